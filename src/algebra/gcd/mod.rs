@@ -1,0 +1,178 @@
+//! Greatest common divisors of polynomials. Images in one variable bound the gcd's degrees first, which
+//! proves coprimality at once and settles most divisors with one trial division.
+
+mod zippel;
+
+use super::modular::{Point, dense};
+use super::{Int, Poly, Var, merge_powers};
+use crate::{Error, Result};
+use num_integer::Integer;
+
+/// Images are dense, and Euclid's algorithm on them is quadratic.
+const MAX_DEGREE: u64 = 1 << 24;
+const MAX_DEGREE_PRODUCT: u64 = 1 << 33;
+
+/// The gcd, with a positive leading coefficient.
+pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
+    if a.is_zero() || b.is_zero() {
+        let other = if a.is_zero() { b } else { a }.clone();
+        return Ok(if other.leading_coefficient().is_negative() { -other } else { other });
+    }
+    let monomials = [a, b].map(Poly::monomial_content);
+    let mut monomial = merge_powers(&monomials[0], &monomials[1], u64::min);
+    monomial.retain(|&(_, exponent)| exponent > 0);
+    let content = Int::gcd_of(a.coefficients().iter().chain(b.coefficients()));
+    if a.len() == 1 || b.len() == 1 {
+        return Ok(Poly::term(content, &monomial));
+    }
+    let [a, b] = [(a, &monomials[0]), (b, &monomials[1])].map(|(poly, monomial)| poly.clone().unshifted(monomial).primitive());
+    Ok(primitive_gcd(&a, &b)?.shifted(&monomial).scaled(&content))
+}
+
+/// The gcd of several, smallest first so that it is soon known to be one.
+pub fn gcd_of<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> Result<Poly> {
+    let mut polys: Vec<&Poly> = polys.into_iter().collect();
+    polys.sort_by_key(|poly| poly.len());
+    let mut common = Poly::zero();
+    for poly in polys {
+        common = gcd(&common, poly)?;
+        if common.is_one() {
+            break;
+        }
+    }
+    Ok(common)
+}
+
+/// The gcd of the coefficients in `var`.
+pub fn content_in(poly: &Poly, var: Var) -> Result<Poly> {
+    gcd_of(poly.split(var).values())
+}
+
+/// The gcd of two polynomials without integer or monomial content, whose leading coefficients are positive.
+pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
+    if a == b {
+        return Ok(a.clone());
+    }
+    let (a_degrees, b_degrees) = (a.degrees(), b.degrees());
+    let mut shared = merge_powers(&a_degrees, &b_degrees, u64::saturating_mul);
+    shared.retain(|&(_, product)| product > 0);
+    if shared.is_empty() {
+        return Ok(Poly::one());
+    }
+    let variables = a_degrees.iter().chain(&b_degrees).map(|&(var, _)| var as usize + 1).max().unwrap_or(0);
+    if let Some(common) = deflated_gcd(a, b, variables)? {
+        return Ok(common);
+    }
+    if shared.iter().any(|&(var, product)| product > MAX_DEGREE_PRODUCT || a.degree_in(var).max(b.degree_in(var)) > MAX_DEGREE) {
+        return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
+    }
+    // A fixed seed keeps runs repeatable; every result is verified by division.
+    let mut random = fastrand::Rng::with_seed((a.len() * 31 + b.len()) as u64);
+    loop {
+        let Some(bounds) = degree_bounds(a, b, &shared, &Point::random(variables, &mut random)) else { continue };
+        if bounds.is_empty() {
+            return Ok(Poly::one());
+        }
+        for (divisor, degrees, other) in [(a, &a_degrees, b), (b, &b_degrees, a)] {
+            if *degrees == bounds && other.div_exact(divisor).is_some() {
+                return Ok(divisor.clone());
+            }
+        }
+        if let Some(common) = candidate(a, b, &bounds, variables, &mut random)?
+            && common.degrees() == bounds
+            && a.div_exact(&common).is_some()
+            && b.div_exact(&common).is_some()
+        {
+            return Ok(common);
+        }
+    }
+}
+
+/// The gcd through smaller exponents, if some variable occurs only in powers of a higher power.
+fn deflated_gcd(a: &Poly, b: &Poly, variables: usize) -> Result<Option<Poly>> {
+    let mut strides = vec![0u64; variables];
+    for poly in [a, b] {
+        for (key, _) in poly.terms() {
+            poly.for_each_power(key, |var, exponent| {
+                let stride = &mut strides[var as usize];
+                if *stride != 1 {
+                    *stride = stride.gcd(&exponent);
+                }
+            });
+        }
+    }
+    if strides.iter().all(|&stride| stride <= 1) {
+        return Ok(None);
+    }
+    let rescale = |poly: &Poly, operation: fn(u64, u64) -> u64| {
+        poly.map_terms(|coefficient, powers| {
+            powers.iter_mut().for_each(|(var, exponent)| *exponent = operation(*exponent, strides[*var as usize]));
+            coefficient.clone()
+        })
+    };
+    let common = primitive_gcd(&rescale(a, |e, s| e / s), &rescale(b, |e, s| e / s))?;
+    Ok(Some(rescale(&common, |e, s| e * s)))
+}
+
+/// Upper bounds on the gcd's non-zero degrees; `None` if a leading coefficient vanishes at the point.
+fn degree_bounds(a: &Poly, b: &Poly, shared: &[(Var, u64)], point: &Point) -> Option<Vec<(Var, u64)>> {
+    let m = &point.modulus;
+    let values = [a, b].map(|poly| point.terms(poly, 0..poly.len()).collect::<Vec<_>>());
+    let mut bounds = Vec::new();
+    for &(var, _) in shared {
+        // The terms' full values give the image with the variable rescaled, which has the same gcd degree.
+        let [first, second] = [(a, &values[0]), (b, &values[1])].map(|(poly, values)| zippel::collect(m, poly, var, values));
+        let degree = dense::gcd(m, first?, second?).len() as u64 - 1;
+        if degree > 0 {
+            bounds.push((var, degree));
+        }
+    }
+    Some(bounds)
+}
+
+/// The gcd, unless a random choice was unlucky.
+fn candidate(a: &Poly, b: &Poly, bounds: &[(Var, u64)], variables: usize, random: &mut fastrand::Rng) -> Result<Option<Poly>> {
+    let occurs = |var: Var| bounds.iter().any(|bound| bound.0 == var);
+    if !a.variables().into_iter().chain(b.variables()).all(occurs) {
+        let values: Vec<i64> = (0..variables).map(|_| random.i64(2..1 << 12)).collect();
+        let [a, b] = [a, b].map(|poly| poly.substitute(|var| (!occurs(var)).then(|| values[var as usize].into())));
+        return Ok(Some(gcd(&a, &b)?.primitive()));
+    }
+    let lead_size = |var: Var| a.leading_in(var).len().min(b.leading_in(var).len());
+    let &(main, _) = bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
+    let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
+    let Some(multiple) = zippel::scaled_gcd(a, b, &lead, main, bounds, variables, random) else { return Ok(None) };
+    let primitive = multiple.div_exact(&content_in(&multiple, main)?).expect("the content divides").primitive();
+    if primitive.degrees() == bounds {
+        return Ok(Some(primitive));
+    }
+    Ok(Some((&primitive * &gcd_of(a.split(main).values().chain(b.split(main).values()))?).primitive()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_a_planted_factor() {
+        let mut random = fastrand::Rng::with_seed(7);
+        for (variables, degree, terms, bits) in [(1, 40, 30, 200), (2, 5, 12, 70), (3, 2, 3, 2), (5, 3, 6, 8), (18, 2, 7, 30)] {
+            for _ in 0..12 {
+                let [a, b, common] = [(); 3].map(|()| Poly::random(&mut random, variables, degree, terms, bits));
+                // A factor in fewer variables exercises the contents.
+                let common = &common * &Poly::random(&mut random, variables / 2, 2, 2, 4);
+                // These cofactors are coprime whatever a and b are.
+                let (first, second) = (a.clone(), &(&a * &b) + &Poly::one());
+                let found = gcd(&(&first * &common), &(&second * &common)).unwrap();
+                assert_eq!(found, gcd(&common, &Poly::zero()).unwrap());
+            }
+        }
+    }
+
+    #[test]
+    fn huge_exponents_are_deflated_or_refused() {
+        let binomial = |exponent: u64| &Poly::term(Int::ONE, &[(0, exponent)]) - &Poly::one();
+        assert_eq!(gcd(&binomial(4_000_000_000), &binomial(6_000_000_000)).unwrap(), binomial(2_000_000_000));
+        assert!(gcd(&binomial(4_000_000_000), &binomial(4_000_000_001)).is_err());
+    }
+}

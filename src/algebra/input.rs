@@ -1,0 +1,109 @@
+//! Inputs, with the names of their variables.
+
+use super::modular::Point;
+use super::{Fraction, Grid, Int, Var};
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+/// The variables' names in natural order; a `Var` indexes them.
+pub type Names = Arc<[String]>;
+
+/// Orders names with their runs of digits compared as numbers, so that `a2` comes before `a10`.
+pub fn natural_order(a: &str, b: &str) -> Ordering {
+    fn pieces(name: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
+        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|piece| match piece[0].is_ascii_digit() {
+            true => {
+                let digits = &piece[piece.iter().take_while(|&&digit| digit == b'0').count()..];
+                (false, digits.len(), digits)
+            }
+            false => (true, 0, piece),
+        })
+    }
+    pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))
+}
+
+/// Integer matrices get a lighter form, since they come with millions of entries.
+pub enum Entries {
+    Integers(Grid<Int>),
+    General(Grid<Fraction>),
+}
+
+impl Entries {
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Integers(grid) => (grid.rows(), grid.columns()),
+            Self::General(grid) => (grid.rows(), grid.columns()),
+        }
+    }
+
+    pub fn to_fractions(&self) -> Grid<Fraction> {
+        match self {
+            Self::Integers(grid) => grid.map(|entry| entry.clone().into()),
+            Self::General(grid) => Grid::new(grid.rows(), grid.columns(), grid.entries().par_iter().with_min_len(8).cloned().collect()),
+        }
+    }
+
+    /// `None` at a pole.
+    pub fn value_at(&self, point: &Point) -> Option<Grid<u64>> {
+        let values = match self {
+            Self::Integers(grid) => grid.entries().par_iter().with_min_len(4096).map(|entry| point.modulus.of(entry)).collect(),
+            Self::General(grid) => grid.entries().par_iter().with_min_len(8).map(|entry| point.fraction(entry)).collect::<Option<_>>()?,
+        };
+        Some(Grid::new(self.shape().0, self.shape().1, values))
+    }
+}
+
+#[derive(Clone)]
+pub struct NamedMatrix {
+    pub names: Names,
+    pub entries: Arc<Entries>,
+}
+
+impl NamedMatrix {
+    /// The order of a square matrix.
+    pub fn order(&self) -> Result<usize> {
+        match self.entries.shape() {
+            (rows, columns) if rows == columns => Ok(rows),
+            (rows, columns) => Err(Error::input(format!("the matrix is {rows}×{columns}, not square"))),
+        }
+    }
+}
+
+/// Expressions in common variables.
+#[derive(Clone)]
+pub struct System {
+    pub names: Names,
+    pub expressions: Vec<Fraction>,
+}
+
+impl System {
+    /// All the expressions in order, in the union of the variables.
+    pub fn join(systems: Vec<Self>) -> Self {
+        let mut names: Vec<String> = systems.iter().flat_map(|system| system.names.iter().cloned()).collect();
+        names.sort_by(|a, b| natural_order(a, b));
+        names.dedup();
+        let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
+        let renamed = |system: Self| {
+            let indices: Vec<Var> = system.names.iter().map(index).collect();
+            system.expressions.into_iter().map(move |expression| expression.renamed(&indices))
+        };
+        Self { expressions: systems.into_iter().flat_map(renamed).collect(), names: names.into() }
+    }
+
+    /// The variable with this name; without a name, the only one. Input without variables gets the one asked for.
+    pub fn variable(&mut self, name: Option<&str>) -> Result<Var> {
+        if self.names.is_empty() {
+            self.names = [name.unwrap_or("x").to_owned()].into();
+        }
+        let shown = self.names.iter().take(12).cloned().collect::<Vec<_>>().join(", ") + if self.names.len() > 12 { ", …" } else { "" };
+        match name {
+            None if self.names.len() == 1 => Ok(0),
+            None => Err(Error::input(format!("the input has several variables: {shown}")).hint("name one with --var")),
+            Some(name) => self.names.iter().position(|known| known == name).map(|var| var as Var).ok_or_else(|| {
+                Error::input(format!("the variable `{name}` does not occur in the input")).hint(format!("its variables are {shown}"))
+            }),
+        }
+    }
+}

@@ -1,0 +1,380 @@
+//! Integers that stay in a machine word until they outgrow it.
+
+use super::lehmer;
+use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+use num_traits::ToPrimitive;
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::{fmt, ops};
+
+/// `Big` never holds a value that fits `Small`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Int {
+    Small(i64),
+    Big(Box<BigInt>),
+}
+
+impl Int {
+    pub const ZERO: Self = Self::Small(0);
+    pub const ONE: Self = Self::Small(1);
+
+    /// From a sign and little-endian 32-bit digits.
+    pub fn from_digits(negative: bool, digits: &[u32]) -> Self {
+        let len = digits.iter().rposition(|&digit| digit != 0).map_or(0, |top| top + 1);
+        if len <= 3 {
+            let magnitude = digits[..len].iter().rev().fold(0, |value, &digit| value << 32 | i128::from(digit));
+            return (if negative { -magnitude } else { magnitude }).into();
+        }
+        BigInt::from_slice(if negative { Sign::Minus } else { Sign::Plus }, &digits[..len]).into()
+    }
+
+    /// From little-endian digits in two's complement, which it overwrites.
+    #[inline]
+    pub fn from_twos_complement(digits: &mut [u32]) -> Self {
+        let negative = digits.last().is_some_and(|top| top >> 31 == 1);
+        if negative {
+            negate(digits);
+        }
+        Self::from_digits(negative, digits)
+    }
+
+    /// Fills `digits`, which must have room for the sign too.
+    #[inline]
+    pub fn write_twos_complement(&self, digits: &mut [u32]) {
+        digits.fill(0);
+        self.write_magnitude(digits);
+        if self.is_negative() {
+            negate(digits);
+        }
+    }
+
+    /// Writes the magnitude over the first of `digits`, which must have room for it.
+    #[inline]
+    pub fn write_magnitude(&self, digits: &mut [u32]) {
+        let mut digits = digits.iter_mut();
+        self.for_each_limb(|limb| [limb as u32, (limb >> 32) as u32].into_iter().zip(&mut digits).for_each(|(half, digit)| *digit = half));
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Small(0))
+    }
+
+    #[inline]
+    pub fn is_one(&self) -> bool {
+        matches!(self, Self::Small(1))
+    }
+
+    #[inline]
+    pub fn is_unit(&self) -> bool {
+        matches!(self, Self::Small(1 | -1))
+    }
+
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Self::Small(value) => *value < 0,
+            Self::Big(value) => value.sign() == Sign::Minus,
+        }
+    }
+
+    #[inline]
+    pub fn small(&self) -> Option<i64> {
+        if let Self::Small(value) = self { Some(*value) } else { None }
+    }
+
+    pub fn big(&self) -> Cow<'_, BigInt> {
+        match self {
+            Self::Small(value) => Cow::Owned((*value).into()),
+            Self::Big(value) => Cow::Borrowed(value),
+        }
+    }
+
+    pub fn abs(&self) -> Self {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The length of the magnitude in bits.
+    #[inline]
+    pub fn bits(&self) -> u64 {
+        match self {
+            Self::Small(value) => (64 - value.unsigned_abs().leading_zeros()).into(),
+            Self::Big(value) => value.bits(),
+        }
+    }
+
+    /// log₂ of the magnitude, to within rounding; −∞ for zero.
+    pub fn log2(&self) -> f64 {
+        match self {
+            Self::Small(value) => (value.unsigned_abs() as f64).log2(),
+            Self::Big(value) => {
+                let limbs = value.iter_u64_digits();
+                let below = limbs.len().saturating_sub(2);
+                let top = limbs.skip(below).enumerate().map(|(k, limb)| limb as f64 * (64.0 * k as f64).exp2());
+                top.sum::<f64>().log2() + 64.0 * below as f64
+            }
+        }
+    }
+
+    /// The magnitude's 64-bit limbs, least first.
+    #[inline]
+    pub fn for_each_limb(&self, mut visit: impl FnMut(u64)) {
+        match self {
+            Self::Small(value) => visit(value.unsigned_abs()),
+            Self::Big(value) => value.iter_u64_digits().for_each(visit),
+        }
+    }
+
+    /// The bytes that this value takes, with its allocations.
+    pub fn footprint(&self) -> usize {
+        Self::footprint_of(self.bits() as f64) as usize
+    }
+
+    pub fn footprint_of(bits: f64) -> f64 {
+        if bits < 64.0 { 16.0 } else { 96.0 + bits / 8.0 }
+    }
+
+    pub fn pow(&self, exponent: u64) -> Self {
+        match self {
+            _ if exponent == 0 => Self::ONE,
+            Self::Small(-1) if exponent.is_multiple_of(2) => Self::ONE,
+            Self::Small(-1..=1) => self.clone(),
+            _ => num_traits::Pow::pow(self.big().as_ref(), exponent).into(),
+        }
+    }
+
+    /// The quotient rounded down, and a remainder with the divisor's sign.
+    pub fn div_mod(&self, divisor: &Self) -> (Self, Self) {
+        match (self, divisor) {
+            (_, Self::Small(-1)) => (-self, Self::ZERO),
+            (Self::Small(a), Self::Small(b)) => {
+                let (quotient, remainder) = a.div_mod_floor(b);
+                (Self::Small(quotient), Self::Small(remainder))
+            }
+            _ => {
+                let (quotient, remainder) = self.big().div_mod_floor(&divisor.big());
+                (quotient.into(), remainder.into())
+            }
+        }
+    }
+
+    /// The quotient, if the division is exact.
+    pub fn div_exact(&self, divisor: &Self) -> Option<Self> {
+        let (quotient, remainder) = self.div_mod(divisor);
+        remainder.is_zero().then_some(quotient)
+    }
+
+    /// The residue of least magnitude modulo a positive modulus.
+    pub fn symmetric_mod(&self, modulus: &Self) -> Self {
+        let remainder = self % modulus;
+        if &remainder + &remainder > *modulus { &remainder - modulus } else { remainder }
+    }
+
+    /// Never negative.
+    pub fn gcd(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Small(a), Self::Small(b)) => i128::from(a.unsigned_abs().gcd(&b.unsigned_abs())).into(),
+            _ => lehmer::gcd(self.big().magnitude().clone(), other.big().magnitude().clone()).into(),
+        }
+    }
+
+    pub fn lcm(&self, other: &Self) -> Self {
+        if other.is_one() { self.abs() } else { (self * &(other / &self.gcd(other))).abs() }
+    }
+
+    /// The gcd of all the values; zero if there are none.
+    pub fn gcd_of<'a>(values: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut gcd = Self::ZERO;
+        for value in values {
+            gcd = gcd.gcd(value);
+            if gcd.is_one() {
+                break;
+            }
+        }
+        gcd
+    }
+
+    /// A balanced product, which keeps long lists subquadratic.
+    pub fn product(values: &[Self]) -> Self {
+        match values {
+            [] => Self::ONE,
+            [value] => value.clone(),
+            _ => &Self::product(&values[..values.len() / 2]) * &Self::product(&values[values.len() / 2..]),
+        }
+    }
+}
+
+#[inline]
+fn negate(digits: &mut [u32]) {
+    let mut carry = true;
+    for digit in digits {
+        (*digit, carry) = (!*digit).overflowing_add(carry.into());
+    }
+}
+
+/// log₂ of a sum of non-negative numbers that are given by their log₂.
+pub fn log2_sum(logs: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut largest, mut scaled) = (f64::NEG_INFINITY, 0.0);
+    for log in logs.into_iter().filter(|log| log.is_finite()) {
+        if log > largest {
+            (largest, scaled) = (log, scaled * (largest - log).exp2() + 1.0);
+        } else {
+            scaled += (log - largest).exp2();
+        }
+    }
+    largest + scaled.log2()
+}
+
+impl Default for Int {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl From<i64> for Int {
+    #[inline]
+    fn from(value: i64) -> Self {
+        Self::Small(value)
+    }
+}
+
+impl From<u64> for Int {
+    #[inline]
+    fn from(value: u64) -> Self {
+        i128::from(value).into()
+    }
+}
+
+impl From<i128> for Int {
+    #[inline]
+    fn from(value: i128) -> Self {
+        i64::try_from(value).map_or_else(|_| Self::Big(Box::new(value.into())), Self::Small)
+    }
+}
+
+impl From<BigInt> for Int {
+    fn from(value: BigInt) -> Self {
+        value.to_i64().map_or_else(|| Self::Big(Box::new(value)), Self::Small)
+    }
+}
+
+impl From<BigUint> for Int {
+    fn from(value: BigUint) -> Self {
+        BigInt::from(value).into()
+    }
+}
+
+impl From<Int> for BigInt {
+    fn from(value: Int) -> Self {
+        match value {
+            Int::Small(value) => value.into(),
+            Int::Big(value) => *value,
+        }
+    }
+}
+
+macro_rules! ring_operation {
+    ($trait:ident, $method:ident) => {
+        impl ops::$trait for &Int {
+            type Output = Int;
+
+            #[inline]
+            fn $method(self, other: &Int) -> Int {
+                match (self, other) {
+                    (Int::Small(a), Int::Small(b)) => i128::from(*a).$method(i128::from(*b)).into(),
+                    _ => self.big().as_ref().$method(other.big().as_ref()).into(),
+                }
+            }
+        }
+    };
+}
+
+ring_operation!(Add, add);
+ring_operation!(Sub, sub);
+ring_operation!(Mul, mul);
+
+/// Rounds down.
+impl ops::Div for &Int {
+    type Output = Int;
+
+    fn div(self, divisor: &Int) -> Int {
+        self.div_mod(divisor).0
+    }
+}
+
+impl ops::Rem for &Int {
+    type Output = Int;
+
+    fn rem(self, divisor: &Int) -> Int {
+        self.div_mod(divisor).1
+    }
+}
+
+impl ops::Neg for Int {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        match self {
+            Self::Small(value) => (-i128::from(value)).into(),
+            Self::Big(value) => (-*value).into(),
+        }
+    }
+}
+
+impl ops::Neg for &Int {
+    type Output = Int;
+
+    #[inline]
+    fn neg(self) -> Int {
+        -self.clone()
+    }
+}
+
+impl Ord for Int {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Small(a), Self::Small(b)) => a.cmp(b),
+            _ => self.big().cmp(&other.big()),
+        }
+    }
+}
+
+impl PartialOrd for Int {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Int {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.big().fmt(f)
+    }
+}
+
+impl fmt::Debug for Int {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_big_integers_around_the_word_boundary() {
+        let edges = [0, 1, 2, 3, (1i128 << 63) - 1, 1 << 63, (1 << 63) + 1, 1 << 64, 3 << 100];
+        let values: Vec<BigInt> = edges.iter().flat_map(|&edge| [edge.into(), (-edge).into()]).collect();
+        for (x, y) in values.iter().flat_map(|x| values.iter().map(move |y| (x, y))) {
+            let (a, b) = (Int::from(x.clone()), Int::from(y.clone()));
+            assert_eq!([&a + &b, &a - &b, &a * &b, -&a], [x + y, x - y, x * y, -x].map(Int::from));
+            assert_eq!(a.gcd(&b), x.gcd(y).into());
+            if !b.is_zero() {
+                assert_eq!((&a / &b, &a % &b), (x.div_floor(y).into(), x.mod_floor(y).into()));
+                assert!((b.log2() - y.magnitude().to_f64().unwrap().log2()).abs() < 1e-9);
+            }
+        }
+    }
+}

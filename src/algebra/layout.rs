@@ -1,0 +1,127 @@
+//! Packed monomials: where each variable's exponent lies in a key of one or more words.
+//!
+//! Earlier variables take higher bits, so keys compare as their monomials do in lexicographic order,
+//! and multiplying monomials is adding keys.
+
+use std::sync::{Arc, LazyLock};
+
+/// A variable: its index in the naturally sorted names.
+pub type Var = u32;
+
+/// Layouts with more variables than this find a key's non-zero exponents by scanning its bits.
+const FEW_VARIABLES: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub var: Var,
+    word: u32,
+    shift: u8,
+    bits: u8,
+}
+
+impl Slot {
+    /// The largest exponent that fits.
+    #[inline]
+    pub fn capacity(self) -> u64 {
+        u64::MAX >> (64 - self.bits)
+    }
+
+    #[inline]
+    pub fn get(self, key: &[u64]) -> u64 {
+        key[self.word as usize] >> self.shift & self.capacity()
+    }
+
+    /// The sum must fit the slot.
+    #[inline]
+    pub fn add(self, key: &mut [u64], exponent: u64) {
+        key[self.word as usize] += exponent << self.shift;
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Layout {
+    slots: Vec<Slot>,
+    words: usize,
+    /// The slot of each bit, from the top; empty with few variables.
+    owners: Vec<u32>,
+}
+
+impl Layout {
+    /// Room for the given degrees, which come in ascending order of variable.
+    pub fn new(degrees: impl IntoIterator<Item = (Var, u64)>) -> Arc<Self> {
+        let (mut slots, mut word, mut free) = (Vec::new(), 0, 64);
+        for (var, degree) in degrees.into_iter().filter(|&(_, degree)| degree > 0) {
+            let bits = (64 - degree.leading_zeros()) as u8;
+            if bits > free {
+                (word, free) = (word + 1, 64);
+            }
+            free -= bits;
+            slots.push(Slot { var, word, shift: free, bits });
+        }
+        let words = word as usize + 1;
+        let mut owners = Vec::new();
+        if slots.len() > FEW_VARIABLES {
+            owners.resize(64 * words, 0);
+            for (index, slot) in slots.iter().enumerate() {
+                let end = 64 * (slot.word as usize + 1) - usize::from(slot.shift);
+                owners[end - usize::from(slot.bits)..end].fill(index as u32);
+            }
+        }
+        Arc::new(Self { slots, words, owners })
+    }
+
+    /// The layout of constants.
+    pub fn empty() -> Arc<Self> {
+        static EMPTY: LazyLock<Arc<Layout>> = LazyLock::new(|| Layout::new([]));
+        EMPTY.clone()
+    }
+
+    #[inline]
+    pub fn words(&self) -> usize {
+        self.words
+    }
+
+    #[inline]
+    pub fn slots(&self) -> &[Slot] {
+        &self.slots
+    }
+
+    #[inline]
+    pub fn slot(&self, var: Var) -> Option<Slot> {
+        self.slots.binary_search_by_key(&var, |slot| slot.var).ok().map(|index| self.slots[index])
+    }
+
+    /// Visits the non-zero exponents of a key in order, each with the index of its slot.
+    #[inline(always)]
+    pub fn for_each_power(&self, key: &[u64], mut visit: impl FnMut(usize, u64)) {
+        if self.owners.is_empty() {
+            for (index, slot) in self.slots.iter().enumerate() {
+                let exponent = slot.get(key);
+                if exponent != 0 {
+                    visit(index, exponent);
+                }
+            }
+            return;
+        }
+        for (&word, owners) in key.iter().zip(self.owners.chunks_exact(64)) {
+            let mut rest = word;
+            while rest != 0 {
+                let index = owners[rest.leading_zeros() as usize] as usize;
+                let shift = self.slots[index].shift;
+                visit(index, rest >> shift);
+                rest &= (1 << shift) - 1;
+            }
+        }
+    }
+}
+
+/// Combines two lists that are sorted by variable; a missing entry counts as zero.
+pub fn merge_powers<T: Copy + Default>(a: &[(Var, T)], b: &[(Var, T)], combine: impl Fn(T, T) -> T) -> Vec<(Var, T)> {
+    let (mut a, mut b) = (a.iter().peekable(), b.iter().peekable());
+    let mut merged = Vec::new();
+    while let Some(var) = [a.peek(), b.peek()].into_iter().flatten().map(|power| power.0).min() {
+        let [x, y] = [&mut a, &mut b].map(|list| list.next_if(|power| power.0 == var).map_or(T::default(), |power| power.1));
+        merged.push((var, combine(x, y)));
+    }
+    merged
+}

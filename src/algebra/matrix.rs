@@ -1,0 +1,118 @@
+//! Dense matrices of anything.
+
+use std::ops::{Index, IndexMut};
+
+/// Row-major.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Grid<T> {
+    rows: usize,
+    columns: usize,
+    entries: Vec<T>,
+}
+
+impl<T> Grid<T> {
+    pub fn new(rows: usize, columns: usize, entries: Vec<T>) -> Self {
+        assert_eq!(entries.len(), rows * columns);
+        Self { rows, columns, entries }
+    }
+
+    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        Self::new(rows, columns, (0..rows * columns).map(|index| entry(index / columns, index % columns)).collect())
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        &mut self.entries
+    }
+
+    pub fn into_entries(self) -> Vec<T> {
+        self.entries
+    }
+
+    pub fn row(&self, row: usize) -> &[T] {
+        &self.entries[row * self.columns..][..self.columns]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [T] {
+        &mut self.entries[row * self.columns..][..self.columns]
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &T> + Clone {
+        self.entries.iter().skip(column).step_by(self.columns)
+    }
+
+    /// Row `index`, or for an index past the rows, a column.
+    pub fn line_mut(&mut self, index: usize) -> Vec<&mut T> {
+        match index.checked_sub(self.rows) {
+            None => self.row_mut(index).iter_mut().collect(),
+            Some(column) => self.entries.iter_mut().skip(column).step_by(self.columns).collect(),
+        }
+    }
+
+    pub fn swap_rows(&mut self, a: usize, b: usize) {
+        (0..self.columns).for_each(|column| self.entries.swap(a * self.columns + column, b * self.columns + column));
+    }
+
+    pub fn map<U>(&self, map: impl FnMut(&T) -> U) -> Grid<U> {
+        Grid::new(self.rows, self.columns, self.entries.iter().map(map).collect())
+    }
+
+    pub fn try_map<U, E>(&self, map: impl FnMut(&T) -> Result<U, E>) -> Result<Grid<U>, E> {
+        Ok(Grid::new(self.rows, self.columns, self.entries.iter().map(map).collect::<Result<_, E>>()?))
+    }
+
+    pub fn into_map<U>(self, map: impl FnMut(T) -> U) -> Grid<U> {
+        Grid::new(self.rows, self.columns, self.entries.into_iter().map(map).collect())
+    }
+}
+
+impl<T: Clone> Grid<T> {
+    pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
+        Self::from_fn(rows.len(), columns.len(), |i, j| self[(rows[i], columns[j])].clone())
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)].clone())
+    }
+}
+
+impl<T> Index<(usize, usize)> for Grid<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &T {
+        &self.entries[row * self.columns + column]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Grid<T> {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut T {
+        &mut self.entries[row * self.columns + column]
+    }
+}
+
+/// Whether a permutation of `0..n` is odd.
+pub fn is_odd(permutation: &[usize]) -> bool {
+    let mut permutation = permutation.to_vec();
+    let mut odd = false;
+    for place in 0..permutation.len() {
+        while permutation[place] != place {
+            let target = permutation[place];
+            permutation.swap(place, target);
+            odd = !odd;
+        }
+    }
+    odd
+}

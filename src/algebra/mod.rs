@@ -1,0 +1,23 @@
+//! Exact arithmetic: integers, sparse polynomials, fractions and matrices. Nothing here uses the kernels.
+
+mod expansion;
+mod fraction;
+mod gcd;
+mod input;
+mod int;
+mod layout;
+pub mod lehmer;
+mod matrix;
+pub mod modular;
+mod poly;
+mod rational;
+
+pub use expansion::{Expansion, monomial_count};
+pub use fraction::{Fraction, checked_power};
+pub use gcd::{content_in, gcd, gcd_of, primitive_gcd};
+pub use input::{Entries, NamedMatrix, Names, System, natural_order};
+pub use int::{Int, log2_sum};
+pub use layout::{Layout, Slot, Var, merge_powers};
+pub use matrix::{Grid, is_odd};
+pub use poly::{Accumulator, Poly, PolyBuilder};
+pub use rational::Rational;

@@ -1,0 +1,158 @@
+//! Plain scalar arithmetic modulo one word-sized prime, for checks, gcds and factoring.
+//! It shares nothing with the kernels, so it can check them.
+
+pub mod dense;
+mod point;
+
+pub use point::Point;
+
+use super::Int;
+
+/// An odd modulus below 2^60. Residues are in Montgomery form, with R = 2^64, and in `[0, p)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Modulus {
+    value: u64,
+    /// p⁻¹ mod R.
+    inverse: u64,
+    one: u64,
+    r_squared: u64,
+}
+
+impl Modulus {
+    pub fn new(value: u64) -> Self {
+        let inverse = (0..5).fold(value, |x, _| x.wrapping_mul(2u64.wrapping_sub(value.wrapping_mul(x))));
+        let one = ((1u128 << 64) % u128::from(value)) as u64;
+        Self { value, inverse, one, r_squared: (u128::from(one).pow(2) % u128::from(value)) as u64 }
+    }
+
+    /// A random 60-bit prime.
+    pub fn random(random: &mut fastrand::Rng) -> Self {
+        loop {
+            let candidate = random.u64(1 << 59..1 << 60) | 1;
+            if is_prime(candidate) {
+                return Self::new(candidate);
+            }
+        }
+    }
+
+    pub fn get(&self) -> u64 {
+        self.value
+    }
+
+    pub fn one(&self) -> u64 {
+        self.one
+    }
+
+    pub fn random_unit(&self, random: &mut fastrand::Rng) -> u64 {
+        random.u64(1..self.value)
+    }
+
+    /// `t / R`, for `t < R·p`.
+    #[inline]
+    fn reduce(&self, t: u128) -> u64 {
+        let multiple = u128::from((t as u64).wrapping_mul(self.inverse)) * u128::from(self.value);
+        self.sub((t >> 64) as u64, (multiple >> 64) as u64)
+    }
+
+    #[inline]
+    pub fn residue(&self, value: u64) -> u64 {
+        self.mul(value, self.r_squared)
+    }
+
+    /// The integer in `[0, p)` that a residue stands for.
+    pub fn lift(&self, residue: u64) -> u64 {
+        self.reduce(residue.into())
+    }
+
+    #[inline]
+    pub fn of(&self, value: &Int) -> u64 {
+        let magnitude = match value {
+            Int::Small(value) => self.residue(value.unsigned_abs()),
+            Int::Big(value) => value.iter_u64_digits().rev().fold(0, |high, limb| self.add(self.residue(high), self.residue(limb))),
+        };
+        if value.is_negative() { self.neg(magnitude) } else { magnitude }
+    }
+
+    #[inline]
+    pub fn add(&self, a: u64, b: u64) -> u64 {
+        (a + b).min((a + b).wrapping_sub(self.value))
+    }
+
+    #[inline]
+    pub fn sub(&self, a: u64, b: u64) -> u64 {
+        let difference = a.wrapping_sub(b);
+        difference.min(difference.wrapping_add(self.value))
+    }
+
+    #[inline]
+    pub fn neg(&self, a: u64) -> u64 {
+        self.sub(0, a)
+    }
+
+    #[inline]
+    pub fn mul(&self, a: u64, b: u64) -> u64 {
+        self.reduce(u128::from(a) * u128::from(b))
+    }
+
+    /// Σ a·b. Sixteen products stay below R·p.
+    #[inline]
+    pub fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
+        let sum = |a: &[u64], b: &[u64]| self.reduce(a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b)).sum());
+        let len = a.len().min(b.len());
+        let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<16>(), b[..len].as_chunks::<16>());
+        a.iter().zip(b).fold(sum(a_rest, b_rest), |total, (a, b)| self.add(total, sum(a, b)))
+    }
+
+    pub fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {
+        let mut power = self.one;
+        while exponent > 0 {
+            if exponent & 1 == 1 {
+                power = self.mul(power, base);
+            }
+            base = self.mul(base, base);
+            exponent >>= 1;
+        }
+        power
+    }
+
+    /// The inverse modulo a prime; zero for zero.
+    pub fn inv(&self, a: u64) -> u64 {
+        self.pow(a, self.value - 2)
+    }
+
+    /// `None` if `b` is zero.
+    pub fn div(&self, a: u64, b: u64) -> Option<u64> {
+        (b != 0).then(|| if b == self.one { a } else { self.mul(a, self.inv(b)) })
+    }
+}
+
+/// For numbers below 2^60: Miller–Rabin on the first nine primes decides up to 3.8·10^18.
+pub fn is_prime(n: u64) -> bool {
+    const BASES: [u64; 9] = [2, 3, 5, 7, 11, 13, 17, 19, 23];
+    if n < 2 || BASES.iter().any(|&base| n.is_multiple_of(base)) {
+        return BASES.contains(&n);
+    }
+    let (m, twos) = (Modulus::new(n), (n - 1).trailing_zeros());
+    BASES.iter().all(|&base| {
+        let odd_power = m.pow(m.residue(base), (n - 1) >> twos);
+        let mut squares = std::iter::successors(Some(odd_power), |&x| Some(m.mul(x, x))).take(twos as usize);
+        odd_power == m.one || squares.any(|x| x == m.neg(m.one))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_big_integers() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for m in [Modulus::new(7), Modulus::random(&mut random)] {
+            let (a, b, p) = (Int::from(-3i64).pow(201), Int::from(u64::MAX), Int::from(m.get()));
+            assert_eq!(Int::from(m.lift(m.mul(m.of(&a), m.of(&b)))), &(&a * &b) % &p);
+            assert_eq!(m.mul(m.of(&a), m.inv(m.of(&a))), m.one());
+            assert_eq!(m.dot(&[m.get() - 1; 99], &[m.get() - 1; 99]), m.mul(m.residue(99), m.mul(1, 1)));
+        }
+        assert!(is_prime((1 << 31) - 1) && !is_prime(341_550_071_728_321));
+    }
+}

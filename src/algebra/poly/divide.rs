@@ -1,0 +1,134 @@
+//! Exact division and powers. Both find their result's terms from the highest down, and add each
+//! term's consequences to a table of what is still owed.
+
+use super::{Accumulator, Poly};
+use crate::algebra::{Int, Layout, merge_powers};
+use std::collections::BinaryHeap;
+
+/// An `Accumulator` that gives its keys back in descending order. New keys must be below the last one taken.
+struct Pending {
+    sums: Accumulator,
+    /// The first word, the other words, and the index in `sums`.
+    queue: BinaryHeap<(u64, Box<[u64]>, usize)>,
+    queued: usize,
+}
+
+impl Pending {
+    fn new(words: usize, expected_terms: usize) -> Self {
+        Self { sums: Accumulator::new(words, expected_terms), queue: BinaryHeap::new(), queued: 0 }
+    }
+
+    /// The highest non-zero term; its key is left in `key`.
+    fn pop(&mut self, key: &mut [u64]) -> Option<Int> {
+        for index in self.queued..self.sums.len() {
+            let key = self.sums.key(index);
+            self.queue.push((key[0], key[1..].into(), index));
+        }
+        self.queued = self.sums.len();
+        loop {
+            let (.., index) = self.queue.pop()?;
+            let coefficient = self.sums.take(index);
+            if !coefficient.is_zero() {
+                key.copy_from_slice(self.sums.key(index));
+                return Some(coefficient);
+            }
+        }
+    }
+}
+
+impl Poly {
+    /// The quotient over the integers, if there is one. `divisor` must not be zero.
+    pub fn div_exact(&self, divisor: &Self) -> Option<Self> {
+        if self.is_zero() || divisor.is_one() {
+            return Some(self.clone());
+        }
+        let degrees = self.degrees();
+        let spare = merge_powers(&degrees, &divisor.degrees(), u64::wrapping_sub);
+        if spare.iter().any(|&(_, degree)| (degree as i64) < 0) {
+            return None;
+        }
+        self.coefficients.last()?.div_exact(divisor.coefficients.last()?)?;
+        let layout = Layout::new(degrees);
+        let (words, divisor_keys) = (layout.words(), divisor.keys_in(&layout));
+        let (lead, tail) = divisor_keys.split_at(words);
+        let mut remainder = Pending::new(words, self.len());
+        let mut key = vec![0; words];
+        remainder.sums.add_multiple(&key, &Int::ONE, (&self.keys_in(&layout), &self.coefficients));
+        let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
+        while let Some(coefficient) = remainder.pop(&mut key) {
+            // Keeping the quotient within its degrees keeps every product within the layout.
+            let fits = |(slot, &(_, spare)): (&crate::algebra::Slot, _)| slot.get(&key).wrapping_sub(slot.get(lead)) <= spare;
+            if !layout.slots().iter().zip(&spare).all(fits) {
+                return None;
+            }
+            let coefficient = coefficient.div_exact(&divisor.coefficients[0])?;
+            key.iter_mut().zip(lead).for_each(|(word, lead)| *word -= lead);
+            remainder.sums.add_multiple(&key, &-&coefficient, (tail, &divisor.coefficients[1..]));
+            keys.extend_from_slice(&key);
+            coefficients.push(coefficient);
+        }
+        Some(Self::from_sorted(layout, keys, coefficients))
+    }
+
+    pub fn pow(&self, exponent: u64) -> Self {
+        if self.len() <= 1 {
+            let powers: Vec<_> = self.degrees().into_iter().map(|(var, degree)| (var, degree * exponent)).collect();
+            return Self::term(self.leading_coefficient().pow(exponent), &powers);
+        }
+        let layout = Layout::new(self.degrees().into_iter().map(|(var, degree)| (var, degree * (exponent + 1))));
+        if exponent <= 4 || layout.words() > 1 {
+            return (0..exponent).fold(Self::one(), |power, _| &power * self);
+        }
+        // Miller's recurrence: g = fᵏ satisfies f·Dg = k·g·Df, where D multiplies each term by its key.
+        let keys = self.keys_in(&layout).into_owned();
+        let unit = layout.slots().last().map_or(1, |slot| {
+            let mut key = [0];
+            slot.add(&mut key, 1);
+            key[0]
+        });
+        let weight = |key: u64, term: usize| Int::from(i128::from(key / unit) - i128::from(exponent) * i128::from(keys[term] / unit));
+        let mut owed = Pending::new(1, self.len());
+        let (mut key, mut coefficient) = ([keys[0] * exponent], self.coefficients[0].pow(exponent));
+        let mut power = Self::from_sorted(layout.clone(), Vec::new(), Vec::new());
+        loop {
+            let weighted: Vec<Int> = (1..self.len()).map(|term| &self.coefficients[term] * &weight(key[0], term)).collect();
+            owed.sums.add_multiple(&key, &coefficient, (&keys[1..], &weighted));
+            power.keys.push(key[0]);
+            power.coefficients.push(coefficient);
+            let Some(sum) = owed.pop(&mut key) else { return power };
+            key[0] -= keys[0];
+            coefficient = &-sum / &(&self.coefficients[0] * &weight(key[0], 0));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn division_undoes_multiplication_and_refuses_remainders() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for (variables, degree, terms, bits) in [(1, 300, 400, 100), (2, 6, 60, 40), (3, 3, 5, 3), (30, 9, 6, 64)] {
+            for _ in 0..5 {
+                let [a, b] = [(); 2].map(|()| Poly::random(&mut random, variables, degree, terms, bits));
+                let product = &a * &b;
+                assert_eq!(product.div_exact(&b), Some(a));
+                assert_eq!((&product + &Poly::one()).div_exact(&b), None);
+            }
+        }
+    }
+
+    #[test]
+    fn powers_are_repeated_products() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for (variables, terms) in [(1, 1), (1, 4), (2, 3), (3, 5), (20, 3)] {
+            let base = Poly::random(&mut random, variables, 3, terms, 20);
+            let mut product = Poly::one();
+            for exponent in 0..9 {
+                assert_eq!(base.pow(exponent), product);
+                product = &product * &base;
+            }
+        }
+    }
+}

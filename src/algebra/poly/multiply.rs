@@ -1,0 +1,98 @@
+//! Sums and products.
+
+use super::{Accumulator, Poly, kronecker};
+use crate::algebra::{Int, Layout, Var, merge_powers};
+use std::ops;
+
+impl Poly {
+    pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self> + Clone) -> Self {
+        let degrees = parts.clone().into_iter().fold(Vec::new(), |all, part| merge_powers(&all, &part.degrees(), u64::max));
+        let layout = Layout::new(degrees);
+        let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
+        for part in parts {
+            keys.extend_from_slice(&part.keys_in(&layout));
+            coefficients.extend_from_slice(&part.coefficients);
+        }
+        Self::from_terms(layout, keys, coefficients)
+    }
+
+    /// Times a monomial, whose powers are sorted by variable.
+    pub fn shifted(self, powers: &[(Var, u64)]) -> Self {
+        if powers.is_empty() {
+            return self;
+        }
+        let layout = Layout::new(merge_powers(&self.degrees(), powers, |a, b| a + b));
+        self.offset(layout, powers, u64::wrapping_add)
+    }
+
+    /// Divided by a monomial that divides every term.
+    pub fn unshifted(self, powers: &[(Var, u64)]) -> Self {
+        if powers.is_empty() {
+            return self;
+        }
+        let layout = self.layout.clone();
+        self.offset(layout, powers, u64::wrapping_sub)
+    }
+
+    fn offset(self, layout: std::sync::Arc<Layout>, powers: &[(Var, u64)], combine: impl Fn(u64, u64) -> u64) -> Self {
+        let mut offset = vec![0; layout.words()];
+        for &(var, exponent) in powers {
+            layout.slot(var).into_iter().for_each(|slot| slot.add(&mut offset, exponent));
+        }
+        let keys = self.keys_in(&layout).iter().zip(offset.iter().cycle()).map(|(&a, &b)| combine(a, b)).collect();
+        Self::from_sorted(layout, keys, self.coefficients)
+    }
+
+    /// The product, which reuses this polynomial's storage when the other is one term.
+    pub fn times(self, other: &Self) -> Self {
+        match other.len() {
+            1 => self.shifted(&other.powers(other.key(0))).scaled(&other.coefficients[0]),
+            _ => &self * other,
+        }
+    }
+}
+
+impl ops::Mul for &Poly {
+    type Output = Poly;
+
+    fn mul(self, other: &Poly) -> Poly {
+        let (short, long) = if self.len() <= other.len() { (self, other) } else { (other, self) };
+        if short.len() <= 1 {
+            return if short.is_zero() { Poly::zero() } else { long.clone().times(short) };
+        }
+        let degrees = merge_powers(&short.degrees(), &long.degrees(), |a, b| a + b);
+        if let Some(product) = kronecker::multiply_if_dense(short, long, &degrees) {
+            return product;
+        }
+        let layout = Layout::new(degrees);
+        let mut sum = Accumulator::new(layout.words(), 2 * long.len());
+        let long_keys = long.keys_in(&layout);
+        for (key, coefficient) in short.keys_in(&layout).chunks_exact(layout.words()).zip(&short.coefficients) {
+            sum.add_multiple(key, coefficient, (&long_keys, &long.coefficients));
+        }
+        let (keys, coefficients) = sum.finish();
+        Poly::from_terms(layout, keys, coefficients)
+    }
+}
+
+impl ops::Add for &Poly {
+    type Output = Poly;
+
+    fn add(self, other: &Poly) -> Poly {
+        Poly::sum([self, other])
+    }
+}
+
+impl ops::Sub for &Poly {
+    type Output = Poly;
+
+    fn sub(self, other: &Poly) -> Poly {
+        self + &-other.clone()
+    }
+}
+
+impl From<i64> for Poly {
+    fn from(value: i64) -> Self {
+        Self::constant(Int::Small(value))
+    }
+}

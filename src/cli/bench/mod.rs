@@ -1,0 +1,59 @@
+//! Timing reports.
+
+mod historic;
+mod kernels;
+mod scaling;
+
+use super::{Flags, output};
+use polydet::Result;
+use std::time::Instant;
+
+/// Timing reports
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  polydet bench 1992\n  polydet bench scaling --threads 1,2,4 --plot scaling.svg\n  polydet bench kernels --json")]
+pub struct Args {
+    #[command(subcommand)]
+    report: Kind,
+    /// Print JSON instead of a table
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Kind {
+    #[command(name = "1992")]
+    Historic(historic::Args),
+    Scaling(scaling::Args),
+    Kernels(kernels::Args),
+}
+
+/// The same figures for scripts and for people.
+struct Report {
+    json: serde_json::Value,
+    text: String,
+}
+
+impl Args {
+    pub fn run(self, flags: &Flags) -> Result<()> {
+        output::probe(flags.output.as_deref())?;
+        let report = match self.report {
+            Kind::Historic(args) => args.run(flags),
+            Kind::Scaling(args) => args.run(flags),
+            Kind::Kernels(args) => args.run(flags),
+        }?;
+        output::write_text(flags.output.as_deref(), &if self.json { format!("{}\n", report.json) } else { report.text })
+    }
+}
+
+/// The seconds that `job` takes, and its value.
+fn timed<T>(job: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
+    let start = Instant::now();
+    job().map(|value| (start.elapsed().as_secs_f64(), value))
+}
+
+/// The first column is aligned left, the others right.
+fn table(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let cell = |(column, text): (usize, &String)| if column == 0 { format!("{text:<0$}", width(0)) } else { format!("{text:>0$}", width(column) + 2) };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
+}

@@ -1,0 +1,88 @@
+//! The options that every command takes.
+
+use polydet::text::Format;
+use polydet::{Error, Method, Options, Result, SimdLevel};
+use std::path::PathBuf;
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Common options")]
+pub struct Flags {
+    /// Threads to use [default: the cores this process may use]; `bench scaling` takes a list
+    #[arg(long, global = true, value_name = "N", value_delimiter = ',')]
+    pub threads: Vec<usize>,
+    /// Leave threads unpinned
+    #[arg(long, global = true)]
+    no_pin: bool,
+    /// Instruction set; a level that the processor lacks is an error
+    #[arg(long, global = true, value_name = "LEVEL", default_value = "auto")]
+    pub simd: SimdLevel,
+    /// Algorithm; every method gives the same result
+    #[arg(long, global = true, value_name = "NAME", default_value = "auto")]
+    method: Method,
+    /// One more cutting plane for interpolation, such as x=1,y=2; may be repeated
+    #[arg(long, global = true, value_name = "VAR=W,...", value_parser = weights)]
+    weights: Vec<Weights>,
+    /// Write the result to FILE, whole or not at all
+    #[arg(long, short, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How results are written
+    #[arg(long, global = true, default_value = "text")]
+    pub format: Format,
+    /// Instead of each result, one line of JSON with its size
+    #[arg(long, global = true)]
+    pub summary: bool,
+    /// Show the method, bounds, points, primes, time and memory, without computing
+    #[arg(long, global = true)]
+    pub plan: bool,
+    /// Show the time of each stage on standard error
+    #[arg(long, global = true)]
+    pub timings: bool,
+    /// Stop adding primes once the result is stable: probable, not proved
+    #[arg(long, global = true)]
+    early_stop: bool,
+    /// Memory budget, such as 8G [default: most of what is available]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    memory: Option<u64>,
+}
+
+type Weights = Vec<(String, u32)>;
+
+fn weights(text: &str) -> std::result::Result<Weights, String> {
+    let weight = |part: &str| {
+        let (name, weight) = part.rsplit_once('=').unwrap_or(("", part));
+        let weight = weight.trim().parse().ok().filter(|&weight| weight <= 4096);
+        Ok((name.trim().to_owned(), weight.ok_or(format!("`{part}` needs a weight from 0 to 4096, as in x=2"))?))
+    };
+    text.split(',').map(weight).collect()
+}
+
+/// A number of bytes, with K, M, G or T for powers of 1024.
+fn size(text: &str) -> std::result::Result<u64, String> {
+    let upper = text.trim().to_uppercase();
+    let bare = upper.trim_end_matches('B').trim_end_matches('I');
+    let power = bare.chars().last().and_then(|unit| "KMGT".find(unit)).map_or(0, |index| index as i32 + 1);
+    let number = bare[..bare.len() - usize::from(power > 0)].trim().parse::<f64>().ok();
+    let bytes = number.map(|number| number * 1024f64.powi(power)).filter(|bytes| bytes.is_finite() && *bytes >= 1.0);
+    bytes.map(|bytes| bytes as u64).ok_or_else(|| "expected a size such as 500M or 8G".into())
+}
+
+impl Flags {
+    pub fn options(&self) -> Result<Options> {
+        if self.threads.len() > 1 {
+            return Err(Error::input("--threads takes one number; only `bench scaling` takes a list"));
+        }
+        Ok(self.options_for(self.threads.first().copied()))
+    }
+
+    pub fn options_for(&self, threads: Option<usize>) -> Options {
+        let mut options = Options::default();
+        options.threads = threads;
+        options.pin = !self.no_pin;
+        options.simd = self.simd;
+        options.method = self.method;
+        options.weights.clone_from(&self.weights);
+        options.early_stop = self.early_stop;
+        options.memory = self.memory;
+        options
+    }
+}

@@ -1,0 +1,29 @@
+use super::Session;
+use polydet::engine::Task;
+use polydet::text::Value;
+use polydet::{Result, pollaczek};
+
+/// Minors of Pollaczek's matrix, as in Suzuki's 1992 computation
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  polydet pollaczek 8\n  polydet pollaczek 53 --minors 5 --summary")]
+pub struct Args {
+    /// The parameter h; the minors have order φ(h)
+    h: u64,
+    /// Print the first K of the five minors
+    #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=5))]
+    minors: u8,
+    /// Print the 2φ(h) × φ(h) matrix
+    #[arg(long, conflicts_with = "minors")]
+    matrix: bool,
+}
+
+impl Args {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let (context, names) = (&session.context, pollaczek::names());
+        if self.matrix {
+            return session.finish(&names, Task::ready(vec![(None, Value::matrix(pollaczek::matrix(self.h)?.entries.to_fractions(), context)?)]));
+        }
+        let task = pollaczek::plan(self.h, self.minors.into(), context)?;
+        session.finish(&names, task.then(|minors, _| Ok(minors.into_iter().map(|minor| (None, Value::Quotient(minor))).collect())))
+    }
+}

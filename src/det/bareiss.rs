@@ -1,0 +1,90 @@
+//! Fraction-free elimination: every entry stays a minor, so each division is exact.
+
+use super::growth;
+use super::interpolate::PolyMatrix;
+use crate::Result;
+use crate::algebra::{Expansion, Grid, Int, Poly};
+use crate::engine::{Context, Estimate, Method, Task};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+trait Ring: Clone + Send + Sync + From<i64> + std::ops::Neg<Output = Self> {
+    /// How much work it brings as a pivot; zero only for zero.
+    fn size(&self) -> u64;
+    /// `(a·b − c·d) / divisor`.
+    fn step(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self, budget: f64) -> Result<Self>;
+}
+
+impl Ring for Int {
+    fn size(&self) -> u64 {
+        self.bits()
+    }
+
+    fn step(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self, _: f64) -> Result<Self> {
+        Ok(&(&(a * b) - &(c * d)) / divisor)
+    }
+}
+
+impl Ring for Poly {
+    fn size(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn step(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self, budget: f64) -> Result<Self> {
+        for (left, right) in [(a, b), (c, d)].into_iter().filter(|(left, right)| (left.len() * right.len()) as f64 > budget / 1e4) {
+            Expansion::of(&[(left.clone(), 1), (right.clone(), 1)]).require(budget)?;
+        }
+        Ok((&(a * b) - &(c * d)).div_exact(divisor).expect("Sylvester's identity makes it exact"))
+    }
+}
+
+fn eliminate<T: Ring>(mut matrix: Grid<T>, context: &Context) -> Result<T> {
+    let (n, mut previous, mut negative) = (matrix.rows(), T::from(1), false);
+    context.monitor.expect(n as u64);
+    for k in 0..n {
+        let Some(row) = (k..n).filter(|&i| matrix[(i, k)].size() > 0).min_by_key(|&i| matrix[(i, k)].size()) else { return Ok(T::from(0)) };
+        matrix.swap_rows(k, row);
+        negative ^= row != k;
+        let (top, below) = matrix.entries_mut()[k * n..].split_at_mut(n);
+        let budget = context.memory / (2 * context.threads).max(n - k) as f64;
+        below.par_chunks_mut(n).try_for_each(|row| {
+            let (multiplier, rest) = (std::mem::replace(&mut row[k], T::from(0)), &mut row[k + 1..]);
+            rest.par_iter_mut().zip(&top[k + 1..]).try_for_each(|(entry, above)| {
+                T::step(entry, &top[k], &multiplier, above, &previous, budget).map(|value| *entry = value)
+            })
+        })?;
+        previous = top[k].clone();
+        top.fill(T::from(0));
+        context.monitor.advance(1);
+    }
+    Ok(if negative { -previous } else { previous })
+}
+
+/// The seconds for one product of integers of this many bits.
+pub fn product_seconds(bits: f64) -> f64 {
+    let limbs = bits / 64.0;
+    (if limbs < 0.5 { 5.0 } else { 60.0 + 0.9 * limbs * limbs.min(6.0 * limbs.sqrt() + 40.0) }) * 1e-9
+}
+
+/// `bits` bounds the determinant.
+pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
+    let n = matrix.rows();
+    // Two products and a division that costs about two more; the first step divides by one.
+    let step = |k: usize| ((n - k) * (n - k)) as f64 * if k == 1 { 2.0 } else { 4.5 } * product_seconds(bits * k as f64 / n as f64);
+    let estimate = Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
+    Task::new(estimate, move |context| context.stage("elimination", || eliminate(Arc::unwrap_or_clone(matrix), context)))
+}
+
+pub fn polynomials(matrix: Arc<PolyMatrix>) -> Task<Poly> {
+    let n = matrix.order();
+    let mean_terms = matrix.measure(Poly::len).entries().iter().sum::<usize>() as f64 / (n * n) as f64;
+    let (mut terms, mut seconds, mut bytes) = (1.0, 0.0, 0.0f64);
+    for (k, size) in (1..).zip(growth::sizes(&matrix, &Vec::from_iter(0..n))) {
+        terms = (terms * mean_terms * k as f64).clamp(1.0, size.monomials);
+        let entries = ((n - k) * (n - k)) as f64;
+        seconds += entries * (3e-6 + 3.0 * terms * terms * size.product_seconds(size.bits) + 1e-6 * terms);
+        bytes = bytes.max((entries + 4.0) * terms * size.term_bytes());
+    }
+    let estimate = Estimate { may_be_smaller: true, ..Estimate::new(Method::Bareiss, seconds, bytes) };
+    Task::new(estimate, move |context| context.stage("elimination", || eliminate(matrix.measure(Poly::clone), context)))
+}

@@ -1,0 +1,47 @@
+//! The choice of method for one block of polynomials.
+
+use super::bound::hadamard_bits;
+use super::interpolate::{Determinant, PolyMatrix};
+use super::{bareiss, minors, pivots};
+use crate::Result;
+use crate::algebra::{Grid, Poly};
+use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, interpolation};
+use std::sync::Arc;
+
+/// The share of the best estimate so far that looking for something better may take.
+const SEARCH_SHARE: f64 = 0.03;
+const PIVOT_SHARE: f64 = 0.25;
+const MAX_PIVOT_SECONDS: f64 = 20.0;
+
+pub fn plan(matrix: Grid<Poly>, names: &[String], context: &Context) -> Result<Task<Terms>> {
+    let matrix = Arc::new(PolyMatrix::new(matrix));
+    let bits = hadamard_bits(&matrix.measure(Poly::log2_norm));
+    let mut choice = Choice::new(context, format!("{0}×{0} determinant", matrix.order()));
+    offer_methods(&mut choice, &matrix, Magnitude::unscaled(bits), names, context, None);
+    // Pivoting can loosen the degree bounds, so the smaller matrix competes with the original.
+    if context.options.method != Method::Vandermonde
+        && let Some((scale, smaller)) = pivots::eliminate_constants(&matrix, (choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS))
+    {
+        let smaller = Arc::new(PolyMatrix::new(smaller));
+        let bits = bits.min(hadamard_bits(&smaller.measure(Poly::log2_norm)) + scale.log2());
+        offer_methods(&mut choice, &smaller, Magnitude { bits, scale }, names, context, Some(matrix.order() - smaller.order()));
+    }
+    choice.decide()
+}
+
+fn offer_methods(choice: &mut Choice<Terms>, matrix: &Arc<PolyMatrix>, magnitude: Magnitude, names: &[String], context: &Context, pivots: Option<usize>) {
+    let noted = |task: Task<Terms>| task.detail(pivots.map(|count| ("after constant pivots", count.to_string())));
+    for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
+        choice.offer_if(method == Method::Newton, method, || {
+            let task = interpolation(Arc::new(Determinant::new(matrix.clone())), magnitude.clone(), method, names, context)?;
+            Ok(noted(task.then(|mut outputs, _| Ok(outputs.remove(0)))))
+        });
+    }
+    let scaled = |task: Task<Poly>| {
+        let scale = magnitude.scale.clone();
+        Ok(noted(task.then(move |poly, _| Ok(poly.scaled(scale.numerator()).divided_by(scale.denominator()).into()))))
+    };
+    let planning_seconds = choice.best_seconds() * SEARCH_SHARE;
+    choice.offer(Method::Minors, || scaled(minors::plan(matrix.clone(), planning_seconds)));
+    choice.offer(Method::Bareiss, || scaled(bareiss::polynomials(matrix.clone())));
+}

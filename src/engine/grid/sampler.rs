@@ -1,0 +1,141 @@
+//! One thread's share of the evaluation: the black box's values at a range of points modulo one prime.
+//!
+//! With a radix K above one, a point x of the last axis stands for its K multiples by the roots of unity.
+//! An NTT gives the inputs there, and an inverse NTT splits the result into K polynomials in x^K.
+
+use super::evaluator::Evaluator;
+use super::nodes::Nodes;
+use super::plan::Plan;
+use crate::engine::primes::Reducer;
+use crate::kernel::{self, Batch, Buffer, Field, Ntt, Prime, Simd, Untwist};
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+/// What depends on the prime alone, and is kept while a thread stays with that prime.
+struct Setup {
+    field: Field,
+    /// For each axis, plain on the outer ones and in Montgomery form on the inner.
+    nodes: Vec<Vec<u32>>,
+    inverse_strides: Vec<u32>,
+    classes: Vec<u32>,
+    scale: u32,
+    ntt: Ntt,
+    /// The coefficients before and after each outer axis, in Montgomery form.
+    partials: Vec<Vec<u32>>,
+}
+
+impl Setup {
+    fn new(plan: &Plan, evaluator: &Evaluator, simd: Simd, prime: Prime) -> Self {
+        let axes = plan.nodes(prime);
+        let (line, radix) = (plan.lines[axes.len() - 1], plan.radix());
+        let mut nodes: Vec<Vec<u32>> = axes.iter().map(Nodes::values).collect();
+        if plan.consecutive {
+            nodes[0] = (0..line.len as u32).collect();
+        }
+        nodes[evaluator.split()..].iter_mut().flatten().for_each(|node| *node = prime.montgomery(*node));
+        let mut reducer = Reducer::new(prime, prime.montgomery(1));
+        let mut partials = vec![Vec::new(); evaluator.split() + 1];
+        partials[0] = evaluator.coefficients(plan.problem.inputs()).map(|coefficient| reducer.reduce(coefficient)).collect();
+        let scale = prime.mul(plan.magnitude.scale_modulo(prime), prime.inv(radix as u32));
+        Self {
+            field: Field::uniform(simd, prime),
+            nodes,
+            inverse_strides: axes[axes.len() - 1].inverse_strides(),
+            classes: (0..radix as u64).map(|j| ((line.low + line.stride * j) % radix as u64) as u32).collect(),
+            scale: axes.iter().fold(scale, |scale, axis| prime.mul(scale, axis.constant_factor())),
+            ntt: Ntt::new(prime, radix),
+            partials,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Sampler {
+    setup: Option<Setup>,
+    queue: Queue,
+    powers: Vec<u32>,
+}
+
+/// The points that wait for a batch to fill, and the buffers that a batch uses.
+#[derive(Default)]
+struct Queue {
+    len: usize,
+    capacity: usize,
+    /// `capacity` values for each inner axis, and then the inverse strides.
+    columns: Vec<u32>,
+    table: Buffer,
+    batch: Batch,
+    residues: Vec<u32>,
+    in_black_box: Duration,
+}
+
+impl Sampler {
+    /// The residues of `points`, and the time that the black box itself took.
+    pub fn sample(&mut self, plan: &Plan, evaluator: &Evaluator, simd: Simd, prime: Prime, points: Range<usize>) -> (&[u32], Duration) {
+        self.setup.take_if(|setup| setup.field.prime(0) != prime);
+        let setup = self.setup.get_or_insert_with(|| Setup::new(plan, evaluator, simd, prime));
+        let (queue, split, last) = (&mut self.queue, evaluator.split(), plan.lines.len() - 1);
+        queue.capacity = plan.vectors_per_batch * simd.width();
+        queue.columns.resize((last + 2 - split) * queue.capacity, 0);
+        queue.residues.clear();
+        queue.in_black_box = Duration::ZERO;
+        plan.points.for_each_row(points, |indices, count, changed| {
+            if changed < split {
+                queue.flush(plan, evaluator, setup);
+                for depth in changed..split {
+                    let (old, new) = setup.partials.split_at_mut(depth + 1);
+                    let value = setup.nodes[depth][indices[depth] as usize];
+                    evaluator.substitute(prime, depth, value, &old[depth], &mut new[0], &mut self.powers);
+                }
+            }
+            for index in indices[last] as usize..indices[last] as usize + count {
+                let mut places = queue.columns[queue.len..].iter_mut().step_by(queue.capacity);
+                let inner = setup.nodes[split..last].iter().zip(&indices[split..]).map(|(nodes, &index)| nodes[index as usize]);
+                inner.zip(&mut places).for_each(|(value, place)| *place = value);
+                [setup.nodes[last][index], setup.inverse_strides[index]].into_iter().zip(places).for_each(|(value, place)| *place = value);
+                queue.len += 1;
+                if queue.len == queue.capacity {
+                    queue.flush(plan, evaluator, setup);
+                }
+            }
+        });
+        queue.flush(plan, evaluator, setup);
+        (&queue.residues, queue.in_black_box)
+    }
+}
+
+impl Queue {
+    fn flush(&mut self, plan: &Plan, evaluator: &Evaluator, setup: &Setup) {
+        let (len, field, radix) = (std::mem::take(&mut self.len), &setup.field, plan.radix());
+        if len == 0 {
+            return;
+        }
+        let width = field.simd().width();
+        let groups = len.div_ceil(width).next_power_of_two();
+        let (variables, lanes) = (plan.lines.len() - evaluator.split(), groups * width);
+        let coordinates = self.table.words_mut((1 + variables) * lanes)[lanes..].chunks_exact_mut(lanes);
+        for (coordinates, column) in coordinates.zip(self.columns.chunks_exact(self.capacity)) {
+            // Spare lanes repeat the last point, so that they take no slow path of their own.
+            coordinates.iter_mut().zip(&column[..len]).for_each(|(word, &value)| *word = value.into());
+            coordinates[len..].fill(column[len - 1].into());
+        }
+        kernel::power_table(field, variables, &evaluator.steps, groups, &mut self.table);
+        kernel::inner_products(field, &evaluator.rows, &setup.partials[evaluator.split()], groups, &self.table, &mut self.batch.inputs);
+        let (black_box, batch) = (&plan.black_box, &mut self.batch);
+        batch.groups = groups * radix;
+        if radix > 1 {
+            setup.ntt.forward(field, plan.problem.inputs().len(), groups, &mut batch.inputs);
+        }
+        let start = Instant::now();
+        black_box.evaluate(field, batch);
+        self.in_black_box += start.elapsed();
+        if radix > 1 {
+            setup.ntt.backward(field, black_box.outputs(), groups, &mut batch.outputs);
+        }
+        let stored = self.residues.len();
+        self.residues.resize(stored + len * plan.width(), 0);
+        let ratios = &self.columns[variables * self.capacity..];
+        let untwist = Untwist { outputs: black_box.outputs(), classes: &setup.classes, scale: setup.scale, ratios };
+        untwist.store(field, groups, &batch.outputs, &mut self.residues[stored..]);
+    }
+}

@@ -1,0 +1,175 @@
+//! One large matrix modulo a prime: block elimination in which nearly all the work is matrix products.
+//!
+//! A panel of rows is reduced until its pivot block is the identity, recursively. The multipliers of every
+//! other row are then its own entries in the pivot columns, so no triangular solve is needed.
+
+use crate::kernel::{Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Rows in one parallel piece of a product.
+const PIECE: usize = 48;
+
+/// How far elimination goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// The determinant and the rank: n³/3 products.
+    Rank,
+    /// The reduced echelon form in the columns that have no pivot: n³/2.
+    Echelon,
+    /// Also the inverse of the pivot submatrix, in the pivot columns: n³.
+    Inverse,
+}
+
+/// Plain residues, row-major, padded with zeros.
+pub struct ModMatrix {
+    field: Field,
+    rows: usize,
+    columns: usize,
+    stride: usize,
+    entries: Vec<u32>,
+    /// The row of each pivot; pivot `k` stands in column `k`.
+    pub pivot_rows: Vec<usize>,
+    /// The original index of each column.
+    pub column_order: Vec<usize>,
+    pivot_product: u32,
+}
+
+struct Run {
+    goal: Goal,
+    threaded: bool,
+    panel: Panel,
+}
+
+impl ModMatrix {
+    pub fn zero(simd: Simd, prime: Prime, rows: usize, columns: usize) -> Self {
+        let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
+        Self {
+            field: Field::uniform(simd, prime),
+            rows,
+            columns,
+            stride,
+            entries: vec![0; rows * stride],
+            pivot_rows: Vec::new(),
+            column_order: (0..columns).collect(),
+            pivot_product: 1,
+        }
+    }
+
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.entries[row * self.stride..][..self.columns]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [u32] {
+        &mut self.entries[row * self.stride..][..self.columns]
+    }
+
+    pub fn rank(&self) -> usize {
+        self.pivot_rows.len()
+    }
+
+    /// Of a square matrix, after `eliminate`.
+    pub fn determinant(&self) -> u32 {
+        if self.rank() == self.rows { self.pivot_product } else { 0 }
+    }
+
+    /// Each row in turn takes as its pivot the non-zero entry whose original column comes first.
+    pub fn eliminate(&mut self, goal: Goal, threaded: bool) {
+        let mut run = Run { goal, threaded, panel: Panel::default() };
+        for start in (0..self.rows).step_by(MAX_DEPTH) {
+            let (end, first) = (self.rows.min(start + MAX_DEPTH), self.rank());
+            self.reduce_panel(&mut run, start..end);
+            if goal == Goal::Rank {
+                self.clear(&mut run, first, &[end..self.rows]);
+            } else {
+                self.clear(&mut run, first, &[0..start, end..self.rows]);
+            }
+        }
+    }
+
+    fn reduce_panel(&mut self, run: &mut Run, rows: Range<usize>) {
+        if rows.len() == 1 {
+            return self.pivot(run, rows.start);
+        }
+        let middle = rows.start + rows.len() / 2;
+        for (half, other) in [(rows.start..middle, middle..rows.end), (middle..rows.end, rows.start..middle)] {
+            let first = self.rank();
+            self.reduce_panel(run, half);
+            self.clear(run, first, &[other]);
+        }
+    }
+
+    /// The first column that still matters once `pivot` is being cleared, rounded down to a tile.
+    fn live_column(run: &Run, pivot: usize) -> usize {
+        if run.goal == Goal::Inverse { 0 } else { pivot - pivot % ROW_ALIGNMENT }
+    }
+
+    fn pivot(&mut self, run: &Run, row: usize) {
+        let (prime, target) = (self.field.prime(0), self.rank());
+        let candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
+        let Some(column) = candidates.min_by_key(|&column| self.column_order[column]) else { return };
+        if column != target {
+            self.entries.chunks_exact_mut(self.stride).for_each(|row| row.swap(target, column));
+            self.column_order.swap(target, column);
+            self.pivot_product = prime.neg(self.pivot_product);
+        }
+        let entries = &mut self.entries[row * self.stride..][..self.stride];
+        let pivot = std::mem::replace(&mut entries[target], 1);
+        scale_row(&self.field, &mut entries[Self::live_column(run, target)..], prime.inv(pivot));
+        self.pivot_product = prime.mul(self.pivot_product, pivot);
+        self.pivot_rows.push(row);
+    }
+
+    /// Clears the columns of the pivots from `first` on out of the `targets` rows.
+    fn clear(&mut self, run: &mut Run, first: usize, targets: &[Range<usize>]) {
+        let (pivots, stride, live) = (first..self.rank(), self.stride, Self::live_column(run, first));
+        if pivots.is_empty() || targets.iter().all(Range::is_empty) {
+            return;
+        }
+        let sources: Vec<&[u32]> = self.pivot_rows[first..].iter().map(|row| &self.entries[row * stride..][live..stride]).collect();
+        run.panel.pack(&self.field, &sources);
+        let update = |piece: &mut [u32]| {
+            let mut multipliers = Vec::with_capacity(piece.len() / stride * pivots.len());
+            for row in piece.chunks_exact_mut(stride) {
+                multipliers.extend_from_slice(&row[pivots.clone()]);
+                row[pivots.clone()].fill(0);
+            }
+            run.panel.subtract_product(&self.field, &multipliers, piece, stride, live);
+        };
+        for rows in targets {
+            let entries = &mut self.entries[rows.start * stride..rows.end * stride];
+            if run.threaded && rows.len() >= 16 {
+                let piece = rows.len().div_ceil(rayon::current_num_threads()).next_multiple_of(4).min(PIECE);
+                entries.par_chunks_mut(piece * stride).for_each(update);
+            } else {
+                entries.chunks_mut(PIECE * stride).for_each(update);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::gauss;
+
+    #[test]
+    fn determinants_and_inverses_are_right_at_every_level() {
+        let mut random = fastrand::Rng::with_seed(9);
+        for (simd, n, p) in Simd::all().flat_map(|simd| [(1, 3), (7, 3), (40, 5), (150, 536870909)].map(|(n, p)| (simd, n, p))) {
+            let prime = Prime::new(p);
+            let entries: Vec<u32> = (0..n * n).map(|_| if random.bool() { random.u32(..p) } else { 0 }).collect();
+            for goal in [Goal::Rank, Goal::Echelon, Goal::Inverse] {
+                let mut matrix = ModMatrix::zero(simd, prime, n, n);
+                (0..n).for_each(|i| matrix.row_mut(i).copy_from_slice(&entries[i * n..][..n]));
+                matrix.eliminate(goal, true);
+                assert_eq!(matrix.determinant(), gauss(prime, n, entries.clone()));
+                let rank = if goal == Goal::Inverse { matrix.rank() } else { 0 };
+                for (i, j) in (0..rank).flat_map(|i| (0..rank).map(move |j| (i, j))) {
+                    let product = |k: usize| prime.mul(matrix.row(matrix.pivot_rows[i])[k], entries[matrix.pivot_rows[k] * n + matrix.column_order[j]]);
+                    assert_eq!((0..rank).fold(0, |sum, k| prime.add(sum, product(k))), u32::from(i == j));
+                }
+            }
+        }
+    }
+}

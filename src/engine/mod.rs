@@ -1,0 +1,30 @@
+//! The one pipeline behind every job. From bounds it derives a support and enough primes; it evaluates a black
+//! box at the support's points modulo each prime, interpolates, and combines the primes by CRT.
+
+mod across_primes;
+mod assignment;
+pub mod check;
+mod crt;
+mod grid;
+mod linear;
+mod primes;
+mod problem;
+mod runs;
+mod runtime;
+mod storage;
+mod support;
+mod task;
+mod terms;
+
+pub use across_primes::{across_primes, combine_solutions};
+pub use assignment::heaviest_assignment;
+pub use crt::Crt;
+pub use grid::interpolation;
+pub use linear::{Goal, ModMatrix};
+pub use primes::{Reducer, residue};
+pub use problem::{BlackBox, Magnitude, Problem, intern};
+pub use runtime::{Context, Limits, Method, Monitor, Options, available_cores};
+pub use storage::{Region, Storage};
+pub use support::{Lattice, difference};
+pub use task::{Choice, Estimate, Step, Task};
+pub use terms::{Chunks, Quotient, Terms};

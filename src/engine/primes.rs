@@ -1,0 +1,110 @@
+//! Which primes a job uses, and when it has enough.
+
+use super::{Context, Crt, Magnitude};
+use crate::algebra::Int;
+use crate::kernel::Prime;
+use crate::{Error, Result};
+
+/// Bits of modulus past the bound: one for the sign, one to keep CRT's rounding far from a tie, and a
+/// hundredth for the rounding of the bound's logarithms.
+const SPARE_BITS: f64 = 2.01;
+/// An early stop needs the modulus to exceed the stable value by this many bits.
+const STABLE_BITS: u64 = 40;
+
+/// Reduces long integers modulo one prime, by inner products with the powers of 2^64.
+pub struct Reducer {
+    prime: Prime,
+    powers: Vec<u32>,
+    word: u32,
+}
+
+impl Reducer {
+    /// Residues come out multiplied by `factor`.
+    pub fn new(prime: Prime, factor: u32) -> Self {
+        Self { prime, powers: vec![factor], word: prime.montgomery(prime.montgomery(1)) }
+    }
+
+    #[inline]
+    pub fn reduce(&mut self, value: &Int) -> u32 {
+        let (prime, mut sum, mut limbs) = (self.prime, 0u128, 0);
+        value.for_each_limb(|limb| {
+            if limbs == self.powers.len() {
+                self.powers.push(prime.mul(self.powers[limbs - 1], self.word));
+            }
+            sum += u128::from(limb) * u128::from(self.powers[limbs]);
+            limbs += 1;
+        });
+        let low = prime.reduce(sum as u64);
+        let magnitude = if sum >> 64 == 0 { low } else { prime.reduce(u64::from(prime.reduce((sum >> 64) as u64)) * u64::from(self.word) + u64::from(low)) };
+        if value.is_negative() { prime.neg(magnitude) } else { magnitude }
+    }
+}
+
+pub fn residue(prime: Prime, value: &Int) -> u32 {
+    Reducer::new(prime, 1).reduce(value)
+}
+
+impl Magnitude {
+    /// About how many primes prove the result.
+    pub fn prime_count(&self) -> usize {
+        ((self.bits.max(0.0) + SPARE_BITS) / 28.98).ceil() as usize
+    }
+
+    /// Enough primes to prove the result, each 1 modulo `radix` and `suitable`.
+    pub fn primes(&self, radix: usize, suitable: impl Fn(Prime) -> bool) -> Result<Vec<Prime>> {
+        let mut missing = self.bits.max(0.0) * (1.0 + 1e-9) + SPARE_BITS;
+        let mut primes = Vec::new();
+        for prime in Prime::descending(radix as u32).filter(|&prime| residue(prime, self.scale.denominator()) != 0 && suitable(prime)) {
+            primes.push(prime);
+            missing -= prime.bits();
+            if missing < 0.0 {
+                return Ok(primes);
+            }
+        }
+        Err(Error::limit(format!("there are too few suitable primes for coefficients of {:.0} bits", self.bits)))
+    }
+
+    /// The scale modulo one of its primes.
+    pub fn scale_modulo(&self, prime: Prime) -> u32 {
+        let numerator = residue(prime, self.scale.numerator());
+        if self.scale.is_integer() { numerator } else { prime.mul(numerator, prime.inv(residue(prime, self.scale.denominator()))) }
+    }
+}
+
+/// Solves modulo all the primes at once or, with an early stop, in growing rounds of whole `batch`es until a
+/// random combination of the result's integers stops changing. Returns one solution for each prime used.
+pub fn in_rounds<T>(
+    context: &Context,
+    primes: &[Prime],
+    batch: usize,
+    mut solve: impl FnMut(&[Prime]) -> Result<Vec<T>>,
+    fingerprint: impl Fn(Prime, &T, u64) -> Result<u32>,
+) -> Result<Vec<T>> {
+    if !context.options.early_stop {
+        return solve(primes);
+    }
+    let (mut solutions, mut fingerprints, seed) = (Vec::new(), Vec::new(), fastrand::u64(..));
+    while solutions.len() < primes.len() {
+        let done = solutions.len();
+        if done > 0 {
+            let crt = Crt::new(&primes[..done]);
+            if crt.combine(&fingerprints, &mut Vec::new()).bits() + STABLE_BITS <= crt.modulus().bits() {
+                let total = primes.len();
+                context.monitor.note(format!("stopped early, after {done} of {total} primes: the result is probable, not proved"));
+                break;
+            }
+        }
+        let round = &primes[done..primes.len().min(done + (done / 4).max(1).next_multiple_of(batch))];
+        for (&prime, solution) in round.iter().zip(solve(round)?) {
+            fingerprints.push(fingerprint(prime, &solution, seed)?);
+            solutions.push(solution);
+        }
+    }
+    Ok(solutions)
+}
+
+/// Σ wᵢ·residueᵢ, for small weights that depend only on `seed`.
+pub fn fingerprint(prime: Prime, residues: &[u32], seed: u64) -> u32 {
+    let mut random = fastrand::Rng::with_seed(seed);
+    residues.iter().fold(0, |sum, &residue| prime.reduce(u64::from(sum) + u64::from(residue) * random.u64(1..1 << 12)))
+}

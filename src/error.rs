@@ -1,0 +1,96 @@
+//! The crate's one error type.
+
+use std::fmt;
+
+/// The result of a fallible operation.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input or the options are wrong.
+    Input,
+    /// The job is over a limit or the memory budget.
+    Limit,
+    /// Anything else, such as a failed write or a result that failed its check.
+    Other,
+}
+
+/// A failure. Its `Display` form names the cause and, for bad text, the place.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    excerpt: Option<String>,
+    hint: Option<String>,
+    closed_pipe: bool,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, message: message.into(), excerpt: None, hint: None, closed_pipe: false }))
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    #[doc(hidden)]
+    pub fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    #[doc(hidden)]
+    pub fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    #[doc(hidden)]
+    pub fn other(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Other, message)
+    }
+
+    #[doc(hidden)]
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Whether the reader of the output has gone, which is no failure of ours.
+    #[doc(hidden)]
+    pub fn is_closed_pipe(&self) -> bool {
+        self.0.closed_pipe
+    }
+
+    /// Attaches the rendered place, unless a more exact one is there already.
+    pub(crate) fn excerpt(mut self, excerpt: impl FnOnce() -> String) -> Self {
+        self.0.excerpt.get_or_insert_with(excerpt);
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)?;
+        if let Some(excerpt) = &self.0.excerpt {
+            write!(f, "\n{excerpt}")?;
+        }
+        self.0.hint.as_ref().map_or(Ok(()), |hint| write!(f, "\nhint: {hint}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+#[doc(hidden)]
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        let mut failure = Self::other(format!("cannot write the result: {error}"));
+        failure.0.closed_pipe = error.kind() == std::io::ErrorKind::BrokenPipe;
+        failure
+    }
+}

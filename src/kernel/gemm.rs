@@ -1,0 +1,132 @@
+//! Products of large matrices modulo one prime. Here the lanes run along the rows.
+
+use super::lanes::Lanes;
+use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use super::simd::on_lanes;
+use super::{Buffer, Field};
+
+/// Rows are padded to a multiple of this many entries: the widest register tile.
+pub const ROW_ALIGNMENT: usize = 32;
+/// The deepest product whose packed strip stays in the first-level cache.
+pub const MAX_DEPTH: usize = 2 * PRODUCTS_PER_FOLD;
+const TILE_ROWS: usize = 4;
+
+/// The right-hand factor, negated, in Montgomery form, and cut into strips one tile wide.
+#[derive(Default)]
+pub struct Panel {
+    strips: Buffer,
+    depth: usize,
+    width: usize,
+}
+
+#[inline(always)]
+fn tile_vectors<V: Lanes>() -> usize {
+    if V::WIDTH == 8 { 4 } else { 2 }
+}
+
+impl Panel {
+    /// `rows` hold plain residues, and their common length is a multiple of `ROW_ALIGNMENT`.
+    pub fn pack(&mut self, field: &Field, rows: &[&[u32]]) {
+        let prime = field.prime(0);
+        let factor = prime.neg(prime.montgomery(prime.montgomery(1)));
+        (self.depth, self.width) = (rows.len(), rows[0].len());
+        on_lanes!(field.simd(), V => {
+            let m = Montgomery::<V>::new(field);
+            let tile = tile_vectors::<V>();
+            let strips = self.strips.vectors_mut::<V>(self.depth * self.width / V::WIDTH);
+            for (index, strip) in strips.chunks_exact_mut(self.depth * tile).enumerate() {
+                for (packed, row) in strip.chunks_exact_mut(tile).zip(rows) {
+                    for (packed, entries) in packed.iter_mut().zip(row[index * tile * V::WIDTH..].chunks_exact(V::WIDTH)) {
+                        *packed = m.mul(V::load(entries), V::factor(factor));
+                    }
+                }
+            }
+        })
+    }
+
+    /// Subtracts `left · panel` from the columns of `target` that start at `first`. `left` has one row of
+    /// the panel's depth for each row of `target`, whose rows lie `stride` apart.
+    pub fn subtract_product(&self, field: &Field, left: &[u32], target: &mut [u32], stride: usize, first: usize) {
+        on_lanes!(field.simd(), V => {
+            let m = Montgomery::<V>::new(field);
+            if tile_vectors::<V>() == 4 {
+                self.subtract_on::<V, 4>(&m, left, target, stride, first)
+            } else {
+                self.subtract_on::<V, 2>(&m, left, target, stride, first)
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn subtract_on<V: Lanes, const VECTORS: usize>(
+        &self,
+        m: &Montgomery<V>,
+        left: &[u32],
+        target: &mut [u32],
+        stride: usize,
+        first: usize,
+    ) {
+        let (depth, rows) = (self.depth, left.len() / self.depth);
+        let strips = self.strips.vectors::<V>()[..depth * self.width / V::WIDTH].as_chunks::<VECTORS>().0;
+        for (index, strip) in strips.chunks_exact(depth).enumerate() {
+            let column = first + index * VECTORS * V::WIDTH;
+            let whole = rows - rows % TILE_ROWS;
+            for row in (0..whole).step_by(TILE_ROWS) {
+                tile::<V, TILE_ROWS, VECTORS>(m, &left[row * depth..], strip, &mut target[row * stride + column..], stride);
+            }
+            for row in whole..rows {
+                tile::<V, 1, VECTORS>(m, &left[row * depth..], strip, &mut target[row * stride + column..], stride);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn tile<V: Lanes, const ROWS: usize, const VECTORS: usize>(
+    m: &Montgomery<V>,
+    left: &[u32],
+    strip: &[[V; VECTORS]],
+    target: &mut [u32],
+    stride: usize,
+) {
+    let mut sums = [[V::zero(); VECTORS]; ROWS];
+    for (i, sums) in sums.iter_mut().enumerate() {
+        let row = &target[i * stride..][..VECTORS * V::WIDTH];
+        for (j, sum) in sums.iter_mut().enumerate() {
+            *sum = V::load(&row[j * V::WIDTH..]).mul_low(m.one);
+        }
+    }
+    for (chunk, part) in strip.chunks(PRODUCTS_PER_FOLD).enumerate() {
+        let mut factors = [&left[..0]; ROWS];
+        for (i, factors) in factors.iter_mut().enumerate() {
+            *factors = &left[i * strip.len() + chunk * PRODUCTS_PER_FOLD..][..part.len()];
+        }
+        for (step, right) in part.iter().enumerate() {
+            for (sums, factors) in sums.iter_mut().zip(factors) {
+                for (sum, right) in sums.iter_mut().zip(right) {
+                    *sum = sum.add(right.mul_low(V::factor(factors[step])));
+                }
+            }
+        }
+        for sum in sums.as_flattened_mut() {
+            *sum = m.fold(*sum);
+        }
+    }
+    for (i, sums) in sums.iter().enumerate() {
+        let row = &mut target[i * stride..][..VECTORS * V::WIDTH];
+        for (j, sum) in sums.iter().enumerate() {
+            m.reduce_short(*sum).store(&mut row[j * V::WIDTH..]);
+        }
+    }
+}
+
+/// Multiplies plain residues by a plain factor. The length is a multiple of `ROW_ALIGNMENT`.
+pub fn scale_row(field: &Field, row: &mut [u32], factor: u32) {
+    let factor = field.prime(0).montgomery(factor);
+    on_lanes!(field.simd(), V => {
+        let m = Montgomery::<V>::new(field);
+        for entries in row.chunks_exact_mut(V::WIDTH) {
+            m.mul(V::load(entries), V::factor(factor)).store(entries);
+        }
+    })
+}

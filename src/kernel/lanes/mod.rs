@@ -1,0 +1,79 @@
+//! The thin layer under every kernel: a vector of 64-bit lanes, each holding one 32-bit residue or
+//! one sum of products.
+
+mod array;
+#[cfg(portable_simd)]
+mod portable;
+#[cfg(all(not(portable_simd), target_arch = "x86_64"))]
+mod x86;
+
+pub type Scalar = array::Array<1>;
+
+#[cfg(portable_simd)]
+pub use portable::{Lanes2 as Baseline, Lanes8 as Wide};
+#[cfg(all(portable_simd, target_arch = "x86_64"))]
+pub use portable::{Lanes4 as Avx2, Lanes8 as Avx512};
+
+#[cfg(all(not(portable_simd), target_arch = "x86_64"))]
+pub use x86::{Avx2, Avx512, Sse2 as Baseline};
+#[cfg(all(not(portable_simd), not(target_arch = "x86_64")))]
+pub type Baseline = array::Array<2>;
+#[cfg(not(portable_simd))]
+pub type Wide = array::Array<8>;
+
+/// The lane count of the widest level.
+pub const MAX_WIDTH: usize = 8;
+
+/// Lane-wise operations. Sums and differences wrap.
+pub trait Lanes: bytemuck::Pod {
+    const WIDTH: usize;
+
+    fn splat(value: u64) -> Self;
+    /// A factor for `mul_low`, in every lane. The high halves are unspecified, which makes it a plain load.
+    fn factor(value: u32) -> Self;
+    /// Widens the first `WIDTH` values.
+    fn load(values: &[u32]) -> Self;
+    /// Narrows into the first `WIDTH` values.
+    fn store(self, values: &mut [u32]);
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    /// The full product of the low halves.
+    fn mul_low(self, other: Self) -> Self;
+    /// The high half, moved down.
+    fn high(self) -> Self;
+    /// The unsigned minimum of each 32-bit half on its own.
+    fn min_halves(self, other: Self) -> Self;
+    /// Bit `i` is set when lane `i` is zero.
+    fn zero_lanes(self) -> u32;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0)
+    }
+
+    #[inline(always)]
+    fn all_lanes() -> u32 {
+        (1 << Self::WIDTH) - 1
+    }
+
+    #[inline(always)]
+    fn from_words(words: &[u64]) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..Self::WIDTH]))
+    }
+
+    #[inline(always)]
+    fn words(&self) -> &[u64] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    }
+}
+
+/// The indices of the set bits of a lane mask.
+pub fn lanes_in(mask: u32) -> impl Iterator<Item = usize> {
+    (0..MAX_WIDTH).filter(move |lane| mask >> lane & 1 == 1)
+}

@@ -1,0 +1,36 @@
+//! Arithmetic modulo 29-bit primes on SIMD lanes. All of the crate's `unsafe` is here.
+//!
+//! Each kernel is written once, over `Lanes`, and compiled for every level; its public function picks
+//! the level once a call. Kernels work in place, on buffers that the caller owns.
+
+#![allow(unsafe_code)]
+
+mod buffer;
+mod eliminate;
+mod euclid;
+mod evaluate;
+mod gemm;
+mod lanes;
+mod montgomery;
+mod ntt;
+mod peak;
+mod prime;
+mod simd;
+#[cfg(test)]
+pub mod testing;
+mod toeplitz;
+mod untwist;
+
+pub use buffer::{Batch, Buffer};
+pub use eliminate::{determinant_cost, determinants};
+pub use euclid::{resultant_cost, resultants};
+pub use evaluate::{Rows, horner, inner_products, power_table};
+pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, scale_row};
+pub use lanes::MAX_WIDTH;
+pub use montgomery::Field;
+pub use ntt::Ntt;
+pub use peak::multiply_add_peak;
+pub use prime::{PRIME_BITS, Prime};
+pub use simd::{Simd, SimdLevel};
+pub use toeplitz::Toeplitz;
+pub use untwist::Untwist;

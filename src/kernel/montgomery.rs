@@ -1,0 +1,239 @@
+//! Montgomery arithmetic on lanes, with R = 2^32 and reduction delayed over sums of products.
+
+use super::lanes::{Lanes, MAX_WIDTH};
+use super::{PRIME_BITS, Prime, Simd};
+
+/// How many products may be added to a folded sum: 2^61 + 56·2^58 = 2^64.
+pub(super) const PRODUCTS_PER_FOLD: usize = 56;
+
+/// A prime for each lane, and the instruction set to compute with.
+#[derive(Clone, Copy)]
+pub struct Field {
+    simd: Simd,
+    primes: [Prime; MAX_WIDTH],
+    modulus: [u64; MAX_WIDTH],
+    inverse: [u64; MAX_WIDTH],
+    one: [u64; MAX_WIDTH],
+}
+
+impl Field {
+    /// The same prime in every lane.
+    pub fn uniform(simd: Simd, prime: Prime) -> Self {
+        Self::across(simd, &[prime])
+    }
+
+    /// One prime a lane; spare lanes repeat the last.
+    pub fn across(simd: Simd, primes: &[Prime]) -> Self {
+        let primes: [Prime; MAX_WIDTH] = std::array::from_fn(|lane| primes[lane.min(primes.len() - 1)]);
+        // p is its own inverse modulo 8, and each Newton step doubles the bits.
+        let invert = |p: u32| (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x))));
+        Self {
+            simd,
+            primes,
+            modulus: primes.map(|prime| prime.get().into()),
+            inverse: primes.map(|prime| invert(prime.get()).into()),
+            one: primes.map(|prime| prime.montgomery(1).into()),
+        }
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    pub fn prime(&self, lane: usize) -> Prime {
+        self.primes[lane]
+    }
+
+    /// One lane on its own, for a problem that must be redone apart.
+    pub(super) fn lane(&self, lane: usize) -> Self {
+        Self::uniform(Simd::SCALAR, self.primes[lane])
+    }
+}
+
+/// The constants of a `Field` in registers. Residues are in `[0, p)`.
+#[derive(Clone, Copy)]
+pub(super) struct Montgomery<V> {
+    modulus: V,
+    /// p⁻¹ mod R.
+    inverse: V,
+    /// R mod p.
+    pub one: V,
+    /// R − (R mod p), a multiple of p.
+    fold_by: V,
+}
+
+impl<V: Lanes> Montgomery<V> {
+    #[inline(always)]
+    pub fn new(field: &Field) -> Self {
+        let one = V::from_words(&field.one);
+        Self {
+            modulus: V::from_words(&field.modulus),
+            inverse: V::from_words(&field.inverse),
+            one,
+            fold_by: V::splat(1 << 32).sub(one),
+        }
+    }
+
+    /// A sum below p wraps when p is taken away, so the minimum picks the right one.
+    #[inline(always)]
+    pub fn add(&self, a: V, b: V) -> V {
+        let sum = a.add(b);
+        sum.min_halves(sum.sub(self.modulus))
+    }
+
+    #[inline(always)]
+    pub fn sub(&self, a: V, b: V) -> V {
+        self.lift(a.sub(b))
+    }
+
+    #[inline(always)]
+    pub fn neg(&self, a: V) -> V {
+        self.sub(V::zero(), a)
+    }
+
+    /// `p − a`, in `(0, p]`: the negative, good enough for a factor.
+    #[inline(always)]
+    pub fn neg_factor(&self, a: V) -> V {
+        self.modulus.sub(a)
+    }
+
+    /// From `(−p, p)`, wrapped to 32 or 64 bits, to `[0, p)`.
+    #[inline(always)]
+    fn lift(&self, x: V) -> V {
+        x.min_halves(x.add(self.modulus))
+    }
+
+    /// `t / R` for `t < R·p`, such as a sum of eight products. With m = t·p⁻¹ mod R, t − m·p is a
+    /// multiple of R in `(−R·p, R·p)`.
+    #[inline(always)]
+    pub fn reduce_short(&self, t: V) -> V {
+        self.lift(t.sub(t.mul_low(self.inverse).mul_low(self.modulus)).high())
+    }
+
+    /// Any `t` to a congruent value below R·p: low + high·(R mod p) ≤ (R − 1)·p.
+    #[inline(always)]
+    pub fn fold(&self, t: V) -> V {
+        t.sub(t.high().mul_low(self.fold_by))
+    }
+
+    /// `a·b / R`, where `a·b < R·p`: one factor may be any 32-bit value.
+    #[inline(always)]
+    pub fn mul(&self, a: V, b: V) -> V {
+        self.reduce_short(a.mul_low(b))
+    }
+
+    /// `(a·b − c·d) / R`.
+    #[inline(always)]
+    pub fn cross(&self, a: V, b: V, c: V, d: V) -> V {
+        self.reduce_short(a.mul_low(b).add(self.neg_factor(c).mul_low(d)))
+    }
+
+    /// `(start + Σ left·right) / R` over `len` pairs, for `start` below R·p.
+    #[inline(always)]
+    pub fn inner_product(&self, start: V, len: usize, pair: impl Fn(usize) -> (V, V)) -> V {
+        let mut sum = start;
+        let mut done = 0;
+        while done < len {
+            let end = len.min(done + PRODUCTS_PER_FOLD);
+            for index in done..end {
+                let (left, right) = pair(index);
+                sum = sum.add(left.mul_low(right));
+            }
+            sum = self.fold(sum);
+            done = end;
+        }
+        self.reduce_short(sum)
+    }
+
+    #[inline(always)]
+    pub fn pow(&self, mut base: V, mut exponent: usize) -> V {
+        let mut power = self.one;
+        while exponent > 0 {
+            if exponent & 1 == 1 {
+                power = self.mul(power, base);
+            }
+            base = self.mul(base, base);
+            exponent >>= 1;
+        }
+        power
+    }
+
+    /// `a^(p−2)`, with each lane's own exponent; zero for zero. Slow: prefer `invert_all`.
+    #[inline(always)]
+    pub fn invert(&self, mut a: V) -> V {
+        let exponent = self.modulus.sub(V::splat(2));
+        let mut power = self.one;
+        for bit in 0..PRIME_BITS {
+            // All ones in the low half where the bit is set.
+            let set = V::zero().sub(exponent.and(V::splat(1 << bit))).high();
+            power = self.mul(power, self.one.add(a.sub(self.one).and(set)));
+            a = self.mul(a, a);
+        }
+        power
+    }
+
+    /// `a` with one in place of zero.
+    #[inline(always)]
+    pub fn or_one(&self, a: V) -> V {
+        a.add(self.one.and(a.sub(V::splat(1)).high()))
+    }
+
+    /// Inverts every vector for the price of one inversion (Montgomery's trick). Zeros become one.
+    #[inline(always)]
+    pub fn invert_all(&self, values: &mut [V], prefixes: &mut [V]) {
+        let prefixes = &mut prefixes[..values.len()];
+        let mut product = self.one;
+        for (value, prefix) in values.iter_mut().zip(prefixes.iter_mut()) {
+            *value = self.or_one(*value);
+            *prefix = product;
+            product = self.mul(product, *value);
+        }
+        let mut inverse = self.invert(product);
+        for (value, prefix) in values.iter_mut().zip(prefixes.iter()).rev() {
+            (*value, inverse) = (self.mul(inverse, *prefix), self.mul(inverse, *value));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::simd::on_lanes;
+
+    #[inline(always)]
+    fn agrees_with_scalar<V: Lanes>(field: &Field) {
+        let m = Montgomery::<V>::new(field);
+        let edges = |lane: usize| {
+            let p = field.prime(lane).get();
+            [0, 1, 2, p / 2, p / 2 + 1, p - 2, p - 1]
+        };
+        let vector = |edge: usize| V::load(&(0..V::WIDTH).map(|lane| edges(lane)[edge]).collect::<Vec<_>>());
+        for (i, j) in (0..7).flat_map(|i| (0..7).map(move |j| (i, j))) {
+            let (a, b) = (vector(i), vector(j));
+            let mut inverses = [a, b];
+            m.invert_all(&mut inverses, &mut [a, b]);
+            let long = m.inner_product(V::zero(), 200, |_| (a, b));
+            for lane in 0..V::WIDTH {
+                let (p, x, y) = (field.prime(lane), edges(lane)[i], edges(lane)[j]);
+                let plain = |v: V| p.mul(v.words()[lane] as u32, p.montgomery(1));
+                assert_eq!(m.add(a, b).words()[lane], p.add(x, y).into());
+                assert_eq!(m.sub(a, b).words()[lane], p.sub(x, y).into());
+                assert_eq!(plain(m.mul(a, b)), p.mul(x, y));
+                assert_eq!(plain(long), p.mul(200, p.mul(x, y)));
+                assert_eq!(plain(m.reduce_short(m.fold(V::splat(u64::MAX)))), p.reduce(u64::MAX));
+                assert_eq!(m.mul(a, inverses[0]).words()[lane], if x == 0 { 0 } else { m.one.words()[lane] });
+            }
+            assert_eq!(a.zero_lanes(), if i == 0 { V::all_lanes() } else { 0 });
+        }
+    }
+
+    #[test]
+    fn every_level_agrees_with_scalar_arithmetic_at_the_edges() {
+        let mut primes: Vec<Prime> = Prime::descending(1).take(MAX_WIDTH).collect();
+        primes[1] = Prime::new(31991);
+        for simd in Simd::all() {
+            let field = Field::across(simd, &primes);
+            on_lanes!(simd, V => agrees_with_scalar::<V>(&field));
+        }
+    }
+}

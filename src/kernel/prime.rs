@@ -1,0 +1,154 @@
+//! Scalar arithmetic modulo one lane-sized prime, for tables and rare paths.
+
+/// Primes lie below 2^29, so 64 products of residues fit in a lane.
+pub const PRIME_BITS: u32 = 29;
+
+/// An odd prime below 2^29. Residues are in `[0, p)` and in plain form unless a name says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Prime {
+    value: u32,
+    /// ⌊2^64 / p⌋.
+    reciprocal: u64,
+}
+
+impl Prime {
+    /// `value` must be prime.
+    pub fn new(value: u32) -> Self {
+        assert!(value % 2 == 1 && value > 2 && value < 1 << PRIME_BITS);
+        Self { value, reciprocal: u64::MAX / u64::from(value) }
+    }
+
+    /// The primes that are 1 modulo `modulus` (a power of two), from the largest down to 2^26.
+    pub fn descending(modulus: u32) -> impl Iterator<Item = Self> {
+        let step = modulus.max(2);
+        ((1 << 26) / step..(1 << PRIME_BITS) / step)
+            .rev()
+            .map(move |multiple| multiple * step + 1)
+            .filter(|candidate| [3, 5, 7, 11, 13, 17, 19, 23].iter().all(|small| candidate % small != 0))
+            .map(Self::new)
+            .filter(|candidate| candidate.passes_miller_rabin())
+    }
+
+    /// The bases 2, 7 and 61 decide every number below 2^32 (Jaeschke).
+    fn passes_miller_rabin(self) -> bool {
+        let minus_one = self.value - 1;
+        let twos = minus_one.trailing_zeros();
+        [2, 7, 61].into_iter().all(|base| {
+            let odd_power = self.pow(base, u64::from(minus_one >> twos));
+            let mut squares = std::iter::successors(Some(odd_power), |&x| Some(self.mul(x, x))).take(twos as usize);
+            odd_power == 1 || squares.any(|x| x == minus_one)
+        })
+    }
+
+    #[inline]
+    pub fn get(self) -> u32 {
+        self.value
+    }
+
+    pub fn bits(self) -> f64 {
+        f64::from(self.value).log2()
+    }
+
+    /// Barrett reduction: the estimated quotient is at most one short.
+    #[inline]
+    pub fn reduce(self, x: u64) -> u32 {
+        let quotient = ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64;
+        self.canonical((x - quotient * u64::from(self.value)) as u32)
+    }
+
+    #[inline]
+    pub fn reduce_signed(self, x: i64) -> u32 {
+        let magnitude = self.reduce(x.unsigned_abs());
+        if x < 0 { self.neg(magnitude) } else { magnitude }
+    }
+
+    /// From `[0, 2p)` to `[0, p)`.
+    #[inline]
+    fn canonical(self, x: u32) -> u32 {
+        x.min(x.wrapping_sub(self.value))
+    }
+
+    #[inline]
+    pub fn add(self, a: u32, b: u32) -> u32 {
+        self.canonical(a + b)
+    }
+
+    #[inline]
+    pub fn sub(self, a: u32, b: u32) -> u32 {
+        self.canonical(a + self.value - b)
+    }
+
+    #[inline]
+    pub fn neg(self, a: u32) -> u32 {
+        self.sub(0, a)
+    }
+
+    #[inline]
+    pub fn mul(self, a: u32, b: u32) -> u32 {
+        self.reduce(u64::from(a) * u64::from(b))
+    }
+
+    pub fn pow(self, mut base: u32, mut exponent: u64) -> u32 {
+        let mut power = 1;
+        while exponent > 0 {
+            if exponent & 1 == 1 {
+                power = self.mul(power, base);
+            }
+            base = self.mul(base, base);
+            exponent >>= 1;
+        }
+        power
+    }
+
+    /// The inverse; zero for zero.
+    pub fn inv(self, a: u32) -> u32 {
+        self.pow(a, u64::from(self.value - 2))
+    }
+
+    /// `first`, `first·ratio`, `first·ratio²`, …
+    pub fn geometric(self, first: u32, ratio: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(first), move |&x| Some(self.mul(x, ratio)))
+    }
+
+    /// A primitive root of unity whose `order` is a power of two that divides p − 1.
+    pub fn root_of_unity(self, order: usize) -> u32 {
+        let minus_one = self.value - 1;
+        let non_residue = (2..self.value).find(|&x| self.pow(x, u64::from(minus_one / 2)) == minus_one);
+        self.pow(non_residue.expect("half of all units are non-residues"), u64::from(minus_one) / order as u64)
+    }
+
+    /// `a · 2^32`.
+    #[inline]
+    pub fn montgomery(self, a: u32) -> u32 {
+        self.reduce(u64::from(a) << 32)
+    }
+
+    /// `2^-32`, which takes a residue out of Montgomery form.
+    pub fn montgomery_inverse(self) -> u32 {
+        self.inv(self.montgomery(1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sequence_matches_trial_division() {
+        let is_prime = |n: &u32| (2..=n.isqrt()).all(|d| !n.is_multiple_of(d));
+        for modulus in [1, 1024] {
+            let expected = (0..1 << PRIME_BITS).rev().filter(|n| n % modulus == 1 % modulus).filter(is_prime);
+            assert!(Prime::descending(modulus).map(Prime::get).take(200).eq(expected.take(200)));
+        }
+    }
+
+    #[test]
+    fn reduction_is_right_at_the_edges() {
+        for prime in [Prime::new(3), Prime::descending(1).next().unwrap()] {
+            let p = u64::from(prime.get());
+            for x in [0, p - 1, p, p * p - 1, u64::MAX / p * p - 1, u64::MAX / p * p, u64::MAX] {
+                assert_eq!(u64::from(prime.reduce(x)), x % p);
+            }
+        }
+    }
+}

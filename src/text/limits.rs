@@ -1,0 +1,35 @@
+//! What an input may ask for. Each limit is far above real use, and is met before any long work starts.
+
+use crate::algebra::{Expansion, Fraction};
+use crate::{Error, Result};
+
+/// Brackets within brackets.
+pub const MAX_NESTING: usize = 5000;
+/// The degree in any one variable.
+pub const MAX_DEGREE: u64 = u32::MAX as u64;
+/// The size of a number that a power or a decimal exponent stands for: five million digits.
+pub const MAX_POWER_BITS: f64 = (1u64 << 24) as f64;
+/// The bytes that multiplying out one expression may take.
+pub const MAX_EXPANSION: f64 = (2u64 << 30) as f64;
+
+pub fn check_degree(degree: f64) -> Result<()> {
+    if degree <= MAX_DEGREE as f64 { Ok(()) } else { Err(Error::limit(format!("a degree is over the limit of {MAX_DEGREE}"))) }
+}
+
+pub fn check_number(bits: f64) -> Result<()> {
+    if bits <= MAX_POWER_BITS { Ok(()) } else { Err(Error::limit("this power is over the limit of five million digits")) }
+}
+
+/// `base` to the power, if that is within the limits. A negative exponent needs a base other than zero.
+pub fn power(base: Fraction, exponent: i64) -> Result<Fraction> {
+    let (constant, size) = (base.constant(), exponent.unsigned_abs() as f64);
+    check_degree(base.max_degree() * size)?;
+    check_number(constant.numerator().log2().max(constant.denominator().log2()) * size)?;
+    let power = base.pow(exponent);
+    if size > 1.0 && !power.factors().is_empty() {
+        for part in [power.numerator(), power.denominator()] {
+            Expansion::of(part.factors()).require(MAX_EXPANSION)?;
+        }
+    }
+    Ok(power)
+}
