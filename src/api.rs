@@ -43,6 +43,7 @@ impl Expression {
     }
 
     fn from_task(names: &Names, task: Task<Quotient>, context: &Context) -> Result<Self> {
+        context.options.check_weights(names)?;
         Self::from_quotient(names, task.run(context)?, context)
     }
 
@@ -93,7 +94,10 @@ fn joined<'a>(expressions: impl IntoIterator<Item = &'a Expression>) -> System {
 impl From<BigInt> for Expression {
     fn from(value: BigInt) -> Self {
         let value = Int::from(value);
-        Self { system: System { names: Arc::default(), expressions: vec![value.clone().into()] }, expanded: Poly::constant(value).into() }
+        Self {
+            system: System { names: Arc::default(), expressions: vec![value.clone().into()] },
+            expanded: Poly::constant(value).into(),
+        }
     }
 }
 
@@ -116,10 +120,17 @@ impl Matrix {
     pub fn from_rows(rows: &[Vec<Expression>]) -> Result<Self> {
         let columns = rows.first().map_or(0, Vec::len);
         if let Some(index) = rows.iter().position(|row| row.len() != columns) {
-            return Err(Error::input(format!("row {} has {} entries, but row 1 has {columns}", index + 1, rows[index].len())));
+            return Err(Error::input(format!(
+                "row {} has {} entries, but row 1 has {columns}",
+                index + 1,
+                rows[index].len()
+            )));
         }
         let System { names, expressions } = joined(rows.iter().flatten());
-        Ok(Self(NamedMatrix { names, entries: Arc::new(Entries::General(Grid::new(rows.len(), columns, expressions))) }))
+        Ok(Self(NamedMatrix {
+            names,
+            entries: Arc::new(Entries::General(Grid::new(rows.len(), columns, expressions))),
+        }))
     }
 
     /// The numbers of rows and columns.
@@ -130,7 +141,11 @@ impl Matrix {
     /// The rows.
     pub fn to_rows(&self) -> Result<Vec<Vec<Expression>>> {
         on_one_thread(|context| {
-            let grid = self.0.entries.to_fractions().try_map(|entry| Expression::new(self.0.names.clone(), entry.clone(), context))?;
+            let grid = self
+                .0
+                .entries
+                .to_fractions()
+                .try_map(|entry| Expression::new(self.0.names.clone(), entry.clone(), context))?;
             Ok((0..grid.rows()).map(|row| grid.row(row).to_vec()).collect())
         })
     }
@@ -140,13 +155,18 @@ impl FromStr for Matrix {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        on_one_thread(|_| text::read_matrix(&Source::new("input", text.into()), false).map(Self))
+        on_one_thread(|_| text::read_matrix(&Source::new("input", text.into()), text::Shape::Any).map(Self))
     }
 }
 
-fn display(f: &mut fmt::Formatter<'_>, names: &[String], value: impl FnOnce(&Context) -> Result<text::Value> + Send) -> fmt::Result {
+fn display(
+    f: &mut fmt::Formatter<'_>,
+    names: &[String],
+    value: impl FnOnce(&Context) -> Result<text::Value> + Send,
+) -> fmt::Result {
     let mut bytes = Vec::new();
-    on_one_thread(|context| text::Printer::new(text::Format::Text, names, context).value(&value(context)?, &mut bytes)).map_err(|_| fmt::Error)?;
+    on_one_thread(|context| text::Printer::new(text::Format::Text, names, context).value(&value(context)?, &mut bytes))
+        .map_err(|_| fmt::Error)?;
     f.pad(&String::from_utf8_lossy(&bytes))
 }
 
@@ -176,7 +196,39 @@ impl fmt::Debug for Matrix {
 
 /// The determinant of a square matrix.
 pub fn det(matrix: &Matrix, options: &Options) -> Result<Expression> {
-    with_context(options, |context| Expression::from_task(&matrix.0.names, crate::det::plan(&matrix.0, context)?, context))
+    with_context(options, |context| {
+        Expression::from_task(&matrix.0.names, crate::det::plan(&matrix.0, context)?, context)
+    })
+}
+
+/// The characteristic polynomial det(x·I − A), in a `variable` that does not occur in the matrix.
+///
+/// ```
+/// let matrix = "[[1, 2], [3, 4]]".parse()?;
+/// assert_eq!(polydet::charpoly(&matrix, "t", &Default::default())?.to_string(), "t^2 - 5*t - 2");
+/// # Ok::<(), polydet::Error>(())
+/// ```
+pub fn charpoly(matrix: &Matrix, variable: &str, options: &Options) -> Result<Expression> {
+    with_context(options, |context| {
+        let (names, task) = crate::charpoly::plan(&matrix.0, &text::read_name(variable)?, context)?;
+        Expression::from_task(&names, task, context)
+    })
+}
+
+/// The X with A·X = B, for matrices of rational numbers. A singular A is an error.
+///
+/// ```
+/// let (a, b) = ("[[2, 1], [1, 3]]".parse()?, "[[1], [2]]".parse()?);
+/// assert_eq!(polydet::solve(&a, &b, &Default::default())?.to_string(), "[[1/5], [3/5]]");
+/// # Ok::<(), polydet::Error>(())
+/// ```
+pub fn solve(a: &Matrix, b: &Matrix, options: &Options) -> Result<Matrix> {
+    with_context(options, |context| {
+        let solution = crate::solve::plan(&a.0, &b.0, context)?
+            .run(context)?
+            .try_map(|entry| entry.clone().into_fraction(context))?;
+        Ok(Matrix(NamedMatrix { names: Names::default(), entries: Arc::new(Entries::General(solution)) }))
+    })
 }
 
 /// The resultant of two polynomials in `variable`, with the sign of Sylvester's determinant.
@@ -189,12 +241,16 @@ pub fn det(matrix: &Matrix, options: &Options) -> Result<Expression> {
 pub fn resultant(f: &Expression, g: &Expression, variable: &str, options: &Options) -> Result<Expression> {
     let mut system = joined([f, g]);
     let var = system.variable(Some(variable))?;
-    with_context(options, |context| Expression::from_task(&system.names, crate::resultant::plan(&system, &[var], context)?, context))
+    with_context(options, |context| {
+        Expression::from_task(&system.names, crate::resultant::plan(&system, &[var], context)?, context)
+    })
 }
 
 /// The discriminant of a polynomial in `variable`: (−1)^(n(n−1)/2) · res(f, f′) / lc(f).
 pub fn discriminant(f: &Expression, variable: &str, options: &Options) -> Result<Expression> {
     let mut system = f.system.clone();
     let var = system.variable(Some(variable))?;
-    with_context(options, |context| Expression::from_task(&system.names, crate::discriminant::plan(&system, var, context)?, context))
+    with_context(options, |context| {
+        Expression::from_task(&system.names, crate::discriminant::plan(&system, var, context)?, context)
+    })
 }

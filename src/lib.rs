@@ -33,6 +33,12 @@ pub mod text;
 pub mod pollaczek;
 
 #[doc(hidden)]
+pub mod solve;
+
+#[doc(hidden)]
+pub mod charpoly;
+
+#[doc(hidden)]
 pub mod discriminant;
 
 #[doc(hidden)]

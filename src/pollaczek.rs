@@ -3,8 +3,8 @@
 use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Names};
 use crate::engine::{Context, Quotient, Task};
 use crate::{Error, Result, det};
-use rayon::prelude::*;
 use num_integer::Integer;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 pub const MINORS: usize = 5;

@@ -12,7 +12,12 @@ pub fn count(value: f64) -> String {
 /// In binary units: `1.5 GiB`.
 pub fn bytes(value: f64) -> String {
     let units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
-    match units.iter().zip(0..).map(|(unit, power)| (value / 1024f64.powi(power), unit)).find(|&(value, _)| value < 1024.0) {
+    match units
+        .iter()
+        .zip(0..)
+        .map(|(unit, power)| (value / 1024f64.powi(power), unit))
+        .find(|&(value, _)| value < 1024.0)
+    {
         Some((value, unit)) => format!("{value:.1} {unit}"),
         None => format!("{} B", count(value)),
     }

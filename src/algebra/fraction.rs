@@ -126,15 +126,24 @@ impl Fraction {
         Self {
             constant: self.constant.denominator().clone().into(),
             monomial: self.monomial.iter().filter(|power| power.1 < 0).map(|power| (power.0, -power.1)).collect(),
-            factors: self.factors.iter().filter(|factor| factor.1 < 0).map(|factor| (factor.0.clone(), -factor.1)).collect(),
+            factors: self
+                .factors
+                .iter()
+                .filter(|factor| factor.1 < 0)
+                .map(|factor| (factor.0.clone(), -factor.1))
+                .collect(),
         }
     }
 
     /// The product of the parts that have any of `variables`, and the product of the rest.
     pub fn partition(self, variables: &[Var]) -> (Self, Self) {
         let monomials = self.monomial.into_iter().partition(|power| variables.contains(&power.0));
-        let factors = self.factors.into_iter().partition(|factor| variables.iter().any(|&var| factor.0.degree_in(var) > 0));
-        (Self { constant: Rational::ONE, monomial: monomials.0, factors: factors.0 }, Self { constant: self.constant, monomial: monomials.1, factors: factors.1 })
+        let factors =
+            self.factors.into_iter().partition(|factor| variables.iter().any(|&var| factor.0.degree_in(var) > 0));
+        (
+            Self { constant: Rational::ONE, monomial: monomials.0, factors: factors.0 },
+            Self { constant: self.constant, monomial: monomials.1, factors: factors.1 },
+        )
     }
 
     /// Zero stays zero.
@@ -161,7 +170,8 @@ impl Fraction {
             common.factors.extend(lowest.map(|lowest| (factor.clone(), lowest)));
         }
         let mut places: FxHashMap<&Poly, usize> = FxHashMap::default();
-        for (factor, exponent) in fractions.iter().flat_map(|fraction| &fraction.factors).filter(|factor| factor.1 < 0) {
+        for (factor, exponent) in fractions.iter().flat_map(|fraction| &fraction.factors).filter(|factor| factor.1 < 0)
+        {
             let place = *places.entry(factor).or_insert_with(|| {
                 common.factors.push((factor.clone(), 0));
                 common.factors.len() - 1
@@ -194,7 +204,8 @@ impl Fraction {
 
     /// Makes the numerator coprime to the denominator.
     pub fn reduced(mut self) -> Result<Self> {
-        let (mut above, mut below): (Vec<_>, Vec<_>) = std::mem::take(&mut self.factors).into_iter().partition(|factor| factor.1 > 0);
+        let (mut above, mut below): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.factors).into_iter().partition(|factor| factor.1 > 0);
         // Each split lowers the total degree of the lists, and what has passed stays coprime to all divisors of the rest.
         while let Some((mut divisor, exponent)) = below.pop() {
             let mut index = 0;
@@ -235,7 +246,10 @@ impl Fraction {
             Expansion::of(&self.factors).require(budget)?;
         }
         self.factors.sort_by_key(|(factor, _)| factor.len());
-        let powers = self.factors.into_iter().map(|(factor, exponent)| if exponent == 1 { factor } else { factor.pow(exponent as u64) });
+        let powers = self
+            .factors
+            .into_iter()
+            .map(|(factor, exponent)| if exponent == 1 { factor } else { factor.pow(exponent as u64) });
         let monomial: Vec<(Var, u64)> = self.monomial.iter().map(|&(var, exponent)| (var, exponent as u64)).collect();
         let product = powers.reduce(|product, power| &product * &power).unwrap_or_else(Poly::one);
         Ok(product.shifted(&monomial).scaled(self.constant.numerator()))
@@ -253,7 +267,8 @@ impl Fraction {
     /// See `Poly::renamed`.
     pub fn renamed(mut self, new_index: &[Var]) -> Self {
         self.monomial.iter_mut().for_each(|power| power.0 = new_index[power.0 as usize]);
-        self.factors = self.factors.into_iter().map(|(factor, exponent)| (factor.renamed(new_index), exponent)).collect();
+        self.factors =
+            self.factors.into_iter().map(|(factor, exponent)| (factor.renamed(new_index), exponent)).collect();
         self
     }
 }
@@ -288,7 +303,10 @@ impl From<Int> for Fraction {
 impl From<Poly> for Fraction {
     fn from(poly: Poly) -> Self {
         let (content, monomial) = (poly.content(), poly.monomial_content());
-        let mut fraction = Self::term(content.clone().into(), monomial.iter().map(|&(var, exponent)| (var, exponent as i64)).collect());
+        let mut fraction = Self::term(
+            content.clone().into(),
+            monomial.iter().map(|&(var, exponent)| (var, exponent as i64)).collect(),
+        );
         if poly.len() > 1 {
             fraction.factors.push((poly.unshifted(&monomial).divided_by(&content), 1));
         }

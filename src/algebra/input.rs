@@ -13,12 +13,14 @@ pub type Names = Arc<[String]>;
 /// Orders names with their runs of digits compared as numbers, so that `a2` comes before `a10`.
 pub fn natural_order(a: &str, b: &str) -> Ordering {
     fn pieces(name: &str) -> impl Iterator<Item = (bool, usize, &[u8])> {
-        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|piece| match piece[0].is_ascii_digit() {
-            true => {
-                let digits = &piece[piece.iter().take_while(|&&digit| digit == b'0').count()..];
-                (false, digits.len(), digits)
+        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|piece| {
+            match piece[0].is_ascii_digit() {
+                true => {
+                    let digits = &piece[piece.iter().take_while(|&&digit| digit == b'0').count()..];
+                    (false, digits.len(), digits)
+                }
+                false => (true, 0, piece),
             }
-            false => (true, 0, piece),
         })
     }
     pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))
@@ -38,18 +40,38 @@ impl Entries {
         }
     }
 
+    pub fn is_zero(&self, row: usize, column: usize) -> bool {
+        match self {
+            Self::Integers(grid) => grid[(row, column)].is_zero(),
+            Self::General(grid) => grid[(row, column)].is_zero(),
+        }
+    }
+
+    pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
+        match self {
+            Self::Integers(grid) => Self::Integers(grid.select(rows, columns)),
+            Self::General(grid) => Self::General(grid.select(rows, columns)),
+        }
+    }
+
     pub fn to_fractions(&self) -> Grid<Fraction> {
         match self {
             Self::Integers(grid) => grid.map(|entry| entry.clone().into()),
-            Self::General(grid) => Grid::new(grid.rows(), grid.columns(), grid.entries().par_iter().with_min_len(8).cloned().collect()),
+            Self::General(grid) => {
+                Grid::new(grid.rows(), grid.columns(), grid.entries().par_iter().with_min_len(8).cloned().collect())
+            }
         }
     }
 
     /// `None` at a pole.
     pub fn value_at(&self, point: &Point) -> Option<Grid<u64>> {
         let values = match self {
-            Self::Integers(grid) => grid.entries().par_iter().with_min_len(4096).map(|entry| point.modulus.of(entry)).collect(),
-            Self::General(grid) => grid.entries().par_iter().with_min_len(8).map(|entry| point.fraction(entry)).collect::<Option<_>>()?,
+            Self::Integers(grid) => {
+                grid.entries().par_iter().with_min_len(4096).map(|entry| point.modulus.of(entry)).collect()
+            }
+            Self::General(grid) => {
+                grid.entries().par_iter().with_min_len(8).map(|entry| point.fraction(entry)).collect::<Option<_>>()?
+            }
         };
         Some(Grid::new(self.shape().0, self.shape().1, values))
     }
@@ -97,12 +119,14 @@ impl System {
         if self.names.is_empty() {
             self.names = [name.unwrap_or("x").to_owned()].into();
         }
-        let shown = self.names.iter().take(12).cloned().collect::<Vec<_>>().join(", ") + if self.names.len() > 12 { ", …" } else { "" };
+        let shown = self.names.iter().take(12).cloned().collect::<Vec<_>>().join(", ")
+            + if self.names.len() > 12 { ", …" } else { "" };
         match name {
             None if self.names.len() == 1 => Ok(0),
             None => Err(Error::input(format!("the input has several variables: {shown}")).hint("name one with --var")),
             Some(name) => self.names.iter().position(|known| known == name).map(|var| var as Var).ok_or_else(|| {
-                Error::input(format!("the variable `{name}` does not occur in the input")).hint(format!("its variables are {shown}"))
+                Error::input(format!("the variable `{name}` does not occur in the input"))
+                    .hint(format!("its variables are {shown}"))
             }),
         }
     }

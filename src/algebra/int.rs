@@ -53,7 +53,9 @@ impl Int {
     #[inline]
     pub fn write_magnitude(&self, digits: &mut [u32]) {
         let mut digits = digits.iter_mut();
-        self.for_each_limb(|limb| [limb as u32, (limb >> 32) as u32].into_iter().zip(&mut digits).for_each(|(half, digit)| *digit = half));
+        self.for_each_limb(|limb| {
+            [limb as u32, (limb >> 32) as u32].into_iter().zip(&mut digits).for_each(|(half, digit)| *digit = half)
+        });
     }
 
     #[inline]
@@ -109,10 +111,9 @@ impl Int {
         match self {
             Self::Small(value) => (value.unsigned_abs() as f64).log2(),
             Self::Big(value) => {
-                let limbs = value.iter_u64_digits();
-                let below = limbs.len().saturating_sub(2);
-                let top = limbs.skip(below).enumerate().map(|(k, limb)| limb as f64 * (64.0 * k as f64).exp2());
-                top.sum::<f64>().log2() + 64.0 * below as f64
+                let mut limbs = value.iter_u64_digits();
+                let [top, next] = [(); 2].map(|()| limbs.next_back().unwrap_or(0) as f64);
+                (top + next / u64::MAX as f64).log2() + ((value.bits() - 1) / 64 * 64) as f64
             }
         }
     }

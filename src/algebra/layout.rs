@@ -120,7 +120,8 @@ pub fn merge_powers<T: Copy + Default>(a: &[(Var, T)], b: &[(Var, T)], combine: 
     let (mut a, mut b) = (a.iter().peekable(), b.iter().peekable());
     let mut merged = Vec::new();
     while let Some(var) = [a.peek(), b.peek()].into_iter().flatten().map(|power| power.0).min() {
-        let [x, y] = [&mut a, &mut b].map(|list| list.next_if(|power| power.0 == var).map_or(T::default(), |power| power.1));
+        let [x, y] =
+            [&mut a, &mut b].map(|list| list.next_if(|power| power.0 == var).map_or(T::default(), |power| power.1));
         merged.push((var, combine(x, y)));
     }
     merged

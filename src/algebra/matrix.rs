@@ -1,5 +1,6 @@
 //! Dense matrices of anything.
 
+use rayon::prelude::*;
 use std::ops::{Index, IndexMut};
 
 /// Row-major.
@@ -66,6 +67,14 @@ impl<T> Grid<T> {
 
     pub fn map<U>(&self, map: impl FnMut(&T) -> U) -> Grid<U> {
         Grid::new(self.rows, self.columns, self.entries.iter().map(map).collect())
+    }
+
+    /// For maps that are cheap, but run over millions of entries.
+    pub fn par_map<U: Send>(&self, map: impl Fn(&T) -> U + Send + Sync) -> Grid<U>
+    where
+        T: Sync,
+    {
+        Grid::new(self.rows, self.columns, self.entries.par_iter().with_min_len(4096).map(map).collect())
     }
 
     pub fn try_map<U, E>(&self, map: impl FnMut(&T) -> Result<U, E>) -> Result<Grid<U>, E> {

@@ -1,6 +1,7 @@
 //! Arguments in, text out. There is a file for each command, and no mathematics.
 
 mod bench;
+mod charpoly;
 mod det;
 mod discriminant;
 mod flags;
@@ -12,6 +13,7 @@ mod progress;
 mod report;
 mod resultant;
 mod session;
+mod solve;
 
 use clap::{Parser, Subcommand};
 use flags::Flags;
@@ -41,6 +43,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Det(det::Args),
+    Charpoly(charpoly::Args),
+    Solve(solve::Args),
     Resultant(resultant::Args),
     Discriminant(discriminant::Args),
     Pollaczek(pollaczek::Args),
@@ -50,6 +54,8 @@ enum Command {
 fn run(Cli { command, flags }: Cli) -> Result<()> {
     match command {
         Command::Det(args) => Session::run(flags, |session| args.run(session)),
+        Command::Charpoly(args) => Session::run(flags, |session| args.run(session)),
+        Command::Solve(args) => Session::run(flags, |session| args.run(session)),
         Command::Resultant(args) => Session::run(flags, |session| args.run(session)),
         Command::Discriminant(args) => Session::run(flags, |session| args.run(session)),
         Command::Pollaczek(args) => Session::run(flags, |session| args.run(session)),

@@ -15,7 +15,9 @@ fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
 
 /// The file to replace, or `None` for a device or a pipe, which is written in place.
 fn replaceable(path: &Path) -> Option<PathBuf> {
-    let is_stream = path.metadata().is_ok_and(|metadata| !metadata.is_file()) || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout");
+    let is_stream = path.metadata().is_ok_and(|metadata| !metadata.is_file())
+        || path.starts_with("/dev/fd")
+        || path == Path::new("/dev/stdout");
     (!is_stream).then(|| path.canonicalize().unwrap_or_else(|_| path.into()))
 }
 

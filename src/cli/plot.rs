@@ -20,7 +20,8 @@ pub struct Plot {
 fn ticks(low: f64, high: f64, least_step: f64) -> impl Iterator<Item = f64> {
     let rough = ((high - low) / 8.0).max(least_step);
     let unit = 10f64.powf(rough.log10().floor());
-    let step = [1.0, 2.0, 5.0].into_iter().map(|multiple| multiple * unit).find(|&step| step >= rough).unwrap_or(10.0 * unit);
+    let step =
+        [1.0, 2.0, 5.0].into_iter().map(|multiple| multiple * unit).find(|&step| step >= rough).unwrap_or(10.0 * unit);
     ((low / step).ceil() as i64..=(high / step).floor() as i64).map(move |index| index as f64 * step)
 }
 
@@ -48,7 +49,10 @@ impl Plot {
 
     fn place(&self, (x, y): Point) -> Point {
         let share = |value: f64, low: f64, high: f64| (value - low) / (high - low);
-        (MARGIN + share(x, self.low.0, self.high.0) * (WIDTH - 2.0 * MARGIN), HEIGHT - MARGIN - share(y, self.low.1, self.high.1) * (HEIGHT - 2.0 * MARGIN))
+        (
+            MARGIN + share(x, self.low.0, self.high.0) * (WIDTH - 2.0 * MARGIN),
+            HEIGHT - MARGIN - share(y, self.low.1, self.high.1) * (HEIGHT - 2.0 * MARGIN),
+        )
     }
 
     fn text(&mut self, (x, y): Point, anchor: &str, attributes: &str, text: &str) {
@@ -57,15 +61,23 @@ impl Plot {
     }
 
     pub fn line(&mut self, points: &[Point], colour: &str, dashed: bool) {
-        let points: Vec<String> = points.iter().map(|&point| self.place(point)).map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        let points: Vec<String> =
+            points.iter().map(|&point| self.place(point)).map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
         let dashes = if dashed { " stroke-dasharray='6 5'" } else { "" };
-        _ = writeln!(self.svg, "<polyline points='{}' fill='none' stroke='{colour}' stroke-width='1.5'{dashes}/>", points.join(" "));
+        _ = writeln!(
+            self.svg,
+            "<polyline points='{}' fill='none' stroke='{colour}' stroke-width='1.5'{dashes}/>",
+            points.join(" ")
+        );
     }
 
     /// Dots outside the axes are left out.
     pub fn dots(&mut self, points: &[Point], colour: &str, radius: f64) {
         _ = writeln!(self.svg, "<g fill='{colour}'>");
-        for &point in points.iter().filter(|(x, y)| (self.low.0..=self.high.0).contains(x) && (self.low.1..=self.high.1).contains(y)) {
+        for &point in points
+            .iter()
+            .filter(|(x, y)| (self.low.0..=self.high.0).contains(x) && (self.low.1..=self.high.1).contains(y))
+        {
             let (x, y) = self.place(point);
             _ = writeln!(self.svg, "<circle cx='{x:.1}' cy='{y:.1}' r='{radius}'/>");
         }

@@ -21,9 +21,15 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let (context, names) = (&session.context, pollaczek::names());
         if self.matrix {
-            return session.finish(&names, Task::ready(vec![(None, Value::matrix(pollaczek::matrix(self.h)?.entries.to_fractions(), context)?)]));
+            return session.finish(
+                &names,
+                Task::ready(vec![(None, Value::matrix(pollaczek::matrix(self.h)?.entries.to_fractions(), context)?)]),
+            );
         }
         let task = pollaczek::plan(self.h, self.minors.into(), context)?;
-        session.finish(&names, task.then(|minors, _| Ok(minors.into_iter().map(|minor| (None, Value::Quotient(minor))).collect())))
+        session.finish(
+            &names,
+            task.then(|minors, _| Ok(minors.into_iter().map(|minor| (None, Value::Quotient(minor))).collect())),
+        )
     }
 }

@@ -32,7 +32,11 @@ pub fn while_running<T>(monitor: &Monitor, job: impl FnOnce() -> T) -> T {
 fn draw(bar: &ProgressBar, monitor: &Monitor) {
     let (stage, done, total) = monitor.progress();
     let fresh = bar.length() != Some(total) || bar.message() != stage || done < bar.position();
-    let template = if total == 0 || fresh { "{msg:14} {elapsed}" } else { "{msg:14} [{bar:30}] {percent:>3}%  {elapsed} so far, about {eta} left" };
+    let template = if total == 0 || fresh {
+        "{msg:14} {elapsed}"
+    } else {
+        "{msg:14} [{bar:30}] {percent:>3}%  {elapsed} so far, about {eta} left"
+    };
     bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> "));
     bar.set_length(total);
     bar.set_position(done);

@@ -11,7 +11,12 @@ use serde_json::json;
 const MAX_STEPS: usize = 12;
 
 pub fn plan(steps: &[Step], context: &Context) -> String {
-    let mut lines = vec![format!("{} threads, {}, memory budget {}", context.threads, context.simd.level().name(), bytes(context.memory))];
+    let mut lines = vec![format!(
+        "{} threads, {}, memory budget {}",
+        context.threads,
+        context.simd.level().name(),
+        bytes(context.memory)
+    )];
     let time = |seconds: f64| duration(seconds / context.threads.min(polydet::engine::available_cores()) as f64);
     let mut shown: Vec<&Step> = steps.iter().collect();
     if steps.len() > MAX_STEPS {
@@ -22,15 +27,23 @@ pub fn plan(steps: &[Step], context: &Context) -> String {
         let chosen = &step.estimates[0];
         let verdict = if chosen.bytes > context.memory { ", over the budget" } else { "" };
         let costs = [("estimated time", time(chosen.seconds)), ("estimated memory", bytes(chosen.bytes) + verdict)];
-        let others = step.estimates[1..].iter().map(|other| ("alternative", format!("{}: {}, {}", other.method.name(), time(other.seconds), bytes(other.bytes))));
-        let details = [("method", chosen.method.name())].into_iter().chain(chosen.details.clone()).chain(costs).chain(others);
+        let others = step.estimates[1..].iter().map(|other| {
+            ("alternative", format!("{}: {}, {}", other.method.name(), time(other.seconds), bytes(other.bytes)))
+        });
+        let details =
+            [("method", chosen.method.name())].into_iter().chain(chosen.details.clone()).chain(costs).chain(others);
         lines.push(if step.title.is_empty() { "elimination".into() } else { step.title.clone() });
         lines.extend(details.map(|(label, value)| format!("  {:22} {value}", format!("{label}:"))));
     }
     match steps.len() {
-        0 => lines.push("method: none is needed; the result follows from the input's structure, with no points or primes".into()),
+        0 => lines.push(
+            "method: none is needed; the result follows from the input's structure, with no points or primes".into(),
+        ),
         1 => {}
-        count => lines.push(format!("{count} steps, estimated time {}", time(steps.iter().map(|step| step.estimates[0].seconds).sum()))),
+        count => lines.push(format!(
+            "{count} steps, estimated time {}",
+            time(steps.iter().map(|step| step.estimates[0].seconds).sum())
+        )),
     }
     lines.join("\n") + "\n"
 }
@@ -43,7 +56,9 @@ fn size(quotient: &Quotient, context: &Context) -> Result<(usize, i64, u64)> {
             let (mut own, coefficient) = (0, &poly.coefficients()[term]);
             poly.for_each_power(poly.key(term), |_, exponent| own += exponent as i64);
             let own_bits = match denominator {
-                Some(denominator) if coefficient.bits() > bits => Rational::new(coefficient, denominator).numerator().bits(),
+                Some(denominator) if coefficient.bits() > bits => {
+                    Rational::new(coefficient, denominator).numerator().bits()
+                }
                 _ => coefficient.bits(),
             };
             (terms + 1, own.max(degree), own_bits.max(bits))
@@ -68,7 +83,9 @@ pub fn summary(label: Option<&str>, value: &Value, context: &Context) -> Result<
             summary["denominator_terms"] = denominator.len().into();
             summary["denominator_degree"] = denominator.total_degree().into();
         }
-        Value::Matrix(matrix) => (summary["rows"], summary["columns"]) = (matrix.rows().into(), matrix.columns().into()),
+        Value::Matrix(matrix) => {
+            (summary["rows"], summary["columns"]) = (matrix.rows().into(), matrix.columns().into())
+        }
         _ => {}
     }
     if let Some(label) = label {
@@ -78,6 +95,10 @@ pub fn summary(label: Option<&str>, value: &Value, context: &Context) -> Result<
 }
 
 pub fn timings(stages: &[(&str, f64)], total: f64) -> String {
-    let lines = stages.iter().copied().chain([("total", total)]).map(|(stage, seconds)| format!("{stage:16} {:10.3} ms", seconds * 1e3));
+    let lines = stages
+        .iter()
+        .copied()
+        .chain([("total", total)])
+        .map(|(stage, seconds)| format!("{stage:16} {:10.3} ms", seconds * 1e3));
     lines.collect::<Vec<_>>().join("\n")
 }

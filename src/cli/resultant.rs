@@ -3,7 +3,9 @@ use polydet::{Result, resultant};
 
 /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e 'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y")]
+#[command(
+    after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e 'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y"
+)]
 pub struct Args {
     #[command(flatten)]
     input: Input,
@@ -15,7 +17,8 @@ pub struct Args {
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let mut system = self.input.system(session)?;
-        let names = if self.var.is_empty() { vec![None] } else { self.var.iter().map(|name| Some(name.trim())).collect() };
+        let names =
+            if self.var.is_empty() { vec![None] } else { self.var.iter().map(|name| Some(name.trim())).collect() };
         let variables = names.into_iter().map(|name| system.variable(name)).collect::<Result<Vec<_>>>()?;
         session.finish_one(&system.names, resultant::plan(&system, &variables, &session.context)?)
     }

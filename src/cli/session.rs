@@ -39,6 +39,7 @@ impl Session {
     /// Shows the plan, or runs the task and writes its results.
     pub fn finish(&self, names: &[String], task: Task<Vec<Item>>) -> Result<()> {
         self.tell_notes();
+        self.context.options.check_weights(names)?;
         if self.flags.plan {
             return output::write_text(None, &report::plan(&task.steps, &self.context));
         }

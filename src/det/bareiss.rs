@@ -31,7 +31,9 @@ impl Ring for Poly {
     }
 
     fn step(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self, budget: f64) -> Result<Self> {
-        for (left, right) in [(a, b), (c, d)].into_iter().filter(|(left, right)| (left.len() * right.len()) as f64 > budget / 1e4) {
+        for (left, right) in
+            [(a, b), (c, d)].into_iter().filter(|(left, right)| (left.len() * right.len()) as f64 > budget / 1e4)
+        {
             Expansion::of(&[(left.clone(), 1), (right.clone(), 1)]).require(budget)?;
         }
         Ok((&(a * b) - &(c * d)).div_exact(divisor).expect("Sylvester's identity makes it exact"))
@@ -42,7 +44,9 @@ fn eliminate<T: Ring>(mut matrix: Grid<T>, context: &Context) -> Result<T> {
     let (n, mut previous, mut negative) = (matrix.rows(), T::from(1), false);
     context.monitor.expect(n as u64);
     for k in 0..n {
-        let Some(row) = (k..n).filter(|&i| matrix[(i, k)].size() > 0).min_by_key(|&i| matrix[(i, k)].size()) else { return Ok(T::from(0)) };
+        let Some(row) = (k..n).filter(|&i| matrix[(i, k)].size() > 0).min_by_key(|&i| matrix[(i, k)].size()) else {
+            return Ok(T::from(0));
+        };
         matrix.swap_rows(k, row);
         negative ^= row != k;
         let (top, below) = matrix.entries_mut()[k * n..].split_at_mut(n);
@@ -70,9 +74,14 @@ pub fn product_seconds(bits: f64) -> f64 {
 pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
     let n = matrix.rows();
     // Two products and a division that costs about two more; the first step divides by one.
-    let step = |k: usize| ((n - k) * (n - k)) as f64 * if k == 1 { 2.0 } else { 4.5 } * product_seconds(bits * k as f64 / n as f64);
-    let estimate = Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
-    Task::new(estimate, move |context| context.stage("elimination", || eliminate(Arc::unwrap_or_clone(matrix), context)))
+    let step = |k: usize| {
+        ((n - k) * (n - k)) as f64 * if k == 1 { 2.0 } else { 4.5 } * product_seconds(bits * k as f64 / n as f64)
+    };
+    let estimate =
+        Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
+    Task::new(estimate, move |context| {
+        context.stage("elimination", || eliminate(Arc::unwrap_or_clone(matrix), context))
+    })
 }
 
 pub fn polynomials(matrix: Arc<PolyMatrix>) -> Task<Poly> {

@@ -11,7 +11,9 @@ pub fn diagonal_blocks<T: Default>(mut matrix: Grid<T>, is_zero: impl Fn(&T) -> 
     if matrix.entries().iter().filter(|entry| is_zero(entry)).count() < n.saturating_sub(1).max(1) {
         return Some((Vec::from_iter((n > 0).then_some(matrix)), false));
     }
-    let rows: Vec<Vec<(usize, i64)>> = (0..n).map(|i| (0..n).filter(|&j| !is_zero(&matrix[(i, j)])).map(|j| (j, i64::from(i == j))).collect()).collect();
+    let rows: Vec<Vec<(usize, i64)>> = (0..n)
+        .map(|i| (0..n).filter(|&j| !is_zero(&matrix[(i, j)])).map(|j| (j, i64::from(i == j))).collect())
+        .collect();
     let column_of = heaviest_assignment(&rows)?;
     let mut successors = vec![Vec::new(); n];
     for (row, &column) in rows.iter().zip(&column_of) {
@@ -19,7 +21,11 @@ pub fn diagonal_blocks<T: Default>(mut matrix: Grid<T>, is_zero: impl Fn(&T) -> 
     }
     let mut row_of = vec![0; n];
     column_of.iter().enumerate().for_each(|(row, &column)| row_of[column] = row);
-    let mut take = |columns: Vec<usize>| Grid::from_fn(columns.len(), columns.len(), |i, j| std::mem::take(&mut matrix[(row_of[columns[i]], columns[j])]));
+    let mut take = |columns: Vec<usize>| {
+        Grid::from_fn(columns.len(), columns.len(), |i, j| {
+            std::mem::take(&mut matrix[(row_of[columns[i]], columns[j])])
+        })
+    };
     Some((components(&successors).into_iter().map(&mut take).collect(), is_odd(&column_of)))
 }
 

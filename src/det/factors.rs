@@ -31,7 +31,8 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction,
         }
         factor = factor.times(common);
     }
-    let expanded = matrix.into_entries().into_par_iter().with_min_len(16).map(|entry| entry.expand(context.memory / n as f64));
+    let expanded =
+        matrix.into_entries().into_par_iter().with_min_len(16).map(|entry| entry.expand(context.memory / n as f64));
     let mut polys = Grid::new(n, n, expanded.collect::<Result<_>>()?);
     for index in 0..if plain { 0 } else { 2 * n } {
         factor = factor.times(take_gcd(polys.line_mut(index))?.into());
@@ -62,12 +63,18 @@ pub fn share_denominators(fractions: &mut [Fraction]) -> Result<()> {
         return Ok(());
     }
     let base = coprime_base(distinct.clone())?;
-    let split: FxHashMap<Poly, Vec<(Poly, i64)>> = distinct.into_iter().filter(|factor| !base.contains(factor)).map(|factor| {
-        let parts = over_base(factor.clone(), &base);
-        (factor, parts)
-    }).collect();
+    let split: FxHashMap<Poly, Vec<(Poly, i64)>> = distinct
+        .into_iter()
+        .filter(|factor| !base.contains(factor))
+        .map(|factor| {
+            let parts = over_base(factor.clone(), &base);
+            (factor, parts)
+        })
+        .collect();
     if !split.is_empty() {
-        fractions.iter_mut().for_each(|fraction| *fraction = std::mem::take(fraction).refactored(|factor| split.get(factor).cloned()));
+        fractions
+            .iter_mut()
+            .for_each(|fraction| *fraction = std::mem::take(fraction).refactored(|factor| split.get(factor).cloned()));
     }
     Ok(())
 }
@@ -84,7 +91,8 @@ pub fn coprime_base(mut waiting: Vec<Poly>) -> Result<Vec<Poly>> {
             }
             let common = primitive_gcd(&poly, &base[index].0)?;
             if !common.is_one() {
-                let cofactors = [poly, base.swap_remove(index).0].map(|multiple| multiple.div_exact(&common).expect("a gcd divides"));
+                let cofactors = [poly, base.swap_remove(index).0]
+                    .map(|multiple| multiple.div_exact(&common).expect("a gcd divides"));
                 waiting.extend(cofactors.into_iter().chain([common]));
                 continue 'next;
             }

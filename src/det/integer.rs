@@ -1,21 +1,91 @@
-//! The choice of method for one block of integers.
+//! Determinants of integer matrices.
 
 use super::bareiss;
-use super::bound::hadamard_bits;
 use super::interpolate::Elimination;
 use crate::Result;
-use crate::algebra::{Grid, Int};
-use crate::engine::{Choice, Context, Magnitude, Method, Task, across_primes};
+use crate::algebra::{Grid, Int, Rational};
+use crate::engine::lifting::{self, Factored};
+use crate::engine::{
+    Choice, Context, Estimate, Goal, IntMatrix, Magnitude, Method, Task, across_primes, hadamard_bits, prime_by_prime,
+};
+use crate::kernel::Prime;
 use std::sync::Arc;
 
+/// A job shorter than this is not worth testing for singularity first.
+const QUICK_SECONDS: f64 = 0.002;
+
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
-    let (n, bits) = (matrix.rows(), hadamard_bits(&matrix.map(Int::log2)));
+    let (n, bits) = (matrix.rows(), hadamard_bits(&matrix.par_map(Int::log2)));
     let matrix = Arc::new(matrix);
     let mut choice = Choice::new(context, format!("{n}×{n} determinant"));
     choice.offer(Method::Bareiss, || Ok(bareiss::integers(matrix.clone(), bits)));
     choice.offer(Method::Multimodular, || {
-        let elimination = Arc::new(Elimination { slots: Grid::from_fn(n, n, |i, j| (i * n + j) as u32) });
-        Ok(across_primes(matrix.entries().to_vec(), elimination, Magnitude::unscaled(bits), context).then(|mut outputs, _| Ok(outputs.remove(0))))
+        Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
     });
+    choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
     choice.decide()
+}
+
+/// A small matrix puts a prime in each lane; a large one takes the primes in turn, with the lanes along its rows.
+fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context) -> Task<Int> {
+    let n = matrix.rows();
+    let task = if n <= context.limits.order_across_primes && magnitude.prime_count() >= n / 32 {
+        let elimination = Elimination { slots: Grid::from_fn(n, n, |i, j| (i * n + j) as u32) };
+        across_primes(matrix.clone(), Arc::new(elimination), magnitude, context)
+    } else {
+        prime_by_prime(matrix.clone(), lu_cost(n), 1, magnitude, context, |mut image, threaded| {
+            image.eliminate(Goal::Rank, threaded);
+            vec![image.determinant()]
+        })
+    };
+    task.then(|mut outputs, _| Ok(outputs.remove(0)))
+}
+
+fn lu_cost(n: usize) -> f64 {
+    (n as f64).powi(3) / 3.0 + 110.0 * (n * n) as f64 + 8000.0 * n as f64
+}
+
+/// A matrix that is singular modulo one prime most likely has a kernel vector, which is tried for as long as the
+/// `task` itself would take.
+fn unless_singular(matrix: Arc<Grid<Int>>, bits: f64, task: Task<Int>, context: &Context) -> Task<Int> {
+    let (n, seconds) = (matrix.rows(), task.seconds());
+    let steps = (seconds / lifting::step_seconds(n, bits / n as f64, context.simd)) as usize;
+    task.around(move |task, context| {
+        if seconds > QUICK_SECONDS {
+            let mut image =
+                IntMatrix::new(&matrix).modulo(context.simd, Prime::descending(1).next().expect("there are primes"));
+            image.eliminate(Goal::Rank, true);
+            if image.rank() < n && matches!(lifting::factor(&matrix, steps, context)?, Factored::Singular) {
+                return Ok(Int::ZERO);
+            }
+        }
+        task.run(context)
+    })
+}
+
+/// Kimura's method: the denominator of the solution of A·x = b divides the determinant, and only the cofactor is
+/// left for CRT.
+fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
+    let (n, entry_bits) = (matrix.rows(), bits / matrix.rows() as f64);
+    let steps = 2.0 * bits / 29.0 + 2.0;
+    // Hadamard's bound is about 0.72·n bits above a random matrix's determinant.
+    let cofactor = multimodular(&matrix, Magnitude::unscaled(0.75 * n as f64), context);
+    let seconds = 3.0 * lu_cost(n) * context.simd.seconds_per_product()
+        + steps * lifting::step_seconds(n, entry_bits, context.simd) * lifting::thread_waste(n, context)
+        + 4e-9 * steps * steps * context.threads as f64
+        + 8e-8 * (n * n) as f64
+        + cofactor.seconds();
+    let bytes =
+        (n * n) as f64 * (24.0 + entry_bits / 3.0) + 4.0 * steps * n as f64 + cofactor.steps[0].estimates[0].bytes;
+    let estimate = Estimate::new(Method::Hensel, seconds, bytes)
+        .detail("Hadamard bound", format!("{bits:.0} bits"))
+        .detail("lifting steps", steps as u64);
+    Task::new(estimate.detail("primes", format!("about {} for the cofactor", n.div_ceil(38))), move |context| {
+        let Factored::Regular(lifting) = lifting::factor(&matrix, usize::MAX, context)? else { return Ok(Int::ZERO) };
+        let mut random = fastrand::Rng::with_seed(0);
+        let divisor = lifting.denominator((0..n).map(|_| random.i64(-1000..=1000).into()).collect(), context);
+        drop(lifting);
+        let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
+        Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
+    })
 }

@@ -54,7 +54,9 @@ impl PolyMatrix {
     /// Each row's non-zero entries with their weighted degrees.
     fn weighted_rows(&self, weight: impl Fn(&Poly) -> Option<i64>) -> Vec<Vec<(usize, i64)>> {
         let weights: Vec<Option<i64>> = self.distinct.iter().map(weight).collect();
-        let row = |i| self.slots.row(i).iter().enumerate().filter_map(|(j, &slot)| Some((j, weights[slot as usize]?))).collect();
+        let row = |i| {
+            self.slots.row(i).iter().enumerate().filter_map(|(j, &slot)| Some((j, weights[slot as usize]?))).collect()
+        };
         (0..self.order()).map(row).collect()
     }
 
@@ -83,7 +85,10 @@ impl PolyMatrix {
             potentials[root].get_or_insert_with(|| vec![0; lattice.variables.len()]);
             while let Some(column) = stack.pop().filter(|_| !lattice.is_full()) {
                 let row = row_of[column];
-                let offset = difference(&lattice.exponents(self.entry(row, column), 0), potentials[column].as_ref().expect("set when pushed"));
+                let offset = difference(
+                    &lattice.exponents(self.entry(row, column), 0),
+                    potentials[column].as_ref().expect("set when pushed"),
+                );
                 for &(other, _) in &rows[row] {
                     let reached = difference(&lattice.exponents(self.entry(row, other), 0), &offset);
                     match &potentials[other] {

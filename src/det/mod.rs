@@ -3,7 +3,6 @@
 
 mod bareiss;
 mod blocks;
-mod bound;
 mod factors;
 mod growth;
 mod integer;
@@ -12,34 +11,53 @@ mod minors;
 mod pivots;
 mod polynomial;
 
+pub use blocks::components;
+pub use factors::{coprime_base, over_base, share_denominators};
+pub use interpolate::PolyMatrix;
+
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::engine::{Context, Method, Quotient, Task, Terms, check};
 use crate::{Error, Result};
 
 const FOR_POLYNOMIALS: [Method; 4] = [Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors];
-const FOR_NUMBERS: [Method; 1] = [Method::Multimodular];
+const FOR_NUMBERS: [Method; 2] = [Method::Multimodular, Method::Hensel];
 
 /// Plans the determinant, with its final check.
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
     matrix.order()?;
     let method = context.options.method;
-    let methods = [&[Method::Auto, Method::Bareiss][..], &FOR_POLYNOMIALS[..], if matrix.names.is_empty() { &FOR_NUMBERS } else { &[] }].concat();
+    let methods = [
+        &[Method::Auto, Method::Bareiss][..],
+        &FOR_POLYNOMIALS[..],
+        if matrix.names.is_empty() { &FOR_NUMBERS } else { &[] },
+    ]
+    .concat();
     if !methods.contains(&method) {
         let names: Vec<String> = methods.iter().map(|method| method.name()).collect();
-        return Err(Error::input(format!("the method {} does not apply to this determinant", method.name())).hint(format!("use {}", names.join(", "))));
+        return Err(Error::input(format!("the method {} does not apply to this determinant", method.name()))
+            .hint(format!("use {}", names.join(", "))));
     }
     let task = context.stage("bounds", || match &*matrix.entries {
-        Entries::Integers(entries) => by_blocks(entries.clone(), Fraction::ONE, Int::is_zero, |block| Ok((Fraction::ONE, Some(of_integers(block, context)?)))),
+        Entries::Integers(entries) => by_blocks(entries.par_map(Int::clone), Fraction::ONE, Int::is_zero, |block| {
+            Ok((Fraction::ONE, Some(of_integers(block, context)?)))
+        }),
         entries => times_factor(entries.to_fractions(), Fraction::ONE, &matrix.names, context),
     })?;
     let matrix = matrix.clone();
     Ok(task.then(move |result, context| {
-        result.checked(matrix.names.len(), context, |point| Some(check::determinant(&point.modulus, matrix.entries.value_at(point)?)))
+        result.checked(matrix.names.len(), context, |point| {
+            Some(check::determinant(&point.modulus, matrix.entries.value_at(point)?))
+        })
     }))
 }
 
 /// `factor` times the determinant, without a check, for jobs that check their own results.
-pub fn times_factor(matrix: Grid<Fraction>, factor: Fraction, names: &[String], context: &Context) -> Result<Task<Quotient>> {
+pub fn times_factor(
+    matrix: Grid<Fraction>,
+    factor: Fraction,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
     by_blocks(matrix, factor, Fraction::is_zero, |block| {
         if block.rows() == 1 {
             return Ok((block.into_entries().remove(0), None));
@@ -73,7 +91,9 @@ fn by_blocks<T: Default>(
     is_zero: impl Fn(&T) -> bool,
     plan_block: impl Fn(Grid<T>) -> Result<(Fraction, Option<Task<Terms>>)>,
 ) -> Result<Task<Quotient>> {
-    let Some((blocks, negative)) = blocks::diagonal_blocks(matrix, is_zero) else { return Ok(Task::ready(Poly::zero().into())) };
+    let Some((blocks, negative)) = blocks::diagonal_blocks(matrix, is_zero) else {
+        return Ok(Task::ready(Poly::zero().into()));
+    };
     let (mut factor, mut tasks) = (if negative { -factor } else { factor }, Vec::new());
     for block in blocks {
         let (own, task) = plan_block(block)?;
@@ -81,4 +101,21 @@ fn by_blocks<T: Default>(
         tasks.extend(task);
     }
     Ok(Task::all(tasks).then(|parts, context| Quotient::product(factor, parts, context)))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::Context;
+    use crate::{ErrorKind, Method, Options, pollaczek};
+
+    #[test]
+    fn the_check_catches_an_injected_fault() {
+        let mut context = Context::new(&Options { method: Method::Newton, ..Options::default() }).unwrap();
+        let run = |context: &Context| super::plan(&pollaczek::minor(11, 0).unwrap(), context)?.run(context).map(drop);
+        assert!(run(&context).is_ok());
+        context.limits.inject_fault = true;
+        let error = run(&context).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Other);
+        assert!(error.to_string().contains("failed its check"));
+    }
 }

@@ -26,16 +26,23 @@ pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64) -> Option<(Rat
     matrix.distinct.iter().find(|entry| !entry.is_zero() && entry.is_constant())?;
     let present = |i: usize, j: usize| !matrix.entry(i, j).is_zero();
     // Most matrices have no cheap pivot, so look before copying anything.
-    cheapest_pivot(n, (0..n).flat_map(|i| (0..n).filter(move |&j| present(i, j)).map(move |j| (i, j, matrix.entry(i, j)))))?;
+    cheapest_pivot(
+        n,
+        (0..n).flat_map(|i| (0..n).filter(move |&j| present(i, j)).map(move |j| (i, j, matrix.entry(i, j)))),
+    )?;
     let mut sparse = Sparse {
-        rows: (0..n).map(|i| (0..n).filter(|&j| present(i, j)).map(|j| (j, matrix.entry(i, j).clone())).collect()).collect(),
+        rows: (0..n)
+            .map(|i| (0..n).filter(|&j| present(i, j)).map(|j| (j, matrix.entry(i, j).clone())).collect())
+            .collect(),
         columns: (0..n).map(|j| (0..n).filter(|&i| present(i, j)).collect()).collect(),
     };
     let (mut rows, mut columns, mut above, mut below) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     while seconds > 0.0 && rows.len() + 1 < n {
-        let entries = sparse.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(&j, entry)| (i, j, entry)));
+        let entries =
+            sparse.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(&j, entry)| (i, j, entry)));
         let Some((row, column)) = cheapest_pivot(n, entries) else { break };
-        seconds -= 2e-8 * sparse.rows.iter().map(BTreeMap::len).sum::<usize>() as f64 + sparse.eliminate(row, column, &mut above, &mut below);
+        seconds -= 2e-8 * sparse.rows.iter().map(BTreeMap::len).sum::<usize>() as f64
+            + sparse.eliminate(row, column, &mut above, &mut below);
         rows.push(row);
         columns.push(column);
     }
@@ -44,17 +51,27 @@ pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64) -> Option<(Rat
         let used = BTreeSet::from_iter(order.clone());
         order.extend((0..n).filter(|index| !used.contains(index)));
     }
-    let rest = Grid::from_fn(n - done, n - done, |i, j| sparse.rows[rows[done + i]].remove(&columns[done + j]).unwrap_or_else(Poly::zero));
-    let scale = above.iter().zip(&below).fold(Rational::ONE, |scale, (above, below)| &scale * &Rational::new(above, below));
+    let rest = Grid::from_fn(n - done, n - done, |i, j| {
+        sparse.rows[rows[done + i]].remove(&columns[done + j]).unwrap_or_else(Poly::zero)
+    });
+    let scale =
+        above.iter().zip(&below).fold(Rational::ONE, |scale, (above, below)| &scale * &Rational::new(above, below));
     (done > 0).then(|| (if is_odd(&rows) == is_odd(&columns) { scale } else { -scale }, rest))
 }
 
 /// By Markowitz's count, among the constant pivots that add no entries or whose row and column are all numbers.
-fn cheapest_pivot<'a>(n: usize, entries: impl Iterator<Item = (usize, usize, &'a Poly)> + Clone) -> Option<(usize, usize)> {
+fn cheapest_pivot<'a>(
+    n: usize,
+    entries: impl Iterator<Item = (usize, usize, &'a Poly)> + Clone,
+) -> Option<(usize, usize)> {
     let (mut rows, mut columns) = (vec![Tally::default(); n], vec![Tally::default(); n]);
     for (i, j, entry) in entries.clone() {
         for tally in [&mut rows[i], &mut columns[j]] {
-            *tally = Tally { entries: tally.entries + 1, terms: tally.terms + entry.len(), symbolic: tally.symbolic + usize::from(!entry.is_constant()) };
+            *tally = Tally {
+                entries: tally.entries + 1,
+                terms: tally.terms + entry.len(),
+                symbolic: tally.symbolic + usize::from(!entry.is_constant()),
+            };
         }
     }
     let rank = |(i, j, entry): (usize, usize, &Poly)| {
@@ -82,7 +99,8 @@ impl Sparse {
             entries = entries.into_iter().map(|(j, entry)| (j, entry.scaled(&scale))).collect();
             for (&j, entry) in &source {
                 let sum = &entries.remove(&j).unwrap_or_else(Poly::zero) + &(&multiplier * entry);
-                seconds += 1e-6 + sum.len() as f64 * (2e-7 + 2e-9 * (sum.leading_coefficient().bits() as f64 / 64.0).powi(2));
+                seconds +=
+                    1e-6 + sum.len() as f64 * (2e-7 + 2e-9 * (sum.leading_coefficient().bits() as f64 / 64.0).powi(2));
                 if sum.is_zero() {
                     self.columns[j].remove(&target);
                 } else {

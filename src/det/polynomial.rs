@@ -1,11 +1,10 @@
 //! The choice of method for one block of polynomials.
 
-use super::bound::hadamard_bits;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::{bareiss, minors, pivots};
 use crate::Result;
 use crate::algebra::{Grid, Poly};
-use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, interpolation};
+use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, hadamard_bits, interpolation};
 use std::sync::Arc;
 
 /// The share of the best estimate so far that looking for something better may take.
@@ -20,20 +19,47 @@ pub fn plan(matrix: Grid<Poly>, names: &[String], context: &Context) -> Result<T
     offer_methods(&mut choice, &matrix, Magnitude::unscaled(bits), names, context, None);
     // Pivoting can loosen the degree bounds, so the smaller matrix competes with the original.
     if context.options.method != Method::Vandermonde
-        && let Some((scale, smaller)) = pivots::eliminate_constants(&matrix, (choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS))
+        && let Some((scale, smaller)) =
+            pivots::eliminate_constants(&matrix, (choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS))
     {
         let smaller = Arc::new(PolyMatrix::new(smaller));
         let bits = bits.min(hadamard_bits(&smaller.measure(Poly::log2_norm)) + scale.log2());
-        offer_methods(&mut choice, &smaller, Magnitude { bits, scale }, names, context, Some(matrix.order() - smaller.order()));
+        offer_methods(
+            &mut choice,
+            &smaller,
+            Magnitude::scaled(bits, scale),
+            names,
+            context,
+            Some(matrix.order() - smaller.order()),
+        );
     }
     choice.decide()
 }
 
-fn offer_methods(choice: &mut Choice<Terms>, matrix: &Arc<PolyMatrix>, magnitude: Magnitude, names: &[String], context: &Context, pivots: Option<usize>) {
+fn offer_methods(
+    choice: &mut Choice<Terms>,
+    matrix: &Arc<PolyMatrix>,
+    magnitude: Magnitude,
+    names: &[String],
+    context: &Context,
+    pivots: Option<usize>,
+) {
     let noted = |task: Task<Terms>| task.detail(pivots.map(|count| ("after constant pivots", count.to_string())));
+    let rival_seconds = if context.options.method == Method::Auto {
+        minors::plan(matrix.clone(), 0.0).seconds()
+    } else {
+        f64::INFINITY
+    };
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
         choice.offer_if(method == Method::Newton, method, || {
-            let task = interpolation(Arc::new(Determinant::new(matrix.clone())), magnitude.clone(), method, names, context)?;
+            let task = interpolation(
+                Arc::new(Determinant::new(matrix.clone())),
+                magnitude.clone(),
+                method,
+                rival_seconds,
+                names,
+                context,
+            )?;
             Ok(noted(task.then(|mut outputs, _| Ok(outputs.remove(0)))))
         });
     }

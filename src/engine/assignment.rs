@@ -28,7 +28,8 @@ pub fn heaviest_assignment(rows: &[Vec<(usize, i64)>]) -> Option<Vec<usize>> {
                     queue.push(Reverse((through, row_of[column] != FREE, column)));
                 }
             }
-            let (length, _, column) = std::iter::from_fn(|| queue.pop().map(|next| next.0)).find(|next| next.0 == distance[next.2])?;
+            let (length, _, column) =
+                std::iter::from_fn(|| queue.pop().map(|next| next.0)).find(|next| next.0 == distance[next.2])?;
             row = row_of[column];
             if row == FREE {
                 break (column, length);
@@ -56,7 +57,10 @@ mod tests {
 
     fn brute_force(rows: &[Vec<(usize, i64)>], used: u32) -> Option<i64> {
         let Some((row, rest)) = rows.split_first() else { return Some(0) };
-        row.iter().filter(|edge| used >> edge.0 & 1 == 0).filter_map(|edge| Some(edge.1 + brute_force(rest, used | 1 << edge.0)?)).max()
+        row.iter()
+            .filter(|edge| used >> edge.0 & 1 == 0)
+            .filter_map(|edge| Some(edge.1 + brute_force(rest, used | 1 << edge.0)?))
+            .max()
     }
 
     #[test]
@@ -64,7 +68,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(8);
         for _ in 0..500 {
             let (n, density) = (random.usize(..7), random.u32(3..11));
-            let mut row = || (0..n).filter_map(|j| (random.u32(..10) < density).then(|| (j, random.i64(-9..9)))).collect();
+            let mut row =
+                || (0..n).filter_map(|j| (random.u32(..10) < density).then_some((j, random.i64(-9..9)))).collect();
             let rows: Vec<Vec<_>> = (0..n).map(|_| row()).collect();
             let weight = |(row, j): (&Vec<(usize, i64)>, usize)| row.iter().find(|edge| edge.0 == j).unwrap().1;
             let found = heaviest_assignment(&rows).map(|columns| rows.iter().zip(columns).map(weight).sum());

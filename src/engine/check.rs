@@ -27,8 +27,15 @@ pub fn mismatch() -> Error {
 
 impl Quotient {
     /// This result, if it takes the value that `expected` gives.
-    pub fn checked(self, variables: usize, context: &Context, expected: impl Fn(&Point) -> Option<u64>) -> Result<Self> {
-        verify(variables, context, |point| Ok(self.value_at(point, context)?.zip(expected(point)).map(|(a, b)| a == b)))?;
+    pub fn checked(
+        self,
+        variables: usize,
+        context: &Context,
+        expected: impl Fn(&Point) -> Option<u64>,
+    ) -> Result<Self> {
+        verify(variables, context, |point| {
+            Ok(self.value_at(point, context)?.zip(expected(point)).map(|(a, b)| a == b))
+        })?;
         Ok(self)
     }
 }

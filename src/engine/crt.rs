@@ -1,7 +1,6 @@
 //! The Chinese remainder theorem: x = Σ yᵢ·M/pᵢ − q·M, with yᵢ = rᵢ·(M/pᵢ)⁻¹ mod pᵢ and q the nearest
 //! integer to Σ yᵢ/pᵢ. Up to `LEAF` primes this is one inner product a limb; a product tree joins the leaves.
 
-use super::primes::residue;
 use crate::algebra::Int;
 use crate::kernel::Prime;
 use num_bigint::BigUint;
@@ -37,7 +36,10 @@ impl Crt {
         if primes.len() > LEAF {
             let (left, right) = primes.split_at(primes.len() / 2);
             let halves = rayon::join(|| Self::tree(left), || Self::tree(right));
-            return Self { modulus: &halves.0.modulus * &halves.1.modulus, node: Node::Pair(left.len(), Box::new(halves.into())) };
+            return Self {
+                modulus: &halves.0.modulus * &halves.1.modulus,
+                node: Node::Pair(left.len(), Box::new(halves.into())),
+            };
         }
         let modulus: BigUint = primes.iter().map(|prime| BigUint::from(prime.get())).product();
         let (len, columns) = ((modulus.bits() as usize + 1).div_ceil(64), primes.len() + 1);
@@ -56,14 +58,17 @@ impl Crt {
             Node::Pair(_, halves) => {
                 let [left, right] = &mut **halves;
                 let (left_modulus, right_modulus) = (left.modulus.clone(), right.modulus.clone());
-                let descend = |half: &mut Self, other: &Int| half.invert_cofactors(&(&(&(outside % &half.modulus) * other) % &half.modulus));
+                let descend = |half: &mut Self, other: &Int| {
+                    half.invert_cofactors(&(&(&(outside % &half.modulus) * other) % &half.modulus))
+                };
                 rayon::join(|| descend(left, &right_modulus), || descend(right, &left_modulus));
             }
             Node::Leaf(leaf) => {
                 let all: Vec<Prime> = leaf.primes.iter().map(|entry| entry.0).collect();
                 for (prime, factor, _) in &mut leaf.primes {
                     let others = all.iter().filter(|other| *other != prime);
-                    *factor = prime.inv(others.fold(residue(*prime, outside), |product, other| prime.mul(product, other.get())));
+                    *factor = prime
+                        .inv(others.fold(prime.residue(outside), |product, other| prime.mul(product, other.get())));
                 }
             }
         }
@@ -113,7 +118,8 @@ impl Leaf {
         scratch.push(excess);
         let (columns, mut carry) = (scratch.len(), 0u128);
         for limbs in self.limbs.chunks_exact(columns) {
-            carry += limbs.iter().zip(&*scratch).map(|(&limb, &weight)| u128::from(limb) * u128::from(weight)).sum::<u128>();
+            carry +=
+                limbs.iter().zip(&*scratch).map(|(&limb, &weight)| u128::from(limb) * u128::from(weight)).sum::<u128>();
             scratch.extend([carry as u32, (carry >> 32) as u32]);
             carry >>= 64;
         }
@@ -132,7 +138,7 @@ mod tests {
             let crt = Crt::new(&primes);
             let quarter = crt.modulus() / &4i64.into();
             for value in [Int::ZERO, Int::ONE, (-1i64).into(), -&quarter, &quarter / &12345i64.into(), quarter] {
-                let residues: Vec<u32> = primes.iter().map(|&prime| residue(prime, &value)).collect();
+                let residues: Vec<u32> = primes.iter().map(|&prime| prime.residue(&value)).collect();
                 assert_eq!(crt.combine(&residues, &mut Vec::new()), value);
             }
         }

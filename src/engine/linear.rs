@@ -3,7 +3,8 @@
 //! A panel of rows is reduced until its pivot block is the identity, recursively. The multipliers of every
 //! other row are then its own entries in the pivot columns, so no triangular solve is needed.
 
-use crate::kernel::{Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use crate::algebra::{Grid, Int};
+use crate::kernel::{self, Digits, Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -35,6 +36,32 @@ pub struct ModMatrix {
     pivot_product: u32,
 }
 
+/// An integer matrix that is ready to be reduced modulo many primes.
+pub struct IntMatrix {
+    rows: usize,
+    columns: usize,
+    /// Bands of padded rows.
+    bands: Vec<Digits>,
+}
+
+impl IntMatrix {
+    pub fn new(matrix: &Grid<Int>) -> Self {
+        let (rows, columns) = (matrix.rows(), matrix.columns());
+        let padding = vec![Int::ZERO; columns.next_multiple_of(ROW_ALIGNMENT) - columns];
+        let band =
+            |entries: &[Int]| Digits::new(entries.chunks_exact(columns).flat_map(|row| row.iter().chain(&padding)));
+        Self { rows, columns, bands: matrix.entries().par_chunks((PIECE * columns).max(1)).map(band).collect() }
+    }
+
+    pub fn modulo(&self, simd: Simd, prime: Prime) -> ModMatrix {
+        let mut image = ModMatrix::zero(simd, prime, self.rows, self.columns);
+        for (digits, entries) in self.bands.iter().zip(image.entries.chunks_mut(PIECE * image.stride)) {
+            digits.reduce_into(&image.field, 1, entries);
+        }
+        image
+    }
+}
+
 struct Run {
     goal: Goal,
     threaded: bool,
@@ -64,6 +91,24 @@ impl ModMatrix {
         &mut self.entries[row * self.stride..][..self.columns]
     }
 
+    /// All the rows, and how far apart they lie.
+    pub fn entries(&self) -> (&[u32], usize) {
+        (&self.entries, self.stride)
+    }
+
+    /// The coefficients of det(x·I − A), from the lowest, where row i of A is this one's over `denominators[i]`.
+    pub fn characteristic_polynomial(mut self, denominators: &[Int]) -> Vec<u32> {
+        let prime = self.field.prime(0);
+        for (row, denominator) in self.entries.chunks_exact_mut(self.stride).zip(denominators) {
+            scale_row(&self.field, row, prime.montgomery(prime.inv(prime.residue(denominator))));
+        }
+        let (coefficients, plain) = (
+            kernel::hessenberg_of_large(&self.field, self.rows, self.stride, &mut self.entries),
+            prime.montgomery_inverse(),
+        );
+        coefficients.into_iter().map(|coefficient| prime.mul(coefficient, plain)).collect()
+    }
+
     pub fn rank(&self) -> usize {
         self.pivot_rows.len()
     }
@@ -79,11 +124,7 @@ impl ModMatrix {
         for start in (0..self.rows).step_by(MAX_DEPTH) {
             let (end, first) = (self.rows.min(start + MAX_DEPTH), self.rank());
             self.reduce_panel(&mut run, start..end);
-            if goal == Goal::Rank {
-                self.clear(&mut run, first, &[end..self.rows]);
-            } else {
-                self.clear(&mut run, first, &[0..start, end..self.rows]);
-            }
+            self.clear(&mut run, first, &[0..if goal == Goal::Rank { 0 } else { start }, end..self.rows]);
         }
     }
 
@@ -126,7 +167,8 @@ impl ModMatrix {
         if pivots.is_empty() || targets.iter().all(Range::is_empty) {
             return;
         }
-        let sources: Vec<&[u32]> = self.pivot_rows[first..].iter().map(|row| &self.entries[row * stride..][live..stride]).collect();
+        let sources: Vec<&[u32]> =
+            self.pivot_rows[first..].iter().map(|row| &self.entries[row * stride..][live..stride]).collect();
         run.panel.pack(&self.field, &sources);
         let update = |piece: &mut [u32]| {
             let mut multipliers = Vec::with_capacity(piece.len() / stride * pivots.len());
@@ -156,7 +198,9 @@ mod tests {
     #[test]
     fn determinants_and_inverses_are_right_at_every_level() {
         let mut random = fastrand::Rng::with_seed(9);
-        for (simd, n, p) in Simd::all().flat_map(|simd| [(1, 3), (7, 3), (40, 5), (150, 536870909)].map(|(n, p)| (simd, n, p))) {
+        for (simd, n, p) in
+            Simd::all().flat_map(|simd| [(1, 3), (7, 3), (40, 5), (150, 536870909)].map(|(n, p)| (simd, n, p)))
+        {
             let prime = Prime::new(p);
             let entries: Vec<u32> = (0..n * n).map(|_| if random.bool() { random.u32(..p) } else { 0 }).collect();
             for goal in [Goal::Rank, Goal::Echelon, Goal::Inverse] {
@@ -166,7 +210,12 @@ mod tests {
                 assert_eq!(matrix.determinant(), gauss(prime, n, entries.clone()));
                 let rank = if goal == Goal::Inverse { matrix.rank() } else { 0 };
                 for (i, j) in (0..rank).flat_map(|i| (0..rank).map(move |j| (i, j))) {
-                    let product = |k: usize| prime.mul(matrix.row(matrix.pivot_rows[i])[k], entries[matrix.pivot_rows[k] * n + matrix.column_order[j]]);
+                    let product = |k: usize| {
+                        prime.mul(
+                            matrix.row(matrix.pivot_rows[i])[k],
+                            entries[matrix.pivot_rows[k] * n + matrix.column_order[j]],
+                        )
+                    };
                     assert_eq!((0..rank).fold(0, |sum, k| prime.add(sum, product(k))), u32::from(i == j));
                 }
             }

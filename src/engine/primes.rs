@@ -1,7 +1,6 @@
 //! Which primes a job uses, and when it has enough.
 
 use super::{Context, Crt, Magnitude};
-use crate::algebra::Int;
 use crate::kernel::Prime;
 use crate::{Error, Result};
 
@@ -10,39 +9,6 @@ use crate::{Error, Result};
 const SPARE_BITS: f64 = 2.01;
 /// An early stop needs the modulus to exceed the stable value by this many bits.
 const STABLE_BITS: u64 = 40;
-
-/// Reduces long integers modulo one prime, by inner products with the powers of 2^64.
-pub struct Reducer {
-    prime: Prime,
-    powers: Vec<u32>,
-    word: u32,
-}
-
-impl Reducer {
-    /// Residues come out multiplied by `factor`.
-    pub fn new(prime: Prime, factor: u32) -> Self {
-        Self { prime, powers: vec![factor], word: prime.montgomery(prime.montgomery(1)) }
-    }
-
-    #[inline]
-    pub fn reduce(&mut self, value: &Int) -> u32 {
-        let (prime, mut sum, mut limbs) = (self.prime, 0u128, 0);
-        value.for_each_limb(|limb| {
-            if limbs == self.powers.len() {
-                self.powers.push(prime.mul(self.powers[limbs - 1], self.word));
-            }
-            sum += u128::from(limb) * u128::from(self.powers[limbs]);
-            limbs += 1;
-        });
-        let low = prime.reduce(sum as u64);
-        let magnitude = if sum >> 64 == 0 { low } else { prime.reduce(u64::from(prime.reduce((sum >> 64) as u64)) * u64::from(self.word) + u64::from(low)) };
-        if value.is_negative() { prime.neg(magnitude) } else { magnitude }
-    }
-}
-
-pub fn residue(prime: Prime, value: &Int) -> u32 {
-    Reducer::new(prime, 1).reduce(value)
-}
 
 impl Magnitude {
     /// About how many primes prove the result.
@@ -54,7 +20,8 @@ impl Magnitude {
     pub fn primes(&self, radix: usize, suitable: impl Fn(Prime) -> bool) -> Result<Vec<Prime>> {
         let mut missing = self.bits.max(0.0) * (1.0 + 1e-9) + SPARE_BITS;
         let mut primes = Vec::new();
-        for prime in Prime::descending(radix as u32).filter(|&prime| residue(prime, self.scale.denominator()) != 0 && suitable(prime)) {
+        for prime in Prime::descending(radix as u32).filter(|&prime| prime.residue(&self.avoid) != 0 && suitable(prime))
+        {
             primes.push(prime);
             missing -= prime.bits();
             if missing < 0.0 {
@@ -66,8 +33,12 @@ impl Magnitude {
 
     /// The scale modulo one of its primes.
     pub fn scale_modulo(&self, prime: Prime) -> u32 {
-        let numerator = residue(prime, self.scale.numerator());
-        if self.scale.is_integer() { numerator } else { prime.mul(numerator, prime.inv(residue(prime, self.scale.denominator()))) }
+        let numerator = prime.residue(self.scale.numerator());
+        if self.scale.is_integer() {
+            numerator
+        } else {
+            prime.mul(numerator, prime.inv(prime.residue(self.scale.denominator())))
+        }
     }
 }
 
@@ -90,7 +61,9 @@ pub fn in_rounds<T>(
             let crt = Crt::new(&primes[..done]);
             if crt.combine(&fingerprints, &mut Vec::new()).bits() + STABLE_BITS <= crt.modulus().bits() {
                 let total = primes.len();
-                context.monitor.note(format!("stopped early, after {done} of {total} primes: the result is probable, not proved"));
+                context
+                    .monitor
+                    .note(format!("stopped early, after {done} of {total} primes: the result is probable, not proved"));
                 break;
             }
         }

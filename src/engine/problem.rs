@@ -1,7 +1,7 @@
 //! What a job gives the engine: a black box, and bounds on its result.
 
 use super::Lattice;
-use crate::algebra::{Poly, Rational};
+use crate::algebra::{Int, Poly, Rational};
 use crate::kernel::{Batch, Field};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -45,11 +45,17 @@ pub trait Problem: Send + Sync {
 pub struct Magnitude {
     pub bits: f64,
     pub scale: Rational,
+    /// No prime that divides this may be used.
+    pub avoid: Int,
 }
 
 impl Magnitude {
     pub fn unscaled(bits: f64) -> Self {
-        Self { bits, scale: Rational::ONE }
+        Self::scaled(bits, Rational::ONE)
+    }
+
+    pub fn scaled(bits: f64, scale: Rational) -> Self {
+        Self { bits, avoid: scale.denominator().clone(), scale }
     }
 }
 

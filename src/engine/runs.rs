@@ -91,7 +91,9 @@ impl Chunks for Runs {
     }
 
     fn bytes_expanded(&self) -> f64 {
-        let term = |run: &Run| 4.0 * run.key_digits as f64 + Int::footprint_of(32.0 * (run.digits - run.key_digits) as f64 - 1.0);
+        let term = |run: &Run| {
+            4.0 * run.key_digits as f64 + Int::footprint_of(32.0 * (run.digits - run.key_digits) as f64 - 1.0)
+        };
         self.runs.iter().map(|run| run.len as f64 * term(run)).sum()
     }
 

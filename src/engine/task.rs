@@ -28,7 +28,8 @@ impl Estimate {
     }
 
     pub fn with_primes(self, magnitude: &Magnitude) -> Self {
-        self.detail("coefficient bound", format!("{:.0} bits", magnitude.bits.max(0.0).ceil())).detail("primes", magnitude.prime_count())
+        self.detail("coefficient bound", format!("{:.0} bits", magnitude.bits.max(0.0).ceil()))
+            .detail("primes", magnitude.prime_count())
     }
 }
 
@@ -64,6 +65,23 @@ impl<T: Send + 'static> Task<T> {
         Task { steps: self.steps, run: Box::new(|context| next((self.run)(context)?, context)) }
     }
 
+    /// The same plan, with `outer` deciding whether and how the task runs.
+    pub fn around(self, outer: impl FnOnce(Self, &Context) -> Result<T> + Send + 'static) -> Self {
+        Self { steps: self.steps.clone(), run: Box::new(|context| outer(self, context)) }
+    }
+
+    pub fn titled(mut self, title: String) -> Self {
+        self.steps[0].title = title;
+        self
+    }
+
+    /// The whole task as one step, under the method of its costliest.
+    pub fn as_one_step(self) -> Self {
+        let costliest = self.steps.iter().map(|step| &step.estimates[0]).max_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        let method = costliest.map_or(Method::Minors, |estimate| estimate.method);
+        self.as_method(method)
+    }
+
     /// One after another.
     pub fn all(tasks: Vec<Self>) -> Task<Vec<T>> {
         let steps = tasks.iter().flat_map(|task| task.steps.clone()).collect();
@@ -76,7 +94,11 @@ impl<T: Send + 'static> Task<T> {
         for step in &self.steps {
             let chosen = &step.estimates[0];
             if chosen.bytes >= total.bytes {
-                total.details = [("inner method", chosen.method.name())].into_iter().chain(chosen.details.clone()).collect();
+                total.details = (chosen.method != method)
+                    .then(|| ("inner method", chosen.method.name()))
+                    .into_iter()
+                    .chain(chosen.details.clone())
+                    .collect();
                 (total.bytes, total.may_be_smaller) = (chosen.bytes, chosen.may_be_smaller);
             }
         }
@@ -131,15 +153,18 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
 
     /// Offers a method that is planned only when it is asked for, or when it is `promising`.
     pub fn offer_if(&mut self, promising: bool, method: Method, plan: impl FnOnce() -> Result<Task<T>>) {
-        if !self.offered.contains(&method) {
+        if method != Method::Auto && !self.offered.contains(&method) {
             self.offered.push(method);
         }
         let wanted = self.context.options.method;
-        if wanted == method || wanted == Method::Auto && promising {
+        let planned = if wanted == Method::Auto { promising } else { wanted == method };
+        if planned {
             match plan() {
                 Ok(task) if task.steps.is_empty() => self.candidates.push(task.as_method(method)),
                 Ok(mut task) => {
-                    task.steps[0].estimates[0].method = method;
+                    if method != Method::Auto {
+                        task.steps[0].estimates[0].method = method;
+                    }
                     self.candidates.push(task);
                 }
                 Err(error) => _ = self.refusal.get_or_insert(error),
@@ -154,8 +179,12 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         if self.candidates.is_empty() {
             let names: Vec<String> = self.offered.iter().map(|method| method.name()).collect();
             return Err(self.refusal.unwrap_or_else(|| {
-                Error::input(format!("the method {} does not apply to this {}", self.context.options.method.name(), self.title))
-                    .hint(format!("use auto, {}", names.join(", ")))
+                Error::input(format!(
+                    "the method {} does not apply to this {}",
+                    self.context.options.method.name(),
+                    self.title
+                ))
+                .hint(format!("use auto, {}", names.join(", ")))
             }));
         }
         let rank = |task: &Task<T>| match &task.steps[0].estimates[0] {
@@ -165,7 +194,12 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         };
         self.candidates.sort_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
         let estimates: Vec<Estimate> = self.candidates.iter().map(|task| task.steps[0].estimates[0].clone()).collect();
-        let usable = self.candidates.iter().enumerate().take_while(|(place, task)| rank(task).0 <= i32::from(*place == 0)).count();
+        let usable = self
+            .candidates
+            .iter()
+            .enumerate()
+            .take_while(|(place, task)| rank(task).0 <= i32::from(*place == 0))
+            .count();
         self.candidates.truncate(usable);
         let best = &estimates[0];
         let mut failure = Error::limit(format!(

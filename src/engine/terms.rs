@@ -61,7 +61,11 @@ impl Terms {
     }
 
     /// `visit` on every chunk, in parallel.
-    pub fn map_chunks<T: Send>(&self, context: &Context, visit: impl Fn(&Poly, Range<usize>) -> T + Sync) -> Result<Vec<T>> {
+    pub fn map_chunks<T: Send>(
+        &self,
+        context: &Context,
+        visit: impl Fn(&Poly, Range<usize>) -> T + Sync,
+    ) -> Result<Vec<T>> {
         context.units(self.chunk_count(), |(), index| self.with_chunk(index, &visit))
     }
 

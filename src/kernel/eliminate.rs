@@ -63,7 +63,7 @@ fn eliminate<V: Lanes>(
     matrices: &mut [V],
     results: &mut [V],
 ) {
-    let mut adjugates = [[[V::zero(); BLOCK]; BLOCK]; MAX_LOCKSTEP];
+    let mut cofactors = [[[V::zero(); BLOCK]; BLOCK]; MAX_LOCKSTEP];
     let mut pivots = [V::zero(); MAX_LOCKSTEP];
     // The first block takes the remainder, so that every later tile is whole.
     let (mut previous, mut start, mut end) = (0, 0, (order - 1) % BLOCK + 1);
@@ -71,7 +71,7 @@ fn eliminate<V: Lanes>(
         for (member, entries) in matrices.chunks_exact_mut(order * stride).enumerate() {
             let mut matrix = Matrix { entries, order, stride };
             if start > 0 {
-                matrix.divide_panel(m, previous, start, &adjugates[member], pivots[member]);
+                matrix.divide_panel(m, previous, start, &cofactors[member], pivots[member]);
                 for row in (start..order).step_by(BLOCK) {
                     matrix.update_block(m, row, start, start);
                 }
@@ -79,7 +79,10 @@ fn eliminate<V: Lanes>(
             let result = &mut results[member];
             let mut attempt = 0;
             loop {
-                (pivots[member], adjugates[member]) = adjugate(m, &matrix.pivot_block(m, start, end));
+                pivots[member] = match end {
+                    1 => matrix.entries[0],
+                    _ => expand(m, &matrix.pivot_block(m, start, end), end == order, &mut cofactors[member]),
+                };
                 let stuck = pivots[member].zero_lanes() & !result.zero_lanes();
                 if stuck == 0 || end == order || attempt == 2 {
                     break;
@@ -173,7 +176,9 @@ impl<V: Lanes> Matrix<'_, V> {
             if end - start == BLOCK {
                 row.copy_from_slice(&self.entries[(start + i) * self.stride + start..][..BLOCK]);
             } else if start + i < end {
-                row[..end - start].copy_from_slice(&self.entries[(start + i) * self.stride..][start..end]);
+                for (j, entry) in row.iter_mut().enumerate().filter(|(j, _)| start + j < end) {
+                    *entry = self.entries[(start + i) * self.stride + start + j];
+                }
             } else {
                 row[i] = m.one;
             }
@@ -183,20 +188,26 @@ impl<V: Lanes> Matrix<'_, V> {
 
     /// Multiplies the columns `start..end`, below the diagonal, by minus the inverse of their pivot block.
     #[inline(always)]
-    fn divide_panel(&mut self, m: &Montgomery<V>, start: usize, end: usize, adjugate: &Block<V>, inverse: V) {
-        let factor = m.neg(inverse);
-        let mut multiplier = *adjugate;
-        for entry in multiplier.as_flattened_mut() {
-            *entry = m.mul(*entry, factor);
-        }
+    fn divide_panel(&mut self, m: &Montgomery<V>, start: usize, end: usize, cofactors: &Block<V>, inverse: V) {
         let rows = self.entries[end * self.stride..].chunks_exact_mut(self.stride);
-        if end - start == BLOCK {
+        let factors = [m.neg(inverse), inverse];
+        if end - start == 1 {
             for row in rows {
-                times_block(m, &mut row[start..start + BLOCK], &multiplier);
+                row[start] = m.mul(row[start], factors[0]);
             }
-        } else {
-            for row in rows {
-                times_block(m, &mut row[start..end], &multiplier);
+            return;
+        }
+        let mut multiplier = *cofactors;
+        for (i, row) in multiplier.iter_mut().enumerate() {
+            for (j, entry) in row.iter_mut().enumerate() {
+                *entry = m.mul(cofactors[j][i], factors[j % 2]);
+            }
+        }
+        for row in rows {
+            match end - start {
+                2 => times_block(m, &mut row[start..start + 2], &multiplier),
+                3 => times_block(m, &mut row[start..start + 3], &multiplier),
+                _ => times_block(m, &mut row[start..start + BLOCK], &multiplier),
             }
         }
     }
@@ -264,31 +275,46 @@ fn times_block<V: Lanes>(m: &Montgomery<V>, row: &mut [V], block: &Block<V>) {
     }
 }
 
-/// The determinant and the adjugate of a block, from the 2×2 minors of its upper and lower halves.
+/// The 2×2 minors of two rows, on the columns 01, 02, 03, 12, 13 and 23.
 #[inline(always)]
-fn adjugate<V: Lanes>(m: &Montgomery<V>, block: &Block<V>) -> (V, Block<V>) {
-    const OTHERS: [[usize; 3]; BLOCK] = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]];
-    let mut adjugate = [[V::zero(); BLOCK]; BLOCK];
-    for half in [0, 2] {
-        let (top, bottom) = (&block[2 - half], &block[3 - half]);
-        let mut minors = [[V::zero(); BLOCK]; BLOCK];
-        for (i, j) in [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)] {
-            minors[i][j] = m.cross(top[i], bottom[j], top[j], bottom[i]);
-        }
-        for (column, [a, b, c]) in OTHERS.into_iter().enumerate() {
-            for row in [half, half + 1] {
-                let partner = &block[row ^ 1];
-                let outer = partner[a].mul_low(minors[b][c]).add(partner[c].mul_low(minors[a][b]));
-                let minor = m.reduce_short(outer.add(m.neg_factor(partner[b]).mul_low(minors[a][c])));
-                adjugate[column][row] = if (row + column) % 2 == 0 { minor } else { m.neg(minor) };
-            }
-        }
+fn minors<V: Lanes>(m: &Montgomery<V>, [a, b, c, d]: [V; BLOCK], [e, f, g, h]: [V; BLOCK]) -> [V; 6] {
+    [
+        m.cross(a, f, e, b),
+        m.cross(a, g, e, c),
+        m.cross(a, h, e, d),
+        m.cross(b, g, f, c),
+        m.cross(b, h, f, d),
+        m.cross(c, h, g, d),
+    ]
+}
+
+/// The signed 3×3 minors of one row above the two that gave `minors`.
+#[inline(always)]
+fn cofactors<V: Lanes>(m: &Montgomery<V>, [a, b, c, d]: [V; BLOCK], [ab, ac, ad, bc, bd, cd]: [V; 6]) -> [V; BLOCK] {
+    let [minus_a, minus_b, minus_c, minus_d] = [m.neg_factor(a), m.neg_factor(b), m.neg_factor(c), m.neg_factor(d)];
+    [
+        m.reduce_short(b.mul_low(cd).add(minus_c.mul_low(bd)).add(d.mul_low(bc))),
+        m.reduce_short(minus_a.mul_low(cd).add(c.mul_low(ad)).add(minus_d.mul_low(ac))),
+        m.reduce_short(a.mul_low(bd).add(minus_b.mul_low(ad)).add(d.mul_low(ab))),
+        m.reduce_short(minus_a.mul_low(bc).add(b.mul_low(ac)).add(minus_c.mul_low(ab))),
+    ]
+}
+
+/// The determinant of a block and, unless it is the `last`, its cofactors with the odd rows negated.
+#[inline(always)]
+fn expand<V: Lanes>(m: &Montgomery<V>, block: &Block<V>, last: bool, out: &mut Block<V>) -> V {
+    let lower = minors(m, block[2], block[3]);
+    out[0] = cofactors(m, block[1], lower);
+    if !last {
+        let upper = minors(m, block[0], block[1]);
+        (out[1], out[2], out[3]) =
+            (cofactors(m, block[0], lower), cofactors(m, block[3], upper), cofactors(m, block[2], upper));
     }
     let mut sum = V::zero();
-    for (entry, cofactors) in block[0].iter().zip(&adjugate) {
-        sum = sum.add(entry.mul_low(cofactors[0]));
+    for (entry, cofactor) in block[0].iter().zip(out[0]) {
+        sum = sum.add(entry.mul_low(cofactor));
     }
-    (m.reduce_short(sum), adjugate)
+    m.reduce_short(sum)
 }
 
 #[cfg(test)]

@@ -132,9 +132,9 @@ fn single_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) {
 #[inline(always)]
 fn double_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) -> V {
     let b = g.len() - 1;
-    let square = m.mul(g[b], g[b]);
-    let minus_q1 = m.mul(m.neg_factor(g[b]), f[b + 1]);
-    let minus_q0 = m.cross(f[b + 1], g[b - 1], g[b], f[b]);
+    let square = m.mul(g[b], g[b]).opaque();
+    let minus_q1 = m.mul(m.neg_factor(g[b]), f[b + 1]).opaque();
+    let minus_q0 = m.cross(f[b + 1], g[b - 1], g[b], f[b]).opaque();
     let mut below = V::zero();
     for (coefficient, &term) in f[..b].iter_mut().zip(g) {
         let sum = coefficient.mul_low(square).add(term.mul_low(minus_q0)).add(below.mul_low(minus_q1));

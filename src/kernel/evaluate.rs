@@ -29,8 +29,15 @@ pub fn power_table(field: &Field, variables: usize, steps: &[[u32; 2]], groups: 
     })
 }
 
-/// Each row's inner product with the table, as `groups` vectors; `groups` is 1, 2 or 4.
-pub fn inner_products(field: &Field, rows: &Rows, coefficients: &[u32], groups: usize, table: &Buffer, out: &mut Buffer) {
+/// Each row's inner product with the table, as `groups` vectors; `groups` is 1, 2, 4 or 8.
+pub fn inner_products(
+    field: &Field,
+    rows: &Rows,
+    coefficients: &[u32],
+    groups: usize,
+    table: &Buffer,
+    out: &mut Buffer,
+) {
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
         let out = out.vectors_mut::<V>(rows.ends.len() * groups);
@@ -38,7 +45,8 @@ pub fn inner_products(field: &Field, rows: &Rows, coefficients: &[u32], groups: 
             1 => inner_products_on::<V, 1>(&m, rows, coefficients, table.vectors(), out),
             2 => inner_products_on::<V, 2>(&m, rows, coefficients, table.vectors(), out),
             4 => inner_products_on::<V, 4>(&m, rows, coefficients, table.vectors(), out),
-            _ => unreachable!("groups come in ones, twos and fours"),
+            8 => inner_products_on::<V, 8>(&m, rows, coefficients, table.vectors(), out),
+            _ => unreachable!("the number of groups is a small power of two"),
         }
     })
 }

@@ -72,7 +72,13 @@ impl Panel {
             let column = first + index * VECTORS * V::WIDTH;
             let whole = rows - rows % TILE_ROWS;
             for row in (0..whole).step_by(TILE_ROWS) {
-                tile::<V, TILE_ROWS, VECTORS>(m, &left[row * depth..], strip, &mut target[row * stride + column..], stride);
+                tile::<V, TILE_ROWS, VECTORS>(
+                    m,
+                    &left[row * depth..],
+                    strip,
+                    &mut target[row * stride + column..],
+                    stride,
+                );
             }
             for row in whole..rows {
                 tile::<V, 1, VECTORS>(m, &left[row * depth..], strip, &mut target[row * stride + column..], stride);

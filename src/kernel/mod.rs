@@ -6,15 +6,20 @@
 #![allow(unsafe_code)]
 
 mod buffer;
+mod danilevsky;
+mod digits;
 mod eliminate;
 mod euclid;
 mod evaluate;
 mod gemm;
+mod hessenberg;
 mod lanes;
+mod matvec;
 mod montgomery;
 mod ntt;
 mod peak;
 mod prime;
+mod rows;
 mod simd;
 #[cfg(test)]
 pub mod testing;
@@ -22,15 +27,20 @@ mod toeplitz;
 mod untwist;
 
 pub use buffer::{Batch, Buffer};
+pub use danilevsky::danilevsky;
+pub use digits::Digits;
 pub use eliminate::{determinant_cost, determinants};
 pub use euclid::{resultant_cost, resultants};
 pub use evaluate::{Rows, horner, inner_products, power_table};
 pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, scale_row};
+pub use hessenberg::{hessenberg, hessenberg_of_large};
 pub use lanes::MAX_WIDTH;
+pub use matvec::{PAIR_ALIGNMENT, row_products};
 pub use montgomery::Field;
 pub use ntt::Ntt;
 pub use peak::multiply_add_peak;
 pub use prime::{PRIME_BITS, Prime};
+pub use rows::divide_rows;
 pub use simd::{Simd, SimdLevel};
 pub use toeplitz::Toeplitz;
 pub use untwist::Untwist;

@@ -62,6 +62,18 @@ impl Prime {
         if x < 0 { self.neg(magnitude) } else { magnitude }
     }
 
+    /// For `x` below 2^96.
+    #[inline]
+    pub fn reduce_wide(self, x: u128) -> u32 {
+        self.reduce(u64::from(self.reduce((x >> 32) as u64)) << 32 | u64::from(x as u32))
+    }
+
+    /// The representative of least magnitude.
+    #[inline]
+    pub fn balanced(self, a: u32) -> i32 {
+        a as i32 - if a > self.value / 2 { self.value as i32 } else { 0 }
+    }
+
     /// From `[0, 2p)` to `[0, p)`.
     #[inline]
     fn canonical(self, x: u32) -> u32 {

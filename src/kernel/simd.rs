@@ -52,7 +52,6 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             SimdLevel::Avx512 => {
                 is_x86_feature_detected!("avx512f")
-                    && is_x86_feature_detected!("avx512dq")
                     && is_x86_feature_detected!("avx512bw")
                     && is_x86_feature_detected!("avx512vl")
             }
@@ -114,7 +113,8 @@ impl Simd {
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(super) fn with_avx512<T>(self, kernel: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl")]
+        // Without DQ, the compiler cannot choose its full 64-bit multiply, which is three times slower.
+        #[target_feature(enable = "avx512f,avx512bw,avx512vl")]
         fn run<T>(kernel: impl FnOnce() -> T) -> T {
             kernel()
         }

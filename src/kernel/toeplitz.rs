@@ -18,7 +18,15 @@ pub struct Toeplitz<'a> {
 impl Toeplitz<'_> {
     /// Transforms lines of `len` elements in place. Element `i` of all the lines is `lines[i * pitch..][..count]`,
     /// and `pitch` is a multiple of the lane count.
-    pub fn apply(&self, field: &Field, len: usize, pitch: usize, count: usize, lines: &mut [u32], scratch: &mut Buffer) {
+    pub fn apply(
+        &self,
+        field: &Field,
+        len: usize,
+        pitch: usize,
+        count: usize,
+        lines: &mut [u32],
+        scratch: &mut Buffer,
+    ) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             // Three zeros in front let a tile of four outputs run past the line's start.

@@ -13,7 +13,9 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
     let degree = |poly: usize, place: usize| forms.polys[poly].degree_in(forms.variables[place]);
     let step = |place: usize| {
         let mut having: Vec<usize> = (0..forms.polys.len()).filter(|&poly| degree(poly, place) > 0).collect();
-        having.extend((0..forms.polys.len()).filter(|&poly| degree(poly, place) == 0).take(2usize.saturating_sub(having.len())));
+        having.extend(
+            (0..forms.polys.len()).filter(|&poly| degree(poly, place) == 0).take(2usize.saturating_sub(having.len())),
+        );
         having.sort_unstable();
         let &[p, q] = &having[..] else { return None };
         let exact = [p, q].iter().any(|&poly| degree(poly, place) == forms.degrees[poly]);
@@ -23,25 +25,32 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
     // With both leading forms short of their pure power, the resultant is zero at infinity; the actual degrees avoid that.
     let formal = (!inexact).then(|| [p, q].map(|poly| forms.degrees[poly] as usize));
     let both = [p, q].map(|poly| Fraction::from(forms.polys[poly].clone()));
-    let task = of_two([&both[0], &both[1]], forms.variables[place], formal, &forms.names, context)?.as_method(Method::Chain);
+    let task =
+        of_two([&both[0], &both[1]], forms.variables[place], formal, &forms.names, context)?.as_method(Method::Chain);
     let negative = (place + p + q - 1) % 2 == 1 && forms.degrees.iter().all(|degree| degree % 2 == 1);
     let (mut rest, steps) = (forms.clone(), forms.variables.len());
-    Ok(Some(task.detail([("estimated", format!("for the first of {steps} eliminations"))]).then(move |resultant, context| {
-        let (context, resultant) = (&context.with_method(Method::Auto), resultant.into_fraction(context)?);
-        rest.variables.remove(place);
-        // Coefficients stay small when what is free of the other variables is kept apart.
-        let (inside, outside) = resultant.partition(&rest.variables);
-        let (poly, degree) = (inside.expand(context.memory)?, rest.degrees[p] * rest.degrees[q]);
-        for index in [q, p] {
-            rest.polys.remove(index);
-            rest.degrees.remove(index);
-        }
-        rest.degrees.insert(0, if inexact { rest.degree_of(&poly) } else { degree });
-        rest.polys.insert(0, poly);
-        let last = rest.variables.is_empty() || outside.is_zero();
-        let power = rest.cofactor_degree(0).max(1);
-        let Eliminant { value, exact } = if last { Eliminant { value: Fraction::ONE, exact: true } } else { choose(rest, context)?.run(context)? };
-        let value = value.times(checked_power(outside, if exact && !inexact { power } else { 1 })?);
-        Ok(Eliminant { value: if negative { -value } else { value }, exact: exact && !inexact })
-    })))
+    Ok(Some(task.detail([("estimated", format!("for the first of {steps} eliminations"))]).then(
+        move |resultant, context| {
+            let (context, resultant) = (&context.with_method(Method::Auto), resultant.into_fraction(context)?);
+            rest.variables.remove(place);
+            // Coefficients stay small when what is free of the other variables is kept apart.
+            let (inside, outside) = resultant.partition(&rest.variables);
+            let (poly, degree) = (inside.expand(context.memory)?, rest.degrees[p] * rest.degrees[q]);
+            for index in [q, p] {
+                rest.polys.remove(index);
+                rest.degrees.remove(index);
+            }
+            rest.degrees.insert(0, if inexact { rest.degree_of(&poly) } else { degree });
+            rest.polys.insert(0, poly);
+            let last = rest.variables.is_empty() || outside.is_zero();
+            let power = rest.cofactor_degree(0).max(1);
+            let Eliminant { value, exact } = if last {
+                Eliminant { value: Fraction::ONE, exact: true }
+            } else {
+                choose(rest, context)?.run(context)?
+            };
+            let value = value.times(checked_power(outside, if exact && !inexact { power } else { 1 })?);
+            Ok(Eliminant { value: if negative { -value } else { value }, exact: exact && !inexact })
+        },
+    )))
 }

@@ -13,7 +13,10 @@ pub fn split_terms(poly: &Poly, variables: &[Var]) -> BTreeMap<Vec<u64>, Poly> {
     let mut parts: BTreeMap<Vec<u64>, PolyBuilder> = BTreeMap::new();
     for (key, coefficient) in poly.terms() {
         let exponents = variables.iter().map(|&var| poly.layout().slot(var).map_or(0, |slot| slot.get(key))).collect();
-        parts.entry(exponents).or_default().push(coefficient.clone(), poly.powers(key).into_iter().filter(|power| !variables.contains(&power.0)));
+        parts
+            .entry(exponents)
+            .or_default()
+            .push(coefficient.clone(), poly.powers(key).into_iter().filter(|power| !variables.contains(&power.0)));
     }
     parts.into_iter().map(|(exponents, builder)| (exponents, builder.finish())).collect()
 }
@@ -27,7 +30,11 @@ fn generic_image(matrix: &Grid<Poly>, variables: usize, context: &Context) -> Mo
         let point = Point::new(modulus, (0..variables).map(|_| modulus.random_unit(&mut random)));
         let mut image = ModMatrix::zero(context.simd, prime, matrix.rows(), matrix.columns());
         for i in 0..matrix.rows() {
-            image.row_mut(i).iter_mut().zip(matrix.row(i)).for_each(|(value, entry)| *value = modulus.lift(point.poly(entry)) as u32);
+            image
+                .row_mut(i)
+                .iter_mut()
+                .zip(matrix.row(i))
+                .for_each(|(value, entry)| *value = modulus.lift(point.poly(entry)) as u32);
         }
         image.eliminate(Goal::Rank, true);
         image
@@ -43,13 +50,19 @@ pub fn generic_rank(matrix: &Grid<Poly>, variables: usize, context: &Context) ->
 pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>> {
     let (k, first) = (forms.variables.len(), forms.names.len() as Var);
     let twins: Vec<Var> = (first..first + k as Var).collect();
-    let names = [forms.names.to_vec(), forms.variables.iter().map(|&var| format!("{}'", forms.names[var as usize])).collect()].concat();
+    let names =
+        [forms.names.to_vec(), forms.variables.iter().map(|&var| format!("{}'", forms.names[var as usize])).collect()]
+            .concat();
     // Row i is the divided difference in variable i, with the variables before it already replaced by their twins.
     let (mut current, mut entries) = (forms.polys.clone(), forms.polys.clone());
     for (&var, &twin) in forms.variables.iter().zip(&twins) {
         for poly in &mut current {
             let next = Poly::from_coefficients(twin, &poly.coefficients_in(var));
-            entries.push((&next - poly).div_exact(&(&Poly::variable(twin) - &Poly::variable(var))).expect("the difference vanishes there"));
+            entries.push(
+                (&next - poly)
+                    .div_exact(&(&Poly::variable(twin) - &Poly::variable(var)))
+                    .expect("the difference vanishes there"),
+            );
             *poly = next;
         }
     }
@@ -60,7 +73,9 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
         let monomials = std::collections::BTreeSet::from_iter(terms.keys().map(|exponents| &exponents[part.clone()]));
         monomials.into_iter().rev().collect::<Vec<_>>()
     });
-    let matrix = Grid::from_fn(rows.len(), columns.len(), |i, j| terms.get(&[rows[i], columns[j]].concat()).cloned().unwrap_or_else(Poly::zero));
+    let matrix = Grid::from_fn(rows.len(), columns.len(), |i, j| {
+        terms.get(&[rows[i], columns[j]].concat()).cloned().unwrap_or_else(Poly::zero)
+    });
     // A solution's monomials are a kernel vector on either side. If the line of the monomial 1 is independent of
     // the others, the rank must drop for such a vector to exist.
     let pinned = |matrix: &Grid<Poly>, rows: &[&[u64]]| {
@@ -78,6 +93,7 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
     };
     let matrix = matrix.select(&by_weight(&matrix), &by_weight(&matrix.transposed()));
     let image = generic_image(&matrix, names.len(), context);
-    let minor = det::of_polys(matrix.select(&image.pivot_rows, &image.column_order[..image.rank()]), &forms.names, context)?;
+    let minor =
+        det::of_polys(matrix.select(&image.pivot_rows, &image.column_order[..image.rank()]), &forms.names, context)?;
     Ok(Some(minor.as_method(Method::Dixon).then(|minor, _| Ok(Eliminant { value: minor.into(), exact: false }))))
 }

@@ -93,7 +93,9 @@ impl Problem for Pair {
         extended.base[0] = -((m * n) as i64);
         for (coefficients, count) in coefficients.iter().zip([n, m]) {
             let present = coefficients.iter().enumerate().filter(|(_, coefficient)| !coefficient.is_zero());
-            let leads: Vec<Vec<i64>> = present.map(|(degree, coefficient)| [vec![degree as i64], lattice.exponents(coefficient, 0)].concat()).collect();
+            let leads: Vec<Vec<i64>> = present
+                .map(|(degree, coefficient)| [vec![degree as i64], lattice.exponents(coefficient, 0)].concat())
+                .collect();
             extended.base.iter_mut().zip(&leads[0]).for_each(|(sum, exponent)| *sum += count as i64 * exponent);
             leads.windows(2).for_each(|pair| extended.add(difference(&pair[1], &pair[0])));
         }
@@ -103,9 +105,12 @@ impl Problem for Pair {
     /// res = lc(f)ⁿ·Π g(α), and the slopes of f's Newton polygon are the weights of its roots α. This is the
     /// heaviest assignment of Sylvester's matrix, without the matrix.
     fn max_weight(&self, weights: &[i64]) -> i64 {
-        let weights: Vec<Option<i64>> = self.distinct.iter().map(|input| input.max_weight(|var| weights[var as usize])).collect();
+        let weights: Vec<Option<i64>> =
+            self.distinct.iter().map(|input| input.max_weight(|var| weights[var as usize])).collect();
         let (f, g) = (newton_polygon(&self.slots.f, &weights), newton_polygon(&self.slots.g, &weights));
-        let along = |side: &[(i128, i128)]| g.iter().map(|&(k, weight)| (side[1].0 - side[0].0) * weight + k * (side[0].1 - side[1].1)).max();
+        let along = |side: &[(i128, i128)]| {
+            g.iter().map(|&(k, weight)| (side[1].0 - side[0].0) * weight + k * (side[0].1 - side[1].1)).max()
+        };
         let at_zero = f[0].0 * g[0].1;
         (self.degrees()[1] as i128 * f[f.len() - 1].1 + at_zero + f.windows(2).filter_map(along).sum::<i128>()) as i64
     }
@@ -121,10 +126,14 @@ impl Problem for Pair {
         // In a discriminant's pair, the leading coefficient shows up one degree low.
         for lead in self.coefficients()[0].last().into_iter().flat_map(|lead| lead.variables()) {
             if self.coefficients()[1].iter().all(|coefficient| coefficient.degree_in(lead) == 0) {
-                degree_of[lead as usize] = degree_of[lead as usize].map(|degree| degree + i64::from(self.degrees()[0] == self.degrees()[1]));
+                degree_of[lead as usize] =
+                    degree_of[lead as usize].map(|degree| degree + i64::from(self.degrees()[0] == self.degrees()[1]));
             }
         }
         let knees = std::collections::BTreeSet::from_iter(degree_of.iter().flatten().copied());
-        knees.into_iter().map(|knee| degree_of.iter().map(|degree| degree.map_or(0, |degree| -(degree - knee).max(0))).collect()).collect()
+        knees
+            .into_iter()
+            .map(|knee| degree_of.iter().map(|degree| degree.map_or(0, |degree| -(degree - knee).max(0))).collect())
+            .collect()
     }
 }

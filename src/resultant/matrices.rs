@@ -3,12 +3,17 @@
 use crate::algebra::{Grid, Poly};
 
 fn shifted(coefficients: &[&Poly], shift: usize, degree: usize) -> Poly {
-    degree.checked_sub(shift).and_then(|index| coefficients.get(index)).map_or_else(Poly::zero, |&coefficient| coefficient.clone())
+    degree
+        .checked_sub(shift)
+        .and_then(|index| coefficients.get(index))
+        .map_or_else(Poly::zero, |&coefficient| coefficient.clone())
 }
 
 pub fn sylvester(f: &[&Poly], g: &[&Poly]) -> Grid<Poly> {
     let (m, n) = (f.len() - 1, g.len() - 1);
-    Grid::from_fn(m + n, m + n, |i, j| if i < n { shifted(f, n - 1 - i, m + n - 1 - j) } else { shifted(g, m + n - 1 - i, m + n - 1 - j) })
+    Grid::from_fn(m + n, m + n, |i, j| {
+        if i < n { shifted(f, n - 1 - i, m + n - 1 - j) } else { shifted(g, m + n - 1 - i, m + n - 1 - j) }
+    })
 }
 
 /// Seki's and Bezout's matrix, of order max(m, n): the shifts of g, then the n combinations of f and xᵐ⁻ⁿ·g in

@@ -24,7 +24,9 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
         return Err(Error::input(format!("eliminating {what} takes {wanted} polynomials, but the input has {given}"))
             .hint("write one a line, or separate them with commas, and list the variables with --var"));
     }
-    if let Some(var) = variables.iter().enumerate().find_map(|(index, var)| variables[..index].contains(var).then_some(var)) {
+    if let Some(var) =
+        variables.iter().enumerate().find_map(|(index, var)| variables[..index].contains(var).then_some(var))
+    {
         return Err(Error::input(format!("the variable {} is named twice", system.names[*var as usize])));
     }
     match (&system.expressions[..], variables) {
@@ -36,15 +38,23 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
 }
 
 /// The checked resultant, with the actual degrees or with higher, `formal` ones.
-pub fn of_two(both: [&Fraction; 2], var: Var, formal: Option<[usize; 2]>, names: &[String], context: &Context) -> Result<Task<Quotient>> {
-    let (mut f, mut g) = (InVariable::new(both[0], var, names, context)?, InVariable::new(both[1], var, names, context)?);
+pub fn of_two(
+    both: [&Fraction; 2],
+    var: Var,
+    formal: Option<[usize; 2]>,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
+    let (mut f, mut g) =
+        (InVariable::new(both[0], var, names, context)?, InVariable::new(both[1], var, names, context)?);
     let actual = [f.coefficients.len(), g.coefficients.len()].map(|len| len.saturating_sub(1));
     let [m, n] = formal.unwrap_or(actual);
     for (poly, degree) in [(&mut f, m), (&mut g, n)].into_iter().filter(|(poly, _)| !poly.coefficients.is_empty()) {
         poly.coefficients.resize(degree + 1, crate::algebra::Poly::zero());
     }
     let factor = crate::algebra::checked_power(f.factor, n)?.times(crate::algebra::checked_power(g.factor, m)?);
-    let task = context.stage("bounds", || pair::of_coefficients(f.coefficients, g.coefficients, factor, names, context))?;
+    let task =
+        context.stage("bounds", || pair::of_coefficients(f.coefficients, g.coefficients, factor, names, context))?;
     let (both, variables) = (both.map(Fraction::clone), names.len());
     Ok(task.then(move |result, context| {
         result.checked(variables, context, |point| {
@@ -68,7 +78,9 @@ pub fn image(point: &Point, expression: &Fraction, var: Var) -> Option<Vec<u64>>
     let (inside, outside) = expression.clone().partition(&[var]);
     let mut parts = [vec![point.fraction(&outside)?], vec![m.one()]];
     let variable = inside.monomial().iter().map(|&(_, exponent)| (vec![0, m.one()], exponent));
-    for (base, exponent) in variable.chain(inside.factors().iter().map(|(factor, exponent)| (point.image(factor, var), *exponent))) {
+    for (base, exponent) in
+        variable.chain(inside.factors().iter().map(|(factor, exponent)| (point.image(factor, var), *exponent)))
+    {
         let part = &mut parts[usize::from(exponent < 0)];
         *part = dense::mul(m, part, &dense::pow(m, &base, exponent.unsigned_abs()));
     }

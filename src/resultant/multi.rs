@@ -47,12 +47,20 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
     Ok(task.then(move |Eliminant { mut value, exact }, context| {
         context.monitor.note(match (exact, value.is_zero()) {
             (true, false) => "this is the resultant itself, with no extraneous factor",
-            (true, true) => "the resultant itself is zero: the polynomials always have a common solution, perhaps only at infinity",
-            (false, _) => "this eliminant vanishes wherever there is a common solution, but it may carry extraneous factors",
+            (true, true) => {
+                "the resultant itself is zero: the polynomials always have a common solution, perhaps only at infinity"
+            }
+            (false, _) => {
+                "this eliminant vanishes wherever there is a common solution, but it may carry extraneous factors"
+            }
         });
         for (index, factor) in factors.into_iter().enumerate() {
             // A factor that was taken out makes its polynomial vanish, so it belongs to any eliminant.
-            let factor = if exact { checked_power(factor, forms.cofactor_degree(index))? } else { factor.without_constant().numerator() };
+            let factor = if exact {
+                checked_power(factor, forms.cofactor_degree(index))?
+            } else {
+                factor.without_constant().numerator()
+            };
             value = value.times(factor);
         }
         Quotient::from_fraction(if exact { value } else { value.without_constant() }, context)
@@ -65,19 +73,28 @@ pub fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
         return Ok(Task::ready(Eliminant { value: Fraction::ZERO, exact: true }));
     }
     if let Some(index) = forms.degrees.iter().position(|&degree| degree == 0) {
-        let value = checked_power(forms.polys[index].clone().into(), forms.cofactor_degree(index).max(usize::from(forms.polys.len() > 2)))?;
-        return Ok(Task::ready(Eliminant { value, exact: forms.degrees.iter().filter(|&&degree| degree == 0).count() == 1 }));
+        let value = checked_power(
+            forms.polys[index].clone().into(),
+            forms.cofactor_degree(index).max(usize::from(forms.polys.len() > 2)),
+        )?;
+        return Ok(Task::ready(Eliminant {
+            value,
+            exact: forms.degrees.iter().filter(|&&degree| degree == 0).count() == 1,
+        }));
     }
     match method {
         Method::Macaulay => macaulay::plan(&forms, &inner),
         Method::Dixon => dixon::plan(&forms, &inner)?.ok_or_else(|| {
-            Error::input("Dixon's matrix gives no condition for this system: it may always have a solution").hint("use --method macaulay")
+            Error::input("Dixon's matrix gives no condition for this system: it may always have a solution")
+                .hint("use --method macaulay")
         }),
         Method::Chain => chain::plan(&forms, &inner)?.ok_or_else(|| {
-            Error::input("the system is not triangular: every variable occurs in three polynomials or more").hint("use auto, macaulay or dixon")
+            Error::input("the system is not triangular: every variable occurs in three polynomials or more")
+                .hint("use auto, macaulay or dixon")
         }),
         Method::Auto => chain::plan(&forms, &inner)?.map_or_else(|| by_matrix(&forms, &inner), Ok),
-        _ => Err(Error::input(format!("the method {} does not apply to several variables", method.name())).hint("use auto, chain, macaulay or dixon")),
+        _ => Err(Error::input(format!("the method {} does not apply to several variables", method.name()))
+            .hint("use auto, chain, macaulay or dixon")),
     }
 }
 
@@ -87,10 +104,14 @@ fn by_matrix(forms: &Forms, context: &Context) -> Result<Task<Eliminant>> {
         other => other,
     };
     match (exact, dixon::plan(forms, context)) {
-        (Ok(Some(exact)), Ok(Some(multiple))) if !exact.fits(context) || exact.seconds() > PATIENCE_RATIO * multiple.seconds() => Ok(multiple),
+        (Ok(Some(exact)), Ok(Some(multiple)))
+            if !exact.fits(context) || exact.seconds() > PATIENCE_RATIO * multiple.seconds() =>
+        {
+            Ok(multiple)
+        }
         (Ok(Some(exact)), _) => Ok(exact),
         (_, Ok(Some(multiple))) => Ok(multiple),
-        (Ok(None), _) => macaulay::plan_resultant(forms, context),
+        (Ok(None), _) => macaulay::plan(forms, context),
         (Err(error), _) => Err(error),
     }
 }

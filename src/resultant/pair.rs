@@ -24,33 +24,49 @@ impl InVariable {
     pub fn new(expression: &Fraction, var: Var, names: &[String], context: &Context) -> Result<Self> {
         let (poly, factor) = split_off(expression, &[var], names, context)?;
         if poly.degree_in(var) > MAX_DEGREE {
-            return Err(Error::limit(format!("the degree in {} is over the limit of {MAX_DEGREE}", names[var as usize])));
+            return Err(Error::limit(format!(
+                "the degree in {} is over the limit of {MAX_DEGREE}",
+                names[var as usize]
+            )));
         }
         Ok(Self { factor, coefficients: poly.coefficients_in(var) })
     }
 }
 
 /// The part of an expression that has any of `variables`, which must be a polynomial, and the factor that is left.
-pub fn split_off(expression: &Fraction, variables: &[Var], names: &[String], context: &Context) -> Result<(Poly, Fraction)> {
+pub fn split_off(
+    expression: &Fraction,
+    variables: &[Var],
+    names: &[String],
+    context: &Context,
+) -> Result<(Poly, Fraction)> {
     if expression.is_zero() {
         return Ok((Poly::zero(), Fraction::ONE));
     }
     let (inside, outside) = expression.clone().reduced()?.partition(variables);
     if let Some(var) = inside.denominator().variables().into_iter().find(|var| variables.contains(var)) {
         let name = &names[var as usize];
-        return Err(Error::input(format!("the input is not a polynomial in {name}: it has {name} in a denominator")).hint("multiply by that denominator first"));
+        return Err(Error::input(format!("the input is not a polynomial in {name}: it has {name} in a denominator"))
+            .hint("multiply by that denominator first"));
     }
     Ok((inside.expand(context.memory)?, outside))
 }
 
 /// Plans `factor` times the resultant with the lists' formal degrees, without a check.
-pub fn of_coefficients(mut f: Vec<Poly>, mut g: Vec<Poly>, mut factor: Fraction, names: &[String], context: &Context) -> Result<Task<Quotient>> {
+pub fn of_coefficients(
+    mut f: Vec<Poly>,
+    mut g: Vec<Poly>,
+    mut factor: Fraction,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
     if f.is_empty() || g.is_empty() {
         return Ok(Task::ready(Poly::zero().into()));
     }
     let (m, n) = (f.len() - 1, g.len() - 1);
     if m == 0 || n == 0 {
-        let power = if m == 0 { Fraction::from(f.remove(0)).pow(n as i64) } else { Fraction::from(g.remove(0)).pow(m as i64) };
+        let power =
+            if m == 0 { Fraction::from(f.remove(0)).pow(n as i64) } else { Fraction::from(g.remove(0)).pow(m as i64) };
         return Ok(Task::ready(()).then(|(), context| Quotient::from_fraction(factor.times(power), context)));
     }
     if f[m].is_zero() {
@@ -65,13 +81,19 @@ pub fn of_coefficients(mut f: Vec<Poly>, mut g: Vec<Poly>, mut factor: Fraction,
 }
 
 /// Plans `factor` times `magnitude.scale` times the resultant, without a check.
-pub fn plan(pair: Pair, magnitude: Magnitude, factor: Fraction, names: &[String], context: &Context) -> Result<Task<Quotient>> {
+pub fn plan(
+    pair: Pair,
+    magnitude: Magnitude,
+    factor: Fraction,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
     let ([m, n], pair) = (pair.degrees(), Arc::new(pair));
     let mut choice = Choice::new(context, format!("resultant of degrees {m} and {n}"));
     for method in [Method::Euclid, Method::Newton, Method::Lagrange, Method::Multimodular] {
         choice.offer_if(method == Method::Euclid, method, || {
             let (grid, factor) = (if method == Method::Lagrange { method } else { Method::Newton }, factor.clone());
-            let task = interpolation(pair.clone(), magnitude.clone(), grid, names, context)?;
+            let task = interpolation(pair.clone(), magnitude.clone(), grid, f64::INFINITY, names, context)?;
             Ok(task.then(|parts, context| Quotient::product(factor, parts, context)))
         });
     }
@@ -79,16 +101,20 @@ pub fn plan(pair: Pair, magnitude: Magnitude, factor: Fraction, names: &[String]
     let building_seconds = 2e-6 * (m * n) as f64 + 3e-8 * terms * terms;
     let by_matrix = |build: fn(&[&Poly], &[&Poly]) -> Grid<Poly>, method: Method, inner: Method| {
         if m + n > MAX_MATRIX_ORDER {
-            return Err(Error::limit(format!("the matrix would have more than {MAX_MATRIX_ORDER} rows")).hint("use --method euclid"));
+            return Err(Error::limit(format!("the matrix would have more than {MAX_MATRIX_ORDER} rows"))
+                .hint("use --method euclid"));
         }
         let [f, g] = pair.coefficients();
         let scale = factor.clone().times(magnitude.scale.clone().into());
-        Ok(det::times_factor(build(&f, &g).into_map(Fraction::from), scale, names, &context.with_method(inner))?.as_method(method))
+        Ok(det::times_factor(build(&f, &g).into_map(Fraction::from), scale, names, &context.with_method(inner))?
+            .as_method(method))
     };
     let promising = m.max(n) <= SMALL_MATRIX && choice.best_seconds() > 20.0 * building_seconds + 1e-3;
     choice.offer_if(promising, Method::Bezout, || by_matrix(seki_bezout, Method::Bezout, Method::Auto));
     // With one degree low, Sylvester's matrix is banded and its entries are small.
-    let promising = m.min(n) <= 4 && m.max(n) <= 8 * SMALL_MATRIX && choice.best_seconds() > 2e-5 * (m + n).pow(2) as f64 + 1e-5 * terms + 1e-3;
+    let promising = m.min(n) <= 4
+        && m.max(n) <= 8 * SMALL_MATRIX
+        && choice.best_seconds() > 2e-5 * (m + n).pow(2) as f64 + 1e-5 * terms + 1e-3;
     choice.offer_if(promising, Method::Sylvester, || by_matrix(sylvester, Method::Sylvester, Method::Auto));
     for method in [Method::Minors, Method::Bareiss] {
         choice.offer_if(false, method, || by_matrix(seki_bezout, method, method));

@@ -39,7 +39,12 @@ fn parse_long(digits: &[u8], powers: &mut Vec<Int>) -> Int {
         });
     }
     let mut halves = [0u32; 2 * SHORT];
-    halves.as_chunks_mut::<2>().0.iter_mut().zip(&limbs[..len]).for_each(|(halves, &limb)| *halves = [limb as u32, (limb >> 32) as u32]);
+    halves
+        .as_chunks_mut::<2>()
+        .0
+        .iter_mut()
+        .zip(&limbs[..len])
+        .for_each(|(halves, &limb)| *halves = [limb as u32, (limb >> 32) as u32]);
     Int::from_digits(false, &halves[..2 * len])
 }
 
@@ -68,7 +73,9 @@ pub fn write_word(value: u64, out: &mut Vec<u8>) {
 pub fn write_magnitude(value: &Int, out: &mut Vec<u8>) {
     match value {
         Int::Small(value) => write_word(value.unsigned_abs(), out),
-        Int::Big(big) if big.bits() > 64 * SHORT as u64 => out.extend_from_slice(big.magnitude().to_string().as_bytes()),
+        Int::Big(big) if big.bits() > 64 * SHORT as u64 => {
+            out.extend_from_slice(big.magnitude().to_string().as_bytes())
+        }
         Int::Big(big) => write_limbs(big.iter_u64_digits(), out),
     }
 }

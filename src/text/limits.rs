@@ -12,12 +12,31 @@ pub const MAX_POWER_BITS: f64 = (1u64 << 24) as f64;
 /// The bytes that multiplying out one expression may take.
 pub const MAX_EXPANSION: f64 = (2u64 << 30) as f64;
 
+/// The rows or columns that a header may announce; matrices are stored densely.
+pub const MAX_ORDER: usize = 10_000;
+
+pub fn check_shape(rows: usize, columns: usize) -> Result<()> {
+    if rows.max(columns) <= MAX_ORDER {
+        Ok(())
+    } else {
+        Err(Error::limit(format!("the matrix is over the limit of {MAX_ORDER} rows or columns")))
+    }
+}
+
 pub fn check_degree(degree: f64) -> Result<()> {
-    if degree <= MAX_DEGREE as f64 { Ok(()) } else { Err(Error::limit(format!("a degree is over the limit of {MAX_DEGREE}"))) }
+    if degree <= MAX_DEGREE as f64 {
+        Ok(())
+    } else {
+        Err(Error::limit(format!("a degree is over the limit of {MAX_DEGREE}")))
+    }
 }
 
 pub fn check_number(bits: f64) -> Result<()> {
-    if bits <= MAX_POWER_BITS { Ok(()) } else { Err(Error::limit("this power is over the limit of five million digits")) }
+    if bits <= MAX_POWER_BITS {
+        Ok(())
+    } else {
+        Err(Error::limit("this power is over the limit of five million digits"))
+    }
 }
 
 /// `base` to the power, if that is within the limits. A negative exponent needs a base other than zero.

@@ -1,6 +1,7 @@
 //! Reading and writing.
 
 mod decimal;
+mod exchange;
 mod lexer;
 mod limits;
 mod parser;
@@ -10,5 +11,5 @@ mod source;
 mod sum;
 
 pub use print::{Format, Out, Printer, Value};
-pub use read::{read_matrix, read_system};
+pub use read::{Shape, read_matrix, read_name, read_system};
 pub use source::Source;

@@ -73,7 +73,9 @@ impl<'a> Parser<'a> {
         };
         let error = self.source.error(self.token.span(), message);
         match self.token.kind {
-            Kind::Name | Kind::Integer | Kind::Decimal | Kind::Open => error.hint("write products with `*`, and separate entries with commas"),
+            Kind::Name | Kind::Integer | Kind::Decimal | Kind::Open => {
+                error.hint("write products with `*`, and separate entries with commas")
+            }
             _ => error,
         }
     }
@@ -117,7 +119,10 @@ impl<'a> Parser<'a> {
             }
             divide = self.token.kind == Kind::Divide;
             if !divide && self.token.kind != Kind::Times {
-                return Ok(Product { numerator: if negative { -product.numerator } else { product.numerator }, ..product });
+                return Ok(Product {
+                    numerator: if negative { -product.numerator } else { product.numerator },
+                    ..product
+                });
             }
             self.advance();
         }
@@ -161,10 +166,17 @@ impl<'a> Parser<'a> {
         let (start, negative) = (self.token.start, self.signs());
         let value = match self.nested(Self::factor)? {
             Factor::Integer(value) => value,
-            other => other.into_fraction().reduced()?.as_constant().filter(|value| value.is_integer()).map(|value| value.numerator().clone()).ok_or_else(|| {
-                let hint = "entries are rational functions; for a root, use a new variable and substitute afterwards";
-                self.since(start)(Error::input("an exponent must be an integer").hint(hint))
-            })?,
+            other => other
+                .into_fraction()
+                .reduced()?
+                .as_constant()
+                .filter(|value| value.is_integer())
+                .map(|value| value.numerator().clone())
+                .ok_or_else(|| {
+                    let hint =
+                        "entries are rational functions; for a root, use a new variable and substitute afterwards";
+                    self.since(start)(Error::input("an exponent must be an integer").hint(hint))
+                })?,
         };
         let value = value.small().filter(|value| value.unsigned_abs() < 1 << 62);
         let value = value.ok_or_else(|| self.since(start)(Error::limit("this exponent is too large")))?;
@@ -191,7 +203,9 @@ impl<'a> Parser<'a> {
         self.advance();
         Ok(match token.kind {
             Kind::Integer => Factor::Integer(decimal::parse(self.text(token).as_bytes())),
-            Kind::Decimal => Factor::General(Box::new(exact_decimal(self.text(token)).map_err(self.since(token.start))?.into())),
+            Kind::Decimal => {
+                Factor::General(Box::new(exact_decimal(self.text(token)).map_err(self.since(token.start))?.into()))
+            }
             Kind::Name => Factor::Power(self.variables[self.text(token)], 1),
             _ => {
                 let value = self.nested(Self::sum)?;

@@ -1,9 +1,9 @@
 //! Results as text.
 
 use super::decimal;
+use crate::Result;
 use crate::algebra::{Fraction, Grid, Int, Poly, Rational};
 use crate::engine::{Context, Quotient, Terms};
-use crate::Result;
 use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;
@@ -83,8 +83,12 @@ impl<'a> Printer<'a> {
                     self.quotient(entry, &mut text).map(|()| text)
                 };
                 let entries = matrix.entries().par_iter().map(render).collect::<Result<Vec<_>>>()?;
-                let row = |i: usize| [b"[", &entries[i * matrix.columns()..][..matrix.columns()].join(&b", "[..])[..], b"]"].concat();
-                Ok(out.write_all(&[b"[", &(0..matrix.rows()).map(row).collect::<Vec<_>>().join(&b", "[..])[..], b"]"].concat())?)
+                let row = |i: usize| {
+                    [b"[", &entries[i * matrix.columns()..][..matrix.columns()].join(&b", "[..])[..], b"]"].concat()
+                };
+                Ok(out.write_all(
+                    &[b"[", &(0..matrix.rows()).map(row).collect::<Vec<_>>().join(&b", "[..])[..], b"]"].concat(),
+                )?)
             }
         }
     }
@@ -108,17 +112,22 @@ impl<'a> Printer<'a> {
                 text
             })
         };
-        let (count, batch, mut started, mut ready) = (terms.chunk_count(), 2 * self.context.threads, false, Vec::<Vec<u8>>::new());
+        let (count, batch, mut started, mut ready) =
+            (terms.chunk_count(), 2 * self.context.threads, false, Vec::<Vec<u8>>::new());
         // One batch is written while the next is rendered.
         for first in (0..count + batch).step_by(batch) {
             let write = || {
-                ready.iter().filter(|text| !text.is_empty()).try_for_each(|text| match std::mem::replace(&mut started, true) {
-                    true => out.write_all(text),
-                    false if text[1] == b'-' => out.write_all(b"-").and_then(|()| out.write_all(&text[3..])),
-                    false => out.write_all(&text[3..]),
+                ready.iter().filter(|text| !text.is_empty()).try_for_each(|text| {
+                    match std::mem::replace(&mut started, true) {
+                        true => out.write_all(text),
+                        false if text[1] == b'-' => out.write_all(b"-").and_then(|()| out.write_all(&text[3..])),
+                        false => out.write_all(&text[3..]),
+                    }
                 })
             };
-            let (written, rendered) = rayon::join(write, || (first..count.min(first + batch)).into_par_iter().map(render).collect::<Result<_>>());
+            let (written, rendered) = rayon::join(write, || {
+                (first..count.min(first + batch)).into_par_iter().map(render).collect::<Result<_>>()
+            });
             written?;
             ready = rendered?;
         }

@@ -2,15 +2,15 @@
 
 use super::lexer::{Kind, Lexer};
 use super::parser::{Parser, Variables};
-use super::{Source, decimal};
-use crate::Result;
+use super::{Source, decimal, exchange};
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, System, natural_order};
+use crate::{Error, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-type Span = Range<usize>;
+pub type Span = Range<usize>;
 
 fn trimmed(text: &str, span: Span) -> Span {
     let start = span.end - text[span.clone()].trim_ascii_start().len();
@@ -46,13 +46,17 @@ fn split(source: &Source, span: Span, separators: &[u8]) -> Result<Vec<Span>> {
 fn items(source: &Source, span: Span, what: &str) -> Result<Vec<Span>> {
     if !source.text[span.clone()].starts_with('[') || !source.text[span.clone()].ends_with(']') {
         split(source, span.clone(), b"")?;
-        return Err(source.error(span, format!("expected {what} in square brackets")).hint("a matrix looks like [[1, x], [x, 1]]"));
+        return Err(source
+            .error(span, format!("expected {what} in square brackets"))
+            .hint("a matrix looks like [[1, x], [x, 1]]"));
     }
     split(source, span.start + 1..span.end - 1, b",")
 }
 
 fn whole(source: &Source) -> Result<Span> {
-    Some(trimmed(&source.text, 0..source.text.len())).filter(|span| !span.is_empty()).ok_or_else(|| source.error(0..0, "the input is empty"))
+    Some(trimmed(&source.text, 0..source.text.len()))
+        .filter(|span| !span.is_empty())
+        .ok_or_else(|| source.error(0..0, "the input is empty"))
 }
 
 /// In parallel, and with the first error in the text's order.
@@ -71,19 +75,49 @@ fn expressions(source: &Source, cells: &[Span]) -> Result<(Names, Vec<Fraction>)
     names.sort_by(|a, b| natural_order(a, b));
     names.dedup();
     let variables: Variables = names.iter().copied().zip(0..).collect();
-    Ok((names.into_iter().map(String::from).collect(), in_order(cells, |cell| Parser::parse(source, &variables, cell))?))
+    Ok((
+        names.into_iter().map(String::from).collect(),
+        in_order(cells, |cell| Parser::parse(source, &variables, cell))?,
+    ))
 }
 
-fn plain_integer(text: &str) -> Option<Int> {
+pub fn plain_integer(text: &str) -> Option<Int> {
     let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let magnitude = (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit)).then(|| decimal::parse(digits))?;
     Some(if digits.len() < text.len() { -magnitude } else { magnitude })
 }
 
-/// Reads a matrix; if `square`, it must be one.
-pub fn read_matrix(source: &Source, square: bool) -> Result<NamedMatrix> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Square,
+    /// A flat list is a column.
+    Any,
+}
+
+/// A variable's name, as given in an option.
+pub fn read_name(text: &str) -> Result<String> {
+    let (token, text) = (Lexer::new(text, 0..text.len()).next(), text.trim_end());
+    if token.kind == Kind::Name && token.end == text.len() {
+        Ok(text.trim().into())
+    } else {
+        Err(Error::input(format!("`{text}` is not a variable's name")))
+    }
+}
+
+pub fn read_matrix(source: &Source, shape: Shape) -> Result<NamedMatrix> {
+    let square = shape == Shape::Square;
+    if let Some(entries) = exchange::read(source) {
+        let matrix = NamedMatrix { names: Names::default(), entries: Arc::new(entries?) };
+        return if square {
+            matrix.order().map(|_| matrix).map_err(|error| source.locate(error, 0..1))
+        } else {
+            Ok(matrix)
+        };
+    }
     let row_spans = items(source, whole(source)?, "a list of rows")?;
-    let rows = in_order(&row_spans, |row| items(source, row, "a row"))?;
+    let rows = in_order(&row_spans, |row| {
+        if square || source.text[row.clone()].starts_with('[') { items(source, row, "a row") } else { Ok(vec![row]) }
+    })?;
     let columns = rows.first().map_or(0, Vec::len);
     if let Some(index) = rows.iter().position(|row| row.len() != columns) {
         let message = format!("row {} has {} entries, but row 1 has {columns}", index + 1, rows[index].len());

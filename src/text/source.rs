@@ -20,6 +20,16 @@ impl Source {
         self.locate(Error::input(message), span)
     }
 
+    pub fn error_at_end(&self, message: impl Into<String>) -> Error {
+        self.error(self.text.len()..self.text.len(), message)
+    }
+
+    /// Where a slice of the text lies in it.
+    pub fn span_of(&self, part: &str) -> Range<usize> {
+        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
+        start..start + part.len()
+    }
+
     /// Adds the line, cut down to the place, and a caret under `span`.
     pub fn locate(&self, error: Error, span: Range<usize>) -> Error {
         error.excerpt(|| {

@@ -29,14 +29,19 @@ impl Sum {
     #[inline]
     pub fn push(&mut self, product: Product) -> f64 {
         let start = self.ends.last().copied().unwrap_or(0);
-        if !self.powers[start..].is_sorted_by(|a, b| a.0 < b.0) || self.powers[start..].iter().any(|power| power.1 == 0) {
+        if !self.powers[start..].is_sorted_by(|a, b| a.0 < b.0) || self.powers[start..].iter().any(|power| power.1 == 0)
+        {
             let mut powers = self.powers.split_off(start);
             powers.sort_unstable();
-            let merged = powers.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().fold(0i64, |sum, power| sum.saturating_add(power.1))));
+            let merged = powers
+                .chunk_by(|a, b| a.0 == b.0)
+                .map(|run| (run[0].0, run.iter().fold(0i64, |sum, power| sum.saturating_add(power.1))));
             self.powers.extend(merged.filter(|power| power.1 != 0));
         }
         if let Some(rest) = product.rest {
-            let term = Fraction::term(Rational::new(&product.numerator, &product.denominator), self.powers.split_off(start)).times(rest);
+            let term =
+                Fraction::term(Rational::new(&product.numerator, &product.denominator), self.powers.split_off(start))
+                    .times(rest);
             let degree = term.max_degree();
             self.others.push(term);
             return degree;
@@ -54,7 +59,9 @@ impl Sum {
         let mut others = std::mem::take(&mut self.others);
         let plain = match &self.coefficients[..] {
             [] => Fraction::ZERO,
-            [coefficient] => Fraction::term(Rational::new(coefficient, self.denominators.first().unwrap_or(&Int::ONE)), self.powers),
+            [coefficient] => {
+                Fraction::term(Rational::new(coefficient, self.denominators.first().unwrap_or(&Int::ONE)), self.powers)
+            }
             _ => self.polynomial(),
         };
         if others.is_empty() {
@@ -81,7 +88,8 @@ impl Sum {
             if lowest.is_empty() {
                 builder.push(coefficient, powers.iter().map(unsigned));
             } else {
-                builder.push(coefficient, merge_powers(powers, &lowest, |own, lowest| own - lowest).iter().map(unsigned));
+                builder
+                    .push(coefficient, merge_powers(powers, &lowest, |own, lowest| own - lowest).iter().map(unsigned));
             }
         }
         Fraction::from(builder.finish()).times(Fraction::term(Rational::new(&Int::ONE, &denominator), lowest))

@@ -25,7 +25,8 @@ pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     if a.len() == 1 || b.len() == 1 {
         return Ok(Poly::term(content, &monomial));
     }
-    let [a, b] = [(a, &monomials[0]), (b, &monomials[1])].map(|(poly, monomial)| poly.clone().unshifted(monomial).primitive());
+    let [a, b] =
+        [(a, &monomials[0]), (b, &monomials[1])].map(|(poly, monomial)| poly.clone().unshifted(monomial).primitive());
     Ok(primitive_gcd(&a, &b)?.shifted(&monomial).scaled(&content))
 }
 
@@ -63,7 +64,10 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     if let Some(common) = deflated_gcd(a, b, variables)? {
         return Ok(common);
     }
-    if shared.iter().any(|&(var, product)| product > MAX_DEGREE_PRODUCT || a.degree_in(var).max(b.degree_in(var)) > MAX_DEGREE) {
+    if shared
+        .iter()
+        .any(|&(var, product)| product > MAX_DEGREE_PRODUCT || a.degree_in(var).max(b.degree_in(var)) > MAX_DEGREE)
+    {
         return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
     }
     // A fixed seed keeps runs repeatable; every result is verified by division.
@@ -121,7 +125,8 @@ fn degree_bounds(a: &Poly, b: &Poly, shared: &[(Var, u64)], point: &Point) -> Op
     let mut bounds = Vec::new();
     for &(var, _) in shared {
         // The terms' full values give the image with the variable rescaled, which has the same gcd degree.
-        let [first, second] = [(a, &values[0]), (b, &values[1])].map(|(poly, values)| zippel::collect(m, poly, var, values));
+        let [first, second] =
+            [(a, &values[0]), (b, &values[1])].map(|(poly, values)| zippel::collect(m, poly, var, values));
         let degree = dense::gcd(m, first?, second?).len() as u64 - 1;
         if degree > 0 {
             bounds.push((var, degree));
@@ -131,7 +136,13 @@ fn degree_bounds(a: &Poly, b: &Poly, shared: &[(Var, u64)], point: &Point) -> Op
 }
 
 /// The gcd, unless a random choice was unlucky.
-fn candidate(a: &Poly, b: &Poly, bounds: &[(Var, u64)], variables: usize, random: &mut fastrand::Rng) -> Result<Option<Poly>> {
+fn candidate(
+    a: &Poly,
+    b: &Poly,
+    bounds: &[(Var, u64)],
+    variables: usize,
+    random: &mut fastrand::Rng,
+) -> Result<Option<Poly>> {
     let occurs = |var: Var| bounds.iter().any(|bound| bound.0 == var);
     if !a.variables().into_iter().chain(b.variables()).all(occurs) {
         let values: Vec<i64> = (0..variables).map(|_| random.i64(2..1 << 12)).collect();
@@ -139,7 +150,8 @@ fn candidate(a: &Poly, b: &Poly, bounds: &[(Var, u64)], variables: usize, random
         return Ok(Some(gcd(&a, &b)?.primitive()));
     }
     let lead_size = |var: Var| a.leading_in(var).len().min(b.leading_in(var).len());
-    let &(main, _) = bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
+    let &(main, _) =
+        bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
     let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
     let Some(multiple) = zippel::scaled_gcd(a, b, &lead, main, bounds, variables, random) else { return Ok(None) };
     let primitive = multiple.div_exact(&content_in(&multiple, main)?).expect("the content divides").primitive();
@@ -156,7 +168,9 @@ mod tests {
     #[test]
     fn finds_a_planted_factor() {
         let mut random = fastrand::Rng::with_seed(7);
-        for (variables, degree, terms, bits) in [(1, 40, 30, 200), (2, 5, 12, 70), (3, 2, 3, 2), (5, 3, 6, 8), (18, 2, 7, 30)] {
+        for (variables, degree, terms, bits) in
+            [(1, 40, 30, 200), (2, 5, 12, 70), (3, 2, 3, 2), (5, 3, 6, 8), (18, 2, 7, 30)]
+        {
             for _ in 0..12 {
                 let [a, b, common] = [(); 3].map(|()| Poly::random(&mut random, variables, degree, terms, bits));
                 // A factor in fewer variables exercises the contents.

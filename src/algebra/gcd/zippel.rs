@@ -56,7 +56,8 @@ pub fn scaled_gcd(
     }
     // Further primes reuse the support, until the coefficients are well inside the modulus. Mignotte's bound ends
     // a run that has gone wrong.
-    let limit = a.log2_norm() + lead.log2_norm() + a.degrees().iter().map(|degree| degree.1 as f64).sum::<f64>() + 100.0;
+    let limit =
+        a.log2_norm() + lead.log2_norm() + a.degrees().iter().map(|degree| degree.1 as f64).sum::<f64>() + 100.0;
     let (mut modulus, mut coefficients) = (Int::ONE, vec![Int::ZERO; monomials.len()]);
     loop {
         let m = point.modulus;
@@ -94,7 +95,13 @@ struct Images<'a> {
 impl Images<'_> {
     /// The coefficients of `monomials` in the `free` variables, the others being fixed at `point`. The free ones
     /// run through the powers of a random point, which makes each system a transposed Vandermonde one.
-    fn solve(&self, point: &Point, free: &[Var], monomials: &[Monomial], random: &mut fastrand::Rng) -> Option<Vec<u64>> {
+    fn solve(
+        &self,
+        point: &Point,
+        free: &[Var],
+        monomials: &[Monomial],
+        random: &mut fastrand::Rng,
+    ) -> Option<Vec<u64>> {
         let m = &point.modulus;
         let (mut start, mut step) = (point.clone(), Point::new(*m, vec![m.one(); self.variables]));
         for &var in free {
@@ -102,7 +109,8 @@ impl Images<'_> {
             step.set(var, m.random_unit(random));
         }
         let mut values = self.polys.map(|poly| start.terms(poly, 0..poly.len()).collect::<Vec<_>>());
-        let ratios = self.polys.map(|poly| poly.terms().map(|(key, _)| step.monomial(poly, key, m.one())).collect::<Vec<_>>());
+        let ratios =
+            self.polys.map(|poly| poly.terms().map(|(key, _)| step.monomial(poly, key, m.one())).collect::<Vec<_>>());
         let mut nodes: BTreeMap<usize, Vec<u64>> = BTreeMap::new();
         for (degree, powers) in monomials {
             let node = powers.iter().fold(m.one(), |node, &(var, exponent)| m.mul(node, step.power(var, exponent)));

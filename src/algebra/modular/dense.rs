@@ -30,7 +30,9 @@ pub fn mul(m: &Modulus, a: &[u64], b: &[u64]) -> Vec<u64> {
         return Vec::new();
     }
     let reversed: Vec<u64> = b.iter().rev().copied().collect();
-    (0..a.len() + b.len() - 1).map(|k| m.dot(&a[(k + 1).saturating_sub(b.len())..], &reversed[(b.len() - 1).saturating_sub(k)..])).collect()
+    (0..a.len() + b.len() - 1)
+        .map(|k| m.dot(&a[(k + 1).saturating_sub(b.len())..], &reversed[(b.len() - 1).saturating_sub(k)..]))
+        .collect()
 }
 
 pub fn pow(m: &Modulus, a: &[u64], exponent: u64) -> Vec<u64> {

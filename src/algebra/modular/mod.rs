@@ -68,7 +68,9 @@ impl Modulus {
     pub fn of(&self, value: &Int) -> u64 {
         let magnitude = match value {
             Int::Small(value) => self.residue(value.unsigned_abs()),
-            Int::Big(value) => value.iter_u64_digits().rev().fold(0, |high, limb| self.add(self.residue(high), self.residue(limb))),
+            Int::Big(value) => {
+                value.iter_u64_digits().rev().fold(0, |high, limb| self.add(self.residue(high), self.residue(limb)))
+            }
         };
         if value.is_negative() { self.neg(magnitude) } else { magnitude }
     }
@@ -94,13 +96,27 @@ impl Modulus {
         self.reduce(u128::from(a) * u128::from(b))
     }
 
-    /// Σ a·b. Sixteen products stay below R·p.
+    /// Σ a·b. Up to 256 products fit in 128 bits.
     #[inline]
     pub fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
-        let sum = |a: &[u64], b: &[u64]| self.reduce(a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b)).sum());
+        let product = |a: u64, b: u64| u128::from(a) * u128::from(b);
         let len = a.len().min(b.len());
-        let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<16>(), b[..len].as_chunks::<16>());
-        a.iter().zip(b).fold(sum(a_rest, b_rest), |total, (a, b)| self.add(total, sum(a, b)))
+        a[..len].chunks(256).zip(b[..len].chunks(256)).fold(0, |total, (a, b)| {
+            let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<2>(), b.as_chunks::<2>());
+            let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| product(a, b)).sum();
+            let (even, odd) = a.iter().zip(b).fold((rest, 0), |(even, odd): (u128, u128), (a, b)| {
+                (even + product(a[0], b[0]), odd + product(a[1], b[1]))
+            });
+            let sum = even + odd;
+            self.add(
+                total,
+                if len <= 16 {
+                    self.reduce(sum)
+                } else {
+                    self.add(self.mul((sum >> 64) as u64, self.one), self.lift(sum as u64))
+                },
+            )
+        })
     }
 
     pub fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {

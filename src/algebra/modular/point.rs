@@ -89,7 +89,9 @@ impl Point {
         let m = &self.modulus;
         let mut parts = [m.of(fraction.constant().numerator()), m.of(fraction.constant().denominator())];
         let variables = fraction.monomial().iter().map(|&(var, exponent)| (self.get(var), exponent));
-        for (base, exponent) in variables.chain(fraction.factors().iter().map(|(factor, exponent)| (self.poly(factor), *exponent))) {
+        for (base, exponent) in
+            variables.chain(fraction.factors().iter().map(|(factor, exponent)| (self.poly(factor), *exponent)))
+        {
             let part = &mut parts[usize::from(exponent < 0)];
             *part = m.mul(*part, m.pow(base, exponent.unsigned_abs()));
         }
@@ -103,7 +105,11 @@ impl Point {
         for (key, coefficient) in poly.terms() {
             let (mut value, mut degree) = (self.modulus.of(coefficient), 0);
             poly.for_each_power(key, |other, exponent| {
-                if other == var { degree = exponent as usize } else { value = self.modulus.mul(value, self.power(other, exponent)) }
+                if other == var {
+                    degree = exponent as usize
+                } else {
+                    value = self.modulus.mul(value, self.power(other, exponent))
+                }
             });
             image[degree] = self.modulus.add(image[degree], value);
         }

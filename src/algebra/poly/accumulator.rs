@@ -83,13 +83,13 @@ impl Accumulator {
         let mut place = self.home(key);
         while self.table[place] != EMPTY {
             let index = self.table[place] as usize;
-            if self.keys[index * key.len()..][..key.len()] == *key {
+            if self.keys[index * key.len()..][..key.len()].iter().zip(key).all(|(a, b)| a == b) {
                 return index;
             }
             place = (place + 1) & (self.table.len() - 1);
         }
         self.table[place] = self.sums.len() as u32;
-        self.keys.extend_from_slice(key);
+        key.iter().for_each(|&word| self.keys.push(word));
         self.sums.push(0);
         if 2 * self.sums.len() > self.table.len() {
             self.grow();
@@ -126,7 +126,8 @@ impl Accumulator {
             let coefficient = self.take(index);
             if !coefficient.is_zero() {
                 if coefficients.len() < index {
-                    self.keys.copy_within(index * self.words..(index + 1) * self.words, coefficients.len() * self.words);
+                    self.keys
+                        .copy_within(index * self.words..(index + 1) * self.words, coefficients.len() * self.words);
                 }
                 coefficients.push(coefficient);
             }

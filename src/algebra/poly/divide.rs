@@ -57,7 +57,8 @@ impl Poly {
         let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
         while let Some(coefficient) = remainder.pop(&mut key) {
             // Keeping the quotient within its degrees keeps every product within the layout.
-            let fits = |(slot, &(_, spare)): (&crate::algebra::Slot, _)| slot.get(&key).wrapping_sub(slot.get(lead)) <= spare;
+            let fits =
+                |(slot, &(_, spare)): (&crate::algebra::Slot, _)| slot.get(&key).wrapping_sub(slot.get(lead)) <= spare;
             if !layout.slots().iter().zip(&spare).all(fits) {
                 return None;
             }
@@ -86,12 +87,15 @@ impl Poly {
             slot.add(&mut key, 1);
             key[0]
         });
-        let weight = |key: u64, term: usize| Int::from(i128::from(key / unit) - i128::from(exponent) * i128::from(keys[term] / unit));
+        let weight = |key: u64, term: usize| {
+            Int::from(i128::from(key / unit) - i128::from(exponent) * i128::from(keys[term] / unit))
+        };
         let mut owed = Pending::new(1, self.len());
         let (mut key, mut coefficient) = ([keys[0] * exponent], self.coefficients[0].pow(exponent));
         let mut power = Self::from_sorted(layout.clone(), Vec::new(), Vec::new());
         loop {
-            let weighted: Vec<Int> = (1..self.len()).map(|term| &self.coefficients[term] * &weight(key[0], term)).collect();
+            let weighted: Vec<Int> =
+                (1..self.len()).map(|term| &self.coefficients[term] * &weight(key[0], term)).collect();
             owed.sums.add_multiple(&key, &coefficient, (&keys[1..], &weighted));
             power.keys.push(key[0]);
             power.coefficients.push(coefficient);

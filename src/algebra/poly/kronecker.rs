@@ -10,7 +10,8 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
     let (short_bits, long_bits) = (short.max_bits(), long.max_bits());
     // Whole 32-bit digits, with room for the sum and its sign.
     let digits = (short_bits + long_bits + u64::from(short.len().ilog2()) + 2).div_ceil(32) as usize;
-    let pair_nanoseconds = if short_bits.max(long_bits) < 64 { 5.0 } else { 80.0 + (short_bits * long_bits) as f64 / 4096.0 };
+    let pair_nanoseconds =
+        if short_bits.max(long_bits) < 64 { 5.0 } else { 80.0 + (short_bits * long_bits) as f64 / 4096.0 };
     let toom_nanoseconds = 9.0 * (cells * digits as f64 / 4.0).powf(1.47) + 60.0 * cells;
     if toom_nanoseconds > (short.len() * long.len()) as f64 * pair_nanoseconds {
         return None;
@@ -40,10 +41,13 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
 
 fn pack(poly: &Poly, degrees: &[(Var, u64)], digits: usize) -> BigInt {
     let slots: Vec<_> = degrees.iter().map(|&(var, degree)| (poly.layout.slot(var), degree + 1)).collect();
-    let cell = |key: &[u64]| slots.iter().fold(0, |cell, (slot, radix)| cell * radix + slot.map_or(0, |slot| slot.get(key)));
+    let cell =
+        |key: &[u64]| slots.iter().fold(0, |cell, (slot, radix)| cell * radix + slot.map_or(0, |slot| slot.get(key)));
     let mut parts = [(); 2].map(|()| vec![0u32; (cell(poly.key(0)) as usize + 1) * digits]);
     for (key, coefficient) in poly.terms() {
-        coefficient.write_magnitude(&mut parts[usize::from(coefficient.is_negative())][cell(key) as usize * digits..][..digits]);
+        coefficient.write_magnitude(
+            &mut parts[usize::from(coefficient.is_negative())][cell(key) as usize * digits..][..digits],
+        );
     }
     let [positive, negative] = parts.map(|part| BigInt::from(BigUint::new(part)));
     positive - negative

@@ -63,8 +63,10 @@ impl Poly {
             return Self::from_sorted(layout, keys, coefficients);
         }
         let key = |index: usize| &keys[index * words..][..words];
-        let mut order: Vec<(Reverse<u64>, usize)> = keys.iter().step_by(words).map(|&top| Reverse(top)).zip(0..).collect();
-        let compare = |a: &(Reverse<u64>, usize), b: &(Reverse<u64>, usize)| a.0.cmp(&b.0).then_with(|| key(b.1).cmp(key(a.1)));
+        let mut order: Vec<(Reverse<u64>, usize)> =
+            keys.iter().step_by(words).map(|&top| Reverse(top)).zip(0..).collect();
+        let compare =
+            |a: &(Reverse<u64>, usize), b: &(Reverse<u64>, usize)| a.0.cmp(&b.0).then_with(|| key(b.1).cmp(key(a.1)));
         if order.len() < PARALLEL_SORT || rayon::current_thread_index().is_none() || rayon::current_num_threads() == 1 {
             order.sort_unstable_by(compare);
         } else {
@@ -259,7 +261,8 @@ impl Poly {
 
     /// The same polynomial after its variables were given new indices in the same order.
     pub fn renamed(mut self, new_index: &[Var]) -> Self {
-        self.layout = Layout::new(self.layout.slots().iter().map(|slot| (new_index[slot.var as usize], slot.capacity())));
+        self.layout =
+            Layout::new(self.layout.slots().iter().map(|slot| (new_index[slot.var as usize], slot.capacity())));
         self
     }
 }

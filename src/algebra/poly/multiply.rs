@@ -6,7 +6,8 @@ use std::ops;
 
 impl Poly {
     pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self> + Clone) -> Self {
-        let degrees = parts.clone().into_iter().fold(Vec::new(), |all, part| merge_powers(&all, &part.degrees(), u64::max));
+        let degrees =
+            parts.clone().into_iter().fold(Vec::new(), |all, part| merge_powers(&all, &part.degrees(), u64::max));
         let layout = Layout::new(degrees);
         let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
         for part in parts {

@@ -15,7 +15,8 @@ impl Poly {
         let mut parts = BTreeMap::new();
         for (key, coefficient) in self.terms() {
             let exponent = slot.map_or(0, |slot| slot.get(key));
-            let part = parts.entry(exponent).or_insert_with(|| Self::from_sorted(self.layout.clone(), Vec::new(), Vec::new()));
+            let part =
+                parts.entry(exponent).or_insert_with(|| Self::from_sorted(self.layout.clone(), Vec::new(), Vec::new()));
             part.keys.extend_from_slice(key);
             part.coefficients.push(coefficient.clone());
         }
@@ -78,7 +79,8 @@ impl Poly {
     pub fn substitute(&self, value: impl Fn(Var) -> Option<Int>) -> Self {
         self.map_terms(|coefficient, powers| {
             let mut product = coefficient.clone();
-            powers.retain(|&(var, exponent)| value(var).map(|value| product = &product * &value.pow(exponent)).is_none());
+            powers
+                .retain(|&(var, exponent)| value(var).map(|value| product = &product * &value.pow(exponent)).is_none());
             product
         })
     }

@@ -5,7 +5,8 @@ use serde_json::json;
 
 const PAPER_H: u64 = 53;
 const PAPER_SECONDS: f64 = 120.0;
-const CAVEAT: &str = "Suzuki reports 120 s for h = 53 on a HITAC S-820/80 in 1992. That program computed five minors at once,
+const CAVEAT: &str =
+    "Suzuki reports 120 s for h = 53 on a HITAC S-820/80 in 1992. That program computed five minors at once,
 and the paper does not say which: the 1992 rows are unknown. So both one minor and five are set against it.
 Its 200-digit coefficients belong to a larger case that it does not name, and are not reproduced here.
 `vandermonde` is the paper's own algorithm (points 0..m, a cubic solve) on today's kernels, so its ratio is
@@ -24,13 +25,18 @@ impl Args {
     pub fn run(self, flags: &Flags) -> Result<Report> {
         let context = Context::new(&flags.options()?)?;
         let mut runs = Vec::new();
-        for (method, minors) in [Method::Newton, Method::Vandermonde].into_iter().flat_map(|method| [(method, 1), (method, pollaczek::MINORS)]) {
+        for (method, minors) in [Method::Newton, Method::Vandermonde]
+            .into_iter()
+            .flat_map(|method| [(method, 1), (method, pollaczek::MINORS)])
+        {
             let context = context.with_method(method);
             let (seconds, _) = timed(|| context.install(|| pollaczek::plan(self.h, minors, &context)?.run(&context)))?;
             runs.push((method.name(), minors, seconds, context.monitor.take_timings()));
         }
         let ratio = |seconds: f64| (self.h == PAPER_H).then_some(PAPER_SECONDS / seconds);
-        let row = |label: &str, cell: &dyn Fn(usize) -> String| [label.to_owned()].into_iter().chain((0..runs.len()).map(cell)).collect::<Vec<_>>();
+        let row = |label: &str, cell: &dyn Fn(usize) -> String| {
+            [label.to_owned()].into_iter().chain((0..runs.len()).map(cell)).collect::<Vec<_>>()
+        };
         let mut rows = vec![row("method", &|run| runs[run].0.clone()), row("minors", &|run| runs[run].1.to_string())];
         for &(stage, _) in &runs[0].3 {
             let seconds = |run: usize| runs[run].3.iter().find(|time| time.0 == stage).map_or(0.0, |time| time.1);
@@ -39,7 +45,8 @@ impl Args {
         rows.push(row("total, s", &|run| format!("{:.4}", runs[run].2)));
         rows.push(row("120 s / total", &|run| ratio(runs[run].2).map_or("-".into(), |ratio| format!("{ratio:.0}x"))));
         let as_json = |(method, minors, seconds, stages): &(String, usize, f64, Vec<(&str, f64)>)| {
-            let stages: serde_json::Map<_, _> = stages.iter().map(|&(stage, seconds)| (stage.to_owned(), seconds.into())).collect();
+            let stages: serde_json::Map<_, _> =
+                stages.iter().map(|&(stage, seconds)| (stage.to_owned(), seconds.into())).collect();
             json!({"method": method, "minors": minors, "seconds": seconds, "speedup_over_paper": ratio(*seconds), "stages": stages})
         };
         let simd = context.simd.level().name();

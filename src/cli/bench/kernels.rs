@@ -28,13 +28,18 @@ fn rate(workload: &mut Workload, time: Duration) -> f64 {
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<Report> {
         let context = Context::new(&flags.options_for(Some(1)))?;
-        let levels: Vec<Simd> = if flags.simd == SimdLevel::Auto { Simd::native().collect() } else { vec![context.simd] };
+        let levels: Vec<Simd> =
+            if flags.simd == SimdLevel::Auto { Simd::native().collect() } else { vec![context.simd] };
         let measure = |&simd: &Simd| {
-            let rates = workloads::kernels(simd).into_iter().map(|mut workload| (rate(&mut workload, Duration::from_millis(self.milliseconds)), workload.name));
+            let rates = workloads::kernels(simd)
+                .into_iter()
+                .map(|mut workload| (rate(&mut workload, Duration::from_millis(self.milliseconds)), workload.name));
             rates.collect::<Vec<_>>()
         };
         let columns: Vec<Vec<(f64, String)>> = context.install(|| levels.iter().map(measure).collect());
-        let mut rows = vec![["kernel"].into_iter().chain(levels.iter().map(|simd| simd.level().name())).map(String::from).collect()];
+        let mut rows = vec![
+            ["kernel"].into_iter().chain(levels.iter().map(|simd| simd.level().name())).map(String::from).collect(),
+        ];
         let mut records = Vec::new();
         for (index, (_, name)) in columns[0].iter().enumerate() {
             let mut row = vec![name.clone()];
@@ -45,7 +50,8 @@ impl Args {
             }
             rows.push(row);
         }
-        let text = format!("10^9 multiply-adds a second on one core, and the share of that level's peak\n\n{}", table(&rows));
+        let text =
+            format!("10^9 multiply-adds a second on one core, and the share of that level's peak\n\n{}", table(&rows));
         Ok(Report { json: json!({"kernels": records}), text })
     }
 }

@@ -10,7 +10,9 @@ use std::time::Instant;
 
 /// Timing reports
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  polydet bench 1992\n  polydet bench scaling --threads 1,2,4 --plot scaling.svg\n  polydet bench kernels --json")]
+#[command(
+    after_help = "Examples:\n  polydet bench 1992\n  polydet bench scaling --threads 1,2,4 --plot scaling.svg\n  polydet bench kernels --json"
+)]
 pub struct Args {
     #[command(subcommand)]
     report: Kind,
@@ -54,6 +56,8 @@ fn timed<T>(job: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
 /// The first column is aligned left, the others right.
 fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let cell = |(column, text): (usize, &String)| if column == 0 { format!("{text:<0$}", width(0)) } else { format!("{text:>0$}", width(column) + 2) };
+    let cell = |(column, text): (usize, &String)| {
+        if column == 0 { format!("{text:<0$}", width(0)) } else { format!("{text:>0$}", width(column) + 2) }
+    };
     rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
 }

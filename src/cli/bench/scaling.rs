@@ -30,7 +30,8 @@ pub struct Args {
 
 fn speedup_plot(title: &str, points: &[(f64, f64)]) -> String {
     let most = points.iter().map(|point| point.0.max(point.1)).fold(2.0, f64::max);
-    let mut plot = Plot::new(title, ["threads", "speed-up over one thread"], (0.0, 0.0), (1.05 * most, 1.05 * most), 1.0);
+    let mut plot =
+        Plot::new(title, ["threads", "speed-up over one thread"], (0.0, 0.0), (1.05 * most, 1.05 * most), 1.0);
     plot.line(&[(0.0, 0.0), (most, most)], COLOURS[7], true);
     plot.line(points, COLOURS[0], false);
     plot.dots(points, COLOURS[0], 4.0);
@@ -42,12 +43,19 @@ impl Args {
     pub fn run(self, flags: &Flags) -> Result<Report> {
         [&self.csv, &self.plot].into_iter().try_for_each(|path| output::probe(path.as_deref()))?;
         let cores = available_cores();
-        let mut counts = if flags.threads.is_empty() { (0..=cores.ilog2()).map(|power| 1 << power).chain([cores]).collect() } else { flags.threads.clone() };
+        let mut counts = if flags.threads.is_empty() {
+            (0..=cores.ilog2()).map(|power| 1 << power).chain([cores]).collect()
+        } else {
+            flags.threads.clone()
+        };
         // Speed-up is measured against one thread, so that is always run.
         counts.push(1);
         counts.sort_unstable();
         counts.dedup();
-        let read = || Context::new(&flags.options_for(None))?.install(|| text::read_matrix(&self.input.source()?, true));
+        let read = || {
+            Context::new(&flags.options_for(None))?
+                .install(|| text::read_matrix(&self.input.source()?, text::Shape::Square))
+        };
         let matrix = self.input.is_given().then(read).transpose()?;
         let job = |context: &Context| match &matrix {
             Some(matrix) => det::plan(matrix, context)?.run(context).map(drop),
@@ -61,13 +69,15 @@ impl Args {
                 *best = best.min(timed(|| context.install(|| job(&context)))?.0);
             }
         }
-        let mut rows = vec![["threads", "seconds", "speedup", "efficiency", "serial_fraction"].map(String::from).to_vec()];
+        let mut rows =
+            vec![["threads", "seconds", "speedup", "efficiency", "serial_fraction"].map(String::from).to_vec()];
         let (mut records, mut points) = (Vec::new(), Vec::new());
         for (&threads, &time) in counts.iter().zip(&seconds) {
             let (p, speedup) = (threads as f64, seconds[0] / time);
             // Karp and Flatt's measure.
             let serial = (threads > 1).then(|| (1.0 / speedup - 1.0 / p) / (1.0 - 1.0 / p));
-            let figures = [Some(time), Some(speedup), Some(speedup / p), serial].map(|figure| figure.map_or(String::new(), |figure| format!("{figure:.4}")));
+            let figures = [Some(time), Some(speedup), Some(speedup / p), serial]
+                .map(|figure| figure.map_or(String::new(), |figure| format!("{figure:.4}")));
             rows.push([threads.to_string()].into_iter().chain(figures).collect());
             records.push(json!({"threads": threads, "seconds": time, "speedup": speedup, "efficiency": speedup / p, "serial_fraction": serial}));
             points.push((p, speedup));
@@ -82,6 +92,9 @@ impl Args {
         if let Some(path) = &self.plot {
             output::write_text(Some(path), &speedup_plot(&format!("{title}, on {cores} cores"), &points))?;
         }
-        Ok(Report { json: json!({"job": title, "cores": cores, "runs": records}), text: format!("{title}, on {cores} cores\n\n{}", table(&rows)) })
+        Ok(Report {
+            json: json!({"job": title, "cores": cores, "runs": records}),
+            text: format!("{title}, on {cores} cores\n\n{}", table(&rows)),
+        })
     }
 }

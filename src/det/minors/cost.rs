@@ -29,29 +29,44 @@ pub fn estimate(matrix: &PolyMatrix, frontier: &Frontier, seconds: f64) -> Estim
     let mut traced = vec![(frontier.start(), 1.0)];
     let mut level = Level { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
     let (mut seconds, mut bytes, mut most_minors) = (0.0, 0.0f64, 1.0f64);
-    for (step, ((&row, size), (opened, closed))) in frontier.rows.iter().zip(&sizes).zip(frontier.widths()).enumerate() {
+    for (step, ((&row, size), (opened, closed))) in frontier.rows.iter().zip(&sizes).zip(frontier.widths()).enumerate()
+    {
         let (before, entries) = (level, frontier.entries[step].len() as f64);
         allowance -= before.minors * entries;
         if allowance > 0.0 {
             level = Level { minors: 0.0, sources: 0.0, terms: 0.0, products: 0.0 };
             let grow = |(columns, sources): (_, Vec<super::frontier::Source>)| {
-                let products: f64 = sources.iter().map(|source| traced[source.minor as usize].1 * lengths[(row, source.column as usize)] as f64).sum();
+                let products: f64 = sources
+                    .iter()
+                    .map(|source| traced[source.minor as usize].1 * lengths[(row, source.column as usize)] as f64)
+                    .sum();
                 let terms = products.min(size.monomials);
-                level = Level { minors: level.minors + 1.0, sources: level.sources + sources.len() as f64, terms: level.terms + terms, products: level.products + products };
+                level = Level {
+                    minors: level.minors + 1.0,
+                    sources: level.sources + sources.len() as f64,
+                    terms: level.terms + terms,
+                    products: level.products + products,
+                };
                 (columns, terms)
             };
             traced = frontier.advance(step, traced.iter().map(|minor| &minor.0)).into_iter().map(grow).collect();
         } else {
             let (open, used) = ((opened - closed) as f64, (step + 1).saturating_sub(closed) as f64);
-            let choices = entries * opened.saturating_sub(step).max(1) as f64 / (open + frontier.entries[step].len().min(closed) as f64).max(entries);
+            let choices = entries * opened.saturating_sub(step).max(1) as f64
+                / (open + frontier.entries[step].len().min(closed) as f64).max(entries);
             let minors = monomial_count((open - used).max(0.0), used).min(before.minors * choices.max(1.0));
             let sources = (before.minors * choices).max(minors);
-            let products = sources * before.terms / before.minors.max(1.0) * lengths.row(row).iter().sum::<usize>() as f64 / entries.max(1.0);
+            let products = sources * before.terms / before.minors.max(1.0)
+                * lengths.row(row).iter().sum::<usize>() as f64
+                / entries.max(1.0);
             level = Level { minors, sources, terms: products.min(minors * size.monomials), products };
         }
         let entry_bits = size.bits - step.checked_sub(1).map_or(0.0, |last| sizes[last].bits);
-        seconds += level.sources * SOURCE_SECONDS + level.products * size.product_seconds(entry_bits) + level.terms * 2.5e-8;
-        bytes = bytes.max((before.terms + level.terms) * size.term_bytes() + level.sources * SOURCE_BYTES + 200.0 * level.minors);
+        seconds +=
+            level.sources * SOURCE_SECONDS + level.products * size.product_seconds(entry_bits) + level.terms * 2.5e-8;
+        bytes = bytes.max(
+            (before.terms + level.terms) * size.term_bytes() + level.sources * SOURCE_BYTES + 200.0 * level.minors,
+        );
         most_minors = most_minors.max(level.minors);
     }
     // Sorting the result holds it twice, with an index.
@@ -60,7 +75,10 @@ pub fn estimate(matrix: &PolyMatrix, frontier: &Frontier, seconds: f64) -> Estim
     let variables = growth::degree_sums(matrix, &frontier.rows).last().map_or(0, |degrees| degrees.len());
     let exact = variables >= present && (allowance > 0.0 || present == n * n);
     let finite = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
-    Estimate { may_be_smaller: !exact, ..Estimate::new(Method::Minors, finite(seconds + level.terms * 6e-8), finite(bytes)) }
-        .detail("minors at once", count(most_minors))
-        .detail("terms, at most", count(level.terms))
+    Estimate {
+        may_be_smaller: !exact,
+        ..Estimate::new(Method::Minors, finite(seconds + level.terms * 6e-8), finite(bytes))
+    }
+    .detail("minors at once", count(most_minors))
+    .detail("terms, at most", count(level.terms))
 }

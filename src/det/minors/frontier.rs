@@ -26,14 +26,19 @@ impl Frontier {
     /// Takes next the row that leaves the fewest columns open, and among those the lightest.
     pub fn new(matrix: &PolyMatrix) -> Self {
         let n = matrix.order();
-        let entries: Vec<Vec<usize>> = (0..n).map(|i| (0..n).filter(|&j| !matrix.entry(i, j).is_zero()).collect()).collect();
+        let entries: Vec<Vec<usize>> =
+            (0..n).map(|i| (0..n).filter(|&j| !matrix.entry(i, j).is_zero()).collect()).collect();
         let terms: Vec<usize> = (0..n).map(|i| entries[i].iter().map(|&j| matrix.entry(i, j).len()).sum()).collect();
         let (mut left, mut opened) = (vec![0; n], vec![false; n]);
         entries.iter().flatten().for_each(|&column| left[column] += 1);
-        let (mut waiting, mut frontier) = (Vec::from_iter(0..n), Self { rows: Vec::new(), entries: Vec::new(), closing: Vec::new() });
+        let (mut waiting, mut frontier) =
+            (Vec::from_iter(0..n), Self { rows: Vec::new(), entries: Vec::new(), closing: Vec::new() });
         while !waiting.is_empty() {
-            let growth = |row: usize| entries[row].iter().map(|&j| i64::from(!opened[j]) - i64::from(left[j] == 1)).sum::<i64>();
-            let place = (0..waiting.len()).min_by_key(|&place| (growth(waiting[place]), terms[waiting[place]])).expect("not empty");
+            let growth =
+                |row: usize| entries[row].iter().map(|&j| i64::from(!opened[j]) - i64::from(left[j] == 1)).sum::<i64>();
+            let place = (0..waiting.len())
+                .min_by_key(|&place| (growth(waiting[place]), terms[waiting[place]]))
+                .expect("not empty");
             let row = waiting.remove(place);
             entries[row].iter().for_each(|&j| (opened[j], left[j]) = (true, left[j] - 1));
             frontier.closing.push(entries[row].iter().copied().filter(|&j| left[j] == 0).collect());
@@ -61,7 +66,8 @@ impl Frontier {
     /// The minors after `step`, from those before it.
     pub fn advance<'a>(&self, step: usize, minors: impl Iterator<Item = &'a Columns>) -> Vec<(Columns, Vec<Source>)> {
         let has = |set: &[u64], column: usize| set[column / 64] >> (column % 64) & 1 == 1;
-        let (mut next, mut places): (Vec<(Columns, Vec<Source>)>, FxHashMap<Columns, usize>) = Default::default();
+        let mut next: Vec<(Columns, Vec<Source>)> = Vec::new();
+        let mut places = FxHashMap::default();
         let mut grown = self.start();
         for (minor, used) in minors.enumerate() {
             for &column in self.entries[step].iter().filter(|&&column| !has(used, column)) {
@@ -70,13 +76,19 @@ impl Frontier {
                 if !self.closing[step].iter().all(|&closed| has(&grown, closed)) {
                     continue;
                 }
-                let later = used[column / 64 + 1..].iter().fold(used[column / 64] >> (column % 64), |parity, word| parity ^ word);
+                let later = used[column / 64 + 1..]
+                    .iter()
+                    .fold(used[column / 64] >> (column % 64), |parity, word| parity ^ word);
                 let place = places.get(&grown).copied().unwrap_or_else(|| {
                     places.insert(grown.clone(), next.len());
                     next.push((grown.clone(), Vec::new()));
                     next.len() - 1
                 });
-                next[place].1.push(Source { minor: minor as u32, column: column as u32, negative: later.count_ones() % 2 == 1 });
+                next[place].1.push(Source {
+                    minor: minor as u32,
+                    column: column as u32,
+                    negative: later.count_ones() % 2 == 1,
+                });
             }
         }
         next

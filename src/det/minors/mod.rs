@@ -67,18 +67,28 @@ pub fn plan(matrix: Arc<PolyMatrix>, planning_seconds: f64) -> Task<Poly> {
 fn expand(matrix: &PolyMatrix, frontier: &Frontier, context: &Context) -> Result<Poly> {
     let layout = Layout::new(growth::degree_sums(matrix, &frontier.rows).last().unwrap_or_default());
     let (words, sign) = (layout.words(), if is_odd(&frontier.rows) { -1i64 } else { 1 });
-    let mut minors = vec![Minor { columns: frontier.start(), classes: vec![Class { keys: vec![0; words], coefficients: vec![sign.into()] }] }];
+    let mut minors = vec![Minor {
+        columns: frontier.start(),
+        classes: vec![Class { keys: vec![0; words], coefficients: vec![sign.into()] }],
+    }];
     let (mut held, mut count) = (0, 1);
     for (step, &row) in frontier.rows.iter().enumerate() {
         let used = AtomicUsize::new(held);
-        let spend = |bytes: usize| within_budget((used.fetch_add(bytes, Relaxed) + bytes) as f64, step, matrix.order(), context);
+        let spend = |bytes: usize| {
+            within_budget((used.fetch_add(bytes, Relaxed) + bytes) as f64, step, matrix.order(), context)
+        };
         spend(minors.len() * frontier.entries[step].len() * cost::SOURCE_BYTES as usize)?;
         let next = frontier.advance(step, minors.iter().map(|minor| &minor.columns));
-        let entries: Vec<_> = (0..matrix.order()).map(|column| (matrix.entry(row, column).keys_in(&layout), matrix.entry(row, column))).collect();
+        let entries: Vec<_> = (0..matrix.order())
+            .map(|column| (matrix.entry(row, column).keys_in(&layout), matrix.entry(row, column)))
+            .collect();
         let products = |source: &Source| minors[source.minor as usize].len() * entries[source.column as usize].1.len();
         let longest = minors.iter().map(Minor::len).max().unwrap_or(0);
-        let expected = next.iter().take(16).map(|minor| minor.1.iter().map(products).sum()).max().unwrap_or(0).min(8 * longest);
-        if let Some(&more) = CLASS_COUNTS.iter().find(|&&count| count * TERMS_PER_CLASS >= expected).filter(|&&more| more > count) {
+        let expected =
+            next.iter().take(16).map(|minor| minor.1.iter().map(products).sum()).max().unwrap_or(0).min(8 * longest);
+        if let Some(&more) =
+            CLASS_COUNTS.iter().find(|&&count| count * TERMS_PER_CLASS >= expected).filter(|&&more| more > count)
+        {
             count = more;
             minors.par_iter_mut().for_each(|minor| minor.reclassify(words, count));
         }
@@ -93,7 +103,12 @@ fn expand(matrix: &PolyMatrix, frontier: &Frontier, context: &Context) -> Result
                     sum.add_multiple(key, coefficient, (&other.keys, &other.coefficients));
                     // A class that is far larger than expected must not pass the budget unseen.
                     if sum.len() > 16 * TERMS_PER_CLASS {
-                        within_budget((used.load(Relaxed) + context.threads * sum.len() * (96 + 16 * words)) as f64, step, matrix.order(), context)?;
+                        within_budget(
+                            (used.load(Relaxed) + context.threads * sum.len() * (96 + 16 * words)) as f64,
+                            step,
+                            matrix.order(),
+                            context,
+                        )?;
                     }
                 }
             }
@@ -102,7 +117,10 @@ fn expand(matrix: &PolyMatrix, frontier: &Frontier, context: &Context) -> Result
             spend(class.bytes()).map(|()| class)
         };
         let mut classes = context.units(next.len() * count, |(), unit| class(unit))?.into_iter();
-        minors = next.into_iter().map(|(columns, _)| Minor { columns, classes: classes.by_ref().take(count).collect() }).collect();
+        minors = next
+            .into_iter()
+            .map(|(columns, _)| Minor { columns, classes: classes.by_ref().take(count).collect() })
+            .collect();
         minors.retain(|minor| minor.len() > 0);
         held = used.into_inner() - held;
     }
@@ -121,6 +139,10 @@ fn within_budget(used: f64, step: usize, order: usize, context: &Context) -> Res
     if used <= 0.85 * context.memory {
         return Ok(());
     }
-    let message = format!("the expansion by minors reached the memory budget of {} at row {} of {order}", bytes(context.memory), step + 1);
+    let message = format!(
+        "the expansion by minors reached the memory budget of {} at row {} of {order}",
+        bytes(context.memory),
+        step + 1
+    );
     Err(Error::limit(message).hint("--plan shows the estimates, and --memory sets the budget"))
 }

@@ -9,25 +9,36 @@ use crate::kernel::Prime;
 use std::ops::Range;
 
 /// One result for each of the black box's outputs.
-pub fn assemble(plan: &Plan, primes: &[Prime], coefficients: Vec<Region>, storage: &Storage, context: &Context) -> Result<Vec<Terms>> {
+pub fn assemble(
+    plan: &Plan,
+    primes: &[Prime],
+    coefficients: Vec<Region>,
+    storage: &Storage,
+    context: &Context,
+) -> Result<Vec<Terms>> {
     let (crt, layout, points) = (Crt::new(primes), &plan.frame.layout, plan.points.len());
     let term_bytes = 8.0 * layout.words() as f64 + Int::footprint_of(crt.modulus().bits() as f64);
     let small = (points * plan.width()) as f64 * term_bytes <= context.limits.expanded_bytes;
     // A piece is held about three times while it is sorted.
     let affordable = (context.working_bytes() / (3.0 * term_bytes + 4.0 * primes.len() as f64)) as usize;
-    let piece = (affordable / plan.width()).min(points.div_ceil(4 * context.threads)).max(256usize.div_ceil(plan.width()).min(context.limits.chunk_terms));
+    let piece = (affordable / plan.width())
+        .min(points.div_ceil(4 * context.threads))
+        .max(256usize.div_ceil(plan.width()).min(context.limits.chunk_terms));
     let polys = |index: usize| piece_of(plan, &crt, &coefficients, index * piece..points.min((index + 1) * piece));
     let outputs = 0..plan.black_box.outputs();
     if small {
         let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(polys(index)?.into_iter()))?;
-        let mut next_output = || Poly::concat(layout.clone(), pieces.iter_mut().rev().filter_map(Iterator::next)).into();
+        let mut next_output =
+            || Poly::concat(layout.clone(), pieces.iter_mut().rev().filter_map(Iterator::next)).into();
         return Ok(outputs.map(|_| next_output()).collect());
     }
     let stored = |index| polys(index)?.iter().map(|poly| Run::store(poly, storage)).collect::<Result<Vec<Run>>>();
     let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(stored(index)?.into_iter()))?;
     drop(coefficients);
     let chunk_terms = (affordable / 4).clamp(1, 4 * context.limits.chunk_terms);
-    outputs.map(|_| Runs::merge(layout.clone(), pieces.iter_mut().filter_map(Iterator::next).collect(), chunk_terms)).collect()
+    outputs
+        .map(|_| Runs::merge(layout.clone(), pieces.iter_mut().filter_map(Iterator::next).collect(), chunk_terms))
+        .collect()
 }
 
 fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {
@@ -39,7 +50,8 @@ fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize
         region.read(points.start * plan.width(), &mut loaded[..len])?;
     }
     let mut outputs = vec![(Vec::new(), Vec::new()); plan.black_box.outputs()];
-    let (mut residues, mut scratch, mut exponents, mut at, mut position) = (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut residues, mut scratch, mut exponents, mut at, mut position) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
     plan.points.for_each_row(points, |indices, count, _| {
         let last = indices.len() - 1;
         for index in indices[last]..indices[last] + count as u32 {

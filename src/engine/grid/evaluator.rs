@@ -1,9 +1,9 @@
 //! How the inputs are evaluated. The outer axes are put in one at a time, so that their partial values serve
 //! every point below; the inner axes go through a power table on lanes.
 
-use crate::algebra::{Int, Poly};
+use crate::algebra::Poly;
 use crate::engine::support::Axis;
-use crate::kernel::{Prime, Rows};
+use crate::kernel::{Digits, Prime, Rows};
 use rustc_hash::FxHashMap;
 
 /// The inputs' terms with their exponents along the axes, ordered so that putting in the first axes merges neighbours.
@@ -20,9 +20,13 @@ impl InputTerms {
         let mut all = Self { axes: axes.len(), inputs: inputs.len(), origins: Vec::new(), exponents: Vec::new() };
         for (index, input) in inputs.iter().enumerate() {
             let slots: Vec<_> = axes.iter().map(|axis| (input.layout().slot(axis.var), axis.unit)).collect();
-            let exponents = |term: usize| slots.iter().map(move |&(slot, unit)| slot.map_or(0, |slot| slot.get(input.key(term))) / unit);
+            let exponents = |term: usize| {
+                slots.iter().map(move |&(slot, unit)| slot.map_or(0, |slot| slot.get(input.key(term))) / unit)
+            };
             let mut order: Vec<usize> = (0..input.len()).rev().collect();
-            order.sort_by(|&a, &b| exponents(a).rev().cmp(exponents(b).rev()));
+            if input.layout().slots().len() > 1 {
+                order.sort_by(|&a, &b| exponents(a).rev().cmp(exponents(b).rev()));
+            }
             for term in order {
                 all.origins.push((index as u32, term as u32));
                 all.exponents.extend(exponents(term));
@@ -42,12 +46,15 @@ impl InputTerms {
 
     /// The terms that are left once `depth` axes have their values.
     pub fn count(&self, depth: usize) -> usize {
-        (0..self.origins.len()).filter(|&term| depth == 0 || term == 0 || !self.same_tail(term - 1, term, depth)).count()
+        (0..self.origins.len())
+            .filter(|&term| depth == 0 || term == 0 || !self.same_tail(term - 1, term, depth))
+            .count()
     }
 
     /// About how many products complete the power table of the axes from `depth` on.
     pub fn table_len(&self, depth: usize) -> usize {
-        let distinct: rustc_hash::FxHashSet<&[u64]> = (0..self.origins.len()).map(|term| self.tail(term, depth)).collect();
+        let distinct: rustc_hash::FxHashSet<&[u64]> =
+            (0..self.origins.len()).map(|term| self.tail(term, depth)).collect();
         let highest = distinct.iter().map(|tail| tail.iter().sum::<u64>()).max().unwrap_or(0);
         distinct.len() * (1 + (highest / distinct.len().max(1) as u64 + 1).ilog2() as usize)
     }
@@ -60,7 +67,8 @@ struct Stage {
 }
 
 pub struct Evaluator {
-    origins: Vec<(u32, u32)>,
+    /// In the order that `substitute` and `rows` expect.
+    pub coefficients: Digits,
     stages: Vec<Stage>,
     /// The power table's products.
     pub steps: Vec<[u32; 2]>,
@@ -70,11 +78,17 @@ pub struct Evaluator {
 
 impl Evaluator {
     /// The first `split` axes are the outer ones.
-    pub fn new(terms: &InputTerms, split: usize, radix: usize) -> Self {
-        let row = |term: usize| terms.origins[term].0 as usize * radix + terms.tail(term, terms.axes - 1)[0] as usize % radix;
+    pub fn new(inputs: &[Poly], terms: &InputTerms, split: usize, radix: usize) -> Self {
+        let row = |term: usize| {
+            terms.origins[term].0 as usize * radix + (terms.tail(term, terms.axes - 1)[0] as usize & (radix - 1))
+        };
         let mut order: Vec<usize> = (0..terms.origins.len()).collect();
-        order.sort_by_key(|&term| row(term));
-        let origins = order.iter().map(|&term| terms.origins[term]).collect();
+        order
+            .chunk_by_mut(|&a, &b| terms.origins[a].0 == terms.origins[b].0)
+            .for_each(|input| input.sort_by_cached_key(|&term| row(term)));
+        let origins = order.iter().map(|&term| terms.origins[term]);
+        let coefficients =
+            Digits::new(origins.map(|(input, term)| &inputs[input as usize].coefficients()[term as usize]));
         let mut stages = Vec::new();
         for depth in 0..split {
             let mut exponents: Vec<u64> = order.iter().map(|&term| terms.tail(term, depth)[0]).collect();
@@ -82,7 +96,9 @@ impl Evaluator {
             exponents.dedup();
             let (mut rows, mut merged) = (Rows::default(), Vec::new());
             for run in order.chunk_by(|&a, &b| terms.same_tail(a, b, depth + 1)) {
-                rows.columns.extend(run.iter().map(|&term| exponents.partition_point(|&e| e < terms.tail(term, depth)[0]) as u32));
+                rows.columns.extend(
+                    run.iter().map(|&term| exponents.partition_point(|&e| e < terms.tail(term, depth)[0]) as u32),
+                );
                 rows.ends.push(rows.columns.len() as u32);
                 merged.push(run[0]);
             }
@@ -94,20 +110,23 @@ impl Evaluator {
         let mut ends = vec![0; terms.inputs * radix];
         order.iter().for_each(|&term| ends[row(term)] += 1);
         (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
-        Self { origins, stages, steps: table.steps, rows: Rows { ends, columns } }
+        Self { coefficients, stages, steps: table.steps, rows: Rows { ends, columns } }
     }
 
     pub fn split(&self) -> usize {
         self.stages.len()
     }
 
-    /// The inputs' coefficients in the order that `substitute` and `rows` expect.
-    pub fn coefficients<'a>(&'a self, inputs: &'a [Poly]) -> impl Iterator<Item = &'a Int> {
-        self.origins.iter().map(|&(input, term)| &inputs[input as usize].coefficients()[term as usize])
-    }
-
     /// Puts the plain `value` in for the outer axis `depth`.
-    pub fn substitute(&self, prime: Prime, depth: usize, value: u32, old: &[u32], new: &mut Vec<u32>, powers: &mut Vec<u32>) {
+    pub fn substitute(
+        &self,
+        prime: Prime,
+        depth: usize,
+        value: u32,
+        old: &[u32],
+        new: &mut Vec<u32>,
+        powers: &mut Vec<u32>,
+    ) {
         let stage = &self.stages[depth];
         let (mut power, mut last) = (1, 0);
         powers.clear();

@@ -4,6 +4,7 @@
 mod assemble;
 mod evaluator;
 mod interpolate;
+mod lines;
 mod nodes;
 mod plan;
 mod sampler;
@@ -13,7 +14,7 @@ mod vandermonde;
 use super::primes::{fingerprint, in_rounds};
 use super::support::{Shape, Support};
 use super::{Context, Magnitude, Method, Problem, Region, Storage, Task, Terms, across_primes};
-use crate::algebra::{Int, Poly, Var};
+use crate::algebra::{Grid, Int, Poly, Var};
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::{Error, Result};
 use evaluator::Evaluator;
@@ -25,43 +26,73 @@ use std::time::Instant;
 /// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
 const UNIT_COST: f64 = 3e8;
 
-/// Plans `magnitude.scale` times the problem's outputs, by one of the interpolating methods.
-pub fn interpolation(problem: Arc<dyn Problem>, magnitude: Magnitude, method: Method, names: &[String], context: &Context) -> Result<Task<Vec<Terms>>> {
-    let shape = if method == Method::Newton { Shape::Tight } else { Shape::Box };
-    let Some(support) = Support::new(&*problem, shape, &user_weights(names, context)?)? else {
+/// Cutting planes will not make up for this many points for each second that another method takes.
+const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
+
+/// Plans `magnitude.scale` times the problem's outputs, by one of the interpolating methods. `rival_seconds` is what
+/// another method would take, which limits the search for a small support.
+pub fn interpolation(
+    problem: Arc<dyn Problem>,
+    magnitude: Magnitude,
+    method: Method,
+    rival_seconds: f64,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Vec<Terms>>> {
+    let shape = if method == Method::Newton {
+        Shape::Tight { hopeless: rival_seconds * HOPELESS_POINTS_PER_SECOND }
+    } else {
+        Shape::Box
+    };
+    let Some(support) = Support::new(&*problem, shape, &user_weights(names, context))? else {
         return Ok(Task::ready(vec![Poly::zero().into(); problem.black_box().outputs()]));
     };
     if support.frame.axes.is_empty() {
         return Ok(single_monomial(problem, magnitude, &support, context));
     }
     if method == Method::Vandermonde && support.frame.ranges().count() > 1 {
-        return Err(Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange"));
+        return Err(
+            Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange")
+        );
     }
     let plan = Plan::new(problem, magnitude, support, method == Method::Vandermonde);
     Ok(Task::new(plan.estimate(context, names), move |context| run(&plan, context)))
 }
 
-fn user_weights(names: &[String], context: &Context) -> Result<Vec<Vec<(Var, i64)>>> {
-    // A weight without a name goes by its place in the list.
-    let resolve = |(place, (name, weight)): (usize, &(String, u32))| match names.iter().position(|known| known == name).or(name.is_empty().then_some(place)) {
-        Some(var) => Ok((var as Var, i64::from(*weight))),
-        None => Err(Error::input(format!("the weights name `{name}`, which is not a variable of the input"))),
+/// A weight without a name goes by its place in the list.
+fn user_weights(names: &[String], context: &Context) -> Vec<Vec<(Var, i64)>> {
+    let resolve = |(place, (name, weight)): (usize, &(String, u32))| {
+        let var = names.iter().position(|known| known == name).or(name.is_empty().then_some(place))?;
+        Some((var as Var, i64::from(*weight)))
     };
-    context.options.weights.iter().map(|weights| weights.iter().enumerate().map(resolve).collect()).collect()
+    context.options.weights.iter().map(|weights| weights.iter().enumerate().filter_map(resolve).collect()).collect()
 }
 
 /// When the lattice leaves one monomial, its coefficient is the value where every variable is one.
-fn single_monomial(problem: Arc<dyn Problem>, magnitude: Magnitude, support: &Support, context: &Context) -> Task<Vec<Terms>> {
-    let values: Vec<Int> = problem.inputs().iter().map(|input| input.coefficients().iter().fold(Int::ZERO, |sum, c| &sum + c)).collect();
+fn single_monomial(
+    problem: Arc<dyn Problem>,
+    magnitude: Magnitude,
+    support: &Support,
+    context: &Context,
+) -> Task<Vec<Terms>> {
+    let values: Vec<Int> =
+        problem.inputs().iter().map(|input| input.coefficients().iter().fold(Int::ZERO, |sum, c| &sum + c)).collect();
     let (layout, mut key) = (support.frame.layout.clone(), Vec::new());
     support.frame.push_key(&[], &mut Vec::new(), &mut key);
-    across_primes(values, problem.black_box(), magnitude, context)
-        .then(move |values, _| Ok(values.into_iter().map(|value| Poly::from_terms(layout.clone(), key.clone(), vec![value]).into()).collect()))
+    across_primes(Grid::new(1, values.len(), values).into(), problem.black_box(), magnitude, context).then(
+        move |values, _| {
+            Ok(values
+                .into_iter()
+                .map(|value| Poly::from_terms(layout.clone(), key.clone(), vec![value]).into())
+                .collect())
+        },
+    )
 }
 
 fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
     let primes = plan.magnitude.primes(plan.radix(), |prime| plan.lines.iter().all(|line| line.suits(prime)))?;
-    let evaluator = context.stage("bounds", || Evaluator::new(&plan.terms, plan.split, plan.radix()));
+    let evaluator =
+        context.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
     let (storage, len) = (Storage::Memory, plan.points.len() * plan.width());
     let solve = |primes: &[Prime]| {
         let values = primes.iter().map(|_| storage.allocate(len)).collect::<Result<Vec<Region>>>()?;
@@ -92,14 +123,22 @@ fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
 fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region], context: &Context) -> Result<()> {
     let points = plan.points.len();
     let for_balance = if context.threads > 1 { (32 * context.threads).div_ceil(primes.len()) } else { 1 };
-    let blocks = for_balance.min((plan.cost.sampling / plan.cost.setup) as usize + 1).max((plan.cost.sampling / UNIT_COST) as usize).max(1);
-    let block = points.div_ceil(blocks).min(context.limits.task_words / plan.width()).max(1).next_multiple_of(plan.vectors_per_batch * MAX_WIDTH);
+    let blocks = for_balance
+        .min((plan.cost.sampling / plan.cost.setup) as usize + 1)
+        .max((plan.cost.sampling / UNIT_COST) as usize)
+        .max(1);
+    let block = points
+        .div_ceil(blocks)
+        .min(context.limits.task_words / plan.width())
+        .max(1)
+        .next_multiple_of(plan.vectors_per_batch * MAX_WIDTH);
     let blocks = points.div_ceil(block);
     context.monitor.begin("evaluation");
     let start = Instant::now();
     let times = context.units(primes.len() * blocks, |sampler: &mut Sampler, unit| {
         let (started, first) = (Instant::now(), unit % blocks * block);
-        let (residues, in_black_box) = sampler.sample(plan, evaluator, context.simd, primes[unit / blocks], first..points.min(first + block));
+        let (residues, in_black_box) =
+            sampler.sample(plan, evaluator, context.simd, primes[unit / blocks], first..points.min(first + block));
         values[unit / blocks].write(first * plan.width(), residues)?;
         Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
     })?;

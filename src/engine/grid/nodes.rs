@@ -18,7 +18,12 @@ pub struct Line {
 
 impl Line {
     pub fn new(axis: &Axis, radix: usize) -> Self {
-        Self { low: axis.low / axis.unit, stride: axis.stride / axis.unit, radix, len: (axis.len as usize).div_ceil(radix) }
+        Self {
+            low: axis.low / axis.unit,
+            stride: axis.stride / axis.unit,
+            radix,
+            len: (axis.len as usize).div_ceil(radix),
+        }
     }
 
     /// The result is x^low times a polynomial in x^step.
@@ -88,7 +93,9 @@ impl Nodes {
         let factorials = running(&mut gaps.iter().copied());
         let mut inverses = vec![p.inv(factorials[len - 1]); len];
         (1..len).rev().for_each(|i| inverses[i - 1] = p.mul(inverses[i], gaps[i - 1]));
-        let times = |a: &[u32], b: &mut dyn Iterator<Item = u32>| a.iter().zip(b).map(|(&a, b)| p.montgomery(p.mul(a, b))).collect();
+        let times = |a: &[u32], b: &mut dyn Iterator<Item = u32>| {
+            a.iter().zip(b).map(|(&a, b)| p.montgomery(p.mul(a, b))).collect()
+        };
         Tables {
             unshift: times(&inverses, &mut p.geometric(1, self.inverse_power(self.ratio, self.line.low))),
             diagonals: times(&inverses, &mut running(&mut p.geometric(p.neg(1), step)).into_iter()),
@@ -115,8 +122,12 @@ pub struct Tables {
 impl Tables {
     pub fn map(&self, phase: Phase) -> Toeplitz<'_> {
         match phase {
-            Phase::DividedDifferences => Toeplitz { before: Some(&self.unshift), diagonals: &self.diagonals, after: &self.middle, upper: false },
-            Phase::ToMonomials => Toeplitz { before: None, diagonals: &self.diagonals, after: &self.unscale, upper: true },
+            Phase::DividedDifferences => {
+                Toeplitz { before: Some(&self.unshift), diagonals: &self.diagonals, after: &self.middle, upper: false }
+            }
+            Phase::ToMonomials => {
+                Toeplitz { before: None, diagonals: &self.diagonals, after: &self.unscale, upper: true }
+            }
         }
     }
 }

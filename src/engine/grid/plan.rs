@@ -63,15 +63,44 @@ impl Plan {
         let last = Line::new(&frame.axes[axes - 1], 1);
         // About one in 10·radix of the numbers in range is a prime that has the roots of unity; leave a wide margin.
         let possible = |&radix: &usize| {
-            radix == 1 || !consecutive && last.stride % 2 == 1 && radix <= last.len && radix * magnitude.prime_count() < 1 << 24
+            radix == 1
+                || !consecutive
+                    && last.stride % 2 == 1
+                    && radix <= last.len
+                    && radix * magnitude.prime_count() < 1 << 24
         };
-        let shapes = (0..=MAX_RADIX.ilog2()).map(|bits| 1 << bits).filter(possible).flat_map(|radix| (0..axes).map(move |split| (radix, split)));
+        let shapes = (0..=MAX_RADIX.ilog2())
+            .map(|bits| 1 << bits)
+            .filter(possible)
+            .flat_map(|radix| (0..axes).map(move |split| (radix, split)));
         let costs = shapes.map(|(radix, split)| (radix, split, model.cost(radix, split)));
-        let (radix, split, cost) = costs.min_by(|a, b| a.2.total().total_cmp(&b.2.total())).expect("radix one is possible");
+        let (radix, split, cost) =
+            costs.min_by(|a, b| a.2.total().total_cmp(&b.2.total())).expect("radix one is possible");
         let batch_bytes = model.batch_bytes(radix, split);
-        let vectors_per_batch = [4, 2].into_iter().find(|&vectors| vectors as f64 * batch_bytes <= BATCH_BYTES && radix < 8).unwrap_or(1);
-        let lines = frame.axes.iter().enumerate().map(|(index, axis)| Line::new(axis, if index + 1 == axes { radix } else { 1 })).collect();
-        Self { problem, black_box, magnitude, frame, lines, points: points.folded(radix), terms, split, vectors_per_batch, consecutive, cuts, cost }
+        let vectors_per_batch = [8, 4, 2]
+            .into_iter()
+            .find(|&vectors| vectors as f64 * batch_bytes <= BATCH_BYTES / 2.0 && vectors * radix <= 16)
+            .unwrap_or(1);
+        let lines = frame
+            .axes
+            .iter()
+            .enumerate()
+            .map(|(index, axis)| Line::new(axis, if index + 1 == axes { radix } else { 1 }))
+            .collect();
+        Self {
+            problem,
+            black_box,
+            magnitude,
+            frame,
+            lines,
+            points: points.folded(radix),
+            terms,
+            split,
+            vectors_per_batch,
+            consecutive,
+            cuts,
+            cost,
+        }
     }
 
     pub fn radix(&self) -> usize {
@@ -94,7 +123,8 @@ impl Plan {
 
     /// What a thread needs besides the residues.
     pub fn thread_bytes(&self) -> f64 {
-        let batch = (self.problem.inputs().len() + self.black_box.outputs()) * self.radix() + self.terms.table_len(self.split);
+        let batch =
+            (self.problem.inputs().len() + self.black_box.outputs()) * self.radix() + self.terms.table_len(self.split);
         64.0 * (batch * self.vectors_per_batch + self.black_box.scratch()) as f64 + 8.0 * self.terms.count(0) as f64
     }
 
@@ -102,11 +132,15 @@ impl Plan {
         let primes = self.magnitude.prime_count();
         let values = self.points.len() as f64 * self.width() as f64;
         let solve = if self.consecutive { values.powi(3) / 2.0 } else { 0.0 };
-        let seconds = (self.cost.total() + solve) * primes as f64 * context.simd.seconds_per_product() + values * Crt::seconds(primes);
+        let seconds = (self.cost.total() + solve) * primes as f64 * context.simd.seconds_per_product()
+            + values * Crt::seconds(primes);
         let key_bytes = 8.0 * self.frame.layout.words() as f64;
         let solve_bytes = if self.consecutive { 4.0 * values * values } else { 0.0 };
-        let bytes = 2.0 * self.residue_bytes() + values * key_bytes + (self.thread_bytes() + solve_bytes) * context.threads as f64;
-        let ranges: Vec<String> = self.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();
+        let bytes = 2.0 * self.residue_bytes()
+            + values * key_bytes
+            + (self.thread_bytes() + solve_bytes) * context.threads as f64;
+        let ranges: Vec<String> =
+            self.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();
         let mut estimate = Estimate::new(Method::Newton, seconds, bytes).detail("degree bounds", ranges.join(", "));
         if ranges.len() > 1 {
             let axes: Vec<&str> = self.frame.axes.iter().map(|axis| names[axis.var as usize].as_str()).collect();
@@ -138,19 +172,36 @@ impl Model<'_> {
         let (axes, lanes, k) = (self.frame.axes.len(), MAX_WIDTH as f64, radix as f64);
         let (inputs, outputs) = (self.problem.inputs().len() as f64, self.black_box.outputs() as f64);
         let rows = self.prefixes[axes - 1];
-        let points = if axes == 1 { (self.prefixes[1] / k).ceil() } else { (self.prefixes[axes] + rows * (k - 1.0) / 2.0).max(rows * k) / k };
-        let padded = if axes == 1 { (points / lanes).ceil() * lanes } else { (points + self.prefixes[split] * lanes * 0.6).max(self.prefixes[split] * lanes) };
+        let points = if axes == 1 {
+            (self.prefixes[1] / k).ceil()
+        } else {
+            (self.prefixes[axes] + rows * (k - 1.0) / 2.0).max(rows * k) / k
+        };
+        let padded = if axes == 1 {
+            (points / lanes).ceil() * lanes
+        } else {
+            (points + self.prefixes[split] * lanes * 0.6).max(self.prefixes[split] * lanes)
+        };
         let uncached = 1.0 + (self.batch_bytes(radix, split) / BATCH_BYTES).log2().clamp(0.0, 3.0) / 3.0;
         let transforms = (inputs + outputs) * k * (4.0 + 3.2 * k.log2());
         let evaluation = (1.3 * self.terms[split] + 5.0 * self.tables[split] + transforms) * uncached;
-        let outer: f64 = (0..split).map(|depth| self.prefixes[depth + 1] * (60.0 + 2.0 * self.terms[depth] + 4.0 * self.terms[depth + 1])).sum();
+        let outer: f64 = (0..split)
+            .map(|depth| self.prefixes[depth + 1] * (60.0 + 2.0 * self.terms[depth] + 4.0 * self.terms[depth + 1]))
+            .sum();
         let per_point = evaluation + k * self.black_box.cost() + SCALAR * (2.0 * (axes - split) as f64 + k * outputs);
         // Lines are counted as if they all had their axis's mean length; a lone line leaves lanes idle.
-        let line = |depth: usize| self.prefixes[depth + 1] / self.prefixes[depth] / if depth + 1 == axes { k } else { 1.0 };
+        let line =
+            |depth: usize| self.prefixes[depth + 1] / self.prefixes[depth] / if depth + 1 == axes { k } else { 1.0 };
         let idle = (lanes / (rows * k * outputs)).max(1.0);
         let passes: f64 = (0..axes).map(|depth| 1.2 * line(depth) * idle + 20.0 + 8.0 * SCALAR).sum();
-        let nodes: f64 = self.frame.axes.iter().map(|axis| axis.len as f64).sum::<f64>() - self.frame.axes[axes - 1].len as f64 * (1.0 - 1.0 / k);
-        let limbs: f64 = self.problem.inputs().iter().map(|input| input.len() as f64 * (8.0 + input.leading_coefficient().bits() as f64 / 40.0)).sum();
+        let nodes: f64 = self.frame.axes.iter().map(|axis| axis.len as f64).sum::<f64>()
+            - self.frame.axes[axes - 1].len as f64 * (1.0 - 1.0 / k);
+        let limbs: f64 = self
+            .problem
+            .inputs()
+            .iter()
+            .map(|input| input.len() as f64 * (2.0 + input.leading_coefficient().bits() as f64 / 150.0))
+            .sum();
         Cost {
             setup: SCALAR * (limbs + 150.0 * nodes + 10.0 * k + 3000.0 * axes as f64),
             sampling: padded * per_point + SCALAR * outer + self.prefixes[split] * 3000.0,

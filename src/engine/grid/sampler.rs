@@ -6,7 +6,6 @@
 use super::evaluator::Evaluator;
 use super::nodes::Nodes;
 use super::plan::Plan;
-use crate::engine::primes::Reducer;
 use crate::kernel::{self, Batch, Buffer, Field, Ntt, Prime, Simd, Untwist};
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -33,12 +32,12 @@ impl Setup {
             nodes[0] = (0..line.len as u32).collect();
         }
         nodes[evaluator.split()..].iter_mut().flatten().for_each(|node| *node = prime.montgomery(*node));
-        let mut reducer = Reducer::new(prime, prime.montgomery(1));
+        let field = Field::uniform(simd, prime);
         let mut partials = vec![Vec::new(); evaluator.split() + 1];
-        partials[0] = evaluator.coefficients(plan.problem.inputs()).map(|coefficient| reducer.reduce(coefficient)).collect();
+        partials[0] = evaluator.coefficients.reduce(&field, prime.montgomery(1));
         let scale = prime.mul(plan.magnitude.scale_modulo(prime), prime.inv(radix as u32));
         Self {
-            field: Field::uniform(simd, prime),
+            field,
             nodes,
             inverse_strides: axes[axes.len() - 1].inverse_strides(),
             classes: (0..radix as u64).map(|j| ((line.low + line.stride * j) % radix as u64) as u32).collect(),
@@ -71,7 +70,14 @@ struct Queue {
 
 impl Sampler {
     /// The residues of `points`, and the time that the black box itself took.
-    pub fn sample(&mut self, plan: &Plan, evaluator: &Evaluator, simd: Simd, prime: Prime, points: Range<usize>) -> (&[u32], Duration) {
+    pub fn sample(
+        &mut self,
+        plan: &Plan,
+        evaluator: &Evaluator,
+        simd: Simd,
+        prime: Prime,
+        points: Range<usize>,
+    ) -> (&[u32], Duration) {
         self.setup.take_if(|setup| setup.field.prime(0) != prime);
         let setup = self.setup.get_or_insert_with(|| Setup::new(plan, evaluator, simd, prime));
         let (queue, split, last) = (&mut self.queue, evaluator.split(), plan.lines.len() - 1);
@@ -90,9 +96,13 @@ impl Sampler {
             }
             for index in indices[last] as usize..indices[last] as usize + count {
                 let mut places = queue.columns[queue.len..].iter_mut().step_by(queue.capacity);
-                let inner = setup.nodes[split..last].iter().zip(&indices[split..]).map(|(nodes, &index)| nodes[index as usize]);
+                let inner =
+                    setup.nodes[split..last].iter().zip(&indices[split..]).map(|(nodes, &index)| nodes[index as usize]);
                 inner.zip(&mut places).for_each(|(value, place)| *place = value);
-                [setup.nodes[last][index], setup.inverse_strides[index]].into_iter().zip(places).for_each(|(value, place)| *place = value);
+                [setup.nodes[last][index], setup.inverse_strides[index]]
+                    .into_iter()
+                    .zip(places)
+                    .for_each(|(value, place)| *place = value);
                 queue.len += 1;
                 if queue.len == queue.capacity {
                     queue.flush(plan, evaluator, setup);
@@ -120,7 +130,14 @@ impl Queue {
             coordinates[len..].fill(column[len - 1].into());
         }
         kernel::power_table(field, variables, &evaluator.steps, groups, &mut self.table);
-        kernel::inner_products(field, &evaluator.rows, &setup.partials[evaluator.split()], groups, &self.table, &mut self.batch.inputs);
+        kernel::inner_products(
+            field,
+            &evaluator.rows,
+            &setup.partials[evaluator.split()],
+            groups,
+            &self.table,
+            &mut self.batch.inputs,
+        );
         let (black_box, batch) = (&plan.black_box, &mut self.batch);
         batch.groups = groups * radix;
         if radix > 1 {

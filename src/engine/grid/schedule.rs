@@ -48,7 +48,8 @@ impl Scheduler<'_> {
             if set.is_row(depth) || set.size(depth, place.node) <= self.limit {
                 self.waves[depth].push(Work::Subtrees { depth, places: siblings[run].to_vec() });
             } else {
-                let children: Vec<Place> = (0..set.width(depth, place.node)).map(|index| set.child(place, index)).collect();
+                let children: Vec<Place> =
+                    (0..set.width(depth, place.node)).map(|index| set.child(place, index)).collect();
                 self.lines(depth, depth + 1, &children);
                 self.subtrees(depth + 1, children);
             }
@@ -59,16 +60,24 @@ impl Scheduler<'_> {
         let set = self.set;
         // Lines of one point are left as they are.
         let Some(second) = members.get(1) else { return };
-        let reaching = |child: usize| &members[..members.partition_point(|member| set.width(depth, member.node) > child)];
+        let reaching =
+            |child: usize| &members[..members.partition_point(|member| set.width(depth, member.node) > child)];
         let size = |child: usize| -> usize {
-            reaching(child).iter().map(|member| set.offset(depth, member.node, child + 1) - set.offset(depth, member.node, child)).sum()
+            reaching(child)
+                .iter()
+                .map(|member| set.offset(depth, member.node, child + 1) - set.offset(depth, member.node, child))
+                .sum()
         };
         for children in runs((0..set.width(depth, second.node)).map(size), self.limit) {
             let members = reaching(children.start);
             if set.is_row(depth) || size(children.start) <= self.limit {
                 self.waves[axis].push(Work::Lines { axis, depth, members: members.to_vec(), children });
             } else {
-                self.lines(axis, depth + 1, &members.iter().map(|&member| set.child(member, children.start)).collect::<Vec<_>>());
+                self.lines(
+                    axis,
+                    depth + 1,
+                    &members.iter().map(|&member| set.child(member, children.start)).collect::<Vec<_>>(),
+                );
             }
         }
     }

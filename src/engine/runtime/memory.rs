@@ -26,7 +26,8 @@ fn cgroup_limit() -> Option<f64> {
         _ => None,
     });
     let limits = files.flat_map(|(root, group, file)| {
-        let read = move |group: &Path| read_to_string(format!("{root}{}/{file}", group.display())).ok()?.trim().parse().ok();
+        let read =
+            move |group: &Path| read_to_string(format!("{root}{}/{file}", group.display())).ok()?.trim().parse().ok();
         Path::new(group).ancestors().filter_map(read)
     });
     limits.reduce(f64::min)

@@ -36,6 +36,8 @@ pub struct Limits {
     pub expanded_bytes: f64,
     /// The fewest terms in a sorted run, or in a chunk of a result.
     pub chunk_terms: usize,
+    /// Integer matrices up to this order get a prime in each lane.
+    pub order_across_primes: usize,
     /// Corrupts one residue, to show that the final check can fail.
     #[cfg(test)]
     pub inject_fault: bool,
@@ -47,6 +49,7 @@ impl Default for Limits {
             task_words: 1 << 17,
             expanded_bytes: 12e6,
             chunk_terms: 1 << 14,
+            order_across_primes: 200,
             #[cfg(test)]
             inject_fault: false,
         }
@@ -57,7 +60,8 @@ impl Context {
     pub fn new(options: &Options) -> Result<Self> {
         let simd = Simd::new(options.simd).ok_or_else(|| {
             let present: Vec<_> = Simd::native().map(|simd| simd.level().name()).collect();
-            Error::input(format!("this processor lacks {}", options.simd.name())).hint(format!("it has {}", present.join(", ")))
+            Error::input(format!("this processor lacks {}", options.simd.name()))
+                .hint(format!("it has {}", present.join(", ")))
         })?;
         let threads = options.threads.unwrap_or_else(available_cores);
         Ok(Self {

@@ -1,6 +1,7 @@
 //! What a caller may choose.
 
 use crate::kernel::SimdLevel;
+use crate::{Error, Result};
 
 /// An algorithm. Every method gives the same result; one that does not apply to the job is an error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +23,14 @@ pub enum Method {
     Bareiss,
     /// Numbers: elimination modulo primes, up to Hadamard's bound.
     Multimodular,
+    /// p-adic lifting.
+    Hensel,
+    /// Characteristic polynomials: reduction to Hessenberg form modulo primes.
+    Hessenberg,
+    /// Characteristic polynomials: reduction to companion form modulo primes.
+    Danilevsky,
+    /// Characteristic polynomials of numbers: integer Krylov vectors and lifting.
+    Krylov,
     /// Resultants: Euclid's algorithm at each point or prime.
     Euclid,
     /// Resultants: the determinant of Sylvester's matrix.
@@ -62,6 +71,18 @@ pub struct Options {
     pub memory: Option<u64>,
     /// Further cutting planes for interpolation, each a weight for some variables.
     pub weights: Vec<Vec<(String, u32)>>,
+}
+
+impl Options {
+    #[doc(hidden)]
+    pub fn check_weights(&self, names: &[String]) -> Result<()> {
+        match self.weights.iter().flatten().find(|(name, _)| !name.is_empty() && !names.contains(name)) {
+            Some((name, _)) => {
+                Err(Error::input(format!("the weights name `{name}`, which is not a variable of the input")))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 impl Default for Options {

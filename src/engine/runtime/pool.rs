@@ -25,7 +25,8 @@ impl Pool {
         let (cores, claims): (Vec<CoreId>, _) = if pin { claim_cores(threads) } else { Vec::new() }.into_iter().unzip();
         let pin = move |thread: usize| _ = cores.get(thread).map(|&core| core_affinity::set_for_current(core));
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(pin);
-        let threads = builder.build().map_err(|error| Error::other(format!("cannot start {threads} threads: {error}")))?;
+        let threads =
+            builder.build().map_err(|error| Error::other(format!("cannot start {threads} threads: {error}")))?;
         Ok(Self { threads, _claims: claims })
     }
 

@@ -16,7 +16,12 @@ const ALL_SUBSETS: usize = 6;
 const MAX_WEIGHT: f64 = 4096.0;
 
 /// The points under the cuts, and the number of cuts; `None` if they are too many to describe.
-pub fn carve(problem: &dyn Problem, frame: &Frame, extra: &[Vec<(Var, i64)>]) -> Option<(LowerSet, usize)> {
+pub fn carve(
+    problem: &dyn Problem,
+    frame: &Frame,
+    extra: &[Vec<(Var, i64)>],
+    hopeless: f64,
+) -> Option<(LowerSet, usize)> {
     let lengths = frame.lengths();
     if lengths.len() < 2 {
         return Some((LowerSet::new(&lengths, &[])?, 0));
@@ -24,13 +29,20 @@ pub fn carve(problem: &dyn Problem, frame: &Frame, extra: &[Vec<(Var, i64)>]) ->
     let mut chosen = vec![bounded(problem, frame, &vec![1; lengths.len()])];
     for named in extra {
         let mut weights = vec![0; frame.weights_len()];
-        named.iter().filter(|(var, _)| (*var as usize) < frame.weights_len()).for_each(|&(var, weight)| weights[var as usize] = weight);
+        named
+            .iter()
+            .filter(|(var, _)| (*var as usize) < frame.weights_len())
+            .for_each(|&(var, weight)| weights[var as usize] = weight);
         chosen.push(bounded(problem, frame, &integral(&frame.on_axes(&weights))));
     }
     let mut points = LowerSet::new(&lengths, &chosen)?;
+    if points.len() as f64 > hopeless.min(1e16) {
+        return Some((points, chosen.len()));
+    }
     // One bound costs about as much as some fifty evaluations; spend at most a few percent of the job on them.
     let affordable = (points.len() / 1500).clamp(2 * lengths.len().min(4), 400);
-    let mut candidates: Vec<Cut> = candidates(problem, frame).iter().take(affordable).map(|weights| bounded(problem, frame, weights)).collect();
+    let mut candidates: Vec<Cut> =
+        candidates(problem, frame).iter().take(affordable).map(|weights| bounded(problem, frame, weights)).collect();
     for _ in 0..ROUNDS {
         let better = best_cuts(&points, &mut candidates);
         let more = [&chosen[..], &better].concat();
@@ -56,13 +68,17 @@ fn candidates(problem: &dyn Problem, frame: &Frame) -> Vec<Vec<i64>> {
     let axes = frame.axes.len();
     // A dropped variable's own bounds become planes through the axes.
     let dropped = frame.ranges().filter(|range| frame.axes.iter().all(|axis| axis.var != range.0));
-    let units = dropped.flat_map(|(var, _)| [-1, 1].map(|sign| (0..=var).map(|other| sign * i64::from(other == var)).collect()));
-    let mut all: Vec<Vec<i64>> =
-        units.chain(problem.suggested_weights(frame.weights_len())).map(|weights| integral(&frame.on_axes(&weights))).collect();
+    let units = dropped
+        .flat_map(|(var, _)| [-1, 1].map(|sign| (0..=var).map(|other| sign * i64::from(other == var)).collect()));
+    let mut all: Vec<Vec<i64>> = units
+        .chain(problem.suggested_weights(frame.weights_len()))
+        .map(|weights| integral(&frame.on_axes(&weights)))
+        .collect();
     let spans: Vec<f64> = frame.axes.iter().map(|axis| ((axis.len - 1) * axis.stride).max(1) as f64).collect();
     all.push(integral(&spans.iter().map(|span| spans.iter().copied().fold(0.0, f64::max) / span).collect::<Vec<_>>()));
     // Structured matrices have cuts that follow the order of the names, or that of the degrees.
-    let by_name: Vec<i64> = frame.axes.iter().map(|axis| frame.axes.iter().filter(|other| other.var < axis.var).count() as i64).collect();
+    let by_name: Vec<i64> =
+        frame.axes.iter().map(|axis| frame.axes.iter().filter(|other| other.var < axis.var).count() as i64).collect();
     for ranks in [by_name, (0..axes as i64).collect()] {
         for (edge, sign) in (0..axes as i64).flat_map(|edge| [(edge, 1), (edge, -1)]) {
             let ramp: Vec<i64> = ranks.iter().map(|rank| (sign * (rank - edge) + 1).max(0)).collect();
@@ -83,7 +99,9 @@ fn candidates(problem: &dyn Problem, frame: &Frame) -> Vec<Vec<i64>> {
 
 /// Small integers in about the same proportion, with zero for what is negative.
 fn integral(weights: &[f64]) -> Vec<i64> {
-    let exact = |scale: &f64| weights.iter().all(|weight| *weight < 0.0 || (weight * scale - (weight * scale).round()).abs() < 1e-6);
+    let exact = |scale: &f64| {
+        weights.iter().all(|weight| *weight < 0.0 || (weight * scale - (weight * scale).round()).abs() < 1e-6)
+    };
     let largest = weights.iter().copied().fold(1.0, f64::max);
     let scale = (1..=32).map(f64::from).find(exact).unwrap_or(4.0).min(MAX_WEIGHT / largest);
     let rounded: Vec<i64> = weights.iter().map(|weight| (weight * scale).round().max(0.0) as i64).collect();
@@ -98,11 +116,17 @@ fn best_cuts(points: &LowerSet, candidates: &mut Vec<Cut>) -> Vec<Cut> {
         let position = random.u64(..points.len() as u64) as usize;
         points.for_each_row(position..position + 1, |indices, _, _| sample.push(indices.to_vec()));
     }
-    let outside = |cut: &Cut, point: &[u32]| cut.weights.iter().zip(point).map(|(weight, &index)| weight * i64::from(index)).sum::<i64>() > cut.budget;
+    let outside = |cut: &Cut, point: &[u32]| {
+        cut.weights.iter().zip(point).map(|(weight, &index)| weight * i64::from(index)).sum::<i64>() > cut.budget
+    };
     let (mut best, enough) = (Vec::new(), sample.len() / 8);
     while sample.len() > enough {
         let scores = candidates.iter().map(|cut| sample.iter().filter(|point| outside(cut, point)).count());
-        let Some((index, _)) = scores.enumerate().max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > sample.len()) else { break };
+        let Some((index, _)) =
+            scores.enumerate().max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > sample.len())
+        else {
+            break;
+        };
         let cut = candidates.swap_remove(index);
         sample.retain(|point| !outside(&cut, point));
         best.push(cut);

@@ -57,7 +57,10 @@ impl Frame {
             order.sort_by_key(|&column| sign * (ranges[column].1 - ranges[column].0));
             let basis = lattice.basis(&order).unwrap_or_else(|| identity(ranges.len()));
             let frame = Self::new(problem, lattice, ranges.clone(), basis);
-            if frames.iter().all(|known| !known.axes.iter().map(|axis| axis.var).eq(frame.axes.iter().map(|axis| axis.var))) {
+            if frames
+                .iter()
+                .all(|known| !known.axes.iter().map(|axis| axis.var).eq(frame.axes.iter().map(|axis| axis.var)))
+            {
                 frames.push(frame);
             }
         }
@@ -65,7 +68,8 @@ impl Frame {
     }
 
     pub fn whole_box(problem: &dyn Problem, lattice: &Lattice) -> Self {
-        let ranges: Vec<_> = (0..lattice.variables.len()).map(|column| (0, extreme(problem, lattice, column, 1).max(0))).collect();
+        let ranges: Vec<_> =
+            (0..lattice.variables.len()).map(|column| (0, extreme(problem, lattice, column, 1).max(0))).collect();
         Self::new(problem, lattice, ranges, identity(lattice.variables.len()))
     }
 
@@ -128,7 +132,8 @@ impl Frame {
         exponents.clone_from(&self.base);
         // Only the pivots' entries are divided, and those stay small; the others may wrap on the way.
         for row in &self.basis {
-            let gap = row.axis.map_or(self.ranges[row.pivot].0 + row.step - 1, along).wrapping_sub(exponents[row.pivot]);
+            let gap =
+                row.axis.map_or(self.ranges[row.pivot].0 + row.step - 1, along).wrapping_sub(exponents[row.pivot]);
             let multiple = if row.step == 1 { gap } else { gap.div_euclid(row.step) };
             for &(column, entry) in &row.entries {
                 exponents[column] = exponents[column].wrapping_add(multiple.wrapping_mul(entry));
@@ -151,7 +156,8 @@ impl Frame {
         }
         let mut solved = vec![0.0; self.variables.len()];
         for row in self.basis.iter().rev() {
-            let rest: f64 = row.entries.iter().map(|&(column, entry)| (weight(column) - solved[column]) * entry as f64).sum();
+            let rest: f64 =
+                row.entries.iter().map(|&(column, entry)| (weight(column) - solved[column]) * entry as f64).sum();
             solved[row.pivot] = rest / row.step as f64;
         }
         self.axes.iter().map(|axis| solved[axis.column]).collect()

@@ -63,7 +63,8 @@ impl Lattice {
         extended.rows[1..].iter().flatten().for_each(|row| self.insert(row[1..].to_vec()));
         match base[1..].iter().map(Int::small).collect() {
             Some(base) => self.base = base,
-            None => (0..self.rows.len()).for_each(|unit| self.add((0..self.rows.len()).map(|k| i64::from(k == unit)).collect())),
+            None => (0..self.rows.len())
+                .for_each(|unit| self.add((0..self.rows.len()).map(|k| i64::from(k == unit)).collect())),
         }
         base[0].is_zero()
     }

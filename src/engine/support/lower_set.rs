@@ -4,8 +4,8 @@ use num_integer::Integer;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-/// The most edges that a tree may have.
-const MAX_EDGES: usize = 1 << 21;
+/// The most edges that building a tree may visit.
+const MAX_EDGES: usize = 1 << 19;
 
 /// Σ weights·indices ≤ budget. No weight is negative.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +53,12 @@ impl LowerSet {
             weights = level.classes.iter().map(|class| class[1..].to_vec()).collect();
             levels.push(level);
         }
-        let mut builder = Builder { set, known: vec![FxHashMap::default(); lengths.len()] };
+        let mut builder = Builder {
+            set,
+            known: vec![FxHashMap::default(); lengths.len()],
+            shapes: vec![FxHashMap::default(); lengths.len()],
+            visited: 0,
+        };
         builder.set.root = builder.node(&levels, 0, &cuts.iter().map(|cut| cut.budget.max(0)).collect::<Vec<_>>())?;
         builder.set.measured()
     }
@@ -64,8 +69,11 @@ impl LowerSet {
         if set.axes == 1 {
             set.root = fold(set.root);
         }
-        for (node, _) in self.nodes.iter().zip(&self.depths).filter(|&(_, &depth)| usize::from(depth) + 2 == self.axes) {
-            set.edges[node.edges.start as usize..node.edges.end as usize].iter_mut().for_each(|edge| edge.node = fold(edge.node));
+        for (node, _) in self.nodes.iter().zip(&self.depths).filter(|&(_, &depth)| usize::from(depth) + 2 == self.axes)
+        {
+            set.edges[node.edges.start as usize..node.edges.end as usize]
+                .iter_mut()
+                .for_each(|edge| edge.node = fold(edge.node));
         }
         set.measured().expect("folding only shrinks a set")
     }
@@ -75,7 +83,8 @@ impl LowerSet {
             let mut size: usize = 0;
             for edge in self.nodes[index].edges.clone() {
                 self.edges[edge as usize].start = size;
-                size = size.checked_add(self.size(usize::from(self.depths[index]) + 1, self.edges[edge as usize].node))?;
+                size =
+                    size.checked_add(self.size(usize::from(self.depths[index]) + 1, self.edges[edge as usize].node))?;
             }
             self.nodes[index].size = size;
         }
@@ -167,7 +176,9 @@ impl LowerSet {
             if position == range.end {
                 return;
             }
-            changed = (0..last).rfind(|&depth| indices[depth] as usize + 1 < self.width(depth, path[depth].node)).expect("points are left");
+            changed = (0..last)
+                .rfind(|&depth| indices[depth] as usize + 1 < self.width(depth, path[depth].node))
+                .expect("points are left");
             for depth in changed..last {
                 indices[depth] = if depth == changed { indices[depth] + 1 } else { 0 };
                 path[depth + 1] = self.child(path[depth], indices[depth] as usize);
@@ -199,24 +210,36 @@ impl Level {
             Some((classes.iter().position(|known| *known == class)?, divisor))
         };
         let inherited = weights.iter().map(&mut classify).collect();
-        let most = classes.iter().map(|class| class.iter().zip(lengths).map(|(weight, &len)| weight * (len as i64 - 1)).sum()).collect();
+        let most = classes
+            .iter()
+            .map(|class| class.iter().zip(lengths).map(|(weight, &len)| weight * (len as i64 - 1)).sum())
+            .collect();
         Self { len: lengths[0] as i64, classes, most, inherited }
     }
 }
 
 struct Builder {
     set: LowerSet,
+    /// By depth: the node for each list of budgets, and the node for each list of children.
     known: Vec<FxHashMap<Vec<i64>, u32>>,
+    shapes: Vec<FxHashMap<Vec<u32>, u32>>,
+    visited: usize,
 }
 
 impl Builder {
     fn node(&mut self, levels: &[Level], depth: usize, inherited: &[i64]) -> Option<u32> {
         let level = &levels[depth];
         let mut budgets = level.most.clone();
-        for (budget, &(class, divisor)) in inherited.iter().zip(&level.inherited).filter_map(|(budget, class)| Some((budget, class.as_ref()?))) {
+        for (budget, &(class, divisor)) in
+            inherited.iter().zip(&level.inherited).filter_map(|(budget, class)| Some((budget, class.as_ref()?)))
+        {
             budgets[class] = budgets[class].min(budget / divisor);
         }
-        let allowed = budgets.iter().zip(&level.classes).filter(|(_, class)| class[0] > 0).map(|(budget, class)| budget / class[0] + 1);
+        let allowed = budgets
+            .iter()
+            .zip(&level.classes)
+            .filter(|(_, class)| class[0] > 0)
+            .map(|(budget, class)| budget / class[0] + 1);
         let width = allowed.fold(level.len, i64::min) as usize;
         if self.set.is_row(depth) {
             return Some(width as u32);
@@ -224,18 +247,22 @@ impl Builder {
         if let Some(&node) = self.known[depth].get(&budgets) {
             return Some(node);
         }
-        if self.set.edges.len() + width > MAX_EDGES {
+        self.visited += width;
+        if self.visited > MAX_EDGES {
             return None;
         }
         let (mut left, mut children) = (budgets.clone(), Vec::with_capacity(width));
         for _ in 0..width {
-            children.push(Place { node: self.node(levels, depth + 1, &left)?, start: 0 });
+            children.push(self.node(levels, depth + 1, &left)?);
             left.iter_mut().zip(&level.classes).for_each(|(budget, class)| *budget -= class[0]);
         }
-        let (first, node) = (self.set.edges.len() as u32, self.set.nodes.len() as u32);
-        self.set.edges.extend(children);
-        self.set.nodes.push(Node { edges: first..first + width as u32, size: 0 });
-        self.set.depths.push(depth as u8);
+        let node = *self.shapes[depth].entry(children).or_insert_with_key(|children| {
+            let first = self.set.edges.len() as u32;
+            self.set.edges.extend(children.iter().map(|&node| Place { node, start: 0 }));
+            self.set.nodes.push(Node { edges: first..first + width as u32, size: 0 });
+            self.set.depths.push(depth as u8);
+            self.set.nodes.len() as u32 - 1
+        });
         self.known[depth].insert(budgets, node);
         Some(node)
     }
@@ -247,10 +274,15 @@ mod tests {
 
     #[test]
     fn lists_exactly_the_points_under_the_cuts() {
-        let cuts = [([1, 1, 1, 1], 7), ([0, 2, 4, 2], 13), ([3, 1, 2, 1], 11)].map(|(weights, budget)| Cut { weights: weights.into(), budget });
+        let cuts = [([1, 1, 1, 1], 7), ([0, 2, 4, 2], 13), ([3, 1, 2, 1], 11)]
+            .map(|(weights, budget)| Cut { weights: weights.into(), budget });
         let set = LowerSet::new(&[4, 5, 6, 7], &cuts).unwrap();
-        let inside = |point: &Vec<u32>| cuts.iter().all(|cut| cut.weights.iter().zip(point).map(|(w, &i)| w * i64::from(i)).sum::<i64>() <= cut.budget);
-        let expected: Vec<Vec<u32>> = (0..840).map(|k| vec![k / 210, k / 42 % 5, k / 7 % 6, k % 7]).filter(inside).collect();
+        let inside = |point: &Vec<u32>| {
+            cuts.iter()
+                .all(|cut| cut.weights.iter().zip(point).map(|(w, &i)| w * i64::from(i)).sum::<i64>() <= cut.budget)
+        };
+        let expected: Vec<Vec<u32>> =
+            (0..840).map(|k| vec![k / 210, k / 42 % 5, k / 7 % 6, k % 7]).filter(inside).collect();
         let mut listed = Vec::new();
         for range in [0..17, 17..set.len()] {
             set.for_each_row(range, |indices, count, _| {

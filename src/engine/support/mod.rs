@@ -28,10 +28,10 @@ pub struct Support {
 }
 
 /// How much of the result's structure to use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Shape {
-    /// Lower bounds, lattices and cutting planes.
-    Tight,
+    /// Lower bounds, lattices and, unless there are `hopeless` points to start with, cutting planes.
+    Tight { hopeless: f64 },
     /// Every exponent from zero to each variable's upper bound.
     Box,
 }
@@ -43,7 +43,9 @@ impl Support {
         variables.sort_unstable();
         variables.dedup();
         let degree_sum: f64 = problem.inputs().iter().map(|input| input.total_degree() as f64).fold(0.0, f64::max);
-        if variables.len() > MAX_VARIABLES || degree_sum * (problem.black_box().scratch() as f64).sqrt() > MAX_DEGREE_SUM {
+        if variables.len() > MAX_VARIABLES
+            || degree_sum * (problem.black_box().scratch() as f64).sqrt() > MAX_DEGREE_SUM
+        {
             return Err(too_large());
         }
         let mut lattice = Lattice::new(variables);
@@ -51,12 +53,12 @@ impl Support {
             return Ok(None);
         }
         let frames = match shape {
-            Shape::Tight => Frame::candidates(problem, &lattice),
+            Shape::Tight { .. } => Frame::candidates(problem, &lattice),
             Shape::Box => vec![Frame::whole_box(problem, &lattice)],
         };
         let supports = frames.into_iter().filter_map(|frame| {
             let (points, cuts) = match shape {
-                Shape::Tight => cuts::carve(problem, &frame, extra)?,
+                Shape::Tight { hopeless } => cuts::carve(problem, &frame, extra, hopeless)?,
                 Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, 0),
             };
             Some(Self { frame, points, cuts })

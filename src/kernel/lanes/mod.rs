@@ -52,6 +52,19 @@ pub trait Lanes: bytemuck::Pod {
         Self::splat(0)
     }
 
+    /// Hides a loop's constant factor from the optimiser. Knowing its high halves to be zero, it would drop their
+    /// mask and then fail to see that `mul_low` is one instruction.
+    #[inline(always)]
+    fn opaque(self) -> Self {
+        std::hint::black_box(self)
+    }
+
+    /// The wrapping sum of the lanes.
+    #[inline(always)]
+    fn sum_lanes(self) -> u64 {
+        self.words().iter().fold(0, |sum, &lane| sum.wrapping_add(lane))
+    }
+
     #[inline(always)]
     fn all_lanes() -> u32 {
         (1 << Self::WIDTH) - 1

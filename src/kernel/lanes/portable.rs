@@ -81,6 +81,11 @@ macro_rules! portable_lanes {
             }
 
             #[inline(always)]
+            fn sum_lanes(self) -> u64 {
+                self.0.reduce_sum()
+            }
+
+            #[inline(always)]
             fn zero_lanes(self) -> u32 {
                 self.0.simd_eq(Simd::splat(0)).to_bitmask() as u32
             }

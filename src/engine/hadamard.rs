@@ -1,23 +1,27 @@
 //! Hadamard's bound. On the 1-norms of polynomial entries it bounds every coefficient (Goldstein and Graham).
 
 use crate::algebra::{Grid, log2_sum};
+use rayon::prelude::*;
 
 /// log₂ of the Euclidean length of each row, and of each column, from log₂ of the entries' magnitudes.
 pub fn log2_lengths(logs: &Grid<f64>) -> [Vec<f64>; 2] {
-    let top = logs.entries().iter().copied().fold(0.0, f64::max);
     // Squares that fit in a float need no rescaling.
-    if top < 480.0 {
+    if logs.entries().par_iter().with_min_len(1 << 14).all(|&log| log < 480.0) {
+        let squares = logs.par_map(|log| (2.0 * log).exp2());
         let (mut rows, mut columns) = (vec![0.0; logs.rows()], vec![0.0; logs.columns()]);
         for (i, sum) in rows.iter_mut().enumerate() {
-            for (column, log) in columns.iter_mut().zip(logs.row(i)) {
-                let square = (2.0 * log).exp2();
-                (*sum, *column) = (*sum + square, *column + square);
-            }
+            columns
+                .iter_mut()
+                .zip(squares.row(i))
+                .for_each(|(column, square)| (*sum, *column) = (*sum + square, *column + square));
         }
         return [rows, columns].map(|sums| sums.into_iter().map(|sum| sum.log2() / 2.0).collect());
     }
     let length = |logs: &mut dyn Iterator<Item = &f64>| log2_sum(logs.map(|log| 2.0 * log)) / 2.0;
-    [(0..logs.rows()).map(|i| length(&mut logs.row(i).iter())).collect(), (0..logs.columns()).map(|j| length(&mut logs.column(j))).collect()]
+    [
+        (0..logs.rows()).map(|i| length(&mut logs.row(i).iter())).collect(),
+        (0..logs.columns()).map(|j| length(&mut logs.column(j))).collect(),
+    ]
 }
 
 /// log₂ of the smaller of the products over rows and over columns.

@@ -1,0 +1,23 @@
+use super::{Session, input::Input};
+use polydet::{Result, charpoly, text};
+
+/// The characteristic polynomial, det(x·I − A)
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  polydet charpoly -e '[[1, 2], [3, 4]]'\n  polydet charpoly -e '[[x, 1], [1, y]]' --var t"
+)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The polynomial's variable
+    #[arg(long, value_name = "NAME", default_value = "x")]
+    var: String,
+}
+
+impl Args {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let (names, task) =
+            charpoly::plan(&self.input.square_matrix(session)?, &text::read_name(&self.var)?, &session.context)?;
+        session.finish_one(&names, task)
+    }
+}

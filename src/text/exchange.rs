@@ -1,0 +1,228 @@
+//! The exchange formats of numerical matrices: Matrix Market and SMS.
+
+use super::parser::{Parser, Variables};
+use super::read::{Span, plain_integer};
+use super::{Source, limits};
+use crate::algebra::{Entries, Fraction, Grid, Rational};
+use crate::{Error, Result};
+
+const BANNER: &str = "%%matrixmarket";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Symmetry {
+    General,
+    Symmetric,
+    Skew,
+}
+
+/// The words of each line that has any, apart from comments.
+struct Lines<'a> {
+    source: &'a Source,
+    at: usize,
+}
+
+impl Iterator for Lines<'_> {
+    type Item = Vec<Span>;
+
+    fn next(&mut self) -> Option<Vec<Span>> {
+        loop {
+            let line = self.source.text[self.at..].split_inclusive('\n').next()?;
+            let words: Vec<Span> = line.split_ascii_whitespace().map(|word| self.source.span_of(word)).collect();
+            self.at += line.len();
+            if !words.is_empty() && !line.trim_start().starts_with(['%', '#']) {
+                return Some(words);
+            }
+        }
+    }
+}
+
+/// `None` if the text is in neither format.
+pub fn read(source: &Source) -> Option<Result<Entries>> {
+    let first: Vec<&str> = source.text.trim_start().lines().next()?.split_ascii_whitespace().take(6).collect();
+    let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    match first[..] {
+        [banner, ..] if banner.eq_ignore_ascii_case(BANNER) => Some(matrix_market(source, &first)),
+        // A table of three columns can start in the same way, but it does not end with three zeros.
+        [rows, columns, "M" | "m" | "I" | "R" | "P"]
+            if is_count(rows)
+                && is_count(columns)
+                && !source
+                    .text
+                    .bytes()
+                    .filter(u8::is_ascii_alphabetic)
+                    .skip(1)
+                    .any(|letter| !b"eE".contains(&letter)) =>
+        {
+            Some(sms(source))
+        }
+        _ => None,
+    }
+}
+
+fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
+    let choose = |index: usize, words: &[&str]| {
+        let word = banner.get(index).unwrap_or(&banner[0]);
+        let place = words.iter().position(|known| word.eq_ignore_ascii_case(known));
+        place.ok_or_else(|| {
+            source.error(
+                source.span_of(word),
+                format!("word {} of a Matrix Market banner must be {}", index + 1, words.join(" or ")),
+            )
+        })
+    };
+    choose(1, &["matrix"])?;
+    let (array, field) = (choose(2, &["coordinate", "array"])? == 1, choose(3, &["integer", "real", "pattern"])?);
+    let symmetry = [Symmetry::General, Symmetry::Symmetric, Symmetry::Skew]
+        [choose(4, &["general", "symmetric", "skew-symmetric"])?];
+    if field == 2 && (array || symmetry == Symmetry::Skew) {
+        return Err(source.error(
+            source.span_of(banner[3]),
+            "a pattern matrix must be in coordinates, and cannot be skew-symmetric",
+        ));
+    }
+    let mut lines = Lines { source, at: 0 };
+    let size = lines.next().ok_or_else(|| source.error_at_end("the line with the matrix's size is missing"))?;
+    expect_words(source, &size, if array { 2 } else { 3 })?;
+    let mut matrix = Builder::new(source, &size, symmetry)?;
+    matrix.integers_only = field == 0;
+    let (rows, columns, skew) = (matrix.rows, matrix.columns, usize::from(symmetry == Symmetry::Skew));
+    let mut places = (0..columns)
+        .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
+    let expected = if array { places.clone().count() } else { count(source, &size[2])? };
+    for words in lines {
+        if !array {
+            expect_words(source, &words, if field == 2 { 2 } else { 3 })?;
+        }
+        for value in if array { &words[..] } else { &words[words.len() - 1..] } {
+            if matrix.entries.len() == expected {
+                return Err(source.error(
+                    value.clone(),
+                    format!("there are more than the {expected} entries that the header announces"),
+                ));
+            }
+            let place = if array { places.next().expect("counted") } else { matrix.place(&words)? };
+            matrix.push(place, value, field == 2)?;
+        }
+    }
+    if matrix.entries.len() < expected {
+        return Err(
+            source.error_at_end(format!("the file ends after {} of its {expected} entries", matrix.entries.len()))
+        );
+    }
+    matrix.finish()
+}
+
+fn sms(source: &Source) -> Result<Entries> {
+    let mut lines = Lines { source, at: 0 };
+    let mut matrix = Builder::new(source, &lines.next().expect("the header was seen"), Symmetry::General)?;
+    while let Some(words) = lines.next() {
+        expect_words(source, &words, 3)?;
+        if words.iter().all(|word| &source.text[word.clone()] == "0") {
+            return lines.next().map_or_else(
+                || matrix.finish(),
+                |more| Err(source.error(more[0].clone(), "there is text after the closing `0 0 0`")),
+            );
+        }
+        matrix.push(matrix.place(&words)?, &words[2], false)?;
+    }
+    Err(source.error_at_end("this SMS file does not end with `0 0 0`, so it may be cut short"))
+}
+
+fn expect_words(source: &Source, words: &[Span], wanted: usize) -> Result<()> {
+    let line = words[0].start..words[words.len() - 1].end;
+    if words.len() == wanted {
+        Ok(())
+    } else {
+        Err(source.error(line, format!("expected {wanted} numbers on this line, found {}", words.len())))
+    }
+}
+
+fn count(source: &Source, word: &Span) -> Result<usize> {
+    let text = &source.text[word.clone()];
+    let digits = text.bytes().all(|byte| byte.is_ascii_digit());
+    digits
+        .then(|| text.parse().unwrap_or(usize::MAX))
+        .ok_or_else(|| source.error(word.clone(), "expected a whole number"))
+}
+
+/// Collects the entries first, so that nothing large is allocated for a file that turns out to be bad.
+struct Builder<'a> {
+    source: &'a Source,
+    rows: usize,
+    columns: usize,
+    symmetry: Symmetry,
+    integers_only: bool,
+    entries: Vec<((usize, usize), Rational, usize)>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(source: &'a Source, size: &[Span], symmetry: Symmetry) -> Result<Self> {
+        let (rows, columns, span) = (count(source, &size[0])?, count(source, &size[1])?, size[0].start..size[1].end);
+        limits::check_shape(rows, columns).map_err(|error| source.locate(error, span.clone()))?;
+        if symmetry != Symmetry::General && rows != columns {
+            return Err(source.error(span, "a symmetric or skew-symmetric matrix must be square"));
+        }
+        Ok(Self { source, rows, columns, symmetry, integers_only: false, entries: Vec::new() })
+    }
+
+    fn place(&self, words: &[Span]) -> Result<(usize, usize)> {
+        let index = |word: &Span, len: usize| match count(self.source, word)? {
+            index if (1..=len).contains(&index) => Ok(index - 1),
+            _ => Err(self.source.error(word.clone(), format!("this index must be from 1 to {len}"))),
+        };
+        Ok((index(&words[0], self.rows)?, index(&words[1], self.columns)?))
+    }
+
+    fn push(&mut self, (i, j): (usize, usize), word: &Span, pattern: bool) -> Result<()> {
+        let text = &self.source.text[word.clone()];
+        let bad = |message: &str| -> Error { self.source.error(word.clone(), message) };
+        let value = match plain_integer(text) {
+            _ if pattern => Rational::ONE,
+            Some(value) => value.into(),
+            None if is_number(text) => {
+                Parser::parse(self.source, &Variables::default(), word.clone())?.constant().clone()
+            }
+            None => return Err(bad("expected a number")),
+        };
+        if self.integers_only && !value.is_integer() {
+            return Err(bad("the banner says `integer`, but this entry is not one"));
+        }
+        if self.symmetry == Symmetry::Skew && i == j && !value.is_zero() {
+            return Err(bad("a skew-symmetric matrix has zeros on its diagonal"));
+        }
+        self.entries.push(((i, j), value, word.start));
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Entries> {
+        let mirrored = self.symmetry != Symmetry::General;
+        let key = |(i, j): (usize, usize)| if mirrored { (i.min(j), i.max(j)) } else { (j, i) };
+        self.entries.sort_by_key(|entry| key(entry.0));
+        if let Some(pair) = self.entries.windows(2).find(|pair| key(pair[0].0) == key(pair[1].0)) {
+            let ((i, j), _, at) = pair[1];
+            return Err(self.source.error(at..at + 1, format!("entry ({}, {}) is given twice", i + 1, j + 1)));
+        }
+        Ok(match self.entries.iter().all(|entry| entry.1.is_integer()) {
+            true => Entries::Integers(self.fill(|value| value.into_parts().0)),
+            false => Entries::General(self.fill(Fraction::from)),
+        })
+    }
+
+    fn fill<T: Default>(self, convert: impl Fn(Rational) -> T) -> Grid<T> {
+        let mut grid = Grid::from_fn(self.rows, self.columns, |_, _| T::default());
+        for ((i, j), value, _) in self.entries {
+            match self.symmetry {
+                Symmetry::General => {}
+                Symmetry::Symmetric => grid[(j, i)] = convert(value.clone()),
+                Symmetry::Skew => grid[(j, i)] = convert(-value.clone()),
+            }
+            grid[(i, j)] = convert(value);
+        }
+        grid
+    }
+}
+
+/// A decimal or a fraction of two.
+fn is_number(text: &str) -> bool {
+    text.split('/').all(|part| part.parse::<f64>().is_ok() && part.bytes().any(|byte| byte.is_ascii_digit()))
+}

@@ -1,0 +1,107 @@
+//! The program's contract: streams, files, exit statuses and reports.
+
+use crate::harness::*;
+use std::fs;
+
+#[test]
+fn bad_input_is_pointed_at() {
+    for (input, place, cause) in [
+        ("[[1, 2],\n [3]]", ":2:2", "row 2 has 1"),
+        ("[[1, 2, 3],\n [4, 5, 6]]", ":2:2", "not square"),
+        ("[[1, x +* 2],\n [3, 4]]", ":1:9", "found `*`"),
+        ("[[1, 2], [3, (4]]", ":1:14", "never closed"),
+        ("[[1, 2], [3, 4]", ":1:1", "never closed"),
+        ("[[1, , 2], [1, 2, 3], [1, 2, 3]]", ":1:6", "expected a number"),
+        ("", ":1:1", "empty"),
+        ("[[1,\n 1/(x - x)], [1, 1]]", ":2:4", "division by zero"),
+        ("[[0^-1]]", ":1:3", "division by zero"),
+        ("[[x^(1/2)]]", ":1:5", "must be an integer"),
+    ] {
+        let ran = run_with_input(&["det", "-"], input.as_bytes());
+        assert_eq!((ran.status, ran.out.as_str()), (2, ""), "{input}");
+        assert!([place, cause, "^"].iter().all(|part| ran.err.contains(part)), "{input}: {}", ran.err);
+    }
+    fails(&["det", "no-such-file"], 2, "no-such-file");
+    fails(&["det"], 2, "no input");
+    fails(&["det", "-e", "[[1]]", "--threads", "0"], 2, "threads");
+    fails(&["det", "-e", "[[x]]", "--method", "dixon"], 2, "does not apply");
+    fails(&["pollaczek", "0"], 2, "at least");
+}
+
+#[test]
+fn an_output_file_is_whole_or_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("result.txt");
+    assert_eq!(ok(&["det", "-e", "[[x, 1], [1, x]]", "-o", path.to_str().unwrap()]), "");
+    fails(&["det", "-e", "[[1/0]]", "-o", path.to_str().unwrap()], 2, "division");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "x^2 - 1\n");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    fails(&["det", "-e", "[[1]]", "-o", folder.path().join("no/such").to_str().unwrap()], 1, "cannot write");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = program().args(["pollaczek", "29"]).stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
+}
+
+#[test]
+fn summary_plan_and_timings() {
+    let summary = json(&["pollaczek", "53", "--summary"]);
+    assert_eq!((&summary["terms"], &summary["degree"]), (&1327.into(), &1378.into()));
+    let plan = ok(&["pollaczek", "53", "--plan"]);
+    assert!(
+        ["newton", "degree bounds", "points", "primes", "estimated time", "estimated memory"]
+            .iter()
+            .all(|word| plan.contains(word)),
+        "{plan}"
+    );
+    let ran = run(&["pollaczek", "17", "--timings", "--threads", "64", "--no-pin", "--simd", "scalar"]);
+    assert_eq!(ran.out.trim_end(), ok(&["pollaczek", "17"]));
+    assert!(
+        ["evaluation", "elimination", "interpolation", "CRT", "check", "total"]
+            .iter()
+            .all(|stage| ran.err.contains(stage)),
+        "{}",
+        ran.err
+    );
+}
+
+#[test]
+fn benchmark_reports_have_their_figures() {
+    let historic = json(&["bench", "1992", "--h", "11", "--json"]);
+    assert_eq!(
+        (historic["runs"].as_array().unwrap().len(), &historic["runs"][3]["method"]),
+        (4, &"vandermonde".into())
+    );
+    let kernels = json(&["bench", "kernels", "--json", "--milliseconds", "1", "--simd", "baseline"]);
+    assert!(
+        kernels["kernels"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|kernel| kernel["multiply_adds_per_second"].as_f64() > Some(0.0))
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let [csv, svg] = ["a.csv", "a.svg"].map(|name| folder.path().join(name).to_str().unwrap().to_owned());
+    let scaling = json(&[
+        "bench",
+        "scaling",
+        "--h",
+        "11",
+        "--threads",
+        "2,3",
+        "--repeat",
+        "1",
+        "--json",
+        "--csv",
+        &csv,
+        "--plot",
+        &svg,
+    ]);
+    assert_eq!((&scaling["runs"][0]["speedup"], &scaling["runs"][2]["threads"]), (&1.0.into(), &3.into()));
+    assert_eq!(fs::read_to_string(csv).unwrap().lines().count(), 4);
+    assert_eq!(fs::read_to_string(svg).unwrap().matches("<circle").count(), 3);
+}

@@ -1,0 +1,237 @@
+//! Integer determinants, solving, characteristic polynomials and the exchange formats.
+
+use crate::harness::*;
+use crate::naive::{self, Naive, X, nested, square};
+use num_bigint::BigInt;
+use polydet::engine::Context;
+use polydet::kernel::Prime;
+use polydet::{Matrix, Method, text};
+
+const DET_METHODS: [Method; 4] = [Method::Auto, Method::Bareiss, Method::Multimodular, Method::Hensel];
+const CHARPOLY_METHODS: [Method; 6] =
+    [Method::Auto, Method::Hessenberg, Method::Danilevsky, Method::Newton, Method::Minors, Method::Krylov];
+
+type Square = Vec<Vec<Naive>>;
+
+fn charpoly(text: &str, context: &Context) -> String {
+    context.install(|| {
+        let (names, task) =
+            polydet::charpoly::plan(&text::read_matrix(&source(text), text::Shape::Square).unwrap(), "x", context)
+                .unwrap();
+        finish(&names, task, context).unwrap()
+    })
+}
+
+fn diagonal(values: &[BigInt]) -> Square {
+    square(values.len(), |i, j| if i == j { Naive::constant(values[i].clone()) } else { Naive::default() })
+}
+
+/// Applies random shears. If `similar`, each is undone on the other side, which keeps the characteristic polynomial;
+/// either way the determinant is kept.
+fn scrambled(mut matrix: Square, similar: bool, random: &mut fastrand::Rng) -> Square {
+    let n = matrix.len();
+    for _ in 0..if n > 1 { 4 * n } else { 0 } {
+        let (i, factor) = (random.usize(..n), Naive::constant(random.i8(-3..=3)));
+        let j = (i + random.usize(1..n)) % n;
+        matrix[i] = matrix[i].iter().zip(&matrix[j]).map(|(own, other)| other.times(&factor).plus(own)).collect();
+        let back = if similar { factor.negated() } else { Naive::constant(random.i8(-3..=3)) };
+        matrix.iter_mut().for_each(|row| row[j] = row[i].times(&back).plus(&row[j]));
+    }
+    matrix
+}
+
+#[test]
+fn determinants_with_known_invariant_factors() {
+    let (mut random, contexts) = (fastrand::Rng::with_seed(31), contexts(&DET_METHODS));
+    let primes: Vec<BigInt> = Prime::descending(1).take(3).map(|prime| prime.get().into()).collect();
+    let with =
+        |n: usize, special: &[BigInt]| (0..n).map(|k| special.get(k).cloned().unwrap_or(1.into())).collect::<Vec<_>>();
+    let cases = [
+        with(1, &[(-7).into()]),
+        with(20, &[]),
+        with(12, &primes),
+        with(9, &[&primes[0] * &primes[1], 0.into()]),
+        with(35, &[0.into()]),
+        with(14, &[0.into(), 0.into(), 0.into(), 5.into()]),
+        vec![0.into(); 4],
+        vec![6.into(); 24],
+        (0..7).map(|_| naive::integer(&mut random, 400)).collect(),
+    ];
+    for factors in cases {
+        let expected = factors.iter().product::<BigInt>().to_string();
+        for text in [nested(&diagonal(&factors)), nested(&scrambled(diagonal(&factors), false, &mut random))] {
+            contexts.iter().for_each(|context| {
+                assert_eq!(det_in(&text, context).unwrap(), expected, "{} on {text}", describe(context))
+            });
+        }
+    }
+}
+
+#[test]
+fn random_hilbert_and_hadamard_determinants() {
+    let (mut random, contexts) = (fastrand::Rng::with_seed(32), contexts(&DET_METHODS));
+    let superfactorial = |n: u32| (1..n).map(|k| (1..=k).map(BigInt::from).product::<BigInt>()).product::<BigInt>();
+    let mut cases = vec![
+        (
+            nested(&square(20, |i, j| format!("1/{}", i + j + 1))),
+            format!("1/{}", superfactorial(40) / superfactorial(20).pow(4)),
+        ),
+        (nested(&square(64, |i, j| 1 - 2 * ((i & j).count_ones() as i32 % 2))), BigInt::from(64).pow(32).to_string()),
+    ];
+    for n in 0..10 {
+        let matrix = square(n, |_, _| Naive::constant(naive::integer(&mut random, [2, 29, 200][n % 3])));
+        cases.push((nested(&matrix), naive::det(&matrix).to_string()));
+    }
+    for (text, expected) in cases {
+        contexts
+            .iter()
+            .for_each(|context| assert_eq!(det_in(&text, context).unwrap(), expected, "{}", describe(context)));
+    }
+}
+
+#[test]
+fn a_large_matrix_by_every_modular_method() {
+    let mut random = fastrand::Rng::with_seed(33);
+    let mut matrix = square(230, |_, _| random.i32(-9..=9));
+    let both = |matrix: &[Vec<i32>]| {
+        [Method::Multimodular, Method::Hensel].map(|method| det_in(&nested(matrix), &context(method)).unwrap())
+    };
+    let [first, second] = both(&matrix);
+    assert!(first == second && first.len() > 300);
+    assert!(
+        ok(&["det", "-e", &nested(&matrix[..150].iter().map(|row| row[..150].to_vec()).collect::<Vec<_>>()), "--plan"])
+            .contains("hensel")
+    );
+    matrix[229] = matrix[0].iter().zip(&matrix[100]).map(|(a, b)| a - 2 * b).collect();
+    assert_eq!(both(&matrix), ["0", "0"]);
+}
+
+#[test]
+fn solutions_satisfy_their_systems() {
+    let mut random = fastrand::Rng::with_seed(34);
+    for (n, count, bits) in [(1, 1, 5), (3, 2, 300), (7, 3, 4), (40, 2, 20), (5, 5, 64)] {
+        let mut block = |columns: usize| {
+            (0..n)
+                .map(|_| (0..columns).map(|_| Naive::constant(naive::integer(&mut random, bits) * 2 + 1)).collect())
+                .collect::<Square>()
+        };
+        let (a, x) = (block(n), block(count));
+        let solve = |b: &str| {
+            polydet::solve(&nested(&a).parse().unwrap(), &b.parse().unwrap(), &options(Method::Auto)).unwrap()
+        };
+        assert_eq!(solve(&nested(&naive::product(&a, &x))).to_string(), nested(&x));
+        let found = solve(&nested(&x)).to_rows().unwrap();
+        for (i, j) in (0..n.min(4)).flat_map(|i| (0..count).map(move |j| (i, j))) {
+            assert_eq!(
+                expanded(&(0..n).map(|k| format!("({})*({})", a[i][k], found[k][j])).collect::<Vec<_>>().join(" + ")),
+                x[i][j].to_string()
+            );
+        }
+    }
+    assert_eq!(ok(&["solve", "-e", "[[1/2, 1/3], [0.25, 536870909]]", "-e", "[1/2, 1/4]"]), "[[1], [0]]");
+    assert_eq!(
+        ok(&["solve", "-e", "[[536870909, 0], [0, 6]]", "-e", "[[1, 0], [0, 4]]"]),
+        "[[1/536870909, 0], [0, 2/3]]"
+    );
+    assert_eq!(ok(&["solve", "-e", "[]", "-e", "[]"]), "[]");
+    fails(&["solve", "-e", "[[1, 2], [2, 4]]", "-e", "[1, 2]"], 2, "singular");
+    fails(&["solve", "-e", "[[1, 2], [2, 5]]", "-e", "[1, 2, 3]"], 2, "B has 3");
+    fails(&["solve", "-e", "[[1, y], [2, 5]]", "-e", "[1, 2]"], 2, "variable y");
+}
+
+fn naive_charpoly(matrix: &Square) -> Naive {
+    naive::det(&square(matrix.len(), |i, j| {
+        matrix[i][j].negated().plus(&if i == j { Naive::power(X, 1) } else { Naive::default() })
+    }))
+}
+
+#[test]
+fn characteristic_polynomials_survive_similarity() {
+    let (mut random, contexts) = (fastrand::Rng::with_seed(35), contexts(&CHARPOLY_METHODS));
+    let mut matrices = vec![
+        diagonal(&vec![1.into(); 5]),
+        diagonal(&[2, 2, 3, 3, 3, 0].map(BigInt::from)),
+        square(7, |i, j| Naive::constant(i64::from(j == i + 1 && i != 3))),
+        square(6, |i, j| Naive::constant((i + 1) * (j + 2))),
+        square(4, |i, j| Naive::constant(536870909 * (i * j + i) as i64)),
+    ];
+    matrices.extend((0..8).map(|n| square(n, |_, _| Naive::constant(naive::integer(&mut random, [3, 90][n % 2])))));
+    for matrix in matrices {
+        let expected = naive_charpoly(&matrix).to_string();
+        for text in [nested(&matrix), nested(&scrambled(matrix, true, &mut random))] {
+            contexts
+                .iter()
+                .for_each(|context| assert_eq!(charpoly(&text, context), expected, "{} on {text}", describe(context)));
+        }
+    }
+}
+
+#[test]
+fn cayley_hamilton() {
+    let mut random = fastrand::Rng::with_seed(36);
+    let matrix = square(13, |_, _| Naive::constant(random.i16(..)));
+    for method in CHARPOLY_METHODS {
+        let terms = polydet::charpoly(&nested(&matrix).parse().unwrap(), "x", &options(method)).unwrap().numerator();
+        assert_eq!(terms.len(), 14);
+        let value = terms.iter().fold(diagonal(&vec![0.into(); 13]), |value, (coefficient, _)| {
+            let mut next = naive::product(&value, &matrix);
+            (0..13).for_each(|i| next[i][i] = Naive::constant(coefficient.clone()).plus(&next[i][i]));
+            next
+        });
+        assert!(value.iter().flatten().all(|entry| entry.0.is_empty()), "{method:?}");
+    }
+}
+
+#[test]
+fn characteristic_polynomials_of_fractions_and_polynomials() {
+    let (mut random, contexts) = (fastrand::Rng::with_seed(37), contexts(&CHARPOLY_METHODS));
+    for (case, variables) in [&[][..], &[], &[0], &[0, 4], &[1, 2, 5], &[4]].into_iter().enumerate() {
+        let denominator = |i: usize, j: usize| {
+            if case == 5 { format!("(y + {})", i % 2) } else { ["1", "2", "536870909", "9"][(i + case * j) % 4].into() }
+        };
+        let entries =
+            square(4, |i, j| format!("({})/{}", Naive::random(&mut random, variables, 2, 2, 5), denominator(i, j)));
+        let expected =
+            det(&nested(&square(4, |i, j| format!("{} - {}", if i == j { "x" } else { "0" }, entries[i][j]))));
+        for context in
+            contexts.iter().filter(|context| variables.is_empty() || context.options.method != Method::Krylov)
+        {
+            assert_eq!(charpoly(&nested(&entries), context), expected, "{}", describe(context));
+        }
+    }
+    fails(&["charpoly", "-e", "[[x]]"], 2, "--var");
+    fails(&["charpoly", "-e", "[[1]]", "--var", "2y"], 2, "name");
+}
+
+#[test]
+fn matrix_market_and_sms() {
+    let banner = |kind: &str, body: &str| format!("%%MatrixMarket matrix {kind}\n% a comment\n\n{body}\n");
+    for (text, expected) in [
+        (banner("array integer general", "2 3\n1\n2\n3\n4\n5\n6"), "[[1, 3, 5], [2, 4, 6]]"),
+        (banner("array real symmetric", "2 2\n1.5\n-2e1\n+3"), "[[3/2, -20], [-20, 3]]"),
+        (banner("ARRAY Integer skew-symmetric", "3 3\n1\n2\n3"), "[[0, -1, -2], [1, 0, -3], [2, 3, 0]]"),
+        (
+            banner("coordinate integer general", "2 2 2\n1 2 7\n2 1 -99999999999999999999"),
+            "[[0, 7], [-99999999999999999999, 0]]",
+        ),
+        (banner("coordinate pattern symmetric", "2 2 2\n1 1\n2 1"), "[[1, 1], [1, 0]]"),
+        (banner("coordinate real skew-symmetric", "2 2 1\n2 1 .25"), "[[0, -1/4], [1/4, 0]]"),
+        ("2 2 M\r\n1 2 3\r\n2 1 -1/2\r\n0 0 0\r\n".into(), "[[0, 3], [-1/2, 0]]"),
+    ] {
+        assert_eq!(text.parse::<Matrix>().unwrap().to_string(), expected);
+    }
+    for (text, status, message) in [
+        (banner("coordinate complex general", "1 1 1\n1 1 1 0"), 2, "integer or real or pattern"),
+        (banner("coordinate integer general", "2 2 2\n1 1 1"), 2, "after 1 of its 2"),
+        (banner("coordinate integer general", "2 2 1\n1 1 1\n2 2 1"), 2, "more than the 1"),
+        (banner("coordinate integer general", "2 2 1\n3 1 1"), 2, "from 1 to 2"),
+        (banner("coordinate integer symmetric", "2 2 2\n1 2 1\n2 1 5"), 2, "given twice"),
+        (banner("array integer general", "1 1\n0.5"), 2, "not one"),
+        (banner("array real general", "1 1\nnan"), 2, "expected a number"),
+        (banner("array real general", "1 2\n1\n2"), 2, "not square"),
+        (banner("coordinate integer general", "1000000000 1000000000 1\n1 1 1"), 3, "limit"),
+        ("2 2 M\n1 1 1\n".into(), 2, "cut short"),
+    ] {
+        fails(&["det", "-e", &text], status, message);
+    }
+}

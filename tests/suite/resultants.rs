@@ -1,0 +1,152 @@
+//! Resultants, discriminants and eliminants.
+
+use crate::harness::*;
+use crate::naive::{self, Naive, X};
+use polydet::engine::Context;
+use polydet::{Expression, Method, text};
+
+const METHODS: [Method; 7] = [
+    Method::Auto,
+    Method::Euclid,
+    Method::Lagrange,
+    Method::Sylvester,
+    Method::Bezout,
+    Method::Minors,
+    Method::Bareiss,
+];
+
+fn in_x(polynomials: &str, context: &Context) -> String {
+    context.install(|| {
+        let mut system = text::read_system(&source(&format!("{polynomials} + 0*x"))).unwrap();
+        let var = system.variable(Some("x")).unwrap();
+        let task = if system.expressions.len() == 1 {
+            polydet::discriminant::plan(&system, var, context)
+        } else {
+            polydet::resultant::plan(&system, &[var], context)
+        };
+        finish(&system.names, task.unwrap(), context).unwrap()
+    })
+}
+
+#[test]
+fn every_method_gives_sylvesters_determinant() {
+    let (mut random, contexts) = (fastrand::Rng::with_seed(21), contexts(&METHODS));
+    for case in 0..60 {
+        let variables = &[X, 0, 4][..1 + case % 3];
+        let [f, g] = [(); 2].map(|()| {
+            let (degree, terms) = (random.u64(..7 - variables.len() as u64), random.usize(..6));
+            Naive::random(&mut random, variables, degree, terms, [2, 80][case % 2])
+        });
+        let expected = naive::resultant(&f, &g, X).to_string();
+        contexts.iter().for_each(|context| {
+            assert_eq!(in_x(&format!("{f}, {g}"), context), expected, "{} on {f}, {g}", describe(context))
+        });
+    }
+}
+
+#[test]
+fn discriminants_follow_their_definition() {
+    let (mut random, contexts) = (fastrand::Rng::with_seed(22), contexts(&METHODS));
+    for case in 0..30 {
+        let f =
+            Naive::random(&mut random, &[X, 0, 4][..1 + case % 3], 3, 4, 6).plus(&Naive::power(X, 1 + case as u64 % 4));
+        let coefficients = f.coefficients(X);
+        let n = coefficients.len() - 1;
+        let derivative = (1..=n).fold(Naive::default(), |sum, k| {
+            sum.plus(&coefficients[k].times(&Naive::power(X, k as u64 - 1)).times(&Naive::constant(k)))
+        });
+        let expected = expanded(&format!(
+            "(-1)^{}*({})/({})",
+            n * (n - 1) / 2,
+            naive::resultant(&f, &derivative, X),
+            coefficients[n]
+        ));
+        contexts
+            .iter()
+            .for_each(|context| assert_eq!(in_x(&f.to_string(), context), expected, "{} on {f}", describe(context)));
+    }
+}
+
+#[test]
+fn known_values() {
+    for context in contexts(&METHODS) {
+        assert_eq!(in_x("x, x^3 - 7*x + 7", &context), "7");
+        assert_eq!(in_x("x^3 + b*x^2 + c*x + d", &context), "-4*b^3*d + b^2*c^2 + 18*b*c*d - 4*c^3 - 27*d^2");
+        assert_eq!(in_x("x/a - 1/2, x^2 - b/(a + 1)", &context), "(a^3 + a^2 - 4*b)/(4*a^3 + 4*a^2)");
+        assert_eq!(in_x("x^2/3 + x/y + 1", &context), "(-4*y^2 + 3)/(3*y^2)");
+        assert_eq!(in_x("(x^2 - 1)/(x - 1), (x + 1)*(x - y)", &context), "0");
+        // The leading coefficients are multiples of the first primes.
+        assert_eq!(
+            in_x("536870909*536870879*x^2 + x + 1, 536870909*x + 1", &context),
+            expanded("536870909*536870879 - 536870909 + 536870909^2")
+        );
+        assert_eq!(in_x("5", &context), "0");
+    }
+    fails(&["resultant", "-e", "1/x + 1, x"], 2, "not a polynomial in x");
+    fails(&["resultant", "-e", "x + y, x - y"], 2, "--var");
+    fails(&["resultant", "-e", "x + y, x - y", "--var", "z"], 2, "does not occur");
+    fails(&["resultant", "-e", "x + 1"], 2, "takes 2 polynomials");
+}
+
+fn eliminant(system: &str, variables: &str, method: &str) -> Ran {
+    let ran = run(&["resultant", "-e", system, "--var", variables, "--method", method]);
+    assert_eq!(ran.status, 0, "{method} on {system}: {}", ran.err);
+    ran
+}
+
+#[test]
+fn linear_forms_give_their_determinant() {
+    let expected = det("[[a, b, c], [d, e, f], [g, h, i]]");
+    assert_eq!(eliminant("a*x + b*y + c, d*x + e*y + f, g*x + h*y + i", "x,y", "auto").out.trim(), expected);
+}
+
+#[test]
+fn chains_and_macaulays_formula_agree() {
+    let mut random = fastrand::Rng::with_seed(23);
+    for case in 0..25 {
+        let mut poly = |variables: &[usize], lead: usize| {
+            Naive::random(&mut random, variables, 1, 3, 3)
+                .plus(&Naive::power(lead, random.u64(2..4)).times(&Naive::constant(2)))
+                .to_string()
+        };
+        let mut system = [poly(&[0, 3, 4], 3), poly(&[3, 4], 3), poly(&[0, 4], 4)];
+        system.rotate_left(case % 3);
+        let [chain, macaulay] =
+            ["chain", "macaulay"].map(|method| eliminant(&system.join(", "), ["x,y", "y,x"][case % 2], method));
+        assert_eq!(chain.out, macaulay.out, "{system:?}");
+        assert!(chain.err.contains("resultant itself"));
+    }
+}
+
+#[test]
+fn degenerate_systems() {
+    // The leading forms share zeros, so the resultant itself vanishes; Dixon's minor is a·(…) up to a constant.
+    let ran = eliminant("x*y - a, x*y + x - b, x*y + y - c", "x,y", "auto");
+    assert!(ran.err.contains("extraneous"));
+    assert!(!expanded(&format!("({})/((b - a)*(c - a) - a)", ran.out)).contains('/'), "{}", ran.out);
+    for method in ["auto", "macaulay", "dixon"] {
+        let ran = eliminant("x + y - a, x*y - b, x^2 + y^2 - c", "x,y", method);
+        assert!(!expanded(&format!("({})/(a^2 - 2*b - c)", ran.out)).contains('/') && ran.out != "0\n", "{}", ran.out);
+    }
+    assert_eq!(eliminant("x^2 + y^2 - 2, x*y - 1, x^2 - x + y - 1", "x,y", "auto").out, "0\n");
+    // Macaulay's minor vanishes here, though the resultant does not.
+    assert_eq!(eliminant("y^2 - 2, x^2 - 3, x*y - a", "x,y", "macaulay").out.trim(), expanded("(a^2 - 6)^2"));
+}
+
+#[test]
+fn an_elimination_in_sekis_style() {
+    let system = "a^3 - b^3 - 271, b^3 - c^3 - 217, c^3 - d^3 - 60.8, d^3 - e^3 - 326.2, e^3 - f^3 - 61, \
+        a^2*d^2*(b^2+c^2+e^2+f^2-a^2-d^2) + b^2*e^2*(a^2+c^2+d^2+f^2-b^2-e^2) + c^2*f^2*(a^2+b^2+d^2+e^2-c^2-f^2) \
+        - a^2*b^2*f^2 - a^2*c^2*e^2 - b^2*c^2*d^2 - d^2*e^2*f^2";
+    let terms = eliminant(system, "b,c,d,e,f", "auto").out.parse::<Expression>().unwrap().numerator();
+    assert_eq!((terms.len(), terms[0].1[0]), (487, 1458));
+    let sign_at = |digits: u64| {
+        let scaled = |(coefficient, exponents): &polydet::Term| {
+            coefficient
+                * num_bigint::BigInt::from(digits).pow(exponents[0] as u32)
+                * num_bigint::BigInt::from(10u64.pow(10)).pow(1458 - exponents[0] as u32)
+        };
+        terms.iter().map(scaled).sum::<num_bigint::BigInt>().sign()
+    };
+    assert_eq!(sign_at(100_000_057_161), -sign_at(100_000_057_163));
+}
