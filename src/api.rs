@@ -251,6 +251,6 @@ pub fn discriminant(f: &Expression, variable: &str, options: &Options) -> Result
     let mut system = f.system.clone();
     let var = system.variable(Some(variable))?;
     with_context(options, |context| {
-        Expression::from_task(&system.names, crate::discriminant::plan(&system, var, context)?, context)
+        Expression::from_task(&system.names, crate::discriminant::plan(&system, var, 1, context)?, context)
     })
 }

@@ -27,12 +27,19 @@ struct Details {
     message: String,
     excerpt: Option<String>,
     hint: Option<String>,
-    closed_pipe: bool,
+    signal: Option<Signal>,
+}
+
+/// Ways for a job to end early that are not failures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Signal {
+    ClosedPipe,
+    LeftToMerge,
 }
 
 impl Error {
     fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), excerpt: None, hint: None, closed_pipe: false }))
+        Self(Box::new(Details { kind, message: message.into(), excerpt: None, hint: None, signal: None }))
     }
 
     /// What kind of thing went wrong.
@@ -64,7 +71,19 @@ impl Error {
     /// Whether the reader of the output has gone, which is no failure of ours.
     #[doc(hidden)]
     pub fn is_closed_pipe(&self) -> bool {
-        self.0.closed_pipe
+        self.0.signal == Some(Signal::ClosedPipe)
+    }
+
+    /// A shard has done what it can of a step, whose result only a merge can have.
+    pub(crate) fn left_to_merge() -> Self {
+        let mut error = Self::other("the rest is left to `polydet merge`");
+        error.0.signal = Some(Signal::LeftToMerge);
+        error
+    }
+
+    #[doc(hidden)]
+    pub fn is_left_to_merge(&self) -> bool {
+        self.0.signal == Some(Signal::LeftToMerge)
     }
 
     /// Attaches the rendered place, unless a more exact one is there already.
@@ -90,7 +109,7 @@ impl std::error::Error for Error {}
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         let mut failure = Self::other(format!("cannot write the result: {error}"));
-        failure.0.closed_pipe = error.kind() == std::io::ErrorKind::BrokenPipe;
+        failure.0.signal = (error.kind() == std::io::ErrorKind::BrokenPipe).then_some(Signal::ClosedPipe);
         failure
     }
 }

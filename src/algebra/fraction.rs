@@ -264,6 +264,20 @@ impl Fraction {
         Ok((self.expand(budget)?, denominator.expand(budget)?))
     }
 
+    /// With numbers put in for the variables that have one; `None` at a pole of any factor.
+    pub fn substituted(&self, values: &[Option<&Rational>]) -> Option<Self> {
+        let variables = self.monomial.iter().map(|&(var, exponent)| {
+            (values[var as usize].map_or(Self::variable(var), |value| value.clone().into()), exponent)
+        });
+        let factors = self.factors.iter().map(|(factor, exponent)| {
+            let (poly, denominator) = factor.at(values);
+            (Self::from(poly).over(denominator.into()), *exponent)
+        });
+        variables.chain(factors).try_fold(self.constant.clone().into(), |product: Self, (base, exponent)| {
+            (exponent > 0 || !base.is_zero()).then(|| product.times(base.pow(exponent)))
+        })
+    }
+
     /// See `Poly::renamed`.
     pub fn renamed(mut self, new_index: &[Var]) -> Self {
         self.monomial.iter_mut().for_each(|power| power.0 = new_index[power.0 as usize]);

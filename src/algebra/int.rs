@@ -188,7 +188,9 @@ impl Int {
     pub fn gcd_of<'a>(values: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut gcd = Self::ZERO;
         for value in values {
-            gcd = gcd.gcd(value);
+            if gcd.is_zero() || value.div_exact(&gcd).is_none() {
+                gcd = gcd.gcd(value);
+            }
             if gcd.is_one() {
                 break;
             }

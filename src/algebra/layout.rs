@@ -31,6 +31,11 @@ impl Slot {
         key[self.word as usize] >> self.shift & self.capacity()
     }
 
+    #[inline]
+    pub fn clear(self, key: &mut [u64]) {
+        key[self.word as usize] &= !(self.capacity() << self.shift);
+    }
+
     /// The sum must fit the slot.
     #[inline]
     pub fn add(self, key: &mut [u64], exponent: u64) {

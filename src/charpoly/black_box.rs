@@ -3,7 +3,7 @@
 use crate::algebra::{Grid, Int, Poly};
 use crate::det::PolyMatrix;
 use crate::engine::{BlackBox, Lattice, Method, Problem};
-use crate::kernel::{self, Batch, Field};
+use crate::kernel::{self, Batch, Field, Prime};
 use std::sync::Arc;
 
 /// Row i of the matrix is its inputs over `denominators[i]`.
@@ -29,6 +29,16 @@ impl BlackBox for Coefficients {
 
     fn scratch(&self) -> usize {
         2 * self.slots.entries().len()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        let any = Prime::new(31991);
+        self.slots
+            .entries()
+            .iter()
+            .copied()
+            .chain(self.denominators.iter().map(|denominator| any.residue(denominator)))
+            .collect()
     }
 
     fn evaluate(&self, field: &Field, batch: &mut Batch) {

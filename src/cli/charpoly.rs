@@ -8,13 +8,17 @@ use polydet::{Result, charpoly, text};
 )]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The polynomial's variable
     #[arg(long, value_name = "NAME", default_value = "x")]
     var: String,
 }
 
 impl Args {
+    pub fn arguments(&self) -> Vec<String> {
+        vec!["charpoly".into(), format!("--var={}", self.var)]
+    }
+
     pub fn run(self, session: &Session) -> Result<()> {
         let (names, task) =
             charpoly::plan(&self.input.square_matrix(session)?, &text::read_name(&self.var)?, &session.context)?;

@@ -6,7 +6,7 @@ use polydet::{Result, det};
 #[command(after_help = "Examples:\n  polydet det -e '[[x, 1/2], [y, x - 1]]'\n  polydet det matrix.txt --plan")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
 }
 
 impl Args {

@@ -1,5 +1,7 @@
 //! The options that every command takes.
 
+use super::job;
+use polydet::engine::Shard;
 use polydet::text::Format;
 use polydet::{Error, Method, Options, Result, SimdLevel};
 use std::path::PathBuf;
@@ -43,6 +45,15 @@ pub struct Flags {
     /// Memory budget, such as 8G [default: most of what is available]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     memory: Option<u64>,
+    /// Keep finished parts in DIR, so that the same command resumes; a job over --memory works there too
+    #[arg(long, global = true, value_name = "DIR")]
+    pub work_dir: Option<PathBuf>,
+    /// Compute only part I (from 0) of N, for `polydet merge` to assemble
+    #[arg(long, global = true, value_name = "I/N", value_parser = job::shard, requires = "work_dir", conflicts_with = "early_stop")]
+    pub shard: Option<Shard>,
+    /// A merge's input, from its work directory.
+    #[arg(skip)]
+    pub stored_input: Option<Vec<u8>>,
 }
 
 type Weights = Vec<(String, u32)>;
@@ -67,6 +78,23 @@ fn size(text: &str) -> std::result::Result<u64, String> {
 }
 
 impl Flags {
+    /// The options that decide what is computed.
+    pub fn arguments(&self) -> Vec<String> {
+        let weight = |(name, weight): &(String, u32)| format!("{name}={weight}");
+        let weights = self
+            .weights
+            .iter()
+            .map(|weights| format!("--weights={}", weights.iter().map(weight).collect::<Vec<_>>().join(",")));
+        let method = job::argument("method", (self.method != Method::Auto).then(|| self.method.name()));
+        method.into_iter().chain(weights).chain(self.early_stop.then(|| "--early-stop".into())).collect()
+    }
+
+    /// These options, with those of the `stored` job that decide what is computed.
+    pub fn for_merge(self, stored: Self, dir: PathBuf, input: Vec<u8>) -> Self {
+        let Self { method, weights, early_stop, .. } = stored;
+        Self { method, weights, early_stop, work_dir: Some(dir), shard: None, stored_input: Some(input), ..self }
+    }
+
     pub fn options(&self) -> Result<Options> {
         if self.threads.len() > 1 {
             return Err(Error::input("--threads takes one number; only `bench scaling` takes a list"));

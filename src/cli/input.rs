@@ -14,19 +14,33 @@ pub struct Input {
     /// The input itself
     #[arg(short = 'e', long = "expr", value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
     pub text: Option<String>,
+    #[arg(skip)]
+    held: Option<Vec<u8>>,
+}
+
+fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut piped = Vec::new();
+    let bytes = if path == Path::new("-") {
+        std::io::stdin().read_to_end(&mut piped).map(|_| piped)
+    } else {
+        std::fs::read(path)
+    };
+    bytes.map_err(|error| Error::input(format!("cannot read {}: {error}", name_of(path))))
+}
+
+fn decode(name: &str, bytes: Vec<u8>) -> Result<Source> {
+    Ok(Source::new(
+        name,
+        String::from_utf8(bytes).map_err(|error| Error::input(format!("{name} is not UTF-8 text: {error}")))?,
+    ))
 }
 
 pub fn load(path: &Path) -> Result<Source> {
-    let (name, mut bytes) =
-        (if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }, Vec::new());
-    let read = if path == Path::new("-") {
-        std::io::stdin().read_to_end(&mut bytes).map(drop)
-    } else {
-        std::fs::read(path).map(|all| bytes = all)
-    };
-    read.map_err(|error| Error::input(format!("cannot read {name}: {error}")))?;
-    let text = String::from_utf8(bytes).map_err(|error| Error::input(format!("{name} is not UTF-8 text: {error}")))?;
-    Ok(Source::new(&name, text))
+    decode(&name_of(path), read(path)?)
 }
 
 impl Input {
@@ -34,13 +48,24 @@ impl Input {
         self.file.is_some() || self.text.is_some()
     }
 
-    pub fn source(&self) -> Result<Source> {
-        match (&self.file, &self.text) {
-            (Some(path), _) => load(path),
-            (_, Some(text)) => Ok(Source::new("-e", text.clone())),
+    pub fn bytes(&self) -> Result<Vec<u8>> {
+        match (&self.held, &self.file, &self.text) {
+            (Some(bytes), ..) => Ok(bytes.clone()),
+            (_, Some(path), _) => read(path),
+            (.., Some(text)) => Ok(text.clone().into_bytes()),
             _ => Err(Error::input("no input was given")
                 .hint("name a file, use - for standard input, or give the text with -e")),
         }
+    }
+
+    /// Reads the input now, unless it is `stored`, and keeps it: standard input cannot be read twice.
+    pub fn hold(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
+        self.held = if self.is_given() { Some(self.bytes()?) } else { stored };
+        Ok(self.held.clone().unwrap_or_default())
+    }
+
+    pub fn source(&self) -> Result<Source> {
+        decode(&self.file.as_deref().map_or("-e".into(), name_of), self.bytes()?)
     }
 
     pub fn square_matrix(&self, session: &Session) -> Result<NamedMatrix> {

@@ -4,8 +4,11 @@ mod bench;
 mod charpoly;
 mod det;
 mod discriminant;
+mod eval;
 mod flags;
 mod input;
+mod job;
+mod merge;
 mod output;
 mod plot;
 mod pollaczek;
@@ -14,10 +17,13 @@ mod report;
 mod resultant;
 mod session;
 mod solve;
+mod stream;
 
 use clap::{Parser, Subcommand};
 use flags::Flags;
-use polydet::{ErrorKind, Result};
+use input::Input;
+use polydet::engine::Job;
+use polydet::{Error, ErrorKind, Result};
 use session::Session;
 use std::io::Write;
 use std::process::ExitCode;
@@ -48,18 +54,44 @@ enum Command {
     Resultant(resultant::Args),
     Discriminant(discriminant::Args),
     Pollaczek(pollaczek::Args),
+    Eval(eval::Args),
+    Merge(merge::Args),
     Bench(bench::Args),
 }
 
-fn run(Cli { command, flags }: Cli) -> Result<()> {
-    match command {
-        Command::Det(args) => Session::run(flags, |session| args.run(session)),
-        Command::Charpoly(args) => Session::run(flags, |session| args.run(session)),
-        Command::Solve(args) => Session::run(flags, |session| args.run(session)),
-        Command::Resultant(args) => Session::run(flags, |session| args.run(session)),
-        Command::Discriminant(args) => Session::run(flags, |session| args.run(session)),
-        Command::Pollaczek(args) => Session::run(flags, |session| args.run(session)),
-        Command::Bench(args) => args.run(&flags),
+impl Command {
+    /// For a command that can use a work directory: the arguments that decide what it computes, and its input.
+    fn identity(&mut self) -> Option<(Vec<String>, Option<&mut Input>)> {
+        match self {
+            Self::Det(args) => Some((vec!["det".into()], Some(&mut args.input))),
+            Self::Charpoly(args) => Some((args.arguments(), Some(&mut args.input))),
+            Self::Resultant(args) => Some((args.arguments(), Some(&mut args.input))),
+            Self::Discriminant(args) => Some((args.arguments(), Some(&mut args.input))),
+            Self::Pollaczek(args) => Some((args.arguments(), None)),
+            _ => None,
+        }
+    }
+
+    fn job(&mut self, flags: &mut Flags) -> Result<Job> {
+        let unfit = || Error::input("--work-dir applies to det, charpoly, resultant, discriminant and pollaczek");
+        let (arguments, input) = self.identity().ok_or_else(unfit)?;
+        let input = input.map(|input| input.hold(flags.stored_input.take())).transpose()?.unwrap_or_default();
+        Ok(Job { arguments: [arguments, flags.arguments()].concat(), input })
+    }
+
+    fn run(mut self, mut flags: Flags) -> Result<()> {
+        let job = flags.work_dir.is_some().then(|| self.job(&mut flags)).transpose()?;
+        match self {
+            Self::Det(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Charpoly(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Solve(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Resultant(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Discriminant(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Pollaczek(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Eval(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Merge(args) => args.run(flags),
+            Self::Bench(args) => args.run(&flags),
+        }
     }
 }
 
@@ -69,7 +101,8 @@ fn tell(message: impl std::fmt::Display) {
 }
 
 pub fn main() -> ExitCode {
-    match run(Cli::parse()) {
+    let Cli { command, flags } = Cli::parse();
+    match command.run(flags) {
         Err(error) if !error.is_closed_pipe() => {
             tell(format_args!("error: {error}"));
             ExitCode::from(match error.kind() {

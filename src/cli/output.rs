@@ -5,9 +5,17 @@ use polydet::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use tempfile::NamedTempFile;
 
 const BUFFER: usize = 1 << 16;
+
+/// The file that is being written, for a signal to remove.
+static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+pub fn abandon() {
+    _ = UNFINISHED.lock().map(|path| path.as_ref().map(std::fs::remove_file));
+}
 
 fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::other(format!("cannot write {}: {cause}", path.display()))
@@ -52,6 +60,7 @@ pub fn write(path: Option<&Path>, content: impl FnOnce(Out) -> Result<()>) -> Re
         return buffered(&mut File::options().append(true).open(path).map_err(|error| cannot_write(path, error))?);
     };
     let mut file = temporary_beside(&target)?;
+    _ = UNFINISHED.lock().map(|mut path| *path = Some(file.path().into()));
     buffered(file.as_file_mut())?;
     file.persist(&target).map(drop).map_err(|error| cannot_write(path, error.error))
 }

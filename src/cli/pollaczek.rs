@@ -18,6 +18,10 @@ pub struct Args {
 }
 
 impl Args {
+    pub fn arguments(&self) -> Vec<String> {
+        vec!["pollaczek".into(), self.h.to_string(), format!("--minors={}", self.minors)]
+    }
+
     pub fn run(self, session: &Session) -> Result<()> {
         let (context, names) = (&session.context, pollaczek::names());
         if self.matrix {

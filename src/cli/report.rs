@@ -1,9 +1,9 @@
 //! What `--plan`, `--summary` and `--timings` print.
 
 use polydet::Result;
-use polydet::algebra::{Poly, Rational};
+use polydet::algebra::{Int, Poly, Rational};
 use polydet::engine::{Context, Quotient, Step};
-use polydet::text::Value;
+use polydet::text::{Product, Value};
 use polydet::units::{bytes, duration};
 use serde_json::json;
 
@@ -48,36 +48,49 @@ pub fn plan(steps: &[Step], context: &Context) -> String {
     lines.join("\n") + "\n"
 }
 
-/// The terms, the total degree (−1 for zero) and the longest coefficient's bits.
-fn size(quotient: &Quotient, context: &Context) -> Result<(usize, i64, u64)> {
+/// The terms, the total degree (−1 for zero) and the largest numerator of a coefficient.
+type Size = (usize, i64, Int);
+
+fn combined(sizes: impl IntoIterator<Item = Size>) -> Size {
+    sizes.into_iter().fold((0, -1, Int::ZERO), |a, b| (a.0 + b.0, a.1.max(b.1), a.2.max(b.2)))
+}
+
+fn size(quotient: &Quotient, context: &Context) -> Result<Size> {
     let denominator = quotient.denominator.as_constant().filter(|denominator| !denominator.is_one());
     let chunks = quotient.numerator.map_chunks(context, |poly: &Poly, range| {
-        range.fold((0, -1, 0), |(terms, degree, bits), term| {
+        range.fold((0, -1, Int::ZERO), |(terms, degree, mut largest), term| {
             let (mut own, coefficient) = (0, &poly.coefficients()[term]);
             poly.for_each_power(poly.key(term), |_, exponent| own += exponent as i64);
-            let own_bits = match denominator {
-                Some(denominator) if coefficient.bits() > bits => {
-                    Rational::new(coefficient, denominator).numerator().bits()
-                }
-                _ => coefficient.bits(),
-            };
-            (terms + 1, own.max(degree), own_bits.max(bits))
+            if coefficient.bits() >= largest.bits() {
+                largest = largest.max(denominator.map_or_else(
+                    || coefficient.abs(),
+                    |denominator| Rational::new(coefficient, denominator).numerator().abs(),
+                ));
+            }
+            (terms + 1, own.max(degree), largest)
         })
     })?;
-    Ok(chunks.into_iter().fold((0, -1, 0), |a, b| (a.0 + b.0, a.1.max(b.1), a.2.max(b.2))))
+    Ok(combined(chunks))
 }
 
 pub fn summary(label: Option<&str>, value: &Value, context: &Context) -> Result<serde_json::Value> {
-    let parts = match value {
-        Value::Quotient(quotient) => std::slice::from_ref(quotient),
-        Value::Matrix(matrix) => matrix.entries(),
+    let (terms, degree, largest) = match value {
+        Value::Quotient(quotient) => size(quotient, context)?,
+        Value::Matrix(matrix) => combined(matrix.try_map(|entry| size(entry, context))?.into_entries()),
+        Value::Factored(products) => {
+            let degree = |product: &Product| {
+                product.iter().map(|(base, exponent)| base.total_degree() as i64 * exponent.max(&0)).sum()
+            };
+            let largest = |product: &Product| {
+                product.iter().flat_map(|factor| factor.0.coefficients()).map(Int::abs).max().unwrap_or(Int::ONE)
+            };
+            combined(products.iter().map(|product| (1, degree(product), largest(product))))
+        }
     };
-    let sizes = parts.iter().map(|part| size(part, context)).collect::<Result<Vec<_>>>()?;
-    let mut summary = json!({
-        "terms": sizes.iter().map(|size| size.0).sum::<usize>(),
-        "degree": sizes.iter().map(|size| size.1).max().unwrap_or(-1),
-        "coefficient_bits": sizes.iter().map(|size| size.2).max().unwrap_or(0),
-    });
+    let mut summary = json!({"terms": terms, "degree": degree, "coefficient_bits": largest.bits()});
+    if largest.bits() <= 256 {
+        summary["largest_coefficient"] = largest.to_string().into();
+    }
     match value {
         Value::Quotient(Quotient { denominator, .. }) if !denominator.is_constant() => {
             summary["denominator_terms"] = denominator.len().into();

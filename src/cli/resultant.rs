@@ -8,13 +8,17 @@ use polydet::{Result, resultant};
 )]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The variables to eliminate; may be left out if the input has only one
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     var: Vec<String>,
 }
 
 impl Args {
+    pub fn arguments(&self) -> Vec<String> {
+        ["resultant".into()].into_iter().chain(self.var.iter().map(|var| format!("--var={var}"))).collect()
+    }
+
     pub fn run(self, session: &Session) -> Result<()> {
         let mut system = self.input.system(session)?;
         let names =

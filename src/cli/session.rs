@@ -1,9 +1,10 @@
 //! One run of a command: its threads, and the way from a planned task to its output.
 
-use super::{Flags, output, progress, report, tell};
-use polydet::Result;
-use polydet::engine::{Context, Quotient, Task};
-use polydet::text::{Printer, Value};
+use super::{Flags, job, output, progress, report, tell};
+use polydet::engine::{Context, Job, Quotient, Shard, Task, WorkDir};
+use polydet::text::{Format, Item, Out, Printer, Value};
+use polydet::{Error, Result};
+use std::io::IsTerminal;
 use std::time::Instant;
 
 pub struct Session {
@@ -11,14 +12,26 @@ pub struct Session {
     pub context: Context,
 }
 
-/// One result, with a name if the command has several kinds.
-pub type Item = (Option<String>, Value);
-
 impl Session {
-    pub fn run(flags: Flags, command: impl FnOnce(&Self) -> Result<()> + Send) -> Result<()> {
+    pub fn run(flags: Flags, job: Option<Job>, command: impl FnOnce(&Self) -> Result<()> + Send) -> Result<()> {
         let start = Instant::now();
         output::probe(flags.output.as_deref())?;
-        let session = Self { context: Context::new(&flags.options()?)?, flags };
+        if flags.format == Format::Binary
+            && flags.output.is_none()
+            && !flags.summary
+            && !flags.plan
+            && std::io::stdout().is_terminal()
+        {
+            return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
+        }
+        let mut context = Context::new(&flags.options()?)?;
+        if let Some((path, job)) = flags.work_dir.as_ref().zip(job) {
+            context.work_dir = Some(WorkDir::open(path, &job, flags.shard)?.into());
+        }
+        if flags.work_dir.is_some() || flags.output.is_some() {
+            job::stop_on_signals(flags.work_dir.clone());
+        }
+        let session = Self { context, flags };
         let monitor = &session.context.monitor;
         let result = progress::while_running(monitor, || session.context.install(|| command(&session)));
         session.tell_notes();
@@ -43,22 +56,29 @@ impl Session {
         if self.flags.plan {
             return output::write_text(None, &report::plan(&task.steps, &self.context));
         }
-        let items = task.run(&self.context)?;
-        let printer = Printer::new(self.flags.format, names, &self.context);
-        self.context.stage("printing", || {
-            output::write(self.flags.output.as_deref(), |out| {
-                for (label, value) in &items {
-                    if self.flags.summary {
-                        write!(out, "{}", report::summary(label.as_deref(), value, &self.context)?)?;
-                    } else {
-                        label.iter().try_for_each(|label| write!(out, "{label} = "))?;
-                        printer.value(value, out)?;
-                    }
-                    writeln!(out)?;
-                }
-                Ok(())
+        let items = match (task.run(&self.context), self.context.work_dir.as_ref().zip(self.flags.shard)) {
+            (Err(error), _) if !error.is_left_to_merge() => return Err(error),
+            (_, Some((dir, Shard { index, count }))) => {
+                self.context
+                    .monitor
+                    .note(format!("shard {index}/{count} is done; `polydet merge` assembles the result"));
+                return dir.mark_shard_done();
+            }
+            (items, None) => items?,
+        };
+        let summaries = |out: Out| {
+            items.iter().try_for_each(|(label, value)| {
+                Ok(writeln!(out, "{}", report::summary(label.as_deref(), value, &self.context)?)?)
             })
-        })?;
+        };
+        let content = |out: Out| {
+            if self.flags.summary {
+                summaries(out)
+            } else {
+                Printer::new(self.flags.format, names, &self.context).document(&items, out)
+            }
+        };
+        self.context.stage("printing", || output::write(self.flags.output.as_deref(), content))?;
         // The process is about to end, which frees millions of terms faster than dropping them would.
         std::mem::forget(items);
         Ok(())

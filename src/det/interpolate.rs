@@ -19,6 +19,10 @@ impl BlackBox for Elimination {
         self.slots.entries().len()
     }
 
+    fn wiring(&self) -> Vec<u32> {
+        self.slots.entries().to_vec()
+    }
+
     fn evaluate(&self, field: &Field, batch: &mut Batch) {
         kernel::determinants(field, self.slots.rows(), self.slots.entries(), batch);
     }

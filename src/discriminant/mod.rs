@@ -1,27 +1,80 @@
 //! Discriminants: (−1)^(n(n−1)/2)·res(f, f′)/lc(f).
 
-use crate::algebra::modular::dense;
+pub mod generic;
+
+use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Int, Poly, Rational, System, Var, checked_power};
-use crate::engine::{Context, Magnitude, Quotient, Task};
+use crate::engine::{Context, Magnitude, Method, Quotient, Task};
 use crate::resultant::pair::{self, InVariable};
 use crate::resultant::{Pair, image, log2_length};
 use crate::{Error, Result};
+use generic::Generic;
 
-/// Plans the discriminant, with its check. That of a constant is zero.
-pub fn plan(system: &System, var: Var, context: &Context) -> Result<Task<Quotient>> {
-    let [expression] = &system.expressions[..] else {
-        return Err(Error::input(format!(
-            "a discriminant takes one polynomial, but the input has {}",
-            system.expressions.len()
-        )));
+/// aN·x^N + … + a1·x + a0, and its variable x.
+pub fn generic_polynomial(n: usize) -> Result<(System, Var)> {
+    if n == 0 {
+        return Err(Error::input("the degree must be at least 1"));
+    }
+    generic::check_degree(n)?;
+    let (names, var) = ((0..=n).map(|k| format!("a{k}")).chain(["x".into()]).collect(), n as Var + 1);
+    Ok((
+        System {
+            names,
+            expressions: vec![Poly::from_coefficients(var, &Vec::from_iter((0..var).map(Poly::variable))).into()],
+        },
+        var,
+    ))
+}
+
+fn in_variable(system: &System, var: Var, context: &Context) -> Result<InVariable> {
+    match &system.expressions[..] {
+        [expression] => InVariable::new(expression, var, &system.names, context),
+        all => Err(Error::input(format!("a discriminant takes one polynomial, but the input has {}", all.len()))),
+    }
+}
+
+/// Cayley's recurrence, if the method allows it and the coefficients are distinct variables, perhaps after a leading one.
+pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -> Result<Option<Generic>> {
+    let InVariable { factor, coefficients } = in_variable(system, var, context)?;
+    let variable = |(place, coefficient): (usize, &Poly)| match coefficient.variables()[..] {
+        [var] if *coefficient == Poly::variable(var) => Some(Some(var)),
+        _ => (place == 0 && coefficient.is_one()).then_some(None),
     };
-    let task = context.stage("bounds", || {
-        unchecked(InVariable::new(expression, var, &system.names, context)?, &system.names, context)
+    let variables: Option<Vec<Option<Var>>> = coefficients.iter().rev().enumerate().map(variable).collect();
+    let distinct =
+        |variables: &Vec<Option<Var>>| std::collections::BTreeSet::from_iter(variables).len() == variables.len();
+    match (
+        variables.filter(|variables| distinct(variables) && factor.as_constant() == Some(&Rational::ONE)),
+        context.options.method,
+    ) {
+        (Some(variables), Method::Auto | Method::Cayley) if variables.len() > 2 => {
+            Generic::new(&variables, checks).map(Some)
+        }
+        (None, Method::Cayley) => Err(Error::input("the method cayley needs coefficients that are distinct variables")),
+        _ => Ok(None),
+    }
+}
+
+/// The value that the discriminant must take at a point.
+pub fn value_at(system: &System, var: Var, point: &Point) -> Option<u64> {
+    Some(dense::discriminant(&point.modulus, image(point, &system.expressions[0], var)?))
+}
+
+/// Plans the discriminant, with this many checks. That of a constant is zero.
+pub fn plan(system: &System, var: Var, checks: usize, context: &Context) -> Result<Task<Quotient>> {
+    let task = context.stage("bounds", || match as_generic(system, var, checks, context)? {
+        Some(generic) => Ok(Task::of_step(generic.step(context), move |context| {
+            Ok(Quotient {
+                numerator: context.stage("recurrence", || generic.gathered(context))?,
+                denominator: Poly::one(),
+            })
+        })),
+        None => unchecked(in_variable(system, var, context)?, &system.names, context),
     })?;
-    let (expression, variables) = (expression.clone(), system.names.len());
+    let system = system.clone();
     Ok(task.then(move |result, context| {
-        result.checked(variables, context, |point| {
-            Some(dense::discriminant(&point.modulus, image(point, &expression, var)?))
+        (0..checks.max(1)).try_fold(result, |result, _| {
+            result.checked(system.names.len(), context, |point| value_at(&system, var, point))
         })
     }))
 }

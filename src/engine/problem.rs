@@ -18,6 +18,9 @@ pub trait BlackBox: Send + Sync {
     /// Vectors of scratch.
     fn scratch(&self) -> usize;
 
+    /// Which input goes where, to tell apart stored values of problems with the same inputs.
+    fn wiring(&self) -> Vec<u32>;
+
     fn evaluate(&self, field: &Field, batch: &mut Batch);
 }
 

@@ -4,6 +4,7 @@ use super::terms::Chunks;
 use super::{Region, Storage, Terms};
 use crate::Result;
 use crate::algebra::{Int, Layout, Poly};
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -24,7 +25,7 @@ impl Run {
             record[..key_digits].copy_from_slice(bytemuck::cast_slice(key));
             coefficient.write_twos_complement(&mut record[key_digits..]);
         }
-        let records = storage.allocate(words.len())?;
+        let records = storage.allocate(words.len());
         records.write(0, &words)?;
         Ok(Self { records, len: poly.len(), key_digits, digits })
     }
@@ -35,17 +36,27 @@ impl Run {
         Ok(key)
     }
 
-    /// How many keys are above `key`.
-    fn above(&self, key: &[u64]) -> Result<usize> {
-        if self.len == 0 || *self.key(0)? <= *key {
-            return Ok(0);
+    /// The chunks that this run has terms of, each with those terms.
+    fn shares(&self, splitters: &[Vec<u64>]) -> Result<Vec<(usize, Range<u32>)>> {
+        let mut words = vec![0; self.len * self.digits];
+        self.records.read(0, &mut words)?;
+        let key = |index: usize| {
+            words[index * self.digits..][..self.key_digits]
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .map(|&halves| bytemuck::cast::<_, u64>(halves))
+        };
+        let (mut shares, mut start) = (Vec::new(), 0);
+        while start < self.len {
+            let chunk = splitters.partition_point(|splitter| key(start).le(splitter.iter().copied()));
+            let past =
+                |&index: &usize| splitters.get(chunk).is_some_and(|splitter| key(index).le(splitter.iter().copied()));
+            let end = (start + 1..self.len).find(past).unwrap_or(self.len);
+            shares.push((chunk, start as u32..end as u32));
+            start = end;
         }
-        let (mut low, mut high) = (if *self.key(self.len - 1)? > *key { self.len } else { 1 }, self.len);
-        while low < high {
-            let middle = low.midpoint(high);
-            if *self.key(middle)? > *key { low = middle + 1 } else { high = middle }
-        }
-        Ok(low)
+        Ok(shares)
     }
 
     fn load(&self, range: Range<usize>, keys: &mut Vec<u64>, coefficients: &mut Vec<Int>) -> Result<()> {
@@ -63,14 +74,14 @@ impl Run {
 pub struct Runs {
     layout: Arc<Layout>,
     runs: Vec<Run>,
-    /// The highest key of each chunk but the first.
-    splitters: Vec<Vec<u64>>,
+    /// Each chunk's terms, by run.
+    chunks: Vec<Vec<(u32, Range<u32>)>>,
 }
 
 impl Runs {
     /// The sum of runs that share no key, in chunks of about `chunk_terms` terms.
     pub fn merge(layout: Arc<Layout>, mut runs: Vec<Run>, chunk_terms: usize) -> Result<Terms> {
-        const SAMPLES_PER_CHUNK: usize = 32;
+        const SAMPLES_PER_CHUNK: usize = 8;
         runs.retain(|run| run.len > 0);
         let (gap, mut random) = (chunk_terms.div_ceil(SAMPLES_PER_CHUNK), fastrand::Rng::with_seed(0));
         let mut samples = Vec::new();
@@ -80,14 +91,23 @@ impl Runs {
             }
         }
         samples.sort_unstable_by(|a, b| b.cmp(a));
-        let splitters = samples.into_iter().step_by(SAMPLES_PER_CHUNK).skip(1).collect();
-        Ok(Terms::stream(Self { layout, runs, splitters }))
+        // The highest key of each chunk but the first.
+        let splitters: Vec<_> = samples.into_iter().step_by(SAMPLES_PER_CHUNK).skip(1).collect();
+        let mut chunks = vec![Vec::new(); splitters.len() + 1];
+        for (first, some) in (0..).step_by(256).zip(runs.chunks(256)) {
+            for (run, shares) in
+                (first..).zip(some.par_iter().map(|run| run.shares(&splitters)).collect::<Result<Vec<_>>>()?)
+            {
+                shares.into_iter().for_each(|(chunk, terms)| chunks[chunk].push((run, terms)));
+            }
+        }
+        Ok(Terms::stream(Self { layout, runs, chunks }))
     }
 }
 
 impl Chunks for Runs {
     fn count(&self) -> usize {
-        self.splitters.len() + 1
+        self.chunks.len()
     }
 
     fn bytes_expanded(&self) -> f64 {
@@ -99,10 +119,8 @@ impl Chunks for Runs {
 
     fn chunk(&self, index: usize) -> Result<Poly> {
         let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
-        for run in self.runs.iter().rev() {
-            let start = if index == 0 { 0 } else { run.above(&self.splitters[index - 1])? };
-            let end = self.splitters.get(index).map_or(Ok(run.len), |key| run.above(key))?;
-            run.load(start..end, &mut keys, &mut coefficients)?;
+        for (run, terms) in self.chunks[index].iter().rev() {
+            self.runs[*run as usize].load(terms.start as usize..terms.end as usize, &mut keys, &mut coefficients)?;
         }
         Ok(Poly::from_terms(self.layout.clone(), keys, coefficients))
     }

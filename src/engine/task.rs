@@ -13,13 +13,15 @@ pub struct Estimate {
     pub bytes: f64,
     /// Whether `bytes` is only an upper bound, and the method stops by itself at the budget.
     pub may_be_smaller: bool,
+    /// Whether it keeps its parts in a work directory, and can be split into shards.
+    pub resumable: bool,
     /// Bounds, points and primes, as labelled lines.
     pub details: Vec<(&'static str, String)>,
 }
 
 impl Estimate {
     pub fn new(method: Method, seconds: f64, bytes: f64) -> Self {
-        Self { method, seconds, bytes, may_be_smaller: false, details: Vec::new() }
+        Self { method, seconds, bytes, may_be_smaller: false, resumable: false, details: Vec::new() }
     }
 
     pub fn detail(mut self, label: &'static str, value: impl ToString) -> Self {
@@ -49,7 +51,11 @@ pub struct Task<T> {
 
 impl<T: Send + 'static> Task<T> {
     pub fn new(estimate: Estimate, run: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Self {
-        Self { steps: vec![Step { title: String::new(), estimates: vec![estimate] }], run: Box::new(run) }
+        Self::of_step(Step { title: String::new(), estimates: vec![estimate] }, run)
+    }
+
+    pub fn of_step(step: Step, run: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Self {
+        Self { steps: vec![step], run: Box::new(run) }
     }
 
     /// A result that planning has already found.
@@ -85,7 +91,18 @@ impl<T: Send + 'static> Task<T> {
     /// One after another.
     pub fn all(tasks: Vec<Self>) -> Task<Vec<T>> {
         let steps = tasks.iter().flat_map(|task| task.steps.clone()).collect();
-        Task { steps, run: Box::new(|context| tasks.into_iter().map(|task| task.run(context)).collect()) }
+        let run = |context: &Context| {
+            let mut results = Vec::new();
+            for task in tasks {
+                // A shard goes on to do its share of the later tasks too.
+                match task.run(context) {
+                    Err(error) if !error.is_left_to_merge() => return Err(error),
+                    result => results.push(result),
+                }
+            }
+            results.into_iter().collect()
+        };
+        Task { steps, run: Box::new(run) }
     }
 
     /// The whole task as the cost of one `method`, to set against others.
@@ -93,6 +110,7 @@ impl<T: Send + 'static> Task<T> {
         let mut total = Estimate::new(method, self.seconds(), 0.0);
         for step in &self.steps {
             let chosen = &step.estimates[0];
+            total.resumable |= chosen.resumable;
             if chosen.bytes >= total.bytes {
                 total.details = (chosen.method != method)
                     .then(|| ("inner method", chosen.method.name()))
@@ -134,6 +152,7 @@ pub struct Choice<'a, T> {
 
 /// A method that stops by itself is tried although its bound is this many times the budget.
 const OPTIMISM: f64 = 1e4;
+const LONG_SECONDS: f64 = 1.0;
 
 impl<'a, T: Send + 'static> Choice<'a, T> {
     pub fn new(context: &'a Context, title: impl Into<String>) -> Self {
@@ -175,7 +194,7 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
     /// The chosen method. If it reaches a limit while running, the next one that fits takes over.
     /// If none fits, planning succeeds, so that the estimates can be shown, and running refuses at once.
     pub fn decide(mut self) -> Result<Task<T>> {
-        let budget = self.context.memory;
+        let (budget, kept) = (self.context.memory, self.context.work_dir.is_some());
         if self.candidates.is_empty() {
             let names: Vec<String> = self.offered.iter().map(|method| method.name()).collect();
             return Err(self.refusal.unwrap_or_else(|| {
@@ -188,6 +207,10 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
             }));
         }
         let rank = |task: &Task<T>| match &task.steps[0].estimates[0] {
+            // Who gives a work directory would rather wait longer than lose a long run.
+            estimate if estimate.bytes <= budget && kept && !estimate.resumable && estimate.seconds > LONG_SECONDS => {
+                (0, 10.0 * estimate.seconds)
+            }
             estimate if estimate.bytes <= budget => (0, estimate.seconds),
             estimate if estimate.may_be_smaller && estimate.bytes <= OPTIMISM * budget => (1, estimate.seconds),
             estimate => (2, estimate.bytes),
@@ -210,10 +233,24 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
             best.method.name(),
             bytes(budget)
         ))
-        .hint("--plan shows the estimates, and --memory sets the budget");
+        .hint(if best.resumable && !kept {
+            "--work-dir DIR lets it work on disk, and --memory sets the budget"
+        } else {
+            "--plan shows the estimates, and --memory sets the budget"
+        });
         let candidates = self.candidates;
         let run = move |context: &Context| {
             for task in candidates {
+                let Estimate { method, seconds, resumable, .. } = task.steps[0].estimates[0];
+                if context.work_dir.is_some() && !resumable && seconds > LONG_SECONDS {
+                    context.monitor.note(format!(
+                        "the method {} keeps no parts, so it is neither resumed nor shared out",
+                        method.name()
+                    ));
+                }
+                if context.is_shard() && !resumable {
+                    return Err(Error::left_to_merge());
+                }
                 match task.run(context) {
                     Err(error) if error.kind() == ErrorKind::Limit => failure = error,
                     result => return result,

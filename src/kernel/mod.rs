@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 mod buffer;
+mod cayley;
 mod danilevsky;
 mod digits;
 mod eliminate;
@@ -27,6 +28,7 @@ mod toeplitz;
 mod untwist;
 
 pub use buffer::{Batch, Buffer};
+pub use cayley::{Recurrence, Scattered, Stream, Substitution, WideInts};
 pub use danilevsky::danilevsky;
 pub use digits::Digits;
 pub use eliminate::{determinant_cost, determinants};

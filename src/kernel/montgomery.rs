@@ -6,6 +6,11 @@ use super::{PRIME_BITS, Prime, Simd};
 /// How many products may be added to a folded sum: 2^61 + 56·2^58 = 2^64.
 pub(super) const PRODUCTS_PER_FOLD: usize = 56;
 
+/// The inverse modulo 2^32. An odd number is its own inverse modulo 8, and each Newton step doubles the bits.
+pub(super) fn word_inverse(odd: u32) -> u32 {
+    (0..4).fold(odd, |x, _| x.wrapping_mul(2u32.wrapping_sub(odd.wrapping_mul(x))))
+}
+
 /// A prime for each lane, and the instruction set to compute with.
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -25,13 +30,11 @@ impl Field {
     /// One prime a lane; spare lanes repeat the last.
     pub fn across(simd: Simd, primes: &[Prime]) -> Self {
         let primes: [Prime; MAX_WIDTH] = std::array::from_fn(|lane| primes[lane.min(primes.len() - 1)]);
-        // p is its own inverse modulo 8, and each Newton step doubles the bits.
-        let invert = |p: u32| (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x))));
         Self {
             simd,
             primes,
             modulus: primes.map(|prime| prime.get().into()),
-            inverse: primes.map(|prime| invert(prime.get()).into()),
+            inverse: primes.map(|prime| word_inverse(prime.get()).into()),
             one: primes.map(|prime| prime.montgomery(1).into()),
         }
     }

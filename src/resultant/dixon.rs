@@ -66,7 +66,8 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
             *poly = next;
         }
     }
-    let dixon = det::of_polys(Grid::new(k + 1, k + 1, entries), &names, context)?.run(context)?;
+    let now = &context.without_work_dir();
+    let dixon = det::of_polys(Grid::new(k + 1, k + 1, entries), &names, now)?.run(now)?;
     let terms = split_terms(&dixon, &[&twins[..], &forms.variables].concat());
     // In descending order, so that the monomial 1 comes last.
     let [rows, columns] = [0..k, k..2 * k].map(|part| {

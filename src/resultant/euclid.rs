@@ -20,6 +20,10 @@ impl BlackBox for Euclid {
         self.f.len() + self.g.len()
     }
 
+    fn wiring(&self) -> Vec<u32> {
+        [&self.f[..], &[u32::MAX], &self.g].concat()
+    }
+
     fn evaluate(&self, field: &Field, batch: &mut Batch) {
         kernel::resultants(field, &self.f, &self.g, batch);
     }

@@ -90,7 +90,8 @@ fn lowest_coefficient(forms: &Forms, mut matrices: [Grid<Poly>; 2], context: &Co
     Ok(Task::all(tasks).as_method(Method::Macaulay).then(move |both, _| {
         let [(order, above), (minor_order, below)] =
             [0, 1].map(|index| both[index].split(shift).pop_first().unwrap_or((0, Poly::one())));
-        Ok((above.div_exact(&below).ok_or_else(check::mismatch)?, order == minor_order))
+        // A sum of one drops the perturbation from the layout.
+        Ok((Poly::sum([&above.div_exact(&below).ok_or_else(check::mismatch)?]), order == minor_order))
     }))
 }
 
@@ -111,8 +112,8 @@ pub fn plan_if_nonzero(forms: &Forms, context: &Context) -> Result<Option<Task<E
     let numeric = Forms { polys: forms.polys.iter().map(specialised).collect(), ..forms.clone() };
     let [matrix, minor] = matrices(&numeric)?;
     let full = |matrix: &Grid<Poly>| generic_rank(matrix, 0, context) == matrix.rows();
-    let nonzero =
-        full(&matrix) || !full(&minor) && lowest_coefficient(&numeric, [matrix, minor], context)?.run(context)?.1;
+    let now = &context.without_work_dir();
+    let nonzero = full(&matrix) || !full(&minor) && lowest_coefficient(&numeric, [matrix, minor], now)?.run(now)?.1;
     nonzero.then(|| plan_resultant(forms, context)).transpose()
 }
 

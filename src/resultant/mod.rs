@@ -7,6 +7,7 @@ mod macaulay;
 mod matrices;
 mod multi;
 pub mod pair;
+mod remainder;
 
 pub use euclid::{Pair, log2_length};
 

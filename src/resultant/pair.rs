@@ -2,8 +2,9 @@
 
 use super::euclid::Pair;
 use super::matrices::{seki_bezout, sylvester};
+use super::remainder;
 use crate::algebra::{Fraction, Grid, Poly, Var};
-use crate::engine::{Choice, Context, Magnitude, Method, Problem, Quotient, Task, interpolation};
+use crate::engine::{Choice, Context, Magnitude, Method, Quotient, Task, interpolation};
 use crate::{Error, Result, det};
 use std::sync::Arc;
 
@@ -12,6 +13,9 @@ const MAX_DEGREE: u64 = 1 << 22;
 const MAX_MATRIX_ORDER: usize = 3000;
 /// `auto` looks at the matrices only up to this order.
 const SMALL_MATRIX: usize = 48;
+/// The share of the estimate that reducing one polynomial by the other may take.
+const REDUCTION_SHARE: f64 = 0.25;
+const MAX_REDUCTION_SECONDS: f64 = 5.0;
 
 /// An expression as a polynomial in one variable, times a factor that is free of it.
 pub struct InVariable {
@@ -90,15 +94,30 @@ pub fn plan(
 ) -> Result<Task<Quotient>> {
     let ([m, n], pair) = (pair.degrees(), Arc::new(pair));
     let mut choice = Choice::new(context, format!("resultant of degrees {m} and {n}"));
+    let by_points = |pair: &Arc<Pair>, magnitude: Magnitude, method: Method| {
+        let (grid, factor) = (if method == Method::Lagrange { method } else { Method::Newton }, factor.clone());
+        let task = interpolation(pair.clone(), magnitude, grid, f64::INFINITY, names, context)?;
+        Ok(task.then(|parts, context| Quotient::product(factor, parts, context)))
+    };
     for method in [Method::Euclid, Method::Newton, Method::Lagrange, Method::Multimodular] {
-        choice.offer_if(method == Method::Euclid, method, || {
-            let (grid, factor) = (if method == Method::Lagrange { method } else { Method::Newton }, factor.clone());
-            let task = interpolation(pair.clone(), magnitude.clone(), grid, f64::INFINITY, names, context)?;
-            Ok(task.then(|parts, context| Quotient::product(factor, parts, context)))
-        });
+        choice.offer_if(method == Method::Euclid, method, || by_points(&pair, magnitude.clone(), method));
     }
-    let terms: f64 = pair.inputs().iter().map(|input| input.len() as f64).sum();
-    let building_seconds = 2e-6 * (m * n) as f64 + 3e-8 * terms * terms;
+    if let Some((smaller, scale)) =
+        remainder::reduced(&pair, (choice.best_seconds() * REDUCTION_SHARE).min(MAX_REDUCTION_SECONDS))
+    {
+        let (magnitude, detail) = (
+            Magnitude::scaled(magnitude.bits, &magnitude.scale * &scale),
+            ("reduced to degree", smaller.degrees()[1].to_string()),
+        );
+        choice.offer(Method::Euclid, || Ok(by_points(&Arc::new(smaller), magnitude, Method::Euclid)?.detail([detail])));
+    }
+    // Building a matrix and taking out its common factors is part of planning, so it must be cheap beside the job.
+    let [f_size, g_size] = pair.coefficients().map(|coefficients| {
+        coefficients.iter().map(|c| c.len() as f64 * (1.0 + c.max_bits() as f64 / 200.0)).sum::<f64>()
+    });
+    let bezout_seconds = 2e-6 * (m * m + n * n) as f64
+        + 3e-7 * (f_size * g_size + m.abs_diff(n) as f64 * if m > n { g_size } else { f_size });
+    let sylvester_seconds = 1e-6 * ((m + n) * (m + n)) as f64 + 3e-6 * (n as f64 * f_size + m as f64 * g_size);
     let by_matrix = |build: fn(&[&Poly], &[&Poly]) -> Grid<Poly>, method: Method, inner: Method| {
         if m + n > MAX_MATRIX_ORDER {
             return Err(Error::limit(format!("the matrix would have more than {MAX_MATRIX_ORDER} rows"))
@@ -109,12 +128,11 @@ pub fn plan(
         Ok(det::times_factor(build(&f, &g).into_map(Fraction::from), scale, names, &context.with_method(inner))?
             .as_method(method))
     };
-    let promising = m.max(n) <= SMALL_MATRIX && choice.best_seconds() > 20.0 * building_seconds + 1e-3;
+    let promising = m.max(n) <= SMALL_MATRIX && choice.best_seconds() > 20.0 * bezout_seconds + 1e-3;
     choice.offer_if(promising, Method::Bezout, || by_matrix(seki_bezout, Method::Bezout, Method::Auto));
     // With one degree low, Sylvester's matrix is banded and its entries are small.
-    let promising = m.min(n) <= 4
-        && m.max(n) <= 8 * SMALL_MATRIX
-        && choice.best_seconds() > 2e-5 * (m + n).pow(2) as f64 + 1e-5 * terms + 1e-3;
+    let promising =
+        m.min(n) <= 4 && m.max(n) <= 8 * SMALL_MATRIX && choice.best_seconds() > 20.0 * sylvester_seconds + 1e-3;
     choice.offer_if(promising, Method::Sylvester, || by_matrix(sylvester, Method::Sylvester, Method::Auto));
     for method in [Method::Minors, Method::Bareiss] {
         choice.offer_if(false, method, || by_matrix(seki_bezout, method, method));

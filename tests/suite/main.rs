@@ -2,8 +2,10 @@
 
 mod cli;
 mod determinants;
+mod generic;
 mod harness;
 mod integers;
+mod long_jobs;
 mod multivariate;
 mod naive;
 mod resultants;

@@ -20,7 +20,7 @@ fn in_x(polynomials: &str, context: &Context) -> String {
         let mut system = text::read_system(&source(&format!("{polynomials} + 0*x"))).unwrap();
         let var = system.variable(Some("x")).unwrap();
         let task = if system.expressions.len() == 1 {
-            polydet::discriminant::plan(&system, var, context)
+            polydet::discriminant::plan(&system, var, 1, context)
         } else {
             polydet::resultant::plan(&system, &[var], context)
         };

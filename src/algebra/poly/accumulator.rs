@@ -50,14 +50,20 @@ impl Accumulator {
             for ((word, a), b) in product.iter_mut().zip(key).zip(other_key) {
                 *word = a.wrapping_add(*b);
             }
-            let index = self.find(product);
-            if let (Int::Small(a), Int::Small(b)) = (coefficient, other)
-                && let Some(sum) = self.sums[index].checked_add(i128::from(*a) * i128::from(*b))
-            {
-                self.sums[index] = sum;
-            } else {
-                self.add_big(index, coefficient, other);
-            }
+            self.add_term(product, coefficient, other);
+        }
+    }
+
+    /// Adds `a·b` at one key.
+    #[inline(always)]
+    pub fn add_term(&mut self, key: &[u64], a: &Int, b: &Int) {
+        let index = self.find(key);
+        if let (Int::Small(a), Int::Small(b)) = (a, b)
+            && let Some(sum) = self.sums[index].checked_add(i128::from(*a) * i128::from(*b))
+        {
+            self.sums[index] = sum;
+        } else {
+            self.add_big(index, a, b);
         }
     }
 

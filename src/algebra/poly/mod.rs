@@ -98,8 +98,13 @@ impl Poly {
         Self::from_terms(layout, keys, coefficients)
     }
 
-    pub fn into_terms(self) -> (Vec<u64>, Vec<Int>) {
-        (self.keys, self.coefficients)
+    pub fn slice(&self, terms: std::ops::Range<usize>) -> Self {
+        let words = self.layout.words();
+        Self::from_sorted(
+            self.layout.clone(),
+            self.keys[terms.start * words..terms.end * words].to_vec(),
+            self.coefficients[terms].to_vec(),
+        )
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! A polynomial seen in one of its variables.
 
-use super::{Poly, PolyBuilder};
-use crate::algebra::{Int, Var};
+use super::{Accumulator, Poly, PolyBuilder};
+use crate::algebra::{Int, Rational, Var};
 use std::collections::BTreeMap;
 
 impl Poly {
@@ -77,11 +77,42 @@ impl Poly {
 
     /// Puts in integers for the variables that `value` knows.
     pub fn substitute(&self, value: impl Fn(Var) -> Option<Int>) -> Self {
-        self.map_terms(|coefficient, powers| {
-            let mut product = coefficient.clone();
-            powers
-                .retain(|&(var, exponent)| value(var).map(|value| product = &product * &value.pow(exponent)).is_none());
-            product
-        })
+        let values: Vec<Option<Rational>> = (0..self.layout.slots().last().map_or(0, |slot| slot.var + 1))
+            .map(|var| value(var).map(Rational::from))
+            .collect();
+        self.at(&values.iter().map(Option::as_ref).collect::<Vec<_>>()).0
+    }
+
+    /// Puts in numbers, which are indexed by variable. Returns the result times a denominator, and that denominator.
+    pub fn at(&self, values: &[Option<&Rational>]) -> (Self, Int) {
+        let given = self
+            .degrees()
+            .into_iter()
+            .filter_map(|(var, degree)| Some((self.layout.slot(var)?, degree, values[var as usize]?)));
+        let given: Vec<_> = given.collect();
+        let denominator =
+            Int::product(&given.iter().map(|(_, degree, value)| value.denominator().pow(*degree)).collect::<Vec<_>>());
+        // Neighbouring terms share their first exponents, and so the products over those.
+        let (mut products, mut exponents) = (vec![Int::ONE; given.len() + 1], vec![u64::MAX; given.len()]);
+        let mut powers = vec![rustc_hash::FxHashMap::default(); given.len()];
+        let (mut sum, mut rest) = (Accumulator::new(self.layout.words(), 1), Vec::new());
+        for (key, coefficient) in self.terms() {
+            key.clone_into(&mut rest);
+            let mut changed = false;
+            for (index, &(slot, degree, value)) in given.iter().enumerate() {
+                let exponent = slot.get(key);
+                slot.clear(&mut rest);
+                changed |= std::mem::replace(&mut exponents[index], exponent) != exponent;
+                if changed {
+                    let power = powers[index].entry(exponent).or_insert_with(|| {
+                        &value.numerator().pow(exponent) * &value.denominator().pow(degree - exponent)
+                    });
+                    products[index + 1] = &products[index] * power;
+                }
+            }
+            sum.add_term(&rest, coefficient, &products[given.len()]);
+        }
+        let (keys, coefficients) = sum.finish();
+        (Self::from_terms(self.layout.clone(), keys, coefficients), denominator)
     }
 }

@@ -18,7 +18,7 @@ pub fn assemble(
 ) -> Result<Vec<Terms>> {
     let (crt, layout, points) = (Crt::new(primes), &plan.frame.layout, plan.points.len());
     let term_bytes = 8.0 * layout.words() as f64 + Int::footprint_of(crt.modulus().bits() as f64);
-    let small = (points * plan.width()) as f64 * term_bytes <= context.limits.expanded_bytes;
+    let small = (points * plan.width()) as f64 * term_bytes <= context.limits.expanded_bytes.min(context.memory / 8.0);
     // A piece is held about three times while it is sorted.
     let affordable = (context.working_bytes() / (3.0 * term_bytes + 4.0 * primes.len() as f64)) as usize;
     let piece = (affordable / plan.width())
@@ -35,7 +35,7 @@ pub fn assemble(
     let stored = |index| polys(index)?.iter().map(|poly| Run::store(poly, storage)).collect::<Result<Vec<Run>>>();
     let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(stored(index)?.into_iter()))?;
     drop(coefficients);
-    let chunk_terms = (affordable / 4).clamp(1, 4 * context.limits.chunk_terms);
+    let chunk_terms = (affordable / 2).clamp(1, 4 * context.limits.chunk_terms);
     outputs
         .map(|_| Runs::merge(layout.clone(), pieces.iter_mut().filter_map(Iterator::next).collect(), chunk_terms))
         .collect()

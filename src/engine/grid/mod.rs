@@ -6,6 +6,7 @@ mod evaluator;
 mod interpolate;
 mod lines;
 mod nodes;
+mod parts;
 mod plan;
 mod sampler;
 mod schedule;
@@ -18,6 +19,7 @@ use crate::algebra::{Grid, Int, Poly, Var};
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::{Error, Result};
 use evaluator::Evaluator;
+use parts::Parts;
 use plan::Plan;
 use sampler::Sampler;
 use std::sync::Arc;
@@ -93,10 +95,23 @@ fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
     let primes = plan.magnitude.primes(plan.radix(), |prime| plan.lines.iter().all(|line| line.suits(prime)))?;
     let evaluator =
         context.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
-    let (storage, len) = (Storage::Memory, plan.points.len() * plan.width());
+    let (len, spilled) = (
+        plan.points.len() * plan.width(),
+        context.work_dir.as_deref().filter(|_| plan.spills(context) && !context.is_shard()),
+    );
+    let new_storage = || spilled.map_or(Ok(Storage::Memory), Storage::disk);
+    let storage = new_storage()?;
     let solve = |primes: &[Prime]| {
-        let values = primes.iter().map(|_| storage.allocate(len)).collect::<Result<Vec<Region>>>()?;
-        sample(plan, &evaluator, primes, &values, context)?;
+        let values: Vec<Region> =
+            primes.iter().filter(|_| !context.is_shard()).map(|_| storage.allocate(len)).collect();
+        match &context.work_dir {
+            Some(dir) => {
+                let parts = Parts::new(plan, primes);
+                dir.require_space(parts.missing_bytes(dir) + spilled.map_or(0.0, |_| plan.stored_bytes()))?;
+                context.stage("evaluation", || parts.sample(&evaluator, dir, &values, context))?;
+            }
+            None => sample(plan, &evaluator, primes, &values, context)?,
+        }
         #[cfg(test)]
         if context.limits.inject_fault {
             values[0].write(0, &[12345])?;
@@ -116,6 +131,8 @@ fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
         })
     };
     let coefficients = in_rounds(context, &primes, 1, solve, digest)?;
+    drop(storage);
+    let storage = new_storage()?;
     context.stage("CRT", || assemble::assemble(plan, &primes[..coefficients.len()], coefficients, &storage, context))
 }
 

@@ -3,12 +3,16 @@
 
 use super::evaluator::InputTerms;
 use super::nodes::{Line, Nodes};
+use crate::algebra::Int;
+use crate::engine::record::Digest;
 use crate::engine::support::{Frame, LowerSet, Support};
 use crate::engine::{BlackBox, Context, Crt, Estimate, Magnitude, Method, Problem};
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::units::count;
 use std::sync::Arc;
 
+/// What the process takes before it holds any data.
+const PROGRAM_BYTES: f64 = 8e6;
 const MAX_RADIX: usize = 1 << 16;
 /// A batch's inputs should stay in the second-level cache.
 const BATCH_BYTES: f64 = 700e3;
@@ -128,23 +132,81 @@ impl Plan {
         64.0 * (batch * self.vectors_per_batch + self.black_box.scratch()) as f64 + 8.0 * self.terms.count(0) as f64
     }
 
+    /// The residues, and the result's records beside them.
+    pub fn stored_bytes(&self) -> f64 {
+        2.0 * self.residue_bytes()
+            + 8.0 * self.frame.layout.words() as f64 * self.points.len() as f64 * self.width() as f64
+    }
+
+    fn working_bytes(&self, context: &Context) -> f64 {
+        let solve = if self.consecutive { 4.0 * (self.points.len() as f64).powi(2) } else { 0.0 };
+        // Indexing the sorted runs takes a little for every term.
+        (self.thread_bytes() + solve) * context.threads as f64 + self.stored_bytes() / 400.0
+    }
+
+    fn memory_bytes(&self, context: &Context) -> f64 {
+        self.stored_bytes()
+            + self.working_bytes(context)
+            + (context.threads as f64 * context.working_bytes()).min(self.stored_bytes())
+    }
+
+    /// Whether the residues go to the work directory.
+    pub fn spills(&self, context: &Context) -> bool {
+        context.work_dir.is_some() && self.memory_bytes(context) + PROGRAM_BYTES > context.memory
+    }
+
+    /// Everything that the stored values depend on, apart from the primes.
+    pub fn identify(&self, digest: &mut Digest) {
+        let integer = |digest: &mut Digest, value: &Int| {
+            digest.number(2 * value.bits() + u64::from(value.is_negative()));
+            value.for_each_limb(|limb| digest.number(limb));
+        };
+        for input in self.problem.inputs() {
+            digest.number(input.len() as u64);
+            for (key, coefficient) in input.terms() {
+                integer(digest, coefficient);
+                input.for_each_power(key, |var, exponent| {
+                    [var.into(), exponent].into_iter().for_each(|number| digest.number(number))
+                });
+            }
+        }
+        [self.magnitude.scale.numerator(), self.magnitude.scale.denominator()]
+            .into_iter()
+            .for_each(|part| integer(digest, part));
+        for (axis, line) in self.frame.axes.iter().zip(&self.lines) {
+            [axis.var.into(), axis.unit, line.low, line.stride, line.radix as u64, line.len as u64]
+                .into_iter()
+                .for_each(|number| digest.number(number));
+        }
+        let wiring = self.black_box.wiring().into_iter().map(u64::from);
+        wiring
+            .chain(self.points.outline())
+            .chain([self.width() as u64, self.consecutive.into()])
+            .for_each(|number| digest.number(number));
+    }
+
     pub fn estimate(&self, context: &Context, names: &[String]) -> Estimate {
         let primes = self.magnitude.prime_count();
         let values = self.points.len() as f64 * self.width() as f64;
         let solve = if self.consecutive { values.powi(3) / 2.0 } else { 0.0 };
-        let seconds = (self.cost.total() + solve) * primes as f64 * context.simd.seconds_per_product()
-            + values * Crt::seconds(primes);
-        let key_bytes = 8.0 * self.frame.layout.words() as f64;
-        let solve_bytes = if self.consecutive { 4.0 * values * values } else { 0.0 };
-        let bytes = 2.0 * self.residue_bytes()
-            + values * key_bytes
-            + (self.thread_bytes() + solve_bytes) * context.threads as f64;
+        let seconds =
+            (self.cost.total() + solve) * primes as f64 * context.seconds_per_product() + values * Crt::seconds(primes);
+        let bytes = if self.spills(context) { self.working_bytes(context) } else { self.memory_bytes(context) };
         let ranges: Vec<String> =
             self.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();
-        let mut estimate = Estimate::new(Method::Newton, seconds, bytes).detail("degree bounds", ranges.join(", "));
+        let estimate = Estimate { resumable: true, ..Estimate::new(Method::Newton, seconds, bytes) };
+        let mut estimate = estimate.detail("degree bounds", ranges.join(", "));
         if ranges.len() > 1 {
             let axes: Vec<&str> = self.frame.axes.iter().map(|axis| names[axis.var as usize].as_str()).collect();
             estimate = estimate.detail("interpolated in", axes.join(", ")).detail("cutting planes", self.cuts);
+        }
+        if context.work_dir.is_some() {
+            estimate = estimate.detail(
+                "disk",
+                crate::units::bytes(
+                    self.residue_bytes() + if self.spills(context) { self.stored_bytes() } else { 0.0 },
+                ),
+            );
         }
         if self.radix() > 1 {
             estimate = estimate.detail("NTT length", self.radix());

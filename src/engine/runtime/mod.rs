@@ -9,6 +9,7 @@ pub use monitor::Monitor;
 pub use options::{Method, Options};
 pub use pool::available_cores;
 
+use super::WorkDir;
 use crate::kernel::Simd;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -24,6 +25,7 @@ pub struct Context {
     pub memory: f64,
     pub monitor: Arc<Monitor>,
     pub limits: Limits,
+    pub work_dir: Option<Arc<WorkDir>>,
     pool: Arc<pool::Pool>,
 }
 
@@ -38,6 +40,8 @@ pub struct Limits {
     pub chunk_terms: usize,
     /// Integer matrices up to this order get a prime in each lane.
     pub order_across_primes: usize,
+    /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
+    pub checkpoint_ratio: f64,
     /// Corrupts one residue, to show that the final check can fail.
     #[cfg(test)]
     pub inject_fault: bool,
@@ -50,6 +54,7 @@ impl Default for Limits {
             expanded_bytes: 12e6,
             chunk_terms: 1 << 14,
             order_across_primes: 200,
+            checkpoint_ratio: 40.0,
             #[cfg(test)]
             inject_fault: false,
         }
@@ -71,6 +76,7 @@ impl Context {
             memory: options.memory.map_or_else(memory::default_budget, |bytes| bytes as f64),
             monitor: Arc::default(),
             limits: Limits::default(),
+            work_dir: None,
             pool: Arc::new(pool::Pool::new(threads, options.pin)?),
         })
     }
@@ -80,9 +86,23 @@ impl Context {
         Self { options: Options { method, ..self.options.clone() }, ..self.clone() }
     }
 
+    /// The same context for work that is neither kept nor shared out.
+    pub fn without_work_dir(&self) -> Self {
+        Self { work_dir: None, ..self.clone() }
+    }
+
+    pub fn is_shard(&self) -> bool {
+        self.work_dir.as_ref().is_some_and(|dir| dir.shard().is_some())
+    }
+
+    /// The cost model's time for a multiply-add. A kept job must choose the same methods on every machine.
+    pub fn seconds_per_product(&self) -> f64 {
+        if self.work_dir.is_some() { 0.08e-9 } else { self.simd.seconds_per_product() }
+    }
+
     /// What one thread may hold while it works through a large result, in bytes.
     pub fn working_bytes(&self) -> f64 {
-        (self.memory / 4.0 / self.threads as f64).min(12e6)
+        (self.memory / 6.0 / self.threads as f64).min(12e6)
     }
 
     /// Runs `job` on this context's threads.

@@ -38,6 +38,8 @@ pub enum Method {
     /// Resultants: the determinant of the Seki–Bezout matrix.
     #[cfg_attr(feature = "cli", value(alias = "seki", alias = "seki-bezout"))]
     Bezout,
+    /// Discriminants whose coefficients are distinct variables: Cayley's recurrence.
+    Cayley,
     /// Several polynomials: the quotient of Macaulay's determinants.
     Macaulay,
     /// Several polynomials: a maximal minor of Dixon's matrix.

@@ -99,6 +99,15 @@ impl LowerSet {
         self.size(0, self.root)
     }
 
+    /// Numbers that determine the set.
+    pub fn outline(&self) -> impl Iterator<Item = u64> {
+        self.nodes
+            .iter()
+            .map(|node| node.edges.len() as u64)
+            .chain(self.edges.iter().map(|edge| edge.node.into()))
+            .chain([self.root.into()])
+    }
+
     pub fn root(&self) -> Place {
         Place { node: self.root, start: 0 }
     }

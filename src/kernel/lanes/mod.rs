@@ -59,6 +59,17 @@ pub trait Lanes: bytemuck::Pod {
         std::hint::black_box(self)
     }
 
+    /// For each lane, the word whose index is the high half of that lane's link. Plain loads are faster here than
+    /// the processor's gather.
+    #[inline(always)]
+    fn gather(words: &[u64], links: &[u64]) -> Self {
+        let mut gathered = [0; MAX_WIDTH];
+        for (lane, link) in gathered.iter_mut().zip(&links[..Self::WIDTH]) {
+            *lane = words[(link >> 32) as usize];
+        }
+        Self::from_words(&gathered)
+    }
+
     /// The wrapping sum of the lanes.
     #[inline(always)]
     fn sum_lanes(self) -> u64 {

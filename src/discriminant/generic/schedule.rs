@@ -1,0 +1,148 @@
+//! The order in which the discriminant is computed, so that little of it is held at once.
+//!
+//! A *slab* is a block with the exponents above it fixed. Where eₙ = 0 the discriminant is aₙ₋₁² times that of degree
+//! n − 1, so every slab has a degree of its own, in whose recurrence it takes part. Its sources lie in its own
+//! *wave*, Σ (i − level)·eᵢ, or in the one before.
+
+use super::blocks::{Block, Blocks};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+pub const MAX_DEGREE: usize = 18;
+pub type Exponents = [u8; MAX_DEGREE + 1];
+
+pub struct Slab {
+    /// Those above the block.
+    pub exponents: Exponents,
+    pub block: Block,
+    pub len: usize,
+    pub wave: usize,
+    /// The degree of its recurrence, and its exponent of that degree's last variable.
+    pub degree: usize,
+    pub divisor: u8,
+    /// The last slab that needs this one, which may be itself.
+    pub last_use: usize,
+}
+
+/// The source of a slab's term for a_(i−1)·∂/∂a_i; for `i` at the block's level, that of all the terms up to it.
+pub struct Source {
+    pub slab: usize,
+    pub i: usize,
+    pub weight: u32,
+}
+
+pub struct Schedule {
+    pub n: usize,
+    /// The level of every slab's block.
+    pub level: usize,
+    pub blocks: Blocks,
+    pub slabs: Vec<Slab>,
+    places: FxHashMap<Exponents, usize>,
+}
+
+impl Schedule {
+    /// `n` is at least 2 and `level` at most n − 2.
+    pub fn new(n: usize, level: usize) -> Self {
+        let mut schedule =
+            Self { n, level, blocks: Blocks::new(n, level), slabs: Vec::new(), places: FxHashMap::default() };
+        schedule.list(Block::root(n), &mut [0; MAX_DEGREE + 1]);
+        schedule.slabs.sort_by_key(|slab| (slab.wave, slab.degree, slab.divisor));
+        schedule.places = schedule.slabs.iter().map(|slab| slab.exponents).zip(0..).collect();
+        for index in 0..schedule.slabs.len() {
+            for used in schedule.sources(index).iter().map(|source| source.slab).chain([index]) {
+                schedule.slabs[used].last_use = index;
+            }
+        }
+        schedule
+    }
+
+    fn list(&mut self, block: Block, exponents: &mut Exponents) {
+        if block.level > self.level {
+            for exponent in block.exponents() {
+                if self.blocks.len(block.child(exponent)) > 0 {
+                    exponents[block.level] = exponent as u8;
+                    self.list(block.child(exponent), exponents);
+                }
+            }
+            return;
+        }
+        let (mut degree, mut divisor) = (self.n, exponents[self.n]);
+        while divisor == 0 && degree > self.level + 1 {
+            degree -= 1;
+            divisor = exponents[degree] - 2;
+        }
+        let wave = (self.level..=self.n).map(|i| (i - self.level) * usize::from(exponents[i])).sum();
+        self.slabs.push(Slab {
+            exponents: *exponents,
+            block,
+            len: self.blocks.len(block),
+            wave,
+            degree,
+            divisor,
+            last_use: 0,
+        });
+    }
+
+    /// Whether a slab is a layer of the discriminant of degree `level + 1`, which is computed beforehand.
+    pub fn is_seed(&self, slab: &Slab) -> bool {
+        slab.degree == self.level + 1
+    }
+
+    /// Cayley's operator Σ (n + 1 − i)·a_(i−1)·∂/∂a_i annihilates the discriminant. Its term i = n gives the slab.
+    pub fn sources(&self, index: usize) -> Vec<Source> {
+        let slab = &self.slabs[index];
+        if self.is_seed(slab) {
+            return Vec::new();
+        }
+        let (n, mut image) = (slab.degree, slab.exponents);
+        (image[n], image[n - 1]) = (image[n] - 1, image[n - 1] + 1);
+        let source = |i: usize| {
+            let mut exponents = image;
+            exponents[i] += u8::from(i > self.level);
+            exponents[i.max(1) - 1] = exponents[i.max(1) - 1].checked_sub(u8::from(i > self.level + 1))?;
+            Some(Source {
+                slab: *self.places.get(&exponents)?,
+                i,
+                weight: (n + 1 - i) as u32 * u32::from(exponents[i]),
+            })
+        };
+        (self.level..n).filter_map(source).collect()
+    }
+
+    /// Runs of slabs that do not depend on each other, in order, each of at most about `most` coefficients.
+    pub fn batches(&self, most: usize) -> Vec<Range<usize>> {
+        let (mut batches, mut total): (Vec<Range<usize>>, _) = (Vec::new(), 0);
+        let group = |slab: &Slab| (slab.wave, slab.degree, slab.divisor);
+        for (index, slab) in self.slabs.iter().enumerate() {
+            match batches.last_mut() {
+                Some(batch) if group(&self.slabs[batch.start]) == group(slab) && total + slab.len <= most => {
+                    (batch.end, total) = (index + 1, total + slab.len)
+                }
+                _ => {
+                    batches.push(index..index + 1);
+                    total = slab.len;
+                }
+            }
+        }
+        batches
+    }
+
+    /// The most coefficients that are needed at once.
+    pub fn peak(&self) -> usize {
+        let (mut freed, mut held, mut peak) = (vec![0; self.slabs.len()], 0, 0);
+        for (index, slab) in self.slabs.iter().enumerate() {
+            freed[slab.last_use] += slab.len;
+            peak = peak.max(held + slab.len);
+            held = held + slab.len - freed[index];
+        }
+        peak
+    }
+
+    pub fn total(&self) -> usize {
+        self.blocks.total(Block::root(self.n)) as usize
+    }
+
+    pub fn largest_slab(&self) -> usize {
+        self.slabs.iter().map(|slab| slab.len).max().unwrap_or(0)
+    }
+}

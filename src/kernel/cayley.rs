@@ -1,0 +1,354 @@
+//! The inner loops of Cayley's recurrence, on exact integers of 64, 80 or 96 bits.
+//!
+//! An integer is stored with half its range added, so that the lanes' unsigned products serve. Sums keep one
+//! lane for each 32 bits, and carries are settled once, during the exact division.
+
+use super::lanes::{Lanes, MAX_WIDTH};
+use super::montgomery::Montgomery;
+use super::simd::on_lanes;
+use super::{Buffer, Field, Simd};
+
+/// Integers in two planes, with a vector's worth of padding at the end.
+#[derive(Clone, Default)]
+pub struct WideInts {
+    pub low: Vec<u64>,
+    /// `extra` values for each integer.
+    pub high: Vec<u16>,
+    /// The 16-bit digits above the low word: 0, 1 or 2.
+    extra: usize,
+}
+
+impl WideInts {
+    /// The values are unspecified until they are written.
+    pub fn new(len: usize, extra: usize) -> Self {
+        Self { low: vec![0; len + MAX_WIDTH], high: vec![0; (len + MAX_WIDTH) * extra], extra }
+    }
+
+    pub fn len(&self) -> usize {
+        self.low.len() - MAX_WIDTH
+    }
+
+    pub fn bytes_for(len: usize, extra: usize) -> usize {
+        (len + MAX_WIDTH) * (8 + 2 * extra)
+    }
+
+    fn bias(&self) -> u128 {
+        1 << (63 + 16 * self.extra)
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> i128 {
+        let high = self.high[index * self.extra..][..self.extra]
+            .iter()
+            .rev()
+            .fold(0, |high, &digit| high << 16 | u128::from(digit));
+        (high << 64 | u128::from(self.low[index])).wrapping_sub(self.bias()) as i128
+    }
+
+    pub fn fill(&mut self, range: std::ops::Range<usize>, value: i128) {
+        let stored = (value as u128).wrapping_add(self.bias());
+        self.low[range.clone()].fill(stored as u64);
+        let digits = [(stored >> 64) as u16, (stored >> 80) as u16];
+        match self.extra {
+            0 => {}
+            1 => self.high[range].fill(digits[0]),
+            _ => self.high.as_chunks_mut().0[range].fill(digits),
+        }
+    }
+
+    pub fn copy_from(&mut self, start: usize, source: &Self, from: usize, len: usize) {
+        self.low[start..][..len].copy_from_slice(&source.low[from..][..len]);
+        self.high[start * self.extra..][..len * self.extra]
+            .copy_from_slice(&source.high[from * self.extra..][..len * self.extra]);
+    }
+
+    #[inline(always)]
+    fn load<V: Lanes, const EXTRA: usize>(&self, at: usize) -> [V; 2] {
+        let mut digits = [0u32; MAX_WIDTH];
+        for (wide, own) in digits.iter_mut().zip(self.high[at * EXTRA..][..V::WIDTH * EXTRA].chunks_exact(EXTRA.max(1)))
+        {
+            *wide = if EXTRA == 1 { own[0].into() } else { bytemuck::cast([own[0], own[EXTRA / 2]]) };
+        }
+        [V::from_words(&self.low[at..]), V::load(&digits)]
+    }
+
+    /// The number of non-zero values, and the largest magnitude.
+    pub fn census(&self, simd: Simd) -> (usize, u128) {
+        const BLOCK: usize = 256;
+        let (mut zeros, mut largest) = (0, 0);
+        for start in (0..self.len()).step_by(BLOCK) {
+            let end = self.len().min(start + BLOCK);
+            let (count, bits) = on_lanes!(simd, V => {
+                let _ = V::WIDTH;
+                let (low, high) = (&self.low[start..end], &self.high[start * self.extra..end * self.extra]);
+                match self.extra {
+                    0 => tally(low.iter().map(|&low| (low ^ 1 << 63, (low >> 63) as i64 - 1))),
+                    1 => tally(low.iter().zip(high).map(|(&low, &high)| (low, i64::from(high) - (1 << 15)))),
+                    _ => tally(low.iter().zip(high.as_chunks::<2>().0).map(|(&low, &high)| (low, i64::from(bytemuck::cast::<_, u32>(high)) - (1 << 31)))),
+                }
+            });
+            zeros += count;
+            if bits >= largest {
+                largest = (start..end).map(|index| self.get(index).unsigned_abs()).fold(largest, u128::max);
+            }
+        }
+        (self.len() - zeros, largest)
+    }
+}
+
+/// The zeros among values in two's complement, and a bound on their magnitudes less one.
+#[inline(always)]
+fn tally(values: impl Iterator<Item = (u64, i64)>) -> (usize, u128) {
+    let (mut zeros, mut lows, mut highs) = (0, 0, 0);
+    for (low, high) in values {
+        zeros += usize::from(low | high as u64 == 0);
+        lows |= low ^ (high >> 63) as u64;
+        highs |= high ^ high >> 63;
+    }
+    (zeros, (highs as u128) << 64 | u128::from(lows))
+}
+
+/// A contiguous run of sources with one weight. Target `t` takes the value at `t + shift`, wrapping.
+#[derive(Clone, Copy)]
+pub struct Stream<'a> {
+    pub values: &'a WideInts,
+    pub shift: usize,
+    pub weight: u32,
+}
+
+/// Sources scattered in one small block. For each vector of targets and each of `weights` in turn, `links` has a
+/// vector's worth of `index << 32 | multiplicity`.
+pub struct Scattered<'a> {
+    pub values: &'a WideInts,
+    pub start: usize,
+    pub len: usize,
+    pub links: &'a [u64],
+    pub weights: &'a [u32],
+}
+
+/// One step of the recurrence: each target is minus its weighted sources' sum over `divisor`.
+pub struct Recurrence {
+    simd: Simd,
+    divisor: u32,
+    /// The inverse of the divisor's odd part, modulo 2^32.
+    inverse: u32,
+    scratch: Buffer,
+}
+
+impl Recurrence {
+    pub fn new(simd: Simd, divisor: u32) -> Self {
+        let odd = divisor >> divisor.trailing_zeros();
+        Self { simd, divisor, inverse: super::montgomery::word_inverse(odd), scratch: Buffer::default() }
+    }
+
+    /// `last` is one more stream. Fills `targets` of `out`, and may overwrite a vector's worth after them. The weights of one target sum to less
+    /// than 2^14. Returns false if a quotient does not fit.
+    pub fn apply(
+        &mut self,
+        streams: &[Stream],
+        last: Option<Stream>,
+        scattered: Option<&Scattered>,
+        out: &mut WideInts,
+        targets: std::ops::Range<usize>,
+    ) -> bool {
+        on_lanes!(self.simd, V => match out.extra {
+            0 => self.apply_on::<V, 0>(streams, last, scattered, out, targets),
+            1 => self.apply_on::<V, 1>(streams, last, scattered, out, targets),
+            _ => self.apply_on::<V, 2>(streams, last, scattered, out, targets),
+        })
+    }
+
+    #[inline(always)]
+    fn apply_on<V: Lanes, const EXTRA: usize>(
+        &mut self,
+        streams: &[Stream],
+        last: Option<Stream>,
+        scattered: Option<&Scattered>,
+        out: &mut WideInts,
+        targets: std::ops::Range<usize>,
+    ) -> bool {
+        let (mut lows, mut highs): (&[u64], &[u64]) = (&[], &[]);
+        if let Some(block) = scattered {
+            lows = &block.values.low[block.start..][..block.len];
+            if EXTRA > 0 {
+                for (index, wide) in self.scratch.vectors_mut::<V>(block.len.div_ceil(V::WIDTH)).iter_mut().enumerate()
+                {
+                    *wide = block.values.load::<V, EXTRA>(block.start + index * V::WIDTH)[1];
+                }
+                highs = self.scratch.words();
+            }
+        }
+        let stream_weight = V::splat(
+            streams.iter().chain(&last).map(|stream| u64::from(stream.weight)).sum::<u64>() + u64::from(self.divisor),
+        );
+        let mut fits = true;
+        for at in targets.clone().step_by(V::WIDTH) {
+            let (mut sums, mut weight) = ([V::zero(); 3], stream_weight);
+            for stream in streams {
+                add::<V, EXTRA>(
+                    &mut sums,
+                    stream.values.load::<V, EXTRA>(at.wrapping_add(stream.shift)),
+                    V::factor(stream.weight),
+                );
+            }
+            if let Some(stream) = last {
+                add::<V, EXTRA>(
+                    &mut sums,
+                    stream.values.load::<V, EXTRA>(at.wrapping_add(stream.shift)),
+                    V::factor(stream.weight),
+                );
+            }
+            if let Some(block) = scattered {
+                let (first, lane) =
+                    ((at - targets.start) / MAX_WIDTH * block.weights.len(), (at - targets.start) % MAX_WIDTH);
+                for (row, &own) in (first..).zip(block.weights) {
+                    let links = &block.links[row * MAX_WIDTH + lane..];
+                    let factor = V::from_words(links).mul_low(V::factor(own));
+                    let high = if EXTRA > 0 { V::gather(highs, links) } else { V::zero() };
+                    add::<V, EXTRA>(&mut sums, [V::gather(lows, links), high], factor);
+                    weight = weight.add(factor);
+                }
+            }
+            let ([low, high], excess) = divide::<V, EXTRA>(sums, weight, self.divisor, self.inverse);
+            out.low[at..][..V::WIDTH].copy_from_slice(low.words());
+            for (digits, &word) in
+                out.high[at * EXTRA..][..V::WIDTH * EXTRA].chunks_exact_mut(EXTRA.max(1)).zip(high.words())
+            {
+                digits.copy_from_slice(&bytemuck::cast::<u32, [u16; 2]>(word as u32)[..EXTRA.max(1)]);
+            }
+            fits &= excess.zero_lanes().trailing_ones() as usize >= V::WIDTH.min(targets.end - at);
+        }
+        fits
+    }
+}
+
+#[inline(always)]
+fn add<V: Lanes, const EXTRA: usize>(sums: &mut [V; 3], [low, high]: [V; 2], weight: V) {
+    (sums[0], sums[1]) = (sums[0].add(low.mul_low(weight)), sums[1].add(low.high().mul_low(weight)));
+    if EXTRA > 0 {
+        sums[2] = sums[2].add(high.mul_low(weight));
+    }
+}
+
+/// `(weight·bias − sums) / divisor`, by Hensel's division from the lowest digit. The second value is zero only where
+/// the division is exact and the quotient fits.
+#[inline(always)]
+fn divide<V: Lanes, const EXTRA: usize>(sums: [V; 3], weight: V, divisor: u32, inverse: u32) -> ([V; 2], V) {
+    // Each digit borrows this much from the next, so that no lane goes negative.
+    const LOAN: u64 = 1 << 16;
+    let (twos, low_half) = (divisor.trailing_zeros(), V::splat(u32::MAX.into()));
+    let (digits, top_bias) = if EXTRA == 0 { (2, 1 << 31) } else { (3, 1u32 << (16 * EXTRA).saturating_sub(1)) };
+    let (mut quotient, mut carry) = ([V::zero(); 4], V::splat(LOAN));
+    for digit in 0..digits + 1 {
+        let own = if digit < digits { sums[digit.min(2)] } else { V::zero() };
+        let bias = if digit + 1 == digits { weight.mul_low(V::factor(top_bias)) } else { V::zero() };
+        let value = carry.add(V::splat((LOAN << 32) - LOAN)).add(bias).sub(own);
+        quotient[digit] = value.mul_low(V::factor(inverse)).and(low_half);
+        carry = value.sub(quotient[digit].mul_low(V::factor(divisor >> twos))).high();
+    }
+    let mut lost = V::zero();
+    if twos > 0 {
+        let mut below = quotient[0].mul_low(V::factor(1 << (32 - twos)));
+        lost = below.and(low_half);
+        for digit in 0..digits + 1 {
+            let above = if digit < digits {
+                quotient[(digit + 1).min(3)].mul_low(V::factor(1 << (32 - twos)))
+            } else {
+                V::zero()
+            };
+            (quotient[digit], below) = (below.high().add(above.and(low_half)), above);
+        }
+    }
+    let past_top = if EXTRA == 1 { quotient[2].and(V::splat(!0xffff)) } else { V::zero() };
+    let shifted = quotient[1].mul_low(V::factor(1 << 31));
+    ([quotient[0].add(shifted).add(shifted), quotient[2]], lost.add(quotient[digits]).add(past_top))
+}
+
+/// Sums of blocks of integers times tables of monomials, modulo a prime: one sum for each point of a check.
+pub struct Substitution {
+    field: Field,
+    /// The Montgomery forms of 1, 2^32 and 2^64, and minus the bias; each times R.
+    radices: [u32; 4],
+    scratch: Buffer,
+    sums: Buffer,
+}
+
+impl Substitution {
+    pub fn new(field: Field, extra: usize) -> Self {
+        let p = field.prime(0);
+        let radices = [1, p.pow(2, 32), p.pow(2, 64), p.neg(p.pow(2, 63 + 16 * extra as u64))]
+            .map(|radix| p.montgomery(p.montgomery(radix)));
+        Self { field, radices, scratch: Buffer::default(), sums: Buffer::default() }
+    }
+
+    /// Adds `factors[c]·Σ values[start + t]·monomials[c][t]` to sum `c`. All are in Montgomery form, and each point's
+    /// monomials are padded with zeros to whole vectors.
+    pub fn add(&mut self, values: &WideInts, start: usize, monomials: &[u32], factors: &[u32]) {
+        let len = monomials.len() / factors.len();
+        on_lanes!(self.field.simd(), V => {
+            let m = Montgomery::<V>::new(&self.field);
+            let residues = self.scratch.vectors_mut::<V>(len / V::WIDTH);
+            for (at, residue) in (start..).step_by(V::WIDTH).zip(residues.iter_mut()) {
+                let [low, high] = match values.extra {
+                    0 => values.load::<V, 0>(at),
+                    1 => values.load::<V, 1>(at),
+                    _ => values.load::<V, 2>(at),
+                };
+                let sum = low.mul_low(V::factor(self.radices[0])).add(low.high().mul_low(V::factor(self.radices[1])));
+                *residue = m.reduce_short(m.fold(sum.add(high.mul_low(V::factor(self.radices[2]))).add(V::splat(self.radices[3].into()))));
+            }
+            for ((sum, monomials), &factor) in self.sums.vectors_mut::<V>(factors.len()).iter_mut().zip(monomials.chunks_exact(len)).zip(factors) {
+                let product = m.inner_product(V::zero(), residues.len(), #[inline(always)] |k| (residues[k], V::load(&monomials[k * V::WIDTH..])));
+                *sum = m.fold(sum.add(product.mul_low(V::factor(factor))));
+            }
+        })
+    }
+
+    /// The plain sums.
+    pub fn finish(mut self, points: usize) -> Vec<u32> {
+        let (p, width) = (self.field.prime(0), self.field.simd().width());
+        let plain = p.pow(p.montgomery_inverse(), 2);
+        self.sums
+            .words_mut(points * width)
+            .chunks_exact(width)
+            .map(|lanes| p.mul(p.reduce(lanes.iter().sum()), plain))
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn division_is_exact_up_to_the_edge_and_overflow_is_seen() {
+        for (simd, extra, divisor) in Simd::all()
+            .flat_map(|simd| (0..3).flat_map(move |extra| [1, 3, 12, 16].map(|divisor| (simd, extra, divisor))))
+        {
+            let edge = 1i128 << (63 + 16 * extra);
+            let step = |value: i128, weight: u32| {
+                let (mut values, mut out) = (WideInts::new(3, extra), WideInts::new(3, extra));
+                values.fill(0..3, value);
+                let fits = Recurrence::new(simd, divisor).apply(
+                    &[Stream { values: &values, shift: 0, weight }],
+                    None,
+                    None,
+                    &mut out,
+                    0..3,
+                );
+                fits.then(|| (out.get(2), out.census(simd)))
+            };
+            for value in [0, 1, -1, edge - 1, 1 - edge, 0x1234_5678_9abc] {
+                assert_eq!(
+                    step(value, divisor),
+                    Some((-value, (if value == 0 { 0 } else { 3 }, value.unsigned_abs())))
+                );
+            }
+            assert_eq!(step(edge / 700, 700 * divisor).map(|found| found.0), Some(-edge / 700 * 700));
+            assert_eq!(
+                [step(-edge, divisor), step(edge / 2 + 1, 2 * divisor), step(edge - 1, 900 * divisor)],
+                [None; 3]
+            );
+        }
+    }
+}

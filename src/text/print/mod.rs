@@ -1,0 +1,360 @@
+//! Results in each format. Long polynomials are rendered in parallel, a chunk at a time, and written in order.
+
+mod names;
+mod terms;
+
+use super::binary::{self, Frame};
+use crate::Result;
+use crate::algebra::{Fraction, Grid, Int, Poly};
+use crate::engine::{Context, Quotient, Terms};
+use rayon::prelude::*;
+use std::io::Write;
+
+pub type Out<'a> = &'a mut (dyn Write + Send);
+
+/// How results are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Format {
+    /// One line a result, with `*` and `^`.
+    #[default]
+    Text,
+    /// For SymPy.
+    Python,
+    /// For LaTeX's math mode, with amsmath.
+    Latex,
+    /// One object a result, with each term's coefficient and exponents.
+    Json,
+    /// One term a line.
+    Terms,
+    /// Compact and checksummed; `polydet eval` reads it.
+    Binary,
+}
+
+/// Powers of polynomials and integers; an exponent may be negative.
+pub type Product = Vec<(Poly, i64)>;
+
+pub enum Value {
+    Quotient(Quotient),
+    Matrix(Grid<Quotient>),
+    /// A sum of products, which are not multiplied out.
+    Factored(Vec<Product>),
+}
+
+/// One result, with a name if its command has several kinds.
+pub type Item = (Option<String>, Value);
+
+impl Value {
+    pub fn matrix(entries: Grid<Fraction>, context: &Context) -> Result<Self> {
+        entries.try_map(|entry| Quotient::from_fraction(entry.clone(), context)).map(Self::Matrix)
+    }
+
+    /// Each fraction with its factors as they stand.
+    pub fn factored(fractions: Vec<Fraction>) -> Self {
+        let product = |fraction: Fraction| {
+            let numbers = [(fraction.constant().numerator(), 1), (fraction.constant().denominator(), -1)];
+            let numbers = numbers
+                .into_iter()
+                .filter(|number| !number.0.is_one())
+                .map(|(number, exponent)| (Poly::constant(number.clone()), exponent));
+            numbers
+                .chain(fraction.monomial().iter().map(|&(var, exponent)| (Poly::variable(var), exponent)))
+                .chain(fraction.factors().iter().cloned())
+                .collect()
+        };
+        Self::Factored(fractions.into_iter().filter(|fraction| !fraction.is_zero()).map(product).collect())
+    }
+}
+
+/// The marks around and between the parts of a value.
+struct Marks {
+    fraction: [&'static str; 3],
+    matrix: [&'static str; 4],
+    brackets: [&'static str; 2],
+    times: &'static str,
+    power: [&'static str; 2],
+}
+
+fn marks(format: Format) -> Marks {
+    let text = Marks {
+        fraction: ["(", ")/(", ")"],
+        matrix: ["[[", ", ", "], [", "]]"],
+        brackets: ["(", ")"],
+        times: "*",
+        power: ["^", ""],
+    };
+    match format {
+        Format::Text | Format::Binary => text,
+        Format::Terms => {
+            Marks { fraction: ["(\n", "\n)/(\n", "\n)"], matrix: ["[[\n", "\n,\n", "\n], [\n", "\n]]"], ..text }
+        }
+        Format::Python => Marks { power: ["**", ""], ..text },
+        Format::Json => {
+            Marks { fraction: ["", ",\"denominator\":", ""], matrix: ["\"matrix\":[[{", "},{", "}],[{", "}]]"], ..text }
+        }
+        Format::Latex => Marks {
+            fraction: ["\\frac{", "}{", "}"],
+            matrix: ["\\begin{pmatrix} ", " & ", " \\\\ ", " \\end{pmatrix}"],
+            brackets: ["\\left(", "\\right)"],
+            times: " ",
+            power: ["^{", "}"],
+        },
+    }
+}
+
+pub struct Printer<'a> {
+    format: Format,
+    marks: Marks,
+    /// As the format spells them.
+    names: Vec<String>,
+    context: &'a Context,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
+        Self { format, marks: marks(format), names: names::spelled(format, names), context }
+    }
+
+    /// A whole file.
+    pub fn document(&self, items: &[Item], out: Out) -> Result<()> {
+        self.open(out)?;
+        items.iter().enumerate().try_for_each(|(index, item)| self.item(index, item, out))?;
+        self.close(out)
+    }
+
+    pub fn open(&self, out: Out) -> Result<()> {
+        Ok(if self.format == Format::Binary { binary::write_header(&self.names, out) } else { Ok(()) }?)
+    }
+
+    pub fn close(&self, out: Out) -> Result<()> {
+        self.put(Frame::End, "", out)
+    }
+
+    /// Writes the frame or the text, whichever the format takes.
+    fn put(&self, frame: Frame, text: &str, out: Out) -> Result<()> {
+        Ok(if self.format == Format::Binary { frame.write(out) } else { out.write_all(text.as_bytes()) }?)
+    }
+
+    pub fn item(&self, index: usize, (label, value): &Item, out: Out) -> Result<()> {
+        self.open_item(index, label.as_deref(), out)?;
+        self.value(value, out)?;
+        self.close_item(out)
+    }
+
+    fn open_item(&self, index: usize, label: Option<&str>, out: Out) -> Result<()> {
+        let spelled = label.map(|label| names::spelled(self.format, &[label.into()]).remove(0));
+        let text = match (self.format, spelled) {
+            (Format::Json, name) => format!(
+                "{{{}\"variables\":[{}],",
+                name.map_or(String::new(), |name| format!("\"name\":{name},")),
+                self.names.join(",")
+            ),
+            (Format::Terms, name) => format!(
+                "{}{}",
+                if index > 0 { "\n" } else { "" },
+                name.map_or(String::new(), |name| format!("{name} =\n"))
+            ),
+            (_, name) => name.map_or(String::new(), |name| format!("{name} = ")),
+        };
+        self.put(Frame::Item(label.unwrap_or("").into()), &text, out)
+    }
+
+    fn close_item(&self, out: Out) -> Result<()> {
+        Ok(out.write_all(match self.format {
+            Format::Binary => b"",
+            Format::Json => b"}\n",
+            _ => b"\n",
+        })?)
+    }
+
+    /// The start of a file with one polynomial, whose terms follow through `more_terms`.
+    pub fn open_stream(&self, out: Out) -> Result<()> {
+        self.open(out)?;
+        self.open_item(0, None, out)?;
+        self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":[" } else { "" }, out)
+    }
+
+    pub fn close_stream(&self, out: Out) -> Result<()> {
+        self.put(Frame::EndOfTerms, if self.format == Format::Json { "]" } else { "" }, out)?;
+        if self.format == Format::Binary {
+            self.polynomial(&Poly::one().into(), &Int::ONE, out)?;
+        }
+        self.close_item(out)?;
+        self.close(out)
+    }
+
+    pub fn value(&self, value: &Value, out: Out) -> Result<()> {
+        match value {
+            Value::Quotient(quotient) => self.quotient(quotient, out),
+            Value::Matrix(matrix) => self.matrix(matrix, out),
+            Value::Factored(products) if matches!(self.format, Format::Json | Format::Binary) => {
+                self.listed_products(products, out)
+            }
+            Value::Factored(products) => self.products(products, out),
+        }
+    }
+
+    fn matrix(&self, matrix: &Grid<Quotient>, out: Out) -> Result<()> {
+        let ([open, between, next_row, close], shape) =
+            (self.marks.matrix, Frame::Matrix(matrix.rows() as u64, matrix.columns() as u64));
+        if matrix.entries().is_empty() {
+            let rows = vec!["[]"; matrix.rows()].join(", ");
+            let text = match self.format {
+                Format::Json => format!("\"matrix\":[{rows}]"),
+                Format::Latex => format!("{open}{close}"),
+                _ => format!("[{rows}]"),
+            };
+            return self.put(shape, &text, out);
+        }
+        self.put(shape, open, out)?;
+        let render = |(index, entry): (usize, &Quotient)| {
+            let end = if index + 1 == matrix.entries().len() {
+                close
+            } else if (index + 1) % matrix.columns() == 0 {
+                next_row
+            } else {
+                between
+            };
+            let mut text = Vec::new();
+            self.quotient(entry, &mut text)?;
+            text.extend_from_slice(if self.format == Format::Binary { b"" } else { end.as_bytes() });
+            Ok(text)
+        };
+        Ok(out.write_all(&matrix.entries().par_iter().enumerate().map(render).collect::<Result<Vec<_>>>()?.concat())?)
+    }
+
+    fn quotient(&self, quotient: &Quotient, out: Out) -> Result<()> {
+        self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":" } else { "" }, out)?;
+        if let Some(denominator) = quotient.denominator.as_constant().filter(|_| self.format != Format::Binary) {
+            return self.polynomial(&quotient.numerator, denominator, out);
+        }
+        let [open, between, close] = if self.format == Format::Binary { [""; 3] } else { self.marks.fraction };
+        out.write_all(open.as_bytes())?;
+        self.polynomial(&quotient.numerator, &Int::ONE, out)?;
+        out.write_all(between.as_bytes())?;
+        self.polynomial(&quotient.denominator.clone().into(), &Int::ONE, out)?;
+        Ok(out.write_all(close.as_bytes())?)
+    }
+
+    fn listed_products(&self, products: &[Product], out: Out) -> Result<()> {
+        let json = self.format == Format::Json;
+        self.put(Frame::Sum(products.len() as u64), "\"sum\":[", out)?;
+        for (index, product) in products.iter().enumerate() {
+            self.put(Frame::Product(product.len() as u64), if index > 0 { ",[" } else { "[" }, out)?;
+            for (index, (base, exponent)) in product.iter().enumerate() {
+                self.put(
+                    Frame::Power(*exponent),
+                    &format!("{}{{\"power\":{exponent},\"terms\":", if index > 0 { "," } else { "" }),
+                    out,
+                )?;
+                self.polynomial(&base.clone().into(), &Int::ONE, out)?;
+                out.write_all(if json { b"}" } else { b"" })?;
+            }
+            out.write_all(if json { b"]" } else { b"" })?;
+        }
+        Ok(out.write_all(if json { b"]" } else { b"" })?)
+    }
+
+    fn products(&self, products: &[Product], out: Out) -> Result<()> {
+        let inline = Self {
+            format: if self.format == Format::Terms { Format::Text } else { self.format },
+            marks: marks(self.format),
+            names: self.names.clone(),
+            context: self.context,
+        };
+        for (index, product) in products.iter().enumerate() {
+            let (negative, text) = inline.product(product, products.len() > 1)?;
+            let sign = [&b" + "[..], b" - "][usize::from(negative)];
+            let mut term = if self.format == Format::Terms { [b"\n", &sign[1..]].concat() } else { sign.to_vec() };
+            term.extend(text.bytes());
+            out.write_all(if index == 0 { terms::as_first(self.format, &mut term) } else { &term })?;
+        }
+        Ok(out.write_all(if products.is_empty() { b"0" } else { b"" })?)
+    }
+
+    /// The sign and the rest.
+    fn product(&self, product: &Product, in_sum: bool) -> Result<(bool, String)> {
+        let (mut negative, mut sides) = (false, [Vec::new(), Vec::new()]);
+        for (base, exponent) in product {
+            let flip = base.is_constant() && base.leading_coefficient().is_negative();
+            negative ^= flip && exponent % 2 != 0;
+            let (base, mut text) = (if flip { -base.clone() } else { base.clone() }, Vec::new());
+            self.polynomial(&base.clone().into(), &Int::ONE, &mut text)?;
+            let mut text = String::from_utf8_lossy(&text).into_owned();
+            let alone = *exponent == 1 && product.len() == 1 && !in_sum;
+            if !alone && !base.is_constant() && base.variables().first().is_none_or(|&var| base != Poly::variable(var))
+            {
+                text = format!("{}{text}{}", self.marks.brackets[0], self.marks.brackets[1]);
+            }
+            if exponent.abs() > 1 {
+                text += &format!("{}{}{}", self.marks.power[0], exponent.abs(), self.marks.power[1]);
+            }
+            sides[usize::from(*exponent < 0)].extend((!base.is_one()).then_some(text));
+        }
+        let numbers = product.iter().all(|factor| factor.0.is_constant());
+        let times = match self.format {
+            Format::Latex if numbers => " \\cdot ",
+            _ if numbers => " * ",
+            _ => self.marks.times,
+        };
+        let [above, below] =
+            [&sides[0], &sides[1]].map(|side| if side.is_empty() { "1".into() } else { side.join(times) });
+        let text = match (self.format, sides[1].len()) {
+            (_, 0) => above,
+            (Format::Latex, _) => format!("\\frac{{{above}}}{{{below}}}"),
+            (Format::Python, _) if numbers => format!("Rational({above}, {below})"),
+            (_, 1) => format!("{above}/{below}"),
+            _ => format!("{above}/({below})"),
+        };
+        Ok((negative, text))
+    }
+
+    fn polynomial(&self, terms: &Terms, denominator: &Int, out: Out) -> Result<()> {
+        let (json, mut started) = (self.format == Format::Json, false);
+        out.write_all(if json { b"[" } else { b"" })?;
+        match self.format {
+            Format::Binary => binary::write_terms(terms, 2 * self.context.threads, out)?,
+            _ => self.more_terms(terms, denominator, &mut started, out)?,
+        }
+        self.put(
+            Frame::EndOfTerms,
+            if json {
+                "]"
+            } else if started {
+                ""
+            } else {
+                "0"
+            },
+            out,
+        )
+    }
+
+    /// Continues a polynomial, which has `started` once it has a term.
+    pub fn more_terms(&self, terms: &Terms, denominator: &Int, started: &mut bool, out: Out) -> Result<()> {
+        let render = |index| {
+            terms.with_chunk(index, |poly, range| {
+                terms::render(self.format, &self.marks, &self.names, poly, range, denominator)
+            })
+        };
+        let (count, batch, mut ready) = (terms.chunk_count(), 2 * self.context.threads, Vec::<Vec<u8>>::new());
+        // One batch is written while the next is rendered.
+        for first in (0..count + batch).step_by(batch) {
+            let write = || {
+                let mut texts = ready.iter_mut().filter(|text| !text.is_empty());
+                texts.try_for_each(|text| {
+                    out.write_all(if std::mem::replace(started, true) {
+                        text
+                    } else {
+                        terms::as_first(self.format, text)
+                    })
+                })
+            };
+            let (written, rendered) = rayon::join(write, || {
+                (first..count.min(first + batch)).into_par_iter().map(render).collect::<Result<_>>()
+            });
+            written?;
+            ready = rendered?;
+        }
+        Ok(())
+    }
+}

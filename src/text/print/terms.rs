@@ -1,0 +1,114 @@
+//! Terms as bytes.
+
+use super::{Format, Marks};
+use crate::algebra::{Int, Poly, Rational};
+use crate::text::{binary, decimal};
+use std::ops::Range;
+
+/// Each term comes with the separator in front of it.
+pub(super) fn render(
+    format: Format,
+    marks: &Marks,
+    names: &[String],
+    poly: &Poly,
+    range: Range<usize>,
+    denominator: &Int,
+) -> Vec<u8> {
+    if format == Format::Binary {
+        return binary::terms_frame(poly, range);
+    }
+    let mut out = Vec::with_capacity(range.len() * 48);
+    // Short spellings are copied as whole words, which is much faster than copying their exact length.
+    let padded: Vec<Option<([u8; 8], usize)>> = poly
+        .layout()
+        .slots()
+        .iter()
+        .map(|slot| {
+            let text = [marks.times, &names[slot.var as usize]].concat();
+            (text.len() <= 8)
+                .then(|| (std::array::from_fn(|k| text.as_bytes().get(k).copied().unwrap_or(0)), text.len()))
+        })
+        .collect();
+    for term in range {
+        let (coefficient, key) = (&poly.coefficients()[term], poly.key(term));
+        let reduced = (!denominator.is_one()).then(|| Rational::new(coefficient, denominator));
+        let (above, below) =
+            reduced.as_ref().map_or((coefficient, denominator), |value| (value.numerator(), value.denominator()));
+        if format == Format::Json {
+            json_term(above, below, poly, key, names.len(), &mut out);
+            continue;
+        }
+        out.extend_from_slice(&[
+            if format == Format::Terms { b'\n' } else { b' ' },
+            if above.is_negative() { b'-' } else { b'+' },
+            b' ',
+        ]);
+        let start = out.len();
+        if !(above.is_unit() && below.is_one()) {
+            magnitude(format, above, below, &mut out);
+        }
+        poly.layout().for_each_power(key, |slot, exponent| {
+            let len = out.len();
+            match padded[slot] {
+                Some((word, used)) if len > start => {
+                    out.extend_from_slice(&word);
+                    out.truncate(len + used);
+                }
+                _ => {
+                    out.extend_from_slice(if len > start { marks.times.as_bytes() } else { b"" });
+                    out.extend_from_slice(names[poly.layout().slots()[slot].var as usize].as_bytes());
+                }
+            }
+            if exponent > 1 {
+                marks.power[0].bytes().for_each(|byte| out.push(byte));
+                decimal::write_word(exponent, &mut out);
+                marks.power[1].bytes().for_each(|byte| out.push(byte));
+            }
+        });
+        if out.len() == start {
+            out.push(b'1');
+        }
+    }
+    out
+}
+
+fn magnitude(format: Format, above: &Int, below: &Int, out: &mut Vec<u8>) {
+    if below.is_one() {
+        return decimal::write_magnitude(above, out);
+    }
+    // Python would turn a bare 1/2 into a float.
+    let [open, between, close] = match format {
+        Format::Python => ["Rational(", ", ", ")"],
+        Format::Latex => ["\\frac{", "}{", "}"],
+        _ => ["", "/", ""],
+    };
+    for (mark, number) in [(open, above), (between, below)] {
+        out.extend_from_slice(mark.as_bytes());
+        decimal::write_magnitude(number, out);
+    }
+    out.extend_from_slice(close.as_bytes());
+}
+
+fn json_term(above: &Int, below: &Int, poly: &Poly, key: &[u64], variables: usize, out: &mut Vec<u8>) {
+    out.extend_from_slice(if above.is_negative() { b",[\"-" } else { b",[\"" });
+    magnitude(Format::Json, above, below, out);
+    out.extend_from_slice(b"\",[");
+    for var in 0..variables as u32 {
+        out.extend_from_slice(if var > 0 { b"," } else { b"" });
+        decimal::write_word(poly.layout().slot(var).map_or(0, |slot| slot.get(key)), out);
+    }
+    out.extend_from_slice(b"]]");
+}
+
+/// Rendered terms without the separator that the first of a polynomial does not need.
+pub(super) fn as_first(format: Format, text: &mut [u8]) -> &[u8] {
+    match format {
+        Format::Binary => text,
+        Format::Json | Format::Terms => &text[1..],
+        _ if text[1] == b'-' => {
+            text[2] = b'-';
+            &text[2..]
+        }
+        _ => &text[3..],
+    }
+}

@@ -1,0 +1,180 @@
+//! Checkpoints, the memory budget and shards.
+
+use crate::harness::*;
+use crate::naive::{Naive, nested, square};
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Stdio};
+use std::time::{Duration, SystemTime};
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> String {
+        self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+
+    /// The finished parts in the work directory `job`, with when each was written.
+    fn parts(&self) -> BTreeMap<PathBuf, SystemTime> {
+        let files = fs::read_dir(self.path("job")).into_iter().flatten().map(|entry| entry.unwrap().path());
+        let parts = files.filter(|path| {
+            path.file_name().unwrap().to_str().unwrap().starts_with("part-") && path.extension().is_none()
+        });
+        parts.map(|path| (path.clone(), path.metadata().unwrap().modified().unwrap())).collect()
+    }
+
+    fn wait_for_parts(&self, count: usize, child: &mut Child) {
+        while self.parts().len() < count && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+fn matrix(n: usize, variables: &[usize], degree: u64, bits: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(41);
+    nested(&square(n, |_, _| Naive::random(&mut random, variables, degree, 6, bits)))
+}
+
+fn start(args: &[&str]) -> Child {
+    program().args(args).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+#[test]
+fn twenty_kills_lose_nothing_that_was_finished() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(42));
+    let (job, out) = (folder.path("job"), folder.path("out"));
+    let args = ["pollaczek", "59", "--work-dir", &job, "-o", &out];
+    let mut finished = BTreeMap::new();
+    for round in 0..20 {
+        let mut child = start(
+            &[&args[..], &["--threads", ["1", "2", "3"][round % 3], "--simd", ["scalar", "baseline"][round % 2]]]
+                .concat(),
+        );
+        folder.wait_for_parts(finished.len() + random.usize(..2), &mut child);
+        std::thread::sleep(Duration::from_micros(random.u64(..3000)));
+        _ = child.kill();
+        child.wait().unwrap();
+        let now = folder.parts();
+        assert!(finished.iter().all(|(part, time)| now.get(part) == Some(time)));
+        finished = now;
+    }
+    let ran = run(&args);
+    assert!(ran.err.contains(&format!("resumed: {} of", finished.len())), "{}", ran.err);
+    assert_eq!(fs::read_to_string(&out).unwrap(), ok(&args[..2]) + "\n");
+}
+
+#[test]
+fn damaged_parts_are_recomputed() {
+    let (folder, text) = (Folder::new(), matrix(5, &[0, 1], 4, 30));
+    let args = ["det", "-e", &text, "--method", "newton", "--work-dir", &folder.path("job")];
+    let expected = ok(&args);
+    let parts: Vec<PathBuf> = folder.parts().into_keys().collect();
+    let mut altered = fs::read(&parts[0]).unwrap();
+    *altered.last_mut().unwrap() ^= 1;
+    fs::write(&parts[0], altered).unwrap();
+    fs::write(&parts[1], &fs::read(&parts[1]).unwrap()[..30]).unwrap();
+    fs::copy(&parts[2], &parts[3]).unwrap();
+    let ran = run(&args);
+    assert!(
+        ran.out.trim_end() == expected && expected == det(&text) && ran.err.contains("3 damaged parts"),
+        "{}",
+        ran.err
+    );
+}
+
+#[test]
+fn shards_and_a_merge_give_the_same_bytes() {
+    let (blocks, square) = (
+        format!("[[x + y^9, 2, 0, 0], [3, x^8*y, 0, 0], [1, 1, x^20 - y, y^7], [1, 1, x, {}]]", "(x + y + 1)^9"),
+        matrix(4, &[0, 1], 3, 8),
+    );
+    for command in [
+        &["det", "-e", &blocks, "--method", "newton"][..],
+        &["det", "-e", "[[1, 2], [3, 4]]"],
+        &["charpoly", "-e", &square, "--var", "t", "--method", "hessenberg"],
+        &["resultant", "-e", "(x + y + z)^5 - 1, x^4*y - z^3*x + 7", "--var", "x"],
+        &["discriminant", "--generic", "7", "--method", "newton"],
+    ] {
+        let folder = Folder::new();
+        let job = folder.path("job");
+        for index in 0..7 {
+            if index == 5 {
+                fails(&["merge", &job], 1, "2 of 7 shards are missing: 5/7, 6/7");
+            }
+            assert_eq!(ok(&[command, &["--work-dir", &job, "--shard", &format!("{index}/7")]].concat()), "");
+        }
+        let parts = folder.parts();
+        assert_eq!(ok(&["merge", &job]), ok(command));
+        assert_eq!(folder.parts(), parts, "the merge computed parts of {command:?}");
+    }
+}
+
+#[test]
+fn conflicts_are_clear_errors_that_lose_nothing() {
+    let folder = Folder::new();
+    let (job, out) = (folder.path("job"), folder.path("out"));
+    let args = ["pollaczek", "89", "--work-dir", &job, "--shard", "0/2", "--simd", "scalar", "--threads", "1"];
+    let mut first = start(&args);
+    folder.wait_for_parts(1, &mut first);
+    fails(&args, 1, "another process is already working on this shard");
+    std::process::Command::new("kill").args(["-TERM", &first.id().to_string()]).status().unwrap();
+    let stopped = first.wait_with_output().unwrap();
+    assert!(
+        stopped.status.code() == Some(1)
+            && String::from_utf8_lossy(&stopped.stderr).contains("same command again to resume")
+    );
+    let parts = folder.parts();
+
+    fs::write(&out, "precious").unwrap();
+    fails(&["pollaczek", "7", "--work-dir", &job, "-o", &out], 2, "belongs to another job: polydet pollaczek 89");
+    // A limit on the size of files stands in for a full disk.
+    let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" pollaczek 89 --work-dir {job} -o {out}");
+    let full = std::process::Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_polydet")]).output().unwrap();
+    assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("finished parts are kept"));
+    let manifest = Path::new(&job).join("manifest");
+    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("format 1", "format 2")).unwrap();
+    fails(&args, 2, "format version 2");
+    fails(&["merge", &job], 2, "format version 2");
+    assert_eq!((folder.parts(), fs::read_to_string(&out).unwrap().as_str()), (parts, "precious"));
+    fails(&["merge", &folder.path("none")], 2, "not a work directory");
+    fails(&["pollaczek", "7", "--shard", "0/2"], 2, "--work-dir");
+    fails(&["pollaczek", "7", "--work-dir", &job, "--shard", "2/2"], 2, "I/N");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_job_of_four_times_the_budget_stays_inside_it() {
+    let (folder, budget) = (Folder::new(), 24 << 20);
+    let factor = |name: char| {
+        format!(
+            "({})",
+            (0..32)
+                .map(|k| format!("{}*{name}^{k}", 1_000_003 * (k + name as u64) % 9973 + 1))
+                .collect::<Vec<_>>()
+                .join(" + ")
+        )
+    };
+    let text = format!("[[{}*{}, 5], [x*z - 1, {}*{}*(w + z)^16]]", factor('w'), factor('y'), factor('x'), factor('z'));
+    let (job, out) = (folder.path("job"), folder.path("out"));
+    let args =
+        ["det", "-e", &text, "--method", "lagrange", "--threads", "2", "--format", "binary", "-o", &out, "--memory"];
+    fails(&[&args[..], &["96M"]].concat(), 3, "--work-dir");
+    let (mut child, mut peak) = (start(&[&args[..], &["24M", "--work-dir", &job]].concat()), 0);
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok())
+            .unwrap_or(peak);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    assert!(child.wait().unwrap().success() && peak > 0 && peak << 10 <= budget * 6 / 5, "peak {peak} kB");
+    let spilled = fs::read(&out).unwrap();
+    ok(&[&args[..], &["4G"]].concat());
+    assert!(spilled == fs::read(&out).unwrap());
+}
