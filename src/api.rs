@@ -106,7 +106,7 @@ impl FromStr for Expression {
 
     fn from_str(text: &str) -> Result<Self> {
         on_one_thread(|context| {
-            let mut system = text::read_system(&Source::new("input", text.into()))?;
+            let mut system = text::read_system(&mut Source::new("input", text.into()))?;
             match system.expressions.len() {
                 1 => Self::new(system.names, system.expressions.remove(0), context),
                 count => Err(Error::input(format!("expected one expression, found {count}"))),
@@ -155,7 +155,7 @@ impl FromStr for Matrix {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        on_one_thread(|_| text::read_matrix(&Source::new("input", text.into()), text::Shape::Any).map(Self))
+        on_one_thread(|_| text::read_matrix(&mut Source::new("input", text.into()), text::Shape::Any).map(Self))
     }
 }
 
@@ -252,5 +252,25 @@ pub fn discriminant(f: &Expression, variable: &str, options: &Options) -> Result
     let var = system.variable(Some(variable))?;
     with_context(options, |context| {
         Expression::from_task(&system.names, crate::discriminant::plan(&system, var, 1, context)?, context)
+    })
+}
+
+/// `[A, B, C]` with A·f + B·g = C, C free of `variable` and deg B < deg f. The three have integer coefficients and no
+/// common factor, and C's leading coefficient is positive. A common factor of f and g is an error.
+///
+/// ```
+/// let (f, g) = ("w^2 + w + 1".parse()?, "3*w + 5".parse()?);
+/// let identity = polydet::bezout(&f, &g, "w", &Default::default())?;
+/// assert_eq!(identity.map(|part| part.to_string()), ["9", "-3*w + 2", "19"]);
+/// # Ok::<(), polydet::Error>(())
+/// ```
+pub fn bezout(f: &Expression, g: &Expression, variable: &str, options: &Options) -> Result<[Expression; 3]> {
+    let mut system = joined([f, g]);
+    let var = system.variable(Some(variable))?;
+    with_context(options, |context| {
+        let [a, b, c] = crate::bezout::plan(&system, var, context)?
+            .run(context)?
+            .map(|poly| Expression::from_quotient(&system.names, poly.into(), context));
+        Ok([a?, b?, c?])
     })
 }

@@ -33,6 +33,15 @@ pub mod text;
 pub mod pollaczek;
 
 #[doc(hidden)]
+pub mod invariants;
+
+#[doc(hidden)]
+pub mod bezout;
+
+#[doc(hidden)]
+pub mod factor;
+
+#[doc(hidden)]
 pub mod solve;
 
 #[doc(hidden)]

@@ -1,8 +1,8 @@
 //! Pollaczek's matrices, whose minors settle the first case of Fermat's last theorem for a range of exponents.
 
-use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Names};
-use crate::engine::{Context, Quotient, Task};
-use crate::{Error, Result, det};
+use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
+use crate::engine::{Context, Method, Quotient, Task};
+use crate::{Error, Result, det, factor, resultant};
 use num_integer::Integer;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -47,4 +47,30 @@ pub fn minor(h: u64, index: usize) -> Result<NamedMatrix> {
 /// Plans the determinants of the first `count` minors.
 pub fn plan(h: u64, count: usize, context: &Context) -> Result<Task<Vec<Quotient>>> {
     (0..count).into_par_iter().map(|index| det::plan(&minor(h, index)?, context)).collect::<Result<_>>().map(Task::all)
+}
+
+/// What is left of a minor without x and its cyclotomic factors.
+fn cofactor(minor: Quotient, context: &Context) -> Result<Fraction> {
+    let (constant, factors) =
+        minor.into_fraction(context).map(|minor| (minor.constant().clone(), minor.factors().to_vec()))?;
+    factors.into_iter().try_fold(constant.into(), |product: Fraction, (factor, _)| {
+        Ok(product.times(factor::split_cyclotomic(&factor, 0)?.1.into()))
+    })
+}
+
+/// Plans the gcd of res(cofactor 0, cofactor k) over the other four minors. Modulo a prime that does not divide it,
+/// the five cofactors have no common zero.
+pub fn criterion(h: u64, context: &Context) -> Result<Task<Int>> {
+    Ok(plan(h, MINORS, context)?.then(|minors, context| {
+        let cofactors = context.stage("cofactors", || {
+            minors.into_par_iter().map(|minor| cofactor(minor, context)).collect::<Result<Vec<_>>>()
+        })?;
+        let context = &context.with_method(Method::Auto);
+        cofactors[1..].iter().try_fold(Int::ZERO, |gcd, other| {
+            let resultant = resultant::of_two([&cofactors[0], other], 0, None, &names(), context)?
+                .run(context)?
+                .into_fraction(context)?;
+            Ok(context.stage("gcd", || gcd.gcd(resultant.constant().numerator())))
+        })
+    }))
 }

@@ -15,6 +15,16 @@ pub fn monomial_count(variables: f64, degree: f64) -> f64 {
     (1..=small.min(2000.0) as u64).fold(1.0, |count, k| count * (large + k as f64) / k as f64)
 }
 
+/// The exponents of those monomials, in lexicographic order.
+pub fn monomials_up_to(variables: usize, degree: u64) -> Vec<Vec<u64>> {
+    let longer = |monomial: &Vec<u64>| {
+        (0..=degree - monomial.iter().sum::<u64>())
+            .map(|exponent| [&monomial[..], &[exponent]].concat())
+            .collect::<Vec<_>>()
+    };
+    (0..variables).fold(vec![Vec::new()], |monomials, _| monomials.iter().flat_map(longer).collect())
+}
+
 impl Expansion {
     /// Upper bounds for the product of the powers.
     pub fn of(factors: &[(Poly, i64)]) -> Self {

@@ -49,6 +49,10 @@ impl Fraction {
         (self.monomial.is_empty() && self.factors.is_empty()).then_some(&self.constant)
     }
 
+    pub fn is_variable(&self) -> bool {
+        matches!(self.monomial[..], [(_, 1)]) && self.factors.is_empty() && self.constant == Rational::ONE
+    }
+
     /// Whether only a number divides.
     pub fn is_polynomial(&self) -> bool {
         self.monomial.iter().all(|power| power.1 > 0) && self.factors.iter().all(|factor| factor.1 > 0)

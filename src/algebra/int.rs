@@ -172,6 +172,13 @@ impl Int {
         if &remainder + &remainder > *modulus { &remainder - modulus } else { remainder }
     }
 
+    /// The inverse modulo a positive modulus, if there is one.
+    pub fn inverse_mod(&self, modulus: &Self) -> Option<Self> {
+        let (unit, multiplier) = lehmer::reconstruct(&self.big(), &modulus.big(), 1);
+        let unit = Self::from(unit);
+        unit.is_unit().then(|| &(&unit * &multiplier.into()) % modulus)
+    }
+
     /// Never negative.
     pub fn gcd(&self, other: &Self) -> Self {
         match (self, other) {

@@ -12,7 +12,7 @@ pub mod modular;
 mod poly;
 mod rational;
 
-pub use expansion::{Expansion, monomial_count};
+pub use expansion::{Expansion, monomial_count, monomials_up_to};
 pub use fraction::{Fraction, checked_power};
 pub use gcd::{content_in, gcd, gcd_of, primitive_gcd};
 pub use input::{Entries, NamedMatrix, Names, System, natural_order};

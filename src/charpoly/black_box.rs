@@ -63,10 +63,7 @@ impl Characteristic {
     pub fn new(entries: Arc<PolyMatrix>, black_box: Coefficients) -> Self {
         let mut shifted = entries.measure(Poly::clone);
         for i in 0..entries.order() {
-            let entry = &mut shifted[(i, i)];
-            if entry.max_weight(|_| -1) != Some(0) {
-                *entry = &*entry + &Poly::one();
-            }
+            shifted[(i, i)] = shifted[(i, i)].clone().with_constant_term();
         }
         Self { shifted: PolyMatrix::new(shifted), entries, black_box: Arc::new(black_box) }
     }

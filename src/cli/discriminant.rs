@@ -1,6 +1,10 @@
 use super::job::argument;
 use super::stream::Stream;
-use super::{Session, input::Input, output, report};
+use super::{
+    Session,
+    input::{self, Input},
+    output, report,
+};
 use polydet::algebra::{System, Var};
 use polydet::discriminant::generic::{Generic, MAX_SORTED_DEGREE};
 use polydet::units::bytes;
@@ -38,7 +42,7 @@ impl Args {
             Some(degree) => discriminant::generic_polynomial(degree)?,
             None => {
                 let mut system = self.input.system(session)?;
-                system.variable(self.var.as_deref()).map(|var| (system, var))?
+                input::variable(&mut system, self.var.as_deref()).map(|var| (system, var))?
             }
         };
         match discriminant::as_generic(&system, var, checks, context)? {

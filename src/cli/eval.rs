@@ -23,7 +23,7 @@ pub fn values(assignments: &[String]) -> Result<Vec<(String, Rational)>> {
     for assignment in assignments {
         let bad = |why: &str| Error::input(format!("`{assignment}` in --at {why}")).hint("write --at x=2,y=1/3");
         let (name, value) = assignment.split_once('=').ok_or_else(|| bad("has no value"))?;
-        let (name, value) = (text::read_name(name)?, text::read_system(&Source::new("--at", value.into()))?);
+        let (name, value) = (text::read_name(name)?, text::read_system(&mut Source::new("--at", value.into()))?);
         let number =
             value.expressions.first().and_then(|value| value.as_constant()).filter(|_| value.expressions.len() == 1);
         if values.iter().any(|known| known.0 == name) {

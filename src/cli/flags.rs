@@ -2,7 +2,7 @@
 
 use super::job;
 use polydet::engine::Shard;
-use polydet::text::Format;
+use polydet::text::{Dialect, Format};
 use polydet::{Error, Method, Options, Result, SimdLevel};
 use std::path::PathBuf;
 
@@ -30,6 +30,12 @@ pub struct Flags {
     /// How results are written
     #[arg(long, global = true, default_value = "text")]
     pub format: Format,
+    /// The system whose spelling the input follows; settles what would be ambiguous
+    #[arg(long, global = true, value_name = "DIALECT", default_value = "auto")]
+    pub from: Dialect,
+    /// Print a result in one variable, or a number, in factors
+    #[arg(long, global = true)]
+    pub factor: bool,
     /// Instead of each result, one line of JSON with its size
     #[arg(long, global = true)]
     pub summary: bool,
@@ -86,13 +92,19 @@ impl Flags {
             .iter()
             .map(|weights| format!("--weights={}", weights.iter().map(weight).collect::<Vec<_>>().join(",")));
         let method = job::argument("method", (self.method != Method::Auto).then(|| self.method.name()));
-        method.into_iter().chain(weights).chain(self.early_stop.then(|| "--early-stop".into())).collect()
+        let from = job::argument(
+            "from",
+            clap::ValueEnum::to_possible_value(&self.from)
+                .filter(|_| self.from != Dialect::Auto)
+                .map(|value| value.get_name().to_owned()),
+        );
+        method.into_iter().chain(from).chain(weights).chain(self.early_stop.then(|| "--early-stop".into())).collect()
     }
 
     /// These options, with those of the `stored` job that decide what is computed.
     pub fn for_merge(self, stored: Self, dir: PathBuf, input: Vec<u8>) -> Self {
-        let Self { method, weights, early_stop, .. } = stored;
-        Self { method, weights, early_stop, work_dir: Some(dir), shard: None, stored_input: Some(input), ..self }
+        let Self { method, from, weights, early_stop, .. } = stored;
+        Self { method, from, weights, early_stop, work_dir: Some(dir), shard: None, stored_input: Some(input), ..self }
     }
 
     pub fn options(&self) -> Result<Options> {

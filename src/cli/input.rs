@@ -1,7 +1,7 @@
 //! Where a command's input comes from.
 
 use super::Session;
-use polydet::algebra::{NamedMatrix, System};
+use polydet::algebra::{NamedMatrix, System, Var};
 use polydet::text::{self, Source};
 use polydet::{Error, Result};
 use std::io::Read;
@@ -32,15 +32,8 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     bytes.map_err(|error| Error::input(format!("cannot read {}: {error}", name_of(path))))
 }
 
-fn decode(name: &str, bytes: Vec<u8>) -> Result<Source> {
-    Ok(Source::new(
-        name,
-        String::from_utf8(bytes).map_err(|error| Error::input(format!("{name} is not UTF-8 text: {error}")))?,
-    ))
-}
-
 pub fn load(path: &Path) -> Result<Source> {
-    decode(&name_of(path), read(path)?)
+    Source::from_bytes(&name_of(path), read(path)?)
 }
 
 impl Input {
@@ -65,14 +58,19 @@ impl Input {
     }
 
     pub fn source(&self) -> Result<Source> {
-        decode(&self.file.as_deref().map_or("-e".into(), name_of), self.bytes()?)
+        Source::from_bytes(&self.file.as_deref().map_or("-e".into(), name_of), self.bytes()?)
     }
 
     pub fn square_matrix(&self, session: &Session) -> Result<NamedMatrix> {
-        session.context.stage("reading", || text::read_matrix(&self.source()?, text::Shape::Square))
+        session.read(|| self.source(), |source| text::read_matrix(source, text::Shape::Square))
     }
 
     pub fn system(&self, session: &Session) -> Result<System> {
-        session.context.stage("reading", || text::read_system(&self.source()?))
+        session.read(|| self.source(), text::read_system)
     }
+}
+
+/// The variable that `--var` names, or the only one.
+pub fn variable(system: &mut System, name: Option<&str>) -> Result<Var> {
+    system.variable(name.map(text::read_name).transpose()?.as_deref())
 }

@@ -1,18 +1,23 @@
 //! Arguments in, text out. There is a file for each command, and no mathematics.
 
+mod apart;
 mod bench;
+mod bezout;
 mod charpoly;
 mod det;
 mod discriminant;
 mod eval;
 mod flags;
 mod input;
+mod invariants;
 mod job;
+mod manual;
 mod merge;
 mod output;
 mod plot;
 mod pollaczek;
 mod progress;
+mod rationalize;
 mod report;
 mod resultant;
 mod session;
@@ -53,10 +58,20 @@ enum Command {
     Solve(solve::Args),
     Resultant(resultant::Args),
     Discriminant(discriminant::Args),
+    Bezout(bezout::Args),
+    Rationalize(rationalize::Args),
+    Apart(apart::Args),
+    Invariants(invariants::Args),
     Pollaczek(pollaczek::Args),
     Eval(eval::Args),
     Merge(merge::Args),
     Bench(bench::Args),
+    /// A completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    /// The manual page, as roff
+    Man,
 }
 
 impl Command {
@@ -88,6 +103,12 @@ impl Command {
             Self::Resultant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Discriminant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Pollaczek(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Bezout(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Rationalize(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Apart(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Invariants(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Completions { shell } => manual::completions(shell, &flags),
+            Self::Man => manual::man_page(&flags),
             Self::Eval(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Merge(args) => args.run(flags),
             Self::Bench(args) => args.run(&flags),

@@ -1,7 +1,12 @@
 use super::Session;
 use polydet::engine::Task;
+use polydet::factor::integer;
 use polydet::text::Value;
 use polydet::{Result, pollaczek};
+
+const PROVES: &str = "modulo any prime that does not divide this number, the five minors have no common zero other than 0 and \
+    the zeros of their cyclotomic factors; this is the computational step of Pollaczek's criterion, not the whole proof";
+const PROVES_NOTHING: &str = "every resultant is zero, so these five minors prove nothing for this h";
 
 /// Minors of Pollaczek's matrix, as in Suzuki's 1992 computation
 #[derive(clap::Args)]
@@ -15,11 +20,18 @@ pub struct Args {
     /// Print the 2φ(h) × φ(h) matrix
     #[arg(long, conflicts_with = "minors")]
     matrix: bool,
+    /// Print the gcd of the resultants of the five minors' cofactors, in factors
+    #[arg(long, conflicts_with_all = ["minors", "matrix"])]
+    criterion: bool,
 }
 
 impl Args {
     pub fn arguments(&self) -> Vec<String> {
-        vec!["pollaczek".into(), self.h.to_string(), format!("--minors={}", self.minors)]
+        vec![
+            "pollaczek".into(),
+            self.h.to_string(),
+            if self.criterion { "--criterion".into() } else { format!("--minors={}", self.minors) },
+        ]
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
@@ -29,6 +41,13 @@ impl Args {
                 &names,
                 Task::ready(vec![(None, Value::matrix(pollaczek::matrix(self.h)?.entries.to_fractions(), context)?)]),
             );
+        }
+        if self.criterion {
+            let task = pollaczek::criterion(self.h, context)?.then(|gcd, context| {
+                context.monitor.note(if gcd.is_zero() { PROVES_NOTHING } else { PROVES });
+                Ok(vec![(None, Value::Factored(vec![context.stage("factoring", || integer::factors(&gcd, context))]))])
+            });
+            return session.finish(&names, task);
         }
         let task = pollaczek::plan(self.h, self.minors.into(), context)?;
         session.finish(

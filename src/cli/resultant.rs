@@ -1,4 +1,7 @@
-use super::{Session, input::Input};
+use super::{
+    Session,
+    input::{self, Input},
+};
 use polydet::{Result, resultant};
 
 /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
@@ -23,7 +26,7 @@ impl Args {
         let mut system = self.input.system(session)?;
         let names =
             if self.var.is_empty() { vec![None] } else { self.var.iter().map(|name| Some(name.trim())).collect() };
-        let variables = names.into_iter().map(|name| system.variable(name)).collect::<Result<Vec<_>>>()?;
+        let variables = names.into_iter().map(|name| input::variable(&mut system, name)).collect::<Result<Vec<_>>>()?;
         session.finish_one(&system.names, resultant::plan(&system, &variables, &session.context)?)
     }
 }

@@ -2,8 +2,9 @@
 
 use super::{Flags, job, output, progress, report, tell};
 use polydet::engine::{Context, Job, Quotient, Shard, Task, WorkDir};
-use polydet::text::{Format, Item, Out, Printer, Value};
-use polydet::{Error, Result};
+use polydet::factor::{self, integer};
+use polydet::text::{Format, Item, Out, Printer, Source, Value};
+use polydet::{Error, ErrorKind, Result};
 use std::io::IsTerminal;
 use std::time::Instant;
 
@@ -41,6 +42,47 @@ impl Session {
         result
     }
 
+    /// Reads in the stated dialect, and passes the reader's notes on.
+    pub fn read<T>(
+        &self,
+        source: impl FnOnce() -> Result<Source>,
+        read: impl FnOnce(&mut Source) -> Result<T>,
+    ) -> Result<T> {
+        self.context.stage("reading", || {
+            let mut source = source()?.stating(self.flags.from);
+            let result = read(&mut source);
+            source.take_notes().into_iter().for_each(|note| self.context.monitor.note(note));
+            result
+        })
+    }
+
+    /// A result that cannot be factored is printed as it is, with a note, so that it is not lost.
+    fn factored(&self, names: &[String], value: Value) -> Result<Value> {
+        let (Value::Quotient(quotient), context) = (&value, &self.context) else { return Ok(value) };
+        let fraction = quotient.clone().into_fraction(context)?;
+        let factored = match fraction.variables()[..] {
+            [] => {
+                let below = integer::factors(fraction.constant().denominator(), context)
+                    .into_iter()
+                    .map(|(prime, exponent)| (prime, -exponent));
+                Ok(Value::Factored(vec![
+                    integer::factors(fraction.constant().numerator(), context).into_iter().chain(below).collect(),
+                ]))
+            }
+            [var] => {
+                factor::factored(&fraction, var, names.len(), context).map(|product| Value::factored(vec![product]))
+            }
+            _ => Err(Error::limit("--factor applies to results in one variable")),
+        };
+        match factored {
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                context.monitor.note(format!("the result is not factored: {error}"))
+            }
+            factored => return factored,
+        }
+        Ok(value)
+    }
+
     fn tell_notes(&self) {
         self.context.monitor.take_notes().iter().for_each(|note| tell(format_args!("note: {note}")));
     }
@@ -66,6 +108,10 @@ impl Session {
             }
             (items, None) => items?,
         };
+        let factored = |(label, value)| {
+            Ok((label, if self.flags.factor && !self.flags.summary { self.factored(names, value)? } else { value }))
+        };
+        let items = items.into_iter().map(factored).collect::<Result<Vec<Item>>>()?;
         let summaries = |out: Out| {
             items.iter().try_for_each(|(label, value)| {
                 Ok(writeln!(out, "{}", report::summary(label.as_deref(), value, &self.context)?)?)

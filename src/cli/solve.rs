@@ -21,11 +21,14 @@ impl Args {
             return Err(Error::input("solve takes two matrices, A and B")
                 .hint("name two files, or give their text with -e twice"));
         }
-        let (a, b) = session.context.stage("reading", || -> Result<_> {
-            let inline = self.texts.iter().map(|text| Ok(Source::new("-e", text.clone())));
-            let sources = self.files.iter().map(|path| input::load(path)).chain(inline).collect::<Result<Vec<_>>>()?;
-            Ok((text::read_matrix(&sources[0], Shape::Square)?, text::read_matrix(&sources[1], Shape::Any)?))
-        })?;
+        let source = |index: usize| {
+            self.files.get(index).map_or_else(
+                || Ok(Source::new("-e", self.texts[index - self.files.len()].clone())),
+                |path| input::load(path),
+            )
+        };
+        let a = session.read(|| source(0), |source| text::read_matrix(source, Shape::Square))?;
+        let b = session.read(|| source(1), |source| text::read_matrix(source, Shape::Any))?;
         session.finish(
             &[],
             solve::plan(&a, &b, &session.context)?.then(|solution, _| Ok(vec![(None, Value::Matrix(solution))])),

@@ -113,6 +113,38 @@ impl ModMatrix {
         self.pivot_rows.len()
     }
 
+    /// A basis of the null space of the matrix with these rows: for each column that depends on earlier ones, in order,
+    /// the vector that is one there and zero at the other such columns.
+    pub fn null_space(simd: Simd, prime: Prime, rows: &[Vec<u32>], columns: usize) -> Vec<Vec<u32>> {
+        let mut matrix = Self::of_rows(simd, prime, rows, columns);
+        matrix.eliminate(Goal::Echelon, columns > 200);
+        let mut free = Vec::from_iter(matrix.rank()..columns);
+        free.sort_by_key(|&place| matrix.column_order[place]);
+        let vector = |place: usize| {
+            let mut vector = vec![0; columns];
+            vector[matrix.column_order[place]] = 1;
+            matrix
+                .pivot_rows
+                .iter()
+                .zip(&matrix.column_order)
+                .for_each(|(&row, &column)| vector[column] = prime.neg(matrix.row(row)[place]));
+            vector
+        };
+        free.into_iter().map(vector).collect()
+    }
+
+    pub fn rank_of(simd: Simd, prime: Prime, rows: &[Vec<u32>]) -> usize {
+        let mut matrix = Self::of_rows(simd, prime, rows, rows.first().map_or(0, Vec::len));
+        matrix.eliminate(Goal::Rank, false);
+        matrix.rank()
+    }
+
+    fn of_rows(simd: Simd, prime: Prime, rows: &[Vec<u32>], columns: usize) -> Self {
+        let mut matrix = Self::zero(simd, prime, rows.len(), columns);
+        rows.iter().enumerate().for_each(|(index, row)| matrix.row_mut(index).copy_from_slice(row));
+        matrix
+    }
+
     /// Of a square matrix, after `eliminate`.
     pub fn determinant(&self) -> u32 {
         if self.rank() == self.rows { self.pivot_product } else { 0 }

@@ -13,7 +13,13 @@ const PSEUDO_DIVISION_LIMIT: usize = 150;
 
 /// Output 0 is res(f, g), where coefficient `k` of f is input `f[k]`, and likewise for g. Neither is empty.
 pub fn resultants(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
-    on_lanes!(field.simd(), V => resultants_on::<V>(field, f, g, batch))
+    on_lanes!(field.simd(), V => resultants_on::<V, false>(field, f, g, batch))
+}
+
+/// As `resultants`, for degrees m, n ≥ 1. The next n outputs are the coefficients of A and the m after them those of B,
+/// with A·f + B·g = res(f, g). They are the cofactors of Sylvester's matrix, even where that is singular.
+pub fn resultants_with_cofactors(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
+    on_lanes!(field.simd(), V => resultants_on::<V, true>(field, f, g, batch))
 }
 
 /// The cost of one resultant of these degrees, in multiply-adds.
@@ -22,51 +28,139 @@ pub fn resultant_cost(first: usize, second: usize) -> f64 {
     3.2 * low * low + (high - low) * (low + 12.0) + 60.0 * low + 200.0
 }
 
+/// The vectors that one run works in: both polynomials, and then the cofactors of each.
+fn work_len(f: usize, g: usize, extended: bool) -> usize {
+    f + g + if extended { 4 * f.max(g) } else { 0 }
+}
+
 #[inline(always)]
-fn resultants_on<V: Lanes>(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
-    let m = Montgomery::<V>::new(field);
-    let groups = batch.groups;
+fn resultants_on<V: Lanes, const EXTENDED: bool>(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
+    let (m, groups, count) =
+        (Montgomery::<V>::new(field), batch.groups, if EXTENDED { f.len() + g.len() - 1 } else { 1 });
     let inputs = batch.inputs.vectors::<V>();
-    let outputs = batch.outputs.vectors_mut::<V>(groups);
-    let (divisors, rest) = batch.scratch.vectors_mut::<V>(2 * groups + f.len() + g.len()).split_at_mut(groups);
-    let (prefixes, pair) = rest.split_at_mut(groups);
+    let outputs = batch.outputs.vectors_mut::<V>(count * groups);
+    let (divisors, rest) =
+        batch.scratch.vectors_mut::<V>(2 * groups + work_len(f.len(), g.len(), EXTENDED)).split_at_mut(groups);
+    let (prefixes, work) = rest.split_at_mut(groups);
     for group in 0..groups {
-        for (coefficient, &slot) in pair.iter_mut().zip(f.iter().chain(g)) {
+        for (coefficient, &slot) in work.iter_mut().zip(f.iter().chain(g)) {
             *coefficient = inputs[slot as usize * groups + group];
         }
-        let (first, second) = pair.split_at_mut(f.len());
-        let mut run = euclid(&m, first, second);
-        for lane in lanes_in(run.apart) {
-            let values = f.iter().chain(g).map(|&slot| inputs[slot as usize * groups + group].words()[lane]);
-            [run.numerator.words_mut()[lane], run.denominator.words_mut()[lane]] =
-                redo_apart(&field.lane(lane), values.map(Scalar::splat).collect(), f.len());
+        let apart;
+        (divisors[group], apart) = solve::<V, EXTENDED>(&m, work, f.len(), g.len(), &mut outputs[group..], groups);
+        for lane in lanes_in(apart) {
+            let values =
+                f.iter().chain(g).map(|&slot| Scalar::splat(inputs[slot as usize * groups + group].words()[lane]));
+            let (divisor, own) = redo_apart::<EXTENDED>(&field.lane(lane), values.collect(), f.len(), count);
+            divisors[group].words_mut()[lane] = divisor.words()[0];
+            for (output, own) in outputs[group..].iter_mut().step_by(groups).zip(own) {
+                output.words_mut()[lane] = own.words()[0];
+            }
         }
-        (outputs[group], divisors[group]) = (run.numerator, run.denominator);
     }
     m.invert_all(divisors, prefixes);
-    for (output, inverse) in outputs.iter_mut().zip(divisors) {
-        *output = m.mul(*output, *inverse);
+    for outputs in outputs.chunks_exact_mut(groups) {
+        for (output, inverse) in outputs.iter_mut().zip(&*divisors) {
+            *output = m.mul(*output, *inverse);
+        }
     }
 }
 
 #[cold]
 #[inline(never)]
-fn redo_apart(field: &Field, mut pair: Vec<Scalar>, first_len: usize) -> [u64; 2] {
-    let (f, g) = pair.split_at_mut(first_len);
-    let run = euclid(&Montgomery::new(field), f, g);
-    [run.numerator.words()[0], run.denominator.words()[0]]
+fn redo_apart<const EXTENDED: bool>(
+    field: &Field,
+    mut work: Vec<Scalar>,
+    f_len: usize,
+    count: usize,
+) -> (Scalar, Vec<Scalar>) {
+    let (g_len, mut outputs) = (work.len() - f_len, vec![Scalar::zero(); count]);
+    work.resize(work_len(f_len, g_len, EXTENDED), Scalar::zero());
+    (solve::<Scalar, EXTENDED>(&Montgomery::new(field), &mut work, f_len, g_len, &mut outputs, 1).0, outputs)
 }
 
+/// Writes the outputs, `stride` apart, times a divisor. Returns that, and the lanes that must be redone.
+#[inline(always)]
+fn solve<V: Lanes, const EXTENDED: bool>(
+    m: &Montgomery<V>,
+    work: &mut [V],
+    f_len: usize,
+    g_len: usize,
+    outputs: &mut [V],
+    stride: usize,
+) -> (V, u32) {
+    let (f, rest) = work.split_at_mut(f_len);
+    let (g, rest) = rest.split_at_mut(g_len);
+    let (of_f, of_g) = rest.split_at_mut(rest.len() / 2);
+    let mut cofactors = Cofactors { of_f, of_g, lens: [1, 1] };
+    if EXTENDED {
+        cofactors.of_f.fill(V::zero());
+        cofactors.of_g.fill(V::zero());
+        (cofactors.of_f[0], cofactors.of_g[1]) = (m.one, m.one);
+    }
+    let run = euclid::<V, EXTENDED>(m, f, g, &mut cofactors);
+    outputs[0] = m.mul(run.numerator, run.last);
+    if EXTENDED {
+        let places = (0..g_len - 1).map(|k| 2 * k).chain((0..f_len - 1).map(|k| 2 * k + 1));
+        for (output, place) in (1..).zip(places) {
+            outputs[output * stride] = m.mul(run.numerator, cofactors.of_g[place]);
+        }
+    }
+    (run.denominator, run.apart)
+}
+
+/// The resultant is `last·numerator/denominator`, where `last` is the constant that the algorithm ends with.
 struct Run<V> {
     numerator: V,
     denominator: V,
+    last: V,
     /// Lanes whose degrees left the common sequence; their values are meaningless.
     apart: u32,
 }
 
+/// The current f and g as combinations of the first two. The two multipliers' coefficients alternate.
+struct Cofactors<'a, V> {
+    of_f: &'a mut [V],
+    of_g: &'a mut [V],
+    lens: [usize; 2],
+}
+
+impl<V: Lanes> Cofactors<'_, V> {
+    /// f ← scale·f + x^shift·multiplier·g.
+    #[inline(always)]
+    fn follow(&mut self, m: &Montgomery<V>, scale: V, multiplier: &[V], shift: usize) {
+        self.lens[0] = self.lens[0].max(self.lens[1] + shift + multiplier.len() - 1);
+        let (target, source) = (&mut self.of_f[..2 * self.lens[0]], &self.of_g[..2 * self.lens[0]]);
+        if let (&[low, high], 0) = (multiplier, shift) {
+            let mut below = [V::zero(); 2];
+            for (value, &term) in target.iter_mut().zip(source) {
+                *value = m.reduce_short(value.mul_low(scale).add(term.mul_low(low)).add(below[0].mul_low(high)));
+                below = [below[1], term];
+            }
+            return;
+        }
+        for (place, value) in target.iter_mut().enumerate() {
+            let reach = (place / 2 + 1).saturating_sub(shift);
+            let first = reach.saturating_sub(self.lens[1]);
+            let len = reach.min(multiplier.len()).saturating_sub(first);
+            *value = m.inner_product(
+                value.mul_low(scale),
+                len,
+                #[inline(always)]
+                |k| (multiplier[first + k], source[place - 2 * (shift + first + k)]),
+            );
+        }
+    }
+}
+
 #[inline(always)]
-fn euclid<'a, V: Lanes>(m: &Montgomery<V>, mut f: &'a mut [V], mut g: &'a mut [V]) -> Run<V> {
-    let mut run = Run { numerator: m.one, denominator: m.one, apart: 0 };
+fn euclid<'a, V: Lanes, const EXTENDED: bool>(
+    m: &Montgomery<V>,
+    mut f: &'a mut [V],
+    mut g: &'a mut [V],
+    cofactors: &mut Cofactors<V>,
+) -> Run<V> {
+    let mut run = Run { numerator: m.one, denominator: m.one, last: m.one, apart: 0 };
     let mut negative = false;
     // Scaling f by c scales the resultant by c^deg g. `scale` gathers each c, and enters the
     // denominator once for every degree that the divisor then loses.
@@ -76,6 +170,8 @@ fn euclid<'a, V: Lanes>(m: &Montgomery<V>, mut f: &'a mut [V], mut g: &'a mut [V
         if f.len() < g.len() {
             negative ^= f.len().is_multiple_of(2) && g.len().is_multiple_of(2);
             (f, g) = (g, f);
+            std::mem::swap(&mut cofactors.of_f, &mut cofactors.of_g);
+            cofactors.lens.swap(0, 1);
         }
         while level > g.len() {
             run.denominator = m.mul(run.denominator, scale);
@@ -84,7 +180,8 @@ fn euclid<'a, V: Lanes>(m: &Montgomery<V>, mut f: &'a mut [V], mut g: &'a mut [V
         let (a, b) = (f.len() - 1, g.len() - 1);
         let lead = g[b];
         if b == 0 {
-            let value = m.mul(run.numerator, m.pow(lead, a));
+            let value = m.mul(run.numerator, m.pow(lead, a.saturating_sub(1)));
+            run.last = if a > 0 { lead } else { m.one };
             run.numerator = if negative { m.neg(value) } else { value };
             return run;
         }
@@ -97,15 +194,24 @@ fn euclid<'a, V: Lanes>(m: &Montgomery<V>, mut f: &'a mut [V], mut g: &'a mut [V
         run.apart |= vanished;
         // Each degree that f loses brings the factor (−1)^b·lead.
         let lost = if a == b + 1 {
-            let square = double_step(m, f, g);
+            let [square, low, high] = double_step(m, f, g);
+            if EXTENDED {
+                cofactors.follow(m, square, &[low, high], 0);
+            }
             (scale, run.numerator) = (m.mul(scale, square), m.mul(run.numerator, square));
             2
         } else if (a - b) * a < PSEUDO_DIVISION_LIMIT {
             single_step(m, f, g);
+            if EXTENDED {
+                cofactors.follow(m, lead, &[m.neg(f[a])], a - b);
+            }
             (scale, run.numerator) = (m.mul(scale, lead), m.mul(run.numerator, lead));
             1
         } else {
             divide(m, f, g);
+            if EXTENDED {
+                cofactors.follow(m, m.one, &f[b..], 0);
+            }
             run.numerator = m.mul(run.numerator, m.pow(lead, a - b + 1));
             a - b + 1
         };
@@ -128,9 +234,10 @@ fn single_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) {
     }
 }
 
-/// The usual step, for deg f = deg g + 1: f ← lc(g)²·f − (q₁x + q₀)·g clears two coefficients. Returns lc(g)².
+/// The usual step, for deg f = deg g + 1: f ← lc(g)²·f − (q₁x + q₀)·g clears two coefficients.
+/// Returns lc(g)², −q₀ and −q₁.
 #[inline(always)]
-fn double_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) -> V {
+fn double_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) -> [V; 3] {
     let b = g.len() - 1;
     let square = m.mul(g[b], g[b]).opaque();
     let minus_q1 = m.mul(m.neg_factor(g[b]), f[b + 1]).opaque();
@@ -140,12 +247,12 @@ fn double_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) -> V {
         let sum = coefficient.mul_low(square).add(term.mul_low(minus_q0)).add(below.mul_low(minus_q1));
         (*coefficient, below) = (m.reduce_short(sum), term);
     }
-    square
+    [square, minus_q0, minus_q1]
 }
 
 /// Long division by inner products. Leaves the remainder in `f[..deg g]` and minus the quotient above it.
 #[inline(always)]
-pub(super) fn divide<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) {
+fn divide<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) {
     let (a, b) = (f.len() - 1, g.len() - 1);
     let minus_inverse = m.neg(m.invert(g[b]));
     for k in (0..=a).rev() {
@@ -179,12 +286,26 @@ mod tests {
                 let absent: Vec<bool> = slots.iter().map(|_| random.u32(..10) < zeros).collect();
                 let (mut batch, problems) =
                     batch_of(&field, 2, slots.len(), |slot| if absent[slot] { 0 } else { random.u32(..) });
-                resultants(&field, &slots[..=a], &slots[a + 1..], &mut batch);
+                let extended = (1..7).contains(&a) && b > 0 || a == 30;
+                (if extended { resultants_with_cofactors } else { resultants })(
+                    &field,
+                    &slots[..=a],
+                    &slots[a + 1..],
+                    &mut batch,
+                );
                 for (index, (prime, values)) in problems.into_iter().enumerate() {
                     let (n, (f, g)) = (a + b, values.split_at(a + 1));
                     let mut sylvester = vec![0; n * n];
                     for (row, (shift, poly)) in (0..b).map(|s| (s, f)).chain((0..a).map(|s| (s, g))).enumerate() {
                         poly.iter().rev().enumerate().for_each(|(k, &c)| sylvester[row * n + shift + k] = c);
+                    }
+                    for row in (0..n).filter(|_| extended) {
+                        let mut replaced = sylvester.clone();
+                        (0..n).for_each(|i| replaced[i * n + n - 1] = u32::from(i == row));
+                        assert_eq!(
+                            output(&field, &batch, if row < b { b - row } else { n + b - row }, index),
+                            gauss(prime, n, replaced)
+                        );
                     }
                     assert_eq!(output(&field, &batch, 0, index), gauss(prime, n, sylvester), "{simd:?} {a} {b}");
                 }

@@ -32,7 +32,7 @@ pub use cayley::{Recurrence, Scattered, Stream, Substitution, WideInts};
 pub use danilevsky::danilevsky;
 pub use digits::Digits;
 pub use eliminate::{determinant_cost, determinants};
-pub use euclid::{resultant_cost, resultants};
+pub use euclid::{resultant_cost, resultants, resultants_with_cofactors};
 pub use evaluate::{Rows, horner, inner_products, power_table};
 pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, scale_row};
 pub use hessenberg::{hessenberg, hessenberg_of_large};

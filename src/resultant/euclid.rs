@@ -31,7 +31,7 @@ impl BlackBox for Euclid {
 
 /// The coefficients of f and g. Neither is zero, and f's leading coefficient is not; g's degree is formal.
 pub struct Pair {
-    distinct: Vec<Poly>,
+    pub distinct: Vec<Poly>,
     pub slots: Arc<Euclid>,
 }
 

@@ -3,7 +3,7 @@
 
 use super::dixon::{generic_rank, split_terms};
 use super::multi::{Eliminant, Forms};
-use crate::algebra::{Fraction, Grid, Poly, Var, monomial_count};
+use crate::algebra::{Fraction, Grid, Poly, Var, monomial_count, monomials_up_to};
 use crate::engine::{Context, Method, Task, check};
 use crate::{Error, Result, det};
 use std::collections::BTreeMap;
@@ -17,12 +17,7 @@ fn monomials(variables: usize, degree: u64) -> Result<Vec<Vec<u64>>> {
             Error::limit(format!("Macaulay's matrix would have more than {MAX_ORDER} rows")).hint("try --method dixon")
         );
     }
-    let longer = |monomial: &Vec<u64>| {
-        (0..=degree - monomial.iter().sum::<u64>())
-            .map(|exponent| [&monomial[..], &[exponent]].concat())
-            .collect::<Vec<_>>()
-    };
-    Ok((0..variables).fold(vec![Vec::new()], |monomials, _| monomials.iter().flat_map(longer).collect()))
+    Ok(monomials_up_to(variables, degree))
 }
 
 fn critical_degree(forms: &Forms) -> u64 {

@@ -9,7 +9,7 @@ mod multi;
 pub mod pair;
 mod remainder;
 
-pub use euclid::{Pair, log2_length};
+pub use euclid::{Euclid, Pair, log2_length};
 
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Fraction, System, Var};

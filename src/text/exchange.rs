@@ -1,7 +1,9 @@
 //! The exchange formats of numerical matrices: Matrix Market and SMS.
 
-use super::parser::{Parser, Variables};
-use super::read::{Span, plain_integer};
+use super::names::Variables;
+use super::parser::Parser;
+use super::read::plain_integer;
+use super::scan::Span;
 use super::{Source, limits};
 use crate::algebra::{Entries, Fraction, Grid, Rational};
 use crate::{Error, Result};
@@ -88,7 +90,7 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     let (rows, columns, skew) = (matrix.rows, matrix.columns, usize::from(symmetry == Symmetry::Skew));
     let mut places = (0..columns)
         .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
-    let expected = if array { places.clone().count() } else { count(source, &size[2])? };
+    let expected = if array { places.clone().count() } else { source.count(&size[2])? };
     for words in lines {
         if !array {
             expect_words(source, &words, if field == 2 { 2 } else { 3 })?;
@@ -137,14 +139,6 @@ fn expect_words(source: &Source, words: &[Span], wanted: usize) -> Result<()> {
     }
 }
 
-fn count(source: &Source, word: &Span) -> Result<usize> {
-    let text = &source.text[word.clone()];
-    let digits = text.bytes().all(|byte| byte.is_ascii_digit());
-    digits
-        .then(|| text.parse().unwrap_or(usize::MAX))
-        .ok_or_else(|| source.error(word.clone(), "expected a whole number"))
-}
-
 /// Collects the entries first, so that nothing large is allocated for a file that turns out to be bad.
 struct Builder<'a> {
     source: &'a Source,
@@ -157,7 +151,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(source: &'a Source, size: &[Span], symmetry: Symmetry) -> Result<Self> {
-        let (rows, columns, span) = (count(source, &size[0])?, count(source, &size[1])?, size[0].start..size[1].end);
+        let (rows, columns, span) = (source.count(&size[0])?, source.count(&size[1])?, size[0].start..size[1].end);
         limits::check_shape(rows, columns).map_err(|error| source.locate(error, span.clone()))?;
         if symmetry != Symmetry::General && rows != columns {
             return Err(source.error(span, "a symmetric or skew-symmetric matrix must be square"));
@@ -166,7 +160,7 @@ impl<'a> Builder<'a> {
     }
 
     fn place(&self, words: &[Span]) -> Result<(usize, usize)> {
-        let index = |word: &Span, len: usize| match count(self.source, word)? {
+        let index = |word: &Span, len: usize| match self.source.count(word)? {
             index if (1..=len).contains(&index) => Ok(index - 1),
             _ => Err(self.source.error(word.clone(), format!("this index must be from 1 to {len}"))),
         };
@@ -179,9 +173,7 @@ impl<'a> Builder<'a> {
         let value = match plain_integer(text) {
             _ if pattern => Rational::ONE,
             Some(value) => value.into(),
-            None if is_number(text) => {
-                Parser::parse(self.source, &Variables::default(), word.clone())?.constant().clone()
-            }
+            None if is_number(text) => Parser::parse(self.source, &Variables::none(), word.clone())?.constant().clone(),
             None => return Err(bad("expected a number")),
         };
         if self.integers_only && !value.is_integer() {

@@ -1,6 +1,7 @@
-//! Splits an expression into tokens.
+//! Splits an expression into tokens. One lexer serves all dialects, apart from LaTeX's commands and one-letter names.
 
-use std::ops::Range;
+use super::scan::Span;
+use super::{Dialect, Source, greek};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -8,13 +9,19 @@ pub enum Kind {
     /// With a point or an exponent.
     Decimal,
     Name,
+    /// A constructor such as `Rational`, before its bracket.
+    Call,
     Plus,
     Minus,
     Times,
     Divide,
     Power,
+    /// LaTeX's `\frac`, and plain TeX's `\over`.
+    Fraction,
+    Over,
     Open,
     Close,
+    Comma,
     Other,
     End,
 }
@@ -27,25 +34,50 @@ pub struct Token {
 }
 
 impl Token {
-    pub fn span(self) -> Range<usize> {
+    pub fn span(self) -> Span {
         self.start..self.end
     }
 }
+
+const CALLS: [&str; 11] =
+    ["Rational", "Fraction", "Integer", "Float", "Add", "Mul", "Pow", "Poly", "PurePoly", "np.int64", "np.float64"];
+const SPACING: [&str; 14] = [
+    "\\left",
+    "\\right",
+    "\\bigl",
+    "\\bigr",
+    "\\Bigl",
+    "\\Bigr",
+    "\\big",
+    "\\Big",
+    "\\quad",
+    "\\displaystyle",
+    "\\,",
+    "\\;",
+    "\\!",
+    "\\ ",
+];
+const STYLES: [&str; 4] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt"];
 
 pub struct Lexer<'a> {
     /// The text up to the expression's end.
     text: &'a str,
     at: usize,
+    source: &'a Source,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str, span: Range<usize>) -> Self {
-        Self { text: &text[..span.end], at: span.start }
+    pub fn new(source: &'a Source, span: Span) -> Self {
+        Self { text: &source.text[..span.end], at: span.start, source }
     }
 
     #[inline]
     fn byte(&self, ahead: usize) -> u8 {
         self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
     }
 
     #[inline]
@@ -54,42 +86,213 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline]
+    fn digits(&mut self) {
+        // Eight at a time, for long integers.
+        while let Some(word) = self.text.as_bytes()[self.at..].first_chunk().map(|&bytes| u64::from_le_bytes(bytes)) {
+            let others = (word.wrapping_add(0x4646_4646_4646_4646) | word.wrapping_sub(0x3030_3030_3030_3030))
+                & 0x8080_8080_8080_8080;
+            self.at += others.trailing_zeros() as usize / 8;
+            if others != 0 {
+                return;
+            }
+        }
+        self.skip(|byte| byte.is_ascii_digit());
+    }
+
+    #[inline]
     pub fn next(&mut self) -> Token {
         self.skip(|byte| byte.is_ascii_whitespace());
         let start = self.at;
         let (kind, len) = match self.byte(0) {
             b'0'..=b'9' => (self.number(), 0),
-            b'.' if self.byte(1).is_ascii_digit() => (self.number(), 0),
-            b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
-                self.skip(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-                (Kind::Name, 0)
-            }
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' if self.source.dialect != Dialect::Latex => (self.name(), 0),
             b'+' => (Kind::Plus, 1),
             b'-' => (Kind::Minus, 1),
             b'*' if self.byte(1) == b'*' => (Kind::Power, 2),
             b'*' => (Kind::Times, 1),
-            b'/' => (Kind::Divide, 1),
+            b'/' => (Kind::Divide, 1 + usize::from(self.byte(1) == b'/')),
             b'^' => (Kind::Power, 1),
             b'(' => (Kind::Open, 1),
             b')' => (Kind::Close, 1),
-            _ => self.text[start..].chars().next().map_or((Kind::End, 0), |c| (Kind::Other, c.len_utf8())),
+            _ if self.at == self.text.len() => (Kind::End, 0),
+            _ => return self.unusual(),
         };
         self.at += len;
         Token { kind, start, end: self.at }
     }
 
+    #[inline(never)]
+    fn unusual(&mut self) -> Token {
+        let latex = self.source.dialect == Dialect::Latex;
+        while let Some(spacing) = SPACING.iter().find(|spacing| latex && self.command() == **spacing) {
+            self.at += spacing.len();
+            self.skip(|byte| byte.is_ascii_whitespace());
+            if self.byte(0) != b'\\' {
+                return self.next();
+            }
+        }
+        let (start, first) = (self.at, self.rest().chars().next().unwrap_or('\0'));
+        let (kind, len) = match (first, self.byte(1)) {
+            ('.', b'0'..=b'9') => (self.number(), 0),
+            ('.', b'*') => (Kind::Times, 2),
+            ('.', b'/') => (Kind::Divide, 2),
+            ('.', b'^') => (Kind::Power, 2),
+            (',', _) => (Kind::Comma, 1),
+            ('{' | '[', _) if latex => (Kind::Open, 1),
+            ('}' | ']', _) if latex => (Kind::Close, 1),
+            ('\\', b'[') if !latex => self
+                .rest()
+                .bytes()
+                .take(30)
+                .position(|byte| byte == b']')
+                .map_or((Kind::Other, 1), |end| (Kind::Name, end + 1)),
+            ('\\', _) => (self.latex_command(), 0),
+            ('%', b'a'..=b'z') | ('$', b'.') => {
+                self.at += 2;
+                self.skip(|byte| byte.is_ascii_alphanumeric());
+                (Kind::Name, 0)
+            }
+            _ if first.is_alphabetic() && latex => {
+                self.at += first.len_utf8();
+                (self.subscript(), 0)
+            }
+            _ if first.is_alphabetic() => (self.name(), 0),
+            _ => (Kind::Other, first.len_utf8()),
+        };
+        self.at += len;
+        Token { kind, start, end: self.at }
+    }
+
+    /// A backslash with the letters after it, or with one other character.
+    fn command(&self) -> &'a str {
+        let Some(rest) = self.rest().strip_prefix('\\') else { return "" };
+        let letters = rest.bytes().take_while(u8::is_ascii_alphabetic).count();
+        &self.rest()[..1 + if letters > 0 { letters } else { rest.chars().next().map_or(0, char::len_utf8) }]
+    }
+
+    fn latex_command(&mut self) -> Kind {
+        let command = self.command();
+        self.at += command.len();
+        match command {
+            "\\frac" | "\\dfrac" | "\\tfrac" => Kind::Fraction,
+            "\\over" => Kind::Over,
+            "\\cdot" | "\\times" | "\\*" => Kind::Times,
+            _ if STYLES.contains(&command) && self.braced() || greek::command(&command[1..]).is_some() => {
+                self.subscript()
+            }
+            _ => Kind::Other,
+        }
+    }
+
+    /// Skips a short group of what a name may hold.
+    fn braced(&mut self) -> bool {
+        let len = self
+            .rest()
+            .bytes()
+            .skip(1)
+            .take(80)
+            .take_while(|&byte| byte.is_ascii_alphanumeric() || b" ,_\\".contains(&byte))
+            .count();
+        let closed = self.byte(0) == b'{' && len > 0 && self.byte(len + 1) == b'}';
+        self.at += if closed { len + 2 } else { 0 };
+        closed
+    }
+
+    fn subscript(&mut self) -> Kind {
+        if self.byte(0) == b'_' {
+            self.at += 1;
+            if self.byte(0).is_ascii_alphanumeric() {
+                self.at += 1;
+            } else if !self.braced() {
+                return Kind::Other;
+            }
+        }
+        Kind::Name
+    }
+
+    #[inline]
+    fn name(&mut self) -> Kind {
+        let start = self.at;
+        self.skip(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        if matches!(self.byte(0), b'(' | b'[' | b'\'' | b'.' | 0x80..) {
+            self.name_with_suffix(start)
+        } else {
+            Kind::Name
+        }
+    }
+
+    #[inline(never)]
+    fn name_with_suffix(&mut self, start: usize) -> Kind {
+        self.at += self
+            .rest()
+            .chars()
+            .take_while(|&c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+            .map(char::len_utf8)
+            .sum::<usize>();
+        if let Some(call) =
+            CALLS.iter().find(|call| self.text[start..].strip_prefix(**call).is_some_and(|rest| rest.starts_with('(')))
+        {
+            self.at = start + call.len();
+            return Kind::Call;
+        }
+        let (is_symbol, sequences) = (&self.text[start..self.at] == "Symbol", self.source.sequences);
+        let [open, close] = if self.byte(0) == b'(' && (is_symbol || self.source.dialect == Dialect::Singular) {
+            *b"()"
+        } else {
+            *b"[]"
+        };
+        while self.byte(0) == open {
+            let Some(len) = self.rest().bytes().take(100).position(|byte| byte == close) else { break };
+            let index = &self.rest()[1..len];
+            let numbers = index.split(',').all(|part| part.trim().parse::<i32>().is_ok());
+            if !(numbers
+                || is_symbol && index.starts_with(['\'', '"'])
+                || sequences && super::names::shift(index).is_some())
+            {
+                break;
+            }
+            self.at += len + 1;
+        }
+        self.skip(|byte| sequences && byte == b'\'');
+        Kind::Name
+    }
+
     #[inline]
     fn number(&mut self) -> Kind {
-        self.skip(|byte| byte.is_ascii_digit());
-        let whole_end = self.at;
-        if self.byte(0) == b'.' {
-            self.at += 1;
-            self.skip(|byte| byte.is_ascii_digit());
+        self.digits();
+        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b')
+            || self.byte(0) == b'*' && self.byte(1) == b'^'
+        {
+            self.decimal()
+        } else {
+            Kind::Integer
         }
-        let sign = usize::from(matches!(self.byte(1), b'+' | b'-'));
-        if matches!(self.byte(0), b'e' | b'E') && self.byte(1 + sign).is_ascii_digit() {
-            self.at += 1 + sign;
-            self.skip(|byte| byte.is_ascii_digit());
+    }
+
+    #[inline(never)]
+    fn decimal(&mut self) -> Kind {
+        let whole_end = self.at;
+        let point = self.byte(0) == if self.source.dialect == Dialect::DecimalComma { b',' } else { b'.' };
+        if point {
+            self.at += 1;
+            self.digits();
+        }
+        // Mathematica's marks of precision.
+        if self.byte(0) == b'`' {
+            self.skip(|byte| byte.is_ascii_digit() || byte == b'`' || byte == b'.');
+        }
+        let letters_are_variables = self.source.stated.multiplies_by_blank() || self.source.dialect == Dialect::Latex;
+        let mark = match (self.byte(0), self.byte(1)) {
+            (b'*', b'^') => 2,
+            (b' ', b'E') if point && !letters_are_variables => 2,
+            (b'e' | b'E', _) if !letters_are_variables && (point || !self.source.dialect.has_short_form()) => 1,
+            (b'b', _) if point && self.source.dialect == Dialect::Maxima => 1,
+            _ => 0,
+        };
+        let sign = usize::from(matches!(self.byte(mark), b'+' | b'-'));
+        if mark > 0 && self.byte(mark + sign).is_ascii_digit() {
+            self.at += mark + sign;
+            self.digits();
         }
         if self.at == whole_end { Kind::Integer } else { Kind::Decimal }
     }

@@ -39,6 +39,15 @@ pub fn check_number(bits: f64) -> Result<()> {
     }
 }
 
+/// A product of factors that are each within the limits need not be.
+pub fn check_product(product: Fraction) -> Result<Fraction> {
+    let constant = product.constant();
+    if constant.numerator().bits().max(constant.denominator().bits()) as f64 > 8.0 * MAX_POWER_BITS {
+        return Err(Error::limit("this product is over the limit of forty million digits"));
+    }
+    Ok(product)
+}
+
 /// `base` to the power, if that is within the limits. A negative exponent needs a base other than zero.
 pub fn power(base: Fraction, exponent: i64) -> Result<Fraction> {
     let (constant, size) = (base.constant(), exponent.unsigned_abs() as f64);

@@ -1,18 +1,27 @@
 //! Reading and writing.
 
+mod ambiguity;
 mod binary;
+mod clean;
 mod decimal;
+mod decode;
+mod dialect;
 mod exchange;
 mod greek;
 mod lexer;
 mod limits;
+mod names;
 mod parser;
 mod print;
 mod read;
 mod saved;
+mod scan;
+mod shapes;
 mod source;
+mod statement;
 mod sum;
 
+pub use dialect::Dialect;
 pub use print::{Format, Item, Out, Printer, Product, Value};
 pub use read::{Shape, read_matrix, read_name, read_system};
 pub use saved::Evaluator;

@@ -2,22 +2,19 @@
 //!
 //! ```text
 //! sum     = product (("+" | "-") product)*
-//! product = factor (("*" | "/") factor)*
+//! product = factor (("*" | "/")? factor)*
 //! factor  = ("+" | "-")* atom ("^" factor)?
-//! atom    = number | name | "(" sum ")"
+//! atom    = number | name | "(" sum ")" | call "(" sum ("," sum)* ")" | "\frac" atom atom
 //! ```
 
 use super::lexer::{Kind, Lexer, Token};
-use super::limits::{self, MAX_NESTING};
+use super::limits::{self, MAX_EXPANSION, MAX_NESTING};
+use super::names::{FUNCTION_HINT, Variables};
+use super::scan::Span;
 use super::sum::{Product, Sum};
-use super::{Source, decimal};
+use super::{Dialect, Source, ambiguity, decimal};
 use crate::algebra::{Fraction, Int, Rational, Var};
 use crate::{Error, Result};
-use rustc_hash::FxHashMap;
-use std::ops::Range;
-
-/// The variable of each spelling in the text.
-pub type Variables<'a> = FxHashMap<&'a str, Var>;
 
 /// The small cases stay apart so that plain terms need no `Fraction`.
 enum Factor {
@@ -36,53 +33,69 @@ impl Factor {
     }
 }
 
+impl From<Fraction> for Factor {
+    fn from(fraction: Fraction) -> Self {
+        Self::General(Box::new(fraction))
+    }
+}
+
 pub struct Parser<'a> {
     source: &'a Source,
     variables: &'a Variables<'a>,
     lexer: Lexer<'a>,
     token: Token,
-    /// Where the token before ended.
-    last_end: usize,
+    previous: Token,
     depth: usize,
 }
 
 impl<'a> Parser<'a> {
     /// Reads all of `span` as one expression.
-    pub fn parse(source: &'a Source, variables: &'a Variables<'a>, span: Range<usize>) -> Result<Fraction> {
-        let mut lexer = Lexer::new(&source.text, span.clone());
-        let mut parser = Self { source, variables, token: lexer.next(), lexer, last_end: span.start, depth: 0 };
+    pub fn parse(source: &'a Source, variables: &'a Variables<'a>, span: Span) -> Result<Fraction> {
+        let (mut lexer, previous) =
+            (Lexer::new(source, span.clone()), Token { kind: Kind::Open, start: span.start, end: span.start });
+        let mut parser = Self { source, variables, token: lexer.next(), lexer, previous, depth: 0 };
         let value = parser.sum()?;
         if parser.token.kind == Kind::End { Ok(value) } else { Err(parser.unexpected("an operator")) }
     }
 
     #[inline]
     fn advance(&mut self) -> Token {
-        self.last_end = self.token.end;
-        std::mem::replace(&mut self.token, self.lexer.next())
+        self.previous = std::mem::replace(&mut self.token, self.lexer.next());
+        self.previous
     }
 
     fn text(&self, token: Token) -> &'a str {
         &self.source.text[token.span()]
     }
 
+    #[cold]
     fn unexpected(&self, wanted: &str) -> Error {
-        let found: String = self.text(self.token).chars().take(24).collect();
+        let found: String = self
+            .text(self.token)
+            .chars()
+            .take(24)
+            .map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.into() })
+            .collect();
         let message = match self.token.kind {
             Kind::End => format!("expected {wanted}, but the expression ends here"),
-            _ => format!("expected {wanted}, found `{}`", found.escape_debug()),
+            _ => format!("expected {wanted}, found `{found}`"),
         };
         let error = self.source.error(self.token.span(), message);
-        match self.token.kind {
-            Kind::Name | Kind::Integer | Kind::Decimal | Kind::Open => {
-                error.hint("write products with `*`, and separate entries with commas")
+        match found.as_str() {
+            "[" | "√" | "!" | "|" => error.hint(FUNCTION_HINT),
+            "." if self.source.text[self.token.start..].starts_with("...") => {
+                error.hint("the matrix was printed with entries left out; print all of it")
             }
-            _ => error,
+            "," | ";" => error.hint("check the brackets, and write decimals with a point"),
+            _ if found.starts_with('\\') => error.hint(FUNCTION_HINT),
+            _ if self.token.kind == Kind::End => error.hint("an entry or an operand is missing"),
+            _ => error.hint("expressions have numbers, variables, + - * / ^ and brackets"),
         }
     }
 
     /// Places an error on the text from `start` to what has been read.
     fn since(&self, start: usize) -> impl Fn(Error) -> Error {
-        move |error| self.source.locate(error, start..self.last_end)
+        move |error| self.source.locate(error, start..self.previous.end)
     }
 
     fn sum(&mut self) -> Result<Fraction> {
@@ -103,33 +116,42 @@ impl<'a> Parser<'a> {
         let (mut divide, mut negative) = (false, false);
         loop {
             negative ^= self.signs();
-            let start = self.token.start;
+            let first = self.token;
             match self.factor()? {
-                Factor::Integer(value) if divide && value.is_zero() => return Err(self.division_by_zero(start)),
-                Factor::General(value) if divide && value.is_zero() => return Err(self.division_by_zero(start)),
+                Factor::Integer(value) if divide && value.is_zero() => return Err(self.division_by_zero(first.start)),
+                Factor::General(value) if divide && value.is_zero() => return Err(self.division_by_zero(first.start)),
                 Factor::Integer(value) => {
                     let part = if divide { &mut product.denominator } else { &mut product.numerator };
                     *part = if part.is_one() { value } else { &*part * &value };
                 }
                 Factor::Power(var, exponent) => powers.push((var, if divide { -exponent } else { exponent })),
                 Factor::General(value) => {
-                    let value = if divide { value.pow(-1) } else { *value };
-                    product.rest = Some(product.rest.unwrap_or(Fraction::ONE).times(value));
+                    let rest =
+                        product.rest.take().unwrap_or(Fraction::ONE).times(if divide { value.pow(-1) } else { *value });
+                    product.rest = Some(limits::check_product(rest).map_err(self.since(first.start))?);
                 }
             }
-            divide = self.token.kind == Kind::Divide;
-            if !divide && self.token.kind != Kind::Times {
-                return Ok(Product {
-                    numerator: if negative { -product.numerator } else { product.numerator },
-                    ..product
-                });
+            match self.token.kind {
+                Kind::Times | Kind::Divide => divide = self.advance().kind == Kind::Divide,
+                Kind::Name | Kind::Open | Kind::Call | Kind::Fraction | Kind::Integer | Kind::Decimal => {
+                    divide = ambiguity::side_by_side(self.source, first, self.previous, self.token, divide)?;
+                }
+                _ => {
+                    return Ok(Product {
+                        numerator: if negative { -product.numerator } else { product.numerator },
+                        ..product
+                    });
+                }
             }
-            self.advance();
         }
     }
 
     fn division_by_zero(&self, start: usize) -> Error {
         self.since(start)(Error::input("division by zero"))
+    }
+
+    fn quotient(&self, above: Fraction, below: Fraction, start: usize) -> Result<Factor> {
+        if below.is_zero() { Err(self.division_by_zero(start)) } else { Ok(above.over(below).into()) }
     }
 
     /// Whether a run of signs is negative.
@@ -145,12 +167,17 @@ impl<'a> Parser<'a> {
     #[inline]
     fn factor(&mut self) -> Result<Factor> {
         let start = self.token.start;
-        let base = self.atom()?;
-        if self.token.kind != Kind::Power {
-            return Ok(base);
+        let mut base = self.atom()?;
+        while self.token.kind == Kind::Power {
+            self.advance();
+            let exponent = self.exponent()?;
+            base = self.power(base, exponent, start)?;
         }
-        self.advance();
-        let exponent = self.exponent()?;
+        Ok(base)
+    }
+
+    #[inline]
+    fn power(&self, base: Factor, exponent: i64, start: usize) -> Result<Factor> {
         if let Factor::Power(var, 1) = base {
             limits::check_degree(exponent.unsigned_abs() as f64).map_err(self.since(start))?;
             return Ok(Factor::Power(var, exponent));
@@ -159,12 +186,21 @@ impl<'a> Parser<'a> {
         if base.is_zero() && exponent < 0 {
             return Err(self.division_by_zero(start));
         }
-        Ok(Factor::General(Box::new(limits::power(base, exponent).map_err(self.since(start))?)))
+        limits::power(base, exponent).map(Factor::from).map_err(self.since(start))
     }
 
     fn exponent(&mut self) -> Result<i64> {
         let (start, negative) = (self.token.start, self.signs());
-        let value = match self.nested(Self::factor)? {
+        self.single_digit_in_latex()?;
+        let value = if self.source.dialect == Dialect::Matlab { self.atom() } else { self.nested(Self::factor) }?;
+        let value = self.integer_exponent(value, start)?;
+        ambiguity::after_exponent(self.source, self.previous, self.token)?;
+        Ok(if negative { -value } else { value })
+    }
+
+    #[inline]
+    fn integer_exponent(&self, value: Factor, start: usize) -> Result<i64> {
+        let value = match value {
             Factor::Integer(value) => value,
             other => other
                 .into_fraction()
@@ -178,11 +214,28 @@ impl<'a> Parser<'a> {
                     self.since(start)(Error::input("an exponent must be an integer").hint(hint))
                 })?,
         };
-        let value = value.small().filter(|value| value.unsigned_abs() < 1 << 62);
-        let value = value.ok_or_else(|| self.since(start)(Error::limit("this exponent is too large")))?;
-        Ok(if negative { -value } else { value })
+        value
+            .small()
+            .filter(|value| value.unsigned_abs() < 1 << 62)
+            .ok_or_else(|| self.since(start)(Error::limit("this exponent is too large")))
     }
 
+    /// TeX would take only the first digit, which is seldom what was meant.
+    #[inline]
+    fn single_digit_in_latex(&self) -> Result<()> {
+        if self.source.dialect == Dialect::Latex
+            && matches!(self.token.kind, Kind::Integer | Kind::Decimal)
+            && self.token.span().len() > 1
+        {
+            return Err(self
+                .source
+                .error(self.token.span(), "without braces, LaTeX takes only the first digit here")
+                .hint("put the number in braces"));
+        }
+        Ok(())
+    }
+
+    #[inline]
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_NESTING {
             let error = Error::limit(format!("the expression is nested more than {MAX_NESTING} deep"));
@@ -196,33 +249,110 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn atom(&mut self) -> Result<Factor> {
-        let token = self.token;
-        if !matches!(token.kind, Kind::Integer | Kind::Decimal | Kind::Name | Kind::Open) {
+        match self.token.kind {
+            Kind::Integer => {
+                Ok(Factor::Integer(decimal::parse(self.text(self.token).as_bytes()))).inspect(|_| _ = self.advance())
+            }
+            Kind::Name => {
+                let token = self.advance();
+                self.variables
+                    .letter(self.text(token))
+                    .map_or_else(|| self.long_name(token), |var| Ok(Factor::Power(var, 1)))
+            }
+            _ => self.nested(Self::compound),
+        }
+    }
+
+    fn long_name(&self, token: Token) -> Result<Factor> {
+        match self.variables.powers(self.text(token)) {
+            &[(var, 1)] => Ok(Factor::Power(var, 1)),
+            _ if self.token.kind == Kind::Power => Err(self
+                .source
+                .error(token.span(), "this name could be a variable, or a product of powers")
+                .hint("--from plain keeps names whole")),
+            powers => powers
+                .iter()
+                .try_fold(Fraction::ONE, |product, &(var, exponent)| {
+                    Ok(product.times(limits::power(Fraction::variable(var), exponent)?))
+                })
+                .map(Factor::from)
+                .map_err(self.since(token.start)),
+        }
+    }
+
+    fn compound(&mut self) -> Result<Factor> {
+        if !matches!(self.token.kind, Kind::Decimal | Kind::Open | Kind::Call | Kind::Fraction) {
             return Err(self.unexpected("a number, a variable or `(`"));
         }
-        self.advance();
-        Ok(match token.kind {
-            Kind::Integer => Factor::Integer(decimal::parse(self.text(token).as_bytes())),
+        let token = self.advance();
+        match token.kind {
             Kind::Decimal => {
-                Factor::General(Box::new(exact_decimal(self.text(token)).map_err(self.since(token.start))?.into()))
+                ambiguity::exponent_letter(self.source, self.variables, token)?;
+                exact_decimal(self.text(token))
+                    .map(|value| Fraction::from(value).into())
+                    .map_err(self.since(token.start))
             }
-            Kind::Name => Factor::Power(self.variables[self.text(token)], 1),
+            Kind::Fraction => {
+                let [above, below] = [(); 2].map(|()| self.single_digit_in_latex().and_then(|()| self.atom()));
+                self.quotient(above?.into_fraction(), below?.into_fraction(), token.start)
+            }
+            Kind::Call => self.call(token),
             _ => {
-                let value = self.nested(Self::sum)?;
-                if self.token.kind != Kind::Close {
-                    return Err(self.unexpected("an operator or `)`"));
+                let mut value = Factor::from(self.sum()?);
+                if self.token.kind == Kind::Over {
+                    self.advance();
+                    let below = self.sum()?;
+                    value = self.quotient(value.into_fraction(), below, token.start)?;
                 }
-                self.advance();
-                Factor::General(Box::new(value))
+                self.close().map(|()| value)
             }
-        })
+        }
+    }
+
+    fn close(&mut self) -> Result<()> {
+        if self.token.kind != Kind::Close {
+            return Err(self.unexpected("an operator or a closing bracket"));
+        }
+        self.advance();
+        Ok(())
+    }
+
+    /// The constructors in SymPy's printed forms.
+    fn call(&mut self, name: Token) -> Result<Factor> {
+        let (mut arguments, start) = (Vec::new(), name.start);
+        while arguments.is_empty() || self.token.kind == Kind::Comma {
+            self.advance();
+            let quoted = self.text(self.token) == "'";
+            quoted.then(|| self.advance());
+            arguments.push(self.sum()?);
+            (quoted && self.text(self.token) == "'").then(|| self.advance());
+        }
+        self.close()?;
+        match (self.text(name), arguments.len()) {
+            ("Add", _) => Fraction::sum(arguments, MAX_EXPANSION).map(Factor::from).map_err(self.since(start)),
+            ("Mul", _) => arguments
+                .into_iter()
+                .try_fold(Fraction::ONE, |product, factor| limits::check_product(product.times(factor)))
+                .map(Factor::from)
+                .map_err(self.since(start)),
+            ("Rational" | "Fraction", 2) => self.quotient(arguments.remove(0), arguments.remove(0), start),
+            ("Pow", 2) => {
+                self.power(arguments.remove(0).into(), self.integer_exponent(arguments.remove(0).into(), start)?, start)
+            }
+            ("Poly" | "PurePoly", _)
+            | ("Rational" | "Fraction" | "Integer" | "Float" | "np.int64" | "np.float64", 1) => {
+                Ok(arguments.remove(0).into())
+            }
+            (name, count) => Err(self.since(start)(Error::input(format!("`{name}` does not take {count} arguments")))),
+        }
     }
 }
 
 /// The rational that a decimal stands for.
 fn exact_decimal(text: &str) -> Result<Rational> {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (mantissa, exponent) = text.split_once(['e', 'E', 'b', '^']).unwrap_or((text, "0"));
+    let mantissa = mantissa.split(['`', '*', ' ']).next().unwrap_or(mantissa);
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
     let exponent: i64 = exponent.parse().unwrap_or(i64::MAX);
     limits::check_number(exponent.unsigned_abs() as f64 * 10f64.log2())?;
     let scale = Rational::from(Int::Small(10)).pow(exponent - fraction.len() as i64);

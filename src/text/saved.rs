@@ -2,7 +2,7 @@
 
 use super::binary::{self, Frame, damaged};
 use super::limits::{self, MAX_EXPANSION};
-use super::{Shape, Source, read_matrix, read_system};
+use super::{Dialect, Shape, Source, read_matrix, read_system};
 use crate::algebra::{Fraction, Grid, Names, Rational, System};
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -49,7 +49,15 @@ impl Evaluator<'_> {
     pub fn read(&self, input: &mut dyn BufRead) -> Result<Vec<Evaluated>> {
         let mut start = Vec::new();
         input.take(binary::MAGIC.len() as u64).read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
-        if start == binary::MAGIC { self.binary(input) } else { self.text(&mut start.chain(input)) }
+        if start == binary::MAGIC {
+            return self.binary(input);
+        }
+        // PowerShell saves output as UTF-16, which is decoded whole.
+        if start.contains(&0) || start.starts_with(b"\xef\xbb\xbf") {
+            input.read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
+            return self.text(&mut Source::from_bytes(self.name, start)?.text.as_bytes());
+        }
+        self.text(&mut start.chain(input))
     }
 
     fn unreadable(&self, error: impl std::fmt::Display) -> Error {
@@ -186,12 +194,14 @@ impl Evaluator<'_> {
 
     fn source(&self, text: Vec<u8>, line: usize) -> Result<Source> {
         let name = if line > 1 { format!("{}, the result from line {line}", self.name) } else { self.name.into() };
-        Ok(Source::new(&name, String::from_utf8(text).map_err(|error| self.unreadable(error))?))
+        let mut source = Source::from_bytes(&name, text)?.stating(Dialect::Plain);
+        source.sequences = true;
+        Ok(source)
     }
 
     fn expression(&self, mut text: Vec<u8>, line: usize) -> Result<System> {
         text.iter_mut().filter(|byte| **byte == b'\n').for_each(|byte| *byte = b' ');
-        let system = read_system(&self.source(text, line)?)?;
+        let system = read_system(&mut self.source(text, line)?)?;
         if system.expressions.len() == 1 {
             Ok(system)
         } else {
@@ -205,7 +215,7 @@ impl Evaluator<'_> {
             return Ok(None);
         }
         if reading.text.starts_with(b"[") {
-            let matrix = read_matrix(&self.source(reading.text, line)?, Shape::Any)?;
+            let matrix = read_matrix(&mut self.source(reading.text, line)?, Shape::Any)?;
             let entries =
                 System { names: matrix.names, expressions: Grid::into_entries(matrix.entries.to_fractions()) };
             return Ok(Some(Evaluated {

@@ -1,19 +1,75 @@
 //! Input text, and errors that point into it.
 
-use crate::Error;
+use super::Dialect;
+use super::clean::clean;
+use super::decode::decode;
+use crate::{Error, Result};
 use std::ops::Range;
+use std::sync::Mutex;
 
 /// How much of a long line is shown on each side of the place, in characters.
 const CONTEXT: usize = 40;
 
 pub struct Source {
     name: String,
+    /// After cleaning.
     pub text: String,
+    /// Where continued lines were joined, so that errors give the line in the file.
+    joins: Vec<usize>,
+    /// What the user said that the text is.
+    pub stated: Dialect,
+    /// The same or, for `Auto`, what the text's form has shown.
+    pub dialect: Dialect,
+    /// The words of a ring's declaration.
+    pub declared: Vec<String>,
+    /// Whether `u'` and `u[n+1]` are names.
+    pub sequences: bool,
+    notes: Mutex<Vec<String>>,
 }
 
 impl Source {
     pub fn new(name: &str, text: String) -> Self {
-        Self { name: name.into(), text }
+        let (text, joins) = clean(text);
+        Self {
+            name: name.into(),
+            text,
+            joins,
+            stated: Dialect::Auto,
+            dialect: Dialect::Auto,
+            declared: Vec::new(),
+            sequences: false,
+            notes: Mutex::default(),
+        }
+    }
+
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let (text, guess) = decode(bytes).map_err(|what| Error::input(format!("{name} is {what}")))?;
+        let source = Self::new(name, text);
+        guess.iter().for_each(|encoding| source.note(format!("{name} is not UTF-8, and is read as {encoding}")));
+        Ok(source)
+    }
+
+    pub fn stating(self, dialect: Dialect) -> Self {
+        Self { stated: dialect, dialect, ..self }
+    }
+
+    /// The first sign of a dialect counts, unless one was stated.
+    pub fn recognise(&mut self, dialect: Dialect) {
+        if self.dialect == Dialect::Auto {
+            self.dialect = dialect;
+        }
+    }
+
+    pub fn note(&self, note: impl Into<String>) {
+        const MOST: usize = 10;
+        let (note, mut notes) = (note.into(), self.notes.lock().expect("no panic under this lock"));
+        if notes.len() < MOST && !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+
+    pub fn take_notes(&self) -> Vec<String> {
+        std::mem::take(&mut self.notes.lock().expect("no panic under this lock"))
     }
 
     pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {
@@ -33,9 +89,9 @@ impl Source {
     /// Adds the line, cut down to the place, and a caret under `span`.
     pub fn locate(&self, error: Error, span: Range<usize>) -> Error {
         error.excerpt(|| {
-            let start = span.start.min(self.text.trim_end().len());
+            let start = self.text.floor_char_boundary(span.start.min(self.text.trim_end().len()));
             let (before, after) = self.text.split_at(start);
-            let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+            let line = before.bytes().filter(|&byte| byte == b'\n').count() + self.joins.partition_point(|&join| join <= start) + 1;
             let before = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
             let column = before.chars().count();
             let after = after.lines().next().unwrap_or("");

@@ -55,7 +55,7 @@ pub fn finish(names: &[String], task: Task<Quotient>, context: &Context) -> Resu
 
 pub fn det_in(text: &str, context: &Context) -> Result<String> {
     context.install(|| {
-        let matrix = text::read_matrix(&source(text), text::Shape::Square)?;
+        let matrix = text::read_matrix(&mut source(text), text::Shape::Square)?;
         finish(&matrix.names, polydet::det::plan(&matrix, context)?, context)
     })
 }

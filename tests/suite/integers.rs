@@ -16,7 +16,7 @@ type Square = Vec<Vec<Naive>>;
 fn charpoly(text: &str, context: &Context) -> String {
     context.install(|| {
         let (names, task) =
-            polydet::charpoly::plan(&text::read_matrix(&source(text), text::Shape::Square).unwrap(), "x", context)
+            polydet::charpoly::plan(&text::read_matrix(&mut source(text), text::Shape::Square).unwrap(), "x", context)
                 .unwrap();
         finish(&names, task, context).unwrap()
     })

@@ -64,7 +64,7 @@ fn exponent_lattices() {
 #[test]
 fn kimuras_degree_bounds_and_examples() {
     let matrix =
-        polydet::text::read_matrix(&source("[[x+y+z, x*y], [2, x*y*z]]"), polydet::text::Shape::Square).unwrap();
+        polydet::text::read_matrix(&mut source("[[x+y+z, x*y], [2, x*y*z]]"), polydet::text::Shape::Square).unwrap();
     let polys = matrix.entries.to_fractions().into_map(|entry: Fraction| entry.expand(1e6).unwrap());
     let matrix = polydet::det::PolyMatrix::new(polys);
     for subset in 1..8i64 {

@@ -17,7 +17,7 @@ const METHODS: [Method; 7] = [
 
 fn in_x(polynomials: &str, context: &Context) -> String {
     context.install(|| {
-        let mut system = text::read_system(&source(&format!("{polynomials} + 0*x"))).unwrap();
+        let mut system = text::read_system(&mut source(&format!("{polynomials} + 0*x"))).unwrap();
         let var = system.variable(Some("x")).unwrap();
         let task = if system.expressions.len() == 1 {
             polydet::discriminant::plan(&system, var, 1, context)

@@ -63,7 +63,7 @@ pub fn scaled_gcd(
         let m = point.modulus;
         let (prime, inverse) = (Int::from(m.get()), m.div(m.one(), m.of(&modulus))?);
         for (coefficient, &residue) in coefficients.iter_mut().zip(&residues) {
-            let digit = Int::from(m.lift(m.mul(m.sub(residue, m.of(coefficient)), inverse))).symmetric_mod(&prime);
+            let digit = m.balanced(m.mul(m.sub(residue, m.of(coefficient)), inverse));
             *coefficient = &*coefficient + &(&digit * &modulus);
         }
         modulus = &modulus * &prime;

@@ -1,6 +1,7 @@
 //! Dense polynomials in one variable modulo a prime: coefficients from the lowest, with no leading zero.
 
 use super::Modulus;
+use crate::algebra::Int;
 
 pub fn trimmed(mut a: Vec<u64>) -> Vec<u64> {
     while a.last() == Some(&0) {
@@ -23,6 +24,26 @@ pub fn value(m: &Modulus, a: &[u64], x: u64) -> u64 {
 
 pub fn derivative(m: &Modulus, a: &[u64]) -> Vec<u64> {
     trimmed((1..a.len()).map(|k| m.mul(a[k], m.residue(k as u64))).collect())
+}
+
+pub fn of(m: &Modulus, coefficients: &[Int]) -> Vec<u64> {
+    trimmed(coefficients.iter().map(|coefficient| m.of(coefficient)).collect())
+}
+
+pub fn sub(m: &Modulus, a: &[u64], b: &[u64]) -> Vec<u64> {
+    let at = |poly: &[u64], k: usize| poly.get(k).copied().unwrap_or(0);
+    trimmed((0..a.len().max(b.len())).map(|k| m.sub(at(a, k), at(b, k))).collect())
+}
+
+pub fn mul_mod(m: &Modulus, a: &[u64], b: &[u64], modulus: &[u64]) -> Vec<u64> {
+    div_rem(m, &mul(m, a, b), modulus).1
+}
+
+pub fn pow_mod(m: &Modulus, a: &[u64], exponent: u64, modulus: &[u64]) -> Vec<u64> {
+    (0..64 - exponent.leading_zeros()).rev().fold(vec![m.one()], |power, bit| {
+        let square = mul_mod(m, &power, &power, modulus);
+        if exponent >> bit & 1 == 1 { mul_mod(m, &square, a, modulus) } else { square }
+    })
 }
 
 pub fn mul(m: &Modulus, a: &[u64], b: &[u64]) -> Vec<u64> {
@@ -49,6 +70,18 @@ pub fn div_rem(m: &Modulus, a: &[u64], b: &[u64]) -> (Vec<u64>, Vec<u64>) {
     let Some(quotient_len) = (a.len() + 1).checked_sub(b.len()) else { return (Vec::new(), a.to_vec()) };
     let degree = b.len() - 1;
     let inverse = if b[degree] == m.one() { m.one() } else { m.inv(b[degree]) };
+    // Euclid's usual short quotient is faster by rows than by inner products.
+    if quotient_len <= 2 {
+        let (mut remainder, mut quotient) = (a.to_vec(), vec![0; quotient_len]);
+        for k in (0..quotient_len).rev() {
+            quotient[k] = m.mul(remainder[k + degree], inverse);
+            remainder[k..]
+                .iter_mut()
+                .zip(b)
+                .for_each(|(value, &term)| *value = m.sub(*value, m.mul(quotient[k], term)));
+        }
+        return (quotient, trimmed(remainder));
+    }
     let reversed: Vec<u64> = b.iter().rev().copied().collect();
     let mut quotient = vec![0; quotient_len];
     for k in (0..quotient_len).rev() {
@@ -65,6 +98,18 @@ pub fn gcd(m: &Modulus, mut a: Vec<u64>, mut b: Vec<u64>) -> Vec<u64> {
         std::mem::swap(&mut a, &mut b);
     }
     monic(m, &a)
+}
+
+/// The inverse of `a` modulo `b`, if they are coprime.
+pub fn inverse(m: &Modulus, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
+    let (mut remainders, mut cofactors) = ([b.to_vec(), div_rem(m, a, b).1], [Vec::new(), vec![m.one()]]);
+    while remainders[1].len() > 1 {
+        let (quotient, remainder) = div_rem(m, &remainders[0], &remainders[1]);
+        (remainders[0], cofactors[0]) = (remainder, sub(m, &cofactors[0], &mul(m, &quotient, &cofactors[1])));
+        remainders.swap(0, 1);
+        cofactors.swap(0, 1);
+    }
+    Some(scaled(m, &cofactors[1], m.inv(*remainders[1].first()?)))
 }
 
 /// Neither is zero.

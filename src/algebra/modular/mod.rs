@@ -2,8 +2,10 @@
 //! It shares nothing with the kernels, so it can check them.
 
 pub mod dense;
+mod diophantine;
 mod point;
 
+pub use diophantine::Diophantine;
 pub use point::Point;
 
 use super::Int;
@@ -35,6 +37,11 @@ impl Modulus {
         }
     }
 
+    /// The primes below 2^60, from the largest.
+    pub fn descending() -> impl Iterator<Item = Self> {
+        (1u64 << 59..1 << 60).rev().filter(|&candidate| is_prime(candidate)).map(Self::new)
+    }
+
     pub fn get(&self) -> u64 {
         self.value
     }
@@ -62,6 +69,12 @@ impl Modulus {
     /// The integer in `[0, p)` that a residue stands for.
     pub fn lift(&self, residue: u64) -> u64 {
         self.reduce(residue.into())
+    }
+
+    /// The integer of least magnitude that a residue stands for.
+    pub fn balanced(&self, residue: u64) -> Int {
+        let value = self.lift(residue) as i64;
+        (if value as u64 > self.value / 2 { value - self.value as i64 } else { value }).into()
     }
 
     #[inline]

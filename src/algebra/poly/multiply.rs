@@ -17,6 +17,11 @@ impl Poly {
         Self::from_terms(layout, keys, coefficients)
     }
 
+    /// With one added if it has no constant term, for bounds that must allow for one.
+    pub fn with_constant_term(self) -> Self {
+        if self.max_weight(|_| -1) == Some(0) { self } else { &self + &Self::one() }
+    }
+
     /// Times a monomial, whose powers are sorted by variable.
     pub fn shifted(self, powers: &[(Var, u64)]) -> Self {
         if powers.is_empty() {

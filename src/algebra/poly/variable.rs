@@ -55,6 +55,62 @@ impl Poly {
         builder.finish()
     }
 
+    /// The inverse of `univariate`, for a polynomial in at most one variable.
+    pub fn dense(&self) -> Vec<Int> {
+        let mut dense = vec![Int::ZERO; if self.is_zero() { 0 } else { self.total_degree() as usize + 1 }];
+        for (key, coefficient) in self.terms() {
+            dense[self.powers(key).first().map_or(0, |power| power.1 as usize)] = coefficient.clone();
+        }
+        dense
+    }
+
+    /// Applies a map to the coefficients; zeros are dropped.
+    pub fn map_coefficients(&self, map: impl FnMut(&Int) -> Int) -> Self {
+        Self::from_terms(self.layout.clone(), self.keys.clone(), self.coefficients.iter().map(map).collect())
+    }
+
+    /// A polynomial R of lower degree in `var` than the divisor, and the k for which R ≡ lead^k·self, where `lead` is the
+    /// divisor's leading coefficient in `var`.
+    pub fn pseudo_remainder(&self, divisor: &Self, var: Var) -> (Self, u64) {
+        let (mut rest, mut divisor, mut steps) = (self.coefficients_in(var), divisor.coefficients_in(var), 0);
+        let lead = divisor.pop().expect("the divisor is not zero");
+        // Only the coefficients that the divisor reaches are scaled at once; each lower one catches up when it is reached.
+        let (mut power, mut current) = (Self::one(), rest.len());
+        while rest.len() > divisor.len() {
+            let start = rest.len() - 1 - divisor.len();
+            rest[start..current.max(start)].iter_mut().for_each(|coefficient| *coefficient = &*coefficient * &power);
+            current = current.min(start);
+            let top = rest.pop().expect("longer than the divisor");
+            if !top.is_zero() {
+                rest[start..].iter_mut().zip(&divisor).for_each(|(own, term)| *own = &(&*own * &lead) - &(&top * term));
+                (power, steps) = (&power * &lead, steps + 1);
+            }
+        }
+        (Self::from_coefficients(var, &rest), steps)
+    }
+
+    /// With `var + offset` in place of `var`.
+    pub fn translated(&self, var: Var, offset: &Int) -> Self {
+        let moved = &Self::variable(var) + &Self::constant(offset.clone());
+        self.coefficients_in(var).iter().rev().fold(Self::zero(), |sum, coefficient| &(&sum * &moved) + coefficient)
+    }
+
+    /// The first terms as text, for a message.
+    pub fn describe(&self, names: &[String]) -> String {
+        const SHOWN: usize = 30;
+        let term = |(key, coefficient): (&[u64], &Int)| {
+            let power = |(var, exponent): (Var, u64)| {
+                names[var as usize].clone() + &if exponent > 1 { format!("^{exponent}") } else { String::new() }
+            };
+            let number = (!coefficient.is_unit() || self.powers(key).is_empty()).then(|| coefficient.abs().to_string());
+            let factors: Vec<String> = number.into_iter().chain(self.powers(key).into_iter().map(power)).collect();
+            format!(" {} {}", if coefficient.is_negative() { '-' } else { '+' }, factors.join("*"))
+        };
+        let text: String =
+            self.terms().take(SHOWN).map(term).chain((self.len() > SHOWN).then(|| " + …".into())).collect();
+        if self.is_zero() { "0".into() } else { text.strip_prefix(" + ").unwrap_or(text.trim_start()).into() }
+    }
+
     /// Rewrites each term's coefficient and powers.
     pub fn map_terms(&self, mut map: impl FnMut(&Int, &mut Vec<(Var, u64)>) -> Int) -> Self {
         let (mut builder, mut powers) = (PolyBuilder::default(), Vec::new());

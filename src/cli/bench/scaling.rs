@@ -54,7 +54,7 @@ impl Args {
         counts.dedup();
         let read = || {
             Context::new(&flags.options_for(None))?
-                .install(|| text::read_matrix(&self.input.source()?, text::Shape::Square))
+                .install(|| text::read_matrix(&mut self.input.source()?.stating(flags.from), text::Shape::Square))
         };
         let matrix = self.input.is_given().then(read).transpose()?;
         let job = |context: &Context| match &matrix {

@@ -23,6 +23,8 @@ pub enum Method {
     Bareiss,
     /// Numbers: elimination modulo primes, up to Hadamard's bound.
     Multimodular,
+    /// Bezout identities: evaluation and interpolation of the extended Euclidean algorithm.
+    Interpolate,
     /// p-adic lifting.
     Hensel,
     /// Characteristic polynomials: reduction to Hessenberg form modulo primes.

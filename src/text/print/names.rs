@@ -12,8 +12,10 @@ const TAKEN_IN_PYTHON: &str = "False None True and as assert async await break c
 
 pub fn spelled(format: Format, names: &[String]) -> Vec<String> {
     let spell = |name: &String| match format {
-        Format::Python if TAKEN_IN_PYTHON.split(' ').any(|taken| taken == name) => format!("Symbol('{name}')"),
-        // Names are letters, digits and underscores, which JSON takes as they are.
+        Format::Python if name.contains('[') || TAKEN_IN_PYTHON.split(' ').any(|taken| taken == name) => {
+            format!("Symbol('{name}')")
+        }
+        // No name holds a character that JSON would escape.
         Format::Json => format!("\"{name}\""),
         Format::Latex => latex(name),
         _ => name.clone(),
@@ -33,6 +35,9 @@ fn verbatim(name: &str) -> String {
 
 /// A letter, with what follows its first digit or underscore as a subscript.
 fn latex(name: &str) -> String {
+    if let Some((sequence, index)) = name.strip_suffix(']').and_then(|rest| rest.split_once('[')) {
+        return format!("{{{}}}_{{{index}}}", latex(sequence));
+    }
     let (stem, index) = name.split_at(name.find(|c: char| c == '_' || c.is_ascii_digit()).unwrap_or(name.len()));
     let parts: Vec<&str> = index.strip_prefix('_').unwrap_or(index).split('_').collect();
     if stem.is_empty() || !index.is_empty() && parts.contains(&"") {

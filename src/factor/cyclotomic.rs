@@ -1,0 +1,76 @@
+//! Cyclotomic factors, found by looking for roots of unity modulo primes and proved by division.
+
+use crate::algebra::modular::{Modulus, dense, is_prime};
+use crate::algebra::{Int, Poly, Var};
+use crate::{Error, Result};
+use rayon::prelude::*;
+
+/// The search is quadratic in the degree.
+const MAX_DEGREE: u64 = 50_000;
+
+fn prime_factors(mut n: u64) -> Vec<u64> {
+    let mut primes = Vec::new();
+    let mut candidate = 2;
+    while n > 1 {
+        candidate = if candidate * candidate > n { n } else { candidate };
+        primes.extend(n.is_multiple_of(candidate).then_some(candidate));
+        while n.is_multiple_of(candidate) {
+            n /= candidate;
+        }
+        candidate += 1;
+    }
+    primes
+}
+
+/// Φ of the product of `primes`, at x^power: Φ_np(x) = Φ_n(x^p)/Φ_n(x).
+fn cyclotomic(primes: &[u64], power: u64, var: Var) -> Poly {
+    match primes.split_last() {
+        None => &Poly::term(Int::ONE, &[(var, power)]) - &Poly::one(),
+        Some((prime, rest)) => {
+            cyclotomic(rest, power * prime, var).div_exact(&cyclotomic(rest, power, var)).expect("the identity holds")
+        }
+    }
+}
+
+/// Whether a primitive root of unity of this order is a zero modulo one prime that has it.
+fn vanishes(coefficients: &[Int], order: u64, primes: &[u64]) -> bool {
+    let m = Modulus::new(
+        ((1 << 36) / order..)
+            .map(|multiple| multiple * order + 1)
+            .find(|&candidate| is_prime(candidate))
+            .expect("Dirichlet"),
+    );
+    let mut roots = (2..).map(|base| m.pow(m.residue(base), (m.get() - 1) / order));
+    let root = roots
+        .find(|&root| primes.iter().all(|prime| m.pow(root, order / prime) != m.one()))
+        .expect("the units are cyclic");
+    dense::value(&m, &dense::of(&m, coefficients), root) == 0
+}
+
+/// The cyclotomic factors with their multiplicities, and what is left, of a non-zero polynomial in `var` alone.
+pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly)> {
+    if poly.total_degree() > MAX_DEGREE {
+        return Err(Error::limit(format!("the degree is over the limit of {MAX_DEGREE} for factoring")));
+    }
+    let (mut factors, mut rest, mut tried) = (Vec::new(), poly.clone(), 0);
+    // Up to this limit, n/φ(n) stays below 6. The small orders come first, and shorten the rest of the search.
+    while tried < 6 * rest.total_degree() {
+        let (degree, coefficients, last) =
+            (rest.total_degree(), rest.dense(), (4 * tried + 64).min(6 * rest.total_degree()));
+        let totient =
+            |order: u64, primes: &[u64]| primes.iter().fold(order, |totient, prime| totient / prime * (prime - 1));
+        let orders = (tried + 1..last + 1).into_par_iter().map(|order| (order, prime_factors(order)));
+        let found: Vec<_> = orders
+            .filter(|(order, primes)| totient(*order, primes) <= degree && vanishes(&coefficients, *order, primes))
+            .collect();
+        for (order, primes) in found {
+            let (factor, mut multiplicity) = (cyclotomic(&primes, order / primes.iter().product::<u64>(), var), 0);
+            while let Some(quotient) = rest.div_exact(&factor) {
+                (rest, multiplicity) = (quotient, multiplicity + 1);
+            }
+            factors.extend((multiplicity > 0).then_some((factor, multiplicity)));
+        }
+        tried = last;
+    }
+    Ok((factors, rest))
+}

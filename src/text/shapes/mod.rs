@@ -1,0 +1,67 @@
+//! The ways in which systems lay out a matrix. Each finds the rows and their cells, and leaves the cells to the parser.
+
+mod calls;
+mod latex;
+mod lists;
+mod table;
+
+use super::scan::Span;
+use super::{Dialect, Shape, Source};
+use crate::{Error, Result};
+
+/// A cell that the text leaves out, and that is zero.
+pub const ABSENT: Span = usize::MAX..usize::MAX;
+/// The most cells that a stated size may fill in.
+const MAX_FILLED: usize = 1 << 24;
+
+pub struct Row {
+    pub span: Span,
+    pub cells: Vec<Span>,
+}
+
+pub fn rows(source: &mut Source, shape: Shape) -> Result<Vec<Row>> {
+    let body = source.body()?;
+    if let Some(rows) = latex::rows(source, &body)? {
+        return Ok(rows);
+    }
+    if let Some(rows) = calls::singular(source, &body)? {
+        return Ok(rows);
+    }
+    let body = source.assignment(&body).filter(|named| named.0 != "sep").map_or(body, |named| named.2);
+    if let Some(rows) = calls::rows(source, &body, shape)? {
+        return Ok(rows);
+    }
+    if matches!(source.dialect, Dialect::Table | Dialect::DecimalComma) {
+        return table::rows(source, body, shape);
+    }
+    lists::rows(source, &body, shape)?.map_or_else(|| table::rows(source, body, shape), Ok)
+}
+
+/// A matrix of a stated size, from the cells that are given with their places.
+fn filled(
+    source: &Source,
+    size: Span,
+    (rows, columns): (usize, usize),
+    cells: impl IntoIterator<Item = ((usize, usize), Span)>,
+) -> Result<Vec<Row>> {
+    if rows.max(1).saturating_mul(columns.max(1)) > MAX_FILLED {
+        return Err(
+            source.locate(Error::limit(format!("the stated size is over the limit of {MAX_FILLED} entries")), size)
+        );
+    }
+    let mut all: Vec<Row> = (0..rows).map(|_| Row { span: size.clone(), cells: vec![ABSENT; columns] }).collect();
+    for ((i, j), cell) in cells {
+        match all.get_mut(i).and_then(|row| row.cells.get_mut(j)) {
+            Some(place) if *place == ABSENT => *place = cell,
+            Some(_) => return Err(source.error(cell, format!("entry ({}, {}) is given twice", i + 1, j + 1))),
+            None => {
+                return Err(source.error(cell, format!("this entry lies outside the stated size of {rows}×{columns}")));
+            }
+        }
+    }
+    Ok(all)
+}
+
+fn column(cells: Vec<Span>) -> Vec<Row> {
+    cells.into_iter().map(|cell| Row { span: cell.clone(), cells: vec![cell] }).collect()
+}
