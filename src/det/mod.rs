@@ -3,6 +3,7 @@
 
 mod bareiss;
 mod blocks;
+mod companion;
 mod factors;
 mod growth;
 mod integer;
@@ -19,7 +20,8 @@ use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::engine::{Context, Method, Quotient, Task, Terms, check};
 use crate::{Error, Result};
 
-const FOR_POLYNOMIALS: [Method; 4] = [Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors];
+const FOR_POLYNOMIALS: [Method; 5] =
+    [Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors, Method::Krylov];
 const FOR_NUMBERS: [Method; 2] = [Method::Multimodular, Method::Hensel];
 
 /// Plans the determinant, with its final check.

@@ -1,5 +1,6 @@
 //! The choice of method for one block of polynomials.
 
+use super::companion::Companion;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::{bareiss, minors, pivots};
 use crate::Result;
@@ -50,19 +51,26 @@ fn offer_methods(
     } else {
         f64::INFINITY
     };
+    let interpolate = {
+        let (matrix, magnitude, names) = (matrix.clone(), magnitude.clone(), names.to_vec());
+        move |method: Method, context: &Context| {
+            let problem = Arc::new(Determinant::new(matrix.clone()));
+            let task = interpolation(problem, magnitude.clone(), method, rival_seconds, &names, context)?;
+            Ok(task.then(|mut outputs, _| Ok(outputs.remove(0))))
+        }
+    };
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
-        choice.offer_if(method == Method::Newton, method, || {
-            let task = interpolation(
-                Arc::new(Determinant::new(matrix.clone())),
-                magnitude.clone(),
-                method,
-                rival_seconds,
-                names,
-                context,
-            )?;
-            Ok(noted(task.then(|mut outputs, _| Ok(outputs.remove(0)))))
-        });
+        choice.offer_if(method == Method::Newton, method, || interpolate(method, context).map(noted));
     }
+    let companion = Companion::of(matrix);
+    let promising = companion.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());
+    choice.offer_if(promising, Method::Krylov, || {
+        let Some(companion) = companion else { return interpolate(Method::Newton, context) };
+        Ok(noted(companion.plan(magnitude.clone(), context).then(move |found, context| match found {
+            Some(poly) => Ok(poly.into()),
+            None => interpolate(Method::Newton, context)?.run(context),
+        })))
+    });
     let scaled = |task: Task<Poly>| {
         let scale = magnitude.scale.clone();
         Ok(noted(task.then(move |poly, _| Ok(poly.scaled(scale.numerator()).divided_by(scale.denominator()).into()))))

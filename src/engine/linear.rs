@@ -83,6 +83,10 @@ impl ModMatrix {
         }
     }
 
+    pub fn prime(&self) -> Prime {
+        self.field.prime(0)
+    }
+
     pub fn row(&self, row: usize) -> &[u32] {
         &self.entries[row * self.stride..][..self.columns]
     }
@@ -98,7 +102,7 @@ impl ModMatrix {
 
     /// The coefficients of det(x·I − A), from the lowest, where row i of A is this one's over `denominators[i]`.
     pub fn characteristic_polynomial(mut self, denominators: &[Int]) -> Vec<u32> {
-        let prime = self.field.prime(0);
+        let prime = self.prime();
         for (row, denominator) in self.entries.chunks_exact_mut(self.stride).zip(denominators) {
             scale_row(&self.field, row, prime.montgomery(prime.inv(prime.residue(denominator))));
         }
@@ -178,7 +182,7 @@ impl ModMatrix {
     }
 
     fn pivot(&mut self, run: &Run, row: usize) {
-        let (prime, target) = (self.field.prime(0), self.rank());
+        let (prime, target) = (self.prime(), self.rank());
         let candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
         let Some(column) = candidates.min_by_key(|&column| self.column_order[column]) else { return };
         if column != target {

@@ -7,6 +7,7 @@ use super::lanes::{Lanes, lanes_in};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
 use super::{Batch, Field, Prime};
+use std::ops::Range;
 
 const BLOCK: usize = 4;
 const MAX_LOCKSTEP: usize = 8;
@@ -26,13 +27,16 @@ pub fn determinant_cost(order: usize) -> f64 {
     n * n * n / 3.0 + 9.0 * n * n + 60.0 * n
 }
 
+/// An odd stride spreads a column over the cache's sets.
+fn stride(order: usize) -> usize {
+    order | 1
+}
+
 #[inline(always)]
 fn determinants_on<V: Lanes>(field: &Field, order: usize, slots: &[u32], batch: &mut Batch) {
     let m = Montgomery::<V>::new(field);
     let groups = batch.groups;
-    // An odd stride spreads a column over the cache's sets.
-    let stride = order | 1;
-    let size = order * stride;
+    let size = order * stride(order);
     let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>()).max(1)).clamp(1, MAX_LOCKSTEP);
     let inputs = batch.inputs.vectors::<V>();
     let outputs = batch.outputs.vectors_mut::<V>(groups);
@@ -42,15 +46,7 @@ fn determinants_on<V: Lanes>(field: &Field, order: usize, slots: &[u32], batch: 
     }
     for (index, results) in outputs.chunks_mut(lockstep).enumerate() {
         let matrices = batch.scratch.vectors_mut::<V>(results.len() * size);
-        for (member, matrix) in matrices.chunks_exact_mut(size).enumerate() {
-            let inputs = &inputs[index * lockstep + member..];
-            for (row, slots) in matrix.chunks_exact_mut(stride).zip(slots.chunks_exact(order)) {
-                for (entry, &slot) in row.iter_mut().zip(slots) {
-                    *entry = inputs[slot as usize * groups];
-                }
-            }
-        }
-        eliminate(&m, field, order, stride, matrices, results);
+        eliminate(&m, field, order, Source { inputs: &inputs[index * lockstep..], slots, groups }, matrices, results);
     }
 }
 
@@ -59,18 +55,22 @@ fn eliminate<V: Lanes>(
     m: &Montgomery<V>,
     field: &Field,
     order: usize,
-    stride: usize,
+    source: Source<V>,
     matrices: &mut [V],
     results: &mut [V],
 ) {
     let mut cofactors = [[[V::zero(); BLOCK]; BLOCK]; MAX_LOCKSTEP];
-    let mut pivots = [V::zero(); MAX_LOCKSTEP];
+    let (mut pivots, mut loaded, stride) = ([V::zero(); MAX_LOCKSTEP], [false; MAX_LOCKSTEP], stride(order));
     // The first block takes the remainder, so that every later tile is whole.
     let (mut previous, mut start, mut end) = (0, 0, (order - 1) % BLOCK + 1);
     loop {
         for (member, entries) in matrices.chunks_exact_mut(order * stride).enumerate() {
-            let mut matrix = Matrix { entries, order, stride };
-            if start > 0 {
+            let source = Some(Source { inputs: &source.inputs[member..], ..source }).filter(|_| !loaded[member]);
+            let mut matrix = Matrix { entries, order, stride, source };
+            if start == 0 {
+                matrix.load(0..end, 0..order);
+                matrix.load(end..order, 0..end);
+            } else {
                 matrix.divide_panel(m, previous, start, &cofactors[member], pivots[member]);
                 for row in (start..order).step_by(BLOCK) {
                     matrix.update_block(m, row, start, start);
@@ -87,6 +87,8 @@ fn eliminate<V: Lanes>(
                 if stuck == 0 || end == order || attempt == 2 {
                     break;
                 }
+                matrix.load(start..order, end..order);
+                (matrix.source, loaded[member]) = (None, true);
                 // A block that is singular everywhere is structural: one shared exchange usually mends all lanes.
                 let shared = attempt == 0 && stuck == V::all_lanes();
                 let odd = matrix.exchange_rows(field, start, end, stuck, shared);
@@ -111,14 +113,35 @@ fn eliminate<V: Lanes>(
     }
 }
 
+/// Entry (i, j) is input `slots[i * order + j]`, and the inputs lie `groups` apart.
+#[derive(Clone, Copy)]
+struct Source<'a, V> {
+    inputs: &'a [V],
+    slots: &'a [u32],
+    groups: usize,
+}
+
 /// Finished columns hold −L below the diagonal blocks, and finished rows hold U.
 struct Matrix<'a, V> {
     entries: &'a mut [V],
     order: usize,
     stride: usize,
+    /// Entries are read from here when their turn comes, which saves a pass, until rows have to be exchanged.
+    source: Option<Source<'a, V>>,
 }
 
 impl<V: Lanes> Matrix<'_, V> {
+    #[inline(always)]
+    fn load(&mut self, rows: Range<usize>, columns: Range<usize>) {
+        let Some(Source { inputs, slots, groups }) = self.source else { return };
+        for row in rows {
+            let entries = &mut self.entries[row * self.stride..][columns.clone()];
+            for (entry, &slot) in entries.iter_mut().zip(&slots[row * self.order..][columns.clone()]) {
+                *entry = inputs[slot as usize * groups];
+            }
+        }
+    }
+
     /// Adds the product of the first `depth` columns and rows to a 4×4 block.
     #[inline(always)]
     fn update_block(&mut self, m: &Montgomery<V>, row: usize, column: usize, depth: usize) {
@@ -136,9 +159,17 @@ impl<V: Lanes> Matrix<'_, V> {
     fn update_tile<const COLUMNS: usize>(&mut self, m: &Montgomery<V>, row: usize, column: usize, depth: usize) {
         let stride = self.stride;
         let mut sums = [[V::zero(); COLUMNS]; BLOCK];
-        for (i, sums) in sums.iter_mut().enumerate() {
-            for (sum, entry) in sums.iter_mut().zip(&self.entries[(row + i) * stride + column..][..COLUMNS]) {
-                *sum = entry.mul_low(m.one);
+        if let Some(Source { inputs, slots, groups }) = self.source {
+            for (i, sums) in sums.iter_mut().enumerate() {
+                for (sum, &slot) in sums.iter_mut().zip(&slots[(row + i) * self.order + column..][..COLUMNS]) {
+                    *sum = inputs[slot as usize * groups].mul_low(m.one);
+                }
+            }
+        } else {
+            for (i, sums) in sums.iter_mut().enumerate() {
+                for (sum, entry) in sums.iter_mut().zip(&self.entries[(row + i) * stride + column..][..COLUMNS]) {
+                    *sum = entry.mul_low(m.one);
+                }
             }
         }
         let mut done = 0;

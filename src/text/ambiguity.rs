@@ -104,9 +104,12 @@ pub fn exponent_letter(source: &Source, variables: &Variables, number: Token) ->
                 .error(number.span(), format!("`{letter}` is a variable here, so this could be a number or a sum"));
             Err(error.hint("--from plain reads it as a number, and --from mathematica as a product"))
         }
-        Some(letter) => {source.note(format!(
-            "`{text}` is read as a number, though `{letter}` is a variable too; --from plain confirms that"
-        )); Ok(())}
+        Some(letter) => {
+            source.note(format!(
+                "`{text}` is read as a number, though `{letter}` is a variable too; --from plain confirms that"
+            ));
+            Ok(())
+        }
         None => Ok(()),
     }
 }

@@ -11,6 +11,9 @@ pub fn clean(mut text: String) -> (String, Vec<usize>) {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
+    if text.contains('\u{1b}') {
+        text = without_colours(&text);
+    }
     if !text.is_ascii() {
         text = plain_signs(&text);
     }
@@ -21,6 +24,18 @@ pub fn clean(mut text: String) -> (String, Vec<usize>) {
         bytes[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
     }
     (String::from_utf8(bytes).expect("whole characters were blanked"), joins)
+}
+
+/// PARI/GP colours its output even in a pipe.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\u{1b}[");
+    let first = pieces.next().unwrap_or("").to_owned();
+    pieces.fold(first, |plain, piece| {
+        match piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m') {
+            Some(rest) => plain + rest,
+            None => plain + "\u{1b}[" + piece,
+        }
+    })
 }
 
 fn plain_signs(text: &str) -> String {

@@ -153,8 +153,7 @@ fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> 
     let stem = spelling.split(['[', '(']).next().unwrap_or(spelling);
     let mathematica_builtin = source.dialect == Dialect::Mathematica
         && stem.len() > 2
-        && stem.starts_with(char::is_uppercase)
-        && stem[1..].starts_with(char::is_lowercase);
+        && stem.strip_prefix(char::is_uppercase).is_some_and(|rest| rest.starts_with(char::is_lowercase));
     if stem.len() < spelling.len() && stem != "Symbol" && (is_function(stem) || mathematica_builtin) {
         return Err(source.error(span, format!("`{stem}` is a function")).hint(FUNCTION_HINT));
     }

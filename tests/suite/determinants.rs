@@ -6,8 +6,15 @@ use num_bigint::BigInt;
 use polydet::kernel::Prime;
 use polydet::{Expression, Method};
 
-const METHODS: [Method; 6] =
-    [Method::Auto, Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors, Method::Bareiss];
+const METHODS: [Method; 7] = [
+    Method::Auto,
+    Method::Newton,
+    Method::Lagrange,
+    Method::Vandermonde,
+    Method::Minors,
+    Method::Bareiss,
+    Method::Krylov,
+];
 
 #[track_caller]
 fn agree(matrices: impl IntoIterator<Item = Vec<Vec<Naive>>>) {
@@ -156,4 +163,24 @@ fn an_early_stop_gives_the_same_result_with_fewer_primes() {
     let ran = run(&["det", "-e", &text, "--early-stop", "--method", "newton"]);
     assert_eq!(ran.out.trim(), expanded("(x + 1)^12"));
     assert!(ran.err.contains("not proved"), "{}", ran.err);
+}
+
+#[test]
+fn the_companion_form_agrees_with_interpolation() {
+    let mut random = fastrand::Rng::with_seed(77);
+    let (n, x) = (21, Naive::power(X, 1));
+    let dense = square(n, |_, _| Naive::random(&mut random, &[X], 2, 5, 40).plus(&x));
+    // The constant matrix is singular in the second; the third has one invariant factor many times.
+    let mut singular = dense.clone();
+    singular[1] = dense[0].iter().zip(&dense[1]).map(|(above, own)| above.clone().plus(&own.times(&x))).collect();
+    let repeated = square(n, |i, j| if i == j { x.clone().plus(&Naive::power(X, 2)) } else { Naive::power(X, 2) });
+    for (matrix, interpolates) in [(dense, false), (singular, false), (repeated, true)] {
+        let text = nested(&matrix);
+        let expected = det_in(&text, &context(Method::Newton)).unwrap();
+        for context in contexts(&[Method::Krylov]) {
+            assert_eq!(det_in(&text, &context).unwrap(), expected, "{}", describe(&context));
+        }
+        let ran = run_with_input(&["det", "-", "--method", "krylov", "--timings"], text.as_bytes());
+        assert_eq!(ran.err.contains("interpolation"), interpolates, "{}", ran.err);
+    }
 }

@@ -31,7 +31,7 @@ pub enum Method {
     Hessenberg,
     /// Characteristic polynomials: reduction to companion form modulo primes.
     Danilevsky,
-    /// Characteristic polynomials of numbers: integer Krylov vectors and lifting.
+    /// Krylov sequences: for large matrices in one variable, and characteristic polynomials of numbers.
     Krylov,
     /// Resultants: Euclid's algorithm at each point or prime.
     Euclid,

@@ -1,0 +1,36 @@
+//! What the fuzz targets share.
+
+use polydet::Options;
+use polydet::engine::Context;
+use polydet::text::{Dialect, Source};
+use std::sync::LazyLock;
+
+/// The readers need the stack of the engine's own threads.
+pub static CONTEXT: LazyLock<Context> = LazyLock::new(|| {
+    let mut options = Options::default();
+    (options.threads, options.pin, options.memory) = (Some(1), false, Some(1 << 28));
+    Context::new(&options).expect("the default level exists")
+});
+
+/// The first byte picks the dialect, and the rest is the file.
+pub fn source(data: &[u8]) -> Option<Source> {
+    use Dialect::*;
+    let stated = [
+        Plain,
+        Mathematica,
+        Maple,
+        Pari,
+        Matlab,
+        Maxima,
+        Magma,
+        Macaulay2,
+        Singular,
+        Julia,
+        Latex,
+        Table,
+        DecimalComma,
+    ];
+    let (&choice, file) = data.split_first()?;
+    let dialect = stated.get(usize::from(choice % 32)).copied().unwrap_or(Auto);
+    Some(Source::from_bytes("input", file.to_vec()).ok()?.stating(dialect))
+}

@@ -1,0 +1,143 @@
+"""Runs one workload on polydet or on a peer, on one thread.
+
+Each gives its time and the result's value at a fixed point modulo a prime. A peer's time is that of the computation
+alone; polydet's is that of the whole process, with reading, checking and printing.
+"""
+
+import multiprocessing
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from workloads import Workload
+
+PRIME = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    seconds: float
+    value: int
+
+
+def point(work: Workload) -> dict[str, int]:
+    return {name: 2 + k for k, name in enumerate(dict.fromkeys(("x", *work.variables)))}
+
+
+def polydet(program: str, work: Workload, repeats: int, threads: int = 1) -> Outcome:
+    text, best, result = work.text().encode(), float("inf"), b""
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = subprocess.check_output([program, *work.arguments(), f"--threads={threads}"], input=text)
+        best = min(best, time.perf_counter() - start)
+    values = ",".join(f"{name}={value}" for name, value in point(work).items())
+    value = subprocess.check_output([program, "eval", "-", "--at", values], input=result, stderr=subprocess.DEVNULL)
+    return Outcome(best, int(value) % PRIME)
+
+
+def scripted(command: list[str], script: str, limit: float) -> Outcome | None:
+    """The script prints one line when it starts to compute, its milliseconds when it ends, and then the value."""
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdin and process.stdout
+        process.stdin.write(script)
+        process.stdin.flush()
+        process.stdout.readline()
+        try:
+            lines = process.communicate(timeout=limit)[0].split()
+        except subprocess.TimeoutExpired:
+            process.kill()
+            return None
+    return Outcome(max(int(lines[0]), 1) / 1000, int(lines[1]) % PRIME)
+
+
+def pari(work: Workload, limit: float) -> Outcome | None:
+    call = {
+        "det": "matdet(A)",
+        "charpoly": "charpoly(A)",
+        "resultant": "polresultant(A[1,1],A[1,2],x)",
+        "discriminant": "poldisc(A[1,1],x)",
+    }[work.command]
+    names, values = ",".join(point(work)), list(point(work).values())
+    # The parser's depth is limited, so a long sum goes in as a vector.
+    rows = ";".join(
+        ",".join(f"vecsum([{e.replace('+', ',').replace('-', ',-').lstrip(',')}])" for e in row) for row in work.rows
+    )
+    script = (
+        f"V=[{names}];\nA=Mat([{rows}]);\n"
+        f"print(0);t=getwalltime();R={call};print(getwalltime()-t);print(substvec(R,V,{values})%{PRIME})\n"
+    )
+    return scripted(["gp", "-q", "-s", "4G", "-D", "nbthreads=1"], script, limit)
+
+
+def singular(work: Workload, limit: float) -> Outcome | None:
+    call = {
+        "det": "det(A)",
+        "charpoly": "det(x*freemodule(nrows(A))-A)",
+        "resultant": "resultant(A[1,1],A[1,2],x)",
+        "discriminant": "(-1)^(n*(n-1) div 2)*resultant(A[1,1],diff(A[1,1],x),x)/coeffs(A[1,1],x)[n+1,1]",
+    }[work.command]
+    entries = ",\n".join(entry for row in work.rows for entry in row)
+    script = (
+        f'system("--ticks-per-sec",1000); ring r=0,({",".join(point(work))}),dp;\n'
+        f"matrix A[{len(work.rows)}][{len(work.rows[0])}]={entries};\n"
+        f"int n=nrows(coeffs(A[1,1],x))-1; 0; int t=rtimer; poly R={call}; rtimer-t;\n"
+        f"map at=r,{','.join(map(str, point(work).values()))}; bigint(number(at(R))) mod {PRIME}; quit;\n"
+    )
+    return scripted(["Singular", "-q", "--cpus=1"], script, limit)
+
+
+def bareiss(rows: list[list[Any]]) -> Any:
+    """python-flint has no matrices of polynomials, so fraction-free elimination runs on its polynomials."""
+    previous, sign = None, 1
+    while len(rows) > 1:
+        place = next((i for i, row in enumerate(rows) if row[0] != 0), None)
+        if place is None:
+            return rows[0][0]
+        top, sign = rows.pop(place), sign * (-1) ** place
+        rows = [[top[0] * b - row[0] * a for a, b in zip(top[1:], row[1:], strict=True)] for row in rows]
+        rows, previous = rows if previous is None else [[entry // previous for entry in row] for row in rows], top[0]
+    return sign * rows[0][0]
+
+
+def in_flint(work: Workload, send: Callable[[object], None]) -> None:
+    import flint
+
+    def read(text: str) -> Any:
+        if not work.variables:
+            return flint.fmpz(text)
+        poly = flint.fmpz_mpoly(text, flint.fmpz_mpoly_ctx.get(work.variables, "lex"))
+        if len(work.variables) > 1:
+            return poly
+        terms = poly.to_dict()
+        return flint.fmpz_poly([terms.get((k,), 0) for k in range(int(poly.total_degree()) + 1)])
+
+    rows = [[read(entry) for entry in row] for row in work.rows]
+    numbers = None if work.variables else flint.fmpz_mat(rows)
+    send(None)
+    start = time.perf_counter()
+    if numbers is not None:
+        result = getattr(numbers, work.command)()
+    elif work.command == "det":
+        result = bareiss(rows)
+    else:
+        result = getattr(rows[0][0], work.command)(*rows[0][1:], *(["x"] if len(work.variables) > 1 else []))
+    send(time.perf_counter() - start)
+    values = [point(work)[name] for name in work.variables or ["x"]]
+    send(int((result(*values) if callable(result) else result) % PRIME))
+
+
+def flint(work: Workload, limit: float) -> Outcome | None:
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=in_flint, args=(work, sender.send))
+    process.start()
+    sender.close()
+    try:
+        receiver.recv()
+        return Outcome(receiver.recv(), receiver.recv()) if receiver.poll(limit) else None
+    finally:
+        process.kill()
+
+
+PEERS: dict[str, Callable[[Workload, float], Outcome | None]] = {"FLINT": flint, "PARI": pari, "Singular": singular}
