@@ -4,7 +4,7 @@
 //! Steps are free of division; the factors that they bring in are collected and inverted once a batch.
 
 use super::lanes::{Lanes, Scalar, lanes_in};
-use super::montgomery::Montgomery;
+use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
 use super::{Batch, Field};
 
@@ -255,16 +255,36 @@ fn double_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) -> [V; 3] {
 fn divide<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) {
     let (a, b) = (f.len() - 1, g.len() - 1);
     let minus_inverse = m.neg(m.invert(g[b]));
-    for k in (0..=a).rev() {
-        let (first, last) = (b.max(k + 1), a.min(k + b));
-        let len = (last + 1).saturating_sub(first);
-        let value = m.inner_product(
-            f[k].mul_low(m.one),
-            len,
-            #[inline(always)]
-            |i| (f[first + i], g[k + b - first - i]),
-        );
-        f[k] = if k >= b { m.mul(value, minus_inverse) } else { value };
+    // Four coefficients at a time share the loads of the quotient so far, and slide over the divisor.
+    for top in (0..=a).rev().step_by(4) {
+        let (first, last, mut sums) = (b.max(top + 1), a.min(top + b), [V::zero(); 4]);
+        for (place, sum) in (0..=top).rev().zip(&mut sums) {
+            *sum = f[place].mul_low(m.one);
+        }
+        let (start, mut window) = (top + b - last, [V::zero(); 4]);
+        window.iter_mut().zip(g[..start].iter().rev()).for_each(|(own, term)| *own = *term);
+        for (quotient, divisor) in f[first..=last].rchunks(PRODUCTS_PER_FOLD).zip(g[start..].chunks(PRODUCTS_PER_FOLD))
+        {
+            for (factor, &term) in quotient.iter().rev().zip(divisor) {
+                window = [term, window[0], window[1], window[2]];
+                for (sum, term) in sums.iter_mut().zip(window) {
+                    *sum = sum.add(factor.mul_low(term));
+                }
+            }
+            for sum in &mut sums {
+                *sum = m.fold(*sum);
+            }
+        }
+        for (k, sum) in (0..=top).rev().zip(sums) {
+            let first = b.max(k + 1);
+            let value = m.inner_product(
+                sum,
+                (top.min(k + b) + 1).saturating_sub(first),
+                #[inline(always)]
+                |i| (f[first + i], g[k + b - first - i]),
+            );
+            f[k] = if k >= b { m.mul(value, minus_inverse) } else { value };
+        }
     }
 }
 

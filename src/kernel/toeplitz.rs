@@ -29,13 +29,54 @@ impl Toeplitz<'_> {
     ) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
-            // Three zeros in front let a tile of four outputs run past the line's start.
-            let line = scratch.vectors_mut::<V>(len + 3);
-            line[..3].fill(V::zero());
-            for first in (0..count).step_by(V::WIDTH) {
-                self.apply_on(&m, line, pitch, &mut lines[first..]);
+            match len {
+                2 => self.apply_short::<V, 2>(&m, pitch, count, lines),
+                3 => self.apply_short::<V, 3>(&m, pitch, count, lines),
+                4 => self.apply_short::<V, 4>(&m, pitch, count, lines),
+                5 => self.apply_short::<V, 5>(&m, pitch, count, lines),
+                6 => self.apply_short::<V, 6>(&m, pitch, count, lines),
+                _ => {
+                    // Three zeros in front let a tile of four outputs run past the line's start.
+                    let line = scratch.vectors_mut::<V>(len + 3);
+                    line[..3].fill(V::zero());
+                    for first in (0..count).step_by(V::WIDTH) {
+                        self.apply_on(&m, line, pitch, &mut lines[first..]);
+                    }
+                }
             }
         })
+    }
+
+    /// With many variables most lines are short. The scalings then go into the matrix, and an element is reduced once.
+    #[inline(always)]
+    fn apply_short<V: Lanes, const LEN: usize>(
+        &self,
+        m: &Montgomery<V>,
+        pitch: usize,
+        count: usize,
+        lines: &mut [u32],
+    ) {
+        let (mut matrix, place) = ([[V::zero(); LEN]; LEN], |i: usize| if self.upper { LEN - 1 - i } else { i });
+        for (i, row) in matrix.iter_mut().enumerate() {
+            for (j, entry) in row[..=i].iter_mut().enumerate() {
+                *entry = m.mul(V::factor(self.diagonals[i - j]), V::factor(self.after[place(i)]));
+                if let Some(before) = self.before {
+                    *entry = m.mul(*entry, V::factor(before[place(j)]));
+                }
+            }
+        }
+        for first in (0..count).step_by(V::WIDTH) {
+            let mut line = [V::zero(); LEN];
+            for (i, row) in matrix.iter().enumerate() {
+                let stored = &mut lines[place(i) * pitch + first..];
+                line[i] = V::load(stored);
+                let mut sum = V::zero();
+                for (entry, element) in row[..=i].iter().zip(&line) {
+                    sum = sum.add(entry.mul_low(*element));
+                }
+                m.reduce_short(sum).store(stored);
+            }
+        }
     }
 
     #[inline(always)]

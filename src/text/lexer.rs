@@ -1,6 +1,6 @@
 //! Splits an expression into tokens. One lexer serves all dialects, apart from LaTeX's commands and one-letter names.
 
-use super::scan::Span;
+use super::scan::{Span, byte_set};
 use super::{Dialect, Source, greek};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,28 @@ const SPACING: [&str; 14] = [
     "\\ ",
 ];
 const STYLES: [&str; 4] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt"];
+
+/// Shows `visit` where each letter first stands, for as long as the text has only integers, operators and one-letter
+/// names. Returns whether that is all of it. This is several times faster than making tokens.
+pub fn lone_letters(text: &[u8], mut visit: impl FnMut(usize)) -> bool {
+    const PLAIN: [bool; 256] = byte_set(b"0123456789 \n+-*/^()");
+    let (mut seen, mut at) = (0u64, 0);
+    while let Some(skipped) = text[at..].iter().position(|&byte| !PLAIN[usize::from(byte)]) {
+        at += skipped + 1;
+        let alone =
+            text.get(at).is_none_or(|next| matches!(next, b' ' | b'\n' | b'+' | b'-' | b'*' | b'/' | b'^' | b')'))
+                && (at < 2 || !text[at - 2].is_ascii_digit());
+        if !alone || !text[at - 1].is_ascii_alphabetic() {
+            return false;
+        }
+        let bit = 1 << (text[at - 1] & 63);
+        if seen & bit == 0 {
+            seen |= bit;
+            visit(at - 1);
+        }
+    }
+    true
+}
 
 pub struct Lexer<'a> {
     /// The text up to the expression's end.
@@ -119,6 +141,23 @@ impl<'a> Lexer<'a> {
         };
         self.at += len;
         Token { kind, start, end: self.at }
+    }
+
+    /// Takes `^` and a short exponent, if an ordinary operator or the end follows them.
+    #[inline]
+    pub fn plain_exponent(&mut self) -> Option<(i64, Token)> {
+        let (mut len, mut value) = (1, 0);
+        while len < 10 && self.byte(len).is_ascii_digit() {
+            (len, value) = (len + 1, 10 * value + i64::from(self.byte(len) - b'0'));
+        }
+        let ends = matches!(
+            (self.byte(len), self.byte(len + 1)),
+            (b'+' | b'-' | b')' | 0, _) | (b' ', b'+' | b'-') | (b'*', b'a'..=b'z' | b'A'..=b'Z')
+        );
+        (self.byte(0) == b'^' && len > 1 && ends && self.source.dialect != Dialect::Latex).then(|| {
+            self.at += len;
+            (value, Token { kind: Kind::Integer, start: self.at + 1 - len, end: self.at })
+        })
     }
 
     #[inline(never)]

@@ -1,6 +1,6 @@
 //! From the spellings of names in a text to its variables.
 
-use super::lexer::{Kind, Lexer};
+use super::lexer::{Kind, Lexer, lone_letters};
 use super::scan::Span;
 use super::statement::is_name;
 use super::{Dialect, Source};
@@ -87,6 +87,12 @@ impl<'a> Variables<'a> {
 
     pub fn of(source: &'a Source, cells: &[&Span]) -> Result<Self> {
         let found = cells.par_iter().fold(FxHashMap::default, |mut found, cell| {
+            let first_letter = |at: usize| {
+                _ = found.entry(source.at(&(cell.start + at..cell.start + at + 1))).or_insert(cell.start + at)
+            };
+            if lone_letters(source.at(cell).as_bytes(), first_letter) {
+                return found;
+            }
             let (mut lexer, mut last) = (Lexer::new(source, (*cell).clone()), "");
             for token in std::iter::repeat_with(|| lexer.next())
                 .take_while(|token| token.kind != Kind::End)

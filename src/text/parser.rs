@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
         if parser.token.kind == Kind::End { Ok(value) } else { Err(parser.unexpected("an operator")) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Token {
         self.previous = std::mem::replace(&mut self.token, self.lexer.next());
         self.previous
@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
         loop {
             negative ^= self.signs();
             let first = self.token;
-            match self.factor()? {
+            match self.plain_power().map_or_else(|| self.factor(), Ok)? {
                 Factor::Integer(value) if divide && value.is_zero() => return Err(self.division_by_zero(first.start)),
                 Factor::General(value) if divide && value.is_zero() => return Err(self.division_by_zero(first.start)),
                 Factor::Integer(value) => {
@@ -144,6 +144,16 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+    }
+
+    /// A short cut for the commonest factor, such as `x^2`.
+    #[inline(always)]
+    fn plain_power(&mut self) -> Option<Factor> {
+        let var = self.variables.letter(self.text(self.token)).filter(|_| self.token.kind == Kind::Name)?;
+        let exponent;
+        (exponent, self.token) = self.lexer.plain_exponent()?;
+        self.advance();
+        Some(Factor::Power(var, exponent))
     }
 
     fn division_by_zero(&self, start: usize) -> Error {

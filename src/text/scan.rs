@@ -7,7 +7,7 @@ use std::ops::Range;
 
 pub type Span = Range<usize>;
 
-const fn byte_set(members: &[u8]) -> [bool; 256] {
+pub const fn byte_set(members: &[u8]) -> [bool; 256] {
     let (mut set, mut index) = ([false; 256], 0);
     while index < members.len() {
         set[members[index] as usize] = true;

@@ -39,7 +39,8 @@ impl Source {
         let mut rest = self.trimmed(0..self.text.len());
         loop {
             // A declaration is short.
-            let head = self.at(&rest).split([';', '\n']).next().filter(|head| head.len() < 4000).unwrap_or("");
+            let start = &self.at(&rest)[..self.at(&rest).ceil_char_boundary(4000)];
+            let head = start.split([';', '\n']).next().filter(|head| head.len() < 4000).unwrap_or("");
             let declares = DECLARING_STARTS.iter().any(|start| head.starts_with(start))
                 || DECLARING_WORDS.iter().any(|word| head.contains(word));
             let is_matrix = ["matrix(", "Matrix(", "[["].iter().any(|mark| head.contains(mark));

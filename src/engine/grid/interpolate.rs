@@ -13,7 +13,7 @@ use crate::kernel::{Buffer, Field, MAX_WIDTH, Prime};
 use std::ops::Range;
 
 /// Lines are gathered until they fill about this many lanes.
-const LANES: usize = 128;
+const LANES: usize = 256;
 
 /// Turns each prime's values into coefficients.
 pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], context: &Context) -> Result<()> {

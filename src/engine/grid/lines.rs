@@ -7,7 +7,7 @@ use std::ops::Range;
 
 /// Subtrees of up to this many points get a pattern.
 const SMALL: usize = 400;
-/// The patterns are forgotten once they hold this many points.
+/// The patterns are forgotten once they hold this many points, or one in 16 of a larger set's.
 const MAX_REMEMBERED: usize = 1 << 19;
 pub const ALL: Range<usize> = 0..usize::MAX;
 
@@ -46,7 +46,7 @@ impl LineFinder {
             let pattern = match self.patterns.get(&self.key) {
                 Some(pattern) => pattern,
                 None => {
-                    if self.remembered > MAX_REMEMBERED {
+                    if self.remembered > MAX_REMEMBERED.max(set.len() / 16).min(8 * MAX_REMEMBERED) {
                         (self.patterns, self.remembered) = Default::default();
                     }
                     let pattern = trace(set, axis, depth, members);
@@ -58,12 +58,12 @@ impl LineFinder {
                 self.found.clear();
                 match members {
                     [only] => self.found.extend(offsets.iter().map(|offset| only.start as u32 + offset)),
-                    _ => self.found.extend(
-                        offsets
-                            .iter()
-                            .zip(members[..*len].iter().cycle())
-                            .map(|(offset, member)| member.start as u32 + offset),
-                    ),
+                    _ => {
+                        self.found.extend_from_slice(offsets);
+                        for (element, member) in members[..*len].iter().enumerate() {
+                            self.found.chunks_exact_mut(*len).for_each(|line| line[element] += member.start as u32);
+                        }
+                    }
                 }
                 visit(*len, &self.found);
             }

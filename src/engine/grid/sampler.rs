@@ -62,6 +62,8 @@ struct Queue {
     capacity: usize,
     /// `capacity` values for each inner axis, and then the inverse strides.
     columns: Vec<u32>,
+    /// The next value of each column.
+    point: Vec<u32>,
     table: Buffer,
     batch: Batch,
     residues: Vec<u32>,
@@ -83,6 +85,7 @@ impl Sampler {
         let (queue, split, last) = (&mut self.queue, evaluator.split(), plan.lines.len() - 1);
         queue.capacity = plan.vectors_per_batch * simd.width();
         queue.columns.resize((last + 2 - split) * queue.capacity, 0);
+        queue.point.resize(last + 2 - split, 0);
         queue.residues.clear();
         queue.in_black_box = Duration::ZERO;
         plan.points.for_each_row(points, |indices, count, changed| {
@@ -94,15 +97,15 @@ impl Sampler {
                     evaluator.substitute(prime, depth, value, &old[depth], &mut new[0], &mut self.powers);
                 }
             }
+            for axis in changed.max(split)..last {
+                queue.point[axis - split] = setup.nodes[axis][indices[axis] as usize];
+            }
             for index in indices[last] as usize..indices[last] as usize + count {
-                let mut places = queue.columns[queue.len..].iter_mut().step_by(queue.capacity);
-                let inner =
-                    setup.nodes[split..last].iter().zip(&indices[split..]).map(|(nodes, &index)| nodes[index as usize]);
-                inner.zip(&mut places).for_each(|(value, place)| *place = value);
-                [setup.nodes[last][index], setup.inverse_strides[index]]
-                    .into_iter()
-                    .zip(places)
-                    .for_each(|(value, place)| *place = value);
+                (queue.point[last - split], queue.point[last + 1 - split]) =
+                    (setup.nodes[last][index], setup.inverse_strides[index]);
+                for (column, &value) in queue.point.iter().enumerate() {
+                    queue.columns[column * queue.capacity + queue.len] = value;
+                }
                 queue.len += 1;
                 if queue.len == queue.capacity {
                     queue.flush(plan, evaluator, setup);
