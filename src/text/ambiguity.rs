@@ -34,11 +34,9 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         };
         return refuse(format!("`{name}` is used as a function"), hint);
     }
-    if is_number(next)
-        && !(dialect.multiplies_by_blank() && !is_number(last))
-        && !(source.stated == Dialect::Mathematica && !gap.is_empty())
-        || gap.contains('\n') && !dialect.multiplies_by_blank()
-    {
+    let number_may_follow =
+        dialect.multiplies_by_blank() && !is_number(last) || source.stated == Dialect::Mathematica && !gap.is_empty();
+    if is_number(next) && !number_may_follow || gap.contains('\n') && !dialect.multiplies_by_blank() {
         return refuse(
             "an operator or a comma is missing here".into(),
             "write products with `*`, and numbers without blanks or separators",

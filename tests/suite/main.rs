@@ -3,6 +3,7 @@
 mod bezout;
 mod cli;
 mod determinants;
+mod fixtures;
 mod generic;
 mod harness;
 mod integers;

@@ -97,8 +97,8 @@ impl Sampler {
                     evaluator.substitute(prime, depth, value, &old[depth], &mut new[0], &mut self.powers);
                 }
             }
-            for axis in changed.max(split)..last {
-                queue.point[axis - split] = setup.nodes[axis][indices[axis] as usize];
+            for (axis, &index) in indices[..last].iter().enumerate().skip(changed.max(split)) {
+                queue.point[axis - split] = setup.nodes[axis][index as usize];
             }
             for index in indices[last] as usize..indices[last] as usize + count {
                 (queue.point[last - split], queue.point[last + 1 - split]) =
