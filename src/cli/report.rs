@@ -17,7 +17,7 @@ pub fn plan(steps: &[Step], context: &Context) -> String {
         context.simd.level().name(),
         bytes(context.memory)
     )];
-    let time = |seconds: f64| duration(seconds / context.threads.min(polydet::engine::available_cores()) as f64);
+    let time = |seconds: f64| duration(seconds / context.threads.min(context.cores) as f64);
     let mut shown: Vec<&Step> = steps.iter().collect();
     if steps.len() > MAX_STEPS {
         shown.sort_by(|a, b| b.estimates[0].seconds.total_cmp(&a.estimates[0].seconds));

@@ -7,8 +7,13 @@ use crate::engine::heaviest_assignment;
 /// The diagonal blocks, and whether their product must be negated; `None` if the zeros alone make the matrix singular.
 pub fn diagonal_blocks<T: Default>(mut matrix: Grid<T>, is_zero: impl Fn(&T) -> bool) -> Option<(Vec<Grid<T>>, bool)> {
     let n = matrix.rows();
-    // The smallest zero block that can split a matrix has n − 1 entries.
-    if matrix.entries().iter().filter(|entry| is_zero(entry)).count() < n.saturating_sub(1).max(1) {
+    // The sides of a zero block that splits the matrix add up to at least n, so some row or column is half zeros.
+    let mut zeros = vec![0; 2 * n];
+    for (place, _) in matrix.entries().iter().enumerate().filter(|entry| is_zero(entry.1)) {
+        zeros[place / n] += 1;
+        zeros[n + place % n] += 1;
+    }
+    if zeros.iter().all(|count| 2 * count < n) {
         return Some((Vec::from_iter((n > 0).then_some(matrix)), false));
     }
     let rows: Vec<Vec<(usize, i64)>> = (0..n)

@@ -6,10 +6,13 @@ use super::{bareiss, minors, pivots};
 use crate::Result;
 use crate::algebra::{Grid, Poly};
 use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, hadamard_bits, interpolation};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// The share of the best estimate so far that looking for something better may take.
 const SEARCH_SHARE: f64 = 0.03;
+/// Finding a support takes about this long, times the cube of the number of variables.
+const SUPPORT_SECONDS: f64 = 4e-7;
 const PIVOT_SHARE: f64 = 0.25;
 const MAX_PIVOT_SECONDS: f64 = 20.0;
 
@@ -59,8 +62,10 @@ fn offer_methods(
             Ok(task.then(|mut outputs, _| Ok(outputs.remove(0))))
         }
     };
+    let variables = matrix.distinct.iter().flat_map(Poly::variables).collect::<BTreeSet<_>>().len() as f64;
+    let worth_planning = rival_seconds > SUPPORT_SECONDS * variables.powi(3);
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
-        choice.offer_if(method == Method::Newton, method, || interpolate(method, context).map(noted));
+        choice.offer_if(method == Method::Newton && worth_planning, method, || interpolate(method, context).map(noted));
     }
     let companion = Companion::of(matrix);
     let promising = companion.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());

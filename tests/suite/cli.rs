@@ -105,3 +105,12 @@ fn benchmark_reports_have_their_figures() {
     assert_eq!(fs::read_to_string(csv).unwrap().lines().count(), 4);
     assert_eq!(fs::read_to_string(svg).unwrap().matches("<circle").count(), 3);
 }
+
+#[test]
+fn a_plan_counts_the_cores() {
+    let time = |threads: &str| {
+        let plan = ok(&["pollaczek", "53", "--plan", "--threads", threads]);
+        plan.lines().find(|line| line.contains("estimated time")).unwrap().to_owned()
+    };
+    assert_eq!(time("1") != time("2"), polydet::engine::available_cores() > 1);
+}

@@ -21,6 +21,8 @@ pub struct Context {
     pub options: Options,
     pub simd: Simd,
     pub threads: usize,
+    /// The cores of the process. A pinned thread that asked would see only its own.
+    pub cores: usize,
     /// The memory budget in bytes.
     pub memory: f64,
     pub monitor: Arc<Monitor>,
@@ -73,6 +75,7 @@ impl Context {
             options: options.clone(),
             simd,
             threads,
+            cores: available_cores(),
             memory: options.memory.map_or_else(memory::default_budget, |bytes| bytes as f64),
             monitor: Arc::default(),
             limits: Limits::default(),
