@@ -4,8 +4,10 @@ Each gives its time and the result's value at a fixed point modulo a prime. A pe
 alone; polydet's is that of the whole process, with reading, checking and printing.
 """
 
+import contextlib
 import multiprocessing
 import subprocess
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -39,11 +41,17 @@ def polydet(program: str, work: Workload, repeats: int, threads: int = 1) -> Out
 
 def scripted(command: list[str], script: str, limit: float) -> Outcome | None:
     """The script prints one line when it starts to compute, its milliseconds when it ends, and then the value."""
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
         assert process.stdin and process.stdout
-        process.stdin.write(script)
-        process.stdin.flush()
-        process.stdout.readline()
+        # Singular reads a large matrix in quadratic time, so reading has the same limit.
+        watchdog = threading.Timer(limit, process.kill)
+        watchdog.start()
+        with contextlib.suppress(BrokenPipeError):
+            process.stdin.write(script.encode())
+        started = process.stdout.readline()
+        watchdog.cancel()
+        if not started:
+            return None
         try:
             lines = process.communicate(timeout=limit)[0].split()
         except subprocess.TimeoutExpired:
@@ -101,6 +109,20 @@ def bareiss(rows: list[list[Any]]) -> Any:
     return sign * rows[0][0]
 
 
+def minors(rows: list[list[Any]]) -> Any:
+    """With many variables, expansion by minors is much the faster. A minor is keyed by its columns."""
+    known: dict[int, Any] = {0: 1}
+    for row in rows:
+        larger: dict[int, Any] = {}
+        for columns, minor in known.items():
+            for j, entry in enumerate(row):
+                if not columns >> j & 1:
+                    term = minor * (-entry if (columns >> j).bit_count() % 2 else entry)
+                    larger[columns | 1 << j] = larger[columns | 1 << j] + term if columns | 1 << j in larger else term
+        known = larger
+    return known.popitem()[1]
+
+
 def in_flint(work: Workload, send: Callable[[object], None]) -> None:
     import flint
 
@@ -120,7 +142,7 @@ def in_flint(work: Workload, send: Callable[[object], None]) -> None:
     if numbers is not None:
         result = getattr(numbers, work.command)()
     elif work.command == "det":
-        result = bareiss(rows)
+        result = minors(rows) if len(work.variables) > 2 else bareiss(rows)
     else:
         result = getattr(rows[0][0], work.command)(*rows[0][1:], *(["x"] if len(work.variables) > 1 else []))
     send(time.perf_counter() - start)
