@@ -65,7 +65,7 @@ fn eliminate<V: Lanes>(
     let (mut previous, mut start, mut end) = (0, 0, (order - 1) % BLOCK + 1);
     loop {
         for (member, entries) in matrices.chunks_exact_mut(order * stride).enumerate() {
-            let source = Some(Source { inputs: &source.inputs[member..], ..source }).filter(|_| !loaded[member]);
+            let source = (!loaded[member]).then_some(Source { inputs: &source.inputs[member..], ..source });
             let mut matrix = Matrix { entries, order, stride, source };
             if start == 0 {
                 matrix.load(0..end, 0..order);

@@ -88,7 +88,7 @@ fn join_lines(text: String) -> (String, Vec<usize>) {
     (joined, joins)
 }
 
-/// The length of a prompt or of an output label at the start of a line.
+/// The length of a prompt, an output label or a Markdown fence at the start of a line.
 fn prompt_len(line: &str) -> usize {
     let numbered = |before: &str, after: &[&str]| {
         let rest = line.strip_prefix(before)?;
@@ -109,8 +109,15 @@ fn prompt_len(line: &str) -> usize {
     ];
     // Macaulay2 ends with a line that gives the type.
     let type_line = numbered("o", &[" : "]).map(|_| line.trim_end().len());
+    let fence = line
+        .starts_with("```")
+        .then(|| line.bytes().take_while(|&byte| byte == b'`' || byte.is_ascii_alphabetic()).count());
     let own = PROMPTS.iter().find(|prompt| line.starts_with(**prompt)).map(|prompt| prompt.len());
-    type_line.or(own).or_else(|| labels.iter().find_map(|(before, after)| numbered(before, after))).unwrap_or(0)
+    type_line
+        .or(fence)
+        .or(own)
+        .or_else(|| labels.iter().find_map(|(before, after)| numbered(before, after)))
+        .unwrap_or(0)
 }
 
 /// Prompts, comments and SymPy's annotations. A sign that could be an operator starts a comment only where an

@@ -40,6 +40,7 @@ const RATIONAL: &[&str] = &[
     r"\pmatrix{ x^2 + \frac{3}{2}\*y&-7\cr y\*x&\frac{1}{x - 1}\cr }",
     r#"[["x^2 + 3*y/2", -7], ["x*y", "1/(x - 1)"]]"#,
     "x^2 + 3*y/2,-7\nx*y,1/(x - 1)\n",
+    "```csv\nx^2 + 3*y/2,-7\nx*y,1/(x - 1)\n```\n",
     "\"x^2 + 3*y/2\";\"-7\"\r\n\"x*y\";\"1/(x - 1)\"\r\n",
     "x^2 + 1.5*y\t-7\n\nx*y\t1/(x - 1)",
     "# a comment\nx^2+3*y/2 -7\nx*y 1/(x-1)",
@@ -134,6 +135,7 @@ fn ambiguity_is_never_settled_in_silence() {
         let settled = run(&["det", "-e", text, "--from", dialect]);
         assert_eq!(settled.out.trim(), expected, "{text}: {}", settled.err);
     }
+    fails(&["det", "-e", "1,2\nN/A,4"], 2, "missing value");
     for name in ["I", "pi"] {
         let ran = run(&["det", "-e", &format!("[[{name}^2]]")]);
         assert!(ran.out == format!("{name}^2\n") && ran.err.contains("note"), "{}", ran.err);

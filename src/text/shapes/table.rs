@@ -85,6 +85,9 @@ fn spreadsheet_form(cell: &str, comma_delimits: bool) -> Option<(&'static str, &
     let groups = |mark: char| cell.split(mark).map(str::len).collect::<Vec<_>>();
     match cell {
         _ if only(cell.trim_start_matches('-'), "") => None,
+        _ if cell.eq_ignore_ascii_case("n/a") => {
+            Some(("this looks like a missing value", "fill it in, or write a quotient as n / a"))
+        }
         _ if comma_delimits && cell.contains(',') && only(cell, ",.+- eE") => Some((
             "this comma could be a decimal comma, or could separate thousands",
             "--from decimal-comma reads it as a decimal comma; otherwise remove it",
