@@ -172,7 +172,7 @@ impl<'a> Lexer<'a> {
         }
         let (start, first) = (self.at, self.rest().chars().next().unwrap_or('\0'));
         let (kind, len) = match (first, self.byte(1)) {
-            ('.', b'0'..=b'9') => (self.number(), 0),
+            ('.', b'0'..=b'9') if self.source.dialect != Dialect::DecimalComma => (self.number(), 0),
             ('.', b'*') => (Kind::Times, 2),
             ('.', b'/') => (Kind::Divide, 2),
             ('.', b'^') => (Kind::Power, 2),
@@ -199,6 +199,7 @@ impl<'a> Lexer<'a> {
             _ => (Kind::Other, first.len_utf8()),
         };
         self.at += len;
+        debug_assert!(self.at > start, "an empty token would repeat for ever");
         Token { kind, start, end: self.at }
     }
 

@@ -136,6 +136,7 @@ fn ambiguity_is_never_settled_in_silence() {
         assert_eq!(settled.out.trim(), expected, "{text}: {}", settled.err);
     }
     fails(&["det", "-e", "1,2\nN/A,4"], 2, "missing value");
+    fails(&["discriminant", "-e", "x + .5", "--from", "decimal-comma"], 2, "found `.`");
     for name in ["I", "pi"] {
         let ran = run(&["det", "-e", &format!("[[{name}^2]]")]);
         assert!(ran.out == format!("{name}^2\n") && ran.err.contains("note"), "{}", ran.err);
