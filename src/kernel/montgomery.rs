@@ -6,6 +6,9 @@ use super::{PRIME_BITS, Prime, Simd};
 /// How many products may be added to a folded sum: 2^61 + 56·2^58 = 2^64.
 pub(super) const PRODUCTS_PER_FOLD: usize = 56;
 
+/// A sum of this many products is below R·p, as a folded sum is.
+pub(super) const SHORT_PRODUCTS: usize = 8;
+
 /// The inverse modulo 2^32. An odd number is its own inverse modulo 8, and each Newton step doubles the bits.
 pub(super) fn word_inverse(odd: u32) -> u32 {
     (0..4).fold(odd, |x, _| x.wrapping_mul(2u32.wrapping_sub(odd.wrapping_mul(x))))
@@ -18,7 +21,9 @@ pub struct Field {
     primes: [Prime; MAX_WIDTH],
     modulus: [u64; MAX_WIDTH],
     inverse: [u64; MAX_WIDTH],
+    minus_inverse: [u64; MAX_WIDTH],
     one: [u64; MAX_WIDTH],
+    radix: [u64; MAX_WIDTH],
 }
 
 impl Field {
@@ -35,7 +40,9 @@ impl Field {
             primes,
             modulus: primes.map(|prime| prime.get().into()),
             inverse: primes.map(|prime| word_inverse(prime.get()).into()),
+            minus_inverse: primes.map(|prime| word_inverse(prime.get()).wrapping_neg().into()),
             one: primes.map(|prime| prime.montgomery(1).into()),
+            radix: primes.map(|prime| prime.montgomery(prime.montgomery(1)).into()),
         }
     }
 
@@ -59,10 +66,15 @@ pub(super) struct Montgomery<V> {
     modulus: V,
     /// p⁻¹ mod R.
     inverse: V,
+    minus_inverse: V,
     /// R mod p.
     pub one: V,
+    /// R² mod p, which stands for R.
+    pub radix: V,
     /// R − (R mod p), a multiple of p.
     fold_by: V,
+    /// p in both halves.
+    moduli: V,
 }
 
 impl<V: Lanes> Montgomery<V> {
@@ -72,8 +84,11 @@ impl<V: Lanes> Montgomery<V> {
         Self {
             modulus: V::from_words(&field.modulus),
             inverse: V::from_words(&field.inverse),
+            minus_inverse: V::from_words(&field.minus_inverse),
             one,
+            radix: V::from_words(&field.radix),
             fold_by: V::splat(1 << 32).sub(one),
+            moduli: V::from_words(&field.modulus.map(|p| p << 32 | p)),
         }
     }
 
@@ -111,6 +126,37 @@ impl<V: Lanes> Montgomery<V> {
     #[inline(always)]
     pub fn reduce_short(&self, t: V) -> V {
         self.lift(t.sub(t.mul_low(self.inverse).mul_low(self.modulus)).high())
+    }
+
+    /// `t / R` for a sum of k ≤ 56 products, as a factor below (1 + k/8)·p. Adding a multiple of p below R·p does not
+    /// overflow.
+    #[inline(always)]
+    pub fn reduce_loosely(&self, t: V) -> V {
+        t.add(t.mul_low(self.minus_inverse).mul_low(self.modulus)).high()
+    }
+
+    /// `t / R` for up to eight pairs of sums, each pair in the halves of one vector. A sum of k ≤ 64 `products` has a
+    /// high half below k·p/8, and at most three subtractions bring that below p.
+    #[inline(always)]
+    pub fn reduce_pairs(&self, pairs: &[[V; 2]], products: usize, packed: &mut [V]) {
+        let mut multiples = [V::zero(); 8];
+        for ((highs, multiple), &[a, b]) in packed.iter_mut().zip(&mut multiples).zip(pairs) {
+            let [first, second] = [a.mul_low(self.inverse), b.mul_low(self.inverse)];
+            (*highs, *multiple) =
+                (a.pack_highs(b), first.mul_low(self.modulus).pack_highs(second.mul_low(self.modulus)));
+        }
+        let double = self.moduli.add(self.moduli);
+        for (times, multiple) in [(4, double.add(double)), (2, double), (1, self.moduli)] {
+            if products > times * SHORT_PRODUCTS {
+                for highs in &mut *packed {
+                    *highs = highs.min_halves(highs.sub_halves(multiple));
+                }
+            }
+        }
+        for (highs, multiple) in packed.iter_mut().zip(multiples) {
+            let difference = highs.sub_halves(multiple);
+            *highs = difference.min_halves(difference.sub_halves(V::zero().sub_halves(self.moduli)));
+        }
     }
 
     /// Any `t` to a congruent value below R·p: low + high·(R mod p) ≤ (R − 1)·p.
@@ -215,6 +261,15 @@ mod tests {
             let (a, b) = (vector(i), vector(j));
             let mut inverses = [a, b];
             m.invert_all(&mut inverses, &mut [a, b]);
+            let mut packed = [V::zero(); 7];
+            for (pair, count) in packed.chunks_mut(1).zip([1, 8, 9, 16, 17, 33, 56]) {
+                let sum = |a: V, b: V| (0..count).fold(V::zero(), |sum, _| sum.add(a.mul_low(b)));
+                m.reduce_pairs(&[[sum(a, b), sum(b, b)]], count, pair);
+                let [low, high] = [sum(a, b), sum(b, b)].map(|sum| m.reduce_short(m.fold(sum)));
+                assert_eq!(pair[0].and(V::splat(u32::MAX.into())).words(), low.words());
+                assert_eq!(pair[0].high().words(), high.words());
+                assert_eq!(m.mul(m.reduce_loosely(sum(a, b)), m.one).words(), low.words());
+            }
             let long = m.inner_product(V::zero(), 200, |_| (a, b));
             for lane in 0..V::WIDTH {
                 let (p, x, y) = (field.prime(lane), edges(lane)[i], edges(lane)[j]);

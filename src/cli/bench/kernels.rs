@@ -14,15 +14,25 @@ pub struct Args {
     milliseconds: u64,
 }
 
-/// The best rate of any call, since noise only ever slows a call down.
+/// Long enough to span the bursts in which a processor runs wide vectors above its sustained clock.
+const SLICE: Duration = Duration::from_millis(5);
+
 fn rate(workload: &mut Workload, time: Duration) -> f64 {
-    let (start, mut best) = (Instant::now(), Duration::MAX);
-    while best == Duration::MAX || start.elapsed() < time {
-        let call = Instant::now();
+    let (start, mut calls) = (Instant::now(), 0.0);
+    while calls == 0.0 || start.elapsed() < time {
         (workload.run)();
-        best = best.min(call.elapsed());
+        calls += 1.0;
     }
-    workload.products / best.as_secs_f64().max(1e-9)
+    calls * workload.products / start.elapsed().as_secs_f64().max(1e-9)
+}
+
+/// The kernels take turns in slices of equal length. The best of each counts, since noise only ever slows one down.
+fn rates(simd: Simd, time: Duration) -> Vec<(f64, String)> {
+    let mut all: Vec<(f64, Workload)> = workloads::kernels(simd).into_iter().map(|workload| (0.0, workload)).collect();
+    for _ in 0..time.as_nanos().div_ceil(SLICE.as_nanos()).max(1) {
+        all.iter_mut().for_each(|(best, workload)| *best = best.max(rate(workload, SLICE.min(time))));
+    }
+    all.into_iter().map(|(best, workload)| (best, workload.name)).collect()
 }
 
 impl Args {
@@ -30,12 +40,7 @@ impl Args {
         let context = Context::new(&flags.options_for(Some(1)))?;
         let levels: Vec<Simd> =
             if flags.simd == SimdLevel::Auto { Simd::native().collect() } else { vec![context.simd] };
-        let measure = |&simd: &Simd| {
-            let rates = workloads::kernels(simd)
-                .into_iter()
-                .map(|mut workload| (rate(&mut workload, Duration::from_millis(self.milliseconds)), workload.name));
-            rates.collect::<Vec<_>>()
-        };
+        let measure = |&simd: &Simd| rates(simd, Duration::from_millis(self.milliseconds));
         let columns: Vec<Vec<(f64, String)>> = context.install(|| levels.iter().map(measure).collect());
         let mut rows = vec![
             ["kernel"].into_iter().chain(levels.iter().map(|simd| simd.level().name())).map(String::from).collect(),

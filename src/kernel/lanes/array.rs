@@ -75,6 +75,16 @@ impl<const N: usize> Lanes for Array<N> {
     }
 
     #[inline(always)]
+    fn sub_halves(self, other: Self) -> Self {
+        self.zip(other, |a, b| a.wrapping_sub(b) & LOW | (a & !LOW).wrapping_sub(b & !LOW))
+    }
+
+    #[inline(always)]
+    fn pack_highs(self, other: Self) -> Self {
+        self.zip(other, |a, b| a >> 32 | b & !LOW)
+    }
+
+    #[inline(always)]
     fn zero_lanes(self) -> u32 {
         (0..N).map(|lane| u32::from(self.0[lane] == 0) << lane).sum()
     }

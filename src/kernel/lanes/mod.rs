@@ -44,12 +44,26 @@ pub trait Lanes: bytemuck::Pod {
     fn high(self) -> Self;
     /// The unsigned minimum of each 32-bit half on its own.
     fn min_halves(self, other: Self) -> Self;
+    /// The wrapping difference of each 32-bit half on its own.
+    fn sub_halves(self, other: Self) -> Self;
+    /// The high half moved down, under the high half of `other`.
+    fn pack_highs(self, other: Self) -> Self;
     /// Bit `i` is set when lane `i` is zero.
     fn zero_lanes(self) -> u32;
 
     #[inline(always)]
     fn zero() -> Self {
         Self::splat(0)
+    }
+
+    /// The first vector's high halves as a factor for `mul_low`. Loading from half a lane further on costs no
+    /// arithmetic, but needs a second vector behind the first.
+    #[inline(always)]
+    fn high_factor(vectors: &[Self]) -> Self {
+        if cfg!(target_endian = "big") {
+            return vectors[0].high();
+        }
+        bytemuck::pod_read_unaligned(&bytemuck::cast_slice(&vectors[..2])[4..][..size_of::<Self>()])
     }
 
     /// Hides a loop's constant factor from the optimiser. Knowing its high halves to be zero, it would drop their
@@ -101,3 +115,17 @@ pub trait Lanes: bytemuck::Pod {
 pub fn lanes_in(mask: u32) -> impl Iterator<Item = usize> {
     (0..MAX_WIDTH).filter(move |lane| mask >> lane & 1 == 1)
 }
+
+/// A loop of at most four rounds, written out. The optimiser would leave a long body in a loop, and its array in memory.
+macro_rules! unrolled {
+    ($index:ident < $count:expr => $body:expr) => {
+        unrolled!($index in [0, 1, 2, 3] < $count => $body)
+    };
+    ($index:ident in [$($round:literal),*] < $count:expr => $body:expr) => {{$(
+        let $index: usize = $round;
+        if $index < $count {
+            $body
+        }
+    )*}};
+}
+pub(super) use unrolled;

@@ -1,7 +1,21 @@
 //! Lanes on `std::simd`.
 
 use super::Lanes;
-use std::simd::{ToBytes, prelude::*};
+use std::simd::{Swizzle, ToBytes, prelude::*};
+
+/// The high halves of two vectors, lane by lane.
+struct Highs;
+
+impl<const N: usize> Swizzle<N> for Highs {
+    const INDEX: [usize; N] = {
+        let (mut index, mut half, high) = ([0; N], 0, cfg!(target_endian = "little") as usize);
+        while half < N {
+            index[half] = half / 2 * 2 + high + if half % 2 == high { N } else { 0 };
+            half += 1;
+        }
+        index
+    };
+}
 
 macro_rules! portable_lanes {
     ($name:ident, $width:literal, $halves:literal) => {
@@ -78,6 +92,16 @@ macro_rules! portable_lanes {
             #[inline(always)]
             fn min_halves(self, other: Self) -> Self {
                 Self::from_halves(self.halves().simd_min(other.halves()))
+            }
+
+            #[inline(always)]
+            fn sub_halves(self, other: Self) -> Self {
+                Self::from_halves(self.halves() - other.halves())
+            }
+
+            #[inline(always)]
+            fn pack_highs(self, other: Self) -> Self {
+                Self::from_halves(Highs::concat_swizzle(self.halves(), other.halves()))
             }
 
             #[inline(always)]

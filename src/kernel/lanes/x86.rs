@@ -75,13 +75,15 @@ macro_rules! x86_lanes {
 }
 
 x86_lanes!(Sse2(__m128i), 2, _mm_set1_epi64x, _mm_set1_epi32, _mm_srli_epi64, widen2, narrow2, zeros2,
-    add => _mm_add_epi64, sub => _mm_sub_epi64, and => _mm_and_si128, mul_low => _mm_mul_epu32, min_halves => min2);
+    add => _mm_add_epi64, sub => _mm_sub_epi64, and => _mm_and_si128, mul_low => _mm_mul_epu32, min_halves => min2,
+    sub_halves => _mm_sub_epi32, pack_highs => highs2);
 x86_lanes!(Avx2(__m256i), 4, _mm256_set1_epi64x, _mm256_set1_epi32, _mm256_srli_epi64, _mm256_cvtepu32_epi64,
     narrow4, zeros4, add => _mm256_add_epi64, sub => _mm256_sub_epi64, and => _mm256_and_si256,
-    mul_low => _mm256_mul_epu32, min_halves => _mm256_min_epu32);
+    mul_low => _mm256_mul_epu32, min_halves => _mm256_min_epu32, sub_halves => _mm256_sub_epi32, pack_highs => highs4);
 x86_lanes!(Avx512(__m512i), 8, _mm512_set1_epi64, _mm512_set1_epi32, _mm512_srli_epi64, _mm512_cvtepu32_epi64,
     _mm512_cvtepi64_epi32, zeros8, add => _mm512_add_epi64, sub => _mm512_sub_epi64, and => _mm512_and_si512,
-    mul_low => _mm512_mul_epu32, min_halves => _mm512_min_epu32);
+    mul_low => _mm512_mul_epu32, min_halves => _mm512_min_epu32, sub_halves => _mm512_sub_epi32,
+    pack_highs => highs8);
 
 #[inline]
 #[target_feature(enable = "sse2")]
@@ -127,4 +129,22 @@ fn zeros4(lanes: __m256i) -> u32 {
 #[target_feature(enable = "avx512f")]
 fn zeros8(lanes: __m512i) -> u32 {
     _mm512_testn_epi64_mask(lanes, lanes).into()
+}
+
+#[inline]
+#[target_feature(enable = "sse2")]
+fn highs2(a: __m128i, b: __m128i) -> __m128i {
+    _mm_unpacklo_epi32(_mm_shuffle_epi32::<0b1101>(a), _mm_shuffle_epi32::<0b1101>(b))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn highs4(a: __m256i, b: __m256i) -> __m256i {
+    _mm256_blend_epi32::<0b1010_1010>(_mm256_srli_epi64::<32>(a), b)
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn highs8(a: __m512i, b: __m512i) -> __m512i {
+    _mm512_mask_shuffle_epi32::<0b1111_0101>(b, 0x5555, a)
 }
