@@ -60,10 +60,10 @@ pub mod det;
 pub mod engine;
 
 #[doc(hidden)]
-pub mod kernel;
+pub mod algebra;
 
 #[doc(hidden)]
-pub mod algebra;
+pub mod kernel;
 
 #[doc(hidden)]
 pub mod units;

@@ -1,6 +1,7 @@
 //! Integers that stay in a machine word until they outgrow it.
 
-use super::lehmer;
+use super::{lehmer, long};
+use crate::kernel::Limbs;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_traits::ToPrimitive;
@@ -141,7 +142,10 @@ impl Int {
             _ if exponent == 0 => Self::ONE,
             Self::Small(-1) if exponent.is_multiple_of(2) => Self::ONE,
             Self::Small(-1..=1) => self.clone(),
-            _ => num_traits::Pow::pow(self.big().as_ref(), exponent).into(),
+            _ => (0..exponent.ilog2()).rev().fold(self.clone(), |power, bit| {
+                let square = &power * &power;
+                if exponent >> bit & 1 == 1 { &square * self } else { square }
+            }),
         }
     }
 
@@ -154,7 +158,7 @@ impl Int {
                 (Self::Small(quotient), Self::Small(remainder))
             }
             _ => {
-                let (quotient, remainder) = self.big().div_mod_floor(&divisor.big());
+                let (quotient, remainder) = long::div_mod(&self.big(), &divisor.big());
                 (quotient.into(), remainder.into())
             }
         }
@@ -236,6 +240,23 @@ pub fn log2_sum(logs: impl IntoIterator<Item = f64>) -> f64 {
     largest + scaled.log2()
 }
 
+impl Limbs for Int {
+    #[inline]
+    fn is_negative(&self) -> bool {
+        self.is_negative()
+    }
+
+    #[inline]
+    fn bits(&self) -> u64 {
+        self.bits()
+    }
+
+    #[inline]
+    fn for_each_limb(&self, visit: impl FnMut(u64)) {
+        self.for_each_limb(visit)
+    }
+}
+
 impl Default for Int {
     fn default() -> Self {
         Self::ZERO
@@ -285,7 +306,7 @@ impl From<Int> for BigInt {
 }
 
 macro_rules! ring_operation {
-    ($trait:ident, $method:ident) => {
+    ($trait:ident, $method:ident, $long:path) => {
         impl ops::$trait for &Int {
             type Output = Int;
 
@@ -293,16 +314,16 @@ macro_rules! ring_operation {
             fn $method(self, other: &Int) -> Int {
                 match (self, other) {
                     (Int::Small(a), Int::Small(b)) => i128::from(*a).$method(i128::from(*b)).into(),
-                    _ => self.big().as_ref().$method(other.big().as_ref()).into(),
+                    _ => $long(self.big().as_ref(), other.big().as_ref()).into(),
                 }
             }
         }
     };
 }
 
-ring_operation!(Add, add);
-ring_operation!(Sub, sub);
-ring_operation!(Mul, mul);
+ring_operation!(Add, add, ops::Add::add);
+ring_operation!(Sub, sub, ops::Sub::sub);
+ring_operation!(Mul, mul, long::product);
 
 /// Rounds down.
 impl ops::Div for &Int {

@@ -1,4 +1,4 @@
-//! Exact arithmetic: integers, sparse polynomials, fractions and matrices. Nothing here uses the kernels.
+//! Exact arithmetic: integers, sparse polynomials, fractions and matrices. Only long products use a kernel.
 
 mod expansion;
 mod fraction;
@@ -7,6 +7,7 @@ mod input;
 mod int;
 mod layout;
 pub mod lehmer;
+pub mod long;
 mod matrix;
 pub mod modular;
 mod poly;

@@ -3,7 +3,7 @@
 use super::growth;
 use super::interpolate::PolyMatrix;
 use crate::Result;
-use crate::algebra::{Expansion, Grid, Int, Poly};
+use crate::algebra::{Expansion, Grid, Int, Poly, long};
 use crate::engine::{Context, Estimate, Method, Task};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -64,18 +64,13 @@ fn eliminate<T: Ring>(mut matrix: Grid<T>, context: &Context) -> Result<T> {
     Ok(if negative { -previous } else { previous })
 }
 
-/// The seconds for one product of integers of this many bits.
-pub fn product_seconds(bits: f64) -> f64 {
-    let limbs = bits / 64.0;
-    (if limbs < 0.5 { 5.0 } else { 60.0 + 0.9 * limbs * limbs.min(6.0 * limbs.sqrt() + 40.0) }) * 1e-9
-}
-
 /// `bits` bounds the determinant.
 pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
     let n = matrix.rows();
-    // Two products and a division that costs about two more; the first step divides by one.
+    // Two products and a division that costs about four more; the first step divides by one.
     let step = |k: usize| {
-        ((n - k) * (n - k)) as f64 * if k == 1 { 2.0 } else { 4.5 } * product_seconds(bits * k as f64 / n as f64)
+        let length = bits * k as f64 / n as f64;
+        ((n - k) * (n - k)) as f64 * if k == 1 { 2.0 } else { 6.0 } * long::product_seconds(length, length)
     };
     let estimate =
         Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
@@ -91,7 +86,10 @@ pub fn polynomials(matrix: Arc<PolyMatrix>) -> Task<Poly> {
     for (k, size) in (1..).zip(growth::sizes(&matrix, &Vec::from_iter(0..n))) {
         terms = (terms * mean_terms * k as f64).clamp(1.0, size.monomials);
         let entries = ((n - k) * (n - k)) as f64;
-        seconds += entries * (3e-6 + 3.0 * terms * terms * size.product_seconds(size.bits) + 1e-6 * terms);
+        seconds += entries
+            * (3e-6
+                + 3.0 * terms * terms * growth::Size { bits: 2.0 * size.bits, ..size }.product_seconds(size.bits)
+                + 1e-6 * terms);
         bytes = bytes.max((entries + 4.0) * terms * size.term_bytes());
     }
     let estimate = Estimate { may_be_smaller: true, ..Estimate::new(Method::Bareiss, seconds, bytes) };

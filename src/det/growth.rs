@@ -1,7 +1,7 @@
 //! How large the minors of a polynomial matrix may grow, for the cost models of the sparse methods.
 
 use super::interpolate::PolyMatrix;
-use crate::algebra::{Int, Var, merge_powers, monomial_count};
+use crate::algebra::{Int, Var, long, merge_powers, monomial_count};
 
 type Degrees = Vec<(Var, u64)>;
 
@@ -19,14 +19,10 @@ impl Size {
         8.0 * self.key_words + Int::footprint_of(self.bits)
     }
 
-    /// The seconds to multiply one of its terms by one with `bits` bits, and add the product to a table.
+    /// The seconds to make one of its terms from two, of which one has `bits` bits, and add it to a table.
     pub fn product_seconds(self, bits: f64) -> f64 {
-        let long = if self.bits.max(bits) < 64.0 {
-            0.0
-        } else {
-            60.0 + (self.bits / 64.0 + 1.0) * (bits / 64.0 + 2.0).min(30.0 * (bits / 64.0).sqrt() + 2.0)
-        };
-        (5.0 + 2.0 * self.key_words + long) * 1e-9
+        let long = if self.bits.max(bits) < 64.0 { 0.0 } else { long::product_seconds(self.bits - bits, bits) + 5e-8 };
+        (5.0 + 2.0 * self.key_words) * 1e-9 + long
     }
 }
 

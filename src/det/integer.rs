@@ -1,9 +1,9 @@
 //! Determinants of integer matrices.
 
-use super::bareiss;
-use super::interpolate::Elimination;
+use super::interpolate::{Elimination, PolyMatrix};
+use super::{bareiss, minors};
 use crate::Result;
-use crate::algebra::{Grid, Int, Rational};
+use crate::algebra::{Grid, Int, Poly, Rational};
 use crate::engine::lifting::{self, Factored};
 use crate::engine::{
     Choice, Context, Estimate, Goal, IntMatrix, Magnitude, Method, Task, across_primes, hadamard_bits, prime_by_prime,
@@ -14,6 +14,8 @@ use std::sync::Arc;
 /// A job shorter than this is not worth testing for singularity first.
 const QUICK_SECONDS: f64 = 0.002;
 
+const MAX_EXPANDED: usize = 12;
+
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     let (n, bits) = (matrix.rows(), hadamard_bits(&matrix.par_map(Int::log2)));
     let matrix = Arc::new(matrix);
@@ -21,6 +23,11 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     choice.offer(Method::Bareiss, || Ok(bareiss::integers(matrix.clone(), bits)));
     choice.offer(Method::Multimodular, || {
         Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
+    });
+    // Without divisions, a tiny matrix of long entries needs the fewest products.
+    choice.offer_if(n <= MAX_EXPANDED && bits > 1e3 * n as f64, Method::Minors, || {
+        let task = minors::plan(PolyMatrix::new(matrix.map(|entry| Poly::constant(entry.clone()))).into(), 0.0);
+        Ok(task.then(|value, _| Ok(value.leading_coefficient().clone())))
     });
     choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
     choice.decide()

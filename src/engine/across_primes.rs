@@ -21,8 +21,8 @@ pub fn across_primes(
     let working_bytes = (count + black_box.scratch() as f64) * vector_bytes;
     // Past the second-level cache, every lane's matrix comes from slower memory.
     let slowdown = 1.0 + (working_bytes / 2e7).min(1.0);
-    let products = (black_box.cost() * slowdown + 2.0 * digits + 12.0 * count) * primes.next_multiple_of(width) as f64;
-    let seconds = products * context.simd.seconds_per_product() + 4e-6 * primes as f64 + outputs * Crt::seconds(primes);
+    let products = (black_box.cost() * slowdown + 1.1 * digits + 12.0 * count) * primes.next_multiple_of(width) as f64;
+    let seconds = products * context.simd.seconds_per_product() + 7e-7 * primes as f64 + Crt::seconds(primes, outputs);
     let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64
         + 8.0 * digits
         + 12.0 * outputs * primes as f64;
@@ -63,7 +63,7 @@ pub fn prime_by_prime(
 ) -> Task<Vec<Int>> {
     let (primes, count, digits) = (magnitude.prime_count(), matrix.entries().len() as f64, digit_count(&matrix));
     let seconds = (cost + 3.0 * digits + 15.0 * count) * primes as f64 * context.simd.seconds_per_product()
-        + outputs as f64 * Crt::seconds(primes);
+        + Crt::seconds(primes, outputs as f64);
     let bytes =
         8.0 * count * context.threads.min(primes) as f64 + 4.0 * (digits + count) + 12.0 * (outputs * primes) as f64;
     Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {

@@ -1,11 +1,16 @@
 //! The Chinese remainder theorem: x = Σ yᵢ·M/pᵢ − q·M, with yᵢ = rᵢ·(M/pᵢ)⁻¹ mod pᵢ and q the nearest
-//! integer to Σ yᵢ/pᵢ. Up to `LEAF` primes this is one inner product a limb; a product tree joins the leaves.
+//! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one inner product a limb; a product tree joins the leaves.
 
-use crate::algebra::Int;
+use crate::algebra::{Int, long};
 use crate::kernel::Prime;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
-const LEAF: usize = 96;
+/// The modulus of this many primes, and of each power of two times as many, just fits a transform.
+const LEAF: usize = 70;
+/// From this many primes on, the two halves of one integer are tasks of their own.
+const PARALLEL: usize = 2000;
+/// Each level of the tree loses a bit or two of a fraction's precision.
+const GUARD_BITS: u64 = 64;
 
 pub struct Crt {
     modulus: Int,
@@ -28,13 +33,16 @@ struct Leaf {
 impl Crt {
     pub fn new(primes: &[Prime]) -> Self {
         let mut crt = Self::tree(primes);
-        crt.invert_cofactors(&Int::ONE);
+        // The factors are still one, so this is Σ M/pᵢ, which is M/p modulo each p.
+        let sum = &crt.combine(&vec![1; primes.len()], &mut Vec::new()) % &crt.modulus;
+        let fraction = long::div_mod(&(sum.big().as_ref() << crt.precision()), &crt.modulus.big()).0;
+        crt.invert_cofactors(&fraction);
         crt
     }
 
     fn tree(primes: &[Prime]) -> Self {
-        if primes.len() > LEAF {
-            let (left, right) = primes.split_at(primes.len() / 2);
+        if primes.len() > 3 * LEAF / 2 {
+            let (left, right) = primes.split_at(LEAF << (2 * primes.len() / (3 * LEAF)).ilog2());
             let halves = rayon::join(|| Self::tree(left), || Self::tree(right));
             return Self {
                 modulus: &halves.0.modulus * &halves.1.modulus,
@@ -52,32 +60,39 @@ impl Crt {
         Self { modulus: modulus.into(), node: Node::Leaf(Leaf { primes, limbs }) }
     }
 
-    /// `outside` is the product of the primes outside this subtree, modulo those inside.
-    fn invert_cofactors(&mut self, outside: &Int) {
+    fn precision(&self) -> u64 {
+        self.modulus.bits() + GUARD_BITS
+    }
+
+    /// `fraction` holds the leading bits of the fractional part of Σ M/pᵢ over this subtree's modulus. Times one half's
+    /// modulus it is that of the other half, so the way down needs no division (Bernstein).
+    fn invert_cofactors(&mut self, fraction: &BigInt) {
+        let precision = self.precision();
         match &mut self.node {
             Node::Pair(_, halves) => {
                 let [left, right] = &mut **halves;
                 let (left_modulus, right_modulus) = (left.modulus.clone(), right.modulus.clone());
                 let descend = |half: &mut Self, other: &Int| {
-                    half.invert_cofactors(&(&(&(outside % &half.modulus) * other) % &half.modulus))
+                    let product = long::product(fraction, &other.big()) >> (precision - half.precision());
+                    half.invert_cofactors(&(product & ((BigInt::from(1) << half.precision()) - 1)))
                 };
                 rayon::join(|| descend(left, &right_modulus), || descend(right, &left_modulus));
             }
             Node::Leaf(leaf) => {
-                let all: Vec<Prime> = leaf.primes.iter().map(|entry| entry.0).collect();
-                for (prime, factor, _) in &mut leaf.primes {
-                    let others = all.iter().filter(|other| *other != prime);
-                    *factor = prime
-                        .inv(others.fold(prime.residue(outside), |product, other| prime.mul(product, other.get())));
-                }
+                let sum = Int::from((((fraction * self.modulus.big().as_ref()) >> (precision - 1)) + 1) >> 1u32);
+                leaf.primes.iter_mut().for_each(|(prime, factor, _)| *factor = prime.inv(prime.residue(&sum)));
             }
         }
     }
 
-    /// The rough time for one integer.
-    pub fn seconds(primes: usize) -> f64 {
-        let primes = primes as f64;
-        (40.0 + 4.0 * primes + 0.3 * primes * primes.min(40.0 * primes.sqrt())) * 1e-9
+    /// The rough time for this many integers, with the tables.
+    pub fn seconds(primes: usize, integers: f64) -> f64 {
+        let count = primes as f64;
+        let halves = (1..).map(|level| 2f64.powi(level)).take_while(|halves| count / halves > 0.7 * LEAF as f64);
+        let tree: f64 = halves
+            .map(|halves| halves * 1.2 * long::product_seconds(29.0 * count / halves, 29.0 * count / halves))
+            .sum();
+        integers * ((40.0 + count * (4.0 + 0.25 * count.min(LEAF as f64))) * 1e-9 + tree) + 4.0 * tree + 8e-7 * count
     }
 
     pub fn modulus(&self) -> &Int {
@@ -87,21 +102,26 @@ impl Crt {
     /// The integer with these residues, given that its magnitude is below a quarter of the modulus.
     #[inline]
     pub fn combine(&self, residues: &[u32], scratch: &mut Vec<u32>) -> Int {
-        self.partial(residues, scratch).0
+        let (sum, share) = self.partial(residues, scratch);
+        if share.abs() < 0.5 { sum } else { &sum - &(&self.modulus * &(share.round() as i64).into()) }
     }
 
-    /// Σ yᵢ·M/pᵢ over this subtree, less the nearest multiple of its modulus M, and that value over M.
+    /// Σ yᵢ·M/pᵢ over this subtree, less a multiple of its modulus M, and that value over M.
     fn partial(&self, residues: &[u32], scratch: &mut Vec<u32>) -> (Int, f64) {
-        match &self.node {
-            Node::Leaf(leaf) => leaf.partial(residues, scratch),
-            Node::Pair(split, halves) => {
-                let (left, left_share) = halves[0].partial(&residues[..*split], scratch);
-                let (right, right_share) = halves[1].partial(&residues[*split..], scratch);
-                let excess = (left_share + right_share).round();
-                let left = &left - &(&halves[0].modulus * &(excess as i64).into());
-                (&(&left * &halves[1].modulus) + &(&right * &halves[0].modulus), left_share + right_share - excess)
-            }
-        }
+        let (split, halves) = match &self.node {
+            Node::Leaf(leaf) => return leaf.partial(residues, scratch),
+            Node::Pair(split, halves) => (residues.split_at(*split), halves),
+        };
+        let half = |side: usize, residues: &[u32], scratch: &mut Vec<u32>| {
+            let (sum, share) = halves[side].partial(residues, scratch);
+            (&sum * &halves[1 - side].modulus, share)
+        };
+        let (left, right) = if residues.len() < PARALLEL {
+            (half(0, split.0, scratch), half(1, split.1, scratch))
+        } else {
+            rayon::join(|| half(0, split.0, scratch), || half(1, split.1, &mut Vec::new()))
+        };
+        (&left.0 + &right.0, left.1 + right.1)
     }
 }
 
@@ -133,7 +153,7 @@ mod tests {
 
     #[test]
     fn recovers_integers_up_to_a_quarter_of_the_modulus() {
-        for count in [1, 2, 3, 5, LEAF, LEAF + 1, 500] {
+        for count in [1, 2, 3, 5, 3 * LEAF / 2, 3 * LEAF / 2 + 1, 500, PARALLEL + 1] {
             let primes: Vec<Prime> = Prime::descending(1).take(count).collect();
             let crt = Crt::new(&primes);
             let quarter = crt.modulus() / &4i64.into();

@@ -2,10 +2,21 @@
 //! digits with a power table.
 
 use super::lanes::{Lanes, MAX_WIDTH};
-use super::montgomery::Montgomery;
+use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
 use super::{Buffer, Field, PRIME_BITS, Prime};
-use crate::algebra::Int;
+
+/// An integer as the kernels read it.
+pub trait Limbs {
+    fn is_negative(&self) -> bool;
+    /// The length of the magnitude.
+    fn bits(&self) -> u64;
+    /// The magnitude's 64-bit limbs, least first.
+    fn for_each_limb(&self, visit: impl FnMut(u64));
+}
+
+/// Longer integers are reduced by Horner's rule over runs of this many digits, which keeps the table short.
+const RUN: usize = 4 * PRODUCTS_PER_FOLD;
 
 type Row = [u32; MAX_WIDTH];
 
@@ -20,7 +31,7 @@ pub struct Digits {
 }
 
 impl Digits {
-    pub fn new<'a>(values: impl IntoIterator<Item = &'a Int>) -> Self {
+    pub fn new<'a, T: Limbs + 'a>(values: impl IntoIterator<Item = &'a T>) -> Self {
         let (mut all, mut start) = (Self::default(), 0);
         for value in values {
             let (lane, digits) = (all.len % MAX_WIDTH, value.bits().div_ceil(PRIME_BITS.into()) as usize);
@@ -49,20 +60,24 @@ impl Digits {
         self.ends.iter().scan(0, |start, &end| self.rows[std::mem::replace(start, end)..end].split_first())
     }
 
-    /// The powers of 2^29, scaled so that an inner product with them comes out multiplied by `factor`.
-    fn powers(&self, prime: Prime, factor: u32) -> impl Iterator<Item = u32> {
-        prime.geometric(prime.montgomery(factor), prime.reduce(1 << PRIME_BITS)).take(self.longest)
-    }
-
     /// Each integer times `factor`, modulo the one prime of `field`. `residues` has room for whole blocks.
     pub fn reduce_into(&self, field: &Field, factor: u32, residues: &mut [u32]) {
-        let powers: Vec<u32> = self.powers(field.prime(0), factor).collect();
+        let prime = field.prime(0);
+        let powers: Vec<u32> = prime
+            .geometric(prime.montgomery(factor), prime.reduce(1 << PRIME_BITS))
+            .take(self.longest.min(RUN))
+            .collect();
+        let stride =
+            if self.longest > RUN { prime.montgomery(prime.pow(2, (RUN as u32 * PRIME_BITS).into())) } else { 0 };
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             for ((signs, digits), residues) in self.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
-                let powers = &powers[..digits.len()];
                 for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
-                    let magnitude = m.inner_product(V::zero(), digits.len(), #[inline(always)] |k| (V::load(&digits[k][lane..]), V::factor(powers[k])));
+                    let mut magnitude = V::zero();
+                    for run in digits.chunks(RUN).rev() {
+                        let (higher, powers) = (magnitude.mul_low(V::factor(stride)), &powers[..run.len()]);
+                        magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
+                    }
                     signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
                 }
             }
@@ -78,25 +93,55 @@ impl Digits {
 
     /// One vector for each integer: its Montgomery form modulo each lane's prime.
     pub fn reduce_across(&self, field: &Field, table: &mut Buffer, residues: &mut Buffer) {
-        let width = field.simd().width();
-        let words = table.words_mut(self.longest * width);
-        for (lane, prime) in (0..width).map(|lane| (lane, field.prime(lane))) {
-            words
-                .chunks_exact_mut(width)
-                .zip(self.powers(prime, prime.montgomery(1)))
-                .for_each(|(entry, power)| entry[lane] = power.into());
-        }
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
+            // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent products.
+            let (powers, mut step) = (table.vectors_mut::<V>(self.longest.clamp(1, RUN)), m.mul(V::factor(1 << PRIME_BITS), m.radix));
+            let stride = if self.longest > RUN { m.pow(step, RUN) } else { V::zero() };
+            powers[0] = m.radix;
+            for k in 1..powers.len() {
+                powers[k] = m.mul(powers[k - (1 << k.ilog2())], step);
+                if (k + 1).is_power_of_two() {
+                    step = m.mul(step, step);
+                }
+            }
             for ((signs, digits), residues) in self.blocks().zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
-                let powers = &table.vectors::<V>()[..digits.len()];
-                for (lane, residue) in (0..MAX_WIDTH).zip(residues) {
-                    let magnitude = m.inner_product(V::zero(), digits.len(), #[inline(always)] |k| (V::factor(digits[k][lane]), powers[k]));
-                    *residue = signed(&m, magnitude, V::factor(signs[lane]));
+                let magnitudes = across(&m, digits, powers, stride);
+                for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {
+                    *residue = signed(&m, magnitude, V::factor(sign));
                 }
             }
         })
     }
+}
+
+/// The magnitudes of one block. Its integers share the loads of the powers.
+#[inline(always)]
+fn across<V: Lanes>(m: &Montgomery<V>, digits: &[Row], powers: &[V], stride: V) -> [V; MAX_WIDTH] {
+    let mut sums = [V::zero(); MAX_WIDTH];
+    for run in digits.chunks(RUN).rev() {
+        if digits.len() > RUN {
+            for sum in &mut sums {
+                *sum = sum.mul_low(stride);
+            }
+        }
+        for (rows, powers) in run.chunks(PRODUCTS_PER_FOLD).zip(powers.chunks(PRODUCTS_PER_FOLD)) {
+            for (row, power) in rows.iter().zip(powers) {
+                for (sum, &digit) in sums.iter_mut().zip(row) {
+                    *sum = sum.add(power.mul_low(V::factor(digit)));
+                }
+            }
+            if digits.len() > SHORT_PRODUCTS {
+                for sum in &mut sums {
+                    *sum = m.fold(*sum);
+                }
+            }
+        }
+        for sum in &mut sums {
+            *sum = m.reduce_short(*sum);
+        }
+    }
+    sums
 }
 
 #[inline(always)]
@@ -106,11 +151,16 @@ fn signed<V: Lanes>(m: &Montgomery<V>, magnitude: V, mask: V) -> V {
 }
 
 impl Prime {
-    /// One integer, by Horner's rule.
-    pub fn residue(self, value: &Int) -> u32 {
-        let Int::Big(big) = value else { return self.reduce_signed(value.small().unwrap_or(0)) };
-        let magnitude =
-            big.iter_u32_digits().rev().fold(0, |high, digit| self.reduce(u64::from(high) << 32 | u64::from(digit)));
+    #[inline]
+    pub fn residue(self, value: &impl Limbs) -> u32 {
+        let (mut magnitude, mut power) = (0, None);
+        value.for_each_limb(|limb| match &mut power {
+            None => (magnitude, power) = (self.reduce(limb), Some(1)),
+            Some(power) => {
+                *power = self.mul(*power, self.reduce(u64::MAX) + 1);
+                magnitude = self.add(magnitude, self.mul(self.reduce(limb), *power));
+            }
+        });
         if value.is_negative() { self.neg(magnitude) } else { magnitude }
     }
 }
@@ -119,13 +169,30 @@ impl Prime {
 mod tests {
     use super::*;
     use crate::kernel::Simd;
+    use num_bigint::{BigInt, Sign};
+    use num_integer::Integer;
+
+    impl Limbs for BigInt {
+        fn is_negative(&self) -> bool {
+            self.sign() == Sign::Minus
+        }
+
+        fn bits(&self) -> u64 {
+            self.magnitude().bits()
+        }
+
+        fn for_each_limb(&self, visit: impl FnMut(u64)) {
+            self.iter_u64_digits().for_each(visit)
+        }
+    }
 
     #[test]
     fn agrees_with_long_division() {
-        let powers = [0, 28, 29, 30, 58, 63, 64, 87, 128, 5000, 1856].map(|bits| Int::from(2i64).pow(bits));
-        let values: Vec<Int> = powers.iter().flat_map(|power| [power - &Int::ONE, -power, power.clone()]).collect();
+        let powers =
+            [0, 28, 29, 30, 58, 63, 64, 87, 128, 5000, 1856, 6496, 20000].map(|bits| BigInt::from(2).pow(bits));
+        let values: Vec<BigInt> = powers.iter().flat_map(|power| [power - 1, -power, power.clone()]).collect();
         let (digits, primes) = (Digits::new(&values), Vec::from_iter(Prime::descending(1).take(MAX_WIDTH)));
-        let expected = |prime: Prime, value: &Int| (value % &i64::from(prime.get()).into()).small().unwrap() as u32;
+        let expected = |prime: Prime, value: &BigInt| u32::try_from(value.mod_floor(&prime.get().into())).unwrap();
         for simd in Simd::all() {
             let plain: Vec<u32> = values.iter().map(|value| expected(primes[0], value)).collect();
             assert_eq!(digits.reduce(&Field::uniform(simd, primes[0]), 1), plain);

@@ -40,16 +40,15 @@ pub(super) const fn block_len<V: Lanes>() -> usize {
 /// Adds the products of one block of the vector with the start of each row, lane by lane.
 #[inline(always)]
 pub(super) fn add_block<V: Lanes, const ROWS: usize>(sums: &mut [V; ROWS], rows: &[u32], stride: usize, block: &[u32]) {
-    let pairs = |entries: &[u32]| bytemuck::pod_read_unaligned::<V>(bytemuck::cast_slice(entries));
     let mut parts = [block; ROWS];
     for (row, own) in parts.iter_mut().enumerate() {
         *own = &rows[row * stride..][..block.len()];
     }
     let mut at = 0;
     while at + 2 * V::WIDTH <= block.len() {
-        let factors = pairs(&block[at..at + 2 * V::WIDTH]);
+        let factors = V::from_pairs(&block[at..at + 2 * V::WIDTH]);
         for (sum, own) in sums.iter_mut().zip(parts) {
-            let entries = pairs(&own[at..at + 2 * V::WIDTH]);
+            let entries = V::from_pairs(&own[at..at + 2 * V::WIDTH]);
             *sum = sum.add(entries.mul_low(factors)).add(entries.high().mul_low(factors.high()));
         }
         at += 2 * V::WIDTH;

@@ -20,6 +20,7 @@ pub struct Field {
     simd: Simd,
     primes: [Prime; MAX_WIDTH],
     modulus: [u64; MAX_WIDTH],
+    moduli: [u64; MAX_WIDTH],
     inverse: [u64; MAX_WIDTH],
     minus_inverse: [u64; MAX_WIDTH],
     one: [u64; MAX_WIDTH],
@@ -35,12 +36,15 @@ impl Field {
     /// One prime a lane; spare lanes repeat the last.
     pub fn across(simd: Simd, primes: &[Prime]) -> Self {
         let primes: [Prime; MAX_WIDTH] = std::array::from_fn(|lane| primes[lane.min(primes.len() - 1)]);
+        let (modulus, inverse) =
+            (primes.map(|prime| u64::from(prime.get())), primes.map(|prime| word_inverse(prime.get())));
         Self {
             simd,
             primes,
-            modulus: primes.map(|prime| prime.get().into()),
-            inverse: primes.map(|prime| word_inverse(prime.get()).into()),
-            minus_inverse: primes.map(|prime| word_inverse(prime.get()).wrapping_neg().into()),
+            modulus,
+            moduli: modulus.map(|p| p << 32 | p),
+            inverse: inverse.map(u64::from),
+            minus_inverse: inverse.map(|inverse| inverse.wrapping_neg().into()),
             one: primes.map(|prime| prime.montgomery(1).into()),
             radix: primes.map(|prime| prime.montgomery(prime.montgomery(1)).into()),
         }
@@ -74,7 +78,7 @@ pub(super) struct Montgomery<V> {
     /// R − (R mod p), a multiple of p.
     fold_by: V,
     /// p in both halves.
-    moduli: V,
+    pub moduli: V,
 }
 
 impl<V: Lanes> Montgomery<V> {
@@ -88,7 +92,7 @@ impl<V: Lanes> Montgomery<V> {
             one,
             radix: V::from_words(&field.radix),
             fold_by: V::splat(1 << 32).sub(one),
-            moduli: V::from_words(&field.modulus.map(|p| p << 32 | p)),
+            moduli: V::from_words(&field.moduli),
         }
     }
 
@@ -132,7 +136,30 @@ impl<V: Lanes> Montgomery<V> {
     /// overflow.
     #[inline(always)]
     pub fn reduce_loosely(&self, t: V) -> V {
-        t.add(t.mul_low(self.minus_inverse).mul_low(self.modulus)).high()
+        self.cleared(t).high()
+    }
+
+    /// `t` plus the multiple of p that clears its low half.
+    #[inline(always)]
+    fn cleared(&self, t: V) -> V {
+        t.add(t.mul_low(self.minus_inverse).mul_low(self.modulus))
+    }
+
+    /// Each half, any 32-bit value, times a residue over R, in `[0, 2p)`.
+    #[inline(always)]
+    pub fn mul_halves(&self, halves: V, factor: V) -> V {
+        self.cleared(halves.mul_low(factor)).pack_highs(self.cleared(halves.high().mul_low(factor)))
+    }
+
+    /// Each half from below 16p to `[0, p)`.
+    #[inline(always)]
+    pub fn canonical_halves(&self, mut halves: V) -> V {
+        let double = self.moduli.add(self.moduli);
+        let fourfold = double.add(double);
+        for multiple in [fourfold.add(fourfold), fourfold, double, self.moduli] {
+            halves = halves.min_halves(halves.sub_halves(multiple));
+        }
+        halves
     }
 
     /// `t / R` for up to eight pairs of sums, each pair in the halves of one vector. A sum of k ≤ 64 `products` has a

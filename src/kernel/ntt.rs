@@ -28,6 +28,10 @@ impl Ntt {
         Self { len, forward: twiddles(root), backward: twiddles(prime.pow(root, len as u64 - 1)) }
     }
 
+    pub(super) fn twiddles(&self, forward: bool) -> &[u32] {
+        if forward { &self.forward } else { &self.backward }
+    }
+
     /// Turns each of `count` runs of `len` coefficients, `groups` vectors wide, into its values at the
     /// roots of unity, in bit-reversed order.
     pub fn forward(&self, field: &Field, count: usize, groups: usize, data: &mut Buffer) {

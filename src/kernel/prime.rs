@@ -1,5 +1,8 @@
 //! Scalar arithmetic modulo one lane-sized prime, for tables and rare paths.
 
+use super::montgomery::word_inverse;
+use std::ops::Range;
+
 /// Primes lie below 2^29, so 64 products of residues fit in a lane.
 pub const PRIME_BITS: u32 = 29;
 
@@ -21,12 +24,21 @@ impl Prime {
     /// The primes that are 1 modulo `modulus` (a power of two), from the largest down to 2^26.
     pub fn descending(modulus: u32) -> impl Iterator<Item = Self> {
         let step = modulus.max(2);
-        ((1 << 26) / step..(1 << PRIME_BITS) / step)
-            .rev()
-            .map(move |multiple| multiple * step + 1)
-            .filter(|candidate| [3, 5, 7, 11, 13, 17, 19, 23].iter().all(|small| candidate % small != 0))
-            .map(Self::new)
-            .filter(|candidate| candidate.passes_miller_rabin())
+        // Runs of candidates grow, and so does the sieve, until it needs no other test.
+        let (lowest, mut end, mut len) = ((1 << 26) / step, (1 << PRIME_BITS) / step, 32);
+        let runs = std::iter::from_fn(move || {
+            len = (4 * len).min(1 << 16);
+            let run = end.saturating_sub(len).max(lowest)..end;
+            end = run.start;
+            (!run.is_empty()).then(|| (sieved(run, step, len / 2), len / 2 > (1u32 << PRIME_BITS).isqrt()))
+        });
+        runs.flat_map(|(candidates, proved)| {
+            candidates
+                .into_iter()
+                .rev()
+                .map(Self::new)
+                .filter(move |candidate| proved || candidate.passes_miller_rabin())
+        })
     }
 
     /// The bases 2, 7 and 61 decide every number below 2^32 (Jaeschke).
@@ -137,8 +149,28 @@ impl Prime {
 
     /// `2^-32`, which takes a residue out of Montgomery form.
     pub fn montgomery_inverse(self) -> u32 {
-        self.inv(self.montgomery(1))
+        // 1 − p·(p⁻¹ mod 2^32) is a multiple of 2^32.
+        self.neg(((u64::from(self.value) * u64::from(word_inverse(self.value))) >> 32) as u32)
     }
+}
+
+/// The numbers `multiple·step + 1` that no odd prime below `limit` divides. `step` is a power of two.
+fn sieved(multiples: Range<u32>, step: u32, limit: u32) -> Vec<u32> {
+    let (mut composite, mut small_composite) = (vec![false; multiples.len()], vec![false; limit as usize]);
+    for prime in (3..limit).step_by(2) {
+        if !small_composite[prime as usize] {
+            small_composite
+                .iter_mut()
+                .skip((prime * prime) as usize)
+                .step_by(2 * prime as usize)
+                .for_each(|mark| *mark = true);
+            // The multiples that are −1/step modulo the prime.
+            let root = (0..step.ilog2()).fold(prime - 1, |root, _| (root + root % 2 * prime) / 2);
+            let first = (root + prime - multiples.start % prime) % prime;
+            composite.iter_mut().skip(first as usize).step_by(prime as usize).for_each(|mark| *mark = true);
+        }
+    }
+    multiples.zip(composite).filter(|(_, composite)| !composite).map(|(multiple, _)| multiple * step + 1).collect()
 }
 
 #[cfg(test)]
@@ -150,7 +182,7 @@ mod tests {
         let is_prime = |n: &u32| (2..=n.isqrt()).all(|d| !n.is_multiple_of(d));
         for modulus in [1, 1024] {
             let expected = (0..1 << PRIME_BITS).rev().filter(|n| n % modulus == 1 % modulus).filter(is_prime);
-            assert!(Prime::descending(modulus).map(Prime::get).take(200).eq(expected.take(200)));
+            assert!(Prime::descending(modulus).map(Prime::get).take(6000).eq(expected.take(6000)));
         }
     }
 
@@ -158,6 +190,7 @@ mod tests {
     fn reduction_is_right_at_the_edges() {
         for prime in [Prime::new(3), Prime::descending(1).next().unwrap()] {
             let p = u64::from(prime.get());
+            assert_eq!(prime.montgomery(prime.montgomery_inverse()), 1);
             for x in [0, p - 1, p, p * p - 1, u64::MAX / p * p - 1, u64::MAX / p * p, u64::MAX] {
                 assert_eq!(u64::from(prime.reduce(x)), x % p);
             }

@@ -3,12 +3,11 @@
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Batch, Field};
-use crate::algebra::Int;
+use super::{Batch, Field, Limbs};
 
 /// Replaces the inputs by the matrix `slots` in row-major order, with row i divided by `denominators[i]`. No prime
 /// may divide a denominator.
-pub fn divide_rows(field: &Field, slots: &[u32], denominators: &[Int], batch: &mut Batch) {
+pub fn divide_rows(field: &Field, slots: &[u32], denominators: &[impl Limbs], batch: &mut Batch) {
     let (order, groups) = (denominators.len(), batch.groups);
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);

@@ -1,35 +1,77 @@
 //! Integers to and from decimal digits.
 
 use crate::algebra::Int;
+use crate::kernel::{Simd, add_long_product};
+use std::sync::OnceLock;
 
 /// The largest power of ten in a word. Its top bit is set, as the division below needs.
 const WORD_BASE: u64 = 10u64.pow(WORD_DIGITS as u32);
 const WORD_DIGITS: usize = 19;
-/// Up to this many limbs, the quadratic conversions win.
-const SHORT: usize = 64;
+/// Longer integers are converted by halves. The lengths are such that the halves' products just fill a transform.
+const READ_WORDS: usize = 64;
+const WRITTEN_LIMBS: usize = 29;
+/// Long integers are written through groups of nine digits, in which they are multiplied, so nothing long is divided.
+const GROUP_BASE: u64 = 10u64.pow(GROUP_DIGITS as u32);
+const GROUP_DIGITS: usize = 9;
+/// From this level of halving on, the halves are tasks of their own.
+const PARALLEL_LEVEL: usize = 5;
 
+/// The powers that join two halves, each the square of the one before.
+struct Powers<T>([OnceLock<T>; 32]);
+
+impl<T> Powers<T> {
+    const fn new() -> Self {
+        Self([const { OnceLock::new() }; 32])
+    }
+
+    /// No lock is held while squaring, since a thread that waits for a product may take up another conversion.
+    fn get(&self, level: usize, first: fn() -> T, square: fn(&T) -> T) -> &T {
+        self.0[level].get().unwrap_or_else(|| {
+            let power = level.checked_sub(1).map_or_else(first, |below| square(self.get(below, first, square)));
+            self.0[level].get_or_init(|| power)
+        })
+    }
+}
+
+fn halves<T: Send>(level: usize, high: impl FnOnce() -> T + Send, low: impl FnOnce() -> T + Send) -> (T, T) {
+    if level < PARALLEL_LEVEL { (high(), low()) } else { rayon::join(high, low) }
+}
+
+#[inline]
 fn word(digits: &[u8]) -> u64 {
-    digits.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0'))
+    let (eights, rest) = digits.as_chunks::<8>();
+    // Neighbours merge into pairs, then fours, then the eight.
+    let eight = |bytes: &[u8; 8]| {
+        let pairs = (u64::from_le_bytes(*bytes) & 0x0f0f_0f0f_0f0f_0f0f).wrapping_mul(10 << 8 | 1) >> 8;
+        let fours = (pairs & 0x00ff_00ff_00ff_00ff).wrapping_mul(100 << 16 | 1) >> 16;
+        (fours & 0x0000_ffff_0000_ffff).wrapping_mul(10_000 << 32 | 1) >> 32
+    };
+    let high = eights.iter().fold(0, |value, bytes| 100_000_000 * value + eight(bytes));
+    rest.iter().fold(high, |value, digit| 10 * value + u64::from(digit - b'0'))
 }
 
 /// `digits` are ASCII digits.
 #[inline]
 pub fn parse(digits: &[u8]) -> Int {
-    if digits.len() <= WORD_DIGITS { word(digits).into() } else { parse_long(digits, &mut Vec::new()) }
+    if digits.len() <= WORD_DIGITS { word(digits).into() } else { parse_long(digits) }
 }
 
-/// `powers[k]` is 10^(19·SHORT·2^k).
-fn parse_long(digits: &[u8], powers: &mut Vec<Int>) -> Int {
-    if digits.len() > WORD_DIGITS * SHORT {
-        let level = ((digits.len() - 1) / (WORD_DIGITS * SHORT)).ilog2() as usize;
-        while powers.len() <= level {
-            powers.push(powers.last().map_or_else(|| Int::from(WORD_BASE).pow(SHORT as u64), |power| power * power));
-        }
-        let (high, low) = digits.split_at(digits.len() - ((WORD_DIGITS * SHORT) << level));
-        let (high, low) = (parse_long(high, powers), parse_long(low, powers));
-        return &(&high * &powers[level]) + &low;
+fn parse_long(digits: &[u8]) -> Int {
+    static POWERS: Powers<Int> = Powers::new();
+    if digits.len() <= 4 * WORD_DIGITS {
+        return parse_words::<4>(digits);
+    } else if digits.len() <= WORD_DIGITS * READ_WORDS {
+        return parse_words::<READ_WORDS>(digits);
     }
-    let (mut limbs, mut len) = ([0u64; SHORT], 0);
+    let level = ((digits.len() - 1) / (WORD_DIGITS * READ_WORDS)).ilog2() as usize;
+    let power = POWERS.get(level, || Int::from(WORD_BASE).pow(READ_WORDS as u64), |power| power * power);
+    let (high, low) = digits.split_at(digits.len() - ((WORD_DIGITS * READ_WORDS) << level));
+    let (high, low) = halves(level, || parse_long(high), || parse_long(low));
+    &(&high * power) + &low
+}
+
+fn parse_words<const WORDS: usize>(digits: &[u8]) -> Int {
+    let (mut limbs, mut len) = ([0u64; WORDS], 0);
     for chunk in digits.rchunks(WORD_DIGITS).rev() {
         len += 1;
         limbs[..len].iter_mut().fold(word(chunk), |carry, limb| {
@@ -38,14 +80,7 @@ fn parse_long(digits: &[u8], powers: &mut Vec<Int>) -> Int {
             (product >> 64) as u64
         });
     }
-    let mut halves = [0u32; 2 * SHORT];
-    halves
-        .as_chunks_mut::<2>()
-        .0
-        .iter_mut()
-        .zip(&limbs[..len])
-        .for_each(|(halves, &limb)| *halves = [limb as u32, (limb >> 32) as u32]);
-    Int::from_digits(false, &halves[..2 * len])
+    Int::from_digits(false, bytemuck::cast_slice(&limbs[..len]))
 }
 
 /// Divides `high·2^64 + low` by 10^19 with its reciprocal (Möller and Granlund); `high` is below the divisor.
@@ -73,15 +108,24 @@ pub fn write_word(value: u64, out: &mut Vec<u8>) {
 pub fn write_magnitude(value: &Int, out: &mut Vec<u8>) {
     match value {
         Int::Small(value) => write_word(value.unsigned_abs(), out),
-        Int::Big(big) if big.bits() > 64 * SHORT as u64 => {
-            out.extend_from_slice(big.magnitude().to_string().as_bytes())
-        }
-        Int::Big(big) => write_limbs(big.iter_u64_digits(), out),
+        Int::Big(big) if big.bits() <= 64 * WRITTEN_LIMBS as u64 => write_limbs(big.iter_u64_digits(), out),
+        Int::Big(big) => write_groups(&groups(&big.magnitude().to_u64_digits()), out),
+    }
+}
+
+/// `values` come least first, and each gets leading zeros.
+fn write_padded(values: &[impl Copy + Into<u64>], width: usize, out: &mut Vec<u8>) {
+    let start = out.len();
+    out.resize(start + values.len() * width, b'0');
+    for (text, &value) in out[start..].rchunks_exact_mut(width).zip(values) {
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(value.into()).as_bytes();
+        text[width - digits.len()..].copy_from_slice(digits);
     }
 }
 
 fn write_limbs(source: impl Iterator<Item = u64>, out: &mut Vec<u8>) {
-    let (mut limbs, mut words, mut count) = ([0u64; SHORT], [0u64; SHORT + 1], 0);
+    let (mut limbs, mut words, mut count) = ([0u64; WRITTEN_LIMBS + 1], [0u64; WRITTEN_LIMBS + 2], 0);
     let mut len = limbs.iter_mut().zip(source).map(|(limb, value)| *limb = value).count();
     while len > 1 {
         words[count] = limbs[..len].iter_mut().rev().fold(0, |high, limb| {
@@ -93,12 +137,41 @@ fn write_limbs(source: impl Iterator<Item = u64>, out: &mut Vec<u8>) {
         len -= usize::from(limbs[len - 1] == 0);
     }
     write_word(limbs[0], out);
-    for &word in words[..count].iter().rev() {
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(word).as_bytes();
-        out.resize(out.len() + WORD_DIGITS - digits.len(), b'0');
-        out.extend_from_slice(digits);
+    write_padded(&words[..count], WORD_DIGITS, out);
+}
+
+fn write_groups(groups: &[u32], out: &mut Vec<u8>) {
+    let top = groups.iter().rposition(|&group| group != 0).unwrap_or(0);
+    write_word(groups[top].into(), out);
+    write_padded(&groups[..top], GROUP_DIGITS, out);
+}
+
+/// Least first.
+fn groups(limbs: &[u64]) -> Vec<u32> {
+    static POWERS: Powers<Vec<u32>> = Powers::new();
+    if limbs.len() <= WRITTEN_LIMBS {
+        return short_groups(limbs);
     }
+    let level = ((limbs.len() - 1) / WRITTEN_LIMBS).ilog2() as usize;
+    let first = || short_groups(&[&[0; WRITTEN_LIMBS][..], &[1]].concat());
+    let power = POWERS.get(level, first, |power| plus_product(Vec::new(), power, power));
+    let (low, high) = limbs.split_at(WRITTEN_LIMBS << level);
+    let (high, low) = halves(level, || groups(high), || groups(low));
+    plus_product(low, &high, power)
+}
+
+fn short_groups(limbs: &[u64]) -> Vec<u32> {
+    let mut text = Vec::with_capacity(20 * limbs.len());
+    write_limbs(limbs.iter().copied(), &mut text);
+    text.rchunks(GROUP_DIGITS).map(|group| word(group) as u32).collect()
+}
+
+/// `sum` is below `b`.
+fn plus_product(mut sum: Vec<u32>, a: &[u32], b: &[u32]) -> Vec<u32> {
+    sum.resize(a.len() + b.len(), 0);
+    add_long_product::<GROUP_BASE>(Simd::best(), a, b, &mut sum);
+    sum.truncate(sum.iter().rposition(|&group| group != 0).map_or(1, |top| top + 1));
+    sum
 }
 
 #[cfg(test)]
@@ -108,7 +181,7 @@ mod tests {
     #[test]
     fn agrees_with_num_bigint_at_every_length() {
         let mut random = fastrand::Rng::with_seed(10);
-        for len in (1..90).chain([1215, 1216, 1217, 1233, 1234, 2433, 9000]) {
+        for len in (1..90).chain([558, 559, 560, 1118, 1216, 1217, 2433, 9000, 80_000]) {
             let mixed: String = (1..len).map(|_| random.digit(10)).collect();
             for text in ["9".repeat(len), format!("1{}", "0".repeat(len - 1)), format!("7{mixed}")] {
                 let (value, mut written) = (parse(text.as_bytes()), Vec::new());

@@ -1,6 +1,6 @@
 //! A hash table that sums products of terms, in machine words until they overflow.
 
-use crate::algebra::Int;
+use crate::algebra::{Int, long};
 use num_bigint::BigInt;
 use num_traits::Zero;
 
@@ -72,7 +72,7 @@ impl Accumulator {
         if self.overflow.len() <= index {
             self.overflow.resize(index + 1, BigInt::ZERO);
         }
-        self.overflow[index] += a.big().as_ref() * b.big().as_ref();
+        self.overflow[index] += long::product(&a.big(), &b.big());
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Dense products as one product of long integers (Kronecker's substitution).
 
 use super::Poly;
-use crate::algebra::{Int, Layout, Var};
+use crate::algebra::{Int, Layout, Var, long};
 use num_bigint::{BigInt, BigUint, Sign};
 
 /// The product, if this way is cheaper than term by term. `degrees` are the product's.
@@ -10,14 +10,17 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
     let (short_bits, long_bits) = (short.max_bits(), long.max_bits());
     // Whole 32-bit digits, with room for the sum and its sign.
     let digits = (short_bits + long_bits + u64::from(short.len().ilog2()) + 2).div_ceil(32) as usize;
-    let pair_nanoseconds =
-        if short_bits.max(long_bits) < 64 { 5.0 } else { 80.0 + (short_bits * long_bits) as f64 / 4096.0 };
-    let toom_nanoseconds = 9.0 * (cells * digits as f64 / 4.0).powf(1.47) + 60.0 * cells;
-    if toom_nanoseconds > (short.len() * long.len()) as f64 * pair_nanoseconds {
+    let pair_seconds = if short_bits.max(long_bits) < 64 {
+        5e-9
+    } else {
+        5e-8 + long::product_seconds(short_bits as f64, long_bits as f64)
+    };
+    let half = cells * digits as f64 * 16.0;
+    if long::product_seconds(half, half) + 6e-8 * cells > (short.len() * long.len()) as f64 * pair_seconds {
         return None;
     }
-    let (sign, magnitude) = (pack(short, degrees, digits) * pack(long, degrees, digits)).into_parts();
-    let mut packed = magnitude.to_u32_digits();
+    let (sign, magnitude) = long::product(&pack(short, degrees, digits), &pack(long, degrees, digits)).into_parts();
+    let mut packed = long::digits(&magnitude);
     packed.resize(cells as usize * digits, 0);
     let layout = Layout::new(degrees.iter().copied());
     let (mut keys, mut coefficients, mut borrow) = (Vec::new(), Vec::new(), false);

@@ -190,7 +190,7 @@ impl Plan {
         let values = self.points.len() as f64 * self.width() as f64;
         let solve = if self.consecutive { values.powi(3) / 2.0 } else { 0.0 };
         let seconds =
-            (self.cost.total() + solve) * primes as f64 * context.seconds_per_product() + values * Crt::seconds(primes);
+            (self.cost.total() + solve) * primes as f64 * context.seconds_per_product() + Crt::seconds(primes, values);
         let bytes = if self.spills(context) { self.working_bytes(context) } else { self.memory_bytes(context) };
         let ranges: Vec<String> =
             self.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();

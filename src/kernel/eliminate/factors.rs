@@ -22,14 +22,13 @@ enum Side {
 /// The first block takes the remainder of the order, so that every later tile is whole.
 #[derive(Clone, Copy)]
 pub struct Blocks {
-    pub order: usize,
     pub first: usize,
     pub count: usize,
 }
 
 impl Blocks {
     pub fn new(order: usize) -> Self {
-        Self { order, first: (order - 1) % BLOCK + 1, count: order.div_ceil(BLOCK) }
+        Self { first: (order - 1) % BLOCK + 1, count: order.div_ceil(BLOCK) }
     }
 
     #[inline(always)]

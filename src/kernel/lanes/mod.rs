@@ -7,6 +7,9 @@ mod portable;
 #[cfg(all(not(portable_simd), target_arch = "x86_64"))]
 mod x86;
 
+#[cfg(target_endian = "big")]
+compile_error!("the kernels read pairs of 32-bit values as little-endian lanes");
+
 pub type Scalar = array::Array<1>;
 
 #[cfg(portable_simd)]
@@ -60,10 +63,7 @@ pub trait Lanes: bytemuck::Pod {
     /// arithmetic, but needs a second vector behind the first.
     #[inline(always)]
     fn high_factor(vectors: &[Self]) -> Self {
-        if cfg!(target_endian = "big") {
-            return vectors[0].high();
-        }
-        bytemuck::pod_read_unaligned(&bytemuck::cast_slice(&vectors[..2])[4..][..size_of::<Self>()])
+        Self::from_pairs(&bytemuck::cast_slice(&vectors[..2])[1..])
     }
 
     /// Hides a loop's constant factor from the optimiser. Knowing its high halves to be zero, it would drop their
@@ -98,6 +98,12 @@ pub trait Lanes: bytemuck::Pod {
     #[inline(always)]
     fn from_words(words: &[u64]) -> Self {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..Self::WIDTH]))
+    }
+
+    /// Two values a lane, as they lie in memory.
+    #[inline(always)]
+    fn from_pairs(values: &[u32]) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..2 * Self::WIDTH]))
     }
 
     #[inline(always)]

@@ -8,9 +8,9 @@ struct Highs;
 
 impl<const N: usize> Swizzle<N> for Highs {
     const INDEX: [usize; N] = {
-        let (mut index, mut half, high) = ([0; N], 0, cfg!(target_endian = "little") as usize);
+        let (mut index, mut half) = ([0; N], 0);
         while half < N {
-            index[half] = half / 2 * 2 + high + if half % 2 == high { N } else { 0 };
+            index[half] = if half % 2 == 0 { half + 1 } else { N + half };
             half += 1;
         }
         index

@@ -1,0 +1,99 @@
+//! Products and quotients of long integers, in nearly linear time.
+
+use crate::kernel::{Simd, add_long_product, long_product_cost};
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+
+/// Shorter quotients or divisors are left to the schoolbook.
+const SHORT_DIVISION_BITS: u64 = 8000;
+/// Leading bits of the divisor beyond the quotient's length; they make the estimate at most one too large.
+const GUARD_BITS: u64 = 64;
+
+/// The times of num-bigint's product and of the transforms. Plans must not depend on the machine, so neither do these.
+fn both_seconds(a_bits: f64, b_bits: f64) -> [f64; 2] {
+    let [short, long] = [a_bits.min(b_bits), a_bits.max(b_bits)].map(|bits| (bits / 64.0).ceil().max(1.0));
+    let direct = (50.0 + 1.1 * long * short.min(7.0 * short.sqrt())) * 1e-9;
+    if short < 24.0 {
+        return [direct, f64::INFINITY];
+    }
+    [direct, 0.045e-9 * long_product_cost(2 * short as usize, 2 * long as usize) + 4e-9 * (short + long)]
+}
+
+/// The rough time for a product of integers of these lengths.
+pub fn product_seconds(a_bits: f64, b_bits: f64) -> f64 {
+    if a_bits + b_bits < 64.0 { 5e-9 } else { both_seconds(a_bits, b_bits).into_iter().fold(f64::INFINITY, f64::min) }
+}
+
+pub fn product(a: &BigInt, b: &BigInt) -> BigInt {
+    BigInt::from_biguint(a.sign() * b.sign(), unsigned_product(a.magnitude(), b.magnitude()))
+}
+
+fn unsigned_product(a: &BigUint, b: &BigUint) -> BigUint {
+    let by_transforms = a.bits().min(b.bits()) > 1500 && {
+        let ([direct, transforms], simd) = (both_seconds(a.bits() as f64, b.bits() as f64), Simd::best());
+        transforms * simd.seconds_per_product() < direct * 0.06e-9
+    };
+    if !by_transforms {
+        return a * b;
+    }
+    let (a, b) = (digits(a), digits(b));
+    let mut sum = vec![0; a.len() + b.len()];
+    add_long_product::<{ 1 << 32 }>(Simd::best(), &a, &b, &mut sum);
+    BigUint::from_slice(&sum)
+}
+
+/// Several times faster than num-bigint's own way to 32-bit digits.
+pub fn digits(value: &BigUint) -> Vec<u32> {
+    let halves: Vec<[u32; 2]> = value.iter_u64_digits().map(|limb| [limb as u32, (limb >> 32) as u32]).collect();
+    let mut digits = halves.into_flattened();
+    digits.truncate(value.bits().div_ceil(32) as usize);
+    digits
+}
+
+/// The quotient rounded down, and a remainder with the divisor's sign.
+pub fn div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
+    let (quotient, remainder) = div_rem(a.magnitude(), b.magnitude());
+    let (quotient, remainder) =
+        (BigInt::from_biguint(a.sign() * b.sign(), quotient), BigInt::from_biguint(a.sign(), remainder));
+    if remainder.sign() == -b.sign() { (quotient - 1, remainder + b) } else { (quotient, remainder) }
+}
+
+/// By halves of the quotient, each estimated from as many leading bits (Burnikel and Ziegler).
+fn div_rem(a: &BigUint, b: &BigUint) -> (BigUint, BigUint) {
+    let quotient_bits = a.bits().saturating_sub(b.bits());
+    if quotient_bits.min(b.bits()) < SHORT_DIVISION_BITS {
+        return a.div_rem(b);
+    }
+    let low = |value: &BigUint, limbs: u64| BigUint::new(value.iter_u32_digits().take(2 * limbs as usize).collect());
+    let ignored = b.bits().saturating_sub(quotient_bits + GUARD_BITS) / 64;
+    if ignored == 0 {
+        let limbs = quotient_bits / 128;
+        let (high, rest) = div_rem(&(a >> (64 * limbs)), b);
+        let (quotient, remainder) = div_rem(&((rest << (64 * limbs)) + low(a, limbs)), b);
+        return ((high << (64 * limbs)) + quotient, remainder);
+    }
+    let (quotient, rest) = div_rem(&(a >> (64 * ignored)), &(b >> (64 * ignored)));
+    let (rest, owed) = ((rest << (64 * ignored)) + low(a, ignored), unsigned_product(&quotient, &low(b, ignored)));
+    if rest < owed { (quotient - 1u32, rest + b - owed) } else { (quotient, rest - owed) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn products_and_quotients_agree_with_num_bigint() {
+        let mut random = fastrand::Rng::with_seed(13);
+        for (short, long) in [(1, 900), (60, 70), (130, 4000), (300, 310), (1500, 1700), (3000, 600)] {
+            let mut number = |len: usize| BigInt::from(BigUint::new((0..len).map(|_| random.u32(1..)).collect()));
+            let ones = |len: usize| (BigInt::from(1) << (32 * len)) - 1;
+            for (a, b) in [(number(short), number(long)), (ones(short), -ones(long)), (-number(short), ones(long) + 2)]
+            {
+                assert_eq!(product(&a, &b), &a * &b);
+                for dividend in [&a * &b, &a * &b - 1, &a * &b + &b - 1, number(short + long)] {
+                    assert_eq!(div_mod(&dividend, &b), dividend.div_mod_floor(&b));
+                }
+            }
+        }
+    }
+}
