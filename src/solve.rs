@@ -4,10 +4,11 @@ use crate::algebra::{Entries, Grid, Int, NamedMatrix, Poly, Rational};
 use crate::engine::lifting::{self, Factored};
 use crate::engine::{Context, Estimate, Method, Quotient, Task, check, hadamard_bits};
 use crate::{Error, Result};
+use rayon::prelude::*;
 
 fn rationals(matrix: &NamedMatrix, name: &str) -> Result<Grid<Rational>> {
     match &*matrix.entries {
-        Entries::Integers(grid) => Ok(grid.map(|entry| entry.clone().into())),
+        Entries::Integers(grid) => Ok(grid.par_map(|entry| entry.clone().into())),
         Entries::General(grid) => grid.try_map(|entry| match entry.clone().reduced()? {
             reduced if reduced.variables().is_empty() => Ok(reduced.constant().clone()),
             reduced => Err(Error::input(format!(
@@ -31,13 +32,14 @@ pub fn plan(a: &NamedMatrix, b: &NamedMatrix, context: &Context) -> Result<Task<
             .hint("use auto or hensel"));
     }
     let (left, right) = (rationals(a, "A")?, rationals(b, "B")?);
-    let scales: Vec<Int> = (0..n)
-        .map(|i| left.row(i).iter().chain(right.row(i)).fold(Int::ONE, |lcm, entry| lcm.lcm(entry.denominator())))
-        .collect();
+    let scale =
+        |i: usize| left.row(i).iter().chain(right.row(i)).fold(Int::ONE, |lcm, entry| lcm.lcm(entry.denominator()));
+    let scales: Vec<Int> = (0..n).into_par_iter().with_min_len(16).map(scale).collect();
     let cleared = |grid: &Grid<Rational>, i: usize, j: usize| {
         grid[(i, j)].numerator() * &(&scales[i] / grid[(i, j)].denominator())
     };
-    let matrix = Grid::from_fn(n, n, |i, j| cleared(&left, i, j));
+    let matrix = Grid::par_from_fn(n, n, |i, j| cleared(&left, i, j));
+    left.into_entries().into_par_iter().with_min_len(1 << 14).for_each(drop);
     let columns: Vec<Vec<Int>> = (0..count).map(|j| (0..n).map(|i| cleared(&right, i, j)).collect()).collect();
     let bits = hadamard_bits(&matrix.par_map(Int::log2));
     let (steps, unknowns) = (2.0 * bits / 29.0 + 2.0, (n * count) as f64);
@@ -60,7 +62,10 @@ pub fn plan(a: &NamedMatrix, b: &NamedMatrix, context: &Context) -> Result<Task<
                 let holds = |(j, column): (usize, &Vec<Int>)| {
                     let (x, denominator) =
                         (column.iter().map(|value| m.of(value)).collect::<Vec<_>>(), m.of(&solution.denominator));
-                    (0..n).all(|i| m.dot(a.row(i), &x) == m.mul(b[(i, j)], denominator))
+                    (0..n)
+                        .into_par_iter()
+                        .with_min_len(64)
+                        .all(|i| m.dot(a.row(i), &x) == m.mul(b[(i, j)], denominator))
                 };
                 Ok(Some(solution.numerators.iter().enumerate().all(holds)))
             })?;

@@ -1,8 +1,9 @@
 //! Rational functions kept as products, so that gcds are taken between small factors.
 
 use super::expansion::Expansion;
-use super::{Int, Poly, Rational, Var, merge_powers, primitive_gcd};
+use super::{Images, Int, Poly, Rational, Var, merge_powers, primitive_gcd};
 use crate::{Error, Result};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// `constant · monomial · Π factorᵉ`, with exponents of either sign.
@@ -159,7 +160,11 @@ impl Fraction {
     pub fn take_common_factor(fractions: &mut [&mut Self]) -> Self {
         let mut present = fractions.iter().filter(|fraction| !fraction.is_zero());
         let Some(first) = present.next() else { return Self::ONE };
-        let mut common = Self::term(first.constant.gcd(&Rational::ZERO), first.monomial.clone());
+        // Gcds with the shortest number are the cheapest.
+        let shortest = present.clone().fold(&first.constant, |shortest, fraction| {
+            std::cmp::min_by_key(shortest, &fraction.constant, |constant| constant.numerator().bits())
+        });
+        let mut common = Self::term(shortest.gcd(&first.constant), first.monomial.clone());
         for fraction in present.clone() {
             common.constant = common.constant.gcd(&fraction.constant);
             if !common.monomial.is_empty() || fraction.monomial.iter().any(|power| power.1 < 0) {
@@ -203,13 +208,22 @@ impl Fraction {
         }
         let common = Self::take_common_factor(&mut parts.iter_mut().collect::<Vec<_>>());
         let expanded = parts.into_iter().map(|part| part.expand(budget)).collect::<Result<Vec<_>>>()?;
-        Ok(common.times(Poly::sum(&expanded).into()))
+        Ok(common.times(Poly::sum_of(expanded).into()))
     }
 
     /// Makes the numerator coprime to the denominator.
     pub fn reduced(mut self) -> Result<Self> {
         let (mut above, mut below): (Vec<_>, Vec<_>) =
             std::mem::take(&mut self.factors).into_iter().partition(|factor| factor.1 > 0);
+        // A long numerator is evaluated once, and not again for each of many short divisors.
+        if below.len() > 1 && above.iter().any(|factor| factor.0.len() > 50) {
+            let variables = above.iter().chain(&below).flat_map(|factor| factor.0.variables()).max().unwrap_or(0);
+            let images: Vec<Images> =
+                above.iter().map(|factor| Images::new(&factor.0, variables as usize + 1)).collect();
+            (self.factors, below) =
+                below.into_par_iter().partition(|divisor| images.iter().all(|own| own.prove_coprime(&divisor.0)));
+            self.factors.reverse();
+        }
         // Each split lowers the total degree of the lists, and what has passed stays coprime to all divisors of the rest.
         while let Some((mut divisor, exponent)) = below.pop() {
             let mut index = 0;
@@ -244,18 +258,17 @@ impl Fraction {
     }
 
     /// Multiplies out a polynomial over the integers, if that fits in `budget` bytes.
-    pub fn expand(mut self, budget: f64) -> Result<Poly> {
+    pub fn expand(self, budget: f64) -> Result<Poly> {
         debug_assert!(self.is_polynomial() && self.constant.is_integer());
         if !matches!(self.factors[..], [] | [(_, 1)]) {
             Expansion::of(&self.factors).require(budget)?;
         }
-        self.factors.sort_by_key(|(factor, _)| factor.len());
         let powers = self
             .factors
             .into_iter()
             .map(|(factor, exponent)| if exponent == 1 { factor } else { factor.pow(exponent as u64) });
         let monomial: Vec<(Var, u64)> = self.monomial.iter().map(|&(var, exponent)| (var, exponent as u64)).collect();
-        let product = powers.reduce(|product, power| &product * &power).unwrap_or_else(Poly::one);
+        let product = Poly::product(powers.collect());
         Ok(product.shifted(&monomial).scaled(self.constant.numerator()))
     }
 

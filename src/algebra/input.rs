@@ -56,10 +56,12 @@ impl Entries {
 
     pub fn to_fractions(&self) -> Grid<Fraction> {
         match self {
-            Self::Integers(grid) => grid.map(|entry| entry.clone().into()),
-            Self::General(grid) => {
-                Grid::new(grid.rows(), grid.columns(), grid.entries().par_iter().with_min_len(8).cloned().collect())
-            }
+            Self::Integers(grid) => grid.par_map(|entry| entry.clone().into()),
+            Self::General(grid) => Grid::new(
+                grid.rows(),
+                grid.columns(),
+                grid.entries().par_iter().with_min_len(grid.rows() / 4).cloned().collect(),
+            ),
         }
     }
 
@@ -67,11 +69,14 @@ impl Entries {
     pub fn value_at(&self, point: &Point) -> Option<Grid<u64>> {
         let values = match self {
             Self::Integers(grid) => {
-                grid.entries().par_iter().with_min_len(4096).map(|entry| point.modulus.of(entry)).collect()
+                grid.entries().par_iter().with_min_len(grid.rows()).map(|entry| point.modulus.of(entry)).collect()
             }
-            Self::General(grid) => {
-                grid.entries().par_iter().with_min_len(8).map(|entry| point.fraction(entry)).collect::<Option<_>>()?
-            }
+            Self::General(grid) => grid
+                .entries()
+                .par_iter()
+                .with_min_len(grid.rows() / 4)
+                .map(|entry| point.fraction(entry))
+                .collect::<Option<_>>()?,
         };
         Some(Grid::new(self.shape().0, self.shape().1, values))
     }

@@ -152,6 +152,7 @@ impl Int {
     /// The quotient rounded down, and a remainder with the divisor's sign.
     pub fn div_mod(&self, divisor: &Self) -> (Self, Self) {
         match (self, divisor) {
+            (_, Self::Small(1)) => (self.clone(), Self::ZERO),
             (_, Self::Small(-1)) => (-self, Self::ZERO),
             (Self::Small(a), Self::Small(b)) => {
                 let (quotient, remainder) = a.div_mod_floor(b);
@@ -187,6 +188,7 @@ impl Int {
     pub fn gcd(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Small(a), Self::Small(b)) => i128::from(a.unsigned_abs().gcd(&b.unsigned_abs())).into(),
+            (Self::Small(1 | -1), _) | (_, Self::Small(1 | -1)) => Self::ONE,
             _ => lehmer::gcd(self.big().magnitude().clone(), other.big().magnitude().clone()).into(),
         }
     }

@@ -96,10 +96,15 @@ impl Layout {
         self.slots.binary_search_by_key(&var, |slot| slot.var).ok().map(|index| self.slots[index])
     }
 
+    #[inline]
+    pub fn has_few_variables(&self) -> bool {
+        self.owners.is_empty()
+    }
+
     /// Visits the non-zero exponents of a key in order, each with the index of its slot.
     #[inline(always)]
     pub fn for_each_power(&self, key: &[u64], mut visit: impl FnMut(usize, u64)) {
-        if self.owners.is_empty() {
+        if self.has_few_variables() {
             for (index, slot) in self.slots.iter().enumerate() {
                 let exponent = slot.get(key);
                 if exponent != 0 {

@@ -1,56 +1,93 @@
-//! Euclid's algorithm on long integers, some sixty bits a pass (Lehmer), for gcds and rational reconstruction.
+//! Euclid's algorithm on long integers, for gcds and rational reconstruction. Steps are found on the leading bits:
+//! some sixty bits a pass (Lehmer), or for very long integers a quarter of them by recursion (Schönhage, Möller).
 
-use super::Int;
+use super::{Int, long};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
-type Steps = [[i128; 2]; 2];
+/// The most that one pass on machine words gains.
+const WORD_GAIN: u64 = 62;
+/// A smaller gain is not worth a recursion.
+const LEAST_RECURSIVE_GAIN: u64 = 1200;
 
-/// The steps that the leading bits of `a ≥ b` decide, as a matrix with entries below 2^62; `None` if none are.
-fn leading_steps(a: &BigInt, b: &BigInt) -> Option<Steps> {
-    let shift = a.bits().saturating_sub(124);
+type Pair = [BigInt; 2];
+/// Where some steps take (1, 0) and (0, 1).
+type Steps = [Pair; 2];
+
+/// The steps that the leading 124 bits of `a ≥ b` decide; `None` if none are.
+fn word_steps([a, b]: &Pair) -> Option<Steps> {
+    let shift = a.bits().checked_sub(2 * WORD_GAIN)?;
     let (mut x, mut y) = ((a >> shift).to_i128()?, (b >> shift).to_i128()?);
     let mut steps = [[1, 0], [0, 1]];
     while y >> 63 != 0 {
         let [[p, q], [r, s]] = steps;
         let quotient = x / y;
         let (next, row) = (x - quotient * y, [p - quotient * r, q - quotient * s]);
-        // Jebelean's condition: the quotient is that of the full numbers too.
-        if next < row[1].abs() || y - next < (row[1] - s).abs() {
+        // Jebelean's condition, with a margin: the quotient is that of the full numbers too.
+        if (next - row[1].abs()).min(y - next - (row[1] - s).abs()) < 1 << WORD_GAIN {
             break;
         }
         (x, y, steps) = (y, next, [[r, s], row]);
     }
-    (steps[0][1] != 0).then_some(steps)
+    (steps[0][1] != 0).then(|| [0, 1].map(|column| steps.map(|row| row[column].into())))
 }
 
-fn apply(steps: &Steps, pair: &mut [BigInt; 2]) {
-    *pair = steps.map(|[first, second]| &pair[0] * first as i64 + &pair[1] * second as i64);
+/// The same from the leading 2·`gain` bits. The steps' entries stay below 2^(gain − 2), so the bits that are left out
+/// cannot undo them.
+fn recursive_steps(pair: &Pair, gain: u64) -> Option<Steps> {
+    let mut leading = pair.each_ref().map(|value| value >> (pair[0].bits() - 2 * gain));
+    let mut steps: Steps = [[1, 0], [0, 1]].map(|column| column.map(BigInt::from));
+    approach(&mut leading, &mut steps, gain + 2);
+    (!steps[1][0].is_zero()).then_some(steps)
+}
+
+fn apply(steps: &Steps, pair: &mut Pair) {
+    *pair = [0, 1].map(|row| long::product(&steps[0][row], &pair[0]) + long::product(&steps[1][row], &pair[1]));
+}
+
+/// One step, unless its remainder is not `wanted`.
+fn step(remainders: &mut Pair, cofactors: &mut [Pair], wanted: impl Fn(&BigInt, &BigInt) -> bool) -> bool {
+    let (quotient, remainder) = long::div_mod(&remainders[0], &remainders[1]);
+    if !wanted(&remainders[1], &remainder) {
+        return false;
+    }
+    remainders[0] = remainder;
+    remainders.swap(0, 1);
+    for pair in cofactors {
+        pair[0] -= long::product(&quotient, &pair[1]);
+        pair.swap(0, 1);
+    }
+    true
+}
+
+/// Takes the steps after which both the remainder and its distance from the divisor have more than `bits` bits.
+fn approach(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) {
+    while remainders[1].bits() > bits {
+        let (len, room) = (remainders[0].bits(), remainders[0].bits() - bits - 1);
+        let steps = match room.min(len / 4) {
+            gain @ LEAST_RECURSIVE_GAIN.. => recursive_steps(remainders, gain),
+            _ => (room > WORD_GAIN).then(|| word_steps(remainders)).flatten(),
+        };
+        match steps {
+            Some(steps) => cofactors.iter_mut().chain([&mut *remainders]).for_each(|pair| apply(&steps, pair)),
+            None if step(remainders, cofactors, |divisor, rest| rest.bits().min((divisor - rest).bits()) > bits) => {}
+            None => return,
+        }
+    }
 }
 
 /// Runs Euclid on `remainders` until the second has at most `bits` bits, with the same steps on `cofactors`.
-fn reduce(remainders: &mut [BigInt; 2], mut cofactors: Option<&mut [BigInt; 2]>, bits: u64) {
+fn reduce(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) {
+    approach(remainders, cofactors, bits);
     while remainders[1].bits() > bits {
-        let far = remainders[1].bits() > bits + 64;
-        if let Some(steps) = far.then(|| leading_steps(&remainders[0], &remainders[1])).flatten() {
-            apply(&steps, remainders);
-            cofactors.iter_mut().for_each(|cofactors| apply(&steps, cofactors));
-        } else {
-            let (quotient, remainder) = remainders[0].div_rem(&remainders[1]);
-            remainders[0] = remainder;
-            remainders.swap(0, 1);
-            if let Some(cofactors) = &mut cofactors {
-                cofactors[0] -= quotient * &cofactors[1];
-                cofactors.swap(0, 1);
-            }
-        }
+        step(remainders, cofactors, |_, _| true);
     }
 }
 
 pub fn gcd(a: BigUint, b: BigUint) -> BigUint {
     let mut pair = if a < b { [b.into(), a.into()] } else { [a.into(), b.into()] };
-    reduce(&mut pair, None, 127);
+    reduce(&mut pair, &mut [], 127);
     let [large, small] = pair.map(|value| value.into_parts().1);
     if small.is_zero() {
         return large;
@@ -64,7 +101,7 @@ pub fn gcd(a: BigUint, b: BigUint) -> BigUint {
 pub fn reconstruct(residue: &BigInt, modulus: &BigInt, numerator_bits: u64) -> (BigInt, BigInt) {
     let mut remainders = [modulus.clone(), residue.mod_floor(modulus)];
     let mut cofactors = [BigInt::ZERO, 1.into()];
-    reduce(&mut remainders, Some(&mut cofactors), numerator_bits);
+    reduce(&mut remainders, std::slice::from_mut(&mut cofactors), numerator_bits);
     let ([_, numerator], [_, denominator]) = (remainders, cofactors);
     if denominator < BigInt::ZERO { (-numerator, -denominator) } else { (numerator, denominator) }
 }
@@ -96,6 +133,31 @@ mod tests {
         for _ in 0..300 {
             let (a, b, common) = (number(), number(), number());
             assert_eq!(gcd(&a * &common, &b * &common), a.gcd(&b) * common);
+        }
+    }
+
+    /// Quotients of one, huge quotients and a long gcd are where steps from the leading bits go wrong.
+    #[test]
+    fn recursion_follows_euclids_own_sequence() {
+        let mut random = fastrand::Rng::with_seed(14);
+        for (steps, odds, common_bits) in [(30_000, 0, 0), (9000, 400, 3), (400, 10, 9000), (3000, 30, 20_000)] {
+            let mut sequence = vec![BigInt::ZERO, (BigInt::from(1) << common_bits) + 2];
+            for _ in 0..steps {
+                let bits =
+                    if odds > 0 && random.u32(..odds) == 0 { random.u32(..2500) } else { random.u32(..=odds.min(3)) };
+                let [.., lower, higher] = &sequence[..] else { unreachable!() };
+                sequence.push((higher << bits) + lower);
+            }
+            let [.., b, a] = &sequence[..] else { unreachable!() };
+            assert_eq!(BigInt::from(gcd(a.magnitude().clone(), b.magnitude().clone())), sequence[1]);
+            for bits in [a.bits() / 2, a.bits() * 3 / 4] {
+                let (numerator, denominator) = reconstruct(b, a, bits);
+                assert_eq!(
+                    Some(numerator.magnitude()),
+                    sequence.iter().rfind(|value| value.bits() <= bits).map(BigInt::magnitude)
+                );
+                assert!((denominator * b - numerator).is_multiple_of(a));
+            }
         }
     }
 

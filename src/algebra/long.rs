@@ -16,7 +16,7 @@ fn both_seconds(a_bits: f64, b_bits: f64) -> [f64; 2] {
     if short < 24.0 {
         return [direct, f64::INFINITY];
     }
-    [direct, 0.045e-9 * long_product_cost(2 * short as usize, 2 * long as usize) + 4e-9 * (short + long)]
+    [direct, 0.045e-9 * long_product_cost(2.0 * short, 2.0 * long) + 4e-9 * (short + long)]
 }
 
 /// The rough time for a product of integers of these lengths.

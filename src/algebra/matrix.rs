@@ -3,6 +3,12 @@
 use rayon::prelude::*;
 use std::ops::{Index, IndexMut};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lines {
+    Rows,
+    Columns,
+}
+
 /// Row-major.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grid<T> {
@@ -19,6 +25,15 @@ impl<T> Grid<T> {
 
     pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
         Self::new(rows, columns, (0..rows * columns).map(|index| entry(index / columns, index % columns)).collect())
+    }
+
+    /// For entries that are cheap, but number millions.
+    pub fn par_from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T + Sync) -> Self
+    where
+        T: Send,
+    {
+        let places = (0..rows * columns).into_par_iter().with_min_len(4096);
+        Self::new(rows, columns, places.map(|index| entry(index / columns, index % columns)).collect())
     }
 
     pub fn rows(&self) -> usize {
@@ -53,12 +68,13 @@ impl<T> Grid<T> {
         self.entries.iter().skip(column).step_by(self.columns)
     }
 
-    /// Row `index`, or for an index past the rows, a column.
-    pub fn line_mut(&mut self, index: usize) -> Vec<&mut T> {
-        match index.checked_sub(self.rows) {
-            None => self.row_mut(index).iter_mut().collect(),
-            Some(column) => self.entries.iter_mut().skip(column).step_by(self.columns).collect(),
+    pub fn lines_mut(&mut self, lines: Lines) -> Vec<Vec<&mut T>> {
+        let (count, len) = if lines == Lines::Rows { (self.rows, self.columns) } else { (self.columns, self.rows) };
+        let mut all: Vec<_> = (0..count).map(|_| Vec::with_capacity(len)).collect();
+        for (i, row) in self.entries.chunks_mut(self.columns.max(1)).enumerate() {
+            (0..).zip(row).for_each(|(j, entry)| all[if lines == Lines::Rows { i } else { j }].push(entry));
         }
+        all
     }
 
     pub fn swap_rows(&mut self, a: usize, b: usize) {
@@ -86,9 +102,9 @@ impl<T> Grid<T> {
     }
 }
 
-impl<T: Clone> Grid<T> {
+impl<T: Clone + Send + Sync> Grid<T> {
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        Self::from_fn(rows.len(), columns.len(), |i, j| self[(rows[i], columns[j])].clone())
+        Self::par_from_fn(rows.len(), columns.len(), |i, j| self[(rows[i], columns[j])].clone())
     }
 
     pub fn transposed(&self) -> Self {

@@ -114,8 +114,8 @@ fn in_parameters(f: &Poly, g: &Poly, [a, b, c]: Identity, point: &[(Var, Int)], 
             b_parts.push(beta);
         }
         ring.precision.push((var, pade.length as u64));
-        denominator = ring.mul(&denominator, &Poly::from_coefficients(var, &pade.coefficients))?;
-        lifted = [a_parts, b_parts].map(|parts| ring.reduce(&Poly::from_coefficients(var, &parts)));
+        denominator = ring.mul(&denominator, &Poly::from_coefficients(var, pade.coefficients))?;
+        lifted = [a_parts, b_parts].map(|parts| ring.reduce(&Poly::from_coefficients(var, parts)));
     }
     let moved_back = [ring.mul(&lifted[0], &denominator)?, ring.mul(&lifted[1], &denominator)?, denominator]
         .map(|poly| point.iter().fold(poly, |poly, (var, value)| ring.reduce(&poly.translated(*var, &-value))));

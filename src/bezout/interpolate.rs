@@ -96,10 +96,7 @@ pub fn plan(f: &Poly, g: &Poly, var: Var, names: &[String], context: &Context) -
             }
         };
     Ok(task.then(move |mut outputs, _| {
-        let (a, b) = rayon::join(
-            || Poly::from_coefficients(var, &outputs[1..=n]),
-            || Poly::from_coefficients(var, &outputs[n + 1..]),
-        );
-        Ok([a, b, outputs.swap_remove(0)])
+        let b = Poly::from_coefficients(var, outputs.split_off(n + 1));
+        Ok([Poly::from_coefficients(var, outputs.split_off(1)), b, outputs.remove(0)])
     }))
 }

@@ -17,6 +17,8 @@ pub type Identity = [Poly; 3];
 
 /// `auto` first gives lifting this share of the time that interpolation would take.
 const LIFTING_SHARE: f64 = 0.08;
+/// Lifting is serial, so past this many seconds it gets only a tenth as much more.
+const BRIEF_LIFTING_SECONDS: f64 = 0.01;
 /// And this long when interpolation would not fit in memory.
 const LIFTING_PATIENCE_SECONDS: f64 = 30.0;
 const MAX_DEGREE: u64 = 20_000;
@@ -100,7 +102,10 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
     }
     choice.offer(Method::Interpolate, || interpolate::plan(&f, &g, var, names, context));
     let seconds = match context.options.method {
-        Method::Auto => (choice.best_seconds() * LIFTING_SHARE).min(LIFTING_PATIENCE_SECONDS),
+        Method::Auto => {
+            let share = choice.best_seconds() * LIFTING_SHARE;
+            share.min(BRIEF_LIFTING_SECONDS + share / 10.0).min(LIFTING_PATIENCE_SECONDS)
+        }
         _ => f64::INFINITY,
     };
     choice.offer(Method::Hensel, || {

@@ -83,7 +83,7 @@ impl Block {
     fn assemble(&self, mut coefficients: Vec<Poly>, context: &Context) -> Result<Quotient> {
         if self.stretch.as_constant() == Some(&Rational::ONE) {
             return Ok(Quotient {
-                numerator: Poly::from_coefficients(self.var, &coefficients).into(),
+                numerator: Poly::from_coefficients(self.var, coefficients).into(),
                 denominator: Poly::constant(self.over.clone()),
             });
         }
@@ -94,7 +94,7 @@ impl Block {
         }
         let denominator = self.stretch.clone().pow(coefficients.len() as i64 - 1).times(self.over.clone().into());
         Quotient::from_fraction(
-            Fraction::from(Poly::from_coefficients(self.var, &coefficients)).over(denominator),
+            Fraction::from(Poly::from_coefficients(self.var, coefficients)).over(denominator),
             context,
         )
     }

@@ -62,7 +62,10 @@ impl Input {
     }
 
     pub fn square_matrix(&self, session: &Session) -> Result<NamedMatrix> {
-        session.read(|| self.source(), |source| text::read_matrix(source, text::Shape::Square))
+        let matrix = session.read(|| self.source(), |source| text::read_matrix(source, text::Shape::Square))?;
+        // The end of the process frees millions of entries faster than dropping them would.
+        std::mem::forget(matrix.clone());
+        Ok(matrix)
     }
 
     pub fn system(&self, session: &Session) -> Result<System> {

@@ -1,9 +1,9 @@
 //! Fraction-free elimination: every entry stays a minor, so each division is exact.
 
-use super::growth;
+use super::growth::{Growth, Size};
 use super::interpolate::PolyMatrix;
 use crate::Result;
-use crate::algebra::{Expansion, Grid, Int, Poly, long};
+use crate::algebra::{Expansion, Grid, Int, Poly, kronecker_seconds, long};
 use crate::engine::{Context, Estimate, Method, Task};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -36,7 +36,13 @@ impl Ring for Poly {
         {
             Expansion::of(&[(left.clone(), 1), (right.clone(), 1)]).require(budget)?;
         }
-        Ok((&(a * b) - &(c * d)).div_exact(divisor).expect("Sylvester's identity makes it exact"))
+        let (first, second) = rayon::join(|| a * b, || -(c * d));
+        let difference = Poly::sum_of(vec![first, second]);
+        Ok(if divisor.is_one() {
+            difference
+        } else {
+            difference.div_exact(divisor).expect("Sylvester's identity makes it exact")
+        })
     }
 }
 
@@ -79,17 +85,20 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
     })
 }
 
-pub fn polynomials(matrix: Arc<PolyMatrix>) -> Task<Poly> {
-    let n = matrix.order();
-    let mean_terms = matrix.measure(Poly::len).entries().iter().sum::<usize>() as f64 / (n * n) as f64;
+pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
+    let (n, sizes) = (matrix.order(), growth.sizes(0..matrix.order()));
+    let all_terms: usize = matrix.slots.entries().iter().map(|&slot| matrix.distinct[slot as usize].len()).sum();
     let (mut terms, mut seconds, mut bytes) = (1.0, 0.0, 0.0f64);
-    for (k, size) in (1..).zip(growth::sizes(&matrix, &Vec::from_iter(0..n))) {
-        terms = (terms * mean_terms * k as f64).clamp(1.0, size.monomials);
+    for (k, size) in (1..).zip(&sizes) {
+        terms = (terms * all_terms as f64 / (n * n) as f64 * k as f64).clamp(1.0, size.monomials);
         let entries = ((n - k) * (n - k)) as f64;
-        seconds += entries
-            * (3e-6
-                + 3.0 * terms * terms * growth::Size { bits: 2.0 * size.bits, ..size }.product_seconds(size.bits)
-                + 1e-6 * terms);
+        let by_terms = terms * terms * Size { bits: 2.0 * size.bits, ..*size }.product_seconds(size.bits);
+        // The first step divides by one, and its products may be dense.
+        let step = match &sizes[..] {
+            [_, next, ..] if k == 1 => 2.0 * by_terms.min(kronecker_seconds(next.cells, next.bits)),
+            _ => 3.0 * by_terms,
+        };
+        seconds += entries * (3e-6 + step + 3e-7 * terms);
         bytes = bytes.max((entries + 4.0) * terms * size.term_bytes());
     }
     let estimate = Estimate { may_be_smaller: true, ..Estimate::new(Method::Bareiss, seconds, bytes) };

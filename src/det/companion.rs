@@ -7,6 +7,7 @@ use super::PolyMatrix;
 use crate::algebra::{Grid, Int, Poly, Var};
 use crate::engine::{Context, Goal, Magnitude, ModMatrix, Task, prime_by_prime};
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
+use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -20,9 +21,8 @@ pub struct Companion {
 }
 
 impl Companion {
-    pub fn of(matrix: &Arc<PolyMatrix>) -> Option<Self> {
-        let mut variables = matrix.distinct.iter().flat_map(Poly::variables);
-        let var = variables.next().filter(|&first| variables.all(|var| var == first))?;
+    pub fn of(matrix: &Arc<PolyMatrix>, variables: &[Var]) -> Option<Self> {
+        let &[var] = variables else { return None };
         let degree = matrix.distinct.iter().map(Poly::total_degree).max()?;
         ((degree + 1) as f64 * matrix.slots.entries().len() as f64 <= MAX_COEFFICIENTS).then(|| Self {
             matrix: matrix.clone(),
@@ -45,15 +45,24 @@ impl Companion {
     pub fn plan(&self, magnitude: Magnitude, context: &Context) -> Task<Option<Poly>> {
         let (n, var, simd) = (self.matrix.order(), self.var, context.simd);
         let bound = self.matrix.max_weight(&vec![1; var as usize + 1]) as usize;
-        let dense: Vec<Vec<Int>> = self.matrix.distinct.iter().map(Poly::dense).collect();
-        let side_by_side = Grid::from_fn(n, n * (self.degree + 1), |i, j| {
-            dense[self.matrix.slots[(i, j % n)] as usize].get(j / n).cloned().unwrap_or_default()
-        });
+        let width = n * (self.degree + 1);
+        let mut side_by_side = Grid::par_from_fn(n, width, |_, _| Int::ZERO);
+        side_by_side.entries_mut().par_chunks_mut(width).enumerate().with_min_len(1 + 4096 / width).for_each(
+            |(i, row)| {
+                for (j, entry) in (0..n).map(|j| (j, self.matrix.entry(i, j))) {
+                    let slot = entry.layout().slot(var);
+                    entry.terms().for_each(|(key, value)| {
+                        row[slot.map_or(0, |slot| slot.get(key)) as usize * n + j] = value.clone()
+                    });
+                }
+            },
+        );
+
         let failed = Arc::new(AtomicBool::new(false));
         let task = prime_by_prime(side_by_side.into(), self.cost(), bound + 1, magnitude, context, {
             let failed = failed.clone();
-            move |image, _| {
-                let found = if failed.load(Relaxed) { None } else { determinant(&image, n, bound, simd) };
+            move |image, threaded| {
+                let found = if failed.load(Relaxed) { None } else { determinant(&image, n, bound, simd, threaded) };
                 failed.fetch_or(found.is_none(), Relaxed);
                 found.unwrap_or_else(|| vec![0; bound + 1])
             }
@@ -63,7 +72,7 @@ impl Companion {
 }
 
 /// `image` has the matrices of coefficients side by side, from the lowest.
-fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd) -> Option<Vec<u32>> {
+fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: bool) -> Option<Vec<u32>> {
     let (prime, size) = (image.prime(), image.row(0).len() - n);
     let mut random = fastrand::Rng::with_seed(prime.get().into());
     // The series needs a point where the matrix is invertible.
@@ -73,7 +82,7 @@ fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd) -> Option<
             moved.row_mut(i).copy_from_slice(image.row(i));
             shift(prime, moved.row_mut(i), n, origin);
         }
-        moved.eliminate(Goal::Echelon, false);
+        moved.eliminate(Goal::Echelon, threaded);
         (moved.rank() == n && moved.column_order[..n].iter().all(|&column| column < n)).then_some((origin, moved))
     })?;
     // These rows take the last d terms of the series to the next, and one more row projects them.
@@ -85,8 +94,16 @@ fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd) -> Option<
     let (mut state, mut next) = (vec![0; size.next_multiple_of(PAIR_ALIGNMENT)], vec![0; n + 1]);
     state[..n].fill_with(|| random.u32(..prime.get()));
     let (rows, stride) = step.entries();
+    let band = (1 + 30_000 / stride).next_multiple_of(4);
     let term = |_| {
-        row_products(simd, rows, stride, &state, |row, sum| next[row] = prime.reduce_wide(sum));
+        let product = |(next, rows): (&mut [u32], &[u32])| {
+            row_products(simd, rows, stride, &state, |row, sum| next[row] = prime.reduce_wide(sum))
+        };
+        if threaded && band <= n / 2 {
+            next.par_chunks_mut(band).zip(rows.par_chunks(band * stride)).for_each(product);
+        } else {
+            product((&mut next, rows));
+        }
         state.copy_within(..size - n, n);
         state[..n].copy_from_slice(&next[..n]);
         next[n]

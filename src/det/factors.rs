@@ -1,7 +1,7 @@
 //! From rational functions to polynomials over the integers, by taking common factors out of rows and columns.
 
 use crate::Result;
-use crate::algebra::{Fraction, Grid, Poly, gcd_of, primitive_gcd};
+use crate::algebra::{Fraction, Grid, Lines, Poly, gcd_of, primitive_gcd};
 use crate::engine::{Context, Method};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,36 +22,41 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction,
     let plain = context.options.method == Method::Vandermonde;
     let mut factor = Fraction::ONE;
     // What clearing a row's denominators multiplies into a whole column comes out again with that column.
-    for index in 0..if plain { n } else { 2 * n } {
-        let mut line = matrix.line_mut(index);
-        let mut common = Fraction::take_common_factor(&mut line);
-        if plain {
-            line.into_iter().for_each(|entry| *entry = std::mem::take(entry).times(common.numerator()));
-            common = common.denominator().pow(-1);
+    let take_common = |mut line: Vec<&mut Fraction>| {
+        let common = Fraction::take_common_factor(&mut line);
+        if !plain {
+            return common;
         }
-        factor = factor.times(common);
+        line.into_iter().for_each(|entry| *entry = std::mem::take(entry).times(common.numerator()));
+        common.denominator().pow(-1)
+    };
+    let (sides, least) = (if plain { &[Lines::Rows][..] } else { &[Lines::Rows, Lines::Columns] }, 1 + 2048 / n);
+    for &side in sides {
+        let taken: Vec<_> = matrix.lines_mut(side).into_par_iter().with_min_len(least).map(take_common).collect();
+        factor = taken.into_iter().fold(factor, Fraction::times);
     }
     let expanded =
-        matrix.into_entries().into_par_iter().with_min_len(16).map(|entry| entry.expand(context.memory / n as f64));
+        matrix.into_entries().into_par_iter().with_min_len(n / 4).map(|entry| entry.expand(context.memory / n as f64));
     let mut polys = Grid::new(n, n, expanded.collect::<Result<_>>()?);
-    for index in 0..if plain { 0 } else { 2 * n } {
-        factor = factor.times(take_gcd(polys.line_mut(index))?.into());
+    for &side in sides.iter().filter(|_| !plain) {
+        let taken: Vec<_> = polys.lines_mut(side).into_par_iter().with_min_len(least / 16).map(take_gcd).collect();
+        factor = taken.into_iter().fold(factor, |factor, common| factor.times(common.into()));
     }
     Ok((factor, polys))
 }
 
 /// Divides a line by the gcd of its entries, when that is cheap to find.
-fn take_gcd(line: Vec<&mut Poly>) -> Result<Poly> {
+fn take_gcd(line: Vec<&mut Poly>) -> Poly {
     let present = || line.iter().map(|entry| &**entry).filter(|entry| !entry.is_zero());
     if present().any(|entry| entry.len() == 1) || present().take(2).any(|entry| entry.total_degree() > MAX_GCD_DEGREE) {
-        return Ok(Poly::one());
+        return Poly::one();
     }
     let common = gcd_of(present()).unwrap_or_else(|_| Poly::one());
     if common.is_constant() {
-        return Ok(Poly::one());
+        return Poly::one();
     }
     line.into_iter().for_each(|entry| *entry = entry.div_exact(&common).expect("a gcd divides"));
-    Ok(common)
+    common
 }
 
 /// Rewrites the denominators over factors that are coprime to each other, so that their lcms are the least ones.

@@ -1,7 +1,7 @@
 //! Determinants of integer matrices.
 
 use super::interpolate::{Elimination, PolyMatrix};
-use super::{bareiss, minors};
+use super::{bareiss, growth::Growth, minors::Minors};
 use crate::Result;
 use crate::algebra::{Grid, Int, Poly, Rational};
 use crate::engine::lifting::{self, Factored};
@@ -26,7 +26,8 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     });
     // Without divisions, a tiny matrix of long entries needs the fewest products.
     choice.offer_if(n <= MAX_EXPANDED && bits > 1e3 * n as f64, Method::Minors, || {
-        let task = minors::plan(PolyMatrix::new(matrix.map(|entry| Poly::constant(entry.clone()))).into(), 0.0);
+        let polys = Arc::new(PolyMatrix::new(matrix.map(|entry| Poly::constant(entry.clone()))));
+        let task = Minors::new(&polys, &Growth::new(&polys)).plan(0.0);
         Ok(task.then(|value, _| Ok(value.leading_coefficient().clone())))
     });
     choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
@@ -59,8 +60,11 @@ fn unless_singular(matrix: Arc<Grid<Int>>, bits: f64, task: Task<Int>, context: 
     let steps = (seconds / lifting::step_seconds(n, bits / n as f64, context.simd)) as usize;
     task.around(move |task, context| {
         if seconds > QUICK_SECONDS {
-            let mut image =
-                IntMatrix::new(&matrix).modulo(context.simd, Prime::descending(1).next().expect("there are primes"));
+            let mut image = IntMatrix::new(&matrix).modulo(
+                context.simd,
+                Prime::descending(1).next().expect("there are primes"),
+                true,
+            );
             image.eliminate(Goal::Rank, true);
             if image.rank() < n && matches!(lifting::factor(&matrix, steps, context)?, Factored::Singular) {
                 return Ok(Int::ZERO);

@@ -1,8 +1,9 @@
 //! A matrix of polynomials as a problem for the engine.
 
-use crate::algebra::{Grid, Poly};
+use crate::algebra::{Grid, Poly, par_polys};
 use crate::engine::{BlackBox, Lattice, Problem, difference, heaviest_assignment, intern};
 use crate::kernel::{self, Batch, Field};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Elimination on lanes; entry (i, j) is input `slots[(i, j)]`.
@@ -50,23 +51,27 @@ impl PolyMatrix {
     }
 
     /// A measure of each entry, taken once for equal ones.
-    pub fn measure<T: Clone>(&self, measure: impl Fn(&Poly) -> T) -> Grid<T> {
-        let measures: Vec<T> = self.distinct.iter().map(measure).collect();
-        self.slots.map(|&slot| measures[slot as usize].clone())
+    pub fn measure<T: Clone + Send + Sync>(&self, measure: impl Fn(&Poly) -> T + Send + Sync) -> Grid<T> {
+        let measures: Vec<T> = par_polys(&self.distinct).map(measure).collect();
+        self.slots.par_map(|&slot| measures[slot as usize].clone())
     }
 
     /// Each row's non-zero entries with their weighted degrees.
-    fn weighted_rows(&self, weight: impl Fn(&Poly) -> Option<i64>) -> Vec<Vec<(usize, i64)>> {
-        let weights: Vec<Option<i64>> = self.distinct.iter().map(weight).collect();
+    fn weighted_rows(&self, weight: impl Fn(&Poly) -> Option<i64> + Send + Sync) -> Vec<Vec<(usize, i64)>> {
+        let weights: Vec<Option<i64>> = par_polys(&self.distinct).map(weight).collect();
         let row = |i| {
-            self.slots.row(i).iter().enumerate().filter_map(|(j, &slot)| Some((j, weights[slot as usize]?))).collect()
+            let mut row = Vec::with_capacity(self.order().min(256));
+            row.extend(
+                self.slots.row(i).iter().enumerate().filter_map(|(j, &slot)| Some((j, weights[slot as usize]?))),
+            );
+            row
         };
         (0..self.order()).map(row).collect()
     }
 
     /// The determinant's weighted degree is at most that of the heaviest permutation.
     pub fn max_weight(&self, weights: &[i64]) -> i64 {
-        let rows = self.weighted_rows(|entry| entry.max_weight(|var| weights[var as usize]));
+        let rows = self.weighted_rows(|entry| entry.weighted_degree(weights));
         let weight = |(row, column): (&Vec<(usize, i64)>, usize)| row[row.partition_point(|edge| edge.0 < column)].1;
         heaviest_assignment(&rows).map_or(0, |columns| rows.iter().zip(columns).map(weight).sum())
     }
@@ -106,6 +111,16 @@ impl PolyMatrix {
             }
         }
         true
+    }
+}
+
+/// Freeing the entries is a task of its own, so that the result need not wait for it.
+impl Drop for PolyMatrix {
+    fn drop(&mut self) {
+        if self.distinct.iter().map(|entry| 4 + entry.len()).sum::<usize>() > 1 << 16 {
+            let entries = std::mem::take(&mut self.distinct);
+            rayon::spawn(|| drop(entries));
+        }
     }
 }
 

@@ -87,10 +87,10 @@ fn of_integers(matrix: Grid<Int>, context: &Context) -> Result<Task<Terms>> {
 }
 
 /// The product over the diagonal blocks. `plan_block` gives a factor, and a task for the rest if there is any.
-fn by_blocks<T: Default>(
+fn by_blocks<T: Default + Sync>(
     matrix: Grid<T>,
     factor: Fraction,
-    is_zero: impl Fn(&T) -> bool,
+    is_zero: impl Fn(&T) -> bool + Sync,
     plan_block: impl Fn(Grid<T>) -> Result<(Fraction, Option<Task<Terms>>)>,
 ) -> Result<Task<Quotient>> {
     let Some((blocks, negative)) = blocks::diagonal_blocks(matrix, is_zero) else {

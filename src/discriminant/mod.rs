@@ -20,7 +20,7 @@ pub fn generic_polynomial(n: usize) -> Result<(System, Var)> {
     Ok((
         System {
             names,
-            expressions: vec![Poly::from_coefficients(var, &Vec::from_iter((0..var).map(Poly::variable))).into()],
+            expressions: vec![Poly::from_coefficients(var, Vec::from_iter((0..var).map(Poly::variable))).into()],
         },
         var,
     ))

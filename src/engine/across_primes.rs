@@ -5,6 +5,7 @@ use super::{BlackBox, Context, Crt, Estimate, IntMatrix, Magnitude, Method, ModM
 use crate::Result;
 use crate::algebra::{Grid, Int};
 use crate::kernel::{Batch, Buffer, Digits, Field, PRIME_BITS, Prime};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// `magnitude.scale` times the black box's outputs at these integers.
@@ -28,7 +29,7 @@ pub fn across_primes(
         + 12.0 * outputs * primes as f64;
     let estimate = Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude);
     Task::new(estimate, move |context| {
-        let digits = Digits::new(inputs.entries());
+        let digits = Digits::new(inputs.entries().len(), |index| &inputs.entries()[index]);
         let primes = magnitude.primes(1, |_| true)?;
         let solve = |primes: &[Prime]| {
             let unit = |state: &mut (Batch, Buffer), index: usize| {
@@ -73,7 +74,7 @@ pub fn prime_by_prime(
             let alone = primes.len() - primes.len() % context.threads;
             let unit = |_: &mut (), index: usize| {
                 let (prime, scale) = (primes[index], magnitude.scale_modulo(primes[index]));
-                Ok(solve(digits.modulo(context.simd, prime), index >= alone)
+                Ok(solve(digits.modulo(context.simd, prime, index >= alone), index >= alone)
                     .into_iter()
                     .map(|residue| prime.mul(residue, scale))
                     .collect())
@@ -84,7 +85,8 @@ pub fn prime_by_prime(
 }
 
 fn digit_count(inputs: &Grid<Int>) -> f64 {
-    inputs.entries().iter().map(|input| input.bits().div_ceil(PRIME_BITS.into())).sum::<u64>() as f64
+    inputs.entries().par_iter().with_min_len(1 << 14).map(|input| input.bits().div_ceil(PRIME_BITS.into())).sum::<u64>()
+        as f64
 }
 
 /// The integers whose residues `solve` finds, one list for each prime that it is given.

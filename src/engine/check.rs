@@ -42,7 +42,7 @@ impl Quotient {
 
 /// A determinant by LU with row exchanges, a panel of columns at a time so that the rows can go in parallel.
 pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
-    const PANEL: usize = 32;
+    const PANEL: usize = 16;
     let (n, mut det) = (a.rows(), m.one());
     // `a` becomes L, and `upper[j]` is column j of U.
     let mut upper: Vec<Vec<u64>> = vec![Vec::new(); n];

@@ -40,24 +40,21 @@ pub struct ModMatrix {
 pub struct IntMatrix {
     rows: usize,
     columns: usize,
-    /// Bands of padded rows.
-    bands: Vec<Digits>,
+    /// With the rows padded.
+    digits: Digits,
 }
 
 impl IntMatrix {
     pub fn new(matrix: &Grid<Int>) -> Self {
         let (rows, columns) = (matrix.rows(), matrix.columns());
-        let padding = vec![Int::ZERO; columns.next_multiple_of(ROW_ALIGNMENT) - columns];
-        let band =
-            |entries: &[Int]| Digits::new(entries.chunks_exact(columns).flat_map(|row| row.iter().chain(&padding)));
-        Self { rows, columns, bands: matrix.entries().par_chunks((PIECE * columns).max(1)).map(band).collect() }
+        let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
+        let entry = |place: usize| matrix.row(place / stride).get(place % stride).unwrap_or(&Int::ZERO);
+        Self { rows, columns, digits: Digits::new(rows * stride, entry) }
     }
 
-    pub fn modulo(&self, simd: Simd, prime: Prime) -> ModMatrix {
+    pub fn modulo(&self, simd: Simd, prime: Prime, threaded: bool) -> ModMatrix {
         let mut image = ModMatrix::zero(simd, prime, self.rows, self.columns);
-        for (digits, entries) in self.bands.iter().zip(image.entries.chunks_mut(PIECE * image.stride)) {
-            digits.reduce_into(&image.field, 1, entries);
-        }
+        self.digits.reduce_into(&image.field, 1, &mut image.entries, threaded);
         image
     }
 }

@@ -1,9 +1,11 @@
 //! What a job gives the engine: a black box, and bounds on its result.
 
 use super::Lattice;
-use crate::algebra::{Int, Poly, Rational};
+use crate::algebra::{Int, Poly, Rational, par_polys};
 use crate::kernel::{Batch, Field};
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// A function from residues to residues, on lanes.
@@ -62,19 +64,26 @@ impl Magnitude {
     }
 }
 
-/// The distinct values, and each given value's index among them: equal inputs are evaluated once.
-pub fn intern<T: Eq + std::hash::Hash>(values: Vec<T>) -> (Vec<T>, Vec<u32>) {
-    let mut indices: FxHashMap<&T, u32> = FxHashMap::default();
-    let index_of = |value| {
-        let next = indices.len() as u32;
-        *indices.entry(value).or_insert(next)
-    };
-    let slots: Vec<u32> = values.iter().map(index_of).collect();
-    let mut distinct = Vec::new();
-    for (value, &slot) in values.into_iter().zip(&slots) {
-        if slot as usize == distinct.len() {
-            distinct.push(value);
-        }
+/// A polynomial with its hash, which takes long enough to be computed in parallel.
+#[derive(PartialEq, Eq)]
+struct Hashed<'a>(u64, &'a Poly);
+
+impl Hash for Hashed<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0);
     }
-    (distinct, slots)
+}
+
+/// The distinct polynomials, and each given one's index among them: equal inputs are evaluated once.
+pub fn intern(mut polys: Vec<Poly>) -> (Vec<Poly>, Vec<u32>) {
+    let hashed: Vec<Hashed> = par_polys(&polys).map(|poly| Hashed(FxBuildHasher.hash_one(poly), poly)).collect();
+    let mut indices = FxHashMap::with_capacity_and_hasher(polys.len().min(1 << 16), FxBuildHasher);
+    let index_of = |poly| {
+        let next = indices.len() as u32;
+        *indices.entry(poly).or_insert(next)
+    };
+    let slots: Vec<u32> = hashed.into_iter().map(index_of).collect();
+    let (mut given, mut kept) = (slots.iter(), 0);
+    polys.retain(|_| (given.next() == Some(&kept)).then(|| kept += 1).is_some());
+    (polys, slots)
 }

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::algebra::modular::Point;
-use crate::algebra::{Fraction, Int, Poly};
+use crate::algebra::{Fraction, Poly};
 use crate::units::bytes;
 use crate::{Error, Result};
 use std::ops::Range;
@@ -33,15 +33,9 @@ impl Terms {
         Self::Stream(Arc::new(chunks), Poly::one())
     }
 
-    /// Terms to a chunk of an expanded polynomial: fewer when the coefficients are long.
-    fn chunk_len(poly: &Poly) -> usize {
-        let middle = poly.coefficients().get(poly.len() / 2).map_or(0, Int::bits);
-        (8192 / (1 + middle as usize / 64)).max(1)
-    }
-
     pub fn chunk_count(&self) -> usize {
         match self {
-            Self::Expanded(poly) => poly.len().div_ceil(Self::chunk_len(poly)),
+            Self::Expanded(poly) => poly.len().div_ceil(poly.task_terms()),
             Self::Stream(chunks, _) => chunks.count(),
         }
     }
@@ -50,7 +44,7 @@ impl Terms {
     pub fn with_chunk<T>(&self, index: usize, visit: impl FnOnce(&Poly, Range<usize>) -> T) -> Result<T> {
         match self {
             Self::Expanded(poly) => {
-                let len = Self::chunk_len(poly);
+                let len = poly.task_terms();
                 Ok(visit(poly, index * len..poly.len().min((index + 1) * len)))
             }
             Self::Stream(chunks, factor) => {

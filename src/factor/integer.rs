@@ -6,6 +6,7 @@ use crate::engine::Context;
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 const TRIAL_LIMIT: u32 = 1 << 16;
@@ -20,7 +21,7 @@ pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
     if rest.is_zero() {
         return vec![(Poly::zero(), 1)];
     }
-    for prime in (2..TRIAL_LIMIT).filter(|&candidate| is_prime(candidate.into())) {
+    for prime in (2..TRIAL_LIMIT).into_par_iter().filter(|&candidate| is_prime(candidate.into())).collect::<Vec<_>>() {
         while !rest.is_one() && (&rest % prime).is_zero() {
             rest /= prime;
             *found.entry(BigUint::from(prime)).or_insert(0) += 1;

@@ -7,6 +7,8 @@ use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Buffer, Field, Simd};
+use rayon::iter::repeat_n;
+use rayon::prelude::*;
 
 /// Integers in two planes, with a vector's worth of padding at the end.
 #[derive(Clone, Default)]
@@ -26,6 +28,28 @@ impl WideInts {
 
     pub fn len(&self) -> usize {
         self.low.len() - MAX_WIDTH
+    }
+
+    pub fn extra(&self) -> usize {
+        self.extra
+    }
+
+    /// One or more parts, joined in parallel.
+    pub fn concat(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let (len, extra) = (parts.iter().map(Self::len).sum::<usize>() + MAX_WIDTH, parts[0].extra);
+        let (low, high) = (repeat_n(0, len).with_min_len(1 << 14), repeat_n(0, len * extra).with_min_len(1 << 16));
+        let mut whole = Self { low: low.collect(), high: high.collect(), extra };
+        let mut rest = (&mut whole.low[..], &mut whole.high[..]);
+        let share =
+            |part: &Self| rest.0.split_off_mut(..part.len()).zip(rest.1.split_off_mut(..part.len() * part.extra));
+        Vec::from_iter(parts.iter().filter_map(share)).into_par_iter().zip(parts).for_each(|((low, high), part)| {
+            low.copy_from_slice(&part.low[..low.len()]);
+            high.copy_from_slice(&part.high[..high.len()]);
+        });
+        whole
     }
 
     pub fn bytes_for(len: usize, extra: usize) -> usize {

@@ -5,6 +5,7 @@ use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
 use super::{Buffer, Field, PRIME_BITS, Prime};
+use rayon::prelude::*;
 
 /// An integer as the kernels read it.
 pub trait Limbs {
@@ -20,38 +21,45 @@ const RUN: usize = 4 * PRODUCTS_PER_FOLD;
 
 type Row = [u32; MAX_WIDTH];
 
-/// Integers in blocks of eight. A block has a row of sign masks and then a row for each digit.
-#[derive(Default)]
+/// Integers that are ready to be reduced modulo many primes.
 pub struct Digits {
-    rows: Vec<Row>,
-    /// Where each block ends.
-    ends: Vec<usize>,
+    bands: Vec<Band>,
     len: usize,
     longest: usize,
 }
 
-impl Digits {
-    pub fn new<'a, T: Limbs + 'a>(values: impl IntoIterator<Item = &'a T>) -> Self {
+/// What one task converts: integers in blocks of eight. A block has a row of sign masks and then a row for each digit.
+#[derive(Default)]
+struct Band {
+    rows: Vec<Row>,
+    /// Where each block ends.
+    ends: Vec<usize>,
+    longest: usize,
+}
+
+impl Band {
+    fn new<'a, T: Limbs + 'a>(values: impl Iterator<Item = &'a T>) -> Self {
         let (mut all, mut start) = (Self::default(), 0);
-        for value in values {
-            let (lane, digits) = (all.len % MAX_WIDTH, value.bits().div_ceil(PRIME_BITS.into()) as usize);
+        for (index, value) in values.enumerate() {
+            let (lane, digits) = (index % MAX_WIDTH, value.bits().div_ceil(PRIME_BITS.into()) as usize);
             if lane == 0 {
                 start = all.rows.len();
                 all.ends.push(0);
             }
-            all.rows.resize(all.rows.len().max(start + 1 + digits), [0; MAX_WIDTH]);
+            if all.rows.len() < start + 1 + digits {
+                all.rows.resize(start + 1 + digits, [0; MAX_WIDTH]);
+            }
             all.rows[start][lane] = if value.is_negative() { u32::MAX } else { 0 };
-            let (mut rows, mut window, mut filled) = (all.rows[start + 1..].iter_mut(), 0u128, 0);
+            let (rows, mut next, mut window, mut filled) = (&mut all.rows[start + 1..][..digits], 0, 0u128, 0);
             value.for_each_limb(|limb| {
                 (window, filled) = (window | u128::from(limb) << filled, filled + 64);
-                for row in rows.by_ref().take((filled / PRIME_BITS) as usize) {
-                    row[lane] = window as u32 % (1 << PRIME_BITS);
-                    (window, filled) = (window >> PRIME_BITS, filled - PRIME_BITS);
+                while filled >= PRIME_BITS && next < digits {
+                    rows[next][lane] = window as u32 % (1 << PRIME_BITS);
+                    (next, window, filled) = (next + 1, window >> PRIME_BITS, filled - PRIME_BITS);
                 }
             });
-            rows.take(1).for_each(|row| row[lane] = window as u32);
-            all.ends[all.len / MAX_WIDTH] = all.rows.len();
-            (all.len, all.longest) = (all.len + 1, all.longest.max(digits));
+            rows[next..].iter_mut().for_each(|row| row[lane] = window as u32);
+            (all.ends[index / MAX_WIDTH], all.longest) = (all.rows.len(), all.longest.max(digits));
         }
         all
     }
@@ -59,9 +67,24 @@ impl Digits {
     fn blocks(&self) -> impl Iterator<Item = (&Row, &[Row])> {
         self.ends.iter().scan(0, |start, &end| self.rows[std::mem::replace(start, end)..end].split_first())
     }
+}
+
+impl Digits {
+    pub fn new<'a, T: Limbs + 'a>(len: usize, value: impl Fn(usize) -> &'a T + Sync) -> Self {
+        let sample_bits = if len > 0 { value(len / 2).bits() as usize } else { 0 };
+        let band = ((1 << 20) / (64 + sample_bits) + 1).next_multiple_of(MAX_WIDTH);
+        let starts = (0..len).into_par_iter().step_by(band);
+        let bands: Vec<Band> = starts.map(|start| Band::new((start..len.min(start + band)).map(&value))).collect();
+        Self { len, longest: bands.iter().map(|band| band.longest).max().unwrap_or(0), bands }
+    }
+
+    /// Each band with its share of `values`, which has one for each integer.
+    fn shared_out<'a, T>(&self, values: &'a mut [T]) -> impl Iterator<Item = (&Band, &'a mut [T])> {
+        self.bands.iter().zip(values.chunks_mut(self.bands.first().map_or(1, |band| band.ends.len() * MAX_WIDTH)))
+    }
 
     /// Each integer times `factor`, modulo the one prime of `field`. `residues` has room for whole blocks.
-    pub fn reduce_into(&self, field: &Field, factor: u32, residues: &mut [u32]) {
+    pub fn reduce_into(&self, field: &Field, factor: u32, residues: &mut [u32], threaded: bool) {
         let prime = field.prime(0);
         let powers: Vec<u32> = prime
             .geometric(prime.montgomery(factor), prime.reduce(1 << PRIME_BITS))
@@ -69,24 +92,28 @@ impl Digits {
             .collect();
         let stride =
             if self.longest > RUN { prime.montgomery(prime.pow(2, (RUN as u32 * PRIME_BITS).into())) } else { 0 };
-        on_lanes!(field.simd(), V => {
-            let m = Montgomery::<V>::new(field);
-            for ((signs, digits), residues) in self.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
-                for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
-                    let mut magnitude = V::zero();
-                    for run in digits.chunks(RUN).rev() {
-                        let (higher, powers) = (magnitude.mul_low(V::factor(stride)), &powers[..run.len()]);
-                        magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
+        let reduce = |(band, residues): (&Band, &mut [u32])| {
+            on_lanes!(field.simd(), V => {
+                let m = Montgomery::<V>::new(field);
+                for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
+                    for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
+                        let mut magnitude = V::zero();
+                        for run in digits.chunks(RUN).rev() {
+                            let (higher, powers) = (magnitude.mul_low(V::factor(stride)), &powers[..run.len()]);
+                            magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
+                        }
+                        signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
                     }
-                    signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
                 }
-            }
-        })
+            })
+        };
+        let bands = self.shared_out(residues);
+        if threaded { Vec::from_iter(bands).into_par_iter().for_each(reduce) } else { bands.for_each(reduce) }
     }
 
     pub fn reduce(&self, field: &Field, factor: u32) -> Vec<u32> {
         let mut residues = vec![0; self.len.next_multiple_of(MAX_WIDTH)];
-        self.reduce_into(field, factor, &mut residues);
+        self.reduce_into(field, factor, &mut residues, false);
         residues.truncate(self.len);
         residues
     }
@@ -105,7 +132,8 @@ impl Digits {
                     step = m.mul(step, step);
                 }
             }
-            for ((signs, digits), residues) in self.blocks().zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
+            let blocks = self.bands.iter().flat_map(Band::blocks);
+            for ((signs, digits), residues) in blocks.zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
                 let magnitudes = across(&m, digits, powers, stride);
                 for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {
                     *residue = signed(&m, magnitude, V::factor(sign));
@@ -188,10 +216,11 @@ mod tests {
 
     #[test]
     fn agrees_with_long_division() {
-        let powers =
-            [0, 28, 29, 30, 58, 63, 64, 87, 128, 5000, 1856, 6496, 20000].map(|bits| BigInt::from(2).pow(bits));
+        let powers = [0, 28, 29, 30, 58, 63, 64, 100_000, 87, 128, 5000, 1856, 6496, 200_000, 20000]
+            .map(|bits| BigInt::from(2).pow(bits));
         let values: Vec<BigInt> = powers.iter().flat_map(|power| [power - 1, -power, power.clone()]).collect();
-        let (digits, primes) = (Digits::new(&values), Vec::from_iter(Prime::descending(1).take(MAX_WIDTH)));
+        let (digits, primes) =
+            (Digits::new(values.len(), |index| &values[index]), Vec::from_iter(Prime::descending(1).take(MAX_WIDTH)));
         let expected = |prime: Prime, value: &BigInt| u32::try_from(value.mod_floor(&prime.get().into())).unwrap();
         for simd in Simd::all() {
             let plain: Vec<u32> = values.iter().map(|value| expected(primes[0], value)).collect();

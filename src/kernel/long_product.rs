@@ -58,9 +58,9 @@ pub fn add_long_product<const RADIX: u64>(simd: Simd, a: &[u32], b: &[u32], sum:
 }
 
 /// The cost of a product of these numbers of digits, in multiply-adds.
-pub fn long_product_cost(a: usize, b: usize) -> f64 {
-    let short = a.min(b).max(1);
-    cheapest_length(a.max(b), short.min(MAX_TERMS)).1 * short.div_ceil(MAX_TERMS) as f64
+pub fn long_product_cost(a: f64, b: f64) -> f64 {
+    let (short, long) = (a.min(b).clamp(1.0, MAX_TERMS as f64), a.max(b).clamp(1.0, u32::MAX.into()));
+    cheapest_length(long as usize, short as usize).1 * (a * b / (short * long)).max(1.0)
 }
 
 /// A much longer operand is taken in chunks.

@@ -57,7 +57,7 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
     let (mut current, mut entries) = (forms.polys.clone(), forms.polys.clone());
     for (&var, &twin) in forms.variables.iter().zip(&twins) {
         for poly in &mut current {
-            let next = Poly::from_coefficients(twin, &poly.coefficients_in(var));
+            let next = Poly::from_coefficients(twin, poly.coefficients_in(var));
             entries.push(
                 (&next - poly)
                     .div_exact(&(&Poly::variable(twin) - &Poly::variable(var)))

@@ -1,8 +1,9 @@
 //! Two polynomials as a problem for the engine: Euclid's algorithm at each point, and bounds from Newton polygons.
 
-use crate::algebra::{Poly, log2_sum};
+use crate::algebra::{Poly, log2_sum, par_polys};
 use crate::engine::{BlackBox, Lattice, Problem, difference, intern};
 use crate::kernel::{self, Batch, Field};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// The input that holds each coefficient, from the lowest.
@@ -109,8 +110,7 @@ impl Problem for Pair {
     /// res = lc(f)ⁿ·Π g(α), and the slopes of f's Newton polygon are the weights of its roots α. This is the
     /// heaviest assignment of Sylvester's matrix, without the matrix.
     fn max_weight(&self, weights: &[i64]) -> i64 {
-        let weights: Vec<Option<i64>> =
-            self.distinct.iter().map(|input| input.max_weight(|var| weights[var as usize])).collect();
+        let weights: Vec<Option<i64>> = par_polys(&self.distinct).map(|input| input.weighted_degree(weights)).collect();
         let (f, g) = (newton_polygon(&self.slots.f, &weights), newton_polygon(&self.slots.g, &weights));
         let along = |side: &[(i128, i128)]| {
             g.iter().map(|&(k, weight)| (side[1].0 - side[0].0) * weight + k * (side[0].1 - side[1].1)).max()

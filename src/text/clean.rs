@@ -1,29 +1,34 @@
 //! Makes pasted text plain: ASCII signs, one kind of line end, and blanks in place of prompts and comments.
 
+use super::census::Census;
 use std::ops::Range;
 
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻";
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 const PROMPTS: [&str; 10] = ["sage:", "....:", ">>>", "... ", "julia>", "gp >", ">>", "? ", "> ", "/R/"];
 
-/// The text, and the places where a continued line was joined to the next.
-pub fn clean(mut text: String) -> (String, Vec<usize>) {
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
+/// The text, the places where a continued line was joined to the next, and the bytes that it may have.
+pub fn clean(mut text: String) -> (String, Vec<usize>, Census) {
+    let mut census = Census::of(text.as_bytes());
+    if census.finds(&text, "\r") || census.finds(&text, "\u{1b}") || !census.is_ascii() {
+        text = without_colours(&text.replace("\r\n", "\n").replace('\r', "\n"));
+        if !census.is_ascii() {
+            text = plain_signs(&text);
+        }
+        census = Census::of(text.as_bytes());
     }
-    if text.contains('\u{1b}') {
-        text = without_colours(&text);
+    let continued = census.finds(&text, "\\\n") || census.finds(&text, "...\n");
+    let (text, joins) = if continued { join_lines(&text) } else { (text, Vec::new()) };
+    let blanks = ignored(&text, &census);
+    if blanks.is_empty() {
+        return (text, joins, census);
     }
-    if !text.is_ascii() {
-        text = plain_signs(&text);
-    }
-    let (text, joins) = join_lines(text);
-    let blanks = ignored(&text);
     let mut bytes = text.into_bytes();
     for span in blanks {
         bytes[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
     }
-    (String::from_utf8(bytes).expect("whole characters were blanked"), joins)
+    let census = Census::of(&bytes);
+    (String::from_utf8(bytes).expect("whole characters were blanked"), joins, census)
 }
 
 /// PARI/GP colours its output even in a pipe.
@@ -70,10 +75,7 @@ fn plain_signs(text: &str) -> String {
 }
 
 /// A lone backslash, or MATLAB's dots, at the end of a line.
-fn join_lines(text: String) -> (String, Vec<usize>) {
-    if !text.contains("\\\n") && !text.contains("...\n") {
-        return (text, Vec::new());
-    }
+fn join_lines(text: &str) -> (String, Vec<usize>) {
     let (mut joined, mut joins, mut after_backslash) = (String::new(), Vec::new(), false);
     for line in text.split_inclusive('\n') {
         let line = if after_backslash { line.trim_start_matches([' ', '\t']) } else { line };
@@ -122,12 +124,10 @@ fn prompt_len(line: &str) -> usize {
 
 /// Prompts, comments and SymPy's annotations. A sign that could be an operator starts a comment only where an
 /// operator cannot stand.
-fn ignored(text: &str) -> Vec<Range<usize>> {
-    let (mut spans, latex) =
-        (Vec::new(), text.contains('\\') && (text.contains("\\begin") || text.contains("matrix{")));
-    for (open, close) in
-        [("/*", "*/"), ("(*", "*)"), (", domain='", "'")].into_iter().filter(|marks| text.contains(marks.0))
-    {
+fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
+    let has = |mark: &str| census.finds(text, mark);
+    let (mut spans, latex) = (Vec::new(), has("\\") && (has("\\begin") || has("matrix{")));
+    for (open, close) in [("/*", "*/"), ("(*", "*)"), (", domain='", "'")].into_iter().filter(|marks| has(marks.0)) {
         let mut at = 0;
         while let Some((start, len)) =
             text[at..].find(open).and_then(|start| Some((at + start, text[at + start + open.len()..].find(close)?)))
@@ -139,7 +139,7 @@ fn ignored(text: &str) -> Vec<Range<usize>> {
     }
     let markers: Vec<&str> = ["#", "%", "//", "-- ", "\\\\"]
         .into_iter()
-        .filter(|marker| text.contains(marker) && !(latex && *marker == "\\\\"))
+        .filter(|marker| has(marker) && !(latex && *marker == "\\\\"))
         .collect();
     let mut start = 0;
     for line in text.split_inclusive('\n') {

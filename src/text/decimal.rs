@@ -50,6 +50,21 @@ fn word(digits: &[u8]) -> u64 {
     rest.iter().fold(high, |value, digit| 10 * value + u64::from(digit - b'0'))
 }
 
+/// How many digits the text starts with, counted eight at a time.
+#[inline]
+pub fn leading_digits(text: &[u8]) -> usize {
+    let mut len = 0;
+    while let Some(word) = text[len..].first_chunk().map(|&bytes| u64::from_le_bytes(bytes)) {
+        let others = (word.wrapping_add(0x4646_4646_4646_4646) | word.wrapping_sub(0x3030_3030_3030_3030))
+            & 0x8080_8080_8080_8080;
+        len += others.trailing_zeros() as usize / 8;
+        if others != 0 {
+            return len;
+        }
+    }
+    len + text[len..].iter().take_while(|byte| byte.is_ascii_digit()).count()
+}
+
 /// `digits` are ASCII digits.
 #[inline]
 pub fn parse(digits: &[u8]) -> Int {

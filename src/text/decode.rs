@@ -39,7 +39,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<(String, Option<&'static str>), &'static
             },
         },
     };
-    if text.contains('\0') { Err("not text") } else { Ok((text, guess)) }
+    Ok((text, guess))
 }
 
 /// Western accents and signs also decode as Shift_JIS, but only as lone kanji and half-width kana.

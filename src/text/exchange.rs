@@ -40,7 +40,9 @@ impl Iterator for Lines<'_> {
 
 /// `None` if the text is in neither format.
 pub fn read(source: &Source) -> Option<Result<Entries>> {
-    let first: Vec<&str> = source.text.trim_start().lines().next()?.split_ascii_whitespace().take(6).collect();
+    let start = source.text.trim_start();
+    let first: Vec<&str> =
+        start[..start.ceil_char_boundary(1000)].lines().next()?.split_ascii_whitespace().take(6).collect();
     let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
     match first[..] {
         [banner, ..] if banner.eq_ignore_ascii_case(BANNER) => Some(matrix_market(source, &first)),

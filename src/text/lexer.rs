@@ -1,7 +1,7 @@
 //! Splits an expression into tokens. One lexer serves all dialects, apart from LaTeX's commands and one-letter names.
 
 use super::scan::{Span, byte_set};
-use super::{Dialect, Source, greek};
+use super::{Dialect, Source, decimal, greek};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -109,16 +109,7 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn digits(&mut self) {
-        // Eight at a time, for long integers.
-        while let Some(word) = self.text.as_bytes()[self.at..].first_chunk().map(|&bytes| u64::from_le_bytes(bytes)) {
-            let others = (word.wrapping_add(0x4646_4646_4646_4646) | word.wrapping_sub(0x3030_3030_3030_3030))
-                & 0x8080_8080_8080_8080;
-            self.at += others.trailing_zeros() as usize / 8;
-            if others != 0 {
-                return;
-            }
-        }
-        self.skip(|byte| byte.is_ascii_digit());
+        self.at += decimal::leading_digits(&self.text.as_bytes()[self.at..]);
     }
 
     #[inline]
@@ -143,21 +134,14 @@ impl<'a> Lexer<'a> {
         Token { kind, start, end: self.at }
     }
 
-    /// Takes `^` and a short exponent, if an ordinary operator or the end follows them.
-    #[inline]
-    pub fn plain_exponent(&mut self) -> Option<(i64, Token)> {
-        let (mut len, mut value) = (1, 0);
-        while len < 10 && self.byte(len).is_ascii_digit() {
-            (len, value) = (len + 1, 10 * value + i64::from(self.byte(len) - b'0'));
-        }
-        let ends = matches!(
-            (self.byte(len), self.byte(len + 1)),
-            (b'+' | b'-' | b')' | 0, _) | (b' ', b'+' | b'-') | (b'*', b'a'..=b'z' | b'A'..=b'Z')
-        );
-        (self.byte(0) == b'^' && len > 1 && ends && self.source.dialect != Dialect::Latex).then(|| {
-            self.at += len;
-            (value, Token { kind: Kind::Integer, start: self.at + 1 - len, end: self.at })
-        })
+    /// Goes on from another place.
+    pub fn seek(&mut self, at: usize) {
+        self.at = at;
+    }
+
+    /// The bytes up to the expression's end.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.text.as_bytes()
     }
 
     #[inline(never)]

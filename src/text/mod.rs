@@ -2,6 +2,7 @@
 
 mod ambiguity;
 mod binary;
+mod census;
 mod clean;
 mod decimal;
 mod decode;
@@ -12,6 +13,7 @@ mod lexer;
 mod limits;
 mod names;
 mod parser;
+mod plain;
 mod print;
 mod read;
 mod saved;
@@ -20,6 +22,7 @@ mod shapes;
 mod source;
 mod statement;
 mod sum;
+mod walk;
 
 pub use dialect::Dialect;
 pub use print::{Format, Item, Out, Printer, Product, Value};

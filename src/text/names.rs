@@ -75,7 +75,7 @@ fn short_form(spelling: &str) -> Option<Vec<(String, i64)>> {
 /// What each spelling stands for: nearly always one variable to the first power.
 pub struct Variables<'a> {
     pub names: Names,
-    powers: FxHashMap<&'a str, Vec<(Var, i64)>>,
+    powers: FxHashMap<&'a [u8], Vec<(Var, i64)>>,
     /// One-letter names, which need no hashing.
     letters: [Option<Var>; 128],
 }
@@ -86,7 +86,11 @@ impl<'a> Variables<'a> {
     }
 
     pub fn of(source: &'a Source, cells: &[&Span]) -> Result<Self> {
-        let found = cells.par_iter().fold(FxHashMap::default, |mut found, cell| {
+        let is_long = |cell: &&Span| cell.len() >= 2 * Source::PIECE;
+        let long: Vec<Span> =
+            cells.iter().copied().filter(is_long).flat_map(|cell| source.between_terms(cell)).collect();
+        let pieces = cells.par_iter().copied().filter(|cell| !is_long(cell)).chain(&long);
+        let found = pieces.fold(FxHashMap::default, |mut found, cell| {
             let first_letter = |at: usize| {
                 _ = found.entry(source.at(&(cell.start + at..cell.start + at + 1))).or_insert(cell.start + at)
             };
@@ -135,7 +139,7 @@ impl<'a> Variables<'a> {
         let var =
             |name: &str| names.binary_search_by(|known| natural_order(known, name)).ok().map(|index| index as Var);
         let powers = spellings.iter().zip(meanings).map(|(found, meaning)| {
-            (found.0, meaning.iter().filter_map(|(name, exponent)| Some((var(name)?, *exponent))).collect())
+            (found.0.as_bytes(), meaning.iter().filter_map(|(name, exponent)| Some((var(name)?, *exponent))).collect())
         });
         let letters = std::array::from_fn(|byte| {
             Some(byte as u8 as char)
@@ -150,8 +154,17 @@ impl<'a> Variables<'a> {
         if let &[byte] = spelling.as_bytes() { self.letters[usize::from(byte & 127)] } else { None }
     }
 
+    /// The variable that a spelling stands for, if it is one alone.
+    #[inline]
+    pub fn plain(&self, spelling: &[u8]) -> Option<Var> {
+        match spelling {
+            &[byte] => self.letters[usize::from(byte & 127)],
+            _ => self.powers.get(spelling).filter(|powers| matches!(powers[..], [(_, 1)])).map(|powers| powers[0].0),
+        }
+    }
+
     pub fn powers(&self, spelling: &str) -> &[(Var, i64)] {
-        self.powers.get(spelling).map_or(&[], Vec::as_slice)
+        self.powers.get(spelling.as_bytes()).map_or(&[], Vec::as_slice)
     }
 }
 

@@ -10,9 +10,10 @@
 use super::lexer::{Kind, Lexer, Token};
 use super::limits::{self, MAX_EXPANSION, MAX_NESTING};
 use super::names::{FUNCTION_HINT, Variables};
+use super::read::in_order;
 use super::scan::Span;
 use super::sum::{Product, Sum};
-use super::{Dialect, Source, ambiguity, decimal};
+use super::{Dialect, Source, ambiguity, decimal, plain};
 use crate::algebra::{Fraction, Int, Rational, Var};
 use crate::{Error, Result};
 
@@ -51,11 +52,19 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// Reads all of `span` as one expression.
     pub fn parse(source: &'a Source, variables: &'a Variables<'a>, span: Span) -> Result<Fraction> {
-        let (mut lexer, previous) =
-            (Lexer::new(source, span.clone()), Token { kind: Kind::Open, start: span.start, end: span.start });
-        let mut parser = Self { source, variables, token: lexer.next(), lexer, previous, depth: 0 };
-        let value = parser.sum()?;
-        if parser.token.kind == Kind::End { Ok(value) } else { Err(parser.unexpected("an operator")) }
+        let piece = |span: &Span| {
+            let (mut lexer, previous) =
+                (Lexer::new(source, span.clone()), Token { kind: Kind::Open, start: span.start, end: span.start });
+            let mut parser = Self { source, variables, token: lexer.next(), lexer, previous, depth: 0 };
+            let terms = parser.terms()?;
+            if parser.token.kind == Kind::End { Ok(terms) } else { Err(parser.unexpected("an operator")) }
+        };
+        let sum = if span.len() < 2 * Source::PIECE {
+            Sum::finish(&mut [piece(&span)?])
+        } else {
+            Sum::finish(&mut in_order(&source.between_terms(&span), piece)?)
+        };
+        sum.map_err(|error| source.locate(error, source.trimmed(span)))
     }
 
     #[inline(always)]
@@ -99,15 +108,43 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self) -> Result<Fraction> {
-        let (start, mut sum) = (self.token.start, Sum::default());
+        let start = self.token.start;
+        Sum::finish(&mut [self.terms()?]).map_err(self.since(start))
+    }
+
+    fn terms(&mut self) -> Result<Sum> {
+        let mut sum = Sum::default();
         loop {
             let term_start = self.token.start;
-            let product = self.product(&mut sum.powers)?;
-            limits::check_degree(sum.push(product)).map_err(self.since(term_start))?;
+            if !self.plain_terms(&mut sum)? {
+                let product = self.product(&mut sum.powers)?;
+                limits::check_degree(sum.push(product)).map_err(self.since(term_start))?;
+            }
             if !matches!(self.token.kind, Kind::Plus | Kind::Minus) {
-                return sum.finish().map_err(self.since(start));
+                return Ok(sum);
             }
         }
+    }
+
+    /// Takes a run of plain terms, and says whether there was one.
+    fn plain_terms(&mut self, sum: &mut Sum) -> Result<bool> {
+        if self.source.dialect == Dialect::Latex {
+            return Ok(false);
+        }
+        let (text, mut at) = (self.lexer.bytes(), self.token.start);
+        while let Some((product, end)) = plain::term(text, at, self.variables, &mut sum.powers) {
+            limits::check_degree(sum.push(product))
+                .map_err(|error| self.source.locate(error, self.source.trimmed(at..end)))?;
+            at = end;
+        }
+        sum.abandon_term();
+        if at == self.token.start {
+            return Ok(false);
+        }
+        self.lexer.seek(at);
+        self.token = Token { kind: Kind::Integer, start: at - 1, end: at };
+        self.advance();
+        Ok(true)
     }
 
     #[inline]
@@ -117,7 +154,7 @@ impl<'a> Parser<'a> {
         loop {
             negative ^= self.signs();
             let first = self.token;
-            match self.plain_power().map_or_else(|| self.factor(), Ok)? {
+            match self.factor()? {
                 Factor::Integer(value) if divide && value.is_zero() => return Err(self.division_by_zero(first.start)),
                 Factor::General(value) if divide && value.is_zero() => return Err(self.division_by_zero(first.start)),
                 Factor::Integer(value) => {
@@ -144,16 +181,6 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-    }
-
-    /// A short cut for the commonest factor, such as `x^2`.
-    #[inline(always)]
-    fn plain_power(&mut self) -> Option<Factor> {
-        let var = self.variables.letter(self.text(self.token)).filter(|_| self.token.kind == Kind::Name)?;
-        let exponent;
-        (exponent, self.token) = self.lexer.plain_exponent()?;
-        self.advance();
-        Some(Factor::Power(var, exponent))
     }
 
     fn division_by_zero(&self, start: usize) -> Error {

@@ -25,7 +25,8 @@ pub fn in_order<S: Sync, T: Send>(parts: &[S], read: impl Fn(&S) -> Result<T> + 
 
 pub fn plain_integer(text: &str) -> Option<Int> {
     let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
-    let magnitude = (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit)).then(|| decimal::parse(digits))?;
+    let magnitude =
+        (!digits.is_empty() && decimal::leading_digits(digits) == digits.len()).then(|| decimal::parse(digits))?;
     Some(if digits.len() < text.len() { -magnitude } else { magnitude })
 }
 
@@ -94,8 +95,8 @@ fn integers(source: &Source, rows: &[Row], columns: usize) -> Option<Vec<Int>> {
 /// An equation stands for the difference of its sides.
 pub fn read_system(source: &mut Source) -> Result<System> {
     let mut body = source.body()?;
-    if source.at(&body).contains('\\') && !source.at(&body).contains("\\[")
-        || ["^{", "_{"].iter().any(|mark| source.at(&body).contains(mark))
+    if source.holds(&body, "\\") && !source.holds(&body, "\\[")
+        || ["^{", "_{"].iter().any(|mark| source.holds(&body, mark))
     {
         source.recognise(Dialect::Latex);
     }
@@ -136,7 +137,7 @@ fn sides(source: &Source, part: &Span, all: &[Span]) -> Result<Vec<Span>> {
         }
     }
     let text = source.at(part);
-    match text.split_once("==").or_else(|| text.split_once('=')) {
+    match source.holds(part, "=").then(|| text.split_once("==").or_else(|| text.split_once('='))).flatten() {
         Some((left, right)) => Ok(vec![source.span_of(left), source.span_of(right)]),
         None => Ok(vec![part.clone()]),
     }

@@ -1,8 +1,8 @@
 //! Finds the structure of a text by its brackets and separators, without reading what stands between them.
 
-use super::Source;
-use super::limits::MAX_NESTING;
-use crate::{Error, Result};
+use super::{Dialect, Source};
+use crate::Result;
+use rayon::prelude::*;
 use std::ops::Range;
 
 pub type Span = Range<usize>;
@@ -16,46 +16,16 @@ pub const fn byte_set(members: &[u8]) -> [bool; 256] {
     set
 }
 
-/// The bytes that a walk stops at, with and without blanks.
-const MARKS: [[bool; 256]; 2] = [byte_set(b"()[]{},;=|&:\n\t"), byte_set(b"()[]{},;=|&:\n\t ")];
-
 impl Source {
+    /// The bytes that are worth a task of their own.
+    pub const PIECE: usize = 1 << 18;
+
     pub fn at(&self, span: &Span) -> &str {
         &self.text[span.clone()]
     }
 
     pub fn trimmed(&self, span: Span) -> Span {
         self.span_of(self.text[span].trim_ascii())
-    }
-
-    /// Shows `visit` each separator outside all brackets, and each bracket that closes at that level.
-    pub fn walk(&self, span: Span, blanks: bool, mut visit: impl FnMut(usize, u8)) -> Result<()> {
-        let (mut open, marks, bytes, mut at) =
-            (Vec::new(), &MARKS[usize::from(blanks)], &self.text.as_bytes()[..span.end], span.start);
-        let unclosed = |opener: usize| self.error(opener..opener + 1, "this bracket is never closed");
-        while let Some(skipped) = bytes[at..].iter().position(|&byte| marks[usize::from(byte)]) {
-            at += skipped + 1;
-            match bytes[at - 1] {
-                b'(' | b'[' | b'{' if open.len() > MAX_NESTING => {
-                    return Err(self.locate(
-                        Error::limit(format!("brackets are nested more than {MAX_NESTING} deep")),
-                        at - 1..at,
-                    ));
-                }
-                b'(' | b'[' | b'{' => open.push(at - 1),
-                closer @ (b')' | b']' | b'}') => match open.pop() {
-                    Some(opener) if closer - bytes[opener].min(closer) != 2 - u8::from(closer == b')') => {
-                        return Err(unclosed(opener));
-                    }
-                    Some(_) if open.is_empty() => visit(at - 1, closer),
-                    Some(_) => {}
-                    None => return Err(self.error(at - 1..at, "this bracket was never opened")),
-                },
-                separator if open.is_empty() => visit(at - 1, separator),
-                _ => {}
-            }
-        }
-        open.pop().map_or(Ok(()), |opener| Err(unclosed(opener)))
     }
 
     /// The trimmed parts between the separators at which `cuts` says so. An empty last part is dropped.
@@ -113,6 +83,31 @@ impl Source {
         })?;
         parts.retain(|part| !part.is_empty());
         Ok(parts)
+    }
+
+    /// A long sum without brackets in pieces that start with their signs; any other span as it is.
+    pub fn between_terms(&self, span: &Span) -> Vec<Span> {
+        const PLAIN: [bool; 256] = byte_set(b"0123456789 \n+-*/^_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
+        let bytes = &self.text.as_bytes()[..span.end];
+        let is_plain = |part: &[u8]| part.iter().fold(true, |plain, &byte| plain & PLAIN[usize::from(byte)]);
+        if span.len() < 2 * Self::PIECE
+            || self.dialect == Dialect::Latex
+            || !bytes[span.start..].par_chunks(Self::PIECE).all(is_plain)
+        {
+            return vec![span.clone()];
+        }
+        // After an operator a sign is no sum's, and after some letters it may be that of a decimal exponent.
+        let ends_term = |at: &usize| {
+            matches!(bytes[*at], b'+' | b'-')
+                && bytes[span.start..*at]
+                    .trim_ascii_end()
+                    .last()
+                    .is_some_and(|last| last.is_ascii_alphanumeric() && !b"eEbdD".contains(last))
+        };
+        let cuts = (1..span.len() / Self::PIECE).map(|piece| span.start + piece * Self::PIECE);
+        let cuts = cuts.filter_map(|from| (from..from + Self::PIECE).find(ends_term));
+        let ends = Vec::from_iter([span.start].into_iter().chain(cuts).chain([span.end]));
+        ends.windows(2).map(|ends| ends[0]..ends[1]).collect()
     }
 
     /// What is inside a span that starts with one of `openers` and ends with its partner.

@@ -1,6 +1,7 @@
 //! Input text, and errors that point into it.
 
 use super::Dialect;
+use super::census::Census;
 use super::clean::clean;
 use super::decode::decode;
 use crate::{Error, Result};
@@ -16,6 +17,7 @@ pub struct Source {
     pub text: String,
     /// Where continued lines were joined, so that errors give the line in the file.
     joins: Vec<usize>,
+    census: Census,
     /// What the user said that the text is.
     pub stated: Dialect,
     /// The same or, for `Auto`, what the text's form has shown.
@@ -29,11 +31,12 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, text: String) -> Self {
-        let (text, joins) = clean(text);
+        let (text, joins, census) = clean(text);
         Self {
             name: name.into(),
             text,
             joins,
+            census,
             stated: Dialect::Auto,
             dialect: Dialect::Auto,
             declared: Vec::new(),
@@ -45,8 +48,15 @@ impl Source {
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let (text, guess) = decode(bytes).map_err(|what| Error::input(format!("{name} is {what}")))?;
         let source = Self::new(name, text);
+        if source.holds(&(0..source.text.len()), "\0") {
+            return Err(Error::input(format!("{name} is not text")));
+        }
         guess.iter().for_each(|encoding| source.note(format!("{name} is not UTF-8, and is read as {encoding}")));
         Ok(source)
+    }
+
+    pub fn holds(&self, span: &Range<usize>, mark: &str) -> bool {
+        self.census.finds(&self.text[span.clone()], mark)
     }
 
     pub fn stating(self, dialect: Dialect) -> Self {

@@ -2,7 +2,8 @@
 
 use super::limits::MAX_EXPANSION;
 use crate::Result;
-use crate::algebra::{Fraction, Int, PolyBuilder, Rational, Var, merge_powers};
+use crate::algebra::{Fraction, Int, Poly, PolyBuilder, Rational, Var, merge_powers};
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// A product being read, apart from its powers of variables.
@@ -26,7 +27,7 @@ pub struct Sum {
 
 impl Sum {
     /// Ends a term. Returns its highest degree in a variable.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, product: Product) -> f64 {
         let start = self.ends.last().copied().unwrap_or(0);
         if !self.powers[start..].is_sorted_by(|a, b| a.0 < b.0) || self.powers[start..].iter().any(|power| power.1 == 0)
@@ -55,14 +56,24 @@ impl Sum {
         self.powers[start..].iter().map(|power| power.1.unsigned_abs()).max().unwrap_or(0) as f64
     }
 
-    pub fn finish(mut self) -> Result<Fraction> {
-        let mut others = std::mem::take(&mut self.others);
-        let plain = match &self.coefficients[..] {
-            [] => Fraction::ZERO,
-            [coefficient] => {
-                Fraction::term(Rational::new(coefficient, self.denominators.first().unwrap_or(&Int::ONE)), self.powers)
+    /// Forgets the powers of the product being read.
+    pub fn abandon_term(&mut self) {
+        self.powers.truncate(self.ends.last().copied().unwrap_or(0));
+    }
+
+    /// The whole of a sum that was read in one or more pieces.
+    pub fn finish(pieces: &mut [Self]) -> Result<Fraction> {
+        let mut others: Vec<Fraction> = pieces.iter_mut().flat_map(|piece| std::mem::take(&mut piece.others)).collect();
+        let plain = match pieces {
+            [only] if only.coefficients.len() <= 1 => {
+                let (above, below) = (only.coefficients.pop().unwrap_or(Int::ZERO), only.denominators.pop());
+                let constant = match below {
+                    Some(below) => Rational::new(&above, &below),
+                    None => above.into(),
+                };
+                Fraction::term(constant, std::mem::take(&mut only.powers))
             }
-            _ => self.polynomial(),
+            _ => Self::plain_part(pieces),
         };
         if others.is_empty() {
             return Ok(plain);
@@ -72,26 +83,37 @@ impl Sum {
     }
 
     /// The plain terms over their common denominator.
-    fn polynomial(self) -> Fraction {
-        let denominator = self.denominators.iter().fold(Int::ONE, |lcm, denominator| lcm.lcm(denominator));
+    fn plain_part(pieces: &mut [Self]) -> Fraction {
+        let denominator = pieces.iter().flat_map(|piece| &piece.denominators).fold(Int::ONE, |lcm, own| lcm.lcm(own));
         let mut lowest = BTreeMap::new();
-        for &(var, exponent) in self.powers.iter().filter(|power| power.1 < 0) {
+        for &(var, exponent) in pieces.iter().flat_map(|piece| &piece.powers).filter(|power| power.1 < 0) {
             lowest.entry(var).and_modify(|lowest: &mut i64| *lowest = exponent.min(*lowest)).or_insert(exponent);
         }
-        let (lowest, mut builder, mut start) = (Vec::from_iter(lowest), PolyBuilder::default(), 0);
-        for (term, (mut coefficient, end)) in self.coefficients.into_iter().zip(self.ends).enumerate() {
-            if let Some(own) = self.denominators.get(term) {
-                coefficient = &coefficient * &(&denominator / own);
-            }
-            let powers = &self.powers[std::mem::replace(&mut start, end)..end];
-            let unsigned = |&(var, exponent): &(Var, i64)| (var, exponent as u64);
-            if lowest.is_empty() {
-                builder.push(coefficient, powers.iter().map(unsigned));
-            } else {
-                builder
-                    .push(coefficient, merge_powers(powers, &lowest, |own, lowest| own - lowest).iter().map(unsigned));
+        let lowest = Vec::from_iter(lowest);
+        let cleared = |piece: &mut Self| std::mem::take(piece).cleared(&denominator, &lowest);
+        let poly = match pieces {
+            [only] => cleared(only),
+            _ => Poly::sum_of(pieces.par_iter_mut().map(cleared).collect()),
+        };
+        Fraction::from(poly).times(Fraction::term(Rational::new(&Int::ONE, &denominator), lowest))
+    }
+
+    /// The plain terms times `denominator`, and over the monomial `lowest`.
+    fn cleared(mut self, denominator: &Int, lowest: &[(Var, i64)]) -> Poly {
+        for (term, coefficient) in self.coefficients.iter_mut().enumerate().filter(|_| !denominator.is_one()) {
+            *coefficient = &*coefficient * &(denominator / self.denominators.get(term).unwrap_or(&Int::ONE));
+        }
+        if !lowest.is_empty() {
+            let (old, mut start) = (std::mem::take(&mut self.powers), 0);
+            for end in &mut self.ends {
+                let own = &old[std::mem::replace(&mut start, *end)..*end];
+                self.powers.extend(
+                    merge_powers(own, lowest, |own, lowest| own - lowest).into_iter().filter(|power| power.1 > 0),
+                );
+                *end = self.powers.len();
             }
         }
-        Fraction::from(builder.finish()).times(Fraction::term(Rational::new(&Int::ONE, &denominator), lowest))
+        let powers = self.powers.into_iter().map(|(var, exponent)| (var, exponent as u64)).collect();
+        PolyBuilder::from_parts(self.coefficients, powers, self.ends).finish()
     }
 }

@@ -1,16 +1,15 @@
 //! Greatest common divisors of polynomials. Images in one variable bound the gcd's degrees first, which
 //! proves coprimality at once and settles most divisors with one trial division.
 
+mod images;
 mod zippel;
 
-use super::modular::{Point, dense};
-use super::{Int, Poly, Var, merge_powers};
+pub use images::Images;
+
+use super::modular::Point;
+use super::{Poly, Var, merge_powers};
 use crate::{Error, Result};
 use num_integer::Integer;
-
-/// Images are dense, and Euclid's algorithm on them is quadratic.
-const MAX_DEGREE: u64 = 1 << 24;
-const MAX_DEGREE_PRODUCT: u64 = 1 << 33;
 
 /// The gcd, with a positive leading coefficient.
 pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
@@ -21,12 +20,18 @@ pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     let monomials = [a, b].map(Poly::monomial_content);
     let mut monomial = merge_powers(&monomials[0], &monomials[1], u64::min);
     monomial.retain(|&(_, exponent)| exponent > 0);
-    let content = Int::gcd_of(a.coefficients().iter().chain(b.coefficients()));
-    if a.len() == 1 || b.len() == 1 {
+    let contents = [a, b].map(Poly::content);
+    let content = contents[0].gcd(&contents[1]);
+    let variables = a.layout().slots().iter().chain(b.layout().slots()).map(|slot| slot.var as usize + 1).max();
+    // Long polynomials are not copied just to find them coprime.
+    if a.len() == 1
+        || b.len() == 1
+        || a.len() + b.len() > 1000 && Images::new(a, variables.unwrap_or(0)).prove_coprime(b)
+    {
         return Ok(Poly::term(content, &monomial));
     }
     let [a, b] =
-        [(a, &monomials[0]), (b, &monomials[1])].map(|(poly, monomial)| poly.clone().unshifted(monomial).primitive());
+        [(a, 0), (b, 1)].map(|(poly, index)| poly.clone().unshifted(&monomials[index]).divided_by(&contents[index]));
     Ok(primitive_gcd(&a, &b)?.shifted(&monomial).scaled(&content))
 }
 
@@ -55,25 +60,20 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
         return Ok(a.clone());
     }
     let (a_degrees, b_degrees) = (a.degrees(), b.degrees());
-    let mut shared = merge_powers(&a_degrees, &b_degrees, u64::saturating_mul);
-    shared.retain(|&(_, product)| product > 0);
-    if shared.is_empty() {
+    if images::shared(&a_degrees, &b_degrees).is_empty() {
         return Ok(Poly::one());
     }
     let variables = a_degrees.iter().chain(&b_degrees).map(|&(var, _)| var as usize + 1).max().unwrap_or(0);
     if let Some(common) = deflated_gcd(a, b, variables)? {
         return Ok(common);
     }
-    if shared
-        .iter()
-        .any(|&(var, product)| product > MAX_DEGREE_PRODUCT || a.degree_in(var).max(b.degree_in(var)) > MAX_DEGREE)
-    {
+    if !images::are_affordable(&a_degrees, &b_degrees) {
         return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
     }
     // A fixed seed keeps runs repeatable; every result is verified by division.
     let mut random = fastrand::Rng::with_seed((a.len() * 31 + b.len()) as u64);
     loop {
-        let Some(bounds) = degree_bounds(a, b, &shared, &Point::random(variables, &mut random)) else { continue };
+        let Some(bounds) = Images::at(a, Point::random(variables, &mut random)).gcd_degrees(b) else { continue };
         if bounds.is_empty() {
             return Ok(Poly::one());
         }
@@ -118,23 +118,6 @@ fn deflated_gcd(a: &Poly, b: &Poly, variables: usize) -> Result<Option<Poly>> {
     Ok(Some(rescale(&common, |e, s| e * s)))
 }
 
-/// Upper bounds on the gcd's non-zero degrees; `None` if a leading coefficient vanishes at the point.
-fn degree_bounds(a: &Poly, b: &Poly, shared: &[(Var, u64)], point: &Point) -> Option<Vec<(Var, u64)>> {
-    let m = &point.modulus;
-    let values = [a, b].map(|poly| point.terms(poly, 0..poly.len()).collect::<Vec<_>>());
-    let mut bounds = Vec::new();
-    for &(var, _) in shared {
-        // The terms' full values give the image with the variable rescaled, which has the same gcd degree.
-        let [first, second] =
-            [(a, &values[0]), (b, &values[1])].map(|(poly, values)| zippel::collect(m, poly, var, values));
-        let degree = dense::gcd(m, first?, second?).len() as u64 - 1;
-        if degree > 0 {
-            bounds.push((var, degree));
-        }
-    }
-    Some(bounds)
-}
-
 /// The gcd, unless a random choice was unlucky.
 fn candidate(
     a: &Poly,
@@ -164,6 +147,7 @@ fn candidate(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::algebra::Int;
 
     #[test]
     fn finds_a_planted_factor() {

@@ -2,26 +2,36 @@
 
 use super::Modulus;
 use crate::algebra::{Fraction, Poly, Rational, Var};
+use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::OnceLock;
 
-/// Powers below this are looked up; larger ones take two or more lookups.
+/// Powers below this are looked up, and those below its square take two lookups.
 const TABLE: usize = 64;
+
+type Table = [u64; TABLE];
 
 #[derive(Clone)]
 pub struct Point {
     pub modulus: Modulus,
-    /// For each variable, its first `TABLE` powers.
-    powers: Vec<[u64; TABLE]>,
+    /// For each variable, its first `TABLE` powers, and as many of the next power.
+    powers: Vec<(Table, OnceLock<Box<Table>>)>,
+}
+
+fn first_powers(modulus: &Modulus, value: u64) -> Table {
+    let mut power = modulus.one();
+    [(); TABLE].map(|()| {
+        let next = modulus.mul(power, value);
+        std::mem::replace(&mut power, next)
+    })
 }
 
 impl Point {
     pub fn new(modulus: Modulus, values: impl IntoIterator<Item = u64>) -> Self {
-        let mut point = Self { modulus, powers: Vec::new() };
-        for (var, value) in (0..).zip(values) {
-            point.powers.push([0; TABLE]);
-            point.set(var, value);
+        Self {
+            modulus,
+            powers: values.into_iter().map(|value| (first_powers(&modulus, value), OnceLock::new())).collect(),
         }
-        point
     }
 
     /// Random units modulo a random prime.
@@ -31,20 +41,25 @@ impl Point {
     }
 
     pub fn set(&mut self, var: Var, value: u64) {
-        let mut power = self.modulus.one();
-        for entry in &mut self.powers[var as usize] {
-            (*entry, power) = (power, self.modulus.mul(power, value));
-        }
+        self.powers[var as usize] = (first_powers(&self.modulus, value), OnceLock::new());
     }
 
     pub fn get(&self, var: Var) -> u64 {
-        self.powers[var as usize][1]
+        self.powers[var as usize].0[1]
     }
 
     #[inline]
     pub fn power(&self, var: Var, exponent: u64) -> u64 {
-        let table = &self.powers[var as usize];
-        table.get(exponent as usize).copied().unwrap_or_else(|| self.modulus.pow(table[1], exponent))
+        self.powers[var as usize].0.get(exponent as usize).copied().unwrap_or_else(|| self.high_power(var, exponent))
+    }
+
+    fn high_power(&self, var: Var, exponent: u64) -> u64 {
+        let (m, (low, high), steps) = (&self.modulus, &self.powers[var as usize], exponent / TABLE as u64);
+        let high = high.get_or_init(|| first_powers(m, m.mul(low[TABLE - 1], low[1])).into());
+        m.mul(
+            low[exponent as usize % TABLE],
+            high.get(steps as usize).copied().unwrap_or_else(|| m.pow(high[1], steps)),
+        )
     }
 
     /// The value of one of `poly`'s monomials, times `factor`.
@@ -76,7 +91,15 @@ impl Point {
     }
 
     pub fn poly(&self, poly: &Poly) -> u64 {
-        self.part(poly, 0..poly.len())
+        let len = poly.task_terms();
+        if poly.len() <= 2 * len {
+            return self.part(poly, 0..poly.len());
+        }
+        let parts = (0..poly.len())
+            .into_par_iter()
+            .step_by(len)
+            .map(|start| self.part(poly, start..poly.len().min(start + len)));
+        parts.reduce(|| 0, |a, b| self.modulus.add(a, b))
     }
 
     /// `None` at a pole.

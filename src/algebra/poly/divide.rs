@@ -2,7 +2,9 @@
 //! term's consequences to a table of what is still owed.
 
 use super::{Accumulator, Poly};
-use crate::algebra::{Int, Layout, merge_powers};
+use crate::algebra::{Int, Layout, long, merge_powers};
+use num_bigint::BigInt;
+use num_traits::Zero;
 use std::collections::BinaryHeap;
 
 /// An `Accumulator` that gives its keys back in descending order. New keys must be below the last one taken.
@@ -36,6 +38,26 @@ impl Pending {
     }
 }
 
+/// In one variable, from the lowest. Long coefficients are updated in place.
+fn dense_quotient(dividend: &Poly, divisor: &Poly) -> Option<Vec<Int>> {
+    let (mut rest, mut divisor): (Vec<BigInt>, _) =
+        (dividend.dense().into_iter().map(BigInt::from).collect(), divisor.dense());
+    let (lead, mut quotient) = (divisor.pop()?, vec![Int::ZERO; rest.len() - divisor.len()]);
+    let terms: Vec<_> = divisor.iter().enumerate().filter(|term| !term.1.is_zero()).collect();
+    for (degree, coefficient) in quotient.iter_mut().enumerate().rev() {
+        *coefficient = Int::from(rest.pop()?).div_exact(&lead)?;
+        let factor = coefficient.big();
+        for &(offset, term) in &terms {
+            match term {
+                Int::Small(1) => rest[degree + offset] -= &*factor,
+                Int::Small(-1) => rest[degree + offset] += &*factor,
+                _ => rest[degree + offset] -= long::product(&factor, &term.big()),
+            }
+        }
+    }
+    rest.iter().all(Zero::is_zero).then_some(quotient)
+}
+
 impl Poly {
     /// The quotient over the integers, if there is one. `divisor` must not be zero.
     pub fn div_exact(&self, divisor: &Self) -> Option<Self> {
@@ -48,6 +70,12 @@ impl Poly {
             return None;
         }
         self.coefficients.last()?.div_exact(divisor.coefficients.last()?)?;
+        if let [(var, degree)] = degrees[..]
+            && degree < 4 * self.len() as u64
+            && self.max_bits() >= 60
+        {
+            return dense_quotient(self, divisor).map(|quotient| Self::univariate(var, quotient));
+        }
         let layout = Layout::new(degrees);
         let (words, divisor_keys) = (layout.words(), divisor.keys_in(&layout));
         let (lead, tail) = divisor_keys.split_at(words);

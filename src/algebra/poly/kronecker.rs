@@ -1,8 +1,15 @@
 //! Dense products as one product of long integers (Kronecker's substitution).
 
-use super::Poly;
+use super::{Poly, TASK_TERMS};
 use crate::algebra::{Int, Layout, Var, long};
 use num_bigint::{BigInt, BigUint, Sign};
+use rayon::prelude::*;
+
+/// The rough time for a product with this box of degrees and coefficients of this length.
+pub fn kronecker_seconds(cells: f64, bits: f64) -> f64 {
+    let half = cells * (bits / 32.0).ceil() * 16.0;
+    long::product_seconds(half, half) + 4e-8 * cells
+}
 
 /// The product, if this way is cheaper than term by term. `degrees` are the product's.
 pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> Option<Poly> {
@@ -15,31 +22,35 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
     } else {
         5e-8 + long::product_seconds(short_bits as f64, long_bits as f64)
     };
-    let half = cells * digits as f64 * 16.0;
-    if long::product_seconds(half, half) + 6e-8 * cells > (short.len() * long.len()) as f64 * pair_seconds {
+    if kronecker_seconds(cells, 32.0 * digits as f64) > (short.len() * long.len()) as f64 * pair_seconds {
         return None;
     }
-    let (sign, magnitude) = long::product(&pack(short, degrees, digits), &pack(long, degrees, digits)).into_parts();
+    let (first, second) = rayon::join(|| pack(short, degrees, digits), || pack(long, degrees, digits));
+    let (sign, magnitude) = long::product(&first, &second).into_parts();
     let mut packed = long::digits(&magnitude);
     packed.resize(cells as usize * digits, 0);
-    let layout = Layout::new(degrees.iter().copied());
-    let (mut keys, mut coefficients, mut borrow) = (Vec::new(), Vec::new(), false);
-    for (mut cell, field) in (0u64..).zip(packed.chunks_exact_mut(digits)) {
-        // A field with its top bit set stands for a negative coefficient, and has borrowed from the next.
-        let negative = field[digits - 1] >> 31 == 1;
-        let coefficient = &Int::from_twos_complement(field) + &i64::from(borrow).into();
-        borrow = negative;
-        if !coefficient.is_zero() {
-            let start = keys.len();
-            keys.resize(start + layout.words(), 0);
-            for (slot, &(_, degree)) in layout.slots().iter().zip(degrees).rev() {
-                slot.add(&mut keys[start..], cell % (degree + 1));
-                cell /= degree + 1;
+    let (layout, len) = (Layout::new(degrees.iter().copied()), (TASK_TERMS / digits).max(1));
+    let unpack = |start: usize| {
+        let (mut keys, mut coefficients, mut field) = (Vec::new(), Vec::new(), Vec::new());
+        for cell in (start..(cells as usize).min(start + len)).rev() {
+            // A field with its top bit set stands for a negative coefficient, and has borrowed from the next.
+            let borrow = i64::from(cell > 0 && packed[cell * digits - 1] >> 31 == 1);
+            packed[cell * digits..][..digits].clone_into(&mut field);
+            let coefficient = &Int::from_twos_complement(&mut field) + &borrow.into();
+            if !coefficient.is_zero() {
+                let (start, mut rest) = (keys.len(), cell as u64);
+                keys.resize(start + layout.words(), 0);
+                for (slot, &(_, degree)) in layout.slots().iter().zip(degrees).rev() {
+                    slot.add(&mut keys[start..], rest % (degree + 1));
+                    rest /= degree + 1;
+                }
+                coefficients.push(if sign == Sign::Minus { -coefficient } else { coefficient });
             }
-            coefficients.push(if sign == Sign::Minus { -coefficient } else { coefficient });
         }
-    }
-    Some(Poly::from_terms(layout, keys, coefficients))
+        (keys, coefficients)
+    };
+    let pieces = (0..cells as usize).into_par_iter().step_by(len).rev().map(unpack).collect();
+    Some(Poly::from_pieces(layout, pieces))
 }
 
 fn pack(poly: &Poly, degrees: &[(Var, u64)], digits: usize) -> BigInt {

@@ -5,20 +5,29 @@ mod builder;
 mod divide;
 mod kronecker;
 mod multiply;
+mod sort;
 mod variable;
 
 pub use accumulator::Accumulator;
 pub use builder::PolyBuilder;
+pub use kronecker::kronecker_seconds;
 
 use super::{Int, Layout, Var, log2_sum};
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 use std::borrow::Cow;
-use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-/// Lists shorter than this are sorted on the calling thread.
-const PARALLEL_SORT: usize = 1 << 15;
+/// The terms that are worth a task of their own.
+const TASK_TERMS: usize = 1 << 14;
+
+/// The polynomials in parallel, in tasks of some thousands of terms.
+pub fn par_polys(polys: &[Poly]) -> impl IndexedParallelIterator<Item = &Poly> {
+    let sample = polys.iter().step_by(polys.len() / 61 + 1);
+    let mean_terms = sample.clone().map(|poly| poly.len() + 4).sum::<usize>() / sample.count().max(1);
+    polys.par_iter().with_min_len(1 + TASK_TERMS / 4 / mean_terms.max(1))
+}
 
 /// Terms in descending lexicographic order, none of them zero.
 #[derive(Clone, Debug)]
@@ -54,48 +63,6 @@ impl Poly {
     pub fn from_sorted(layout: Arc<Layout>, keys: Vec<u64>, coefficients: Vec<Int>) -> Self {
         debug_assert_eq!(keys.len(), coefficients.len() * layout.words());
         Self { layout, keys, coefficients }
-    }
-
-    /// Sorts the terms, adds those with equal keys and drops zeros.
-    pub fn from_terms(layout: Arc<Layout>, keys: Vec<u64>, mut coefficients: Vec<Int>) -> Self {
-        let words = layout.words();
-        if keys.chunks_exact(words).is_sorted_by(|a, b| a > b) && !coefficients.iter().any(Int::is_zero) {
-            return Self::from_sorted(layout, keys, coefficients);
-        }
-        let key = |index: usize| &keys[index * words..][..words];
-        let mut order: Vec<(Reverse<u64>, usize)> =
-            keys.iter().step_by(words).map(|&top| Reverse(top)).zip(0..).collect();
-        let compare =
-            |a: &(Reverse<u64>, usize), b: &(Reverse<u64>, usize)| a.0.cmp(&b.0).then_with(|| key(b.1).cmp(key(a.1)));
-        if order.len() < PARALLEL_SORT || rayon::current_thread_index().is_none() || rayon::current_num_threads() == 1 {
-            order.sort_unstable_by(compare);
-        } else {
-            order.par_sort_unstable_by(compare);
-        }
-        let mut sum = Self::from_sorted(layout, Vec::new(), Vec::new());
-        sum.keys.reserve(keys.len());
-        sum.coefficients.reserve(order.len());
-        for equal in order.chunk_by(|a, b| a.0 == b.0 && (words == 1 || key(a.1) == key(b.1))) {
-            let parts = equal.iter().map(|&(_, index)| std::mem::take(&mut coefficients[index]));
-            if let Some(coefficient) = parts.reduce(|a, b| &a + &b).filter(|sum| !sum.is_zero()) {
-                sum.keys.push(equal[0].0.0);
-                if words > 1 {
-                    sum.keys.extend_from_slice(&key(equal[0].1)[1..]);
-                }
-                sum.coefficients.push(coefficient);
-            }
-        }
-        sum
-    }
-
-    /// The sum of parts that all have this layout.
-    pub fn concat(layout: Arc<Layout>, parts: impl IntoIterator<Item = Self>) -> Self {
-        let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
-        for part in parts {
-            keys.extend(part.keys);
-            coefficients.extend(part.coefficients);
-        }
-        Self::from_terms(layout, keys, coefficients)
     }
 
     pub fn slice(&self, terms: std::ops::Range<usize>) -> Self {
@@ -168,8 +135,16 @@ impl Poly {
     /// The degree in each variable that occurs.
     pub fn degrees(&self) -> Vec<(Var, u64)> {
         let mut degrees: Vec<(Var, u64)> = self.layout.slots().iter().map(|slot| (slot.var, 0)).collect();
-        for (key, _) in self.terms() {
-            self.layout.for_each_power(key, |slot, exponent| degrees[slot].1 = degrees[slot].1.max(exponent));
+        if self.layout.has_few_variables() {
+            // The first variable's degree is that of the leading term.
+            for (index, slot) in self.layout.slots().iter().enumerate() {
+                let terms = self.terms().take(if index == 0 { 1 } else { usize::MAX });
+                degrees[index].1 = terms.map(|(key, _)| slot.get(key)).max().unwrap_or(0);
+            }
+        } else {
+            for (key, _) in self.terms() {
+                self.layout.for_each_power(key, |slot, exponent| degrees[slot].1 = degrees[slot].1.max(exponent));
+            }
         }
         degrees.retain(|&(_, degree)| degree > 0);
         degrees
@@ -192,14 +167,25 @@ impl Poly {
         self.layout.slots().iter().filter_map(lowest).collect()
     }
 
-    /// The largest weighted degree of a term; `None` for zero.
+    /// The largest weighted degree of a term; `None` for zero. Variables that do not occur may be weighed too.
     pub fn max_weight(&self, weight: impl Fn(Var) -> i64) -> Option<i64> {
-        let weigh = |(key, _)| {
+        let weigh = |key| {
             let mut total = 0;
-            self.for_each_power(key, |var, exponent| total += weight(var) * exponent as i64);
+            if self.layout.has_few_variables() {
+                self.layout.slots().iter().for_each(|slot| total += weight(slot.var) * slot.get(key) as i64);
+            } else {
+                self.for_each_power(key, |var, exponent| total += weight(var) * exponent as i64);
+            }
             total
         };
-        self.terms().map(weigh).max()
+        // In one variable, only the two ends can be extreme.
+        let step = if self.layout.slots().len() == 1 { self.len().max(2) - 1 } else { 1 };
+        (0..self.len()).step_by(step).map(|term| weigh(self.key(term))).max()
+    }
+
+    /// The same for weights by variable; those past the end have none.
+    pub fn weighted_degree(&self, weights: &[i64]) -> Option<i64> {
+        self.max_weight(|var| weights.get(var as usize).copied().unwrap_or(0))
     }
 
     pub fn total_degree(&self) -> u64 {
@@ -219,7 +205,13 @@ impl Poly {
 
     /// The gcd of the coefficients, with the leading one's sign.
     pub fn content(&self) -> Int {
-        let gcd = Int::gcd_of(&self.coefficients);
+        // The first terms nearly always settle it, and the shortest does so soonest.
+        let (first, rest) = self.coefficients.split_at(self.len().min(64));
+        let mut gcd = Int::gcd_of(first.iter().min_by_key(|c| c.bits()).into_iter().chain(first));
+        if !gcd.is_one() && !rest.is_empty() {
+            let parts = rest.par_chunks(TASK_TERMS / 4).map(|part| Int::gcd_of([&gcd].into_iter().chain(part)));
+            gcd = Int::gcd_of(&parts.collect::<Vec<_>>());
+        }
         if self.leading_coefficient().is_negative() { -gcd } else { gcd }
     }
 
@@ -229,9 +221,20 @@ impl Poly {
         self.divided_by(&content)
     }
 
+    /// The terms that are worth a task of their own: fewer when the coefficients are long.
+    pub fn task_terms(&self) -> usize {
+        let middle = self.coefficients.get(self.len() / 2).map_or(0, Int::bits);
+        (TASK_TERMS / 2 / (1 + middle as usize / 64)).max(1)
+    }
+
     /// Applies a map that keeps every coefficient non-zero.
-    fn map(mut self, map: impl Fn(Int) -> Int) -> Self {
-        self.coefficients.iter_mut().for_each(|c| *c = map(std::mem::take(c)));
+    fn map(mut self, map: impl Fn(Int) -> Int + Sync) -> Self {
+        let (least, change) = (self.task_terms(), |c: &mut Int| *c = map(std::mem::take(c)));
+        if self.len() <= least {
+            self.coefficients.iter_mut().for_each(change);
+        } else {
+            self.coefficients.par_iter_mut().with_min_len(least).for_each(change);
+        }
         self
     }
 
@@ -272,6 +275,17 @@ impl Poly {
     }
 }
 
+/// The variables that occur in any of the polynomials, sorted.
+pub fn variables_of(polys: &[Poly]) -> Vec<Var> {
+    let add = |mut known: BTreeSet<Var>, poly: &Poly| {
+        if !poly.layout.slots().iter().all(|slot| known.contains(&slot.var)) {
+            known.extend(poly.variables());
+        }
+        known
+    };
+    polys.iter().fold(BTreeSet::new(), add).into_iter().collect()
+}
+
 impl PartialEq for Poly {
     fn eq(&self, other: &Self) -> bool {
         self.coefficients == other.coefficients
@@ -288,8 +302,10 @@ impl Eq for Poly {}
 impl Hash for Poly {
     fn hash<H: Hasher>(&self, state: &mut H) {
         for (key, coefficient) in self.terms() {
-            coefficient.hash(state);
-            self.for_each_power(key, |var, exponent| (var, exponent).hash(state));
+            let mut digest = u64::from(coefficient.is_negative());
+            coefficient.for_each_limb(|limb| digest = digest.rotate_left(7) ^ limb);
+            state.write_u64(digest);
+            self.for_each_power(key, |var, exponent| state.write_u64(exponent << 24 ^ u64::from(var)));
         }
     }
 }

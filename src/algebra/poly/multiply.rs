@@ -1,7 +1,8 @@
 //! Sums and products.
 
-use super::{Accumulator, Poly, kronecker};
+use super::{Accumulator, Poly, kronecker, par_polys};
 use crate::algebra::{Int, Layout, Var, merge_powers};
+use rayon::prelude::*;
 use std::ops;
 
 impl Poly {
@@ -15,6 +16,25 @@ impl Poly {
             coefficients.extend_from_slice(&part.coefficients);
         }
         Self::from_terms(layout, keys, coefficients)
+    }
+
+    /// The same without copying the coefficients, and in parallel.
+    pub fn sum_of(parts: Vec<Self>) -> Self {
+        Self::sum_with_powers(parts, None)
+    }
+
+    /// With a variable, each part is first multiplied by that to the power of its index.
+    pub(super) fn sum_with_powers(parts: Vec<Self>, var: Option<Var>) -> Self {
+        let power = |exponent: usize| var.map(|var| (var, exponent as u64));
+        let degrees = par_polys(&parts).map(Self::degrees).reduce(Vec::new, |a, b| merge_powers(&a, &b, u64::max));
+        let layout = Layout::new(merge_powers(&degrees, power(parts.len().saturating_sub(1)).as_slice(), u64::max));
+        let keys =
+            |(index, part): (usize, &Self)| part.offset_keys(&layout, power(index).as_slice(), u64::wrapping_add);
+        let keys: Vec<Vec<u64>> = par_polys(&parts).enumerate().map(keys).collect();
+        let mut pieces = Vec::from_iter(keys.into_iter().zip(parts).map(|(keys, part)| (keys, part.coefficients)));
+        // Parts that do not overlap then need no further sorting.
+        pieces.sort_by(|a, b| b.0.get(..layout.words()).cmp(&a.0.get(..layout.words())));
+        Self::from_pieces(layout, pieces)
     }
 
     /// With one added if it has no constant term, for bounds that must allow for one.
@@ -41,12 +61,31 @@ impl Poly {
     }
 
     fn offset(self, layout: std::sync::Arc<Layout>, powers: &[(Var, u64)], combine: impl Fn(u64, u64) -> u64) -> Self {
+        let keys = self.offset_keys(&layout, powers, combine);
+        Self::from_sorted(layout, keys, self.coefficients)
+    }
+
+    fn offset_keys(&self, layout: &Layout, powers: &[(Var, u64)], combine: impl Fn(u64, u64) -> u64) -> Vec<u64> {
         let mut offset = vec![0; layout.words()];
         for &(var, exponent) in powers {
             layout.slot(var).into_iter().for_each(|slot| slot.add(&mut offset, exponent));
         }
-        let keys = self.keys_in(&layout).iter().zip(offset.iter().cycle()).map(|(&a, &b)| combine(a, b)).collect();
-        Self::from_sorted(layout, keys, self.coefficients)
+        self.keys_in(layout).iter().zip(offset.iter().cycle()).map(|(&a, &b)| combine(a, b)).collect()
+    }
+
+    /// Dense factors in one variable are multiplied in a balanced tree, and others one by one from the shortest.
+    pub fn product(mut factors: Vec<Self>) -> Self {
+        let alone = |factor: &Self| {
+            matches!(factor.layout.slots(), [slot] if slot.var == factors[0].layout.slots()[0].var)
+                && factor.total_degree() < 4 * factor.len() as u64
+        };
+        if factors.len() > 8 && factors.iter().all(alone) {
+            let second = factors.split_off(factors.len() / 2);
+            let (first, second) = rayon::join(|| Self::product(factors), || Self::product(second));
+            return &first * &second;
+        }
+        factors.sort_by_key(Self::len);
+        factors.into_iter().reduce(|product, factor| &product * &factor).unwrap_or_else(Self::one)
     }
 
     /// The product, which reuses this polynomial's storage when the other is one term.

@@ -38,12 +38,8 @@ impl Poly {
     }
 
     /// The inverse of `coefficients_in`.
-    pub fn from_coefficients(var: Var, coefficients: &[Self]) -> Self {
-        let mut builder = PolyBuilder::default();
-        for (exponent, coefficient) in coefficients.iter().enumerate().rev() {
-            builder.push_shifted(coefficient, var, exponent as u64);
-        }
-        builder.finish()
+    pub fn from_coefficients(var: Var, coefficients: impl Into<Vec<Self>>) -> Self {
+        Self::sum_with_powers(coefficients.into(), Some(var))
     }
 
     /// A polynomial in one variable, from its lowest coefficient up.
@@ -59,7 +55,7 @@ impl Poly {
     pub fn dense(&self) -> Vec<Int> {
         let mut dense = vec![Int::ZERO; if self.is_zero() { 0 } else { self.total_degree() as usize + 1 }];
         for (key, coefficient) in self.terms() {
-            dense[self.powers(key).first().map_or(0, |power| power.1 as usize)] = coefficient.clone();
+            dense[self.layout.slots().iter().map(|slot| slot.get(key) as usize).sum::<usize>()] = coefficient.clone();
         }
         dense
     }
@@ -86,7 +82,7 @@ impl Poly {
                 (power, steps) = (&power * &lead, steps + 1);
             }
         }
-        (Self::from_coefficients(var, &rest), steps)
+        (Self::from_coefficients(var, rest), steps)
     }
 
     /// With `var + offset` in place of `var`.

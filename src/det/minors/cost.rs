@@ -1,8 +1,8 @@
 //! What an expansion by minors would cost.
 
 use super::frontier::Frontier;
-use crate::algebra::{Poly, monomial_count};
-use crate::det::growth;
+use crate::algebra::monomial_count;
+use crate::det::growth::Growth;
 use crate::det::interpolate::PolyMatrix;
 use crate::engine::{Estimate, Method};
 use crate::units::count;
@@ -22,8 +22,9 @@ struct Level {
 }
 
 /// A sparse matrix's sets of columns are traced one by one, for up to about `seconds`; the rest is counted by formula.
-pub fn estimate(matrix: &PolyMatrix, frontier: &Frontier, seconds: f64) -> Estimate {
-    let (n, lengths, sizes) = (matrix.order(), matrix.measure(Poly::len), growth::sizes(matrix, &frontier.rows));
+pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, seconds: f64) -> Estimate {
+    let (n, length, sizes) =
+        (matrix.order(), |i, j| matrix.entry(i, j).len(), growth.sizes(frontier.rows.iter().copied()));
     let present: usize = frontier.entries.iter().map(Vec::len).sum();
     let mut allowance = if present == n * n { 0.0 } else { (seconds / SOURCE_SECONDS).clamp(2e3, MAX_TRACED_SOURCES) };
     let mut traced = vec![(frontier.start(), 1.0)];
@@ -38,7 +39,7 @@ pub fn estimate(matrix: &PolyMatrix, frontier: &Frontier, seconds: f64) -> Estim
             let grow = |(columns, sources): (_, Vec<super::frontier::Source>)| {
                 let products: f64 = sources
                     .iter()
-                    .map(|source| traced[source.minor as usize].1 * lengths[(row, source.column as usize)] as f64)
+                    .map(|source| traced[source.minor as usize].1 * length(row, source.column as usize) as f64)
                     .sum();
                 let terms = products.min(size.monomials);
                 level = Level {
@@ -57,7 +58,7 @@ pub fn estimate(matrix: &PolyMatrix, frontier: &Frontier, seconds: f64) -> Estim
             let minors = monomial_count((open - used).max(0.0), used).min(before.minors * choices.max(1.0));
             let sources = (before.minors * choices).max(minors);
             let products = sources * before.terms / before.minors.max(1.0)
-                * lengths.row(row).iter().sum::<usize>() as f64
+                * frontier.entries[step].iter().map(|&j| length(row, j)).sum::<usize>() as f64
                 / entries.max(1.0);
             level = Level { minors, sources, terms: products.min(minors * size.monomials), products };
         }
@@ -72,7 +73,7 @@ pub fn estimate(matrix: &PolyMatrix, frontier: &Frontier, seconds: f64) -> Estim
     // Sorting the result holds it twice, with an index.
     bytes = bytes.max(level.terms * (2.0 * sizes[n - 1].term_bytes() + 16.0));
     // Where every entry has a variable of its own, nothing cancels.
-    let variables = growth::degree_sums(matrix, &frontier.rows).last().map_or(0, |degrees| degrees.len());
+    let variables = growth.degrees().len();
     let exact = variables >= present && (allowance > 0.0 || present == n * n);
     let finite = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
     Estimate {

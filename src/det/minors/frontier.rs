@@ -29,18 +29,22 @@ impl Frontier {
         let entries: Vec<Vec<usize>> =
             (0..n).map(|i| (0..n).filter(|&j| !matrix.entry(i, j).is_zero()).collect()).collect();
         let terms: Vec<usize> = (0..n).map(|i| entries[i].iter().map(|&j| matrix.entry(i, j).len()).sum()).collect();
-        let (mut left, mut opened) = (vec![0; n], vec![false; n]);
-        entries.iter().flatten().for_each(|&column| left[column] += 1);
-        let (mut waiting, mut frontier) =
-            (Vec::from_iter(0..n), Self { rows: Vec::new(), entries: Vec::new(), closing: Vec::new() });
-        while !waiting.is_empty() {
-            let growth =
-                |row: usize| entries[row].iter().map(|&j| i64::from(!opened[j]) - i64::from(left[j] == 1)).sum::<i64>();
-            let place = (0..waiting.len())
-                .min_by_key(|&place| (growth(waiting[place]), terms[waiting[place]]))
-                .expect("not empty");
-            let row = waiting.remove(place);
-            entries[row].iter().for_each(|&j| (opened[j], left[j]) = (true, left[j] - 1));
+        let (mut rows_of, mut opened, mut taken) = (vec![Vec::new(); n], vec![false; n], vec![false; n]);
+        (0..n).for_each(|i| entries[i].iter().for_each(|&j| rows_of[j].push(i)));
+        let mut left: Vec<usize> = rows_of.iter().map(Vec::len).collect();
+        // The columns that each row would open, less those that it would close.
+        let mut growth: Vec<i64> =
+            entries.iter().map(|row| row.iter().map(|&j| i64::from(left[j] > 1)).sum()).collect();
+        let mut frontier = Self { rows: Vec::new(), entries: Vec::new(), closing: Vec::new() };
+        while let Some(row) = (0..n).filter(|&i| !taken[i]).min_by_key(|&i| (growth[i], terms[i])) {
+            taken[row] = true;
+            for &j in &entries[row] {
+                left[j] -= 1;
+                let change = i64::from(!std::mem::replace(&mut opened[j], true)) + i64::from(left[j] == 1);
+                if change > 0 {
+                    rows_of[j].iter().for_each(|&i| growth[i] -= change);
+                }
+            }
             frontier.closing.push(entries[row].iter().copied().filter(|&j| left[j] == 0).collect());
             frontier.entries.push(entries[row].clone());
             frontier.rows.push(row);

@@ -3,10 +3,10 @@
 mod cost;
 mod frontier;
 
-use super::growth;
+use super::growth::Growth;
 use super::interpolate::PolyMatrix;
 use crate::algebra::{Accumulator, Int, Layout, Poly, is_odd};
-use crate::engine::{Context, Task};
+use crate::engine::{Context, Estimate, Task};
 use crate::units::bytes;
 use crate::{Error, Result};
 use frontier::{Columns, Frontier, Source};
@@ -57,15 +57,31 @@ fn class_of(key: &[u64], count: usize) -> usize {
     key.iter().fold(0, |class, word| (3 * class + (word % count as u64) as usize) % count)
 }
 
-/// `planning_seconds` is how long the estimate may take.
-pub fn plan(matrix: Arc<PolyMatrix>, planning_seconds: f64) -> Task<Poly> {
-    let frontier = Frontier::new(&matrix);
-    let estimate = cost::estimate(&matrix, &frontier, planning_seconds);
-    Task::new(estimate, move |context| context.stage("minors", || expand(&matrix, &frontier, context)))
+pub struct Minors<'a> {
+    matrix: &'a Arc<PolyMatrix>,
+    growth: &'a Growth,
+    frontier: Frontier,
 }
 
-fn expand(matrix: &PolyMatrix, frontier: &Frontier, context: &Context) -> Result<Poly> {
-    let layout = Layout::new(growth::degree_sums(matrix, &frontier.rows).last().unwrap_or_default());
+impl<'a> Minors<'a> {
+    pub fn new(matrix: &'a Arc<PolyMatrix>, growth: &'a Growth) -> Self {
+        Self { matrix, growth, frontier: Frontier::new(matrix) }
+    }
+
+    /// `planning_seconds` is how long the estimate may take.
+    pub fn estimate(&self, planning_seconds: f64) -> Estimate {
+        cost::estimate(self.matrix, self.growth, &self.frontier, planning_seconds)
+    }
+
+    pub fn plan(self, planning_seconds: f64) -> Task<Poly> {
+        let (estimate, matrix, layout) =
+            (self.estimate(planning_seconds), self.matrix.clone(), Layout::new(self.growth.degrees()));
+        let frontier = self.frontier;
+        Task::new(estimate, move |context| context.stage("minors", || expand(&matrix, &frontier, layout, context)))
+    }
+}
+
+fn expand(matrix: &PolyMatrix, frontier: &Frontier, layout: Arc<Layout>, context: &Context) -> Result<Poly> {
     let (words, sign) = (layout.words(), if is_odd(&frontier.rows) { -1i64 } else { 1 });
     let mut minors = vec![Minor {
         columns: frontier.start(),
@@ -117,6 +133,7 @@ fn expand(matrix: &PolyMatrix, frontier: &Frontier, context: &Context) -> Result
             spend(class.bytes()).map(|()| class)
         };
         let mut classes = context.units(next.len() * count, |(), unit| class(unit))?.into_iter();
+        std::mem::take(&mut minors).into_par_iter().with_min_len(1 + TERMS_PER_CLASS / (longest + 1)).for_each(drop);
         minors = next
             .into_iter()
             .map(|(columns, _)| Minor { columns, classes: classes.by_ref().take(count).collect() })
@@ -126,12 +143,7 @@ fn expand(matrix: &PolyMatrix, frontier: &Frontier, context: &Context) -> Result
     }
     let Some(minor) = minors.pop() else { return Ok(Poly::zero()) };
     within_budget((2 * held + 16 * minor.len()) as f64, matrix.order() - 1, matrix.order(), context)?;
-    let (mut keys, mut coefficients) = (Vec::with_capacity(minor.len() * words), Vec::with_capacity(minor.len()));
-    for class in minor.classes {
-        keys.extend(class.keys);
-        coefficients.extend(class.coefficients);
-    }
-    Ok(Poly::from_terms(layout, keys, coefficients))
+    Ok(Poly::from_pieces(layout, minor.classes.into_iter().map(|class| (class.keys, class.coefficients)).collect()))
 }
 
 fn within_budget(used: f64, step: usize, order: usize, context: &Context) -> Result<()> {

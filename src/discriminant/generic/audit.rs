@@ -60,10 +60,11 @@ impl Audit {
         total.values.iter_mut().zip(&part.values).for_each(|(sum, &value)| *sum = self.prime.add(*sum, value));
     }
 
-    pub fn slab(&self, schedule: &Schedule, index: usize, values: &WideInts, extra: usize, simd: Simd) -> Findings {
+    /// `values` are the slab's from `first` on.
+    pub fn slab(&self, schedule: &Schedule, index: usize, first: usize, values: &WideInts, simd: Simd) -> Findings {
         let ((terms, largest), p, points) = (values.census(simd), self.prime, self.points());
         let (slab, blocks) = (&schedule.slabs[index], &schedule.blocks);
-        let mut sums = Substitution::new(Field::uniform(simd, p), extra);
+        let mut sums = Substitution::new(Field::uniform(simd, p), values.extra());
         // Row i holds the product over the variables from i on.
         let (mut products, mut stale) = (vec![p.montgomery(1); (MAX_DEGREE + 2) * points], schedule.n);
         let mut visit = |block, start: usize, exponents: &[u8], changed: usize| {
@@ -87,10 +88,10 @@ impl Audit {
                 };
                 (0..points).flat_map(padded).collect()
             });
-            sums.add(values, start, table, &products[(blocks.leaf_level + 1) * points..][..points]);
+            sums.add(values, start - first, table, &products[(blocks.leaf_level + 1) * points..][..points]);
         };
         if points > 0 {
-            blocks.for_each_leaf(slab.block, &(0..slab.len), &mut { slab.exponents }, &mut visit);
+            blocks.for_each_leaf(slab.block, &(first..first + values.len()), &mut { slab.exponents }, &mut visit);
         }
         Findings { terms: terms as u64, largest, values: sums.finish(points) }
     }

@@ -152,6 +152,20 @@ impl Blocks {
         self.descend(block, 0, range, exponents, &mut { block.level }, visit);
     }
 
+    /// Ranges of whole leaves that make up a block, each of about `len` coefficients.
+    pub fn pieces(&self, block: Block, len: usize) -> Vec<Range<usize>> {
+        let (total, mut starts) = (self.len(block), vec![0]);
+        let count = total.div_ceil(len);
+        for place in (1..count).map(|piece| piece * total / count) {
+            self.for_each_leaf(block, &(place..place + 1), &mut vec![0; block.level + 1], &mut |_, start, _, _| {
+                starts.push(start)
+            });
+        }
+        starts.push(total);
+        starts.dedup();
+        starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
+    }
+
     fn descend(
         &self,
         block: Block,

@@ -94,6 +94,7 @@ impl Generic {
     /// The coefficients in one batch of slabs.
     fn batch_len(&self, context: &Context) -> usize {
         (self.schedule.peak() / 16)
+            .max((context.threads - 1) << 18)
             .min((context.memory / 16.0 / self.bytes_of(1 << 20) * 1e6) as usize)
             .min(context.threads << 23)
             .max(1 << 14)
@@ -208,7 +209,8 @@ impl Generic {
             consumer: Vec::new(),
         });
         let mut last_checkpoint = Instant::now();
-        let inspect = |index: usize, values: &WideInts| audit.slab(schedule, index, values, self.extra, context.simd);
+        let inspect =
+            |index: usize, first: usize, values: &WideInts| audit.slab(schedule, index, first, values, context.simd);
         sweep::run(
             &mut store,
             self.batch_len(context),

@@ -4,11 +4,14 @@ use super::blocks::{Block, Blocks};
 use super::schedule::{Schedule, Source};
 use crate::kernel::{Recurrence, Scattered, Simd, Stream, WideInts};
 use crate::{Error, Result};
+use std::ops::Range;
 use std::sync::Arc;
 
+/// The coefficients in `piece`, which consists of whole leaves.
 pub fn slab(
     schedule: &Schedule,
     index: usize,
+    piece: Range<usize>,
     sources: &[(Source, Arc<WideInts>)],
     extra: usize,
     simd: Simd,
@@ -21,10 +24,10 @@ pub fn slab(
         n: slab.degree,
         inner: find(schedule.level).map(|source| &*source.1),
         leaf_weights: (1..=schedule.blocks.leaf_level).map(|i| (slab.degree + 1 - i) as u32).collect(),
-        streams: whole.map(|(source, values)| Stream { values, shift: 0, weight: source.weight }).collect(),
+        streams: whole.map(|(source, values)| Stream { values, shift: piece.start, weight: source.weight }).collect(),
         kernel: Recurrence::new(simd, slab.divisor.into()),
         padded_tail: WideInts::new(0, extra),
-        out: WideInts::new(slab.len, extra),
+        out: WideInts::new(piece.len(), extra),
         extra,
         fits: true,
     };
@@ -34,7 +37,7 @@ pub fn slab(
         len: values.len(),
         weight: source.weight,
     });
-    walk.block(slab.block, 0, walk.inner.map(|_| 0), tail);
+    walk.block(slab.block, -(piece.start as isize), walk.inner.map(|_| 0), tail);
     match walk.fits {
         true => Ok(walk.out),
         false => Err(Error::other(format!(
@@ -70,23 +73,23 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    /// `source` is where the heavier block starts in `inner`, if it has any monomial.
-    fn block(&mut self, block: Block, mut start: usize, mut source: Option<usize>, tail: Option<Tail<'a>>) {
+    /// `start` counts from the piece. `source` is where the heavier block starts in `inner`, if it has any monomial.
+    fn block(&mut self, block: Block, mut start: isize, mut source: Option<usize>, tail: Option<Tail<'a>>) {
         if block.level == self.blocks.leaf_level {
-            return self.leaf(block, start, source, tail);
+            return self.leaf(block, start as usize, source, tail);
         }
         let (covering, heavier) = (self.streams.len(), block.heavier());
         for exponent in block.exponents() {
             if let (1, Some(tail)) = (exponent, tail) {
                 self.streams.push(Stream {
                     values: tail.values,
-                    shift: tail.start.wrapping_sub(start),
+                    shift: tail.start.wrapping_sub(start as usize),
                     weight: tail.weight,
                 });
             }
             let (len, source_len) = (self.blocks.len(block.child(exponent)), self.blocks.len(heavier.child(exponent)));
             let next = source.map(|source| source + source_len);
-            if len > 0 {
+            if len > 0 && start + len as isize > 0 && start < self.out.len() as isize {
                 let (tail_len, weight) = (
                     self.blocks.len(heavier.child(exponent + 1)),
                     ((self.n + 1 - block.level) * (exponent + 1)) as u32,
@@ -99,7 +102,7 @@ impl<'a> Walk<'a> {
                 });
                 self.block(block.child(exponent), start, source.filter(|_| source_len > 0), tail);
             }
-            (start, source) = (start + len, next);
+            (start, source) = (start + len as isize, next);
         }
         self.streams.truncate(covering);
     }

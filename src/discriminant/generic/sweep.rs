@@ -7,21 +7,29 @@ use crate::Result;
 use crate::engine::Context;
 use crate::kernel::WideInts;
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
-/// Computes the slabs from `first` on. Each is shown to `inspect` by the thread that made it, and each batch to `finished`.
+/// Computes the slabs from `first` on. Each piece of one is shown to `inspect`, with its start, by the thread that
+/// made it, and each batch to `finished`.
 pub fn run<T: Send>(
     store: &mut Store,
     batch_len: usize,
     first: usize,
     context: &Context,
-    inspect: impl Fn(usize, &WideInts) -> T + Sync,
+    inspect: impl Fn(usize, usize, &WideInts) -> T + Sync,
     mut finished: impl FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[T]) -> Result<()>,
 ) -> Result<()> {
     let (schedule, extra) = (store.schedule, store.extra);
     let seeds = layers(schedule.level + 1, extra, context)?;
     context.monitor.expect(schedule.slabs[first..].iter().map(|slab| slab.len as u64).sum());
     for batch in schedule.batches(batch_len).into_iter().filter(|batch| batch.start >= first) {
+        let total: usize = schedule.slabs[batch.clone()].iter().map(|slab| slab.len).sum();
+        let piece_len = if context.threads > 1 {
+            (total / (6 * context.threads)).max(context.limits.chunk_terms / 2)
+        } else {
+            total
+        };
         let compute = |index: usize| -> Result<_> {
             let (slab, sources) = (&schedule.slabs[index], schedule.sources(index));
             let spent: Vec<usize> = sources
@@ -29,31 +37,34 @@ pub fn run<T: Send>(
                 .map(|source| source.slab)
                 .filter(|&source| schedule.slabs[source].last_use == index)
                 .collect();
-            let values = if schedule.is_seed(slab) {
-                seeds[usize::from(slab.divisor)].clone()
+            let (found, values) = if schedule.is_seed(slab) {
+                let seed = seeds[usize::from(slab.divisor)].clone();
+                (vec![inspect(index, 0, &seed)], seed)
             } else {
                 let sources = sources
                     .into_iter()
                     .map(|source| store.get(source.slab).map(|values| (source, values)))
                     .collect::<Result<Vec<_>>>()?;
-                recurrence::slab(schedule, index, &sources, extra, context.simd)?.into()
+                let piece = |piece: Range<usize>| {
+                    let values = recurrence::slab(schedule, index, piece.clone(), &sources, extra, context.simd)?;
+                    Ok((inspect(index, piece.start, &values), values))
+                };
+                let pieces = schedule.blocks.pieces(slab.block, piece_len).into_par_iter().with_max_len(1);
+                let (found, pieces) = pieces.map(piece).collect::<Result<_>>()?;
+                (found, WideInts::concat(pieces).into())
             };
             context.monitor.advance(slab.len as u64);
-            Ok((inspect(index, &values), ((index, values), spent)))
+            Ok((found, ((index, values), spent)))
         };
         // Small batches are not worth waking another thread for.
-        let least = if schedule.slabs[batch.clone()].iter().map(|slab| slab.len).sum::<usize>() < 4000 {
-            batch.len()
-        } else {
-            1
-        };
-        let (found, (slabs, spent)): (Vec<T>, (Vec<_>, Vec<_>)) =
+        let least = if total < 4000 { batch.len() } else { 1 };
+        let (found, (slabs, spent)): (Vec<Vec<T>>, (Vec<_>, Vec<_>)) =
             batch.into_par_iter().with_min_len(least).with_max_len(least).map(compute).collect::<Result<_>>()?;
         spent.into_iter().flatten().for_each(|index| store.release(index));
         for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
             store.insert(*index, values.clone())?;
         }
-        finished(store, &slabs, &found)?;
+        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten()))?;
     }
     Ok(())
 }
@@ -71,7 +82,7 @@ fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideInts>
         usize::MAX,
         0,
         context,
-        |_, _| (),
+        |_, _, _| (),
         |_, slabs, _| {
             all.extend(
                 slabs.iter().map(|(index, values)| (&schedule.slabs[*index].exponents[n - 1..=n], values.clone())),
@@ -81,12 +92,7 @@ fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideInts>
     )?;
     all.sort_by_key(|(exponents, _)| (exponents[1], exponents[0]));
     let join = |layer: &[(&[u8], Arc<WideInts>)]| {
-        let mut joined = WideInts::new(layer.iter().map(|slab| slab.1.len()).sum(), extra);
-        layer.iter().fold(0, |start, (_, values)| {
-            joined.copy_from(start, values, 0, values.len());
-            start + values.len()
-        });
-        Arc::new(joined)
+        WideInts::concat(layer.iter().map(|slab| WideInts::clone(&slab.1)).collect()).into()
     };
     Ok(all.chunk_by(|a, b| a.0[1] == b.0[1]).map(join).collect())
 }

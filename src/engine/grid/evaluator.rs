@@ -1,64 +1,11 @@
 //! How the inputs are evaluated. The outer axes are put in one at a time, so that their partial values serve
 //! every point below; the inner axes go through a power table on lanes.
 
-use crate::algebra::Poly;
-use crate::engine::support::Axis;
+use super::input_terms::InputTerms;
+use crate::algebra::{Poly, par_polys};
 use crate::kernel::{Digits, Prime, Rows};
-use rustc_hash::FxHashMap;
-
-/// The inputs' terms with their exponents along the axes, ordered so that putting in the first axes merges neighbours.
-pub struct InputTerms {
-    axes: usize,
-    inputs: usize,
-    /// The input, and the term's index in it.
-    origins: Vec<(u32, u32)>,
-    exponents: Vec<u64>,
-}
-
-impl InputTerms {
-    pub fn new(inputs: &[Poly], axes: &[Axis]) -> Self {
-        let mut all = Self { axes: axes.len(), inputs: inputs.len(), origins: Vec::new(), exponents: Vec::new() };
-        for (index, input) in inputs.iter().enumerate() {
-            let slots: Vec<_> = axes.iter().map(|axis| (input.layout().slot(axis.var), axis.unit)).collect();
-            let exponents = |term: usize| {
-                slots.iter().map(move |&(slot, unit)| slot.map_or(0, |slot| slot.get(input.key(term))) / unit)
-            };
-            let mut order: Vec<usize> = (0..input.len()).rev().collect();
-            if input.layout().slots().len() > 1 {
-                order.sort_by(|&a, &b| exponents(a).rev().cmp(exponents(b).rev()));
-            }
-            for term in order {
-                all.origins.push((index as u32, term as u32));
-                all.exponents.extend(exponents(term));
-            }
-        }
-        all
-    }
-
-    /// A term's exponents from axis `depth` on.
-    fn tail(&self, term: usize, depth: usize) -> &[u64] {
-        &self.exponents[term * self.axes..][depth..self.axes]
-    }
-
-    fn same_tail(&self, a: usize, b: usize, depth: usize) -> bool {
-        self.origins[a].0 == self.origins[b].0 && self.tail(a, depth) == self.tail(b, depth)
-    }
-
-    /// The terms that are left once `depth` axes have their values.
-    pub fn count(&self, depth: usize) -> usize {
-        (0..self.origins.len())
-            .filter(|&term| depth == 0 || term == 0 || !self.same_tail(term - 1, term, depth))
-            .count()
-    }
-
-    /// About how many products complete the power table of the axes from `depth` on.
-    pub fn table_len(&self, depth: usize) -> usize {
-        let distinct: rustc_hash::FxHashSet<&[u64]> =
-            (0..self.origins.len()).map(|term| self.tail(term, depth)).collect();
-        let highest = distinct.iter().map(|tail| tail.iter().sum::<u64>()).max().unwrap_or(0);
-        distinct.len() * (1 + (highest / distinct.len().max(1) as u64 + 1).ilog2() as usize)
-    }
-}
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Putting in one outer axis: new term `i` sums the old terms of row `i`, whose columns index `exponents`.
 struct Stage {
@@ -79,36 +26,46 @@ pub struct Evaluator {
 impl Evaluator {
     /// The first `split` axes are the outer ones.
     pub fn new(inputs: &[Poly], terms: &InputTerms, split: usize, radix: usize) -> Self {
-        let row = |term: usize| {
-            terms.origins[term].0 as usize * radix + (terms.tail(term, terms.axes - 1)[0] as usize & (radix - 1))
-        };
-        let mut order: Vec<usize> = (0..terms.origins.len()).collect();
-        order
-            .chunk_by_mut(|&a, &b| terms.origins[a].0 == terms.origins[b].0)
-            .for_each(|input| input.sort_by_cached_key(|&term| row(term)));
-        let origins = order.iter().map(|&term| terms.origins[term]);
-        let coefficients =
-            Digits::new(origins.map(|(input, term)| &inputs[input as usize].coefficients()[term as usize]));
+        let class = |term: usize| terms.tail(term, terms.axes - 1)[0] as usize & (radix - 1);
+        let (mut order, mut ends) = (vec![0; terms.origins.len()], vec![0u32; inputs.len() * radix]);
+        let mut rest = &mut order[..];
+        let shares: Vec<_> = inputs.iter().filter_map(|input| rest.split_off_mut(..input.len())).collect();
+        // Each input's terms are counted into their classes, which keeps their order within each.
+        par_polys(inputs).zip(shares).zip(ends.par_chunks_mut(radix)).zip(&terms.ends).for_each(
+            |(((_, order), places), &end)| {
+                let own = end - order.len()..end;
+                own.clone().for_each(|term| places[class(term)] += 1);
+                places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+                for term in own {
+                    order[places[class(term)] as usize] = term;
+                    places[class(term)] += 1;
+                }
+            },
+        );
+        let coefficients = Digits::new(order.len(), |place| {
+            let (input, term) = terms.origins[order[place]];
+            &inputs[input as usize].coefficients()[term as usize]
+        });
         let mut stages = Vec::new();
         for depth in 0..split {
-            let mut exponents: Vec<u64> = order.iter().map(|&term| terms.tail(term, depth)[0]).collect();
+            let exponent = |&term: &usize| terms.tail(term, depth)[0];
+            let mut exponents = Vec::from_iter(FxHashSet::from_iter(order.iter().map(exponent)));
             exponents.sort_unstable();
-            exponents.dedup();
-            let (mut rows, mut merged) = (Rows::default(), Vec::new());
+            let column = |term| exponents.partition_point(|&known| known < exponent(term)) as u32;
+            let mut rows =
+                Rows { ends: Vec::new(), columns: order.par_iter().with_min_len(1 << 14).map(column).collect() };
+            let mut merged = Vec::new();
             for run in order.chunk_by(|&a, &b| terms.same_tail(a, b, depth + 1)) {
-                rows.columns.extend(
-                    run.iter().map(|&term| exponents.partition_point(|&e| e < terms.tail(term, depth)[0]) as u32),
-                );
-                rows.ends.push(rows.columns.len() as u32);
+                rows.ends.push(rows.ends.last().unwrap_or(&0) + run.len() as u32);
                 merged.push(run[0]);
             }
             stages.push(Stage { rows, exponents });
             order = merged;
         }
-        let mut table = Table { variables: terms.axes - split, entries: FxHashMap::default(), steps: Vec::new() };
+        let mut table = Table::new(terms.axes - split);
         let columns = order.iter().map(|&term| table.entry(terms.tail(term, split))).collect();
-        let mut ends = vec![0; terms.inputs * radix];
-        order.iter().for_each(|&term| ends[row(term)] += 1);
+        ends.fill(0);
+        order.iter().for_each(|&term| ends[terms.origins[term].0 as usize * radix + class(term)] += 1);
         (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
         Self { coefficients, stages, steps: table.steps, rows: Rows { ends, columns } }
     }
@@ -152,28 +109,39 @@ impl Evaluator {
 
 /// Builds each monomial from two smaller ones, halving powers so that the products do not wait for each other.
 struct Table {
-    variables: usize,
-    entries: FxHashMap<Vec<u64>, u32>,
+    /// For each variable, the entries of its powers.
+    powers: Vec<FxHashMap<u64, u32>>,
+    products: FxHashMap<[u32; 2], u32>,
     steps: Vec<[u32; 2]>,
 }
 
 impl Table {
+    fn new(variables: usize) -> Self {
+        let powers = (1..=variables as u32).map(|entry| FxHashMap::from_iter([(1, entry)])).collect();
+        Self { powers, products: FxHashMap::default(), steps: Vec::new() }
+    }
+
     fn entry(&mut self, monomial: &[u64]) -> u32 {
-        let Some(last) = monomial.iter().rposition(|&exponent| exponent > 0) else { return 0 };
-        let alone = monomial[..last].iter().all(|&exponent| exponent == 0);
-        if alone && monomial[last] == 1 {
-            return 1 + last as u32;
-        }
-        if let Some(&entry) = self.entries.get(monomial) {
-            return entry;
-        }
-        let (mut left, mut right) = (monomial.to_vec(), vec![0; monomial.len()]);
-        right[last] = if alone { monomial[last] / 2 } else { monomial[last] };
-        left[last] -= right[last];
-        let step = [self.entry(&left), self.entry(&right)];
-        self.steps.push(step);
-        let entry = (self.variables + self.steps.len()) as u32;
-        self.entries.insert(monomial.to_vec(), entry);
-        entry
+        let present = monomial.iter().enumerate().filter(|power| *power.1 > 0);
+        present.fold(0, |entry, (variable, &exponent)| match [entry, self.power(variable, exponent)] {
+            [0, power] => power,
+            factors => self.products.get(&factors).copied().unwrap_or_else(|| {
+                let entry = self.push(factors);
+                *self.products.entry(factors).or_insert(entry)
+            }),
+        })
+    }
+
+    fn power(&mut self, variable: usize, exponent: u64) -> u32 {
+        self.powers[variable].get(&exponent).copied().unwrap_or_else(|| {
+            let factors = [exponent - exponent / 2, exponent / 2].map(|half| self.power(variable, half));
+            let entry = self.push(factors);
+            *self.powers[variable].entry(exponent).or_insert(entry)
+        })
+    }
+
+    fn push(&mut self, factors: [u32; 2]) -> u32 {
+        self.steps.push(factors);
+        (self.powers.len() + self.steps.len()) as u32
     }
 }

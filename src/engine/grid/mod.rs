@@ -3,6 +3,7 @@
 
 mod assemble;
 mod evaluator;
+mod input_terms;
 mod interpolate;
 mod lines;
 mod nodes;

@@ -1,7 +1,7 @@
 //! The shape of one interpolation: its points, its radix, how its inputs are evaluated, and what it all costs.
 //! The points and the radix do not depend on the machine, so stored values fit any run of the same job.
 
-use super::evaluator::InputTerms;
+use super::input_terms::InputTerms;
 use super::nodes::{Line, Nodes};
 use crate::algebra::Int;
 use crate::engine::record::Digest;
@@ -61,8 +61,13 @@ impl Plan {
             problem: &*problem,
             frame: &frame,
             prefixes: points.prefix_counts(),
-            terms: (0..axes).map(|depth| terms.count(depth) as f64).collect(),
-            tables: (0..axes).map(|depth| terms.table_len(depth) as f64).collect(),
+            terms: terms.counts.iter().map(|&count| count as f64).collect(),
+            tables: terms.table_lens.iter().map(|&len| len as f64).collect(),
+            limbs: problem
+                .inputs()
+                .iter()
+                .map(|input| input.len() as f64 * (2.0 + input.leading_coefficient().bits() as f64 / 150.0))
+                .sum(),
         };
         let last = Line::new(&frame.axes[axes - 1], 1);
         // About one in 10·radix of the numbers in range is a prime that has the roots of unity; leave a wide margin.
@@ -128,8 +133,8 @@ impl Plan {
     /// What a thread needs besides the residues.
     pub fn thread_bytes(&self) -> f64 {
         let batch =
-            (self.problem.inputs().len() + self.black_box.outputs()) * self.radix() + self.terms.table_len(self.split);
-        64.0 * (batch * self.vectors_per_batch + self.black_box.scratch()) as f64 + 8.0 * self.terms.count(0) as f64
+            (self.problem.inputs().len() + self.black_box.outputs()) * self.radix() + self.terms.table_lens[self.split];
+        64.0 * (batch * self.vectors_per_batch + self.black_box.scratch()) as f64 + 8.0 * self.terms.counts[0] as f64
     }
 
     /// The residues, and the result's records beside them.
@@ -223,6 +228,8 @@ struct Model<'a> {
     prefixes: Vec<f64>,
     terms: Vec<f64>,
     tables: Vec<f64>,
+    /// The scalar operations that reduce the coefficients.
+    limbs: f64,
 }
 
 impl Model<'_> {
@@ -258,14 +265,8 @@ impl Model<'_> {
         let passes: f64 = (0..axes).map(|depth| 1.2 * line(depth) * idle + 20.0 + 8.0 * SCALAR).sum();
         let nodes: f64 = self.frame.axes.iter().map(|axis| axis.len as f64).sum::<f64>()
             - self.frame.axes[axes - 1].len as f64 * (1.0 - 1.0 / k);
-        let limbs: f64 = self
-            .problem
-            .inputs()
-            .iter()
-            .map(|input| input.len() as f64 * (2.0 + input.leading_coefficient().bits() as f64 / 150.0))
-            .sum();
         Cost {
-            setup: SCALAR * (limbs + 150.0 * nodes + 10.0 * k + 3000.0 * axes as f64),
+            setup: SCALAR * (self.limbs + 150.0 * nodes + 10.0 * k + 3000.0 * axes as f64),
             sampling: padded * per_point + SCALAR * outer + self.prefixes[split] * 3000.0,
             interpolation: points * k * outputs * passes,
         }

@@ -45,14 +45,14 @@ pub fn factor(matrix: &Grid<Int>, max_steps: usize, context: &Context) -> Result
     let (n, digits) = (matrix.rows(), IntMatrix::new(matrix));
     // Only finitely many primes divide a non-zero minor, so this ends.
     for prime in Prime::descending(1) {
-        let mut image = digits.modulo(context.simd, prime);
+        let mut image = digits.modulo(context.simd, prime, true);
         context.stage("inverse", || image.eliminate(Goal::Inverse, true));
         if image.rank() == n {
             return Ok(Factored::Regular(Lifting::new(matrix, prime, image).into()));
         }
         let (rows, columns) = (image.pivot_rows.clone(), &image.column_order[..=image.rank()]);
         let part = matrix.select(&rows, &columns[..rows.len()]);
-        let mut inverse = IntMatrix::new(&part).modulo(context.simd, prime);
+        let mut inverse = IntMatrix::new(&part).modulo(context.simd, prime, true);
         context.stage("inverse", || inverse.eliminate(Goal::Inverse, true));
         let free: Vec<Int> = rows.iter().map(|&i| -&matrix[(i, columns[rows.len()])]).collect();
         let Some(Solution { mut numerators, denominator }) =
@@ -152,6 +152,7 @@ impl Lifting {
             .par_chunks_mut(BAND_ROWS)
             .zip(entries.par_chunks(BAND_ROWS * stride))
             .with_min_len(least_bands)
+            .with_max_len(least_bands)
             .for_each(|(digits, rows)| {
                 row_products(simd, rows, stride, &reduced, |row, sum| {
                     digits[row] = prime.balanced(prime.reduce_wide(sum))
@@ -166,12 +167,17 @@ impl Lifting {
         let (vector, modulus) =
             ([DigitVector::new(digits[start..].iter().map(|&digit| digit.into()))], Int::from(u64::from(prime.get())));
         let least_bands = least_bands.div_ceil(self.lengths[0].first().map_or(1, |&bits| 1 + bits as usize / 8));
-        residual.par_chunks_mut(BAND_ROWS).zip(&self.bands).with_min_len(least_bands).for_each(|(residual, band)| {
-            residual
-                .iter_mut()
-                .zip(band.times(simd, &vector))
-                .for_each(|(value, product)| *value = &(&*value - &product) / &modulus);
-        });
+        residual
+            .par_chunks_mut(BAND_ROWS)
+            .zip(&self.bands)
+            .with_min_len(least_bands)
+            .with_max_len(2 * least_bands)
+            .for_each(|(residual, band)| {
+                residual
+                    .iter_mut()
+                    .zip(band.times(simd, &vector))
+                    .for_each(|(value, product)| *value = &(&*value - &product) / &modulus);
+            });
     }
 
     /// By Cramer's rule and Hadamard's bound, over rows and over columns.

@@ -6,6 +6,7 @@ use super::{Frame, LowerSet};
 use crate::algebra::Var;
 use crate::engine::Problem;
 use num_integer::Integer;
+use rayon::prelude::*;
 
 const SAMPLE: usize = 600;
 /// A cut must remove one sampled point in this many.
@@ -41,8 +42,13 @@ pub fn carve(
     }
     // One bound costs about as much as some fifty evaluations; spend at most a few percent of the job on them.
     let affordable = (points.len() / 1500).clamp(2 * lengths.len().min(4), 400);
-    let mut candidates: Vec<Cut> =
-        candidates(problem, frame).iter().take(affordable).map(|weights| bounded(problem, frame, weights)).collect();
+    let least = 1 + 100_000 / points.len();
+    let mut candidates: Vec<Cut> = candidates(problem, frame)
+        .par_iter()
+        .take(affordable)
+        .with_min_len(least)
+        .map(|weights| bounded(problem, frame, weights))
+        .collect();
     for _ in 0..ROUNDS {
         let better = best_cuts(&points, &mut candidates);
         let more = [&chosen[..], &better].concat();

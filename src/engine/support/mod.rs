@@ -13,8 +13,9 @@ pub use lattice::{Lattice, difference};
 pub use lower_set::{LowerSet, Place};
 
 use super::Problem;
-use crate::algebra::Var;
+use crate::algebra::{Poly, Var, par_polys, variables_of};
 use crate::{Error, Result};
+use rayon::prelude::*;
 
 /// More variables than this cannot give a support small enough to evaluate.
 const MAX_VARIABLES: usize = 256;
@@ -39,10 +40,8 @@ pub enum Shape {
 impl Support {
     /// `None` if the result is zero. `extra` are the user's own weights.
     pub fn new(problem: &dyn Problem, shape: Shape, extra: &[Vec<(Var, i64)>]) -> Result<Option<Self>> {
-        let mut variables: Vec<Var> = problem.inputs().iter().flat_map(|input| input.variables()).collect();
-        variables.sort_unstable();
-        variables.dedup();
-        let degree_sum: f64 = problem.inputs().iter().map(|input| input.total_degree() as f64).fold(0.0, f64::max);
+        let variables = variables_of(problem.inputs());
+        let degree_sum = par_polys(problem.inputs()).map(Poly::total_degree).max().unwrap_or(0) as f64;
         if variables.len() > MAX_VARIABLES
             || degree_sum * (problem.black_box().scratch() as f64).sqrt() > MAX_DEGREE_SUM
         {

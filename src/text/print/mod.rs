@@ -329,6 +329,12 @@ impl<'a> Printer<'a> {
         )
     }
 
+    /// The chunks that are rendered at once: enough for even loads, where there are several threads and the memory.
+    fn batch(&self) -> usize {
+        let Context { threads, memory, .. } = *self.context;
+        if threads == 1 { 1 } else { (memory as usize >> 26).clamp(2 * threads, 12 * threads) }
+    }
+
     /// Continues a polynomial, which has `started` once it has a term.
     pub fn more_terms(&self, terms: &Terms, denominator: &Int, started: &mut bool, out: Out) -> Result<()> {
         let render = |index| {
@@ -336,7 +342,7 @@ impl<'a> Printer<'a> {
                 terms::render(self.format, &self.marks, &self.names, poly, range, denominator)
             })
         };
-        let (count, batch, mut ready) = (terms.chunk_count(), 2 * self.context.threads, Vec::<Vec<u8>>::new());
+        let (count, batch, mut ready) = (terms.chunk_count(), self.batch(), Vec::<Vec<u8>>::new());
         // One batch is written while the next is rendered.
         for first in (0..count + batch).step_by(batch) {
             let write = || {
@@ -350,7 +356,7 @@ impl<'a> Printer<'a> {
                 })
             };
             let (written, rendered) = rayon::join(write, || {
-                (first..count.min(first + batch)).into_par_iter().map(render).collect::<Result<_>>()
+                (first..count.min(first + batch)).into_par_iter().with_max_len(1).map(render).collect::<Result<_>>()
             });
             written?;
             ready = rendered?;

@@ -33,7 +33,7 @@ const DECORATION: [&str; 20] = [
 /// `None` if there is no such matrix in the text.
 pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
     let text = source.at(body);
-    if !text.contains('\\') {
+    if !source.holds(body, "\\") {
         return Ok(None);
     }
     let marks = ENVIRONMENTS.iter().map(|name| (format!("\\begin{{{name}}}"), format!("\\end{{{name}}}")));
