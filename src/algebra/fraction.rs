@@ -81,15 +81,24 @@ impl Fraction {
         if self.is_zero() || other.is_zero() {
             return Self::ZERO;
         }
-        self.constant = &self.constant * &other.constant;
-        if !other.monomial.is_empty() {
-            self.monomial = merge_powers(&self.monomial, &other.monomial, |a, b| a + b);
-            self.monomial.retain(|power| power.1 != 0);
-        }
+        self.scale_by(&other);
         for (factor, exponent) in other.factors {
             self.push(factor, exponent);
         }
         self
+    }
+
+    /// Multiplies by the other's constant and monomial.
+    fn scale_by(&mut self, other: &Self) {
+        if other.constant != Rational::ONE {
+            self.constant = &self.constant * &other.constant;
+        }
+        match (&mut self.monomial[..], &other.monomial[..]) {
+            (_, []) => return,
+            ([own], [power]) if own.0 == power.0 => own.1 += power.1,
+            (own, powers) => self.monomial = merge_powers(own, powers, |a, b| a + b),
+        }
+        self.monomial.retain(|power| power.1 != 0);
     }
 
     /// `other` must not be zero.
@@ -166,7 +175,9 @@ impl Fraction {
         });
         let mut common = Self::term(shortest.gcd(&first.constant), first.monomial.clone());
         for fraction in present.clone() {
-            common.constant = common.constant.gcd(&fraction.constant);
+            if !(common.constant.numerator().is_one() && fraction.constant.is_integer()) {
+                common.constant = common.constant.gcd(&fraction.constant);
+            }
             if !common.monomial.is_empty() || fraction.monomial.iter().any(|power| power.1 < 0) {
                 common.monomial = merge_powers(&common.monomial, &fraction.monomial, i64::min);
                 common.monomial.retain(|power| power.1 != 0);
@@ -189,8 +200,9 @@ impl Fraction {
         }
         let inverse = common.clone().pow(-1);
         if inverse.as_constant() != Some(&Rational::ONE) {
-            for fraction in fractions {
-                **fraction = std::mem::take(*fraction).times(inverse.clone());
+            for fraction in fractions.iter_mut().filter(|fraction| !fraction.is_zero()) {
+                fraction.scale_by(&inverse);
+                inverse.factors.iter().for_each(|(factor, exponent)| fraction.push(factor.clone(), *exponent));
             }
         }
         common
@@ -263,11 +275,15 @@ impl Fraction {
         if !matches!(self.factors[..], [] | [(_, 1)]) {
             Expansion::of(&self.factors).require(budget)?;
         }
+        let monomial: Vec<(Var, u64)> =
+            self.monomial.into_iter().map(|(var, exponent)| (var, exponent as u64)).collect();
+        if self.factors.is_empty() {
+            return Ok(Poly::term(self.constant.into_parts().0, &monomial));
+        }
         let powers = self
             .factors
             .into_iter()
             .map(|(factor, exponent)| if exponent == 1 { factor } else { factor.pow(exponent as u64) });
-        let monomial: Vec<(Var, u64)> = self.monomial.iter().map(|&(var, exponent)| (var, exponent as u64)).collect();
         let product = Poly::product(powers.collect());
         Ok(product.shifted(&monomial).scaled(self.constant.numerator()))
     }

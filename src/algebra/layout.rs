@@ -26,6 +26,12 @@ impl Slot {
         u64::MAX >> (64 - self.bits)
     }
 
+    /// Its bits, counted from the lowest of the first word.
+    pub fn places(self) -> std::ops::Range<usize> {
+        let start = 64 * self.word as usize + usize::from(self.shift);
+        start..start + usize::from(self.bits)
+    }
+
     #[inline]
     pub fn get(self, key: &[u64]) -> u64 {
         key[self.word as usize] >> self.shift & self.capacity()
@@ -96,6 +102,15 @@ impl Layout {
         self.slots.binary_search_by_key(&var, |slot| slot.var).ok().map(|index| self.slots[index])
     }
 
+    /// The key of a monomial that fits.
+    pub fn key(&self, powers: &[(Var, u64)]) -> Vec<u64> {
+        let mut key = vec![0; self.words];
+        for &(var, exponent) in powers {
+            self.slot(var).into_iter().for_each(|slot| slot.add(&mut key, exponent));
+        }
+        key
+    }
+
     #[inline]
     pub fn has_few_variables(&self) -> bool {
         self.owners.is_empty()
@@ -103,9 +118,28 @@ impl Layout {
 
     /// Visits the non-zero exponents of a key in order, each with the index of its slot.
     #[inline(always)]
-    pub fn for_each_power(&self, key: &[u64], mut visit: impl FnMut(usize, u64)) {
+    pub fn for_each_power(&self, key: &[u64], visit: impl FnMut(usize, u64)) {
+        self.for_each_power_from(0, key, visit)
+    }
+
+    /// The first slot in which two keys differ; that past the last if they are equal.
+    #[inline]
+    pub fn first_difference(&self, a: &[u64], b: &[u64]) -> usize {
         if self.has_few_variables() {
-            for (index, slot) in self.slots.iter().enumerate() {
+            return self.slots.iter().take_while(|slot| slot.get(a) == slot.get(b)).count();
+        }
+        let word = a.iter().zip(b).position(|(a, b)| a != b);
+        word.map_or(self.slots.len(), |word| {
+            self.owners[64 * word + (a[word] ^ b[word]).leading_zeros() as usize] as usize
+        })
+    }
+
+    /// As `for_each_power`, from slot `first` on.
+    #[inline(always)]
+    pub fn for_each_power_from(&self, first: usize, key: &[u64], mut visit: impl FnMut(usize, u64)) {
+        let Some(start) = self.slots.get(first) else { return };
+        if self.has_few_variables() {
+            for (index, slot) in (first..).zip(&self.slots[first..]) {
                 let exponent = slot.get(key);
                 if exponent != 0 {
                     visit(index, exponent);
@@ -113,8 +147,9 @@ impl Layout {
             }
             return;
         }
-        for (&word, owners) in key.iter().zip(self.owners.chunks_exact(64)) {
-            let mut rest = word;
+        let (skipped, mut mask) = (start.word as usize, u64::MAX >> (64 - start.shift - start.bits));
+        for (&word, owners) in key[skipped..].iter().zip(self.owners[64 * skipped..].chunks_exact(64)) {
+            let mut rest = word & std::mem::replace(&mut mask, u64::MAX);
             while rest != 0 {
                 let index = owners[rest.leading_zeros() as usize] as usize;
                 let shift = self.slots[index].shift;
@@ -127,12 +162,12 @@ impl Layout {
 
 /// Combines two lists that are sorted by variable; a missing entry counts as zero.
 pub fn merge_powers<T: Copy + Default>(a: &[(Var, T)], b: &[(Var, T)], combine: impl Fn(T, T) -> T) -> Vec<(Var, T)> {
-    let (mut a, mut b) = (a.iter().peekable(), b.iter().peekable());
-    let mut merged = Vec::new();
-    while let Some(var) = [a.peek(), b.peek()].into_iter().flatten().map(|power| power.0).min() {
-        let [x, y] =
-            [&mut a, &mut b].map(|list| list.next_if(|power| power.0 == var).map_or(T::default(), |power| power.1));
-        merged.push((var, combine(x, y)));
+    let (mut merged, mut i, mut j) = (Vec::with_capacity(a.len().max(b.len())), 0, 0);
+    while i < a.len() || j < b.len() {
+        let [x, y] = [a.get(i), b.get(j)].map(|power| power.copied().unwrap_or((Var::MAX, T::default())));
+        let value = |power: (Var, T)| if power.0 == x.0.min(y.0) { power.1 } else { T::default() };
+        merged.push((x.0.min(y.0), combine(value(x), value(y))));
+        (i, j) = (i + usize::from(x.0 <= y.0), j + usize::from(y.0 <= x.0));
     }
     merged
 }

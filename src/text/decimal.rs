@@ -114,6 +114,7 @@ fn divide(high: u64, low: u64) -> (u64, u64) {
 pub fn write_word(value: u64, out: &mut Vec<u8>) {
     match value {
         0..10 => out.push(b'0' + value as u8),
+        10..100 => out.extend_from_slice(&[b'0' + value as u8 / 10, b'0' + value as u8 % 10]),
         _ => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
     }
 }

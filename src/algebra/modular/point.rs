@@ -1,7 +1,7 @@
 //! Values of polynomials and fractions at a point modulo a prime.
 
 use super::Modulus;
-use crate::algebra::{Fraction, Poly, Rational, Var};
+use crate::algebra::{Fraction, Layout, Poly, Rational, Var};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -72,7 +72,32 @@ impl Point {
 
     /// The value of each term.
     pub fn terms<'a>(&'a self, poly: &'a Poly, range: Range<usize>) -> impl Iterator<Item = u64> + 'a {
-        range.map(move |term| self.monomial(poly, poly.key(term), self.modulus.of(&poly.coefficients()[term])))
+        let (m, layout) = (&self.modulus, poly.layout());
+        let tables = (range.len() > 1000 && layout.words() <= 2).then(|| self.byte_tables(layout));
+        range.map(move |term| {
+            let (key, coefficient) = (poly.key(term), m.of(&poly.coefficients()[term]));
+            let Some(tables) = &tables else { return self.monomial(poly, key, coefficient) };
+            let bytes = bytemuck::cast_slice::<_, u8>(key);
+            tables.iter().fold(coefficient, |value, (place, table)| m.mul(value, table[usize::from(bytes[*place])]))
+        })
+    }
+
+    /// Each bit of a key stands for a power of one variable, so each of its bytes in use has a table of products.
+    fn byte_tables(&self, layout: &Layout) -> Vec<(usize, [u64; 256])> {
+        let (m, mut bits) = (&self.modulus, vec![None; 64 * layout.words()]);
+        // A variable that is in the layout alone may have no value.
+        for slot in layout.slots().iter().filter(|slot| (slot.var as usize) < self.powers.len()) {
+            let squares = std::iter::successors(Some(self.get(slot.var)), |&power| Some(m.mul(power, power)));
+            bits[slot.places()].iter_mut().zip(squares).for_each(|(bit, power)| *bit = Some(power));
+        }
+        let table = |(place, bits): (usize, &[Option<u64>])| {
+            let mut table = [m.one(); 256];
+            for byte in 1..256usize {
+                table[byte] = m.mul(table[byte - (1 << byte.ilog2())], bits[byte.ilog2() as usize].unwrap_or(0));
+            }
+            (place, table)
+        };
+        bits.chunks(8).enumerate().filter(|(_, bits)| bits.iter().any(Option::is_some)).map(table).collect()
     }
 
     pub fn part(&self, poly: &Poly, range: Range<usize>) -> u64 {

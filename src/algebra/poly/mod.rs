@@ -52,7 +52,12 @@ impl Poly {
 
     /// One term; `powers` are sorted by variable.
     pub fn term(coefficient: Int, powers: &[(Var, u64)]) -> Self {
-        Self::constant(coefficient).shifted(powers)
+        if powers.is_empty() || coefficient.is_zero() {
+            return Self::constant(coefficient);
+        }
+        let layout = Layout::new(powers.iter().copied());
+        let key = layout.key(powers);
+        Self::from_sorted(layout, key, vec![coefficient])
     }
 
     pub fn variable(var: Var) -> Self {

@@ -66,11 +66,11 @@ impl Poly {
     }
 
     fn offset_keys(&self, layout: &Layout, powers: &[(Var, u64)], combine: impl Fn(u64, u64) -> u64) -> Vec<u64> {
-        let mut offset = vec![0; layout.words()];
-        for &(var, exponent) in powers {
-            layout.slot(var).into_iter().for_each(|slot| slot.add(&mut offset, exponent));
+        let (mut keys, offset) = (self.keys_in(layout).into_owned(), layout.key(powers));
+        for key in keys.chunks_exact_mut(offset.len()) {
+            key.iter_mut().zip(&offset).for_each(|(word, &offset)| *word = combine(*word, offset));
         }
-        self.keys_in(layout).iter().zip(offset.iter().cycle()).map(|(&a, &b)| combine(a, b)).collect()
+        keys
     }
 
     /// Dense factors in one variable are multiplied in a balanced tree, and others one by one from the shortest.

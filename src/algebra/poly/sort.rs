@@ -3,11 +3,11 @@
 use super::{Poly, TASK_TERMS};
 use crate::algebra::{Int, Layout};
 use rayon::prelude::*;
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
 
-/// The first word of a key, the place of the whole key, and the coefficient.
-type Term = (u64, usize, Int);
+/// The first word of a key; its second and last word, or else its place; and the coefficient.
+type Term = (u64, u64, Int);
 
 impl Poly {
     /// The sum of parts that all have this layout.
@@ -58,13 +58,23 @@ impl Poly {
             return Self::from_sorted(layout, keys, coefficients);
         }
         let terms = coefficients.into_par_iter().enumerate().with_min_len(TASK_TERMS);
-        let mut terms: Vec<Term> =
-            terms.map(|(place, coefficient)| (keys[place * words], place, coefficient)).collect();
-        let compare = |a: &Term, b: &Term| b.0.cmp(&a.0).then_with(|| key(b.1)[1..].iter().cmp(&key(a.1)[1..]));
-        if len < 2 * TASK_TERMS || rayon::current_num_threads() == 1 {
-            terms.sort_unstable_by(compare);
+        let mut terms: Vec<Term> = terms
+            .map(|(place, coefficient)| {
+                (key(place)[0], if words == 2 { key(place)[1] } else { place as u64 }, coefficient)
+            })
+            .collect();
+        let compare = |a: &Term, b: &Term| match b.0.cmp(&a.0) {
+            Ordering::Equal if words == 2 => b.1.cmp(&a.1),
+            Ordering::Equal if words > 2 => key(b.1 as usize).cmp(key(a.1 as usize)),
+            order => order,
+        };
+        if len < 8 * TASK_TERMS || rayon::current_num_threads() == 1 {
+            terms.sort_unstable_by_key(|term| Reverse(term.0));
         } else {
-            terms.par_sort_unstable_by(compare);
+            terms.par_sort_unstable_by_key(|term| Reverse(term.0));
+        }
+        if words > 1 {
+            terms.par_chunk_by_mut(|a, b| a.0 == b.0).for_each(|tied| tied.sort_unstable_by(compare));
         }
         let needs_merging =
             |place: usize| terms[place].2.is_zero() || place > 0 && compare(&terms[place - 1], &terms[place]).is_eq();
@@ -73,9 +83,12 @@ impl Poly {
             terms.retain(|term| !term.2.is_zero());
         }
         let mut sorted = vec![0; terms.len() * words];
-        let split = |((top, place, coefficient), own): (Term, &mut [u64])| {
-            own[0] = top;
-            (1..words).for_each(|word| own[word] = keys[place * words + word]);
+        let split = |((first, second, coefficient), own): (Term, &mut [u64])| {
+            match own {
+                [only] => *only = first,
+                [high, low] => (*high, *low) = (first, second),
+                _ => own.copy_from_slice(key(second as usize)),
+            }
             coefficient
         };
         let terms = terms.into_par_iter().zip(sorted.par_chunks_exact_mut(words)).with_min_len(TASK_TERMS);

@@ -21,10 +21,16 @@ pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], context: &C
     let together = if plan.points.axes() > 2 { primes.len().min(4) } else { 1 };
     let groups = primes.len().div_ceil(together);
     let share = (plan.points.len() * groups / (4 * context.threads)).max(4096 / plan.width());
-    let waves = waves(&plan.points, (context.limits.task_words / plan.width() / together).min(share).max(1));
+    let mut waves = waves(&plan.points, (context.limits.task_words / plan.width() / together).min(share).max(1));
+    // The order of the axes does not matter, and going back over them finds the last patterns still remembered.
+    let states = context.states();
     for phase in [Phase::DividedDifferences, Phase::ToMonomials] {
+        if phase == Phase::ToMonomials {
+            waves.reverse();
+        }
         for wave in &waves {
-            context.units(wave.len() * groups, |(finder, local): &mut (LineFinder, Local), unit| {
+            context.units_with(&states, wave.len() * groups, |(finder, local): &mut (LineFinder, Local), unit| {
+                finder.capacity = context.working_bytes() as usize / size_of::<u32>();
                 let group = unit / wave.len() * together..primes.len().min((unit / wave.len() + 1) * together);
                 if local.primes.first().is_none_or(|known| known.0.prime(0) != primes[group.start]) {
                     let tables = |prime| plan.nodes(prime).iter().map(|nodes| nodes.tables()).collect();

@@ -7,8 +7,6 @@ use std::ops::Range;
 
 /// Subtrees of up to this many points get a pattern.
 const SMALL: usize = 400;
-/// The patterns are forgotten once they hold this many points, or one in 16 of a larger set's.
-const MAX_REMEMBERED: usize = 1 << 19;
 pub const ALL: Range<usize> = 0..usize::MAX;
 
 /// By length: each line's points, as offsets into the subtrees that they lie in.
@@ -19,6 +17,8 @@ pub struct LineFinder {
     /// By axis, depth and nodes.
     patterns: FxHashMap<Vec<u32>, Pattern>,
     remembered: usize,
+    /// The patterns are forgotten once they hold this many points.
+    pub capacity: usize,
     key: Vec<u32>,
     found: Vec<u32>,
 }
@@ -46,7 +46,7 @@ impl LineFinder {
             let pattern = match self.patterns.get(&self.key) {
                 Some(pattern) => pattern,
                 None => {
-                    if self.remembered > MAX_REMEMBERED.max(set.len() / 16).min(8 * MAX_REMEMBERED) {
+                    if self.remembered > self.capacity {
                         (self.patterns, self.remembered) = Default::default();
                     }
                     let pattern = trace(set, axis, depth, members);

@@ -15,6 +15,9 @@ use crate::{Error, Result};
 use rayon::prelude::*;
 use std::sync::{Arc, Mutex};
 
+/// One value for each thread.
+type States<S> = Vec<Mutex<Option<S>>>;
+
 /// Cheap to clone; clones share the threads and the monitor.
 #[derive(Clone)]
 pub struct Context {
@@ -124,7 +127,20 @@ impl Context {
         count: usize,
         unit: impl Fn(&mut S, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let states: Vec<Mutex<Option<S>>> = (0..self.threads).map(|_| Mutex::new(None)).collect();
+        self.units_with(&self.states(), count, unit)
+    }
+
+    pub fn states<S>(&self) -> States<S> {
+        (0..self.threads).map(|_| Mutex::new(None)).collect()
+    }
+
+    /// The same with states that outlast the call.
+    pub fn units_with<S: Default + Send, T: Send>(
+        &self,
+        states: &States<S>,
+        count: usize,
+        unit: impl Fn(&mut S, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
         self.monitor.expect(count as u64);
         let run = |index| {
             let slot = &states[rayon::current_thread_index().unwrap_or(0) % states.len()];

@@ -1,7 +1,7 @@
 //! Terms as bytes.
 
 use super::{Format, Marks};
-use crate::algebra::{Int, Poly, Rational};
+use crate::algebra::{Int, Layout, Poly, Rational, Slot};
 use crate::text::{binary, decimal};
 use std::ops::Range;
 
@@ -18,17 +18,7 @@ pub(super) fn render(
         return binary::terms_frame(poly, range);
     }
     let mut out = Vec::with_capacity(range.len() * 48);
-    // Short spellings are copied as whole words, which is much faster than copying their exact length.
-    let padded: Vec<Option<([u8; 8], usize)>> = poly
-        .layout()
-        .slots()
-        .iter()
-        .map(|slot| {
-            let text = [marks.times, &names[slot.var as usize]].concat();
-            (text.len() <= 8)
-                .then(|| (std::array::from_fn(|k| text.as_bytes().get(k).copied().unwrap_or(0)), text.len()))
-        })
-        .collect();
+    let mut monomial = Monomial::new(marks, names, poly.layout());
     for term in range {
         let (coefficient, key) = (&poly.coefficients()[term], poly.key(term));
         let reduced = (!denominator.is_one()).then(|| Rational::new(coefficient, denominator));
@@ -43,33 +33,72 @@ pub(super) fn render(
             if above.is_negative() { b'-' } else { b'+' },
             b' ',
         ]);
-        let start = out.len();
-        if !(above.is_unit() && below.is_one()) {
+        let text = monomial.spell(key);
+        if above.is_unit() && below.is_one() && !text.is_empty() {
+            out.extend_from_slice(&text[marks.times.len()..]);
+        } else {
             magnitude(format, above, below, &mut out);
-        }
-        poly.layout().for_each_power(key, |slot, exponent| {
-            let len = out.len();
-            match padded[slot] {
-                Some((word, used)) if len > start => {
-                    out.extend_from_slice(&word);
-                    out.truncate(len + used);
-                }
-                _ => {
-                    out.extend_from_slice(if len > start { marks.times.as_bytes() } else { b"" });
-                    out.extend_from_slice(names[poly.layout().slots()[slot].var as usize].as_bytes());
-                }
-            }
-            if exponent > 1 {
-                marks.power[0].bytes().for_each(|byte| out.push(byte));
-                decimal::write_word(exponent, &mut out);
-                marks.power[1].bytes().for_each(|byte| out.push(byte));
-            }
-        });
-        if out.len() == start {
-            out.push(b'1');
+            out.extend_from_slice(text);
         }
     }
     out
+}
+
+/// The text of the last monomial, each power with its product sign. Neighbours share their first powers.
+struct Monomial<'a> {
+    marks: &'a Marks,
+    layout: &'a Layout,
+    spellings: Vec<Vec<u8>>,
+    key: Option<&'a [u64]>,
+    text: Vec<u8>,
+    /// The slot of each power, and where its text starts.
+    powers: Vec<(usize, usize)>,
+}
+
+impl<'a> Monomial<'a> {
+    /// Spellings are copied in whole words, which is much faster than copying their exact length.
+    const WORD: usize = 8;
+
+    fn new(marks: &'a Marks, names: &[String], layout: &'a Layout) -> Self {
+        let spelling =
+            |slot: &Slot| [marks.times.as_bytes(), names[slot.var as usize].as_bytes(), &[0; Self::WORD]].concat();
+        Self {
+            marks,
+            layout,
+            spellings: layout.slots().iter().map(spelling).collect(),
+            key: None,
+            text: Vec::new(),
+            powers: Vec::new(),
+        }
+    }
+
+    #[inline]
+    fn spell(&mut self, key: &'a [u64]) -> &[u8] {
+        let first = self.key.replace(key).map_or(0, |previous| self.layout.first_difference(previous, key));
+        while let Some((_, start)) = self.powers.pop_if(|power| power.0 >= first) {
+            self.text.truncate(start);
+        }
+        self.layout.for_each_power_from(
+            first,
+            key,
+            #[inline(always)]
+            |slot, exponent| {
+                let (start, spelling) = (self.text.len(), &self.spellings[slot]);
+                self.powers.push((slot, start));
+                match spelling.first_chunk::<{ Monomial::WORD }>() {
+                    Some(word) if spelling.len() <= 2 * Self::WORD => self.text.extend_from_slice(word),
+                    _ => self.text.extend_from_slice(spelling),
+                }
+                self.text.truncate(start + spelling.len() - Self::WORD);
+                if exponent > 1 {
+                    self.marks.power[0].bytes().for_each(|byte| self.text.push(byte));
+                    decimal::write_word(exponent, &mut self.text);
+                    self.marks.power[1].bytes().for_each(|byte| self.text.push(byte));
+                }
+            },
+        );
+        &self.text
+    }
 }
 
 fn magnitude(format: Format, above: &Int, below: &Int, out: &mut Vec<u8>) {
