@@ -1,6 +1,6 @@
 //! Integers that stay in a machine word until they outgrow it.
 
-use super::{lehmer, long};
+use super::{euclid, long};
 use crate::kernel::Limbs;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
@@ -179,7 +179,7 @@ impl Int {
 
     /// The inverse modulo a positive modulus, if there is one.
     pub fn inverse_mod(&self, modulus: &Self) -> Option<Self> {
-        let (unit, multiplier) = lehmer::reconstruct(&self.big(), &modulus.big(), 1);
+        let (unit, multiplier) = euclid::reconstruct(&self.big(), &modulus.big(), 1);
         let unit = Self::from(unit);
         unit.is_unit().then(|| &(&unit * &multiplier.into()) % modulus)
     }
@@ -189,7 +189,7 @@ impl Int {
         match (self, other) {
             (Self::Small(a), Self::Small(b)) => i128::from(a.unsigned_abs().gcd(&b.unsigned_abs())).into(),
             (Self::Small(1 | -1), _) | (_, Self::Small(1 | -1)) => Self::ONE,
-            _ => lehmer::gcd(self.big().magnitude().clone(), other.big().magnitude().clone()).into(),
+            _ => euclid::gcd(self.big().magnitude().clone(), other.big().magnitude().clone()).into(),
         }
     }
 

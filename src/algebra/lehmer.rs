@@ -1,170 +1,98 @@
-//! Euclid's algorithm on long integers, for gcds and rational reconstruction. Steps are found on the leading bits:
-//! some sixty bits a pass (Lehmer), or for very long integers a quarter of them by recursion (Schönhage, Möller).
+//! Lehmer's passes: the steps of Euclid's algorithm that the leading bits decide, applied to the limbs in place.
 
-use super::{Int, long};
-use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
-use num_traits::{ToPrimitive, Zero};
+use super::Int;
+use super::euclid::Pair;
 
-/// The most that one pass on machine words gains.
-const WORD_GAIN: u64 = 62;
-/// A smaller gain is not worth a recursion.
-const LEAST_RECURSIVE_GAIN: u64 = 1200;
+/// The most bits that one pass gains.
+const GAIN: u64 = 62;
 
-type Pair = [BigInt; 2];
-/// Where some steps take (1, 0) and (0, 1).
-type Steps = [Pair; 2];
+/// Two integers in two's complement, least limb first.
+struct Limbs([Vec<u64>; 2]);
 
-/// The steps that the leading 124 bits of `a ≥ b` decide; `None` if none are.
-fn word_steps([a, b]: &Pair) -> Option<Steps> {
-    let shift = a.bits().checked_sub(2 * WORD_GAIN)?;
-    let (mut x, mut y) = ((a >> shift).to_i128()?, (b >> shift).to_i128()?);
-    let mut steps = [[1, 0], [0, 1]];
+impl Limbs {
+    /// With room for this many more bits.
+    fn new(pair: &Pair, room: u64) -> Self {
+        let len = (pair[0].bits().max(pair[1].bits()) + room) as usize / 64 + 1;
+        Self(pair.each_ref().map(|value| {
+            let mut limbs = vec![0; len];
+            Int::from(value.clone()).write_twos_complement(bytemuck::cast_slice_mut(&mut limbs));
+            limbs
+        }))
+    }
+
+    fn into_pair(self) -> Pair {
+        self.0.map(|mut limbs| Int::from_twos_complement(bytemuck::cast_slice_mut(&mut limbs)).into())
+    }
+
+    /// The entries are below 2^62, so each sum fits.
+    fn apply(&mut self, [[p, q], [r, s]]: [[i64; 2]; 2]) {
+        // Their signs alternate. With the positive ones on the diagonal, every product is unsigned.
+        if s < 0 {
+            self.0.swap(0, 1);
+        }
+        let [p, q, r, s] = (if s < 0 { [q, p, s, r] } else { [p, q, r, s] }).map(i64::unsigned_abs);
+        let ([first, second], mut carries) = (&mut self.0, [0i64; 2]);
+        let product = |factor: u64, limb: u64| (u128::from(factor) * u128::from(limb)) as i128;
+        for (a, b) in first.iter_mut().zip(second) {
+            let sums = [
+                i128::from(carries[0]) + product(p, *a) - product(q, *b),
+                i128::from(carries[1]) + product(s, *b) - product(r, *a),
+            ];
+            (*a, *b, carries) = (sums[0] as u64, sums[1] as u64, sums.map(|sum| (sum >> 64) as i64));
+        }
+    }
+
+    /// For two remainders, which it shortens: the length of the first, and the leading 2·`GAIN` bits of both.
+    fn leading(&mut self) -> Option<(u64, [u128; 2])> {
+        let top = self.0[0].iter().rposition(|&limb| limb != 0)?;
+        self.0.iter_mut().for_each(|limbs| limbs.truncate(top + 2));
+        let len = 64 * top as u64 + u64::from(self.0[0][top].ilog2()) + 1;
+        let shift = len.checked_sub(2 * GAIN)? as usize;
+        let bits = |limbs: &Vec<u64>| {
+            let limb = |offset: usize| u128::from(limbs.get(shift / 64 + offset).copied().unwrap_or(0));
+            (limb(1) << 64 | limb(0)) >> (shift % 64) | limb(2) << 64 << (64 - shift % 64)
+        };
+        Some((len, self.0.each_ref().map(bits)))
+    }
+}
+
+fn decided_steps([mut x, mut y]: [u128; 2]) -> Option<[[i64; 2]; 2]> {
+    let mut steps = [[1i64, 0], [0, 1]];
     while y >> 63 != 0 {
         let [[p, q], [r, s]] = steps;
-        let quotient = x / y;
-        let (next, row) = (x - quotient * y, [p - quotient * r, q - quotient * s]);
+        // Nearly every quotient is small, and then the leading words give it or one more.
+        let (high, low) = ((x >> 61) as u64, (y >> 61) as u64);
+        let mut quotient = if high / low < low { high / low } else { (x / y) as u64 };
+        quotient -= u64::from(u128::from(quotient) * y > x);
+        let (next, row) = (x - u128::from(quotient) * y, [p - quotient as i64 * r, q - quotient as i64 * s]);
         // Jebelean's condition, with a margin: the quotient is that of the full numbers too.
-        if (next - row[1].abs()).min(y - next - (row[1] - s).abs()) < 1 << WORD_GAIN {
+        if next < u128::from(row[1].unsigned_abs() + (1 << GAIN))
+            || y - next < u128::from(row[1].abs_diff(s) + (1 << GAIN))
+        {
             break;
         }
         (x, y, steps) = (y, next, [[r, s], row]);
     }
-    (steps[0][1] != 0).then(|| [0, 1].map(|column| steps.map(|row| row[column].into())))
+    (steps[0][1] != 0).then_some(steps)
 }
 
-/// The same from the leading 2·`gain` bits. The steps' entries stay below 2^(gain − 2), so the bits that are left out
-/// cannot undo them.
-fn recursive_steps(pair: &Pair, gain: u64) -> Option<Steps> {
-    let mut leading = pair.each_ref().map(|value| value >> (pair[0].bits() - 2 * gain));
-    let mut steps: Steps = [[1, 0], [0, 1]].map(|column| column.map(BigInt::from));
-    approach(&mut leading, &mut steps, gain + 2);
-    (!steps[1][0].is_zero()).then_some(steps)
-}
-
-fn apply(steps: &Steps, pair: &mut Pair) {
-    *pair = [0, 1].map(|row| long::product(&steps[0][row], &pair[0]) + long::product(&steps[1][row], &pair[1]));
-}
-
-/// One step, unless its remainder is not `wanted`.
-fn step(remainders: &mut Pair, cofactors: &mut [Pair], wanted: impl Fn(&BigInt, &BigInt) -> bool) -> bool {
-    let (quotient, remainder) = long::div_mod(&remainders[0], &remainders[1]);
-    if !wanted(&remainders[1], &remainder) {
+/// Makes passes while the remainders and their difference are sure to keep more than `bits` bits. Returns whether it
+/// made any.
+pub fn advance(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) -> bool {
+    let room = remainders[0].bits() - bits;
+    if room <= GAIN + 1 {
         return false;
     }
-    remainders[0] = remainder;
-    remainders.swap(0, 1);
-    for pair in cofactors {
-        pair[0] -= long::product(&quotient, &pair[1]);
-        pair.swap(0, 1);
+    let (mut own, mut others) =
+        (Limbs::new(remainders, 0), Vec::from_iter(cofactors.iter().map(|pair| Limbs::new(pair, room + 2))));
+    let mut advanced = false;
+    while let Some(steps) =
+        own.leading().filter(|found| found.0 > bits + GAIN + 1).and_then(|found| decided_steps(found.1))
+    {
+        others.iter_mut().chain([&mut own]).for_each(|limbs| limbs.apply(steps));
+        advanced = true;
     }
-    true
-}
-
-/// Takes the steps after which both the remainder and its distance from the divisor have more than `bits` bits.
-fn approach(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) {
-    while remainders[1].bits() > bits {
-        let (len, room) = (remainders[0].bits(), remainders[0].bits() - bits - 1);
-        let steps = match room.min(len / 4) {
-            gain @ LEAST_RECURSIVE_GAIN.. => recursive_steps(remainders, gain),
-            _ => (room > WORD_GAIN).then(|| word_steps(remainders)).flatten(),
-        };
-        match steps {
-            Some(steps) => cofactors.iter_mut().chain([&mut *remainders]).for_each(|pair| apply(&steps, pair)),
-            None if step(remainders, cofactors, |divisor, rest| rest.bits().min((divisor - rest).bits()) > bits) => {}
-            None => return,
-        }
-    }
-}
-
-/// Runs Euclid on `remainders` until the second has at most `bits` bits, with the same steps on `cofactors`.
-fn reduce(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) {
-    approach(remainders, cofactors, bits);
-    while remainders[1].bits() > bits {
-        step(remainders, cofactors, |_, _| true);
-    }
-}
-
-pub fn gcd(a: BigUint, b: BigUint) -> BigUint {
-    let mut pair = if a < b { [b.into(), a.into()] } else { [a.into(), b.into()] };
-    reduce(&mut pair, &mut [], 127);
-    let [large, small] = pair.map(|value| value.into_parts().1);
-    if small.is_zero() {
-        return large;
-    }
-    let word = |value: &BigUint| value.to_u128().expect("at most 127 bits are left");
-    word(&(large % &small)).gcd(&word(&small)).into()
-}
-
-/// Wang's rational reconstruction: the first n/d ≡ `residue` with n of at most `numerator_bits` bits, d > 0.
-/// It is the only fraction within its bounds if 2^(numerator_bits + 1)·d < `modulus`.
-pub fn reconstruct(residue: &BigInt, modulus: &BigInt, numerator_bits: u64) -> (BigInt, BigInt) {
-    let mut remainders = [modulus.clone(), residue.mod_floor(modulus)];
-    let mut cofactors = [BigInt::ZERO, 1.into()];
-    reduce(&mut remainders, std::slice::from_mut(&mut cofactors), numerator_bits);
-    let ([_, numerator], [_, denominator]) = (remainders, cofactors);
-    if denominator < BigInt::ZERO { (-numerator, -denominator) } else { (numerator, denominator) }
-}
-
-/// The numerators, over one common denominator, of small fractions with these residues. `None` unless they are all
-/// well inside the modulus, which an accident would not be.
-pub fn reconstruct_all(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int)> {
-    const SLACK_BITS: u64 = 10;
-    let (half, mut denominator) = (modulus.bits().checked_sub(SLACK_BITS)? / 2, Int::ONE);
-    for residue in residues {
-        let scaled = (residue * &denominator).symmetric_mod(modulus);
-        if scaled.bits() > half {
-            denominator = Some(&denominator * &reconstruct(&scaled.big(), &modulus.big(), half).1.into())
-                .filter(|product| product.bits() <= half)?;
-        }
-    }
-    let numerators: Vec<Int> = residues.iter().map(|residue| (residue * &denominator).symmetric_mod(modulus)).collect();
-    numerators.iter().all(|numerator| numerator.bits() <= half).then_some((numerators, denominator))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn gcd_agrees_with_the_binary_algorithm() {
-        let mut random = fastrand::Rng::with_seed(3);
-        let mut number = || BigUint::new((0..random.usize(..30)).map(|_| random.u32(..)).collect());
-        for _ in 0..300 {
-            let (a, b, common) = (number(), number(), number());
-            assert_eq!(gcd(&a * &common, &b * &common), a.gcd(&b) * common);
-        }
-    }
-
-    /// Quotients of one, huge quotients and a long gcd are where steps from the leading bits go wrong.
-    #[test]
-    fn recursion_follows_euclids_own_sequence() {
-        let mut random = fastrand::Rng::with_seed(14);
-        for (steps, odds, common_bits) in [(30_000, 0, 0), (9000, 400, 3), (400, 10, 9000), (3000, 30, 20_000)] {
-            let mut sequence = vec![BigInt::ZERO, (BigInt::from(1) << common_bits) + 2];
-            for _ in 0..steps {
-                let bits =
-                    if odds > 0 && random.u32(..odds) == 0 { random.u32(..2500) } else { random.u32(..=odds.min(3)) };
-                let [.., lower, higher] = &sequence[..] else { unreachable!() };
-                sequence.push((higher << bits) + lower);
-            }
-            let [.., b, a] = &sequence[..] else { unreachable!() };
-            assert_eq!(BigInt::from(gcd(a.magnitude().clone(), b.magnitude().clone())), sequence[1]);
-            for bits in [a.bits() / 2, a.bits() * 3 / 4] {
-                let (numerator, denominator) = reconstruct(b, a, bits);
-                assert_eq!(
-                    Some(numerator.magnitude()),
-                    sequence.iter().rfind(|value| value.bits() <= bits).map(BigInt::magnitude)
-                );
-                assert!((denominator * b - numerator).is_multiple_of(a));
-            }
-        }
-    }
-
-    #[test]
-    fn reconstructs_the_example_of_murao_and_furukawa_and_long_fractions() {
-        assert_eq!(reconstruct(&(-2460).into(), &6561.into(), 5), (3.into(), 8.into()));
-        let (modulus, n, d) = (BigInt::from(3).pow(3000), -BigInt::from(7).pow(800), BigInt::from(11).pow(600));
-        assert_eq!(reconstruct(&(&n * d.modinv(&modulus).unwrap()), &modulus, 2300), (n, d));
-    }
+    *remainders = own.into_pair();
+    cofactors.iter_mut().zip(others).for_each(|(pair, limbs)| *pair = limbs.into_pair());
+    advanced
 }

@@ -1,12 +1,13 @@
 //! Exact arithmetic: integers, sparse polynomials, fractions and matrices. Only long products use a kernel.
 
+pub mod euclid;
 mod expansion;
 mod fraction;
 mod gcd;
 mod input;
 mod int;
 mod layout;
-pub mod lehmer;
+mod lehmer;
 pub mod long;
 mod matrix;
 pub mod modular;

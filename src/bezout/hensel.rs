@@ -5,7 +5,7 @@
 use super::Identity;
 use super::series::{Allowance, Denominator, Series};
 use crate::algebra::modular::{Diophantine, Modulus};
-use crate::algebra::{Int, Poly, Var, lehmer};
+use crate::algebra::{Int, Poly, Var, euclid};
 
 /// F and G are coprime, with positive degrees in `x`. `None` if it takes more than about `seconds`.
 pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64) -> Option<Identity> {
@@ -48,7 +48,7 @@ pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64) -> Option<Identity> {
 fn verified(f: &Poly, g: &Poly, residues: [&Poly; 3], modulus: &Int, allowance: &Allowance) -> Option<Identity> {
     let all: Vec<Int> = residues.iter().rev().flat_map(|poly| poly.coefficients()).cloned().collect();
     allowance.spend(1e-5 + 2e-10 * (modulus.bits() as f64).powi(2) / 64.0)?;
-    let mut numerators = lehmer::reconstruct_all(&all, modulus)?.0.into_iter();
+    let mut numerators = euclid::reconstruct_all(&all, modulus)?.0.into_iter();
     let [c, b, a] =
         [2, 1, 0].map(|index| residues[index].map_coefficients(|_| numerators.next().expect("one for each")));
     (!c.is_zero() && &allowance.multiply(&a, f)? + &allowance.multiply(&b, g)? == c).then_some([a, b, c])

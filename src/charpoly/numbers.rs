@@ -10,7 +10,7 @@ use std::sync::Arc;
 fn modular(matrix: &Arc<Grid<Int>>, denominators: &Arc<[Int]>, method: Method, context: &Context) -> Task<Vec<Int>> {
     let (n, magnitude) = (matrix.rows(), magnitude(matrix.par_map(Int::log2), denominators));
     // Reduction to Hessenberg form reads the whole matrix at each step, so the lanes' copies must fit the cache.
-    if method == Method::Danilevsky || 2 * n <= context.limits.order_across_primes {
+    if method == Method::Danilevsky || 5 * n <= context.limits.order_across_primes {
         let slots = Grid::from_fn(n, n, |i, j| (i * n + j) as u32);
         return across_primes(
             matrix.clone(),

@@ -1,6 +1,6 @@
 //! Fraction-free elimination: every entry stays a minor, so each division is exact.
 
-use super::growth::{Growth, Size};
+use super::growth::{Growth, Size, TERM_SECONDS};
 use super::interpolate::PolyMatrix;
 use crate::Result;
 use crate::algebra::{Expansion, Grid, Int, Poly, kronecker_seconds, long};
@@ -101,6 +101,7 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
         seconds += entries * (3e-6 + step + 3e-7 * terms);
         bytes = bytes.max((entries + 4.0) * terms * size.term_bytes());
     }
+    seconds += terms * TERM_SECONDS;
     let estimate = Estimate { may_be_smaller: true, ..Estimate::new(Method::Bareiss, seconds, bytes) };
     Task::new(estimate, move |context| context.stage("elimination", || eliminate(matrix.measure(Poly::clone), context)))
 }

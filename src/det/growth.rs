@@ -4,6 +4,9 @@ use super::interpolate::PolyMatrix;
 use crate::algebra::{Int, Poly, Var, long, merge_powers, monomial_count, par_polys};
 use rayon::prelude::*;
 
+/// Sorting, checking and printing one term of the result.
+pub const TERM_SECONDS: f64 = 2.4e-7;
+
 type Degrees = Vec<(Var, u64)>;
 
 /// Bounds for a minor on the first rows.

@@ -36,16 +36,19 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
 
 /// A small matrix puts a prime in each lane; a large one takes the primes in turn, with the lanes along its rows.
 fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context) -> Task<Int> {
-    let n = matrix.rows();
-    let task = if n <= context.limits.order_across_primes && magnitude.prime_count() >= n / 32 {
+    let (n, vectors) = (matrix.rows(), magnitude.prime_count().div_ceil(context.simd.width()));
+    let in_turn = prime_by_prime(matrix.clone(), lu_cost(n), 1, magnitude.clone(), context, |mut image, threaded| {
+        image.eliminate(Goal::Rank, threaded);
+        vec![image.determinant()]
+    });
+    let across = (n <= context.limits.order_across_primes).then(|| {
         let elimination = Elimination { slots: Grid::from_fn(n, n, |i, j| (i * n + j) as u32) };
         across_primes(matrix.clone(), Arc::new(elimination), magnitude, context)
-    } else {
-        prime_by_prime(matrix.clone(), lu_cost(n), 1, magnitude, context, |mut image, threaded| {
-            image.eliminate(Goal::Rank, threaded);
-            vec![image.determinant()]
-        })
-    };
+    });
+    // A vector of primes is one thread's work, so the last may leave the others idle.
+    let waste = if n < 100 { 1.0 } else { vectors.next_multiple_of(context.threads) as f64 / vectors as f64 };
+    let task =
+        across.filter(|task| task.fits(context) && waste * task.seconds() < in_turn.seconds()).unwrap_or(in_turn);
     task.then(|mut outputs, _| Ok(outputs.remove(0)))
 }
 

@@ -21,7 +21,7 @@ pub fn across_primes(
     let vector_bytes = 8.0 * width as f64;
     let working_bytes = (count + black_box.scratch() as f64) * vector_bytes;
     // Past the second-level cache, every lane's matrix comes from slower memory.
-    let slowdown = 1.0 + (working_bytes / 2e7).min(1.0);
+    let slowdown = 1.0 + (working_bytes / 1e8).min(1.0);
     let products = (black_box.cost() * slowdown + 1.1 * digits + 12.0 * count) * primes.next_multiple_of(width) as f64;
     let seconds = products * context.simd.seconds_per_product() + 7e-7 * primes as f64 + Crt::seconds(primes, outputs);
     let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64

@@ -33,6 +33,8 @@ pub struct ModMatrix {
     pub pivot_rows: Vec<usize>,
     /// The original index of each column.
     pub column_order: Vec<usize>,
+    /// The columns from this one on are in their original places.
+    moved_up_to: usize,
     pivot_product: u32,
 }
 
@@ -76,6 +78,7 @@ impl ModMatrix {
             entries: vec![0; rows * stride],
             pivot_rows: Vec::new(),
             column_order: (0..columns).collect(),
+            moved_up_to: 0,
             pivot_product: 1,
         }
     }
@@ -180,11 +183,16 @@ impl ModMatrix {
 
     fn pivot(&mut self, run: &Run, row: usize) {
         let (prime, target) = (self.prime(), self.rank());
-        let candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
-        let Some(column) = candidates.min_by_key(|&column| self.column_order[column]) else { return };
+        let mut candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
+        // While no later column has moved, the first candidate is the one.
+        let unmoved = self.moved_up_to <= target;
+        let found =
+            if unmoved { candidates.next() } else { candidates.min_by_key(|&column| self.column_order[column]) };
+        let Some(column) = found else { return };
         if column != target {
             self.entries.chunks_exact_mut(self.stride).for_each(|row| row.swap(target, column));
             self.column_order.swap(target, column);
+            self.moved_up_to = self.moved_up_to.max(column + 1);
             self.pivot_product = prime.neg(self.pivot_product);
         }
         let entries = &mut self.entries[row * self.stride..][..self.stride];

@@ -1,7 +1,7 @@
 //! Integers: trial division, perfect powers and a bounded run of Pollard's rho.
 
 use crate::algebra::modular::is_prime;
-use crate::algebra::{Int, Poly, lehmer};
+use crate::algebra::{Int, Poly, euclid};
 use crate::engine::Context;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -108,7 +108,7 @@ fn rho(n: &BigUint) -> Option<BigUint> {
             product = product * (&runner + n - &anchor) % n;
             // Short batches at first, so that two small factors do not turn up in the same one.
             if count.is_multiple_of(if count < 4096 { 4 } else { 128 }) {
-                let common = lehmer::gcd(product.clone(), n.clone());
+                let common = euclid::gcd(product.clone(), n.clone());
                 if !common.is_one() {
                     break common;
                 }

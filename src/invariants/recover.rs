@@ -4,7 +4,7 @@
 use super::Map;
 use super::orbit::{Monomial, monomial_value, plain, random_point};
 use crate::algebra::modular::Point;
-use crate::algebra::{Fraction, PolyBuilder, Var, lehmer};
+use crate::algebra::{Fraction, PolyBuilder, Var, euclid};
 use crate::engine::{Crt, ModMatrix};
 use crate::kernel::{Prime, Simd};
 use rayon::prelude::*;
@@ -118,7 +118,7 @@ impl Function<'_> {
                 .map(|j| crt.combine(&images.iter().map(|image| image[j]).collect::<Vec<_>>(), &mut Vec::new()))
                 .collect();
             if let Some((numerators, _)) =
-                lehmer::reconstruct_all(&residues, crt.modulus()).filter(|_| primes.len() > 1)
+                euclid::reconstruct_all(&residues, crt.modulus()).filter(|_| primes.len() > 1)
             {
                 let mut numerators = numerators.into_iter();
                 let [above, below] = supports.each_ref().map(|support| {

@@ -115,9 +115,7 @@ impl Prime {
     pub fn pow(self, mut base: u32, mut exponent: u64) -> u32 {
         let mut power = 1;
         while exponent > 0 {
-            if exponent & 1 == 1 {
-                power = self.mul(power, base);
-            }
+            power = self.mul(power, std::hint::select_unpredictable(exponent & 1 == 1, base, 1));
             base = self.mul(base, base);
             exponent >>= 1;
         }
@@ -126,7 +124,13 @@ impl Prime {
 
     /// The inverse; zero for zero.
     pub fn inv(self, a: u32) -> u32 {
-        self.pow(a, u64::from(self.value - 2))
+        let (mut remainders, mut cofactors) = ([self.value, a], [0i32, 1]);
+        while remainders[1] > 0 {
+            let quotient = remainders[0] / remainders[1];
+            remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
+            cofactors = [cofactors[1], cofactors[0] - quotient as i32 * cofactors[1]];
+        }
+        self.canonical(self.value.wrapping_add_signed(cofactors[0]))
     }
 
     /// `first`, `first·ratio`, `first·ratio²`, …
@@ -190,6 +194,7 @@ mod tests {
     fn reduction_is_right_at_the_edges() {
         for prime in [Prime::new(3), Prime::descending(1).next().unwrap()] {
             let p = u64::from(prime.get());
+            assert!([1, 2, prime.get() - 1].into_iter().all(|a| prime.mul(a, prime.inv(a)) == 1) && prime.inv(0) == 0);
             assert_eq!(prime.montgomery(prime.montgomery_inverse()), 1);
             for x in [0, p - 1, p, p * p - 1, u64::MAX / p * p - 1, u64::MAX / p * p, u64::MAX] {
                 assert_eq!(u64::from(prime.reduce(x)), x % p);

@@ -2,7 +2,7 @@
 
 use super::frontier::Frontier;
 use crate::algebra::monomial_count;
-use crate::det::growth::Growth;
+use crate::det::growth::{Growth, TERM_SECONDS};
 use crate::det::interpolate::PolyMatrix;
 use crate::engine::{Estimate, Method};
 use crate::units::count;
@@ -78,7 +78,7 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
     let finite = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
     Estimate {
         may_be_smaller: !exact,
-        ..Estimate::new(Method::Minors, finite(seconds + level.terms * 6e-8), finite(bytes))
+        ..Estimate::new(Method::Minors, finite(seconds + level.terms * TERM_SECONDS), finite(bytes))
     }
     .detail("minors at once", count(most_minors))
     .detail("terms, at most", count(level.terms))

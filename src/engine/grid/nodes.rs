@@ -67,7 +67,7 @@ impl Nodes {
     }
 
     fn inverse_power(&self, base: u32, exponent: u64) -> u32 {
-        self.prime.pow(self.prime.inv(base), exponent)
+        self.prime.inv(self.prime.pow(base, exponent))
     }
 
     /// x^−stride at each node, in Montgomery form.

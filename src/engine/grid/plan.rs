@@ -19,6 +19,9 @@ const BATCH_BYTES: f64 = 700e3;
 /// The model's price of one scalar operation, in lane multiply-adds.
 const SCALAR: f64 = 12.0;
 
+/// Sorting, checking and printing, for each point: about every other one gives a term.
+const TERM_SECONDS: f64 = 1e-7;
+
 pub struct Plan {
     pub problem: Arc<dyn Problem>,
     pub black_box: Arc<dyn BlackBox>,
@@ -194,8 +197,9 @@ impl Plan {
         let primes = self.magnitude.prime_count();
         let values = self.points.len() as f64 * self.width() as f64;
         let solve = if self.consecutive { values.powi(3) / 2.0 } else { 0.0 };
-        let seconds =
-            (self.cost.total() + solve) * primes as f64 * context.seconds_per_product() + Crt::seconds(primes, values);
+        let seconds = (self.cost.total() + solve) * primes as f64 * context.seconds_per_product()
+            + Crt::seconds(primes, values)
+            + TERM_SECONDS * values;
         let bytes = if self.spills(context) { self.working_bytes(context) } else { self.memory_bytes(context) };
         let ranges: Vec<String> =
             self.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();

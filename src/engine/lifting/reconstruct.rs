@@ -1,7 +1,7 @@
 //! From p-adic digits to fractions over a common denominator.
 
 use super::Solution;
-use crate::algebra::{Int, lehmer};
+use crate::algebra::{Int, euclid};
 use crate::kernel::Prime;
 use rayon::prelude::*;
 
@@ -135,6 +135,6 @@ impl Expansion<'_> {
 }
 
 fn fraction(residue: &Int, modulus: &Int, numerator_bits: u64) -> (Int, Int) {
-    let (numerator, denominator) = lehmer::reconstruct(&residue.big(), &modulus.big(), numerator_bits);
+    let (numerator, denominator) = euclid::reconstruct(&residue.big(), &modulus.big(), numerator_bits);
     (numerator.into(), denominator.into())
 }

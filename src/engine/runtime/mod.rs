@@ -43,7 +43,7 @@ pub struct Limits {
     pub expanded_bytes: f64,
     /// The fewest terms in a sorted run, or in a chunk of a result.
     pub chunk_terms: usize,
-    /// Integer matrices up to this order get a prime in each lane.
+    /// Integer matrices up to this order may get a prime in each lane.
     pub order_across_primes: usize,
     /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
     pub checkpoint_ratio: f64,
@@ -58,7 +58,7 @@ impl Default for Limits {
             task_words: 1 << 17,
             expanded_bytes: 12e6,
             chunk_terms: 1 << 14,
-            order_across_primes: 200,
+            order_across_primes: 500,
             checkpoint_ratio: 40.0,
             #[cfg(test)]
             inject_fault: false,
