@@ -13,7 +13,7 @@ Matrix = list[list[str]]
 class Workload:
     name: str
     command: str
-    """`det`, `charpoly`, `resultant` or `discriminant`. The last three work in x."""
+    """`det`, `charpoly`, `resultant`, `bezout` or `discriminant`. All but the first work in x."""
     variables: tuple[str, ...]
     rows: Matrix
     """A matrix, or one row of polynomials."""
@@ -23,8 +23,8 @@ class Workload:
             return "[" + ",\n".join("[" + ",".join(row) + "]" for row in self.rows) + "]"
         return "\n".join(self.rows[0])
 
-    def arguments(self) -> list[str]:
-        return [self.command, "-"] + ([] if self.command == "det" else ["--var", "x"])
+    def arguments(self, file: str = "-") -> list[str]:
+        return [self.command, file] + ([] if self.command == "det" else ["--var", "x"])
 
 
 def square(n: int, entry: Callable[[int, int], str]) -> Matrix:
@@ -61,10 +61,10 @@ class Maker:
         name = f"{command} {n}×{n}, {shape}, {bits} bits" + (f", {density:.0%} full" if density < 1 else "")
         return Workload(name, command, variables, square(n, entry))
 
-    def pair(self, count: int, degree: int, bits: int) -> Workload:
+    def pair(self, count: int, degree: int, bits: int, command: str = "resultant") -> Workload:
         variables = tuple("xyzu"[:count])
         rows = [[self.polynomial(variables, degree, bits) for _ in range(2)]]
-        return Workload(f"resultant, {count} var, degree {degree}, {bits} bits", "resultant", variables, rows)
+        return Workload(f"{command}, {count} var, degree {degree}, {bits} bits", command, variables, rows)
 
 
 def pollaczek(h: int) -> Workload:
@@ -124,3 +124,16 @@ def sweep(seed: int) -> list[Workload]:
         *(make.matrix(n, 0, 0, bits, command="charpoly") for n, bits in [(6, 20000), (40, 500)]),
         *(make.pair(*shape) for shape in [(1, 8, 50000), (1, 2500, 1), (2, 4, 3000), (4, 4, 4)]),
     ]
+
+
+def long_jobs(seed: int) -> Iterator[Workload]:
+    """One for each method, of between one and three seconds on one core: long enough to have to scale."""
+    make = Maker(seed)
+    yield from (pollaczek(113), toeplitz(13), generic(10), discriminant(12))
+    for shape in [(160, 1, 4, 8), (6, 1, 12000, 200), (44, 2, 4, 8), (12, 6, 2, 4), (1000, 0, 0, 8), (200, 0, 0, 1000)]:
+        yield make.matrix(*shape)
+    yield make.matrix(420, 0, 0, 8, command="charpoly")
+    for sizes in [(1, 1300, 64), (1, 8, 200000), (2, 80, 16), (3, 24, 8)]:
+        yield make.pair(*sizes)
+    for sizes in [(1, 700, 32), (3, 15, 8)]:
+        yield make.pair(*sizes, command="bezout")

@@ -107,13 +107,16 @@ fn by_blocks<T: Default + Sync>(
 
 #[cfg(test)]
 mod tests {
+    use crate::algebra::{Grid, Poly};
     use crate::engine::Context;
-    use crate::{ErrorKind, Method, Options, pollaczek};
+    use crate::{ErrorKind, Method, Options};
 
     #[test]
     fn the_check_catches_an_injected_fault() {
         let mut context = Context::new(&Options { method: Method::Newton, ..Options::default() }).unwrap();
-        let run = |context: &Context| super::plan(&pollaczek::minor(11, 0).unwrap(), context)?.run(context).map(drop);
+        let mut random = fastrand::Rng::with_seed(15);
+        let matrix = Grid::from_fn(6, 6, |_, _| Poly::random(&mut random, 1, 5, 4, 8));
+        let run = |context: &Context| super::of_polys(matrix.clone(), &["x".into()], context)?.run(context).map(drop);
         assert!(run(&context).is_ok());
         context.limits.inject_fault = true;
         let error = run(&context).unwrap_err();

@@ -20,7 +20,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<(String, Option<&'static str>), &'static
     let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let unmarked = [(UTF_16LE, zeros(1), zeros(0)), (UTF_16BE, zeros(0), zeros(1))]
         .into_iter()
-        .find(|&(_, high, low)| high > 4 * low)
+        .find(|&(_, high, low)| high > 4 * low && 8 * high >= bytes.len().min(400))
         .map(|found| (found.0, 0));
     let (text, guess) = match Encoding::for_bom(&bytes).or(unmarked) {
         Some((encoding, mark)) => (

@@ -329,6 +329,13 @@ impl<'a> Parser<'a> {
                     .map(|value| Fraction::from(value).into())
                     .map_err(self.since(token.start))
             }
+            Kind::Fraction if self.token.kind == Kind::Integer && self.token.span().len() == 2 => {
+                // Each digit is an argument.
+                let digits = self.advance();
+                let [above, below] =
+                    [0, 1].map(|place| decimal::parse(&self.text(digits).as_bytes()[place..=place]).into());
+                self.quotient(above, below, token.start)
+            }
             Kind::Fraction => {
                 let [above, below] = [(); 2].map(|()| self.single_digit_in_latex().and_then(|()| self.atom()));
                 self.quotient(above?.into_fraction(), below?.into_fraction(), token.start)

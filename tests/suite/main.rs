@@ -8,6 +8,7 @@ mod generic;
 mod harness;
 mod integers;
 mod invariants;
+mod long_inputs;
 mod long_jobs;
 #[cfg(unix)]
 mod manual;

@@ -37,6 +37,7 @@ const RATIONAL: &[&str] = &[
     r"\begin{pmatrix}x^{2} + \frac{3 y}{2} & -7\\x y & \frac{1}{x - 1}\end{pmatrix}",
     r"\left[\begin{matrix}x^{2} + \frac{3 y}{2} & -7\\x y & \frac{1}{x - 1}\end{matrix}\right]",
     r"\left( \begin{array}{cc} x^2+\frac 3 2 y & -7 \\ x\cdot y & \frac{1}{x-1} \\ \end{array} \right)",
+    r"\begin{bmatrix} x^2+\frac32y & -7 \\ xy & \frac1{x-1} \end{bmatrix}",
     r"\pmatrix{ x^2 + \frac{3}{2}\*y&-7\cr y\*x&\frac{1}{x - 1}\cr }",
     r#"[["x^2 + 3*y/2", -7], ["x*y", "1/(x - 1)"]]"#,
     "x^2 + 3*y/2,-7\nx*y,1/(x - 1)\n",
@@ -141,6 +142,12 @@ fn ambiguity_is_never_settled_in_silence() {
         let ran = run(&["det", "-e", &format!("[[{name}^2]]")]);
         assert!(ran.out == format!("{name}^2\n") && ran.err.contains("note"), "{}", ran.err);
     }
+}
+
+#[test]
+fn a_stray_nul_is_not_taken_for_utf_16() {
+    let ran = run_with_input(&["det", "-"], b"[[1, 2],\0 [3, 4]]");
+    assert_eq!((ran.status, ran.err.as_str()), (2, "error: standard input is not text\n"));
 }
 
 #[test]

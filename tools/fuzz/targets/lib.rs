@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+use clap::ValueEnum;
 use polydet::Options;
 use polydet::engine::Context;
 use polydet::text::{Dialect, Source};
@@ -14,23 +15,7 @@ pub static CONTEXT: LazyLock<Context> = LazyLock::new(|| {
 
 /// The first byte picks the dialect, and the rest is the file.
 pub fn source(data: &[u8]) -> Option<Source> {
-    use Dialect::*;
-    let stated = [
-        Plain,
-        Mathematica,
-        Maple,
-        Pari,
-        Matlab,
-        Maxima,
-        Magma,
-        Macaulay2,
-        Singular,
-        Julia,
-        Latex,
-        Table,
-        DecimalComma,
-    ];
     let (&choice, file) = data.split_first()?;
-    let dialect = stated.get(usize::from(choice % 32)).copied().unwrap_or(Auto);
+    let dialect = Dialect::value_variants().get(usize::from(choice % 32)).copied().unwrap_or_default();
     Some(Source::from_bytes("input", file.to_vec()).ok()?.stating(dialect))
 }
