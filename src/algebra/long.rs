@@ -5,8 +5,8 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
 /// Shorter quotients or divisors are left to the schoolbook.
-const SHORT_DIVISION_BITS: u64 = 8000;
-/// Leading bits of the divisor beyond the quotient's length; they make the estimate at most one too large.
+const SHORT_DIVISION_BITS: u64 = 12_000;
+/// What each step of a reciprocal keeps beyond its precision, so that rounding errors do not pile up.
 const GUARD_BITS: u64 = 64;
 
 /// The times of num-bigint's product and of the transforms. Plans must not depend on the machine, so neither do these.
@@ -52,29 +52,32 @@ pub fn digits(value: &BigUint) -> Vec<u32> {
 
 /// The quotient rounded down, and a remainder with the divisor's sign.
 pub fn div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
-    let (quotient, remainder) = div_rem(a.magnitude(), b.magnitude());
-    let (quotient, remainder) =
-        (BigInt::from_biguint(a.sign() * b.sign(), quotient), BigInt::from_biguint(a.sign(), remainder));
-    if remainder.sign() == -b.sign() { (quotient - 1, remainder + b) } else { (quotient, remainder) }
-}
-
-/// By halves of the quotient, each estimated from as many leading bits (Burnikel and Ziegler).
-fn div_rem(a: &BigUint, b: &BigUint) -> (BigUint, BigUint) {
     let quotient_bits = a.bits().saturating_sub(b.bits());
     if quotient_bits.min(b.bits()) < SHORT_DIVISION_BITS {
-        return a.div_rem(b);
+        return a.div_mod_floor(b);
     }
-    let low = |value: &BigUint, limbs: u64| BigUint::new(value.iter_u32_digits().take(2 * limbs as usize).collect());
-    let ignored = b.bits().saturating_sub(quotient_bits + GUARD_BITS) / 64;
-    if ignored == 0 {
-        let limbs = quotient_bits / 128;
-        let (high, rest) = div_rem(&(a >> (64 * limbs)), b);
-        let (quotient, remainder) = div_rem(&((rest << (64 * limbs)) + low(a, limbs)), b);
-        return ((high << (64 * limbs)) + quotient, remainder);
+    if quotient_bits > 2 * b.bits() {
+        let (shift, leading) = (quotient_bits / 2, a >> (quotient_bits / 2));
+        let (high, rest) = div_mod(&leading, b);
+        let (low, remainder) = div_mod(&(((rest - leading) << shift) + a), b);
+        return ((high << shift) + low, remainder);
     }
-    let (quotient, rest) = div_rem(&(a >> (64 * ignored)), &(b >> (64 * ignored)));
-    let (rest, owed) = ((rest << (64 * ignored)) + low(a, ignored), unsigned_product(&quotient, &low(b, ignored)));
-    if rest < owed { (quotient - 1u32, rest + b - owed) } else { (quotient, rest - owed) }
+    // The estimate is off by a few units at most.
+    let estimate = product(&(a >> b.bits()), &reciprocal(b, quotient_bits)) >> quotient_bits;
+    let (correction, remainder) = (a - product(&estimate, b)).div_mod_floor(b);
+    (estimate + correction, remainder)
+}
+
+/// 2^(`bits` + the length of `b`) / `b`, to within a few units, by Newton's iteration.
+fn reciprocal(b: &BigInt, bits: u64) -> BigInt {
+    let (len, half) = (bits + GUARD_BITS, bits / 2 + GUARD_BITS);
+    let leading = if b.bits() > len { b >> (b.bits() - len) } else { b << (len - b.bits()) };
+    if bits < SHORT_DIVISION_BITS / 2 {
+        return (BigInt::from(1) << (len + bits)) / leading;
+    }
+    let rough = reciprocal(b, half);
+    let error = ((BigInt::from(1) << (len + half)) - product(&leading, &rough)) >> (len - half);
+    (product(&rough, &error) >> (3 * half - bits)) + (rough << (bits - half))
 }
 
 #[cfg(test)]
@@ -84,12 +87,13 @@ mod tests {
     #[test]
     fn products_and_quotients_agree_with_num_bigint() {
         let mut random = fastrand::Rng::with_seed(13);
-        for (short, long) in [(1, 900), (60, 70), (130, 4000), (300, 310), (1500, 1700), (3000, 600)] {
+        for (short, long) in [(1, 900), (60, 70), (130, 4000), (300, 310), (1500, 1700), (3000, 600), (2000, 400)] {
             let mut number = |len: usize| BigInt::from(BigUint::new((0..len).map(|_| random.u32(1..)).collect()));
             let ones = |len: usize| (BigInt::from(1) << (32 * len)) - 1;
             for (a, b) in [(number(short), number(long)), (ones(short), -ones(long)), (-number(short), ones(long) + 2)]
             {
                 assert_eq!(product(&a, &b), &a * &b);
+                assert!((reciprocal(&b, a.bits()) - (BigInt::from(1) << (a.bits() + b.bits())) / &b).bits() <= 2);
                 for dividend in [&a * &b, &a * &b - 1, &a * &b + &b - 1, number(short + long)] {
                     assert_eq!(div_mod(&dividend, &b), dividend.div_mod_floor(&b));
                 }

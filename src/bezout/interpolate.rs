@@ -9,6 +9,7 @@ use crate::engine::{
 };
 use crate::kernel::{self, Batch, Field};
 use crate::resultant::{Euclid, Pair};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 struct ExtendedEuclid(Arc<Euclid>);
@@ -91,7 +92,7 @@ pub fn plan(f: &Poly, g: &Poly, var: Var, names: &[String], context: &Context) -
             None => {
                 interpolation(Arc::new(Cofactors::new(pair)), magnitude, Method::Newton, f64::INFINITY, names, context)?
                     .then(|outputs, context| {
-                        outputs.into_iter().map(|output: Terms| output.into_poly(context)).collect()
+                        outputs.into_par_iter().with_max_len(1).map(|output: Terms| output.into_poly(context)).collect()
                     })
             }
         };

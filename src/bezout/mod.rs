@@ -15,11 +15,11 @@ use crate::{Error, Result};
 /// A, B and C.
 pub type Identity = [Poly; 3];
 
-/// `auto` first gives lifting this share of the time that interpolation would take.
-const LIFTING_SHARE: f64 = 0.08;
-/// Lifting is serial, so past this many seconds it gets only a tenth as much more.
-const BRIEF_LIFTING_SECONDS: f64 = 0.01;
-/// And this long when interpolation would not fit in memory.
+/// `auto` first gives lifting, which is serial, this share of the time that interpolation would take on all threads.
+const LIFTING_SHARE: f64 = 0.02;
+/// A brief job can spare four times that, up to this many seconds.
+const BRIEF_LIFTING_SECONDS: f64 = 0.005;
+/// It gets this long when interpolation would not fit in memory.
 const LIFTING_PATIENCE_SECONDS: f64 = 30.0;
 const MAX_DEGREE: u64 = 20_000;
 
@@ -103,8 +103,8 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
     choice.offer(Method::Interpolate, || interpolate::plan(&f, &g, var, names, context));
     let seconds = match context.options.method {
         Method::Auto => {
-            let share = choice.best_seconds() * LIFTING_SHARE;
-            share.min(BRIEF_LIFTING_SECONDS + share / 10.0).min(LIFTING_PATIENCE_SECONDS)
+            let share = choice.best_seconds() * LIFTING_SHARE / context.threads as f64;
+            share.max(BRIEF_LIFTING_SECONDS.min(4.0 * share)).min(LIFTING_PATIENCE_SECONDS)
         }
         _ => f64::INFINITY,
     };

@@ -70,11 +70,11 @@ pub fn prime_by_prime(
     Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {
         let digits = IntMatrix::new(&matrix);
         combine_solutions(context, &magnitude.primes(1, |_| true)?, context.threads, |primes| {
-            // The last primes would leave threads idle, so those share their work.
-            let alone = primes.len() - primes.len() % context.threads;
+            // Threads that find no prime left then help with the last ones.
+            let threaded = context.threads > 1;
             let unit = |_: &mut (), index: usize| {
                 let (prime, scale) = (primes[index], magnitude.scale_modulo(primes[index]));
-                Ok(solve(digits.modulo(context.simd, prime, index >= alone), index >= alone)
+                Ok(solve(digits.modulo(context.simd, prime, threaded), threaded)
                     .into_iter()
                     .map(|residue| prime.mul(residue, scale))
                     .collect())

@@ -49,9 +49,11 @@ pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
     let least_parallel = 1 + 20_000 / (PANEL * n + 1);
     for start in (0..n).step_by(PANEL) {
         let end = n.min(start + PANEL);
-        a.entries_mut()[start * n..].par_chunks_mut(n).with_min_len(least_parallel).for_each(|row| {
-            (start..end).for_each(|j| row[j] = m.sub(row[j], m.dot(&row[..start], &upper[j])));
-        });
+        a.entries_mut()[start * n..].par_chunks_mut(n).with_min_len(least_parallel).with_max_len(PANEL).for_each(
+            |row| {
+                (start..end).for_each(|j| row[j] = m.sub(row[j], m.dot(&row[..start], &upper[j])));
+            },
+        );
         for k in start..end {
             for i in start..n {
                 let value = m.sub(a[(i, k)], m.dot(&a.row(i)[start..i.min(k)], &upper[k][start..]));
@@ -66,9 +68,11 @@ pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
             let inverse = m.inv(a[(k, k)]);
             (k + 1..n).for_each(|i| a[(i, k)] = m.mul(a[(i, k)], inverse));
         }
-        upper[end..].par_iter_mut().enumerate().with_min_len(least_parallel).for_each(|(offset, column)| {
-            (start..end).for_each(|i| column.push(m.sub(a[(i, end + offset)], m.dot(&a.row(i)[..i], column))));
-        });
+        upper[end..].par_iter_mut().enumerate().with_min_len(least_parallel).with_max_len(PANEL).for_each(
+            |(offset, column)| {
+                (start..end).for_each(|i| column.push(m.sub(a[(i, end + offset)], m.dot(&a.row(i)[..i], column))));
+            },
+        );
     }
     det
 }

@@ -223,7 +223,7 @@ impl ModMatrix {
             let entries = &mut self.entries[rows.start * stride..rows.end * stride];
             if run.threaded && rows.len() >= 16 {
                 let piece = rows.len().div_ceil(rayon::current_num_threads()).next_multiple_of(4).min(PIECE);
-                entries.par_chunks_mut(piece * stride).for_each(update);
+                entries.par_chunks_mut(piece * stride).with_max_len(1).for_each(update);
             } else {
                 entries.chunks_mut(PIECE * stride).for_each(update);
             }

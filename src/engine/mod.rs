@@ -28,7 +28,7 @@ pub use hadamard::{hadamard_bits, log2_lengths};
 pub use linear::{Goal, IntMatrix, ModMatrix};
 pub use problem::{BlackBox, Magnitude, Problem, intern};
 pub use runs::{Run, Runs};
-pub use runtime::{Context, Limits, Method, Monitor, Options, available_cores};
+pub use runtime::{Context, Limits, Method, Monitor, Options, available_cores, pipeline};
 pub use storage::{Region, Storage};
 pub use support::{Lattice, difference};
 pub use task::{Choice, Estimate, Step, Task};

@@ -95,8 +95,8 @@ impl Runs {
         let splitters: Vec<_> = samples.into_iter().step_by(SAMPLES_PER_CHUNK).skip(1).collect();
         let mut chunks = vec![Vec::new(); splitters.len() + 1];
         for (first, some) in (0..).step_by(256).zip(runs.chunks(256)) {
-            for (run, shares) in
-                (first..).zip(some.par_iter().map(|run| run.shares(&splitters)).collect::<Result<Vec<_>>>()?)
+            for (run, shares) in (first..)
+                .zip(some.par_iter().with_max_len(2).map(|run| run.shares(&splitters)).collect::<Result<Vec<_>>>()?)
             {
                 shares.into_iter().for_each(|(chunk, terms)| chunks[chunk].push((run, terms)));
             }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 pub const PIECE: usize = 2 * MAX_WIDTH;
 /// The residues that are worth a task of their own.
-pub const TASK: usize = 1 << 15;
+pub const TASK: usize = 1 << 14;
 /// Two operands of this length are finished in the first-level cache.
 const CACHED: usize = 1 << 11;
 

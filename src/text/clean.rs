@@ -1,6 +1,7 @@
 //! Makes pasted text plain: ASCII signs, one kind of line end, and blanks in place of prompts and comments.
 
 use super::census::Census;
+use rayon::prelude::*;
 use std::ops::Range;
 
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻";
@@ -141,14 +142,14 @@ fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
         .into_iter()
         .filter(|marker| has(marker) && !(latex && *marker == "\\\\"))
         .collect();
-    let mut start = 0;
-    for line in text.split_inclusive('\n') {
+    let in_line = |line: &str| {
+        let start = line.as_ptr() as usize - text.as_ptr() as usize;
         let mut body = line.trim_start();
         while let len @ 1.. = prompt_len(body) {
             body = body[len..].trim_start();
         }
         let indent = line.len() - body.len();
-        spans.extend((!line[..indent].trim().is_empty()).then_some(start..start + indent));
+        let prompt = (!line[..indent].trim().is_empty()).then_some(start..start + indent);
         let is_comment = |&(at, marker): &(usize, &str)| {
             let (before, after) = (body[..at].trim_end(), &body[at + marker.len()..]);
             let spaced = before.len() < at;
@@ -170,8 +171,12 @@ fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
         };
         let first =
             markers.iter().filter_map(|marker| body.match_indices(marker).find(is_comment)).map(|found| found.0).min();
-        spans.extend(first.map(|at| start + indent + at..start + line.len()));
-        start += line.len();
+        prompt.into_iter().chain(first.map(|at| start + indent + at..start + line.len()))
+    };
+    if text.len() < 1 << 20 {
+        spans.extend(text.split_inclusive('\n').flat_map(in_line));
+    } else {
+        spans.par_extend(text.par_split_inclusive('\n').flat_map_iter(in_line));
     }
     spans
 }

@@ -88,8 +88,8 @@ impl<'a> Variables<'a> {
     pub fn of(source: &'a Source, cells: &[&Span]) -> Result<Self> {
         let is_long = |cell: &&Span| cell.len() >= 2 * Source::PIECE;
         let long: Vec<Span> =
-            cells.iter().copied().filter(is_long).flat_map(|cell| source.between_terms(cell)).collect();
-        let pieces = cells.par_iter().copied().filter(|cell| !is_long(cell)).chain(&long);
+            cells.par_iter().copied().filter(is_long).flat_map_iter(|cell| source.between_terms(cell)).collect();
+        let pieces = cells.par_iter().copied().filter(|cell| !is_long(cell)).chain(long.par_iter().with_max_len(1));
         let found = pieces.fold(FxHashMap::default, |mut found, cell| {
             let first_letter = |at: usize| {
                 _ = found.entry(source.at(&(cell.start + at..cell.start + at + 1))).or_insert(cell.start + at)

@@ -20,7 +20,7 @@ pub enum Shape {
 
 /// In parallel, and with the first error in the text's order.
 pub fn in_order<S: Sync, T: Send>(parts: &[S], read: impl Fn(&S) -> Result<T> + Sync + Send) -> Result<Vec<T>> {
-    parts.par_iter().map(read).collect::<Vec<_>>().into_iter().collect()
+    parts.par_iter().with_max_len(1 + parts.len() / 256).map(read).collect::<Vec<_>>().into_iter().collect()
 }
 
 pub fn plain_integer(text: &str) -> Option<Int> {

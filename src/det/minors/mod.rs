@@ -106,7 +106,7 @@ fn expand(matrix: &PolyMatrix, frontier: &Frontier, layout: Arc<Layout>, context
             CLASS_COUNTS.iter().find(|&&count| count * TERMS_PER_CLASS >= expected).filter(|&&more| more > count)
         {
             count = more;
-            minors.par_iter_mut().for_each(|minor| minor.reclassify(words, count));
+            minors.par_iter_mut().with_max_len(1).for_each(|minor| minor.reclassify(words, count));
         }
         let class = |unit: usize| {
             let (sources, class) = (&next[unit / count].1, unit % count);

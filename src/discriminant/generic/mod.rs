@@ -251,38 +251,26 @@ impl Generic {
 
     /// The whole result in the usual order.
     pub fn gathered(&self, context: &Context) -> Result<Terms> {
-        let (mut gather, layout) = (Gather::default(), self.naming.layout.clone());
-        gather.compact = 24.0 * self.schedule.total() as f64 > context.limits.expanded_bytes;
-        self.stream(Some(&mut gather), &context.without_work_dir())?;
-        if gather.compact {
-            Runs::merge(layout, gather.runs, context.limits.chunk_terms)
-        } else {
-            Ok(Poly::concat(layout, gather.polys).into())
+        let (mut streams, layout) = (Vec::new(), self.naming.layout.clone());
+        self.stream(Some(&mut streams), &context.without_work_dir())?;
+        let chunks =
+            Vec::from_iter(streams.iter().flat_map(|terms| (0..terms.chunk_count()).map(move |index| (terms, index))));
+        if 24.0 * self.schedule.total() as f64 <= context.limits.expanded_bytes {
+            let polys =
+                chunks.into_par_iter().with_min_len(16).map(|(terms, index)| terms.with_chunk(index, Poly::slice));
+            return Ok(Poly::concat(layout, polys.collect::<Result<Vec<_>>>()?).into());
         }
+        let store = |(): &mut (), place: usize| {
+            chunks[place].0.with_chunk(chunks[place].1, |poly, _| Run::store(poly, &Storage::Memory))?
+        };
+        Runs::merge(layout, context.units(chunks.len(), store)?, context.limits.chunk_terms)
     }
 }
 
-#[derive(Default)]
-struct Gather {
-    compact: bool,
-    polys: Vec<Poly>,
-    runs: Vec<Run>,
-}
-
-impl Consumer for Gather {
+/// Keeps the slabs, which are smaller than their terms.
+impl Consumer for Vec<Terms> {
     fn take(&mut self, terms: &Terms) -> Result<()> {
-        let chunks = (0..terms.chunk_count()).into_par_iter();
-        if self.compact {
-            self.runs.extend(
-                chunks
-                    .map(|index| terms.with_chunk(index, |poly, _| Run::store(poly, &Storage::Memory))?)
-                    .collect::<Result<Vec<_>>>()?,
-            );
-        } else {
-            self.polys.extend(
-                chunks.map(|index| terms.with_chunk(index, |poly, _| poly.clone())).collect::<Result<Vec<_>>>()?,
-            );
-        }
+        self.push(terms.clone());
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ use crate::algebra::{Int, Poly};
 use crate::engine::runs::{Run, Runs};
 use crate::engine::{Context, Crt, Region, Storage, Terms};
 use crate::kernel::Prime;
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// One result for each of the black box's outputs.
@@ -22,23 +23,22 @@ pub fn assemble(
     // A piece is held about three times while it is sorted.
     let affordable = (context.working_bytes() / (3.0 * term_bytes + 4.0 * primes.len() as f64)) as usize;
     let piece = (affordable / plan.width())
-        .min(points.div_ceil(4 * context.threads))
+        .min(points.div_ceil(16 * context.threads - 12))
         .max(256usize.div_ceil(plan.width()).min(context.limits.chunk_terms));
     let polys = |index: usize| piece_of(plan, &crt, &coefficients, index * piece..points.min((index + 1) * piece));
     let outputs = 0..plan.black_box.outputs();
     if small {
         let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(polys(index)?.into_iter()))?;
-        let mut next_output =
-            || Poly::concat(layout.clone(), pieces.iter_mut().rev().filter_map(Iterator::next)).into();
-        return Ok(outputs.map(|_| next_output()).collect());
+        let by_output: Vec<Vec<Poly>> =
+            outputs.map(|_| pieces.iter_mut().rev().filter_map(Iterator::next).collect()).collect();
+        return Ok(by_output.into_par_iter().map(|pieces| Poly::concat(layout.clone(), pieces).into()).collect());
     }
     let stored = |index| polys(index)?.iter().map(|poly| Run::store(poly, storage)).collect::<Result<Vec<Run>>>();
     let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(stored(index)?.into_iter()))?;
     drop(coefficients);
     let chunk_terms = (affordable / 2).clamp(1, 4 * context.limits.chunk_terms);
-    outputs
-        .map(|_| Runs::merge(layout.clone(), pieces.iter_mut().filter_map(Iterator::next).collect(), chunk_terms))
-        .collect()
+    let by_output: Vec<Vec<Run>> = outputs.map(|_| pieces.iter_mut().filter_map(Iterator::next).collect()).collect();
+    by_output.into_par_iter().map(|runs| Runs::merge(layout.clone(), runs, chunk_terms)).collect()
 }
 
 fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {

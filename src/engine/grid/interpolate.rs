@@ -10,6 +10,7 @@ use crate::Result;
 use crate::engine::support::Place;
 use crate::engine::{Context, Region};
 use crate::kernel::{Buffer, Field, MAX_WIDTH, Prime};
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// Lines are gathered until they fill about this many lanes.
@@ -20,7 +21,7 @@ pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], context: &C
     // With many short lines, finding them costs as much as transforming them, so primes share the walk.
     let together = if plan.points.axes() > 2 { primes.len().min(4) } else { 1 };
     let groups = primes.len().div_ceil(together);
-    let share = (plan.points.len() * groups / (4 * context.threads)).max(4096 / plan.width());
+    let share = (plan.points.len() * groups / (12 * context.threads - 8)).max(4096 / plan.width());
     let mut waves = waves(&plan.points, (context.limits.task_words / plan.width() / together).min(share).max(1));
     // The order of the axes does not matter, and going back over them finds the last patterns still remembered.
     let states = context.states();
@@ -43,6 +44,7 @@ pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], context: &C
             })?;
         }
     }
+    states.into_par_iter().for_each(drop);
     Ok(())
 }
 

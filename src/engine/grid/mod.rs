@@ -140,7 +140,7 @@ fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
 /// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.
 fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region], context: &Context) -> Result<()> {
     let points = plan.points.len();
-    let for_balance = if context.threads > 1 { (32 * context.threads).div_ceil(primes.len()) } else { 1 };
+    let for_balance = if context.threads > 1 { (64 * context.threads).div_ceil(primes.len()) } else { 1 };
     let blocks = for_balance
         .min((plan.cost.sampling / plan.cost.setup) as usize + 1)
         .max((plan.cost.sampling / UNIT_COST) as usize)

@@ -3,10 +3,12 @@
 mod memory;
 mod monitor;
 mod options;
+mod pipeline;
 mod pool;
 
 pub use monitor::Monitor;
 pub use options::{Method, Options};
+pub use pipeline::pipeline;
 pub use pool::available_cores;
 
 use super::WorkDir;

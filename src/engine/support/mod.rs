@@ -55,7 +55,7 @@ impl Support {
             Shape::Tight { .. } => Frame::candidates(problem, &lattice),
             Shape::Box => vec![Frame::whole_box(problem, &lattice)],
         };
-        let supports = frames.into_iter().filter_map(|frame| {
+        let supports = frames.into_par_iter().filter_map(|frame| {
             let (points, cuts) = match shape {
                 Shape::Tight { hopeless } => cuts::carve(problem, &frame, extra, hopeless)?,
                 Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, 0),

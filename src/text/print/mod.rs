@@ -6,7 +6,7 @@ mod terms;
 use super::binary::{self, Frame};
 use crate::Result;
 use crate::algebra::{Fraction, Grid, Int, Poly};
-use crate::engine::{Context, Quotient, Terms};
+use crate::engine::{Context, Quotient, Terms, pipeline};
 use rayon::prelude::*;
 use std::io::Write;
 
@@ -329,12 +329,6 @@ impl<'a> Printer<'a> {
         )
     }
 
-    /// The chunks that are rendered at once: enough for even loads, where there are several threads and the memory.
-    fn batch(&self) -> usize {
-        let Context { threads, memory, .. } = *self.context;
-        if threads == 1 { 1 } else { (memory as usize >> 26).clamp(2 * threads, 12 * threads) }
-    }
-
     /// Continues a polynomial, which has `started` once it has a term.
     pub fn more_terms(&self, terms: &Terms, denominator: &Int, started: &mut bool, out: Out) -> Result<()> {
         let render = |index| {
@@ -342,25 +336,13 @@ impl<'a> Printer<'a> {
                 terms::render(self.format, &self.marks, &self.names, poly, range, denominator)
             })
         };
-        let (count, batch, mut ready) = (terms.chunk_count(), self.batch(), Vec::<Vec<u8>>::new());
-        // One batch is written while the next is rendered.
-        for first in (0..count + batch).step_by(batch) {
-            let write = || {
-                let mut texts = ready.iter_mut().filter(|text| !text.is_empty());
-                texts.try_for_each(|text| {
-                    out.write_all(if std::mem::replace(started, true) {
-                        text
-                    } else {
-                        terms::as_first(self.format, text)
-                    })
-                })
-            };
-            let (written, rendered) = rayon::join(write, || {
-                (first..count.min(first + batch)).into_par_iter().with_max_len(1).map(render).collect::<Result<_>>()
-            });
-            written?;
-            ready = rendered?;
+        let mut write = |mut text: Vec<u8>| {
+            let is_first = !text.is_empty() && !std::mem::replace(started, true);
+            Ok(out.write_all(if is_first { terms::as_first(self.format, &mut text) } else { &text })?)
+        };
+        match terms.chunk_count() {
+            1 => write(render(0)?),
+            count => pipeline(count, 3 * self.context.threads - 2, render, write),
         }
-        Ok(())
     }
 }
