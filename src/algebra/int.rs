@@ -21,6 +21,7 @@ impl Int {
     pub const ONE: Self = Self::Small(1);
 
     /// From a sign and little-endian 32-bit digits.
+    #[inline]
     pub fn from_digits(negative: bool, digits: &[u32]) -> Self {
         let len = digits.iter().rposition(|&digit| digit != 0).map_or(0, |top| top + 1);
         if len <= 3 {
@@ -282,7 +283,11 @@ impl From<u64> for Int {
 impl From<i128> for Int {
     #[inline]
     fn from(value: i128) -> Self {
-        i64::try_from(value).map_or_else(|_| Self::Big(Box::new(value.into())), Self::Small)
+        #[inline(never)]
+        fn big(value: i128) -> Int {
+            Int::Big(Box::new(value.into()))
+        }
+        if value == i128::from(value as i64) { Self::Small(value as i64) } else { big(value) }
     }
 }
 

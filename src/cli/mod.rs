@@ -24,7 +24,7 @@ mod session;
 mod solve;
 mod stream;
 
-use clap::{Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use flags::Flags;
 use input::Input;
 use polydet::engine::Job;
@@ -121,8 +121,16 @@ fn tell(message: impl std::fmt::Display) {
     _ = writeln!(std::io::stderr(), "{message}");
 }
 
+/// Copying the common options into every command is a tenth of a short run, so a command that comes first stands alone.
+fn parse() -> Cli {
+    let all = Cli::command();
+    let named = std::env::args_os().nth(1).and_then(|name| all.find_subcommand(name).cloned());
+    let parser = named.map_or(all, |named| Flags::augment_args(clap::Command::new("polydet")).subcommand(named));
+    Cli::from_arg_matches(&parser.get_matches()).unwrap_or_else(|error| error.exit())
+}
+
 pub fn main() -> ExitCode {
-    let Cli { command, flags } = Cli::parse();
+    let Cli { command, flags } = parse();
     match command.run(flags) {
         Err(error) if !error.is_closed_pipe() => {
             tell(format_args!("error: {error}"));

@@ -39,6 +39,8 @@ impl Session {
         if session.flags.timings && result.is_ok() {
             tell(report::timings(&monitor.take_timings(), start.elapsed().as_secs_f64()));
         }
+        // The process is about to end, and need not wait for its threads to.
+        std::mem::forget(session);
         result
     }
 

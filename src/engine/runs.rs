@@ -5,6 +5,7 @@ use super::{Region, Storage, Terms};
 use crate::Result;
 use crate::algebra::{Int, Layout, Poly};
 use rayon::prelude::*;
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -82,7 +83,9 @@ impl Runs {
     /// The sum of runs that share no key, in chunks of about `chunk_terms` terms.
     pub fn merge(layout: Arc<Layout>, mut runs: Vec<Run>, chunk_terms: usize) -> Result<Terms> {
         const SAMPLES_PER_CHUNK: usize = 8;
+        // Runs that do not overlap then give their chunks in order.
         runs.retain(|run| run.len > 0);
+        runs.sort_by_cached_key(|run| Reverse(run.key(0).ok()));
         let (gap, mut random) = (chunk_terms.div_ceil(SAMPLES_PER_CHUNK), fastrand::Rng::with_seed(0));
         let mut samples = Vec::new();
         for run in &runs {
@@ -119,7 +122,7 @@ impl Chunks for Runs {
 
     fn chunk(&self, index: usize) -> Result<Poly> {
         let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
-        for (run, terms) in self.chunks[index].iter().rev() {
+        for (run, terms) in &self.chunks[index] {
             self.runs[*run as usize].load(terms.start as usize..terms.end as usize, &mut keys, &mut coefficients)?;
         }
         Ok(Poly::from_terms(self.layout.clone(), keys, coefficients))

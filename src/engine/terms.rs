@@ -47,10 +47,14 @@ impl Terms {
                 let len = poly.task_terms();
                 Ok(visit(poly, index * len..poly.len().min((index + 1) * len)))
             }
-            Self::Stream(chunks, factor) => {
-                let chunk = chunks.chunk(index)?.times(factor);
-                Ok(visit(&chunk, 0..chunk.len()))
-            }
+            Self::Stream(..) => self.chunk(index).map(|chunk| visit(&chunk, 0..chunk.len())),
+        }
+    }
+
+    pub fn chunk(&self, index: usize) -> Result<Poly> {
+        match self {
+            Self::Expanded(_) => self.with_chunk(index, Poly::slice),
+            Self::Stream(chunks, factor) => Ok(chunks.chunk(index)?.times(factor)),
         }
     }
 

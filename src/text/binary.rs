@@ -139,8 +139,7 @@ pub fn write_terms(terms: &Terms, batch: usize, out: &mut dyn Write) -> Result<(
     const FRAME_WEIGHT: u64 = 1 << 17;
     let (count, mut pending) = (terms.chunk_count(), Poly::zero());
     for first in (0..count).step_by(batch) {
-        let chunks =
-            (first..count.min(first + batch)).into_par_iter().map(|index| terms.with_chunk(index, Poly::slice));
+        let chunks = (first..count.min(first + batch)).into_par_iter().map(|index| terms.chunk(index));
         pending = Poly::sum([&pending].into_iter().chain(&chunks.collect::<Result<Vec<_>>>()?));
         let (mut ends, mut weight) = (vec![0], 0);
         for (term, coefficient) in pending.coefficients().iter().enumerate() {

@@ -49,7 +49,7 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
         }
         (keys, coefficients)
     };
-    let pieces = (0..cells as usize).into_par_iter().step_by(len).rev().map(unpack).collect();
+    let pieces = (0..cells as usize).into_par_iter().step_by(len).map(unpack).collect();
     Some(Poly::from_pieces(layout, pieces))
 }
 

@@ -31,10 +31,7 @@ impl Poly {
         let keys =
             |(index, part): (usize, &Self)| part.offset_keys(&layout, power(index).as_slice(), u64::wrapping_add);
         let keys: Vec<Vec<u64>> = par_polys(&parts).enumerate().map(keys).collect();
-        let mut pieces = Vec::from_iter(keys.into_iter().zip(parts).map(|(keys, part)| (keys, part.coefficients)));
-        // Parts that do not overlap then need no further sorting.
-        pieces.sort_by(|a, b| b.0.get(..layout.words()).cmp(&a.0.get(..layout.words())));
-        Self::from_pieces(layout, pieces)
+        Self::from_pieces(layout, keys.into_iter().zip(parts).map(|(keys, part)| (keys, part.coefficients)).collect())
     }
 
     /// With one added if it has no constant term, for bounds that must allow for one.

@@ -9,6 +9,11 @@ use std::sync::Arc;
 /// The first word of a key; its second and last word, or else its place; and the coefficient.
 type Term = (u64, u64, Int);
 
+#[inline(always)]
+fn compare_keys(a: &[u64], b: &[u64]) -> Ordering {
+    a[0].cmp(&b[0]).then_with(|| a.iter().cmp(b))
+}
+
 impl Poly {
     /// The sum of parts that all have this layout.
     pub fn concat(layout: Arc<Layout>, parts: impl IntoIterator<Item = Self>) -> Self {
@@ -21,6 +26,8 @@ impl Poly {
             let (keys, coefficients) = pieces.pop().unwrap_or_default();
             return Self::from_terms(layout, keys, coefficients);
         }
+        // Sorted pieces that do not overlap then need no further sorting.
+        pieces.sort_by(|a, b| b.0.get(..layout.words()).cmp(&a.0.get(..layout.words())));
         let len = pieces.iter().map(|piece| piece.1.len()).sum();
         // Touching new pages costs more than the copying, so the threads share that too.
         let mut coefficients: Vec<Int> = (0..len).into_par_iter().with_min_len(TASK_TERMS).map(|_| Int::ZERO).collect();
@@ -45,7 +52,7 @@ impl Poly {
         let key = |place: usize| &keys[place * words..][..words];
         let in_order = |order: Ordering| {
             let holds = |place: usize| {
-                !coefficients[place].is_zero() && (place == 0 || key(place - 1).iter().cmp(key(place)) == order)
+                !coefficients[place].is_zero() && (place == 0 || compare_keys(key(place - 1), key(place)) == order)
             };
             if len < 2 * TASK_TERMS { (0..len).all(holds) } else { (0..len).into_par_iter().all(holds) }
         };

@@ -256,13 +256,10 @@ impl Generic {
         let chunks =
             Vec::from_iter(streams.iter().flat_map(|terms| (0..terms.chunk_count()).map(move |index| (terms, index))));
         if 24.0 * self.schedule.total() as f64 <= context.limits.expanded_bytes {
-            let polys =
-                chunks.into_par_iter().with_min_len(16).map(|(terms, index)| terms.with_chunk(index, Poly::slice));
+            let polys = chunks.into_par_iter().with_min_len(16).map(|(terms, index)| terms.chunk(index));
             return Ok(Poly::concat(layout, polys.collect::<Result<Vec<_>>>()?).into());
         }
-        let store = |(): &mut (), place: usize| {
-            chunks[place].0.with_chunk(chunks[place].1, |poly, _| Run::store(poly, &Storage::Memory))?
-        };
+        let store = |(): &mut (), place: usize| Run::store(&chunks[place].0.chunk(chunks[place].1)?, &Storage::Memory);
         Runs::merge(layout, context.units(chunks.len(), store)?, context.limits.chunk_terms)
     }
 }

@@ -14,7 +14,7 @@ const CHUNK: usize = 1 << 13;
 /// The variable of each coefficient, from the leading one; `None` stands for the number one.
 pub struct Naming {
     pub layout: Arc<Layout>,
-    /// The key of each variable.
+    /// For each word, that word of each variable's key.
     units: Vec<Vec<u64>>,
 }
 
@@ -23,16 +23,12 @@ impl Naming {
         let mut sorted: Vec<Var> = variables.iter().flatten().copied().collect();
         sorted.sort_unstable();
         let layout = Layout::new(sorted.into_iter().map(|var| (var, variables.len() as u64 - 1)));
-        let unit = |var: &Option<Var>| {
-            let mut key = vec![0; layout.words()];
-            var.and_then(|var| layout.slot(var)).iter().for_each(|slot| slot.add(&mut key, 1));
-            key
-        };
-        Self { units: variables.iter().map(unit).collect(), layout }
+        let keys: Vec<_> = variables.iter().map(|var| layout.key(var.map(|var| (var, 1)).as_slice())).collect();
+        Self { units: (0..layout.words()).map(|word| keys.iter().map(|key| key[word]).collect()).collect(), layout }
     }
 
     fn word(&self, word: usize, first: usize, exponents: &[u8]) -> u64 {
-        self.units[first..].iter().zip(exponents).map(|(unit, &exponent)| unit[word] * u64::from(exponent)).sum()
+        self.units[word][first..].iter().zip(exponents).map(|(unit, &exponent)| unit * u64::from(exponent)).sum()
     }
 }
 
@@ -77,7 +73,7 @@ impl Chunks for SlabChunks {
                 let value = values.get(place);
                 if value != 0 {
                     // Backwards, since everything is reversed below.
-                    keys.extend((0..words).rev().map(|word| outer[word] + naming.word(word, 0, &monomial[..inner])));
+                    (0..words).rev().for_each(|word| keys.push(outer[word] + naming.word(word, 0, &monomial[..inner])));
                     coefficients.push(value.into());
                 }
             }

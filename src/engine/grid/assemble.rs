@@ -30,7 +30,7 @@ pub fn assemble(
     if small {
         let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(polys(index)?.into_iter()))?;
         let by_output: Vec<Vec<Poly>> =
-            outputs.map(|_| pieces.iter_mut().rev().filter_map(Iterator::next).collect()).collect();
+            outputs.map(|_| pieces.iter_mut().filter_map(Iterator::next).collect()).collect();
         return Ok(by_output.into_par_iter().map(|pieces| Poly::concat(layout.clone(), pieces).into()).collect());
     }
     let stored = |index| polys(index)?.iter().map(|poly| Run::store(poly, storage)).collect::<Result<Vec<Run>>>();

@@ -1,5 +1,6 @@
 //! Results in each format. Long polynomials are rendered in parallel, a chunk at a time, and written in order.
 
+mod monomial;
 mod names;
 mod terms;
 

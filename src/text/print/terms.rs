@@ -1,7 +1,8 @@
 //! Terms as bytes.
 
+use super::monomial::Monomial;
 use super::{Format, Marks};
-use crate::algebra::{Int, Layout, Poly, Rational, Slot};
+use crate::algebra::{Int, Poly, Rational};
 use crate::text::{binary, decimal};
 use std::ops::Range;
 
@@ -42,63 +43,6 @@ pub(super) fn render(
         }
     }
     out
-}
-
-/// The text of the last monomial, each power with its product sign. Neighbours share their first powers.
-struct Monomial<'a> {
-    marks: &'a Marks,
-    layout: &'a Layout,
-    spellings: Vec<Vec<u8>>,
-    key: Option<&'a [u64]>,
-    text: Vec<u8>,
-    /// The slot of each power, and where its text starts.
-    powers: Vec<(usize, usize)>,
-}
-
-impl<'a> Monomial<'a> {
-    /// Spellings are copied in whole words, which is much faster than copying their exact length.
-    const WORD: usize = 8;
-
-    fn new(marks: &'a Marks, names: &[String], layout: &'a Layout) -> Self {
-        let spelling =
-            |slot: &Slot| [marks.times.as_bytes(), names[slot.var as usize].as_bytes(), &[0; Self::WORD]].concat();
-        Self {
-            marks,
-            layout,
-            spellings: layout.slots().iter().map(spelling).collect(),
-            key: None,
-            text: Vec::new(),
-            powers: Vec::new(),
-        }
-    }
-
-    #[inline]
-    fn spell(&mut self, key: &'a [u64]) -> &[u8] {
-        let first = self.key.replace(key).map_or(0, |previous| self.layout.first_difference(previous, key));
-        while let Some((_, start)) = self.powers.pop_if(|power| power.0 >= first) {
-            self.text.truncate(start);
-        }
-        self.layout.for_each_power_from(
-            first,
-            key,
-            #[inline(always)]
-            |slot, exponent| {
-                let (start, spelling) = (self.text.len(), &self.spellings[slot]);
-                self.powers.push((slot, start));
-                match spelling.first_chunk::<{ Monomial::WORD }>() {
-                    Some(word) if spelling.len() <= 2 * Self::WORD => self.text.extend_from_slice(word),
-                    _ => self.text.extend_from_slice(spelling),
-                }
-                self.text.truncate(start + spelling.len() - Self::WORD);
-                if exponent > 1 {
-                    self.marks.power[0].bytes().for_each(|byte| self.text.push(byte));
-                    decimal::write_word(exponent, &mut self.text);
-                    self.marks.power[1].bytes().for_each(|byte| self.text.push(byte));
-                }
-            },
-        );
-        &self.text
-    }
 }
 
 fn magnitude(format: Format, above: &Int, below: &Int, out: &mut Vec<u8>) {
