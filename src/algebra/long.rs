@@ -29,6 +29,7 @@ pub fn product(a: &BigInt, b: &BigInt) -> BigInt {
 }
 
 fn unsigned_product(a: &BigUint, b: &BigUint) -> BigUint {
+    // The times are those of the widest lanes; narrower ones move the threshold up.
     let by_transforms = a.bits().min(b.bits()) > 1500 && {
         let ([direct, transforms], simd) = (both_seconds(a.bits() as f64, b.bits() as f64), Simd::best());
         transforms * simd.seconds_per_product() < direct * 0.06e-9

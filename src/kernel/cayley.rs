@@ -1,136 +1,10 @@
-//! The inner loops of Cayley's recurrence, on exact integers of 64, 80 or 96 bits.
-//!
-//! An integer is stored with half its range added, so that the lanes' unsigned products serve. Sums keep one
-//! lane for each 32 bits, and carries are settled once, during the exact division.
+//! The inner loops of Cayley's recurrence. Sums keep one lane for each 32 bits of an integer, and carries are settled
+//! once, during the exact division.
 
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Buffer, Field, Simd};
-use rayon::iter::repeat_n;
-use rayon::prelude::*;
-
-/// Integers in two planes, with a vector's worth of padding at the end.
-#[derive(Clone, Default)]
-pub struct WideInts {
-    pub low: Vec<u64>,
-    /// `extra` values for each integer.
-    pub high: Vec<u16>,
-    /// The 16-bit digits above the low word: 0, 1 or 2.
-    extra: usize,
-}
-
-impl WideInts {
-    /// The values are unspecified until they are written.
-    pub fn new(len: usize, extra: usize) -> Self {
-        Self { low: vec![0; len + MAX_WIDTH], high: vec![0; (len + MAX_WIDTH) * extra], extra }
-    }
-
-    pub fn len(&self) -> usize {
-        self.low.len() - MAX_WIDTH
-    }
-
-    pub fn extra(&self) -> usize {
-        self.extra
-    }
-
-    /// One or more parts, joined in parallel.
-    pub fn concat(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 {
-            return parts.remove(0);
-        }
-        let (len, extra) = (parts.iter().map(Self::len).sum::<usize>() + MAX_WIDTH, parts[0].extra);
-        let (low, high) = (repeat_n(0, len).with_min_len(1 << 14), repeat_n(0, len * extra).with_min_len(1 << 16));
-        let mut whole = Self { low: low.collect(), high: high.collect(), extra };
-        let mut rest = (&mut whole.low[..], &mut whole.high[..]);
-        let share =
-            |part: &Self| rest.0.split_off_mut(..part.len()).zip(rest.1.split_off_mut(..part.len() * part.extra));
-        Vec::from_iter(parts.iter().filter_map(share)).into_par_iter().zip(parts).for_each(|((low, high), part)| {
-            low.copy_from_slice(&part.low[..low.len()]);
-            high.copy_from_slice(&part.high[..high.len()]);
-        });
-        whole
-    }
-
-    pub fn bytes_for(len: usize, extra: usize) -> usize {
-        (len + MAX_WIDTH) * (8 + 2 * extra)
-    }
-
-    fn bias(&self) -> u128 {
-        1 << (63 + 16 * self.extra)
-    }
-
-    #[inline]
-    pub fn get(&self, index: usize) -> i128 {
-        let high = self.high[index * self.extra..][..self.extra]
-            .iter()
-            .rev()
-            .fold(0, |high, &digit| high << 16 | u128::from(digit));
-        (high << 64 | u128::from(self.low[index])).wrapping_sub(self.bias()) as i128
-    }
-
-    pub fn fill(&mut self, range: std::ops::Range<usize>, value: i128) {
-        let stored = (value as u128).wrapping_add(self.bias());
-        self.low[range.clone()].fill(stored as u64);
-        let digits = [(stored >> 64) as u16, (stored >> 80) as u16];
-        match self.extra {
-            0 => {}
-            1 => self.high[range].fill(digits[0]),
-            _ => self.high.as_chunks_mut().0[range].fill(digits),
-        }
-    }
-
-    pub fn copy_from(&mut self, start: usize, source: &Self, from: usize, len: usize) {
-        self.low[start..][..len].copy_from_slice(&source.low[from..][..len]);
-        self.high[start * self.extra..][..len * self.extra]
-            .copy_from_slice(&source.high[from * self.extra..][..len * self.extra]);
-    }
-
-    #[inline(always)]
-    fn load<V: Lanes, const EXTRA: usize>(&self, at: usize) -> [V; 2] {
-        let mut digits = [0u32; MAX_WIDTH];
-        for (wide, own) in digits.iter_mut().zip(self.high[at * EXTRA..][..V::WIDTH * EXTRA].chunks_exact(EXTRA.max(1)))
-        {
-            *wide = if EXTRA == 1 { own[0].into() } else { bytemuck::cast([own[0], own[EXTRA / 2]]) };
-        }
-        [V::from_words(&self.low[at..]), V::load(&digits)]
-    }
-
-    /// The number of non-zero values, and the largest magnitude.
-    pub fn census(&self, simd: Simd) -> (usize, u128) {
-        const BLOCK: usize = 256;
-        let (mut zeros, mut largest) = (0, 0);
-        for start in (0..self.len()).step_by(BLOCK) {
-            let end = self.len().min(start + BLOCK);
-            let (count, bits) = on_lanes!(simd, V => {
-                let _ = V::WIDTH;
-                let (low, high) = (&self.low[start..end], &self.high[start * self.extra..end * self.extra]);
-                match self.extra {
-                    0 => tally(low.iter().map(|&low| (low ^ 1 << 63, (low >> 63) as i64 - 1))),
-                    1 => tally(low.iter().zip(high).map(|(&low, &high)| (low, i64::from(high) - (1 << 15)))),
-                    _ => tally(low.iter().zip(high.as_chunks::<2>().0).map(|(&low, &high)| (low, i64::from(bytemuck::cast::<_, u32>(high)) - (1 << 31)))),
-                }
-            });
-            zeros += count;
-            if bits >= largest {
-                largest = (start..end).map(|index| self.get(index).unsigned_abs()).fold(largest, u128::max);
-            }
-        }
-        (self.len() - zeros, largest)
-    }
-}
-
-/// The zeros among values in two's complement, and a bound on their magnitudes less one.
-#[inline(always)]
-fn tally(values: impl Iterator<Item = (u64, i64)>) -> (usize, u128) {
-    let (mut zeros, mut lows, mut highs) = (0, 0, 0);
-    for (low, high) in values {
-        zeros += usize::from(low | high as u64 == 0);
-        lows |= low ^ (high >> 63) as u64;
-        highs |= high ^ high >> 63;
-    }
-    (zeros, (highs as u128) << 64 | u128::from(lows))
-}
+use super::{Buffer, Field, Simd, WideInts};
 
 /// A contiguous run of sources with one weight. Target `t` takes the value at `t + shift`, wrapping.
 #[derive(Clone, Copy)]
@@ -175,7 +49,7 @@ impl Recurrence {
         out: &mut WideInts,
         targets: std::ops::Range<usize>,
     ) -> bool {
-        on_lanes!(self.simd, V => match out.extra {
+        on_lanes!(self.simd, V => match out.extra() {
             0 => self.apply_on::<V, 0>(streams, last, scattered, out, targets),
             1 => self.apply_on::<V, 1>(streams, last, scattered, out, targets),
             _ => self.apply_on::<V, 2>(streams, last, scattered, out, targets),
@@ -313,7 +187,7 @@ impl Substitution {
             let m = Montgomery::<V>::new(&self.field);
             let residues = self.scratch.vectors_mut::<V>(len / V::WIDTH);
             for (at, residue) in (start..).step_by(V::WIDTH).zip(residues.iter_mut()) {
-                let [low, high] = match values.extra {
+                let [low, high] = match values.extra() {
                     0 => values.load::<V, 0>(at),
                     1 => values.load::<V, 1>(at),
                     _ => values.load::<V, 2>(at),

@@ -120,6 +120,7 @@ fn butterflies<V: Lanes, const FORWARD: bool>(m: &Montgomery<V>, twiddle: u32, l
 #[inline(always)]
 fn multiply_piece<V: Lanes>(m: &Montgomery<V>, piece: &mut [V], window: &[u32; 2 * PIECE + 2]) {
     let factors: [u32; PIECE] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(piece));
+    // Loads from memory broadcast for free, and from a register they would not.
     let factors = std::hint::black_box(&factors);
     for (index, result) in piece.chunks_exact_mut(1).enumerate() {
         // These loads straddle cache lines, so each serves the even places, and with the next factor the odd ones.

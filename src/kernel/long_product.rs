@@ -14,7 +14,7 @@ const MAX_LEVELS: usize = (4 * MAX_TERMS / PIECE).ilog2() as usize;
 
 struct Primes {
     all: [Prime; 3],
-    /// For each level, that is for each power-of-two number of pieces.
+    /// For each power-of-two number of pieces.
     plans: [OnceLock<Plan>; MAX_LEVELS + 1],
 }
 

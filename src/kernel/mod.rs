@@ -28,9 +28,10 @@ mod simd;
 pub mod testing;
 mod toeplitz;
 mod untwist;
+mod wide_ints;
 
 pub use buffer::{Batch, Buffer};
-pub use cayley::{Recurrence, Scattered, Stream, Substitution, WideInts};
+pub use cayley::{Recurrence, Scattered, Stream, Substitution};
 pub use danilevsky::danilevsky;
 pub use digits::{Digits, Limbs};
 pub use eliminate::{determinant_cost, determinants};
@@ -49,3 +50,4 @@ pub use rows::divide_rows;
 pub use simd::{Simd, SimdLevel};
 pub use toeplitz::Toeplitz;
 pub use untwist::Untwist;
+pub use wide_ints::WideInts;

@@ -19,6 +19,15 @@ enum Side {
     Upper,
 }
 
+/// Some rows of −L or columns of U, from `line` of a block on, where they cross the block `stage`.
+#[derive(Clone, Copy)]
+struct Tile {
+    side: Side,
+    block: usize,
+    line: usize,
+    stage: usize,
+}
+
 /// The first block takes the remainder of the order, so that every later tile is whole.
 #[derive(Clone, Copy)]
 pub struct Blocks {
@@ -53,6 +62,7 @@ impl Blocks {
     }
 }
 
+/// Where a panel starts. Block b has room for 2b steps on each side.
 #[inline(always)]
 fn panel(block: usize, side: Side) -> usize {
     2 * block * (block + side as usize) - 2 * block
@@ -86,10 +96,10 @@ impl<V: Lanes> Factors<'_, V> {
             return tile;
         }
         if Self::WHOLE_TILES {
-            tile = self.sums::<4, BLOCK>(m, Side::Lower, block, 0, stage).0;
+            tile = self.sums::<4, BLOCK>(m, Tile { side: Side::Lower, block, line: 0, stage }).0;
         } else {
             for (half, rows) in tile.as_chunks_mut().0.iter_mut().enumerate() {
-                *rows = self.sums::<2, BLOCK>(m, Side::Lower, block, 2 * half, stage).0;
+                *rows = self.sums::<2, BLOCK>(m, Tile { side: Side::Lower, block, line: 2 * half, stage }).0;
             }
         }
         unrolled!(i < BLOCK => tile[i].iter_mut().for_each(#[inline(always)] |entry| *entry = m.reduce_short(m.fold(*entry))));
@@ -114,13 +124,14 @@ impl<V: Lanes> Factors<'_, V> {
         multiplier: &[[V; W]; W],
     ) {
         let pieces = (stage + 1) * BLOCK / LINES..self.blocks.count * BLOCK / LINES;
-        let place = |piece: usize| (piece * LINES / BLOCK, piece * LINES % BLOCK);
-        for (block, line) in pieces.clone().map(place) {
-            let (sums, products) = self.sums::<LINES, W>(m, Side::Upper, block, line, stage);
-            self.store(m, Side::Upper, block, line, stage, sums, products);
+        let tile =
+            |side: Side, piece: usize| Tile { side, block: piece * LINES / BLOCK, line: piece * LINES % BLOCK, stage };
+        for tile in pieces.clone().map(|piece| tile(Side::Upper, piece)) {
+            let (sums, products) = self.sums::<LINES, W>(m, tile);
+            self.store(m, tile, sums, products);
         }
-        for (block, line) in pieces.map(place) {
-            let (mut sums, products) = self.sums::<LINES, W>(m, Side::Lower, block, line, stage);
+        for tile in pieces.map(|piece| tile(Side::Lower, piece)) {
+            let (mut sums, products) = self.sums::<LINES, W>(m, tile);
             if stage > 0 {
                 unrolled!(i < LINES => unrolled!(j < W => sums[i][j] = m.reduce_loosely(sums[i][j])));
             }
@@ -129,20 +140,16 @@ impl<V: Lanes> Factors<'_, V> {
                 let (multiplier, row) = (std::hint::black_box(multiplier), std::mem::replace(&mut sums[i], [V::zero(); W]));
                 unrolled!(k < W => unrolled!(j < W => sums[i][j] = sums[i][j].add(row[k].mul_low(multiplier[k][j]))));
             });
-            self.store(m, Side::Lower, block, line, stage, sums, W + W * products / SHORT_PRODUCTS);
+            self.store(m, tile, sums, W + W * products / SHORT_PRODUCTS);
         }
     }
 
-    /// For some lines of a block from `line` on, their entries across `stage` plus the products of the earlier stages.
-    /// Also returns how many products a sum is worth at most.
+    /// A tile's entries plus the products of the earlier stages, and how many products such a sum is worth at most.
     #[inline(always)]
     fn sums<const LINES: usize, const W: usize>(
         &self,
         m: &Montgomery<V>,
-        side: Side,
-        block: usize,
-        line: usize,
-        stage: usize,
+        Tile { side, block, line, stage }: Tile,
     ) -> ([[V; W]; LINES], usize) {
         let (along, across) = (self.blocks.start(block) + line, self.blocks.start(stage));
         // Only the first stage is narrow.
@@ -184,14 +191,10 @@ impl<V: Lanes> Factors<'_, V> {
     }
 
     #[inline(always)]
-    #[expect(clippy::too_many_arguments)]
     fn store<const LINES: usize, const W: usize>(
         &mut self,
         m: &Montgomery<V>,
-        side: Side,
-        block: usize,
-        line: usize,
-        stage: usize,
+        Tile { side, block, line, stage }: Tile,
         sums: [[V; W]; LINES],
         products: usize,
     ) {
