@@ -22,4 +22,4 @@ pub use int::{Int, log2_sum};
 pub use layout::{Layout, Slot, Var, merge_powers};
 pub use matrix::{Grid, Lines, is_odd};
 pub use poly::{Accumulator, Poly, PolyBuilder, kronecker_seconds, par_polys, variables_of};
-pub use rational::Rational;
+pub use rational::{Denominator, Rational};

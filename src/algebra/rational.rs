@@ -1,6 +1,7 @@
 //! Rational numbers.
 
 use super::Int;
+use rayon::prelude::*;
 use std::ops;
 
 /// In lowest terms, with a positive denominator.
@@ -10,13 +11,39 @@ pub struct Rational {
     denominator: Int,
 }
 
+/// A denominator, with a multiple of what it has in common with any of its non-zero numerators. That divides it.
+#[derive(Clone, Copy)]
+pub struct Denominator<'a> {
+    pub value: &'a Int,
+    pub cancelling: &'a Int,
+}
+
+impl<'a> Denominator<'a> {
+    pub const ONE: Self = Self::of(&Int::ONE);
+
+    pub const fn of(value: &'a Int) -> Self {
+        Self { value, cancelling: value }
+    }
+
+    /// One long gcd, with the numerators' product, in place of one for each. It is short for unrelated numbers.
+    pub fn cancelling_part<'b>(value: &Int, numerators: impl ParallelIterator<Item = &'b Int>) -> Int {
+        let times = |a: Int, b: &Int| &(&a * b) % value;
+        let products = numerators.filter(|numerator| !numerator.is_zero()).fold(|| Int::ONE, times);
+        products.reduce(|| Int::ONE, |a, b| times(a, &b)).gcd(value)
+    }
+}
+
 impl Rational {
     pub const ZERO: Self = Self { numerator: Int::ZERO, denominator: Int::ONE };
     pub const ONE: Self = Self { numerator: Int::ONE, denominator: Int::ONE };
 
     /// `denominator` must not be zero.
     pub fn new(numerator: &Int, denominator: &Int) -> Self {
-        let gcd = numerator.gcd(denominator);
+        Self::over(numerator, Denominator::of(denominator))
+    }
+
+    pub fn over(numerator: &Int, Denominator { value: denominator, cancelling }: Denominator) -> Self {
+        let gcd = numerator.gcd(if numerator.is_zero() { denominator } else { cancelling });
         let divisor = if denominator.is_negative() { -gcd } else { gcd };
         Self { numerator: numerator / &divisor, denominator: denominator / &divisor }
     }

@@ -6,10 +6,16 @@ mod numbers;
 
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, Rational, System, Var, log2_sum};
 use crate::det::{self, PolyMatrix, components, share_denominators};
-use crate::engine::{Choice, Context, Magnitude, Method, Quotient, Task, check, hadamard_bits, interpolation};
+use crate::engine::{
+    Choice, Context, Magnitude, Method, Quotient, Task, check, hadamard_bits, interpolation, may_beat,
+};
 use crate::{Error, Result};
 use black_box::{Characteristic, Coefficients};
 use std::sync::Arc;
+
+/// From this order on, a band that reaches this far from the diagonal may be expanded faster than it is reduced.
+const LEAST_BANDED: usize = 200;
+const BAND_REACH: usize = 3;
 
 /// Plans the polynomial in the variable `name`, with its check. Returns the result's names too.
 pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<(Names, Task<Quotient>)> {
@@ -111,16 +117,20 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
         det::times_factor(shifted, Fraction::ONE, names, &context.with_method(method))
     };
     let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"));
+    if n == 1 {
+        return by_determinant(Method::Auto);
+    }
+    // As a determinant it is a job for interpolation in one more variable, or for minors.
+    let is_banded =
+        || (0..n).all(|i| (BAND_REACH + 1..n - BAND_REACH).all(|offset| block.is_zero(i, (i + offset) % n)));
+    let promising = n <= 6 || names.len() > 1 || n >= LEAST_BANDED && is_banded();
+    choice.offer_if(promising, Method::Auto, || by_determinant(Method::Auto).map(Task::as_one_step));
     match &*block {
-        _ if n == 1 => return by_determinant(Method::Auto),
         Entries::Integers(matrix) => {
             numbers::offer(&mut choice, matrix.clone(), vec![Int::ONE; n].into(), var, context)
         }
         Entries::General(matrix) => offer_cleared(&mut choice, matrix.clone(), var, names, context)?,
     }
-    // As a determinant it is a job for interpolation in one more variable, or for minors.
-    let promising = n <= 6 || names.len() > 1;
-    choice.offer_if(promising, Method::Auto, || by_determinant(Method::Auto).map(Task::as_one_step));
     for method in [Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss] {
         choice.offer_if(false, method, || by_determinant(method).map(Task::as_one_step));
     }
@@ -153,16 +163,19 @@ fn offer_cleared(
     let block = Block { var, over: Int::product(&denominators), stretch };
     // Many different denominators make their common multiple large; `auto` then leaves this way out.
     let budget = if context.options.method == Method::Auto { 2e6 } else { context.memory / (n * n) as f64 };
+    let (rival_seconds, polys) = (choice.best_seconds(), cleared.try_map(|entry| entry.clone().expand(budget)));
+    let polys = polys.map(|polys| Arc::new(PolyMatrix::new(polys)));
+    let promising = polys.as_ref().ok().is_none_or(|polys| may_beat(&polys.distinct, rival_seconds));
     for method in [Method::Hessenberg, Method::Danilevsky] {
-        choice.offer_if(method == Method::Hessenberg, method, || {
-            let polys = Arc::new(PolyMatrix::new(cleared.try_map(|entry| entry.clone().expand(budget))?));
+        choice.offer_if(method == Method::Hessenberg && promising, method, || {
+            let polys = polys.clone()?;
             let magnitude = magnitude(polys.measure(Poly::log2_norm), &denominators);
             let black_box = Coefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
             let task = interpolation(
                 Arc::new(Characteristic::new(polys, black_box)),
                 magnitude,
                 Method::Newton,
-                1e3,
+                rival_seconds,
                 names,
                 context,
             )?;

@@ -3,7 +3,7 @@
 
 use super::{Session, output};
 use polydet::Result;
-use polydet::algebra::Int;
+use polydet::algebra::Denominator;
 use polydet::algebra::modular::{Modulus, Point};
 use polydet::discriminant::generic::Consumer;
 use polydet::engine::{Terms, check};
@@ -119,7 +119,7 @@ impl Consumer for Stream<'_> {
             .collect::<Result<Vec<_>>>()?
             .into_iter()
             .fold(self.value, |sum, value| self.point.modulus.add(sum, value));
-        self.printer.more_terms(terms, &Int::ONE, &mut self.started, out)
+        self.printer.more_terms(terms, Denominator::ONE, &mut self.started, out)
     }
 
     fn checkpoint(&mut self) -> Result<Vec<u64>> {

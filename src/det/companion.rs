@@ -4,7 +4,7 @@
 //! the determinant, with certainty; if not, the attempt shows nothing.
 
 use super::PolyMatrix;
-use crate::algebra::{Grid, Int, Poly, Var};
+use crate::algebra::{Grid, Int, Poly, Var, variables_of};
 use crate::engine::{Context, Goal, Magnitude, ModMatrix, Task, prime_by_prime};
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
 use rayon::prelude::*;
@@ -21,8 +21,8 @@ pub struct Companion {
 }
 
 impl Companion {
-    pub fn of(matrix: &Arc<PolyMatrix>, variables: &[Var]) -> Option<Self> {
-        let &[var] = variables else { return None };
+    pub fn of(matrix: &Arc<PolyMatrix>) -> Option<Self> {
+        let [var] = variables_of(&matrix.distinct)[..] else { return None };
         let degree = matrix.distinct.iter().map(Poly::total_degree).max()?;
         ((degree + 1) as f64 * matrix.slots.entries().len() as f64 <= MAX_COEFFICIENTS).then(|| Self {
             matrix: matrix.clone(),
@@ -83,7 +83,7 @@ fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: 
             shift(prime, moved.row_mut(i), n, origin);
         }
         moved.eliminate(Goal::Echelon, threaded);
-        (moved.rank() == n && moved.column_order[..n].iter().all(|&column| column < n)).then_some((origin, moved))
+        moved.pivots_lead().then_some((origin, moved))
     })?;
     // These rows take the last d terms of the series to the next, and one more row projects them.
     let mut step = ModMatrix::zero(simd, prime, n + 1, size);

@@ -3,7 +3,7 @@
 use super::interpolate::{Elimination, PolyMatrix};
 use super::{bareiss, growth::Growth, minors::Minors};
 use crate::Result;
-use crate::algebra::{Grid, Int, Poly, Rational};
+use crate::algebra::{Grid, Int, Rational};
 use crate::engine::lifting::{self, Factored};
 use crate::engine::{
     Choice, Context, Estimate, Goal, IntMatrix, Magnitude, Method, Task, across_primes, hadamard_bits, prime_by_prime,
@@ -14,6 +14,7 @@ use std::sync::Arc;
 /// A job shorter than this is not worth testing for singularity first.
 const QUICK_SECONDS: f64 = 0.002;
 
+/// Expansion by minors is considered up to this order, or up to this many entries a row.
 const MAX_EXPANDED: usize = 12;
 
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
@@ -24,13 +25,20 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     choice.offer(Method::Multimodular, || {
         Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
     });
-    // Without divisions, a tiny matrix of long entries needs the fewest products.
-    choice.offer_if(n <= MAX_EXPANDED && bits > 1e3 * n as f64, Method::Minors, || {
-        let polys = Arc::new(PolyMatrix::new(matrix.map(|entry| Poly::constant(entry.clone()))));
-        let task = Minors::new(&polys, &Growth::new(&polys)).plan(0.0);
+    choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
+    // Without divisions, a tiny matrix of long entries needs the fewest products; a narrow band has few minors.
+    let rival_seconds = choice.best_seconds();
+    let promising = if n <= MAX_EXPANDED {
+        bits > 1e3 * n as f64
+    } else {
+        rival_seconds > QUICK_SECONDS
+            && matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(MAX_EXPANDED * n).is_none()
+    };
+    choice.offer_if(promising, Method::Minors, || {
+        let polys = Arc::new(PolyMatrix::of_integers(&matrix));
+        let task = Minors::new(&polys, &Growth::new(&polys)).plan(rival_seconds);
         Ok(task.then(|value, _| Ok(value.leading_coefficient().clone())))
     });
-    choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
     choice.decide()
 }
 

@@ -1,6 +1,6 @@
 //! A matrix of polynomials as a problem for the engine.
 
-use crate::algebra::{Grid, Poly, par_polys};
+use crate::algebra::{Grid, Int, Poly, par_polys};
 use crate::engine::{BlackBox, Lattice, Problem, difference, heaviest_assignment, intern};
 use crate::kernel::{self, Batch, Field};
 use rayon::prelude::*;
@@ -40,6 +40,16 @@ impl PolyMatrix {
         let order = entries.rows();
         let (distinct, slots) = intern(entries.into_entries());
         Self { distinct, slots: Grid::new(order, order, slots) }
+    }
+
+    /// Only the zeros are stored once.
+    pub fn of_integers(entries: &Grid<Int>) -> Self {
+        let mut distinct = vec![Poly::zero()];
+        let slots = entries.map(|entry| {
+            distinct.extend((!entry.is_zero()).then(|| Poly::constant(entry.clone())));
+            if entry.is_zero() { 0 } else { distinct.len() as u32 - 1 }
+        });
+        Self { distinct, slots }
     }
 
     pub fn order(&self) -> usize {

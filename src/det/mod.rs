@@ -6,7 +6,7 @@ mod blocks;
 mod companion;
 mod factors;
 mod growth;
-mod integer;
+pub mod integer;
 mod interpolate;
 mod minors;
 mod pivots;

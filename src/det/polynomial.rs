@@ -6,16 +6,10 @@ use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
 use super::{bareiss, pivots};
 use crate::Result;
-use crate::algebra::{Grid, Poly, variables_of};
-use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, hadamard_bits, interpolation};
+use crate::algebra::{Grid, Poly};
+use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, hadamard_bits, interpolation, may_beat};
 use std::sync::Arc;
 
-/// The share of the best estimate so far that looking for something better may take.
-const SEARCH_SHARE: f64 = 0.005;
-/// Finding a support takes about this long, times the cube of the number of variables.
-const SUPPORT_SECONDS: f64 = 4e-7;
-/// And interpolation takes at least this long for each term of the entries.
-const TERM_SECONDS: f64 = 1e-7;
 const PIVOT_SHARE: f64 = 0.25;
 const MAX_PIVOT_SECONDS: f64 = 20.0;
 
@@ -52,7 +46,7 @@ fn offer_methods(
     pivots: Option<usize>,
 ) {
     let noted = |task: Task<Terms>| task.detail(pivots.map(|count| ("after constant pivots", count.to_string())));
-    let (growth, variables) = (Growth::new(matrix), variables_of(&matrix.distinct));
+    let growth = Growth::new(matrix);
     let (minors, bareiss) = (Minors::new(matrix, &growth), bareiss::polynomials(matrix.clone(), &growth));
     let rival_seconds = if context.options.method == Method::Auto {
         minors.estimate(0.0).seconds.min(bareiss.seconds())
@@ -67,13 +61,11 @@ fn offer_methods(
             Ok(task.then(|mut outputs, _| Ok(outputs.remove(0))))
         }
     };
-    let terms: usize = matrix.distinct.iter().map(Poly::len).sum();
-    let worth_planning =
-        rival_seconds > SUPPORT_SECONDS * (variables.len() as f64).powi(3) + TERM_SECONDS * terms as f64;
+    let worth_planning = may_beat(&matrix.distinct, rival_seconds);
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
         choice.offer_if(method == Method::Newton && worth_planning, method, || interpolate(method, context).map(noted));
     }
-    let companion = Companion::of(matrix, &variables);
+    let companion = Companion::of(matrix);
     let promising = companion.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());
     choice.offer_if(promising, Method::Krylov, || {
         let Some(companion) = companion else { return interpolate(Method::Newton, context) };
@@ -86,7 +78,7 @@ fn offer_methods(
         let scale = magnitude.scale.clone();
         Ok(noted(task.then(move |poly, _| Ok(poly.scaled(scale.numerator()).divided_by(scale.denominator()).into()))))
     };
-    let planning_seconds = choice.best_seconds() * SEARCH_SHARE;
-    choice.offer(Method::Minors, || scaled(minors.plan(planning_seconds)));
+    let best_seconds = choice.best_seconds();
+    choice.offer(Method::Minors, || scaled(minors.plan(best_seconds)));
     choice.offer(Method::Bareiss, || scaled(bareiss));
 }

@@ -23,7 +23,10 @@ pub fn across_primes(
     // Past the second-level cache, every lane's matrix comes from slower memory.
     let slowdown = 1.0 + (working_bytes / 1e8).min(1.0);
     let products = (black_box.cost() * slowdown + 1.1 * digits + 12.0 * count) * primes.next_multiple_of(width) as f64;
-    let seconds = products * context.simd.seconds_per_product() + 7e-7 * primes as f64 + Crt::seconds(primes, outputs);
+    let seconds = products * context.simd.seconds_per_product()
+        + 7e-7 * primes as f64
+        + magnitude.scale_seconds()
+        + Crt::seconds(primes, outputs);
     let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64
         + 8.0 * digits
         + 12.0 * outputs * primes as f64;

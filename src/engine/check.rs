@@ -46,12 +46,15 @@ pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
     let (n, mut det) = (a.rows(), m.one());
     // `a` becomes L, and `upper[j]` is column j of U.
     let mut upper: Vec<Vec<u64>> = vec![Vec::new(); n];
+    // A banded matrix's inner products are short without their leading zeros.
+    let zeros = |values: &[u64]| values.iter().take_while(|&&value| value == 0).count();
     let least_parallel = 1 + 20_000 / (PANEL * n + 1);
     for start in (0..n).step_by(PANEL) {
         let end = n.min(start + PANEL);
         a.entries_mut()[start * n..].par_chunks_mut(n).with_min_len(least_parallel).with_max_len(PANEL).for_each(
             |row| {
-                (start..end).for_each(|j| row[j] = m.sub(row[j], m.dot(&row[..start], &upper[j])));
+                let first = zeros(&row[..start]);
+                (start..end).for_each(|j| row[j] = m.sub(row[j], m.dot(&row[first..start], &upper[j][first..])));
             },
         );
         for k in start..end {
@@ -70,7 +73,11 @@ pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
         }
         upper[end..].par_iter_mut().enumerate().with_min_len(least_parallel).with_max_len(PANEL).for_each(
             |(offset, column)| {
-                (start..end).for_each(|i| column.push(m.sub(a[(i, end + offset)], m.dot(&a.row(i)[..i], column))));
+                let first = zeros(column);
+                for row in (start..end).map(|i| a.row(i)) {
+                    let known = m.dot(&row[first..column.len()], &column[first..]);
+                    column.push(m.sub(row[end + offset], known));
+                }
             },
         );
     }

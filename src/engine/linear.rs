@@ -149,7 +149,12 @@ impl ModMatrix {
         matrix
     }
 
-    /// Of a square matrix, after `eliminate`.
+    /// After `eliminate`: whether the square block on the left is regular.
+    pub fn pivots_lead(&self) -> bool {
+        self.rank() == self.rows && self.column_order[..self.rows].iter().all(|&column| column < self.rows)
+    }
+
+    /// Of a square matrix or of a block whose pivots lead, after `eliminate`.
     pub fn determinant(&self) -> u32 {
         if self.rank() == self.rows { self.pivot_product } else { 0 }
     }

@@ -23,7 +23,7 @@ mod work_dir;
 pub use across_primes::{across_primes, prime_by_prime};
 pub use assignment::heaviest_assignment;
 pub use crt::Crt;
-pub use grid::interpolation;
+pub use grid::{interpolation, may_beat};
 pub use hadamard::{hadamard_bits, log2_lengths};
 pub use linear::{Goal, IntMatrix, ModMatrix};
 pub use problem::{BlackBox, Magnitude, Problem, intern};

@@ -31,6 +31,12 @@ impl Magnitude {
         Err(Error::limit(format!("there are too few suitable primes for coefficients of {:.0} bits", self.bits)))
     }
 
+    /// For reducing the scale, and what must be avoided, modulo all the primes.
+    pub fn scale_seconds(&self) -> f64 {
+        let bits = self.scale.numerator().bits() + self.scale.denominator().bits() + self.avoid.bits();
+        1.2e-9 * (bits / 64) as f64 * self.prime_count() as f64
+    }
+
     /// The scale modulo one of its primes.
     pub fn scale_modulo(&self, prime: Prime) -> u32 {
         let numerator = prime.residue(self.scale.numerator());

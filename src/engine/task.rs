@@ -132,6 +132,11 @@ impl<T: Send + 'static> Task<T> {
         self
     }
 
+    pub fn longer_by(mut self, seconds: f64) -> Self {
+        self.steps[0].estimates[0].seconds += seconds;
+        self
+    }
+
     pub fn fits(&self, context: &Context) -> bool {
         self.steps.iter().all(|step| step.estimates[0].bytes <= context.memory)
     }

@@ -117,7 +117,12 @@ fn solutions_satisfy_their_systems() {
         };
         let (a, x) = (block(n), block(count));
         let solve = |b: &str| {
-            polydet::solve(&nested(&a).parse().unwrap(), &b.parse().unwrap(), &options(Method::Auto)).unwrap()
+            let methods = [Method::Auto, Method::Hensel, Method::Multimodular, Method::Minors];
+            let [first, others @ ..] = methods.map(|method| {
+                polydet::solve(&nested(&a).parse().unwrap(), &b.parse().unwrap(), &options(method)).unwrap()
+            });
+            assert!(others.iter().all(|other| other.to_string() == first.to_string()));
+            first
         };
         assert_eq!(solve(&nested(&naive::product(&a, &x))).to_string(), nested(&x));
         let found = solve(&nested(&x)).to_rows().unwrap();
@@ -128,13 +133,22 @@ fn solutions_satisfy_their_systems() {
             );
         }
     }
-    assert_eq!(ok(&["solve", "-e", "[[1/2, 1/3], [0.25, 536870909]]", "-e", "[1/2, 1/4]"]), "[[1], [0]]");
-    assert_eq!(
-        ok(&["solve", "-e", "[[536870909, 0], [0, 6]]", "-e", "[[1, 0], [0, 4]]"]),
-        "[[1/536870909, 0], [0, 2/3]]"
-    );
-    assert_eq!(ok(&["solve", "-e", "[]", "-e", "[]"]), "[]");
-    fails(&["solve", "-e", "[[1, 2], [2, 4]]", "-e", "[1, 2]"], 2, "singular");
+    for method in ["auto", "hensel", "multimodular", "minors"] {
+        let solve = |a, b| ok(&["solve", "-e", a, "-e", b, "--method", method]);
+        assert_eq!(solve("[[1/2, 1/3], [0.25, 536870909]]", "[1/2, 1/4]"), "[[1], [0]]");
+        // Singular modulo the first prime.
+        assert_eq!(solve("[[536870909, 0], [0, 6]]", "[[1, 0], [0, 4]]"), "[[1/536870909, 0], [0, 2/3]]");
+        assert_eq!(solve("[[0, 2], [3, 0]]", "[[0, 1], [0, -1]]"), "[[0, -1/3], [0, 1/2]]");
+        assert_eq!(
+            solve("[[2^70*3, 0], [0, -2^70]]", "[[0, 6], [2^69, 3]]"),
+            format!("[[0, 1/{}], [-1/2, -3/{}]]", 1u128 << 69, 1u128 << 70)
+        );
+        assert_eq!(solve("[]", "[]"), "[]");
+        for a in ["[[1, 2], [2, 4]]", "[[0, 0], [0, 0]]", "[[0, 1], [0, 10^90]]"] {
+            fails(&["solve", "-e", a, "-e", "[[1, 0], [2, 1]]", "--method", method], 2, "singular");
+        }
+    }
+    fails(&["solve", "-e", "[[1]]", "-e", "[1]", "--method", "newton"], 2, "does not apply");
     fails(&["solve", "-e", "[[1, 2], [2, 5]]", "-e", "[1, 2, 3]"], 2, "B has 3");
     fails(&["solve", "-e", "[[1, y], [2, 5]]", "-e", "[1, 2]"], 2, "variable y");
 }
@@ -233,5 +247,36 @@ fn matrix_market_and_sms() {
         ("2 2 M\n1 1 1\n".into(), 2, "cut short"),
     ] {
         fails(&["det", "-e", &text], status, message);
+    }
+}
+
+#[test]
+fn every_method_stores_the_same_inverse() {
+    let hilbert = nested(&square(12, |i, j| format!("{}/{}", 5 + i * i, i + j + 1)));
+    let identity = nested(&square(12, |i, j| u8::from(i == j)));
+    let stored = ["hensel", "multimodular", "minors"].map(|method| {
+        let arguments = ["solve", "-e", &hilbert, "-e", &identity, "--format", "binary", "--method", method];
+        program().args(arguments).output().unwrap().stdout
+    });
+    assert!(stored.iter().all(|bytes| *bytes == stored[0]));
+    // The corner of the inverse of Hilbert's matrix is n².
+    assert!(run_with_input(&["eval", "-"], &stored[0]).out.starts_with("[[144/5, "));
+}
+
+/// With ones beside the diagonal, each determinant follows from the two before it.
+#[test]
+fn long_bands_are_expanded() {
+    let (n, diagonal) = (300, |i: usize| (i * i % 1009) as i64 - 500);
+    let band = nested(&square(n, |i, j| if i == j { diagonal(i) } else { i64::from(i.abs_diff(j) == 1) }));
+    let continuant = |x: &Naive| {
+        let step = |[before, last]: [Naive; 2], i| {
+            let next = last.times(&Naive::constant(-diagonal(i)).plus(x)).plus(&before.negated());
+            [last, next]
+        };
+        (0..n).fold([Naive::default(), Naive::constant(1)], step)[1].to_string()
+    };
+    for (command, x) in [("det", Naive::default()), ("charpoly", Naive::power(X, 1))] {
+        assert_eq!(run_with_input(&[command, "-"], band.as_bytes()).out.trim_end(), continuant(&x));
+        assert!(run_with_input(&[command, "-", "--plan"], band.as_bytes()).out.contains("minors"));
     }
 }

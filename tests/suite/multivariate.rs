@@ -213,6 +213,8 @@ fn jobs_over_the_budget_are_refused_or_stopped() {
 
 #[test]
 fn many_symbols_go_to_minors_without_a_search_for_a_support() {
-    let plan = ok(&["det", "--plan", "-e", &nested(&square(8, |i, j| format!("m{i}{j}")))]);
-    assert!(plan.contains("minors") && !plan.contains("newton"), "{plan}");
+    for (command, n, other) in [("det", 8, "newton"), ("charpoly", 6, "hessenberg")] {
+        let plan = ok(&[command, "--plan", "-e", &nested(&square(n, |i, j| format!("m{i}{j}")))]);
+        assert!(plan.contains("minors") && !plan.contains(other), "{plan}");
+    }
 }

@@ -18,6 +18,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// its factors' classes, so each class of a new minor is a task of its own, with a table that fits in the cache.
 const CLASS_COUNTS: [usize; 6] = [1, 11, 61, 373, 2213, 13163];
 const TERMS_PER_CLASS: usize = 8000;
+/// The share of a rival's time that the estimate may take.
+const SEARCH_SHARE: f64 = 0.005;
 
 /// Unsorted terms.
 #[derive(Clone, Default)]
@@ -68,14 +70,14 @@ impl<'a> Minors<'a> {
         Self { matrix, growth, frontier: Frontier::new(matrix) }
     }
 
-    /// `planning_seconds` is how long the estimate may take.
-    pub fn estimate(&self, planning_seconds: f64) -> Estimate {
-        cost::estimate(self.matrix, self.growth, &self.frontier, planning_seconds)
+    /// `rival_seconds` is what another method would take, which limits the work on this estimate.
+    pub fn estimate(&self, rival_seconds: f64) -> Estimate {
+        cost::estimate(self.matrix, self.growth, &self.frontier, rival_seconds * SEARCH_SHARE)
     }
 
-    pub fn plan(self, planning_seconds: f64) -> Task<Poly> {
+    pub fn plan(self, rival_seconds: f64) -> Task<Poly> {
         let (estimate, matrix, layout) =
-            (self.estimate(planning_seconds), self.matrix.clone(), Layout::new(self.growth.degrees()));
+            (self.estimate(rival_seconds), self.matrix.clone(), Layout::new(self.growth.degrees()));
         let frontier = self.frontier;
         Task::new(estimate, move |context| context.stage("minors", || expand(&matrix, &frontier, layout, context)))
     }

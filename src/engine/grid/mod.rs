@@ -16,7 +16,7 @@ mod vandermonde;
 use super::primes::{fingerprint, in_rounds};
 use super::support::{Shape, Support};
 use super::{Context, Magnitude, Method, Problem, Region, Storage, Task, Terms, across_primes};
-use crate::algebra::{Grid, Int, Poly, Var};
+use crate::algebra::{Grid, Int, Poly, Var, variables_of};
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::{Error, Result};
 use evaluator::Evaluator;
@@ -31,6 +31,17 @@ const UNIT_COST: f64 = 3e8;
 
 /// Cutting planes will not make up for this many points for each second that another method takes.
 const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
+
+/// Finding a support takes about this long, times the cube of the number of variables.
+const SUPPORT_SECONDS: f64 = 4e-7;
+/// And interpolation takes at least this long for each term of the inputs.
+const TERM_SECONDS: f64 = 1e-7;
+
+/// Whether interpolation from these inputs is worth planning, when another method takes `rival_seconds`.
+pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
+    let (variables, terms) = (variables_of(inputs).len() as f64, inputs.iter().map(Poly::len).sum::<usize>() as f64);
+    rival_seconds > SUPPORT_SECONDS * variables.powi(3) + TERM_SECONDS * terms
+}
 
 /// Plans `magnitude.scale` times the problem's outputs, by one of the interpolating methods. `rival_seconds` is what
 /// another method would take, which limits the search for a small support.

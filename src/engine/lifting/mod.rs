@@ -4,12 +4,12 @@ mod planes;
 mod reconstruct;
 
 pub use planes::{DigitVector, bands};
-pub use reconstruct::from_digits;
+pub use reconstruct::{Bounds, from_digits};
 
 use super::linear::IntMatrix;
 use super::{Context, Goal, ModMatrix, log2_lengths};
 use crate::Result;
-use crate::algebra::{Grid, Int, log2_sum};
+use crate::algebra::{Grid, Int};
 use crate::kernel::{PAIR_ALIGNMENT, PRIME_BITS, Prime, Simd, row_products};
 use planes::{BAND_ROWS, Band};
 use rayon::prelude::*;
@@ -56,7 +56,7 @@ pub fn factor(matrix: &Grid<Int>, max_steps: usize, context: &Context) -> Result
         context.stage("inverse", || inverse.eliminate(Goal::Inverse, true));
         let free: Vec<Int> = rows.iter().map(|&i| -&matrix[(i, columns[rows.len()])]).collect();
         let Some(Solution { mut numerators, denominator }) =
-            Lifting::new(&part, prime, inverse).lift(&[free], true, max_steps, context)
+            Lifting::new(&part, prime, inverse).solve_within(&[free], max_steps, context)
         else {
             return Ok(Factored::Undecided);
         };
@@ -98,7 +98,11 @@ impl Lifting {
 
     /// Solves for each of the `columns`.
     pub fn solve(&self, columns: &[Vec<Int>], context: &Context) -> Solution {
-        self.lift(columns, true, usize::MAX, context).expect("no limit on the steps")
+        self.solve_within(columns, usize::MAX, context).expect("no limit on the steps")
+    }
+
+    pub fn solve_within(&self, columns: &[Vec<Int>], max_steps: usize, context: &Context) -> Option<Solution> {
+        self.lift(columns, true, max_steps, context)
     }
 
     /// A divisor of the determinant: for a random column, most likely the largest invariant factor.
@@ -107,7 +111,7 @@ impl Lifting {
     }
 
     fn lift(&self, columns: &[Vec<Int>], numerators: bool, max_steps: usize, context: &Context) -> Option<Solution> {
-        let bounds = self.bounds(columns);
+        let bounds = Bounds::new(&self.lengths, columns);
         let needed = ((bounds.numerator + bounds.denominator + 4.0) / self.prime.bits()) as usize + 1;
         let mut residuals = columns.to_vec();
         // By column, then by step, then by unknown.
@@ -178,21 +182,5 @@ impl Lifting {
                     .zip(band.times(simd, &vector))
                     .for_each(|(value, product)| *value = &(&*value - &product) / &modulus);
             });
-    }
-
-    /// By Cramer's rule and Hadamard's bound, over rows and over columns.
-    fn bounds(&self, columns: &[Vec<Int>]) -> reconstruct::Bounds {
-        let [rows, own_columns] = &self.lengths;
-        let largest: Vec<f64> =
-            (0..self.order).map(|i| columns.iter().map(|column| column[i].log2()).fold(0.0, f64::max)).collect();
-        let right = log2_sum(largest.iter().map(|log| 2.0 * log)).max(0.0) / 2.0;
-        let by_rows: f64 = rows.iter().zip(&largest).map(|(row, right)| log2_sum([2.0 * row, 2.0 * right]) / 2.0).sum();
-        let all_columns: f64 = own_columns.iter().sum();
-        let by_columns = all_columns - own_columns.iter().copied().fold(all_columns, f64::min) + right;
-        reconstruct::Bounds {
-            numerator: by_rows.min(by_columns) + reconstruct::combination_bits(self.order * columns.len()),
-            denominator: all_columns.min(rows.iter().sum()),
-            product: rows.iter().copied().fold(right, f64::max) + (self.order as f64 + 1.0).log2(),
-        }
     }
 }

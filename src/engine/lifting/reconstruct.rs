@@ -1,7 +1,7 @@
 //! From p-adic digits to fractions over a common denominator.
 
 use super::Solution;
-use crate::algebra::{Int, euclid};
+use crate::algebra::{Int, euclid, log2_sum};
 use crate::kernel::Prime;
 use rayon::prelude::*;
 
@@ -10,17 +10,30 @@ const WEIGHT_BITS: u32 = 12;
 /// A fraction this much smaller than the modulus is no accident, and worth trying on all the unknowns.
 const SLACK_BITS: u64 = 24;
 
-/// What a combination of this many unknowns adds to the numerator's bound.
-pub fn combination_bits(unknowns: usize) -> f64 {
-    f64::from(WEIGHT_BITS) + (unknowns as f64 + 1.0).log2()
-}
-
 /// All in bits.
 pub struct Bounds {
     pub numerator: f64,
     pub denominator: f64,
     /// How much larger A·x − d·b can be than the largest of x and d.
     pub product: f64,
+}
+
+impl Bounds {
+    /// By Cramer's rule and Hadamard's bound, from log₂ of the lengths of the matrix's rows and columns.
+    pub fn new([rows, own_columns]: &[Vec<f64>; 2], columns: &[Vec<Int>]) -> Self {
+        let n = rows.len();
+        let largest = Vec::from_iter((0..n).map(|i| columns.iter().map(|column| column[i].log2()).fold(0.0, f64::max)));
+        let right = log2_sum(largest.iter().map(|log| 2.0 * log)).max(0.0) / 2.0;
+        let by_rows: f64 = rows.iter().zip(&largest).map(|(row, right)| log2_sum([2.0 * row, 2.0 * right]) / 2.0).sum();
+        let all_columns: f64 = own_columns.iter().sum();
+        let by_columns = all_columns - own_columns.iter().copied().fold(all_columns, f64::min) + right;
+        let combination = f64::from(WEIGHT_BITS) + ((n * columns.len()) as f64 + 1.0).log2();
+        Self {
+            numerator: by_rows.min(by_columns) + combination,
+            denominator: all_columns.min(rows.iter().sum()),
+            product: rows.iter().copied().fold(right, f64::max) + (n as f64 + 1.0).log2(),
+        }
+    }
 }
 
 /// Σ digits[k]·base^k, by halves. `powers[k]` is base^(2^k), as far as is needed.

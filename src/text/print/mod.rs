@@ -6,12 +6,15 @@ mod terms;
 
 use super::binary::{self, Frame};
 use crate::Result;
-use crate::algebra::{Fraction, Grid, Int, Poly};
+use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
 use crate::engine::{Context, Quotient, Terms, pipeline};
 use rayon::prelude::*;
 use std::io::Write;
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
+
+/// A matrix is rendered in this many pieces for each thread.
+const MATRIX_PIECES: usize = 128;
 
 /// How results are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,6 +70,16 @@ impl Value {
     }
 }
 
+/// For numbers over one long denominator, as a solution has them.
+fn cancelling_part(entries: &[Quotient]) -> Option<Int> {
+    let value = entries[0].denominator.as_constant().filter(|value| value.small().is_none() && entries.len() > 1)?;
+    let numerators = entries.par_iter().map(|entry| match &entry.numerator {
+        Terms::Expanded(poly) if entry.denominator == entries[0].denominator => poly.as_constant(),
+        _ => None,
+    });
+    Some(Denominator::cancelling_part(value, numerators.collect::<Option<Vec<_>>>()?.into_par_iter()))
+}
+
 /// The marks around and between the parts of a value.
 struct Marks {
     fraction: [&'static str; 3],
@@ -114,6 +127,11 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
         Self { format, marks: marks(format), names: names::spelled(format, names), context }
+    }
+
+    /// How many pieces of text may wait to be written.
+    fn window(&self) -> usize {
+        3 * self.context.threads - 2
     }
 
     /// A whole file.
@@ -178,7 +196,7 @@ impl<'a> Printer<'a> {
     pub fn close_stream(&self, out: Out) -> Result<()> {
         self.put(Frame::EndOfTerms, if self.format == Format::Json { "]" } else { "" }, out)?;
         if self.format == Format::Binary {
-            self.polynomial(&Poly::one().into(), &Int::ONE, out)?;
+            self.polynomial(&Poly::one().into(), Denominator::ONE, out)?;
         }
         self.close_item(out)?;
         self.close(out)
@@ -186,7 +204,7 @@ impl<'a> Printer<'a> {
 
     pub fn value(&self, value: &Value, out: Out) -> Result<()> {
         match value {
-            Value::Quotient(quotient) => self.quotient(quotient, out),
+            Value::Quotient(quotient) => self.quotient(quotient, None, out),
             Value::Matrix(matrix) => self.matrix(matrix, out),
             Value::Factored(products) if matches!(self.format, Format::Json | Format::Binary) => {
                 self.listed_products(products, out)
@@ -208,32 +226,39 @@ impl<'a> Printer<'a> {
             return self.put(shape, &text, out);
         }
         self.put(shape, open, out)?;
-        let render = |(index, entry): (usize, &Quotient)| {
-            let end = if index + 1 == matrix.entries().len() {
-                close
-            } else if (index + 1) % matrix.columns() == 0 {
-                next_row
-            } else {
-                between
-            };
+        let entries = matrix.entries();
+        let cancelling = (self.format != Format::Binary).then(|| cancelling_part(entries)).flatten();
+        let len = entries.len().div_ceil(MATRIX_PIECES * self.context.threads);
+        let render = |piece: usize| {
             let mut text = Vec::new();
-            self.quotient(entry, &mut text)?;
-            text.extend_from_slice(if self.format == Format::Binary { b"" } else { end.as_bytes() });
+            for (done, entry) in (piece * len + 1..).zip(entries[piece * len..].iter().take(len)) {
+                self.quotient(entry, cancelling.as_ref(), &mut text)?;
+                text.extend_from_slice(match self.format {
+                    Format::Binary => b"",
+                    _ if done == entries.len() => close.as_bytes(),
+                    _ if done % matrix.columns() == 0 => next_row.as_bytes(),
+                    _ => between.as_bytes(),
+                });
+            }
             Ok(text)
         };
-        Ok(out.write_all(&matrix.entries().par_iter().enumerate().map(render).collect::<Result<Vec<_>>>()?.concat())?)
+        pipeline(entries.len().div_ceil(len), self.window(), render, |text| Ok(out.write_all(&text)?))
     }
 
-    fn quotient(&self, quotient: &Quotient, out: Out) -> Result<()> {
+    fn quotient(&self, quotient: &Quotient, cancelling: Option<&Int>, out: Out) -> Result<()> {
         self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":" } else { "" }, out)?;
-        if let Some(denominator) = quotient.denominator.as_constant().filter(|_| self.format != Format::Binary) {
-            return self.polynomial(&quotient.numerator, denominator, out);
+        if let Some(value) = quotient.denominator.as_constant().filter(|_| self.format != Format::Binary) {
+            return self.polynomial(
+                &quotient.numerator,
+                Denominator { value, cancelling: cancelling.unwrap_or(value) },
+                out,
+            );
         }
         let [open, between, close] = if self.format == Format::Binary { [""; 3] } else { self.marks.fraction };
         out.write_all(open.as_bytes())?;
-        self.polynomial(&quotient.numerator, &Int::ONE, out)?;
+        self.polynomial(&quotient.numerator, Denominator::ONE, out)?;
         out.write_all(between.as_bytes())?;
-        self.polynomial(&quotient.denominator.clone().into(), &Int::ONE, out)?;
+        self.polynomial(&quotient.denominator.clone().into(), Denominator::ONE, out)?;
         Ok(out.write_all(close.as_bytes())?)
     }
 
@@ -248,7 +273,7 @@ impl<'a> Printer<'a> {
                     &format!("{}{{\"power\":{exponent},\"terms\":", if index > 0 { "," } else { "" }),
                     out,
                 )?;
-                self.polynomial(&base.clone().into(), &Int::ONE, out)?;
+                self.polynomial(&base.clone().into(), Denominator::ONE, out)?;
                 out.write_all(if json { b"}" } else { b"" })?;
             }
             out.write_all(if json { b"]" } else { b"" })?;
@@ -280,7 +305,7 @@ impl<'a> Printer<'a> {
             let flip = base.is_constant() && base.leading_coefficient().is_negative();
             negative ^= flip && exponent % 2 != 0;
             let (base, mut text) = (if flip { -base.clone() } else { base.clone() }, Vec::new());
-            self.polynomial(&base.clone().into(), &Int::ONE, &mut text)?;
+            self.polynomial(&base.clone().into(), Denominator::ONE, &mut text)?;
             let mut text = String::from_utf8_lossy(&text).into_owned();
             let alone = *exponent == 1 && product.len() == 1 && !in_sum;
             if !alone && !base.is_constant() && base.variables().first().is_none_or(|&var| base != Poly::variable(var))
@@ -310,7 +335,7 @@ impl<'a> Printer<'a> {
         Ok((negative, text))
     }
 
-    fn polynomial(&self, terms: &Terms, denominator: &Int, out: Out) -> Result<()> {
+    fn polynomial(&self, terms: &Terms, denominator: Denominator, out: Out) -> Result<()> {
         let (json, mut started) = (self.format == Format::Json, false);
         out.write_all(if json { b"[" } else { b"" })?;
         match self.format {
@@ -331,7 +356,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Continues a polynomial, which has `started` once it has a term.
-    pub fn more_terms(&self, terms: &Terms, denominator: &Int, started: &mut bool, out: Out) -> Result<()> {
+    pub fn more_terms(&self, terms: &Terms, denominator: Denominator, started: &mut bool, out: Out) -> Result<()> {
         let render = |index| {
             terms.with_chunk(index, |poly, range| {
                 terms::render(self.format, &self.marks, &self.names, poly, range, denominator)
@@ -343,7 +368,7 @@ impl<'a> Printer<'a> {
         };
         match terms.chunk_count() {
             1 => write(render(0)?),
-            count => pipeline(count, 3 * self.context.threads - 2, render, write),
+            count => pipeline(count, self.window(), render, write),
         }
     }
 }

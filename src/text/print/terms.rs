@@ -2,7 +2,7 @@
 
 use super::monomial::Monomial;
 use super::{Format, Marks};
-use crate::algebra::{Int, Poly, Rational};
+use crate::algebra::{Denominator, Int, Poly, Rational};
 use crate::text::{binary, decimal};
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ pub(super) fn render(
     names: &[String],
     poly: &Poly,
     range: Range<usize>,
-    denominator: &Int,
+    denominator: Denominator,
 ) -> Vec<u8> {
     if format == Format::Binary {
         return binary::terms_frame(poly, range);
@@ -22,9 +22,9 @@ pub(super) fn render(
     let mut monomial = Monomial::new(marks, names, poly.layout());
     for term in range {
         let (coefficient, key) = (&poly.coefficients()[term], poly.key(term));
-        let reduced = (!denominator.is_one()).then(|| Rational::new(coefficient, denominator));
+        let reduced = (!denominator.value.is_one()).then(|| Rational::over(coefficient, denominator));
         let (above, below) =
-            reduced.as_ref().map_or((coefficient, denominator), |value| (value.numerator(), value.denominator()));
+            reduced.as_ref().map_or((coefficient, denominator.value), |value| (value.numerator(), value.denominator()));
         if format == Format::Json {
             json_term(above, below, poly, key, names.len(), &mut out);
             continue;
