@@ -63,7 +63,9 @@ fn over_integers(
     allowance: &Allowance,
 ) -> Option<(Identity, Int)> {
     let (mut lifted, mut error, mut modulus, mut next_try) = ([Poly::zero(), Poly::zero()], Poly::one(), Int::ONE, 1);
+    let (len, width) = ((f.total_degree() + g.total_degree()) as f64, f.max_bits().max(g.max_bits()));
     for step in 1usize.. {
+        allowance.spend(len * (3e-9 * f.total_degree() as f64 + 1e-10 * (width + modulus.bits()) as f64))?;
         let [alpha, beta] = solver.solve(&error);
         error = (&error - &(&allowance.multiply(&alpha, f)? + &allowance.multiply(&beta, g)?)).divided_by(prime);
         lifted = [&lifted[0] + &alpha.scaled(&modulus), &lifted[1] + &beta.scaled(&modulus)];

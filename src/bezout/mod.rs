@@ -10,7 +10,9 @@ mod series;
 use crate::algebra::{Fraction, Poly, System, Var, content_in, gcd, gcd_of};
 use crate::engine::{Choice, Context, Estimate, Method, Task, check};
 use crate::resultant::pair::split_off;
+use crate::units::duration;
 use crate::{Error, Result};
+use std::sync::Arc;
 
 /// A, B and C.
 pub type Identity = [Poly; 3];
@@ -100,19 +102,29 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
     if g.degree_in(var) == 0 {
         return Ok(Task::ready([Poly::zero(), Poly::one(), g]));
     }
-    choice.offer(Method::Interpolate, || interpolate::plan(&f, &g, var, names, context));
-    let seconds = match context.options.method {
-        Method::Auto => {
-            let share = choice.best_seconds() * LIFTING_SHARE / context.threads as f64;
-            share.max(BRIEF_LIFTING_SECONDS.min(4.0 * share)).min(LIFTING_PATIENCE_SECONDS)
-        }
-        _ => f64::INFINITY,
+    let (is_auto, both) = (context.options.method == Method::Auto, Arc::new([f, g]));
+    let lifted = |seconds: f64| {
+        let both = both.clone();
+        move |context: &Context| context.stage("lifting", || hensel::identity(&both[0], &both[1], var, seconds))
     };
-    choice.offer(Method::Hensel, || {
-        let tried = if seconds.is_finite() { "first, for this long; then the next method" } else { "until the identity verifies" };
-        let estimate = Estimate::new(Method::Hensel, if seconds.is_finite() { seconds } else { 0.0 }, 0.0).detail("lifts", tried);
-        Ok(Task::new(estimate, move |context| {
-            context.stage("lifting", || hensel::identity(&f, &g, var, seconds)).ok_or_else(|| {
+    choice.offer(Method::Interpolate, || {
+        let task = interpolate::plan(&both[0], &both[1], var, names, context)?;
+        if !is_auto {
+            return Ok(task);
+        }
+        let share = task.seconds() * LIFTING_SHARE / context.threads as f64;
+        let seconds = share.max(BRIEF_LIFTING_SECONDS.min(4.0 * share)).min(LIFTING_PATIENCE_SECONDS);
+        let (task, lifted) = (task.detail([("lifting is tried first, for", duration(seconds))]), lifted(seconds));
+        Ok(task.around(move |task, context| lifted(context).map_or_else(|| task.run(context), Ok)))
+    });
+    choice.offer_if(choice.best_seconds().is_infinite(), Method::Hensel, || {
+        let (seconds, shown, until) = match is_auto {
+            true => (LIFTING_PATIENCE_SECONDS, LIFTING_PATIENCE_SECONDS, "for this long at most"),
+            false => (f64::INFINITY, 0.0, "until the identity verifies"),
+        };
+        let lifted = lifted(seconds);
+        Ok(Task::new(Estimate::new(Method::Hensel, shown, 0.0).detail("lifts", until), move |context| {
+            lifted(context).ok_or_else(|| {
                 Error::limit("the identity is too large to interpolate within the memory budget, and lifting did not find a small one")
                     .hint("--method hensel goes on lifting, and --plan shows the estimates")
             })

@@ -39,7 +39,9 @@ impl Modulus {
 
     /// The primes below 2^60, from the largest.
     pub fn descending() -> impl Iterator<Item = Self> {
-        (1u64 << 59..1 << 60).rev().filter(|&candidate| is_prime(candidate)).map(Self::new)
+        // Most callers need only the first.
+        const LARGEST: u64 = (1 << 60) - 93;
+        (1 << 59..=LARGEST).rev().filter(|&candidate| candidate == LARGEST || is_prime(candidate)).map(Self::new)
     }
 
     pub fn get(&self) -> u64 {
@@ -172,6 +174,12 @@ pub fn is_prime(n: u64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn descends_from_the_largest_prime() {
+        let searched = (0..1 << 60).rev().filter(|&candidate| is_prime(candidate));
+        assert!(Modulus::descending().map(|prime| prime.get()).take(3).eq(searched.take(3)));
+    }
 
     #[test]
     fn agrees_with_big_integers() {
