@@ -89,6 +89,16 @@ def discriminant(n: int) -> Workload:
     return Workload(f"discriminant, generic, degree {n}", "discriminant", ("x", *names), rows)
 
 
+def structured(make: Maker) -> Iterator[Workload]:
+    """Inputs on which a general method does needless work."""
+    for command, n in [("det", 1000), ("charpoly", 400)]:
+        band = square(n, lambda i, j: make.polynomial((), 0, 8) if abs(i - j) <= 1 else "0")
+        yield Workload(f"{command} {n}×{n}, integers, tridiagonal", command, (), band)
+    yield Workload("charpoly 400×400, all ones", "charpoly", (), square(400, lambda i, j: "1"))
+    yield Workload("resultant of x^100000 − 1 and a cubic", "resultant", ("x",), [["x^100000-1", "x^3+x+1"]])
+    yield Workload("discriminant of a trinomial, degree 2000", "discriminant", ("x", "y", "z"), [["x^2000+y*x^3+z"]])
+
+
 def headline(seed: int) -> list[Workload]:
     make = Maker(seed)
     return [
@@ -123,6 +133,7 @@ def sweep(seed: int) -> list[Workload]:
         *(make.matrix(n, count, d, 4) for n, count, d in [(2, 3, 16), (3, 2, 25), (3, 6, 3), (5, 8, 1), (9, 5, 1)]),
         *(make.matrix(n, 0, 0, bits, command="charpoly") for n, bits in [(6, 20000), (40, 500)]),
         *(make.pair(*shape) for shape in [(1, 8, 50000), (1, 2500, 1), (2, 4, 3000), (4, 4, 4)]),
+        *structured(make),
     ]
 
 

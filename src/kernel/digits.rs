@@ -181,14 +181,26 @@ fn signed<V: Lanes>(m: &Montgomery<V>, magnitude: V, mask: V) -> V {
 impl Prime {
     #[inline]
     pub fn residue(self, value: &impl Limbs) -> u32 {
-        let (mut magnitude, mut power) = (0, None);
-        value.for_each_limb(|limb| match &mut power {
-            None => (magnitude, power) = (self.reduce(limb), Some(1)),
-            Some(power) => {
-                *power = self.mul(*power, self.reduce(u64::MAX) + 1);
-                magnitude = self.add(magnitude, self.mul(self.reduce(limb), *power));
-            }
-        });
+        // Eight limbs times their powers of 2^64 stay below 2^96, and so share a reduction.
+        let (mut powers, mut known, mut place) = ([1; 9], 1, 0);
+        let (mut earlier, mut scale, mut sum) = (0, 1, 0);
+        value.for_each_limb(
+            #[inline(always)]
+            |limb| {
+                if place == known {
+                    (powers[place], known) = (self.reduce_wide(u128::from(powers[place - 1]) << 64), known + 1);
+                }
+                if place == 8 {
+                    earlier = self.add(earlier, self.mul(self.reduce_wide(sum), scale));
+                    (scale, sum, place) = (self.mul(scale, powers[8]), 0, 0);
+                }
+                (sum, place) = (sum + u128::from(limb) * u128::from(powers[place]), place + 1);
+            },
+        );
+        let magnitude = match u64::try_from(sum) {
+            Ok(word) if known == 1 => self.reduce(word),
+            _ => self.add(earlier, self.mul(self.reduce_wide(sum), scale)),
+        };
         if value.is_negative() { self.neg(magnitude) } else { magnitude }
     }
 }

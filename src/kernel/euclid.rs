@@ -25,7 +25,8 @@ pub fn resultants_with_cofactors(field: &Field, f: &[u32], g: &[u32], batch: &mu
 /// The cost of one resultant of these degrees, in multiply-adds.
 pub fn resultant_cost(first: usize, second: usize) -> f64 {
     let (low, high) = (first.min(second) as f64, first.max(second) as f64);
-    3.2 * low * low + (high - low) * (low + 12.0) + 60.0 * low + 200.0
+    // Each coefficient of a quotient waits for the one before it.
+    3.2 * low * low + (high - low) * (low + 12.0).max(40.0) + 60.0 * low + 200.0
 }
 
 /// The vectors that one run works in: both polynomials, and then the cofactors of each.

@@ -8,6 +8,7 @@ mod matrices;
 mod multi;
 pub mod pair;
 mod remainder;
+mod zeros;
 
 pub use euclid::{Euclid, Pair, log2_length};
 

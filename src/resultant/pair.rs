@@ -2,8 +2,8 @@
 
 use super::euclid::Pair;
 use super::matrices::{seki_bezout, sylvester};
-use super::remainder;
-use crate::algebra::{Fraction, Grid, Poly, Var};
+use super::{remainder, zeros};
+use crate::algebra::{Fraction, Grid, Int, Poly, Rational, Var};
 use crate::engine::{Choice, Context, Magnitude, Method, Quotient, Task, interpolation};
 use crate::{Error, Result, det};
 use std::sync::Arc;
@@ -92,6 +92,16 @@ pub fn plan(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Quotient>> {
+    if let Some(([f, g], powers)) = zeros::stripped(&pair)? {
+        let powers = powers.times(magnitude.scale.into());
+        if f.len() == 1 || g.len() == 1 {
+            return of_coefficients(f, g, factor.times(powers), names, context);
+        }
+        // The whole has integer coefficients, so the smaller resultant is a multiple of this denominator.
+        let (pair, scale) = (Pair::new(f, g), Rational::new(&Int::ONE, powers.constant().denominator()));
+        let magnitude = Magnitude::scaled(pair.bits() + scale.log2(), scale);
+        return plan(pair, magnitude, factor.times(powers.numerator()), names, context);
+    }
     let ([m, n], pair) = (pair.degrees(), Arc::new(pair));
     let mut choice = Choice::new(context, format!("resultant of degrees {m} and {n}"));
     let by_points = |pair: &Arc<Pair>, magnitude: Magnitude, method: Method| {

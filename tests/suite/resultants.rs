@@ -150,3 +150,38 @@ fn an_elimination_in_sekis_style() {
     };
     assert_eq!(sign_at(100_000_057_161), -sign_at(100_000_057_163));
 }
+
+#[test]
+fn runs_of_zeros_are_stripped() {
+    let (mut random, context) = (fastrand::Rng::with_seed(23), context(Method::Auto));
+    for (low, m, n) in [(9, 2, 3), (10, 3, 3), (9, 1, 2), (11, 0, 1), (8, 3, 2)] {
+        let mut dense = |degree| {
+            let term = |k| Naive::term(naive::integer(&mut random, 6) * 2 + 1, [k % 2, 0, 0, k, 0, 0]);
+            (0..=degree).map(term).fold(Naive::default(), |sum, term| sum.plus(&term))
+        };
+        let (f, g) = (dense(m).times(&Naive::power(X, low)), dense(n));
+        for (f, g) in [(&f, &g), (&g, &f)] {
+            assert_eq!(in_x(&format!("{f}, {g}"), &context), naive::resultant(f, g, X).to_string(), "{f}, {g}");
+        }
+    }
+    // A trinomial's discriminant is known in closed form.
+    for n in [40, 41, 42, 43, 700] {
+        let formula = format!("(-1)^{}*({n}^{n}*b^{m} + (-1)^{m}*{m}^{m}*a^{n})", n * (n - 1) / 2, m = n - 1);
+        assert_eq!(in_x(&format!("x^{n} + a*x + b"), &context), expanded(&formula));
+    }
+    assert_eq!(in_x("x^5000 - 1", &context), expanded("-5000^5000"));
+}
+
+#[test]
+fn a_long_polynomial_is_reduced_by_a_short_one() {
+    let context = context(Method::Auto);
+    for (pair, expected) in [
+        ("x^30001 - 1, (x - 2)*(x + 3)", "(2^30001 - 1)*(-3^30001 - 1)"),
+        ("3*x - 2, 5*x^20001 + x^777 + 7", "5*2^20001 + 2^777*3^19224 + 7*3^20001"),
+        ("x^20001 + x^2, (2*x - 1)*(x + 1)*(x - 5)", "0"),
+        ("x^20001 + 2, (2*x - 1)*(x + 1)*(x - 5)", "-(1 + 2^20002)*(5^20001 + 2)"),
+    ] {
+        assert!(in_x(pair, &context) == expanded(expected), "{pair}");
+    }
+    assert!(ok(&["resultant", "-e", "x^30001 - 1, x^2 + x - 6", "--plan"]).contains("reduced to degree"));
+}
