@@ -51,6 +51,13 @@ class Maker:
 
         return "".join(map(term, exponents(len(variables), degree))).removeprefix("+")
 
+    def sparse(self, variables: tuple[str, ...], degree: int, terms: int) -> str:
+        def term() -> str:
+            powers = (f"{name}^{self.random.randint(1, degree // 2)}" for name in self.random.sample(variables, 2))
+            return "*".join([str(self.random.randint(1, 99)), *powers])
+
+        return "+".join(term() for _ in range(terms))
+
     def matrix(self, n: int, count: int, degree: int, bits: int, density: float = 1, command: str = "det") -> Workload:
         variables = tuple("xyzuvwpq"[:count])
 
@@ -94,6 +101,11 @@ def structured(make: Maker) -> Iterator[Workload]:
     for command, n in [("det", 1000), ("charpoly", 400)]:
         band = square(n, lambda i, j: make.polynomial((), 0, 8) if abs(i - j) <= 1 else "0")
         yield Workload(f"{command} {n}×{n}, integers, tridiagonal", command, (), band)
+    names = tuple(f"h{k}" for k in range(17))
+    yield Workload("det 9×9 Hankel, 17 symbols", "det", names, square(9, lambda i, j: names[i + j]))
+    yield Workload("det 16×16 of rank 2, 16 symbols", "det", names, square(16, lambda i, j: f"h{i}+2*h{j}"))
+    sparse = square(3, lambda i, j: make.sparse(("x", "y", "z", "u"), 30, 50))
+    yield Workload("det 3×3, 4 var, 50 terms of degree 30", "det", ("x", "y", "z", "u"), sparse)
     yield Workload("charpoly 400×400, all ones", "charpoly", (), square(400, lambda i, j: "1"))
     yield Workload("resultant of x^100000 − 1 and a cubic", "resultant", ("x",), [["x^100000-1", "x^3+x+1"]])
     yield Workload("discriminant of a trinomial, degree 2000", "discriminant", ("x", "y", "z"), [["x^2000+y*x^3+z"]])

@@ -114,7 +114,8 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
         }
         let share = task.seconds() * LIFTING_SHARE / context.threads as f64;
         let seconds = share.max(BRIEF_LIFTING_SECONDS.min(4.0 * share)).min(LIFTING_PATIENCE_SECONDS);
-        let (task, lifted) = (task.detail([("lifting is tried first, for", duration(seconds))]), lifted(seconds));
+        let (task, lifted) =
+            (task.detail([("tried first", format!("hensel, for {}", duration(seconds)))]), lifted(seconds));
         Ok(task.around(move |task, context| lifted(context).map_or_else(|| task.run(context), Ok)))
     });
     choice.offer_if(choice.best_seconds().is_infinite(), Method::Hensel, || {

@@ -8,6 +8,9 @@ use crate::engine::{Context, Estimate, Method, Task};
 use rayon::prelude::*;
 use std::sync::Arc;
 
+/// The least that one step takes for one entry.
+const ENTRY_SECONDS: f64 = 3e-6;
+
 trait Ring: Clone + Send + Sync + From<i64> + std::ops::Neg<Output = Self> {
     /// How much work it brings as a pivot; zero only for zero.
     fn size(&self) -> u64;
@@ -46,15 +49,23 @@ impl Ring for Poly {
     }
 }
 
-fn eliminate<T: Ring>(mut matrix: Grid<T>, context: &Context) -> Result<T> {
+/// `None` if `affords` refuses a step. It sees the rows that are left, and the pivot's column.
+fn eliminate_while<T: Ring>(
+    mut matrix: Grid<T>,
+    mut affords: impl FnMut(&[T], usize) -> bool,
+    context: &Context,
+) -> Result<Option<T>> {
     let (n, mut previous, mut negative) = (matrix.rows(), T::from(1), false);
     context.monitor.expect(n as u64);
     for k in 0..n {
         let Some(row) = (k..n).filter(|&i| matrix[(i, k)].size() > 0).min_by_key(|&i| matrix[(i, k)].size()) else {
-            return Ok(T::from(0));
+            return Ok(Some(T::from(0)));
         };
         matrix.swap_rows(k, row);
         negative ^= row != k;
+        if !affords(&matrix.entries()[k * n..], k) {
+            return Ok(None);
+        }
         let (top, below) = matrix.entries_mut()[k * n..].split_at_mut(n);
         let budget = context.memory / (2 * context.threads).max(n - k) as f64;
         below.par_chunks_mut(n).try_for_each(|row| {
@@ -67,7 +78,13 @@ fn eliminate<T: Ring>(mut matrix: Grid<T>, context: &Context) -> Result<T> {
         top.fill(T::from(0));
         context.monitor.advance(1);
     }
-    Ok(if negative { -previous } else { previous })
+    Ok(Some(if negative { -previous } else { previous }))
+}
+
+fn eliminate<T: Ring>(matrix: Grid<T>, context: &Context) -> Result<T> {
+    context
+        .stage("elimination", || eliminate_while(matrix, |_, _| true, context))
+        .map(|found| found.expect("no step is refused"))
 }
 
 /// `bits` bounds the determinant.
@@ -80,9 +97,7 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
     };
     let estimate =
         Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
-    Task::new(estimate, move |context| {
-        context.stage("elimination", || eliminate(Arc::unwrap_or_clone(matrix), context))
-    })
+    Task::new(estimate, move |context| eliminate(Arc::unwrap_or_clone(matrix), context))
 }
 
 pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
@@ -98,10 +113,26 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
             [_, next, ..] if k == 1 => 2.0 * by_terms.min(kronecker_seconds(next.cells, next.bits)),
             _ => 3.0 * by_terms,
         };
-        seconds += entries * (3e-6 + step + 3e-7 * terms);
+        let sorted = sizes.get(k).map_or(terms, |next| next.monomials.min(terms * terms).max(terms));
+        seconds += entries * (ENTRY_SECONDS + step + 3e-7 * sorted);
         bytes = bytes.max((entries + 4.0) * terms * size.term_bytes());
     }
     seconds += terms * TERM_SECONDS;
     let estimate = Estimate { may_be_smaller: true, ..Estimate::new(Method::Bareiss, seconds, bytes) };
-    Task::new(estimate, move |context| context.stage("elimination", || eliminate(matrix.measure(Poly::clone), context)))
+    Task::new(estimate, move |context| eliminate(matrix.measure(Poly::clone), context))
+}
+
+/// The determinant, if so much cancels that it takes less than about `seconds`. No bound foresees a low rank.
+pub fn attempt(matrix: &PolyMatrix, mut seconds: f64, context: &Context) -> Option<Poly> {
+    let n = matrix.order();
+    let weight = |entry: &Poly| entry.len() as f64 * (1.0 + entry.max_bits() as f64 / 40.0);
+    let affords = |rows: &[Poly], k: usize| {
+        let (top, below) = rows.split_at(n);
+        let sum = |entries: &[Poly]| entries.iter().map(weight).sum::<f64>();
+        let (pivot, above) = (weight(&top[k]), sum(&top[k + 1..]));
+        let products: f64 = below.chunks(n).map(|row| sum(&row[k + 1..]) * pivot + weight(&row[k]) * above).sum();
+        seconds -= ENTRY_SECONDS * (n - k - 1).pow(2) as f64 + 6e-8 * products;
+        seconds > 0.0
+    };
+    context.stage("trial", || eliminate_while(matrix.measure(Poly::clone), affords, context).ok().flatten())
 }

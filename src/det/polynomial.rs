@@ -6,10 +6,17 @@ use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
 use super::{bareiss, pivots};
 use crate::Result;
-use crate::algebra::{Grid, Poly};
-use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, hadamard_bits, interpolation, may_beat};
+use crate::algebra::modular::Point;
+use crate::algebra::{Grid, Poly, variables_of};
+use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, check, hadamard_bits, interpolation, may_beat};
+use crate::units::duration;
 use std::sync::Arc;
 
+/// A trial takes this share of a job that is long enough, up to a limit; more if the matrix seems to be singular.
+const TRIAL_SHARE: f64 = 0.01;
+const LEAST_TRIED_SECONDS: f64 = 0.1;
+const MAX_TRIAL_SECONDS: f64 = 1.0;
+const SINGULAR_FACTOR: f64 = 30.0;
 const PIVOT_SHARE: f64 = 0.25;
 const MAX_PIVOT_SECONDS: f64 = 20.0;
 
@@ -34,7 +41,24 @@ pub fn plan(matrix: Grid<Poly>, names: &[String], context: &Context) -> Result<T
             Some(matrix.order() - smaller.order()),
         );
     }
-    choice.decide()
+    let (seconds, task) = (choice.best_seconds(), choice.decide()?);
+    if context.options.method != Method::Auto || context.is_shard() || seconds < LEAST_TRIED_SECONDS {
+        return Ok(task);
+    }
+    Ok(after_trial(task, matrix, (seconds * TRIAL_SHARE / context.threads as f64).min(MAX_TRIAL_SECONDS)))
+}
+
+/// In several variables the bounds can be far above the truth, so Bareiss's method first gets these `seconds`.
+fn after_trial(task: Task<Terms>, matrix: Arc<PolyMatrix>, seconds: f64) -> Task<Terms> {
+    let [_, .., last] = variables_of(&matrix.distinct)[..] else { return task };
+    task.detail([("tried first", format!("bareiss, for {}", duration(seconds)))]).around(move |task, context| {
+        let point = Point::random(last as usize + 1, &mut fastrand::Rng::with_seed(0));
+        let seems_singular = check::determinant(&point.modulus, matrix.measure(|entry| point.poly(entry))) == 0;
+        let seconds = if seems_singular { SINGULAR_FACTOR * seconds } else { seconds };
+        let found = bareiss::attempt(&matrix, seconds, context);
+        drop(matrix);
+        found.map_or_else(|| task.run(context), |poly| Ok(poly.into()))
+    })
 }
 
 fn offer_methods(

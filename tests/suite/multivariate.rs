@@ -218,3 +218,12 @@ fn many_symbols_go_to_minors_without_a_search_for_a_support() {
         assert!(plan.contains("minors") && !plan.contains(other), "{plan}");
     }
 }
+
+/// By the bounds these have 2^30 terms and more.
+#[test]
+fn low_rank_is_found_by_a_trial() {
+    assert_eq!(det(&nested(&square(30, |i, j| format!("a{i} + b{j}")))), "0");
+    // The matrix determinant lemma gives det(I + u·vᵀ) = 1 + vᵀ·u.
+    let near_identity = nested(&square(24, |i, j| format!("a{i}*b{j} + {}", u8::from(i == j))));
+    assert_eq!(det(&near_identity), expanded(&(0..24).fold("1".to_owned(), |sum, i| format!("{sum} + a{i}*b{i}"))));
+}

@@ -125,17 +125,25 @@ fn best_cuts(points: &LowerSet, candidates: &mut Vec<Cut>) -> Vec<Cut> {
     let outside = |cut: &Cut, point: &[u32]| {
         cut.weights.iter().zip(point).map(|(weight, &index)| weight * i64::from(index)).sum::<i64>() > cut.budget
     };
-    let (mut best, enough) = (Vec::new(), sample.len() / 8);
-    while sample.len() > enough {
-        let scores = candidates.iter().map(|cut| sample.iter().filter(|point| outside(cut, point)).count());
-        let Some((index, _)) =
-            scores.enumerate().max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > sample.len())
+    // Sets of sampled points, as bits.
+    let set = |member: &dyn Fn(&[u32]) -> bool| -> Vec<u64> {
+        sample
+            .chunks(64)
+            .map(|points| points.iter().fold(0, |word, point| word << 1 | u64::from(member(point))))
+            .collect()
+    };
+    let shared = |a: &[u64], b: &[u64]| a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum::<usize>();
+    let mut removed: Vec<Vec<u64>> = candidates.iter().map(|cut| set(&|point| outside(cut, point))).collect();
+    let (mut best, mut left, mut count) = (Vec::new(), set(&|_| true), sample.len());
+    while count > sample.len() / 8 {
+        let scores = removed.iter().map(|own| shared(own, &left)).enumerate();
+        let Some((index, score)) = scores.max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > count)
         else {
             break;
         };
-        let cut = candidates.swap_remove(index);
-        sample.retain(|point| !outside(&cut, point));
-        best.push(cut);
+        left.iter_mut().zip(removed.swap_remove(index)).for_each(|(word, gone)| *word &= !gone);
+        count -= score;
+        best.push(candidates.swap_remove(index));
     }
     best
 }
