@@ -14,6 +14,55 @@ fn compare_keys(a: &[u64], b: &[u64]) -> Ordering {
     a[0].cmp(&b[0]).then_with(|| a.iter().cmp(b))
 }
 
+/// Many terms are first dealt into buckets between sampled keys, since quicksort's first passes would be serial.
+fn by_first_word(keys: &[u64], words: usize, mut coefficients: Vec<Int>) -> Vec<Term> {
+    const BUCKETS: usize = 256;
+    const SAMPLES: usize = 8;
+    let (len, first) = (coefficients.len(), |place: usize| keys[place * words]);
+    let term = |(place, value): (usize, Int)| {
+        (first(place), if words == 2 { keys[2 * place + 1] } else { place as u64 }, value)
+    };
+    let sort = |terms: &mut [Term]| terms.sort_unstable_by_key(|term| Reverse(term.0));
+    if len < 8 * TASK_TERMS {
+        let mut terms = Vec::from_iter(coefficients.into_iter().enumerate().map(term));
+        sort(&mut terms);
+        return terms;
+    }
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut sample = Vec::from_iter((0..SAMPLES * BUCKETS).map(|_| first(random.usize(..len))));
+    sample.sort_unstable();
+    let splitters: [u64; BUCKETS - 1] = std::array::from_fn(|k| sample[SAMPLES * (BUCKETS - 1 - k)]);
+    let bucket = |place| splitters.partition_point(|&splitter| splitter > first(place)) as u8;
+    let buckets: Vec<u8> = (0..len).into_par_iter().with_min_len(TASK_TERMS).map(bucket).collect();
+    let piece = len.div_ceil(8 * rayon::current_num_threads()).max(TASK_TERMS);
+    let count = |buckets: &[u8]| {
+        let mut counts = [0; BUCKETS];
+        buckets.iter().for_each(|&bucket| counts[usize::from(bucket)] += 1);
+        counts
+    };
+    let counts: Vec<[usize; BUCKETS]> = buckets.par_chunks(piece).map(count).collect();
+    let mut terms: Vec<Term> = (0..len).into_par_iter().with_min_len(TASK_TERMS).map(|_| (0, 0, Int::ZERO)).collect();
+    let mut places = Vec::from_iter(counts.iter().map(|_| Vec::with_capacity(BUCKETS)));
+    let lengths = (0..BUCKETS).flat_map(|bucket| counts.iter().map(move |counts| counts[bucket]));
+    for (owner, share) in (0..counts.len()).cycle().zip(split_into(&mut terms, lengths)) {
+        places[owner].push(share.iter_mut());
+    }
+    coefficients.par_chunks_mut(piece).zip(places).enumerate().for_each(|(index, (values, mut places))| {
+        for (place, value) in (index * piece..).zip(values) {
+            *places[usize::from(buckets[place])].next().expect("it was counted") = term((place, std::mem::take(value)));
+        }
+    });
+    coefficients.into_par_iter().with_min_len(TASK_TERMS).for_each(drop);
+    let lengths = (0..BUCKETS).map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
+    Vec::from_iter(split_into(&mut terms, lengths)).into_par_iter().with_max_len(1).for_each(sort);
+    terms
+}
+
+/// The lengths add up to that of the slice.
+fn split_into<T>(mut rest: &mut [T], lengths: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [T]> {
+    lengths.map_while(move |len| rest.split_off_mut(..len))
+}
+
 impl Poly {
     /// The sum of parts that all have this layout.
     pub fn concat(layout: Arc<Layout>, parts: impl IntoIterator<Item = Self>) -> Self {
@@ -32,17 +81,16 @@ impl Poly {
         // Touching new pages costs more than the copying, so the threads share that too.
         let mut coefficients: Vec<Int> = (0..len).into_par_iter().with_min_len(TASK_TERMS).map(|_| Int::ZERO).collect();
         let mut keys = vec![0; len * layout.words()];
-        let (mut rest, least) = ((&mut keys[..], &mut coefficients[..]), pieces.len() * TASK_TERMS / len.max(1));
-        let place = |piece: (Vec<u64>, Vec<Int>)| {
-            let own = rest.0.split_off_mut(..piece.0.len()).zip(rest.1.split_off_mut(..piece.1.len()));
-            (own.expect("the lengths were summed"), piece)
-        };
-        Vec::from_iter(pieces.into_iter().map(place)).into_par_iter().with_min_len(least).for_each(
-            |(own, mut piece)| {
+        let lengths = Vec::from_iter(pieces.iter().map(|piece| piece.1.len()));
+        let places = split_into(&mut keys, lengths.iter().map(|len| len * layout.words()));
+        let places = places.zip(split_into(&mut coefficients, lengths.iter().copied()));
+        Vec::from_iter(places.zip(pieces))
+            .into_par_iter()
+            .with_min_len(lengths.len() * TASK_TERMS / len.max(1))
+            .for_each(|(own, mut piece)| {
                 own.0.copy_from_slice(&piece.0);
                 own.1.swap_with_slice(&mut piece.1);
-            },
-        );
+            });
         Self::from_terms(layout, keys, coefficients)
     }
 
@@ -64,22 +112,12 @@ impl Poly {
             coefficients.reverse();
             return Self::from_sorted(layout, keys, coefficients);
         }
-        let terms = coefficients.into_par_iter().enumerate().with_min_len(TASK_TERMS);
-        let mut terms: Vec<Term> = terms
-            .map(|(place, coefficient)| {
-                (key(place)[0], if words == 2 { key(place)[1] } else { place as u64 }, coefficient)
-            })
-            .collect();
+        let mut terms = by_first_word(&keys, words, coefficients);
         let compare = |a: &Term, b: &Term| match b.0.cmp(&a.0) {
             Ordering::Equal if words == 2 => b.1.cmp(&a.1),
             Ordering::Equal if words > 2 => key(b.1 as usize).cmp(key(a.1 as usize)),
             order => order,
         };
-        if len < 8 * TASK_TERMS || rayon::current_num_threads() == 1 {
-            terms.sort_unstable_by_key(|term| Reverse(term.0));
-        } else {
-            terms.par_sort_unstable_by_key(|term| Reverse(term.0));
-        }
         if words > 1 {
             terms.par_chunk_by_mut(|a, b| a.0 == b.0).for_each(|tied| tied.sort_unstable_by(compare));
         }
@@ -101,5 +139,29 @@ impl Poly {
         let terms = terms.into_par_iter().zip(sorted.par_chunks_exact_mut(words)).with_min_len(TASK_TERMS);
         let coefficients = terms.with_max_len(2 * TASK_TERMS).map(split).collect();
         Self::from_sorted(layout, sorted, coefficients)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn buckets_keep_every_term_in_order() {
+        let (mut random, len) = (fastrand::Rng::with_seed(9), 8 * TASK_TERMS + 77);
+        for (words, distinct) in [(1, u64::MAX), (2, 300), (3, 1)] {
+            let keys = Vec::from_iter((0..len * words).map(|_| random.u64(..distinct)));
+            let terms = by_first_word(&keys, words, (0..len as u64).map(Int::from).collect());
+            let mut places = Vec::from_iter(terms.iter().map(|term| term.2.small().unwrap() as usize));
+            assert!(terms.is_sorted_by_key(|term| Reverse(term.0)));
+            for (term, &place) in terms.iter().zip(&places) {
+                assert_eq!(
+                    (term.0, term.1),
+                    (keys[place * words], if words == 2 { keys[2 * place + 1] } else { place as u64 })
+                );
+            }
+            places.sort_unstable();
+            assert!(places.into_iter().eq(0..len));
+        }
     }
 }
