@@ -5,11 +5,11 @@ use super::growth::Growth;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
 use super::{bareiss, pivots};
-use crate::Result;
 use crate::algebra::modular::Point;
 use crate::algebra::{Grid, Poly, variables_of};
 use crate::engine::{Choice, Context, Magnitude, Method, Task, Terms, check, hadamard_bits, interpolation, may_beat};
 use crate::units::duration;
+use crate::{ErrorKind, Result};
 use std::sync::Arc;
 
 /// A trial takes this share of a job that is long enough, up to a limit; more if the matrix seems to be singular.
@@ -57,7 +57,13 @@ fn after_trial(task: Task<Terms>, matrix: Arc<PolyMatrix>, seconds: f64) -> Task
         let seconds = if seems_singular { SINGULAR_FACTOR * seconds } else { seconds };
         let found = bareiss::attempt(&matrix, seconds, context);
         drop(matrix);
-        found.map_or_else(|| task.run(context), |poly| Ok(poly.into()))
+        found.map_or_else(|| task.run(context), |poly| Ok(poly.into())).inspect_err(|error| {
+            if seems_singular && error.kind() == ErrorKind::Limit {
+                context
+                    .monitor
+                    .note("the determinant vanishes at a sample point, so it is probably zero; this is not proved");
+            }
+        })
     })
 }
 

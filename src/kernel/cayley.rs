@@ -39,8 +39,8 @@ impl Recurrence {
         Self { simd, divisor, inverse: super::montgomery::word_inverse(odd), scratch: Buffer::default() }
     }
 
-    /// `last` is one more stream. Fills `targets` of `out`, and may overwrite a vector's worth after them. The weights of one target sum to less
-    /// than 2^14. Returns false if a quotient does not fit.
+    /// `last` is one more stream. Fills `targets` of `out`, and may overwrite a vector's worth after them. The
+    /// weights of one target sum to less than 2^14. Returns false if a quotient does not fit.
     pub fn apply(
         &mut self,
         streams: &[Stream],
