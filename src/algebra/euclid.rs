@@ -13,8 +13,8 @@ pub(super) type Pair = [BigInt; 2];
 /// Where some steps take (1, 0) and (0, 1).
 type Steps = [Pair; 2];
 
-/// The steps that the leading 2·`gain` bits decide; `None` if none are. The steps' entries stay below 2^(gain − 2), so the bits that are left out
-/// cannot undo them.
+/// The steps that the leading 2·`gain` bits decide; `None` if none are. The steps' entries stay below 2^(gain − 2), so
+/// the bits that are left out cannot undo them.
 fn recursive_steps(pair: &Pair, gain: u64) -> Option<Steps> {
     let mut leading = pair.each_ref().map(|value| value >> (pair[0].bits() - 2 * gain));
     let mut steps: Steps = [[1, 0], [0, 1]].map(|column| column.map(BigInt::from));

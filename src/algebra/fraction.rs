@@ -236,7 +236,8 @@ impl Fraction {
                 below.into_par_iter().partition(|divisor| images.iter().all(|own| own.prove_coprime(&divisor.0)));
             self.factors.reverse();
         }
-        // Each split lowers the total degree of the lists, and what has passed stays coprime to all divisors of the rest.
+        // Each split lowers the total degree of the lists, and what has passed stays coprime to all divisors of the
+        // rest.
         while let Some((mut divisor, exponent)) = below.pop() {
             let mut index = 0;
             while index < above.len() && !divisor.is_one() {

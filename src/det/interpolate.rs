@@ -86,7 +86,8 @@ impl PolyMatrix {
         heaviest_assignment(&rows).map_or(0, |columns| rows.iter().zip(columns).map(weight).sum())
     }
 
-    /// Two permutations differ by cycles, so the exponents differ by sums around cycles and by differences within entries.
+    /// Two permutations differ by cycles, so the exponents differ by sums around cycles and by differences within
+    /// entries.
     pub fn span(&self, lattice: &mut Lattice) -> bool {
         let rows = self.weighted_rows(|entry| (!entry.is_zero()).then_some(0));
         let Some(matched) = heaviest_assignment(&rows) else { return false };

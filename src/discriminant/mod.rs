@@ -33,7 +33,8 @@ fn in_variable(system: &System, var: Var, context: &Context) -> Result<InVariabl
     }
 }
 
-/// Cayley's recurrence, if the method allows it and the coefficients are distinct variables, perhaps after a leading one.
+/// Cayley's recurrence, if the method allows it and the coefficients are distinct variables, perhaps after a leading
+/// one.
 pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -> Result<Option<Generic>> {
     let InVariable { factor, coefficients } = in_variable(system, var, context)?;
     let variable = |(place, coefficient): (usize, &Poly)| match coefficient.variables()[..] {

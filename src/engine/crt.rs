@@ -1,5 +1,6 @@
 //! The Chinese remainder theorem: x = Σ yᵢ·M/pᵢ − q·M, with yᵢ = rᵢ·(M/pᵢ)⁻¹ mod pᵢ and q the nearest
-//! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one inner product a limb; a product tree joins the leaves.
+//! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one inner product a limb; a product tree joins the
+//! leaves.
 
 use crate::algebra::{Int, long};
 use crate::kernel::Prime;

@@ -49,7 +49,8 @@ impl Function<'_> {
         None
     }
 
-    /// The coefficients on these supports, above and then below, with the first `free` variables random and the others as in `base`.
+    /// The coefficients on these supports, above and then below, with the first `free` variables random and the others
+    /// as in `base`.
     fn fit(
         &self,
         supports: &[Vec<Monomial>; 2],

@@ -122,7 +122,8 @@ impl Digits {
     pub fn reduce_across(&self, field: &Field, table: &mut Buffer, residues: &mut Buffer) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
-            // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent products.
+            // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent
+            // products.
             let (powers, mut step) = (table.vectors_mut::<V>(self.longest.clamp(1, RUN)), m.mul(V::factor(1 << PRIME_BITS), m.radix));
             let stride = if self.longest > RUN { m.pow(step, RUN) } else { V::zero() };
             powers[0] = m.radix;

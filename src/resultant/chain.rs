@@ -22,7 +22,8 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
         Some((!exact, degree(p, place) * degree(q, place), place, p, q))
     };
     let Some((inexact, _, place, p, q)) = (0..forms.variables.len()).filter_map(step).min() else { return Ok(None) };
-    // With both leading forms short of their pure power, the resultant is zero at infinity; the actual degrees avoid that.
+    // With both leading forms short of their pure power, the resultant is zero at infinity; the actual degrees avoid
+    // that.
     let formal = (!inexact).then(|| [p, q].map(|poly| forms.degrees[poly] as usize));
     let both = [p, q].map(|poly| Fraction::from(forms.polys[poly].clone()));
     let task =

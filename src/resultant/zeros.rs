@@ -13,7 +13,8 @@ pub fn stripped(pair: &Pair) -> Result<Option<([Vec<Poly>; 2], Fraction)>> {
     let run = |base: &Poly, coefficients: &mut dyn Iterator<Item = &&Poly>| {
         if base.len() == 1 { coefficients.take_while(|coefficient| coefficient.is_zero()).count() } else { 0 }
     };
-    // res(x, g) = g(0) and res(f, x) = (−1)^m·f(0); each degree that g only has formally brings f's leading coefficient.
+    // res(x, g) = g(0) and res(f, x) = (−1)^m·f(0); each degree that g only has formally brings f's leading
+    // coefficient.
     let [f_low, g_low, g_high] = [run(g[0], &mut f.iter()), run(f[0], &mut g.iter()), run(f[m], &mut g.iter().rev())];
     if f_low + g_low + g_high < LEAST_ZEROS.max((m + n) / 4) {
         return Ok(None);

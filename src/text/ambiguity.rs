@@ -1,4 +1,5 @@
-//! Spellings that mean different things in different systems. Each gets an error or a note, unless a dialect settles it.
+//! Spellings that mean different things in different systems. Each gets an error or a note, unless a dialect settles
+//! it.
 
 use super::lexer::{Kind, Token};
 use super::names::{FUNCTION_HINT, Variables, is_function};

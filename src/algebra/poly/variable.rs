@@ -65,12 +65,13 @@ impl Poly {
         Self::from_terms(self.layout.clone(), self.keys.clone(), self.coefficients.iter().map(map).collect())
     }
 
-    /// A polynomial R of lower degree in `var` than the divisor, and the k for which R ≡ lead^k·self, where `lead` is the
-    /// divisor's leading coefficient in `var`.
+    /// A polynomial R of lower degree in `var` than the divisor, and the k for which R ≡ lead^k·self, where `lead` is
+    /// the divisor's leading coefficient in `var`.
     pub fn pseudo_remainder(&self, divisor: &Self, var: Var) -> (Self, u64) {
         let (mut rest, mut divisor, mut steps) = (self.coefficients_in(var), divisor.coefficients_in(var), 0);
         let lead = divisor.pop().expect("the divisor is not zero");
-        // Only the coefficients that the divisor reaches are scaled at once; each lower one catches up when it is reached.
+        // Only the coefficients that the divisor reaches are scaled at once; each lower one catches up when it is
+        // reached.
         let (mut power, mut current) = (Self::one(), rest.len());
         while rest.len() > divisor.len() {
             let start = rest.len() - 1 - divisor.len();

@@ -87,7 +87,8 @@ impl Expansion<'_> {
         Solution { numerators: self.values(|value| value), denominator: Int::ONE }
     }
 
-    /// A random combination of the unknowns as a fraction. Its denominator divides theirs, and is most likely their lcm.
+    /// A random combination of the unknowns as a fraction. Its denominator divides theirs, and is most likely their
+    /// lcm.
     fn combination(&self, modulus: &Int, numerator_bits: u64) -> (Int, Int) {
         let (mut random, powers) = (fastrand::Rng::with_seed(0), self.powers());
         let sum = self.digits.iter().fold(Int::ZERO, |sum, digits| {

@@ -122,7 +122,8 @@ pub fn lanes_in(mask: u32) -> impl Iterator<Item = usize> {
     (0..MAX_WIDTH).filter(move |lane| mask >> lane & 1 == 1)
 }
 
-/// A loop of at most four rounds, written out. The optimiser would leave a long body in a loop, and its array in memory.
+/// A loop of at most four rounds, written out. The optimiser would leave a long body in a loop, and its array in
+/// memory.
 macro_rules! unrolled {
     ($index:ident < $count:expr => $body:expr) => {
         unrolled!($index in [0, 1, 2, 3] < $count => $body)

@@ -36,7 +36,8 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
         return lists::bracketed(source, &rest, "{", shape).map(Some);
     }
     source.walk(rest.clone(), false, |_, _| {})?;
-    // Anything after the bracket, such as `.T`, would change the matrix. Without a bracket at the end it may be a title.
+    // Anything after the bracket, such as `.T`, would change the matrix. Without a bracket at the end it may be a
+    // title.
     let Some(inside) = source.inside_whole(&rest, "([") else {
         let is_title = !source.at(&rest).lines().next().unwrap_or("").contains(['[', '{']);
         return if is_title {

@@ -38,7 +38,8 @@ fn unquoted(source: &Source, cells: Vec<Span>) -> Vec<Span> {
     cells.into_iter().map(unquoted).collect()
 }
 
-/// Each of `rows` is in brackets. Their cells stand between commas or, if there are none and `blanks` allows, between blanks.
+/// Each of `rows` is in brackets. Their cells stand between commas or, if there are none and `blanks` allows, between
+/// blanks.
 pub fn from_rows(source: &Source, rows: &[Span], openers: &str, blanks: bool) -> Result<Vec<Row>> {
     let inside = |row: &Span| {
         let hint = "a matrix looks like [[1, x], [x, 1]]";
