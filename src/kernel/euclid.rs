@@ -16,6 +16,17 @@ pub fn resultants(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => resultants_on::<V, false>(field, f, g, batch))
 }
 
+/// As `resultants`, for f(xᵏ) and g(xᵏ), whose resultant is the k-th power of that of f and g.
+pub fn resultants_in_power(field: &Field, f: &[u32], g: &[u32], k: usize, batch: &mut Batch) {
+    resultants(field, f, g, batch);
+    on_lanes!(field.simd(), V => {
+        let m = Montgomery::<V>::new(field);
+        for output in batch.outputs.vectors_mut::<V>(batch.groups) {
+            *output = m.pow(*output, k);
+        }
+    })
+}
+
 /// As `resultants`, for degrees m, n ≥ 1. The next n outputs are the coefficients of A and the m after them those of B,
 /// with A·f + B·g = res(f, g). They are the cofactors of Sylvester's matrix, even where that is singular.
 pub fn resultants_with_cofactors(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {

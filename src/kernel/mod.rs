@@ -35,7 +35,7 @@ pub use cayley::{Recurrence, Scattered, Stream, Substitution};
 pub use danilevsky::danilevsky;
 pub use digits::{Digits, Limbs};
 pub use eliminate::{determinant_cost, determinants};
-pub use euclid::{resultant_cost, resultants, resultants_with_cofactors};
+pub use euclid::{resultant_cost, resultants, resultants_in_power, resultants_with_cofactors};
 pub use evaluate::{Rows, horner, inner_products, power_table};
 pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, scale_row};
 pub use hessenberg::{hessenberg, hessenberg_of_large};

@@ -30,6 +30,38 @@ impl BlackBox for Euclid {
     }
 }
 
+/// Polynomials in xᵏ, with the coefficients of its powers alone.
+struct InPower {
+    short: Euclid,
+    k: usize,
+}
+
+impl BlackBox for InPower {
+    fn cost(&self) -> f64 {
+        self.short.cost() + 12.0 * f64::from(self.k.ilog2())
+    }
+
+    fn scratch(&self) -> usize {
+        self.short.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        [self.short.wiring(), vec![u32::MAX, self.k as u32]].concat()
+    }
+
+    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+        kernel::resultants_in_power(field, &self.short.f, &self.short.g, self.k, batch);
+    }
+}
+
+/// The largest k for which both lists are polynomials in xᵏ, with their formal degrees.
+pub fn common_stride(both: [&[&Poly]; 2]) -> usize {
+    let in_list = |list: &[&Poly]| {
+        (0..list.len()).filter(|&degree| !list[degree].is_zero()).fold(list.len() - 1, num_integer::gcd)
+    };
+    num_integer::gcd(in_list(both[0]), in_list(both[1])).max(1)
+}
+
 /// The coefficients of f and g. Neither is zero, and f's leading coefficient is not; g's degree is formal.
 pub struct Pair {
     pub distinct: Vec<Poly>,
@@ -84,7 +116,13 @@ impl Problem for Pair {
     }
 
     fn black_box(&self) -> Arc<dyn BlackBox> {
-        self.slots.clone()
+        let [f, g] = self.coefficients();
+        let k = common_stride([&f, &g]);
+        if k == 1 {
+            return self.slots.clone();
+        }
+        let [f, g] = [&self.slots.f, &self.slots.g].map(|slots| slots.iter().copied().step_by(k).collect());
+        Arc::new(InPower { short: Euclid { f, g }, k })
     }
 
     /// A term takes n coefficients of f and m of g, whose degrees sum to m·n.

@@ -102,6 +102,12 @@ pub fn plan(
         let magnitude = Magnitude::scaled(pair.bits() + scale.log2(), scale);
         return plan(pair, magnitude, factor.times(powers.numerator()), names, context);
     }
+    if context.options.method == Method::Auto
+        && let Some(power) = zeros::of_binomials(&pair, context.memory)?
+    {
+        let product = factor.times(magnitude.scale.into()).times(power);
+        return Ok(Task::ready(()).then(|(), context| Quotient::from_fraction(product, context)));
+    }
     let ([m, n], pair) = (pair.degrees(), Arc::new(pair));
     let mut choice = Choice::new(context, format!("resultant of degrees {m} and {n}"));
     let by_points = |pair: &Arc<Pair>, magnitude: Magnitude, method: Method| {

@@ -1,13 +1,13 @@
-//! Runs of zeros at the ends of a pair's coefficients, as in a trinomial's discriminant, only bring powers of terms.
+//! Long runs of zero coefficients, as in a trinomial's discriminant, only bring powers of terms.
 
-use super::euclid::Pair;
+use super::euclid::{Pair, common_stride};
 use crate::Result;
 use crate::algebra::{Fraction, Poly, checked_power};
 
 /// Shorter runs save less than multiplying the result by their factor costs.
 const LEAST_ZEROS: usize = 8;
 
-/// The coefficients without those runs, and the factor that their resultant needs; `None` if little would go.
+/// The coefficients without the runs at their ends, and the factor that their resultant needs; `None` if little would go.
 pub fn stripped(pair: &Pair) -> Result<Option<([Vec<Poly>; 2], Fraction)>> {
     let ([m, n], [f, g]) = (pair.degrees(), pair.coefficients());
     let run = |base: &Poly, coefficients: &mut dyn Iterator<Item = &&Poly>| {
@@ -16,12 +16,33 @@ pub fn stripped(pair: &Pair) -> Result<Option<([Vec<Poly>; 2], Fraction)>> {
     // res(x, g) = g(0) and res(f, x) = (−1)^m·f(0); each degree that g only has formally brings f's leading
     // coefficient.
     let [f_low, g_low, g_high] = [run(g[0], &mut f.iter()), run(f[0], &mut g.iter()), run(f[m], &mut g.iter().rev())];
-    if f_low + g_low + g_high < LEAST_ZEROS.max((m + n) / 4) {
+    let (zeros, kept) = (f_low + g_low + g_high, [&f[f_low..], &g[g_low..=n - g_high]]);
+    // A short run goes too if it hides polynomials in xᵏ, as in the discriminant of an even one.
+    let hides_stride = zeros > 0 && m + n >= 4 * LEAST_ZEROS && common_stride(kept) > 1;
+    if zeros < LEAST_ZEROS.max((m + n) / 4) && !hides_stride {
         return Ok(None);
     }
     let mut factor = if m * g_low % 2 == 1 { -Fraction::ONE } else { Fraction::ONE };
     for (base, exponent) in [(g[0], f_low), (f[0], g_low), (f[m], g_high)].into_iter().filter(|power| power.1 > 0) {
         factor = factor.times(checked_power(base.clone().into(), exponent)?);
     }
-    Ok(Some(([&f[f_low..], &g[g_low..=n - g_high]].map(|kept| kept.iter().copied().cloned().collect()), factor)))
+    Ok(Some((kept.map(|kept| kept.iter().copied().cloned().collect()), factor)))
+}
+
+/// The resultant of a·xᵐ + b and c·xⁿ + d, for single terms a to d; `None` for other pairs. With m and n divided by
+/// their gcd k, it is (aⁿ·dᵐ − (−b)ⁿ·(−c)ᵐ)ᵏ.
+pub fn of_binomials(pair: &Pair, budget: f64) -> Result<Option<Fraction>> {
+    let ([m, n], [f, g]) = (pair.degrees(), pair.coefficients());
+    let is_binomial = |list: &[&Poly]| {
+        list.iter().enumerate().all(|(degree, own)| own.len() <= usize::from(degree == 0 || degree == list.len() - 1))
+    };
+    if m.min(n) == 0 || m + n < 4 * LEAST_ZEROS || !is_binomial(&f) || !is_binomial(&g) {
+        return Ok(None);
+    }
+    let k = num_integer::gcd(m, n);
+    let [a, b, c, d] = [f[m], f[0], g[n], g[0]].map(|term| Fraction::from(term.clone()));
+    let product =
+        |of_f, of_g| checked_power(of_f, n / k).and_then(|power| Ok(power.times(checked_power(of_g, m / k)?)));
+    let base = Fraction::sum(vec![product(a, d)?, -product(-b, -c)?], budget)?;
+    checked_power(base, k).map(Some)
 }

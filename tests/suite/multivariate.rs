@@ -184,6 +184,8 @@ fn the_choice_of_method() {
             .unwrap()
     };
     assert_eq!(method(square(7, |i, j| format!("a{i}_{j}"))), "minors");
+    assert_eq!(method(square(11, |i, j| format!("h{}", i + j))), "minors");
+    assert_eq!(method(square(13, |i, j| format!("t{}", i.abs_diff(j)))), "newton");
     assert_eq!(method(square(20, |i, j| format!("{}*x + y^{} + {i}", i * j % 7, (i + j * j) % 3))), "newton");
     assert_eq!(method(square(2, |i, j| format!("{}", 3 * i + j + 2))), "bareiss");
     assert_eq!(method(square(30, |i, j| format!("{}", (i * i * 7 + j * j * j + i * j) % 101))), "multimodular");

@@ -172,6 +172,26 @@ fn runs_of_zeros_are_stripped() {
     assert_eq!(in_x("x^5000 - 1", &context), expanded("-5000^5000"));
 }
 
+/// Sylvester's matrix knows neither shortcut.
+#[test]
+fn binomials_and_polynomials_in_a_power() {
+    for input in [
+        "2*a*x^21 - 3, 5*x^14 + 7*b^2",
+        "x^20 + a, b*x^13 - 2",
+        "x^19 - a, 3*x^15 + a",
+        "x^33 - 1, x^22 - 1",
+        "3*x^40 + a, 2*x - b",
+        "2*x^36 + a*x^15 + 3*b",
+        "x^9 + a*x^3 - 2, 3*x^6 + b*x^3 + a",
+        "x^6 + 5*x^2 + 3, 2*x^2 - 7",
+        "3*x^18 + a*x^10 - x^4 + 2*x^2 + 5",
+        "x^21 + a*x^12 - x^3 + b",
+    ] {
+        assert_eq!(in_x(input, &context(Method::Auto)), in_x(input, &context(Method::Sylvester)), "{input}");
+        assert_eq!(in_x(input, &context(Method::Euclid)), in_x(input, &context(Method::Sylvester)), "{input}");
+    }
+}
+
 #[test]
 fn a_long_polynomial_is_reduced_by_a_short_one() {
     let context = context(Method::Auto);

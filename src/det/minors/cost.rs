@@ -1,6 +1,7 @@
 //! What an expansion by minors would cost.
 
 use super::frontier::Frontier;
+use super::sample::terms_of_minors;
 use crate::algebra::monomial_count;
 use crate::det::growth::{Growth, TERM_SECONDS};
 use crate::det::interpolate::PolyMatrix;
@@ -23,10 +24,17 @@ struct Level {
 
 /// A sparse matrix's sets of columns are traced one by one, for up to about `seconds`; the rest is counted by formula.
 pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, seconds: f64) -> Estimate {
-    let (n, length, sizes) =
+    let (n, length, mut sizes) =
         (matrix.order(), |i, j| matrix.entry(i, j).len(), growth.sizes(frontier.rows.iter().copied()));
     let present: usize = frontier.entries.iter().map(Vec::len).sum();
     let mut allowance = if present == n * n { 0.0 } else { (seconds / SOURCE_SECONDS).clamp(2e3, MAX_TRACED_SOURCES) };
+    let (variables, mut sampled) = (growth.degrees().len(), false);
+    if (2..present).contains(&variables) {
+        for (size, terms) in sizes.iter_mut().zip(terms_of_minors(matrix, &frontier.rows, seconds)) {
+            sampled |= terms < size.monomials;
+            size.monomials = size.monomials.min(terms);
+        }
+    }
     let mut traced = vec![(frontier.start(), 1.0)];
     let mut level = Level { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
     let (mut seconds, mut bytes, mut most_minors) = (0.0, 0.0f64, 1.0f64);
@@ -73,7 +81,6 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
     // Sorting the result holds it twice, with an index.
     bytes = bytes.max(level.terms * (2.0 * sizes[n - 1].term_bytes() + 16.0));
     // Where every entry has a variable of its own, nothing cancels.
-    let variables = growth.degrees().len();
     let exact = variables >= present && (allowance > 0.0 || present == n * n);
     let finite = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
     Estimate {
@@ -81,5 +88,5 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
         ..Estimate::new(Method::Minors, finite(seconds + level.terms * TERM_SECONDS), finite(bytes))
     }
     .detail("minors at once", count(most_minors))
-    .detail("terms, at most", count(level.terms))
+    .detail(if sampled { "terms, about" } else { "terms, at most" }, count(level.terms))
 }

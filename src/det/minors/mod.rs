@@ -2,6 +2,7 @@
 
 mod cost;
 mod frontier;
+mod sample;
 
 use super::growth::Growth;
 use super::interpolate::PolyMatrix;
