@@ -26,7 +26,8 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
     let mut columns = Vec::from_iter(0..n);
     random.shuffle(&mut columns);
     let entry = |i: usize, j: usize| hashes[matrix.slots[(rows[i], columns[j])] as usize];
-    let samples = (seconds / (SAMPLE_SECONDS * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize;
+    // A few for each minor are little beside the expansion, whatever the time allows.
+    let samples = ((seconds / (SAMPLE_SECONDS * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize).min(4 << n);
     let (mut levels, mut permutation) = (vec![Vec::with_capacity(samples); n], vec![0; n]);
     for _ in 0..samples {
         let mut sum = 0u64;

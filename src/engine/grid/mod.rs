@@ -29,9 +29,6 @@ use std::time::Instant;
 /// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
 const UNIT_COST: f64 = 3e8;
 
-/// Cutting planes will not make up for this many points for each second that another method takes.
-const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
-
 /// Finding a support takes about this long, times the cube of the number of variables.
 const SUPPORT_SECONDS: f64 = 4e-7;
 /// And interpolation takes at least this long for each term of the inputs.
@@ -53,11 +50,7 @@ pub fn interpolation(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Vec<Terms>>> {
-    let shape = if method == Method::Newton {
-        Shape::Tight { hopeless: rival_seconds * HOPELESS_POINTS_PER_SECOND }
-    } else {
-        Shape::Box
-    };
+    let shape = if method == Method::Newton { Shape::Tight { rival_seconds } } else { Shape::Box };
     let Some(support) = Support::new(&*problem, shape, &user_weights(names, context))? else {
         return Ok(Task::ready(vec![Poly::zero().into(); problem.black_box().outputs()]));
     };

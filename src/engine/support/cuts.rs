@@ -15,13 +15,18 @@ const ROUNDS: usize = 4;
 /// Up to this many axes, every subset is a candidate.
 const ALL_SUBSETS: usize = 6;
 const MAX_WEIGHT: f64 = 4096.0;
+/// For each second that another method takes: the points that no cuts will make up for, and the edges of a tree that
+/// can be built in a twentieth of that time.
+const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
+const EDGES_PER_SECOND: f64 = 1e5;
+const LEAST_EDGES: usize = 4000;
 
 /// The points under the cuts, and the number of cuts; `None` if they are too many to describe.
 pub fn carve(
     problem: &dyn Problem,
     frame: &Frame,
     extra: &[Vec<(Var, i64)>],
-    hopeless: f64,
+    rival_seconds: f64,
 ) -> Option<(LowerSet, usize)> {
     let lengths = frame.lengths();
     if lengths.len() < 2 {
@@ -37,7 +42,7 @@ pub fn carve(
         chosen.push(bounded(problem, frame, &integral(&frame.on_axes(&weights))));
     }
     let mut points = LowerSet::new(&lengths, &chosen)?;
-    if points.len() as f64 > hopeless.min(1e16) {
+    if points.len() as f64 > (rival_seconds * HOPELESS_POINTS_PER_SECOND).min(1e16) {
         return Some((points, chosen.len()));
     }
     // One bound costs about as much as some fifty evaluations; spend at most a few percent of the job on them.
@@ -49,10 +54,13 @@ pub fn carve(
         .with_min_len(least)
         .map(|weights| bounded(problem, frame, weights))
         .collect();
+    let edges = LEAST_EDGES.max((rival_seconds * EDGES_PER_SECOND) as usize);
     for _ in 0..ROUNDS {
         let better = best_cuts(&points, &mut candidates);
         let more = [&chosen[..], &better].concat();
-        let Some(fewer) = (!better.is_empty()).then(|| LowerSet::new(&lengths, &more)).flatten() else { break };
+        let Some(fewer) = (!better.is_empty()).then(|| LowerSet::within(&lengths, &more, edges)).flatten() else {
+            break;
+        };
         (chosen, points) = (more, fewer);
     }
     Some((points, chosen.len()))

@@ -42,6 +42,11 @@ pub struct LowerSet {
 impl LowerSet {
     /// `None` if the tree, or the number of points, is too large. Without axes there is one point.
     pub fn new(lengths: &[u64], cuts: &[Cut]) -> Option<Self> {
+        Self::within(lengths, cuts, MAX_EDGES)
+    }
+
+    /// The same, unless building it visits more than `edges` edges.
+    pub fn within(lengths: &[u64], cuts: &[Cut], edges: usize) -> Option<Self> {
         let lengths = if lengths.is_empty() { &[1] } else { lengths };
         if lengths.len() > usize::from(u8::MAX) || lengths.iter().any(|&len| len > u32::MAX.into()) {
             return None;
@@ -58,6 +63,7 @@ impl LowerSet {
             known: vec![FxHashMap::default(); lengths.len()],
             shapes: vec![FxHashMap::default(); lengths.len()],
             visited: 0,
+            limit: edges.min(MAX_EDGES),
         };
         builder.set.root = builder.node(&levels, 0, &cuts.iter().map(|cut| cut.budget.max(0)).collect::<Vec<_>>())?;
         builder.set.measured()
@@ -233,6 +239,7 @@ struct Builder {
     known: Vec<FxHashMap<Vec<i64>, u32>>,
     shapes: Vec<FxHashMap<Vec<u32>, u32>>,
     visited: usize,
+    limit: usize,
 }
 
 impl Builder {
@@ -257,7 +264,7 @@ impl Builder {
             return Some(node);
         }
         self.visited += width;
-        if self.visited > MAX_EDGES {
+        if self.visited > self.limit {
             return None;
         }
         let (mut left, mut children) = (budgets.clone(), Vec::with_capacity(width));

@@ -31,8 +31,8 @@ pub struct Support {
 /// How much of the result's structure to use.
 #[derive(Clone, Copy, Debug)]
 pub enum Shape {
-    /// Lower bounds, lattices and, unless there are `hopeless` points to start with, cutting planes.
-    Tight { hopeless: f64 },
+    /// Lower bounds, lattices and as many cutting planes as are worth finding, if another method takes `rival_seconds`.
+    Tight { rival_seconds: f64 },
     /// Every exponent from zero to each variable's upper bound.
     Box,
 }
@@ -57,7 +57,7 @@ impl Support {
         };
         let supports = frames.into_par_iter().filter_map(|frame| {
             let (points, cuts) = match shape {
-                Shape::Tight { hopeless } => cuts::carve(problem, &frame, extra, hopeless)?,
+                Shape::Tight { rival_seconds } => cuts::carve(problem, &frame, extra, rival_seconds)?,
                 Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, 0),
             };
             Some(Self { frame, points, cuts })
