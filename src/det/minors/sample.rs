@@ -1,6 +1,7 @@
 //! How many terms the minors have when symbols repeat, as in a Hankel matrix, from the collisions among random terms.
 
 use crate::det::interpolate::PolyMatrix;
+use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
 /// A smaller expansion is too quick for its estimate to matter, and a larger one is out of reach.
@@ -27,7 +28,7 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
     random.shuffle(&mut columns);
     let entry = |i: usize, j: usize| hashes[matrix.slots[(rows[i], columns[j])] as usize];
     // A few for each minor are little beside the expansion, whatever the time allows.
-    let samples = ((seconds / (SAMPLE_SECONDS * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize).min(4 << n);
+    let samples = ((seconds / (SAMPLE_SECONDS * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize).min(2 << n);
     let (mut levels, mut permutation) = (vec![Vec::with_capacity(samples); n], vec![0; n]);
     for _ in 0..samples {
         let mut sum = 0u64;
@@ -43,7 +44,7 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
             level.push(sum);
         }
     }
-    levels.into_iter().map(|level| MARGIN * population(level)).collect()
+    levels.into_par_iter().with_min_len(1 + 8192 / samples).map(|level| MARGIN * population(level)).collect()
 }
 
 /// Chao's estimate of the number of values, from how many were drawn once and twice.
