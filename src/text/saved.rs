@@ -162,21 +162,16 @@ impl Evaluator<'_> {
 
     fn text(&self, input: &mut dyn BufRead) -> Result<Vec<Evaluated>> {
         let (mut results, mut line) = (Vec::new(), 1);
-        let (mut current, mut bytes) = (Reading::default(), input.bytes().peekable());
+        let mut current = Reading::default();
+        let unreadable = |error: std::io::Error| self.unreadable(error);
         loop {
-            let byte = bytes.next().transpose().map_err(|error| self.unreadable(error))?;
+            let run = current.push_plain(input.fill_buf().map_err(unreadable)?);
+            input.consume(run);
+            let byte = input.bytes().next().transpose().map_err(unreadable)?;
             line += usize::from(byte == Some(b'\n'));
-            // A line that starts with a sign and a blank goes on with the sum before it.
-            let continues = |bytes: &mut std::iter::Peekable<_>, current: &mut Reading| match bytes
-                .next_if(|next| matches!(next, Ok(b'+' | b'-')))
+            if byte.is_none()
+                || byte == Some(b'\n') && current.depth == 0 && !current.continues(input).map_err(unreadable)?
             {
-                Some(Ok(sign)) => {
-                    current.ahead = Some(sign);
-                    matches!(bytes.peek(), Some(Ok(b' ')))
-                }
-                _ => current.text.trim_ascii_end().ends_with(b"="),
-            };
-            if byte.is_none() || byte == Some(b'\n') && current.depth == 0 && !continues(&mut bytes, &mut current) {
                 let ahead = current.ahead.take();
                 results.extend(
                     self.finish(std::mem::replace(&mut current, Reading { ahead, line, ..Reading::default() }))?,
@@ -259,6 +254,25 @@ struct Reading {
 }
 
 impl Reading {
+    /// Takes the first bytes that need no attention, and returns their number.
+    fn push_plain(&mut self, bytes: &[u8]) -> usize {
+        let room = if self.text.is_empty() { 0 } else { PIECE.saturating_sub(self.text.len()).min(bytes.len()) };
+        let special = |byte: &u8| matches!(byte, b'(' | b')' | b'[' | b']' | b'=' | b'\n');
+        let run = bytes[..room].iter().position(special).unwrap_or(room);
+        self.text.extend_from_slice(&bytes[..run]);
+        run
+    }
+
+    /// A line that starts with a sign and a blank goes on with the sum before it.
+    fn continues(&mut self, input: &mut dyn BufRead) -> std::io::Result<bool> {
+        let Some(&sign @ (b'+' | b'-')) = input.fill_buf()?.first() else {
+            return Ok(self.text.trim_ascii_end().ends_with(b"="));
+        };
+        self.ahead = Some(sign);
+        input.consume(1);
+        Ok(input.fill_buf()?.starts_with(b" "))
+    }
+
     /// Whether this cut off a piece.
     #[inline]
     fn push(&mut self, byte: u8) -> bool {
