@@ -15,6 +15,7 @@
 
 mod api;
 mod error;
+mod slices;
 
 pub use api::*;
 pub use engine::{Method, Options};

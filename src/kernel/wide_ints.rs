@@ -4,6 +4,7 @@
 use super::Simd;
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::simd::on_lanes;
+use crate::slices::split_into;
 use rayon::iter::repeat_n;
 use rayon::prelude::*;
 
@@ -39,10 +40,10 @@ impl WideInts {
         let (len, extra) = (parts.iter().map(Self::len).sum::<usize>() + MAX_WIDTH, parts[0].extra);
         let (low, high) = (repeat_n(0, len).with_min_len(1 << 14), repeat_n(0, len * extra).with_min_len(1 << 16));
         let mut whole = Self { low: low.collect(), high: high.collect(), extra };
-        let mut rest = (&mut whole.low[..], &mut whole.high[..]);
-        let share =
-            |part: &Self| rest.0.split_off_mut(..part.len()).zip(rest.1.split_off_mut(..part.len() * part.extra));
-        Vec::from_iter(parts.iter().filter_map(share)).into_par_iter().zip(parts).for_each(|((low, high), part)| {
+        let lengths = |each: usize| parts.iter().map(move |part| part.len() * each);
+        let shares =
+            Vec::from_iter(split_into(&mut whole.low, lengths(1)).zip(split_into(&mut whole.high, lengths(extra))));
+        shares.into_par_iter().zip(parts).for_each(|((low, high), part)| {
             low.copy_from_slice(&part.low[..low.len()]);
             high.copy_from_slice(&part.high[..high.len()]);
         });

@@ -2,6 +2,7 @@
 
 use super::{Poly, TASK_TERMS};
 use crate::algebra::{Int, Layout};
+use crate::slices::split_into;
 use rayon::prelude::*;
 use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
@@ -56,11 +57,6 @@ fn by_first_word(keys: &[u64], words: usize, mut coefficients: Vec<Int>) -> Vec<
     let lengths = (0..BUCKETS).map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
     Vec::from_iter(split_into(&mut terms, lengths)).into_par_iter().with_max_len(1).for_each(sort);
     terms
-}
-
-/// The lengths add up to that of the slice.
-fn split_into<T>(mut rest: &mut [T], lengths: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [T]> {
-    lengths.map_while(move |len| rest.split_off_mut(..len))
 }
 
 impl Poly {

@@ -4,6 +4,7 @@
 use super::input_terms::InputTerms;
 use crate::algebra::{Poly, par_polys};
 use crate::kernel::{Digits, Prime, Rows};
+use crate::slices::split_into;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,8 +29,7 @@ impl Evaluator {
     pub fn new(inputs: &[Poly], terms: &InputTerms, split: usize, radix: usize) -> Self {
         let class = |term: usize| terms.tail(term, terms.axes - 1)[0] as usize & (radix - 1);
         let (mut order, mut ends) = (vec![0; terms.origins.len()], vec![0u32; inputs.len() * radix]);
-        let mut rest = &mut order[..];
-        let shares: Vec<_> = inputs.iter().filter_map(|input| rest.split_off_mut(..input.len())).collect();
+        let shares = Vec::from_iter(split_into(&mut order, inputs.iter().map(Poly::len)));
         // Each input's terms are counted into their classes, which keeps their order within each.
         par_polys(inputs).zip(shares).zip(ends.par_chunks_mut(radix)).zip(&terms.ends).for_each(
             |(((_, order), places), &end)| {

@@ -2,6 +2,7 @@
 
 use crate::algebra::{Poly, par_polys};
 use crate::engine::support::Axis;
+use crate::slices::split_into;
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
@@ -27,10 +28,9 @@ impl InputTerms {
         }));
         let len = ends.last().copied().unwrap_or(0);
         let (mut origins, mut exponents) = (vec![(0, 0); len], vec![0; len * axes.len()]);
-        let mut rest = (&mut origins[..], &mut exponents[..]);
-        let share =
-            |input: &Poly| rest.0.split_off_mut(..input.len()).zip(rest.1.split_off_mut(..input.len() * axes.len()));
-        let shares: Vec<_> = inputs.iter().filter_map(share).collect();
+        let lengths = |each: usize| inputs.iter().map(move |input| input.len() * each);
+        let shares =
+            Vec::from_iter(split_into(&mut origins, lengths(1)).zip(split_into(&mut exponents, lengths(axes.len()))));
         par_polys(inputs).zip(shares).enumerate().for_each(|(index, (input, (origins, exponents)))| {
             origins
                 .iter_mut()

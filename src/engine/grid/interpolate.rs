@@ -10,6 +10,7 @@ use crate::Result;
 use crate::engine::support::Place;
 use crate::engine::{Context, Region};
 use crate::kernel::{Buffer, Field, MAX_WIDTH, Prime};
+use crate::slices::split_into;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -114,13 +115,10 @@ impl Local {
         values: &[Region],
         copy: impl Fn(&Region, usize, &mut [u32]) -> Result<()>,
     ) -> Result<()> {
-        for (region, mut rest) in values.iter().zip(self.residues.chunks_exact_mut((self.spare + 1) * self.width)) {
-            for segment in segments {
-                copy(
-                    region,
-                    segment.start * self.width,
-                    rest.split_off_mut(..segment.len() * self.width).expect("sized for the segments"),
-                )?;
+        for (region, room) in values.iter().zip(self.residues.chunks_exact_mut((self.spare + 1) * self.width)) {
+            let shares = split_into(room, segments.iter().map(|segment| segment.len() * self.width));
+            for (segment, share) in segments.iter().zip(shares) {
+                copy(region, segment.start * self.width, share)?;
             }
         }
         Ok(())
