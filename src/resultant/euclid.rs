@@ -41,8 +41,9 @@ impl BlackBox for InPower {
         self.short.cost() + 12.0 * f64::from(self.k.ilog2())
     }
 
+    /// No less than the whole pair's, from which the engine judges how far the degrees may add up.
     fn scratch(&self) -> usize {
-        self.short.scratch()
+        self.k * self.short.scratch()
     }
 
     fn wiring(&self) -> Vec<u32> {
