@@ -11,6 +11,7 @@ use crate::engine::{
 };
 use crate::{Error, Result};
 use black_box::{Characteristic, Coefficients};
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 /// From this order on, a band that reaches this far from the diagonal may be expanded faster than it is reduced.
@@ -161,11 +162,13 @@ fn offer_cleared(
         return Ok(());
     }
     let block = Block { var, over: Int::product(&denominators), stretch };
+    let is_auto = context.options.method == Method::Auto;
     // Many different denominators make their common multiple large; `auto` then leaves this way out.
-    let budget = if context.options.method == Method::Auto { 2e6 } else { context.memory / (n * n) as f64 };
-    let (rival_seconds, polys) = (choice.best_seconds(), cleared.try_map(|entry| entry.clone().expand(budget)));
-    let polys = polys.map(|polys| Arc::new(PolyMatrix::new(polys)));
-    let promising = polys.as_ref().ok().is_none_or(|polys| may_beat(&polys.distinct, rival_seconds));
+    let budget = if is_auto { 2e6 } else { context.memory / (n * n) as f64 };
+    let expanded = || cleared.try_map(|entry| entry.clone().expand(budget));
+    let polys = LazyCell::new(|| expanded().map(|polys| Arc::new(PolyMatrix::new(polys))));
+    let rival_seconds = choice.best_seconds();
+    let promising = is_auto && polys.as_ref().ok().is_none_or(|polys| may_beat(&polys.distinct, rival_seconds));
     for method in [Method::Hessenberg, Method::Danilevsky] {
         choice.offer_if(method == Method::Hessenberg && promising, method, || {
             let polys = polys.clone()?;

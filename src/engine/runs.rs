@@ -83,8 +83,8 @@ impl Runs {
     /// The sum of runs that share no key, in chunks of about `chunk_terms` terms.
     pub fn merge(layout: Arc<Layout>, mut runs: Vec<Run>, chunk_terms: usize) -> Result<Terms> {
         const SAMPLES_PER_CHUNK: usize = 8;
-        // Runs that do not overlap then give their chunks in order.
         runs.retain(|run| run.len > 0);
+        // Runs that do not overlap then give their chunks in order.
         runs.sort_by_cached_key(|run| Reverse(run.key(0).ok()));
         let (gap, mut random) = (chunk_terms.div_ceil(SAMPLES_PER_CHUNK), fastrand::Rng::with_seed(0));
         let mut samples = Vec::new();

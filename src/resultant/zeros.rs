@@ -7,7 +7,7 @@ use crate::algebra::{Fraction, Poly, checked_power};
 /// Shorter runs save less than multiplying the result by their factor costs.
 const LEAST_ZEROS: usize = 8;
 
-/// The coefficients without the runs at their ends, and the factor that their resultant needs; `None` if little would go.
+/// The coefficients without the runs at their ends, and the factor for their resultant; `None` if few would go.
 pub fn stripped(pair: &Pair) -> Result<Option<([Vec<Poly>; 2], Fraction)>> {
     let ([m, n], [f, g]) = (pair.degrees(), pair.coefficients());
     let run = |base: &Poly, coefficients: &mut dyn Iterator<Item = &&Poly>| {

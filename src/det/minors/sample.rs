@@ -29,8 +29,8 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
     let entry = |i: usize, j: usize| hashes[matrix.slots[(rows[i], columns[j])] as usize];
     // A few for each minor are little beside the expansion, whatever the time allows.
     let samples = ((seconds / (SAMPLE_SECONDS * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize).min(2 << n);
-    let (mut levels, mut permutation) = (vec![Vec::with_capacity(samples); n], vec![0; n]);
-    for _ in 0..samples {
+    let (mut levels, mut permutation) = (vec![vec![0; samples]; n], vec![0; n]);
+    for sample in 0..samples {
         let mut sum = 0u64;
         for (k, level) in levels.iter_mut().enumerate() {
             // One exchange makes a uniform permutation of k + 1 from one of k.
@@ -41,7 +41,7 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
                 permutation.swap(other, k);
             }
             sum = sum.wrapping_add(entry(k, permutation[k]));
-            level.push(sum);
+            level[sample] = sum;
         }
     }
     levels.into_par_iter().with_min_len(1 + 8192 / samples).map(|level| MARGIN * population(level)).collect()
