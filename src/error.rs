@@ -30,11 +30,13 @@ struct Details {
     signal: Option<Signal>,
 }
 
-/// Ways for a job to end early that are not failures.
+/// What the caller should make of an error, beyond its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Signal {
     ClosedPipe,
     LeftToMerge,
+    /// A limit that no other method would get round.
+    ForEveryMethod,
 }
 
 impl Error {
@@ -84,6 +86,16 @@ impl Error {
     #[doc(hidden)]
     pub fn is_left_to_merge(&self) -> bool {
         self.0.signal == Some(Signal::LeftToMerge)
+    }
+
+    pub(crate) fn for_every_method(mut self) -> Self {
+        self.0.signal = Some(Signal::ForEveryMethod);
+        self
+    }
+
+    /// Whether it is a limit that another method may not meet.
+    pub(crate) fn is_limit_of_method(&self) -> bool {
+        self.kind() == ErrorKind::Limit && self.0.signal.is_none()
     }
 
     /// Attaches the rendered place, unless a more exact one is there already.

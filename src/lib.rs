@@ -20,7 +20,7 @@ mod slices;
 pub use api::*;
 pub use engine::{Method, Options};
 pub use error::{Error, ErrorKind, Result};
-pub use kernel::SimdLevel;
+pub use kernel::{MemoryGuard, SimdLevel};
 
 // The modules below are public only for the program and the benchmarks. They may change in any release.
 // Each imports only from those after it.

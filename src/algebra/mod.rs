@@ -12,6 +12,7 @@ pub mod long;
 mod matrix;
 pub mod modular;
 mod poly;
+mod random;
 mod rational;
 
 pub use expansion::{Expansion, monomial_count, monomials_up_to};
@@ -22,4 +23,5 @@ pub use int::{Int, log2_sum};
 pub use layout::{Layout, Slot, Var, merge_powers};
 pub use matrix::{Grid, Lines, is_odd};
 pub use poly::{Accumulator, Poly, PolyBuilder, kronecker_seconds, par_polys, variables_of};
+pub use random::Random;
 pub use rational::{Denominator, Rational};

@@ -62,7 +62,7 @@ impl QuotientRing<'_> {
             .iter()
             .map(|factor| factor.0.max_bits() as f64)
             .fold(power.constant().log2().abs(), f64::max);
-        if bits > 1000.0 && bits * remaining as f64 > 3e7 {
+        if !power.is_zero() && bits > 1000.0 && bits * remaining as f64 > 3e7 {
             Err(crate::Error::limit("a power would have coefficients of over ten million digits"))
         } else {
             Ok(())

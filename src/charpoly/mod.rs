@@ -6,6 +6,7 @@ mod numbers;
 
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, Rational, System, Var, log2_sum};
 use crate::det::{self, PolyMatrix, components, share_denominators};
+use crate::engine::record::Digest;
 use crate::engine::{
     Choice, Context, Magnitude, Method, Quotient, Task, check, hadamard_bits, interpolation, may_beat,
 };
@@ -117,7 +118,8 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
         }
         det::times_factor(shifted, Fraction::ONE, names, &context.with_method(method))
     };
-    let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"));
+    let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"))
+        .kept("charpoly", |digest| identify(&block, digest));
     if n == 1 {
         return by_determinant(Method::Auto);
     }
@@ -192,4 +194,11 @@ fn offer_cleared(
         });
     }
     Ok(())
+}
+
+fn identify(block: &Entries, digest: &mut Digest) {
+    match block {
+        Entries::Integers(matrix) => matrix.entries().iter().for_each(|entry| digest.integer(entry)),
+        Entries::General(matrix) => matrix.entries().iter().for_each(|entry| digest.fraction(entry)),
+    }
 }

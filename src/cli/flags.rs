@@ -18,7 +18,7 @@ pub struct Flags {
     /// Instruction set; a level that the processor lacks is an error
     #[arg(long, global = true, value_name = "LEVEL", default_value = "auto")]
     pub simd: SimdLevel,
-    /// Algorithm; every method gives the same result
+    /// Algorithm; `auto` chooses one
     #[arg(long, global = true, value_name = "NAME", default_value = "auto")]
     method: Method,
     /// One more cutting plane for interpolation, such as x=1,y=2; may be repeated
@@ -48,6 +48,12 @@ pub struct Flags {
     /// Stop adding primes once the result is stable: probable, not proved
     #[arg(long, global = true)]
     early_stop: bool,
+    /// Prove the result, however long that takes
+    #[arg(long, global = true, conflicts_with = "early_stop")]
+    prove: bool,
+    /// Fix the random primes and points, to repeat a run [default: fresh ones]
+    #[arg(long, global = true, value_name = "N")]
+    seed: Option<u64>,
     /// Memory budget, such as 8G [default: most of what is available]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     memory: Option<u64>,
@@ -122,6 +128,8 @@ impl Flags {
         options.method = self.method;
         options.weights.clone_from(&self.weights);
         options.early_stop = self.early_stop;
+        options.prove = self.prove;
+        options.seed = self.seed;
         options.memory = self.memory;
         options
     }

@@ -1,8 +1,6 @@
 //! The options of long jobs, and what makes two runs the same job.
 
-use super::{output, tell};
 use polydet::engine::{MAX_SHARDS, Shard};
-use std::path::PathBuf;
 
 pub fn shard(text: &str) -> Result<Shard, String> {
     let numbers = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
@@ -15,19 +13,4 @@ pub fn shard(text: &str) -> Result<Shard, String> {
 /// A name and its value as arguments, if there is a value.
 pub fn argument(name: &str, value: Option<impl ToString>) -> Vec<String> {
     Vec::from_iter(value.map(|value| format!("--{name}={}", value.to_string())))
-}
-
-/// Everything that is stored is stored atomically, so a signal may end the process at any moment.
-pub fn stop_on_signals(work_dir: Option<PathBuf>) {
-    _ = ctrlc::set_handler(move || {
-        output::abandon();
-        match &work_dir {
-            Some(dir) => tell(format_args!(
-                "\ninterrupted: finished parts are kept in {}; run the same command again to resume",
-                dir.display()
-            )),
-            None => tell("\ninterrupted: nothing was written; --work-dir DIR makes a job resumable"),
-        }
-        std::process::exit(1);
-    });
 }

@@ -12,6 +12,7 @@ mod input;
 mod invariants;
 mod job;
 mod manual;
+mod memory;
 mod merge;
 mod output;
 mod plot;
@@ -21,6 +22,7 @@ mod rationalize;
 mod report;
 mod resultant;
 mod session;
+mod signals;
 mod solve;
 mod stream;
 

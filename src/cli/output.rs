@@ -1,68 +1,110 @@
-//! Where results go. A file is written under another name and renamed, so it is there whole or not at all.
+//! Where results go. A file is there whole or not at all; a stream is written in place.
 
+use polydet::engine::{WholeFile, is_same_file};
 use polydet::text::Out;
 use polydet::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use tempfile::NamedTempFile;
 
 const BUFFER: usize = 1 << 16;
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
-/// The file that is being written, for a signal to remove.
-static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+enum Destination {
+    StandardOutput,
+    StandardError,
+    /// A device, a pipe or an open descriptor. Replacing its file would cut off whoever has it open.
+    Stream(PathBuf),
+    /// With no link in its last part.
+    File(PathBuf),
+}
 
-pub fn abandon() {
-    _ = UNFINISHED.lock().map(|path| path.as_ref().map(std::fs::remove_file));
+impl Destination {
+    /// No path, or `-`, is standard output.
+    fn of(path: Option<&Path>) -> Result<Self> {
+        let Some(given) = path.filter(|&path| path != Path::new("-")) else { return Ok(Self::StandardOutput) };
+        if given.is_dir() {
+            return Err(cannot_write(given, "it is a directory"));
+        }
+        if let Some(stream) = Self::standard_stream(given) {
+            return Ok(stream);
+        }
+        let mut path = given.to_owned();
+        for _ in 0..MAX_LINKS {
+            let folder = path.parent().unwrap_or(Path::new(""));
+            let is_descriptor = |folder: PathBuf| {
+                folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
+            };
+            if folder.canonicalize().is_ok_and(is_descriptor)
+                || path.metadata().is_ok_and(|metadata| !metadata.is_file())
+            {
+                return Ok(Self::Stream(path));
+            }
+            match path.read_link() {
+                Ok(target) => path = folder.join(target),
+                Err(_) => return Ok(Self::File(path)),
+            }
+        }
+        Err(cannot_write(given, "its links go round in a circle"))
+    }
+
+    /// The stream that is redirected to this file, if any. Writing through it keeps one position in the file.
+    #[cfg(unix)]
+    fn standard_stream(path: &Path) -> Option<Self> {
+        use std::os::fd::{AsFd, BorrowedFd};
+        let leads_there =
+            |stream: BorrowedFd| stream.try_clone_to_owned().is_ok_and(|own| is_same_file(&own.into(), path));
+        let output = leads_there(std::io::stdout().as_fd()).then_some(Self::StandardOutput);
+        output.or_else(|| leads_there(std::io::stderr().as_fd()).then_some(Self::StandardError))
+    }
+
+    #[cfg(not(unix))]
+    fn standard_stream(_: &Path) -> Option<Self> {
+        None
+    }
 }
 
 fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::other(format!("cannot write {}: {cause}", path.display()))
 }
 
-/// The file to replace, or `None` for a device or a pipe, which is written in place.
-fn replaceable(path: &Path) -> Option<PathBuf> {
-    let is_stream = path.metadata().is_ok_and(|metadata| !metadata.is_file())
-        || path.starts_with("/dev/fd")
-        || path == Path::new("/dev/stdout");
-    (!is_stream).then(|| path.canonicalize().unwrap_or_else(|_| path.into()))
-}
-
-fn temporary_beside(target: &Path) -> Result<NamedTempFile> {
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let file = tempfile::Builder::new().prefix(".polydet-").make_in(folder, |path| File::create_new(path));
-    let file = file.map_err(|error| cannot_write(target, error.kind()))?;
+/// The replacement of a file keeps its permissions, and respects them.
+fn replacement(target: &Path) -> Result<WholeFile> {
+    let file = WholeFile::create(target).map_err(|error| cannot_write(target, error.kind()))?;
     if let Ok(metadata) = target.metadata() {
-        _ = file.as_file().set_permissions(metadata.permissions());
+        File::options().append(true).open(target).map_err(|error| cannot_write(target, error.kind()))?;
+        _ = file.file().set_permissions(metadata.permissions());
     }
     Ok(file)
 }
 
 /// Fails now if writing would fail later, so that no computation is lost.
 pub fn probe(path: Option<&Path>) -> Result<()> {
-    match path.filter(|&path| path != Path::new("-")) {
-        Some(path) if path.is_dir() => Err(cannot_write(path, "it is a directory")),
-        Some(path) => replaceable(path).map_or(Ok(()), |target| temporary_beside(&target).map(drop)),
-        None => Ok(()),
+    match Destination::of(path)? {
+        Destination::File(target) => replacement(&target).map(drop),
+        _ => Ok(()),
     }
 }
 
-/// Without a path, or with `-`, to standard output.
 pub fn write(path: Option<&Path>, content: impl FnOnce(Out) -> Result<()>) -> Result<()> {
     let buffered = |out: Out| {
         let mut out = BufWriter::with_capacity(BUFFER, out);
         content(&mut out)?;
         Ok(out.flush()?)
     };
-    let Some(path) = path.filter(|&path| path != Path::new("-")) else { return buffered(&mut std::io::stdout()) };
-    let Some(target) = replaceable(path) else {
-        return buffered(&mut File::options().append(true).open(path).map_err(|error| cannot_write(path, error))?);
-    };
-    let mut file = temporary_beside(&target)?;
-    _ = UNFINISHED.lock().map(|mut path| *path = Some(file.path().into()));
-    buffered(file.as_file_mut())?;
-    file.persist(&target).map(drop).map_err(|error| cannot_write(path, error.error))
+    match Destination::of(path)? {
+        Destination::StandardOutput => buffered(&mut std::io::stdout()),
+        Destination::StandardError => buffered(&mut std::io::stderr()),
+        Destination::Stream(path) => {
+            buffered(&mut File::options().append(true).open(&path).map_err(|error| cannot_write(&path, error))?)
+        }
+        Destination::File(target) => {
+            let mut file = replacement(&target)?;
+            buffered(&mut file)?;
+            file.replace().map_err(|error| cannot_write(&target, error))
+        }
+    }
 }
 
 pub fn write_text(path: Option<&Path>, text: &str) -> Result<()> {

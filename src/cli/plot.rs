@@ -56,7 +56,7 @@ impl Plot {
     }
 
     fn text(&mut self, (x, y): Point, anchor: &str, attributes: &str, text: &str) {
-        let text = text.replace('&', "&amp;").replace('<', "&lt;");
+        let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         _ = writeln!(self.svg, "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}' {attributes}>{text}</text>");
     }
 

@@ -1,6 +1,6 @@
 //! One run of a command: its threads, and the way from a planned task to its output.
 
-use super::{Flags, job, output, progress, report, tell};
+use super::{Flags, memory, output, progress, report, signals, tell};
 use polydet::engine::{Context, Job, Quotient, Shard, Task, WorkDir};
 use polydet::factor::{self, integer};
 use polydet::text::{Format, Item, Out, Printer, Source, Value};
@@ -26,11 +26,12 @@ impl Session {
             return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
         }
         let mut context = Context::new(&flags.options()?)?;
+        memory::hold_to(context.memory);
         if let Some((path, job)) = flags.work_dir.as_ref().zip(job) {
             context.work_dir = Some(WorkDir::open(path, &job, flags.shard)?.into());
         }
         if flags.work_dir.is_some() || flags.output.is_some() {
-            job::stop_on_signals(flags.work_dir.clone());
+            signals::report_interruptions(flags.work_dir.clone());
         }
         let session = Self { context, flags };
         let monitor = &session.context.monitor;
@@ -52,6 +53,7 @@ impl Session {
     ) -> Result<T> {
         self.context.stage("reading", || {
             let mut source = source()?.stating(self.flags.from);
+            source.budget = self.context.memory;
             let result = read(&mut source);
             source.take_notes().into_iter().for_each(|note| self.context.monitor.note(note));
             result

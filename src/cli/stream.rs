@@ -7,7 +7,7 @@ use polydet::algebra::Denominator;
 use polydet::algebra::modular::{Modulus, Point};
 use polydet::discriminant::generic::Consumer;
 use polydet::engine::{Terms, check};
-use polydet::text::{Out, Printer};
+use polydet::text::{OpenSum, Out, Printer};
 use rayon::prelude::*;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};
@@ -56,7 +56,7 @@ pub struct Stream<'a> {
     out: Out<'a>,
     kept: Option<BufWriter<Partial>>,
     opened: bool,
-    started: bool,
+    sum: OpenSum,
     /// The value of what has been written, as a check on the conversion.
     point: Point,
     variables: usize,
@@ -83,8 +83,8 @@ impl Stream<'_> {
                     .transpose()?
                     .map(|file| BufWriter::new(Partial { file, len: 0, checksum: Default::default() })),
                 opened: false,
-                started: false,
-                point: Point::random(names.len(), &mut fastrand::Rng::new()),
+                sum: OpenSum::long(session.flags.format),
+                point: Point::random(names.len(), &mut session.context.random()),
                 variables: names.len(),
                 value: 0,
             };
@@ -92,7 +92,7 @@ impl Stream<'_> {
             if expected(&stream.point) != Some(stream.value) {
                 return Err(check::mismatch());
             }
-            let Stream { printer, kept, out, .. } = stream;
+            let Stream { printer, kept, out, sum, .. } = stream;
             if let Some(mut kept) = kept {
                 kept.flush()?;
                 kept.get_mut().file.rewind()?;
@@ -101,7 +101,7 @@ impl Stream<'_> {
                     out,
                 )?;
             }
-            printer.close_stream(out)
+            printer.close_stream(sum, out)
         })
     }
 }
@@ -119,31 +119,35 @@ impl Consumer for Stream<'_> {
             .collect::<Result<Vec<_>>>()?
             .into_iter()
             .fold(self.value, |sum, value| self.point.modulus.add(sum, value));
-        self.printer.more_terms(terms, Denominator::ONE, &mut self.started, out)
+        self.printer.more_terms(terms, Denominator::ONE, &mut self.sum, out)
     }
 
     fn checkpoint(&mut self) -> Result<Vec<u64>> {
         let Some(kept) = &mut self.kept else { return Ok(Vec::new()) };
         kept.flush()?;
+        kept.get_ref().file.sync_data()?;
         let (partial, format) = (kept.get_ref(), self.session.flags.format as u64);
         let state =
             [format, partial.len, partial.checksum.clone().finalize().into(), self.point.modulus.get(), self.value];
-        Ok(state.into_iter().chain((0..self.variables as u32).map(|var| self.point.get(var))).collect())
+        Ok(state
+            .into_iter()
+            .chain((0..self.variables as u32).map(|var| self.point.get(var)))
+            .chain([self.sum.tree_terms])
+            .collect())
     }
 
     fn restore(&mut self, state: &[u64]) -> bool {
-        let (&[format, len, checksum, prime, value, ref point @ ..], Some(kept)) = (state, &mut self.kept) else {
+        let (&[format, len, checksum, prime, value, ref rest @ ..], Some(kept)) = (state, &mut self.kept) else {
             return false;
         };
-        let same = format == self.session.flags.format as u64
-            && point.len() == self.variables
-            && prime % 2 == 1
-            && prime < 1 << 60;
+        // A state of format 1 ends with the point.
+        let Some((point, tree_terms)) = rest.split_at_checked(self.variables) else { return false };
+        let same = format == self.session.flags.format as u64 && prime % 2 == 1 && prime < 1 << 60;
         if !same || !kept.get_mut().resume(len, checksum).unwrap_or(false) {
             return false;
         }
-        (self.point, self.value, self.opened, self.started) =
-            (Point::new(Modulus::new(prime), point.iter().copied()), value, true, true);
+        (self.point, self.value, self.opened) = (Point::new(Modulus::new(prime), point.iter().copied()), value, true);
+        self.sum = OpenSum::resumed(self.session.flags.format, tree_terms.first().copied().unwrap_or(0));
         true
     }
 }

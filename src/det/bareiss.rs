@@ -49,6 +49,27 @@ impl Ring for Poly {
     }
 }
 
+/// The row, from `first` on, whose entry in `column` brings the least work.
+fn lightest_pivot<T: Ring>(matrix: &Grid<T>, first: usize, column: usize) -> Option<usize> {
+    let size = |&row: &usize| matrix[(row, column)].size();
+    (first..matrix.rows()).filter(|row| size(row) > 0).min_by_key(size)
+}
+
+/// Clears column `k` with the first of `rows`, which is then freed. Returns the pivot.
+fn clear_column<T: Ring>(rows: &mut [T], width: usize, k: usize, previous: &T, context: &Context) -> Result<T> {
+    let budget = context.memory / (2 * context.threads).max(rows.len() / width) as f64;
+    let (top, below) = rows.split_at_mut(width);
+    below.par_chunks_mut(width).try_for_each(|row| {
+        let (multiplier, rest) = (std::mem::replace(&mut row[k], T::from(0)), &mut row[k + 1..]);
+        rest.par_iter_mut().zip(&top[k + 1..]).try_for_each(|(entry, above)| {
+            T::step(entry, &top[k], &multiplier, above, previous, budget).map(|value| *entry = value)
+        })
+    })?;
+    let pivot = std::mem::replace(&mut top[k], T::from(0));
+    top.fill(T::from(0));
+    Ok(pivot)
+}
+
 /// `None` if `affords` refuses a step. It sees the rows that are left, and the pivot's column.
 fn eliminate_while<T: Ring>(
     mut matrix: Grid<T>,
@@ -58,7 +79,7 @@ fn eliminate_while<T: Ring>(
     let (n, mut previous, mut negative) = (matrix.rows(), T::from(1), false);
     context.monitor.expect(n as u64);
     for k in 0..n {
-        let Some(row) = (k..n).filter(|&i| matrix[(i, k)].size() > 0).min_by_key(|&i| matrix[(i, k)].size()) else {
+        let Some(row) = lightest_pivot(&matrix, k, k) else {
             return Ok(Some(T::from(0)));
         };
         matrix.swap_rows(k, row);
@@ -66,16 +87,7 @@ fn eliminate_while<T: Ring>(
         if !affords(&matrix.entries()[k * n..], k) {
             return Ok(None);
         }
-        let (top, below) = matrix.entries_mut()[k * n..].split_at_mut(n);
-        let budget = context.memory / (2 * context.threads).max(n - k) as f64;
-        below.par_chunks_mut(n).try_for_each(|row| {
-            let (multiplier, rest) = (std::mem::replace(&mut row[k], T::from(0)), &mut row[k + 1..]);
-            rest.par_iter_mut().zip(&top[k + 1..]).try_for_each(|(entry, above)| {
-                T::step(entry, &top[k], &multiplier, above, &previous, budget).map(|value| *entry = value)
-            })
-        })?;
-        previous = top[k].clone();
-        top.fill(T::from(0));
+        previous = clear_column(&mut matrix.entries_mut()[k * n..], n, k, &previous, context)?;
         context.monitor.advance(1);
     }
     Ok(Some(if negative { -previous } else { previous }))
@@ -125,14 +137,39 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
 /// The determinant, if so much cancels that it takes less than about `seconds`. No bound foresees a low rank.
 pub fn attempt(matrix: &PolyMatrix, mut seconds: f64, context: &Context) -> Option<Poly> {
     let n = matrix.order();
-    let weight = |entry: &Poly| entry.len() as f64 * (1.0 + entry.max_bits() as f64 / 40.0);
     let affords = |rows: &[Poly], k: usize| {
-        let (top, below) = rows.split_at(n);
-        let sum = |entries: &[Poly]| entries.iter().map(weight).sum::<f64>();
-        let (pivot, above) = (weight(&top[k]), sum(&top[k + 1..]));
-        let products: f64 = below.chunks(n).map(|row| sum(&row[k + 1..]) * pivot + weight(&row[k]) * above).sum();
-        seconds -= ENTRY_SECONDS * (n - k - 1).pow(2) as f64 + 6e-8 * products;
+        seconds -= step_seconds(rows, n, k);
         seconds > 0.0
     };
     context.stage("trial", || eliminate_while(matrix.measure(Poly::clone), affords, context).ok().flatten())
+}
+
+/// The estimated time to clear column `k` with the first of `rows`, each of which has `width` entries.
+fn step_seconds(rows: &[Poly], width: usize, k: usize) -> f64 {
+    let weight = |entry: &Poly| entry.len() as f64 * (1.0 + entry.max_bits() as f64 / 40.0);
+    let sum = |entries: &[Poly]| entries.iter().map(weight).sum::<f64>();
+    let (top, below) = rows.split_at(width);
+    let (pivot, above) = (weight(&top[k]), sum(&top[k + 1..]));
+    let products: f64 = below.chunks(width).map(|row| sum(&row[k + 1..]) * pivot + weight(&row[k]) * above).sum();
+    ENTRY_SECONDS * (below.len() / width * (width - k - 1)) as f64 + 6e-8 * products
+}
+
+/// The exact rank, unless it takes more than about `seconds`.
+pub fn rank_within(mut matrix: Grid<Poly>, mut seconds: f64, context: &Context) -> Result<Option<usize>> {
+    let (height, width, mut rank, mut previous) = (matrix.rows(), matrix.columns(), 0, Poly::one());
+    if ENTRY_SECONDS * (height * width * height.min(width)) as f64 / 3.0 > seconds {
+        return Ok(None);
+    }
+    for k in 0..width {
+        let Some(row) = lightest_pivot(&matrix, rank, k) else { continue };
+        matrix.swap_rows(rank, row);
+        let rows = &mut matrix.entries_mut()[rank * width..];
+        seconds -= step_seconds(rows, width, k);
+        if seconds < 0.0 {
+            return Ok(None);
+        }
+        previous = clear_column(rows, width, k, &previous, context)?;
+        rank += 1;
+    }
+    Ok(Some(rank))
 }

@@ -38,7 +38,7 @@ impl Companion {
     }
 
     pub fn seconds(&self, magnitude: &Magnitude, context: &Context) -> f64 {
-        self.cost() * magnitude.prime_count() as f64 * context.simd.seconds_per_product()
+        self.cost() * magnitude.prime_count() as f64 * context.seconds_per_product()
     }
 
     /// The task gives `None` if the full degree does not appear.

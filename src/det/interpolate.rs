@@ -1,6 +1,7 @@
 //! A matrix of polynomials as a problem for the engine.
 
 use crate::algebra::{Grid, Int, Poly, par_polys};
+use crate::engine::record::Digest;
 use crate::engine::{BlackBox, Lattice, Problem, difference, heaviest_assignment, intern};
 use crate::kernel::{self, Batch, Field};
 use rayon::prelude::*;
@@ -50,6 +51,11 @@ impl PolyMatrix {
             if entry.is_zero() { 0 } else { distinct.len() as u32 - 1 }
         });
         Self { distinct, slots }
+    }
+
+    pub fn identify(&self, digest: &mut Digest) {
+        digest.polys(&self.distinct);
+        self.slots.entries().iter().for_each(|&slot| digest.number(slot.into()));
     }
 
     pub fn order(&self) -> usize {

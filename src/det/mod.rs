@@ -12,6 +12,7 @@ mod minors;
 mod pivots;
 mod polynomial;
 
+pub use bareiss::rank_within;
 pub use blocks::components;
 pub use factors::{coprime_base, over_base, share_denominators};
 pub use interpolate::PolyMatrix;

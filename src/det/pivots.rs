@@ -20,8 +20,8 @@ struct Tally {
 }
 
 /// A smaller matrix and the factor that its determinant needs; `None` if no pivot is cheap. It stops after
-/// about `seconds` of work.
-pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64) -> Option<(Rational, Grid<Poly>)> {
+/// about `seconds` of work, or `most` pivots.
+pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64, most: usize) -> Option<(Rational, Grid<Poly>)> {
     let n = matrix.order();
     matrix.distinct.iter().find(|entry| !entry.is_zero() && entry.is_constant())?;
     let present = |i: usize, j: usize| !matrix.entry(i, j).is_zero();
@@ -37,7 +37,7 @@ pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64) -> Option<(Rat
         columns: (0..n).map(|j| (0..n).filter(|&i| present(i, j)).collect()).collect(),
     };
     let (mut rows, mut columns, mut above, mut below) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    while seconds > 0.0 && rows.len() + 1 < n {
+    while seconds > 0.0 && rows.len() + 1 < n && rows.len() < most {
         let entries =
             sparse.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(&j, entry)| (i, j, entry)));
         let Some((row, column)) = cheapest_pivot(n, entries) else { break };

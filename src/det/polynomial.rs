@@ -23,12 +23,16 @@ const MAX_PIVOT_SECONDS: f64 = 20.0;
 pub fn plan(matrix: Grid<Poly>, names: &[String], context: &Context) -> Result<Task<Terms>> {
     let matrix = Arc::new(PolyMatrix::new(matrix));
     let bits = hadamard_bits(&matrix.measure(Poly::log2_norm));
-    let mut choice = Choice::new(context, format!("{0}×{0} determinant", matrix.order()));
+    let mut choice = Choice::new(context, format!("{0}×{0} determinant", matrix.order()))
+        .kept("det", |digest| matrix.identify(digest));
     offer_methods(&mut choice, &matrix, Magnitude::unscaled(bits), names, context, None);
+    let (seconds, most) = match choice.stored_variant() {
+        Some(pivots) => (f64::INFINITY, pivots as usize),
+        None => ((choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS), usize::MAX),
+    };
     // Pivoting can loosen the degree bounds, so the smaller matrix competes with the original.
     if context.options.method != Method::Vandermonde
-        && let Some((scale, smaller)) =
-            pivots::eliminate_constants(&matrix, (choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS))
+        && let Some((scale, smaller)) = pivots::eliminate_constants(&matrix, seconds, most)
     {
         let smaller = Arc::new(PolyMatrix::new(smaller));
         let bits = bits.min(hadamard_bits(&smaller.measure(Poly::log2_norm)) + scale.log2());
@@ -52,7 +56,7 @@ pub fn plan(matrix: Grid<Poly>, names: &[String], context: &Context) -> Result<T
 fn after_trial(task: Task<Terms>, matrix: Arc<PolyMatrix>, seconds: f64) -> Task<Terms> {
     let [_, .., last] = variables_of(&matrix.distinct)[..] else { return task };
     task.detail([("tried first", format!("bareiss, for {}", duration(seconds)))]).around(move |task, context| {
-        let point = Point::random(last as usize + 1, &mut fastrand::Rng::with_seed(0));
+        let point = Point::random(last as usize + 1, &mut context.random());
         let seems_singular = check::determinant(&point.modulus, matrix.measure(|entry| point.poly(entry))) == 0;
         let seconds = if seems_singular { SINGULAR_FACTOR * seconds } else { seconds };
         let found = bareiss::attempt(&matrix, seconds, context);
@@ -75,7 +79,10 @@ fn offer_methods(
     context: &Context,
     pivots: Option<usize>,
 ) {
-    let noted = |task: Task<Terms>| task.detail(pivots.map(|count| ("after constant pivots", count.to_string())));
+    let noted = |task: Task<Terms>| {
+        task.detail(pivots.map(|count| ("after constant pivots", count.to_string())))
+            .variant(pivots.unwrap_or(0) as u64)
+    };
     let growth = Growth::new(matrix);
     let (minors, bareiss) = (Minors::new(matrix, &growth), bareiss::polynomials(matrix.clone(), &growth));
     let rival_seconds = if context.options.method == Method::Auto {

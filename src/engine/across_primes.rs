@@ -1,6 +1,6 @@
 //! The engine for integer input: there are no points, so each lane takes a prime of its own.
 
-use super::primes::{fingerprint, in_rounds};
+use super::primes::{fingerprint, note_early_stop, until_stable};
 use super::{BlackBox, Context, Crt, Estimate, IntMatrix, Magnitude, Method, ModMatrix, Task};
 use crate::Result;
 use crate::algebra::{Grid, Int};
@@ -23,7 +23,7 @@ pub fn across_primes(
     // Past the second-level cache, every lane's matrix comes from slower memory.
     let slowdown = 1.0 + (working_bytes / 1e8).min(1.0);
     let products = (black_box.cost() * slowdown + 1.1 * digits + 12.0 * count) * primes.next_multiple_of(width) as f64;
-    let seconds = products * context.simd.seconds_per_product()
+    let seconds = products * context.seconds_per_product()
         + 7e-7 * primes as f64
         + magnitude.scale_seconds()
         + Crt::seconds(primes, outputs);
@@ -33,7 +33,7 @@ pub fn across_primes(
     let estimate = Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude);
     Task::new(estimate, move |context| {
         let digits = Digits::new(inputs.entries().len(), |index| &inputs.entries()[index]);
-        let primes = magnitude.primes(1, |_| true)?;
+
         let solve = |primes: &[Prime]| {
             let unit = |state: &mut (Batch, Buffer), index: usize| {
                 let primes = &primes[index * width..primes.len().min((index + 1) * width)];
@@ -51,7 +51,7 @@ pub fn across_primes(
             };
             Ok(context.stage("elimination", || context.units(primes.len().div_ceil(width), unit))?.concat())
         };
-        combine_solutions(context, &primes, width * context.threads, solve)
+        combine_solutions(context, &magnitude, width * context.threads, solve)
     })
 }
 
@@ -66,13 +66,13 @@ pub fn prime_by_prime(
     solve: impl Fn(ModMatrix, bool) -> Vec<u32> + Send + Sync + 'static,
 ) -> Task<Vec<Int>> {
     let (primes, count, digits) = (magnitude.prime_count(), matrix.entries().len() as f64, digit_count(&matrix));
-    let seconds = (cost + 3.0 * digits + 15.0 * count) * primes as f64 * context.simd.seconds_per_product()
+    let seconds = (cost + 3.0 * digits + 15.0 * count) * primes as f64 * context.seconds_per_product()
         + Crt::seconds(primes, outputs as f64);
     let bytes =
         8.0 * count * context.threads.min(primes) as f64 + 4.0 * (digits + count) + 12.0 * (outputs * primes) as f64;
     Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {
         let digits = IntMatrix::new(&matrix);
-        combine_solutions(context, &magnitude.primes(1, |_| true)?, context.threads, |primes| {
+        combine_solutions(context, &magnitude, context.threads, |primes| {
             // Threads that find no prime left then help with the last ones.
             let threaded = context.threads > 1;
             let unit = |_: &mut (), index: usize| {
@@ -95,12 +95,31 @@ fn digit_count(inputs: &Grid<Int>) -> f64 {
 /// The integers whose residues `solve` finds, one list for each prime that it is given.
 fn combine_solutions(
     context: &Context,
-    primes: &[Prime],
+    magnitude: &Magnitude,
     batch: usize,
-    solve: impl FnMut(&[Prime]) -> Result<Vec<Vec<u32>>>,
+    mut solve: impl FnMut(&[Prime]) -> Result<Vec<Vec<u32>>>,
 ) -> Result<Vec<Int>> {
-    let residues =
-        in_rounds(context, primes, batch, solve, |prime, residues, seed| Ok(fingerprint(prime, residues, seed)))?;
+    let (primes, mut residues) = (magnitude.primes(1, |_| true)?, Vec::new());
+    if context.options.early_stop && !context.options.prove {
+        residues = until_stable(&primes, batch, &mut solve, |prime, residues| Ok(fingerprint(prime, residues, 0)))?;
+        let spare = magnitude.confirming_primes(0.0, 1, &mut context.random());
+        if let Some(spare) = spare.filter(|spare| residues.len() + spare.len() < primes.len()) {
+            let candidates = combine(&primes, &residues, context)?;
+            let agrees = |(prime, residues): (&Prime, Vec<u32>)| {
+                candidates.iter().map(|value| prime.residue(value)).eq(residues)
+            };
+            if spare.iter().zip(solve(&spare)?).all(agrees) {
+                note_early_stop(residues.len(), primes.len(), context);
+                return Ok(candidates);
+            }
+        }
+    }
+    residues.extend(solve(&primes[residues.len()..])?);
+    combine(&primes, &residues, context)
+}
+
+/// `residues` has a list for each of the first primes.
+fn combine(primes: &[Prime], residues: &[Vec<u32>], context: &Context) -> Result<Vec<Int>> {
     context.stage("CRT", || {
         let crt = Crt::new(&primes[..residues.len()]);
         context.units(residues[0].len(), |scratch: &mut Vec<u32>, output| {

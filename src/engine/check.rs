@@ -12,7 +12,7 @@ const ATTEMPTS: usize = 8;
 
 /// Fails unless `holds` does at a random point. It returns `None` where the point is of no use, as at a pole.
 pub fn verify(variables: usize, context: &Context, holds: impl Fn(&Point) -> Result<Option<bool>>) -> Result<()> {
-    let mut random = fastrand::Rng::new();
+    let mut random = context.random();
     let mut verdicts = (0..ATTEMPTS).filter_map(|_| holds(&Point::random(variables, &mut random)).transpose());
     match context.stage("check", || verdicts.next()).transpose()? {
         Some(true) => Ok(()),

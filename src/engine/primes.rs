@@ -48,38 +48,36 @@ impl Magnitude {
     }
 }
 
-/// Solves modulo all the primes at once or, with an early stop, in growing rounds of whole `batch`es until a
-/// random combination of the result's integers stops changing. Returns one solution for each prime used.
-pub fn in_rounds<T>(
-    context: &Context,
+/// Solves modulo the primes in growing rounds of whole `batch`es, until a random combination of the result's integers
+/// stops changing. Returns one solution for each prime used. If those are not all, the result needs confirming.
+pub fn until_stable<T>(
     primes: &[Prime],
     batch: usize,
     mut solve: impl FnMut(&[Prime]) -> Result<Vec<T>>,
-    fingerprint: impl Fn(Prime, &T, u64) -> Result<u32>,
+    fingerprint: impl Fn(Prime, &T) -> Result<u32>,
 ) -> Result<Vec<T>> {
-    if !context.options.early_stop {
-        return solve(primes);
-    }
-    let (mut solutions, mut fingerprints, seed) = (Vec::new(), Vec::new(), fastrand::u64(..));
+    let (mut solutions, mut fingerprints) = (Vec::new(), Vec::new());
     while solutions.len() < primes.len() {
         let done = solutions.len();
         if done > 0 {
             let crt = Crt::new(&primes[..done]);
             if crt.combine(&fingerprints, &mut Vec::new()).bits() + STABLE_BITS <= crt.modulus().bits() {
-                let total = primes.len();
-                context
-                    .monitor
-                    .note(format!("stopped early, after {done} of {total} primes: the result is probable, not proved"));
                 break;
             }
         }
         let round = &primes[done..primes.len().min(done + (done / 4).max(1).next_multiple_of(batch))];
         for (&prime, solution) in round.iter().zip(solve(round)?) {
-            fingerprints.push(fingerprint(prime, &solution, seed)?);
+            fingerprints.push(fingerprint(prime, &solution)?);
             solutions.push(solution);
         }
     }
     Ok(solutions)
+}
+
+pub fn note_early_stop(used: usize, total: usize, context: &Context) {
+    context
+        .monitor
+        .mark_probable(format!("stopped early, after {used} of {total} primes: the result is probable, not proved"));
 }
 
 /// Σ wᵢ·residueᵢ, for small weights that depend only on `seed`.

@@ -1,5 +1,6 @@
 //! Stored records: a payload that is taken only if its name, its length and its checksum are right.
 
+use crate::algebra::{Fraction, Int, Poly};
 const MAGIC: &[u8; 8] = b"\x89pdpart1";
 
 /// CRC-32, as in zlib.
@@ -38,7 +39,69 @@ impl Digest {
         self.bytes(&number.to_le_bytes());
     }
 
+    pub fn integer(&mut self, value: &Int) {
+        self.number(2 * value.bits() + u64::from(value.is_negative()));
+        value.for_each_limb(|limb| self.number(limb));
+    }
+
+    pub fn polys(&mut self, polys: &[Poly]) {
+        for poly in polys {
+            self.number(poly.len() as u64);
+            for (key, coefficient) in poly.terms() {
+                self.integer(coefficient);
+                poly.for_each_power(key, |var, exponent| {
+                    [var.into(), exponent].into_iter().for_each(|number| self.number(number))
+                });
+            }
+        }
+    }
+
+    pub fn fraction(&mut self, fraction: &Fraction) {
+        [fraction.constant().numerator(), fraction.constant().denominator()]
+            .into_iter()
+            .for_each(|part| self.integer(part));
+        for &(var, exponent) in fraction.monomial() {
+            [var.into(), exponent as u64].into_iter().for_each(|number| self.number(number));
+        }
+        for (factor, exponent) in fraction.factors() {
+            self.polys(std::slice::from_ref(factor));
+            self.number(*exponent as u64);
+        }
+    }
+
     pub fn hex(self) -> String {
         format!("{:016x}", (self.0 >> 64) as u64 ^ self.0 as u64)
+    }
+}
+
+/// A payload of 64-bit numbers and lists of them. A list starts with its length.
+#[derive(Default)]
+pub struct Writer(pub Vec<u8>);
+
+impl Writer {
+    pub fn number(&mut self, number: i64) {
+        self.0.extend(number.to_le_bytes());
+    }
+
+    pub fn list<T>(&mut self, items: &[T], mut write: impl FnMut(&mut Self, &T)) {
+        self.number(items.len() as i64);
+        items.iter().for_each(|item| write(self, item));
+    }
+
+    pub fn numbers(&mut self, numbers: &[i64]) {
+        self.list(numbers, |writer, &number| writer.number(number));
+    }
+}
+
+/// Reads what a `Writer` wrote. Each method gives `None` if the payload ends or a number is out of range.
+pub struct Reader<'a>(pub &'a [u8]);
+
+impl Reader<'_> {
+    pub fn number<T: TryFrom<i64>>(&mut self) -> Option<T> {
+        i64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?).try_into().ok()
+    }
+
+    pub fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        (0..self.number::<usize>()?).map(|_| read(self)).collect()
     }
 }

@@ -1,8 +1,7 @@
-//! Work that is planned but not yet run, and the choice among methods.
+//! Work that is planned but not yet run.
 
 use super::{Context, Magnitude, Method};
-use crate::units::{bytes, duration};
-use crate::{Error, ErrorKind, Result};
+use crate::Result;
 
 /// What one method would cost.
 #[derive(Clone, Debug)]
@@ -15,13 +14,26 @@ pub struct Estimate {
     pub may_be_smaller: bool,
     /// Whether it keeps its parts in a work directory, and can be split into shards.
     pub resumable: bool,
+    /// Whether the work directory has some of its parts already.
+    pub is_begun: bool,
+    /// Tells apart several ways to use one method on one job, such as after so many constant pivots.
+    pub variant: u64,
     /// Bounds, points and primes, as labelled lines.
     pub details: Vec<(&'static str, String)>,
 }
 
 impl Estimate {
     pub fn new(method: Method, seconds: f64, bytes: f64) -> Self {
-        Self { method, seconds, bytes, may_be_smaller: false, resumable: false, details: Vec::new() }
+        Self {
+            method,
+            seconds,
+            bytes,
+            may_be_smaller: false,
+            resumable: false,
+            is_begun: false,
+            variant: 0,
+            details: Vec::new(),
+        }
     }
 
     pub fn detail(mut self, label: &'static str, value: impl ToString) -> Self {
@@ -111,6 +123,7 @@ impl<T: Send + 'static> Task<T> {
         for step in &self.steps {
             let chosen = &step.estimates[0];
             total.resumable |= chosen.resumable;
+            total.is_begun |= chosen.is_begun;
             if chosen.bytes >= total.bytes {
                 total.details = (chosen.method != method)
                     .then(|| ("inner method", chosen.method.name()))
@@ -132,6 +145,11 @@ impl<T: Send + 'static> Task<T> {
         self
     }
 
+    pub fn variant(mut self, variant: u64) -> Self {
+        self.steps.iter_mut().for_each(|step| step.estimates[0].variant = variant);
+        self
+    }
+
     pub fn longer_by(mut self, seconds: f64) -> Self {
         self.steps[0].estimates[0].seconds += seconds;
         self
@@ -143,126 +161,5 @@ impl<T: Send + 'static> Task<T> {
 
     pub fn seconds(&self) -> f64 {
         self.steps.iter().map(|step| step.estimates[0].seconds).sum()
-    }
-}
-
-/// Collects the methods for one job and takes the fastest that fits in memory.
-pub struct Choice<'a, T> {
-    context: &'a Context,
-    title: String,
-    offered: Vec<Method>,
-    candidates: Vec<Task<T>>,
-    refusal: Option<Error>,
-}
-
-/// A method that stops by itself is tried although its bound is this many times the budget.
-const OPTIMISM: f64 = 1e4;
-const LONG_SECONDS: f64 = 1.0;
-
-impl<'a, T: Send + 'static> Choice<'a, T> {
-    pub fn new(context: &'a Context, title: impl Into<String>) -> Self {
-        Self { context, title: title.into(), offered: Vec::new(), candidates: Vec::new(), refusal: None }
-    }
-
-    /// The lowest time so far among the methods that fit.
-    pub fn best_seconds(&self) -> f64 {
-        let fitting = self.candidates.iter().filter(|task| task.fits(self.context));
-        fitting.map(Task::seconds).fold(f64::INFINITY, f64::min)
-    }
-
-    /// Offers a method that `auto` may pick. `plan` gives a task of one step, or says why it cannot.
-    pub fn offer(&mut self, method: Method, plan: impl FnOnce() -> Result<Task<T>>) {
-        self.offer_if(true, method, plan);
-    }
-
-    /// Offers a method that is planned only when it is asked for, or when it is `promising`.
-    pub fn offer_if(&mut self, promising: bool, method: Method, plan: impl FnOnce() -> Result<Task<T>>) {
-        if method != Method::Auto && !self.offered.contains(&method) {
-            self.offered.push(method);
-        }
-        let wanted = self.context.options.method;
-        let planned = if wanted == Method::Auto { promising } else { wanted == method };
-        if planned {
-            match plan() {
-                Ok(task) if task.steps.is_empty() => self.candidates.push(task.as_method(method)),
-                Ok(mut task) => {
-                    if method != Method::Auto {
-                        task.steps[0].estimates[0].method = method;
-                    }
-                    self.candidates.push(task);
-                }
-                Err(error) => _ = self.refusal.get_or_insert(error),
-            }
-        }
-    }
-
-    /// The chosen method. If it reaches a limit while running, the next one that fits takes over.
-    /// If none fits, planning succeeds, so that the estimates can be shown, and running refuses at once.
-    pub fn decide(mut self) -> Result<Task<T>> {
-        let (budget, kept) = (self.context.memory, self.context.work_dir.is_some());
-        if self.candidates.is_empty() {
-            let names: Vec<String> = self.offered.iter().map(|method| method.name()).collect();
-            return Err(self.refusal.unwrap_or_else(|| {
-                Error::input(format!(
-                    "the method {} does not apply to this {}",
-                    self.context.options.method.name(),
-                    self.title
-                ))
-                .hint(format!("use auto, {}", names.join(", ")))
-            }));
-        }
-        let rank = |task: &Task<T>| match &task.steps[0].estimates[0] {
-            // Who gives a work directory would rather wait longer than lose a long run.
-            estimate if estimate.bytes <= budget && kept && !estimate.resumable && estimate.seconds > LONG_SECONDS => {
-                (0, 10.0 * estimate.seconds)
-            }
-            estimate if estimate.bytes <= budget => (0, estimate.seconds),
-            estimate if estimate.may_be_smaller && estimate.bytes <= OPTIMISM * budget => (1, estimate.seconds),
-            estimate => (2, estimate.bytes),
-        };
-        self.candidates.sort_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
-        let estimates: Vec<Estimate> = self.candidates.iter().map(|task| task.steps[0].estimates[0].clone()).collect();
-        let usable = self
-            .candidates
-            .iter()
-            .enumerate()
-            .take_while(|(place, task)| rank(task).0 <= i32::from(*place == 0))
-            .count();
-        self.candidates.truncate(usable);
-        let best = &estimates[0];
-        let mut failure = Error::limit(format!(
-            "the {} would take about {} of memory and {} by the method {}, over the budget of {}",
-            self.title,
-            bytes(best.bytes),
-            duration(best.seconds),
-            best.method.name(),
-            bytes(budget)
-        ))
-        .hint(if best.resumable && !kept {
-            "--work-dir DIR lets it work on disk, and --memory sets the budget"
-        } else {
-            "--plan shows the estimates, and --memory sets the budget"
-        });
-        let candidates = self.candidates;
-        let run = move |context: &Context| {
-            for task in candidates {
-                let Estimate { method, seconds, resumable, .. } = task.steps[0].estimates[0];
-                if context.work_dir.is_some() && !resumable && seconds > LONG_SECONDS {
-                    context.monitor.note(format!(
-                        "the method {} keeps no parts, so it is neither resumed nor shared out",
-                        method.name()
-                    ));
-                }
-                if context.is_shard() && !resumable {
-                    return Err(Error::left_to_merge());
-                }
-                match task.run(context) {
-                    Err(error) if error.kind() == ErrorKind::Limit => failure = error,
-                    result => return result,
-                }
-            }
-            Err(failure)
-        };
-        Ok(Task { steps: vec![Step { title: self.title, estimates }], run: Box::new(run) })
     }
 }

@@ -67,6 +67,11 @@ impl Terms {
         context.units(self.chunk_count(), |(), index| self.with_chunk(index, &visit))
     }
 
+    pub fn value_at(&self, point: &Point, context: &Context) -> Result<u64> {
+        let parts = self.map_chunks(context, |poly, range| point.part(poly, range))?;
+        Ok(parts.into_iter().fold(0, |sum, part| point.modulus.add(sum, part)))
+    }
+
     pub fn into_poly(self, context: &Context) -> Result<Poly> {
         match self {
             Self::Expanded(poly) => Ok(poly),
@@ -128,8 +133,6 @@ impl Quotient {
 
     /// `None` at a pole.
     pub fn value_at(&self, point: &Point, context: &Context) -> Result<Option<u64>> {
-        let m = &point.modulus;
-        let parts = self.numerator.map_chunks(context, |poly, range| point.part(poly, range))?;
-        Ok(m.div(parts.into_iter().fold(0, |sum, part| m.add(sum, part)), point.poly(&self.denominator)))
+        Ok(point.modulus.div(self.numerator.value_at(point, context)?, point.poly(&self.denominator)))
     }
 }

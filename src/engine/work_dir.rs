@@ -1,6 +1,7 @@
 //! A job's directory: its manifest, its finished parts, and the locks and marks of its shards.
 //! `docs/long-jobs.md` specifies the files.
 
+use super::WholeFile;
 use super::record::{self, Digest};
 use crate::units::bytes;
 use crate::{Error, Result};
@@ -8,10 +9,12 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const TITLE: &str = "polydet work directory";
 const MANIFEST: &str = "manifest";
 const INPUT: &str = "input";
+/// The other files of a work directory have names that start so.
+const OWN_PREFIXES: [&str; 6] = ["part-", "plan-", "choice-", "shard-", "recurrence.", "job.lock"];
 
 /// Part `index` of `count`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,12 +38,17 @@ pub struct Job {
 }
 
 impl Job {
-    fn manifest(&self) -> String {
+    fn manifest(&self, version: u32) -> String {
         let mut digest = Digest::default();
         self.arguments.iter().for_each(|argument| digest.bytes(&[argument.as_bytes(), b"\n"].concat()));
         digest.bytes(&self.input);
         let arguments: String = self.arguments.iter().map(|argument| format!("argument {argument}\n")).collect();
-        format!("{TITLE}\nformat {VERSION}\njob {}\n{arguments}", digest.hex())
+        format!("{TITLE}\nformat {version}\njob {}\n{arguments}", digest.hex())
+    }
+
+    /// Whether this is the job of a manifest of any version.
+    fn has_manifest(&self, text: &[u8]) -> bool {
+        (1..=VERSION).any(|version| self.manifest(version).as_bytes() == text)
     }
 
     /// The arguments in a manifest.
@@ -51,7 +59,9 @@ impl Job {
             .filter(|&title| title == TITLE)
             .and_then(|_| lines.next()?.strip_prefix("format ")?.parse::<u32>().ok());
         match version {
-            Some(VERSION) => Ok(lines.filter_map(|line| line.strip_prefix("argument ")).map(String::from).collect()),
+            Some(1..=VERSION) => {
+                Ok(lines.filter_map(|line| line.strip_prefix("argument ")).map(String::from).collect())
+            }
             Some(newer) if newer > VERSION => {
                 Err(Error::input(format!("{place} has format version {newer}, and this polydet reads up to {VERSION}"))
                     .hint("use a newer polydet"))
@@ -70,7 +80,7 @@ impl Job {
         let manifest = read(MANIFEST)?;
         let job =
             Self { arguments: Self::parse_manifest(&String::from_utf8_lossy(&manifest), &place)?, input: read(INPUT)? };
-        if job.manifest().as_bytes() == manifest {
+        if job.has_manifest(&manifest) {
             Ok(job)
         } else {
             Err(Error::input(format!("the manifest or the input in {place} has been altered")))
@@ -87,18 +97,24 @@ pub struct WorkDir {
 impl WorkDir {
     /// Creates the directory, or checks that it is this job's, and takes the shard's lock.
     pub fn open(path: &Path, job: &Job, shard: Option<Shard>) -> Result<Self> {
-        let (place, manifest) = (path.display().to_string(), job.manifest());
+        let place = path.display().to_string();
         let failed = |error: io::Error| Error::other(format!("cannot use {place} as a work directory: {error}"));
         fs::create_dir_all(path).map_err(failed)?;
         // Shards start together, so the manifest is put in place only if there is none yet.
         if !path.join(MANIFEST).exists() {
-            let mut file = tempfile::Builder::new().make_in(path, |path| File::create_new(path)).map_err(failed)?;
-            file.write_all(manifest.as_bytes()).and_then(|()| file.as_file().sync_all()).map_err(failed)?;
-            _ = file.persist_noclobber(path.join(MANIFEST));
+            if let Some(name) = name_in_the_way(path, job).filter(|_| !path.join(MANIFEST).exists()) {
+                return Err(Error::input(format!(
+                    "{place} has a file `{name}` that polydet did not make, and a work directory needs that name"
+                ))
+                .hint("give the job a directory of its own"));
+            }
+            written(&path.join(MANIFEST), &[job.manifest(VERSION).as_bytes()])
+                .and_then(WholeFile::add)
+                .map_err(failed)?;
         }
         let stored = String::from_utf8_lossy(&fs::read(path.join(MANIFEST)).map_err(failed)?).into_owned();
         let arguments = Job::parse_manifest(&stored, &place)?;
-        if stored != manifest {
+        if !job.has_manifest(stored.as_bytes()) {
             let what = if arguments == job.arguments {
                 "the same command on another input".into()
             } else {
@@ -108,7 +124,8 @@ impl WorkDir {
                 .hint("give each job a directory of its own"));
         }
         let owner = shard.map_or("job".into(), Shard::name);
-        let lock = File::create(path.join(format!("{owner}.lock"))).map_err(failed)?;
+        let lock =
+            File::options().append(true).create(true).open(path.join(format!("{owner}.lock"))).map_err(failed)?;
         // Some cluster file systems have no locks. Parts are written atomically, so only work would be wasted there.
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::other(format!(
@@ -117,8 +134,11 @@ impl WorkDir {
             )));
         }
         let dir = Self { path: path.into(), shard, _lock: lock };
-        if fs::read(path.join(INPUT)).ok().as_ref() != Some(&job.input) {
-            dir.write_whole(INPUT, &[&job.input])?;
+        if !dir.has(INPUT) {
+            dir.at(INPUT, |path| written(path, &[&job.input])?.add())?;
+        } else if dir.at(INPUT, |path| fs::read(path))? != job.input {
+            return Err(Error::input(format!("the file `{INPUT}` in {place} has been altered"))
+                .hint("move it away, and run the same command again"));
         }
         Ok(dir)
     }
@@ -140,20 +160,26 @@ impl WorkDir {
         _ = fs::remove_file(self.path.join(name));
     }
 
-    fn write_whole(&self, name: &str, parts: &[&[u8]]) -> Result<()> {
-        // The lock makes this name ours, and a second attempt overwrites what a killed one left.
-        let temporary = format!("{name}.{}.tmp", self.shard.map_or("job".into(), Shard::name));
-        let written = self.at(&temporary, |path| {
-            let mut file = File::create(path)?;
-            parts.iter().try_for_each(|part| file.write_all(part))?;
-            fs::rename(path, self.path.join(name))
-        });
-        written.inspect_err(|_| self.remove(&temporary))
-    }
-
     /// Stores a record, whole or not at all.
     pub fn save(&self, name: &str, payload: &[u8]) -> Result<()> {
-        self.write_whole(name, &[&record::header(name, payload), payload])
+        self.at(name, |path| written(path, &[&record::header(name, payload), payload])?.replace())
+    }
+
+    /// Stores a decision that all who work here must share. Returns the one that holds, which is another process's if
+    /// that came first.
+    pub fn agree(&self, name: &str, payload: Vec<u8>) -> Result<Vec<u8>> {
+        if !self.has(name) {
+            self.at(name, |path| written(path, &[&record::header(name, &payload), &payload])?.add())?;
+        }
+        match self.load(name) {
+            Some(stored) => Ok(stored),
+            None => self.save(name, &payload).map(|()| payload),
+        }
+    }
+
+    /// The number of files whose names start so.
+    pub fn count(&self, prefix: &str) -> usize {
+        names_in(&self.path).filter(|name| name.starts_with(prefix)).count()
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -180,7 +206,9 @@ impl WorkDir {
                 bytes(needed),
                 self.path.display(),
                 bytes(free)
-            ))),
+            ))
+            .hint("finished parts are kept; free some space, and run the same command again")
+            .for_every_method()),
             None => Ok(()),
         }
     }
@@ -191,8 +219,6 @@ impl WorkDir {
 
     /// Fails unless every shard of some split is done.
     pub fn require_all_shards(path: &Path) -> Result<()> {
-        let names =
-            fs::read_dir(path).into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
         let count = |name: String| {
             name.strip_prefix("shard-")?
                 .split_once("-of-")?
@@ -203,7 +229,7 @@ impl WorkDir {
                 .ok()
                 .filter(|&count| count <= MAX_SHARDS)
         };
-        let counts: std::collections::BTreeSet<usize> = names.filter_map(count).collect();
+        let counts: std::collections::BTreeSet<usize> = names_in(path).filter_map(count).collect();
         let missing = |&count: &usize| {
             (
                 count,
@@ -226,6 +252,24 @@ impl WorkDir {
             _ => Ok(()),
         }
     }
+}
+
+fn names_in(folder: &Path) -> impl Iterator<Item = String> {
+    fs::read_dir(folder).into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+}
+
+/// In a folder that is not yet a work directory: a file that the job could overwrite or remove. The job's own input
+/// may lie there, since it is never written again.
+fn name_in_the_way(folder: &Path, job: &Job) -> Option<String> {
+    names_in(folder).find(|name| match name.as_str() {
+        INPUT => fs::read(folder.join(INPUT)).ok().as_ref() != Some(&job.input),
+        _ => OWN_PREFIXES.iter().any(|prefix| name.starts_with(prefix)),
+    })
+}
+
+fn written(path: &Path, parts: &[&[u8]]) -> io::Result<WholeFile> {
+    let mut file = WholeFile::create(path)?;
+    parts.iter().try_for_each(|part| file.write_all(part)).map(|()| file)
 }
 
 pub const MAX_SHARDS: usize = 1 << 20;

@@ -1,5 +1,6 @@
 //! Factoring modulo a prime: by distinct degrees, then by Cantor and Zassenhaus's random splitting.
 
+use crate::algebra::Random;
 use crate::algebra::modular::{Modulus, dense};
 
 /// Degrees whose gcds are taken together.
@@ -56,7 +57,7 @@ impl Frobenius {
     }
 
     /// The irreducible factors of a product of those of one degree.
-    pub fn split(&self, degree: usize, product: Vec<u64>, random: &mut fastrand::Rng) -> Vec<Vec<u64>> {
+    pub fn split(&self, degree: usize, product: Vec<u64>, random: &mut Random) -> Vec<Vec<u64>> {
         let m = &self.m;
         while product.len() - 1 > degree {
             // The trace lies in the prime field modulo each factor, and is a square for about half of them.

@@ -1,5 +1,6 @@
 //! Integers: trial division, perfect powers and a bounded run of Pollard's rho.
 
+use crate::algebra::Random;
 use crate::algebra::modular::is_prime;
 use crate::algebra::{Int, Poly, euclid};
 use crate::engine::Context;
@@ -14,6 +15,10 @@ const TRIAL_LIMIT: u32 = 1 << 16;
 const RHO_STEPS: u64 = 1 << 24;
 /// Longer parts are not tested at all.
 const MAX_TESTED_BITS: u64 = 12_000;
+/// The first thirteen primes, as bases, decide every number below 3.3·10²⁴ (Sorenson and Webster).
+const PROVED_BITS: u64 = 80;
+/// A composite passes a random base with a chance of at most a quarter (Rabin).
+const RANDOM_BASES: usize = 56;
 
 /// The sign, if it is negative, and the prime powers in order. A part that resists is kept whole, with a note.
 pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
@@ -38,9 +43,11 @@ pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
         };
         if part.is_one() {
             continue;
-        } else if tested && is_probable_prime(&part) {
-            if part.bits() > 80 {
-                context.monitor.note(format!("the factor {} is a probable prime, not a proved one", abridged(&part)));
+        } else if tested && is_probable_prime(&part, &mut context.random()) {
+            if part.bits() > PROVED_BITS {
+                context
+                    .monitor
+                    .mark_probable(format!("the factor {} is a probable prime, not a proved one", abridged(&part)));
             }
         } else if let Some((root, k)) = tested.then(root).flatten() {
             waiting.push((root, exponent * i64::from(k)));
@@ -77,18 +84,25 @@ fn abridged(number: &BigUint) -> String {
     }
 }
 
-/// Miller–Rabin on the first thirteen primes, which is a proof below 3.3·10²⁴ (Sorenson and Webster).
-fn is_probable_prime(n: &BigUint) -> bool {
+/// Miller–Rabin on the first thirteen primes and, for a number too long for those to prove, on random bases.
+fn is_probable_prime(n: &BigUint, random: &mut Random) -> bool {
     if let Some(small) = n.to_u64().filter(|&small| small < 1 << 60) {
         return is_prime(small);
     }
     let minus_one = n - 1u32;
     let twos = minus_one.trailing_zeros().unwrap_or(0);
-    (2..=41u32).filter(|&base| is_prime(base.into())).all(|base| {
-        let odd_power = BigUint::from(base).modpow(&(&minus_one >> twos), n);
+    let passes = |base: BigUint| {
+        let odd_power = base.modpow(&(&minus_one >> twos), n);
         odd_power.is_one()
             || std::iter::successors(Some(odd_power), |x| Some(x * x % n)).take(twos as usize).any(|x| x == minus_one)
-    })
+    };
+    let mut random_base = || {
+        let digits = (0..n.bits() / 32 + 4).map(|_| random.u64(0..1 << 32) as u32).collect();
+        BigUint::new(digits) % (n - 3u32) + 2u32
+    };
+    (2..=41u32).filter(|&base| is_prime(base.into())).map(BigUint::from).all(passes)
+        && (n.bits() <= PROVED_BITS
+            || Vec::from_iter((0..RANDOM_BASES).map(|_| random_base())).into_par_iter().all(passes))
 }
 
 /// Brent's form, with the gcds taken in batches.

@@ -42,7 +42,7 @@ pub fn factors(poly: Poly, var: Var, context: &Context) -> Vec<Poly> {
     }
     let (m, parts, frobenius) =
         tries.into_iter().min_by_key(|(_, parts, _)| degrees_of(parts).len()).expect("there are lucky primes");
-    let mut random = fastrand::Rng::with_seed(0);
+    let mut random = context.random();
     let images: Vec<Vec<u64>> =
         parts.into_iter().flat_map(|(degree, product)| frobenius.split(degree, product, &mut random)).collect();
     // Mignotte's bound for a factor times the rest of the leading coefficient, with room to tell accidents apart.

@@ -12,6 +12,7 @@ pub use map::Map;
 pub use proof::is_conserved;
 pub use relations::null_space;
 
+use crate::algebra::Random;
 use crate::algebra::modular::Point;
 use crate::algebra::{Fraction, Rational, content_in, monomial_count, monomials_up_to};
 use crate::engine::{Context, ModMatrix};
@@ -77,7 +78,7 @@ fn own_basis(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
 }
 
 pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) -> Result<Invariants> {
-    let (n, mut random) = (map.state.len(), fastrand::Rng::with_seed(0));
+    let (n, mut random) = (map.state.len(), context.random());
     let (rounds, scope) = match search {
         Search::Basis(basis) => (vec![own_basis(map, basis)?], "on this basis".to_owned()),
         &Search::UpToDegree(wanted) => {
@@ -104,8 +105,7 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
         }
         monomials
             .retain(|monomial| !leading.iter().any(|lead| lead.iter().zip(monomial).all(|(lead, own)| lead <= own)));
-        let (new, new_leading) =
-            context.stage("relations", || relations::find(map, &orbit, &monomials, context.simd, &mut random));
+        let (new, new_leading) = context.stage("relations", || relations::find(map, &orbit, &monomials, context.simd));
         let known = state.quantities.len();
         context.stage("recovery and proof", || state.take_from(&new, &mut random))?;
         leading.extend(new_leading);
@@ -167,7 +167,7 @@ impl Selection<'_> {
         ModMatrix::rank_of(self.context.simd, self.orbit.prime, &rows) == rows.len()
     }
 
-    fn take_from(&mut self, relations: &[Relation], random: &mut fastrand::Rng) -> Result<()> {
+    fn take_from(&mut self, relations: &[Relation], random: &mut Random) -> Result<()> {
         let (map, simd, mut candidates) = (self.map, self.context.simd, Vec::new());
         let (mut next, variables) = (self.orbit.start.clone(), [&map.state[..], &map.parameters].concat());
         map.step(&mut next);

@@ -2,7 +2,9 @@
 
 use super::Map;
 use crate::algebra::Poly;
+use crate::algebra::Random;
 use crate::algebra::modular::{Modulus, Point};
+use crate::engine::random_prime;
 use crate::kernel::Prime;
 use crate::{Error, Result};
 
@@ -13,7 +15,7 @@ const STARTS: usize = 20;
 /// A cycle that this many starts fall into is the map's own, and no accident of the prime.
 const CYCLES_FOR_PERIODIC: usize = 3;
 
-pub fn random_point(map: &Map, prime: Prime, random: &mut fastrand::Rng) -> Point {
+pub fn random_point(map: &Map, prime: Prime, random: &mut Random) -> Point {
     let modulus = Modulus::new(prime.get().into());
     Point::new(modulus, map.names.iter().map(|_| modulus.random_unit(random)))
 }
@@ -52,9 +54,10 @@ pub struct Orbit {
 
 impl Orbit {
     /// Starts again at a pole and on a short cycle.
-    pub fn general(map: &Map, len: usize, random: &mut fastrand::Rng) -> Result<Self> {
+    pub fn general(map: &Map, len: usize, random: &mut Random) -> Result<Self> {
         let mut cycles = 0;
-        for prime in Prime::descending(1).take(STARTS) {
+        for _ in 0..STARTS {
+            let prime = random_prime(random);
             let start = random_point(map, prime, random);
             let Some(states) = states(map, &start, len) else { continue };
             let period = (1..len).find(|&step| states[step] == states[0]);

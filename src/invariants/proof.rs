@@ -14,7 +14,7 @@ struct Group<'a> {
 }
 
 pub fn is_conserved(map: &Map, candidate: &Fraction, context: &Context) -> Result<bool> {
-    let mut point = Point::random(map.names.len(), &mut fastrand::Rng::new());
+    let mut point = Point::random(map.names.len(), &mut context.random());
     let before = point.fraction(candidate);
     if map
         .step(&mut point)

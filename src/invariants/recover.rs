@@ -3,9 +3,10 @@
 
 use super::Map;
 use super::orbit::{Monomial, monomial_value, plain, random_point};
+use crate::algebra::Random;
 use crate::algebra::modular::Point;
 use crate::algebra::{Fraction, PolyBuilder, Var, euclid};
-use crate::engine::{Crt, ModMatrix};
+use crate::engine::{Crt, ModMatrix, random_prime};
 use crate::kernel::{Prime, Simd};
 use rayon::prelude::*;
 
@@ -29,8 +30,8 @@ pub struct Function<'a> {
 impl Function<'_> {
     /// The larger of the degrees above and below, along a random line in the `moving` variables: the depth at which
     /// Thiele's continued fraction predicts its next value.
-    pub fn degree(&self, moving: &[Var], random: &mut fastrand::Rng) -> Option<u64> {
-        let p = Prime::descending(1).next()?;
+    pub fn degree(&self, moving: &[Var], random: &mut Random) -> Option<u64> {
+        let p = random_prime(random);
         let [origin, direction] = [(); 2].map(|()| random_point(self.map, p, random));
         let (m, mut nodes) = (origin.modulus, Vec::<(u32, u32)>::new());
         'points: for _ in 0..2 * MAX_DEGREE + PATIENCE {
@@ -57,13 +58,12 @@ impl Function<'_> {
         free: usize,
         base: &Point,
         simd: Simd,
-        random: &mut fastrand::Rng,
+        random: &mut Random,
     ) -> Option<Vec<u32>> {
-        let (p, unknowns, seed) =
-            (Prime::new(base.modulus.get() as u32), supports[0].len() + supports[1].len(), random.u64(..));
-        let row = |index: usize| {
-            let (mut random, mut point) =
-                (fastrand::Rng::with_seed(seed ^ (index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)), base.clone());
+        let (p, unknowns) = (Prime::new(base.modulus.get() as u32), supports[0].len() + supports[1].len());
+        let streams = Vec::from_iter((0..unknowns + 2).map(|_| random.fork()));
+        let row = |mut random: Random| {
+            let mut point = base.clone();
             let value = (0..PATIENCE).find_map(|_| {
                 self.variables[..free].iter().for_each(|&var| point.set(var, base.modulus.random_unit(&mut random)));
                 (self.value)(&point)
@@ -80,13 +80,13 @@ impl Function<'_> {
                     .collect(),
             )
         };
-        let rows: Vec<Vec<u32>> = (0..unknowns + 2).into_par_iter().map(row).collect::<Option<_>>()?;
+        let rows: Vec<Vec<u32>> = streams.into_par_iter().map(row).collect::<Option<_>>()?;
         <[_; 1]>::try_from(ModMatrix::null_space(simd, p, &rows, unknowns)).ok().map(|[vector]| vector)
     }
 
     /// Most likely right; `None` if it is too large or a choice was unlucky.
-    pub fn recover(&self, simd: Simd, random: &mut fastrand::Rng) -> Option<Fraction> {
-        let (total, first) = (self.degree(&self.variables, random)?, Prime::descending(1).next()?);
+    pub fn recover(&self, simd: Simd, random: &mut Random) -> Option<Fraction> {
+        let (total, first) = (self.degree(&self.variables, random)?, random_prime(random));
         let (base, mut supports) = (random_point(self.map, first, random), [(); 2].map(|()| vec![Monomial::new()]));
         for (done, &var) in self.variables.iter().enumerate() {
             let degree = self.degree(&[var], random)?;
@@ -105,7 +105,11 @@ impl Function<'_> {
             }
         }
         let (mut primes, mut images) = (Vec::new(), Vec::new());
-        for prime in Prime::descending(1).take(MAX_PRIMES) {
+        for _ in 0..MAX_PRIMES {
+            let prime = random_prime(random);
+            if primes.contains(&prime) {
+                continue;
+            }
             let image = self.fit(&supports, self.variables.len(), &random_point(self.map, prime, random), simd, random);
             // The last coefficient is the one that the null vector sets to one.
             let Some(image) = image.filter(|image| image.last() == Some(&1)) else {
@@ -129,10 +133,7 @@ impl Function<'_> {
                     });
                     Fraction::from(builder.finish())
                 });
-                let (found, fresh) = (
-                    above.over(below),
-                    Prime::descending(1).nth(MAX_PRIMES).map(|prime| random_point(self.map, prime, random))?,
-                );
+                let (found, fresh) = (above.over(below), random_point(self.map, random_prime(random), random));
                 if fresh.fraction(&found).map(|value| plain(&fresh, value)) == (self.value)(&fresh) {
                     return Some(found);
                 }

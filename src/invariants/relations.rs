@@ -32,7 +32,9 @@ pub fn null_space(simd: Simd, prime: Prime, monomials: &[Monomial], states: &[Ve
 }
 
 /// Null vectors of least support that span the space, from its echelon forms in many orders of the columns.
-fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>], random: &mut fastrand::Rng) -> Vec<Vec<u32>> {
+fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
+    // The orders only choose among valid relations. They are fixed so that every run prints the same ones.
+    let mut random = fastrand::Rng::with_seed(0);
     let (dimension, columns) = (basis.len(), basis[0].len());
     let support = |vector: &[u32]| Vec::from_iter((0..columns).filter(|&column| vector[column] != 0));
     let mut found: BTreeMap<(usize, Vec<usize>), Vec<u32>> = BTreeMap::new();
@@ -73,13 +75,7 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>], random: &mut fastrand:
 }
 
 /// The relations among `monomials`, which ascend in a graded order, and the leading monomials of all of them.
-pub fn find(
-    map: &Map,
-    orbit: &Orbit,
-    monomials: &[Monomial],
-    simd: Simd,
-    random: &mut fastrand::Rng,
-) -> (Vec<Relation>, Vec<Monomial>) {
+pub fn find(map: &Map, orbit: &Orbit, monomials: &[Monomial], simd: Simd) -> (Vec<Relation>, Vec<Monomial>) {
     let basis = null_space(simd, orbit.prime, monomials, &orbit.states[..monomials.len() + SPARE_ROWS]);
     if basis.is_empty() {
         return Default::default();
@@ -91,7 +87,7 @@ pub fn find(
         .collect();
     let terms = |vector: Vec<u32>| monomials.iter().cloned().zip(vector).filter(|term| term.1 != 0).unzip();
     let relations: Vec<(Vec<Monomial>, Vec<u32>)> =
-        sparsest(simd, orbit.prime, &basis, random).into_iter().map(terms).collect();
+        sparsest(simd, orbit.prime, &basis).into_iter().map(terms).collect();
     let tangents =
         orbit.tangents(map, relations.iter().map(|relation| relation.0.len()).max().unwrap_or(0) + SPARE_ROWS);
     (

@@ -26,7 +26,7 @@ pub fn surfaces(
     quantities: &[(Fraction, Vec<u32>)],
     context: &Context,
 ) -> Result<(Vec<Fraction>, usize)> {
-    let (simd, mut random, mut all) = (context.simd, fastrand::Rng::with_seed(2), Vec::new());
+    let (simd, mut random, mut all) = (context.simd, context.random(), Vec::new());
     let named = |(quantity, slope): &'_ (Fraction, Vec<u32>)| (quantity.clone(), slope.clone());
     let symbol = |(quantity, slope): (Fraction, Vec<u32>)| Symbol {
         slope,

@@ -2,9 +2,9 @@
 //! once, during the exact division.
 
 use super::lanes::{Lanes, MAX_WIDTH};
-use super::montgomery::Montgomery;
+
 use super::simd::on_lanes;
-use super::{Buffer, Field, Simd, WideInts};
+use super::{Buffer, Simd, WideInts};
 
 /// A contiguous run of sources with one weight. Target `t` takes the value at `t + shift`, wrapping.
 #[derive(Clone, Copy)]
@@ -162,58 +162,6 @@ fn divide<V: Lanes, const EXTRA: usize>(sums: [V; 3], weight: V, divisor: u32, i
     ([quotient[0].add(shifted).add(shifted), quotient[2]], lost.add(quotient[digits]).add(past_top))
 }
 
-/// Sums of blocks of integers times tables of monomials, modulo a prime: one sum for each point of a check.
-pub struct Substitution {
-    field: Field,
-    /// The Montgomery forms of 1, 2^32 and 2^64, and minus the bias; each times R.
-    radices: [u32; 4],
-    scratch: Buffer,
-    sums: Buffer,
-}
-
-impl Substitution {
-    pub fn new(field: Field, extra: usize) -> Self {
-        let p = field.prime(0);
-        let radices = [1, p.pow(2, 32), p.pow(2, 64), p.neg(p.pow(2, 63 + 16 * extra as u64))]
-            .map(|radix| p.montgomery(p.montgomery(radix)));
-        Self { field, radices, scratch: Buffer::default(), sums: Buffer::default() }
-    }
-
-    /// Adds `factors[c]·Σ values[start + t]·monomials[c][t]` to sum `c`. All are in Montgomery form, and each point's
-    /// monomials are padded with zeros to whole vectors.
-    pub fn add(&mut self, values: &WideInts, start: usize, monomials: &[u32], factors: &[u32]) {
-        let len = monomials.len() / factors.len();
-        on_lanes!(self.field.simd(), V => {
-            let m = Montgomery::<V>::new(&self.field);
-            let residues = self.scratch.vectors_mut::<V>(len / V::WIDTH);
-            for (at, residue) in (start..).step_by(V::WIDTH).zip(residues.iter_mut()) {
-                let [low, high] = match values.extra() {
-                    0 => values.load::<V, 0>(at),
-                    1 => values.load::<V, 1>(at),
-                    _ => values.load::<V, 2>(at),
-                };
-                let sum = low.mul_low(V::factor(self.radices[0])).add(low.high().mul_low(V::factor(self.radices[1])));
-                *residue = m.reduce_short(m.fold(sum.add(high.mul_low(V::factor(self.radices[2]))).add(V::splat(self.radices[3].into()))));
-            }
-            for ((sum, monomials), &factor) in self.sums.vectors_mut::<V>(factors.len()).iter_mut().zip(monomials.chunks_exact(len)).zip(factors) {
-                let product = m.inner_product(V::zero(), residues.len(), #[inline(always)] |k| (residues[k], V::load(&monomials[k * V::WIDTH..])));
-                *sum = m.fold(sum.add(product.mul_low(V::factor(factor))));
-            }
-        })
-    }
-
-    /// The plain sums.
-    pub fn finish(mut self, points: usize) -> Vec<u32> {
-        let (p, width) = (self.field.prime(0), self.field.simd().width());
-        let plain = p.pow(p.montgomery_inverse(), 2);
-        self.sums
-            .words_mut(points * width)
-            .chunks_exact(width)
-            .map(|lanes| p.mul(p.reduce(lanes.iter().sum()), plain))
-            .collect()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -234,15 +182,12 @@ mod tests {
                     &mut out,
                     0..3,
                 );
-                fits.then(|| (out.get(2), out.census(simd)))
+                fits.then(|| out.get(2))
             };
             for value in [0, 1, -1, edge - 1, 1 - edge, 0x1234_5678_9abc] {
-                assert_eq!(
-                    step(value, divisor),
-                    Some((-value, (if value == 0 { 0 } else { 3 }, value.unsigned_abs())))
-                );
+                assert_eq!(step(value, divisor), Some(-value));
             }
-            assert_eq!(step(edge / 700, 700 * divisor).map(|found| found.0), Some(-edge / 700 * 700));
+            assert_eq!(step(edge / 700, 700 * divisor), Some(-edge / 700 * 700));
             assert_eq!(
                 [step(-edge, divisor), step(edge / 2 + 1, 2 * divisor), step(edge - 1, 900 * divisor)],
                 [None; 3]

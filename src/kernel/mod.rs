@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+mod allocator;
 mod buffer;
 mod cayley;
 mod convolution;
@@ -30,8 +31,9 @@ mod toeplitz;
 mod untwist;
 mod wide_ints;
 
+pub use allocator::MemoryGuard;
 pub use buffer::{Batch, Buffer};
-pub use cayley::{Recurrence, Scattered, Stream, Substitution};
+pub use cayley::{Recurrence, Scattered, Stream};
 pub use danilevsky::danilevsky;
 pub use digits::{Digits, Limbs};
 pub use eliminate::{determinant_cost, determinants};

@@ -21,6 +21,11 @@ impl Prime {
         Self { value, reciprocal: u64::MAX / u64::from(value) }
     }
 
+    /// `value` is odd and lies between 2^26 and 2^29.
+    pub fn if_prime(value: u32) -> Option<Self> {
+        Some(Self::new(value)).filter(|candidate| candidate.passes_miller_rabin())
+    }
+
     /// The primes that are 1 modulo `modulus` (a power of two), from the largest down to 2^26.
     pub fn descending(modulus: u32) -> impl Iterator<Item = Self> {
         let step = modulus.max(2);

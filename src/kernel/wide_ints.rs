@@ -1,9 +1,8 @@
 //! Arrays of exact integers of 64, 80 or 96 bits. Each is stored with half its range added, so that the lanes'
 //! unsigned products serve.
 
-use super::Simd;
 use super::lanes::{Lanes, MAX_WIDTH};
-use super::simd::on_lanes;
+
 use crate::slices::split_into;
 use rayon::iter::repeat_n;
 use rayon::prelude::*;
@@ -94,38 +93,17 @@ impl WideInts {
         [V::from_words(&self.low[at..]), V::load(&digits)]
     }
 
-    /// The number of non-zero values, and the largest magnitude.
-    pub fn census(&self, simd: Simd) -> (usize, u128) {
-        const BLOCK: usize = 256;
-        let (mut zeros, mut largest) = (0, 0);
-        for start in (0..self.len()).step_by(BLOCK) {
-            let end = self.len().min(start + BLOCK);
-            let (count, bits) = on_lanes!(simd, V => {
-                let _ = V::WIDTH;
-                let (low, high) = (&self.low[start..end], &self.high[start * self.extra..end * self.extra]);
-                match self.extra {
-                    0 => tally(low.iter().map(|&low| (low ^ 1 << 63, (low >> 63) as i64 - 1))),
-                    1 => tally(low.iter().zip(high).map(|(&low, &high)| (low, i64::from(high) - (1 << 15)))),
-                    _ => tally(low.iter().zip(high.as_chunks::<2>().0).map(|(&low, &high)| (low, i64::from(bytemuck::cast::<_, u32>(high)) - (1 << 31)))),
-                }
-            });
-            zeros += count;
-            if bits >= largest {
-                largest = (start..end).map(|index| self.get(index).unsigned_abs()).fold(largest, u128::max);
-            }
+    /// Replaces `out` by the values in a range, with no use of the lanes.
+    pub fn read(&self, range: std::ops::Range<usize>, out: &mut Vec<i128>) {
+        let (low, high) = (&self.low[range.clone()], &self.high[range.start * self.extra..range.end * self.extra]);
+        let bias = self.bias();
+        let value = |low: u64, high: u32| (u128::from(high) << 64 | u128::from(low)).wrapping_sub(bias) as i128;
+        out.clear();
+        match self.extra {
+            0 => out.extend(low.iter().map(|&low| value(low, 0))),
+            1 => out.extend(low.iter().zip(high).map(|(&low, &high)| value(low, high.into()))),
+            _ => out
+                .extend(low.iter().zip(high.as_chunks::<2>().0).map(|(&low, &high)| value(low, bytemuck::cast(high)))),
         }
-        (self.len() - zeros, largest)
     }
-}
-
-/// The zeros among values in two's complement, and a bound on their magnitudes less one.
-#[inline(always)]
-fn tally(values: impl Iterator<Item = (u64, i64)>) -> (usize, u128) {
-    let (mut zeros, mut lows, mut highs) = (0, 0, 0);
-    for (low, high) in values {
-        zeros += usize::from(low | high as u64 == 0);
-        lows |= low ^ (high >> 63) as u64;
-        highs |= high ^ high >> 63;
-    }
-    (zeros, (highs as u128) << 64 | u128::from(lows))
 }

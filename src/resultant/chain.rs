@@ -2,15 +2,23 @@
 //!
 //! Taken with the total degrees as formal degrees, that step keeps the multipolynomial resultant as it is.
 
-use super::multi::{Eliminant, Forms, choose};
-use super::of_two;
+use super::forms::{Claim, Eliminant, Forms};
+use super::two::of_two;
 use crate::Result;
 use crate::algebra::{Fraction, checked_power};
 use crate::engine::{Context, Method, Task};
 
+/// Plans the elimination of the variables that a step leaves.
+pub type PlanRest = fn(Forms, &Context) -> Result<Task<Eliminant>>;
+
 /// `None` if no variable can be eliminated this way. Only the first step is planned ahead.
-pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>> {
+pub fn plan(forms: &Forms, plan_rest: PlanRest, context: &Context) -> Result<Option<Task<Eliminant>>> {
     let degree = |poly: usize, place: usize| forms.polys[poly].degree_in(forms.variables[place]);
+    if let Some(place) =
+        (0..forms.variables.len()).find(|&place| (0..forms.polys.len()).all(|poly| degree(poly, place) == 0))
+    {
+        return Ok(Some(without_variable(forms.clone(), place, plan_rest)));
+    }
     let step = |place: usize| {
         let mut having: Vec<usize> = (0..forms.polys.len()).filter(|&poly| degree(poly, place) > 0).collect();
         having.extend(
@@ -45,13 +53,33 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
             rest.polys.insert(0, poly);
             let last = rest.variables.is_empty() || outside.is_zero();
             let power = rest.cofactor_degree(0).max(1);
-            let Eliminant { value, exact } = if last {
-                Eliminant { value: Fraction::ONE, exact: true }
+            let Eliminant { value, claim } = if last {
+                Eliminant { value: Fraction::ONE, claim: Claim::Resultant }
             } else {
-                choose(rest, context)?.run(context)?
+                plan_rest(rest, context)?.run(context)?
             };
-            let value = value.times(checked_power(outside, if exact && !inexact { power } else { 1 })?);
-            Ok(Eliminant { value: if negative { -value } else { value }, exact: exact && !inexact })
+            let claim = if inexact { claim.max(Claim::AllSolutions) } else { claim };
+            let value = value.times(checked_power(outside, if claim == Claim::Resultant { power } else { 1 })?);
+            Ok(Eliminant { value: if negative { -value } else { value }, claim })
         },
     )))
+}
+
+/// A variable that no polynomial has leaves one polynomial too many. The eliminant of the others vanishes at every
+/// solution of all, so the first that is not zero is taken.
+fn without_variable(mut forms: Forms, place: usize, plan_rest: PlanRest) -> Task<Eliminant> {
+    forms.variables.remove(place);
+    Task::ready(()).then(move |(), context| {
+        let context = &context.with_method(Method::Auto);
+        for left_out in (0..forms.polys.len()).rev() {
+            let mut polys = forms.polys.clone();
+            polys.remove(left_out);
+            let rest = Forms::new(polys, forms.variables.clone(), forms.names.clone());
+            let Eliminant { value, claim } = plan_rest(rest, context)?.run(context)?;
+            if !value.is_zero() {
+                return Ok(Eliminant { value, claim: claim.max(Claim::AllSolutions) });
+            }
+        }
+        Ok(Eliminant { value: Fraction::ZERO, claim: Claim::AllSolutions })
+    })
 }

@@ -1,14 +1,21 @@
 //! Macaulay's formula: the resultant is a determinant over one of its minors. Where that minor vanishes, both are
 //! perturbed by a multiple of the identity, which gives Canny's generalised characteristic polynomial.
 
-use super::dixon::{generic_rank, split_terms};
-use super::multi::{Eliminant, Forms};
-use crate::algebra::{Fraction, Grid, Poly, Var, monomial_count, monomials_up_to};
+use super::forms::{Claim, Eliminant, Forms, split_terms};
+use super::rank::{Pinned, is_regular, maximal_minor};
+use super::solutions::{self, Reach, Verdict};
+use crate::algebra::{Fraction, Grid, Poly, Var, monomial_count, monomials_up_to, variables_of};
 use crate::engine::{Context, Method, Task, check};
 use crate::{Error, Result, det};
 use std::collections::BTreeMap;
 
 const MAX_ORDER: f64 = 2500.0;
+/// The time for finding solutions at which the perturbed resultant does not vanish.
+const SEARCH_SECONDS: f64 = 1.0;
+/// How far past the critical degree a combination that gives 1 is looked for.
+const EXTRA_DEGREE: u64 = 2;
+/// The parameters take values of up to 2⁶² to test the resultant for zero, this many times.
+const SPECIALISATIONS: usize = 3;
 
 /// The exponents of the monomials up to a total degree, the monomial 1 first.
 fn monomials(variables: usize, degree: u64) -> Result<Vec<Vec<u64>>> {
@@ -32,25 +39,32 @@ fn fill_row(row: &mut [Poly], terms: &BTreeMap<Vec<u64>, Poly>, multiplier: &[u6
     }
 }
 
-/// Whether 1 is a combination of the polynomials' multiples a little past the critical degree, for general
-/// parameters. Then they have no common solution except at infinity.
-fn is_unsolvable(forms: &Forms, context: &Context) -> Result<bool> {
-    let (k, degree) = (forms.variables.len(), critical_degree(forms) + 2);
-    let columns = monomials(k, degree)?;
-    let (places, mut entries) = (columns.iter().map(Vec::as_slice).zip(0..).collect(), Vec::new());
+/// The polynomials' multiples up to a degree, one in each column. The monomial 1 has the last row.
+fn multiples(forms: &Forms, degree: u64) -> Result<Grid<Poly>> {
+    let k = forms.variables.len();
+    let all = monomials(k, degree)?;
+    let (places, mut entries) = (all.iter().rev().map(Vec::as_slice).zip(0..).collect(), Vec::new());
     for (poly, own) in forms.polys.iter().zip(&forms.degrees) {
         let terms = split_terms(poly, &forms.variables);
         for multiplier in monomials(k, degree - own)? {
             let start = entries.len();
-            entries.resize(start + columns.len(), Poly::zero());
+            entries.resize(start + all.len(), Poly::zero());
             fill_row(&mut entries[start..], &terms, &multiplier, &places);
         }
     }
-    let rank = |entries: Vec<Poly>| {
-        generic_rank(&Grid::new(entries.len() / columns.len(), columns.len(), entries), forms.names.len(), context)
-    };
-    Ok(rank(entries.clone())
-        == rank(entries.into_iter().chain((0..columns.len()).map(|j| i64::from(j == 0).into())).collect()))
+    Ok(Grid::new(entries.len() / all.len(), all.len(), entries).transposed())
+}
+
+/// The multiples of least degree of which 1 is a combination, for general parameters. If there are any, the
+/// polynomials have no common solution except at infinity.
+fn multiples_that_give_one(forms: &Forms, context: &Context) -> Result<Option<(Grid<Poly>, Pinned)>> {
+    for degree in forms.degrees.iter().copied().max().unwrap_or(0)..=critical_degree(forms) + EXTRA_DEGREE {
+        let matrix = multiples(forms, degree)?;
+        if let Some(pinned) = Pinned::new(&matrix, forms.names.len(), context)? {
+            return Ok(Some((matrix, pinned)));
+        }
+    }
+    Ok(None)
 }
 
 /// Macaulay's matrix and its minor.
@@ -74,9 +88,7 @@ fn matrices(forms: &Forms) -> Result<[Grid<Poly>; 2]> {
 /// The lowest non-zero coefficient of the perturbed resultant, and whether that is its constant term.
 fn lowest_coefficient(forms: &Forms, mut matrices: [Grid<Poly>; 2], context: &Context) -> Result<Task<(Poly, bool)>> {
     let (shift, names) = (forms.names.len() as Var, [&forms.names[..], &["(perturbation)".into()]].concat());
-    if generic_rank(&matrices[1], names.len(), context) < matrices[1].rows()
-        || generic_rank(&matrices[0], names.len(), context) < matrices[0].rows()
-    {
+    if !is_regular(&matrices[1], names.len(), context)? || !is_regular(&matrices[0], names.len(), context)? {
         for matrix in &mut matrices {
             (0..matrix.rows()).for_each(|i| matrix[(i, i)] = &matrix[(i, i)] + &Poly::variable(shift));
         }
@@ -94,35 +106,59 @@ fn lowest_coefficient(forms: &Forms, mut matrices: [Grid<Poly>; 2], context: &Co
 fn plan_resultant(forms: &Forms, context: &Context) -> Result<Task<Eliminant>> {
     let task = lowest_coefficient(forms, matrices(forms)?, context)?;
     Ok(task.then(|(lowest, exact), _| {
-        Ok(Eliminant { value: if exact { lowest.into() } else { Fraction::ZERO }, exact: true })
+        Ok(Eliminant { value: if exact { lowest.into() } else { Fraction::ZERO }, claim: Claim::Resultant })
     }))
 }
 
 /// The resultant, unless it seems to be zero for all values of the parameters.
 pub fn plan_if_nonzero(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>> {
-    let mut random = fastrand::Rng::with_seed(0);
-    let values: Vec<i64> = forms.names.iter().map(|_| random.i64(2..1 << 20)).collect();
+    let count =
+        if variables_of(&forms.polys).iter().all(|var| forms.variables.contains(var)) { 1 } else { SPECIALISATIONS };
+    for _ in 0..count {
+        if is_nonzero_somewhere(forms, context)? {
+            return plan_resultant(forms, context).map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// Whether the resultant is other than zero at random values of the parameters.
+fn is_nonzero_somewhere(forms: &Forms, context: &Context) -> Result<bool> {
+    let mut random = context.random();
+    let values: Vec<i64> = forms.names.iter().map(|_| random.i64(2..1 << 62)).collect();
     let specialised =
         |poly: &Poly| poly.substitute(|var| (!forms.variables.contains(&var)).then(|| values[var as usize].into()));
     let numeric = Forms { polys: forms.polys.iter().map(specialised).collect(), ..forms.clone() };
     let [matrix, minor] = matrices(&numeric)?;
-    let full = |matrix: &Grid<Poly>| generic_rank(matrix, 0, context) == matrix.rows();
     let now = &context.without_work_dir();
-    let nonzero = full(&matrix) || !full(&minor) && lowest_coefficient(&numeric, [matrix, minor], now)?.run(now)?.1;
-    nonzero.then(|| plan_resultant(forms, context)).transpose()
+    Ok(is_regular(&matrix, 0, context)?
+        || !is_regular(&minor, 0, context)? && lowest_coefficient(&numeric, [matrix, minor], now)?.run(now)?.1)
 }
 
-/// The resultant or, where that is zero only because of solutions at infinity, the lowest coefficient, which still
-/// vanishes at every isolated solution.
+/// The resultant or, where that is zero only because of solutions at infinity, its lowest coefficient under the
+/// perturbation. That is sure to vanish only at isolated solutions. If it misses others, a minor of the polynomials'
+/// multiples takes its place, which is larger but misses none.
 pub fn plan(forms: &Forms, context: &Context) -> Result<Task<Eliminant>> {
     if let Some(task) = plan_if_nonzero(forms, context)? {
         return Ok(task);
     }
-    if !is_unsolvable(forms, context).unwrap_or(false) {
+    let Ok(Some((multiples, pinned))) = multiples_that_give_one(forms, context) else {
         return plan_resultant(forms, context);
-    }
-    Ok(lowest_coefficient(forms, matrices(forms)?, context)?.then(|(lowest, exact), context| {
-        context.monitor.note("the resultant itself is zero at infinity; this is its lowest term under a perturbation, which is sure to vanish only at isolated solutions");
-        Ok(Eliminant { value: lowest.into(), exact })
+    };
+    let (task, forms) = (lowest_coefficient(forms, matrices(forms)?, context)?, forms.clone());
+    Ok(task.then(move |(lowest, is_resultant), context| {
+        let value = Fraction::from(lowest);
+        if is_resultant {
+            return Ok(Eliminant { value, claim: Claim::Resultant });
+        }
+        let search = || solutions::check(&forms, &value, Reach::AllSolutions, SEARCH_SECONDS, context);
+        if !value.variables().is_empty() && context.stage("check", search) != Verdict::Fails {
+            return Ok(Eliminant { value, claim: Claim::IsolatedSolutions });
+        }
+        let context = &context.with_method(Method::Auto);
+        let minor = det::of_polys(maximal_minor(&multiples, forms.names.len(), context)?, &forms.names, context)?;
+        let value = minor.run(context)?.into();
+        pinned.certify(context)?;
+        Ok(Eliminant { value, claim: Claim::AllSolutions })
     }))
 }

@@ -1,59 +1,37 @@
 //! The eliminant of k + 1 polynomials in k variables: the choice of method, and what to say of the result.
 
+use super::forms::{Claim, Eliminant, Forms};
 use super::pair::split_off;
+use super::solutions::{self, Reach, Verdict};
 use super::{chain, dixon, macaulay};
-use crate::algebra::{Fraction, Names, Poly, System, Var, checked_power};
-use crate::engine::{Context, Method, Quotient, Task};
+use crate::algebra::{Fraction, Poly, System, Var, checked_power};
+use crate::engine::{Context, Method, Quotient, Task, check};
 use crate::{Error, Result};
 
 /// `auto` takes the resultant itself over Dixon's multiple of it, unless that is both slow and far slower.
 const PATIENCE_SECONDS: f64 = 10.0;
 const PATIENCE_RATIO: f64 = 20.0;
 
-/// Polynomials with the total degrees at which they are homogenised. Polynomial i goes with variable i, and the
-/// last with the homogenising one: the resultant of those pure powers is one.
-#[derive(Clone)]
-pub struct Forms {
-    pub polys: Vec<Poly>,
-    pub degrees: Vec<u64>,
-    pub variables: Vec<Var>,
-    pub names: Names,
-}
-
-impl Forms {
-    pub fn degree_of(&self, poly: &Poly) -> u64 {
-        poly.max_weight(|var| self.variables.contains(&var).into()).unwrap_or(0) as u64
-    }
-
-    /// The resultant's degree in the coefficients of one polynomial.
-    pub fn cofactor_degree(&self, index: usize) -> usize {
-        let others = self.degrees.iter().enumerate().filter(|&(other, _)| other != index);
-        others.fold(1usize, |product, (_, &degree)| product.saturating_mul(degree as usize))
-    }
-}
-
-pub struct Eliminant {
-    pub value: Fraction,
-    /// Whether it is the resultant itself; otherwise it only vanishes wherever there is a common solution.
-    pub exact: bool,
-}
+/// The check may take as long as the elimination is estimated to, and this much more.
+const CHECK_SECONDS: f64 = 0.1;
 
 pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Task<Quotient>> {
     let split = system.expressions.iter().map(|expression| split_off(expression, variables, &system.names, context));
     let (polys, factors): (Vec<Poly>, Vec<Fraction>) = split.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    let mut forms = Forms { polys, degrees: Vec::new(), variables: variables.to_vec(), names: system.names.clone() };
-    forms.degrees = forms.polys.iter().map(|poly| forms.degree_of(poly)).collect();
+    let forms = Forms::new(polys, variables.to_vec(), system.names.clone());
     let task = choose(forms.clone(), context)?;
-    Ok(task.then(move |Eliminant { mut value, exact }, context| {
-        context.monitor.note(match (exact, value.is_zero()) {
-            (true, false) => "this is the resultant itself, with no extraneous factor",
-            (true, true) => {
-                "the resultant itself is zero: the polynomials always have a common solution, perhaps only at infinity"
-            }
-            (false, _) => {
-                "this eliminant vanishes wherever there is a common solution, but it may carry extraneous factors"
-            }
-        });
+    let check_seconds = CHECK_SECONDS + task.seconds();
+    Ok(task.then(move |Eliminant { mut value, claim }, context| {
+    // An eliminant with the weakest claim has been through a longer search already.
+    if !value.is_zero() && claim != Claim::IsolatedSolutions {
+        match context.stage("check", || solutions::check(&forms, &value, Reach::FirstSolutions, check_seconds, context)) {
+            Verdict::Holds => {}
+            Verdict::Fails => return Err(check::mismatch()),
+            Verdict::Unknown => context.monitor.note("each step was checked, but the system is too large to construct a solution for a check of the whole"),
+        }
+    }
+    context.monitor.note(description(claim, value.is_zero()));
+    let exact = claim == Claim::Resultant;
         for (index, factor) in factors.into_iter().enumerate() {
             // A factor that was taken out makes its polynomial vanish, so it belongs to any eliminant.
             let factor = if exact {
@@ -67,10 +45,29 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
     }))
 }
 
-pub fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
+fn description(claim: Claim, is_zero: bool) -> &'static str {
+    match (claim, is_zero) {
+        (Claim::Resultant, false) => "this is the resultant itself, with no extraneous factor",
+        (Claim::Resultant, true) => {
+            "the resultant itself is zero: the polynomials always have a common solution, perhaps only at infinity"
+        }
+        (_, true) => {
+            "this elimination gives zero, which is no condition; there may still be one, and another --method may find it"
+        }
+        (Claim::AllSolutions, false) => {
+            "this eliminant vanishes wherever there is a common solution, but it may carry extraneous factors"
+        }
+        (Claim::IsolatedSolutions, false) => {
+            "the resultant itself is zero at infinity; this is its lowest term under a perturbation, \
+             which is sure to vanish only at isolated solutions, and may carry extraneous factors"
+        }
+    }
+}
+
+fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
     let (method, inner) = (context.options.method, context.with_method(Method::Auto));
     if forms.polys.iter().any(Poly::is_zero) {
-        return Ok(Task::ready(Eliminant { value: Fraction::ZERO, exact: true }));
+        return Ok(Task::ready(Eliminant { value: Fraction::ZERO, claim: Claim::Resultant }));
     }
     if let Some(index) = forms.degrees.iter().position(|&degree| degree == 0) {
         let value = checked_power(
@@ -79,7 +76,11 @@ pub fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
         )?;
         return Ok(Task::ready(Eliminant {
             value,
-            exact: forms.degrees.iter().filter(|&&degree| degree == 0).count() == 1,
+            claim: if forms.degrees.iter().filter(|&&degree| degree == 0).count() == 1 {
+                Claim::Resultant
+            } else {
+                Claim::AllSolutions
+            },
         }));
     }
     match method {
@@ -88,11 +89,11 @@ pub fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
             Error::input("Dixon's matrix gives no condition for this system: it may always have a solution")
                 .hint("use --method macaulay")
         }),
-        Method::Chain => chain::plan(&forms, &inner)?.ok_or_else(|| {
+        Method::Chain => chain::plan(&forms, choose, &inner)?.ok_or_else(|| {
             Error::input("the system is not triangular: every variable occurs in three polynomials or more")
                 .hint("use auto, macaulay or dixon")
         }),
-        Method::Auto => chain::plan(&forms, &inner)?.map_or_else(|| by_matrix(&forms, &inner), Ok),
+        Method::Auto => chain::plan(&forms, choose, &inner)?.map_or_else(|| by_matrix(&forms, &inner), Ok),
         _ => Err(Error::input(format!("the method {} does not apply to several variables", method.name()))
             .hint("use auto, chain, macaulay or dixon")),
     }

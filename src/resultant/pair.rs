@@ -4,7 +4,7 @@ use super::euclid::Pair;
 use super::matrices::{seki_bezout, sylvester};
 use super::{remainder, zeros};
 use crate::algebra::{Fraction, Grid, Int, Poly, Rational, Var};
-use crate::engine::{Choice, Context, Magnitude, Method, Quotient, Task, interpolation};
+use crate::engine::{BlackBox, Choice, Context, Magnitude, Method, Quotient, Task, interpolation};
 use crate::{Error, Result, det};
 use std::sync::Arc;
 
@@ -16,6 +16,8 @@ const SMALL_MATRIX: usize = 48;
 /// The share of the estimate that reducing one polynomial by the other may take.
 const REDUCTION_SHARE: f64 = 0.25;
 const MAX_REDUCTION_SECONDS: f64 = 5.0;
+/// The variant of a method that works on the reduced pair.
+const REDUCED: u64 = 1;
 
 /// An expression as a polynomial in one variable, times a factor that is free of it.
 pub struct InVariable {
@@ -109,7 +111,10 @@ pub fn plan(
         return Ok(Task::ready(()).then(|(), context| Quotient::from_fraction(product, context)));
     }
     let ([m, n], pair) = (pair.degrees(), Arc::new(pair));
-    let mut choice = Choice::new(context, format!("resultant of degrees {m} and {n}"));
+    let mut choice = Choice::new(context, format!("resultant of degrees {m} and {n}")).kept("resultant", |digest| {
+        digest.polys(&pair.distinct);
+        pair.slots.wiring().into_iter().for_each(|slot| digest.number(slot.into()));
+    });
     let by_points = |pair: &Arc<Pair>, magnitude: Magnitude, method: Method| {
         let (grid, factor) = (if method == Method::Lagrange { method } else { Method::Newton }, factor.clone());
         let task = interpolation(pair.clone(), magnitude, grid, f64::INFINITY, names, context)?;
@@ -118,14 +123,18 @@ pub fn plan(
     for method in [Method::Euclid, Method::Newton, Method::Lagrange, Method::Multimodular] {
         choice.offer_if(method == Method::Euclid, method, || by_points(&pair, magnitude.clone(), method));
     }
-    if let Some((smaller, scale)) =
-        remainder::reduced(&pair, (choice.best_seconds() * REDUCTION_SHARE).min(MAX_REDUCTION_SECONDS))
-    {
+    let seconds = match choice.stored_variant() {
+        Some(REDUCED) => f64::INFINITY,
+        _ => (choice.best_seconds() * REDUCTION_SHARE).min(MAX_REDUCTION_SECONDS),
+    };
+    if let Some((smaller, scale)) = remainder::reduced(&pair, seconds) {
         let (magnitude, detail) = (
             Magnitude::scaled(magnitude.bits, &magnitude.scale * &scale),
             ("reduced to degree", smaller.degrees()[1].to_string()),
         );
-        choice.offer(Method::Euclid, || Ok(by_points(&Arc::new(smaller), magnitude, Method::Euclid)?.detail([detail])));
+        choice.offer(Method::Euclid, || {
+            Ok(by_points(&Arc::new(smaller), magnitude, Method::Euclid)?.detail([detail]).variant(REDUCED))
+        });
     }
     // Building a matrix and taking out its common factors is part of planning, so it must be cheap beside the job.
     let [f_size, g_size] = pair.coefficients().map(|coefficients| {

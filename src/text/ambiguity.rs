@@ -2,12 +2,13 @@
 //! it.
 
 use super::lexer::{Kind, Token};
-use super::names::{FUNCTION_HINT, Variables, is_function};
+use super::names::Variables;
+use super::spelling::{FUNCTION_HINT, is_function};
 use super::{Dialect, Source};
 use crate::Result;
 
 fn is_number(token: Token) -> bool {
-    matches!(token.kind, Kind::Integer | Kind::Decimal)
+    matches!(token.kind, Kind::Integer | Kind::Decimal | Kind::Hexadecimal)
 }
 
 /// Checks a product without a sign, of the factor from `first` to `last` and the one that starts with `next`.
@@ -26,6 +27,12 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         && gap.is_empty()
         && next.kind == Kind::Open
         && (!dialect.multiplies_by_blank() || text(next) == "{");
+    if applied && text(last) == "Mod" {
+        return refuse(
+            "this number is in a finite ring, not of characteristic zero".into(),
+            "polydet computes over the rationals; lift it, and reduce the result",
+        );
+    }
     if first.kind == Kind::Name && is_function(word) || applied {
         let name = if applied { text(last) } else { word };
         let hint = if source.text[next.end..].starts_with(|c: char| c.is_ascii_digit()) && !is_function(name) {
@@ -46,9 +53,18 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
     if is_number(last) && gap.is_empty() && next.kind == Kind::Name {
         let (name, after) = (text(next), &source.text.as_bytes()[next.start + 1..]);
         let exponent = last.kind == Kind::Decimal
-            && name.starts_with(['b', 'd', 'D'])
+            && name.starts_with(['b', 'd', 'D', 'f'])
             && matches!(after, [b'0'..=b'9', ..] | [b'+' | b'-', b'0'..=b'9', ..]);
-        if name.starts_with('_') || text(last) == "0" && name.len() > 1 || exponent && source.stated == Dialect::Auto {
+        if exponent && source.stated == Dialect::Auto && !source.has_short_form() {
+            return refuse(
+                format!("this could be one number with an exponent, or a product with the variable `{name}`"),
+                "--from julia reads `1.5f-7` as a number, --from maxima `1.5b-7`, and --from plain both as products",
+            );
+        }
+        if name == "f" && matches!(after, [b'+' | b'-', b'0'..=b'9', ..]) && dialect == Dialect::Auto {
+            source.note("`f` after a number is read as a variable; --from julia reads it as the exponent of a Float32");
+        }
+        if name.starts_with('_') || text(last) == "0" && name.len() > 1 {
             return refuse(
                 "this could be one number, or a product".into(),
                 "write a number in decimal digits with an exponent in `e`, and a product with `*`",
@@ -72,7 +88,9 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
     }
     match dialect {
         _ if !dividing => Ok(false),
-        Dialect::Singular | Dialect::Macaulay2 | Dialect::Mathematica => Ok(false),
+        // Macaulay2 displays a monomial below the bar without brackets.
+        Dialect::Macaulay2 if source.has_short_form() => Ok(gap.is_empty() && first.kind == Kind::Name),
+        Dialect::Singular | Dialect::Mathematica => Ok(false),
         _ if source.stated == Dialect::Plain => Ok(false),
         Dialect::Julia if gap.is_empty() && is_number(first) => Ok(true),
         _ => refuse(
@@ -96,7 +114,10 @@ pub fn after_exponent(source: &Source, exponent: Token, next: Token) -> Result<(
 /// `2E-3`, where `E` is a variable too.
 pub fn exponent_letter(source: &Source, variables: &Variables, number: Token) -> Result<()> {
     let text = source.at(&number.span());
-    match text.matches(['e', 'E']).find(|letter| source.stated == Dialect::Auto && variables.letter(letter).is_some()) {
+    match text
+        .matches(['e', 'E', 'f'])
+        .find(|letter| source.stated == Dialect::Auto && variables.letter(letter).is_some())
+    {
         // Systems that print decimals in this way also print every product with its sign.
         Some(letter) if !text.contains('.') || source.dialect.multiplies_by_blank() || !source.text.contains('*') => {
             let error = source
@@ -110,5 +131,13 @@ pub fn exponent_letter(source: &Source, variables: &Variables, number: Token) ->
             Ok(())
         }
         None => Ok(()),
+    }
+}
+
+/// `a^b^c`, which is read from the right.
+#[cold]
+pub fn tower(source: &Source) {
+    if source.dialect == Dialect::Auto {
+        source.note("`a^b^c` is read as a^(b^c); --from singular, macaulay2 or matlab reads it as (a^b)^c, and --from plain confirms");
     }
 }

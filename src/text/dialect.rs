@@ -22,11 +22,11 @@ pub enum Dialect {
     /// `1.5b-7` is a number.
     Maxima,
     Magma,
-    /// `x2y` is x²·y.
+    /// `x2y` is x²·y, `x_0x_1` is a product, and `a^b^c` is (a^b)^c.
     Macaulay2,
-    /// `x2y` is x²·y, and `x(1)` is a variable.
+    /// `x2y` is x²·y, `2x^2` is (2x)², `a^b^c` is (a^b)^c, and `x(1)` is a variable.
     Singular,
-    /// `1/2x` is 1/(2x).
+    /// `1/2x` is 1/(2x), and `1.5f-7` is a number.
     Julia,
     /// Each letter is a variable.
     Latex,
@@ -34,13 +34,22 @@ pub enum Dialect {
     /// Rows of cells, of which the first is no header.
     #[cfg_attr(feature = "cli", value(alias = "csv", alias = "tsv"))]
     Table,
+    /// A table whose first row and first column are labels.
+    #[cfg_attr(feature = "cli", value(alias = "pandas", alias = "labeled"))]
+    Labelled,
     /// A table whose numbers have decimal commas.
     DecimalComma,
 }
 
 impl Dialect {
-    pub fn has_short_form(self) -> bool {
-        matches!(self, Self::Singular | Self::Macaulay2)
+    /// Whether `a^b^c` is (a^b)^c.
+    pub fn raises_from_the_left(self) -> bool {
+        matches!(self, Self::Matlab | Self::Singular | Self::Macaulay2)
+    }
+
+    /// Whether a prime after a name is an operator, and so no part of the name.
+    pub fn has_prime_operator(self) -> bool {
+        matches!(self, Self::Matlab | Self::Pari | Self::Julia)
     }
 
     /// Whether a blank between two factors is the usual way to write their product.

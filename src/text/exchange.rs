@@ -1,20 +1,26 @@
 //! The exchange formats of numerical matrices: Matrix Market and SMS.
 
+use super::comments::banner;
 use super::names::Variables;
 use super::parser::Parser;
 use super::read::plain_integer;
 use super::scan::Span;
 use super::{Source, limits};
-use crate::algebra::{Entries, Fraction, Grid, Rational};
+use crate::algebra::{Entries, Fraction, Grid, Int, Rational};
 use crate::{Error, Result};
-
-const BANNER: &str = "%%matrixmarket";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Symmetry {
     General,
     Symmetric,
     Skew,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Field {
+    Integer,
+    Real,
+    Pattern,
 }
 
 /// The words of each line that has any, apart from comments.
@@ -41,11 +47,11 @@ impl Iterator for Lines<'_> {
 /// `None` if the text is in neither format.
 pub fn read(source: &Source) -> Option<Result<Entries>> {
     let start = source.text.trim_start();
-    let first: Vec<&str> =
-        start[..start.ceil_char_boundary(1000)].lines().next()?.split_ascii_whitespace().take(6).collect();
+    let line = start[..start.ceil_char_boundary(1000)].lines().next()?;
+    let first: Vec<&str> = banner(line).unwrap_or(line).split_ascii_whitespace().take(6).collect();
     let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
     match first[..] {
-        [banner, ..] if banner.eq_ignore_ascii_case(BANNER) => Some(matrix_market(source, &first)),
+        _ if banner(line).is_some() => Some(matrix_market(source, &first)),
         // A table of three columns can start in the same way, but it does not end with three zeros.
         [rows, columns, "M" | "m" | "I" | "R" | "P"]
             if is_count(rows)
@@ -75,10 +81,13 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
         })
     };
     choose(1, &["matrix"])?;
-    let (array, field) = (choose(2, &["coordinate", "array"])? == 1, choose(3, &["integer", "real", "pattern"])?);
-    let symmetry = [Symmetry::General, Symmetry::Symmetric, Symmetry::Skew]
-        [choose(4, &["general", "symmetric", "skew-symmetric"])?];
-    if field == 2 && (array || symmetry == Symmetry::Skew) {
+    let array = choose(2, &["coordinate", "array"])? == 1;
+    let field = [Field::Integer, Field::Real, Field::Pattern, Field::Integer, Field::Real]
+        [choose(3, &["integer", "real", "pattern", "unsigned-integer", "double"])?];
+    // A real Hermitian matrix is symmetric.
+    let symmetry = [Symmetry::General, Symmetry::Symmetric, Symmetry::Symmetric, Symmetry::Skew]
+        [choose(4, &["general", "symmetric", "hermitian", "skew-symmetric"])?];
+    if field == Field::Pattern && (array || symmetry == Symmetry::Skew) {
         return Err(source.error(
             source.span_of(banner[3]),
             "a pattern matrix must be in coordinates, and cannot be skew-symmetric",
@@ -88,14 +97,14 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     let size = lines.next().ok_or_else(|| source.error_at_end("the line with the matrix's size is missing"))?;
     expect_words(source, &size, if array { 2 } else { 3 })?;
     let mut matrix = Builder::new(source, &size, symmetry)?;
-    matrix.integers_only = field == 0;
+    (matrix.integers_only, matrix.repeats_add_up) = (field == Field::Integer, true);
     let (rows, columns, skew) = (matrix.rows, matrix.columns, usize::from(symmetry == Symmetry::Skew));
     let mut places = (0..columns)
         .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
     let expected = if array { places.clone().count() } else { source.count(&size[2])? };
     for words in lines {
         if !array {
-            expect_words(source, &words, if field == 2 { 2 } else { 3 })?;
+            expect_words(source, &words, if field == Field::Pattern { 2 } else { 3 })?;
         }
         for value in if array { &words[..] } else { &words[words.len() - 1..] } {
             if matrix.entries.len() == expected {
@@ -105,7 +114,7 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
                 ));
             }
             let place = if array { places.next().expect("counted") } else { matrix.place(&words)? };
-            matrix.push(place, value, field == 2)?;
+            matrix.push(place, value, field == Field::Pattern)?;
         }
     }
     if matrix.entries.len() < expected {
@@ -148,17 +157,21 @@ struct Builder<'a> {
     columns: usize,
     symmetry: Symmetry,
     integers_only: bool,
+    /// Whether values for one place are summed, as SciPy writes and reads them.
+    repeats_add_up: bool,
     entries: Vec<((usize, usize), Rational, usize)>,
 }
 
 impl<'a> Builder<'a> {
     fn new(source: &'a Source, size: &[Span], symmetry: Symmetry) -> Result<Self> {
         let (rows, columns, span) = (source.count(&size[0])?, source.count(&size[1])?, size[0].start..size[1].end);
-        limits::check_shape(rows, columns).map_err(|error| source.locate(error, span.clone()))?;
+        limits::check_shape(rows, columns)
+            .and_then(|()| limits::check_dense(rows, columns, size_of::<Int>(), source.budget))
+            .map_err(|error| source.locate(error, span.clone()))?;
         if symmetry != Symmetry::General && rows != columns {
             return Err(source.error(span, "a symmetric or skew-symmetric matrix must be square"));
         }
-        Ok(Self { source, rows, columns, symmetry, integers_only: false, entries: Vec::new() })
+        Ok(Self { source, rows, columns, symmetry, integers_only: false, repeats_add_up: false, entries: Vec::new() })
     }
 
     fn place(&self, words: &[Span]) -> Result<(usize, usize)> {
@@ -191,14 +204,24 @@ impl<'a> Builder<'a> {
     fn finish(mut self) -> Result<Entries> {
         let mirrored = self.symmetry != Symmetry::General;
         let key = |(i, j): (usize, usize)| if mirrored { (i.min(j), i.max(j)) } else { (j, i) };
-        self.entries.sort_by_key(|entry| key(entry.0));
+        self.entries.sort_by_key(|entry| (key(entry.0), entry.0));
+        if self.repeats_add_up {
+            let count = self.entries.len();
+            self.entries.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 = &kept.1 + &next.1).is_some());
+            if self.entries.len() < count {
+                self.source.note("entries that are given more than once were added up");
+            }
+        }
         if let Some(pair) = self.entries.windows(2).find(|pair| key(pair[0].0) == key(pair[1].0)) {
             let ((i, j), _, at) = pair[1];
             return Err(self.source.error(at..at + 1, format!("entry ({}, {}) is given twice", i + 1, j + 1)));
         }
         Ok(match self.entries.iter().all(|entry| entry.1.is_integer()) {
             true => Entries::Integers(self.fill(|value| value.into_parts().0)),
-            false => Entries::General(self.fill(Fraction::from)),
+            false => {
+                limits::check_dense(self.rows, self.columns, size_of::<Fraction>(), self.source.budget)?;
+                Entries::General(self.fill(Fraction::from))
+            }
         })
     }
 

@@ -1,6 +1,8 @@
 //! Splits an expression into tokens. One lexer serves all dialects, apart from LaTeX's commands and one-letter names.
 
 use super::scan::{Span, byte_set};
+use super::signs::subscript_digit;
+use super::spelling::shift;
 use super::{Dialect, Source, decimal, greek};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,6 +10,8 @@ pub enum Kind {
     Integer,
     /// With a point or an exponent.
     Decimal,
+    /// As Python needs very long integers written.
+    Hexadecimal,
     Name,
     /// A constructor such as `Rational`, before its bracket.
     Call,
@@ -39,9 +43,28 @@ impl Token {
     }
 }
 
-const CALLS: [&str; 11] =
-    ["Rational", "Fraction", "Integer", "Float", "Add", "Mul", "Pow", "Poly", "PurePoly", "np.int64", "np.float64"];
-const SPACING: [&str; 14] = [
+const CALLS: [&str; 13] = [
+    "Rational",
+    "Fraction",
+    "Integer",
+    "Float",
+    "Add",
+    "Mul",
+    "Pow",
+    "Poly",
+    "PurePoly",
+    "np.int64",
+    "np.float64",
+    "big",
+    "BigInt",
+];
+/// Mathematica's, which take square brackets.
+const HEADS: [&str; 4] = ["Rational", "Plus", "Times", "Power"];
+/// Shorter runs after `0x` are likelier to be a product.
+const LEAST_HEX_DIGITS: usize = 32;
+/// No index or quoted name is longer.
+const MAX_INDEX_LEN: usize = 100;
+const SPACING: [&str; 12] = [
     "\\left",
     "\\right",
     "\\bigl",
@@ -52,8 +75,6 @@ const SPACING: [&str; 14] = [
     "\\Big",
     "\\quad",
     "\\displaystyle",
-    "\\,",
-    "\\;",
     "\\!",
     "\\ ",
 ];
@@ -161,6 +182,7 @@ impl<'a> Lexer<'a> {
             ('.', b'/') => (Kind::Divide, 2),
             ('.', b'^') => (Kind::Power, 2),
             (',', _) => (Kind::Comma, 1),
+            ('{', b'\\') if latex && self.italic_name() => (self.subscript(), 0),
             ('{' | '[', _) if latex => (Kind::Open, 1),
             ('}' | ']', _) if latex => (Kind::Close, 1),
             ('\\', b'[') if !latex => self
@@ -185,6 +207,17 @@ impl<'a> Lexer<'a> {
         self.at += len;
         debug_assert!(self.at > start, "an empty token would repeat for ever");
         Token { kind, start, end: self.at }
+    }
+
+    /// Skips Maxima's `{\it name}`.
+    fn italic_name(&mut self) -> bool {
+        let Some(rest) = self.rest().strip_prefix("{\\it ") else { return false };
+        let after = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\\');
+        let is_closed = after.starts_with('}');
+        if is_closed {
+            self.at = self.text.len() - after.len() + 1;
+        }
+        is_closed
     }
 
     /// A backslash with the letters after it, or with one other character.
@@ -231,11 +264,37 @@ impl<'a> Lexer<'a> {
                 return Kind::Other;
             }
         }
+        self.name_ending()
+    }
+
+    /// Subscript digits end a name, so `x₁x₂` is a product. Primes may follow.
+    fn name_ending(&mut self) -> Kind {
+        self.at += self.rest().chars().take_while(|&c| subscript_digit(c).is_some()).map(char::len_utf8).sum::<usize>();
+        let takes_primes = self.source.sequences || !self.source.dialect.has_prime_operator();
+        self.skip(|byte| takes_primes && byte == b'\'');
         Kind::Name
+    }
+
+    /// In Macaulay2's display a number as a subscript ends a name too, as in `x_0x_1`.
+    fn name_in_display(&mut self) -> Kind {
+        let start = self.at;
+        self.skip(|byte| byte.is_ascii_alphanumeric());
+        if self.byte(0) != b'_' || !self.byte(1).is_ascii_digit() {
+            self.skip(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+            return self.name_with_suffix(start);
+        }
+        while self.byte(0) == b'_' && self.byte(1).is_ascii_digit() {
+            self.at += 1;
+            self.digits();
+        }
+        self.name_ending()
     }
 
     #[inline]
     fn name(&mut self) -> Kind {
+        if self.source.dialect == Dialect::Macaulay2 && self.source.has_short_form() {
+            return self.name_in_display();
+        }
         let start = self.at;
         self.skip(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         if matches!(self.byte(0), b'(' | b'[' | b'\'' | b'.' | 0x80..) {
@@ -253,38 +312,50 @@ impl<'a> Lexer<'a> {
             .take_while(|&c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
             .map(char::len_utf8)
             .sum::<usize>();
-        if let Some(call) =
-            CALLS.iter().find(|call| self.text[start..].strip_prefix(**call).is_some_and(|rest| rest.starts_with('(')))
-        {
+        let opens = |name: &&&str, bracket: char| {
+            self.text[start..].strip_prefix(**name).is_some_and(|rest| rest.starts_with(bracket))
+        };
+        if let Some(call) = CALLS.iter().find(|call| opens(call, '(')).or(HEADS.iter().find(|head| opens(head, '['))) {
             self.at = start + call.len();
             return Kind::Call;
         }
-        let (is_symbol, sequences) = (&self.text[start..self.at] == "Symbol", self.source.sequences);
-        let [open, close] = if self.byte(0) == b'(' && (is_symbol || self.source.dialect == Dialect::Singular) {
-            *b"()"
-        } else {
-            *b"[]"
-        };
-        while self.byte(0) == open {
-            let Some(len) = self.rest().bytes().take(100).position(|byte| byte == close) else { break };
-            let index = &self.rest()[1..len];
-            let numbers = index.split(',').all(|part| part.trim().parse::<i32>().is_ok());
-            if !(numbers
-                || is_symbol && index.starts_with(['\'', '"'])
-                || sequences && super::names::shift(index).is_some())
-            {
-                break;
-            }
-            self.at += len + 1;
+        let stem = &self.text[start..self.at];
+        while let Some(index) = self.bracketed().filter(|index| self.is_index(stem, index)) {
+            self.at += index.len() + 2;
         }
-        self.skip(|byte| sequences && byte == b'\'');
-        Kind::Name
+        self.name_ending()
+    }
+
+    /// What stands in the short bracket that opens here.
+    fn bracketed(&self) -> Option<&'a str> {
+        let (open, close) = [(b'(', b')'), (b'[', b']')].into_iter().find(|pair| pair.0 == self.byte(0))?;
+        let mut depth = 0;
+        let len = self.rest().bytes().take(MAX_INDEX_LEN).position(|byte| {
+            depth += i32::from(byte == open) - i32::from(byte == close);
+            depth == 0
+        })?;
+        Some(&self.rest()[1..len])
+    }
+
+    /// Whether the bracket that opens here, around `index`, belongs to the name.
+    fn is_index(&self, stem: &str, index: &str) -> bool {
+        let (is_round, is_first) = (self.byte(0) == b'(', self.text[..self.at].ends_with(stem));
+        let is_numbers = index.split(',').all(|part| part.trim().parse::<i32>().is_ok());
+        let is_shift = is_first && self.source.sequences && shift(index).is_some();
+        match stem {
+            "Symbol" if is_round => is_first && index.starts_with(['\'', '"']),
+            "Subscript" if !is_round => is_first,
+            _ if is_round => {
+                is_shift || is_numbers && (self.source.dialect == Dialect::Singular || is_first && stem.ends_with('_'))
+            }
+            _ => is_shift || is_numbers,
+        }
     }
 
     #[inline]
     fn number(&mut self) -> Kind {
         self.digits();
-        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b')
+        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b' | b'f' | b'x')
             || self.byte(0) == b'*' && self.byte(1) == b'^'
         {
             self.decimal()
@@ -295,6 +366,16 @@ impl<'a> Lexer<'a> {
 
     #[inline(never)]
     fn decimal(&mut self) -> Kind {
+        if self.byte(0) == b'x'
+            && self.text[..self.at].ends_with('0')
+            && !self.text[..self.at - 1].ends_with(|c: char| c.is_ascii_digit())
+        {
+            let len = self.rest().bytes().skip(1).take_while(u8::is_ascii_hexdigit).count();
+            if len >= LEAST_HEX_DIGITS {
+                self.at += 1 + len;
+                return Kind::Hexadecimal;
+            }
+        }
         let whole_end = self.at;
         let point = self.byte(0) == if self.source.dialect == Dialect::DecimalComma { b',' } else { b'.' };
         if point {
@@ -309,7 +390,8 @@ impl<'a> Lexer<'a> {
         let mark = match (self.byte(0), self.byte(1)) {
             (b'*', b'^') => 2,
             (b' ', b'E') if point && !letters_are_variables => 2,
-            (b'e' | b'E', _) if !letters_are_variables && (point || !self.source.dialect.has_short_form()) => 1,
+            (b'e' | b'E', _) if !letters_are_variables && (point || !self.source.has_short_form()) => 1,
+            (b'f', _) if self.source.dialect == Dialect::Julia => 1,
             (b'b', _) if point && self.source.dialect == Dialect::Maxima => 1,
             _ => 0,
         };

@@ -1,6 +1,7 @@
 //! What an input may ask for. Each limit is far above real use, and is met before any long work starts.
 
 use crate::algebra::{Expansion, Fraction};
+use crate::units::bytes;
 use crate::{Error, Result};
 
 /// Brackets within brackets.
@@ -21,6 +22,17 @@ pub fn check_shape(rows: usize, columns: usize) -> Result<()> {
     } else {
         Err(Error::limit(format!("the matrix is over the limit of {MAX_ORDER} rows or columns")))
     }
+}
+
+/// A size that a short text announces must not take the memory by surprise. A job holds the matrix at least twice.
+pub fn check_dense(rows: usize, columns: usize, entry_bytes: usize, budget: f64) -> Result<()> {
+    let needed = 2.0 * rows as f64 * columns as f64 * entry_bytes as f64;
+    if needed <= budget.max(1e6) {
+        return Ok(());
+    }
+    let message =
+        format!("a {rows}×{columns} matrix takes about {}, over the memory budget of {}", bytes(needed), bytes(budget));
+    Err(Error::limit(message).hint("matrices are stored with their zeros; --memory sets the budget"))
 }
 
 pub fn check_degree(degree: f64) -> Result<()> {

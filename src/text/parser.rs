@@ -9,13 +9,15 @@
 
 use super::lexer::{Kind, Lexer, Token};
 use super::limits::{self, MAX_EXPANSION, MAX_NESTING};
-use super::names::{FUNCTION_HINT, Variables};
+use super::names::Variables;
 use super::read::in_order;
 use super::scan::Span;
+use super::spelling::FUNCTION_HINT;
 use super::sum::{Product, Sum};
 use super::{Dialect, Source, ambiguity, decimal, plain};
 use crate::algebra::{Fraction, Int, Rational, Var};
 use crate::{Error, Result};
+use num_bigint::BigInt;
 
 /// The small cases stay apart so that plain terms need no `Fraction`.
 enum Factor {
@@ -170,7 +172,13 @@ impl<'a> Parser<'a> {
             }
             match self.token.kind {
                 Kind::Times | Kind::Divide => divide = self.advance().kind == Kind::Divide,
-                Kind::Name | Kind::Open | Kind::Call | Kind::Fraction | Kind::Integer | Kind::Decimal => {
+                Kind::Name
+                | Kind::Open
+                | Kind::Call
+                | Kind::Fraction
+                | Kind::Integer
+                | Kind::Decimal
+                | Kind::Hexadecimal => {
                     divide = ambiguity::side_by_side(self.source, first, self.previous, self.token, divide)?;
                 }
                 _ => {
@@ -204,7 +212,35 @@ impl<'a> Parser<'a> {
     #[inline]
     fn factor(&mut self) -> Result<Factor> {
         let start = self.token.start;
-        let mut base = self.atom()?;
+        let base = if self.source.dialect == Dialect::Singular { self.singular_atom() } else { self.atom() }?;
+        self.powers_of(base, start)
+    }
+
+    /// Singular takes a coefficient and the name after it as one operand, so `3/2x^2` is (3/2·x)².
+    fn singular_atom(&mut self) -> Result<Factor> {
+        let (start, text) = (self.token.start, self.lexer.bytes());
+        let digits_end = |from: usize| from + decimal::leading_digits(&text[from..]);
+        let has_denominator =
+            text.get(self.token.end) == Some(&b'/') && digits_end(self.token.end + 1) > self.token.end + 1;
+        let end = if has_denominator { digits_end(self.token.end + 1) } else { self.token.end };
+        let is_monomial = self.token.kind == Kind::Integer && text.get(end).is_some_and(u8::is_ascii_alphabetic);
+        let mut value = self.atom()?;
+        if is_monomial {
+            if has_denominator {
+                self.advance();
+                let below = self.atom()?.into_fraction();
+                value = self.quotient(value.into_fraction(), below, start)?;
+            }
+            value = value.into_fraction().times(self.atom()?.into_fraction()).into();
+            if self.token.kind == Kind::Power {
+                self.source.note_guess("as in Singular, `2x^2` is read as (2x)^2; write `2*x^2` for the other reading");
+            }
+        }
+        Ok(value)
+    }
+
+    #[inline]
+    fn powers_of(&mut self, mut base: Factor, start: usize) -> Result<Factor> {
         while self.token.kind == Kind::Power {
             self.advance();
             let exponent = self.exponent()?;
@@ -229,7 +265,11 @@ impl<'a> Parser<'a> {
     fn exponent(&mut self) -> Result<i64> {
         let (start, negative) = (self.token.start, self.signs());
         self.single_digit_in_latex()?;
-        let value = if self.source.dialect == Dialect::Matlab { self.atom() } else { self.nested(Self::factor) }?;
+        let mut value = self.atom()?;
+        if self.token.kind == Kind::Power && !self.source.dialect.raises_from_the_left() {
+            ambiguity::tower(self.source);
+            value = self.nested(|parser| parser.powers_of(value, start))?;
+        }
         let value = self.integer_exponent(value, start)?;
         ambiguity::after_exponent(self.source, self.previous, self.token)?;
         Ok(if negative { -value } else { value })
@@ -300,25 +340,27 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn long_name(&self, token: Token) -> Result<Factor> {
-        match self.variables.powers(self.text(token)) {
-            &[(var, 1)] => Ok(Factor::Power(var, 1)),
-            _ if self.token.kind == Kind::Power => Err(self
-                .source
-                .error(token.span(), "this name could be a variable, or a product of powers")
-                .hint("--from plain keeps names whole")),
-            powers => powers
-                .iter()
-                .try_fold(Fraction::ONE, |product, &(var, exponent)| {
-                    Ok(product.times(limits::power(Fraction::variable(var), exponent)?))
-                })
-                .map(Factor::from)
-                .map_err(self.since(token.start)),
+    fn long_name(&mut self, token: Token) -> Result<Factor> {
+        let mut powers = match self.variables.powers(self.text(token)) {
+            &[(var, 1)] => return Ok(Factor::Power(var, 1)),
+            powers => powers.to_vec(),
+        };
+        if self.token.kind == Kind::Power && self.source.dialect == Dialect::Macaulay2 {
+            // Its display writes this sign only after a subscripted name, or a long one.
+            let Some(last) = powers.last_mut().filter(|_| self.text(token).contains('_')) else {
+                let error = self.source.error(token.span(), "this name could be a variable, or a product of powers");
+                return Err(error.hint("print the matrix with `toString`, which writes every product"));
+            };
+            self.advance();
+            last.1 = self.exponent()?;
         }
+        let times =
+            |product: Fraction, (var, exponent)| Ok(product.times(limits::power(Fraction::variable(var), exponent)?));
+        powers.into_iter().try_fold(Fraction::ONE, times).map(Factor::from).map_err(self.since(token.start))
     }
 
     fn compound(&mut self) -> Result<Factor> {
-        if !matches!(self.token.kind, Kind::Decimal | Kind::Open | Kind::Call | Kind::Fraction) {
+        if !matches!(self.token.kind, Kind::Decimal | Kind::Hexadecimal | Kind::Open | Kind::Call | Kind::Fraction) {
             return Err(self.unexpected("a number, a variable or `(`"));
         }
         let token = self.advance();
@@ -339,6 +381,10 @@ impl<'a> Parser<'a> {
             Kind::Fraction => {
                 let [above, below] = [(); 2].map(|()| self.single_digit_in_latex().and_then(|()| self.atom()));
                 self.quotient(above?.into_fraction(), below?.into_fraction(), token.start)
+            }
+            Kind::Hexadecimal => {
+                let value = BigInt::parse_bytes(&self.text(token).as_bytes()["0x".len()..], 16);
+                Ok(Factor::Integer(value.expect("the lexer took only digits").into()))
             }
             Kind::Call => self.call(token),
             _ => {
@@ -361,9 +407,10 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// The constructors in SymPy's printed forms.
+    /// The constructors in the printed forms of SymPy, Mathematica and Julia.
     fn call(&mut self, name: Token) -> Result<Factor> {
         let (mut arguments, start) = (Vec::new(), name.start);
+        let is_square = self.text(self.token) == "[";
         while arguments.is_empty() || self.token.kind == Kind::Comma {
             self.advance();
             let quoted = self.text(self.token) == "'";
@@ -371,20 +418,24 @@ impl<'a> Parser<'a> {
             arguments.push(self.sum()?);
             (quoted && self.text(self.token) == "'").then(|| self.advance());
         }
-        self.close()?;
+        if is_square && self.text(self.token) == "]" {
+            self.advance();
+        } else {
+            self.close()?;
+        }
         match (self.text(name), arguments.len()) {
-            ("Add", _) => Fraction::sum(arguments, MAX_EXPANSION).map(Factor::from).map_err(self.since(start)),
-            ("Mul", _) => arguments
+            ("Add" | "Plus", _) => Fraction::sum(arguments, MAX_EXPANSION).map(Factor::from).map_err(self.since(start)),
+            ("Mul" | "Times", _) => arguments
                 .into_iter()
                 .try_fold(Fraction::ONE, |product, factor| limits::check_product(product.times(factor)))
                 .map(Factor::from)
                 .map_err(self.since(start)),
             ("Rational" | "Fraction", 2) => self.quotient(arguments.remove(0), arguments.remove(0), start),
-            ("Pow", 2) => {
+            ("Pow" | "Power", 2) => {
                 self.power(arguments.remove(0).into(), self.integer_exponent(arguments.remove(0).into(), start)?, start)
             }
             ("Poly" | "PurePoly", _)
-            | ("Rational" | "Fraction" | "Integer" | "Float" | "np.int64" | "np.float64", 1) => {
+            | ("Rational" | "Fraction" | "Integer" | "Float" | "np.int64" | "np.float64" | "big" | "BigInt", 1) => {
                 Ok(arguments.remove(0).into())
             }
             (name, count) => Err(self.since(start)(Error::input(format!("`{name}` does not take {count} arguments")))),
@@ -394,7 +445,7 @@ impl<'a> Parser<'a> {
 
 /// The rational that a decimal stands for.
 fn exact_decimal(text: &str) -> Result<Rational> {
-    let (mantissa, exponent) = text.split_once(['e', 'E', 'b', '^']).unwrap_or((text, "0"));
+    let (mantissa, exponent) = text.split_once(['e', 'E', 'b', 'f', '^']).unwrap_or((text, "0"));
     let mantissa = mantissa.split(['`', '*', ' ']).next().unwrap_or(mantissa);
     let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
     let exponent: i64 = exponent.parse().unwrap_or(i64::MAX);

@@ -1,13 +1,12 @@
-//! From text to matrices and lists of expressions: find the cells, collect the names, then parse the cells in parallel.
+//! From text to matrices: find the cells, collect the names, then parse the cells in parallel.
 
-use super::limits::MAX_EXPANSION;
 use super::names::Variables;
 use super::parser::Parser;
 use super::scan::Span;
 use super::shapes::{self, ABSENT, Row};
-use super::{Dialect, Source, decimal, exchange};
-use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, System};
-use crate::{Error, Result};
+use super::{Source, decimal, exchange};
+use crate::Result;
+use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -28,20 +27,6 @@ pub fn plain_integer(text: &str) -> Option<Int> {
     let magnitude =
         (!digits.is_empty() && decimal::leading_digits(digits) == digits.len()).then(|| decimal::parse(digits))?;
     Some(if digits.len() < text.len() { -magnitude } else { magnitude })
-}
-
-/// A variable's name, as given in an option.
-pub fn read_name(text: &str) -> Result<String> {
-    let mut source = Source::new("the name", text.into()).stating(Dialect::Plain);
-    source.sequences = true;
-    match read_system(&mut source) {
-        Ok(System { names, expressions })
-            if names.len() == 1 && expressions.len() == 1 && expressions[0].is_variable() =>
-        {
-            Ok(names[0].clone())
-        }
-        _ => Err(Error::input(format!("`{text}` is not a variable's name"))),
-    }
 }
 
 pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
@@ -89,56 +74,4 @@ fn integers(source: &Source, rows: &[Row], columns: usize) -> Option<Vec<Int>> {
         values.iter_mut().zip(&row.cells).try_for_each(|(value, cell)| integer(cell).map(|own| *value = own))
     };
     all.par_chunks_mut(columns.max(1)).zip(rows).try_for_each(row).map(|()| all)
-}
-
-/// Reads expressions that stand one a line, or between commas or semicolons, perhaps in a list and with names.
-/// An equation stands for the difference of its sides.
-pub fn read_system(source: &mut Source) -> Result<System> {
-    let mut body = source.body()?;
-    if source.holds(&body, "\\") && !source.holds(&body, "\\[")
-        || ["^{", "_{"].iter().any(|mark| source.holds(&body, mark))
-    {
-        source.recognise(Dialect::Latex);
-    }
-    let listed = source.assignment(&body).map_or(body.clone(), |named| named.2);
-    let listed = source
-        .at(&listed)
-        .strip_prefix("ideal")
-        .map(|rest| (source.span_of(rest.trim_start()), "("))
-        .unwrap_or((listed, "[{"));
-    if let Some(inside) = source.inside_whole(&listed.0, listed.1).filter(|_| source.dialect != Dialect::Latex) {
-        if source.at(&listed.0).starts_with('{') {
-            source.recognise(Dialect::Mathematica);
-        }
-        body = inside;
-    }
-    let source = &*source;
-    let parts = source.split_lines(body, b",;")?;
-    let sides = parts.iter().map(|part| sides(source, part, &parts)).collect::<Result<Vec<_>>>()?;
-    let variables = Variables::of(source, &sides.iter().flatten().collect::<Vec<_>>())?;
-    let expression = |sides: &Vec<Span>| {
-        let mut values = in_order(sides, |side| Parser::parse(source, &variables, side.clone()))?;
-        values.iter_mut().skip(1).for_each(|right| *right = -std::mem::take(right));
-        Fraction::sum(values, MAX_EXPANSION)
-    };
-    Ok(System { expressions: in_order(&sides, expression)?, names: variables.names.clone() })
-}
-
-/// One span for an expression, with or without a name; two for an equation.
-fn sides(source: &Source, part: &Span, all: &[Span]) -> Result<Vec<Span>> {
-    let part = &source.inside(part, "\"").unwrap_or(source.span_of(source.at(part).trim_end_matches(':')));
-    if let Some((name, certain, value)) = source.assignment(part).filter(|_| !source.sequences) {
-        let words = all.iter().flat_map(|part| source.at(part).split(|c: char| !c.is_alphanumeric() && c != '_'));
-        if certain {
-            return Ok(vec![value]);
-        } else if all.len() < 100 && words.filter(|word| *word == name).count() == 1 {
-            source.note(format!("`{name} =` is read as a name for the expression, and not as an equation"));
-            return Ok(vec![value]);
-        }
-    }
-    let text = source.at(part);
-    match source.holds(part, "=").then(|| text.split_once("==").or_else(|| text.split_once('='))).flatten() {
-        Some((left, right)) => Ok(vec![source.span_of(left), source.span_of(right)]),
-        None => Ok(vec![part.clone()]),
-    }
 }

@@ -102,7 +102,7 @@ impl Source {
                 && bytes[span.start..*at]
                     .trim_ascii_end()
                     .last()
-                    .is_some_and(|last| last.is_ascii_alphanumeric() && !b"eEbdD".contains(last))
+                    .is_some_and(|last| last.is_ascii_alphanumeric() && !b"eEbdDf".contains(last))
         };
         let cuts = (1..span.len() / Self::PIECE).map(|piece| span.start + piece * Self::PIECE);
         let cuts = cuts.filter_map(|from| (from..from + Self::PIECE).find(ends_term));

@@ -2,11 +2,12 @@
 
 use super::Dialect;
 use super::census::Census;
-use super::clean::clean;
+use super::clean::{Cleaned, clean};
 use super::decode::decode;
 use crate::{Error, Result};
 use std::ops::Range;
 use std::sync::Mutex;
+use unicode_width::UnicodeWidthStr;
 
 /// How much of a long line is shown on each side of the place, in characters.
 const CONTEXT: usize = 40;
@@ -24,14 +25,20 @@ pub struct Source {
     pub dialect: Dialect,
     /// The words of a ring's declaration.
     pub declared: Vec<String>,
-    /// Whether `u'` and `u[n+1]` are names.
+    /// Whether `u[n+1]` and `u(n+1)` are names.
     pub sequences: bool,
+    /// Whether the text is input for a system that has the short form only in its display.
+    pub has_whole_names: bool,
+    /// Whether the layout is that of Singular's `print`, though no dialect is certain.
+    pub resembles_singular: bool,
+    /// The memory budget in bytes.
+    pub budget: f64,
     notes: Mutex<Vec<String>>,
 }
 
 impl Source {
     pub fn new(name: &str, text: String) -> Self {
-        let (text, joins, census) = clean(text);
+        let Cleaned { text, joins, census } = clean(text);
         Self {
             name: name.into(),
             text,
@@ -41,6 +48,9 @@ impl Source {
             dialect: Dialect::Auto,
             declared: Vec::new(),
             sequences: false,
+            has_whole_names: false,
+            resembles_singular: false,
+            budget: f64::INFINITY,
             notes: Mutex::default(),
         }
     }
@@ -67,6 +77,18 @@ impl Source {
     pub fn recognise(&mut self, dialect: Dialect) {
         if self.dialect == Dialect::Auto {
             self.dialect = dialect;
+        }
+    }
+
+    /// Whether `x2y` may be x²·y.
+    pub fn has_short_form(&self) -> bool {
+        matches!(self.dialect, Dialect::Singular | Dialect::Macaulay2) && !self.has_whole_names
+    }
+
+    /// A note on a guess, which a stated dialect makes needless.
+    pub fn note_guess(&self, note: impl Into<String>) {
+        if self.stated == Dialect::Auto {
+            self.note(note);
         }
     }
 
@@ -109,8 +131,8 @@ impl Source {
             let left: String = before.chars().skip(column.saturating_sub(CONTEXT)).map(visible).collect();
             let right: String = after.chars().take(CONTEXT).map(visible).collect();
             let [cut_left, cut_right] = [column > CONTEXT, after.chars().nth(CONTEXT).is_some()].map(|cut| if cut { "..." } else { "" });
-            let carets = "^".repeat(right.char_indices().take_while(|&(at, _)| at < span.len()).count().max(1));
-            let (gutter, indent) = (" ".repeat(line.to_string().len()), " ".repeat(cut_left.len() + left.chars().count()));
+            let carets = "^".repeat(right[..right.ceil_char_boundary(span.len())].width().max(1));
+            let (gutter, indent) = (" ".repeat(line.to_string().len()), " ".repeat(cut_left.len() + left.width()));
             format!("{gutter}--> {}:{line}:{}\n{gutter} |\n{line} | {cut_left}{left}{right}{cut_right}\n{gutter} | {indent}{carets}", self.name, column + 1)
         })
     }

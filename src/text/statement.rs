@@ -1,39 +1,29 @@
 //! What surrounds the mathematics in a pasted session: declarations before it, a name for it, and a closing mark.
 
+use super::rings;
 use super::scan::Span;
 use super::{Dialect, Source};
 use crate::Result;
 
 const DECLARING_STARTS: [&str; 10] =
     ["ring ", "import ", "from ", "using ", "syms ", "var(", "with(", "restart", "short=", "display2d"];
-const DECLARING_WORDS: [&str; 9] =
-    ["PolynomialRing", "polynomial_ring", "FunctionField", "symbols(", "var(", "QQ[", "ZZ[", "@variables", " Matrix{"];
-const FINITE_RINGS: [&str; 6] = ["GF(", "FiniteField(", "ZZ/", "Zmod(", "IntegerModRing(", "ResidueClassRing("];
+const DECLARING_WORDS: [&str; 8] =
+    ["PolynomialRing", "polynomial_ring", "FunctionField", "symbols(", "var(", "QQ[", "ZZ[", "@variables"];
 
 pub fn is_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }
 
-impl Source {
-    /// Arithmetic modulo a prime would be silently lost.
-    pub fn refuse_finite_ring(&self, span: &Span) -> Result<()> {
-        let text = self.at(span).replace(' ', "");
-        let characteristic = text
-            .strip_prefix("ring")
-            .and_then(|rest| rest.split_once('='))
-            .map(|parts| parts.1.trim_start_matches('('));
-        let modular = text.split_once("Integers(").is_some_and(|parts| !parts.1.starts_with(')'));
-        if modular
-            || FINITE_RINGS.iter().any(|ring| text.contains(ring))
-            || characteristic.is_some_and(|rest| rest.starts_with(|c| ('1'..='9').contains(&c)))
-        {
-            return Err(self
-                .error(span.clone(), "this ring is not of characteristic zero")
-                .hint("polydet computes over the rationals; remove the ring, and reduce the result"));
-        }
-        Ok(())
-    }
+/// Julia's line above a matrix, such as `2×2 Diagonal{Int64, Vector{Int64}}:`. The cross may have become a star.
+pub fn is_julia_header(line: &str) -> bool {
+    let Some((size, kind)) = line.trim().split_once(' ') else { return false };
+    let is_size = size
+        .split_once(['×', '*'])
+        .is_some_and(|(rows, columns)| [rows, columns].iter().all(|len| len.parse::<u64>().is_ok()));
+    is_size && kind.ends_with(':') && kind.starts_with(char::is_alphabetic) && kind.contains('{')
+}
 
+impl Source {
     /// The text without the declarations before it and the mark after it.
     pub fn body(&mut self) -> Result<Span> {
         let mut rest = self.trimmed(0..self.text.len());
@@ -41,14 +31,24 @@ impl Source {
             // A declaration is short.
             let start = &self.at(&rest)[..self.at(&rest).ceil_char_boundary(4000)];
             let head = start.split([';', '\n']).next().filter(|head| head.len() < 4000).unwrap_or("");
-            let declares = DECLARING_STARTS.iter().any(|start| head.starts_with(start))
+            let declares = is_julia_header(head)
+                || head.contains(" Matrix{")
+                || DECLARING_STARTS.iter().any(|start| head.starts_with(start))
                 || DECLARING_WORDS.iter().any(|word| head.contains(word));
             let is_matrix = ["matrix(", "Matrix(", "[["].iter().any(|mark| head.contains(mark));
+            let end = rest.start + head.len();
+            // An expression may hold such a word as a variable, and is left to the parser.
+            if !is_matrix && head.contains(['=', ':']) && end < rest.end {
+                rings::refuse_finite(self, &(rest.start..end))?;
+            }
             if !declares || is_matrix {
                 break;
             }
-            let (end, ring) = (rest.start + head.len(), head.strip_prefix("ring ").map(String::from));
-            self.refuse_finite_ring(&(rest.start..end))?;
+            rings::refuse_declared(self, &(rest.start..end))?;
+            let ring = head.strip_prefix("ring ").map(String::from);
+            if is_julia_header(head) {
+                self.recognise(Dialect::Julia);
+            }
             if let Some(ring) = ring {
                 self.recognise(Dialect::Singular);
                 self.declared =

@@ -110,3 +110,16 @@ pub fn fails(args: &[&str], status: i32, message: &str) {
 pub fn json(args: &[&str]) -> serde_json::Value {
     serde_json::from_str(&ok(args)).unwrap()
 }
+
+/// The exit status of a run, and the most memory that it was seen to hold, in bytes.
+#[cfg(target_os = "linux")]
+pub fn status_and_peak(args: &[&str]) -> (i32, u64) {
+    let (mut child, mut peak) = (program().args(args).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(), 0);
+    while child.try_wait().unwrap().is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kibibytes = |line: &str| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok();
+        peak = status.lines().find_map(kibibytes).unwrap_or(peak);
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    (child.wait().unwrap().code().unwrap_or(-1), peak << 10)
+}

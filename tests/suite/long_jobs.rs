@@ -137,9 +137,9 @@ fn conflicts_are_clear_errors_that_lose_nothing() {
     let full = std::process::Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_polydet")]).output().unwrap();
     assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("finished parts are kept"));
     let manifest = Path::new(&job).join("manifest");
-    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("format 1", "format 2")).unwrap();
-    fails(&args, 2, "format version 2");
-    fails(&["merge", &job], 2, "format version 2");
+    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("format 2", "format 3")).unwrap();
+    fails(&args, 2, "format version 3");
+    fails(&["merge", &job], 2, "format version 3");
     assert_eq!((folder.parts(), fs::read_to_string(&out).unwrap().as_str()), (parts, "precious"));
     fails(&["merge", &folder.path("none")], 2, "not a work directory");
     fails(&["pollaczek", "7", "--shard", "0/2"], 2, "--work-dir");
@@ -164,17 +164,54 @@ fn a_job_of_four_times_the_budget_stays_inside_it() {
     let args =
         ["det", "-e", &text, "--method", "lagrange", "--threads", "2", "--format", "binary", "-o", &out, "--memory"];
     fails(&[&args[..], &["96M"]].concat(), 3, "--work-dir");
-    let (mut child, mut peak) = (start(&[&args[..], &["24M", "--work-dir", &job]].concat()), 0);
-    while child.try_wait().unwrap().is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        peak = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok())
-            .unwrap_or(peak);
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    assert!(child.wait().unwrap().success() && peak > 0 && peak << 10 <= budget * 6 / 5, "peak {peak} kB");
+    let (status, peak) = status_and_peak(&[&args[..], &["24M", "--work-dir", &job]].concat());
+    assert!(status == 0 && peak > 0 && peak <= budget, "status {status}, peak {peak}");
     let spilled = fs::read(&out).unwrap();
     ok(&[&args[..], &["4G"]].concat());
     assert!(spilled == fs::read(&out).unwrap());
+}
+
+#[test]
+fn a_merge_follows_the_stored_plan_on_any_machine() {
+    // Near this order and degree the methods' times are close, so each SIMD level would choose for itself.
+    for (n, degree) in [(12, 2), (40, 1), (64, 1)] {
+        let (folder, text) = (Folder::new(), matrix(n, &[3], degree, 8));
+        let job = folder.path("job");
+        for (shard, simd) in [("0/2", "scalar"), ("1/2", "baseline")] {
+            ok(&["det", "-e", &text, "--work-dir", &job, "--shard", shard, "--simd", simd]);
+        }
+        let (parts, merged) = (folder.parts(), run(&["merge", &job, "--threads", "3"]));
+        assert_eq!((merged.out.trim(), folder.parts()), (det(&text).as_str(), parts.clone()));
+        assert!(
+            parts.is_empty() || merged.err.contains(&format!("resumed: {0} of {0}", parts.len())),
+            "{}",
+            merged.err
+        );
+    }
+}
+
+#[test]
+fn a_shard_that_cannot_do_its_part_fails() {
+    let folder = Folder::new();
+    let job = folder.path("job");
+    let generic = nested(&square(10, |i, j| format!("a{i}_{j}")));
+    fails(&["det", "-e", &generic, "--work-dir", &job, "--shard", "0/2"], 2, "cannot be split into shards");
+    fails(&["merge", &job], 1, "shards are missing");
+    // No disk has room for the values of this one.
+    let huge = "[[(a + b + c + 1)^2*(a*b*c)^30000 + 1, a + b], [c + 1, a*b*c + 2]]";
+    let args = [
+        "det",
+        "-e",
+        huge,
+        "--method",
+        "lagrange",
+        "--memory",
+        "1000T",
+        "--work-dir",
+        &folder.path("other"),
+        "--shard",
+        "0/2",
+    ];
+    assert_eq!(run(&args).status, 3);
+    assert!(!Path::new(&folder.path("other")).join("shard-0-of-2.done").exists());
 }

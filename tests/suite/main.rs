@@ -3,6 +3,10 @@
 mod bezout;
 mod cli;
 mod determinants;
+mod differential;
+mod eliminants;
+#[cfg(target_os = "linux")]
+mod files;
 mod fixtures;
 mod generic;
 mod harness;
@@ -14,5 +18,7 @@ mod long_jobs;
 mod manual;
 mod multivariate;
 mod naive;
+mod planted;
+mod readings;
 mod resultants;
 mod spellings;

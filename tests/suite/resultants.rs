@@ -82,7 +82,7 @@ fn known_values() {
         );
         assert_eq!(in_x("5", &context), "0");
     }
-    fails(&["resultant", "-e", "1/x + 1, x"], 2, "not a polynomial in x");
+    fails(&["discriminant", "-e", "1/x + 1"], 2, "not a polynomial in x");
     fails(&["resultant", "-e", "x + y, x - y"], 2, "--var");
     fails(&["resultant", "-e", "x + y, x - y", "--var", "z"], 2, "does not occur");
     fails(&["resultant", "-e", "x + 1"], 2, "takes 2 polynomials");

@@ -1,6 +1,7 @@
 //! Images in one variable modulo a prime, whose gcds bound the degrees of a gcd over the integers.
 
 use super::zippel;
+use crate::algebra::Random;
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Poly, Var, merge_powers};
 use rayon::prelude::*;
@@ -38,7 +39,7 @@ pub struct Images<'a> {
 impl<'a> Images<'a> {
     /// `variables` counts those of the other polynomials too.
     pub fn new(poly: &'a Poly, variables: usize) -> Self {
-        Self::at(poly, Point::random(variables, &mut fastrand::Rng::with_seed(0)))
+        Self::at(poly, Point::random(variables, &mut Random::fixed(0)))
     }
 
     pub fn at(poly: &'a Poly, point: Point) -> Self {

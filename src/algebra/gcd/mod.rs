@@ -8,6 +8,7 @@ pub use images::Images;
 
 use super::modular::Point;
 use super::{Poly, Var, merge_powers};
+use crate::algebra::Random;
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -70,8 +71,8 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     if !images::are_affordable(&a_degrees, &b_degrees) {
         return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
     }
-    // A fixed seed keeps runs repeatable; every result is verified by division.
-    let mut random = fastrand::Rng::with_seed((a.len() * 31 + b.len()) as u64);
+    // Every result is proved by its degrees and by division, so an unlucky point only costs another round.
+    let mut random = Random::fixed((a.len() * 31 + b.len()) as u64);
     loop {
         let Some(bounds) = Images::at(a, Point::random(variables, &mut random)).gcd_degrees(b) else { continue };
         if bounds.is_empty() {
@@ -119,13 +120,7 @@ fn deflated_gcd(a: &Poly, b: &Poly, variables: usize) -> Result<Option<Poly>> {
 }
 
 /// The gcd, unless a random choice was unlucky.
-fn candidate(
-    a: &Poly,
-    b: &Poly,
-    bounds: &[(Var, u64)],
-    variables: usize,
-    random: &mut fastrand::Rng,
-) -> Result<Option<Poly>> {
+fn candidate(a: &Poly, b: &Poly, bounds: &[(Var, u64)], variables: usize, random: &mut Random) -> Result<Option<Poly>> {
     let occurs = |var: Var| bounds.iter().any(|bound| bound.0 == var);
     if !a.variables().into_iter().chain(b.variables()).all(occurs) {
         let values: Vec<i64> = (0..variables).map(|_| random.i64(2..1 << 12)).collect();

@@ -1,5 +1,6 @@
 //! Zippel's sparse interpolation of a gcd from its images in one variable.
 
+use crate::algebra::Random;
 use crate::algebra::modular::{Modulus, Point, dense};
 use crate::algebra::{Int, Poly, PolyBuilder, Var};
 use std::collections::BTreeMap;
@@ -28,7 +29,7 @@ pub fn scaled_gcd(
     main: Var,
     bounds: &[(Var, u64)],
     variables: usize,
-    random: &mut fastrand::Rng,
+    random: &mut Random,
 ) -> Option<Poly> {
     let degree = bounds.iter().find(|bound| bound.0 == main)?.1 as usize;
     let images = Images { polys: [a, b, lead], main, degree, variables };
@@ -95,13 +96,7 @@ struct Images<'a> {
 impl Images<'_> {
     /// The coefficients of `monomials` in the `free` variables, the others being fixed at `point`. The free ones
     /// run through the powers of a random point, which makes each system a transposed Vandermonde one.
-    fn solve(
-        &self,
-        point: &Point,
-        free: &[Var],
-        monomials: &[Monomial],
-        random: &mut fastrand::Rng,
-    ) -> Option<Vec<u64>> {
+    fn solve(&self, point: &Point, free: &[Var], monomials: &[Monomial], random: &mut Random) -> Option<Vec<u64>> {
         let m = &point.modulus;
         let (mut start, mut step) = (point.clone(), Point::new(*m, vec![m.one(); self.variables]));
         for &var in free {

@@ -3,12 +3,14 @@
 
 pub mod dense;
 mod diophantine;
+pub mod groebner;
 mod point;
 
 pub use diophantine::Diophantine;
 pub use point::Point;
 
 use super::Int;
+use crate::algebra::Random;
 
 /// An odd modulus below 2^60. Residues are in Montgomery form, with R = 2^64, and in `[0, p)`.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +30,7 @@ impl Modulus {
     }
 
     /// A random 60-bit prime.
-    pub fn random(random: &mut fastrand::Rng) -> Self {
+    pub fn random(random: &mut Random) -> Self {
         loop {
             let candidate = random.u64(1 << 59..1 << 60) | 1;
             if is_prime(candidate) {
@@ -52,7 +54,7 @@ impl Modulus {
         self.one
     }
 
-    pub fn random_unit(&self, random: &mut fastrand::Rng) -> u64 {
+    pub fn random_unit(&self, random: &mut Random) -> u64 {
         random.u64(1..self.value)
     }
 
@@ -71,6 +73,14 @@ impl Modulus {
     /// The integer in `[0, p)` that a residue stands for.
     pub fn lift(&self, residue: u64) -> u64 {
         self.reduce(residue.into())
+    }
+
+    /// The remainder in `[0, p)`, with no change of form.
+    #[inline]
+    pub fn reduce_wide(&self, value: i128) -> u64 {
+        let magnitude = value.unsigned_abs();
+        let remainder = self.add(self.residue((magnitude >> 64) as u64), self.mul(magnitude as u64, self.one));
+        if value < 0 { self.neg(remainder) } else { remainder }
     }
 
     /// The integer of least magnitude that a residue stands for.
@@ -183,7 +193,7 @@ mod tests {
 
     #[test]
     fn agrees_with_big_integers() {
-        let mut random = fastrand::Rng::with_seed(6);
+        let mut random = Random::fixed(6);
         for m in [Modulus::new(7), Modulus::random(&mut random)] {
             let (a, b, p) = (Int::from(-3i64).pow(201), Int::from(u64::MAX), Int::from(m.get()));
             assert_eq!(Int::from(m.lift(m.mul(m.of(&a), m.of(&b)))), &(&a * &b) % &p);

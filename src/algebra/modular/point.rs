@@ -1,7 +1,8 @@
 //! Values of polynomials and fractions at a point modulo a prime.
 
 use super::Modulus;
-use crate::algebra::{Fraction, Layout, Poly, Rational, Var};
+use crate::algebra::Random;
+use crate::algebra::{Fraction, Layout, Poly, Rational, Slot, Var};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -35,7 +36,7 @@ impl Point {
     }
 
     /// Random units modulo a random prime.
-    pub fn random(variables: usize, random: &mut fastrand::Rng) -> Self {
+    pub fn random(variables: usize, random: &mut Random) -> Self {
         let modulus = Modulus::random(random);
         Self::new(modulus, (0..variables).map(|_| modulus.random_unit(random)))
     }
@@ -102,7 +103,10 @@ impl Point {
 
     pub fn part(&self, poly: &Poly, range: Range<usize>) -> u64 {
         let m = &self.modulus;
-        let &[slot] = poly.layout().slots() else {
+        // A variable that is in the layout alone may have no value.
+        let has_value = |slot: &&Slot| (slot.var as usize) < self.powers.len();
+        let slots = poly.layout().slots();
+        let Some(slot) = slots.first().filter(has_value).filter(|_| slots.len() == 1) else {
             return self.terms(poly, range).fold(0, |sum, term| m.add(sum, term));
         };
         // In one variable, Horner's rule over the gaps avoids the high powers.

@@ -128,11 +128,11 @@ impl Poly {
         })
     }
 
-    /// Puts in integers for the variables that `value` knows.
+    /// Puts in integers for the variables that `value` knows. It is asked only about those that occur.
     pub fn substitute(&self, value: impl Fn(Var) -> Option<Int>) -> Self {
-        let values: Vec<Option<Rational>> = (0..self.layout.slots().last().map_or(0, |slot| slot.var + 1))
-            .map(|var| value(var).map(Rational::from))
-            .collect();
+        let variables = self.variables();
+        let mut values = vec![None; variables.last().map_or(0, |&last| last as usize + 1)];
+        variables.into_iter().for_each(|var| values[var as usize] = value(var).map(Rational::from));
         self.at(&values.iter().map(Option::as_ref).collect::<Vec<_>>()).0
     }
 

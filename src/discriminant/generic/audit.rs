@@ -1,48 +1,72 @@
-//! What is learnt of each slab as it is finished: its terms, its largest coefficient, and its share of the
-//! discriminant's value at some random points. Those values are compared with discriminants computed directly.
+//! The check of the recurrence. As each slab is finished, scalar code that shares nothing with the kernels counts its
+//! terms and adds its share to the discriminant's value at some random points. Those values are compared with
+//! discriminants that are computed directly.
 
 use super::schedule::{MAX_DEGREE, Schedule};
+use crate::algebra::Random;
 use crate::algebra::modular::{Modulus, dense};
-use crate::kernel::{Field, MAX_WIDTH, Prime, Simd, Substitution, WideInts};
+use crate::kernel::{Prime, WideInts};
 use std::sync::OnceLock;
+
+/// This many products of a word and a residue fit in 128 bits.
+const PRODUCTS_PER_SUM: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Findings {
     pub terms: u64,
     /// The largest magnitude of a coefficient.
     pub largest: u128,
-    /// One for each point.
-    pub values: Vec<u32>,
+    /// One for each point, as a plain number.
+    pub values: Vec<u64>,
+}
+
+/// Where the discriminant is evaluated.
+#[derive(Clone)]
+pub struct Points {
+    pub prime: u64,
+    /// By variable and then by point, as plain numbers.
+    pub coordinates: Vec<u64>,
+}
+
+impl Points {
+    pub fn random(variables: usize, count: usize, random: &mut Random) -> Self {
+        let modulus = Modulus::random(random);
+        Self {
+            prime: modulus.get(),
+            coordinates: (0..variables * count).map(|_| modulus.random_unit(random)).collect(),
+        }
+    }
+
+    /// The points that a checkpoint of format 1 stands for by its seed.
+    pub fn of_format_1(variables: usize, count: usize, mut seed: u64) -> Self {
+        let mut next = move || {
+            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            seed >> 24
+        };
+        let prime = u64::from(Prime::descending(1).nth(next() as usize % 200).expect("there are many primes").get());
+        Self { prime, coordinates: (0..variables * count).map(|_| (next() % prime).max(1)).collect() }
+    }
 }
 
 pub struct Audit {
-    pub seed: u64,
-    prime: Prime,
-    /// By variable, then exponent, then point, in plain form.
-    powers: Vec<Vec<Vec<u32>>>,
+    modulus: Modulus,
+    /// By variable, then exponent, then point.
+    powers: Vec<Vec<Vec<u64>>>,
     /// For each leaf, its monomials' values at each point.
-    tables: Vec<OnceLock<Vec<u32>>>,
+    tables: Vec<OnceLock<Vec<u64>>>,
 }
 
 impl Audit {
-    /// The prime and the points follow from `seed`.
-    pub fn new(schedule: &Schedule, points: usize, seed: u64) -> Self {
-        let mut state = seed;
-        let mut random = move || {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            state >> 24
+    pub fn new(schedule: &Schedule, points: &Points) -> Self {
+        let (m, count) = (Modulus::new(points.prime), points.coordinates.len() / (schedule.n + 1));
+        let powers_of = |var: usize| {
+            let values = &points.coordinates[var * count..][..count];
+            let powers = |exponent| values.iter().map(|&value| m.pow(m.residue(value), exponent)).collect();
+            (0..2 * schedule.n as u64).map(powers).collect()
         };
-        let prime = Prime::descending(1).nth(random() as usize % 200).expect("there are many primes");
-        let powers = (0..=schedule.n).map(|_| {
-            let values: Vec<u32> = (0..points).map(|_| prime.reduce(random()).max(1)).collect();
-            (0..2 * schedule.n as u64)
-                .map(|exponent| values.iter().map(|&value| prime.pow(value, exponent)).collect())
-                .collect()
-        });
         Self {
-            seed,
-            prime,
-            powers: powers.collect(),
+            modulus: m,
+            powers: (0..=schedule.n).map(powers_of).collect(),
             tables: (0..schedule.blocks.leaf_count()).map(|_| OnceLock::new()).collect(),
         }
     }
@@ -57,54 +81,76 @@ impl Audit {
 
     pub fn merge(&self, total: &mut Findings, part: &Findings) {
         (total.terms, total.largest) = (total.terms + part.terms, total.largest.max(part.largest));
-        total.values.iter_mut().zip(&part.values).for_each(|(sum, &value)| *sum = self.prime.add(*sum, value));
+        total.values.iter_mut().zip(&part.values).for_each(|(sum, &value)| *sum = self.modulus.add(*sum, value));
     }
 
     /// `values` are the slab's from `first` on.
-    pub fn slab(&self, schedule: &Schedule, index: usize, first: usize, values: &WideInts, simd: Simd) -> Findings {
-        let ((terms, largest), p, points) = (values.census(simd), self.prime, self.points());
+    pub fn slab(&self, schedule: &Schedule, index: usize, first: usize, values: &WideInts) -> Findings {
+        let (m, points, mut findings) = (&self.modulus, self.points(), self.nothing());
         let (slab, blocks) = (&schedule.slabs[index], &schedule.blocks);
-        let mut sums = Substitution::new(Field::uniform(simd, p), values.extra());
         // Row i holds the product over the variables from i on.
-        let (mut products, mut stale) = (vec![p.montgomery(1); (MAX_DEGREE + 2) * points], schedule.n);
+        let (mut products, mut stale) = (vec![m.one(); (MAX_DEGREE + 2) * points], schedule.n);
+        let mut coefficients = Vec::new();
         let mut visit = |block, start: usize, exponents: &[u8], changed: usize| {
             for i in (blocks.leaf_level + 1..=changed.max(std::mem::take(&mut stale))).rev() {
                 let (own, above) = products[i * points..].split_at_mut(points);
-                own.iter_mut()
-                    .zip(above)
-                    .zip(&self.powers[i][usize::from(exponents[i])])
-                    .for_each(|((own, above), &power)| *own = p.mul(*above, power));
+                for ((own, above), &power) in own.iter_mut().zip(above).zip(&self.powers[i][usize::from(exponents[i])])
+                {
+                    *own = m.mul(*above, power);
+                }
             }
+            let monomials = &blocks.leaf(block).monomials;
+            values.read(start - first..start - first + monomials.len(), &mut coefficients);
+            let largest = coefficients.iter().map(|value| value.unsigned_abs()).max().unwrap_or(0);
+            findings.terms += coefficients.iter().filter(|&&value| value != 0).count() as u64;
+            findings.largest = findings.largest.max(largest);
+
             let table = self.tables[blocks.leaf_index(block)].get_or_init(|| {
-                let monomials = &blocks.leaf(block).monomials;
-                let value = |point: usize, monomial: &[u8]| {
-                    monomial.iter().zip(&self.powers).fold(p.montgomery(1), |value, (&exponent, powers)| {
-                        p.mul(value, powers[usize::from(exponent)][point])
-                    })
-                };
-                let padded = |point| {
-                    (0..monomials.len().next_multiple_of(MAX_WIDTH))
-                        .map(move |t| monomials.get(t).map_or(0, |monomial| value(point, monomial)))
-                };
-                (0..points).flat_map(padded).collect()
+                (0..points)
+                    .flat_map(|point| monomials.iter().map(move |monomial| self.monomial(monomial, point)))
+                    .collect()
             });
-            sums.add(values, start - first, table, &products[(blocks.leaf_level + 1) * points..][..points]);
+            let outer = &products[(blocks.leaf_level + 1) * points..];
+            for ((sum, table), &outer) in findings.values.iter_mut().zip(table.chunks(monomials.len())).zip(outer) {
+                *sum = m.add(*sum, m.mul(outer, self.plain_sum(&coefficients, largest, table)));
+            }
         };
-        if points > 0 {
-            blocks.for_each_leaf(slab.block, &(first..first + values.len()), &mut { slab.exponents }, &mut visit);
+        blocks.for_each_leaf(slab.block, &(first..first + values.len()), &mut { slab.exponents }, &mut visit);
+        findings
+    }
+
+    fn monomial(&self, exponents: &[u8], point: usize) -> u64 {
+        let powers = exponents.iter().zip(&self.powers).map(|(&exponent, powers)| powers[usize::from(exponent)][point]);
+        powers.fold(self.modulus.one(), |value, power| self.modulus.mul(value, power))
+    }
+
+    /// Σ coefficient·residue, as a plain number. No coefficient's magnitude is over `largest`.
+    fn plain_sum(&self, coefficients: &[i128], largest: u128, residues: &[u64]) -> u64 {
+        // The sum is `low` + 2⁶⁴·`high`. A coefficient has at most 96 bits, so neither can overflow.
+        let (mut low, mut high) = (0i128, 0i128);
+        for (coefficients, residues) in coefficients.chunks(PRODUCTS_PER_SUM).zip(residues.chunks(PRODUCTS_PER_SUM)) {
+            let terms = coefficients.iter().zip(residues);
+            let sum: i128 =
+                terms.clone().map(|(&value, &residue)| i128::from(value as i64) * i128::from(residue as i64)).sum();
+            (low, high) = (low + i128::from(sum as u64), high + (sum >> 64));
+            if largest >> 63 != 0 {
+                let high_part = |value: i128| ((value - i128::from(value as i64)) >> 64) as i64;
+                high += terms
+                    .map(|(&value, &residue)| i128::from(high_part(value)) * i128::from(residue as i64))
+                    .sum::<i128>();
+            }
         }
-        Findings { terms: terms as u64, largest, values: sums.finish(points) }
+        // The residues carry a factor of 2⁶⁴, which `lift` divides out.
+        let m = &self.modulus;
+        m.add(m.lift(m.reduce_wide(low)), m.reduce_wide(high))
     }
 
     /// Whether the whole discriminant's findings are right.
     pub fn confirms(&self, findings: &Findings) -> bool {
-        let m = Modulus::new(self.prime.get().into());
+        let m = &self.modulus;
         let direct = |point: usize| {
-            m.lift(dense::discriminant(
-                &m,
-                self.powers.iter().rev().map(|powers| m.residue(powers[1][point].into())).collect(),
-            ))
+            m.lift(dense::discriminant(m, self.powers.iter().rev().map(|powers| powers[1][point]).collect()))
         };
-        findings.values.iter().enumerate().all(|(point, &value)| u64::from(value) == direct(point))
+        findings.values.iter().enumerate().all(|(point, &value)| value == direct(point))
     }
 }

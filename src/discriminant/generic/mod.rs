@@ -15,7 +15,7 @@ use crate::engine::{Context, Estimate, Method, Run, Runs, Step, Storage, Terms, 
 use crate::kernel::WideInts;
 use crate::units::{bytes, count, duration};
 use crate::{Error, Result};
-use audit::Audit;
+use audit::{Audit, Points};
 use rayon::prelude::*;
 use schedule::{MAX_DEGREE, Schedule};
 use std::sync::Arc;
@@ -109,7 +109,7 @@ impl Generic {
         } else {
             0
         };
-        let tables = (self.schedule.total() as f64).powf(0.6) * 0.7 * (46.0 + 4.0 * self.checks as f64);
+        let tables = (self.schedule.total() as f64).powf(0.6) * 0.7 * (46.0 + 8.0 * self.checks as f64);
         self.bytes_of(self.batch_len(context) + 2 * seeds + sources) + 160.0 * self.schedule.slabs.len() as f64 + tables
     }
 
@@ -126,7 +126,7 @@ impl Generic {
     pub fn step(&self, context: &Context) -> Step {
         let total = self.schedule.total() as f64;
         let per_coefficient =
-            4e-9 + (45.0 + 20.0 * self.extra as f64 + 5.0 * self.checks as f64) * context.simd.seconds_per_product();
+            (4.0 + self.checks as f64) * 1e-9 + (45.0 + 20.0 * self.extra as f64) * context.simd.seconds_per_product();
         let in_memory = self.held_bytes() + self.working_bytes(false, context);
         let spills = in_memory > context.memory;
         let disk_seconds =
@@ -194,23 +194,16 @@ impl Generic {
                 && consumer.as_mut().is_none_or(|consumer| consumer.restore(&progress.consumer))
         };
         let resumed = store.resume(restore);
-        let audit = Audit::new(
-            schedule,
-            self.checks,
-            resumed.as_ref().map_or_else(|| fastrand::u64(..), |progress| progress.seed),
-        );
+        let fresh = || Points::random(self.degree() + 1, self.checks, &mut context.random());
+        let points = resumed.as_ref().map_or_else(fresh, |progress| progress.points.clone());
+        let audit = Audit::new(schedule, &points);
         if let Some(progress) = &resumed {
             context.monitor.note(format!("resumed after {} of {} slabs", progress.next_slab, schedule.slabs.len()));
         }
-        let mut progress = resumed.unwrap_or(Progress {
-            next_slab: 0,
-            seed: audit.seed,
-            findings: audit.nothing(),
-            consumer: Vec::new(),
-        });
+        let mut progress =
+            resumed.unwrap_or(Progress { next_slab: 0, points, findings: audit.nothing(), consumer: Vec::new() });
         let mut last_checkpoint = Instant::now();
-        let inspect =
-            |index: usize, first: usize, values: &WideInts| audit.slab(schedule, index, first, values, context.simd);
+        let inspect = |index: usize, first: usize, values: &WideInts| audit.slab(schedule, index, first, values);
         sweep::run(
             &mut store,
             self.batch_len(context),

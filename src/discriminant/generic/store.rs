@@ -1,8 +1,9 @@
 //! The slabs that are still needed: in memory while there is room, and otherwise in one file for each wave.
 //! A checkpoint is a whole wave on disk, with a record of everything else.
 
-use super::audit::Findings;
+use super::audit::{Findings, Points};
 use super::schedule::Schedule;
+use crate::algebra::modular::is_prime;
 use crate::engine::{WorkDir, record};
 use crate::kernel::WideInts;
 use crate::{Error, Result};
@@ -11,7 +12,9 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-const STATE: &str = "recurrence.state";
+const STATE: &str = "recurrence.checkpoint";
+/// In format 1 the state has a seed in place of the prime, and no coordinates.
+const STATE_OF_FORMAT_1: &str = "recurrence.state";
 
 #[derive(Default)]
 struct Held {
@@ -24,7 +27,7 @@ struct Held {
 #[derive(Clone)]
 pub struct Progress {
     pub next_slab: usize,
-    pub seed: u64,
+    pub points: Points,
     pub findings: Findings,
     /// What the consumer of the terms needs in order to go on.
     pub consumer: Vec<u64>,
@@ -141,14 +144,14 @@ impl<'a> Store<'a> {
         let Findings { terms, largest, values } = &progress.findings;
         let mut words = vec![
             progress.next_slab as u64,
-            progress.seed,
+            progress.points.prime,
             *terms,
             *largest as u64,
             (largest >> 64) as u64,
             values.len() as u64,
             progress.consumer.len() as u64,
         ];
-        words.extend(values.iter().map(|&value| u64::from(value)).chain(progress.consumer.iter().copied()));
+        words.extend([values, &progress.points.coordinates, &progress.consumer].into_iter().flatten());
         for index in Vec::from_iter(self.held.keys().copied()) {
             let (offset, checksum) = match self.held[&index].stored {
                 Some(stored) => stored,
@@ -156,7 +159,11 @@ impl<'a> Store<'a> {
             };
             words.extend([index as u64, offset, checksum.into()]);
         }
+        if let Some((wave, file, _)) = &self.writing {
+            dir.at(&wave_name(*wave), |_| file.sync_data())?;
+        }
         dir.save(STATE, bytemuck::cast_slice(&words))?;
+        dir.remove(STATE_OF_FORMAT_1);
         self.checkpointed_wave = self.held.keys().next().map(|&index| self.schedule.slabs[index].wave);
         self.remove_waves(dir, |_| true);
         Ok(())
@@ -164,16 +171,26 @@ impl<'a> Store<'a> {
 
     /// The last checkpoint, if it is whole and `accept` takes it.
     pub fn resume(&mut self, accept: impl FnOnce(&Progress) -> bool) -> Option<Progress> {
-        let words: Vec<u64> = bytemuck::pod_collect_to_vec(&self.work_dir?.load(STATE)?);
-        let (&[next_slab, seed, terms, low, high, points, consumer], rest) = words.split_first_chunk()?;
-        let (values, rest) = rest.split_at_checked(points as usize)?;
-        let (consumer, slabs) = rest.split_at_checked(consumer as usize)?;
-        let findings = Findings {
-            terms,
-            largest: u128::from(high) << 64 | u128::from(low),
-            values: values.iter().map(|&value| value as u32).collect(),
+        let (dir, variables) = (self.work_dir?, self.schedule.n + 1);
+        let current = dir.load(STATE);
+        let is_current = current.is_some();
+        let words: Vec<u64> = bytemuck::pod_collect_to_vec(&current.or_else(|| dir.load(STATE_OF_FORMAT_1))?);
+        let (&[next_slab, prime_or_seed, terms, low, high, count, consumer], mut rest) = words.split_first_chunk()?;
+        let values = rest.split_off(..count as usize)?.to_vec();
+        let points = if is_current {
+            Points { prime: prime_or_seed, coordinates: rest.split_off(..variables * values.len())?.to_vec() }
+        } else {
+            Points::of_format_1(variables, values.len(), prime_or_seed)
         };
-        let progress = Progress { next_slab: next_slab as usize, seed, findings, consumer: consumer.to_vec() };
+        if !(3..1 << 60).contains(&points.prime)
+            || !is_prime(points.prime)
+            || values.iter().any(|&value| value >= points.prime)
+        {
+            return None;
+        }
+        let (consumer, slabs) = rest.split_at_checked(consumer as usize)?;
+        let findings = Findings { terms, largest: u128::from(high) << 64 | u128::from(low), values };
+        let progress = Progress { next_slab: next_slab as usize, points, findings, consumer: consumer.to_vec() };
         self.held = slabs
             .as_chunks()
             .0

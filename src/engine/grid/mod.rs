@@ -11,9 +11,11 @@ mod parts;
 mod plan;
 mod sampler;
 mod schedule;
+mod stored_plan;
 mod vandermonde;
 
-use super::primes::{fingerprint, in_rounds};
+use super::confirm::confirms;
+use super::primes::{fingerprint, note_early_stop, until_stable};
 use super::support::{Shape, Support};
 use super::{Context, Magnitude, Method, Problem, Region, Storage, Task, Terms, across_primes};
 use crate::algebra::{Grid, Int, Poly, Var, variables_of};
@@ -50,6 +52,13 @@ pub fn interpolation(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Vec<Terms>>> {
+    let consecutive = method == Method::Vandermonde;
+    let record = context.work_dir.as_ref().map(|dir| (dir, stored_plan::name(&*problem, &magnitude, method)));
+    let stored = record.as_ref().and_then(|(dir, name)| dir.load(name));
+    let record_name = record.map(|(_, name)| name);
+    if let Some(plan) = stored.and_then(|stored| stored_plan::decode(&stored, &problem, &magnitude, consecutive)) {
+        return Ok(task_of(plan, record_name, names, context));
+    }
     let shape = if method == Method::Newton { Shape::Tight { rival_seconds } } else { Shape::Box };
     let Some(support) = Support::new(&*problem, shape, &user_weights(names, context))? else {
         return Ok(Task::ready(vec![Poly::zero().into(); problem.black_box().outputs()]));
@@ -57,13 +66,27 @@ pub fn interpolation(
     if support.frame.axes.is_empty() {
         return Ok(single_monomial(problem, magnitude, &support, context));
     }
-    if method == Method::Vandermonde && support.frame.ranges().count() > 1 {
+    if consecutive && support.frame.ranges().count() > 1 {
         return Err(
             Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange")
         );
     }
-    let plan = Plan::new(problem, magnitude, support, method == Method::Vandermonde);
-    Ok(Task::new(plan.estimate(context, names), move |context| run(&plan, context)))
+    Ok(task_of(Plan::new(problem, magnitude, support, consecutive, None), record_name, names, context))
+}
+
+/// `record_name` is that of the plan in the work directory, if there is one.
+fn task_of(plan: Plan, record_name: Option<String>, names: &[String], context: &Context) -> Task<Vec<Terms>> {
+    let mut estimate = plan.estimate(context, names);
+    if let Some(dir) = &context.work_dir {
+        estimate.is_begun = plan.primes().is_ok_and(|primes| Parts::new(&plan, &primes).stored(dir) > 0);
+    }
+    Task::new(estimate, move |context| {
+        let plan = match context.work_dir.as_ref().zip(record_name) {
+            Some((dir, name)) => stored_plan::agree(plan, &name, dir)?,
+            None => plan,
+        };
+        run(&plan, context.options.early_stop && !context.options.prove, context)
+    })
 }
 
 /// A weight without a name goes by its place in the list.
@@ -96,8 +119,8 @@ fn single_monomial(
     )
 }
 
-fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
-    let primes = plan.magnitude.primes(plan.radix(), |prime| plan.lines.iter().all(|line| line.suits(prime)))?;
+fn run(plan: &Plan, may_stop_early: bool, context: &Context) -> Result<Vec<Terms>> {
+    let primes = plan.primes()?;
     let evaluator =
         context.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
     let (len, spilled) = (
@@ -127,18 +150,28 @@ fn run(plan: &Plan, context: &Context) -> Result<Vec<Terms>> {
         })?;
         Ok(values)
     };
-    let digest = |prime: Prime, region: &Region, seed: u64| {
+    let digest = |prime: Prime, region: &Region| {
         let mut block = vec![0; len.min(1 << 16)];
         (0..len).step_by(block.len()).try_fold(0, |sum, start| {
             block.truncate(len - start);
             region.read(start, &mut block)?;
-            Ok(prime.add(sum, fingerprint(prime, &block, seed ^ start as u64)))
+            Ok(prime.add(sum, fingerprint(prime, &block, start as u64)))
         })
     };
-    let coefficients = in_rounds(context, &primes, 1, solve, digest)?;
+    let coefficients = if may_stop_early { until_stable(&primes, 1, solve, digest) } else { solve(&primes) }?;
+    let used = coefficients.len();
     drop(storage);
     let storage = new_storage()?;
-    context.stage("CRT", || assemble::assemble(plan, &primes[..coefficients.len()], coefficients, &storage, context))
+    let outputs =
+        context.stage("CRT", || assemble::assemble(plan, &primes[..used], coefficients, &storage, context))?;
+    if used < primes.len() {
+        if !context.stage("confirmation", || confirms(&*plan.problem, &plan.magnitude, &outputs, context))? {
+            drop(outputs);
+            return run(plan, false, context);
+        }
+        note_early_stop(used, primes.len(), context);
+    }
+    Ok(outputs)
 }
 
 /// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.

@@ -1,5 +1,5 @@
 //! Sampling in parts that are kept in a work directory. A part is a range of (prime, point) pairs, so it fixes the
-//! primes and the values of the outer variables; the ranges depend on the job alone, never on the machine.
+//! primes and the values of the outer variables; the ranges follow from the stored plan.
 
 use super::evaluator::Evaluator;
 use super::plan::Plan;
@@ -10,8 +10,7 @@ use crate::kernel::Prime;
 use crate::{Error, Result};
 use std::ops::Range;
 
-/// A part costs about this many multiply-adds, a fifth of a second, and holds at most `MAX_WORDS` residues.
-const PART_COST: f64 = 3e9;
+/// The most residues in a part. This and the next two are fixed by the format, since they decide the parts' names.
 const MAX_WORDS: usize = 1 << 18;
 /// Small jobs still get this many parts, so that shards have something to share.
 const LEAST_PARTS: usize = 64;
@@ -34,8 +33,9 @@ enum Outcome {
 
 impl<'a> Parts<'a> {
     pub fn new(plan: &'a Plan, primes: &'a [Prime]) -> Self {
-        let (total, cost) = (plan.points.len() * primes.len(), plan.cost.sampling / plan.points.len() as f64);
-        let len = ((PART_COST / cost) as usize)
+        let total = plan.points.len() * primes.len();
+        let len = plan
+            .part_points
             .min(total.div_ceil(LEAST_PARTS))
             .max(total / MANY_PARTS)
             .min(MAX_WORDS / plan.width())
@@ -64,10 +64,13 @@ impl<'a> Parts<'a> {
         })
     }
 
+    pub fn stored(&self, dir: &WorkDir) -> usize {
+        dir.count(&format!("part-{}-", self.key))
+    }
+
     /// The bytes that are still to be written, by all shards.
     pub fn missing_bytes(&self, dir: &WorkDir) -> f64 {
-        (0..self.count()).filter(|&part| !dir.has(&self.name(part))).count() as f64
-            * (4 * self.len * self.plan.width()) as f64
+        self.count().saturating_sub(self.stored(dir)) as f64 * (4 * self.len * self.plan.width()) as f64
     }
 
     /// Loads or computes the parts. A shard does only its own, and then has no `values` to fill.

@@ -1,11 +1,10 @@
 //! The shape of one interpolation: its points, its radix, how its inputs are evaluated, and what it all costs.
-//! The points and the radix do not depend on the machine, so stored values fit any run of the same job.
 
 use super::input_terms::InputTerms;
 use super::nodes::{Line, Nodes};
-use crate::algebra::Int;
+use crate::Result;
 use crate::engine::record::Digest;
-use crate::engine::support::{Frame, LowerSet, Support};
+use crate::engine::support::{Cut, Frame, LowerSet, Support};
 use crate::engine::{BlackBox, Context, Crt, Estimate, Magnitude, Method, Problem};
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::units::count;
@@ -13,7 +12,7 @@ use std::sync::Arc;
 
 /// What the process takes before it holds any data.
 const PROGRAM_BYTES: f64 = 8e6;
-const MAX_RADIX: usize = 1 << 16;
+pub const MAX_RADIX: usize = 1 << 16;
 /// A batch's inputs should stay in the second-level cache.
 const BATCH_BYTES: f64 = 700e3;
 /// The model's price of one scalar operation, in lane multiply-adds.
@@ -21,6 +20,16 @@ const SCALAR: f64 = 12.0;
 
 /// Sorting, checking and printing, for each point: about every other one gives a term.
 const TERM_SECONDS: f64 = 1e-7;
+
+/// A stored part costs about this many multiply-adds, a fifth of a second.
+const PART_COST: f64 = 3e9;
+
+/// What an earlier run decided, besides the support, and what its stored values depend on.
+pub struct Decisions {
+    pub radix: usize,
+    pub part_points: usize,
+    pub primes: Vec<Prime>,
+}
 
 pub struct Plan {
     pub problem: Arc<dyn Problem>,
@@ -36,7 +45,11 @@ pub struct Plan {
     pub vectors_per_batch: usize,
     /// Whether the nodes are 0, 1, 2, …, as in 1992.
     pub consecutive: bool,
-    cuts: usize,
+    pub cuts: Vec<Cut>,
+    /// The pairs of prime and point that a stored part should have for its cost.
+    pub part_points: usize,
+    /// Those of a stored plan.
+    stored_primes: Option<Vec<Prime>>,
     pub cost: Cost,
 }
 
@@ -55,7 +68,13 @@ impl Cost {
 }
 
 impl Plan {
-    pub fn new(problem: Arc<dyn Problem>, magnitude: Magnitude, support: Support, consecutive: bool) -> Self {
+    pub fn new(
+        problem: Arc<dyn Problem>,
+        magnitude: Magnitude,
+        support: Support,
+        consecutive: bool,
+        kept: Option<Decisions>,
+    ) -> Self {
         let Support { frame, points, cuts } = support;
         let terms = InputTerms::new(problem.inputs(), &frame.axes);
         let (axes, black_box) = (frame.axes.len(), problem.black_box());
@@ -74,12 +93,15 @@ impl Plan {
         };
         let last = Line::new(&frame.axes[axes - 1], 1);
         // About one in 10·radix of the numbers in range is a prime that has the roots of unity; leave a wide margin.
-        let possible = |&radix: &usize| {
-            radix == 1
-                || !consecutive
-                    && last.stride % 2 == 1
-                    && radix <= last.len
-                    && radix * magnitude.prime_count() < 1 << 24
+        let possible = |&radix: &usize| match &kept {
+            Some(kept) => radix == kept.radix,
+            None => {
+                radix == 1
+                    || !consecutive
+                        && last.stride % 2 == 1
+                        && radix <= last.len
+                        && radix * magnitude.prime_count() < 1 << 24
+            }
         };
         let shapes = (0..=MAX_RADIX.ilog2())
             .map(|bits| 1 << bits)
@@ -87,7 +109,7 @@ impl Plan {
             .flat_map(|radix| (0..axes).map(move |split| (radix, split)));
         let costs = shapes.map(|(radix, split)| (radix, split, model.cost(radix, split)));
         let (radix, split, cost) =
-            costs.min_by(|a, b| a.2.total().total_cmp(&b.2.total())).expect("radix one is possible");
+            costs.min_by(|a, b| a.2.total().total_cmp(&b.2.total())).expect("some radix is possible");
         let batch_bytes = model.batch_bytes(radix, split);
         let vectors_per_batch = [8, 4, 2]
             .into_iter()
@@ -99,13 +121,18 @@ impl Plan {
             .enumerate()
             .map(|(index, axis)| Line::new(axis, if index + 1 == axes { radix } else { 1 }))
             .collect();
+        let points = points.folded(radix);
+        let part_points =
+            kept.as_ref().map_or((PART_COST / (cost.sampling / points.len() as f64)) as usize, |kept| kept.part_points);
         Self {
             problem,
             black_box,
             magnitude,
             frame,
             lines,
-            points: points.folded(radix),
+            points,
+            part_points,
+            stored_primes: kept.map(|kept| kept.primes),
             terms,
             split,
             vectors_per_batch,
@@ -113,6 +140,11 @@ impl Plan {
             cuts,
             cost,
         }
+    }
+
+    pub fn primes(&self) -> Result<Vec<Prime>> {
+        let choose = || self.magnitude.primes(self.radix(), |prime| self.lines.iter().all(|line| line.suits(prime)));
+        self.stored_primes.clone().map_or_else(choose, Ok)
     }
 
     pub fn radix(&self) -> usize {
@@ -165,22 +197,10 @@ impl Plan {
 
     /// Everything that the stored values depend on, apart from the primes.
     pub fn identify(&self, digest: &mut Digest) {
-        let integer = |digest: &mut Digest, value: &Int| {
-            digest.number(2 * value.bits() + u64::from(value.is_negative()));
-            value.for_each_limb(|limb| digest.number(limb));
-        };
-        for input in self.problem.inputs() {
-            digest.number(input.len() as u64);
-            for (key, coefficient) in input.terms() {
-                integer(digest, coefficient);
-                input.for_each_power(key, |var, exponent| {
-                    [var.into(), exponent].into_iter().for_each(|number| digest.number(number))
-                });
-            }
-        }
+        digest.polys(self.problem.inputs());
         [self.magnitude.scale.numerator(), self.magnitude.scale.denominator()]
             .into_iter()
-            .for_each(|part| integer(digest, part));
+            .for_each(|part| digest.integer(part));
         for (axis, line) in self.frame.axes.iter().zip(&self.lines) {
             [axis.var.into(), axis.unit, line.low, line.stride, line.radix as u64, line.len as u64]
                 .into_iter()
@@ -207,7 +227,7 @@ impl Plan {
         let mut estimate = estimate.detail("degree bounds", ranges.join(", "));
         if ranges.len() > 1 {
             let axes: Vec<&str> = self.frame.axes.iter().map(|axis| names[axis.var as usize].as_str()).collect();
-            estimate = estimate.detail("interpolated in", axes.join(", ")).detail("cutting planes", self.cuts);
+            estimate = estimate.detail("interpolated in", axes.join(", ")).detail("cutting planes", self.cuts.len());
         }
         if context.work_dir.is_some() {
             estimate = estimate.detail(

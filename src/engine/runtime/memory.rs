@@ -6,15 +6,47 @@ use std::path::Path;
 /// The budget where the system does not say what is available.
 const FALLBACK: f64 = 8.0 * (1u64 << 30) as f64;
 
-/// Four fifths of what the machine and the process's cgroups have available, in bytes.
-pub fn default_budget() -> f64 {
-    available().into_iter().chain(cgroup_limit()).reduce(f64::min).map_or(FALLBACK, |bytes| 0.8 * bytes)
+/// The share of a limit that a budget may take. The rest is for what the allocator cannot reuse.
+const USABLE_SHARE: f64 = 0.8;
+
+/// The budget in bytes: what was asked for, or else most of what is available, and never more than the process's
+/// limits allow. The threads must have started, since their stacks count against a limit on the address space.
+pub fn budget(wanted: Option<u64>) -> f64 {
+    let wanted = wanted.map(|bytes| bytes as f64).or_else(|| available().map(|bytes| USABLE_SHARE * bytes));
+    let unmapped =
+        address_space_limit().map(|limit| (limit - kibibytes("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0));
+    cgroup_limit()
+        .into_iter()
+        .chain(unmapped)
+        .map(|limit| USABLE_SHARE * limit)
+        .fold(wanted.unwrap_or(FALLBACK), f64::min)
+}
+
+/// What `ulimit -v` and `ulimit -d` allow.
+#[cfg(unix)]
+pub fn address_space_limit() -> Option<f64> {
+    use rustix::process::{Resource, getrlimit};
+    [Resource::As, Resource::Data]
+        .into_iter()
+        .filter_map(|resource| getrlimit(resource).current)
+        .min()
+        .map(|bytes| bytes as f64)
+}
+
+#[cfg(not(unix))]
+pub fn address_space_limit() -> Option<f64> {
+    None
 }
 
 fn available() -> Option<f64> {
-    let info = read_to_string("/proc/meminfo").ok()?;
-    let kibibytes = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?.split_whitespace().next()?;
-    Some(kibibytes.parse::<f64>().ok()? * 1024.0)
+    kibibytes("/proc/meminfo", "MemAvailable:")
+}
+
+/// The figure after a label, in bytes.
+fn kibibytes(file: &str, label: &str) -> Option<f64> {
+    let text = read_to_string(file).ok()?;
+    let figure = text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?;
+    Some(figure.parse::<f64>().ok()? * 1024.0)
 }
 
 /// The lowest limit on the way from the process's cgroup to the root, in version 1 or 2.

@@ -12,6 +12,7 @@ pub use pipeline::pipeline;
 pub use pool::available_cores;
 
 use super::WorkDir;
+use crate::algebra::Random;
 use crate::kernel::Simd;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -34,6 +35,7 @@ pub struct Context {
     pub limits: Limits,
     pub work_dir: Option<Arc<WorkDir>>,
     pool: Arc<pool::Pool>,
+    random: Arc<Mutex<Random>>,
 }
 
 /// Where the engine changes its way of working. Tests shrink these to force every path.
@@ -75,17 +77,20 @@ impl Context {
             Error::input(format!("this processor lacks {}", options.simd.name()))
                 .hint(format!("it has {}", present.join(", ")))
         })?;
-        let threads = options.threads.unwrap_or_else(available_cores);
+        let affordable = || available_cores().min(pool::affordable_threads());
+        let threads = options.threads.unwrap_or_else(affordable);
+        let pool = Arc::new(pool::Pool::new(threads, options.pin)?);
         Ok(Self {
             options: options.clone(),
             simd,
             threads,
             cores: available_cores(),
-            memory: options.memory.map_or_else(memory::default_budget, |bytes| bytes as f64),
+            memory: memory::budget(options.memory),
             monitor: Arc::default(),
             limits: Limits::default(),
             work_dir: None,
-            pool: Arc::new(pool::Pool::new(threads, options.pin)?),
+            random: Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into()),
+            pool,
         })
     }
 
@@ -97,6 +102,11 @@ impl Context {
     /// The same context for work that is neither kept nor shared out.
     pub fn without_work_dir(&self) -> Self {
         Self { work_dir: None, ..self.clone() }
+    }
+
+    /// A stream of its own for one step.
+    pub fn random(&self) -> Random {
+        self.random.lock().expect("no panic under this lock").fork()
     }
 
     pub fn is_shard(&self) -> bool {

@@ -16,6 +16,7 @@ struct Log {
     stage: &'static str,
     seconds: Vec<(&'static str, f64)>,
     notes: Vec<String>,
+    is_probable: bool,
 }
 
 impl Monitor {
@@ -66,6 +67,16 @@ impl Monitor {
         if !log.notes.contains(&note) {
             log.notes.push(note);
         }
+    }
+
+    /// The result rests on a step that is not proved. The note says which.
+    pub fn mark_probable(&self, note: impl Into<String>) {
+        self.log().is_probable = true;
+        self.note(note);
+    }
+
+    pub fn is_probable(&self) -> bool {
+        self.log().is_probable
     }
 
     pub fn take_notes(&self) -> Vec<String> {

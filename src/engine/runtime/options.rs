@@ -3,7 +3,8 @@
 use crate::kernel::SimdLevel;
 use crate::{Error, Result};
 
-/// An algorithm. Every method gives the same result; one that does not apply to the job is an error.
+/// An algorithm. One that does not apply to the job is an error. All give the same result, except that eliminants of
+/// several polynomials may differ in their extraneous factors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -71,6 +72,11 @@ pub struct Options {
     pub method: Method,
     /// Stop adding primes once the result is stable. The result is then probable, not proved.
     pub early_stop: bool,
+    /// Prove every result, however long that takes. It overrides `early_stop`.
+    pub prove: bool,
+    /// Fixes the random primes and points, to repeat a run. The error bound of a probable result then no longer holds
+    /// against an input that was made for this seed.
+    pub seed: Option<u64>,
     /// The memory budget in bytes; by default, most of what is available.
     pub memory: Option<u64>,
     /// Further cutting planes for interpolation, each a weight for some variables.
@@ -97,6 +103,8 @@ impl Default for Options {
             simd: SimdLevel::Auto,
             method: Method::Auto,
             early_stop: false,
+            prove: false,
+            seed: None,
             memory: None,
             weights: Vec::new(),
         }

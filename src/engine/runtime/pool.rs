@@ -5,7 +5,15 @@ use core_affinity::CoreId;
 
 const MAX_THREADS: usize = 4096;
 /// Room for the parser's deepest nesting; untouched pages cost nothing.
-const STACK_BYTES: usize = 64 << 20;
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 64 << 20 } else { 16 << 20 };
+/// The address space that the C library reserves for each thread's heap.
+const HEAP_RESERVE_BYTES: usize = 64 << 20;
+
+/// The threads that leave at least half of a limited address space to the job.
+pub fn affordable_threads() -> usize {
+    let per_thread = (STACK_BYTES + HEAP_RESERVE_BYTES) as f64;
+    super::memory::address_space_limit().map_or(usize::MAX, |limit| ((limit / 2.0 / per_thread) as usize).max(1))
+}
 
 /// The cores that the affinity mask and the cgroup's quota allow.
 pub fn available_cores() -> usize {
@@ -25,8 +33,10 @@ impl Pool {
         let (cores, claims): (Vec<CoreId>, _) = if pin { claim_cores(threads) } else { Vec::new() }.into_iter().unzip();
         let pin = move |thread: usize| _ = cores.get(thread).map(|&core| core_affinity::set_for_current(core));
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(pin);
-        let threads =
-            builder.build().map_err(|error| Error::other(format!("cannot start {threads} threads: {error}")))?;
+        let threads = builder.build().map_err(|error| {
+            Error::limit(format!("cannot start {threads} threads: {error}"))
+                .hint("ask for fewer, or raise the limits that `ulimit -a` shows")
+        })?;
         Ok(Self { threads, _claims: claims })
     }
 

@@ -21,16 +21,16 @@ const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
 const EDGES_PER_SECOND: f64 = 1e5;
 const LEAST_EDGES: usize = 4000;
 
-/// The points under the cuts, and the number of cuts; `None` if they are too many to describe.
+/// The points under the cuts, and the cuts; `None` if they are too many to describe.
 pub fn carve(
     problem: &dyn Problem,
     frame: &Frame,
     extra: &[Vec<(Var, i64)>],
     rival_seconds: f64,
-) -> Option<(LowerSet, usize)> {
+) -> Option<(LowerSet, Vec<Cut>)> {
     let lengths = frame.lengths();
     if lengths.len() < 2 {
-        return Some((LowerSet::new(&lengths, &[])?, 0));
+        return Some((LowerSet::new(&lengths, &[])?, Vec::new()));
     }
     let mut chosen = vec![bounded(problem, frame, &vec![1; lengths.len()])];
     for named in extra {
@@ -43,7 +43,7 @@ pub fn carve(
     }
     let mut points = LowerSet::new(&lengths, &chosen)?;
     if points.len() as f64 > (rival_seconds * HOPELESS_POINTS_PER_SECOND).min(1e16) {
-        return Some((points, chosen.len()));
+        return Some((points, chosen));
     }
     // One bound costs about as much as some fifty evaluations; spend at most a few percent of the job on them.
     let affordable = (points.len() / 1500).clamp(2 * lengths.len().min(4), 400);
@@ -63,7 +63,7 @@ pub fn carve(
         };
         (chosen, points) = (more, fewer);
     }
-    Some((points, chosen.len()))
+    Some((points, chosen))
 }
 
 /// The cut on the axes' indices for these weights on their exponents.

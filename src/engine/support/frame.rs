@@ -3,6 +3,7 @@
 use super::Lattice;
 use crate::algebra::{Layout, Slot, Var};
 use crate::engine::Problem;
+use crate::engine::record::{Reader, Writer};
 use num_integer::Integer;
 use std::sync::Arc;
 
@@ -100,16 +101,70 @@ impl Frame {
             axis: axes.iter().position(|axis| axis.column == pivot),
             entries: row.into_iter().enumerate().filter(|entry| entry.1 != 0).collect(),
         });
-        let layout = Layout::new(lattice.variables.iter().zip(&ranges).map(|(&var, range)| (var, range.1 as u64)));
+        let basis = rows.collect();
+        Self::of_parts(lattice.variables.clone(), axes, ranges, lattice.base.clone(), basis)
+    }
+
+    fn of_parts(
+        variables: Vec<Var>,
+        axes: Vec<Axis>,
+        ranges: Vec<(i64, i64)>,
+        base: Vec<i64>,
+        basis: Vec<BasisRow>,
+    ) -> Self {
+        let layout = Layout::new(variables.iter().zip(&ranges).map(|(&var, range)| (var, range.1 as u64)));
         Self {
-            basis: rows.collect(),
-            slots: lattice.variables.iter().map(|&var| layout.slot(var)).collect(),
-            variables: lattice.variables.clone(),
-            base: lattice.base.clone(),
+            slots: variables.iter().map(|&var| layout.slot(var)).collect(),
+            variables,
             axes,
             ranges,
+            base,
+            basis,
             layout,
         }
+    }
+
+    pub fn write(&self, out: &mut Writer) {
+        out.list(&self.variables, |out, &var| out.number(var.into()));
+        out.list(&self.axes, |out, axis| {
+            [axis.column as u64, axis.low, axis.stride, axis.len, axis.unit]
+                .into_iter()
+                .for_each(|field| out.number(field as i64))
+        });
+        out.list(&self.ranges, |out, &(low, high)| [low, high].into_iter().for_each(|end| out.number(end)));
+        out.numbers(&self.base);
+        out.list(&self.basis, |out, row| {
+            [row.pivot as i64, row.step].into_iter().for_each(|field| out.number(field));
+            out.list(&row.entries, |out, &(column, entry)| {
+                [column as i64, entry].into_iter().for_each(|field| out.number(field))
+            });
+        });
+    }
+
+    pub fn read(input: &mut Reader) -> Option<Self> {
+        let variables: Vec<Var> = input.list(Reader::number)?;
+        let column = |input: &mut Reader| input.number::<usize>().filter(|&column| column < variables.len());
+        let positive = |input: &mut Reader| input.number::<u64>().filter(|&number| number > 0);
+        let axes = input.list(|input| {
+            let column = column(input)?;
+            Some(Axis {
+                var: variables[column],
+                column,
+                low: input.number()?,
+                stride: positive(input)?,
+                len: positive(input)?,
+                unit: positive(input)?,
+            })
+        })?;
+        let (ranges, base) =
+            (input.list(|input| Some((input.number()?, input.number()?)))?, input.list(Reader::number)?);
+        let basis = input.list(|input| {
+            let (pivot, step) = (column(input)?, positive(input)? as i64);
+            let entries = input.list(|input| Some((column(input)?, input.number()?)))?;
+            Some(BasisRow { pivot, step, axis: axes.iter().position(|axis| axis.column == pivot), entries })
+        })?;
+        (ranges.len() == variables.len() && base.len() == variables.len())
+            .then(|| Self::of_parts(variables, axes, ranges, base, basis))
     }
 
     pub fn lengths(&self) -> Vec<u64> {

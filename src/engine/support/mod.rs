@@ -10,7 +10,7 @@ mod lower_set;
 
 pub use frame::{Axis, Frame};
 pub use lattice::{Lattice, difference};
-pub use lower_set::{LowerSet, Place};
+pub use lower_set::{Cut, LowerSet, Place};
 
 use super::Problem;
 use crate::algebra::{Poly, Var, par_polys, variables_of};
@@ -25,7 +25,7 @@ const MAX_DEGREE_SUM: f64 = (1u64 << 46) as f64;
 pub struct Support {
     pub frame: Frame,
     pub points: LowerSet,
-    pub cuts: usize,
+    pub cuts: Vec<Cut>,
 }
 
 /// How much of the result's structure to use.
@@ -58,7 +58,7 @@ impl Support {
         let supports = frames.into_par_iter().filter_map(|frame| {
             let (points, cuts) = match shape {
                 Shape::Tight { rival_seconds } => cuts::carve(problem, &frame, extra, rival_seconds)?,
-                Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, 0),
+                Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, Vec::new()),
             };
             Some(Self { frame, points, cuts })
         });

@@ -2,7 +2,10 @@
 
 mod monomial;
 mod names;
+mod sum;
 mod terms;
+
+pub use sum::OpenSum;
 
 use super::binary::{self, Frame};
 use crate::Result;
@@ -16,7 +19,7 @@ pub type Out<'a> = &'a mut (dyn Write + Send);
 /// A matrix is rendered in this many pieces for each thread.
 const MATRIX_PIECES: usize = 128;
 
-/// How results are written.
+/// How results are written. A checkpoint stores a format by its place in this list.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {
@@ -33,6 +36,9 @@ pub enum Format {
     Terms,
     /// Compact and checksummed; `polydet eval` reads it.
     Binary,
+    /// For PARI/GP.
+    #[cfg_attr(feature = "cli", value(alias = "pari"))]
+    Gp,
 }
 
 /// Powers of polynomials and integers; an exponent may be negative.
@@ -102,6 +108,7 @@ fn marks(format: Format) -> Marks {
         Format::Terms => {
             Marks { fraction: ["(\n", "\n)/(\n", "\n)"], matrix: ["[[\n", "\n,\n", "\n], [\n", "\n]]"], ..text }
         }
+        Format::Gp => Marks { matrix: ["Mat([", ", ", "; ", "])"], ..text },
         Format::Python => Marks { power: ["**", ""], ..text },
         Format::Json => {
             Marks { fraction: ["", ",\"denominator\":", ""], matrix: ["\"matrix\":[[{", "},{", "}],[{", "}]]"], ..text }
@@ -126,7 +133,13 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
-        Self { format, marks: marks(format), names: names::spelled(format, names), context }
+        let spelled = names::spelled(format, names);
+        let renamed = names.iter().zip(&spelled).filter(|(name, spelled)| format == Format::Gp && name != spelled);
+        let renamed: Vec<String> = renamed.map(|(name, spelled)| format!("`{name}` as `{spelled}`")).collect();
+        if !renamed.is_empty() {
+            context.monitor.note(format!("PARI/GP cannot take some names, so this writes {}", renamed.join(", ")));
+        }
+        Self { format, marks: marks(format), names: spelled, context }
     }
 
     /// How many pieces of text may wait to be written.
@@ -135,7 +148,12 @@ impl<'a> Printer<'a> {
     }
 
     /// A whole file.
-    pub fn document(&self, items: &[Item], out: Out) -> Result<()> {
+    pub fn document(mut self, items: &[Item], out: Out) -> Result<()> {
+        // In GP a label is an assignment. A quote keeps a variable of the same name free.
+        let is_label =
+            |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0.as_ref() == Some(name));
+        self.names =
+            self.names.iter().map(|name| if is_label(name) { format!("'{name}") } else { name.clone() }).collect();
         self.open(out)?;
         items.iter().enumerate().try_for_each(|(index, item)| self.item(index, item, out))?;
         self.close(out)
@@ -161,7 +179,7 @@ impl<'a> Printer<'a> {
     }
 
     fn open_item(&self, index: usize, label: Option<&str>, out: Out) -> Result<()> {
-        let spelled = label.map(|label| names::spelled(self.format, &[label.into()]).remove(0));
+        let spelled = label.map(|label| names::label(self.format, label));
         let text = match (self.format, spelled) {
             (Format::Json, name) => format!(
                 "{{{}\"variables\":[{}],",
@@ -193,7 +211,8 @@ impl<'a> Printer<'a> {
         self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":[" } else { "" }, out)
     }
 
-    pub fn close_stream(&self, out: Out) -> Result<()> {
+    pub fn close_stream(&self, sum: OpenSum, out: Out) -> Result<()> {
+        sum.finish(out)?;
         self.put(Frame::EndOfTerms, if self.format == Format::Json { "]" } else { "" }, out)?;
         if self.format == Format::Binary {
             self.polynomial(&Poly::one().into(), Denominator::ONE, out)?;
@@ -221,10 +240,12 @@ impl<'a> Printer<'a> {
             let text = match self.format {
                 Format::Json => format!("\"matrix\":[{rows}]"),
                 Format::Latex => format!("{open}{close}"),
+                Format::Gp => format!("matrix({}, {})", matrix.rows(), matrix.columns()),
                 _ => format!("[{rows}]"),
             };
             return self.put(shape, &text, out);
         }
+        // GP's `Mat` takes a list without semicolons for one row, and leaves a matrix as it is.
         self.put(shape, open, out)?;
         let entries = matrix.entries();
         let cancelling = (self.format != Format::Binary).then(|| cancelling_part(entries)).flatten();
@@ -288,14 +309,15 @@ impl<'a> Printer<'a> {
             names: self.names.clone(),
             context: self.context,
         };
-        for (index, product) in products.iter().enumerate() {
+        let mut sum = OpenSum::new(self.format);
+        for product in products {
             let (negative, text) = inline.product(product, products.len() > 1)?;
-            let sign = [&b" + "[..], b" - "][usize::from(negative)];
-            let mut term = if self.format == Format::Terms { [b"\n", &sign[1..]].concat() } else { sign.to_vec() };
-            term.extend(text.bytes());
-            out.write_all(if index == 0 { terms::as_first(self.format, &mut term) } else { &term })?;
+            sum.push(
+                [&[self.format.separator(), if negative { b'-' } else { b'+' }, b' '], text.as_bytes()].concat(),
+                out,
+            )?;
         }
-        Ok(out.write_all(if products.is_empty() { b"0" } else { b"" })?)
+        sum.finish(out)
     }
 
     /// The sign and the rest.
@@ -336,36 +358,24 @@ impl<'a> Printer<'a> {
     }
 
     fn polynomial(&self, terms: &Terms, denominator: Denominator, out: Out) -> Result<()> {
-        let (json, mut started) = (self.format == Format::Json, false);
+        let (json, mut sum) = (self.format == Format::Json, OpenSum::new(self.format));
         out.write_all(if json { b"[" } else { b"" })?;
         match self.format {
             Format::Binary => binary::write_terms(terms, 2 * self.context.threads, out)?,
-            _ => self.more_terms(terms, denominator, &mut started, out)?,
+            _ => self.more_terms(terms, denominator, &mut sum, out)?,
         }
-        self.put(
-            Frame::EndOfTerms,
-            if json {
-                "]"
-            } else if started {
-                ""
-            } else {
-                "0"
-            },
-            out,
-        )
+        sum.finish(out)?;
+        self.put(Frame::EndOfTerms, if json { "]" } else { "" }, out)
     }
 
-    /// Continues a polynomial, which has `started` once it has a term.
-    pub fn more_terms(&self, terms: &Terms, denominator: Denominator, started: &mut bool, out: Out) -> Result<()> {
+    /// Continues a polynomial.
+    pub fn more_terms(&self, terms: &Terms, denominator: Denominator, sum: &mut OpenSum, out: Out) -> Result<()> {
         let render = |index| {
             terms.with_chunk(index, |poly, range| {
                 terms::render(self.format, &self.marks, &self.names, poly, range, denominator)
             })
         };
-        let mut write = |mut text: Vec<u8>| {
-            let is_first = !text.is_empty() && !std::mem::replace(started, true);
-            Ok(out.write_all(if is_first { terms::as_first(self.format, &mut text) } else { &text })?)
-        };
+        let mut write = |text: Vec<u8>| sum.push(text, out);
         match terms.chunk_count() {
             1 => write(render(0)?),
             count => pipeline(count, self.window(), render, write),

@@ -29,11 +29,7 @@ pub(super) fn render(
             json_term(above, below, poly, key, names.len(), &mut out);
             continue;
         }
-        out.extend_from_slice(&[
-            if format == Format::Terms { b'\n' } else { b' ' },
-            if above.is_negative() { b'-' } else { b'+' },
-            b' ',
-        ]);
+        out.extend_from_slice(&[format.separator(), if above.is_negative() { b'-' } else { b'+' }, b' ']);
         let text = monomial.spell(key);
         if above.is_unit() && below.is_one() && !text.is_empty() {
             out.extend_from_slice(&text[marks.times.len()..]);
@@ -47,7 +43,7 @@ pub(super) fn render(
 
 fn magnitude(format: Format, above: &Int, below: &Int, out: &mut Vec<u8>) {
     if below.is_one() {
-        return decimal::write_magnitude(above, out);
+        return digits(format, above, out);
     }
     // Python would turn a bare 1/2 into a float.
     let [open, between, close] = match format {
@@ -57,7 +53,7 @@ fn magnitude(format: Format, above: &Int, below: &Int, out: &mut Vec<u8>) {
     };
     for (mark, number) in [(open, above), (between, below)] {
         out.extend_from_slice(mark.as_bytes());
-        decimal::write_magnitude(number, out);
+        digits(format, number, out);
     }
     out.extend_from_slice(close.as_bytes());
 }
@@ -73,15 +69,19 @@ fn json_term(above: &Int, below: &Int, poly: &Poly, key: &[u64], variables: usiz
     out.extend_from_slice(b"]]");
 }
 
-/// Rendered terms without the separator that the first of a polynomial does not need.
-pub(super) fn as_first(format: Format, text: &mut [u8]) -> &[u8] {
-    match format {
-        Format::Binary => text,
-        Format::Json | Format::Terms => &text[1..],
-        _ if text[1] == b'-' => {
-            text[2] = b'-';
-            &text[2..]
-        }
-        _ => &text[3..],
+/// Python refuses a decimal literal of more digits than this, but takes any hexadecimal one.
+const MAX_PYTHON_DIGITS: usize = 4300;
+
+#[inline]
+fn digits(format: Format, value: &Int, out: &mut Vec<u8>) {
+    let start = out.len();
+    // Four bits never make less than a digit.
+    let is_surely_long = format == Format::Python && value.bits() > 4 * MAX_PYTHON_DIGITS as u64;
+    if !is_surely_long {
+        decimal::write_magnitude(value, out);
+    }
+    if is_surely_long || format == Format::Python && out.len() - start > MAX_PYTHON_DIGITS {
+        out.truncate(start);
+        out.extend(format!("0x{:x}", value.big().magnitude()).bytes());
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Row, column, filled, lists};
 use crate::Result;
+use crate::text::rings;
 use crate::text::scan::Span;
 use crate::text::statement::is_name;
 use crate::text::{Dialect, Shape, Source};
@@ -32,7 +33,8 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
     }
     if source.at(&rest).starts_with('{') {
         // Macaulay2's input has whole names; only its display has the short form.
-        source.recognise(Dialect::Plain);
+        source.has_whole_names = source.dialect == Dialect::Auto;
+        source.recognise(Dialect::Macaulay2);
         return lists::bracketed(source, &rest, "{", shape).map(Some);
     }
     source.walk(rest.clone(), false, |_, _| {})?;
@@ -53,6 +55,7 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
             Some(("shape", _, value)) if source.at(&value) == "[]" => {}
             Some((option, ..)) if HARMLESS.contains(&option) => {}
             Some((option, ..)) => {
+                rings::refuse_finite(source, &argument)?;
                 return Err(source
                     .error(argument.clone(), format!("the option `{option}` is not supported"))
                     .hint("write every entry out"));
@@ -65,7 +68,10 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
             {
                 data.push(argument)
             }
-            None if !data.is_empty() => return Err(source.error(argument, "expected a list of entries")),
+            None if !data.is_empty() => {
+                rings::refuse_finite(source, &argument)?;
+                return Err(source.error(argument, "expected a list of entries"));
+            }
             None if text.bytes().all(|byte| byte.is_ascii_digit()) => sizes.push(argument),
             None => scalars.push(argument),
         }
@@ -78,7 +84,7 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
             Err(source.error(body.clone(), "this matrix has no list of entries"))
         };
     }
-    scalars.iter().try_for_each(|ring| source.refuse_finite_ring(ring))?;
+    scalars.iter().try_for_each(|ring| rings::refuse_stated(source, ring))?;
     if scalars.len() > 1 || sizes.len() > 2 || data.len() > 1 && !sizes.is_empty() {
         return Err(source.error(body.clone(), "expected a ring, the numbers of rows and columns, and the entries"));
     }

@@ -18,6 +18,7 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
             .inside_whole(body, "(")
             .is_some_and(|inside| source.split(inside, b',').is_ok_and(|items| items.len() > 1));
     match text.as_bytes().first() {
+        Some(b'{') if without_degree(text).starts_with('|') => macaulay2_display(source, body).map(Some),
         Some(b'{') if text[1..].trim_start().starts_with('"') => json_object(source, body, shape).map(Some),
         Some(b'<') => maple_angles(source, body).map(Some),
         Some(b'|') => macaulay2_display(source, body).map(Some),
@@ -166,7 +167,14 @@ fn macaulay2_display(source: &mut Source, body: &Span) -> Result<Vec<Row>> {
     let lines = source
         .at(body)
         .lines()
-        .map(str::trim)
+        .map(|line| without_degree(line.trim()))
         .filter(|line| !line.bytes().all(|byte| byte == b' ' || byte.is_ascii_digit()));
     from_rows(source, &lines.map(|line| source.span_of(line)).collect::<Vec<_>>(), "|", true)
+}
+
+/// Macaulay2 may write a row's degree before it, as in `{1} | x y |`.
+fn without_degree(line: &str) -> &str {
+    let rest =
+        line.strip_prefix('{').map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit() || "-, ".contains(c)));
+    rest.and_then(|rest| rest.strip_prefix('}')).map_or(line, str::trim_start)
 }

@@ -1,10 +1,11 @@
 //! Plain tables: one row a line, with commas, semicolons, tabs or blanks between the cells.
 
-use super::Row;
+use super::{Row, labels};
 use crate::Result;
 use crate::text::read::in_order;
 use crate::text::scan::Span;
-use crate::text::{Dialect, Shape, Source};
+use crate::text::statement::is_name;
+use crate::text::{Dialect, Shape, Source, spreadsheet};
 
 /// The cells between delimiters that stand outside quotes and brackets, without their quotes.
 fn delimited(source: &Source, line: &Span, delimiter: u8) -> Vec<Span> {
@@ -22,13 +23,6 @@ fn delimited(source: &Source, line: &Span, delimiter: u8) -> Vec<Span> {
         }
     }
     cells
-}
-
-/// Words, and not arithmetic.
-fn is_label(text: &str) -> bool {
-    text.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(char::is_alphabetic)
-        && !text.contains(['+', '*', '^'])
-        && !text.starts_with('-')
 }
 
 pub fn rows(source: &mut Source, body: Span, shape: Shape) -> Result<Vec<Row>> {
@@ -66,92 +60,48 @@ pub fn rows(source: &mut Source, body: Span, shape: Shape) -> Result<Vec<Row>> {
         Ok(Row { span: source.trimmed(line.clone()), cells })
     };
     let mut rows = in_order(&lines, row)?;
+    // Singular's `print` ends every row but the last with a comma.
+    let ends_with_comma = |row: &Row| source.at(&row.span).ends_with(',');
+    let is_printed = rows.split_last().is_some_and(|(last, others)| {
+        !others.is_empty() && others.iter().all(ends_with_comma) && !ends_with_comma(last)
+    });
+    source.resembles_singular = is_printed;
+    if source.stated == Dialect::Singular || source.stated == Dialect::Auto && is_printed {
+        refuse_placeholders(source, &rows)?;
+    }
     if source.stated != Dialect::Table {
-        drop_headings(source, &mut rows, shape);
+        labels::drop_headings(source, &mut rows, shape)?;
     }
-    let cells = rows.iter().flat_map(|row| &row.cells);
-    if let Some((cell, (what, remedy))) =
-        cells.filter_map(|cell| Some((cell, spreadsheet_form(source.at(cell), comma_delimits)?))).next()
-    {
-        return Err(source.error(cell.clone(), what).hint(remedy));
+    if source.stated == Dialect::Auto && resembles_coordinates(source, &rows) {
+        source.note("this is read as a table; as a list of sparse entries it needs its `%%MatrixMarket` line, and --from table confirms the table");
     }
-    Ok(rows)
-}
-
-/// Spellings that would be read as some other number.
-fn spreadsheet_form(cell: &str, comma_delimits: bool) -> Option<(&'static str, &'static str)> {
-    let only =
-        |text: &str, marks: &str| text.bytes().all(|byte| byte.is_ascii_digit() || marks.as_bytes().contains(&byte));
-    let groups = |mark: char| cell.split(mark).map(str::len).collect::<Vec<_>>();
-    match cell {
-        _ if only(cell.trim_start_matches('-'), "") => None,
-        _ if cell.eq_ignore_ascii_case("n/a") => {
-            Some(("this looks like a missing value", "fill it in, or write a quotient as n / a"))
-        }
-        _ if comma_delimits && cell.contains(',') && only(cell, ",.+- eE") => Some((
-            "this comma could be a decimal comma, or could separate thousands",
-            "--from decimal-comma reads it as a decimal comma; otherwise remove it",
-        )),
-        _ if !comma_delimits && cell.contains('.') => {
-            Some(("with decimal commas, a point would separate thousands", "remove it"))
-        }
-        _ if cell.len() > 2 && cell.starts_with('(') && cell.ends_with(')') && only(&cell[1..cell.len() - 1], ".") => {
-            Some((
-                "a number in brackets could be an accountant's negative",
-                "write a minus sign, or remove the brackets",
-            ))
-        }
-        _ if ['/', '-']
-            .into_iter()
-            .any(|mark| only(cell, &mark.to_string()) && matches!(groups(mark)[..], [1 | 2, 1 | 2, 4] | [4, 2, 2])) =>
-        {
-            Some((
-                "this looks like a date",
-                "a spreadsheet may have turned a fraction into one; format the cells as text",
-            ))
-        }
-        _ => None,
+    let mut cells = rows.iter().flat_map(|row| &row.cells);
+    match cells.find_map(|cell| Some((cell, spreadsheet::damage(source.at(cell), source.stated)?))) {
+        Some((cell, (what, remedy))) => Err(source.error(cell.clone(), what).hint(remedy)),
+        None => Ok(rows),
     }
 }
 
-/// Title lines, a header row and a column of labels go only where the table would be no matrix with them.
-fn drop_headings(source: &Source, rows: &mut Vec<Row>, shape: Shape) {
-    let width = rows[rows.len() - 1].cells.len();
-    let labels = |row: &Row| row.cells.iter().all(|cell| cell.is_empty() || is_label(source.at(cell)));
-    let is_title = |row: &&Row| {
-        row.cells.len() != width
-            && row.cells.first().is_some_and(|cell| is_label(source.at(cell)))
-            && !source.at(&row.span).contains(['+', '*', '^'])
-    };
-    let titles = rows.iter().take_while(is_title).count();
-    // A short first row of a square matrix is a mistake, and no title.
-    if titles > 0 && (shape == Shape::Any || rows.len() - titles >= width) {
-        source.note(format!(
-            "the line `{}` was skipped as a title",
-            source.at(&rows[0].span).chars().take(60).collect::<String>()
-        ));
-        rows.drain(..titles);
-    }
-    let corner = rows[0].cells.first().is_some_and(Span::is_empty);
-    if corner && rows[1..].iter().all(|row| row.cells.first().is_some_and(|cell| !cell.is_empty())) && rows.len() > 1 {
-        let counts = |cells: &mut dyn Iterator<Item = &Span>| {
-            (0..).zip(cells).all(|(index, cell)| source.at(cell).parse() == Ok(index))
-        };
-        if labels(&rows[0])
-            || counts(&mut rows[0].cells[1..].iter()) && counts(&mut rows[1..].iter().map(|row| &row.cells[0]))
-        {
-            source.note("the first row and the first column were skipped as labels");
-            rows.remove(0);
-            rows.iter_mut().for_each(|row| _ = row.cells.remove(0));
+/// In place of an entry that is too long, Singular's `print` writes the matrix's name and the entry's place.
+fn refuse_placeholders(source: &Source, rows: &[Row]) -> Result<()> {
+    for (i, row) in (1..).zip(rows) {
+        for (j, cell) in (1..).zip(&row.cells).filter(|(_, cell)| source.at(cell).ends_with(']')) {
+            if source.at(cell).strip_suffix(&format!("[{i},{j}]")).is_some_and(is_name) {
+                return Err(source
+                    .error(cell.clone(), "this could be a variable, or the mark of a long entry that Singular's `print` left out")
+                    .hint("in Singular, type the matrix's name alone to list every entry; --from plain reads it as a variable"));
+            }
         }
-    } else if labels(&rows[0]) && shape == Shape::Square && rows.len() == width + 1 {
-        source.note("the first row was skipped as a header, which leaves a square matrix");
-        rows.remove(0);
-    } else if labels(&rows[0])
-        && rows.len() > 1
-        && source.stated == Dialect::Auto
-        && !rows[1..].iter().any(|row| source.at(&row.span).contains(char::is_alphabetic))
-    {
-        source.note("the first row was read as variables, and not as a header; --from table confirms that");
     }
+    Ok(())
+}
+
+/// Whether the first row could announce the size and the number of the other rows, and those be places with values.
+fn resembles_coordinates(source: &Source, rows: &[Row]) -> bool {
+    let numbers = |row: &Row| row.cells.iter().map_while(|cell| source.count(cell).ok()).collect::<Vec<usize>>();
+    let Some((first, others)) = rows.split_first().filter(|(first, _)| first.cells.len() == 3) else { return false };
+    let [height, width, count] = numbers(first)[..] else { return false };
+    let is_entry =
+        |row: &Row| matches!(numbers(row)[..], [i, j, ..] if (1..=height).contains(&i) && (1..=width).contains(&j));
+    count == others.len() && height == width && !source.at(&first.span).contains(',') && others.iter().all(is_entry)
 }

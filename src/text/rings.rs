@@ -1,0 +1,141 @@
+//! Rings in pasted input. polydet computes over the rationals, so the relations of any other ring would be lost in
+//! silence. Such input is refused.
+
+use super::Source;
+use super::scan::Span;
+use crate::{Error, Result};
+
+/// In lower case and without underscores. These make a finite ring from any argument.
+const FINITE: [&str; 18] = [
+    "gf",
+    "ff",
+    "galoisfield",
+    "finitefield",
+    "finfield",
+    "zmod",
+    "zp",
+    "integermodring",
+    "residueclassring",
+    "residuering",
+    "residuefield",
+    "zmodnz",
+    "mod",
+    "nmodmat",
+    "nmodpoly",
+    "fmpzmodctx",
+    "ffgen",
+    "zzp",
+];
+/// These are the integers without an argument, and finite with one.
+const FINITE_WITH_ARGUMENT: [&str; 3] = ["integers", "integerring", "zz"];
+/// These add relations.
+const QUOTIENTS: [&str; 8] =
+    ["quotient", "quotientring", "quo", "numberfield", "quadraticfield", "cyclotomicfield", "tofield", "extension"];
+/// A number among the arguments of these counts variables or digits.
+const COUNTING: [&str; 9] = [
+    "polynomialring",
+    "functionfield",
+    "rationalfunctionfield",
+    "laurentpolynomialring",
+    "realfield",
+    "complexfield",
+    "matrixspace",
+    "symbols",
+    "var",
+];
+
+fn finite(source: &Source, span: Span) -> Error {
+    source
+        .error(span, "this ring is finite, or not of characteristic zero")
+        .hint("polydet computes over the rationals; remove the ring, and reduce the result")
+}
+
+fn with_relations(source: &Source, span: Span) -> Error {
+    source
+        .error(span, "this ring has relations, which would be lost")
+        .hint("polydet computes over the rationals; remove the ring, and reduce the result")
+}
+
+/// Each word of a text in its normal form, with its span and the text after it.
+fn words<'a>(source: &'a Source, span: &Span) -> impl Iterator<Item = (String, Span, &'a str)> {
+    let end = span.end;
+    source.at(span).split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).map(move |word| {
+        let own = source.span_of(word);
+        (word.replace('_', "").to_lowercase(), own.clone(), source.text[own.end..end].trim_start())
+    })
+}
+
+fn starts_with_digit(text: &str) -> bool {
+    text.trim_start().starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Refuses what is certainly a finite ring, in any line.
+pub fn refuse_finite(source: &Source, span: &Span) -> Result<()> {
+    if !source.holds(span, "(") && !source.holds(span, "ZZ") && !source.holds(span, "modulus") {
+        return Ok(());
+    }
+    for (word, own, after) in words(source, span) {
+        let arguments = after.strip_prefix('(').map(str::trim_start);
+        let is_finite = arguments.is_some() && FINITE.contains(&word.as_str())
+            || arguments.is_some_and(starts_with_digit) && FINITE_WITH_ARGUMENT.contains(&word.as_str())
+            || source.at(&own) == "ZZ" && after.starts_with('/')
+            || word == "modulus" && after.strip_prefix([':', '=']).is_some_and(starts_with_digit);
+        if is_finite {
+            return Err(finite(source, own));
+        }
+    }
+    Ok(())
+}
+
+/// For a line that declares a ring or its variables.
+pub fn refuse_declared(source: &Source, span: &Span) -> Result<()> {
+    let text = source.at(span);
+    if let Some(definition) = text.strip_prefix("ring ") {
+        return refuse_singular(source, span, definition);
+    }
+    if text.starts_with("import ") || text.starts_with("from ") {
+        return Ok(());
+    }
+    refuse_stated(source, span)
+}
+
+/// For the ring of a matrix, or a declaration. What has a number for an argument is refused unless it is known.
+pub fn refuse_stated(source: &Source, span: &Span) -> Result<()> {
+    refuse_finite(source, span)?;
+    if source.at(span).replace(' ', "").contains("]/") {
+        return Err(with_relations(source, span.clone()));
+    }
+    for (word, own, after) in words(source, span) {
+        let arguments = after.strip_prefix(['(', '<']);
+        if arguments.is_some() && QUOTIENTS.contains(&word.as_str()) {
+            return Err(with_relations(source, own));
+        }
+        let has_order =
+            |stem: &str| word.strip_prefix(stem).is_some_and(|order| order.parse::<u64>().is_ok_and(|order| order > 1));
+        let is_named_for_its_order =
+            source.at(&own).starts_with(char::is_uppercase) && ["gf", "f", "z", "zz", "ff"].into_iter().any(has_order);
+        let takes_order = arguments.is_some_and(starts_with_digit) && !COUNTING.contains(&word.as_str())
+            || FINITE_WITH_ARGUMENT.contains(&word.as_str())
+                && arguments.is_some_and(|rest| !rest.trim_start().starts_with(')'));
+        if takes_order || is_named_for_its_order && own == *span {
+            return Err(finite(source, own));
+        }
+    }
+    Ok(())
+}
+
+/// `ring r = 0, (x, y), dp`. Without a definition the ring is modulo 32003.
+fn refuse_singular(source: &Source, span: &Span, definition: &str) -> Result<()> {
+    let Some((_, coefficients)) = definition.split_once('=') else {
+        return Err(finite(source, span.clone())
+            .hint("Singular's default ring is modulo 32003; write `ring r = 0, (x, y, z), dp`"));
+    };
+    let coefficients = coefficients.replace(' ', "");
+    let mut parts = coefficients.trim_start_matches('(').split([',', ')', '[']);
+    match parts.next() {
+        Some("integer") if coefficients.starts_with("(integer,") => Err(finite(source, span.clone())),
+        Some("0" | "QQ" | "ZZ" | "integer" | "real") => Ok(()),
+        Some("complex") => Err(with_relations(source, span.clone())),
+        _ => Err(finite(source, span.clone())),
+    }
+}
