@@ -1,16 +1,14 @@
 //! Criterion benchmarks of each kernel at each SIMD level, and of whole jobs on one thread.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use polydet::engine::Context;
-use polydet::kernel::Simd;
-use polydet::{Matrix, Options, pollaczek, workloads};
+use polydet::{Engine, Matrix, Options, SimdLevel, internal};
 use std::time::Duration;
 
 fn kernels(criterion: &mut Criterion) {
-    for simd in Simd::native() {
-        let mut group = criterion.benchmark_group(simd.level().name());
-        for mut workload in workloads::kernels(simd) {
-            group.throughput(Throughput::Elements(workload.products as u64));
+    for level in SimdLevel::available() {
+        let mut group = criterion.benchmark_group(level.name());
+        for mut workload in internal::kernels(level) {
+            group.throughput(Throughput::Elements(workload.operations as u64));
             group.bench_function(&workload.name, |bencher| bencher.iter(&mut workload.run));
         }
     }
@@ -22,16 +20,32 @@ fn square(order: usize, mut entry: impl FnMut(usize, usize) -> String) -> Matrix
     format!("[[{}]]", rows.join("], [")).parse().expect("a matrix")
 }
 
-fn whole(criterion: &mut Criterion) {
+fn one_thread() -> Engine {
     let mut options = Options::default();
     options.threads = Some(1);
+    Engine::new(&options).expect("one thread")
+}
+
+/// What a client pays for a tiny job on an engine that it keeps.
+fn calls(criterion: &mut Criterion) {
+    let (engine, mut group) = (Engine::new(&Options::default()).expect("an engine"), criterion.benchmark_group("call"));
+    let texts = [
+        ("3×3 of integers", "[[2, -1, 7], [3, 5, 1], [4, 9, -6]]"),
+        ("3×3 in two variables", "[[x, 1, y], [2, x + y, 3], [y, 4, x - 1]]"),
+    ];
+    for (name, text) in texts {
+        let matrix: Matrix = text.parse().expect("a matrix");
+        group.bench_function(name, |bencher| bencher.iter(|| engine.det(&matrix).expect("a result")));
+    }
+}
+
+fn whole(criterion: &mut Criterion) {
+    let engine = one_thread();
     let mut group = criterion.benchmark_group("whole");
     group.sample_size(10);
     for h in [29, 53] {
-        let context = Context::new(&options).expect("one thread");
-        let job = || pollaczek::plan(h, 1, &context)?.run(&context).map(drop);
         group.bench_function(format!("pollaczek {h}"), |bencher| {
-            bencher.iter(|| context.install(job).expect("a result"))
+            bencher.iter(|| engine.pollaczek_minors(h, 1).expect("a result"))
         });
     }
     let mut random = fastrand::Rng::with_seed(0);
@@ -43,13 +57,13 @@ fn whole(criterion: &mut Criterion) {
         ("generic, n = 8", square(8, |i, j| format!("a{i}_{j}"))),
     ];
     for (name, matrix) in matrices {
-        group.bench_function(name, |bencher| bencher.iter(|| polydet::det(&matrix, &options).expect("a result")));
+        group.bench_function(name, |bencher| bencher.iter(|| engine.det(&matrix).expect("a result")));
     }
 }
 
 criterion_group! {
     name = benches;
     config = Criterion::default().warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1));
-    targets = kernels, whole
+    targets = kernels, calls, whole
 }
 criterion_main!(benches);

@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Limit,
     /// Anything else, such as a failed write or a result that failed its check.
     Other,
+    /// The job was cancelled.
+    Cancelled,
 }
 
 /// A failure. Its `Display` form names the cause and, for bad text, the place.
@@ -28,6 +30,7 @@ struct Details {
     excerpt: Option<String>,
     hint: Option<String>,
     signal: Option<Signal>,
+    notes: Vec<String>,
 }
 
 /// What the caller should make of an error, beyond its kind.
@@ -41,7 +44,14 @@ enum Signal {
 
 impl Error {
     fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), excerpt: None, hint: None, signal: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            excerpt: None,
+            hint: None,
+            signal: None,
+            notes: Vec::new(),
+        }))
     }
 
     /// What kind of thing went wrong.
@@ -49,29 +59,42 @@ impl Error {
         self.0.kind
     }
 
-    #[doc(hidden)]
+    /// What the job had to say before it failed, such as how the input was read.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.0.notes = notes;
+        self
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the job was cancelled")
+    }
+
+    /// An error of the kind [`ErrorKind::Input`], for a client that reports its own errors in the same way.
     pub fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
-    #[doc(hidden)]
+    /// An error of the kind [`ErrorKind::Limit`].
     pub fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, message)
     }
 
-    #[doc(hidden)]
+    /// An error of the kind [`ErrorKind::Other`].
     pub fn other(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Other, message)
     }
 
-    #[doc(hidden)]
+    /// The same error with advice on what to do.
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
     }
 
     /// Whether the reader of the output has gone, which is no failure of ours.
-    #[doc(hidden)]
     pub fn is_closed_pipe(&self) -> bool {
         self.0.signal == Some(Signal::ClosedPipe)
     }
@@ -83,8 +106,7 @@ impl Error {
         error
     }
 
-    #[doc(hidden)]
-    pub fn is_left_to_merge(&self) -> bool {
+    pub(crate) fn is_left_to_merge(&self) -> bool {
         self.0.signal == Some(Signal::LeftToMerge)
     }
 
@@ -117,7 +139,7 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-#[doc(hidden)]
+/// A failure to write a result.
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         let mut failure = Self::other(format!("cannot write the result: {error}"));

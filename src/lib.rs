@@ -1,70 +1,57 @@
 //! Exact determinants of matrices of integers, polynomials and rational functions, and what is built on them.
 //!
-//! ```
-//! use polydet::{Matrix, Options};
+//! An [`Engine`] owns the threads and the options. Each of its operations returns an [`Outcome`]: the value, with
+//! the notes on it and its certainty.
 //!
+//! ```
+//! use polydet::{Certainty, Engine, Matrix, Options};
+//!
+//! let engine = Engine::new(&Options::default())?;
 //! let matrix: Matrix = "[[x, 1/2], [y, x - 1]]".parse()?;
-//! assert_eq!(polydet::det(&matrix, &Options::default())?.to_string(), "x^2 - x - 1/2*y");
+//! let outcome = engine.det(&matrix)?;
+//! assert_eq!(outcome.certainty(), Certainty::Proved);
+//! assert_eq!(outcome.into_value()?.to_string(), "x^2 - x - 1/2*y");
 //! # Ok::<(), polydet::Error>(())
 //! ```
 //!
-//! Results are proved by bounds, and each is checked at a random point before it is returned.
+//! For a single call there are free functions, such as [`det`]. Every result is checked by independent code before it
+//! is returned.
 
 #![cfg_attr(portable_simd, feature(portable_simd))]
 #![warn(missing_docs)]
 
+// The layers, from the top. Each imports only from those after it, which a test enforces.
 mod api;
+
+mod text;
+
+mod jobs;
+
+mod plan;
+
+mod recover;
+
+mod store;
+
+mod runtime;
+
+mod algebra;
+
+mod kernel;
+
 mod error;
+mod rates;
 mod slices;
+mod units;
 
 pub use api::*;
-pub use engine::{Method, Options};
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::{MemoryGuard, SimdLevel};
+pub use runtime::{Cancellation, Method, Options, Progress};
+pub use store::{Destination, Job, Shard, WorkDir};
+pub use text::{Dialect, Format, Shape};
 
-// The modules below are public only for the program and the benchmarks. They may change in any release.
-// Each imports only from those after it.
-#[doc(hidden)]
-pub mod workloads;
-
-#[doc(hidden)]
-pub mod text;
-
-#[doc(hidden)]
-pub mod pollaczek;
-
-#[doc(hidden)]
-pub mod invariants;
-
-#[doc(hidden)]
-pub mod bezout;
-
-#[doc(hidden)]
-pub mod factor;
-
-#[doc(hidden)]
-pub mod solve;
-
-#[doc(hidden)]
-pub mod charpoly;
-
-#[doc(hidden)]
-pub mod discriminant;
-
-#[doc(hidden)]
-pub mod resultant;
-
-#[doc(hidden)]
-pub mod det;
-
-#[doc(hidden)]
-pub mod engine;
-
-#[doc(hidden)]
-pub mod algebra;
-
-#[doc(hidden)]
-pub mod kernel;
-
-#[doc(hidden)]
-pub mod units;
+/// Runs the guide's examples with the documentation tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;

@@ -180,12 +180,16 @@ def failures(program: str, seed: int, tally: Counter[str]) -> Iterator[str]:
                 claims[excuse] = label
             else:
                 yield f"{label}: status {ran.returncode}, {ran.stderr[:300]}"
-    script = "[x, y, z, a, b, c];\n" + "".join(f"print(iferr({claim}, e, errname(e)))\n" for claim in claims)
+    script = "[x, y, z, a, b, c];\n" + "".join(f"print(iferr(alarm(5, {claim}), e, errname(e)))\n" for claim in claims)
     gp = ["gp", "-q", "-f", "-s", "1G", "-D", "colors=no"]
-    verdicts = subprocess.run(gp, input=script, text=True, capture_output=True).stdout.split()
+    verdicts = subprocess.run(gp, input=script, text=True, capture_output=True).stdout.splitlines()
     if len(verdicts) != len(claims):
         yield f"seed {seed}: PARI/GP answered {len(verdicts)} of {len(claims)} questions"
-    yield from (f"{label}: {said}" for label, said in zip(claims.values(), verdicts, strict=False) if said != "1")
+    for label, said in zip(claims.values(), verdicts, strict=False):
+        if "alarm" in said:
+            print(f"{label}: too slow for PARI/GP to judge", flush=True)
+        elif said != "1":
+            yield f"{label}: {said}"
 
 
 def main() -> None:

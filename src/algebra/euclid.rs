@@ -1,7 +1,8 @@
 //! Euclid's algorithm on long integers, for gcds and rational reconstruction. Steps are found on the leading bits:
 //! some sixty bits a pass (Lehmer), or for very long integers a quarter of them by recursion (Schönhage, Möller).
 
-use super::{Int, lehmer, long};
+use super::lehmer::{self, Pair};
+use super::long;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
@@ -9,7 +10,6 @@ use num_traits::{ToPrimitive, Zero};
 /// A smaller gain is not worth a recursion.
 const LEAST_RECURSIVE_GAIN: u64 = 6000;
 
-pub(super) type Pair = [BigInt; 2];
 /// Where some steps take (1, 0) and (0, 1).
 type Steps = [Pair; 2];
 
@@ -84,22 +84,6 @@ pub fn reconstruct(residue: &BigInt, modulus: &BigInt, numerator_bits: u64) -> (
     reduce(&mut remainders, std::slice::from_mut(&mut cofactors), numerator_bits);
     let ([_, numerator], [_, denominator]) = (remainders, cofactors);
     if denominator < BigInt::ZERO { (-numerator, -denominator) } else { (numerator, denominator) }
-}
-
-/// The numerators, over one common denominator, of small fractions with these residues. `None` unless they are all
-/// well inside the modulus, which an accident would not be.
-pub fn reconstruct_all(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int)> {
-    const SLACK_BITS: u64 = 10;
-    let (half, mut denominator) = (modulus.bits().checked_sub(SLACK_BITS)? / 2, Int::ONE);
-    for residue in residues {
-        let scaled = (residue * &denominator).symmetric_mod(modulus);
-        if scaled.bits() > half {
-            denominator = Some(&denominator * &reconstruct(&scaled.big(), &modulus.big(), half).1.into())
-                .filter(|product| product.bits() <= half)?;
-        }
-    }
-    let numerators: Vec<Int> = residues.iter().map(|residue| (residue * &denominator).symmetric_mod(modulus)).collect();
-    numerators.iter().all(|numerator| numerator.bits() <= half).then_some((numerators, denominator))
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Rational functions kept as products, so that gcds are taken between small factors.
 
 use super::expansion::Expansion;
+use super::modular::Point;
 use super::{Images, Int, Poly, Rational, Var, merge_powers, primitive_gcd};
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -367,5 +368,21 @@ impl std::ops::Neg for Fraction {
 
     fn neg(self) -> Self {
         Self { constant: -self.constant, ..self }
+    }
+}
+
+impl Point {
+    /// `None` at a pole.
+    pub fn fraction(&self, fraction: &Fraction) -> Option<u64> {
+        let m = &self.modulus;
+        let mut parts = [m.of(fraction.constant().numerator()), m.of(fraction.constant().denominator())];
+        let variables = fraction.monomial().iter().map(|&(var, exponent)| (self.get(var), exponent));
+        for (base, exponent) in
+            variables.chain(fraction.factors().iter().map(|(factor, exponent)| (self.poly(factor), *exponent)))
+        {
+            let part = &mut parts[usize::from(exponent < 0)];
+            *part = m.mul(*part, m.pow(base, exponent.unsigned_abs()));
+        }
+        m.div(parts[0], parts[1])
     }
 }

@@ -36,7 +36,7 @@ impl Int {
     pub fn from_twos_complement(digits: &mut [u32]) -> Self {
         let negative = digits.last().is_some_and(|top| top >> 31 == 1);
         if negative {
-            negate(digits);
+            long::negate(digits);
         }
         Self::from_digits(negative, digits)
     }
@@ -47,7 +47,7 @@ impl Int {
         digits.fill(0);
         self.write_magnitude(digits);
         if self.is_negative() {
-            negate(digits);
+            long::negate(digits);
         }
     }
 
@@ -219,14 +219,6 @@ impl Int {
             [value] => value.clone(),
             _ => &Self::product(&values[..values.len() / 2]) * &Self::product(&values[values.len() / 2..]),
         }
-    }
-}
-
-#[inline]
-fn negate(digits: &mut [u32]) {
-    let mut carry = true;
-    for digit in digits {
-        (*digit, carry) = (!*digit).overflowing_add(carry.into());
     }
 }
 

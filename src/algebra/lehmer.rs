@@ -1,7 +1,9 @@
 //! Lehmer's passes: the steps of Euclid's algorithm that the leading bits decide, applied to the limbs in place.
 
-use super::Int;
-use super::euclid::Pair;
+use super::long;
+use num_bigint::{BigInt, Sign};
+
+pub type Pair = [BigInt; 2];
 
 /// The most bits that one pass gains.
 const GAIN: u64 = 62;
@@ -14,14 +16,23 @@ impl Limbs {
     fn new(pair: &Pair, room: u64) -> Self {
         let len = (pair[0].bits().max(pair[1].bits()) + room) as usize / 64 + 1;
         Self(pair.each_ref().map(|value| {
-            let mut limbs = vec![0; len];
-            Int::from(value.clone()).write_twos_complement(bytemuck::cast_slice_mut(&mut limbs));
+            let mut limbs: Vec<u64> = value.iter_u64_digits().collect();
+            limbs.resize(len, 0);
+            if value.sign() == Sign::Minus {
+                long::negate(bytemuck::cast_slice_mut(&mut limbs));
+            }
             limbs
         }))
     }
 
     fn into_pair(self) -> Pair {
-        self.0.map(|mut limbs| Int::from_twos_complement(bytemuck::cast_slice_mut(&mut limbs)).into())
+        self.0.map(|mut limbs| {
+            let is_negative = limbs.last().is_some_and(|top| top >> 63 == 1);
+            if is_negative {
+                long::negate(bytemuck::cast_slice_mut(&mut limbs));
+            }
+            BigInt::from_slice(if is_negative { Sign::Minus } else { Sign::Plus }, bytemuck::cast_slice(&limbs))
+        })
     }
 
     /// The entries are below 2^62, so each sum fits.

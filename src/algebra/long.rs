@@ -1,6 +1,7 @@
 //! Products and quotients of long integers, in nearly linear time.
 
 use crate::kernel::{Simd, add_long_product, long_product_cost};
+use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
@@ -12,16 +13,24 @@ const GUARD_BITS: u64 = 64;
 /// The times of num-bigint's product and of the transforms. Plans must not depend on the machine, so neither do these.
 fn both_seconds(a_bits: f64, b_bits: f64) -> [f64; 2] {
     let [short, long] = [a_bits.min(b_bits), a_bits.max(b_bits)].map(|bits| (bits / 64.0).ceil().max(1.0));
-    let direct = (50.0 + 1.1 * long * short.min(7.0 * short.sqrt())) * 1e-9;
+    let direct = SECONDS.long_operation + SECONDS.limb_product * long * short.min(7.0 * short.sqrt());
     if short < 24.0 {
         return [direct, f64::INFINITY];
     }
-    [direct, 0.045e-9 * long_product_cost(2.0 * short, 2.0 * long) + 4e-9 * (short + long)]
+    [
+        direct,
+        SECONDS.lane_product_in_transform * long_product_cost(2.0 * short, 2.0 * long)
+            + SECONDS.limb_packing * (short + long),
+    ]
 }
 
 /// The rough time for a product of integers of these lengths.
 pub fn product_seconds(a_bits: f64, b_bits: f64) -> f64 {
-    if a_bits + b_bits < 64.0 { 5e-9 } else { both_seconds(a_bits, b_bits).into_iter().fold(f64::INFINITY, f64::min) }
+    if a_bits + b_bits < 64.0 {
+        SECONDS.word_product
+    } else {
+        both_seconds(a_bits, b_bits).into_iter().fold(f64::INFINITY, f64::min)
+    }
 }
 
 pub fn product(a: &BigInt, b: &BigInt) -> BigInt {
@@ -32,7 +41,7 @@ fn unsigned_product(a: &BigUint, b: &BigUint) -> BigUint {
     // The times are those of the widest lanes; narrower ones move the threshold up.
     let by_transforms = a.bits().min(b.bits()) > 1500 && {
         let ([direct, transforms], simd) = (both_seconds(a.bits() as f64, b.bits() as f64), Simd::best());
-        transforms * simd.seconds_per_product() < direct * 0.06e-9
+        transforms * simd.seconds_per_product() < direct * SECONDS.lane_product_avx512
     };
     if !by_transforms {
         return a * b;
@@ -79,6 +88,15 @@ fn reciprocal(b: &BigInt, bits: u64) -> BigInt {
     let rough = reciprocal(b, half);
     let error = ((BigInt::from(1) << (len + half)) - product(&leading, &rough)) >> (len - half);
     (product(&rough, &error) >> (3 * half - bits)) + (rough << (bits - half))
+}
+
+/// Little-endian digits in two's complement.
+#[inline]
+pub fn negate(digits: &mut [u32]) {
+    let mut carry = true;
+    for digit in digits {
+        (*digit, carry) = (!*digit).overflowing_add(carry.into());
+    }
 }
 
 #[cfg(test)]

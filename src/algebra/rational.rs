@@ -1,6 +1,6 @@
 //! Rational numbers.
 
-use super::Int;
+use super::{Int, euclid};
 use rayon::prelude::*;
 use std::ops;
 
@@ -125,4 +125,20 @@ impl ops::Neg for Rational {
     fn neg(self) -> Self {
         Self { numerator: -self.numerator, ..self }
     }
+}
+
+/// The numerators, over one common denominator, of small fractions with these residues. `None` unless they are all
+/// well inside the modulus, which an accident would not be.
+pub fn reconstruct_all(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int)> {
+    const SLACK_BITS: u64 = 10;
+    let (half, mut denominator) = (modulus.bits().checked_sub(SLACK_BITS)? / 2, Int::ONE);
+    for residue in residues {
+        let scaled = (residue * &denominator).symmetric_mod(modulus);
+        if scaled.bits() > half {
+            denominator = Some(&denominator * &euclid::reconstruct(&scaled.big(), &modulus.big(), half).1.into())
+                .filter(|product| product.bits() <= half)?;
+        }
+    }
+    let numerators: Vec<Int> = residues.iter().map(|residue| (residue * &denominator).symmetric_mod(modulus)).collect();
+    numerators.iter().all(|numerator| numerator.bits() <= half).then_some((numerators, denominator))
 }

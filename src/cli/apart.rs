@@ -1,8 +1,6 @@
-use super::Session;
-use super::input::{self, Input};
+use super::input::Input;
+use super::session::Session;
 use polydet::Result;
-use polydet::bezout::apart;
-use polydet::text::Value;
 
 /// Partial fractions
 #[derive(clap::Args)]
@@ -17,11 +15,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let mut system = self.input.system(session)?;
-        let var = input::variable(&mut system, self.var.as_deref())?;
-        session.finish(
-            &system.names,
-            apart::plan(&system, var, &session.context)?.then(|terms, _| Ok(vec![(None, Value::factored(terms))])),
-        )
+        session.finish_one(session.engine.apart(&session.system(self.input.load()?)?, self.var.as_deref())?)
     }
 }

@@ -1,7 +1,6 @@
-use super::Session;
-use super::input::{self, Input};
-use polydet::text::Value;
-use polydet::{Result, bezout};
+use super::input::Input;
+use super::session::Session;
+use polydet::Result;
 
 /// A, B and C with A·F + B·G = C, and C free of the variable
 #[derive(clap::Args)]
@@ -16,14 +15,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let mut system = self.input.system(session)?;
-        let var = input::variable(&mut system, self.var.as_deref())?;
-        let labelled =
-            |(label, poly): (&str, polydet::algebra::Poly)| (Some(label.to_owned()), Value::Quotient(poly.into()));
-        let task = bezout::plan(&system, var, &session.context)?;
-        session.finish(
-            &system.names,
-            task.then(move |identity, _| Ok(["A", "B", "C"].into_iter().zip(identity).map(labelled).collect())),
-        )
+        session.finish(session.engine.bezout(&session.system(self.input.load()?)?, self.var.as_deref())?.map(Vec::from))
     }
 }

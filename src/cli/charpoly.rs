@@ -1,5 +1,6 @@
-use super::{Session, input::Input};
-use polydet::{Result, charpoly, text};
+use super::input::Input;
+use super::session::Session;
+use polydet::{Result, Shape};
 
 /// The characteristic polynomial, det(x·I − A)
 #[derive(clap::Args)]
@@ -20,8 +21,6 @@ impl Args {
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
-        let (names, task) =
-            charpoly::plan(&self.input.square_matrix(session)?, &text::read_name(&self.var)?, &session.context)?;
-        session.finish_one(&names, task)
+        session.finish_one(session.engine.charpoly(&session.matrix(self.input.load()?, Shape::Square)?, &self.var)?)
     }
 }

@@ -1,5 +1,6 @@
-use super::{Session, input::Input};
-use polydet::{Result, det};
+use super::input::Input;
+use super::session::Session;
+use polydet::{Result, Shape};
 
 /// The determinant of a square matrix
 #[derive(clap::Args)]
@@ -11,7 +12,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let matrix = self.input.square_matrix(session)?;
-        session.finish_one(&matrix.names, det::plan(&matrix, &session.context)?)
+        session.finish_one(session.engine.det(&session.matrix(self.input.load()?, Shape::Square)?)?)
     }
 }

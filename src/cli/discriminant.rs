@@ -1,16 +1,7 @@
-use super::job::argument;
-use super::stream::Stream;
-use super::{
-    Session,
-    input::{self, Input},
-    output, report,
-};
-use polydet::algebra::{System, Var};
-use polydet::discriminant::generic::{Generic, MAX_SORTED_DEGREE};
-use polydet::units::bytes;
-use polydet::{Error, Result, discriminant};
-use serde_json::json;
-use std::io::IsTerminal;
+use super::flags::argument;
+use super::input::Input;
+use super::session::Session;
+use polydet::{Result, System};
 
 /// The discriminant of a polynomial, or of the generic one of some degree
 #[derive(clap::Args)]
@@ -37,49 +28,10 @@ impl Args {
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
-        let (context, checks) = (&session.context, self.checks.into());
-        let (system, var) = match self.generic {
-            Some(degree) => discriminant::generic_polynomial(degree)?,
-            None => {
-                let mut system = self.input.system(session)?;
-                input::variable(&mut system, self.var.as_deref()).map(|var| (system, var))?
-            }
+        let (polynomial, variable) = match self.generic {
+            Some(degree) => (System::generic_polynomial(degree)?, Some("x")),
+            None => (session.system(self.input.load()?)?, self.var.as_deref()),
         };
-        match discriminant::as_generic(&system, var, checks, context)? {
-            Some(generic) if session.flags.plan => {
-                output::write_text(None, &report::plan(&[generic.step(context)], context))
-            }
-            Some(generic) if session.flags.summary => summary(&generic, checks, session),
-            Some(generic) if generic.degree() > MAX_SORTED_DEGREE => stream(&generic, &system, var, session),
-            _ => session.finish_one(&system.names, discriminant::plan(&system, var, checks, context)?),
-        }
+        session.finish_one(session.engine.discriminant(&polynomial, variable, self.checks.into())?)
     }
-}
-
-fn summary(generic: &Generic, checks: usize, session: &Session) -> Result<()> {
-    let findings = session.context.stage("recurrence", || generic.stream(None, &session.context))?;
-    let summary = json!({
-        "terms": findings.terms,
-        "degree": 2 * generic.degree() - 2,
-        "coefficient_bits": findings.largest.ilog2() + 1,
-        "largest_coefficient": findings.largest.to_string(),
-        "checks": checks,
-    });
-    output::write_text(session.flags.output.as_deref(), &format!("{summary}\n"))
-}
-
-fn stream(generic: &Generic, system: &System, var: Var, session: &Session) -> Result<()> {
-    if session.flags.output.is_none() && std::io::stdout().is_terminal() {
-        return Err(Error::limit(format!(
-            "the result is about {} of text, too much for a terminal",
-            bytes(generic.text_bytes())
-        ))
-        .hint("use --summary, or --output FILE, perhaps with --format binary"));
-    }
-    let expected = |point: &_| discriminant::value_at(system, var, point);
-    session.context.stage("recurrence", || {
-        Stream::write(session, &system.names, expected, |stream| {
-            generic.stream(Some(stream), &session.context).map(drop)
-        })
-    })
 }

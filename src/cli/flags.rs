@@ -1,9 +1,7 @@
 //! The options that every command takes.
 
-use super::job;
-use polydet::engine::Shard;
-use polydet::text::{Dialect, Format};
-use polydet::{Error, Method, Options, Result, SimdLevel};
+use polydet::{Dialect, Error, Format, Method, Options, Result, Shard, SimdLevel};
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 #[derive(clap::Args, Clone)]
@@ -61,7 +59,7 @@ pub struct Flags {
     #[arg(long, global = true, value_name = "DIR")]
     pub work_dir: Option<PathBuf>,
     /// Compute only part I (from 0) of N, for `polydet merge` to assemble
-    #[arg(long, global = true, value_name = "I/N", value_parser = job::shard, requires = "work_dir", conflicts_with = "early_stop")]
+    #[arg(long, global = true, value_name = "I/N", requires = "work_dir", conflicts_with = "early_stop")]
     pub shard: Option<Shard>,
     /// A merge's input, from its work directory.
     #[arg(skip)]
@@ -97,8 +95,8 @@ impl Flags {
             .weights
             .iter()
             .map(|weights| format!("--weights={}", weights.iter().map(weight).collect::<Vec<_>>().join(",")));
-        let method = job::argument("method", (self.method != Method::Auto).then(|| self.method.name()));
-        let from = job::argument(
+        let method = argument("method", (self.method != Method::Auto).then(|| self.method.name()));
+        let from = argument(
             "from",
             clap::ValueEnum::to_possible_value(&self.from)
                 .filter(|_| self.from != Dialect::Auto)
@@ -111,6 +109,10 @@ impl Flags {
     pub fn for_merge(self, stored: Self, dir: PathBuf, input: Vec<u8>) -> Self {
         let Self { method, from, weights, early_stop, .. } = stored;
         Self { method, from, weights, early_stop, work_dir: Some(dir), shard: None, stored_input: Some(input), ..self }
+    }
+
+    pub fn writes_to_terminal(&self) -> bool {
+        self.output.is_none() && std::io::stdout().is_terminal()
     }
 
     pub fn options(&self) -> Result<Options> {
@@ -133,4 +135,9 @@ impl Flags {
         options.memory = self.memory;
         options
     }
+}
+
+/// A name and its value as arguments, if there is a value.
+pub fn argument(name: &str, value: Option<impl ToString>) -> Vec<String> {
+    Vec::from_iter(value.map(|value| format!("--{name}={}", value.to_string())))
 }

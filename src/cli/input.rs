@@ -1,9 +1,6 @@
 //! Where a command's input comes from.
 
-use super::Session;
-use polydet::algebra::{NamedMatrix, System, Var};
-use polydet::text::{self, Source};
-use polydet::{Error, Result};
+use polydet::{Error, Expression, Result, Text};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -22,6 +19,10 @@ fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
+pub fn unreadable(path: &Path, error: std::io::Error) -> Error {
+    Error::input(format!("cannot read {}: {error}", name_of(path)))
+}
+
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut piped = Vec::new();
     let bytes = if path == Path::new("-") {
@@ -29,16 +30,20 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     } else {
         std::fs::read(path)
     };
-    bytes.map_err(|error| Error::input(format!("cannot read {}: {error}", name_of(path))))
+    bytes.map_err(|error| unreadable(path, error))
 }
 
-pub fn load(path: &Path) -> Result<Source> {
-    Source::from_bytes(&name_of(path), read(path)?)
+pub fn load(path: &Path) -> Result<Text> {
+    Ok(Text::new(name_of(path), read(path)?))
 }
 
 impl Input {
     pub fn is_given(&self) -> bool {
         self.file.is_some() || self.text.is_some()
+    }
+
+    pub fn name(&self) -> String {
+        self.file.as_deref().map_or("-e".into(), name_of)
     }
 
     pub fn bytes(&self) -> Result<Vec<u8>> {
@@ -57,23 +62,17 @@ impl Input {
         Ok(self.held.clone().unwrap_or_default())
     }
 
-    pub fn source(&self) -> Result<Source> {
-        Source::from_bytes(&self.file.as_deref().map_or("-e".into(), name_of), self.bytes()?)
-    }
-
-    pub fn square_matrix(&self, session: &Session) -> Result<NamedMatrix> {
-        let matrix = session.read(|| self.source(), |source| text::read_matrix(source, text::Shape::Square))?;
-        // The end of the process frees millions of entries faster than dropping them would.
-        std::mem::forget(matrix.clone());
-        Ok(matrix)
-    }
-
-    pub fn system(&self, session: &Session) -> Result<System> {
-        session.read(|| self.source(), text::read_system)
+    pub fn load(&self) -> Result<Text> {
+        Ok(Text::new(self.name(), self.bytes()?))
     }
 }
 
-/// The variable that `--var` names, or the only one.
-pub fn variable(system: &mut System, name: Option<&str>) -> Result<Var> {
-    system.variable(name.map(text::read_name).transpose()?.as_deref())
+/// The values of `--at`.
+pub fn values(assignments: &[String]) -> Result<Vec<(String, Expression)>> {
+    let value = |assignment: &String| {
+        let unfit = || Error::input(format!("`{assignment}` in --at has no value")).hint("write --at x=2,y=1/3");
+        let (name, value) = assignment.split_once('=').ok_or_else(unfit)?;
+        Ok((name.into(), value.parse()?))
+    };
+    assignments.iter().map(value).collect()
 }

@@ -1,10 +1,7 @@
+use super::input::{self, Input};
 use super::plot::{COLOURS, Plot};
-use super::{Session, eval, input::Input, output};
-use polydet::algebra::{Fraction, System, monomial_count};
-use polydet::engine::{Quotient, Task};
-use polydet::invariants::{self, Map, Search};
-use polydet::text::{self, Source, Value};
-use polydet::{Error, Result};
+use super::session::{Session, write_text};
+use polydet::{Error, Map, Result, Search, Text};
 use std::path::{Path, PathBuf};
 
 /// Conserved quantities of a rational map or a recurrence
@@ -35,79 +32,45 @@ pub struct Args {
     plot: Option<PathBuf>,
 }
 
-fn read(session: &Session, source: impl FnOnce() -> Result<Source>) -> Result<System> {
-    session.read(source, |source| {
-        source.sequences = true;
-        text::read_system(source)
-    })
-}
-
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let (context, equations) = (&session.context, read(session, || self.input.source())?);
-        let map = Map::new(equations, &eval::values(&self.at)?, context)?;
-        let option = |name: &str, text: &String| map.adopt(read(session, || Ok(Source::new(name, text.clone())))?);
-        let basis = self.basis.as_ref().map(|basis| option("--basis", basis)).transpose()?;
-        if session.flags.plan {
-            let degree = invariants::reachable_degree(&map, self.max_degree);
-            let monomials =
-                basis.map_or(monomial_count(map.state.len() as f64, degree as f64), |basis| basis.len() as f64);
-            let plan = format!(
-                "method: implicit interpolation\nstate variables: {}\nparameters: {}\nmonomials and orbit points, at most: {monomials}\n",
-                map.state.len(),
-                map.parameters.len()
-            );
-            return output::write_text(None, &plan);
+        let (engine, equations) = (&session.engine, session.system(self.input.load()?.of_map())?);
+        let map = session.value_of(engine.map(&equations, &input::values(&self.at)?)?)?;
+        let option = |name: &str, text: String| session.system(Text::new(name, text).of_map());
+        if let Some(path) = self.plot.as_deref().filter(|_| !session.only_plans()) {
+            draw(&map, path)?;
         }
-        self.plot.as_deref().map_or(Ok(()), |path| draw(&map, path))?;
-        if let Some(text) = &self.check {
-            let verdict = |candidate: &Fraction| {
-                Ok(if invariants::is_conserved(&map, candidate, context)? { "conserved\n" } else { "not conserved\n" })
+        if let Some(text) = self.check {
+            let Some(verdicts) = session.result_of(engine.is_conserved(&map, &option("--check", text)?)?)? else {
+                return Ok(());
             };
-            return output::write_text(
-                session.flags.output.as_deref(),
-                &option("--check", text)?.iter().map(verdict).collect::<Result<String>>()?,
-            );
+            let line = |holds: bool| if holds { "conserved\n" } else { "not conserved\n" };
+            return session.print_text(&verdicts.into_iter().map(line).collect::<String>());
         }
-        let found = invariants::find(
-            &map,
-            &basis.map_or(Search::UpToDegree(self.max_degree), Search::Basis),
-            self.relations,
-            context,
-        )?;
-        let labelled = |letter: char, all: Vec<Fraction>| {
-            (1..).zip(all).map(move |(number, fraction)| {
-                Ok((Some(format!("{letter}{number}")), Value::Quotient(Quotient::from_fraction(fraction, context)?)))
-            })
-        };
-        session.finish(
-            &found.names,
-            Task::ready(labelled('H', found.quantities).chain(labelled('S', found.surfaces)).collect::<Result<_>>()?),
-        )
+        let mut search = Search::default();
+        (search.max_degree, search.surfaces) = (self.max_degree, self.relations);
+        search.basis = self.basis.map(|basis| option("--basis", basis)).transpose()?;
+        session.finish(engine.invariants(&map, &search)?)
     }
 }
 
 fn draw(map: &Map, path: &Path) -> Result<()> {
     const ORBITS: usize = 16;
     const STEPS: usize = 1500;
-    if map.state.len() != 2 {
+    let Ok(labels) = <[&str; 2]>::try_from(map.state()) else {
         return Err(Error::input(format!(
             "--plot draws plane maps, and this one has {} state variables",
-            map.state.len()
+            map.state().len()
         )));
-    }
-    if let Some(&var) = map.parameters.first() {
-        return Err(Error::input("--plot needs a number for every parameter")
-            .hint(format!("add --at {}=1", map.names[var as usize])));
+    };
+    if let Some(name) = map.parameters().first() {
+        return Err(Error::input("--plot needs a number for every parameter").hint(format!("add --at {name}=1")));
     }
     let orbit = |index: usize| {
-        map.real_orbit(vec![0.13 + 0.19 * index as f64, 0.21 + 0.17 * index as f64])
-            .take(STEPS)
-            .map(|state| (state[0], state[1]))
-            .filter(|(x, y)| x.abs().max(y.abs()) < 1e6)
-            .collect()
+        let states = map.orbit(vec![0.13 + 0.19 * index as f64, 0.21 + 0.17 * index as f64])?.take(STEPS);
+        Ok(states.map(|state| (state[0], state[1])).filter(|(x, y)| x.abs().max(y.abs()) < 1e6).collect())
     };
-    let orbits: Vec<Vec<(f64, f64)>> = (0..ORBITS).map(orbit).collect();
+    let orbits: Vec<Vec<(f64, f64)>> = (0..ORBITS).map(orbit).collect::<Result<_>>()?;
     // Orbits may pass near poles, so the far points do not set the scale.
     let range = |coordinate: fn(&(f64, f64)) -> f64| {
         let mut values: Vec<f64> = orbits.iter().flatten().map(coordinate).collect();
@@ -116,12 +79,8 @@ fn draw(map: &Map, path: &Path) -> Result<()> {
         let margin = (0.15 * (high - low)).max(0.1);
         (low - margin, high + margin)
     };
-    let (x, y, labels) = (
-        range(|point| point.0),
-        range(|point| point.1),
-        [0, 1].map(|place| map.names[map.state[place] as usize].as_str()),
-    );
+    let (x, y) = (range(|point| point.0), range(|point| point.1));
     let mut plot = Plot::new(&format!("{ORBITS} orbits"), labels, (x.0, y.0), (x.1, y.1), 0.0);
     orbits.iter().zip(COLOURS.iter().cycle()).for_each(|(orbit, colour)| plot.dots(orbit, colour, 0.9));
-    output::write_text(Some(path), &plot.finish())
+    write_text(Some(path), &plot.finish())
 }

@@ -13,14 +13,14 @@ static GUARD: MemoryGuard = MemoryGuard::new(give_up);
 /// Written beforehand, since there may be no memory left to write it with.
 static MESSAGE: OnceLock<String> = OnceLock::new();
 
-pub fn hold_to(budget: f64) {
+pub fn hold_to(budget: u64) {
     let message = format!(
-        "error: the job needs more memory than the budget of {}\n\
+        "error: the job needs more memory than the budget of {:.0} MiB\n\
          hint: --memory sets the budget, within what ulimit and the cgroup allow; parts in a work directory are kept",
-        polydet::units::bytes(budget)
+        budget as f64 / f64::from(1 << 20)
     );
     _ = MESSAGE.set(message);
-    GUARD.set_ceiling((budget - MARGIN_BYTES).max(LEAST_BYTES) as u64);
+    GUARD.set_ceiling((budget as f64 - MARGIN_BYTES).max(LEAST_BYTES) as u64);
 }
 
 fn give_up() -> ! {

@@ -1,7 +1,7 @@
 use super::{Cli, Flags};
 use clap::Parser;
-use polydet::engine::{Job, WorkDir};
-use polydet::{Error, Result};
+
+use polydet::{Error, Job, Result};
 use std::path::PathBuf;
 
 /// The result of a job that was run in shards
@@ -17,8 +17,7 @@ pub struct Args {
 impl Args {
     /// Merging is resuming the stored command, with this run's threads, memory and output.
     pub fn run(self, flags: Flags) -> Result<()> {
-        let Job { arguments, input } = Job::stored_in(&self.dir)?;
-        WorkDir::require_all_shards(&self.dir)?;
+        let Job { arguments, input } = Job::to_merge(&self.dir)?;
         let stored = Cli::try_parse_from(["polydet".into()].into_iter().chain(arguments)).ok();
         let stored = stored.ok_or_else(|| {
             Error::input(format!(

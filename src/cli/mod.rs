@@ -10,11 +10,11 @@ mod eval;
 mod flags;
 mod input;
 mod invariants;
-mod job;
+
 mod manual;
 mod memory;
 mod merge;
-mod output;
+
 mod plot;
 mod pollaczek;
 mod progress;
@@ -24,13 +24,12 @@ mod resultant;
 mod session;
 mod signals;
 mod solve;
-mod stream;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use flags::Flags;
 use input::Input;
-use polydet::engine::Job;
-use polydet::{Error, ErrorKind, Result};
+
+use polydet::{Error, ErrorKind, Job, Result};
 use session::Session;
 use std::io::Write;
 use std::process::ExitCode;
@@ -135,6 +134,7 @@ pub fn main() -> ExitCode {
     let Cli { command, flags } = parse();
     match command.run(flags) {
         Err(error) if !error.is_closed_pipe() => {
+            error.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
             tell(format_args!("error: {error}"));
             ExitCode::from(match error.kind() {
                 ErrorKind::Input => 2,

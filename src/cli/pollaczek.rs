@@ -1,12 +1,5 @@
-use super::Session;
-use polydet::engine::Task;
-use polydet::factor::integer;
-use polydet::text::Value;
-use polydet::{Result, pollaczek};
-
-const PROVES: &str = "modulo any prime that does not divide this number, the five minors have no common zero other than 0 and \
-    the zeros of their cyclotomic factors; this is the computational step of Pollaczek's criterion, not the whole proof";
-const PROVES_NOTHING: &str = "every resultant is zero, so these five minors prove nothing for this h";
+use super::session::Session;
+use polydet::Result;
 
 /// Minors of Pollaczek's matrix, as in Suzuki's 1992 computation
 #[derive(clap::Args)]
@@ -35,24 +28,12 @@ impl Args {
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
-        let (context, names) = (&session.context, pollaczek::names());
         if self.matrix {
-            return session.finish(
-                &names,
-                Task::ready(vec![(None, Value::matrix(pollaczek::matrix(self.h)?.entries.to_fractions(), context)?)]),
-            );
+            session.finish_one(session.engine.pollaczek_matrix(self.h)?)
+        } else if self.criterion {
+            session.finish_one(session.engine.pollaczek_criterion(self.h)?)
+        } else {
+            session.finish(session.engine.pollaczek_minors(self.h, self.minors.into())?)
         }
-        if self.criterion {
-            let task = pollaczek::criterion(self.h, context)?.then(|gcd, context| {
-                context.monitor.note(if gcd.is_zero() { PROVES_NOTHING } else { PROVES });
-                Ok(vec![(None, Value::Factored(vec![context.stage("factoring", || integer::factors(&gcd, context))]))])
-            });
-            return session.finish(&names, task);
-        }
-        let task = pollaczek::plan(self.h, self.minors.into(), context)?;
-        session.finish(
-            &names,
-            task.then(|minors, _| Ok(minors.into_iter().map(|minor| (None, Value::Quotient(minor))).collect())),
-        )
     }
 }

@@ -1,9 +1,6 @@
-use super::Session;
-use super::input::{self, Input};
-use polydet::Result;
-use polydet::algebra::System;
-use polydet::bezout::rationalize;
-use polydet::text::{self, Source};
+use super::input::Input;
+use super::session::Session;
+use polydet::{Result, Text};
 
 /// An expression modulo a minimal polynomial, with the variable out of its denominator
 #[derive(clap::Args)]
@@ -21,9 +18,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let minimal = session.read(|| Ok(Source::new("--minpoly", self.minpoly)), text::read_system)?;
-        let mut system = System::join(vec![self.input.system(session)?, minimal]);
-        let var = input::variable(&mut system, self.var.as_deref())?;
-        session.finish_one(&system.names, rationalize::plan(&system, var, &session.context)?)
+        let minimal = session.system(Text::new("--minpoly", self.minpoly))?;
+        session.finish_one(session.engine.rationalize(
+            &session.system(self.input.load()?)?,
+            &minimal,
+            self.var.as_deref(),
+        )?)
     }
 }

@@ -1,8 +1,6 @@
-use super::{
-    Session,
-    input::{self, Input},
-};
-use polydet::{Result, resultant};
+use super::input::Input;
+use super::session::Session;
+use polydet::Result;
 
 /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
 #[derive(clap::Args)]
@@ -23,10 +21,7 @@ impl Args {
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
-        let mut system = self.input.system(session)?;
-        let names =
-            if self.var.is_empty() { vec![None] } else { self.var.iter().map(|name| Some(name.trim())).collect() };
-        let variables = names.into_iter().map(|name| input::variable(&mut system, name)).collect::<Result<Vec<_>>>()?;
-        session.finish_one(&system.names, resultant::plan(&system, &variables, &session.context)?)
+        let variables: Vec<&str> = self.var.iter().map(|name| name.trim()).collect();
+        session.finish_one(session.engine.resultant(&session.system(self.input.load()?)?, &variables)?)
     }
 }

@@ -1,136 +1,124 @@
-//! One run of a command: its threads, and the way from a planned task to its output.
+//! One run of a command: its engine, and the way from an outcome to the output.
 
-use super::{Flags, memory, output, progress, report, signals, tell};
-use polydet::engine::{Context, Job, Quotient, Shard, Task, WorkDir};
-use polydet::factor::{self, integer};
-use polydet::text::{Format, Item, Out, Printer, Source, Value};
-use polydet::{Error, ErrorKind, Result};
-use std::io::IsTerminal;
+use super::flags::Flags;
+use super::{memory, progress, report, signals, tell};
+use polydet::{Destination, Engine, Error, Format, Job, Matrix, Outcome, Result, Shape, System, Text, Value, WorkDir};
+use std::cell::RefCell;
 use std::time::Instant;
 
 pub struct Session {
-    pub flags: Flags,
-    pub context: Context,
+    /// With `--plan` it only plans.
+    pub engine: Engine,
+    flags: Flags,
+    destination: Destination,
+    timings: RefCell<Vec<(&'static str, f64)>>,
 }
 
 impl Session {
-    pub fn run(flags: Flags, job: Option<Job>, command: impl FnOnce(&Self) -> Result<()> + Send) -> Result<()> {
-        let start = Instant::now();
-        output::probe(flags.output.as_deref())?;
-        if flags.format == Format::Binary
-            && flags.output.is_none()
-            && !flags.summary
-            && !flags.plan
-            && std::io::stdout().is_terminal()
-        {
+    pub fn run(flags: Flags, job: Option<Job>, command: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
+        let (start, destination) = (Instant::now(), Destination::open(flags.output.as_deref())?);
+        if flags.format == Format::Binary && !flags.summary && !flags.plan && flags.writes_to_terminal() {
             return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
         }
-        let mut context = Context::new(&flags.options()?)?;
-        memory::hold_to(context.memory);
+        let mut engine = Engine::new(&flags.options()?)?;
+        memory::hold_to(engine.memory());
         if let Some((path, job)) = flags.work_dir.as_ref().zip(job) {
-            context.work_dir = Some(WorkDir::open(path, &job, flags.shard)?.into());
+            engine = engine.with_work_dir(WorkDir::open(path, &job, flags.shard)?);
         }
         if flags.work_dir.is_some() || flags.output.is_some() {
             signals::report_interruptions(flags.work_dir.clone());
         }
-        let session = Self { context, flags };
-        let monitor = &session.context.monitor;
-        let result = progress::while_running(monitor, || session.context.install(|| command(&session)));
-        session.tell_notes();
-        if session.flags.timings && result.is_ok() {
-            tell(report::timings(&monitor.take_timings(), start.elapsed().as_secs_f64()));
+        let engine = if flags.plan { engine.planning() } else { engine };
+        let session = progress::shown(engine, |engine| {
+            let session = Self { engine, flags, destination, timings: RefCell::default() };
+            command(&session).map(|()| session)
+        })?;
+        if session.flags.timings {
+            tell(report::timings(&session.timings.borrow(), start.elapsed().as_secs_f64()));
         }
         // The process is about to end, and need not wait for its threads to.
         std::mem::forget(session);
-        result
-    }
-
-    /// Reads in the stated dialect, and passes the reader's notes on.
-    pub fn read<T>(
-        &self,
-        source: impl FnOnce() -> Result<Source>,
-        read: impl FnOnce(&mut Source) -> Result<T>,
-    ) -> Result<T> {
-        self.context.stage("reading", || {
-            let mut source = source()?.stating(self.flags.from);
-            source.budget = self.context.memory;
-            let result = read(&mut source);
-            source.take_notes().into_iter().for_each(|note| self.context.monitor.note(note));
-            result
-        })
-    }
-
-    /// A result that cannot be factored is printed as it is, with a note, so that it is not lost.
-    fn factored(&self, names: &[String], value: Value) -> Result<Value> {
-        let (Value::Quotient(quotient), context) = (&value, &self.context) else { return Ok(value) };
-        let fraction = quotient.clone().into_fraction(context)?;
-        let factored = match fraction.variables()[..] {
-            [] => {
-                let below = integer::factors(fraction.constant().denominator(), context)
-                    .into_iter()
-                    .map(|(prime, exponent)| (prime, -exponent));
-                Ok(Value::Factored(vec![
-                    integer::factors(fraction.constant().numerator(), context).into_iter().chain(below).collect(),
-                ]))
-            }
-            [var] => {
-                factor::factored(&fraction, var, names.len(), context).map(|product| Value::factored(vec![product]))
-            }
-            _ => Err(Error::limit("--factor applies to results in one variable")),
-        };
-        match factored {
-            Err(error) if error.kind() == ErrorKind::Limit => {
-                context.monitor.note(format!("the result is not factored: {error}"))
-            }
-            factored => return factored,
-        }
-        Ok(value)
-    }
-
-    fn tell_notes(&self) {
-        self.context.monitor.take_notes().iter().for_each(|note| tell(format_args!("note: {note}")));
-    }
-
-    pub fn finish_one(&self, names: &[String], task: Task<Quotient>) -> Result<()> {
-        self.finish(names, task.then(|result, _| Ok(vec![(None, Value::Quotient(result))])))
-    }
-
-    /// Shows the plan, or runs the task and writes its results.
-    pub fn finish(&self, names: &[String], task: Task<Vec<Item>>) -> Result<()> {
-        self.tell_notes();
-        self.context.options.check_weights(names)?;
-        if self.flags.plan {
-            return output::write_text(None, &report::plan(&task.steps, &self.context));
-        }
-        let items = match (task.run(&self.context), self.context.work_dir.as_ref().zip(self.flags.shard)) {
-            (Err(error), _) if !error.is_left_to_merge() => return Err(error),
-            (_, Some((dir, Shard { index, count }))) => {
-                self.context
-                    .monitor
-                    .note(format!("shard {index}/{count} is done; `polydet merge` assembles the result"));
-                return dir.mark_shard_done();
-            }
-            (items, None) => items?,
-        };
-        let factored = |(label, value)| {
-            Ok((label, if self.flags.factor && !self.flags.summary { self.factored(names, value)? } else { value }))
-        };
-        let items = items.into_iter().map(factored).collect::<Result<Vec<Item>>>()?;
-        let summaries = |out: Out| {
-            items.iter().try_for_each(|(label, value)| {
-                Ok(writeln!(out, "{}", report::summary(label.as_deref(), value, &self.context)?)?)
-            })
-        };
-        let content = |out: Out| {
-            if self.flags.summary {
-                summaries(out)
-            } else {
-                Printer::new(self.flags.format, names, &self.context).document(&items, out)
-            }
-        };
-        self.context.stage("printing", || output::write(self.flags.output.as_deref(), content))?;
-        // The process is about to end, which frees millions of terms faster than dropping them would.
-        std::mem::forget(items);
         Ok(())
     }
+
+    pub fn only_plans(&self) -> bool {
+        self.flags.plan
+    }
+
+    /// Tells an outcome's notes, and adds up its times.
+    fn heed<T>(&self, outcome: &Outcome<T>) {
+        outcome.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
+        self.timings.borrow_mut().extend(outcome.timings());
+    }
+
+    /// The value of a step on the way to the result.
+    pub fn value_of<T>(&self, outcome: Outcome<T>) -> Result<T> {
+        self.heed(&outcome);
+        outcome.into_value()
+    }
+
+    pub fn matrix(&self, text: Text, shape: Shape) -> Result<Matrix> {
+        let matrix = self.value_of(self.engine.read_matrix(text.in_dialect(self.flags.from), shape)?)?;
+        // The end of the process frees millions of entries faster than dropping them would.
+        std::mem::forget(matrix.clone());
+        Ok(matrix)
+    }
+
+    pub fn system(&self, text: Text) -> Result<System> {
+        self.value_of(self.engine.read_system(text.in_dialect(self.flags.from))?)
+    }
+
+    /// The value of the command's own operation. If it only planned, this prints the plan.
+    pub fn result_of<T>(&self, outcome: Outcome<T>) -> Result<Option<T>> {
+        self.heed(&outcome);
+        if self.flags.plan {
+            return write_text(None, &outcome.plan().to_string()).map(|()| None);
+        }
+        if outcome.is_finished_shard() { Ok(None) } else { outcome.into_value().map(Some) }
+    }
+
+    pub fn print_text(&self, text: &str) -> Result<()> {
+        self.destination.write(|out| Ok(out.write_all(text.as_bytes())?))
+    }
+
+    pub fn finish_one(&self, outcome: Outcome<Value>) -> Result<()> {
+        self.finish(outcome.map(|value| vec![value]))
+    }
+
+    /// Prints the plan, the summaries or the values.
+    pub fn finish(&self, outcome: Outcome<Vec<Value>>) -> Result<()> {
+        let certainty = outcome.certainty();
+        let Some(mut values) = self.result_of(outcome)? else { return Ok(()) };
+        if self.flags.summary {
+            let line = |value: &Value| {
+                Ok(format!(
+                    "{}\n",
+                    report::summary(value.label(), &self.value_of(self.engine.summarize(value)?)?, certainty)
+                ))
+            };
+            self.print_text(&values.iter().map(line).collect::<Result<String>>()?)?;
+        } else {
+            if self.flags.factor {
+                values = values.iter().map(|value| self.value_of(self.engine.factor(value)?)).collect::<Result<_>>()?;
+            }
+            if let Some(bytes) =
+                values.iter().find_map(Value::streamed_bytes).filter(|_| self.flags.writes_to_terminal())
+            {
+                return Err(Error::limit(format!(
+                    "the result is about {:.1} GB of text, too much for a terminal",
+                    bytes / 1e9
+                ))
+                .hint("use --summary, or --output FILE, perhaps with --format binary"));
+            }
+            self.heed(&self.destination.write(|out| self.engine.write(&values, self.flags.format, out))?);
+        }
+        // The process is about to end, which frees millions of terms faster than dropping them would.
+        std::mem::forget(values);
+        Ok(())
+    }
+}
+
+/// Without a path, to standard output.
+pub fn write_text(path: Option<&std::path::Path>, text: &str) -> Result<()> {
+    Destination::open(path)?.write(|out| Ok(out.write_all(text.as_bytes())?))
 }

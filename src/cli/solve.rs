@@ -1,6 +1,6 @@
-use super::{Session, input};
-use polydet::text::{self, Shape, Source, Value};
-use polydet::{Error, Result, solve};
+use super::input;
+use super::session::Session;
+use polydet::{Error, Result, Shape, Text};
 use std::path::PathBuf;
 
 /// The exact solution of A·X = B over the rationals
@@ -21,17 +21,11 @@ impl Args {
             return Err(Error::input("solve takes two matrices, A and B")
                 .hint("name two files, or give their text with -e twice"));
         }
-        let source = |index: usize| {
-            self.files.get(index).map_or_else(
-                || Ok(Source::new("-e", self.texts[index - self.files.len()].clone())),
-                |path| input::load(path),
-            )
+        let text = |index: usize| match self.files.get(index) {
+            Some(path) => input::load(path),
+            None => Ok(Text::new("-e", self.texts[index - self.files.len()].clone())),
         };
-        let a = session.read(|| source(0), |source| text::read_matrix(source, Shape::Square))?;
-        let b = session.read(|| source(1), |source| text::read_matrix(source, Shape::Any))?;
-        session.finish(
-            &[],
-            solve::plan(&a, &b, &session.context)?.then(|solution, _| Ok(vec![(None, Value::Matrix(solution))])),
-        )
+        let a = session.matrix(text(0)?, Shape::Square)?;
+        session.finish_one(session.engine.solve(&a, &session.matrix(text(1)?, Shape::Any)?)?)
     }
 }

@@ -36,7 +36,7 @@ pub struct Recurrence {
 impl Recurrence {
     pub fn new(simd: Simd, divisor: u32) -> Self {
         let odd = divisor >> divisor.trailing_zeros();
-        Self { simd, divisor, inverse: super::montgomery::word_inverse(odd), scratch: Buffer::default() }
+        Self { simd, divisor, inverse: super::prime::word_inverse(odd), scratch: Buffer::default() }
     }
 
     /// `last` is one more stream. Fills `targets` of `out`, and may overwrite a vector's worth after them. The

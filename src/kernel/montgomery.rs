@@ -1,6 +1,7 @@
 //! Montgomery arithmetic on lanes, with R = 2^32 and reduction delayed over sums of products.
 
 use super::lanes::{Lanes, MAX_WIDTH};
+use super::prime::word_inverse;
 use super::{PRIME_BITS, Prime, Simd};
 
 /// How many products may be added to a folded sum: 2^61 + 56·2^58 = 2^64.
@@ -8,11 +9,6 @@ pub(super) const PRODUCTS_PER_FOLD: usize = 56;
 
 /// A sum of this many products is below R·p, as a folded sum is.
 pub(super) const SHORT_PRODUCTS: usize = 8;
-
-/// The inverse modulo 2^32. An odd number is its own inverse modulo 8, and each Newton step doubles the bits.
-pub(super) fn word_inverse(odd: u32) -> u32 {
-    (0..4).fold(odd, |x, _| x.wrapping_mul(2u32.wrapping_sub(odd.wrapping_mul(x))))
-}
 
 /// A prime for each lane, and the instruction set to compute with.
 #[derive(Clone, Copy)]

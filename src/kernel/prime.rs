@@ -1,6 +1,5 @@
 //! Scalar arithmetic modulo one lane-sized prime, for tables and rare paths.
 
-use super::montgomery::word_inverse;
 use std::ops::Range;
 
 /// Primes lie below 2^29, so 64 products of residues fit in a lane.
@@ -71,12 +70,6 @@ impl Prime {
     pub fn reduce(self, x: u64) -> u32 {
         let quotient = ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64;
         self.canonical((x - quotient * u64::from(self.value)) as u32)
-    }
-
-    #[inline]
-    pub fn reduce_signed(self, x: i64) -> u32 {
-        let magnitude = self.reduce(x.unsigned_abs());
-        if x < 0 { self.neg(magnitude) } else { magnitude }
     }
 
     /// For `x` below 2^96.
@@ -180,6 +173,11 @@ fn sieved(multiples: Range<u32>, step: u32, limit: u32) -> Vec<u32> {
         }
     }
     multiples.zip(composite).filter(|(_, composite)| !composite).map(|(multiple, _)| multiple * step + 1).collect()
+}
+
+/// The inverse modulo 2^32. An odd number is its own inverse modulo 8, and each Newton step doubles the bits.
+pub(super) fn word_inverse(odd: u32) -> u32 {
+    (0..4).fold(odd, |x, _| x.wrapping_mul(2u32.wrapping_sub(odd.wrapping_mul(x))))
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! The choice of instruction set, made at run time.
 
+use crate::rates::SECONDS;
+
 /// An instruction set for the kernels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -23,6 +25,11 @@ pub enum SimdLevel {
 }
 
 impl SimdLevel {
+    /// The levels of real hardware that this processor has, narrowest first.
+    pub fn available() -> Vec<Self> {
+        Simd::native().map(Simd::level).collect()
+    }
+
     /// The name on the command line.
     pub fn name(self) -> &'static str {
         match self {
@@ -71,6 +78,7 @@ impl Simd {
     }
 
     /// Every level that can run here.
+    #[cfg(test)]
     pub fn all() -> impl Iterator<Item = Self> {
         Self::native().chain([Self(SimdLevel::Wide)])
     }
@@ -91,10 +99,10 @@ impl Simd {
     /// The cost model's rough time, in seconds, for one multiply-add in one lane.
     pub fn seconds_per_product(self) -> f64 {
         match self.0 {
-            SimdLevel::Avx512 => 0.06e-9,
-            SimdLevel::Avx2 => 0.10e-9,
-            SimdLevel::Scalar => 0.50e-9,
-            _ => 0.27e-9,
+            SimdLevel::Avx512 => SECONDS.lane_product_avx512,
+            SimdLevel::Avx2 => SECONDS.lane_product_avx2,
+            SimdLevel::Scalar => SECONDS.lane_product_scalar,
+            _ => SECONDS.lane_product_baseline,
         }
     }
 

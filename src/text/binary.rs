@@ -2,8 +2,8 @@
 
 use super::limits::MAX_DEGREE;
 use crate::algebra::{Int, Poly, PolyBuilder, Var, natural_order};
-use crate::engine::Terms;
-use crate::engine::record::checksum;
+use crate::recover::Terms;
+use crate::store::record::checksum;
 use crate::{Error, Result};
 use rayon::prelude::*;
 use std::io::{self, Read, Write};

@@ -190,6 +190,12 @@ fn plus_product(mut sum: Vec<u32>, a: &[u32], b: &[u32]) -> Vec<u32> {
     sum
 }
 
+pub fn plain_integer(text: &str) -> Option<Int> {
+    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let magnitude = (!digits.is_empty() && leading_digits(digits) == digits.len()).then(|| parse(digits))?;
+    Some(if digits.len() < text.len() { -magnitude } else { magnitude })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,8 @@
 //! The systems whose spellings are read. They share one grammar; a dialect settles only what would be ambiguous.
 
+/// The system whose spelling a text follows. It settles only what would be ambiguous.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Dialect {
     /// Recognise the form, and never guess in silence.
@@ -8,12 +10,16 @@ pub enum Dialect {
     Auto,
     /// Names are whole, `2E-3` is a number, and `1/2x` is (1/2)·x.
     Plain,
+    /// SymPy and NumPy.
     #[cfg_attr(feature = "cli", value(alias = "numpy", alias = "python"))]
     Sympy,
+    /// SageMath.
     Sage,
     /// A blank is a product, and `2E-3` is 2·E − 3.
     Mathematica,
+    /// Maple.
     Maple,
+    /// PARI/GP.
     #[cfg_attr(feature = "cli", value(alias = "gp"))]
     Pari,
     /// `a^b^c` is (a^b)^c.
@@ -21,6 +27,7 @@ pub enum Dialect {
     Matlab,
     /// `1.5b-7` is a number.
     Maxima,
+    /// Magma.
     Magma,
     /// `x2y` is x²·y, `x_0x_1` is a product, and `a^b^c` is (a^b)^c.
     Macaulay2,
@@ -30,6 +37,7 @@ pub enum Dialect {
     Julia,
     /// Each letter is a variable.
     Latex,
+    /// Nested lists in JSON.
     Json,
     /// Rows of cells, of which the first is no header.
     #[cfg_attr(feature = "cli", value(alias = "csv", alias = "tsv"))]
@@ -43,17 +51,17 @@ pub enum Dialect {
 
 impl Dialect {
     /// Whether `a^b^c` is (a^b)^c.
-    pub fn raises_from_the_left(self) -> bool {
+    pub(crate) fn raises_from_the_left(self) -> bool {
         matches!(self, Self::Matlab | Self::Singular | Self::Macaulay2)
     }
 
     /// Whether a prime after a name is an operator, and so no part of the name.
-    pub fn has_prime_operator(self) -> bool {
+    pub(crate) fn has_prime_operator(self) -> bool {
         matches!(self, Self::Matlab | Self::Pari | Self::Julia)
     }
 
     /// Whether a blank between two factors is the usual way to write their product.
-    pub fn multiplies_by_blank(self) -> bool {
+    pub(crate) fn multiplies_by_blank(self) -> bool {
         matches!(self, Self::Mathematica | Self::Latex)
     }
 }

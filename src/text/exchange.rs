@@ -1,9 +1,9 @@
 //! The exchange formats of numerical matrices: Matrix Market and SMS.
 
 use super::comments::banner;
+use super::decimal::plain_integer;
 use super::names::Variables;
 use super::parser::Parser;
-use super::read::plain_integer;
 use super::scan::Span;
 use super::{Source, limits};
 use crate::algebra::{Entries, Fraction, Grid, Int, Rational};

@@ -32,8 +32,11 @@ mod system;
 mod walk;
 
 pub use dialect::Dialect;
-pub use print::{Format, Item, OpenSum, Out, Printer, Product, Value};
-pub use read::{Shape, read_matrix};
+pub use limits::MAX_DEGREE;
+pub use print::{Format, Item, OpenSum, Out, Printable, Printer, Product};
+pub use read::{dense_entries, read_matrix};
 pub use saved::Evaluator;
+pub use shapes::Shape;
 pub use source::Source;
+pub use spelling::is_writable;
 pub use system::{read_name, read_system};

@@ -10,8 +10,8 @@
 use super::lexer::{Kind, Lexer, Token};
 use super::limits::{self, MAX_EXPANSION, MAX_NESTING};
 use super::names::Variables;
-use super::read::in_order;
 use super::scan::Span;
+use super::scan::in_order;
 use super::spelling::FUNCTION_HINT;
 use super::sum::{Product, Sum};
 use super::{Dialect, Source, ambiguity, decimal, plain};

@@ -1,33 +1,15 @@
 //! From text to matrices: find the cells, collect the names, then parse the cells in parallel.
 
+use super::decimal::plain_integer;
 use super::names::Variables;
 use super::parser::Parser;
-use super::scan::Span;
-use super::shapes::{self, ABSENT, Row};
-use super::{Source, decimal, exchange};
+use super::scan::{Span, in_order};
+use super::shapes::{self, ABSENT, Row, Shape};
+use super::{Source, exchange, limits};
 use crate::Result;
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
 use rayon::prelude::*;
 use std::sync::Arc;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    Square,
-    /// A flat list is a column.
-    Any,
-}
-
-/// In parallel, and with the first error in the text's order.
-pub fn in_order<S: Sync, T: Send>(parts: &[S], read: impl Fn(&S) -> Result<T> + Sync + Send) -> Result<Vec<T>> {
-    parts.par_iter().with_max_len(1 + parts.len() / 256).map(read).collect::<Vec<_>>().into_iter().collect()
-}
-
-pub fn plain_integer(text: &str) -> Option<Int> {
-    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
-    let magnitude =
-        (!digits.is_empty() && decimal::leading_digits(digits) == digits.len()).then(|| decimal::parse(digits))?;
-    Some(if digits.len() < text.len() { -magnitude } else { magnitude })
-}
 
 pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
     if let Some(entries) = exchange::read(source) {
@@ -74,4 +56,34 @@ fn integers(source: &Source, rows: &[Row], columns: usize) -> Option<Vec<Int>> {
         values.iter_mut().zip(&row.cells).try_for_each(|(value, cell)| integer(cell).map(|own| *value = own))
     };
     all.par_chunks_mut(columns.max(1)).zip(rows).try_for_each(row).map(|()| all)
+}
+
+/// A matrix from its entries' places and values, within the limits on input. Values for one place add up.
+pub fn dense_entries(
+    rows: usize,
+    columns: usize,
+    given: Vec<((usize, usize), Fraction)>,
+    budget: f64,
+) -> Result<Entries> {
+    let integer = |value: &Fraction| {
+        value.as_constant().filter(|value| value.is_integer()).map(|value| value.numerator().clone())
+    };
+    let integers: Option<Vec<Int>> = given.iter().map(|entry| integer(&entry.1)).collect();
+    limits::check_shape(rows, columns)?;
+    limits::check_dense(
+        rows,
+        columns,
+        if integers.is_some() { size_of::<Int>() } else { size_of::<Fraction>() },
+        budget,
+    )?;
+    if let Some(integers) = integers {
+        let mut matrix = Grid::from_fn(rows, columns, |_, _| Int::ZERO);
+        given.iter().zip(integers).for_each(|((place, _), value)| matrix[*place] = &matrix[*place] + &value);
+        return Ok(Entries::Integers(matrix));
+    }
+    let mut matrix = Grid::from_fn(rows, columns, |_, _| Fraction::ZERO);
+    for (place, value) in given {
+        matrix[place] = Fraction::sum(vec![std::mem::take(&mut matrix[place]), value], budget)?;
+    }
+    Ok(Entries::General(matrix))
 }

@@ -131,3 +131,8 @@ impl Source {
             .ok_or_else(|| self.error(word.clone(), "expected a whole number"))
     }
 }
+
+/// In parallel, and with the first error in the text's order.
+pub fn in_order<S: Sync, T: Send>(parts: &[S], read: impl Fn(&S) -> Result<T> + Sync + Send) -> Result<Vec<T>> {
+    parts.par_iter().with_max_len(1 + parts.len() / 256).map(read).collect::<Vec<_>>().into_iter().collect()
+}

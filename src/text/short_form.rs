@@ -62,7 +62,8 @@ impl<'a> ShortForm<'a> {
             is_possible,
             has_power_signs: text.contains("**") || text.match_indices('^').any(|found| is_telling(found.0)),
             has_product_signs: text.contains('*')
-                && (!text.contains('(') || text.match_indices('*').any(|found| follows_name(found.0))),
+                && (!text.contains('(') && !spellings.iter().any(|word| is_word(word) && has_digit(word))
+                    || text.match_indices('*').any(|found| follows_name(found.0))),
         };
         if source.declared.is_empty() {
             shown.note_guesses(spellings);

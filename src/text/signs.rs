@@ -1,7 +1,5 @@
 //! Other ways to write characters: Unicode's signs, JSON's escapes and a terminal's colours.
 
-use super::statement::is_julia_header;
-
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻";
 /// Julia prints this for a structural zero, and others write it for a product.
 const DOT: char = '⋅';
@@ -103,4 +101,13 @@ pub fn plain_signs(text: &str) -> String {
         });
     }
     plain
+}
+
+/// Julia's line above a matrix, such as `2×2 Diagonal{Int64, Vector{Int64}}:`. The cross may have become a star.
+pub fn is_julia_header(line: &str) -> bool {
+    let Some((size, kind)) = line.trim().split_once(' ') else { return false };
+    let is_size = size
+        .split_once(['×', '*'])
+        .is_some_and(|(rows, columns)| [rows, columns].iter().all(|len| len.parse::<u64>().is_ok()));
+    is_size && kind.ends_with(':') && kind.starts_with(char::is_alphabetic) && kind.contains('{')
 }

@@ -1,7 +1,6 @@
 //! The name that a spelling stands for, and whether two spellings are one.
 
 use super::signs::subscript_digit;
-use super::statement::is_name;
 
 const FUNCTIONS: &str = "sin cos tan cot sec csc sinh cosh tanh asin acos atan arcsin arccos arctan exp log ln sqrt cbrt abs factorial binomial mod";
 const STYLES: [&str; 5] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt", "{\\it "];
@@ -103,4 +102,8 @@ pub fn identity(spelling: &str) -> String {
 /// Whether the text format can hold a name, so that it is read back as the same.
 pub fn is_writable(name: &str) -> bool {
     is_name(name.trim_end_matches('\'')) || member_of_sequence(name).is_some_and(|member| member == name)
+}
+
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }

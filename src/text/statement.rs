@@ -1,27 +1,15 @@
 //! What surrounds the mathematics in a pasted session: declarations before it, a name for it, and a closing mark.
 
-use super::rings;
 use super::scan::Span;
-use super::{Dialect, Source};
+use super::signs::is_julia_header;
+use super::spelling::is_name;
+use super::{Dialect, Source, rings};
 use crate::Result;
 
 const DECLARING_STARTS: [&str; 10] =
     ["ring ", "import ", "from ", "using ", "syms ", "var(", "with(", "restart", "short=", "display2d"];
 const DECLARING_WORDS: [&str; 8] =
     ["PolynomialRing", "polynomial_ring", "FunctionField", "symbols(", "var(", "QQ[", "ZZ[", "@variables"];
-
-pub fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text.chars().all(|c| c.is_alphanumeric() || c == '_')
-}
-
-/// Julia's line above a matrix, such as `2×2 Diagonal{Int64, Vector{Int64}}:`. The cross may have become a star.
-pub fn is_julia_header(line: &str) -> bool {
-    let Some((size, kind)) = line.trim().split_once(' ') else { return false };
-    let is_size = size
-        .split_once(['×', '*'])
-        .is_some_and(|(rows, columns)| [rows, columns].iter().all(|len| len.parse::<u64>().is_ok()));
-    is_size && kind.ends_with(':') && kind.starts_with(char::is_alphabetic) && kind.contains('{')
-}
 
 impl Source {
     /// The text without the declarations before it and the mark after it.

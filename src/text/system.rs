@@ -3,9 +3,9 @@
 use super::limits::MAX_EXPANSION;
 use super::names::Variables;
 use super::parser::Parser;
-use super::read::in_order;
 use super::scan::Span;
-use super::statement::is_name;
+use super::scan::in_order;
+use super::spelling::is_name;
 use super::{Dialect, Source, rings};
 use crate::algebra::{Fraction, System};
 use crate::{Error, Result};

@@ -3,33 +3,19 @@
 use crate::harness::*;
 use crate::naive::{Naive, X};
 use polydet::Method;
-use polydet::engine::Context;
-use polydet::kernel::Prime;
-use polydet::text::{self, Value};
 
-fn identity(f: &str, g: &str, context: &Context) -> polydet::Result<[String; 3]> {
-    context.install(|| {
-        let system = text::read_system(&mut source(&format!("{f}, {g}")))?;
-        let x = system.names.iter().position(|name| name == "x").unwrap();
-
-        let found = polydet::bezout::plan(&system, x as _, context)?.run(context)?;
-        Ok(found.map(|part| printed(&system.names, Value::Quotient(part.into()), context).unwrap().trim().to_owned()))
-    })
+fn identity(f: &str, g: &str, setup: &Setup) -> polydet::Result<[String; 3]> {
+    Ok(setup.engine.bezout(&format!("{f}, {g}").parse()?, Some("x"))?.into_value()?.map(|part| part.to_string()))
 }
 
 fn check_identity(f: &str, g: &str) {
-    let Ok([a, b, c]) = identity(f, g, &context(Method::Auto)) else {
+    let Ok([a, b, c]) = identity(f, g, &setup(Method::Auto)) else {
         return assert_eq!(ok(&["resultant", "-e", &format!("{f}, {g}"), "--var", "x"]), "0");
     };
     assert_eq!(expanded(&format!("({a})*({f}) + ({b})*({g})")), c, "{f}, {g}");
     assert!(!c.contains('x') && !c.starts_with('-') && c != "0", "{c}");
-    for context in contexts(&[Method::Interpolate]).into_iter().chain([context(Method::Hensel)]) {
-        assert_eq!(
-            identity(f, g, &context).unwrap(),
-            [&a, &b, &c].map(String::clone),
-            "{f}, {g}: {}",
-            describe(&context)
-        );
+    for setup in setups(&[Method::Interpolate]).into_iter().chain([setup(Method::Hensel)]) {
+        assert_eq!(identity(f, g, &setup).unwrap(), [&a, &b, &c].map(String::clone), "{f}, {g}: {}", describe(&setup));
     }
 }
 
@@ -48,8 +34,8 @@ fn both_methods_give_the_same_identity() {
 fn leading_coefficients_may_vanish_at_the_first_points_and_primes() {
     let primes: Vec<String> = [1, 4, 64, 256]
         .iter()
-        .flat_map(|&modulus| Prime::descending(modulus).take(2))
-        .map(|p| p.get().to_string())
+        .flat_map(|&modulus| polydet::internal::primes(modulus).take(2))
+        .map(|p| p.to_string())
         .collect();
     let product = primes.join("*");
     check_identity(&format!("{product}*x^3 + x + 1"), "x^2 - 5");

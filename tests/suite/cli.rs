@@ -112,5 +112,5 @@ fn a_plan_counts_the_cores() {
         let plan = ok(&["pollaczek", "53", "--plan", "--threads", threads]);
         plan.lines().find(|line| line.contains("estimated time")).unwrap().to_owned()
     };
-    assert_eq!(time("1") != time("2"), polydet::engine::available_cores() > 1);
+    assert_eq!(time("1") != time("2"), std::thread::available_parallelism().unwrap().get() > 1);
 }

@@ -3,7 +3,6 @@
 use crate::harness::*;
 use crate::naive::{self, Naive, X, nested, square};
 use num_bigint::BigInt;
-use polydet::kernel::Prime;
 use polydet::{Expression, Method};
 
 const METHODS: [Method; 7] = [
@@ -18,11 +17,11 @@ const METHODS: [Method; 7] = [
 
 #[track_caller]
 fn agree(matrices: impl IntoIterator<Item = Vec<Vec<Naive>>>) {
-    let contexts = contexts(&METHODS);
+    let setups = setups(&METHODS);
     for matrix in matrices {
         let (text, expected) = (nested(&matrix), naive::det(&matrix).to_string());
-        for context in &contexts {
-            assert_eq!(det_in(&text, context).unwrap(), expected, "{} on {text}", describe(context));
+        for setup in &setups {
+            assert_eq!(det_in(&text, setup).unwrap(), expected, "{} on {text}", describe(setup));
         }
     }
 }
@@ -84,8 +83,8 @@ fn coefficients_that_are_multiples_of_the_first_primes() {
     let mut random = fastrand::Rng::with_seed(3);
     let primes: Vec<Naive> = [1, 8, 16]
         .into_iter()
-        .flat_map(|radix| Prime::descending(radix).take(3))
-        .map(|prime| Naive::constant(prime.get()))
+        .flat_map(|radix| polydet::internal::primes(radix).take(3))
+        .map(Naive::constant)
         .collect();
     agree([3, 5, 6].map(|n| {
         square(n, |i, j| {
@@ -106,20 +105,20 @@ fn pivots_that_vanish_at_single_points() {
 
 #[test]
 fn hadamard_matrices_meet_the_bound() {
-    for (n, context) in
-        [4usize, 16, 64].into_iter().flat_map(|n| contexts(&METHODS[..3]).into_iter().map(move |context| (n, context)))
+    for (n, setup) in
+        [4usize, 16, 64].into_iter().flat_map(|n| setups(&METHODS[..3]).into_iter().map(move |setup| (n, setup)))
     {
         let sign = |i: usize, j: usize| if (i & j).count_ones().is_multiple_of(2) { "" } else { "-" };
         let matrix = nested(&square(n, |i, j| format!("{}x^{}", sign(i, j), i % 3 + j % 2)));
         let degree: usize = (0..n).map(|k| k % 3 + k % 2).sum();
-        assert_eq!(det_in(&matrix, &context).unwrap(), format!("{}*x^{degree}", BigInt::from(n).pow(n as u32 / 2)));
+        assert_eq!(det_in(&matrix, &setup).unwrap(), format!("{}*x^{degree}", BigInt::from(n).pow(n as u32 / 2)));
     }
 }
 
 #[test]
 fn high_degrees_go_through_ntts() {
     let mut random = fastrand::Rng::with_seed(4);
-    let contexts = contexts(&[Method::Newton]);
+    let setups = setups(&[Method::Newton]);
     for (stride, shift) in [(1, 0), (3, 1), (2, 1), (6, 5)] {
         let matrix = square(3, |i, j| {
             let dense =
@@ -128,9 +127,7 @@ fn high_degrees_go_through_ntts() {
         });
         let (text, expected) = (nested(&matrix), naive::det(&matrix).to_string());
         assert!(ok(&["det", "-e", &text, "--plan", "--method", "newton"]).contains("NTT length"));
-        contexts
-            .iter()
-            .for_each(|context| assert!(det_in(&text, context).unwrap() == expected, "{}", describe(context)));
+        setups.iter().for_each(|setup| assert!(det_in(&text, setup).unwrap() == expected, "{}", describe(setup)));
     }
 }
 
@@ -176,9 +173,9 @@ fn the_companion_form_agrees_with_interpolation() {
     let repeated = square(n, |i, j| if i == j { x.clone().plus(&Naive::power(X, 2)) } else { Naive::power(X, 2) });
     for (matrix, interpolates) in [(dense, false), (singular, false), (repeated, true)] {
         let text = nested(&matrix);
-        let expected = det_in(&text, &context(Method::Newton)).unwrap();
-        for context in contexts(&[Method::Krylov]) {
-            assert_eq!(det_in(&text, &context).unwrap(), expected, "{}", describe(&context));
+        let expected = det_in(&text, &setup(Method::Newton)).unwrap();
+        for setup in setups(&[Method::Krylov]) {
+            assert_eq!(det_in(&text, &setup).unwrap(), expected, "{}", describe(&setup));
         }
         let ran = run_with_input(&["det", "-", "--method", "krylov", "--timings"], text.as_bytes());
         assert_eq!(ran.err.contains("interpolation"), interpolates, "{}", ran.err);

@@ -1,6 +1,6 @@
 //! What earlier releases stored. These files never change: a new format version adds its own.
 
-use crate::generic::{Interrupted, recurrence_in};
+use crate::generic::{keeping_in, summary};
 use crate::harness::*;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -30,10 +30,12 @@ fn binary_results_of_version_1() {
 }
 
 #[test]
-fn parts_of_version_1_are_all_reused() {
-    let parts = fs::read_dir(fixture("parts-v1")).unwrap().count() - ["manifest", "input"].len();
-    for level in ["auto", "scalar"] {
-        let copy = copy_of("parts-v1");
+fn parts_of_each_version_are_all_reused() {
+    for (name, level) in [("parts-v1", "auto"), ("parts-v1", "scalar"), ("parts-v2", "auto"), ("parts-v2", "scalar")] {
+        let is_part = |entry: &std::io::Result<fs::DirEntry>| {
+            entry.as_ref().unwrap().file_name().to_str().unwrap().starts_with("part-")
+        };
+        let (parts, copy) = (fs::read_dir(fixture(name)).unwrap().filter(is_part).count(), copy_of(name));
         let ran = run(&["merge", copy.path().to_str().unwrap(), "--simd", level]);
         assert_eq!(ran.out.trim(), expanded("(x^2 + y)*(x*y + 5) - (2^30*x - 1)*(y - 3)"));
         assert!(ran.err.contains(&format!("resumed: {parts} of {parts} parts")), "{}", ran.err);
@@ -41,10 +43,11 @@ fn parts_of_version_1_are_all_reused() {
 }
 
 #[test]
-fn a_recurrence_of_version_1_goes_on() {
-    let copy = copy_of("recurrence-v1");
-    let (generic, context) = recurrence_in(copy.path(), 8);
-    let mut consumer = Interrupted { terms: 0, patience: usize::MAX, taken: 0 };
-    assert_eq!((generic.stream(Some(&mut consumer), &context).unwrap().terms, consumer.terms), (5247, 5247));
-    assert!(context.monitor.take_notes().iter().any(|note| note.starts_with("resumed after")));
+fn a_recurrence_of_each_version_goes_on() {
+    for name in ["recurrence-v1", "recurrence-v2"] {
+        let copy = copy_of(name);
+        let outcome = summary(&keeping_in(copy.path(), 8, None), 8).unwrap();
+        assert!(outcome.notes().iter().any(|note| note.starts_with("resumed after")));
+        assert_eq!(outcome.into_value().unwrap().terms, 5247);
+    }
 }

@@ -1,9 +1,8 @@
 //! Generic discriminants, and saved results.
 
 use crate::harness::*;
-use polydet::discriminant::generic::{Consumer, Generic};
-use polydet::engine::{Context, Job, Terms, WorkDir};
-use polydet::{Error, Method, Result, discriminant};
+use polydet::{Cancellation, Engine, ErrorKind, Job, Method, Outcome, Result, Summary, System, WorkDir, internal};
+use std::path::Path;
 
 const TERMS: [u64; 12] = [1, 2, 5, 16, 59, 246, 1103, 5247, 26059, 133881, 706799, 3815311];
 
@@ -21,18 +20,18 @@ fn the_published_term_counts() {
     }
 }
 
-fn generic(degree: usize, context: &Context) -> String {
-    let (system, var) = discriminant::generic_polynomial(degree).unwrap();
-    context.install(|| finish(&system.names, discriminant::plan(&system, var, 2, context).unwrap(), context).unwrap())
+fn generic(degree: usize, setup: &Setup) -> String {
+    let outcome = setup.engine.discriminant(&System::generic_polynomial(degree).unwrap(), Some("x"), 2);
+    printed(outcome.unwrap().into_value().unwrap(), &setup.engine).unwrap()
 }
 
 #[test]
 fn the_three_methods_agree_term_by_term() {
     for degree in 1..=9 {
-        let expected = generic(degree, &context(Method::Minors));
-        assert!(generic(degree, &context(Method::Newton)) == expected, "newton, degree {degree}");
-        for context in contexts(&[Method::Cayley]) {
-            assert!(generic(degree, &context) == expected, "{}, degree {degree}", describe(&context));
+        let expected = generic(degree, &setup(Method::Minors));
+        assert!(generic(degree, &setup(Method::Newton)) == expected, "newton, degree {degree}");
+        for setup in setups(&[Method::Cayley]) {
+            assert!(generic(degree, &setup) == expected, "{}, degree {degree}", describe(&setup));
         }
     }
 }
@@ -58,58 +57,44 @@ fn absurd_degrees_are_refused_and_large_ones_are_planned() {
     );
 }
 
-/// Counts terms, and fails after `patience` batches as a killed run would.
-pub struct Interrupted {
-    pub terms: u64,
-    pub patience: usize,
-    pub taken: usize,
-}
-
-impl Consumer for Interrupted {
-    fn take(&mut self, terms: &Terms) -> Result<()> {
-        self.taken += 1;
-        self.terms += (0..terms.chunk_count())
-            .map(|index| terms.with_chunk(index, |_, range| range.len() as u64).unwrap())
-            .sum::<u64>();
-        if self.taken < self.patience { Ok(()) } else { Err(Error::other("interrupted")) }
-    }
-
-    fn checkpoint(&mut self) -> Result<Vec<u64>> {
-        Ok(vec![self.terms])
-    }
-
-    fn restore(&mut self, state: &[u64]) -> bool {
-        self.terms = state[0];
-        true
-    }
-}
-
-pub fn recurrence_in(folder: &std::path::Path, degree: usize) -> (Generic, Context) {
+/// One thread, with a checkpoint after every wave.
+pub fn keeping_in(folder: &Path, degree: usize, memory: Option<u64>) -> Engine {
     let mut options = options(Method::Auto);
-    options.threads = Some(1);
-    let mut context = Context::new(&options).unwrap();
+    (options.threads, options.memory) = (Some(1), memory);
     let job = Job { arguments: vec!["discriminant".into(), format!("--generic={degree}")], input: Vec::new() };
-    (context.work_dir, context.limits.checkpoint_ratio) =
-        (Some(WorkDir::open(folder, &job, None).unwrap().into()), 0.0);
-    (Generic::new(&(0..=degree as u32).rev().map(Some).collect::<Vec<_>>(), 1).unwrap(), context)
+    internal::in_small_pieces(&Engine::new(&options).unwrap()).with_work_dir(WorkDir::open(folder, &job, None).unwrap())
+}
+
+pub fn summary(engine: &Engine, degree: usize) -> Result<Outcome<Summary>> {
+    engine.summarize(&engine.discriminant(&System::generic_polynomial(degree)?, Some("x"), 1)?.into_value()?)
 }
 
 #[test]
 fn the_recurrence_spills_and_resumes() {
+    let plan = |engine: &Engine| {
+        engine.planning().discriminant(&System::generic_polynomial(12).unwrap(), Some("x"), 1).unwrap().plan().clone()
+    };
     for share in [2.0, 0.85] {
         let folder = tempfile::tempdir().unwrap();
-        let (generic, mut context) = recurrence_in(folder.path(), 12);
-        context.memory = share * generic.step(&context).estimates[0].bytes;
-        assert_eq!(
-            generic.step(&context).estimates[0].details.iter().any(|line| line.1.contains("--work-dir")),
-            share < 1.0
-        );
+        let needed = plan(&keeping_in(folder.path(), 12, None)).bytes();
+        let engine = keeping_in(folder.path(), 12, Some((share * needed) as u64));
+        assert_eq!(plan(&engine).to_string().contains("--work-dir"), share < 1.0);
+        // Each attempt is stopped once it has done a third of the whole.
         let attempt = || {
-            let mut consumer = Interrupted { terms: 0, patience: 100, taken: 0 };
-            generic.stream(Some(&mut consumer), &context).ok().map(|findings| (findings.terms, consumer.terms))
+            let token = Cancellation::default();
+            let engine = engine.with_cancellation(token.clone());
+            let engine = engine.with_progress(move |progress| {
+                if progress.done > TERMS[11] / 3 {
+                    token.cancel();
+                }
+            });
+            summary(&engine, 12)
+                .and_then(Outcome::into_value)
+                .map(|summary| summary.terms)
+                .map_err(|error| error.kind())
         };
-        assert_eq!(attempt(), None);
-        assert_eq!((0..50).find_map(|_| attempt()), Some((TERMS[11], TERMS[11])));
+        assert_eq!(attempt(), Err(ErrorKind::Cancelled));
+        assert_eq!((0..8).find_map(|_| attempt().ok()), Some(TERMS[11]));
     }
 }
 

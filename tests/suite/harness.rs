@@ -1,9 +1,6 @@
 //! Ways to run the library and the program.
 
-use polydet::engine::{Context, Quotient, Task};
-use polydet::kernel::Simd;
-use polydet::text::{self, Format, Printer, Source, Value};
-use polydet::{Method, Options, Result};
+use polydet::{Engine, Method, Options, Result, Shape, SimdLevel, Text, internal};
 use std::io::Write;
 use std::process::{Command, Stdio};
 
@@ -13,55 +10,53 @@ pub fn options(method: Method) -> Options {
     options
 }
 
-pub fn context(method: Method) -> Context {
-    Context::new(&options(method)).unwrap()
+/// An engine that can say how it was made.
+pub struct Setup {
+    pub engine: Engine,
+    pub method: Method,
+    is_in_small_pieces: bool,
+}
+
+pub fn setup(method: Method) -> Setup {
+    Setup { engine: Engine::new(&options(method)).unwrap(), method, is_in_small_pieces: false }
 }
 
 /// Each method at each SIMD level, on one to three threads, and once more with the engine's limits so small that
 /// every job is cut into many pieces.
-pub fn contexts(methods: &[Method]) -> Vec<Context> {
+pub fn setups(methods: &[Method]) -> Vec<Setup> {
     let mut all = Vec::new();
     for &method in methods {
-        for (index, simd) in Simd::all().enumerate() {
+        for (index, level) in SimdLevel::available().into_iter().chain([SimdLevel::Wide]).enumerate() {
             let mut options = options(method);
-            (options.simd, options.threads) = (simd.level(), Some(1 + index % 3));
-            all.push(Context::new(&options).unwrap());
+            (options.simd, options.threads) = (level, Some(1 + index % 3));
+            all.push(Setup { engine: Engine::new(&options).unwrap(), method, is_in_small_pieces: false });
         }
-        let mut small = context(method);
-        (small.limits.task_words, small.limits.expanded_bytes, small.limits.chunk_terms) = (24, 0.0, 5);
-        small.limits.order_across_primes = 0;
-        all.push(small);
+        all.push(Setup { engine: internal::in_small_pieces(&setup(method).engine), method, is_in_small_pieces: true });
     }
     all
 }
 
-pub fn describe(context: &Context) -> String {
-    format!("{:?} {:?} {:?}", context.options.method, context.simd, context.limits)
+pub fn describe(setup: &Setup) -> String {
+    format!("{:?} {:?}, small pieces: {}", setup.method, setup.engine.simd(), setup.is_in_small_pieces)
 }
 
-pub fn source(text: &str) -> Source {
-    Source::new("test", text.into())
+pub fn square_matrix(text: &str, engine: &Engine) -> Result<polydet::Matrix> {
+    engine.read_matrix(Text::new("test", text), Shape::Square)?.into_value()
 }
 
-pub fn printed(names: &[String], value: Value, context: &Context) -> Result<String> {
+/// The value in the text format, as this engine writes it.
+pub fn printed(value: polydet::Value, engine: &Engine) -> Result<String> {
     let mut out = Vec::new();
-    Printer::new(Format::Text, names, context).value(&value, &mut out)?;
-    Ok(String::from_utf8(out).unwrap())
+    engine.write(&[value], polydet::Format::Text, &mut out)?;
+    Ok(String::from_utf8(out).unwrap().trim_end().into())
 }
 
-pub fn finish(names: &[String], task: Task<Quotient>, context: &Context) -> Result<String> {
-    printed(names, Value::Quotient(task.run(context)?), context)
-}
-
-pub fn det_in(text: &str, context: &Context) -> Result<String> {
-    context.install(|| {
-        let matrix = text::read_matrix(&mut source(text), text::Shape::Square)?;
-        finish(&matrix.names, polydet::det::plan(&matrix, context)?, context)
-    })
+pub fn det_in(text: &str, Setup { engine, .. }: &Setup) -> Result<String> {
+    printed(engine.det(&square_matrix(text, engine)?)?.into_value()?, engine)
 }
 
 pub fn det(text: &str) -> String {
-    det_in(text, &context(Method::Auto)).unwrap()
+    det_in(text, &setup(Method::Auto)).unwrap()
 }
 
 /// The canonical form of an expression.

@@ -3,9 +3,8 @@
 use crate::harness::*;
 use crate::naive::{self, Naive, X, nested, square};
 use num_bigint::BigInt;
-use polydet::engine::Context;
-use polydet::kernel::Prime;
-use polydet::{Matrix, Method, text};
+
+use polydet::{Matrix, Method};
 
 const DET_METHODS: [Method; 4] = [Method::Auto, Method::Bareiss, Method::Multimodular, Method::Hensel];
 const CHARPOLY_METHODS: [Method; 6] =
@@ -13,13 +12,9 @@ const CHARPOLY_METHODS: [Method; 6] =
 
 type Square = Vec<Vec<Naive>>;
 
-fn charpoly(text: &str, context: &Context) -> String {
-    context.install(|| {
-        let (names, task) =
-            polydet::charpoly::plan(&text::read_matrix(&mut source(text), text::Shape::Square).unwrap(), "x", context)
-                .unwrap();
-        finish(&names, task, context).unwrap()
-    })
+fn charpoly(text: &str, setup: &Setup) -> String {
+    let engine = &setup.engine;
+    printed(engine.charpoly(&square_matrix(text, engine).unwrap(), "x").unwrap().into_value().unwrap(), engine).unwrap()
 }
 
 fn diagonal(values: &[BigInt]) -> Square {
@@ -42,8 +37,8 @@ fn scrambled(mut matrix: Square, similar: bool, random: &mut fastrand::Rng) -> S
 
 #[test]
 fn determinants_with_known_invariant_factors() {
-    let (mut random, contexts) = (fastrand::Rng::with_seed(31), contexts(&DET_METHODS));
-    let primes: Vec<BigInt> = Prime::descending(1).take(3).map(|prime| prime.get().into()).collect();
+    let (mut random, setups) = (fastrand::Rng::with_seed(31), setups(&DET_METHODS));
+    let primes: Vec<BigInt> = polydet::internal::primes(1).take(3).map(|prime| prime.into()).collect();
     let with =
         |n: usize, special: &[BigInt]| (0..n).map(|k| special.get(k).cloned().unwrap_or(1.into())).collect::<Vec<_>>();
     let cases = [
@@ -60,16 +55,16 @@ fn determinants_with_known_invariant_factors() {
     for factors in cases {
         let expected = factors.iter().product::<BigInt>().to_string();
         for text in [nested(&diagonal(&factors)), nested(&scrambled(diagonal(&factors), false, &mut random))] {
-            contexts.iter().for_each(|context| {
-                assert_eq!(det_in(&text, context).unwrap(), expected, "{} on {text}", describe(context))
-            });
+            setups
+                .iter()
+                .for_each(|setup| assert_eq!(det_in(&text, setup).unwrap(), expected, "{} on {text}", describe(setup)));
         }
     }
 }
 
 #[test]
 fn random_hilbert_and_hadamard_determinants() {
-    let (mut random, contexts) = (fastrand::Rng::with_seed(32), contexts(&DET_METHODS));
+    let (mut random, setups) = (fastrand::Rng::with_seed(32), setups(&DET_METHODS));
     let superfactorial = |n: u32| (1..n).map(|k| (1..=k).map(BigInt::from).product::<BigInt>()).product::<BigInt>();
     let mut cases = vec![
         (
@@ -83,9 +78,7 @@ fn random_hilbert_and_hadamard_determinants() {
         cases.push((nested(&matrix), naive::det(&matrix).to_string()));
     }
     for (text, expected) in cases {
-        contexts
-            .iter()
-            .for_each(|context| assert_eq!(det_in(&text, context).unwrap(), expected, "{}", describe(context)));
+        setups.iter().for_each(|setup| assert_eq!(det_in(&text, setup).unwrap(), expected, "{}", describe(setup)));
     }
 }
 
@@ -94,7 +87,7 @@ fn a_large_matrix_by_every_modular_method() {
     let mut random = fastrand::Rng::with_seed(33);
     let mut matrix = square(230, |_, _| random.i32(-9..=9));
     let both = |matrix: &[Vec<i32>]| {
-        [Method::Multimodular, Method::Hensel].map(|method| det_in(&nested(matrix), &context(method)).unwrap())
+        [Method::Multimodular, Method::Hensel].map(|method| det_in(&nested(matrix), &setup(method)).unwrap())
     };
     let [first, second] = both(&matrix);
     assert!(first == second && first.len() > 300);
@@ -161,7 +154,7 @@ fn naive_charpoly(matrix: &Square) -> Naive {
 
 #[test]
 fn characteristic_polynomials_survive_similarity() {
-    let (mut random, contexts) = (fastrand::Rng::with_seed(35), contexts(&CHARPOLY_METHODS));
+    let (mut random, setups) = (fastrand::Rng::with_seed(35), setups(&CHARPOLY_METHODS));
     let mut matrices = vec![
         diagonal(&vec![1.into(); 5]),
         diagonal(&[2, 2, 3, 3, 3, 0].map(BigInt::from)),
@@ -173,9 +166,9 @@ fn characteristic_polynomials_survive_similarity() {
     for matrix in matrices {
         let expected = naive_charpoly(&matrix).to_string();
         for text in [nested(&matrix), nested(&scrambled(matrix, true, &mut random))] {
-            contexts
+            setups
                 .iter()
-                .for_each(|context| assert_eq!(charpoly(&text, context), expected, "{} on {text}", describe(context)));
+                .for_each(|setup| assert_eq!(charpoly(&text, setup), expected, "{} on {text}", describe(setup)));
         }
     }
 }
@@ -198,7 +191,7 @@ fn cayley_hamilton() {
 
 #[test]
 fn characteristic_polynomials_of_fractions_and_polynomials() {
-    let (mut random, contexts) = (fastrand::Rng::with_seed(37), contexts(&CHARPOLY_METHODS));
+    let (mut random, setups) = (fastrand::Rng::with_seed(37), setups(&CHARPOLY_METHODS));
     for (case, variables) in [&[][..], &[], &[0], &[0, 4], &[1, 2, 5], &[4]].into_iter().enumerate() {
         let denominator = |i: usize, j: usize| {
             if case == 5 { format!("(y + {})", i % 2) } else { ["1", "2", "536870909", "9"][(i + case * j) % 4].into() }
@@ -207,10 +200,8 @@ fn characteristic_polynomials_of_fractions_and_polynomials() {
             square(4, |i, j| format!("({})/{}", Naive::random(&mut random, variables, 2, 2, 5), denominator(i, j)));
         let expected =
             det(&nested(&square(4, |i, j| format!("{} - {}", if i == j { "x" } else { "0" }, entries[i][j]))));
-        for context in
-            contexts.iter().filter(|context| variables.is_empty() || context.options.method != Method::Krylov)
-        {
-            assert_eq!(charpoly(&nested(&entries), context), expected, "{}", describe(context));
+        for setup in setups.iter().filter(|setup| variables.is_empty() || setup.method != Method::Krylov) {
+            assert_eq!(charpoly(&nested(&entries), setup), expected, "{}", describe(setup));
         }
     }
     fails(&["charpoly", "-e", "[[x]]"], 2, "--var");

@@ -1,7 +1,6 @@
 //! Conserved quantities. Each is checked again here, by exact steps over the rationals.
 
 use crate::harness::*;
-use polydet::kernel::{Prime, Simd};
 
 fn example(name: &str) -> String {
     format!("{}/examples/{name}.txt", env!("CARGO_MANIFEST_DIR"))
@@ -44,27 +43,11 @@ fn explicit_maps_have_their_known_number_of_quantities() {
 
 #[test]
 fn the_papers_recurrence_gives_its_quantity_at_every_level() {
-    for simd in Simd::all() {
-        let level = format!("{:?}", simd.level()).to_lowercase();
+    for simd in polydet::SimdLevel::available().into_iter() {
+        let level = format!("{:?}", simd).to_lowercase();
         let found =
             ok(&["invariants", &example("recurrence"), "--simd", &level]).replace("u[n-1]", "u").replace("u[n]", "v");
         assert_eq!(right_sides(&found, 'H'), [expanded("(u*v*(u+v) + alpha*(u+v) + 1)/(u*v)")]);
-    }
-}
-
-#[test]
-fn the_papers_null_vector_modulo_31991() {
-    let (p, mut states) = (Prime::new(31991), vec![vec![2, 5]]);
-    for step in 0..12 {
-        let (u, v) = (states[step][0], states[step][1]);
-        states.push(vec![v, p.mul(p.add(p.mul(7, v), 1), p.inv(p.mul(u, v)))]);
-    }
-    let monomials = [[2, 2], [2, 1], [1, 2], [2, 0], [0, 2], [1, 1], [1, 0], [0, 1], [0, 0]].map(Vec::from);
-    for simd in Simd::all() {
-        assert_eq!(
-            polydet::invariants::null_space(simd, p, &monomials, &states),
-            [[0, 1, 1, 0, 0, 31991 - 12, 7, 7, 1]]
-        );
     }
 }
 

@@ -3,11 +3,11 @@
 use crate::harness::*;
 use crate::naive::{self, Naive, nested, square};
 use num_bigint::BigInt;
-use polydet::{Method, text};
+use polydet::Method;
 use std::collections::BTreeMap;
 
 fn error_in(text: &str) -> String {
-    det_in(text, &context(Method::Auto)).unwrap_err().to_string()
+    det_in(text, &setup(Method::Auto)).unwrap_err().to_string()
 }
 
 /// Brackets around every factor keep the reader from its short cut for plain terms.
@@ -72,8 +72,8 @@ fn errors_in_long_texts_name_their_place() {
     assert!(error_in(&format!("[[{sum}\n1/0 + {sum}1]]")).starts_with("division by zero\n --> test:2:3\n"));
     let broken = error_in(&format!("[{}[1, (2],\n{}]", row.repeat(300), row.repeat(99)));
     assert!(broken.starts_with("this bracket is never closed") && broken.contains("test:301:5\n"), "{broken}");
-    let matrix = text::read_matrix(&mut source(&format!("[{}]", row.repeat(400))), text::Shape::Square).unwrap();
-    assert_eq!(matrix.order().unwrap(), 400);
+    let matrix = square_matrix(&format!("[{}]", row.repeat(400)), &setup(Method::Auto).engine).unwrap();
+    assert_eq!(matrix.shape(), (400, 400));
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn tiny_matrices_of_long_integers() {
         let matrix = square(n, |_, _| Naive::constant(naive::integer(&mut random, bits)));
         let expected = naive::det(&matrix).to_string();
         for method in [Method::Auto, Method::Bareiss, Method::Minors, Method::Multimodular] {
-            assert!(det_in(&nested(&matrix), &context(method)).unwrap() == expected, "{n} {method:?}");
+            assert!(det_in(&nested(&matrix), &setup(method)).unwrap() == expected, "{n} {method:?}");
         }
     }
 }

@@ -1,5 +1,6 @@
 //! One test program, so that the kernels are linked once.
 
+mod api;
 mod bezout;
 mod cli;
 mod determinants;
@@ -12,6 +13,7 @@ mod generic;
 mod harness;
 mod integers;
 mod invariants;
+mod layers;
 mod long_inputs;
 mod long_jobs;
 #[cfg(unix)]
@@ -20,5 +22,6 @@ mod multivariate;
 mod naive;
 mod planted;
 mod readings;
+mod released;
 mod resultants;
 mod spellings;

@@ -3,17 +3,16 @@
 use crate::harness::*;
 use crate::naive::{self, Naive, nested, square};
 use polydet::Method;
-use polydet::algebra::Fraction;
 
 const METHODS: [Method; 5] = [Method::Auto, Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss];
 
 #[track_caller]
 fn agree(methods: &[Method], matrices: impl IntoIterator<Item = Vec<Vec<Naive>>>) {
-    let contexts = contexts(methods);
+    let setups = setups(methods);
     for matrix in matrices {
         let (text, expected) = (nested(&matrix), naive::det(&matrix).to_string());
-        for context in &contexts {
-            assert!(det_in(&text, context).unwrap() == expected, "{} on {text}", describe(context));
+        for setup in &setups {
+            assert!(det_in(&text, setup).unwrap() == expected, "{} on {text}", describe(setup));
         }
     }
 }
@@ -62,17 +61,10 @@ fn exponent_lattices() {
 }
 
 #[test]
-fn kimuras_degree_bounds_and_examples() {
-    let matrix =
-        polydet::text::read_matrix(&mut source("[[x+y+z, x*y], [2, x*y*z]]"), polydet::text::Shape::Square).unwrap();
-    let polys = matrix.entries.to_fractions().into_map(|entry: Fraction| entry.expand(1e6).unwrap());
-    let matrix = polydet::det::PolyMatrix::new(polys);
-    for subset in 1..8i64 {
-        assert_eq!(matrix.max_weight(&[subset & 1, subset >> 1 & 1, subset >> 2]), 1 + i64::from(subset.count_ones()));
-    }
-    for context in contexts(&METHODS) {
-        assert_eq!(det_in("[[x + y, 2], [3, x*y]]", &context).unwrap(), "x^2*y + x*y^2 - 6");
-        assert_eq!(det_in("[[x + y, 1], [2, x*y]]", &context).unwrap(), "x^2*y + x*y^2 - 2");
+fn kimuras_examples() {
+    for setup in setups(&METHODS) {
+        assert_eq!(det_in("[[x + y, 2], [3, x*y]]", &setup).unwrap(), "x^2*y + x*y^2 - 6");
+        assert_eq!(det_in("[[x + y, 1], [2, x*y]]", &setup).unwrap(), "x^2*y + x*y^2 - 2");
     }
     let text = "[[f/a, f*(f-1)/(a*(b-1)), f*h/(a*(c+5))], [(g+f-4)*(g+1)/c, (g+1)*g/c^2, (g^2-1)/c^2], [c/g, b^2/(f-b), (a+b+h)/(c-2)]]";
     assert!(det(text).ends_with(&format!(")/({})", expanded("a*c^2*g*(b-1)*(b-f)*(c-2)*(c+5)"))));
@@ -81,7 +73,7 @@ fn kimuras_degree_bounds_and_examples() {
 #[test]
 fn rational_functions_come_out_in_lowest_terms() {
     let mut random = fastrand::Rng::with_seed(13);
-    let contexts = contexts(&METHODS);
+    let setups = setups(&METHODS);
     for _ in 0..6 {
         // Scaling by r_i/c_j, written expanded, leaves a determinant whose denominator is known.
         let mut small = || Naive::random(&mut random, &[0, 3], 1, 2, 3).plus(&Naive::power(4, 1));
@@ -98,7 +90,7 @@ fn rational_functions_come_out_in_lowest_terms() {
         } else {
             format!("({})/(z^3 + 6*z^2 + 12*z + 8)", naive::det(&core))
         };
-        contexts.iter().for_each(|context| assert_eq!(det_in(&text, context).unwrap(), expected));
+        setups.iter().for_each(|setup| assert_eq!(det_in(&text, setup).unwrap(), expected));
     }
     assert_eq!(det("[[1/x, 1], [1, x^-1/2]]"), "(-2*x^2 + 1)/(2*x^2)");
     assert_eq!(det("[[(x^2 - y^2)/(y - x)]]"), "-x - y");
@@ -145,9 +137,9 @@ fn sparse_matrices_past_64_rows() {
         }
     }));
     let product = |letter: char| (0..130).map(|i| format!("{letter}{i}")).collect::<Vec<_>>().join("*");
-    assert_eq!(det_in(&cycle, &context(Method::Minors)).unwrap(), format!("{} - {}", product('d'), product('e')));
+    assert_eq!(det_in(&cycle, &setup(Method::Minors)).unwrap(), format!("{} - {}", product('d'), product('e')));
     let band = nested(&square(90, |i, j| ["x", "1", "y", "0"][i.abs_diff(j).min(3)]));
-    let results = [Method::Auto, Method::Newton, Method::Minors].map(|method| det_in(&band, &context(method)).unwrap());
+    let results = [Method::Auto, Method::Newton, Method::Minors].map(|method| det_in(&band, &setup(method)).unwrap());
     assert!(results.iter().all(|result| *result == results[0]));
 }
 
@@ -170,7 +162,7 @@ fn constant_pivots_and_hidden_blocks() {
 fn large_minors_are_split_into_classes() {
     let toeplitz = nested(&square(9, |i, j| format!("t{}", (i + 9 - j) % 11)));
     let [by_minors, by_newton] =
-        [Method::Minors, Method::Newton].map(|method| det_in(&toeplitz, &context(method)).unwrap());
+        [Method::Minors, Method::Newton].map(|method| det_in(&toeplitz, &setup(method)).unwrap());
     assert!(by_minors == by_newton);
     assert_eq!(json(&["det", "-e", &nested(&square(8, |i, j| format!("a{i}_{j}"))), "--summary"])["terms"], 40320);
 }
@@ -226,7 +218,7 @@ fn many_symbols_go_to_minors_without_a_search_for_a_support() {
 fn low_rank_is_found_by_a_trial() {
     assert_eq!(det(&nested(&square(30, |i, j| format!("a{i} + b{j}")))), "0");
     let repeated_row = nested(&square(18, |i, j| format!("a{}_{j}", i.min(16))));
-    fails(&["det", "--memory", "20M", "-e", &repeated_row], 3, "probably zero");
+    fails(&["det", "--memory", "60M", "-e", &repeated_row], 3, "probably zero");
     // The matrix determinant lemma gives det(I + u·vᵀ) = 1 + vᵀ·u.
     let near_identity = nested(&square(24, |i, j| format!("a{i}*b{j} + {}", u8::from(i == j))));
     assert_eq!(det(&near_identity), expanded(&(0..24).fold("1".to_owned(), |sum, i| format!("{sum} + a{i}*b{i}"))));

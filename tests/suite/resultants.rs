@@ -2,8 +2,8 @@
 
 use crate::harness::*;
 use crate::naive::{self, Naive, X};
-use polydet::engine::Context;
-use polydet::{Expression, Method, text};
+
+use polydet::{Expression, Method};
 
 const METHODS: [Method; 7] = [
     Method::Auto,
@@ -15,22 +15,19 @@ const METHODS: [Method; 7] = [
     Method::Bareiss,
 ];
 
-fn in_x(polynomials: &str, context: &Context) -> String {
-    context.install(|| {
-        let mut system = text::read_system(&mut source(&format!("{polynomials} + 0*x"))).unwrap();
-        let var = system.variable(Some("x")).unwrap();
-        let task = if system.expressions.len() == 1 {
-            polydet::discriminant::plan(&system, var, 1, context)
-        } else {
-            polydet::resultant::plan(&system, &[var], context)
-        };
-        finish(&system.names, task.unwrap(), context).unwrap()
-    })
+fn in_x(polynomials: &str, setup: &Setup) -> String {
+    let (engine, system) = (&setup.engine, format!("{polynomials} + 0*x").parse().unwrap());
+    let outcome = if polynomials.contains(',') {
+        engine.resultant(&system, &["x"])
+    } else {
+        engine.discriminant(&system, Some("x"), 1)
+    };
+    printed(outcome.unwrap().into_value().unwrap(), engine).unwrap()
 }
 
 #[test]
 fn every_method_gives_sylvesters_determinant() {
-    let (mut random, contexts) = (fastrand::Rng::with_seed(21), contexts(&METHODS));
+    let (mut random, setups) = (fastrand::Rng::with_seed(21), setups(&METHODS));
     for case in 0..60 {
         let variables = &[X, 0, 4][..1 + case % 3];
         let [f, g] = [(); 2].map(|()| {
@@ -38,15 +35,15 @@ fn every_method_gives_sylvesters_determinant() {
             Naive::random(&mut random, variables, degree, terms, [2, 80][case % 2])
         });
         let expected = naive::resultant(&f, &g, X).to_string();
-        contexts.iter().for_each(|context| {
-            assert_eq!(in_x(&format!("{f}, {g}"), context), expected, "{} on {f}, {g}", describe(context))
+        setups.iter().for_each(|setup| {
+            assert_eq!(in_x(&format!("{f}, {g}"), setup), expected, "{} on {f}, {g}", describe(setup))
         });
     }
 }
 
 #[test]
 fn discriminants_follow_their_definition() {
-    let (mut random, contexts) = (fastrand::Rng::with_seed(22), contexts(&METHODS));
+    let (mut random, setups) = (fastrand::Rng::with_seed(22), setups(&METHODS));
     for case in 0..30 {
         let f =
             Naive::random(&mut random, &[X, 0, 4][..1 + case % 3], 3, 4, 6).plus(&Naive::power(X, 1 + case as u64 % 4));
@@ -61,26 +58,24 @@ fn discriminants_follow_their_definition() {
             naive::resultant(&f, &derivative, X),
             coefficients[n]
         ));
-        contexts
-            .iter()
-            .for_each(|context| assert_eq!(in_x(&f.to_string(), context), expected, "{} on {f}", describe(context)));
+        setups.iter().for_each(|setup| assert_eq!(in_x(&f.to_string(), setup), expected, "{} on {f}", describe(setup)));
     }
 }
 
 #[test]
 fn known_values() {
-    for context in contexts(&METHODS) {
-        assert_eq!(in_x("x, x^3 - 7*x + 7", &context), "7");
-        assert_eq!(in_x("x^3 + b*x^2 + c*x + d", &context), "-4*b^3*d + b^2*c^2 + 18*b*c*d - 4*c^3 - 27*d^2");
-        assert_eq!(in_x("x/a - 1/2, x^2 - b/(a + 1)", &context), "(a^3 + a^2 - 4*b)/(4*a^3 + 4*a^2)");
-        assert_eq!(in_x("x^2/3 + x/y + 1", &context), "(-4*y^2 + 3)/(3*y^2)");
-        assert_eq!(in_x("(x^2 - 1)/(x - 1), (x + 1)*(x - y)", &context), "0");
+    for setup in setups(&METHODS) {
+        assert_eq!(in_x("x, x^3 - 7*x + 7", &setup), "7");
+        assert_eq!(in_x("x^3 + b*x^2 + c*x + d", &setup), "-4*b^3*d + b^2*c^2 + 18*b*c*d - 4*c^3 - 27*d^2");
+        assert_eq!(in_x("x/a - 1/2, x^2 - b/(a + 1)", &setup), "(a^3 + a^2 - 4*b)/(4*a^3 + 4*a^2)");
+        assert_eq!(in_x("x^2/3 + x/y + 1", &setup), "(-4*y^2 + 3)/(3*y^2)");
+        assert_eq!(in_x("(x^2 - 1)/(x - 1), (x + 1)*(x - y)", &setup), "0");
         // The leading coefficients are multiples of the first primes.
         assert_eq!(
-            in_x("536870909*536870879*x^2 + x + 1, 536870909*x + 1", &context),
+            in_x("536870909*536870879*x^2 + x + 1, 536870909*x + 1", &setup),
             expanded("536870909*536870879 - 536870909 + 536870909^2")
         );
-        assert_eq!(in_x("5", &context), "0");
+        assert_eq!(in_x("5", &setup), "0");
     }
     fails(&["discriminant", "-e", "1/x + 1"], 2, "not a polynomial in x");
     fails(&["resultant", "-e", "x + y, x - y"], 2, "--var");
@@ -153,7 +148,7 @@ fn an_elimination_in_sekis_style() {
 
 #[test]
 fn runs_of_zeros_are_stripped() {
-    let (mut random, context) = (fastrand::Rng::with_seed(23), context(Method::Auto));
+    let (mut random, setup) = (fastrand::Rng::with_seed(23), setup(Method::Auto));
     for (low, m, n) in [(9, 2, 3), (10, 3, 3), (9, 1, 2), (11, 0, 1), (8, 3, 2)] {
         let mut dense = |degree| {
             let term = |k| Naive::term(naive::integer(&mut random, 6) * 2 + 1, [k % 2, 0, 0, k, 0, 0]);
@@ -161,15 +156,15 @@ fn runs_of_zeros_are_stripped() {
         };
         let (f, g) = (dense(m).times(&Naive::power(X, low)), dense(n));
         for (f, g) in [(&f, &g), (&g, &f)] {
-            assert_eq!(in_x(&format!("{f}, {g}"), &context), naive::resultant(f, g, X).to_string(), "{f}, {g}");
+            assert_eq!(in_x(&format!("{f}, {g}"), &setup), naive::resultant(f, g, X).to_string(), "{f}, {g}");
         }
     }
     // A trinomial's discriminant is known in closed form.
     for n in [40, 41, 42, 43, 700] {
         let formula = format!("(-1)^{}*({n}^{n}*b^{m} + (-1)^{m}*{m}^{m}*a^{n})", n * (n - 1) / 2, m = n - 1);
-        assert_eq!(in_x(&format!("x^{n} + a*x + b"), &context), expanded(&formula));
+        assert_eq!(in_x(&format!("x^{n} + a*x + b"), &setup), expanded(&formula));
     }
-    assert_eq!(in_x("x^5000 - 1", &context), expanded("-5000^5000"));
+    assert_eq!(in_x("x^5000 - 1", &setup), expanded("-5000^5000"));
 }
 
 /// Sylvester's matrix knows neither shortcut.
@@ -187,21 +182,21 @@ fn binomials_and_polynomials_in_a_power() {
         "3*x^18 + a*x^10 - x^4 + 2*x^2 + 5",
         "x^21 + a*x^12 - x^3 + b",
     ] {
-        assert_eq!(in_x(input, &context(Method::Auto)), in_x(input, &context(Method::Sylvester)), "{input}");
-        assert_eq!(in_x(input, &context(Method::Euclid)), in_x(input, &context(Method::Sylvester)), "{input}");
+        assert_eq!(in_x(input, &setup(Method::Auto)), in_x(input, &setup(Method::Sylvester)), "{input}");
+        assert_eq!(in_x(input, &setup(Method::Euclid)), in_x(input, &setup(Method::Sylvester)), "{input}");
     }
 }
 
 #[test]
 fn a_long_polynomial_is_reduced_by_a_short_one() {
-    let context = context(Method::Auto);
+    let setup = setup(Method::Auto);
     for (pair, expected) in [
         ("x^30001 - 1, (x - 2)*(x + 3)", "(2^30001 - 1)*(-3^30001 - 1)"),
         ("3*x - 2, 5*x^20001 + x^777 + 7", "5*2^20001 + 2^777*3^19224 + 7*3^20001"),
         ("x^20001 + x^2, (2*x - 1)*(x + 1)*(x - 5)", "0"),
         ("x^20001 + 2, (2*x - 1)*(x + 1)*(x - 5)", "-(1 + 2^20002)*(5^20001 + 2)"),
     ] {
-        assert!(in_x(pair, &context) == expanded(expected), "{pair}");
+        assert!(in_x(pair, &setup) == expanded(expected), "{pair}");
     }
     assert!(ok(&["resultant", "-e", "x^30001 - 1, x^2 + x - 6", "--plan"]).contains("reduced to degree"));
 }

@@ -1,9 +1,8 @@
 //! Images in one variable modulo a prime, whose gcds bound the degrees of a gcd over the integers.
 
-use super::zippel;
-use crate::algebra::Random;
-use crate::algebra::modular::{Point, dense};
-use crate::algebra::{Poly, Var, merge_powers};
+use crate::algebra::modular::{Modulus, Point, dense};
+use crate::algebra::{Poly, Random, Var, merge_powers};
+
 use rayon::prelude::*;
 use std::sync::OnceLock;
 
@@ -53,8 +52,8 @@ impl<'a> Images<'a> {
         let (m, values) = (&self.point.modulus, values(other, &self.point));
         let bound = |(var, _): (Var, u64)| {
             let own = &self.images[self.degrees.partition_point(|degree| degree.0 < var)];
-            let own = own.get_or_init(|| zippel::collect(m, self.poly, var, &self.values)).clone()?;
-            Some((var, dense::gcd(m, own, zippel::collect(m, other, var, &values)?).len() as u64 - 1))
+            let own = own.get_or_init(|| collect(m, self.poly, var, &self.values)).clone()?;
+            Some((var, dense::gcd(m, own, collect(m, other, var, &values)?).len() as u64 - 1))
         };
         let least = self.poly.task_terms() / (self.poly.len() + other.len());
         let mut bounds: Vec<_> =
@@ -76,4 +75,16 @@ fn values(poly: &Poly, point: &Point) -> Vec<u64> {
         values.iter_mut().zip(point.terms(poly, range)).for_each(|(own, value)| *own = value)
     });
     values
+}
+
+/// Sums the values of `poly`'s terms by their degree in `var`; `None` if the leading sum vanishes.
+pub fn collect(m: &Modulus, poly: &Poly, var: Var, values: &[u64]) -> Option<Vec<u64>> {
+    let slot = poly.layout().slot(var);
+    let mut image = Vec::new();
+    for ((key, _), &value) in poly.terms().zip(values) {
+        let degree = slot.map_or(0, |slot| slot.get(key)) as usize;
+        image.resize(image.len().max(degree + 1), 0);
+        image[degree] = m.add(image[degree], value);
+    }
+    (image.last() != Some(&0)).then_some(image)
 }

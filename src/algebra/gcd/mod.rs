@@ -2,13 +2,12 @@
 //! proves coprimality at once and settles most divisors with one trial division.
 
 mod images;
-mod zippel;
+mod interpolate;
 
 pub use images::Images;
 
 use super::modular::Point;
-use super::{Poly, Var, merge_powers};
-use crate::algebra::Random;
+use super::{Poly, Random, Var, merge_powers};
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -131,7 +130,7 @@ fn candidate(a: &Poly, b: &Poly, bounds: &[(Var, u64)], variables: usize, random
     let &(main, _) =
         bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
     let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
-    let Some(multiple) = zippel::scaled_gcd(a, b, &lead, main, bounds, variables, random) else { return Ok(None) };
+    let Some(multiple) = interpolate::scaled_gcd(a, b, &lead, main, bounds, variables, random) else { return Ok(None) };
     let primitive = multiple.div_exact(&content_in(&multiple, main)?).expect("the content divides").primitive();
     if primitive.degrees() == bounds {
         return Ok(Some(primitive));

@@ -136,21 +136,40 @@ pub fn discriminant(m: &Modulus, a: Vec<u64>) -> u64 {
     m.mul(resultant(m, a, derivative), if n / 2 % 2 == 1 { m.neg(inverse) } else { inverse })
 }
 
-/// The rows of the inverse of the transposed Vandermonde matrix: row `i` holds the coefficients of the
-/// polynomial that is one at node `i` and zero at the others. `None` stands for a repeated node.
-pub fn lagrange_basis<'a>(m: &'a Modulus, nodes: &'a [u64]) -> impl Iterator<Item = Option<Vec<u64>>> + 'a {
-    let mut master = vec![m.one()];
-    for &node in nodes {
-        master.insert(0, 0);
-        for k in 0..master.len() - 1 {
-            master[k] = m.sub(master[k], m.mul(node, master[k + 1]));
+/// The product of x − root over the roots.
+pub fn with_roots(m: &Modulus, roots: &[u64]) -> Vec<u64> {
+    match roots {
+        [] => vec![m.one()],
+        [root] => vec![m.neg(*root), m.one()],
+        _ => mul(m, &with_roots(m, &roots[..roots.len() / 2]), &with_roots(m, &roots[roots.len() / 2..])),
+    }
+}
+
+/// The values at many points. Going through the points for each coefficient keeps the products independent.
+pub fn values(m: &Modulus, a: &[u64], points: &[u64]) -> Vec<u64> {
+    let mut sums = vec![0; points.len()];
+    for &coefficient in a.iter().rev() {
+        sums.iter_mut().zip(points).for_each(|(sum, &point)| *sum = m.add(m.mul(*sum, point), coefficient));
+    }
+    sums
+}
+
+/// The roots of a monic polynomial; `None` unless it is a product of distinct linear factors (Rabin).
+pub fn roots(m: &Modulus, a: &[u64]) -> Option<Vec<u64>> {
+    if a.len() <= 2 {
+        return Some(a[..a.len() - 1].iter().map(|&constant| m.neg(constant)).collect());
+    }
+    // x^p − x is the product of all the linear polynomials. The roots that are squares after a shift split off.
+    for shift in 1.. {
+        let shifted = [m.residue(shift), m.one()];
+        let character = pow_mod(m, &shifted, m.get() / 2, a);
+        if mul_mod(m, &mul_mod(m, &character, &character, a), &shifted, a) != shifted {
+            break;
+        }
+        let squares = gcd(m, a.to_vec(), sub(m, &character, &[m.one()]));
+        if (2..a.len()).contains(&squares.len()) {
+            return Some([roots(m, &div_rem(m, a, &squares).0)?, roots(m, &squares)?].concat());
         }
     }
-    nodes.iter().map(move |&node| {
-        let mut quotient = master[1..].to_vec();
-        for k in (1..quotient.len()).rev() {
-            quotient[k - 1] = m.add(quotient[k - 1], m.mul(node, quotient[k]));
-        }
-        Some(scaled(m, &quotient, m.div(m.one(), value(m, &quotient, node))?))
-    })
+    None
 }

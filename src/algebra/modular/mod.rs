@@ -9,8 +9,7 @@ mod point;
 pub use diophantine::Diophantine;
 pub use point::Point;
 
-use super::Int;
-use crate::algebra::Random;
+use super::{Int, Random};
 
 /// An odd modulus below 2^60. Residues are in Montgomery form, with R = 2^64, and in `[0, p)`.
 #[derive(Clone, Copy, Debug)]
@@ -159,6 +158,23 @@ impl Modulus {
     /// The inverse modulo a prime; zero for zero.
     pub fn inv(&self, a: u64) -> u64 {
         self.pow(a, self.value - 2)
+    }
+
+    /// With one inversion for all (Montgomery). `None` if any is zero.
+    pub fn inverses(&self, values: &[u64]) -> Option<Vec<u64>> {
+        let mut product = self.one;
+        let mut inverses: Vec<u64> = values
+            .iter()
+            .map(|&value| {
+                let next = self.mul(product, value);
+                std::mem::replace(&mut product, next)
+            })
+            .collect();
+        let mut inverse = self.div(self.one, product)?;
+        for (own, &value) in inverses.iter_mut().zip(values).rev() {
+            (*own, inverse) = (self.mul(*own, inverse), self.mul(inverse, value));
+        }
+        Some(inverses)
     }
 
     /// `None` if `b` is zero.

@@ -1,8 +1,7 @@
-//! Values of polynomials and fractions at a point modulo a prime.
+//! Values of polynomials at a point modulo a prime.
 
 use super::Modulus;
-use crate::algebra::Random;
-use crate::algebra::{Fraction, Layout, Poly, Rational, Slot, Var};
+use crate::algebra::{Layout, Poly, Random, Slot, Var};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -129,25 +128,6 @@ impl Point {
             .step_by(len)
             .map(|start| self.part(poly, start..poly.len().min(start + len)));
         parts.reduce(|| 0, |a, b| self.modulus.add(a, b))
-    }
-
-    /// `None` at a pole.
-    pub fn rational(&self, value: &Rational) -> Option<u64> {
-        self.modulus.div(self.modulus.of(value.numerator()), self.modulus.of(value.denominator()))
-    }
-
-    /// `None` at a pole.
-    pub fn fraction(&self, fraction: &Fraction) -> Option<u64> {
-        let m = &self.modulus;
-        let mut parts = [m.of(fraction.constant().numerator()), m.of(fraction.constant().denominator())];
-        let variables = fraction.monomial().iter().map(|&(var, exponent)| (self.get(var), exponent));
-        for (base, exponent) in
-            variables.chain(fraction.factors().iter().map(|(factor, exponent)| (self.poly(factor), *exponent)))
-        {
-            let part = &mut parts[usize::from(exponent < 0)];
-            *part = m.mul(*part, m.pow(base, exponent.unsigned_abs()));
-        }
-        m.div(parts[0], parts[1])
     }
 
     /// The dense polynomial in `var` that is left when every other variable has its value. Its length is

@@ -2,13 +2,14 @@
 
 use super::{Poly, TASK_TERMS};
 use crate::algebra::{Int, Layout, Var, long};
+use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint, Sign};
 use rayon::prelude::*;
 
 /// The rough time for a product with this box of degrees and coefficients of this length.
 pub fn kronecker_seconds(cells: f64, bits: f64) -> f64 {
     let half = cells * (bits / 32.0).ceil() * 16.0;
-    long::product_seconds(half, half) + 4e-8 * cells
+    long::product_seconds(half, half) + SECONDS.kronecker_cell * cells
 }
 
 /// The product, if this way is cheaper than term by term. `degrees` are the product's.
@@ -18,9 +19,9 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
     // Whole 32-bit digits, with room for the sum and its sign.
     let digits = (short_bits + long_bits + u64::from(short.len().ilog2()) + 2).div_ceil(32) as usize;
     let pair_seconds = if short_bits.max(long_bits) < 64 {
-        5e-9
+        SECONDS.term_product
     } else {
-        5e-8 + long::product_seconds(short_bits as f64, long_bits as f64)
+        SECONDS.long_operation + long::product_seconds(short_bits as f64, long_bits as f64)
     };
     if kronecker_seconds(cells, 32.0 * digits as f64) > (short.len() * long.len()) as f64 * pair_seconds {
         return None;

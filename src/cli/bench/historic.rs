@@ -1,6 +1,5 @@
 use super::{Flags, Report, table, timed};
-use polydet::engine::Context;
-use polydet::{Method, Result, pollaczek};
+use polydet::{Engine, Method, Result};
 use serde_json::json;
 
 const PAPER_H: u64 = 53;
@@ -23,15 +22,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<Report> {
-        let context = Context::new(&flags.options()?)?;
+        let engine = Engine::new(&flags.options()?)?;
         let mut runs = Vec::new();
-        for (method, minors) in [Method::Newton, Method::Vandermonde]
-            .into_iter()
-            .flat_map(|method| [(method, 1), (method, pollaczek::MINORS)])
+        for (method, minors) in
+            [Method::Newton, Method::Vandermonde].into_iter().flat_map(|method| [(method, 1), (method, 5)])
         {
-            let context = context.with_method(method);
-            let (seconds, _) = timed(|| context.install(|| pollaczek::plan(self.h, minors, &context)?.run(&context)))?;
-            runs.push((method.name(), minors, seconds, context.monitor.take_timings()));
+            let (seconds, outcome) = timed(|| engine.with_method(method).pollaczek_minors(self.h, minors))?;
+            runs.push((method.name(), minors, seconds, outcome.timings().to_vec()));
         }
         let ratio = |seconds: f64| (self.h == PAPER_H).then_some(PAPER_SECONDS / seconds);
         let row = |label: &str, cell: &dyn Fn(usize) -> String| {
@@ -49,13 +46,13 @@ impl Args {
                 stages.iter().map(|&(stage, seconds)| (stage.to_owned(), seconds.into())).collect();
             json!({"method": method, "minors": minors, "seconds": seconds, "speedup_over_paper": ratio(*seconds), "stages": stages})
         };
-        let simd = context.simd.level().name();
+        let simd = engine.simd().name();
         Ok(Report {
             json: json!({
-                "h": self.h, "threads": context.threads, "simd": simd, "paper_seconds": PAPER_SECONDS,
+                "h": self.h, "threads": engine.threads(), "simd": simd, "paper_seconds": PAPER_SECONDS,
                 "runs": runs.iter().map(as_json).collect::<Vec<_>>(), "caveat": CAVEAT.trim().replace('\n', " "),
             }),
-            text: format!("h = {}, {} threads, {simd}\n\n{}\n{CAVEAT}", self.h, context.threads, table(&rows)),
+            text: format!("h = {}, {} threads, {simd}\n\n{}\n{CAVEAT}", self.h, engine.threads(), table(&rows)),
         })
     }
 }

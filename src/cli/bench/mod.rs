@@ -4,8 +4,9 @@ mod historic;
 mod kernels;
 mod scaling;
 
-use super::{Flags, output};
-use polydet::Result;
+use super::flags::Flags;
+use super::session::write_text;
+use polydet::{Destination, Result};
 use std::time::Instant;
 
 /// Timing reports
@@ -37,13 +38,13 @@ struct Report {
 
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<()> {
-        output::probe(flags.output.as_deref())?;
+        Destination::open(flags.output.as_deref())?;
         let report = match self.report {
             Kind::Historic(args) => args.run(flags),
             Kind::Scaling(args) => args.run(flags),
             Kind::Kernels(args) => args.run(flags),
         }?;
-        output::write_text(flags.output.as_deref(), &if self.json { format!("{}\n", report.json) } else { report.text })
+        write_text(flags.output.as_deref(), &if self.json { format!("{}\n", report.json) } else { report.text })
     }
 }
 

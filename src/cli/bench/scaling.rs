@@ -1,8 +1,7 @@
-use super::{Flags, Report, output, table, timed};
+use super::{Flags, Report, table, timed, write_text};
 use crate::cli::input::Input;
 use crate::cli::plot::{COLOURS, Plot};
-use polydet::engine::{Context, available_cores};
-use polydet::{Result, det, pollaczek, text};
+use polydet::{Destination, Engine, Result, Shape};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -41,8 +40,8 @@ fn speedup_plot(title: &str, points: &[(f64, f64)]) -> String {
 
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<Report> {
-        [&self.csv, &self.plot].into_iter().try_for_each(|path| output::probe(path.as_deref()))?;
-        let cores = available_cores();
+        [&self.csv, &self.plot].into_iter().try_for_each(|path| Destination::open(path.as_deref()).map(drop))?;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let mut counts = if flags.threads.is_empty() {
             (0..=cores.ilog2()).map(|power| 1 << power).chain([cores]).collect()
         } else {
@@ -53,20 +52,21 @@ impl Args {
         counts.sort_unstable();
         counts.dedup();
         let read = || {
-            Context::new(&flags.options_for(None))?
-                .install(|| text::read_matrix(&mut self.input.source()?.stating(flags.from), text::Shape::Square))
+            Engine::new(&flags.options_for(None))?
+                .read_matrix(self.input.load()?.in_dialect(flags.from), Shape::Square)?
+                .into_value()
         };
         let matrix = self.input.is_given().then(read).transpose()?;
-        let job = |context: &Context| match &matrix {
-            Some(matrix) => det::plan(matrix, context)?.run(context).map(drop),
-            None => pollaczek::plan(self.h, self.minors.into(), context)?.run(context).map(drop),
+        let job = |engine: &Engine| match &matrix {
+            Some(matrix) => engine.det(matrix).map(drop),
+            None => engine.pollaczek_minors(self.h, self.minors.into()).map(drop),
         };
         let mut seconds = vec![f64::INFINITY; counts.len()];
         // The counts take turns, so that a slow spell of the machine does not fall on one of them.
         for _ in 0..self.repeat {
             for (best, &threads) in seconds.iter_mut().zip(&counts) {
-                let context = Context::new(&flags.options_for(Some(threads)))?;
-                *best = best.min(timed(|| context.install(|| job(&context)))?.0);
+                let engine = Engine::new(&flags.options_for(Some(threads)))?;
+                *best = best.min(timed(|| job(&engine))?.0);
             }
         }
         let mut rows =
@@ -83,14 +83,14 @@ impl Args {
             points.push((p, speedup));
         }
         let title = match &matrix {
-            Some(matrix) => format!("{0}×{0} determinant", matrix.order()?),
+            Some(matrix) => format!("{0}×{0} determinant", matrix.shape().0),
             None => format!("Pollaczek h = {}, {} minors", self.h, self.minors),
         };
         if let Some(path) = &self.csv {
-            output::write_text(Some(path), &rows.iter().map(|row| row.join(",") + "\n").collect::<String>())?;
+            write_text(Some(path), &rows.iter().map(|row| row.join(",") + "\n").collect::<String>())?;
         }
         if let Some(path) = &self.plot {
-            output::write_text(Some(path), &speedup_plot(&format!("{title}, on {cores} cores"), &points))?;
+            write_text(Some(path), &speedup_plot(&format!("{title}, on {cores} cores"), &points))?;
         }
         Ok(Report {
             json: json!({"job": title, "cores": cores, "runs": records}),

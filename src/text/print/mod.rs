@@ -10,7 +10,9 @@ pub use sum::OpenSum;
 use super::binary::{self, Frame};
 use crate::Result;
 use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
-use crate::engine::{Context, Quotient, Terms, pipeline};
+use crate::recover::{Quotient, Terms};
+use crate::runtime::pipeline;
+use crate::store::Context;
 use rayon::prelude::*;
 use std::io::Write;
 
@@ -19,9 +21,11 @@ pub type Out<'a> = &'a mut (dyn Write + Send);
 /// A matrix is rendered in this many pieces for each thread.
 const MATRIX_PIECES: usize = 128;
 
-/// How results are written. A checkpoint stores a format by its place in this list.
+/// How results are written.
+// A checkpoint stores a format by its place in this list.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
 pub enum Format {
     /// One line a result, with `*` and `^`.
     #[default]
@@ -44,7 +48,8 @@ pub enum Format {
 /// Powers of polynomials and integers; an exponent may be negative.
 pub type Product = Vec<(Poly, i64)>;
 
-pub enum Value {
+#[derive(Clone)]
+pub enum Printable {
     Quotient(Quotient),
     Matrix(Grid<Quotient>),
     /// A sum of products, which are not multiplied out.
@@ -52,9 +57,9 @@ pub enum Value {
 }
 
 /// One result, with a name if its command has several kinds.
-pub type Item = (Option<String>, Value);
+pub type Item<'a> = (Option<&'a str>, &'a Printable);
 
-impl Value {
+impl Printable {
     pub fn matrix(entries: Grid<Fraction>, context: &Context) -> Result<Self> {
         entries.try_map(|entry| Quotient::from_fraction(entry.clone(), context)).map(Self::Matrix)
     }
@@ -150,8 +155,7 @@ impl<'a> Printer<'a> {
     /// A whole file.
     pub fn document(mut self, items: &[Item], out: Out) -> Result<()> {
         // In GP a label is an assignment. A quote keeps a variable of the same name free.
-        let is_label =
-            |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0.as_ref() == Some(name));
+        let is_label = |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0 == Some(name));
         self.names =
             self.names.iter().map(|name| if is_label(name) { format!("'{name}") } else { name.clone() }).collect();
         self.open(out)?;
@@ -173,7 +177,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn item(&self, index: usize, (label, value): &Item, out: Out) -> Result<()> {
-        self.open_item(index, label.as_deref(), out)?;
+        self.open_item(index, *label, out)?;
         self.value(value, out)?;
         self.close_item(out)
     }
@@ -221,14 +225,14 @@ impl<'a> Printer<'a> {
         self.close(out)
     }
 
-    pub fn value(&self, value: &Value, out: Out) -> Result<()> {
+    pub fn value(&self, value: &Printable, out: Out) -> Result<()> {
         match value {
-            Value::Quotient(quotient) => self.quotient(quotient, None, out),
-            Value::Matrix(matrix) => self.matrix(matrix, out),
-            Value::Factored(products) if matches!(self.format, Format::Json | Format::Binary) => {
+            Printable::Quotient(quotient) => self.quotient(quotient, None, out),
+            Printable::Matrix(matrix) => self.matrix(matrix, out),
+            Printable::Factored(products) if matches!(self.format, Format::Json | Format::Binary) => {
                 self.listed_products(products, out)
             }
-            Value::Factored(products) => self.products(products, out),
+            Printable::Factored(products) => self.products(products, out),
         }
     }
 
@@ -371,6 +375,7 @@ impl<'a> Printer<'a> {
     /// Continues a polynomial.
     pub fn more_terms(&self, terms: &Terms, denominator: Denominator, sum: &mut OpenSum, out: Out) -> Result<()> {
         let render = |index| {
+            self.context.monitor.stop_if_cancelled();
             terms.with_chunk(index, |poly, range| {
                 terms::render(self.format, &self.marks, &self.names, poly, range, denominator)
             })

@@ -2,10 +2,9 @@
 
 use super::{Row, column, filled, lists};
 use crate::Result;
-use crate::text::rings;
 use crate::text::scan::Span;
-use crate::text::statement::is_name;
-use crate::text::{Dialect, Shape, Source};
+use crate::text::spelling::is_name;
+use crate::text::{Dialect, Shape, Source, rings};
 
 const CONSTRUCTORS: [&str; 9] = [
     "matrix",

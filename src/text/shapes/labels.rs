@@ -58,7 +58,9 @@ pub fn drop_headings(source: &Source, rows: &mut Vec<Row>, shape: Shape) -> Resu
         |rows: &[Row]| corner(rows).is_some_and(|corner| corner.is_empty() || corner.starts_with("Unnamed: "));
     let header = Cells::new(source, &rows[0].cells);
     let has_row_labels = rows.len() > 1 && first_column(source, &rows[1..]).0.iter().all(|cell| !cell.is_empty());
-    let has_column_labels = Cells(header.0.iter().skip(1).copied().collect()).could_be_labels();
+    let has_column_labels =
+        Cells(header.0.iter().skip(1).copied().skip_while(|cell| cell.starts_with("Unnamed: ")).collect())
+            .could_be_labels();
     let is_one_row_over = shape == Shape::Square && rows.len() == rows[rows.len() - 1].cells.len() + 1;
 
     if source.stated == Dialect::Labelled || is_unnamed(rows) && has_row_labels && has_column_labels {

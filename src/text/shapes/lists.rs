@@ -2,8 +2,8 @@
 
 use super::{Row, column};
 use crate::Result;
-use crate::text::read::in_order;
 use crate::text::scan::Span;
+use crate::text::scan::in_order;
 use crate::text::{Dialect, Shape, Source};
 
 /// `None` if the text does not start like any of these.

@@ -7,8 +7,17 @@ mod lists;
 mod table;
 
 use super::scan::Span;
-use super::{Dialect, Shape, Source, limits};
+use super::{Dialect, Source, limits};
 use crate::{Error, Result};
+
+/// The shape that a matrix must have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// As many rows as columns. Knowing this also tells a header from a row.
+    Square,
+    /// Any shape. A flat list is a column.
+    Any,
+}
 
 /// A cell that the text leaves out, and that is zero.
 pub const ABSENT: Span = usize::MAX..usize::MAX;

@@ -2,9 +2,9 @@
 
 use super::{Row, labels};
 use crate::Result;
-use crate::text::read::in_order;
 use crate::text::scan::Span;
-use crate::text::statement::is_name;
+use crate::text::scan::in_order;
+use crate::text::spelling::is_name;
 use crate::text::{Dialect, Shape, Source, spreadsheet};
 
 /// The cells between delimiters that stand outside quotes and brackets, without their quotes.

@@ -1,10 +1,8 @@
 //! Saved results, text and binary.
 #![no_main]
 
-use polydet::algebra::{Int, Rational};
-use polydet::engine::record::checksum;
-use polydet::text::Evaluator;
-use polydet_fuzz::CONTEXT;
+use polydet::internal::checksum;
+use polydet_fuzz::ENGINE;
 
 /// Makes each frame's checksum right, so that changed bytes reach the code behind it.
 fn mend_checksums(file: &mut [u8]) -> Option<()> {
@@ -21,6 +19,5 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if file.starts_with(b"\x89polydet") {
         mend_checksums(&mut file);
     }
-    let values = [("x".to_owned(), Rational::from(Int::from(2i64)))];
-    _ = CONTEXT.install(|| Evaluator { name: "input", values: &values, budget: 1e8 }.read(&mut &file[..]).map(drop));
+    _ = ENGINE.evaluate("input", &mut &file[..], &[("x".into(), "2".parse().expect("a number"))]);
 });

@@ -1,0 +1,179 @@
+//! The engine, and the way from a planned task to an outcome.
+
+use super::outcome::{Certainty, Ending, Outcome};
+use super::plan::Plan;
+use crate::plan::Task;
+use crate::runtime::{Cancellation, Method, Monitor, Options, Progress, ProgressCallback};
+use crate::store::{Context, WorkDir};
+use crate::{Result, SimdLevel};
+use std::sync::{Arc, LazyLock};
+
+/// A pool of threads with its options. Make one and reuse it.
+///
+/// Clones share the threads, and so do the engines that the `with_` methods give. Several threads may call one engine
+/// at once; each call has its own notes, and the memory budget holds for each call alone.
+#[derive(Clone)]
+pub struct Engine {
+    pub(super) context: Context,
+    on_progress: Option<ProgressCallback>,
+    cancellation: Cancellation,
+    only_plans: bool,
+}
+
+impl Engine {
+    /// Starts the threads.
+    pub fn new(options: &Options) -> Result<Self> {
+        Ok(Self {
+            context: Context::new(options)?,
+            on_progress: None,
+            cancellation: Cancellation::default(),
+            only_plans: false,
+        })
+    }
+
+    /// For `parse` and `Display`, which need large stacks but have no engine of their own. It is started once.
+    pub(super) fn shared() -> Result<&'static Self> {
+        static SHARED: LazyLock<Result<Engine>> =
+            LazyLock::new(|| Engine::new(&Options { pin: false, ..Options::default() }));
+        SHARED.as_ref().map_err(Clone::clone)
+    }
+
+    /// The number of threads.
+    pub fn threads(&self) -> usize {
+        self.context.threads
+    }
+
+    /// The instruction set, which is never `Auto`.
+    pub fn simd(&self) -> SimdLevel {
+        self.context.simd.level()
+    }
+
+    /// The memory budget in bytes, within the limits of the process.
+    pub fn memory(&self) -> u64 {
+        self.context.memory as u64
+    }
+
+    /// The same threads with another method.
+    pub fn with_method(&self, method: Method) -> Self {
+        Self { context: self.context.with_method(method), ..self.clone() }
+    }
+
+    /// Reports each stage, and up to a thousand steps within it. The callback runs on the engine's threads, and should
+    /// be brief.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let (sender, stages) = std::sync::mpsc::channel();
+    /// engine.with_progress(move |progress| _ = sender.send(progress.stage)).pollaczek_minors(11, 1)?;
+    /// assert!(stages.iter().any(|stage| stage == "check"));
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn with_progress(&self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { on_progress: Some(Arc::new(callback)), ..self.clone() }
+    }
+
+    /// Lets a token stop this engine's jobs. A cancelled job unwinds, so this needs `panic = "unwind"`, the default.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let token = polydet::Cancellation::default();
+    /// let cancellable = engine.with_cancellation(token.clone());
+    /// std::thread::spawn(move || token.cancel());
+    /// let error = cancellable.pollaczek_minors(211, 5).unwrap_err();
+    /// assert_eq!(error.kind(), polydet::ErrorKind::Cancelled);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn with_cancellation(&self, token: Cancellation) -> Self {
+        Self { cancellation: token, ..self.clone() }
+    }
+
+    /// Keeps the parts of determinants, characteristic polynomials, resultants and discriminants in a directory. If
+    /// that was opened for a shard, an operation does the shard's share and has no value.
+    ///
+    /// ```
+    /// use polydet::{Job, Shard, WorkDir};
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// # let folder = tempfile::tempdir()?;
+    /// let job = Job { arguments: vec!["a minor for h = 17".into()], input: Vec::new() };
+    /// for index in 0..2 {
+    ///     let dir = WorkDir::open(folder.path(), &job, Some(Shard::new(index, 2)?))?;
+    ///     assert!(engine.with_work_dir(dir).pollaczek_minors(17, 1)?.is_finished_shard());
+    /// }
+    /// let dir = WorkDir::open(folder.path(), &Job::to_merge(folder.path())?, None)?;
+    /// assert_eq!(engine.with_work_dir(dir).pollaczek_minors(17, 1)?.into_value()?.len(), 1);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn with_work_dir(&self, dir: WorkDir) -> Self {
+        let mut engine = self.clone();
+        engine.context.work_dir = Some(Arc::new(dir));
+        engine
+    }
+
+    /// An engine whose operations stop after planning. Their outcomes have a [`Plan`] and no value. It still reads and
+    /// writes.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.planning().pollaczek_minors(53, 1)?;
+    /// assert!(outcome.value().is_none());
+    /// assert_eq!(outcome.plan().methods(), [polydet::Method::Newton]);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn planning(&self) -> Self {
+        Self { only_plans: true, ..self.clone() }
+    }
+
+    /// Plans a job and, unless this engine only plans, runs it.
+    pub(super) fn operate<T: Send + 'static>(
+        &self,
+        plan: impl FnOnce(&Context) -> Result<Task<T>> + Send,
+    ) -> Result<Outcome<T>> {
+        self.supervise(|context| {
+            let task = plan(context)?;
+            let plan = Plan::of_steps(task.steps.clone(), context);
+            if self.only_plans {
+                return Ok((Ending::Planned, plan));
+            }
+            let result = task.run(context);
+            let Some((dir, shard)) = context.work_dir.as_ref().and_then(|dir| Some((dir, dir.shard()?))) else {
+                return Ok((Ending::Value(result?), plan));
+            };
+            match result {
+                Err(error) if !error.is_left_to_merge() => return Err(error),
+                _ => dir.mark_shard_done()?,
+            }
+            context.monitor.note(format!("shard {shard} is done; `polydet merge` assembles the result"));
+            Ok((Ending::FinishedShard, plan))
+        })
+    }
+
+    /// The same for a job that has no estimates, and whose plan is these lines.
+    pub(super) fn operate_as_described<T: Send>(
+        &self,
+        lines: String,
+        job: impl FnOnce(&Context) -> Result<T> + Send,
+    ) -> Result<Outcome<T>> {
+        self.supervise(|context| {
+            Ok((if self.only_plans { Ending::Planned } else { Ending::Value(job(context)?) }, Plan::described(lines)))
+        })
+    }
+
+    /// Runs what is neither planned nor split into shards, such as reading.
+    pub(super) fn perform<T: Send>(&self, job: impl FnOnce(&Context) -> Result<T> + Send) -> Result<Outcome<T>> {
+        self.supervise(|context| Ok((Ending::Value(job(context)?), Plan::described(String::new()))))
+    }
+
+    /// Runs a job on the engine's threads, with a monitor of its own.
+    fn supervise<T: Send>(&self, job: impl FnOnce(&Context) -> Result<(Ending<T>, Plan)> + Send) -> Result<Outcome<T>> {
+        let (mut context, monitor) =
+            (self.context.clone(), Arc::new(Monitor::new(self.on_progress.clone(), self.cancellation.clone())));
+        context.monitor = monitor.clone();
+        let result = context.install(|| monitor.supervise(|| job(&context)));
+        let (notes, timings) = (monitor.take_notes(), monitor.take_timings());
+        let certainty = if monitor.is_probable() { Certainty::Probable } else { Certainty::Proved };
+        match result {
+            Ok((ending, plan)) => Ok(Outcome { ending, plan, notes, timings, certainty }),
+            Err(error) => Err(error.with_notes(notes)),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The public API: the one way into every operation, for the program as for any other client.
+
+mod engine;
+mod expression;
+mod functions;
+#[doc(hidden)]
+pub mod internal;
+mod maps;
+mod matrices;
+mod matrix;
+mod outcome;
+mod plan;
+mod polynomials;
+mod reading;
+mod speed;
+mod stream;
+mod summary;
+mod system;
+mod value;
+mod workloads;
+mod writing;
+
+pub use engine::Engine;
+pub use expression::{Expression, Term};
+pub use functions::{bezout, charpoly, det, discriminant, resultant, solve};
+pub use maps::{Map, Search};
+pub use matrix::Matrix;
+pub use outcome::{Certainty, Outcome};
+pub use plan::Plan;
+pub use reading::Text;
+pub use speed::{KernelSpeed, Rate};
+pub use summary::Summary;
+pub use system::System;
+pub use value::{Factors, Value};

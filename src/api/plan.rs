@@ -1,0 +1,113 @@
+//! A plan as a client sees it.
+
+use crate::SimdLevel;
+use crate::plan::{Estimate, Step};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::units::{bytes, duration};
+use std::fmt;
+
+/// A plan with more steps than this shows the costliest.
+const MAX_STEPS: usize = 12;
+
+/// The method of each step of a job, with its estimates. `Display` writes it all out, with the bounds and the rivals.
+#[derive(Clone, Debug)]
+pub struct Plan(Content);
+
+#[derive(Clone, Debug)]
+enum Content {
+    Steps(Vec<Step>, Machine),
+    Described(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Machine {
+    threads: usize,
+    /// Those that have a core.
+    busy_threads: usize,
+    simd: SimdLevel,
+    memory: f64,
+}
+
+impl Plan {
+    pub(super) fn of_steps(steps: Vec<Step>, context: &Context) -> Self {
+        let (threads, busy_threads) = (context.threads, context.threads.min(context.cores));
+        Self(Content::Steps(
+            steps,
+            Machine { threads, busy_threads, simd: context.simd.level(), memory: context.memory },
+        ))
+    }
+
+    pub(super) fn described(lines: String) -> Self {
+        Self(Content::Described(lines))
+    }
+
+    fn chosen(&self) -> impl Iterator<Item = &Estimate> {
+        let steps = if let Content::Steps(steps, _) = &self.0 { &steps[..] } else { &[] };
+        steps.iter().map(|step| &step.estimates[0])
+    }
+
+    /// One for each step. There are none if the result follows from the input's structure.
+    pub fn methods(&self) -> Vec<Method> {
+        self.chosen().map(|estimate| estimate.method).collect()
+    }
+
+    /// The estimated time on one core.
+    pub fn seconds(&self) -> f64 {
+        self.chosen().map(|estimate| estimate.seconds).sum()
+    }
+
+    /// The estimated memory of the largest step.
+    pub fn bytes(&self) -> f64 {
+        self.chosen().map(|estimate| estimate.bytes).fold(0.0, f64::max)
+    }
+}
+
+impl Machine {
+    fn time(self, seconds: f64) -> String {
+        duration(seconds / self.busy_threads as f64)
+    }
+
+    fn write_step(self, step: &Step, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let chosen = &step.estimates[0];
+        writeln!(f, "{}", if step.title.is_empty() { "elimination" } else { &step.title })?;
+        let mut line = |label: &str, value: &str| writeln!(f, "  {:22} {value}", format!("{label}:"));
+        line("method", &chosen.method.name())?;
+        chosen.details.iter().try_for_each(|(label, value)| line(label, value))?;
+        line("estimated time", &self.time(chosen.seconds))?;
+        line(
+            "estimated memory",
+            &(bytes(chosen.bytes) + if chosen.bytes > self.memory { ", over the budget" } else { "" }),
+        )?;
+        step.estimates[1..].iter().try_for_each(|other| {
+            line(
+                "alternative",
+                &format!("{}: {}, {}", other.method.name(), self.time(other.seconds), bytes(other.bytes)),
+            )
+        })
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (steps, machine) = match &self.0 {
+            Content::Described(lines) => return f.write_str(lines),
+            Content::Steps(steps, machine) => (steps, machine),
+        };
+        writeln!(f, "{} threads, {}, memory budget {}", machine.threads, machine.simd.name(), bytes(machine.memory))?;
+        let mut shown: Vec<&Step> = steps.iter().collect();
+        if steps.len() > MAX_STEPS {
+            shown.sort_by(|a, b| b.estimates[0].seconds.total_cmp(&a.estimates[0].seconds));
+            shown.truncate(MAX_STEPS);
+        }
+        shown.into_iter().try_for_each(|step| machine.write_step(step, f))?;
+        match steps.len() {
+            0 => writeln!(
+                f,
+                "method: none is needed; the result follows from the input's structure, with no points or primes"
+            ),
+            1 => Ok(()),
+            count => writeln!(f, "{count} steps, estimated time {}", machine.time(self.seconds())),
+        }
+    }
+}

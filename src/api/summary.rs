@@ -1,0 +1,104 @@
+//! The size of a value.
+
+use super::engine::Engine;
+use super::outcome::Outcome;
+use super::value::{Content, Value};
+use crate::Result;
+use crate::algebra::{Int, Poly, Rational};
+use crate::recover::Quotient;
+use crate::store::Context;
+use crate::text::{Printable, Product};
+use num_bigint::BigInt;
+
+/// The size of a value. For a matrix it covers all the entries, and a product counts as one term.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The terms of the numerator.
+    pub terms: u64,
+    /// The numerator's total degree, or −1 for zero.
+    pub degree: i64,
+    /// The largest magnitude among the numerators of the coefficients.
+    pub largest_coefficient: BigInt,
+    /// The terms and the total degree of a denominator that has variables.
+    pub denominator: Option<(u64, u64)>,
+    /// The rows and the columns of a matrix.
+    pub shape: Option<(usize, usize)>,
+    /// For a generic discriminant, the points at which it was checked as it was computed.
+    pub checks: Option<usize>,
+}
+
+impl Summary {
+    fn new(terms: u64, degree: i64, largest: Int) -> Self {
+        Self { terms, degree, largest_coefficient: largest.into(), denominator: None, shape: None, checks: None }
+    }
+
+    fn of_parts(parts: impl IntoIterator<Item = Self>) -> Self {
+        parts.into_iter().fold(Self::new(0, -1, Int::ZERO), |all, part| Self {
+            terms: all.terms + part.terms,
+            degree: all.degree.max(part.degree),
+            largest_coefficient: all.largest_coefficient.max(part.largest_coefficient),
+            ..all
+        })
+    }
+
+    fn of_quotient(quotient: &Quotient, context: &Context) -> Result<Self> {
+        let number_below = quotient.denominator.as_constant().filter(|denominator| !denominator.is_one());
+        let chunks = quotient.numerator.map_chunks(context, |poly: &Poly, range| {
+            let (terms, mut degree, mut largest) = (range.len() as u64, -1, Int::ZERO);
+            for term in range {
+                let (mut own, coefficient) = (0, &poly.coefficients()[term]);
+                poly.for_each_power(poly.key(term), |_, exponent| own += exponent as i64);
+                degree = degree.max(own);
+                if coefficient.bits() >= largest.bits() {
+                    let reduced = |below| Rational::new(coefficient, below).numerator().abs();
+                    largest = largest.max(number_below.map_or_else(|| coefficient.abs(), reduced));
+                }
+            }
+            Self::new(terms, degree, largest)
+        })?;
+        let below = Some(&quotient.denominator).filter(|below| !below.is_constant());
+        Ok(Self {
+            denominator: below.map(|below| (below.len() as u64, below.total_degree())),
+            ..Self::of_parts(chunks)
+        })
+    }
+
+    fn of_product(product: &Product) -> Self {
+        let degree = product.iter().map(|(base, exponent)| base.total_degree() as i64 * exponent.max(&0)).sum();
+        Self::new(
+            1,
+            degree,
+            product.iter().flat_map(|factor| factor.0.coefficients()).map(Int::abs).max().unwrap_or(Int::ONE),
+        )
+    }
+}
+
+impl Engine {
+    /// The size of a value. A generic discriminant is computed and checked for this, and no term of it is kept.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let value = engine.discriminant(&polydet::System::generic_polynomial(9)?, Some("x"), 1)?.into_value()?;
+    /// assert_eq!(engine.summarize(&value)?.into_value()?.terms, 26059);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn summarize(&self, value: &Value) -> Result<Outcome<Summary>> {
+        self.perform(|context| match &*value.content {
+            Content::Held(Printable::Quotient(quotient)) => Summary::of_quotient(quotient, context),
+            Content::Held(Printable::Matrix(matrix)) => {
+                let entries = matrix.try_map(|entry| Summary::of_quotient(entry, context))?.into_entries();
+                Ok(Summary { shape: Some((matrix.rows(), matrix.columns())), ..Summary::of_parts(entries) })
+            }
+            Content::Held(Printable::Factored(products)) => {
+                Ok(Summary::of_parts(products.iter().map(Summary::of_product)))
+            }
+            Content::Generic(deferred) => {
+                let findings = context.stage("recurrence", || deferred.generic.stream(None, context))?;
+                let (degree, largest) =
+                    (2 * deferred.generic.degree() as i64 - 2, BigInt::from(findings.largest).into());
+                Ok(Summary { checks: Some(deferred.checks), ..Summary::new(findings.terms, degree, largest) })
+            }
+        })
+    }
+}

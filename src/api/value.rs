@@ -1,0 +1,181 @@
+//! Results, which may be too long to expand or even to hold.
+
+use super::engine::Engine;
+use super::expression::{Expression, display};
+use super::matrix::Matrix;
+use crate::algebra::{Entries, Fraction, Names, System, Var};
+use crate::jobs::discriminant::generic::Generic;
+use crate::jobs::discriminant::{self, generic::MAX_SORTED_DEGREE};
+use crate::plan::Task;
+use crate::recover::Quotient;
+use crate::store::Context;
+use crate::text::{Printable, Product};
+use crate::{Error, Result};
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+/// The result of an operation: a rational function, a sum of products, or a matrix. Clones share it.
+///
+/// A long polynomial stays in a compact form, in memory or on disk, and [`Engine::write`], [`Engine::summarize`] and
+/// [`Engine::for_each_term`] pass over it in pieces. A generic discriminant is computed only during such a pass.
+/// `Display` writes the text format.
+#[derive(Clone)]
+pub struct Value {
+    pub(super) label: Option<String>,
+    pub(super) names: Names,
+    pub(super) content: Arc<Content>,
+}
+
+pub(super) enum Content {
+    Held(Printable),
+    Generic(Deferred),
+}
+
+/// A generic discriminant that is yet to be computed.
+pub(super) struct Deferred {
+    pub generic: Generic,
+    pub polynomial: System,
+    pub var: Var,
+    pub checks: usize,
+}
+
+/// Polynomials and integers, each with its exponent, which may be negative.
+pub type Factors = Vec<(Expression, i64)>;
+
+impl Value {
+    pub(super) fn new(names: &Names, value: Printable) -> Self {
+        Self { label: None, names: names.clone(), content: Content::Held(value).into() }
+    }
+
+    pub(super) fn labelled(self, label: Option<String>) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Its name, if the operation has results of several kinds, such as `A`, `B` and `C`.
+    pub fn label(&self) -> Option<&str> {
+        self.label.as_deref()
+    }
+
+    /// The names of the variables, in natural order.
+    pub fn variables(&self) -> &[String] {
+        &self.names
+    }
+
+    /// For a polynomial that is never held whole, about how many bytes it has as text.
+    pub fn streamed_bytes(&self) -> Option<f64> {
+        self.streamed().map(|deferred| deferred.generic.text_bytes())
+    }
+
+    pub(super) fn streamed(&self) -> Option<&Deferred> {
+        match &*self.content {
+            Content::Generic(deferred) if deferred.generic.degree() > MAX_SORTED_DEGREE => Some(deferred),
+            _ => None,
+        }
+    }
+
+    /// Computes what has been put off.
+    pub(super) fn held(&self, context: &Context) -> Result<Cow<'_, Printable>> {
+        match &*self.content {
+            Content::Held(value) => Ok(Cow::Borrowed(value)),
+            Content::Generic(Deferred { polynomial, var, checks, .. }) => {
+                let quotient = discriminant::plan(polynomial, *var, *checks, context)?.run(context)?;
+                Ok(Cow::Owned(Printable::Quotient(quotient)))
+            }
+        }
+    }
+
+    pub(super) fn to_quotient(&self, context: &Context) -> Result<Quotient> {
+        let multiplied = |product: &Product| {
+            product
+                .iter()
+                .fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
+        };
+        match self.held(context)?.into_owned() {
+            Printable::Quotient(quotient) => Ok(quotient),
+            Printable::Factored(products) => Quotient::from_fraction(
+                Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?,
+                context,
+            ),
+            Printable::Matrix(_) => Err(Error::input("the value is a matrix, and no single expression")),
+        }
+    }
+
+    /// For a value in factors, its one product; for partial fractions, each of them. Nothing is multiplied out.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let fractions = engine.apart(&"2/(x^2 - 1)".parse()?, None)?.into_value()?;
+    /// let (base, exponent) = &fractions.products().unwrap()[0][0];
+    /// assert_eq!((base.to_string().as_str(), *exponent), ("x - 1", -1));
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn products(&self) -> Option<Vec<Factors>> {
+        let Content::Held(Printable::Factored(products)) = &*self.content else { return None };
+        let factors = |product: &Product| {
+            product
+                .iter()
+                .map(|(base, exponent)| (Expression::of_poly(self.names.clone(), base.clone()), *exponent))
+                .collect()
+        };
+        Some(products.iter().map(factors).collect())
+    }
+}
+
+impl Engine {
+    /// A value multiplied out and in memory, if that fits the budget and it is no matrix.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let value = engine.det(&"[[x, 1], [1, x]]".parse()?)?.into_value()?;
+    /// assert_eq!(engine.to_expression(&value)?.numerator(), [(1.into(), vec![2]), ((-1).into(), vec![0])]);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn to_expression(&self, value: &Value) -> Result<Expression> {
+        self.perform(|context| Expression::of_quotient(value.names.clone(), value.to_quotient(context)?, context))?
+            .into_value()
+    }
+
+    /// A value that is a matrix, as the input of further operations.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let value = engine.pollaczek_matrix(5)?.into_value()?;
+    /// assert_eq!(engine.to_matrix(&value)?.shape(), (8, 4));
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn to_matrix(&self, value: &Value) -> Result<Matrix> {
+        let Content::Held(Printable::Matrix(entries)) = &*value.content else {
+            return Err(Error::input("the value is no matrix"));
+        };
+        let entries =
+            self.perform(|context| entries.try_map(|entry| entry.clone().into_fraction(context)))?.into_value()?;
+        Ok(Matrix::new(value.names.clone(), Entries::General(entries)))
+    }
+}
+
+/// So that any expression can be factored, summarised or written in any format.
+impl From<&Expression> for Value {
+    fn from(expression: &Expression) -> Self {
+        Self::new(&expression.names, Printable::Quotient(expression.expanded()))
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        display(f, &self.names, |context| self.held(context).map(Cow::into_owned))
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Value").field("label", &self.label).field("variables", &self.names).finish_non_exhaustive()
+    }
+}
+
+/// The task's quotient as a value in these variables.
+pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -> Result<Task<Value>> {
+    context.options.check_weights(names)?;
+    let names = names.clone();
+    Ok(task.then(move |quotient, _| Ok(Value::new(&names, Printable::Quotient(quotient)))))
+}

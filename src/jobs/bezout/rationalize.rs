@@ -1,0 +1,58 @@
+//! Clears an algebraic number or function out of a denominator.
+
+use super::MAX_DEGREE;
+use super::quotient_ring::QuotientRing;
+use crate::algebra::modular::{Point, dense};
+use crate::algebra::{Fraction, System, Var};
+use crate::jobs::resultant::pair::split_off;
+use crate::plan::{Estimate, Task};
+use crate::recover::{Quotient, check};
+use crate::store::Context;
+use crate::{Error, Result};
+
+/// `system` holds the expression and then the minimal polynomial.
+pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Quotient>> {
+    let [expression, minimal] = &system.expressions[..] else {
+        return Err(Error::input("rationalize takes one expression and one minimal polynomial"));
+    };
+    let (names, (modulus, _)) = (system.names.clone(), split_off(minimal, &[x], &system.names, context)?);
+    if modulus.degree_in(x) == 0 {
+        return Err(Error::input(format!(
+            "the minimal polynomial must have a positive degree in {}",
+            names[x as usize]
+        )));
+    }
+    let expression = expression.clone().reduced()?;
+    if expression.factors().iter().map(|factor| &factor.0).chain([&modulus]).any(|poly| poly.degree_in(x) > MAX_DEGREE)
+    {
+        return Err(Error::limit(format!("a degree is over this command's limit of {MAX_DEGREE}")));
+    }
+    let estimate = Estimate::new(context.options.method, 0.0, 0.0)
+        .detail("inverses", "one Bezout identity for each factor below, planned as it is reached");
+    let task = Task::new(estimate, move |context| {
+        let ring = QuotientRing { modulus: &modulus, x, names: &names, context };
+        let result = ring.image(expression.clone())?.map_err(|common| {
+            Error::input(format!(
+                "the denominator is a zero divisor: it shares the factor {} with the minimal polynomial",
+                common.describe(&names)
+            ))
+        })?;
+        check::verify(names.len(), context, |point| {
+            let (m, modulus) = (&point.modulus, dense::trimmed(point.image(&modulus, x)));
+            let sides = [result.clone().times(expression.denominator()), expression.numerator()]
+                .map(|side| reduced_image(point, side, x, &modulus));
+            Ok(sides[0].as_ref().zip(sides[1].as_ref()).map(|(left, right)| dense::sub(m, left, right).is_empty()))
+        })?;
+        Quotient::from_fraction(result, context)
+    });
+    Ok(task.titled("rationalisation".into()))
+}
+
+fn reduced_image(point: &Point, polynomial: Fraction, x: Var, modulus: &[u64]) -> Option<Vec<u64>> {
+    let (m, (inside, outside)) = (&point.modulus, polynomial.partition(&[x]));
+    let variable = inside.monomial().iter().map(|&(_, exponent)| (vec![0, m.one()], exponent));
+    let bases = variable.chain(inside.factors().iter().map(|(factor, exponent)| (point.image(factor, x), *exponent)));
+    Some(bases.fold(vec![point.fraction(&outside)?], |product, (base, exponent)| {
+        dense::mul_mod(m, &product, &dense::pow_mod(m, &base, exponent as u64, modulus), modulus)
+    }))
+}

@@ -1,0 +1,89 @@
+//! The characteristic polynomial as a black box with one output for each coefficient.
+
+use crate::algebra::{Grid, Int, Poly};
+use crate::jobs::det::PolyMatrix;
+use crate::kernel::{self, Batch, Field, Prime};
+use crate::recover::{BlackBox, Lattice, Problem};
+use crate::runtime::Method;
+use std::sync::Arc;
+
+/// Row i of the matrix is its inputs over `denominators[i]`.
+pub struct Coefficients {
+    pub method: Method,
+    pub slots: Grid<u32>,
+    pub denominators: Arc<[Int]>,
+}
+
+impl BlackBox for Coefficients {
+    fn outputs(&self) -> usize {
+        self.slots.rows() + 1
+    }
+
+    fn cost(&self) -> f64 {
+        let n = self.slots.rows() as f64;
+        if self.method == Method::Danilevsky {
+            3.5 * n * n * n + 650.0 * n
+        } else {
+            1.4 * n * n * n + 22.0 * n * n + 150.0 * n
+        }
+    }
+
+    fn scratch(&self) -> usize {
+        2 * self.slots.entries().len()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        let any = Prime::new(31991);
+        self.slots
+            .entries()
+            .iter()
+            .copied()
+            .chain(self.denominators.iter().map(|denominator| any.residue(denominator)))
+            .collect()
+    }
+
+    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+        let kernel = if self.method == Method::Danilevsky { kernel::danilevsky } else { kernel::hessenberg };
+        let n = self.slots.rows();
+        if self.denominators.iter().all(|denominator| denominator.is_one()) {
+            return kernel(field, n, self.slots.entries(), batch);
+        }
+        kernel::divide_rows(field, self.slots.entries(), &self.denominators, batch);
+        kernel(field, n, &Vec::from_iter(0..(n * n) as u32), batch);
+    }
+}
+
+pub struct Characteristic {
+    entries: Arc<PolyMatrix>,
+    /// The entries with a constant term on the diagonal, where the variable stands.
+    shifted: PolyMatrix,
+    black_box: Arc<Coefficients>,
+}
+
+impl Characteristic {
+    pub fn new(entries: Arc<PolyMatrix>, black_box: Coefficients) -> Self {
+        let mut shifted = entries.measure(Poly::clone);
+        for i in 0..entries.order() {
+            shifted[(i, i)] = shifted[(i, i)].clone().with_constant_term();
+        }
+        Self { shifted: PolyMatrix::new(shifted), entries, black_box: Arc::new(black_box) }
+    }
+}
+
+impl Problem for Characteristic {
+    fn inputs(&self) -> &[Poly] {
+        &self.entries.distinct
+    }
+
+    fn black_box(&self) -> Arc<dyn BlackBox> {
+        self.black_box.clone()
+    }
+
+    fn span(&self, lattice: &mut Lattice) -> bool {
+        self.shifted.span(lattice)
+    }
+
+    fn max_weight(&self, weights: &[i64]) -> i64 {
+        self.shifted.max_weight(weights)
+    }
+}

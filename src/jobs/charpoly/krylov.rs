@@ -1,0 +1,42 @@
+//! Kimura's method II: the coefficients solve (v | Av | … | Aⁿ⁻¹v)·c = −Aⁿv over the integers, and lifting stops
+//! when the residual is zero.
+
+use crate::Result;
+use crate::algebra::{Grid, Int};
+use crate::plan::Estimate;
+use crate::rates::SECONDS;
+use crate::recover::lifting::{self, DigitVector, Factored, bands};
+use crate::runtime::Method;
+use crate::store::Context;
+use rayon::prelude::*;
+
+/// `bits` bounds the coefficients.
+pub fn estimate(n: usize, bits: f64, context: &Context) -> Estimate {
+    let (order, digits) = (n as f64, bits / 29.0 + 1.0);
+    let vectors = order * digits / 2.0 * lifting::step_seconds(n, bits / order, context.simd) * 0.5;
+    let seconds = (vectors + digits * lifting::step_seconds(n, bits / 2.0, context.simd))
+        * lifting::thread_waste(n, context)
+        + order * order * (digits * SECONDS.krylov_digit + SECONDS.krylov_entry);
+    Estimate::new(Method::Krylov, seconds, order * order * (200.0 + 7.0 * digits))
+        .detail("lifting steps, at most", digits as u64)
+}
+
+/// From the lowest; `None` if the vectors are dependent, as when the minimal polynomial is short.
+pub fn coefficients(matrix: &Grid<Int>, context: &Context) -> Result<Option<Vec<Int>>> {
+    let (n, bands, mut random) = (matrix.rows(), bands(matrix), fastrand::Rng::with_seed(0));
+    let mut vectors: Vec<Vec<Int>> = vec![(0..n).map(|_| random.i64(-999..=999).into()).collect()];
+    context.stage("Krylov vectors", || {
+        context.monitor.expect(n as u64);
+        for k in 0..n {
+            let digits = DigitVector::split(&vectors[k]);
+            vectors.push(bands.par_iter().flat_map_iter(|band| band.times(context.simd, &digits)).collect());
+            context.monitor.advance(1);
+        }
+    });
+    let right: Vec<Int> = vectors[n].iter().map(|entry| -entry).collect();
+    let krylov = Grid::from_fn(n, n, |i, j| std::mem::take(&mut vectors[j][i]));
+    let Factored::Regular(lifting) = lifting::factor(&krylov, 0, context)? else { return Ok(None) };
+    let mut coefficients = lifting.solve(&[right], context).numerators.remove(0);
+    coefficients.push(Int::ONE);
+    Ok(Some(coefficients))
+}

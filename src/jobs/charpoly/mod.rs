@@ -1,0 +1,207 @@
+//! Characteristic polynomials: det(x·I − A), block by block.
+
+mod black_box;
+mod krylov;
+mod numbers;
+
+use super::det::{self, PolyMatrix, components, share_denominators};
+use crate::algebra::{
+    Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, Rational, System, Var, hadamard_bits, log2_sum,
+};
+use crate::plan::{Choice, Task, interpolation, may_beat};
+use crate::recover::{Magnitude, Quotient, check};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::store::record::Digest;
+use crate::{Error, Result};
+use black_box::{Characteristic, Coefficients};
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+/// From this order on, a band that reaches this far from the diagonal may be expanded faster than it is reduced.
+const LEAST_BANDED: usize = 200;
+const BAND_REACH: usize = 3;
+
+/// Plans the polynomial in the variable `name`, with its check. Returns the result's names too.
+pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<(Names, Task<Quotient>)> {
+    let n = matrix.order()?;
+    if matrix.names.iter().any(|known| known == name) {
+        let free = ["t", "lambda", "x_"]
+            .into_iter()
+            .find(|free| matrix.names.iter().all(|known| known != free))
+            .unwrap_or("NAME");
+        return Err(Error::input(format!("`{name}` occurs in the matrix"))
+            .hint(format!("give the polynomial another variable, such as --var {free}")));
+    }
+    let own = System { names: [name.to_owned()].into(), expressions: Vec::new() };
+    let fractions = if let Entries::General(grid) = &*matrix.entries { grid.entries().to_vec() } else { Vec::new() };
+    let System { names, expressions } =
+        System::join(vec![own, System { names: matrix.names.clone(), expressions: fractions }]);
+    let var = names.iter().position(|known| known == name).expect("it was joined") as Var;
+    let entries = if expressions.is_empty() {
+        matrix.entries.clone()
+    } else {
+        Arc::new(Entries::General(Grid::new(n, n, expressions)))
+    };
+    let tasks = context.stage("bounds", || {
+        let successors: Vec<Vec<usize>> =
+            (0..n).map(|i| (0..n).filter(|&j| !entries.is_zero(i, j)).collect()).collect();
+        let block = |indices: &Vec<usize>| plan_block(entries.select(indices, indices), var, &names, context);
+        components(&successors).iter().map(block).collect::<Result<Vec<_>>>()
+    })?;
+    let variables = names.len();
+    let task = Task::all(tasks).then(move |mut blocks, context| {
+        let result = match blocks.len() {
+            1 => blocks.remove(0),
+            _ => Quotient::from_fraction(
+                blocks.into_iter().try_fold(Fraction::ONE, |product, block| {
+                    block.into_fraction(context).map(|block| product.times(block))
+                })?,
+                context,
+            )?,
+        };
+        result.checked(variables, context, |point| {
+            let (m, values) = (&point.modulus, entries.value_at(point)?);
+            Some(check::determinant(
+                m,
+                Grid::from_fn(n, n, |i, j| m.sub(if i == j { point.get(var) } else { 0 }, values[(i, j)])),
+            ))
+        })
+    });
+    Ok((names, task))
+}
+
+/// Kimura's bound: Hadamard's, with the variable's coefficient added on the diagonal. The engine's result is the
+/// polynomial times all the rows' denominators.
+fn magnitude(mut logs: Grid<f64>, denominators: &[Int]) -> Magnitude {
+    denominators
+        .iter()
+        .enumerate()
+        .for_each(|(i, denominator)| logs[(i, i)] = log2_sum([logs[(i, i)], denominator.log2()]));
+    let product = Int::product(denominators);
+    Magnitude { bits: hadamard_bits(&logs), scale: product.clone().into(), avoid: product }
+}
+
+/// The way back from the coefficients of `over` times the polynomial of `stretch`·A.
+#[derive(Clone)]
+struct Block {
+    var: Var,
+    over: Int,
+    stretch: Fraction,
+}
+
+impl Block {
+    fn assemble(&self, mut coefficients: Vec<Poly>, context: &Context) -> Result<Quotient> {
+        if self.stretch.as_constant() == Some(&Rational::ONE) {
+            return Ok(Quotient {
+                numerator: Poly::from_coefficients(self.var, coefficients).into(),
+                denominator: Poly::constant(self.over.clone()),
+            });
+        }
+        let (stretch, mut power) = (self.stretch.clone().expand(context.memory)?, Poly::one());
+        for coefficient in &mut coefficients[1..] {
+            power = &power * &stretch;
+            *coefficient = &*coefficient * &power;
+        }
+        let denominator = self.stretch.clone().pow(coefficients.len() as i64 - 1).times(self.over.clone().into());
+        Quotient::from_fraction(
+            Fraction::from(Poly::from_coefficients(self.var, coefficients)).over(denominator),
+            context,
+        )
+    }
+}
+
+fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> Result<Task<Quotient>> {
+    let (n, block) = (block.shape().0, Arc::new(block));
+    let by_determinant = |method: Method| {
+        let mut shifted = block.to_fractions().into_map(|entry| -entry);
+        for i in 0..n {
+            shifted[(i, i)] =
+                Fraction::sum(vec![std::mem::take(&mut shifted[(i, i)]), Fraction::variable(var)], context.memory)?;
+        }
+        det::times_factor(shifted, Fraction::ONE, names, &context.with_method(method))
+    };
+    let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"))
+        .kept("charpoly", |digest| identify(&block, digest));
+    if n == 1 {
+        return by_determinant(Method::Auto);
+    }
+    // As a determinant it is a job for interpolation in one more variable, or for minors.
+    let is_banded =
+        || (0..n).all(|i| (BAND_REACH + 1..n - BAND_REACH).all(|offset| block.is_zero(i, (i + offset) % n)));
+    let promising = n <= 6 || names.len() > 1 || n >= LEAST_BANDED && is_banded();
+    choice.offer_if(promising, Method::Auto, || by_determinant(Method::Auto).map(Task::into_one_step));
+    match &*block {
+        Entries::Integers(matrix) => {
+            numbers::offer(&mut choice, matrix.clone(), vec![Int::ONE; n].into(), var, context)
+        }
+        Entries::General(matrix) => offer_cleared(&mut choice, matrix.clone(), var, names, context)?,
+    }
+    for method in [Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss] {
+        choice.offer_if(false, method, || by_determinant(method).map(Task::into_one_step));
+    }
+    choice.decide()
+}
+
+/// Multiplies the matrix by its common polynomial denominator, and each row by its numerical one.
+fn offer_cleared(
+    choice: &mut Choice<Quotient>,
+    mut matrix: Grid<Fraction>,
+    var: Var,
+    names: &[String],
+    context: &Context,
+) -> Result<()> {
+    let n = matrix.rows();
+    share_denominators(matrix.entries_mut())?;
+    let common = Fraction::take_common_factor(&mut matrix.clone().entries_mut().iter_mut().collect::<Vec<_>>());
+    let stretch = common.denominator().without_constant();
+    let lcm = |i: usize| matrix.row(i).iter().fold(Int::ONE, |lcm, entry| lcm.lcm(entry.constant().denominator()));
+    let denominators: Arc<[Int]> = (0..n).map(lcm).collect();
+    let cleared =
+        Grid::from_fn(n, n, |i, j| matrix[(i, j)].clone().times(stretch.clone()).times(denominators[i].clone().into()));
+    if let (Ok(numbers), Some(_)) = (
+        cleared.try_map(|entry| entry.as_constant().map(|value| value.numerator().clone()).ok_or(())),
+        stretch.as_constant(),
+    ) {
+        numbers::offer(choice, numbers, denominators, var, context);
+        return Ok(());
+    }
+    let block = Block { var, over: Int::product(&denominators), stretch };
+    let is_auto = context.options.method == Method::Auto;
+    // Many different denominators make their common multiple large; `auto` then leaves this way out.
+    let budget = if is_auto { 2e6 } else { context.memory / (n * n) as f64 };
+    let expanded = || cleared.try_map(|entry| entry.clone().expand(budget));
+    let polys = LazyCell::new(|| expanded().map(|polys| Arc::new(PolyMatrix::new(polys))));
+    let rival_seconds = choice.best_seconds();
+    let promising = is_auto && polys.as_ref().ok().is_none_or(|polys| may_beat(&polys.distinct, rival_seconds));
+    for method in [Method::Hessenberg, Method::Danilevsky] {
+        choice.offer_if(method == Method::Hessenberg && promising, method, || {
+            let polys = polys.clone()?;
+            let magnitude = magnitude(polys.measure(Poly::log2_norm), &denominators);
+            let black_box = Coefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
+            let task = interpolation(
+                Arc::new(Characteristic::new(polys, black_box)),
+                magnitude,
+                Method::Newton,
+                rival_seconds,
+                names,
+                context,
+            )?;
+            let block = block.clone();
+            Ok(task.then(move |outputs, context| {
+                block.assemble(
+                    outputs.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<_>>()?,
+                    context,
+                )
+            }))
+        });
+    }
+    Ok(())
+}
+
+fn identify(block: &Entries, digest: &mut Digest) {
+    match block {
+        Entries::Integers(matrix) => matrix.entries().iter().for_each(|entry| digest.integer(entry)),
+        Entries::General(matrix) => matrix.entries().iter().for_each(|entry| digest.fraction(entry)),
+    }
+}

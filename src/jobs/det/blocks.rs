@@ -1,0 +1,75 @@
+//! Block-triangular form: a perfect matching puts non-zeros on the diagonal, and the strongly connected
+//! components of what is left are the diagonal blocks.
+
+use crate::algebra::{Grid, heaviest_assignment, is_odd};
+use rayon::prelude::*;
+
+/// The diagonal blocks, and whether their product must be negated; `None` if the zeros alone make the matrix singular.
+pub fn diagonal_blocks<T: Default + Sync>(
+    mut matrix: Grid<T>,
+    is_zero: impl Fn(&T) -> bool + Sync,
+) -> Option<(Vec<Grid<T>>, bool)> {
+    let n = matrix.rows();
+    // The sides of a zero block that splits the matrix add up to at least n, so some row or column is half zeros.
+    let count = |mut zeros: Vec<usize>, i: usize| {
+        for (j, _) in matrix.row(i).iter().enumerate().filter(|entry| is_zero(entry.1)) {
+            (zeros[i], zeros[n + j]) = (zeros[i] + 1, zeros[n + j] + 1);
+        }
+        zeros
+    };
+    let parts = (0..n).into_par_iter().with_min_len(1 + (1 << 15) / (n + 1)).fold(|| vec![0; 2 * n], count);
+    let zeros = parts.reduce_with(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect()).unwrap_or_default();
+    if zeros.iter().all(|count| 2 * count < n) {
+        return Some((Vec::from_iter((n > 0).then_some(matrix)), false));
+    }
+    let rows: Vec<Vec<(usize, i64)>> = (0..n)
+        .map(|i| (0..n).filter(|&j| !is_zero(&matrix[(i, j)])).map(|j| (j, i64::from(i == j))).collect())
+        .collect();
+    let column_of = heaviest_assignment(&rows)?;
+    let mut successors = vec![Vec::new(); n];
+    for (row, &column) in rows.iter().zip(&column_of) {
+        successors[column] = row.iter().map(|edge| edge.0).collect();
+    }
+    let mut row_of = vec![0; n];
+    column_of.iter().enumerate().for_each(|(row, &column)| row_of[column] = row);
+    let mut take = |columns: Vec<usize>| {
+        Grid::from_fn(columns.len(), columns.len(), |i, j| {
+            std::mem::take(&mut matrix[(row_of[columns[i]], columns[j])])
+        })
+    };
+    Some((components(&successors).into_iter().map(&mut take).collect(), is_odd(&column_of)))
+}
+
+/// The strongly connected components, each sorted, by Tarjan's algorithm with its own stack.
+pub fn components(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    const UNSEEN: usize = usize::MAX - 1;
+    const DONE: usize = usize::MAX;
+    // While a vertex is open, `lowest` is the earliest place on `open` that it is known to reach.
+    let (mut lowest, mut open, mut found) = (vec![UNSEEN; successors.len()], Vec::new(), Vec::new());
+    for root in 0..successors.len() {
+        let mut path = Vec::from_iter((lowest[root] == UNSEEN).then_some((root, open.len(), 0)));
+        while let Some(&mut (vertex, place, ref mut edge)) = path.last_mut() {
+            if lowest[vertex] == UNSEEN {
+                lowest[vertex] = place;
+                open.push(vertex);
+            }
+            match successors[vertex].get(*edge) {
+                Some(&next) if lowest[next] == UNSEEN => path.push((next, open.len(), 0)),
+                Some(&next) => {
+                    lowest[vertex] = lowest[vertex].min(lowest[next]);
+                    *edge += 1;
+                }
+                None => {
+                    path.pop();
+                    if lowest[vertex] == place {
+                        let mut component = open.split_off(place);
+                        component.iter().for_each(|&member| lowest[member] = DONE);
+                        component.sort_unstable();
+                        found.push(component);
+                    }
+                }
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,121 @@
+//! From rational functions to polynomials over the integers, by taking common factors out of rows and columns.
+
+use crate::Result;
+use crate::algebra::{Fraction, Grid, Lines, Poly, gcd_of, primitive_gcd};
+use crate::runtime::Method;
+use crate::store::Context;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// With more non-linear denominators than this, their pairwise gcds cost more than they save.
+const MAX_REFINED: usize = 400;
+/// Lines whose smallest entries are larger than this are not searched for a hidden factor.
+const MAX_GCD_DEGREE: u64 = 200;
+
+/// A factor, and the polynomial matrix whose determinant it multiplies.
+pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction, Grid<Poly>)> {
+    let n = matrix.rows();
+    if matrix.entries().iter().any(|entry| entry.factors().iter().any(|factor| factor.1 < 0)) {
+        matrix = Grid::new(n, n, matrix.into_entries().into_par_iter().map(Fraction::reduced).collect::<Result<_>>()?);
+        share_denominators(matrix.entries_mut())?;
+    }
+    // The 1992 method is a yardstick, so it gets the matrix as it was given, apart from denominators.
+    let plain = context.options.method == Method::Vandermonde;
+    let mut factor = Fraction::ONE;
+    // What clearing a row's denominators multiplies into a whole column comes out again with that column.
+    let take_common = |mut line: Vec<&mut Fraction>| {
+        let common = Fraction::take_common_factor(&mut line);
+        if !plain {
+            return common;
+        }
+        line.into_iter().for_each(|entry| *entry = std::mem::take(entry).times(common.numerator()));
+        common.denominator().pow(-1)
+    };
+    let (sides, least) = (if plain { &[Lines::Rows][..] } else { &[Lines::Rows, Lines::Columns] }, 1 + 2048 / n);
+    for &side in sides {
+        let taken: Vec<_> = matrix.lines_mut(side).into_par_iter().with_min_len(least).map(take_common).collect();
+        factor = taken.into_iter().fold(factor, Fraction::times);
+    }
+    let expanded =
+        matrix.into_entries().into_par_iter().with_min_len(n / 4).map(|entry| entry.expand(context.memory / n as f64));
+    let mut polys = Grid::new(n, n, expanded.collect::<Result<_>>()?);
+    for &side in sides.iter().filter(|_| !plain) {
+        let taken: Vec<_> = polys.lines_mut(side).into_par_iter().with_min_len(least / 16).map(take_gcd).collect();
+        factor = taken.into_iter().fold(factor, |factor, common| factor.times(common.into()));
+    }
+    Ok((factor, polys))
+}
+
+/// Divides a line by the gcd of its entries, when that is cheap to find.
+fn take_gcd(line: Vec<&mut Poly>) -> Poly {
+    let present = || line.iter().map(|entry| &**entry).filter(|entry| !entry.is_zero());
+    if present().any(|entry| entry.len() == 1) || present().take(2).any(|entry| entry.total_degree() > MAX_GCD_DEGREE) {
+        return Poly::one();
+    }
+    let common = gcd_of(present()).unwrap_or_else(|_| Poly::one());
+    if common.is_constant() {
+        return Poly::one();
+    }
+    line.into_iter().for_each(|entry| *entry = entry.div_exact(&common).expect("a gcd divides"));
+    common
+}
+
+/// Rewrites the denominators over factors that are coprime to each other, so that their lcms are the least ones.
+pub fn share_denominators(fractions: &mut [Fraction]) -> Result<()> {
+    let mut seen = FxHashSet::default();
+    let below = fractions.iter().flat_map(Fraction::factors).filter(|factor| factor.1 < 0).map(|factor| &factor.0);
+    let distinct: Vec<Poly> = below.filter(|&factor| seen.insert(factor)).cloned().collect();
+    if distinct.iter().filter(|factor| factor.total_degree() > 1).count() > MAX_REFINED {
+        return Ok(());
+    }
+    let base = coprime_base(distinct.clone())?;
+    let split: FxHashMap<Poly, Vec<(Poly, i64)>> = distinct
+        .into_iter()
+        .filter(|factor| !base.contains(factor))
+        .map(|factor| {
+            let parts = over_base(factor.clone(), &base);
+            (factor, parts)
+        })
+        .collect();
+    if !split.is_empty() {
+        fractions
+            .iter_mut()
+            .for_each(|fraction| *fraction = std::mem::take(fraction).refactored(|factor| split.get(factor).cloned()));
+    }
+    Ok(())
+}
+
+/// Pairwise coprime polynomials, of whose powers each given one is a product. All are factors of a `Fraction`.
+pub fn coprime_base(mut waiting: Vec<Poly>) -> Result<Vec<Poly>> {
+    let mut base: Vec<(Poly, bool)> = Vec::new();
+    'next: while let Some(poly) = waiting.pop() {
+        let linear = poly.total_degree() == 1;
+        for index in 0..base.len() {
+            // Linear polynomials are irreducible.
+            if poly.is_one() || linear && base[index].1 && base[index].0 != poly {
+                continue;
+            }
+            let common = primitive_gcd(&poly, &base[index].0)?;
+            if !common.is_one() {
+                let cofactors = [poly, base.swap_remove(index).0]
+                    .map(|multiple| multiple.div_exact(&common).expect("a gcd divides"));
+                waiting.extend(cofactors.into_iter().chain([common]));
+                continue 'next;
+            }
+        }
+        base.extend((!poly.is_one()).then_some((poly, linear)));
+    }
+    Ok(base.into_iter().map(|(poly, _)| poly).collect())
+}
+
+/// The powers of the base's members whose product is `poly`.
+pub fn over_base(mut poly: Poly, base: &[Poly]) -> Vec<(Poly, i64)> {
+    let mut multiplicity = |member: &Poly| {
+        let mut count = 0;
+        while let Some(quotient) = poly.div_exact(member) {
+            (poly, count) = (quotient, count + 1);
+        }
+        (count > 0).then(|| (member.clone(), count))
+    };
+    base.iter().filter_map(&mut multiplicity).collect()
+}

@@ -1,0 +1,117 @@
+//! Determinants of integer matrices.
+
+use super::bareiss;
+use super::growth::Growth;
+use super::interpolate::{Elimination, PolyMatrix};
+use super::minors::Minors;
+use crate::Result;
+use crate::algebra::{Goal, Grid, Int, IntMatrix, Rational, hadamard_bits};
+use crate::kernel::Prime;
+use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
+use crate::rates::SECONDS;
+use crate::recover::Magnitude;
+use crate::recover::lifting::{self, Factored};
+use crate::runtime::Method;
+use crate::store::Context;
+use std::sync::Arc;
+
+/// A job shorter than this is not worth testing for singularity first.
+const QUICK_SECONDS: f64 = 0.002;
+
+/// Expansion by minors is considered up to this order, or up to this many entries a row.
+const MAX_EXPANDED: usize = 12;
+
+pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
+    let (n, bits) = (matrix.rows(), hadamard_bits(&matrix.par_map(Int::log2)));
+    let matrix = Arc::new(matrix);
+    let mut choice = Choice::new(context, format!("{n}×{n} determinant"));
+    choice.offer(Method::Bareiss, || Ok(bareiss::integers(matrix.clone(), bits)));
+    choice.offer(Method::Multimodular, || {
+        Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
+    });
+    choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
+    // Without divisions, a tiny matrix of long entries needs the fewest products; a narrow band has few minors.
+    let rival_seconds = choice.best_seconds();
+    let promising = if n <= MAX_EXPANDED {
+        bits > 1e3 * n as f64
+    } else {
+        rival_seconds > QUICK_SECONDS
+            && matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(MAX_EXPANDED * n).is_none()
+    };
+    choice.offer_if(promising, Method::Minors, || {
+        let polys = Arc::new(PolyMatrix::of_integers(&matrix));
+        let task = Minors::new(&polys, &Growth::new(&polys)).plan(rival_seconds);
+        Ok(task.then(|value, _| Ok(value.leading_coefficient().clone())))
+    });
+    choice.decide()
+}
+
+/// A small matrix puts a prime in each lane; a large one takes the primes in turn, with the lanes along its rows.
+fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context) -> Task<Int> {
+    let (n, vectors) = (matrix.rows(), magnitude.prime_count().div_ceil(context.simd.width()));
+    let in_turn = prime_by_prime(matrix.clone(), lu_cost(n), 1, magnitude.clone(), context, |mut image, threaded| {
+        image.eliminate(Goal::Rank, threaded);
+        vec![image.determinant()]
+    });
+    let across = (n <= context.limits.order_across_primes).then(|| {
+        let elimination = Elimination { slots: Grid::from_fn(n, n, |i, j| (i * n + j) as u32) };
+        across_primes(matrix.clone(), Arc::new(elimination), magnitude, context)
+    });
+    // A vector of primes is one thread's work, so the last may leave the others idle.
+    let waste = if n < 100 { 1.0 } else { vectors.next_multiple_of(context.threads) as f64 / vectors as f64 };
+    let task =
+        across.filter(|task| task.fits(context) && waste * task.seconds() < in_turn.seconds()).unwrap_or(in_turn);
+    task.then(|mut outputs, _| Ok(outputs.remove(0)))
+}
+
+fn lu_cost(n: usize) -> f64 {
+    (n as f64).powi(3) / 3.0 + 110.0 * (n * n) as f64 + 8000.0 * n as f64
+}
+
+/// A matrix that is singular modulo one prime most likely has a kernel vector, which is tried for as long as the
+/// `task` itself would take.
+fn unless_singular(matrix: Arc<Grid<Int>>, bits: f64, task: Task<Int>, context: &Context) -> Task<Int> {
+    let (n, seconds) = (matrix.rows(), task.seconds());
+    let steps = (seconds / lifting::step_seconds(n, bits / n as f64, context.simd)) as usize;
+    task.around(move |task, context| {
+        if seconds > QUICK_SECONDS {
+            let mut image = IntMatrix::new(&matrix).modulo(
+                context.simd,
+                Prime::descending(1).next().expect("there are primes"),
+                true,
+            );
+            image.eliminate(Goal::Rank, true);
+            if image.rank() < n && matches!(lifting::factor(&matrix, steps, context)?, Factored::Singular) {
+                return Ok(Int::ZERO);
+            }
+        }
+        task.run(context)
+    })
+}
+
+/// Kimura's method: the denominator of the solution of A·x = b divides the determinant, and only the cofactor is
+/// left for CRT.
+fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
+    let (n, entry_bits) = (matrix.rows(), bits / matrix.rows() as f64);
+    let steps = 2.0 * bits / 29.0 + 2.0;
+    // Hadamard's bound is about 0.72·n bits above a random matrix's determinant.
+    let cofactor = multimodular(&matrix, Magnitude::unscaled(0.75 * n as f64), context);
+    let seconds = 3.0 * lu_cost(n) * context.simd.seconds_per_product()
+        + steps * lifting::step_seconds(n, entry_bits, context.simd) * lifting::thread_waste(n, context)
+        + SECONDS.reconstruction_step_pair * steps * steps * context.threads as f64
+        + SECONDS.lifting_entry * (n * n) as f64
+        + cofactor.seconds();
+    let bytes =
+        (n * n) as f64 * (24.0 + entry_bits / 3.0) + 4.0 * steps * n as f64 + cofactor.steps[0].estimates[0].bytes;
+    let estimate = Estimate::new(Method::Hensel, seconds, bytes)
+        .detail("Hadamard bound", format!("{bits:.0} bits"))
+        .detail("lifting steps", steps as u64);
+    Task::new(estimate.detail("primes", format!("about {} for the cofactor", n.div_ceil(38))), move |context| {
+        let Factored::Regular(lifting) = lifting::factor(&matrix, usize::MAX, context)? else { return Ok(Int::ZERO) };
+        let mut random = fastrand::Rng::with_seed(0);
+        let divisor = lifting.denominator((0..n).map(|_| random.i64(-1000..=1000).into()).collect(), context);
+        drop(lifting);
+        let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
+        Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
+    })
+}

@@ -1,0 +1,190 @@
+//! A matrix of polynomials as a problem for the engine.
+
+use crate::algebra::{Grid, Int, Poly, heaviest_assignment, par_polys};
+use crate::kernel::{self, Batch, Field};
+use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
+use crate::store::record::Digest;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Elimination on lanes; entry (i, j) is input `slots[(i, j)]`.
+pub struct Elimination {
+    pub slots: Grid<u32>,
+}
+
+impl BlackBox for Elimination {
+    fn cost(&self) -> f64 {
+        kernel::determinant_cost(self.slots.rows())
+    }
+
+    fn scratch(&self) -> usize {
+        self.slots.entries().len()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        self.slots.entries().to_vec()
+    }
+
+    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+        kernel::determinants(field, self.slots.rows(), self.slots.entries(), batch);
+    }
+}
+
+/// A square matrix whose equal entries are stored once.
+pub struct PolyMatrix {
+    pub distinct: Vec<Poly>,
+    pub slots: Grid<u32>,
+}
+
+impl PolyMatrix {
+    pub fn new(entries: Grid<Poly>) -> Self {
+        let order = entries.rows();
+        let (distinct, slots) = intern(entries.into_entries());
+        Self { distinct, slots: Grid::new(order, order, slots) }
+    }
+
+    /// Only the zeros are stored once.
+    pub fn of_integers(entries: &Grid<Int>) -> Self {
+        let mut distinct = vec![Poly::zero()];
+        let slots = entries.map(|entry| {
+            distinct.extend((!entry.is_zero()).then(|| Poly::constant(entry.clone())));
+            if entry.is_zero() { 0 } else { distinct.len() as u32 - 1 }
+        });
+        Self { distinct, slots }
+    }
+
+    pub fn identify(&self, digest: &mut Digest) {
+        digest.polys(&self.distinct);
+        self.slots.entries().iter().for_each(|&slot| digest.number(slot.into()));
+    }
+
+    pub fn order(&self) -> usize {
+        self.slots.rows()
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> &Poly {
+        &self.distinct[self.slots[(row, column)] as usize]
+    }
+
+    /// A measure of each entry, taken once for equal ones.
+    pub fn measure<T: Clone + Send + Sync>(&self, measure: impl Fn(&Poly) -> T + Send + Sync) -> Grid<T> {
+        let measures: Vec<T> = par_polys(&self.distinct).map(measure).collect();
+        self.slots.par_map(|&slot| measures[slot as usize].clone())
+    }
+
+    /// Each row's non-zero entries with their weighted degrees.
+    fn weighted_rows(&self, weight: impl Fn(&Poly) -> Option<i64> + Send + Sync) -> Vec<Vec<(usize, i64)>> {
+        let weights: Vec<Option<i64>> = par_polys(&self.distinct).map(weight).collect();
+        let row = |i| {
+            let mut row = Vec::with_capacity(self.order().min(256));
+            row.extend(
+                self.slots.row(i).iter().enumerate().filter_map(|(j, &slot)| Some((j, weights[slot as usize]?))),
+            );
+            row
+        };
+        (0..self.order()).map(row).collect()
+    }
+
+    /// The determinant's weighted degree is at most that of the heaviest permutation.
+    pub fn max_weight(&self, weights: &[i64]) -> i64 {
+        let rows = self.weighted_rows(|entry| entry.weighted_degree(weights));
+        let weight = |(row, column): (&Vec<(usize, i64)>, usize)| row[row.partition_point(|edge| edge.0 < column)].1;
+        heaviest_assignment(&rows).map_or(0, |columns| rows.iter().zip(columns).map(weight).sum())
+    }
+
+    /// Two permutations differ by cycles, so the exponents differ by sums around cycles and by differences within
+    /// entries.
+    pub fn span(&self, lattice: &mut Lattice) -> bool {
+        let rows = self.weighted_rows(|entry| (!entry.is_zero()).then_some(0));
+        let Some(matched) = heaviest_assignment(&rows) else { return false };
+        self.distinct.iter().for_each(|entry| lattice.add_terms(entry));
+        let mut row_of = vec![0; self.order()];
+        for (row, &column) in matched.iter().enumerate() {
+            row_of[column] = row;
+            let lead = lattice.exponents(self.entry(row, column), 0);
+            lattice.base.iter_mut().zip(lead).for_each(|(sum, exponent)| *sum += exponent);
+        }
+        // A potential for each column turns each entry outside a spanning forest into one cycle.
+        let mut potentials: Vec<Option<Vec<i64>>> = vec![None; self.order()];
+        for root in 0..self.order() {
+            let mut stack = Vec::from_iter(potentials[root].is_none().then_some(root));
+            potentials[root].get_or_insert_with(|| vec![0; lattice.variables.len()]);
+            while let Some(column) = stack.pop().filter(|_| !lattice.is_full()) {
+                let row = row_of[column];
+                let offset = difference(
+                    &lattice.exponents(self.entry(row, column), 0),
+                    potentials[column].as_ref().expect("set when pushed"),
+                );
+                for &(other, _) in &rows[row] {
+                    let reached = difference(&lattice.exponents(self.entry(row, other), 0), &offset);
+                    match &potentials[other] {
+                        Some(known) => lattice.add(difference(&reached, known)),
+                        None => {
+                            potentials[other] = Some(reached);
+                            stack.push(other);
+                        }
+                    }
+                }
+            }
+        }
+        true
+    }
+}
+
+/// Freeing the entries is a task of its own, so that the result need not wait for it.
+impl Drop for PolyMatrix {
+    fn drop(&mut self) {
+        if self.distinct.iter().map(|entry| 4 + entry.len()).sum::<usize>() > 1 << 16 {
+            let entries = std::mem::take(&mut self.distinct);
+            rayon::spawn(|| drop(entries));
+        }
+    }
+}
+
+/// The determinant of a `PolyMatrix`.
+pub struct Determinant {
+    matrix: Arc<PolyMatrix>,
+    elimination: Arc<Elimination>,
+}
+
+impl Determinant {
+    pub fn new(matrix: Arc<PolyMatrix>) -> Self {
+        Self { elimination: Arc::new(Elimination { slots: matrix.slots.clone() }), matrix }
+    }
+}
+
+impl Problem for Determinant {
+    fn inputs(&self) -> &[Poly] {
+        &self.matrix.distinct
+    }
+
+    fn black_box(&self) -> Arc<dyn BlackBox> {
+        self.elimination.clone()
+    }
+
+    fn span(&self, lattice: &mut Lattice) -> bool {
+        self.matrix.span(lattice)
+    }
+
+    fn max_weight(&self, weights: &[i64]) -> i64 {
+        self.matrix.max_weight(weights)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn kimuras_degree_bounds() {
+        let [x, y, z] = [0, 1, 2].map(Poly::variable);
+        let matrix =
+            PolyMatrix::new(Grid::new(2, 2, vec![Poly::sum([&x, &y, &z]), &x * &y, 2.into(), &(&x * &y) * &z]));
+        for subset in 1..8i64 {
+            assert_eq!(
+                matrix.max_weight(&[subset & 1, subset >> 1 & 1, subset >> 2]),
+                1 + i64::from(subset.count_ones())
+            );
+        }
+    }
+}

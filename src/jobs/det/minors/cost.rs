@@ -1,0 +1,95 @@
+//! What an expansion by minors would cost.
+
+use super::frontier::Frontier;
+use super::sample::terms_of_minors;
+use crate::algebra::monomial_count;
+use crate::jobs::det::growth::Growth;
+use crate::jobs::det::interpolate::PolyMatrix;
+use crate::plan::Estimate;
+use crate::rates::SECONDS;
+use crate::runtime::Method;
+use crate::units::count;
+
+/// The bookkeeping for one minor and one of its sources.
+pub const SOURCE_BYTES: f64 = 40.0;
+const MAX_TRACED_SOURCES: f64 = 4e5;
+
+/// One row's step: the minors after it, the ways to reach them, their terms, and the products of terms.
+#[derive(Clone, Copy)]
+struct Level {
+    minors: f64,
+    sources: f64,
+    terms: f64,
+    products: f64,
+}
+
+/// A sparse matrix's sets of columns are traced one by one, for up to about `seconds`; the rest is counted by formula.
+pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, seconds: f64) -> Estimate {
+    let (n, length, mut sizes) =
+        (matrix.order(), |i, j| matrix.entry(i, j).len(), growth.sizes(frontier.rows.iter().copied()));
+    let present: usize = frontier.entries.iter().map(Vec::len).sum();
+    let mut allowance =
+        if present == n * n { 0.0 } else { (seconds / SECONDS.minor_source).clamp(2e3, MAX_TRACED_SOURCES) };
+    let (variables, mut sampled) = (growth.degrees().len(), false);
+    if (2..present).contains(&variables) {
+        for (size, terms) in sizes.iter_mut().zip(terms_of_minors(matrix, &frontier.rows, seconds)) {
+            sampled |= terms < size.monomials;
+            size.monomials = size.monomials.min(terms);
+        }
+    }
+    let mut traced = vec![(frontier.start(), 1.0)];
+    let mut level = Level { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
+    let (mut seconds, mut bytes, mut most_minors) = (0.0, 0.0f64, 1.0f64);
+    for (step, ((&row, size), (opened, closed))) in frontier.rows.iter().zip(&sizes).zip(frontier.widths()).enumerate()
+    {
+        let (before, entries) = (level, frontier.entries[step].len() as f64);
+        allowance -= before.minors * entries;
+        if allowance > 0.0 {
+            level = Level { minors: 0.0, sources: 0.0, terms: 0.0, products: 0.0 };
+            let grow = |(columns, sources): (_, Vec<super::frontier::Source>)| {
+                let products: f64 = sources
+                    .iter()
+                    .map(|source| traced[source.minor as usize].1 * length(row, source.column as usize) as f64)
+                    .sum();
+                let terms = products.min(size.monomials);
+                level = Level {
+                    minors: level.minors + 1.0,
+                    sources: level.sources + sources.len() as f64,
+                    terms: level.terms + terms,
+                    products: level.products + products,
+                };
+                (columns, terms)
+            };
+            traced = frontier.advance(step, traced.iter().map(|minor| &minor.0)).into_iter().map(grow).collect();
+        } else {
+            let (open, used) = ((opened - closed) as f64, (step + 1).saturating_sub(closed) as f64);
+            let choices = entries * opened.saturating_sub(step).max(1) as f64
+                / (open + frontier.entries[step].len().min(closed) as f64).max(entries);
+            let minors = monomial_count((open - used).max(0.0), used).min(before.minors * choices.max(1.0));
+            let sources = (before.minors * choices).max(minors);
+            let products = sources * before.terms / before.minors.max(1.0)
+                * frontier.entries[step].iter().map(|&j| length(row, j)).sum::<usize>() as f64
+                / entries.max(1.0);
+            level = Level { minors, sources, terms: products.min(minors * size.monomials), products };
+        }
+        let entry_bits = size.bits - step.checked_sub(1).map_or(0.0, |last| sizes[last].bits);
+        seconds += level.sources * SECONDS.minor_source
+            + level.products * size.product_seconds(entry_bits)
+            + level.terms * SECONDS.stored_term;
+        bytes = bytes.max(
+            (before.terms + level.terms) * size.term_bytes() + level.sources * SOURCE_BYTES + 200.0 * level.minors,
+        );
+        most_minors = most_minors.max(level.minors);
+    }
+    // Sorting the result holds it twice, with an index.
+    bytes = bytes.max(level.terms * (2.0 * sizes[n - 1].term_bytes() + 16.0));
+    // Where every entry has a variable of its own, nothing cancels.
+    let exact = variables >= present && (allowance > 0.0 || present == n * n);
+    let finite = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
+    Estimate {
+        may_be_smaller: !exact,
+        ..Estimate::new(Method::Minors, finite(seconds + level.terms * SECONDS.finished_term), finite(bytes))
+    }
+    .detail("minors at once", count(most_minors))
+    .detail(if sampled { "terms, about" } else { "terms, at most" }, count(level.terms))
+}

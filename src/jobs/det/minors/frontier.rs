@@ -1,0 +1,100 @@
+//! Which minors an expansion visits: the order of the rows, and the sets of columns after each.
+
+use crate::jobs::det::interpolate::PolyMatrix;
+use rustc_hash::FxHashMap;
+
+/// A set of columns, as bits.
+pub type Columns = Box<[u64]>;
+
+/// One way to reach a minor: an earlier minor times the new row's entry in `column`.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub minor: u32,
+    pub column: u32,
+    pub negative: bool,
+}
+
+pub struct Frontier {
+    pub rows: Vec<usize>,
+    /// For each step, the row's non-zero columns.
+    pub entries: Vec<Vec<usize>>,
+    /// For each step, the columns that no later row reaches, and so must be used by now.
+    closing: Vec<Vec<usize>>,
+}
+
+impl Frontier {
+    /// Takes next the row that leaves the fewest columns open, and among those the lightest.
+    pub fn new(matrix: &PolyMatrix) -> Self {
+        let n = matrix.order();
+        let entries: Vec<Vec<usize>> =
+            (0..n).map(|i| (0..n).filter(|&j| !matrix.entry(i, j).is_zero()).collect()).collect();
+        let terms: Vec<usize> = (0..n).map(|i| entries[i].iter().map(|&j| matrix.entry(i, j).len()).sum()).collect();
+        let (mut rows_of, mut opened, mut taken) = (vec![Vec::new(); n], vec![false; n], vec![false; n]);
+        (0..n).for_each(|i| entries[i].iter().for_each(|&j| rows_of[j].push(i)));
+        let mut left: Vec<usize> = rows_of.iter().map(Vec::len).collect();
+        // The columns that each row would open, less those that it would close.
+        let mut growth: Vec<i64> =
+            entries.iter().map(|row| row.iter().map(|&j| i64::from(left[j] > 1)).sum()).collect();
+        let mut frontier = Self { rows: Vec::new(), entries: Vec::new(), closing: Vec::new() };
+        while let Some(row) = (0..n).filter(|&i| !taken[i]).min_by_key(|&i| (growth[i], terms[i])) {
+            taken[row] = true;
+            for &j in &entries[row] {
+                left[j] -= 1;
+                let change = i64::from(!std::mem::replace(&mut opened[j], true)) + i64::from(left[j] == 1);
+                if change > 0 {
+                    rows_of[j].iter().for_each(|&i| growth[i] -= change);
+                }
+            }
+            frontier.closing.push(entries[row].iter().copied().filter(|&j| left[j] == 0).collect());
+            frontier.entries.push(entries[row].clone());
+            frontier.rows.push(row);
+        }
+        frontier
+    }
+
+    pub fn start(&self) -> Columns {
+        vec![0; self.rows.len().div_ceil(64)].into()
+    }
+
+    /// For each step: the columns opened so far, and those closed.
+    pub fn widths(&self) -> Vec<(usize, usize)> {
+        let (mut seen, mut opened, mut closed) = (vec![false; self.rows.len()], 0, 0);
+        let width = |(entries, closing): (&Vec<usize>, &Vec<usize>)| {
+            opened += entries.iter().filter(|&&j| !std::mem::replace(&mut seen[j], true)).count();
+            closed += closing.len();
+            (opened, closed)
+        };
+        self.entries.iter().zip(&self.closing).map(width).collect()
+    }
+
+    /// The minors after `step`, from those before it.
+    pub fn advance<'a>(&self, step: usize, minors: impl Iterator<Item = &'a Columns>) -> Vec<(Columns, Vec<Source>)> {
+        let has = |set: &[u64], column: usize| set[column / 64] >> (column % 64) & 1 == 1;
+        let mut next: Vec<(Columns, Vec<Source>)> = Vec::new();
+        let mut places = FxHashMap::default();
+        let mut grown = self.start();
+        for (minor, used) in minors.enumerate() {
+            for &column in self.entries[step].iter().filter(|&&column| !has(used, column)) {
+                grown.copy_from_slice(used);
+                grown[column / 64] |= 1 << (column % 64);
+                if !self.closing[step].iter().all(|&closed| has(&grown, closed)) {
+                    continue;
+                }
+                let later = used[column / 64 + 1..]
+                    .iter()
+                    .fold(used[column / 64] >> (column % 64), |parity, word| parity ^ word);
+                let place = places.get(&grown).copied().unwrap_or_else(|| {
+                    places.insert(grown.clone(), next.len());
+                    next.push((grown.clone(), Vec::new()));
+                    next.len() - 1
+                });
+                next[place].1.push(Source {
+                    minor: minor as u32,
+                    column: column as u32,
+                    negative: later.count_ones() % 2 == 1,
+                });
+            }
+        }
+        next
+    }
+}

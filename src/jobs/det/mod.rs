@@ -1,0 +1,130 @@
+//! Determinants. The matrix is split into diagonal blocks and its common factors are taken out; then a cost
+//! model picks a method for each block.
+
+mod bareiss;
+mod blocks;
+mod companion;
+mod factors;
+mod growth;
+pub mod integer;
+mod interpolate;
+mod minors;
+mod pivots;
+mod polynomial;
+
+pub use bareiss::rank_within;
+pub use blocks::components;
+pub use factors::{coprime_base, over_base, share_denominators};
+pub use interpolate::PolyMatrix;
+
+use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
+use crate::plan::Task;
+use crate::recover::{Quotient, Terms, check};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+
+const FOR_POLYNOMIALS: [Method; 5] =
+    [Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors, Method::Krylov];
+const FOR_NUMBERS: [Method; 2] = [Method::Multimodular, Method::Hensel];
+
+/// Plans the determinant, with its final check.
+pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
+    matrix.order()?;
+    let method = context.options.method;
+    let methods = [
+        &[Method::Auto, Method::Bareiss][..],
+        &FOR_POLYNOMIALS[..],
+        if matrix.names.is_empty() { &FOR_NUMBERS } else { &[] },
+    ]
+    .concat();
+    if !methods.contains(&method) {
+        let names: Vec<String> = methods.iter().map(|method| method.name()).collect();
+        return Err(Error::input(format!("the method {} does not apply to this determinant", method.name()))
+            .hint(format!("use {}", names.join(", "))));
+    }
+    let task = context.stage("bounds", || match &*matrix.entries {
+        Entries::Integers(entries) => by_blocks(entries.par_map(Int::clone), Fraction::ONE, Int::is_zero, |block| {
+            Ok((Fraction::ONE, Some(of_integers(block, context)?)))
+        }),
+        entries => times_factor(entries.to_fractions(), Fraction::ONE, &matrix.names, context),
+    })?;
+    let matrix = matrix.clone();
+    Ok(task.then(move |result, context| {
+        result.checked(matrix.names.len(), context, |point| {
+            Some(check::determinant(&point.modulus, matrix.entries.value_at(point)?))
+        })
+    }))
+}
+
+/// `factor` times the determinant, without a check, for jobs that check their own results.
+pub fn times_factor(
+    matrix: Grid<Fraction>,
+    factor: Fraction,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
+    by_blocks(matrix, factor, Fraction::is_zero, |block| {
+        if block.rows() == 1 {
+            return Ok((block.into_entries().remove(0), None));
+        }
+        let (factor, polys) = factors::clear(block, context)?;
+        let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
+            Ok(integers) => of_integers(integers, context)?,
+            Err(()) => polynomial::plan(polys, names, context)?,
+        };
+        Ok((factor, Some(task)))
+    })
+}
+
+/// The checked determinant of polynomials, as one polynomial.
+pub fn of_polys(matrix: Grid<Poly>, names: &[String], context: &Context) -> Result<Task<Poly>> {
+    let matrix = NamedMatrix { names: names.into(), entries: Entries::General(matrix.into_map(Fraction::from)).into() };
+    Ok(plan(&matrix, context)?.then(|result, context| result.numerator.into_poly(context)))
+}
+
+fn of_integers(matrix: Grid<Int>, context: &Context) -> Result<Task<Terms>> {
+    if FOR_POLYNOMIALS.contains(&context.options.method) {
+        return polynomial::plan(matrix.into_map(Poly::constant), &[], context);
+    }
+    Ok(integer::plan(matrix, context)?.then(|value, _| Ok(Poly::constant(value).into())))
+}
+
+/// The product over the diagonal blocks. `plan_block` gives a factor, and a task for the rest if there is any.
+fn by_blocks<T: Default + Sync>(
+    matrix: Grid<T>,
+    factor: Fraction,
+    is_zero: impl Fn(&T) -> bool + Sync,
+    plan_block: impl Fn(Grid<T>) -> Result<(Fraction, Option<Task<Terms>>)>,
+) -> Result<Task<Quotient>> {
+    let Some((blocks, negative)) = blocks::diagonal_blocks(matrix, is_zero) else {
+        return Ok(Task::ready(Poly::zero().into()));
+    };
+    let (mut factor, mut tasks) = (if negative { -factor } else { factor }, Vec::new());
+    for block in blocks {
+        let (own, task) = plan_block(block)?;
+        factor = factor.times(own);
+        tasks.extend(task);
+    }
+    Ok(Task::all(tasks).then(|parts, context| Quotient::product(factor, parts, context)))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::algebra::{Grid, Poly};
+    use crate::store::Context;
+    use crate::{ErrorKind, Method, Options};
+
+    #[test]
+    fn the_check_catches_an_injected_fault() {
+        let mut context = Context::new(&Options { method: Method::Newton, ..Options::default() }).unwrap();
+        let mut random = fastrand::Rng::with_seed(15);
+        let matrix = Grid::from_fn(6, 6, |_, _| Poly::random(&mut random, 1, 5, 4, 8));
+        let run = |context: &Context| super::of_polys(matrix.clone(), &["x".into()], context)?.run(context).map(drop);
+        assert!(run(&context).is_ok());
+        context.limits.inject_fault = true;
+        let error = run(&context).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Other);
+        assert!(error.to_string().contains("failed its check"));
+    }
+}

@@ -1,0 +1,126 @@
+//! Cheap elimination on constant pivots, which shrinks sparse matrices and those that are mostly numbers.
+
+use super::interpolate::PolyMatrix;
+use crate::algebra::{Grid, Int, Poly, Rational, is_odd};
+use crate::rates::SECONDS;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A pivot with variables in its row and its column may create at most this many terms.
+const MAX_NEW_TERMS: usize = 20_000;
+
+struct Sparse {
+    rows: Vec<BTreeMap<usize, Poly>>,
+    columns: Vec<BTreeSet<usize>>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    entries: usize,
+    terms: usize,
+    symbolic: usize,
+}
+
+/// A smaller matrix and the factor that its determinant needs; `None` if no pivot is cheap. It stops after
+/// about `seconds` of work, or `most` pivots.
+pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64, most: usize) -> Option<(Rational, Grid<Poly>)> {
+    let n = matrix.order();
+    matrix.distinct.iter().find(|entry| !entry.is_zero() && entry.is_constant())?;
+    let present = |i: usize, j: usize| !matrix.entry(i, j).is_zero();
+    // Most matrices have no cheap pivot, so look before copying anything.
+    cheapest_pivot(
+        n,
+        (0..n).flat_map(|i| (0..n).filter(move |&j| present(i, j)).map(move |j| (i, j, matrix.entry(i, j)))),
+    )?;
+    let mut sparse = Sparse {
+        rows: (0..n)
+            .map(|i| (0..n).filter(|&j| present(i, j)).map(|j| (j, matrix.entry(i, j).clone())).collect())
+            .collect(),
+        columns: (0..n).map(|j| (0..n).filter(|&i| present(i, j)).collect()).collect(),
+    };
+    let (mut rows, mut columns, mut above, mut below) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    while seconds > 0.0 && rows.len() + 1 < n && rows.len() < most {
+        let entries =
+            sparse.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(&j, entry)| (i, j, entry)));
+        let Some((row, column)) = cheapest_pivot(n, entries) else { break };
+        seconds -= SECONDS.scanned_entry * sparse.rows.iter().map(BTreeMap::len).sum::<usize>() as f64
+            + sparse.eliminate(row, column, &mut above, &mut below);
+        rows.push(row);
+        columns.push(column);
+    }
+    let done = rows.len();
+    for order in [&mut rows, &mut columns] {
+        let used = BTreeSet::from_iter(order.clone());
+        order.extend((0..n).filter(|index| !used.contains(index)));
+    }
+    let rest = Grid::from_fn(n - done, n - done, |i, j| {
+        sparse.rows[rows[done + i]].remove(&columns[done + j]).unwrap_or_else(Poly::zero)
+    });
+    let scale =
+        above.iter().zip(&below).fold(Rational::ONE, |scale, (above, below)| &scale * &Rational::new(above, below));
+    (done > 0).then(|| (if is_odd(&rows) == is_odd(&columns) { scale } else { -scale }, rest))
+}
+
+/// By Markowitz's count, among the constant pivots that add no entries or whose row and column are all numbers.
+fn cheapest_pivot<'a>(
+    n: usize,
+    entries: impl Iterator<Item = (usize, usize, &'a Poly)> + Clone,
+) -> Option<(usize, usize)> {
+    let (mut rows, mut columns) = (vec![Tally::default(); n], vec![Tally::default(); n]);
+    for (i, j, entry) in entries.clone() {
+        for tally in [&mut rows[i], &mut columns[j]] {
+            *tally = Tally {
+                entries: tally.entries + 1,
+                terms: tally.terms + entry.len(),
+                symbolic: tally.symbolic + usize::from(!entry.is_constant()),
+            };
+        }
+    }
+    let rank = |(i, j, entry): (usize, usize, &Poly)| {
+        let (pivot, row, column) = (entry.as_constant()?, rows[i], columns[j]);
+        let (fill, numeric) = ((row.entries - 1) * (column.entries - 1), row.symbolic + column.symbolic == 0);
+        let cheap = fill < row.entries + column.entries && (row.terms - 1) * (column.terms - 1) <= MAX_NEW_TERMS;
+        (numeric || cheap).then(|| ((!numeric, fill, pivot.bits()), (i, j)))
+    };
+    entries.filter_map(rank).min().map(|(_, place)| place)
+}
+
+impl Sparse {
+    /// Clears a column without fractions. Appends the factors that the determinant gains and loses, and returns the
+    /// estimated seconds.
+    fn eliminate(&mut self, row: usize, column: usize, above: &mut Vec<Int>, below: &mut Vec<Int>) -> f64 {
+        let mut source = std::mem::take(&mut self.rows[row]);
+        source.keys().for_each(|&j| _ = self.columns[j].remove(&row));
+        let pivot = source.remove(&column).expect("the pivot is present").leading_coefficient().clone();
+        let mut seconds = 0.0;
+        for target in std::mem::take(&mut self.columns[column]) {
+            let mut entries = std::mem::take(&mut self.rows[target]);
+            let multiplier = entries.remove(&column).expect("the column lists this row");
+            let common = pivot.gcd(&multiplier.content());
+            let (scale, multiplier) = (&pivot / &common, -multiplier.divided_by(&common));
+            entries = entries.into_iter().map(|(j, entry)| (j, entry.scaled(&scale))).collect();
+            for (&j, entry) in &source {
+                let sum = &entries.remove(&j).unwrap_or_else(Poly::zero) + &(&multiplier * entry);
+                seconds += SECONDS.polynomial_operation
+                    + sum.len() as f64
+                        * (SECONDS.rescaled_term_product
+                            + SECONDS.long_operation
+                            + 2.0 * SECONDS.limb_product * (sum.leading_coefficient().bits() as f64 / 64.0).powi(2));
+                if sum.is_zero() {
+                    self.columns[j].remove(&target);
+                } else {
+                    self.columns[j].insert(target);
+                    entries.insert(j, sum);
+                }
+            }
+            let content = Int::gcd_of(entries.values().flat_map(Poly::coefficients)).max(Int::ONE);
+            self.rows[target] = entries.into_iter().map(|(j, entry)| (j, entry.divided_by(&content))).collect();
+            if !(content.is_one() && scale.is_one()) {
+                above.push(content);
+                below.push(scale);
+            }
+        }
+        above.push(pivot);
+        below.push(Int::ONE);
+        seconds
+    }
+}

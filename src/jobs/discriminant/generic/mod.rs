@@ -1,0 +1,273 @@
+//! The generic discriminant by Cayley's recurrence, on dense blocks, as a stream.
+
+mod audit;
+mod blocks;
+mod recurrence;
+mod schedule;
+mod store;
+mod sweep;
+mod terms;
+
+pub use audit::Findings;
+
+use crate::algebra::{Poly, Var};
+use crate::kernel::WideInts;
+use crate::plan::{Estimate, Step};
+use crate::rates::SECONDS;
+use crate::recover::{Run, Runs, Terms, check};
+use crate::runtime::Method;
+use crate::store::{Context, Storage};
+use crate::units::{bytes, count, duration};
+use crate::{Error, Result};
+use audit::{Audit, Points};
+use rayon::prelude::*;
+use schedule::{MAX_DEGREE, Schedule};
+use std::sync::Arc;
+use std::time::Instant;
+use store::{Progress, Store};
+use terms::{Naming, SlabChunks};
+
+/// Up to this degree the result is gathered and sorted like any other.
+pub const MAX_SORTED_DEGREE: usize = 12;
+
+/// Takes the terms as they are finished.
+pub trait Consumer {
+    fn take(&mut self, terms: &Terms) -> Result<()>;
+
+    /// Makes what it has taken durable, and describes that state.
+    fn checkpoint(&mut self) -> Result<Vec<u64>> {
+        Ok(Vec::new())
+    }
+
+    /// Goes back to a state, if it can.
+    fn restore(&mut self, _state: &[u64]) -> bool {
+        false
+    }
+}
+
+pub struct Generic {
+    schedule: Arc<Schedule>,
+    naming: Arc<Naming>,
+    /// The 16-bit digits of a coefficient above its low word.
+    extra: usize,
+    checks: usize,
+}
+
+/// A slab's level trades the memory of a wave against the number of slabs. The order of the terms depends on it.
+fn slab_level(n: usize) -> usize {
+    (n - 2).min(10).min(n.saturating_sub(3).max(5)).max(n.saturating_sub(6))
+}
+
+/// The largest coefficient has 63 bits at degree 14, and gains under seven a degree.
+fn extra_digits(n: usize) -> usize {
+    n.saturating_sub(13) / 2
+}
+
+pub fn cannot_be_split() -> Error {
+    Error::input("Cayley's recurrence cannot be split into shards").hint("--method newton can")
+}
+
+pub fn check_degree(n: usize) -> Result<()> {
+    if n <= MAX_DEGREE {
+        return Ok(());
+    }
+    let terms = count(1.28e11 * 5.9f64.powi((n - MAX_DEGREE).min(1000) as i32));
+    Err(Error::limit(format!(
+        "the generic discriminant of degree {n} has some {terms} terms; the limit is degree {MAX_DEGREE}"
+    )))
+}
+
+impl Generic {
+    /// `variables` has those of the n + 1 coefficients from the leading one, n ≥ 2; `None` stands for one.
+    pub fn new(variables: &[Option<Var>], checks: usize) -> Result<Self> {
+        let n = variables.len() - 1;
+        check_degree(n)?;
+        Ok(Self {
+            schedule: Schedule::new(n, slab_level(n)).into(),
+            naming: Naming::new(variables).into(),
+            extra: extra_digits(n),
+            checks,
+        })
+    }
+
+    pub fn degree(&self) -> usize {
+        self.schedule.n
+    }
+
+    fn bytes_of(&self, coefficients: usize) -> f64 {
+        WideInts::bytes_for(coefficients, self.extra) as f64
+    }
+
+    /// The coefficients in one batch of slabs.
+    fn batch_len(&self, context: &Context) -> usize {
+        (self.schedule.peak() / 16)
+            .max((context.threads - 1) << 18)
+            .min((context.memory / 16.0 / self.bytes_of(1 << 20) * 1e6) as usize)
+            .min(context.threads << 23)
+            .max(1 << 14)
+    }
+
+    /// What is needed besides the held slabs: a batch, the seeds, the tables and, when spilling, each thread's sources.
+    fn working_bytes(&self, spilling: bool, context: &Context) -> f64 {
+        let seeds =
+            self.schedule.slabs.iter().filter(|slab| self.schedule.is_seed(slab)).map(|slab| slab.len).sum::<usize>();
+        let sources = if spilling {
+            (self.schedule.n - self.schedule.level + 1) * context.threads * self.schedule.largest_slab()
+        } else {
+            0
+        };
+        let tables = (self.schedule.total() as f64).powf(0.6) * 0.7 * (46.0 + 8.0 * self.checks as f64);
+        self.bytes_of(self.batch_len(context) + 2 * seeds + sources) + 160.0 * self.schedule.slabs.len() as f64 + tables
+    }
+
+    fn held_bytes(&self) -> f64 {
+        // The allocator cannot reuse every freed slab at once.
+        1.1 * self.bytes_of(self.schedule.peak())
+    }
+
+    /// About how long the whole result is as text.
+    pub fn text_bytes(&self) -> f64 {
+        self.schedule.total() as f64 * (4.6 * self.degree() as f64 - 4.0)
+    }
+
+    pub fn step(&self, context: &Context) -> Step {
+        let total = self.schedule.total() as f64;
+        let per_coefficient = SECONDS.recurrence_coefficient
+            + self.checks as f64 * SECONDS.audited_coefficient
+            + (45.0 + 20.0 * self.extra as f64) * context.simd.seconds_per_product();
+        let in_memory = self.held_bytes() + self.working_bytes(false, context);
+        let spills = in_memory > context.memory;
+        let disk_seconds = if spills { 4.0 * self.bytes_of(self.schedule.total()) * SECONDS.disk_byte } else { 0.0 };
+        let needed = if spills && context.work_dir.is_some() {
+            context.memory.max(self.working_bytes(true, context))
+        } else {
+            in_memory
+        };
+        let estimate = Estimate::new(Method::Cayley, total * per_coefficient + disk_seconds, needed)
+            .detail("terms, at most", count(total))
+            .detail("coefficient width", format!("{} bits", 64 + 16 * self.extra))
+            .detail(
+                "held at once",
+                format!("{} coefficients, {}", count(self.schedule.peak() as f64), bytes(self.held_bytes())),
+            )
+            .detail(
+                "disk for spilling",
+                if spills { format!("{}, in --work-dir", bytes(3.0 * self.held_bytes())) } else { "none".into() },
+            )
+            .detail(
+                "disk for the result",
+                format!(
+                    "{} as text, {} as binary",
+                    bytes(self.text_bytes()),
+                    bytes(total * (self.degree() as f64 - 2.0))
+                ),
+            )
+            .detail("writing the result", format!("about {} more on one core", duration(total * SECONDS.finished_term)))
+            .detail("checks", self.checks);
+        Step { title: format!("generic discriminant of degree {}", self.degree()), estimates: vec![estimate] }
+    }
+
+    /// The bytes that slabs may take in memory.
+    fn room(&self, context: &Context) -> Result<usize> {
+        let in_memory = self.held_bytes() + self.working_bytes(false, context);
+        let refusal = |needed: f64| {
+            Error::limit(format!(
+                "degree {} needs about {} of memory, over the budget of {}",
+                self.degree(),
+                bytes(needed),
+                bytes(context.memory)
+            ))
+        };
+        match (&context.work_dir, self.working_bytes(true, context)) {
+            _ if in_memory <= context.memory => Ok(usize::MAX),
+            (None, _) => Err(refusal(in_memory).hint("--work-dir DIR lets it spill to disk")),
+            (_, working) if working > context.memory => Err(refusal(working)),
+            // Two waves, and the one of the last checkpoint.
+            (Some(dir), working) => {
+                dir.require_space(3.0 * self.held_bytes()).map(|()| ((context.memory - working) / 1.2) as usize)
+            }
+        }
+    }
+
+    /// Runs the recurrence and its checks. Without a consumer the terms are only counted.
+    pub fn stream(&self, mut consumer: Option<&mut dyn Consumer>, context: &Context) -> Result<Findings> {
+        if context.is_shard() {
+            return Err(cannot_be_split());
+        }
+        let (schedule, work_dir) = (&*self.schedule, context.work_dir.as_deref());
+        let mut store = Store::new(schedule, self.extra, self.room(context)?, work_dir);
+        let restore = |progress: &Progress| {
+            progress.findings.values.len() == self.checks
+                && consumer.as_mut().is_none_or(|consumer| consumer.restore(&progress.consumer))
+        };
+        let resumed = store.resume(restore);
+        let fresh = || Points::random(self.degree() + 1, self.checks, &mut context.random());
+        let points = resumed.as_ref().map_or_else(fresh, |progress| progress.points.clone());
+        let audit = Audit::new(schedule, &points);
+        if let Some(progress) = &resumed {
+            context.monitor.note(format!("resumed after {} of {} slabs", progress.next_slab, schedule.slabs.len()));
+        }
+        let mut progress =
+            resumed.unwrap_or(Progress { next_slab: 0, points, findings: audit.nothing(), consumer: Vec::new() });
+        let mut last_checkpoint = Instant::now();
+        let inspect = |index: usize, first: usize, values: &WideInts| audit.slab(schedule, index, first, values);
+        sweep::run(
+            &mut store,
+            self.batch_len(context),
+            progress.next_slab,
+            context,
+            inspect,
+            |store, slabs, findings| {
+                findings.iter().for_each(|part| audit.merge(&mut progress.findings, part));
+                if let Some(consumer) = &mut consumer {
+                    consumer.take(&Terms::stream(SlabChunks::new(
+                        self.schedule.clone(),
+                        self.naming.clone(),
+                        slabs,
+                    )))?;
+                }
+                let (last, _) = slabs[slabs.len() - 1];
+                progress.next_slab = last + 1;
+                let writing_seconds = 0.002 + store.resident_bytes() as f64 * SECONDS.disk_byte;
+                let due = match schedule.slabs.get(last + 1) {
+                    Some(next) => {
+                        next.wave > schedule.slabs[last].wave
+                            && last_checkpoint.elapsed().as_secs_f64()
+                                >= context.limits.checkpoint_ratio * writing_seconds
+                    }
+                    None => audit.confirms(&progress.findings),
+                };
+                if due && work_dir.is_some_and(|dir| dir.require_space(store.resident_bytes() as f64).is_ok()) {
+                    progress.consumer =
+                        consumer.as_mut().map(|consumer| consumer.checkpoint()).transpose()?.unwrap_or_default();
+                    store.checkpoint(&progress)?;
+                    last_checkpoint = Instant::now();
+                }
+                Ok(())
+            },
+        )?;
+        if audit.confirms(&progress.findings) { Ok(progress.findings) } else { Err(check::mismatch()) }
+    }
+
+    /// The whole result in the usual order.
+    pub fn gathered(&self, context: &Context) -> Result<Terms> {
+        let (mut streams, layout) = (Vec::new(), self.naming.layout.clone());
+        self.stream(Some(&mut streams), &context.without_work_dir())?;
+        let chunks =
+            Vec::from_iter(streams.iter().flat_map(|terms| (0..terms.chunk_count()).map(move |index| (terms, index))));
+        if 24.0 * self.schedule.total() as f64 <= context.limits.expanded_bytes {
+            let polys = chunks.into_par_iter().with_min_len(16).map(|(terms, index)| terms.chunk(index));
+            return Ok(Poly::concat(layout, polys.collect::<Result<Vec<_>>>()?).into());
+        }
+        let store = |(): &mut (), place: usize| Run::store(&chunks[place].0.chunk(chunks[place].1)?, &Storage::Memory);
+        Runs::merge(layout, context.units(chunks.len(), store)?, context.limits.chunk_terms)
+    }
+}
+
+/// Keeps the slabs, which are smaller than their terms.
+impl Consumer for Vec<Terms> {
+    fn take(&mut self, terms: &Terms) -> Result<()> {
+        self.push(terms.clone());
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! The pass over a schedule: batches of slabs in parallel, each kept until its last use.
+
+use super::recurrence;
+use super::schedule::Schedule;
+use super::store::Store;
+use crate::Result;
+use crate::kernel::WideInts;
+use crate::store::Context;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Computes the slabs from `first` on. Each piece of one is shown to `inspect`, with its start, by the thread that
+/// made it, and each batch to `finished`.
+pub fn run<T: Send>(
+    store: &mut Store,
+    batch_len: usize,
+    first: usize,
+    context: &Context,
+    inspect: impl Fn(usize, usize, &WideInts) -> T + Sync,
+    mut finished: impl FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[T]) -> Result<()>,
+) -> Result<()> {
+    let (schedule, extra) = (store.schedule, store.extra);
+    let seeds = layers(schedule.level + 1, extra, context)?;
+    context.monitor.expect(schedule.slabs[first..].iter().map(|slab| slab.len as u64).sum());
+    for batch in schedule.batches(batch_len).into_iter().filter(|batch| batch.start >= first) {
+        let total: usize = schedule.slabs[batch.clone()].iter().map(|slab| slab.len).sum();
+        let piece_len = if context.threads > 1 {
+            (total / (6 * context.threads)).max(context.limits.chunk_terms / 2)
+        } else {
+            total
+        };
+        let compute = |index: usize| -> Result<_> {
+            let (slab, sources) = (&schedule.slabs[index], schedule.sources(index));
+            let spent: Vec<usize> = sources
+                .iter()
+                .map(|source| source.slab)
+                .filter(|&source| schedule.slabs[source].last_use == index)
+                .collect();
+            let (found, values) = if schedule.is_seed(slab) {
+                let seed = seeds[usize::from(slab.divisor)].clone();
+                (vec![inspect(index, 0, &seed)], seed)
+            } else {
+                let sources = sources
+                    .into_iter()
+                    .map(|source| store.get(source.slab).map(|values| (source, values)))
+                    .collect::<Result<Vec<_>>>()?;
+                let piece = |piece: Range<usize>| {
+                    let values = recurrence::slab(schedule, index, piece.clone(), &sources, extra, context.simd)?;
+                    Ok((inspect(index, piece.start, &values), values))
+                };
+                let pieces = schedule.blocks.pieces(slab.block, piece_len).into_par_iter().with_max_len(1);
+                let (found, pieces) = pieces.map(piece).collect::<Result<_>>()?;
+                (found, WideInts::concat(pieces).into())
+            };
+            context.monitor.advance(slab.len as u64);
+            Ok((found, ((index, values), spent)))
+        };
+        // Small batches are not worth waking another thread for.
+        let least = if total < 4000 { batch.len() } else { 1 };
+        let (found, (slabs, spent)): (Vec<Vec<T>>, (Vec<_>, Vec<_>)) =
+            batch.into_par_iter().with_min_len(least).with_max_len(least).map(compute).collect::<Result<_>>()?;
+        spent.into_iter().flatten().for_each(|index| store.release(index));
+        for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
+            store.insert(*index, values.clone())?;
+        }
+        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten()))?;
+    }
+    Ok(())
+}
+
+/// The discriminant of degree `n`, by the exponent of its last variable.
+fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideInts>>> {
+    if n == 1 {
+        let mut one = WideInts::new(1, extra);
+        one.fill(0..1, 1);
+        return Ok(vec![one.into()]);
+    }
+    let (schedule, mut all) = (Schedule::new(n, n - 2), Vec::new());
+    run(
+        &mut Store::new(&schedule, extra, usize::MAX, None),
+        usize::MAX,
+        0,
+        context,
+        |_, _, _| (),
+        |_, slabs, _| {
+            all.extend(
+                slabs.iter().map(|(index, values)| (&schedule.slabs[*index].exponents[n - 1..=n], values.clone())),
+            );
+            Ok(())
+        },
+    )?;
+    all.sort_by_key(|(exponents, _)| (exponents[1], exponents[0]));
+    let join = |layer: &[(&[u8], Arc<WideInts>)]| {
+        WideInts::concat(layer.iter().map(|slab| WideInts::clone(&slab.1)).collect()).into()
+    };
+    Ok(all.chunk_by(|a, b| a.0[1] == b.0[1]).map(join).collect())
+}

@@ -1,0 +1,102 @@
+//! Discriminants: (−1)^(n(n−1)/2)·res(f, f′)/lc(f).
+
+pub mod generic;
+
+use super::resultant::pair::{self, InVariable};
+use super::resultant::{Pair, image, log2_length};
+use crate::algebra::modular::{Point, dense};
+use crate::algebra::{Int, Poly, Rational, System, Var, checked_power};
+use crate::plan::Task;
+use crate::recover::{Magnitude, Quotient};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+use generic::Generic;
+
+/// aN·x^N + … + a1·x + a0.
+pub fn generic_polynomial(n: usize) -> Result<System> {
+    if n == 0 {
+        return Err(Error::input("the degree must be at least 1"));
+    }
+    generic::check_degree(n)?;
+    let (names, var) = ((0..=n).map(|k| format!("a{k}")).chain(["x".into()]).collect(), n as Var + 1);
+    Ok(System {
+        names,
+        expressions: vec![Poly::from_coefficients(var, Vec::from_iter((0..var).map(Poly::variable))).into()],
+    })
+}
+
+fn in_variable(system: &System, var: Var, context: &Context) -> Result<InVariable> {
+    match &system.expressions[..] {
+        [expression] => InVariable::new(expression, var, &system.names, context),
+        all => Err(Error::input(format!("a discriminant takes one polynomial, but the input has {}", all.len()))),
+    }
+}
+
+/// Cayley's recurrence, if the method allows it and the coefficients are distinct variables, perhaps after a leading
+/// one.
+pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -> Result<Option<Generic>> {
+    let InVariable { factor, coefficients } = in_variable(system, var, context)?;
+    let variable = |(place, coefficient): (usize, &Poly)| match coefficient.variables()[..] {
+        [var] if *coefficient == Poly::variable(var) => Some(Some(var)),
+        _ => (place == 0 && coefficient.is_one()).then_some(None),
+    };
+    let variables: Option<Vec<Option<Var>>> = coefficients.iter().rev().enumerate().map(variable).collect();
+    let distinct =
+        |variables: &Vec<Option<Var>>| std::collections::BTreeSet::from_iter(variables).len() == variables.len();
+    match (
+        variables.filter(|variables| distinct(variables) && factor.as_constant() == Some(&Rational::ONE)),
+        context.options.method,
+    ) {
+        (Some(variables), Method::Auto | Method::Cayley) if variables.len() > 2 => {
+            Generic::new(&variables, checks).map(Some)
+        }
+        (None, Method::Cayley) => Err(Error::input("the method cayley needs coefficients that are distinct variables")),
+        _ => Ok(None),
+    }
+}
+
+/// The value that the discriminant must take at a point.
+pub fn value_at(system: &System, var: Var, point: &Point) -> Option<u64> {
+    Some(dense::discriminant(&point.modulus, image(point, &system.expressions[0], var)?))
+}
+
+/// Plans the discriminant, with this many checks. That of a constant is zero.
+pub fn plan(system: &System, var: Var, checks: usize, context: &Context) -> Result<Task<Quotient>> {
+    let task = context.stage("bounds", || match as_generic(system, var, checks, context)? {
+        Some(generic) => Ok(Task::of_step(generic.step(context), move |context| {
+            Ok(Quotient {
+                numerator: context.stage("recurrence", || generic.gathered(context))?,
+                denominator: Poly::one(),
+            })
+        })),
+        None => unchecked(in_variable(system, var, context)?, &system.names, context),
+    })?;
+    let system = system.clone();
+    Ok(task.then(move |result, context| {
+        (0..checks.max(1)).try_fold(result, |result, _| {
+            result.checked(system.names.len(), context, |point| value_at(&system, var, point))
+        })
+    }))
+}
+
+/// By the two partial derivatives of the homogenised form, f′ and n·f − x·f′, whose resultant is ±nⁿ⁻² times the
+/// discriminant. No division by the leading coefficient is left, and the degree bounds are the discriminant's own.
+fn unchecked(
+    InVariable { factor, coefficients }: InVariable,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
+    let n = coefficients.len().saturating_sub(1);
+    if n < 2 || coefficients[..2].iter().all(Poly::is_zero) {
+        return Ok(Task::ready(Poly::from(i64::from(n == 1)).into()));
+    }
+    let times = |k: usize, weight: usize| coefficients[k].clone().scaled(&(weight as u64).into());
+    let derivative: Vec<Poly> = (1..=n).map(|k| times(k, k)).collect();
+    let sylvester_bits = (n - 1) as f64 * log2_length(&coefficients) + n as f64 * log2_length(&derivative);
+    let pair = Pair::new(derivative, (0..n).map(|k| times(k, n - k)).collect());
+    let sign = Int::from(if n / 2 % 2 == 1 { -1i64 } else { 1 });
+    let scale = Rational::new(&sign, &Int::from(n as u64).pow(n as u64 - 2));
+    let magnitude = Magnitude::scaled(sylvester_bits.min(pair.bits() + scale.log2()), scale);
+    pair::plan(pair, magnitude, checked_power(factor, 2 * n - 2)?, names, context)
+}

@@ -1,0 +1,75 @@
+//! Proves H(next) = H by exact substitution, or refutes it at a point.
+
+use super::Map;
+use crate::Result;
+use crate::algebra::modular::Point;
+use crate::algebra::{Expansion, Fraction, Poly, Var};
+use crate::store::Context;
+
+/// State variables whose next values have the same denominator, and the degree to which they are homogenised.
+struct Group<'a> {
+    members: Vec<(Var, &'a Poly)>,
+    denominator: &'a Poly,
+    degree: u64,
+}
+
+pub fn is_conserved(map: &Map, candidate: &Fraction, context: &Context) -> Result<bool> {
+    let mut point = Point::random(map.names.len(), &mut context.random());
+    let before = point.fraction(candidate);
+    if map
+        .step(&mut point)
+        .and_then(|()| before.zip(point.fraction(candidate)))
+        .is_some_and(|(before, after)| before != after)
+    {
+        return Ok(false);
+    }
+    let (above, below) = candidate.clone().expand_parts(context.memory)?;
+    let mut groups: Vec<Group> = Vec::new();
+    for (&var, [numerator, denominator]) in map.state.iter().zip(&map.next) {
+        match groups.iter_mut().find(|group| group.denominator == denominator) {
+            Some(group) => group.members.push((var, numerator)),
+            None => groups.push(Group { members: vec![(var, numerator)], denominator, degree: 0 }),
+        }
+    }
+    for group in &mut groups {
+        let degree = |poly: &Poly| {
+            poly.max_weight(|var| group.members.iter().any(|member| member.0 == var).into()).unwrap_or(0) as u64
+        };
+        group.degree = degree(&above).max(degree(&below));
+    }
+    // Both parts are multiplied by the same powers of the denominators, which therefore cancel.
+    let moved = |poly: &Poly| substituted(poly, &groups, 0, groups[0].degree, context);
+    let (next_above, next_below) = rayon::join(|| moved(&above), || moved(&below));
+    let (next_above, next_below) = (next_above?, next_below?);
+    let (left, right) = rayon::join(|| product(&next_above, &below, context), || product(&next_below, &above, context));
+    Ok(!next_below.is_zero() && left? == right?)
+}
+
+fn product(a: &Poly, b: &Poly, context: &Context) -> Result<Poly> {
+    if (a.len() * b.len()) as f64 > context.memory / 1e3 {
+        Expansion::of(&[(a.clone(), 1), (b.clone(), 1)]).require(context.memory)?;
+    }
+    Ok(a * b)
+}
+
+/// By Horner's rule in the first group's variable `member`, with `degree` of that group's homogenisation left.
+fn substituted(poly: &Poly, groups: &[Group], member: usize, degree: u64, context: &Context) -> Result<Poly> {
+    let Some(group) = groups.first().filter(|_| !poly.is_zero()) else { return Ok(poly.clone()) };
+    let Some(&(var, value)) = group.members.get(member) else {
+        let inner = substituted(poly, &groups[1..], 0, groups.get(1).map_or(0, |next| next.degree), context)?;
+        return product(
+            &inner,
+            &Fraction::from(group.denominator.clone()).pow(degree as i64).expand(context.memory)?,
+            context,
+        );
+    };
+    let (mut sum, mut last) = (Poly::zero(), None);
+    for (exponent, coefficient) in poly.split(var).into_iter().rev().chain([(0, Poly::zero())]) {
+        let power =
+            Fraction::from(value.clone()).pow((last.unwrap_or(exponent) - exponent) as i64).expand(context.memory)?;
+        sum = &product(&sum, &power, context)?
+            + &substituted(&coefficient, groups, member + 1, degree - exponent, context)?;
+        last = Some(exponent);
+    }
+    Ok(sum)
+}

@@ -1,0 +1,73 @@
+//! The relations as equations. A coefficient is a function of the parameters, perhaps times a conserved quantity:
+//! one of the H, or a further K.
+
+use super::Map;
+use super::orbit::plain;
+use super::recover::{Evaluator, Function};
+use super::relations::Relation;
+use crate::Result;
+use crate::algebra::modular::Point;
+use crate::algebra::{Fraction, Var};
+use crate::kernel::Prime;
+use crate::store::Context;
+
+/// A conserved quantity that has a name, with the gradient of its logarithm.
+struct Symbol<'a> {
+    slope: Vec<u32>,
+    value: Evaluator<'a>,
+}
+
+/// Each surface as an expression that vanishes on it, and the number of K's. The H's are the variables after the
+/// map's own, and the K's come after them.
+pub fn surfaces(
+    map: &Map,
+    prime: Prime,
+    relations: &[Relation],
+    quantities: &[(Fraction, Vec<u32>)],
+    context: &Context,
+) -> Result<(Vec<Fraction>, usize)> {
+    let (simd, mut random, mut all) = (context.simd, context.random(), Vec::new());
+    let named = |(quantity, slope): &'_ (Fraction, Vec<u32>)| (quantity.clone(), slope.clone());
+    let symbol = |(quantity, slope): (Fraction, Vec<u32>)| Symbol {
+        slope,
+        value: Box::new(move |point| Some(plain(point, point.fraction(&quantity)?))),
+    };
+    let mut symbols: Vec<Symbol> = quantities.iter().map(named).map(symbol).collect();
+    for relation in relations {
+        let (pivot, mut terms) = (relation.classes()[0][0], Vec::new());
+        for (j, monomial) in relation.monomials.iter().enumerate().rev() {
+            let (slope, coefficient) =
+                (relation.slope(prime, [j, pivot]), move |point: &Point| relation.ratio(map, point, [j, pivot], simd));
+            let known = symbols.iter().position(|symbol| symbol.slope == slope);
+            let value = |point: &Point| {
+                let (prime, divisor) = (
+                    Prime::new(point.modulus.get() as u32),
+                    known.map_or(Some(1), |index| (symbols[index].value)(point))?,
+                );
+                Some(prime.mul(coefficient(point)?, prime.inv(divisor)))
+            };
+            let constant = known.is_some() || slope.iter().all(|&entry| entry == 0);
+            let factor = constant
+                .then(|| {
+                    Function { map, variables: map.parameters.clone(), value: Box::new(value) }
+                        .recover(simd, &mut random)
+                })
+                .flatten();
+            let name = |index: usize| Fraction::variable((map.names.len() + index) as Var);
+            let coefficient = match factor {
+                Some(factor) => factor.times(known.map_or(Fraction::ONE, name)),
+                None => {
+                    symbols.push(Symbol { slope, value: Box::new(coefficient) });
+                    name(symbols.len() - 1)
+                }
+            };
+            terms.push(
+                map.state.iter().zip(monomial).fold(coefficient, |term, (&var, &exponent)| {
+                    term.times(Fraction::variable(var).pow(exponent as i64))
+                }),
+            );
+        }
+        all.push(Fraction::sum(terms, context.memory)?.reduced()?.numerator());
+    }
+    Ok((all, symbols.len() - quantities.len()))
+}

@@ -1,0 +1,19 @@
+//! The jobs. Each gives its bounds, its black box, its methods and its check. A job may use those listed after it.
+
+pub mod pollaczek;
+
+pub mod invariants;
+
+pub mod bezout;
+
+pub mod factor;
+
+pub mod linear;
+
+pub mod charpoly;
+
+pub mod discriminant;
+
+pub mod resultant;
+
+pub mod det;

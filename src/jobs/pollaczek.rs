@@ -1,0 +1,80 @@
+//! Pollaczek's matrices, whose minors settle the first case of Fermat's last theorem for a range of exponents.
+
+use super::{det, factor, resultant};
+use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
+use crate::plan::Task;
+use crate::recover::Quotient;
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+use num_integer::Integer;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+pub const MINORS: usize = 5;
+const MAX_H: u64 = 2000;
+
+/// The exponents of the 2φ(h) × φ(h) matrix. Rows are the m up to 2h and columns the j up to h, both coprime to h;
+/// entry (m, j) is x to the least positive residue of j/h modulo m.
+fn exponents(h: u64) -> Result<Grid<u64>> {
+    if h < 1 {
+        return Err(Error::input("h must be at least 1"));
+    }
+    if h > MAX_H {
+        return Err(Error::limit(format!("h is over the limit of {MAX_H}")));
+    }
+    let rows: Vec<i64> = (1..=2 * h as i64).filter(|m| m.gcd(&(h as i64)) == 1).collect();
+    let inverses: Vec<i64> = rows.iter().map(|m| (h as i64).extended_gcd(m).x).collect();
+    Ok(Grid::from_fn(rows.len(), rows.len() / 2, |i, j| ((rows[j] * inverses[i] - 1).rem_euclid(rows[i]) + 1) as u64))
+}
+
+pub fn names() -> Names {
+    ["x".to_owned()].into()
+}
+
+fn in_x(exponents: Grid<u64>) -> NamedMatrix {
+    let entries = exponents.map(|&exponent| Fraction::variable(0).pow(exponent as i64));
+    NamedMatrix { names: names(), entries: Arc::new(Entries::General(entries)) }
+}
+
+pub fn matrix(h: u64) -> Result<NamedMatrix> {
+    exponents(h).map(in_x)
+}
+
+/// Minor `index` of the five: with n = φ(h), the n consecutive rows from ⌊index·n/4⌋.
+pub fn minor(h: u64, index: usize) -> Result<NamedMatrix> {
+    let all = exponents(h)?;
+    let n = all.columns();
+    Ok(in_x(Grid::from_fn(n, n, |i, j| all[(index * n / 4 + i, j)])))
+}
+
+/// Plans the determinants of the first `count` minors.
+pub fn plan(h: u64, count: usize, context: &Context) -> Result<Task<Vec<Quotient>>> {
+    (0..count).into_par_iter().map(|index| det::plan(&minor(h, index)?, context)).collect::<Result<_>>().map(Task::all)
+}
+
+/// What is left of a minor without x and its cyclotomic factors.
+fn cofactor(minor: Quotient, context: &Context) -> Result<Fraction> {
+    let (constant, factors) =
+        minor.into_fraction(context).map(|minor| (minor.constant().clone(), minor.factors().to_vec()))?;
+    factors.into_iter().try_fold(constant.into(), |product: Fraction, (factor, _)| {
+        Ok(product.times(factor::split_cyclotomic(&factor, 0)?.1.into()))
+    })
+}
+
+/// Plans the gcd of res(cofactor 0, cofactor k) over the other four minors. Modulo a prime that does not divide it,
+/// the five cofactors have no common zero.
+pub fn criterion(h: u64, context: &Context) -> Result<Task<Int>> {
+    Ok(plan(h, MINORS, context)?.then(|minors, context| {
+        let cofactors = context.stage("cofactors", || {
+            minors.into_par_iter().map(|minor| cofactor(minor, context)).collect::<Result<Vec<_>>>()
+        })?;
+        let context = &context.with_method(Method::Auto);
+        cofactors[1..].iter().try_fold(Int::ZERO, |gcd, other| {
+            let resultant = resultant::of_two([&cofactors[0], other], 0, None, &names(), context)?
+                .run(context)?
+                .into_fraction(context)?;
+            Ok(context.stage("gcd", || gcd.gcd(resultant.constant().numerator())))
+        })
+    }))
+}

@@ -1,0 +1,60 @@
+//! The resultant of two expressions, with its check.
+
+use super::pair::{self, InVariable};
+use crate::Result;
+use crate::algebra::modular::{Point, dense};
+use crate::algebra::{Fraction, Poly, Var, checked_power};
+use crate::plan::Task;
+use crate::recover::Quotient;
+use crate::store::Context;
+
+/// The checked resultant, with the actual degrees or with higher, `formal` ones.
+pub fn of_two(
+    both: [&Fraction; 2],
+    var: Var,
+    formal: Option<[usize; 2]>,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
+    let (mut f, mut g) =
+        (InVariable::new(both[0], var, names, context)?, InVariable::new(both[1], var, names, context)?);
+    let actual = [f.coefficients.len(), g.coefficients.len()].map(|len| len.saturating_sub(1));
+    let [m, n] = formal.unwrap_or(actual);
+    for (poly, degree) in [(&mut f, m), (&mut g, n)].into_iter().filter(|(poly, _)| !poly.coefficients.is_empty()) {
+        poly.coefficients.resize(degree + 1, Poly::zero());
+    }
+    let factor = checked_power(f.factor, n)?.times(checked_power(g.factor, m)?);
+    let task =
+        context.stage("bounds", || pair::of_coefficients(f.coefficients, g.coefficients, factor, names, context))?;
+    let (both, variables) = (both.map(Fraction::clone), names.len());
+    Ok(task.then(move |result, context| {
+        result.checked(variables, context, |point| {
+            let (f, g) = (image(point, &both[0], var)?, image(point, &both[1], var)?);
+            if f.is_empty() || g.is_empty() {
+                return Some(0);
+            }
+            // Each formal degree above the actual one brings the other's leading coefficient.
+            let (modulus, gaps) = (&point.modulus, [m + 1 - f.len(), n + 1 - g.len()]);
+            let lead = |poly: &[u64], degree: usize| poly.get(degree).copied().unwrap_or(0);
+            let from_f = modulus.pow(if n % 2 == 1 { modulus.neg(lead(&g, n)) } else { lead(&g, n) }, gaps[0] as u64);
+            let from_g = modulus.pow(lead(&f, m), gaps[1] as u64);
+            Some(modulus.mul(modulus.mul(from_f, from_g), dense::resultant(modulus, f, g)))
+        })
+    }))
+}
+
+/// The polynomial in `var` that an expression becomes at a point; `None` at a pole.
+pub fn image(point: &Point, expression: &Fraction, var: Var) -> Option<Vec<u64>> {
+    let m = &point.modulus;
+    let (inside, outside) = expression.clone().partition(&[var]);
+    let mut parts = [vec![point.fraction(&outside)?], vec![m.one()]];
+    let variable = inside.monomial().iter().map(|&(_, exponent)| (vec![0, m.one()], exponent));
+    for (base, exponent) in
+        variable.chain(inside.factors().iter().map(|(factor, exponent)| (point.image(factor, var), *exponent)))
+    {
+        let part = &mut parts[usize::from(exponent < 0)];
+        *part = dense::mul(m, part, &dense::pow(m, &base, exponent.unsigned_abs()));
+    }
+    let [above, below] = parts.map(dense::trimmed);
+    (!below.is_empty()).then(|| dense::div_rem(m, &above, &below).0)
+}

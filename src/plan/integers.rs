@@ -1,0 +1,76 @@
+//! Tasks for black boxes whose inputs are integers.
+
+use super::{Estimate, Task};
+use crate::algebra::{Grid, Int, ModMatrix};
+use crate::kernel::PRIME_BITS;
+use crate::rates::SECONDS;
+use crate::recover::{BlackBox, Crt, Magnitude, integers};
+use crate::runtime::Method;
+use crate::store::Context;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Scratch of this many bytes is far past the caches, and halves the black box's speed.
+const UNCACHED_BYTES: f64 = 1e8;
+
+/// The multiply-adds for reducing integers modulo one prime.
+struct Reduction {
+    per_digit: f64,
+    per_integer: f64,
+}
+
+const ACROSS_LANES: Reduction = Reduction { per_digit: 1.1, per_integer: 12.0 };
+const ALONG_ROWS: Reduction = Reduction { per_digit: 3.0, per_integer: 15.0 };
+
+/// Each residue of a result is held about three times on its way through CRT.
+const RESIDUE_BYTES: f64 = 12.0;
+
+/// `magnitude.scale` times the black box's outputs at these integers, with a prime in each lane.
+pub fn across_primes(
+    inputs: Arc<Grid<Int>>,
+    black_box: Arc<dyn BlackBox>,
+    magnitude: Magnitude,
+    context: &Context,
+) -> Task<Vec<Int>> {
+    let (width, count, digits) = (context.simd.width(), inputs.entries().len() as f64, digit_count(&inputs));
+    let (primes, outputs) = (magnitude.prime_count(), black_box.outputs() as f64);
+    let working_bytes = (count + black_box.scratch() as f64) * 8.0 * width as f64;
+    let slowdown = 1.0 + (working_bytes / UNCACHED_BYTES).min(1.0);
+    let per_prime = black_box.cost() * slowdown + ACROSS_LANES.per_digit * digits + ACROSS_LANES.per_integer * count;
+    let seconds = per_prime * primes.next_multiple_of(width) as f64 * context.seconds_per_product()
+        + SECONDS.prime_setup * primes as f64
+        + magnitude.scale_seconds()
+        + Crt::seconds(primes, outputs);
+    let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64
+        + 8.0 * digits
+        + RESIDUE_BYTES * outputs * primes as f64;
+    Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {
+        integers::across_primes(&inputs, &*black_box, &magnitude, context)
+    })
+}
+
+/// The same for one large matrix, which takes the primes in turn. `solve` gets its image, and whether to use
+/// threads; it costs about `cost` multiply-adds.
+pub fn prime_by_prime(
+    matrix: Arc<Grid<Int>>,
+    cost: f64,
+    outputs: usize,
+    magnitude: Magnitude,
+    context: &Context,
+    solve: impl Fn(ModMatrix, bool) -> Vec<u32> + Send + Sync + 'static,
+) -> Task<Vec<Int>> {
+    let (primes, count, digits) = (magnitude.prime_count(), matrix.entries().len() as f64, digit_count(&matrix));
+    let per_prime = cost + ALONG_ROWS.per_digit * digits + ALONG_ROWS.per_integer * count;
+    let seconds = per_prime * primes as f64 * context.seconds_per_product() + Crt::seconds(primes, outputs as f64);
+    let bytes = 8.0 * count * context.threads.min(primes) as f64
+        + 4.0 * (digits + count)
+        + RESIDUE_BYTES * (outputs * primes) as f64;
+    Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {
+        integers::prime_by_prime(&matrix, &magnitude, context, &solve)
+    })
+}
+
+fn digit_count(inputs: &Grid<Int>) -> f64 {
+    inputs.entries().par_iter().with_min_len(1 << 14).map(|input| input.bits().div_ceil(PRIME_BITS.into())).sum::<u64>()
+        as f64
+}

@@ -1,0 +1,74 @@
+//! The cost model's rates. A method counts its operations, and these turn the counts into time.
+//!
+//! They steer the choice of method and nothing else, so a rate that is off by half costs speed and never exactness.
+//! They are constants, so that a plan depends on the input and the SIMD level alone.
+
+macro_rules! rates {
+    ($($name:ident = $seconds:expr, $unit:literal;)*) => {
+        /// Seconds on one core of a recent x86-64 processor.
+        pub struct Rates {
+            $(#[doc = concat!("For ", $unit, ".")] pub $name: f64,)*
+        }
+
+        pub const SECONDS: Rates = Rates { $($name: $seconds,)* };
+
+        /// Each rate's name, its seconds, and the work that they are for.
+        pub const LISTED: &[(&str, f64, &str)] = &[$((stringify!($name), SECONDS.$name, $unit),)*];
+    };
+}
+
+rates! {
+    // Lanes.
+    lane_product_avx512 = 0.06e-9, "one multiply-add in one lane, with AVX-512";
+    lane_product_avx2 = 0.10e-9, "the same with AVX2";
+    lane_product_baseline = 0.27e-9, "the same with SSE2 or NEON";
+    lane_product_scalar = 0.50e-9, "the same without vectors";
+    lane_product_shared = 0.08e-9, "the same in a job with a work directory, which must be planned alike on every machine";
+    lane_product_uncached = 0.22e-9, "the same, at least, if an operand comes from memory";
+    lane_product_in_transform = 0.045e-9, "the same within the transforms of a long product";
+    prime_setup = 7e-7, "finding one prime and its constants";
+    // Long integers.
+    word_product = 5e-9, "the product of two integers that fit a word";
+    long_operation = 5e-8, "any operation on long integers, beside its limbs";
+    limb_product = 1.1e-9, "one pair of limbs in a product without transforms";
+    limb_packing = 4e-9, "moving one limb into and out of a transform";
+    limb_reduction = 1.2e-9, "reducing one limb modulo one prime, without lanes";
+    gcd_limb_pair = 1.28e-8, "one pair of limbs in a rational reconstruction";
+    crt_integer = 40e-9, "one integer of a CRT, beside its primes";
+    crt_residue = 4e-9, "one residue of a CRT";
+    crt_residue_pair = 0.25e-9, "one pair of primes in a leaf of the CRT's tree";
+    crt_table = 8e-7, "the tables of a CRT, for one prime";
+    // Lifting.
+    lifting_step = 2e-6, "one step, beside its rows";
+    lifting_row = 12e-9, "one row of one plane of digits in a step";
+    short_residual = 30e-9, "updating one entry of a residual that fits a word";
+    long_residual = 250e-9, "updating one that does not, beside its planes";
+    residual_plane = 8e-9, "one plane of such an entry";
+    lifting_entry = 8e-8, "cutting one entry of a matrix into planes";
+    reconstruction_step_pair = 4e-9, "one pair of steps in the reconstruction of a solution";
+    krylov_entry = 3e-7, "one entry of a Krylov matrix, beside its digits";
+    krylov_digit = 1.5e-8, "one digit of such an entry";
+    solution_entry = 4e-6, "reducing and printing one unknown, beside its digits";
+    // Polynomials.
+    term_product = 5e-9, "the product of two short terms, summed in a table";
+    key_word = 2e-9, "one word of the key in such a product";
+    sorted_term_product = 6e-8, "a product of two terms in a product that is then sorted and divided";
+    rescaled_term_product = 1.5e-7, "a product of two terms in reducing one polynomial by another";
+    sorted_term = 3e-7, "copying and sorting one term";
+    stored_term = 2.5e-8, "moving one term out of a table";
+    finished_term = 2.4e-7, "sorting, checking and printing one term of a result";
+    interpolated_term = 1e-7, "the same for one point of an interpolation, or reading one term of its input";
+    kronecker_cell = 4e-8, "packing and unpacking one coefficient of a dense product";
+    polynomial_operation = 1e-6, "any operation on polynomials, beside their terms";
+    scanned_entry = 2e-8, "looking at one entry in the search for a pivot";
+    minor_source = 1.5e-7, "the bookkeeping for one way to reach one minor";
+    sampled_factor = 3e-8, "one factor of one sampled term of a minor";
+    support_search = 4e-7, "finding a support, divided by the cube of the number of variables";
+    tree_edge = 5e-7, "one edge of the tree of a lower set";
+    scalar_product = 3e-9, "one multiply-add modulo a 60-bit prime, without lanes";
+    groebner_term = 1e-7, "one operation on a term in a Gröbner basis";
+    // The generic discriminant.
+    recurrence_coefficient = 4e-9, "one coefficient, beside its multiply-adds";
+    audited_coefficient = 1e-9, "one coefficient at one point of the check";
+    disk_byte = 1.0 / 6e8, "writing or reading one byte";
+}

@@ -1,0 +1,76 @@
+//! From coefficients modulo each prime to polynomials over the integers.
+
+use super::plan::Plan;
+use crate::Result;
+use crate::algebra::{Int, Poly};
+use crate::kernel::Prime;
+use crate::recover::runs::{Run, Runs};
+use crate::recover::{Crt, Terms};
+use crate::store::{Context, Region, Storage};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// One result for each of the black box's outputs.
+pub fn assemble(
+    plan: &Plan,
+    primes: &[Prime],
+    coefficients: Vec<Region>,
+    storage: &Storage,
+    context: &Context,
+) -> Result<Vec<Terms>> {
+    let (crt, layout, points) = (Crt::new(primes), &plan.frame.layout, plan.points.len());
+    let term_bytes = 8.0 * layout.words() as f64 + Int::footprint_of(crt.modulus().bits() as f64);
+    let small = (points * plan.width()) as f64 * term_bytes <= context.limits.expanded_bytes.min(context.memory / 8.0);
+    // A piece is held about three times while it is sorted.
+    let affordable = (context.working_bytes() / (3.0 * term_bytes + 4.0 * primes.len() as f64)) as usize;
+    let piece = (affordable / plan.width())
+        .min(points.div_ceil(16 * context.threads - 12))
+        .max(256usize.div_ceil(plan.width()).min(context.limits.chunk_terms));
+    let polys = |index: usize| piece_of(plan, &crt, &coefficients, index * piece..points.min((index + 1) * piece));
+    let outputs = 0..plan.black_box.outputs();
+    if small {
+        let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(polys(index)?.into_iter()))?;
+        let by_output: Vec<Vec<Poly>> =
+            outputs.map(|_| pieces.iter_mut().filter_map(Iterator::next).collect()).collect();
+        return Ok(by_output.into_par_iter().map(|pieces| Poly::concat(layout.clone(), pieces).into()).collect());
+    }
+    let stored = |index| polys(index)?.iter().map(|poly| Run::store(poly, storage)).collect::<Result<Vec<Run>>>();
+    let mut pieces = context.units(points.div_ceil(piece), |(), index| Ok(stored(index)?.into_iter()))?;
+    drop(coefficients);
+    let chunk_terms = (affordable / 2).clamp(1, 4 * context.limits.chunk_terms);
+    let by_output: Vec<Vec<Run>> = outputs.map(|_| pieces.iter_mut().filter_map(Iterator::next).collect()).collect();
+    by_output.into_par_iter().map(|runs| Runs::merge(layout.clone(), runs, chunk_terms)).collect()
+}
+
+fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {
+    let (radix, len) = (plan.radix(), points.len() * plan.width());
+    // An odd pitch keeps the primes' residues in different cache sets.
+    let pitch = len | 17;
+    let mut loaded = vec![0; pitch * coefficients.len()];
+    for (region, loaded) in coefficients.iter().zip(loaded.chunks_exact_mut(pitch)) {
+        region.read(points.start * plan.width(), &mut loaded[..len])?;
+    }
+    let mut outputs = vec![(Vec::new(), Vec::new()); plan.black_box.outputs()];
+    let (mut residues, mut scratch, mut exponents, mut at, mut position) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
+    plan.points.for_each_row(points, |indices, count, _| {
+        let last = indices.len() - 1;
+        for index in indices[last]..indices[last] + count as u32 {
+            for (keys, values) in &mut outputs {
+                for class in 0..radix as u32 {
+                    let column = loaded[position..].iter().step_by(pitch);
+                    position += 1;
+                    if column.clone().any(|&residue| residue != 0) {
+                        residues.clear();
+                        residues.extend(column);
+                        values.push(crt.combine(&residues, &mut scratch));
+                        indices.clone_into(&mut at);
+                        at[last] = index * radix as u32 + class;
+                        plan.frame.push_key(&at, &mut exponents, keys);
+                    }
+                }
+            }
+        }
+    });
+    Ok(outputs.into_iter().map(|(keys, values)| Poly::from_terms(plan.frame.layout.clone(), keys, values)).collect())
+}

@@ -1,0 +1,118 @@
+//! Dense interpolation: evaluate the black box at every point of a support modulo each prime, interpolate, and
+//! combine the primes.
+
+mod assemble;
+mod evaluator;
+mod input_terms;
+mod interpolate;
+mod lines;
+mod nodes;
+mod parts;
+mod plan;
+mod sampler;
+mod schedule;
+pub mod stored_plan;
+mod vandermonde;
+
+pub use parts::Parts;
+pub use plan::Plan;
+
+use super::Terms;
+use super::confirm::confirms;
+use super::primes::{fingerprint, note_early_stop, until_stable};
+use crate::Result;
+use crate::kernel::{MAX_WIDTH, Prime};
+use crate::store::{Context, Region, Storage};
+use evaluator::Evaluator;
+use sampler::Sampler;
+use std::time::Instant;
+
+/// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
+const UNIT_COST: f64 = 3e8;
+
+/// Evaluates, interpolates and combines the primes.
+pub fn run(plan: &Plan, may_stop_early: bool, context: &Context) -> Result<Vec<Terms>> {
+    let primes = plan.primes()?;
+    let evaluator =
+        context.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
+    let (len, spilled) = (
+        plan.points.len() * plan.width(),
+        context.work_dir.as_deref().filter(|_| plan.spills(context) && !context.is_shard()),
+    );
+    let new_storage = || spilled.map_or(Ok(Storage::Memory), Storage::disk);
+    let storage = new_storage()?;
+    let solve = |primes: &[Prime]| {
+        let values: Vec<Region> =
+            primes.iter().filter(|_| !context.is_shard()).map(|_| storage.allocate(len)).collect();
+        match &context.work_dir {
+            Some(dir) => {
+                let parts = Parts::new(plan, primes);
+                dir.require_space(parts.missing_bytes(dir) + spilled.map_or(0.0, |_| plan.stored_bytes()))?;
+                context.stage("evaluation", || parts.sample(&evaluator, dir, &values, context))?;
+            }
+            None => sample(plan, &evaluator, primes, &values, context)?,
+        }
+        #[cfg(test)]
+        if context.limits.inject_fault {
+            values[0].write(0, &[12345])?;
+        }
+        context.stage("interpolation", || match plan.consecutive {
+            true => vandermonde::interpolate(len, primes, &values, context),
+            false => interpolate::interpolate(plan, primes, &values, context),
+        })?;
+        Ok(values)
+    };
+    let digest = |prime: Prime, region: &Region| {
+        let mut block = vec![0; len.min(1 << 16)];
+        (0..len).step_by(block.len()).try_fold(0, |sum, start| {
+            block.truncate(len - start);
+            region.read(start, &mut block)?;
+            Ok(prime.add(sum, fingerprint(prime, &block, start as u64)))
+        })
+    };
+    let coefficients = if may_stop_early { until_stable(&primes, 1, solve, digest) } else { solve(&primes) }?;
+    let used = coefficients.len();
+    drop(storage);
+    let storage = new_storage()?;
+    let outputs =
+        context.stage("CRT", || assemble::assemble(plan, &primes[..used], coefficients, &storage, context))?;
+    if used < primes.len() {
+        if !context.stage("confirmation", || confirms(&*plan.problem, &plan.magnitude, &outputs, context))? {
+            drop(outputs);
+            return run(plan, false, context);
+        }
+        note_early_stop(used, primes.len(), context);
+    }
+    Ok(outputs)
+}
+
+/// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.
+fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region], context: &Context) -> Result<()> {
+    let points = plan.points.len();
+    let for_balance = if context.threads > 1 { (64 * context.threads).div_ceil(primes.len()) } else { 1 };
+    let blocks = for_balance
+        .min((plan.cost.sampling / plan.cost.setup) as usize + 1)
+        .max((plan.cost.sampling / UNIT_COST) as usize)
+        .max(1);
+    let block = points
+        .div_ceil(blocks)
+        .min(context.limits.task_words / plan.width())
+        .max(1)
+        .next_multiple_of(plan.vectors_per_batch * MAX_WIDTH);
+    let blocks = points.div_ceil(block);
+    context.monitor.begin("evaluation");
+    let start = Instant::now();
+    let times = context.units(primes.len() * blocks, |sampler: &mut Sampler, unit| {
+        let (started, first) = (Instant::now(), unit % blocks * block);
+        let (residues, in_black_box) =
+            sampler.sample(plan, evaluator, context.simd, primes[unit / blocks], first..points.min(first + block));
+        values[unit / blocks].write(first * plan.width(), residues)?;
+        Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
+    })?;
+    // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
+    let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());
+    let (elapsed, share) = (start.elapsed().as_secs_f64(), inside / all.max(f64::MIN_POSITIVE));
+    context.monitor.record("evaluation", elapsed * (1.0 - share));
+    context.monitor.record("elimination", elapsed * share);
+    Ok(())
+}

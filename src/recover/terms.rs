@@ -1,0 +1,138 @@
+//! Results: polynomials that may be too large to hold expanded, and their quotients.
+
+use crate::algebra::modular::Point;
+use crate::algebra::{Fraction, Poly};
+use crate::store::Context;
+use crate::units::bytes;
+use crate::{Error, Result};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A polynomial that is produced a chunk at a time, in any order; earlier chunks hold higher terms.
+pub trait Chunks: Send + Sync {
+    fn count(&self) -> usize;
+    fn bytes_expanded(&self) -> f64;
+    fn chunk(&self, index: usize) -> Result<Poly>;
+}
+
+#[derive(Clone)]
+pub enum Terms {
+    Expanded(Poly),
+    /// The chunks times one term.
+    Stream(Arc<dyn Chunks>, Poly),
+}
+
+impl From<Poly> for Terms {
+    fn from(poly: Poly) -> Self {
+        Self::Expanded(poly)
+    }
+}
+
+impl Terms {
+    pub fn stream(chunks: impl Chunks + 'static) -> Self {
+        Self::Stream(Arc::new(chunks), Poly::one())
+    }
+
+    pub fn chunk_count(&self) -> usize {
+        match self {
+            Self::Expanded(poly) => poly.len().div_ceil(poly.task_terms()),
+            Self::Stream(chunks, _) => chunks.count(),
+        }
+    }
+
+    /// Shows `visit` a polynomial and the range of its terms that make up chunk `index`.
+    pub fn with_chunk<T>(&self, index: usize, visit: impl FnOnce(&Poly, Range<usize>) -> T) -> Result<T> {
+        match self {
+            Self::Expanded(poly) => {
+                let len = poly.task_terms();
+                Ok(visit(poly, index * len..poly.len().min((index + 1) * len)))
+            }
+            Self::Stream(..) => self.chunk(index).map(|chunk| visit(&chunk, 0..chunk.len())),
+        }
+    }
+
+    pub fn chunk(&self, index: usize) -> Result<Poly> {
+        match self {
+            Self::Expanded(_) => self.with_chunk(index, Poly::slice),
+            Self::Stream(chunks, factor) => Ok(chunks.chunk(index)?.times(factor)),
+        }
+    }
+
+    /// `visit` on every chunk, in parallel.
+    pub fn map_chunks<T: Send>(
+        &self,
+        context: &Context,
+        visit: impl Fn(&Poly, Range<usize>) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        context.units(self.chunk_count(), |(), index| self.with_chunk(index, &visit))
+    }
+
+    pub fn value_at(&self, point: &Point, context: &Context) -> Result<u64> {
+        let parts = self.map_chunks(context, |poly, range| point.part(poly, range))?;
+        Ok(parts.into_iter().fold(0, |sum, part| point.modulus.add(sum, part)))
+    }
+
+    pub fn into_poly(self, context: &Context) -> Result<Poly> {
+        match self {
+            Self::Expanded(poly) => Ok(poly),
+            Self::Stream(chunks, _) if 3.0 * chunks.bytes_expanded() > context.memory => Err(Error::limit(format!(
+                "an intermediate result needs about {}, over the budget of {}",
+                bytes(3.0 * chunks.bytes_expanded()),
+                bytes(context.memory)
+            ))),
+            Self::Stream(chunks, factor) => {
+                let parts = context.units(chunks.count(), |(), index| chunks.chunk(index))?;
+                Ok(Poly::concat(parts[0].layout().clone(), parts).times(&factor))
+            }
+        }
+    }
+
+    fn times_term(self, term: &Poly) -> Self {
+        match self {
+            Self::Expanded(poly) => Self::Expanded(poly.times(term)),
+            Self::Stream(chunks, factor) => Self::Stream(chunks, factor.times(term)),
+        }
+    }
+}
+
+/// A rational function. A denominator with variables is coprime to the numerator and has a positive leading
+/// coefficient; a constant one is positive, and need not be in lowest terms.
+#[derive(Clone)]
+pub struct Quotient {
+    pub numerator: Terms,
+    pub denominator: Poly,
+}
+
+impl From<Poly> for Quotient {
+    fn from(poly: Poly) -> Self {
+        Self { numerator: poly.into(), denominator: Poly::one() }
+    }
+}
+
+impl Quotient {
+    pub fn from_fraction(fraction: Fraction, context: &Context) -> Result<Self> {
+        let (numerator, denominator) = fraction.reduced()?.expand_parts(context.memory)?;
+        Ok(Self { numerator: numerator.into(), denominator })
+    }
+
+    /// The product of `factor` and all the `parts`. A lone large part is left as it is, if only a term multiplies it.
+    pub fn product(mut factor: Fraction, mut parts: Vec<Terms>, context: &Context) -> Result<Self> {
+        if parts.len() == 1 && factor.factors().is_empty() && factor.is_polynomial() && !factor.is_zero() {
+            let (term, denominator) = factor.expand_parts(context.memory)?;
+            return Ok(Self { numerator: parts.remove(0).times_term(&term), denominator });
+        }
+        for part in parts {
+            factor = factor.times(part.into_poly(context)?.into());
+        }
+        context.stage("lowest terms", || Self::from_fraction(factor, context))
+    }
+
+    pub fn into_fraction(self, context: &Context) -> Result<Fraction> {
+        Ok(Fraction::from(self.numerator.into_poly(context)?).over(self.denominator.into()))
+    }
+
+    /// `None` at a pole.
+    pub fn value_at(&self, point: &Point, context: &Context) -> Result<Option<u64>> {
+        Ok(point.modulus.div(self.numerator.value_at(point, context)?, point.poly(&self.denominator)))
+    }
+}

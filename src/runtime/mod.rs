@@ -1,0 +1,164 @@
+//! What every job runs on: its options, its threads, its memory budget, its progress and its cancellation.
+
+mod memory;
+mod monitor;
+mod options;
+mod pipeline;
+mod pool;
+
+pub use monitor::{Cancellation, Monitor, Progress, ProgressCallback};
+pub use options::{Method, Options};
+pub use pipeline::pipeline;
+pub use pool::available_cores;
+
+use crate::algebra::Random;
+use crate::kernel::Simd;
+use crate::{Error, Result};
+
+use rayon::prelude::*;
+use std::sync::{Arc, Mutex};
+
+/// One value for each thread.
+type States<S> = Vec<Mutex<Option<S>>>;
+
+/// Cheap to clone; clones share the threads and the monitor.
+#[derive(Clone)]
+pub struct Runtime {
+    pub options: Options,
+    pub simd: Simd,
+    pub threads: usize,
+    /// The cores of the process. A pinned thread that asked would see only its own.
+    pub cores: usize,
+    /// The memory budget in bytes.
+    pub memory: f64,
+    pub monitor: Arc<Monitor>,
+    pub limits: Limits,
+
+    pool: Arc<pool::Pool>,
+    random: Arc<Mutex<Random>>,
+}
+
+/// Where the engine changes its way of working. Tests shrink these to force every path.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The residues that one interpolation task holds.
+    pub task_words: usize,
+    /// A result of more bytes than this stays in compact sorted runs.
+    pub expanded_bytes: f64,
+    /// The fewest terms in a sorted run, or in a chunk of a result.
+    pub chunk_terms: usize,
+    /// Integer matrices up to this order may get a prime in each lane.
+    pub order_across_primes: usize,
+    /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
+    pub checkpoint_ratio: f64,
+    /// Corrupts one residue, to show that the final check can fail.
+    #[cfg(test)]
+    pub inject_fault: bool,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            task_words: 1 << 17,
+            expanded_bytes: 12e6,
+            chunk_terms: 1 << 14,
+            order_across_primes: 500,
+            checkpoint_ratio: 40.0,
+            #[cfg(test)]
+            inject_fault: false,
+        }
+    }
+}
+
+impl Runtime {
+    pub fn new(options: &Options) -> Result<Self> {
+        let simd = Simd::new(options.simd).ok_or_else(|| {
+            let present: Vec<_> = Simd::native().map(|simd| simd.level().name()).collect();
+            Error::input(format!("this processor lacks {}", options.simd.name()))
+                .hint(format!("it has {}", present.join(", ")))
+        })?;
+        let affordable = || available_cores().min(pool::affordable_threads());
+        let threads = options.threads.unwrap_or_else(affordable);
+        let pool = Arc::new(pool::Pool::new(threads, options.pin)?);
+        Ok(Self {
+            options: options.clone(),
+            simd,
+            threads,
+            cores: available_cores(),
+            memory: memory::budget(options.memory),
+            monitor: Arc::default(),
+            limits: Limits::default(),
+            random: Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into()),
+            pool,
+        })
+    }
+
+    /// A stream of its own for one step.
+    pub fn random(&self) -> Random {
+        self.random.lock().expect("no panic under this lock").fork()
+    }
+
+    /// What one thread may hold while it works through a large result, in bytes.
+    pub fn working_bytes(&self) -> f64 {
+        (self.memory / 6.0 / self.threads as f64).min(12e6)
+    }
+
+    /// Runs `job` on these threads.
+    pub fn install<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+        if self.pool.is_current() {
+            return job();
+        }
+        // Passing the job as a trait object spares an instance of the pool's code for each caller.
+        let (mut job, mut result) = (Some(job), None);
+        self.pool.install(&mut || result = job.take().map(|job| job()));
+        result.expect("the job has run")
+    }
+
+    /// Runs one stage of a job and records its time. Stages do not nest.
+    pub fn stage<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        self.monitor.time(name, stage)
+    }
+
+    /// Runs units of work in parallel and reports their progress. Each thread keeps one `S` for all its units.
+    pub fn units<S: Default + Send, T: Send>(
+        &self,
+        count: usize,
+        unit: impl Fn(&mut S, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.units_with(&self.states(), count, unit)
+    }
+
+    pub fn states<S>(&self) -> States<S> {
+        (0..self.threads).map(|_| Mutex::new(None)).collect()
+    }
+
+    /// The same with states that outlast the call.
+    pub fn units_with<S: Default + Send, T: Send>(
+        &self,
+        states: &States<S>,
+        count: usize,
+        unit: impl Fn(&mut S, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.monitor.expect(count as u64);
+        let run = |index| {
+            let slot = &states[rayon::current_thread_index().unwrap_or(0) % states.len()];
+            let mut state = slot.lock().expect("no panic under this lock").take().unwrap_or_default();
+            let result = unit(&mut state, index);
+            *slot.lock().expect("no panic under this lock") = Some(state);
+            self.monitor.advance(1);
+            result
+        };
+        let results: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
+        self.for_each_unit(count, &|index| {
+            let result = run(index)?;
+            *results[index].lock().expect("no panic under this lock") = Some(result);
+            Ok(())
+        })?;
+        Ok(results.into_iter().map(|result| result.into_inner().ok().flatten().expect("every unit has run")).collect())
+    }
+
+    /// Not generic, since each instance of a parallel loop is much code to compile.
+    fn for_each_unit(&self, count: usize, unit: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
+        self.install(|| (0..count).into_par_iter().with_max_len(1).try_for_each(unit))
+    }
+}

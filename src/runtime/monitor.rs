@@ -1,0 +1,159 @@
+//! What a running job tells its caller: progress, time per stage, and notes. It also learns here that it is cancelled.
+
+use crate::{Error, Result};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Instant;
+
+/// A stage reports its progress at most this many times.
+const REPORTS_PER_STAGE: u64 = 1000;
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The name of the current stage, such as `evaluation`.
+    pub stage: &'static str,
+    /// The units of work that the stage has done.
+    pub done: u64,
+    /// Its units in all, or zero if it does not count them.
+    pub total: u64,
+}
+
+pub type ProgressCallback = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// A switch that stops jobs from another thread. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// Every job that has this token ends with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) after its current
+    /// units of work.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+/// What a cancelled job unwinds with.
+struct Cancelled;
+
+#[derive(Default)]
+pub struct Monitor {
+    on_progress: Option<ProgressCallback>,
+    cancellation: Cancellation,
+    done: AtomicU64,
+    total: AtomicU64,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    stage: &'static str,
+    seconds: Vec<(&'static str, f64)>,
+    notes: Vec<String>,
+    is_probable: bool,
+}
+
+impl Monitor {
+    pub fn new(on_progress: Option<ProgressCallback>, cancellation: Cancellation) -> Self {
+        Self { on_progress, cancellation, ..Self::default() }
+    }
+
+    /// Runs a job that may be cancelled.
+    pub fn supervise<T>(&self, job: impl FnOnce() -> Result<T>) -> Result<T> {
+        // Nothing of an unwound job is used again but the notes, and no lock is held where it unwinds.
+        let supervised = AssertUnwindSafe(|| {
+            self.stop_if_cancelled();
+            job()
+        });
+        catch_unwind(supervised).unwrap_or_else(|cause| {
+            if cause.is::<Cancelled>() { Err(Error::cancelled()) } else { resume_unwind(cause) }
+        })
+    }
+
+    /// Unwinds to `supervise`, so that no loop needs a way out of its own. Every report of progress calls this.
+    pub fn stop_if_cancelled(&self) {
+        if self.cancellation.0.load(Relaxed) {
+            resume_unwind(Box::new(Cancelled));
+        }
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().expect("no panic under this lock")
+    }
+
+    pub fn time<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        self.begin(name);
+        let start = Instant::now();
+        let result = stage();
+        self.record(name, start.elapsed().as_secs_f64());
+        result
+    }
+
+    /// Names the stage whose progress follows.
+    pub fn begin(&self, name: &'static str) {
+        self.log().stage = name;
+        self.expect(0);
+    }
+
+    pub fn record(&self, name: &'static str, seconds: f64) {
+        let mut log = self.log();
+        match log.seconds.iter_mut().find(|stage| stage.0 == name) {
+            Some(stage) => stage.1 += seconds,
+            None => log.seconds.push((name, seconds)),
+        }
+    }
+
+    /// Starts counting towards `total`.
+    pub fn expect(&self, total: u64) {
+        self.done.store(0, Relaxed);
+        self.total.store(total, Relaxed);
+        self.report(0, total);
+        self.stop_if_cancelled();
+    }
+
+    pub fn advance(&self, by: u64) {
+        let (before, total) = (self.done.fetch_add(by, Relaxed), self.total.load(Relaxed));
+        let step = total.div_ceil(REPORTS_PER_STAGE).max(1);
+        if before / step != (before + by) / step || before + by == total {
+            self.report(before + by, total);
+        }
+        self.stop_if_cancelled();
+    }
+
+    fn report(&self, done: u64, total: u64) {
+        if let Some(callback) = &self.on_progress {
+            // Stages that run side by side share the counters.
+            let progress = Progress { stage: self.log().stage, done: done.min(total), total };
+            callback(progress);
+        }
+    }
+
+    /// Something that the user should know about the result.
+    pub fn note(&self, note: impl Into<String>) {
+        let (note, mut log) = (note.into(), self.log());
+        if !log.notes.contains(&note) {
+            log.notes.push(note);
+        }
+    }
+
+    /// The result rests on a step that is not proved. The note says which.
+    pub fn mark_probable(&self, note: impl Into<String>) {
+        self.log().is_probable = true;
+        self.note(note);
+    }
+
+    pub fn is_probable(&self) -> bool {
+        self.log().is_probable
+    }
+
+    pub fn take_notes(&self) -> Vec<String> {
+        std::mem::take(&mut self.log().notes)
+    }
+
+    /// Seconds per stage since the last call, in order of first appearance.
+    pub fn take_timings(&self) -> Vec<(&'static str, f64)> {
+        std::mem::take(&mut self.log().seconds)
+    }
+}

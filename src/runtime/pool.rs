@@ -1,0 +1,113 @@
+//! A rayon pool whose threads are pinned to cores that no other polydet run has taken.
+
+use crate::{Error, Result};
+use core_affinity::CoreId;
+
+const MAX_THREADS: usize = 4096;
+/// Room for the parser's deepest nesting; untouched pages cost nothing.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 64 << 20 } else { 16 << 20 };
+/// The address space that the C library reserves for each thread's heap.
+const HEAP_RESERVE_BYTES: usize = 64 << 20;
+
+/// The threads that leave at least half of a limited address space to the job.
+pub fn affordable_threads() -> usize {
+    let per_thread = (STACK_BYTES + HEAP_RESERVE_BYTES) as f64;
+    super::memory::address_space_limit().map_or(usize::MAX, |limit| ((limit / 2.0 / per_thread) as usize).max(1))
+}
+
+/// The cores that the affinity mask and the cgroup's quota allow.
+pub fn available_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+pub struct Pool {
+    threads: rayon::ThreadPool,
+    _claims: Vec<Claim>,
+}
+
+impl Pool {
+    pub fn new(threads: usize, pin: bool) -> Result<Self> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::input(format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}")));
+        }
+        let (cores, claims): (Vec<CoreId>, _) = if pin { claim_cores(threads) } else { Vec::new() }.into_iter().unzip();
+        let pin = move |thread: usize| _ = cores.get(thread).map(|&core| core_affinity::set_for_current(core));
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(pin);
+        let threads = builder.build().map_err(|error| {
+            Error::limit(format!("cannot start {threads} threads: {error}"))
+                .hint("ask for fewer, or raise the limits that `ulimit -a` shows")
+        })?;
+        Ok(Self { threads, _claims: claims })
+    }
+
+    pub fn is_current(&self) -> bool {
+        self.threads.current_thread_index().is_some()
+    }
+
+    pub fn install(&self, job: &mut (dyn FnMut() + Send)) {
+        self.threads.install(job)
+    }
+}
+
+/// A core for each thread, or none if too few are free: then the system places the threads better than we can.
+fn claim_cores(threads: usize) -> Vec<(CoreId, Claim)> {
+    let mut cores = core_affinity::get_core_ids().unwrap_or_default();
+    if threads < cores.len() {
+        // The scheduler has just chosen a core for this process, probably an idle one.
+        let current = current_core().and_then(|id| cores.iter().position(|core| core.id == id));
+        cores.rotate_left(current.unwrap_or(0));
+        // Hyperthreads of a core that is taken already come last.
+        let mut seen = std::collections::HashSet::new();
+        if threads > 1 {
+            let (first, siblings): (Vec<_>, Vec<_>) = cores.iter().partition(|core| seen.insert(siblings_of(core.id)));
+            cores = [first, siblings].concat();
+        }
+    }
+    let claimed: Vec<_> = cores.into_iter().filter_map(|core| Some((core, claim(core)?))).take(threads).collect();
+    if claimed.len() == threads { claimed } else { Vec::new() }
+}
+
+fn current_core() -> Option<usize> {
+    let stat = std::fs::read_to_string("/proc/thread-self/stat").ok()?;
+    stat.rsplit_once(") ")?.1.split(' ').nth(36)?.parse().ok()
+}
+
+fn siblings_of(core: usize) -> String {
+    let path = format!("/sys/devices/system/cpu/cpu{core}/topology/thread_siblings_list");
+    std::fs::read_to_string(path).unwrap_or_else(|_| core.to_string())
+}
+
+/// A name in Linux's abstract socket namespace: a lock that leaves no file and ends with the process.
+/// Nothing is ever sent to it.
+#[cfg(target_os = "linux")]
+type Claim = std::os::unix::net::UnixDatagram;
+
+#[cfg(target_os = "linux")]
+fn claim(core: CoreId) -> Option<Claim> {
+    use std::os::{linux::net::SocketAddrExt, unix::net::SocketAddr};
+    Claim::bind_addr(&SocketAddr::from_abstract_name(format!("polydet-core-{}", core.id)).ok()?).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+type Claim = std::fs::File;
+
+#[cfg(not(target_os = "linux"))]
+fn claim(core: CoreId) -> Option<Claim> {
+    let file = Claim::create(std::env::temp_dir().join(format!("polydet-core-{}.lock", core.id))).ok()?;
+    file.try_lock().ok().map(|()| file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_claims_never_share_a_core_and_stay_in_the_mask() {
+        let allowed = core_affinity::get_core_ids().unwrap();
+        let claims = [claim_cores(1), claim_cores(1)];
+        let cores: Vec<CoreId> = claims.iter().flatten().map(|claim| claim.0).collect();
+        assert!(cores.iter().all(|core| allowed.contains(core) && claim(*core).is_none()));
+        assert!(cores.len() < 2 || cores[0] != cores[1]);
+        assert!(claim_cores(allowed.len() + 1).is_empty());
+    }
+}

@@ -1,0 +1,56 @@
+//! What a job is given: a runtime, and perhaps a directory in which to keep its parts.
+
+use super::WorkDir;
+use crate::Result;
+use crate::rates::SECONDS;
+use crate::runtime::{Method, Options, Runtime};
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+/// Cheap to clone.
+#[derive(Clone)]
+pub struct Context {
+    runtime: Runtime,
+    pub work_dir: Option<Arc<WorkDir>>,
+}
+
+impl Context {
+    pub fn new(options: &Options) -> Result<Self> {
+        Ok(Self { runtime: Runtime::new(options)?, work_dir: None })
+    }
+
+    /// The same context for a subproblem, with its own choice of method.
+    pub fn with_method(&self, method: Method) -> Self {
+        let mut context = self.clone();
+        context.options.method = method;
+        context
+    }
+
+    /// The same context for work that is neither kept nor shared out.
+    pub fn without_work_dir(&self) -> Self {
+        Self { work_dir: None, ..self.clone() }
+    }
+
+    pub fn is_shard(&self) -> bool {
+        self.work_dir.as_ref().is_some_and(|dir| dir.shard().is_some())
+    }
+
+    /// The cost model's time for a multiply-add. Shards that start together on different machines must plan alike.
+    pub fn seconds_per_product(&self) -> f64 {
+        if self.work_dir.is_some() { SECONDS.lane_product_shared } else { self.simd.seconds_per_product() }
+    }
+}
+
+impl Deref for Context {
+    type Target = Runtime;
+
+    fn deref(&self) -> &Runtime {
+        &self.runtime
+    }
+}
+
+impl DerefMut for Context {
+    fn deref_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
+    }
+}
