@@ -61,6 +61,7 @@ rates! {
     kronecker_cell = 4e-8, "packing and unpacking one coefficient of a dense product";
     polynomial_operation = 1e-6, "any operation on polynomials, beside their terms";
     scanned_entry = 2e-8, "looking at one entry in the search for a pivot";
+    sparse_update = 2e-8, "one update in the search for a sparse elimination";
     minor_source = 1.5e-7, "the bookkeeping for one way to reach one minor";
     sampled_factor = 3e-8, "one factor of one sampled term of a minor";
     support_search = 4e-7, "finding a support, divided by the cube of the number of variables";

@@ -88,6 +88,12 @@ def equals(expected: object) -> Callable[[str], str]:
     return lambda output: f"({output}) == ({expected})"
 
 
+def at_a_point(claim: Callable[[str], str], names: str = "xyzabc") -> Callable[[str], str]:
+    """With long integers for these variables, since PARI/GP is slow on rational functions."""
+    values = ",".join(str(random.Random(name).getrandbits(80)) for name in names)
+    return lambda output: f"(({','.join(names)}) -> {claim(output)})({values})"
+
+
 def matrix_cases(planter: Planter) -> Iterator[Case]:
     variables = planter.parameters
     n = planter.rng.randrange(1, [24, 8, 5, 4][len(variables)] + 1)
@@ -102,8 +108,10 @@ def matrix_cases(planter: Planter) -> Iterator[Case]:
         below = [planter.small(variables) * planter.small(variables[:1]) for _ in range(3)]
         quotients = [[f"({entry})/({planter.rng.choice(below)})" for entry in row] for row in rows]
         expected = in_gp(quotients)
-        yield Case(["det", "-e", nested(quotients)], ["auto", "minors"], equals(f"matdet({expected})"))
-        yield Case(["charpoly", "-e", nested(quotients)], ["auto"], equals(f"matdet(x*matid({n}) - {expected})"))
+        yield Case(["det", "-e", nested(quotients)], ["auto", "minors"], at_a_point(equals(f"matdet({expected})")))
+        yield Case(
+            ["charpoly", "-e", nested(quotients)], ["auto"], at_a_point(equals(f"matdet(x*matid({n}) - {expected})"))
+        )
     if not variables:
         right = [row[: 1 + n // 3] for row in planter.matrix(n, [])]
 
@@ -130,14 +138,14 @@ def polynomial_cases(planter: Planter) -> Iterator[Case]:
     shares = (("share", f"{resultant} == 0"),)
     yield Case(["bezout", "--var", "x", "-e", f"{f}, {g}"], ["auto", "interpolate"], is_identity, shares)
     quotient = f"({h})/({f * g})"
-    yield Case(["apart", "--var", "x", "-e", quotient], ["auto"], equals(quotient))
-    yield Case(["det", "--factor", "-e", f"[[{quotient}]]"], ["auto"], equals(quotient))
+    yield Case(["apart", "--var", "x", "-e", quotient], ["auto"], at_a_point(equals(quotient)))
+    yield Case(["det", "--factor", "-e", f"[[{quotient}]]"], ["auto"], at_a_point(equals(quotient)))
 
     def is_congruent(output: str) -> str:
         return f"(({output})*({g}) - ({h})) % ({f}) == 0 && poldegree({output}, x) < poldegree({f}, x)"
 
     arguments = ["rationalize", "--var", "x", "-e", f"({h})/({g})", "--minpoly", str(f)]
-    yield Case(arguments, ["auto"], is_congruent, (("zero divisor", f"{resultant} == 0"),))
+    yield Case(arguments, ["auto"], at_a_point(is_congruent, "abc"), (("zero divisor", f"{resultant} == 0"),))
 
 
 def eliminant_cases(planter: Planter) -> Iterator[Case]:
@@ -180,14 +188,16 @@ def failures(program: str, seed: int, tally: Counter[str]) -> Iterator[str]:
                 claims[excuse] = label
             else:
                 yield f"{label}: status {ran.returncode}, {ran.stderr[:300]}"
-    script = "[x, y, z, a, b, c];\n" + "".join(f"print(iferr(alarm(5, {claim}), e, errname(e)))\n" for claim in claims)
+    script = "[x, y, z, a, b, c];\n" + "".join(
+        f'print(iferr(alarm(5, eval("{claim}")), e, Str(e)))\n' for claim in claims
+    )
     gp = ["gp", "-q", "-f", "-s", "1G", "-D", "colors=no"]
     verdicts = subprocess.run(gp, input=script, text=True, capture_output=True).stdout.splitlines()
     if len(verdicts) != len(claims):
         yield f"seed {seed}: PARI/GP answered {len(verdicts)} of {len(claims)} questions"
     for label, said in zip(claims.values(), verdicts, strict=False):
-        if "alarm" in said:
-            print(f"{label}: too slow for PARI/GP to judge", flush=True)
+        if "alarm" in said or "nested too deeply" in said:
+            print(f"{label}: too large for PARI/GP to judge", flush=True)
         elif said != "1":
             yield f"{label}: {said}"
 

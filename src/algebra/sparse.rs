@@ -175,6 +175,11 @@ impl Monomials {
     /// The coefficients modulo another prime, from T + 1 points. `None` if the last shows that a monomial is missing,
     /// or if the points are unlucky.
     pub fn coefficients(&self, m: Modulus, probe: Probe, random: &mut Random) -> Option<ByOutput> {
+        if self.variables == 0 {
+            let constant =
+                |(count, value): (usize, Vec<u64>)| (count == 1 || value == [0]).then(|| value[..count].to_vec());
+            return self.counts().zip(probe(&Progression::random(m, 0, 1, random))?).map(constant).collect();
+        }
         let points = Progression::random(m, self.variables, self.counts().max().unwrap_or(0) + 1, random);
         let solve = |(nodes, values): (Vec<u64>, Vec<u64>)| {
             let system = Vandermonde::new(&m, nodes)?;

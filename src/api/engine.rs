@@ -130,10 +130,10 @@ impl Engine {
     ) -> Result<Outcome<T>> {
         self.supervise(|context| {
             let task = plan(context)?;
-            let plan = Plan::of_steps(task.steps.clone(), context);
             if self.only_plans {
-                return Ok((Ending::Planned, plan));
+                return Ok((Ending::Planned, Plan::of_steps(task.into_probed_steps(context), context)));
             }
+            let plan = Plan::of_steps(task.steps.clone(), context);
             let result = task.run(context);
             let Some((dir, shard)) = context.work_dir.as_ref().and_then(|dir| Some((dir, dir.shard()?))) else {
                 return Ok((Ending::Value(result?), plan));

@@ -25,6 +25,7 @@ mod peak;
 mod prime;
 mod rows;
 mod simd;
+mod sparse;
 #[cfg(test)]
 pub mod testing;
 mod toeplitz;
@@ -50,6 +51,7 @@ pub use peak::multiply_add_peak;
 pub use prime::{PRIME_BITS, Prime};
 pub use rows::divide_rows;
 pub use simd::{Simd, SimdLevel};
+pub use sparse::{SPARSE_UPDATE_COST, SparsePivot, SparseSteps, sparse_determinants};
 pub use toeplitz::Toeplitz;
 pub use untwist::Untwist;
 pub use wide_ints::WideInts;

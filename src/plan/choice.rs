@@ -1,5 +1,6 @@
 //! The choice among the methods for one job.
 
+use super::race::Role;
 use super::{Estimate, Step, Task};
 use crate::runtime::Method;
 use crate::store::Context;
@@ -9,6 +10,8 @@ use crate::{Error, Result};
 
 /// A method that stops by itself at the memory budget is tried although its bound is this many times the budget.
 const OPTIMISM: f64 = 1e4;
+/// `auto` takes that gamble only if the estimated time is below a day. A longer one has to show evidence in the race.
+const MAX_GAMBLE_SECONDS: f64 = 86_400.0;
 /// Losing a shorter run is no harm, so it need not be resumable.
 const LONG_SECONDS: f64 = 1.0;
 /// A user who gives a work directory wants to resume. A long method that cannot must be this much faster to be chosen.
@@ -37,7 +40,10 @@ impl Rank {
     fn of(estimate: &Estimate, context: &Context) -> Self {
         let standing = if estimate.bytes <= context.memory {
             if estimate.is_begun { Standing::Begun } else { Standing::Fits }
-        } else if estimate.may_be_smaller && estimate.bytes <= OPTIMISM * context.memory {
+        } else if estimate.may_be_smaller
+            && estimate.bytes <= OPTIMISM * context.memory
+            && (estimate.seconds <= MAX_GAMBLE_SECONDS || context.options.method != Method::Auto)
+        {
             Standing::MayFit
         } else {
             Standing::TooLarge
@@ -165,8 +171,8 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         }
     }
 
-    /// The chosen method. If it reaches a limit while running, the next one that fits takes over.
-    /// If none fits, planning succeeds, so that the estimates can be shown, and running refuses at once.
+    /// The chosen method, which the others race. If it reaches a limit while running, the next one that fits takes over.
+    /// If none fits, planning succeeds, so that the estimates can be shown, and running refuses after the race.
     pub fn decide(mut self) -> Result<Task<T>> {
         let context = self.context;
         if self.candidates.is_empty() {
@@ -178,16 +184,30 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         let rank = |candidate: &Candidate<T>| Rank::of(candidate.estimate(), context);
         self.candidates.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("no cost is NaN"));
         let estimates: Vec<Estimate> = self.candidates.iter().map(|candidate| candidate.estimate().clone()).collect();
-        let refusal = over_the_budget(&self.title, &estimates[0], context);
+        let refusal =
+            estimates[0].refusal.clone().unwrap_or_else(|| over_the_budget(&self.title, &estimates[0], context));
+        // A shard leaves a method that it cannot share to the merge, and a method that is too large is never run.
+        let is_first_run = !context.is_shard() && rank(&self.candidates[0]).standing != Standing::TooLarge;
+        let mut entrants = Vec::new();
+        for (place, candidate) in self.candidates.iter_mut().enumerate() {
+            for mut entrant in std::mem::take(&mut candidate.task.entrants) {
+                if place > 0 || !is_first_run {
+                    entrant.role = Role::Rival;
+                }
+                entrants.push(entrant);
+            }
+        }
 
         // A method that may not fit is a gamble, which is taken once and only if there is nothing better.
         let fitting = self.candidates.iter().take_while(|candidate| rank(candidate).standing <= Standing::Fits).count();
         let gambles = usize::from(rank(&self.candidates[0]).standing == Standing::MayFit);
         self.candidates.truncate(fitting + gambles);
         let (candidates, record_name) = (self.candidates, self.record_name);
-        Ok(Task::of_step(Step { title: self.title, estimates }, move |context| {
+        let mut task = Task::of_step(Step { title: self.title, estimates }, move |context| {
             run_in_turn(candidates, record_name.as_deref(), refusal, context)
-        }))
+        });
+        task.entrants = entrants;
+        Ok(task)
     }
 
     fn inapplicable(&self) -> Error {

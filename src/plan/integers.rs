@@ -1,10 +1,13 @@
 //! Tasks for black boxes whose inputs are integers.
 
+use super::few_primes::FewPrimes;
+use super::race::Role;
 use super::{Estimate, Task};
+use crate::Result;
 use crate::algebra::{Grid, Int, ModMatrix};
 use crate::kernel::PRIME_BITS;
 use crate::rates::SECONDS;
-use crate::recover::{BlackBox, Crt, Magnitude, integers};
+use crate::recover::{BlackBox, Crt, Images, Magnitude};
 use crate::runtime::Method;
 use crate::store::Context;
 use rayon::prelude::*;
@@ -44,9 +47,7 @@ pub fn across_primes(
     let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64
         + 8.0 * digits
         + RESIDUE_BYTES * outputs * primes as f64;
-    Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {
-        integers::across_primes(&inputs, &*black_box, &magnitude, context)
-    })
+    task_of(Images::across_primes(inputs, black_box, magnitude, width), seconds, bytes, context)
 }
 
 /// The same for one large matrix, which takes the primes in turn. `solve` gets its image, and whether to use
@@ -57,7 +58,7 @@ pub fn prime_by_prime(
     outputs: usize,
     magnitude: Magnitude,
     context: &Context,
-    solve: impl Fn(ModMatrix, bool) -> Vec<u32> + Send + Sync + 'static,
+    solve: impl Fn(ModMatrix, bool) -> Result<Vec<u32>> + Send + Sync + 'static,
 ) -> Task<Vec<Int>> {
     let (primes, count, digits) = (magnitude.prime_count(), matrix.entries().len() as f64, digit_count(&matrix));
     let per_prime = cost + ALONG_ROWS.per_digit * digits + ALONG_ROWS.per_integer * count;
@@ -65,9 +66,18 @@ pub fn prime_by_prime(
     let bytes = 8.0 * count * context.threads.min(primes) as f64
         + 4.0 * (digits + count)
         + RESIDUE_BYTES * (outputs * primes) as f64;
-    Task::new(Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&magnitude), move |context| {
-        integers::prime_by_prime(&matrix, &magnitude, context, &solve)
-    })
+    task_of(Images::prime_by_prime(matrix, magnitude, solve), seconds, bytes, context)
+}
+
+fn task_of(images: Images, seconds: f64, bytes: f64, context: &Context) -> Task<Vec<Int>> {
+    let estimate = Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&images.magnitude);
+    let few_primes = FewPrimes::new(images.clone(), seconds, context);
+    let task = Task::new(estimate, move |context| {
+        let magnitude = &images.magnitude;
+        images
+            .recover(magnitude.guessable_primes(seconds, context).saturating_sub(magnitude.confirming_count()), context)
+    });
+    task.or_guessed("few primes", Role::Standby, few_primes)
 }
 
 fn digit_count(inputs: &Grid<Int>) -> f64 {

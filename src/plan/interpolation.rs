@@ -1,15 +1,21 @@
 //! Tasks for black boxes whose inputs are polynomials.
 
-use super::{Estimate, Task, across_primes};
-use crate::algebra::{Grid, Int, Poly, Var, variables_of};
+use super::guesses::{FewTerms, LowDegrees, Subject};
+use super::monomial::single_monomial;
+use super::race::Role;
+use super::{Estimate, Task};
+use crate::algebra::{Poly, Var, variables_of};
 use crate::rates::SECONDS;
 use crate::recover::dense::{self, Parts, Plan, stored_plan};
 use crate::recover::support::{Shape, Support};
-use crate::recover::{Crt, Magnitude, Problem, Terms};
+use crate::recover::{Magnitude, Problem, Terms};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result, units};
 use std::sync::Arc;
+
+/// No disk holds more values than this, so `auto` does not work out how it would evaluate them.
+const MAX_PLANNED_POINTS: f64 = 1e15;
 
 /// Whether interpolation from these inputs is worth planning, when another method takes `rival_seconds`.
 pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
@@ -20,6 +26,34 @@ pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
 /// Plans `magnitude.scale` times the problem's outputs, by one of the interpolating methods. `rival_seconds` is what
 /// another method would take, which limits the search for a small support.
 pub fn interpolation(
+    problem: Arc<dyn Problem>,
+    magnitude: Magnitude,
+    method: Method,
+    rival_seconds: f64,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Vec<Terms>>> {
+    let is_auto = context.options.method == Method::Auto;
+    let subject = is_auto.then(|| Subject::new(problem.clone(), magnitude.clone(), names));
+    let planned = within_bounds(problem, magnitude, method, rival_seconds, names, context);
+    let Some(subject) = subject else { return planned };
+    // The bounds may rule out dense interpolation for a result that is small.
+    let task = planned.unwrap_or_else(|error| {
+        let estimate = Estimate { refusal: Some(error.clone()), ..Estimate::new(method, f64::INFINITY, f64::INFINITY) };
+        Task::new(estimate, |_| Err(error))
+    });
+    if task.steps.is_empty() {
+        return Ok(task);
+    }
+    let proof_seconds = if task.fits(context) { task.seconds() } else { f64::INFINITY };
+    Ok(task.or_guessed("few terms", Role::Rival, FewTerms::new(subject.clone())).or_guessed(
+        "low degrees",
+        Role::Rival,
+        LowDegrees::new(subject, proof_seconds),
+    ))
+}
+
+fn within_bounds(
     problem: Arc<dyn Problem>,
     magnitude: Magnitude,
     method: Method,
@@ -38,6 +72,13 @@ pub fn interpolation(
     let Some(support) = Support::new(&*problem, shape, &user_weights(names, context))? else {
         return Ok(Task::ready(vec![Poly::zero().into(); problem.black_box().outputs()]));
     };
+    if context.options.method == Method::Auto && support.points.len() as f64 > MAX_PLANNED_POINTS {
+        let message = format!(
+            "the result could have {} terms, too many to interpolate",
+            units::count(support.points.len() as f64)
+        );
+        return Err(Error::limit(message).hint("--method minors suits sparse results"));
+    }
     if support.frame.axes.is_empty() {
         return Ok(single_monomial(problem, magnitude, &support, context));
     }
@@ -55,12 +96,15 @@ fn task_of(plan: Plan, record_name: Option<String>, names: &[String], context: &
     if let Some(dir) = &context.work_dir {
         estimate.is_begun = plan.primes().is_ok_and(|primes| Parts::new(&plan, &primes).stored(dir) > 0);
     }
+    // Parts are named after their primes, so rounds that depend on a policy could not be resumed. The method of 1992
+    // is a yardstick.
+    let proof_seconds = if context.work_dir.is_some() || plan.consecutive { 0.0 } else { estimate.seconds };
     Task::new(estimate, move |context| {
         let plan = match context.work_dir.as_ref().zip(record_name) {
             Some((dir, name)) => stored_plan::agree(plan, &name, dir)?,
             None => plan,
         };
-        dense::run(&plan, context.options.early_stop && !context.options.prove, context)
+        dense::run(&plan, plan.magnitude.guessable_primes(proof_seconds, context), context)
     })
 }
 
@@ -73,38 +117,11 @@ fn user_weights(names: &[String], context: &Context) -> Vec<Vec<(Var, i64)>> {
     context.options.weights.iter().map(|weights| weights.iter().enumerate().filter_map(resolve).collect()).collect()
 }
 
-/// When the lattice leaves one monomial, its coefficient is the value where every variable is one.
-fn single_monomial(
-    problem: Arc<dyn Problem>,
-    magnitude: Magnitude,
-    support: &Support,
-    context: &Context,
-) -> Task<Vec<Terms>> {
-    let values: Vec<Int> =
-        problem.inputs().iter().map(|input| input.coefficients().iter().fold(Int::ZERO, |sum, c| &sum + c)).collect();
-    let (layout, mut key) = (support.frame.layout.clone(), Vec::new());
-    support.frame.push_key(&[], &mut Vec::new(), &mut key);
-    across_primes(Grid::new(1, values.len(), values).into(), problem.black_box(), magnitude, context).then(
-        move |values, _| {
-            Ok(values
-                .into_iter()
-                .map(|value| Poly::from_terms(layout.clone(), key.clone(), vec![value]).into())
-                .collect())
-        },
-    )
-}
-
 fn estimate(plan: &Plan, context: &Context, names: &[String]) -> Estimate {
-    let primes = plan.magnitude.prime_count();
-    let values = plan.points.len() as f64 * plan.width() as f64;
-    let solve = if plan.consecutive { values.powi(3) / 2.0 } else { 0.0 };
-    let seconds = (plan.cost.total() + solve) * primes as f64 * context.seconds_per_product()
-        + Crt::seconds(primes, values)
-        + SECONDS.interpolated_term * values;
     let bytes = if plan.spills(context) { plan.working_bytes(context) } else { plan.memory_bytes(context) };
     let ranges: Vec<String> =
         plan.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();
-    let estimate = Estimate { resumable: true, ..Estimate::new(Method::Newton, seconds, bytes) };
+    let estimate = Estimate { resumable: true, ..Estimate::new(Method::Newton, plan.seconds(context), bytes) };
     let mut estimate = estimate.detail("degree bounds", ranges.join(", "));
     if ranges.len() > 1 {
         let axes: Vec<&str> = plan.frame.axes.iter().map(|axis| names[axis.var as usize].as_str()).collect();

@@ -1,9 +1,12 @@
 //! Work that is planned but not yet run.
 
-use crate::Result;
+use super::race::{self, Entrant, Failure, Findings, Finish, Role, Runner, Turn};
 use crate::recover::Magnitude;
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::units::duration;
+use crate::{Error, Result};
+use std::sync::{Arc, Mutex};
 
 /// What one method would cost.
 #[derive(Clone, Debug)]
@@ -22,6 +25,8 @@ pub struct Estimate {
     pub variant: u64,
     /// Bounds, points and primes, as labelled lines.
     pub details: Vec<(&'static str, String)>,
+    /// Why the method has no finite estimate.
+    pub refusal: Option<Error>,
 }
 
 impl Estimate {
@@ -35,6 +40,7 @@ impl Estimate {
             is_begun: false,
             variant: 0,
             details: Vec::new(),
+            refusal: None,
         }
     }
 
@@ -56,11 +62,11 @@ pub struct Step {
     pub estimates: Vec<Estimate>,
 }
 
-type Run<T> = Box<dyn FnOnce(&Context) -> Result<T> + Send>;
-
 pub struct Task<T> {
     pub steps: Vec<Step>,
-    run: Run<T>,
+    /// Other ways to the same result, which race before `run` does the planned work.
+    pub(super) entrants: Vec<Entrant<T>>,
+    run: Finish<T>,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -69,25 +75,95 @@ impl<T: Send + 'static> Task<T> {
     }
 
     pub fn of_step(step: Step, run: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Self {
-        Self { steps: vec![step], run: Box::new(run) }
+        Self { steps: vec![step], entrants: Vec::new(), run: Box::new(run) }
     }
 
     /// A result that planning has already found.
     pub fn ready(value: T) -> Self {
-        Self { steps: Vec::new(), run: Box::new(|_| Ok(value)) }
+        Self { steps: Vec::new(), entrants: Vec::new(), run: Box::new(|_| Ok(value)) }
     }
 
-    pub fn run(self, context: &Context) -> Result<T> {
-        (self.run)(context)
+    /// Lets the task's own method race in turns, so that nothing is lost if it is chosen and others are tried too.
+    pub fn in_turns(mut self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
+        let (failure, run) = (Failure::default(), self.run);
+        self.entrants.push(Entrant {
+            name,
+            role: Role::Planned,
+            proves: true,
+            runner: Box::new(runner),
+            failure: failure.clone(),
+        });
+        self.run = Box::new(move |context| failure.get().cloned().map_or_else(|| run(context), Err));
+        self
     }
 
-    pub fn then<U>(self, next: impl FnOnce(T, &Context) -> Result<U> + Send + 'static) -> Task<U> {
-        Task { steps: self.steps, run: Box::new(|context| next((self.run)(context)?, context)) }
+    /// Adds a way to a probable result.
+    pub(super) fn or_guessed(mut self, name: &'static str, role: Role, runner: impl Runner<T> + 'static) -> Self {
+        self.entrants.push(Entrant {
+            name,
+            role,
+            proves: false,
+            runner: Box::new(runner),
+            failure: Failure::default(),
+        });
+        self
     }
 
-    /// The same plan, with `outer` deciding whether and how the task runs.
-    pub fn around(self, outer: impl FnOnce(Self, &Context) -> Result<T> + Send + 'static) -> Self {
-        Self { steps: self.steps.clone(), run: Box::new(|context| outer(self, context)) }
+    pub fn run(mut self, context: &Context) -> Result<T> {
+        let (entrants, planned_seconds) = self.take_entrants(context);
+        match race::run(entrants, planned_seconds, context)? {
+            Some(finish) => {
+                drop(self);
+                finish(context)
+            }
+            None => (self.run)(context),
+        }
+    }
+
+    /// The steps, with what would be tried first and what brief probes show.
+    pub fn into_probed_steps(mut self, context: &Context) -> Vec<Step> {
+        let (entrants, planned_seconds) = self.take_entrants(context);
+        let rivals = entrants.iter().filter(|entrant| entrant.role == Role::Rival);
+        let names = Vec::from_iter(std::collections::BTreeSet::from_iter(rivals.map(|entrant| entrant.name)));
+        let trial = duration(race::trial_seconds(planned_seconds, context));
+        let tried = (!names.is_empty()).then(|| ("tried first", format!("{}, for {trial}", names.join(", "))));
+        self.detail(race::probe(entrants, context).into_iter().chain(tried)).steps
+    }
+
+    /// Those who race, and the seconds of the planned method, which are infinite if it does not fit.
+    fn take_entrants(&mut self, context: &Context) -> (Vec<Entrant<T>>, f64) {
+        // Every shard repeats the race, so a rival has to beat one shard's share.
+        let shards = context.work_dir.as_ref().and_then(|dir| dir.shard()).map_or(1.0, |shard| shard.count as f64);
+        let seconds = if self.fits(context) { self.seconds() / shards } else { f64::INFINITY };
+        // The run that began the work has raced already.
+        if self.steps.iter().any(|step| step.estimates[0].is_begun) {
+            self.entrants.clear();
+        }
+        (race::admitted(std::mem::take(&mut self.entrants), seconds, context), seconds)
+    }
+
+    pub fn then<U: 'static>(self, next: impl FnOnce(T, &Context) -> Result<U> + Send + 'static) -> Task<U> {
+        self.continued(Arc::new(Mutex::new(Some(Box::new(next)))))
+    }
+
+    /// Apart from `then`, so that it is compiled once for each pair of types and not for each caller.
+    fn continued<U: 'static>(self, next: Continuation<T, U>) -> Task<U> {
+        let continued = |Entrant { name, role, proves, runner, failure }| Entrant::<U> {
+            name,
+            failure,
+            role,
+            proves,
+            runner: Box::new(Continued { runner, next: next.clone() }),
+        };
+        let entrants = self.entrants.into_iter().map(continued).collect();
+        Task { steps: self.steps, entrants, run: followed_by(self.run, next) }
+    }
+
+    /// The same plan, with `outer` deciding whether and how the planned work runs.
+    pub fn around(mut self, outer: impl FnOnce(Self, &Context) -> Result<T> + Send + 'static) -> Self {
+        let mut entrants = std::mem::take(&mut self.entrants);
+        entrants.iter_mut().filter(|entrant| entrant.role == Role::Planned).for_each(|own| own.role = Role::Standby);
+        Self { steps: self.steps.clone(), entrants, run: Box::new(|context| outer(self, context)) }
     }
 
     pub fn titled(mut self, title: String) -> Self {
@@ -102,8 +178,11 @@ impl<T: Send + 'static> Task<T> {
         self.under_method(method)
     }
 
-    /// One after another.
-    pub fn all(tasks: Vec<Self>) -> Task<Vec<T>> {
+    /// One after another, each with its own race.
+    pub fn all(mut tasks: Vec<Self>) -> Task<Vec<T>> {
+        if tasks.len() == 1 {
+            return tasks.remove(0).then(|result, _| Ok(vec![result]));
+        }
         let steps = tasks.iter().flat_map(|task| task.steps.clone()).collect();
         let run = |context: &Context| {
             let mut results = Vec::new();
@@ -116,7 +195,7 @@ impl<T: Send + 'static> Task<T> {
             }
             results.into_iter().collect()
         };
-        Task { steps, run: Box::new(run) }
+        Task { steps, entrants: Vec::new(), run: Box::new(run) }
     }
 
     /// The whole task as the cost of one `method`, to set against others.
@@ -126,6 +205,7 @@ impl<T: Send + 'static> Task<T> {
             let chosen = &step.estimates[0];
             total.resumable |= chosen.resumable;
             total.is_begun |= chosen.is_begun;
+            total.refusal = total.refusal.or_else(|| chosen.refusal.clone());
             if chosen.bytes >= total.bytes {
                 total.details = (chosen.method != method)
                     .then(|| ("inner method", chosen.method.name()))
@@ -163,5 +243,43 @@ impl<T: Send + 'static> Task<T> {
 
     pub fn seconds(&self) -> f64 {
         self.steps.iter().map(|step| step.estimates[0].seconds).sum()
+    }
+}
+
+/// What follows a result. Every way to that result holds it, and the one that gets there takes it.
+type Continuation<T, U> = Arc<Mutex<Option<Box<dyn FnOnce(T, &Context) -> Result<U> + Send>>>>;
+
+fn followed_by<T: 'static, U: 'static>(first: Finish<T>, next: Continuation<T, U>) -> Finish<U> {
+    Box::new(move |context| {
+        let result = first(context)?;
+        let next = next.lock().expect("no panic under this lock").take();
+        next.expect("only one way finishes")(result, context)
+    })
+}
+
+struct Continued<T, U> {
+    runner: Box<dyn Runner<T>>,
+    next: Continuation<T, U>,
+}
+
+impl<T: 'static, U: 'static> Runner<U> for Continued<T, U> {
+    fn next_seconds(&self) -> f64 {
+        self.runner.next_seconds()
+    }
+
+    fn remaining_seconds(&self) -> f64 {
+        self.runner.remaining_seconds()
+    }
+
+    fn advance(&mut self, context: &Context) -> Result<Turn<U>> {
+        Ok(match self.runner.advance(context)? {
+            Turn::Going => Turn::Going,
+            Turn::Finished(finish) => Turn::Finished(followed_by(finish, self.next.clone())),
+            Turn::GaveUp => Turn::GaveUp,
+        })
+    }
+
+    fn findings(&self) -> Option<Findings> {
+        self.runner.findings()
     }
 }

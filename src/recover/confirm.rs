@@ -15,6 +15,16 @@ const LEAST_PRIME_BITS: u32 = PRIME_BITS - 1;
 /// One step errs with a chance below 2 to minus this. A million steps then stay below 2⁻¹⁰⁰.
 const STEP_ERROR_BITS: f64 = 120.0;
 
+/// A proof is made whenever it is estimated to take less than this on one core, or less than this many times the
+/// probable result.
+pub const PROOF_SECONDS: f64 = 1.0;
+pub const PROOF_RATIO: f64 = 10.0;
+
+/// Whether a job whose proof takes this long may look for a probable result.
+pub fn may_guess(proof_seconds: f64, context: &Context) -> bool {
+    !context.options.prove && proof_seconds >= PROOF_SECONDS
+}
+
 pub fn random_prime(random: &mut Random) -> Prime {
     loop {
         let candidate = random.u64(1 << LEAST_PRIME_BITS..1 << PRIME_BITS) as u32 | 1;
@@ -51,6 +61,10 @@ impl Magnitude {
 /// Whether the candidates are the problem's scaled outputs, up to the error bound. No candidate may exceed the
 /// problem's own bounds on coefficients and degrees.
 pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], context: &Context) -> Result<bool> {
+    context.stage("confirmation", || agree(problem, magnitude, candidates, context))
+}
+
+fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], context: &Context) -> Result<bool> {
     let variables = variables_of(problem.inputs()).last().map_or(0, |&last| last as usize + 1);
     let (width, mut random) = (context.simd.width(), context.random());
     let degree = problem.max_weight(&vec![1; variables]) as f64;

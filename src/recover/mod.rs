@@ -4,19 +4,25 @@
 pub mod check;
 mod confirm;
 mod crt;
+pub mod degrees;
 pub mod dense;
-pub mod integers;
+mod integers;
 mod lattice;
 pub mod lifting;
+mod power_table;
 mod primes;
+mod prober;
 mod problem;
 mod runs;
 pub mod support;
 mod terms;
 
-pub use confirm::{random_point, random_prime, trials};
+pub use confirm::{PROOF_RATIO, PROOF_SECONDS, confirms, may_guess, random_point, random_prime, trials};
 pub use crt::Crt;
+pub use integers::Images;
 pub use lattice::{Lattice, difference};
+pub use primes::Rounds;
+pub use prober::{Prober, safe_modulus};
 pub use problem::{BlackBox, Magnitude, Problem, intern};
 pub use runs::{Run, Runs};
 pub use terms::{Chunks, Quotient, Terms};

@@ -1,6 +1,8 @@
 //! Which primes a job uses, and when it has enough.
 
+use super::confirm::{PROOF_RATIO, may_guess, trials};
 use super::{Crt, Magnitude};
+use crate::algebra::Int;
 use crate::kernel::Prime;
 use crate::rates::SECONDS;
 use crate::store::Context;
@@ -9,13 +11,15 @@ use crate::{Error, Result};
 /// Bits of modulus past the bound: one for the sign, one to keep CRT's rounding far from a tie, and a
 /// hundredth for the rounding of the bound's logarithms.
 const SPARE_BITS: f64 = 2.01;
+/// On average, among the primes that a job takes.
+const BITS_PER_PRIME: f64 = 28.98;
 /// An early stop needs the modulus to exceed the stable value by this many bits.
 const STABLE_BITS: u64 = 40;
 
 impl Magnitude {
     /// About how many primes prove the result.
     pub fn prime_count(&self) -> usize {
-        ((self.bits.max(0.0) + SPARE_BITS) / 28.98).ceil() as usize
+        ((self.bits.max(0.0) + SPARE_BITS) / BITS_PER_PRIME).ceil() as usize
     }
 
     /// Enough primes to prove the result, each 1 modulo `radix` and `suitable`.
@@ -31,6 +35,27 @@ impl Magnitude {
             }
         }
         Err(Error::limit(format!("there are too few suitable primes for coefficients of {:.0} bits", self.bits)))
+    }
+
+    /// After how many primes a stable result may still end a job whose proof takes `proof_seconds`.
+    pub fn guessable_primes(&self, proof_seconds: f64, context: &Context) -> usize {
+        if context.options.early_stop && !context.options.prove {
+            usize::MAX
+        } else if may_guess(proof_seconds, context) {
+            (self.prime_count() as f64 / PROOF_RATIO) as usize
+        } else {
+            0
+        }
+    }
+
+    /// About how many primes confirm a guess.
+    pub fn confirming_count(&self) -> usize {
+        trials(self.bits, 0.0).unwrap_or(0)
+    }
+
+    /// The same, for a result that is guessed to need at most this many primes.
+    pub fn within_primes(&self, count: usize) -> Self {
+        Self { bits: self.bits.min(BITS_PER_PRIME * count as f64 - 2.0 * SPARE_BITS), ..self.clone() }
     }
 
     /// For reducing the scale, and what must be avoided, modulo all the primes.
@@ -50,36 +75,76 @@ impl Magnitude {
     }
 }
 
-/// Solves modulo the primes in growing rounds of whole `batch`es, until a random combination of the result's integers
-/// stops changing. Returns one solution for each prime used. If those are not all, the result needs confirming.
-pub fn until_stable<T>(
-    primes: &[Prime],
+/// Solutions modulo the first of a job's primes, which are taken in growing rounds.
+pub struct Rounds<T> {
+    primes: Vec<Prime>,
+    /// A round is a multiple of this many primes.
     batch: usize,
-    mut solve: impl FnMut(&[Prime]) -> Result<Vec<T>>,
-    fingerprint: impl Fn(Prime, &T) -> Result<u32>,
-) -> Result<Vec<T>> {
-    let (mut solutions, mut fingerprints) = (Vec::new(), Vec::new());
-    while solutions.len() < primes.len() {
-        let done = solutions.len();
-        if done > 0 {
-            let crt = Crt::new(&primes[..done]);
-            if crt.combine(&fingerprints, &mut Vec::new()).bits() + STABLE_BITS <= crt.modulus().bits() {
-                break;
-            }
-        }
-        let round = &primes[done..primes.len().min(done + (done / 4).max(1).next_multiple_of(batch))];
-        for (&prime, solution) in round.iter().zip(solve(round)?) {
-            fingerprints.push(fingerprint(prime, &solution)?);
-            solutions.push(solution);
-        }
-    }
-    Ok(solutions)
+    pub solutions: Vec<T>,
+    /// A fixed combination of the result's integers, modulo each prime so far.
+    fingerprints: Vec<u32>,
 }
 
-pub fn note_early_stop(used: usize, total: usize, context: &Context) {
-    context
-        .monitor
-        .mark_probable(format!("stopped early, after {used} of {total} primes: the result is probable, not proved"));
+impl<T> Rounds<T> {
+    pub fn new(primes: Vec<Prime>, batch: usize) -> Self {
+        Self { primes, batch, solutions: Vec::new(), fingerprints: Vec::new() }
+    }
+
+    pub fn used(&self) -> &[Prime] {
+        &self.primes[..self.solutions.len()]
+    }
+
+    pub fn unused(&self) -> &[Prime] {
+        &self.primes[self.solutions.len()..]
+    }
+
+    /// The primes of the next round.
+    pub fn next(&self) -> &[Prime] {
+        let len = (self.solutions.len() / 4).max(1).next_multiple_of(self.batch);
+        &self.unused()[..len.min(self.unused().len())]
+    }
+
+    /// Whether the next round stays within `most` primes.
+    pub fn goes_on_within(&self, most: usize) -> bool {
+        !self.unused().is_empty() && self.solutions.len() + self.next().len() <= most
+    }
+
+    /// Takes the solution for the first unused prime.
+    pub fn push(&mut self, solution: T, fingerprint: impl FnOnce(Prime, &T) -> Result<u32>) -> Result<()> {
+        self.fingerprints.push(fingerprint(self.unused()[0], &solution)?);
+        self.solutions.push(solution);
+        Ok(())
+    }
+
+    /// Whether the last primes have changed nothing. The result is then a guess, which needs confirming.
+    pub fn is_stable(&self) -> bool {
+        !self.solutions.is_empty() && {
+            let crt = Crt::new(self.used());
+            crt.combine(&self.fingerprints, &mut Vec::new()).bits() + STABLE_BITS <= crt.modulus().bits()
+        }
+    }
+
+    pub fn early_stop_note(&self) -> String {
+        let (used, total) = (self.solutions.len(), self.primes.len());
+        format!("stopped early, after {used} of {total} primes: the result is probable, not proved")
+    }
+}
+
+impl Rounds<Vec<u32>> {
+    /// Takes the residues for the next primes.
+    pub fn extend(&mut self, solutions: Vec<Vec<u32>>) -> Result<()> {
+        solutions.into_iter().try_for_each(|own| self.push(own, |prime, residues| Ok(fingerprint(prime, residues, 0))))
+    }
+
+    /// The integers of least magnitude that have these residues.
+    pub fn combine(&self, context: &Context) -> Result<Vec<Int>> {
+        context.stage("CRT", || {
+            let crt = Crt::new(self.used());
+            context.units(self.solutions[0].len(), |scratch: &mut Vec<u32>, output| {
+                Ok(crt.combine(&Vec::from_iter(self.solutions.iter().map(|residues| residues[output])), scratch))
+            })
+        })
+    }
 }
 
 /// Σ wᵢ·residueᵢ, for small weights that depend only on `seed`.

@@ -51,6 +51,7 @@ pub struct Limits {
     pub order_across_primes: usize,
     /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
     pub checkpoint_ratio: f64,
+
     /// Corrupts one residue, to show that the final check can fail.
     #[cfg(test)]
     pub inject_fault: bool,
@@ -64,6 +65,7 @@ impl Default for Limits {
             chunk_terms: 1 << 14,
             order_across_primes: 500,
             checkpoint_ratio: 40.0,
+
             #[cfg(test)]
             inject_fault: false,
         }

@@ -31,6 +31,11 @@ impl Context {
         Self { work_dir: None, ..self.clone() }
     }
 
+    /// A directory of format 1 has no stored plan, so its parts are found only if the job is planned as it was then.
+    pub fn plans_as_format_1(&self) -> bool {
+        self.work_dir.as_ref().is_some_and(|dir| dir.is_of_format_1)
+    }
+
     pub fn is_shard(&self) -> bool {
         self.work_dir.as_ref().is_some_and(|dir| dir.shard().is_some())
     }

@@ -22,7 +22,7 @@ const OWN_PREFIXES: [&str; 6] = ["part-", "plan-", "choice-", "shard-", "recurre
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
     index: usize,
-    count: usize,
+    pub(crate) count: usize,
 }
 
 impl FromStr for Shard {
@@ -131,6 +131,7 @@ impl Job {
 pub struct WorkDir {
     path: PathBuf,
     shard: Option<Shard>,
+    pub(super) is_of_format_1: bool,
     _lock: File,
 }
 
@@ -176,7 +177,7 @@ impl WorkDir {
                 if shard.is_some() { "shard" } else { "job" }
             )));
         }
-        let dir = Self { path: path.into(), shard, _lock: lock };
+        let dir = Self { path: path.into(), shard, is_of_format_1: stored == job.manifest(1), _lock: lock };
         if !dir.has(INPUT) {
             dir.at(INPUT, |path| written(path, &[&job.input])?.add())?;
         } else if dir.at(INPUT, |path| fs::read(path))? != job.input {

@@ -40,6 +40,8 @@ fn prompt_len(line: &str) -> usize {
     ];
     // Macaulay2 ends with a line that gives the type.
     let type_line = numbered("o", &[" : "]).map(|_| line.trim_end().len());
+    // Its last prompt may have lost the blank at its end.
+    let type_line = type_line.or(numbered("i", &[" :"]).filter(|&len| len == line.trim_end().len()));
     // Maxima's commands that only print answer with a word.
     let answer = numbered("(%o", &[")"])
         .filter(|&len| ["false", "done"].contains(&line[len..].trim()))

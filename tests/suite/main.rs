@@ -6,6 +6,7 @@ mod cli;
 mod determinants;
 mod differential;
 mod eliminants;
+mod evidence;
 #[cfg(target_os = "linux")]
 mod files;
 mod fixtures;

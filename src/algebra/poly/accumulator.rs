@@ -72,7 +72,13 @@ impl Accumulator {
         if self.overflow.len() <= index {
             self.overflow.resize(index + 1, BigInt::ZERO);
         }
-        self.overflow[index] += long::product(&a.big(), &b.big());
+        let sum = &mut self.overflow[index];
+        match (a, b) {
+            (Int::Small(1), Int::Big(long)) => *sum += &**long,
+            (Int::Small(-1), Int::Big(long)) => *sum -= &**long,
+            (Int::Small(short), Int::Big(long)) | (Int::Big(long), Int::Small(short)) => *sum += &**long * *short,
+            _ => *sum += long::product(&a.big(), &b.big()),
+        }
     }
 
     #[inline(always)]
@@ -84,8 +90,9 @@ impl Accumulator {
         (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - self.table.len().trailing_zeros())) as usize
     }
 
+    /// The key's index. A new key gets the next one.
     #[inline(always)]
-    fn find(&mut self, key: &[u64]) -> usize {
+    pub fn find(&mut self, key: &[u64]) -> usize {
         let mut place = self.home(key);
         while self.table[place] != EMPTY {
             let index = self.table[place] as usize;

@@ -9,6 +9,12 @@ use crate::plan::{Estimate, Task};
 use crate::recover::check;
 use crate::store::Context;
 use crate::{Error, Result};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// With parameters, up to this many factors are taken out one after another. That fixes the order in which a
+/// coefficient's factors are printed, which users rely on. More are treated each by itself, which is far faster.
+const MAX_PEELED_FACTORS: usize = 24;
 
 /// Plans the terms: those of the polynomial part by descending degree, then those of each factor by ascending power.
 pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fraction>>> {
@@ -25,7 +31,7 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fract
         return Err(Error::limit(format!("a degree is over this command's limit of {MAX_DEGREE}")));
     }
     let estimate = Estimate::new(context.options.method, 0.0, 0.0)
-        .detail("inverses", "one Bezout identity for each pair of factors, planned as it is reached");
+        .detail("inverses", "Bezout identities for the factors that are not linear, planned as it is reached");
     let task = Task::new(estimate, move |context| {
         let terms = decompose(expression.clone(), x, &names, context)?;
         check::verify(names.len(), context, |point| {
@@ -55,10 +61,10 @@ fn split_denominator(denominator: &Fraction, x: Var, context: &Context) -> Resul
     }
     base.sort_by(factor::display_order);
     let mut powers: Vec<(Poly, i64)> = base.iter().map(|factor| (factor.clone(), 0)).collect();
+    let places: FxHashMap<&Poly, usize> = base.iter().zip(0..).collect();
     for (typed, exponent) in denominator.factors() {
-        for (factor, multiplicity) in over_base(typed.clone(), &base) {
-            powers.iter_mut().filter(|power| power.0 == factor).for_each(|power| power.1 += multiplicity * exponent);
-        }
+        let parts = if places.contains_key(typed) { vec![(typed.clone(), 1)] } else { over_base(typed.clone(), &base) };
+        parts.iter().for_each(|(factor, multiplicity)| powers[places[factor]].1 += multiplicity * exponent);
     }
     Ok(denominator.monomial().iter().map(|&(var, exponent)| (Poly::variable(var), exponent)).chain(powers).collect())
 }
@@ -66,32 +72,93 @@ fn split_denominator(denominator: &Fraction, x: Var, context: &Context) -> Resul
 fn decompose(expression: Fraction, x: Var, names: &[String], context: &Context) -> Result<Vec<Fraction>> {
     let powers =
         context.stage("factoring", || split_denominator(&expression.denominator().partition(&[x]).0, x, context))?;
-    let product = |powers: &[(Poly, i64)]| {
-        powers.iter().fold(Fraction::ONE, |product, (factor, exponent)| {
-            product.times(Fraction::from(factor.clone()).pow(*exponent))
-        })
-    };
-    let (mut numerator, mut terms) = (expression.times(product(&powers)).reduced()?, Vec::new());
-    for (index, (factor, exponent)) in powers.iter().enumerate() {
-        let (ring, rest) = (QuotientRing { modulus: factor, x, names, context }, product(&powers[index + 1..]));
-        let inverse = ring.image(rest.clone().pow(-1))?.map_err(|_| check::mismatch())?;
-        let (first, rest) = (terms.len(), Fraction::from(rest.expand(context.memory)?));
-        // N/(Dᵏ·Q) = r/Dᵏ + ((N − r·Q)/D)/(Dᵏ⁻¹·Q), where r ≡ N/Q modulo D.
-        for power in (1..=*exponent).rev() {
-            let residue = ring.reduce(ring.reduce(numerator.clone())?.times(inverse.clone()))?;
-            numerator = Fraction::sum(vec![numerator, -residue.clone().times(rest.clone())], context.memory)?
-                .over(factor.clone().into())
-                .reduced()?;
-            terms.insert(first, tidied(residue, context)?.over(Fraction::from(factor.clone()).pow(power)));
+    let denominator = product(powers.iter());
+    let numerator = expression.times(denominator.clone()).reduced()?;
+    let has_parameters = numerator.variables().into_iter().chain(denominator.variables()).any(|var| var != x);
+    let ring = |index: usize| QuotientRing { modulus: &powers[index].0, x, names, context };
+    let (terms, polynomial) = if has_parameters && powers.len() <= MAX_PEELED_FACTORS {
+        let (mut numerator, mut terms) = (numerator, Vec::new());
+        for (index, (_, exponent)) in powers.iter().enumerate() {
+            let rest = product(powers[index + 1..].iter());
+            let inverse = ring(index).image(rest.clone().pow(-1))?.map_err(|_| check::mismatch())?;
+            let rest = Fraction::from(rest.expand(context.memory)?);
+            terms.push(peel(&mut numerator, *exponent, &inverse, Some(&rest), &ring(index))?);
         }
-    }
-    let (inside, outside) = numerator.partition(&[x]);
+        (terms, numerator)
+    } else {
+        let at_factor = |index: usize| terms_at(index, &powers, &numerator, &ring(index));
+        let terms = (0..powers.len()).into_par_iter().map(at_factor).collect::<Result<_>>()?;
+        (terms, polynomial_part(numerator, denominator, x, names, context)?)
+    };
+    let (inside, outside) = polynomial.partition(&[x]);
     let term = |(degree, coefficient): (u64, Poly)| {
         Ok(tidied(Fraction::from(coefficient).times(outside.clone()).reduced()?, context)?
             .times(Fraction::variable(x).pow(degree as i64)))
     };
     let polynomial = inside.expand(context.memory)?.split(x).into_iter().rev().map(term).collect::<Result<Vec<_>>>()?;
-    Ok(polynomial.into_iter().chain(terms).filter(|term| !term.is_zero()).collect())
+    Ok(polynomial.into_iter().chain(terms.into_iter().flatten()).filter(|term| !term.is_zero()).collect())
+}
+
+fn product<'a>(powers: impl Iterator<Item = &'a (Poly, i64)>) -> Fraction {
+    powers
+        .fold(Fraction::ONE, |product, (factor, exponent)| product.times(Fraction::from(factor.clone()).pow(*exponent)))
+}
+
+/// The terms of one factor Dᵏ, by ascending power. They depend on the numerator N and the other factors Q only modulo Dᵏ.
+fn terms_at(index: usize, powers: &[(Poly, i64)], numerator: &Fraction, ring: &QuotientRing) -> Result<Vec<Fraction>> {
+    ring.context.monitor.stop_if_cancelled();
+    let (factor, exponent) = &powers[index];
+    let others = || powers[..index].iter().chain(&powers[index + 1..]);
+    let power = factor.pow(*exponent as u64);
+    let local = QuotientRing { modulus: &power, ..*ring };
+    let inverse = ring.inverse_of_product(others())?.ok_or_else(check::mismatch)?;
+    let rest = (*exponent > 1).then(|| local.product(others())).transpose()?;
+    peel(&mut local.reduce(numerator.clone())?, *exponent, &inverse, rest.as_ref(), ring)
+}
+
+/// Takes the terms of the ring's modulus D out of N/(Dᵏ·Q), by ascending power. `inverse` is that of Q modulo D. The
+/// numerator is left as that over Q alone, unless `rest` does not give Q; a simple pole can do without.
+fn peel(
+    numerator: &mut Fraction,
+    exponent: i64,
+    inverse: &Fraction,
+    rest: Option<&Fraction>,
+    ring: &QuotientRing,
+) -> Result<Vec<Fraction>> {
+    let (factor, mut terms) = (Fraction::from(ring.modulus.clone()), Vec::new());
+    // N/(Dᵏ·Q) = r/Dᵏ + ((N − r·Q)/D)/(Dᵏ⁻¹·Q), where r ≡ N/Q modulo D.
+    for power in (1..=exponent).rev() {
+        let residue = ring.reduce(ring.reduce(numerator.clone())?.times(inverse.clone()))?;
+        if let Some(rest) = rest {
+            let parts = vec![std::mem::take(numerator), -residue.clone().times(rest.clone())];
+            *numerator = Fraction::sum(parts, ring.context.memory)?.over(factor.clone()).reduced()?;
+        }
+        terms.push(tidied(residue, ring.context)?.over(factor.clone().pow(power)));
+    }
+    terms.reverse();
+    Ok(terms)
+}
+
+/// The quotient of the division in x.
+fn polynomial_part(
+    numerator: Fraction,
+    denominator: Fraction,
+    x: Var,
+    names: &[String],
+    context: &Context,
+) -> Result<Fraction> {
+    let degree = |fraction: &Fraction| {
+        let alone: i64 = fraction.monomial().iter().filter(|power| power.0 == x).map(|power| power.1).sum();
+        fraction.factors().iter().fold(alone, |sum, (factor, exponent)| sum + factor.degree_in(x) as i64 * exponent)
+    };
+    match degree(&denominator) {
+        0 => return Ok(numerator),
+        higher if higher > degree(&numerator) => return Ok(Fraction::ZERO),
+        _ => {}
+    }
+    let modulus = &denominator.expand(context.memory)?;
+    let remainder = QuotientRing { modulus, x, names, context }.reduce(numerator.clone())?;
+    Fraction::sum(vec![numerator, -remainder], context.memory)?.over(modulus.clone().into()).reduced()
 }
 
 /// With its numerator multiplied out.

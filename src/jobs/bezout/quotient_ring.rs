@@ -2,8 +2,11 @@
 
 use super::{common_factor, coprime, normalised};
 use crate::Result;
-use crate::algebra::{Fraction, Poly, Var};
+use crate::algebra::{Expansion, Fraction, Int, Poly, Rational, Var};
 use crate::store::Context;
+
+/// This many short factors are multiplied before they meet a long product.
+const FACTORS_AT_ONCE: usize = 8;
 
 /// Elements are fractions without x in their denominators.
 pub struct QuotientRing<'a> {
@@ -53,6 +56,57 @@ impl QuotientRing<'_> {
             }
         }
         Ok(Ok(product))
+    }
+
+    /// The product of these powers, whose exponents are positive.
+    pub fn product<'a>(&self, powers: impl Iterator<Item = &'a (Poly, i64)>) -> Result<Fraction> {
+        let (mut product, mut all_steps) = (Poly::one(), 0);
+        let powers: Vec<Poly> = powers.map(|(base, exponent)| base.pow(*exponent as u64)).collect();
+        for some in powers.chunks(FACTORS_AT_ONCE) {
+            let (short, steps) = Poly::product(some.to_vec()).pseudo_remainder(self.modulus, self.x);
+            Expansion::of(&[(product.clone(), 1), (short.clone(), 1)]).require(self.context.memory)?;
+            let (remainder, more_steps) = (&product * &short).pseudo_remainder(self.modulus, self.x);
+            (product, all_steps) = (remainder, all_steps + steps + more_steps);
+        }
+        Fraction::from(product).over(Fraction::from(self.modulus.leading_in(self.x)).pow(all_steps as i64)).reduced()
+    }
+
+    /// The inverse of that product; `None` if it has none.
+    pub fn inverse_of_product<'a>(&self, powers: impl Iterator<Item = &'a (Poly, i64)>) -> Result<Option<Fraction>> {
+        let is_numeric = |poly: &Poly| poly.layout().slots().len() == 1 || poly.variables() == [self.x];
+        let has_numeric_modulus = is_numeric(self.modulus);
+        let (numeric, symbolic): (Vec<_>, Vec<_>) =
+            powers.partition(|power| has_numeric_modulus && is_numeric(&power.0));
+        let together = if self.modulus.degree_in(self.x) == 1 && !numeric.is_empty() {
+            self.value_at_root(&numeric)
+        } else {
+            self.product(numeric.into_iter())?
+        };
+        // With parameters, each factor is inverted alone, which leaves the denominator in factors.
+        let apart = symbolic.into_iter().map(|(base, exponent)| Fraction::from(base.clone()).pow(*exponent));
+        let mut inverse = Fraction::ONE;
+        for element in std::iter::once(together).chain(apart) {
+            let Ok(own) = self.image(element.pow(-1))? else { return Ok(None) };
+            inverse = self.reduce(inverse.times(own))?;
+        }
+        Ok(Some(inverse))
+    }
+
+    /// A product modulo a linear polynomial, where all have x alone.
+    fn value_at_root(&self, powers: &[&(Poly, i64)]) -> Fraction {
+        let [constant, lead] = &self.modulus.dense()[..] else { unreachable!("the modulus is linear") };
+        let (root, mut degree) = (-constant, 0);
+        // Horner's rule on the homogeneous form gives the value times a power of the leading coefficient.
+        let value = |&(base, exponent): &&(Poly, i64)| {
+            let (coefficients, mut value, mut scale) = (base.dense(), Int::ZERO, Int::ONE);
+            for coefficient in coefficients.iter().rev() {
+                (value, scale) = (&(&value * &root) + &(coefficient * &scale), &scale * lead);
+            }
+            degree += (coefficients.len() as u64 - 1) * *exponent as u64;
+            if *exponent == 1 { value } else { value.pow(*exponent as u64) }
+        };
+        let values: Vec<Int> = powers.iter().map(value).collect();
+        Rational::new(&Int::product(&values), &lead.pow(degree)).into()
     }
 
     /// Refuses a power whose size shows that the rest of the squarings are hopeless.

@@ -1,7 +1,9 @@
 //! Characteristic polynomials: det(x·I − A), block by block.
 
 mod black_box;
+mod few_eigenvalues;
 mod krylov;
+mod low_rank;
 mod numbers;
 
 use super::det::{self, PolyMatrix, components, share_denominators};
@@ -17,10 +19,6 @@ use crate::{Error, Result};
 use black_box::{Characteristic, Coefficients};
 use std::cell::LazyCell;
 use std::sync::Arc;
-
-/// From this order on, a band that reaches this far from the diagonal may be expanded faster than it is reduced.
-const LEAST_BANDED: usize = 200;
-const BAND_REACH: usize = 3;
 
 /// Plans the polynomial in the variable `name`, with its check. Returns the result's names too.
 pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<(Names, Task<Quotient>)> {
@@ -127,13 +125,11 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
         return by_determinant(Method::Auto);
     }
     // As a determinant it is a job for interpolation in one more variable, or for minors.
-    let is_banded =
-        || (0..n).all(|i| (BAND_REACH + 1..n - BAND_REACH).all(|offset| block.is_zero(i, (i + offset) % n)));
-    let promising = n <= 6 || names.len() > 1 || n >= LEAST_BANDED && is_banded();
+    let promising = n <= 6 || names.len() > 1;
     choice.offer_if(promising, Method::Auto, || by_determinant(Method::Auto).map(Task::into_one_step));
     match &*block {
         Entries::Integers(matrix) => {
-            numbers::offer(&mut choice, matrix.clone(), vec![Int::ONE; n].into(), var, context)
+            numbers::offer(&mut choice, matrix.clone(), vec![Int::ONE; n].into(), var, names, context)
         }
         Entries::General(matrix) => offer_cleared(&mut choice, matrix.clone(), var, names, context)?,
     }
@@ -163,7 +159,7 @@ fn offer_cleared(
         cleared.try_map(|entry| entry.as_constant().map(|value| value.numerator().clone()).ok_or(())),
         stretch.as_constant(),
     ) {
-        numbers::offer(choice, numbers, denominators, var, context);
+        numbers::offer(choice, numbers, denominators, var, names, context);
         return Ok(());
     }
     let block = Block { var, over: Int::product(&denominators), stretch };

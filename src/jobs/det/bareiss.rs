@@ -4,7 +4,7 @@ use super::growth::{Growth, Size};
 use super::interpolate::PolyMatrix;
 use crate::Result;
 use crate::algebra::{Expansion, Grid, Int, Poly, kronecker_seconds, long};
-use crate::plan::{Estimate, Task};
+use crate::plan::{Estimate, Findings, Runner, Task, Turn};
 use crate::rates::SECONDS;
 use crate::runtime::Method;
 use crate::store::Context;
@@ -74,33 +74,52 @@ fn clear_column<T: Ring>(rows: &mut [T], width: usize, k: usize, previous: &T, c
     Ok(pivot)
 }
 
-/// `None` if `affords` refuses a step. It sees the rows that are left, and the pivot's column.
-fn eliminate_while<T: Ring>(
-    mut matrix: Grid<T>,
-    mut affords: impl FnMut(&[T], usize) -> bool,
-    context: &Context,
-) -> Result<Option<T>> {
-    let (n, mut previous, mut negative) = (matrix.rows(), T::from(1), false);
-    context.monitor.expect(n as u64);
-    for k in 0..n {
-        let Some(row) = lightest_pivot(&matrix, k, k) else {
-            return Ok(Some(T::from(0)));
-        };
-        matrix.swap_rows(k, row);
-        negative ^= row != k;
-        if !affords(&matrix.entries()[k * n..], k) {
-            return Ok(None);
-        }
-        previous = clear_column(&mut matrix.entries_mut()[k * n..], n, k, &previous, context)?;
-        context.monitor.advance(1);
+/// A square matrix, some of whose columns are cleared.
+struct Elimination<T> {
+    matrix: Grid<T>,
+    cleared: usize,
+    previous: T,
+    negative: bool,
+}
+
+impl<T: Ring> Elimination<T> {
+    fn new(matrix: Grid<T>) -> Self {
+        Self { matrix, cleared: 0, previous: T::from(1), negative: false }
     }
-    Ok(Some(if negative { -previous } else { previous }))
+
+    /// Brings the next pivot to the top of the rows that are left, or gives the determinant if there is none.
+    fn choose_pivot(&mut self) -> Option<T> {
+        let k = self.cleared;
+        if k == self.matrix.rows() {
+            let last = std::mem::replace(&mut self.previous, T::from(0));
+            return Some(if self.negative { -last } else { last });
+        }
+        let Some(row) = lightest_pivot(&self.matrix, k, k) else { return Some(T::from(0)) };
+        self.matrix.swap_rows(k, row);
+        self.negative ^= row != k;
+        None
+    }
+
+    fn clear_next(&mut self, context: &Context) -> Result<()> {
+        let (n, k) = (self.matrix.rows(), self.cleared);
+        self.previous = clear_column(&mut self.matrix.entries_mut()[k * n..], n, k, &self.previous, context)?;
+        self.cleared += 1;
+        Ok(())
+    }
 }
 
 fn eliminate<T: Ring>(matrix: Grid<T>, context: &Context) -> Result<T> {
-    context
-        .stage("elimination", || eliminate_while(matrix, |_, _| true, context))
-        .map(|found| found.expect("no step is refused"))
+    context.stage("elimination", || {
+        context.monitor.expect(matrix.rows() as u64);
+        let mut elimination = Elimination::new(matrix);
+        loop {
+            if let Some(determinant) = elimination.choose_pivot() {
+                return Ok(determinant);
+            }
+            elimination.clear_next(context)?;
+            context.monitor.advance(1);
+        }
+    })
 }
 
 /// `bits` bounds the determinant.
@@ -119,7 +138,7 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
 pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
     let (n, sizes) = (matrix.order(), growth.sizes(0..matrix.order()));
     let all_terms: usize = matrix.slots.entries().iter().map(|&slot| matrix.distinct[slot as usize].len()).sum();
-    let (mut terms, mut seconds, mut bytes) = (1.0, 0.0, 0.0f64);
+    let (mut terms, mut model, mut bytes) = (1.0, Vec::new(), 0.0f64);
     for (k, size) in (1..).zip(&sizes) {
         terms = (terms * all_terms as f64 / (n * n) as f64 * k as f64).clamp(1.0, size.monomials);
         let entries = ((n - k) * (n - k)) as f64;
@@ -130,22 +149,78 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
             _ => 3.0 * by_terms,
         };
         let sorted = sizes.get(k).map_or(terms, |next| next.monomials.min(terms * terms).max(terms));
-        seconds += entries * (ENTRY_SECONDS + step + SECONDS.sorted_term * sorted);
+        model.push(Modelled {
+            terms,
+            fixed_seconds: entries * ENTRY_SECONDS,
+            term_seconds: entries * (step + SECONDS.sorted_term * sorted),
+        });
         bytes = bytes.max((entries + 4.0) * terms * size.term_bytes());
     }
-    seconds += terms * SECONDS.finished_term;
+    let seconds =
+        model.iter().map(|step| step.fixed_seconds + step.term_seconds).sum::<f64>() + terms * SECONDS.finished_term;
     let estimate = Estimate { may_be_smaller: true, ..Estimate::new(Method::Bareiss, seconds, bytes) };
-    Task::new(estimate, move |context| eliminate(matrix.measure(Poly::clone), context))
+    let next_seconds = SECONDS.polynomial_operation * (n * n) as f64 + SECONDS.interpolated_term * all_terms as f64;
+    let runner = InTurns {
+        matrix: matrix.clone(),
+        elimination: None,
+        model,
+        rank: None,
+        next_seconds,
+        remaining_seconds: seconds,
+    };
+    Task::new(estimate, move |context| eliminate(matrix.measure(Poly::clone), context)).in_turns("bareiss", runner)
 }
 
-/// The determinant, if so much cancels that it takes less than about `seconds`. No bound foresees a low rank.
-pub fn attempt(matrix: &PolyMatrix, mut seconds: f64, context: &Context) -> Option<Poly> {
-    let n = matrix.order();
-    let affords = |rows: &[Poly], k: usize| {
-        seconds -= step_seconds(rows, n, k);
-        seconds > 0.0
-    };
-    context.stage("trial", || eliminate_while(matrix.measure(Poly::clone), affords, context).ok().flatten())
+/// What the bounds say of one step: the terms of an entry, and the time that does and does not depend on them.
+struct Modelled {
+    terms: f64,
+    fixed_seconds: f64,
+    term_seconds: f64,
+}
+
+/// A turn clears one column. The first copies the matrix and probes its rank, which no bound foresees.
+struct InTurns {
+    matrix: Arc<PolyMatrix>,
+    elimination: Option<Elimination<Poly>>,
+    model: Vec<Modelled>,
+    rank: Option<usize>,
+    next_seconds: f64,
+    remaining_seconds: f64,
+}
+
+impl Runner<Poly> for InTurns {
+    fn next_seconds(&self) -> f64 {
+        self.next_seconds
+    }
+
+    fn remaining_seconds(&self) -> f64 {
+        self.remaining_seconds
+    }
+
+    fn advance(&mut self, context: &Context) -> Result<Turn<Poly>> {
+        if let Some(elimination) = &mut self.elimination {
+            context.stage("elimination", || elimination.clear_next(context))?;
+        }
+        let rank = *self.rank.get_or_insert_with(|| self.matrix.probed_rank(context));
+        let elimination = self.elimination.get_or_insert_with(|| Elimination::new(self.matrix.measure(Poly::clone)));
+        if let Some(determinant) = elimination.choose_pivot() {
+            return Ok(Turn::proved(determinant));
+        }
+        let (n, k) = (self.matrix.order(), elimination.cleared);
+        let rows = &elimination.matrix.entries()[k * n..];
+        self.next_seconds = step_seconds(rows, n, k);
+        // Later entries are taken to fall as far short of their bounds as these do, and a step squares that.
+        let terms = rows.iter().map(Poly::len).sum::<usize>() as f64 / (n - k).pow(2) as f64;
+        let shortfall = (terms / self.model[k].terms).powi(2);
+        let later = self.model.iter().take(rank).skip(k + 1);
+        self.remaining_seconds =
+            later.fold(self.next_seconds, |sum, step| sum + step.fixed_seconds + shortfall * step.term_seconds);
+        Ok(Turn::Going)
+    }
+
+    fn findings(&self) -> Option<Findings> {
+        Some(Vec::from_iter(self.rank.map(|rank| ("probed rank", rank.to_string()))))
+    }
 }
 
 /// The estimated time to clear column `k` with the first of `rows`, each of which has `width` entries.

@@ -4,6 +4,8 @@
 //! the determinant, with certainty; if not, the attempt shows nothing.
 
 use super::PolyMatrix;
+use crate::Error;
+
 use crate::algebra::modular::{Modulus, dense};
 use crate::algebra::recurrence::Recurrence;
 use crate::algebra::{Goal, Grid, Int, ModMatrix, Poly, Var, variables_of};
@@ -13,7 +15,6 @@ use crate::recover::Magnitude;
 use crate::store::Context;
 use rayon::prelude::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most coefficients, zeros included, that the matrix may have.
 const MAX_COEFFICIENTS: f64 = 1e8;
@@ -45,8 +46,8 @@ impl Companion {
         self.cost() * magnitude.prime_count() as f64 * context.seconds_per_product()
     }
 
-    /// The task gives `None` if the full degree does not appear.
-    pub fn plan(&self, magnitude: Magnitude, context: &Context) -> Task<Option<Poly>> {
+    /// The task meets a limit if the full degree does not appear.
+    pub fn plan(&self, magnitude: Magnitude, context: &Context) -> Task<Poly> {
         let (n, var, simd) = (self.matrix.order(), self.var, context.simd);
         let bound = self.matrix.max_weight(&vec![1; var as usize + 1]) as usize;
         let width = n * (self.degree + 1);
@@ -62,16 +63,11 @@ impl Companion {
             },
         );
 
-        let failed = Arc::new(AtomicBool::new(false));
-        let task = prime_by_prime(side_by_side.into(), self.cost(), bound + 1, magnitude, context, {
-            let failed = failed.clone();
-            move |image, threaded| {
-                let found = if failed.load(Relaxed) { None } else { determinant(&image, n, bound, simd, threaded) };
-                failed.fetch_or(found.is_none(), Relaxed);
-                found.unwrap_or_else(|| vec![0; bound + 1])
-            }
-        });
-        task.then(move |coefficients, _| Ok((!failed.load(Relaxed)).then(|| Poly::univariate(var, coefficients))))
+        let solve = move |image: ModMatrix, threaded| {
+            determinant(&image, n, bound, simd, threaded).ok_or_else(|| Error::limit("the Krylov sequence is short"))
+        };
+        prime_by_prime(side_by_side.into(), self.cost(), bound + 1, magnitude, context, solve)
+            .then(move |coefficients, _| Ok(Poly::univariate(var, coefficients)))
     }
 }
 

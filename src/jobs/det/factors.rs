@@ -1,7 +1,7 @@
 //! From rational functions to polynomials over the integers, by taking common factors out of rows and columns.
 
 use crate::Result;
-use crate::algebra::{Fraction, Grid, Lines, Poly, gcd_of, primitive_gcd};
+use crate::algebra::{Fraction, Grid, Lines, Poly, gcd, gcd_of, primitive_gcd};
 use crate::runtime::Method;
 use crate::store::Context;
 use rayon::prelude::*;
@@ -11,6 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MAX_REFINED: usize = 400;
 /// Lines whose smallest entries are larger than this are not searched for a hidden factor.
 const MAX_GCD_DEGREE: u64 = 200;
+/// An entry is derived from its neighbour if it has this many factors for each one that differs, and the neighbour is short.
+const LONG_PRODUCT: usize = 8;
+const MAX_REUSED_TERMS: usize = 2000;
 
 /// A factor, and the polynomial matrix whose determinant it multiplies.
 pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction, Grid<Poly>)> {
@@ -36,14 +39,40 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction,
         let taken: Vec<_> = matrix.lines_mut(side).into_par_iter().with_min_len(least).map(take_common).collect();
         factor = taken.into_iter().fold(factor, Fraction::times);
     }
-    let expanded =
-        matrix.into_entries().into_par_iter().with_min_len(n / 4).map(|entry| entry.expand(context.memory / n as f64));
-    let mut polys = Grid::new(n, n, expanded.collect::<Result<_>>()?);
+    let mut polys = Grid::new(n, n, expand_entries(matrix.into_entries(), n, context.memory / n as f64)?);
     for &side in sides.iter().filter(|_| !plain) {
         let taken: Vec<_> = polys.lines_mut(side).into_par_iter().with_min_len(least / 16).map(take_gcd).collect();
         factor = taken.into_iter().fold(factor, |factor, common| factor.times(common.into()));
     }
     Ok((factor, polys))
+}
+
+fn expand_entries(entries: Vec<Fraction>, order: usize, budget: f64) -> Result<Vec<Poly>> {
+    if entries.iter().all(|entry| entry.factors().len() < LONG_PRODUCT) {
+        return entries.into_par_iter().with_min_len(order / 4).map(|entry| entry.expand(budget)).collect();
+    }
+    let rows: Vec<Vec<Poly>> =
+        entries.par_chunks(order).map(|row| expand_in_turn(row, budget)).collect::<Result<_>>()?;
+    Ok(rows.into_iter().flatten().collect())
+}
+
+/// Neighbours in a row often differ in a few of their many factors, as after clearing denominators. One then follows
+/// from the other by a short division and a short product.
+fn expand_in_turn(row: &[Fraction], budget: f64) -> Result<Vec<Poly>> {
+    let degree = |fraction: &Fraction| fraction.factors().iter().map(|factor| factor.1.unsigned_abs()).sum::<u64>();
+    let mut polys: Vec<Poly> = Vec::new();
+    for (index, entry) in row.iter().enumerate() {
+        let before = polys.last().filter(|poly| (2..MAX_REUSED_TERMS).contains(&poly.len()));
+        let ratio = before.map(|_| entry.clone().over(row[index - 1].clone()));
+        polys.push(match before.zip(ratio).filter(|(_, ratio)| LONG_PRODUCT as u64 * degree(ratio) <= degree(entry)) {
+            Some((before, ratio)) => {
+                let (above, below) = ratio.expand_parts(budget)?;
+                before.div_exact(&below).expect("these factors are the neighbour's").times(&above)
+            }
+            None => entry.clone().expand(budget)?,
+        });
+    }
+    Ok(polys)
 }
 
 /// Divides a line by the gcd of its entries, when that is cheap to find.
@@ -52,7 +81,19 @@ fn take_gcd(line: Vec<&mut Poly>) -> Poly {
     if present().any(|entry| entry.len() == 1) || present().take(2).any(|entry| entry.total_degree() > MAX_GCD_DEGREE) {
         return Poly::one();
     }
-    let common = gcd_of(present()).unwrap_or_else(|_| Poly::one());
+    // Each entry may lack another factor, so that the gcd would shrink once for each. A mixture lacks them all at once.
+    let mixture =
+        || Poly::sum_of(present().zip(1i64..).map(|(entry, k)| entry.clone().scaled(&(k * k).into())).collect());
+    let common = gcd_of(present().take(2))
+        .and_then(|common| if common.is_constant() { Ok(common) } else { gcd(&common, &mixture()) })
+        .and_then(|common| {
+            if common.is_constant() {
+                Ok(common)
+            } else {
+                present().try_fold(common, |common, entry| gcd(&common, entry))
+            }
+        })
+        .unwrap_or_else(|_| Poly::one());
     if common.is_constant() {
         return Poly::one();
     }

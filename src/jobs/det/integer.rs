@@ -5,7 +5,7 @@ use super::growth::Growth;
 use super::interpolate::{Elimination, PolyMatrix};
 use super::minors::Minors;
 use crate::Result;
-use crate::algebra::{Goal, Grid, Int, IntMatrix, Rational, hadamard_bits};
+use crate::algebra::{Goal, Grid, Int, IntMatrix, Poly, Rational, hadamard_bits};
 use crate::kernel::Prime;
 use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
 use crate::rates::SECONDS;
@@ -39,7 +39,9 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
             && matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(MAX_EXPANDED * n).is_none()
     };
     choice.offer_if(promising, Method::Minors, || {
-        let polys = Arc::new(PolyMatrix::of_integers(&matrix));
+        let polys = Arc::new(PolyMatrix::of_sparse(n, |i, j| {
+            (!matrix[(i, j)].is_zero()).then(|| Poly::constant(matrix[(i, j)].clone()))
+        }));
         let task = Minors::new(&polys, &Growth::new(&polys)).plan(rival_seconds);
         Ok(task.then(|value, _| Ok(value.leading_coefficient().clone())))
     });
@@ -51,7 +53,7 @@ fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context
     let (n, vectors) = (matrix.rows(), magnitude.prime_count().div_ceil(context.simd.width()));
     let in_turn = prime_by_prime(matrix.clone(), lu_cost(n), 1, magnitude.clone(), context, |mut image, threaded| {
         image.eliminate(Goal::Rank, threaded);
-        vec![image.determinant()]
+        Ok(vec![image.determinant()])
     });
     let across = (n <= context.limits.order_across_primes).then(|| {
         let elimination = Elimination { slots: Grid::from_fn(n, n, |i, j| (i * n + j) as u32) };

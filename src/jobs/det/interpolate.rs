@@ -1,8 +1,10 @@
 //! A matrix of polynomials as a problem for the engine.
 
-use crate::algebra::{Grid, Int, Poly, heaviest_assignment, par_polys};
+use super::sparse::SparseElimination;
+use crate::algebra::{Grid, ModMatrix, Poly, heaviest_assignment, par_polys, variables_of};
 use crate::kernel::{self, Batch, Field};
-use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
+use crate::recover::{BlackBox, Lattice, Problem, difference, intern, random_point, random_prime};
+use crate::store::Context;
 use crate::store::record::Digest;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -43,14 +45,27 @@ impl PolyMatrix {
         Self { distinct, slots: Grid::new(order, order, slots) }
     }
 
-    /// Only the zeros are stored once.
-    pub fn of_integers(entries: &Grid<Int>) -> Self {
-        let mut distinct = vec![Poly::zero()];
-        let slots = entries.map(|entry| {
-            distinct.extend((!entry.is_zero()).then(|| Poly::constant(entry.clone())));
-            if entry.is_zero() { 0 } else { distinct.len() as u32 - 1 }
+    /// For a matrix that is mostly zeros, for which `entry` gives `None`.
+    pub fn of_sparse(order: usize, entry: impl Fn(usize, usize) -> Option<Poly>) -> Self {
+        let mut present = vec![Poly::zero()];
+        let places = Grid::from_fn(order, order, |i, j| {
+            entry(i, j).map_or(0, |poly| {
+                present.push(poly);
+                present.len() as u32 - 1
+            })
         });
-        Self { distinct, slots }
+        let (distinct, slots) = intern(present);
+        Self { distinct, slots: places.into_map(|place| slots[place as usize]) }
+    }
+
+    /// The rank at a random point, which is at most the true one.
+    pub fn probed_rank(&self, context: &Context) -> usize {
+        let (mut random, variables) =
+            (context.random(), variables_of(&self.distinct).last().map_or(0, |&last| last + 1));
+        let prime = random_prime(&mut random);
+        let point = random_point(prime, variables as usize, &mut random);
+        let values = self.measure(|entry| point.modulus.lift(point.poly(entry)) as u32);
+        ModMatrix::rank_of(context.simd, prime, &Vec::from_iter((0..self.order()).map(|i| values.row(i).to_vec())))
     }
 
     pub fn identify(&self, digest: &mut Digest) {
@@ -144,12 +159,21 @@ impl Drop for PolyMatrix {
 /// The determinant of a `PolyMatrix`.
 pub struct Determinant {
     matrix: Arc<PolyMatrix>,
-    elimination: Arc<Elimination>,
+    elimination: Arc<dyn BlackBox>,
 }
 
 impl Determinant {
-    pub fn new(matrix: Arc<PolyMatrix>) -> Self {
-        Self { elimination: Arc::new(Elimination { slots: matrix.slots.clone() }), matrix }
+    /// `rival_seconds` is what another method would take, which limits the search for a sparse elimination.
+    pub fn new(matrix: Arc<PolyMatrix>, rival_seconds: f64, context: &Context) -> Self {
+        let may_be_sparse = !context.plans_as_format_1();
+        let elimination: Arc<dyn BlackBox> = match may_be_sparse
+            .then(|| SparseElimination::new(&matrix.distinct, &matrix.slots, rival_seconds))
+            .flatten()
+        {
+            Some(sparse) => Arc::new(sparse),
+            None => Arc::new(Elimination { slots: matrix.slots.clone() }),
+        };
+        Self { matrix, elimination }
     }
 }
 

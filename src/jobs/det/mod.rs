@@ -11,11 +11,13 @@ mod interpolate;
 mod minors;
 mod pivots;
 mod polynomial;
+mod sparse;
 
 pub use bareiss::rank_within;
 pub use blocks::components;
 pub use factors::{coprime_base, over_base, share_denominators};
 pub use interpolate::PolyMatrix;
+pub use polynomial::plan as of_block;
 
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::plan::Task;
@@ -44,6 +46,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
             .hint(format!("use {}", names.join(", "))));
     }
     let task = context.stage("bounds", || match &*matrix.entries {
+        entries if method == Method::Auto && is_odd_skew(entries) => Ok(Task::ready(Poly::zero().into())),
         Entries::Integers(entries) => by_blocks(entries.par_map(Int::clone), Fraction::ONE, Int::is_zero, |block| {
             Ok((Fraction::ONE, Some(of_integers(block, context)?)))
         }),
@@ -55,6 +58,19 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
             Some(check::determinant(&point.modulus, matrix.entries.value_at(point)?))
         })
     }))
+}
+
+/// The determinant of such a matrix equals its own negative. Elimination would show that only at its last step.
+fn is_odd_skew(entries: &Entries) -> bool {
+    let n = entries.shape().0;
+    let are_opposite = |i: usize, j: usize| match entries {
+        Entries::Integers(matrix) => matrix[(i, j)] == -&matrix[(j, i)],
+        Entries::General(matrix) => {
+            let (a, b) = (&matrix[(i, j)], &matrix[(j, i)]);
+            *a.constant() == -b.constant().clone() && a.monomial() == b.monomial() && a.factors() == b.factors()
+        }
+    };
+    n % 2 == 1 && (0..n).all(|i| (0..=i).all(|j| are_opposite(i, j)))
 }
 
 /// `factor` times the determinant, without a check, for jobs that check their own results.
@@ -71,7 +87,7 @@ pub fn times_factor(
         let (factor, polys) = factors::clear(block, context)?;
         let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
             Ok(integers) => of_integers(integers, context)?,
-            Err(()) => polynomial::plan(polys, names, context)?,
+            Err(()) => polynomial::plan(PolyMatrix::new(polys), names, context)?,
         };
         Ok((factor, Some(task)))
     })
@@ -85,7 +101,7 @@ pub fn of_polys(matrix: Grid<Poly>, names: &[String], context: &Context) -> Resu
 
 fn of_integers(matrix: Grid<Int>, context: &Context) -> Result<Task<Terms>> {
     if FOR_POLYNOMIALS.contains(&context.options.method) {
-        return polynomial::plan(matrix.into_map(Poly::constant), &[], context);
+        return polynomial::plan(PolyMatrix::new(matrix.into_map(Poly::constant)), &[], context);
     }
     Ok(integer::plan(matrix, context)?.then(|value, _| Ok(Poly::constant(value).into())))
 }

@@ -21,8 +21,13 @@ struct Tally {
 }
 
 /// A smaller matrix and the factor that its determinant needs; `None` if no pivot is cheap. It stops after
-/// about `seconds` of work, or `most` pivots.
-pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64, most: usize) -> Option<(Rational, Grid<Poly>)> {
+/// about `seconds` of work, after `most` pivots, or once the matrix has `growth` times its terms.
+pub fn eliminate_constants(
+    matrix: &PolyMatrix,
+    mut seconds: f64,
+    most: usize,
+    growth: f64,
+) -> Option<(Rational, Grid<Poly>)> {
     let n = matrix.order();
     matrix.distinct.iter().find(|entry| !entry.is_zero() && entry.is_constant())?;
     let present = |i: usize, j: usize| !matrix.entry(i, j).is_zero();
@@ -38,7 +43,8 @@ pub fn eliminate_constants(matrix: &PolyMatrix, mut seconds: f64, most: usize) -
         columns: (0..n).map(|j| (0..n).filter(|&i| present(i, j)).collect()).collect(),
     };
     let (mut rows, mut columns, mut above, mut below) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    while seconds > 0.0 && rows.len() + 1 < n && rows.len() < most {
+    let most_terms = growth * sparse.terms() as f64;
+    while seconds > 0.0 && rows.len() + 1 < n && rows.len() < most && sparse.terms() as f64 <= most_terms {
         let entries =
             sparse.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(&j, entry)| (i, j, entry)));
         let Some((row, column)) = cheapest_pivot(n, entries) else { break };
@@ -85,6 +91,10 @@ fn cheapest_pivot<'a>(
 }
 
 impl Sparse {
+    fn terms(&self) -> usize {
+        self.rows.iter().flat_map(BTreeMap::values).map(Poly::len).sum()
+    }
+
     /// Clears a column without fractions. Appends the factors that the determinant gains and loses, and returns the
     /// estimated seconds.
     fn eliminate(&mut self, row: usize, column: usize, above: &mut Vec<Int>, below: &mut Vec<Int>) -> f64 {

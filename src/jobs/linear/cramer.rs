@@ -2,66 +2,56 @@
 //! does, so it suits many right-hand sides, and long entries in a small matrix.
 
 use super::{Equations, singular};
-use crate::Result;
+
 use crate::algebra::{Goal, Grid, Int};
 use crate::jobs::det;
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
 use crate::recover::lifting::Solution;
 use crate::store::Context;
+use crate::{Error, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// By one elimination of (A | B) for each prime.
 pub fn modular(equations: &Arc<Equations>, context: &Context) -> Task<Solution> {
     let equations = equations.clone();
-    images(&equations, Int::ONE, context).then(move |found, context| {
-        let values = match found {
-            Some(values) => values,
-            None => {
-                let determinant = det::integer::plan(equations.matrix.clone(), context)?.run(context)?;
-                if determinant.is_zero() {
-                    return Err(singular());
-                }
-                images(&equations, determinant, context).run(context)?.expect("no prime divides the determinant")
-            }
-        };
-        over_least_denominator(values, equations.matrix.rows())
-    })
+    let order = equations.matrix.rows();
+    let task = images(&equations, Int::ONE, context).around(move |task, context| match task.run(context) {
+        Err(error) if error.is_limit_of_method() => {
+            let determinant = det::integer::plan(equations.matrix.clone(), context)?.run(context)?;
+            if determinant.is_zero() { Err(singular()) } else { images(&equations, determinant, context).run(context) }
+        }
+        values => values,
+    });
+    task.then(move |values, _| over_least_denominator(values, order))
 }
 
-/// The determinant and then the numerators by column; `None` if the matrix is singular modulo one of the primes, none
-/// of which divides `avoid`.
-fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Option<Vec<Int>>> {
+/// The determinant and then the numerators by column. It meets a limit if the matrix is singular modulo one of the
+/// primes, none of which divides `avoid`.
+fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Vec<Int>> {
     let (n, count) = (equations.matrix.rows(), equations.columns.len());
     let entry = |i: usize, j: usize| if j < n { &equations.matrix[(i, j)] } else { &equations.columns[j - n][i] };
     let augmented = Grid::par_from_fn(n, n + count, |i, j| entry(i, j).clone());
     let (order, width) = (n as f64, (n + count) as f64);
     let cost = order * order * (width - order / 2.0) + 250.0 * order * width + 8000.0 * order;
-    let (magnitude, failed) =
-        (Magnitude { avoid, ..Magnitude::unscaled(equations.bits) }, Arc::<AtomicBool>::default());
-    let task = prime_by_prime(augmented.into(), cost, 1 + n * count, magnitude, context, {
-        let failed = failed.clone();
+    let magnitude = Magnitude { avoid, ..Magnitude::unscaled(equations.bits) };
+    prime_by_prime(augmented.into(), cost, 1 + n * count, magnitude, context, {
         move |mut image, threaded| {
-            let mut values = vec![0; 1 + n * count];
-            if !failed.load(Relaxed) {
-                image.eliminate(Goal::Echelon, threaded);
-            }
+            image.eliminate(Goal::Echelon, threaded);
             if !image.pivots_lead() {
-                failed.store(true, Relaxed);
-                return values;
+                return Err(Error::limit("the matrix is singular modulo one of the primes"));
             }
+            let mut values = vec![0; 1 + n * count];
             values[0] = image.determinant();
             for (row, &unknown) in image.column_order[..n].iter().enumerate() {
                 for (column, &value) in image.row(row)[n..].iter().enumerate() {
                     values[1 + column * n + unknown] = image.prime().mul(value, values[0]);
                 }
             }
-            values
+            Ok(values)
         }
-    });
-    task.then(move |values, _| Ok((!failed.load(Relaxed)).then_some(values)))
+    })
 }
 
 /// By a determinant for each unknown.

@@ -4,9 +4,10 @@
 use super::input_terms::InputTerms;
 use crate::algebra::{Poly, par_polys};
 use crate::kernel::{Digits, Prime, Rows};
+use crate::recover::power_table::PowerTable;
 use crate::slices::split_into;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// Putting in one outer axis: new term `i` sums the old terms of row `i`, whose columns index `exponents`.
 struct Stage {
@@ -62,8 +63,9 @@ impl Evaluator {
             stages.push(Stage { rows, exponents });
             order = merged;
         }
-        let mut table = Table::new(terms.axes - split);
-        let columns = order.iter().map(|&term| table.entry(terms.tail(term, split))).collect();
+        let mut table = PowerTable::new(terms.axes - split);
+        let columns =
+            order.iter().map(|&term| table.entry(terms.tail(term, split).iter().copied().enumerate())).collect();
         ends.fill(0);
         order.iter().for_each(|&term| ends[terms.origins[term].0 as usize * radix + class(term)] += 1);
         (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
@@ -104,44 +106,5 @@ impl Evaluator {
             }
             prime.reduce(sum)
         }));
-    }
-}
-
-/// Builds each monomial from two smaller ones, halving powers so that the products do not wait for each other.
-struct Table {
-    /// For each variable, the entries of its powers.
-    powers: Vec<FxHashMap<u64, u32>>,
-    products: FxHashMap<[u32; 2], u32>,
-    steps: Vec<[u32; 2]>,
-}
-
-impl Table {
-    fn new(variables: usize) -> Self {
-        let powers = (1..=variables as u32).map(|entry| FxHashMap::from_iter([(1, entry)])).collect();
-        Self { powers, products: FxHashMap::default(), steps: Vec::new() }
-    }
-
-    fn entry(&mut self, monomial: &[u64]) -> u32 {
-        let present = monomial.iter().enumerate().filter(|power| *power.1 > 0);
-        present.fold(0, |entry, (variable, &exponent)| match [entry, self.power(variable, exponent)] {
-            [0, power] => power,
-            factors => self.products.get(&factors).copied().unwrap_or_else(|| {
-                let entry = self.push(factors);
-                *self.products.entry(factors).or_insert(entry)
-            }),
-        })
-    }
-
-    fn power(&mut self, variable: usize, exponent: u64) -> u32 {
-        self.powers[variable].get(&exponent).copied().unwrap_or_else(|| {
-            let factors = [exponent - exponent / 2, exponent / 2].map(|half| self.power(variable, half));
-            let entry = self.push(factors);
-            *self.powers[variable].entry(exponent).or_insert(entry)
-        })
-    }
-
-    fn push(&mut self, factors: [u32; 2]) -> u32 {
-        self.steps.push(factors);
-        (self.powers.len() + self.steps.len()) as u32
     }
 }

@@ -19,7 +19,7 @@ pub use plan::Plan;
 
 use super::Terms;
 use super::confirm::confirms;
-use super::primes::{fingerprint, note_early_stop, until_stable};
+use super::primes::{Rounds, fingerprint};
 use crate::Result;
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::store::{Context, Region, Storage};
@@ -30,9 +30,21 @@ use std::time::Instant;
 /// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
 const UNIT_COST: f64 = 3e8;
 
-/// Evaluates, interpolates and combines the primes.
-pub fn run(plan: &Plan, may_stop_early: bool, context: &Context) -> Result<Vec<Terms>> {
-    let primes = plan.primes()?;
+/// The outputs. They are proved, unless they are stable within `guessable` primes and random points confirm them.
+pub fn run(plan: &Plan, guessable: usize, context: &Context) -> Result<Vec<Terms>> {
+    let (outputs, early_stop_note) = candidates(plan, guessable, context)?;
+    if let Some(note) = early_stop_note {
+        if !confirms(&*plan.problem, &plan.magnitude, &outputs, context)? {
+            drop(outputs);
+            return run(plan, 0, context);
+        }
+        context.monitor.mark_probable(note);
+    }
+    Ok(outputs)
+}
+
+/// Evaluates, interpolates and combines the primes. There is a note if some primes were left out.
+pub fn candidates(plan: &Plan, guessable: usize, context: &Context) -> Result<(Vec<Terms>, Option<String>)> {
     let evaluator =
         context.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
     let (len, spilled) = (
@@ -41,7 +53,7 @@ pub fn run(plan: &Plan, may_stop_early: bool, context: &Context) -> Result<Vec<T
     );
     let new_storage = || spilled.map_or(Ok(Storage::Memory), Storage::disk);
     let storage = new_storage()?;
-    let solve = |primes: &[Prime]| {
+    let solve = |primes: &[Prime]| -> Result<Vec<Region>> {
         let values: Vec<Region> =
             primes.iter().filter(|_| !context.is_shard()).map(|_| storage.allocate(len)).collect();
         match &context.work_dir {
@@ -62,7 +74,7 @@ pub fn run(plan: &Plan, may_stop_early: bool, context: &Context) -> Result<Vec<T
         })?;
         Ok(values)
     };
-    let digest = |prime: Prime, region: &Region| {
+    let digest = |prime: Prime, region: &Region| -> Result<u32> {
         let mut block = vec![0; len.min(1 << 16)];
         (0..len).step_by(block.len()).try_fold(0, |sum, start| {
             block.truncate(len - start);
@@ -70,20 +82,19 @@ pub fn run(plan: &Plan, may_stop_early: bool, context: &Context) -> Result<Vec<T
             Ok(prime.add(sum, fingerprint(prime, &block, start as u64)))
         })
     };
-    let coefficients = if may_stop_early { until_stable(&primes, 1, solve, digest) } else { solve(&primes) }?;
-    let used = coefficients.len();
+    let (mut rounds, mut is_stable) = (Rounds::new(plan.primes()?, 1), false);
+    while !is_stable && rounds.goes_on_within(guessable) {
+        solve(rounds.next())?.into_iter().try_for_each(|region| rounds.push(region, digest))?;
+        is_stable = rounds.is_stable();
+    }
+    if !is_stable && !rounds.unused().is_empty() {
+        let rest = solve(rounds.unused())?;
+        rounds.solutions.extend(rest);
+    }
+    let (primes, note) = (rounds.used().to_vec(), (!rounds.unused().is_empty()).then(|| rounds.early_stop_note()));
     drop(storage);
     let storage = new_storage()?;
-    let outputs =
-        context.stage("CRT", || assemble::assemble(plan, &primes[..used], coefficients, &storage, context))?;
-    if used < primes.len() {
-        if !context.stage("confirmation", || confirms(&*plan.problem, &plan.magnitude, &outputs, context))? {
-            drop(outputs);
-            return run(plan, false, context);
-        }
-        note_early_stop(used, primes.len(), context);
-    }
-    Ok(outputs)
+    Ok((context.stage("CRT", || assemble::assemble(plan, &primes, rounds.solutions, &storage, context))?, note))
 }
 
 /// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.

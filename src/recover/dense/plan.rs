@@ -2,9 +2,10 @@
 
 use crate::Result;
 use crate::kernel::{MAX_WIDTH, Prime};
+use crate::rates::SECONDS;
 
 use crate::recover::support::{Cut, Frame, LowerSet, Support};
-use crate::recover::{BlackBox, Magnitude, Problem};
+use crate::recover::{BlackBox, Crt, Magnitude, Problem};
 
 use crate::store::Context;
 use crate::store::record::Digest;
@@ -158,6 +159,14 @@ impl Plan {
 
     pub fn nodes(&self, prime: Prime) -> Vec<Nodes> {
         self.lines.iter().enumerate().map(|(axis, &line)| Nodes::new(prime, line, axis)).collect()
+    }
+
+    pub fn seconds(&self, context: &Context) -> f64 {
+        let (primes, values) = (self.magnitude.prime_count(), self.points.len() as f64 * self.width() as f64);
+        let solve = if self.consecutive { values.powi(3) / 2.0 } else { 0.0 };
+        (self.cost.total() + solve) * primes as f64 * context.seconds_per_product()
+            + Crt::seconds(primes, values)
+            + SECONDS.interpolated_term * values
     }
 
     /// The dense result modulo all its primes.

@@ -21,6 +21,10 @@ const MAX_WEIGHT: f64 = 4096.0;
 const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
 const EDGES_PER_SECOND: f64 = 0.05 / SECONDS.tree_edge;
 const LEAST_EDGES: usize = 4000;
+/// The same whatever the rival. On many axes, cuts are costly to find and seldom enough.
+const HOPELESS_POINTS: f64 = 1e16;
+const HOPELESS_POINTS_ON_MANY_AXES: f64 = 1e12;
+const MANY_AXES: usize = 24;
 
 /// The points under the cuts, and the cuts; `None` if they are too many to describe.
 pub fn carve(
@@ -43,7 +47,8 @@ pub fn carve(
         chosen.push(bounded(problem, frame, &integral(&frame.on_axes(&weights))));
     }
     let mut points = LowerSet::new(&lengths, &chosen)?;
-    if points.len() as f64 > (rival_seconds * HOPELESS_POINTS_PER_SECOND).min(1e16) {
+    let hopeless = if lengths.len() > MANY_AXES { HOPELESS_POINTS_ON_MANY_AXES } else { HOPELESS_POINTS };
+    if points.len() as f64 > (rival_seconds * HOPELESS_POINTS_PER_SECOND).min(hopeless) {
         return Some((points, chosen));
     }
     // One bound costs about as much as some fifty evaluations; spend at most a few percent of the job on them.

@@ -23,8 +23,15 @@ struct Level {
     products: f64,
 }
 
+/// What the bounds say of one row's step: its time, and that of one product of terms in it.
+#[derive(Clone, Copy)]
+pub struct Modelled {
+    pub seconds: f64,
+    pub product_seconds: f64,
+}
+
 /// A sparse matrix's sets of columns are traced one by one, for up to about `seconds`; the rest is counted by formula.
-pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, seconds: f64) -> Estimate {
+pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, seconds: f64) -> (Estimate, Vec<Modelled>) {
     let (n, length, mut sizes) =
         (matrix.order(), |i, j| matrix.entry(i, j).len(), growth.sizes(frontier.rows.iter().copied()));
     let present: usize = frontier.entries.iter().map(Vec::len).sum();
@@ -39,7 +46,7 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
     }
     let mut traced = vec![(frontier.start(), 1.0)];
     let mut level = Level { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
-    let (mut seconds, mut bytes, mut most_minors) = (0.0, 0.0f64, 1.0f64);
+    let (mut model, mut bytes, mut most_minors) = (Vec::new(), 0.0f64, 1.0f64);
     for (step, ((&row, size), (opened, closed))) in frontier.rows.iter().zip(&sizes).zip(frontier.widths()).enumerate()
     {
         let (before, entries) = (level, frontier.entries[step].len() as f64);
@@ -73,9 +80,10 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
             level = Level { minors, sources, terms: products.min(minors * size.monomials), products };
         }
         let entry_bits = size.bits - step.checked_sub(1).map_or(0.0, |last| sizes[last].bits);
-        seconds += level.sources * SECONDS.minor_source
-            + level.products * size.product_seconds(entry_bits)
-            + level.terms * SECONDS.stored_term;
+        let product_seconds = size.product_seconds(entry_bits);
+        let seconds =
+            level.sources * SECONDS.minor_source + level.products * product_seconds + level.terms * SECONDS.stored_term;
+        model.push(Modelled { seconds, product_seconds });
         bytes = bytes.max(
             (before.terms + level.terms) * size.term_bytes() + level.sources * SOURCE_BYTES + 200.0 * level.minors,
         );
@@ -86,10 +94,12 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
     // Where every entry has a variable of its own, nothing cancels.
     let exact = variables >= present && (allowance > 0.0 || present == n * n);
     let finite = |value: f64| if value.is_nan() { f64::INFINITY } else { value };
-    Estimate {
+    let seconds: f64 = model.iter().map(|step| step.seconds).sum();
+    let estimate = Estimate {
         may_be_smaller: !exact,
         ..Estimate::new(Method::Minors, finite(seconds + level.terms * SECONDS.finished_term), finite(bytes))
     }
     .detail("minors at once", count(most_minors))
-    .detail(if sampled { "terms, about" } else { "terms, at most" }, count(level.terms))
+    .detail(if sampled { "terms, about" } else { "terms, at most" }, count(level.terms));
+    (estimate, model)
 }

@@ -1,0 +1,264 @@
+//! The expansion itself. Each row takes two turns: one finds the next minors, and the other multiplies them out.
+
+use super::class::{Class, ClassSum, Format, class_of};
+use super::cost::{Modelled, SOURCE_BYTES};
+use super::frontier::{Columns, Frontier, Source};
+use crate::algebra::{Int, Layout, Poly, is_odd, log2_sum};
+use crate::jobs::det::interpolate::PolyMatrix;
+use crate::plan::{Runner, Turn};
+use crate::rates::SECONDS;
+use crate::store::Context;
+use crate::units::bytes;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// A large minor is stored in classes, by its keys modulo one of these primes. The class of a product is the sum of
+/// its factors' classes, so each class of a new minor is a task of its own, with a table that fits in the cache.
+const CLASS_COUNTS: [usize; 6] = [1, 11, 61, 373, 2213, 13163];
+const TERMS_PER_CLASS: usize = 8000;
+
+/// Longer coefficients are not packed, since their arithmetic then outweighs fetching them.
+const MAX_LIMBS: usize = 12;
+
+struct Minor {
+    columns: Columns,
+    classes: Vec<Class>,
+}
+
+impl Minor {
+    fn len(&self, format: Format) -> usize {
+        self.classes.iter().map(|class| class.keys.len()).sum::<usize>() / format.key_words
+    }
+
+    fn reclassify(&mut self, format: Format, count: usize) {
+        let old = std::mem::replace(&mut self.classes, vec![Class::default(); count]);
+        old.into_iter().for_each(|class| class.distribute(&mut self.classes, format));
+    }
+
+    fn multiply_by(&mut self, key: &[u64], coefficient: &Int, format: Format) {
+        self.classes.iter_mut().for_each(|class| class.multiply_by(key, coefficient, format.limbs));
+        let shift = class_of(key, self.classes.len());
+        self.classes.rotate_right(shift);
+    }
+}
+
+/// The minors of the next row, each with the ways to reach it.
+type Next = Vec<(Columns, Vec<Source>)>;
+
+pub struct Expansion {
+    matrix: Arc<PolyMatrix>,
+    frontier: Arc<Frontier>,
+    layout: Arc<Layout>,
+    model: Arc<[Modelled]>,
+    /// The rows that are done, their non-zero minors, and the bytes and the classes of those.
+    step: usize,
+    minors: Vec<Minor>,
+    held: usize,
+    class_count: usize,
+    format: Format,
+    /// A bound on the bits of the minors' coefficients.
+    bits: f64,
+    /// With the counted cost of multiplying them out.
+    next: Option<(Next, f64)>,
+    /// The last counted cost over the modelled one.
+    shortfall: f64,
+    /// The share of the last row's products that ended as terms of their own.
+    stored_share: f64,
+}
+
+impl Expansion {
+    pub fn new(matrix: Arc<PolyMatrix>, frontier: Arc<Frontier>, layout: Arc<Layout>, model: Arc<[Modelled]>) -> Self {
+        let sign = if is_odd(&frontier.rows) { -1i64 } else { 1 };
+        let format = Format { key_words: layout.words(), limbs: 0 };
+        let empty = Class::constant(sign.into(), format.key_words);
+        let minors = vec![Minor { columns: frontier.start(), classes: vec![empty] }];
+        Self {
+            matrix,
+            frontier,
+            layout,
+            model,
+            step: 0,
+            minors,
+            held: 0,
+            class_count: 1,
+            format,
+            bits: 0.0,
+            next: None,
+            shortfall: 1.0,
+            stored_share: 1.0,
+        }
+    }
+
+    pub fn finish(mut self, context: &Context) -> Result<Poly> {
+        while self.step < self.matrix.order() {
+            let next = self.find_next(context)?;
+            self.multiply(next, context)?;
+        }
+        self.determinant(context)
+    }
+
+    /// At most so many ways lead to the next minors.
+    fn sources(&self) -> usize {
+        self.minors.len() * self.frontier.entries[self.step].len()
+    }
+
+    fn find_next(&self, context: &Context) -> Result<Next> {
+        within_budget(
+            self.held as f64 + self.sources() as f64 * SOURCE_BYTES,
+            self.step,
+            self.matrix.order(),
+            context,
+        )?;
+        Ok(self.frontier.advance(self.step, self.minors.iter().map(|minor| &minor.columns)))
+    }
+
+    /// The products of terms that make each of these minors.
+    fn products<'a>(&'a self, next: &'a Next) -> impl Iterator<Item = usize> + 'a {
+        let (row, lengths) =
+            (self.frontier.rows[self.step], Vec::from_iter(self.minors.iter().map(|minor| minor.len(self.format))));
+        next.iter().map(move |(_, sources)| {
+            let products =
+                |source: &Source| lengths[source.minor as usize] * self.matrix.entry(row, source.column as usize).len();
+            sources.iter().map(products).sum()
+        })
+    }
+
+    /// Packs the coefficients for the next row if some are long, and all will fit in a few words.
+    fn choose_format(&mut self) {
+        let (row, columns) = (self.frontier.rows[self.step], &self.frontier.entries[self.step]);
+        let entries = || columns.iter().map(|&column| self.matrix.entry(row, column));
+        // The bound is a sum of the rows' norms. It starts again from the truth when that is first needed.
+        if self.format.limbs == 0 && self.bits >= 63.0 {
+            let classes = self.minors.par_iter().flat_map_iter(|minor| &minor.classes);
+            self.bits = classes.flat_map_iter(|class| &class.integers).map(Int::bits).max().unwrap_or(0) as f64;
+        }
+        let has_long = self.bits >= 64.0;
+        self.bits += log2_sum(entries().map(Poly::log2_norm)).max(0.0);
+        let needed = (self.bits + 2.0) as usize / 64 + 1;
+        let is_packed = has_long && needed <= MAX_LIMBS && entries().all(|entry| entry.max_bits() < 64);
+        self.repack(if is_packed { needed } else { 0 });
+    }
+
+    fn repack(&mut self, limbs: usize) {
+        let old = std::mem::replace(&mut self.format.limbs, limbs);
+        if old != limbs {
+            self.minors.par_iter_mut().flat_map(|minor| &mut minor.classes).for_each(|class| class.repack(old, limbs));
+        }
+    }
+
+    fn multiply(&mut self, mut next: Next, context: &Context) -> Result<()> {
+        self.choose_format();
+        let (format, words, step, order) = (self.format, self.format.key_words, self.step, self.matrix.order());
+        let longest = self.minors.iter().map(|minor| minor.len(format)).max().unwrap_or(0);
+        let expected = self.products(&next).take(16).max().unwrap_or(0).max(longest).min(8 * longest);
+        let enough = CLASS_COUNTS.iter().find(|&&count| count * TERMS_PER_CLASS >= expected);
+        if let Some(&more) = enough.filter(|&&more| more > self.class_count) {
+            self.class_count = more;
+            self.minors.par_iter_mut().with_max_len(1).for_each(|minor| minor.reclassify(format, more));
+        }
+        let (row, count) = (self.frontier.rows[step], self.class_count);
+        let entries = (0..order).map(|column| self.matrix.entry(row, column));
+        let entries: Vec<_> = entries.map(|entry| (entry.keys_in(&self.layout), entry)).collect();
+        // A new minor that is just one term times an old one takes over its storage, once the others have read it.
+        let mut heirs: Vec<Option<(Columns, Source)>> = vec![None; self.minors.len()];
+        next.retain_mut(|(columns, sources)| match sources[..] {
+            [only] if entries[only.column as usize].1.len() == 1 && heirs[only.minor as usize].is_none() => {
+                heirs[only.minor as usize] = Some((std::mem::take(columns), only));
+                false
+            }
+            _ => true,
+        });
+        let used = AtomicUsize::new(self.held + self.sources() * SOURCE_BYTES as usize);
+        let class = |unit: usize| {
+            let (sources, class) = (&next[unit / count].1, unit % count);
+            let mut sum = ClassSum::new(format, (expected / count / 2).min(TERMS_PER_CLASS));
+            for source in sources {
+                let ((keys, entry), minor) = (&entries[source.column as usize], &self.minors[source.minor as usize]);
+                for (key, coefficient) in keys.chunks_exact(words).zip(entry.coefficients()) {
+                    let other = &minor.classes[(class + count - class_of(key, count)) % count];
+                    let coefficient = if source.negative { &-coefficient } else { coefficient };
+                    sum.add_multiple(key, coefficient, other);
+                    // A class that is far larger than expected must not pass the budget unseen.
+                    if sum.len() > 16 * TERMS_PER_CLASS {
+                        let in_tables = context.threads * sum.len() * (96 + 16 * (words + format.limbs));
+                        within_budget((used.load(Relaxed) + in_tables) as f64, step, order, context)?;
+                    }
+                }
+            }
+            let class = sum.finish();
+            let bytes = class.bytes();
+            within_budget((used.fetch_add(bytes, Relaxed) + bytes) as f64, step, order, context).map(|()| class)
+        };
+        let mut classes = context.units(next.len() * count, |(), unit| class(unit))?.into_iter();
+        let inherit = |(mut minor, heir): (Minor, Option<(Columns, Source)>)| {
+            let (columns, source) = heir?;
+            let (key, entry) = &entries[source.column as usize];
+            let coefficient = entry.leading_coefficient();
+            minor.multiply_by(key, &if source.negative { -coefficient } else { coefficient.clone() }, format);
+            used.fetch_add(minor.classes.iter().map(Class::bytes).sum(), Relaxed);
+            Some(Minor { columns, ..minor })
+        };
+        let old = std::mem::take(&mut self.minors).into_par_iter().zip(heirs);
+        let inherited: Vec<Minor> = old.with_min_len(1 + TERMS_PER_CLASS / (longest + 1)).filter_map(inherit).collect();
+        let summed =
+            next.into_iter().map(|(columns, _)| Minor { columns, classes: classes.by_ref().take(count).collect() });
+        self.minors = summed.filter(|minor| minor.len(format) > 0).chain(inherited).collect();
+        self.held = used.into_inner() - self.held;
+        self.step += 1;
+        Ok(())
+    }
+
+    fn determinant(&mut self, context: &Context) -> Result<Poly> {
+        self.repack(0);
+        let (Some(minor), order) = (self.minors.pop(), self.matrix.order()) else { return Ok(Poly::zero()) };
+        within_budget((2 * self.held + 16 * minor.len(self.format)) as f64, order - 1, order, context)?;
+        let pieces = minor.classes.into_iter().map(|class| (class.keys, class.integers));
+        Ok(Poly::from_pieces(self.layout.clone(), pieces.collect()))
+    }
+}
+
+impl Runner<Poly> for Expansion {
+    fn next_seconds(&self) -> f64 {
+        self.next.as_ref().map_or(SECONDS.minor_source * self.sources() as f64, |next| next.1)
+    }
+
+    /// Later rows are taken to fall further short of their bounds, at the rate of the rows so far.
+    fn remaining_seconds(&self) -> f64 {
+        let per_row = self.shortfall.min(1.0).powf(1.0 / (self.step + 1) as f64);
+        let shortfalls = std::iter::successors(Some(self.shortfall), |shortfall| Some(shortfall * per_row));
+        self.model[self.step..].iter().zip(shortfalls).map(|(step, shortfall)| step.seconds * shortfall).sum()
+    }
+
+    fn advance(&mut self, context: &Context) -> Result<Turn<Poly>> {
+        context.stage("minors", || {
+            let Some((next, _)) = self.next.take() else {
+                let (next, model) = (self.find_next(context)?, self.model[self.step]);
+                let seconds = self.products(&next).sum::<usize>() as f64
+                    * (model.product_seconds + self.stored_share * SECONDS.stored_term);
+                self.shortfall = (self.next_seconds() + seconds) / model.seconds;
+                self.next = Some((next, seconds));
+                return Ok(Turn::Going);
+            };
+            let products = self.products(&next).sum::<usize>().max(1);
+            self.multiply(next, context)?;
+            self.stored_share =
+                self.minors.iter().map(|minor| minor.len(self.format)).sum::<usize>() as f64 / products as f64;
+            Ok(if self.step < self.matrix.order() { Turn::Going } else { Turn::proved(self.determinant(context)?) })
+        })
+    }
+}
+
+fn within_budget(used: f64, step: usize, order: usize, context: &Context) -> Result<()> {
+    // The allocator's own overhead and the pieces in flight take the rest.
+    if used <= 0.85 * context.memory {
+        return Ok(());
+    }
+    let message = format!(
+        "the expansion by minors reached the memory budget of {} at row {} of {order}",
+        bytes(context.memory),
+        step + 1
+    );
+    Err(Error::limit(message).hint("--plan shows the estimates, and --memory sets the budget"))
+}

@@ -1,0 +1,29 @@
+//! Interpolation where only one monomial is possible.
+
+use super::{Task, across_primes};
+use crate::algebra::{Grid, Int, Poly};
+use crate::recover::support::Support;
+use crate::recover::{Magnitude, Problem, Terms};
+use crate::store::Context;
+use std::sync::Arc;
+
+/// The monomial's coefficient is the value where every variable is one.
+pub fn single_monomial(
+    problem: Arc<dyn Problem>,
+    magnitude: Magnitude,
+    support: &Support,
+    context: &Context,
+) -> Task<Vec<Terms>> {
+    let values: Vec<Int> =
+        problem.inputs().iter().map(|input| input.coefficients().iter().fold(Int::ZERO, |sum, c| &sum + c)).collect();
+    let (layout, mut key) = (support.frame.layout.clone(), Vec::new());
+    support.frame.push_key(&[], &mut Vec::new(), &mut key);
+    across_primes(Grid::new(1, values.len(), values).into(), problem.black_box(), magnitude, context).then(
+        move |values, _| {
+            Ok(values
+                .into_iter()
+                .map(|value| Poly::from_terms(layout.clone(), key.clone(), vec![value]).into())
+                .collect())
+        },
+    )
+}

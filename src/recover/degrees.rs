@@ -1,0 +1,155 @@
+//! A result's true degrees, from its values along lines. They are only likely, so what is built on them is confirmed.
+
+use super::{BlackBox, Lattice, Prober, Problem};
+use crate::algebra::modular::Modulus;
+use crate::algebra::sparse::Progression;
+use crate::algebra::{Poly, Random, Var};
+use crate::rates::SECONDS;
+use std::sync::Arc;
+
+/// Differences of a sequence Σ cₑ·gᵉᵏ. Each order removes one exponent e, so they vanish once all are gone.
+struct Differences {
+    /// The last difference of each order.
+    diagonal: Vec<u64>,
+    /// gᵉ for the exponent that each order removes.
+    roots: Vec<u64>,
+    step: u64,
+}
+
+impl Differences {
+    fn new(first_root: u64, step: u64) -> Self {
+        Self { diagonal: Vec::new(), roots: vec![first_root], step }
+    }
+
+    /// Whether the new value's highest difference is zero.
+    fn vanishes_with(&mut self, mut value: u64, m: &Modulus) -> bool {
+        for (earlier, &root) in self.diagonal.iter_mut().zip(&self.roots) {
+            value = m.sub(value, m.mul(root, std::mem::replace(earlier, value)));
+        }
+        self.diagonal.push(value);
+        self.roots.push(m.mul(self.roots[self.roots.len() - 1], self.step));
+        value == 0
+    }
+}
+
+/// The search for the lowest and the highest weighted degree. It takes one point for each degree up to the highest.
+pub struct DegreeProbe {
+    points: Progression,
+    generator: u64,
+    /// Combines the outputs into one sequence.
+    mixture: Vec<u64>,
+    values: Vec<u64>,
+    rising: Differences,
+    pub bounds: (i64, i64),
+}
+
+pub enum Degrees {
+    Unknown,
+    /// The result vanishes on the line.
+    None,
+    Between(i64, i64),
+}
+
+impl DegreeProbe {
+    /// The weight is one for `counted` variables, and zero for the rest.
+    pub fn new(problem: &dyn Problem, prober: &Prober, counted: &[Var], m: Modulus, random: &mut Random) -> Self {
+        let [low, high] = [-1, 1].map(|sign| sign * problem.max_weight(&weights_on(counted, sign, &prober.variables)));
+        let (generator, low) = (m.random_unit(random), low.max(0));
+        let mut points = Progression::random(m, prober.variables.len(), 0, random);
+        points.ratio =
+            prober.variables.iter().map(|var| if counted.contains(var) { generator } else { m.one() }).collect();
+        Self {
+            points,
+            generator,
+            mixture: (0..prober.outputs()).map(|_| m.random_unit(random)).collect(),
+            values: Vec::new(),
+            rising: Differences::new(m.pow(generator, low as u64), generator),
+            bounds: (low, high),
+        }
+    }
+
+    fn next_count(&self) -> usize {
+        let needed_at_most = (self.bounds.1 - self.bounds.0 + 2).max(1) as usize;
+        (8 + self.values.len() / 2).min(needed_at_most.saturating_sub(self.values.len()).max(1))
+    }
+
+    pub fn next_seconds(&self, prober: &Prober) -> f64 {
+        let count = self.next_count();
+        prober.seconds(count) + SECONDS.scalar_product * (count * (self.values.len() + self.mixture.len())) as f64
+    }
+
+    pub fn extend(&mut self, prober: &Prober) -> Degrees {
+        let (m, count) = (self.points.modulus, self.next_count());
+        let outputs =
+            prober.values(&Progression { start: self.points.point(self.values.len()), count, ..self.points.clone() });
+        for index in 0..count {
+            let value =
+                outputs.iter().zip(&self.mixture).fold(0, |sum, (own, &weight)| m.add(sum, m.mul(own[index], weight)));
+            self.values.push(value);
+            if self.rising.vanishes_with(value, &m) {
+                return self.degrees();
+            }
+        }
+        Degrees::Unknown
+    }
+
+    /// The differences have vanished, which gives the highest degree. Taking them again from there down gives the lowest.
+    fn degrees(&self) -> Degrees {
+        let (m, span) = (&self.points.modulus, self.values.len() as i64 - 1);
+        if span == 0 {
+            return Degrees::None;
+        }
+        let high = self.bounds.0 + span - 1;
+        let mut falling = Differences::new(m.pow(self.generator, high as u64), m.inv(self.generator));
+        let present = self.values.iter().position(|&value| falling.vanishes_with(value, m));
+        Degrees::Between(high + 1 - present.map_or(span, |count| count as i64), high)
+    }
+}
+
+/// A weight vector for a problem in these `variables`.
+pub fn weights_on(counted: &[Var], weight: i64, variables: &[Var]) -> Vec<i64> {
+    let mut weights = vec![0; variables.last().map_or(0, |&last| last as usize + 1)];
+    counted.iter().for_each(|&var| weights[var as usize] = weight);
+    weights
+}
+
+/// A problem whose bounds are cut down to probed degrees.
+pub struct Narrowed {
+    pub problem: Arc<dyn Problem>,
+    /// Each variable's lowest and highest exponent.
+    pub ranges: Vec<(Var, (i64, i64))>,
+    pub total_degree: i64,
+}
+
+impl Problem for Narrowed {
+    fn inputs(&self) -> &[Poly] {
+        self.problem.inputs()
+    }
+
+    fn black_box(&self) -> Arc<dyn BlackBox> {
+        self.problem.black_box()
+    }
+
+    fn span(&self, lattice: &mut Lattice) -> bool {
+        self.problem.span(lattice)
+    }
+
+    /// The heaviest monomial starts from the lowest exponents, and spends the rest of the total degree greedily.
+    fn max_weight(&self, weights: &[i64]) -> i64 {
+        let weight = |var: Var| weights.get(var as usize).copied().unwrap_or(0);
+        let mut by_weight: Vec<_> = self.ranges.iter().map(|&(var, range)| (weight(var), range)).collect();
+        by_weight.sort_unstable_by_key(|&(weight, _)| -weight);
+        let mut spare = (self.total_degree - by_weight.iter().map(|(_, range)| range.0).sum::<i64>()).max(0);
+        let mut heaviest = 0;
+        for (weight, (low, high)) in by_weight {
+            let raised = if weight > 0 { spare.min(high - low) } else { 0 };
+            spare -= raised;
+            heaviest += weight * (low + raised);
+        }
+        heaviest.min(self.problem.max_weight(weights))
+    }
+
+    fn suggested_weights(&self, variables: usize) -> Vec<Vec<i64>> {
+        self.problem.suggested_weights(variables)
+    }
+}

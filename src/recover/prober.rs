@@ -1,0 +1,122 @@
+//! A problem's values along progressions of points, on lanes. Probes and sparse interpolation choose such points as
+//! they go, where dense interpolation follows a plan.
+
+use super::confirm::random_prime;
+use super::power_table::PowerTable;
+use super::{BlackBox, Problem};
+use crate::algebra::modular::Modulus;
+use crate::algebra::sparse::{ByOutput, Progression};
+use crate::algebra::{Int, Poly, Random, Var, variables_of};
+use crate::kernel::{self, Batch, Buffer, Digits, Field, Prime, Rows, Simd};
+use crate::rates::SECONDS;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Multiply-adds of lanes, as `dense/plan.rs` prices them: for one term of an input, one entry of the power table,
+/// moving one coordinate or output, and reducing one digit of a coefficient.
+const TERM_COST: f64 = 2.0;
+const TABLE_COST: f64 = 5.0;
+const TRANSFER_COST: f64 = 40.0;
+const DIGIT_COST: f64 = 3.0;
+/// A thread takes vectors of points that are worth about this much at once.
+const TASK_SECONDS: f64 = 1e-4;
+
+pub struct Prober {
+    /// A progression has one coordinate for each of these.
+    pub variables: Vec<Var>,
+    black_box: Arc<dyn BlackBox>,
+    coefficients: Digits,
+    table: PowerTable,
+    rows: Rows,
+    simd: Simd,
+    /// For one point, and for starting on a progression.
+    point_seconds: f64,
+    setup_seconds: f64,
+}
+
+impl Prober {
+    /// The time to make one.
+    pub fn building_seconds(problem: &dyn Problem) -> f64 {
+        SECONDS.interpolated_term * problem.inputs().iter().map(|input| 2 + input.len()).sum::<usize>() as f64
+    }
+
+    pub fn new(problem: &dyn Problem, simd: Simd) -> Self {
+        let (inputs, black_box) = (problem.inputs(), problem.black_box());
+        let variables = variables_of(inputs);
+        let (mut table, mut rows) = (PowerTable::new(variables.len()), Rows::default());
+        let place = |var| variables.binary_search(&var).expect("a variable of the inputs");
+        for input in inputs {
+            for (key, _) in input.terms() {
+                rows.columns
+                    .push(table.entry(input.powers(key).into_iter().map(|(var, exponent)| (place(var), exponent))));
+            }
+            rows.ends.push(rows.columns.len() as u32);
+        }
+        let coefficients: Vec<&Int> = inputs.iter().flat_map(Poly::coefficients).collect();
+        let digits: u64 = coefficients.iter().map(|coefficient| coefficient.bits() / 29 + 2).sum();
+        let point_cost = black_box.cost()
+            + TERM_COST * coefficients.len() as f64
+            + TABLE_COST * (table.steps.len() + inputs.len()) as f64
+            + TRANSFER_COST * (variables.len() + black_box.outputs()) as f64;
+        Self {
+            variables,
+            black_box,
+            coefficients: Digits::new(coefficients.len(), |index| coefficients[index]),
+            table,
+            rows,
+            simd,
+            point_seconds: point_cost * simd.seconds_per_product(),
+            setup_seconds: DIGIT_COST * digits as f64 * simd.seconds_per_product() + 10.0 * SECONDS.prime_setup,
+        }
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.black_box.outputs()
+    }
+
+    /// The time for a progression of this many points.
+    pub fn seconds(&self, points: usize) -> f64 {
+        self.setup_seconds + self.point_seconds * points.next_multiple_of(self.simd.width()) as f64
+    }
+
+    /// The black box's outputs. The progression's modulus is a prime of the lanes.
+    pub fn values(&self, points: &Progression) -> ByOutput {
+        let (m, width) = (&points.modulus, self.simd.width());
+        let prime = Prime::new(m.get() as u32);
+        let field = Field::uniform(self.simd, prime);
+        let coefficients = self.coefficients.reduce(&field, prime.montgomery(1));
+        let per_task = ((TASK_SECONDS / self.point_seconds) as usize).max(1).next_multiple_of(width);
+        let task = |(batch, table): &mut (Batch, Buffer), first: usize| {
+            let mut point: Vec<u32> = points.point(first).iter().map(|&x| prime.montgomery(m.lift(x) as u32)).collect();
+            let ratio: Vec<u32> = points.ratio.iter().map(|&x| m.lift(x) as u32).collect();
+            let mut values = vec![Vec::new(); self.outputs()];
+            for _ in (first..points.count.min(first + per_task)).step_by(width) {
+                let coordinates = table.words_mut((1 + point.len()) * width)[width..].chunks_exact_mut(width);
+                for ((words, value), &ratio) in coordinates.zip(&mut point).zip(&ratio) {
+                    words.iter_mut().for_each(|word| *word = std::mem::replace(value, prime.mul(*value, ratio)).into());
+                }
+                kernel::power_table(&field, point.len(), &self.table.steps, 1, table);
+                kernel::inner_products(&field, &self.rows, &coefficients, 1, table, &mut batch.inputs);
+                batch.groups = 1;
+                self.black_box.evaluate(&field, batch);
+                let residue = |&word: &u64| m.residue(prime.mul(word as u32, prime.montgomery_inverse()).into());
+                for (values, words) in values.iter_mut().zip(batch.outputs.words().chunks(width)) {
+                    values.extend(words.iter().map(residue));
+                }
+            }
+            values
+        };
+        let tasks: Vec<ByOutput> =
+            (0..points.count).into_par_iter().step_by(per_task).map_init(Default::default, task).collect();
+        let joined = |output: usize| tasks.iter().flat_map(|task| &task[output]).copied().take(points.count).collect();
+        (0..self.outputs()).map(joined).collect()
+    }
+}
+
+/// A random prime 2q + 1 of the lanes that does not divide `avoid`. Nearly every residue has an order of q or more, so
+/// its powers tell exponents apart.
+pub fn safe_modulus(avoid: &Int, random: &mut Random) -> Modulus {
+    let mut primes = std::iter::repeat_with(|| random_prime(random));
+    let is_safe = |prime: &Prime| prime.get() % 4 == 3 && Prime::if_prime(prime.get() / 2).is_some();
+    Modulus::new(primes.find(|prime| is_safe(prime) && prime.residue(avoid) != 0).expect("it has no end").get().into())
+}
