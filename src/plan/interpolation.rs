@@ -33,8 +33,10 @@ pub fn interpolation(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Vec<Terms>>> {
-    let is_auto = context.options.method == Method::Auto;
-    let subject = is_auto.then(|| Subject::new(problem.clone(), magnitude.clone(), names));
+    // Integers have their own early stop.
+    let has_variables = problem.inputs().iter().any(|input| !input.is_constant());
+    let subject = (context.options.method == Method::Auto && has_variables)
+        .then(|| Subject::new(problem.clone(), magnitude.clone(), names));
     let planned = within_bounds(problem, magnitude, method, rival_seconds, names, context);
     let Some(subject) = subject else { return planned };
     // The bounds may rule out dense interpolation for a result that is small.
@@ -46,7 +48,7 @@ pub fn interpolation(
         return Ok(task);
     }
     let proof_seconds = if task.fits(context) { task.seconds() } else { f64::INFINITY };
-    Ok(task.or_guessed("few terms", Role::Rival, FewTerms::new(subject.clone())).or_guessed(
+    Ok(task.or_guessed("few terms", Role::Rival, FewTerms::new(subject.clone(), proof_seconds)).or_guessed(
         "low degrees",
         Role::Rival,
         LowDegrees::new(subject, proof_seconds),

@@ -32,13 +32,15 @@ enum Stage {
 
 pub struct FewTerms {
     subject: Arc<Subject>,
+    /// Those of the proved interpolation; infinite if that does not fit.
+    proof_seconds: f64,
     stage: Stage,
     attempts: usize,
 }
 
 impl FewTerms {
-    pub fn new(subject: Arc<Subject>) -> Self {
-        Self { subject, stage: Stage::Start, attempts: 0 }
+    pub fn new(subject: Arc<Subject>, proof_seconds: f64) -> Self {
+        Self { subject, proof_seconds, stage: Stage::Start, attempts: 0 }
     }
 
     /// Each output's terms, once they are known.
@@ -180,7 +182,9 @@ impl Runner<Vec<Terms>> for FewTerms {
 
     fn remaining_seconds(&self) -> f64 {
         let primes = self.subject.magnitude.prime_count() as f64;
-        self.counts().map_or(f64::INFINITY, |counts| self.next_seconds() + self.system_seconds(&counts) * primes)
+        let seconds = self.counts().map(|counts| self.next_seconds() + self.system_seconds(&counts) * primes);
+        // Knowing the terms is evidence only if they are few enough to make each prime cheaper.
+        seconds.filter(|seconds| 2.0 * seconds <= self.proof_seconds).unwrap_or(f64::INFINITY)
     }
 
     /// A stage that fails leaves `Stage::Start` behind, and so the search begins again with another prime.

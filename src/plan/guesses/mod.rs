@@ -138,7 +138,7 @@ mod tests {
             let subject = Subject::new(Arc::new(Echo(inputs.to_vec())), magnitude, &names);
             let expected = inputs.map(|input| input.scaled(&scale));
             context.install(|| {
-                assert_eq!(finish(FewTerms::new(subject.clone()), &context), expected);
+                assert_eq!(finish(FewTerms::new(subject.clone(), f64::INFINITY), &context), expected);
                 assert_eq!(finish(LowDegrees::new(subject, f64::INFINITY), &context), expected);
             });
             assert!(context.monitor.is_probable());
