@@ -64,6 +64,7 @@ rates! {
     sparse_update = 2e-8, "one update in the search for a sparse elimination";
     minor_source = 1.5e-7, "the bookkeeping for one way to reach one minor";
     sampled_factor = 3e-8, "one factor of one sampled term of a minor";
+    alternative_plan = 5e-5, "planning one more way to do a tiny job";
     support_search = 4e-7, "finding a support, divided by the cube of the number of variables";
     tree_edge = 5e-7, "one edge of the tree of a lower set";
     scalar_product = 3e-9, "one multiply-add modulo a 60-bit prime, without lanes";

@@ -20,7 +20,8 @@ const MAX_PLANNED_POINTS: f64 = 1e15;
 /// Whether interpolation from these inputs is worth planning, when another method takes `rival_seconds`.
 pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
     let (variables, terms) = (variables_of(inputs).len() as f64, inputs.iter().map(Poly::len).sum::<usize>() as f64);
-    rival_seconds > SECONDS.support_search * variables.powi(3) + SECONDS.interpolated_term * terms
+    rival_seconds
+        > SECONDS.alternative_plan + SECONDS.support_search * variables.powi(3) + SECONDS.interpolated_term * terms
 }
 
 /// Plans `magnitude.scale` times the problem's outputs, by one of the interpolating methods. `rival_seconds` is what

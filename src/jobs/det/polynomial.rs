@@ -5,6 +5,7 @@ use super::growth::Growth;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
 use super::{bareiss, pivots};
+use crate::rates::SECONDS;
 
 use crate::algebra::{Poly, hadamard_bits};
 use crate::plan::{Choice, Task, interpolation, may_beat};
@@ -27,6 +28,12 @@ pub fn plan(matrix: PolyMatrix, names: &[String], context: &Context) -> Result<T
     let mut choice = Choice::new(context, format!("{0}×{0} determinant", matrix.order()))
         .kept("det", |digest| matrix.identify(digest));
     offer_methods(&mut choice, &matrix, Magnitude::unscaled(bits), names, context, None);
+    if context.options.method == Method::Auto
+        && context.work_dir.is_none()
+        && choice.best_seconds() < SECONDS.alternative_plan
+    {
+        return choice.decide();
+    }
     let (seconds, most) = match choice.stored_variant() {
         Some(pivots) => (f64::INFINITY, pivots as usize),
         None => ((choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS), usize::MAX),
