@@ -54,6 +54,13 @@ impl Entries {
         }
     }
 
+    pub fn transposed(&self) -> Self {
+        match self {
+            Self::Integers(grid) => Self::Integers(grid.transposed()),
+            Self::General(grid) => Self::General(grid.transposed()),
+        }
+    }
+
     pub fn to_fractions(&self) -> Grid<Fraction> {
         match self {
             Self::Integers(grid) => grid.par_map(|entry| entry.clone().into()),
@@ -89,6 +96,19 @@ pub struct NamedMatrix {
 }
 
 impl NamedMatrix {
+    /// The same matrix in these names, among which are its own.
+    pub fn in_names(&self, names: &Names) -> Self {
+        let entries = match &*self.entries {
+            Entries::General(grid) if *names != self.names => {
+                let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
+                let indices = Vec::from_iter(self.names.iter().map(index));
+                Entries::General(grid.par_map(|entry| entry.clone().renamed(&indices))).into()
+            }
+            _ => self.entries.clone(),
+        };
+        Self { names: names.clone(), entries }
+    }
+
     /// The order of a square matrix.
     pub fn order(&self) -> Result<usize> {
         match self.entries.shape() {

@@ -88,6 +88,14 @@ impl Int {
         if let Self::Small(value) = self { Some(*value) } else { None }
     }
 
+    /// For a value of at most 127 bits.
+    pub fn to_i128(&self) -> i128 {
+        match self {
+            Self::Small(value) => (*value).into(),
+            Self::Big(value) => value.to_i128().expect("the caller has counted the bits"),
+        }
+    }
+
     pub fn big(&self) -> Cow<'_, BigInt> {
         match self {
             Self::Small(value) => Cow::Owned((*value).into()),

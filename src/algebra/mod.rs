@@ -2,6 +2,7 @@
 //! use the kernels. Nothing that a check uses does.
 
 mod assignment;
+pub mod divisors;
 pub mod euclid;
 mod expansion;
 mod fraction;
@@ -16,21 +17,24 @@ mod matrix;
 mod mod_matrix;
 pub mod modular;
 mod poly;
+mod projective;
 mod random;
 mod rational;
 pub mod recurrence;
 pub mod sparse;
+pub mod zippel;
 
 pub use assignment::heaviest_assignment;
 pub use expansion::{Expansion, monomial_count, monomials_up_to};
 pub use fraction::{Fraction, checked_power};
-pub use gcd::{Images, content_in, gcd, gcd_of, primitive_gcd};
+pub use gcd::{Images, cancel, content_in, gcd, gcd_of, primitive_gcd};
 pub use hadamard::{hadamard_bits, log2_lengths};
 pub use input::{Entries, NamedMatrix, Names, System, natural_order};
 pub use int::{Int, log2_sum};
 pub use layout::{Layout, Slot, Var, merge_powers};
 pub use matrix::{Grid, Lines, is_odd};
 pub use mod_matrix::{Goal, IntMatrix, ModMatrix};
-pub use poly::{Accumulator, Poly, PolyBuilder, kronecker_seconds, par_polys, variables_of};
+pub use poly::{Accumulator, Poly, PolyBuilder, kronecker_seconds, par_polys, variable_count, variables_of};
+pub use projective::Projective;
 pub use random::Random;
 pub use rational::{Denominator, Rational, reconstruct_all};

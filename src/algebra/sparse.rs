@@ -29,6 +29,13 @@ impl Progression {
         Self { modulus, start, ratio, count }
     }
 
+    pub fn points(&self) -> Vec<Vec<u64>> {
+        let next = |point: &Vec<u64>| {
+            Some(point.iter().zip(&self.ratio).map(|(&own, &ratio)| self.modulus.mul(own, ratio)).collect())
+        };
+        std::iter::successors(Some(self.start.clone()), next).take(self.count).collect()
+    }
+
     pub fn point(&self, index: usize) -> Vec<u64> {
         let m = &self.modulus;
         self.start.iter().zip(&self.ratio).map(|(&start, &ratio)| m.mul(start, m.pow(ratio, index as u64))).collect()
@@ -183,7 +190,7 @@ impl Monomials {
         let points = Progression::random(m, self.variables, self.counts().max().unwrap_or(0) + 1, random);
         let solve = |(nodes, values): (Vec<u64>, Vec<u64>)| {
             let system = Vandermonde::new(&m, nodes)?;
-            (m.dot(&system.master, &values) == 0).then(|| system.solve(&m, &values))
+            system.admits(&m, &values).then(|| system.solve(&m, &values))
         };
         let terms = self.at(&m, &points.ratio).into_iter().zip(probe(&points)?).map(solve).collect::<Option<_>>()?;
         Some(self.unscaled(&m, &points.start, terms))
@@ -204,7 +211,7 @@ impl Monomials {
 }
 
 /// The equations Σ cᵢ·nodeᵢᵏ = valueₖ, in quadratic time.
-struct Vandermonde {
+pub struct Vandermonde {
     nodes: Vec<u64>,
     /// The polynomial whose roots are the nodes, and the inverse of its derivative at each.
     master: Vec<u64>,
@@ -213,14 +220,23 @@ struct Vandermonde {
 
 impl Vandermonde {
     /// `None` if two nodes are equal.
-    fn new(m: &Modulus, nodes: Vec<u64>) -> Option<Self> {
+    pub fn new(m: &Modulus, nodes: Vec<u64>) -> Option<Self> {
         let master = dense::with_roots(m, &nodes);
         let weights = m.inverses(&dense::values(m, &dense::derivative(m, &master), &nodes))?;
         Some(Self { nodes, master, weights })
     }
 
+    pub fn nodes(&self) -> &[u64] {
+        &self.nodes
+    }
+
+    /// Whether one value more than there are nodes agrees with the others.
+    pub fn admits(&self, m: &Modulus, values: &[u64]) -> bool {
+        m.dot(&self.master, values) == 0
+    }
+
     /// Σ valueₖ/xᵏ⁺¹ is Σ cᵢ/(x − nodeᵢ), so each cᵢ is a residue of a quotient by the master polynomial.
-    fn solve(&self, m: &Modulus, values: &[u64]) -> Vec<u64> {
+    pub fn solve(&self, m: &Modulus, values: &[u64]) -> Vec<u64> {
         let numerator: Vec<u64> = (1..self.master.len()).map(|start| m.dot(&self.master[start..], values)).collect();
         dense::values(m, &numerator, &self.nodes)
             .into_iter()

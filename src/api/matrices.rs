@@ -4,9 +4,9 @@ use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::value::{Value, as_value};
-use crate::algebra::Names;
+
 use crate::jobs::factor::integer;
-use crate::jobs::{charpoly, det, linear, pollaczek};
+use crate::jobs::{charpoly, det, pollaczek};
 use crate::plan::Task;
 use crate::text::{self, Printable};
 use crate::{Error, Result};
@@ -39,21 +39,6 @@ impl Engine {
         self.operate(|context| {
             let (names, task) = charpoly::plan(&matrix.0, &text::read_name(variable)?, context)?;
             as_value(&names, task, context)
-        })
-    }
-
-    /// The X with A·X = B, for matrices of rational numbers. A singular A is an error.
-    ///
-    /// ```
-    /// # let engine = polydet::Engine::new(&Default::default())?;
-    /// let outcome = engine.solve(&"[[2, 1], [1, 3]]".parse()?, &"[1, 2]".parse()?)?;
-    /// assert_eq!(outcome.into_value()?.to_string(), "[[1/5], [3/5]]");
-    /// # Ok::<(), polydet::Error>(())
-    /// ```
-    pub fn solve(&self, a: &Matrix, b: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| {
-            Ok(linear::plan(&a.0, &b.0, context)?
-                .then(|solution, _| Ok(Value::new(&Names::default(), Printable::Matrix(solution)))))
         })
     }
 

@@ -5,6 +5,7 @@ mod expression;
 mod functions;
 #[doc(hidden)]
 pub mod internal;
+mod linear;
 mod maps;
 mod matrices;
 mod matrix;

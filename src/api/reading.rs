@@ -20,12 +20,19 @@ pub struct Text {
     bytes: Vec<u8>,
     dialect: Dialect,
     has_sequences: bool,
+    has_equations: bool,
 }
 
 impl Text {
     /// Errors refer to the text by `name`.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: bytes.into(), dialect: Dialect::Auto, has_sequences: false }
+        Self {
+            name: name.into(),
+            bytes: bytes.into(),
+            dialect: Dialect::Auto,
+            has_sequences: false,
+            has_equations: false,
+        }
     }
 
     /// States the system that wrote it, so that the reader need not guess.
@@ -38,10 +45,16 @@ impl Text {
         Self { has_sequences: true, ..self }
     }
 
+    /// States that it holds equations, so that `x = 1` is one and does not name an expression.
+    pub fn of_equations(self) -> Self {
+        Self { has_equations: true, ..self }
+    }
+
     fn read<T>(self, context: &Context, read: impl FnOnce(&mut Source) -> Result<T>) -> Result<T> {
         context.stage("reading", || {
             let mut source = Source::from_bytes(&self.name, self.bytes)?.stating(self.dialect);
             (source.sequences, source.budget) = (self.has_sequences, context.memory);
+            source.has_equations = self.has_equations;
             let result = read(&mut source);
             source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
             result

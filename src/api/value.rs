@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::expression::{Expression, display};
 use super::matrix::Matrix;
-use crate::algebra::{Entries, Fraction, Names, System, Var};
+use crate::algebra::{Entries, Fraction, Grid, Names, System, Var};
 use crate::jobs::discriminant::generic::Generic;
 use crate::jobs::discriminant::{self, generic::MAX_SORTED_DEGREE};
 use crate::plan::Task;
@@ -60,6 +60,21 @@ impl Value {
     /// The names of the variables, in natural order.
     pub fn variables(&self) -> &[String] {
         &self.names
+    }
+
+    /// The rows and the columns, if it is a matrix.
+    pub fn shape(&self) -> Option<(usize, usize)> {
+        match &*self.content {
+            Content::Held(Printable::Matrix(entries)) => Some((entries.rows(), entries.columns())),
+            _ => None,
+        }
+    }
+
+    pub(super) fn entries(&self, _context: &Context) -> Result<Grid<Quotient>> {
+        match &*self.content {
+            Content::Held(Printable::Matrix(entries)) => Ok(entries.clone()),
+            _ => Err(Error::input("the value is no matrix")),
+        }
     }
 
     /// For a polynomial that is never held whole, about how many bytes it has as text.
@@ -145,11 +160,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn to_matrix(&self, value: &Value) -> Result<Matrix> {
-        let Content::Held(Printable::Matrix(entries)) = &*value.content else {
-            return Err(Error::input("the value is no matrix"));
-        };
-        let entries =
-            self.perform(|context| entries.try_map(|entry| entry.clone().into_fraction(context)))?.into_value()?;
+        let entries = self
+            .perform(|context| value.entries(context)?.try_map(|entry| entry.clone().into_fraction(context)))?
+            .into_value()?;
         Ok(Matrix::new(value.names.clone(), Entries::General(entries)))
     }
 }
@@ -178,4 +191,13 @@ pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -
     context.options.check_weights(names)?;
     let names = names.clone();
     Ok(task.then(move |quotient, _| Ok(Value::new(&names, Printable::Quotient(quotient)))))
+}
+
+/// The variables of values that belong together.
+pub(super) fn common_names(values: &[Value]) -> Result<Names> {
+    let names = values.first().map_or_else(Names::default, |value| value.names.clone());
+    if values.iter().any(|value| value.names != names) {
+        return Err(Error::input("the values of one document must have the same variables"));
+    }
+    Ok(names)
 }

@@ -5,12 +5,13 @@ use super::expression::{Expression, Term, terms_of};
 use super::outcome::Outcome;
 use super::stream::Stream;
 use super::value::Value;
+use super::value::common_names;
 use crate::algebra::Poly;
 use crate::jobs::discriminant::{self, generic::Consumer};
 use crate::recover::Terms;
 use crate::store::Context;
 use crate::text::{Format, Item, Printer};
-use crate::{Error, Result};
+use crate::Result;
 use std::io::Write;
 
 impl Engine {
@@ -25,10 +26,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn write(&self, values: &[Value], format: Format, out: &mut (dyn Write + Send)) -> Result<Outcome<()>> {
-        let names = values.first().map_or(&[][..], Value::variables);
-        if values.iter().any(|value| value.variables() != names) {
-            return Err(Error::input("the values of one document must have the same variables"));
-        }
+        let names = &common_names(values)?[..];
         self.perform(|context| {
             if let [value] = values
                 && let Some(deferred) = value.streamed()

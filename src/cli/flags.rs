@@ -34,6 +34,9 @@ pub struct Flags {
     /// Print a result in one variable, or a number, in factors
     #[arg(long, global = true)]
     pub factor: bool,
+    /// With `common`, print the numerators N and one denominator D
+    #[arg(long, global = true, value_name = "FORM", default_value = "each")]
+    pub denominator: Denominator,
     /// Instead of each result, one line of JSON with its size
     #[arg(long, global = true)]
     pub summary: bool,
@@ -64,6 +67,14 @@ pub struct Flags {
     /// A merge's input, from its work directory.
     #[arg(skip)]
     pub stored_input: Option<Vec<u8>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Denominator {
+    /// Each entry in lowest terms
+    Each,
+    /// The least denominator of them all, once
+    Common,
 }
 
 type Weights = Vec<(String, u32)>;

@@ -15,7 +15,7 @@ pub struct Input {
     held: Option<Vec<u8>>,
 }
 
-fn name_of(path: &Path) -> String {
+pub fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
@@ -23,7 +23,7 @@ pub fn unreadable(path: &Path, error: std::io::Error) -> Error {
     Error::input(format!("cannot read {}: {error}", name_of(path)))
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
+pub fn read(path: &Path) -> Result<Vec<u8>> {
     let mut piped = Vec::new();
     let bytes = if path == Path::new("-") {
         std::io::stdin().read_to_end(&mut piped).map(|_| piped)
@@ -31,10 +31,6 @@ fn read(path: &Path) -> Result<Vec<u8>> {
         std::fs::read(path)
     };
     bytes.map_err(|error| unreadable(path, error))
-}
-
-pub fn load(path: &Path) -> Result<Text> {
-    Ok(Text::new(name_of(path), read(path)?))
 }
 
 impl Input {

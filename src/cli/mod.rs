@@ -11,6 +11,7 @@ mod flags;
 mod input;
 mod invariants;
 
+mod linear;
 mod manual;
 mod memory;
 mod merge;
@@ -57,6 +58,8 @@ enum Command {
     Det(det::Args),
     Charpoly(charpoly::Args),
     Solve(solve::Args),
+    #[command(flatten)]
+    Linear(linear::Command),
     Resultant(resultant::Args),
     Discriminant(discriminant::Args),
     Bezout(bezout::Args),
@@ -83,13 +86,24 @@ impl Command {
             Self::Charpoly(args) => Some((args.arguments(), Some(&mut args.input))),
             Self::Resultant(args) => Some((args.arguments(), Some(&mut args.input))),
             Self::Discriminant(args) => Some((args.arguments(), Some(&mut args.input))),
+            Self::Linear(command) => {
+                Some(command.name_and_input()).map(|(name, input)| (vec![name.into()], Some(input)))
+            }
             Self::Pollaczek(args) => Some((args.arguments(), None)),
             _ => None,
         }
     }
 
     fn job(&mut self, flags: &mut Flags) -> Result<Job> {
-        let unfit = || Error::input("--work-dir applies to det, charpoly, resultant, discriminant and pollaczek");
+        if let Self::Solve(args) = self {
+            return Ok(Job {
+                arguments: [args.arguments(), flags.arguments()].concat(),
+                input: args.hold(flags.stored_input.take())?,
+            });
+        }
+        let unfit = || {
+            Error::input("--work-dir applies to det, charpoly, resultant, discriminant, pollaczek and linear algebra")
+        };
         let (arguments, input) = self.identity().ok_or_else(unfit)?;
         let input = input.map(|input| input.hold(flags.stored_input.take())).transpose()?.unwrap_or_default();
         Ok(Job { arguments: [arguments, flags.arguments()].concat(), input })
@@ -101,6 +115,7 @@ impl Command {
             Self::Det(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Charpoly(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Solve(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Linear(command) => Session::run(flags, job, |session| command.run(session)),
             Self::Resultant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Discriminant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Pollaczek(args) => Session::run(flags, job, |session| args.run(session)),

@@ -1,5 +1,6 @@
 //! One run of a command: its engine, and the way from an outcome to the output.
 
+use super::flags::Denominator;
 use super::flags::Flags;
 use super::{memory, progress, report, signals, tell};
 use polydet::{Destination, Engine, Error, Format, Job, Matrix, Outcome, Result, Shape, System, Text, Value, WorkDir};
@@ -89,6 +90,9 @@ impl Session {
     pub fn finish(&self, outcome: Outcome<Vec<Value>>) -> Result<()> {
         let certainty = outcome.certainty();
         let Some(mut values) = self.result_of(outcome)? else { return Ok(()) };
+        if self.flags.denominator == Denominator::Common {
+            values = self.value_of(self.engine.over_common_denominator(&values)?)?.into();
+        }
         if self.flags.summary {
             let line = |value: &Value| {
                 Ok(format!(

@@ -3,29 +3,104 @@ use super::session::Session;
 use polydet::{Error, Result, Shape, Text};
 use std::path::PathBuf;
 
-/// The exact solution of A·X = B over the rationals
+/// Separates the two inputs in a work directory. No text holds it in any encoding.
+const SEPARATOR: &[u8] = b"\0\0\0\0polydet\0\0\0\0";
+
+/// The solution of A·X = B, or all solutions of linear equations
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  polydet solve a.mtx b.txt\n  polydet solve -e '[[2, 1], [1, 3]]' -e '[1, 2]'")]
+#[command(after_help = "Examples:
+  polydet solve a.mtx b.txt
+  polydet solve -e '[[2, 1], [1, 3]]' -e '[1, 2]'
+  polydet solve -e 'a*x + y = 1, x = b*y' --var x,y
+  polydet solve circuit.txt --var v1,v2,out --only out")]
 pub struct Args {
-    /// The files of A and of B, or - for standard input
+    /// The files of A and of B, or one of equations; - is standard input
     #[arg(value_names = ["A", "B"], num_args = 0..=2)]
     files: Vec<PathBuf>,
-    /// A matrix itself; those given so come after the files
+    /// An input itself; those given so come after the files
     #[arg(short = 'e', long = "expr", value_name = "TEXT", allow_hyphen_values = true)]
     texts: Vec<String>,
+    /// The equations' unknowns, of which the last are the free ones [default: every variable]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    var: Vec<String>,
+    /// Just these unknowns, at less cost; with A and B, their numbers from 1
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    only: Vec<String>,
+    #[arg(skip)]
+    held: Vec<Vec<u8>>,
 }
 
 impl Args {
-    pub fn run(self, session: &Session) -> Result<()> {
-        if self.files.len() + self.texts.len() != 2 {
-            return Err(Error::input("solve takes two matrices, A and B")
-                .hint("name two files, or give their text with -e twice"));
-        }
-        let text = |index: usize| match self.files.get(index) {
-            Some(path) => input::load(path),
-            None => Ok(Text::new("-e", self.texts[index - self.files.len()].clone())),
-        };
-        let a = session.matrix(text(0)?, Shape::Square)?;
-        session.finish_one(session.engine.solve(&a, &session.matrix(text(1)?, Shape::Any)?)?)
+    pub fn arguments(&self) -> Vec<String> {
+        let lists = [("var", &self.var), ("only", &self.only)];
+        let options =
+            lists.into_iter().flat_map(|(option, names)| names.iter().map(move |name| format!("--{option}={name}")));
+        ["solve".into()].into_iter().chain(options).collect()
     }
+
+    /// Reads the inputs now, unless they are `stored`, and keeps them.
+    pub fn hold(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
+        self.held = match stored {
+            Some(all) => match all.windows(SEPARATOR.len()).position(|window| window == SEPARATOR) {
+                Some(end) => vec![all[..end].to_vec(), all[end + SEPARATOR.len()..].to_vec()],
+                None => vec![all],
+            },
+            None => self.inputs()?,
+        };
+        Ok(self.held.join(SEPARATOR))
+    }
+
+    fn inputs(&self) -> Result<Vec<Vec<u8>>> {
+        self.files
+            .iter()
+            .map(|path| input::read(path))
+            .chain(self.texts.iter().map(|text| Ok(text.clone().into())))
+            .collect()
+    }
+
+    pub fn run(self, session: &Session) -> Result<()> {
+        let inputs = if self.held.is_empty() { self.inputs()? } else { self.held };
+        let names = self.files.iter().map(|path| input::name_of(path)).chain(std::iter::repeat("-e".into()));
+        let mut texts = Vec::from_iter(names.zip(inputs).map(|(name, bytes)| Text::new(name, bytes)));
+        let [unknowns, only] =
+            [&self.var, &self.only].map(|names| Vec::from_iter(names.iter().map(|name| name.trim())));
+        match texts.len() {
+            1 => solve_equations(texts.remove(0), &unknowns, &only, session),
+            2 if unknowns.is_empty() => {
+                let a = session.matrix(texts.remove(0), Shape::Square)?;
+                let b = session.matrix(texts.remove(0), Shape::Any)?;
+                let rows = only.iter().map(|number| row_of(number)).collect::<Result<Vec<_>>>()?;
+                session.finish_one(if rows.is_empty() {
+                    session.engine.solve(&a, &b)
+                } else {
+                    session.engine.solve_only(&a, &b, &rows)
+                }?)
+            }
+            _ => Err(usage()),
+        }
+    }
+}
+
+fn usage() -> Error {
+    Error::input("solve takes two matrices, A and B, or one input of equations with --var")
+        .hint("name the files, or give their text with -e")
+}
+
+fn row_of(number: &str) -> Result<usize> {
+    number.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).ok_or_else(|| {
+        Error::input(format!("`{number}` in --only is not the number of an unknown"))
+            .hint("with A and B the unknowns are numbered from 1")
+    })
+}
+
+fn solve_equations(text: Text, unknowns: &[&str], only: &[&str], session: &Session) -> Result<()> {
+    let is_matrix = || unknowns.is_empty() && session.engine.read_matrix(text.clone(), Shape::Square).is_ok();
+    let equations =
+        session.system(text.clone().of_equations()).map_err(|error| if is_matrix() { usage() } else { error })?;
+    let outcome = session.engine.solve_equations(&equations, unknowns, only)?;
+    if outcome.value().is_some_and(Option::is_none) {
+        session.result_of(outcome)?;
+        return session.print_text("no solution\n");
+    }
+    session.finish(outcome.map(Option::unwrap_or_default))
 }

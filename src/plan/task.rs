@@ -97,6 +97,23 @@ impl<T: Send + 'static> Task<T> {
         self
     }
 
+    /// Adds a way to a probable result, which is taken where the proof is costly.
+    pub fn or_probable(self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
+        self.or_guessed(name, Role::Rival, runner)
+    }
+
+    /// Adds another way to a proved result, which has no estimate until it has begun.
+    pub fn or_rival(mut self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
+        self.entrants.push(Entrant {
+            name,
+            role: Role::Rival,
+            proves: true,
+            runner: Box::new(runner),
+            failure: Failure::default(),
+        });
+        self
+    }
+
     /// Adds a way to a probable result.
     pub(super) fn or_guessed(mut self, name: &'static str, role: Role, runner: impl Runner<T> + 'static) -> Self {
         self.entrants.push(Entrant {

@@ -4,7 +4,7 @@
 use super::{Magnitude, Problem, Terms};
 use crate::Result;
 use crate::algebra::modular::{Modulus, Point};
-use crate::algebra::{Int, Random, par_polys, variables_of};
+use crate::algebra::{Int, Random, par_polys, variable_count};
 use crate::kernel::{Batch, Field, PRIME_BITS, Prime};
 use crate::store::Context;
 use rayon::prelude::*;
@@ -65,7 +65,7 @@ pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Term
 }
 
 fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], context: &Context) -> Result<bool> {
-    let variables = variables_of(problem.inputs()).last().map_or(0, |&last| last as usize + 1);
+    let variables = variable_count(problem.inputs());
     let (width, mut random) = (context.simd.width(), context.random());
     let degree = problem.max_weight(&vec![1; variables]) as f64;
     let Some(primes) = magnitude.confirming_primes(degree, width, &mut random) else { return Ok(false) };

@@ -21,6 +21,9 @@ const DIGIT_COST: f64 = 3.0;
 /// A thread takes vectors of points that are worth about this much at once.
 const TASK_SECONDS: f64 = 1e-4;
 
+/// With no more vectors of scratch than this, several vectors of points go together and share their inversions.
+const SMALL_SCRATCH: usize = 2000;
+
 pub struct Prober {
     /// A progression has one coordinate for each of these.
     pub variables: Vec<Var>,
@@ -29,6 +32,8 @@ pub struct Prober {
     table: PowerTable,
     rows: Rows,
     simd: Simd,
+    /// The vectors of points in a batch.
+    groups: usize,
     /// For one point, and for starting on a progression.
     point_seconds: f64,
     setup_seconds: f64,
@@ -59,6 +64,7 @@ impl Prober {
             + TABLE_COST * (table.steps.len() + inputs.len()) as f64
             + TRANSFER_COST * (variables.len() + black_box.outputs()) as f64;
         Self {
+            groups: if black_box.scratch() + table.steps.len() <= SMALL_SCRATCH { 4 } else { 1 },
             variables,
             black_box,
             coefficients: Digits::new(coefficients.len(), |index| coefficients[index]),
@@ -81,35 +87,43 @@ impl Prober {
 
     /// The black box's outputs. The progression's modulus is a prime of the lanes.
     pub fn values(&self, points: &Progression) -> ByOutput {
-        let (m, width) = (&points.modulus, self.simd.width());
-        let prime = Prime::new(m.get() as u32);
+        self.values_at(&points.modulus, points.count, &points.points().concat())
+    }
+
+    /// The same at any points, whose coordinates follow one another.
+    pub fn values_at(&self, m: &Modulus, count: usize, points: &[u64]) -> ByOutput {
+        let (width, variables, prime) = (self.simd.width(), self.variables.len(), Prime::new(m.get() as u32));
         let field = Field::uniform(self.simd, prime);
         let coefficients = self.coefficients.reduce(&field, prime.montgomery(1));
-        let per_task = ((TASK_SECONDS / self.point_seconds) as usize).max(1).next_multiple_of(width);
+        let per_task = ((TASK_SECONDS / self.point_seconds) as usize).max(1).next_multiple_of(width * self.groups);
+        // Scalar residues have a factor 2⁶⁴, and those of the lanes 2³².
+        let (to_lanes, from_lanes) = (prime.montgomery_inverse(), prime.montgomery(1));
         let task = |(batch, table): &mut (Batch, Buffer), first: usize| {
-            let mut point: Vec<u32> = points.point(first).iter().map(|&x| prime.montgomery(m.lift(x) as u32)).collect();
-            let ratio: Vec<u32> = points.ratio.iter().map(|&x| m.lift(x) as u32).collect();
-            let mut values = vec![Vec::new(); self.outputs()];
-            for _ in (first..points.count.min(first + per_task)).step_by(width) {
-                let coordinates = table.words_mut((1 + point.len()) * width)[width..].chunks_exact_mut(width);
-                for ((words, value), &ratio) in coordinates.zip(&mut point).zip(&ratio) {
-                    words.iter_mut().for_each(|word| *word = std::mem::replace(value, prime.mul(*value, ratio)).into());
+            let (mut values, end) = (vec![Vec::new(); self.outputs()], count.min(first + per_task));
+            for start in (first..end).step_by(width * self.groups) {
+                let len = (end - start).min(width * self.groups);
+                batch.groups = len.div_ceil(width).next_power_of_two();
+                let lanes = batch.groups * width;
+                for (var, words) in
+                    table.words_mut((1 + variables) * lanes)[lanes..].chunks_exact_mut(lanes).enumerate()
+                {
+                    for (lane, word) in words.iter_mut().enumerate() {
+                        *word =
+                            prime.mul(points[(start + lane.min(len - 1)) * variables + var] as u32, to_lanes).into();
+                    }
                 }
-                kernel::power_table(&field, point.len(), &self.table.steps, 1, table);
-                kernel::inner_products(&field, &self.rows, &coefficients, 1, table, &mut batch.inputs);
-                batch.groups = 1;
+                kernel::power_table(&field, variables, &self.table.steps, batch.groups, table);
+                kernel::inner_products(&field, &self.rows, &coefficients, batch.groups, table, &mut batch.inputs);
                 self.black_box.evaluate(&field, batch);
-                let residue = |&word: &u64| m.residue(prime.mul(word as u32, prime.montgomery_inverse()).into());
-                for (values, words) in values.iter_mut().zip(batch.outputs.words().chunks(width)) {
-                    values.extend(words.iter().map(residue));
+                for (values, words) in values.iter_mut().zip(batch.outputs.words().chunks(lanes)) {
+                    values.extend(words[..len].iter().map(|&word| u64::from(prime.mul(word as u32, from_lanes))));
                 }
             }
             values
         };
         let tasks: Vec<ByOutput> =
-            (0..points.count).into_par_iter().step_by(per_task).map_init(Default::default, task).collect();
-        let joined = |output: usize| tasks.iter().flat_map(|task| &task[output]).copied().take(points.count).collect();
-        (0..self.outputs()).map(joined).collect()
+            (0..count).into_par_iter().step_by(per_task).map_init(Default::default, task).collect();
+        (0..self.outputs()).map(|output| tasks.iter().flat_map(|task| &task[output]).copied().collect()).collect()
     }
 }
 

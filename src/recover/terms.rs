@@ -72,6 +72,11 @@ impl Terms {
         Ok(parts.into_iter().fold(0, |sum, part| point.modulus.add(sum, part)))
     }
 
+    /// The same for one of many, whose progress is not worth reporting.
+    pub fn short_value_at(&self, point: &Point, context: &Context) -> Result<u64> {
+        if let Self::Expanded(poly) = self { Ok(point.poly(poly)) } else { self.value_at(point, context) }
+    }
+
     pub fn into_poly(self, context: &Context) -> Result<Poly> {
         match self {
             Self::Expanded(poly) => Ok(poly),
@@ -111,7 +116,12 @@ impl From<Poly> for Quotient {
 
 impl Quotient {
     pub fn from_fraction(fraction: Fraction, context: &Context) -> Result<Self> {
-        let (numerator, denominator) = fraction.reduced()?.expand_parts(context.memory)?;
+        Self::of_reduced(fraction.reduced()?, context)
+    }
+
+    /// For a fraction that is in lowest terms already.
+    pub fn of_reduced(fraction: Fraction, context: &Context) -> Result<Self> {
+        let (numerator, denominator) = fraction.expand_parts(context.memory)?;
         Ok(Self { numerator: numerator.into(), denominator })
     }
 

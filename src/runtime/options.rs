@@ -49,6 +49,8 @@ pub enum Method {
     Dixon,
     /// Several polynomials: one variable at a time, for triangular systems.
     Chain,
+    /// Linear systems: the solution in lowest terms, without the determinant.
+    Reduced,
 }
 
 impl Method {

@@ -27,6 +27,8 @@ pub struct Source {
     pub declared: Vec<String>,
     /// Whether `u[n+1]` and `u(n+1)` are names.
     pub sequences: bool,
+    /// Whether `x = 1` is always an equation.
+    pub has_equations: bool,
     /// Whether the text is input for a system that has the short form only in its display.
     pub has_whole_names: bool,
     /// Whether the layout is that of Singular's `print`, though no dialect is certain.
@@ -48,6 +50,7 @@ impl Source {
             dialect: Dialect::Auto,
             declared: Vec::new(),
             sequences: false,
+            has_equations: false,
             has_whole_names: false,
             resembles_singular: false,
             budget: f64::INFINITY,

@@ -52,8 +52,13 @@ pub fn read_system(source: &mut Source) -> Result<System> {
         rings::refuse_finite(source, &body)?;
     }
     let mut parts = source.split_lines(body, b",;")?;
+    if source.has_equations {
+        parts =
+            parts.iter().flat_map(|part| source.at(part).split("&&").map(|own| source.span_of(own.trim()))).collect();
+    }
     refuse_raised_exponents(source, &parts)?;
-    let may_be_listing = matches!(source.stated, Dialect::Auto | Dialect::Singular) && !source.sequences;
+    let may_be_listing =
+        matches!(source.stated, Dialect::Auto | Dialect::Singular) && !source.sequences && !source.has_equations;
     if let Some(generators) = listed_generators(source, &parts).filter(|_| may_be_listing) {
         source.note_guess("the lines are read as Singular's listing of an ideal; --from plain reads them as equations");
         source.recognise(Dialect::Singular);
@@ -76,9 +81,13 @@ fn sides(source: &Source, part: &Span, all: &[Span]) -> Result<Vec<Span>> {
     let part = &source.inside(part, "\"").unwrap_or(source.span_of(source.at(part).trim_end_matches(':')));
     if let Some((name, certain, value)) = source.assignment(part).filter(|_| !source.sequences) {
         let words = all.iter().flat_map(|part| source.at(part).split(|c: char| !c.is_alphanumeric() && c != '_'));
-        if certain {
+        let names_equation =
+            source.has_equations && (source.holds(&value, "=") || source.at(&value).starts_with("Eq("));
+        if names_equation {
+            return sides(source, &value, all);
+        } else if certain {
             return Ok(vec![value]);
-        } else if all.len() < 100 && words.filter(|word| *word == name).count() == 1 {
+        } else if !source.has_equations && all.len() < 100 && words.filter(|word| *word == name).count() == 1 {
             source.note(format!("`{name} =` is read as a name for the expression, and not as an equation"));
             return Ok(vec![value]);
         }

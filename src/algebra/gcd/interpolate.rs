@@ -1,4 +1,5 @@
 //! A gcd from its images in one variable, by sparse interpolation in the others (Hu and Monagan).
+//! It suits few terms of high degree.
 
 use super::images::collect;
 use crate::algebra::modular::{Modulus, Point, dense};

@@ -1,15 +1,24 @@
 //! Greatest common divisors of polynomials. Images in one variable bound the gcd's degrees first, which
 //! proves coprimality at once and settles most divisors with one trial division.
 
+mod cancel;
 mod images;
 mod interpolate;
+mod lifting;
 
+pub use cancel::cancel;
 pub use images::Images;
 
 use super::modular::Point;
 use super::{Poly, Random, Var, merge_powers};
 use crate::{Error, Result};
+use lifting::Part;
 use num_integer::Integer;
+
+/// Lifting holds dense images in two variables. If those have more coefficients than this, and than this many for each
+/// term, images in one variable are faster.
+const SPARSE_PLANE: u64 = 4000;
+const PLANE_PER_TERM: u64 = 30;
 
 /// The gcd, with a positive leading coefficient.
 pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
@@ -71,7 +80,7 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
         return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
     }
     // Every result is proved by its degrees and by division, so an unlucky point only costs another round.
-    let mut random = Random::fixed((a.len() * 31 + b.len()) as u64);
+    let (mut random, mut is_first) = (Random::fixed((a.len() * 31 + b.len()) as u64), true);
     loop {
         let Some(bounds) = Images::at(a, Point::random(variables, &mut random)).gcd_degrees(b) else { continue };
         if bounds.is_empty() {
@@ -82,7 +91,7 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
                 return Ok(divisor.clone());
             }
         }
-        if let Some(common) = candidate(a, b, &bounds, variables, &mut random)?
+        if let Some(common) = candidate(a, b, &bounds, variables, std::mem::take(&mut is_first), &mut random)?
             && common.degrees() == bounds
             && a.div_exact(&common).is_some()
             && b.div_exact(&common).is_some()
@@ -118,24 +127,55 @@ fn deflated_gcd(a: &Poly, b: &Poly, variables: usize) -> Result<Option<Poly>> {
     Ok(Some(rescale(&common, |e, s| e * s)))
 }
 
-/// The gcd, unless a random choice was unlucky.
-fn candidate(a: &Poly, b: &Poly, bounds: &[(Var, u64)], variables: usize, random: &mut Random) -> Result<Option<Poly>> {
+/// The gcd, unless a random choice was unlucky. A cofactor gives it only if that has no content, so it is tried once.
+fn candidate(
+    a: &Poly,
+    b: &Poly,
+    bounds: &[(Var, u64)],
+    variables: usize,
+    is_first: bool,
+    random: &mut Random,
+) -> Result<Option<Poly>> {
     let occurs = |var: Var| bounds.iter().any(|bound| bound.0 == var);
     if !a.variables().into_iter().chain(b.variables()).all(occurs) {
         let values: Vec<i64> = (0..variables).map(|_| random.i64(2..1 << 12)).collect();
         let [a, b] = [a, b].map(|poly| poly.substitute(|var| (!occurs(var)).then(|| values[var as usize].into())));
         return Ok(Some(gcd(&a, &b)?.primitive()));
     }
-    let lead_size = |var: Var| a.leading_in(var).len().min(b.leading_in(var).len());
-    let &(main, _) =
-        bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
-    let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
-    let Some(multiple) = interpolate::scaled_gcd(a, b, &lead, main, bounds, variables, random) else { return Ok(None) };
-    let primitive = multiple.div_exact(&content_in(&multiple, main)?).expect("the content divides").primitive();
-    if primitive.degrees() == bounds {
-        return Ok(Some(primitive));
+    let degrees = merge_powers(&a.degrees(), &b.degrees(), u64::max);
+    let mut highest = Vec::from_iter(degrees.iter().map(|degree| degree.1 + 1));
+    highest.sort_unstable_by(|a, b| b.cmp(a));
+    let is_sparse = highest
+        .get(1)
+        .is_some_and(|second| second * highest[0] > SPARSE_PLANE.max(PLANE_PER_TERM * (a.len() + b.len()) as u64));
+    let (main, found) = if is_sparse {
+        let lead_size = |var: Var| a.leading_in(var).len().min(b.leading_in(var).len());
+        let &(main, _) =
+            bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
+        let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
+        let multiple = interpolate::scaled_gcd(a, b, &lead, main, bounds, variables, random);
+        let content = multiple.as_ref().map(|multiple| content_in(multiple, main)).transpose()?;
+        (
+            main,
+            multiple
+                .zip(content)
+                .map(|(multiple, content)| multiple.div_exact(&content).expect("the content divides").primitive()),
+        )
+    } else {
+        let spare = merge_powers(&degrees, bounds, |all, common| all - common);
+        let sum = |degrees: &[(Var, u64)]| degrees.iter().map(|degree| degree.1).sum::<u64>();
+        let part = if is_first && sum(&spare) < sum(bounds) { Part::Cofactor } else { Part::Gcd };
+        let lifted = if part == Part::Gcd { bounds } else { &spare };
+        let place = (0..lifted.len()).max_by_key(|&place| lifted[place].1).expect("not coprime");
+        let (main, degree) = bounds[place];
+        (main, lifting::lifted_gcd(a, b, main, degree as usize, part, random))
+    };
+    match found {
+        Some(found) if found.degrees() != bounds => {
+            Ok(Some((&found * &gcd_of(a.split(main).values().chain(b.split(main).values()))?).primitive()))
+        }
+        found => Ok(found),
     }
-    Ok(Some((&primitive * &gcd_of(a.split(main).values().chain(b.split(main).values()))?).primitive()))
 }
 
 #[cfg(test)]
@@ -147,7 +187,7 @@ mod tests {
     fn finds_a_planted_factor() {
         let mut random = fastrand::Rng::with_seed(7);
         for (variables, degree, terms, bits) in
-            [(1, 40, 30, 200), (2, 5, 12, 70), (3, 2, 3, 2), (5, 3, 6, 8), (18, 2, 7, 30)]
+            [(1, 40, 30, 200), (2, 5, 12, 70), (3, 2, 3, 2), (5, 3, 6, 8), (18, 2, 7, 30), (3, 200, 4, 9)]
         {
             for _ in 0..12 {
                 let [a, b, common] = [(); 3].map(|()| Poly::random(&mut random, variables, degree, terms, bits));

@@ -56,6 +56,39 @@ pub fn mul(m: &Modulus, a: &[u64], b: &[u64]) -> Vec<u64> {
         .collect()
 }
 
+/// Σ a·b, with one reduction for many products of coefficients.
+pub fn sum_of_products<'a>(m: &Modulus, pairs: impl Iterator<Item = (&'a Vec<u64>, &'a Vec<u64>)>) -> Vec<u64> {
+    /// This many products and a residue stay below 2¹²⁷.
+    const PRODUCTS: usize = 127;
+    let (mut sums, mut products) = (Vec::<u128>::new(), 0);
+    for (a, b) in pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()) {
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        sums.resize(sums.len().max(a.len() + b.len() - 1), 0);
+        for (shift, &factor) in short.iter().enumerate() {
+            if products == PRODUCTS {
+                sums.iter_mut().for_each(|sum| *sum = m.reduce_wide(*sum as i128).into());
+                products = 0;
+            }
+            sums[shift..].iter_mut().zip(long).for_each(|(sum, &other)| *sum += u128::from(factor) * u128::from(other));
+            products += 1;
+        }
+    }
+    trimmed(sums.into_iter().map(|sum| m.lift(m.reduce_wide(sum as i128))).collect())
+}
+
+/// The first remainder with at most `len` coefficients, and the factor that takes `a` to it modulo `b`.
+pub fn euclid(m: &Modulus, a: Vec<u64>, b: &[u64], len: usize) -> (Vec<u64>, Vec<u64>) {
+    let (mut remainders, mut cofactors) = ([b.to_vec(), a], [Vec::new(), vec![m.one()]]);
+    while remainders[1].len() > len {
+        let (quotient, remainder) = div_rem(m, &remainders[0], &remainders[1]);
+        (remainders[0], cofactors[0]) = (remainder, sub(m, &cofactors[0], &mul(m, &quotient, &cofactors[1])));
+        remainders.swap(0, 1);
+        cofactors.swap(0, 1);
+    }
+    let ([_, remainder], [_, cofactor]) = (remainders, cofactors);
+    (remainder, cofactor)
+}
+
 pub fn pow(m: &Modulus, a: &[u64], exponent: u64) -> Vec<u64> {
     let zeros = a.iter().take_while(|&&c| c == 0).count();
     let step = |power: Vec<u64>, bit: u32| {
@@ -102,14 +135,8 @@ pub fn gcd(m: &Modulus, mut a: Vec<u64>, mut b: Vec<u64>) -> Vec<u64> {
 
 /// The inverse of `a` modulo `b`, if they are coprime.
 pub fn inverse(m: &Modulus, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
-    let (mut remainders, mut cofactors) = ([b.to_vec(), div_rem(m, a, b).1], [Vec::new(), vec![m.one()]]);
-    while remainders[1].len() > 1 {
-        let (quotient, remainder) = div_rem(m, &remainders[0], &remainders[1]);
-        (remainders[0], cofactors[0]) = (remainder, sub(m, &cofactors[0], &mul(m, &quotient, &cofactors[1])));
-        remainders.swap(0, 1);
-        cofactors.swap(0, 1);
-    }
-    Some(scaled(m, &cofactors[1], m.inv(*remainders[1].first()?)))
+    let (remainder, cofactor) = euclid(m, div_rem(m, a, b).1, b, 1);
+    Some(scaled(m, &cofactor, m.inv(*remainder.first()?)))
 }
 
 /// Neither is zero.

@@ -143,6 +143,27 @@ impl Modulus {
         })
     }
 
+    /// Σ value·ratioᵏ for k from 1 to `count`, or nothing if there are no values. The values advance by as many steps.
+    pub fn power_sums(&self, values: &mut [u64], ratios: &[u64], count: usize) -> Vec<u64> {
+        /// With this many powers at hand, a step is an inner product, whose terms need no reduction of their own.
+        const STRIDE: usize = 8;
+        const RUN: usize = 256;
+        let mut sums = vec![0; if values.is_empty() { 0 } else { count }];
+        let stride = if count < 2 * STRIDE { 1 } else { STRIDE };
+        for (values, ratios) in values.chunks_mut(RUN).zip(ratios.chunks(RUN)) {
+            let mut powers = ratios.to_vec();
+            (0..(stride - 1) * ratios.len()).for_each(|k| powers.push(self.mul(powers[k], ratios[k % ratios.len()])));
+            for sums in sums.chunks_mut(stride) {
+                for (sum, powers) in sums.iter_mut().zip(powers.chunks(ratios.len())) {
+                    *sum = self.add(*sum, self.dot(values, powers));
+                }
+                let last = &powers[(sums.len() - 1) * ratios.len()..];
+                values.iter_mut().zip(last).for_each(|(value, &power)| *value = self.mul(*value, power));
+            }
+        }
+        sums
+    }
+
     pub fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {
         let mut power = self.one;
         while exponent > 0 {

@@ -2,6 +2,7 @@
 //! term's consequences to a table of what is still owed.
 
 use super::{Accumulator, Poly};
+use crate::algebra::Var;
 use crate::algebra::{Int, Layout, long, merge_powers};
 use num_bigint::BigInt;
 use num_traits::Zero;
@@ -58,6 +59,68 @@ fn dense_quotient(dividend: &Poly, divisor: &Poly) -> Option<Vec<Int>> {
     rest.iter().all(Zero::is_zero).then_some(quotient)
 }
 
+/// A box of all the dividend's monomials has at most this many cells, and this many for each product of terms.
+const MAX_CELLS: f64 = 3e7;
+const CELLS_PER_PRODUCT: f64 = 2.0;
+
+/// The box is too large, or a coefficient outgrows its word.
+struct Unsuited;
+
+/// With a cell for each monomial within the `degrees`, a product of terms needs no search. The quotient's degrees are
+/// at most the `spare` ones.
+fn in_box(
+    dividend: &Poly,
+    divisor: &Poly,
+    degrees: &[(Var, u64)],
+    spare: &[(Var, u64)],
+) -> Result<Option<Poly>, Unsuited> {
+    let cells: f64 = degrees.iter().map(|degree| degree.1 as f64 + 1.0).product();
+    let products = dividend
+        .len()
+        .max(divisor.len() * (dividend.len() / divisor.len()).max(divisor.len().min(dividend.len() / 16)));
+    // A cell takes its start and at most one product for each term of the divisor.
+    let quotient_bits = 125u64.saturating_sub(divisor.max_bits() + u64::from(divisor.len().ilog2())).min(63);
+    if cells > MAX_CELLS.min(CELLS_PER_PRODUCT * products as f64)
+        || dividend.max_bits() > 125
+        || divisor.max_bits() > 63
+    {
+        return Err(Unsuited);
+    }
+    let terms = |poly: &Poly| {
+        let cell = poly.cells_in(degrees);
+        Vec::from_iter(poly.terms().map(|(key, value)| (cell(key), value.to_i128())))
+    };
+    let (mut rest, divisor) = (vec![0i128; cells as usize], terms(divisor));
+    terms(dividend).into_iter().for_each(|(cell, value)| rest[cell] = value);
+    let (lead_cell, lead) = divisor[0];
+    let tail = Vec::from_iter(divisor[1..].iter().map(|&(cell, value)| (cell as u32, value as i64)));
+    let (layout, mut keys, mut coefficients) = (Layout::new(degrees.iter().copied()), Vec::new(), Vec::new());
+    for start in (0..rest.len() - lead_cell).rev() {
+        let owed = rest[start + lead_cell];
+        if owed == 0 {
+            continue;
+        }
+        let (first, mut code, coefficient) = (keys.len(), start as u64, owed / lead);
+        keys.resize(first + layout.words(), 0);
+        for ((slot, &(_, degree)), &(_, most)) in layout.slots().iter().zip(degrees).zip(spare).rev() {
+            if code % (degree + 1) > most {
+                return Ok(None);
+            }
+            slot.add(&mut keys[first..], code % (degree + 1));
+            code /= degree + 1;
+        }
+        if coefficient * lead != owed {
+            return Ok(None);
+        }
+        let coefficient =
+            (coefficient.unsigned_abs() >> quotient_bits == 0).then_some(coefficient as i64).ok_or(Unsuited)?;
+        let window = &mut rest[start..];
+        tail.iter().for_each(|&(cell, value)| window[cell as usize] -= i128::from(coefficient) * i128::from(value));
+        coefficients.push(coefficient.into());
+    }
+    Ok(rest[..lead_cell].iter().all(|&owed| owed == 0).then(|| Poly::from_sorted(layout, keys, coefficients)))
+}
+
 impl Poly {
     /// The quotient over the integers, if there is one. `divisor` must not be zero.
     pub fn div_exact(&self, divisor: &Self) -> Option<Self> {
@@ -75,6 +138,9 @@ impl Poly {
             && self.max_bits() >= 60
         {
             return dense_quotient(self, divisor).map(|quotient| Self::univariate(var, quotient));
+        }
+        if let Ok(quotient) = in_box(self, divisor, &degrees, &spare) {
+            return quotient;
         }
         let layout = Layout::new(degrees);
         let (words, divisor_keys) = (layout.words(), divisor.keys_in(&layout));

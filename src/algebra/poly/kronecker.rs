@@ -55,15 +55,21 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
 }
 
 fn pack(poly: &Poly, degrees: &[(Var, u64)], digits: usize) -> BigInt {
-    let slots: Vec<_> = degrees.iter().map(|&(var, degree)| (poly.layout.slot(var), degree + 1)).collect();
-    let cell =
-        |key: &[u64]| slots.iter().fold(0, |cell, (slot, radix)| cell * radix + slot.map_or(0, |slot| slot.get(key)));
-    let mut parts = [(); 2].map(|()| vec![0u32; (cell(poly.key(0)) as usize + 1) * digits]);
+    let cell = poly.cells_in(degrees);
+    let mut parts = [(); 2].map(|()| vec![0u32; (cell(poly.key(0)) + 1) * digits]);
     for (key, coefficient) in poly.terms() {
-        coefficient.write_magnitude(
-            &mut parts[usize::from(coefficient.is_negative())][cell(key) as usize * digits..][..digits],
-        );
+        coefficient.write_magnitude(&mut parts[usize::from(coefficient.is_negative())][cell(key) * digits..][..digits]);
     }
     let [positive, negative] = parts.map(|part| BigInt::from(BigUint::new(part)));
     positive - negative
+}
+
+impl Poly {
+    /// From a key to its place in a box of these degrees, in which the last variable runs fastest.
+    pub(super) fn cells_in(&self, degrees: &[(Var, u64)]) -> impl Fn(&[u64]) -> usize + use<> {
+        let slots: Vec<_> = degrees.iter().map(|&(var, degree)| (self.layout.slot(var), degree + 1)).collect();
+        move |key| {
+            slots.iter().fold(0, |cell, (slot, radix)| cell * radix + slot.map_or(0, |slot| slot.get(key))) as usize
+        }
+    }
 }

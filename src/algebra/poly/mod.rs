@@ -291,6 +291,11 @@ pub fn variables_of(polys: &[Poly]) -> Vec<Var> {
     polys.iter().fold(BTreeSet::new(), add).into_iter().collect()
 }
 
+/// One more than the last variable that occurs in any of the polynomials.
+pub fn variable_count(polys: &[Poly]) -> usize {
+    variables_of(polys).last().map_or(0, |&last| last as usize + 1)
+}
+
 impl PartialEq for Poly {
     fn eq(&self, other: &Self) -> bool {
         self.coefficients == other.coefficients

@@ -15,8 +15,16 @@ const MAX_GCD_DEGREE: u64 = 200;
 const LONG_PRODUCT: usize = 8;
 const MAX_REUSED_TERMS: usize = 2000;
 
-/// A factor, and the polynomial matrix whose determinant it multiplies.
-pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction, Grid<Poly>)> {
+/// A square matrix as polynomials, with the factor that was taken out of each row and out of each column.
+pub struct Cleared {
+    pub polys: Grid<Poly>,
+    pub rows: Vec<Fraction>,
+    pub columns: Vec<Fraction>,
+    /// The product of them all.
+    pub factor: Fraction,
+}
+
+pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
     let n = matrix.rows();
     if matrix.entries().iter().any(|entry| entry.factors().iter().any(|factor| factor.1 < 0)) {
         matrix = Grid::new(n, n, matrix.into_entries().into_par_iter().map(Fraction::reduced).collect::<Result<_>>()?);
@@ -24,7 +32,13 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction,
     }
     // The 1992 method is a yardstick, so it gets the matrix as it was given, apart from denominators.
     let plain = context.options.method == Method::Vandermonde;
-    let mut factor = Fraction::ONE;
+    let (mut factor, mut lines) = (Fraction::ONE, [vec![Fraction::ONE; n], vec![Fraction::ONE; n]]);
+    let mut record = |side: Lines, taken: Vec<Fraction>| {
+        for (line, own) in lines[usize::from(side == Lines::Columns)].iter_mut().zip(taken) {
+            *line = std::mem::take(line).times(own.clone());
+            factor = std::mem::take(&mut factor).times(own);
+        }
+    };
     // What clearing a row's denominators multiplies into a whole column comes out again with that column.
     let take_common = |mut line: Vec<&mut Fraction>| {
         let common = Fraction::take_common_factor(&mut line);
@@ -37,14 +51,15 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<(Fraction,
     let (sides, least) = (if plain { &[Lines::Rows][..] } else { &[Lines::Rows, Lines::Columns] }, 1 + 2048 / n);
     for &side in sides {
         let taken: Vec<_> = matrix.lines_mut(side).into_par_iter().with_min_len(least).map(take_common).collect();
-        factor = taken.into_iter().fold(factor, Fraction::times);
+        record(side, taken);
     }
     let mut polys = Grid::new(n, n, expand_entries(matrix.into_entries(), n, context.memory / n as f64)?);
     for &side in sides.iter().filter(|_| !plain) {
         let taken: Vec<_> = polys.lines_mut(side).into_par_iter().with_min_len(least / 16).map(take_gcd).collect();
-        factor = taken.into_iter().fold(factor, |factor, common| factor.times(common.into()));
+        record(side, taken.into_iter().map(Fraction::from).collect());
     }
-    Ok((factor, polys))
+    let [rows, columns] = lines;
+    Ok(Cleared { polys, rows, columns, factor })
 }
 
 fn expand_entries(entries: Vec<Fraction>, order: usize, budget: f64) -> Result<Vec<Poly>> {

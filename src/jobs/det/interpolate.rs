@@ -1,9 +1,10 @@
 //! A matrix of polynomials as a problem for the engine.
 
+use super::profile::Profile;
 use super::sparse::SparseElimination;
-use crate::algebra::{Grid, ModMatrix, Poly, heaviest_assignment, par_polys, variables_of};
+use crate::algebra::{Grid, Poly, heaviest_assignment, par_polys, variable_count};
 use crate::kernel::{self, Batch, Field};
-use crate::recover::{BlackBox, Lattice, Problem, difference, intern, random_point, random_prime};
+use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
 use crate::store::Context;
 use crate::store::record::Digest;
 use rayon::prelude::*;
@@ -60,12 +61,8 @@ impl PolyMatrix {
 
     /// The rank at a random point, which is at most the true one.
     pub fn probed_rank(&self, context: &Context) -> usize {
-        let (mut random, variables) =
-            (context.random(), variables_of(&self.distinct).last().map_or(0, |&last| last + 1));
-        let prime = random_prime(&mut random);
-        let point = random_point(prime, variables as usize, &mut random);
-        let values = self.measure(|entry| point.modulus.lift(point.poly(entry)) as u32);
-        ModMatrix::rank_of(context.simd, prime, &Vec::from_iter((0..self.order()).map(|i| values.row(i).to_vec())))
+        Profile::probe(variable_count(&self.distinct), context, |point| Some(self.measure(|entry| point.poly(entry))))
+            .rank()
     }
 
     pub fn identify(&self, digest: &mut Digest) {

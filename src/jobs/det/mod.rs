@@ -11,13 +11,15 @@ mod interpolate;
 mod minors;
 mod pivots;
 mod polynomial;
+mod profile;
 mod sparse;
 
 pub use bareiss::rank_within;
 pub use blocks::components;
-pub use factors::{coprime_base, over_base, share_denominators};
+pub use factors::{Cleared, clear, coprime_base, over_base, share_denominators};
 pub use interpolate::PolyMatrix;
 pub use polynomial::plan as of_block;
+pub use profile::Profile;
 
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::plan::Task;
@@ -84,7 +86,7 @@ pub fn times_factor(
         if block.rows() == 1 {
             return Ok((block.into_entries().remove(0), None));
         }
-        let (factor, polys) = factors::clear(block, context)?;
+        let Cleared { factor, polys, .. } = factors::clear(block, context)?;
         let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
             Ok(integers) => of_integers(integers, context)?,
             Err(()) => polynomial::plan(PolyMatrix::new(polys), names, context)?,

@@ -2,7 +2,7 @@
 //! little (Markowitz), and the lanes repeat its steps.
 
 use crate::algebra::modular::{Modulus, Point};
-use crate::algebra::{Goal, Grid, ModMatrix, Poly, Random, is_odd, variables_of};
+use crate::algebra::{Goal, Grid, ModMatrix, Poly, Random, is_odd, variable_count};
 use crate::kernel::{self, Batch, Field, SPARSE_UPDATE_COST, SparsePivot, SparseSteps};
 use crate::rates::SECONDS;
 use crate::recover::BlackBox;
@@ -106,8 +106,7 @@ struct Sample {
 impl Sample {
     fn new(distinct: &[Poly], slots: &Grid<u32>) -> Self {
         // The point is fixed, so that the plan is the same in every run. It affects only the speed.
-        let point =
-            Point::random(variables_of(distinct).last().map_or(0, |&last| last as usize + 1), &mut Random::fixed(0));
+        let point = Point::random(variable_count(distinct), &mut Random::fixed(0));
         let (n, values) = (slots.rows(), Vec::from_iter(distinct.iter().map(|entry| point.poly(entry))));
         let mut sample = Self {
             modulus: point.modulus,

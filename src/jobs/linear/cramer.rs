@@ -1,80 +1,199 @@
-//! Cramer's rule: the determinant, and the adjugate times the right-hand sides. It needs half the modulus that lifting
-//! does, so it suits many right-hand sides, and long entries in a small matrix.
+//! Cramer's rule for polynomials: det A and the wanted rows of adj(A)·B, as a problem for the engine or as one
+//! bordered determinant.
 
-use super::{Equations, singular};
-
-use crate::algebra::{Goal, Grid, Int};
-use crate::jobs::det;
-use crate::plan::{Task, prime_by_prime};
-use crate::recover::Magnitude;
-use crate::recover::lifting::Solution;
+use crate::Result;
+use crate::algebra::{Goal, Grid, Int, ModMatrix, Poly, Var, hadamard_bits, log2_sum, variable_count};
+use crate::jobs::det::{self, PolyMatrix};
+use crate::kernel::{self, Batch, CramerSystem, Field, Prime, Simd};
+use crate::plan::Task;
+use crate::recover::{BlackBox, Lattice, Magnitude, Problem, intern};
 use crate::store::Context;
-use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 
-/// By one elimination of (A | B) for each prime.
-pub fn modular(equations: &Arc<Equations>, context: &Context) -> Task<Solution> {
-    let equations = equations.clone();
-    let order = equations.matrix.rows();
-    let task = images(&equations, Int::ONE, context).around(move |task, context| match task.run(context) {
-        Err(error) if error.is_limit_of_method() => {
-            let determinant = det::integer::plan(equations.matrix.clone(), context)?.run(context)?;
-            if determinant.is_zero() { Err(singular()) } else { images(&equations, determinant, context).run(context) }
-        }
-        values => values,
-    });
-    task.then(move |values, _| over_least_denominator(values, order))
+/// A denominator, and then the numerators of the wanted unknowns by rows.
+pub type Solved = Vec<Poly>;
+
+/// (A | B), with no leading minor of A zero. The wanted unknowns are the last.
+pub struct Cramer {
+    distinct: Vec<Poly>,
+    pub system: Arc<CramerSystem>,
+    /// Its determinant could have any term of any output.
+    envelope: PolyMatrix,
 }
 
-/// The determinant and then the numerators by column. It meets a limit if the matrix is singular modulo one of the
-/// primes, none of which divides `avoid`.
-fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Vec<Int>> {
-    let (n, count) = (equations.matrix.rows(), equations.columns.len());
-    let entry = |i: usize, j: usize| if j < n { &equations.matrix[(i, j)] } else { &equations.columns[j - n][i] };
-    let augmented = Grid::par_from_fn(n, n + count, |i, j| entry(i, j).clone());
-    let (order, width) = (n as f64, (n + count) as f64);
-    let cost = order * order * (width - order / 2.0) + 250.0 * order * width + 8000.0 * order;
-    let magnitude = Magnitude { avoid, ..Magnitude::unscaled(equations.bits) };
-    prime_by_prime(augmented.into(), cost, 1 + n * count, magnitude, context, {
-        move |mut image, threaded| {
-            image.eliminate(Goal::Echelon, threaded);
-            if !image.pivots_lead() {
-                return Err(Error::limit("the matrix is singular modulo one of the primes"));
-            }
-            let mut values = vec![0; 1 + n * count];
-            values[0] = image.determinant();
-            for (row, &unknown) in image.column_order[..n].iter().enumerate() {
-                for (column, &value) in image.row(row)[n..].iter().enumerate() {
-                    values[1 + column * n + unknown] = image.prime().mul(value, values[0]);
+impl Cramer {
+    pub fn new(augmented: Grid<Poly>, wanted: usize) -> Self {
+        let (order, columns) = (augmented.rows(), augmented.columns());
+        let leading_zeros = |line: &mut dyn Iterator<Item = &Poly>| line.take_while(|entry| entry.is_zero()).count();
+        let row_starts = (0..order).map(|i| leading_zeros(&mut augmented.row(i).iter())).collect();
+        let column_starts = (0..columns).map(|j| leading_zeros(&mut augmented.column(j))).collect();
+        let all_terms = |i: usize| {
+            Poly::sum_of(augmented.row(i)[order..].iter().map(|entry| entry.map_coefficients(Int::abs)).collect())
+        };
+        let envelope = PolyMatrix::new(bordered(
+            order,
+            |i, j| augmented[(i, j)].clone(),
+            all_terms,
+            |j| i64::from(j + wanted >= order).into(),
+        ));
+        let (distinct, slots) = intern(augmented.into_entries());
+        Self {
+            distinct,
+            system: Arc::new(CramerSystem { order, columns, wanted, slots, row_starts, column_starts }),
+            envelope,
+        }
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> &Poly {
+        &self.distinct[self.system.slots[row * self.system.columns + column] as usize]
+    }
+
+    pub fn augmented(&self) -> Grid<Poly> {
+        Grid::from_fn(self.system.order, self.system.columns, |i, j| self.entry(i, j).clone())
+    }
+
+    /// Hadamard's bound, with the largest right-hand side in each row.
+    pub fn magnitude(&self) -> Magnitude {
+        let (n, norms) = (self.system.order, Vec::from_iter(self.distinct.iter().map(Poly::log2_norm)));
+        let norm = |i: usize, j: usize| norms[self.system.slots[i * self.system.columns + j] as usize];
+        let largest = |i: usize| (n..self.system.columns).map(|j| norm(i, j)).fold(f64::NEG_INFINITY, f64::max);
+        let by_rows: f64 =
+            (0..n).map(|i| log2_sum((0..n).map(|j| norm(i, j)).chain([largest(i)]).map(|log| 2.0 * log)) / 2.0).sum();
+        Magnitude::unscaled(by_rows.min(hadamard_bits(&self.envelope.measure(Poly::log2_norm))))
+    }
+
+    /// With powers of two more variables in the border, one determinant holds all the outputs. The context's method
+    /// computes it.
+    pub fn by_determinant(&self, context: &Context) -> Result<Task<Solved>> {
+        let CramerSystem { order, columns, wanted, .. } = *self.system;
+        let (count, row_var) = (columns - order, variable_count(&self.distinct) as Var);
+        let power = |var: Var, exponent: usize| {
+            Poly::term(Int::ONE, &Vec::from_iter((exponent > 0).then_some((var, exponent as u64))))
+        };
+        let sides = |i: usize| {
+            Poly::from_coefficients(row_var + 1, Vec::from_iter((order..columns).map(|j| self.entry(i, j).clone())))
+        };
+        let marker = |j: usize| match (j + wanted).checked_sub(order) {
+            _ if j == order => Poly::one(),
+            Some(place) => -power(row_var, place + 1),
+            None => Poly::zero(),
+        };
+        let matrix = PolyMatrix::new(bordered(order, |i, j| self.entry(i, j).clone(), sides, marker));
+        Ok(det::of_block(matrix, &[], context)?.then(move |terms, context| {
+            let mut solved = vec![Poly::zero(); 1 + wanted * count];
+            for (row, part) in terms.into_poly(context)?.split(row_var) {
+                for (column, numerator) in part.split(row_var + 1) {
+                    solved[if row == 0 { 0 } else { 1 + (row as usize - 1) * count + column as usize }] = numerator;
                 }
             }
-            Ok(values)
-        }
+            Ok(solved)
+        }))
+    }
+}
+
+fn bordered(
+    order: usize,
+    entry: impl Fn(usize, usize) -> Poly,
+    column: impl Fn(usize) -> Poly,
+    row: impl Fn(usize) -> Poly,
+) -> Grid<Poly> {
+    Grid::from_fn(order + 1, order + 1, |i, j| match (i < order, j < order) {
+        (true, true) => entry(i, j),
+        (true, false) => column(i),
+        (false, _) => row(j),
     })
 }
 
-/// By a determinant for each unknown.
-pub fn by_determinants(equations: &Equations, context: &Context) -> Result<Task<Solution>> {
-    let (matrix, n) = (&equations.matrix, equations.matrix.rows());
-    let replaced = |column: &[Int], place: usize| {
-        Grid::from_fn(n, n, |i, j| if j == place { column[i].clone() } else { matrix[(i, j)].clone() })
-    };
-    let numerators = equations.columns.iter().flat_map(|column| (0..n).map(|place| replaced(column, place)));
-    let tasks = [matrix.clone()].into_iter().chain(numerators).map(|matrix| det::integer::plan(matrix, context));
-    Ok(Task::all(tasks.collect::<Result<_>>()?).then(move |values, _| over_least_denominator(values, n)))
+impl Problem for Cramer {
+    fn inputs(&self) -> &[Poly] {
+        &self.distinct
+    }
+
+    fn black_box(&self) -> Arc<dyn BlackBox> {
+        Arc::new(Elimination { system: self.system.clone(), cost: self.system.cost() })
+    }
+
+    fn span(&self, lattice: &mut Lattice) -> bool {
+        self.envelope.span(lattice)
+    }
+
+    fn max_weight(&self, weights: &[i64]) -> i64 {
+        self.envelope.max_weight(weights)
+    }
 }
 
-/// Lifting's form, so that every method stores the same bytes.
-fn over_least_denominator(mut values: Vec<Int>, order: usize) -> Result<Solution> {
-    if values[0].is_zero() {
-        return Err(singular());
+struct Elimination {
+    system: Arc<CramerSystem>,
+    cost: f64,
+}
+
+impl BlackBox for Elimination {
+    fn outputs(&self) -> usize {
+        1 + self.system.wanted * (self.system.columns - self.system.order)
     }
-    let common = Int::gcd_of(&values);
-    let common = if values[0].is_negative() { -common } else { common };
-    values.par_iter_mut().filter(|_| !common.is_one()).for_each(|value| *value = &*value / &common);
-    let mut values = values.into_iter();
-    let denominator = values.next().expect("the determinant comes first");
-    let numerators = (0..values.len() / order).map(|_| values.by_ref().take(order).collect()).collect();
-    Ok(Solution { numerators, denominator })
+
+    fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    fn scratch(&self) -> usize {
+        self.system.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        [&self.system.slots[..], &[u32::MAX, self.system.order as u32, self.system.wanted as u32]].concat()
+    }
+
+    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+        kernel::cramer(field, &self.system, batch);
+        let (width, columns) = (field.simd().width(), self.system.columns);
+        let lanes = batch.groups * width;
+        let outputs = batch.outputs.words_mut(self.outputs() * lanes);
+        for place in 0..lanes {
+            if outputs[place] == 0 {
+                let prime = field.prime(place % width);
+                let plain = |&slot: &u32| {
+                    prime.mul(batch.inputs.words()[slot as usize * lanes + place] as u32, prime.montgomery_inverse())
+                };
+                let matrix = Grid::new(self.system.order, columns, self.system.slots.iter().map(plain).collect());
+                for (output, value) in self.alone(field.simd(), prime, matrix).into_iter().enumerate() {
+                    outputs[output * lanes + place] = prime.montgomery(value).into();
+                }
+            }
+        }
+    }
+}
+
+impl Elimination {
+    /// One lane, whose pivot has vanished. Each output is linear in any one entry, so if A is singular they follow from
+    /// two regular neighbours.
+    fn alone(&self, simd: Simd, prime: Prime, mut matrix: Grid<u32>) -> Vec<u32> {
+        let n = self.system.order;
+        let eliminated = |matrix: &Grid<u32>, columns: usize| {
+            let mut image = ModMatrix::zero(simd, prime, n, columns);
+            (0..n).for_each(|i| image.row_mut(i).copy_from_slice(&matrix.row(i)[..columns]));
+            image.eliminate(Goal::Echelon, false);
+            image
+        };
+        let outputs = |image: ModMatrix| {
+            let (determinant, mut rows) = (image.determinant(), Vec::from_iter(0..n));
+            rows.sort_by_key(|&row| image.column_order[row]);
+            let numerators = rows[n - self.system.wanted..].iter().flat_map(|&row| &image.row(row)[n..]);
+            Vec::from_iter([determinant].into_iter().chain(numerators.map(|&value| prime.mul(value, determinant))))
+        };
+        let image = eliminated(&matrix, matrix.columns());
+        if image.pivots_lead() {
+            return outputs(image);
+        }
+        let square = eliminated(&matrix, n);
+        let Some(row) = (0..n).find(|row| !square.pivot_rows.contains(row)).filter(|_| square.rank() + 1 == n) else {
+            return vec![0; self.outputs()];
+        };
+        let [near, far] = [(); 2].map(|()| {
+            let entry = &mut matrix[(row, square.column_order[n - 1])];
+            *entry = prime.add(*entry, 1);
+            outputs(eliminated(&matrix, matrix.columns()))
+        });
+        near.into_iter().zip(far).map(|(near, far)| prime.sub(prime.add(near, near), far)).collect()
+    }
 }

@@ -83,11 +83,14 @@ impl Printable {
 
 /// For numbers over one long denominator, as a solution has them.
 fn cancelling_part(entries: &[Quotient]) -> Option<Int> {
-    let value = entries[0].denominator.as_constant().filter(|value| value.small().is_none() && entries.len() > 1)?;
-    let numerators = entries.par_iter().map(|entry| match &entry.numerator {
-        Terms::Expanded(poly) if entry.denominator == entries[0].denominator => poly.as_constant(),
-        _ => None,
-    });
+    let mut fractions = entries.iter().filter(|entry| !entry.denominator.is_one());
+    let (first, _) = fractions.next().zip(fractions.next())?;
+    let value = first.denominator.as_constant().filter(|value| value.small().is_none())?;
+    let numerators =
+        entries.par_iter().filter(|entry| !entry.denominator.is_one()).map(|entry| match &entry.numerator {
+            Terms::Expanded(poly) if entry.denominator == first.denominator => poly.as_constant(),
+            _ => None,
+        });
     Some(Denominator::cancelling_part(value, numerators.collect::<Option<Vec<_>>>()?.into_par_iter()))
 }
 
@@ -275,7 +278,7 @@ impl<'a> Printer<'a> {
         if let Some(value) = quotient.denominator.as_constant().filter(|_| self.format != Format::Binary) {
             return self.polynomial(
                 &quotient.numerator,
-                Denominator { value, cancelling: cancelling.unwrap_or(value) },
+                Denominator { value, cancelling: cancelling.filter(|_| !value.is_one()).unwrap_or(value) },
                 out,
             );
         }

@@ -1,0 +1,189 @@
+//! Linear algebra. Entries are rational functions, whose variables count as independent. Results are in lowest terms.
+
+use super::engine::Engine;
+use super::matrix::Matrix;
+use super::outcome::Outcome;
+use super::system::{System, variable};
+use super::value::{Value, common_names};
+use crate::algebra::{Grid, Names, Var};
+use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
+use crate::plan::Task;
+use crate::recover::Quotient;
+use crate::text::Printable;
+use crate::{Error, Result};
+
+fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
+    let names = names.clone();
+    task.then(move |entries, _| Ok(Value::new(&names, Printable::Matrix(entries))))
+}
+
+impl Engine {
+    /// The X with A·X = B. A singular A is an error.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.solve(&"[[2, 1], [1, 3]]".parse()?, &"[1, a]".parse()?)?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "[[-1/5*a + 3/5], [2/5*a - 1/5]]");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn solve(&self, a: &Matrix, b: &Matrix) -> Result<Outcome<Value>> {
+        self.operate(|context| square::solve(&a.0, &b.0, None, context).map(|(names, task)| as_matrix(&names, task)))
+    }
+
+    /// Only these `rows` of that X, counted from zero, which may cost far less.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.solve_only(&"[[s, 1], [1, s]]".parse()?, &"[1, 0]".parse()?, &[1])?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "[[(-1)/(s^2 - 1)]]");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn solve_only(&self, a: &Matrix, b: &Matrix, rows: &[usize]) -> Result<Outcome<Value>> {
+        self.operate(|context| {
+            square::solve(&a.0, &b.0, Some(rows), context).map(|(names, task)| as_matrix(&names, task))
+        })
+    }
+
+    /// All solutions of equations that are linear in the `unknowns`, or `None` if there is none. Each unknown that is
+    /// not free has a value with its name as the label; the last unknowns are the free ones.
+    ///
+    /// Without `unknowns` every variable is one. `only` names those that are wanted; without it, all are.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let equations = "a*x + y = 1, x = y".parse()?;
+    /// let values = engine.solve_equations(&equations, &["x", "y"], &["y"])?.into_value()?.unwrap();
+    /// assert_eq!((values[0].label(), values[0].to_string()), (Some("y"), "(1)/(a + 1)".into()));
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn solve_equations(
+        &self,
+        equations: &System,
+        unknowns: &[&str],
+        only: &[&str],
+    ) -> Result<Outcome<Option<Vec<Value>>>> {
+        self.operate(|context| {
+            let mut system = equations.0.clone();
+            let mut listed = |names: &[&str], default: Vec<Var>| {
+                let variables =
+                    names.iter().map(|name| variable(&mut system, Some(name))).collect::<Result<Vec<_>>>()?;
+                match (0..names.len()).find(|&place| variables[..place].contains(&variables[place])) {
+                    Some(place) => Err(Error::input(format!("the unknown {} is named twice", names[place]))),
+                    None => Ok(if names.is_empty() { default } else { variables }),
+                }
+            };
+            let unknowns = listed(unknowns, (0..equations.variables().len() as Var).collect())?;
+            let wanted = listed(only, unknowns.clone())?;
+            if let Some(place) = wanted.iter().position(|var| !unknowns.contains(var)) {
+                return Err(Error::input(format!("{} is asked for, but it is no unknown", only[place]))
+                    .hint("list it in --var too"));
+            }
+            Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, _| {
+                let value = |(var, value): (Var, Quotient)| {
+                    Value::new(&system.names, Printable::Quotient(value))
+                        .labelled(Some(system.names[var as usize].clone()))
+                };
+                Ok(solution.map(|values| values.into_iter().map(value).collect()))
+            }))
+        })
+    }
+
+    /// The inverse. A singular matrix is an error that gives its rank.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.inverse(&"[[1, x], [0, 2]]".parse()?)?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "[[1, -1/2*x], [0, 1/2]]");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
+        self.operate(|context| Ok(as_matrix(&matrix.0.names, square::inverse(&matrix.0, context)?)))
+    }
+
+    /// The transposed matrix of cofactors, of any square matrix.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.adjugate(&"[[a, b], [c, d]]".parse()?)?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "[[d, -b], [-c, a]]");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn adjugate(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
+        self.operate(|context| Ok(as_matrix(&matrix.0.names, square::adjugate(&matrix.0, context)?)))
+    }
+
+    /// The rank for general values of the variables.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.rank(&"[[1, x], [x, x^2]]".parse()?)?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "1");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn rank(&self, matrix: &Matrix) -> Result<Outcome<usize>> {
+        self.operate(|context| rank::plan(&matrix.0, context))
+    }
+
+    /// The reduced row echelon form, with its rows of zeros.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.rref(&"[[x, 1], [x^2, x]]".parse()?)?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "[[1, (1)/(x)], [0, 0]]");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn rref(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
+        self.operate(|context| Ok(as_matrix(&matrix.0.names, echelon::rref(&matrix.0, context)?)))
+    }
+
+    /// A basis of the null space, with a vector of coprime polynomials in each row.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.nullspace(&"[[x, 1], [x^2, x]]".parse()?)?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "[[-1, x]]");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn nullspace(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
+        self.operate(|context| Ok(as_matrix(&matrix.0.names, echelon::null_space(&matrix.0, context)?)))
+    }
+
+    /// The values of one operation as numerators `N` over their least common denominator `D`. `N` has the shape of a
+    /// single value, and is a column for labelled ones.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let inverse = engine.inverse(&"[[x, 1], [1, x]]".parse()?)?.into_value()?;
+    /// let parts = engine.over_common_denominator(&[inverse])?.into_value()?;
+    /// assert_eq!(parts.map(|part| part.to_string()), ["[[x, -1], [-1, x]]", "x^2 - 1"]);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn over_common_denominator(&self, values: &[Value]) -> Result<Outcome<[Value; 2]>> {
+        self.perform(|context| {
+            let names = common_names(values)?;
+            let entries = match values {
+                [value] if value.shape().is_some() => value.entries(context)?,
+                _ => Grid::new(
+                    values.len(),
+                    1,
+                    values.iter().map(|value| value.to_quotient(context)).collect::<Result<_>>()?,
+                ),
+            };
+            let (numerators, denominator) = context
+                .stage("lowest terms", || over_common_denominator(&Vec::from_iter(entries.entries()), context))?;
+            let mut numerators = Vec::from_iter(numerators.into_iter().map(Quotient::from));
+            let above = match values {
+                [value] if value.label.is_none() && value.shape().is_none() => {
+                    Printable::Quotient(numerators.remove(0))
+                }
+                _ => Printable::Matrix(Grid::new(entries.rows(), entries.columns(), numerators)),
+            };
+            let labels = Vec::from_iter(values.iter().filter_map(Value::label));
+            if !labels.is_empty() {
+                context.monitor.note(format!("the rows of N are {}", labels.join(", ")));
+            }
+            let parts = [("N", above), ("D", Printable::Quotient(denominator.into()))];
+            Ok(parts.map(|(label, part)| Value::new(&names, part).labelled(Some(label.into()))))
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! One regular block of a system: its common factors are taken out, and a method is chosen.
+
+use super::cramer::{Cramer, Solved};
+use super::numbers;
+use super::reduced::Reduced;
+use crate::Result;
+use crate::algebra::{Fraction, Grid, Int, Lines, Poly, PolyBuilder, Rational, Var, cancel};
+use crate::jobs::det::{self, Cleared, Profile};
+use crate::plan::{Choice, Estimate, Task, interpolation, may_beat};
+use crate::recover::Problem;
+use crate::runtime::Method;
+use crate::store::Context;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// Plans the `wanted` rows of the solution, in lowest terms. They ascend.
+pub fn plan(
+    a: Grid<Fraction>,
+    mut b: Grid<Fraction>,
+    wanted: &[usize],
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Grid<Fraction>>> {
+    let (n, count) = (a.rows(), b.columns());
+    if n == 1 || count == 0 {
+        let quotients = Grid::from_fn(wanted.len(), count, |_, j| b[(0, j)].clone().over(a[(0, 0)].clone()));
+        return Ok(Task::ready(quotients.try_map(|entry| entry.clone().reduced())?));
+    }
+    let Cleared { polys, rows, columns, .. } = det::clear(a, context)?;
+    for (i, row) in rows.iter().enumerate() {
+        for entry in b.row_mut(i).iter_mut().filter(|entry| !entry.is_zero()) {
+            *entry = std::mem::take(entry).over(row.clone()).reduced()?;
+        }
+    }
+    let sides = Vec::from_iter(b.lines_mut(Lines::Columns).iter_mut().map(|line| Fraction::take_common_factor(line)));
+    let b = b.try_map(|entry| entry.clone().expand(context.memory / n as f64))?;
+    let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
+        Ok(integers) => by_monomials(integers, &b, wanted.to_vec(), context)?,
+        Err(()) => choose(arranged(&polys, &b, wanted, names.len(), context), names, context)?,
+    };
+    let unknowns = Vec::from_iter(wanted.iter().map(|&unknown| columns[unknown].clone()));
+    Ok(task.then(move |mut solved, context| {
+        context.stage("lowest terms", || {
+            let denominator = solved.remove(0).into();
+            let rescaled = |(place, entry): (usize, Fraction)| {
+                let scale = sides[place % count].clone().over(unknowns[place / count].clone());
+                if scale.factors().is_empty() { Ok(entry.times(scale)) } else { entry.times(scale).reduced() }
+            };
+            let entries =
+                cancel(solved, &denominator)?.into_par_iter().enumerate().map(rescaled).collect::<Result<_>>()?;
+            Ok(Grid::new(unknowns.len(), count, entries))
+        })
+    }))
+}
+
+/// With the wanted unknowns last, and the equations in an order in which elimination needs no exchanges.
+fn arranged(a: &Grid<Poly>, b: &Grid<Poly>, wanted: &[usize], variables: usize, context: &Context) -> Cramer {
+    let n = a.rows();
+    let columns = Vec::from_iter((0..n).filter(|j| wanted.binary_search(j).is_err()).chain(wanted.iter().copied()));
+    let probe = || {
+        Profile::probe(variables, context, |point| Some(Grid::from_fn(n, n, |j, i| point.poly(&a[(i, columns[j])]))))
+    };
+    let rows = std::iter::repeat_with(probe).find(|profile| profile.rank() == n).expect("the block is regular").columns;
+    let entry = |i: usize, j: usize| if j < n { &a[(rows[i], columns[j])] } else { &b[(rows[i], j - n)] };
+    Cramer::new(Grid::from_fn(n, n + b.columns(), |i, j| entry(i, j).clone()), wanted.len())
+}
+
+fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<Solved>> {
+    let (cramer, is_auto) = (Arc::new(cramer), context.options.method == Method::Auto);
+    let (n, count) = (cramer.system.order, cramer.system.columns - cramer.system.order);
+    let mut choice =
+        Choice::new(context, format!("{n}×{n} system with {count} right-hand sides")).kept("solve", |digest| {
+            digest.polys(cramer.inputs());
+            cramer.black_box().wiring().into_iter().for_each(|slot| digest.number(slot.into()));
+        });
+    for method in [Method::Minors, Method::Bareiss] {
+        choice.offer(method, || cramer.by_determinant(&context.with_method(method)));
+    }
+    let rival_seconds = choice.best_seconds();
+    for method in [Method::Newton, Method::Lagrange] {
+        choice.offer_if(method == Method::Newton && may_beat(cramer.inputs(), rival_seconds), method, || {
+            let task = interpolation(cramer.clone(), cramer.magnitude(), method, rival_seconds, names, context)?;
+            Ok(task.then(|outputs, context| outputs.into_iter().map(|terms| terms.into_poly(context)).collect()))
+        });
+    }
+    choice.offer_if(false, Method::Reduced, || {
+        let (reduced, estimate) = (Reduced::new(cramer.clone()), Estimate::new(Method::Reduced, 0.0, 0.0));
+        Ok(Task::new(estimate.detail("cost", "follows the solution's size"), |context| reduced.finish(context)))
+    });
+    let task = choice.decide()?;
+    Ok(if is_auto { task.or_rival("reduced", Reduced::new(cramer)) } else { task })
+}
+
+/// A matrix of numbers treats each monomial of each right-hand side by itself.
+fn by_monomials(a: Grid<Int>, b: &Grid<Poly>, wanted: Vec<usize>, context: &Context) -> Result<Task<Solved>> {
+    let (n, count) = (a.rows(), b.columns());
+    let mut sides: BTreeMap<(usize, Vec<(Var, u64)>), Vec<Rational>> = BTreeMap::new();
+    for (place, entry) in b.entries().iter().enumerate() {
+        for (key, coefficient) in entry.terms() {
+            sides.entry((place % count, entry.powers(key))).or_insert_with(|| vec![Rational::ZERO; n])[place / count] =
+                coefficient.clone().into();
+        }
+    }
+    let (monomials, columns): (Vec<_>, Vec<_>) = sides.into_iter().unzip();
+    let right = Grid::from_fn(n, columns.len(), |i, j| columns[j][i].clone());
+    Ok(numbers::plan(a.into_map(Rational::from), right, &context.with_method(Method::Auto))?.then(
+        move |solution, _| {
+            let mut builders = Vec::from_iter((0..wanted.len() * count).map(|_| PolyBuilder::default()));
+            for ((side, powers), numerators) in monomials.iter().zip(&solution.numerators) {
+                for (row, &unknown) in wanted.iter().enumerate() {
+                    builders[row * count + side].push(numerators[unknown].clone(), powers.iter().copied());
+                }
+            }
+            Ok([Poly::constant(solution.denominator)]
+                .into_iter()
+                .chain(builders.into_iter().map(PolyBuilder::finish))
+                .collect())
+        },
+    ))
+}

@@ -1,0 +1,112 @@
+//! A regular system in block-triangular form. Each block is solved for its own unknowns, in terms of the earlier ones,
+//! which are then put in. Blocks that no wanted unknown depends on are left out.
+
+use super::block;
+use crate::Result;
+use crate::algebra::{Fraction, Grid, heaviest_assignment};
+use crate::jobs::det;
+use crate::plan::Task;
+use crate::store::Context;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+
+/// With so few variables, one interpolation of blocks that depend on each other beats putting one into the next.
+const MAX_INTERPOLATED_VARIABLES: usize = 2;
+
+/// What the solution of one block stands for.
+struct Part {
+    /// Its rows.
+    unknowns: Vec<usize>,
+    /// Its columns: the right-hand sides that are not zero in the block, and then the coefficients of earlier unknowns.
+    sides: Vec<usize>,
+    earlier: Vec<usize>,
+}
+
+/// Plans the `wanted` rows of the solution, in lowest terms.
+pub fn plan(
+    a: &Grid<Fraction>,
+    b: &Grid<Fraction>,
+    wanted: &[usize],
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Grid<Fraction>>> {
+    let (n, count) = (a.rows(), b.columns());
+    let present = |i: usize| (0..n).filter(move |&j| !a[(i, j)].is_zero());
+    let edges = Vec::from_iter((0..n).map(|i| present(i).map(|j| (j, i64::from(i == j))).collect()));
+    let mut equation_of = vec![0; n];
+    for (row, unknown) in heaviest_assignment(&edges).expect("the matrix is regular").into_iter().enumerate() {
+        equation_of[unknown] = row;
+    }
+    let (mut depends_on, mut waiting) = (vec![Vec::new(); n], wanted.to_vec());
+    while let Some(unknown) = waiting.pop() {
+        if depends_on[unknown].is_empty() {
+            depends_on[unknown] = present(equation_of[unknown]).collect();
+            waiting.extend(&depends_on[unknown]);
+        }
+    }
+    let variables = BTreeSet::from_iter(a.entries().iter().flat_map(Fraction::variables));
+    if variables.len() <= MAX_INTERPOLATED_VARIABLES {
+        for (unknown, others) in depends_on.clone().into_iter().enumerate() {
+            others.into_iter().for_each(|other| depends_on[other].push(unknown));
+        }
+    }
+    // The last block comes first, so that each knows which of its unknowns are used.
+    let (mut used, mut parts, mut tasks) = (BTreeSet::from_iter(wanted.iter().copied()), Vec::new(), Vec::new());
+    for own in det::components(&depends_on).into_iter().rev().filter(|own| !depends_on[own[0]].is_empty()) {
+        let rows = Vec::from_iter(own.iter().map(|&unknown| equation_of[unknown]));
+        let sides = Vec::from_iter((0..count).filter(|&j| rows.iter().any(|&i| !b[(i, j)].is_zero())));
+        let earlier = Vec::from_iter(BTreeSet::from_iter(
+            rows.iter().flat_map(|&i| present(i)).filter(|j| own.binary_search(j).is_err()),
+        ));
+        let right = Grid::from_fn(rows.len(), sides.len() + earlier.len(), |i, j| match sides.get(j) {
+            Some(&side) => b[(rows[i], side)].clone(),
+            None => -a[(rows[i], earlier[j - sides.len()])].clone(),
+        });
+        let places = Vec::from_iter((0..own.len()).filter(|&place| used.contains(&own[place])));
+        tasks.push(block::plan(a.select(&rows, &own), right, &places, names, context)?);
+        used.extend(&earlier);
+        parts.push(Part { unknowns: places.into_iter().map(|place| own[place]).collect(), sides, earlier });
+    }
+    let wanted = wanted.to_vec();
+    Ok(Task::all(tasks).then(move |solutions, context| {
+        let mut rows = vec![Vec::new(); n];
+        for (part, mut solution) in parts.into_iter().zip(solutions).rev() {
+            for (place, &unknown) in part.unknowns.iter().enumerate() {
+                rows[unknown] = context
+                    .stage("substitution", || part.substitute(solution.row_mut(place), &rows, count, context))?;
+            }
+        }
+        Ok(Grid::new(
+            wanted.len(),
+            count,
+            wanted.iter().flat_map(|&unknown| std::mem::take(&mut rows[unknown])).collect(),
+        ))
+    }))
+}
+
+impl Part {
+    /// One unknown for every right-hand side, from its row of the block's solution and the `known` rows.
+    fn substitute(
+        &self,
+        own: &mut [Fraction],
+        known: &[Vec<Fraction>],
+        count: usize,
+        context: &Context,
+    ) -> Result<Vec<Fraction>> {
+        let (mut row, (direct, weights)) = (vec![Fraction::ZERO; count], own.split_at_mut(self.sides.len()));
+        self.sides.iter().zip(direct).for_each(|(&side, value)| row[side] = std::mem::take(value));
+        let entry = |(side, direct): (usize, Fraction)| {
+            context.monitor.stop_if_cancelled();
+            let pairs = weights.iter().zip(&self.earlier).map(|(weight, &other)| (weight, &known[other][side]));
+            let pairs = pairs.filter(|(weight, value)| !weight.is_zero() && !value.is_zero());
+            let mut parts = Vec::from_iter(pairs.map(|(weight, value)| weight.clone().times(value.clone())));
+            if parts.is_empty() {
+                return Ok(direct);
+            }
+            parts.push(direct);
+            det::share_denominators(&mut parts)?;
+            Fraction::sum(parts, context.memory)?.reduced()
+        };
+        row.into_par_iter().enumerate().map(entry).collect()
+    }
+}

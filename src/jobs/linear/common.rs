@@ -1,0 +1,51 @@
+//! Vectors over one denominator, and exact products of matrices.
+
+use crate::Result;
+use crate::algebra::{Grid, Int, Poly, gcd};
+use crate::recover::Quotient;
+use crate::store::Context;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
+pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
+    let mut cofactors: FxHashMap<&Poly, Poly> =
+        quotients.iter().map(|quotient| (&quotient.denominator, Poly::one())).collect();
+    let mut distinct = Vec::from_iter(cofactors.keys().copied());
+    distinct.sort_by_key(|denominator| std::cmp::Reverse(denominator.len()));
+    let mut common = Poly::one();
+    for denominator in distinct {
+        context.monitor.stop_if_cancelled();
+        common = common.clone().times(&denominator.div_exact(&gcd(&common, denominator)?).expect("a gcd divides"));
+    }
+    cofactors
+        .par_iter_mut()
+        .for_each(|(denominator, own)| *own = common.div_exact(denominator).expect("it is a multiple"));
+    let numerator = |quotient: &&Quotient| {
+        Ok(quotient.numerator.clone().into_poly(context)?.times(&cofactors[&quotient.denominator]))
+    };
+    let numerators: Vec<Poly> = quotients.par_iter().map(numerator).collect::<Result<_>>()?;
+    // A denominator that is a number need not be in lowest terms.
+    let content = Int::gcd_of([&common].into_iter().chain(&numerators).flat_map(Poly::coefficients));
+    Ok((
+        numerators.into_par_iter().map(|numerator| numerator.divided_by(&content)).collect(),
+        common.divided_by(&content),
+    ))
+}
+
+/// Whether each row of `left` times each row of `right` is exactly zero.
+pub fn are_orthogonal(left: &Grid<Poly>, right: &Grid<Poly>, context: &Context) -> Result<bool> {
+    let is_zero = |_: &mut (), unit: usize| {
+        let pairs = left.row(unit / right.rows()).iter().zip(right.row(unit % right.rows()));
+        let (mut number, mut polys) = (Int::ZERO, Vec::new());
+        for (a, b) in pairs.filter(|(a, b)| !a.is_zero() && !b.is_zero()) {
+            match a.as_constant().zip(b.as_constant()) {
+                Some((a, b)) => number = &number + &(a * b),
+                None => polys.push(a * b),
+            }
+        }
+        polys.push(Poly::constant(number));
+        Ok(Poly::sum_of(polys).is_zero())
+    };
+    Ok(context.stage("proof", || context.units(left.rows() * right.rows(), is_zero))?.into_iter().all(|holds| holds))
+}

@@ -1,0 +1,131 @@
+//! Reduced row echelon forms and null spaces. The probed pivots are the true ones if the solution on them has the shape
+//! of an echelon form, and if the other rows vanish on the null space that it gives.
+
+use super::common::{are_orthogonal, over_common_denominator};
+use super::regular::{self, with_profile};
+use crate::Result;
+use crate::algebra::{Fraction, Grid, Lines, NamedMatrix, Poly};
+use crate::jobs::det::Profile;
+use crate::plan::Task;
+use crate::recover::{Quotient, Terms, check};
+use crate::store::Context;
+use rayon::prelude::*;
+
+/// The columns with and without a pivot, both ascending, and the entries of the pivots' rows in the latter.
+pub struct Echelon {
+    pub pivots: Vec<usize>,
+    pub free: Vec<usize>,
+    pub entries: Grid<Quotient>,
+}
+
+pub fn others(count: usize, sorted: &[usize]) -> Vec<usize> {
+    (0..count).filter(|index| sorted.binary_search(index).is_err()).collect()
+}
+
+/// `None` if the pivots are not the true ones. Only the `wanted` pivots get rows; `None` asks for all, with the proof.
+pub fn on_profile(
+    matrix: &NamedMatrix,
+    profile: Profile,
+    wanted: Option<Vec<usize>>,
+    context: &Context,
+) -> Result<Task<Option<Echelon>>> {
+    let (Profile { rows, columns: mut pivots }, (height, width)) = (profile, matrix.entries.shape());
+    pivots.sort_unstable();
+    let (free, is_whole) = (others(width, &pivots), wanted.is_none());
+    let [a, b] = [&pivots, &free].map(|columns| matrix.entries.select(&rows, columns).into());
+    let wanted = wanted.unwrap_or_else(|| (0..pivots.len()).collect());
+    let task = match free.is_empty() || wanted.is_empty() {
+        true => Task::ready(Grid::new(wanted.len(), free.len(), Vec::new())),
+        false => regular::plan(a, b, wanted.clone(), &matrix.names, context)?,
+    };
+    let matrix = matrix.clone();
+    Ok(task.then(move |entries, context| {
+        check_minor(&matrix, &rows, &pivots, context)?;
+        let echelon = Echelon { pivots: wanted.into_iter().map(|place| pivots[place]).collect(), free, entries };
+        let holds = !is_whole || echelon.has_its_shape() && echelon.spans(&matrix, &others(height, &rows), context)?;
+        Ok(holds.then_some(echelon))
+    }))
+}
+
+/// Checks that a minor is not zero.
+pub fn check_minor(matrix: &NamedMatrix, rows: &[usize], columns: &[usize], context: &Context) -> Result<()> {
+    let minor = matrix.entries.select(rows, columns);
+    check::verify(matrix.names.len(), context, |point| {
+        Ok(minor.value_at(point).and_then(|values| (check::determinant(&point.modulus, values) != 0).then_some(true)))
+    })
+}
+
+impl Echelon {
+    fn has_its_shape(&self) -> bool {
+        let is_zero = |entry: &Quotient| matches!(&entry.numerator, Terms::Expanded(poly) if poly.is_zero());
+        let row_holds = |(i, pivot): (usize, &usize)| {
+            self.entries.row(i)[..self.free.partition_point(|free| free < pivot)].iter().all(is_zero)
+        };
+        self.pivots.iter().enumerate().all(row_holds)
+    }
+
+    /// Whether these rows of the matrix are combinations of the form's.
+    fn spans(&self, matrix: &NamedMatrix, rows: &[usize], context: &Context) -> Result<bool> {
+        if rows.is_empty() || self.free.is_empty() {
+            return Ok(true);
+        }
+        let mut left = matrix.entries.select(rows, &Vec::from_iter(0..matrix.entries.shape().1)).to_fractions();
+        left.lines_mut(Lines::Rows).into_par_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
+        are_orthogonal(
+            &left.try_map(|entry| entry.clone().expand(context.memory))?,
+            &self.null_space(context)?,
+            context,
+        )
+    }
+
+    /// A row for each free column, where its entry has a positive leading coefficient.
+    fn null_space(&self, context: &Context) -> Result<Grid<Poly>> {
+        let width = self.pivots.len() + self.free.len();
+        let vector = |(place, &free): (usize, &usize)| {
+            let (numerators, denominator) =
+                over_common_denominator(&Vec::from_iter(self.entries.column(place)), context)?;
+            let mut vector = vec![Poly::zero(); width];
+            self.pivots.iter().zip(numerators).for_each(|(&pivot, numerator)| vector[pivot] = -numerator);
+            vector[free] = denominator;
+            Ok(vector)
+        };
+        let vectors: Vec<Vec<Poly>> = self.free.par_iter().enumerate().map(vector).collect::<Result<_>>()?;
+        Ok(Grid::new(self.free.len(), width, vectors.into_iter().flatten().collect()))
+    }
+}
+
+fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
+    with_profile(matrix, context, Box::new(|matrix, profile, context| on_profile(matrix, profile, None, context)))
+}
+
+/// With its rows of zeros.
+pub fn rref(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
+    let (height, width) = matrix.entries.shape();
+    Ok(plan(matrix, context)?.then(move |Echelon { pivots, free, entries }, _| {
+        let mut form =
+            Grid::from_fn(height, width, |i, j| Quotient::from(Poly::from(i64::from(pivots.get(i) == Some(&j)))));
+        for (place, entry) in entries.into_entries().into_iter().enumerate() {
+            form[(place / free.len(), free[place % free.len()])] = entry;
+        }
+        Ok(form)
+    }))
+}
+
+/// A basis in rows, each of coprime polynomials.
+pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
+    let given = matrix.clone();
+    Ok(plan(matrix, context)?.then(move |echelon, context| {
+        let basis = context.stage("lowest terms", || echelon.null_space(context))?.into_map(Quotient::from);
+        check::verify(given.names.len(), context, |point| {
+            let (m, mut random) = (&point.modulus, context.random());
+            let weights = Vec::from_iter((0..basis.rows()).map(|_| m.random_unit(&mut random)));
+            Ok(given.entries.value_at(point).zip(regular::values_at(&basis, point, context)).map(|(matrix, basis)| {
+                let vector = Vec::from_iter(
+                    (0..basis.columns()).map(|j| m.dot(&Vec::from_iter(basis.column(j).copied()), &weights)),
+                );
+                (0..matrix.rows()).all(|i| m.dot(matrix.row(i), &vector) == 0)
+            }))
+        })?;
+        Ok(basis)
+    }))
+}

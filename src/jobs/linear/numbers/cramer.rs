@@ -1,0 +1,80 @@
+//! Cramer's rule: the determinant, and the adjugate times the right-hand sides. It needs half the modulus that lifting
+//! does, so it suits many right-hand sides, and long entries in a small matrix.
+
+use super::{Equations, singular};
+
+use crate::algebra::{Goal, Grid, Int};
+use crate::jobs::det;
+use crate::plan::{Task, prime_by_prime};
+use crate::recover::Magnitude;
+use crate::recover::lifting::Solution;
+use crate::store::Context;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// By one elimination of (A | B) for each prime.
+pub fn modular(equations: &Arc<Equations>, context: &Context) -> Task<Solution> {
+    let equations = equations.clone();
+    let order = equations.matrix.rows();
+    let task = images(&equations, Int::ONE, context).around(move |task, context| match task.run(context) {
+        Err(error) if error.is_limit_of_method() => {
+            let determinant = det::integer::plan(equations.matrix.clone(), context)?.run(context)?;
+            if determinant.is_zero() { Err(singular()) } else { images(&equations, determinant, context).run(context) }
+        }
+        values => values,
+    });
+    task.then(move |values, _| over_least_denominator(values, order))
+}
+
+/// The determinant and then the numerators by column. It meets a limit if the matrix is singular modulo one of the
+/// primes, none of which divides `avoid`.
+fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Vec<Int>> {
+    let (n, count) = (equations.matrix.rows(), equations.columns.len());
+    let entry = |i: usize, j: usize| if j < n { &equations.matrix[(i, j)] } else { &equations.columns[j - n][i] };
+    let augmented = Grid::par_from_fn(n, n + count, |i, j| entry(i, j).clone());
+    let (order, width) = (n as f64, (n + count) as f64);
+    let cost = order * order * (width - order / 2.0) + 250.0 * order * width + 8000.0 * order;
+    let magnitude = Magnitude { avoid, ..Magnitude::unscaled(equations.bits) };
+    prime_by_prime(augmented.into(), cost, 1 + n * count, magnitude, context, {
+        move |mut image, threaded| {
+            image.eliminate(Goal::Echelon, threaded);
+            if !image.pivots_lead() {
+                return Err(Error::limit("the matrix is singular modulo one of the primes"));
+            }
+            let mut values = vec![0; 1 + n * count];
+            values[0] = image.determinant();
+            for (row, &unknown) in image.column_order[..n].iter().enumerate() {
+                for (column, &value) in image.row(row)[n..].iter().enumerate() {
+                    values[1 + column * n + unknown] = image.prime().mul(value, values[0]);
+                }
+            }
+            Ok(values)
+        }
+    })
+}
+
+/// By a determinant for each unknown.
+pub fn by_determinants(equations: &Equations, context: &Context) -> Result<Task<Solution>> {
+    let (matrix, n) = (&equations.matrix, equations.matrix.rows());
+    let replaced = |column: &[Int], place: usize| {
+        Grid::from_fn(n, n, |i, j| if j == place { column[i].clone() } else { matrix[(i, j)].clone() })
+    };
+    let numerators = equations.columns.iter().flat_map(|column| (0..n).map(|place| replaced(column, place)));
+    let tasks = [matrix.clone()].into_iter().chain(numerators).map(|matrix| det::integer::plan(matrix, context));
+    Ok(Task::all(tasks.collect::<Result<_>>()?).then(move |values, _| over_least_denominator(values, n)))
+}
+
+/// Lifting's form, so that every method stores the same bytes.
+fn over_least_denominator(mut values: Vec<Int>, order: usize) -> Result<Solution> {
+    if values[0].is_zero() {
+        return Err(singular());
+    }
+    let common = Int::gcd_of(&values);
+    let common = if values[0].is_negative() { -common } else { common };
+    values.par_iter_mut().filter(|_| !common.is_one()).for_each(|value| *value = &*value / &common);
+    let mut values = values.into_iter();
+    let denominator = values.next().expect("the determinant comes first");
+    let numerators = (0..values.len() / order).map(|_| values.by_ref().take(order).collect()).collect();
+    Ok(Solution { numerators, denominator })
+}

@@ -1,0 +1,135 @@
+//! Exact solutions of linear systems over the rationals.
+
+mod cramer;
+
+use crate::algebra::long::product_seconds;
+use crate::algebra::{Entries, Grid, Int, Rational, log2_lengths};
+use crate::plan::{Choice, Estimate, Task};
+use crate::rates::SECONDS;
+use crate::recover::lifting::{self, Factored, Solution};
+
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A determinant for each unknown is considered up to this many, if the entries have this many bits.
+const MAX_DETERMINANTS: usize = 40;
+const LONG_ENTRY_BITS: f64 = 5000.0;
+/// Lifting stops early when the solution is small, so `auto` first gives it this share of another method's time.
+const LIFTING_SHARE: f64 = 0.03;
+
+/// A·X = B over the integers.
+struct Equations {
+    matrix: Grid<Int>,
+    /// Those of B.
+    columns: Vec<Vec<Int>>,
+    /// Bounds the determinant, and the solution times that.
+    bits: f64,
+}
+
+pub fn singular() -> Error {
+    Error::input("the matrix A is singular, so A·X = B has no unique solution")
+        .hint("`solve FILE --var x,y,…` takes the equations themselves, and gives all their solutions")
+}
+
+/// `None` if an entry has a variable.
+pub fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
+    match matrix {
+        Entries::Integers(grid) => Some(grid.par_map(|entry| entry.clone().into())),
+        Entries::General(grid) => grid
+            .try_map(|entry| entry.clone().reduced().ok().and_then(|entry| entry.as_constant().cloned()).ok_or(()))
+            .ok(),
+    }
+}
+
+impl Equations {
+    /// Multiplies each row by its denominators.
+    fn new(left: Grid<Rational>, right: Grid<Rational>) -> Self {
+        let n = left.rows();
+        let scale =
+            |i: usize| left.row(i).iter().chain(right.row(i)).fold(Int::ONE, |lcm, entry| lcm.lcm(entry.denominator()));
+        let scales: Vec<Int> = (0..n).into_par_iter().with_min_len(16).map(scale).collect();
+        let cleared = |grid: &Grid<Rational>, i: usize, j: usize| {
+            grid[(i, j)].numerator() * &(&scales[i] / grid[(i, j)].denominator())
+        };
+        let matrix = Grid::par_from_fn(n, n, |i, j| cleared(&left, i, j));
+        left.into_entries().into_par_iter().with_min_len(1 << 14).for_each(drop);
+        let columns =
+            Vec::from_iter((0..right.columns()).map(|j| Vec::from_iter((0..n).map(|i| cleared(&right, i, j)))));
+        let bounds = lifting::Bounds::new(&log2_lengths(&matrix.par_map(Int::log2)), &columns);
+        Self { bits: bounds.numerator.max(bounds.denominator).max(0.0), matrix, columns }
+    }
+
+    fn unknowns(&self) -> usize {
+        self.matrix.rows() * self.columns.len()
+    }
+
+    /// For one step of lifting on all the columns.
+    fn step_seconds(&self, context: &Context) -> f64 {
+        let n = self.matrix.rows();
+        self.columns.len() as f64 * lifting::step_seconds(n, self.bits / n.max(1) as f64, context.simd)
+    }
+
+    /// For bringing every unknown to lowest terms and printing it.
+    fn finishing_seconds(&self) -> f64 {
+        self.unknowns() as f64
+            * (SECONDS.solution_entry + 2.5 * (self.bits / 64.0 + 1.0).log2() * product_seconds(self.bits, self.bits))
+    }
+
+    /// `None` if it takes more than this many steps.
+    fn lifted(&self, max_steps: usize, context: &Context) -> Result<Option<Solution>> {
+        match lifting::factor(&self.matrix, max_steps, context)? {
+            Factored::Regular(lifting) => Ok(lifting.solve_within(&self.columns, max_steps, context)),
+            Factored::Singular => Err(singular()),
+            Factored::Undecided => Ok(None),
+        }
+    }
+}
+
+fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
+    let (n, bits, unknowns) = (equations.matrix.rows() as f64, equations.bits, equations.unknowns() as f64);
+    let steps = 2.0 * bits / 29.0 + 2.0;
+    let seconds = n.powi(3) * context.simd.seconds_per_product()
+        + steps * equations.step_seconds(context)
+        + 0.5 * equations.finishing_seconds();
+    let estimate = Estimate::new(Method::Hensel, seconds, 60.0 * n * n + bits * n / 3.0 + 14.0 * steps * unknowns);
+    Task::new(
+        Estimate { may_be_smaller: true, ..estimate }.detail("lifting steps, at most", steps as u64),
+        move |context| Ok(equations.lifted(usize::MAX, context)?.expect("no limit on the steps")),
+    )
+}
+
+fn choose(equations: Arc<Equations>, context: &Context) -> Result<Task<Solution>> {
+    let (n, count) = (equations.matrix.rows(), equations.columns.len());
+    let mut choice = Choice::new(context, format!("{n}×{n} system with {count} right-hand sides"));
+    let finished = |task: Task<Solution>| task.longer_by(equations.finishing_seconds());
+    choice.offer(Method::Hensel, || Ok(finished(hensel(equations.clone(), context))));
+    let (is_auto, inner) = (context.options.method == Method::Auto, context.with_method(Method::Auto));
+    let after_lifting = |task: Task<Solution>| {
+        let steps = (LIFTING_SHARE * task.seconds() / equations.step_seconds(context)) as usize;
+        let equations = equations.clone();
+        finished(task).around(move |task, context| {
+            let lifted = if is_auto && steps > 1 { equations.lifted(steps, context)? } else { None };
+            lifted.map_or_else(|| task.run(&context.with_method(Method::Auto)), Ok)
+        })
+    };
+    // One column of short entries is lifting's own ground.
+    let is_long = |bits: f64| equations.bits > bits * n as f64;
+    choice.offer_if(count > 1 || is_long(100.0), Method::Multimodular, || {
+        Ok(after_lifting(cramer::modular(&equations, &inner)))
+    });
+    choice.offer_if(equations.unknowns() <= MAX_DETERMINANTS && is_long(LONG_ENTRY_BITS), Method::Minors, || {
+        Ok(after_lifting(cramer::by_determinants(&equations, &inner)?.under_method(Method::Minors)))
+    });
+    choice.decide()
+}
+
+/// Plans the X with A·X = B, without a check. A singular A is an error.
+pub fn plan(left: Grid<Rational>, right: Grid<Rational>, context: &Context) -> Result<Task<Solution>> {
+    if left.rows() == 0 || right.columns() == 0 {
+        return Ok(Task::ready(Solution { numerators: vec![Vec::new(); right.columns()], denominator: Int::ONE }));
+    }
+    choose(Equations::new(left, right).into(), context)
+}

@@ -1,0 +1,138 @@
+//! A·X = B for a regular A, with its check, and the retries that an unlucky probe needs.
+
+use super::{blocks, numbers};
+use crate::algebra::modular::Point;
+use crate::algebra::{Entries, Grid, NamedMatrix, Names, Poly};
+use crate::jobs::det::Profile;
+use crate::plan::Task;
+use crate::recover::{Quotient, check};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A probe misleads with a chance of some 2⁻²⁰ at most, so this many in a row mean a fault.
+const PROBES: usize = 8;
+
+const FOR_POLYNOMIALS: [Method; 5] =
+    [Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss, Method::Reduced];
+const FOR_NUMBERS: [Method; 3] = [Method::Hensel, Method::Multimodular, Method::Minors];
+
+/// Plans a job for a matrix with these pivots. Its result is `None` if they turn out not to be the true ones.
+type ForProfile<T> = dyn Fn(&NamedMatrix, Profile, &Context) -> Result<Task<Option<T>>> + Send + Sync;
+
+/// Plans a job on the pivots of a probe. If those prove wrong, it starts again with another.
+pub fn with_profile<T: Send + 'static>(
+    matrix: &NamedMatrix,
+    context: &Context,
+    plan: Box<ForProfile<T>>,
+) -> Result<Task<T>> {
+    let method = context.options.method;
+    let methods = if matrix.names.is_empty() { &FOR_NUMBERS[..] } else { &FOR_POLYNOMIALS };
+    if method != Method::Auto && !methods.contains(&method) {
+        let names = Vec::from_iter(methods.iter().map(|method| method.name())).join(", ");
+        return Err(Error::input(format!("the method {} does not apply to this system", method.name()))
+            .hint(format!("use auto, {names}")));
+    }
+    context.options.check_weights(&matrix.names)?;
+    let matrix = matrix.clone();
+    let attempt = move |context: &Context| context.stage("bounds", || plan(&matrix, probe(&matrix, context), context));
+    Ok(attempt(context)?.then(move |mut result, context| {
+        for _ in 1..PROBES {
+            result = if result.is_some() { result } else { attempt(context)?.run(context)? };
+        }
+        result.ok_or_else(check::mismatch)
+    }))
+}
+
+pub fn probe(matrix: &NamedMatrix, context: &Context) -> Profile {
+    Profile::probe(matrix.names.len(), context, |point| matrix.entries.value_at(point))
+}
+
+/// Plans the `wanted` rows of X. With numbers a singular A is an error, and otherwise it must be known to be regular.
+pub fn plan(
+    a: Arc<Entries>,
+    b: Arc<Entries>,
+    wanted: Vec<usize>,
+    names: &Names,
+    context: &Context,
+) -> Result<Task<Grid<Quotient>>> {
+    let task = match numbers::rationals(&a).and_then(|left| Some((left, numbers::rationals(&b)?))) {
+        Some((left, right)) => {
+            let is_for_numbers = names.is_empty() || FOR_NUMBERS.contains(&context.options.method);
+            let (wanted, inner) =
+                (wanted.clone(), if is_for_numbers { context.clone() } else { context.with_method(Method::Auto) });
+            numbers::plan(left, right, &inner)?.then(move |solution, _| {
+                Ok(Grid::par_from_fn(wanted.len(), solution.numerators.len(), |i, j| Quotient {
+                    numerator: Poly::constant(solution.numerators[j][wanted[i]].clone()).into(),
+                    denominator: Poly::constant(solution.denominator.clone()),
+                }))
+            })
+        }
+        None => {
+            blocks::plan(&a.to_fractions(), &b.to_fractions(), &wanted, names, context)?.then(|solution, context| {
+                let (rows, columns) = (solution.rows(), solution.columns());
+                let expanded =
+                    solution.into_entries().into_par_iter().map(|entry| Quotient::of_reduced(entry, context));
+                Ok(Grid::new(rows, columns, context.stage("lowest terms", || expanded.collect::<Result<_>>())?))
+            })
+        }
+    };
+    let variables = names.len();
+    Ok(task.then(move |solution, context| {
+        check::verify(variables, context, |point| Ok(substitution_holds(&a, &b, &wanted, &solution, point, context)))?;
+        Ok(solution)
+    }))
+}
+
+/// The entries' values; `None` at a pole.
+pub fn values_at(matrix: &Grid<Quotient>, point: &Point, context: &Context) -> Option<Grid<u64>> {
+    let parts =
+        |entry: &Quotient| Some((entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator)));
+    let (above, below): (Vec<u64>, Vec<u64>) = matrix.entries().par_iter().map(parts).collect::<Option<_>>()?;
+    let values = point
+        .modulus
+        .inverses(&below)?
+        .into_iter()
+        .zip(above)
+        .map(|(inverse, above)| point.modulus.mul(above, inverse));
+    Some(Grid::new(matrix.rows(), matrix.columns(), values.collect()))
+}
+
+/// For a random combination of the right-hand sides. Where some unknowns are missing, a random combination of the others
+/// is compared with a quotient of determinants.
+fn substitution_holds(
+    a: &Entries,
+    b: &Entries,
+    wanted: &[usize],
+    solution: &Grid<Quotient>,
+    point: &Point,
+    context: &Context,
+) -> Option<bool> {
+    let (m, mut random, a) = (&point.modulus, context.random(), a.value_at(point)?);
+    let (n, mut weights) = (a.rows(), |count: usize| Vec::from_iter((0..count).map(|_| m.random_unit(&mut random))));
+    let of_sides = weights(solution.columns());
+    let combined = |matrix: Grid<u64>| Vec::from_iter((0..matrix.rows()).map(|i| m.dot(matrix.row(i), &of_sides)));
+    let (side, mut unknowns) = (combined(b.value_at(point)?), vec![0; n]);
+    wanted
+        .iter()
+        .zip(combined(values_at(solution, point, context)?))
+        .for_each(|(&unknown, value)| unknowns[unknown] = value);
+    if wanted.len() == n {
+        return Some((0..n).into_par_iter().with_min_len(64).all(|i| m.dot(a.row(i), &unknowns) == side[i]));
+    }
+    let mut border = vec![0; n];
+    wanted.iter().zip(weights(wanted.len())).for_each(|(&unknown, weight)| border[unknown] = weight);
+    border.push(m.dot(&border, &unknowns));
+    let entry = |i: usize, j: usize| {
+        if i == n {
+            border[j]
+        } else if j == n {
+            side[i]
+        } else {
+            a[(i, j)]
+        }
+    };
+    Some(check::determinant(m, Grid::from_fn(n + 1, n + 1, entry)) == 0)
+}

@@ -1,0 +1,146 @@
+//! Square matrices: A·X = B, the inverse and the adjugate.
+
+use super::echelon::others;
+use super::regular::{self, with_profile};
+use super::{numbers, rank};
+use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, System};
+use crate::jobs::det::{self, Profile};
+use crate::plan::Task;
+use crate::recover::{Quotient, check};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Plans the `wanted` rows of the X with A·X = B, or all. Returns its names too.
+pub fn solve(
+    a: &NamedMatrix,
+    b: &NamedMatrix,
+    wanted: Option<&[usize]>,
+    context: &Context,
+) -> Result<(Names, Task<Grid<Quotient>>)> {
+    let (n, (rows, _)) = (a.order()?, b.entries.shape());
+    if rows != n {
+        return Err(
+            Error::input(format!("A has {n} rows, but B has {rows}")).hint("write a column as [[1], [2]] or as [1, 2]")
+        );
+    }
+    let wanted = wanted.map_or_else(|| (0..n).collect(), <[usize]>::to_vec);
+    for (place, &row) in wanted.iter().enumerate() {
+        if row >= n || wanted.len() < n && wanted[..place].contains(&row) || place > 0 && wanted[place - 1] == row {
+            let cause = if row >= n { format!("but there are only {n}") } else { "twice".into() };
+            return Err(Error::input(format!("unknown number {} is asked for, {cause}", row + 1)));
+        }
+    }
+    let names =
+        System::join([a, b].map(|own| System { names: own.names.clone(), expressions: Vec::new() }).into()).names;
+    let (a, b) = (a.in_names(&names), b.in_names(&names).entries);
+    // Lifting finds out by itself whether a matrix of numbers is regular.
+    if names.is_empty() || numbers::rationals(&a.entries).and_then(|_| numbers::rationals(&b)).is_some() {
+        return Ok((
+            Names::default(),
+            context.stage("bounds", || regular::plan(a.entries, b, wanted, &names, context))?,
+        ));
+    }
+    Ok((names, unless_singular(&a, b, wanted, |_, _| numbers::singular(), context)?))
+}
+
+/// `singular` makes the error from the rank and the order.
+fn unless_singular(
+    a: &NamedMatrix,
+    b: Arc<Entries>,
+    wanted: Vec<usize>,
+    singular: fn(usize, usize) -> Error,
+    context: &Context,
+) -> Result<Task<Grid<Quotient>>> {
+    let n = a.order()?;
+    let plan = move |a: &NamedMatrix, profile: Profile, context: &Context| match profile.rank() {
+        rank if rank < n => Ok(rank::is_maximal(a, profile, context)?
+            .then(move |holds, _| if holds { Err(singular(rank, n)) } else { Ok(None) })),
+        _ => Ok(regular::plan(a.entries.clone(), b.clone(), wanted.clone(), &a.names, context)?
+            .then(|solution, _| Ok(Some(solution)))),
+    };
+    with_profile(a, context, Box::new(plan))
+}
+
+fn identity(n: usize) -> Arc<Entries> {
+    Entries::Integers(Grid::from_fn(n, n, |i, j| Int::from(i64::from(i == j)))).into()
+}
+
+pub fn inverse(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
+    let singular = |rank: usize, order: usize| {
+        Error::input(format!("the matrix is singular: it has rank {rank} and order {order}, so it has no inverse"))
+            .hint("`nullspace` gives its null space, and `adjugate` works for any square matrix")
+    };
+    let n = matrix.order()?;
+    unless_singular(matrix, identity(n), (0..n).collect(), singular, context)
+}
+
+/// The inverse times the determinant. Each cofactor is linear in any one entry, so the adjugate of a matrix whose rank
+/// is one short is the mean of those of two regular neighbours.
+pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
+    let n = matrix.order()?;
+    let plan = move |matrix: &NamedMatrix, mut profile: Profile, context: &Context| {
+        if profile.rank() + 1 < n {
+            let zeros = Grid::from_fn(n, n, |_, _| Quotient::from(Poly::zero()));
+            return Ok(rank::is_maximal(matrix, profile, context)?.then(|holds, _| Ok(holds.then_some(zeros))));
+        }
+        profile.columns.sort_unstable();
+        let mut neighbours = vec![matrix.clone()];
+        if let (&[row], &[column]) = (&others(n, &profile.rows)[..], &others(n, &profile.columns)[..]) {
+            let neighbour = |step: i64| {
+                let mut entries = matrix.entries.to_fractions();
+                entries[(row, column)] =
+                    Fraction::sum(vec![entries[(row, column)].clone(), Int::from(step).into()], context.memory)?;
+                Ok(NamedMatrix { names: matrix.names.clone(), entries: Entries::General(entries).into() })
+            };
+            neighbours = [1, -1].into_iter().map(neighbour).collect::<Result<_>>()?;
+            if neighbours.iter().any(|own| regular::probe(own, context).rank() < n) {
+                return Ok(Task::ready(None));
+            }
+        }
+        let tasks = neighbours.iter().map(|own| of_regular(own, context)).collect::<Result<_>>()?;
+        Ok(Task::all(tasks).then(move |parts: Vec<Grid<Fraction>>, context| {
+            let mean = |place: usize| {
+                let sum =
+                    Fraction::sum(parts.iter().map(|part| part.entries()[place].clone()).collect(), context.memory)?;
+                Quotient::from_fraction(sum.over(Int::from(parts.len() as u64).into()), context)
+            };
+            Ok(Some(Grid::new(
+                n,
+                n,
+                context.stage("lowest terms", || (0..n * n).into_par_iter().map(mean).collect::<Result<_>>())?,
+            )))
+        }))
+    };
+    let given = matrix.clone();
+    Ok(with_profile(matrix, context, Box::new(plan))?.then(move |adjugate, context| {
+        check::verify(given.names.len(), context, |point| {
+            Ok(given.entries.value_at(point).zip(regular::values_at(&adjugate, point, context)).map(
+                |(matrix, adjugate)| {
+                    // det(A + u·vᵀ) = det A + vᵀ·adj(A)·u.
+                    let (m, mut random) = (&point.modulus, context.random());
+                    let [u, v] = [(); 2].map(|()| Vec::from_iter((0..n).map(|_| m.random_unit(&mut random))));
+                    let moved = Grid::from_fn(n, n, |i, j| m.add(matrix[(i, j)], m.mul(u[i], v[j])));
+                    let change = m.dot(&v, &Vec::from_iter((0..n).map(|i| m.dot(adjugate.row(i), &u))));
+                    check::determinant(m, moved) == m.add(check::determinant(m, matrix), change)
+                },
+            ))
+        })?;
+        Ok(adjugate)
+    }))
+}
+
+fn of_regular(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Fraction>>> {
+    let n = matrix.order()?;
+    let determinant =
+        det::plan(matrix, &context.with_method(Method::Auto))?.then(|value, _| Ok(Grid::new(1, 1, vec![value])));
+    let inverse = regular::plan(matrix.entries.clone(), identity(n), (0..n).collect(), &matrix.names, context)?;
+    Ok(Task::all(vec![determinant, inverse]).then(move |mut both, context| {
+        let inverse = both.remove(1).into_entries();
+        let determinant = both.remove(0).into_entries().remove(0).into_fraction(context)?;
+        let entries = inverse.into_par_iter().map(|entry| Ok(entry.into_fraction(context)?.times(determinant.clone())));
+        Ok(Grid::new(n, n, entries.collect::<Result<_>>()?))
+    }))
+}

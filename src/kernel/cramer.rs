@@ -1,0 +1,167 @@
+//! A determinant and all of Cramer's numerators by one Crout elimination, one system a lane.
+
+use super::lanes::Lanes;
+use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use super::simd::on_lanes;
+use super::{Batch, Field};
+
+/// Systems advance in lockstep to share their inversions, as far as they fit the second-level cache.
+const MAX_LOCKSTEP: usize = 8;
+const LOCKSTEP_BYTES: usize = 600 << 10;
+/// Inner products with one row that are taken together.
+const TILE: usize = 4;
+
+/// Which input stands where in (A | B). No rows are exchanged, so A's leading minors should seldom vanish.
+pub struct CramerSystem {
+    pub order: usize,
+    pub columns: usize,
+    /// Only the last so many unknowns are wanted.
+    pub wanted: usize,
+    /// By rows.
+    pub slots: Vec<u32>,
+    /// For each row and for each column, the zeros at its start. Elimination keeps them.
+    pub row_starts: Vec<usize>,
+    pub column_starts: Vec<usize>,
+}
+
+impl CramerSystem {
+    /// Multiply-adds for one lane.
+    pub fn cost(&self) -> f64 {
+        let (n, count) = (self.order, self.columns - self.order);
+        let of_row = |i: usize| {
+            (0..self.columns)
+                .map(|j| i.min(j).saturating_sub(self.row_starts[i].max(self.column_starts[j])))
+                .sum::<usize>()
+        };
+        let products = (0..n).map(of_row).sum::<usize>() + count * self.wanted * self.wanted / 2;
+        1.3 * products as f64 + 14.0 * (n * self.columns + 2 * count * self.wanted) as f64 + 150.0 * n as f64
+    }
+
+    /// Vectors of scratch for one system: −L by rows, U by columns, and the pivots' inverses.
+    pub fn scratch(&self) -> usize {
+        self.order * (self.order + self.columns + 1)
+    }
+}
+
+/// Output 0 is det A, and the wanted rows of adj(A)·B follow. If it is zero a pivot has vanished, and the rest is wrong.
+pub fn cramer(field: &Field, system: &CramerSystem, batch: &mut Batch) {
+    on_lanes!(field.simd(), V => cramer_on::<V>(field, system, batch))
+}
+
+#[inline(always)]
+fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) {
+    let (m, groups, n, size) = (Montgomery::<V>::new(field), batch.groups, system.order, system.scratch());
+    let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, MAX_LOCKSTEP.min(groups));
+    let (inputs, scratch) = (batch.inputs.vectors::<V>(), batch.scratch.vectors_mut::<V>(lockstep * size));
+    let outputs = batch.outputs.vectors_mut::<V>((1 + system.wanted * (system.columns - n)) * groups);
+    for first in (0..groups).step_by(lockstep) {
+        let members = lockstep.min(groups - first);
+        let (scratch, mut determinants) = (&mut scratch[..members * size], [m.one; MAX_LOCKSTEP]);
+        for (group, own) in (first..).zip(scratch.chunks_exact_mut(size)) {
+            let (lower, upper) = own.split_at_mut(n * n);
+            for (i, row) in system.slots.chunks_exact(system.columns).enumerate() {
+                for (j, &slot) in row.iter().enumerate() {
+                    *(if j < i { &mut lower[i * n + j] } else { &mut upper[j * n + i] }) =
+                        inputs[slot as usize * groups + group];
+                }
+            }
+        }
+        for k in 0..n {
+            let mut pivots = [m.one; MAX_LOCKSTEP];
+            for ((own, pivot), determinant) in scratch.chunks_exact_mut(size).zip(&mut pivots).zip(&mut determinants) {
+                let (lower, upper) = own.split_at_mut(n * n);
+                let (row, starts) = (&lower[k * n..][..k], &system.column_starts[k..]);
+                add_products(&m, row, system.row_starts[k], &mut upper[k * n..system.columns * n], n, starts, k);
+                *pivot = upper[k * n + k];
+                *determinant = m.mul(*determinant, *pivot);
+            }
+            m.invert_all(&mut pivots[..members], &mut [V::zero(); MAX_LOCKSTEP]);
+            for (own, inverse) in scratch.chunks_exact_mut(size).zip(pivots) {
+                own[size - n + k] = inverse;
+                let (lower, upper) = own.split_at_mut(n * n);
+                let (below, starts) = (&mut lower[(k + 1) * n..], &system.row_starts[k + 1..]);
+                add_products(&m, &upper[k * n..][..k], system.column_starts[k], below, n, starts, k);
+                for row in below.chunks_exact_mut(n) {
+                    row[k] = m.mul(row[k], m.neg_factor(inverse));
+                }
+            }
+        }
+        for ((group, own), determinant) in (first..).zip(scratch.chunks_exact_mut(size)).zip(determinants) {
+            outputs[group] = determinant;
+            let solutions = substitute_back(&m, system, own);
+            for (j, column) in solutions.chunks_exact(n).enumerate() {
+                for (i, &value) in column[..system.wanted].iter().rev().enumerate() {
+                    outputs[(1 + i * (system.columns - n) + j) * groups + group] = m.mul(value, determinant);
+                }
+            }
+        }
+    }
+}
+
+/// The solutions by columns, each from its last unknown up. Reversed so, the inner products are those of elimination.
+#[inline(always)]
+fn substitute_back<'a, V: Lanes>(m: &Montgomery<V>, system: &CramerSystem, own: &'a mut [V]) -> &'a [V] {
+    let n = system.order;
+    let (row, rest) = own.split_at_mut(n * n);
+    let (upper, rest) = rest.split_at_mut(n * n);
+    let (solutions, inverses) = rest.split_at_mut((system.columns - n) * n);
+    solutions.chunks_exact_mut(n).for_each(<[V]>::reverse);
+    for (done, i) in (n - system.wanted..n).rev().enumerate() {
+        for (step, entry) in row[..done].iter_mut().enumerate() {
+            *entry = m.neg(upper[(n - 1 - step) * n + i]);
+        }
+        add_products(m, &row[..done], 0, solutions, n, &[], done);
+        for column in solutions.chunks_exact_mut(n) {
+            column[done] = m.mul(column[done], inverses[i]);
+        }
+    }
+    solutions
+}
+
+/// Adds to place `k` of each of the `lines` the inner product of its first `k` entries with `factors`. Those are zero
+/// before `start`, and each line is before its own of the `starts`, if they are given.
+#[inline(always)]
+fn add_products<V: Lanes>(
+    m: &Montgomery<V>,
+    factors: &[V],
+    start: usize,
+    lines: &mut [V],
+    len: usize,
+    starts: &[usize],
+    k: usize,
+) {
+    for (index, tile) in lines.chunks_mut(TILE * len).enumerate() {
+        let count = tile.len() / len;
+        let first = starts
+            .get(index * TILE..index * TILE + count)
+            .and_then(|own| own.iter().min())
+            .map_or(start, |&own| own.max(start));
+        if first >= k {
+            continue;
+        }
+        // A short tile repeats its last line.
+        let (mut places, mut sums) = ([0; TILE], [V::zero(); TILE]);
+        for (line, (place, sum)) in places.iter_mut().zip(&mut sums).enumerate() {
+            *place = line.min(count - 1) * len;
+            *sum = tile[*place + k].mul_low(m.one);
+        }
+        for from in (first..k).step_by(PRODUCTS_PER_FOLD) {
+            let factors = &factors[from..k.min(from + PRODUCTS_PER_FOLD)];
+            let mut parts = [factors; TILE];
+            for (part, place) in parts.iter_mut().zip(places) {
+                *part = &tile[place + from..][..factors.len()];
+            }
+            for (step, &factor) in factors.iter().enumerate() {
+                for (sum, part) in sums.iter_mut().zip(parts) {
+                    *sum = sum.add(factor.mul_low(part[step]));
+                }
+            }
+            for sum in &mut sums {
+                *sum = m.fold(*sum);
+            }
+        }
+        for (sum, place) in sums.into_iter().zip(places) {
+            tile[place + k] = m.reduce_short(sum);
+        }
+    }
+}
