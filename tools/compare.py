@@ -1,15 +1,22 @@
 #!/usr/bin/env python3
-"""Races polydet against FLINT, PARI/GP and Singular, checks that the results agree, and prints a Markdown table.
+"""Races polydet against FLINT, PARI/GP, Singular and SymPy, checks that the results agree, and prints a table.
 
 Needs `gp`, `Singular` and the packages in tools/requirements.txt.
 """
 
 import argparse
+import functools
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import suite_factor
+import suite_linear
 import systems
 import workloads
+from cases import Case
+
+Suite = Callable[[int], Iterable[Case]]
 
 
 @dataclass(frozen=True)
@@ -27,15 +34,35 @@ class Row:
         ratio, sign = self.ratio(), "" if any(self.peers.values()) else "> "
         return f"{sign}{ratio:.{0 if ratio >= 10 else 1}f}×" if ratio >= 1 else f"{1 / ratio:.1f}× slower"
 
-    def markdown(self) -> str:
-        times = [f"{seconds:.3f}" if seconds else f"> {self.limit:g}" for seconds in (self.own, *self.peers.values())]
+    def markdown(self, columns: list[str]) -> str:
+        def time(seconds: float | None) -> str:
+            return f"{seconds:.3f}" if seconds else f"> {self.limit:g}"
+
+        times = [time(self.own), *(time(self.peers[name]) if name in self.peers else "" for name in columns)]
         return "| " + " | ".join([self.name, *times, self.verdict()]) + " |"
 
 
-def race(program: str, work: workloads.Workload, limit: float) -> Row:
-    own, peers = systems.polydet(program, work, repeats=3), {}
-    for name, run in systems.PEERS.items():
-        outcome = run(work, limit)
+def of_workloads(make: Callable[[int], list[workloads.Workload]]) -> Suite:
+    def case(work: workloads.Workload) -> Case:
+        own = functools.partial(systems.polydet, work=work, repeats=3)
+        return Case(work.name, own, {name: functools.partial(run, work) for name, run in systems.PEERS.items()})
+
+    return lambda seed: map(case, make(seed))
+
+
+SUITES: dict[str, Suite] = {
+    "headline": of_workloads(workloads.headline),
+    "sweep": of_workloads(workloads.sweep),
+    "linear": suite_linear.linear,
+    "gcd": suite_linear.gcd,
+    "factor": suite_factor.factor,
+}
+
+
+def race(program: str, work: Case, limit: float) -> Row:
+    own, peers = work.own(program), {}
+    for name, run in work.peers.items():
+        outcome = run(limit)
         if outcome and outcome.value != own.value:
             sys.exit(f"{work.name}: {name} and polydet disagree")
         peers[name] = outcome.seconds if outcome else None
@@ -60,19 +87,22 @@ def plot(rows: list[Row], path: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the polydet to run")
-    parser.add_argument("--sweep", action="store_true", help="extreme shapes instead of the usual ones")
+    parser.add_argument("--suite", choices=SUITES, default="headline")
+    parser.add_argument(
+        "--sweep", dest="suite", action="store_const", const="sweep", help="the suite of extreme shapes"
+    )
     parser.add_argument("--only", default="", help="only the workloads whose names contain this")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--limit", type=float, default=10, help="the seconds after which a peer is stopped")
     parser.add_argument("--plot", metavar="FILE.svg")
     options = parser.parse_args()
-    print("| Workload | polydet | " + " | ".join(systems.PEERS) + " | Against the fastest |")
-    print("| --- " + "| ---: " * (len(systems.PEERS) + 2) + "|")
-    rows = []
-    for work in (workloads.sweep if options.sweep else workloads.headline)(options.seed):
-        if options.only in work.name:
-            rows.append(race(options.program, work, options.limit))
-            print(rows[-1].markdown(), flush=True)
+    chosen = [work for work in SUITES[options.suite](options.seed) if options.only in work.name]
+    columns, rows = list(dict.fromkeys(name for work in chosen for name in work.peers)), []
+    print("| Workload | polydet | " + " | ".join(columns) + " | Against the fastest |")
+    print("| --- " + "| ---: " * (len(columns) + 2) + "|")
+    for work in chosen:
+        rows.append(race(options.program, work, options.limit))
+        print(rows[-1].markdown(columns), flush=True)
     if options.plot:
         plot(rows, options.plot)
 

@@ -5,6 +5,7 @@ alone; polydet's is that of the whole process, with reading, checking and printi
 """
 
 import contextlib
+import functools
 import multiprocessing
 import subprocess
 import threading
@@ -151,8 +152,13 @@ def in_flint(work: Workload, send: Callable[[object], None]) -> None:
 
 
 def flint(work: Workload, limit: float) -> Outcome | None:
+    return forked(functools.partial(in_flint, work), limit)
+
+
+def forked(compute: Callable[[Callable[[object], None]], None], limit: float) -> Outcome | None:
+    """`compute` sends something when it starts, its seconds when it ends, and then the value."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.get_context("fork").Process(target=in_flint, args=(work, sender.send))
+    process = multiprocessing.get_context("fork").Process(target=compute, args=(sender.send,))
     process.start()
     sender.close()
     try:

@@ -271,6 +271,11 @@ impl Fraction {
         self
     }
 
+    pub fn sorted_by(mut self, order: impl Fn(&Poly, &Poly) -> std::cmp::Ordering) -> Self {
+        self.factors.sort_by(|a, b| order(&a.0, &b.0));
+        self
+    }
+
     /// Multiplies out a polynomial over the integers, if that fits in `budget` bytes.
     pub fn expand(self, budget: f64) -> Result<Poly> {
         debug_assert!(self.is_polynomial() && self.constant.is_integer());

@@ -18,6 +18,7 @@ pub struct Engine {
     on_progress: Option<ProgressCallback>,
     cancellation: Cancellation,
     only_plans: bool,
+    pub(super) wants_factors: bool,
 }
 
 impl Engine {
@@ -28,6 +29,7 @@ impl Engine {
             on_progress: None,
             cancellation: Cancellation::default(),
             only_plans: false,
+            wants_factors: false,
         })
     }
 
@@ -145,6 +147,16 @@ impl Engine {
             context.monitor.note(format!("shard {shard} is done; `polydet merge` assembles the result"));
             Ok((Ending::FinishedShard, plan))
         })
+    }
+
+    /// The same for a job that can leave its result in factors.
+    pub(super) fn operate_in_factors<T: Send + 'static>(
+        &self,
+        plan: impl FnOnce(&Context) -> Result<Task<T>> + Send,
+    ) -> Result<Outcome<T>> {
+        let mut engine = self.clone();
+        engine.context.keeps_factors = self.wants_factors;
+        engine.operate(plan)
     }
 
     /// The same for a job that has no estimates, and whose plan is these lines.

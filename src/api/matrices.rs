@@ -24,7 +24,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| as_value(&matrix.0.names, det::plan(&matrix.0, context)?, context))
+        self.operate_in_factors(|context| as_value(&matrix.0.names, det::plan(&matrix.0, context)?, context))
     }
 
     /// The characteristic polynomial det(x·I − A), in a `variable` that does not occur in the matrix.
@@ -36,7 +36,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
-        self.operate(|context| {
+        self.operate_in_factors(|context| {
             let (names, task) = charpoly::plan(&matrix.0, &text::read_name(variable)?, context)?;
             as_value(&names, task, context)
         })

@@ -2,6 +2,7 @@
 
 mod engine;
 mod expression;
+mod factors;
 mod functions;
 #[doc(hidden)]
 pub mod internal;
@@ -30,6 +31,6 @@ pub use outcome::{Certainty, Outcome};
 pub use plan::Plan;
 pub use reading::Text;
 pub use speed::{KernelSpeed, Rate};
-pub use summary::Summary;
+pub use summary::{FactorSummary, Summary};
 pub use system::System;
 pub use value::{Factors, Value};

@@ -7,13 +7,13 @@ use super::value::{Content, Deferred, Value, as_value};
 use crate::algebra;
 use crate::jobs::bezout::{self, apart, rationalize};
 use crate::jobs::discriminant::generic::{self, MAX_SORTED_DEGREE};
-use crate::jobs::factor::{self, integer};
+use crate::jobs::factor;
+
 use crate::jobs::{discriminant, resultant};
 use crate::plan::Task;
-use crate::recover::Quotient;
-use crate::store::Context;
+
+use crate::Result;
 use crate::text::Printable;
-use crate::{Error, ErrorKind, Result};
 
 impl Engine {
     /// The resultant of two polynomials, with the sign of Sylvester's determinant; or an eliminant of k + 1 polynomials
@@ -26,7 +26,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn resultant(&self, polynomials: &System, variables: &[&str]) -> Result<Outcome<Value>> {
-        self.operate(|context| {
+        self.operate_in_factors(|context| {
             let mut system = polynomials.0.clone();
             let names = if variables.is_empty() { vec![None] } else { variables.iter().copied().map(Some).collect() };
             let variables = names.into_iter().map(|name| variable(&mut system, name)).collect::<Result<Vec<_>>>()?;
@@ -45,7 +45,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn discriminant(&self, polynomial: &System, variable: Option<&str>, checks: usize) -> Result<Outcome<Value>> {
-        self.operate(|context| {
+        self.operate_in_factors(|context| {
             let (polynomial, var) = polynomial.with_variable(variable)?;
             let Some(generic) = discriminant::as_generic(&polynomial, var, checks, context)? else {
                 return as_value(&polynomial.names, discriminant::plan(&polynomial, var, checks, context)?, context);
@@ -58,6 +58,7 @@ impl Engine {
                 let names = polynomial.names.clone();
                 Ok(Value {
                     label: None,
+                    is_factored: false,
                     names,
                     content: Content::Generic(Deferred { generic, polynomial, var, checks }).into(),
                 })
@@ -110,55 +111,17 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn apart(&self, expression: &System, variable: Option<&str>) -> Result<Outcome<Value>> {
-        self.operate(|context| {
+        self.operate_in_factors(|context| {
             let (system, var) = expression.with_variable(variable)?;
             context.options.check_weights(&system.names)?;
-            Ok(apart::plan(&system, var, context)?
-                .then(move |terms, _| Ok(Value::new(&system.names, Printable::factored(terms)))))
+            Ok(apart::plan(&system, var, context)?.then(move |terms, context| {
+                let terms = if context.keeps_factors {
+                    factor::factored(terms, &system.names, &context.expanding())?
+                } else {
+                    terms
+                };
+                Ok(Value::new(&system.names, Printable::factored(terms)))
+            }))
         })
-    }
-
-    /// A number, or a rational function of one variable, in factors. Any other value, and one that is over a limit, is
-    /// returned as it is, so that it is not lost. A note then says why.
-    ///
-    /// ```
-    /// # let engine = polydet::Engine::new(&Default::default())?;
-    /// let value = engine.det(&"[[x, 2], [2, x]]".parse()?)?.into_value()?;
-    /// assert_eq!(engine.factor(&value)?.into_value()?.to_string(), "(x - 2)*(x + 2)");
-    /// # Ok::<(), polydet::Error>(())
-    /// ```
-    pub fn factor(&self, value: &Value) -> Result<Outcome<Value>> {
-        self.perform(|context| {
-            let factored = match &*value.content {
-                Content::Held(Printable::Quotient(quotient)) => in_factors(quotient, value.names.len(), context),
-                Content::Generic(_) => Err(several_variables()),
-                Content::Held(_) => return Ok(value.clone()),
-            };
-            match factored {
-                Err(error) if error.kind() == ErrorKind::Limit => {
-                    context.monitor.note(format!("the result is not factored: {error}"));
-                    Ok(value.clone())
-                }
-                factored => Ok(Value::new(&value.names, factored?).labelled(value.label.clone())),
-            }
-        })
-    }
-}
-
-fn several_variables() -> Error {
-    Error::limit("--factor applies to results in one variable")
-}
-
-fn in_factors(quotient: &Quotient, variables: usize, context: &Context) -> Result<Printable> {
-    let fraction = quotient.clone().into_fraction(context)?;
-    match fraction.variables()[..] {
-        [] => {
-            let [above, below] = [fraction.constant().numerator(), fraction.constant().denominator()]
-                .map(|part| integer::factors(part, context));
-            let below = below.into_iter().map(|(prime, exponent)| (prime, -exponent));
-            Ok(Printable::Factored(vec![above.into_iter().chain(below).collect()]))
-        }
-        [var] => Ok(Printable::factored(vec![factor::factored(&fraction, var, variables, context)?])),
-        _ => Err(several_variables()),
     }
 }

@@ -2,15 +2,18 @@
 
 use super::engine::Engine;
 use super::outcome::Outcome;
+use super::value::multiplied_out;
 use super::value::{Content, Value};
 use crate::Result;
+use crate::algebra::Expansion;
 use crate::algebra::{Int, Poly, Rational};
 use crate::recover::Quotient;
 use crate::store::Context;
 use crate::text::{Printable, Product};
 use num_bigint::BigInt;
 
-/// The size of a value. For a matrix it covers all the entries, and a product counts as one term.
+/// The size of a value. For a matrix it covers all the entries. A product counts as one term, unless it is in irreducible
+/// factors and small enough to multiply out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -26,11 +29,36 @@ pub struct Summary {
     pub shape: Option<(usize, usize)>,
     /// For a generic discriminant, the points at which it was checked as it was computed.
     pub checks: Option<usize>,
+    /// For a value in irreducible factors, each of them. A number beside variables is none, and neither is a sign.
+    pub factors: Option<Vec<FactorSummary>>,
 }
+
+/// The size of one factor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FactorSummary {
+    /// Its terms.
+    pub terms: u64,
+    /// Its total degree.
+    pub degree: u64,
+    /// Its exponent, which is negative in a denominator.
+    pub power: i64,
+}
+
+/// A value in factors is multiplied out for its summary if that takes no more than this.
+const MAX_EXPANDED_BYTES: f64 = 3e8;
 
 impl Summary {
     fn new(terms: u64, degree: i64, largest: Int) -> Self {
-        Self { terms, degree, largest_coefficient: largest.into(), denominator: None, shape: None, checks: None }
+        Self {
+            terms,
+            degree,
+            largest_coefficient: largest.into(),
+            denominator: None,
+            shape: None,
+            checks: None,
+            factors: None,
+        }
     }
 
     fn of_parts(parts: impl IntoIterator<Item = Self>) -> Self {
@@ -64,6 +92,28 @@ impl Summary {
         })
     }
 
+    fn of_factors(product: &Product, context: &Context) -> Result<Self> {
+        let is_number = product.iter().all(|factor| factor.0.is_constant());
+        let listed =
+            product.iter().filter(|(base, _)| base.as_constant().is_none_or(|number| is_number && number.bits() > 1));
+        let factors = listed.map(|(base, power)| FactorSummary {
+            terms: base.len() as u64,
+            degree: base.total_degree(),
+            power: *power,
+        });
+        let sums = Vec::from_iter(
+            product.iter().filter(|factor| factor.0.len() > 1).map(|(base, power)| (base.clone(), power.abs())),
+        );
+        let is_small = matches!(sums[..], [] | [(_, 1)])
+            || Expansion::of(&sums).require(MAX_EXPANDED_BYTES.min(context.memory)).is_ok();
+        let whole = if is_small {
+            Self::of_quotient(&multiplied_out(std::slice::from_ref(product), context)?, context)?
+        } else {
+            Self::of_product(product)
+        };
+        Ok(Self { factors: Some(factors.collect()), ..whole })
+    }
+
     fn of_product(product: &Product) -> Self {
         let degree = product.iter().map(|(base, exponent)| base.total_degree() as i64 * exponent.max(&0)).sum();
         Self::new(
@@ -90,6 +140,15 @@ impl Engine {
                 let entries = matrix.try_map(|entry| Summary::of_quotient(entry, context))?.into_entries();
                 Ok(Summary { shape: Some((matrix.rows(), matrix.columns())), ..Summary::of_parts(entries) })
             }
+            Content::Held(Printable::FactoredMatrix(matrix)) => {
+                let entries = matrix
+                    .try_map(|entry| Summary::of_quotient(&multiplied_out(entry, context)?, context))?
+                    .into_entries();
+                Ok(Summary { shape: value.shape(), ..Summary::of_parts(entries) })
+            }
+            Content::Held(Printable::Factored(products)) if value.is_factored => {
+                Summary::of_factors(&products[0], context)
+            }
             Content::Held(Printable::Factored(products)) => {
                 Ok(Summary::of_parts(products.iter().map(Summary::of_product)))
             }
@@ -97,7 +156,10 @@ impl Engine {
                 let findings = context.stage("recurrence", || deferred.generic.stream(None, context))?;
                 let (degree, largest) =
                     (2 * deferred.generic.degree() as i64 - 2, BigInt::from(findings.largest).into());
-                Ok(Summary { checks: Some(deferred.checks), ..Summary::new(findings.terms, degree, largest) })
+                let factors = self
+                    .wants_factors
+                    .then(|| vec![FactorSummary { terms: findings.terms, degree: degree as u64, power: 1 }]);
+                Ok(Summary { factors, checks: Some(deferred.checks), ..Summary::new(findings.terms, degree, largest) })
             }
         })
     }

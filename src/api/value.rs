@@ -6,8 +6,10 @@ use super::matrix::Matrix;
 use crate::algebra::{Entries, Fraction, Grid, Names, System, Var};
 use crate::jobs::discriminant::generic::Generic;
 use crate::jobs::discriminant::{self, generic::MAX_SORTED_DEGREE};
+use crate::jobs::factor::{self, integer};
 use crate::plan::Task;
 use crate::recover::Quotient;
+use crate::recover::Terms;
 use crate::store::Context;
 use crate::text::{Printable, Product};
 use crate::{Error, Result};
@@ -25,6 +27,8 @@ pub struct Value {
     pub(super) label: Option<String>,
     pub(super) names: Names,
     pub(super) content: Arc<Content>,
+    /// Whether it is one product of irreducible factors.
+    pub(super) is_factored: bool,
 }
 
 pub(super) enum Content {
@@ -45,7 +49,7 @@ pub type Factors = Vec<(Expression, i64)>;
 
 impl Value {
     pub(super) fn new(names: &Names, value: Printable) -> Self {
-        Self { label: None, names: names.clone(), content: Content::Held(value).into() }
+        Self { label: None, names: names.clone(), content: Content::Held(value).into(), is_factored: false }
     }
 
     pub(super) fn labelled(self, label: Option<String>) -> Self {
@@ -66,13 +70,17 @@ impl Value {
     pub fn shape(&self) -> Option<(usize, usize)> {
         match &*self.content {
             Content::Held(Printable::Matrix(entries)) => Some((entries.rows(), entries.columns())),
+            Content::Held(Printable::FactoredMatrix(entries)) => Some((entries.rows(), entries.columns())),
             _ => None,
         }
     }
 
-    pub(super) fn entries(&self, _context: &Context) -> Result<Grid<Quotient>> {
+    pub(super) fn entries(&self, context: &Context) -> Result<Grid<Quotient>> {
         match &*self.content {
             Content::Held(Printable::Matrix(entries)) => Ok(entries.clone()),
+            Content::Held(Printable::FactoredMatrix(entries)) => {
+                entries.try_map(|entry| multiplied_out(entry, context))
+            }
             _ => Err(Error::input("the value is no matrix")),
         }
     }
@@ -101,18 +109,12 @@ impl Value {
     }
 
     pub(super) fn to_quotient(&self, context: &Context) -> Result<Quotient> {
-        let multiplied = |product: &Product| {
-            product
-                .iter()
-                .fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
-        };
         match self.held(context)?.into_owned() {
             Printable::Quotient(quotient) => Ok(quotient),
-            Printable::Factored(products) => Quotient::from_fraction(
-                Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?,
-                context,
-            ),
-            Printable::Matrix(_) => Err(Error::input("the value is a matrix, and no single expression")),
+            Printable::Factored(products) => multiplied_out(&products, context),
+            Printable::Matrix(_) | Printable::FactoredMatrix(_) => {
+                Err(Error::input("the value is a matrix, and no single expression"))
+            }
         }
     }
 
@@ -190,7 +192,20 @@ impl fmt::Debug for Value {
 pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -> Result<Task<Value>> {
     context.options.check_weights(names)?;
     let names = names.clone();
-    Ok(task.then(move |quotient, _| Ok(Value::new(&names, Printable::Quotient(quotient)))))
+    Ok(task.then(move |quotient, context| {
+        if !context.keeps_factors {
+            return Ok(Value::new(&names, Printable::Quotient(quotient)));
+        }
+        // A result that is too long to factor is kept as it is.
+        let kept = matches!(quotient.numerator, Terms::Stream(..)).then(|| quotient.clone());
+        match (quotient.into_fraction(context), kept) {
+            (Err(error), Some(kept)) if error.is_limit_of_method() => {
+                context.monitor.note(format!("the result is not factored: {error}"));
+                Ok(Value::new(&names, Printable::Quotient(kept)))
+            }
+            (fraction, _) => in_factors(fraction?, &names, &context.expanding()),
+        }
+    }))
 }
 
 /// The variables of values that belong together.
@@ -200,4 +215,29 @@ pub(super) fn common_names(values: &[Value]) -> Result<Names> {
         return Err(Error::input("the values of one document must have the same variables"));
     }
     Ok(names)
+}
+
+pub(super) fn multiplied_out(products: &[Product], context: &Context) -> Result<Quotient> {
+    let multiplied = |product: &Product| {
+        product
+            .iter()
+            .fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
+    };
+    Quotient::from_fraction(Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?, context)
+}
+
+/// A number is split into primes. Beside variables it is left whole.
+pub(super) fn in_factors(fraction: Fraction, names: &Names, context: &Context) -> Result<Value> {
+    let factored = factor::factored(vec![fraction], names, context)?;
+    let printable = match factored[0].as_constant() {
+        Some(number) => {
+            let [above, below] = [number.numerator(), number.denominator()]
+                .map(|part| context.stage("factoring", || integer::factors(part, context)));
+            Printable::Factored(vec![
+                above.into_iter().chain(below.into_iter().map(|(prime, exponent)| (prime, -exponent))).collect(),
+            ])
+        }
+        None => Printable::factored(factored),
+    };
+    Ok(Value { is_factored: true, ..Value::new(names, printable) })
 }

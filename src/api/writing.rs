@@ -6,12 +6,12 @@ use super::outcome::Outcome;
 use super::stream::Stream;
 use super::value::Value;
 use super::value::common_names;
+use crate::Result;
 use crate::algebra::Poly;
 use crate::jobs::discriminant::{self, generic::Consumer};
 use crate::recover::Terms;
 use crate::store::Context;
 use crate::text::{Format, Item, Printer};
-use crate::Result;
 use std::io::Write;
 
 impl Engine {

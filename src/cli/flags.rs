@@ -31,7 +31,7 @@ pub struct Flags {
     /// The system whose spelling the input follows; settles what would be ambiguous
     #[arg(long, global = true, value_name = "DIALECT", default_value = "auto")]
     pub from: Dialect,
-    /// Print a result in one variable, or a number, in factors
+    /// Print the result in irreducible factors, without multiplying it out
     #[arg(long, global = true)]
     pub factor: bool,
     /// With `common`, print the numerators N and one denominator D

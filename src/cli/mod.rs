@@ -7,6 +7,7 @@ mod charpoly;
 mod det;
 mod discriminant;
 mod eval;
+mod factor;
 mod flags;
 mod input;
 mod invariants;
@@ -62,6 +63,7 @@ enum Command {
     Linear(linear::Command),
     Resultant(resultant::Args),
     Discriminant(discriminant::Args),
+    Factor(factor::Args),
     Bezout(bezout::Args),
     Rationalize(rationalize::Args),
     Apart(apart::Args),
@@ -120,6 +122,7 @@ impl Command {
             Self::Discriminant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Pollaczek(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Bezout(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Factor(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Rationalize(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Apart(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Invariants(args) => Session::run(flags, job, |session| args.run(session)),

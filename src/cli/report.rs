@@ -21,6 +21,10 @@ pub fn summary(label: Option<&str>, summary: &Summary, certainty: Certainty) -> 
     if let Some(checks) = summary.checks {
         line["checks"] = checks.into();
     }
+    if let Some(factors) = &summary.factors {
+        line["factors"] =
+            factors.iter().map(|own| json!({"terms": own.terms, "degree": own.degree, "power": own.power})).collect();
+    }
     if let Some(label) = label {
         line["name"] = label.into();
     }

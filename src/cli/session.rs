@@ -29,6 +29,7 @@ impl Session {
         if flags.work_dir.is_some() || flags.output.is_some() {
             signals::report_interruptions(flags.work_dir.clone());
         }
+        let engine = if flags.factor { engine.in_factors() } else { engine };
         let engine = if flags.plan { engine.planning() } else { engine };
         let session = progress::shown(engine, |engine| {
             let session = Self { engine, flags, destination, timings: RefCell::default() };
@@ -88,10 +89,15 @@ impl Session {
 
     /// Prints the plan, the summaries or the values.
     pub fn finish(&self, outcome: Outcome<Vec<Value>>) -> Result<()> {
-        let certainty = outcome.certainty();
+        let mut certainty = outcome.certainty();
         let Some(mut values) = self.result_of(outcome)? else { return Ok(()) };
         if self.flags.denominator == Denominator::Common {
             values = self.value_of(self.engine.over_common_denominator(&values)?)?.into();
+        }
+        for value in values.iter_mut().filter(|_| self.flags.factor) {
+            let factored = self.engine.factor(value)?;
+            certainty = certainty.max(factored.certainty());
+            *value = self.value_of(factored)?;
         }
         if self.flags.summary {
             let line = |value: &Value| {
@@ -102,9 +108,6 @@ impl Session {
             };
             self.print_text(&values.iter().map(line).collect::<Result<String>>()?)?;
         } else {
-            if self.flags.factor {
-                values = values.iter().map(|value| self.value_of(self.engine.factor(value)?)).collect::<Result<_>>()?;
-            }
             if let Some(bytes) =
                 values.iter().find_map(Value::streamed_bytes).filter(|_| self.flags.writes_to_terminal())
             {

@@ -6,8 +6,6 @@ pub mod invariants;
 
 pub mod bezout;
 
-pub mod factor;
-
 pub mod linear;
 
 pub mod charpoly;
@@ -17,3 +15,5 @@ pub mod discriminant;
 pub mod resultant;
 
 pub mod det;
+
+pub mod factor;

@@ -8,6 +8,7 @@
 mod allocator;
 mod buffer;
 mod cayley;
+mod combination;
 mod convolution;
 mod cramer;
 mod danilevsky;
@@ -36,6 +37,7 @@ mod wide_ints;
 pub use allocator::MemoryGuard;
 pub use buffer::{Batch, Buffer};
 pub use cayley::{Recurrence, Scattered, Stream};
+pub use combination::{COMBINATION_TILE, add_multiple, combination};
 pub use cramer::{CramerSystem, cramer};
 pub use danilevsky::danilevsky;
 pub use digits::{Digits, Limbs};

@@ -183,6 +183,16 @@ impl<T: Send + 'static> Task<T> {
         Self { steps: self.steps.clone(), entrants, run: Box::new(|context| outer(self, context)) }
     }
 
+    /// The same plan, which runs only if `first` has no result.
+    pub fn preceded_by(self, first: impl FnOnce(&Context) -> Result<Option<T>> + Send + 'static) -> Self {
+        let steps = self.steps.clone();
+        Self {
+            steps,
+            entrants: Vec::new(),
+            run: Box::new(|context| first(context)?.map_or_else(|| self.run(context), Ok)),
+        }
+    }
+
     pub fn titled(mut self, title: String) -> Self {
         self.steps[0].title = title;
         self

@@ -20,6 +20,9 @@ pub enum Terms {
     Expanded(Poly),
     /// The chunks times one term.
     Stream(Arc<dyn Chunks>, Poly),
+    /// A product, for a context that keeps factors. It has no chunks. In a quotient it may have negative powers, and need
+    /// not be in lowest terms.
+    Factored(Fraction),
 }
 
 impl From<Poly> for Terms {
@@ -37,6 +40,7 @@ impl Terms {
         match self {
             Self::Expanded(poly) => poly.len().div_ceil(poly.task_terms()),
             Self::Stream(chunks, _) => chunks.count(),
+            Self::Factored(_) => unreachable!("a product is not written in chunks"),
         }
     }
 
@@ -47,7 +51,7 @@ impl Terms {
                 let len = poly.task_terms();
                 Ok(visit(poly, index * len..poly.len().min((index + 1) * len)))
             }
-            Self::Stream(..) => self.chunk(index).map(|chunk| visit(&chunk, 0..chunk.len())),
+            _ => self.chunk(index).map(|chunk| visit(&chunk, 0..chunk.len())),
         }
     }
 
@@ -55,6 +59,7 @@ impl Terms {
         match self {
             Self::Expanded(_) => self.with_chunk(index, Poly::slice),
             Self::Stream(chunks, factor) => Ok(chunks.chunk(index)?.times(factor)),
+            Self::Factored(_) => unreachable!("a product is not written in chunks"),
         }
     }
 
@@ -68,6 +73,9 @@ impl Terms {
     }
 
     pub fn value_at(&self, point: &Point, context: &Context) -> Result<u64> {
+        if let Self::Factored(product) = self {
+            return Ok(point.fraction(product).unwrap_or(0));
+        }
         let parts = self.map_chunks(context, |poly, range| point.part(poly, range))?;
         Ok(parts.into_iter().fold(0, |sum, part| point.modulus.add(sum, part)))
     }
@@ -80,6 +88,7 @@ impl Terms {
     pub fn into_poly(self, context: &Context) -> Result<Poly> {
         match self {
             Self::Expanded(poly) => Ok(poly),
+            Self::Factored(product) => Ok(product.reduced()?.expand_parts(context.memory)?.0),
             Self::Stream(chunks, _) if 3.0 * chunks.bytes_expanded() > context.memory => Err(Error::limit(format!(
                 "an intermediate result needs about {}, over the budget of {}",
                 bytes(3.0 * chunks.bytes_expanded()),
@@ -92,10 +101,18 @@ impl Terms {
         }
     }
 
+    pub fn into_fraction(self, context: &Context) -> Result<Fraction> {
+        match self {
+            Self::Factored(product) => Ok(product),
+            terms => terms.into_poly(context).map(Fraction::from),
+        }
+    }
+
     fn times_term(self, term: &Poly) -> Self {
         match self {
             Self::Expanded(poly) => Self::Expanded(poly.times(term)),
             Self::Stream(chunks, factor) => Self::Stream(chunks, factor.times(term)),
+            Self::Factored(product) => Self::Factored(product.times(term.clone().into())),
         }
     }
 }
@@ -116,6 +133,9 @@ impl From<Poly> for Quotient {
 
 impl Quotient {
     pub fn from_fraction(fraction: Fraction, context: &Context) -> Result<Self> {
+        if context.keeps_factors {
+            return Ok(Self { numerator: Terms::Factored(fraction), denominator: Poly::one() });
+        }
         Self::of_reduced(fraction.reduced()?, context)
     }
 
@@ -132,17 +152,22 @@ impl Quotient {
             return Ok(Self { numerator: parts.remove(0).times_term(&term), denominator });
         }
         for part in parts {
-            factor = factor.times(part.into_poly(context)?.into());
+            factor = factor.times(part.into_fraction(context)?);
         }
         context.stage("lowest terms", || Self::from_fraction(factor, context))
     }
 
     pub fn into_fraction(self, context: &Context) -> Result<Fraction> {
-        Ok(Fraction::from(self.numerator.into_poly(context)?).over(self.denominator.into()))
+        Ok(self.numerator.into_fraction(context)?.over(self.denominator.into()))
     }
 
     /// `None` at a pole.
     pub fn value_at(&self, point: &Point, context: &Context) -> Result<Option<u64>> {
+        if let Terms::Factored(product) = &self.numerator {
+            return Ok(point
+                .fraction(product)
+                .and_then(|value| point.modulus.div(value, point.poly(&self.denominator))));
+        }
         Ok(point.modulus.div(self.numerator.value_at(point, context)?, point.poly(&self.denominator)))
     }
 }

@@ -12,11 +12,13 @@ use std::sync::Arc;
 pub struct Context {
     runtime: Runtime,
     pub work_dir: Option<Arc<WorkDir>>,
+    /// Whether the result is wanted in factors, so that no product is multiplied out for its own sake.
+    pub keeps_factors: bool,
 }
 
 impl Context {
     pub fn new(options: &Options) -> Result<Self> {
-        Ok(Self { runtime: Runtime::new(options)?, work_dir: None })
+        Ok(Self { runtime: Runtime::new(options)?, work_dir: None, keeps_factors: false })
     }
 
     /// The same context for a subproblem, with its own choice of method.
@@ -29,6 +31,11 @@ impl Context {
     /// The same context for work that is neither kept nor shared out.
     pub fn without_work_dir(&self) -> Self {
         Self { work_dir: None, ..self.clone() }
+    }
+
+    /// The same context for steps whose results are needed multiplied out.
+    pub fn expanding(&self) -> Self {
+        Self { keeps_factors: false, ..self.clone() }
     }
 
     /// A directory of format 1 has no stored plan, so its parts are found only if the job is planned as it was then.

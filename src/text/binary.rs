@@ -10,7 +10,8 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 
 pub const MAGIC: &[u8; 8] = b"\x89polydet";
-const VERSION: u32 = 1;
+/// A result that version 1 can hold is written as that, so that older readers take it.
+const VERSION: u32 = 2;
 
 pub enum Frame {
     Names(Vec<String>),
@@ -18,7 +19,7 @@ pub enum Frame {
     Item(String),
     /// Two polynomials follow.
     Quotient,
-    /// That many rows and columns of quotients follow.
+    /// That many rows and columns of quotients follow, or of sums.
     Matrix(u64, u64),
     /// That many products follow.
     Sum(u64),
@@ -115,15 +116,15 @@ fn read_array<const N: usize>(input: &mut dyn Read) -> Result<[u8; N]> {
     input.read_exact(&mut bytes).map(|()| bytes).map_err(unreadable)
 }
 
-pub fn write_header(names: &[String], out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
+pub fn write_header(names: &[String], needs_version_2: bool, out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(&[&MAGIC[..], &if needs_version_2 { VERSION } else { 1 }.to_le_bytes()].concat())?;
     Frame::Names(names.to_vec()).write(out)
 }
 
 /// The names. The magic bytes have been read.
 pub fn read_header(input: &mut dyn Read) -> Result<Vec<String>> {
     match (u32::from_le_bytes(read_array(input)?), input) {
-        (VERSION, input) => match Frame::read(input)? {
+        (1..=VERSION, input) => match Frame::read(input)? {
             Frame::Names(names) if names.is_sorted_by(|a, b| natural_order(a, b).is_lt()) => Ok(names),
             _ => Err(damaged("it does not start with its variables")),
         },

@@ -137,6 +137,11 @@ impl Evaluator<'_> {
             });
             Ok(single(names.clone(), product?))
         };
+        let scalar = |frame: Frame, input: &mut dyn Read| match frame {
+            Frame::Quotient => entry(input),
+            Frame::Sum(len) => sum((0..len).map(|_| product(input)).collect::<Result<_>>()?),
+            _ => Err(misplaced()),
+        };
         let mut results = Vec::new();
         loop {
             let label = match Frame::read(input)? {
@@ -145,16 +150,15 @@ impl Evaluator<'_> {
                 _ => return Err(misplaced()),
             };
             let (shape, entries) = match Frame::read(input)? {
-                Frame::Quotient => (None, entry(input)?),
-                Frame::Sum(len) => (None, sum((0..len).map(|_| product(input)).collect::<Result<_>>()?)?),
                 Frame::Matrix(rows, columns) => {
                     limits::check_shape(rows as usize, columns as usize)?;
                     let entries = (0..rows * columns).map(|_| {
-                        if let Frame::Quotient = Frame::read(input)? { entry(input) } else { Err(misplaced()) }
+                        let frame = Frame::read(input)?;
+                        scalar(frame, input)
                     });
                     (Some((rows as usize, columns as usize)), System::join(entries.collect::<Result<_>>()?))
                 }
-                _ => return Err(misplaced()),
+                frame => (None, scalar(frame, input)?),
             };
             results.push(Evaluated { label, shape, entries });
         }

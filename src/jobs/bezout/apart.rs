@@ -11,10 +11,13 @@ use crate::store::Context;
 use crate::{Error, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// With parameters, up to this many factors are taken out one after another. That fixes the order in which a
 /// coefficient's factors are printed, which users rely on. More are treated each by itself, which is far faster.
 const MAX_PEELED_FACTORS: usize = 24;
+/// The same for factors that each bring a new parameter, where one more takes some ten times as long.
+const MAX_INDEPENDENT_FACTORS: usize = 8;
 
 /// Plans the terms: those of the polynomial part by descending degree, then those of each factor by ascending power.
 pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fraction>>> {
@@ -53,8 +56,9 @@ fn split_denominator(denominator: &Fraction, x: Var, context: &Context) -> Resul
     }
     let mut base = Vec::new();
     for piece in coprime_base(pieces)? {
-        if piece.variables().len() == 1 {
-            base.extend(factor::irreducible(&piece, x, context)?)
+        if piece.variables().len() == 1 || context.keeps_factors {
+            let factors = factor::of_polynomial(&piece, context)?;
+            base.extend(factors.into_iter().map(|factor| factor.0.primitive()))
         } else {
             base.push(piece)
         }
@@ -72,11 +76,13 @@ fn split_denominator(denominator: &Fraction, x: Var, context: &Context) -> Resul
 fn decompose(expression: Fraction, x: Var, names: &[String], context: &Context) -> Result<Vec<Fraction>> {
     let powers =
         context.stage("factoring", || split_denominator(&expression.denominator().partition(&[x]).0, x, context))?;
+    let is_peeled = !context.keeps_factors && can_be_peeled(&powers, x);
+    let context = &context.expanding();
     let denominator = product(powers.iter());
     let numerator = expression.times(denominator.clone()).reduced()?;
     let has_parameters = numerator.variables().into_iter().chain(denominator.variables()).any(|var| var != x);
     let ring = |index: usize| QuotientRing { modulus: &powers[index].0, x, names, context };
-    let (terms, polynomial) = if has_parameters && powers.len() <= MAX_PEELED_FACTORS {
+    let (terms, polynomial) = if has_parameters && is_peeled {
         let (mut numerator, mut terms) = (numerator, Vec::new());
         for (index, (_, exponent)) in powers.iter().enumerate() {
             let rest = product(powers[index + 1..].iter());
@@ -97,6 +103,12 @@ fn decompose(expression: Fraction, x: Var, names: &[String], context: &Context) 
     };
     let polynomial = inside.expand(context.memory)?.split(x).into_iter().rev().map(term).collect::<Result<Vec<_>>>()?;
     Ok(polynomial.into_iter().chain(terms.into_iter().flatten()).filter(|term| !term.is_zero()).collect())
+}
+
+fn can_be_peeled(powers: &[(Poly, i64)], x: Var) -> bool {
+    let mut seen = BTreeSet::from([x]);
+    let is_new = |power: &&(Poly, i64)| power.0.variables().into_iter().filter(|&var| seen.insert(var)).count() > 0;
+    powers.len() <= MAX_PEELED_FACTORS && powers.iter().filter(is_new).count() <= MAX_INDEPENDENT_FACTORS
 }
 
 fn product<'a>(powers: impl Iterator<Item = &'a (Poly, i64)>) -> Fraction {

@@ -13,6 +13,7 @@ mod pivots;
 mod polynomial;
 mod profile;
 mod sparse;
+mod symmetry;
 
 pub use bareiss::rank_within;
 pub use blocks::components;
@@ -86,12 +87,27 @@ pub fn times_factor(
         if block.rows() == 1 {
             return Ok((block.into_entries().remove(0), None));
         }
+        let may_split = context.keeps_factors && context.options.method == Method::Auto;
+        if let Some(halves) = may_split.then(|| symmetry::halves(&block, context)).transpose()?.flatten() {
+            let tasks = halves
+                .into_iter()
+                .map(|half| times_factor(half, Fraction::ONE, names, context))
+                .collect::<Result<_>>()?;
+            return Ok((Fraction::ONE, Some(product_of(tasks).then(|product, _| Ok(Terms::Factored(product))))));
+        }
         let Cleared { factor, polys, .. } = factors::clear(block, context)?;
         let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
             Ok(integers) => of_integers(integers, context)?,
             Err(()) => polynomial::plan(PolyMatrix::new(polys), names, context)?,
         };
         Ok((factor, Some(task)))
+    })
+}
+
+/// The product of the results, which is not multiplied out.
+pub fn product_of(tasks: Vec<Task<Quotient>>) -> Task<Fraction> {
+    Task::all(tasks).then(|parts, context| {
+        parts.into_iter().try_fold(Fraction::ONE, |all, part| Ok(all.times(part.into_fraction(context)?)))
     })
 }
 

@@ -5,7 +5,9 @@ use super::growth::Growth;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
 use super::{bareiss, pivots};
+use crate::jobs::factor;
 use crate::rates::SECONDS;
+use crate::recover::Problem;
 
 use crate::algebra::{Poly, hadamard_bits};
 use crate::plan::{Choice, Task, interpolation, may_beat};
@@ -25,9 +27,15 @@ const MAX_PIVOT_GROWTH: f64 = 1.25;
 pub fn plan(matrix: PolyMatrix, names: &[String], context: &Context) -> Result<Task<Terms>> {
     let matrix = Arc::new(matrix);
     let bits = hadamard_bits(&matrix.measure(Poly::log2_norm));
+    let task = choose(&matrix, bits, names, context)?;
+    let problem = || Arc::new(Determinant::new(matrix, f64::INFINITY, context)) as Arc<dyn Problem>;
+    Ok(factor::or_in_factors(task, problem, Magnitude::unscaled(bits), |product, _| Ok(product), context))
+}
+
+fn choose(matrix: &Arc<PolyMatrix>, bits: f64, names: &[String], context: &Context) -> Result<Task<Terms>> {
     let mut choice = Choice::new(context, format!("{0}×{0} determinant", matrix.order()))
         .kept("det", |digest| matrix.identify(digest));
-    offer_methods(&mut choice, &matrix, Magnitude::unscaled(bits), names, context, None);
+    offer_methods(&mut choice, matrix, Magnitude::unscaled(bits), names, context, None);
     if context.options.method == Method::Auto
         && context.work_dir.is_none()
         && choice.best_seconds() < SECONDS.alternative_plan
@@ -42,7 +50,7 @@ pub fn plan(matrix: PolyMatrix, names: &[String], context: &Context) -> Result<T
         if context.plans_as_format_1() || choice.stored_variant().is_some() { f64::INFINITY } else { MAX_PIVOT_GROWTH };
     // Pivoting can loosen the degree bounds, so the smaller matrix competes with the original.
     if context.options.method != Method::Vandermonde
-        && let Some((scale, smaller)) = pivots::eliminate_constants(&matrix, seconds, most, growth)
+        && let Some((scale, smaller)) = pivots::eliminate_constants(matrix, seconds, most, growth)
     {
         let smaller = Arc::new(PolyMatrix::new(smaller));
         let bits = bits.min(hadamard_bits(&smaller.measure(Poly::log2_norm)) + scale.log2());

@@ -4,8 +4,11 @@ pub mod generic;
 
 use super::resultant::pair::{self, InVariable};
 use super::resultant::{Pair, image, log2_length};
+use crate::algebra::Fraction;
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Int, Poly, Rational, System, Var, checked_power};
+use crate::jobs::det;
+use crate::jobs::resultant::{factors_in, of_two, raised};
 use crate::plan::Task;
 use crate::recover::{Magnitude, Quotient};
 use crate::runtime::Method;
@@ -36,6 +39,9 @@ fn in_variable(system: &System, var: Var, context: &Context) -> Result<InVariabl
 /// Cayley's recurrence, if the method allows it and the coefficients are distinct variables, perhaps after a leading
 /// one.
 pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -> Result<Option<Generic>> {
+    if written_factors(system, var, context).is_some() {
+        return Ok(None);
+    }
     let InVariable { factor, coefficients } = in_variable(system, var, context)?;
     let variable = |(place, coefficient): (usize, &Poly)| match coefficient.variables()[..] {
         [var] if *coefficient == Poly::variable(var) => Some(Some(var)),
@@ -63,21 +69,50 @@ pub fn value_at(system: &System, var: Var, point: &Point) -> Option<u64> {
 
 /// Plans the discriminant, with this many checks. That of a constant is zero.
 pub fn plan(system: &System, var: Var, checks: usize, context: &Context) -> Result<Task<Quotient>> {
-    let task = context.stage("bounds", || match as_generic(system, var, checks, context)? {
-        Some(generic) => Ok(Task::of_step(generic.step(context), move |context| {
-            Ok(Quotient {
-                numerator: context.stage("recurrence", || generic.gathered(context))?,
-                denominator: Poly::one(),
-            })
-        })),
-        None => unchecked(in_variable(system, var, context)?, &system.names, context),
-    })?;
+    let task = match by_factors(system, var, context)? {
+        Some(task) => task,
+        None => context.stage("bounds", || match as_generic(system, var, checks, context)? {
+            Some(generic) => Ok(Task::of_step(generic.step(context), move |context| {
+                Ok(Quotient {
+                    numerator: context.stage("recurrence", || generic.gathered(context))?,
+                    denominator: Poly::one(),
+                })
+            })),
+            None => unchecked(in_variable(system, var, context)?, &system.names, context),
+        })?,
+    };
     let system = system.clone();
     Ok(task.then(move |result, context| {
         (0..checks.max(1)).try_fold(result, |result, _| {
             result.checked(system.names.len(), context, |point| value_at(&system, var, point))
         })
     }))
+}
+
+/// The factors that have `var`, if there are several and the result is wanted in factors.
+fn written_factors(system: &System, var: Var, context: &Context) -> Option<Vec<(Fraction, i64)>> {
+    let [expression] = &system.expressions[..] else { return None };
+    factors_in(&expression.clone().partition(&[var]).0, var)
+        .filter(|factors| context.keeps_factors && factors.len() > 1)
+}
+
+/// That of a product is the factors' own, times the square of the resultant of each pair.
+fn by_factors(system: &System, var: Var, context: &Context) -> Result<Option<Task<Quotient>>> {
+    let Some(factors) = written_factors(system, var, context) else { return Ok(None) };
+    if factors.iter().any(|factor| factor.1 > 1) {
+        return Ok(Some(Task::ready(Poly::zero().into())));
+    }
+    let (mut tasks, mut degree) = (Vec::new(), 0);
+    for (place, (factor, _)) in factors.iter().enumerate() {
+        let own = InVariable::new(factor, var, &system.names, context)?;
+        degree += own.coefficients.len() - 1;
+        tasks.push(unchecked(own, &system.names, context)?);
+        for (other, _) in &factors[..place] {
+            tasks.push(raised(of_two([factor, other], var, None, &system.names, context)?, 2));
+        }
+    }
+    let scale = checked_power(system.expressions[0].clone().partition(&[var]).1, 2 * degree - 2)?;
+    Ok(Some(det::product_of(tasks).then(|product, context| Quotient::from_fraction(product.times(scale), context))))
 }
 
 /// By the two partial derivatives of the homogenised form, f′ and n·f − x·f′, whose resultant is ±nⁿ⁻² times the

@@ -1,5 +1,6 @@
-//! Integers: trial division, perfect powers and a bounded run of Pollard's rho.
+//! Integers: trial division, perfect powers, and bounded runs of Pollard's rho and of elliptic curves.
 
+use super::elliptic;
 use crate::algebra::modular::is_prime;
 use crate::algebra::{Int, Poly, Random, euclid};
 use crate::store::Context;
@@ -12,6 +13,9 @@ use std::collections::BTreeMap;
 const TRIAL_LIMIT: u32 = 1 << 16;
 /// Rho's steps on a number of one limb; longer numbers get fewer. It finds factors up to about their square.
 const RHO_STEPS: u64 = 1 << 24;
+/// Elliptic curves are faster for all but the smallest factors, in numbers of up to this many bits.
+const CURVE_BITS: u64 = 2048;
+const STEPS_BEFORE_CURVES: u64 = 1 << 14;
 /// Longer parts are not tested at all.
 const MAX_TESTED_BITS: u64 = 12_000;
 /// The first thirteen primes, as bases, decide every number below 3.3·10²⁴ (Sorenson and Webster).
@@ -52,7 +56,8 @@ pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
         } else if let Some((root, k)) = tested.then(root).flatten() {
             waiting.push((root, exponent * i64::from(k)));
             continue;
-        } else if let Some(divisor) = tested.then(|| rho(&part)).flatten() {
+        } else if let Some(divisor) = tested.then(|| rho(&part).or_else(|| elliptic::divisor(&part, context))).flatten()
+        {
             let (mut cofactor, mut times) = (part, 0);
             while cofactor.is_multiple_of(&divisor) {
                 (cofactor, times) = (cofactor / &divisor, times + 1);
@@ -108,6 +113,9 @@ fn is_probable_prime(n: &BigUint, random: &mut Random) -> bool {
 /// Brent's form, with the gcds taken in batches.
 fn rho(n: &BigUint) -> Option<BigUint> {
     let mut steps = RHO_STEPS / (n.bits() / 64 + 2).pow(2);
+    if (64..=CURVE_BITS).contains(&n.bits()) {
+        steps = steps.min(STEPS_BEFORE_CURVES);
+    }
     for increment in 1u32.. {
         let next = |x: &BigUint| (x * x + increment) % n;
         let (mut anchor, mut runner, mut product, mut count) =

@@ -15,7 +15,7 @@ mod two;
 mod zeros;
 
 pub use euclid::{Euclid, Pair, log2_length};
-pub use two::{image, of_two};
+pub use two::{factors_in, image, of_two, raised};
 
 use crate::algebra::{Fraction, System, Var};
 use crate::plan::Task;

@@ -5,6 +5,7 @@ use super::matrices::{seki_bezout, sylvester};
 use super::{remainder, zeros};
 use crate::algebra::{Fraction, Grid, Int, Poly, Rational, Var};
 use crate::jobs::det;
+use crate::jobs::factor::or_in_factors;
 use crate::plan::{Choice, Task, interpolation};
 use crate::rates::SECONDS;
 use crate::recover::{BlackBox, Magnitude, Quotient};
@@ -168,7 +169,8 @@ pub fn plan(
     for method in [Method::Minors, Method::Bareiss] {
         choice.offer_if(false, method, || by_matrix(seki_bezout, method, method));
     }
-    choice.decide()
+    let convert = move |product, context: &Context| Quotient::product(factor, vec![product], context);
+    Ok(or_in_factors(choice.decide()?, || pair, magnitude, convert, context))
 }
 
 /// Whether a job is long enough to spare the time for building a matrix, just to estimate another method.

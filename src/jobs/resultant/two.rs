@@ -2,8 +2,10 @@
 
 use super::pair::{self, InVariable};
 use crate::Result;
+use crate::algebra::Rational;
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Fraction, Poly, Var, checked_power};
+use crate::jobs::det;
 use crate::plan::Task;
 use crate::recover::Quotient;
 use crate::store::Context;
@@ -16,6 +18,16 @@ pub fn of_two(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Quotient>> {
+    let parts = both.map(|own| factors_in(own, var).filter(|_| context.keeps_factors && formal.is_none()));
+    if let [Some(f), Some(g)] = &parts
+        && f.len() * g.len() > 1
+    {
+        let pairs = f.iter().flat_map(|f| g.iter().map(move |g| (f, g)));
+        let tasks = pairs
+            .map(|((f, m), (g, n))| Ok(raised(of_two([f, g], var, None, names, context)?, m * n)))
+            .collect::<Result<_>>()?;
+        return Ok(det::product_of(tasks).then(Quotient::from_fraction));
+    }
     let (mut f, mut g) =
         (InVariable::new(both[0], var, names, context)?, InVariable::new(both[1], var, names, context)?);
     let actual = [f.coefficients.len(), g.coefficients.len()].map(|len| len.saturating_sub(1));
@@ -57,4 +69,20 @@ pub fn image(point: &Point, expression: &Fraction, var: Var) -> Option<Vec<u64>>
     }
     let [above, below] = parts.map(dense::trimmed);
     (!below.is_empty()).then(|| dense::div_rem(m, &above, &below).0)
+}
+
+/// The powers whose product is a polynomial in `var`, as it was written. What is free of `var` is one of them, unless it
+/// is one. `None` if `var` is in a denominator or nowhere.
+pub fn factors_in(expression: &Fraction, var: Var) -> Option<Vec<(Fraction, i64)>> {
+    let (inside, outside) = expression.clone().partition(&[var]);
+    let variable = inside.monomial().iter().map(|&(_, exponent)| (Fraction::variable(var), exponent));
+    let powers = variable.chain(inside.factors().iter().map(|(factor, exponent)| (factor.clone().into(), *exponent)));
+    let rest = (outside.as_constant() != Some(&Rational::ONE)).then_some((outside, 1));
+    (inside.is_polynomial() && inside.as_constant().is_none()).then(|| powers.chain(rest).collect())
+}
+
+pub fn raised(task: Task<Quotient>, exponent: i64) -> Task<Quotient> {
+    task.then(move |base, context| {
+        Quotient::from_fraction(checked_power(base.into_fraction(context)?, exponent as usize)?, context)
+    })
 }

@@ -54,6 +54,8 @@ pub enum Printable {
     Matrix(Grid<Quotient>),
     /// A sum of products, which are not multiplied out.
     Factored(Vec<Product>),
+    /// Each entry is a sum of one product, or of none.
+    FactoredMatrix(Grid<Vec<Product>>),
 }
 
 /// One result, with a name if its command has several kinds.
@@ -66,6 +68,10 @@ impl Printable {
 
     /// Each fraction with its factors as they stand.
     pub fn factored(fractions: Vec<Fraction>) -> Self {
+        Self::Factored(Self::products(fractions))
+    }
+
+    pub fn products(fractions: Vec<Fraction>) -> Vec<Product> {
         let product = |fraction: Fraction| {
             let numbers = [(fraction.constant().numerator(), 1), (fraction.constant().denominator(), -1)];
             let numbers = numbers
@@ -77,7 +83,7 @@ impl Printable {
                 .chain(fraction.factors().iter().cloned())
                 .collect()
         };
-        Self::Factored(fractions.into_iter().filter(|fraction| !fraction.is_zero()).map(product).collect())
+        fractions.into_iter().filter(|fraction| !fraction.is_zero()).map(product).collect()
     }
 }
 
@@ -161,13 +167,18 @@ impl<'a> Printer<'a> {
         let is_label = |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0 == Some(name));
         self.names =
             self.names.iter().map(|name| if is_label(name) { format!("'{name}") } else { name.clone() }).collect();
-        self.open(out)?;
+        let has_factored_matrix = items.iter().any(|item| matches!(item.1, Printable::FactoredMatrix(_)));
+        self.open(has_factored_matrix, out)?;
         items.iter().enumerate().try_for_each(|(index, item)| self.item(index, item, out))?;
         self.close(out)
     }
 
-    pub fn open(&self, out: Out) -> Result<()> {
-        Ok(if self.format == Format::Binary { binary::write_header(&self.names, out) } else { Ok(()) }?)
+    fn open(&self, needs_version_2: bool, out: Out) -> Result<()> {
+        Ok(if self.format == Format::Binary {
+            binary::write_header(&self.names, needs_version_2, out)
+        } else {
+            Ok(())
+        }?)
     }
 
     pub fn close(&self, out: Out) -> Result<()> {
@@ -213,7 +224,7 @@ impl<'a> Printer<'a> {
 
     /// The start of a file with one polynomial, whose terms follow through `more_terms`.
     pub fn open_stream(&self, out: Out) -> Result<()> {
-        self.open(out)?;
+        self.open(false, out)?;
         self.open_item(0, None, out)?;
         self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":[" } else { "" }, out)
     }
@@ -231,15 +242,31 @@ impl<'a> Printer<'a> {
     pub fn value(&self, value: &Printable, out: Out) -> Result<()> {
         match value {
             Printable::Quotient(quotient) => self.quotient(quotient, None, out),
-            Printable::Matrix(matrix) => self.matrix(matrix, out),
-            Printable::Factored(products) if matches!(self.format, Format::Json | Format::Binary) => {
-                self.listed_products(products, out)
+            Printable::Matrix(matrix) => {
+                let cancelling = (self.format != Format::Binary).then(|| cancelling_part(matrix.entries())).flatten();
+                self.matrix(matrix, &|entry, out| self.quotient(entry, cancelling.as_ref(), out), out)
             }
-            Printable::Factored(products) => self.products(products, out),
+            Printable::Factored(products) => self.sum_of_products(products, out),
+            Printable::FactoredMatrix(matrix) => {
+                self.matrix(matrix, &|entry, out| self.sum_of_products(entry, out), out)
+            }
         }
     }
 
-    fn matrix(&self, matrix: &Grid<Quotient>, out: Out) -> Result<()> {
+    fn sum_of_products(&self, products: &[Product], out: Out) -> Result<()> {
+        if matches!(self.format, Format::Json | Format::Binary) {
+            self.listed_products(products, out)
+        } else {
+            self.products(products, out)
+        }
+    }
+
+    fn matrix<T: Sync>(
+        &self,
+        matrix: &Grid<T>,
+        write_entry: &(dyn Fn(&T, Out) -> Result<()> + Sync),
+        out: Out,
+    ) -> Result<()> {
         let ([open, between, next_row, close], shape) =
             (self.marks.matrix, Frame::Matrix(matrix.rows() as u64, matrix.columns() as u64));
         if matrix.entries().is_empty() {
@@ -255,12 +282,12 @@ impl<'a> Printer<'a> {
         // GP's `Mat` takes a list without semicolons for one row, and leaves a matrix as it is.
         self.put(shape, open, out)?;
         let entries = matrix.entries();
-        let cancelling = (self.format != Format::Binary).then(|| cancelling_part(entries)).flatten();
+
         let len = entries.len().div_ceil(MATRIX_PIECES * self.context.threads);
         let render = |piece: usize| {
             let mut text = Vec::new();
             for (done, entry) in (piece * len + 1..).zip(entries[piece * len..].iter().take(len)) {
-                self.quotient(entry, cancelling.as_ref(), &mut text)?;
+                write_entry(entry, &mut text)?;
                 text.extend_from_slice(match self.format {
                     Format::Binary => b"",
                     _ if done == entries.len() => close.as_bytes(),

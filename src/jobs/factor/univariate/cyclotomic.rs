@@ -50,13 +50,18 @@ fn vanishes(coefficients: &[Int], order: u64, primes: &[u64]) -> bool {
 /// The cyclotomic factors with their multiplicities, and what is left, of a non-zero polynomial in `var` alone.
 pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly)> {
     if poly.total_degree() > MAX_DEGREE {
-        return Err(Error::limit(format!("the degree is over the limit of {MAX_DEGREE} for factoring")));
+        return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
     }
+    // Each divides the reversed polynomial too, which rules them out for most.
+    let mut nonzero_ends = Modulus::descending().filter(|m| m.of(poly.leading_coefficient()) != 0);
+    let (m, coefficients) = (nonzero_ends.next().expect("there are many primes"), poly.dense());
+    let image = dense::of(&m, &coefficients);
+    let most = dense::gcd(&m, dense::trimmed(image.iter().rev().copied().collect()), image).len() as u64 - 1;
     let (mut factors, mut rest, mut tried) = (Vec::new(), poly.clone(), 0);
     // Up to this limit, n/φ(n) stays below 6. The small orders come first, and shorten the rest of the search.
-    while tried < 6 * rest.total_degree() {
-        let (degree, coefficients, last) =
-            (rest.total_degree(), rest.dense(), (4 * tried + 64).min(6 * rest.total_degree()));
+    while tried < 6 * rest.total_degree().min(most) {
+        let (degree, coefficients) = (rest.total_degree().min(most), rest.dense());
+        let last = (4 * tried + 64).min(6 * degree);
         let totient =
             |order: u64, primes: &[u64]| primes.iter().fold(order, |totient, prime| totient / prime * (prime - 1));
         let orders = (tried + 1..last + 1).into_par_iter().map(|order| (order, prime_factors(order)));

@@ -1,0 +1,182 @@
+//! Factors modulo a power of a prime, by quadratic lifting in a tree. Polynomials are lists from the lowest coefficient.
+
+use crate::algebra::{Int, Poly, PrimeField};
+
+/// Products with a shorter factor than this are taken term by term.
+const PACKED_LEN: usize = 12;
+
+pub fn product(a: &[Int], b: &[Int]) -> Vec<Int> {
+    let len = (a.len() + b.len()).saturating_sub(1);
+    if a.len().min(b.len()) >= PACKED_LEN {
+        let mut product = (&Poly::univariate(0, a.to_vec()) * &Poly::univariate(0, b.to_vec())).dense();
+        product.resize(len, Int::ZERO);
+        return product;
+    }
+    let mut product = vec![Int::ZERO; len];
+    for (shift, factor) in a.iter().enumerate() {
+        product[shift..].iter_mut().zip(b).for_each(|(own, other)| *own = &*own + &(factor * other));
+    }
+    product
+}
+
+pub fn reduced(a: &[Int], modulus: &Int) -> Vec<Int> {
+    a.iter().map(|coefficient| coefficient % modulus).collect()
+}
+
+/// Division by a monic polynomial modulo an integer.
+struct Divisor<'a> {
+    poly: Vec<Int>,
+    modulus: &'a Int,
+    /// The power series of one over the reversed polynomial, unless that is short.
+    inverse: Vec<Int>,
+}
+
+impl<'a> Divisor<'a> {
+    /// For quotients of at most `len` coefficients.
+    fn new(poly: &[Int], len: usize, modulus: &'a Int) -> Self {
+        let poly = reduced(poly, modulus);
+        let (reversed, mut inverse) = (
+            Vec::from_iter(poly.iter().rev().cloned()),
+            Vec::from_iter((poly.len() >= PACKED_LEN).then_some(Int::ONE)),
+        );
+        while (1..len).contains(&inverse.len()) {
+            let (known, next) = (inverse.len(), len.min(2 * inverse.len()));
+            let mut error = product(&reversed[..next.min(reversed.len())], &inverse);
+            error.resize(next, Int::ZERO);
+            let correction = product(&reduced(&error[known..], modulus), &inverse[..next - known]);
+            inverse.extend(correction[..next - known].iter().map(|term| &-term % modulus));
+        }
+        Self { poly, modulus, inverse }
+    }
+
+    fn remainder(&self, mut a: Vec<Int>) -> Vec<Int> {
+        let degree = self.poly.len() - 1;
+        let len = a.len().saturating_sub(degree);
+        if self.inverse.is_empty() {
+            for start in (0..len).rev() {
+                let factor = &a[start + degree] % self.modulus;
+                a[start..]
+                    .iter_mut()
+                    .zip(&self.poly[..degree])
+                    .for_each(|(own, term)| *own = &*own - &(&factor * term));
+            }
+        } else if len > 0 {
+            let top = Vec::from_iter(a[degree..].iter().rev().map(|term| term % self.modulus));
+            let mut quotient = reduced(&product(&top, &self.inverse[..len])[..len], self.modulus);
+            quotient.reverse();
+            let low = product(&quotient[..len.min(degree)], &self.poly[..degree]);
+            a.iter_mut().zip(low).for_each(|(own, term)| *own = &*own - &term);
+        }
+        reduced(&a[..degree.min(a.len())], self.modulus)
+    }
+}
+
+/// A monic product of some of the factors.
+struct Node {
+    poly: Vec<Int>,
+    halves: Option<Box<[Node; 2]>>,
+    /// For each half, the inverse of the other modulo it.
+    inverses: [Vec<Int>; 2],
+}
+
+/// One step from a modulus m to m·`gain`.
+struct Step {
+    modulus: Int,
+    gain: Int,
+    /// The inverses hold modulo the first, and must hold modulo the product of both.
+    inverse_step: Option<[Int; 2]>,
+}
+
+impl Node {
+    fn new(field: &PrimeField, images: &[Vec<u64>]) -> (Self, Vec<u64>) {
+        let lifted = |image: &[u64]| Vec::from_iter(image.iter().map(|&residue| Int::from(residue)));
+        if let [image] = images {
+            return (Self { poly: lifted(image), halves: None, inverses: Default::default() }, image.clone());
+        }
+        let sums = Vec::from_iter(images.iter().scan(0, |sum, image| {
+            *sum += image.len() - 1;
+            Some(*sum)
+        }));
+        let count = sums.partition_point(|sum| 2 * sum <= sums[sums.len() - 1]);
+        let (first, second) = images.split_at(count.clamp(1, images.len() - 1));
+        let ((left, a), (right, b)) = (Self::new(field, first), Self::new(field, second));
+        let ([s, t], whole) = (field.cofactors(&a, &b), field.mul(&a, &b));
+        (Self { poly: lifted(&whole), halves: Some([left, right].into()), inverses: [lifted(&t), lifted(&s)] }, whole)
+    }
+
+    /// `poly` is already right for the new modulus.
+    fn lift(&mut self, step: &Step) {
+        let Some(halves) = &mut self.halves else { return };
+        let error = |whole: &[Int], part: Vec<Int>, known: &Int, gain: &Int| {
+            let at = |k: usize| &(&(whole.get(k).unwrap_or(&Int::ZERO) - &part[k]) / known) % gain;
+            Vec::from_iter((0..part.len()).map(at))
+        };
+        let correct = |poly: &mut Vec<Int>, change: Vec<Int>, known: &Int| {
+            poly.resize(poly.len().max(change.len()), Int::ZERO);
+            poly.iter_mut().zip(change).for_each(|(own, term)| *own = &*own + &(&term * known));
+        };
+        let widest = step.inverse_step.as_ref().map_or(step.gain.clone(), |[known, gain]| known * gain);
+        let divisors = halves.each_ref().map(|half| Divisor::new(&half.poly, self.poly.len(), &widest));
+        if let Some([known, gain]) = &step.inverse_step {
+            let [mut sum, mut other] = [0, 1].map(|side| product(&self.inverses[side], &divisors[1 - side].poly));
+            if sum.len() < other.len() {
+                std::mem::swap(&mut sum, &mut other);
+            }
+            correct(&mut sum, other, &Int::ONE);
+            let error = error(&[Int::ONE], sum, known, gain);
+            for (inverse, divisor) in self.inverses.iter_mut().zip(&divisors) {
+                correct(inverse, reduced(&divisor.remainder(product(inverse, &error)), gain), known);
+            }
+        }
+        let error = error(&self.poly, product(&halves[0].poly, &halves[1].poly), &step.modulus, &step.gain);
+        for ((half, inverse), divisor) in halves.iter_mut().zip(&self.inverses).zip(&divisors) {
+            correct(&mut half.poly, reduced(&divisor.remainder(product(inverse, &error)), &step.gain), &step.modulus);
+        }
+        let [left, right] = &mut **halves;
+        rayon::join(|| left.lift(step), || right.lift(step));
+    }
+
+    fn leaves<'a>(&'a self, found: &mut Vec<&'a [Int]>) {
+        match &self.halves {
+            Some(halves) => halves.iter().for_each(|half| half.leaves(found)),
+            None => found.push(&self.poly),
+        }
+    }
+}
+
+pub struct Lifting {
+    root: Node,
+    prime: Int,
+    pub exponent: u64,
+    inverse_exponent: u64,
+    pub modulus: Int,
+}
+
+impl Lifting {
+    pub fn new(field: &PrimeField, images: &[Vec<u64>]) -> Self {
+        let prime = Int::from(field.prime);
+        Self { root: Node::new(field, images).0, modulus: prime.clone(), prime, exponent: 1, inverse_exponent: 1 }
+    }
+
+    /// In the order of the images.
+    pub fn factors(&self) -> Vec<&[Int]> {
+        let mut found = Vec::new();
+        self.root.leaves(&mut found);
+        found
+    }
+
+    /// At most doubles the exponent, and at most doubles the last gain.
+    pub fn advance(&mut self, poly: &[Int], wanted: u64) {
+        let gain = (wanted - self.exponent).min(self.exponent).min(2 * self.inverse_exponent);
+        let missing = self.exponent.min(2 * self.inverse_exponent) - self.inverse_exponent;
+        let inverse_step =
+            (gain > self.inverse_exponent).then(|| [self.inverse_exponent, missing].map(|own| self.prime.pow(own)));
+        self.inverse_exponent += if inverse_step.is_some() { missing } else { 0 };
+        let step = Step { modulus: self.modulus.clone(), gain: self.prime.pow(gain), inverse_step };
+        (self.modulus, self.exponent) = (&step.modulus * &step.gain, self.exponent + gain);
+        let inverse = poly[poly.len() - 1].inverse_mod(&self.modulus).expect("the prime is lucky");
+        self.root.poly =
+            poly.iter().map(|coefficient| &(&(coefficient % &self.modulus) * &inverse) % &self.modulus).collect();
+        self.root.lift(&step);
+    }
+}

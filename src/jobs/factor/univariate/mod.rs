@@ -1,0 +1,82 @@
+//! Polynomials in one variable over the rationals.
+
+mod cyclotomic;
+mod hensel;
+mod knapsack;
+mod lll;
+mod recombination;
+
+pub use cyclotomic::split_cyclotomic;
+
+use crate::algebra::{Poly, PrimeField, Var, gcd};
+use crate::kernel::Prime;
+use crate::store::Context;
+use crate::{Error, Result};
+
+/// Factoring modulo a prime takes nearly cubic time.
+const MAX_DEGREE: u64 = 20_000;
+/// Another prime is tried while the degree times this is below the square of the local factors, up to this many.
+const DEGREE_PER_SQUARE: f64 = 0.5;
+const MAX_PRIMES: usize = 3;
+
+/// Yun's square-free parts, with their multiplicities, of a polynomial without content in `var`.
+pub fn square_free(poly: &Poly, var: Var) -> Result<Vec<(Poly, i64)>> {
+    let (mut parts, mut rest, mut slope) = (Vec::new(), poly.clone(), poly.derivative(var));
+    for multiplicity in 0.. {
+        if rest.is_constant() {
+            break;
+        }
+        let common = gcd(&rest, &slope)?.primitive();
+        rest = rest.div_exact(&common).expect("a gcd divides");
+        slope = &slope.div_exact(&common).expect("a gcd divides") - &rest.derivative(var);
+        parts.extend((multiplicity > 0 && !common.is_constant()).then_some((common, multiplicity)));
+    }
+    Ok(parts)
+}
+
+/// The irreducible factors with their multiplicities, of a polynomial in `var` alone that is not zero.
+pub fn factors(poly: &Poly, var: Var, context: &Context) -> Result<Vec<(Poly, i64)>> {
+    let monomial = poly.monomial_content();
+    let poly = poly.clone().unshifted(&monomial).primitive();
+    // High multiplicities are mostly cyclotomic, and far cheaper to divide out than to find by gcds.
+    let (mut found, rest) = if poly.total_degree() <= 1 { (Vec::new(), poly) } else { split_cyclotomic(&poly, var)? };
+    found.extend(monomial.iter().map(|&(_, exponent)| (Poly::variable(var), exponent as i64)));
+    for (part, multiplicity) in square_free(&rest, var)? {
+        found.extend(of_square_free(part, var, context)?.into_iter().map(|factor| (factor, multiplicity)));
+    }
+    Ok(found)
+}
+
+fn of_square_free(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> {
+    let degree = poly.total_degree() as usize;
+    if degree <= 1 {
+        return Ok(vec![poly]);
+    }
+    if degree as u64 > MAX_DEGREE {
+        return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
+    }
+    let coefficients = poly.dense();
+    let mut lucky = Prime::descending(1).filter_map(|prime| {
+        let field = PrimeField::new(prime.get().into(), context.simd);
+        let image = field.monic(&field.image(&coefficients));
+        (image.len() == degree + 1 && image[0] != 0 && field.is_square_free(&image)).then_some((field, image))
+    });
+    // A true factor's degree is a sum of degrees modulo every prime.
+    let (mut possible, mut tries) = (vec![true; degree + 1], Vec::new());
+    while let Some((field, image)) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
+        let parts = field.by_degree(image, &|| context.monitor.stop_if_cancelled());
+        let (degrees, mut sums) = (parts.degrees(), Vec::from_iter((0..=degree).map(|sum| sum == 0)));
+        degrees.iter().for_each(|&own| (own..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - own]));
+        possible.iter_mut().zip(sums).for_each(|(possible, reached)| *possible &= reached);
+        if !possible[1..degree].contains(&true) {
+            return Ok(vec![poly]);
+        }
+        tries.push((degrees.len(), field, parts));
+        if (degrees.len().pow(2) as f64) < DEGREE_PER_SQUARE * degree as f64 {
+            break;
+        }
+    }
+    let (_, field, parts) =
+        tries.into_iter().min_by_key(|own| own.0).ok_or_else(|| Error::limit("no prime suits it"))?;
+    Ok(recombination::factors(poly, var, &field, parts.factors(&mut context.random()), context))
+}

@@ -1,0 +1,60 @@
+//! Linear combinations of lists of plain residues modulo one small prime, with the lanes along the lists. Products and
+//! compositions of polynomials are made of these.
+
+use super::Simd;
+use super::lanes::Lanes;
+use super::montgomery::PRODUCTS_PER_FOLD;
+use super::simd::on_lanes;
+
+/// Sums come in tiles of at most this many, and a source must be readable to the end of the last.
+pub const COMBINATION_TILE: usize = 32;
+const VECTORS: usize = 4;
+
+/// Sets `sums[k]` to a number congruent to Σ factors[i]·source[i·stride + k]. Its length is `COMBINATION_TILE`, and the
+/// modulus is below 2²⁹.
+pub fn combination(
+    simd: Simd,
+    modulus: u32,
+    factors: &[u64],
+    source: &[u64],
+    stride: usize,
+    sums: &mut [u64; COMBINATION_TILE],
+) {
+    // Taking this multiple of the high half away leaves the low half plus less than 2⁶¹.
+    let fold_by = (u32::MAX / modulus) * modulus;
+    on_lanes!(simd, V => {
+        for (tile, out) in sums.chunks_exact_mut(VECTORS * V::WIDTH).enumerate() {
+            let (mut sums, mut at) = ([V::zero(); VECTORS], tile * VECTORS * V::WIDTH);
+            for run in factors.chunks(PRODUCTS_PER_FOLD) {
+                for &factor in run {
+                    let (window, factor) = (&source[at..at + VECTORS * V::WIDTH], V::splat(factor));
+                    for (index, sum) in sums.iter_mut().enumerate() {
+                        *sum = sum.add(V::from_words(&window[index * V::WIDTH..]).mul_low(factor));
+                    }
+                    at += stride;
+                }
+                for sum in &mut sums {
+                    *sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+                }
+            }
+            out.copy_from_slice(bytemuck::cast_slice(&sums));
+        }
+    })
+}
+
+/// Adds `factor` times the source to the target. With Shoup's quotient the product is below twice the modulus.
+pub fn add_multiple(simd: Simd, modulus: u32, factor: u32, source: &[u64], target: &mut [u64]) {
+    let quotient = ((u64::from(factor) << 32) / u64::from(modulus)) as u32;
+    on_lanes!(simd, V => {
+        let (p, whole) = (V::splat(modulus.into()).opaque(), source.len() - source.len() % V::WIDTH);
+        for (own, other) in target.chunks_exact_mut(V::WIDTH).zip(source.chunks_exact(V::WIDTH)) {
+            let other = V::from_words(other);
+            let product = other.mul_low(V::factor(factor)).sub(other.mul_low(V::factor(quotient)).high().mul_low(p));
+            let sum = product.min_halves(product.sub(p)).add(V::from_words(own));
+            own.copy_from_slice(sum.min_halves(sum.sub(p)).words());
+        }
+        for (own, &other) in target[whole..].iter_mut().zip(&source[whole..]) {
+            *own = (*own + other * u64::from(factor)) % u64::from(modulus);
+        }
+    })
+}
