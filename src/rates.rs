@@ -27,6 +27,8 @@ rates! {
     lane_product_uncached = 0.22e-9, "the same, at least, if an operand comes from memory";
     lane_product_in_transform = 0.045e-9, "the same within the transforms of a long product";
     prime_setup = 7e-7, "finding one prime and its constants";
+    splitting_trial = 3e-6, "testing whether relations split modulo a prime, for each unit of their degree";
+
     // Long integers.
     word_product = 5e-9, "the product of two integers that fit a word";
     long_operation = 5e-8, "any operation on long integers, beside its limbs";

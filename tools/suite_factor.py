@@ -82,7 +82,8 @@ def multivariate(make: Maker) -> Iterator[Case]:
     fateman = (1 + sum(ring(4).gens())) ** 15 + 1
     yield case("Fateman, 4 var, degree 15", fateman * (fateman + 1))
     yield case("2 var, dense, degrees 60", dense(2, 60) * dense(2, 60))
-    yield case("3 var, dense, three of degree 10, 100 bits", dense(3, 10, 100) * dense(3, 10, 100) * dense(3, 10, 100))
+    # python-flint sorts factors of equal degree by their coefficients, which must then fit a word.
+    yield case("3 var, dense, degrees 9 to 11, 100 bits", dense(3, 9, 100) * dense(3, 10, 100) * dense(3, 11, 100))
     yield case("8 var, two of 200 terms", sparse(8, 6, 200) * sparse(8, 6, 200))
     yield case("12 var, three of 30 terms", sparse(12, 3, 30) * sparse(12, 3, 30) * sparse(12, 3, 30))
     yield case("5 var, repeated factors", sparse(5, 3, 10) ** 3 * sparse(5, 4, 12) ** 2 * sparse(5, 2, 5))

@@ -13,7 +13,7 @@ from workloads import Maker, Matrix, square
 
 def point_for(rows: Matrix) -> dict[str, int]:
     names = sorted(set(re.findall(r"[a-z]\w*", cases.nested(rows))))
-    return {name: 1009 + 31 * k * k for k, name in enumerate(names)}
+    return {name: pow(7, 3 + k * k, 10007) for k, name in enumerate(names)}
 
 
 def pari(command: str, rows: Matrix, point: dict[str, int]) -> Peer:

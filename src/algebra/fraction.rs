@@ -6,6 +6,7 @@ use super::{Images, Int, Poly, Rational, Var, merge_powers, primitive_gcd};
 use crate::{Error, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 /// `constant · monomial · Π factorᵉ`, with exponents of either sign.
 ///
@@ -316,6 +317,36 @@ impl Fraction {
         variables.chain(factors).try_fold(self.constant.clone().into(), |product: Self, (base, exponent)| {
             (exponent > 0 || !base.is_zero()).then(|| product.times(base.pow(exponent)))
         })
+    }
+
+    /// With a fraction put in for each variable; `None` at a pole of any factor.
+    pub fn composed(&self, values: &[Self], budget: f64) -> Result<Option<Self>> {
+        let mut powers =
+            Vec::from_iter(self.monomial.iter().map(|&(var, exponent)| (values[var as usize].clone(), exponent)));
+        let renamed = |var: Var| values[var as usize].is_variable().then(|| values[var as usize].monomial[0].0);
+        for (factor, exponent) in &self.factors {
+            let targets: Option<Vec<Var>> = factor.variables().into_iter().map(renamed).collect();
+            let value =
+                if targets.is_some_and(|targets| targets.iter().collect::<FxHashSet<_>>().len() == targets.len()) {
+                    Self::from(factor.map_terms(|coefficient, powers| {
+                        powers.iter_mut().for_each(|power| power.0 = renamed(power.0).unwrap_or(power.0));
+                        coefficient.clone()
+                    }))
+                } else {
+                    let term = |(key, coefficient): (&[u64], &Int)| {
+                        let powers = factor
+                            .powers(key)
+                            .into_iter()
+                            .map(|(var, exponent)| values[var as usize].clone().pow(exponent as i64));
+                        powers.fold(coefficient.clone().into(), Self::times)
+                    };
+                    Self::sum(factor.terms().map(term).collect(), budget)?
+                };
+            powers.push((value, *exponent));
+        }
+        Ok(powers.into_iter().try_fold(self.constant.clone().into(), |product: Self, (base, exponent)| {
+            (exponent > 0 || !base.is_zero()).then(|| product.times(base.pow(exponent)))
+        }))
     }
 
     /// See `Poly::renamed`.

@@ -102,7 +102,7 @@ impl NamedMatrix {
             Entries::General(grid) if *names != self.names => {
                 let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
                 let indices = Vec::from_iter(self.names.iter().map(index));
-                Entries::General(grid.par_map(|entry| entry.clone().renamed(&indices))).into()
+                Entries::General(grid.map(|entry| entry.clone().renamed(&indices))).into()
             }
             _ => self.entries.clone(),
         };

@@ -2,7 +2,9 @@
 //! use the kernels. Nothing that a check uses does.
 
 mod assignment;
+pub mod atom;
 pub mod divisors;
+pub mod domain;
 pub mod euclid;
 mod expansion;
 mod fraction;

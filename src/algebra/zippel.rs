@@ -12,6 +12,7 @@ use rayon::prelude::*;
 const ATTEMPTS: usize = 8;
 /// Smaller systems are not worth a task of their own.
 const PARALLEL_TERMS: usize = 40;
+const CHECKED_TERMS: usize = 6;
 
 /// For each output, its coefficients in the new variable from the lowest.
 pub type Line = Vec<Vec<u64>>;
@@ -52,9 +53,10 @@ impl Zippel {
         self.outputs.iter().map(|output| output.coefficients.len())
     }
 
-    /// One more than the most terms, so that a lost monomial shows at once.
-    pub fn lines_needed(&self) -> usize {
-        if self.done == 0 { 1 } else { self.terms().max().unwrap_or(0) + 1 }
+    /// One more than the most terms shows a lost monomial at once, which is worth it unless they are very few.
+    fn lines_needed(&self) -> usize {
+        let most = self.terms().max().unwrap_or(0).max(1);
+        most + usize::from(most >= CHECKED_TERMS)
     }
 
     pub fn stage(&self, random: &mut Random) -> Option<Stage> {

@@ -55,6 +55,13 @@ impl Engine {
         self.context.memory as u64
     }
 
+    /// The same threads, instruction set and memory budget, with these options for everything else.
+    pub fn with_options(&self, options: &Options) -> Self {
+        let mut engine = self.clone();
+        engine.context.set_options(options);
+        engine
+    }
+
     /// The same threads with another method.
     pub fn with_method(&self, method: Method) -> Self {
         Self { context: self.context.with_method(method), ..self.clone() }
@@ -130,8 +137,18 @@ impl Engine {
         &self,
         plan: impl FnOnce(&Context) -> Result<Task<T>> + Send,
     ) -> Result<Outcome<T>> {
+        self.operate_with(|context| Ok(((), context.clone())), |(), context| plan(context))
+    }
+
+    /// The same with an input and a context that `prepare` makes.
+    pub(super) fn operate_with<I, T: Send + 'static>(
+        &self,
+        prepare: impl FnOnce(&Context) -> Result<(I, Context)> + Send,
+        plan: impl FnOnce(I, &Context) -> Result<Task<T>> + Send,
+    ) -> Result<Outcome<T>> {
         self.supervise(|context| {
-            let task = plan(context)?;
+            let (input, context) = prepare(context)?;
+            let (task, context) = (plan(input, &context)?, &context);
             if self.only_plans {
                 return Ok((Ending::Planned, Plan::of_steps(task.into_probed_steps(context), context)));
             }
@@ -147,16 +164,6 @@ impl Engine {
             context.monitor.note(format!("shard {shard} is done; `polydet merge` assembles the result"));
             Ok((Ending::FinishedShard, plan))
         })
-    }
-
-    /// The same for a job that can leave its result in factors.
-    pub(super) fn operate_in_factors<T: Send + 'static>(
-        &self,
-        plan: impl FnOnce(&Context) -> Result<Task<T>> + Send,
-    ) -> Result<Outcome<T>> {
-        let mut engine = self.clone();
-        engine.context.keeps_factors = self.wants_factors;
-        engine.operate(plan)
     }
 
     /// The same for a job that has no estimates, and whose plan is these lines.

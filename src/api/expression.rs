@@ -42,7 +42,8 @@ pub(super) fn display(
     value: impl FnOnce(&Context) -> Result<Printable> + Send,
 ) -> fmt::Result {
     let mut bytes = Vec::new();
-    let print = |context: &Context| Printer::new(Format::Text, names, context).value(&value(context)?, &mut bytes);
+    let print =
+        |context: &Context| Printer::write(Format::Text, names, &[(None, &value(context)?)], true, context, &mut bytes);
     Engine::shared().and_then(|engine| engine.perform(print)).map_err(|_| fmt::Error)?;
     f.pad(&String::from_utf8_lossy(&bytes))
 }
@@ -172,7 +173,11 @@ impl FromStr for Expression {
 
     fn from_str(text: &str) -> Result<Self> {
         let read = |context: &Context| {
-            let mut system = text::read_system(&mut Source::new("input", text.into()))?;
+            let mut source = Source::new("input", text.into());
+            let mut system = text::read_system(&mut source)?;
+            if source.modulus.get().is_some() {
+                return Err(Error::input("an expression keeps no finite ring").hint("read it as a System"));
+            }
             match system.expressions.len() {
                 1 => Self::new(system.names, system.expressions.remove(0), context),
                 count => Err(Error::input(format!("expected one expression, found {count}"))),

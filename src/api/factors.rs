@@ -1,5 +1,6 @@
 //! Values in factors.
 
+use super::coefficients::resolved;
 use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::System;
@@ -7,6 +8,7 @@ use super::value::{Content, Value, in_factors};
 use crate::algebra::Grid;
 use crate::jobs::factor;
 use crate::text::Printable;
+use crate::text::StoredDomain;
 use crate::{Error, ErrorKind, Result};
 
 impl Engine {
@@ -36,6 +38,7 @@ impl Engine {
     /// ```
     pub fn factor(&self, value: &Value) -> Result<Outcome<Value>> {
         self.perform(|context| {
+            let context = &value.context(context);
             let factored = match &*value.content {
                 Content::Held(Printable::Quotient(quotient)) => quotient
                     .clone()
@@ -49,7 +52,8 @@ impl Engine {
                     Ok(Value::new(
                         &value.names,
                         Printable::FactoredMatrix(Grid::new(matrix.rows(), matrix.columns(), entries.collect())),
-                    ))
+                    )
+                    .of_domain(context))
                 }
                 // The generic discriminant is irreducible.
                 _ => return Ok(value.clone()),
@@ -73,13 +77,17 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn factor_expression(&self, expression: &System) -> Result<Outcome<Value>> {
-        let [fraction] = &expression.0.expressions[..] else {
+        if expression.0.expressions.len() != 1 {
             return Err(Error::input(format!(
                 "factor takes one expression, but the input has {}",
                 expression.0.expressions.len()
             )));
-        };
+        }
         let plan = "method: factors modulo a prime, lifted one variable after another\n";
-        self.operate_as_described(plan.into(), |context| in_factors(fraction.clone(), &expression.0.names, context))
+        self.operate_as_described(plan.into(), |context| {
+            let stored = StoredDomain { modulus: expression.1, relations: Vec::new() };
+            let (mut system, context) = resolved(expression.0.clone(), &stored, &[], context)?;
+            in_factors(system.expressions.remove(0), &system.names, &context)
+        })
     }
 }

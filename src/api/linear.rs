@@ -3,18 +3,23 @@
 use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
-use super::system::{System, variable};
+use super::system::{System, free_variables, variable};
 use super::value::{Value, common_names};
 use crate::algebra::{Grid, Names, Var};
 use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
 use crate::plan::Task;
 use crate::recover::Quotient;
+use crate::recover::check;
 use crate::text::Printable;
 use crate::{Error, Result};
 
 fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
     let names = names.clone();
-    task.then(move |entries, _| Ok(Value::new(&names, Printable::Matrix(entries))))
+    task.then(move |entries, context| {
+        let (rows, columns) = (entries.rows(), entries.columns());
+        let entries = Grid::new(rows, columns, check::in_normal_form(entries.into_entries(), context)?);
+        Ok(Value::new(&names, Printable::Matrix(entries)).of_domain(context))
+    })
 }
 
 impl Engine {
@@ -27,7 +32,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve(&self, a: &Matrix, b: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| square::solve(&a.0, &b.0, None, context).map(|(names, task)| as_matrix(&names, task)))
+        self.operate_on([a, b], false, |[a, b], context| {
+            square::solve(&a, &b, None, context).map(|(names, task)| as_matrix(&names, task))
+        })
     }
 
     /// Only these `rows` of that X, counted from zero, which may cost far less.
@@ -39,8 +46,8 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve_only(&self, a: &Matrix, b: &Matrix, rows: &[usize]) -> Result<Outcome<Value>> {
-        self.operate(|context| {
-            square::solve(&a.0, &b.0, Some(rows), context).map(|(names, task)| as_matrix(&names, task))
+        self.operate_on([a, b], false, |[a, b], context| {
+            square::solve(&a, &b, Some(rows), context).map(|(names, task)| as_matrix(&names, task))
         })
     }
 
@@ -62,28 +69,30 @@ impl Engine {
         unknowns: &[&str],
         only: &[&str],
     ) -> Result<Outcome<Option<Vec<Value>>>> {
-        self.operate(|context| {
-            let mut system = equations.0.clone();
+        self.operate_on_system(equations, false, |mut system, context| {
+            let free = free_variables(&system, context);
             let mut listed = |names: &[&str], default: Vec<Var>| {
                 let variables =
-                    names.iter().map(|name| variable(&mut system, Some(name))).collect::<Result<Vec<_>>>()?;
+                    names.iter().map(|name| variable(&mut system, Some(name), context)).collect::<Result<Vec<_>>>()?;
                 match (0..names.len()).find(|&place| variables[..place].contains(&variables[place])) {
                     Some(place) => Err(Error::input(format!("the unknown {} is named twice", names[place]))),
                     None => Ok(if names.is_empty() { default } else { variables }),
                 }
             };
-            let unknowns = listed(unknowns, (0..equations.variables().len() as Var).collect())?;
+            let unknowns = listed(unknowns, free)?;
             let wanted = listed(only, unknowns.clone())?;
             if let Some(place) = wanted.iter().position(|var| !unknowns.contains(var)) {
                 return Err(Error::input(format!("{} is asked for, but it is no unknown", only[place]))
                     .hint("list it in --var too"));
             }
-            Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, _| {
+            Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, context| {
                 let value = |(var, value): (Var, Quotient)| {
-                    Value::new(&system.names, Printable::Quotient(value))
-                        .labelled(Some(system.names[var as usize].clone()))
+                    let normal = Printable::Quotient(check::in_normal_form(vec![value], context)?.remove(0));
+                    Ok(Value::new(&system.names, normal)
+                        .of_domain(context)
+                        .labelled(Some(system.names[var as usize].clone())))
                 };
-                Ok(solution.map(|values| values.into_iter().map(value).collect()))
+                solution.map(|values| values.into_iter().map(value).collect()).transpose()
             }))
         })
     }
@@ -97,7 +106,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| Ok(as_matrix(&matrix.0.names, square::inverse(&matrix.0, context)?)))
+        self.operate_on([matrix], false, |[matrix], context| {
+            Ok(as_matrix(&matrix.names, square::inverse(&matrix, context)?))
+        })
     }
 
     /// The transposed matrix of cofactors, of any square matrix.
@@ -109,7 +120,12 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn adjugate(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| Ok(as_matrix(&matrix.0.names, square::adjugate(&matrix.0, context)?)))
+        self.operate_on([matrix], false, |[matrix], context| {
+            Ok(as_matrix(
+                &matrix.names,
+                square::adjugate(&matrix, &context.over_rationals())?.in_context(context.over_rationals()),
+            ))
+        })
     }
 
     /// The rank for general values of the variables.
@@ -121,7 +137,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rank(&self, matrix: &Matrix) -> Result<Outcome<usize>> {
-        self.operate(|context| rank::plan(&matrix.0, context))
+        self.operate_on([matrix], false, |[matrix], context| rank::plan(&matrix, context))
     }
 
     /// The reduced row echelon form, with its rows of zeros.
@@ -133,7 +149,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rref(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| Ok(as_matrix(&matrix.0.names, echelon::rref(&matrix.0, context)?)))
+        self.operate_on([matrix], false, |[matrix], context| {
+            Ok(as_matrix(&matrix.names, echelon::rref(&matrix, context)?))
+        })
     }
 
     /// A basis of the null space, with a vector of coprime polynomials in each row.
@@ -145,7 +163,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn nullspace(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate(|context| Ok(as_matrix(&matrix.0.names, echelon::null_space(&matrix.0, context)?)))
+        self.operate_on([matrix], false, |[matrix], context| {
+            Ok(as_matrix(&matrix.names, echelon::null_space(&matrix, context)?))
+        })
     }
 
     /// The values of one operation as numerators `N` over their least common denominator `D`. `N` has the shape of a
@@ -161,6 +181,7 @@ impl Engine {
     pub fn over_common_denominator(&self, values: &[Value]) -> Result<Outcome<[Value; 2]>> {
         self.perform(|context| {
             let names = common_names(values)?;
+            let context = &values.first().map_or_else(|| context.clone(), |value| value.context(context));
             let entries = match values {
                 [value] if value.shape().is_some() => value.entries(context)?,
                 _ => Grid::new(
@@ -183,7 +204,7 @@ impl Engine {
                 context.monitor.note(format!("the rows of N are {}", labels.join(", ")));
             }
             let parts = [("N", above), ("D", Printable::Quotient(denominator.into()))];
-            Ok(parts.map(|(label, part)| Value::new(&names, part).labelled(Some(label.into()))))
+            Ok(parts.map(|(label, part)| Value::new(&names, part).of_domain(context).labelled(Some(label.into()))))
         })
     }
 }

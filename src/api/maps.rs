@@ -1,5 +1,6 @@
 //! Rational maps and their conserved quantities.
 
+use super::coefficients::require_rational;
 use super::engine::Engine;
 use super::expression::Expression;
 use super::outcome::Outcome;
@@ -78,7 +79,10 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn map(&self, equations: &System, values: &[(String, Expression)]) -> Result<Outcome<Map>> {
-        self.perform(|context| invariants::Map::new(equations.0.clone(), &rational_values(values)?, context).map(Map))
+        self.perform(|context| {
+            require_rational("the search for conserved quantities", equations, context)?;
+            invariants::Map::new(equations.0.clone(), &rational_values(values)?, context).map(Map)
+        })
     }
 
     /// Independent conserved quantities, each proved, under the labels `H1`, `H2` and so on. Surfaces follow as `S1` and

@@ -1,12 +1,17 @@
 //! The operations on matrices.
 
+use super::coefficients::require_rational;
 use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
+use super::system::System;
+use super::system::require_free;
 use super::value::{Value, as_value};
+use crate::algebra;
+use crate::recover::check;
 
 use crate::jobs::factor::integer;
-use crate::jobs::{charpoly, det, pollaczek};
+use crate::jobs::{charpoly, det, domain, pollaczek};
 use crate::plan::Task;
 use crate::text::{self, Printable};
 use crate::{Error, Result};
@@ -24,7 +29,12 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_in_factors(|context| as_value(&matrix.0.names, det::plan(&matrix.0, context)?, context))
+        self.operate_on([matrix], true, |[matrix], context| {
+            let field =
+                context.domain.as_ref().filter(|domain| domain.relations.is_empty()).and_then(|domain| domain.field);
+            let direct = field.map(|field| domain::determinant(&matrix, field, context)).transpose()?.flatten();
+            as_value(&matrix.names, direct.map_or_else(|| det::plan(&matrix, context), Ok)?, context)
+        })
     }
 
     /// The characteristic polynomial det(x·I − A), in a `variable` that does not occur in the matrix.
@@ -36,8 +46,18 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
-        self.operate_in_factors(|context| {
-            let (names, task) = charpoly::plan(&matrix.0, &text::read_name(variable)?, context)?;
+        // The variable takes its place among the names before the domain refers to them.
+        let name = text::read_name(variable)?;
+        let own = algebra::System { names: [name.clone()].into(), expressions: Vec::new() };
+        let names = algebra::System::join(vec![
+            own,
+            algebra::System { names: matrix.0.names.clone(), expressions: Vec::new() },
+        ])
+        .names;
+        charpoly::require_absent(&matrix.0, &name)?;
+        self.operate_on([&Matrix(matrix.0.in_names(&names), matrix.1)], true, |[matrix], context| {
+            require_free(&name, context)?;
+            let (names, task) = (matrix.names.clone(), charpoly::plan(&matrix, &name, context)?);
             as_value(&names, task, context)
         })
     }
@@ -68,11 +88,16 @@ impl Engine {
         if count > pollaczek::MINORS {
             return Err(Error::input(format!("there are only {} minors", pollaczek::MINORS)));
         }
-        self.operate(|context| {
-            let names = pollaczek::names();
+        let system = System(algebra::System { names: pollaczek::names(), expressions: Vec::new() }, None);
+        self.operate_on_system(&system, false, |algebra::System { names, .. }, context| {
+            if names != pollaczek::names() {
+                return Err(Error::input("a relation for Pollaczek's minors must be in x alone"));
+            }
             context.options.check_weights(&names)?;
-            let value = move |minor| Value::new(&names, Printable::Quotient(minor));
-            Ok(pollaczek::plan(h, count, context)?.then(|minors, _| Ok(minors.into_iter().map(value).collect())))
+            Ok(pollaczek::plan(h, count, context)?.then(move |minors, context| {
+                let value = |minor| Value::new(&names, Printable::Quotient(minor)).of_domain(context);
+                Ok(check::in_normal_form(minors, context)?.into_iter().map(value).collect())
+            }))
         })
     }
 
@@ -85,6 +110,7 @@ impl Engine {
     /// ```
     pub fn pollaczek_criterion(&self, h: u64) -> Result<Outcome<Value>> {
         self.operate(|context| {
+            require_rational("the criterion", &System::from_iter([]), context)?;
             Ok(pollaczek::criterion(h, context)?.then(|gcd, context| {
                 context.monitor.note(if gcd.is_zero() { PROVES_NOTHING } else { PROVES });
                 let factors = context.stage("factoring", || integer::factors(&gcd, context));

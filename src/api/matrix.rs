@@ -13,11 +13,11 @@ use std::str::FromStr;
 /// A matrix of [`Expression`]s. It is read with `parse` or built from data, and `Display` writes it as a nested list.
 /// Clones share the entries.
 #[derive(Clone)]
-pub struct Matrix(pub(super) NamedMatrix);
+pub struct Matrix(pub(super) NamedMatrix, /** The modulus of a ring that its text named. */ pub(super) Option<u64>);
 
 impl Matrix {
     pub(super) fn new(names: Names, entries: Entries) -> Self {
-        Self(NamedMatrix { names, entries: entries.into() })
+        Self(NamedMatrix { names, entries: entries.into() }, None)
     }
 
     /// A matrix from its rows, which must be equally long.
@@ -100,8 +100,9 @@ impl FromStr for Matrix {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        let mut source = Source::new("input", text.into());
         Engine::shared()?
-            .perform(|_| text::read_matrix(&mut Source::new("input", text.into()), Shape::Any).map(Self))?
+            .perform(|_| Ok(Self(text::read_matrix(&mut source, Shape::Any)?, source.modulus.take())))?
             .into_value()
     }
 }

@@ -1,5 +1,6 @@
 //! The public API: the one way into every operation, for the program as for any other client.
 
+mod coefficients;
 mod engine;
 mod expression;
 mod factors;

@@ -1,13 +1,19 @@
 //! The operations on polynomials. A variable may be left out where the input has only one.
 
+use super::coefficients::{common_modulus, require_rational};
 use super::engine::Engine;
 use super::outcome::Outcome;
-use super::system::{System, variable};
+use super::system::{self, System, variable};
 use super::value::{Content, Deferred, Value, as_value};
 use crate::algebra;
 use crate::jobs::bezout::{self, apart, rationalize};
 use crate::jobs::discriminant::generic::{self, MAX_SORTED_DEGREE};
+use crate::jobs::domain;
 use crate::jobs::factor;
+use crate::plan::Estimate;
+use crate::recover::Quotient;
+use crate::runtime::Method;
+use crate::store::Context;
 
 use crate::jobs::{discriminant, resultant};
 use crate::plan::Task;
@@ -26,10 +32,13 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn resultant(&self, polynomials: &System, variables: &[&str]) -> Result<Outcome<Value>> {
-        self.operate_in_factors(|context| {
-            let mut system = polynomials.0.clone();
+        let is_pair = polynomials.0.expressions.len() == 2
+            && !matches!(self.context.options.method, Method::Macaulay | Method::Dixon | Method::Chain);
+        let is_plain = require_rational("", polynomials, &self.context).is_ok();
+        self.operate_on_system(polynomials, is_pair || is_plain, |mut system, context| {
             let names = if variables.is_empty() { vec![None] } else { variables.iter().copied().map(Some).collect() };
-            let variables = names.into_iter().map(|name| variable(&mut system, name)).collect::<Result<Vec<_>>>()?;
+            let variables =
+                names.into_iter().map(|name| variable(&mut system, name, context)).collect::<Result<Vec<_>>>()?;
             as_value(&system.names, resultant::plan(&system, &variables, context)?, context)
         })
     }
@@ -45,9 +54,11 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn discriminant(&self, polynomial: &System, variable: Option<&str>, checks: usize) -> Result<Outcome<Value>> {
-        self.operate_in_factors(|context| {
-            let (polynomial, var) = polynomial.with_variable(variable)?;
-            let Some(generic) = discriminant::as_generic(&polynomial, var, checks, context)? else {
+        self.operate_on_system(polynomial, true, |mut polynomial, context| {
+            let var = system::variable(&mut polynomial, variable, context)?;
+            let Some(generic) =
+                discriminant::as_generic(&polynomial, var, checks, context)?.filter(|_| context.domain.is_none())
+            else {
                 return as_value(&polynomial.names, discriminant::plan(&polynomial, var, checks, context)?, context);
             };
             context.options.check_weights(&polynomial.names)?;
@@ -59,6 +70,7 @@ impl Engine {
                 Ok(Value {
                     label: None,
                     is_factored: false,
+                    domain: None,
                     names,
                     content: Content::Generic(Deferred { generic, polynomial, var, checks }).into(),
                 })
@@ -76,12 +88,20 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn bezout(&self, polynomials: &System, variable: Option<&str>) -> Result<Outcome<[Value; 3]>> {
-        self.operate(|context| {
-            let (system, var) = polynomials.with_variable(variable)?;
-            context.options.check_weights(&system.names)?;
-            Ok(bezout::plan(&system, var, context)?.then(move |[a, b, c], _| {
-                let value = |poly: algebra::Poly| Value::new(&system.names, Printable::Quotient(poly.into()));
-                Ok([("A", a), ("B", b), ("C", c)].map(|(label, poly)| value(poly).labelled(Some(label.into()))))
+        self.operate_on_system(polynomials, false, |mut system, context| {
+            let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
+            context.options.check_weights(&names)?;
+            let task = match context.domain.clone() {
+                Some(own) => by_euclid(move |context| {
+                    let [a, b, c] =
+                        domain::bezout(&system, var, &own, context)?.map(|part| Quotient::of_reduced(part, context));
+                    Ok([a?, b?, c?])
+                }),
+                None => bezout::plan(&system, var, context)?.then(|identity, _| Ok(identity.map(Quotient::from))),
+            };
+            Ok(task.then(move |[a, b, c], context| {
+                let value = |part: Quotient| Value::new(&names, Printable::Quotient(part)).of_domain(context);
+                Ok([("A", a), ("B", b), ("C", c)].map(|(label, part)| value(part).labelled(Some(label.into()))))
             }))
         })
     }
@@ -95,10 +115,19 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rationalize(&self, expression: &System, minimal: &System, variable: Option<&str>) -> Result<Outcome<Value>> {
-        self.operate(|context| {
-            let both = System(algebra::System::join(vec![expression.0.clone(), minimal.0.clone()]));
-            let (system, var) = both.with_variable(variable)?;
-            as_value(&system.names, rationalize::plan(&system, var, context)?, context)
+        let both = System(
+            algebra::System::join(vec![expression.0.clone(), minimal.0.clone()]),
+            common_modulus([expression.1, minimal.1])?,
+        );
+        self.operate_on_system(&both, false, |mut system, context| {
+            let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
+            let task = match context.domain.clone() {
+                Some(own) => by_euclid(move |context| {
+                    Quotient::of_reduced(domain::rationalize(&system, var, &own, context)?, context)
+                }),
+                None => rationalize::plan(&system, var, context)?,
+            };
+            as_value(&names, task, context)
         })
     }
 
@@ -111,8 +140,14 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn apart(&self, expression: &System, variable: Option<&str>) -> Result<Outcome<Value>> {
-        self.operate_in_factors(|context| {
-            let (system, var) = expression.with_variable(variable)?;
+        self.operate_on_system(expression, true, |mut system, context| {
+            let var = system::variable(&mut system, variable, context)?;
+            if let Some(own) = context.domain.clone() {
+                return Ok(by_euclid(move |context| {
+                    let terms = domain::apart(&system, var, &own, &context.expanding())?;
+                    Ok(Value::new(&system.names, Printable::factored(terms)).of_domain(context))
+                }));
+            }
             context.options.check_weights(&system.names)?;
             Ok(apart::plan(&system, var, context)?.then(move |terms, context| {
                 let terms = if context.keeps_factors {
@@ -124,4 +159,8 @@ impl Engine {
             }))
         })
     }
+}
+
+fn by_euclid<T: Send + 'static>(job: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Task<T> {
+    Task::new(Estimate::new(Method::Euclid, 0.0, 0.0).detail("coefficients", "exact in their domain"), job)
 }

@@ -1,5 +1,6 @@
 //! Reading input, and saved results.
 
+use super::coefficients::resolved;
 use super::engine::Engine;
 use super::expression::Expression;
 use super::matrix::Matrix;
@@ -54,7 +55,7 @@ impl Text {
         context.stage("reading", || {
             let mut source = Source::from_bytes(&self.name, self.bytes)?.stating(self.dialect);
             (source.sequences, source.budget) = (self.has_sequences, context.memory);
-            source.has_equations = self.has_equations;
+            (source.has_equations, source.is_complex) = (self.has_equations, context.options.complex);
             let result = read(&mut source);
             source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
             result
@@ -89,7 +90,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn read_matrix(&self, text: Text, shape: Shape) -> Result<Outcome<Matrix>> {
-        self.perform(|context| text.read(context, |source| text::read_matrix(source, shape).map(Matrix)))
+        self.perform(|context| {
+            text.read(context, |source| Ok(Matrix(text::read_matrix(source, shape)?, source.modulus.take())))
+        })
     }
 
     /// Reads expressions or equations, one a line or between commas.
@@ -101,7 +104,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn read_system(&self, text: Text) -> Result<Outcome<System>> {
-        self.perform(|context| text.read(context, |source| text::read_system(source).map(System)))
+        self.perform(|context| {
+            text.read(context, |source| Ok(System(text::read_system(source)?, source.modulus.take())))
+        })
     }
 
     /// Reads saved results in the text, terms or binary format as a stream, and puts rational values in for some of
@@ -121,10 +126,14 @@ impl Engine {
     ) -> Result<Outcome<Vec<Value>>> {
         self.operate_as_described("method: one pass over the saved result\n".into(), |context| {
             let values = rational_values(values)?;
-            let results =
-                context.stage("reading", || Evaluator { name, values: &values, budget: context.memory }.read(saved))?;
+            let evaluator =
+                Evaluator { name, values: &values, budget: context.memory, is_complex: context.options.complex };
+            let (results, stored) = context.stage("reading", || evaluator.read(saved))?;
             let all = algebra::System::join(results.iter().map(|result| result.entries.clone()).collect());
-            for (name, _) in values.iter().filter(|value| !all.names.contains(&value.0)) {
+            let given = all.names.clone();
+            let (all, context) = resolved(all, &stored, &values, context)?;
+            let (context, enclosed) = (&context, context.domain.as_ref().map_or(&[][..], |domain| &domain.enclosed));
+            for (name, _) in values.iter().filter(|value| !given.contains(&value.0) && !enclosed.contains(&value.0)) {
                 context.monitor.note(format!("`{name}` does not occur in the result"));
             }
             let mut entries =
@@ -136,7 +145,7 @@ impl Engine {
                     Some((rows, columns)) => Printable::Matrix(Grid::new(rows, columns, own)),
                     None => Printable::Quotient(own.remove(0)),
                 };
-                evaluated.push(Value::new(&all.names, value).labelled(result.label));
+                evaluated.push(Value::new(&all.names, value).of_domain(context).labelled(result.label));
             }
             Ok(evaluated)
         })

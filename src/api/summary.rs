@@ -142,12 +142,12 @@ impl Engine {
             }
             Content::Held(Printable::FactoredMatrix(matrix)) => {
                 let entries = matrix
-                    .try_map(|entry| Summary::of_quotient(&multiplied_out(entry, context)?, context))?
+                    .try_map(|entry| Summary::of_quotient(&multiplied_out(entry, &value.context(context))?, context))?
                     .into_entries();
                 Ok(Summary { shape: value.shape(), ..Summary::of_parts(entries) })
             }
             Content::Held(Printable::Factored(products)) if value.is_factored => {
-                Summary::of_factors(&products[0], context)
+                Summary::of_factors(&products[0], &value.context(context))
             }
             Content::Held(Printable::Factored(products)) => {
                 Ok(Summary::of_parts(products.iter().map(Summary::of_product)))

@@ -2,8 +2,10 @@
 
 use super::engine::Engine;
 use super::expression::{Expression, joined};
+use crate::algebra::atom::is_atom;
 use crate::algebra::{self, Var};
 use crate::jobs::discriminant::generic_polynomial;
+use crate::store::Context;
 use crate::text::{self, Source};
 use crate::{Error, Result};
 use std::str::FromStr;
@@ -22,38 +24,55 @@ use std::str::FromStr;
 /// # Ok::<(), polydet::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct System(pub(super) algebra::System);
+pub struct System(pub(super) algebra::System, /** The modulus of a ring that its text named. */ pub(super) Option<u64>);
 
 impl System {
     /// The one polynomial aN·x^N + … + a1·x + a0.
     pub fn generic_polynomial(degree: usize) -> Result<Self> {
-        generic_polynomial(degree).map(Self)
+        Ok(Self(generic_polynomial(degree)?, None))
     }
 
     /// The names of the variables, in natural order.
     pub fn variables(&self) -> &[String] {
         &self.0.names
     }
-
-    /// The expressions with the named variable, or the only one. A name may be spelled as in the input, such as `x[1]`.
-    pub(super) fn with_variable(&self, name: Option<&str>) -> Result<(algebra::System, Var)> {
-        let mut system = self.0.clone();
-        variable(&mut system, name).map(|var| (system, var))
-    }
 }
 
-pub(super) fn variable(system: &mut algebra::System, name: Option<&str>) -> Result<Var> {
-    match name {
-        Some(spelled) if !system.names.iter().any(|known| known == spelled) => {
-            system.variable(Some(&text::read_name(spelled)?))
+/// The named variable, or the only one that is free. A name may be spelled as in the input, such as `x[1]`.
+pub(super) fn variable(system: &mut algebra::System, name: Option<&str>, context: &Context) -> Result<Var> {
+    let var = match (name, &free_variables(system, context)[..]) {
+        (Some(spelled), _) if !system.names.iter().any(|known| known == spelled) => {
+            let name = text::read_name(spelled)?;
+            require_free(&name, context).and_then(|()| system.variable(Some(&name)))?
         }
-        name => system.variable(name),
+        (None, &[only]) => only,
+        (name, _) => system.variable(name)?,
+    };
+    require_free(&system.names[var as usize], context).map(|()| var)
+}
+
+pub(super) fn free_variables(system: &algebra::System, context: &Context) -> Vec<Var> {
+    let is_free = |name: &String| !is_atom(name) && require_free(name, context).is_ok();
+    (0..).zip(system.names.iter()).filter(|own| is_free(own.1)).map(|own| own.0).collect()
+}
+
+/// A variable in which an operation takes polynomials must be free of the domain.
+pub(super) fn require_free(name: &str, context: &Context) -> Result<()> {
+    let Some(domain) = &context.domain else { return Ok(()) };
+    let is_related = |var: usize| domain.relations.iter().any(|relation| relation.poly.degree_in(var as Var) > 0);
+    if domain.enclosed.iter().any(|own| own == name)
+        || domain.names.iter().position(|own| own == name).is_some_and(is_related)
+    {
+        return Err(Error::input(format!(
+            "`{name}` is inside a root, a function or a relation, so the input is no polynomial in it"
+        )));
     }
+    Ok(())
 }
 
 impl<'a> FromIterator<&'a Expression> for System {
     fn from_iter<I: IntoIterator<Item = &'a Expression>>(expressions: I) -> Self {
-        Self(joined(expressions))
+        Self(joined(expressions), None)
     }
 }
 
@@ -61,6 +80,7 @@ impl FromStr for System {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Engine::shared()?.perform(|_| text::read_system(&mut Source::new("input", text.into())).map(Self))?.into_value()
+        let mut source = Source::new("input", text.into());
+        Engine::shared()?.perform(|_| Ok(Self(text::read_system(&mut source)?, source.modulus.take())))?.into_value()
     }
 }

@@ -3,6 +3,7 @@
 use super::engine::Engine;
 use super::expression::{Expression, display};
 use super::matrix::Matrix;
+use crate::algebra::domain::Domain;
 use crate::algebra::{Entries, Fraction, Grid, Names, System, Var};
 use crate::jobs::discriminant::generic::Generic;
 use crate::jobs::discriminant::{self, generic::MAX_SORTED_DEGREE};
@@ -10,6 +11,7 @@ use crate::jobs::factor::{self, integer};
 use crate::plan::Task;
 use crate::recover::Quotient;
 use crate::recover::Terms;
+use crate::recover::check;
 use crate::store::Context;
 use crate::text::{Printable, Product};
 use crate::{Error, Result};
@@ -29,6 +31,7 @@ pub struct Value {
     pub(super) content: Arc<Content>,
     /// Whether it is one product of irreducible factors.
     pub(super) is_factored: bool,
+    pub(super) domain: Option<Arc<Domain>>,
 }
 
 pub(super) enum Content {
@@ -49,7 +52,30 @@ pub type Factors = Vec<(Expression, i64)>;
 
 impl Value {
     pub(super) fn new(names: &Names, value: Printable) -> Self {
-        Self { label: None, names: names.clone(), content: Content::Held(value).into(), is_factored: false }
+        Self {
+            label: None,
+            names: names.clone(),
+            content: Content::Held(value).into(),
+            is_factored: false,
+            domain: None,
+        }
+    }
+
+    /// The same value as one of the context's domain.
+    pub(super) fn of_domain(self, context: &Context) -> Self {
+        Self { domain: context.domain.clone(), ..self }
+    }
+
+    /// The context with this value's domain.
+    pub(super) fn context(&self, context: &Context) -> Context {
+        let mut context = context.clone();
+        context.domain.clone_from(&self.domain);
+        context
+    }
+
+    /// The prime modulo which its coefficients are, if there is one.
+    pub fn modulus(&self) -> Option<u64> {
+        self.domain.as_ref()?.field.map(|field| field.prime)
     }
 
     pub(super) fn labelled(self, label: Option<String>) -> Self {
@@ -79,7 +105,7 @@ impl Value {
         match &*self.content {
             Content::Held(Printable::Matrix(entries)) => Ok(entries.clone()),
             Content::Held(Printable::FactoredMatrix(entries)) => {
-                entries.try_map(|entry| multiplied_out(entry, context))
+                entries.try_map(|entry| multiplied_out(entry, &self.context(context)))
             }
             _ => Err(Error::input("the value is no matrix")),
         }
@@ -111,7 +137,7 @@ impl Value {
     pub(super) fn to_quotient(&self, context: &Context) -> Result<Quotient> {
         match self.held(context)?.into_owned() {
             Printable::Quotient(quotient) => Ok(quotient),
-            Printable::Factored(products) => multiplied_out(&products, context),
+            Printable::Factored(products) => multiplied_out(&products, &self.context(context)),
             Printable::Matrix(_) | Printable::FactoredMatrix(_) => {
                 Err(Error::input("the value is a matrix, and no single expression"))
             }
@@ -165,7 +191,7 @@ impl Engine {
         let entries = self
             .perform(|context| value.entries(context)?.try_map(|entry| entry.clone().into_fraction(context)))?
             .into_value()?;
-        Ok(Matrix::new(value.names.clone(), Entries::General(entries)))
+        Ok(Matrix(Matrix::new(value.names.clone(), Entries::General(entries)).0, value.modulus()))
     }
 }
 
@@ -194,7 +220,8 @@ pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -
     let names = names.clone();
     Ok(task.then(move |quotient, context| {
         if !context.keeps_factors {
-            return Ok(Value::new(&names, Printable::Quotient(quotient)));
+            let normal = check::in_normal_form(vec![quotient], context)?.remove(0);
+            return Ok(Value::new(&names, Printable::Quotient(normal)).of_domain(context));
         }
         // A result that is too long to factor is kept as it is.
         let kept = matches!(quotient.numerator, Terms::Stream(..)).then(|| quotient.clone());
@@ -223,13 +250,16 @@ pub(super) fn multiplied_out(products: &[Product], context: &Context) -> Result<
             .iter()
             .fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
     };
-    Quotient::from_fraction(Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?, context)
+    let sum =
+        Quotient::from_fraction(Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?, context)?;
+    Ok(check::in_normal_form(vec![sum], context)?.remove(0))
 }
 
 /// A number is split into primes. Beside variables it is left whole.
 pub(super) fn in_factors(fraction: Fraction, names: &Names, context: &Context) -> Result<Value> {
     let factored = factor::factored(vec![fraction], names, context)?;
-    let printable = match factored[0].as_constant() {
+    let is_modular = context.domain.as_ref().is_some_and(|domain| domain.field.is_some());
+    let printable = match factored[0].as_constant().filter(|number| !is_modular || number.is_zero()) {
         Some(number) => {
             let [above, below] = [number.numerator(), number.denominator()]
                 .map(|part| context.stage("factoring", || integer::factors(part, context)));
@@ -239,5 +269,5 @@ pub(super) fn in_factors(fraction: Fraction, names: &Names, context: &Context) -
         }
         None => Printable::factored(factored),
     };
-    Ok(Value { is_factored: true, ..Value::new(names, printable) })
+    Ok(Value { is_factored: true, ..Value::new(names, printable).of_domain(context) })
 }

@@ -28,6 +28,7 @@ impl Engine {
     pub fn write(&self, values: &[Value], format: Format, out: &mut (dyn Write + Send)) -> Result<Outcome<()>> {
         let names = &common_names(values)?[..];
         self.perform(|context| {
+            let context = &values.first().map_or_else(|| context.clone(), |value| value.context(context));
             if let [value] = values
                 && let Some(deferred) = value.streamed()
             {
@@ -37,7 +38,7 @@ impl Engine {
             }
             let held = values.iter().map(|value| value.held(context)).collect::<Result<Vec<_>>>()?;
             let items: Vec<Item> = values.iter().zip(&held).map(|(value, held)| (value.label(), &**held)).collect();
-            context.stage("printing", || Printer::new(format, names, context).document(&items, out))
+            context.stage("printing", || Printer::write(format, names, &items, false, context, out))
         })
     }
 

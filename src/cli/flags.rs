@@ -31,6 +31,15 @@ pub struct Flags {
     /// The system whose spelling the input follows; settles what would be ambiguous
     #[arg(long, global = true, value_name = "DIALECT", default_value = "auto")]
     pub from: Dialect,
+    /// Coefficients modulo a prime below 2⁶⁴
+    #[arg(long = "mod", global = true, value_name = "P")]
+    modulus: Option<u64>,
+    /// A polynomial that vanishes, in one new variable, such as 'w^2 + w + 1'; may be repeated
+    #[arg(long = "where", global = true, value_name = "RELATION", allow_hyphen_values = true)]
+    relations: Vec<String>,
+    /// Read I, %i, im and 2j with the imaginary unit
+    #[arg(long, global = true)]
+    complex: bool,
     /// Print the result in irreducible factors, without multiplying it out
     #[arg(long, global = true)]
     pub factor: bool,
@@ -113,13 +122,34 @@ impl Flags {
                 .filter(|_| self.from != Dialect::Auto)
                 .map(|value| value.get_name().to_owned()),
         );
-        method.into_iter().chain(from).chain(weights).chain(self.early_stop.then(|| "--early-stop".into())).collect()
+        let relations = self.relations.iter().flat_map(|relation| argument("where", Some(relation)));
+        let domain =
+            argument("mod", self.modulus).into_iter().chain(relations).chain(self.complex.then(|| "--complex".into()));
+        method
+            .into_iter()
+            .chain(from)
+            .chain(weights)
+            .chain(self.early_stop.then(|| "--early-stop".into()))
+            .chain(domain)
+            .collect()
     }
 
     /// These options, with those of the `stored` job that decide what is computed.
     pub fn for_merge(self, stored: Self, dir: PathBuf, input: Vec<u8>) -> Self {
-        let Self { method, from, weights, early_stop, .. } = stored;
-        Self { method, from, weights, early_stop, work_dir: Some(dir), shard: None, stored_input: Some(input), ..self }
+        let Self { method, from, weights, early_stop, modulus, relations, complex, .. } = stored;
+        Self {
+            method,
+            from,
+            weights,
+            early_stop,
+            modulus,
+            relations,
+            complex,
+            work_dir: Some(dir),
+            shard: None,
+            stored_input: Some(input),
+            ..self
+        }
     }
 
     pub fn writes_to_terminal(&self) -> bool {
@@ -143,6 +173,7 @@ impl Flags {
         options.early_stop = self.early_stop;
         options.prove = self.prove;
         options.seed = self.seed;
+        (options.modulus, options.relations, options.complex) = (self.modulus, self.relations.clone(), self.complex);
         options.memory = self.memory;
         options
     }

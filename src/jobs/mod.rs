@@ -4,6 +4,8 @@ pub mod pollaczek;
 
 pub mod invariants;
 
+pub mod domain;
+
 pub mod bezout;
 
 pub mod linear;

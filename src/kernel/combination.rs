@@ -9,6 +9,7 @@ use super::simd::on_lanes;
 /// Sums come in tiles of at most this many, and a source must be readable to the end of the last.
 pub const COMBINATION_TILE: usize = 32;
 const VECTORS: usize = 4;
+const LEAST_SLIDING: usize = 8;
 
 /// Sets `sums[k]` to a number congruent to Σ factors[i]·source[i·stride + k]. Its length is `COMBINATION_TILE`, and the
 /// modulus is below 2²⁹.
@@ -25,7 +26,28 @@ pub fn combination(
     on_lanes!(simd, V => {
         for (tile, out) in sums.chunks_exact_mut(VECTORS * V::WIDTH).enumerate() {
             let (mut sums, mut at) = ([V::zero(); VECTORS], tile * VECTORS * V::WIDTH);
-            for run in factors.chunks(PRODUCTS_PER_FOLD) {
+            let is_sliding = stride == 1 && factors.len() >= LEAST_SLIDING * V::WIDTH;
+            // Factors that are a vector apart share all their operands but one, which saves loads across cache lines.
+            for first in (0..V::WIDTH).filter(|_| is_sliding) {
+                let mut window = [V::zero(); VECTORS];
+                for (index, own) in window[1..].iter_mut().enumerate() {
+                    *own = V::from_words(&source[at + first + index * V::WIDTH..]);
+                }
+                let mut next = at + first + (VECTORS - 1) * V::WIDTH;
+                for run in factors[first..].chunks(PRODUCTS_PER_FOLD * V::WIDTH) {
+                    for &factor in run.iter().step_by(V::WIDTH) {
+                        window = [window[1], window[2], window[3], V::from_words(&source[next..next + V::WIDTH])];
+                        for (sum, own) in sums.iter_mut().zip(window) {
+                            *sum = sum.add(own.mul_low(V::splat(factor)));
+                        }
+                        next += V::WIDTH;
+                    }
+                    for sum in &mut sums {
+                        *sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+                    }
+                }
+            }
+            for run in factors.chunks(PRODUCTS_PER_FOLD).filter(|_| !is_sliding) {
                 for &factor in run {
                     let (window, factor) = (&source[at..at + VECTORS * V::WIDTH], V::splat(factor));
                     for (index, sum) in sums.iter_mut().enumerate() {

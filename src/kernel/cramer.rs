@@ -1,7 +1,7 @@
-//! A determinant and all of Cramer's numerators by one Crout elimination, one system a lane.
+//! A determinant and all of Cramer's numerators by one Crout elimination, one system a lane. Primes may be wide.
 
 use super::lanes::Lanes;
-use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Batch, Field};
 
@@ -51,6 +51,7 @@ pub fn cramer(field: &Field, system: &CramerSystem, batch: &mut Batch) {
 #[inline(always)]
 fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) {
     let (m, groups, n, size) = (Montgomery::<V>::new(field), batch.groups, system.order, system.scratch());
+    let run = field.products_per_fold();
     let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, MAX_LOCKSTEP.min(groups));
     let (inputs, scratch) = (batch.inputs.vectors::<V>(), batch.scratch.vectors_mut::<V>(lockstep * size));
     let outputs = batch.outputs.vectors_mut::<V>((1 + system.wanted * (system.columns - n)) * groups);
@@ -71,7 +72,7 @@ fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) 
             for ((own, pivot), determinant) in scratch.chunks_exact_mut(size).zip(&mut pivots).zip(&mut determinants) {
                 let (lower, upper) = own.split_at_mut(n * n);
                 let (row, starts) = (&lower[k * n..][..k], &system.column_starts[k..]);
-                add_products(&m, row, system.row_starts[k], &mut upper[k * n..system.columns * n], n, starts, k);
+                add_products((&m, run), row, system.row_starts[k], &mut upper[k * n..system.columns * n], n, starts, k);
                 *pivot = upper[k * n + k];
                 *determinant = m.mul(*determinant, *pivot);
             }
@@ -80,7 +81,7 @@ fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) 
                 own[size - n + k] = inverse;
                 let (lower, upper) = own.split_at_mut(n * n);
                 let (below, starts) = (&mut lower[(k + 1) * n..], &system.row_starts[k + 1..]);
-                add_products(&m, &upper[k * n..][..k], system.column_starts[k], below, n, starts, k);
+                add_products((&m, run), &upper[k * n..][..k], system.column_starts[k], below, n, starts, k);
                 for row in below.chunks_exact_mut(n) {
                     row[k] = m.mul(row[k], m.neg_factor(inverse));
                 }
@@ -88,7 +89,7 @@ fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) 
         }
         for ((group, own), determinant) in (first..).zip(scratch.chunks_exact_mut(size)).zip(determinants) {
             outputs[group] = determinant;
-            let solutions = substitute_back(&m, system, own);
+            let solutions = substitute_back(&m, run, system, own);
             for (j, column) in solutions.chunks_exact(n).enumerate() {
                 for (i, &value) in column[..system.wanted].iter().rev().enumerate() {
                     outputs[(1 + i * (system.columns - n) + j) * groups + group] = m.mul(value, determinant);
@@ -100,7 +101,7 @@ fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) 
 
 /// The solutions by columns, each from its last unknown up. Reversed so, the inner products are those of elimination.
 #[inline(always)]
-fn substitute_back<'a, V: Lanes>(m: &Montgomery<V>, system: &CramerSystem, own: &'a mut [V]) -> &'a [V] {
+fn substitute_back<'a, V: Lanes>(m: &Montgomery<V>, run: usize, system: &CramerSystem, own: &'a mut [V]) -> &'a [V] {
     let n = system.order;
     let (row, rest) = own.split_at_mut(n * n);
     let (upper, rest) = rest.split_at_mut(n * n);
@@ -110,7 +111,7 @@ fn substitute_back<'a, V: Lanes>(m: &Montgomery<V>, system: &CramerSystem, own: 
         for (step, entry) in row[..done].iter_mut().enumerate() {
             *entry = m.neg(upper[(n - 1 - step) * n + i]);
         }
-        add_products(m, &row[..done], 0, solutions, n, &[], done);
+        add_products((m, run), &row[..done], 0, solutions, n, &[], done);
         for column in solutions.chunks_exact_mut(n) {
             column[done] = m.mul(column[done], inverses[i]);
         }
@@ -122,7 +123,7 @@ fn substitute_back<'a, V: Lanes>(m: &Montgomery<V>, system: &CramerSystem, own: 
 /// before `start`, and each line is before its own of the `starts`, if they are given.
 #[inline(always)]
 fn add_products<V: Lanes>(
-    m: &Montgomery<V>,
+    (m, run): (&Montgomery<V>, usize),
     factors: &[V],
     start: usize,
     lines: &mut [V],
@@ -145,8 +146,8 @@ fn add_products<V: Lanes>(
             *place = line.min(count - 1) * len;
             *sum = tile[*place + k].mul_low(m.one);
         }
-        for from in (first..k).step_by(PRODUCTS_PER_FOLD) {
-            let factors = &factors[from..k.min(from + PRODUCTS_PER_FOLD)];
+        for from in (first..k).step_by(run) {
+            let factors = &factors[from..k.min(from + run)];
             let mut parts = [factors; TILE];
             for (part, place) in parts.iter_mut().zip(places) {
                 *part = &tile[place + from..][..factors.len()];
@@ -164,4 +165,37 @@ fn add_products<V: Lanes>(
             tile[place + k] = m.reduce_short(sum);
         }
     }
+}
+
+/// Sets the inputs to the values of polynomials, at the `nodes` that fill the batch. Primes may be wide.
+pub fn polynomial_values(field: &Field, polys: &[Vec<u32>], nodes: &[u32], batch: &mut Batch) {
+    let (longest, run) = (polys.iter().map(Vec::len).max().unwrap_or(0).max(1), field.products_per_fold());
+    batch.groups = nodes.len() / field.simd().width();
+    assert_eq!(batch.groups, TILE);
+    on_lanes!(field.simd(), V => {
+        let m = Montgomery::<V>::new(field);
+        let powers = batch.scratch.vectors_mut::<V>(longest * TILE).as_chunks_mut::<TILE>().0;
+        powers[0] = [m.one; TILE];
+        for k in 1..longest {
+            for group in 0..TILE {
+                powers[k][group] = m.mul(powers[k - 1][group], V::load(&nodes[group * V::WIDTH..]));
+            }
+        }
+        for (values, poly) in batch.inputs.vectors_mut::<V>(polys.len() * TILE).as_chunks_mut::<TILE>().0.iter_mut().zip(polys) {
+            let mut sums = [V::zero(); TILE];
+            for (coefficients, powers) in poly.chunks(run).zip(powers.chunks(run)) {
+                for (&coefficient, powers) in coefficients.iter().zip(powers) {
+                    for (sum, power) in sums.iter_mut().zip(powers) {
+                        *sum = sum.add(power.mul_low(V::factor(coefficient)));
+                    }
+                }
+                for sum in &mut sums {
+                    *sum = m.fold(*sum);
+                }
+            }
+            for (value, sum) in values.iter_mut().zip(sums) {
+                *value = m.reduce_short(sum);
+            }
+        }
+    })
 }

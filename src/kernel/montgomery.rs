@@ -54,6 +54,13 @@ impl Field {
         self.primes[lane]
     }
 
+    /// How many products may be added to a folded sum, which is below R·p. It is `PRODUCTS_PER_FOLD` or more, unless a
+    /// prime is wide.
+    pub(super) fn products_per_fold(&self) -> usize {
+        let largest = self.modulus.iter().copied().max().unwrap_or(1);
+        ((u64::MAX - (largest << 32)) / (largest * largest)).min(1 << 20) as usize
+    }
+
     /// One lane on its own, for a problem that must be redone apart.
     pub(super) fn lane(&self, lane: usize) -> Self {
         Self::uniform(Simd::SCALAR, self.primes[lane])
@@ -75,6 +82,8 @@ pub(super) struct Montgomery<V> {
     fold_by: V,
     /// p in both halves.
     pub moduli: V,
+    /// Of the largest prime.
+    bits: u32,
 }
 
 impl<V: Lanes> Montgomery<V> {
@@ -89,6 +98,7 @@ impl<V: Lanes> Montgomery<V> {
             radix: V::from_words(&field.radix),
             fold_by: V::splat(1 << 32).sub(one),
             moduli: V::from_words(&field.moduli),
+            bits: if field.modulus[0] >> PRIME_BITS == 0 { PRIME_BITS } else { Prime::WIDEST_BITS },
         }
     }
 
@@ -235,7 +245,7 @@ impl<V: Lanes> Montgomery<V> {
     pub fn invert(&self, mut a: V) -> V {
         let exponent = self.modulus.sub(V::splat(2));
         let mut power = self.one;
-        for bit in 0..PRIME_BITS {
+        for bit in 0..self.bits {
             // All ones in the low half where the bit is set.
             let set = V::zero().sub(exponent.and(V::splat(1 << bit))).high();
             power = self.mul(power, self.one.add(a.sub(self.one).and(set)));

@@ -14,6 +14,15 @@ pub struct Prime {
 }
 
 impl Prime {
+    /// The kernels that ask their field for the length of a sum take primes of up to this many bits.
+    pub const WIDEST_BITS: u32 = 31;
+
+    /// An odd prime for those kernels alone.
+    pub fn wide(value: u32) -> Self {
+        assert!(value % 2 == 1 && value > 2 && value < 1 << Self::WIDEST_BITS);
+        Self { value, reciprocal: u64::MAX / u64::from(value) }
+    }
+
     /// `value` must be prime.
     pub fn new(value: u32) -> Self {
         assert!(value % 2 == 1 && value > 2 && value < 1 << PRIME_BITS);

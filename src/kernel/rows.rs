@@ -1,5 +1,6 @@
-//! Rational entries: a batch's rows divided by their denominators.
+//! Changes to a batch that depend on each lane's prime: rows over their denominators, and linear combinations.
 
+use super::Buffer;
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
@@ -24,4 +25,19 @@ pub fn divide_rows(field: &Field, slots: &[u32], denominators: &[impl Limbs], ba
         }
     });
     std::mem::swap(&mut batch.inputs, &mut batch.scratch);
+}
+
+/// Sets each vector of `out` to a combination of the source's. Row i lists the places of its operands and of their
+/// factors, and `factors` has a word for each lane of each.
+pub fn mix(field: &Field, rows: &[Vec<(u32, u32)>], factors: &[u64], groups: usize, source: &Buffer, out: &mut Buffer) {
+    on_lanes!(field.simd(), V => {
+        let (m, source) = (Montgomery::<V>::new(field), source.vectors::<V>());
+        for (row, out) in rows.iter().zip(out.vectors_mut::<V>(rows.len() * groups).chunks_exact_mut(groups)) {
+            for (group, value) in out.iter_mut().enumerate() {
+                *value = m.inner_product(V::zero(), row.len(), #[inline(always)] |k| {
+                    (source[row[k].0 as usize * groups + group], V::from_words(&factors[row[k].1 as usize * V::WIDTH..]))
+                });
+            }
+        }
+    })
 }

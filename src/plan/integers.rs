@@ -72,12 +72,13 @@ pub fn prime_by_prime(
 fn task_of(images: Images, seconds: f64, bytes: f64, context: &Context) -> Task<Vec<Int>> {
     let estimate = Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&images.magnitude);
     let few_primes = FewPrimes::new(images.clone(), seconds, context);
+    let may_guess = images.magnitude.splits.is_none();
     let task = Task::new(estimate, move |context| {
         let magnitude = &images.magnitude;
         images
             .recover(magnitude.guessable_primes(seconds, context).saturating_sub(magnitude.confirming_count()), context)
     });
-    task.or_guessed("few primes", Role::Standby, few_primes)
+    if may_guess { task.or_guessed("few primes", Role::Standby, few_primes) } else { task }
 }
 
 fn digit_count(inputs: &Grid<Int>) -> f64 {

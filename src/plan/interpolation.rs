@@ -4,8 +4,11 @@ use super::guesses::{FewTerms, LowDegrees, Subject};
 use super::monomial::single_monomial;
 use super::race::Role;
 use super::{Estimate, Task};
+use crate::algebra::domain::Tower;
 use crate::algebra::{Poly, Var, variables_of};
+use crate::kernel::Prime;
 use crate::rates::SECONDS;
+use crate::recover::Split;
 use crate::recover::dense::{self, Parts, Plan, stored_plan};
 use crate::recover::support::{Shape, Support};
 use crate::recover::{Magnitude, Problem, Terms};
@@ -16,6 +19,8 @@ use std::sync::Arc;
 
 /// No disk holds more values than this, so `auto` does not work out how it would evaluate them.
 const MAX_PLANNED_POINTS: f64 = 1e15;
+/// Primes that are rarer than one in this many would not be enough.
+const MAX_SPLITTING_TRIALS: f64 = 2000.0;
 
 /// Whether interpolation from these inputs is worth planning, when another method takes `rival_seconds`.
 pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
@@ -27,6 +32,53 @@ pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
 /// Plans `magnitude.scale` times the problem's outputs, by one of the interpolating methods. `rival_seconds` is what
 /// another method would take, which limits the search for a small support.
 pub fn interpolation(
+    problem: Arc<dyn Problem>,
+    magnitude: Magnitude,
+    method: Method,
+    rival_seconds: f64,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Vec<Terms>>> {
+    let Some(tower) = context.tower.as_ref().filter(|_| method == Method::Newton) else {
+        return with_guesses(problem, magnitude, method, rival_seconds, names, context);
+    };
+    let free = with_guesses(problem.clone(), magnitude.clone(), method, rival_seconds, names, context);
+    let seconds =
+        free.as_ref().ok().filter(|task| task.fits(context)).map_or(f64::INFINITY, Task::seconds).min(rival_seconds);
+    by_embeddings(problem, &magnitude, tower, seconds, names, context).map_or(free, Ok)
+}
+
+/// The same with a root of the relations in place of each generator, if that beats `rival_seconds`.
+fn by_embeddings(
+    problem: Arc<dyn Problem>,
+    magnitude: &Magnitude,
+    tower: &Arc<Tower>,
+    rival_seconds: f64,
+    names: &[String],
+    context: &Context,
+) -> Option<Task<Vec<Terms>>> {
+    let basis = tower.basis();
+    let trial_seconds = SECONDS.splitting_trial * basis.len() as f64;
+    let trials = (rival_seconds / trial_seconds / magnitude.prime_count() as f64).min(MAX_SPLITTING_TRIALS) as usize;
+    // How far the first such prime lies tells how rare they are.
+    let gap = Prime::descending(1).take(trials).position(|prime| tower.embeddings(prime).is_some())? + 1;
+    let split = Split::new(problem, tower)?;
+    let magnitude = split.magnitude(magnitude);
+    let search_seconds = trial_seconds * (gap * magnitude.prime_count()) as f64;
+    let task = within_bounds(Arc::new(split), magnitude, Method::Newton, rival_seconds, names, context).ok()?;
+    let task = Some(task).filter(|task| !task.steps.is_empty() && task.seconds() + search_seconds < rival_seconds)?;
+    Some(task.longer_by(search_seconds).detail([("embeddings", basis.len().to_string())]).then(
+        move |coordinates, context| {
+            let polys = coordinates.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<Vec<_>>>()?;
+            Ok(polys
+                .chunks(basis.len())
+                .map(|own| Poly::sum_of(own.iter().zip(&basis).map(|(a, b)| a * b).collect()).into())
+                .collect())
+        },
+    ))
+}
+
+fn with_guesses(
     problem: Arc<dyn Problem>,
     magnitude: Magnitude,
     method: Method,

@@ -193,6 +193,11 @@ impl<T: Send + 'static> Task<T> {
         }
     }
 
+    /// The same plan, which runs in a context of its own.
+    pub fn in_context(self, context: Context) -> Self {
+        Self { steps: self.steps.clone(), entrants: Vec::new(), run: Box::new(move |_| self.run(&context)) }
+    }
+
     pub fn titled(mut self, title: String) -> Self {
         self.steps[0].title = title;
         self

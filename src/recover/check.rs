@@ -14,7 +14,11 @@ const ATTEMPTS: usize = 8;
 /// Fails unless `holds` does at a random point. It returns `None` where the point is of no use, as at a pole.
 pub fn verify(variables: usize, context: &Context, holds: impl Fn(&Point) -> Result<Option<bool>>) -> Result<()> {
     let mut random = context.random();
-    let mut verdicts = (0..ATTEMPTS).filter_map(|_| holds(&Point::random(variables, &mut random)).transpose());
+    let mut point = || match &context.tower {
+        Some(tower) => tower.random_point(variables, &mut random),
+        None => Some(Point::random(variables, &mut random)),
+    };
+    let mut verdicts = (0..ATTEMPTS).filter_map(|_| holds(&point()?).transpose());
     match context.stage("check", || verdicts.next()).transpose()? {
         Some(true) => Ok(()),
         _ => Err(mismatch()),
@@ -24,6 +28,27 @@ pub fn verify(variables: usize, context: &Context, holds: impl Fn(&Point) -> Res
 pub fn mismatch() -> Error {
     Error::other("the result failed its check at a random point, and is withheld")
         .hint("this is a bug or a hardware fault; please report it with the input")
+}
+
+/// The results in the normal form of the context's domain, checked at a point where its relations hold.
+pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Quotient>> {
+    let Some(domain) = &context.domain else { return Ok(results) };
+    context.stage("normal form", || {
+        let point = (domain.field.is_none() && !domain.relations.is_empty())
+            .then(|| domain.random_point(&mut context.random()))
+            .flatten();
+        let normal = |result: Quotient| {
+            let given = result.into_fraction(context)?;
+            let (before, normal) = (point.as_ref().and_then(|point| point.fraction(&given)), domain.normal(given)?);
+            let after = point.as_ref().and_then(|point| point.fraction(&normal));
+            if before.zip(after).is_some_and(|(a, b)| a != b) {
+                Err(mismatch())
+            } else {
+                Quotient::of_reduced(normal, context)
+            }
+        };
+        results.into_par_iter().map(normal).collect()
+    })
 }
 
 impl Quotient {

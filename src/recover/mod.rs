@@ -14,6 +14,7 @@ mod primes;
 mod prober;
 mod problem;
 mod runs;
+mod split;
 pub mod support;
 mod terms;
 
@@ -25,4 +26,5 @@ pub use primes::Rounds;
 pub use prober::{Prober, safe_modulus};
 pub use problem::{BlackBox, Magnitude, Problem, intern};
 pub use runs::{Run, Runs};
+pub use split::Split;
 pub use terms::{Chunks, Quotient, Terms};

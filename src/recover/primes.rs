@@ -26,7 +26,9 @@ impl Magnitude {
     pub fn primes(&self, radix: usize, suitable: impl Fn(Prime) -> bool) -> Result<Vec<Prime>> {
         let mut missing = self.bits.max(0.0) * (1.0 + 1e-9) + SPARE_BITS;
         let mut primes = Vec::new();
-        for prime in Prime::descending(radix as u32).filter(|&prime| prime.residue(&self.avoid) != 0 && suitable(prime))
+        let splits = |prime: Prime| self.splits.as_ref().is_none_or(|tower| tower.embeddings(prime).is_some());
+        for prime in Prime::descending(radix as u32)
+            .filter(|&prime| prime.residue(&self.avoid) != 0 && suitable(prime) && splits(prime))
         {
             primes.push(prime);
             missing -= prime.bits();
@@ -39,7 +41,9 @@ impl Magnitude {
 
     /// After how many primes a stable result may still end a job whose proof takes `proof_seconds`.
     pub fn guessable_primes(&self, proof_seconds: f64, context: &Context) -> usize {
-        if context.options.early_stop && !context.options.prove {
+        if self.splits.is_some() {
+            0
+        } else if context.options.early_stop && !context.options.prove {
             usize::MAX
         } else if may_guess(proof_seconds, context) {
             (self.prime_count() as f64 / PROOF_RATIO) as usize

@@ -1,6 +1,7 @@
 //! What a job gives the engine: a black box, and bounds on its result.
 
 use super::Lattice;
+use crate::algebra::domain::Tower;
 use crate::algebra::{Int, Poly, Rational, par_polys};
 use crate::kernel::{Batch, Field};
 use rayon::prelude::*;
@@ -52,6 +53,8 @@ pub struct Magnitude {
     pub scale: Rational,
     /// No prime that divides this may be used.
     pub avoid: Int,
+    /// Only primes at which this splits may be used. Random ones then confirm nothing, so the result is always proved.
+    pub splits: Option<Arc<Tower>>,
 }
 
 impl Magnitude {
@@ -60,7 +63,7 @@ impl Magnitude {
     }
 
     pub fn scaled(bits: f64, scale: Rational) -> Self {
-        Self { bits, avoid: scale.denominator().clone(), scale }
+        Self { bits, avoid: scale.denominator().clone(), scale, splits: None }
     }
 }
 

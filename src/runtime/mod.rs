@@ -95,6 +95,12 @@ impl Runtime {
         })
     }
 
+    /// The threads, the instruction set and the budget stay as they are.
+    pub fn set_options(&mut self, options: &Options) {
+        self.options = options.clone();
+        self.random = Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into());
+    }
+
     /// A stream of its own for one step.
     pub fn random(&self) -> Random {
         self.random.lock().expect("no panic under this lock").fork()

@@ -83,6 +83,12 @@ pub struct Options {
     pub memory: Option<u64>,
     /// Further cutting planes for interpolation, each a weight for some variables.
     pub weights: Vec<Vec<(String, u32)>>,
+    /// Coefficients are modulo this prime.
+    pub modulus: Option<u64>,
+    /// Polynomials that vanish, such as `w^2 + w + 1`, each in one new variable: the first that it names.
+    pub relations: Vec<String>,
+    /// Whether the engine reads `I`, `%i`, `im` and `2j` with the imaginary unit, and not with a variable.
+    pub complex: bool,
 }
 
 impl Options {
@@ -108,6 +114,9 @@ impl Default for Options {
             seed: None,
             memory: None,
             weights: Vec::new(),
+            modulus: None,
+            relations: Vec::new(),
+            complex: false,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::WorkDir;
 use crate::Result;
+use crate::algebra::domain::{Domain, Tower};
 use crate::rates::SECONDS;
 use crate::runtime::{Method, Options, Runtime};
 use std::ops::{Deref, DerefMut};
@@ -14,11 +15,15 @@ pub struct Context {
     pub work_dir: Option<Arc<WorkDir>>,
     /// Whether the result is wanted in factors, so that no product is multiplied out for its own sake.
     pub keeps_factors: bool,
+    /// The coefficients, if they are more than the rationals. Jobs take its generators for variables.
+    pub domain: Option<Arc<Domain>>,
+    /// Relations by which a result may be reduced on its way, so that it is right only where they hold.
+    pub tower: Option<Arc<Tower>>,
 }
 
 impl Context {
     pub fn new(options: &Options) -> Result<Self> {
-        Ok(Self { runtime: Runtime::new(options)?, work_dir: None, keeps_factors: false })
+        Ok(Self { runtime: Runtime::new(options)?, work_dir: None, keeps_factors: false, domain: None, tower: None })
     }
 
     /// The same context for a subproblem, with its own choice of method.
@@ -36,6 +41,11 @@ impl Context {
     /// The same context for steps whose results are needed multiplied out.
     pub fn expanding(&self) -> Self {
         Self { keeps_factors: false, ..self.clone() }
+    }
+
+    /// The same context for work on polynomials over the integers as they stand.
+    pub fn over_rationals(&self) -> Self {
+        Self { domain: None, tower: None, keeps_factors: false, ..self.clone() }
     }
 
     /// A directory of format 1 has no stored plan, so its parts are found only if the job is planned as it was then.

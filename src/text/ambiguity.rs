@@ -27,12 +27,7 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         && gap.is_empty()
         && next.kind == Kind::Open
         && (!dialect.multiplies_by_blank() || text(next) == "{");
-    if applied && text(last) == "Mod" {
-        return refuse(
-            "this number is in a finite ring, not of characteristic zero".into(),
-            "polydet computes over the rationals; lift it, and reduce the result",
-        );
-    }
+
     if first.kind == Kind::Name && is_function(word) || applied {
         let name = if applied { text(last) } else { word };
         let hint = if source.text[next.end..].starts_with(|c: char| c.is_ascii_digit()) && !is_function(name) {
@@ -71,7 +66,9 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
             );
         }
         if ["i", "j"].contains(&name) && source.stated == Dialect::Auto {
-            source.note(format!("`{name}` is read as a plain variable, and not as the imaginary unit"));
+            source.note(format!(
+                "`{name}` is read as a plain variable, and not as the imaginary unit; --complex reads `2j` so"
+            ));
         }
     }
     if source.stated == Dialect::Auto {

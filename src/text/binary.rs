@@ -1,6 +1,7 @@
 //! The binary format of results. `docs/long-jobs.md` specifies it.
 
 use super::limits::MAX_DEGREE;
+use crate::algebra::atom::is_atom;
 use crate::algebra::{Int, Poly, PolyBuilder, Var, natural_order};
 use crate::recover::Terms;
 use crate::store::record::checksum;
@@ -13,8 +14,17 @@ pub const MAGIC: &[u8; 8] = b"\x89polydet";
 /// A result that version 1 can hold is written as that, so that older readers take it.
 const VERSION: u32 = 2;
 
+/// What a result's names do not tell of its coefficients.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct StoredDomain {
+    pub modulus: Option<u64>,
+    pub relations: Vec<String>,
+}
+
 pub enum Frame {
     Names(Vec<String>),
+    /// From version 2 on, in place of the names: the modulus or zero, the relations, and the names.
+    Domain(StoredDomain, Vec<String>),
     /// Starts a result, with its label.
     Item(String),
     /// Two polynomials follow.
@@ -54,6 +64,14 @@ impl Frame {
         };
         let (kind, payload): (u8, &[u8]) = match self {
             Self::Names(names) => (b'N', &names.join(" ").into_bytes()),
+            Self::Domain(StoredDomain { modulus, relations }, names) => {
+                let lines = relations.iter().chain(names).map(|line| line.replace('\n', " ") + "\n");
+                (
+                    b'D',
+                    &[numbers(&[modulus.unwrap_or(0), relations.len() as u64]), String::from_iter(lines).into_bytes()]
+                        .concat(),
+                )
+            }
             Self::Item(label) => (b'I', label.as_bytes()),
             Self::Quotient => (b'Q', &[]),
             Self::Matrix(rows, columns) => (b'M', &numbers(&[*rows, *columns])),
@@ -85,6 +103,12 @@ impl Frame {
         let bytes = &mut &payload[..];
         Some(match kind {
             b'N' => Self::Names(String::from_utf8(payload).ok()?.split_whitespace().map(String::from).collect()),
+            b'D' => {
+                let (modulus, count) = (take(bytes)?, take(bytes)? as usize);
+                let mut relations = Vec::from_iter(str::from_utf8(bytes).ok()?.lines().map(String::from));
+                let names = (count <= relations.len()).then(|| relations.split_off(count))?;
+                Self::Domain(StoredDomain { modulus: (modulus > 0).then_some(modulus), relations }, names)
+            }
             b'I' => Self::Item(String::from_utf8(payload).ok()?),
             b'Q' => Self::Quotient,
             b'M' => Self::Matrix(take(bytes)?, take(bytes)?),
@@ -116,16 +140,24 @@ fn read_array<const N: usize>(input: &mut dyn Read) -> Result<[u8; N]> {
     input.read_exact(&mut bytes).map(|()| bytes).map_err(unreadable)
 }
 
-pub fn write_header(names: &[String], needs_version_2: bool, out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(&[&MAGIC[..], &if needs_version_2 { VERSION } else { 1 }.to_le_bytes()].concat())?;
-    Frame::Names(names.to_vec()).write(out)
+pub fn write_header(
+    names: &[String],
+    domain: &StoredDomain,
+    has_factored_matrix: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let is_new = has_factored_matrix || *domain != StoredDomain::default() || names.iter().any(|name| is_atom(name));
+    out.write_all(&[&MAGIC[..], &if is_new { VERSION } else { 1 }.to_le_bytes()].concat())?;
+    if is_new { Frame::Domain(domain.clone(), names.to_vec()) } else { Frame::Names(names.to_vec()) }.write(out)
 }
 
-/// The names. The magic bytes have been read.
-pub fn read_header(input: &mut dyn Read) -> Result<Vec<String>> {
+/// The names and the domain. The magic bytes have been read.
+pub fn read_header(input: &mut dyn Read) -> Result<(Vec<String>, StoredDomain)> {
+    let is_sorted = |names: &[String]| names.is_sorted_by(|a, b| natural_order(a, b).is_lt());
     match (u32::from_le_bytes(read_array(input)?), input) {
         (1..=VERSION, input) => match Frame::read(input)? {
-            Frame::Names(names) if names.is_sorted_by(|a, b| natural_order(a, b).is_lt()) => Ok(names),
+            Frame::Names(names) if is_sorted(&names) => Ok((names, StoredDomain::default())),
+            Frame::Domain(domain, names) if is_sorted(&names) => Ok((names, domain)),
             _ => Err(damaged("it does not start with its variables")),
         },
         (version, _) => Err(Error::input(format!(

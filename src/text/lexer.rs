@@ -2,7 +2,7 @@
 
 use super::scan::{Span, byte_set};
 use super::signs::subscript_digit;
-use super::spelling::shift;
+use super::spelling::{is_function, shift};
 use super::{Dialect, Source, decimal, greek};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub enum Kind {
     Name,
     /// A constructor such as `Rational`, before its bracket.
     Call,
+    /// Any other function before its bracket. In LaTeX and after `√` there need be none.
+    Function,
     Plus,
     Minus,
     Times,
@@ -202,6 +204,7 @@ impl<'a> Lexer<'a> {
                 (self.subscript(), 0)
             }
             _ if first.is_alphabetic() => (self.name(), 0),
+            ('√', _) => (Kind::Function, first.len_utf8()),
             _ => (Kind::Other, first.len_utf8()),
         };
         self.at += len;
@@ -233,6 +236,8 @@ impl<'a> Lexer<'a> {
         match command {
             "\\frac" | "\\dfrac" | "\\tfrac" => Kind::Fraction,
             "\\over" => Kind::Over,
+            _ if is_function(&command[1..]) => Kind::Function,
+            "\\operatorname" if self.braced() => Kind::Function,
             "\\cdot" | "\\times" | "\\*" => Kind::Times,
             _ if STYLES.contains(&command) && self.braced() || greek::command(&command[1..]).is_some() => {
                 self.subscript()
@@ -320,8 +325,19 @@ impl<'a> Lexer<'a> {
             return Kind::Call;
         }
         let stem = &self.text[start..self.at];
-        while let Some(index) = self.bracketed().filter(|index| self.is_index(stem, index)) {
+        let (end, opening) = (self.at, self.byte(0));
+        let is_known =
+            is_function(stem) && (opening == b'(' || opening == b'[' && stem.starts_with(char::is_uppercase));
+        while let Some(index) = self.bracketed().filter(|index| !is_known && self.is_index(stem, index)) {
             self.at += index.len() + 2;
+        }
+        let is_applied = match opening {
+            b'(' => !self.source.dialect.multiplies_by_blank(),
+            b'[' => self.source.dialect == Dialect::Mathematica || stem.starts_with(char::is_uppercase),
+            _ => false,
+        };
+        if self.at == end && (is_known || is_applied && self.source.dialect != Dialect::DecimalComma) {
+            return Kind::Function;
         }
         self.name_ending()
     }
@@ -341,7 +357,8 @@ impl<'a> Lexer<'a> {
     fn is_index(&self, stem: &str, index: &str) -> bool {
         let (is_round, is_first) = (self.byte(0) == b'(', self.text[..self.at].ends_with(stem));
         let is_numbers = index.split(',').all(|part| part.trim().parse::<i32>().is_ok());
-        let is_shift = is_first && self.source.sequences && shift(index).is_some();
+        let is_shift =
+            is_first && self.source.sequences && !(is_round && self.source.has_equations) && shift(index).is_some();
         match stem {
             "Symbol" if is_round => is_first && index.starts_with(['\'', '"']),
             "Subscript" if !is_round => is_first,
@@ -355,7 +372,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn number(&mut self) -> Kind {
         self.digits();
-        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b' | b'f' | b'x')
+        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b' | b'f' | b'x' | b'j')
             || self.byte(0) == b'*' && self.byte(1) == b'^'
         {
             self.decimal()
@@ -399,6 +416,9 @@ impl<'a> Lexer<'a> {
         if mark > 0 && self.byte(mark + sign).is_ascii_digit() {
             self.at += mark + sign;
             self.digits();
+        }
+        if self.source.is_complex && self.byte(0) == b'j' && !self.byte(1).is_ascii_alphanumeric() {
+            self.at += 1;
         }
         if self.at == whole_end { Kind::Integer } else { Kind::Decimal }
     }

@@ -31,6 +31,7 @@ mod sum;
 mod system;
 mod walk;
 
+pub use binary::StoredDomain;
 pub use dialect::Dialect;
 pub use limits::MAX_DEGREE;
 pub use print::{Format, Item, OpenSum, Out, Printable, Printer, Product};
@@ -39,4 +40,4 @@ pub use saved::Evaluator;
 pub use shapes::Shape;
 pub use source::Source;
 pub use spelling::is_writable;
-pub use system::{read_name, read_system};
+pub use system::{read_atom, read_name, read_system};

@@ -6,13 +6,19 @@ use super::short_form::{Powers, ShortForm};
 use super::spelling::{Blanks, FUNCTION_HINT, canonical, identity, is_among, is_function, is_writable};
 use super::{Dialect, Source};
 use crate::Result;
+use crate::algebra::Fraction;
+use crate::algebra::atom::IMAGINARY_UNIT;
 use crate::algebra::{Names, Var, natural_order};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const NOT_NUMBERS: &str =
     "nan inf infinity oo zoo null none true false na indeterminate complexinfinity undefined missing";
-const CONSTANTS: [&str; 5] = ["I", "pi", "Pi", "π", "im"];
+/// Stand-ins for functions that have no name yet lie this far past the variables.
+const UNNAMED: usize = 1 << 28;
+const CONSTANTS: [&str; 3] = ["pi", "Pi", "π"];
 
 /// What each spelling stands for: nearly always one variable to the first power.
 pub struct Variables<'a> {
@@ -20,14 +26,58 @@ pub struct Variables<'a> {
     powers: FxHashMap<&'a [u8], Vec<(Var, i64)>>,
     /// One-letter names, which need no hashing.
     letters: [Option<Var>; 128],
+    /// Roots and functions that the parser has met, and that are not among the names yet.
+    missing: Mutex<Vec<String>>,
+    unnamed: AtomicUsize,
 }
 
 impl<'a> Variables<'a> {
     pub fn none() -> Self {
-        Self { names: Names::default(), powers: FxHashMap::default(), letters: [None; 128] }
+        Self {
+            names: Names::default(),
+            powers: FxHashMap::default(),
+            letters: [None; 128],
+            missing: Mutex::default(),
+            unnamed: AtomicUsize::new(0),
+        }
     }
 
-    pub fn of(source: &'a Source, cells: &[&Span]) -> Result<Self> {
+    /// Gives `parse` the variables of these cells. The name of a root or a function is known only once its argument is
+    /// parsed, so text that has any is parsed again with them.
+    pub fn parsing<T>(source: &'a Source, cells: &[&Span], parse: impl Fn(&Self) -> Result<T>) -> Result<(Names, T)> {
+        let mut atoms = Vec::new();
+        loop {
+            let variables = Self::of(source, cells, &atoms)?;
+            let (parsed, missing) =
+                (parse(&variables)?, variables.missing.into_inner().expect("no panic under this lock"));
+            if missing.is_empty() {
+                return Ok((variables.names, parsed));
+            }
+            atoms.extend(missing);
+        }
+    }
+
+    /// The variable for a root or a function, whose name `spell` makes from all the names.
+    pub fn atom(&self, spell: impl Fn(&[String]) -> Result<String>, arguments: &[Fraction]) -> Result<Fraction> {
+        let mut missing = self.missing.lock().expect("no panic under this lock");
+        let is_known = arguments.iter().flat_map(Fraction::variables).all(|var| (var as usize) < self.names.len());
+        // An outer function is named in a later pass, when the inner one has its place in the order.
+        let name = is_known.then(|| spell(&self.names)).transpose()?;
+        let place = name.map_or_else(
+            || Err(UNNAMED + self.unnamed.fetch_add(1, Relaxed)),
+            |name| {
+                self.names.binary_search_by(|known| natural_order(known, &name)).map_err(|_| {
+                    missing.iter().position(|known| *known == name).unwrap_or_else(|| {
+                        missing.push(name);
+                        missing.len() - 1
+                    })
+                })
+            },
+        );
+        Ok(Fraction::variable(place.unwrap_or_else(|new| self.names.len() + new) as Var))
+    }
+
+    fn of(source: &'a Source, cells: &[&Span], atoms: &[String]) -> Result<Self> {
         let is_long = |cell: &&Span| cell.len() >= 2 * Source::PIECE;
         let long: Vec<Span> =
             cells.par_iter().copied().filter(is_long).flat_map_iter(|cell| source.between_terms(cell)).collect();
@@ -56,7 +106,8 @@ impl<'a> Variables<'a> {
         spellings.dedup_by_key(|found| found.0);
         let meanings =
             meanings(source, &spellings, Blanks::Dropped).or_else(|_| meanings(source, &spellings, Blanks::Kept))?;
-        let mut names: Vec<String> = meanings.iter().flatten().map(|power| power.0.clone()).collect();
+        let mut names: Vec<String> =
+            meanings.iter().flatten().map(|power| power.0.clone()).chain(atoms.iter().cloned()).collect();
         names.sort_by(|a, b| natural_order(a, b));
         names.dedup();
         let var =
@@ -69,7 +120,13 @@ impl<'a> Variables<'a> {
                 .filter(char::is_ascii_alphabetic)
                 .and_then(|letter| var(letter.encode_utf8(&mut [0; 4])))
         });
-        Ok(Self { powers: powers.collect(), letters, names: names.into() })
+        Ok(Self {
+            powers: powers.collect(),
+            letters,
+            names: names.into(),
+            missing: Mutex::default(),
+            unnamed: AtomicUsize::new(0),
+        })
     }
 
     #[inline]
@@ -102,6 +159,10 @@ fn meanings(source: &Source, spellings: &[(&str, usize)], blanks: Blanks) -> Res
             continue;
         }
         let (name, span) = (canonical(spelling, blanks), at..at + spelling.len());
+        if source.is_complex && ["I", "im"].contains(&name.as_str()) {
+            all.push(vec![(IMAGINARY_UNIT.into(), 1)]);
+            continue;
+        }
         check(source, spelling, &name, span.clone())?;
         let owner = *owners.entry(name.clone()).or_insert(spelling);
         if owner != spelling && identity(owner) != identity(spelling) {
@@ -140,7 +201,11 @@ fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> 
     if name.ends_with('\'') && !source.sequences {
         source.note_guess("a primed name is read as a variable of its own, and not as a derivative or a conjugate");
     }
-    if CONSTANTS.contains(&name) || spelling == "%e" {
+    if ["I", "im"].contains(&name) {
+        source.note(format!(
+            "`{name}` is read as a plain variable, and not as a constant; --complex reads it as the imaginary unit"
+        ));
+    } else if CONSTANTS.contains(&name) || spelling == "%e" && !source.text.contains("%e^") {
         source.note(format!("`{name}` is read as a plain variable, and not as a constant"));
     }
     Ok(())

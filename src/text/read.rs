@@ -36,12 +36,17 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
         Some(integers) => (Names::default(), Entries::Integers(Grid::new(rows.len(), columns, integers))),
         None => {
             let cells: Vec<&Span> = rows.iter().flat_map(|row| &row.cells).collect();
-            let variables =
-                Variables::of(source, &cells.iter().copied().filter(|cell| **cell != ABSENT).collect::<Vec<_>>())?;
-            let entry = |cell: &&Span| {
-                if **cell == ABSENT { Ok(Fraction::ZERO) } else { Parser::parse(source, &variables, (*cell).clone()) }
-            };
-            (variables.names.clone(), Entries::General(Grid::new(rows.len(), columns, in_order(&cells, entry)?)))
+            let present = Vec::from_iter(cells.iter().copied().filter(|cell| **cell != ABSENT));
+            let (names, entries) = Variables::parsing(source, &present, |variables| {
+                in_order(&cells, |cell| {
+                    if **cell == ABSENT {
+                        Ok(Fraction::ZERO)
+                    } else {
+                        Parser::parse(source, variables, (*cell).clone())
+                    }
+                })
+            })?;
+            (names, Entries::General(Grid::new(rows.len(), columns, entries)))
         }
     };
     Ok(NamedMatrix { names, entries: Arc::new(entries) })

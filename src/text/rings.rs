@@ -1,5 +1,5 @@
-//! Rings in pasted input. polydet computes over the rationals, so the relations of any other ring would be lost in
-//! silence. Such input is refused.
+//! Rings in pasted input. A prime field sets the modulus. The relations of any other ring would be lost in silence, so
+//! such input is refused.
 
 use super::Source;
 use super::scan::Span;
@@ -44,16 +44,25 @@ const COUNTING: [&str; 9] = [
     "var",
 ];
 
-fn finite(source: &Source, span: Span) -> Error {
-    source
-        .error(span, "this ring is finite, or not of characteristic zero")
-        .hint("polydet computes over the rationals; remove the ring, and reduce the result")
+/// A finite ring, whose order is the first number in `order`.
+fn finite(source: &Source, span: Span, order: &str) -> Result<()> {
+    let order = order.trim_start_matches(['(', '/', '=', ':', ' ']);
+    let (digits, rest) = order.split_at(order.bytes().take_while(u8::is_ascii_digit).count());
+    match digits.parse().ok().filter(|_| {
+        !rest.trim_start().starts_with(['^', '*', '+', '-'])
+            && !rest.trim_start_matches([',', ' ']).starts_with(|c: char| c.is_ascii_digit())
+    }) {
+        Some(modulus) => source.set_modulus(modulus, span),
+        None => Err(source
+            .error(span, "this ring is finite, but its order is not written as a prime below 2⁶⁴")
+            .hint("remove the ring, and give --mod")),
+    }
 }
 
 fn with_relations(source: &Source, span: Span) -> Error {
     source
         .error(span, "this ring has relations, which would be lost")
-        .hint("polydet computes over the rationals; remove the ring, and reduce the result")
+        .hint("remove the ring, and give each relation with --where")
 }
 
 /// Each word of a text in its normal form, with its span and the text after it.
@@ -69,8 +78,8 @@ fn starts_with_digit(text: &str) -> bool {
     text.trim_start().starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// Refuses what is certainly a finite ring, in any line.
-pub fn refuse_finite(source: &Source, span: &Span) -> Result<()> {
+/// Heeds what is certainly a finite ring, in any line.
+pub fn heed_finite(source: &Source, span: &Span) -> Result<()> {
     if !source.holds(span, "(") && !source.holds(span, "ZZ") && !source.holds(span, "modulus") {
         return Ok(());
     }
@@ -80,28 +89,34 @@ pub fn refuse_finite(source: &Source, span: &Span) -> Result<()> {
             || arguments.is_some_and(starts_with_digit) && FINITE_WITH_ARGUMENT.contains(&word.as_str())
             || source.at(&own) == "ZZ" && after.starts_with('/')
             || word == "modulus" && after.strip_prefix([':', '=']).is_some_and(starts_with_digit);
+        // The last argument of these is the order.
+        let order = if ["mod", "residuering", "residuefield"].contains(&word.as_str()) {
+            after.split_once(',').map_or("", |parts| parts.1)
+        } else {
+            after
+        };
         if is_finite {
-            return Err(finite(source, own));
+            finite(source, own, order)?;
         }
     }
     Ok(())
 }
 
 /// For a line that declares a ring or its variables.
-pub fn refuse_declared(source: &Source, span: &Span) -> Result<()> {
+pub fn heed_declared(source: &Source, span: &Span) -> Result<()> {
     let text = source.at(span);
     if let Some(definition) = text.strip_prefix("ring ") {
-        return refuse_singular(source, span, definition);
+        return heed_singular(source, span, definition);
     }
     if text.starts_with("import ") || text.starts_with("from ") {
         return Ok(());
     }
-    refuse_stated(source, span)
+    heed_stated(source, span)
 }
 
 /// For the ring of a matrix, or a declaration. What has a number for an argument is refused unless it is known.
-pub fn refuse_stated(source: &Source, span: &Span) -> Result<()> {
-    refuse_finite(source, span)?;
+pub fn heed_stated(source: &Source, span: &Span) -> Result<()> {
+    heed_finite(source, span)?;
     if source.at(span).replace(' ', "").contains("]/") {
         return Err(with_relations(source, span.clone()));
     }
@@ -117,25 +132,26 @@ pub fn refuse_stated(source: &Source, span: &Span) -> Result<()> {
         let takes_order = arguments.is_some_and(starts_with_digit) && !COUNTING.contains(&word.as_str())
             || FINITE_WITH_ARGUMENT.contains(&word.as_str())
                 && arguments.is_some_and(|rest| !rest.trim_start().starts_with(')'));
-        if takes_order || is_named_for_its_order && own == *span {
-            return Err(finite(source, own));
+        if (takes_order || is_named_for_its_order && own == *span) && source.modulus.get().is_none() {
+            return finite(source, own, "");
         }
     }
     Ok(())
 }
 
 /// `ring r = 0, (x, y), dp`. Without a definition the ring is modulo 32003.
-fn refuse_singular(source: &Source, span: &Span, definition: &str) -> Result<()> {
+fn heed_singular(source: &Source, span: &Span, definition: &str) -> Result<()> {
     let Some((_, coefficients)) = definition.split_once('=') else {
-        return Err(finite(source, span.clone())
-            .hint("Singular's default ring is modulo 32003; write `ring r = 0, (x, y, z), dp`"));
+        return source.set_modulus(32003, span.clone());
     };
     let coefficients = coefficients.replace(' ', "");
     let mut parts = coefficients.trim_start_matches('(').split([',', ')', '[']);
     match parts.next() {
-        Some("integer") if coefficients.starts_with("(integer,") => Err(finite(source, span.clone())),
+        Some("integer") if coefficients.starts_with("(integer,") => {
+            finite(source, span.clone(), &coefficients["(integer,".len()..])
+        }
         Some("0" | "QQ" | "ZZ" | "integer" | "real") => Ok(()),
         Some("complex") => Err(with_relations(source, span.clone())),
-        _ => Err(finite(source, span.clone())),
+        order => finite(source, span.clone(), order.map_or("", |own| own.trim_start_matches("ZZ"))),
     }
 }

@@ -1,5 +1,6 @@
 //! Reads a saved result as a stream, a piece of each polynomial at a time, and puts values in as it goes.
 
+use super::binary::StoredDomain;
 use super::binary::{self, Frame, damaged};
 use super::limits::{self, MAX_EXPANSION};
 use super::{Dialect, Shape, Source, read_matrix, read_system};
@@ -24,6 +25,7 @@ pub struct Evaluator<'a> {
     pub values: &'a [(String, Rational)],
     /// What the result may take with the values in, in bytes.
     pub budget: f64,
+    pub is_complex: bool,
 }
 
 fn single(names: Names, expression: Fraction) -> System {
@@ -46,18 +48,22 @@ fn pole() -> Error {
 }
 
 impl Evaluator<'_> {
-    pub fn read(&self, input: &mut dyn BufRead) -> Result<Vec<Evaluated>> {
+    pub fn read(&self, input: &mut dyn BufRead) -> Result<(Vec<Evaluated>, StoredDomain)> {
         let mut start = Vec::new();
         input.take(binary::MAGIC.len() as u64).read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
         if start == binary::MAGIC {
-            return self.binary(input);
+            let (names, domain) = binary::read_header(input)?;
+            return Ok((self.binary(names.into(), input)?, domain));
         }
         // PowerShell saves output as UTF-16, which is decoded whole.
         if start.contains(&0) || start.starts_with(b"\xef\xbb\xbf") {
             input.read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
-            return self.text(&mut Source::from_bytes(self.name, start)?.text.as_bytes());
+            return Ok((
+                self.text(&mut Source::from_bytes(self.name, start)?.text.as_bytes())?,
+                StoredDomain::default(),
+            ));
         }
-        self.text(&mut start.chain(input))
+        Ok((self.text(&mut start.chain(input))?, StoredDomain::default()))
     }
 
     fn unreadable(&self, error: impl std::fmt::Display) -> Error {
@@ -107,8 +113,7 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    fn binary(&self, input: &mut dyn Read) -> Result<Vec<Evaluated>> {
-        let names: Names = binary::read_header(input)?.into();
+    fn binary(&self, names: Names, input: &mut dyn Read) -> Result<Vec<Evaluated>> {
         let misplaced = || damaged("a frame is out of place");
         let polynomial = |input: &mut dyn Read| {
             let (mut total, mut pieces) = (vec![single(names.clone(), Fraction::ZERO)], Vec::new());
@@ -194,7 +199,7 @@ impl Evaluator<'_> {
     fn source(&self, text: Vec<u8>, line: usize) -> Result<Source> {
         let name = if line > 1 { format!("{}, the result from line {line}", self.name) } else { self.name.into() };
         let mut source = Source::from_bytes(&name, text)?.stating(Dialect::Plain);
-        source.sequences = true;
+        (source.sequences, source.has_equations, source.is_complex) = (true, true, self.is_complex);
         Ok(source)
     }
 

@@ -4,9 +4,11 @@ use super::Dialect;
 use super::census::Census;
 use super::clean::{Cleaned, clean};
 use super::decode::decode;
+use crate::algebra::PrimeField;
 use crate::{Error, Result};
 use std::ops::Range;
 use std::sync::Mutex;
+use std::sync::OnceLock;
 use unicode_width::UnicodeWidthStr;
 
 /// How much of a long line is shown on each side of the place, in characters.
@@ -33,6 +35,10 @@ pub struct Source {
     pub has_whole_names: bool,
     /// Whether the layout is that of Singular's `print`, though no dialect is certain.
     pub resembles_singular: bool,
+    /// Whether `I` and its kin are the imaginary unit.
+    pub is_complex: bool,
+    /// That of a ring which the text names.
+    pub modulus: OnceLock<u64>,
     /// The memory budget in bytes.
     pub budget: f64,
     notes: Mutex<Vec<String>>,
@@ -51,6 +57,8 @@ impl Source {
             declared: Vec::new(),
             sequences: false,
             has_equations: false,
+            is_complex: false,
+            modulus: OnceLock::new(),
             has_whole_names: false,
             resembles_singular: false,
             budget: f64::INFINITY,
@@ -86,6 +94,21 @@ impl Source {
     /// Whether `x2y` may be x²·y.
     pub fn has_short_form(&self) -> bool {
         matches!(self.dialect, Dialect::Singular | Dialect::Macaulay2) && !self.has_whole_names
+    }
+
+    /// The text at `span` says that coefficients are modulo a number.
+    pub fn set_modulus(&self, modulus: u64, span: Range<usize>) -> Result<()> {
+        if !PrimeField::is_prime(modulus) {
+            return Err(self
+                .error(span, format!("the modulus {modulus} is not prime"))
+                .hint("for a field of p² elements, use --mod p with --where"));
+        }
+        match *self.modulus.get_or_init(|| modulus) {
+            first if first != modulus => {
+                Err(self.error(span, format!("the input is modulo both {first} and {modulus}")))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A note on a guess, which a stated dialect makes needless.

@@ -2,11 +2,10 @@
 
 use super::signs::subscript_digit;
 
-const FUNCTIONS: &str = "sin cos tan cot sec csc sinh cosh tanh asin acos atan arcsin arccos arctan exp log ln sqrt cbrt abs factorial binomial mod";
+const FUNCTIONS: &str = "sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan arcsin arccos arctan exp log ln sqrt cbrt abs factorial binomial mod";
 const STYLES: [&str; 5] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt", "{\\it "];
 
-pub const FUNCTION_HINT: &str =
-    "entries are rational functions; put a new variable in its place, and write products with `*`";
+pub const FUNCTION_HINT: &str = "write a function as in sin(x), and products with `*`";
 
 pub fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known.eq_ignore_ascii_case(word))

@@ -8,8 +8,20 @@ use crate::Result;
 
 const DECLARING_STARTS: [&str; 10] =
     ["ring ", "import ", "from ", "using ", "syms ", "var(", "with(", "restart", "short=", "display2d"];
-const DECLARING_WORDS: [&str; 8] =
-    ["PolynomialRing", "polynomial_ring", "FunctionField", "symbols(", "var(", "QQ[", "ZZ[", "@variables"];
+const DECLARING_WORDS: [&str; 12] = [
+    "PolynomialRing",
+    "polynomial_ring",
+    "FunctionField",
+    "symbols(",
+    "var(",
+    "QQ[",
+    "ZZ[",
+    "@variables",
+    "= GF(",
+    "=GF(",
+    "= ZZ/",
+    "=ZZ/",
+];
 
 impl Source {
     /// The text without the declarations before it and the mark after it.
@@ -27,12 +39,12 @@ impl Source {
             let end = rest.start + head.len();
             // An expression may hold such a word as a variable, and is left to the parser.
             if !is_matrix && head.contains(['=', ':']) && end < rest.end {
-                rings::refuse_finite(self, &(rest.start..end))?;
+                rings::heed_finite(self, &(rest.start..end))?;
             }
             if !declares || is_matrix {
                 break;
             }
-            rings::refuse_declared(self, &(rest.start..end))?;
+            rings::heed_declared(self, &(rest.start..end))?;
             let ring = head.strip_prefix("ring ").map(String::from);
             if is_julia_header(head) {
                 self.recognise(Dialect::Julia);

@@ -7,6 +7,7 @@ use super::scan::Span;
 use super::scan::in_order;
 use super::spelling::is_name;
 use super::{Dialect, Source, rings};
+use crate::algebra::atom::Atom;
 use crate::algebra::{Fraction, System};
 use crate::{Error, Result};
 
@@ -25,6 +26,15 @@ pub fn read_name(text: &str) -> Result<String> {
         }
         _ => Err(Error::input(format!("`{text}` is not a variable's name"))),
     }
+}
+
+/// What the name of a root or a function stands for.
+pub fn read_atom(name: &str) -> Result<Atom> {
+    let unfit = || Error::input(format!("`{name}` is not the name of a root or a function"));
+    let (function, arguments) = name.strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(unfit)?;
+    let mut source = Source::new(name, arguments.into()).stating(Dialect::Plain);
+    (source.sequences, source.has_equations) = (true, true);
+    Ok(Atom { function: function.into(), arguments: read_system(&mut source)? })
 }
 
 /// Reads expressions that stand one a line, or between commas or semicolons, perhaps in a list and with names.
@@ -49,7 +59,7 @@ pub fn read_system(source: &mut Source) -> Result<System> {
         body = inside;
     }
     if ["modulus", "domain="].iter().any(|option| source.holds(&body, option)) {
-        rings::refuse_finite(source, &body)?;
+        rings::heed_finite(source, &body)?;
     }
     let mut parts = source.split_lines(body, b",;")?;
     if source.has_equations {
@@ -67,13 +77,15 @@ pub fn read_system(source: &mut Source) -> Result<System> {
     let source = &*source;
     let parts = unwrapped(source, parts);
     let sides = parts.iter().map(|part| sides(source, part, &parts)).collect::<Result<Vec<_>>>()?;
-    let variables = Variables::of(source, &sides.iter().flatten().collect::<Vec<_>>())?;
-    let expression = |sides: &Vec<Span>| {
-        let mut values = in_order(sides, |side| Parser::parse(source, &variables, side.clone()))?;
+    let expression = |variables: &Variables, sides: &Vec<Span>| {
+        let mut values = in_order(sides, |side| Parser::parse(source, variables, side.clone()))?;
         values.iter_mut().skip(1).for_each(|right| *right = -std::mem::take(right));
         Fraction::sum(values, MAX_EXPANSION)
     };
-    Ok(System { expressions: in_order(&sides, expression)?, names: variables.names.clone() })
+    let cells = Vec::from_iter(sides.iter().flatten());
+    let (names, expressions) =
+        Variables::parsing(source, &cells, |variables| in_order(&sides, |own| expression(variables, own)))?;
+    Ok(System { names, expressions })
 }
 
 /// One span for an expression, with or without a name; two for an equation.

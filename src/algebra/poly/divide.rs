@@ -133,6 +133,12 @@ impl Poly {
             return None;
         }
         self.coefficients.last()?.div_exact(divisor.coefficients.last()?)?;
+        if self.max_bits() >= 60
+            && !degrees.is_empty()
+            && let Some(quotient) = super::kronecker::divide_if_dense(self, divisor, &degrees)
+        {
+            return quotient;
+        }
         if let [(var, degree)] = degrees[..]
             && degree < 4 * self.len() as u64
             && self.max_bits() >= 60

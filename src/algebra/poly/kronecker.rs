@@ -1,6 +1,7 @@
 //! Dense products as one product of long integers (Kronecker's substitution).
 
 use super::{Poly, TASK_TERMS};
+use crate::algebra::merge_powers;
 use crate::algebra::{Int, Layout, Var, long};
 use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint, Sign};
@@ -27,7 +28,37 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
         return None;
     }
     let (first, second) = rayon::join(|| pack(short, degrees, digits), || pack(long, degrees, digits));
-    let (sign, magnitude) = long::product(&first, &second).into_parts();
+    Some(unpack(long::product(&first, &second), degrees, digits))
+}
+
+/// Whether there is a quotient, if one long division can tell that. `degrees` are the dividend's.
+pub fn divide_if_dense(dividend: &Poly, divisor: &Poly, degrees: &[(Var, u64)]) -> Option<Option<Poly>> {
+    /// A quotient costs about this many products, and a factor's coefficients may be this many bits longer than usual.
+    const PRODUCTS: f64 = 4.0;
+    const SPARE_BITS: u64 = 24;
+    let cells: f64 = degrees.iter().map(|&(_, degree)| degree as f64 + 1.0).product();
+    let digits = (dividend.max_bits().max(divisor.max_bits()) + SPARE_BITS).div_ceil(32) as usize;
+    let pairs = divisor.len()
+        * (dividend.len() / divisor.len())
+            .max(divisor.len().min(dividend.len().saturating_sub(divisor.len())) / degrees.len().pow(2));
+    let pair_seconds =
+        long::product_seconds(divisor.max_bits() as f64, dividend.max_bits().saturating_sub(divisor.max_bits()) as f64);
+    if PRODUCTS * kronecker_seconds(cells, 32.0 * digits as f64) > pairs as f64 * pair_seconds {
+        return None;
+    }
+    let (quotient, remainder) = long::div_mod(&pack(dividend, degrees, digits), &pack(divisor, degrees, digits));
+    if remainder.sign() != Sign::NoSign {
+        return Some(None);
+    }
+    // If the product overflows no field and no degree, it is the dividend.
+    let quotient = unpack(quotient, degrees, digits);
+    let fits = quotient.max_bits() + divisor.max_bits() + u64::from(divisor.len().ilog2()) + 2 < 32 * digits as u64;
+    (fits && merge_powers(&quotient.degrees(), &divisor.degrees(), |a, b| a + b) == degrees).then_some(Some(quotient))
+}
+
+fn unpack(packed: BigInt, degrees: &[(Var, u64)], digits: usize) -> Poly {
+    let cells: f64 = degrees.iter().map(|&(_, degree)| degree as f64 + 1.0).product();
+    let (sign, magnitude) = packed.into_parts();
     let mut packed = long::digits(&magnitude);
     packed.resize(cells as usize * digits, 0);
     let (layout, len) = (Layout::new(degrees.iter().copied()), (TASK_TERMS / digits).max(1));
@@ -51,7 +82,7 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
         (keys, coefficients)
     };
     let pieces = (0..cells as usize).into_par_iter().step_by(len).map(unpack).collect();
-    Some(Poly::from_pieces(layout, pieces))
+    Poly::from_pieces(layout, pieces)
 }
 
 fn pack(poly: &Poly, degrees: &[(Var, u64)], digits: usize) -> BigInt {

@@ -94,7 +94,10 @@ impl Poly {
 
     /// The first terms as text, for a message.
     pub fn describe(&self, names: &[String]) -> String {
-        const SHOWN: usize = 30;
+        self.first_terms(names, 30)
+    }
+
+    fn first_terms(&self, names: &[String], shown: usize) -> String {
         let term = |(key, coefficient): (&[u64], &Int)| {
             let power = |(var, exponent): (Var, u64)| {
                 names[var as usize].clone() + &if exponent > 1 { format!("^{exponent}") } else { String::new() }
@@ -104,8 +107,14 @@ impl Poly {
             format!(" {} {}", if coefficient.is_negative() { '-' } else { '+' }, factors.join("*"))
         };
         let text: String =
-            self.terms().take(SHOWN).map(term).chain((self.len() > SHOWN).then(|| " + …".into())).collect();
+            self.terms().take(shown).map(term).chain((self.len() > shown).then(|| " + …".into())).collect();
         if self.is_zero() { "0".into() } else { text.strip_prefix(" + ").unwrap_or(text.trim_start()).into() }
+    }
+
+    /// All of it as text, which is read back as the same.
+    pub fn text(&self, names: &[String]) -> String {
+        let text = self.first_terms(names, usize::MAX);
+        text.strip_prefix("- ").map_or(text.clone(), |rest| format!("-{rest}"))
     }
 
     /// Rewrites each term's coefficient and powers.

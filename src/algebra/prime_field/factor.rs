@@ -17,6 +17,56 @@ pub struct ByDegree {
 }
 
 impl PrimeField {
+    /// x^p − x modulo a monic polynomial, which is a multiple of each of its linear factors.
+    fn vanishing_everywhere(&self, monic: &[u64]) -> Vec<u64> {
+        let ring = Quotient::new(*self, monic.to_vec());
+        let x = ring.reduce(&X);
+        self.sub(&ring.pow(&x, self.prime), &x)
+    }
+
+    fn roots_of_split(&self, monic: Vec<u64>, random: &mut Random) -> Vec<u64> {
+        let parts = Vec::from_iter((monic.len() > 1).then_some((1, monic)));
+        ByDegree { field: *self, frobenius: X.to_vec(), parts }
+            .factors(random)
+            .iter()
+            .map(|factor| self.minus(0, factor[0]))
+            .collect()
+    }
+
+    /// The distinct roots of a polynomial that is not constant.
+    pub fn roots(&self, poly: &[u64], random: &mut Random) -> Vec<u64> {
+        let monic = self.monic(poly);
+        self.roots_of_split(self.gcd(self.vanishing_everywhere(&monic), monic), random)
+    }
+
+    /// `None` unless a monic polynomial has as many distinct roots as its degree.
+    pub fn all_roots(&self, monic: &[u64], random: &mut Random) -> Option<Vec<u64>> {
+        self.vanishing_everywhere(monic).is_empty().then(|| self.roots_of_split(monic.to_vec(), random))
+    }
+
+    /// The monic irreducible factors of a polynomial that is not zero, with their multiplicities.
+    pub fn factors(&self, poly: &[u64], random: &mut Random, tick: &dyn Fn()) -> Vec<(Vec<u64>, i64)> {
+        let (mut rest, mut found, mut scale) = (self.monic(poly), Vec::new(), 1);
+        while rest.len() > 1 {
+            let simple = self.div_rem(&rest, &self.gcd(rest.clone(), self.derivative(&rest))).0;
+            // What is left of multiplicities that the prime divides is a power of it.
+            if simple.len() == 1 {
+                (rest, scale) = (rest.into_iter().step_by(self.prime as usize).collect(), scale * self.prime as i64);
+                continue;
+            }
+            for factor in self.by_degree(simple, tick).factors(random) {
+                let mut multiplicity = 0;
+                while let (quotient, remainder) = self.div_rem(&rest, &factor)
+                    && remainder.is_empty()
+                {
+                    (rest, multiplicity) = (quotient, multiplicity + scale);
+                }
+                found.push((factor, multiplicity));
+            }
+        }
+        found
+    }
+
     /// `tick` is called between pieces of work.
     pub fn by_degree(&self, poly: Vec<u64>, tick: &dyn Fn()) -> ByDegree {
         let ring = Quotient::new(*self, poly);

@@ -7,6 +7,7 @@ mod quotient;
 use super::Int;
 use super::modular::dense::trimmed;
 use crate::kernel::{self, COMBINATION_TILE, PRIME_BITS, Simd};
+use rayon::prelude::*;
 
 /// From this length on, three products of half the length are faster than one (Karatsuba).
 const KARATSUBA_LEN: usize = 640;
@@ -184,21 +185,66 @@ impl PrimeField {
         (self.divide(&mut remainder, b), remainder)
     }
 
+    /// The two are equally long.
+    fn add_multiple(&self, target: &mut [u64], source: &[u64], factor: u64) {
+        if self.fits_lane() {
+            kernel::add_multiple(self.simd, self.prime as u32, factor as u32, source, target);
+        } else {
+            target
+                .iter_mut()
+                .zip(source)
+                .for_each(|(value, &term)| *value = self.plus(*value, self.times(factor, term)));
+        }
+    }
+
+    /// Brings rows to echelon form, which is the reduced one if it `clears_above`. Returns the pivots' columns and their
+    /// signed product.
+    pub fn eliminate(&self, rows: &mut [Vec<u64>], clears_above: bool, tick: &dyn Fn()) -> (Vec<usize>, u64) {
+        let (mut pivots, mut product) = (Vec::new(), 1);
+        for column in 0..rows.first().map_or(0, Vec::len) {
+            tick();
+            let rank = pivots.len();
+            let Some(row) = (rank..rows.len()).find(|&row| rows[row][column] != 0) else { continue };
+            rows.swap(rank, row);
+            product =
+                self.times(product, if row == rank { rows[rank][column] } else { self.minus(0, rows[rank][column]) });
+            let inverse = self.inverse(rows[rank][column]);
+            let top = self.scaled(&std::mem::take(&mut rows[rank]), inverse);
+            let others =
+                rows[if clears_above { 0 } else { rank }..].par_iter_mut().with_min_len(1 + (1 << 16) / top.len());
+            others.filter(|own| own.get(column).is_some_and(|&entry| entry != 0)).for_each(|own| {
+                let factor = self.minus(0, own[column]);
+                self.add_multiple(&mut own[column..], &top[column..], factor)
+            });
+            rows[rank] = top;
+            pivots.push(column);
+        }
+        (pivots, product)
+    }
+
+    /// Miller–Rabin on the first twelve primes decides every number below 2⁶⁴.
+    pub fn is_prime(n: u64) -> bool {
+        const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
+        if n < 2 || BASES.iter().any(|&base| n.is_multiple_of(base)) {
+            return BASES.contains(&n);
+        }
+        let (ring, twos) = (Self::new(n, Simd::SCALAR), (n - 1).trailing_zeros());
+        BASES.iter().all(|&base| {
+            let odd_power = ring.power(base, (n - 1) >> twos);
+            odd_power == 1
+                || std::iter::successors(Some(odd_power), |&x| Some(ring.times(x, x)))
+                    .take(twos as usize)
+                    .any(|x| x == n - 1)
+        })
+    }
+
     /// Leaves the remainder in `a`, and returns the quotient.
     fn divide(&self, a: &mut Vec<u64>, b: &[u64]) -> Vec<u64> {
         let (degree, inverse) = (b.len() - 1, self.inverse(b[b.len() - 1]));
         let mut quotient = vec![0; a.len().saturating_sub(degree)];
         for (k, own) in quotient.iter_mut().enumerate().rev() {
             *own = self.times(a[k + degree], inverse);
-            let (factor, target) = (self.minus(0, *own), &mut a[k..k + degree]);
-            if self.fits_lane() {
-                kernel::add_multiple(self.simd, self.prime as u32, factor as u32, &b[..degree], target);
-            } else {
-                target
-                    .iter_mut()
-                    .zip(b)
-                    .for_each(|(value, &term)| *value = self.plus(*value, self.times(factor, term)));
-            }
+            self.add_multiple(&mut a[k..k + degree], &b[..degree], self.minus(0, *own));
         }
         a.truncate(degree);
         *a = trimmed(std::mem::take(a));
@@ -226,6 +272,30 @@ impl PrimeField {
         let s = self.scaled(&of_a[1], self.inverse(remainders[1][0]));
         let t = self.div_rem(&self.sub(&[1], &self.mul(&s, a)), b).0;
         [s, t]
+    }
+
+    /// The polynomial with these values at 0, 1, 2 and so on, which are below the prime, by Lagrange's formula in a tree.
+    pub fn interpolate_consecutive(&self, values: &[u64]) -> Vec<u64> {
+        let last = values.len() - 1;
+        let mut inverse_factorials =
+            vec![self.inverse((1..=last as u64).fold(1, |product, k| self.times(product, k))); last + 1];
+        (1..=last).rev().for_each(|k| inverse_factorials[k - 1] = self.times(inverse_factorials[k], k as u64));
+        let leaf = |(k, &value): (usize, &u64)| {
+            let weight = self.times(value, self.times(inverse_factorials[k], inverse_factorials[last - k]));
+            [
+                trimmed(vec![if (last - k) % 2 == 1 { self.minus(0, weight) } else { weight }]),
+                vec![self.minus(0, k as u64), 1],
+            ]
+        };
+        let mut fractions = Vec::from_iter(values.iter().enumerate().map(leaf));
+        while fractions.len() > 1 {
+            let sum = |pair: &[[Vec<u64>; 2]]| match pair {
+                [[a, b], [c, d]] => [self.add(&self.mul(a, d), &self.mul(b, c)), self.mul(b, d)],
+                _ => pair[0].clone(),
+            };
+            fractions = fractions.chunks(2).map(sum).collect();
+        }
+        std::mem::take(&mut fractions[0][0])
     }
 
     pub fn is_square_free(&self, a: &[u64]) -> bool {

@@ -7,9 +7,7 @@ mod low_rank;
 mod numbers;
 
 use super::det::{self, PolyMatrix, components, share_denominators};
-use crate::algebra::{
-    Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, Rational, System, Var, hadamard_bits, log2_sum,
-};
+use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly, Rational, Var, hadamard_bits, log2_sum};
 use crate::plan::{Choice, Task, interpolation, may_beat};
 use crate::recover::{Magnitude, Quotient, check};
 use crate::runtime::Method;
@@ -20,9 +18,7 @@ use black_box::{Characteristic, Coefficients};
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-/// Plans the polynomial in the variable `name`, with its check. Returns the result's names too.
-pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<(Names, Task<Quotient>)> {
-    let n = matrix.order()?;
+pub fn require_absent(matrix: &NamedMatrix, name: &str) -> Result<()> {
     if matrix.names.iter().any(|known| known == name) {
         let free = ["t", "lambda", "x_"]
             .into_iter()
@@ -31,16 +27,13 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<(Name
         return Err(Error::input(format!("`{name}` occurs in the matrix"))
             .hint(format!("give the polynomial another variable, such as --var {free}")));
     }
-    let own = System { names: [name.to_owned()].into(), expressions: Vec::new() };
-    let fractions = if let Entries::General(grid) = &*matrix.entries { grid.entries().to_vec() } else { Vec::new() };
-    let System { names, expressions } =
-        System::join(vec![own, System { names: matrix.names.clone(), expressions: fractions }]);
-    let var = names.iter().position(|known| known == name).expect("it was joined") as Var;
-    let entries = if expressions.is_empty() {
-        matrix.entries.clone()
-    } else {
-        Arc::new(Entries::General(Grid::new(n, n, expressions)))
-    };
+    Ok(())
+}
+
+/// Plans the polynomial, with its check. The variable `name` is among the matrix's names, and in none of its entries.
+pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<Quotient>> {
+    let (n, NamedMatrix { names, entries }) = (matrix.order()?, matrix.clone());
+    let var = names.iter().position(|known| known == name).expect("it is among them") as Var;
     let tasks = context.stage("bounds", || {
         let successors: Vec<Vec<usize>> =
             (0..n).map(|i| (0..n).filter(|&j| !entries.is_zero(i, j)).collect()).collect();
@@ -66,7 +59,7 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<(Name
             ))
         })
     });
-    Ok((names, task))
+    Ok(task)
 }
 
 /// Kimura's bound: Hadamard's, with the variable's coefficient added on the diagonal. The engine's result is the
@@ -77,7 +70,7 @@ fn magnitude(mut logs: Grid<f64>, denominators: &[Int]) -> Magnitude {
         .enumerate()
         .for_each(|(i, denominator)| logs[(i, i)] = log2_sum([logs[(i, i)], denominator.log2()]));
     let product = Int::product(denominators);
-    Magnitude { bits: hadamard_bits(&logs), scale: product.clone().into(), avoid: product }
+    Magnitude { bits: hadamard_bits(&logs), scale: product.clone().into(), avoid: product, splits: None }
 }
 
 /// The way back from the coefficients of `over` times the polynomial of `stretch`·A.

@@ -2,15 +2,18 @@
 
 mod black_box;
 mod elliptic;
+mod extension;
 pub mod integer;
 mod lifting;
 mod multivariate;
 mod univariate;
 
 pub use black_box::or_in_factors;
+pub use extension::over_extension;
 pub use multivariate::factors as of_polynomial;
 pub use univariate::{split_cyclotomic, square_free};
 
+use crate::algebra::domain::Domain;
 use crate::algebra::{Fraction, Poly};
 use crate::recover::check;
 use crate::store::Context;
@@ -29,6 +32,11 @@ pub fn display_order(a: &Poly, b: &Poly) -> Ordering {
 /// Rational functions with their irreducible factors in order, which puts them in lowest terms. They are checked at a
 /// random point. A part that is over a limit is kept whole, with a note.
 pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -> Result<Vec<Fraction>> {
+    if let Some(domain) = &context.domain {
+        return context.stage("factoring", || {
+            fractions.into_par_iter().map(|fraction| over_domain(fraction, domain, context)).collect()
+        });
+    }
     let distinct = FxHashSet::from_iter(fractions.iter().flat_map(Fraction::factors).map(|factor| &factor.0));
     let split = |poly| match multivariate::factors(poly, context) {
         Err(error) if error.kind() == ErrorKind::Limit => {
@@ -53,4 +61,40 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
         Ok(products.iter().zip(&fractions).map(agrees).try_fold(true, |all, own| Some(all & own?)))
     })?;
     Ok(products)
+}
+
+/// Each part is put in normal form and factored by itself. An exact product checks it.
+fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
+    let start = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());
+    let mut product = Fraction::ONE;
+    for (part, exponent) in
+        [(start, 1)].into_iter().chain(fraction.factors().iter().map(|(factor, power)| (factor.clone().into(), *power)))
+    {
+        let normal = domain.normal(part)?;
+        if normal.is_zero() {
+            return domain.normal(fraction);
+        }
+        let mut own = Fraction::term(normal.constant().clone(), normal.monomial().to_vec());
+        for (poly, power) in normal.factors() {
+            let factors = match extension::factors(poly, domain, context) {
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    context.monitor.note(format!("the part {} is not factored: {error}", poly.describe(&domain.names)));
+                    domain.field.map_or(poly.clone().into(), |field| {
+                        Fraction::from(field.made_monic(poly)).times(poly.leading_coefficient().clone().into())
+                    })
+                }
+                factors => factors?,
+            };
+            own = own.times(factors.pow(*power));
+        }
+        if !domain.sum(vec![own.clone(), -normal])?.is_zero() {
+            return Err(check::mismatch());
+        }
+        product = product.times(own.pow(exponent));
+    }
+    // The algebraic numbers come together in one factor.
+    let parameters =
+        Vec::from_iter(product.variables().into_iter().filter(|&var| !domain.is_number(&Poly::variable(var))));
+    let (inside, outside) = product.partition(&parameters);
+    Ok(inside.times(domain.normal(outside)?).sorted_by(display_order))
 }

@@ -1,6 +1,7 @@
 //! Vectors over one denominator, and exact products of matrices.
 
 use crate::Result;
+use crate::algebra::Fraction;
 use crate::algebra::{Grid, Int, Poly, gcd};
 use crate::recover::Quotient;
 use crate::store::Context;
@@ -9,6 +10,15 @@ use rustc_hash::FxHashMap;
 
 /// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
 pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
+    if let Some(domain) = context.domain.as_ref().filter(|domain| domain.field.is_some()) {
+        let fractions = quotients.iter().map(|&own| own.clone().into_fraction(context)).collect::<Result<Vec<_>>>()?;
+        let common = fractions
+            .iter()
+            .try_fold(Fraction::ONE, |all, own| domain.product(&all, &domain.product(own, &all)?.denominator()))?;
+        let numerators =
+            fractions.iter().map(|own| domain.product(own, &common)?.expand(context.memory)).collect::<Result<_>>()?;
+        return Ok((numerators, common.expand(context.memory)?));
+    }
     let mut cofactors: FxHashMap<&Poly, Poly> =
         quotients.iter().map(|quotient| (&quotient.denominator, Poly::one())).collect();
     let mut distinct = Vec::from_iter(cofactors.keys().copied());

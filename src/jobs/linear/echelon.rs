@@ -2,12 +2,15 @@
 //! of an echelon form, and if the other rows vanish on the null space that it gives.
 
 use super::common::{are_orthogonal, over_common_denominator};
+use super::exact;
 use super::regular::{self, with_profile};
 use crate::Result;
 use crate::algebra::{Fraction, Grid, Lines, NamedMatrix, Poly};
 use crate::jobs::det::Profile;
+use crate::plan::Estimate;
 use crate::plan::Task;
 use crate::recover::{Quotient, Terms, check};
+use crate::runtime::Method;
 use crate::store::Context;
 use rayon::prelude::*;
 
@@ -94,7 +97,24 @@ impl Echelon {
     }
 }
 
+/// The form over the context's domain. With `is_rank_enough` only its pivots are there.
+pub fn over_domain(matrix: &NamedMatrix, is_rank_enough: bool, context: &Context) -> Option<Task<Echelon>> {
+    let (domain, matrix) = (context.domain.clone()?, matrix.clone());
+    let estimate =
+        Estimate::new(Method::Bareiss, 0.0, 0.0).detail("pivots", "inverted exactly in the coefficient domain");
+    Some(Task::new(estimate, move |context| {
+        let (pivots, rows) = exact::reduced_rows(&matrix, is_rank_enough, &domain, context)?;
+        let free = others(matrix.entries.shape().1, &pivots);
+        let entries = Grid::from_fn(rows.len(), free.len(), |i, j| &rows[i][free[j]])
+            .try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?;
+        Ok(Echelon { pivots, free, entries })
+    }))
+}
+
 fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
+    if let Some(task) = over_domain(matrix, false, context) {
+        return Ok(task);
+    }
     with_profile(matrix, context, Box::new(|matrix, profile, context| on_profile(matrix, profile, None, context)))
 }
 
@@ -116,6 +136,9 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
     let given = matrix.clone();
     Ok(plan(matrix, context)?.then(move |echelon, context| {
         let basis = context.stage("lowest terms", || echelon.null_space(context))?.into_map(Quotient::from);
+        if context.domain.is_some() {
+            return Ok(basis);
+        }
         check::verify(given.names.len(), context, |point| {
             let (m, mut random) = (&point.modulus, context.random());
             let weights = Vec::from_iter((0..basis.rows()).map(|_| m.random_unit(&mut random)));

@@ -1,7 +1,7 @@
 //! Linear equations, in any number and of any rank.
 
 use super::common::over_common_denominator;
-use super::echelon::{Echelon, on_profile};
+use super::echelon::{Echelon, on_profile, over_domain};
 use super::rank;
 use super::regular::{probe, values_at, with_profile};
 use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Poly, PolyBuilder, System, Var};
@@ -34,7 +34,11 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
     let plan =
         move |matrix: &NamedMatrix, profile: Profile, context: &Context| on_pivots(matrix, profile, &asked, context);
     let (unknowns, names) = (unknowns.to_vec(), system.names.clone());
-    Ok(with_profile(&matrix, context, Box::new(plan))?.then(move |echelon, context| {
+    let task = match over_domain(&NamedMatrix { names: names.clone(), ..matrix.clone() }, false, context) {
+        Some(task) => task.then(move |echelon, _| Ok((!echelon.pivots.contains(&n)).then_some(echelon))),
+        None => with_profile(&matrix, context, Box::new(plan))?,
+    };
+    Ok(task.then(move |echelon, context| {
         let Some(echelon) = echelon else { return Ok(None) };
         let free = Vec::from_iter(echelon.free.iter().filter_map(|&column| unknowns.get(column).copied()));
         if !free.is_empty() {
@@ -46,6 +50,10 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
             Some(combined(echelon.entries.row(row), &free, context).map(|value| (unknowns[*column], value)))
         };
         let values: Vec<(Var, Quotient)> = columns.par_iter().filter_map(value).collect::<Result<_>>()?;
+        // Modulo a prime, the values were combined in its field.
+        if context.domain.is_some() {
+            return Ok(Some(values));
+        }
         check::verify(names.len(), context, |point| {
             let (m, weights) =
                 (&point.modulus, Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.modulus.one()])));
@@ -148,5 +156,7 @@ fn coefficients(
         let parameters = powers.into_iter().filter(|power| places[power.0 as usize].is_none());
         builders[place].get_or_insert_with(PolyBuilder::default).push(coefficient.clone(), parameters);
     }
-    Ok(builders.into_iter().map(|builder| builder.map_or(Fraction::ZERO, |builder| builder.finish().into())).collect())
+    let coefficients =
+        builders.into_iter().map(|builder| builder.map_or(Fraction::ZERO, |builder| builder.finish().into()));
+    coefficients.map(|own| if let Some(domain) = &context.domain { domain.normal(own) } else { Ok(own) }).collect()
 }

@@ -9,6 +9,8 @@ pub mod rank;
 
 pub mod echelon;
 
+mod exact;
+
 mod regular;
 
 mod blocks;

@@ -1,7 +1,7 @@
 //! Ranks. A minor that is not zero at a point proves a lower bound, and a null space proves the upper one. Where that is
 //! too costly, the rank at further random points makes it probable.
 
-use super::echelon::{check_minor, on_profile};
+use super::echelon::{check_minor, on_profile, over_domain};
 use super::regular::{probe, with_profile};
 use crate::Result;
 use crate::algebra::{Entries, Fraction, Int, NamedMatrix, heaviest_assignment};
@@ -16,6 +16,9 @@ use crate::store::Context;
 const MAX_MATCHED_ORDER: usize = 500;
 
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
+    if let Some(task) = over_domain(matrix, true, context) {
+        return Ok(task.then(|echelon, _| Ok(echelon.pivots.len())));
+    }
     let plan = |matrix: &NamedMatrix, profile: Profile, context: &Context| {
         let rank = profile.rank();
         Ok(is_maximal(matrix, profile, context)?.then(move |holds, _| Ok(holds.then_some(rank))))

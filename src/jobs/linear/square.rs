@@ -1,6 +1,6 @@
 //! Square matrices: A·X = B, the inverse and the adjugate.
 
-use super::echelon::others;
+use super::echelon::{others, over_domain};
 use super::regular::{self, with_profile};
 use super::{numbers, rank};
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, System};
@@ -37,7 +37,9 @@ pub fn solve(
         System::join([a, b].map(|own| System { names: own.names.clone(), expressions: Vec::new() }).into()).names;
     let (a, b) = (a.in_names(&names), b.in_names(&names).entries);
     // Lifting finds out by itself whether a matrix of numbers is regular.
-    if names.is_empty() || numbers::rationals(&a.entries).and_then(|_| numbers::rationals(&b)).is_some() {
+    if context.domain.is_none()
+        && (names.is_empty() || numbers::rationals(&a.entries).and_then(|_| numbers::rationals(&b)).is_some())
+    {
         return Ok((
             Names::default(),
             context.stage("bounds", || regular::plan(a.entries, b, wanted, &names, context))?,
@@ -55,6 +57,26 @@ fn unless_singular(
     context: &Context,
 ) -> Result<Task<Grid<Quotient>>> {
     let n = a.order()?;
+    if context.domain.is_some() {
+        let (left, right) = (a.entries.to_fractions(), b.to_fractions());
+        let both =
+            Grid::from_fn(
+                n,
+                n + right.columns(),
+                |i, j| if j < n { left[(i, j)].clone() } else { right[(i, j - n)].clone() },
+            );
+        let task = over_domain(
+            &NamedMatrix { names: a.names.clone(), entries: Entries::General(both).into() },
+            false,
+            context,
+        );
+        return Ok(task.expect("there is a domain").then(move |echelon, _| {
+            match echelon.pivots.partition_point(|&pivot| pivot < n) {
+                rank if rank < n => Err(singular(rank, n)),
+                _ => Ok(echelon.entries.select(&wanted, &Vec::from_iter(0..echelon.free.len()))),
+            }
+        }));
+    }
     let plan = move |a: &NamedMatrix, profile: Profile, context: &Context| match profile.rank() {
         rank if rank < n => Ok(rank::is_maximal(a, profile, context)?
             .then(move |holds, _| if holds { Err(singular(rank, n)) } else { Ok(None) })),

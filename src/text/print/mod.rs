@@ -1,5 +1,6 @@
 //! Results in each format. Long polynomials are rendered in parallel, a chunk at a time, and written in order.
 
+mod atoms;
 mod monomial;
 mod names;
 mod sum;
@@ -7,8 +8,11 @@ mod terms;
 
 pub use sum::OpenSum;
 
+use super::binary::StoredDomain;
 use super::binary::{self, Frame};
 use crate::Result;
+use crate::algebra::atom::is_atom;
+use crate::algebra::domain::Domain;
 use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
 use crate::recover::{Quotient, Terms};
 use crate::runtime::pipeline;
@@ -147,8 +151,21 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
-        let spelled = names::spelled(format, names);
-        let renamed = names.iter().zip(&spelled).filter(|(name, spelled)| format == Format::Gp && name != spelled);
+        Self::beside(format, names, false, context)
+    }
+
+    /// The same for the arguments of a function, in a document that may have a variable `I`.
+    fn beside(format: Format, names: &[String], is_i_taken: bool, context: &'a Context) -> Self {
+        let is_i_taken = is_i_taken || names.iter().any(|name| name == "I" || format == Format::Latex && name == "i");
+        let mut spelled = names::spelled(format, names);
+        for (name, spelled) in names.iter().zip(&mut spelled).filter(|own| is_atom(own.0) && format != Format::Binary) {
+            let text = atoms::spelled(name, format, is_i_taken, context).unwrap_or_else(|_| name.clone());
+            *spelled = if format == Format::Json { names::label(format, &text) } else { text };
+        }
+        let renamed = names
+            .iter()
+            .zip(&spelled)
+            .filter(|(name, spelled)| format == Format::Gp && name != spelled && !is_atom(name));
         let renamed: Vec<String> = renamed.map(|(name, spelled)| format!("`{name}` as `{spelled}`")).collect();
         if !renamed.is_empty() {
             context.monitor.note(format!("PARI/GP cannot take some names, so this writes {}", renamed.join(", ")));
@@ -161,8 +178,25 @@ impl<'a> Printer<'a> {
         3 * self.context.threads - 2
     }
 
-    /// A whole file.
-    pub fn document(mut self, items: &[Item], out: Out) -> Result<()> {
+    /// A whole file, or with `is_bare` its one value without a line's end.
+    pub fn write(
+        format: Format,
+        names: &[String],
+        items: &[Item],
+        is_bare: bool,
+        context: &Context,
+        out: Out,
+    ) -> Result<()> {
+        let mut merger = atoms::Merger::new(names).filter(|_| !matches!(format, Format::Binary | Format::Json));
+        let merged = merger.as_mut().map(|merger| Vec::from_iter(items.iter().map(|item| merger.value(item.1))));
+        let items = Vec::from_iter(
+            items.iter().enumerate().map(|(index, item)| (item.0, merged.as_ref().map_or(item.1, |all| &all[index]))),
+        );
+        let printer = Printer::new(format, merger.as_ref().map_or(names, |merger| &merger.names), context);
+        if is_bare { printer.value(items[0].1, out) } else { printer.document(&items, out) }
+    }
+
+    fn document(mut self, items: &[Item], out: Out) -> Result<()> {
         // In GP a label is an assignment. A quote keeps a variable of the same name free.
         let is_label = |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0 == Some(name));
         self.names =
@@ -173,9 +207,14 @@ impl<'a> Printer<'a> {
         self.close(out)
     }
 
-    fn open(&self, needs_version_2: bool, out: Out) -> Result<()> {
+    fn open(&self, has_factored_matrix: bool, out: Out) -> Result<()> {
+        let stored = |domain: &Domain| StoredDomain {
+            modulus: domain.field.map(|field| field.prime),
+            relations: domain.stated.clone(),
+        };
+        let domain = self.context.domain.as_deref().map(stored).unwrap_or_default();
         Ok(if self.format == Format::Binary {
-            binary::write_header(&self.names, needs_version_2, out)
+            binary::write_header(&self.names, &domain, has_factored_matrix, out)
         } else {
             Ok(())
         }?)

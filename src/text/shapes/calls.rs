@@ -53,8 +53,8 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
         match source.assignment(&argument) {
             Some(("shape", _, value)) if source.at(&value) == "[]" => {}
             Some((option, ..)) if HARMLESS.contains(&option) => {}
+            Some(("modulus", ..)) => rings::heed_finite(source, &argument)?,
             Some((option, ..)) => {
-                rings::refuse_finite(source, &argument)?;
                 return Err(source
                     .error(argument.clone(), format!("the option `{option}` is not supported"))
                     .hint("write every entry out"));
@@ -68,8 +68,10 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
                 data.push(argument)
             }
             None if !data.is_empty() => {
-                rings::refuse_finite(source, &argument)?;
-                return Err(source.error(argument, "expected a list of entries"));
+                rings::heed_finite(source, &argument)?;
+                if source.modulus.get().is_none() {
+                    return Err(source.error(argument, "expected a list of entries"));
+                }
             }
             None if text.bytes().all(|byte| byte.is_ascii_digit()) => sizes.push(argument),
             None => scalars.push(argument),
@@ -83,7 +85,7 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
             Err(source.error(body.clone(), "this matrix has no list of entries"))
         };
     }
-    scalars.iter().try_for_each(|ring| rings::refuse_stated(source, ring))?;
+    scalars.iter().try_for_each(|ring| rings::heed_stated(source, ring))?;
     if scalars.len() > 1 || sizes.len() > 2 || data.len() > 1 && !sizes.is_empty() {
         return Err(source.error(body.clone(), "expected a ring, the numbers of rows and columns, and the entries"));
     }

@@ -95,13 +95,10 @@ impl Window {
     fn new(column: &Column, bits: u64) -> Self {
         let kept = bits.min(WINDOW_BITS);
         let window = |fraction: &Int| {
-            let shifted = fraction.big().as_ref() >> (column.available - bits + kept);
-            shifted
-                .iter_u64_digits()
-                .take(2)
-                .enumerate()
-                .map(|(place, limb)| u128::from(limb) << (64 * place))
-                .sum::<u128>() as i128
+            let (first, value) = (column.available - bits + kept, fraction.big());
+            let mut limbs = value.iter_u64_digits().skip(first as usize / 64);
+            let [low, middle, high] = [(); 3].map(|()| u128::from(limbs.next().unwrap_or(0)));
+            ((middle << 64 | low) >> (first % 64) | high << 64 << (64 - first % 64)) as i128
         };
         Self { values: column.fractions.iter().map(window).collect(), period: (kept as f64).exp2() }
     }
@@ -146,6 +143,10 @@ impl Knapsack {
 
     /// Returns whether the column told anything. `tick` is called between reductions.
     pub fn feed(&mut self, column: &Column, tick: &dyn Fn()) -> bool {
+        let finest = Window::new(column, column.available);
+        if self.rows.iter().all(|row| finest.entry(row, 0.0).abs() <= 2.0 * self.bound()) {
+            return false;
+        }
         let (mut bits, mut is_in_use) = (0, false);
         self.rows.iter_mut().for_each(|row| row.push(0.0));
         self.windows.push(Window { values: Vec::new(), period: 1.0 });

@@ -42,12 +42,34 @@ pub fn factors(poly: &Poly, var: Var, context: &Context) -> Result<Vec<(Poly, i6
     let (mut found, rest) = if poly.total_degree() <= 1 { (Vec::new(), poly) } else { split_cyclotomic(&poly, var)? };
     found.extend(monomial.iter().map(|&(_, exponent)| (Poly::variable(var), exponent as i64)));
     for (part, multiplicity) in square_free(&rest, var)? {
-        found.extend(of_square_free(part, var, context)?.into_iter().map(|factor| (factor, multiplicity)));
+        found.extend(by_inflation(part, var, context)?.into_iter().map(|factor| (factor, multiplicity)));
     }
     Ok(found)
 }
 
-fn of_square_free(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> {
+/// A polynomial in xᵏ is first factored as one in x, and a prime factor of k is put back at a time. Such a step splits an
+/// irreducible polynomial only if it leaves a factor of the old degree (Capelli).
+fn by_inflation(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> {
+    let mut stride =
+        poly.terms().flat_map(|(key, _)| poly.powers(key)).fold(0, |common, power| num_integer::gcd(common, power.1));
+    let rescaled = |poly: &Poly, times: u64, over: u64| {
+        poly.map_terms(|coefficient, powers| {
+            powers.iter_mut().for_each(|power| power.1 = power.1 * times / over);
+            coefficient.clone()
+        })
+    };
+    let mut found = of_square_free(rescaled(&poly, 1, stride), None, var, context)?;
+    while let Some(prime) = (2..=stride).find(|&candidate| stride.is_multiple_of(candidate)) {
+        let split = |factor: &Poly| {
+            of_square_free(rescaled(factor, prime, 1), Some(factor.total_degree() as usize), var, context)
+        };
+        (found, stride) = (found.iter().map(split).collect::<Result<Vec<_>>>()?.concat(), stride / prime);
+    }
+    Ok(found)
+}
+
+/// If it is reducible, it has a factor of the `telling` degree.
+fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Context) -> Result<Vec<Poly>> {
     let degree = poly.total_degree() as usize;
     if degree <= 1 {
         return Ok(vec![poly]);
@@ -56,7 +78,9 @@ fn of_square_free(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> 
         return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
     }
     let coefficients = poly.dense();
-    let mut lucky = Prime::descending(1).filter_map(|prime| {
+    // Only modulo primes with the roots of unity can a power be told from other residues.
+    let suits = |prime: &Prime| telling.is_none_or(|own| (prime.get() as usize - 1).is_multiple_of(degree / own));
+    let mut lucky = Prime::descending(1).filter(suits).filter_map(|prime| {
         let field = PrimeField::new(prime.get().into(), context.simd);
         let image = field.monic(&field.image(&coefficients));
         (image.len() == degree + 1 && image[0] != 0 && field.is_square_free(&image)).then_some((field, image))
@@ -68,7 +92,7 @@ fn of_square_free(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> 
         let (degrees, mut sums) = (parts.degrees(), Vec::from_iter((0..=degree).map(|sum| sum == 0)));
         degrees.iter().for_each(|&own| (own..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - own]));
         possible.iter_mut().zip(sums).for_each(|(possible, reached)| *possible &= reached);
-        if !possible[1..degree].contains(&true) {
+        if !possible[1..degree].contains(&true) || telling.is_some_and(|own| !possible[own]) {
             return Ok(vec![poly]);
         }
         tries.push((degrees.len(), field, parts));

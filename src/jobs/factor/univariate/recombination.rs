@@ -44,7 +44,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Ends as soon as it has found any factors, since the lattice for the rest is then smaller.
+    /// Ends once it has taken half the local factors, since the lattice for the rest is then much smaller.
     fn run(&mut self, field: &PrimeField, images: &[Vec<u64>]) {
         let (poly, tick) = (self.rest.dense(), &|| self.context.monitor.stop_if_cancelled());
         let lifted =
@@ -90,22 +90,25 @@ impl Search<'_> {
         }
     }
 
-    /// Takes out each class that is a true factor, and so an irreducible one. Returns whether there was any.
+    /// Takes out each class that is a true factor, and so an irreducible one. Returns whether the search should end.
     fn take(&mut self, classes: &[Vec<usize>], factors: &[&[Int]], modulus: &Int) -> bool {
-        let mut classes = Vec::from_iter(classes);
+        let mut classes =
+            Vec::from_iter(classes.iter().filter(|class| class.iter().all(|&index| !self.is_taken[index])));
         classes.sort_by_key(|class| class.iter().map(|&index| factors[index].len() - 1).sum::<usize>());
-        let mut left = classes.len();
+
         for class in classes {
             self.context.monitor.stop_if_cancelled();
+            let is_all =
+                || class.len() + self.is_taken.iter().filter(|&&is_taken| is_taken).count() == self.is_taken.len();
             let split =
-                if left == 1 { Some((self.rest.clone(), Poly::one())) } else { self.split(class, factors, modulus) };
+                if is_all() { Some((self.rest.clone(), Poly::one())) } else { self.split(class, factors, modulus) };
             if let Some((factor, rest)) = split {
                 class.iter().for_each(|&index| self.is_taken[index] = true);
                 self.found.push(factor);
-                (self.rest, left) = (rest, left - 1);
+                self.rest = rest;
             }
         }
-        self.is_taken.contains(&true)
+        2 * self.is_taken.iter().filter(|&&is_taken| is_taken).count() >= self.is_taken.len()
     }
 
     /// The factor and its cofactor. Its leading coefficient divides that of the rest, or shows as a denominator.

@@ -4,11 +4,13 @@
 //! sum     = product (("+" | "-") product)*
 //! product = factor (("*" | "/")? factor)*
 //! factor  = ("+" | "-")* atom ("^" factor)?
-//! atom    = number | name | "(" sum ")" | call "(" sum ("," sum)* ")" | "\frac" atom atom
+//! atom    = number | name | "(" sum ")" | (call | function) "(" sum ("," sum)* ")" | "\frac" atom atom
 //! ```
 
+mod calls;
+
 use super::lexer::{Kind, Lexer, Token};
-use super::limits::{self, MAX_EXPANSION, MAX_NESTING};
+use super::limits::{self, MAX_NESTING};
 use super::names::Variables;
 use super::scan::Span;
 use super::scan::in_order;
@@ -93,7 +95,7 @@ impl<'a> Parser<'a> {
         };
         let error = self.source.error(self.token.span(), message);
         match found.as_str() {
-            "[" | "√" | "!" | "|" => error.hint(FUNCTION_HINT),
+            "[" | "!" | "|" => error.hint(FUNCTION_HINT),
             "." if self.source.text[self.token.start..].starts_with("...") => {
                 error.hint("the matrix was printed with entries left out; print all of it")
             }
@@ -175,6 +177,7 @@ impl<'a> Parser<'a> {
                 Kind::Name
                 | Kind::Open
                 | Kind::Call
+                | Kind::Function
                 | Kind::Fraction
                 | Kind::Integer
                 | Kind::Decimal
@@ -244,7 +247,7 @@ impl<'a> Parser<'a> {
         while self.token.kind == Kind::Power {
             self.advance();
             let exponent = self.exponent()?;
-            base = self.power(base, exponent, start)?;
+            base = self.raise(base, exponent, start)?;
         }
         Ok(base)
     }
@@ -262,7 +265,7 @@ impl<'a> Parser<'a> {
         limits::power(base, exponent).map(Factor::from).map_err(self.since(start))
     }
 
-    fn exponent(&mut self) -> Result<i64> {
+    fn exponent(&mut self) -> Result<Factor> {
         let (start, negative) = (self.token.start, self.signs());
         self.single_digit_in_latex()?;
         let mut value = self.atom()?;
@@ -270,9 +273,12 @@ impl<'a> Parser<'a> {
             ambiguity::tower(self.source);
             value = self.nested(|parser| parser.powers_of(value, start))?;
         }
-        let value = self.integer_exponent(value, start)?;
         ambiguity::after_exponent(self.source, self.previous, self.token)?;
-        Ok(if negative { -value } else { value })
+        Ok(match value {
+            Factor::Integer(value) if negative => Factor::Integer(-value),
+            value if negative => (-value.into_fraction()).into(),
+            value => value,
+        })
     }
 
     #[inline]
@@ -286,9 +292,8 @@ impl<'a> Parser<'a> {
                 .filter(|value| value.is_integer())
                 .map(|value| value.numerator().clone())
                 .ok_or_else(|| {
-                    let hint =
-                        "entries are rational functions; for a root, use a new variable and substitute afterwards";
-                    self.since(start)(Error::input("an exponent must be an integer").hint(hint))
+                    let hint = "only E takes any exponent; for another base, put a new variable in the power's place";
+                    self.since(start)(Error::input("an exponent must be a rational number").hint(hint))
                 })?,
         };
         value
@@ -352,7 +357,8 @@ impl<'a> Parser<'a> {
                 return Err(error.hint("print the matrix with `toString`, which writes every product"));
             };
             self.advance();
-            last.1 = self.exponent()?;
+            let exponent = self.exponent()?;
+            last.1 = self.integer_exponent(exponent, token.start)?;
         }
         let times =
             |product: Fraction, (var, exponent)| Ok(product.times(limits::power(Fraction::variable(var), exponent)?));
@@ -360,11 +366,18 @@ impl<'a> Parser<'a> {
     }
 
     fn compound(&mut self) -> Result<Factor> {
-        if !matches!(self.token.kind, Kind::Decimal | Kind::Hexadecimal | Kind::Open | Kind::Call | Kind::Fraction) {
+        if !matches!(
+            self.token.kind,
+            Kind::Decimal | Kind::Hexadecimal | Kind::Open | Kind::Call | Kind::Function | Kind::Fraction
+        ) {
             return Err(self.unexpected("a number, a variable or `(`"));
         }
         let token = self.advance();
         match token.kind {
+            Kind::Decimal if self.text(token).ends_with('j') => {
+                let value = exact_decimal(self.text(token).trim_end_matches('j')).map_err(self.since(token.start))?;
+                Ok(self.root(-Fraction::ONE, 2)?.times(value.into()).into())
+            }
             Kind::Decimal => {
                 ambiguity::exponent_letter(self.source, self.variables, token)?;
                 exact_decimal(self.text(token))
@@ -387,6 +400,7 @@ impl<'a> Parser<'a> {
                 Ok(Factor::Integer(value.expect("the lexer took only digits").into()))
             }
             Kind::Call => self.call(token),
+            Kind::Function => self.function(token).map(Factor::from),
             _ => {
                 let mut value = Factor::from(self.sum()?);
                 if self.token.kind == Kind::Over {
@@ -405,41 +419,6 @@ impl<'a> Parser<'a> {
         }
         self.advance();
         Ok(())
-    }
-
-    /// The constructors in the printed forms of SymPy, Mathematica and Julia.
-    fn call(&mut self, name: Token) -> Result<Factor> {
-        let (mut arguments, start) = (Vec::new(), name.start);
-        let is_square = self.text(self.token) == "[";
-        while arguments.is_empty() || self.token.kind == Kind::Comma {
-            self.advance();
-            let quoted = self.text(self.token) == "'";
-            quoted.then(|| self.advance());
-            arguments.push(self.sum()?);
-            (quoted && self.text(self.token) == "'").then(|| self.advance());
-        }
-        if is_square && self.text(self.token) == "]" {
-            self.advance();
-        } else {
-            self.close()?;
-        }
-        match (self.text(name), arguments.len()) {
-            ("Add" | "Plus", _) => Fraction::sum(arguments, MAX_EXPANSION).map(Factor::from).map_err(self.since(start)),
-            ("Mul" | "Times", _) => arguments
-                .into_iter()
-                .try_fold(Fraction::ONE, |product, factor| limits::check_product(product.times(factor)))
-                .map(Factor::from)
-                .map_err(self.since(start)),
-            ("Rational" | "Fraction", 2) => self.quotient(arguments.remove(0), arguments.remove(0), start),
-            ("Pow" | "Power", 2) => {
-                self.power(arguments.remove(0).into(), self.integer_exponent(arguments.remove(0).into(), start)?, start)
-            }
-            ("Poly" | "PurePoly", _)
-            | ("Rational" | "Fraction" | "Integer" | "Float" | "np.int64" | "np.float64" | "big" | "BigInt", 1) => {
-                Ok(arguments.remove(0).into())
-            }
-            (name, count) => Err(self.since(start)(Error::input(format!("`{name}` does not take {count} arguments")))),
-        }
     }
 }
 

@@ -1,0 +1,217 @@
+//! Coefficient domains: the rationals or a prime field, with a tower of algebraic relations over the parameters.
+//!
+//! An element is a `Fraction` in normal form. Its numerator is reduced by the relations, its denominator has no
+//! generator of a relation, and the two are coprime. So it is zero only if it is written as zero.
+
+mod modulo;
+mod points;
+mod univariate;
+
+pub use points::Tower;
+pub use univariate::Univariate;
+
+use super::{Fraction, Names, Poly, PrimeField, Var};
+use crate::{Error, Result};
+use rustc_hash::FxHashMap;
+use std::sync::Mutex;
+
+/// A polynomial that vanishes. It is reduced by the earlier relations, and its leading coefficient in `var` has none of
+/// their generators.
+#[derive(Clone)]
+pub struct Relation {
+    pub var: Var,
+    pub poly: Poly,
+    pub degree: u64,
+    lead: Poly,
+}
+
+pub struct Domain {
+    pub names: Names,
+    pub field: Option<PrimeField>,
+    pub relations: Vec<Relation>,
+    /// The relations that the user gave, which no name tells.
+    pub stated: Vec<String>,
+    /// The names that stand inside a root or a function.
+    pub enclosed: Vec<String>,
+    /// Limits each product, in bytes.
+    budget: f64,
+    /// A generator's power, times its relation's leading coefficient to the second part.
+    powers: Mutex<FxHashMap<(Var, u64), (Poly, u64)>>,
+}
+
+impl Domain {
+    pub fn new(names: Names, field: Option<PrimeField>, budget: f64) -> Self {
+        Self {
+            names,
+            field,
+            relations: Vec::new(),
+            stated: Vec::new(),
+            enclosed: Vec::new(),
+            budget,
+            powers: Mutex::default(),
+        }
+    }
+
+    /// Adds a root of a polynomial in `var`, which is new.
+    pub fn adjoin(&mut self, var: Var, poly: &Univariate) -> Result<()> {
+        let (above, _) = self.normal(self.monic(poly)?.joined(var, self)?)?.expand_parts(self.budget)?;
+        self.relations.push(Relation { var, degree: above.degree_in(var), lead: above.leading_in(var), poly: above });
+        Ok(())
+    }
+
+    pub fn is_generator(&self, var: Var) -> bool {
+        self.relations.iter().any(|relation| relation.var == var)
+    }
+
+    fn has_generator(&self, poly: &Poly) -> bool {
+        self.relations.iter().any(|relation| poly.degree_in(relation.var) > 0)
+    }
+
+    fn power(&self, relation: &Relation, exponent: u64) -> (Poly, u64) {
+        let key = (relation.var, exponent);
+        if let Some(known) = self.powers.lock().expect("no panic under this lock").get(&key) {
+            return known.clone();
+        }
+        let (unreduced, steps) = if exponent < 2 * relation.degree {
+            (Poly::variable(relation.var).pow(exponent), 0)
+        } else {
+            let [first, second] = [exponent / 2, exponent.div_ceil(2)].map(|half| self.power(relation, half));
+            (&first.0 * &second.0, first.1 + second.1)
+        };
+        let (remainder, more) = unreduced.pseudo_remainder(&relation.poly, relation.var);
+        let power = (self.residues(remainder), steps + more);
+        self.powers.lock().expect("no panic under this lock").insert(key, power.clone());
+        power
+    }
+
+    /// A polynomial reduced by the relations, and the denominator that their leading coefficients bring.
+    fn reduce(&self, mut poly: Poly) -> (Poly, Fraction) {
+        let mut below = Fraction::ONE;
+        for relation in self.relations.iter().rev() {
+            if poly.degree_in(relation.var) >= relation.degree {
+                let parts = Vec::from_iter(
+                    poly.split(relation.var).into_iter().map(|(exponent, part)| (part, self.power(relation, exponent))),
+                );
+                let most = parts.iter().map(|(_, power)| power.1).max().unwrap_or(0);
+                let product = |(part, (power, steps)): (Poly, (Poly, u64))| {
+                    part.times(&power).times(&relation.lead.pow(most - steps))
+                };
+                poly = Poly::sum_of(parts.into_iter().map(product).collect());
+                below = below.times(Fraction::from(relation.lead.clone()).pow(most as i64));
+            }
+        }
+        (self.residues(poly), below)
+    }
+
+    /// The normal form. A denominator that is zero or a zero divisor is an error.
+    pub fn normal(&self, fraction: Fraction) -> Result<Fraction> {
+        let generators = Vec::from_iter(self.relations.iter().map(|relation| relation.var));
+        let (inside, mut outside) = fraction.partition(&generators);
+        let variables = inside.monomial().iter().map(|&(var, exponent)| (Poly::variable(var), exponent));
+        let mut product = Poly::one();
+        for (base, exponent) in variables.chain(inside.factors().iter().cloned()) {
+            self.check_growth(&base, exponent)?;
+            let reduced = |poly: Poly| {
+                let (above, below) = self.reduce(poly);
+                Fraction::from(above).over(below)
+            };
+            let (base, exponent) = match (base.len(), exponent) {
+                (1, 1..) => (reduced(base.pow(exponent as u64)), 1),
+                (_, 1..) => (reduced(base), exponent),
+                _ => (self.inverse(reduced(base))?, -exponent),
+            };
+            let (base, scale) = base.partition(&generators);
+            let (mut square, mut square_below) = (base.expand(self.budget)?, Fraction::ONE);
+            outside = outside.times(scale.pow(exponent));
+            for bit in 0..=exponent.ilog2() {
+                if bit > 0 {
+                    let (above, below) = self.reduce(&square * &square);
+                    (square, square_below) = (above, square_below.pow(2).times(below));
+                }
+                if exponent >> bit & 1 == 1 {
+                    let (above, below) = self.reduce(product.times(&square));
+                    (product, outside) = (above, outside.over(below.times(square_below.clone())));
+                }
+            }
+        }
+        let whole = outside.times(product.into());
+        if self.field.is_some() { self.in_lowest_residues(whole) } else { whole.reduced() }
+    }
+
+    /// Only a root of unity keeps its size, and its relation shows that.
+    fn check_growth(&self, base: &Poly, exponent: i64) -> Result<()> {
+        const MAX_EXPONENT: u64 = 1 << 20;
+        let is_cyclic = |relation: &Relation| {
+            relation.poly.len() == 2 && relation.poly.variables().len() == 1 && relation.poly.max_bits() == 1
+        };
+        let is_bounded =
+            base.len() == 1 && self.relations.iter().all(|own| base.degree_in(own.var) == 0 || is_cyclic(own));
+        if exponent.unsigned_abs() > MAX_EXPONENT && !is_bounded {
+            return Err(Error::limit(format!(
+                "the power {exponent} of {} is too large to reduce",
+                base.describe(&self.names)
+            )));
+        }
+        Ok(())
+    }
+
+    /// Of a reduced element. The result is reduced too, but need not be in lowest terms.
+    fn inverse(&self, element: Fraction) -> Result<Fraction> {
+        if element.is_zero() {
+            return Err(Error::input("division by zero: a denominator vanishes by the relations"));
+        }
+        let (inside, outside) = element.partition(&Vec::from_iter(self.relations.iter().map(|relation| relation.var)));
+        let poly = inside.expand(self.budget)?;
+        let Some(relation) = self.relations.iter().rev().find(|relation| poly.degree_in(relation.var) > 0) else {
+            return Ok(outside.pow(-1));
+        };
+        let [own, modulus] = [&poly, &relation.poly].map(|poly| poly.coefficients_in(relation.var));
+        if let ([a, b], [_, middle, lead]) = (&own[..], &modulus[..]) {
+            let conjugate = Poly::from_coefficients(relation.var, [&(a * lead) - &(b * middle), -(b * lead)]);
+            let (norm, below) = self.reduce(&poly * &conjugate);
+            if !norm.is_zero() {
+                return self.normal(Fraction::from(conjugate).times(below).over(norm.into()).over(outside));
+            }
+        }
+        let [own, modulus] = [&poly, &relation.poly].map(|poly| Univariate::of_poly(poly, relation.var));
+        let (common, cofactor) = self.gcd_with_cofactor(&own, &modulus)?;
+        let whole = |poly: &Univariate| self.normal(poly.joined(relation.var, self)?);
+        if common.degree() > 0 {
+            let [relation, factor] = [relation.poly.clone(), whole(&common)?.expand_parts(self.budget)?.0]
+                .map(|poly| poly.describe(&self.names));
+            return Err(Error::input(format!(
+                "the relation {relation} has the factor {factor}, and the result depends on which factor vanishes"
+            ))
+            .hint("give --where one irreducible factor"));
+        }
+        Ok(whole(&cofactor)?.over(outside))
+    }
+
+    pub fn sum(&self, parts: Vec<Fraction>) -> Result<Fraction> {
+        self.normal(Fraction::sum(parts, self.budget)?)
+    }
+
+    pub fn product(&self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
+        self.normal(a.clone().times(b.clone()))
+    }
+
+    /// Of an element that is not zero.
+    pub fn reciprocal(&self, a: &Fraction) -> Result<Fraction> {
+        self.normal(a.clone().pow(-1))
+    }
+
+    /// a − b·c.
+    pub fn minus_product(&self, a: &Fraction, b: &Fraction, c: &Fraction) -> Result<Fraction> {
+        if b.is_zero() || c.is_zero() { Ok(a.clone()) } else { self.sum(vec![a.clone(), -b.clone().times(c.clone())]) }
+    }
+
+    /// Whether an element has no variable but generators of relations over the numbers.
+    pub fn is_number(&self, poly: &Poly) -> bool {
+        let is_numeric = |var: Var| {
+            let relation = self.relations.iter().find(|relation| relation.var == var);
+            relation
+                .is_some_and(|own| own.poly.coefficients_in(var).iter().all(|coefficient| self.is_number(coefficient)))
+        };
+        poly.is_constant() || self.has_generator(poly) && poly.variables().into_iter().all(is_numeric)
+    }
+}

@@ -1,0 +1,98 @@
+//! Bezout identities, inverses and partial fractions over a domain, by Euclid's algorithm. Each is checked by an exact
+//! identity.
+
+use crate::algebra::domain::{Domain, Univariate};
+use crate::algebra::{Fraction, System, Var};
+use crate::jobs::factor;
+use crate::jobs::resultant::pair::InVariable;
+use crate::recover::check;
+use crate::store::Context;
+use crate::{Error, Result};
+
+fn in_variable(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
+    let InVariable { factor, coefficients } = InVariable::new(expression, var, &domain.names, context)?;
+    domain.scaled(&Univariate(coefficients.into_iter().map(Fraction::from).collect()), &factor)
+}
+
+fn expressions<'a, const N: usize>(system: &'a System, wanted: &str) -> Result<&'a [Fraction; N]> {
+    system.expressions[..]
+        .try_into()
+        .map_err(|_| Error::input(format!("{wanted}, but the input has {}", system.expressions.len())))
+}
+
+/// Of `a` modulo `b`.
+fn inverse(a: &Univariate, b: &Univariate, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
+    let (common, cofactor) = if b.is_zero() { (a.clone(), b.clone()) } else { domain.gcd_with_cofactor(a, b)? };
+    if common.degree() == 0 && !b.is_zero() {
+        return Ok(cofactor);
+    }
+    let factor = domain.normal(common.joined(var, domain)?)?.expand_parts(context.memory)?.0;
+    Err(Error::input(format!(
+        "the polynomials share the factor {}, so there is no inverse",
+        factor.describe(&domain.names)
+    )))
+}
+
+fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain) -> Result<T> {
+    if domain.sum(vanishing)?.is_zero() { Ok(result) } else { Err(check::mismatch()) }
+}
+
+/// A, B and C, where C is the least common denominator of the identity that gives one.
+pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<[Fraction; 3]> {
+    let [first, second] = expressions(system, "a Bezout identity takes two polynomials")?;
+    let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
+    let b = inverse(&g, &f, var, domain, context)?;
+    let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
+    let (a, b) = (domain.normal(a.joined(var, domain)?)?, domain.normal(b.joined(var, domain)?)?);
+    let c = domain.product(&domain.product(&b, &a.denominator())?.denominator(), &a.denominator())?;
+    let (a, b) = (domain.product(&a, &c)?, domain.product(&b, &c)?);
+    let vanishing = vec![a.clone().times(first.clone()), b.clone().times(second.clone()), -c.clone()];
+    checked([a, b, c], vanishing, domain)
+}
+
+pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<Fraction> {
+    let [expression, minimal] = expressions(system, "rationalize takes one expression and one minimal polynomial")?;
+    let [above, below, modulus] =
+        [&expression.numerator(), &expression.denominator(), minimal].map(|own| in_variable(own, var, domain, context));
+    let (above, below, modulus) = (above?, below?, modulus?);
+    if modulus.degree() == 0 {
+        return Err(Error::input(format!("the minimal polynomial does not have {}", domain.names[var as usize])));
+    }
+    let value = domain.div_rem(&domain.times(&above, &inverse(&below, &modulus, var, domain, context)?)?, &modulus)?.1;
+    let error = domain.div_rem(&domain.less_product(&above, &value, &below)?, &modulus)?.1;
+    checked(domain.normal(value.joined(var, domain)?)?, error.0, domain)
+}
+
+/// The terms of the polynomial part by descending degree, then those of each irreducible factor by ascending power.
+pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<Vec<Fraction>> {
+    let [expression] = expressions(system, "apart takes one expression")?;
+    let (above, below) = (
+        in_variable(&expression.numerator(), var, domain, context)?,
+        in_variable(&expression.denominator(), var, domain, context)?,
+    );
+    let (whole, above) = domain.div_rem(&above, &below)?;
+    let mut terms = Vec::from_iter(
+        (0..whole.0.len()).rev().map(|k| whole.0[k].clone().times(Fraction::variable(var).pow(k as i64))),
+    );
+    let factored =
+        factor::factored(vec![expression.denominator()], &domain.names, context)?.remove(0).partition(&[var]).0;
+    let variable = factored.monomial().iter().map(|power| (Fraction::variable(var), power.1));
+    for (factor, exponent) in
+        variable.chain(factored.factors().iter().map(|(factor, exponent)| (factor.clone().into(), *exponent)))
+    {
+        let base = in_variable(&factor, var, domain, context)?;
+        let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
+        let inverse = inverse(&domain.div_rem(&below, &power)?.0, &power, var, domain, context)?;
+        let (mut rest, start) = (domain.div_rem(&domain.times(&above, &inverse)?, &power)?.1, terms.len());
+        for k in (1..=exponent).rev() {
+            let (quotient, digit) = domain.div_rem(&rest, &base)?;
+            let digit = domain.normal(digit.joined(var, domain)?)?;
+            let numerator = Fraction::from(digit.numerator().expand(context.memory)?);
+            terms.insert(start, numerator.over(digit.denominator()).over(factor.clone().pow(k)));
+            rest = quotient;
+        }
+    }
+    terms.retain(|term| !term.is_zero());
+    let vanishing = terms.iter().cloned().chain([-expression.clone()]).collect();
+    checked(terms, vanishing, domain)
+}

@@ -1,0 +1,13 @@
+//! Coefficients beyond the rationals. A job runs on its input as polynomials over the integers, and its result is then
+//! brought to the domain's normal form. This module makes the domain, and has what cannot be done that way.
+
+mod angles;
+mod bezout;
+mod modular;
+mod pass;
+mod resolver;
+mod roots;
+
+pub use bezout::{apart, bezout, rationalize};
+pub use modular::determinant;
+pub use resolver::{Request, resolve};

@@ -1,0 +1,176 @@
+//! Constructors, roots and other functions. A root or a function becomes a variable whose name says what it is.
+
+use super::{Factor, Parser};
+use crate::algebra::{Fraction, Int, atom};
+use crate::text::Dialect;
+use crate::text::lexer::{Kind, Token};
+use crate::text::limits::{self, MAX_EXPANSION};
+use crate::text::spelling::{Blanks, canonical, is_function};
+use crate::{Error, Result};
+
+/// Calls whose value is no symbol, so that taking them for one would be a misreading.
+const UNFIT: [&str; 8] = ["Eq", "Equality", "Matrix", "matrix", "Mat", "O", "Complex", "complex"];
+
+impl Parser<'_> {
+    #[inline]
+    pub(super) fn raise(&self, base: Factor, exponent: Factor, start: usize) -> Result<Factor> {
+        match exponent {
+            Factor::Integer(_) => self.power(base, self.integer_exponent(exponent, start)?, start),
+            _ => self.raise_to_fraction(base.into_fraction(), exponent.into_fraction().reduced()?, start),
+        }
+    }
+
+    fn raise_to_fraction(&self, base: Fraction, exponent: Fraction, start: usize) -> Result<Factor> {
+        let name = base.is_variable().then(|| self.variables.names.get(base.monomial()[0].0 as usize)).flatten();
+        let is_exponential = name.is_some_and(|name| name == "E" || name == "e" && exponent.as_constant().is_none());
+        match exponent.as_constant().filter(|number| number.is_integer() || !is_exponential) {
+            None if is_exponential => self.applied("exp", &[exponent]).map(Factor::from),
+            None => self.integer_exponent(exponent.into(), start).map(|_| base.into()),
+            Some(number) => {
+                let [power, index] = [number.numerator(), number.denominator()]
+                    .map(|part| self.integer_exponent(Factor::Integer(part.clone()), start));
+                self.power(self.root(base, index? as u64).map_err(self.since(start))?.into(), power?, start)
+            }
+        }
+    }
+
+    pub(super) fn root(&self, radicand: Fraction, index: u64) -> Result<Fraction> {
+        if index == 1 || radicand.is_zero() {
+            return Ok(radicand);
+        }
+        self.variables.atom(|names| atom::name_of_root(&radicand, index, names), std::slice::from_ref(&radicand))
+    }
+
+    fn applied(&self, function: &str, arguments: &[Fraction]) -> Result<Fraction> {
+        self.variables.atom(|names| atom::name(function, arguments, names), arguments)
+    }
+
+    pub(super) fn function(&mut self, token: Token) -> Result<Fraction> {
+        let (spelling, start) = (self.text(token), token.start);
+        let name = canonical(spelling.trim_start_matches("\\operatorname").trim_start_matches('\\'), Blanks::Dropped);
+        let name = if spelling == "√" {
+            "sqrt".into()
+        } else if is_function(&name) {
+            name.to_lowercase()
+        } else {
+            name
+        };
+        if UNFIT.contains(&name.as_str()) || !is_function(&name) && self.variables.names.contains(&name) {
+            let hint = "for an indexed variable write x_1, or use --from singular; for a product write `*`";
+            return Err(self.source.error(token.span(), format!("`{spelling}` is used as a function")).hint(hint));
+        }
+        let (mut power, mut index) = (1, 2);
+        let mut arguments = if spelling.starts_with(['\\', '√']) {
+            if self.token.kind == Kind::Power {
+                self.advance();
+                let exponent = self.atom()?;
+                power = Some(self.integer_exponent(exponent, start)?).filter(|&power| power > 0).ok_or_else(|| {
+                    self.since(start)(Error::input("this could be the inverse function, or one over the function"))
+                })?;
+            }
+            if name == "sqrt" && self.text(self.token) == "[" {
+                index = self.atom().and_then(|own| self.integer_exponent(own, start))?;
+            }
+            vec![if name == "sqrt" {
+                self.single_digit_in_latex().and_then(|()| self.atom())?.into_fraction()
+            } else {
+                self.operand()?
+            }]
+        } else {
+            self.arguments(false)?
+        };
+        let positive = |value: &Fraction| {
+            value
+                .as_constant()
+                .filter(|own| own.is_integer())
+                .map(|own| own.numerator().clone())
+                .filter(|own| *own > Int::ZERO)
+        };
+        let value = match (name.as_str(), &arguments[..]) {
+            ("sqrt", [_]) if index > 0 => self.root(arguments.remove(0), index as u64),
+            ("cbrt", [_]) => self.root(arguments.remove(0), 3),
+            ("root" | "sqrtn", [radicand, order]) if positive(order).and_then(|own| own.small()).is_some() => {
+                self.root(radicand.clone(), positive(order).and_then(|own| own.small()).unwrap_or(1) as u64)
+            }
+            ("mod", [value, modulus]) if spelling == "Mod" && self.source.dialect != Dialect::Mathematica => {
+                let number = positive(modulus).and_then(|own| u64::try_from(own.big().as_ref()).ok());
+                let unfit = || {
+                    Error::input("this modulus is not a prime below 2⁶⁴").hint("give a polynomial modulus with --where")
+                };
+                number
+                    .ok_or_else(unfit)
+                    .and_then(|own| self.source.set_modulus(own, start..self.previous.end))
+                    .map(|()| value.clone())
+            }
+            ("sqrt" | "cbrt" | "root" | "mod" | "sin" | "cos" | "tan" | "exp", [_, _, ..]) | ("sqrt" | "root", _) => {
+                Err(Error::input(format!("`{spelling}` does not take these arguments")))
+            }
+            _ => self.applied(if name == "ln" { "log" } else { &name }, &arguments),
+        };
+        value.and_then(|value| limits::power(value, power)).map_err(self.since(start))
+    }
+
+    /// In LaTeX, a bracket or else all that stands side by side up to the next function: `\sin 2\theta \cos\theta`.
+    fn operand(&mut self) -> Result<Fraction> {
+        if self.token.kind == Kind::Open {
+            return self.atom().map(Factor::into_fraction);
+        }
+        let mut product = self.factor()?.into_fraction();
+        while matches!(self.token.kind, Kind::Name | Kind::Fraction) {
+            product = product.times(self.factor()?.into_fraction());
+        }
+        Ok(product)
+    }
+
+    /// From the opening bracket on. The options of a polynomial have been heeded already.
+    fn arguments(&mut self, is_polynomial: bool) -> Result<Vec<Fraction>> {
+        let mut arguments = Vec::new();
+        let is_square = self.text(self.token) == "[";
+        while arguments.is_empty() || self.token.kind == Kind::Comma {
+            self.advance();
+            if is_polynomial
+                && ["modulus", "domain"].contains(&self.text(self.token))
+                && self.source.modulus.get().is_some()
+            {
+                let (rest, mut depth) = (&self.lexer.bytes()[self.token.start..], 1);
+                let end = rest.iter().position(|byte| {
+                    depth += i32::from(*byte == b'(') - i32::from(*byte == b')');
+                    depth == 0
+                });
+                self.lexer.seek(self.token.start + end.unwrap_or(rest.len()));
+                self.advance();
+                break;
+            }
+            let quoted = self.text(self.token) == "'";
+            quoted.then(|| self.advance());
+            arguments.push(self.sum()?);
+            (quoted && self.text(self.token) == "'").then(|| self.advance());
+        }
+        if is_square && self.text(self.token) == "]" {
+            self.advance();
+        } else {
+            self.close()?;
+        }
+        Ok(arguments)
+    }
+
+    /// The constructors in the printed forms of SymPy, Mathematica and Julia.
+    pub(super) fn call(&mut self, name: Token) -> Result<Factor> {
+        let (mut arguments, start) = (self.arguments(self.text(name).ends_with("Poly"))?, name.start);
+        match (self.text(name), arguments.len()) {
+            ("Add" | "Plus", _) => Fraction::sum(arguments, MAX_EXPANSION).map(Factor::from).map_err(self.since(start)),
+            ("Mul" | "Times", _) => arguments
+                .into_iter()
+                .try_fold(Fraction::ONE, |product, factor| limits::check_product(product.times(factor)))
+                .map(Factor::from)
+                .map_err(self.since(start)),
+            ("Rational" | "Fraction", 2) => self.quotient(arguments.remove(0), arguments.remove(0), start),
+            ("Pow" | "Power", 2) => self.raise(arguments.remove(0).into(), arguments.remove(0).into(), start),
+            ("Poly" | "PurePoly", _)
+            | ("Rational" | "Fraction" | "Integer" | "Float" | "np.int64" | "np.float64" | "big" | "BigInt", 1) => {
+                Ok(arguments.remove(0).into())
+            }
+            (name, count) => Err(self.since(start)(Error::input(format!("`{name}` does not take {count} arguments")))),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Roots and functions as each format writes them.
+
+use super::{Format, Printable, Printer, Product};
+use crate::Result;
+use crate::algebra::atom::{Atom, IMAGINARY_UNIT};
+use crate::algebra::{Fraction, Int, Poly, Var};
+use crate::recover::{Quotient, Terms};
+use crate::store::Context;
+use crate::text::spelling::is_function;
+use crate::text::system::read_atom;
+
+/// The name of a root or a function in a format. `is_i_taken` says that `I` is a variable's name.
+pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) -> Result<String> {
+    if name == IMAGINARY_UNIT && !is_i_taken {
+        return Ok(if format == Format::Latex { "i" } else { "I" }.into());
+    }
+    let Atom { function, arguments } = read_atom(name)?;
+    let (format, context) =
+        (if matches!(format, Format::Json | Format::Terms) { Format::Text } else { format }, &context.over_rationals());
+    let printer = Printer::beside(format, &arguments.names, is_i_taken, context);
+    let text = |argument: &Fraction| {
+        let mut text = Vec::new();
+        printer.value(&Printable::factored(vec![argument.clone()]), &mut text)?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
+    };
+    let texts = arguments.expressions.iter().map(text).collect::<Result<Vec<_>>>()?;
+    let is_simple = |text: &str| text.chars().all(|c| c.is_alphanumeric() || c == '_');
+    Ok(match (function.as_str(), &texts[..], format) {
+        ("sqrt", [radicand], Format::Latex) => format!("\\sqrt{{{radicand}}}"),
+        ("root", [radicand, index, power @ ..], _) => {
+            let base = if is_simple(radicand) { radicand.clone() } else { format!("({radicand})") };
+            match (format, power.first().map_or("1", String::as_str)) {
+                (Format::Latex, "1") => format!("\\sqrt[{index}]{{{radicand}}}"),
+                (Format::Latex, power) => format!("{base}^{{{power}/{index}}}"),
+                (Format::Python, power) => format!("{base}**Rational({power}, {index})"),
+                (_, power) => format!("{base}^({power}/{index})"),
+            }
+        }
+        (_, _, Format::Latex) => {
+            let is_command = is_function(&function)
+                && !["abs", "factorial", "binomial", "asin", "acos", "atan", "sech", "csch"]
+                    .contains(&function.as_str());
+            let command = if is_command {
+                format!("\\{function}")
+            } else {
+                format!("\\operatorname{{{}}}", function.replace('_', "\\_"))
+            };
+            format!("{command}\\left({}\\right)", texts.join(", "))
+        }
+        _ => format!("{function}({})", texts.join(", ")),
+    })
+}
+
+/// Rewrites monomials as people write them: `sqrt(6)` for `sqrt(2)*sqrt(3)`, and one exponent for a power of a root. Each
+/// such factor gets a name of its own.
+pub struct Merger {
+    pub names: Vec<String>,
+    /// By variable: the number under a square root, and whether it is a higher root.
+    squares: Vec<Option<Int>>,
+    is_higher: Vec<bool>,
+}
+
+impl Merger {
+    /// `None` if there is nothing to merge.
+    pub fn new(names: &[String]) -> Option<Self> {
+        let square = |name: &String| {
+            name.strip_prefix("sqrt(")?.strip_suffix(')')?.parse::<num_bigint::BigUint>().ok().map(Int::from)
+        };
+        let (squares, is_higher) = (
+            Vec::from_iter(names.iter().map(square)),
+            Vec::from_iter(names.iter().map(|name| name.starts_with("root("))),
+        );
+        (squares.iter().flatten().count() > 1 || is_higher.contains(&true)).then(|| Self {
+            names: names.to_vec(),
+            squares,
+            is_higher,
+        })
+    }
+
+    fn variable(&mut self, name: String) -> Var {
+        self.names.iter().position(|known| *known == name).unwrap_or_else(|| {
+            self.names.push(name);
+            self.names.len() - 1
+        }) as Var
+    }
+
+    fn poly(&mut self, poly: &Poly) -> Poly {
+        poly.map_terms(|coefficient, powers| {
+            let mut radicand = Int::ONE;
+            powers.retain(|&(var, exponent)| {
+                self.squares[var as usize]
+                    .as_ref()
+                    .filter(|_| exponent == 1)
+                    .map(|own| radicand = &radicand * own)
+                    .is_none()
+            });
+            for (var, exponent) in powers.iter_mut().filter(|power| power.1 > 1) {
+                if self.is_higher[*var as usize] {
+                    let name = &self.names[*var as usize];
+                    (*var, *exponent) = (self.variable(format!("{}, {exponent})", &name[..name.len() - 1])), 1);
+                }
+            }
+            powers.extend((!radicand.is_one()).then(|| (self.variable(format!("sqrt({radicand})")), 1)));
+            coefficient.clone()
+        })
+    }
+
+    fn quotient(&mut self, quotient: &Quotient) -> Quotient {
+        let Terms::Expanded(numerator) = &quotient.numerator else { return quotient.clone() };
+        Quotient { numerator: self.poly(numerator).into(), denominator: self.poly(&quotient.denominator) }
+    }
+
+    fn products(&mut self, products: &[Product]) -> Vec<Product> {
+        let mut power = |(base, exponent): &(Poly, i64)| match base.variables()[..] {
+            [var] if base.len() == 1 && self.is_higher[var as usize] => {
+                (self.poly(&base.pow(exponent.unsigned_abs())), exponent.signum())
+            }
+            _ => (self.poly(base), *exponent),
+        };
+        products.iter().map(|product| product.iter().map(&mut power).collect()).collect()
+    }
+
+    pub fn value(&mut self, value: &Printable) -> Printable {
+        match value {
+            Printable::Quotient(quotient) => Printable::Quotient(self.quotient(quotient)),
+            Printable::Matrix(matrix) => Printable::Matrix(matrix.map(|entry| self.quotient(entry))),
+            Printable::Factored(products) => Printable::Factored(self.products(products)),
+            Printable::FactoredMatrix(matrix) => Printable::FactoredMatrix(matrix.map(|entry| self.products(entry))),
+        }
+    }
+}
