@@ -183,7 +183,7 @@ impl Engine {
             let names = common_names(values)?;
             let context = &values.first().map_or_else(|| context.clone(), |value| value.context(context));
             let entries = match values {
-                [value] if value.shape().is_some() => value.entries(context)?,
+                [value] if value.shape().is_some() => value.quotients(context)?,
                 _ => Grid::new(
                     values.len(),
                     1,

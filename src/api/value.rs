@@ -1,5 +1,6 @@
 //! Results, which may be too long to expand or even to hold.
 
+use rayon::prelude::*;
 use super::engine::Engine;
 use super::expression::{Expression, display};
 use super::matrix::Matrix;
@@ -87,6 +88,11 @@ impl Value {
         self.label.as_deref()
     }
 
+    /// The same value, to be written without a name.
+    pub fn without_label(self) -> Self {
+        self.labelled(None)
+    }
+
     /// The names of the variables, in natural order.
     pub fn variables(&self) -> &[String] {
         &self.names
@@ -101,7 +107,17 @@ impl Value {
         }
     }
 
-    pub(super) fn entries(&self, context: &Context) -> Result<Grid<Quotient>> {
+    /// A matrix's entries, row after row; none for any other value.
+    pub fn entries(&self) -> Vec<Self> {
+        let entry = |printable: Printable, is_factored: bool| Self { domain: self.domain.clone(), is_factored, ..Self::new(&self.names, printable) };
+        match &*self.content {
+            Content::Held(Printable::Matrix(grid)) => grid.entries().iter().map(|own| entry(Printable::Quotient(own.clone()), false)).collect(),
+            Content::Held(Printable::FactoredMatrix(grid)) => grid.entries().iter().map(|own| entry(Printable::Factored(own.clone()), !own.is_empty())).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn quotients(&self, context: &Context) -> Result<Grid<Quotient>> {
         match &*self.content {
             Content::Held(Printable::Matrix(entries)) => Ok(entries.clone()),
             Content::Held(Printable::FactoredMatrix(entries)) => {
@@ -179,6 +195,14 @@ impl Engine {
             .into_value()
     }
 
+    /// The same for many values at once, such as a matrix's entries.
+    pub fn to_expressions(&self, values: &[Value]) -> Result<Vec<Expression>> {
+        let expand = |context: &Context| {
+            values.par_iter().map(|value| Expression::of_quotient(value.names.clone(), value.to_quotient(context)?, context)).collect()
+        };
+        self.perform(expand)?.into_value()
+    }
+
     /// A value that is a matrix, as the input of further operations.
     ///
     /// ```
@@ -189,7 +213,7 @@ impl Engine {
     /// ```
     pub fn to_matrix(&self, value: &Value) -> Result<Matrix> {
         let entries = self
-            .perform(|context| value.entries(context)?.try_map(|entry| entry.clone().into_fraction(context)))?
+            .perform(|context| value.quotients(context)?.try_map(|entry| entry.clone().into_fraction(context)))?
             .into_value()?;
         Ok(Matrix(Matrix::new(value.names.clone(), Entries::General(entries)).0, value.modulus()))
     }

@@ -34,7 +34,7 @@ use input::Input;
 use polydet::{Error, ErrorKind, Job, Result};
 use session::Session;
 use std::io::Write;
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 const EXAMPLES: &str = "Examples:
   polydet det -e '[[x, 1/2], [y, x - 1]]'
@@ -141,25 +141,22 @@ fn tell(message: impl std::fmt::Display) {
 }
 
 /// Copying the common options into every command is a tenth of a short run, so a command that comes first stands alone.
-fn parse() -> Cli {
+fn parse(arguments: Vec<OsString>) -> Cli {
     let all = Cli::command();
-    let named = std::env::args_os().nth(1).and_then(|name| all.find_subcommand(name).cloned());
+    let named = arguments.get(1).and_then(|name| all.find_subcommand(name).cloned());
     let parser = named.map_or(all, |named| Flags::augment_args(clap::Command::new("polydet")).subcommand(named));
-    Cli::from_arg_matches(&parser.get_matches()).unwrap_or_else(|error| error.exit())
+    Cli::from_arg_matches(&parser.get_matches_from(arguments)).unwrap_or_else(|error| error.exit())
 }
 
-pub fn main() -> ExitCode {
-    let Cli { command, flags } = parse();
+/// The exit status. The first argument is the program's name.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let Cli { command, flags } = parse(arguments);
     match command.run(flags) {
         Err(error) if !error.is_closed_pipe() => {
             error.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
             tell(format_args!("error: {error}"));
-            ExitCode::from(match error.kind() {
-                ErrorKind::Input => 2,
-                ErrorKind::Limit => 3,
-                _ => 1,
-            })
+            match error.kind() { ErrorKind::Input => 2, ErrorKind::Limit => 3, _ => 1 }
         }
-        _ => ExitCode::SUCCESS,
+        _ => 0,
     }
 }

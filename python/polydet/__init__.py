@@ -1,0 +1,248 @@
+"""Exact determinants, and what is built on them, for SymPy, NumPy, SciPy, python-flint, Sage, lists and pasted text.
+
+There is a function for each command of the program. A result has the kind of its input, with the caller's own symbols or
+ring. Every function takes the keywords of `Options`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from ._call import Call
+from ._native import __version__
+from .errors import Error, InputError, LimitError, Note
+from .expression import Expression
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = [
+    "Error",
+    "Expression",
+    "InputError",
+    "LimitError",
+    "Note",
+    "Options",
+    "__version__",
+    "adjugate",
+    "apart",
+    "bezout",
+    "charpoly",
+    "det",
+    "discriminant",
+    "factor",
+    "invariants",
+    "inverse",
+    "nullspace",
+    "pollaczek",
+    "rank",
+    "rationalize",
+    "resultant",
+    "rref",
+    "solve",
+]
+
+
+class Options(TypedDict, total=False):
+    """The program's options as keywords."""
+
+    threads: int
+    method: str
+    simd: str
+    memory: int
+    """In bytes."""
+    seed: int
+    prove: bool
+    early_stop: bool
+    factor: bool
+    denominator: str
+    """With "common", the result is the pair of the numerators and their denominator."""
+    mod: int
+    where: Any
+    """One relation, or a list of them."""
+    complex: bool
+    dialect: str
+    """The system that wrote pasted text."""
+    convert: bool
+    """If false, the result stays an `Expression`, which suits a very long one."""
+    progress: bool | Callable[[str, int, int], None]
+    """Whether a long job shows its progress, or a function of the stage, its units done and all its units."""
+
+
+def det(matrix: Any, **options: "Unpack[Options]") -> Any:
+    """The determinant.
+
+    >>> det([[2, 1], [1, 3]])
+    5
+    """
+    call = Call(options)
+    return call.result("det", [call.matrix(matrix)])
+
+
+def charpoly(matrix: Any, variable: Any = "x", **options: "Unpack[Options]") -> Any:
+    """The characteristic polynomial, det(x·I − A).
+
+    >>> charpoly([[1, 2], [3, 4]], "t")
+    t^2 - 5*t - 2
+    """
+    call = Call(options)
+    return call.result("charpoly", [call.matrix(matrix)], call.names(variable))
+
+
+def solve(a: Any, b: Any = None, *, only: Any = None, **options: "Unpack[Options]") -> Any:
+    """The X with A·X = B, or a dictionary that solves linear equations `a` for the unknowns `b`.
+
+    The dictionary lacks the free unknowns, which are the last ones, and is `None` if there is no solution. `only` lists
+    the unknowns that are wanted; for matrices it lists rows, from 0.
+
+    >>> solve([[2, 1], [1, 3]], [3, 4])
+    [[1], [1]]
+    >>> solve(["a*x + y = 1", "x = y"], ["x", "y"], only="y")
+    {'y': (1)/(a + 1)}
+    """
+    call = Call(options)
+    if b is not None and not call.are_names(b) and (call.is_matrix(a) or isinstance(b, str)):
+        return call.result("solve", [call.matrix(a), call.matrix(b)], [str(row) for row in only or []])
+    values = call.run("equations", [call.system(a)], call.names(b), call.names(only))
+    if values is None or options.get("denominator") == "common":
+        return values and tuple(map(call.convert, values))
+    return {call.kind.key(value.label or ""): call.convert(value) for value in values}
+
+
+def inverse(matrix: Any, **options: "Unpack[Options]") -> Any:
+    """The inverse. A singular matrix is an error that gives its rank.
+
+    >>> inverse([[1, 1], [0, 2]])
+    [[1, Fraction(-1, 2)], [0, Fraction(1, 2)]]
+    """
+    call = Call(options)
+    return call.result("inverse", [call.matrix(matrix)])
+
+
+def adjugate(matrix: Any, **options: "Unpack[Options]") -> Any:
+    """The transposed matrix of cofactors.
+
+    >>> adjugate("[[a, b], [c, d]]")
+    [[d, -b], [-c, a]]
+    """
+    call = Call(options)
+    return call.result("adjugate", [call.matrix(matrix)])
+
+
+def rank(matrix: Any, **options: "Unpack[Options]") -> int:
+    """The rank for general values of the symbols.
+
+    >>> rank("[[1, x], [x, x^2]]")
+    1
+    """
+    call = Call(options)
+    call.options["factor"] = False
+    above, _ = (call.run("rank", [call.matrix(matrix)]) or [])[0].quotients()[0]
+    return above[0][0] if above else 0
+
+
+def rref(matrix: Any, **options: "Unpack[Options]") -> Any:
+    """The reduced row echelon form, with its rows of zeros.
+
+    >>> rref([[2, 4], [1, 2]])
+    [[1, 2], [0, 0]]
+    """
+    call = Call(options)
+    return call.result("rref", [call.matrix(matrix)])
+
+
+def nullspace(matrix: Any, **options: "Unpack[Options]") -> Any:
+    """A matrix with a basis vector of the null space in each row.
+
+    >>> nullspace([[2, 4], [1, 2]])
+    [[-2, 1]]
+    """
+    call = Call(options)
+    return call.result("nullspace", [call.matrix(matrix)])
+
+
+def factor(expression: Any, **options: "Unpack[Options]") -> Any:
+    """A number, a polynomial or a rational function in irreducible factors.
+
+    >>> factor("x^3 - x*y^2")
+    x*(x - y)*(x + y)
+    """
+    call = Call(options)
+    return call.result("factor", [call.system(expression)])
+
+
+def resultant(f: Any, g: Any = None, variable: Any = None, **options: "Unpack[Options]") -> Any:
+    """The resultant of `f` and `g`, or of a list `f` of k + 1 polynomials in the k variables `g`.
+
+    >>> resultant("x^2 - y", "x - 1", "x")
+    -y + 1
+    """
+    call = Call(options)
+    if isinstance(f, list | tuple):
+        return call.result("resultant", [call.system(f)], call.names(g if variable is None else variable))
+    return call.result("resultant", [call.system([f, g])], call.names(variable, f))
+
+
+def discriminant(f: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
+    """The discriminant.
+
+    >>> discriminant("x^3 + p*x + q", "x")
+    -4*p^3 - 27*q^2
+    """
+    call = Call(options)
+    return call.result("discriminant", [call.system(f)], call.names(variable, f))
+
+
+def bezout(f: Any, g: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
+    """A, B and C with A·f + B·g = C, and C free of the variable.
+
+    >>> bezout("w^2 + w + 1", "3*w + 5")
+    (9, -3*w + 2, 19)
+    """
+    call = Call(options)
+    return call.result("bezout", [call.system([f, g])], call.names(variable, f))
+
+
+def rationalize(expression: Any, minpoly: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
+    """The expression modulo a minimal polynomial, with the variable out of its denominator.
+
+    >>> rationalize("1/(w + 1)", "w^2 - 2")
+    w - 1
+    """
+    call = Call(options)
+    return call.result("rationalize", [call.system(expression), call.system(minpoly)], call.names(variable, minpoly))
+
+
+def apart(expression: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
+    """Partial fractions.
+
+    >>> apart("2/(x^2 - 1)")
+    1/(x - 1) - 1/(x + 1)
+    """
+    call = Call(options)
+    return call.result("apart", [call.system(expression)], call.names(variable))
+
+
+def invariants(
+    equations: Any, *, max_degree: int = 6, at: Mapping[Any, Any] | None = None, **options: "Unpack[Options]"
+) -> list[Any]:
+    """Conserved quantities of a map, which is text or a dictionary from each variable to its next value.
+
+    >>> invariants("x' = (3*x - 4*y)/5, y' = (4*x + 3*y)/5")
+    [x^2 + y^2]
+    """
+    call = Call(options)
+    if isinstance(equations, Mapping):
+        equations = [f"{call.name(variable)}' = {call.text(value)}" for variable, value in equations.items()]
+    given, values = call.system(equations), at or {}
+    lists = call.names(list(values)), [call.text(value) for value in values.values()], [str(max_degree)]
+    return [call.convert(value) for value in call.run("invariants", [given], *lists) or []]
+
+
+def pollaczek(h: int, *, minors: int = 1, criterion: bool = False, **options: "Unpack[Options]") -> Any:
+    """The first of five minors of Pollaczek's matrix, or a tuple of several, or the criterion's number.
+
+    >>> pollaczek(17, criterion=True)
+    2^46 * 73^4
+    """
+    call = Call(options)
+    return call.result("criterion" if criterion else "pollaczek", [], [str(h), str(minors)])

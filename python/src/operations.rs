@@ -1,0 +1,148 @@
+//! From an operation's name to the engine's method.
+
+use num_bigint::BigInt;
+use polydet::{Dialect, Engine, Error, Expression, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value};
+use pyo3::FromPyObject;
+
+#[derive(FromPyObject)]
+pub enum Input {
+    /// As the user gave it.
+    Pasted(String),
+    /// Written from an object's structure, in the plain dialect.
+    Written((String,)),
+    /// The rows, the columns, and the entries as little-endian 64-bit integers.
+    Integers((usize, usize, Vec<u8>)),
+    /// A result in the binary format.
+    Saved(Vec<u8>),
+}
+
+pub struct Request {
+    operation: String,
+    inputs: Vec<Input>,
+    /// The operation's variables, and any further lists that it takes.
+    names: Vec<Vec<String>>,
+    pub options: Options,
+    pub dialect: Dialect,
+    pub is_factored: bool,
+    pub has_common_denominator: bool,
+    notes: Vec<String>,
+}
+
+fn number(value: usize) -> Value {
+    Value::from(&Expression::from(BigInt::from(value)))
+}
+
+impl Request {
+    pub fn new(operation: String, inputs: Vec<Input>, names: Vec<Vec<String>>) -> Self {
+        let (options, dialect, notes) = Default::default();
+        Self { operation, inputs, names, options, dialect, is_factored: false, has_common_denominator: false, notes }
+    }
+
+    /// With the notes of every step.
+    pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Vec<String>) {
+        let engine = &if self.is_factored { engine.in_factors() } else { engine.clone() };
+        let result = self.compute(engine).and_then(|values| values.map(|values| self.finish(values, engine)).transpose());
+        self.notes.extend(result.as_ref().err().into_iter().flat_map(Error::notes).cloned());
+        (result, self.notes)
+    }
+
+    fn value_of<T>(&mut self, outcome: Result<Outcome<T>>) -> Result<T> {
+        outcome.and_then(|outcome| {
+            self.notes.extend_from_slice(outcome.notes());
+            outcome.into_value()
+        })
+    }
+
+    fn finish(&mut self, mut values: Vec<Value>, engine: &Engine) -> Result<Vec<Value>> {
+        if self.has_common_denominator {
+            values = self.value_of(engine.over_common_denominator(&values))?.into();
+        }
+        if self.is_factored { values.iter().map(|value| self.value_of(engine.factor(value))).collect() } else { Ok(values) }
+    }
+
+    fn text(&mut self) -> Result<Text> {
+        match self.inputs.remove(0) {
+            Input::Pasted(text) => Ok(Text::new("the input", text).in_dialect(self.dialect)),
+            Input::Written((text,)) => Ok(Text::new("the input", text).in_dialect(Dialect::Plain)),
+            _ => Err(Error::input("expected expressions, and not a matrix")),
+        }
+    }
+
+    fn matrix(&mut self, shape: Shape, engine: &Engine) -> Result<Matrix> {
+        if let Input::Integers((rows, columns, bytes)) = &self.inputs[0] {
+            let matrix = Matrix::from_integers(*rows, *columns, bytes.as_chunks().0.iter().map(|&own| i64::from_le_bytes(own)));
+            self.inputs.remove(0);
+            return matrix;
+        }
+        let text = self.text()?;
+        self.value_of(engine.read_matrix(text, shape))
+    }
+
+    fn system(&mut self, kind: fn(Text) -> Text, engine: &Engine) -> Result<System> {
+        let text = kind(self.text()?);
+        self.value_of(engine.read_system(text))
+    }
+
+    /// Pairs of a name and a number, from the first two lists.
+    fn assignments(&mut self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
+        let pairs = Vec::from_iter(self.names[0].clone().into_iter().zip(self.names[1].clone()));
+        let read = |(name, text): (String, String)| {
+            let matrix = engine.read_matrix(Text::new("the value", format!("[[{text}]]")), Shape::Square)?.into_value()?;
+            Ok((name, engine.to_expression(&engine.det(&matrix)?.into_value()?)?))
+        };
+        pairs.into_iter().map(read).collect()
+    }
+
+    fn compute(&mut self, engine: &Engine) -> Result<Option<Vec<Value>>> {
+        let lists = self.names.clone();
+        let list = |place: usize| Vec::from_iter(lists.get(place).into_iter().flatten().map(String::as_str));
+        let (variable, plain) = (list(0).first().copied(), |text| text);
+        let count = |place: usize| list(0).get(place).and_then(|own| own.parse::<usize>().ok()).ok_or_else(|| Error::input("expected a count"));
+        let outcome = match self.operation.as_str() {
+            "det" => engine.det(&self.matrix(Shape::Square, engine)?),
+            "charpoly" => engine.charpoly(&self.matrix(Shape::Square, engine)?, variable.unwrap_or("x")),
+            "inverse" => engine.inverse(&self.matrix(Shape::Square, engine)?),
+            "adjugate" => engine.adjugate(&self.matrix(Shape::Square, engine)?),
+            "rref" => engine.rref(&self.matrix(Shape::Any, engine)?),
+            "nullspace" => engine.nullspace(&self.matrix(Shape::Any, engine)?),
+            "rank" => engine.rank(&self.matrix(Shape::Any, engine)?).map(|outcome| outcome.map(number)),
+            "solve" => {
+                let (a, b) = (self.matrix(Shape::Square, engine)?, self.matrix(Shape::Any, engine)?);
+                let rows = (0..list(0).len()).map(count).collect::<Result<Vec<_>>>()?;
+                if rows.is_empty() { engine.solve(&a, &b) } else { engine.solve_only(&a, &b, &rows) }
+            }
+            "factor" => engine.factor_expression(&self.system(plain, engine)?),
+            "resultant" => engine.resultant(&self.system(plain, engine)?, &list(0)),
+            "discriminant" => engine.discriminant(&self.system(plain, engine)?, variable, 1),
+            "rationalize" => engine.rationalize(&self.system(plain, engine)?, &self.system(plain, engine)?, variable),
+            "apart" => engine.apart(&self.system(plain, engine)?, variable),
+            "criterion" => engine.pollaczek_criterion(count(0)? as u64),
+            _ => return self.compute_several(&list(0), &list(1), engine),
+        };
+        self.value_of(outcome).map(|value| Some(vec![value]))
+    }
+
+    fn compute_several(&mut self, first: &[&str], second: &[&str], engine: &Engine) -> Result<Option<Vec<Value>>> {
+        let count = |text: Option<&&str>| text.and_then(|own| own.parse::<u64>().ok()).ok_or_else(|| Error::input("expected a count"));
+        let outcome = match self.operation.as_str() {
+            "equations" => {
+                let outcome = engine.solve_equations(&self.system(Text::of_equations, engine)?, first, second);
+                return self.value_of(outcome);
+            }
+            "bezout" => engine.bezout(&self.system(|text| text, engine)?, first.first().copied()).map(|own| own.map(Vec::from)),
+            "pollaczek" => engine.pollaczek_minors(count(first.first())?, count(first.get(1))? as usize),
+            "invariants" => {
+                let map = engine.map(&self.system(Text::of_map, engine)?, &self.assignments(engine)?);
+                let mut search = Search::default();
+                search.max_degree = count(self.names[2].first().map(String::as_str).as_ref())?;
+                engine.invariants(&self.value_of(map)?, &search)
+            }
+            "evaluate" => {
+                let Input::Saved(bytes) = self.inputs.remove(0) else { return Err(Error::input("expected a saved result")) };
+                engine.evaluate("the result", &mut &bytes[..], &self.assignments(engine)?)
+            }
+            other => Err(Error::input(format!("there is no operation `{other}`"))),
+        };
+        self.value_of(outcome).map(Some)
+    }
+}
