@@ -31,7 +31,10 @@ fn raised(error: polydet::Error) -> PyErr {
 fn choice<T: clap::ValueEnum>(option: &str, name: &str) -> PyResult<T> {
     T::from_str(name, true).map_err(|_| {
         let known = T::value_variants().iter().filter_map(|own| Some(own.to_possible_value()?.get_name().to_owned()));
-        exceptions::InputError::new_err(format!("`{name}` is no {option}; use one of {}", Vec::from_iter(known).join(", ")))
+        exceptions::InputError::new_err(format!(
+            "`{name}` is no {option}; use one of {}",
+            Vec::from_iter(known).join(", ")
+        ))
     })
 }
 

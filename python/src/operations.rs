@@ -1,7 +1,9 @@
 //! From an operation's name to the engine's method.
 
 use num_bigint::BigInt;
-use polydet::{Dialect, Engine, Error, Expression, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value};
+use polydet::{
+    Dialect, Engine, Error, Expression, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value,
+};
 use pyo3::FromPyObject;
 
 #[derive(FromPyObject)]
@@ -41,7 +43,8 @@ impl Request {
     /// With the notes of every step.
     pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Vec<String>) {
         let engine = &if self.is_factored { engine.in_factors() } else { engine.clone() };
-        let result = self.compute(engine).and_then(|values| values.map(|values| self.finish(values, engine)).transpose());
+        let result =
+            self.compute(engine).and_then(|values| values.map(|values| self.finish(values, engine)).transpose());
         self.notes.extend(result.as_ref().err().into_iter().flat_map(Error::notes).cloned());
         (result, self.notes)
     }
@@ -57,7 +60,11 @@ impl Request {
         if self.has_common_denominator {
             values = self.value_of(engine.over_common_denominator(&values))?.into();
         }
-        if self.is_factored { values.iter().map(|value| self.value_of(engine.factor(value))).collect() } else { Ok(values) }
+        if self.is_factored {
+            values.iter().map(|value| self.value_of(engine.factor(value))).collect()
+        } else {
+            Ok(values)
+        }
     }
 
     fn text(&mut self) -> Result<Text> {
@@ -70,7 +77,8 @@ impl Request {
 
     fn matrix(&mut self, shape: Shape, engine: &Engine) -> Result<Matrix> {
         if let Input::Integers((rows, columns, bytes)) = &self.inputs[0] {
-            let matrix = Matrix::from_integers(*rows, *columns, bytes.as_chunks().0.iter().map(|&own| i64::from_le_bytes(own)));
+            let matrix =
+                Matrix::from_integers(*rows, *columns, bytes.as_chunks().0.iter().map(|&own| i64::from_le_bytes(own)));
             self.inputs.remove(0);
             return matrix;
         }
@@ -87,7 +95,8 @@ impl Request {
     fn assignments(&mut self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
         let pairs = Vec::from_iter(self.names[0].clone().into_iter().zip(self.names[1].clone()));
         let read = |(name, text): (String, String)| {
-            let matrix = engine.read_matrix(Text::new("the value", format!("[[{text}]]")), Shape::Square)?.into_value()?;
+            let matrix =
+                engine.read_matrix(Text::new("the value", format!("[[{text}]]")), Shape::Square)?.into_value()?;
             Ok((name, engine.to_expression(&engine.det(&matrix)?.into_value()?)?))
         };
         pairs.into_iter().map(read).collect()
@@ -97,7 +106,9 @@ impl Request {
         let lists = self.names.clone();
         let list = |place: usize| Vec::from_iter(lists.get(place).into_iter().flatten().map(String::as_str));
         let (variable, plain) = (list(0).first().copied(), |text| text);
-        let count = |place: usize| list(0).get(place).and_then(|own| own.parse::<usize>().ok()).ok_or_else(|| Error::input("expected a count"));
+        let count = |place: usize| {
+            list(0).get(place).and_then(|own| own.parse::<usize>().ok()).ok_or_else(|| Error::input("expected a count"))
+        };
         let outcome = match self.operation.as_str() {
             "det" => engine.det(&self.matrix(Shape::Square, engine)?),
             "charpoly" => engine.charpoly(&self.matrix(Shape::Square, engine)?, variable.unwrap_or("x")),
@@ -123,13 +134,17 @@ impl Request {
     }
 
     fn compute_several(&mut self, first: &[&str], second: &[&str], engine: &Engine) -> Result<Option<Vec<Value>>> {
-        let count = |text: Option<&&str>| text.and_then(|own| own.parse::<u64>().ok()).ok_or_else(|| Error::input("expected a count"));
+        let count = |text: Option<&&str>| {
+            text.and_then(|own| own.parse::<u64>().ok()).ok_or_else(|| Error::input("expected a count"))
+        };
         let outcome = match self.operation.as_str() {
             "equations" => {
                 let outcome = engine.solve_equations(&self.system(Text::of_equations, engine)?, first, second);
                 return self.value_of(outcome);
             }
-            "bezout" => engine.bezout(&self.system(|text| text, engine)?, first.first().copied()).map(|own| own.map(Vec::from)),
+            "bezout" => {
+                engine.bezout(&self.system(|text| text, engine)?, first.first().copied()).map(|own| own.map(Vec::from))
+            }
             "pollaczek" => engine.pollaczek_minors(count(first.first())?, count(first.get(1))? as usize),
             "invariants" => {
                 let map = engine.map(&self.system(Text::of_map, engine)?, &self.assignments(engine)?);
@@ -138,7 +153,9 @@ impl Request {
                 engine.invariants(&self.value_of(map)?, &search)
             }
             "evaluate" => {
-                let Input::Saved(bytes) = self.inputs.remove(0) else { return Err(Error::input("expected a saved result")) };
+                let Input::Saved(bytes) = self.inputs.remove(0) else {
+                    return Err(Error::input("expected a saved result"));
+                };
                 engine.evaluate("the result", &mut &bytes[..], &self.assignments(engine)?)
             }
             other => Err(Error::input(format!("there is no operation `{other}`"))),

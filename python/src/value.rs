@@ -9,7 +9,10 @@ use pyo3::types::{PyBytes, PyDict, PyInt, PyList, PyTuple};
 #[pyclass(frozen, module = "polydet._native")]
 pub struct Value(pub polydet::Value);
 
-fn with_engine<T: Send + 'static>(py: Python<'_>, job: impl FnOnce(&Engine) -> polydet::Result<T> + Send + 'static) -> PyResult<T> {
+fn with_engine<T: Send + 'static>(
+    py: Python<'_>,
+    job: impl FnOnce(&Engine) -> polydet::Result<T> + Send + 'static,
+) -> PyResult<T> {
     worker::wait_for(py, &worker::engine(&Default::default())?, None, job)?.map_err(raised)
 }
 
@@ -20,7 +23,11 @@ fn integer<'py>(py: Python<'py>, value: &BigInt) -> PyResult<Bound<'py, PyAny>> 
     }
     let signed = PyDict::new(py);
     signed.set_item("signed", true)?;
-    py.get_type::<PyInt>().call_method("from_bytes", (PyBytes::new(py, &value.to_signed_bytes_le()), "little"), Some(&signed))
+    py.get_type::<PyInt>().call_method(
+        "from_bytes",
+        (PyBytes::new(py, &value.to_signed_bytes_le()), "little"),
+        Some(&signed),
+    )
 }
 
 fn terms<'py>(py: Python<'py>, terms: Vec<Term>) -> PyResult<Bound<'py, PyList>> {
@@ -69,7 +76,9 @@ impl Value {
 
     /// For a sum of products, each factor's terms and exponent.
     fn products<'py>(&self, py: Python<'py>) -> PyResult<Option<Vec<Product<'py>>>> {
-        let product = |factors: polydet::Factors| factors.into_iter().map(|(base, power)| Ok((terms(py, base.numerator())?, power))).collect();
+        let product = |factors: polydet::Factors| {
+            factors.into_iter().map(|(base, power)| Ok((terms(py, base.numerator())?, power))).collect()
+        };
         self.0.products().map(|products| products.into_iter().map(product).collect()).transpose()
     }
 

@@ -40,9 +40,11 @@ pub fn wait_for<T: Send + 'static>(
     progress: Option<&Bound<'_, PyAny>>,
     job: impl FnOnce(&Engine) -> T + Send + 'static,
 ) -> PyResult<T> {
-    let (token, latest, (sender, mut receiver)) = (Cancellation::default(), Arc::new(Mutex::new(Progress::default())), channel());
+    let (token, latest, (sender, mut receiver)) =
+        (Cancellation::default(), Arc::new(Mutex::new(Progress::default())), channel());
     let shared = latest.clone();
-    let engine = engine.with_cancellation(token.clone()).with_progress(move |now| _ = shared.lock().map(|mut own| *own = now));
+    let engine =
+        engine.with_cancellation(token.clone()).with_progress(move |now| _ = shared.lock().map(|mut own| *own = now));
     std::thread::Builder::new().spawn(move || _ = sender.send(job(&engine)))?;
     let start = Instant::now();
     loop {
@@ -50,11 +52,17 @@ pub fn wait_for<T: Send + 'static>(
         (received, receiver) = py.detach(move || (receiver.recv_timeout(TICK), receiver));
         match received {
             Ok(result) => return Ok(result),
-            Err(RecvTimeoutError::Disconnected) => return Err(crate::raised(polydet::Error::other("the job has failed; this is a bug"))),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(crate::raised(polydet::Error::other("the job has failed; this is a bug")));
+            }
             Err(RecvTimeoutError::Timeout) => {}
         }
         let Progress { stage, done, total, .. } = latest.lock().map(|own| *own).unwrap_or_default();
-        let show = || progress.filter(|_| start.elapsed() > DELAY).map_or(Ok(()), |show| show.call1((stage, done, total)).map(drop));
+        let show = || {
+            progress
+                .filter(|_| start.elapsed() > DELAY)
+                .map_or(Ok(()), |show| show.call1((stage, done, total)).map(drop))
+        };
         py.check_signals().and_then(|()| show()).inspect_err(|_| token.cancel())?;
     }
 }

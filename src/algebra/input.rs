@@ -1,5 +1,6 @@
 //! Inputs, with the names of their variables.
 
+use super::SparseMatrix;
 use super::modular::Point;
 use super::{Fraction, Grid, Int, Var};
 use crate::{Error, Result};
@@ -30,6 +31,8 @@ pub fn natural_order(a: &str, b: &str) -> Ordering {
 pub enum Entries {
     Integers(Grid<Int>),
     General(Grid<Fraction>),
+    /// Large integer matrices that are mostly zeros.
+    Sparse(SparseMatrix),
 }
 
 impl Entries {
@@ -37,6 +40,7 @@ impl Entries {
         match self {
             Self::Integers(grid) => (grid.rows(), grid.columns()),
             Self::General(grid) => (grid.rows(), grid.columns()),
+            Self::Sparse(matrix) => (matrix.rows.len(), matrix.columns),
         }
     }
 
@@ -44,6 +48,7 @@ impl Entries {
         match self {
             Self::Integers(grid) => grid[(row, column)].is_zero(),
             Self::General(grid) => grid[(row, column)].is_zero(),
+            Self::Sparse(matrix) => matrix.get(row, column).is_zero(),
         }
     }
 
@@ -51,6 +56,9 @@ impl Entries {
         match self {
             Self::Integers(grid) => Self::Integers(grid.select(rows, columns)),
             Self::General(grid) => Self::General(grid.select(rows, columns)),
+            Self::Sparse(matrix) => Self::Integers(Grid::par_from_fn(rows.len(), columns.len(), |i, j| {
+                matrix.get(rows[i], columns[j]).clone()
+            })),
         }
     }
 
@@ -58,12 +66,14 @@ impl Entries {
         match self {
             Self::Integers(grid) => Self::Integers(grid.transposed()),
             Self::General(grid) => Self::General(grid.transposed()),
+            Self::Sparse(matrix) => Self::Sparse(matrix.transposed()),
         }
     }
 
     pub fn to_fractions(&self) -> Grid<Fraction> {
         match self {
             Self::Integers(grid) => grid.par_map(|entry| entry.clone().into()),
+            Self::Sparse(matrix) => matrix.to_dense().into_map(Fraction::from),
             Self::General(grid) => Grid::new(
                 grid.rows(),
                 grid.columns(),
@@ -75,6 +85,7 @@ impl Entries {
     /// `None` at a pole.
     pub fn value_at(&self, point: &Point) -> Option<Grid<u64>> {
         let values = match self {
+            Self::Sparse(matrix) => return Self::Integers(matrix.to_dense()).value_at(point),
             Self::Integers(grid) => {
                 grid.entries().par_iter().with_min_len(grid.rows()).map(|entry| point.modulus.of(entry)).collect()
             }

@@ -8,6 +8,7 @@ use crate::algebra::atom::is_atom;
 use crate::algebra::{self, Entries, Grid, NamedMatrix, Rational};
 use crate::jobs::domain::{self, Request};
 use crate::plan::Task;
+use crate::runtime::Method;
 use crate::store::Context;
 use crate::text::{self, Source, StoredDomain};
 use crate::{Error, Result};
@@ -63,17 +64,29 @@ pub(super) fn resolved(
 }
 
 /// The same for matrices, which get common names.
-fn resolved_matrices<const N: usize>(matrices: [&Matrix; N], context: &Context) -> Result<([NamedMatrix; N], Context)> {
+fn resolved_matrices<const N: usize>(
+    matrices: [&Matrix; N],
+    takes_sparse: bool,
+    context: &Context,
+) -> Result<([NamedMatrix; N], Context)> {
     let stored = StoredDomain { modulus: common_modulus(matrices.map(|own| own.1))?, relations: Vec::new() };
-    if matrices.iter().all(|own| is_rational(&own.0.names, &stored, context)) {
-        return Ok((matrices.map(|own| own.0.clone()), context.clone()));
+    let is_plain = matrices.iter().all(|own| is_rational(&own.0.names, &stored, context));
+    let has_integers = matrices.iter().all(|own| !matches!(*own.0.entries, Entries::General(_)));
+    let stays_sparse =
+        takes_sparse && is_plain && has_integers && matches!(context.options.method, Method::Auto | Method::Sparse);
+    let mut given = matrices.map(|own| own.0.clone());
+    for own in given.iter_mut().skip(stays_sparse.into()) {
+        own.entries = text::densified(&own.entries, context.memory)?;
     }
-    let entries = |own: &Matrix| algebra::System {
-        names: own.0.names.clone(),
-        expressions: own.0.entries.to_fractions().into_entries(),
+    if is_plain {
+        return Ok((given, context.clone()));
+    }
+    let entries = |own: NamedMatrix| algebra::System {
+        names: own.names.clone(),
+        expressions: own.entries.to_fractions().into_entries(),
     };
     let (algebra::System { names, expressions }, context) =
-        resolved(algebra::System::join(matrices.map(entries).into()), &stored, &[], context)?;
+        resolved(algebra::System::join(given.map(entries).into()), &stored, &[], context)?;
     let mut expressions = expressions.into_iter();
     let matrix = |own: &Matrix| {
         let (rows, columns) = own.shape();
@@ -102,17 +115,31 @@ pub(super) fn require_rational(operation: &str, system: &System, context: &Conte
     )))
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    /// Its result is a polynomial in its input, so it may keep factors and reduce by relations on its way.
+    pub multiplies: bool,
+    /// Its first matrix may stay sparse.
+    pub takes_sparse: bool,
+}
+
+impl Traits {
+    pub const DENSE: Self = Self { multiplies: false, takes_sparse: false };
+    pub const SPARSE: Self = Self { multiplies: false, takes_sparse: true };
+}
+
 impl Engine {
-    /// Plans a job on matrices over their domain. If it `multiplies` only, it may keep factors and reduce on its way.
+    /// Plans a job on matrices over their domain.
     pub(super) fn operate_on<const N: usize, T: Send + 'static>(
         &self,
         matrices: [&Matrix; N],
-        multiplies: bool,
+        Traits { multiplies, takes_sparse }: Traits,
         plan: impl FnOnce([NamedMatrix; N], &Context) -> Result<Task<T>> + Send,
     ) -> Result<Outcome<T>> {
         self.operate_with(
             |context| {
-                resolved_matrices(matrices, context).map(|(own, context)| (own, self.suited(context, multiplies)))
+                resolved_matrices(matrices, takes_sparse, context)
+                    .map(|(own, context)| (own, self.suited(context, multiplies)))
             },
             plan,
         )

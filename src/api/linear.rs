@@ -1,5 +1,6 @@
 //! Linear algebra. Entries are rational functions, whose variables count as independent. Results are in lowest terms.
 
+use super::coefficients::Traits;
 use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
@@ -32,7 +33,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve(&self, a: &Matrix, b: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([a, b], false, |[a, b], context| {
+        self.operate_on([a, b], Traits::SPARSE, |[a, b], context| {
             square::solve(&a, &b, None, context).map(|(names, task)| as_matrix(&names, task))
         })
     }
@@ -46,7 +47,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve_only(&self, a: &Matrix, b: &Matrix, rows: &[usize]) -> Result<Outcome<Value>> {
-        self.operate_on([a, b], false, |[a, b], context| {
+        self.operate_on([a, b], Traits::SPARSE, |[a, b], context| {
             square::solve(&a, &b, Some(rows), context).map(|(names, task)| as_matrix(&names, task))
         })
     }
@@ -106,7 +107,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], false, |[matrix], context| {
+        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
             Ok(as_matrix(&matrix.names, square::inverse(&matrix, context)?))
         })
     }
@@ -120,7 +121,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn adjugate(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], false, |[matrix], context| {
+        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
             Ok(as_matrix(
                 &matrix.names,
                 square::adjugate(&matrix, &context.over_rationals())?.in_context(context.over_rationals()),
@@ -137,7 +138,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rank(&self, matrix: &Matrix) -> Result<Outcome<usize>> {
-        self.operate_on([matrix], false, |[matrix], context| rank::plan(&matrix, context))
+        self.operate_on([matrix], Traits::SPARSE, |[matrix], context| rank::plan(&matrix, context))
     }
 
     /// The reduced row echelon form, with its rows of zeros.
@@ -149,7 +150,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rref(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], false, |[matrix], context| {
+        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::rref(&matrix, context)?))
         })
     }
@@ -163,7 +164,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn nullspace(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], false, |[matrix], context| {
+        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::null_space(&matrix, context)?))
         })
     }

@@ -1,5 +1,6 @@
 //! The operations on matrices.
 
+use super::coefficients::Traits;
 use super::coefficients::require_rational;
 use super::engine::Engine;
 use super::matrix::Matrix;
@@ -8,6 +9,7 @@ use super::system::System;
 use super::system::require_free;
 use super::value::{Value, as_value};
 use crate::algebra;
+use crate::algebra::Entries;
 use crate::recover::check;
 
 use crate::jobs::factor::integer;
@@ -29,7 +31,14 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], true, |[matrix], context| {
+        self.operate_on([matrix], Traits { multiplies: true, takes_sparse: true }, |[mut matrix], context| {
+            if let Entries::Sparse(sparse) = &*matrix.entries {
+                let may_be_dense = text::may_be_dense(matrix.order()?, context.memory);
+                if let Some(task) = det::of_sparse(sparse, may_be_dense, context)? {
+                    return as_value(&matrix.names, task, context);
+                }
+                matrix.entries = text::densified(&matrix.entries, context.memory)?;
+            }
             let field =
                 context.domain.as_ref().filter(|domain| domain.relations.is_empty()).and_then(|domain| domain.field);
             let direct = field.map(|field| domain::determinant(&matrix, field, context)).transpose()?.flatten();
@@ -55,11 +64,15 @@ impl Engine {
         ])
         .names;
         charpoly::require_absent(&matrix.0, &name)?;
-        self.operate_on([&Matrix(matrix.0.in_names(&names), matrix.1)], true, |[matrix], context| {
-            require_free(&name, context)?;
-            let (names, task) = (matrix.names.clone(), charpoly::plan(&matrix, &name, context)?);
-            as_value(&names, task, context)
-        })
+        self.operate_on(
+            [&Matrix(matrix.0.in_names(&names), matrix.1)],
+            Traits { multiplies: true, takes_sparse: false },
+            |[matrix], context| {
+                require_free(&name, context)?;
+                let (names, task) = (matrix.names.clone(), charpoly::plan(&matrix, &name, context)?);
+                as_value(&names, task, context)
+            },
+        )
     }
 
     /// Pollaczek's 2φ(h) × φ(h) matrix of powers of x.

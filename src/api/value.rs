@@ -1,6 +1,5 @@
 //! Results, which may be too long to expand or even to hold.
 
-use rayon::prelude::*;
 use super::engine::Engine;
 use super::expression::{Expression, display};
 use super::matrix::Matrix;
@@ -16,6 +15,7 @@ use crate::recover::check;
 use crate::store::Context;
 use crate::text::{Printable, Product};
 use crate::{Error, Result};
+use rayon::prelude::*;
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
@@ -109,10 +109,18 @@ impl Value {
 
     /// A matrix's entries, row after row; none for any other value.
     pub fn entries(&self) -> Vec<Self> {
-        let entry = |printable: Printable, is_factored: bool| Self { domain: self.domain.clone(), is_factored, ..Self::new(&self.names, printable) };
+        let entry = |printable: Printable, is_factored: bool| Self {
+            domain: self.domain.clone(),
+            is_factored,
+            ..Self::new(&self.names, printable)
+        };
         match &*self.content {
-            Content::Held(Printable::Matrix(grid)) => grid.entries().iter().map(|own| entry(Printable::Quotient(own.clone()), false)).collect(),
-            Content::Held(Printable::FactoredMatrix(grid)) => grid.entries().iter().map(|own| entry(Printable::Factored(own.clone()), !own.is_empty())).collect(),
+            Content::Held(Printable::Matrix(grid)) => {
+                grid.entries().iter().map(|own| entry(Printable::Quotient(own.clone()), false)).collect()
+            }
+            Content::Held(Printable::FactoredMatrix(grid)) => {
+                grid.entries().iter().map(|own| entry(Printable::Factored(own.clone()), !own.is_empty())).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -198,7 +206,10 @@ impl Engine {
     /// The same for many values at once, such as a matrix's entries.
     pub fn to_expressions(&self, values: &[Value]) -> Result<Vec<Expression>> {
         let expand = |context: &Context| {
-            values.par_iter().map(|value| Expression::of_quotient(value.names.clone(), value.to_quotient(context)?, context)).collect()
+            values
+                .par_iter()
+                .map(|value| Expression::of_quotient(value.names.clone(), value.to_quotient(context)?, context))
+                .collect()
         };
         self.perform(expand)?.into_value()
     }

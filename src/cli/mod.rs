@@ -33,8 +33,8 @@ use input::Input;
 
 use polydet::{Error, ErrorKind, Job, Result};
 use session::Session;
-use std::io::Write;
 use std::ffi::OsString;
+use std::io::Write;
 
 const EXAMPLES: &str = "Examples:
   polydet det -e '[[x, 1/2], [y, x - 1]]'
@@ -155,7 +155,11 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         Err(error) if !error.is_closed_pipe() => {
             error.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
             tell(format_args!("error: {error}"));
-            match error.kind() { ErrorKind::Input => 2, ErrorKind::Limit => 3, _ => 1 }
+            match error.kind() {
+                ErrorKind::Input => 2,
+                ErrorKind::Limit => 3,
+                _ => 1,
+            }
         }
         _ => 0,
     }

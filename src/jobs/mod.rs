@@ -18,4 +18,6 @@ pub mod resultant;
 
 pub mod det;
 
+pub mod sparse;
+
 pub mod factor;

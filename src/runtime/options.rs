@@ -51,6 +51,8 @@ pub enum Method {
     Chain,
     /// Linear systems: the solution in lowest terms, without the determinant.
     Reduced,
+    /// Numbers: elimination in an order that keeps most zeros.
+    Sparse,
 }
 
 impl Method {

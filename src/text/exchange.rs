@@ -6,6 +6,7 @@ use super::names::Variables;
 use super::parser::Parser;
 use super::scan::Span;
 use super::{Source, limits};
+use crate::algebra::SparseMatrix;
 use crate::algebra::{Entries, Fraction, Grid, Int, Rational};
 use crate::{Error, Result};
 
@@ -101,6 +102,9 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     let (rows, columns, skew) = (matrix.rows, matrix.columns, usize::from(symmetry == Symmetry::Skew));
     let mut places = (0..columns)
         .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
+    if array {
+        limits::check_shape(rows, columns).map_err(|error| source.locate(error, size[0].start..size[1].end))?;
+    }
     let expected = if array { places.clone().count() } else { source.count(&size[2])? };
     for words in lines {
         if !array {
@@ -165,9 +169,7 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn new(source: &'a Source, size: &[Span], symmetry: Symmetry) -> Result<Self> {
         let (rows, columns, span) = (source.count(&size[0])?, source.count(&size[1])?, size[0].start..size[1].end);
-        limits::check_shape(rows, columns)
-            .and_then(|()| limits::check_dense(rows, columns, size_of::<Int>(), source.budget))
-            .map_err(|error| source.locate(error, span.clone()))?;
+        limits::check_sparse(rows, columns, source.budget).map_err(|error| source.locate(error, span.clone()))?;
         if symmetry != Symmetry::General && rows != columns {
             return Err(source.error(span, "a symmetric or skew-symmetric matrix must be square"));
         }
@@ -216,25 +218,41 @@ impl<'a> Builder<'a> {
             let ((i, j), _, at) = pair[1];
             return Err(self.source.error(at..at + 1, format!("entry ({}, {}) is given twice", i + 1, j + 1)));
         }
-        Ok(match self.entries.iter().all(|entry| entry.1.is_integer()) {
-            true => Entries::Integers(self.fill(|value| value.into_parts().0)),
-            false => {
-                limits::check_dense(self.rows, self.columns, size_of::<Fraction>(), self.source.budget)?;
-                Entries::General(self.fill(Fraction::from))
-            }
+        let (rows, columns, is_whole) =
+            (self.rows, self.columns, self.entries.iter().all(|entry| entry.1.is_integer()));
+        if is_whole && limits::is_sparse(rows, columns, 2 * self.entries.len()) {
+            let triples = self.mirrored().map(|((i, j), value)| (i, j, value.into_parts().0));
+            return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
+        }
+        limits::check_shape(rows, columns)?;
+        limits::check_dense(
+            rows,
+            columns,
+            if is_whole { size_of::<Int>() } else { size_of::<Fraction>() },
+            self.source.budget,
+        )?;
+        Ok(if is_whole {
+            Entries::Integers(self.fill(|value| value.into_parts().0))
+        } else {
+            Entries::General(self.fill(Fraction::from))
+        })
+    }
+
+    /// With the entries that the symmetry implies.
+    fn mirrored(self) -> impl Iterator<Item = ((usize, usize), Rational)> {
+        self.entries.into_iter().flat_map(move |((i, j), value, _)| {
+            let image = match self.symmetry {
+                Symmetry::Symmetric if i != j => Some(value.clone()),
+                Symmetry::Skew if i != j => Some(-value.clone()),
+                _ => None,
+            };
+            image.map(|image| ((j, i), image)).into_iter().chain([((i, j), value)])
         })
     }
 
     fn fill<T: Default>(self, convert: impl Fn(Rational) -> T) -> Grid<T> {
         let mut grid = Grid::from_fn(self.rows, self.columns, |_, _| T::default());
-        for ((i, j), value, _) in self.entries {
-            match self.symmetry {
-                Symmetry::General => {}
-                Symmetry::Symmetric => grid[(j, i)] = convert(value.clone()),
-                Symmetry::Skew => grid[(j, i)] = convert(-value.clone()),
-            }
-            grid[(i, j)] = convert(value);
-        }
+        self.mirrored().for_each(|(place, value)| grid[place] = convert(value));
         grid
     }
 }

@@ -1,8 +1,10 @@
 //! What an input may ask for. Each limit is far above real use, and is met before any long work starts.
 
+use crate::algebra::{Entries, Int};
 use crate::algebra::{Expansion, Fraction};
 use crate::units::bytes;
 use crate::{Error, Result};
+use std::sync::Arc;
 
 /// Brackets within brackets.
 pub const MAX_NESTING: usize = 5000;
@@ -13,7 +15,7 @@ pub const MAX_POWER_BITS: f64 = (1u64 << 24) as f64;
 /// The bytes that multiplying out one expression may take.
 pub const MAX_EXPANSION: f64 = (2u64 << 30) as f64;
 
-/// The rows or columns that a header may announce; matrices are stored densely.
+/// The rows or columns of a matrix that is stored with its zeros.
 pub const MAX_ORDER: usize = 10_000;
 
 pub fn check_shape(rows: usize, columns: usize) -> Result<()> {
@@ -33,6 +35,37 @@ pub fn check_dense(rows: usize, columns: usize, entry_bytes: usize, budget: f64)
     let message =
         format!("a {rows}×{columns} matrix takes about {}, over the memory budget of {}", bytes(needed), bytes(budget));
     Err(Error::limit(message).hint("matrices are stored with their zeros; --memory sets the budget"))
+}
+
+/// Whether a matrix of integers with so many entries is kept without its zeros.
+pub fn is_sparse(rows: usize, columns: usize, entries: usize) -> bool {
+    const LEAST_PLACES: f64 = 250_000.0;
+    const PLACES_PER_ENTRY: f64 = 20.0;
+    rows as f64 * columns as f64 > LEAST_PLACES.max(PLACES_PER_ENTRY * entries as f64)
+}
+
+/// Each line of a sparse matrix takes some memory, even an empty one.
+pub fn check_sparse(rows: usize, columns: usize, budget: f64) -> Result<()> {
+    const MAX_LINES: usize = 10_000_000;
+    const LINE_BYTES: f64 = 100.0;
+    if rows.max(columns) > MAX_LINES || LINE_BYTES * (rows + columns) as f64 > budget.max(1e6) {
+        return Err(Error::limit(format!(
+            "the matrix is over the limit of {MAX_LINES} rows or columns, or over the memory budget"
+        )));
+    }
+    Ok(())
+}
+
+pub fn may_be_dense(order: usize, budget: f64) -> bool {
+    check_shape(order, order).and_then(|()| check_dense(order, order, 2 * size_of::<Int>(), budget)).is_ok()
+}
+
+/// For an operation that needs the zeros too.
+pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
+    let (Entries::Sparse(sparse), (rows, columns)) = (&**entries, entries.shape()) else { return Ok(entries.clone()) };
+    check_shape(rows, columns)
+        .map_err(|error| error.hint("only det, rank and solve keep a matrix sparse, and only over the integers"))?;
+    check_dense(rows, columns, size_of::<Int>(), budget).map(|()| Entries::Integers(sparse.to_dense()).into())
 }
 
 pub fn check_degree(degree: f64) -> Result<()> {

@@ -33,7 +33,7 @@ mod walk;
 
 pub use binary::StoredDomain;
 pub use dialect::Dialect;
-pub use limits::MAX_DEGREE;
+pub use limits::{MAX_DEGREE, densified, may_be_dense};
 pub use print::{Format, Item, OpenSum, Out, Printable, Printer, Product};
 pub use read::{dense_entries, read_matrix};
 pub use saved::Evaluator;

@@ -43,9 +43,13 @@ impl<'a> Variables<'a> {
     }
 
     /// Gives `parse` the variables of these cells. The name of a root or a function is known only once its argument is
-    /// parsed, so text that has any is parsed again with them.
-    pub fn parsing<T>(source: &'a Source, cells: &[&Span], parse: impl Fn(&Self) -> Result<T>) -> Result<(Names, T)> {
-        let mut atoms = Vec::new();
+    /// parsed, so text that has any is parsed again with them, unless they are among the `atoms`.
+    pub fn parsing<T>(
+        source: &'a Source,
+        cells: &[&Span],
+        mut atoms: Vec<String>,
+        parse: impl Fn(&Self) -> Result<T>,
+    ) -> Result<(Names, T)> {
         loop {
             let variables = Self::of(source, cells, &atoms)?;
             let (parsed, missing) =

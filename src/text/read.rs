@@ -7,6 +7,8 @@ use super::scan::{Span, in_order};
 use super::shapes::{self, ABSENT, Row, Shape};
 use super::{Source, exchange, limits};
 use crate::Result;
+use crate::algebra::SparseMatrix;
+use crate::algebra::atom::is_atom;
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -37,7 +39,7 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
         None => {
             let cells: Vec<&Span> = rows.iter().flat_map(|row| &row.cells).collect();
             let present = Vec::from_iter(cells.iter().copied().filter(|cell| **cell != ABSENT));
-            let (names, entries) = Variables::parsing(source, &present, |variables| {
+            let (names, entries) = Variables::parsing(source, &present, first_atoms(source, &present), |variables| {
                 in_order(&cells, |cell| {
                     if **cell == ABSENT {
                         Ok(Fraction::ZERO)
@@ -50,6 +52,21 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
         }
     };
     Ok(NamedMatrix { names, entries: Arc::new(entries) })
+}
+
+/// The roots and functions in the first entries of a large matrix, which are mostly all that it has.
+fn first_atoms(source: &Source, cells: &[&Span]) -> Vec<String> {
+    const SAMPLE: usize = 32;
+    let sample = &cells[..if cells.len() > 8 * SAMPLE { SAMPLE } else { 0 }];
+    if !sample.iter().any(|cell| source.holds(cell, "(")) {
+        return Vec::new();
+    }
+    let parse = |variables: &Variables| {
+        sample.iter().try_for_each(|&cell| Parser::parse(source, variables, cell.clone()).map(drop))
+    };
+    let names =
+        Variables::parsing(source, sample, Vec::new(), parse).map_or_else(|_| Names::default(), |parsed| parsed.0);
+    names.iter().filter(|name| is_atom(name)).cloned().collect()
 }
 
 /// The entries, if they are all plain integers.
@@ -74,6 +91,11 @@ pub fn dense_entries(
         value.as_constant().filter(|value| value.is_integer()).map(|value| value.numerator().clone())
     };
     let integers: Option<Vec<Int>> = given.iter().map(|entry| integer(&entry.1)).collect();
+    if let Some(integers) = integers.as_ref().filter(|_| limits::is_sparse(rows, columns, given.len())) {
+        limits::check_sparse(rows, columns, budget)?;
+        let triples = given.iter().zip(integers).map(|(&((i, j), _), value)| (i, j, value.clone()));
+        return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
+    }
     limits::check_shape(rows, columns)?;
     limits::check_dense(
         rows,

@@ -2,7 +2,36 @@
 
 use super::signs::subscript_digit;
 
-const FUNCTIONS: &str = "sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan arcsin arccos arctan exp log ln sqrt cbrt abs factorial binomial mod";
+const FUNCTIONS: [&str; 28] = [
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "sinh",
+    "cosh",
+    "tanh",
+    "coth",
+    "sech",
+    "csch",
+    "asin",
+    "acos",
+    "atan",
+    "arcsin",
+    "arccos",
+    "arctan",
+    "exp",
+    "log",
+    "ln",
+    "sqrt",
+    "cbrt",
+    "abs",
+    "factorial",
+    "binomial",
+    "mod",
+    "sqrtn",
+];
 const STYLES: [&str; 5] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt", "{\\it "];
 
 pub const FUNCTION_HINT: &str = "write a function as in sin(x), and products with `*`";
@@ -12,7 +41,7 @@ pub fn is_among(list: &str, word: &str) -> bool {
 }
 
 pub fn is_function(word: &str) -> bool {
-    is_among(FUNCTIONS, word)
+    FUNCTIONS.iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
 /// A recurrence's index, such as `n - 1`: its letter and its shift.

@@ -84,7 +84,7 @@ pub fn read_system(source: &mut Source) -> Result<System> {
     };
     let cells = Vec::from_iter(sides.iter().flatten());
     let (names, expressions) =
-        Variables::parsing(source, &cells, |variables| in_order(&sides, |own| expression(variables, own)))?;
+        Variables::parsing(source, &cells, Vec::new(), |variables| in_order(&sides, |own| expression(variables, own)))?;
     Ok(System { names, expressions })
 }
 

@@ -4,9 +4,11 @@
 pub mod dense;
 mod diophantine;
 pub mod groebner;
+mod markowitz;
 mod point;
 
 pub use diophantine::Diophantine;
+pub use markowitz::Markowitz;
 pub use point::Point;
 
 use super::{Int, Random};

@@ -124,6 +124,7 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
         Entries::Integers(matrix) => {
             numbers::offer(&mut choice, matrix.clone(), vec![Int::ONE; n].into(), var, names, context)
         }
+        Entries::Sparse(_) => unreachable!("a selection is dense"),
         Entries::General(matrix) => offer_cleared(&mut choice, matrix.clone(), var, names, context)?,
     }
     for method in [Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss] {
@@ -191,6 +192,7 @@ fn offer_cleared(
 fn identify(block: &Entries, digest: &mut Digest) {
     match block {
         Entries::Integers(matrix) => matrix.entries().iter().for_each(|entry| digest.integer(entry)),
+        Entries::Sparse(_) => unreachable!("a selection is dense"),
         Entries::General(matrix) => matrix.entries().iter().for_each(|entry| digest.fraction(entry)),
     }
 }

@@ -6,6 +6,8 @@ use super::interpolate::{Elimination, PolyMatrix};
 use super::minors::Minors;
 use crate::Result;
 use crate::algebra::{Goal, Grid, Int, IntMatrix, Poly, Rational, hadamard_bits};
+use crate::algebra::{SparseMatrix, orthogonalised_bits};
+use crate::jobs::sparse;
 use crate::kernel::Prime;
 use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
 use crate::rates::SECONDS;
@@ -20,6 +22,12 @@ const QUICK_SECONDS: f64 = 0.002;
 
 /// Expansion by minors is considered up to this order, or up to this many entries a row.
 const MAX_EXPANDED: usize = 12;
+/// Sparse elimination is considered if at most one entry in this many is not zero.
+const PLACES_PER_ENTRY: usize = 25;
+/// From this order on, a tight bound costs less than the primes that it saves.
+const LEAST_TIGHTENED_ORDER: usize = 100;
+/// That bound, in the multiply-adds of as many eliminations.
+const TIGHTENING_COST: f64 = 5.0;
 
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     let (n, bits) = (matrix.rows(), hadamard_bits(&matrix.par_map(Int::log2)));
@@ -30,6 +38,11 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
         Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
     });
     choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
+    let has_few_entries =
+        || matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(n * n / PLACES_PER_ENTRY).is_none();
+    choice.offer_if(choice.best_seconds() > QUICK_SECONDS && has_few_entries(), Method::Sparse, || {
+        sparse::determinant(SparseMatrix::of_dense(&matrix).into(), context)
+    });
     // Without divisions, a tiny matrix of long entries needs the fewest products; a narrow band has few minors.
     let rival_seconds = choice.best_seconds();
     let promising = if n <= MAX_EXPANDED {
@@ -66,6 +79,12 @@ fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context
     task.then(|mut outputs, _| Ok(outputs.remove(0)))
 }
 
+/// About the time of lifting for a dense matrix of short entries, whose determinant has at most this many bits.
+pub fn dense_seconds(order: usize, bits: f64, context: &Context) -> f64 {
+    (4.0 + TIGHTENING_COST) * lu_cost(order) * context.seconds_per_product()
+        + bits / 14.0 * lifting::step_seconds(order, 8.0, context.simd)
+}
+
 fn lu_cost(n: usize) -> f64 {
     (n as f64).powi(3) / 3.0 + 110.0 * (n * n) as f64 + 8000.0 * n as f64
 }
@@ -97,23 +116,33 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
     let (n, entry_bits) = (matrix.rows(), bits / matrix.rows() as f64);
     let steps = 2.0 * bits / 29.0 + 2.0;
     // Hadamard's bound is about 0.72·n bits above a random matrix's determinant.
-    let cofactor = multimodular(&matrix, Magnitude::unscaled(0.75 * n as f64), context);
-    let seconds = 3.0 * lu_cost(n) * context.simd.seconds_per_product()
-        + steps * lifting::step_seconds(n, entry_bits, context.simd) * lifting::thread_waste(n, context)
-        + SECONDS.reconstruction_step_pair * steps * steps * context.threads as f64
-        + SECONDS.lifting_entry * (n * n) as f64
-        + cofactor.seconds();
+    let is_tightened = n >= LEAST_TIGHTENED_ORDER;
+    let spare_bits = if is_tightened { 8.0 } else { 0.75 * n as f64 };
+    let cofactor = multimodular(&matrix, Magnitude::unscaled(spare_bits), context);
+    let seconds =
+        (3.0 + if is_tightened { TIGHTENING_COST } else { 0.0 }) * lu_cost(n) * context.simd.seconds_per_product()
+            + steps * lifting::step_seconds(n, entry_bits, context.simd) * lifting::thread_waste(n, context)
+            + SECONDS.reconstruction_step_pair * steps * steps * context.threads as f64
+            + SECONDS.lifting_entry * (n * n) as f64
+            + cofactor.seconds();
     let bytes =
-        (n * n) as f64 * (24.0 + entry_bits / 3.0) + 4.0 * steps * n as f64 + cofactor.steps[0].estimates[0].bytes;
+        (n * n) as f64 * (32.0 + entry_bits / 3.0) + 4.0 * steps * n as f64 + cofactor.steps[0].estimates[0].bytes;
     let estimate = Estimate::new(Method::Hensel, seconds, bytes)
         .detail("Hadamard bound", format!("{bits:.0} bits"))
         .detail("lifting steps", steps as u64);
-    Task::new(estimate.detail("primes", format!("about {} for the cofactor", n.div_ceil(38))), move |context| {
-        let Factored::Regular(lifting) = lifting::factor(&matrix, usize::MAX, context)? else { return Ok(Int::ZERO) };
-        let mut random = fastrand::Rng::with_seed(0);
-        let divisor = lifting.denominator((0..n).map(|_| random.i64(-1000..=1000).into()).collect(), context);
-        drop(lifting);
-        let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
-        Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
-    })
+    Task::new(
+        estimate.detail("primes", format!("about {} for the cofactor", (spare_bits / 28.0).ceil())),
+        move |context| {
+            let Factored::Regular(lifting) = lifting::factor(&matrix, usize::MAX, context)? else {
+                return Ok(Int::ZERO);
+            };
+            let mut random = fastrand::Rng::with_seed(0);
+            let divisor = lifting.denominator((0..n).map(|_| random.i64(-1000..=1000).into()).collect(), context);
+            drop(lifting);
+            let bits =
+                if is_tightened { context.stage("bounds", || orthogonalised_bits(&matrix)).min(bits) } else { bits };
+            let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
+            Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
+        },
+    )
 }

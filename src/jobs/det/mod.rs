@@ -22,6 +22,7 @@ pub use interpolate::PolyMatrix;
 pub use polynomial::plan as of_block;
 pub use profile::Profile;
 
+use crate::algebra::SparseMatrix;
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::plan::Task;
 use crate::recover::{Quotient, Terms, check};
@@ -31,7 +32,7 @@ use crate::{Error, Result};
 
 const FOR_POLYNOMIALS: [Method; 5] =
     [Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors, Method::Krylov];
-const FOR_NUMBERS: [Method; 2] = [Method::Multimodular, Method::Hensel];
+const FOR_NUMBERS: [Method; 3] = [Method::Multimodular, Method::Hensel, Method::Sparse];
 
 /// Plans the determinant, with its final check.
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
@@ -63,11 +64,21 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
     }))
 }
 
+/// `None` if the matrix fills in so much that it is better taken as dense.
+pub fn of_sparse(matrix: &SparseMatrix, may_be_dense: bool, context: &Context) -> Result<Option<Task<Quotient>>> {
+    let dense_seconds =
+        if may_be_dense { integer::dense_seconds(matrix.columns, matrix.minor_bits(), context) } else { f64::INFINITY };
+    let task = context.stage("bounds", || crate::jobs::sparse::determinant(matrix.clone().into(), context))?;
+    let is_wanted = context.options.method == Method::Sparse || task.seconds() <= dense_seconds;
+    Ok(is_wanted.then(|| task.then(|value, _| Ok(Poly::constant(value).into()))))
+}
+
 /// The determinant of such a matrix equals its own negative. Elimination would show that only at its last step.
 fn is_odd_skew(entries: &Entries) -> bool {
     let n = entries.shape().0;
     let are_opposite = |i: usize, j: usize| match entries {
         Entries::Integers(matrix) => matrix[(i, j)] == -&matrix[(j, i)],
+        Entries::Sparse(matrix) => *matrix.get(i, j) == -matrix.get(j, i),
         Entries::General(matrix) => {
             let (a, b) = (&matrix[(i, j)], &matrix[(j, i)]);
             *a.constant() == -b.constant().clone() && a.monomial() == b.monomial() && a.factors() == b.factors()

@@ -28,7 +28,7 @@ pub fn determinant(matrix: &NamedMatrix, field: PrimeField, context: &Context) -
             return Ok(Some(of_numbers(numbers.par_map(|entry| field.of(entry)), field, context)));
         }
         Entries::General(entries) if entries.entries().iter().all(|entry| entry.is_polynomial()) => entries,
-        Entries::General(_) => return Ok(None),
+        _ => return Ok(None),
     };
     let polys = entries.try_map(|entry| entry.clone().expand(context.memory))?;
     let degree: u64 = (0..n).map(|i| polys.row(i).iter().map(Poly::total_degree).max().unwrap_or(0)).sum();

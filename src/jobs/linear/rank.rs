@@ -6,6 +6,7 @@ use super::regular::{probe, with_profile};
 use crate::Result;
 use crate::algebra::{Entries, Fraction, Int, NamedMatrix, heaviest_assignment};
 use crate::jobs::det::Profile;
+use crate::jobs::sparse;
 use crate::plan::{Estimate, Runner, Task, Turn};
 use crate::rates::SECONDS;
 use crate::recover::trials;
@@ -16,6 +17,11 @@ use crate::store::Context;
 const MAX_MATCHED_ORDER: usize = 500;
 
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
+    if let Entries::Sparse(matrix) = &*matrix.entries {
+        let (matrix, estimate) =
+            (matrix.clone(), Estimate::new(Method::Sparse, 0.0, 0.0).detail("proof", "null vectors, by lifting"));
+        return Ok(Task::new(estimate, move |context| sparse::rank(&matrix, context)));
+    }
     if let Some(task) = over_domain(matrix, true, context) {
         return Ok(task.then(|echelon, _| Ok(echelon.pivots.len())));
     }
@@ -80,6 +86,7 @@ fn minor_bounds(matrix: &Entries, order: usize) -> (f64, f64) {
     };
     let of_row = |i: usize| match matrix {
         Entries::Integers(grid) => [grid.row(i).iter().map(Int::bits).max().unwrap_or(0) as f64, 0.0],
+        Entries::Sparse(matrix) => [matrix.rows[i].iter().map(|entry| entry.1.bits()).max().unwrap_or(0) as f64, 0.0],
         Entries::General(grid) => {
             let sizes =
                 Vec::from_iter(grid.row(i).iter().map(|entry| (size(entry.numerator()), size(entry.denominator()))));

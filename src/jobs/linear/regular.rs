@@ -5,6 +5,7 @@ use crate::algebra::modular::Point;
 use crate::algebra::{Entries, Grid, NamedMatrix, Names, Poly};
 use crate::jobs::det::Profile;
 use crate::plan::Task;
+use crate::recover::lifting::Solution;
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
@@ -63,12 +64,7 @@ pub fn plan(
             let is_for_numbers = names.is_empty() || FOR_NUMBERS.contains(&context.options.method);
             let (wanted, inner) =
                 (wanted.clone(), if is_for_numbers { context.clone() } else { context.with_method(Method::Auto) });
-            numbers::plan(left, right, &inner)?.then(move |solution, _| {
-                Ok(Grid::par_from_fn(wanted.len(), solution.numerators.len(), |i, j| Quotient {
-                    numerator: Poly::constant(solution.numerators[j][wanted[i]].clone()).into(),
-                    denominator: Poly::constant(solution.denominator.clone()),
-                }))
-            })
+            numbers::plan(left, right, &inner)?.then(move |solution, _| Ok(quotients(&solution, &wanted)))
         }
         None => {
             blocks::plan(&a.to_fractions(), &b.to_fractions(), &wanted, names, context)?.then(|solution, context| {
@@ -84,6 +80,14 @@ pub fn plan(
         check::verify(variables, context, |point| Ok(substitution_holds(&a, &b, &wanted, &solution, point, context)))?;
         Ok(solution)
     }))
+}
+
+/// The `wanted` rows of a solution in numbers.
+pub fn quotients(solution: &Solution, wanted: &[usize]) -> Grid<Quotient> {
+    Grid::par_from_fn(wanted.len(), solution.numerators.len(), |i, j| Quotient {
+        numerator: Poly::constant(solution.numerators[j][wanted[i]].clone()).into(),
+        denominator: Poly::constant(solution.denominator.clone()),
+    })
 }
 
 /// The entries' values; `None` at a pole.

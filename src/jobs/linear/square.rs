@@ -5,6 +5,8 @@ use super::regular::{self, with_profile};
 use super::{numbers, rank};
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, System};
 use crate::jobs::det::{self, Profile};
+use crate::jobs::sparse;
+use crate::plan::Estimate;
 use crate::plan::Task;
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
@@ -32,6 +34,17 @@ pub fn solve(
             let cause = if row >= n { format!("but there are only {n}") } else { "twice".into() };
             return Err(Error::input(format!("unknown number {} is asked for, {cause}", row + 1)));
         }
+    }
+    if let (Entries::Sparse(_), Entries::Integers(_)) = (&*a.entries, &*b.entries) {
+        let (a, b) = (a.entries.clone(), b.entries.clone());
+        let task = Task::new(
+            Estimate::new(Method::Sparse, 0.0, 0.0).detail("lifts", "on the sparse factors"),
+            move |context| {
+                let (Entries::Sparse(a), Entries::Integers(b)) = (&*a, &*b) else { unreachable!("they were matched") };
+                Ok(regular::quotients(&sparse::solve(a, b, context)?.ok_or_else(numbers::singular)?, &wanted))
+            },
+        );
+        return Ok((Names::default(), task));
     }
     let names =
         System::join([a, b].map(|own| System { names: own.names.clone(), expressions: Vec::new() }).into()).names;

@@ -117,37 +117,9 @@ impl Lifting {
     }
 
     fn lift(&self, columns: &[Vec<Int>], numerators: bool, max_steps: usize, context: &Context) -> Option<Solution> {
-        let bounds = Bounds::new(&self.lengths, columns);
-        let needed = ((bounds.numerator + bounds.denominator + 4.0) / self.prime.bits()) as usize + 1;
-        let mut residuals = columns.to_vec();
-        // By column, then by step, then by unknown.
-        let mut digits: Vec<Vec<i32>> = vec![Vec::new(); columns.len()];
-        let mut next_try = 2;
-        context.stage("lifting", || {
-            context.monitor.expect(needed as u64);
-            for step in 1..=needed.min(max_steps) {
-                residuals
-                    .par_iter_mut()
-                    .zip(&mut digits)
-                    .for_each(|(residual, digits)| self.step(residual, digits, context.simd));
-                context.monitor.advance(1);
-                let expansion =
-                    reconstruct::Expansion { prime: self.prime, unknowns: self.order, steps: step, digits: &digits };
-                if residuals.iter().flatten().all(Int::is_zero) {
-                    return Some(expansion.integers());
-                }
-                if step == needed {
-                    return Some(expansion.by_bounds(&bounds, numerators));
-                }
-                if step == next_try && 3 * step < 2 * needed {
-                    next_try += step.div_ceil(2);
-                    if let Some(solution) = expansion.if_settled(&bounds) {
-                        return Some(solution);
-                    }
-                }
-            }
-            None
-        })
+        let step = &|residual: &mut [Int], digits: &mut Vec<i32>| self.step(residual, digits, context.simd);
+        Steps { prime: self.prime, unknowns: self.order, lengths: &self.lengths, step }
+            .lift(columns, numerators, max_steps, context)
     }
 
     /// Appends the next digit of each unknown, and divides what is left of the residual by p.
@@ -188,5 +160,57 @@ impl Lifting {
                     .zip(band.times(simd, &vector))
                     .for_each(|(value, product)| *value = &(&*value - &product) / &modulus);
             });
+    }
+}
+
+/// What lifting needs of a regular matrix, however that is stored.
+pub struct Steps<'a> {
+    pub prime: Prime,
+    pub unknowns: usize,
+    /// log₂ of the lengths of the rows and of the columns.
+    pub lengths: &'a [Vec<f64>; 2],
+    pub step: &'a Step<'a>,
+}
+
+/// Appends the next digit of each unknown, and divides what is left of the residual by the prime.
+type Step<'a> = dyn Fn(&mut [Int], &mut Vec<i32>) + Sync + 'a;
+
+impl Steps<'_> {
+    /// `None` if it takes more than `max_steps`. Without `numerators` the denominator is enough.
+    pub fn lift(
+        &self,
+        columns: &[Vec<Int>],
+        numerators: bool,
+        max_steps: usize,
+        context: &Context,
+    ) -> Option<Solution> {
+        let bounds = Bounds::new(self.lengths, columns);
+        let needed = ((bounds.numerator + bounds.denominator + 4.0) / self.prime.bits()) as usize + 1;
+        let mut residuals = columns.to_vec();
+        // By column, then by step, then by unknown.
+        let mut digits: Vec<Vec<i32>> = vec![Vec::new(); columns.len()];
+        let mut next_try = 2;
+        context.stage("lifting", || {
+            context.monitor.expect(needed as u64);
+            for step in 1..=needed.min(max_steps) {
+                residuals.par_iter_mut().zip(&mut digits).for_each(|(residual, digits)| (self.step)(residual, digits));
+                context.monitor.advance(1);
+                let expansion =
+                    reconstruct::Expansion { prime: self.prime, unknowns: self.unknowns, steps: step, digits: &digits };
+                if residuals.iter().flatten().all(Int::is_zero) {
+                    return Some(expansion.integers());
+                }
+                if step == needed {
+                    return Some(expansion.by_bounds(&bounds, numerators));
+                }
+                if step == next_try && 3 * step < 2 * needed {
+                    next_try += step.div_ceil(2);
+                    if let Some(solution) = expansion.if_settled(&bounds) {
+                        return Some(solution);
+                    }
+                }
+            }
+            None
+        })
     }
 }

@@ -116,7 +116,12 @@ impl Parser<'_> {
             return self.atom().map(Factor::into_fraction);
         }
         let mut product = self.factor()?.into_fraction();
-        while matches!(self.token.kind, Kind::Name | Kind::Fraction) {
+        while matches!(self.token.kind, Kind::Name | Kind::Fraction) && self.text(self.token) != "e" {
+            if !product.variables().is_empty() {
+                self.source.note_guess(
+                    "all that stands side by side after a function is read as its argument; brackets would tell",
+                );
+            }
             product = product.times(self.factor()?.into_fraction());
         }
         Ok(product)

@@ -38,6 +38,7 @@ pub fn singular() -> Error {
 pub fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
     match matrix {
         Entries::Integers(grid) => Some(grid.par_map(|entry| entry.clone().into())),
+        Entries::Sparse(matrix) => Some(matrix.to_dense().into_map(Rational::from)),
         Entries::General(grid) => grid
             .try_map(|entry| entry.clone().reduced().ok().and_then(|entry| entry.as_constant().cloned()).ok_or(()))
             .ok(),

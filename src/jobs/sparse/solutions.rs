@@ -1,0 +1,151 @@
+//! Solutions, null vectors and ranks, by p-adic lifting on the sparse factors.
+
+use crate::algebra::modular::{Markowitz, Modulus};
+use crate::algebra::{Grid, Int, SparseMatrix};
+use crate::kernel::Prime;
+use crate::rates::SECONDS;
+use crate::recover::lifting::{Solution, Steps};
+use crate::recover::{PROOF_SECONDS, check, random_prime, trials};
+use crate::store::Context;
+use crate::{Error, Result};
+
+/// A matrix with its factors modulo a random prime.
+struct Factored<'a> {
+    matrix: &'a SparseMatrix,
+    prime: Prime,
+    lu: Markowitz,
+    lengths: [Vec<f64>; 2],
+}
+
+impl<'a> Factored<'a> {
+    fn new(matrix: &'a SparseMatrix, context: &Context) -> Result<Self> {
+        let (prime, tick) = (random_prime(&mut context.random()), &|| context.monitor.stop_if_cancelled());
+        let lu = context.stage("elimination", || {
+            Markowitz::new(matrix, Modulus::new(prime.get().into()), false, context.memory, tick)
+        })?;
+        Ok(Self { matrix, prime, lu, lengths: matrix.log2_lengths() })
+    }
+
+    fn step_seconds(&self) -> f64 {
+        let entries = self
+            .lu
+            .pivots
+            .iter()
+            .map(|pivot| 20 + pivot.upper.len() + self.lu.lower[pivot.row as usize].len())
+            .sum::<usize>();
+        SECONDS.scalar_product * (entries + 10 * self.matrix.columns) as f64
+    }
+
+    /// Solves the pivots' rows for the pivots' columns. The other unknowns are zero.
+    fn lift(&self, mut sides: Vec<Vec<Int>>, max_steps: usize, context: &Context) -> Result<Option<Solution>> {
+        sides.iter_mut().for_each(|side| self.lu.rest[0].iter().for_each(|&row| side[row as usize] = Int::ZERO));
+        let (m, modulus) = (&self.lu.modulus, Int::from(u64::from(self.prime.get())));
+        let step = &|residual: &mut [Int], digits: &mut Vec<i32>| {
+            let solved = Vec::from_iter(
+                self.lu
+                    .solve(&Vec::from_iter(residual.iter().map(|own| m.of(own))))
+                    .into_iter()
+                    .map(|own| m.balanced(own)),
+            );
+            for row in self.lu.pivots.iter().map(|pivot| pivot.row as usize) {
+                residual[row] = &(&residual[row] - &self.matrix.row_times(row, &solved)) / &modulus;
+            }
+            digits.extend(solved.iter().map(|digit| digit.to_i128() as i32));
+        };
+        // Each step keeps a digit of each unknown, and the result takes as much again twice.
+        let affordable = (context.memory / (14 * self.matrix.columns * sides.len()).max(1) as f64) as usize;
+        let steps = Steps { prime: self.prime, unknowns: self.matrix.columns, lengths: &self.lengths, step };
+        match steps.lift(&sides, true, max_steps.min(affordable), context) {
+            None if affordable < max_steps => Err(Error::limit("the solution is too long for the memory budget")),
+            solution => Ok(solution),
+        }
+    }
+
+    /// Whether this column without a pivot is a combination of those with one; `None` if that takes more steps to tell.
+    fn is_dependent(&self, column: usize, max_steps: usize, context: &Context) -> Result<Option<bool>> {
+        let rows = 0..self.matrix.rows.len();
+        let side = Vec::from_iter(rows.clone().map(|row| -self.matrix.get(row, column)));
+        Ok(self.lift(vec![side], max_steps, context)?.map(|Solution { mut numerators, denominator }| {
+            numerators[0][column] = denominator;
+            rows.into_iter().all(|row| self.matrix.row_times(row, &numerators[0]).is_zero())
+        }))
+    }
+}
+
+/// Of a square matrix, proved either way.
+pub fn is_singular(matrix: &SparseMatrix, context: &Context) -> Result<bool> {
+    regular_factors(matrix, context).map(|factored| factored.is_none())
+}
+
+/// `None` if a null vector shows that there are none.
+fn regular_factors<'a>(matrix: &'a SparseMatrix, context: &Context) -> Result<Option<Factored<'a>>> {
+    if matrix.rows.iter().any(Vec::is_empty) {
+        return Ok(None);
+    }
+    loop {
+        let factored = Factored::new(matrix, context)?;
+        let Some(&column) = factored.lu.rest[1].first() else { return Ok(Some(factored)) };
+        if factored.is_dependent(column as usize, usize::MAX, context)? == Some(true) {
+            return Ok(None);
+        }
+    }
+}
+
+/// The checked X with A·X = B; `None` if A is singular.
+pub fn solve(a: &SparseMatrix, b: &Grid<Int>, context: &Context) -> Result<Option<Solution>> {
+    let Some(factored) = regular_factors(a, context)? else { return Ok(None) };
+    let sides = (0..b.columns()).map(|j| b.column(j).cloned().collect()).collect();
+    let solution = factored.lift(sides, usize::MAX, context)?.expect("no limit on the steps");
+    check::verify(0, context, |point| {
+        let (m, denominator) = (&point.modulus, point.modulus.of(&solution.denominator));
+        let holds = |(j, column): (usize, &Vec<Int>)| {
+            let unknowns = Vec::from_iter(column.iter().map(|own| Int::from(m.lift(m.of(own)))));
+            (0..b.rows()).all(|i| m.of(&a.row_times(i, &unknowns)) == m.mul(m.of(&b[(i, j)]), denominator))
+        };
+        Ok(Some(solution.numerators.iter().enumerate().all(holds)))
+    })?;
+    Ok(Some(solution))
+}
+
+/// Null vectors prove it where they are short. Otherwise further random primes make it probable.
+pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
+    let transposed = (matrix.columns > matrix.rows.len()).then(|| matrix.transposed());
+    let matrix = transposed.as_ref().unwrap_or(matrix);
+    let mut is_empty = vec![true; matrix.columns];
+    matrix.triples().for_each(|(_, j, _)| is_empty[j] = false);
+    'another_prime: loop {
+        let factored = Factored::new(matrix, context)?;
+        let (rank, free) = (
+            factored.lu.pivots.len(),
+            Vec::from_iter(factored.lu.rest[1].iter().map(|&j| j as usize).filter(|&j| !is_empty[j])),
+        );
+        let count = trials(matrix.minor_bits(), 0.0).filter(|_| !context.options.prove);
+        let steps =
+            count.map_or(usize::MAX, |_| (PROOF_SECONDS / factored.step_seconds()) as usize / free.len().max(1));
+        let verdicts = free.iter().map(|&column| factored.is_dependent(column, steps, context));
+        let further = match verdicts.into_iter().find(|verdict| !matches!(verdict, Ok(Some(true)))).transpose()? {
+            Some(Some(_)) => continue,
+            Some(None) => count.unwrap_or(0),
+            None => 0,
+        };
+        // A second prime, of 60 bits, checks a proved rank.
+        let check = || {
+            Markowitz::new(matrix, Modulus::random(&mut context.random()), false, context.memory, &|| {
+                context.monitor.stop_if_cancelled()
+            })
+        };
+        for _ in 0..further.max(1) {
+            match context.stage("check", check)?.pivots.len() {
+                other if other > rank && further == 0 => return Err(check::mismatch()),
+                other if other > rank => continue 'another_prime,
+                _ => {}
+            }
+        }
+        if further > 0 {
+            context.monitor.mark_probable(
+                "the rank is probable, not proved: it is no higher modulo random primes; --prove forbids this",
+            );
+        }
+        return Ok(rank);
+    }
+}

@@ -1,0 +1,76 @@
+//! Products of matrices of floats, for bounds.
+
+use rayon::prelude::*;
+
+/// Rows in one parallel piece.
+const PIECE: usize = 256;
+
+/// A matrix within a slice: entry (i, j) is at i·strides[0] + j·strides[1].
+#[derive(Clone, Copy)]
+pub struct FloatView<'a> {
+    pub entries: &'a [f64],
+    pub shape: [usize; 2],
+    pub strides: [usize; 2],
+}
+
+impl<'a> FloatView<'a> {
+    pub fn by_rows(entries: &'a [f64], rows: usize, columns: usize) -> Self {
+        Self { entries, shape: [rows, columns], strides: [columns, 1] }
+    }
+
+    pub fn transposed(self) -> Self {
+        Self { shape: [self.shape[1], self.shape[0]], strides: [self.strides[1], self.strides[0]], ..self }
+    }
+
+    pub fn part(self, rows: std::ops::Range<usize>, columns: std::ops::Range<usize>) -> Self {
+        let entries = &self.entries[rows.start * self.strides[0] + columns.start * self.strides[1]..];
+        Self { entries, shape: [rows.len(), columns.len()], ..self }
+    }
+
+    pub fn get(self, row: usize, column: usize) -> f64 {
+        self.entries[row * self.strides[0] + column * self.strides[1]]
+    }
+
+    fn is_within_slice(self) -> bool {
+        self.shape.contains(&0)
+            || (self.shape[0] - 1) * self.strides[0] + (self.shape[1] - 1) * self.strides[1] < self.entries.len()
+    }
+
+    /// By rows. For the rows before an end, `extent` tells how many of their entries can be other than zero, and how
+    /// many entries of the product are wanted; the others are left zero. Each is a sum of rounded products.
+    pub fn times(self, other: Self, extent: impl Fn(usize) -> [usize; 2] + Sync) -> Vec<f64> {
+        assert!(self.shape[1] == other.shape[0] && self.is_within_slice() && other.is_within_slice());
+        let (width, mut product) = (other.shape[1], vec![0.0; self.shape[0] * other.shape[1]]);
+        product.par_chunks_mut((PIECE * width).max(1)).enumerate().for_each(|(index, out)| {
+            let (first, rows) = (index * PIECE, out.len() / width);
+            let [depth, wanted] = extent(first + rows);
+            let (own, [a, b], [c, d]) = (
+                &self.entries[first * self.strides[0]..],
+                self.strides.map(|own| own as isize),
+                other.strides.map(|own| own as isize),
+            );
+            let (depth, wanted) = (depth.min(self.shape[1]), wanted.min(width));
+            // SAFETY: both operands lie within their slices by the assertion, and no more than their shapes is read.
+            // `out` has `rows` rows of `width` entries, and nothing else refers to it.
+            unsafe {
+                matrixmultiply::dgemm(
+                    rows,
+                    depth,
+                    wanted,
+                    1.0,
+                    own.as_ptr(),
+                    a,
+                    b,
+                    other.entries.as_ptr(),
+                    c,
+                    d,
+                    0.0,
+                    out.as_mut_ptr(),
+                    width as isize,
+                    1,
+                );
+            }
+        });
+        product
+    }
+}
