@@ -10,6 +10,8 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import suite_domain
+import suite_eliminate
 import suite_factor
 import suite_linear
 import systems
@@ -56,6 +58,8 @@ SUITES: dict[str, Suite] = {
     "linear": suite_linear.linear,
     "gcd": suite_linear.gcd,
     "factor": suite_factor.factor,
+    "domain": suite_domain.domain,
+    "eliminate": suite_eliminate.eliminate,
 }
 
 

@@ -40,7 +40,8 @@ def singular(command: str, rows: Matrix, point: dict[str, int]) -> Peer:
         else "matrix R=luinverse(A)[2];"
     )
     fixed = "".join(f"R=subst(R,{name},{value});" for name, value in point.items())
-    total = "number s; int i,j; for(i=1;i<=nrows(R);i++){for(j=1;j<=ncols(R);j++){s=s+((i-1)*ncols(R)+j)*leadcoef(R[i,j]);}}"
+    total = "number s; int i,j;"
+    total += "for(i=1;i<=nrows(R);i++){for(j=1;j<=ncols(R);j++){s=s+((i-1)*ncols(R)+j)*leadcoef(R[i,j]);}}"
     value = (
         f'string v=string(s); ring q={PRIME},unused,dp; execute("number w="+v); (bigint(int(w))+{PRIME}) mod {PRIME};'
     )
@@ -74,7 +75,7 @@ def sympy(command: str, rows: Matrix, point: dict[str, int]) -> Peer:
 
 
 def flint(command: str, rows: Matrix, point: dict[str, int]) -> Peer:
-    """python-flint has no matrices of polynomials, so fraction-free Gauss-Jordan elimination runs on its polynomials."""
+    """python-flint has no matrices of polynomials, so this is fraction-free Gauss-Jordan elimination."""
     n = len(rows)
 
     def prepare() -> Callable[[], Any]:

@@ -1,7 +1,7 @@
 """Exact determinants, and what is built on them, for SymPy, NumPy, SciPy, python-flint, Sage, lists and pasted text.
 
-There is a function for each command of the program. A result has the kind of its input, with the caller's own symbols or
-ring. Every function takes the keywords of `Options`.
+There is a function for each command of the program. A result has the kind of its input, with the caller's own
+symbols or ring. Every function takes the keywords of `Options`.
 """
 
 from collections.abc import Callable, Mapping
@@ -29,6 +29,7 @@ __all__ = [
     "charpoly",
     "det",
     "discriminant",
+    "eliminate",
     "factor",
     "invariants",
     "inverse",
@@ -180,6 +181,16 @@ def resultant(f: Any, g: Any = None, variable: Any = None, **options: "Unpack[Op
     if isinstance(f, list | tuple):
         return call.result("resultant", [call.system(f)], call.names(g if variable is None else variable))
     return call.result("resultant", [call.system([f, g])], call.names(variable, f))
+
+
+def eliminate(equations: Any, unknowns: Any = None, **options: "Unpack[Options]") -> Any:
+    """The condition on the other variables for `equations` to have a solution, with no extraneous factor.
+
+    >>> print(eliminate(["x = t^2", "y = t^3"], "t"))
+    x^3 - y^2
+    """
+    call = Call(options)
+    return call.result("eliminate", [call.system(equations)], call.names(unknowns))
 
 
 def discriminant(f: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:

@@ -31,7 +31,7 @@ class Call:
 
     def kind_of(self, value: Any) -> Kind:
         for base in type(value).__mro__:
-            library = base.__module__.split(".")[0].replace("scipy", "numpy")
+            library = str(base.__module__).split(".")[0].replace("scipy", "numpy")
             if library in LIBRARIES:
                 if library not in self.kinds:
                     module = importlib.import_module(f"._{library}", __package__)

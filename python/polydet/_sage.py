@@ -80,6 +80,10 @@ class Sage(Kind):
 
     def quotient(self, above: Terms, below: Terms, names: list[str]) -> Any:
         numerator, denominator = self.polynomial(above, names), self.polynomial(below, names)
+        ring = numerator.parent()
+        if self.ring is not self.polynomials and ring.base_ring() is self.polynomials and denominator.degree() == 0:
+            # A new variable over a field of fractions, as in a characteristic polynomial.
+            return numerator.change_ring(self.ring) * (1 / self.ring(denominator[0]))
         if denominator == 1:
             return self.ring(numerator) if self.ring.has_coerce_map_from(numerator.parent()) else numerator
         return numerator / (denominator if any(below[0][1]) else below[0][0])

@@ -124,6 +124,7 @@ impl Request {
             }
             "factor" => engine.factor_expression(&self.system(plain, engine)?),
             "resultant" => engine.resultant(&self.system(plain, engine)?, &list(0)),
+            "eliminate" => engine.eliminate(&self.system(Text::of_equations, engine)?, &list(0)),
             "discriminant" => engine.discriminant(&self.system(plain, engine)?, variable, 1),
             "rationalize" => engine.rationalize(&self.system(plain, engine)?, &self.system(plain, engine)?, variable),
             "apart" => engine.apart(&self.system(plain, engine)?, variable),

@@ -83,7 +83,7 @@ def test_roots_and_functions():
 def test_a_long_result_is_in_sympys_own_order():
     names = sympy.symbols("t0:5")
     matrix = sympy.Matrix(
-        5, 5, lambda i, j: names[abs(i - j)] + sympy.Rational((i * j) % 3, 2) + names[i] ** 2 * (j == 0)
+        5, 5, lambda i, j: names[abs(i - j)] + sympy.Rational((i * j) % 3, 2) + names[i] ** 2 * int(j == 0)
     )
     result = polydet.det(matrix)
     rebuilt = sympy.Add(*(sympy.Mul(*term.args) if term.is_Mul else term for term in result.args))

@@ -3,7 +3,7 @@
 use super::coefficients::{common_modulus, require_rational};
 use super::engine::Engine;
 use super::outcome::Outcome;
-use super::system::{self, System, variable};
+use super::system::{self, System};
 use super::value::{Content, Deferred, Value, as_value};
 use crate::algebra;
 use crate::jobs::bezout::{self, apart, rationalize};
@@ -15,7 +15,7 @@ use crate::recover::Quotient;
 use crate::runtime::Method;
 use crate::store::Context;
 
-use crate::jobs::{discriminant, resultant};
+use crate::jobs::{discriminant, eliminate, resultant};
 use crate::plan::Task;
 
 use crate::Result;
@@ -36,10 +36,26 @@ impl Engine {
             && !matches!(self.context.options.method, Method::Macaulay | Method::Dixon | Method::Chain);
         let is_plain = require_rational("", polynomials, &self.context).is_ok();
         self.operate_on_system(polynomials, is_pair || is_plain, |mut system, context| {
-            let names = if variables.is_empty() { vec![None] } else { variables.iter().copied().map(Some).collect() };
-            let variables =
-                names.into_iter().map(|name| variable(&mut system, name, context)).collect::<Result<Vec<_>>>()?;
+            let variables = system::variables(&mut system, variables, context)?;
             as_value(&system.names, resultant::plan(&system, &variables, context)?, context)
+        })
+    }
+
+    /// The square-free polynomial that vanishes on the hypersurface of parameters at which the equations have a common
+    /// solution, poles apart. It is 0 if they almost always have one, and 1 if they never do. Solutions that all need
+    /// two or more conditions are an error. The result is [probable](crate::Certainty), except in simple cases.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let outcome = engine.eliminate(&"x = c + 1, y = 2*s, c^2 + s^2 = 1".parse()?, &["c", "s"])?;
+    /// assert_eq!(outcome.into_value()?.to_string(), "4*x^2 - 8*x + y^2");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn eliminate(&self, equations: &System, unknowns: &[&str]) -> Result<Outcome<Value>> {
+        require_rational("eliminate", equations, &self.context)?;
+        self.operate_on_system(equations, false, |mut system, context| {
+            let unknowns = system::variables(&mut system, unknowns, context)?;
+            as_value(&system.names, eliminate::plan(&system, &unknowns, context)?, context)
         })
     }
 

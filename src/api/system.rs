@@ -51,6 +51,12 @@ pub(super) fn variable(system: &mut algebra::System, name: Option<&str>, context
     require_free(&system.names[var as usize], context).map(|()| var)
 }
 
+/// An empty list stands for the input's only variable.
+pub(super) fn variables(system: &mut algebra::System, names: &[&str], context: &Context) -> Result<Vec<Var>> {
+    let names = if names.is_empty() { vec![None] } else { names.iter().copied().map(Some).collect() };
+    names.into_iter().map(|name| variable(system, name, context)).collect()
+}
+
 pub(super) fn free_variables(system: &algebra::System, context: &Context) -> Vec<Var> {
     let is_free = |name: &String| !is_atom(name) && require_free(name, context).is_ok();
     (0..).zip(system.names.iter()).filter(|own| is_free(own.1)).map(|own| own.0).collect()

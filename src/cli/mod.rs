@@ -6,6 +6,7 @@ mod bezout;
 mod charpoly;
 mod det;
 mod discriminant;
+mod eliminate;
 mod eval;
 mod factor;
 mod flags;
@@ -62,6 +63,7 @@ enum Command {
     #[command(flatten)]
     Linear(linear::Command),
     Resultant(resultant::Args),
+    Eliminate(eliminate::Args),
     Discriminant(discriminant::Args),
     Factor(factor::Args),
     Bezout(bezout::Args),
@@ -121,6 +123,7 @@ impl Command {
             Self::Resultant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Discriminant(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Pollaczek(args) => Session::run(flags, job, |session| args.run(session)),
+            Self::Eliminate(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Bezout(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Factor(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Rationalize(args) => Session::run(flags, job, |session| args.run(session)),

@@ -6,6 +6,8 @@ pub mod invariants;
 
 pub mod domain;
 
+pub mod eliminate;
+
 pub mod bezout;
 
 pub mod linear;

@@ -6,6 +6,7 @@ mod confirm;
 mod crt;
 pub mod degrees;
 pub mod dense;
+pub mod fractions;
 mod integers;
 mod lattice;
 pub mod lifting;

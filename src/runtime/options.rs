@@ -51,6 +51,8 @@ pub enum Method {
     Chain,
     /// Linear systems: the solution in lowest terms, without the determinant.
     Reduced,
+    /// For `eliminate`: interpolation from a recorded Gröbner basis.
+    Groebner,
     /// Numbers: elimination in an order that keeps most zeros.
     Sparse,
 }

@@ -41,6 +41,9 @@ pub fn read_atom(name: &str) -> Result<Atom> {
 /// An equation stands for the difference of its sides.
 pub fn read_system(source: &mut Source) -> Result<System> {
     let mut body = source.body()?;
+    if source.has_equations {
+        body = without_msolve_header(source, body)?;
+    }
     if source.holds(&body, "\\") && !source.holds(&body, "\\[")
         || ["^{", "_{"].iter().any(|mark| source.holds(&body, mark))
     {
@@ -177,4 +180,23 @@ fn refuse_raised_exponents(source: &Source, parts: &[Span]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// An msolve file begins with a line of variables and a line with the characteristic.
+fn without_msolve_header(source: &Source, body: Span) -> Result<Span> {
+    let mut lines = source.at(&body).splitn(3, '\n').map(str::trim);
+    let (Some(variables), Some(characteristic), Some(rest)) = (lines.next(), lines.next(), lines.next()) else {
+        return Ok(body);
+    };
+    let is_name =
+        |name: &str| name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    match characteristic.parse::<u64>() {
+        Ok(modulus) if variables.split(',').map(str::trim).all(is_name) && !rest.is_empty() => {
+            if modulus > 0 {
+                source.set_modulus(modulus, source.span_of(characteristic))?;
+            }
+            Ok(source.span_of(rest))
+        }
+        _ => Ok(body),
+    }
 }

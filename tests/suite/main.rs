@@ -5,8 +5,11 @@ mod bezout;
 mod cli;
 mod determinants;
 mod differential;
+mod domains;
 mod eliminants;
+mod eliminate;
 mod evidence;
+mod factors;
 #[cfg(target_os = "linux")]
 mod files;
 mod fixtures;
@@ -15,6 +18,7 @@ mod harness;
 mod integers;
 mod invariants;
 mod layers;
+mod linear;
 mod long_inputs;
 mod long_jobs;
 #[cfg(unix)]
@@ -25,4 +29,5 @@ mod planted;
 mod readings;
 mod released;
 mod resultants;
+mod sparse;
 mod spellings;

@@ -151,9 +151,14 @@ fn a_stray_nul_is_not_taken_for_utf_16() {
 }
 
 #[test]
-fn functions_and_roots_are_refused() {
-    for entry in ["sin(x)", "sqrt(2)", "x^(1/2)", "Sqrt[2]", "x^y", "√2", "x^0.5", "exp(x)"] {
-        fails(&["det", "-e", &format!("[[{entry}]]")], 2, "hint");
+fn a_symbolic_exponent_is_refused() {
+    fails(&["det", "-e", "[[x^y]]"], 2, "exponent");
+}
+
+#[test]
+fn each_spelling_of_a_root() {
+    for entry in ["sqrt(2)", "2^(1/2)", "Sqrt[2]", "√2", "2^0.5", r"\sqrt{2}"] {
+        assert_eq!(ok(&["det", "-e", &format!("[[{entry}]]")]), "sqrt(2)");
     }
 }
 

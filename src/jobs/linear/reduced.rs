@@ -1,49 +1,29 @@
-//! The solution over its least denominator, which may be far smaller than the determinant. Along a line it is a
-//! fraction in one variable, and Zippel's method joins the lines. An exact product proves the result.
+//! The solution over its least denominator, which may be far smaller than the determinant. An exact product proves it.
 
 use super::common::are_orthogonal;
 use super::cramer::{Cramer, Solved};
-use crate::algebra::modular::{Modulus, dense};
-use crate::algebra::zippel::{Line, Nodes, Zippel};
-use crate::algebra::{Grid, Int, Poly, Projective, Random, monomial_count};
+use crate::algebra::modular::Modulus;
+use crate::algebra::zippel::Zippel;
+use crate::algebra::{Grid, Int, Poly, Projective, monomial_count};
 use crate::plan::{Findings, Runner, Turn};
 use crate::rates::SECONDS;
 use crate::recover::degrees::weights_on;
+use crate::recover::fractions::{Fractions, Lengths};
 use crate::recover::{Prober, Problem, random_prime};
 use crate::store::Context;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Interpolation along a line takes quadratic time and memory.
 const MAX_DEGREE: usize = 2000;
 /// Unlucky primes and points are rare, so this many mean that the solution has too many terms for such primes.
 const MAX_FAILURES: usize = 12;
-/// The values that are held at once.
-const HELD_VALUES: usize = 1 << 20;
 const TERM_BYTES: f64 = 100.0;
 /// A method that goes through the determinant then has to cancel, which its estimate leaves out.
 const CANCELLING_PENALTY: f64 = 4.0;
 /// Scalar products for each pair of nodes in finding a line's denominator, and for each node.
 const EUCLID_PAIR: f64 = 2.0;
 const EUCLID_NODE: f64 = 150.0;
-
-/// How many coefficients the numerators and the denominator have along a line.
-#[derive(Clone, Copy)]
-struct Lengths {
-    above: usize,
-    below: usize,
-}
-
-impl Lengths {
-    fn nodes(self) -> usize {
-        self.above + self.below - 1
-    }
-
-    fn longer(self) -> f64 {
-        self.above.max(self.below) as f64
-    }
-}
 
 pub struct Reduced {
     given: Arc<Cramer>,
@@ -95,56 +75,6 @@ impl Reduced {
             .max(0) as usize
     }
 
-    /// By point, the unknowns' values. `None` if the matrix is singular at one.
-    fn solutions(&self, m: &Modulus, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
-        let outputs = self.prober().values_at(m, points.len(), &points.concat());
-        let of_point =
-            |(point, inverse): (usize, u64)| outputs[1..].iter().map(|own| m.mul(own[point], inverse)).collect();
-        Some(m.inverses(&outputs[0])?.into_iter().enumerate().map(of_point).collect())
-    }
-
-    fn probe(&self, bound: usize, random: &mut Random) -> Option<Lengths> {
-        let (m, place) = (Modulus::new(random_prime(random).get().into()), self.lengths.len());
-        let line =
-            Vec::from_iter((1..=self.prober().variables.len()).map(|own| {
-                (m.random_unit(random), if place == 0 || place == own { m.random_unit(random) } else { 0 })
-            }));
-        let fitter = Fitter::new(m, Lengths { above: bound + 1, below: bound + 1 }, self.prober().outputs(), random)?;
-        let point = |&node: &u64| line.iter().map(|&(start, slope)| m.add(start, m.mul(slope, node))).collect();
-        let (above, below) =
-            fitter.mixture(&self.solutions(&m, &Vec::from_iter(fitter.nodes.values.iter().map(point)))?);
-        Some(Lengths { above: above.len().max(1), below: below.len() })
-    }
-
-    fn start(&self, random: &mut Random) -> Option<(Zippel, Vec<u64>)> {
-        let m = Modulus::new(random_prime(random).get().into());
-        let origin = Vec::from_iter(self.prober().variables.iter().map(|_| m.random_unit(random)));
-        let values = self.solutions(&m, std::slice::from_ref(&origin))?.remove(0);
-        Some((Zippel::new(m, [m.one()].into_iter().chain(values)), origin))
-    }
-
-    fn extend(&self, zippel: &mut Zippel, origin: &[u64], context: &Context) -> Option<()> {
-        let (m, var, mut random) = (zippel.modulus, zippel.done, context.random());
-        let (stage, lengths) = (zippel.stage(&mut random)?, self.lengths[1 + var]);
-        let fitter = Fitter::new(m, lengths, self.prober().outputs(), &mut random)?;
-        let (batch, mut lines) = (1 + HELD_VALUES / (lengths.nodes() * self.prober().outputs()), Vec::new());
-        for (starts, known) in stage.points.points().chunks(batch).zip(stage.known.chunks(batch)) {
-            context.monitor.stop_if_cancelled();
-            let along = |start: &'_ Vec<u64>| {
-                Vec::from_iter(
-                    fitter.nodes.values.iter().map(|&node| [start, &[node][..], &origin[var + 1..]].concat()),
-                )
-            };
-            let values = self.solutions(&m, &Vec::from_iter(starts.iter().flat_map(along)))?;
-            let fitted = values
-                .par_chunks(lengths.nodes())
-                .zip(known)
-                .map(|(values, known)| fitter.line(values, origin[var], known[0]));
-            lines.extend(fitted.collect::<Option<Vec<_>>>()?);
-        }
-        zippel.extend(&stage, &lines)
-    }
-
     /// Takes the image modulo one more prime. Gives the wanted part of the solution, once it is proved.
     fn conclude(&mut self, zippel: &Zippel, context: &Context) -> Result<Option<Solved>> {
         let images = zippel.polys(&self.prober().variables);
@@ -189,49 +119,25 @@ impl Reduced {
     }
 }
 
-/// Finds fractions with one denominator from their values along a line.
-struct Fitter {
-    m: Modulus,
-    lengths: Lengths,
-    nodes: Nodes,
-    /// The first nodes, which are enough for a numerator.
-    fewer: Nodes,
-    master: Vec<u64>,
-    weights: Vec<u64>,
+impl Fractions for Reduced {
+    fn variables(&self) -> usize {
+        self.prober().variables.len()
+    }
+
+    fn count(&self) -> usize {
+        self.prober().outputs() - 1
+    }
+
+    fn values(&self, m: &Modulus, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
+        let outputs = self.prober().values_at(m, points.len(), &points.concat());
+        let of_point =
+            |(point, inverse): (usize, u64)| outputs[1..].iter().map(|own| m.mul(own[point], inverse)).collect();
+        Some(m.inverses(&outputs[0])?.into_iter().enumerate().map(of_point).collect())
+    }
 }
 
-impl Fitter {
-    fn new(m: Modulus, lengths: Lengths, outputs: usize, random: &mut Random) -> Option<Self> {
-        let nodes = Nodes::random(&m, lengths.nodes(), random)?;
-        let (fewer, master) =
-            (Nodes::new(&m, nodes.values[..lengths.above].to_vec())?, dense::with_roots(&m, &nodes.values));
-        Some(Self { m, lengths, nodes, fewer, master, weights: (1..outputs).map(|_| m.random_unit(random)).collect() })
-    }
-
-    /// The numerator and the denominator of a random combination, which has the least common denominator.
-    fn mixture(&self, values: &[Vec<u64>]) -> (Vec<u64>, Vec<u64>) {
-        let mixed = Vec::from_iter(values.iter().map(|own| self.m.dot(own, &self.weights)));
-        dense::euclid(
-            &self.m,
-            dense::trimmed(self.nodes.interpolate(&self.m, &mixed)),
-            &self.master,
-            self.lengths.above,
-        )
-    }
-
-    /// The denominator and the numerators, scaled so that the denominator is `known` at `start`.
-    fn line(&self, values: &[Vec<u64>], start: u64, known: u64) -> Option<Line> {
-        let (m, below) = (&self.m, self.mixture(values).1);
-        let below = dense::scaled(m, &below, m.div(known, dense::value(m, &below, start))?);
-        let at_nodes = dense::values(m, &below, &self.fewer.values);
-        let numerator = |output: usize| {
-            self.fewer.interpolate(
-                m,
-                &Vec::from_iter(values.iter().zip(&at_nodes).map(|(own, &below)| m.mul(own[output], below))),
-            )
-        };
-        Some([below].into_iter().chain((0..self.weights.len()).map(numerator)).collect())
-    }
+fn random_modulus(context: &Context) -> Modulus {
+    Modulus::new(random_prime(&mut context.random()).get().into())
 }
 
 impl Runner<Solved> for Reduced {
@@ -288,14 +194,17 @@ impl Runner<Solved> for Reduced {
                 return Err(Error::limit("the solution is too large for the memory budget"));
             }
             self.spent += self.next_seconds();
-            let current = self.current.take().or_else(|| self.start(&mut context.random()));
+            let current = self.current.take().or_else(|| self.start(random_modulus(context), context));
             let extend = |(mut zippel, origin): (Zippel, Vec<u64>)| {
-                self.extend(&mut zippel, &origin, context).map(|()| (zippel, origin))
+                let lengths = self.lengths[1 + zippel.done];
+                self.extend(&mut zippel, &origin, lengths, context).map(|()| (zippel, origin))
             };
             self.current = context.stage("reduced fractions", || current.and_then(extend));
             self.current.is_some()
         } else {
-            let lengths = context.stage("probes", || self.probe(self.bound(self.lengths.len()), &mut context.random()));
+            let place = self.lengths.len();
+            let probe = || self.probe(random_modulus(context), place.checked_sub(1), self.bound(place), context);
+            let lengths = context.stage("probes", probe);
             self.lengths.extend(lengths);
             lengths.is_some()
         };

@@ -34,6 +34,9 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
         }
     }
     context.monitor.note(description(claim, value.is_zero()));
+    if claim != Claim::Resultant || value.is_zero() {
+        context.monitor.note("the command `eliminate` gives the condition itself, with no extraneous factor");
+    }
     let exact = claim == Claim::Resultant;
         for (index, factor) in factors.into_iter().enumerate() {
             // A factor that was taken out makes its polynomial vanish, so it belongs to any eliminant.

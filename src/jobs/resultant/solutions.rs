@@ -40,7 +40,8 @@ pub fn check(forms: &Forms, eliminant: &Fraction, reach: Reach, seconds: f64, co
     let (mut verdict, mut allowance) = (Verdict::Unknown, (seconds / SECONDS.groebner_term) as usize);
     for count in 0..=parameters.len() {
         let slice = Slice { point: &point, free: [&forms.variables, &parameters[..count]].concat() };
-        let mut ideal = Ideal::zero(point.modulus, allowance);
+        let tick = || context.monitor.stop_if_cancelled();
+        let mut ideal = Ideal::zero(point.modulus, allowance, &tick);
         if slice.free.len() >= MAX_VARIABLES || slice.generate(&mut ideal, &forms.polys).is_none() {
             return verdict;
         }
@@ -52,7 +53,7 @@ pub fn check(forms: &Forms, eliminant: &Fraction, reach: Reach, seconds: f64, co
                 Some(true) => verdict = Verdict::Holds,
             }
         }
-        allowance = ideal.allowance;
+        allowance = ideal.allowance();
     }
     Verdict::Holds
 }

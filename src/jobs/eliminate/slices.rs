@@ -1,0 +1,130 @@
+//! The system modulo a fresh prime, with its parameters on a random point, line or space.
+//!
+//! A general line meets each hypersurface of solvable parameters, and nothing of a lower dimension. So the eliminant on
+//! it is the square-free part of the least polynomial in the line's coordinate that the equations imply.
+
+use super::equations::Equations;
+use crate::algebra::modular::groebner::{Ideal, Monomial, Sparse, Trace};
+use crate::algebra::modular::{Modulus, Point, dense};
+use crate::algebra::{Poly, PolyBuilder, Var};
+use crate::store::Context;
+use crate::{Error, Result};
+use std::collections::BTreeMap;
+
+/// The equations by monomials in some free variables, with coefficients in the others.
+pub struct Collected(pub Vec<Vec<(Monomial, Poly)>>);
+
+fn too_high() -> Error {
+    Error::limit("the degree of these equations is too high for an elimination")
+}
+
+impl Collected {
+    /// The unknowns and these parameters are free, in that order.
+    pub fn new(equations: &Equations, parameters: &[Var]) -> Result<Self> {
+        equations.require_room(parameters.len())?;
+        let free = [&equations.unknowns, parameters].concat();
+        let collect = |poly: &Poly| {
+            let mut coefficients = BTreeMap::<Monomial, PolyBuilder>::new();
+            for (key, coefficient) in poly.terms() {
+                let (mut exponents, mut others) = (vec![0; free.len()], Vec::new());
+                poly.for_each_power(key, |var, exponent| match free.iter().position(|&own| own == var) {
+                    Some(place) => exponents[place] = exponent,
+                    None => others.push((var, exponent)),
+                });
+                let monomial = Monomial::new(&exponents).ok_or_else(too_high)?;
+                coefficients.entry(monomial).or_default().push(coefficient.clone(), others);
+            }
+            Ok(coefficients.into_iter().map(|(monomial, builder)| (monomial, builder.finish())).collect())
+        };
+        equations.polys.iter().map(collect).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn at(&self, point: &Point) -> Vec<Sparse> {
+        self.0.iter().map(|poly| poly.iter().map(|term| (term.0, point.poly(&term.1))).collect()).collect()
+    }
+}
+
+fn with_ideal<T>(m: Modulus, generators: Vec<Sparse>, context: &Context, ask: impl FnOnce(Ideal) -> Option<T>) -> T {
+    let tick = || context.monitor.stop_if_cancelled();
+    let mut ideal = Ideal::zero(m, usize::MAX, &tick);
+    ideal.extend(generators).and_then(|()| ask(ideal)).expect("the allowance has no end")
+}
+
+/// Whether there is a solution where these parameters are free and the others are random.
+pub fn is_solvable(equations: &Equations, free: &[Var], context: &Context) -> Result<bool> {
+    let point = Point::random(equations.variable_count, &mut context.random());
+    let generators = Collected::new(equations, free)?.at(&point);
+    Ok(with_ideal(point.modulus, generators, context, |ideal| Some(!ideal.is_whole_ring())))
+}
+
+/// The least polynomial in the variable after the unknowns that the generators imply, and its record.
+pub fn least_polynomial(
+    equations: &Equations,
+    m: Modulus,
+    generators: Vec<Sparse>,
+    context: &Context,
+) -> (Vec<u64>, Trace) {
+    with_ideal(m, generators, context, |ideal| ideal.minimal_polynomial(equations.unknowns.len()))
+}
+
+pub fn without_common_part(m: &Modulus, poly: &[u64], other: Vec<u64>) -> Vec<u64> {
+    dense::monic(m, &dense::div_rem(m, poly, &dense::gcd(m, poly.to_vec(), other)).0)
+}
+
+pub fn square_free(m: &Modulus, poly: &[u64]) -> Vec<u64> {
+    without_common_part(m, poly, dense::derivative(m, poly))
+}
+
+/// The eliminant on a general line, from a Gröbner basis of its own.
+pub struct Section {
+    modulus: Modulus,
+    /// By variable, its value at zero and its slope.
+    line: Vec<[u64; 2]>,
+    eliminant: Vec<u64>,
+}
+
+impl Section {
+    /// The equations must have no solution at a general point.
+    pub fn new(equations: &Equations, context: &Context) -> Result<Self> {
+        equations.require_room(1)?;
+        let (m, mut random) = (Modulus::random(&mut context.random()), context.random());
+        let line = Vec::from_iter((0..equations.variable_count).map(|_| [(); 2].map(|()| m.random_unit(&mut random))));
+        let mut generators = Vec::new();
+        for poly in Collected::new(equations, &[])?.0 {
+            let mut terms = Sparse::new();
+            for (mut monomial, coefficient) in poly {
+                Monomial::new(&[coefficient.total_degree()]).ok_or_else(too_high)?;
+                for value in on_line(&m, &coefficient, &line) {
+                    terms.push((monomial, value));
+                    monomial = monomial.times(Monomial::variable(equations.unknowns.len()));
+                }
+            }
+            generators.push(terms);
+        }
+        let eliminant = square_free(&m, &least_polynomial(equations, m, generators, context).0);
+        Ok(Self { modulus: m, line, eliminant })
+    }
+
+    pub fn degree(&self) -> u64 {
+        self.eliminant.len() as u64 - 1
+    }
+
+    /// Whether the candidate is the eliminant here, up to a constant. They are compared at two random points.
+    pub fn agrees(&self, candidate: &Poly, context: &Context) -> bool {
+        let m = self.modulus;
+        let [first, second] = [(); 2].map(|()| {
+            let t = m.random_unit(&mut context.random());
+            let point = Point::new(m, self.line.iter().map(|own| dense::value(&m, own, t)));
+            m.div(point.poly(candidate), dense::value(&m, &self.eliminant, t))
+        });
+        candidate.total_degree() == self.degree() && first.is_some_and(|ratio| ratio != 0) && first == second
+    }
+}
+
+fn on_line(m: &Modulus, poly: &Poly, line: &[[u64; 2]]) -> Vec<u64> {
+    poly.terms().fold(Vec::new(), |sum, (key, coefficient)| {
+        let mut term = vec![m.neg(m.of(coefficient))];
+        poly.for_each_power(key, |var, power| term = dense::mul(m, &term, &dense::pow(m, &line[var as usize], power)));
+        dense::sub(m, &sum, &term)
+    })
+}
