@@ -73,6 +73,7 @@ rates! {
     groebner_term = 1e-7, "one operation on a term in a Gröbner basis";
     // The generic discriminant.
     recurrence_coefficient = 4e-9, "one coefficient, beside its multiply-adds";
+    pass_coefficient = 5e-9, "one coefficient in one modular pass";
     audited_coefficient = 1e-9, "one coefficient at one point of the check";
     disk_byte = 1.0 / 6e8, "writing or reading one byte";
 }

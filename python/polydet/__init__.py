@@ -31,6 +31,7 @@ __all__ = [
     "discriminant",
     "eliminate",
     "factor",
+    "generic_coefficient",
     "invariants",
     "inverse",
     "nullspace",
@@ -201,6 +202,15 @@ def discriminant(f: Any, variable: Any = None, **options: "Unpack[Options]") -> 
     """
     call = Call(options)
     return call.result("discriminant", [call.system(f)], call.names(variable, f))
+
+
+def generic_coefficient(degree: int, monomial: str, **options: "Unpack[Options]") -> Any:
+    """One coefficient of the discriminant of aN·x^N + … + a0. No other term is kept.
+
+    >>> generic_coefficient(3, "a0^2*a3^2")
+    -27
+    """
+    return Call(options).result("generic coefficients", [], [str(degree)], [monomial])
 
 
 def bezout(f: Any, g: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:

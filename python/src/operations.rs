@@ -146,6 +146,13 @@ impl Request {
             "bezout" => {
                 engine.bezout(&self.system(|text| text, engine)?, first.first().copied()).map(|own| own.map(Vec::from))
             }
+            "generic coefficients" => {
+                engine.survey_generic_discriminant(count(first.first())? as usize, second, 1).map(|own| {
+                    own.map(|summary| {
+                        summary.coefficients.into_iter().map(|number| Value::from(&Expression::from(number))).collect()
+                    })
+                })
+            }
             "pollaczek" => engine.pollaczek_minors(count(first.first())?, count(first.get(1))? as usize),
             "invariants" => {
                 let map = engine.map(&self.system(Text::of_map, engine)?, &self.assignments(engine)?);

@@ -18,6 +18,7 @@ mod reading;
 mod speed;
 mod stream;
 mod summary;
+mod survey;
 mod system;
 mod value;
 mod workloads;

@@ -3,10 +3,11 @@
 use super::engine::Engine;
 use super::outcome::Outcome;
 use super::value::multiplied_out;
-use super::value::{Content, Value};
+use super::value::{Content, Deferred, Value};
 use crate::Result;
 use crate::algebra::Expansion;
 use crate::algebra::{Int, Poly, Rational};
+use crate::jobs::discriminant::generic::Census;
 use crate::recover::Quotient;
 use crate::store::Context;
 use crate::text::{Printable, Product};
@@ -21,7 +22,8 @@ pub struct Summary {
     pub terms: u64,
     /// The numerator's total degree, or −1 for zero.
     pub degree: i64,
-    /// The largest magnitude among the numerators of the coefficients.
+    /// The largest magnitude among the numerators of the coefficients. It is zero for a generic discriminant that was
+    /// counted in modular passes, which do not see it.
     pub largest_coefficient: BigInt,
     /// The terms and the total degree of a denominator that has variables.
     pub denominator: Option<(u64, u64)>,
@@ -31,6 +33,8 @@ pub struct Summary {
     pub checks: Option<usize>,
     /// For a value in irreducible factors, each of them. A number beside variables is none, and neither is a sign.
     pub factors: Option<Vec<FactorSummary>>,
+    /// Those that [`Engine::survey_generic_discriminant`] was asked for.
+    pub coefficients: Vec<BigInt>,
 }
 
 /// The size of one factor.
@@ -58,6 +62,18 @@ impl Summary {
             shape: None,
             checks: None,
             factors: None,
+            coefficients: Vec::new(),
+        }
+    }
+
+    /// `n` is the degree of the generic polynomial.
+    pub(super) fn of_census(census: Census, n: usize, with_factors: bool) -> Self {
+        let (terms, degree) = (census.terms, 2 * n as u64 - 2);
+        Self {
+            factors: with_factors.then(|| vec![FactorSummary { terms, degree, power: 1 }]),
+            checks: Some(census.checks),
+            coefficients: census.coefficients.into_iter().map(BigInt::from).collect(),
+            ..Self::new(terms, degree as i64, BigInt::from(census.largest.unwrap_or(0)).into())
         }
     }
 
@@ -152,14 +168,9 @@ impl Engine {
             Content::Held(Printable::Factored(products)) => {
                 Ok(Summary::of_parts(products.iter().map(Summary::of_product)))
             }
-            Content::Generic(deferred) => {
-                let findings = context.stage("recurrence", || deferred.generic.stream(None, context))?;
-                let (degree, largest) =
-                    (2 * deferred.generic.degree() as i64 - 2, BigInt::from(findings.largest).into());
-                let factors = self
-                    .wants_factors
-                    .then(|| vec![FactorSummary { terms: findings.terms, degree: degree as u64, power: 1 }]);
-                Ok(Summary { factors, checks: Some(deferred.checks), ..Summary::new(findings.terms, degree, largest) })
+            Content::Generic(Deferred { generic, .. }) => {
+                let census = generic.census(&[], context).run(context)?;
+                Ok(Summary::of_census(census, generic.degree(), self.wants_factors))
             }
         })
     }

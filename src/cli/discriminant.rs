@@ -17,6 +17,9 @@ pub struct Args {
     /// Take aN*x^N + ... + a1*x + a0
     #[arg(long, value_name = "N", conflicts_with_all = ["file", "text", "var"])]
     generic: Option<usize>,
+    /// Print only this coefficient of the generic discriminant, such as 'a0^2*a3^2'; may be repeated
+    #[arg(long, value_name = "MONOMIAL", requires = "generic", conflicts_with_all = ["file", "text", "var"])]
+    coefficient: Vec<String>,
     /// How many random points the result is checked at
     #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=1000))]
     checks: u16,
@@ -24,10 +27,27 @@ pub struct Args {
 
 impl Args {
     pub fn arguments(&self) -> Vec<String> {
-        [vec!["discriminant".into()], argument("var", self.var.as_ref()), argument("generic", self.generic)].concat()
+        let coefficients =
+            self.coefficient.iter().flat_map(|monomial| argument("coefficient", Some(monomial))).collect();
+        [
+            vec!["discriminant".into()],
+            argument("var", self.var.as_ref()),
+            argument("generic", self.generic),
+            coefficients,
+        ]
+        .concat()
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
+        let only_counts = |degree: usize| degree > 1 && session.summarizes_by_recurrence();
+        if let Some(degree) = self.generic.filter(|&degree| only_counts(degree) || !self.coefficient.is_empty()) {
+            let monomials = Vec::from_iter(self.coefficient.iter().map(String::as_str));
+            return session.finish_survey(session.engine.survey_generic_discriminant(
+                degree,
+                &monomials,
+                self.checks.into(),
+            )?);
+        }
         let (polynomial, variable) = match self.generic {
             Some(degree) => (System::generic_polynomial(degree)?, Some("x")),
             None => (session.system(self.input.load()?)?, self.var.as_deref()),

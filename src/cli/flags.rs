@@ -35,7 +35,7 @@ pub struct Flags {
     #[arg(long = "mod", global = true, value_name = "P")]
     modulus: Option<u64>,
     /// A polynomial that vanishes, in one new variable, such as 'w^2 + w + 1'; may be repeated
-    #[arg(long = "where", global = true, value_name = "RELATION", allow_hyphen_values = true)]
+    #[arg(id = "where", long = "where", global = true, value_name = "RELATION", allow_hyphen_values = true)]
     relations: Vec<String>,
     /// Read I, %i, im and 2j with the imaginary unit
     #[arg(long, global = true)]
@@ -150,6 +150,11 @@ impl Flags {
             stored_input: Some(input),
             ..self
         }
+    }
+
+    /// Whether the method and the coefficients leave a generic discriminant to Cayley's recurrence.
+    pub fn admits_recurrence(&self) -> bool {
+        matches!(self.method, Method::Auto | Method::Cayley) && self.modulus.is_none() && self.relations.is_empty()
     }
 
     pub fn writes_to_terminal(&self) -> bool {

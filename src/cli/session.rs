@@ -3,7 +3,11 @@
 use super::flags::Denominator;
 use super::flags::Flags;
 use super::{memory, progress, report, signals, tell};
-use polydet::{Destination, Engine, Error, Format, Job, Matrix, Outcome, Result, Shape, System, Text, Value, WorkDir};
+use num_bigint::BigInt;
+use polydet::{
+    Certainty, Destination, Engine, Error, Expression, Format, Job, Matrix, Outcome, Result, Shape, Summary, System,
+    Text, Value, WorkDir,
+};
 use std::cell::RefCell;
 use std::time::Instant;
 
@@ -83,14 +87,33 @@ impl Session {
         self.destination.write(|out| Ok(out.write_all(text.as_bytes())?))
     }
 
+    pub fn summarizes_by_recurrence(&self) -> bool {
+        self.flags.summary && self.flags.admits_recurrence()
+    }
+
+    /// Prints the plan, the summary, or else the chosen coefficients.
+    pub fn finish_survey(&self, outcome: Outcome<Summary>) -> Result<()> {
+        let certainty = outcome.certainty();
+        let Some(summary) = self.result_of(outcome)? else { return Ok(()) };
+        if self.flags.summary {
+            return self.print_text(&format!("{}\n", report::summary(None, &summary, certainty)));
+        }
+        let value = |number: &BigInt| Value::from(&Expression::from(number.clone()));
+        let values = Vec::from_iter(summary.coefficients.iter().map(value));
+        self.print_values(values, certainty)
+    }
+
     pub fn finish_one(&self, outcome: Outcome<Value>) -> Result<()> {
         self.finish(outcome.map(|value| vec![value]))
     }
 
     /// Prints the plan, the summaries or the values.
     pub fn finish(&self, outcome: Outcome<Vec<Value>>) -> Result<()> {
-        let mut certainty = outcome.certainty();
-        let Some(mut values) = self.result_of(outcome)? else { return Ok(()) };
+        let certainty = outcome.certainty();
+        self.result_of(outcome)?.map_or(Ok(()), |values| self.print_values(values, certainty))
+    }
+
+    fn print_values(&self, mut values: Vec<Value>, mut certainty: Certainty) -> Result<()> {
         if self.flags.denominator == Denominator::Common {
             values = self.value_of(self.engine.over_common_denominator(&values)?)?.into();
         }

@@ -68,7 +68,7 @@ pub fn combination(
 pub fn add_multiple(simd: Simd, modulus: u32, factor: u32, source: &[u64], target: &mut [u64]) {
     let quotient = ((u64::from(factor) << 32) / u64::from(modulus)) as u32;
     on_lanes!(simd, V => {
-        let (p, whole) = (V::splat(modulus.into()).opaque(), source.len() - source.len() % V::WIDTH);
+        let (p, whole) = (V::splat(modulus.into()).opaque(), source.len() / V::WIDTH * V::WIDTH);
         for (own, other) in target.chunks_exact_mut(V::WIDTH).zip(source.chunks_exact(V::WIDTH)) {
             let other = V::from_words(other);
             let product = other.mul_low(V::factor(factor)).sub(other.mul_low(V::factor(quotient)).high().mul_low(p));

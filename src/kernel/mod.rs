@@ -8,6 +8,7 @@
 mod allocator;
 mod buffer;
 mod cayley;
+mod cayley_modular;
 mod combination;
 mod convolution;
 mod cramer;
@@ -39,6 +40,9 @@ mod wide_ints;
 pub use allocator::MemoryGuard;
 pub use buffer::{Batch, Buffer};
 pub use cayley::{Recurrence, Scattered, Stream};
+pub use cayley_modular::{
+    Link, Links, ModularRecurrence, ROUND, Reach, ResidueRun, ResidueSources, exact_inner_products,
+};
 pub use combination::{COMBINATION_TILE, add_multiple, combination};
 pub use cramer::{CramerSystem, cramer, polynomial_values};
 pub use danilevsky::danilevsky;

@@ -100,11 +100,11 @@ fn factors_are_irreducible() {
 }
 
 #[test]
-fn an_endless_recombination_is_reported() {
+fn a_polynomial_with_many_modular_factors_is_shown_irreducible() {
     let hard = swinnerton_dyer(&[2, 3, 5, 7, 11, 13, 17]);
     let ran = run(&["det", "--factor", "-e", &format!("[[{hard}]]")]);
     assert_eq!((ran.status, ran.out.trim()), (0, hard.as_str()));
-    assert!(ran.err.contains("irreducible"), "{}", ran.err);
+    assert_eq!(ran.err, "");
 }
 
 #[test]

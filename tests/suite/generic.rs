@@ -4,7 +4,7 @@ use crate::harness::*;
 use polydet::{Cancellation, Engine, ErrorKind, Job, Method, Outcome, Result, Summary, System, WorkDir, internal};
 use std::path::Path;
 
-const TERMS: [u64; 12] = [1, 2, 5, 16, 59, 246, 1103, 5247, 26059, 133881, 706799, 3815311];
+pub const TERMS: [u64; 12] = [1, 2, 5, 16, 59, 246, 1103, 5247, 26059, 133881, 706799, 3815311];
 
 #[test]
 fn the_published_term_counts() {

@@ -25,6 +25,7 @@ mod long_jobs;
 mod manual;
 mod multivariate;
 mod naive;
+mod passes;
 mod planted;
 mod readings;
 mod released;

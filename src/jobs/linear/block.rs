@@ -4,7 +4,7 @@ use super::cramer::{Cramer, Solved};
 use super::numbers;
 use super::reduced::Reduced;
 use crate::Result;
-use crate::algebra::{Fraction, Grid, Int, Lines, Poly, PolyBuilder, Rational, Var, cancel};
+use crate::algebra::{Fraction, Grid, Int, Lines, Poly, PolyBuilder, Rational, cancel};
 use crate::jobs::det::{self, Cleared, Profile};
 use crate::plan::{Choice, Estimate, Task, interpolation, may_beat};
 use crate::recover::Problem;
@@ -95,7 +95,7 @@ fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<So
 /// A matrix of numbers treats each monomial of each right-hand side by itself.
 fn by_monomials(a: Grid<Int>, b: &Grid<Poly>, wanted: Vec<usize>, context: &Context) -> Result<Task<Solved>> {
     let (n, count) = (a.rows(), b.columns());
-    let mut sides: BTreeMap<(usize, Vec<(Var, u64)>), Vec<Rational>> = BTreeMap::new();
+    let mut sides: BTreeMap<_, Vec<Rational>> = BTreeMap::new();
     for (place, entry) in b.entries().iter().enumerate() {
         for (key, coefficient) in entry.terms() {
             sides.entry((place % count, entry.powers(key))).or_insert_with(|| vec![Rational::ZERO; n])[place / count] =

@@ -100,7 +100,7 @@ impl<'a> Ideal<'a> {
                 self.pairs.extend(is_needed.then_some(Pair { lcm, polys: [poly, new] }));
             }
         }
-        self.pairs.sort_by(|a, b| b.lcm.cmp(&a.lcm));
+        self.pairs.sort_by_key(|pair| std::cmp::Reverse(pair.lcm));
     }
 
     /// Whether `poly` vanishes at every zero of the ideal. The last variable must be unused: by Rabinowitsch's trick it

@@ -11,6 +11,9 @@ use std::sync::OnceLock;
 /// Blocks at this level are not divided further, and have tables.
 const LEAF_LEVEL: usize = 5;
 
+/// The exponents of a leaf's variables.
+pub type Monomial = [u8; LEAF_LEVEL + 1];
+
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
     pub level: usize,
@@ -47,7 +50,7 @@ impl Block {
 }
 
 pub struct Leaf {
-    pub monomials: Vec<[u8; LEAF_LEVEL + 1]>,
+    pub monomials: Vec<Monomial>,
     /// For a_(i−1)·∂/∂a_i, each monomial's source in the heavier block, as `kernel::Scattered` wants them.
     pub links: Vec<u64>,
 }
@@ -106,7 +109,7 @@ impl Blocks {
         block.exponents().fold(0, |sum, exponent| sum.saturating_add(self.len(block.child(exponent)) as u64))
     }
 
-    fn list(&self, block: Block, monomial: &mut [u8; LEAF_LEVEL + 1], all: &mut Vec<[u8; LEAF_LEVEL + 1]>) {
+    fn list(&self, block: Block, monomial: &mut Monomial, all: &mut Vec<Monomial>) {
         if self.len(block) > 0 && block.level == 0 {
             monomial[0] = block.degree as u8;
             all.push(*monomial);
@@ -118,13 +121,16 @@ impl Blocks {
         }
     }
 
+    /// Those of a leaf, in order.
+    pub fn monomials(&self, block: Block) -> Vec<Monomial> {
+        let mut all = Vec::with_capacity(self.len(block));
+        self.list(block, &mut Monomial::default(), &mut all);
+        all
+    }
+
     pub fn leaf(&self, block: Block) -> &Leaf {
         self.leaves[self.leaf_index(block)].get_or_init(|| {
-            let [monomials, sources] = [block, block.heavier()].map(|block| {
-                let mut all = Vec::new();
-                self.list(block, &mut [0; LEAF_LEVEL + 1], &mut all);
-                all
-            });
+            let [monomials, sources] = [block, block.heavier()].map(|block| self.monomials(block));
             let link = |target: usize, i: usize| {
                 let mut source = *monomials.get(target)?;
                 (source[i - 1], source[i]) = (source[i - 1].checked_sub(1)?, source[i] + 1);

@@ -2,26 +2,26 @@
 
 mod audit;
 mod blocks;
+mod passes;
 mod recurrence;
 mod schedule;
 mod store;
 mod sweep;
 mod terms;
 
-pub use audit::Findings;
-
-use crate::algebra::{Poly, Var};
+use crate::algebra::{Int, Poly, Var};
 use crate::kernel::WideInts;
-use crate::plan::{Estimate, Step};
+use crate::plan::{Estimate, Step, Task};
 use crate::rates::SECONDS;
 use crate::recover::{Run, Runs, Terms, check};
 use crate::runtime::Method;
 use crate::store::{Context, Storage};
 use crate::units::{bytes, count, duration};
 use crate::{Error, Result};
-use audit::{Audit, Points};
+use audit::{Audit, Findings, Points};
+use passes::Passes;
 use rayon::prelude::*;
-use schedule::{MAX_DEGREE, Schedule};
+use schedule::{Exponents, MAX_DEGREE, Order, Schedule};
 use std::sync::Arc;
 use std::time::Instant;
 use store::{Progress, Store};
@@ -45,6 +45,17 @@ pub trait Consumer {
     }
 }
 
+/// What is known of a discriminant of which no term was kept.
+pub struct Census {
+    pub terms: u64,
+    /// The largest magnitude of a coefficient. Modular passes do not see it.
+    pub largest: Option<u128>,
+    pub checks: usize,
+    /// Those that were asked for.
+    pub coefficients: Vec<Int>,
+}
+
+#[derive(Clone)]
 pub struct Generic {
     schedule: Arc<Schedule>,
     naming: Arc<Naming>,
@@ -64,7 +75,13 @@ fn extra_digits(n: usize) -> usize {
 }
 
 pub fn cannot_be_split() -> Error {
-    Error::input("Cayley's recurrence cannot be split into shards").hint("--method newton can")
+    Error::input("Cayley's recurrence cannot be split into shards")
+        .hint("with --summary or --coefficient it can, and so can --method newton")
+}
+
+fn over_the_budget(n: usize, needed: f64, context: &Context) -> Error {
+    let (needed, budget) = (bytes(needed), bytes(context.memory));
+    Error::limit(format!("degree {n} needs about {needed} of memory, over the budget of {budget}"))
 }
 
 pub fn check_degree(n: usize) -> Result<()> {
@@ -83,7 +100,7 @@ impl Generic {
         let n = variables.len() - 1;
         check_degree(n)?;
         Ok(Self {
-            schedule: Schedule::new(n, slab_level(n)).into(),
+            schedule: Schedule::new(n, slab_level(n), Order::Printed).into(),
             naming: Naming::new(variables).into(),
             extra: extra_digits(n),
             checks,
@@ -109,15 +126,13 @@ impl Generic {
 
     /// What is needed besides the held slabs: a batch, the seeds, the tables and, when spilling, each thread's sources.
     fn working_bytes(&self, spilling: bool, context: &Context) -> f64 {
-        let seeds =
-            self.schedule.slabs.iter().filter(|slab| self.schedule.is_seed(slab)).map(|slab| slab.len).sum::<usize>();
         let sources = if spilling {
             (self.schedule.n - self.schedule.level + 1) * context.threads * self.schedule.largest_slab()
         } else {
             0
         };
-        let tables = (self.schedule.total() as f64).powf(0.6) * 0.7 * (46.0 + 8.0 * self.checks as f64);
-        self.bytes_of(self.batch_len(context) + 2 * seeds + sources) + 160.0 * self.schedule.slabs.len() as f64 + tables
+        let tables = self.schedule.leaf_monomials() * (46.0 + 8.0 * self.checks as f64);
+        self.bytes_of(self.batch_len(context) + 2 * self.schedule.seed_len() + sources) + self.schedule.bytes() + tables
     }
 
     fn held_bytes(&self) -> f64 {
@@ -164,20 +179,44 @@ impl Generic {
             )
             .detail("writing the result", format!("about {} more on one core", duration(total * SECONDS.finished_term)))
             .detail("checks", self.checks);
+        self.step_of(estimate)
+    }
+
+    fn step_of(&self, estimate: Estimate) -> Step {
         Step { title: format!("generic discriminant of degree {}", self.degree()), estimates: vec![estimate] }
+    }
+
+    /// Counts the terms, and finds the coefficients of some monomials, whose variables count from either end. The exact
+    /// recurrence is preferred where the budget admits it, since it also finds the largest coefficient.
+    pub fn census(&self, monomials: &[Vec<(Var, i64)>], context: &Context) -> Task<Census> {
+        let dir = context.work_dir.as_deref();
+        let may_be_exact = monomials.is_empty() && !context.is_shard() && !dir.is_some_and(passes::has_passes);
+        if !may_be_exact || self.room(context).is_err() && !dir.is_some_and(store::has_checkpoint) {
+            let exponents = |monomial: &Vec<(Var, i64)>| {
+                let mut exponents = Exponents::default();
+                for &(var, exponent) in monomial {
+                    exponents[var as usize] = exponent.try_into().ok()?;
+                }
+                Some(exponents)
+            };
+            let passes = Passes::new(self.degree(), self.checks, &Vec::from_iter(monomials.iter().map(exponents)));
+            // Where nothing fits, the refusal is that of the way which a larger disk would open.
+            if !may_be_exact || passes.memory() <= context.memory {
+                let step = self.step_of(passes.estimate());
+                return Task::of_step(step, move |context| context.stage("passes", || passes.run(context)));
+            }
+        }
+        let generic = self.clone();
+        Task::of_step(self.step(context), move |context| {
+            let Findings { terms, largest, .. } = context.stage("recurrence", || generic.stream(None, context))?;
+            Ok(Census { terms, largest: Some(largest), checks: generic.checks, coefficients: Vec::new() })
+        })
     }
 
     /// The bytes that slabs may take in memory.
     fn room(&self, context: &Context) -> Result<usize> {
         let in_memory = self.held_bytes() + self.working_bytes(false, context);
-        let refusal = |needed: f64| {
-            Error::limit(format!(
-                "degree {} needs about {} of memory, over the budget of {}",
-                self.degree(),
-                bytes(needed),
-                bytes(context.memory)
-            ))
-        };
+        let refusal = |needed: f64| over_the_budget(self.degree(), needed, context);
         match (&context.work_dir, self.working_bytes(true, context)) {
             _ if in_memory <= context.memory => Ok(usize::MAX),
             (None, _) => Err(refusal(in_memory).hint("--work-dir DIR lets it spill to disk")),

@@ -31,22 +31,39 @@ pub struct Source {
     pub weight: u32,
 }
 
+/// The order of the slabs within a wave.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// That of a streamed result and of its checkpoints.
+    Printed,
+    /// By the blocks' degrees first. A slab then dies almost exactly one wave after its birth.
+    Compact,
+}
+
+impl Order {
+    /// Slabs with one key do not depend on each other.
+    fn key(self, slab: &Slab) -> (usize, i32, usize, u8) {
+        (slab.wave, if self == Self::Compact { slab.block.degree } else { 0 }, slab.degree, slab.divisor)
+    }
+}
+
 pub struct Schedule {
     pub n: usize,
     /// The level of every slab's block.
     pub level: usize,
     pub blocks: Blocks,
     pub slabs: Vec<Slab>,
+    order: Order,
     places: FxHashMap<Exponents, usize>,
 }
 
 impl Schedule {
     /// `n` is at least 2 and `level` at most n − 2.
-    pub fn new(n: usize, level: usize) -> Self {
+    pub fn new(n: usize, level: usize, order: Order) -> Self {
         let mut schedule =
-            Self { n, level, blocks: Blocks::new(n, level), slabs: Vec::new(), places: FxHashMap::default() };
+            Self { n, level, blocks: Blocks::new(n, level), slabs: Vec::new(), order, places: FxHashMap::default() };
         schedule.list(Block::root(n), &mut [0; MAX_DEGREE + 1]);
-        schedule.slabs.sort_by_key(|slab| (slab.wave, slab.degree, slab.divisor));
+        schedule.slabs.sort_by_key(|slab| order.key(slab));
         schedule.places = schedule.slabs.iter().map(|slab| slab.exponents).zip(0..).collect();
         for index in 0..schedule.slabs.len() {
             for used in schedule.sources(index).iter().map(|source| source.slab).chain([index]) {
@@ -83,6 +100,12 @@ impl Schedule {
         });
     }
 
+    /// The slab with these exponents above its block.
+    pub fn place(&self, mut exponents: Exponents) -> Option<usize> {
+        exponents[..=self.level].fill(0);
+        self.places.get(&exponents).copied()
+    }
+
     /// Whether a slab is a layer of the discriminant of degree `level + 1`, which is computed beforehand.
     pub fn is_seed(&self, slab: &Slab) -> bool {
         slab.degree == self.level + 1
@@ -112,10 +135,12 @@ impl Schedule {
     /// Runs of slabs that do not depend on each other, in order, each of at most about `most` coefficients.
     pub fn batches(&self, most: usize) -> Vec<Range<usize>> {
         let (mut batches, mut total): (Vec<Range<usize>>, _) = (Vec::new(), 0);
-        let group = |slab: &Slab| (slab.wave, slab.degree, slab.divisor);
+
         for (index, slab) in self.slabs.iter().enumerate() {
             match batches.last_mut() {
-                Some(batch) if group(&self.slabs[batch.start]) == group(slab) && total + slab.len <= most => {
+                Some(batch)
+                    if self.order.key(&self.slabs[batch.start]) == self.order.key(slab) && total + slab.len <= most =>
+                {
                     (batch.end, total) = (index + 1, total + slab.len)
                 }
                 _ => {
@@ -140,6 +165,20 @@ impl Schedule {
 
     pub fn total(&self) -> usize {
         self.blocks.total(Block::root(self.n)) as usize
+    }
+
+    pub fn seed_len(&self) -> usize {
+        self.slabs.iter().filter(|slab| self.is_seed(slab)).map(|slab| slab.len).sum()
+    }
+
+    /// About how many monomials the tables of the leaves hold, by a fit to measurements.
+    pub fn leaf_monomials(&self) -> f64 {
+        0.7 * (self.total() as f64).powf(0.6)
+    }
+
+    /// About what the schedule itself takes.
+    pub fn bytes(&self) -> f64 {
+        160.0 * self.slabs.len() as f64
     }
 
     pub fn largest_slab(&self) -> usize {

@@ -16,6 +16,10 @@ const STATE: &str = "recurrence.checkpoint";
 /// In format 1 the state has a seed in place of the prime, and no coordinates.
 const STATE_OF_FORMAT_1: &str = "recurrence.state";
 
+pub fn has_checkpoint(dir: &WorkDir) -> bool {
+    dir.has(STATE) || dir.has(STATE_OF_FORMAT_1)
+}
+
 #[derive(Default)]
 struct Held {
     resident: Option<Arc<WideInts>>,

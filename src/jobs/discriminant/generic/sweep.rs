@@ -1,7 +1,7 @@
 //! The pass over a schedule: batches of slabs in parallel, each kept until its last use.
 
 use super::recurrence;
-use super::schedule::Schedule;
+use super::schedule::{Order, Schedule};
 use super::store::Store;
 use crate::Result;
 use crate::kernel::WideInts;
@@ -70,13 +70,13 @@ pub fn run<T: Send>(
 }
 
 /// The discriminant of degree `n`, by the exponent of its last variable.
-fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideInts>>> {
+pub fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideInts>>> {
     if n == 1 {
         let mut one = WideInts::new(1, extra);
         one.fill(0..1, 1);
         return Ok(vec![one.into()]);
     }
-    let (schedule, mut all) = (Schedule::new(n, n - 2), Vec::new());
+    let (schedule, mut all) = (Schedule::new(n, n - 2, Order::Printed), Vec::new());
     run(
         &mut Store::new(&schedule, extra, usize::MAX, None),
         usize::MAX,

@@ -124,7 +124,7 @@ impl Search<'_> {
         let factor = Poly::univariate(self.var, coefficients).primitive();
         // A failing division can grow very long coefficients, so a value is tried first.
         let at_one = |poly: &Poly| poly.coefficients().iter().fold(Int::ZERO, |sum, term| &sum + term);
-        let own = Some(at_one(&factor)).filter(|_| factor.total_degree() + 1 == monic.len() as u64)?;
+        let own = (factor.total_degree() + 1 == monic.len() as u64).then(|| at_one(&factor))?;
         self.rest.coefficients().last()?.div_exact(factor.coefficients().last()?)?;
         (own.is_zero() || at_one(&self.rest).div_exact(&own).is_some()).then_some(())?;
         self.rest.div_exact(&factor).map(|rest| (factor, rest))

@@ -1,0 +1,79 @@
+//! Where a pass keeps its slabs. They die in nearly the order of their birth, so one ring holds them all, and no memory
+//! is allocated or wasted on the way.
+
+use super::region::Region;
+use crate::kernel::Reach;
+use std::ops::Range;
+
+/// Follows each batch, since the kernel takes a whole [`Reach`] from the start of any leaf.
+const PADDING: usize = size_of::<Reach>() / size_of::<u32>();
+
+/// A batch is at most this part of what is held at once, unless one slab is more.
+const BATCHES_AT_ONCE: usize = 48;
+
+pub struct Ring {
+    /// Runs of slabs that do not depend on each other.
+    pub batches: Vec<Range<usize>>,
+    /// Each slab's place.
+    starts: Vec<usize>,
+    pub capacity: usize,
+}
+
+/// The ring without the batch that is being written.
+pub struct Finished<'a> {
+    starts: &'a [usize],
+    before: &'a [u32],
+    after: &'a [u32],
+    after_start: usize,
+}
+
+impl Ring {
+    pub fn new(region: &Region) -> Self {
+        let schedule = &region.schedule;
+        let batches = schedule.batches((schedule.peak() / BATCHES_AT_ONCE).max(PADDING));
+        let size = |batch: &Range<usize>| batch.clone().map(|slab| region.slab_len(slab)).sum::<usize>() + PADDING;
+        let lay_out = |capacity: usize| {
+            let (mut starts, mut next) = (Vec::with_capacity(schedule.slabs.len()), 0);
+            for batch in &batches {
+                next = if next + size(batch) > capacity { 0 } else { next };
+                for slab in batch.clone() {
+                    starts.push(next);
+                    next += region.slab_len(slab);
+                }
+                next += PADDING;
+            }
+            starts
+        };
+        let (in_line, mut oldest, mut widest) = (lay_out(usize::MAX), 0, 0);
+        for batch in &batches {
+            while schedule.slabs[oldest].last_use < batch.start {
+                oldest += 1;
+            }
+            widest = widest.max(in_line[batch.start] + size(batch) - in_line[oldest]);
+        }
+        // A batch is never divided, so less than one is skipped at the ring's end.
+        let capacity = widest + batches.iter().map(size).max().unwrap_or(0);
+        Self { starts: lay_out(capacity), batches, capacity }
+    }
+
+    /// The place for the `len` residues of the batch that begins with the slab `first`, and everything else.
+    pub fn split<'a>(&'a self, residues: &'a mut [u32], first: usize, len: usize) -> (&'a mut [u32], Finished<'a>) {
+        let (before, rest) = residues.split_at_mut(self.starts[first]);
+        let (own, after) = rest.split_at_mut(len);
+        (own, Finished { starts: &self.starts, after_start: before.len() + len, before, after })
+    }
+
+    pub fn start(&self, slab: usize) -> usize {
+        self.starts[slab]
+    }
+}
+
+impl<'a> Finished<'a> {
+    /// A slab's residues, and at least a [`Reach`] beyond them.
+    pub fn slab(&self, slab: usize) -> &'a [u32] {
+        match self.starts[slab].checked_sub(self.after_start) {
+            Some(start) => &self.after[start..],
+            None => &self.before[self.starts[slab]..],
+        }
+    }
+}
