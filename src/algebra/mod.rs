@@ -3,6 +3,7 @@
 
 mod assignment;
 pub mod atom;
+mod cancel;
 pub mod divisors;
 pub mod domain;
 pub mod euclid;
@@ -30,9 +31,10 @@ mod sparse_matrix;
 pub mod zippel;
 
 pub use assignment::heaviest_assignment;
+pub use cancel::cancel;
 pub use expansion::{Expansion, monomial_count, monomials_up_to};
 pub use fraction::{Fraction, checked_power};
-pub use gcd::{Images, cancel, content_in, gcd, gcd_of, primitive_gcd};
+pub use gcd::{Images, content_in, gcd, gcd_of, primitive_gcd};
 pub use hadamard::{hadamard_bits, log2_lengths};
 pub use input::{Entries, NamedMatrix, Names, System, natural_order};
 pub use int::{Int, log2_sum};

@@ -47,7 +47,9 @@ impl Engine {
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
-    /// let outcome = engine.eliminate(&"x = c + 1, y = 2*s, c^2 + s^2 = 1".parse()?, &["c", "s"])?;
+    /// // Without `of_equations`, `x =` would be taken for an expression's name.
+    /// let text = polydet::Text::new("ellipse", "x = c + 1, y = 2*s, c^2 + s^2 = 1").of_equations();
+    /// let outcome = engine.eliminate(&engine.read_system(text)?.into_value()?, &["c", "s"])?;
     /// assert_eq!(outcome.into_value()?.to_string(), "4*x^2 - 8*x + y^2");
     /// # Ok::<(), polydet::Error>(())
     /// ```

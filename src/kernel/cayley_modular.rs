@@ -39,8 +39,8 @@ pub struct ResidueSources<'a> {
     /// The first target's place in the runs.
     pub place: usize,
     pub links: &'a [Links],
-    pub inner: &'a Reach,
-    pub tail: &'a Reach,
+    pub inner: &'a [u32],
+    pub tail: &'a [u32],
     pub tail_weight: u32,
 }
 
@@ -64,12 +64,22 @@ impl ModularRecurrence {
         if self.scattered_sums.len() < sources.links.len() + ROUND {
             self.scattered_sums.resize(sources.links.len() + ROUND, 0);
         }
-        for (sum, links) in self.scattered_sums.iter_mut().zip(sources.links) {
-            let term = |values: &Reach, link: Link| u64::from(values[usize::from(link.index)]) * u64::from(link.weight);
-            *sum = links.inner.iter().map(|&link| term(sources.inner, link)).sum::<u64>()
-                + term(sources.tail, links.tail) * u64::from(sources.tail_weight);
+        let reach = |values| <[u32]>::first_chunk(values).map(|own: &Reach| &own[..]);
+        // The two calls differ in what the compiler knows of the lengths.
+        match (reach(sources.inner), reach(sources.tail)) {
+            (Some(inner), Some(tail)) => self.add_links(sources, inner, tail),
+            _ => self.add_links(sources, sources.inner, sources.tail),
         }
         on_lanes!(self.field.simd(), V => self.add_runs::<V>(sources, out))
+    }
+
+    #[inline(always)]
+    fn add_links(&mut self, sources: &ResidueSources, inner: &[u32], tail: &[u32]) {
+        let term = |values: &[u32], link: Link| u64::from(values[usize::from(link.index)]) * u64::from(link.weight);
+        for (sum, links) in self.scattered_sums.iter_mut().zip(sources.links) {
+            *sum = links.inner.iter().map(|&link| term(inner, link)).sum::<u64>()
+                + term(tail, links.tail) * u64::from(sources.tail_weight);
+        }
     }
 
     #[inline(always)]

@@ -102,6 +102,23 @@ pub fn heed_finite(source: &Source, span: &Span) -> Result<()> {
     Ok(())
 }
 
+/// Heeds the finite ring among the options of SymPy's `Poly`, and blanks those options.
+pub fn take_options(source: &mut Source, span: &Span) -> Result<()> {
+    heed_finite(source, span)?;
+    for (open, close) in [("modulus=", ""), ("domain='GF(", ")'"), ("domain='FF(", ")'")] {
+        let option = |(at, _): (usize, &str)| {
+            let before = source.text[..span.start + at].trim_end().strip_suffix(',')?;
+            let number = &source.text[span.start + at + open.len()..];
+            let after = number.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix(close)?;
+            after.starts_with(')').then_some(before.len()..source.text.len() - after.len())
+        };
+        for own in Vec::from_iter(source.at(span).match_indices(open).filter_map(option)) {
+            source.text.replace_range(own.clone(), &" ".repeat(own.len()));
+        }
+    }
+    Ok(())
+}
+
 /// For a line that declares a ring or its variables.
 pub fn heed_declared(source: &Source, span: &Span) -> Result<()> {
     let text = source.at(span);

@@ -62,7 +62,7 @@ pub fn read_system(source: &mut Source) -> Result<System> {
         body = inside;
     }
     if ["modulus", "domain="].iter().any(|option| source.holds(&body, option)) {
-        rings::heed_finite(source, &body)?;
+        rings::take_options(source, &body)?;
     }
     let mut parts = source.split_lines(body, b",;")?;
     if source.has_equations {

@@ -15,7 +15,7 @@ fn bad_input_is_pointed_at() {
         ("", ":1:1", "empty"),
         ("[[1,\n 1/(x - x)], [1, 1]]", ":2:4", "division by zero"),
         ("[[0^-1]]", ":1:3", "division by zero"),
-        ("[[2^(1/x)]]", ":1:5", "exponent"),
+        ("[[2^(1/x)]]", ":1:3", "exponent"),
     ] {
         let ran = run_with_input(&["det", "-"], input.as_bytes());
         assert_eq!((ran.status, ran.out.as_str()), (2, ""), "{input}");

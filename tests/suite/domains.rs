@@ -85,6 +85,7 @@ fn a_pasted_ring_sets_the_modulus() {
         "matrix(GF(7), [[5, 1], [1, 5]])",
         "matrix(ZZ/7, {{5, 1}, {1, 5}})",
         "[Mod(5, 7), 1; 1, 5]",
+        "matrix(residue_ring(ZZ, 7)[1], [5 1; 1 5])",
         "ring r=(integer,7),x,dp;\nmatrix m[2][2]=5,1,1,5;",
     ] {
         assert_eq!(det_with(text, &[]), "3", "{text}");

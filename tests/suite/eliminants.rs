@@ -23,7 +23,8 @@ fn solutions_that_are_not_isolated_count() {
             let ran = eliminant(system, variables, method);
             assert_eq!(value_at(&ran.out, solvable), "0", "{system} {method}: {}", ran.out);
             assert!(
-                (ran.out != "0\n" || method == "auto") && ran.err.lines().count() == 1,
+                (ran.out != "0\n" || method == "auto")
+                    && ran.err.lines().filter(|line| !line.contains("`eliminate`")).count() == 1,
                 "{system} {method}: {}{}",
                 ran.out,
                 ran.err

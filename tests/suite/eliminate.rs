@@ -13,7 +13,7 @@ fn known_eliminants_by_each_method() {
         ("a*t = 1, a*b*t^2 = 1", "t", "a - b"),
         ("x = 1/t, y = 1/t^2", "t", "x^2 - y"),
         ("(t - a)/(t - b), t^2 = b^2", "t", "a + b"),
-        ("x*(x - 1)/y, y*x", "y", "1"),
+        ("x*(x - 1)/y, y*x", "y", "x"),
         // Factors in different parameters, and multiple solutions.
         ("t^2*(t - 1)^2, (t - a)*(t*b^2 - 4)", "t", "a*(a - 1)*(b^2 - 4)"),
         ("a^2*t, t = 1", "t", "a"),

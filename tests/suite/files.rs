@@ -54,7 +54,8 @@ fn an_ignored_signal_stays_ignored_and_a_kill_leaves_nothing() {
 #[test]
 fn a_real_cap_on_memory_gives_an_answer_or_status_3() {
     let header = r"printf '%%%%MatrixMarket matrix coordinate integer general\n9000 9000 1\n1 1 1\n' > m;";
-    let printed = script(&format!("{header} ulimit -v 600000; \"$0\" det m; echo $?; \"$0\" pollaczek 8 --summary"));
+    let printed =
+        script(&format!("{header} ulimit -v 600000; \"$0\" inverse m; echo $?; \"$0\" pollaczek 8 --summary"));
     assert!(printed.starts_with("3\n{\"terms\":") && printed.contains("9000×9000"), "{printed}");
     // Nothing foresees this one: the reader itself multiplies the powers out.
     let printed = script("ulimit -v 300000; \"$0\" det -e '[[(x + 3)^60000 + 1]]' --memory 8G; echo $?");

@@ -114,7 +114,7 @@ fn a_streamed_result_is_read_back_in_text_and_binary() {
     for (broken, message) in [
         (bytes[..bytes.len() - 9].to_vec(), "too soon"),
         ([&bytes[..99], b"?", &bytes[100..]].concat(), "checksum"),
-        ([&bytes[..8], b"\x02", &bytes[9..]].concat(), "version 2"),
+        ([&bytes[..8], b"\x09", &bytes[9..]].concat(), "version 9"),
     ] {
         let ran = run_with_input(&["eval", "-"], &broken);
         assert!(ran.status == 2 && ran.err.contains(message), "{}", ran.err);

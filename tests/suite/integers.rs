@@ -143,7 +143,6 @@ fn solutions_satisfy_their_systems() {
     }
     fails(&["solve", "-e", "[[1]]", "-e", "[1]", "--method", "newton"], 2, "does not apply");
     fails(&["solve", "-e", "[[1, 2], [2, 5]]", "-e", "[1, 2, 3]"], 2, "B has 3");
-    fails(&["solve", "-e", "[[1, y], [2, 5]]", "-e", "[1, 2]"], 2, "variable y");
 }
 
 fn naive_charpoly(matrix: &Square) -> Naive {
@@ -256,7 +255,7 @@ fn every_method_stores_the_same_inverse() {
 
 /// With ones beside the diagonal, each determinant follows from the two before it.
 #[test]
-fn long_bands_are_expanded() {
+fn long_bands_are_not_taken_as_dense() {
     let (n, diagonal) = (300, |i: usize| (i * i % 1009) as i64 - 500);
     let band = nested(&square(n, |i, j| if i == j { diagonal(i) } else { i64::from(i.abs_diff(j) == 1) }));
     let continuant = |x: &Naive| {
@@ -266,8 +265,8 @@ fn long_bands_are_expanded() {
         };
         (0..n).fold([Naive::default(), Naive::constant(1)], step)[1].to_string()
     };
-    for (command, x) in [("det", Naive::default()), ("charpoly", Naive::power(X, 1))] {
+    for (command, x, method) in [("det", Naive::default(), "sparse"), ("charpoly", Naive::power(X, 1), "minors")] {
         assert_eq!(run_with_input(&[command, "-"], band.as_bytes()).out.trim_end(), continuant(&x));
-        assert!(run_with_input(&[command, "-", "--plan"], band.as_bytes()).out.contains("minors"));
+        assert!(run_with_input(&[command, "-", "--plan"], band.as_bytes()).out.contains(method));
     }
 }

@@ -64,7 +64,7 @@ fn adjugates_and_ranks_of_every_rank() {
         let found = engine.adjugate(&matrix(&a)).unwrap().into_value().unwrap();
         assert_eq!(printed(found, &engine).unwrap(), canonical(&adjugate(&a)));
         if rank < 4 {
-            assert!(engine.inverse(&matrix(&a)).unwrap_err().to_string().contains(&format!("rank is {rank}")));
+            assert!(engine.inverse(&matrix(&a)).unwrap_err().to_string().contains(&format!("has rank {rank}")));
         }
     }
 }

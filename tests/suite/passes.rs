@@ -57,7 +57,7 @@ fn passes_are_shards_and_a_damaged_one_is_computed_again() {
     for shard in ["0/4", "1/4", "2/4"] {
         assert_eq!(ok(&[&command[..], &["--shard", shard]].concat()), "");
     }
-    fails(&["merge", dir, "--summary"], 2, "3/4");
+    fails(&["merge", dir, "--summary"], 1, "3/4");
     ok(&[&command[..], &["--shard", "3/4"]].concat());
     assert_eq!(json(&["merge", dir, "--summary"])["terms"], 706799);
     let record = job.join("recurrence.pass-1");

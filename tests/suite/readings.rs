@@ -87,7 +87,7 @@ const REFUSED: &[(&str, &str, &str)] = &[
     ("det", "1/2/24,1\n3,4", "date"),
     ("det", "#NAME?,1\n3,4\n5,6", "error code"),
     ("det", "1 2 #DIV/0!\n3 4 5\n1 1 1", "error code"),
-    ("det", "matrix(residue_ring(ZZ, 7)[1], [5 1; 1 5])", "finite"),
+    ("det", "matrix(residue_ring(ZZ, n)[1], [5 1; 1 5])", "finite"),
     ("det", "K = GF(p)\nmatrix(K, [[5, 1], [1, 5]])", "finite"),
     ("det", "Matrix(F7,2,2,[5,1,1,5])", "finite"),
     ("det", "R = QQ[x]/(x^2)\nmatrix{{x, 0}, {0, x}}", "relations"),

@@ -157,9 +157,10 @@ fn a_symbolic_exponent_is_refused() {
 
 #[test]
 fn each_spelling_of_a_root() {
-    for entry in ["sqrt(2)", "2^(1/2)", "Sqrt[2]", "√2", "2^0.5", r"\sqrt{2}"] {
+    for entry in ["sqrt(2)", "2^(1/2)", "Sqrt[2]", "√2", "2^0.5"] {
         assert_eq!(ok(&["det", "-e", &format!("[[{entry}]]")]), "sqrt(2)");
     }
+    assert_eq!(ok(&["det", "-e", r"\begin{pmatrix}\sqrt{2}\end{pmatrix}"]), "sqrt(2)");
 }
 
 #[test]

@@ -1,12 +1,10 @@
 //! Greatest common divisors of polynomials. Images in one variable bound the gcd's degrees first, which
 //! proves coprimality at once and settles most divisors with one trial division.
 
-mod cancel;
 mod images;
 mod interpolate;
 mod lifting;
 
-pub use cancel::cancel;
 pub use images::Images;
 
 use super::modular::Point;

@@ -10,6 +10,8 @@ use std::ops::Range;
 
 pub const MAX_DEGREE: usize = 18;
 pub type Exponents = [u8; MAX_DEGREE + 1];
+/// Telling higher exponents apart would only make batches smaller.
+const RARE_EXPONENT: u8 = 3;
 
 pub struct Slab {
     /// Those above the block.
@@ -36,14 +38,19 @@ pub struct Source {
 pub enum Order {
     /// That of a streamed result and of its checkpoints.
     Printed,
-    /// By the blocks' degrees first. A slab then dies almost exactly one wave after its birth.
+    /// By the block's degree and the next exponent first, neither of which is greater in a source of the same wave. A
+    /// slab then dies almost exactly one wave after its birth.
     Compact,
 }
 
 impl Order {
     /// Slabs with one key do not depend on each other.
-    fn key(self, slab: &Slab) -> (usize, i32, usize, u8) {
-        (slab.wave, if self == Self::Compact { slab.block.degree } else { 0 }, slab.degree, slab.divisor)
+    fn key(self, slab: &Slab) -> (usize, (i32, u8), usize, u8) {
+        let part_of_wave = match self {
+            Self::Printed => (0, 0),
+            Self::Compact => (slab.block.degree, slab.exponents[slab.block.level + 1].min(RARE_EXPONENT)),
+        };
+        (slab.wave, part_of_wave, slab.degree, slab.divisor)
     }
 }
 
@@ -135,7 +142,6 @@ impl Schedule {
     /// Runs of slabs that do not depend on each other, in order, each of at most about `most` coefficients.
     pub fn batches(&self, most: usize) -> Vec<Range<usize>> {
         let (mut batches, mut total): (Vec<Range<usize>>, _) = (Vec::new(), 0);
-
         for (index, slab) in self.slabs.iter().enumerate() {
             match batches.last_mut() {
                 Some(batch)

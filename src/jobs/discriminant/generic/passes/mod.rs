@@ -31,10 +31,14 @@ use std::sync::Arc;
 use walk::{Piece, Setting};
 use zeros::Zeros;
 
-/// About 1.3% of the coefficients are zero.
-const ZERO_BYTES_PER_COEFFICIENT: f64 = 0.02;
+/// About 1.3% of the coefficients are zero, and most gaps between them fit in a byte.
+const ZERO_BYTES_PER_COEFFICIENT: f64 = 0.017;
 /// The coefficients that a thread takes at a time.
 const PIECE_LEN: usize = 1 << 16;
+/// The variables above a slab's block. More of them make the waves thinner, and the slabs more numerous.
+const OUTER_VARIABLES: usize = 7;
+/// Below this level a slab is too short to pay for its place in the schedule.
+const LOWEST_LEVEL: usize = 9;
 
 pub struct Passes {
     region: Region,
@@ -67,7 +71,8 @@ fn primes(n: usize) -> Vec<Prime> {
 impl Passes {
     /// The checks are shared out among the passes. `None` among the monomials is one that cannot occur.
     pub fn new(n: usize, checks: usize, monomials: &[Option<Exponents>]) -> Self {
-        let region = Region::new(Schedule::new(n, slab_level(n), Order::Compact).into());
+        let level = slab_level(n).min(n.saturating_sub(OUTER_VARIABLES).max(LOWEST_LEVEL));
+        let region = Region::new(Schedule::new(n, level, Order::Compact).into());
         let chosen = monomials.iter().map(|&monomial| region.locate(monomial?)).collect();
         Self { ring: Ring::new(&region), primes: primes(n), region, checks, chosen }
     }

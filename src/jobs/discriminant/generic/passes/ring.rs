@@ -2,14 +2,16 @@
 //! is allocated or wasted on the way.
 
 use super::region::Region;
-use crate::kernel::Reach;
+use crate::kernel::ROUND;
 use std::ops::Range;
 
-/// Follows each batch, since the kernel takes a whole [`Reach`] from the start of any leaf.
-const PADDING: usize = size_of::<Reach>() / size_of::<u32>();
+/// Follows each batch, since the kernel reads whole rounds.
+const PADDING: usize = ROUND;
+/// A shorter batch does not pay for waking the threads.
+const LEAST_BATCH_LIMIT: usize = 1 << 16;
 
 /// A batch is at most this part of what is held at once, unless one slab is more.
-const BATCHES_AT_ONCE: usize = 48;
+const BATCHES_AT_ONCE: usize = 128;
 
 pub struct Ring {
     /// Runs of slabs that do not depend on each other.
@@ -30,7 +32,7 @@ pub struct Finished<'a> {
 impl Ring {
     pub fn new(region: &Region) -> Self {
         let schedule = &region.schedule;
-        let batches = schedule.batches((schedule.peak() / BATCHES_AT_ONCE).max(PADDING));
+        let batches = schedule.batches((schedule.peak() / BATCHES_AT_ONCE).max(LEAST_BATCH_LIMIT));
         let size = |batch: &Range<usize>| batch.clone().map(|slab| region.slab_len(slab)).sum::<usize>() + PADDING;
         let lay_out = |capacity: usize| {
             let (mut starts, mut next) = (Vec::with_capacity(schedule.slabs.len()), 0);
@@ -69,7 +71,7 @@ impl Ring {
 }
 
 impl<'a> Finished<'a> {
-    /// A slab's residues, and at least a [`Reach`] beyond them.
+    /// A slab's residues, and at least a round beyond them.
     pub fn slab(&self, slab: usize) -> &'a [u32] {
         match self.starts[slab].checked_sub(self.after_start) {
             Some(start) => &self.after[start..],

@@ -145,15 +145,12 @@ impl<'a> Walk<'a> {
                 *residue = seed.get(at.own + usize::from(place)).rem_euclid(prime.get().into()) as u32;
             }
         } else {
-            let reach = |values: Option<&'a [u32]>| {
-                values.map_or(&NOTHING, |values| values.first_chunk().expect("the ring is padded"))
-            };
             let sources = ResidueSources {
                 runs: &self.runs,
                 place: at.wide,
                 links: &region.links(block, self.n)[..len],
-                inner: reach(at.inner),
-                tail: reach(at.tail.map(|tail| tail.values)),
+                inner: at.inner.unwrap_or(&NOTHING),
+                tail: at.tail.map_or(&NOTHING, |tail| tail.values),
                 tail_weight: at.tail.map_or(0, |tail| tail.weight),
             };
             self.kernel.apply(&sources, &mut self.leaf_residues);

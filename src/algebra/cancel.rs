@@ -1,7 +1,7 @@
 //! Lowest terms for many numerators over one denominator. Each numerator takes one image in one variable, and each
 //! common divisor is found once.
 
-use super::{content_in, gcd};
+use super::gcd::{content_in, gcd};
 use crate::Result;
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Fraction, Poly, Random, Var, variable_count};
