@@ -1,12 +1,15 @@
 //! How large a product would be when multiplied out, so that a hopeless one is refused before it starts.
 
-use super::{Int, Poly, merge_powers};
+use super::{Int, Poly, kronecker_seconds, long, merge_powers};
+use crate::rates::SECONDS;
 use crate::units::{bytes, count};
 use crate::{Error, Result};
 
 pub struct Expansion {
     terms: f64,
     bytes: f64,
+    /// About what multiplying out takes, term by term or as long integers.
+    pub seconds: f64,
 }
 
 /// The number of monomials of degree at most `degree` in `variables` variables.
@@ -51,7 +54,15 @@ impl Expansion {
         let terms = products.min(in_box).min(monomial_count(free, degree_range[1]));
         let key_bits: f64 = degrees.iter().map(|degree| (degree.1 + 1.0).log2().ceil()).sum();
         // The hash table and the sort hold each term about three times.
-        Self { terms, bytes: terms * (40.0 + 3.0 * (key_bits / 64.0).ceil() * 8.0 + Int::footprint_of(bits)) }
+        let bytes = terms * (40.0 + 3.0 * (key_bits / 64.0).ceil() * 8.0 + Int::footprint_of(bits));
+        let pair_seconds = if bits < 64.0 {
+            SECONDS.term_product
+        } else {
+            SECONDS.long_operation + long::product_seconds(bits / 2.0, bits / 2.0)
+        };
+        let cells = degrees.iter().map(|degree| degree.1 + 1.0).product();
+        let seconds = (products * pair_seconds + terms * SECONDS.sorted_term).min(kronecker_seconds(cells, bits));
+        Self { terms, bytes, seconds }
     }
 
     pub fn require(&self, budget: f64) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Integer matrices without their zeros.
 
 use super::{Grid, Int, log2_sum};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
 pub struct SparseMatrix {
@@ -47,6 +48,15 @@ impl SparseMatrix {
 
     pub fn transposed(&self) -> Self {
         Self::from_triples(self.columns, self.rows.len(), self.triples().map(|(i, j, value)| (j, i, value.clone())))
+    }
+
+    /// The rows and the columns with these indices.
+    pub fn principal(&self, indices: &[usize]) -> Self {
+        let places = FxHashMap::from_iter(indices.iter().map(|&index| index as u32).zip(0..));
+        let entries =
+            indices.iter().enumerate().flat_map(|(i, &row)| self.rows[row].iter().map(move |entry| (i, entry)));
+        let kept = entries.filter_map(|(i, (j, value))| Some((i, *places.get(j)?, value.clone())));
+        Self::from_triples(indices.len(), indices.len(), kept)
     }
 
     /// One row times a vector.

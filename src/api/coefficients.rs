@@ -72,8 +72,10 @@ fn resolved_matrices<const N: usize>(
     let stored = StoredDomain { modulus: common_modulus(matrices.map(|own| own.1))?, relations: Vec::new() };
     let is_plain = matrices.iter().all(|own| is_rational(&own.0.names, &stored, context));
     let has_integers = matrices.iter().all(|own| !matches!(*own.0.entries, Entries::General(_)));
-    let stays_sparse =
-        takes_sparse && is_plain && has_integers && matches!(context.options.method, Method::Auto | Method::Sparse);
+    let stays_sparse = takes_sparse
+        && is_plain
+        && has_integers
+        && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
     let mut given = matrices.map(|own| own.0.clone());
     for own in given.iter_mut().skip(stays_sparse.into()) {
         own.entries = text::densified(&own.entries, context.memory)?;

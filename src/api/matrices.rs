@@ -66,7 +66,7 @@ impl Engine {
         charpoly::require_absent(&matrix.0, &name)?;
         self.operate_on(
             [&Matrix(matrix.0.in_names(&names), matrix.1)],
-            Traits { multiplies: true, takes_sparse: false },
+            Traits { multiplies: true, takes_sparse: true },
             |[matrix], context| {
                 require_free(&name, context)?;
                 let (names, task) = (matrix.names.clone(), charpoly::plan(&matrix, &name, context)?);

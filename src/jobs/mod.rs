@@ -22,4 +22,6 @@ pub mod det;
 
 pub mod sparse;
 
+pub mod wiedemann;
+
 pub mod factor;

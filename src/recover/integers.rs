@@ -37,6 +37,7 @@ impl Images {
                 batch.groups = 1;
                 digits.reduce_across(&field, table, &mut batch.inputs);
                 black_box.evaluate(&field, batch);
+                black_box.require_fit()?;
                 let of_lane = |(lane, &prime): (usize, &Prime)| {
                     let scale = prime.mul(scaled.scale_modulo(prime), prime.montgomery_inverse());
                     (0..black_box.outputs())

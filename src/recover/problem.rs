@@ -1,6 +1,7 @@
 //! What a job gives the engine: a black box, and bounds on its result.
 
 use super::Lattice;
+use crate::Result;
 use crate::algebra::domain::Tower;
 use crate::algebra::{Int, Poly, Rational, par_polys};
 use crate::kernel::{Batch, Field};
@@ -25,6 +26,11 @@ pub trait BlackBox: Send + Sync {
     fn wiring(&self) -> Vec<u32>;
 
     fn evaluate(&self, field: &Field, batch: &mut Batch);
+
+    /// Fails once it has met inputs that it cannot handle. Only a black box of integers may do that.
+    fn require_fit(&self) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A black box with polynomials for its inputs. Weights and lattices are indexed by variable, up to the

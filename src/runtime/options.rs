@@ -55,6 +55,8 @@ pub enum Method {
     Groebner,
     /// Numbers: elimination in an order that keeps most zeros.
     Sparse,
+    /// Numbers: a matrix's products with a block of vectors, for characteristic polynomials and sparse determinants.
+    Wiedemann,
 }
 
 impl Method {

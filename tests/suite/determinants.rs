@@ -181,3 +181,11 @@ fn the_companion_form_agrees_with_interpolation() {
         assert_eq!(ran.err.contains("interpolation"), interpolates, "{}", ran.err);
     }
 }
+
+#[test]
+fn a_symmetry_halves_the_work_and_keeps_the_result() {
+    for entry in [|i: usize, j: usize| format!("t{}/3", i.abs_diff(j)), |i, j| format!("x*c{}", (10 + j - i) % 10)] {
+        let text = nested(&square(10, entry));
+        assert!(det_in(&text, &setup(Method::Auto)).unwrap() == det_in(&text, &setup(Method::Minors)).unwrap());
+    }
+}

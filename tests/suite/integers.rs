@@ -7,8 +7,15 @@ use num_bigint::BigInt;
 use polydet::{Matrix, Method};
 
 const DET_METHODS: [Method; 4] = [Method::Auto, Method::Bareiss, Method::Multimodular, Method::Hensel];
-const CHARPOLY_METHODS: [Method; 6] =
-    [Method::Auto, Method::Hessenberg, Method::Danilevsky, Method::Newton, Method::Minors, Method::Krylov];
+const CHARPOLY_METHODS: [Method; 7] = [
+    Method::Auto,
+    Method::Hessenberg,
+    Method::Danilevsky,
+    Method::Newton,
+    Method::Minors,
+    Method::Krylov,
+    Method::Wiedemann,
+];
 
 type Square = Vec<Vec<Naive>>;
 

@@ -27,7 +27,7 @@ fn answer(command: &str, text: &str) -> String {
 
 #[test]
 fn spanning_trees_of_a_grid_at_every_level() {
-    for setup in setups(&[Method::Sparse]) {
+    for setup in setups(&[Method::Sparse, Method::Wiedemann]) {
         // OEIS A007341.
         let found = det_in(&market(63, &grid(8, 8, 1)), &setup).unwrap();
         assert_eq!(found, "126231322912498539682594816", "{}", describe(&setup));
@@ -37,7 +37,7 @@ fn spanning_trees_of_a_grid_at_every_level() {
 #[test]
 fn random_patterns_agree_with_the_dense_method() {
     let (mut random, dense) = (Rng::with_seed(1), setup(Method::Multimodular));
-    for setup in setups(&[Method::Sparse]) {
+    for setup in setups(&[Method::Sparse, Method::Wiedemann]) {
         for (order, extra, bits) in [(1, 0, 3), (30, 40, 1), (90, 400, 3), (60, 150, 60)] {
             let mut columns: Vec<_> = (0..order).collect();
             random.shuffle(&mut columns);
@@ -67,4 +67,36 @@ fn a_planted_solution_comes_back() {
     let [a, b] = [market(order, &triples).parse().unwrap(), Matrix::from_integers(order, 1, b).unwrap()];
     let found = setup(Method::Sparse).engine.solve(&a, &b).unwrap().into_value().unwrap();
     assert_eq!(found.to_string(), format!("{:?}", x.iter().map(|value| [value]).collect::<Vec<_>>()));
+}
+
+fn characteristic(text: &str, setup: &Setup) -> String {
+    setup.engine.charpoly(&text.parse().unwrap(), "x").unwrap().into_value().unwrap().to_string()
+}
+
+#[test]
+fn moments_give_the_characteristic_polynomial_of_hessenbergs_form() {
+    let mut random = Rng::with_seed(3);
+    let mut scattered = |order: usize, count: usize| -> Triples {
+        (0..count)
+            .map(|k| (k % order, if k < order { (k + 1) % order } else { random.usize(..order) }, random.i64(1..99)))
+            .collect()
+    };
+    // The grid's eigenspaces need a wider block, and the complete graph's are too large for any.
+    let complete = (0..60 * 60).map(|k| (k / 60, k % 60, i64::from(k / 60 != k % 60))).collect();
+    for (order, triples) in
+        [(61, scattered(61, 3000)), (203, scattered(203, 600)), (144, grid(12, 12, 0)), (60, complete)]
+    {
+        let text = market(order, &triples);
+        let expected = characteristic(&text, &setup(Method::Hessenberg));
+        for setup in setups(&[Method::Wiedemann]) {
+            assert_eq!(characteristic(&text, &setup), expected, "{}, order {order}", describe(&setup));
+        }
+    }
+}
+
+#[test]
+fn a_large_matrix_keeps_its_zeros_out_of_the_characteristic_polynomial() {
+    let cycles = |order: usize, len: usize| Vec::from_iter((0..order).map(|i| (i, i - i % len + (i + 1) % len, 1)));
+    assert_eq!(answer("charpoly", &market(2503, &cycles(2503, 2503))), "x^2503 - 1");
+    assert_eq!(answer("charpoly", &market(30_000, &cycles(3, 3))), "x^30000 - x^29997");
 }

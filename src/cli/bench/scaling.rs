@@ -3,7 +3,12 @@ use crate::cli::input::Input;
 use crate::cli::plot::{COLOURS, Plot};
 use polydet::{Destination, Engine, Result, Shape};
 use serde_json::json;
+use std::hint::black_box;
 use std::path::PathBuf;
+use std::time::Instant;
+
+/// About a tenth of a second on one thread.
+const BUSY_STEPS: u64 = 40_000_000;
 
 /// Time, speed-up, efficiency and serial fraction over the thread counts in --threads
 #[derive(clap::Args)]
@@ -38,6 +43,15 @@ fn speedup_plot(title: &str, points: &[(f64, f64)]) -> String {
     plot.finish()
 }
 
+/// The seconds in which so many threads get through one plain loop between them. No program can scale better.
+fn busy_seconds(threads: usize) -> f64 {
+    let start = Instant::now();
+    let busy =
+        || (0..BUSY_STEPS / threads as u64).fold(1, |state: u64, step| black_box(state.wrapping_mul(state) ^ step));
+    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(busy)));
+    start.elapsed().as_secs_f64()
+}
+
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<Report> {
         [&self.csv, &self.plot].into_iter().try_for_each(|path| Destination::open(path.as_deref()).map(drop))?;
@@ -61,27 +75,30 @@ impl Args {
             Some(matrix) => engine.det(matrix).map(drop),
             None => engine.pollaczek_minors(self.h, self.minors.into()).map(drop),
         };
-        let mut seconds = vec![f64::INFINITY; counts.len()];
+        let [mut seconds, mut busy] = [(); 2].map(|()| vec![f64::INFINITY; counts.len()]);
         // The counts take turns, so that a slow spell of the machine does not fall on one of them.
         for _ in 0..self.repeat {
-            for (best, &threads) in seconds.iter_mut().zip(&counts) {
+            for ((best, busy), &threads) in seconds.iter_mut().zip(&mut busy).zip(&counts) {
                 let engine = Engine::new(&flags.options_for(Some(threads)))?;
                 *best = best.min(timed(|| job(&engine))?.0);
+                *busy = busy.min(busy_seconds(threads));
             }
         }
         let mut rows =
             vec![["threads", "seconds", "speedup", "efficiency", "serial_fraction"].map(String::from).to_vec()];
         let (mut records, mut points) = (Vec::new(), Vec::new());
-        for (&threads, &time) in counts.iter().zip(&seconds) {
+        for ((&threads, &time), &busy_time) in counts.iter().zip(&seconds).zip(&busy) {
             let (p, speedup) = (threads as f64, seconds[0] / time);
             // Karp and Flatt's measure.
             let serial = (threads > 1).then(|| (1.0 / speedup - 1.0 / p) / (1.0 - 1.0 / p));
             let figures = [Some(time), Some(speedup), Some(speedup / p), serial]
                 .map(|figure| figure.map_or(String::new(), |figure| format!("{figure:.4}")));
             rows.push([threads.to_string()].into_iter().chain(figures).collect());
-            records.push(json!({"threads": threads, "seconds": time, "speedup": speedup, "efficiency": speedup / p, "serial_fraction": serial}));
+            records.push(json!({"threads": threads, "seconds": time, "speedup": speedup, "efficiency": speedup / p, "serial_fraction": serial, "busy_loop_speedup": busy[0] / busy_time}));
             points.push((p, speedup));
         }
+        let given = counts.iter().zip(&busy).map(|(threads, time)| format!("{:.2} on {threads}", busy[0] / time));
+        let given = Vec::from_iter(given).join(", ");
         let title = match &matrix {
             Some(matrix) => format!("{0}×{0} determinant", matrix.shape().0),
             None => format!("Pollaczek h = {}, {} minors", self.h, self.minors),
@@ -94,7 +111,10 @@ impl Args {
         }
         Ok(Report {
             json: json!({"job": title, "cores": cores, "runs": records}),
-            text: format!("{title}, on {cores} cores\n\n{}", table(&rows)),
+            text: format!(
+                "{title}, on {cores} cores\n\n{}\nThe host sped a plain busy loop up by {given}.\n",
+                table(&rows)
+            ),
         })
     }
 }

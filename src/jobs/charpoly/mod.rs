@@ -7,6 +7,7 @@ mod low_rank;
 mod numbers;
 
 use super::det::{self, PolyMatrix, components, share_denominators};
+use super::wiedemann;
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly, Rational, Var, hadamard_bits, log2_sum};
 use crate::plan::{Choice, Task, interpolation, may_beat};
 use crate::recover::{Magnitude, Quotient, check};
@@ -17,6 +18,9 @@ use crate::{Error, Result};
 use black_box::{Characteristic, Coefficients};
 use std::cell::LazyCell;
 use std::sync::Arc;
+
+/// A smaller block of a sparse matrix is given its zeros, since the methods for structure need them.
+const LEAST_SPARSE_ORDER: usize = 2500;
 
 pub fn require_absent(matrix: &NamedMatrix, name: &str) -> Result<()> {
     if matrix.names.iter().any(|known| known == name) {
@@ -35,9 +39,18 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
     let (n, NamedMatrix { names, entries }) = (matrix.order()?, matrix.clone());
     let var = names.iter().position(|known| known == name).expect("it is among them") as Var;
     let tasks = context.stage("bounds", || {
-        let successors: Vec<Vec<usize>> =
-            (0..n).map(|i| (0..n).filter(|&j| !entries.is_zero(i, j)).collect()).collect();
-        let block = |indices: &Vec<usize>| plan_block(entries.select(indices, indices), var, &names, context);
+        let successors: Vec<Vec<usize>> = match &*entries {
+            Entries::Sparse(matrix) => {
+                matrix.rows.iter().map(|row| row.iter().map(|entry| entry.0 as usize).collect()).collect()
+            }
+            _ => (0..n).map(|i| (0..n).filter(|&j| !entries.is_zero(i, j)).collect()).collect(),
+        };
+        let block = |indices: &Vec<usize>| match &*entries {
+            Entries::Sparse(matrix) if indices.len() >= LEAST_SPARSE_ORDER => {
+                Ok(numbers::of_sparse(matrix.principal(indices), var, &names, context))
+            }
+            _ => plan_block(entries.select(indices, indices), var, &names, context),
+        };
         components(&successors).iter().map(block).collect::<Result<Vec<_>>>()
     })?;
     let variables = names.len();
@@ -52,6 +65,9 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
             )?,
         };
         result.checked(variables, context, |point| {
+            if let Entries::Sparse(matrix) = &*entries {
+                return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.modulus, context));
+            }
             let (m, values) = (&point.modulus, entries.value_at(point)?);
             Some(check::determinant(
                 m,

@@ -1,13 +1,15 @@
 //! Characteristic polynomials of matrices of numbers.
 
 use super::black_box::Coefficients;
-use super::{Block, few_eigenvalues, krylov, low_rank, magnitude};
-use crate::algebra::{Fraction, Grid, Int, Poly, Var};
+use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block};
+use crate::algebra::{Entries, Fraction, Grid, Int, Poly, SparseMatrix, Var};
 use crate::jobs::det::{self, PolyMatrix};
+use crate::jobs::wiedemann;
 use crate::plan::{Choice, Task, across_primes, prime_by_prime};
 use crate::recover::Quotient;
 use crate::runtime::Method;
 use crate::store::Context;
+
 use std::sync::Arc;
 
 /// A job shorter than this is not searched for structure.
@@ -18,6 +20,10 @@ const PROBE_SHARE: f64 = 0.02;
 const LEAST_SPARSITY: usize = 8;
 /// With a longer common denominator, the scaled matrix is not worth building for the probes.
 const MAX_STRETCH_BITS: u64 = 256;
+/// Below this order a block of vectors saves nothing.
+const LEAST_WIEDEMANN_ORDER: usize = 48;
+/// What the methods for a dense matrix take for each entry.
+const DENSE_ENTRY_BYTES: f64 = 64.0;
 /// The variant of a method that uses probed structure.
 const STRUCTURED: u64 = 1;
 
@@ -50,7 +56,43 @@ pub fn offer(
     names: &[String],
     context: &Context,
 ) {
-    let (n, matrix) = (matrix.rows(), Arc::new(matrix));
+    let (n, matrix, lcm) = (matrix.rows(), Arc::new(matrix), common_multiple(&denominators));
+    choice.offer_if(n >= LEAST_WIEDEMANN_ORDER && lcm.bits() <= MAX_STRETCH_BITS, Method::Wiedemann, || {
+        let (matrix, denominators, names) = (matrix.clone(), denominators.clone(), names.to_vec());
+        // Large eigenspaces are structure, and the probes for that now have longer.
+        Ok(of_moments(&matrix, &denominators, var, context).around(move |task, context| match task.run(context) {
+            Err(error) if error.is_limit_of_method() => {
+                let context = &context.with_method(Method::Auto);
+                let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"));
+                offer_without_moments(&mut choice, matrix, denominators, var, &names, context);
+                choice.decide()?.run(context)
+            }
+            result => result,
+        }))
+    });
+    offer_without_moments(choice, matrix, denominators, var, names, context);
+}
+
+fn of_moments(matrix: &Arc<Grid<Int>>, denominators: &[Int], var: Var, context: &Context) -> Task<Quotient> {
+    let lcm = common_multiple(denominators);
+    let scaled = stretched(matrix, denominators, &lcm);
+    let sparse =
+        is_sparse(matrix).then(|| wiedemann::sparse::characteristic(SparseMatrix::of_dense(&scaled).into(), context));
+    let dense = wiedemann::dense::characteristic(scaled, stretched_bits(matrix, denominators, &lcm), context);
+    let block = Block { var, over: Int::ONE, stretch: lcm.into() };
+    let task = sparse.filter(|sparse| sparse.seconds() < dense.seconds()).unwrap_or(dense);
+    task.then(move |coefficients, context| block.assemble(polys(coefficients), context))
+}
+
+fn offer_without_moments(
+    choice: &mut Choice<Quotient>,
+    matrix: Arc<Grid<Int>>,
+    denominators: Arc<[Int]>,
+    var: Var,
+    names: &[String],
+    context: &Context,
+) {
+    let n = matrix.rows();
     let block = Block { var, over: Int::product(&denominators), stretch: Fraction::ONE };
 
     for method in [Method::Hessenberg, Method::Danilevsky] {
@@ -60,10 +102,11 @@ pub fn offer(
                 .then(move |coefficients, context| block.assemble(polys(coefficients), context)))
         });
     }
-    let lcm = denominators.iter().fold(Int::ONE, |lcm, denominator| lcm.lcm(denominator));
+    let lcm = common_multiple(&denominators);
+
     choice.offer(Method::Krylov, || {
         let (matrix, denominators, lcm) = (matrix.clone(), denominators.clone(), lcm.clone());
-        let bits = magnitude(matrix.par_map(Int::log2), &denominators).bits + n as f64 * lcm.log2() - block.over.log2();
+        let bits = stretched_bits(&matrix, &denominators, &lcm);
         Ok(Task::new(krylov::estimate(n, bits, context), move |context| {
             match krylov::coefficients(&stretched(&matrix, &denominators, &lcm), context)? {
                 Some(coefficients) => {
@@ -106,10 +149,9 @@ fn offer_structured(
         scaled.as_ref().and_then(|scaled| few_eigenvalues::plan(scaled, seconds, context)),
     );
 
-    let is_sparse = matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(n * n / LEAST_SPARSITY).is_none();
     // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe below.
     let probe_seconds = low_rank::probe_seconds(n, context);
-    choice.offer_if(is_sparse && choice.best_seconds() > 4.0 * probe_seconds, Method::Auto, || {
+    choice.offer_if(is_sparse(matrix) && choice.best_seconds() > 4.0 * probe_seconds, Method::Auto, || {
         let entry = |i: usize, j: usize| {
             let constant = (!matrix[(i, j)].is_zero()).then(|| Poly::constant(-&matrix[(i, j)]));
             if i != j {
@@ -129,6 +171,35 @@ fn offer_structured(
         Method::Hessenberg,
         scaled.filter(|_| is_affordable).and_then(|scaled| low_rank::plan(&scaled, context)),
     );
+}
+
+fn is_sparse(matrix: &Grid<Int>) -> bool {
+    matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(matrix.entries().len() / LEAST_SPARSITY).is_none()
+}
+
+/// A block that is too large to be stored with its zeros, unless there is no other way.
+pub fn of_sparse(block: SparseMatrix, var: Var, names: &[String], context: &Context) -> Task<Quotient> {
+    let (n, block, names) = (block.columns, Arc::new(block), names.to_vec());
+    let task =
+        wiedemann::sparse::characteristic(block.clone(), context).titled(format!("{n}×{n} characteristic polynomial"));
+    task.then(move |coefficients, _| Ok(Poly::univariate(var, coefficients).into())).around(move |task, context| {
+        match task.run(context) {
+            Err(error) if error.is_limit_of_method() && DENSE_ENTRY_BYTES * (n * n) as f64 <= context.memory => {
+                plan_block(Entries::Integers(block.to_dense()), var, &names, context)?.run(context)
+            }
+            result => result,
+        }
+    })
+}
+
+fn common_multiple(denominators: &[Int]) -> Int {
+    denominators.iter().fold(Int::ONE, |lcm, denominator| lcm.lcm(denominator))
+}
+
+/// A bound on the coefficients for the `stretched` matrix.
+fn stretched_bits(matrix: &Grid<Int>, denominators: &[Int], lcm: &Int) -> f64 {
+    let unscaled = magnitude(matrix.par_map(Int::log2), denominators).bits;
+    unscaled + denominators.iter().map(|own| lcm.log2() - own.log2()).sum::<f64>()
 }
 
 /// The matrix times the common multiple of its denominators.

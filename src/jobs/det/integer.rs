@@ -40,9 +40,9 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
     let has_few_entries =
         || matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(n * n / PLACES_PER_ENTRY).is_none();
-    choice.offer_if(choice.best_seconds() > QUICK_SECONDS && has_few_entries(), Method::Sparse, || {
-        sparse::determinant(SparseMatrix::of_dense(&matrix).into(), context)
-    });
+    let as_sparse = || sparse::determinant(SparseMatrix::of_dense(&matrix).into(), context);
+    choice.offer_if(choice.best_seconds() > QUICK_SECONDS && has_few_entries(), Method::Sparse, as_sparse);
+    choice.offer_if(false, Method::Wiedemann, as_sparse);
     // Without divisions, a tiny matrix of long entries needs the fewest products; a narrow band has few minors.
     let rival_seconds = choice.best_seconds();
     let promising = if n <= MAX_EXPANDED {

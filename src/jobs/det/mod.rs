@@ -23,16 +23,22 @@ pub use polynomial::plan as of_block;
 pub use profile::Profile;
 
 use crate::algebra::SparseMatrix;
-use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly};
+use crate::algebra::{Entries, Expansion, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::plan::Task;
 use crate::recover::{Quotient, Terms, check};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result};
 
+/// For an expanded result, a symmetry is looked for from this order on, and used in a job of over so many seconds.
+const LEAST_HALVED_ORDER: usize = 8;
+const LEAST_HALVED_SECONDS: f64 = 0.02;
+/// The halves are lost work if their product proves too costly, so they may take only this share of the whole.
+const HALVES_SHARE: f64 = 0.4;
+
 const FOR_POLYNOMIALS: [Method; 5] =
     [Method::Newton, Method::Lagrange, Method::Vandermonde, Method::Minors, Method::Krylov];
-const FOR_NUMBERS: [Method; 3] = [Method::Multimodular, Method::Hensel, Method::Sparse];
+const FOR_NUMBERS: [Method; 4] = [Method::Multimodular, Method::Hensel, Method::Sparse, Method::Wiedemann];
 
 /// Plans the determinant, with its final check.
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
@@ -69,7 +75,7 @@ pub fn of_sparse(matrix: &SparseMatrix, may_be_dense: bool, context: &Context) -
     let dense_seconds =
         if may_be_dense { integer::dense_seconds(matrix.columns, matrix.minor_bits(), context) } else { f64::INFINITY };
     let task = context.stage("bounds", || crate::jobs::sparse::determinant(matrix.clone().into(), context))?;
-    let is_wanted = context.options.method == Method::Sparse || task.seconds() <= dense_seconds;
+    let is_wanted = context.options.method != Method::Auto || task.seconds() <= dense_seconds;
     Ok(is_wanted.then(|| task.then(|value, _| Ok(Poly::constant(value).into()))))
 }
 
@@ -98,20 +104,48 @@ pub fn times_factor(
         if block.rows() == 1 {
             return Ok((block.into_entries().remove(0), None));
         }
-        let may_split = context.keeps_factors && context.options.method == Method::Auto;
-        if let Some(halves) = may_split.then(|| symmetry::halves(&block, context)).transpose()?.flatten() {
-            let tasks = halves
-                .into_iter()
-                .map(|half| times_factor(half, Fraction::ONE, names, context))
-                .collect::<Result<_>>()?;
-            return Ok((Fraction::ONE, Some(product_of(tasks).then(|product, _| Ok(Terms::Factored(product))))));
-        }
+        let is_wanted = context.keeps_factors || block.rows() >= LEAST_HALVED_ORDER && context.work_dir.is_none();
+        let may_split = is_wanted && context.options.method == Method::Auto;
+        let halves = may_split.then(|| symmetry::halves(&block, context)).transpose()?.flatten();
+        let by_halves = |halves: [Grid<Fraction>; 2]| {
+            let tasks = halves.into_iter().map(|half| times_factor(half, Fraction::ONE, names, context));
+            tasks.collect::<Result<_>>().map(product_of)
+        };
+        let halves = match halves {
+            Some(halves) if context.keeps_factors => {
+                let task = by_halves(halves)?.then(|product, _| Ok(Terms::Factored(product)));
+                return Ok((Fraction::ONE, Some(task)));
+            }
+            halves => halves,
+        };
         let Cleared { factor, polys, .. } = factors::clear(block, context)?;
         let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
             Ok(integers) => of_integers(integers, context)?,
             Err(()) => polynomial::plan(PolyMatrix::new(polys), names, context)?,
         };
+        let task = match halves.filter(|_| factor.factors().is_empty() && task.seconds() > LEAST_HALVED_SECONDS) {
+            Some(halves) => or_multiplied(task, by_halves(halves), factor.clone()),
+            None => task,
+        };
         Ok((factor, Some(task)))
+    })
+}
+
+/// The `whole` task, unless it is quicker to find the `halves` and to multiply their product out, over the `factor`.
+fn or_multiplied(whole: Task<Terms>, halves: Result<Task<Fraction>>, factor: Fraction) -> Task<Terms> {
+    let seconds = whole.seconds();
+    let Some(halves) = halves.ok().filter(|halves| halves.seconds() < HALVES_SHARE * seconds) else { return whole };
+    whole.preceded_by(move |context| {
+        let multiplied = halves.run(context).and_then(|product| {
+            let product = product.over(factor);
+            let is_whole = product.is_polynomial() && product.constant().is_integer();
+            let is_quicker = is_whole && Expansion::of(product.factors()).seconds < seconds;
+            context.stage("product", || is_quicker.then(|| product.expand(context.memory)).transpose())
+        });
+        match multiplied {
+            Err(error) if error.is_limit_of_method() => Ok(None),
+            result => Ok(result?.map(Terms::from)),
+        }
     })
 }
 

@@ -1,9 +1,10 @@
-//! The determinant: the lanes repeat the first elimination with a prime each, and its last block is dense.
+//! The determinant. Usually the lanes repeat the first elimination with a prime each, and its last block is dense.
 
 use super::solutions::is_singular;
 use crate::Result;
-use crate::algebra::modular::{Markowitz, Modulus};
+use crate::algebra::modular::{Markowitz, Modulus, Point};
 use crate::algebra::{Goal, Grid, Int, ModMatrix, SparseMatrix};
+use crate::jobs::wiedemann;
 use crate::kernel::{self, Batch, Field, SparseLu};
 use crate::plan::{Task, across_primes};
 use crate::recover::{BlackBox, Magnitude, check};
@@ -17,14 +18,46 @@ const UPDATE_COST: f64 = 2.0;
 const ENTRY_COST: f64 = 25.0;
 const PIVOT_COST: f64 = 400.0;
 
-/// With its check: the first elimination is scalar and modulo a 60-bit prime, so it shares nothing with the lanes.
+/// With its check. Elimination is preferred unless it fills in so much that products with vectors cost less.
 pub fn determinant(matrix: Arc<SparseMatrix>, context: &Context) -> Result<Task<Int>> {
+    let method = context.options.method;
+    let eliminated = (method != Method::Wiedemann).then(|| by_elimination(matrix.clone(), context));
+    let products_seconds = wiedemann::sparse::least_cost(&matrix)
+        * Magnitude::unscaled(matrix.minor_bits()).prime_count() as f64
+        * context.seconds_per_product();
+    match eliminated {
+        Some(Ok(task)) if method == Method::Sparse || task.seconds() <= products_seconds => Ok(task),
+        Some(Err(error)) if method == Method::Sparse || !error.is_limit_of_method() => Err(error),
+        _ => Ok(by_products(matrix, context)),
+    }
+}
+
+fn by_products(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Int> {
+    wiedemann::sparse::determinant(&matrix, context).around(move |task, context| {
+        let value = match task.run(context) {
+            Err(error) if error.is_limit_of_method() => return by_elimination(matrix, context)?.run(context),
+            value => value?,
+        };
+        let negated = if matrix.columns % 2 == 1 { -&value } else { value.clone() };
+        check::verify(0, context, |Point { modulus, .. }| {
+            Ok(Some(modulus.of(&negated) == wiedemann::sparse::scalar_determinant(&matrix, 0, modulus, context)))
+        })?;
+        Ok(value)
+    })
+}
+
+/// The first elimination is also the check: it is scalar and modulo a 60-bit prime, so it shares nothing with the lanes.
+fn by_elimination(matrix: Arc<SparseMatrix>, context: &Context) -> Result<Task<Int>> {
     let (m, tick) = (Modulus::random(&mut context.random()), &|| context.monitor.stop_if_cancelled());
     let first = Markowitz::new(&matrix, m, true, context.memory, tick)?;
     if first.dense.is_none() && !first.rest[0].is_empty() {
         let context = context.clone();
         return Ok(Task::ready(()).then(move |(), _| {
-            if is_singular(&matrix, &context)? { Ok(Int::ZERO) } else { determinant(matrix, &context)?.run(&context) }
+            if is_singular(&matrix, &context)? {
+                Ok(Int::ZERO)
+            } else {
+                by_elimination(matrix, &context)?.run(&context)
+            }
         }));
     }
     let (inputs, lu) = schedule(&matrix, &first);

@@ -1,0 +1,113 @@
+//! A dense matrix's moments are computed once, over the integers. They are only a small part as long as the result.
+
+use super::{border, coefficients, random_entry, shapes, too_many_eigenvectors};
+use crate::Result;
+use crate::algebra::{Grid, Int, IntMatrix};
+use crate::kernel::{Batch, Field, MomentShape, PRIME_BITS};
+use crate::plan::{Estimate, Task, across_primes};
+use crate::rates::SECONDS;
+use crate::recover::lifting::{DigitVector, bands};
+use crate::recover::{BlackBox, Magnitude};
+use crate::runtime::Method;
+use crate::store::Context;
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The coefficients from the lowest, which have at most `bits` bits.
+pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Vec<Int>> {
+    let (n, magnitude) = (matrix.rows(), Magnitude::unscaled(bits));
+    let (order, row_digits) = (n as f64, bits / n as f64 / f64::from(PRIME_BITS));
+    let mean_digits = |shape: MomentShape| 1.5 + shape.degree as f64 * row_digits;
+    let seconds = |shape: MomentShape| {
+        let row =
+            (order * context.seconds_per_product() + SECONDS.lifting_row) * row_digits.ceil() + SECONDS.residual_plane;
+        let per_prime = shape.cost() + shape.entries() as f64 * mean_digits(shape);
+        2.0 * shape.order() as f64 * order * (mean_digits(shape) * row + SECONDS.long_residual)
+            + magnitude.prime_count().next_multiple_of(context.simd.width()) as f64
+                * per_prime
+                * context.seconds_per_product()
+    };
+    let shape = shapes(n).min_by(|&a, &b| seconds(a).total_cmp(&seconds(b))).expect("there are shapes");
+    let bytes = order * order * (16.0 + 4.0 * row_digits.ceil())
+        + shape.entries() as f64 * (60.0 + 12.0 * mean_digits(shape))
+        + (16 * shape.scratch() * context.simd.width() * context.threads) as f64
+        + order * bits / 2.0;
+    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).with_primes(&magnitude);
+    Task::new(estimate.detail("vectors in a block", shape.block), move |context| {
+        let moments = context.stage("Krylov vectors", || moments(&matrix, shape, context));
+        let black_box = OfMoments { matrix, shape, is_unfit: false.into() };
+        across_primes(moments.into(), Arc::new(black_box), magnitude, context).run(context)
+    })
+}
+
+/// One below another.
+fn moments(matrix: &Grid<Int>, shape: MomentShape, context: &Context) -> Grid<Int> {
+    let (n, padded) = (matrix.rows(), shape.order());
+    let bands = {
+        let entry = |i: usize, j: usize| if i.max(j) < n { matrix[(i, j)].clone() } else { Int::ZERO };
+        let mut stacked = Grid::par_from_fn(padded + shape.block, padded, entry);
+        border(n, shape).for_each(|(i, j, value)| stacked[(i, j)] = value);
+        bands(&stacked)
+    };
+    context.monitor.expect(2 * padded as u64);
+    let column = |index: usize| {
+        let (mut random, mut column) = (fastrand::Rng::with_seed(1 + index as u64), Vec::new());
+        let mut vector = Vec::from_iter((0..padded).map(|_| random_entry(&mut random)));
+        for _ in 0..2 * shape.degree {
+            let digits = DigitVector::split(&vector);
+            vector = bands.par_iter().flat_map_iter(|band| band.times(context.simd, &digits)).collect();
+            column.extend(vector.drain(padded..));
+            context.monitor.advance(1);
+        }
+        column
+    };
+    let mut columns: Vec<Vec<Int>> = (0..shape.block).into_par_iter().with_max_len(1).map(column).collect();
+    Grid::from_fn(2 * padded, shape.block, |i, j| std::mem::take(&mut columns[j][i]))
+}
+
+struct OfMoments {
+    matrix: Arc<Grid<Int>>,
+    shape: MomentShape,
+    /// Set when all the lanes have failed at once.
+    is_unfit: AtomicBool,
+}
+
+impl BlackBox for OfMoments {
+    fn outputs(&self) -> usize {
+        self.matrix.rows() + 1
+    }
+
+    fn cost(&self) -> f64 {
+        self.shape.cost()
+    }
+
+    fn scratch(&self) -> usize {
+        self.shape.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        vec![self.shape.block as u32]
+    }
+
+    fn require_fit(&self) -> Result<()> {
+        if self.is_unfit.load(Relaxed) { Err(too_many_eigenvectors()) } else { Ok(()) }
+    }
+
+    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+        let (n, simd, width) = (self.matrix.rows(), field.simd(), field.simd().width());
+        let failed = coefficients(field, n, self.shape, batch);
+        let words = batch.outputs.words_mut((n + 1) * width);
+        if failed.count_ones() as usize == width {
+            return self.is_unfit.store(true, Relaxed);
+        }
+        // A pivot vanishes at a few primes by chance.
+        for lane in (0..width).filter(|lane| failed >> lane & 1 == 1) {
+            let prime = field.prime(lane);
+            let image = IntMatrix::new(&self.matrix).modulo(simd, prime, false);
+            for (power, coefficient) in image.characteristic_polynomial(&vec![Int::ONE; n]).into_iter().enumerate() {
+                words[power * width + lane] = prime.montgomery(coefficient).into();
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! A sparse matrix as a black box: it only multiplies vectors, modulo each prime, so nothing fills in.
+
+use super::{border, coefficients, shapes, too_many_eigenvectors};
+use crate::algebra::modular::Modulus;
+use crate::algebra::recurrence::Recurrence;
+use crate::algebra::{Grid, Int, Rational, SparseMatrix, log2_sum};
+use crate::kernel::{self, Batch, Field, MomentShape};
+use crate::plan::{Estimate, Task, across_primes};
+use crate::recover::{BlackBox, Magnitude};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Multiply-adds of a typical kernel for one entry, and for one row, of a product with a vector.
+const ENTRY_COST: f64 = 1.2;
+const ROW_COST: f64 = 5.0;
+/// The blocks V that are tried at one vector of primes.
+const ATTEMPTS: u64 = 3;
+/// Rows are scaled by random numbers up to this, which makes the eigenvalues of a regular matrix distinct.
+const MAX_SCALE: u64 = 1 << 28;
+
+/// The coefficients from the lowest.
+pub fn characteristic(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Vec<Int>> {
+    let bits = |lengths: &Vec<f64>| lengths.iter().map(|&length| log2_sum([length, 0.0])).sum::<f64>();
+    let magnitude = Magnitude::unscaled(matrix.log2_lengths().iter().map(bits).fold(f64::INFINITY, f64::min));
+    let outputs = matrix.columns + 1;
+    lowest_coefficients(matrix, outputs, magnitude, context)
+}
+
+/// Unchecked. It meets a limit if the matrix is far from regular.
+pub fn determinant(matrix: &SparseMatrix, context: &Context) -> Task<Int> {
+    let (n, mut random) = (matrix.columns, fastrand::Rng::with_seed(0));
+    let scales = Vec::from_iter((0..n).map(|_| Int::from(random.u64(1..MAX_SCALE))));
+    // The constant term for −D·A is det D · det A.
+    let scaled = SparseMatrix::from_triples(n, n, matrix.triples().map(|(i, j, value)| (i, j, -(value * &scales[i]))));
+    let magnitude = Magnitude::scaled(matrix.minor_bits(), Rational::new(&Int::ONE, &Int::product(&scales)));
+    lowest_coefficients(scaled.into(), 1, magnitude, context).then(|mut lowest, _| Ok(lowest.remove(0)))
+}
+
+/// Multiply-adds for one prime with the narrowest block.
+pub fn least_cost(matrix: &SparseMatrix) -> f64 {
+    shapes(matrix.columns)
+        .next()
+        .map_or(0.0, |shape| cost(shape, matrix.triples().count() + shape.block * shape.order()))
+}
+
+fn cost(shape: MomentShape, entries: usize) -> f64 {
+    let n = shape.order() as f64;
+    2.0 * n * (ENTRY_COST * entries as f64 + ROW_COST * n) + shape.cost()
+}
+
+/// A wider block is tried when a narrower one fails, which shows at the first primes.
+fn lowest_coefficients(
+    matrix: Arc<SparseMatrix>,
+    outputs: usize,
+    magnitude: Magnitude,
+    context: &Context,
+) -> Task<Vec<Int>> {
+    let mut shapes = shapes(matrix.columns).step_by(2);
+    let attempt = move |shape: MomentShape, context: &Context| {
+        let (inputs, black_box) = Products::new(&matrix, shape, outputs);
+        across_primes(inputs.into(), Arc::new(black_box), magnitude.clone(), context)
+    };
+    let first = attempt(shapes.next().expect("there are shapes"), context);
+    let (estimate, wider) =
+        (Estimate { method: Method::Wiedemann, ..first.steps[0].estimates[0].clone() }, Vec::from_iter(shapes));
+    Task::new(estimate, move |context| {
+        let tasks = [first].into_iter().chain(wider.into_iter().map(|shape| attempt(shape, context)));
+        let is_settled = |result: &Result<_>| !result.as_ref().is_err_and(Error::is_limit_of_method);
+        tasks.map(|task| task.run(context)).find(is_settled).unwrap_or_else(|| Err(too_many_eigenvectors()))
+    })
+}
+
+struct Products {
+    order: usize,
+    shape: MomentShape,
+    rows: Vec<Vec<(u32, u32)>>,
+    outputs: usize,
+    /// Set when no attempt has succeeded.
+    is_unfit: AtomicBool,
+}
+
+impl Products {
+    /// With its inputs, which are the distinct entries.
+    fn new(matrix: &SparseMatrix, shape: MomentShape, outputs: usize) -> (Grid<Int>, Self) {
+        let (mut inputs, mut slots, mut rows) =
+            (Vec::new(), FxHashMap::default(), vec![Vec::new(); shape.order() + shape.block]);
+        let own = matrix.triples().map(|(i, j, value)| (i, j, value.clone()));
+        for (i, j, value) in own.chain(border(matrix.columns, shape)) {
+            let slot = *slots.entry(value).or_insert_with_key(|value| {
+                inputs.push(value.clone());
+                inputs.len() as u32 - 1
+            });
+            rows[i].push((j as u32, slot));
+        }
+        (
+            Grid::new(1, inputs.len(), inputs),
+            Self { order: matrix.columns, shape, rows, outputs, is_unfit: false.into() },
+        )
+    }
+}
+
+impl BlackBox for Products {
+    fn outputs(&self) -> usize {
+        self.outputs
+    }
+
+    fn cost(&self) -> f64 {
+        cost(self.shape, self.rows.iter().map(Vec::len).sum())
+    }
+
+    fn scratch(&self) -> usize {
+        2 * self.shape.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        self.rows.iter().flatten().flat_map(|&(column, slot)| [column, slot]).collect()
+    }
+
+    fn require_fit(&self) -> Result<()> {
+        if self.is_unfit.load(Relaxed) { Err(too_many_eigenvectors()) } else { Ok(()) }
+    }
+
+    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+        let mut own = Batch::default();
+        let succeeds = |seed: u64| {
+            kernel::sparse_moments(field, self.shape, &self.rows, seed, batch, &mut own.inputs);
+            coefficients(field, self.order, self.shape, &mut own) == 0
+        };
+        if !(0..ATTEMPTS).any(succeeds) {
+            self.is_unfit.store(true, Relaxed);
+        }
+
+        batch.outputs = own.outputs;
+    }
+}
+
+/// det(`shift`·I − A) by scalar arithmetic, for checks. A regular matrix is taken for singular with a chance near n²/2⁶⁰.
+pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &Modulus, context: &Context) -> u64 {
+    let (n, mut random) = (matrix.columns, context.random());
+    let [scales, projection, mut vector] = [(); 3].map(|()| Vec::from_iter((0..n).map(|_| m.random_unit(&mut random))));
+    let row = |(i, row): (usize, &Vec<(u32, Int)>)| {
+        let entries = row.iter().map(|(j, value)| (*j as usize, m.of(value))).chain([(i, m.neg(shift))]);
+        Vec::from_iter(entries.map(|(j, value)| (j, m.mul(value, scales[i]))))
+    };
+    let rows = Vec::from_iter(matrix.rows.iter().enumerate().map(row));
+    let term = |_| {
+        context.monitor.stop_if_cancelled();
+        let times =
+            |row: &Vec<(usize, u64)>| row.iter().fold(0, |sum, &(j, value)| m.add(sum, m.mul(value, vector[j])));
+        vector = rows.par_iter().with_min_len(1 << 12).map(times).collect();
+        m.dot(&projection, &vector)
+    };
+    let polynomial = Recurrence::of((0..2 * n).map(term), m).annihilator();
+    let scale = scales.iter().fold(m.one(), |product, &own| m.mul(product, own));
+    if polynomial.len() == n + 1 { m.mul(polynomial[0], m.inv(scale)) } else { 0 }
+}
