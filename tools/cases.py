@@ -81,7 +81,9 @@ def in_pari(setup: str, call: str, digest: str) -> Peer:
 
 
 def in_singular(setup: str, statements: str, digest: str) -> Peer:
-    script = f'system("--ticks-per-sec",1000); {setup}\n0; int t=rtimer; {statements} rtimer-t;\n{digest} quit;\n'
+    script = (
+        f'system("--ticks-per-sec",1000); {setup}\n0; int began=rtimer; {statements} rtimer-began;\n{digest} quit;\n'
+    )
     return functools.partial(scripted, ["Singular", "-q", "--cpus=1"], script)
 
 

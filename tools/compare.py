@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Races polydet against FLINT, PARI/GP, Singular and SymPy, checks that the results agree, and prints a table.
+"""Races polydet against FLINT, PARI/GP, Singular and others, checks that the results agree, and prints a table.
 
 Needs `gp`, `Singular` and the packages in tools/requirements.txt.
 """
@@ -8,11 +8,12 @@ import argparse
 import functools
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import suite_domain
 import suite_eliminate
 import suite_factor
+import suite_integers
 import suite_linear
 import systems
 import workloads
@@ -52,6 +53,25 @@ def of_workloads(make: Callable[[int], list[workloads.Workload]]) -> Suite:
     return lambda seed: map(case, make(seed))
 
 
+OVERVIEW = {
+    "linear": ["inverse 9×9", "solve 12×12"],
+    "factor": ["Swinnerton-Dyer 8", "Fateman", "8 var, two"],
+    "domain": ["w^5", "40×40, degree 20, modulo 32003"],
+    "eliminate": ["bicubic"],
+    "integers": ["det", "charpoly, order 300"],
+}
+
+
+def overview(seed: int) -> Iterable[Case]:
+    """The headline, and some cases of each other suite."""
+    yield from SUITES["headline"](seed)
+    for suite, names in OVERVIEW.items():
+        for case in SUITES[suite](seed):
+            if any(name in case.name for name in names):
+                is_named = suite not in ("factor", "eliminate")
+                yield case if is_named else replace(case, name=f"{suite} {case.name}")
+
+
 SUITES: dict[str, Suite] = {
     "headline": of_workloads(workloads.headline),
     "sweep": of_workloads(workloads.sweep),
@@ -60,6 +80,8 @@ SUITES: dict[str, Suite] = {
     "factor": suite_factor.factor,
     "domain": suite_domain.domain,
     "eliminate": suite_eliminate.eliminate,
+    "integers": suite_integers.integers,
+    "overview": overview,
 }
 
 

@@ -90,7 +90,7 @@ class Call:
 
     def rows(self, value: Sequence[Any]) -> list[list[Any]]:
         """A flat list is a column."""
-        return [list(row) if isinstance(row, list | tuple) or getattr(row, "ndim", 0) else [row] for row in value]
+        return [list(row) if isinstance(row, list | tuple) or getattr(row, "ndim", None) else [row] for row in value]
 
     def system(self, values: Any) -> "Input":
         rows = None if isinstance(values, str) else self.kind_of(values).rows(values)

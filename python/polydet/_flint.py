@@ -42,12 +42,12 @@ class Flint(Kind):
     def polynomial(self, terms: Terms, names: list[str], below: int = 1) -> Any:
         modulus, is_rational = self.symbols.modulus, self.is_rational or below != 1
         used = [k for k in range(len(names)) if any(exponents[k] for _, exponents in terms)]
-        numbers = [flint.fmpq(c, below) if is_rational else c for c, _ in terms]
+        numbers: list[Any] = [flint.fmpq(c, below) if is_rational else c for c, _ in terms]
         if self.context is not None:
             known = list(self.context.names())
             own = [self.symbols.objects.get(name, name) for name in names]
             known += [own[k] for k in used if own[k] not in known]
-            ring = (flint.fmpq_mpoly_ctx if is_rational else flint.fmpz_mpoly_ctx).get(known, self.context.ordering())
+            ring: Any = (flint.fmpq_mpoly_ctx if is_rational else flint.fmpz_mpoly_ctx).get(known, self.context.ordering())
             if modulus:
                 ring = flint.nmod_mpoly_ctx.get(known, ordering=self.context.ordering(), modulus=modulus)
             keys = (tuple(exponents[own.index(name)] if name in own else 0 for name in known) for _, exponents in terms)

@@ -61,7 +61,7 @@ impl Expansion {
             SECONDS.long_operation + long::product_seconds(bits / 2.0, bits / 2.0)
         };
         let cells = degrees.iter().map(|degree| degree.1 + 1.0).product();
-        let seconds = (products * pair_seconds + terms * SECONDS.sorted_term).min(kronecker_seconds(cells, bits));
+        let seconds = (products * pair_seconds + terms * SECONDS.interpolated_term).min(kronecker_seconds(cells, bits));
         Self { terms, bytes, seconds }
     }
 

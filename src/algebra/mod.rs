@@ -42,7 +42,9 @@ pub use layout::{Layout, Slot, Var, merge_powers};
 pub use matrix::{Grid, Lines, is_odd};
 pub use mod_matrix::{Goal, IntMatrix, ModMatrix};
 pub use orthogonal::orthogonalised_bits;
-pub use poly::{Accumulator, Poly, PolyBuilder, kronecker_seconds, par_polys, variable_count, variables_of};
+pub use poly::{
+    Accumulator, CLASS_COUNTS, Poly, PolyBuilder, class_of, kronecker_seconds, par_polys, variable_count, variables_of,
+};
 pub use prime_field::PrimeField;
 pub use projective::Projective;
 pub use random::Random;

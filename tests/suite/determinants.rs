@@ -189,3 +189,14 @@ fn a_symmetry_halves_the_work_and_keeps_the_result() {
         assert!(det_in(&text, &setup(Method::Auto)).unwrap() == det_in(&text, &setup(Method::Minors)).unwrap());
     }
 }
+
+#[test]
+fn a_long_sparse_product_has_every_pair_of_terms() {
+    let mut random = fastrand::Rng::with_seed(8);
+    let [a, b] = [500, 700].map(|terms| Naive::random(&mut random, &[0, 1, 2, 4, 5], 9, terms, 40));
+    let (point, matrix) = ("a=2,b=-3,c=5,x=7,y=1,z=-2", format!("[[{a}, 0], [1, {b}]]"));
+    let at = |text: &str| {
+        run_with_input(&["eval", "-", "--at", point], text.as_bytes()).out.trim().parse::<BigInt>().unwrap()
+    };
+    assert_eq!(at(&det(&matrix)), at(&a.to_string()) * at(&b.to_string()));
+}

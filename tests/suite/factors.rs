@@ -80,3 +80,26 @@ fn factors_multiply_to_the_expanded_result() {
         assert_eq!(shape(&args).len(), factors);
     }
 }
+
+#[test]
+fn a_shifted_polynomial_has_the_shifted_factors() {
+    // One factor for each divisor of 60, and the one that x brings.
+    for (text, count) in [("(x + 2)^60 - 1", 12), ("x*((x - 3)^60 - 1)", 13), ("(x + 1)^20*(x + 3)^20", 2)] {
+        assert_eq!(expanded(&ok(&["factor", "-e", &expanded(text)])), expanded(text));
+        assert_eq!(shape(&["factor", "-e", &expanded(text)]).len(), count, "{text}");
+    }
+}
+
+#[test]
+fn factors_in_several_variables_over_a_number_field() {
+    let [f, g] = ["t^3 + (3 + 4*x*y)*t^2 + 3*w*t + 4*w + 1", "(x + w)*t^4 + (w*x - 3*w^2)*t^2 + 2*t + 3*x*w + 2"];
+    let over_field = |command: &str, text: &str| ok(&[command, "-e", text, "--where", "w^3 - 2"]);
+    for (product, powers) in [(format!("({f})*({g})"), [1, 1]), (format!("({f})^2*({g})"), [1, 2])] {
+        let whole = over_field("eval", &product);
+        assert_eq!(over_field("eval", &over_field("factor", &whole)), whole);
+        let found = shape(&["factor", "-e", &whole, "--where", "w^3 - 2"]);
+        let mut found = Vec::from_iter(found.iter().filter(|factor| factor.0 > 3).map(|factor| factor.1));
+        found.sort_unstable();
+        assert_eq!(found, powers);
+    }
+}

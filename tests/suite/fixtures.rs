@@ -51,3 +51,21 @@ fn a_recurrence_of_each_version_goes_on() {
         assert_eq!(outcome.into_value().unwrap().terms, 5247);
     }
 }
+
+#[test]
+fn binary_results_of_version_2() {
+    for (name, expected) in [
+        ("roots", ok(&["det", "-e", "[[sqrt(6) - x]]"])),
+        ("modular", "x^2 + 6".into()),
+        ("factors", ok(&["inverse", "-e", "[[x, 1], [1, x]]"])),
+    ] {
+        assert_eq!(ok(&["eval", fixture(&format!("{name}-v2.bin")).to_str().unwrap()]), expected);
+    }
+}
+
+#[test]
+fn a_stored_pass_combines_with_new_ones() {
+    let copy = copy_of("passes-v1");
+    let ran = run(&["discriminant", "--generic", "10", "--summary", "--work-dir", copy.path().to_str().unwrap()]);
+    assert!(ran.out.contains("\"terms\":133881") && ran.err.contains("resumed with 1 of"), "{}{}", ran.out, ran.err);
+}

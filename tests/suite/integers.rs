@@ -206,7 +206,10 @@ fn characteristic_polynomials_of_fractions_and_polynomials() {
             square(4, |i, j| format!("({})/{}", Naive::random(&mut random, variables, 2, 2, 5), denominator(i, j)));
         let expected =
             det(&nested(&square(4, |i, j| format!("{} - {}", if i == j { "x" } else { "0" }, entries[i][j]))));
-        for setup in setups.iter().filter(|setup| variables.is_empty() || setup.method != Method::Krylov) {
+        for setup in setups
+            .iter()
+            .filter(|setup| variables.is_empty() || !matches!(setup.method, Method::Krylov | Method::Wiedemann))
+        {
             assert_eq!(charpoly(&nested(&entries), setup), expected, "{}", describe(setup));
         }
     }

@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod builder;
+mod classes;
 mod divide;
 mod kronecker;
 mod multiply;
@@ -10,6 +11,7 @@ mod variable;
 
 pub use accumulator::Accumulator;
 pub use builder::PolyBuilder;
+pub use classes::{CLASS_COUNTS, class_of};
 pub use kronecker::kronecker_seconds;
 
 use super::{Int, Layout, Var, log2_sum};

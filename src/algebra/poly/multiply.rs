@@ -1,6 +1,6 @@
 //! Sums and products.
 
-use super::{Accumulator, Poly, kronecker, par_polys};
+use super::{Accumulator, Poly, classes, kronecker, par_polys};
 use crate::algebra::{Int, Layout, Var, merge_powers};
 use rayon::prelude::*;
 use std::ops;
@@ -107,6 +107,9 @@ impl ops::Mul for &Poly {
             return product;
         }
         let layout = Layout::new(degrees);
+        if let Some(product) = classes::multiply_if_long(short, long, &layout) {
+            return product;
+        }
         let mut sum = Accumulator::new(layout.words(), 2 * long.len());
         let long_keys = long.keys_in(&layout);
         for (key, coefficient) in short.keys_in(&layout).chunks_exact(layout.words()).zip(&short.coefficients) {

@@ -3,6 +3,7 @@
 mod black_box;
 mod elliptic;
 mod extension;
+mod extension_gcd;
 pub mod integer;
 mod lifting;
 mod multivariate;

@@ -3,7 +3,7 @@
 //! Long integers lie scattered on the heap, and fetching them costs more than their arithmetic. While coefficients
 //! have only a few words, they are therefore packed side by side, in two's complement.
 
-use crate::algebra::{Accumulator, Int};
+use crate::algebra::{Accumulator, Int, class_of};
 
 /// What a class takes besides its terms.
 const OVERHEAD_BYTES: usize = 100;
@@ -22,11 +22,6 @@ pub struct Class {
     pub keys: Vec<u64>,
     pub integers: Vec<Int>,
     packed: Vec<u64>,
-}
-
-/// The class of a product is the sum of its factors' classes.
-pub fn class_of(key: &[u64], count: usize) -> usize {
-    key.iter().fold(0, |class, word| (3 * class + (word % count as u64) as usize) % count)
 }
 
 impl Class {

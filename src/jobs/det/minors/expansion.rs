@@ -1,9 +1,9 @@
 //! The expansion itself. Each row takes two turns: one finds the next minors, and the other multiplies them out.
 
-use super::class::{Class, ClassSum, Format, class_of};
+use super::class::{Class, ClassSum, Format};
 use super::cost::{Modelled, SOURCE_BYTES};
 use super::frontier::{Columns, Frontier, Source};
-use crate::algebra::{Int, Layout, Poly, is_odd, log2_sum};
+use crate::algebra::{CLASS_COUNTS, Int, Layout, Poly, class_of, is_odd, log2_sum};
 use crate::jobs::det::interpolate::PolyMatrix;
 use crate::plan::{Runner, Turn};
 use crate::rates::SECONDS;
@@ -14,9 +14,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// A large minor is stored in classes, by its keys modulo one of these primes. The class of a product is the sum of
-/// its factors' classes, so each class of a new minor is a task of its own, with a table that fits in the cache.
-const CLASS_COUNTS: [usize; 6] = [1, 11, 61, 373, 2213, 13163];
+/// A large minor is stored in classes of about this many terms, and each class of a new minor is a task.
 const TERMS_PER_CLASS: usize = 8000;
 
 /// Longer coefficients are not packed, since their arithmetic then outweighs fetching them.

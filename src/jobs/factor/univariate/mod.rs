@@ -8,7 +8,7 @@ mod recombination;
 
 pub use cyclotomic::split_cyclotomic;
 
-use crate::algebra::{Poly, PrimeField, Var, gcd};
+use crate::algebra::{Int, Poly, PrimeField, Var, gcd};
 use crate::kernel::Prime;
 use crate::store::Context;
 use crate::{Error, Result};
@@ -18,6 +18,9 @@ const MAX_DEGREE: u64 = 20_000;
 /// Another prime is tried while the degree times this is below the square of the local factors, up to this many.
 const DEGREE_PER_SQUARE: f64 = 0.5;
 const MAX_PRIMES: usize = 3;
+/// Below these degrees a shift gains nothing, and above them it costs too much.
+const LEAST_CENTRED_DEGREE: u64 = 16;
+const MAX_CENTRED_DEGREE: u64 = 1000;
 
 /// Yun's square-free parts, with their multiplicities, of a polynomial without content in `var`.
 pub fn square_free(poly: &Poly, var: Var) -> Result<Vec<(Poly, i64)>> {
@@ -38,6 +41,11 @@ pub fn square_free(poly: &Poly, var: Var) -> Result<Vec<(Poly, i64)>> {
 pub fn factors(poly: &Poly, var: Var, context: &Context) -> Result<Vec<(Poly, i64)>> {
     let monomial = poly.monomial_content();
     let poly = poly.clone().unshifted(&monomial).primitive();
+    if let Some((offset, centred)) = centred(&poly, var) {
+        let moved_back = |(factor, power): (Poly, i64)| (factor.translated(var, &-&offset), power);
+        let own = monomial.iter().map(|&(_, exponent)| (Poly::variable(var), exponent as i64));
+        return Ok(factors(&centred, var, context)?.into_iter().map(moved_back).chain(own).collect());
+    }
     // High multiplicities are mostly cyclotomic, and far cheaper to divide out than to find by gcds.
     let (mut found, rest) = if poly.total_degree() <= 1 { (Vec::new(), poly) } else { split_cyclotomic(&poly, var)? };
     found.extend(monomial.iter().map(|&(_, exponent)| (Poly::variable(var), exponent as i64)));
@@ -45,6 +53,18 @@ pub fn factors(poly: &Poly, var: Var, context: &Context) -> Result<Vec<(Poly, i6
         found.extend(by_inflation(part, var, context)?.into_iter().map(|factor| (factor, multiplicity)));
     }
     Ok(found)
+}
+
+/// The mean of the roots and the polynomial around it, if that is an integer and at least halves the terms. The shift
+/// brings out symmetries and cyclotomic factors.
+fn centred(poly: &Poly, var: Var) -> Option<(Int, Poly)> {
+    let degree = poly.total_degree();
+    (LEAST_CENTRED_DEGREE..=MAX_CENTRED_DEGREE).contains(&degree).then_some(())?;
+    let second = poly.coefficients().get(1).filter(|_| poly.powers(poly.key(1)) == [(var, degree - 1)])?;
+    let offset = (-second).div_exact(&(poly.leading_coefficient() * &degree.into()))?;
+    (offset.bits() * degree <= 2 * poly.max_bits() + degree).then_some(())?;
+    let centred = poly.translated(var, &offset);
+    Some((offset, centred)).filter(|(_, centred)| 2 * centred.len() <= poly.len() + 1)
 }
 
 /// A polynomial in xᵏ is first factored as one in x, and a prime factor of k is put back at a time. Such a step splits an

@@ -33,6 +33,8 @@ use zeros::Zeros;
 
 /// About 1.3% of the coefficients are zero, and most gaps between them fit in a byte.
 const ZERO_BYTES_PER_COEFFICIENT: f64 = 0.017;
+/// The program itself, and its threads.
+const PROCESS_BYTES: f64 = 16e6;
 /// The coefficients that a thread takes at a time.
 const PIECE_LEN: usize = 1 << 16;
 /// The variables above a slab's block. More of them make the waves thinner, and the slabs more numerous.
@@ -94,7 +96,7 @@ impl Passes {
         let schedule = &self.region.schedule;
         let tables = schedule.leaf_monomials() * (50.0 + 8.0 * self.checks_of(0) as f64);
         let seeds = WideInts::bytes_for(schedule.seed_len(), extra_digits(schedule.level + 1)) as f64;
-        4.0 * self.ring.capacity as f64 + 2.0 * self.zero_bytes() + tables + seeds + schedule.bytes()
+        4.0 * self.ring.capacity as f64 + 2.0 * self.zero_bytes() + tables + seeds + schedule.bytes() + PROCESS_BYTES
     }
 
     pub fn estimate(&self) -> Estimate {
