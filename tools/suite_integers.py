@@ -13,7 +13,8 @@ from workloads import Maker
 
 def through_sage(rows: list[list[int]], call: Callable[[Any], Any], digest: Callable[[Any], int]) -> Peer:
     def prepare() -> Callable[[], Any]:
-        sage = importlib.import_module("sage.all__sagemath_linbox")
+        importlib.import_module("sage.all__sagemath_linbox")
+        sage = importlib.import_module("sage.all__sagemath_modules")
         matrix = sage.matrix(sage.ZZ, rows)
         return lambda: call(matrix)
 

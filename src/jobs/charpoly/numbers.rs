@@ -4,7 +4,7 @@ use super::black_box::Coefficients;
 use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block};
 use crate::algebra::{Entries, Fraction, Grid, Int, Poly, SparseMatrix, Var};
 use crate::jobs::det::{self, PolyMatrix};
-use crate::jobs::wiedemann;
+use crate::jobs::{sparse, wiedemann};
 use crate::plan::{Choice, Task, across_primes, prime_by_prime};
 use crate::recover::Quotient;
 use crate::runtime::Method;
@@ -24,6 +24,8 @@ const MAX_STRETCH_BITS: u64 = 256;
 const LEAST_WIEDEMANN_ORDER: usize = 48;
 /// What the methods for a dense matrix take for each entry.
 const DENSE_ENTRY_BYTES: f64 = 64.0;
+/// An expansion by minors of a narrow band can be this many times faster than eliminations.
+const BAND_ADVANTAGE: f64 = 100.0;
 /// The variant of a method that uses probed structure.
 const STRUCTURED: u64 = 1;
 
@@ -151,7 +153,10 @@ fn offer_structured(
 
     // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe below.
     let probe_seconds = low_rank::probe_seconds(n, context);
-    choice.offer_if(is_sparse(matrix) && choice.best_seconds() > 4.0 * probe_seconds, Method::Auto, || {
+    let best_seconds = choice.best_seconds();
+    let is_promising =
+        is_sparse(matrix) && best_seconds > 4.0 * probe_seconds && fills_little(matrix, best_seconds, context);
+    choice.offer_if(is_promising, Method::Auto, || {
         let entry = |i: usize, j: usize| {
             let constant = (!matrix[(i, j)].is_zero()).then(|| Poly::constant(-&matrix[(i, j)]));
             if i != j {
@@ -175,6 +180,15 @@ fn offer_structured(
 
 fn is_sparse(matrix: &Grid<Int>) -> bool {
     matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(matrix.entries().len() / LEAST_SPARSITY).is_none()
+}
+
+/// Whether a sparse elimination at each point may beat `rival_seconds`. Planning that takes long if the pattern fills in.
+fn fills_little(matrix: &Grid<Int>, rival_seconds: f64, context: &Context) -> bool {
+    let (n, own) = (matrix.rows(), SparseMatrix::of_dense(matrix));
+    let entries = own.triples().map(|(i, j, value)| (i, j, value.abs())).chain((0..n).map(|i| (i, i, Int::ONE)));
+    let at_one_point =
+        sparse::determinant(SparseMatrix::from_triples(n, n, entries).into(), &context.with_method(Method::Sparse));
+    at_one_point.is_ok_and(|task| task.seconds() * (n as f64) < BAND_ADVANTAGE * rival_seconds)
 }
 
 /// A block that is too large to be stored with its zeros, unless there is no other way.

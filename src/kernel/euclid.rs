@@ -3,8 +3,6 @@
 //! Degrees are formal: the result is the Sylvester determinant even where leading coefficients vanish.
 //! Steps are free of division; the factors that they bring in are collected and inverted once a batch.
 
-mod leap;
-
 use super::lanes::{Lanes, Scalar, lanes_in};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
@@ -140,12 +138,6 @@ struct Cofactors<'a, V> {
 }
 
 impl<V: Lanes> Cofactors<'_, V> {
-    #[inline(always)]
-    fn swap(&mut self) {
-        std::mem::swap(&mut self.of_f, &mut self.of_g);
-        self.lens.swap(0, 1);
-    }
-
     /// f ← scale·f + x^shift·multiplier·g.
     #[inline(always)]
     fn follow(&mut self, m: &Montgomery<V>, scale: V, multiplier: &[V], shift: usize) {
@@ -186,12 +178,12 @@ fn euclid<'a, V: Lanes, const EXTENDED: bool>(
     // denominator once for every degree that the divisor then loses.
     let mut scale = m.one;
     let mut level = f.len().min(g.len());
-    let mut lows = [Vec::new(), Vec::new()];
     loop {
         if f.len() < g.len() {
             negative ^= f.len().is_multiple_of(2) && g.len().is_multiple_of(2);
             (f, g) = (g, f);
-            cofactors.swap();
+            std::mem::swap(&mut cofactors.of_f, &mut cofactors.of_g);
+            cofactors.lens.swap(0, 1);
         }
         while level > g.len() {
             run.denominator = m.mul(run.denominator, scale);
@@ -212,21 +204,6 @@ fn euclid<'a, V: Lanes, const EXTENDED: bool>(
             continue;
         }
         run.apart |= vanished;
-        if !EXTENDED && a == b + 1 && b >= leap::LEAST_DEGREE {
-            [f, g] = leap::leap(
-                m,
-                [f, g],
-                run.apart,
-                &mut lows,
-                #[inline(always)]
-                |square| {
-                    (scale, run.numerator) = (m.mul(scale, square), m.mul(run.numerator, square));
-                    run.denominator = m.mul(run.denominator, scale);
-                },
-            );
-            level = g.len();
-            continue;
-        }
         // Each degree that f loses brings the factor (−1)^b·lead.
         let lost = if a == b + 1 {
             let [square, low, high] = double_step(m, f, g);
@@ -333,11 +310,10 @@ mod tests {
     fn agrees_with_the_sylvester_determinant_when_degrees_drop() {
         let mut random = fastrand::Rng::with_seed(2);
         let primes = [3, 536870909, 5, 7, 3, 11, 536870909, 31991].map(Prime::new);
-        let degrees = (0..7).flat_map(|a| (0..7).map(move |b| (a, b))).chain([(30, 3), (4, 41), (70, 60), (200, 195)]);
+        let degrees = (0..7).flat_map(|a| (0..7).map(move |b| (a, b))).chain([(30, 3), (4, 41), (70, 60)]);
         for (a, b) in degrees {
             for (simd, zeros) in Simd::all().flat_map(|simd| [(simd, 0), (simd, 5)]) {
-                // Small primes would send most lanes apart before the first leap.
-                let field = Field::across(simd, &primes[usize::from(a > 100)..]);
+                let field = Field::across(simd, &primes);
                 let slots: Vec<u32> = (0..(a + b + 2) as u32).collect();
                 let absent: Vec<bool> = slots.iter().map(|_| random.u32(..10) < zeros).collect();
                 let (mut batch, problems) =
