@@ -47,7 +47,9 @@ class Flint(Kind):
             known = list(self.context.names())
             own = [self.symbols.objects.get(name, name) for name in names]
             known += [own[k] for k in used if own[k] not in known]
-            ring: Any = (flint.fmpq_mpoly_ctx if is_rational else flint.fmpz_mpoly_ctx).get(known, self.context.ordering())
+            ring: Any = (flint.fmpq_mpoly_ctx if is_rational else flint.fmpz_mpoly_ctx).get(
+                known, self.context.ordering()
+            )
             if modulus:
                 ring = flint.nmod_mpoly_ctx.get(known, ordering=self.context.ordering(), modulus=modulus)
             keys = (tuple(exponents[own.index(name)] if name in own else 0 for name in known) for _, exponents in terms)
