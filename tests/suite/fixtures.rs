@@ -55,7 +55,7 @@ fn a_recurrence_of_each_version_goes_on() {
 #[test]
 fn binary_results_of_version_2() {
     for (name, expected) in [
-        ("roots", ok(&["det", "-e", "[[sqrt(6) - x]]"])),
+        ("roots", "-x + sqrt(6)".into()),
         ("modular", "x^2 + 6".into()),
         ("factors", ok(&["inverse", "-e", "[[x, 1], [1, x]]"])),
     ] {
