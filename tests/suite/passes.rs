@@ -43,9 +43,12 @@ fn every_coefficient_agrees_with_the_expansion() {
 
 #[test]
 fn a_small_budget_chooses_passes() {
-    let summary = json(&["discriminant", "--generic", "14", "--summary", "--memory", "90M", "--threads", "2"]);
-    assert_eq!((&summary["terms"], &summary["certainty"]), (&117178725.into(), &"proved".into()));
-    assert!(summary.get("coefficient_bits").is_none());
+    // The second admits the exact recurrence's estimate, but not the process around it.
+    for budget in ["90M", "110M"] {
+        let summary = json(&["discriminant", "--generic", "14", "--summary", "--memory", budget, "--threads", "2"]);
+        assert_eq!((&summary["terms"], &summary["certainty"]), (&117178725.into(), &"proved".into()));
+        assert!(summary.get("coefficient_bits").is_none());
+    }
 }
 
 #[test]

@@ -29,6 +29,8 @@ use terms::{Naming, SlabChunks};
 
 /// Up to this degree the result is gathered and sorted like any other.
 pub const MAX_SORTED_DEGREE: usize = 12;
+/// The exact recurrence's estimate leaves out the process itself, so with less than this to spare it would run out.
+const SPARE_BYTES: f64 = 24e6;
 
 /// Takes the terms as they are finished.
 pub trait Consumer {
@@ -191,7 +193,10 @@ impl Generic {
     pub fn census(&self, monomials: &[Vec<(Var, i64)>], context: &Context) -> Task<Census> {
         let dir = context.work_dir.as_deref();
         let may_be_exact = monomials.is_empty() && !context.is_shard() && !dir.is_some_and(passes::has_passes);
-        if !may_be_exact || self.room(context).is_err() && !dir.is_some_and(store::has_checkpoint) {
+        let is_tight = dir.is_none()
+            && self.degree() > MAX_SORTED_DEGREE
+            && self.held_bytes() + self.working_bytes(false, context) + SPARE_BYTES > context.memory;
+        if !may_be_exact || is_tight || self.room(context).is_err() && !dir.is_some_and(store::has_checkpoint) {
             let exponents = |monomial: &Vec<(Var, i64)>| {
                 let mut exponents = Exponents::default();
                 for &(var, exponent) in monomial {
