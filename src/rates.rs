@@ -38,7 +38,7 @@ rates! {
     gcd_limb_pair = 1.28e-8, "one pair of limbs in a rational reconstruction";
     crt_integer = 40e-9, "one integer of a CRT, beside its primes";
     crt_residue = 4e-9, "one residue of a CRT";
-    crt_residue_pair = 0.25e-9, "one pair of primes in a leaf of the CRT's tree";
+    crt_residue_pair = 0.08e-9, "one pair of primes in a leaf of the CRT's tree";
     crt_table = 8e-7, "the tables of a CRT, for one prime";
     // Lifting.
     lifting_step = 2e-6, "one step, beside its rows";
@@ -46,6 +46,8 @@ rates! {
     short_residual = 30e-9, "updating one entry of a residual that fits a word";
     long_residual = 250e-9, "updating one that does not, beside its planes";
     residual_plane = 8e-9, "one plane of such an entry";
+    short_limb = 2e-9, "carrying and packing one 16-bit limb of a vector";
+    lifted_part = 4e-9, "converting one entry of a vector to one prime of a base, beside its products";
     lifting_entry = 8e-8, "cutting one entry of a matrix into planes";
     reconstruction_step_pair = 4e-9, "one pair of steps in the reconstruction of a solution";
     krylov_entry = 3e-7, "one entry of a Krylov matrix, beside its digits";

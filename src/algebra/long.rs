@@ -72,14 +72,19 @@ pub fn div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
         let (low, remainder) = div_mod(&(((rest - leading) << shift) + a), b);
         return ((high << shift) + low, remainder);
     }
+    by_reciprocal(a, b, &reciprocal(b, quotient_bits), quotient_bits)
+}
+
+/// The quotient has at most `quotient_bits`, for which the reciprocal was made.
+pub fn by_reciprocal(a: &BigInt, b: &BigInt, reciprocal: &BigInt, quotient_bits: u64) -> (BigInt, BigInt) {
     // The estimate is off by a few units at most.
-    let estimate = product(&(a >> b.bits()), &reciprocal(b, quotient_bits)) >> quotient_bits;
+    let estimate = product(&(a >> b.bits()), reciprocal) >> quotient_bits;
     let (correction, remainder) = (a - product(&estimate, b)).div_mod_floor(b);
     (estimate + correction, remainder)
 }
 
 /// 2^(`bits` + the length of `b`) / `b`, to within a few units, by Newton's iteration.
-fn reciprocal(b: &BigInt, bits: u64) -> BigInt {
+pub fn reciprocal(b: &BigInt, bits: u64) -> BigInt {
     let (len, half) = (bits + GUARD_BITS, bits / 2 + GUARD_BITS);
     let leading = if b.bits() > len { b >> (b.bits() - len) } else { b << (len - b.bits()) };
     if bits < SHORT_DIVISION_BITS / 2 {
@@ -112,6 +117,7 @@ mod tests {
             for (a, b) in [(number(short), number(long)), (ones(short), -ones(long)), (-number(short), ones(long) + 2)]
             {
                 assert_eq!(product(&a, &b), &a * &b);
+
                 assert!((reciprocal(&b, a.bits()) - (BigInt::from(1) << (a.bits() + b.bits())) / &b).bits() <= 2);
                 for dividend in [&a * &b, &a * &b - 1, &a * &b + &b - 1, number(short + long)] {
                     assert_eq!(div_mod(&dividend, &b), dividend.div_mod_floor(&b));

@@ -48,9 +48,16 @@ pub struct IntMatrix {
 
 impl IntMatrix {
     pub fn new(matrix: &Grid<Int>) -> Self {
+        Self::of_short_entries(matrix, u64::MAX)
+    }
+
+    /// With zeros for the entries of more bits.
+    pub fn of_short_entries(matrix: &Grid<Int>, bits: u64) -> Self {
         let (rows, columns) = (matrix.rows(), matrix.columns());
         let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
-        let entry = |place: usize| matrix.row(place / stride).get(place % stride).unwrap_or(&Int::ZERO);
+        let entry = |place: usize| {
+            matrix.row(place / stride).get(place % stride).filter(|entry| entry.bits() <= bits).unwrap_or(&Int::ZERO)
+        };
         Self { rows, columns, digits: Digits::new(rows * stride, entry) }
     }
 
@@ -59,6 +66,19 @@ impl IntMatrix {
         self.digits.reduce_into(&image.field, 1, &mut image.entries, threaded);
         image
     }
+}
+
+/// A·P = L·U for a permutation P of the columns. L is block lower triangular, and U is block upper triangular with
+/// identities on its diagonal.
+pub struct BlockFactors {
+    pub lower: Grid<u32>,
+    /// U to the right of its diagonal blocks, and the order of the columns.
+    pub upper: ModMatrix,
+}
+
+impl BlockFactors {
+    /// The order of each diagonal block but the last.
+    pub const BLOCK: usize = MAX_DEPTH;
 }
 
 struct Run {
@@ -93,6 +113,11 @@ impl ModMatrix {
 
     pub fn row_mut(&mut self, row: usize) -> &mut [u32] {
         &mut self.entries[row * self.stride..][..self.columns]
+    }
+
+    /// With the zeros that fill its last tile.
+    pub fn padded_row_mut(&mut self, row: usize) -> &mut [u32] {
+        &mut self.entries[row * self.stride..][..self.stride]
     }
 
     /// All the rows, and how far apart they lie.
@@ -167,6 +192,26 @@ impl ModMatrix {
             self.reduce_panel(&mut run, start..end);
             self.clear(&mut run, first, &[0..if goal == Goal::Rank { 0 } else { start }, end..self.rows]);
         }
+    }
+
+    /// The same elimination of a square matrix, with its multipliers kept. `None` if the matrix is singular.
+    pub fn into_factors(mut self) -> Option<BlockFactors> {
+        let (n, mut run) = (self.rows, Run { goal: Goal::Rank, threaded: true, panel: Panel::default() });
+        let (mut lower, mut places) = (Grid::new(n, n, vec![0; n * n]), vec![0; n]);
+        for start in (0..n).step_by(MAX_DEPTH) {
+            let (end, stride) = (n.min(start + MAX_DEPTH), self.stride);
+            // Reducing the panel overwrites its diagonal block, and may exchange columns.
+            let before = self.entries[start * stride..end * stride].to_vec();
+            self.column_order.iter().enumerate().for_each(|(place, &column)| places[column] = place);
+            self.reduce_panel(&mut run, start..end);
+            (self.rank() == end).then_some(())?;
+            for (i, row) in (start..).zip(before.chunks_exact(stride)) {
+                (start..end).for_each(|j| lower[(i, j)] = row[places[self.column_order[j]]]);
+            }
+            (end..n).for_each(|i| lower.row_mut(i)[start..end].copy_from_slice(&self.row(i)[start..end]));
+            self.clear(&mut run, start, std::slice::from_ref(&(end..n)));
+        }
+        Some(BlockFactors { lower, upper: self })
     }
 
     fn reduce_panel(&mut self, run: &mut Run, rows: Range<usize>) {

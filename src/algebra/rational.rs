@@ -1,6 +1,6 @@
 //! Rational numbers.
 
-use super::{Int, euclid};
+use super::{Int, Reducer, euclid};
 use rayon::prelude::*;
 use std::ops;
 
@@ -27,7 +27,9 @@ impl<'a> Denominator<'a> {
 
     /// One long gcd, with the numerators' product, in place of one for each. It is short for unrelated numbers.
     pub fn cancelling_part<'b>(value: &Int, numerators: impl ParallelIterator<Item = &'b Int>) -> Int {
-        let times = |a: Int, b: &Int| &(&a * b) % value;
+        let modulus = value.abs();
+        let reducer = Reducer::new(&modulus);
+        let times = |a: Int, b: &Int| reducer.product(&a, b);
         let products = numerators.filter(|numerator| !numerator.is_zero()).fold(|| Int::ONE, times);
         products.reduce(|| Int::ONE, |a, b| times(a, &b)).gcd(value)
     }

@@ -74,7 +74,7 @@ struct Visitor<'a, F> {
     context: &'a Context,
 }
 
-impl<F: FnMut(Term)> Consumer for Visitor<'_, F> {
+impl<F: FnMut(Term) + Send> Consumer for Visitor<'_, F> {
     fn take(&mut self, terms: &Terms) -> Result<()> {
         for index in 0..terms.chunk_count() {
             self.context.monitor.stop_if_cancelled();

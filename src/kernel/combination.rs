@@ -64,6 +64,23 @@ pub fn combination(
     })
 }
 
+/// Sets `sums[k]` to Σ factors[i]·rows[i·stride + k], which must fit a word.
+pub fn exact_combination(simd: Simd, factors: &[u32], rows: &[u32], stride: usize, sums: &mut [u64; COMBINATION_TILE]) {
+    on_lanes!(simd, V => {
+        for (tile, out) in sums.chunks_exact_mut(VECTORS * V::WIDTH).enumerate() {
+            let (mut sums, mut at) = ([V::zero(); VECTORS], tile * VECTORS * V::WIDTH);
+            for &factor in factors {
+                let window = &rows[at..at + VECTORS * V::WIDTH];
+                for (index, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.add(V::load(&window[index * V::WIDTH..]).mul_low(V::factor(factor)));
+                }
+                at += stride;
+            }
+            out.copy_from_slice(bytemuck::cast_slice(&sums));
+        }
+    })
+}
+
 /// Adds `factor` times the source to the target. With Shoup's quotient the product is below twice the modulus.
 pub fn add_multiple(simd: Simd, modulus: u32, factor: u32, source: &[u64], target: &mut [u64]) {
     let quotient = ((u64::from(factor) << 32) / u64::from(modulus)) as u32;

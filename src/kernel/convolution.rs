@@ -6,7 +6,7 @@
 use super::lanes::{Lanes, MAX_WIDTH, unrolled};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Field, Ntt, Simd};
+use super::{Buffer, Field, Ntt, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use rayon::prelude::*;
 
 pub const PIECE: usize = 2 * MAX_WIDTH;
@@ -15,7 +15,45 @@ pub const TASK: usize = 1 << 14;
 /// Two operands of this length are finished in the first-level cache.
 const CACHED: usize = 1 << 11;
 
-/// The prime is above 2^28, and `ntt` is as long as the sequences have pieces: two or more.
+/// Products of polynomials modulo one prime and x^len − 1, where the length is a power of two.
+pub struct CyclicProducts {
+    field: Field,
+    ntt: Ntt,
+}
+
+impl CyclicProducts {
+    /// Those that serve up to this length.
+    pub fn primes(longest: usize) -> impl Iterator<Item = Prime> {
+        Prime::descending((Self::length(longest) / PIECE) as u32).take_while(|prime| prime.get() > 1 << 28)
+    }
+
+    /// The first length that is at least this.
+    pub fn length(least: usize) -> usize {
+        least.next_power_of_two().max(ROW_ALIGNMENT)
+    }
+
+    pub fn new(simd: Simd, prime: Prime, longest: usize) -> Self {
+        Self { field: Field::uniform(simd, prime), ntt: Ntt::new(prime, Self::length(longest) / PIECE) }
+    }
+
+    pub fn prime(&self) -> Prime {
+        self.field.prime(0)
+    }
+
+    /// Plain residues, for the first length that is at least `least`. Neither operand is longer.
+    pub fn product(&self, a: &[u32], b: &[u32], least: usize) -> Vec<u32> {
+        let (len, prime, mut buffer) = (Self::length(least), self.prime(), Buffer::default());
+        let (left, right) = bytemuck::cast_slice_mut(buffer.words_mut(len)).split_at_mut(len);
+        left[..a.len()].copy_from_slice(a);
+        right[..b.len()].copy_from_slice(b);
+        Convolution { simd: self.field.simd(), field: &self.field, ntt: &self.ntt }.run(left, right, 0);
+        // The number of pieces divides p − 1, which gives its inverse.
+        scale_row(&self.field, left, prime.montgomery(prime.neg((prime.get() - 1) / (len / PIECE) as u32)));
+        left.to_vec()
+    }
+}
+
+/// The prime is above 2^28, and `ntt` is at least as long as the sequences have pieces: two or more.
 pub struct Convolution<'a> {
     pub simd: Simd,
     pub field: &'a Field,

@@ -50,15 +50,20 @@ impl Band {
                 all.rows.resize(start + 1 + digits, [0; MAX_WIDTH]);
             }
             all.rows[start][lane] = if value.is_negative() { u32::MAX } else { 0 };
-            let (rows, mut next, mut window, mut filled) = (&mut all.rows[start + 1..][..digits], 0, 0u128, 0);
-            value.for_each_limb(|limb| {
-                (window, filled) = (window | u128::from(limb) << filled, filled + 64);
-                while filled >= PRIME_BITS && next < digits {
-                    rows[next][lane] = window as u32 % (1 << PRIME_BITS);
-                    (next, window, filled) = (next + 1, window >> PRIME_BITS, filled - PRIME_BITS);
-                }
-            });
-            rows[next..].iter_mut().for_each(|row| row[lane] = window as u32);
+            let rows = &mut all.rows[start + 1..][..digits];
+            if let [row] = rows {
+                value.for_each_limb(|limb| row[lane] = limb as u32);
+            } else {
+                let (mut next, mut window, mut filled) = (0, 0u128, 0);
+                value.for_each_limb(|limb| {
+                    (window, filled) = (window | u128::from(limb) << filled, filled + 64);
+                    while filled >= PRIME_BITS && next < digits {
+                        rows[next][lane] = window as u32 % (1 << PRIME_BITS);
+                        (next, window, filled) = (next + 1, window >> PRIME_BITS, filled - PRIME_BITS);
+                    }
+                });
+                rows[next..].iter_mut().for_each(|row| row[lane] = window as u32);
+            }
             (all.ends[index / MAX_WIDTH], all.longest) = (all.rows.len(), all.longest.max(digits));
         }
         all

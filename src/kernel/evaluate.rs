@@ -1,9 +1,11 @@
 //! Polynomials at many points: a table of monomials, then inner products with the coefficients.
 
-use super::lanes::Lanes;
-use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use super::lanes::{Lanes, unrolled};
+use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
 use super::{Buffer, Field};
+
+const UNROLLED_TERMS: usize = 4;
 
 /// Sparse rows: row `r` has the terms `ends[r - 1]..ends[r]`, and term `t` takes table entry `columns[t]`.
 #[derive(Clone, Debug, Default)]
@@ -63,14 +65,18 @@ fn inner_products_on<V: Lanes, const GROUPS: usize>(
     let mut start = 0;
     for (&end, out) in rows.ends.iter().zip(out.as_chunks_mut::<GROUPS>().0) {
         let end = end as usize;
-        let needs_fold = end - start > 8;
+        let needs_fold = end - start > SHORT_PRODUCTS;
         let mut sums = [V::zero(); GROUPS];
+        // A high radix leaves few terms in a row and few groups in a batch. A loop would then cost more than its body.
+        if GROUPS <= 2 && end - start <= UNROLLED_TERMS {
+            let (columns, coefficients) = (&rows.columns[start..end], &coefficients[start..end]);
+            unrolled!(term < columns.len() => add_term(&mut sums, &table[columns[term] as usize], coefficients[term]));
+            start = end;
+        }
         while start < end {
             let stop = end.min(start + PRODUCTS_PER_FOLD);
             for (&column, &coefficient) in rows.columns[start..stop].iter().zip(&coefficients[start..stop]) {
-                for (sum, power) in sums.iter_mut().zip(&table[column as usize]) {
-                    *sum = sum.add(power.mul_low(V::factor(coefficient)));
-                }
+                add_term(&mut sums, &table[column as usize], coefficient);
             }
             if needs_fold {
                 for sum in &mut sums {
@@ -82,6 +88,13 @@ fn inner_products_on<V: Lanes, const GROUPS: usize>(
         for (out, sum) in out.iter_mut().zip(sums) {
             *out = m.reduce_short(sum);
         }
+    }
+}
+
+#[inline(always)]
+fn add_term<V: Lanes, const GROUPS: usize>(sums: &mut [V; GROUPS], powers: &[V; GROUPS], coefficient: u32) {
+    for (sum, power) in sums.iter_mut().zip(powers) {
+        *sum = sum.add(power.mul_low(V::factor(coefficient)));
     }
 }
 

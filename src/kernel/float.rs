@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-/// Rows in one parallel piece.
-const PIECE: usize = 256;
+/// Each parallel piece packs the right factor again, which fewer rows are not worth.
+const LEAST_PIECE: usize = 32;
 
 /// A matrix within a slice: entry (i, j) is at i·strides[0] + j·strides[1].
 #[derive(Clone, Copy)]
@@ -27,36 +27,32 @@ impl<'a> FloatView<'a> {
         Self { entries, shape: [rows.len(), columns.len()], ..self }
     }
 
-    pub fn get(self, row: usize, column: usize) -> f64 {
-        self.entries[row * self.strides[0] + column * self.strides[1]]
-    }
-
     fn is_within_slice(self) -> bool {
         self.shape.contains(&0)
             || (self.shape[0] - 1) * self.strides[0] + (self.shape[1] - 1) * self.strides[1] < self.entries.len()
     }
 
-    /// By rows. For the rows before an end, `extent` tells how many of their entries can be other than zero, and how
-    /// many entries of the product are wanted; the others are left zero. Each is a sum of rounded products.
-    pub fn times(self, other: Self, extent: impl Fn(usize) -> [usize; 2] + Sync) -> Vec<f64> {
+    /// By rows. Each entry is a sum of rounded products.
+    pub fn times(self, other: Self) -> Vec<f64> {
         assert!(self.shape[1] == other.shape[0] && self.is_within_slice() && other.is_within_slice());
         let (width, mut product) = (other.shape[1], vec![0.0; self.shape[0] * other.shape[1]]);
-        product.par_chunks_mut((PIECE * width).max(1)).enumerate().for_each(|(index, out)| {
-            let (first, rows) = (index * PIECE, out.len() / width);
-            let [depth, wanted] = extent(first + rows);
+        let piece = self.shape[0].div_ceil(rayon::current_num_threads()).max(LEAST_PIECE);
+        product.par_chunks_mut((piece * width).max(1)).enumerate().for_each(|(index, out)| {
+            let (first, rows) = (index * piece, out.len() / width);
+
             let (own, [a, b], [c, d]) = (
                 &self.entries[first * self.strides[0]..],
                 self.strides.map(|own| own as isize),
                 other.strides.map(|own| own as isize),
             );
-            let (depth, wanted) = (depth.min(self.shape[1]), wanted.min(width));
+
             // SAFETY: both operands lie within their slices by the assertion, and no more than their shapes is read.
             // `out` has `rows` rows of `width` entries, and nothing else refers to it.
             unsafe {
                 matrixmultiply::dgemm(
                     rows,
-                    depth,
-                    wanted,
+                    self.shape[1],
+                    width,
                     1.0,
                     own.as_ptr(),
                     a,

@@ -1,7 +1,7 @@
 //! Products of large matrices modulo one prime. Here the lanes run along the rows.
 
-use super::lanes::Lanes;
-use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use super::lanes::{Lanes, unrolled};
+use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
 use super::{Buffer, Field};
 
@@ -126,6 +126,50 @@ fn tile<V: Lanes, const ROWS: usize, const VECTORS: usize>(
     }
 }
 
+/// Sets `out` to Σ factors[k]·row k, over R. The rows lie `stride` apart, and the length is a multiple of
+/// `ROW_ALIGNMENT`. Unlike a product with a column, this needs no sums across lanes, so it suits short rows.
+pub fn combine_rows(field: &Field, factors: &[u32], rows: &[u32], stride: usize, out: &mut [u32]) {
+    on_lanes!(field.simd(), V => {
+        let m = Montgomery::<V>::new(field);
+        if 2 * 4 * V::WIDTH > ROW_ALIGNMENT {
+            combine_on::<V, 2>(&m, factors, rows, stride, out)
+        } else {
+            combine_on::<V, 4>(&m, factors, rows, stride, out)
+        }
+    })
+}
+
+/// A lane holds two entries as they lie in memory.
+#[inline(always)]
+fn combine_on<V: Lanes, const VECTORS: usize>(
+    m: &Montgomery<V>,
+    factors: &[u32],
+    rows: &[u32],
+    stride: usize,
+    out: &mut [u32],
+) {
+    let width = 2 * V::WIDTH * VECTORS;
+    for (index, out) in out.chunks_exact_mut(width).enumerate() {
+        let (mut sums, mut at) = ([[V::zero(); 2]; VECTORS], index * width);
+        for run in factors.chunks(PRODUCTS_PER_FOLD) {
+            for &factor in run {
+                let (part, factor) = (&rows[at..at + width], V::factor(factor));
+                unrolled!(j < VECTORS => {
+                    let (entries, [even, odd]) = (V::from_pairs(&part[2 * V::WIDTH * j..]), sums[j]);
+                    sums[j] = [even.add(entries.mul_low(factor)), odd.add(entries.high().mul_low(factor))];
+                });
+                at += stride;
+            }
+            for sum in sums.as_flattened_mut() {
+                *sum = m.fold(*sum);
+            }
+        }
+        let mut packed = [V::zero(); VECTORS];
+        m.reduce_pairs(&sums, SHORT_PRODUCTS, &mut packed);
+        out.copy_from_slice(bytemuck::cast_slice(&packed));
+    }
+}
+
 /// Multiplies plain residues by a plain factor. The length is a multiple of `ROW_ALIGNMENT`.
 pub fn scale_row(field: &Field, row: &mut [u32], factor: u32) {
     let factor = field.prime(0).montgomery(factor);
@@ -135,4 +179,24 @@ pub fn scale_row(field: &Field, row: &mut [u32], factor: u32) {
             m.mul(V::load(entries), V::factor(factor)).store(entries);
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Prime, Simd};
+
+    #[test]
+    fn rows_are_combined_at_the_largest_residues() {
+        let (prime, width, stride) = (Prime::descending(1).next().unwrap(), 2 * ROW_ALIGNMENT, 3 * ROW_ALIGNMENT);
+        let large = |len: usize, period: u32| Vec::from_iter((0..len as u32).map(|k| prime.get() - 1 - k % period));
+        for (simd, count) in Simd::all().flat_map(|simd| [1, PRODUCTS_PER_FOLD, 150].map(|count| (simd, count))) {
+            let (rows, factors, mut out) = (large(count * stride, 7), large(count, 5), vec![0; width]);
+            combine_rows(&Field::uniform(simd, prime), &factors, &rows, stride, &mut out);
+            for (j, &entry) in out.iter().enumerate() {
+                let sum = (0..count).fold(0, |sum, k| prime.add(sum, prime.mul(factors[k], rows[k * stride + j])));
+                assert_eq!(prime.montgomery(entry), sum, "{simd:?} {count}");
+            }
+        }
+    }
 }

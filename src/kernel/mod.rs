@@ -29,6 +29,7 @@ mod ntt;
 mod peak;
 mod prime;
 mod rows;
+mod short_product;
 mod simd;
 mod sparse;
 mod sparse_lu;
@@ -36,6 +37,7 @@ mod sparse_moments;
 #[cfg(test)]
 pub mod testing;
 mod toeplitz;
+mod two_sided;
 mod untwist;
 mod wide_ints;
 
@@ -45,7 +47,8 @@ pub use cayley::{Recurrence, Scattered, Stream};
 pub use cayley_modular::{
     Link, Links, ModularRecurrence, ROUND, Reach, ResidueRun, ResidueSources, exact_inner_products,
 };
-pub use combination::{COMBINATION_TILE, add_multiple, combination};
+pub use combination::{COMBINATION_TILE, add_multiple, combination, exact_combination};
+pub use convolution::CyclicProducts;
 pub use cramer::{CramerSystem, cramer, polynomial_values};
 pub use danilevsky::danilevsky;
 pub use digits::{Digits, Limbs};
@@ -53,7 +56,7 @@ pub use eliminate::{determinant_cost, determinants};
 pub use euclid::{resultant_cost, resultants, resultants_in_power, resultants_with_cofactors};
 pub use evaluate::{Rows, horner, inner_products, power_table};
 pub use float::FloatView;
-pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, scale_row};
+pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, combine_rows, scale_row};
 pub use hessenberg::{hessenberg, hessenberg_of_large};
 pub use lanes::MAX_WIDTH;
 pub use long_product::{add_long_product, long_product_cost};
@@ -64,10 +67,12 @@ pub use ntt::Ntt;
 pub use peak::multiply_add_peak;
 pub use prime::{PRIME_BITS, Prime};
 pub use rows::{divide_rows, mix};
+pub use short_product::{ShortFactors, ShortPair, ShortProducts};
 pub use simd::{Simd, SimdLevel};
 pub use sparse::{SPARSE_UPDATE_COST, SparsePivot, SparseSteps, sparse_determinants};
 pub use sparse_lu::{SparseLu, sparse_lu};
 pub use sparse_moments::sparse_moments;
 pub use toeplitz::Toeplitz;
+pub use two_sided::TwoSided;
 pub use untwist::Untwist;
 pub use wide_ints::WideInts;

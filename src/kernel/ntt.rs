@@ -4,6 +4,7 @@ use super::lanes::Lanes;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Buffer, Field, Prime};
+use std::sync::OnceLock;
 
 /// The twiddle factors of one power-of-two length modulo one prime.
 pub struct Ntt {
@@ -11,6 +12,8 @@ pub struct Ntt {
     /// Powers of the root in bit-reversed order, in Montgomery form: one for each block of a pass.
     forward: Vec<u32>,
     backward: Vec<u32>,
+    /// For two passes at once: with w for a block, and u and v for its halves, each has w, u, u·w, v and −v·w.
+    paired: OnceLock<Vec<[u32; 5]>>,
 }
 
 impl Ntt {
@@ -25,7 +28,19 @@ impl Ntt {
             table
         };
         let root = if len > 2 { prime.root_of_unity(len) } else { 1 };
-        Self { len, forward: twiddles(root), backward: twiddles(prime.pow(root, len as u64 - 1)) }
+        let backward = twiddles(prime.pow(root, len as u64 - 1));
+        Self { len, forward: twiddles(root), backward, paired: OnceLock::new() }
+    }
+
+    fn paired(&self, prime: Prime) -> &[[u32; 5]] {
+        self.paired.get_or_init(|| {
+            let plain = prime.montgomery_inverse();
+            let of_block = |(&w, &[u, v]): (&u32, &[u32; 2])| {
+                let factor = prime.mul(w, plain);
+                [w, u, prime.mul(u, factor), v, prime.neg(prime.mul(v, factor))]
+            };
+            self.forward.iter().zip(self.forward.as_chunks().0).map(of_block).collect()
+        })
     }
 
     pub(super) fn twiddles(&self, forward: bool) -> &[u32] {
@@ -35,19 +50,34 @@ impl Ntt {
     /// Turns each of `count` runs of `len` coefficients, `groups` vectors wide, into its values at the
     /// roots of unity, in bit-reversed order.
     pub fn forward(&self, field: &Field, count: usize, groups: usize, data: &mut Buffer) {
+        let paired = self.paired(field.prime(0));
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
-                let mut half = run.len() / 2;
-                while half >= groups {
-                    for (block, &twiddle) in run.chunks_exact_mut(2 * half).zip(&self.forward) {
-                        let (low, high) = block.split_at_mut(half);
-                        for (a, b) in low.iter_mut().zip(high) {
-                            let product = m.mul(*b, V::factor(twiddle));
-                            (*a, *b) = (m.add(*a, product), m.sub(*a, product));
+                // The first twiddle is one, so an odd pass costs least there.
+                let mut quarter = if self.len.ilog2() % 2 == 1 {
+                    let (low, high) = run.split_at_mut(run.len() / 2);
+                    for (a, b) in low.iter_mut().zip(high) {
+                        (*a, *b) = (m.add(*a, *b), m.sub(*a, *b));
+                    }
+                    run.len() / 8
+                } else {
+                    run.len() / 4
+                };
+                while quarter >= groups {
+                    let (first, others) = run.split_at_mut(4 * quarter);
+                    two_passes::<V, true>(&m, &paired[0], first);
+                    if quarter == 1 {
+                        for (block, twiddles) in others.as_chunks_mut::<4>().0.iter_mut().zip(&paired[1..]) {
+                            two_passes::<V, false>(&m, twiddles, block);
+                        }
+                    } else {
+                        for (index, twiddles) in paired[1..].iter().enumerate() {
+                            let Some(block) = others.get_mut(4 * quarter * index..4 * quarter * (index + 1)) else { break };
+                            two_passes::<V, false>(&m, twiddles, block);
                         }
                     }
-                    half /= 2;
+                    quarter /= 4;
                 }
             }
         })
@@ -73,6 +103,28 @@ impl Ntt {
     }
 }
 
+/// The second pass's products are taken before the first's sums, so that two share each reduction. In the `FIRST` block
+/// of a run, w and u are one.
+#[inline(always)]
+fn two_passes<V: Lanes, const FIRST: bool>(m: &Montgomery<V>, &[w, u, uw, v, minus_vw]: &[u32; 5], block: &mut [V]) {
+    let quarter = block.len() / 4;
+    let (low, high) = block.split_at_mut(2 * quarter);
+    let ((a, b), (c, d)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
+        let (middle, left, right) = if FIRST {
+            (*c, m.add(*b, *d), m.mul(b.add(m.neg_factor(*d)), V::factor(v)))
+        } else {
+            (
+                m.mul(*c, V::factor(w)),
+                m.reduce_short(b.mul_low(V::factor(u)).add(d.mul_low(V::factor(uw)))),
+                m.reduce_short(b.mul_low(V::factor(v)).add(d.mul_low(V::factor(minus_vw)))),
+            )
+        };
+        let (sum, difference) = (m.add(*a, middle), m.sub(*a, middle));
+        (*a, *b, *c, *d) = (m.add(sum, left), m.sub(sum, left), m.add(difference, right), m.sub(difference, right));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -81,7 +133,7 @@ mod tests {
     #[test]
     fn values_are_those_at_the_roots_of_unity_and_come_back() {
         let prime = Prime::descending(64).next().unwrap();
-        for (simd, len) in Simd::all().flat_map(|simd| [1, 2, 4, 64].map(|len| (simd, len))) {
+        for (simd, len) in Simd::all().flat_map(|simd| [1, 2, 4, 8, 32, 64].map(|len| (simd, len))) {
             let (field, ntt, width) = (Field::uniform(simd, prime), Ntt::new(prime, len), simd.width());
             let coefficients: Vec<u32> = prime.geometric(5, 12345).map(|x| prime.add(x, 1)).take(len).collect();
             let mut data = Buffer::default();

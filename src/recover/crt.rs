@@ -1,14 +1,16 @@
 //! The Chinese remainder theorem: x = Σ yᵢ·M/pᵢ − q·M, with yᵢ = rᵢ·(M/pᵢ)⁻¹ mod pᵢ and q the nearest
-//! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one inner product a limb; a product tree joins the
+//! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one combination of rows; a product tree joins the
 //! leaves.
 
 use crate::algebra::{Int, long};
-use crate::kernel::Prime;
+use crate::kernel::{COMBINATION_TILE, Prime, Simd, exact_combination};
 use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint};
 
 /// The modulus of this many primes, and of each power of two times as many, just fits a transform.
-const LEAF: usize = 70;
+const LEAF: usize = 280;
+/// A leaf's multiples have digits so short that their sums fit a word. Four of them fill three 32-bit words.
+const DIGIT_BYTES: usize = 3;
 /// From this many primes on, the two halves of one integer are tasks of their own.
 const PARALLEL: usize = 2000;
 /// Each level of the tree loses a bit or two of a fraction's precision.
@@ -28,8 +30,62 @@ enum Node {
 struct Leaf {
     /// Each prime, its factor (M/p)⁻¹, and 1/p.
     primes: Vec<(Prime, u32, f64)>,
-    /// For each limb, that limb of every M/p and then of −M, in two's complement.
-    limbs: Vec<u64>,
+    multiples: Multiples,
+}
+
+/// Every M/p and then −M, in two's complement.
+enum Multiples {
+    /// Most results with many terms have a few primes.
+    Short(Vec<u128>),
+    /// A row of `len` digits for each, padded to whole tiles.
+    Long { rows: Vec<u32>, len: usize },
+}
+
+impl Multiples {
+    fn new(modulus: &BigUint, primes: &[Prime]) -> Self {
+        if let Ok(modulus) = i128::try_from(modulus) {
+            let multiples = primes.iter().map(|prime| modulus / i128::from(prime.get())).chain([-modulus]);
+            return Self::Short(multiples.map(i128::cast_unsigned).collect());
+        }
+        let len = (modulus.bits() as usize + 1).div_ceil(8 * DIGIT_BYTES).next_multiple_of(4);
+        let (negated, stride) =
+            ((BigUint::from(1u32) << (8 * DIGIT_BYTES * len)) - modulus, len.next_multiple_of(COMBINATION_TILE));
+        let mut rows = vec![0; stride * (primes.len() + 1)];
+        for (row, value) in
+            rows.chunks_exact_mut(stride).zip(primes.iter().map(|prime| modulus / prime.get()).chain([negated]))
+        {
+            let mut limbs = value.to_u64_digits();
+            limbs.push(0);
+            let digits = bytemuck::cast_slice::<u64, u8>(&limbs).as_chunks::<DIGIT_BYTES>().0;
+            row.iter_mut().zip(digits).for_each(|(digit, &[a, b, c])| *digit = u32::from_le_bytes([a, b, c, 0]));
+        }
+        Self::Long { rows, len }
+    }
+
+    /// `factors` has one for each multiple, and room is taken behind them.
+    fn combination(&self, factors: &mut Vec<u32>) -> Int {
+        let (count, (rows, len)) = match self {
+            Self::Short(multiples) => {
+                let terms =
+                    multiples.iter().zip(&*factors).map(|(multiple, &factor)| multiple.wrapping_mul(factor.into()));
+                return terms.fold(0, u128::wrapping_add).cast_signed().into();
+            }
+            Self::Long { rows, len } => (factors.len(), (rows, *len)),
+        };
+        let (mut sums, mut carry) = ([0; COMBINATION_TILE], 0);
+        for start in (0..len).step_by(COMBINATION_TILE) {
+            exact_combination(Simd::best(), &factors[..count], &rows[start..], rows.len() / count, &mut sums);
+            for four in sums[..COMBINATION_TILE.min(len - start)].as_chunks::<4>().0 {
+                let [a, b, c, d] = four.map(|sum| {
+                    let total = sum + carry;
+                    carry = total >> (8 * DIGIT_BYTES);
+                    total as u32 % (1 << (8 * DIGIT_BYTES))
+                });
+                factors.extend([a | b << 24, b >> 8 | c << 16, c >> 16 | d << 8]);
+            }
+        }
+        Int::from_twos_complement(&mut factors[count..])
+    }
 }
 
 impl Crt {
@@ -52,14 +108,9 @@ impl Crt {
             };
         }
         let modulus: BigUint = primes.iter().map(|prime| BigUint::from(prime.get())).product();
-        let (len, columns) = ((modulus.bits() as usize + 1).div_ceil(64), primes.len() + 1);
-        let negated = (BigUint::from(1u32) << (64 * len)) - &modulus;
-        let mut limbs = vec![0; len * columns];
-        for (column, value) in primes.iter().map(|prime| &modulus / prime.get()).chain([negated]).enumerate() {
-            value.iter_u64_digits().enumerate().for_each(|(limb, digit)| limbs[limb * columns + column] = digit);
-        }
+        let multiples = Multiples::new(&modulus, primes);
         let primes = primes.iter().map(|&prime| (prime, 1, 1.0 / f64::from(prime.get()))).collect();
-        Self { modulus: modulus.into(), node: Node::Leaf(Leaf { primes, limbs }) }
+        Self { modulus: modulus.into(), node: Node::Leaf(Leaf { primes, multiples }) }
     }
 
     fn precision(&self) -> u64 {
@@ -141,14 +192,7 @@ impl Leaf {
         }
         let excess = (share + 0.5) as u32;
         scratch.push(excess);
-        let (columns, mut carry) = (scratch.len(), 0u128);
-        for limbs in self.limbs.chunks_exact(columns) {
-            carry +=
-                limbs.iter().zip(&*scratch).map(|(&limb, &weight)| u128::from(limb) * u128::from(weight)).sum::<u128>();
-            scratch.extend([carry as u32, (carry >> 32) as u32]);
-            carry >>= 64;
-        }
-        (Int::from_twos_complement(&mut scratch[columns..]), share - f64::from(excess))
+        (self.multiples.combination(scratch), share - f64::from(excess))
     }
 }
 
@@ -158,7 +202,7 @@ mod tests {
 
     #[test]
     fn recovers_integers_up_to_a_quarter_of_the_modulus() {
-        for count in [1, 2, 3, 5, 3 * LEAF / 2, 3 * LEAF / 2 + 1, 500, PARALLEL + 1] {
+        for count in [1, 2, 3, 4, 5, 26, 27, 3 * LEAF / 2, 3 * LEAF / 2 + 1, 500, PARALLEL + 1] {
             let primes: Vec<Prime> = Prime::descending(1).take(count).collect();
             let crt = Crt::new(&primes);
             let quarter = crt.modulus() / &4i64.into();

@@ -1,6 +1,7 @@
 //! From values back to results. A black box is evaluated modulo primes, at the points of a support if its inputs are
 //! polynomials; interpolation and CRT, or lifting, recover the result; and a check compares that with its definition.
 
+pub mod certificate;
 pub mod check;
 mod confirm;
 mod crt;

@@ -3,6 +3,7 @@
 mod memory;
 mod monitor;
 mod options;
+mod pace;
 mod pipeline;
 mod pool;
 
@@ -79,14 +80,15 @@ impl Runtime {
             Error::input(format!("this processor lacks {}", options.simd.name()))
                 .hint(format!("it has {}", present.join(", ")))
         })?;
-        let affordable = || available_cores().min(pool::affordable_threads());
+        let cores = available_cores();
+        let affordable = || cores.min(pool::affordable_threads());
         let threads = options.threads.unwrap_or_else(affordable);
         let pool = Arc::new(pool::Pool::new(threads, options.pin)?);
         Ok(Self {
             options: options.clone(),
             simd,
             threads,
-            cores: available_cores(),
+            cores,
             memory: memory::budget(options.memory),
             monitor: Arc::default(),
             limits: Limits::default(),
@@ -125,6 +127,26 @@ impl Runtime {
     /// Runs one stage of a job and records its time. Stages do not nest.
     pub fn stage<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
         self.monitor.time(name, stage)
+    }
+
+    /// Takes a step for each item in turn, until one has a result. For steps that are short and parallel within.
+    pub fn steps<I, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I, IntoIter: Send>,
+        mut step: impl FnMut(I) -> Option<T> + Send,
+    ) -> Option<T> {
+        let (mut items, mut result) = (items.into_iter(), None);
+        let mut next = || {
+            let Some(item) = items.next() else { return false };
+            result = step(item);
+            result.is_none()
+        };
+        pace::run(&mut next, |job| {
+            if self.threads > 1 {
+                self.pool.install_alone(job)
+            }
+        });
+        result
     }
 
     /// Runs units of work in parallel and reports their progress. Each thread keeps one `S` for all its units.

@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 use core_affinity::CoreId;
+use std::sync::OnceLock;
 
 const MAX_THREADS: usize = 4096;
 /// Room for the parser's deepest nesting; untouched pages cost nothing.
@@ -23,6 +24,27 @@ pub fn available_cores() -> usize {
 pub struct Pool {
     threads: rayon::ThreadPool,
     _claims: Vec<Claim>,
+    /// One more thread, which is not pinned. It starts when it is first needed.
+    spare: OnceLock<Option<rayon::ThreadPool>>,
+    allowed: Affinity,
+}
+
+/// The cores that the pool's maker may use. A thread that a pinned one starts would inherit its single core.
+#[derive(Clone, Copy)]
+struct Affinity(#[cfg(target_os = "linux")] Option<rustix::thread::CpuSet>);
+
+impl Affinity {
+    fn current() -> Self {
+        Self(
+            #[cfg(target_os = "linux")]
+            rustix::thread::sched_getaffinity(None).ok(),
+        )
+    }
+
+    fn adopt(self) {
+        #[cfg(target_os = "linux")]
+        self.0.iter().for_each(|cores| _ = rustix::thread::sched_setaffinity(None, cores));
+    }
 }
 
 impl Pool {
@@ -37,7 +59,7 @@ impl Pool {
             Error::limit(format!("cannot start {threads} threads: {error}"))
                 .hint("ask for fewer, or raise the limits that `ulimit -a` shows")
         })?;
-        Ok(Self { threads, _claims: claims })
+        Ok(Self { threads, _claims: claims, spare: OnceLock::new(), allowed: Affinity::current() })
     }
 
     pub fn is_current(&self) -> bool {
@@ -46,6 +68,14 @@ impl Pool {
 
     pub fn install(&self, job: &mut (dyn FnMut() + Send)) {
         self.threads.install(job)
+    }
+
+    /// Runs `job` and all its tasks on the spare thread, unless that cannot start.
+    pub fn install_alone(&self, job: &mut (dyn FnMut() + Send)) {
+        let (allowed, builder) = (self.allowed, rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES));
+        if let Some(spare) = self.spare.get_or_init(|| builder.start_handler(move |_| allowed.adopt()).build().ok()) {
+            spare.install(job);
+        }
     }
 }
 

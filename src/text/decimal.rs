@@ -1,15 +1,18 @@
 //! Integers to and from decimal digits.
 
 use crate::algebra::Int;
-use crate::kernel::{Simd, add_long_product};
+use crate::kernel::{COMBINATION_TILE, Simd, add_long_product, exact_combination};
 use std::sync::OnceLock;
 
-/// The largest power of ten in a word. Its top bit is set, as the division below needs.
+/// The largest power of ten in a word.
 const WORD_BASE: u64 = 10u64.pow(WORD_DIGITS as u32);
 const WORD_DIGITS: usize = 19;
 /// Longer integers are converted by halves. The lengths are such that the halves' products just fill a transform.
 const READ_WORDS: usize = 64;
-const WRITTEN_LIMBS: usize = 29;
+const WRITTEN_LIMBS: usize = 119;
+/// Up to that length, an integer is a combination of the groups of powers of two. Its digits are so short that no sum
+/// overflows.
+const DIGIT_BYTES: usize = 3;
 /// Long integers are written through groups of nine digits, in which they are multiplied, so nothing long is divided.
 const GROUP_BASE: u64 = 10u64.pow(GROUP_DIGITS as u32);
 const GROUP_DIGITS: usize = 9;
@@ -98,18 +101,6 @@ fn parse_words<const WORDS: usize>(digits: &[u8]) -> Int {
     Int::from_digits(false, bytemuck::cast_slice(&limbs[..len]))
 }
 
-/// Divides `high·2^64 + low` by 10^19 with its reciprocal (Möller and Granlund); `high` is below the divisor.
-#[inline]
-fn divide(high: u64, low: u64) -> (u64, u64) {
-    const RECIPROCAL: u64 = (u128::MAX / WORD_BASE as u128) as u64;
-    let estimate = (u128::from(high) * u128::from(RECIPROCAL)).wrapping_add(u128::from(high) << 64 | u128::from(low));
-    let quotient = ((estimate >> 64) as u64).wrapping_add(1);
-    let remainder = low.wrapping_sub(quotient.wrapping_mul(WORD_BASE));
-    let over = u64::from(remainder > estimate as u64);
-    let (quotient, remainder) = (quotient.wrapping_sub(over), remainder.wrapping_add(over * WORD_BASE));
-    if remainder >= WORD_BASE { (quotient + 1, remainder - WORD_BASE) } else { (quotient, remainder) }
-}
-
 #[inline]
 pub fn write_word(value: u64, out: &mut Vec<u8>) {
     match value {
@@ -124,42 +115,34 @@ pub fn write_word(value: u64, out: &mut Vec<u8>) {
 pub fn write_magnitude(value: &Int, out: &mut Vec<u8>) {
     match value {
         Int::Small(value) => write_word(value.unsigned_abs(), out),
-        Int::Big(big) if big.bits() <= 64 * WRITTEN_LIMBS as u64 => write_limbs(big.iter_u64_digits(), out),
-        Int::Big(big) => write_groups(&groups(&big.magnitude().to_u64_digits()), out),
+        Int::Big(big) => match u128::try_from(big.magnitude()) {
+            Ok(value) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
+            Err(_) => write_groups(&groups(&big.magnitude().to_u64_digits()), out),
+        },
     }
 }
 
-/// `values` come least first, and each gets leading zeros.
-fn write_padded(values: &[impl Copy + Into<u64>], width: usize, out: &mut Vec<u8>) {
-    let start = out.len();
-    out.resize(start + values.len() * width, b'0');
-    for (text, &value) in out[start..].rchunks_exact_mut(width).zip(values) {
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(value.into()).as_bytes();
-        text[width - digits.len()..].copy_from_slice(digits);
-    }
-}
-
-fn write_limbs(source: impl Iterator<Item = u64>, out: &mut Vec<u8>) {
-    let (mut limbs, mut words, mut count) = ([0u64; WRITTEN_LIMBS + 1], [0u64; WRITTEN_LIMBS + 2], 0);
-    let mut len = limbs.iter_mut().zip(source).map(|(limb, value)| *limb = value).count();
-    while len > 1 {
-        words[count] = limbs[..len].iter_mut().rev().fold(0, |high, limb| {
-            let remainder;
-            (*limb, remainder) = divide(high, *limb);
-            remainder
-        });
-        count += 1;
-        len -= usize::from(limbs[len - 1] == 0);
-    }
-    write_word(limbs[0], out);
-    write_padded(&words[..count], WORD_DIGITS, out);
+/// The quotient by 10^8 and the text of the other digits. Halves split into fours, then pairs, then digits.
+#[inline]
+fn split_group(group: u32) -> (u8, [u8; 8]) {
+    let low = u64::from(group % 100_000_000);
+    let fours = (low / 10_000) | (low % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
+    ((group / 100_000_000) as u8, (tens | (pairs - 10 * tens) << 8 | 0x3030_3030_3030_3030).to_le_bytes())
 }
 
 fn write_groups(groups: &[u32], out: &mut Vec<u8>) {
     let top = groups.iter().rposition(|&group| group != 0).unwrap_or(0);
     write_word(groups[top].into(), out);
-    write_padded(&groups[..top], GROUP_DIGITS, out);
+    let start = out.len();
+    out.resize(start + top * GROUP_DIGITS, 0);
+    for (text, &group) in out[start..].as_chunks_mut::<GROUP_DIGITS>().0.iter_mut().rev().zip(groups) {
+        let (first, others) = split_group(group);
+        text[0] = b'0' + first;
+        text[1..].copy_from_slice(&others);
+    }
 }
 
 /// Least first.
@@ -176,10 +159,61 @@ fn groups(limbs: &[u64]) -> Vec<u32> {
     plus_product(low, &high, power)
 }
 
+/// The groups that hold this many bytes: a group takes over 3.7.
+fn group_count(bytes: usize) -> usize {
+    bytes * 10 / 37 + 1
+}
+
+/// Row k has the groups of the weight of digit k. There is one for each power of two of limbs, so that a short result
+/// builds a small one.
+struct Weights {
+    rows: Vec<u32>,
+    stride: usize,
+}
+
+impl Weights {
+    fn for_limbs(limbs: usize) -> &'static Self {
+        static TABLES: [OnceLock<Weights>; 8] = [const { OnceLock::new() }; 8];
+        let bytes = 8 * limbs.next_power_of_two();
+        TABLES[limbs.next_power_of_two().ilog2() as usize].get_or_init(|| {
+            let stride = group_count(bytes).next_multiple_of(COMBINATION_TILE);
+            let (mut rows, mut weight) = (vec![0; bytes.div_ceil(DIGIT_BYTES) * stride], vec![1]);
+            for row in rows.chunks_exact_mut(stride) {
+                row[..weight.len()].copy_from_slice(&weight);
+                let mut carry = 0;
+                for group in &mut weight {
+                    carry += u64::from(*group) << (8 * DIGIT_BYTES);
+                    (*group, carry) = ((carry % GROUP_BASE) as u32, carry / GROUP_BASE);
+                }
+                weight.extend((carry > 0).then_some(carry as u32));
+            }
+            Self { rows, stride }
+        })
+    }
+}
+
 fn short_groups(limbs: &[u64]) -> Vec<u32> {
-    let mut text = Vec::with_capacity(20 * limbs.len());
-    write_limbs(limbs.iter().copied(), &mut text);
-    text.rchunks(GROUP_DIGITS).map(|group| word(group) as u32).collect()
+    let (Weights { rows, stride }, bytes) = (Weights::for_limbs(limbs.len()), bytemuck::cast_slice::<u64, u8>(limbs));
+    let digit = |bytes: &[u8]| bytes.iter().rev().fold(0, |digit, &byte| digit << 8 | u32::from(byte));
+    let (whole, rest) = bytes.as_chunks::<DIGIT_BYTES>();
+    let mut digits = Vec::from_iter(whole.iter().map(|bytes| digit(bytes)).chain([digit(rest)]));
+    digits.truncate(bytes.len().div_ceil(DIGIT_BYTES));
+    let (mut groups, mut sums) = (vec![0; group_count(bytes.len())], [0; COMBINATION_TILE]);
+    // Each sum is split before the carries run, so that no division waits for another.
+    let (mut middle, mut high, mut carry) = (0, 0, 0);
+    for (start, groups) in (0..).step_by(COMBINATION_TILE).zip(groups.chunks_mut(COMBINATION_TILE)) {
+        // The weights of the earlier digits do not reach this far.
+        let first = (start * 37 / 10 / DIGIT_BYTES).min(digits.len() - 1);
+        exact_combination(Simd::best(), &digits[first..], &rows[first * stride + start..], *stride, &mut sums);
+        for (group, sum) in groups.iter_mut().zip(sums) {
+            let total = (sum % GROUP_BASE + middle) as u32 + carry;
+            (middle, high) = (sum / GROUP_BASE % GROUP_BASE + high, sum / GROUP_BASE / GROUP_BASE);
+            carry = u32::from(total >= GROUP_BASE as u32) + u32::from(total >= 2 * GROUP_BASE as u32);
+            *group = total - carry * GROUP_BASE as u32;
+        }
+    }
+    groups.truncate(groups.iter().rposition(|&group| group != 0).map_or(1, |top| top + 1));
+    groups
 }
 
 /// `sum` is below `b`.
@@ -190,10 +224,18 @@ fn plus_product(mut sum: Vec<u32>, a: &[u32], b: &[u32]) -> Vec<u32> {
     sum
 }
 
+#[inline]
 pub fn plain_integer(text: &str) -> Option<Int> {
-    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let is_negative = text.starts_with('-');
+    let digits = &text.as_bytes()[usize::from(is_negative)..];
+    // The signs in a matrix are as good as random, so a short entry takes no branch on its own.
+    if (1..8).contains(&digits.len()) {
+        let next = |(value, largest): (i64, u8), digit: u8| (10 * value + i64::from(digit), largest.max(digit));
+        let (value, largest) = digits.iter().map(|byte| byte.wrapping_sub(b'0')).fold((0, 0), next);
+        return (largest < 10).then(|| (value * (1 - 2 * i64::from(is_negative))).into());
+    }
     let magnitude = (!digits.is_empty() && leading_digits(digits) == digits.len()).then(|| parse(digits))?;
-    Some(if digits.len() < text.len() { -magnitude } else { magnitude })
+    Some(if is_negative { -magnitude } else { magnitude })
 }
 
 #[cfg(test)]
@@ -203,7 +245,7 @@ mod tests {
     #[test]
     fn agrees_with_num_bigint_at_every_length() {
         let mut random = fastrand::Rng::with_seed(10);
-        for len in (1..90).chain([558, 559, 560, 1118, 1216, 1217, 2433, 9000, 80_000]) {
+        for len in (1..90).chain([308, 309, 616, 617, 1216, 1217, 1233, 1234, 2292, 2293, 2433, 4586, 9000, 80_000]) {
             let mixed: String = (1..len).map(|_| random.digit(10)).collect();
             for text in ["9".repeat(len), format!("1{}", "0".repeat(len - 1)), format!("7{mixed}")] {
                 let (value, mut written) = (parse(text.as_bytes()), Vec::new());

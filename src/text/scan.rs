@@ -16,6 +16,15 @@ pub const fn byte_set(members: &[u8]) -> [bool; 256] {
     set
 }
 
+/// The place of the first bracket. Whole runs are tested at once, since a row of a large matrix is long.
+pub fn first_bracket(text: &[u8]) -> Option<usize> {
+    const RUN: usize = 32;
+    let is_bracket = |byte: &u8| (byte | 1 == b')') | (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
+    let is_clear = |run: &&[u8; RUN]| run.iter().map(|byte| u8::from(is_bracket(byte))).max() == Some(0);
+    let skipped = RUN * text.as_chunks::<RUN>().0.iter().take_while(is_clear).count();
+    Some(skipped + text[skipped..].iter().position(is_bracket)?)
+}
+
 impl Source {
     /// The bytes that are worth a task of their own.
     pub const PIECE: usize = 1 << 18;
@@ -43,7 +52,24 @@ impl Source {
     }
 
     pub fn split(&self, span: Span, separator: u8) -> Result<Vec<Span>> {
-        self.split_where(span, false, |_, byte| byte == separator)
+        let bytes = &self.text.as_bytes()[span.clone()];
+        if separator != b',' || first_bracket(bytes).is_some() {
+            return self.split_where(span, false, |_, byte| byte == separator);
+        }
+        // Most rows of a large matrix are flat. Their cells' lengths vary, so the commas are found without branches.
+        let (mut parts, mut start, mut places) = (Vec::new(), span.start, [0; 64]);
+        for (first, run) in (span.start..).step_by(places.len()).zip(bytes.chunks(places.len())) {
+            let mut count = 0;
+            for (at, &byte) in (first..).zip(run) {
+                places[count] = at;
+                count += usize::from(byte == separator);
+            }
+            for &at in &places[..count] {
+                parts.push(self.trimmed(std::mem::replace(&mut start, at + 1)..at));
+            }
+        }
+        parts.extend(Some(self.trimmed(start..span.end)).filter(|last| !last.is_empty()));
+        Ok(parts)
     }
 
     /// Whether white space at `at` only breaks an expression: an operator stands before it, or a binary one after it.

@@ -2,7 +2,7 @@
 
 use super::Source;
 use super::limits::MAX_NESTING;
-use super::scan::{Span, byte_set};
+use super::scan::{Span, byte_set, first_bracket};
 use crate::{Error, Result};
 use rayon::prelude::*;
 
@@ -31,10 +31,16 @@ fn are_partners(opener: u8, closer: u8) -> bool {
 
 /// The marks of one piece, without those inside brackets that it both opens and closes.
 fn outer_marks(text: &[u8], piece: Span, blanks: bool) -> Vec<usize> {
-    let (mut kept, mut open) = (Vec::new(), Vec::new());
-    for at in marks(text, piece, blanks) {
+    let (mut kept, mut open, mut next) = (Vec::new(), Vec::new(), piece.start);
+    while let Some(at) = marks(text, next..piece.end, blanks).next() {
+        next = at + 1;
         match text[at] {
-            b'(' | b'[' | b'{' => open.push(kept.len()),
+            opener @ (b'(' | b'[' | b'{') => {
+                open.push(kept.len());
+                // The marks before its partner would only be dropped again.
+                let closes = |&len: &usize| are_partners(opener, text[next + len]);
+                next += first_bracket(&text[next..piece.end]).filter(closes).unwrap_or(0);
+            }
             closer @ (b')' | b']' | b'}') => match open.pop() {
                 Some(place) if open.len() < MAX_NESTING && are_partners(text[kept[place]], closer) => {
                     kept.truncate(place + 1)

@@ -163,7 +163,7 @@ fn an_early_stop_gives_the_same_result_with_fewer_primes() {
 }
 
 #[test]
-fn the_companion_form_agrees_with_interpolation() {
+fn the_lifted_series_agrees_with_interpolation() {
     let mut random = fastrand::Rng::with_seed(77);
     let (n, x) = (21, Naive::power(X, 1));
     let dense = square(n, |_, _| Naive::random(&mut random, &[X], 2, 5, 40).plus(&x));

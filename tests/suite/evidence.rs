@@ -98,14 +98,15 @@ fn few_terms_are_found_at_every_level() {
 /// Chebyshev's polynomials commute, so the curve is T₇₁(u) = T₇₀(v).
 #[test]
 fn a_sparse_resultant_is_probable_unless_a_proof_is_wanted() {
-    let pair = format!("{} - u, {} - v", chebyshev(70, "x"), chebyshev(71, "x"));
-    let expected = expanded(&format!("2^{}*({} - ({}))", 69 * 70, chebyshev(70, "v"), chebyshev(71, "u")));
+    // The proof must take over a second even on the widest lanes.
+    let pair = format!("{} - u, {} - v", chebyshev(80, "x"), chebyshev(81, "x"));
+    let expected = expanded(&format!("2^{}*({} - ({}))", 79 * 80, chebyshev(80, "v"), chebyshev(81, "u")));
     let args = ["resultant", "--var", "x", "-e", &pair];
     let found = probable(&args);
     assert!(found == expected || found == expanded(&format!("-({expected})")));
     assert_eq!(proved(&[&args[..], &["--prove"]].concat()), found);
     let plan = ok(&[&args[..], &["--plan"]].concat());
-    assert!(plan.contains("degree bounds") && plan.contains("probed terms:          72"), "{plan}");
+    assert!(plan.contains("degree bounds") && plan.contains("probed terms:          82"), "{plan}");
 
     let folder = tempfile::tempdir().unwrap();
     let dir = folder.path().to_str().unwrap();

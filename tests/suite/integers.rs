@@ -106,6 +106,28 @@ fn a_large_matrix_by_every_modular_method() {
     assert_eq!(both(&matrix), ["0", "0"]);
 }
 
+/// A few long entries are kept apart, wide ones take several primes in the base, and a long side outlasts the matrix.
+#[test]
+fn lifting_takes_entries_and_sides_of_uneven_lengths() {
+    let (mut random, lifting) = (fastrand::Rng::with_seed(36), setups(&[Method::Hensel]));
+    for (n, bits, outlier_bits, side_bits) in [(40, 6, 3000, 6), (36, 300, 300, 2), (33, 4, 4, 5000), (3, 14_000, 9, 9)]
+    {
+        let is_outlier = |i: usize, j: usize| (7 * i + 3 * j) % 301 == 0;
+        let text = nested(&square(n, |i, j| {
+            naive::integer(&mut random, if is_outlier(i, j) { outlier_bits } else { bits }) + 1
+        }));
+        let side = nested(&Vec::from_iter((0..n).map(|_| vec![naive::integer(&mut random, side_bits), 1.into()])));
+        let solve = |setup: &Setup| {
+            let mut options = options(setup.method);
+            options.simd = setup.engine.simd();
+            polydet::solve(&text.parse().unwrap(), &side.parse().unwrap(), &options).unwrap().to_string()
+        };
+        let both = |setup: &Setup| [det_in(&text, setup).unwrap(), solve(setup)];
+        let expected = both(&setup(Method::Multimodular));
+        lifting.iter().for_each(|setup| assert!(both(setup) == expected, "{} at order {n}", describe(setup)));
+    }
+}
+
 #[test]
 fn solutions_satisfy_their_systems() {
     let mut random = fastrand::Rng::with_seed(34);

@@ -63,6 +63,41 @@ fn discriminants_follow_their_definition() {
 }
 
 #[test]
+fn lifting_agrees_with_euclid_on_structured_and_degenerate_pairs() {
+    let (mut random, lifting) = (fastrand::Rng::with_seed(23), setups(&[Method::Hensel]));
+    let mut dense = |degree: u64, bits: u64| {
+        let terms = (0..=degree).map(|k| format!("({})*x^{k}", naive::integer(&mut random, bits) * 2 + 1));
+        format!("({})", Vec::from_iter(terms).join(" + "))
+    };
+    let (f, g, wide) = (dense(45, 40), dense(45, 3), dense(9, 900));
+    let cases = [
+        format!("{f}, {g}"),
+        format!("{}, {f}", dense(7, 20)),
+        format!("{wide}, {}", dense(1, 2)),
+        format!("{f}*(x - 3), {g}*(x - 3)"),
+        format!("6*{f} + 6^40*x^46, {g}/35 + 6^41*x^46"),
+        format!("{g}^2, {}", f.replace('x', "(x^2)")),
+        // The resultant is a multiple of every prime in the base.
+        format!(
+            "{g}, {g} + {}",
+            Vec::from_iter(polydet::internal::primes(16).take(40).map(|p| p.to_string())).join("*")
+        ),
+        "x^64 - x - 1, x^33 + 2*x + 1".into(),
+        format!("{f} + 12^9*x^47"),
+        format!("{g}*(x + 1)^2"),
+    ];
+    for case in cases {
+        let expected = in_x(&case, &setup(Method::Euclid));
+        lifting.iter().for_each(|setup| assert_eq!(in_x(&case, setup), expected, "{} on {case}", describe(setup)));
+    }
+    fails(&["resultant", "-e", "x^2 + y, x^2 + x + 3", "--var", "x", "--method", "hensel"], 2, "in one variable");
+    assert!(
+        ok(&["discriminant", "-e", &dense(700, 60), "--plan", "--threads", "1"])
+            .contains("method:                hensel")
+    );
+}
+
+#[test]
 fn known_values() {
     for setup in setups(&METHODS) {
         assert_eq!(in_x("x, x^3 - 7*x + 7", &setup), "7");

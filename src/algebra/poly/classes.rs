@@ -1,6 +1,7 @@
 //! Terms in classes, by their keys modulo a prime. The class of a product is the sum of its factors' classes, so each
 //! class of a long product is a task of its own, with a table that fits in the cache.
 
+use super::word_table::WordTable;
 use super::{Accumulator, Poly};
 use crate::algebra::Layout;
 use rayon::prelude::*;
@@ -19,6 +20,10 @@ pub fn class_of(key: &[u64], count: usize) -> usize {
 pub fn multiply_if_long(short: &Poly, long: &Poly, layout: &Arc<Layout>) -> Option<Poly> {
     let most = (long.len() / LEAST_TERMS_PER_CLASS).min(short.len() * long.len() / LEAST_PRODUCTS_PER_CLASS);
     let (count, words) = (*CLASS_COUNTS[1..].iter().rfind(|&&count| count <= most)?, layout.words());
+    // No sum of products exceeds the 1-norm of one factor times the largest coefficient of the other.
+    if words == 1 && short.log2_norm() + (long.max_bits() as f64) < 62.0 {
+        return Some(in_words(short, long, layout, count));
+    }
     let mut classes = vec![(Vec::new(), Vec::new()); count];
     for (key, coefficient) in long.keys_in(layout).chunks_exact(words).zip(&long.coefficients) {
         let (keys, coefficients) = &mut classes[class_of(key, count)];
@@ -36,4 +41,25 @@ pub fn multiply_if_long(short: &Poly, long: &Poly, layout: &Arc<Layout>) -> Opti
         sum.finish()
     };
     Some(Poly::from_pieces(layout.clone(), (0..count).into_par_iter().map(product).collect()))
+}
+
+/// The same where keys and sums fit a word each. The table then holds the terms themselves.
+fn in_words(short: &Poly, long: &Poly, layout: &Arc<Layout>, count: usize) -> Poly {
+    let classified = |poly: &Poly| {
+        let mut classes = vec![Vec::new(); count];
+        for (&key, coefficient) in poly.keys_in(layout).iter().zip(&poly.coefficients) {
+            classes[class_of(&[key], count)].push((key, coefficient.to_i128() as i64));
+        }
+        classes
+    };
+    let (short, long) = (classified(short), classified(long));
+    let present = Vec::from_iter(short.iter().enumerate().filter(|(_, terms)| !terms.is_empty()));
+    let product = |table: &mut WordTable, class: usize| {
+        for &(own, terms) in &present {
+            let others = &long[if class < own { class + count - own } else { class - own }];
+            terms.iter().for_each(|&term| table.add_multiple(term, others));
+        }
+        table.take()
+    };
+    Poly::from_pieces(layout.clone(), (0..count).into_par_iter().map_init(WordTable::default, product).collect())
 }

@@ -8,6 +8,7 @@ mod kronecker;
 mod multiply;
 mod sort;
 mod variable;
+mod word_table;
 
 pub use accumulator::Accumulator;
 pub use builder::PolyBuilder;

@@ -251,6 +251,23 @@ impl PrimeField {
         quotient
     }
 
+    /// The denominator, up to a scalar, of the fraction with this residue whose numerator has at most `len` coefficients.
+    /// It is the only one if the modulus has the degree of the denominator plus `len`, or more.
+    pub fn denominator(&self, residue: Vec<u64>, modulus: Vec<u64>, len: usize) -> Vec<u64> {
+        let (mut remainders, mut cofactors) = ([modulus, residue], [Vec::new(), vec![1]]);
+        while remainders[1].len() > len {
+            let ([dividend, divisor], [earlier, later]) = (&mut remainders, &mut cofactors);
+            let quotient = self.divide(dividend, divisor);
+            earlier.resize(later.len() + quotient.len() - 1, 0);
+            for (shift, &factor) in quotient.iter().enumerate() {
+                self.add_multiple(&mut earlier[shift..][..later.len()], later, self.minus(0, factor));
+            }
+            remainders.swap(0, 1);
+            cofactors.swap(0, 1);
+        }
+        std::mem::take(&mut cofactors[1])
+    }
+
     /// Monic, or empty if both are zero.
     pub fn gcd(&self, mut a: Vec<u64>, mut b: Vec<u64>) -> Vec<u64> {
         while !b.is_empty() {

@@ -17,12 +17,12 @@ pub fn estimate(n: usize, bits: f64, context: &Context) -> Estimate {
     let seconds = (vectors + digits * lifting::step_seconds(n, bits / 2.0, context.simd))
         * lifting::thread_waste(n, context)
         + order * order * (digits * SECONDS.krylov_digit + SECONDS.krylov_entry);
-    Estimate::new(Method::Krylov, seconds, order * order * (200.0 + 7.0 * digits))
+    Estimate::new(Method::Krylov, seconds, order * order * (200.0 + 9.0 * digits))
         .detail("lifting steps, at most", digits as u64)
 }
 
 /// From the lowest; `None` if the vectors are dependent, as when the minimal polynomial is short.
-pub fn coefficients(matrix: &Grid<Int>, context: &Context) -> Result<Option<Vec<Int>>> {
+pub fn coefficients(matrix: &Grid<Int>, bits: f64, context: &Context) -> Result<Option<Vec<Int>>> {
     let (n, bands, mut random) = (matrix.rows(), bands(matrix), fastrand::Rng::with_seed(0));
     let mut vectors: Vec<Vec<Int>> = vec![(0..n).map(|_| random.i64(-999..=999).into()).collect()];
     context.stage("Krylov vectors", || {
@@ -36,7 +36,9 @@ pub fn coefficients(matrix: &Grid<Int>, context: &Context) -> Result<Option<Vec<
     let right: Vec<Int> = vectors[n].iter().map(|entry| -entry).collect();
     let krylov = Grid::from_fn(n, n, |i, j| std::mem::take(&mut vectors[j][i]));
     let Factored::Regular(lifting) = lifting::factor(&krylov, 0, context)? else { return Ok(None) };
-    let mut coefficients = lifting.solve(&[right], context).numerators.remove(0);
+    // Stating the bound spares the preparations for a solution in long fractions.
+    let solution = lifting.solve_within(&[right], bits as usize / 28 + 3, context);
+    let Some(mut coefficients) = solution.map(|mut solution| solution.numerators.remove(0)) else { return Ok(None) };
     coefficients.push(Int::ONE);
     Ok(Some(coefficients))
 }

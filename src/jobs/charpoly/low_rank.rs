@@ -2,7 +2,7 @@
 //! same characteristic polynomial, apart from a power of x.
 
 use crate::Error;
-use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, log2_lengths};
+use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, integer_lengths};
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
@@ -24,7 +24,7 @@ pub fn plan(matrix: &Arc<Grid<Int>>, context: &Context) -> Option<Task<Vec<Int>>
     let rank = Some(image.rank()).filter(|rank| (1..n).contains(rank))?;
     // The primes exceed every minor of order r + 1, so the rank is proved if none of them shows a higher one. A
     // coefficient is then a sum of at most min(nʳ, 2ⁿ) smaller minors.
-    let [mut lengths, _] = log2_lengths(&matrix.par_map(Int::log2));
+    let [mut lengths, _] = integer_lengths(matrix);
     lengths.sort_unstable_by(|a, b| b.total_cmp(a));
     let (order, r) = (n as f64, rank as f64);
     let bits = lengths[..=rank].iter().map(|length| length.max(0.0)).sum::<f64>() + order.min(r * order.log2());

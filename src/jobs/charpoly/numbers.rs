@@ -110,7 +110,7 @@ fn offer_without_moments(
         let (matrix, denominators, lcm) = (matrix.clone(), denominators.clone(), lcm.clone());
         let bits = stretched_bits(&matrix, &denominators, &lcm);
         Ok(Task::new(krylov::estimate(n, bits, context), move |context| {
-            match krylov::coefficients(&stretched(&matrix, &denominators, &lcm), context)? {
+            match krylov::coefficients(&stretched(&matrix, &denominators, &lcm), bits, context)? {
                 Some(coefficients) => {
                     Block { var, over: Int::ONE, stretch: lcm.into() }.assemble(polys(coefficients), context)
                 }

@@ -5,14 +5,14 @@ use super::growth::Growth;
 use super::interpolate::{Elimination, PolyMatrix};
 use super::minors::Minors;
 use crate::Result;
-use crate::algebra::{Goal, Grid, Int, IntMatrix, Poly, Rational, hadamard_bits};
-use crate::algebra::{SparseMatrix, orthogonalised_bits};
+use crate::algebra::{Goal, Grid, Int, IntMatrix, Poly, Rational};
+use crate::algebra::{SparseMatrix, bits_of_lengths, cholesky_bits, integer_lengths};
 use crate::jobs::sparse;
 use crate::kernel::Prime;
 use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
 use crate::rates::SECONDS;
 use crate::recover::Magnitude;
-use crate::recover::lifting::{self, Factored};
+use crate::recover::lifting::{self, Factored, Work};
 use crate::runtime::Method;
 use crate::store::Context;
 use std::sync::Arc;
@@ -27,10 +27,12 @@ const PLACES_PER_ENTRY: usize = 25;
 /// From this order on, a tight bound costs less than the primes that it saves.
 const LEAST_TIGHTENED_ORDER: usize = 100;
 /// That bound, in the multiply-adds of as many eliminations.
-const TIGHTENING_COST: f64 = 5.0;
+const TIGHTENING_COST: f64 = 2.0;
+/// A cofactor of at most this many bits is known from its residue modulo the lifting's prime.
+const ONE_PRIME_BITS: f64 = 24.0;
 
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
-    let (n, bits) = (matrix.rows(), hadamard_bits(&matrix.par_map(Int::log2)));
+    let (n, bits) = (matrix.rows(), bits_of_lengths(&integer_lengths(&matrix)));
     let matrix = Arc::new(matrix);
     let mut choice = Choice::new(context, format!("{n}×{n} determinant"));
     choice.offer(Method::Bareiss, || Ok(bareiss::integers(matrix.clone(), bits)));
@@ -81,8 +83,8 @@ fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context
 
 /// About the time of lifting for a dense matrix of short entries, whose determinant has at most this many bits.
 pub fn dense_seconds(order: usize, bits: f64, context: &Context) -> f64 {
-    (4.0 + TIGHTENING_COST) * lu_cost(order) * context.seconds_per_product()
-        + bits / 14.0 * lifting::step_seconds(order, 8.0, context.simd)
+    let work = Work { order: order.max(1), entry_bits: 8.0, columns: 1, lifted_bits: bits };
+    (2.0 + TIGHTENING_COST) * lu_cost(order) * context.seconds_per_product() + work.seconds(context)
 }
 
 fn lu_cost(n: usize) -> f64 {
@@ -114,19 +116,17 @@ fn unless_singular(matrix: Arc<Grid<Int>>, bits: f64, task: Task<Int>, context: 
 /// left for CRT.
 fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
     let (n, entry_bits) = (matrix.rows(), bits / matrix.rows() as f64);
-    let steps = 2.0 * bits / 29.0 + 2.0;
+    let (work, steps) = (Work { order: n.max(1), entry_bits, columns: 1, lifted_bits: bits }, 2.0 * bits / 29.0 + 2.0);
     // Hadamard's bound is about 0.72·n bits above a random matrix's determinant.
     let is_tightened = n >= LEAST_TIGHTENED_ORDER;
     let spare_bits = if is_tightened { 8.0 } else { 0.75 * n as f64 };
     let cofactor = multimodular(&matrix, Magnitude::unscaled(spare_bits), context);
-    let seconds =
-        (3.0 + if is_tightened { TIGHTENING_COST } else { 0.0 }) * lu_cost(n) * context.simd.seconds_per_product()
-            + steps * lifting::step_seconds(n, entry_bits, context.simd) * lifting::thread_waste(n, context)
-            + SECONDS.reconstruction_step_pair * steps * steps * context.threads as f64
-            + SECONDS.lifting_entry * (n * n) as f64
-            + cofactor.seconds();
-    let bytes =
-        (n * n) as f64 * (32.0 + entry_bits / 3.0) + 4.0 * steps * n as f64 + cofactor.steps[0].estimates[0].bytes;
+    let seconds = if is_tightened { TIGHTENING_COST } else { 0.0 } * lu_cost(n) * context.simd.seconds_per_product()
+        + work.seconds(context)
+        + SECONDS.reconstruction_step_pair * steps * steps * context.threads as f64
+        + SECONDS.lifting_entry * (n * n) as f64
+        + cofactor.seconds();
+    let bytes = (n * n) as f64 * (20.0 + entry_bits / 8.0) + work.bytes(context) + cofactor.steps[0].estimates[0].bytes;
     let estimate = Estimate::new(Method::Hensel, seconds, bytes)
         .detail("Hadamard bound", format!("{bits:.0} bits"))
         .detail("lifting steps", steps as u64);
@@ -138,9 +138,13 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
             };
             let mut random = fastrand::Rng::with_seed(0);
             let divisor = lifting.denominator((0..n).map(|_| random.i64(-1000..=1000).into()).collect(), context);
+            let (prime, image) = lifting.determinant_image();
             drop(lifting);
-            let bits =
-                if is_tightened { context.stage("bounds", || orthogonalised_bits(&matrix)).min(bits) } else { bits };
+            let bits = if is_tightened { context.stage("bounds", || cholesky_bits(&matrix)).min(bits) } else { bits };
+            if bits - divisor.log2() <= ONE_PRIME_BITS {
+                let cofactor = prime.balanced(prime.mul(image, prime.inv(prime.residue(&divisor))));
+                return Ok(&divisor * &i64::from(cofactor).into());
+            }
             let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
             Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
         },

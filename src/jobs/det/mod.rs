@@ -3,7 +3,6 @@
 
 mod bareiss;
 mod blocks;
-mod companion;
 mod factors;
 mod growth;
 pub mod integer;
@@ -12,6 +11,7 @@ mod minors;
 mod pivots;
 mod polynomial;
 mod profile;
+mod series;
 mod sparse;
 mod symmetry;
 
@@ -25,7 +25,7 @@ pub use profile::Profile;
 use crate::algebra::SparseMatrix;
 use crate::algebra::{Entries, Expansion, Fraction, Grid, Int, NamedMatrix, Poly};
 use crate::plan::Task;
-use crate::recover::{Quotient, Terms, check};
+use crate::recover::{Quotient, Terms, certificate, check};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result};
@@ -64,6 +64,11 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
     })?;
     let matrix = matrix.clone();
     Ok(task.then(move |result, context| {
+        if let Entries::Integers(integers) = &*matrix.entries
+            && context.stage("check", || certificate::verify(integers, &result, context))?
+        {
+            return Ok(result);
+        }
         result.checked(matrix.names.len(), context, |point| {
             Some(check::determinant(&point.modulus, matrix.entries.value_at(point)?))
         })

@@ -1,9 +1,9 @@
 //! The choice of method for one block of polynomials.
 
-use super::companion::Companion;
 use super::growth::Growth;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
+use super::series::Series;
 use super::{bareiss, pivots};
 use crate::jobs::factor;
 use crate::rates::SECONDS;
@@ -101,11 +101,11 @@ fn offer_methods(
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
         choice.offer_if(method == Method::Newton && worth_planning, method, || interpolate(method, context).map(noted));
     }
-    let companion = Companion::of(matrix);
-    let promising = companion.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());
+    let series = Series::of(matrix);
+    let promising = series.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());
     choice.offer_if(promising, Method::Krylov, || {
-        let Some(companion) = companion else { return interpolate(Method::Newton, context) };
-        let task = companion.plan(magnitude.clone(), context).then(|poly, _| Ok(poly.into()));
+        let Some(series) = series else { return interpolate(Method::Newton, context) };
+        let task = series.plan(magnitude.clone(), context).then(|poly, _| Ok(poly.into()));
         Ok(noted(task.around(move |task, context| match task.run(context) {
             Err(error) if error.is_limit_of_method() => interpolate(Method::Newton, context)?.run(context),
             result => result,

@@ -104,7 +104,7 @@ fn by_monomials(a: Grid<Int>, b: &Grid<Poly>, wanted: Vec<usize>, context: &Cont
     }
     let (monomials, columns): (Vec<_>, Vec<_>) = sides.into_iter().unzip();
     let right = Grid::from_fn(n, columns.len(), |i, j| columns[j][i].clone());
-    Ok(numbers::plan(a.into_map(Rational::from), right, &context.with_method(Method::Auto))?.then(
+    Ok(numbers::of_rationals(a.into_map(Rational::from), right, &context.with_method(Method::Auto))?.then(
         move |solution, _| {
             let mut builders = Vec::from_iter((0..wanted.len() * count).map(|_| PolyBuilder::default()));
             for ((side, powers), numerators) in monomials.iter().zip(&solution.numerators) {

@@ -59,14 +59,14 @@ pub fn plan(
     names: &Names,
     context: &Context,
 ) -> Result<Task<Grid<Quotient>>> {
-    let task = match numbers::rationals(&a).and_then(|left| Some((left, numbers::rationals(&b)?))) {
-        Some((left, right)) => {
+    let task = match numbers::has_only_numbers(&a) && numbers::has_only_numbers(&b) {
+        true => {
             let is_for_numbers = names.is_empty() || FOR_NUMBERS.contains(&context.options.method);
             let (wanted, inner) =
                 (wanted.clone(), if is_for_numbers { context.clone() } else { context.with_method(Method::Auto) });
-            numbers::plan(left, right, &inner)?.then(move |solution, _| Ok(quotients(&solution, &wanted)))
+            numbers::plan(&a, &b, &inner)?.then(move |solution, _| Ok(quotients(&solution, &wanted)))
         }
-        None => {
+        false => {
             blocks::plan(&a.to_fractions(), &b.to_fractions(), &wanted, names, context)?.then(|solution, context| {
                 let (rows, columns) = (solution.rows(), solution.columns());
                 let expanded =

@@ -51,7 +51,7 @@ pub fn solve(
     let (a, b) = (a.in_names(&names), b.in_names(&names).entries);
     // Lifting finds out by itself whether a matrix of numbers is regular.
     if context.domain.is_none()
-        && (names.is_empty() || numbers::rationals(&a.entries).and_then(|_| numbers::rationals(&b)).is_some())
+        && (names.is_empty() || numbers::has_only_numbers(&a.entries) && numbers::has_only_numbers(&b))
     {
         return Ok((
             Names::default(),

@@ -4,6 +4,7 @@ mod chain;
 mod dixon;
 mod euclid;
 mod forms;
+mod hensel;
 mod macaulay;
 mod matrices;
 mod multi;

@@ -1,6 +1,7 @@
 //! The choice of method for the resultant of two polynomials.
 
 use super::euclid::Pair;
+use super::hensel::Bezoutian;
 use super::matrices::{seki_bezout, sylvester};
 use super::{remainder, zeros};
 use crate::algebra::{Fraction, Grid, Int, Poly, Rational, Var};
@@ -22,6 +23,8 @@ const SMALL_MATRIX: usize = 48;
 /// The share of the estimate that reducing one polynomial by the other may take.
 const REDUCTION_SHARE: f64 = 0.25;
 const MAX_REDUCTION_SECONDS: f64 = 5.0;
+/// Below this degree, Euclid's algorithm is quicker than products of polynomials.
+const LEAST_LIFTED_DEGREE: usize = 150;
 /// The variant of a method that works on the reduced pair.
 const REDUCED: u64 = 1;
 
@@ -129,6 +132,9 @@ pub fn plan(
     for method in [Method::Euclid, Method::Newton, Method::Lagrange, Method::Multimodular] {
         choice.offer_if(method == Method::Euclid, method, || by_points(&pair, magnitude.clone(), method));
     }
+    // Lifting keeps no parts.
+    let promising = m.min(n) >= LEAST_LIFTED_DEGREE && context.work_dir.is_none();
+    choice.offer_if(promising, Method::Hensel, || lifted(&pair, magnitude.clone(), factor.clone(), names, context));
     let seconds = match choice.stored_variant() {
         Some(REDUCED) => f64::INFINITY,
         _ => (choice.best_seconds() * REDUCTION_SHARE).min(MAX_REDUCTION_SECONDS),
@@ -171,6 +177,29 @@ pub fn plan(
     }
     let convert = move |product, context: &Context| Quotient::product(factor, vec![product], context);
     Ok(or_in_factors(choice.decide()?, || pair, magnitude, convert, context))
+}
+
+/// A divisor by lifting, and Euclid's algorithm for what is left.
+fn lifted(
+    pair: &Arc<Pair>,
+    magnitude: Magnitude,
+    factor: Fraction,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
+    let bezoutian = Bezoutian::of(pair).ok_or_else(|| {
+        Error::input("the method hensel takes polynomials in one variable, of moderate degree and length")
+            .hint("use --method euclid")
+    })?;
+    let (pair, names) = (pair.clone(), names.to_vec());
+    Ok(Task::new(bezoutian.estimate(context), move |context| {
+        let of_resultant = bezoutian.divisor(context);
+        let divisor = &of_resultant / &of_resultant.gcd(magnitude.scale.denominator());
+        let rest =
+            Magnitude::scaled(magnitude.bits - divisor.log2(), &magnitude.scale * &Rational::new(&Int::ONE, &divisor));
+        let parts = interpolation(pair, rest, Method::Newton, f64::INFINITY, &names, context)?.run(context)?;
+        Quotient::product(factor.times(divisor.into()), parts, context)
+    }))
 }
 
 /// Whether a job is long enough to spare the time for building a matrix, just to estimate another method.

@@ -4,10 +4,11 @@ use crate::algebra::modular::{Markowitz, Modulus};
 use crate::algebra::{Grid, Int, SparseMatrix};
 use crate::kernel::Prime;
 use crate::rates::SECONDS;
-use crate::recover::lifting::{Solution, Steps};
+use crate::recover::lifting::{Bounds, Lift, Radix, Solution, Stepper};
 use crate::recover::{PROOF_SECONDS, check, random_prime, trials};
 use crate::store::Context;
 use crate::{Error, Result};
+use rayon::prelude::*;
 
 /// A matrix with its factors modulo a random prime.
 struct Factored<'a> {
@@ -39,23 +40,12 @@ impl<'a> Factored<'a> {
     /// Solves the pivots' rows for the pivots' columns. The other unknowns are zero.
     fn lift(&self, mut sides: Vec<Vec<Int>>, max_steps: usize, context: &Context) -> Result<Option<Solution>> {
         sides.iter_mut().for_each(|side| self.lu.rest[0].iter().for_each(|&row| side[row as usize] = Int::ZERO));
-        let (m, modulus) = (&self.lu.modulus, Int::from(u64::from(self.prime.get())));
-        let step = &|residual: &mut [Int], digits: &mut Vec<i32>| {
-            let solved = Vec::from_iter(
-                self.lu
-                    .solve(&Vec::from_iter(residual.iter().map(|own| m.of(own))))
-                    .into_iter()
-                    .map(|own| m.balanced(own)),
-            );
-            for row in self.lu.pivots.iter().map(|pivot| pivot.row as usize) {
-                residual[row] = &(&residual[row] - &self.matrix.row_times(row, &solved)) / &modulus;
-            }
-            digits.extend(solved.iter().map(|digit| digit.to_i128() as i32));
-        };
+
         // Each step keeps a digit of each unknown, and the result takes as much again twice.
         let affordable = (context.memory / (14 * self.matrix.columns * sides.len()).max(1) as f64) as usize;
-        let steps = Steps { prime: self.prime, unknowns: self.matrix.columns, lengths: &self.lengths, step };
-        match steps.lift(&sides, true, max_steps.min(affordable), context) {
+        let (bounds, max_digits) = (Bounds::new(&self.lengths, &sides), max_steps.min(affordable));
+        let goal = Lift { unknowns: self.matrix.columns, columns: sides.len(), bounds, numerators: true, max_digits };
+        match goal.run(&mut SparseSteps { factored: self, residuals: sides }, context) {
             None if affordable < max_steps => Err(Error::limit("the solution is too long for the memory budget")),
             solution => Ok(solution),
         }
@@ -69,6 +59,41 @@ impl<'a> Factored<'a> {
             numerators[0][column] = denominator;
             rows.into_iter().all(|row| self.matrix.row_times(row, &numerators[0]).is_zero())
         }))
+    }
+}
+
+struct SparseSteps<'a> {
+    factored: &'a Factored<'a>,
+    residuals: Vec<Vec<Int>>,
+}
+
+impl Stepper for SparseSteps<'_> {
+    fn radix(&self) -> Radix {
+        Radix { base: u64::from(self.factored.prime.get()).into(), weights: vec![Int::ONE] }
+    }
+
+    fn is_two_sided(&self) -> bool {
+        false
+    }
+
+    fn step(&mut self, digits: &mut [Vec<i32>]) {
+        let (Factored { matrix, lu, .. }, base) = (self.factored, self.radix().base);
+        self.residuals.par_iter_mut().zip(digits).for_each(|(residual, digits)| {
+            let solved = lu.solve(&Vec::from_iter(residual.iter().map(|own| lu.modulus.of(own))));
+            let solved = Vec::from_iter(solved.into_iter().map(|own| lu.modulus.balanced(own)));
+            for row in lu.pivots.iter().map(|pivot| pivot.row as usize) {
+                residual[row] = &(&residual[row] - &matrix.row_times(row, &solved)) / &base;
+            }
+            digits.extend(solved.iter().map(|digit| digit.to_i128() as i32));
+        });
+    }
+
+    fn is_exact(&self) -> bool {
+        self.residuals.iter().flatten().all(Int::is_zero)
+    }
+
+    fn residual(&self, column: usize) -> Vec<Int> {
+        self.residuals[column].clone()
     }
 }
 

@@ -1,12 +1,13 @@
 //! A dense matrix's moments are computed once, over the integers. They are only a small part as long as the result.
 
-use super::{border, coefficients, random_entry, shapes, too_many_eigenvectors};
+use super::short::Limbs;
+use super::{LARGEST_RANDOM, MAX_BLOCK, border, coefficients, random_entry, shapes, too_many_eigenvectors};
 use crate::Result;
 use crate::algebra::{Grid, Int, IntMatrix};
 use crate::kernel::{Batch, Field, MomentShape, PRIME_BITS};
 use crate::plan::{Estimate, Task, across_primes};
 use crate::rates::SECONDS;
-use crate::recover::lifting::{DigitVector, bands};
+use crate::recover::lifting::{DigitVector, bands, digit_product};
 use crate::recover::{BlackBox, Magnitude};
 use crate::runtime::Method;
 use crate::store::Context;
@@ -19,11 +20,22 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
     let (n, magnitude) = (matrix.rows(), Magnitude::unscaled(bits));
     let (order, row_digits) = (n as f64, bits / n as f64 / f64::from(PRIME_BITS));
     let mean_digits = |shape: MomentShape| 1.5 + shape.degree as f64 * row_digits;
+
+    let limbs = Limbs::of(&matrix, (n + MAX_BLOCK) as u64 * LARGEST_RANDOM as u64, context.simd);
     let seconds = |shape: MomentShape| {
-        let row =
-            (order * context.seconds_per_product() + SECONDS.lifting_row) * row_digits.ceil() + SECONDS.residual_plane;
+        let row = match limbs {
+            Some(limbs) => {
+                let per_limb =
+                    order * context.seconds_per_product() / limbs.advantage(context.simd) + SECONDS.short_limb;
+                per_limb * f64::from(PRIME_BITS) / f64::from(limbs.bits)
+            }
+            None => {
+                (order * context.seconds_per_product() + SECONDS.lifting_row) * row_digits.ceil()
+                    + SECONDS.residual_plane
+            }
+        };
         let per_prime = shape.cost() + shape.entries() as f64 * mean_digits(shape);
-        2.0 * shape.order() as f64 * order * (mean_digits(shape) * row + SECONDS.long_residual)
+        2.0 * shape.order() as f64 * order * (mean_digits(shape) + 1.0) * row
             + magnitude.prime_count().next_multiple_of(context.simd.width()) as f64
                 * per_prime
                 * context.seconds_per_product()
@@ -35,29 +47,32 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
         + order * bits / 2.0;
     let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).with_primes(&magnitude);
     Task::new(estimate.detail("vectors in a block", shape.block), move |context| {
-        let moments = context.stage("Krylov vectors", || moments(&matrix, shape, context));
+        let moments = context.stage("Krylov vectors", || moments(&matrix, shape, limbs, context));
         let black_box = OfMoments { matrix, shape, is_unfit: false.into() };
         across_primes(moments.into(), Arc::new(black_box), magnitude, context).run(context)
     })
 }
 
 /// One below another.
-fn moments(matrix: &Grid<Int>, shape: MomentShape, context: &Context) -> Grid<Int> {
-    let (n, padded) = (matrix.rows(), shape.order());
-    let bands = {
-        let entry = |i: usize, j: usize| if i.max(j) < n { matrix[(i, j)].clone() } else { Int::ZERO };
-        let mut stacked = Grid::par_from_fn(padded + shape.block, padded, entry);
-        border(n, shape).for_each(|(i, j, value)| stacked[(i, j)] = value);
-        bands(&stacked)
-    };
+fn moments(matrix: &Grid<Int>, shape: MomentShape, limbs: Option<Limbs>, context: &Context) -> Grid<Int> {
+    let (n, padded, mut random) = (matrix.rows(), shape.order(), fastrand::Rng::with_seed(1));
+    let entry = |i: usize, j: usize| if i.max(j) < n { matrix[(i, j)].clone() } else { Int::ZERO };
+    let mut stacked = Grid::par_from_fn(padded + shape.block, padded, entry);
+    border(n, shape).for_each(|(i, j, value)| stacked[(i, j)] = value);
+    let start = Grid::from_fn(padded, shape.block, |_, _| random_entry(&mut random));
     context.monitor.expect(2 * padded as u64);
+    if let Some(limbs) = limbs {
+        return limbs.moments(&stacked, &start, 2 * shape.degree, context);
+    }
+    let bands = bands(&stacked);
+    drop(stacked);
     let column = |index: usize| {
-        let (mut random, mut column) = (fastrand::Rng::with_seed(1 + index as u64), Vec::new());
-        let mut vector = Vec::from_iter((0..padded).map(|_| random_entry(&mut random)));
+        let mut vector = DigitVector::split(&Vec::from_iter((0..padded).map(|i| start[(i, index)].clone())));
+        let mut column = Vec::new();
         for _ in 0..2 * shape.degree {
-            let digits = DigitVector::split(&vector);
-            vector = bands.par_iter().flat_map_iter(|band| band.times(context.simd, &digits)).collect();
-            column.extend(vector.drain(padded..));
+            let moments;
+            (vector, moments) = digit_product(&bands, context.simd, &vector, padded);
+            column.extend(moments);
             context.monitor.advance(1);
         }
         column

@@ -4,6 +4,7 @@
 //! dimensions than the block has vectors fails at every prime, and is left to another method.
 
 pub mod dense;
+mod short;
 pub mod sparse;
 
 use crate::Error;
@@ -14,6 +15,9 @@ use fastrand::Rng;
 /// A wider block's factors no longer fit the first-level cache.
 const MAX_BLOCK: usize = 7 * BLOCK_ALIGNMENT;
 
+/// Of the entries of U and V.
+const LARGEST_RANDOM: i64 = 999;
+
 /// Those for a matrix of this order, from the narrowest block.
 fn shapes(order: usize) -> impl Iterator<Item = MomentShape> {
     (BLOCK_ALIGNMENT..=MAX_BLOCK)
@@ -22,7 +26,7 @@ fn shapes(order: usize) -> impl Iterator<Item = MomentShape> {
 }
 
 fn random_entry(random: &mut Rng) -> Int {
-    random.i64(-999..=999).into()
+    random.i64(-LARGEST_RANDOM..=LARGEST_RANDOM).into()
 }
 
 /// The entries around a matrix of this order: one nilpotent block that fills up the shape's order, and the rows of U.

@@ -1,18 +1,23 @@
 //! Exact solutions of integer linear systems by p-adic lifting (Dixon), with Wang's rational reconstruction.
 
+mod basis;
+mod cost;
+mod dense;
 mod planes;
 mod reconstruct;
+pub mod symmetric;
 
-pub use planes::{DigitVector, bands};
-pub use reconstruct::Bounds;
+pub use cost::{Work, step_seconds, thread_waste};
+pub use planes::{DigitVector, bands, carried, digit_product};
+pub use reconstruct::{Bounds, Radix};
 
 use crate::Result;
-use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, log2_lengths};
-use crate::kernel::{PAIR_ALIGNMENT, PRIME_BITS, Prime, Simd, row_products};
-use crate::rates::SECONDS;
+use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, integer_lengths};
+use crate::kernel::{PRIME_BITS, Prime};
 use crate::store::Context;
-use planes::{BAND_ROWS, Band};
+use dense::DenseSteps;
 use rayon::prelude::*;
+use reconstruct::{Expansion, evident_denominator, proved_denominator};
 
 /// A solution over one common denominator, column by column.
 pub struct Solution {
@@ -21,42 +26,45 @@ pub struct Solution {
 }
 
 /// What a matrix turned out to be.
-pub enum Factored {
-    Regular(Box<Lifting>),
+pub enum Factored<'a> {
+    Regular(Box<Lifting<'a>>),
     /// A non-zero vector in its kernel has been found and verified.
     Singular,
-    /// It is singular modulo a prime, but the kernel vector needs more steps than were allowed.
+    /// It is singular modulo a prime, but the kernel vector needs more digits than were allowed.
     Undecided,
 }
 
 /// A regular matrix with its inverse modulo a prime.
-pub struct Lifting {
-    prime: Prime,
-    order: usize,
-    /// Unknown `columns[k]` is row `inverse.pivot_rows[k]` of the inverse times the residual.
+pub struct Lifting<'a> {
+    matrix: &'a Grid<Int>,
+    digits: IntMatrix,
+    /// Unknown `inverse.column_order[k]` is row k of the inverse times the residual.
     inverse: ModMatrix,
-    bands: Vec<Band>,
     /// log₂ of the lengths of the rows and of the columns.
     lengths: [Vec<f64>; 2],
 }
 
-/// Finds a prime modulo which the matrix is regular, or proves it singular within `max_steps` of lifting.
-pub fn factor(matrix: &Grid<Int>, max_steps: usize, context: &Context) -> Result<Factored> {
+/// Finds a prime modulo which the matrix is regular, or proves it singular within `max_digits` of lifting.
+pub fn factor<'a>(matrix: &'a Grid<Int>, max_digits: usize, context: &Context) -> Result<Factored<'a>> {
     let (n, digits) = (matrix.rows(), IntMatrix::new(matrix));
-    // Only finitely many primes divide a non-zero minor, so this ends.
-    for prime in Prime::descending(1) {
+    let inverted = |digits: &IntMatrix, prime: Prime| {
         let mut image = digits.modulo(context.simd, prime, true);
         context.stage("inverse", || image.eliminate(Goal::Inverse, true));
+        image
+    };
+    // Only finitely many primes divide a non-zero minor, so this ends.
+    for prime in Prime::descending(1) {
+        let image = inverted(&digits, prime);
         if image.rank() == n {
-            return Ok(Factored::Regular(Lifting::new(matrix, prime, image).into()));
+            return Ok(Factored::Regular(Lifting::new(matrix, digits, image).into()));
         }
         let (rows, columns) = (image.pivot_rows.clone(), &image.column_order[..=image.rank()]);
         let part = matrix.select(&rows, &columns[..rows.len()]);
-        let mut inverse = IntMatrix::new(&part).modulo(context.simd, prime, true);
-        context.stage("inverse", || inverse.eliminate(Goal::Inverse, true));
+        let own_digits = IntMatrix::new(&part);
+        let inverse = inverted(&own_digits, prime);
         let free: Vec<Int> = rows.iter().map(|&i| -&matrix[(i, columns[rows.len()])]).collect();
         let Some(Solution { mut numerators, denominator }) =
-            Lifting::new(&part, prime, inverse).solve_within(&[free], max_steps, context)
+            Lifting::new(&part, own_digits, inverse).solve_within(&[free], max_digits, context)
         else {
             return Ok(Factored::Undecided);
         };
@@ -73,144 +81,105 @@ pub fn factor(matrix: &Grid<Int>, max_steps: usize, context: &Context) -> Result
     Err(crate::Error::limit("every prime that fits a lane divides a minor of the matrix"))
 }
 
-/// The seconds for one step of lifting and one right-hand side, with entries of about `bits` bits.
-pub fn step_seconds(order: usize, bits: f64, simd: Simd) -> f64 {
-    let (n, planes) = (order as f64, (bits / f64::from(PRIME_BITS)).floor() + 1.0);
-    // A matrix that is not in the second-level cache comes at the speed of memory.
-    let per_entry = if 4.0 * n * n * (planes + 1.0) < 1e6 {
-        simd.seconds_per_product()
-    } else {
-        simd.seconds_per_product().max(SECONDS.lane_product_uncached)
-    };
-    n * (planes + 1.0) * (n * per_entry + SECONDS.lifting_row)
-        + n * if planes > 1.0 {
-            SECONDS.long_residual + SECONDS.residual_plane * planes
-        } else {
-            SECONDS.short_residual
-        }
-        + SECONDS.lifting_step
-}
-
-/// Steps follow one another, and only a large matrix keeps all threads busy within one.
-pub fn thread_waste(order: usize, context: &Context) -> f64 {
-    1.0 + (context.threads - 1) as f64 * (120.0 / order as f64).min(1.0)
-}
-
-impl Lifting {
-    fn new(matrix: &Grid<Int>, prime: Prime, inverse: ModMatrix) -> Self {
-        let (bands, lengths) = rayon::join(|| bands(matrix), || log2_lengths(&matrix.par_map(Int::log2)));
-        Self { prime, order: matrix.rows(), inverse, bands, lengths }
+impl<'a> Lifting<'a> {
+    fn new(matrix: &'a Grid<Int>, digits: IntMatrix, inverse: ModMatrix) -> Self {
+        Self { matrix, digits, inverse, lengths: integer_lengths(matrix) }
     }
 
-    /// Solves for each of the `columns`.
-    pub fn solve(&self, columns: &[Vec<Int>], context: &Context) -> Solution {
-        self.solve_within(columns, usize::MAX, context).expect("no limit on the steps")
+    /// The prime, and the determinant modulo that.
+    pub fn determinant_image(&self) -> (Prime, u32) {
+        (self.inverse.prime(), self.inverse.determinant())
     }
 
-    pub fn solve_within(&self, columns: &[Vec<Int>], max_steps: usize, context: &Context) -> Option<Solution> {
-        self.lift(columns, true, max_steps, context)
+    /// Solves for each of the `columns`; `None` if that takes more digits of 29 bits.
+    pub fn solve_within(&self, columns: &[Vec<Int>], max_digits: usize, context: &Context) -> Option<Solution> {
+        self.lift(columns, true, max_digits, context)
     }
 
     /// A divisor of the determinant: for a random column, most likely the largest invariant factor.
     pub fn denominator(&self, column: Vec<Int>, context: &Context) -> Int {
-        self.lift(&[column], false, usize::MAX, context).expect("no limit on the steps").denominator
+        self.lift(&[column], false, usize::MAX, context).expect("no limit on the digits").denominator
     }
 
-    fn lift(&self, columns: &[Vec<Int>], numerators: bool, max_steps: usize, context: &Context) -> Option<Solution> {
-        let step = &|residual: &mut [Int], digits: &mut Vec<i32>| self.step(residual, digits, context.simd);
-        Steps { prime: self.prime, unknowns: self.order, lengths: &self.lengths, step }
-            .lift(columns, numerators, max_steps, context)
-    }
-
-    /// Appends the next digit of each unknown, and divides what is left of the residual by p.
-    fn step(&self, residual: &mut [Int], digits: &mut Vec<i32>, simd: Simd) {
-        let (prime, n) = (self.prime, self.order);
-        let mut reduced: Vec<u32> = residual.iter().map(|value| prime.residue(value)).collect();
-        reduced.resize(n.next_multiple_of(PAIR_ALIGNMENT), 0);
-        // Small products are not worth waking another thread for.
-        let least_bands = 1 + 60_000 / (BAND_ROWS * n + 1);
-        let (mut by_pivot, (entries, stride)) = (vec![0; n], self.inverse.entries());
-        by_pivot
-            .par_chunks_mut(BAND_ROWS)
-            .zip(entries.par_chunks(BAND_ROWS * stride))
-            .with_min_len(least_bands)
-            .with_max_len(least_bands)
-            .for_each(|(digits, rows)| {
-                row_products(simd, rows, stride, &reduced, |row, sum| {
-                    digits[row] = prime.balanced(prime.reduce_wide(sum))
-                });
-            });
-        let start = digits.len();
-        digits.resize(start + n, 0);
-        by_pivot
-            .into_iter()
-            .zip(&self.inverse.column_order)
-            .for_each(|(digit, &unknown)| digits[start + unknown] = digit);
-        let (vector, modulus) =
-            ([DigitVector::new(digits[start..].iter().map(|&digit| digit.into()))], Int::from(u64::from(prime.get())));
-        let least_bands = least_bands.div_ceil(self.lengths[0].first().map_or(1, |&bits| 1 + bits as usize / 8));
-        residual
-            .par_chunks_mut(BAND_ROWS)
-            .zip(&self.bands)
-            .with_min_len(least_bands)
-            .with_max_len(2 * least_bands)
-            .for_each(|(residual, band)| {
-                residual
-                    .iter_mut()
-                    .zip(band.times(simd, &vector))
-                    .for_each(|(value, product)| *value = &(&*value - &product) / &modulus);
-            });
+    fn lift(&self, columns: &[Vec<Int>], numerators: bool, max_digits: usize, context: &Context) -> Option<Solution> {
+        (max_digits > 0).then_some(())?;
+        let bounds = Bounds::new(&self.lengths, columns);
+        let lifted_bits = (bounds.unique_bits() / 2.0).min(max_digits as f64 * f64::from(PRIME_BITS));
+        let mut steps = DenseSteps::new(self, columns, lifted_bits, context);
+        let goal = Lift { unknowns: self.matrix.rows(), columns: columns.len(), bounds, numerators, max_digits };
+        goal.run(&mut steps, context)
     }
 }
 
-/// What lifting needs of a regular matrix, however that is stored.
-pub struct Steps<'a> {
-    pub prime: Prime,
+/// What lifting needs of a regular matrix and its right-hand sides, however they are stored.
+pub trait Stepper: Send {
+    fn radix(&self) -> Radix;
+    /// Whether it lifts the transposed system too, as one more side.
+    fn is_two_sided(&self) -> bool;
+    /// Appends the next digit of each unknown to each side's list, and divides what is left of the residuals by the base.
+    fn step(&mut self, digits: &mut [Vec<i32>]);
+    /// Whether the residuals are zero.
+    fn is_exact(&self) -> bool;
+    fn residual(&self, column: usize) -> Vec<Int>;
+}
+
+/// How far to lift.
+pub struct Lift {
     pub unknowns: usize,
-    /// log₂ of the lengths of the rows and of the columns.
-    pub lengths: &'a [Vec<f64>; 2],
-    pub step: &'a Step<'a>,
+    pub columns: usize,
+    pub bounds: Bounds,
+    /// Without them, a divisor of the denominator is enough.
+    pub numerators: bool,
+    /// Of 29 bits each.
+    pub max_digits: usize,
 }
 
-/// Appends the next digit of each unknown, and divides what is left of the residual by the prime.
-type Step<'a> = dyn Fn(&mut [Int], &mut Vec<i32>) + Sync + 'a;
-
-impl Steps<'_> {
-    /// `None` if it takes more than `max_steps`. Without `numerators` the denominator is enough.
-    pub fn lift(
-        &self,
-        columns: &[Vec<Int>],
-        numerators: bool,
-        max_steps: usize,
-        context: &Context,
-    ) -> Option<Solution> {
-        let bounds = Bounds::new(self.lengths, columns);
-        let needed = ((bounds.numerator + bounds.denominator + 4.0) / self.prime.bits()) as usize + 1;
-        let mut residuals = columns.to_vec();
-        // By column, then by step, then by unknown.
-        let mut digits: Vec<Vec<i32>> = vec![Vec::new(); columns.len()];
-        let mut next_try = 2;
+impl Lift {
+    /// `None` if it takes more digits.
+    pub fn run(&self, stepper: &mut dyn Stepper, context: &Context) -> Option<Solution> {
+        let (radix, bounds, is_two_sided) = (stepper.radix(), &self.bounds, stepper.is_two_sided());
+        let steps_for = |bits: f64| (bits / radix.base.log2()) as usize + 1;
+        let unique = steps_for(bounds.unique_bits() / if is_two_sided { 2.0 } else { 1.0 });
+        let needed = unique.max(if self.numerators { steps_for(bounds.numerator_bits()) } else { 0 });
+        let certain = needed.max(steps_for(bounds.certain_bits()));
+        let allowed = self.max_digits.div_ceil(radix.base.bits().div_ceil(PRIME_BITS.into()) as usize);
+        let mut digits = vec![Vec::new(); self.columns + usize::from(is_two_sided)];
+        let mut next_try = needed.min(2);
         context.stage("lifting", || {
             context.monitor.expect(needed as u64);
-            for step in 1..=needed.min(max_steps) {
-                residuals.par_iter_mut().zip(&mut digits).for_each(|(residual, digits)| (self.step)(residual, digits));
-                context.monitor.advance(1);
-                let expansion =
-                    reconstruct::Expansion { prime: self.prime, unknowns: self.unknowns, steps: step, digits: &digits };
-                if residuals.iter().flatten().all(Int::is_zero) {
+            context.steps(1..=certain.min(allowed), |step| {
+                stepper.step(&mut digits);
+                context.monitor.advance(u64::from(step <= needed));
+                let is_exact = stepper.is_exact();
+                if !is_exact && step != next_try && step != allowed {
+                    return None;
+                }
+                let (own, transposed) = digits.split_at(self.columns);
+                let expansion = Expansion::new(&radix, self.unknowns, step, own);
+                if is_exact {
                     return Some(expansion.integers());
                 }
-                if step == needed {
-                    return Some(expansion.by_bounds(&bounds, numerators));
+                let (residue, modulus) = expansion.combination(transposed.first().map(Vec::as_slice), stepper);
+                let denominator = match step >= unique {
+                    true => Some(proved_denominator(&residue, &modulus, bounds)),
+                    false => evident_denominator(&residue, &modulus, modulus.bits() / 2),
+                };
+                let solution = denominator.and_then(|denominator| match step >= unique && !self.numerators {
+                    true => Some(Solution { numerators: Vec::new(), denominator }),
+                    false => expansion.over(denominator, bounds),
+                });
+                if solution.is_some() || step == certain {
+                    // A miss at the last step means a fault, which the final check reports.
+                    return solution.or_else(|| Some(expansion.integers()));
                 }
-                if step == next_try && 3 * step < 2 * needed {
-                    next_try += step.div_ceil(2);
-                    if let Some(solution) = expansion.if_settled(&bounds) {
-                        return Some(solution);
-                    }
-                }
-            }
-            None
+                // A try that is not far from the end would save less than it costs.
+                next_try = match step {
+                    _ if step >= needed => certain,
+                    _ if 3 * step >= needed => needed,
+                    _ => 2 * step,
+                };
+                None
+            })
         })
     }
 }

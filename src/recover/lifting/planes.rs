@@ -8,7 +8,7 @@ use rayon::prelude::*;
 pub const HALF: i64 = 1 << (PRIME_BITS - 1);
 
 /// The balanced digits of an integer, least first, and then zeros without end.
-fn balanced_digits(value: &Int) -> impl Iterator<Item = i64> {
+pub fn balanced_digits(value: &Int) -> impl Iterator<Item = i64> {
     let mut words = vec![0; value.bits() as usize / 32 + 1];
     value.write_magnitude(&mut words);
     let (mut words, sign, mut window, mut filled) =
@@ -23,7 +23,7 @@ fn balanced_digits(value: &Int) -> impl Iterator<Item = i64> {
     })
 }
 
-fn digit_count(bits: u64) -> usize {
+pub fn digit_count(bits: u64) -> usize {
     (bits + 1).div_ceil(PRIME_BITS.into()) as usize
 }
 
@@ -111,6 +111,12 @@ impl Band {
 
     /// These rows times the vector with the given digits.
     pub fn times(&self, simd: Simd, digits: &[DigitVector]) -> Vec<Int> {
+        let (sums, places) = self.sums(simd, digits);
+        sums.chunks_exact(places).map(|sums| carried(sums, PRIME_BITS)).collect()
+    }
+
+    /// The same before the carries, row by row, and the number of places in a row.
+    fn sums(&self, simd: Simd, digits: &[DigitVector]) -> (Vec<i128>, usize) {
         let places = self.planes.len() + digits.len() - 1;
         let mut sums = vec![0i128; self.rows * places];
         for (low, plane) in self.planes.iter().enumerate() {
@@ -128,21 +134,42 @@ impl Band {
                 );
             }
         }
-        sums.chunks_exact(places).map(carried).collect()
+        (sums, places)
     }
 }
 
-/// Σ sums[k]·2^(29k).
-fn carried(sums: &[i128]) -> Int {
+/// A matrix times a vector. The first `kept` rows of the product stay in digits for the next, and the rest are integers.
+pub fn digit_product(bands: &[Band], simd: Simd, vector: &[DigitVector], kept: usize) -> (Vec<DigitVector>, Vec<Int>) {
+    /// A sum is below 2^87, so its carries end within this many further digits.
+    const CARRY_DIGITS: usize = 3;
+    let products: Vec<_> = bands.par_iter().map(|band| band.sums(simd, vector)).collect();
+    let longest = products.iter().map(|product| product.1).max().unwrap_or(0) + CARRY_DIGITS;
+    let mut rows = products.iter().flat_map(|(sums, places)| sums.chunks_exact(*places));
+    let mut digits = vec![0; longest * kept];
+    for (row, sums) in rows.by_ref().take(kept).enumerate() {
+        let mut carry = 0;
+        for (place, sum) in sums.iter().chain(&[0; CARRY_DIGITS]).enumerate() {
+            carry += sum + i128::from(HALF);
+            digits[place * kept + row] = (carry as i64 & (2 * HALF - 1)) - HALF;
+            carry >>= PRIME_BITS;
+        }
+    }
+    let len = digits.iter().rposition(|&digit| digit != 0).unwrap_or(0) / kept + 1;
+    let digits = digits.chunks_exact(kept).take(len).map(|plane| DigitVector::new(plane.iter().copied()));
+    (digits.collect(), rows.map(|sums| carried(sums, PRIME_BITS)).collect())
+}
+
+/// Σ sums[k]·2^(bits·k), for at most 32 bits and sums of fewer than three times as many.
+pub fn carried(sums: &[i128], bits: u32) -> Int {
     if let [only] = sums {
         return (*only).into();
     }
     let (mut words, mut carry, mut window, mut filled) = (Vec::with_capacity(sums.len() + 4), 0i128, 0u64, 0);
-    // Four more digits take in the last carry and the sign.
-    for sum in sums.iter().chain(&[0; 4]) {
+    // Further digits take in the last carry and the sign, and fill the last word.
+    for sum in sums.iter().chain(std::iter::repeat_n(&0, 3 + 32u32.div_ceil(bits) as usize)) {
         carry += sum;
-        (window, filled) = (window | (carry as u64 % (1 << PRIME_BITS)) << filled, filled + PRIME_BITS);
-        carry >>= PRIME_BITS;
+        (window, filled) = (window | (carry as u64 % (1 << bits)) << filled, filled + bits);
+        carry >>= bits;
         if filled >= 32 {
             words.push(window as u32);
             (window, filled) = (window >> 32, filled - 32);

@@ -4,6 +4,7 @@ use super::monomial::Monomial;
 use super::{Format, Marks};
 use crate::algebra::{Denominator, Int, Poly, Rational};
 use crate::text::{binary, decimal};
+use std::cell::RefCell;
 use std::ops::Range;
 
 /// Each term comes with the separator in front of it.
@@ -51,11 +52,36 @@ fn magnitude(format: Format, above: &Int, below: &Int, out: &mut Vec<u8>) {
         Format::Latex => ["\\frac{", "}{", "}"],
         _ => ["", "/", ""],
     };
-    for (mark, number) in [(open, above), (between, below)] {
-        out.extend_from_slice(mark.as_bytes());
-        digits(format, number, out);
+    out.extend_from_slice(open.as_bytes());
+    digits(format, above, out);
+    out.extend_from_slice(between.as_bytes());
+    if REMEMBERED_BITS.contains(&below.bits()) && format != Format::Python {
+        remembered_digits(below, out)
+    } else {
+        digits(format, below, out)
     }
     out.extend_from_slice(close.as_bytes());
+}
+
+/// Shorter denominators are quickly converted, and longer ones would hold much memory.
+const REMEMBERED_BITS: Range<u64> = 1000..200_000;
+const MAX_REMEMBERED: usize = 16;
+
+/// The entries of a solution share a few long denominators, so each thread keeps the digits of its latest.
+fn remembered_digits(value: &Int, out: &mut Vec<u8>) {
+    thread_local!(static LATEST: RefCell<Vec<(Int, Vec<u8>)>> = const { RefCell::new(Vec::new()) });
+    let take = |latest: &mut Vec<(Int, Vec<u8>)>| Some(latest.remove(latest.iter().position(|own| own.0 == *value)?));
+    // Nothing stays borrowed during a conversion, in which this thread may take up other work.
+    let entry = LATEST.with_borrow_mut(take).unwrap_or_else(|| {
+        let mut text = Vec::new();
+        decimal::write_magnitude(value, &mut text);
+        (value.clone(), text)
+    });
+    out.extend_from_slice(&entry.1);
+    LATEST.with_borrow_mut(|latest| {
+        latest.insert(0, entry);
+        latest.truncate(MAX_REMEMBERED);
+    });
 }
 
 fn json_term(above: &Int, below: &Int, poly: &Poly, key: &[u64], variables: usize, out: &mut Vec<u8>) {

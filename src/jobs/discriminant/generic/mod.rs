@@ -33,7 +33,7 @@ pub const MAX_SORTED_DEGREE: usize = 12;
 const SPARE_BYTES: f64 = 24e6;
 
 /// Takes the terms as they are finished.
-pub trait Consumer {
+pub trait Consumer: Send {
     fn take(&mut self, terms: &Terms) -> Result<()>;
 
     /// Makes what it has taken durable, and describes that state.

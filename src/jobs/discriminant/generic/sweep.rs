@@ -18,12 +18,12 @@ pub fn run<T: Send>(
     first: usize,
     context: &Context,
     inspect: impl Fn(usize, usize, &WideInts) -> T + Sync,
-    mut finished: impl FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[T]) -> Result<()>,
+    mut finished: impl FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[T]) -> Result<()> + Send,
 ) -> Result<()> {
     let (schedule, extra) = (store.schedule, store.extra);
     let seeds = layers(schedule.level + 1, extra, context)?;
     context.monitor.expect(schedule.slabs[first..].iter().map(|slab| slab.len as u64).sum());
-    for batch in schedule.batches(batch_len).into_iter().filter(|batch| batch.start >= first) {
+    let mut step = |batch: Range<usize>| {
         let total: usize = schedule.slabs[batch.clone()].iter().map(|slab| slab.len).sum();
         let piece_len = if context.threads > 1 {
             (total / (6 * context.threads)).max(context.limits.chunk_terms / 2)
@@ -64,9 +64,10 @@ pub fn run<T: Send>(
         for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
             store.insert(*index, values.clone())?;
         }
-        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten()))?;
-    }
-    Ok(())
+        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten()))
+    };
+    let batches = schedule.batches(batch_len).into_iter().filter(|batch| batch.start >= first);
+    context.steps(batches, |batch| step(batch).err()).map_or(Ok(()), Err)
 }
 
 /// The discriminant of degree `n`, by the exponent of its last variable.

@@ -3,10 +3,10 @@
 mod cramer;
 
 use crate::algebra::long::product_seconds;
-use crate::algebra::{Entries, Grid, Int, Rational, log2_lengths};
+use crate::algebra::{Entries, Grid, Int, Rational, integer_lengths};
 use crate::plan::{Choice, Estimate, Task};
 use crate::rates::SECONDS;
-use crate::recover::lifting::{self, Factored, Solution};
+use crate::recover::lifting::{self, Factored, Solution, Work};
 
 use crate::runtime::Method;
 use crate::store::Context;
@@ -34,8 +34,12 @@ pub fn singular() -> Error {
         .hint("`solve FILE --var x,y,…` takes the equations themselves, and gives all their solutions")
 }
 
+pub fn has_only_numbers(matrix: &Entries) -> bool {
+    !matches!(matrix, Entries::General(_)) || rationals(matrix).is_some()
+}
+
 /// `None` if an entry has a variable.
-pub fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
+fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
     match matrix {
         Entries::Integers(grid) => Some(grid.par_map(|entry| entry.clone().into())),
         Entries::Sparse(matrix) => Some(matrix.to_dense().into_map(Rational::from)),
@@ -46,8 +50,14 @@ pub fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
 }
 
 impl Equations {
+    fn new(matrix: Grid<Int>, right: &Grid<Int>) -> Self {
+        let columns = Vec::from_iter((0..right.columns()).map(|j| Vec::from_iter(right.column(j).cloned())));
+        let bounds = lifting::Bounds::new(&integer_lengths(&matrix), &columns);
+        Self { bits: bounds.numerator.max(bounds.denominator).max(0.0), matrix, columns }
+    }
+
     /// Multiplies each row by its denominators.
-    fn new(left: Grid<Rational>, right: Grid<Rational>) -> Self {
+    fn cleared(left: Grid<Rational>, right: Grid<Rational>) -> Self {
         let n = left.rows();
         let scale =
             |i: usize| left.row(i).iter().chain(right.row(i)).fold(Int::ONE, |lcm, entry| lcm.lcm(entry.denominator()));
@@ -57,10 +67,7 @@ impl Equations {
         };
         let matrix = Grid::par_from_fn(n, n, |i, j| cleared(&left, i, j));
         left.into_entries().into_par_iter().with_min_len(1 << 14).for_each(drop);
-        let columns =
-            Vec::from_iter((0..right.columns()).map(|j| Vec::from_iter((0..n).map(|i| cleared(&right, i, j)))));
-        let bounds = lifting::Bounds::new(&log2_lengths(&matrix.par_map(Int::log2)), &columns);
-        Self { bits: bounds.numerator.max(bounds.denominator).max(0.0), matrix, columns }
+        Self::new(matrix, &Grid::from_fn(n, right.columns(), |i, j| cleared(&right, i, j)))
     }
 
     fn unknowns(&self) -> usize {
@@ -90,12 +97,12 @@ impl Equations {
 }
 
 fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
-    let (n, bits, unknowns) = (equations.matrix.rows() as f64, equations.bits, equations.unknowns() as f64);
+    let (n, bits, unknowns) = (equations.matrix.rows(), equations.bits, equations.unknowns() as f64);
     let steps = 2.0 * bits / 29.0 + 2.0;
-    let seconds = n.powi(3) * context.simd.seconds_per_product()
-        + steps * equations.step_seconds(context)
-        + 0.5 * equations.finishing_seconds();
-    let estimate = Estimate::new(Method::Hensel, seconds, 60.0 * n * n + bits * n / 3.0 + 14.0 * steps * unknowns);
+    let work = Work { order: n, entry_bits: bits / n as f64, columns: equations.columns.len(), lifted_bits: bits };
+    let seconds = work.seconds(context) + 0.5 * equations.finishing_seconds();
+    let bytes = 40.0 * (n * n) as f64 + bits * (n as f64 / 8.0 + unknowns / 2.0) + work.bytes(context);
+    let estimate = Estimate::new(Method::Hensel, seconds, bytes);
     Task::new(
         Estimate { may_be_smaller: true, ..estimate }.detail("lifting steps, at most", steps as u64),
         move |context| Ok(equations.lifted(usize::MAX, context)?.expect("no limit on the steps")),
@@ -127,10 +134,20 @@ fn choose(equations: Arc<Equations>, context: &Context) -> Result<Task<Solution>
     choice.decide()
 }
 
-/// Plans the X with A·X = B, without a check. A singular A is an error.
-pub fn plan(left: Grid<Rational>, right: Grid<Rational>, context: &Context) -> Result<Task<Solution>> {
-    if left.rows() == 0 || right.columns() == 0 {
+/// Plans the X with A·X = B, without a check. Both hold only numbers, and a singular A is an error.
+pub fn plan(left: &Entries, right: &Entries, context: &Context) -> Result<Task<Solution>> {
+    let numbers = |matrix: &Entries| rationals(matrix).expect("it holds only numbers");
+    match (left, right) {
+        (Entries::Integers(left), Entries::Integers(right)) if !right.entries().is_empty() => {
+            choose(Equations::new(left.par_map(Int::clone), right).into(), context)
+        }
+        _ => of_rationals(numbers(left), numbers(right), context),
+    }
+}
+
+pub fn of_rationals(left: Grid<Rational>, right: Grid<Rational>, context: &Context) -> Result<Task<Solution>> {
+    if right.entries().is_empty() {
         return Ok(Task::ready(Solution { numerators: vec![Vec::new(); right.columns()], denominator: Int::ONE }));
     }
-    choose(Equations::new(left, right).into(), context)
+    choose(Equations::cleared(left, right).into(), context)
 }

@@ -163,7 +163,7 @@ impl Passes {
         let zeros = Zeros::with_capacity(self.zero_bytes() as usize);
         let mut pass = Pass { checks, residues: vec![0; self.chosen.len()], zeros };
         let (mut held, mut sums, mut done) = (vec![0; self.ring.capacity], vec![0; probe.columns], 0);
-        for batch in &self.ring.batches {
+        context.steps(&self.ring.batches, |batch| {
             let ranges = batch
                 .clone()
                 .into_par_iter()
@@ -190,7 +190,8 @@ impl Passes {
                     *residue = held[self.ring.start(slab) + place];
                 }
             }
-        }
+            None::<()>
+        });
         if probe.confirms(&sums) { Ok(pass) } else { Err(check::mismatch()) }
     }
 }

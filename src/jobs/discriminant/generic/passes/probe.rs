@@ -97,7 +97,7 @@ impl<'a> Probe<'a> {
         let (m, checks) = (Modulus::new(self.prime.get().into()), self.columns / 2);
         (0..checks).all(|check| {
             let polynomial = self.powers.iter().rev().map(|powers| m.residue(powers[1][check].into())).collect();
-            m.lift(dense::discriminant(&m, polynomial)) == self.prime.add(sums[check], sums[checks + check]).into()
+            m.lift(dense::discriminant(&m, polynomial)) == u64::from(self.prime.add(sums[check], sums[checks + check]))
         })
     }
 }

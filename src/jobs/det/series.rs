@@ -1,0 +1,223 @@
+//! Large matrices of low degree in one variable, by lifting: about 5n³d multiply-adds a prime.
+//!
+//! A projection of the series A(x)⁻¹·b has a denominator that divides det A. If that reaches the degree bound it is
+//! the determinant, with certainty; if not, the attempt shows nothing. The series is in powers of a polynomial with d
+//! roots, so a step is a product with an inverse at each root, and with the matrix at as many spare points.
+
+use super::PolyMatrix;
+use crate::Error;
+use crate::algebra::modular::dense;
+use crate::algebra::{Goal, Grid, Int, ModMatrix, Poly, PrimeField, Var, variables_of};
+use crate::kernel::{Field, Prime, ROW_ALIGNMENT, Simd, combine_rows, row_products};
+use crate::plan::{Task, prime_by_prime};
+use crate::recover::Magnitude;
+use crate::store::Context;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// The most coefficients, zeros included, that the matrix may have.
+const MAX_COEFFICIENTS: f64 = 1e8;
+
+/// The matrix is singular at a random root with a chance far below one in this many, unless it is so everywhere.
+const ATTEMPTS: usize = 3;
+
+pub struct Series {
+    matrix: Arc<PolyMatrix>,
+    var: Var,
+    degree: usize,
+}
+
+impl Series {
+    pub fn of(matrix: &Arc<PolyMatrix>) -> Option<Self> {
+        let [var] = variables_of(&matrix.distinct)[..] else { return None };
+        let (degree, n) = (matrix.distinct.iter().map(Poly::total_degree).max()?.max(1), matrix.order());
+        // The tables that convert between points are as large as a few more rows.
+        ((degree + 1) as f64 * ((n * n.next_multiple_of(ROW_ALIGNMENT)) as f64 + degree as f64) <= MAX_COEFFICIENTS)
+            .then(|| Self { matrix: matrix.clone(), var, degree: degree as usize })
+    }
+
+    /// Multiply-adds a prime: the inverses and the steps, the conversions, and the denominator.
+    fn cost(&self) -> f64 {
+        let (n, d) = (self.matrix.order() as f64, self.degree as f64);
+        let padded = self.matrix.order().next_multiple_of(ROW_ALIGNMENT) as f64;
+        n * d * (padded * (5.0 * n + 7.0 * d + 200.0) + 13.0 * n * d + 6000.0) + 2000.0 * d * d
+    }
+
+    /// This method stores no parts. With a work directory it must therefore win by a wide margin, which format 1 has fixed.
+    pub fn seconds(&self, magnitude: &Magnitude, context: &Context) -> f64 {
+        let (n, size) = (self.matrix.order() as f64, (self.matrix.order() * self.degree) as f64);
+        let handicapped = n * size * (2.2 * size + 2.0 * n + 200.0) + 60.0 * size * size;
+        let cost = if context.work_dir.is_some() { handicapped } else { self.cost() };
+        cost * magnitude.prime_count() as f64 * context.seconds_per_product()
+    }
+
+    /// The task meets a limit if the full degree does not appear.
+    pub fn plan(&self, magnitude: Magnitude, context: &Context) -> Task<Poly> {
+        let (n, var, simd) = (self.matrix.order(), self.var, context.simd);
+        let bound = self.matrix.max_weight(&vec![1; var as usize + 1]) as usize;
+        let stride = n.next_multiple_of(ROW_ALIGNMENT);
+        let width = stride * (self.degree + 1);
+        let mut side_by_side = Grid::par_from_fn(n, width, |_, _| Int::ZERO);
+        side_by_side.entries_mut().par_chunks_mut(width).enumerate().with_min_len(1 + 4096 / width).for_each(
+            |(i, row)| {
+                for (j, entry) in (0..n).map(|j| (j, self.matrix.entry(i, j))) {
+                    let slot = entry.layout().slot(var);
+                    entry.terms().for_each(|(key, value)| {
+                        row[slot.map_or(0, |slot| slot.get(key)) as usize * stride + j] = value.clone()
+                    });
+                }
+            },
+        );
+
+        let solve = move |image: ModMatrix, threaded| {
+            determinant(&image, n, bound, simd, threaded).ok_or_else(|| Error::limit("the Krylov sequence is short"))
+        };
+        prime_by_prime(side_by_side.into(), self.cost(), bound + 1, magnitude, context, solve)
+            .then(move |coefficients, _| Ok(Poly::univariate(var, coefficients)))
+    }
+}
+
+/// The polynomial with `count` consecutive roots, and what interpolates at them.
+struct Nodes {
+    first: u64,
+    product: Vec<u64>,
+    /// Lagrange's polynomials, each divided by its weight, and those weights.
+    cofactors: Vec<Vec<u64>>,
+    weights: Vec<u64>,
+}
+
+fn value_at(field: &PrimeField, poly: &[u64], point: u64) -> u64 {
+    poly.iter().rev().fold(0, |sum, &coefficient| field.plus(field.times(sum, point), coefficient))
+}
+
+impl Nodes {
+    fn new(field: &PrimeField, first: u64, count: usize) -> Self {
+        let (points, factor) = (first..first + count as u64, |point: u64| [field.minus(0, point), 1]);
+        let product = points.clone().fold(vec![1], |product, point| field.mul(&product, &factor(point)));
+        let cofactors = Vec::from_iter(points.clone().map(|point| field.div_rem(&product, &factor(point)).0));
+        let weights = points.zip(&cofactors).map(|(point, own)| field.inverse(value_at(field, own, point))).collect();
+        Self { first, product, cofactors, weights }
+    }
+
+    /// For each of the `other` nodes, the factors that give a polynomial's value there from its values at these.
+    fn conversion(&self, field: &PrimeField, prime: Prime, other: &Self) -> Vec<Vec<u32>> {
+        let count = self.weights.len() as u64;
+        let row = |point: u64| {
+            let value = value_at(field, &self.product, point);
+            let factor = |(node, &weight): (u64, &u64)| {
+                prime.mul(field.times(value, weight) as u32, prime.inv(field.minus(point, node) as u32))
+            };
+            (self.first..).zip(&self.weights).map(|pair| prime.montgomery(factor(pair))).collect()
+        };
+        (other.first..other.first + count).map(row).collect()
+    }
+}
+
+/// One prime's matrices at the roots and the spare points. It solves the transposed system, whose determinant is the
+/// same, so that every product is a combination of rows.
+struct Lifting {
+    lanes: Field,
+    /// The length of a row with its padding.
+    stride: usize,
+    /// Times R.
+    inverses: Vec<ModMatrix>,
+    /// Over minus the base's value there, and times R. One more row holds the residual's values.
+    spares: Vec<ModMatrix>,
+    /// R over the base's value at each spare point.
+    dividers: Vec<u32>,
+    to_roots: Vec<Vec<u32>>,
+    to_spares: Vec<Vec<u32>>,
+}
+
+impl Lifting {
+    /// `None` if the matrix is singular at a root.
+    fn new(image: &ModMatrix, n: usize, roots: &Nodes, simd: Simd, threaded: bool) -> Option<Self> {
+        let (prime, degree, stride) = (image.prime(), roots.weights.len(), n.next_multiple_of(ROW_ALIGNMENT));
+        let (field, lanes) = (PrimeField::new(prime.get().into(), simd), Field::uniform(simd, prime));
+        let spare = Nodes::new(&field, roots.first + degree as u64, degree);
+        // The matrix at a point, times `scale` and over R.
+        let at = |point: u64, scale: u32, rows: usize| {
+            let powers = Vec::from_iter(prime.geometric(scale, point as u32).take(degree + 1));
+            let mut matrix = ModMatrix::zero(simd, prime, rows, n);
+            (0..n).for_each(|i| combine_rows(&lanes, &powers, image.row(i), stride, matrix.padded_row_mut(i)));
+            matrix
+        };
+        let invert = |point: u64| {
+            let mut matrix = at(point, 1, n);
+            matrix.eliminate(Goal::Inverse, threaded);
+            (matrix.rank() == n).then_some(matrix)
+        };
+        let divider = |point: u64| prime.montgomery(prime.inv(value_at(&field, &roots.product, point) as u32));
+        let dividers = Vec::from_iter((spare.first..).take(degree).map(divider));
+        let scaled = |(point, &divider): (u64, &u32)| at(point, prime.neg(prime.montgomery(divider)), n + 1);
+        Some(Self {
+            inverses: (roots.first..).take(degree).map(invert).collect::<Option<_>>()?,
+            spares: (spare.first..).zip(&dividers).map(scaled).collect(),
+            to_roots: spare.conversion(&field, prime, roots),
+            to_spares: roots.conversion(&field, prime, &spare),
+            lanes,
+            stride,
+            dividers,
+        })
+    }
+
+    /// From the residual at the spare points, the next digit at the roots and the next residual. Each has a row a point.
+    fn step(&mut self, residual: &mut [u32], digit: &mut [u32]) {
+        let (lanes, stride, n) = (&self.lanes, self.stride, self.inverses[0].rank());
+        let (mut converted, mut factors) = (vec![0; stride + 1], vec![0; n]);
+        for ((inverse, weights), digit) in self.inverses.iter().zip(&self.to_roots).zip(digit.chunks_exact_mut(stride))
+        {
+            combine_rows(lanes, weights, residual, stride, &mut converted[..stride]);
+            factors.iter_mut().zip(&inverse.column_order).for_each(|(factor, &place)| *factor = converted[place]);
+            combine_rows(lanes, &factors, inverse.entries().0, stride, digit);
+        }
+        for (point, residual) in residual.chunks_exact_mut(stride).enumerate() {
+            combine_rows(lanes, &self.to_spares[point], digit, stride, &mut converted[..stride]);
+            converted[n] = self.dividers[point];
+            self.spares[point].padded_row_mut(n).copy_from_slice(residual);
+            combine_rows(lanes, &converted[..=n], self.spares[point].entries().0, stride, residual);
+        }
+    }
+}
+
+/// `image` has the matrices of coefficients side by side, from the lowest, each padded to whole tiles.
+fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: bool) -> Option<Vec<u32>> {
+    let (prime, stride) = (image.prime(), n.next_multiple_of(ROW_ALIGNMENT));
+    let (field, degree) = (PrimeField::new(prime.get().into(), simd), image.row(0).len() / stride - 1);
+    let mut random = fastrand::Rng::with_seed(field.prime);
+    let (roots, mut lifting) = (0..ATTEMPTS).find_map(|_| {
+        let roots = Nodes::new(&field, random.u64(1..field.prime / 2), degree);
+        Lifting::new(image, n, &roots, simd, threaded).map(|lifting| (roots, lifting))
+    })?;
+    let mut vector = || Vec::from_iter((0..stride).map(|k| if k < n { random.u32(..prime.get()) } else { 0 }));
+    let (mut residual, projection, mut digit) = (vector().repeat(degree), vector(), vec![0; degree * stride]);
+    let projected_digit = |_| {
+        lifting.step(&mut residual, &mut digit);
+        let mut values = vec![0; degree];
+        row_products(simd, &digit, stride, &projection, |root, sum| values[root] = prime.reduce_wide(sum).into());
+        let mut sums = vec![0u128; degree];
+        for ((cofactor, &weight), value) in roots.cofactors.iter().zip(&roots.weights).zip(values) {
+            let factor = field.times(weight, value);
+            sums.iter_mut().zip(cofactor).for_each(|(sum, &own)| *sum += u128::from(own * factor));
+        }
+        Vec::from_iter(sums.into_iter().map(|sum| u64::from(prime.reduce_wide(sum))))
+    };
+    let digits = Vec::from_iter((0..2 * n).map(projected_digit));
+    let mut powers = vec![roots.product.clone()];
+    (0..(2 * n - 1).ilog2() as usize).for_each(|level| powers.push(field.mul(&powers[level], &powers[level])));
+    let chosen = powers.iter().enumerate().filter(|(level, _)| n >> level & 1 == 1);
+    let half_modulus = chosen.fold(vec![1], |product, (_, power)| field.mul(&product, power));
+    let found =
+        field.denominator(joined(&field, &digits, &powers), field.mul(&half_modulus, &half_modulus), n * degree);
+    // The first inverse is that of the matrix over R.
+    let value = prime.mul(lifting.inverses[0].determinant(), prime.pow(prime.montgomery(1), n as u64));
+    let scale = prime.mul(value, prime.inv(value_at(&field, &found, roots.first) as u32));
+    (found.len() == bound + 1).then(|| found.into_iter().map(|own| prime.mul(own as u32, scale)).collect())
+}
+
+/// Σ digits[k]·base^k, by halves. `powers[k]` is base^(2^k).
+fn joined(field: &PrimeField, digits: &[Vec<u64>], powers: &[Vec<u64>]) -> Vec<u64> {
+    let Some(level) = (digits.len() - 1).checked_ilog2() else { return dense::trimmed(digits[0].clone()) };
+    let (low, high) = digits.split_at(1 << level);
+    field.add(&joined(field, low, powers), &field.mul(&joined(field, high, powers), &powers[level as usize]))
+}

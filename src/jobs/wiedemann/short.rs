@@ -1,0 +1,154 @@
+//! Moments of a matrix of 16-bit entries. The block of vectors is cut into limbs so short that a row's product with them
+//! fits 32 bits, and each step is then one matrix product.
+
+use crate::algebra::{Grid, Int};
+use crate::kernel::{ShortFactors, ShortPair, ShortProducts, Simd};
+use crate::recover::lifting::carried;
+use crate::store::Context;
+use rayon::prelude::*;
+
+/// Shorter limbs would be no faster than the lanes.
+const LEAST_LIMB_BITS: u32 = 11;
+/// A 32-bit sum's carries end within this many further limbs.
+const CARRY_LIMBS: usize = 2;
+/// The rows of one task. They share a strip of the vectors in the first-level cache.
+const BAND_ROWS: usize = 4 * ShortProducts::TILE_ROWS;
+
+#[derive(Clone, Copy)]
+pub struct Limbs {
+    products: ShortProducts,
+    pub bits: u32,
+}
+
+/// Row k has the vectors' entries 2k and 2k + 1: limb by limb, and within a limb vector by vector.
+struct Vectors {
+    pairs: Vec<ShortPair>,
+    stride: usize,
+    limbs: usize,
+}
+
+impl Limbs {
+    /// For a matrix whose rows' magnitudes add up to at most the larger of its own and `least_row_sum`. `None` if its
+    /// entries are too long, or the processor has no such products.
+    pub fn of(matrix: &Grid<Int>, least_row_sum: u64, simd: Simd) -> Option<Self> {
+        let products = ShortProducts::of(simd).next()?;
+        let magnitude = |entry: &Int| Some(u64::from(i16::try_from(entry.small()?).ok()?.unsigned_abs()));
+        let rows =
+            matrix.entries().par_chunks(matrix.columns()).map(|row| row.iter().map(magnitude).sum::<Option<u64>>());
+        let row_sum = rows.try_reduce(|| 0, |a, b| Some(a.max(b)))?.max(least_row_sum);
+        // A limb's magnitude is at most 2^(bits − 1), so a sum stays below 2^30 and has room for a carry.
+        let bits = 30u32.checked_sub(row_sum.max(1).ilog2())?.min(i16::BITS);
+        (bits >= LEAST_LIMB_BITS).then_some(Self { products, bits })
+    }
+
+    /// The products of limbs in the time of one on the lanes.
+    pub fn advantage(self, simd: Simd) -> f64 {
+        self.products.advantage(simd)
+    }
+
+    /// `stacked` is A over U, and the entries of `start` fit a limb. Returns U·Aᵏ·start for k below `count`, one below
+    /// another.
+    pub fn moments(self, stacked: &Grid<Int>, start: &Grid<Int>, count: usize, context: &Context) -> Grid<Int> {
+        let (order, block, depth) = (start.rows(), start.columns(), start.rows() / 2);
+        let pair = |a: &Int, b: &Int| [a, b].map(|entry| entry.to_i128() as i16);
+        let mut left = Vec::from_iter(stacked.entries().as_chunks().0.iter().map(|[a, b]| pair(a, b)));
+        left.resize(left.len().next_multiple_of(ShortProducts::TILE_ROWS * depth), [0; 2]);
+        let mut vectors = Vectors::zero(depth, 1, block);
+        for (k, row) in vectors.pairs.chunks_exact_mut(vectors.stride).enumerate() {
+            (0..block).for_each(|j| row[j] = pair(&start[(2 * k, j)], &start[(2 * k + 1, j)]));
+        }
+        let mut moments = Vec::with_capacity(count * block * block);
+        for _ in 0..count {
+            let mut next = Vectors::zero(left.len() / depth / 2, vectors.limbs + CARRY_LIMBS, block);
+            let bands = left.par_chunks(BAND_ROWS * depth).zip(next.pairs.par_chunks_mut(BAND_ROWS / 2 * next.stride));
+            bands.for_each(|(left, out)| self.multiply(left, &vectors, block, out));
+            let rows = Vec::from_iter(next.pairs.chunks_exact(next.stride).map(|row| &row[..next.limbs * block]));
+            let moment = |place: usize| {
+                let (row, column) = (order + place / block, place % block);
+                let limbs = rows[row / 2][column..].iter().step_by(block).map(|pair| i128::from(pair[row % 2]));
+                carried(&Vec::from_iter(limbs), self.bits)
+            };
+            moments.par_extend((0..block * block).into_par_iter().with_min_len(64).map(moment));
+            let is_used = |limb: &usize| {
+                rows[..depth].iter().any(|row| row[limb * block..][..block].iter().any(|&pair| pair != [0; 2]))
+            };
+            next.limbs = (0..next.limbs).rfind(is_used).unwrap_or(0) + 1;
+            vectors = next;
+            context.monitor.advance(block as u64);
+        }
+        Grid::new(count * block, block, moments)
+    }
+
+    /// Some rows times the vectors, with `CARRY_LIMBS` more limbs.
+    fn multiply(self, left: &[ShortPair], vectors: &Vectors, block: usize, out: &mut [ShortPair]) {
+        let Vectors { pairs, stride, limbs } = vectors;
+        let (rows, used) = (2 * out.len() / Vectors::stride(limbs + CARRY_LIMBS, block), limbs * block);
+        let factors = ShortFactors {
+            left,
+            right: pairs,
+            depth: left.len() / rows,
+            stride: *stride,
+            width: Vectors::stride(*limbs, block),
+        };
+        let mut product = vec![0; rows * stride];
+        self.products.multiply(factors, &mut product);
+        let (half, mut sums) = (1 << (self.bits - 1), [0, 1].map(|_| vec![0; used + CARRY_LIMBS * block]));
+        for (two_rows, out) in product.chunks_exact(2 * stride).zip(out.chunks_exact_mut(2 * out.len() / rows)) {
+            for (sums, row) in sums.iter_mut().zip(two_rows.chunks_exact(*stride)) {
+                sums[..used].copy_from_slice(&row[..used]);
+                sums[used..].fill(0);
+                for limb in 1..limbs + CARRY_LIMBS {
+                    let (lower, upper) = sums.split_at_mut(limb * block);
+                    upper
+                        .iter_mut()
+                        .zip(&lower[(limb - 1) * block..])
+                        .for_each(|(sum, below)| *sum += (below + half) >> self.bits);
+                }
+            }
+            let balanced = |sum: i32| (((sum + half) & (2 * half - 1)) - half) as i16;
+            out.iter_mut()
+                .zip(sums[0].iter().zip(&sums[1]))
+                .for_each(|(pair, (&a, &b))| *pair = [balanced(a), balanced(b)]);
+        }
+    }
+}
+
+impl Vectors {
+    fn stride(limbs: usize, block: usize) -> usize {
+        (limbs * block).next_multiple_of(ShortProducts::TILE_COLUMNS)
+    }
+
+    fn zero(rows: usize, limbs: usize, block: usize) -> Self {
+        let stride = Self::stride(limbs, block);
+        Self { pairs: vec![[0; 2]; rows * stride], stride, limbs }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+
+    /// Rows of one sign take the sums to their limit.
+    #[test]
+    fn moments_agree_with_products_of_integers() {
+        let (context, order, block) = (Context::new(&Options::default()).unwrap(), 44, 4);
+        let mut random = fastrand::Rng::with_seed(4);
+        for entries in [-3..=3, 23_831..=23_831, -23_831..=-23_000, 0..=0] {
+            let stacked = Grid::from_fn(order + block, order, |_, _| Int::from(random.i64(entries.clone())));
+            let start = Grid::from_fn(order, block, |_, _| Int::from(random.i64(-999..=999)));
+            let (mut vectors, mut expected) = (start.clone(), Vec::new());
+            for _ in 0..12 {
+                let entry = |i, j| (0..order).fold(Int::ZERO, |sum, k| &sum + &(&stacked[(i, k)] * &vectors[(k, j)]));
+                vectors = Grid::from_fn(order + block, block, entry);
+                expected.extend_from_slice(&vectors.entries()[order * block..]);
+            }
+            for simd in Simd::all() {
+                for products in ShortProducts::of(simd) {
+                    let limbs = Limbs { products, ..Limbs::of(&stacked, 0, simd).unwrap() };
+                    assert!(limbs.moments(&stacked, &start, 12, &context).entries() == expected, "{products:?}");
+                }
+            }
+        }
+    }
+}
