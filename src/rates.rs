@@ -70,6 +70,8 @@ rates! {
     sampled_factor = 3e-8, "one factor of one sampled term of a minor";
     alternative_plan = 5e-5, "planning one more way to do a tiny job";
     support_search = 4e-7, "finding a support, divided by the cube of the number of variables";
+    congruent_point = 8e-9, "testing one point of a lower set for the congruences";
+    peeled_term = 5e-8, "taking one term out of its bins";
     tree_edge = 5e-7, "one edge of the tree of a lower set";
     scalar_product = 3e-9, "one multiply-add modulo a 60-bit prime, without lanes";
     groebner_term = 1e-7, "one operation on a term in a Gröbner basis";

@@ -4,7 +4,7 @@
 //! other row are then its own entries in the pivot columns, so no triangular solve is needed.
 
 use super::{Grid, Int};
-use crate::kernel::{self, Digits, Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use crate::kernel::{self, Aligned, Digits, Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -28,7 +28,7 @@ pub struct ModMatrix {
     rows: usize,
     columns: usize,
     stride: usize,
-    entries: Vec<u32>,
+    entries: Aligned<u32>,
     /// The row of each pivot; pivot `k` stands in column `k`.
     pub pivot_rows: Vec<usize>,
     /// The original index of each column.
@@ -95,7 +95,7 @@ impl ModMatrix {
             rows,
             columns,
             stride,
-            entries: vec![0; rows * stride],
+            entries: Aligned::zeros(rows * stride),
             pivot_rows: Vec::new(),
             column_order: (0..columns).collect(),
             moved_up_to: 0,

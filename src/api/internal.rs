@@ -23,6 +23,6 @@ pub fn in_small_pieces(engine: &Engine) -> Engine {
     let mut engine = engine.clone();
     let limits = &mut engine.context.limits;
     (limits.task_words, limits.expanded_bytes, limits.chunk_terms, limits.order_across_primes) = (24, 0.0, 5, 0);
-    limits.checkpoint_ratio = 0.0;
+    (limits.checkpoint_ratio, limits.folding_bias) = (0.0, f64::INFINITY);
     engine
 }

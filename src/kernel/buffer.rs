@@ -1,6 +1,9 @@
 //! Scratch memory that the caller owns and the kernels view as vectors.
 
 use super::lanes::{Lanes, MAX_WIDTH};
+use bytemuck::Pod;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -43,6 +46,38 @@ impl Buffer {
     pub(super) fn vectors_mut<V: Lanes>(&mut self, len: usize) -> &mut [V] {
         self.words_mut(len * V::WIDTH);
         &mut bytemuck::cast_slice_mut(&mut self.0)[..len]
+    }
+}
+
+/// A list that starts on a cache line. A wide load that straddles two lines takes twice as long.
+pub struct Aligned<T> {
+    buffer: Buffer,
+    len: usize,
+    item: PhantomData<T>,
+}
+
+impl<T: Pod> Aligned<T> {
+    /// An item's size divides that of a word.
+    pub fn zeros(len: usize) -> Self {
+        let mut buffer = Buffer::default();
+        buffer.words_mut((len * size_of::<T>()).div_ceil(size_of::<u64>()));
+        Self { buffer, len, item: PhantomData }
+    }
+}
+
+impl<T: Pod> Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &bytemuck::cast_slice(&self.buffer.0)[..self.len]
+    }
+}
+
+impl<T: Pod> DerefMut for Aligned<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut bytemuck::cast_slice_mut(&mut self.buffer.0)[..self.len]
     }
 }
 

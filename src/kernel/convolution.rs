@@ -6,7 +6,7 @@
 use super::lanes::{Lanes, MAX_WIDTH, unrolled};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Buffer, Field, Ntt, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use super::{Aligned, Field, Ntt, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use rayon::prelude::*;
 
 pub const PIECE: usize = 2 * MAX_WIDTH;
@@ -42,8 +42,9 @@ impl CyclicProducts {
 
     /// Plain residues, for the first length that is at least `least`. Neither operand is longer.
     pub fn product(&self, a: &[u32], b: &[u32], least: usize) -> Vec<u32> {
-        let (len, prime, mut buffer) = (Self::length(least), self.prime(), Buffer::default());
-        let (left, right) = bytemuck::cast_slice_mut(buffer.words_mut(len)).split_at_mut(len);
+        let (len, prime) = (Self::length(least), self.prime());
+        let mut both = Aligned::zeros(2 * len);
+        let (left, right) = both.split_at_mut(len);
         left[..a.len()].copy_from_slice(a);
         right[..b.len()].copy_from_slice(b);
         Convolution { simd: self.field.simd(), field: &self.field, ntt: &self.ntt }.run(left, right, 0);

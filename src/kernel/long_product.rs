@@ -4,7 +4,7 @@ use super::convolution::{Convolution, PIECE, TASK};
 use super::lanes::{Lanes, unrolled};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Buffer, Field, Ntt, Prime, Simd};
+use super::{Aligned, Field, Ntt, Prime, Simd};
 use rayon::prelude::*;
 use std::sync::{LazyLock, OnceLock};
 
@@ -74,8 +74,7 @@ fn cheapest_length(long: usize, short: usize) -> (usize, f64) {
 
 /// The product has at most `len` digits before its carries.
 fn add_within<const RADIX: u64>(simd: Simd, plan: &Plan, len: usize, operands: [&[u32]; 2], sum: &mut [u32]) {
-    let mut buffer = Buffer::default();
-    let words: &mut [u32] = bytemuck::cast_slice_mut(buffer.words_mut(2 * len));
+    let words: &mut [u32] = &mut Aligned::zeros(4 * len);
     // Each prime's second operand lies where the next prime's first will.
     for (prime, (field, ntt)) in plan.transforms.iter().enumerate() {
         let (a, b) = words[prime * len..][..2 * len].split_at_mut(len);

@@ -42,7 +42,7 @@ mod untwist;
 mod wide_ints;
 
 pub use allocator::MemoryGuard;
-pub use buffer::{Batch, Buffer};
+pub use buffer::{Aligned, Batch, Buffer};
 pub use cayley::{Recurrence, Scattered, Stream};
 pub use cayley_modular::{
     Link, Links, ModularRecurrence, ROUND, Reach, ResidueRun, ResidueSources, exact_inner_products,

@@ -9,6 +9,8 @@ use super::{Buffer, Field};
 
 /// With their factors and the vector, the sums of this many rows fill sixteen registers.
 const TOGETHER: usize = 4;
+/// A square matrix with rows this long is past the caches, where the processor alone does not fetch far enough ahead.
+const LEAST_PREFETCHED_LEN: usize = 1400;
 
 /// Both products modulo one prime, a band of rows at a time. All residues are plain.
 pub struct TwoSided<'a> {
@@ -71,6 +73,7 @@ fn add_rows<V: Lanes, const ROWS: usize>(
     totals: &mut [u64],
 ) {
     let (mut products, mut multipliers, pair) = ([V::zero(); ROWS], [V::zero(); ROWS], 2 * V::WIDTH);
+    let ahead = if vector.len() < LEAST_PREFETCHED_LEN { 0 } else { ROWS * vector.len() };
     unrolled!(row < ROWS => multipliers[row] = V::factor(factors[row]).opaque());
     for (index, (block, sums)) in vector.chunks(block_len::<V>()).zip(sums.chunks_mut(PRODUCTS_PER_FOLD)).enumerate() {
         let (mut parts, sums) = ([block; ROWS], &mut sums.as_chunks_mut::<2>().0[..block.len() / pair]);
@@ -80,6 +83,7 @@ fn add_rows<V: Lanes, const ROWS: usize>(
             let (own, [mut even, mut odd]) = (V::from_pairs(&block[at..at + pair]), sums[at / pair]);
             unrolled!(row < ROWS => {
                 let entries = V::from_pairs(&parts[row][at..at + pair]);
+                prefetch(parts[row].as_ptr().wrapping_add(at + ahead));
                 products[row] = products[row].add(entries.mul_low(own)).add(entries.high().mul_low(own.high()));
                 even = even.add(entries.mul_low(multipliers[row]));
                 odd = odd.add(entries.high().mul_low(multipliers[row]));
@@ -91,6 +95,15 @@ fn add_rows<V: Lanes, const ROWS: usize>(
     }
     // Eight folded lanes add up to less than 2^64.
     unrolled!(row < ROWS => totals[row] = products[row].sum_lanes());
+}
+
+#[inline(always)]
+fn prefetch(_address: *const u32) {
+    // SAFETY: a prefetch is only a hint and never faults, and every x86-64 processor has it.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast())
+    }
 }
 
 #[cfg(test)]

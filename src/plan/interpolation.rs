@@ -3,7 +3,7 @@
 use super::guesses::{FewTerms, LowDegrees, Subject};
 use super::monomial::single_monomial;
 use super::race::Role;
-use super::{Estimate, Task};
+use super::{Estimate, Task, folding};
 use crate::algebra::domain::Tower;
 use crate::algebra::{Poly, Var, variables_of};
 use crate::kernel::Prime;
@@ -142,7 +142,16 @@ fn within_bounds(
             Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange")
         );
     }
-    Ok(task_of(Plan::new(problem, magnitude, support, consecutive, None), record_name, names, context))
+    let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
+    let set = may_fold.then(|| support.points.clone());
+    let plan = Plan::new(problem, magnitude, support, consecutive, None);
+    let folded = set.and_then(|set| folding::plan(&plan, &set, context));
+    let dense = task_of(plan, record_name, names, context);
+    let Some(folded) = folded else { return Ok(dense) };
+    Ok(folded.around(move |task, context| match task.run(context) {
+        Err(error) if error.is_limit_of_method() && dense.fits(context) => dense.run(context),
+        result => result,
+    }))
 }
 
 /// `record_name` is that of the plan in the work directory, if there is one.

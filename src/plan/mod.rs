@@ -3,6 +3,7 @@
 
 mod choice;
 mod few_primes;
+mod folding;
 mod guesses;
 mod integers;
 mod interpolation;

@@ -3,7 +3,7 @@
 //! leaves.
 
 use crate::algebra::{Int, long};
-use crate::kernel::{COMBINATION_TILE, Prime, Simd, exact_combination};
+use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combination};
 use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint};
 
@@ -38,7 +38,7 @@ enum Multiples {
     /// Most results with many terms have a few primes.
     Short(Vec<u128>),
     /// A row of `len` digits for each, padded to whole tiles.
-    Long { rows: Vec<u32>, len: usize },
+    Long { rows: Aligned<u32>, len: usize },
 }
 
 impl Multiples {
@@ -50,7 +50,7 @@ impl Multiples {
         let len = (modulus.bits() as usize + 1).div_ceil(8 * DIGIT_BYTES).next_multiple_of(4);
         let (negated, stride) =
             ((BigUint::from(1u32) << (8 * DIGIT_BYTES * len)) - modulus, len.next_multiple_of(COMBINATION_TILE));
-        let mut rows = vec![0; stride * (primes.len() + 1)];
+        let mut rows = Aligned::zeros(stride * (primes.len() + 1));
         for (row, value) in
             rows.chunks_exact_mut(stride).zip(primes.iter().map(|prime| modulus / prime.get()).chain([negated]))
         {

@@ -7,6 +7,7 @@ mod confirm;
 mod crt;
 pub mod degrees;
 pub mod dense;
+pub mod folded;
 pub mod fractions;
 mod integers;
 mod lattice;

@@ -52,6 +52,8 @@ pub struct Limits {
     pub order_across_primes: usize,
     /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
     pub checkpoint_ratio: f64,
+    /// Interpolation by congruences is taken if it needs less than this many times the time of the whole lower set.
+    pub folding_bias: f64,
 
     /// Corrupts one residue, to show that the final check can fail.
     #[cfg(test)]
@@ -66,6 +68,7 @@ impl Default for Limits {
             chunk_terms: 1 << 14,
             order_across_primes: 500,
             checkpoint_ratio: 40.0,
+            folding_bias: 1.0,
 
             #[cfg(test)]
             inject_fault: false,

@@ -1,7 +1,7 @@
 //! Integers to and from decimal digits.
 
 use crate::algebra::Int;
-use crate::kernel::{COMBINATION_TILE, Simd, add_long_product, exact_combination};
+use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combination};
 use std::sync::OnceLock;
 
 /// The largest power of ten in a word.
@@ -167,7 +167,7 @@ fn group_count(bytes: usize) -> usize {
 /// Row k has the groups of the weight of digit k. There is one for each power of two of limbs, so that a short result
 /// builds a small one.
 struct Weights {
-    rows: Vec<u32>,
+    rows: Aligned<u32>,
     stride: usize,
 }
 
@@ -177,7 +177,7 @@ impl Weights {
         let bytes = 8 * limbs.next_power_of_two();
         TABLES[limbs.next_power_of_two().ilog2() as usize].get_or_init(|| {
             let stride = group_count(bytes).next_multiple_of(COMBINATION_TILE);
-            let (mut rows, mut weight) = (vec![0; bytes.div_ceil(DIGIT_BYTES) * stride], vec![1]);
+            let (mut rows, mut weight) = (Aligned::zeros(bytes.div_ceil(DIGIT_BYTES) * stride), vec![1]);
             for row in rows.chunks_exact_mut(stride) {
                 row[..weight.len()].copy_from_slice(&weight);
                 let mut carry = 0;

@@ -182,6 +182,31 @@ fn the_lifted_series_agrees_with_interpolation() {
     }
 }
 
+/// The exponents of a group's determinant, and of matrices that are graded like one, obey congruences.
+#[test]
+fn congruences_among_exponents_thin_out_the_points() {
+    let cases = [
+        square(7, |i, j| format!("c{}", (7 + j - i) % 7)),
+        square(6, |i, j| format!("{}*c{}/5", 1 + i * j % 4, (i + j) % 6)),
+        square(9, |i, j| {
+            format!("g{}", (i / 3 + j / 3) % 3 * 3 + (i + j) % 3).replace("g8", "0").replace("g7", "2^70*g0^3*g7")
+        }),
+        square(5, |i, j| format!("({} + x^5 - y*x^4 + z^2*x^3)*x^{}", i * i + 3 * j, (5 + j - i) % 5)),
+    ];
+    for matrix in cases {
+        let (text, minors) = (nested(&matrix), setup(Method::Minors));
+        let expected = det_in(&text, &minors).unwrap();
+        for mut setup in setups(&[Method::Newton]) {
+            setup.engine = polydet::internal::in_small_pieces(&setup.engine);
+            assert!(det_in(&text, &setup).unwrap() == expected, "{} on {text}", describe(&setup));
+        }
+    }
+    // At a prime order every monomial that obeys the congruence occurs: (C(21, 10) + 10) / 11 of them.
+    let circulant = nested(&square(11, |i, j| format!("c{}", (11 + j - i) % 11)));
+    assert!(ok(&["det", "-e", &circulant, "--method", "newton", "--plan", "--threads", "1"]).contains("congruences"));
+    assert_eq!(json(&["det", "-e", &circulant, "--method", "newton", "--summary", "--threads", "1"])["terms"], 32066);
+}
+
 #[test]
 fn a_symmetry_halves_the_work_and_keeps_the_result() {
     for entry in [|i: usize, j: usize| format!("t{}/3", i.abs_diff(j)), |i, j| format!("x*c{}", (10 + j - i) % 10)] {

@@ -112,7 +112,7 @@ fn lifting_takes_entries_and_sides_of_uneven_lengths() {
     let (mut random, lifting) = (fastrand::Rng::with_seed(36), setups(&[Method::Hensel]));
     for (n, bits, outlier_bits, side_bits) in [(40, 6, 3000, 6), (36, 300, 300, 2), (33, 4, 4, 5000), (3, 14_000, 9, 9)]
     {
-        let is_outlier = |i: usize, j: usize| (7 * i + 3 * j) % 301 == 0;
+        let is_outlier = |i: usize, j: usize| (7 * i + 3 * j).is_multiple_of(301);
         let text = nested(&square(n, |i, j| {
             naive::integer(&mut random, if is_outlier(i, j) { outlier_bits } else { bits }) + 1
         }));

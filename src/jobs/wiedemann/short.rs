@@ -2,7 +2,7 @@
 //! fits 32 bits, and each step is then one matrix product.
 
 use crate::algebra::{Grid, Int};
-use crate::kernel::{ShortFactors, ShortPair, ShortProducts, Simd};
+use crate::kernel::{Aligned, ShortFactors, ShortPair, ShortProducts, Simd};
 use crate::recover::lifting::carried;
 use crate::store::Context;
 use rayon::prelude::*;
@@ -22,7 +22,7 @@ pub struct Limbs {
 
 /// Row k has the vectors' entries 2k and 2k + 1: limb by limb, and within a limb vector by vector.
 struct Vectors {
-    pairs: Vec<ShortPair>,
+    pairs: Aligned<ShortPair>,
     stride: usize,
     limbs: usize,
 }
@@ -120,7 +120,7 @@ impl Vectors {
 
     fn zero(rows: usize, limbs: usize, block: usize) -> Self {
         let stride = Self::stride(limbs, block);
-        Self { pairs: vec![[0; 2]; rows * stride], stride, limbs }
+        Self { pairs: Aligned::zeros(rows * stride), stride, limbs }
     }
 }
 

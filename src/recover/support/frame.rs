@@ -13,7 +13,7 @@ const LONG_AXIS: u64 = 4096;
 #[derive(Clone, Debug)]
 pub struct Axis {
     pub var: Var,
-    column: usize,
+    pub(super) column: usize,
     pub low: u64,
     pub stride: u64,
     pub len: u64,

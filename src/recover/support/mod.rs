@@ -3,11 +3,13 @@
 //! The result's exponents lie on a `Lattice`. A `Frame` keeps only the variables that the lattice does not
 //! determine, as axes. Cutting planes then carve a `LowerSet` out of the box of the axes.
 
+mod congruent;
 mod cuts;
 mod frame;
 
 mod lower_set;
 
+pub use congruent::Congruences;
 pub use frame::{Axis, Frame};
 
 pub use lower_set::{Cut, LowerSet, Place};

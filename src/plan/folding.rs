@@ -1,0 +1,38 @@
+//! Interpolation on only those monomials that obey a result's congruences, where that beats the whole lower set.
+
+use super::{Estimate, Task};
+use crate::recover::dense::Plan;
+use crate::recover::folded::{Folding, MAX_BINS};
+use crate::recover::support::{Congruences, LowerSet};
+use crate::recover::{Prober, Terms};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::units;
+
+/// A shorter job is not searched for congruences.
+const LEAST_SECONDS: f64 = 0.01;
+
+/// `None` unless it is quicker than the `dense` plan on this lower set. It keeps no parts.
+pub fn plan(dense: &Plan, set: &LowerSet, context: &Context) -> Option<Task<Vec<Terms>>> {
+    let (frame, rival_seconds) = (&dense.frame, dense.seconds(context) * context.limits.folding_bias);
+    // An even stride would leave half the bins empty.
+    let applies = frame.axes.iter().all(|axis| axis.stride % 2 == 1);
+    (applies && rival_seconds > LEAST_SECONDS && context.work_dir.is_none()).then_some(())?;
+    let congruences = Congruences::of(&*dense.problem, frame)?;
+    let folding = Folding { frame: frame.clone(), set: set.clone(), congruences, magnitude: dense.magnitude.clone() };
+    let prober = Prober::new(&*dense.problem, context.simd);
+    let (seconds, bytes) = (folding.seconds(&prober, context), folding.bytes(prober.outputs()));
+    (seconds < rival_seconds && bytes < context.memory && folding.bins() <= MAX_BINS).then_some(())?;
+    folding.magnitude.primes(folding.bins(), |_| true).ok()?;
+    let estimate = Estimate::new(Method::Newton, seconds, bytes)
+        .detail(
+            "congruences",
+            format!(
+                "they leave about {} of {} monomials",
+                units::count(folding.terms() as f64),
+                units::count(set.len() as f64)
+            ),
+        )
+        .with_primes(&folding.magnitude);
+    Some(Task::new(estimate, move |context| Ok(folding.run(&prober, context)?.into_iter().map(Terms::from).collect())))
+}
