@@ -16,6 +16,7 @@ pub struct ShortProducts {
 /// `left` has whole tiles of rows, each `depth` long. The rows of `right` and of the product lie `stride` apart, and
 /// their first `width` columns, which are whole tiles, count.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub struct ShortFactors<'a> {
     pub left: &'a [ShortPair],
     pub right: &'a [ShortPair],

@@ -4,7 +4,7 @@
 //! where Euclid's algorithm is quadratic in the degree for each prime.
 
 use super::euclid::Pair;
-use crate::algebra::{Int, Poly, log2_sum, long};
+use crate::algebra::{Int, Poly, PrimeField, log2_sum, long};
 use crate::kernel::{self, Batch, CyclicProducts, Field, PRIME_BITS, Prime, Simd};
 use crate::plan::Estimate;
 use crate::rates::SECONDS;
@@ -82,6 +82,18 @@ impl Bezoutian {
         let bytes = n as f64 * (32.0 * base as f64 + 2.0 * self.sizes.spare() + 800.0 * context.threads as f64)
             + 8.0 * self.sizes.lifted();
         Estimate::new(Method::Hensel, seconds, bytes).detail("primes in the base", base)
+    }
+
+    /// Whether the remainders modulo one prime lose about one degree at a time, down to a constant. If not, Euclid's
+    /// algorithm is quicker than its estimate, and the divisor most likely small.
+    pub fn is_generic(&self, simd: Simd) -> bool {
+        let field = PrimeField::new(Prime::descending(1).next().expect("there are primes").get().into(), simd);
+        let ([mut f, mut g], mut steps) = (self.polys.each_ref().map(|poly| field.image(poly)), 0);
+        while g.len() > 1 {
+            let remainder = field.div_rem(&f, &g).1;
+            (f, g, steps) = (g, remainder, steps + 1);
+        }
+        g.len() == 1 && 4 * steps > 3 * self.polys[1].len()
     }
 
     /// One, if the resultant vanishes modulo all the primes of the base.

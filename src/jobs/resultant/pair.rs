@@ -25,6 +25,8 @@ const REDUCTION_SHARE: f64 = 0.25;
 const MAX_REDUCTION_SECONDS: f64 = 5.0;
 /// Below this degree, Euclid's algorithm is quicker than products of polynomials.
 const LEAST_LIFTED_DEGREE: usize = 150;
+/// Lifting is lost work if its divisor proves small, so it must promise to be this many times faster.
+const LEAST_LIFTING_GAIN: f64 = 2.5;
 /// The variant of a method that works on the reduced pair.
 const REDUCED: u64 = 1;
 
@@ -133,7 +135,11 @@ pub fn plan(
         choice.offer_if(method == Method::Euclid, method, || by_points(&pair, magnitude.clone(), method));
     }
     // Lifting keeps no parts.
-    let promising = m.min(n) >= LEAST_LIFTED_DEGREE && context.work_dir.is_none();
+    let is_ahead = |own: Bezoutian| {
+        LEAST_LIFTING_GAIN * own.estimate(context).seconds < choice.best_seconds() && own.is_generic(context.simd)
+    };
+    let promising =
+        m.min(n) >= LEAST_LIFTED_DEGREE && context.work_dir.is_none() && Bezoutian::of(&pair).is_some_and(is_ahead);
     choice.offer_if(promising, Method::Hensel, || lifted(&pair, magnitude.clone(), factor.clone(), names, context));
     let seconds = match choice.stored_variant() {
         Some(REDUCED) => f64::INFINITY,

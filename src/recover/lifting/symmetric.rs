@@ -4,11 +4,14 @@
 //! the base M gives two digits of that number, and no digit of the solution is kept.
 
 use super::basis::{Basis, Conversion};
-use super::reconstruct::{WEIGHT_BITS, fraction, from_digits, squarings, unknown_weights};
+use super::reconstruct::{WEIGHT_BITS, evident_denominator, fraction, from_digits, squarings, unknown_weights};
 use crate::algebra::Int;
 use crate::kernel::{COMBINATION_TILE, Prime, Simd, row_products};
 use crate::store::Context;
 use rayon::prelude::*;
+
+/// After one in this many steps, a denominator that already shows is too small to be worth its proof.
+const EARLY_LOOK: usize = 8;
 
 /// A matrix modulo a prime.
 pub trait Image: Sync {
@@ -64,7 +67,7 @@ impl Parts {
 }
 
 /// `inverses` are the matrix's inverses modulo the primes of the base. `images` are the matrix itself modulo other
-/// primes, which have `sizes.spare()` bits.
+/// primes, which have `sizes.spare()` bits. The result is one if the denominator seems small.
 pub fn denominator(sizes: Sizes, inverses: &[impl Image], images: &[impl Image], context: &Context) -> Int {
     let (n, stride, simd) = (sizes.order, sizes.order.next_multiple_of(COMBINATION_TILE), context.simd);
     let base = Basis::new(inverses.iter().map(Image::prime).collect());
@@ -77,7 +80,10 @@ pub fn denominator(sizes: Sizes, inverses: &[impl Image], images: &[impl Image],
     let steps = (sizes.lifted() / base.modulus.log2()) as usize + 1;
     context.monitor.expect(steps as u64);
     let mut terms = Vec::with_capacity(2 * steps);
-    context.steps(0..steps, |_| {
+    let residue = |terms: &[Int]| {
+        (from_digits(terms, &squarings(&base.modulus, terms.len())), base.modulus.pow(terms.len() as u64))
+    };
+    let given_up = context.steps(1..=steps, |step| {
         let solve = |index: usize| inverses[index].times(&to_base.row(simd, index, &residual.wide, stride)[..n]);
         let digit = Parts::new(&base, (0..inverses.len()).into_par_iter().map(solve).collect(), stride);
         let advance = |index: usize| {
@@ -89,10 +95,15 @@ pub fn denominator(sizes: Sizes, inverses: &[impl Image], images: &[impl Image],
         terms.extend([&residual, &next].map(|other| inner_product(simd, (&base, &digit), (&spare, other))));
         residual = next;
         context.monitor.advance(1);
-        None::<()>
+        (step == steps / EARLY_LOOK)
+            .then(|| residue(&terms))
+            .and_then(|(residue, modulus)| evident_denominator(&residue, &modulus, modulus.bits() / 2))
     });
-    let residue = from_digits(&terms, &squarings(&base.modulus, terms.len()));
-    fraction(&residue, &base.modulus.pow(terms.len() as u64), sizes.numerator() as u64 + 1).1.abs()
+    if given_up.is_some() {
+        return Int::ONE;
+    }
+    let (residue, modulus) = residue(&terms);
+    fraction(&residue, &modulus, sizes.numerator() as u64 + 1).1.abs()
 }
 
 fn inner_product(simd: Simd, (basis, parts): (&Basis, &Parts), (other_basis, other): (&Basis, &Parts)) -> Int {
