@@ -13,7 +13,12 @@ use crate::units;
 const LEAST_SECONDS: f64 = 0.01;
 
 /// `None` unless it is quicker than the `dense` plan on this lower set. It keeps no parts.
-pub fn plan(dense: &Plan, set: &LowerSet, context: &Context) -> Option<Task<Vec<Terms>>> {
+pub fn plan(
+    dense: &Plan,
+    set: &LowerSet,
+    with_bounds: impl FnOnce(Estimate) -> Estimate,
+    context: &Context,
+) -> Option<Task<Vec<Terms>>> {
     let (frame, rival_seconds) = (&dense.frame, dense.seconds(context) * context.limits.folding_bias);
     // An even stride would leave half the bins empty.
     let applies = frame.axes.iter().all(|axis| axis.stride % 2 == 1);
@@ -24,7 +29,7 @@ pub fn plan(dense: &Plan, set: &LowerSet, context: &Context) -> Option<Task<Vec<
     let (seconds, bytes) = (folding.seconds(&prober, context), folding.bytes(prober.outputs()));
     (seconds < rival_seconds && bytes < context.memory && folding.bins() <= MAX_BINS).then_some(())?;
     folding.magnitude.primes(folding.bins(), |_| true).ok()?;
-    let estimate = Estimate::new(Method::Newton, seconds, bytes)
+    let estimate = with_bounds(Estimate::new(Method::Newton, seconds, bytes))
         .detail(
             "congruences",
             format!(
@@ -33,6 +38,7 @@ pub fn plan(dense: &Plan, set: &LowerSet, context: &Context) -> Option<Task<Vec<
                 units::count(set.len() as f64)
             ),
         )
+        .detail("points", format!("about {}", units::count(folding.points() as f64)))
         .with_primes(&folding.magnitude);
     Some(Task::new(estimate, move |context| Ok(folding.run(&prober, context)?.into_iter().map(Terms::from).collect())))
 }

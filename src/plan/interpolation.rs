@@ -145,7 +145,7 @@ fn within_bounds(
     let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
     let set = may_fold.then(|| support.points.clone());
     let plan = Plan::new(problem, magnitude, support, consecutive, None);
-    let folded = set.and_then(|set| folding::plan(&plan, &set, context));
+    let folded = set.and_then(|set| folding::plan(&plan, &set, |own| with_bounds(own, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);
     let Some(folded) = folded else { return Ok(dense) };
     Ok(folded.around(move |task, context| match task.run(context) {
@@ -181,16 +181,21 @@ fn user_weights(names: &[String], context: &Context) -> Vec<Vec<(Var, i64)>> {
     context.options.weights.iter().map(|weights| weights.iter().enumerate().filter_map(resolve).collect()).collect()
 }
 
-fn estimate(plan: &Plan, context: &Context, names: &[String]) -> Estimate {
-    let bytes = if plan.spills(context) { plan.working_bytes(context) } else { plan.memory_bytes(context) };
+fn with_bounds(estimate: Estimate, plan: &Plan, names: &[String]) -> Estimate {
     let ranges: Vec<String> =
         plan.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();
-    let estimate = Estimate { resumable: true, ..Estimate::new(Method::Newton, plan.seconds(context), bytes) };
-    let mut estimate = estimate.detail("degree bounds", ranges.join(", "));
-    if ranges.len() > 1 {
-        let axes: Vec<&str> = plan.frame.axes.iter().map(|axis| names[axis.var as usize].as_str()).collect();
-        estimate = estimate.detail("interpolated in", axes.join(", ")).detail("cutting planes", plan.cuts.len());
+    let estimate = estimate.detail("degree bounds", ranges.join(", "));
+    if ranges.len() <= 1 {
+        return estimate;
     }
+    let axes: Vec<&str> = plan.frame.axes.iter().map(|axis| names[axis.var as usize].as_str()).collect();
+    estimate.detail("interpolated in", axes.join(", ")).detail("cutting planes", plan.cuts.len())
+}
+
+fn estimate(plan: &Plan, context: &Context, names: &[String]) -> Estimate {
+    let bytes = if plan.spills(context) { plan.working_bytes(context) } else { plan.memory_bytes(context) };
+    let estimate = Estimate { resumable: true, ..Estimate::new(Method::Newton, plan.seconds(context), bytes) };
+    let mut estimate = with_bounds(estimate, plan, names);
     if context.work_dir.is_some() {
         estimate = estimate.detail(
             "disk",

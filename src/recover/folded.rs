@@ -50,6 +50,10 @@ impl Folding {
         self.set.len() / self.congruences.index()
     }
 
+    pub fn points(&self) -> usize {
+        (POINTS_PER_TERM * self.terms() as f64) as usize + 4 * LEAST_BINS
+    }
+
     pub fn bins(&self) -> usize {
         bins_for(self.terms())
     }
@@ -57,7 +61,7 @@ impl Folding {
     pub fn seconds(&self, prober: &Prober, context: &Context) -> f64 {
         let (terms, primes) = (self.terms() as f64, self.magnitude.prime_count());
         let values = terms * prober.outputs() as f64;
-        let sampling = prober.seconds((POINTS_PER_TERM * terms) as usize + 4 * LEAST_BINS);
+        let sampling = prober.seconds(self.points());
         // The terms are peeled off in turn.
         let peeling = SECONDS.peeled_term * (2.0 * terms * context.threads as f64 + values * primes as f64);
         SECONDS.congruent_point * self.set.len() as f64
