@@ -215,3 +215,24 @@ fn a_shard_that_cannot_do_its_part_fails() {
     assert_eq!(run(&args).status, 3);
     assert!(!Path::new(&folder.path("other")).join("shard-0-of-2.done").exists());
 }
+
+/// The checksum is right, so only the plan's own sense can expose it.
+#[test]
+fn a_stored_plan_with_a_wild_field_is_made_again() {
+    use polydet::internal::{record_header, record_payload};
+    let folder = Folder::new();
+    let command = ["det", "-e", "[[x^3, 2], [x, x^2 + 1]]", "--method", "newton", "--work-dir", &folder.path("job")];
+    assert_eq!(ok(&command).trim(), "x^5 + x^3 - 2*x");
+    let names =
+        fs::read_dir(folder.path("job")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let name = names.into_iter().find(|name| name.starts_with("plan-")).unwrap();
+    let path = folder.path(&format!("job/{name}"));
+    let payload = record_payload(&name, &fs::read(&path).unwrap()).unwrap().to_vec();
+    // The variable, the axis and the range.
+    for (field, value) in (1..11).flat_map(|field| [(field, 655_360), (field, 1i64 << 31), (field, -7)]) {
+        let mut changed = payload.clone();
+        changed[8 * field..][..8].copy_from_slice(&value.to_le_bytes());
+        fs::write(&path, [record_header(&name, &changed), changed].concat()).unwrap();
+        assert_eq!(ok(&command).trim(), "x^5 + x^3 - 2*x", "{field} {value}");
+    }
+}

@@ -37,7 +37,7 @@ fn encode(plan: &Plan) -> Result<Vec<u8>> {
 /// `None` if the record makes no sense.
 pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, consecutive: bool) -> Option<Plan> {
     let input = &mut Reader(record);
-    let frame = Frame::read(input).filter(|frame| !frame.axes.is_empty())?;
+    let frame = Frame::read(input).filter(|frame| !frame.axes.is_empty() && frame.suits(&**problem))?;
     let cuts = input.list(|input| {
         let weights = input.list(|input| input.number::<i64>().filter(|&weight| weight >= 0))?;
         Some(Cut { weights, budget: input.number()? }).filter(|cut| cut.weights.len() == frame.axes.len())
@@ -48,13 +48,16 @@ pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, 
     let primes =
         input.list(|input| Prime::if_prime(input.number().filter(fits)?)).filter(|primes| !primes.is_empty())?;
     let support = Support { points: LowerSet::new(&frame.lengths(), &cuts)?, frame, cuts };
-    Some(Plan::new(
+    let plan = Plan::new(
         problem.clone(),
         magnitude.clone(),
         support,
         consecutive,
         Some(Decisions { radix, part_points, primes }),
-    ))
+    );
+    let is_suitable =
+        |prime: &Prime| plan.lines.iter().all(|line| line.suits(*prime)) && prime.residue(&magnitude.avoid) != 0;
+    plan.primes().ok()?.iter().all(is_suitable).then_some(plan)
 }
 
 /// Stores the plan. If another process has stored one meanwhile, that is returned in its place.

@@ -1,6 +1,6 @@
 //! The axes of interpolation, and the way back from them to the exponents of all the variables.
 
-use crate::algebra::{Layout, Slot, Var};
+use crate::algebra::{Layout, Poly, Slot, Var, variables_of};
 use crate::recover::{Lattice, Problem};
 use crate::store::record::{Reader, Writer};
 use num_integer::Integer;
@@ -155,15 +155,37 @@ impl Frame {
                 unit: positive(input)?,
             })
         })?;
-        let (ranges, base) =
-            (input.list(|input| Some((input.number()?, input.number()?)))?, input.list(Reader::number)?);
+        let (ranges, base) = (
+            input.list(|input| Some((input.number()?, input.number().filter(|&high| high >= 0)?)))?,
+            input.list(Reader::number)?,
+        );
         let basis = input.list(|input| {
             let (pivot, step) = (column(input)?, positive(input)? as i64);
             let entries = input.list(|input| Some((column(input)?, input.number()?)))?;
             Some(BasisRow { pivot, step, axis: axes.iter().position(|axis| axis.column == pivot), entries })
         })?;
-        (ranges.len() == variables.len() && base.len() == variables.len())
+        (variables.is_sorted_by(|a, b| a < b) && ranges.len() == variables.len() && base.len() == variables.len())
             .then(|| Self::of_parts(variables, axes, ranges, base, basis))
+    }
+
+    /// Whether a stored frame can be one of this problem. Its degrees may be far above today's bounds.
+    pub fn suits(&self, problem: &dyn Problem) -> bool {
+        let degree = problem.inputs().iter().map(Poly::total_degree).max().unwrap_or(0);
+        let crude = degree.saturating_mul(problem.black_box().scratch() as u64).min(i64::MAX as u64) as i64;
+        let lattice = Lattice::new(variables_of(problem.inputs()));
+        let is_range = |(column, &(low, high)): (usize, &(i64, i64))| {
+            (0..=high).contains(&low) && (high <= crude || high <= extreme(problem, &lattice, column, 1))
+        };
+        let is_axis = |(index, axis): (usize, &Axis)| {
+            let high = self.ranges[axis.column].1 as u64;
+            let is_within = axis.stride <= high && axis.len - 1 <= high / axis.stride && axis.low <= high + axis.stride;
+            is_within
+                && axis.stride.is_multiple_of(axis.unit)
+                && self.axes[..index].iter().all(|other| other.var != axis.var)
+        };
+        self.variables == lattice.variables
+            && self.ranges.iter().enumerate().all(is_range)
+            && self.axes.iter().enumerate().all(is_axis)
     }
 
     pub fn lengths(&self) -> Vec<u64> {
