@@ -32,6 +32,8 @@ def test_fork():
 
 
 def test_an_interruption_leaves_the_module_usable():
+    # A shell starts a background job with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread runs only if the interpreter is released.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
