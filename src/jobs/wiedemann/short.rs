@@ -53,16 +53,19 @@ impl Limbs {
         let pair = |a: &Int, b: &Int| [a, b].map(|entry| entry.to_i128() as i16);
         let mut left = Vec::from_iter(stacked.entries().as_chunks().0.iter().map(|[a, b]| pair(a, b)));
         left.resize(left.len().next_multiple_of(ShortProducts::TILE_ROWS * depth), [0; 2]);
-        let mut vectors = Vectors::zero(depth, 1, block);
-        for (k, row) in vectors.pairs.chunks_exact_mut(vectors.stride).enumerate() {
+        let [mut vectors, mut next] = [(); 2].map(|()| Vectors { pairs: Aligned::zeros(0), stride: 0, limbs: 0 });
+        vectors.reshape(depth, 1, block);
+        for (k, row) in vectors.pairs.chunks_exact_mut(vectors.stride).take(depth).enumerate() {
             (0..block).for_each(|j| row[j] = pair(&start[(2 * k, j)], &start[(2 * k + 1, j)]));
         }
         let mut moments = Vec::with_capacity(count * block * block);
         for _ in 0..count {
-            let mut next = Vectors::zero(left.len() / depth / 2, vectors.limbs + CARRY_LIMBS, block);
-            let bands = left.par_chunks(BAND_ROWS * depth).zip(next.pairs.par_chunks_mut(BAND_ROWS / 2 * next.stride));
+            let len = next.reshape(left.len() / depth / 2, vectors.limbs + CARRY_LIMBS, block);
+            let bands =
+                left.par_chunks(BAND_ROWS * depth).zip(next.pairs[..len].par_chunks_mut(BAND_ROWS / 2 * next.stride));
             bands.for_each(|(left, out)| self.multiply(left, &vectors, block, out));
-            let rows = Vec::from_iter(next.pairs.chunks_exact(next.stride).map(|row| &row[..next.limbs * block]));
+            let rows =
+                Vec::from_iter(next.pairs[..len].chunks_exact(next.stride).map(|row| &row[..next.limbs * block]));
             let moment = |place: usize| {
                 let (row, column) = (order + place / block, place % block);
                 let limbs = rows[row / 2][column..].iter().step_by(block).map(|pair| i128::from(pair[row % 2]));
@@ -73,7 +76,7 @@ impl Limbs {
                 rows[..depth].iter().any(|row| row[limb * block..][..block].iter().any(|&pair| pair != [0; 2]))
             };
             next.limbs = (0..next.limbs).rfind(is_used).unwrap_or(0) + 1;
-            vectors = next;
+            std::mem::swap(&mut vectors, &mut next);
             context.monitor.advance(block as u64);
         }
         Grid::new(count * block, block, moments)
@@ -118,9 +121,14 @@ impl Vectors {
         (limbs * block).next_multiple_of(ShortProducts::TILE_COLUMNS)
     }
 
-    fn zero(rows: usize, limbs: usize, block: usize) -> Self {
-        let stride = Self::stride(limbs, block);
-        Self { pairs: Aligned::zeros(rows * stride), stride, limbs }
+    /// Returns the pairs in use, whose values are stale. Room grows by doubling, since a slightly longer list at each step
+    /// would leave the heap full of holes.
+    fn reshape(&mut self, rows: usize, limbs: usize, block: usize) -> usize {
+        (self.stride, self.limbs) = (Self::stride(limbs, block), limbs);
+        if self.pairs.len() < rows * self.stride {
+            self.pairs = Aligned::zeros(2 * rows * self.stride);
+        }
+        rows * self.stride
     }
 }
 
