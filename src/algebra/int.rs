@@ -103,6 +103,18 @@ impl Int {
         }
     }
 
+    /// Signs are often as good as random, so a word takes no branch on this one.
+    #[inline(always)]
+    pub fn negated_if(self, negates: bool) -> Self {
+        match self {
+            Self::Small(value) if value != i64::MIN => {
+                Self::Small(std::hint::select_unpredictable(negates, -value, value))
+            }
+            long if negates => -long,
+            long => long,
+        }
+    }
+
     pub fn abs(&self) -> Self {
         if self.is_negative() { -self } else { self.clone() }
     }
@@ -124,6 +136,18 @@ impl Int {
                 let mut limbs = value.iter_u64_digits();
                 let [top, next] = [(); 2].map(|()| limbs.next_back().unwrap_or(0) as f64);
                 (top + next / u64::MAX as f64).log2() + ((value.bits() - 1) / 64 * 64) as f64
+            }
+        }
+    }
+
+    /// The magnitude, to within rounding; infinite if it is too long for a float.
+    #[inline]
+    pub fn float_magnitude(&self) -> f64 {
+        match self {
+            Self::Small(value) => (*value as f64).abs(),
+            Self::Big(value) if value.bits() > f64::MAX_EXP as u64 => f64::INFINITY,
+            Self::Big(value) => {
+                value.iter_u64_digits().rev().fold(0.0, |high, limb| high * u64::MAX as f64 + limb as f64)
             }
         }
     }
@@ -356,7 +380,12 @@ impl ops::Neg for Int {
     fn neg(self) -> Self {
         match self {
             Self::Small(value) => (-i128::from(value)).into(),
-            Self::Big(value) => (-*value).into(),
+            // Only ±2⁶³ changes its form.
+            Self::Big(value) if value.bits() == 64 => (-*value).into(),
+            Self::Big(mut value) => {
+                *value = -std::mem::take(&mut *value);
+                Self::Big(value)
+            }
         }
     }
 }
@@ -409,6 +438,8 @@ mod tests {
             let (a, b) = (Int::from(x.clone()), Int::from(y.clone()));
             assert_eq!([&a + &b, &a - &b, &a * &b, -&a], [x + y, x - y, x * y, -x].map(Int::from));
             assert_eq!(a.gcd(&b), x.gcd(y).into());
+            assert_eq!([a.clone().negated_if(false), a.clone().negated_if(true)], [x.clone(), -x].map(Int::from));
+            assert!((a.float_magnitude() - x.magnitude().to_f64().unwrap()).abs() <= 1e-15 * a.float_magnitude());
             if !b.is_zero() {
                 assert_eq!((&a / &b, &a % &b), (x.div_floor(y).into(), x.mod_floor(y).into()));
                 assert!((b.log2() - y.magnitude().to_f64().unwrap().log2()).abs() < 1e-9);

@@ -3,6 +3,7 @@
 use super::outcome::{Certainty, Ending, Outcome};
 use super::plan::Plan;
 use crate::plan::Task;
+use crate::runtime::Maker;
 use crate::runtime::{Cancellation, Method, Monitor, Options, Progress, ProgressCallback};
 use crate::store::{Context, WorkDir};
 use crate::{Result, SimdLevel};
@@ -24,13 +25,23 @@ pub struct Engine {
 impl Engine {
     /// Starts the threads.
     pub fn new(options: &Options) -> Result<Self> {
-        Ok(Self {
-            context: Context::new(options)?,
+        Context::new(options).map(Self::of)
+    }
+
+    /// The same for a short program with one engine. On Linux the main thread becomes one of the engine's threads for
+    /// good, pinned like them, which spares each call two changes of thread. Elsewhere this is [`Engine::new`].
+    pub fn on_main_thread(options: &Options) -> Result<Self> {
+        Context::for_maker(options, Maker::Works).map(Self::of)
+    }
+
+    fn of(context: Context) -> Self {
+        Self {
+            context,
             on_progress: None,
             cancellation: Cancellation::default(),
             only_plans: false,
             wants_factors: false,
-        })
+        }
     }
 
     /// For `parse` and `Display`, which need large stacks but have no engine of their own. It is started once.

@@ -41,6 +41,7 @@ pub fn kernels(simd: Simd) -> Vec<Workload> {
     let rows = Rows {
         ends: (1..=polynomials).map(|row| (row * len) as u32).collect(),
         columns: (0..len as u32).cycle().take(polynomials * len).collect(),
+        ..Rows::default()
     };
     let products = polynomials * len * 4 * width;
     all.push(workload("evaluation, Horner", products, move || {
@@ -108,10 +109,8 @@ pub fn of_rates() -> Vec<Workload> {
     let (prime, long) = (Prime::descending(1).next().expect("there are primes"), Int::from(3i64).pow(40_000));
     all.push(workload("limb_reduction", long.bits() as usize / 64, move || _ = black_box(prime.residue(&long))));
     let primes: Vec<Prime> = Prime::descending(1).take(64).collect();
-    let (crt, residues, mut scratch) = (Crt::new(&primes), vec![12345; primes.len()], Vec::new());
-    all.push(workload("crt_residue_pair", primes.len().pow(2), move || {
-        _ = black_box(crt.combine(&residues, &mut scratch))
-    }));
+    let (crt, residues) = (Crt::new(&primes), vec![12345; primes.len()]);
+    all.push(workload("crt_residue_pair", primes.len().pow(2), move || _ = black_box(crt.combine(&residues))));
     let (m, mut value) = (Modulus::descending().next().expect("there are primes"), 12345);
     all.push(workload("scalar_product", 1000, move || {
         (0..1000).for_each(|_| value = black_box(m.add(m.mul(value, value), 1)))

@@ -56,6 +56,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+
 enum Command {
     Det(det::Args),
     Charpoly(charpoly::Args),

@@ -25,7 +25,7 @@ impl Session {
         if flags.format == Format::Binary && !flags.summary && !flags.plan && flags.writes_to_terminal() {
             return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
         }
-        let mut engine = Engine::new(&flags.options()?)?;
+        let mut engine = Engine::on_main_thread(&flags.options()?)?;
         memory::hold_to(engine.memory());
         if let Some((path, job)) = flags.work_dir.as_ref().zip(job) {
             engine = engine.with_work_dir(WorkDir::open(path, &job, flags.shard)?);

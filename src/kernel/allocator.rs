@@ -1,4 +1,6 @@
-//! The system's allocator with a ceiling. It is here because an allocator cannot be written without `unsafe`.
+//! The arena and then the system's allocator, with a ceiling. It is here because an allocator cannot be written without `unsafe`.
+
+use super::arena::{self, Class};
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -8,6 +10,10 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 const UNREPORTED_BYTES: isize = 1 << 18;
 /// What the system's allocator adds to each block, on average.
 const BLOCK_OVERHEAD: isize = 16;
+
+/// The arena takes at most this part of the ceiling, and these bytes.
+const ARENA_DIVISOR: u64 = 32;
+const MAX_ARENA_BYTES: u64 = 64 << 20;
 
 thread_local! {
     static UNREPORTED: Cell<isize> = const { Cell::new(0) };
@@ -52,9 +58,11 @@ impl MemoryGuard {
         Self { used: AtomicIsize::new(0), ceiling: AtomicIsize::new(isize::MAX), on_excess }
     }
 
-    /// Sets the most bytes that the process may hold.
+    /// Sets the most bytes that the process may hold. The first call also sets aside a thirty-second of them,
+    /// up to 64 MiB, from which blocks come faster than from the system.
     pub fn set_ceiling(&self, bytes: u64) {
         self.ceiling.store(bytes.try_into().unwrap_or(isize::MAX), Relaxed);
+        arena::reserve((bytes / ARENA_DIVISOR).min(MAX_ARENA_BYTES) as usize);
     }
 
     #[inline]
@@ -92,7 +100,7 @@ impl MemoryGuard {
             }
         }
         let _abort = AbortOnUnwind;
-        self.set_ceiling(u64::MAX);
+        self.ceiling.store(isize::MAX, Relaxed);
         (self.on_excess)()
     }
 
@@ -102,34 +110,112 @@ impl MemoryGuard {
     }
 }
 
-// SAFETY: every call goes to `System` with its arguments unchanged, and its block is returned unchanged. The counting
-// allocates nothing and never unwinds.
+/// The class of a block that is the arena's.
+#[inline]
+fn class_in_arena(block: *mut u8, layout: Layout) -> Option<Class> {
+    arena::holds(block).then(|| Class::of(layout)).flatten()
+}
+
+// SAFETY: a block is either the arena's, with the size and the alignment of its layout's class, or `System`'s, with its
+// own layout. Its address tells which, so it returns to where it came from. Nothing here allocates or unwinds.
 unsafe impl GlobalAlloc for MemoryGuard {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD));
-        // SAFETY: the caller upholds the contract of `alloc`, which is that of `System`.
-        self.granted(unsafe { System.alloc(layout) })
+        match Class::of(layout).and_then(arena::take) {
+            Some((block, _)) => block,
+            // SAFETY: the caller upholds the contract of `alloc`, which is that of `System`.
+            None => self.granted(unsafe { System.alloc(layout) }),
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD));
-        // SAFETY: as in `alloc`.
-        self.granted(unsafe { System.alloc_zeroed(layout) })
+        let Some((block, is_zeroed)) = Class::of(layout).and_then(arena::take) else {
+            // SAFETY: as in `alloc`.
+            return self.granted(unsafe { System.alloc_zeroed(layout) });
+        };
+        if !is_zeroed {
+            // SAFETY: the block is ours, and at least this long.
+            unsafe { block.write_bytes(0, layout.size()) };
+        }
+        block
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
+        // SAFETY: the contract of `realloc` makes this a valid layout.
+        let new_layout = unsafe { Layout::from_size_align_unchecked(new_size, layout.align()) };
+        let class = class_in_arena(block, layout);
+        if class.is_some() && class != Class::of(new_layout) {
+            // SAFETY: the two blocks are distinct, each holds what is copied, and the old one is not used again.
+            return unsafe {
+                let moved = self.alloc(new_layout);
+                moved.copy_from_nonoverlapping(block, layout.size().min(new_size));
+                self.dealloc(block, layout);
+                moved
+            };
+        }
         self.count(new_size as isize - layout.size() as isize);
-        // SAFETY: the block came from `System` with this layout, since all of ours do.
+        if class.is_some() {
+            return block;
+        }
+        // SAFETY: a block that is not the arena's came from `System` with this layout.
         self.granted(unsafe { System.realloc(block, layout, new_size) })
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         self.count(-(layout.size() as isize) - BLOCK_OVERHEAD);
-        // SAFETY: as in `realloc`.
-        unsafe { System.dealloc(block, layout) }
+        match class_in_arena(block, layout) {
+            // SAFETY: the block was taken with this class, which `realloc` keeps, and the caller gives it up.
+            Some(class) => unsafe { arena::give_back(block, class) },
+            // SAFETY: as in `realloc`.
+            None => unsafe { System.dealloc(block, layout) },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each block is filled with its own mark, so an overlap, a lost copy or stale bytes would show.
+    #[test]
+    fn blocks_keep_their_contents_in_the_arena_and_past_its_end() {
+        let guard = MemoryGuard::new(|| std::process::abort());
+        arena::reserve(6 << 20);
+        let (mut random, mut held, mut in_arena) = (fastrand::Rng::with_seed(3), Vec::new(), [0; 2]);
+        for mark in (1..=255u8).cycle().take(6000) {
+            let largest = 1 << random.u32(..19);
+            let (size, align) = (random.usize(1..=largest), 1 << random.u32(..8));
+            // SAFETY: every size is positive, and each block is used within its layout until it is freed.
+            unsafe {
+                let (block, layout) = if held.len() > 100 && random.bool() {
+                    let (old, layout, old_mark): (*mut u8, Layout, u8) = held.swap_remove(random.usize(..held.len()));
+                    assert!(std::slice::from_raw_parts(old, layout.size()).iter().all(|&byte| byte == old_mark));
+                    if random.u8(..4) > 0 {
+                        guard.dealloc(old, layout);
+                        continue;
+                    }
+                    let block = guard.realloc(old, layout, size);
+                    assert!(
+                        std::slice::from_raw_parts(block, size.min(layout.size())).iter().all(|&byte| byte == old_mark)
+                    );
+                    (block, Layout::from_size_align(size, layout.align()).unwrap())
+                } else {
+                    let layout = Layout::from_size_align(size, align).unwrap();
+                    let block = guard.alloc_zeroed(layout);
+                    assert!(std::slice::from_raw_parts(block, size).iter().all(|&byte| byte == 0));
+                    (block, layout)
+                };
+                assert_eq!(block.addr() % layout.align(), 0);
+                block.write_bytes(mark, size);
+                in_arena[usize::from(arena::holds(block))] += usize::from(Class::of(layout).is_some());
+                held.push((block, layout, mark));
+            }
+        }
+        assert!(in_arena.iter().all(|&count| count > 50), "{in_arena:?}");
     }
 }

@@ -2,7 +2,7 @@
 //! compositions of polynomials are made of these.
 
 use super::Simd;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, unrolled};
 use super::montgomery::PRODUCTS_PER_FOLD;
 use super::simd::on_lanes;
 
@@ -64,21 +64,45 @@ pub fn combination(
     })
 }
 
-/// Sets `sums[k]` to Σ factors[i]·rows[i·stride + k], which must fit a word.
-pub fn exact_combination(simd: Simd, factors: &[u32], rows: &[u32], stride: usize, sums: &mut [u64; COMBINATION_TILE]) {
+/// Sets `sums[n][k]` to Σ factors[n][i]·rows[i·stride + k], which must fit a word. Up to four lists of factors, all of one
+/// length, share the loads of the rows.
+pub fn exact_combinations<const LISTS: usize>(
+    simd: Simd,
+    factors: [&[u32]; LISTS],
+    rows: &[u32],
+    stride: usize,
+    sums: &mut [[u64; COMBINATION_TILE]; LISTS],
+) {
     on_lanes!(simd, V => {
-        for (tile, out) in sums.chunks_exact_mut(VECTORS * V::WIDTH).enumerate() {
-            let (mut sums, mut at) = ([V::zero(); VECTORS], tile * VECTORS * V::WIDTH);
-            for &factor in factors {
-                let window = &rows[at..at + VECTORS * V::WIDTH];
-                for (index, sum) in sums.iter_mut().enumerate() {
-                    *sum = sum.add(V::load(&window[index * V::WIDTH..]).mul_low(V::factor(factor)));
-                }
-                at += stride;
-            }
-            out.copy_from_slice(bytemuck::cast_slice(&sums));
+        // Sixteen sums need the 32 registers that come with eight lanes.
+        if LISTS <= 2 || V::WIDTH == 8 {
+            exact_combinations_on::<V, LISTS, VECTORS>(factors, rows, stride, sums)
+        } else {
+            exact_combinations_on::<V, LISTS, 2>(factors, rows, stride, sums)
         }
     })
+}
+
+#[inline(always)]
+fn exact_combinations_on<V: Lanes, const LISTS: usize, const WIDE: usize>(
+    mut factors: [&[u32]; LISTS],
+    rows: &[u32],
+    stride: usize,
+    out: &mut [[u64; COMBINATION_TILE]; LISTS],
+) {
+    let len = factors[0].len();
+    unrolled!(n < LISTS => factors[n] = &factors[n][..len]);
+    for first in (0..COMBINATION_TILE).step_by(WIDE * V::WIDTH) {
+        let mut sums = [[V::zero(); WIDE]; LISTS];
+        for i in 0..len {
+            let window = &rows[first + i * stride..][..WIDE * V::WIDTH];
+            unrolled!(j < WIDE => {
+                let digits = V::load(&window[j * V::WIDTH..]);
+                unrolled!(n < LISTS => sums[n][j] = sums[n][j].add(digits.mul_low(V::factor(factors[n][i]))));
+            });
+        }
+        unrolled!(n < LISTS => out[n][first..][..WIDE * V::WIDTH].copy_from_slice(bytemuck::cast_slice(&sums[n])));
+    }
 }
 
 /// Adds `factor` times the source to the target. With Shoup's quotient the product is below twice the modulus.

@@ -6,6 +6,7 @@ use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
 use super::{Buffer, Field, PRIME_BITS, Prime};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// An integer as the kernels read it.
 pub trait Limbs {
@@ -38,33 +39,34 @@ struct Band {
 }
 
 impl Band {
-    fn new<'a, T: Limbs + 'a>(values: impl Iterator<Item = &'a T>) -> Self {
-        let (mut all, mut start) = (Self::default(), 0);
-        for (index, value) in values.enumerate() {
-            let (lane, digits) = (index % MAX_WIDTH, value.bits().div_ceil(PRIME_BITS.into()) as usize);
-            if lane == 0 {
-                start = all.rows.len();
-                all.ends.push(0);
+    fn new<'a, T: Limbs + 'a>(places: Range<usize>, value: impl Fn(usize) -> &'a T) -> Self {
+        let (mut all, mut limbs) = (Self::default(), Vec::new());
+        for first in places.clone().step_by(MAX_WIDTH) {
+            // Zeros fill the last block.
+            let block: [Option<&T>; MAX_WIDTH] =
+                std::array::from_fn(|lane| (first + lane < places.end).then(|| value(first + lane)));
+            let digits =
+                block.iter().flatten().map(|own| own.bits()).max().unwrap_or(0).div_ceil(PRIME_BITS.into()) as usize;
+            if all.rows.is_empty() {
+                all.rows.reserve(places.len().div_ceil(MAX_WIDTH) * (1 + digits.min(SHORT_PRODUCTS)));
             }
-            if all.rows.len() < start + 1 + digits {
-                all.rows.resize(start + 1 + digits, [0; MAX_WIDTH]);
+            all.rows.push(block.map(|own| u32::from(own.is_some_and(T::is_negative)).wrapping_neg()));
+            // The limbs side by side, with zeros behind them.
+            limbs.clear();
+            limbs.resize(digits * PRIME_BITS as usize / 64 + 2, [0u64; MAX_WIDTH]);
+            for (lane, own) in block.into_iter().flatten().enumerate() {
+                let mut rows = limbs.iter_mut();
+                own.for_each_limb(|limb| rows.next().expect("the longest was measured")[lane] = limb);
             }
-            all.rows[start][lane] = if value.is_negative() { u32::MAX } else { 0 };
-            let rows = &mut all.rows[start + 1..][..digits];
-            if let [row] = rows {
-                value.for_each_limb(|limb| row[lane] = limb as u32);
-            } else {
-                let (mut next, mut window, mut filled) = (0, 0u128, 0);
-                value.for_each_limb(|limb| {
-                    (window, filled) = (window | u128::from(limb) << filled, filled + 64);
-                    while filled >= PRIME_BITS && next < digits {
-                        rows[next][lane] = window as u32 % (1 << PRIME_BITS);
-                        (next, window, filled) = (next + 1, window >> PRIME_BITS, filled - PRIME_BITS);
-                    }
-                });
-                rows[next..].iter_mut().for_each(|row| row[lane] = window as u32);
-            }
-            (all.ends[index / MAX_WIDTH], all.longest) = (all.rows.len(), all.longest.max(digits));
+            all.rows.extend((0..digits).map(|digit| {
+                let (place, shift) = (digit * PRIME_BITS as usize / 64, digit * PRIME_BITS as usize % 64);
+                let (low, high) = (&limbs[place], &limbs[place + 1]);
+                std::array::from_fn(|lane| {
+                    (low[lane] >> shift | high[lane] << 1 << (63 - shift)) as u32 % (1 << PRIME_BITS)
+                })
+            }));
+            all.ends.push(all.rows.len());
+            all.longest = all.longest.max(digits);
         }
         all
     }
@@ -79,7 +81,7 @@ impl Digits {
         let sample_bits = if len > 0 { value(len / 2).bits() as usize } else { 0 };
         let band = ((1 << 20) / (64 + sample_bits) + 1).next_multiple_of(MAX_WIDTH);
         let starts = (0..len).into_par_iter().step_by(band);
-        let bands: Vec<Band> = starts.map(|start| Band::new((start..len.min(start + band)).map(&value))).collect();
+        let bands: Vec<Band> = starts.map(|start| Band::new(start..len.min(start + band), &value)).collect();
         Self { len, longest: bands.iter().map(|band| band.longest).max().unwrap_or(0), bands }
     }
 
@@ -103,7 +105,12 @@ impl Digits {
                 for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
                     for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
                         let mut magnitude = V::zero();
-                        for run in digits.chunks(RUN).rev() {
+                        let (short, long) = if digits.len() <= SHORT_PRODUCTS { (digits, &[][..]) } else { (&[][..], digits) };
+                        for (row, &power) in short.iter().zip(&powers) {
+                            magnitude = magnitude.add(V::load(&row[lane..]).mul_low(V::factor(power)));
+                        }
+                        magnitude = m.reduce_short(magnitude);
+                        for run in long.chunks(RUN).rev() {
                             let (higher, powers) = (magnitude.mul_low(V::factor(stride)), &powers[..run.len()]);
                             magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
                         }

@@ -2,6 +2,7 @@
 //!
 //! Degrees are formal: the result is the Sylvester determinant even where leading coefficients vanish.
 //! Steps are free of division; the factors that they bring in are collected and inverted once a batch.
+//! The usual step leaves coefficients below 2p, and they are reduced further only where that is needed.
 
 use super::lanes::{Lanes, Scalar, lanes_in};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
@@ -142,15 +143,16 @@ impl<V: Lanes> Cofactors<'_, V> {
     #[inline(always)]
     fn follow(&mut self, m: &Montgomery<V>, scale: V, multiplier: &[V], shift: usize) {
         self.lens[0] = self.lens[0].max(self.lens[1] + shift + multiplier.len() - 1);
-        let (target, source) = (&mut self.of_f[..2 * self.lens[0]], &self.of_g[..2 * self.lens[0]]);
+        let (target, source) = (&mut self.of_f[..2 * self.lens[0]], &mut self.of_g[..2 * self.lens[0]]);
         if let (&[low, high], 0) = (multiplier, shift) {
             let mut below = [V::zero(); 2];
-            for (value, &term) in target.iter_mut().zip(source) {
-                *value = m.reduce_short(value.mul_low(scale).add(term.mul_low(low)).add(below[0].mul_low(high)));
+            for (value, &term) in target.iter_mut().zip(&*source) {
+                *value = m.reduce_loosely(value.mul_low(scale).add(term.mul_low(low)).add(below[0].mul_low(high)));
                 below = [below[1], term];
             }
             return;
         }
+        make_canonical(m, source);
         for (place, value) in target.iter_mut().enumerate() {
             let reach = (place / 2 + 1).saturating_sub(shift);
             let first = reach.saturating_sub(self.lens[1]);
@@ -190,6 +192,7 @@ fn euclid<'a, V: Lanes, const EXTENDED: bool>(
             level -= 1;
         }
         let (a, b) = (f.len() - 1, g.len() - 1);
+        (f[a], g[b]) = (m.canonical(f[a]), m.canonical(g[b]));
         let lead = g[b];
         if b == 0 {
             let value = m.mul(run.numerator, m.pow(lead, a.saturating_sub(1)));
@@ -220,6 +223,7 @@ fn euclid<'a, V: Lanes, const EXTENDED: bool>(
             (scale, run.numerator) = (m.mul(scale, lead), m.mul(run.numerator, lead));
             1
         } else {
+            make_canonical(m, g);
             divide(m, f, g);
             if EXTENDED {
                 cofactors.follow(m, m.one, &f[b..], 0);
@@ -229,6 +233,13 @@ fn euclid<'a, V: Lanes, const EXTENDED: bool>(
         };
         negative ^= lost * b % 2 == 1;
         f = &mut f[..=a - lost];
+    }
+}
+
+#[inline(always)]
+fn make_canonical<V: Lanes>(m: &Montgomery<V>, coefficients: &mut [V]) {
+    for coefficient in coefficients {
+        *coefficient = m.canonical(*coefficient);
     }
 }
 
@@ -254,11 +265,13 @@ fn double_step<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) -> [V; 3] {
     let square = m.mul(g[b], g[b]).opaque();
     let minus_q1 = m.mul(m.neg_factor(g[b]), f[b + 1]).opaque();
     let minus_q0 = m.cross(f[b + 1], g[b - 1], g[b], f[b]).opaque();
-    let mut below = V::zero();
-    for (coefficient, &term) in f[..b].iter_mut().zip(g) {
+    // The leading coefficients come first, since the next step waits for them.
+    let mut term = g[b - 1];
+    for (coefficient, &below) in f[1..b].iter_mut().zip(&g[..b - 1]).rev() {
         let sum = coefficient.mul_low(square).add(term.mul_low(minus_q0)).add(below.mul_low(minus_q1));
-        (*coefficient, below) = (m.reduce_short(sum), term);
+        (*coefficient, term) = (m.reduce_loosely(sum), below);
     }
+    f[0] = m.reduce_loosely(f[0].mul_low(square).add(term.mul_low(minus_q0)));
     [square, minus_q0, minus_q1]
 }
 

@@ -6,12 +6,42 @@ use super::simd::on_lanes;
 use super::{Buffer, Field};
 
 const UNROLLED_TERMS: usize = 4;
+const TWINS: usize = 4;
 
 /// Sparse rows: row `r` has the terms `ends[r - 1]..ends[r]`, and term `t` takes table entry `columns[t]`.
 #[derive(Clone, Debug, Default)]
 pub struct Rows {
     pub ends: Vec<u32>,
     pub columns: Vec<u32>,
+    /// What `find_twins` found.
+    pub twins: Twins,
+}
+
+/// Which blocks of `TWINS` polynomials have the same monomials. Those share their loads from the table.
+#[derive(Clone, Debug, Default)]
+pub struct Twins {
+    /// The rows of one polynomial.
+    period: usize,
+    blocks: Vec<bool>,
+}
+
+impl Rows {
+    fn start(&self, row: usize) -> usize {
+        row.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+    }
+
+    /// Each polynomial has `period` rows.
+    pub fn find_twins(mut self, period: usize) -> Self {
+        let are_twins = |first: usize, second: usize| {
+            let [a, b] = [first, second].map(|row| self.start(row)..self.start(row + period));
+            (0..period).all(|row| self.start(first + row) - a.start == self.start(second + row) - b.start)
+                && self.columns[a] == self.columns[b]
+        };
+        let is_shared =
+            |block: usize| (1..TWINS).all(|k| are_twins(block * TWINS * period, (block * TWINS + k) * period));
+        self.twins = Twins { period, blocks: (0..self.ends.len() / (TWINS * period)).map(is_shared).collect() };
+        self
+    }
 }
 
 /// Completes a table of `groups` vectors an entry. Entry 0 becomes one, the next `variables` entries
@@ -61,9 +91,69 @@ fn inner_products_on<V: Lanes, const GROUPS: usize>(
     table: &[V],
     out: &mut [V],
 ) {
-    let (table, _) = table.as_chunks::<GROUPS>();
-    let mut start = 0;
-    for (&end, out) in rows.ends.iter().zip(out.as_chunks_mut::<GROUPS>().0) {
+    let (table, mut out) = (table.as_chunks::<GROUPS>().0, out.as_chunks_mut::<GROUPS>().0);
+    // More groups share the loads of the coefficients instead, and take the registers.
+    let (blocks, mut first) = (if GROUPS <= 2 { &rows.twins.blocks[..] } else { &[] }, 0);
+    for run in blocks.chunk_by(|&a, &b| !a && !b) {
+        let own = out.split_off_mut(..run.len() * TWINS * rows.twins.period).expect("the blocks are among the rows");
+        if run[0] {
+            twin_rows(m, rows, first, coefficients, table, own);
+        } else {
+            single_rows(m, rows, first, coefficients, table, own);
+        }
+        first += own.len();
+    }
+    single_rows(m, rows, first, coefficients, table, out);
+}
+
+/// One block of twins, from row `first` on.
+#[inline(always)]
+fn twin_rows<V: Lanes, const GROUPS: usize>(
+    m: &Montgomery<V>,
+    rows: &Rows,
+    first: usize,
+    coefficients: &[u32],
+    table: &[[V; GROUPS]],
+    out: &mut [[V; GROUPS]],
+) {
+    let (period, base) = (rows.twins.period, rows.start(first));
+    let (len, mut start) = (rows.start(first + period) - base, 0);
+    let (columns, mut own) = (&rows.columns[base..][..len], [&coefficients[..0]; TWINS]);
+    unrolled!(k < TWINS => own[k] = &coefficients[base + k * len..][..len]);
+    for (row, &end) in rows.ends[first..][..period].iter().enumerate() {
+        let end = len.min(end as usize - base);
+        let (needs_fold, mut sums) = (end - start > SHORT_PRODUCTS, [[V::zero(); GROUPS]; TWINS]);
+        while start < end {
+            let stop = end.min(start + PRODUCTS_PER_FOLD);
+            for term in start..stop {
+                let powers = &table[columns[term] as usize];
+                unrolled!(k < TWINS => add_term(&mut sums[k], powers, own[k][term]));
+            }
+            if needs_fold {
+                for sum in sums.as_flattened_mut() {
+                    *sum = m.fold(*sum);
+                }
+            }
+            start = stop;
+        }
+        unrolled!(k < TWINS => for (out, sum) in out[k * period + row].iter_mut().zip(sums[k]) {
+            *out = m.reduce_short(sum);
+        });
+    }
+}
+
+/// As many rows as `out` has, from row `first` on.
+#[inline(always)]
+fn single_rows<V: Lanes, const GROUPS: usize>(
+    m: &Montgomery<V>,
+    rows: &Rows,
+    first: usize,
+    coefficients: &[u32],
+    table: &[[V; GROUPS]],
+    out: &mut [[V; GROUPS]],
+) {
+    let mut start = rows.start(first);
+    for (&end, out) in rows.ends[first..].iter().zip(out) {
         let end = end as usize;
         let needs_fold = end - start > SHORT_PRODUCTS;
         let mut sums = [V::zero(); GROUPS];
@@ -128,7 +218,7 @@ mod tests {
         let len = 130;
         let coefficients = vec![prime.get() - 1; len];
         let steps: Vec<[u32; 2]> = (2..len as u32).map(|k| [k - 1, 1]).collect();
-        let rows = Rows { ends: vec![len as u32], columns: (0..len as u32).collect() };
+        let rows = Rows { ends: vec![len as u32], columns: (0..len as u32).collect(), ..Rows::default() };
         for simd in Simd::all() {
             let (field, lanes) = (Field::uniform(simd, prime), 4 * simd.width());
             let [mut points, mut table, mut by_table, mut by_horner] = <[Buffer; 4]>::default();
@@ -140,6 +230,38 @@ mod tests {
             horner(&field, len, &coefficients, &points, &mut by_horner);
             assert_eq!(by_table.words()[..lanes], by_horner.words()[..lanes]);
             assert_eq!(by_table.words()[0], u64::from(prime.get() - 1));
+        }
+    }
+
+    #[test]
+    fn twins_and_single_rows_give_the_plain_sums() {
+        let (prime, mut random, period) = (Prime::descending(1).next().unwrap(), fastrand::Rng::with_seed(7), 4);
+        let mut rows = Rows::default();
+        for polynomial in 0..4 * TWINS + 1 {
+            // The second block differs in a column, and the third in where its rows end.
+            for len in if polynomial == 2 * TWINS + 1 { [1, 7, 9, 130] } else { [0, 8, 9, 130] } {
+                let done = rows.columns.len() as u32 % 147;
+                rows.columns.extend((done..done + len).map(|column| column + u32::from(polynomial == TWINS + 3)));
+                rows.ends.push(rows.columns.len() as u32);
+            }
+        }
+        let rows = rows.find_twins(period);
+        assert_eq!(rows.twins.blocks, [true, false, false, true]);
+        let mut large = |len: usize| Vec::from_iter((0..len).map(|_| prime.get() - 1 - random.u32(..100)));
+        let coefficients = large(rows.columns.len());
+        for (simd, groups) in Simd::all().flat_map(|simd| [1, 2, 4].map(|groups| (simd, groups))) {
+            let (lanes, mut table, mut out) = (groups * simd.width(), Buffer::default(), Buffer::default());
+            let powers = large(148 * lanes);
+            table.words_mut(powers.len()).iter_mut().zip(&powers).for_each(|(word, &power)| *word = power.into());
+            inner_products(&Field::uniform(simd, prime), &rows, &coefficients, groups, &table, &mut out);
+            for (index, &word) in out.words()[..rows.ends.len() * lanes].iter().enumerate() {
+                let product = |term: usize| {
+                    prime.mul(coefficients[term], powers[rows.columns[term] as usize * lanes + index % lanes])
+                };
+                let sum = (rows.start(index / lanes)..rows.start(index / lanes + 1))
+                    .fold(0, |sum, term| prime.add(sum, product(term)));
+                assert_eq!(prime.montgomery(word as u32), sum, "{simd:?} {groups}");
+            }
         }
     }
 }

@@ -131,8 +131,11 @@ fn tile<V: Lanes, const ROWS: usize, const VECTORS: usize>(
 pub fn combine_rows(field: &Field, factors: &[u32], rows: &[u32], stride: usize, out: &mut [u32]) {
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
-        if 2 * 4 * V::WIDTH > ROW_ALIGNMENT {
-            combine_on::<V, 2>(&m, factors, rows, stride, out)
+        if V::WIDTH == 8 {
+            // Wide strips read the rows in longer runs, which the second-level cache delivers faster.
+            let (wide, rest) = out.split_at_mut(out.len() - out.len() % (4 * ROW_ALIGNMENT));
+            combine_on::<V, 8>(&m, factors, rows, stride, wide);
+            combine_on::<V, 2>(&m, factors, &rows[wide.len()..], stride, rest)
         } else {
             combine_on::<V, 4>(&m, factors, rows, stride, out)
         }
@@ -154,7 +157,7 @@ fn combine_on<V: Lanes, const VECTORS: usize>(
         for run in factors.chunks(PRODUCTS_PER_FOLD) {
             for &factor in run {
                 let (part, factor) = (&rows[at..at + width], V::factor(factor));
-                unrolled!(j < VECTORS => {
+                unrolled!(j in [0, 1, 2, 3, 4, 5, 6, 7] < VECTORS => {
                     let (entries, [even, odd]) = (V::from_pairs(&part[2 * V::WIDTH * j..]), sums[j]);
                     sums[j] = [even.add(entries.mul_low(factor)), odd.add(entries.high().mul_low(factor))];
                 });
@@ -188,7 +191,7 @@ mod tests {
 
     #[test]
     fn rows_are_combined_at_the_largest_residues() {
-        let (prime, width, stride) = (Prime::descending(1).next().unwrap(), 2 * ROW_ALIGNMENT, 3 * ROW_ALIGNMENT);
+        let (prime, width, stride) = (Prime::descending(1).next().unwrap(), 6 * ROW_ALIGNMENT, 7 * ROW_ALIGNMENT);
         let large = |len: usize, period: u32| Vec::from_iter((0..len as u32).map(|k| prime.get() - 1 - k % period));
         for (simd, count) in Simd::all().flat_map(|simd| [1, PRODUCTS_PER_FOLD, 150].map(|count| (simd, count))) {
             let (rows, factors, mut out) = (large(count * stride, 7), large(count, 5), vec![0; width]);

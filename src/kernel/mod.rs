@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+mod arena;
 mod buffer;
 mod cayley;
 mod cayley_modular;
@@ -26,6 +27,7 @@ mod matvec;
 mod moments;
 mod montgomery;
 mod ntt;
+
 mod peak;
 mod prime;
 mod rows;
@@ -47,7 +49,7 @@ pub use cayley::{Recurrence, Scattered, Stream};
 pub use cayley_modular::{
     Link, Links, ModularRecurrence, ROUND, Reach, ResidueRun, ResidueSources, exact_inner_products,
 };
-pub use combination::{COMBINATION_TILE, add_multiple, combination, exact_combination};
+pub use combination::{COMBINATION_TILE, add_multiple, combination, exact_combinations};
 pub use convolution::CyclicProducts;
 pub use cramer::{CramerSystem, cramer, polynomial_values};
 pub use danilevsky::danilevsky;

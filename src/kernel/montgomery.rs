@@ -102,11 +102,9 @@ impl<V: Lanes> Montgomery<V> {
         }
     }
 
-    /// A sum below p wraps when p is taken away, so the minimum picks the right one.
     #[inline(always)]
     pub fn add(&self, a: V, b: V) -> V {
-        let sum = a.add(b);
-        sum.min_halves(sum.sub(self.modulus))
+        self.canonical(a.add(b))
     }
 
     #[inline(always)]
@@ -117,6 +115,12 @@ impl<V: Lanes> Montgomery<V> {
     #[inline(always)]
     pub fn neg(&self, a: V) -> V {
         self.sub(V::zero(), a)
+    }
+
+    /// From `[0, 2p)` to `[0, p)`. A value below p wraps when p is taken away, so the minimum picks the right one.
+    #[inline(always)]
+    pub fn canonical(&self, a: V) -> V {
+        a.min_halves(a.sub(self.modulus))
     }
 
     /// `p − a`, in `(0, p]`: the negative, good enough for a factor.
@@ -151,10 +155,16 @@ impl<V: Lanes> Montgomery<V> {
         t.add(t.mul_low(self.minus_inverse).mul_low(self.modulus))
     }
 
+    /// `reduce_loosely` for two sums, into the halves of one vector.
+    #[inline(always)]
+    pub fn reduce_into_halves(&self, low: V, high: V) -> V {
+        self.cleared(low).pack_highs(self.cleared(high))
+    }
+
     /// Each half, any 32-bit value, times a residue over R, in `[0, 2p)`.
     #[inline(always)]
     pub fn mul_halves(&self, halves: V, factor: V) -> V {
-        self.cleared(halves.mul_low(factor)).pack_highs(self.cleared(halves.high().mul_low(factor)))
+        self.reduce_into_halves(halves.mul_low(factor), halves.high().mul_low(factor))
     }
 
     /// Each half from below 16p to `[0, p)`.

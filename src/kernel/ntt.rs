@@ -48,36 +48,43 @@ impl Ntt {
     }
 
     /// Turns each of `count` runs of `len` coefficients, `groups` vectors wide, into its values at the
-    /// roots of unity, in bit-reversed order.
+    /// roots of unity, in bit-reversed order. After the first pass the two halves of a run are independent, so they share
+    /// the lanes of the first from then on.
     pub fn forward(&self, field: &Field, count: usize, groups: usize, data: &mut Buffer) {
+        if self.len == 1 {
+            return;
+        }
         let paired = self.paired(field.prime(0));
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
-                // The first twiddle is one, so an odd pass costs least there.
-                let mut quarter = if self.len.ilog2() % 2 == 1 {
-                    let (low, high) = run.split_at_mut(run.len() / 2);
-                    for (a, b) in low.iter_mut().zip(high) {
-                        (*a, *b) = (m.add(*a, *b), m.sub(*a, *b));
+                let (packed, second) = run.split_at_mut(run.len() / 2);
+                // The blocks in each half.
+                let mut blocks = 2 - self.len.ilog2() as usize % 2;
+                if blocks == 1 {
+                    for (a, b) in packed.iter_mut().zip(&*second) {
+                        *a = a.add(*b).add(a.add(m.neg_factor(*b)).raised());
                     }
-                    run.len() / 8
                 } else {
-                    run.len() / 4
-                };
-                while quarter >= groups {
-                    let (first, others) = run.split_at_mut(4 * quarter);
-                    two_passes::<V, true>(&m, &paired[0], first);
-                    if quarter == 1 {
-                        for (block, twiddles) in others.as_chunks_mut::<4>().0.iter_mut().zip(&paired[1..]) {
-                            two_passes::<V, false>(&m, twiddles, block);
+                    first_two_passes(&m, paired[0][3], packed, second);
+                }
+                while 2 * blocks < self.len {
+                    let (twiddles, len) = (paired[..blocks].iter().zip(&paired[blocks..]), packed.len() / blocks);
+                    if len == 4 {
+                        for (block, (low, high)) in packed.as_chunks_mut::<4>().0.iter_mut().zip(twiddles) {
+                            two_passes(&m, [low, high], block);
                         }
                     } else {
-                        for (index, twiddles) in paired[1..].iter().enumerate() {
-                            let Some(block) = others.get_mut(4 * quarter * index..4 * quarter * (index + 1)) else { break };
-                            two_passes::<V, false>(&m, twiddles, block);
+                        for (index, (low, high)) in twiddles.enumerate() {
+                            two_passes(&m, [low, high], &mut packed[index * len..][..len]);
                         }
                     }
-                    quarter /= 4;
+                    blocks *= 4;
+                }
+                for (low, high) in packed.iter_mut().zip(second) {
+                    let halves = below_twice(&m, *low);
+                    let halves = halves.min_halves(halves.sub_halves(m.moduli));
+                    (*low, *high) = (halves.and(V::splat(u32::MAX.into())), halves.high());
                 }
             }
         })
@@ -103,26 +110,53 @@ impl Ntt {
     }
 }
 
-/// The second pass's products are taken before the first's sums, so that two share each reduction. In the `FIRST` block
-/// of a run, w and u are one.
+/// Each half from below 8p to below 2p.
 #[inline(always)]
-fn two_passes<V: Lanes, const FIRST: bool>(m: &Montgomery<V>, &[w, u, uw, v, minus_vw]: &[u32; 5], block: &mut [V]) {
-    let quarter = block.len() / 4;
-    let (low, high) = block.split_at_mut(2 * quarter);
-    let ((a, b), (c, d)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
-    for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
-        let (middle, left, right) = if FIRST {
-            (*c, m.add(*b, *d), m.mul(b.add(m.neg_factor(*d)), V::factor(v)))
-        } else {
-            (
-                m.mul(*c, V::factor(w)),
-                m.reduce_short(b.mul_low(V::factor(u)).add(d.mul_low(V::factor(uw)))),
-                m.reduce_short(b.mul_low(V::factor(v)).add(d.mul_low(V::factor(minus_vw)))),
-            )
-        };
-        let (sum, difference) = (m.add(*a, middle), m.sub(*a, middle));
-        (*a, *b, *c, *d) = (m.add(sum, left), m.sub(sum, left), m.add(difference, right), m.sub(difference, right));
+fn below_twice<V: Lanes>(m: &Montgomery<V>, halves: V) -> V {
+    let double = m.moduli.add(m.moduli);
+    let halves = halves.min_halves(halves.sub_halves(double.add(double)));
+    halves.min_halves(halves.sub_halves(double))
+}
+
+/// Their only twiddle besides one is `v`. The results are below 4p, and those of the `second` half go into the high halves
+/// of the `first`.
+#[inline(always)]
+fn first_two_passes<V: Lanes>(m: &Montgomery<V>, v: u32, first: &mut [V], second: &[V]) {
+    let ((a, b), (c, d)) = (first.split_at_mut(second.len() / 2), second.split_at(second.len() / 2));
+    let double = m.moduli.add(m.moduli);
+    for ((a, b), (&c, &d)) in a.iter_mut().zip(b).zip(c.iter().zip(d)) {
+        let right = m.reduce_loosely(b.add(m.neg_factor(d)).mul_low(V::factor(v)));
+        let (kept, added) = (a.add(c).add(a.add(m.neg_factor(c)).raised()), b.add(d).add(right.raised()));
+        (*a, *b) = (kept.add(added), kept.add(double).sub(added));
     }
+}
+
+/// Two passes on two blocks, one in the low halves and one in the high. The second pass's products are taken before the
+/// first's sums, so that two share each reduction. Values stay below 7p, so no half carries into the other: one product
+/// comes to less than 2p, and a sum of two to less than 3p.
+#[inline(always)]
+fn two_passes<V: Lanes>(m: &Montgomery<V>, [low, high]: [&[u32; 5]; 2], block: &mut [V]) {
+    let (quarter, double) = (block.len() / 4, m.moduli.add(m.moduli));
+    let ((front, back), triple) = (block.split_at_mut(2 * quarter), double.add(m.moduli));
+    let ((a, b), (c, d)) = (front.split_at_mut(quarter), back.split_at_mut(quarter));
+    for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
+        let (lows, highs) = (products([*b, *c, *d], low), products([b.high(), c.high(), d.high()], high));
+        let middle = m.reduce_into_halves(lows[0], highs[0]);
+        let (left, right) = (m.reduce_into_halves(lows[1], highs[1]), m.reduce_into_halves(lows[2], highs[2]));
+        let kept = below_twice(m, *a);
+        let (sum, difference) = (kept.add(middle), kept.add(double).sub(middle));
+        (*a, *b) = (sum.add(left), sum.add(triple).sub(left));
+        (*c, *d) = (difference.add(right), difference.add(triple).sub(right));
+    }
+}
+
+#[inline(always)]
+fn products<V: Lanes>([b, c, d]: [V; 3], &[w, u, uw, v, minus_vw]: &[u32; 5]) -> [V; 3] {
+    [
+        c.mul_low(V::factor(w)),
+        b.mul_low(V::factor(u)).add(d.mul_low(V::factor(uw))),
+        b.mul_low(V::factor(v)).add(d.mul_low(V::factor(minus_vw))),
+    ]
 }
 
 #[cfg(test)]
@@ -132,8 +166,8 @@ mod tests {
 
     #[test]
     fn values_are_those_at_the_roots_of_unity_and_come_back() {
-        let prime = Prime::descending(64).next().unwrap();
-        for (simd, len) in Simd::all().flat_map(|simd| [1, 2, 4, 8, 32, 64].map(|len| (simd, len))) {
+        let prime = Prime::descending(512).next().unwrap();
+        for (simd, len) in Simd::all().flat_map(|simd| [1, 2, 4, 8, 16, 32, 64, 512].map(|len| (simd, len))) {
             let (field, ntt, width) = (Field::uniform(simd, prime), Ntt::new(prime, len), simd.width());
             let coefficients: Vec<u32> = prime.geometric(5, 12345).map(|x| prime.add(x, 1)).take(len).collect();
             let mut data = Buffer::default();

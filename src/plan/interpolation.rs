@@ -9,7 +9,7 @@ use crate::algebra::{Poly, Var, variables_of};
 use crate::kernel::Prime;
 use crate::rates::SECONDS;
 use crate::recover::Split;
-use crate::recover::dense::{self, Parts, Plan, stored_plan};
+use crate::recover::dense::{self, Parts, Plan, Spacing, stored_plan};
 use crate::recover::support::{Shape, Support};
 use crate::recover::{Magnitude, Problem, Terms};
 use crate::runtime::Method;
@@ -116,11 +116,11 @@ fn within_bounds(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Vec<Terms>>> {
-    let consecutive = method == Method::Vandermonde;
+    let spacing = if method == Method::Vandermonde { Spacing::Consecutive } else { Spacing::Geometric };
     let record = context.work_dir.as_ref().map(|dir| (dir, stored_plan::name(&*problem, &magnitude, method)));
     let stored = record.as_ref().and_then(|(dir, name)| dir.load(name));
     let record_name = record.map(|(_, name)| name);
-    if let Some(plan) = stored.and_then(|stored| stored_plan::decode(&stored, &problem, &magnitude, consecutive)) {
+    if let Some(plan) = stored.and_then(|stored| stored_plan::decode(&stored, &problem, &magnitude, spacing)) {
         return Ok(task_of(plan, record_name, names, context));
     }
     let shape = if method == Method::Newton { Shape::Tight { rival_seconds } } else { Shape::Box };
@@ -137,14 +137,16 @@ fn within_bounds(
     if support.frame.axes.is_empty() {
         return Ok(single_monomial(problem, magnitude, &support, context));
     }
-    if consecutive && support.frame.ranges().count() > 1 {
+    if spacing == Spacing::Consecutive && support.frame.ranges().count() > 1 {
         return Err(
             Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange")
         );
     }
     let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
     let set = may_fold.then(|| support.points.clone());
-    let plan = Plan::new(problem, magnitude, support, consecutive, None);
+    let may_mirror = method == Method::Newton && context.work_dir.is_none();
+    let spacing = may_mirror.then(|| Spacing::mirrored(&*problem, &support.frame)).flatten().unwrap_or(spacing);
+    let plan = Plan::new(problem, magnitude, support, spacing, None);
     let folded = set.and_then(|set| folding::plan(&plan, &set, |own| with_bounds(own, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);
     let Some(folded) = folded else { return Ok(dense) };
@@ -162,7 +164,7 @@ fn task_of(plan: Plan, record_name: Option<String>, names: &[String], context: &
     }
     // Parts are named after their primes, so rounds that depend on a policy could not be resumed. The method of 1992
     // is a yardstick.
-    let proof_seconds = if context.work_dir.is_some() || plan.consecutive { 0.0 } else { estimate.seconds };
+    let proof_seconds = if context.work_dir.is_some() || plan.is_consecutive() { 0.0 } else { estimate.seconds };
     Task::new(estimate, move |context| {
         let plan = match context.work_dir.as_ref().zip(record_name) {
             Some((dir, name)) => stored_plan::agree(plan, &name, dir)?,
@@ -202,8 +204,13 @@ fn estimate(plan: &Plan, context: &Context, names: &[String]) -> Estimate {
             units::bytes(plan.residue_bytes() + if plan.spills(context) { plan.stored_bytes() } else { 0.0 }),
         );
     }
+    if let Spacing::Mirrored(_) = plan.spacing {
+        estimate = estimate.detail("symmetry", "the coefficients read the same from both ends");
+    }
     if plan.radix() > 1 {
         estimate = estimate.detail("NTT length", plan.radix());
     }
-    estimate.detail("points", units::count(plan.points.len() as f64 * plan.radix() as f64)).with_primes(&plan.magnitude)
+    estimate
+        .detail("points", units::count(plan.sampled_points() as f64 * plan.radix() as f64))
+        .with_primes(&plan.magnitude)
 }

@@ -3,12 +3,19 @@
 //! leaves.
 
 use crate::algebra::{Int, long};
-use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combination};
+use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combinations};
 use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint};
+use std::ops::Range;
 
 /// The modulus of this many primes, and of each power of two times as many, just fits a transform.
 const LEAF: usize = 280;
+/// From this many integers on, leaves are twice as large: their longer tables are repaid by a level less of the tree.
+const MANY_INTEGERS: usize = 128;
+/// The integers that go through the tree together, so that they share each fetch of a leaf's table.
+pub const BATCH: usize = 16;
+/// Those among them that share its loads.
+const SHARING: usize = 4;
 /// A leaf's multiples have digits so short that their sums fit a word. Four of them fill three 32-bit words.
 const DIGIT_BYTES: usize = 3;
 /// From this many primes on, the two halves of one integer are tasks of their own.
@@ -17,14 +24,15 @@ const PARALLEL: usize = 2000;
 const GUARD_BITS: u64 = 64;
 
 pub struct Crt {
+    /// Of its primes.
+    count: usize,
     modulus: Int,
     node: Node,
 }
 
 enum Node {
     Leaf(Leaf),
-    /// The number of primes on the left, and the two halves.
-    Pair(usize, Box<[Crt; 2]>),
+    Pair(Box<[Crt; 2]>),
 }
 
 struct Leaf {
@@ -37,8 +45,8 @@ struct Leaf {
 enum Multiples {
     /// Most results with many terms have a few primes.
     Short(Vec<u128>),
-    /// A row of `len` digits for each, padded to whole tiles.
-    Long { rows: Aligned<u32>, len: usize },
+    /// `len` digits for each, in strips: the first tile of every multiple, then the second, and so on.
+    Long { strips: Aligned<u32>, len: usize },
 }
 
 impl Multiples {
@@ -48,69 +56,107 @@ impl Multiples {
             return Self::Short(multiples.map(i128::cast_unsigned).collect());
         }
         let len = (modulus.bits() as usize + 1).div_ceil(8 * DIGIT_BYTES).next_multiple_of(4);
-        let (negated, stride) =
-            ((BigUint::from(1u32) << (8 * DIGIT_BYTES * len)) - modulus, len.next_multiple_of(COMBINATION_TILE));
-        let mut rows = Aligned::zeros(stride * (primes.len() + 1));
-        for (row, value) in
-            rows.chunks_exact_mut(stride).zip(primes.iter().map(|prime| modulus / prime.get()).chain([negated]))
-        {
+        let (negated, strip) =
+            ((BigUint::from(1u32) << (8 * DIGIT_BYTES * len)) - modulus, COMBINATION_TILE * (primes.len() + 1));
+        let mut strips = Aligned::zeros(strip * len.div_ceil(COMBINATION_TILE));
+        for (index, value) in primes.iter().map(|prime| modulus / prime.get()).chain([negated]).enumerate() {
             let mut limbs = value.to_u64_digits();
             limbs.push(0);
             let digits = bytemuck::cast_slice::<u64, u8>(&limbs).as_chunks::<DIGIT_BYTES>().0;
-            row.iter_mut().zip(digits).for_each(|(digit, &[a, b, c])| *digit = u32::from_le_bytes([a, b, c, 0]));
+            for (strip, digits) in strips.chunks_exact_mut(strip).zip(digits.chunks(COMBINATION_TILE)) {
+                let tile = strip[index * COMBINATION_TILE..].iter_mut();
+                tile.zip(digits).for_each(|(digit, &[a, b, c])| *digit = u32::from_le_bytes([a, b, c, 0]));
+            }
         }
-        Self::Long { rows, len }
+        Self::Long { strips, len }
     }
 
-    /// `factors` has one for each multiple, and room is taken behind them.
-    fn combination(&self, factors: &mut Vec<u32>) -> Int {
-        let (count, (rows, len)) = match self {
+    /// Each list of `factors` has `count`, one for each multiple.
+    fn combinations(&self, factors: &[u32], count: usize) -> Vec<Int> {
+        let (strips, len) = match self {
             Self::Short(multiples) => {
-                let terms =
-                    multiples.iter().zip(&*factors).map(|(multiple, &factor)| multiple.wrapping_mul(factor.into()));
-                return terms.fold(0, u128::wrapping_add).cast_signed().into();
+                let combination = |factors: &[u32]| {
+                    let terms =
+                        multiples.iter().zip(factors).map(|(multiple, &factor)| multiple.wrapping_mul(factor.into()));
+                    terms.fold(0, u128::wrapping_add).cast_signed().into()
+                };
+                return factors.chunks_exact(count).map(combination).collect();
             }
-            Self::Long { rows, len } => (factors.len(), (rows, *len)),
+            Self::Long { strips, len } => (strips, *len),
         };
-        let (mut sums, mut carry) = ([0; COMBINATION_TILE], 0);
-        for start in (0..len).step_by(COMBINATION_TILE) {
-            exact_combination(Simd::best(), &factors[..count], &rows[start..], rows.len() / count, &mut sums);
-            for four in sums[..COMBINATION_TILE.min(len - start)].as_chunks::<4>().0 {
-                let [a, b, c, d] = four.map(|sum| {
-                    let total = sum + carry;
-                    carry = total >> (8 * DIGIT_BYTES);
-                    total as u32 % (1 << (8 * DIGIT_BYTES))
-                });
-                factors.extend([a | b << 24, b >> 8 | c << 16, c >> 16 | d << 8]);
+        let lists = Vec::from_iter(factors.chunks_exact(count));
+        let mut packers = Vec::from_iter(lists.iter().map(|_| Packer { words: Vec::with_capacity(len), carry: 0 }));
+        let mut sums = [[0; COMBINATION_TILE]; SHARING];
+        for (start, strip) in (0..len).step_by(COMBINATION_TILE).zip(strips.chunks_exact(count * COMBINATION_TILE)) {
+            for (lists, packers) in lists.chunks(SHARING).zip(packers.chunks_mut(SHARING)) {
+                if let Ok(&lists) = <&[&[u32]; SHARING]>::try_from(lists) {
+                    exact_combinations(Simd::best(), lists, strip, COMBINATION_TILE, &mut sums);
+                } else {
+                    for (list, sums) in lists.iter().zip(&mut sums) {
+                        exact_combinations(Simd::best(), [list], strip, COMBINATION_TILE, std::array::from_mut(sums));
+                    }
+                }
+                for (packer, sums) in packers.iter_mut().zip(&sums) {
+                    packer.push(&sums[..COMBINATION_TILE.min(len - start)]);
+                }
             }
         }
-        Int::from_twos_complement(&mut factors[count..])
+        packers.into_iter().map(|mut packer| Int::from_twos_complement(&mut packer.words)).collect()
+    }
+}
+
+/// Carries the sums for short digits, and packs them into 32-bit words.
+struct Packer {
+    words: Vec<u32>,
+    carry: u64,
+}
+
+impl Packer {
+    #[inline]
+    fn push(&mut self, sums: &[u64]) {
+        let mut carry = self.carry;
+        for four in sums.as_chunks::<4>().0 {
+            let [a, b, c, d] = four.map(|sum| {
+                let total = sum + carry;
+                carry = total >> (8 * DIGIT_BYTES);
+                total as u32 % (1 << (8 * DIGIT_BYTES))
+            });
+            self.words.extend([a | b << 24, b >> 8 | c << 16, c >> 16 | d << 8]);
+        }
+        self.carry = carry;
     }
 }
 
 impl Crt {
     pub fn new(primes: &[Prime]) -> Self {
-        let mut crt = Self::tree(primes);
+        Self::for_integers(primes, 1)
+    }
+
+    /// With tables that suit about this many.
+    pub fn for_integers(primes: &[Prime], integers: usize) -> Self {
+        let mut crt = Self::tree(primes, if integers < MANY_INTEGERS { LEAF } else { 2 * LEAF });
         // The factors are still one, so this is Σ M/pᵢ, which is M/p modulo each p.
-        let sum = &crt.combine(&vec![1; primes.len()], &mut Vec::new()) % &crt.modulus;
+        let sum = &crt.combine(&vec![1; primes.len()]) % &crt.modulus;
         let fraction = long::div_mod(&(sum.big().as_ref() << crt.precision()), &crt.modulus.big()).0;
         crt.invert_cofactors(&fraction);
         crt
     }
 
-    fn tree(primes: &[Prime]) -> Self {
-        if primes.len() > 3 * LEAF / 2 {
-            let (left, right) = primes.split_at(LEAF << (2 * primes.len() / (3 * LEAF)).ilog2());
-            let halves = rayon::join(|| Self::tree(left), || Self::tree(right));
+    fn tree(primes: &[Prime], leaf: usize) -> Self {
+        if primes.len() > 3 * leaf / 2 {
+            let (left, right) = primes.split_at(leaf << (2 * primes.len() / (3 * leaf)).ilog2());
+            let halves = rayon::join(|| Self::tree(left, leaf), || Self::tree(right, leaf));
             return Self {
+                count: primes.len(),
                 modulus: &halves.0.modulus * &halves.1.modulus,
-                node: Node::Pair(left.len(), Box::new(halves.into())),
+                node: Node::Pair(Box::new(halves.into())),
             };
         }
         let modulus: BigUint = primes.iter().map(|prime| BigUint::from(prime.get())).product();
         let multiples = Multiples::new(&modulus, primes);
+        let count = primes.len();
         let primes = primes.iter().map(|&prime| (prime, 1, 1.0 / f64::from(prime.get()))).collect();
-        Self { modulus: modulus.into(), node: Node::Leaf(Leaf { primes, multiples }) }
+        Self { count, modulus: modulus.into(), node: Node::Leaf(Leaf { primes, multiples }) }
     }
 
     fn precision(&self) -> u64 {
@@ -122,7 +168,7 @@ impl Crt {
     fn invert_cofactors(&mut self, fraction: &BigInt) {
         let precision = self.precision();
         match &mut self.node {
-            Node::Pair(_, halves) => {
+            Node::Pair(halves) => {
                 let [left, right] = &mut **halves;
                 let (left_modulus, right_modulus) = (left.modulus.clone(), right.modulus.clone());
                 let descend = |half: &mut Self, other: &Int| {
@@ -156,43 +202,74 @@ impl Crt {
     }
 
     /// The integer with these residues, given that its magnitude is below a quarter of the modulus.
-    #[inline]
-    pub fn combine(&self, residues: &[u32], scratch: &mut Vec<u32>) -> Int {
-        let (sum, share) = self.partial(residues, scratch);
-        if share.abs() < 0.5 { sum } else { &sum - &(&self.modulus * &(share.round() as i64).into()) }
+    pub fn combine(&self, residues: &[u32]) -> Int {
+        self.combine_all(residues).remove(0)
     }
 
-    /// Σ yᵢ·M/pᵢ over this subtree, less a multiple of its modulus M, and that value over M.
-    fn partial(&self, residues: &[u32], scratch: &mut Vec<u32>) -> (Int, f64) {
-        let (split, halves) = match &self.node {
-            Node::Leaf(leaf) => return leaf.partial(residues, scratch),
-            Node::Pair(split, halves) => (residues.split_at(*split), halves),
+    /// The same for many integers, whose residues follow one another.
+    pub fn combine_all(&self, residues: &[u32]) -> Vec<Int> {
+        let mut integers = Vec::with_capacity(residues.len() / self.count);
+        for batch in residues.chunks(BATCH * self.count) {
+            let (sums, shares) = self.partial(batch, self.count, 0);
+            integers.extend(sums.into_iter().zip(shares).map(|(sum, share)| {
+                if share.abs() < 0.5 { sum } else { &sum - &(&self.modulus * &(share.round() as i64).into()) }
+            }));
+        }
+        integers
+    }
+
+    /// For each integer, Σ yᵢ·M/pᵢ over this subtree less a multiple of its modulus M, and that value over M. An integer has
+    /// `pitch` residues, and this subtree's begin at `first`.
+    fn partial(&self, batch: &[u32], pitch: usize, first: usize) -> (Vec<Int>, Shares) {
+        let halves = match &self.node {
+            Node::Leaf(leaf) => return leaf.partial(batch.chunks_exact(pitch).map(|residues| &residues[first..])),
+            Node::Pair(halves) => halves,
         };
-        let half = |side: usize, residues: &[u32], scratch: &mut Vec<u32>| {
-            let (sum, share) = halves[side].partial(residues, scratch);
-            (&sum * &halves[1 - side].modulus, share)
+        let half = |side: usize| {
+            let (sums, shares) = halves[side].partial(batch, pitch, first + side * halves[0].count);
+            (Vec::from_iter(sums.into_iter().map(|sum| &sum * &halves[1 - side].modulus)), shares)
         };
-        let (left, right) = if residues.len() < PARALLEL {
-            (half(0, split.0, scratch), half(1, split.1, scratch))
-        } else {
-            rayon::join(|| half(0, split.0, scratch), || half(1, split.1, &mut Vec::new()))
-        };
-        (&left.0 + &right.0, left.1 + right.1)
+        let (left, right) =
+            if self.count < PARALLEL { (half(0), half(1)) } else { rayon::join(|| half(0), || half(1)) };
+        (
+            left.0.into_iter().zip(right.0).map(|(a, b)| &a + &b).collect(),
+            std::array::from_fn(|k| left.1[k] + right.1[k]),
+        )
     }
 }
 
+/// The residues of some integers, one integer after another, from a list for each prime.
+pub fn by_integer(by_prime: &[Vec<u32>], integers: Range<usize>) -> Vec<u32> {
+    let mut residues = vec![0; integers.len() * by_prime.len()];
+    for (prime, own) in by_prime.iter().enumerate() {
+        residues
+            .iter_mut()
+            .skip(prime)
+            .step_by(by_prime.len())
+            .zip(&own[integers.clone()])
+            .for_each(|(place, &residue)| *place = residue);
+    }
+    residues
+}
+
+type Shares = [f64; BATCH];
+
 impl Leaf {
-    fn partial(&self, residues: &[u32], scratch: &mut Vec<u32>) -> (Int, f64) {
-        scratch.clear();
-        let mut share = 0.0;
-        for (&(prime, factor, reciprocal), &residue) in self.primes.iter().zip(residues) {
-            let weight = prime.mul(residue, factor);
-            share += f64::from(weight) * reciprocal;
-            scratch.push(weight);
+    fn partial<'a>(&self, batch: impl ExactSizeIterator<Item = &'a [u32]>) -> (Vec<Int>, Shares) {
+        let count = self.primes.len() + 1;
+        let (mut factors, mut shares) = (vec![0; batch.len() * count], [0.0; BATCH]);
+        for ((residues, factors), rest) in batch.zip(factors.chunks_exact_mut(count)).zip(&mut shares) {
+            let mut share = 0.0;
+            for ((&(prime, factor, reciprocal), &residue), weight) in
+                self.primes.iter().zip(residues).zip(&mut *factors)
+            {
+                *weight = prime.mul(residue, factor);
+                share += f64::from(*weight) * reciprocal;
+            }
+            factors[count - 1] = (share + 0.5) as u32;
+            *rest = share - f64::from(factors[count - 1]);
         }
-        let excess = (share + 0.5) as u32;
-        scratch.push(excess);
-        (self.multiples.combination(scratch), share - f64::from(excess))
+        (self.multiples.combinations(&factors, count), shares)
     }
 }
 
@@ -202,13 +279,14 @@ mod tests {
 
     #[test]
     fn recovers_integers_up_to_a_quarter_of_the_modulus() {
-        for count in [1, 2, 3, 4, 5, 26, 27, 3 * LEAF / 2, 3 * LEAF / 2 + 1, 500, PARALLEL + 1] {
+        for count in [1, 2, 3, 4, 5, 26, 27, 3 * LEAF / 2, 3 * LEAF / 2 + 1, 3 * LEAF, 3 * LEAF + 1, PARALLEL + 1] {
             let primes: Vec<Prime> = Prime::descending(1).take(count).collect();
-            let crt = Crt::new(&primes);
-            let quarter = crt.modulus() / &4i64.into();
-            for value in [Int::ZERO, Int::ONE, (-1i64).into(), -&quarter, &quarter / &12345i64.into(), quarter] {
-                let residues: Vec<u32> = primes.iter().map(|&prime| prime.residue(&value)).collect();
-                assert_eq!(crt.combine(&residues, &mut Vec::new()), value);
+            for crt in [Crt::new(&primes), Crt::for_integers(&primes, MANY_INTEGERS)] {
+                let quarter = crt.modulus() / &4i64.into();
+                let edges = [Int::ZERO, Int::ONE, (-1i64).into(), -&quarter, &quarter / &12345i64.into(), quarter];
+                let values = Vec::from_iter(edges.iter().cycle().take(BATCH + SHARING + 3).cloned());
+                let residues = values.iter().flat_map(|value| primes.iter().map(move |&prime| prime.residue(value)));
+                assert_eq!(crt.combine_all(&Vec::from_iter(residues)), values);
             }
         }
     }

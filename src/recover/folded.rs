@@ -89,17 +89,16 @@ impl Folding {
         };
         let (images, crt) = (primes.iter().map(image).collect::<Result<Vec<_>>>()?, Crt::new(&primes));
         let piece = |output: usize, (index, points): (usize, &[u16])| {
-            let (mut keys, mut values, mut exponents) = (Vec::new(), Vec::new(), Vec::new());
-            let [mut residues, mut scratch, mut indices] = <[Vec<u32>; 3]>::default();
+            let (mut keys, mut exponents, mut residues, mut indices) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
             for (term, point) in (index * TASK_POINTS..).zip(points.chunks_exact(axes)) {
-                refill(&mut residues, images.iter().map(|image| image[output][term]));
-                if residues.iter().any(|&residue| residue != 0) {
+                let column = images.iter().map(|image| image[output][term]);
+                if column.clone().any(|residue| residue != 0) {
                     refill(&mut indices, point.iter().map(|&index| index.into()));
                     self.frame.push_key(&indices, &mut exponents, &mut keys);
-                    values.push(crt.combine(&residues, &mut scratch));
+                    residues.extend(column);
                 }
             }
-            (keys, values)
+            (keys, crt.combine_all(&residues))
         };
         let poly = |output: usize| {
             let pieces = points.par_chunks(TASK_POINTS * axes).enumerate().map(|own| piece(output, own));

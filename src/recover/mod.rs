@@ -22,12 +22,12 @@ pub mod support;
 mod terms;
 
 pub use confirm::{PROOF_RATIO, PROOF_SECONDS, confirms, may_guess, random_point, random_prime, trials};
-pub use crt::Crt;
+pub use crt::{Crt, by_integer};
 pub use integers::Images;
 pub use lattice::{Lattice, difference};
 pub use primes::Rounds;
 pub use prober::{Prober, safe_modulus};
-pub use problem::{BlackBox, Magnitude, Problem, intern};
+pub use problem::{BlackBox, Magnitude, Mirror, Problem, intern};
 pub use runs::{Run, Runs};
 pub use split::Split;
 pub use terms::{Chunks, Quotient, Terms};

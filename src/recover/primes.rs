@@ -1,6 +1,7 @@
 //! Which primes a job uses, and when it has enough.
 
 use super::confirm::{PROOF_RATIO, may_guess, trials};
+use super::crt::{BATCH, by_integer};
 use super::{Crt, Magnitude};
 use crate::algebra::Int;
 use crate::kernel::Prime;
@@ -124,7 +125,7 @@ impl<T> Rounds<T> {
     pub fn is_stable(&self) -> bool {
         !self.solutions.is_empty() && {
             let crt = Crt::new(self.used());
-            crt.combine(&self.fingerprints, &mut Vec::new()).bits() + STABLE_BITS <= crt.modulus().bits()
+            crt.combine(&self.fingerprints).bits() + STABLE_BITS <= crt.modulus().bits()
         }
     }
 
@@ -143,10 +144,14 @@ impl Rounds<Vec<u32>> {
     /// The integers of least magnitude that have these residues.
     pub fn combine(&self, context: &Context) -> Result<Vec<Int>> {
         context.stage("CRT", || {
-            let crt = Crt::new(self.used());
-            context.units(self.solutions[0].len(), |scratch: &mut Vec<u32>, output| {
-                Ok(crt.combine(&Vec::from_iter(self.solutions.iter().map(|residues| residues[output])), scratch))
-            })
+            let count = self.solutions[0].len();
+            // A few very long integers still give every thread its share.
+            let (crt, len) =
+                (Crt::for_integers(self.used(), count), (count / (4 * context.threads - 3)).clamp(1, BATCH));
+            let batches = context.units(count.div_ceil(len), |(), batch| {
+                Ok(crt.combine_all(&by_integer(&self.solutions, batch * len..count.min((batch + 1) * len))))
+            })?;
+            Ok(batches.into_iter().flatten().collect())
         })
     }
 }

@@ -50,6 +50,30 @@ pub trait Problem: Send + Sync {
     fn suggested_weights(&self, _variables: usize) -> Vec<Vec<i64>> {
         Vec::new()
     }
+
+    /// For one output f in one variable, a proved identity f(x) = ±x^degree·f(1/x).
+    fn mirror(&self) -> Option<Mirror> {
+        None
+    }
+}
+
+/// A signed power of the variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mirror {
+    pub degree: i64,
+    pub is_negative: bool,
+}
+
+impl Mirror {
+    pub const ONE: Self = Self { degree: 0, is_negative: false };
+
+    pub fn times(self, other: Self) -> Self {
+        Self { degree: self.degree + other.degree, is_negative: self.is_negative != other.is_negative }
+    }
+
+    pub fn over(self, other: Self) -> Self {
+        self.times(Self { degree: -other.degree, ..other })
+    }
 }
 
 /// The engine returns `scale` times the black box's outputs, which must be integers of at most `bits` bits.

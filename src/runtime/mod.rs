@@ -10,7 +10,7 @@ mod pool;
 pub use monitor::{Cancellation, Monitor, Progress, ProgressCallback};
 pub use options::{Method, Options};
 pub use pipeline::pipeline;
-pub use pool::available_cores;
+pub use pool::{Maker, available_cores};
 
 use crate::algebra::Random;
 use crate::kernel::Simd;
@@ -77,7 +77,7 @@ impl Default for Limits {
 }
 
 impl Runtime {
-    pub fn new(options: &Options) -> Result<Self> {
+    pub fn new(options: &Options, maker: Maker) -> Result<Self> {
         let simd = Simd::new(options.simd).ok_or_else(|| {
             let present: Vec<_> = Simd::native().map(|simd| simd.level().name()).collect();
             Error::input(format!("this processor lacks {}", options.simd.name()))
@@ -86,7 +86,7 @@ impl Runtime {
         let cores = available_cores();
         let affordable = || cores.min(pool::affordable_threads());
         let threads = options.threads.unwrap_or_else(affordable);
-        let pool = Arc::new(pool::Pool::new(threads, options.pin)?);
+        let pool = Arc::new(pool::Pool::new(threads, options.pin, maker)?);
         Ok(Self {
             options: options.clone(),
             simd,

@@ -86,7 +86,8 @@ mod tests {
     #[test]
     fn every_step_runs_once_and_in_order_wherever_it_runs() {
         let options = crate::Options { threads: Some(2), ..Default::default() };
-        let (runtime, mut seen) = (crate::runtime::Runtime::new(&options).unwrap(), Vec::new());
+        let (runtime, mut seen) =
+            (crate::runtime::Runtime::new(&options, crate::runtime::Maker::Waits).unwrap(), Vec::new());
         let step = |index: usize| {
             std::thread::sleep(WINDOW / 10);
             seen.push(index);

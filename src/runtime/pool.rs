@@ -21,6 +21,30 @@ pub fn available_cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
+/// Whether the thread that makes a pool waits for its jobs, or is one of its threads from then on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Maker {
+    Waits,
+    Works,
+}
+
+/// Lets the calling thread's stack grow as far as those of a pool, which only that of the main thread can.
+#[cfg(target_os = "linux")]
+fn widen_stack() -> bool {
+    use rustix::process::{Resource, Rlimit, getpid, getrlimit, setrlimit};
+    let limit = getrlimit(Resource::Stack);
+    // Under a limit on the address space, a stack that is not reserved now might find no room later.
+    rustix::thread::gettid() == getpid()
+        && super::memory::address_space_limit().is_none()
+        && (limit.current.is_none_or(|bytes| bytes >= STACK_BYTES as u64)
+            || setrlimit(Resource::Stack, Rlimit { current: Some(STACK_BYTES as u64), ..limit }).is_ok())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn widen_stack() -> bool {
+    false
+}
+
 pub struct Pool {
     threads: rayon::ThreadPool,
     _claims: Vec<Claim>,
@@ -48,18 +72,27 @@ impl Affinity {
 }
 
 impl Pool {
-    pub fn new(threads: usize, pin: bool) -> Result<Self> {
+    pub fn new(threads: usize, pin: bool, maker: Maker) -> Result<Self> {
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::input(format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}")));
         }
         let (cores, claims): (Vec<CoreId>, _) = if pin { claim_cores(threads) } else { Vec::new() }.into_iter().unzip();
         let pin = move |thread: usize| _ = cores.get(thread).map(|&core| core_affinity::set_for_current(core));
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(pin);
+        let mut builder =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(pin.clone());
+        let (allowed, maker_works) =
+            (Affinity::current(), maker == Maker::Works && rayon::current_thread_index().is_none() && widen_stack());
+        if maker_works {
+            builder = builder.use_current_thread();
+        }
         let threads = builder.build().map_err(|error| {
             Error::limit(format!("cannot start {threads} threads: {error}"))
                 .hint("ask for fewer, or raise the limits that `ulimit -a` shows")
         })?;
-        Ok(Self { threads, _claims: claims, spare: OnceLock::new(), allowed: Affinity::current() })
+        if maker_works {
+            pin(0);
+        }
+        Ok(Self { threads, _claims: claims, spare: OnceLock::new(), allowed })
     }
 
     pub fn is_current(&self) -> bool {
@@ -97,9 +130,14 @@ fn claim_cores(threads: usize) -> Vec<(CoreId, Claim)> {
     if claimed.len() == threads { claimed } else { Vec::new() }
 }
 
+#[cfg(target_os = "linux")]
 fn current_core() -> Option<usize> {
-    let stat = std::fs::read_to_string("/proc/thread-self/stat").ok()?;
-    stat.rsplit_once(") ")?.1.split(' ').nth(36)?.parse().ok()
+    Some(rustix::thread::sched_getcpu())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn current_core() -> Option<usize> {
+    None
 }
 
 fn siblings_of(core: usize) -> String {

@@ -4,6 +4,7 @@ use super::WorkDir;
 use crate::Result;
 use crate::algebra::domain::{Domain, Tower};
 use crate::rates::SECONDS;
+use crate::runtime::Maker;
 use crate::runtime::{Method, Options, Runtime};
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -23,7 +24,17 @@ pub struct Context {
 
 impl Context {
     pub fn new(options: &Options) -> Result<Self> {
-        Ok(Self { runtime: Runtime::new(options)?, work_dir: None, keeps_factors: false, domain: None, tower: None })
+        Self::for_maker(options, Maker::Waits)
+    }
+
+    pub fn for_maker(options: &Options, maker: Maker) -> Result<Self> {
+        Ok(Self {
+            runtime: Runtime::new(options, maker)?,
+            work_dir: None,
+            keeps_factors: false,
+            domain: None,
+            tower: None,
+        })
     }
 
     /// The same context for a subproblem, with its own choice of method.

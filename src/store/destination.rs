@@ -5,6 +5,7 @@ use crate::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 const BUFFER: usize = 1 << 16;
 /// As many as Linux follows.
@@ -68,9 +69,10 @@ fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::other(format!("cannot write {}: {cause}", path.display()))
 }
 
-/// The replacement of a file keeps its permissions, and respects them.
-fn replacement(target: &Path) -> Result<WholeFile> {
-    let file = WholeFile::create(target).map_err(|error| cannot_write(target, error.kind()))?;
+/// The replacement of a file keeps its permissions, and respects them. `prepared` is one that was made earlier.
+fn replacement(target: &Path, prepared: Option<WholeFile>) -> Result<WholeFile> {
+    let file =
+        prepared.map_or_else(|| WholeFile::create(target), Ok).map_err(|error| cannot_write(target, error.kind()))?;
     if let Ok(metadata) = target.metadata() {
         File::options().append(true).open(target).map_err(|error| cannot_write(target, error.kind()))?;
         _ = file.file().set_permissions(metadata.permissions());
@@ -87,16 +89,21 @@ fn replacement(target: &Path) -> Result<WholeFile> {
 /// destination.write(|out| Ok(out.write_all(b"to standard output\n")?))?;
 /// # Ok::<(), polydet::Error>(())
 /// ```
-pub struct Destination(Place);
+pub struct Destination {
+    place: Place,
+    /// The file that showed that writing is possible, if a kill would leave no trace of it.
+    prepared: Mutex<Option<WholeFile>>,
+}
 
 impl Destination {
     /// No path, or `-`, is standard output. This fails now if writing would fail later, so that no computation is lost.
     pub fn open(path: Option<&Path>) -> Result<Self> {
         let place = Place::of(path)?;
-        if let Place::File(target) = &place {
-            replacement(target)?;
-        }
-        Ok(Self(place))
+        let prepared = match &place {
+            Place::File(target) => Some(replacement(target, None)?).filter(WholeFile::is_unnamed),
+            _ => None,
+        };
+        Ok(Self { place, prepared: prepared.into() })
     }
 
     /// Writes what `content` produces. If that fails, a file keeps what it had.
@@ -107,14 +114,15 @@ impl Destination {
             out.flush()?;
             Ok(value)
         };
-        match &self.0 {
+        match &self.place {
             Place::StandardOutput => buffered(&mut std::io::stdout()),
             Place::StandardError => buffered(&mut std::io::stderr()),
             Place::Stream(path) => {
                 buffered(&mut File::options().append(true).open(path).map_err(|error| cannot_write(path, error))?)
             }
             Place::File(target) => {
-                let mut file = replacement(target)?;
+                let prepared = self.prepared.lock().expect("no panic under this lock").take();
+                let mut file = replacement(target, prepared)?;
                 let value = buffered(&mut file)?;
                 file.replace().map_err(|error| cannot_write(target, error))?;
                 Ok(value)

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// On Linux the file has no name until it is finished, so a kill leaves nothing behind. Where the file system lacks
@@ -11,7 +12,13 @@ pub struct WholeFile {
     target: PathBuf,
     /// Absent while the file has no name.
     temporary: Option<PathBuf>,
+    /// The bytes that are written, and those among them that are on their way to the disk.
+    written: u64,
+    sent: u64,
 }
+
+/// Sending a file in pieces of this size while it is written leaves the final sync little to wait for.
+const SENT_BYTES: u64 = 1 << 20;
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -26,9 +33,13 @@ fn temporary_names(target: &Path) -> impl Iterator<Item = PathBuf> {
 impl WholeFile {
     pub fn create(target: &Path) -> io::Result<Self> {
         match unnamed::create(folder_of(target)) {
-            Some(file) => Ok(Self { file, target: target.into(), temporary: None }),
+            Some(file) => Ok(Self::of(file, target, None)),
             None => Self::named(target),
         }
+    }
+
+    fn of(file: File, target: &Path, temporary: Option<PathBuf>) -> Self {
+        Self { file, target: target.into(), temporary, written: 0, sent: 0 }
     }
 
     fn named(target: &Path) -> io::Result<Self> {
@@ -39,9 +50,13 @@ impl WholeFile {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => take_over(&path),
                 Err(error) => return Err(error),
             };
-            Ok(file.map(|file| Self { file, target: target.into(), temporary: Some(path) }))
+            Ok(file.map(|file| Self::of(file, target, Some(path))))
         };
         temporary_names(target).find_map(|path| claim(path).transpose()).expect("the names never run out")
+    }
+
+    pub fn is_unnamed(&self) -> bool {
+        self.temporary.is_none()
     }
 
     pub fn file(&self) -> &File {
@@ -111,9 +126,25 @@ pub fn is_same_file(_: &File, _: &Path) -> bool {
     false
 }
 
+/// On this advice Linux starts to write the pages out, and does not wait for them.
+#[cfg(target_os = "linux")]
+fn start_sending(file: &File, bytes: Range<u64>) {
+    _ = rustix::fs::fadvise(file, bytes.start, (bytes.end - bytes.start).try_into().ok(), rustix::fs::Advice::DontNeed);
+}
+
+#[cfg(not(target_os = "linux"))]
+fn start_sending(_: &File, _: Range<u64>) {}
+
 impl Write for WholeFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        let len = self.file.write(bytes)?;
+        self.written += len as u64;
+        // A page that is still being filled would have to be sent twice.
+        let whole = self.written - self.written % SENT_BYTES;
+        if whole > self.sent {
+            start_sending(&self.file, std::mem::replace(&mut self.sent, whole)..whole);
+        }
+        Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {

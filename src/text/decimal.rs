@@ -1,7 +1,7 @@
 //! Integers to and from decimal digits.
 
 use crate::algebra::Int;
-use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combination};
+use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combinations};
 use std::sync::OnceLock;
 
 /// The largest power of ten in a word.
@@ -198,14 +198,14 @@ fn short_groups(limbs: &[u64]) -> Vec<u32> {
     let (whole, rest) = bytes.as_chunks::<DIGIT_BYTES>();
     let mut digits = Vec::from_iter(whole.iter().map(|bytes| digit(bytes)).chain([digit(rest)]));
     digits.truncate(bytes.len().div_ceil(DIGIT_BYTES));
-    let (mut groups, mut sums) = (vec![0; group_count(bytes.len())], [0; COMBINATION_TILE]);
+    let (mut groups, mut sums) = (vec![0; group_count(bytes.len())], [[0; COMBINATION_TILE]]);
     // Each sum is split before the carries run, so that no division waits for another.
     let (mut middle, mut high, mut carry) = (0, 0, 0);
     for (start, groups) in (0..).step_by(COMBINATION_TILE).zip(groups.chunks_mut(COMBINATION_TILE)) {
         // The weights of the earlier digits do not reach this far.
         let first = (start * 37 / 10 / DIGIT_BYTES).min(digits.len() - 1);
-        exact_combination(Simd::best(), &digits[first..], &rows[first * stride + start..], *stride, &mut sums);
-        for (group, sum) in groups.iter_mut().zip(sums) {
+        exact_combinations(Simd::best(), [&digits[first..]], &rows[first * stride + start..], *stride, &mut sums);
+        for (group, sum) in groups.iter_mut().zip(sums[0]) {
             let total = (sum % GROUP_BASE + middle) as u32 + carry;
             (middle, high) = (sum / GROUP_BASE % GROUP_BASE + high, sum / GROUP_BASE / GROUP_BASE);
             carry = u32::from(total >= GROUP_BASE as u32) + u32::from(total >= 2 * GROUP_BASE as u32);

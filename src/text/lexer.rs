@@ -1,5 +1,6 @@
 //! Splits an expression into tokens. One lexer serves all dialects, apart from LaTeX's commands and one-letter names.
 
+use super::decimal::leading_digits;
 use super::scan::{Span, byte_set};
 use super::signs::subscript_digit;
 use super::spelling::{is_function, shift};
@@ -87,8 +88,12 @@ const STYLES: [&str; 4] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt"];
 pub fn lone_letters(text: &[u8], mut visit: impl FnMut(usize)) -> bool {
     const PLAIN: [bool; 256] = byte_set(b"0123456789 \n+-*/^()");
     let (mut seen, mut at) = (0u64, 0);
-    while let Some(skipped) = text[at..].iter().position(|&byte| !PLAIN[usize::from(byte)]) {
-        at += skipped + 1;
+    while let Some(&byte) = text.get(at) {
+        at += 1;
+        if PLAIN[usize::from(byte)] {
+            at += leading_digits(&text[at..]);
+            continue;
+        }
         let alone =
             text.get(at).is_none_or(|next| matches!(next, b' ' | b'\n' | b'+' | b'-' | b'*' | b'/' | b'^' | b')'))
                 && (at < 2 || !text[at - 2].is_ascii_digit());

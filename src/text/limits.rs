@@ -69,12 +69,14 @@ pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
     check_dense(rows, columns, size_of::<Int>(), budget).map(|()| Entries::Integers(sparse.to_dense()).into())
 }
 
+#[inline]
 pub fn check_degree(degree: f64) -> Result<()> {
-    if degree <= MAX_DEGREE as f64 {
-        Ok(())
-    } else {
-        Err(Error::limit(format!("a degree is over the limit of {MAX_DEGREE}")))
-    }
+    if degree <= MAX_DEGREE as f64 { Ok(()) } else { Err(too_high_a_degree()) }
+}
+
+#[cold]
+fn too_high_a_degree() -> Error {
+    Error::limit(format!("a degree is over the limit of {MAX_DEGREE}"))
 }
 
 pub fn check_number(bits: f64) -> Result<()> {

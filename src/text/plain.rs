@@ -79,10 +79,7 @@ pub fn term(
         if matches!(operator, b'+' | b'-' | b')') || cursor.at == text.len() {
             let [numerator, denominator] =
                 [numerator, denominator].map(|digits| digits.map_or(Int::ONE, decimal::parse));
-            return Some((
-                Product { numerator: if sign == b'-' { -numerator } else { numerator }, denominator, rest: None },
-                end,
-            ));
+            return Some((Product { numerator: numerator.negated_if(sign == b'-'), denominator, rest: None }, end));
         }
         cursor.at += 1;
     }

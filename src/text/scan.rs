@@ -2,6 +2,7 @@
 
 use super::{Dialect, Source};
 use crate::Result;
+use memchr::{memchr, memchr3};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -16,13 +17,13 @@ pub const fn byte_set(members: &[u8]) -> [bool; 256] {
     set
 }
 
-/// The place of the first bracket. Whole runs are tested at once, since a row of a large matrix is long.
+/// The place of the first bracket. The text is searched in runs, so that one kind of bracket is not sought far past another.
 pub fn first_bracket(text: &[u8]) -> Option<usize> {
-    const RUN: usize = 32;
-    let is_bracket = |byte: &u8| (byte | 1 == b')') | (byte | 0x20 == b'{') | (byte | 0x20 == b'}');
-    let is_clear = |run: &&[u8; RUN]| run.iter().map(|byte| u8::from(is_bracket(byte))).max() == Some(0);
-    let skipped = RUN * text.as_chunks::<RUN>().0.iter().take_while(is_clear).count();
-    Some(skipped + text[skipped..].iter().position(is_bracket)?)
+    const RUN: usize = 1024;
+    text.chunks(RUN).enumerate().find_map(|(index, run)| {
+        let closer = memchr3(b')', b']', b'}', run);
+        Some(RUN * index + memchr3(b'(', b'[', b'{', &run[..closer.unwrap_or(run.len())]).or(closer)?)
+    })
 }
 
 impl Source {
@@ -59,6 +60,10 @@ impl Source {
         // Most rows of a large matrix are flat. Their cells' lengths vary, so the commas are found without branches.
         let (mut parts, mut start, mut places) = (Vec::new(), span.start, [0; 64]);
         for (first, run) in (span.start..).step_by(places.len()).zip(bytes.chunks(places.len())) {
+            // Long cells have whole runs without one.
+            if memchr(separator, run).is_none() {
+                continue;
+            }
             let mut count = 0;
             for (at, &byte) in (first..).zip(run) {
                 places[count] = at;

@@ -32,3 +32,4 @@ mod released;
 mod resultants;
 mod sparse;
 mod spellings;
+mod structure;

@@ -95,10 +95,13 @@ impl Modulus {
         let magnitude = match value {
             Int::Small(value) => self.residue(value.unsigned_abs()),
             Int::Big(value) => {
-                value.iter_u64_digits().rev().fold(0, |high, limb| self.add(self.residue(high), self.residue(limb)))
+                // Each limb's step divides by R, which is cheaper than multiplying by it.
+                let limbs = value.iter_u64_digits();
+                let scale = self.pow(self.r_squared, limbs.len() as u64 + 1);
+                self.mul(limbs.fold(0, |low, limb| self.reduce(u128::from(low) + u128::from(limb))), scale)
             }
         };
-        if value.is_negative() { self.neg(magnitude) } else { magnitude }
+        std::hint::select_unpredictable(value.is_negative(), self.neg(magnitude), magnitude)
     }
 
     #[inline]

@@ -9,7 +9,37 @@ use std::sync::OnceLock;
 /// Powers below this are looked up, and those below its square take two lookups.
 const TABLE: usize = 64;
 
+/// More terms than this repay `ByteTables`, which serve keys of up to two words.
+const TABLED_TERMS: usize = 1000;
+const KEY_BYTES: usize = 16;
+
 type Table = [u64; TABLE];
+
+/// Each bit of a key stands for a power of one variable, so each of its bytes in use has a table of products. Neighbouring
+/// terms share their first bytes, and the product of those.
+struct ByteTables {
+    /// Each with the place of its byte, from the top.
+    tables: Vec<(usize, [u64; 256])>,
+    tables_before: [usize; KEY_BYTES + 1],
+    last_key: u128,
+    /// For the last key, the product of the entries in the first so many tables.
+    prefixes: [u64; KEY_BYTES + 1],
+}
+
+impl ByteTables {
+    #[inline]
+    fn monomial(&mut self, m: &Modulus, key: &[u64]) -> u64 {
+        let key = u128::from(key[0]) << 64 | u128::from(key.get(1).copied().unwrap_or(0));
+        let shared_bytes = (key ^ std::mem::replace(&mut self.last_key, key)).leading_zeros() as usize / 8;
+        let (first, bytes) = (self.tables_before[shared_bytes], key.to_be_bytes());
+        let mut product = self.prefixes[first];
+        for ((place, table), prefix) in self.tables[first..].iter().zip(&mut self.prefixes[first + 1..]) {
+            product = m.mul(product, table[usize::from(bytes[*place])]);
+            *prefix = product;
+        }
+        product
+    }
+}
 
 #[derive(Clone)]
 pub struct Point {
@@ -73,17 +103,17 @@ impl Point {
     /// The value of each term.
     pub fn terms<'a>(&'a self, poly: &'a Poly, range: Range<usize>) -> impl Iterator<Item = u64> + 'a {
         let (m, layout) = (&self.modulus, poly.layout());
-        let tables = (range.len() > 1000 && layout.words() <= 2).then(|| self.byte_tables(layout));
+        let mut tables = (range.len() > TABLED_TERMS && layout.words() <= 2).then(|| self.byte_tables(layout));
         range.map(move |term| {
             let (key, coefficient) = (poly.key(term), m.of(&poly.coefficients()[term]));
-            let Some(tables) = &tables else { return self.monomial(poly, key, coefficient) };
-            let bytes = bytemuck::cast_slice::<_, u8>(key);
-            tables.iter().fold(coefficient, |value, (place, table)| m.mul(value, table[usize::from(bytes[*place])]))
+            match &mut tables {
+                Some(tables) => m.mul(tables.monomial(m, key), coefficient),
+                None => self.monomial(poly, key, coefficient),
+            }
         })
     }
 
-    /// Each bit of a key stands for a power of one variable, so each of its bytes in use has a table of products.
-    fn byte_tables(&self, layout: &Layout) -> Vec<(usize, [u64; 256])> {
+    fn byte_tables(&self, layout: &Layout) -> ByteTables {
         let (m, mut bits) = (&self.modulus, vec![None; 64 * layout.words()]);
         // A variable that is in the layout alone may have no value.
         for slot in layout.slots().iter().filter(|slot| (slot.var as usize) < self.powers.len()) {
@@ -97,7 +127,10 @@ impl Point {
             }
             (place, table)
         };
-        bits.chunks(8).enumerate().filter(|(_, bits)| bits.iter().any(Option::is_some)).map(table).collect()
+        let from_the_top = bits.chunks(64).flat_map(|word| word.chunks(8).rev()).enumerate();
+        let tables = Vec::from_iter(from_the_top.filter(|(_, bits)| bits.iter().any(Option::is_some)).map(table));
+        let tables_before = std::array::from_fn(|place| tables.partition_point(|table| table.0 < place));
+        ByteTables { tables, tables_before, last_key: 0, prefixes: [m.one(); KEY_BYTES + 1] }
     }
 
     pub fn part(&self, poly: &Poly, range: Range<usize>) -> u64 {

@@ -206,9 +206,8 @@ impl Poly {
 
     /// log₂ of the sum of the coefficients' magnitudes.
     pub fn log2_norm(&self) -> f64 {
-        let small = self.coefficients.iter().filter_map(Int::small).map(|c| c.unsigned_abs() as f64).sum::<f64>();
-        let big = self.coefficients.iter().filter(|c| c.small().is_none()).map(Int::log2);
-        log2_sum(big.chain([small.log2()]))
+        let sum: f64 = self.coefficients.iter().map(Int::float_magnitude).sum();
+        if sum.is_finite() { sum.log2() } else { log2_sum(self.coefficients.iter().map(Int::log2)) }
     }
 
     /// The gcd of the coefficients, with the leading one's sign.
@@ -303,7 +302,8 @@ impl PartialEq for Poly {
     fn eq(&self, other: &Self) -> bool {
         self.coefficients == other.coefficients
             && if self.layout.slots() == other.layout.slots() {
-                self.keys == other.keys
+                // `==` would call the C library, which is very slow to compare two empty lists on some processors.
+                self.keys.iter().zip(&other.keys).all(|(a, b)| a == b)
             } else {
                 self.terms().zip(other.terms()).all(|((a, _), (b, _))| self.powers(a) == other.powers(b))
             }

@@ -4,7 +4,7 @@ use super::profile::Profile;
 use super::sparse::SparseElimination;
 use crate::algebra::{Grid, Poly, heaviest_assignment, par_polys, variable_count};
 use crate::kernel::{self, Batch, Field};
-use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
+use crate::recover::{BlackBox, Lattice, Mirror, Problem, difference, intern};
 use crate::store::Context;
 use crate::store::record::Digest;
 use rayon::prelude::*;
@@ -146,7 +146,9 @@ impl PolyMatrix {
 /// Freeing the entries is a task of its own, so that the result need not wait for it.
 impl Drop for PolyMatrix {
     fn drop(&mut self) {
-        if self.distinct.iter().map(|entry| 4 + entry.len()).sum::<usize>() > 1 << 16 {
+        if rayon::current_num_threads() > 1
+            && self.distinct.iter().map(|entry| 4 + entry.len()).sum::<usize>() > 1 << 16
+        {
             let entries = std::mem::take(&mut self.distinct);
             rayon::spawn(|| drop(entries));
         }
@@ -189,6 +191,10 @@ impl Problem for Determinant {
 
     fn max_weight(&self, weights: &[i64]) -> i64 {
         self.matrix.max_weight(weights)
+    }
+
+    fn mirror(&self) -> Option<Mirror> {
+        super::mirror::find(&self.matrix.distinct, &self.matrix.slots)
     }
 }
 

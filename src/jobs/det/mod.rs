@@ -8,6 +8,7 @@ mod growth;
 pub mod integer;
 mod interpolate;
 mod minors;
+mod mirror;
 mod pivots;
 mod polynomial;
 mod profile;

@@ -97,7 +97,8 @@ fn offer_methods(
             Ok(task.then(|mut outputs, _| Ok(outputs.remove(0))))
         }
     };
-    let worth_planning = may_beat(&matrix.distinct, rival_seconds);
+    let is_optimal = minors.is_optimal();
+    let worth_planning = !is_optimal && may_beat(&matrix.distinct, rival_seconds);
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
         choice.offer_if(method == Method::Newton && worth_planning, method, || interpolate(method, context).map(noted));
     }
@@ -117,5 +118,5 @@ fn offer_methods(
     };
     let best_seconds = choice.best_seconds();
     choice.offer(Method::Minors, || scaled(minors.plan(best_seconds)));
-    choice.offer(Method::Bareiss, || scaled(bareiss));
+    choice.offer_if(!is_optimal, Method::Bareiss, || scaled(bareiss));
 }

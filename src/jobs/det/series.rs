@@ -52,7 +52,7 @@ impl Series {
     }
 
     /// The task meets a limit if the full degree does not appear.
-    pub fn plan(&self, magnitude: Magnitude, context: &Context) -> Task<Poly> {
+    pub fn plan(&self, mut magnitude: Magnitude, context: &Context) -> Task<Poly> {
         let (n, var, simd) = (self.matrix.order(), self.var, context.simd);
         let bound = self.matrix.max_weight(&vec![1; var as usize + 1]) as usize;
         let stride = n.next_multiple_of(ROW_ALIGNMENT);
@@ -69,12 +69,31 @@ impl Series {
             },
         );
 
+        if let Some(bits) = bits_on_circle(&side_by_side, stride) {
+            magnitude.bits = magnitude.bits.min(bits + magnitude.scale.log2());
+        }
         let solve = move |image: ModMatrix, threaded| {
             determinant(&image, n, bound, simd, threaded).ok_or_else(|| Error::limit("the Krylov sequence is short"))
         };
         prime_by_prime(side_by_side.into(), self.cost(), bound + 1, magnitude, context, solve)
             .then(move |coefficients, _| Ok(Poly::univariate(var, coefficients)))
     }
+}
+
+/// Hadamard's bound on the unit circle, which bounds every coefficient. There a row's squared length is Σ rₖ·xᵏ, for the
+/// sums rₖ of products of coefficients k apart, and those mostly cancel. `None` if a coefficient is long.
+fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
+    /// Covers the rounding of the sums, relative to r₀.
+    const ROUNDING: f64 = 1e-6;
+    let row_bits = |i: usize| {
+        let row: Vec<f64> = side_by_side.row(i).iter().map(|own| Some(own.small()? as f64)).collect::<Option<_>>()?;
+        let sum = |shift: usize| row.iter().zip(&row[shift..]).map(|(a, b)| a * b).sum::<f64>();
+        let margin = ROUNDING * sum(0);
+        let others: f64 = (stride..row.len()).step_by(stride).map(|shift| sum(shift).abs() + margin).sum();
+        Some((sum(0) + margin + 2.0 * others).max(1.0).log2() / 2.0)
+    };
+    // The sum is taken in order, so that it is the same for every number of threads.
+    Vec::from_par_iter((0..side_by_side.rows()).into_par_iter().map(row_bits)).into_iter().sum()
 }
 
 /// The polynomial with `count` consecutive roots, and what interpolates at them.

@@ -10,6 +10,7 @@ use crate::algebra::modular::Point;
 use crate::algebra::sparse::{ByOutput, Progression, Search};
 use crate::algebra::{Fraction, Int, ModMatrix, Random, Var, reconstruct_all};
 use crate::kernel::{Prime, Simd};
+use crate::recover::by_integer;
 use crate::recover::{Crt, random_prime};
 use rayon::prelude::*;
 
@@ -126,7 +127,6 @@ impl Function<'_> {
 /// The numerators, over one denominator, of the small fractions that have these images.
 fn small_numerators(primes: &[Prime], images: &[Vec<u32>]) -> Option<Vec<Int>> {
     let crt = Crt::new(primes);
-    let residue =
-        |index: usize| crt.combine(&images.iter().map(|image| image[index]).collect::<Vec<_>>(), &mut Vec::new());
-    reconstruct_all(&Vec::from_iter((0..images[0].len()).map(residue)), crt.modulus()).map(|fractions| fractions.0)
+    reconstruct_all(&crt.combine_all(&by_integer(images, 0..images[0].len())), crt.modulus())
+        .map(|fractions| fractions.0)
 }

@@ -59,6 +59,13 @@ pub trait Lanes: bytemuck::Pod {
         Self::splat(0)
     }
 
+    /// The low half, moved up.
+    #[inline(always)]
+    fn raised(self) -> Self {
+        let half_way = self.mul_low(Self::splat(1 << 31));
+        half_way.add(half_way)
+    }
+
     /// The first vector's high halves as a factor for `mul_low`. Loading from half a lane further on costs no
     /// arithmetic, but needs a second vector behind the first.
     #[inline(always)]

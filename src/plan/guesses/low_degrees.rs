@@ -7,6 +7,7 @@ use crate::plan::Task;
 use crate::plan::monomial::single_monomial;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::recover::degrees::{DegreeProbe, Degrees, Narrowed};
+use crate::recover::dense::Spacing;
 use crate::recover::dense::{self, Plan};
 use crate::recover::support::{Shape, Support};
 use crate::recover::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms};
@@ -90,7 +91,7 @@ impl LowDegrees {
                 context,
             ))));
         }
-        let plan = Plan::new(Arc::new(narrowed), magnitude.clone(), support, false, None);
+        let plan = Plan::new(Arc::new(narrowed), magnitude.clone(), support, Spacing::Geometric, None);
         let (seconds, fits) = (plan.seconds(context), plan.memory_bytes(context) <= context.memory);
         let is_far_smaller = self.proof_seconds.is_finite() && seconds * PROOF_RATIO <= self.proof_seconds;
         Ok(Some(Stage::Interpolating(Box::new(Attempt {

@@ -18,11 +18,12 @@ pub fn assemble(
     storage: &Storage,
     context: &Context,
 ) -> Result<Vec<Terms>> {
-    let (crt, layout, points) = (Crt::new(primes), &plan.frame.layout, plan.points.len());
+    let (crt, layout, points) =
+        (Crt::for_integers(primes, plan.points.len() * plan.width()), &plan.frame.layout, plan.points.len());
     let term_bytes = 8.0 * layout.words() as f64 + Int::footprint_of(crt.modulus().bits() as f64);
     let small = (points * plan.width()) as f64 * term_bytes <= context.limits.expanded_bytes.min(context.memory / 8.0);
     // A piece is held about three times while it is sorted.
-    let affordable = (context.working_bytes() / (3.0 * term_bytes + 4.0 * primes.len() as f64)) as usize;
+    let affordable = (context.working_bytes() / (3.0 * term_bytes + 8.0 * primes.len() as f64)) as usize;
     let piece = (affordable / plan.width())
         .min(points.div_ceil(16 * context.threads - 12))
         .max(256usize.div_ceil(plan.width()).min(context.limits.chunk_terms));
@@ -51,19 +52,17 @@ fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize
         region.read(points.start * plan.width(), &mut loaded[..len])?;
     }
     let mut outputs = vec![(Vec::new(), Vec::new()); plan.black_box.outputs()];
-    let (mut residues, mut scratch, mut exponents, mut at, mut position) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut exponents, mut at, mut position) = (Vec::new(), Vec::new(), 0);
     plan.points.for_each_row(points, |indices, count, _| {
         let last = indices.len() - 1;
         for index in indices[last]..indices[last] + count as u32 {
-            for (keys, values) in &mut outputs {
+            for (keys, residues) in &mut outputs {
                 for class in 0..radix as u32 {
                     let column = loaded[position..].iter().step_by(pitch);
                     position += 1;
                     if column.clone().any(|&residue| residue != 0) {
-                        residues.clear();
                         residues.extend(column);
-                        values.push(crt.combine(&residues, &mut scratch));
+
                         indices.clone_into(&mut at);
                         at[last] = index * radix as u32 + class;
                         plan.frame.push_key(&at, &mut exponents, keys);
@@ -72,5 +71,7 @@ fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize
             }
         }
     });
-    Ok(outputs.into_iter().map(|(keys, values)| Poly::from_terms(plan.frame.layout.clone(), keys, values)).collect())
+    let poly =
+        |(keys, residues): (_, Vec<u32>)| Poly::from_terms(plan.frame.layout.clone(), keys, crt.combine_all(&residues));
+    Ok(outputs.into_iter().map(poly).collect())
 }

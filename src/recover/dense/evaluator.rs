@@ -54,7 +54,7 @@ impl Evaluator {
             exponents.sort_unstable();
             let column = |term| exponents.partition_point(|&known| known < exponent(term)) as u32;
             let mut rows =
-                Rows { ends: Vec::new(), columns: order.par_iter().with_min_len(1 << 14).map(column).collect() };
+                Rows { columns: order.par_iter().with_min_len(1 << 14).map(column).collect(), ..Rows::default() };
             let mut merged = Vec::new();
             for run in order.chunk_by(|&a, &b| terms.same_tail(a, b, depth + 1)) {
                 rows.ends.push(rows.ends.last().unwrap_or(&0) + run.len() as u32);
@@ -69,7 +69,12 @@ impl Evaluator {
         ends.fill(0);
         order.iter().for_each(|&term| ends[terms.origins[term].0 as usize * radix + class(term)] += 1);
         (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
-        Self { coefficients, stages, steps: table.steps, rows: Rows { ends, columns } }
+        Self {
+            coefficients,
+            stages,
+            steps: table.steps,
+            rows: Rows { ends, columns, ..Rows::default() }.find_twins(radix),
+        }
     }
 
     pub fn split(&self) -> usize {

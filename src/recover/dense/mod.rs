@@ -6,6 +6,7 @@ mod evaluator;
 mod input_terms;
 mod interpolate;
 mod lines;
+mod mirror;
 mod nodes;
 mod parts;
 mod plan;
@@ -15,7 +16,7 @@ pub mod stored_plan;
 mod vandermonde;
 
 pub use parts::Parts;
-pub use plan::Plan;
+pub use plan::{Plan, Spacing};
 
 use super::Terms;
 use super::confirm::confirms;
@@ -68,7 +69,7 @@ pub fn candidates(plan: &Plan, guessable: usize, context: &Context) -> Result<(V
         if context.limits.inject_fault {
             values[0].write(0, &[12345])?;
         }
-        context.stage("interpolation", || match plan.consecutive {
+        context.stage("interpolation", || match plan.is_consecutive() {
             true => vandermonde::interpolate(len, primes, &values, context),
             false => interpolate::interpolate(plan, primes, &values, context),
         })?;
@@ -99,7 +100,7 @@ pub fn candidates(plan: &Plan, guessable: usize, context: &Context) -> Result<(V
 
 /// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.
 fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region], context: &Context) -> Result<()> {
-    let points = plan.points.len();
+    let points = plan.sampled_points();
     let for_balance = if context.threads > 1 { (64 * context.threads).div_ceil(primes.len()) } else { 1 };
     let blocks = for_balance
         .min((plan.cost.sampling / plan.cost.setup) as usize + 1)
@@ -120,6 +121,11 @@ fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region
         values[unit / blocks].write(first * plan.width(), residues)?;
         Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
     })?;
+    if let Spacing::Mirrored(mirror) = plan.spacing {
+        context.units(primes.len(), |(), index| {
+            mirror::complete(plan, mirror.is_negative, primes[index], &values[index])
+        })?;
+    }
     // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
     let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());
     let (elapsed, share) = (start.elapsed().as_secs_f64(), inside / all.max(f64::MIN_POSITIVE));

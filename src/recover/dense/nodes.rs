@@ -14,6 +14,8 @@ pub struct Line {
     pub stride: u64,
     pub radix: usize,
     pub len: usize,
+    /// Whether the nodes come in pairs x and 1/x.
+    pub is_mirrored: bool,
 }
 
 impl Line {
@@ -23,18 +25,25 @@ impl Line {
             stride: axis.stride / axis.unit,
             radix,
             len: (axis.len as usize).div_ceil(radix),
+            is_mirrored: false,
         }
     }
 
     /// The result is x^low times a polynomial in x^step.
-    fn step(self) -> u64 {
+    pub fn step(self) -> u64 {
         self.stride * self.radix as u64
     }
 
     /// Whether x^step takes enough values modulo this prime.
     pub fn suits(self, prime: Prime) -> bool {
         let units = u64::from(prime.get() - 1);
-        units / units.gcd(&self.step()) > self.len as u64
+        // The ratio of mirrored nodes is a square.
+        units / units.gcd(&(self.step() << u32::from(self.is_mirrored))) > self.len as u64
+    }
+
+    /// On a mirrored line, the index of the inverse of a node. No node is its own, since that would be one.
+    pub fn opposite(self, index: usize) -> usize {
+        self.len.next_multiple_of(2) - 1 - index
     }
 }
 
@@ -54,7 +63,10 @@ impl Nodes {
             prime.reduce(state >> 20).max(2)
         };
         loop {
-            let (first, ratio) = (unit(), unit());
+            let (mut first, mut ratio) = (unit(), unit());
+            if line.is_mirrored {
+                (first, ratio) = (prime.inv(prime.pow(ratio, line.opposite(0) as u64)), prime.mul(ratio, ratio));
+            }
             let step = prime.pow(ratio, line.step());
             if prime.geometric(step, step).take(line.len).all(|power| power != 1) {
                 return Self { prime, line, first, ratio };

@@ -5,7 +5,7 @@ use crate::kernel::{MAX_WIDTH, Prime};
 use crate::rates::SECONDS;
 
 use crate::recover::support::{Cut, Frame, LowerSet, Support};
-use crate::recover::{BlackBox, Crt, Magnitude, Problem};
+use crate::recover::{BlackBox, Crt, Magnitude, Mirror, Problem};
 
 use crate::store::Context;
 use crate::store::record::Digest;
@@ -32,6 +32,29 @@ pub struct Decisions {
     pub primes: Vec<Prime>,
 }
 
+/// How the nodes lie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spacing {
+    Geometric,
+    /// 0, 1, 2, …, as in 1992.
+    Consecutive,
+    /// Geometric, and in pairs x and 1/x, of which the black box gets one. Such a plan is never stored.
+    Mirrored(Mirror),
+}
+
+impl Spacing {
+    /// Mirrored, if the problem has that symmetry and its bounds share it.
+    pub fn mirrored(problem: &dyn Problem, frame: &Frame) -> Option<Self> {
+        let [axis] = &frame.axes[..] else { return None };
+        let degree = 2 * axis.low + axis.stride * (axis.len - 1);
+        problem.mirror().filter(|mirror| u64::try_from(mirror.degree) == Ok(degree)).map(Self::Mirrored)
+    }
+
+    fn is_mirrored(self) -> bool {
+        matches!(self, Self::Mirrored(_))
+    }
+}
+
 pub struct Plan {
     pub problem: Arc<dyn Problem>,
     pub black_box: Arc<dyn BlackBox>,
@@ -44,8 +67,7 @@ pub struct Plan {
     /// The number of outer axes.
     pub split: usize,
     pub vectors_per_batch: usize,
-    /// Whether the nodes are 0, 1, 2, …, as in 1992.
-    pub consecutive: bool,
+    pub spacing: Spacing,
     pub cuts: Vec<Cut>,
     /// The pairs of prime and point that a stored part should have for its cost.
     pub part_points: usize,
@@ -73,7 +95,7 @@ impl Plan {
         problem: Arc<dyn Problem>,
         magnitude: Magnitude,
         support: Support,
-        consecutive: bool,
+        spacing: Spacing,
         kept: Option<Decisions>,
     ) -> Self {
         let Support { frame, points, cuts } = support;
@@ -83,6 +105,7 @@ impl Plan {
             black_box: &*black_box,
             problem: &*problem,
             frame: &frame,
+            sampled_share: if spacing.is_mirrored() { 0.5 } else { 1.0 },
             prefixes: points.prefix_counts(),
             terms: terms.counts.iter().map(|&count| count as f64).collect(),
             tables: terms.table_lens.iter().map(|&len| len as f64).collect(),
@@ -98,7 +121,7 @@ impl Plan {
             Some(kept) => radix == kept.radix,
             None => {
                 radix == 1
-                    || !consecutive
+                    || spacing != Spacing::Consecutive
                         && last.stride % 2 == 1
                         && radix <= last.len
                         && radix * magnitude.prime_count() < 1 << 24
@@ -121,6 +144,7 @@ impl Plan {
             .iter()
             .enumerate()
             .map(|(index, axis)| Line::new(axis, if index + 1 == axes { radix } else { 1 }))
+            .map(|line| Line { is_mirrored: spacing.is_mirrored(), ..line })
             .collect();
         let points = points.folded(radix);
         let part_points =
@@ -137,7 +161,7 @@ impl Plan {
             terms,
             split,
             vectors_per_batch,
-            consecutive,
+            spacing,
             cuts,
             cost,
         }
@@ -146,6 +170,15 @@ impl Plan {
     pub fn primes(&self) -> Result<Vec<Prime>> {
         let choose = || self.magnitude.primes(self.radix(), |prime| self.lines.iter().all(|line| line.suits(prime)));
         self.stored_primes.clone().map_or_else(choose, Ok)
+    }
+
+    pub fn is_consecutive(&self) -> bool {
+        self.spacing == Spacing::Consecutive
+    }
+
+    /// The black box gets the first so many points.
+    pub fn sampled_points(&self) -> usize {
+        if self.spacing.is_mirrored() { self.points.len().div_ceil(2) } else { self.points.len() }
     }
 
     pub fn radix(&self) -> usize {
@@ -163,7 +196,7 @@ impl Plan {
 
     pub fn seconds(&self, context: &Context) -> f64 {
         let (primes, values) = (self.magnitude.prime_count(), self.points.len() as f64 * self.width() as f64);
-        let solve = if self.consecutive { values.powi(3) / 2.0 } else { 0.0 };
+        let solve = if self.is_consecutive() { values.powi(3) / 2.0 } else { 0.0 };
         (self.cost.total() + solve) * primes as f64 * context.seconds_per_product()
             + Crt::seconds(primes, values)
             + SECONDS.interpolated_term * values
@@ -188,7 +221,7 @@ impl Plan {
     }
 
     pub fn working_bytes(&self, context: &Context) -> f64 {
-        let solve = if self.consecutive { 4.0 * (self.points.len() as f64).powi(2) } else { 0.0 };
+        let solve = if self.is_consecutive() { 4.0 * (self.points.len() as f64).powi(2) } else { 0.0 };
         // Indexing the sorted runs takes a little for every term.
         (self.thread_bytes() + solve) * context.threads as f64 + self.stored_bytes() / 400.0
     }
@@ -218,7 +251,7 @@ impl Plan {
         let wiring = self.black_box.wiring().into_iter().map(u64::from);
         wiring
             .chain(self.points.outline())
-            .chain([self.width() as u64, self.consecutive.into()])
+            .chain([self.width() as u64, self.is_consecutive().into()])
             .for_each(|number| digest.number(number));
     }
 }
@@ -227,6 +260,7 @@ struct Model<'a> {
     problem: &'a dyn Problem,
     black_box: &'a dyn BlackBox,
     frame: &'a Frame,
+    sampled_share: f64,
     /// By depth: the prefixes of the points, the inputs' terms, and the length of the power table.
     prefixes: Vec<f64>,
     terms: Vec<f64>,
@@ -250,7 +284,7 @@ impl Model<'_> {
             (self.prefixes[axes] + rows * (k - 1.0) / 2.0).max(rows * k) / k
         };
         let padded = if axes == 1 {
-            (points / lanes).ceil() * lanes
+            (points * self.sampled_share / lanes).ceil() * lanes
         } else {
             (points + self.prefixes[split] * lanes * 0.6).max(self.prefixes[split] * lanes)
         };

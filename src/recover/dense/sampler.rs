@@ -28,7 +28,7 @@ impl Setup {
         let axes = plan.nodes(prime);
         let (line, radix) = (plan.lines[axes.len() - 1], plan.radix());
         let mut nodes: Vec<Vec<u32>> = axes.iter().map(Nodes::values).collect();
-        if plan.consecutive {
+        if plan.is_consecutive() {
             nodes[0] = (0..line.len as u32).collect();
         }
         nodes[evaluator.split()..].iter_mut().flatten().for_each(|node| *node = prime.montgomery(*node));

@@ -1,7 +1,7 @@
 //! An interpolation's plan as a record in a work directory. Whoever works there follows it, whatever their machine
 //! or their cost model would choose, so every stored part stays of use.
 
-use super::plan::{Decisions, MAX_RADIX, Plan};
+use super::plan::{Decisions, MAX_RADIX, Plan, Spacing};
 use crate::Result;
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::recover::support::{Cut, Frame, LowerSet, Support};
@@ -35,7 +35,7 @@ fn encode(plan: &Plan) -> Result<Vec<u8>> {
 }
 
 /// `None` if the record makes no sense.
-pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, consecutive: bool) -> Option<Plan> {
+pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, spacing: Spacing) -> Option<Plan> {
     let input = &mut Reader(record);
     let frame = Frame::read(input).filter(|frame| !frame.axes.is_empty() && frame.suits(&**problem))?;
     let cuts = input.list(|input| {
@@ -48,13 +48,8 @@ pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, 
     let primes =
         input.list(|input| Prime::if_prime(input.number().filter(fits)?)).filter(|primes| !primes.is_empty())?;
     let support = Support { points: LowerSet::new(&frame.lengths(), &cuts)?, frame, cuts };
-    let plan = Plan::new(
-        problem.clone(),
-        magnitude.clone(),
-        support,
-        consecutive,
-        Some(Decisions { radix, part_points, primes }),
-    );
+    let plan =
+        Plan::new(problem.clone(), magnitude.clone(), support, spacing, Some(Decisions { radix, part_points, primes }));
     let is_suitable =
         |prime: &Prime| plan.lines.iter().all(|line| line.suits(*prime)) && prime.residue(&magnitude.avoid) != 0;
     plan.primes().ok()?.iter().all(is_suitable).then_some(plan)
@@ -67,7 +62,7 @@ pub fn agree(plan: Plan, name: &str, dir: &WorkDir) -> Result<Plan> {
     if agreed == own {
         return Ok(plan);
     }
-    match decode(&agreed, &plan.problem, &plan.magnitude, plan.consecutive) {
+    match decode(&agreed, &plan.problem, &plan.magnitude, plan.spacing) {
         Some(other) => Ok(other),
         None => dir.save(name, &own).map(|()| plan),
     }

@@ -136,19 +136,21 @@ fn best_cuts(points: &LowerSet, candidates: &mut Vec<Cut>) -> Vec<Cut> {
         let position = random.u64(..points.len() as u64) as usize;
         points.for_each_row(position..position + 1, |indices, _, _| sample.push(indices.to_vec()));
     }
-    let outside = |cut: &Cut, point: &[u32]| {
-        cut.weights.iter().zip(point).map(|(weight, &index)| weight * i64::from(index)).sum::<i64>() > cut.budget
-    };
+    let columns = Vec::from_iter((0..points.axes()).map(|axis| Vec::from_iter(sample.iter().map(|point| point[axis]))));
     // Sets of sampled points, as bits.
-    let set = |member: &dyn Fn(&[u32]) -> bool| -> Vec<u64> {
-        sample
-            .chunks(64)
-            .map(|points| points.iter().fold(0, |word, point| word << 1 | u64::from(member(point))))
-            .collect()
+    let set = |sums: &[f64], budget: f64| -> Vec<u64> {
+        sums.chunks(64).map(|sums| sums.iter().fold(0, |word, &sum| word << 1 | u64::from(sum > budget))).collect()
+    };
+    let outside = |cut: &Cut| {
+        let mut sums = vec![0.0; sample.len()];
+        for (&weight, column) in cut.weights.iter().zip(&columns).filter(|pair| *pair.0 != 0) {
+            sums.iter_mut().zip(column).for_each(|(sum, &index)| *sum += weight as f64 * f64::from(index));
+        }
+        set(&sums, cut.budget as f64)
     };
     let shared = |a: &[u64], b: &[u64]| a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum::<usize>();
-    let mut removed: Vec<Vec<u64>> = candidates.iter().map(|cut| set(&|point| outside(cut, point))).collect();
-    let (mut best, mut left, mut count) = (Vec::new(), set(&|_| true), sample.len());
+    let mut removed: Vec<Vec<u64>> = candidates.iter().map(outside).collect();
+    let (mut best, mut left, mut count) = (Vec::new(), set(&vec![1.0; sample.len()], 0.0), sample.len());
     while count > sample.len() / 8 {
         let scores = removed.iter().map(|own| shared(own, &left)).enumerate();
         let Some((index, score)) = scores.max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > count)

@@ -4,9 +4,21 @@
 //! have only a few words, they are therefore packed side by side, in two's complement.
 
 use crate::algebra::{Accumulator, Int, class_of};
+use crate::slices::split_into;
+use rayon::prelude::*;
 
 /// What a class takes besides its terms.
 const OVERHEAD_BYTES: usize = 100;
+
+/// The terms that are worth a task of their own, where they are only copied.
+const TASK_TERMS: usize = 1 << 14;
+
+/// A class times one term.
+pub struct Product<'a> {
+    pub key: &'a [u64],
+    pub coefficient: Int,
+    pub class: &'a Class,
+}
 
 /// How all the classes of an expansion store a term.
 #[derive(Clone, Copy)]
@@ -60,6 +72,25 @@ impl Class {
                 value.write_twos_complement(bytemuck::cast_slice_mut(&mut self.packed[start..]));
             }
         }
+    }
+
+    /// The sum of products that have no monomial in common, which needs no table. No coefficient is packed.
+    pub fn of_disjoint(products: &[Product], key_words: usize) -> Self {
+        let len: usize = products.iter().map(|product| product.class.integers.len()).sum();
+        let (mut keys, mut integers) = (vec![0; len * key_words], Vec::with_capacity(len));
+        let shares = split_into(&mut keys, products.iter().map(|product| product.class.keys.len()));
+        for (Product { key, coefficient, class }, keys) in products.iter().zip(shares) {
+            let shift = |(new, old): (&mut [u64], &[u64])| {
+                for (new, old) in new.chunks_exact_mut(key_words).zip(old.chunks_exact(key_words)) {
+                    new.iter_mut().zip(old).zip(*key).for_each(|((word, a), b)| *word = a.wrapping_add(*b));
+                }
+            };
+            keys.par_chunks_mut(TASK_TERMS * key_words)
+                .zip(class.keys.par_chunks(TASK_TERMS * key_words))
+                .for_each(shift);
+            integers.par_extend(class.integers.par_iter().with_min_len(TASK_TERMS).map(|own| own * coefficient));
+        }
+        Self { keys, integers, packed: Vec::new() }
     }
 
     /// Multiplies by one term in place, which needs no table.

@@ -1,6 +1,6 @@
 //! The expansion itself. Each row takes two turns: one finds the next minors, and the other multiplies them out.
 
-use super::class::{Class, ClassSum, Format};
+use super::class::{Class, ClassSum, Format, Product};
 use super::cost::{Modelled, SOURCE_BYTES};
 use super::frontier::{Columns, Frontier, Source};
 use crate::algebra::{CLASS_COUNTS, Int, Layout, Poly, class_of, is_odd, log2_sum};
@@ -135,7 +135,10 @@ impl Expansion {
         let has_long = self.bits >= 64.0;
         self.bits += log2_sum(entries().map(Poly::log2_norm)).max(0.0);
         let needed = (self.bits + 2.0) as usize / 64 + 1;
-        let is_packed = has_long && needed <= MAX_LIMBS && entries().all(|entry| entry.max_bits() < 64);
+        let is_packed = has_long
+            && !self.frontier.is_disjoint[self.step]
+            && needed <= MAX_LIMBS
+            && entries().all(|entry| entry.max_bits() < 64);
         self.repack(if is_packed { needed } else { 0 });
     }
 
@@ -152,7 +155,9 @@ impl Expansion {
         let longest = self.minors.iter().map(|minor| minor.len(format)).max().unwrap_or(0);
         let expected = self.products(&next).take(16).max().unwrap_or(0).max(longest).min(8 * longest);
         let enough = CLASS_COUNTS.iter().find(|&&count| count * TERMS_PER_CLASS >= expected);
-        if let Some(&more) = enough.filter(|&&more| more > self.class_count) {
+        // Without tables there is no cache to fit, and one class keeps its order.
+        let is_disjoint = self.frontier.is_disjoint[step];
+        if let Some(&more) = enough.filter(|&&more| more > self.class_count && !is_disjoint) {
             self.class_count = more;
             self.minors.par_iter_mut().with_max_len(1).for_each(|minor| minor.reclassify(format, more));
         }
@@ -171,23 +176,36 @@ impl Expansion {
         let used = AtomicUsize::new(self.held + self.sources() * SOURCE_BYTES as usize);
         let class = |unit: usize| {
             let (sources, class) = (&next[unit / count].1, unit % count);
-            let mut sum = ClassSum::new(format, (expected / count / 2).min(TERMS_PER_CLASS));
-            for source in sources {
+            let products = sources.iter().flat_map(|source| {
                 let ((keys, entry), minor) = (&entries[source.column as usize], &self.minors[source.minor as usize]);
-                for (key, coefficient) in keys.chunks_exact(words).zip(entry.coefficients()) {
-                    let other = &minor.classes[(class + count - class_of(key, count)) % count];
-                    let coefficient = if source.negative { &-coefficient } else { coefficient };
-                    sum.add_multiple(key, coefficient, other);
-                    // A class that is far larger than expected must not pass the budget unseen.
-                    if sum.len() > 16 * TERMS_PER_CLASS {
-                        let in_tables = context.threads * sum.len() * (96 + 16 * (words + format.limbs));
-                        within_budget((used.load(Relaxed) + in_tables) as f64, step, order, context)?;
-                    }
+                keys.chunks_exact(words).zip(entry.coefficients()).map(move |(key, coefficient)| Product {
+                    key,
+                    coefficient: if source.negative { -coefficient } else { coefficient.clone() },
+                    class: &minor.classes[(class + count - class_of(key, count)) % count],
+                })
+            });
+            let reserve =
+                |bytes: usize| within_budget((used.fetch_add(bytes, Relaxed) + bytes) as f64, step, order, context);
+            if is_disjoint {
+                let mut products = Vec::from_iter(products);
+                products.sort_unstable_by(|a, b| b.key.cmp(a.key));
+                let expected: usize = products.iter().map(|product| product.class.bytes()).sum();
+                reserve(expected)?;
+                let class = Class::of_disjoint(&products, words);
+                used.fetch_sub(expected, Relaxed);
+                return reserve(class.bytes()).map(|()| class);
+            }
+            let mut sum = ClassSum::new(format, (expected / count / 2).min(TERMS_PER_CLASS));
+            for product in products {
+                sum.add_multiple(product.key, &product.coefficient, product.class);
+                // A class that is far larger than expected must not pass the budget unseen.
+                if sum.len() > 16 * TERMS_PER_CLASS {
+                    let in_tables = context.threads * sum.len() * (96 + 16 * (words + format.limbs));
+                    within_budget((used.load(Relaxed) + in_tables) as f64, step, order, context)?;
                 }
             }
             let class = sum.finish();
-            let bytes = class.bytes();
-            within_budget((used.fetch_add(bytes, Relaxed) + bytes) as f64, step, order, context).map(|()| class)
+            reserve(class.bytes()).map(|()| class)
         };
         let mut classes = context.units(next.len() * count, |(), unit| class(unit))?.into_iter();
         let inherit = |(mut minor, heir): (Minor, Option<(Columns, Source)>)| {

@@ -1,5 +1,6 @@
 //! Which minors an expansion visits: the order of the rows, and the sets of columns after each.
 
+use crate::algebra::Poly;
 use crate::jobs::det::interpolate::PolyMatrix;
 use rustc_hash::FxHashMap;
 
@@ -18,12 +19,16 @@ pub struct Frontier {
     pub rows: Vec<usize>,
     /// For each step, the row's non-zero columns.
     pub entries: Vec<Vec<usize>>,
+    /// For each step, whether each of the row's entries is one term with a variable that no other entry has. Its products
+    /// then never coincide.
+    pub is_disjoint: Vec<bool>,
     /// For each step, the columns that no later row reaches, and so must be used by now.
     closing: Vec<Vec<usize>>,
 }
 
 impl Frontier {
-    /// Takes next the row that leaves the fewest columns open, and among those the lightest.
+    /// Takes next the row that leaves the fewest columns open, and among those the lightest. Disjoint rows go from the
+    /// bottom up: if the variables are named by rows, the terms then come out in order.
     pub fn new(matrix: &PolyMatrix) -> Self {
         let n = matrix.order();
         let entries: Vec<Vec<usize>> =
@@ -35,8 +40,10 @@ impl Frontier {
         // The columns that each row would open, less those that it would close.
         let mut growth: Vec<i64> =
             entries.iter().map(|row| row.iter().map(|&j| i64::from(left[j] > 1)).sum()).collect();
-        let mut frontier = Self { rows: Vec::new(), entries: Vec::new(), closing: Vec::new() };
-        while let Some(row) = (0..n).filter(|&i| !taken[i]).min_by_key(|&i| (growth[i], terms[i])) {
+        let is_disjoint = disjoint_rows(matrix, &entries);
+        let place = |i: usize| if is_disjoint[i] { 2 * n - i } else { i };
+        let mut frontier = Self { rows: Vec::new(), is_disjoint: Vec::new(), entries: Vec::new(), closing: Vec::new() };
+        while let Some(row) = (0..n).filter(|&i| !taken[i]).min_by_key(|&i| (growth[i], terms[i], place(i))) {
             taken[row] = true;
             for &j in &entries[row] {
                 left[j] -= 1;
@@ -48,6 +55,7 @@ impl Frontier {
             frontier.closing.push(entries[row].iter().copied().filter(|&j| left[j] == 0).collect());
             frontier.entries.push(entries[row].clone());
             frontier.rows.push(row);
+            frontier.is_disjoint.push(is_disjoint[row]);
         }
         frontier
     }
@@ -97,4 +105,19 @@ impl Frontier {
         }
         next
     }
+}
+
+/// `entries` has each row's non-zero columns.
+fn disjoint_rows(matrix: &PolyMatrix, entries: &[Vec<usize>]) -> Vec<bool> {
+    // A layout may have room for a variable that does not occur, which only makes this count too high.
+    let mut uses = Vec::new();
+    for (i, row) in entries.iter().enumerate() {
+        for slot in row.iter().flat_map(|&j| matrix.entry(i, j).layout().slots()) {
+            uses.resize(uses.len().max(slot.var as usize + 1), 0usize);
+            uses[slot.var as usize] += 1;
+        }
+    }
+    let has_own_variable =
+        |entry: &Poly| entry.len() == 1 && entry.variables().into_iter().any(|var| uses[var as usize] == 1);
+    entries.iter().enumerate().map(|(i, row)| row.iter().all(|&j| has_own_variable(matrix.entry(i, j)))).collect()
 }

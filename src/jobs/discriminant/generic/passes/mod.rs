@@ -143,8 +143,7 @@ impl Passes {
         }
         let Some(zeros) = common.filter(|_| !context.is_shard()) else { return Err(Error::left_to_merge()) };
         let crt = Crt::new(&self.primes);
-        let coefficient =
-            |own: usize| crt.combine(&Vec::from_iter(residues.iter().map(|pass| pass[own])), &mut Vec::new());
+        let coefficient = |own: usize| crt.combine(&Vec::from_iter(residues.iter().map(|pass| pass[own])));
         Ok(Census {
             terms: self.region.schedule.total() as u64 - zeros.count(),
             largest: None,

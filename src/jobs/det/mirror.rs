@@ -1,0 +1,66 @@
+//! Matrices in one variable that 1/x turns into themselves, as in Alexander's polynomials and Bloch's Hamiltonians. The
+//! coefficients of their determinants read the same from both ends.
+
+use crate::algebra::{Grid, Poly, Var, variables_of};
+use crate::recover::Mirror;
+
+/// The matrix may be transposed, and its rows or its columns may be reversed. Each line may gain a sign and a power of x.
+/// Entry (i, j) is `distinct[slots[(i, j)]]`.
+pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
+    let [var] = variables_of(distinct)[..] else { return None };
+    let n = slots.rows();
+    let entry = |i: usize, j: usize| &distinct[slots[(i, j)] as usize];
+    let mut ways = (0..8).map(|way| [way & 1 == 1, way & 2 == 2, way & 4 == 4]);
+    ways.find_map(|[transposes, reverses_rows, reverses_columns]| {
+        let place = |index: usize, reverses: bool| if reverses { n - 1 - index } else { index };
+        let image = |i: usize, j: usize| {
+            let (i, j) = (place(i, reverses_rows), place(j, reverses_columns));
+            if transposes { entry(j, i) } else { entry(i, j) }
+        };
+        let is_odd = reverses_rows != reverses_columns && n / 2 % 2 == 1;
+        let lines = of_lines(n, |i, j| entry(i, j).is_zero(), |i, j| between(entry(i, j), image(i, j), var))?;
+        Some(lines.times(Mirror { degree: 0, is_negative: is_odd }))
+    })
+}
+
+/// The signed power of x that takes `entry` at 1/x to its `image`, if there is one. For two zeros any will do.
+fn between(entry: &Poly, image: &Poly, var: Var) -> Option<Mirror> {
+    let exponent = |poly: &Poly, key: &[u64]| poly.layout().slot(var).map_or(0, |slot| slot.get(key)) as i64;
+    let mut ratios = entry.terms().zip(image.terms().rev()).map(|((own_key, own), (key, coefficient))| {
+        let degree = exponent(entry, own_key) + exponent(image, key);
+        (own == coefficient || *own == -coefficient).then_some(Mirror { degree, is_negative: own != coefficient })
+    });
+    let first = ratios.next().unwrap_or(Some(Mirror::ONE));
+    first.filter(|_| entry.len() == image.len() && ratios.all(|ratio| ratio == first))
+}
+
+/// If each entry's ratio is one for its row times one for its column, the product of all those.
+fn of_lines(
+    n: usize,
+    is_zero: impl Fn(usize, usize) -> bool,
+    ratio: impl Fn(usize, usize) -> Option<Mirror>,
+) -> Option<Mirror> {
+    let (mut rows, mut columns) = (vec![None; n], vec![None; n]);
+    for root in 0..n {
+        let mut waiting = Vec::from_iter(rows[root].is_none().then_some((root, Mirror::ONE)));
+        rows[root].get_or_insert(Mirror::ONE);
+        while let Some((i, of_row)) = waiting.pop() {
+            for (j, known) in columns.iter_mut().enumerate() {
+                let of_column = ratio(i, j)?.over(of_row);
+                if is_zero(i, j) {
+                    continue;
+                } else if let Some(known) = known {
+                    (*known == of_column).then_some(())?;
+                    continue;
+                }
+                *known = Some(of_column);
+                for (other, row) in
+                    rows.iter_mut().enumerate().filter(|(other, row)| row.is_none() && !is_zero(*other, j))
+                {
+                    waiting.push((other, *row.insert(ratio(other, j)?.over(of_column))));
+                }
+            }
+        }
+    }
+    rows.into_iter().chain(columns).try_fold(Mirror::ONE, |product, line| Some(product.times(line?)))
+}

@@ -1,0 +1,153 @@
+//! The first megabytes of the heap: blocks in size classes, with lists of free ones for each thread.
+//!
+//! A short job would spend a fifth of its time in the system's allocator, and on pages that this gives back and takes
+//! again. The arena neither merges blocks nor returns them, so it is kept small, which bounds what it can waste. It does
+//! not ask for huge pages: a virtual machine may take milliseconds to fetch one, and stalls all the threads that touch it.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ptr::null_mut;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+const LARGEST_BLOCK: usize = 4 << 20;
+/// Sizes are multiples of this, and from `FINE_BYTES` on there are four for each doubling.
+const GRAIN: usize = 16;
+const FINE_BYTES: usize = 8 * GRAIN;
+const CLASSES: usize = Class::of_size(LARGEST_BLOCK).index + 1;
+const CACHE_LINE: usize = 64;
+/// A thread takes this much at once for its small blocks, so that threads seldom touch the shared count.
+const CHUNK_BYTES: usize = 32 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Class {
+    index: usize,
+    bytes: usize,
+}
+
+impl Class {
+    /// A size that is a multiple of a cache line stays one.
+    #[inline]
+    const fn of_size(size: usize) -> Self {
+        let last = size.saturating_sub(1);
+        if last < FINE_BYTES {
+            return Self { index: last / GRAIN, bytes: (last / GRAIN + 1) * GRAIN };
+        }
+        let (doublings, shift) = ((last / FINE_BYTES).ilog2() as usize, last.ilog2() - 2);
+        Self { index: FINE_BYTES / GRAIN + 4 * doublings + (last >> shift) - 4, bytes: ((last >> shift) + 1) << shift }
+    }
+
+    #[inline]
+    pub fn of(layout: Layout) -> Option<Self> {
+        let fits = layout.size() <= LARGEST_BLOCK && layout.align() <= CACHE_LINE;
+        let unit = if layout.align() <= GRAIN { 1 } else { CACHE_LINE };
+        fits.then(|| Self::of_size(layout.size().next_multiple_of(unit)))
+    }
+
+    fn alignment(self) -> usize {
+        if self.bytes.is_multiple_of(CACHE_LINE) { CACHE_LINE } else { GRAIN }
+    }
+}
+
+/// Addresses whose provenance is exposed. They are never freed.
+struct Region {
+    start: usize,
+    len: usize,
+}
+
+static REGION: OnceLock<Region> = OnceLock::new();
+/// The bytes of the region that have been handed out.
+static TAKEN: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// For each class, the first free block. Each holds the address of the next in its first word.
+    static FREE: [Cell<*mut u8>; CLASSES] = const { [const { Cell::new(null_mut()) }; CLASSES] };
+    /// What is left of this thread's chunk.
+    static CHUNK: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+}
+
+/// Only the first call counts. Where the system refuses, there is no arena.
+pub fn reserve(len: usize) {
+    let Ok(layout) = Layout::from_size_align(len + CACHE_LINE, 1) else { return };
+    REGION.get_or_init(|| {
+        // SAFETY: the size is not zero. A long block of zeros takes no pages until it is used.
+        let block = unsafe { System.alloc_zeroed(layout) };
+        Region {
+            start: block.expose_provenance().next_multiple_of(CACHE_LINE),
+            len: if block.is_null() { 0 } else { len },
+        }
+    });
+}
+
+#[inline]
+pub fn holds(block: *mut u8) -> bool {
+    REGION.get().is_some_and(|region| block.addr().wrapping_sub(region.start) < region.len)
+}
+
+/// A block, and whether it is still all zeros. `None` once the arena is used up.
+#[inline]
+pub fn take(class: Class) -> Option<(*mut u8, bool)> {
+    FREE.with(|lists| {
+        let block = lists[class.index].get();
+        if block.is_null() {
+            return Some((std::ptr::with_exposed_provenance_mut(fresh(class)?), true));
+        }
+        // SAFETY: `give_back` wrote this word, and nobody has used the block since.
+        lists[class.index].set(unsafe { block.cast::<*mut u8>().read() });
+        Some((block, false))
+    })
+}
+
+/// # Safety
+///
+/// The block came from `take` with this class, and is not used again.
+#[inline]
+pub unsafe fn give_back(block: *mut u8, class: Class) {
+    FREE.with(|lists| {
+        // SAFETY: every block is aligned to `GRAIN` and at least that long, and the caller has given this one up.
+        unsafe { block.cast::<*mut u8>().write(lists[class.index].replace(block)) }
+    })
+}
+
+#[inline]
+fn fresh(class: Class) -> Option<usize> {
+    if class.bytes > CHUNK_BYTES / 16 {
+        return claim(class.bytes);
+    }
+    let (next, mut end) = CHUNK.get();
+    let mut block = (next + class.alignment() - 1) & !(class.alignment() - 1);
+    if block + class.bytes > end {
+        block = claim(CHUNK_BYTES)?;
+        end = block + CHUNK_BYTES;
+    }
+    CHUNK.set((block + class.bytes, end));
+    Some(block)
+}
+
+/// `bytes` is a multiple of a cache line, so every claim starts on one.
+#[inline]
+fn claim(bytes: usize) -> Option<usize> {
+    let region = REGION.get()?;
+    let fits = |taken: &usize| taken + bytes <= region.len;
+    // Looking first leaves the rest to smaller blocks.
+    Some(TAKEN.load(Relaxed)).filter(fits)?;
+    Some(region.start + Some(TAKEN.fetch_add(bytes, Relaxed)).filter(fits)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn classes_are_consecutive_and_tight() {
+        let mut last = Class::of_size(1);
+        for size in 2..=LARGEST_BLOCK {
+            let class = Class::of_size(size);
+            assert!(class == last || class.index == last.index + 1 && size == last.bytes + 1, "{size}");
+            assert!((size..size + GRAIN.max(size / 4)).contains(&class.bytes), "{size}");
+            assert!(size % CACHE_LINE != 0 || class.alignment() == CACHE_LINE);
+            last = class;
+        }
+        assert_eq!(last.index + 1, CLASSES);
+    }
+}

@@ -1,0 +1,31 @@
+//! A result whose coefficients read the same from both ends, up to a sign, is sampled at only half its nodes.
+//!
+//! With y = x^step, a node holds x^low·Pⱼ(y) for each class j of the coefficients. Reversal takes class j to the class k
+//! with j + k + m·radix = len − 1, and then Pₖ(1/y) = ±y⁻ᵐ·Pⱼ(y).
+
+use super::plan::Plan;
+use crate::Result;
+use crate::kernel::Prime;
+use crate::store::Region;
+
+/// Fills in the values at the inverses of the sampled nodes.
+pub fn complete(plan: &Plan, is_negative: bool, prime: Prime, values: &Region) -> Result<()> {
+    let (line, last) = (plan.lines[0], plan.frame.axes[0].len as usize - 1);
+    let (nodes, mut sampled, mut mirrored) = (plan.nodes(prime)[0].values(), vec![0; line.radix], vec![0; line.radix]);
+    let powers = |exponent: u64| {
+        let ratio = prime.mul(nodes[nodes.len().min(2) - 1], prime.inv(nodes[0]));
+        prime.geometric(prime.pow(nodes[0], exponent), prime.pow(ratio, exponent))
+    };
+    // The classes up to that of the last coefficient have the larger m.
+    let (top, shorter) = (last % line.radix, (last / line.radix).saturating_sub(1));
+    let [long, short] = [last / line.radix, shorter].map(|m| powers(2 * line.low + m as u64 * line.step()));
+    for (index, (long, short)) in long.zip(short).enumerate().take(line.len).skip(plan.sampled_points()) {
+        values.read(line.opposite(index) * line.radix, &mut sampled)?;
+        for (class, value) in mirrored.iter_mut().enumerate() {
+            let (source, factor) = if class <= top { (top - class, long) } else { (top + line.radix - class, short) };
+            *value = prime.mul(sampled[source], if is_negative { prime.neg(factor) } else { factor });
+        }
+        values.write(index * line.radix, &mirrored)?;
+    }
+    Ok(())
+}
