@@ -8,7 +8,7 @@ const BAND: usize = 32;
 const SQUARABLE_BITS: f64 = 480.0;
 
 /// log₂ of the Euclidean length of each row, and of each column, from log₂ of the entries' magnitudes.
-fn log2_lengths(logs: &Grid<f64>) -> [Vec<f64>; 2] {
+pub fn log2_lengths(logs: &Grid<f64>) -> [Vec<f64>; 2] {
     if logs.entries().par_iter().with_min_len(1 << 14).all(|&log| log < SQUARABLE_BITS) {
         return of_squares(logs, |log| (2.0 * log).exp2());
     }

@@ -37,7 +37,7 @@ pub use cholesky::cholesky_bits;
 pub use expansion::{Expansion, monomial_count, monomials_up_to};
 pub use fraction::{Fraction, checked_power};
 pub use gcd::{Images, content_in, gcd, gcd_of, primitive_gcd};
-pub use hadamard::{bits_of_lengths, hadamard_bits, integer_lengths};
+pub use hadamard::{bits_of_lengths, hadamard_bits, integer_lengths, log2_lengths};
 pub use input::{Entries, NamedMatrix, Names, System, natural_order};
 pub use int::{Int, log2_sum};
 pub use layout::{Layout, Slot, Var, merge_powers};

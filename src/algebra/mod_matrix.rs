@@ -55,10 +55,11 @@ impl IntMatrix {
     pub fn of_short_entries(matrix: &Grid<Int>, bits: u64) -> Self {
         let (rows, columns) = (matrix.rows(), matrix.columns());
         let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
-        let entry = |place: usize| {
-            matrix.row(place / stride).get(place % stride).filter(|entry| entry.bits() <= bits).unwrap_or(&Int::ZERO)
+        let block_at = |first: usize| {
+            let rest = matrix.row(first / stride).get(first % stride..).unwrap_or_default();
+            std::array::from_fn(|lane| rest.get(lane).filter(|entry| entry.bits() <= bits))
         };
-        Self { rows, columns, digits: Digits::new(rows * stride, entry) }
+        Self { rows, columns, digits: Digits::in_blocks(rows * stride, block_at) }
     }
 
     pub fn modulo(&self, simd: Simd, prime: Prime, threaded: bool) -> ModMatrix {

@@ -2,6 +2,7 @@
 //! reconstruction that Euclid's algorithm gives, but it need not start again for each new term.
 
 use super::modular::Modulus;
+use crate::kernel::{PRIME_BITS, Simd, add_multiple};
 
 /// What the terms lie in. An operation gives `None` if it cannot be done, such as the inverse of a zero divisor.
 pub trait Ring {
@@ -103,6 +104,14 @@ impl Ring for Modulus {
     }
 
     fn convolution(&self, a: &[u64], b: &[u64]) -> Option<u64> {
+        if self.get() >> PRIME_BITS == 0 {
+            // This many products of such residues fit a word, in which the compiler can take several at once.
+            const SHORT_RUN: usize = 1 << (64 - 2 * PRIME_BITS);
+            let product = |(&a, &b): (&u64, &u64)| u64::from(a as u32) * u64::from(b as u32);
+            let sum = |(a, b): (&[u64], &[u64])| a.iter().zip(b.iter().rev()).map(product).sum::<u64>();
+            let total: u128 = a.chunks(SHORT_RUN).zip(b.rchunks(SHORT_RUN)).map(|run| u128::from(sum(run))).sum();
+            return Some(self.lift(self.reduce_wide(total as i128)));
+        }
         /// This many products of residues fit in 127 bits.
         const RUN: usize = 128;
         let sum = |(a, b): (&[u64], &[u64])| {
@@ -113,7 +122,13 @@ impl Ring for Modulus {
     }
 
     fn subtract_multiple(&self, target: &mut [u64], source: &[u64], factor: &u64) -> Option<()> {
-        target.iter_mut().zip(source).for_each(|(own, &other)| *own = self.sub(*own, self.mul(other, *factor)));
+        // Probes work modulo primes of the lanes. Checks take longer ones, and so stay apart from the kernels.
+        if self.get() >> PRIME_BITS == 0 {
+            let (len, minus_factor) = (source.len().min(target.len()), self.lift(self.neg(*factor)));
+            add_multiple(Simd::best(), self.get() as u32, minus_factor as u32, &source[..len], &mut target[..len]);
+        } else {
+            target.iter_mut().zip(source).for_each(|(own, &other)| *own = self.sub(*own, self.mul(other, *factor)));
+        }
         Some(())
     }
 }
@@ -129,5 +144,14 @@ mod tests {
         let annihilator = Vec::from_iter(recurrence.annihilator().into_iter().map(|c| m.balanced(c).small().unwrap()));
         assert!(recurrence.is_settled());
         assert_eq!(annihilator, [0, -1, -1, 1]);
+    }
+
+    #[test]
+    fn a_long_sum_of_powers_has_their_polynomial_at_both_widths() {
+        for m in [Modulus::new((1 << PRIME_BITS) - 3), Modulus::descending().next().unwrap()] {
+            let roots = Vec::from_iter((1..=150).map(|k| m.neg(m.residue(k))));
+            let sums = (0..310).map(|power| roots.iter().fold(0, |sum, &root| m.add(sum, m.pow(root, power))));
+            assert_eq!(Recurrence::of(sums, &m).annihilator(), crate::algebra::modular::dense::with_roots(&m, &roots));
+        }
     }
 }

@@ -185,10 +185,10 @@ mod tests {
     #[test]
     fn blocks_keep_their_contents_in_the_arena_and_past_its_end() {
         let guard = MemoryGuard::new(|| std::process::abort());
-        arena::reserve(6 << 20);
+        arena::reserve(8 << 20);
         let (mut random, mut held, mut in_arena) = (fastrand::Rng::with_seed(3), Vec::new(), [0; 2]);
         for mark in (1..=255u8).cycle().take(6000) {
-            let largest = 1 << random.u32(..19);
+            let largest = 1 << random.u32(..20);
             let (size, align) = (random.usize(1..=largest), 1 << random.u32(..8));
             // SAFETY: every size is positive, and each block is used within its layout until it is freed.
             unsafe {

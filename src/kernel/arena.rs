@@ -10,7 +10,7 @@ use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-const LARGEST_BLOCK: usize = 4 << 20;
+const LARGEST_BLOCK: usize = 8 << 20;
 /// Sizes are multiples of this, and from `FINE_BYTES` on there are four for each doubling.
 const GRAIN: usize = 16;
 const FINE_BYTES: usize = 8 * GRAIN;
@@ -18,6 +18,8 @@ const CLASSES: usize = Class::of_size(LARGEST_BLOCK).index + 1;
 const CACHE_LINE: usize = 64;
 /// A thread takes this much at once for its small blocks, so that threads seldom touch the shared count.
 const CHUNK_BYTES: usize = 32 << 10;
+/// A free block of this many bytes or more is cut up before new pages are touched.
+const LEAST_CUT_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Class {
@@ -40,10 +42,15 @@ impl Class {
     #[inline]
     pub fn of(layout: Layout) -> Option<Self> {
         let fits = layout.size() <= LARGEST_BLOCK && layout.align() <= CACHE_LINE;
-        let unit = if layout.align() <= GRAIN { 1 } else { CACHE_LINE };
-        fits.then(|| Self::of_size(layout.size().next_multiple_of(unit)))
+        let size = if layout.align() <= GRAIN { layout.size() } else { layout.size().next_multiple_of(CACHE_LINE) };
+        fits.then(|| Self::of_size(size))
     }
 
+    fn next(self) -> Option<Self> {
+        (self.index + 1 < CLASSES).then(|| Self::of_size(self.bytes + 1))
+    }
+
+    #[inline]
     fn alignment(self) -> usize {
         if self.bytes.is_multiple_of(CACHE_LINE) { CACHE_LINE } else { GRAIN }
     }
@@ -55,6 +62,14 @@ struct Region {
     len: usize,
 }
 
+/// Unused addresses in the region.
+#[derive(Clone, Copy)]
+struct Span {
+    start: usize,
+    end: usize,
+    is_zeroed: bool,
+}
+
 static REGION: OnceLock<Region> = OnceLock::new();
 /// The bytes of the region that have been handed out.
 static TAKEN: AtomicUsize = AtomicUsize::new(0);
@@ -62,8 +77,8 @@ static TAKEN: AtomicUsize = AtomicUsize::new(0);
 thread_local! {
     /// For each class, the first free block. Each holds the address of the next in its first word.
     static FREE: [Cell<*mut u8>; CLASSES] = const { [const { Cell::new(null_mut()) }; CLASSES] };
-    /// What is left of this thread's chunk.
-    static CHUNK: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+    /// What this thread cuts new blocks from.
+    static SPARE: Cell<Span> = const { Cell::new(Span { start: 0, end: 0, is_zeroed: false }) };
 }
 
 /// Only the first call counts. Where the system refuses, there is no arena.
@@ -84,44 +99,66 @@ pub fn holds(block: *mut u8) -> bool {
     REGION.get().is_some_and(|region| block.addr().wrapping_sub(region.start) < region.len)
 }
 
+/// This thread's list for a class. It has no destructor, so it lasts as long as the thread.
+#[inline(always)]
+fn list(class: Class) -> *mut *mut u8 {
+    FREE.with(|lists| lists.as_ptr()).cast::<*mut u8>().cast_mut().wrapping_add(class.index)
+}
+
+#[inline(always)]
+fn pop(class: Class) -> Option<*mut u8> {
+    // SAFETY: the list is a cell of this thread's. `give_back` wrote the first word of each block in it, and nobody has used
+    // the block since.
+    unsafe {
+        let block = Some(*list(class)).filter(|block| !block.is_null())?;
+        *list(class) = block.cast::<*mut u8>().read();
+        Some(block)
+    }
+}
+
 /// A block, and whether it is still all zeros. `None` once the arena is used up.
-#[inline]
+#[inline(always)]
 pub fn take(class: Class) -> Option<(*mut u8, bool)> {
-    FREE.with(|lists| {
-        let block = lists[class.index].get();
-        if block.is_null() {
-            return Some((std::ptr::with_exposed_provenance_mut(fresh(class)?), true));
-        }
-        // SAFETY: `give_back` wrote this word, and nobody has used the block since.
-        lists[class.index].set(unsafe { block.cast::<*mut u8>().read() });
-        Some((block, false))
-    })
+    pop(class).map(|block| (block, false)).or_else(|| cut(class))
 }
 
 /// # Safety
 ///
 /// The block came from `take` with this class, and is not used again.
-#[inline]
+#[inline(always)]
 pub unsafe fn give_back(block: *mut u8, class: Class) {
-    FREE.with(|lists| {
-        // SAFETY: every block is aligned to `GRAIN` and at least that long, and the caller has given this one up.
-        unsafe { block.cast::<*mut u8>().write(lists[class.index].replace(block)) }
-    })
+    // SAFETY: as in `pop`. Every block is aligned to `GRAIN` and at least that long, and the caller has given this one up.
+    unsafe { block.cast::<*mut u8>().write(list(class).replace(block)) }
 }
 
 #[inline]
-fn fresh(class: Class) -> Option<usize> {
-    if class.bytes > CHUNK_BYTES / 16 {
-        return claim(class.bytes);
+fn cut(class: Class) -> Option<(*mut u8, bool)> {
+    let mut span = SPARE.get();
+    span.start = (span.start + class.alignment() - 1) & !(class.alignment() - 1);
+    let left = span.end.saturating_sub(span.start);
+    if left < class.bytes {
+        span = new_span(class)?;
     }
-    let (next, mut end) = CHUNK.get();
-    let mut block = (next + class.alignment() - 1) & !(class.alignment() - 1);
-    if block + class.bytes > end {
-        block = claim(CHUNK_BYTES)?;
-        end = block + CHUNK_BYTES;
+    // Of the old remainder and the new one, the longer is kept.
+    if left >= class.bytes || span.end - span.start - class.bytes > left {
+        SPARE.set(Span { start: span.start + class.bytes, ..span });
     }
-    CHUNK.set((block + class.bytes, end));
-    Some(block)
+    Some((std::ptr::with_exposed_provenance_mut(span.start), span.is_zeroed))
+}
+
+/// It starts on a cache line, and has room for a block of this class.
+#[cold]
+fn new_span(class: Class) -> Option<Span> {
+    // Once the region is used up, every block that is not in a list comes this way, and must not pay for a search.
+    REGION.get().filter(|region| TAKEN.load(Relaxed) + CHUNK_BYTES <= region.len)?;
+    let least = Class::of_size(class.bytes.max(LEAST_CUT_BYTES));
+    let freed =
+        std::iter::successors(Some(least), |class| class.next()).find_map(|class| Some((pop(class)?, class.bytes)));
+    if let Some((block, bytes)) = freed {
+        return Some(Span { start: block.addr(), end: block.addr() + bytes, is_zeroed: false });
+    }
+    let bytes = if class.bytes > CHUNK_BYTES / 16 { class.bytes } else { CHUNK_BYTES };
+    claim(bytes).map(|start| Span { start, end: start + bytes, is_zeroed: true })
 }
 
 /// `bytes` is a multiple of a cache line, so every claim starts on one.

@@ -21,6 +21,8 @@ pub trait Limbs {
 const RUN: usize = 4 * PRODUCTS_PER_FOLD;
 
 type Row = [u32; MAX_WIDTH];
+/// Integers side by side; one that is absent is zero.
+type Block<'a, T> = [Option<&'a T>; MAX_WIDTH];
 
 /// Integers that are ready to be reduced modulo many primes.
 pub struct Digits {
@@ -39,12 +41,10 @@ struct Band {
 }
 
 impl Band {
-    fn new<'a, T: Limbs + 'a>(places: Range<usize>, value: impl Fn(usize) -> &'a T) -> Self {
+    fn new<'a, T: Limbs + 'a>(places: Range<usize>, block_at: impl Fn(usize) -> Block<'a, T>) -> Self {
         let (mut all, mut limbs) = (Self::default(), Vec::new());
         for first in places.clone().step_by(MAX_WIDTH) {
-            // Zeros fill the last block.
-            let block: [Option<&T>; MAX_WIDTH] =
-                std::array::from_fn(|lane| (first + lane < places.end).then(|| value(first + lane)));
+            let block = block_at(first);
             let digits =
                 block.iter().flatten().map(|own| own.bits()).max().unwrap_or(0).div_ceil(PRIME_BITS.into()) as usize;
             if all.rows.is_empty() {
@@ -54,7 +54,7 @@ impl Band {
             // The limbs side by side, with zeros behind them.
             limbs.clear();
             limbs.resize(digits * PRIME_BITS as usize / 64 + 2, [0u64; MAX_WIDTH]);
-            for (lane, own) in block.into_iter().flatten().enumerate() {
+            for (lane, own) in block.into_iter().enumerate().filter_map(|(lane, own)| Some((lane, own?))) {
                 let mut rows = limbs.iter_mut();
                 own.for_each_limb(|limb| rows.next().expect("the longest was measured")[lane] = limb);
             }
@@ -78,10 +78,16 @@ impl Band {
 
 impl Digits {
     pub fn new<'a, T: Limbs + 'a>(len: usize, value: impl Fn(usize) -> &'a T + Sync) -> Self {
-        let sample_bits = if len > 0 { value(len / 2).bits() as usize } else { 0 };
+        Self::in_blocks(len, |first| std::array::from_fn(|lane| (first + lane < len).then(|| value(first + lane))))
+    }
+
+    /// The same from the integers at each multiple of `MAX_WIDTH` and after it.
+    pub fn in_blocks<'a, T: Limbs + 'a>(len: usize, block_at: impl Fn(usize) -> Block<'a, T> + Sync) -> Self {
+        let sample = (len > 0).then(|| block_at(len / 2 / MAX_WIDTH * MAX_WIDTH)[0]).flatten();
+        let sample_bits = sample.map_or(0, |own| own.bits() as usize);
         let band = ((1 << 20) / (64 + sample_bits) + 1).next_multiple_of(MAX_WIDTH);
         let starts = (0..len).into_par_iter().step_by(band);
-        let bands: Vec<Band> = starts.map(|start| Band::new(start..len.min(start + band), &value)).collect();
+        let bands: Vec<Band> = starts.map(|start| Band::new(start..len.min(start + band), &block_at)).collect();
         Self { len, longest: bands.iter().map(|band| band.longest).max().unwrap_or(0), bands }
     }
 

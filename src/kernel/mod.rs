@@ -67,7 +67,7 @@ pub use moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments};
 pub use montgomery::Field;
 pub use ntt::Ntt;
 pub use peak::multiply_add_peak;
-pub use prime::{PRIME_BITS, Prime};
+pub use prime::{PRIME_BITS, Prime, word_inverse};
 pub use rows::{divide_rows, mix};
 pub use short_product::{ShortFactors, ShortPair, ShortProducts};
 pub use simd::{Simd, SimdLevel};

@@ -185,7 +185,7 @@ fn sieved(multiples: Range<u32>, step: u32, limit: u32) -> Vec<u32> {
 }
 
 /// The inverse modulo 2^32. An odd number is its own inverse modulo 8, and each Newton step doubles the bits.
-pub(super) fn word_inverse(odd: u32) -> u32 {
+pub fn word_inverse(odd: u32) -> u32 {
     (0..4).fold(odd, |x, _| x.wrapping_mul(2u32.wrapping_sub(odd.wrapping_mul(x))))
 }
 

@@ -1,10 +1,10 @@
-//! The check of a large integer determinant. A scalar elimination would take longer than the job, so the kernels factor
+//! The check of a large integer determinant or characteristic polynomial. A scalar elimination would take longer than the job, so the kernels factor
 //! the matrix modulo fresh primes, and scalar code verifies those factors at a random vector (Freivalds).
 
 use super::{Quotient, check, random_point, random_prime};
 use crate::Result;
 use crate::algebra::modular::Modulus;
-use crate::algebra::{BlockFactors, Grid, Int, ModMatrix, Random, is_odd};
+use crate::algebra::{BlockFactors, Grid, Int, ModMatrix, Random, Var, is_odd};
 use crate::store::Context;
 use rayon::prelude::*;
 
@@ -14,20 +14,29 @@ const PRIMES: usize = 2;
 const LEAST_ORDER: usize = 300;
 const PLACES_PER_ENTRY: usize = 4;
 
-/// Fails if the result is not the determinant. Returns `false` if the scalar elimination must decide.
-pub fn verify(matrix: &Grid<Int>, result: &Quotient, context: &Context) -> Result<bool> {
+/// Fails if the result is not the determinant or, with a `variable`, the characteristic polynomial in that. Returns `false` if
+/// the scalar elimination must decide.
+pub fn verify(matrix: &Grid<Int>, variable: Option<Var>, result: &Quotient, context: &Context) -> Result<bool> {
     let (n, mut random) = (matrix.rows(), context.random());
     let is_dense = || matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(n * n / PLACES_PER_ENTRY).is_some();
     if n < LEAST_ORDER || context.tower.is_some() || !is_dense() {
         return Ok(false);
     }
-    for _ in 0..PRIMES {
+    // A wrong polynomial may pass at as many points as its degree, which one more prime makes up for.
+    for _ in 0..PRIMES + usize::from(variable.is_some()) {
         let prime = random_prime(&mut random);
-        let (point, mut image) = (random_point(prime, 0, &mut random), ModMatrix::zero(context.simd, prime, n, n));
+        let (point, mut image) = (
+            random_point(prime, variable.map_or(0, |var| var as usize + 1), &mut random),
+            ModMatrix::zero(context.simd, prime, n, n),
+        );
         let m = &point.modulus;
         // A singular image has no such factors.
         let Some(claimed) = result.value_at(&point, context)?.filter(|&value| value != 0) else { return Ok(false) };
-        let values = matrix.par_map(|entry| m.lift(m.of(entry)) as u32);
+        let residue = |entry: &Int| if variable.is_some() { m.neg(m.of(entry)) } else { m.of(entry) };
+        let mut values = matrix.par_map(|entry| m.lift(residue(entry)) as u32);
+        if let Some(var) = variable {
+            (0..n).for_each(|i| values[(i, i)] = m.add(values[(i, i)].into(), m.lift(point.get(var))) as u32);
+        }
         (0..n).for_each(|i| image.row_mut(i).copy_from_slice(values.row(i)));
         if image.into_factors().and_then(|factors| determinant(m, &values, &factors, &mut random)) != Some(claimed) {
             return Err(check::mismatch());
@@ -90,7 +99,19 @@ mod tests {
     fn only_the_true_result_passes() {
         let context = Context::new(&Options::default()).unwrap();
         let matrix = Grid::from_fn(LEAST_ORDER, LEAST_ORDER, |i, j| Int::from(i.min(j) as u64 + 1));
-        let verdict = |value: i64| verify(&matrix, &Poly::from(value).into(), &context).ok();
+        let verdict = |value: i64| verify(&matrix, None, &Poly::from(value).into(), &context).ok();
         assert_eq!([1, -1, 2, 0].map(verdict), [Some(true), None, None, Some(false)]);
+    }
+
+    /// The matrix of ones has the eigenvalue n once, and otherwise zero.
+    #[test]
+    fn only_the_true_characteristic_polynomial_passes() {
+        let (context, n) = (Context::new(&Options::default()).unwrap(), LEAST_ORDER as u64 + 1);
+        let matrix = Grid::from_fn(n as usize, n as usize, |_, _| Int::ONE);
+        let verdict = |root: i64| {
+            let result = (&Poly::variable(0) - &root.into()).shifted(&[(0, n - 1)]);
+            verify(&matrix, Some(0), &result.into(), &context).ok()
+        };
+        assert_eq!([n as i64, -(n as i64), 0].map(verdict), [Some(true), None, None]);
     }
 }

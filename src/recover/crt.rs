@@ -3,7 +3,7 @@
 //! leaves.
 
 use crate::algebra::{Int, long};
-use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combinations};
+use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combinations, word_inverse};
 use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint};
 use std::ops::Range;
@@ -56,16 +56,23 @@ impl Multiples {
             return Self::Short(multiples.map(i128::cast_unsigned).collect());
         }
         let len = (modulus.bits() as usize + 1).div_ceil(8 * DIGIT_BYTES).next_multiple_of(4);
-        let (negated, strip) =
-            ((BigUint::from(1u32) << (8 * DIGIT_BYTES * len)) - modulus, COMBINATION_TILE * (primes.len() + 1));
-        let mut strips = Aligned::zeros(strip * len.div_ceil(COMBINATION_TILE));
-        for (index, value) in primes.iter().map(|prime| modulus / prime.get()).chain([negated]).enumerate() {
-            let mut limbs = value.to_u64_digits();
-            limbs.push(0);
-            let digits = bytemuck::cast_slice::<u64, u8>(&limbs).as_chunks::<DIGIT_BYTES>().0;
-            for (strip, digits) in strips.chunks_exact_mut(strip).zip(digits.chunks(COMBINATION_TILE)) {
-                let tile = strip[index * COMBINATION_TILE..].iter_mut();
-                tile.zip(digits).for_each(|(digit, &[a, b, c])| *digit = u32::from_le_bytes([a, b, c, 0]));
+        let (tiles, mut bytes) = (len.div_ceil(COMBINATION_TILE), modulus.to_bytes_le());
+        bytes.resize(DIGIT_BYTES * COMBINATION_TILE * tiles, 0);
+        let digits =
+            Vec::from_iter(bytes.as_chunks().0.iter().map(|&[a, b, c]| i64::from(u32::from_le_bytes([a, b, c, 0]))));
+        // The divisions are exact, so they go from the lowest digit up, side by side. The last is by minus one.
+        let divisors = primes.iter().map(|prime| prime.get() as i32).chain([-1]);
+        let mut divisions =
+            Vec::from_iter(divisors.map(|divisor| (i64::from(divisor), word_inverse(divisor as u32), 0)));
+        let strip = COMBINATION_TILE * divisions.len();
+        let mut strips = Aligned::zeros(strip * tiles);
+        for (strip, digits) in strips.chunks_exact_mut(strip).zip(digits.chunks(COMBINATION_TILE)) {
+            for (place, digit) in digits.iter().enumerate() {
+                for (tile, (divisor, inverse, carry)) in strip.chunks_exact_mut(COMBINATION_TILE).zip(&mut divisions) {
+                    let rest = digit + *carry;
+                    tile[place] = (rest as u32).wrapping_mul(*inverse) % (1 << (8 * DIGIT_BYTES));
+                    *carry = (rest - i64::from(tile[place]) * *divisor) >> (8 * DIGIT_BYTES);
+                }
             }
         }
         Self::Long { strips, len }

@@ -8,9 +8,11 @@ mod numbers;
 
 use super::det::{self, PolyMatrix, components, share_denominators};
 use super::wiedemann;
-use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Poly, Rational, Var, hadamard_bits, log2_sum};
+use crate::algebra::{
+    Entries, Fraction, Grid, Int, NamedMatrix, Poly, Rational, Var, bits_of_lengths, log2_lengths, log2_sum,
+};
 use crate::plan::{Choice, Task, interpolation, may_beat};
-use crate::recover::{Magnitude, Quotient, check};
+use crate::recover::{Magnitude, Quotient, certificate, check};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::store::record::Digest;
@@ -64,6 +66,11 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
                 context,
             )?,
         };
+        if let Entries::Integers(integers) = &*entries
+            && context.stage("check", || certificate::verify(integers, Some(var), &result, context))?
+        {
+            return Ok(result);
+        }
         result.checked(variables, context, |point| {
             if let Entries::Sparse(matrix) = &*entries {
                 return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.modulus, context));
@@ -79,14 +86,15 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
 }
 
 /// Kimura's bound: Hadamard's, with the variable's coefficient added on the diagonal. The engine's result is the
-/// polynomial times all the rows' denominators.
-fn magnitude(mut logs: Grid<f64>, denominators: &[Int]) -> Magnitude {
-    denominators
-        .iter()
-        .enumerate()
-        .for_each(|(i, denominator)| logs[(i, i)] = log2_sum([logs[(i, i)], denominator.log2()]));
+/// polynomial times all the rows' denominators. The `lengths` of the rows and the columns, and the `diagonal`, are log₂.
+fn magnitude(mut lengths: [Vec<f64>; 2], diagonal: impl Fn(usize) -> f64, denominators: &[Int]) -> Magnitude {
+    for (i, added) in denominators.iter().map(Int::log2).enumerate() {
+        // (a + d)² = a² + 2·a·d + d².
+        let squares = |length: f64| [2.0 * length, 1.0 + diagonal(i) + added, 2.0 * added];
+        lengths.iter_mut().for_each(|lines| lines[i] = log2_sum(squares(lines[i])) / 2.0);
+    }
     let product = Int::product(denominators);
-    Magnitude { bits: hadamard_bits(&logs), scale: product.clone().into(), avoid: product, splits: None }
+    Magnitude { bits: bits_of_lengths(&lengths), scale: product.clone().into(), avoid: product, splits: None }
 }
 
 /// The way back from the coefficients of `over` times the polynomial of `stretch`·A.
@@ -183,7 +191,8 @@ fn offer_cleared(
     for method in [Method::Hessenberg, Method::Danilevsky] {
         choice.offer_if(method == Method::Hessenberg && promising, method, || {
             let polys = polys.clone()?;
-            let magnitude = magnitude(polys.measure(Poly::log2_norm), &denominators);
+            let logs = polys.measure(Poly::log2_norm);
+            let magnitude = magnitude(log2_lengths(&logs), |i| logs[(i, i)], &denominators);
             let black_box = Coefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
             let task = interpolation(
                 Arc::new(Characteristic::new(polys, black_box)),

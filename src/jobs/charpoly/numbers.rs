@@ -2,11 +2,11 @@
 
 use super::black_box::Coefficients;
 use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block};
-use crate::algebra::{Entries, Fraction, Grid, Int, Poly, SparseMatrix, Var};
+use crate::algebra::{Entries, Fraction, Grid, Int, Poly, SparseMatrix, Var, integer_lengths};
 use crate::jobs::det::{self, PolyMatrix};
 use crate::jobs::{sparse, wiedemann};
 use crate::plan::{Choice, Task, across_primes, prime_by_prime};
-use crate::recover::Quotient;
+use crate::recover::{Magnitude, Quotient};
 use crate::runtime::Method;
 use crate::store::Context;
 
@@ -29,9 +29,13 @@ const BAND_ADVANTAGE: f64 = 100.0;
 /// The variant of a method that uses probed structure.
 const STRUCTURED: u64 = 1;
 
+fn magnitude_of(matrix: &Grid<Int>, denominators: &[Int]) -> Magnitude {
+    magnitude(integer_lengths(matrix), |i| matrix[(i, i)].log2(), denominators)
+}
+
 /// Kimura's method I: the coefficients modulo primes, up to the bound.
 fn modular(matrix: &Arc<Grid<Int>>, denominators: &Arc<[Int]>, method: Method, context: &Context) -> Task<Vec<Int>> {
-    let (n, magnitude) = (matrix.rows(), magnitude(matrix.par_map(Int::log2), denominators));
+    let (n, magnitude) = (matrix.rows(), magnitude_of(matrix, denominators));
     // Reduction to Hessenberg form reads the whole matrix at each step, so the lanes' copies must fit the cache.
     if method == Method::Danilevsky || 5 * n <= context.limits.order_across_primes {
         let slots = Grid::from_fn(n, n, |i, j| (i * n + j) as u32);
@@ -212,7 +216,7 @@ fn common_multiple(denominators: &[Int]) -> Int {
 
 /// A bound on the coefficients for the `stretched` matrix.
 fn stretched_bits(matrix: &Grid<Int>, denominators: &[Int], lcm: &Int) -> f64 {
-    let unscaled = magnitude(matrix.par_map(Int::log2), denominators).bits;
+    let unscaled = magnitude_of(matrix, denominators).bits;
     unscaled + denominators.iter().map(|own| lcm.log2() - own.log2()).sum::<f64>()
 }
 

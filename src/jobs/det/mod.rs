@@ -66,7 +66,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
     let matrix = matrix.clone();
     Ok(task.then(move |result, context| {
         if let Entries::Integers(integers) = &*matrix.entries
-            && context.stage("check", || certificate::verify(integers, &result, context))?
+            && context.stage("check", || certificate::verify(integers, None, &result, context))?
         {
             return Ok(result);
         }

@@ -1,6 +1,6 @@
 //! A dense matrix's moments are computed once, over the integers. They are only a small part as long as the result.
 
-use super::short::Limbs;
+use super::short::ShortLimbs;
 use super::{LARGEST_RANDOM, MAX_BLOCK, border, coefficients, random_entry, shapes, too_many_eigenvectors};
 use crate::Result;
 use crate::algebra::{Grid, Int, IntMatrix};
@@ -21,7 +21,7 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
     let (order, row_digits) = (n as f64, bits / n as f64 / f64::from(PRIME_BITS));
     let mean_digits = |shape: MomentShape| 1.5 + shape.degree as f64 * row_digits;
 
-    let limbs = Limbs::of(&matrix, (n + MAX_BLOCK) as u64 * LARGEST_RANDOM as u64, context.simd);
+    let limbs = ShortLimbs::of(&matrix, (n + MAX_BLOCK) as u64 * LARGEST_RANDOM as u64, context.simd);
     let seconds = |shape: MomentShape| {
         let row = match limbs {
             Some(limbs) => {
@@ -54,7 +54,7 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
 }
 
 /// One below another.
-fn moments(matrix: &Grid<Int>, shape: MomentShape, limbs: Option<Limbs>, context: &Context) -> Grid<Int> {
+fn moments(matrix: &Grid<Int>, shape: MomentShape, limbs: Option<ShortLimbs>, context: &Context) -> Grid<Int> {
     let (n, padded, mut random) = (matrix.rows(), shape.order(), fastrand::Rng::with_seed(1));
     let entry = |i: usize, j: usize| if i.max(j) < n { matrix[(i, j)].clone() } else { Int::ZERO };
     let mut stacked = Grid::par_from_fn(padded + shape.block, padded, entry);

@@ -15,7 +15,7 @@ const CARRY_LIMBS: usize = 2;
 const BAND_ROWS: usize = 4 * ShortProducts::TILE_ROWS;
 
 #[derive(Clone, Copy)]
-pub struct Limbs {
+pub struct ShortLimbs {
     products: ShortProducts,
     pub bits: u32,
 }
@@ -27,7 +27,7 @@ struct Vectors {
     limbs: usize,
 }
 
-impl Limbs {
+impl ShortLimbs {
     /// For a matrix whose rows' magnitudes add up to at most the larger of its own and `least_row_sum`. `None` if its
     /// entries are too long, or the processor has no such products.
     pub fn of(matrix: &Grid<Int>, least_row_sum: u64, simd: Simd) -> Option<Self> {
@@ -153,7 +153,7 @@ mod tests {
             }
             for simd in Simd::all() {
                 for products in ShortProducts::of(simd) {
-                    let limbs = Limbs { products, ..Limbs::of(&stacked, 0, simd).unwrap() };
+                    let limbs = ShortLimbs { products, ..ShortLimbs::of(&stacked, 0, simd).unwrap() };
                     assert!(limbs.moments(&stacked, &start, 12, &context).entries() == expected, "{products:?}");
                 }
             }

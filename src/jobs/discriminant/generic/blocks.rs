@@ -71,19 +71,21 @@ impl Blocks {
         let leaf_level = top_level.min(LEAF_LEVEL).min((n.max(5) - 1) / 2 - usize::from(n < 10));
         let leaves = (0..degrees * weights).map(|_| OnceLock::new()).collect();
         let mut blocks = Self { degrees, weights, counts: Vec::new(), leaf_level, leaves };
-        for index in 0..n * degrees * weights {
-            let block = Block {
-                level: index / (degrees * weights),
-                degree: (index / weights % degrees) as i32,
-                weight: (index % weights) as i32,
-            };
-            // The polytope's facet: Σ (k − i)·eᵢ ≥ k(k − 1) over i < k.
-            let k = block.level as i32 + 1;
-            blocks.counts.push(match block.level {
-                _ if k * block.degree - block.weight < k * (k - 1) => 0,
-                0 => u64::from(block.weight == 0),
-                _ => blocks.total(block),
-            });
+        for level in 0..n {
+            // The sums over the children. All but a block's first are those of one with a last exponent lower by one.
+            let mut totals: Vec<u64> = Vec::with_capacity(degrees * weights);
+            for (degree, weight) in (0..degrees).flat_map(|degree| (0..weights).map(move |weight| (degree, weight))) {
+                let block = Block { level, degree: degree as i32, weight: weight as i32 };
+                totals.push(match level {
+                    0 => u64::from(weight == 0),
+                    _ if degree == 0 || weight < level => blocks.len(block.child(0)) as u64,
+                    _ => totals[totals.len() - weights - level].saturating_add(blocks.len(block.child(0)) as u64),
+                });
+                // The polytope's facet: Σ (k − i)·eᵢ ≥ k(k − 1) over i < k.
+                let k = level as i32 + 1;
+                let is_inside = k * block.degree - block.weight >= k * (k - 1);
+                blocks.counts.push(if is_inside { totals[totals.len() - 1] } else { 0 });
+            }
         }
         blocks
     }

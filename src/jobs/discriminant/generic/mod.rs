@@ -293,10 +293,10 @@ impl Generic {
         if audit.confirms(&progress.findings) { Ok(progress.findings) } else { Err(check::mismatch()) }
     }
 
-    /// The whole result in the usual order.
+    /// The whole result in the usual order, which the caller checks.
     pub fn gathered(&self, context: &Context) -> Result<Terms> {
         let (mut streams, layout) = (Vec::new(), self.naming.layout.clone());
-        self.stream(Some(&mut streams), &context.without_work_dir())?;
+        Self { checks: 0, ..self.clone() }.stream(Some(&mut streams), &context.without_work_dir())?;
         let chunks =
             Vec::from_iter(streams.iter().flat_map(|terms| (0..terms.chunk_count()).map(move |index| (terms, index))));
         if 24.0 * self.schedule.total() as f64 <= context.limits.expanded_bytes {

@@ -1,5 +1,6 @@
 //! Slabs as ordinary polynomials, a chunk at a time.
 
+use super::blocks::Monomial;
 use super::schedule::Schedule;
 use crate::Result;
 use crate::algebra::{Layout, Poly, Var};
@@ -64,6 +65,9 @@ impl Chunks for SlabChunks {
         let (slab, words, inner) = (&self.schedule.slabs[*slab], naming.layout.words(), blocks.leaf_level + 1);
         let (mut keys, mut coefficients, mut outer) =
             (Vec::with_capacity(range.len() * words), Vec::with_capacity(range.len()), Vec::new());
+        // Of a fixed length, so that the sum for each term is written out.
+        let of_leaf = |units: &Vec<u64>| std::array::from_fn(|k| if k < inner { units[k] } else { 0 });
+        let inner_units: Vec<[u64; size_of::<Monomial>()]> = naming.units.iter().map(of_leaf).collect();
         blocks.for_each_leaf(slab.block, range, &mut { slab.exponents }, &mut |block, start, exponents, _| {
             outer.clear();
             outer.extend((0..words).map(|word| naming.word(word, inner, &exponents[inner..])));
@@ -73,7 +77,14 @@ impl Chunks for SlabChunks {
                 let value = values.get(place);
                 if value != 0 {
                     // Backwards, since everything is reversed below.
-                    (0..words).rev().for_each(|word| keys.push(outer[word] + naming.word(word, 0, &monomial[..inner])));
+                    for (outer, units) in outer.iter().zip(&inner_units).rev() {
+                        keys.push(
+                            units
+                                .iter()
+                                .zip(monomial)
+                                .fold(*outer, |key, (unit, &exponent)| key + unit * u64::from(exponent)),
+                        );
+                    }
                     coefficients.push(value.into());
                 }
             }

@@ -3,7 +3,7 @@
 mod cramer;
 
 use crate::algebra::long::product_seconds;
-use crate::algebra::{Entries, Grid, Int, Rational, integer_lengths};
+use crate::algebra::{Entries, Fraction, Grid, Int, Rational, integer_lengths};
 use crate::plan::{Choice, Estimate, Task};
 use crate::rates::SECONDS;
 use crate::recover::lifting::{self, Factored, Solution, Work};
@@ -35,7 +35,13 @@ pub fn singular() -> Error {
 }
 
 pub fn has_only_numbers(matrix: &Entries) -> bool {
-    !matches!(matrix, Entries::General(_)) || rationals(matrix).is_some()
+    let Entries::General(grid) = matrix else { return true };
+    grid.entries().iter().all(|entry| entry.as_constant().is_some() || rational(entry).is_some())
+}
+
+/// The variables of an entry may cancel.
+fn rational(entry: &Fraction) -> Option<Rational> {
+    entry.clone().reduced().ok()?.as_constant().cloned()
 }
 
 /// `None` if an entry has a variable.
@@ -43,9 +49,7 @@ fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
     match matrix {
         Entries::Integers(grid) => Some(grid.par_map(|entry| entry.clone().into())),
         Entries::Sparse(matrix) => Some(matrix.to_dense().into_map(Rational::from)),
-        Entries::General(grid) => grid
-            .try_map(|entry| entry.clone().reduced().ok().and_then(|entry| entry.as_constant().cloned()).ok_or(()))
-            .ok(),
+        Entries::General(grid) => grid.try_map(|entry| rational(entry).ok_or(())).ok(),
     }
 }
 
