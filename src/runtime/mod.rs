@@ -10,7 +10,7 @@ mod pool;
 pub use monitor::{Cancellation, Monitor, Progress, ProgressCallback};
 pub use options::{Method, Options};
 pub use pipeline::pipeline;
-pub use pool::{Maker, available_cores};
+pub use pool::{Maker, STACK_BYTES, available_cores};
 
 use crate::algebra::Random;
 use crate::kernel::Simd;

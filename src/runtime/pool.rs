@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 const MAX_THREADS: usize = 4096;
 /// Room for the parser's deepest nesting; untouched pages cost nothing.
-const STACK_BYTES: usize = if cfg!(debug_assertions) { 64 << 20 } else { 16 << 20 };
+pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 64 << 20 } else { 32 << 20 };
 /// The address space that the C library reserves for each thread's heap.
 const HEAP_RESERVE_BYTES: usize = 64 << 20;
 

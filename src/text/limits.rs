@@ -2,12 +2,16 @@
 
 use crate::algebra::{Entries, Int};
 use crate::algebra::{Expansion, Fraction};
+use crate::runtime::STACK_BYTES;
 use crate::units::bytes;
 use crate::{Error, Result};
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// Brackets within brackets.
 pub const MAX_NESTING: usize = 5000;
+/// Roots and functions within their kind. Each level takes another pass over the text.
+pub const MAX_FUNCTION_NESTING: usize = 64;
 /// The degree in any one variable.
 pub const MAX_DEGREE: u64 = u32::MAX as u64;
 /// The size of a number that a power or a decimal exponent stands for: five million digits.
@@ -67,6 +71,21 @@ pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
         error.hint("only det, charpoly, rank and solve keep a matrix sparse, and only over the integers")
     })?;
     check_dense(rows, columns, size_of::<Int>(), budget).map(|()| Entries::Integers(sparse.to_dense()).into())
+}
+
+/// Before one more level of brackets. The stack is measured too, since the size of a frame is the compiler's choice, and a
+/// thread that waits deep in one expression may begin another.
+pub fn check_nesting(depth: usize) -> Result<()> {
+    thread_local!(static HIGHEST: Cell<usize> = const { Cell::new(0) });
+    let here = (&raw const depth).addr();
+    HIGHEST.set(HIGHEST.get().max(here));
+    if depth == MAX_NESTING {
+        Err(Error::limit(format!("the expression is nested more than {MAX_NESTING} deep")))
+    } else if HIGHEST.get() - here > STACK_BYTES - STACK_BYTES / 8 {
+        Err(Error::limit("the expression is nested too deeply for the stack"))
+    } else {
+        Ok(())
+    }
 }
 
 #[inline]

@@ -1,14 +1,15 @@
 //! From the spellings of names in a text to its variables.
 
 use super::lexer::{Kind, Lexer, lone_letters};
+use super::limits::MAX_FUNCTION_NESTING;
 use super::scan::Span;
 use super::short_form::{Powers, ShortForm};
 use super::spelling::{Blanks, FUNCTION_HINT, canonical, identity, is_among, is_function, is_writable};
 use super::{Dialect, Source};
-use crate::Result;
 use crate::algebra::Fraction;
 use crate::algebra::atom::IMAGINARY_UNIT;
 use crate::algebra::{Names, Var, natural_order};
+use crate::{Error, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Mutex;
@@ -29,6 +30,8 @@ pub struct Variables<'a> {
     /// Roots and functions that the parser has met, and that are not among the names yet.
     missing: Mutex<Vec<String>>,
     unnamed: AtomicUsize,
+    /// The earlier passes over the text.
+    passes: usize,
 }
 
 impl<'a> Variables<'a> {
@@ -39,6 +42,7 @@ impl<'a> Variables<'a> {
             letters: [None; 128],
             missing: Mutex::default(),
             unnamed: AtomicUsize::new(0),
+            passes: 0,
         }
     }
 
@@ -50,14 +54,16 @@ impl<'a> Variables<'a> {
         mut atoms: Vec<String>,
         parse: impl Fn(&Self) -> Result<T>,
     ) -> Result<(Names, T)> {
+        let mut passes = 0;
         loop {
-            let variables = Self::of(source, cells, &atoms)?;
+            let variables = Self { passes, ..Self::of(source, cells, &atoms)? };
             let (parsed, missing) =
                 (parse(&variables)?, variables.missing.into_inner().expect("no panic under this lock"));
             if missing.is_empty() {
                 return Ok((variables.names, parsed));
             }
             atoms.extend(missing);
+            passes += 1;
         }
     }
 
@@ -78,6 +84,9 @@ impl<'a> Variables<'a> {
                 })
             },
         );
+        if place.is_err() && self.passes == MAX_FUNCTION_NESTING {
+            return Err(Error::limit(format!("roots and functions are nested more than {MAX_FUNCTION_NESTING} deep")));
+        }
         Ok(Fraction::variable(place.unwrap_or_else(|new| self.names.len() + new) as Var))
     }
 
@@ -130,6 +139,7 @@ impl<'a> Variables<'a> {
             names: names.into(),
             missing: Mutex::default(),
             unnamed: AtomicUsize::new(0),
+            passes: 0,
         })
     }
 

@@ -104,3 +104,28 @@ fn a_long_numerator_over_many_denominators() {
     let [above, below] = [product(&mut (1..=58)), product(&mut (61..=75))].map(|part| expanded(&part));
     assert_eq!(det(&format!("[[({numerator})/({denominator})]]")), format!("({above})/({below})"));
 }
+
+fn wrapped(open: &str, core: &str, close: &str, depth: usize) -> String {
+    format!("[[{}{core}{}]]", open.repeat(depth), close.repeat(depth))
+}
+
+/// One thread is the program's main thread, whose stack grows as it is used.
+#[test]
+fn brackets_nest_up_to_their_limit() {
+    for threads in ["1", "2"] {
+        let det = |text: &str| run_with_input(&["det", "-", "--threads", threads], text.as_bytes());
+        for (open, close) in [("(", ")*1 + 1"), ("Add(1, ", ")"), ("1 - -(", ")^1")] {
+            assert_eq!(det(&wrapped(open, "x", close, 4990)).out, "x + 4990\n", "{open}");
+            let refused = det(&wrapped(open, "x", close, 5010));
+            assert!(refused.status == 3 && refused.err.contains("5000 deep"), "{}", refused.err);
+        }
+    }
+}
+
+#[test]
+fn functions_nest_up_to_their_limit() {
+    let text = wrapped("f(", "x", ")", 30);
+    assert_eq!(format!("[[{}]]", ok(&["det", "-e", &text])), text);
+    fails(&["det", "-e", &wrapped("f(", "x", ")", 65)], 3, "functions are nested more than 64 deep");
+    fails(&["det", "-e", &wrapped("(", "x", " + 1)^(1/2)", 1000)], 3, "functions are nested more than 64 deep");
+}

@@ -10,7 +10,7 @@
 mod calls;
 
 use super::lexer::{Kind, Lexer, Token};
-use super::limits::{self, MAX_NESTING};
+use super::limits;
 use super::names::Variables;
 use super::scan::Span;
 use super::scan::in_order;
@@ -130,7 +130,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Takes a run of plain terms, and says whether there was one.
+    /// Takes a run of plain terms, and says whether there was one. Inlined, it would add its frame to each level of brackets.
+    #[inline(never)]
     fn plain_terms(&mut self, sum: &mut Sum) -> Result<bool> {
         if self.source.dialect == Dialect::Latex {
             return Ok(false);
@@ -319,10 +320,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth == MAX_NESTING {
-            let error = Error::limit(format!("the expression is nested more than {MAX_NESTING} deep"));
-            return Err(self.source.locate(error, self.token.span()));
-        }
+        limits::check_nesting(self.depth).map_err(|error| self.source.locate(error, self.token.span()))?;
         self.depth += 1;
         let value = inner(self);
         self.depth -= 1;

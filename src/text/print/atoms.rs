@@ -17,7 +17,9 @@ pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) 
     let Atom { function, arguments } = read_atom(name)?;
     let (format, context) =
         (if matches!(format, Format::Json | Format::Terms) { Format::Text } else { format }, &context.over_rationals());
-    let printer = Printer::beside(format, &arguments.names, is_i_taken, context);
+    // The names include those of functions further in. Spelling them here too would double the work with each level.
+    let occurring = Vec::from_iter(arguments.expressions.iter().flat_map(Fraction::variables));
+    let printer = Printer::beside(format, &arguments.names, |var| occurring.contains(&var), is_i_taken, context);
     let text = |argument: &Fraction| {
         let mut text = Vec::new();
         printer.value(&Printable::factored(vec![argument.clone()]), &mut text)?;

@@ -11,6 +11,7 @@ pub use sum::OpenSum;
 use super::binary::StoredDomain;
 use super::binary::{self, Frame};
 use crate::Result;
+use crate::algebra::Var;
 use crate::algebra::atom::is_atom;
 use crate::algebra::domain::Domain;
 use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
@@ -151,14 +152,23 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
-        Self::beside(format, names, false, context)
+        Self::beside(format, names, |_| true, false, context)
     }
 
-    /// The same for the arguments of a function, in a document that may have a variable `I`.
-    fn beside(format: Format, names: &[String], is_i_taken: bool, context: &'a Context) -> Self {
+    /// The same for the arguments of a function, in a document that may have a variable `I`. Only the roots and
+    /// functions that `occur` can be printed.
+    fn beside(
+        format: Format,
+        names: &[String],
+        occurs: impl Fn(Var) -> bool,
+        is_i_taken: bool,
+        context: &'a Context,
+    ) -> Self {
         let is_i_taken = is_i_taken || names.iter().any(|name| name == "I" || format == Format::Latex && name == "i");
         let mut spelled = names::spelled(format, names);
-        for (name, spelled) in names.iter().zip(&mut spelled).filter(|own| is_atom(own.0) && format != Format::Binary) {
+        let is_wanted = |var: Var, name: &str| is_atom(name) && occurs(var) && format != Format::Binary;
+        for ((_, name), spelled) in (0..).zip(names).zip(&mut spelled).filter(|((var, name), _)| is_wanted(*var, name))
+        {
             let text = atoms::spelled(name, format, is_i_taken, context).unwrap_or_else(|_| name.clone());
             *spelled = if format == Format::Json { names::label(format, &text) } else { text };
         }
