@@ -44,7 +44,8 @@ pub use layout::{Layout, Slot, Var, merge_powers};
 pub use matrix::{Grid, Lines, is_odd};
 pub use mod_matrix::{BlockFactors, Goal, IntMatrix, ModMatrix};
 pub use poly::{
-    Accumulator, CLASS_COUNTS, Poly, PolyBuilder, class_of, kronecker_seconds, par_polys, variable_count, variables_of,
+    Accumulator, CLASS_COUNTS, Poly, PolyBuilder, WordTable, class_of, kronecker_seconds, par_polys, variable_count,
+    variables_of,
 };
 pub use prime_field::PrimeField;
 pub use projective::Projective;

@@ -102,3 +102,16 @@ fn rows_of_symbols_that_occur_once_agree_with_elimination() {
         }
     }
 }
+
+/// The coefficients stay within a word, just pass it, or grow to many.
+#[test]
+fn minors_change_the_form_of_their_coefficients_without_loss() {
+    let (mut random, setups) = (fastrand::Rng::with_seed(23), setups(&[Method::Minors]));
+    for bits in [[20; 6], [30, 30, 1, 1, 1, 1], [61, 1, 1, 1, 1, 1], [1, 62, 63, 64, 1, 300], [10, 10, 10, 10, 10, 8]] {
+        let matrix = square(6, |i, _| Naive::random(&mut random, &[X], 3, 2, bits[i]));
+        let (text, expected) = (nested(&matrix), naive::det(&matrix).to_string());
+        for setup in &setups {
+            assert_eq!(det_in(&text, setup).unwrap(), expected, "{} on {text}", describe(setup));
+        }
+    }
+}

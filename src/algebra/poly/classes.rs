@@ -3,7 +3,7 @@
 
 use super::word_table::WordTable;
 use super::{Accumulator, Poly};
-use crate::algebra::Layout;
+use crate::algebra::{Int, Layout};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ pub fn multiply_if_long(short: &Poly, long: &Poly, layout: &Arc<Layout>) -> Opti
     let most = (long.len() / LEAST_TERMS_PER_CLASS).min(short.len() * long.len() / LEAST_PRODUCTS_PER_CLASS);
     let (count, words) = (*CLASS_COUNTS[1..].iter().rfind(|&&count| count <= most)?, layout.words());
     // No sum of products exceeds the 1-norm of one factor times the largest coefficient of the other.
-    if words == 1 && short.log2_norm() + (long.max_bits() as f64) < 62.0 {
+    if words == 1 && short.log2_norm() + (long.max_bits() as f64) < WordTable::SUM_BITS {
         return Some(in_words(short, long, layout, count));
     }
     let mut classes = vec![(Vec::new(), Vec::new()); count];
@@ -57,9 +57,9 @@ fn in_words(short: &Poly, long: &Poly, layout: &Arc<Layout>, count: usize) -> Po
     let product = |table: &mut WordTable, class: usize| {
         for &(own, terms) in &present {
             let others = &long[if class < own { class + count - own } else { class - own }];
-            terms.iter().for_each(|&term| table.add_multiple(term, others));
+            terms.iter().for_each(|&term| table.add_multiple(term, others.iter().copied()));
         }
-        table.take()
+        table.take(Int::from)
     };
     Poly::from_pieces(layout.clone(), (0..count).into_par_iter().map_init(WordTable::default, product).collect())
 }

@@ -14,6 +14,7 @@ pub use accumulator::Accumulator;
 pub use builder::PolyBuilder;
 pub use classes::{CLASS_COUNTS, class_of};
 pub use kronecker::kronecker_seconds;
+pub use word_table::WordTable;
 
 use super::{Int, Layout, Var, log2_sum};
 use rayon::prelude::*;

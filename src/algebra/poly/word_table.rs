@@ -1,7 +1,5 @@
 //! A hash table for sums of products whose keys and coefficients fit a word each. A lookup touches one cache line.
 
-use crate::algebra::Int;
-
 /// A key and its coefficient.
 pub type WordTerm = (u64, i64);
 
@@ -19,15 +17,20 @@ pub struct WordTable {
 }
 
 impl WordTable {
+    /// Sums of up to this many bits are safe, with a margin for bounds that were rounded.
+    pub const SUM_BITS: f64 = 62.0;
+    /// The most that the table takes for a term, while it grows.
+    pub const TERM_BYTES: usize = 3 * PLACES_PER_TERM * size_of::<WordTerm>();
+
     /// Adds a term times every one of the `others`. All sums must stay below 2⁶³ in magnitude.
     #[inline]
-    pub fn add_multiple(&mut self, (key, coefficient): WordTerm, others: &[WordTerm]) {
+    pub fn add_multiple(&mut self, (key, coefficient): WordTerm, others: impl ExactSizeIterator<Item = WordTerm>) {
         if PLACES_PER_TERM * (self.taken.len() + others.len()) >= self.places.len() {
             self.grow(others.len());
         }
         let (shift, mask) = (64 - self.places.len().ilog2(), self.places.len() - 1);
         let places = &mut self.places[..=mask];
-        for &(other_key, other) in others {
+        for (other_key, other) in others {
             let (key, product) = (key.wrapping_add(other_key), coefficient * other);
             let mut place = ((key ^ key >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> shift) as usize;
             loop {
@@ -47,13 +50,19 @@ impl WordTable {
     fn grow(&mut self, more: usize) {
         let terms = Vec::from_iter(self.taken.drain(..).map(|place| self.places[place as usize]));
         self.places = vec![(0, FREE); (PLACES_PER_TERM * (terms.len() + more + 1)).next_power_of_two()];
-        self.add_multiple((0, 1), &terms);
+        self.add_multiple((0, 1), terms.into_iter());
     }
 
-    /// The keys and the coefficients that are not zero. The table is then empty.
-    pub fn take(&mut self) -> (Vec<u64>, Vec<Int>) {
+    /// The number of distinct keys seen.
+    pub fn len(&self) -> usize {
+        self.taken.len()
+    }
+
+    /// The keys and the converted coefficients that are not zero. The table is then empty.
+    pub fn take<T>(&mut self, convert: impl Fn(i64) -> T) -> (Vec<u64>, Vec<T>) {
         let terms = self.taken.drain(..).map(|place| std::mem::replace(&mut self.places[place as usize], (0, FREE)));
-        terms.filter(|term| term.1 != 0).map(|(key, sum)| (key, Int::from(sum))).unzip()
+        let terms = Vec::from_iter(terms.filter(|term| term.1 != 0));
+        (terms.iter().map(|term| term.0).collect(), terms.iter().map(|term| convert(term.1)).collect())
     }
 }
 
@@ -69,15 +78,12 @@ mod tests {
             let mut terms = || Vec::from_iter((0..count).map(|_| (random.u64(..keys), random.i64(-2..=2))));
             let (left, right, mut expected) = (terms(), terms(), BTreeMap::new());
             for &term in &left {
-                table.add_multiple(term, &right);
+                table.add_multiple(term, right.iter().copied());
                 right.iter().for_each(|other| *expected.entry(term.0 + other.0).or_insert(0) += term.1 * other.1);
             }
             expected.retain(|_, sum| *sum != 0);
-            let (keys, sums) = table.take();
-            assert_eq!(
-                BTreeMap::from_iter(keys.into_iter().zip(sums.iter().map(|sum| sum.small().unwrap()))),
-                expected
-            );
+            let (keys, sums) = table.take(|sum| sum);
+            assert_eq!(BTreeMap::from_iter(keys.into_iter().zip(sums)), expected);
         }
     }
 }

@@ -1,9 +1,10 @@
 //! The expansion itself. Each row takes two turns: one finds the next minors, and the other multiplies them out.
 
-use super::class::{Class, ClassSum, Format, Product};
+use super::class::{Class, Format};
 use super::cost::{Modelled, SOURCE_BYTES};
 use super::frontier::{Columns, Frontier, Source};
-use crate::algebra::{CLASS_COUNTS, Int, Layout, Poly, class_of, is_odd, log2_sum};
+use super::sum::{self, ClassSum, Product};
+use crate::algebra::{CLASS_COUNTS, Int, Layout, Poly, WordTable, class_of, is_odd, log2_sum};
 use crate::jobs::det::interpolate::PolyMatrix;
 use crate::plan::{Runner, Turn};
 use crate::rates::SECONDS;
@@ -16,6 +17,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A large minor is stored in classes of about this many terms, and each class of a new minor is a task.
 const TERMS_PER_CLASS: usize = 8000;
+/// The same for terms of two words, whose table gives each a cache line.
+const WORD_TERMS_PER_CLASS: usize = 3000;
+/// A table of more bytes counts against the budget.
+const COUNTED_TABLE_BYTES: usize = 8 << 20;
 
 /// Longer coefficients are not packed, since their arithmetic then outweighs fetching them.
 const MAX_LIMBS: usize = 12;
@@ -123,23 +128,22 @@ impl Expansion {
         })
     }
 
-    /// Packs the coefficients for the next row if some are long, and all will fit in a few words.
+    /// Packs the coefficients for the next row if whole terms fit two words, or if some are long and all will fit a few.
     fn choose_format(&mut self) {
         let (row, columns) = (self.frontier.rows[self.step], &self.frontier.entries[self.step]);
         let entries = || columns.iter().map(|&column| self.matrix.entry(row, column));
-        // The bound is a sum of the rows' norms. It starts again from the truth when that is first needed.
-        if self.format.limbs == 0 && self.bits >= 63.0 {
+        let row_bits = log2_sum(entries().map(Poly::log2_norm)).max(0.0);
+        // The bound is a sum of the rows' norms. It starts again from the truth when it passes a word.
+        if self.format.limbs <= 1 && self.bits + row_bits >= WordTable::SUM_BITS {
             let classes = self.minors.par_iter().flat_map_iter(|minor| &minor.classes);
-            self.bits = classes.flat_map_iter(|class| &class.integers).map(Int::bits).max().unwrap_or(0) as f64;
+            self.bits = classes.map(Class::max_bits).max().unwrap_or(0) as f64;
         }
         let has_long = self.bits >= 64.0;
-        self.bits += log2_sum(entries().map(Poly::log2_norm)).max(0.0);
+        self.bits += row_bits;
         let needed = (self.bits + 2.0) as usize / 64 + 1;
-        let is_packed = has_long
-            && !self.frontier.is_disjoint[self.step]
-            && needed <= MAX_LIMBS
-            && entries().all(|entry| entry.max_bits() < 64);
-        self.repack(if is_packed { needed } else { 0 });
+        let fits_words = self.bits < WordTable::SUM_BITS && self.format.key_words == 1;
+        let fits_limbs = has_long && needed <= MAX_LIMBS && entries().all(|entry| entry.max_bits() < 64);
+        self.repack(if (fits_words || fits_limbs) && !self.frontier.is_disjoint[self.step] { needed } else { 0 });
     }
 
     fn repack(&mut self, limbs: usize) {
@@ -154,7 +158,8 @@ impl Expansion {
         let (format, words, step, order) = (self.format, self.format.key_words, self.step, self.matrix.order());
         let longest = self.minors.iter().map(|minor| minor.len(format)).max().unwrap_or(0);
         let expected = self.products(&next).take(16).max().unwrap_or(0).max(longest).min(8 * longest);
-        let enough = CLASS_COUNTS.iter().find(|&&count| count * TERMS_PER_CLASS >= expected);
+        let per_class = if format.limbs == 1 { WORD_TERMS_PER_CLASS } else { TERMS_PER_CLASS };
+        let enough = CLASS_COUNTS.iter().find(|&&count| count * per_class >= expected);
         // Without tables there is no cache to fit, and one class keeps its order.
         let is_disjoint = self.frontier.is_disjoint[step];
         if let Some(&more) = enough.filter(|&&more| more > self.class_count && !is_disjoint) {
@@ -174,7 +179,7 @@ impl Expansion {
             _ => true,
         });
         let used = AtomicUsize::new(self.held + self.sources() * SOURCE_BYTES as usize);
-        let class = |unit: usize| {
+        let class = |table: &mut WordTable, unit: usize| {
             let (sources, class) = (&next[unit / count].1, unit % count);
             let products = sources.iter().flat_map(|source| {
                 let ((keys, entry), minor) = (&entries[source.column as usize], &self.minors[source.minor as usize]);
@@ -184,30 +189,9 @@ impl Expansion {
                     class: &minor.classes[(class + count - class_of(key, count)) % count],
                 })
             });
-            let reserve =
-                |bytes: usize| within_budget((used.fetch_add(bytes, Relaxed) + bytes) as f64, step, order, context);
-            if is_disjoint {
-                let mut products = Vec::from_iter(products);
-                products.sort_unstable_by(|a, b| b.key.cmp(a.key));
-                let expected: usize = products.iter().map(|product| product.class.bytes()).sum();
-                reserve(expected)?;
-                let class = Class::of_disjoint(&products, words);
-                used.fetch_sub(expected, Relaxed);
-                return reserve(class.bytes()).map(|()| class);
-            }
-            let mut sum = ClassSum::new(format, (expected / count / 2).min(TERMS_PER_CLASS));
-            for product in products {
-                sum.add_multiple(product.key, &product.coefficient, product.class);
-                // A class that is far larger than expected must not pass the budget unseen.
-                if sum.len() > 16 * TERMS_PER_CLASS {
-                    let in_tables = context.threads * sum.len() * (96 + 16 * (words + format.limbs));
-                    within_budget((used.load(Relaxed) + in_tables) as f64, step, order, context)?;
-                }
-            }
-            let class = sum.finish();
-            reserve(class.bytes()).map(|()| class)
+            self.sum(products, (expected / count / 2).min(TERMS_PER_CLASS), table, &used, context)
         };
-        let mut classes = context.units(next.len() * count, |(), unit| class(unit))?.into_iter();
+        let mut classes = context.units(next.len() * count, class)?.into_iter();
         let inherit = |(mut minor, heir): (Minor, Option<(Columns, Source)>)| {
             let (columns, source) = heir?;
             let (key, entry) = &entries[source.column as usize];
@@ -224,6 +208,39 @@ impl Expansion {
         self.held = used.into_inner() - self.held;
         self.step += 1;
         Ok(())
+    }
+
+    /// One class of a new minor, whose bytes are added to those that are `used`.
+    fn sum<'a>(
+        &self,
+        products: impl Iterator<Item = Product<'a>>,
+        expected_terms: usize,
+        table: &mut WordTable,
+        used: &AtomicUsize,
+        context: &Context,
+    ) -> Result<Class> {
+        let require = |bytes: usize| within_budget(bytes as f64, self.step, self.matrix.order(), context);
+        let class = if self.frontier.is_disjoint[self.step] {
+            let mut products = Vec::from_iter(products);
+            products.sort_unstable_by(|a, b| b.key.cmp(a.key));
+            let bytes: usize = products.iter().map(|product| product.class.bytes()).sum();
+            require(used.fetch_add(bytes, Relaxed) + bytes)?;
+            let class = sum::of_disjoint(&products, self.format.key_words);
+            used.fetch_sub(bytes, Relaxed);
+            class
+        } else {
+            let mut sum = ClassSum::new(self.format, expected_terms, table);
+            for product in products {
+                sum.add(&product);
+                // A class that is far larger than expected must not pass the budget unseen.
+                if sum.bytes(self.format) > COUNTED_TABLE_BYTES {
+                    require(used.load(Relaxed) + context.threads * sum.bytes(self.format))?;
+                }
+            }
+            sum.finish()
+        };
+        let bytes = class.bytes();
+        require(used.fetch_add(bytes, Relaxed) + bytes).map(|()| class)
     }
 
     fn determinant(&mut self, context: &Context) -> Result<Poly> {

@@ -5,6 +5,7 @@ mod cost;
 mod expansion;
 mod frontier;
 mod sample;
+mod sum;
 
 use super::growth::Growth;
 use super::interpolate::PolyMatrix;
