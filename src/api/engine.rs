@@ -30,6 +30,12 @@ impl Engine {
 
     /// The same for a short program with one engine. On Linux the main thread becomes one of the engine's threads for
     /// good, pinned like them, which spares each call two changes of thread. Elsewhere this is [`Engine::new`].
+    ///
+    /// ```
+    /// let engine = polydet::Engine::on_main_thread(&Default::default())?;
+    /// assert_eq!(engine.det(&"[[x, 1], [1, x]]".parse()?)?.into_value()?.to_string(), "x^2 - 1");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
     pub fn on_main_thread(options: &Options) -> Result<Self> {
         Context::for_maker(options, Maker::Works).map(Self::of)
     }

@@ -1,4 +1,4 @@
-//! Arithmetic modulo 29-bit primes on SIMD lanes. All of the crate's `unsafe` is here.
+//! Arithmetic modulo 29-bit primes on SIMD lanes, and the allocator. All of the crate's `unsafe` is here.
 //!
 //! Each kernel is written once, over `Lanes`, and compiled for every level; its public function picks
 //! the level once a call. Kernels work in place, on buffers that the caller owns.
