@@ -1,5 +1,5 @@
-//! Exact arithmetic: integers, sparse polynomials, fractions and matrices. Long products and large matrices modulo a prime
-//! use the kernels. Nothing that a check uses does.
+//! Exact arithmetic: integers, sparse polynomials, fractions and matrices. Long products and large matrices modulo a
+//! prime use the kernels. Nothing that a check uses does.
 
 mod assignment;
 pub mod atom;

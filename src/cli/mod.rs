@@ -56,7 +56,6 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-
 enum Command {
     Det(det::Args),
     Charpoly(charpoly::Args),

@@ -1,4 +1,5 @@
-//! The arena and then the system's allocator, with a ceiling. It is here because an allocator cannot be written without `unsafe`.
+//! The arena and then the system's allocator, with a ceiling. It is here because an allocator cannot be written without
+//! `unsafe`.
 
 use super::arena::{self, Class};
 

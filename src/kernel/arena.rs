@@ -1,8 +1,9 @@
 //! The first megabytes of the heap: blocks in size classes, with lists of free ones for each thread.
 //!
 //! A short job would spend a fifth of its time in the system's allocator, and on pages that this gives back and takes
-//! again. The arena neither merges blocks nor returns them, so it is kept small, which bounds what it can waste. It does
-//! not ask for huge pages: a virtual machine may take milliseconds to fetch one, and stalls all the threads that touch it.
+//! again. The arena neither merges blocks nor returns them, so it is kept small, which bounds what it can waste. It
+//! does not ask for huge pages: a virtual machine may take milliseconds to fetch one, and stalls all the threads that
+//! touch it.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -107,8 +108,8 @@ fn list(class: Class) -> *mut *mut u8 {
 
 #[inline(always)]
 fn pop(class: Class) -> Option<*mut u8> {
-    // SAFETY: the list is a cell of this thread's. `give_back` wrote the first word of each block in it, and nobody has used
-    // the block since.
+    // SAFETY: the list is a cell of this thread's. `give_back` wrote the first word of each block in it, and nobody has
+    // used the block since.
     unsafe {
         let block = Some(*list(class)).filter(|block| !block.is_null())?;
         *list(class) = block.cast::<*mut u8>().read();
@@ -127,7 +128,8 @@ pub fn take(class: Class) -> Option<(*mut u8, bool)> {
 /// The block came from `take` with this class, and is not used again.
 #[inline(always)]
 pub unsafe fn give_back(block: *mut u8, class: Class) {
-    // SAFETY: as in `pop`. Every block is aligned to `GRAIN` and at least that long, and the caller has given this one up.
+    // SAFETY: as in `pop`. Every block is aligned to `GRAIN` and at least that long, and the caller has given this one
+    // up.
     unsafe { block.cast::<*mut u8>().write(list(class).replace(block)) }
 }
 

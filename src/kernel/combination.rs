@@ -64,8 +64,8 @@ pub fn combination(
     })
 }
 
-/// Sets `sums[n][k]` to Σ factors[n][i]·rows[i·stride + k], which must fit a word. Up to four lists of factors, all of one
-/// length, share the loads of the rows.
+/// Sets `sums[n][k]` to Σ factors[n][i]·rows[i·stride + k], which must fit a word. Up to four lists of factors, all of
+/// one length, share the loads of the rows.
 pub fn exact_combinations<const LISTS: usize>(
     simd: Simd,
     factors: [&[u32]; LISTS],

@@ -48,8 +48,8 @@ impl Ntt {
     }
 
     /// Turns each of `count` runs of `len` coefficients, `groups` vectors wide, into its values at the
-    /// roots of unity, in bit-reversed order. After the first pass the two halves of a run are independent, so they share
-    /// the lanes of the first from then on.
+    /// roots of unity, in bit-reversed order. After the first pass the two halves of a run are independent, so they
+    /// share the lanes of the first from then on.
     pub fn forward(&self, field: &Field, count: usize, groups: usize, data: &mut Buffer) {
         if self.len == 1 {
             return;
@@ -118,8 +118,8 @@ fn below_twice<V: Lanes>(m: &Montgomery<V>, halves: V) -> V {
     halves.min_halves(halves.sub_halves(double))
 }
 
-/// Their only twiddle besides one is `v`. The results are below 4p, and those of the `second` half go into the high halves
-/// of the `first`.
+/// Their only twiddle besides one is `v`. The results are below 4p, and those of the `second` half go into the high
+/// halves of the `first`.
 #[inline(always)]
 fn first_two_passes<V: Lanes>(m: &Montgomery<V>, v: u32, first: &mut [V], second: &[V]) {
     let ((a, b), (c, d)) = (first.split_at_mut(second.len() / 2), second.split_at(second.len() / 2));

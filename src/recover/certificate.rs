@@ -1,5 +1,6 @@
-//! The check of a large integer determinant or characteristic polynomial. A scalar elimination would take longer than the job, so the kernels factor
-//! the matrix modulo fresh primes, and scalar code verifies those factors at a random vector (Freivalds).
+//! The check of a large integer determinant or characteristic polynomial. A scalar elimination would take longer than
+//! the job, so the kernels factor the matrix modulo fresh primes, and scalar code verifies those factors at a random
+//! vector (Freivalds).
 
 use super::{Quotient, check, random_point, random_prime};
 use crate::Result;
@@ -14,8 +15,8 @@ const PRIMES: usize = 2;
 const LEAST_ORDER: usize = 300;
 const PLACES_PER_ENTRY: usize = 4;
 
-/// Fails if the result is not the determinant or, with a `variable`, the characteristic polynomial in that. Returns `false` if
-/// the scalar elimination must decide.
+/// Fails if the result is not the determinant or, with a `variable`, the characteristic polynomial in that. Returns
+/// `false` if the scalar elimination must decide.
 pub fn verify(matrix: &Grid<Int>, variable: Option<Var>, result: &Quotient, context: &Context) -> Result<bool> {
     let (n, mut random) = (matrix.rows(), context.random());
     let is_dense = || matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(n * n / PLACES_PER_ENTRY).is_some();

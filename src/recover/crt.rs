@@ -225,8 +225,8 @@ impl Crt {
         integers
     }
 
-    /// For each integer, Σ yᵢ·M/pᵢ over this subtree less a multiple of its modulus M, and that value over M. An integer has
-    /// `pitch` residues, and this subtree's begin at `first`.
+    /// For each integer, Σ yᵢ·M/pᵢ over this subtree less a multiple of its modulus M, and that value over M. An
+    /// integer has `pitch` residues, and this subtree's begin at `first`.
     fn partial(&self, batch: &[u32], pitch: usize, first: usize) -> (Vec<Int>, Shares) {
         let halves = match &self.node {
             Node::Leaf(leaf) => return leaf.partial(batch.chunks_exact(pitch).map(|residues| &residues[first..])),

@@ -73,8 +73,8 @@ pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
     check_dense(rows, columns, size_of::<Int>(), budget).map(|()| Entries::Integers(sparse.to_dense()).into())
 }
 
-/// Before one more level of brackets. The stack is measured too, since the size of a frame is the compiler's choice, and a
-/// thread that waits deep in one expression may begin another.
+/// Before one more level of brackets. The stack is measured too, since the size of a frame is the compiler's choice,
+/// and a thread that waits deep in one expression may begin another.
 pub fn check_nesting(depth: usize) -> Result<()> {
     thread_local!(static HIGHEST: Cell<usize> = const { Cell::new(0) });
     let here = (&raw const depth).addr();

@@ -17,7 +17,8 @@ pub const fn byte_set(members: &[u8]) -> [bool; 256] {
     set
 }
 
-/// The place of the first bracket. The text is searched in runs, so that one kind of bracket is not sought far past another.
+/// The place of the first bracket. The text is searched in runs, so that one kind of bracket is not sought far past
+/// another.
 pub fn first_bracket(text: &[u8]) -> Option<usize> {
     const RUN: usize = 1024;
     text.chunks(RUN).enumerate().find_map(|(index, run)| {

@@ -15,8 +15,8 @@ const KEY_BYTES: usize = 16;
 
 type Table = [u64; TABLE];
 
-/// Each bit of a key stands for a power of one variable, so each of its bytes in use has a table of products. Neighbouring
-/// terms share their first bytes, and the product of those.
+/// Each bit of a key stands for a power of one variable, so each of its bytes in use has a table of products.
+/// Neighbouring terms share their first bytes, and the product of those.
 struct ByteTables {
     /// Each with the place of its byte, from the top.
     tables: Vec<(usize, [u64; 256])>,

@@ -86,7 +86,8 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
 }
 
 /// Kimura's bound: Hadamard's, with the variable's coefficient added on the diagonal. The engine's result is the
-/// polynomial times all the rows' denominators. The `lengths` of the rows and the columns, and the `diagonal`, are log₂.
+/// polynomial times all the rows' denominators. The `lengths` of the rows and the columns, and the `diagonal`, are
+/// log₂.
 fn magnitude(mut lengths: [Vec<f64>; 2], diagonal: impl Fn(usize) -> f64, denominators: &[Int]) -> Magnitude {
     for (i, added) in denominators.iter().map(Int::log2).enumerate() {
         // (a + d)² = a² + 2·a·d + d².

@@ -186,7 +186,8 @@ fn is_sparse(matrix: &Grid<Int>) -> bool {
     matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(matrix.entries().len() / LEAST_SPARSITY).is_none()
 }
 
-/// Whether a sparse elimination at each point may beat `rival_seconds`. Planning that takes long if the pattern fills in.
+/// Whether a sparse elimination at each point may beat `rival_seconds`. Planning that takes long if the pattern fills
+/// in.
 fn fills_little(matrix: &Grid<Int>, rival_seconds: f64, context: &Context) -> bool {
     let (n, own) = (matrix.rows(), SparseMatrix::of_dense(matrix));
     let entries = own.triples().map(|(i, j, value)| (i, j, value.abs())).chain((0..n).map(|i| (i, i, Int::ONE)));

@@ -4,8 +4,8 @@
 use crate::algebra::{Grid, Poly, Var, variables_of};
 use crate::recover::Mirror;
 
-/// The matrix may be transposed, and its rows or its columns may be reversed. Each line may gain a sign and a power of x.
-/// Entry (i, j) is `distinct[slots[(i, j)]]`.
+/// The matrix may be transposed, and its rows or its columns may be reversed. Each line may gain a sign and a power of
+/// x. Entry (i, j) is `distinct[slots[(i, j)]]`.
 pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
     let [var] = variables_of(distinct)[..] else { return None };
     let n = slots.rows();

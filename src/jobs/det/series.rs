@@ -43,7 +43,8 @@ impl Series {
         n * d * (padded * (5.0 * n + 7.0 * d + 200.0) + 13.0 * n * d + 6000.0) + 2000.0 * d * d
     }
 
-    /// This method stores no parts. With a work directory it must therefore win by a wide margin, which format 1 has fixed.
+    /// This method stores no parts. With a work directory it must therefore win by a wide margin, which format 1 has
+    /// fixed.
     pub fn seconds(&self, magnitude: &Magnitude, context: &Context) -> f64 {
         let (n, size) = (self.matrix.order() as f64, (self.matrix.order() * self.degree) as f64);
         let handicapped = n * size * (2.2 * size + 2.0 * n + 200.0) + 60.0 * size * size;
@@ -80,8 +81,8 @@ impl Series {
     }
 }
 
-/// Hadamard's bound on the unit circle, which bounds every coefficient. There a row's squared length is Σ rₖ·xᵏ, for the
-/// sums rₖ of products of coefficients k apart, and those mostly cancel. `None` if a coefficient is long.
+/// Hadamard's bound on the unit circle, which bounds every coefficient. There a row's squared length is Σ rₖ·xᵏ, for
+/// the sums rₖ of products of coefficients k apart, and those mostly cancel. `None` if a coefficient is long.
 fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
     /// Covers the rounding of the sums, relative to r₀.
     const ROUNDING: f64 = 1e-6;
@@ -180,7 +181,8 @@ impl Lifting {
         })
     }
 
-    /// From the residual at the spare points, the next digit at the roots and the next residual. Each has a row a point.
+    /// From the residual at the spare points, the next digit at the roots and the next residual. Each has a row a
+    /// point.
     fn step(&mut self, residual: &mut [u32], digit: &mut [u32]) {
         let (lanes, stride, n) = (&self.lanes, self.stride, self.inverses[0].rank());
         let (mut converted, mut factors) = (vec![0; stride + 1], vec![0; n]);

@@ -1,5 +1,5 @@
-//! Moments of a matrix of 16-bit entries. The block of vectors is cut into limbs so short that a row's product with them
-//! fits 32 bits, and each step is then one matrix product.
+//! Moments of a matrix of 16-bit entries. The block of vectors is cut into limbs so short that a row's product with
+//! them fits 32 bits, and each step is then one matrix product.
 
 use crate::algebra::{Grid, Int};
 use crate::kernel::{Aligned, ShortFactors, ShortPair, ShortProducts, Simd};
@@ -121,8 +121,8 @@ impl Vectors {
         (limbs * block).next_multiple_of(ShortProducts::TILE_COLUMNS)
     }
 
-    /// Returns the pairs in use, whose values are stale. Room grows by doubling, since a slightly longer list at each step
-    /// would leave the heap full of holes.
+    /// Returns the pairs in use, whose values are stale. Room grows by doubling, since a slightly longer list at each
+    /// step would leave the heap full of holes.
     fn reshape(&mut self, rows: usize, limbs: usize, block: usize) -> usize {
         (self.stride, self.limbs) = (Self::stride(limbs, block), limbs);
         if self.pairs.len() < rows * self.stride {

@@ -1,7 +1,7 @@
 //! A result whose coefficients read the same from both ends, up to a sign, is sampled at only half its nodes.
 //!
-//! With y = x^step, a node holds x^low·Pⱼ(y) for each class j of the coefficients. Reversal takes class j to the class k
-//! with j + k + m·radix = len − 1, and then Pₖ(1/y) = ±y⁻ᵐ·Pⱼ(y).
+//! With y = x^step, a node holds x^low·Pⱼ(y) for each class j of the coefficients. Reversal takes class j to the class
+//! k with j + k + m·radix = len − 1, and then Pₖ(1/y) = ±y⁻ᵐ·Pⱼ(y).
 
 use super::plan::Plan;
 use crate::Result;

@@ -130,7 +130,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Takes a run of plain terms, and says whether there was one. Inlined, it would add its frame to each level of brackets.
+    /// Takes a run of plain terms, and says whether there was one. Inlined, it would add its frame to each level of
+    /// brackets.
     #[inline(never)]
     fn plain_terms(&mut self, sum: &mut Sum) -> Result<bool> {
         if self.source.dialect == Dialect::Latex {

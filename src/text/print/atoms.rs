@@ -53,8 +53,8 @@ pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) 
     })
 }
 
-/// Rewrites monomials as people write them: `sqrt(6)` for `sqrt(2)*sqrt(3)`, and one exponent for a power of a root. Each
-/// such factor gets a name of its own.
+/// Rewrites monomials as people write them: `sqrt(6)` for `sqrt(2)*sqrt(3)`, and one exponent for a power of a root.
+/// Each such factor gets a name of its own.
 pub struct Merger {
     pub names: Vec<String>,
     /// By variable: the number under a square root, and whether it is a higher root.

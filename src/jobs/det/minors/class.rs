@@ -1,7 +1,8 @@
 //! The terms of one class of a minor, unsorted.
 //!
 //! Long integers lie scattered on the heap, and fetching them costs more than their arithmetic. While coefficients
-//! have only a few words, they are therefore packed side by side, in two's complement. Short ones are packed for a faster table.
+//! have only a few words, they are therefore packed side by side, in two's complement. Short ones are packed for a
+//! faster table.
 
 use crate::algebra::{Int, class_of};
 

@@ -128,7 +128,8 @@ impl Expansion {
         })
     }
 
-    /// Packs the coefficients for the next row if whole terms fit two words, or if some are long and all will fit a few.
+    /// Packs the coefficients for the next row if whole terms fit two words, or if some are long and all will fit a
+    /// few.
     fn choose_format(&mut self) {
         let (row, columns) = (self.frontier.rows[self.step], &self.frontier.entries[self.step]);
         let entries = || columns.iter().map(|&column| self.matrix.entry(row, column));

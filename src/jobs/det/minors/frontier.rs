@@ -19,8 +19,8 @@ pub struct Frontier {
     pub rows: Vec<usize>,
     /// For each step, the row's non-zero columns.
     pub entries: Vec<Vec<usize>>,
-    /// For each step, whether each of the row's entries is one term with a variable that no other entry has. Its products
-    /// then never coincide.
+    /// For each step, whether each of the row's entries is one term with a variable that no other entry has. Its
+    /// products then never coincide.
     pub is_disjoint: Vec<bool>,
     /// For each step, the columns that no later row reaches, and so must be used by now.
     closing: Vec<Vec<usize>>,

@@ -34,8 +34,8 @@ impl<'a> Minors<'a> {
         cost::estimate(self.matrix, self.growth, &self.frontier, rival_seconds * SEARCH_SHARE).0
     }
 
-    /// Whether each product of the expansion is part of a term of its own, so that no method can do with less work. Zeros
-    /// could make some minors useless.
+    /// Whether each product of the expansion is part of a term of its own, so that no method can do with less work.
+    /// Zeros could make some minors useless.
     pub fn is_optimal(&self) -> bool {
         let Frontier { is_disjoint, entries, .. } = &self.frontier;
         is_disjoint.iter().zip(entries).all(|(&is_disjoint, row)| is_disjoint && row.len() == entries.len())

@@ -35,7 +35,8 @@ pub fn of_disjoint(products: &[Product], key_words: usize) -> Class {
 /// `sum += value · factor`, modulo the power of two that the limbs span.
 #[inline]
 fn add_product(sum: &mut [u64], value: &[u64], factor: i64) {
-    // A limb times the factor is at most 2¹²⁷ − 2⁶³ in magnitude. Adding the sum's limb after the split cannot overflow.
+    // A limb times the factor is at most 2¹²⁷ − 2⁶³ in magnitude. Adding the sum's limb after the split cannot
+    // overflow.
     let mut carry = 0i128;
     for (sum, &limb) in sum.iter_mut().zip(value) {
         let product = i128::from(limb) * i128::from(factor);
