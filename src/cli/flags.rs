@@ -43,7 +43,7 @@ pub struct Flags {
     /// Print the result in irreducible factors, without multiplying it out
     #[arg(long, global = true)]
     pub factor: bool,
-    /// With `common`, print the numerators N and one denominator D
+    /// With `common`, print the numerators N and one denominator D; with `plain`, leave roots in denominators
     #[arg(long, global = true, value_name = "FORM", default_value = "each")]
     pub denominator: Denominator,
     /// Instead of each result, one line of JSON with its size
@@ -84,6 +84,8 @@ pub enum Denominator {
     Each,
     /// The least denominator of them all, once
     Common,
+    /// Each entry as a fraction that keeps the roots of numbers in its denominator
+    Plain,
 }
 
 type Weights = Vec<(String, u32)>;
@@ -179,6 +181,7 @@ impl Flags {
         options.prove = self.prove;
         options.seed = self.seed;
         (options.modulus, options.relations, options.complex) = (self.modulus, self.relations.clone(), self.complex);
+        options.plain_denominators = self.denominator == Denominator::Plain;
         options.memory = self.memory;
         options
     }

@@ -22,6 +22,7 @@ mod plot;
 mod pollaczek;
 mod progress;
 mod rationalize;
+mod read;
 mod report;
 mod resultant;
 mod session;
@@ -71,6 +72,7 @@ enum Command {
     Apart(apart::Args),
     Invariants(invariants::Args),
     Pollaczek(pollaczek::Args),
+    Read(read::Args),
     Eval(eval::Args),
     Merge(merge::Args),
     Bench(bench::Args),
@@ -131,6 +133,7 @@ impl Command {
             Self::Invariants(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Completions { shell } => manual::completions(shell, &flags),
             Self::Man => manual::man_page(&flags),
+            Self::Read(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Eval(args) => Session::run(flags, job, |session| args.run(session)),
             Self::Merge(args) => args.run(flags),
             Self::Bench(args) => args.run(&flags),

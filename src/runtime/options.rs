@@ -95,6 +95,8 @@ pub struct Options {
     pub relations: Vec<String>,
     /// Whether the engine reads `I`, `%i`, `im` and `2j` with the imaginary unit, and not with a variable.
     pub complex: bool,
+    /// Whether roots of numbers stay in denominators, as functions and roots of parameters always do.
+    pub plain_denominators: bool,
 }
 
 impl Options {
@@ -123,6 +125,7 @@ impl Default for Options {
             modulus: None,
             relations: Vec::new(),
             complex: false,
+            plain_denominators: false,
         }
     }
 }
