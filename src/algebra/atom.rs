@@ -17,6 +17,11 @@ pub fn is_atom(name: &str) -> bool {
     name.contains('(')
 }
 
+/// Whether a variable of this name is the constant π inside a circular or exponential function.
+pub fn is_pi(name: &str) -> bool {
+    ["pi", "Pi", "π"].contains(&name)
+}
+
 pub fn name(function: &str, arguments: &[Fraction], names: &[String]) -> Result<String> {
     let bracketed =
         |poly: &Poly, is_simple: bool| if is_simple { poly.text(names) } else { format!("({})", poly.text(names)) };

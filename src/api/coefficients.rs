@@ -63,6 +63,19 @@ pub(super) fn resolved(
     Ok((system, context))
 }
 
+/// Fails if a divisor of the input vanishes by the relations. It may have cancelled as the text was parsed.
+pub(super) fn require_nonzero(divisors: algebra::System, modulus: Option<u64>, context: &Context) -> Result<()> {
+    let stored = StoredDomain { modulus, relations: Vec::new() };
+    let (values, _) = resolved(divisors.clone(), &stored, &[], context)?;
+    match values.expressions.iter().position(algebra::Fraction::is_zero) {
+        Some(place) => {
+            let divisor = divisors.expressions[place].numerator().expand(context.memory)?.describe(&divisors.names);
+            Err(Error::input(format!("division by zero: {divisor} vanishes by the relations")))
+        }
+        None => Ok(()),
+    }
+}
+
 /// The same for matrices, which get common names.
 fn resolved_matrices<const N: usize>(
     matrices: [&Matrix; N],

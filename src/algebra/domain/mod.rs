@@ -33,6 +33,8 @@ pub struct Domain {
     pub stated: Vec<String>,
     /// The names that stand inside a root or a function.
     pub enclosed: Vec<String>,
+    /// Whether π stands inside a function, so that its name means the constant.
+    pub has_pi: bool,
     /// Limits each product, in bytes.
     budget: f64,
     /// A generator's power, times its relation's leading coefficient to the second part.
@@ -47,6 +49,7 @@ impl Domain {
             relations: Vec::new(),
             stated: Vec::new(),
             enclosed: Vec::new(),
+            has_pi: false,
             budget,
             powers: Mutex::default(),
         }
