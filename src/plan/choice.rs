@@ -234,12 +234,13 @@ fn over_the_budget(title: &str, closest: &Estimate, context: &Context) -> Error 
 
 /// Runs candidates until one gets past the limits. `failure` is the error if there are none.
 fn run_in_turn<T: Send + 'static>(
-    candidates: Vec<Candidate<T>>,
+    mut candidates: Vec<Candidate<T>>,
     record_name: Option<&str>,
     mut failure: Error,
     context: &Context,
 ) -> Result<T> {
-    for candidate in candidates {
+    while !candidates.is_empty() {
+        let candidate = candidates.remove(agreed_place(&candidates, record_name, context)?);
         let estimate = candidate.estimate();
         if context.is_shard() && !estimate.resumable {
             return Err(if would_lose_work(estimate, context) {
@@ -254,13 +255,6 @@ fn run_in_turn<T: Send + 'static>(
                 estimate.method.name()
             ));
         }
-        if let Some((dir, name)) = context.work_dir.as_ref().zip(record_name).filter(|_| estimate.resumable) {
-            let is_followed = dir.agree(name, candidate.offer.encode())? == candidate.offer.encode();
-            if context.is_shard() && !is_followed {
-                return Err(Error::other("another shard has chosen another method for this job")
-                    .hint("run this shard again, and it will follow that choice"));
-            }
-        }
         match candidate.task.run(context) {
             // A shard that changed its method would leave its part of the first undone.
             Err(error) if error.is_limit_of_method() && !context.is_shard() => failure = error,
@@ -268,6 +262,20 @@ fn run_in_turn<T: Send + 'static>(
         }
     }
     Err(failure)
+}
+
+/// Stores the first candidate as the choice. A shard follows another's that came first, since nodes differ in memory.
+fn agreed_place<T>(candidates: &[Candidate<T>], record_name: Option<&str>, context: &Context) -> Result<usize> {
+    let record = context.work_dir.as_ref().zip(record_name).filter(|_| candidates[0].estimate().resumable);
+    let Some((dir, name)) = record else { return Ok(0) };
+    let agreed = dir.agree(name, candidates[0].offer.encode())?;
+    if !context.is_shard() {
+        return Ok(0);
+    }
+    candidates.iter().position(|candidate| candidate.offer.encode() == agreed).ok_or_else(|| {
+        Error::other("another shard has chosen a method that this one has not planned, or has no memory for")
+            .hint("run this shard again, and it will follow that choice")
+    })
 }
 
 fn cannot_be_shared(estimate: &Estimate) -> Error {

@@ -1,5 +1,6 @@
 //! Where results go. A file is there whole or not at all; a stream is written in place.
 
+use super::unfinished;
 use super::whole_file::{WholeFile, is_same_file};
 use crate::{Error, Result};
 use std::fs::File;
@@ -106,6 +107,11 @@ impl Destination {
         Ok(Self { place, prepared: prepared.into() })
     }
 
+    /// Whether it is a file, and so shows nothing of a result that is cut short.
+    pub fn is_file(&self) -> bool {
+        matches!(self.place, Place::File(_))
+    }
+
     /// Writes what `content` produces. If that fails, a file keeps what it had.
     pub fn write<T>(&self, content: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
         let buffered = |out: &mut (dyn Write + Send)| {
@@ -124,7 +130,11 @@ impl Destination {
                 let prepared = self.prepared.lock().expect("no panic under this lock").take();
                 let mut file = replacement(target, prepared)?;
                 let value = buffered(&mut file)?;
+                let may_have_leftovers = !file.is_unnamed();
                 file.replace().map_err(|error| cannot_write(target, error))?;
+                if may_have_leftovers {
+                    unfinished::sweep(unfinished::folder_of(target), Some(target));
+                }
                 Ok(value)
             }
         }

@@ -4,6 +4,7 @@ mod context;
 mod destination;
 pub mod record;
 mod storage;
+mod unfinished;
 mod whole_file;
 mod work_dir;
 

@@ -1,12 +1,13 @@
 //! A file that appears whole or not at all, even after a kill or a loss of power.
 
+use super::unfinished::{folder_of, fresh_name};
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// On Linux the file has no name until it is finished, so a kill leaves nothing behind. Where the file system lacks
-/// such files, it has a name that the next attempt at the same target takes over.
+/// such files, it has a name of its own, which a later sweep removes. No lock is needed.
 pub struct WholeFile {
     file: File,
     target: PathBuf,
@@ -19,16 +20,6 @@ pub struct WholeFile {
 
 /// Sending a file in pieces of this size while it is written leaves the final sync little to wait for.
 const SENT_BYTES: u64 = 1 << 20;
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// The names that an unfinished `target` may have, for as many writers as there are at once.
-fn temporary_names(target: &Path) -> impl Iterator<Item = PathBuf> {
-    let digest = crc32fast::hash(target.file_name().unwrap_or_default().as_encoded_bytes());
-    (0..).map(move |writer: u32| folder_of(target).join(format!(".polydet-{digest:08x}-{writer}.unfinished")))
-}
 
 impl WholeFile {
     pub fn create(target: &Path) -> io::Result<Self> {
@@ -43,16 +34,8 @@ impl WholeFile {
     }
 
     fn named(target: &Path) -> io::Result<Self> {
-        let claim = |path: PathBuf| -> io::Result<Option<Self>> {
-            let file = match File::create_new(&path) {
-                // Without locks a new file is still ours, since nobody else can lock it to take it over.
-                Ok(file) => (!matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock))).then_some(file),
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => take_over(&path),
-                Err(error) => return Err(error),
-            };
-            Ok(file.map(|file| Self::of(file, target, Some(path))))
-        };
-        temporary_names(target).find_map(|path| claim(path).transpose()).expect("the names never run out")
+        let path = fresh_name(target);
+        Ok(Self::of(File::create_new(&path)?, target, Some(path)))
     }
 
     pub fn is_unnamed(&self) -> bool {
@@ -65,17 +48,29 @@ impl WholeFile {
 
     /// Puts the file in the target's place.
     pub fn replace(mut self) -> io::Result<()> {
+        match self.rename() {
+            // Another writer of the same target has finished, and has swept this file's name away.
+            Err(error) if error.kind() == io::ErrorKind::NotFound && self.temporary.is_some() => {
+                let mut copy = Self::named(&self.target)?;
+                self.file.rewind()?;
+                io::copy(&mut self.file, &mut copy)?;
+                _ = copy.file.set_permissions(self.file.metadata()?.permissions());
+                copy.rename()
+            }
+            result => result,
+        }
+    }
+
+    fn rename(&mut self) -> io::Result<()> {
         self.file.sync_all()?;
         if self.temporary.is_none() {
-            let exists =
-                |result: &io::Result<_>| matches!(result, Err(error) if error.kind() == io::ErrorKind::AlreadyExists);
             if unnamed::link(&self.file, &self.target).is_ok() {
                 return self.sync_folder();
             }
             // A link cannot replace a file, so the file needs another name for a moment.
-            _ = self.file.try_lock();
-            let mut links = temporary_names(&self.target).map(|path| unnamed::link(&self.file, &path).map(|()| path));
-            self.temporary = links.find(|link| !exists(link)).transpose()?;
+            let path = fresh_name(&self.target);
+            unnamed::link(&self.file, &path)?;
+            self.temporary = Some(path);
         }
         fs::rename(self.temporary.as_ref().expect("it has a name by now"), &self.target)?;
         self.temporary = None;
@@ -102,15 +97,6 @@ impl WholeFile {
         _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         Ok(())
     }
-}
-
-/// A file that a killed writer left, emptied. A living writer holds its lock.
-fn take_over(path: &Path) -> Option<File> {
-    path.symlink_metadata().ok().filter(fs::Metadata::is_file)?;
-    let file = File::options().write(true).open(path).ok()?;
-    // Its writer may have renamed it since it was opened.
-    file.try_lock().ok().filter(|()| is_same_file(&file, path))?;
-    file.set_len(0).ok().map(|()| file)
 }
 
 /// Whether `path` leads to the open file.
@@ -170,7 +156,7 @@ mod unnamed {
     }
 
     pub fn create(folder: &Path) -> Option<File> {
-        let opened = rustix::fs::open(folder, OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC, Mode::from(0o666));
+        let opened = rustix::fs::open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from(0o666));
         opened.ok().map(File::from).filter(|file| descriptor_path(file).exists())
     }
 
@@ -217,12 +203,36 @@ mod tests {
         }
     }
 
+    fn named_with(text: &str, target: &Path) -> WholeFile {
+        let mut file = WholeFile::named(target).unwrap();
+        file.write_all(text.as_bytes()).unwrap();
+        // A lock that is local to another node looks like none.
+        _ = file.file.unlock();
+        file
+    }
+
     #[test]
-    fn what_a_killed_writer_left_is_taken_over() {
+    fn writers_that_see_no_locks_agree_on_one_whole_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("manifest");
+        let files = Vec::from_iter((0..8).map(|writer| named_with(&format!("of writer {writer}"), &target)));
+        let added = std::thread::scope(|scope| {
+            let writers = Vec::from_iter(files.into_iter().map(|file| scope.spawn(|| file.add().unwrap())));
+            Vec::from_iter(writers.into_iter().map(|writer| writer.join().unwrap()))
+        });
+        let winners = Vec::from_iter((0..8).filter(|&writer| added[writer]).map(|writer| format!("of writer {writer}")));
+        assert_eq!(winners, [fs::read_to_string(&target).unwrap()]);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_writer_whose_name_was_swept_away_still_finishes() {
         let folder = tempfile::tempdir().unwrap();
         let target = folder.path().join("result");
-        fs::write(temporary_names(&target).next().unwrap(), "half of it").unwrap();
-        WholeFile::named(&target).unwrap().replace().unwrap();
-        assert_eq!((fs::read(&target).unwrap().len(), fs::read_dir(&folder).unwrap().count()), (0, 1));
+        let file = named_with("all of it", &target);
+        crate::store::unfinished::sweep(folder.path(), Some(&target));
+        file.replace().unwrap();
+        assert_eq!(fs::read_to_string(&target).unwrap(), "all of it");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }
 }

@@ -1,8 +1,8 @@
 //! A job's directory: its manifest, its finished parts, and the locks and marks of its shards.
 //! `docs/long-jobs.md` specifies the files.
 
-use super::WholeFile;
 use super::record::{self, Digest};
+use super::{WholeFile, unfinished};
 use crate::units::bytes;
 use crate::{Error, Result};
 use std::fmt;
@@ -177,6 +177,7 @@ impl WorkDir {
                 if shard.is_some() { "shard" } else { "job" }
             )));
         }
+        unfinished::sweep(path, None);
         let dir = Self { path: path.into(), shard, is_of_format_1: stored == job.manifest(1), _lock: lock };
         if !dir.has(INPUT) {
             dir.at(INPUT, |path| written(path, &[&job.input])?.add())?;
