@@ -7,6 +7,7 @@ use crate::runtime::Maker;
 use crate::runtime::{Cancellation, Method, Monitor, Options, Progress, ProgressCallback};
 use crate::store::{Context, WorkDir};
 use crate::{Result, SimdLevel};
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 /// A pool of threads with its options. Make one and reuse it.
@@ -167,12 +168,20 @@ impl Engine {
             let (input, context) = prepare(context)?;
             let (task, context) = (plan(input, &context)?, &context);
             if self.only_plans {
-                return Ok((Ending::Planned, Plan::of_steps(task.into_probed_steps(context), context)));
+                let plan = Plan::of_steps(task.into_probed_steps(context), context);
+                // A step of `auto` chooses only once it is reached.
+                if !plan.methods().contains(&Method::Auto) {
+                    self.note_unused_method(&plan.methods(), context);
+                }
+                return Ok((Ending::Planned, plan));
             }
             let plan = Plan::of_steps(task.steps.clone(), context);
             let result = task.run(context);
             let Some((dir, shard)) = context.work_dir.as_ref().and_then(|dir| Some((dir, dir.shard()?))) else {
-                return Ok((Ending::Value(result?), plan));
+                let value = result?;
+                self.note_unused_method(&plan.methods(), context);
+                note_unused_parts(context);
+                return Ok((Ending::Value(value), plan));
             };
             match result {
                 Err(error) if !error.is_left_to_merge() => return Err(error),
@@ -190,8 +199,26 @@ impl Engine {
         job: impl FnOnce(&Context) -> Result<T> + Send,
     ) -> Result<Outcome<T>> {
         self.supervise(|context| {
-            Ok((if self.only_plans { Ending::Planned } else { Ending::Value(job(context)?) }, Plan::described(lines)))
+            let ending = if self.only_plans { Ending::Planned } else { Ending::Value(job(context)?) };
+            self.note_unused_method(&[], context);
+            Ok((ending, Plan::described(lines)))
         })
+    }
+
+    /// Says so if a method was forced that neither the `planned` steps nor any later choice has taken up.
+    fn note_unused_method(&self, planned: &[Method], context: &Context) {
+        let forced = self.context.options.method;
+        if forced == Method::Auto || planned.contains(&forced) || context.monitor.has_taken_up(forced) {
+            return;
+        }
+        let taken = planned.iter().filter(|&&method| method != Method::Auto).map(|method| method.name());
+        let taken = Vec::from_iter(BTreeSet::from_iter(taken)).join(" and ");
+        let reason = if taken.is_empty() {
+            "this job has no choice of method; use auto".into()
+        } else {
+            format!("it does not apply to this job; use auto, which takes {taken}")
+        };
+        context.monitor.note(format!("the method {} was not used, since {reason}", forced.name()));
     }
 
     /// Runs what is neither planned nor split into shards, such as reading.
@@ -211,5 +238,15 @@ impl Engine {
             Ok((ending, plan)) => Ok(Outcome { ending, plan, notes, timings, certainty }),
             Err(error) => Err(error.with_notes(notes)),
         }
+    }
+}
+
+/// Stored parts that a finished job never looked for were made for other steps, so their work was done again.
+fn note_unused_parts(context: &Context) {
+    if let Some(count) = context.work_dir.as_ref().map(|dir| dir.unused("part-")).filter(|&count| count > 0) {
+        context.monitor.note(format!(
+            "{count} parts in the work directory were not used, and the job was computed without them: they were \
+             made for other steps, as happens when one run has --factor and another has not"
+        ));
     }
 }

@@ -32,11 +32,16 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn resultant(&self, polynomials: &System, variables: &[&str]) -> Result<Outcome<Value>> {
-        let is_pair = polynomials.0.expressions.len() == 2
-            && !matches!(self.context.options.method, Method::Macaulay | Method::Dixon | Method::Chain);
+        let method = self.context.options.method;
+        let is_for_several = matches!(method, Method::Macaulay | Method::Dixon | Method::Chain);
+        let is_pair = polynomials.0.expressions.len() == 2 && !is_for_several;
         let is_plain = require_rational("", polynomials, &self.context).is_ok();
         self.operate_on_system(polynomials, is_pair || is_plain, |mut system, context| {
             let variables = system::variables(&mut system, variables, context)?;
+            // These build matrices, whose determinants are then the steps of the plan.
+            if is_for_several {
+                context.monitor.take_up(method);
+            }
             as_value(&system.names, resultant::plan(&system, &variables, context)?, context)
         })
     }
@@ -80,6 +85,11 @@ impl Engine {
                 return as_value(&polynomial.names, discriminant::plan(&polynomial, var, checks, context)?, context);
             };
             context.options.check_weights(&polynomial.names)?;
+            if context.work_dir.as_ref().is_some_and(|dir| !context.is_shard() && dir.unused("recurrence.pass-") > 0) {
+                context.monitor.note(
+                    "the passes in the work directory serve only --summary and --coefficient, and spare no work on the terms",
+                );
+            }
             Ok(Task::of_step(generic.step(context), move |context| {
                 if context.is_shard() && generic.degree() > MAX_SORTED_DEGREE {
                     return Err(generic::cannot_be_split());
@@ -166,7 +176,6 @@ impl Engine {
                     Ok(Value::new(&system.names, Printable::factored(terms)).of_domain(context))
                 }));
             }
-            context.options.check_weights(&system.names)?;
             Ok(apart::plan(&system, var, context)?.then(move |terms, context| {
                 let terms = if context.keeps_factors {
                     factor::factored(terms, &system.names, &context.expanding())?
@@ -180,5 +189,6 @@ impl Engine {
 }
 
 fn by_euclid<T: Send + 'static>(job: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Task<T> {
-    Task::new(Estimate::new(Method::Euclid, 0.0, 0.0).detail("coefficients", "exact in their domain"), job)
+    let estimate = Estimate::unknown(Method::Euclid).detail("coefficients", "exact in their domain");
+    Task::new(estimate, job).titled("Euclid's algorithm".into())
 }

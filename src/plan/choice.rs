@@ -178,6 +178,9 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         if self.candidates.is_empty() {
             return Err(self.refusal.take().unwrap_or_else(|| self.inapplicable()));
         }
+        if context.options.method != Method::Auto {
+            context.monitor.take_up(context.options.method);
+        }
         if self.candidates.iter().any(|candidate| Some(&candidate.offer) == self.stored.as_ref()) {
             self.candidates.retain(|candidate| Some(&candidate.offer) == self.stored.as_ref());
         }

@@ -44,6 +44,11 @@ impl Estimate {
         }
     }
 
+    /// For a method whose cost shows only as the work goes on. Zero stands for no figure.
+    pub fn unknown(method: Method) -> Self {
+        Self::new(method, 0.0, 0.0)
+    }
+
     pub fn detail(mut self, label: &'static str, value: impl ToString) -> Self {
         self.details.push((label, value.to_string()));
         self

@@ -1,5 +1,6 @@
 //! What a running job tells its caller: progress, time per stage, and notes. It also learns here that it is cancelled.
 
+use super::Method;
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -53,6 +54,7 @@ struct Log {
     seconds: Vec<(&'static str, f64)>,
     notes: Vec<String>,
     is_probable: bool,
+    forced_methods: Vec<Method>,
 }
 
 impl Monitor {
@@ -146,6 +148,18 @@ impl Monitor {
 
     pub fn is_probable(&self) -> bool {
         self.log().is_probable
+    }
+
+    /// Some step of the job has taken up this method because it was forced.
+    pub fn take_up(&self, method: Method) {
+        let mut log = self.log();
+        if !log.forced_methods.contains(&method) {
+            log.forced_methods.push(method);
+        }
+    }
+
+    pub fn has_taken_up(&self, method: Method) -> bool {
+        self.log().forced_methods.contains(&method)
     }
 
     pub fn take_notes(&self) -> Vec<String> {

@@ -220,7 +220,8 @@ mod tests {
             let writers = Vec::from_iter(files.into_iter().map(|file| scope.spawn(|| file.add().unwrap())));
             Vec::from_iter(writers.into_iter().map(|writer| writer.join().unwrap()))
         });
-        let winners = Vec::from_iter((0..8).filter(|&writer| added[writer]).map(|writer| format!("of writer {writer}")));
+        let winners =
+            Vec::from_iter((0..8).filter(|&writer| added[writer]).map(|writer| format!("of writer {writer}")));
         assert_eq!(winners, [fs::read_to_string(&target).unwrap()]);
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }

@@ -5,11 +5,13 @@ use super::record::{self, Digest};
 use super::{WholeFile, unfinished};
 use crate::units::bytes;
 use crate::{Error, Result};
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::{Mutex, MutexGuard};
 
 const VERSION: u32 = 2;
 const TITLE: &str = "polydet work directory";
@@ -17,6 +19,8 @@ const MANIFEST: &str = "manifest";
 const INPUT: &str = "input";
 /// The other files of a work directory have names that start so.
 const OWN_PREFIXES: [&str; 6] = ["part-", "plan-", "choice-", "shard-", "recurrence.", "job.lock"];
+/// Those that hold finished work.
+const WORK_PREFIXES: [&str; 4] = ["part-", "recurrence.pass-", "recurrence.checkpoint", "recurrence.state"];
 
 /// One of the parts into which a job is split. It is parsed from `I/N`, where I counts from zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +112,11 @@ impl Job {
         WorkDir::require_all_shards(path).map(|()| job)
     }
 
+    /// The arguments of the job that a directory belongs to, if it has a manifest that this release reads.
+    pub fn stored_arguments(path: &Path) -> Option<Vec<String>> {
+        Self::parse_manifest(&fs::read_to_string(path.join(MANIFEST)).ok()?, "").ok()
+    }
+
     fn stored_in(path: &Path) -> Result<Self> {
         let place = path.display().to_string();
         let read = |name| {
@@ -132,6 +141,9 @@ pub struct WorkDir {
     path: PathBuf,
     shard: Option<Shard>,
     pub(super) is_of_format_1: bool,
+    /// The records that this process has looked for.
+    consulted: Mutex<FxHashSet<String>>,
+    /// It only spares work: where locks do not reach, the same shard may run twice.
     _lock: File,
 }
 
@@ -178,7 +190,13 @@ impl WorkDir {
             )));
         }
         unfinished::sweep(path, None);
-        let dir = Self { path: path.into(), shard, is_of_format_1: stored == job.manifest(1), _lock: lock };
+        let dir = Self {
+            path: path.into(),
+            shard,
+            is_of_format_1: stored == job.manifest(1),
+            consulted: Mutex::default(),
+            _lock: lock,
+        };
         if !dir.has(INPUT) {
             dir.at(INPUT, |path| written(path, &[&job.input])?.add())?;
         } else if dir.at(INPUT, |path| fs::read(path))? != job.input {
@@ -186,6 +204,21 @@ impl WorkDir {
                 .hint("move it away, and run the same command again"));
         }
         Ok(dir)
+    }
+
+    /// Whether a directory holds finished work, from which its job would resume.
+    pub fn holds_work(path: &Path) -> bool {
+        names_in(path).any(|name| WORK_PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
+    }
+
+    fn consulted(&self) -> MutexGuard<'_, FxHashSet<String>> {
+        self.consulted.lock().expect("no panic under this lock")
+    }
+
+    /// The number of records whose names start so, and which this process has had no use for.
+    pub(crate) fn unused(&self, prefix: &str) -> usize {
+        let consulted = self.consulted();
+        names_in(&self.path).filter(|name| name.starts_with(prefix) && !consulted.contains(name)).count()
     }
 
     pub(crate) fn shard(&self) -> Option<Shard> {
@@ -233,6 +266,7 @@ impl WorkDir {
 
     /// `None` if the record is missing or damaged.
     pub(crate) fn load(&self, name: &str) -> Option<Vec<u8>> {
+        self.consulted().insert(name.into());
         let mut stored = fs::read(self.path.join(name)).ok()?;
         let len = record::payload(name, &stored)?.len();
         stored.drain(..stored.len() - len);

@@ -2,6 +2,7 @@
 
 use crate::harness::*;
 use std::fs;
+use std::process::Stdio;
 
 #[test]
 fn bad_input_is_pointed_at() {
@@ -43,7 +44,7 @@ fn an_output_file_is_whole_or_untouched() {
 fn a_closed_pipe_ends_the_program_quietly() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = program().args(["pollaczek", "29"]).stdout(writer).output().unwrap();
+    let output = finish(program().args(["pollaczek", "29"]).stdout(writer).stderr(Stdio::piped()).spawn().unwrap());
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
 
@@ -113,4 +114,36 @@ fn a_plan_counts_the_cores() {
         plan.lines().find(|line| line.contains("estimated time")).unwrap().to_owned()
     };
     assert_eq!(time("1") != time("2"), std::thread::available_parallelism().unwrap().get() > 1);
+}
+
+#[test]
+fn a_method_that_is_not_used_gets_a_note() {
+    let matrix = "[[x, 1], [2, x + y]]";
+    for (command, method, advice) in [
+        (&["factor", "-e", "x^2 - 1"][..], "dixon", "use auto"),
+        (&["inverse", "-e", matrix, "--mod", "7"], "cayley", "use auto, which takes bareiss"),
+        (&["rank", "-e", "[[sqrt(2), 2], [1, sqrt(2)]]", "--plan"], "hensel", "use auto, which takes bareiss"),
+        (&["apart", "-e", "1/(x^2 - 1)"], "minors", "use auto"),
+        (&["bezout", "-e", "x^2 + 1, x + 3", "--mod", "7"], "hensel", "use auto, which takes euclid"),
+        (&["det", "-e", "[[x, 0], [1, y]]"], "newton", "use auto"),
+        (&["eval", "-e", "x + 1"], "newton", "use auto"),
+        (&["read", "-e", matrix], "newton", "only auto"),
+    ] {
+        let ran = run(&[command, &["--method", method]].concat());
+        let note = format!("the method {method} was not used");
+        assert!(ran.status == 0 && ran.err.contains(&note) && ran.err.contains(advice), "{command:?}: {}", ran.err);
+    }
+    for (command, method) in [
+        (&["det", "-e", matrix][..], "newton"),
+        (&["det", "-e", matrix, "--mod", "7", "--plan"], "minors"),
+        (&["inverse", "-e", matrix], "reduced"),
+        (&["inverse", "-e", matrix, "--mod", "7"], "bareiss"),
+        (&["discriminant", "--generic", "4"], "cayley"),
+        (&["resultant", "-e", "x + y - a, x*y - b, x^2 + y^2 - c", "--var", "x,y"], "dixon"),
+        (&["rationalize", "-e", "1/(w^2 + 5)", "--minpoly", "w^3 + w + 1"], "interpolate"),
+        (&["eliminate", "-e", "x - t^2, y - t^3", "--var", "t"], "groebner"),
+    ] {
+        let ran = run(&[command, &["--method", method]].concat());
+        assert!(ran.status == 0 && !ran.err.contains("not used"), "{command:?}: {}", ran.err);
+    }
 }

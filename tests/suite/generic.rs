@@ -139,7 +139,7 @@ fn every_kind_of_result_is_evaluated() {
         ),
     ] {
         for format in ["text", "terms", "binary"] {
-            let saved = program().args(command).args(["--format", format]).output().unwrap().stdout;
+            let saved = output_of(program().args(command).args(["--format", format])).stdout;
             let ran = run_with_input(&["eval", "-", "--at", "x=2,y=1/3"], &saved);
             assert_eq!(ran.out.trim_end(), expected, "{command:?} {format}: {}", ran.err);
         }

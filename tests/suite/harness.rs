@@ -1,8 +1,10 @@
 //! Ways to run the library and the program.
 
 use polydet::{Engine, Method, Options, Result, Shape, SimdLevel, Text, internal};
-use std::io::Write;
-use std::process::{Command, Stdio};
+use std::io::{Read, Write};
+use std::process::{Child, Command, Output, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
 
 pub fn options(method: Method) -> Options {
     let mut options = Options::default();
@@ -74,11 +76,62 @@ pub fn program() -> Command {
     Command::new(env!("CARGO_BIN_EXE_polydet"))
 }
 
+/// Far longer than any run takes on a busy machine, so only a hang reaches it.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+/// Waits until a child has ended or `is_ready` holds. A child that does neither is killed, and the test fails.
+#[track_caller]
+pub fn wait_until(child: &mut Child, mut is_ready: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_ready() && child.try_wait().unwrap().is_none() {
+        if start.elapsed() > PATIENCE {
+            _ = child.kill();
+            panic!("a child process hangs");
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+fn read_in_background(pipe: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
+    let (sender, receiver) = channel();
+    std::thread::spawn(move || {
+        let mut bytes = Vec::new();
+        _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
+        _ = sender.send(bytes);
+    });
+    receiver
+}
+
+/// Like `Child::wait_with_output`, with a limit.
+#[track_caller]
+pub fn finish(mut child: Child) -> Output {
+    let pipes = [read_in_background(child.stdout.take()), read_in_background(child.stderr.take())];
+    wait_until(&mut child, || false);
+    let [stdout, stderr] = pipes.map(|pipe| pipe.recv_timeout(PATIENCE).expect("a grandchild holds the pipe"));
+    Output { status: child.wait().unwrap(), stdout, stderr }
+}
+
+/// Like `Command::output`, with a limit.
+#[track_caller]
+pub fn output_of(command: &mut Command) -> Output {
+    finish(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+}
+
+/// A command that has the default action for signals, whatever the tests have inherited from `nohup` or a shell's `&`.
+#[cfg(target_os = "linux")]
+pub fn with_default_signals(program: &str) -> Command {
+    let mut command = Command::new("env");
+    command.args(["--default-signal=HUP,INT,TERM", program]);
+    command
+}
+
 pub fn run_with_input(args: &[&str], input: &[u8]) -> Ran {
     let mut child =
         program().args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    _ = child.stdin.take().unwrap().write_all(input);
-    let output = child.wait_with_output().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let input = input.to_vec();
+    std::thread::spawn(move || _ = stdin.write_all(&input));
+    let output = finish(child);
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     Ran { status: output.status.code().unwrap_or(-1), out, err }
 }
@@ -110,11 +163,12 @@ pub fn json(args: &[&str]) -> serde_json::Value {
 #[cfg(target_os = "linux")]
 pub fn status_and_peak(args: &[&str]) -> (i32, u64) {
     let (mut child, mut peak) = (program().args(args).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(), 0);
-    while child.try_wait().unwrap().is_none() {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+    let path = format!("/proc/{}/status", child.id());
+    wait_until(&mut child, || {
+        let status = std::fs::read_to_string(&path).unwrap_or_default();
         let kibibytes = |line: &str| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok();
         peak = status.lines().find_map(kibibytes).unwrap_or(peak);
-        std::thread::sleep(std::time::Duration::from_millis(1));
-    }
+        false
+    });
     (child.wait().unwrap().code().unwrap_or(-1), peak << 10)
 }

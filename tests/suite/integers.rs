@@ -278,7 +278,7 @@ fn every_method_stores_the_same_inverse() {
     let identity = nested(&square(12, |i, j| u8::from(i == j)));
     let stored = ["hensel", "multimodular", "minors"].map(|method| {
         let arguments = ["solve", "-e", &hilbert, "-e", &identity, "--format", "binary", "--method", method];
-        program().args(arguments).output().unwrap().stdout
+        output_of(program().args(arguments)).stdout
     });
     assert!(stored.iter().all(|bytes| *bytes == stored[0]));
     // The corner of the inverse of Hilbert's matrix is n².

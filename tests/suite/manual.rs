@@ -1,6 +1,7 @@
 //! Runs every `console` block of the README and the docs, and compares the output with what is shown.
 //! A last line `…` stands for any further output.
 
+use crate::harness::output_of;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -14,12 +15,12 @@ fn check_page(page: &Path) -> usize {
     let examples = blocks.flat_map(|block| block.split("\n$ ").skip(1));
     let check = |example: &str| {
         let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
-        let ran = Command::new("bash")
-            .args(["-o", "pipefail", "-c", command])
-            .current_dir(&folder)
-            .env("PATH", format!("{programs}:{}", std::env::var("PATH").unwrap()))
-            .output()
-            .unwrap();
+        let ran = output_of(
+            Command::new("bash")
+                .args(["-o", "pipefail", "-c", command])
+                .current_dir(&folder)
+                .env("PATH", format!("{programs}:{}", std::env::var("PATH").unwrap())),
+        );
         assert!(ran.status.success(), "{command}: {}", String::from_utf8_lossy(&ran.stderr));
         let output = String::from_utf8_lossy(&ran.stdout);
         match shown.trim_end().strip_suffix('…') {

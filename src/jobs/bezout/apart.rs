@@ -7,6 +7,7 @@ use crate::jobs::det::{coprime_base, over_base};
 use crate::jobs::factor;
 use crate::plan::{Estimate, Task};
 use crate::recover::check;
+use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -21,6 +22,7 @@ const MAX_INDEPENDENT_FACTORS: usize = 8;
 
 /// Plans the terms: those of the polynomial part by descending degree, then those of each factor by ascending power.
 pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fraction>>> {
+    context.options.check_weights(&system.names)?;
     let [expression] = &system.expressions[..] else {
         return Err(Error::input(format!(
             "apart takes one expression, but the input has {}",
@@ -33,7 +35,7 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fract
     {
         return Err(Error::limit(format!("a degree is over this command's limit of {MAX_DEGREE}")));
     }
-    let estimate = Estimate::new(context.options.method, 0.0, 0.0)
+    let estimate = Estimate::unknown(Method::Auto)
         .detail("inverses", "Bezout identities for the factors that are not linear, planned as it is reached");
     let task = Task::new(estimate, move |context| {
         let terms = decompose(expression.clone(), x, &names, context)?;

@@ -7,6 +7,7 @@ use crate::algebra::{Fraction, System, Var};
 use crate::jobs::resultant::pair::split_off;
 use crate::plan::{Estimate, Task};
 use crate::recover::{Quotient, check};
+use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result};
 
@@ -27,7 +28,7 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Quotient>
     {
         return Err(Error::limit(format!("a degree is over this command's limit of {MAX_DEGREE}")));
     }
-    let estimate = Estimate::new(context.options.method, 0.0, 0.0)
+    let estimate = Estimate::unknown(Method::Auto)
         .detail("inverses", "one Bezout identity for each factor below, planned as it is reached");
     let task = Task::new(estimate, move |context| {
         let ring = QuotientRing { modulus: &modulus, x, names: &names, context };
