@@ -16,10 +16,6 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn arguments(&self) -> Vec<String> {
-        vec!["charpoly".into(), format!("--var={}", self.var)]
-    }
-
     pub fn run(self, session: &Session) -> Result<()> {
         session.finish_one(session.engine.charpoly(&session.matrix(self.input.load()?, Shape::Square)?, &self.var)?)
     }

@@ -1,4 +1,3 @@
-use super::flags::argument;
 use super::input::Input;
 use super::session::Session;
 use polydet::{Result, System};
@@ -26,18 +25,6 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn arguments(&self) -> Vec<String> {
-        let coefficients =
-            self.coefficient.iter().flat_map(|monomial| argument("coefficient", Some(monomial))).collect();
-        [
-            vec!["discriminant".into()],
-            argument("var", self.var.as_ref()),
-            argument("generic", self.generic),
-            coefficients,
-        ]
-        .concat()
-    }
-
     pub fn run(self, session: &Session) -> Result<()> {
         let only_counts = |degree: usize| degree > 1 && session.summarizes_by_recurrence();
         if let Some(degree) = self.generic.filter(|&degree| only_counts(degree) || !self.coefficient.is_empty()) {

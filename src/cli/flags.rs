@@ -18,7 +18,7 @@ pub struct Flags {
     pub simd: SimdLevel,
     /// Algorithm; `auto` chooses one
     #[arg(long, global = true, value_name = "NAME", default_value = "auto")]
-    method: Method,
+    pub method: Method,
     /// One more cutting plane for interpolation, such as x=1,y=2; may be repeated
     #[arg(long, global = true, value_name = "VAR=W,...", value_parser = weights)]
     weights: Vec<Weights>,
@@ -73,9 +73,6 @@ pub struct Flags {
     /// Compute only part I (from 0) of N, for `polydet merge` to assemble
     #[arg(long, global = true, value_name = "I/N", requires = "work_dir", conflicts_with = "early_stop")]
     pub shard: Option<Shard>,
-    /// A merge's input, from its work directory.
-    #[arg(skip)]
-    pub stored_input: Option<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -99,6 +96,11 @@ fn weights(text: &str) -> std::result::Result<Weights, String> {
     text.split(',').map(weight).collect()
 }
 
+/// The value of `--weights` as a manifest spells it.
+pub fn canonical_weights(text: &str) -> Option<String> {
+    Some(Vec::from_iter(weights(text).ok()?.iter().map(|(name, weight)| format!("{name}={weight}"))).join(","))
+}
+
 /// A number of bytes, with K, M, G or T for powers of 1024.
 fn size(text: &str) -> std::result::Result<u64, String> {
     let upper = text.trim().to_uppercase();
@@ -110,50 +112,6 @@ fn size(text: &str) -> std::result::Result<u64, String> {
 }
 
 impl Flags {
-    /// The options that decide what is computed.
-    pub fn arguments(&self) -> Vec<String> {
-        let weight = |(name, weight): &(String, u32)| format!("{name}={weight}");
-        let weights = self
-            .weights
-            .iter()
-            .map(|weights| format!("--weights={}", weights.iter().map(weight).collect::<Vec<_>>().join(",")));
-        let method = argument("method", (self.method != Method::Auto).then(|| self.method.name()));
-        let from = argument(
-            "from",
-            clap::ValueEnum::to_possible_value(&self.from)
-                .filter(|_| self.from != Dialect::Auto)
-                .map(|value| value.get_name().to_owned()),
-        );
-        let relations = self.relations.iter().flat_map(|relation| argument("where", Some(relation)));
-        let domain =
-            argument("mod", self.modulus).into_iter().chain(relations).chain(self.complex.then(|| "--complex".into()));
-        method
-            .into_iter()
-            .chain(from)
-            .chain(weights)
-            .chain(self.early_stop.then(|| "--early-stop".into()))
-            .chain(domain)
-            .collect()
-    }
-
-    /// These options, with those of the `stored` job that decide what is computed.
-    pub fn for_merge(self, stored: Self, dir: PathBuf, input: Vec<u8>) -> Self {
-        let Self { method, from, weights, early_stop, modulus, relations, complex, .. } = stored;
-        Self {
-            method,
-            from,
-            weights,
-            early_stop,
-            modulus,
-            relations,
-            complex,
-            work_dir: Some(dir),
-            shard: None,
-            stored_input: Some(input),
-            ..self
-        }
-    }
-
     /// Whether the method and the coefficients leave a generic discriminant to Cayley's recurrence.
     pub fn admits_recurrence(&self) -> bool {
         matches!(self.method, Method::Auto | Method::Cayley) && self.modulus.is_none() && self.relations.is_empty()
@@ -185,9 +143,4 @@ impl Flags {
         options.memory = self.memory;
         options
     }
-}
-
-/// A name and its value as arguments, if there is a value.
-pub fn argument(name: &str, value: Option<impl ToString>) -> Vec<String> {
-    Vec::from_iter(value.map(|value| format!("--{name}={}", value.to_string())))
 }

@@ -27,19 +27,18 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn name_and_input(&mut self) -> (&'static str, &mut Input) {
-        match self {
-            Self::Inverse(input) => ("inverse", input),
-            Self::Adjugate(input) => ("adjugate", input),
-            Self::Rank(input) => ("rank", input),
-            Self::Rref(input) => ("rref", input),
-            Self::Nullspace(input) => ("nullspace", input),
-        }
+    pub fn input(&mut self) -> &mut Input {
+        let (Self::Inverse(input)
+        | Self::Adjugate(input)
+        | Self::Rank(input)
+        | Self::Rref(input)
+        | Self::Nullspace(input)) = self;
+        input
     }
 
     pub fn run(mut self, session: &Session) -> Result<()> {
         let shape = if matches!(self, Self::Inverse(_) | Self::Adjugate(_)) { Shape::Square } else { Shape::Any };
-        let (matrix, engine) = (session.matrix(self.name_and_input().1.load()?, shape)?, &session.engine);
+        let (matrix, engine) = (session.matrix(self.input().load()?, shape)?, &session.engine);
         session.finish_one(match self {
             Self::Inverse(_) => engine.inverse(&matrix),
             Self::Adjugate(_) => engine.adjugate(&matrix),

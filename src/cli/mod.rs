@@ -1,6 +1,7 @@
 //! Arguments in, text out. There is a file for each command, and no mathematics.
 
 mod apart;
+mod arguments;
 mod bench;
 mod bezout;
 mod charpoly;
@@ -12,12 +13,10 @@ mod factor;
 mod flags;
 mod input;
 mod invariants;
-
 mod linear;
 mod manual;
 mod memory;
 mod merge;
-
 mod plot;
 mod pollaczek;
 mod progress;
@@ -29,14 +28,14 @@ mod session;
 mod signals;
 mod solve;
 
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use arguments::Arguments;
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use flags::Flags;
-use input::Input;
-
 use polydet::{Error, ErrorKind, Job, Result};
-use session::Session;
+use session::Start;
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 
 const EXAMPLES: &str = "Examples:
   polydet det -e '[[x, 1/2], [y, x - 1]]'
@@ -85,59 +84,89 @@ enum Command {
 }
 
 impl Command {
-    /// For a command that can use a work directory: the arguments that decide what it computes, and its input.
-    fn identity(&mut self) -> Option<(Vec<String>, Option<&mut Input>)> {
-        match self {
-            Self::Det(args) => Some((vec!["det".into()], Some(&mut args.input))),
-            Self::Charpoly(args) => Some((args.arguments(), Some(&mut args.input))),
-            Self::Resultant(args) => Some((args.arguments(), Some(&mut args.input))),
-            Self::Discriminant(args) => Some((args.arguments(), Some(&mut args.input))),
-            Self::Linear(command) => {
-                Some(command.name_and_input()).map(|(name, input)| (vec![name.into()], Some(input)))
-            }
-            Self::Pollaczek(args) => Some((args.arguments(), None)),
-            _ => None,
-        }
+    fn takes_work_dir(&self) -> bool {
+        matches!(
+            self,
+            Self::Det(_)
+                | Self::Charpoly(_)
+                | Self::Solve(_)
+                | Self::Linear(_)
+                | Self::Resultant(_)
+                | Self::Discriminant(_)
+                | Self::Pollaczek(_)
+        )
     }
 
-    fn job(&mut self, flags: &mut Flags) -> Result<Job> {
-        if let Self::Solve(args) = self {
-            return Ok(Job {
-                arguments: [args.arguments(), flags.arguments()].concat(),
-                input: args.hold(flags.stored_input.take())?,
-            });
-        }
-        let unfit = || {
-            Error::input("--work-dir applies to det, charpoly, resultant, discriminant, pollaczek and linear algebra")
-        };
-        let (arguments, input) = self.identity().ok_or_else(unfit)?;
-        let input = input.map(|input| input.hold(flags.stored_input.take())).transpose()?.unwrap_or_default();
-        Ok(Job { arguments: [arguments, flags.arguments()].concat(), input })
-    }
-
-    fn run(mut self, mut flags: Flags) -> Result<()> {
-        let job = flags.work_dir.is_some().then(|| self.job(&mut flags)).transpose()?;
+    /// Reads the input for a work directory, unless it is `stored` there.
+    fn hold_input(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
         match self {
-            Self::Det(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Charpoly(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Solve(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Linear(command) => Session::run(flags, job, |session| command.run(session)),
-            Self::Resultant(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Discriminant(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Pollaczek(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Eliminate(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Bezout(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Factor(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Rationalize(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Apart(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Invariants(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Completions { shell } => manual::completions(shell, &flags),
-            Self::Man => manual::man_page(&flags),
-            Self::Read(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Eval(args) => Session::run(flags, job, |session| args.run(session)),
-            Self::Merge(args) => args.run(flags),
-            Self::Bench(args) => args.run(&flags),
+            Self::Det(args) => args.input.hold(stored),
+            Self::Charpoly(args) => args.input.hold(stored),
+            Self::Solve(args) => args.hold(stored),
+            Self::Linear(command) => command.input().hold(stored),
+            Self::Resultant(args) => args.input.hold(stored),
+            Self::Discriminant(args) => args.input.hold(stored),
+            Self::Pollaczek(_) => Ok(Vec::new()),
+            _ => Err(Error::input(
+                "--work-dir applies to det, charpoly, resultant, discriminant, pollaczek and linear algebra",
+            )),
         }
+    }
+}
+
+/// A parsed command line.
+struct Run {
+    matches: ArgMatches,
+    /// A merge's input, from its work directory.
+    stored_input: Option<Vec<u8>>,
+}
+
+impl Run {
+    fn start(self) -> Result<()> {
+        let Cli { mut command, mut flags } = Cli::from_arg_matches(&self.matches).unwrap_or_else(|error| error.exit());
+        let arguments = || Arguments::of(&self.matches);
+        if let Command::Merge(args) = command {
+            return args.run(arguments());
+        }
+        let mut job = None;
+        if let Some(dir) = &flags.work_dir {
+            let input = command.hold_input(self.stored_input)?;
+            let (arguments, stored) = joined(arguments(), dir);
+            // A shard prints nothing, so it makes the parts that the job's first run asked for.
+            flags.factor |= flags.shard.is_some() && stored.is_some_and(|stored| stored.find("factor").is_some());
+            job = Some(Job { arguments, input });
+        }
+        let start = Start { takes_work_dir: command.takes_work_dir(), flags, job };
+        match command {
+            Command::Det(args) => start.run(|session| args.run(session)),
+            Command::Charpoly(args) => start.run(|session| args.run(session)),
+            Command::Solve(args) => start.run(|session| args.run(session)),
+            Command::Linear(command) => start.run(|session| command.run(session)),
+            Command::Resultant(args) => start.run(|session| args.run(session)),
+            Command::Discriminant(args) => start.run(|session| args.run(session)),
+            Command::Pollaczek(args) => start.run(|session| args.run(session)),
+            Command::Eliminate(args) => start.run(|session| args.run(session)),
+            Command::Bezout(args) => start.run(|session| args.run(session)),
+            Command::Factor(args) => start.run(|session| args.run(session)),
+            Command::Rationalize(args) => start.run(|session| args.run(session)),
+            Command::Apart(args) => start.run(|session| args.run(session)),
+            Command::Invariants(args) => start.run(|session| args.run(session)),
+            Command::Read(args) => start.run(|session| args.run(session)),
+            Command::Eval(args) => start.run(|session| args.run(session)),
+            Command::Completions { shell } => manual::completions(shell, &start.flags),
+            Command::Man => manual::man_page(&start.flags),
+            Command::Bench(args) => args.run(&start.flags),
+            Command::Merge(_) => unreachable!("it has run above"),
+        }
+    }
+}
+
+/// The arguments for the manifest. If `dir` has this job already, they are the stored ones, which come parsed too.
+fn joined(given: Arguments, dir: &Path) -> (Vec<String>, Option<Arguments>) {
+    let stored = Job::stored_arguments(dir).and_then(|words| Some((Arguments::parse(&words).ok()?, words)));
+    match stored.filter(|(stored, _)| stored.is_same_job(&given)) {
+        Some((stored, words)) => (words, Some(stored)),
+        None => (given.recorded(), None),
     }
 }
 
@@ -147,17 +176,17 @@ fn tell(message: impl std::fmt::Display) {
 }
 
 /// Copying the common options into every command is a tenth of a short run, so a command that comes first stands alone.
-fn parse(arguments: Vec<OsString>) -> Cli {
+fn parse(arguments: Vec<OsString>) -> ArgMatches {
     let all = Cli::command();
     let named = arguments.get(1).and_then(|name| all.find_subcommand(name).cloned());
     let parser = named.map_or(all, |named| Flags::augment_args(clap::Command::new("polydet")).subcommand(named));
-    Cli::from_arg_matches(&parser.get_matches_from(arguments)).unwrap_or_else(|error| error.exit())
+    parser.get_matches_from(arguments)
 }
 
 /// The exit status. The first argument is the program's name.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let Cli { command, flags } = parse(arguments);
-    match command.run(flags) {
+    let run = Run { matches: parse(arguments), stored_input: None };
+    match run.start() {
         Err(error) if !error.is_closed_pipe() => {
             error.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
             tell(format_args!("error: {error}"));

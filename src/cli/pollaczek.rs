@@ -19,14 +19,6 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn arguments(&self) -> Vec<String> {
-        vec![
-            "pollaczek".into(),
-            self.h.to_string(),
-            if self.criterion { "--criterion".into() } else { format!("--minors={}", self.minors) },
-        ]
-    }
-
     pub fn run(self, session: &Session) -> Result<()> {
         if self.matrix {
             session.finish_one(session.engine.pollaczek_matrix(self.h)?)

@@ -16,10 +16,6 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn arguments(&self) -> Vec<String> {
-        ["resultant".into()].into_iter().chain(self.var.iter().map(|var| format!("--var={var}"))).collect()
-    }
-
     pub fn run(self, session: &Session) -> Result<()> {
         let variables: Vec<&str> = self.var.iter().map(|name| name.trim()).collect();
         session.finish_one(session.engine.resultant(&session.system(self.input.load()?)?, &variables)?)

@@ -1,14 +1,13 @@
 //! One run of a command: its engine, and the way from an outcome to the output.
 
-use super::flags::Denominator;
-use super::flags::Flags;
+use super::flags::{Denominator, Flags};
 use super::{memory, progress, report, signals, tell};
 use num_bigint::BigInt;
 use polydet::{
-    Certainty, Destination, Engine, Error, Expression, Format, Job, Matrix, Outcome, Result, Shape, Summary, System,
-    Text, Value, WorkDir,
+    Certainty, Destination, Engine, Error, ErrorKind, Expression, Format, Job, Matrix, Method, Outcome, Result, Shape,
+    Summary, System, Text, Value, WorkDir,
 };
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
 pub struct Session {
@@ -17,10 +16,21 @@ pub struct Session {
     flags: Flags,
     destination: Destination,
     timings: RefCell<Vec<(&'static str, f64)>>,
+    /// Whether the command has asked the engine for more than reading.
+    has_operated: Cell<bool>,
 }
 
-impl Session {
-    pub fn run(flags: Flags, job: Option<Job>, command: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
+/// What a session starts from.
+pub struct Start {
+    pub flags: Flags,
+    /// Given with a work directory.
+    pub job: Option<Job>,
+    pub takes_work_dir: bool,
+}
+
+impl Start {
+    pub fn run(self, command: impl FnOnce(&Session) -> Result<()>) -> Result<()> {
+        let Self { flags, job, takes_work_dir } = self;
         let (start, destination) = (Instant::now(), Destination::open(flags.output.as_deref())?);
         if flags.format == Format::Binary && !flags.summary && !flags.plan && flags.writes_to_terminal() {
             return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
@@ -31,14 +41,25 @@ impl Session {
             engine = engine.with_work_dir(WorkDir::open(path, &job, flags.shard)?);
         }
         if flags.work_dir.is_some() || flags.output.is_some() {
-            signals::report_interruptions(flags.work_dir.clone());
+            signals::report_interruptions(signals::Interruption {
+                work_dir: flags.work_dir.clone(),
+                takes_work_dir,
+                writes_file: destination.is_file(),
+            });
         }
         let engine = if flags.factor { engine.in_factors() } else { engine };
         let engine = if flags.plan { engine.planning() } else { engine };
         let session = progress::shown(engine, |engine| {
-            let session = Self { engine, flags, destination, timings: RefCell::default() };
+            let session =
+                Session { engine, flags, destination, timings: RefCell::default(), has_operated: false.into() };
             command(&session).map(|()| session)
-        })?;
+        });
+        signals::mark_finished();
+        let session =
+            session.map_err(|error| if takes_work_dir { error } else { without_advice_on_work_dir(error) })?;
+        if !session.has_operated.get() {
+            tell_if_forced(session.flags.method);
+        }
         if session.flags.timings {
             tell(report::timings(&session.timings.borrow(), start.elapsed().as_secs_f64()));
         }
@@ -46,7 +67,24 @@ impl Session {
         std::mem::forget(session);
         Ok(())
     }
+}
 
+/// The library advises a work directory for any step that could use one, and cannot know that the command takes none.
+fn without_advice_on_work_dir(error: Error) -> Error {
+    if error.kind() == ErrorKind::Limit && error.to_string().contains("--work-dir") {
+        return error.hint("--memory sets the budget");
+    }
+    error
+}
+
+/// For a command in which no operation could take up a method. An operation has its own note.
+pub fn tell_if_forced(method: Method) {
+    if method != Method::Auto {
+        tell(format_args!("note: the method {} was not used, since this command takes only auto", method.name()));
+    }
+}
+
+impl Session {
     pub fn only_plans(&self) -> bool {
         self.flags.plan
     }
@@ -77,8 +115,10 @@ impl Session {
     /// The value of the command's own operation. If it only planned, this prints the plan.
     pub fn result_of<T>(&self, outcome: Outcome<T>) -> Result<Option<T>> {
         self.heed(&outcome);
+        self.has_operated.set(true);
         if self.flags.plan {
-            return write_text(None, &outcome.plan().to_string()).map(|()| None);
+            let factoring = if self.flags.factor { "then factoring, for which there is no estimate\n" } else { "" };
+            return write_text(None, &format!("{}{factoring}", outcome.plan())).map(|()| None);
         }
         if outcome.is_finished_shard() { Ok(None) } else { outcome.into_value().map(Some) }
     }

@@ -31,13 +31,6 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn arguments(&self) -> Vec<String> {
-        let lists = [("var", &self.var), ("only", &self.only)];
-        let options =
-            lists.into_iter().flat_map(|(option, names)| names.iter().map(move |name| format!("--{option}={name}")));
-        ["solve".into()].into_iter().chain(options).collect()
-    }
-
     /// Reads the inputs now, unless they are `stored`, and keeps them.
     pub fn hold(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
         self.held = match stored {

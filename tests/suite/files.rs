@@ -2,13 +2,12 @@
 
 use crate::harness::*;
 use std::fs;
-use std::process::Command;
 
 /// Runs a script in an empty folder, with the program as `$0`. Returns all that it printed.
 fn script(text: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let output =
-        Command::new("bash").args(["-c", text, env!("CARGO_BIN_EXE_polydet")]).current_dir(&folder).output().unwrap();
+        output_of(with_default_signals("bash").args(["-c", text, env!("CARGO_BIN_EXE_polydet")]).current_dir(&folder));
     String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into()
 }
 
@@ -44,11 +43,28 @@ fn an_ignored_signal_stays_ignored_and_a_kill_leaves_nothing() {
     let finish = "echo '[[7]]' >&3; exec 3>&-; wait $!; echo $?; ls -A";
     assert_eq!(script(&format!("trap '' HUP; {start} kill -HUP $!; sleep 0.1; {finish}")), "0\nin\nout\n");
     assert!(script(&format!("{start} kill -HUP $!; wait $!; echo $?; ls -A")).starts_with("1\nin\n\ninterrupted"));
-    let wait_for_output = "until [ \"$(sed -n 's/^wchar: //p' /proc/$!/io)\" -gt 100000 ]; do sleep 0.01; done";
+    let wait_for_output =
+        "for _ in {1..9000}; do [ \"$(sed -n 's/^wchar: //p' /proc/$!/io)\" -gt 100000 ] && break; sleep 0.01; done";
     let printed = script(&format!(
         "\"$0\" discriminant --generic 14 -o out & {wait_for_output}; kill -KILL $!; wait 2>&-; ls -A"
     ));
     assert_eq!(printed, "");
+}
+
+#[test]
+fn an_interruption_says_only_what_is_so() {
+    let interrupted =
+        |command: &str| script(&format!("mkfifo in; \"$0\" {command} & exec 3> in; kill -TERM $!; wait $!"));
+    assert_eq!(interrupted("eliminate in -o out"), "\ninterrupted: nothing was written\n");
+    assert_eq!(interrupted("factor in -o -"), "\ninterrupted: the result is not complete\n");
+    assert!(interrupted("det in -o out").contains("nothing was written; with --work-dir"));
+    // This job waits to open its output, and its method keeps no parts.
+    let printed = script(
+        "mkfifo out; \"$0\" det -e '[[x, 1], [1, x]]' --method bareiss --work-dir job -o out &
+        for _ in {1..9000}; do grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$!/status && [ -e job/input ] && break; sleep 0.01; done
+        kill -TERM $!; wait $!",
+    );
+    assert!(printed.contains("job holds no part of this job") && !printed.contains("kept"), "{printed}");
 }
 
 #[test]
@@ -73,16 +89,27 @@ fn reading_stays_within_the_budget() {
     assert!(status == 3 && peak <= 60 << 20, "{status} {peak}");
 }
 
-#[test]
-fn the_slurm_script_gives_each_job_its_own_options() {
+/// Submits two shards of a command, compares the merge with a single run, and then runs `report`.
+fn submitted(command: &str, report: &str) -> String {
     let submit = concat!(env!("CARGO_MANIFEST_DIR"), "/tools/slurm-submit");
     // This `sbatch` notes its options and runs the job at once.
-    let printed = script(&format!(
-        r#"printf '%s\n' '#!/bin/bash' 'echo "$*" >> calls; job=$(cat); [[ $* == *--array* ]] && tasks="0 1" || tasks=0' \
+    script(&format!(
+        r#"printf '%s\n' '#!/bin/bash' 'echo "$*" >> calls; job=$(tee last); [[ $* == *--array* ]] && tasks="0 1" || tasks=0' \
             'for k in $tasks; do SLURM_ARRAY_TASK_ID=$k bash -c "$job" 2>> log; done; echo 41' > sbatch; chmod +x sbatch
-        PATH=.:$PATH POLYDET=$0 {submit} 2 job out -p long --mem=1G -- pollaczek 23 --format json --threads 1
-        "$0" pollaczek 23 --format json | cmp - out; tail -n 1 calls"#
-    ));
+        PATH=.:$PATH POLYDET=$0 {submit} 2 job out -p long --mem=1G -- {command}
+        "$0" {command} | cmp - out; {report}"#
+    ))
+}
+
+#[test]
+fn the_slurm_script_passes_every_option_to_the_merge() {
+    let command = "inverse -e '[[x, 1], [-y, x]]' --method newton --denominator common --memory 1G --factor";
+    assert_eq!(submitted(command, "grep -c -e '--memory 1G' last; grep -c resumed log"), "41\n1\n1\n");
+}
+
+#[test]
+fn the_slurm_script_gives_each_job_its_own_options() {
+    let printed = submitted("pollaczek 23 --format json --threads 1", "tail -n 1 calls");
     assert_eq!(
         printed,
         "41\n--parsable --job-name=polydet --output=job/slurm-merge.log -p long --dependency=afterany:41\n"

@@ -1,11 +1,13 @@
 //! Checkpoints, the memory budget and shards.
 
+mod merging;
+
 use crate::harness::*;
 use crate::naive::{Naive, nested, square};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, SystemTime};
 
 struct Folder(tempfile::TempDir);
@@ -29,9 +31,7 @@ impl Folder {
     }
 
     fn wait_for_parts(&self, count: usize, child: &mut Child) {
-        while self.parts().len() < count && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(Duration::from_millis(1));
-        }
+        wait_until(child, || self.parts().len() >= count);
     }
 }
 
@@ -122,8 +122,8 @@ fn conflicts_are_clear_errors_that_lose_nothing() {
     let mut first = start(&args);
     folder.wait_for_parts(1, &mut first);
     fails(&args, 1, "another process is already working on this shard");
-    std::process::Command::new("kill").args(["-TERM", &first.id().to_string()]).status().unwrap();
-    let stopped = first.wait_with_output().unwrap();
+    output_of(Command::new("kill").args(["-TERM", &first.id().to_string()]));
+    let stopped = finish(first);
     assert!(
         stopped.status.code() == Some(1)
             && String::from_utf8_lossy(&stopped.stderr).contains("same command again to resume")
@@ -134,7 +134,7 @@ fn conflicts_are_clear_errors_that_lose_nothing() {
     fails(&["pollaczek", "7", "--work-dir", &job, "-o", &out], 2, "belongs to another job: polydet pollaczek 89");
     // A limit on the size of files stands in for a full disk.
     let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" pollaczek 89 --work-dir {job} -o {out}");
-    let full = std::process::Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_polydet")]).output().unwrap();
+    let full = output_of(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_polydet")]));
     assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("finished parts are kept"));
     let manifest = Path::new(&job).join("manifest");
     fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("format 2", "format 3")).unwrap();
