@@ -1,7 +1,7 @@
 //! How much memory the process may count on.
 
+use super::cgroup;
 use std::fs::read_to_string;
-use std::path::Path;
 
 /// The budget where the system does not say what is available.
 const FALLBACK: f64 = 8.0 * (1u64 << 30) as f64;
@@ -13,13 +13,16 @@ const USABLE_SHARE: f64 = 0.8;
 /// limits allow. The threads must have started, since their stacks count against a limit on the address space.
 pub fn budget(wanted: Option<u64>) -> f64 {
     let wanted = wanted.map(|bytes| bytes as f64).or_else(|| available().map(|bytes| USABLE_SHARE * bytes));
-    let unmapped =
-        address_space_limit().map(|limit| (limit - kibibytes("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0));
-    cgroup_limit()
+    cgroup::room()
         .into_iter()
-        .chain(unmapped)
+        .chain(unmapped())
         .map(|limit| USABLE_SHARE * limit)
         .fold(wanted.unwrap_or(FALLBACK), f64::min)
+}
+
+/// What is left of the limit on the address space, if there is one.
+pub fn unmapped() -> Option<f64> {
+    address_space_limit().map(|limit| (limit - kibibytes("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0))
 }
 
 /// What `ulimit -v` and `ulimit -d` allow.
@@ -47,20 +50,4 @@ fn kibibytes(file: &str, label: &str) -> Option<f64> {
     let text = read_to_string(file).ok()?;
     let figure = text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?;
     Some(figure.parse::<f64>().ok()? * 1024.0)
-}
-
-/// The lowest limit on the way from the process's cgroup to the root, in version 1 or 2.
-fn cgroup_limit() -> Option<f64> {
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
-    let files = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-        [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
-        [_, "memory", group] => Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes")),
-        _ => None,
-    });
-    let limits = files.flat_map(|(root, group, file)| {
-        let read =
-            move |group: &Path| read_to_string(format!("{root}{}/{file}", group.display())).ok()?.trim().parse().ok();
-        Path::new(group).ancestors().filter_map(read)
-    });
-    limits.reduce(f64::min)
 }

@@ -1,5 +1,6 @@
 //! What every job runs on: its options, its threads, its memory budget, its progress and its cancellation.
 
+mod cgroup;
 mod memory;
 mod monitor;
 mod options;
