@@ -8,7 +8,7 @@ use crate::runtime::{Cancellation, Method, Monitor, Options, Progress, ProgressC
 use crate::store::{Context, WorkDir};
 use crate::{Result, SimdLevel};
 use std::collections::BTreeSet;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A pool of threads with its options. Make one and reuse it.
 ///
@@ -51,11 +51,17 @@ impl Engine {
         }
     }
 
-    /// For `parse` and `Display`, which need large stacks but have no engine of their own. It is started once.
+    /// For `parse` and `Display`, which need large stacks but have no engine of their own. It is started once in each process.
     pub(super) fn shared() -> Result<&'static Self> {
-        static SHARED: LazyLock<Result<Engine>> =
-            LazyLock::new(|| Engine::new(&Options { pin: false, ..Options::default() }));
-        SHARED.as_ref().map_err(Clone::clone)
+        // A child of `fork` has none of its parent's threads, so it starts its own.
+        static SHARED: Mutex<Option<(u32, &'static Engine)>> = Mutex::new(None);
+        let process = std::process::id();
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, engine)) = shared.filter(|&(maker, _)| maker == process) {
+            return Ok(engine);
+        }
+        let engine = Box::leak(Box::new(Engine::new(&Options { pin: false, ..Options::default() })?));
+        Ok(shared.insert((process, engine)).1)
     }
 
     /// The number of threads.
