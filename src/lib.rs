@@ -17,7 +17,7 @@
 //! For a single call there are free functions, such as [`det`]. Every result is checked by independent code before it
 //! is returned.
 
-#![cfg_attr(portable_simd, feature(portable_simd))]
+#![cfg_attr(portable_simd, feature(portable_simd, alloc_error_hook))]
 #![warn(missing_docs)]
 
 // The layers, from the top. Each imports only from those after it, which a test enforces.

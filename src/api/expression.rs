@@ -1,5 +1,6 @@
 //! Expressions that are held expanded.
 
+use super::background::in_a_pool;
 use super::engine::Engine;
 use crate::algebra::{Fraction, Int, Names, Poly, PolyBuilder, Rational, System, Var, natural_order};
 use crate::recover::{Quotient, Terms};
@@ -62,7 +63,9 @@ impl Expression {
     }
 
     pub(super) fn of_poly(names: Names, poly: Poly) -> Self {
-        Self { names, fraction: poly.clone().into(), numerator: poly, denominator: Poly::one() }
+        // Only the content of several terms is found in parallel.
+        let fraction = if poly.len() > 1 { in_a_pool(|| poly.clone().into()) } else { poly.clone().into() };
+        Self { names, fraction, numerator: poly, denominator: Poly::one() }
     }
 
     /// A polynomial from its terms, which may come in any order and may repeat. Each has one exponent for each of the
@@ -103,7 +106,7 @@ impl Expression {
             }
             builder.push(coefficient.into(), places.iter().copied().zip(exponents));
         }
-        Ok(Self::of_poly(names.into(), builder.finish()))
+        Ok(in_a_pool(|| Self::of_poly(names.into(), builder.finish())))
     }
 
     /// The quotient of two expressions.
@@ -117,9 +120,11 @@ impl Expression {
         if denominator.numerator.is_zero() {
             return Err(Error::input("division by zero"));
         }
-        let System { names, mut expressions } = joined([numerator, denominator]);
-        let fraction = expressions.remove(0).over(expressions.remove(0));
-        Engine::shared()?.perform(|context| Self::new(names, fraction, context))?.into_value()
+        let divide = |context: &Context| {
+            let System { names, mut expressions } = joined([numerator, denominator]);
+            Self::new(names, expressions.remove(0).over(expressions.remove(0)), context)
+        };
+        Engine::shared()?.perform(divide)?.into_value()
     }
 
     /// The names of the variables, in natural order. Those of an operation's input stay listed even if they cancel.
@@ -142,6 +147,11 @@ impl Expression {
     /// The terms of the denominator, highest first. The first coefficient is positive.
     pub fn denominator(&self) -> Vec<Term> {
         terms_of(&self.denominator, self.names.len())
+    }
+
+    /// The number of terms in the numerator and the denominator together.
+    pub fn term_count(&self) -> usize {
+        self.numerator.len() + self.denominator.len()
     }
 
     pub(super) fn as_rational(&self) -> Option<Rational> {

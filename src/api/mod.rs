@@ -1,5 +1,6 @@
 //! The public API: the one way into every operation, for the program as for any other client.
 
+mod background;
 mod coefficients;
 mod engine;
 mod expression;
@@ -24,6 +25,7 @@ mod value;
 mod workloads;
 mod writing;
 
+pub use background::Running;
 pub use engine::Engine;
 pub use expression::{Expression, Term};
 pub use functions::{bezout, charpoly, det, discriminant, resultant, solve};

@@ -6,12 +6,13 @@ use super::summary::Summary;
 use super::system::System;
 use crate::algebra::{Rational, Var};
 use crate::jobs::discriminant;
+use crate::text::{self, Source};
 use crate::{Error, Result};
 
 /// The powers of a product of a0, …, aN.
 fn powers(text: &str, degree: usize) -> Result<Vec<(Var, i64)>> {
     let unfit = |why: &str| Error::input(format!("`{text}` is not a monomial in a0 to a{degree}: {why}"));
-    let system = text.parse::<System>()?.0;
+    let system = text::read_system(&mut Source::new("input", text.into()))?;
     let [product] = &system.expressions[..] else { return Err(unfit("it is not one expression")) };
     if !product.factors().is_empty() || *product.constant() != Rational::ONE || !product.is_polynomial() {
         return Err(unfit("it is not a product of powers").hint("write it like a0^2*a3^2"));
@@ -40,8 +41,10 @@ impl Engine {
         monomials: &[&str],
         checks: usize,
     ) -> Result<Outcome<Summary>> {
-        let (polynomial, with_factors) = (System::generic_polynomial(degree)?, self.wants_factors);
-        let monomials = monomials.iter().map(|text| powers(text, degree)).collect::<Result<Vec<_>>>()?;
+        let with_factors = self.wants_factors;
+        let polynomial = self.perform(|_| System::generic_polynomial(degree))?.into_value()?;
+        let read = |_: &_| monomials.iter().map(|text| powers(text, degree)).collect::<Result<Vec<_>>>();
+        let monomials = self.perform(read)?.into_value()?;
         self.operate_on_system(&polynomial, true, |polynomial, context| {
             context.options.check_weights(&polynomial.names)?;
             let generic = discriminant::as_generic(&polynomial, degree as Var + 1, checks, context)?;

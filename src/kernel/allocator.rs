@@ -2,10 +2,13 @@
 //! `unsafe`.
 
 use super::arena::{self, Class};
+use super::watch::Watch;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::ptr::null_mut;
+use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+use std::sync::atomic::{AtomicIsize, AtomicPtr};
 
 /// A thread reports its allocations once they add up to this, so that threads seldom touch the shared count.
 const UNREPORTED_BYTES: isize = 1 << 18;
@@ -16,8 +19,49 @@ const BLOCK_OVERHEAD: isize = 16;
 const ARENA_DIVISOR: u64 = 32;
 const MAX_ARENA_BYTES: u64 = 64 << 20;
 
+/// Only a block of this size or more is refused. Rayon allocates smaller ones where unwinding would abort.
+const LEAST_REFUSED_BYTES: usize = UNREPORTED_BYTES as usize;
+/// A job that has passed its ceiling this many times over without reaching a checkpoint is halted.
+const HALTING_SHARE: f64 = 1.5;
+const SPARE_LAYOUT: Layout = Layout::new::<[u8; 4 << 20]>();
+
+/// A block that goes back to the system once that has no more, so that there is room to unwind and to report.
+static SPARE: AtomicPtr<u8> = AtomicPtr::new(null_mut());
+
 thread_local! {
     static UNREPORTED: Cell<isize> = const { Cell::new(0) };
+}
+
+/// Sets the spare block aside, if it is not there. It takes addresses but no pages.
+pub fn keep_spare_memory() {
+    if SPARE.load(Relaxed).is_null() {
+        // SAFETY: the size is not zero.
+        replace_spare(unsafe { System.alloc(SPARE_LAYOUT) });
+    }
+}
+
+fn replace_spare(block: *mut u8) {
+    let old = SPARE.swap(block, AcqRel);
+    if !old.is_null() {
+        // SAFETY: it came from `keep_spare_memory`, and the swap has made it ours alone.
+        unsafe { System.dealloc(old, SPARE_LAYOUT) }
+    }
+}
+
+/// Whether a null pointer for this size will unwind the thread's job. It makes that so where it can.
+///
+/// An allocator must not unwind, but the hook that its callers run on failure may. Only nightly Rust has that hook.
+fn prepare_refusal(size: usize) -> bool {
+    #[cfg(portable_simd)]
+    std::alloc::set_alloc_error_hook(|_| super::watch::stop());
+    cfg!(portable_simd) && size >= LEAST_REFUSED_BYTES && !std::thread::panicking()
+}
+
+/// The last resort for a job that can neither go on nor unwind. Its memory is lost, but the process lives.
+fn halt() -> ! {
+    loop {
+        std::thread::sleep(std::time::Duration::MAX);
+    }
 }
 
 /// Allocates nothing.
@@ -39,7 +83,8 @@ fn resident_bytes() -> Option<isize> {
 /// A global allocator that ends the process cleanly where it would pass a ceiling, or where the system has no more.
 ///
 /// Estimates refuse most jobs that are too large before they start. A program that must never pass its budget installs
-/// this as well.
+/// this as well. A job of [`Engine::spawn`](crate::Engine::spawn) is held to its own budget, and ends in place of the
+/// process.
 ///
 /// ```
 /// #[global_allocator]
@@ -66,19 +111,40 @@ impl MemoryGuard {
         arena::reserve((bytes / ARENA_DIVISOR).min(MAX_ARENA_BYTES) as usize);
     }
 
+    /// Counts bytes that are taken, or given back if they are negative. Returns whether they may be taken.
     #[inline]
-    fn count(&self, bytes: isize) {
+    fn count(&self, bytes: isize) -> bool {
         let unreported = UNREPORTED.get().saturating_add(bytes);
         if unreported.abs() < UNREPORTED_BYTES {
             UNREPORTED.set(unreported);
-        } else {
-            self.report(unreported);
+            return true;
         }
+        UNREPORTED.set(0);
+        let is_granted = Watch::with_current(|watch| Self::charge(watch, unreported, bytes)).unwrap_or(true);
+        self.report(if is_granted { unreported } else { unreported - bytes });
+        is_granted
+    }
+
+    /// Holds a spawned job to its budget. Of the `unreported` bytes, the `latest` are yet to be granted.
+    #[cold]
+    fn charge(watch: &Watch, unreported: isize, latest: isize) -> bool {
+        let share = watch.charge(unreported);
+        if latest <= 0 || share <= 1.0 {
+            return true;
+        }
+        watch.exhaust();
+        if prepare_refusal(latest as usize) {
+            watch.charge(-latest);
+            return false;
+        }
+        if share > HALTING_SHARE && !std::thread::panicking() {
+            halt();
+        }
+        true
     }
 
     #[cold]
     fn report(&self, bytes: isize) {
-        UNREPORTED.set(0);
         let (used, ceiling) = (self.used.fetch_add(bytes, Relaxed).saturating_add(bytes), self.ceiling.load(Relaxed));
         // The count misses the program itself, and freed blocks that the system's allocator keeps. Near the ceiling
         // they matter.
@@ -105,9 +171,25 @@ impl MemoryGuard {
         (self.on_excess)()
     }
 
+    /// The block that `ask` gets from the system. It is null only if that will unwind a spawned job.
     #[inline]
-    fn granted(&self, block: *mut u8) -> *mut u8 {
-        if block.is_null() { self.give_up() } else { block }
+    fn granted(&self, size: usize, ask: impl Fn() -> *mut u8) -> *mut u8 {
+        let block = ask();
+        if block.is_null() { self.after_denial(size, &ask) } else { block }
+    }
+
+    #[cold]
+    fn after_denial(&self, size: usize, ask: &dyn Fn() -> *mut u8) -> *mut u8 {
+        replace_spare(null_mut());
+        let is_spawned = Watch::with_current(Watch::exhaust).unwrap_or(false);
+        if is_spawned && prepare_refusal(size) {
+            return null_mut();
+        }
+        match ask() {
+            block if !block.is_null() => block,
+            _ if is_spawned => halt(),
+            _ => self.give_up(),
+        }
     }
 }
 
@@ -122,20 +204,24 @@ fn class_in_arena(block: *mut u8, layout: Layout) -> Option<Class> {
 unsafe impl GlobalAlloc for MemoryGuard {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD));
+        if !self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD)) {
+            return null_mut();
+        }
         match Class::of(layout).and_then(arena::take) {
             Some((block, _)) => block,
             // SAFETY: the caller upholds the contract of `alloc`, which is that of `System`.
-            None => self.granted(unsafe { System.alloc(layout) }),
+            None => self.granted(layout.size(), || unsafe { System.alloc(layout) }),
         }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD));
+        if !self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD)) {
+            return null_mut();
+        }
         let Some((block, is_zeroed)) = Class::of(layout).and_then(arena::take) else {
             // SAFETY: as in `alloc`.
-            return self.granted(unsafe { System.alloc_zeroed(layout) });
+            return self.granted(layout.size(), || unsafe { System.alloc_zeroed(layout) });
         };
         if !is_zeroed {
             // SAFETY: the block is ours, and at least this long.
@@ -153,17 +239,21 @@ unsafe impl GlobalAlloc for MemoryGuard {
             // SAFETY: the two blocks are distinct, each holds what is copied, and the old one is not used again.
             return unsafe {
                 let moved = self.alloc(new_layout);
-                moved.copy_from_nonoverlapping(block, layout.size().min(new_size));
-                self.dealloc(block, layout);
+                if !moved.is_null() {
+                    moved.copy_from_nonoverlapping(block, layout.size().min(new_size));
+                    self.dealloc(block, layout);
+                }
                 moved
             };
         }
-        self.count(new_size as isize - layout.size() as isize);
+        if !self.count(new_size as isize - layout.size() as isize) {
+            return null_mut();
+        }
         if class.is_some() {
             return block;
         }
-        // SAFETY: a block that is not the arena's came from `System` with this layout.
-        self.granted(unsafe { System.realloc(block, layout, new_size) })
+        // SAFETY: a block that is not the arena's came from `System` with this layout. A failure leaves it valid.
+        self.granted(new_size, || unsafe { System.realloc(block, layout, new_size) })
     }
 
     #[inline]

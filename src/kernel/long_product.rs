@@ -2,6 +2,7 @@
 
 use super::convolution::{Convolution, PIECE, TASK};
 use super::lanes::{Lanes, unrolled};
+use super::made_once;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Aligned, Field, Ntt, Prime, Simd};
@@ -32,7 +33,7 @@ struct Plan {
 impl Plan {
     fn of(len: usize) -> &'static Self {
         let (pieces, [p, q, _]) = (len / PIECE, PRIMES.all.map(Prime::get));
-        PRIMES.plans[pieces.ilog2() as usize].get_or_init(|| Self {
+        made_once(&PRIMES.plans[pieces.ilog2() as usize], || Self {
             transforms: PRIMES.all.map(|prime| (Field::uniform(Simd::SCALAR, prime), Ntt::new(prime, pieces))),
             garner: std::array::from_fn(|i| {
                 let prime = PRIMES.all[i];

@@ -27,6 +27,7 @@ mod matvec;
 mod moments;
 mod montgomery;
 mod ntt;
+mod once;
 
 mod peak;
 mod prime;
@@ -41,9 +42,10 @@ pub mod testing;
 mod toeplitz;
 mod two_sided;
 mod untwist;
+mod watch;
 mod wide_ints;
 
-pub use allocator::MemoryGuard;
+pub use allocator::{MemoryGuard, keep_spare_memory};
 pub use buffer::{Aligned, Batch, Buffer};
 pub use cayley::{Recurrence, Scattered, Stream};
 pub use cayley_modular::{
@@ -66,6 +68,7 @@ pub use matvec::{PAIR_ALIGNMENT, row_products};
 pub use moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments};
 pub use montgomery::Field;
 pub use ntt::Ntt;
+pub use once::made_once;
 pub use peak::multiply_add_peak;
 pub use prime::{PRIME_BITS, Prime, word_inverse};
 pub use rows::{divide_rows, mix};
@@ -77,4 +80,5 @@ pub use sparse_moments::sparse_moments;
 pub use toeplitz::Toeplitz;
 pub use two_sided::TwoSided;
 pub use untwist::Untwist;
+pub use watch::{Stopped, Switch, Watch, checkpoint, stop};
 pub use wide_ints::WideInts;

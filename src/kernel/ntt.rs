@@ -1,6 +1,7 @@
 //! Number-theoretic transforms across vectors: every lane is a transform of its own, so nothing is shuffled.
 
 use super::lanes::Lanes;
+use super::made_once;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Buffer, Field, Prime};
@@ -33,7 +34,7 @@ impl Ntt {
     }
 
     fn paired(&self, prime: Prime) -> &[[u32; 5]] {
-        self.paired.get_or_init(|| {
+        made_once(&self.paired, || {
             let plain = prime.montgomery_inverse();
             let of_block = |(&w, &[u, v]): (&u32, &[u32; 2])| {
                 let factor = prime.mul(w, plain);

@@ -1,9 +1,10 @@
 //! What a running job tells its caller: progress, time per stage, and notes. It also learns here that it is cancelled.
 
 use super::Method;
+use crate::kernel::{self, Stopped, Switch, Watch};
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
@@ -26,18 +27,15 @@ pub type ProgressCallback = Arc<dyn Fn(Progress) + Send + Sync>;
 
 /// A switch that stops jobs from another thread. Clones share it.
 #[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
+pub struct Cancellation(Arc<Switch>);
 
 impl Cancellation {
     /// Every job that has this token ends with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) after its current
     /// units of work.
     pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
+        self.0.throw();
     }
 }
-
-/// What a cancelled job unwinds with.
-struct Cancelled;
 
 #[derive(Default)]
 pub struct Monitor {
@@ -67,18 +65,18 @@ impl Monitor {
         // Nothing of an unwound job is used again but the notes, and no lock is held where it unwinds.
         let supervised = AssertUnwindSafe(|| {
             self.stop_if_cancelled();
-            job()
+            Watch::enlist(&self.cancellation.0, job)
         });
-        catch_unwind(supervised).unwrap_or_else(|cause| {
-            if cause.is::<Cancelled>() { Err(Error::cancelled()) } else { resume_unwind(cause) }
-        })
+        catch_unwind(supervised)
+            .unwrap_or_else(|cause| if cause.is::<Stopped>() { Err(Error::cancelled()) } else { resume_unwind(cause) })
     }
 
     /// Unwinds to `supervise`, so that no loop needs a way out of its own. Every report of progress calls this.
     pub fn stop_if_cancelled(&self) {
-        if self.cancellation.0.load(Relaxed) {
-            resume_unwind(Box::new(Cancelled));
+        if self.cancellation.0.is_thrown() {
+            kernel::stop();
         }
+        kernel::checkpoint();
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {

@@ -1,19 +1,24 @@
 //! A rayon pool whose threads are pinned to cores that no other polydet run has taken.
 
+use super::{Runtime, memory};
+use crate::kernel::Watch;
 use crate::{Error, Result};
 use core_affinity::CoreId;
-use std::sync::OnceLock;
+use rayon::ThreadPoolBuilder;
+use std::sync::{Arc, OnceLock};
 
 const MAX_THREADS: usize = 4096;
 /// Room for the parser's deepest nesting; untouched pages cost nothing.
 pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 64 << 20 } else { 32 << 20 };
 /// The address space that the C library reserves for each thread's heap.
 const HEAP_RESERVE_BYTES: usize = 64 << 20;
+/// The C library aborts if a new thread finds no room for its local data, so this much must be left beside each stack.
+const START_BYTES: usize = 2 << 20;
 
-/// The threads that leave at least half of a limited address space to the job.
+/// The threads that leave at least half of what is left of a limited address space to the job.
 pub fn affordable_threads() -> usize {
     let per_thread = (STACK_BYTES + HEAP_RESERVE_BYTES) as f64;
-    super::memory::address_space_limit().map_or(usize::MAX, |limit| ((limit / 2.0 / per_thread) as usize).max(1))
+    memory::unmapped().map_or(usize::MAX, |room| ((room / 2.0 / per_thread) as usize).max(1))
 }
 
 /// The cores that the affinity mask and the cgroup's quota allow.
@@ -35,7 +40,7 @@ fn widen_stack() -> bool {
     let limit = getrlimit(Resource::Stack);
     // Under a limit on the address space, a stack that is not reserved now might find no room later.
     rustix::thread::gettid() == getpid()
-        && super::memory::address_space_limit().is_none()
+        && memory::address_space_limit().is_none()
         && (limit.current.is_none_or(|bytes| bytes >= STACK_BYTES as u64)
             || setrlimit(Resource::Stack, Rlimit { current: Some(STACK_BYTES as u64), ..limit }).is_ok())
 }
@@ -51,6 +56,24 @@ pub struct Pool {
     /// One more thread, which is not pinned. It starts when it is first needed.
     spare: OnceLock<Option<rayon::ThreadPool>>,
     allowed: Affinity,
+    watch: Arc<Watch>,
+    /// The limit on the address space when the threads started.
+    limit: Option<f64>,
+}
+
+/// For threads that know their `watch`, and run `prepare` first.
+fn builder(threads: usize, watch: &Arc<Watch>, prepare: impl Fn(usize) + Send + Sync + 'static) -> ThreadPoolBuilder {
+    let watch = watch.clone();
+    let start = move |thread| {
+        watch.adopt();
+        prepare(thread);
+    };
+    // Without a handler, a task that nobody waits for would abort the process by unwinding.
+    ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(start).panic_handler(drop)
+}
+
+fn has_room_for(threads: usize) -> bool {
+    memory::unmapped().is_none_or(|room| room >= threads as f64 * (STACK_BYTES + START_BYTES) as f64)
 }
 
 /// The cores that the pool's maker may use. A thread that a pinned one starts would inherit its single core.
@@ -78,21 +101,33 @@ impl Pool {
         }
         let (cores, claims): (Vec<CoreId>, _) = if pin { claim_cores(threads) } else { Vec::new() }.into_iter().unzip();
         let pin = move |thread: usize| _ = cores.get(thread).map(|&core| core_affinity::set_for_current(core));
-        let mut builder =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(pin.clone());
-        let (allowed, maker_works) =
-            (Affinity::current(), maker == Maker::Works && rayon::current_thread_index().is_none() && widen_stack());
+        let watch = Arc::default();
+        let mut builder = builder(threads, &watch, pin.clone());
+        let allowed = Affinity::current();
+        let maker_works = maker == Maker::Works && rayon::current_thread_index().is_none() && widen_stack();
         if maker_works {
             builder = builder.use_current_thread();
         }
-        let threads = builder.build().map_err(|error| {
-            Error::limit(format!("cannot start {threads} threads: {error}"))
+        let refusal = |cause: &dyn std::fmt::Display| {
+            Error::limit(format!("cannot start {threads} threads: {cause}"))
                 .hint("ask for fewer, or raise the limits that `ulimit -a` shows")
-        })?;
+        };
+        if !has_room_for(threads) {
+            return Err(refusal(&"the limit on memory leaves no room for their stacks"));
+        }
+        let threads = builder.build().map_err(|error| refusal(&error))?;
         if maker_works {
+            watch.adopt();
             pin(0);
         }
-        Ok(Self { threads, _claims: claims, spare: OnceLock::new(), allowed })
+        Ok(Self {
+            threads,
+            _claims: claims,
+            spare: OnceLock::new(),
+            allowed,
+            watch,
+            limit: memory::address_space_limit(),
+        })
     }
 
     pub fn is_current(&self) -> bool {
@@ -105,9 +140,28 @@ impl Pool {
 
     /// Runs `job` and all its tasks on the spare thread, unless that cannot start.
     pub fn install_alone(&self, job: &mut (dyn FnMut() + Send)) {
-        let (allowed, builder) = (self.allowed, rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES));
-        if let Some(spare) = self.spare.get_or_init(|| builder.start_handler(move |_| allowed.adopt()).build().ok()) {
+        let allowed = self.allowed;
+        let start = || has_room_for(1).then(|| builder(1, &self.watch, move |_| allowed.adopt()).build().ok())?;
+        if let Some(spare) = self.spare.get_or_init(start) {
             spare.install(job);
+        }
+    }
+}
+
+impl Runtime {
+    /// Starts `job` on these threads, and does not wait for it.
+    pub fn spawn(&self, job: Box<dyn FnOnce() + Send>) {
+        self.pool.threads.spawn(job);
+    }
+
+    pub fn watch(&self) -> &Arc<Watch> {
+        &self.pool.watch
+    }
+
+    /// Sets the budget anew if the limit on the address space has changed since the threads started.
+    pub fn follow_limits(&mut self) {
+        if memory::address_space_limit() != self.pool.limit {
+            self.memory = memory::budget(self.options.memory);
         }
     }
 }

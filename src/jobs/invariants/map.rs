@@ -3,6 +3,7 @@
 use crate::algebra::modular::Point;
 use crate::algebra::{Fraction, Grid, Int, Names, Poly, Rational, System, Var, natural_order};
 use crate::jobs::det;
+use crate::kernel::checkpoint;
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result};
@@ -160,6 +161,8 @@ impl Map {
 
     /// Moves a point one step; `None` at a pole.
     pub fn step(&self, point: &mut Point) -> Option<()> {
+        // Every long search iterates the map.
+        checkpoint();
         let next: Vec<u64> = self
             .next
             .iter()

@@ -4,6 +4,7 @@ use super::Map;
 use crate::Result;
 use crate::algebra::modular::Point;
 use crate::algebra::{Expansion, Fraction, Poly, Var};
+use crate::kernel::checkpoint;
 use crate::store::Context;
 
 /// State variables whose next values have the same denominator, and the degree to which they are homogenised.
@@ -46,6 +47,7 @@ pub fn is_conserved(map: &Map, candidate: &Fraction, context: &Context) -> Resul
 }
 
 fn product(a: &Poly, b: &Poly, context: &Context) -> Result<Poly> {
+    checkpoint();
     if (a.len() * b.len()) as f64 > context.memory / 1e3 {
         Expansion::of(&[(a.clone(), 1), (b.clone(), 1)]).require(context.memory)?;
     }

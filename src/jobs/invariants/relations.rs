@@ -4,7 +4,7 @@ use super::Map;
 use super::orbit::{self, Monomial, Orbit, monomial_value};
 use crate::algebra::ModMatrix;
 use crate::algebra::modular::Point;
-use crate::kernel::{Prime, Simd};
+use crate::kernel::{Prime, Simd, checkpoint};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -22,7 +22,10 @@ pub struct Relation {
 }
 
 pub fn null_space(simd: Simd, prime: Prime, monomials: &[Monomial], states: &[Vec<u32>]) -> Vec<Vec<u32>> {
-    let row = |state: &Vec<u32>| monomials.iter().map(|monomial| monomial_value(prime, monomial, state)).collect();
+    let row = |state: &Vec<u32>| {
+        checkpoint();
+        monomials.iter().map(|monomial| monomial_value(prime, monomial, state)).collect()
+    };
     ModMatrix::null_space(
         simd,
         prime,
@@ -43,6 +46,7 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
         let mut pivots = 0;
         for &column in &order {
             let Some(row) = (pivots..dimension).find(|&row| vectors[row][column] != 0) else { continue };
+            checkpoint();
             vectors.swap(pivots, row);
             let (pivot, inverse) = (vectors[pivots].clone(), prime.inv(vectors[pivots][column]));
             for (_, vector) in
@@ -64,6 +68,7 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
         if size > widest {
             break;
         }
+        checkpoint();
         chosen.push(vector);
         if ModMatrix::rank_of(simd, prime, &chosen) < chosen.len() {
             spare.extend(chosen.pop().filter(|_| spare.len() < SPARE_RELATIONS));
@@ -109,6 +114,7 @@ fn differentiated(
 ) -> Option<Relation> {
     let (p, n, len) = (orbit.prime, orbit.states[0].len(), monomials.len());
     let row = |(state, tangent): (&Vec<u32>, &Vec<Vec<u32>>)| {
+        checkpoint();
         let mut row: Vec<u32> =
             monomials.iter().map(|monomial| monomial_value(p, monomial, state)).chain(vec![0; n]).collect();
         for (var, (&coordinate, tangent)) in state.iter().zip(tangent).enumerate() {
