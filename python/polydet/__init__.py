@@ -4,13 +4,17 @@ There is a function for each command of the program. A result has the kind of it
 symbols or ring. Every function takes the keywords of `Options`.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from ._boundary import boundary
 from ._call import Call
+from ._kind import Kind, integer_text
 from ._native import __version__
+from ._solving import are_equations
 from .errors import Error, InputError, LimitError, Note
-from .expression import Expression
+from .expression import Expression, convert
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,7 +61,8 @@ class Options(TypedDict, total=False):
     early_stop: bool
     factor: bool
     denominator: str
-    """With "common", the result is the pair of the numerators and their denominator."""
+    """With "common", the result is the pair of the numerators and their denominator. With "plain", roots of
+    numbers stay in denominators."""
     mod: int
     where: Any
     """One relation, or a list of them."""
@@ -70,6 +75,7 @@ class Options(TypedDict, total=False):
     """Whether a long job shows its progress, or a function of the stage, its units done and all its units."""
 
 
+@boundary
 def det(matrix: Any, **options: "Unpack[Options]") -> Any:
     """The determinant.
 
@@ -77,9 +83,16 @@ def det(matrix: Any, **options: "Unpack[Options]") -> Any:
     5
     """
     call = Call(options)
-    return call.result("det", [call.matrix(matrix)])
+    given = call.matrix(matrix, may_scale=True)
+    if call.scales:
+        # The scaled matrix's determinant over the scales is a matrix of one entry, which gets the options.
+        scaled = call.without("factor", "denominator").run("det", [given]) or []
+        divisors = (f"/{integer_text(scale)}^{count}" for scale, count in Counter(call.scales.values()).items())
+        given = (f"[[({Expression(scaled[0], call.symbols)}){''.join(divisors)}]]",)
+    return call.result("det", [given])
 
 
+@boundary
 def charpoly(matrix: Any, variable: Any = "x", **options: "Unpack[Options]") -> Any:
     """The characteristic polynomial, det(x·I − A).
 
@@ -87,9 +100,10 @@ def charpoly(matrix: Any, variable: Any = "x", **options: "Unpack[Options]") -> 
     t^2 - 5*t - 2
     """
     call = Call(options)
-    return call.result("charpoly", [call.matrix(matrix)], call.names(variable))
+    return call.result("charpoly", [call.matrix(matrix)], call.names(variable, is_new=True))
 
 
+@boundary
 def solve(a: Any, b: Any = None, *, only: Any = None, **options: "Unpack[Options]") -> Any:
     """The X with A·X = B, or a dictionary that solves linear equations `a` for the unknowns `b`.
 
@@ -102,14 +116,16 @@ def solve(a: Any, b: Any = None, *, only: Any = None, **options: "Unpack[Options
     {'y': (1)/(a + 1)}
     """
     call = Call(options)
-    if b is not None and not call.are_names(b) and (call.is_matrix(a) or isinstance(b, str)):
-        return call.result("solve", [call.matrix(a), call.matrix(b)], [str(row) for row in only or []])
+    if not are_equations(a, b, call):
+        matrices = [call.matrix(a, may_scale=not isinstance(b, str | Expression)), call.matrix(b)]
+        return call.result("solve", matrices, [str(row) for row in only or []])
     values = call.run("equations", [call.system(a)], call.names(b), call.names(only))
     if values is None or options.get("denominator") == "common":
         return values and tuple(map(call.convert, values))
     return {call.kind.key(value.label or ""): call.convert(value) for value in values}
 
 
+@boundary
 def inverse(matrix: Any, **options: "Unpack[Options]") -> Any:
     """The inverse. A singular matrix is an error that gives its rank.
 
@@ -120,6 +136,7 @@ def inverse(matrix: Any, **options: "Unpack[Options]") -> Any:
     return call.result("inverse", [call.matrix(matrix)])
 
 
+@boundary
 def adjugate(matrix: Any, **options: "Unpack[Options]") -> Any:
     """The transposed matrix of cofactors.
 
@@ -130,6 +147,7 @@ def adjugate(matrix: Any, **options: "Unpack[Options]") -> Any:
     return call.result("adjugate", [call.matrix(matrix)])
 
 
+@boundary
 def rank(matrix: Any, **options: "Unpack[Options]") -> int:
     """The rank for general values of the symbols.
 
@@ -137,11 +155,11 @@ def rank(matrix: Any, **options: "Unpack[Options]") -> int:
     1
     """
     call = Call(options)
-    call.options["factor"] = False
-    above, _ = (call.run("rank", [call.matrix(matrix)]) or [])[0].quotients()[0]
-    return above[0][0] if above else 0
+    values = call.without("factor", "denominator").run("rank", [call.matrix(matrix, may_scale=True)]) or []
+    return int(convert(values[0], Kind(call.symbols)))
 
 
+@boundary
 def rref(matrix: Any, **options: "Unpack[Options]") -> Any:
     """The reduced row echelon form, with its rows of zeros.
 
@@ -149,9 +167,10 @@ def rref(matrix: Any, **options: "Unpack[Options]") -> Any:
     [[1, 2], [0, 0]]
     """
     call = Call(options)
-    return call.result("rref", [call.matrix(matrix)])
+    return call.result("rref", [call.matrix(matrix, may_scale=True)])
 
 
+@boundary
 def nullspace(matrix: Any, **options: "Unpack[Options]") -> Any:
     """A matrix with a basis vector of the null space in each row.
 
@@ -159,9 +178,10 @@ def nullspace(matrix: Any, **options: "Unpack[Options]") -> Any:
     [[-2, 1]]
     """
     call = Call(options)
-    return call.result("nullspace", [call.matrix(matrix)])
+    return call.result("nullspace", [call.matrix(matrix, may_scale=True)])
 
 
+@boundary
 def factor(expression: Any, **options: "Unpack[Options]") -> Any:
     """A number, a polynomial or a rational function in irreducible factors.
 
@@ -172,6 +192,7 @@ def factor(expression: Any, **options: "Unpack[Options]") -> Any:
     return call.result("factor", [call.system(expression)])
 
 
+@boundary
 def resultant(f: Any, g: Any = None, variable: Any = None, **options: "Unpack[Options]") -> Any:
     """The resultant of `f` and `g`, or of a list `f` of k + 1 polynomials in the k variables `g`.
 
@@ -184,6 +205,7 @@ def resultant(f: Any, g: Any = None, variable: Any = None, **options: "Unpack[Op
     return call.result("resultant", [call.system([f, g])], call.names(variable, f))
 
 
+@boundary
 def eliminate(equations: Any, unknowns: Any = None, **options: "Unpack[Options]") -> Any:
     """The condition on the other variables for `equations` to have a solution, with no extraneous factor.
 
@@ -194,6 +216,7 @@ def eliminate(equations: Any, unknowns: Any = None, **options: "Unpack[Options]"
     return call.result("eliminate", [call.system(equations)], call.names(unknowns))
 
 
+@boundary
 def discriminant(f: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
     """The discriminant.
 
@@ -204,6 +227,7 @@ def discriminant(f: Any, variable: Any = None, **options: "Unpack[Options]") -> 
     return call.result("discriminant", [call.system(f)], call.names(variable, f))
 
 
+@boundary
 def generic_coefficient(degree: int, monomial: str, **options: "Unpack[Options]") -> Any:
     """One coefficient of the discriminant of aN·x^N + … + a0. No other term is kept.
 
@@ -213,6 +237,7 @@ def generic_coefficient(degree: int, monomial: str, **options: "Unpack[Options]"
     return Call(options).result("generic coefficients", [], [str(degree)], [monomial])
 
 
+@boundary
 def bezout(f: Any, g: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
     """A, B and C with A·f + B·g = C, and C free of the variable.
 
@@ -223,6 +248,7 @@ def bezout(f: Any, g: Any, variable: Any = None, **options: "Unpack[Options]") -
     return call.result("bezout", [call.system([f, g])], call.names(variable, f))
 
 
+@boundary
 def rationalize(expression: Any, minpoly: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
     """The expression modulo a minimal polynomial, with the variable out of its denominator.
 
@@ -233,6 +259,7 @@ def rationalize(expression: Any, minpoly: Any, variable: Any = None, **options: 
     return call.result("rationalize", [call.system(expression), call.system(minpoly)], call.names(variable, minpoly))
 
 
+@boundary
 def apart(expression: Any, variable: Any = None, **options: "Unpack[Options]") -> Any:
     """Partial fractions.
 
@@ -243,6 +270,7 @@ def apart(expression: Any, variable: Any = None, **options: "Unpack[Options]") -
     return call.result("apart", [call.system(expression)], call.names(variable))
 
 
+@boundary
 def invariants(
     equations: Any, *, max_degree: int = 6, at: Mapping[Any, Any] | None = None, **options: "Unpack[Options]"
 ) -> list[Any]:
@@ -259,6 +287,7 @@ def invariants(
     return [call.convert(value) for value in call.run("invariants", [given], *lists) or []]
 
 
+@boundary
 def pollaczek(h: int, *, minors: int = 1, criterion: bool = False, **options: "Unpack[Options]") -> Any:
     """The first of five minors of Pollaczek's matrix, or a tuple of several, or the criterion's number.
 

@@ -1,20 +1,20 @@
-"""What every library's conversion shares: the names of symbols, numbers as text, and results from terms."""
+"""What every library's conversion shares: numbers as text, and results from terms."""
 
+import numbers
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .errors import InputError, note
+from ._boundary import note
+from ._symbols import Symbols
+from .errors import InputError
 
 Terms = list[tuple[int, tuple[int, ...]]]
 
-RESERVED = re.compile(
-    r"(?i)[ie]|im|pi|nan|inf.*|z?oo|null|none|true|false|na|indeterminate|complexinfinity|undefined|missing"
-)
-"""Names that the reader would remark on."""
 LONG_BITS = 128
 """Longer integers are written in hexadecimal, which takes linear time and has no limit on digits."""
+FLOATS = "floats are read as the decimals that they print as"
 
 
 def integer_text(value: int) -> str:
@@ -28,7 +28,7 @@ def fraction_text(above: int, below: int) -> str:
 def decimal_text(printed: str) -> str:
     if re.search("(?i)inf|nan", printed):
         raise InputError(f"`{printed}` is not a number")
-    note("floats are read as the decimals that they print as")
+    note(FLOATS)
     return f"({printed})"
 
 
@@ -39,47 +39,44 @@ def polynomial_text(terms: Iterable[tuple[str, Sequence[int]]], names: Sequence[
     return "(" + ("+".join(term(*own) for own in terms) or "0") + ")"
 
 
-class Symbols:
-    """The caller's symbols by the names that stand for them. Different symbols never share one."""
-
-    def __init__(self) -> None:
-        self.names: dict[Hashable, str] = {}
-        self.objects: dict[str, Any] = {}
-        self.modulus: int | None = None
-
-    def name(self, symbol: Hashable, wanted: str) -> str:
-        if symbol not in self.names:
-            name = (
-                wanted if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", wanted) else "s_" + re.sub(r"[^A-Za-z0-9]", "", wanted)
-            )
-            while name in self.objects or RESERVED.fullmatch(name) and name not in ("i", "e"):
-                name = "_" + name
-            self.names[symbol], self.objects[name] = name, symbol
-        return self.names[symbol]
-
-    def set_modulus(self, modulus: int) -> None:
-        if self.modulus not in (None, modulus):
-            raise InputError(f"the coefficients cannot be modulo both {self.modulus} and {modulus}")
-        self.modulus = modulus
+def used_names(terms: Terms, names: list[str]) -> tuple[Terms, list[str]]:
+    """A polynomial without the variables that do not occur in it. No ring of polynomials holds a root or a function."""
+    used = [k for k in range(len(names)) if any(exponents[k] for _, exponents in terms)]
+    if any("(" in names[k] for k in used):
+        raise NotImplementedError
+    if len(used) < len(names):
+        terms = [(coefficient, tuple(exponents[k] for k in used)) for coefficient, exponents in terms]
+    return terms, [names[k] for k in used]
 
 
 class Kind:
     """The objects of one library. This one is for Python's own numbers and lists. A result that a kind cannot hold
     raises `NotImplementedError`, and stays an `Expression`."""
 
+    holds_only_numbers = True
+
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
 
     def text(self, value: Any) -> str:
+        if isinstance(value, numbers.Rational):
+            return fraction_text(int(value.numerator), int(value.denominator))
         raise InputError(f"a {type(value).__name__} is not a number, an expression or a matrix")
 
     def rows(self, value: Any) -> list[list[Any]] | None:
         """Those of a matrix, and `None` for anything else."""
         return None
 
+    def is_variable(self, value: Any) -> bool:
+        return str(value).isidentifier()
+
+    def variable(self, value: Any) -> str | None:
+        """The engine's name for a variable, or `None` if it goes by its spelling."""
+        if not isinstance(value, str):
+            self.text(value)
+        return None
+
     def quotient(self, above: Terms, below: Terms, names: list[str]) -> Any:
-        if any(any(exponents) for _, exponents in above + below):
-            raise NotImplementedError
         value = Fraction(above[0][0] if above else 0, below[0][0])
         return value.numerator if value.denominator == 1 else value
 
@@ -91,4 +88,4 @@ class Kind:
 
     def key(self, name: str) -> Any:
         """For an unknown in a dictionary."""
-        return name
+        return self.symbols.shown(name)

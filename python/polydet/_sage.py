@@ -1,38 +1,86 @@
-"""Sage's matrices, polynomials and fractions, over the integers, the rationals and prime fields."""
+"""Sage's matrices, polynomials and fractions, over the integers, the rationals and prime fields, and its symbolic
+expressions."""
 
 import functools
 import math
 from typing import Any
 
 from sage.matrix.constructor import matrix
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
-from sage.structure.element import Matrix, Vector
+from sage.structure.element import Element, Matrix, Vector
 from sage.structure.factorization import Factorization
 
-from ._kind import Kind, Symbols, Terms, fraction_text, polynomial_text
+from ._kind import Kind, Terms, fraction_text, polynomial_text, used_names
+from ._symbols import Symbols
 from .errors import InputError
 
 
+def is_polynomial_ring(ring: Any) -> bool:
+    """Boolean polynomials have relations, and an infinite ring's variables are no names."""
+    name = type(ring).__name__
+    return "PolynomialRing" in name and not name.startswith(("Boolean", "Infinite"))
+
+
+def is_fraction_field(ring: Any) -> bool:
+    return "FractionField" in type(ring).__name__ or "FpT" in type(ring).__name__
+
+
+def modulo(ring: Any, prime: int) -> Any:
+    """The same ring with coefficients in a prime field."""
+    if ring.characteristic():
+        return ring
+    if is_fraction_field(ring):
+        return modulo(ring.ring(), prime).fraction_field()
+    return ring.change_ring(modulo(ring.base_ring(), prime)) if is_polynomial_ring(ring) else GF(prime)
+
+
 class Sage(Kind):
+    holds_only_numbers = False
+
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
-        self.ring: Any = ZZ
+        self.largest: Any = ZZ
+        self.symbolic: Kind | None = None
+        """Symbolic expressions pass through SymPy's, as they do in Sage."""
 
     def heed(self, ring: Any) -> None:
         """Results lie in the largest ring of the input."""
-        if ring is not self.ring and not self.ring.has_coerce_map_from(ring):
-            self.ring = ring
+        if ring is self.largest:
+            return
+        if not hasattr(ring, "is_commutative") or not ring.is_commutative():
+            raise InputError(f"the elements of {ring} do not commute")
+        if not self.largest.has_coerce_map_from(ring):
+            self.largest = ring
 
     def rows(self, value: Any) -> list[list[Any]] | None:
         if not isinstance(value, Matrix | Vector):
             return None
-        self.heed(value.base_ring())
+        # A matrix without entries has a ring too.
+        self.text(value.base_ring().one())
         return [list(row) for row in value.rows()] if isinstance(value, Matrix) else [[entry] for entry in value]
 
+    def symbolic_text(self, value: Any) -> str:
+        import sympy
+
+        from ._sympy import SymPy
+
+        self.symbolic = self.symbolic or SymPy(self.symbols)
+        negative = (str(variable) for variable in value.variables() if variable.is_negative())
+        assumed = {sympy.Symbol(name): sympy.Symbol(name, negative=True) for name in negative}
+        return self.symbolic.text(value._sympy_().xreplace(assumed))
+
+    def is_variable(self, value: Any) -> bool:
+        return bool(value.is_symbol()) if hasattr(value, "is_symbol") else super().is_variable(value)
+
     def text(self, value: Any) -> str:
+        if not isinstance(value, Element):
+            return super().text(value)
         ring = value.parent()
+        if type(ring).__name__ == "SymbolicRing":
+            return self.symbolic_text(value)
         self.heed(ring)
         if ring is ZZ or ring is QQ:
             return fraction_text(int(value.numerator()), int(value.denominator()))
@@ -44,9 +92,9 @@ class Sage(Kind):
         ):
             self.symbols.set_modulus(int(ring.characteristic()))
             return str(int(value))
-        if "FractionField" in type(ring).__name__ or "FpT" in type(ring).__name__:
+        if is_fraction_field(ring):
             return f"({self.text(value.numerator())}/{self.text(value.denominator())})"
-        if "PolynomialRing" not in type(ring).__name__:
+        if not is_polynomial_ring(ring):
             raise InputError(f"polydet does not take elements of {ring}")
         self.text(ring.base_ring().one())
         names = [self.symbols.name(name, name) for name in ring.variable_names()]
@@ -56,20 +104,27 @@ class Sage(Kind):
         return polynomial_text(((self.text(c), key if hasattr(key, "__len__") else [key]) for key, c in items), names)
 
     @functools.cached_property
+    def ring(self) -> Any:
+        """That of the results."""
+        return modulo(self.largest, self.symbols.modulus) if self.symbols.modulus else self.largest
+
+    @functools.cached_property
     def polynomials(self) -> Any:
         return self.ring.ring() if hasattr(self.ring, "ring") else self.ring
 
     def polynomial(self, terms: Terms, names: list[str]) -> Any:
-        if any("(" in name for name in names):
-            raise NotImplementedError
+        terms, used = used_names(terms, names)
         ring, known = self.polynomials, []
         inner = ring
-        while "PolynomialRing" in type(inner).__name__ or "FractionField" in type(inner).__name__:
+        while is_polynomial_ring(inner) or is_fraction_field(inner):
             known += inner.variable_names()
             inner = inner.ring() if hasattr(inner, "ring") else inner.base_ring()
-        own = [self.symbols.objects.get(name, name) for name in names]
-        for name in own:
+        # Every part of a result gets the same ring, whichever variables it has.
+        for name in (self.symbols.shown(name) for name in names if "(" not in name):
+            if not (name.isidentifier() and name[0].isalpha()):
+                raise NotImplementedError
             ring = ring if name in known else PolynomialRing(ring, name)
+        own = [self.symbols.shown(name) for name in used]
         if not own:
             return ring(terms[0][0] if terms else 0)
         flat = PolynomialRing(inner, len(own), own)
@@ -79,6 +134,8 @@ class Sage(Kind):
         return ring(poly(*map(ring, own)))
 
     def quotient(self, above: Terms, below: Terms, names: list[str]) -> Any:
+        if self.symbolic:
+            return self.symbolic.quotient(above, below, names)._sage_()
         numerator, denominator = self.polynomial(above, names), self.polynomial(below, names)
         ring = numerator.parent()
         if self.ring is not self.polynomials and ring.base_ring() is self.polynomials and denominator.degree() == 0:
@@ -89,6 +146,8 @@ class Sage(Kind):
         return numerator / (denominator if any(below[0][1]) else below[0][0])
 
     def products(self, products: list[list[tuple[Terms, int]]], names: list[str]) -> Any:
+        if self.symbolic:
+            return self.symbolic.products(products, names)._sage_()
         if len(products) != 1:
             return [self.products([product], names).value() for product in products]
         is_number = not any(any(exponents) for terms, _ in products[0] for _, exponents in terms)
@@ -100,11 +159,15 @@ class Sage(Kind):
         return Factorization(factors, unit=ZZ(unit) if unit in ZZ else unit, sort=False)
 
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
-        return (
-            matrix(len(rows), columns, [entry for row in rows for entry in row])
-            if rows
-            else matrix(self.ring, 0, columns)
-        )
+        entries = [entry for row in rows for entry in row]
+        if not all(isinstance(entry, Element) for entry in entries):
+            return rows
+        return matrix(len(rows), columns, entries) if entries else matrix(self.ring, len(rows), columns)
 
     def key(self, name: str) -> Any:
-        return self.polynomials(self.symbols.objects.get(name, name))
+        if self.symbolic:
+            return self.symbolic.key(name)._sage_()
+        try:
+            return self.polynomial([(1, (1,))], [name])
+        except NotImplementedError:
+            return super().key(name)

@@ -1,42 +1,51 @@
 """SymPy's expressions, polynomials, equations and matrices."""
 
-import ast
 import functools
-import operator
-from collections.abc import Callable
 from typing import Any
 
 import sympy
 from sympy import Add, Basic, Integer, Mul, Pow, Rational
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
+from sympy.polys.domains.domainelement import DomainElement
 
-from ._kind import Kind, Symbols, Terms, decimal_text, fraction_text, polynomial_text
-from .errors import InputError, note
+from ._atoms import evaluate
+from ._boundary import INDEPENDENT, note
+from ._kind import Kind, Terms, decimal_text, fraction_text, polynomial_text
+from ._symbols import Symbols
+from .errors import InputError
 
 FUNCTIONS = {name: getattr(sympy, name) for name in "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch".split()}
 """Those whose relations the engine knows."""
-OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-}
+RESULT_FUNCTIONS = FUNCTIONS | {"sqrt": sympy.sqrt, "root": sympy.root, "log": sympy.log}
 LONG_SUM = 30
 """A longer sum of monomials is put in SymPy's order here, which is many times faster than its own sorting."""
 
 
 class SymPy(Kind):
+    holds_only_numbers = False
+
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
         self.matrix_type: Any = sympy.Matrix
-
         self.texts: dict[Any, str] = {}
-        self.opaque: list[Any] = []
+        self.keys: dict[str, Any] = {}
+
+    def heed(self, domain: Any) -> None:
+        """Takes a domain's modulus, which its elements lose as expressions."""
+        ground = domain
+        while getattr(ground, "is_Composite", False):
+            ground = ground.domain
+        if getattr(ground, "is_FiniteExtension", False) or hasattr(ground, "base_ideal"):
+            raise InputError(f"polydet does not take elements of {domain}; give its relation as `where`")
+        if ground.characteristic():
+            self.symbols.set_modulus(int(ground.characteristic()))
 
     def rows(self, value: Any) -> list[list[Any]] | None:
+        if isinstance(value, sympy.Eq) and value.lhs.is_Matrix:
+            value = value.lhs - value.rhs
         if hasattr(value, "to_Matrix"):
-            if value.domain.characteristic():
-                self.symbols.set_modulus(int(value.domain.characteristic()))
+            self.heed(value.domain)
             value = value.to_Matrix()
         elif isinstance(value, sympy.MatrixExpr):
             value = value.as_explicit()
@@ -54,19 +63,25 @@ class SymPy(Kind):
         if isinstance(value, sympy.Float):
             return decimal_text(str(value))
         if not isinstance(value, Basic):
-            return self.text(value.as_expr()) if hasattr(value, "as_expr") else super().text(value)
+            return self.element_text(value)
         if value not in self.texts:
             self.texts[value] = self.compound_text(value)
         return self.texts[value]
 
+    def element_text(self, value: Any) -> str:
+        """Of a ring or a field."""
+        if not isinstance(value, DomainElement):
+            return self.text(value.as_expr()) if hasattr(value, "as_expr") else super().text(value)
+        self.heed(value.parent())
+        return self.text(value.parent().to_sympy(value))
+
     def poly_text(self, poly: Any) -> str:
-        if poly.domain.characteristic():
-            self.symbols.set_modulus(int(poly.domain.characteristic()))
+        self.heed(poly.domain)
         terms = ((self.text(coefficient), exponents) for exponents, coefficient in poly.terms())
         return polynomial_text(terms, [f"({self.text(generator)})" for generator in poly.gens])
 
     def compound_text(self, value: Any) -> str:
-        if value.is_commutative is False:
+        if value.is_commutative is False or value.is_Matrix:
             raise InputError(f"`{value}` does not commute")
         if value.is_Add:
             return "(" + "+".join(map(self.text, value.args)) + ")"
@@ -74,6 +89,8 @@ class SymPy(Kind):
             return "*".join(map(self.text, value.args))
         if value.is_Pow and value.exp.is_Rational:
             base = self.text(value.base)
+            if not value.exp.is_Integer:
+                self.heed_signs(value.base)
             return f"{base if value.base.is_Symbol else f'({base})'}^{self.text(value.exp)}"
         if isinstance(value, sympy.Eq):
             return f"{self.text(value.lhs)}-({self.text(value.rhs)})"
@@ -81,44 +98,48 @@ class SymPy(Kind):
             return "0" if value else "1"
         if value is sympy.I or value is sympy.E:
             return "sqrt(-1)" if value is sympy.I else "exp(1)"
-        if value.func in FUNCTIONS.values() and not value.has(sympy.pi):
+        if value is sympy.pi:
+            return self.symbols.name_pi(value)
+        if value.func in FUNCTIONS.values():
             return f"{value.func.__name__}({self.text(value.args[0])})"
         if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
             raise InputError(f"`{value}` is not a number or an expression")
-        if not (
-            value.is_symbol or value is sympy.pi or isinstance(value, sympy.matrices.expressions.matexpr.MatrixElement)
-        ):
-            note(f"{value} is taken as an independent symbol, also in any rank or division")
-            self.opaque.append(value)
+        if not (value.is_symbol or isinstance(value, MatrixElement)):
+            note(f"{value}{INDEPENDENT}")
+            self.symbols.opaque.append(value)
         return self.symbols.name(value, value.name if value.is_Symbol else str(value))
 
-    def variable(self, symbol: Any) -> str:
-        """The name of a variable in which the input must be a polynomial."""
-        name = self.text(symbol)
-        for value in self.opaque:
-            if value != symbol and value.has(symbol):
-                raise InputError(f"`{symbol}` is inside {value}, so the input is no polynomial in it")
-        return name
+    def heed_signs(self, radicand: Any) -> None:
+        """Assumptions choose the branch of a root."""
+        for part in sympy.preorder_traversal(radicand):
+            if part in self.symbols.names and part.is_nonpositive:
+                self.symbols.negate(self.symbols.names[part])
+
+    def is_variable(self, value: Any) -> bool:
+        if isinstance(value, DomainElement):
+            value = value.parent().to_sympy(value)
+        kinds = sympy.Symbol, sympy.Indexed, MatrixElement, AppliedUndef, sympy.Derivative
+        return isinstance(value, kinds)
+
+    def variable(self, value: Any) -> str:
+        return self.text(value)
 
     def key(self, name: str) -> Any:
-        if "(" in name:
-            return self.evaluate(ast.parse(name.replace("^", "**"), mode="eval").body)
+        if name not in self.keys:
+            is_atom = "(" in name
+            self.keys[name] = evaluate(name, Integer, self.symbol, self.function) if is_atom else self.symbol(name)
+        return self.keys[name]
+
+    def symbol(self, name: str, function: str = "") -> Any:
+        """That of a name that stands alone, or inside this function."""
+        if name in ("pi", "Pi", "π") and function in FUNCTIONS:
+            return sympy.pi
         known = self.symbols.objects.get(name, name)
         return known if isinstance(known, Basic) else sympy.Symbol(str(known))
 
-    def evaluate(self, node: ast.expr) -> Any:
-        """The name of a root or a function spells it."""
-        match node:
-            case ast.Constant(value):
-                return Integer(value)
-            case ast.UnaryOp(_, operand):
-                return -self.evaluate(operand)
-            case ast.BinOp(left, sign, right):
-                return OPERATORS[type(sign)](self.evaluate(left), self.evaluate(right))
-            case ast.Call(ast.Name(name), arguments):
-                known = FUNCTIONS | {"sqrt": sympy.sqrt, "root": sympy.root, "log": sympy.log}
-                return known.get(name, sympy.Function(name))(*map(self.evaluate, arguments))
-        return self.key(ast.unparse(node))
+    @staticmethod
+    def function(name: str, arguments: list[Any]) -> Any:
+        return (RESULT_FUNCTIONS.get(name) or sympy.Function(name))(*arguments)
 
     def polynomial(self, terms: Terms, names: list[str], below: int = 1) -> Any:
         bases = [self.key(name) for name in names]

@@ -1,13 +1,19 @@
 """A result that stays in polydet."""
 
+import itertools
+import json
+import pickle
 import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from . import _native
-from ._kind import Kind, Symbols, fraction_text
-from .errors import InputError, note
+from ._boundary import boundary, note
+from ._kind import Kind, Terms, fraction_text
+from ._run import run
+from ._symbols import NAME, Symbols, replacer
+from .errors import InputError
 
 SHOWN = 2000
 """The characters of a longer result that `repr` and a notebook show."""
@@ -30,53 +36,63 @@ class Expression:
     @property
     def variables(self) -> tuple[str, ...]:
         """The names of the variables, roots and functions, in the order of each term's exponents."""
-        return tuple(self._value.variables)
+        return tuple(map(replacer(self._symbols.spellings()), self._value.variables))
 
+    @boundary
     def terms(self) -> Iterator[tuple[tuple[int, ...], int | Fraction]]:
         """A polynomial's exponents and coefficients, from the highest term."""
         if self._value.shape:
             raise InputError("a matrix has no terms")
-        above, below = self._value.quotients()[0]
+        above, below = unpacked(self._value, self._symbols, "quotients")[0]
         if any(below[0][1]):
             raise InputError("a rational function has no terms; take its numerator() or its denominator()")
         return ((exponents, c if below[0][0] == 1 else Fraction(c, below[0][0])) for c, exponents in above)
 
+    @boundary
     def numerator(self) -> "Expression":
         return self._evaluated({}, denominator="common")[0]
 
+    @boundary
     def denominator(self) -> "Expression":
         return self._evaluated({}, denominator="common")[1]
 
+    def _written(self, format: str) -> bytes:
+        """In the engine's names."""
+        return self._value.write(format, self._symbols.resources)
+
     def _evaluated(self, values: dict[str, str], **options: object) -> list["Expression"]:
-        found = _native.run(
-            "evaluate", [self._value.write("binary")], [list(values), list(values.values())], options, note, None
-        )
+        lists = [list(values), list(values.values())]
+        found = run("evaluate", [self._written("binary")], lists, options, self._symbols)
         return [Expression(value, self._symbols) for value in found or []]
 
+    @boundary
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
         """With rational numbers put in. A result without variables is an `int` or a `Fraction`."""
+        from ._call import Call
 
-        def number(value: Any) -> str:
-            try:
-                exact = Fraction(value if isinstance(value, int | Fraction) else str(value))
-            except ValueError:
-                raise InputError(f"the value `{value}` is not a rational number; substitute in to_sympy()") from None
-            return fraction_text(exact.numerator, exact.denominator)
+        # A call of its own finds the modulus of any value.
+        reader, symbols, given = Call({}), self._symbols, {}
+        for key, value in {**(values or {}), **named}.items():
+            name = symbols.names.get(key) or symbols.read([str(key)])[0]
+            number = reader.rational(value)
+            if name in symbols.negated:
+                name, number = symbols.negated[name], -number
+            given[name] = fraction_text(number.numerator, number.denominator)
+        return convert(self._evaluated(given, mod=reader.modulus())[0]._value, Kind(symbols))
 
-        given = {
-            self._symbols.names.get(key, str(key)): number(value) for key, value in {**(values or {}), **named}.items()
-        }
-        return convert(self._evaluated(given)[0]._value, Kind(self._symbols))
-
+    @boundary
     def to_sympy(self) -> Any:
         """In the caller's own symbols, if it came from SymPy's."""
         from ._sympy import SymPy
 
         return convert(self._value, SymPy(self._symbols))
 
+    @boundary
     def __format__(self, format: str) -> str:
         """In one of the program's formats, such as `f"{d:latex}"`."""
-        return self._value.write(format or "text").decode().rstrip("\n")
+        format = format.lower() or "text"
+        text = self._written(format).decode().rstrip("\n")
+        return replacer(spellings(self._symbols, format))(text)
 
     def __str__(self) -> str:
         return format(self)
@@ -106,35 +122,76 @@ class Expression:
     def __hash__(self) -> int:
         return hash(str(self))
 
+    @boundary
     def __reduce__(self) -> tuple[Any, ...]:
         # Reading a saved product would multiply it out.
-        is_product = (
-            len(self._value.products() or []) == 1 and not self._value.modulus and "sqrt(-1)" not in self.variables
-        )
-        return restore, (str(self) if is_product else self._value.write("binary"), self._symbols)
+        is_rational = not self._value.modulus and "sqrt(-1)" not in self._value.variables
+        if is_rational and self._value.is_product(self._symbols.resources):
+            return restore, (self._written("text").decode(), self._symbols)
+        return restore, (self._written("binary"), self._symbols)
 
 
+def spellings(symbols: Symbols, format: str) -> dict[str, str]:
+    """From what a format writes for each invented name, to what it writes for the caller's. Code keeps an invented name
+    where the caller's is no identifier."""
+
+    def written(name: str) -> str:
+        value = (_native.run("variable", [], [[name]], symbols.resources, note, None) or [])[0]
+        return value.write(format, symbols.resources).decode().strip()
+
+    table = symbols.spellings()
+    if format == "text":
+        return table
+    if format == "json":
+        return {name: json.dumps(spelling, ensure_ascii=False)[1:-1] for name, spelling in table.items()}
+    names = {name: spelling for name, spelling in table.items() if re.fullmatch(NAME, spelling)}
+    if format == "terms":
+        return names
+    others = {written(name): table[name] for name in table.keys() - names.keys()} if format == "latex" else {}
+    return others | {written(name): written(spelling) for name, spelling in names.items()}
+
+
+@boundary
 def restore(saved: bytes | str, symbols: Symbols) -> Expression:
     operation, given = ("evaluate", saved) if isinstance(saved, bytes) else ("factor", (saved,))
-    values = _native.run(operation, [given], [[], []], {}, lambda _: None, None)
+    values = _native.run(operation, [given], [[], []], symbols.resources, lambda _: None, None)
     return Expression((values or [])[0], symbols)
+
+
+def unpacked(value: _native.Value, symbols: Symbols, wanted: str) -> list[Any]:
+    """For each entry, or for the one expression: a pair of the terms above and below, or a list of products. With
+    `wanted` as "quotients" there are no products, and with "numbers" anything else is `None`."""
+    outline, *pickles = value.pickles(wanted, symbols.resources)
+    # A generator, unlike `map`, lets Ctrl-C in between two pickles.
+    terms = itertools.chain.from_iterable(pickle.loads(chunk) for chunk in pickles)
+
+    def take(count: int) -> Terms:
+        return list(itertools.islice(terms, count))
+
+    def filled(item: Any) -> Any:
+        if isinstance(item, list):
+            return [[(take(count), power) for count, power in factors] for factors in item]
+        return item and (take(item[0]), take(item[1]))
+
+    return [filled(item) for item in pickle.loads(outline)]
 
 
 def convert(value: _native.Value, kind: Kind) -> Any:
     """As that kind of object. What it cannot hold stays an `Expression`."""
-    names, products, shape = value.variables, value.products(), value.shape
-    if shape is None:
+    names, shape = value.variables, value.shape
+
+    def converted(item: Any) -> Any:
         try:
-            return kind.quotient(*value.quotients()[0], names) if products is None else kind.products(products, names)
+            return kind.products(item, names) if isinstance(item, list) else item and kind.quotient(*item, names)
         except NotImplementedError:
-            return Expression(value, kind.symbols)
-    entries: list[Any] = value.entries()
-    if entries and entries[0].products() is not None:
-        entries = [convert(entry, kind) for entry in entries]
-    else:
-        for index, quotient in enumerate(value.quotients()):
-            try:
-                entries[index] = kind.quotient(*quotient, names)
-            except NotImplementedError:
-                entries[index] = Expression(entries[index], kind.symbols)
+            return None
+
+    items = unpacked(value, kind.symbols, "numbers" if kind.holds_only_numbers else "anything")
+    entries = [converted(item) for item in items]
+    if any(entry is None for entry in entries):
+        natives = [value] if shape is None else value.entries(kind.symbols.resources)
+        pairs = zip(entries, natives, strict=True)
+        entries = [Expression(native, kind.symbols) if entry is None else entry for entry, native in pairs]
+    if shape is None:
+        return entries[0]
     return kind.matrix([entries[i * shape[1] : (i + 1) * shape[1]] for i in range(shape[0])], shape[1])

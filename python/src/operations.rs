@@ -1,32 +1,33 @@
 //! From an operation's name to the engine's method.
 
+use crate::settings::Settings;
 use num_bigint::BigInt;
-use polydet::{
-    Dialect, Engine, Error, Expression, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value,
-};
+use polydet::{Dialect, Engine, Error, Expression, Matrix, Outcome, Result, Search, Shape, System, Text, Value};
 use pyo3::FromPyObject;
+use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use std::sync::Arc;
 
+/// It stays in Python's memory. Only a job copies it, since only a job can fail cleanly for want of room.
 #[derive(FromPyObject)]
 pub enum Input {
     /// As the user gave it.
-    Pasted(String),
+    Pasted(PyBackedStr),
     /// Written from an object's structure, in the plain dialect.
-    Written((String,)),
+    Written((PyBackedStr,)),
     /// The rows, the columns, and the entries as little-endian 64-bit integers.
-    Integers((usize, usize, Vec<u8>)),
+    Integers((usize, usize, PyBackedBytes)),
     /// A result in the binary format.
-    Saved(Vec<u8>),
+    Saved(PyBackedBytes),
 }
 
 pub struct Request {
     operation: String,
-    inputs: Vec<Input>,
+    inputs: Arc<[Input]>,
+    /// How many of them have been read.
+    taken: usize,
     /// The operation's variables, and any further lists that it takes.
     names: Vec<Vec<String>>,
-    pub options: Options,
-    pub dialect: Dialect,
-    pub is_factored: bool,
-    pub has_common_denominator: bool,
+    settings: Settings,
     notes: Vec<String>,
 }
 
@@ -35,14 +36,13 @@ fn number(value: usize) -> Value {
 }
 
 impl Request {
-    pub fn new(operation: String, inputs: Vec<Input>, names: Vec<Vec<String>>) -> Self {
-        let (options, dialect, notes) = Default::default();
-        Self { operation, inputs, names, options, dialect, is_factored: false, has_common_denominator: false, notes }
+    pub fn new(operation: String, inputs: Arc<[Input]>, names: Vec<Vec<String>>, settings: Settings) -> Self {
+        Self { operation, inputs, taken: 0, names, settings, notes: Vec::new() }
     }
 
     /// With the notes of every step.
     pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Vec<String>) {
-        let engine = &if self.is_factored { engine.in_factors() } else { engine.clone() };
+        let engine = &if self.settings.is_factored { engine.in_factors() } else { engine.clone() };
         let result =
             self.compute(engine).and_then(|values| values.map(|values| self.finish(values, engine)).transpose());
         self.notes.extend(result.as_ref().err().into_iter().flat_map(Error::notes).cloned());
@@ -57,10 +57,10 @@ impl Request {
     }
 
     fn finish(&mut self, mut values: Vec<Value>, engine: &Engine) -> Result<Vec<Value>> {
-        if self.has_common_denominator {
+        if self.settings.has_common_denominator {
             values = self.value_of(engine.over_common_denominator(&values))?.into();
         }
-        if self.is_factored {
+        if self.settings.is_factored {
             values.iter().map(|value| self.value_of(engine.factor(value))).collect()
         } else {
             Ok(values)
@@ -68,19 +68,19 @@ impl Request {
     }
 
     fn text(&mut self) -> Result<Text> {
-        match self.inputs.remove(0) {
-            Input::Pasted(text) => Ok(Text::new("the input", text).in_dialect(self.dialect)),
-            Input::Written((text,)) => Ok(Text::new("the input", text).in_dialect(Dialect::Plain)),
+        self.taken += 1;
+        match &self.inputs[self.taken - 1] {
+            Input::Pasted(text) => Ok(Text::new("the input", text.as_bytes()).in_dialect(self.settings.dialect)),
+            Input::Written((text,)) => Ok(Text::new("the input", text.as_bytes()).in_dialect(Dialect::Plain)),
             _ => Err(Error::input("expected expressions, and not a matrix")),
         }
     }
 
     fn matrix(&mut self, shape: Shape, engine: &Engine) -> Result<Matrix> {
-        if let Input::Integers((rows, columns, bytes)) = &self.inputs[0] {
-            let matrix =
-                Matrix::from_integers(*rows, *columns, bytes.as_chunks().0.iter().map(|&own| i64::from_le_bytes(own)));
-            self.inputs.remove(0);
-            return matrix;
+        if let Input::Integers((rows, columns, bytes)) = &self.inputs[self.taken] {
+            self.taken += 1;
+            let entries = bytes.as_chunks().0.iter().map(|&word| i64::from_le_bytes(word));
+            return Matrix::from_integers(*rows, *columns, entries);
         }
         let text = self.text()?;
         self.value_of(engine.read_matrix(text, shape))
@@ -92,7 +92,7 @@ impl Request {
     }
 
     /// Pairs of a name and a number, from the first two lists.
-    fn assignments(&mut self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
+    fn assignments(&self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
         let pairs = Vec::from_iter(self.names[0].clone().into_iter().zip(self.names[1].clone()));
         let read = |(name, text): (String, String)| {
             let matrix =
@@ -160,8 +160,9 @@ impl Request {
                 search.max_degree = count(self.names[2].first().map(String::as_str).as_ref())?;
                 engine.invariants(&self.value_of(map)?, &search)
             }
+            "variable" => return Ok(Some(vec![Value::from(&Expression::from_terms(first, [(1.into(), vec![1])])?)])),
             "evaluate" => {
-                let Input::Saved(bytes) = self.inputs.remove(0) else {
+                let Input::Saved(bytes) = &self.inputs[0] else {
                     return Err(Error::input("expected a saved result"));
                 };
                 engine.evaluate("the result", &mut &bytes[..], &self.assignments(engine)?)

@@ -1,45 +1,41 @@
-//! A result, and its terms as Python's integers.
+//! A result. Each method that does any work takes the options for the engine that does it.
 
-use crate::{choice, raised, worker};
-use num_bigint::BigInt;
-use polydet::{Engine, Expression, Format, Term};
+use crate::settings::{Settings, choice};
+use crate::{terms, worker};
+use polydet::{Engine, Format};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyInt, PyList, PyTuple};
+use pyo3::types::{PyBytes, PyDict, PyList};
 
 #[pyclass(frozen, module = "polydet._native")]
 pub struct Value(pub polydet::Value);
 
-fn with_engine<T: Send + 'static>(
-    py: Python<'_>,
-    job: impl FnOnce(&Engine) -> polydet::Result<T> + Send + 'static,
-) -> PyResult<T> {
-    worker::wait_for(py, &worker::engine(&Default::default())?, None, job)?.map_err(raised)
+/// Unlike `PyBytes::new`, this does not panic for want of memory.
+fn bytes<'py>(py: Python<'py>, content: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, content.len(), |room| {
+        room.copy_from_slice(content);
+        Ok(())
+    })
 }
 
-/// A long one passes as bytes, which no limit on digits stops.
-fn integer<'py>(py: Python<'py>, value: &BigInt) -> PyResult<Bound<'py, PyAny>> {
-    if let Ok(small) = i64::try_from(value) {
-        return Ok(small.into_pyobject(py)?.into_any());
+/// The same for a list.
+fn list<'py, T>(py: Python<'py>, items: impl Iterator<Item = PyResult<Bound<'py, T>>>) -> PyResult<Bound<'py, PyList>> {
+    let list = PyList::empty(py);
+    for item in items {
+        list.append(item?.into_any())?;
     }
-    let signed = PyDict::new(py);
-    signed.set_item("signed", true)?;
-    py.get_type::<PyInt>().call_method(
-        "from_bytes",
-        (PyBytes::new(py, &value.to_signed_bytes_le()), "little"),
-        Some(&signed),
-    )
+    Ok(list)
 }
 
-fn terms<'py>(py: Python<'py>, terms: Vec<Term>) -> PyResult<Bound<'py, PyList>> {
-    let term = |(coefficient, exponents): Term| {
-        py.check_signals()?;
-        Ok((integer(py, &coefficient)?, PyTuple::new(py, exponents)?))
-    };
-    PyList::new(py, terms.into_iter().map(term).collect::<PyResult<Vec<_>>>()?)
+impl Value {
+    fn work<T: Send + 'static>(
+        &self,
+        options: &Bound<'_, PyDict>,
+        job: impl FnOnce(polydet::Value, &Engine) -> polydet::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let value = self.0.clone();
+        worker::run(options.py(), &Settings::of(options)?.options, None, |engine| job(value, engine))
+    }
 }
-
-type Quotient<'py> = (Bound<'py, PyList>, Bound<'py, PyList>);
-type Product<'py> = Vec<(Bound<'py, PyList>, i64)>;
 
 #[pymethods]
 impl Value {
@@ -49,8 +45,8 @@ impl Value {
     }
 
     #[getter]
-    fn variables(&self) -> Vec<String> {
-        self.0.variables().to_vec()
+    fn variables(&self) -> &[String] {
+        self.0.variables()
     }
 
     #[getter]
@@ -63,32 +59,30 @@ impl Value {
         self.0.modulus()
     }
 
-    fn entries(&self) -> Vec<Self> {
-        self.0.entries().into_iter().map(Self).collect()
+    fn entries<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
+        let entries = self.work(options, |value, _| Ok(value.entries()))?;
+        list(options.py(), entries.into_iter().map(|entry| Bound::new(options.py(), Self(entry))))
     }
 
-    /// The terms of the numerator and of the denominator, for each entry or for the one expression.
-    fn quotients<'py>(&self, py: Python<'py>) -> PyResult<Vec<Quotient<'py>>> {
-        let values = if self.0.shape().is_some() { self.0.entries() } else { vec![self.0.clone()] };
-        let quotient = |own: Expression| Ok((terms(py, own.numerator())?, terms(py, own.denominator())?));
-        with_engine(py, move |engine| engine.to_expressions(&values))?.into_iter().map(quotient).collect()
+    /// Whether it is one product of factors.
+    fn is_product(&self, options: &Bound<'_, PyDict>) -> PyResult<bool> {
+        self.work(options, |value, _| Ok(value.products().is_some_and(|products| products.len() == 1)))
     }
 
-    /// For a sum of products, each factor's terms and exponent.
-    fn products<'py>(&self, py: Python<'py>) -> PyResult<Option<Vec<Product<'py>>>> {
-        let product = |factors: polydet::Factors| {
-            factors.into_iter().map(|(base, power)| Ok((terms(py, base.numerator())?, power))).collect()
-        };
-        self.0.products().map(|products| products.into_iter().map(product).collect()).transpose()
+    /// Its terms, as `terms::pickles` describes them.
+    fn pickles<'py>(&self, wanted: &str, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
+        let wanted = choice("form of terms", wanted)?;
+        let pickles = self.work(options, move |value, engine| terms::pickles(&value, wanted, engine))?;
+        list(options.py(), pickles.into_iter().map(|pickle| bytes(options.py(), &pickle)))
     }
 
     /// Without its label.
-    fn write<'py>(&self, py: Python<'py>, format: &str) -> PyResult<Bound<'py, PyBytes>> {
-        let (format, value) = (choice::<Format>("format", format)?, self.0.clone().without_label());
-        let write = move |engine: &Engine| {
+    fn write<'py>(&self, format: &str, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyBytes>> {
+        let format = choice::<Format>("format", format)?;
+        let write = move |value: polydet::Value, engine: &Engine| {
             let mut out = Vec::new();
-            engine.write(&[value], format, &mut out).map(|_| out)
+            engine.write(&[value.without_label()], format, &mut out).map(|_| out)
         };
-        Ok(PyBytes::new(py, &with_engine(py, write)?))
+        bytes(options.py(), &self.work(options, write)?)
     }
 }

@@ -1,68 +1,85 @@
-//! Jobs run on the engine's threads while the caller's thread waits without the interpreter, and listens for signals.
+//! All work runs on an engine's threads, where it can be cancelled, has a large stack and is held to its memory. The
+//! caller's thread waits without the interpreter, and listens for signals.
 
-use polydet::{Cancellation, Engine, Options, Progress, SimdLevel};
+use crate::raised;
+use polydet::{Engine, Options, Progress, SimdLevel};
 use pyo3::prelude::*;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 const TICK: Duration = Duration::from_millis(50);
 /// A shorter job shows no progress.
 const DELAY: Duration = Duration::from_secs(1);
+const KEPT_ENGINES: usize = 8;
 
-/// The process, and what an engine's threads depend on. A child of `fork` has none of its parent's threads.
-type Key = (u32, Option<usize>, SimdLevel, Option<u64>);
-
-/// It is locked only while the interpreter is, so `fork` never finds it locked.
-static ENGINES: Mutex<Vec<(Key, Engine)>> = Mutex::new(Vec::new());
-const KEPT_ENGINES: usize = 4;
-
-pub fn engine(options: &Options) -> PyResult<Engine> {
-    let key = (std::process::id(), options.threads, options.simd, options.memory);
-    let mut engines = ENGINES.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-    // Dropping an inherited engine would wake threads that are not there.
-    engines.extract_if(.., |known| known.0.0 != key.0).for_each(std::mem::forget);
-    if let Some((_, engine)) = engines.iter().find(|known| known.0 == key) {
-        return Ok(engine.with_options(options));
-    }
-    let mut unpinned = options.clone();
-    unpinned.pin = false;
-    let engine = Engine::new(&unpinned).map_err(crate::raised)?;
-    engines.truncate(KEPT_ENGINES - 1);
-    engines.insert(0, (key, engine.clone()));
-    Ok(engine)
+/// What an engine's threads depend on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Key {
+    /// A child of `fork` has none of its parent's threads.
+    process: u32,
+    threads: Option<usize>,
+    simd: SimdLevel,
+    memory: Option<u64>,
 }
 
-/// An exception from a signal handler or from `progress` cancels the job, which then ends by itself.
-pub fn wait_for<T: Send + 'static>(
+/// The engines that no call is using, the latest first. Each call has one to itself, so that it is not stopped or held
+/// up by another. The list is locked only while the interpreter is, so `fork` never finds it locked.
+fn idle() -> MutexGuard<'static, Vec<(Key, Engine)>> {
+    static IDLE: Mutex<Vec<(Key, Engine)>> = Mutex::new(Vec::new());
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn borrow_engine(key: Key, options: &Options) -> polydet::Result<Engine> {
+    let mut idle = idle();
+    // Dropping an inherited engine would wake threads that are not there.
+    idle.extract_if(.., |(known, _)| known.process != key.process).for_each(std::mem::forget);
+    if let Some(place) = idle.iter().position(|(known, _)| *known == key) {
+        return Ok(idle.remove(place).1.with_options(options));
+    }
+    Engine::new(options).or_else(|_| {
+        // Under a limit, the room may be taken by the stacks of idle threads, or of those that are just ending.
+        idle.clear();
+        std::thread::sleep(TICK);
+        Engine::new(options)
+    })
+}
+
+fn return_engine(key: Key, engine: Engine) {
+    let mut idle = idle();
+    idle.insert(0, (key, engine));
+    idle.truncate(KEPT_ENGINES);
+}
+
+/// An exception from a signal handler or from `progress` cancels the job, whose threads then end by themselves.
+pub fn run<T: Send + 'static>(
     py: Python<'_>,
-    engine: &Engine,
+    options: &Options,
     progress: Option<&Bound<'_, PyAny>>,
-    job: impl FnOnce(&Engine) -> T + Send + 'static,
+    job: impl FnOnce(&Engine) -> polydet::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (token, latest, (sender, mut receiver)) =
-        (Cancellation::default(), Arc::new(Mutex::new(Progress::default())), channel());
+    let key = Key { process: std::process::id(), threads: options.threads, simd: options.simd, memory: options.memory };
+    let engine = borrow_engine(key, options).map_err(raised)?;
+    let latest = Arc::new(Mutex::new(Progress::default()));
     let shared = latest.clone();
-    let engine =
-        engine.with_cancellation(token.clone()).with_progress(move |now| _ = shared.lock().map(|mut own| *own = now));
-    std::thread::Builder::new().spawn(move || _ = sender.send(job(&engine)))?;
+    let mut running = engine.with_progress(move |now| _ = shared.lock().map(|mut shown| *shown = now)).spawn(job);
     let start = Instant::now();
     loop {
-        let received;
-        (received, receiver) = py.detach(move || (receiver.recv_timeout(TICK), receiver));
-        match received {
-            Ok(result) => return Ok(result),
-            Err(RecvTimeoutError::Disconnected) => {
-                return Err(crate::raised(polydet::Error::other("the job has failed; this is a bug")));
+        if let Some(result) = py.detach(|| running.wait(TICK)) {
+            if !running.is_stuck() {
+                return_engine(key, engine);
             }
-            Err(RecvTimeoutError::Timeout) => {}
+            return result.map_err(raised);
         }
-        let Progress { stage, done, total, .. } = latest.lock().map(|own| *own).unwrap_or_default();
-        let show = || {
-            progress
-                .filter(|_| start.elapsed() > DELAY)
-                .map_or(Ok(()), |show| show.call1((stage, done, total)).map(drop))
-        };
-        py.check_signals().and_then(|()| show()).inspect_err(|_| token.cancel())?;
+        py.check_signals()?;
+        if let Some(show) = progress.filter(|_| start.elapsed() > DELAY) {
+            let Progress { stage, done, total, .. } = latest.lock().map(|shown| *shown).unwrap_or_default();
+            show.call1((stage, done, total))?;
+        }
+        if std::process::id() != key.process {
+            std::mem::forget((running, engine));
+            return Err(raised(polydet::Error::other(
+                "the process forked during the call, and its parent has the job",
+            )));
+        }
     }
 }
