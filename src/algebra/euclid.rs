@@ -3,6 +3,7 @@
 
 use super::lehmer::{self, Pair};
 use super::long;
+use crate::kernel::checkpoint;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
@@ -28,6 +29,7 @@ fn apply(steps: &Steps, pair: &mut Pair) {
 
 /// One step, unless its remainder is not `wanted`.
 fn step(remainders: &mut Pair, cofactors: &mut [Pair], wanted: impl Fn(&BigInt, &BigInt) -> bool) -> bool {
+    checkpoint();
     let (quotient, remainder) = long::div_mod(&remainders[0], &remainders[1]);
     if !wanted(&remainders[1], &remainder) {
         return false;

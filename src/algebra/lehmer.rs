@@ -100,6 +100,7 @@ pub fn advance(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) -> bool
     while let Some(steps) =
         own.leading().filter(|found| found.0 > bits + GAIN + 1).and_then(|found| decided_steps(found.1))
     {
+        crate::kernel::checkpoint();
         others.iter_mut().chain([&mut own]).for_each(|limbs| limbs.apply(steps));
         advanced = true;
     }

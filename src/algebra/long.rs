@@ -1,5 +1,6 @@
 //! Products and quotients of long integers, in nearly linear time.
 
+use crate::kernel::checkpoint;
 use crate::kernel::{Simd, add_long_product, long_product_cost};
 use crate::rates::SECONDS;
 use num_bigint::{BigInt, BigUint};
@@ -38,6 +39,7 @@ pub fn product(a: &BigInt, b: &BigInt) -> BigInt {
 }
 
 fn unsigned_product(a: &BigUint, b: &BigUint) -> BigUint {
+    checkpoint();
     // The times are those of the widest lanes; narrower ones move the threshold up.
     let by_transforms = a.bits().min(b.bits()) > 1500 && {
         let ([direct, transforms], simd) = (both_seconds(a.bits() as f64, b.bits() as f64), Simd::best());

@@ -4,6 +4,7 @@
 //! other row are then its own entries in the pivot columns, so no triangular solve is needed.
 
 use super::{Grid, Int};
+use crate::kernel::checkpoint;
 use crate::kernel::{self, Aligned, Digits, Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -255,6 +256,7 @@ impl ModMatrix {
 
     /// Clears the columns of the pivots from `first` on out of the `targets` rows.
     fn clear(&mut self, run: &mut Run, first: usize, targets: &[Range<usize>]) {
+        checkpoint();
         let (pivots, stride, live) = (first..self.rank(), self.stride, Self::live_column(run, first));
         if pivots.is_empty() || targets.iter().all(Range::is_empty) {
             return;

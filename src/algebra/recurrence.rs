@@ -2,6 +2,7 @@
 //! reconstruction that Euclid's algorithm gives, but it need not start again for each new term.
 
 use super::modular::Modulus;
+use crate::kernel::checkpoint;
 use crate::kernel::{PRIME_BITS, Simd, add_multiple};
 
 /// What the terms lie in. An operation gives `None` if it cannot be done, such as the inverse of a zero divisor.
@@ -53,6 +54,7 @@ impl<R: Ring> Recurrence<R> {
     }
 
     pub fn push(&mut self, term: R::Element, ring: &R) -> Option<()> {
+        checkpoint();
         self.terms.push(term);
         self.fallback_age += 1;
         let error = ring.convolution(&self.denominator, &self.terms)?;

@@ -8,6 +8,7 @@
 use super::modular::{Modulus, dense};
 use super::recurrence::Recurrence;
 use super::{Int, Poly, PolyBuilder, Random, Var};
+use crate::kernel::checkpoint;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -237,6 +238,7 @@ impl Vandermonde {
 
     /// Σ valueₖ/xᵏ⁺¹ is Σ cᵢ/(x − nodeᵢ), so each cᵢ is a residue of a quotient by the master polynomial.
     pub fn solve(&self, m: &Modulus, values: &[u64]) -> Vec<u64> {
+        checkpoint();
         let numerator: Vec<u64> = (1..self.master.len()).map(|start| m.dot(&self.master[start..], values)).collect();
         dense::values(m, &numerator, &self.nodes)
             .into_iter()

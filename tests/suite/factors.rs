@@ -103,3 +103,17 @@ fn factors_in_several_variables_over_a_number_field() {
         assert_eq!(found, powers);
     }
 }
+
+#[test]
+fn polynomials_in_a_difference_of_variables() {
+    for t in ["x - y", "x + y", "x - y + z", "2*x - 2*y", "x*z - y*z"] {
+        let quotient = det(&format!("[[(({t})^8 - 1)/(({t})^8 + 2*({t})^4 + 1)]]"));
+        let [above, below] = ["- 1", "+ 1"].map(|end| expanded(&format!("({t})^4 {end}")));
+        assert_eq!(quotient, format!("({above})/({below})"));
+        assert_eq!(
+            shape(&["factor", "-e", &format!("({t})^8 - 9")]).iter().filter(|factor| factor.0 > 0).count(),
+            2,
+            "{t}"
+        );
+    }
+}

@@ -59,9 +59,10 @@ pub fn lift(
     let mut zippel = Zippel::new(*m, seeds.iter().flat_map(|seed| seed.image.iter().copied()));
     for (index, &value) in origin.values.iter().enumerate() {
         let stage = zippel.stage(random)?;
+        let mixer = m.random_unit(random);
         let line = |plane: Plane, known: &[u64], shapes: &mut [Option<Shape>]| {
             tick();
-            let (mut series, mut rest, mut line) = (plane.around(value), known, Line::new());
+            let (mut series, mut rest, mut line) = (plane.around(value, mixer), known, Line::new());
             for (seed, shape) in seeds.iter().zip(shapes) {
                 line.extend(series.divisor(m, rest.split_off(..seed.image.len())?, seed.multiplicity, shape)?);
             }

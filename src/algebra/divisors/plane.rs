@@ -18,8 +18,9 @@ impl Plane {
         self.0.len() * self.0[0].len()
     }
 
-    pub(super) fn around(self, centre: u64) -> Series {
-        Series { rows: self.0, centre, shifted: 0 }
+    /// `mixer` is a random value of x that owes nothing to the centre: a divisor in x − y would lose its terms there.
+    pub(super) fn around(self, centre: u64, mixer: u64) -> Series {
+        Series { rows: self.0, centre, mixer, shifted: 0 }
     }
 }
 
@@ -27,6 +28,8 @@ impl Plane {
 pub struct Series {
     rows: Vec<Vec<u64>>,
     centre: u64,
+    /// A value of x, at which a divisor's coefficients mix into one series.
+    mixer: u64,
     shifted: usize,
 }
 
@@ -62,13 +65,14 @@ impl Series {
         let (degree, derivatives) = (image.len() - 1, multiplicity - 1);
         let mut lifting = Lifting::new(m, image, &self.coefficient(m, 0, derivatives))?;
         // The monic divisor is the wanted one over its leading coefficient, which a mixture's recurrence shows.
-        let mixed = |monic: &[u64]| dense::value(m, &monic[..degree.min(monic.len())], self.centre);
+        let mixed = |monic: &[u64]| dense::value(m, &monic[..degree.min(monic.len())], self.mixer);
         let mut mixture = vec![mixed(&lifting.divisor[0])];
-        let (centre, most) = (self.centre, 2 * self.rows.len() + 2);
+        let Self { centre, mixer, .. } = *self;
+        let most = 2 * self.rows.len() + 2;
         let mut step = |mixture: &mut Vec<u64>| {
             lifting.step(m, self.coefficient(m, mixture.len(), derivatives));
             let newest = &lifting.divisor[mixture.len()];
-            mixture.push(dense::value(m, newest, centre));
+            mixture.push(dense::value(m, newest, mixer));
             !newest.is_empty()
         };
         let lead = match *shape {

@@ -5,6 +5,7 @@ use super::images::collect;
 use crate::algebra::modular::{Modulus, Point, dense};
 use crate::algebra::sparse::{ByOutput, Progression, Search};
 use crate::algebra::{Int, Poly, Random, Var};
+use crate::kernel::checkpoint;
 
 /// Coefficients that are this many bits short of the modulus are taken to be complete.
 const SLACK_BITS: u64 = 24;
@@ -80,6 +81,7 @@ impl Images<'_> {
             self.polys.map(|poly| poly.terms().map(|(key, _)| ratio.monomial(poly, key, m.one())).collect::<Vec<_>>());
         let mut outputs = vec![Vec::new(); self.degree + 1];
         for _ in 0..points.count {
+            checkpoint();
             let [a, b, lead] = [0, 1, 2].map(|k| collect(m, self.polys[k], self.main, &terms[k]));
             let (image, lead) = (Some(dense::gcd(m, a?, b?)).filter(|image| image.len() == outputs.len())?, lead?[0]);
             outputs.iter_mut().zip(image).for_each(|(values, value)| values.push(m.mul(value, lead)));

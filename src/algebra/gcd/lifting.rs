@@ -3,6 +3,7 @@
 use crate::algebra::divisors::{self, Held, Origin, Seed};
 use crate::algebra::modular::{Modulus, dense};
 use crate::algebra::{Int, Poly, Projective, Random, Var};
+use crate::kernel::checkpoint;
 
 /// Which part of a + c·b is lifted. The smaller is much the faster.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +35,7 @@ pub fn lifted_gcd(a: &Poly, b: &Poly, main: Var, degree: usize, part: Part, rand
             .filter(|image| image.len() == degree + 1)?;
         let image = if part == Part::Gcd { common } else { dense::div_rem(&m, &held.image, &common).0 };
         let seeds = (image.len() > 1).then_some([Seed { image, multiplicity: 1 }])?;
-        images.push(&m, divisors::lift(&held, &origin, &seeds, random, &|| ())?);
+        images.push(&m, divisors::lift(&held, &origin, &seeds, random, &checkpoint)?);
         if let Some(found) = images.candidate(&lead).map(|mut polys| polys.remove(0)) {
             // Coefficients can look small by chance. The ends of a true divisor divide those of its multiple.
             let divides =

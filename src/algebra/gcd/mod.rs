@@ -9,6 +9,7 @@ pub use images::Images;
 
 use super::modular::Point;
 use super::{Poly, Random, Var, merge_powers};
+use crate::kernel::checkpoint;
 use crate::{Error, Result};
 use lifting::Part;
 use num_integer::Integer;
@@ -17,6 +18,8 @@ use num_integer::Integer;
 /// term, images in one variable are faster.
 const SPARSE_PLANE: u64 = 4000;
 const PLANE_PER_TERM: u64 = 30;
+/// A round fails only by a chance of about the degree over a 60-bit prime, or at a small value of a variable.
+const ROUNDS: usize = 24;
 
 /// The gcd, with a positive leading coefficient.
 pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
@@ -78,8 +81,9 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
         return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
     }
     // Every result is proved by its degrees and by division, so an unlucky point only costs another round.
-    let (mut random, mut is_first) = (Random::fixed((a.len() * 31 + b.len()) as u64), true);
-    loop {
+    let mut random = Random::fixed((a.len() * 31 + b.len()) as u64);
+    for round in 0..ROUNDS {
+        checkpoint();
         let Some(bounds) = Images::at(a, Point::random(variables, &mut random)).gcd_degrees(b) else { continue };
         if bounds.is_empty() {
             return Ok(Poly::one());
@@ -89,7 +93,7 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
                 return Ok(divisor.clone());
             }
         }
-        if let Some(common) = candidate(a, b, &bounds, variables, std::mem::take(&mut is_first), &mut random)?
+        if let Some(common) = candidate(a, b, &bounds, variables, round, &mut random)?
             && common.degrees() == bounds
             && a.div_exact(&common).is_some()
             && b.div_exact(&common).is_some()
@@ -97,6 +101,8 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
             return Ok(common);
         }
     }
+    Err(Error::other(format!("no gcd was found at {ROUNDS} random points"))
+        .hint("this is a bug; please report it with the input"))
 }
 
 /// The gcd through smaller exponents, if some variable occurs only in powers of a higher power.
@@ -126,12 +132,13 @@ fn deflated_gcd(a: &Poly, b: &Poly, variables: usize) -> Result<Option<Poly>> {
 }
 
 /// The gcd, unless a random choice was unlucky. A cofactor gives it only if that has no content, so it is tried once.
+/// After several failures the other method takes over.
 fn candidate(
     a: &Poly,
     b: &Poly,
     bounds: &[(Var, u64)],
     variables: usize,
-    is_first: bool,
+    round: usize,
     random: &mut Random,
 ) -> Result<Option<Poly>> {
     let occurs = |var: Var| bounds.iter().any(|bound| bound.0 == var);
@@ -146,7 +153,7 @@ fn candidate(
     let is_sparse = highest
         .get(1)
         .is_some_and(|second| second * highest[0] > SPARSE_PLANE.max(PLANE_PER_TERM * (a.len() + b.len()) as u64));
-    let (main, found) = if is_sparse {
+    let (main, found) = if is_sparse || round >= ROUNDS / 2 {
         let lead_size = |var: Var| a.leading_in(var).len().min(b.leading_in(var).len());
         let &(main, _) =
             bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
@@ -162,7 +169,7 @@ fn candidate(
     } else {
         let spare = merge_powers(&degrees, bounds, |all, common| all - common);
         let sum = |degrees: &[(Var, u64)]| degrees.iter().map(|degree| degree.1).sum::<u64>();
-        let part = if is_first && sum(&spare) < sum(bounds) { Part::Cofactor } else { Part::Gcd };
+        let part = if round == 0 && sum(&spare) < sum(bounds) { Part::Cofactor } else { Part::Gcd };
         let lifted = if part == Part::Gcd { bounds } else { &spare };
         let place = (0..lifted.len()).max_by_key(|&place| lifted[place].1).expect("not coprime");
         let (main, degree) = bounds[place];

@@ -2,6 +2,7 @@
 
 use super::Modulus;
 use crate::algebra::Int;
+use crate::kernel::checkpoint;
 
 pub fn trimmed(mut a: Vec<u64>) -> Vec<u64> {
     while a.last() == Some(&0) {
@@ -127,6 +128,7 @@ pub fn div_rem(m: &Modulus, a: &[u64], b: &[u64]) -> (Vec<u64>, Vec<u64>) {
 /// Monic, or empty if both are zero.
 pub fn gcd(m: &Modulus, mut a: Vec<u64>, mut b: Vec<u64>) -> Vec<u64> {
     while !b.is_empty() {
+        checkpoint();
         a = div_rem(m, &a, &b).1;
         std::mem::swap(&mut a, &mut b);
     }

@@ -1,6 +1,7 @@
 //! A hash table that sums products of terms, in machine words until they overflow.
 
 use crate::algebra::{Int, long};
+use crate::kernel::checkpoint;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
@@ -36,6 +37,7 @@ impl Accumulator {
 
     /// Adds `coefficient·key` times every one of `terms`. The sums of the keys must fit their layout.
     pub fn add_multiple(&mut self, key: &[u64], coefficient: &Int, terms: TermSlice) {
+        checkpoint();
         // Constant word counts let the loops over a key unroll.
         match *key {
             [a] => self.add_multiple_with(&[a], &mut [0], coefficient, terms),

@@ -4,6 +4,7 @@
 use super::word_table::WordTable;
 use super::{Accumulator, Poly};
 use crate::algebra::{Int, Layout};
+use crate::kernel::checkpoint;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -33,6 +34,7 @@ pub fn multiply_if_long(short: &Poly, long: &Poly, layout: &Arc<Layout>) -> Opti
     let short_keys = short.keys_in(layout);
     let shifts = Vec::from_iter(short_keys.chunks_exact(words).map(|key| count - class_of(key, count)));
     let product = |class: usize| {
+        checkpoint();
         let mut sum = Accumulator::new(words, 8 * long.len() / count);
         for ((key, coefficient), shift) in short_keys.chunks_exact(words).zip(&short.coefficients).zip(&shifts) {
             let (keys, coefficients) = &classes[(class + shift) % count];
@@ -55,6 +57,7 @@ fn in_words(short: &Poly, long: &Poly, layout: &Arc<Layout>, count: usize) -> Po
     let (short, long) = (classified(short), classified(long));
     let present = Vec::from_iter(short.iter().enumerate().filter(|(_, terms)| !terms.is_empty()));
     let product = |table: &mut WordTable, class: usize| {
+        checkpoint();
         for &(own, terms) in &present {
             let others = &long[if class < own { class + count - own } else { class - own }];
             terms.iter().for_each(|&term| table.add_multiple(term, others.iter().copied()));

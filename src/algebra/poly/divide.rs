@@ -4,6 +4,7 @@
 use super::{Accumulator, Poly};
 use crate::algebra::Var;
 use crate::algebra::{Int, Layout, long, merge_powers};
+use crate::kernel::checkpoint;
 use num_bigint::BigInt;
 use num_traits::Zero;
 use std::collections::BinaryHeap;
@@ -46,6 +47,7 @@ fn dense_quotient(dividend: &Poly, divisor: &Poly) -> Option<Vec<Int>> {
     let (lead, mut quotient) = (divisor.pop()?, vec![Int::ZERO; rest.len() - divisor.len()]);
     let terms: Vec<_> = divisor.iter().enumerate().filter(|term| !term.1.is_zero()).collect();
     for (degree, coefficient) in quotient.iter_mut().enumerate().rev() {
+        checkpoint();
         *coefficient = Int::from(rest.pop()?).div_exact(&lead)?;
         let factor = coefficient.big();
         for &(offset, term) in &terms {
@@ -100,6 +102,7 @@ fn in_box(
         if owed == 0 {
             continue;
         }
+        checkpoint();
         let (first, mut code, coefficient) = (keys.len(), start as u64, owed / lead);
         keys.resize(first + layout.words(), 0);
         for ((slot, &(_, degree)), &(_, most)) in layout.slots().iter().zip(degrees).zip(spare).rev() {

@@ -6,6 +6,7 @@ mod quotient;
 
 use super::Int;
 use super::modular::dense::trimmed;
+use crate::kernel::checkpoint;
 use crate::kernel::{self, COMBINATION_TILE, PRIME_BITS, Simd};
 use rayon::prelude::*;
 
@@ -132,6 +133,7 @@ impl PrimeField {
 
     /// The first `len` coefficients of the product.
     fn low_product(&self, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
+        checkpoint();
         let (a, b) = (&a[..a.len().min(len)], &b[..b.len().min(len)]);
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
         let (len, least) = (
@@ -240,6 +242,7 @@ impl PrimeField {
 
     /// Leaves the remainder in `a`, and returns the quotient.
     fn divide(&self, a: &mut Vec<u64>, b: &[u64]) -> Vec<u64> {
+        checkpoint();
         let (degree, inverse) = (b.len() - 1, self.inverse(b[b.len() - 1]));
         let mut quotient = vec![0; a.len().saturating_sub(degree)];
         for (k, own) in quotient.iter_mut().enumerate().rev() {

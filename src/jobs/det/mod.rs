@@ -21,7 +21,7 @@ pub use blocks::components;
 pub use factors::{Cleared, clear, coprime_base, over_base, share_denominators};
 pub use interpolate::PolyMatrix;
 pub use polynomial::plan as of_block;
-pub use profile::Profile;
+pub use profile::{PROBES, Profile};
 
 use crate::algebra::SparseMatrix;
 use crate::algebra::{Entries, Expansion, Fraction, Grid, Int, NamedMatrix, Poly};

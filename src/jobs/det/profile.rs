@@ -5,6 +5,9 @@ use crate::algebra::{Goal, Grid, ModMatrix};
 use crate::recover::{random_point, random_prime};
 use crate::store::Context;
 
+/// A probe misleads with a chance of some 2⁻²⁰ at most, so this many in a row mean a fault.
+pub const PROBES: usize = 8;
+
 /// The rows and the columns of a minor that is certainly not zero, and most likely maximal. Each row is the first that
 /// is independent of those before it, and takes the first column that it can. No leading minor vanishes either.
 #[derive(Clone)]

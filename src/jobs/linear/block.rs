@@ -5,9 +5,10 @@ use super::numbers;
 use super::reduced::Reduced;
 use crate::Result;
 use crate::algebra::{Fraction, Grid, Int, Lines, Poly, PolyBuilder, Rational, cancel};
-use crate::jobs::det::{self, Cleared, Profile};
+use crate::jobs::det::{self, Cleared, PROBES, Profile};
 use crate::plan::{Choice, Estimate, Task, interpolation, may_beat};
 use crate::recover::Problem;
+use crate::recover::check;
 use crate::runtime::Method;
 use crate::store::Context;
 use rayon::prelude::*;
@@ -37,7 +38,7 @@ pub fn plan(
     let b = b.try_map(|entry| entry.clone().expand(context.memory / n as f64))?;
     let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
         Ok(integers) => by_monomials(integers, &b, wanted.to_vec(), context)?,
-        Err(()) => choose(arranged(&polys, &b, wanted, names.len(), context), names, context)?,
+        Err(()) => choose(arranged(&polys, &b, wanted, names.len(), context)?, names, context)?,
     };
     let unknowns = Vec::from_iter(wanted.iter().map(|&unknown| columns[unknown].clone()));
     Ok(task.then(move |mut solved, context| {
@@ -55,15 +56,19 @@ pub fn plan(
 }
 
 /// With the wanted unknowns last, and the equations in an order in which elimination needs no exchanges.
-fn arranged(a: &Grid<Poly>, b: &Grid<Poly>, wanted: &[usize], variables: usize, context: &Context) -> Cramer {
+fn arranged(a: &Grid<Poly>, b: &Grid<Poly>, wanted: &[usize], variables: usize, context: &Context) -> Result<Cramer> {
     let n = a.rows();
     let columns = Vec::from_iter((0..n).filter(|j| wanted.binary_search(j).is_err()).chain(wanted.iter().copied()));
     let probe = || {
         Profile::probe(variables, context, |point| Some(Grid::from_fn(n, n, |j, i| point.poly(&a[(i, columns[j])]))))
     };
-    let rows = std::iter::repeat_with(probe).find(|profile| profile.rank() == n).expect("the block is regular").columns;
+    let rows = std::iter::repeat_with(probe)
+        .take(PROBES)
+        .find(|profile| profile.rank() == n)
+        .ok_or_else(check::mismatch)?
+        .columns;
     let entry = |i: usize, j: usize| if j < n { &a[(rows[i], columns[j])] } else { &b[(rows[i], j - n)] };
-    Cramer::new(Grid::from_fn(n, n + b.columns(), |i, j| entry(i, j).clone()), wanted.len())
+    Ok(Cramer::new(Grid::from_fn(n, n + b.columns(), |i, j| entry(i, j).clone()), wanted.len()))
 }
 
 fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<Solved>> {

@@ -3,7 +3,7 @@
 use super::{blocks, numbers};
 use crate::algebra::modular::Point;
 use crate::algebra::{Entries, Grid, NamedMatrix, Names, Poly};
-use crate::jobs::det::Profile;
+use crate::jobs::det::{PROBES, Profile};
 use crate::plan::Task;
 use crate::recover::lifting::Solution;
 use crate::recover::{Quotient, check};
@@ -12,9 +12,6 @@ use crate::store::Context;
 use crate::{Error, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
-
-/// A probe misleads with a chance of some 2⁻²⁰ at most, so this many in a row mean a fault.
-const PROBES: usize = 8;
 
 const FOR_POLYNOMIALS: [Method; 5] =
     [Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss, Method::Reduced];

@@ -10,6 +10,9 @@ use crate::store::Context;
 use crate::{Error, Result};
 use rayon::prelude::*;
 
+/// Few primes divide a given minor, so this many that all lower the rank mean a fault.
+const PRIMES: usize = 32;
+
 /// A matrix with its factors modulo a random prime.
 struct Factored<'a> {
     matrix: &'a SparseMatrix,
@@ -107,13 +110,14 @@ fn regular_factors<'a>(matrix: &'a SparseMatrix, context: &Context) -> Result<Op
     if matrix.rows.iter().any(Vec::is_empty) {
         return Ok(None);
     }
-    loop {
+    for _ in 0..PRIMES {
         let factored = Factored::new(matrix, context)?;
         let Some(&column) = factored.lu.rest[1].first() else { return Ok(Some(factored)) };
         if factored.is_dependent(column as usize, usize::MAX, context)? == Some(true) {
             return Ok(None);
         }
     }
+    Err(check::mismatch())
 }
 
 /// The checked X with A·X = B; `None` if A is singular.
@@ -138,7 +142,7 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
     let matrix = transposed.as_ref().unwrap_or(matrix);
     let mut is_empty = vec![true; matrix.columns];
     matrix.triples().for_each(|(_, j, _)| is_empty[j] = false);
-    'another_prime: loop {
+    'another_prime: for _ in 0..PRIMES {
         let factored = Factored::new(matrix, context)?;
         let (rank, free) = (
             factored.lu.pivots.len(),
@@ -173,4 +177,5 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
         }
         return Ok(rank);
     }
+    Err(check::mismatch())
 }
