@@ -3,6 +3,7 @@
 
 mod assignment;
 pub mod atom;
+mod ball;
 mod cancel;
 mod cholesky;
 pub mod divisors;
@@ -32,6 +33,7 @@ mod sparse_matrix;
 pub mod zippel;
 
 pub use assignment::heaviest_assignment;
+pub use ball::Ball;
 pub use cancel::cancel;
 pub use cholesky::cholesky_bits;
 pub use expansion::{Expansion, monomial_count, monomials_up_to};
