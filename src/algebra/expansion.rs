@@ -6,7 +6,7 @@ use crate::units::{bytes, count};
 use crate::{Error, Result};
 
 pub struct Expansion {
-    terms: f64,
+    pub terms: f64,
     bytes: f64,
     /// About what multiplying out takes, term by term or as long integers.
     pub seconds: f64,

@@ -44,6 +44,11 @@ impl Fraction {
         &self.factors
     }
 
+    /// The variables and the factors, each with its exponent.
+    pub fn powers(&self) -> impl Iterator<Item = (Poly, i64)> {
+        self.monomial.iter().map(|&(var, exponent)| (Poly::variable(var), exponent)).chain(self.factors.iter().cloned())
+    }
+
     pub fn is_zero(&self) -> bool {
         self.constant.is_zero()
     }

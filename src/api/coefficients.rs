@@ -6,13 +6,16 @@ use super::outcome::Outcome;
 use super::system::System;
 use crate::algebra::atom::is_atom;
 use crate::algebra::{self, Entries, Grid, NamedMatrix, Rational};
-use crate::jobs::domain::{self, Request};
+use crate::jobs::domain::{self, Form, Request};
 use crate::plan::Task;
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::text::{self, Source, StoredDomain};
 use crate::{Error, Result};
 use std::sync::Arc;
+
+/// The least that an entry of a solution takes.
+const SOLUTION_ENTRY_BYTES: f64 = 400.0;
 
 /// The one modulus that these give, if any does.
 pub(super) fn common_modulus(moduli: impl IntoIterator<Item = Option<u64>>) -> Result<Option<u64>> {
@@ -34,11 +37,22 @@ fn is_rational(names: &[String], stored: &StoredDomain, context: &Context) -> bo
         && !names.iter().any(|name| is_atom(name))
 }
 
-/// The expressions in normal form, and the context with their domain. Rational ones stay as they are.
+/// The expressions in lowest terms, and the context with their domain. Rational ones stay as they are.
 pub(super) fn resolved(
     system: algebra::System,
     stored: &StoredDomain,
     values: &[(String, Rational)],
+    context: &Context,
+) -> Result<(algebra::System, Context)> {
+    resolved_as(Form::Result, system, stored, values, &[], context)
+}
+
+fn resolved_as(
+    form: Form,
+    system: algebra::System,
+    stored: &StoredDomain,
+    values: &[(String, Rational)],
+    needed: &[String],
     context: &Context,
 ) -> Result<(algebra::System, Context)> {
     if is_rational(&system.names, stored, context) {
@@ -55,6 +69,8 @@ pub(super) fn resolved(
         modulus: common_modulus([stored.modulus, context.options.modulus])?,
         relations,
         values,
+        needed,
+        form,
         read: &text::read_atom,
     };
     let (system, domain) = context.stage("coefficients", || domain::resolve(&system, &request, context))?;
@@ -79,19 +95,34 @@ pub(super) fn require_nonzero(divisors: algebra::System, modulus: Option<u64>, c
 /// The same for matrices, which get common names.
 fn resolved_matrices<const N: usize>(
     matrices: [&Matrix; N],
-    takes_sparse: bool,
+    traits: Traits,
     context: &Context,
 ) -> Result<([NamedMatrix; N], Context)> {
     let stored = StoredDomain { modulus: common_modulus(matrices.map(|own| own.1))?, relations: Vec::new() };
     let is_plain = matrices.iter().all(|own| is_rational(&own.0.names, &stored, context));
-    let has_integers = matrices.iter().all(|own| !matches!(*own.0.entries, Entries::General(_)));
-    let stays_sparse = takes_sparse
+    let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
+    let is_sparse = |matrix: &Matrix| matches!(*matrix.0.entries, Entries::Sparse(_));
+    let (height, width) = matrices[0].shape();
+    let stays_sparse = traits.takes_sparse
         && is_plain
-        && has_integers
+        && (N == 1 || has_numbers)
+        && is_sparse(matrices[0])
+        && (N == 1 || height == width)
         && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
-    let mut given = matrices.map(|own| own.0.clone());
-    for own in given.iter_mut().skip(stays_sparse.into()) {
-        own.entries = text::densified(&own.entries, context.memory)?;
+    let with_needed = |matrix: &Matrix| {
+        let systems = [matrix.0.names.clone(), traits.needed.into()];
+        let names =
+            algebra::System::join(systems.map(|names| algebra::System { names, expressions: Vec::new() }).into());
+        matrix.0.in_names(&names.names)
+    };
+    let mut given = matrices.map(with_needed);
+    for (place, matrix) in given.iter_mut().enumerate() {
+        // The right-hand sides of a sparse system are as long as it is, and are limited by their entries alone.
+        let (rows, columns) = matrix.entries.shape();
+        let is_affordable = place == 0 || rows as f64 * columns as f64 * SOLUTION_ENTRY_BYTES <= context.memory;
+        if !(stays_sparse && is_affordable) {
+            matrix.entries = text::densified(&matrix.entries, context.memory)?;
+        }
     }
     if is_plain {
         return Ok((given, context.clone()));
@@ -100,8 +131,14 @@ fn resolved_matrices<const N: usize>(
         names: own.names.clone(),
         expressions: own.entries.to_fractions().into_entries(),
     };
-    let (algebra::System { names, expressions }, context) =
-        resolved(algebra::System::join(given.map(entries).into()), &stored, &[], context)?;
+    let (algebra::System { names, expressions }, context) = resolved_as(
+        traits.form,
+        algebra::System::join(given.map(entries).into()),
+        &stored,
+        &[],
+        traits.needed,
+        context,
+    )?;
     let mut expressions = expressions.into_iter();
     let matrix = |own: &Matrix| {
         let (rows, columns) = own.shape();
@@ -131,16 +168,21 @@ pub(super) fn require_rational(operation: &str, system: &System, context: &Conte
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Traits {
+pub(super) struct Traits<'a> {
     /// Its result is a polynomial in its input, so it may keep factors and reduce by relations on its way.
     pub multiplies: bool,
-    /// Its first matrix may stay sparse.
+    /// Its matrices may stay sparse.
     pub takes_sparse: bool,
+    pub form: Form,
+    /// Variables that it needs even if they do not occur.
+    pub needed: &'a [String],
 }
 
-impl Traits {
-    pub const DENSE: Self = Self { multiplies: false, takes_sparse: false };
-    pub const SPARSE: Self = Self { multiplies: false, takes_sparse: true };
+impl Traits<'_> {
+    pub const DENSE: Self = Self { multiplies: false, takes_sparse: false, form: Form::Input, needed: &[] };
+    pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
+    pub const DETERMINANT: Self = Self { multiplies: true, ..Self::SPARSE };
+    pub const SOLUTION: Self = Self { form: Form::TypedInput, ..Self::SPARSE };
 }
 
 impl Engine {
@@ -148,13 +190,13 @@ impl Engine {
     pub(super) fn operate_on<const N: usize, T: Send + 'static>(
         &self,
         matrices: [&Matrix; N],
-        Traits { multiplies, takes_sparse }: Traits,
+        traits: Traits,
         plan: impl FnOnce([NamedMatrix; N], &Context) -> Result<Task<T>> + Send,
     ) -> Result<Outcome<T>> {
         self.operate_with(
             |context| {
-                resolved_matrices(matrices, takes_sparse, context)
-                    .map(|(own, context)| (own, self.suited(context, multiplies)))
+                resolved_matrices(matrices, traits, context)
+                    .map(|(matrices, context)| (matrices, self.suited(context, traits.multiplies)))
             },
             plan,
         )
@@ -167,11 +209,22 @@ impl Engine {
         multiplies: bool,
         plan: impl FnOnce(algebra::System, &Context) -> Result<Task<T>> + Send,
     ) -> Result<Outcome<T>> {
+        self.operate_on_equations(system, Traits { multiplies, ..Traits::DENSE }, plan)
+    }
+
+    pub(super) fn operate_on_equations<T: Send + 'static>(
+        &self,
+        system: &System,
+        Traits { multiplies, form, needed, .. }: Traits,
+        plan: impl FnOnce(algebra::System, &Context) -> Result<Task<T>> + Send,
+    ) -> Result<Outcome<T>> {
         let stored = StoredDomain { modulus: system.1, relations: Vec::new() };
         self.operate_with(
             |context| {
-                resolved(system.0.clone(), &stored, &[], context)
-                    .map(|(own, context)| (own, self.suited(context, multiplies)))
+                let names = algebra::System { names: needed.into(), expressions: Vec::new() };
+                let system = algebra::System::join(vec![system.0.clone(), names]);
+                resolved_as(form, system, &stored, &[], needed, context)
+                    .map(|(system, context)| (system, self.suited(context, multiplies)))
             },
             plan,
         )

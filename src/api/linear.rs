@@ -13,6 +13,7 @@ use crate::recover::Quotient;
 use crate::recover::check;
 use crate::text::Printable;
 use crate::{Error, Result};
+use rustc_hash::FxHashSet;
 
 fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
     let names = names.clone();
@@ -24,7 +25,8 @@ fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
 }
 
 impl Engine {
-    /// The X with A·X = B. A singular A is an error.
+    /// The X with A·X = B. A singular square A is an error, and so is a system that has no solution. If a
+    /// rectangular one has many, the free unknowns are zero. B may be a row that stands for a column.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
@@ -33,7 +35,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve(&self, a: &Matrix, b: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([a, b], Traits::SPARSE, |[a, b], context| {
+        self.operate_on([a, b], Traits::SOLUTION, |[a, b], context| {
             square::solve(&a, &b, None, context).map(|(names, task)| as_matrix(&names, task))
         })
     }
@@ -47,7 +49,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve_only(&self, a: &Matrix, b: &Matrix, rows: &[usize]) -> Result<Outcome<Value>> {
-        self.operate_on([a, b], Traits::SPARSE, |[a, b], context| {
+        self.operate_on([a, b], Traits::SOLUTION, |[a, b], context| {
             square::solve(&a, &b, Some(rows), context).map(|(names, task)| as_matrix(&names, task))
         })
     }
@@ -70,7 +72,13 @@ impl Engine {
         unknowns: &[&str],
         only: &[&str],
     ) -> Result<Outcome<Option<Vec<Value>>>> {
-        self.operate_on_system(equations, false, |mut system, context| {
+        let known: FxHashSet<&str> = equations.variables().iter().map(String::as_str).collect();
+        let name = |&spelled: &&str| if known.contains(spelled) { Ok(spelled.into()) } else { self.name(spelled) };
+        let needed = &unknowns.iter().map(name).collect::<Result<Vec<_>>>()?;
+        self.operate_on_equations(equations, Traits { needed, ..Traits::SOLUTION }, |mut system, context| {
+            for absent in needed.iter().filter(|name| !known.contains(name.as_str())) {
+                context.monitor.note(format!("the unknown {absent} does not occur in the equations"));
+            }
             let free = free_variables(&system, context);
             let mut listed = |names: &[&str], default: Vec<Var>| {
                 let variables =
@@ -107,7 +115,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
+        self.operate_on([matrix], Traits { takes_sparse: false, ..Traits::SOLUTION }, |[matrix], context| {
             Ok(as_matrix(&matrix.names, square::inverse(&matrix, context)?))
         })
     }

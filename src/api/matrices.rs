@@ -31,7 +31,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits { multiplies: true, takes_sparse: true }, |[mut matrix], context| {
+        self.operate_on([matrix], Traits::DETERMINANT, |[mut matrix], context| {
             if let Entries::Sparse(sparse) = &*matrix.entries {
                 let may_be_dense = text::may_be_dense(matrix.order()?, context.memory);
                 if let Some(task) = det::of_sparse(sparse, may_be_dense, context)? {
@@ -55,24 +55,12 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
-        // The variable takes its place among the names before the domain refers to them.
-        let name = text::read_name(variable)?;
-        let own = algebra::System { names: [name.clone()].into(), expressions: Vec::new() };
-        let names = algebra::System::join(vec![
-            own,
-            algebra::System { names: matrix.0.names.clone(), expressions: Vec::new() },
-        ])
-        .names;
-        charpoly::require_absent(&matrix.0, &name)?;
-        self.operate_on(
-            [&Matrix(matrix.0.in_names(&names), matrix.1)],
-            Traits { multiplies: true, takes_sparse: true },
-            |[matrix], context| {
-                require_free(&name, context)?;
-                let (names, task) = (matrix.names.clone(), charpoly::plan(&matrix, &name, context)?);
-                as_value(&names, task, context)
-            },
-        )
+        let needed = &[self.name(variable)?];
+        charpoly::require_absent(&matrix.0, &needed[0])?;
+        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, |[matrix], context| {
+            require_free(&needed[0], context)?;
+            as_value(&matrix.names, charpoly::plan(&matrix, &needed[0], context)?, context)
+        })
     }
 
     /// Pollaczek's 2φ(h) × φ(h) matrix of powers of x.

@@ -1,5 +1,6 @@
 //! Lists of expressions, as the input of an operation.
 
+use super::background::in_a_pool;
 use super::engine::Engine;
 use super::expression::{Expression, joined};
 use crate::algebra::atom::is_atom;
@@ -29,12 +30,19 @@ pub struct System(pub(super) algebra::System, /** The modulus of a ring that its
 impl System {
     /// The one polynomial aN·x^N + … + a1·x + a0.
     pub fn generic_polynomial(degree: usize) -> Result<Self> {
-        Ok(Self(generic_polynomial(degree)?, None))
+        Ok(Self(in_a_pool(|| generic_polynomial(degree))?, None))
     }
 
     /// The names of the variables, in natural order.
     pub fn variables(&self) -> &[String] {
         &self.0.names
+    }
+}
+
+impl Engine {
+    /// A variable's name as the input would have it, such as `x_1` for `x[1]`.
+    pub(super) fn name(&self, spelled: &str) -> Result<String> {
+        self.context.install(|| text::read_name(spelled))
     }
 }
 

@@ -3,7 +3,7 @@
 
 use super::Quotient;
 use crate::algebra::Grid;
-use crate::algebra::modular::{Modulus, Point};
+use crate::algebra::modular::{Point, Scalars};
 use crate::store::Context;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -30,7 +30,7 @@ pub fn mismatch() -> Error {
         .hint("this is a bug or a hardware fault; please report it with the input")
 }
 
-/// The results in the normal form of the context's domain, checked at a point where its relations hold.
+/// The results in lowest terms in the context's domain, checked at a point where its relations hold.
 pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Quotient>> {
     let Some(domain) = &context.domain else { return Ok(results) };
     context.stage("normal form", || {
@@ -39,7 +39,8 @@ pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Q
             .flatten();
         let normal = |result: Quotient| {
             let given = result.into_fraction(context)?;
-            let (before, normal) = (point.as_ref().and_then(|point| point.fraction(&given)), domain.normal(given)?);
+            let (before, normal) =
+                (point.as_ref().and_then(|point| point.fraction(&given)), domain.lowest_terms(given)?);
             let after = point.as_ref().and_then(|point| point.fraction(&normal));
             if before.zip(after).is_some_and(|(a, b)| a != b) {
                 Err(mismatch())
@@ -67,7 +68,7 @@ impl Quotient {
 }
 
 /// A determinant by LU with row exchanges, a panel of columns at a time so that the rows can go in parallel.
-pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
+pub fn determinant(m: &impl Scalars, mut a: Grid<u64>) -> u64 {
     const PANEL: usize = 16;
     let (n, mut det) = (a.rows(), m.one());
     // `a` becomes L, and `upper[j]` is column j of U.
@@ -91,7 +92,7 @@ pub fn determinant(m: &Modulus, mut a: Grid<u64>) -> u64 {
             let Some(pivot) = (k..n).find(|&i| a[(i, k)] != 0) else { return 0 };
             if pivot != k {
                 a.swap_rows(k, pivot);
-                det = m.neg(det);
+                det = m.sub(0, det);
             }
             det = m.mul(det, a[(k, k)]);
             let inverse = m.inv(a[(k, k)]);

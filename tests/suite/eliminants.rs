@@ -85,3 +85,12 @@ fn every_eliminant_vanishes_at_a_planted_solution() {
         }
     }
 }
+
+#[test]
+fn a_content_that_the_modulus_divides_counts() {
+    let modulo = |system: &str, prime: &str| ok(&["resultant", "-e", system, "--var", "s,t", "--mod", prime]);
+    // s = 2 and t = 3 solve the first modulo 5, and s = 4 and t = 2a the second modulo 7.
+    assert_eq!(modulo("s + 3, 2*s + 1, s*t - 1", "5"), "0");
+    assert_eq!(modulo("s + 3, 2*s - 1, s*t - a", "7"), "0");
+    assert_eq!(modulo("s + 3, 2*s + 1, s*t - 1", "7"), "1");
+}

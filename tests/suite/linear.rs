@@ -89,3 +89,41 @@ fn equations_as_people_write_them() {
     fails(&["solve", "-e", "x*y = 1; x = 2", "--var", "x,y"], 2, "x*y");
     fails(&["solve", "-e", "[[x, x], [1, 1]]", "-e", "[1, 2]"], 2, "--var");
 }
+
+#[test]
+fn an_unknown_that_does_not_occur_is_free() {
+    let ran = run(&["solve", "-e", "u + v = 1", "--var", "u,v,w"]);
+    assert_eq!(ran.out, "u = -v + 1\n");
+    assert!(ran.err.contains("v, w are free") && ran.err.contains("w does not occur"), "{}", ran.err);
+    assert_eq!(ok(&["solve", "-e", "u*sin(t) = 1", "--var", "E,u"]), "u = (1)/(sin(t))");
+    fails(&["solve", "-e", "u*sin(t) = 1", "--var", "u,t"], 2, "inside");
+}
+
+#[test]
+fn rectangular_systems() {
+    let engine = setup(Method::Auto).engine;
+    let solve = |a: &str, b: &str| engine.solve(&a.parse().unwrap(), &b.parse().unwrap());
+    let solution = |a: &str, b: &str| solve(a, b).unwrap().into_value().unwrap().to_string();
+    assert_eq!(solution("[[1, 0], [0, x], [1, x]]", "[[1], [2], [3]]"), "[[1], [(2)/(x)]]");
+    assert_eq!(solution("[[sqrt(2)], [2]]", "[[1, 0], [sqrt(2), 0]]"), "[[1/2*sqrt(2), 0]]");
+    assert_eq!(solution("[[0, 2, 4]]", "[[6]]"), "[[0], [3], [0]]");
+    assert!(solve("[[0, 2, 4]]", "[[6]]").unwrap().notes()[0].contains("free unknowns (1, 3)"));
+    assert!(solve("[[1], [1]]", "[[1, 1], [1, 2]]").unwrap_err().to_string().contains("column 2 of B"));
+    assert_eq!(solution("[[2, 0], [0, 4]]", "[[2, 2]]"), "[[1], [1/2]]");
+}
+
+#[test]
+fn no_solution_comes_with_the_conditions_for_one() {
+    let note = |text: &str, unknowns: &str| {
+        let ran = run(&["solve", "-e", text, "--var", unknowns]);
+        assert_eq!(ran.out, "no solution\n");
+        ran.err.split_once("there is one where ").map(|parts| parts.1.trim().to_owned())
+    };
+    assert_eq!(note("x + y = 1; x - y = a; 2*x = b", "x,y").unwrap(), "b = a + 1");
+    assert_eq!(note("a*x = 1; x = b; x = c", "x").unwrap(), "a*b - 1 = 0 and a*c - 1 = 0, unless a = 0");
+    assert_eq!(note("x = 1; a^2 = 2", "x").unwrap(), "a^2 - 2 = 0");
+    assert_eq!(note("x = sin(t); x = a", "x").unwrap(), "a = sin(t)");
+    for text in ["x = 1; x = 2", "x = a; x = 1; x = 2", "a*x = 1; a^2*x = 0", "x = a; x = a + sqrt(2)"] {
+        assert_eq!(note(text, "x"), None, "{text}");
+    }
+}

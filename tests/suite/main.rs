@@ -13,6 +13,7 @@ mod factors;
 #[cfg(target_os = "linux")]
 mod files;
 mod fixtures;
+mod functions;
 mod generic;
 mod harness;
 mod integers;
@@ -25,6 +26,7 @@ mod long_jobs;
 mod manual;
 mod multivariate;
 mod naive;
+mod numeric;
 mod passes;
 mod planted;
 mod readings;

@@ -1,8 +1,13 @@
 //! Coefficient domains: the rationals or a prime field, with a tower of algebraic relations over the parameters.
 //!
-//! An element is a `Fraction` in normal form. Its numerator is reduced by the relations, its denominator has no
-//! generator of a relation, and the two are coprime. So it is zero only if it is written as zero.
+//! Arithmetic is on `Fraction`s in normal form. The numerator is reduced by the relations, the denominator has no
+//! generator of a relation, and the two are coprime. That form is unique, but its denominator has the zeros of all the
+//! conjugates. So inputs and results are in `lowest_terms` instead. In either form an element is zero only if it is
+//! written as zero.
 
+mod abbreviations;
+mod gcd;
+mod lowest_terms;
 mod modulo;
 mod points;
 mod univariate;
@@ -10,10 +15,12 @@ mod univariate;
 pub use points::Tower;
 pub use univariate::Univariate;
 
+use super::modular::Point;
 use super::{Fraction, Names, Poly, PrimeField, Var};
+use crate::kernel::checkpoint;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 /// A polynomial that vanishes. It is reduced by the earlier relations, and its leading coefficient in `var` has none of
 /// their generators.
@@ -23,6 +30,16 @@ pub struct Relation {
     pub poly: Poly,
     pub degree: u64,
     lead: Poly,
+}
+
+impl Relation {
+    fn new(var: Var, poly: Poly) -> Self {
+        Self { var, degree: poly.degree_in(var), lead: poly.leading_in(var), poly }
+    }
+}
+
+pub fn pole() -> Error {
+    Error::input("division by zero: a denominator vanishes by the relations")
 }
 
 pub struct Domain {
@@ -35,10 +52,21 @@ pub struct Domain {
     pub enclosed: Vec<String>,
     /// Whether π stands inside a function, so that its name means the constant.
     pub has_pi: bool,
+    /// Whether results keep the roots of numbers in their denominators.
+    pub has_plain_denominators: bool,
+    /// Why it cannot be told that an element is not zero, if there may be relations that the domain lacks.
+    pub doubt: Option<Error>,
+    /// An even multiple of the orders of its roots of unity, whose relations have solutions modulo few other primes.
+    pub conductor: u64,
+    /// Variables that stand for functions as they were typed, each with its expansion. No relation has any.
+    abbreviations: Vec<(Var, Fraction)>,
+    /// The relations that hold between those, as sin² + cos² = 1 does.
+    abbreviated_relations: Vec<Relation>,
     /// Limits each product, in bytes.
     budget: f64,
     /// A generator's power, times its relation's leading coefficient to the second part.
     powers: Mutex<FxHashMap<(Var, u64), (Poly, u64)>>,
+    witness: OnceLock<Option<Point>>,
 }
 
 impl Domain {
@@ -50,23 +78,70 @@ impl Domain {
             stated: Vec::new(),
             enclosed: Vec::new(),
             has_pi: false,
+            has_plain_denominators: false,
+            doubt: None,
+            conductor: 2,
+            abbreviations: Vec::new(),
+            abbreviated_relations: Vec::new(),
             budget,
             powers: Mutex::default(),
+            witness: OnceLock::new(),
         }
+    }
+
+    /// The same coefficients and names under other relations.
+    fn with_relations(&self, relations: Vec<Relation>) -> Self {
+        let (stated, has_plain_denominators) = (self.stated.clone(), self.has_plain_denominators);
+        let new = Self::new(self.names.clone(), self.field, self.budget);
+        Self { relations, stated, has_plain_denominators, conductor: self.conductor, ..new }
+    }
+
+    /// The domain of the relations that `keeps` takes, less those that rest on any other.
+    pub fn restricted(&self, keeps: impl Fn(&Relation) -> bool) -> Self {
+        let (mut kept, mut dropped) = (Vec::new(), Vec::new());
+        for relation in &self.relations {
+            if keeps(relation) && dropped.iter().all(|&var| relation.poly.degree_in(var) == 0) {
+                kept.push(relation.clone());
+            } else {
+                dropped.push(relation.var);
+            }
+        }
+        self.with_relations(kept)
+    }
+
+    /// The domain of the relations between numbers.
+    pub fn numbers(&self) -> Self {
+        self.restricted(|relation| relation.poly.variables().into_iter().all(|var| self.is_generator(var)))
+    }
+
+    /// The relations of the generators among these variables, and those on which they rest.
+    pub fn relations_under(&self, mut variables: Vec<Var>) -> Vec<&Relation> {
+        let mut under = Vec::new();
+        for relation in self.relations.iter().rev() {
+            if variables.contains(&relation.var) {
+                variables.extend(relation.poly.variables());
+                under.push(relation);
+            }
+        }
+        under
     }
 
     /// Adds a root of a polynomial in `var`, which is new.
     pub fn adjoin(&mut self, var: Var, poly: &Univariate) -> Result<()> {
-        let (above, _) = self.normal(self.monic(poly)?.joined(var, self)?)?.expand_parts(self.budget)?;
-        self.relations.push(Relation { var, degree: above.degree_in(var), lead: above.leading_in(var), poly: above });
+        self.relations.push(self.relation(var, poly)?);
+        self.witness.take();
         Ok(())
+    }
+
+    fn relation(&self, var: Var, poly: &Univariate) -> Result<Relation> {
+        Ok(Relation::new(var, self.normal(self.monic(poly)?.joined(var, self)?)?.expand_parts(self.budget)?.0))
     }
 
     pub fn is_generator(&self, var: Var) -> bool {
         self.relations.iter().any(|relation| relation.var == var)
     }
 
-    fn has_generator(&self, poly: &Poly) -> bool {
+    pub fn has_generator(&self, poly: &Poly) -> bool {
         self.relations.iter().any(|relation| poly.degree_in(relation.var) > 0)
     }
 
@@ -89,6 +164,7 @@ impl Domain {
 
     /// A polynomial reduced by the relations, and the denominator that their leading coefficients bring.
     fn reduce(&self, mut poly: Poly) -> (Poly, Fraction) {
+        checkpoint();
         let mut below = Fraction::ONE;
         for relation in self.relations.iter().rev() {
             if poly.degree_in(relation.var) >= relation.degree {
@@ -109,10 +185,9 @@ impl Domain {
     /// The normal form. A denominator that is zero or a zero divisor is an error.
     pub fn normal(&self, fraction: Fraction) -> Result<Fraction> {
         let generators = Vec::from_iter(self.relations.iter().map(|relation| relation.var));
-        let (inside, mut outside) = fraction.partition(&generators);
-        let variables = inside.monomial().iter().map(|&(var, exponent)| (Poly::variable(var), exponent));
+        let (inside, mut outside) = self.expanded(fraction)?.partition(&generators);
         let mut product = Poly::one();
-        for (base, exponent) in variables.chain(inside.factors().iter().cloned()) {
+        for (base, exponent) in inside.powers() {
             self.check_growth(&base, exponent)?;
             let reduced = |poly: Poly| {
                 let (above, below) = self.reduce(poly);
@@ -161,7 +236,7 @@ impl Domain {
     /// Of a reduced element. The result is reduced too, but need not be in lowest terms.
     fn inverse(&self, element: Fraction) -> Result<Fraction> {
         if element.is_zero() {
-            return Err(Error::input("division by zero: a denominator vanishes by the relations"));
+            return Err(pole());
         }
         let (inside, outside) = element.partition(&Vec::from_iter(self.relations.iter().map(|relation| relation.var)));
         let poly = inside.expand(self.budget)?;
@@ -188,6 +263,11 @@ impl Domain {
             .hint("give --where one irreducible factor"));
         }
         Ok(whole(&cofactor)?.over(outside))
+    }
+
+    /// Whether an element, whose denominator is not zero, is zero.
+    pub fn vanishes(&self, element: &Fraction) -> Result<bool> {
+        Ok(self.normal(self.expanded(element.numerator())?.numerator())?.is_zero())
     }
 
     pub fn sum(&self, parts: Vec<Fraction>) -> Result<Fraction> {

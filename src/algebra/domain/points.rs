@@ -13,9 +13,9 @@ const PRIMES: usize = 20_000;
 /// A field of higher degree has too few primes at which it splits.
 const MAX_DEGREE: u64 = 256;
 
-fn point_on(relations: &[Relation], variables: usize, random: &mut Random) -> Option<Point> {
+fn point_on(relations: &[Relation], variables: usize, conductor: u64, random: &mut Random) -> Option<Point> {
     (0..PRIMES).find_map(|_| {
-        let m = Modulus::random(random);
+        let m = Modulus::random_with_roots_of_unity(conductor, random);
         let (field, mut is_fixed) = (PrimeField::new(m.get(), Simd::SCALAR), vec![false; variables]);
         let mut values = Vec::from_iter((0..variables).map(|_| m.random_unit(random)));
         for relation in relations {
@@ -41,7 +41,16 @@ fn point_on(relations: &[Relation], variables: usize, random: &mut Random) -> Op
 impl Domain {
     /// A random point modulo a random 60-bit prime, for a domain without a modulus. `None` if such points are too rare.
     pub fn random_point(&self, random: &mut Random) -> Option<Point> {
-        point_on(&self.relations, self.names.len(), random)
+        let mut point = point_on(&self.relations, self.names.len(), self.conductor, random)?;
+        for (var, expansion) in &self.abbreviations {
+            point.set(*var, point.fraction(expansion)?);
+        }
+        Some(point)
+    }
+
+    /// One such point for all who only need to see that something is not zero.
+    pub fn witness(&self) -> Option<&Point> {
+        self.witness.get_or_init(|| self.field.is_none().then(|| self.random_point(&mut Random::fixed(0)))?).as_ref()
     }
 
     /// The monic relations between numbers, if there are any and they are not too many.
@@ -54,7 +63,8 @@ impl Domain {
             }
         }
         let degree = relations.iter().fold(1u64, |product, relation| product.saturating_mul(relation.degree));
-        let tower = Tower { relations, variables: self.names.len(), simd, embeddings: Mutex::default() };
+        let (variables, conductor) = (self.names.len(), self.conductor);
+        let tower = Tower { relations, variables, conductor, simd, embeddings: Mutex::default() };
         (2..=MAX_DEGREE).contains(&degree).then(|| tower.into())
     }
 }
@@ -69,6 +79,7 @@ pub struct Embeddings {
 pub struct Tower {
     pub relations: Vec<Relation>,
     variables: usize,
+    conductor: u64,
     simd: Simd,
     embeddings: Mutex<FxHashMap<u32, Arc<Embeddings>>>,
 }
@@ -81,7 +92,7 @@ impl std::fmt::Debug for Tower {
 
 impl Tower {
     pub fn random_point(&self, variables: usize, random: &mut Random) -> Option<Point> {
-        point_on(&self.relations, variables.max(self.variables), random)
+        point_on(&self.relations, variables.max(self.variables), self.conductor, random)
     }
 
     /// The first generator's exponent runs fastest.

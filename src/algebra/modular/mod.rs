@@ -6,10 +6,12 @@ mod diophantine;
 pub mod groebner;
 mod markowitz;
 mod point;
+mod scalars;
 
 pub use diophantine::Diophantine;
 pub use markowitz::Markowitz;
 pub use point::Point;
+pub use scalars::{PlainModulus, Scalars};
 
 use super::{Int, Random};
 
@@ -32,8 +34,13 @@ impl Modulus {
 
     /// A random 60-bit prime.
     pub fn random(random: &mut Random) -> Self {
+        Self::random_with_roots_of_unity(2, random)
+    }
+
+    /// A random 60-bit prime that is 1 modulo `order`, which is even and far shorter.
+    pub fn random_with_roots_of_unity(order: u64, random: &mut Random) -> Self {
         loop {
-            let candidate = random.u64(1 << 59..1 << 60) | 1;
+            let candidate = random.u64((1 << 59) / order + 1..(1 << 60) / order) * order + 1;
             if is_prime(candidate) {
                 return Self::new(candidate);
             }

@@ -1,13 +1,17 @@
 //! Bezout identities, inverses and partial fractions over a domain, by Euclid's algorithm. Each is checked by an exact
 //! identity.
+//!
+//! Euclid's normal forms have the conjugates' poles. So where denominators keep their generators, the job is first done
+//! over the integers with those taken for variables. That holds unless one of its denominators vanishes by the relations.
 
 use crate::algebra::domain::{Domain, Univariate};
 use crate::algebra::{Fraction, System, Var};
-use crate::jobs::factor;
 use crate::jobs::resultant::pair::InVariable;
+use crate::jobs::{bezout as over_integers, factor};
 use crate::recover::check;
+use crate::runtime::Method;
 use crate::store::Context;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 fn in_variable(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
     let InVariable { factor, coefficients } = InVariable::new(expression, var, &domain.names, context)?;
@@ -33,25 +37,55 @@ fn inverse(a: &Univariate, b: &Univariate, var: Var, domain: &Domain, context: &
     )))
 }
 
-fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain) -> Result<T> {
-    if domain.sum(vanishing)?.is_zero() { Ok(result) } else { Err(check::mismatch()) }
+fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<T> {
+    if domain.vanishes(&Fraction::sum(vanishing, context.memory)?)? { Ok(result) } else { Err(check::mismatch()) }
+}
+
+/// The result of a job over the integers; `None` if the domain has no need of that, or if it meets a common factor.
+fn lifted<T>(domain: &Domain, context: &Context, job: impl FnOnce(&Context) -> Result<T>) -> Result<Option<T>> {
+    if let Some(doubt) = &domain.doubt {
+        return Err(doubt.clone());
+    }
+    let context = context.over_rationals().with_method(Method::Auto);
+    match domain.keeps_denominators().then(|| job(&context)) {
+        Some(Err(error)) if error.kind() == ErrorKind::Input => Ok(None),
+        result => result.transpose(),
+    }
 }
 
 /// A, B and C, where C is the least common denominator of the identity that gives one.
 pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<[Fraction; 3]> {
     let [first, second] = expressions(system, "a Bezout identity takes two polynomials")?;
+    let verified = |[a, b, c]: [Fraction; 3]| {
+        let vanishing = vec![a.clone().times(first.clone()), b.clone().times(second.clone()), -c.clone()];
+        checked([a, b, c], vanishing, domain, context)
+    };
+    let identity = lifted(domain, context, |context| {
+        let identity = over_integers::plan(system, var, context)?.run(context)?;
+        domain.lowest_terms(Fraction::from(identity[2].clone()).pow(-1))?;
+        domain.primitive(identity.into(), 2)
+    })?;
+    if let Some(identity) = identity {
+        return verified(std::array::from_fn(|place| identity[place].clone().into()));
+    }
     let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
     let b = inverse(&g, &f, var, domain, context)?;
     let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
     let (a, b) = (domain.normal(a.joined(var, domain)?)?, domain.normal(b.joined(var, domain)?)?);
     let c = domain.product(&domain.product(&b, &a.denominator())?.denominator(), &a.denominator())?;
     let (a, b) = (domain.product(&a, &c)?, domain.product(&b, &c)?);
-    let vanishing = vec![a.clone().times(first.clone()), b.clone().times(second.clone()), -c.clone()];
-    checked([a, b, c], vanishing, domain)
+    verified([a, b, c])
 }
 
 pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<Fraction> {
     let [expression, minimal] = expressions(system, "rationalize takes one expression and one minimal polynomial")?;
+    let value = lifted(domain, context, |context| {
+        let value = over_integers::rationalize::plan(system, var, context)?.run(context)?;
+        domain.lowest_terms(value.into_fraction(context)?)
+    })?;
+    if let Some(value) = value {
+        return Ok(value);
+    }
     let [above, below, modulus] =
         [&expression.numerator(), &expression.denominator(), minimal].map(|own| in_variable(own, var, domain, context));
     let (above, below, modulus) = (above?, below?, modulus?);
@@ -60,12 +94,29 @@ pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context
     }
     let value = domain.div_rem(&domain.times(&above, &inverse(&below, &modulus, var, domain, context)?)?, &modulus)?.1;
     let error = domain.div_rem(&domain.less_product(&above, &value, &below)?, &modulus)?.1;
-    checked(domain.normal(value.joined(var, domain)?)?, error.0, domain)
+    checked(domain.normal(value.joined(var, domain)?)?, error.0, domain, context)
 }
 
 /// The terms of the polynomial part by descending degree, then those of each irreducible factor by ascending power.
 pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<Vec<Fraction>> {
     let [expression] = expressions(system, "apart takes one expression")?;
+    let verified = |terms: Vec<Fraction>| {
+        let vanishing = terms.iter().cloned().chain([-expression.clone()]).collect();
+        checked(terms, vanishing, domain, context)
+    };
+    let denominator = factor::factored(vec![expression.denominator()], &domain.names, context)?.remove(0);
+    let terms = lifted(domain, context, |context| {
+        let expressions = vec![expression.numerator().over(denominator.clone())];
+        let terms = over_integers::apart::plan(&System { names: system.names.clone(), expressions }, var, context)?;
+        let in_lowest_terms = |term: Fraction| {
+            let below = term.denominator().partition(&[var]).0;
+            Ok(domain.lowest_terms(term.times(below.clone()))?.over(below))
+        };
+        terms.run(context)?.into_iter().map(in_lowest_terms).collect::<Result<Vec<_>>>()
+    })?;
+    if let Some(terms) = terms {
+        return verified(terms.into_iter().filter(|term| !term.is_zero()).collect());
+    }
     let (above, below) = (
         in_variable(&expression.numerator(), var, domain, context)?,
         in_variable(&expression.denominator(), var, domain, context)?,
@@ -74,12 +125,8 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     let mut terms = Vec::from_iter(
         (0..whole.0.len()).rev().map(|k| whole.0[k].clone().times(Fraction::variable(var).pow(k as i64))),
     );
-    let factored =
-        factor::factored(vec![expression.denominator()], &domain.names, context)?.remove(0).partition(&[var]).0;
-    let variable = factored.monomial().iter().map(|power| (Fraction::variable(var), power.1));
-    for (factor, exponent) in
-        variable.chain(factored.factors().iter().map(|(factor, exponent)| (factor.clone().into(), *exponent)))
-    {
+    for (factor, exponent) in denominator.partition(&[var]).0.powers() {
+        let factor = Fraction::from(factor);
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
         let inverse = inverse(&domain.div_rem(&below, &power)?.0, &power, var, domain, context)?;
@@ -93,6 +140,5 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         }
     }
     terms.retain(|term| !term.is_zero());
-    let vanishing = terms.iter().cloned().chain([-expression.clone()]).collect();
-    checked(terms, vanishing, domain)
+    verified(terms)
 }

@@ -2,12 +2,16 @@
 //! brought to the domain's normal form. This module makes the domain, and has what cannot be done that way.
 
 mod angles;
+mod basis;
 mod bezout;
+mod branch;
 mod modular;
 mod pass;
 mod resolver;
 mod roots;
+mod stated;
+mod unity;
 
 pub use bezout::{apart, bezout, rationalize};
 pub use modular::determinant;
-pub use resolver::{Request, resolve};
+pub use resolver::{Form, Request, resolve};

@@ -2,7 +2,7 @@
 //! others are lifted to the integers.
 
 use crate::Result;
-use crate::algebra::modular::Modulus;
+use crate::algebra::modular::{Modulus, PlainModulus};
 use crate::algebra::{Entries, Grid, NamedMatrix, Poly, PrimeField, Var, variables_of};
 use crate::kernel::{self, Batch, CramerSystem, Field, Prime};
 use crate::plan::{Estimate, Task};
@@ -54,10 +54,10 @@ fn eliminated(matrix: &Grid<u64>, field: &PrimeField, context: &Context) -> u64 
     if pivots.len() == matrix.rows() { product } else { 0 }
 }
 
-/// By the scalar code of the checks where that takes the prime, and otherwise by eliminating the transpose.
-fn reference(matrix: &Grid<u64>, field: &PrimeField, context: &Context) -> u64 {
+/// By the scalar code of the checks.
+fn reference(matrix: &Grid<u64>, field: &PrimeField) -> u64 {
     if field.prime == 2 || field.prime >> 60 != 0 {
-        return eliminated(&matrix.transposed(), field, context);
+        return check::determinant(&PlainModulus(field.prime), matrix.clone());
     }
     let m = Modulus::new(field.prime);
     m.lift(check::determinant(&m, matrix.map(|&entry| m.residue(entry))))
@@ -69,7 +69,7 @@ fn of_numbers(matrix: Grid<u64>, field: PrimeField, context: &Context) -> Task<Q
         .detail("primes", 1);
     Task::new(estimate, move |context| {
         let value = context.stage("elimination", || eliminated(&matrix, &field, context));
-        let holds = context.stage("check", || reference(&matrix, &field, context)) == value;
+        let holds = context.stage("check", || reference(&matrix, &field)) == value;
         holds.then(|| Poly::constant(value.into()).into()).ok_or_else(check::mismatch)
     })
 }
@@ -114,7 +114,7 @@ fn by_points(matrix: Grid<Vec<u64>>, var: Var, points: usize, field: PrimeField,
         let values = context.stage("elimination", || context.units(points.div_ceil(lanes), unit))?.concat();
         let result = context.stage("interpolation", || field.interpolate_consecutive(&values));
         let mut random = context.random();
-        let holds = |point: u64| reference(&at(point), &field, context) == value_at(&result, point);
+        let holds = |point: u64| reference(&at(point), &field) == value_at(&result, point);
         let holds = context.stage("check", || (0..CHECKS).map(|_| random.u64(0..field.prime)).all(holds));
         holds.then(|| PrimeField::poly(var, result).into()).ok_or_else(check::mismatch)
     })

@@ -1,6 +1,7 @@
 //! The state of one pass over an input's roots and functions.
 
-use crate::Error;
+use crate::Result;
+use crate::algebra::atom;
 use crate::algebra::domain::Domain;
 use crate::algebra::{Fraction, Int, Rational, Var};
 use crate::store::Context;
@@ -17,6 +18,42 @@ pub struct Lessons {
     pub indices: BTreeMap<String, u64>,
     /// Coprime, and no number under a root has any other factor.
     pub radicands: BTreeSet<Int>,
+    /// The name of π, if it stands inside a function.
+    pub pi: Option<String>,
+    /// Their orders share no factor but 2 or 4, so their fields share only the imaginary unit.
+    pub rotations: Vec<Rotation>,
+    /// Whether the other roots may give a square root of −1, which would relate circular and exponential functions.
+    pub hides_imaginary_unit: bool,
+}
+
+/// The angle 2π·`steps`/`order`, in lowest terms, of which others that occur are multiples.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Rotation {
+    pub steps: u64,
+    pub order: u64,
+    /// Whether its generator is the root of unity itself, and not its cosine.
+    pub is_complex: bool,
+    /// Whether its sine is a generator too.
+    pub has_sine: bool,
+}
+
+/// An angle that is no combination of the others with rational coefficients.
+#[derive(Clone)]
+pub struct Angle {
+    pub value: Fraction,
+    /// Whether it stands for the exponent i·`value`, and not for `value`.
+    pub is_circular: bool,
+}
+
+/// What a generator stands for.
+#[derive(Clone)]
+pub enum Meaning {
+    /// The principal root with this index.
+    Root(Fraction, u64),
+    /// `exp`, `cos`, `sin`, `cosh` or `sinh` of a multiple of an angle.
+    Function(&'static str, Rational, Angle),
+    /// A root of the user's own relation, which may be any of them.
+    Stated,
 }
 
 pub struct Pass<'a> {
@@ -28,16 +65,35 @@ pub struct Pass<'a> {
     pub used: BTreeSet<String>,
     /// Each name's value, so far.
     pub known: FxHashMap<String, Fraction>,
-    /// For each generator that is a root, its radicand and its index.
-    pub radicands: FxHashMap<Var, (Fraction, u64)>,
+    pub meanings: FxHashMap<Var, Meaning>,
+    pub angles: Vec<Angle>,
+    /// The rotations that the last pass knew, each with its generators' values.
+    pub rotations: Vec<(Rotation, [Fraction; 2])>,
+    /// A square root of −1 that the user's own relations give. Either one serves to relate the functions.
+    pub stated_unit: Option<Fraction>,
+    /// The functions that are independent symbols: each one's name, arguments and variable.
+    pub symbols: Vec<(String, Vec<Fraction>, Var)>,
     pub notes: Vec<String>,
 }
 
-pub fn pole() -> Error {
-    Error::input("division by zero: a denominator vanishes by the relations")
-}
+impl<'a> Pass<'a> {
+    pub fn new(domain: Domain, lessons: Lessons, context: &'a Context) -> Self {
+        Self {
+            context,
+            domain,
+            names: lessons.names.clone(),
+            lessons,
+            used: BTreeSet::new(),
+            known: FxHashMap::default(),
+            meanings: FxHashMap::default(),
+            angles: Vec::new(),
+            rotations: Vec::new(),
+            stated_unit: None,
+            symbols: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
 
-impl Pass<'_> {
     /// The variable of this name, which is made if it is new.
     pub fn variable(&mut self, name: &str) -> Var {
         self.used.insert(name.into());
@@ -46,5 +102,16 @@ impl Pass<'_> {
             self.domain.names = self.names.clone().into();
             self.names.len() - 1
         }) as Var
+    }
+
+    /// An element as text, in brackets.
+    pub fn text(&self, element: &Fraction) -> Result<String> {
+        atom::name("", std::slice::from_ref(element), &self.names)
+    }
+
+    /// Whether an element rests on a root of the user's own relations.
+    pub fn has_stated_root(&self, element: &Fraction) -> bool {
+        let under = self.domain.relations_under(element.variables());
+        under.iter().any(|relation| matches!(self.meanings.get(&relation.var), Some(Meaning::Stated)))
     }
 }

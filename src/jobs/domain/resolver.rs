@@ -3,10 +3,10 @@
 //! A generator depends on all the input: `sin(x)` is none beside `sin(x/2)`. So passes are repeated, each with what the
 //! earlier ones have learnt, until one learns nothing.
 
-use super::pass::{Lessons, Pass, pole};
-use super::{angles, roots};
-use crate::algebra::atom::{self, Atom};
-use crate::algebra::domain::{Domain, Univariate};
+use super::pass::{Lessons, Meaning, Pass};
+use super::{angles, basis, roots, stated, unity};
+use crate::algebra::atom::{self, Atom, is_pi};
+use crate::algebra::domain::{Domain, pole};
 use crate::algebra::{Fraction, PrimeField, Rational, System, Var, natural_order};
 use crate::store::Context;
 use crate::{Error, Result};
@@ -14,7 +14,16 @@ use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Each level of nesting takes at most three.
-const MAX_PASSES: usize = 100;
+const MAX_PASSES: usize = 200;
+
+/// The form in which expressions are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Result,
+    Input,
+    /// The same, but a function stays as it was typed where that is shorter.
+    TypedInput,
+}
 
 pub struct Request<'a> {
     pub modulus: Option<u64>,
@@ -22,88 +31,149 @@ pub struct Request<'a> {
     pub relations: Vec<(String, System)>,
     /// Numbers for variables, which count inside functions too.
     pub values: &'a [(String, Rational)],
+    /// Variables that the job needs even if they do not occur.
+    pub needed: &'a [String],
+    pub form: Form,
     /// What the name of a root or a function stands for.
     pub read: &'a dyn Fn(&str) -> Result<Atom>,
 }
 
-/// The expressions in normal form, in their domain's names.
+/// The expressions in their domain's names.
 pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<(System, Domain)> {
     if let Some(modulus) = request.modulus.filter(|&modulus| !PrimeField::is_prime(modulus)) {
         return Err(Error::input(format!("the modulus {modulus} is not prime"))
             .hint("for a field of p² elements, use --mod p with --where"));
     }
-    let occurring = BTreeSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
     let field = request.modulus.map(|modulus| PrimeField::new(modulus, context.simd));
+    let occurring = BTreeSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
     let mut lessons = Lessons::default();
     for _ in 0..MAX_PASSES {
-        let (names, domain) = (lessons.names.clone(), Domain::new(lessons.names.clone().into(), field, context.memory));
-        let (used, known, radicands) = Default::default();
-        let mut pass =
-            Pass { context, domain, lessons: lessons.clone(), names, used, known, radicands, notes: Vec::new() };
-        request.relations.iter().try_for_each(|(text, relation)| pass.state(request, text, relation))?;
-        let is_idle =
-            |var: Var, name: &str| !occurring.contains(&var) && (atom::is_atom(name) || ["E", "e"].contains(&name));
-        let value = |(var, name): (Var, &String)| {
-            if is_idle(var, name) { Ok(Fraction::ONE) } else { pass.value_of(request, name) }
-        };
-        let values = (0..).zip(system.names.iter()).map(value).collect::<Result<Vec<_>>>()?;
-        pass.lessons.names = pass.used.iter().cloned().collect();
-        pass.lessons.names.sort_by(|a, b| natural_order(a, b));
-        if pass.lessons == lessons {
-            pass.notes.iter().for_each(|note| context.monitor.note(note));
-            let Pass { domain, .. } = pass;
-            let normal =
-                |expression: &Fraction| domain.normal(expression.composed(&values, context.memory)?.ok_or_else(pole)?);
-            let expressions: Vec<Result<Fraction>> = system.expressions.par_iter().map(normal).collect();
-            return Ok((
-                System { names: domain.names.clone(), expressions: expressions.into_iter().collect::<Result<_>>()? },
-                domain,
-            ));
+        let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
+        let mut pass = Pass::new(domain, lessons.clone(), context);
+        let values = pass.values_of(request, &system.names, &occurring)?;
+        if pass.lessons != lessons {
+            lessons = pass.lessons;
+            continue;
         }
-        lessons = pass.lessons;
+        pass.notes.iter().for_each(|note| context.monitor.note(note));
+        let doubt = stated::doubt(&pass);
+        let mut domain = pass.domain;
+        domain.doubt = doubt;
+        domain.has_pi = lessons.pi.is_some();
+        domain.has_plain_denominators = context.options.plain_denominators;
+        let form = request.form;
+        let in_form = |expression: &Fraction| {
+            let composed = expression.composed(&values, context.memory)?.ok_or_else(pole)?;
+            if form == Form::Result { domain.lowest_terms(composed) } else { domain.input_form(composed) }
+        };
+        let expressions: Vec<Result<Fraction>> = system.expressions.par_iter().map(in_form).collect();
+        let expressions = expressions.into_iter().collect::<Result<_>>()?;
+        return Ok((System { names: domain.names.clone(), expressions }, domain));
     }
     Err(Error::limit("the roots and functions are nested too deeply"))
 }
 
 impl Pass<'_> {
-    fn state(&mut self, request: &Request, text: &str, relation: &System) -> Result<()> {
-        let unfit = |cause: &str| {
-            Error::input(format!("the relation `{text}` {cause}"))
-                .hint("write it as a polynomial in one new variable, such as w^2 + w + 1")
-        };
-        let [expression] = &self.arguments(request, relation)?[..] else { return Err(unfit("is not one expression")) };
-        let poly = expression.clone().expand_parts(self.context.memory)?.0;
-        let is_new = |&var: &Var| {
-            self.domain.relations.iter().all(|known| known.poly.degree_in(var) == 0)
-                && !atom::is_atom(&self.names[var as usize])
-        };
-        let written_at = |&var: &Var| {
-            text.split(|c: char| !c.is_alphanumeric() && c != '_').position(|word| word == self.names[var as usize])
-        };
-        let var = poly.variables().into_iter().filter(is_new).min_by_key(|var| written_at(var).unwrap_or(usize::MAX));
-        let var = var.ok_or_else(|| unfit("has no new variable"))?;
-        if poly.degree_in(var) > roots::MAX_INDEX {
-            return Err(Error::limit(format!(
-                "the relation `{text}` has a degree over the limit of {}",
-                roots::MAX_INDEX
-            )));
+    /// One whole pass: the value of each of the input's names.
+    fn values_of(&mut self, request: &Request, names: &[String], occurring: &BTreeSet<Var>) -> Result<Vec<Fraction>> {
+        for (text, relation) in &request.relations {
+            match &self.arguments(request, relation)?[..] {
+                [expression] => stated::adjoin(self, text, expression)?,
+                _ => return Err(stated::unfit(text, "is not one expression")),
+            }
         }
-        self.domain.stated.push(text.into());
-        self.domain.adjoin(var, &Univariate::of_poly(&poly, var))
+        if self.lessons.hides_imaginary_unit {
+            let has_own_unit = names.iter().any(|name| name == atom::IMAGINARY_UNIT);
+            self.stated_unit =
+                (!request.relations.is_empty() && !has_own_unit).then(|| stated::imaginary_unit(self)).flatten();
+            if self.stated_unit.is_none() {
+                roots::imaginary_unit(self)?;
+            }
+        }
+        unity::adjoin_rotations(self)?;
+        let is_idle = |var: Var, name: &String| {
+            !occurring.contains(&var)
+                && !request.needed.contains(name)
+                && (atom::is_atom(name) || ["E", "e"].contains(&name.as_str()))
+        };
+        let value = |(var, name): (Var, &String)| {
+            if is_idle(var, name) { Ok(Fraction::ONE) } else { self.value_of(request, name) }
+        };
+        let mut values = (0..).zip(names).map(value).collect::<Result<Vec<_>>>()?;
+        self.lessons.hides_imaginary_unit = self.lessons.hides_imaginary_unit || self.may_hide_imaginary_unit();
+        if request.form == Form::TypedInput && request.relations.is_empty() {
+            self.abbreviate(request, names, &mut values)?;
+        }
+        self.lessons.names = self.used.iter().cloned().collect();
+        self.lessons.names.sort_by(|a, b| natural_order(a, b));
+        Ok(values)
     }
 
-    /// In normal form and in this pass's variables.
+    /// Whether there are exponents of both kinds, and roots that may give a square root of −1 under another name.
+    fn may_hide_imaginary_unit(&self) -> bool {
+        let has_both = [true, false].iter().all(|&kind| self.angles.iter().any(|angle| angle.is_circular == kind));
+        let may_be_complex = |meaning: &Meaning| match meaning {
+            Meaning::Root(radicand, _) => radicand.as_constant().is_none_or(|number| number.numerator().is_negative()),
+            Meaning::Function(..) => false,
+            Meaning::Stated => true,
+        };
+        has_both
+            && self.meanings.values().any(may_be_complex)
+            && (basis::imaginary_unit(self).is_some()
+                || roots::may_be_reducible(&self.domain, &-Fraction::ONE, 2, self.context))
+    }
+
+    /// Puts a variable of its own in place of each function whose expansion is longer than its name.
+    fn abbreviate(&mut self, request: &Request, names: &[String], values: &mut [Fraction]) -> Result<()> {
+        let mut sines = Vec::new();
+        for (name, value) in names.iter().zip(values) {
+            let function = name.split('(').next().filter(|function| angles::FUNCTIONS.contains(function));
+            let Some(function) = function.filter(|_| atom::is_atom(name) && !self.is_number(value)) else { continue };
+            let argument = self.arguments(request, &(request.read)(name)?.arguments)?.remove(0);
+            // All but the exponential are even or odd, so one name serves an argument and its negative.
+            let is_turned = function != "exp" && argument.constant().numerator().is_negative();
+            let argument = if is_turned { -argument } else { argument };
+            let is_negated = is_turned && !function.starts_with("cos") && !function.starts_with("sec");
+            let typed = atom::name(function, std::slice::from_ref(&argument), &self.names)?;
+            // The name of a lone variable counts its denominator 1 too.
+            if self.domain.text_len(value) <= typed.len() + 1 + usize::from(is_negated) {
+                continue;
+            }
+            let (var, signed) =
+                (self.variable(&typed), |element: Fraction| if is_negated { -element } else { element });
+            if !self.domain.is_abbreviation(var) {
+                self.domain.abbreviate(var, signed(value.clone()));
+                sines.extend(
+                    function.starts_with("sin").then(|| (var, typed.replacen("sin", "cos", 1), function == "sin")),
+                );
+            }
+            *value = signed(Fraction::variable(var));
+        }
+        for (sine, cosine, is_circular) in sines {
+            if self.used.contains(&cosine) {
+                let cosine = Fraction::variable(self.variable(&cosine));
+                let square = angles::square_of_sine(self, cosine, is_circular)?;
+                self.domain.relate_abbreviation(sine, &roots::binomial(&square, 2))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_number(&self, element: &Fraction) -> bool {
+        element.powers().all(|(base, _)| self.domain.is_number(&base))
+    }
+
+    /// In lowest terms and in this pass's variables.
     fn arguments(&mut self, request: &Request, system: &System) -> Result<Vec<Fraction>> {
         let occurring = BTreeSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
         let value = |(var, name): (Var, &String)| {
             if occurring.contains(&var) { self.value_of(request, name) } else { Ok(Fraction::ONE) }
         };
         let values = (0..).zip(system.names.iter()).map(value).collect::<Result<Vec<_>>>()?;
-        system
-            .expressions
-            .iter()
-            .map(|own| self.domain.normal(own.composed(&values, self.context.memory)?.ok_or_else(pole)?))
-            .collect()
+        let in_form = |argument: &Fraction| {
+            self.domain.lowest_terms(argument.composed(&values, self.context.memory)?.ok_or_else(pole)?)
+        };
+        system.expressions.iter().map(in_form).collect()
     }
 
     fn value_of(&mut self, request: &Request, name: &str) -> Result<Fraction> {
@@ -111,8 +181,11 @@ impl Pass<'_> {
             return Ok(known.clone());
         }
         if !atom::is_atom(name) {
-            let given = request.values.iter().find(|value| value.0 == name);
-            return Ok(given.map_or_else(|| Fraction::variable(self.variable(name)), |value| value.1.clone().into()));
+            if let Some((_, value)) = request.values.iter().find(|value| value.0 == name) {
+                return Ok(value.clone().into());
+            }
+            let constant = self.lessons.pi.clone().filter(|_| is_pi(name));
+            return Ok(Fraction::variable(self.variable(constant.as_deref().unwrap_or(name))));
         }
         self.context.monitor.stop_if_cancelled();
         let Atom { function, arguments: given } = (request.read)(name)?;
@@ -123,7 +196,7 @@ impl Pass<'_> {
         self.domain.enclosed.extend(given.names.iter().cloned());
         let arguments = self.arguments(request, &given)?;
         let index = |value: &Fraction| {
-            value.as_constant().filter(|own| own.is_integer())?.numerator().small().filter(|&own| own > 0)
+            value.as_constant().filter(|number| number.is_integer())?.numerator().small().filter(|&index| index > 0)
         };
         let value = match (function.as_str(), &arguments[..]) {
             ("sqrt", [radicand]) => roots::root(self, radicand, 2)?,
@@ -131,13 +204,37 @@ impl Pass<'_> {
                 roots::root(self, radicand, index(order).unwrap_or(1) as u64)?
             }
             (function, [angle]) if angles::FUNCTIONS.contains(&function) => angles::function(self, function, angle)?,
-            _ => {
-                let own = atom::name(&function, &arguments, &self.names)?;
-                self.notes.push(format!("{own} is taken as an independent symbol, also in any rank or division"));
-                Fraction::variable(self.variable(&own))
-            }
+            _ => Fraction::variable(self.symbol(function, arguments)?),
         };
         self.known.insert(name.into(), value.clone());
         Ok(value)
+    }
+
+    /// The variable for a function that has no relations. Equal arguments are written alike, unless a denominator has a
+    /// generator.
+    fn symbol(&mut self, function: String, arguments: Vec<Fraction>) -> Result<Var> {
+        let is_unique = |arguments: &[Fraction]| {
+            arguments.iter().flat_map(Fraction::powers).all(|power| power.1 > 0 || !self.domain.has_generator(&power.0))
+        };
+        let is_this_unique = is_unique(&arguments);
+        let are_equal = |(a, b): (&Fraction, &Fraction)| {
+            Fraction::sum(vec![a.clone(), -b.clone()], self.context.memory)
+                .and_then(|difference| self.domain.vanishes(&difference))
+                .unwrap_or(false)
+        };
+        let same = self.symbols.iter().find(|(name, others, _)| {
+            *name == function
+                && others.len() == arguments.len()
+                && !(is_this_unique && is_unique(others))
+                && arguments.iter().zip(others).all(are_equal)
+        });
+        if let Some(&(_, _, var)) = same {
+            return Ok(var);
+        }
+        let name = atom::name(&function, &arguments, &self.names)?;
+        self.notes.push(format!("{name} is taken as an independent symbol, also in any rank or division"));
+        let var = self.variable(&name);
+        self.symbols.push((function, arguments, var));
+        Ok(var)
     }
 }

@@ -1,13 +1,14 @@
 //! Roots. Each is the principal one. A root that the earlier generators already give, or partly give, is found by
 //! factoring, so the domain stays a field.
 
-use super::pass::Pass;
+use super::branch;
+use super::pass::{Meaning, Pass};
 use crate::algebra::atom::{self, IMAGINARY_UNIT};
-use crate::algebra::domain::Univariate;
-use crate::algebra::{Fraction, Int, Poly, Var};
+use crate::algebra::domain::{Domain, Univariate};
+use crate::algebra::{Fraction, Int, Poly, Rational, Var};
 use crate::jobs::factor;
+use crate::store::Context;
 use crate::{Error, Result};
-use num_complex::Complex64;
 use num_integer::Integer;
 
 pub const MAX_INDEX: u64 = 4096;
@@ -15,8 +16,6 @@ pub const MAX_INDEX: u64 = 4096;
 const TRIAL_LIMIT: u64 = 1 << 12;
 /// What is no power in the field is none at a third of the points or more, so this many seldom miss that.
 const POINTS: usize = 40;
-/// The factor that vanishes at the principal root must be this much smaller there than any other.
-const CLEAR_RATIO: f64 = 1e-4;
 
 pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction> {
     if radicand.is_zero() || index == 1 {
@@ -25,17 +24,22 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
     let (mut value, constant) = (Fraction::ONE, radicand.constant());
     for (number, sign) in [(constant.numerator().abs(), 1), (constant.denominator().clone(), -1)] {
         for (base, exponent) in over_coprime_radicands(pass, number) {
-            value = value.times(root_of_poly(pass, Poly::constant(base), exponent, index)?.pow(sign));
+            value = value.times(power_of_root(pass, base.into(), exponent, index)?.pow(sign));
         }
     }
-    let (mut above, mut below) = radicand.clone().without_constant().expand_parts(pass.context.memory)?;
-    if constant.numerator().is_negative() {
-        if above.is_one() && !below.is_one() { below = -below } else { above = -above }
+    let (above, below) = radicand.clone().without_constant().expand_parts(pass.context.memory)?;
+    let (above, below) =
+        (Fraction::from(if constant.numerator().is_negative() { -above } else { above }), Fraction::from(below));
+    // The root of a quotient is the quotient of the roots only where the denominator is positive.
+    let parts = match below.as_constant().map_or_else(|| branch::is_negative(pass, &below), |_| Some(false)) {
+        Some(false) => [above, below],
+        Some(true) => [-above, -below],
+        None => [above.over(below), Fraction::ONE],
+    };
+    for (part, sign) in parts.into_iter().zip([1, -1]).filter(|part| part.0.as_constant() != Some(&Rational::ONE)) {
+        value = value.times(power_of_root(pass, part, 1, index)?.pow(sign));
     }
-    for (poly, sign) in [(above, 1), (below, -1)].into_iter().filter(|part| !part.0.is_one()) {
-        value = value.times(root_of_poly(pass, poly, 1, index)?.pow(sign));
-    }
-    pass.domain.normal(value)
+    pass.domain.lowest_terms(value)
 }
 
 /// A number as powers of the radicands, which are refined to allow that. They are no perfect powers, and small primes
@@ -75,18 +79,18 @@ fn divide_out(number: &mut Int, divisor: &Int) -> u64 {
 }
 
 /// The radicand to the power `exponent`/`index`.
-fn root_of_poly(pass: &mut Pass, radicand: Poly, exponent: u64, index: u64) -> Result<Fraction> {
+fn power_of_root(pass: &mut Pass, radicand: Fraction, exponent: u64, index: u64) -> Result<Fraction> {
     let (exponent, index) = (exponent / exponent.gcd(&index), index / exponent.gcd(&index));
-    let key = radicand.text(&pass.names);
-    let radicand = Fraction::from(radicand);
     if index == 1 {
         return Ok(radicand.pow(exponent as i64));
     }
+    let key = pass.text(&radicand)?;
+    let is_of_unity = radicand.as_constant() == Some(&-Rational::ONE);
     // The imaginary unit keeps its own name, and comes before the other roots of −1.
-    if key == "-1" && index > 2 && pass.names.iter().any(|name| name == IMAGINARY_UNIT) {
-        root_of_poly(pass, Poly::from(-1), 1, 2)?;
+    if is_of_unity && index > 2 && pass.names.iter().any(|name| name == IMAGINARY_UNIT) {
+        imaginary_unit(pass)?;
     }
-    let common = if key == "-1" {
+    let common = if is_of_unity {
         index
     } else {
         *pass.lessons.indices.entry(key).and_modify(|known| *known = known.lcm(&index)).or_insert(index)
@@ -97,65 +101,110 @@ fn root_of_poly(pass: &mut Pass, radicand: Poly, exponent: u64, index: u64) -> R
     let name = atom::name_of_root(&radicand, common, &pass.names)?;
     let marked = format!("generator {name}");
     if !pass.known.contains_key(&marked) {
-        let generator = adjoin(pass, &name, &radicand, common)?;
+        let generator = adjoin_root(pass, &name, &radicand, common)?;
         pass.known.insert(marked.clone(), generator);
     }
     Ok(pass.known[&marked].clone().pow((exponent * (common / index)) as i64))
 }
 
-fn adjoin(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> Result<Fraction> {
-    let mut relation = vec![Fraction::ZERO; index as usize + 1];
-    (relation[0], relation[index as usize]) = (-radicand.clone(), Fraction::ONE);
-    let mut relation = Univariate(relation);
-    let domain = &pass.domain;
+pub fn imaginary_unit(pass: &mut Pass) -> Result<Fraction> {
+    power_of_root(pass, -Fraction::ONE, 1, 2)
+}
+
+/// Adjoins the roots of whole numbers that the last pass met, so that no later generator takes their place.
+pub fn adjoin_those_of_numbers(pass: &mut Pass) -> Result<()> {
+    if pass.names.iter().any(|name| name == IMAGINARY_UNIT) {
+        imaginary_unit(pass)?;
+    }
+    for radicand in pass.lessons.radicands.clone().into_iter().map(Fraction::from) {
+        if let Some(&index) = pass.lessons.indices.get(&pass.text(&radicand)?) {
+            power_of_root(pass, radicand, 1, index)?;
+        }
+    }
+    Ok(())
+}
+
+/// xⁿ − a.
+pub fn binomial(radicand: &Fraction, index: u64) -> Univariate {
+    let mut coefficients = vec![Fraction::ZERO; index as usize + 1];
+    (coefficients[0], coefficients[index as usize]) = (-radicand.clone(), Fraction::ONE);
+    Univariate(coefficients)
+}
+
+fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> Result<Fraction> {
     let is_plain = |radicand: &Fraction, index: u64| {
         radicand
             .as_constant()
             .is_some_and(|number| !number.numerator().is_negative() || number.numerator().is_unit() && index == 2)
     };
-    let is_independent =
-        is_plain(radicand, index) && pass.radicands.values().all(|(other, index)| is_plain(other, *index));
+    let is_independent = is_plain(radicand, index)
+        && pass.rotations.is_empty()
+        && pass
+            .meanings
+            .values()
+            .all(|other| !matches!(other, Meaning::Root(other, index) if !is_plain(other, *index)));
     // A root of the user's own has no value to choose a factor by. If that matters, a division says so.
-    if !is_independent && domain.stated.is_empty() && may_be_reducible(pass, radicand, index) {
-        let factors = factor::over_extension(&relation, domain, pass.context)?;
-        let principal = principal_root(numerical(pass, radicand)?, index);
-        let size = |factor: Univariate| {
-            let terms = (0..)
-                .zip(&factor.0)
-                .map(|(k, own)| Ok(numerical(pass, own)? * principal.powi(k)))
-                .collect::<Result<Vec<_>>>()?;
-            Ok((terms.iter().sum::<Complex64>().norm() / terms.iter().map(|term| term.norm()).sum::<f64>(), factor))
-        };
-        let mut sizes = factors.into_iter().map(size).collect::<Result<Vec<_>>>()?;
-        sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if !sizes.get(1).is_none_or(|second| sizes[0].0 < CLEAR_RATIO * second.0) {
-            return Err(Error::limit(format!(
-                "{name} depends on the other roots, and its branch cannot be told apart numerically"
-            )));
-        }
-        relation = sizes.remove(0).1;
-    }
-    if relation.degree() > 1 {
-        let var = pass.variable(name);
-        pass.radicands.insert(var, (radicand.clone(), index));
-        return pass.domain.adjoin(var, &relation).map(|()| Fraction::variable(var));
-    }
-    let value = pass.domain.normal(-relation.0[0].clone())?;
-    if !pass.domain.is_number(&radicand.clone().expand(pass.context.memory)?) {
-        let text = atom::name("", std::slice::from_ref(&value), &pass.names)?;
-        pass.notes.push(format!("{name} is taken as {text}, which fixes its branch"));
+    let may_split = !is_independent
+        && !pass.has_stated_root(radicand)
+        && may_be_reducible(&ground_field(pass, radicand), radicand, index, pass.context);
+    let value = adjoin(pass, name, Meaning::Root(radicand.clone(), index), binomial(radicand, index), may_split)?;
+    let is_generator =
+        pass.names.iter().position(|known| known == name).is_some_and(|var| pass.domain.is_generator(var as Var));
+    if !is_generator && !radicand.variables().into_iter().all(|var| pass.domain.is_number(&Poly::variable(var))) {
+        pass.notes.push(format!("{name} is taken as {}, which fixes its branch", pass.text(&value)?));
     }
     Ok(value)
 }
 
+/// The part of the domain that may give a root of `radicand`. It lacks the user's own roots, and the sines that stand
+/// under no root.
+fn ground_field(pass: &Pass, radicand: &Fraction) -> Domain {
+    let roots =
+        pass.meanings.values().filter_map(|other| if let Meaning::Root(inner, _) = other { Some(inner) } else { None });
+    let under_roots = Vec::from_iter(roots.chain([radicand]).flat_map(Fraction::variables));
+    pass.domain.restricted(|relation| match &pass.meanings[&relation.var] {
+        Meaning::Stated => false,
+        Meaning::Root(..) => true,
+        Meaning::Function(..) => {
+            pass.domain.is_number(&relation.poly)
+                || relation.poly.variables().iter().any(|var| under_roots.contains(var))
+        }
+    })
+}
+
+/// The value of a generator, which is a root of the square-free `poly`. If that `may_split` over the earlier generators,
+/// the factor that vanishes takes its place, and a linear one leaves no new generator.
+pub fn adjoin(
+    pass: &mut Pass,
+    name: &str,
+    meaning: Meaning,
+    mut poly: Univariate,
+    may_split: bool,
+) -> Result<Fraction> {
+    if may_split {
+        let mut factors = factor::over_extension(&poly, &ground_field(pass, &poly.0[0]), pass.context)?;
+        let place = if factors.len() == 1 { Some(0) } else { branch::vanishing_factor(pass, &factors, &meaning) };
+        poly = factors.swap_remove(place.ok_or_else(|| {
+            Error::limit(format!("{name} depends on the other roots, and its branch cannot be told apart numerically"))
+        })?);
+    }
+    if let [constant, lead] = &poly.0[..] {
+        return pass.domain.lowest_terms(-constant.clone().over(lead.clone()));
+    }
+    let var = pass.variable(name);
+    pass.meanings.insert(var, meaning);
+    pass.domain.adjoin(var, &poly).map(|()| Fraction::variable(var))
+}
+
 /// xⁿ − a is irreducible unless a is a power of a prime that divides n, or −4 times a fourth power. A point modulo a
 /// prime at which it is not shows that it is not in the field either.
-fn may_be_reducible(pass: &Pass, radicand: &Fraction, index: u64) -> bool {
+pub fn may_be_reducible(field: &Domain, radicand: &Fraction, index: u64, context: &Context) -> bool {
     let primes = (2..=index).filter(|&k| index.is_multiple_of(k) && (2..k).all(|smaller| !k.is_multiple_of(smaller)));
     let mut cases = Vec::from_iter(primes.map(|prime| (prime, 1i64)).chain(index.is_multiple_of(4).then_some((4, -4))));
-    let mut random = pass.context.random();
+    let mut random = context.random();
     for _ in 0..POINTS * cases.iter().map(|case| case.0).max().unwrap_or(1) as usize / 2 {
-        let Some(point) = pass.domain.random_point(&mut random).filter(|_| !cases.is_empty()) else { break };
+        context.monitor.stop_if_cancelled();
+        let Some(point) = field.random_point(&mut random).filter(|_| !cases.is_empty()) else { break };
         let (m, value) = (&point.modulus, point.fraction(radicand).filter(|&value| value != 0));
         cases.retain(|&(power, factor)| {
             value.is_none_or(|value| {
@@ -164,40 +213,4 @@ fn may_be_reducible(pass: &Pass, radicand: &Fraction, index: u64) -> bool {
         });
     }
     !cases.is_empty()
-}
-
-/// The value where the parameters are real, above one, and fall in their natural order.
-fn numerical(pass: &Pass, element: &Fraction) -> Result<Complex64> {
-    let variable = |var: Var| -> Result<Complex64> {
-        let name = &pass.names[var as usize];
-        let (size, function) =
-            (1.0 + std::f64::consts::E / f64::from(var + 2), name.split('(').next().filter(|_| atom::is_atom(name)));
-        let Some(relation) = pass.domain.relations.iter().find(|relation| relation.var == var) else {
-            return Ok((if function == Some("cos") { 1.0 / size } else { size }).into());
-        };
-        // A sine's relation is its square. A root's may have a lower degree than its index.
-        let (radicand, index) = pass
-            .radicands
-            .get(&var)
-            .cloned()
-            .unwrap_or_else(|| ((-relation.poly.coefficients_in(var).remove(0)).into(), 2));
-        Ok(principal_root(numerical(pass, &radicand)?, index))
-    };
-    let number = |value: &Int| Complex64::from(value.log2().exp2() * if value.is_negative() { -1.0 } else { 1.0 });
-    let of_poly = |poly: Poly| -> Result<Complex64> {
-        let term = |(key, coefficient): (&[u64], &Int)| {
-            poly.powers(key).into_iter().try_fold(number(coefficient), |product, (var, exponent)| {
-                Ok(product * variable(var)?.powi(exponent as i32))
-            })
-        };
-        poly.terms().map(term).sum()
-    };
-    let (above, below) = element.clone().expand_parts(pass.context.memory)?;
-    Ok(of_poly(above)? / of_poly(below)?)
-}
-
-/// A negative number lies on the cut, where a rounding error must not take it to the lower side.
-fn principal_root(value: Complex64, index: u64) -> Complex64 {
-    let is_real = value.im.abs() <= 1e-12 * value.re.abs();
-    Complex64::new(value.re, if is_real { 0.0 } else { value.im }).powf(1.0 / index as f64)
 }

@@ -1,7 +1,7 @@
 //! Factors over a domain: by norms over an algebraic extension (Trager), and by one variable in place of all modulo a
 //! prime (Kronecker).
 
-use super::{extension_gcd, multivariate};
+use super::multivariate;
 use crate::algebra::domain::{Domain, Univariate};
 use crate::algebra::{Fraction, Int, Poly, PrimeField, Var, gcd};
 use crate::store::Context;
@@ -47,7 +47,7 @@ fn over_numbers(mut rest: Fraction, domain: &Domain, context: &Context) -> Resul
     let mut product = Fraction::ONE;
     while let Some(var) = rest.variables().into_iter().find(|&var| !domain.is_generator(var)) {
         let mut poly = Univariate::of_poly(&rest.numerator().expand(context.memory)?, var);
-        let simple = domain.div_rem(&poly, &extension_gcd::gcd(&poly, &domain.derivative(&poly)?, domain, context)?)?.0;
+        let simple = domain.div_rem(&poly, &domain.interpolated_gcd(&poly, &domain.derivative(&poly)?)?)?.0;
         for factor in over_extension(&simple, domain, context)? {
             let whole = without_content(&factor, var, domain, context)?;
             let cleared = Univariate::of_poly(&whole, var);
@@ -120,7 +120,7 @@ pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> 
         }
         let shared = |(factor, _): (Poly, i64)| {
             let back = shifted(&factor, &-shift.clone())?.numerator().expand(context.memory)?;
-            extension_gcd::gcd(poly, &Univariate::of_poly(&back, var), domain, context)
+            domain.interpolated_gcd(poly, &Univariate::of_poly(&back, var))
         };
         return factors.into_iter().map(shared).collect();
     }

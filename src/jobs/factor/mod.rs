@@ -3,7 +3,6 @@
 mod black_box;
 mod elliptic;
 mod extension;
-mod extension_gcd;
 pub mod integer;
 mod lifting;
 mod multivariate;
@@ -12,7 +11,7 @@ mod univariate;
 pub use black_box::or_in_factors;
 pub use extension::over_extension;
 pub use multivariate::factors as of_polynomial;
-pub use univariate::{split_cyclotomic, square_free};
+pub use univariate::{cyclotomic_polynomial, split_cyclotomic, square_free};
 
 use crate::algebra::domain::Domain;
 use crate::algebra::{Fraction, Poly};
@@ -66,10 +65,13 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
 
 /// Each part is put in normal form and factored by itself. An exact product checks it.
 fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
-    let start = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());
+    let has_divisors = domain.keeps_denominators() && !fraction.is_polynomial();
+    let fraction = if has_divisors { domain.lowest_terms(fraction)? } else { fraction };
+    let term = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());
+    let terms = [(term.numerator(), 1), (term.denominator(), -1)];
     let mut product = Fraction::ONE;
     for (part, exponent) in
-        [(start, 1)].into_iter().chain(fraction.factors().iter().map(|(factor, power)| (factor.clone().into(), *power)))
+        terms.into_iter().chain(fraction.factors().iter().map(|(factor, power)| (factor.clone().into(), *power)))
     {
         let normal = domain.normal(part)?;
         if normal.is_zero() {
@@ -97,5 +99,5 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
     let parameters =
         Vec::from_iter(product.variables().into_iter().filter(|&var| !domain.is_number(&Poly::variable(var))));
     let (inside, outside) = product.partition(&parameters);
-    Ok(inside.times(domain.normal(outside)?).sorted_by(display_order))
+    Ok(inside.times(domain.lowest_terms(outside)?).sorted_by(display_order))
 }

@@ -1,8 +1,8 @@
 //! Vectors over one denominator, and exact products of matrices.
 
 use crate::Result;
-use crate::algebra::Fraction;
-use crate::algebra::{Grid, Int, Poly, gcd};
+use crate::algebra::domain::Domain;
+use crate::algebra::{Fraction, Grid, Int, Poly, gcd};
 use crate::recover::Quotient;
 use crate::store::Context;
 use rayon::prelude::*;
@@ -10,15 +10,31 @@ use rustc_hash::FxHashMap;
 
 /// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
 pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
-    if let Some(domain) = context.domain.as_ref().filter(|domain| domain.field.is_some()) {
-        let fractions = quotients.iter().map(|&own| own.clone().into_fraction(context)).collect::<Result<Vec<_>>>()?;
-        let common = fractions
-            .iter()
-            .try_fold(Fraction::ONE, |all, own| domain.product(&all, &domain.product(own, &all)?.denominator()))?;
-        let numerators =
-            fractions.iter().map(|own| domain.product(own, &common)?.expand(context.memory)).collect::<Result<_>>()?;
-        return Ok((numerators, common.expand(context.memory)?));
+    let Some(domain) = &context.domain else { return over_integers(quotients, context) };
+    let (mut parts, denominator) = match domain.field {
+        Some(_) => modulo(quotients, &domain.restricted(|_| !domain.keeps_denominators()), context)?,
+        None => over_integers(quotients, context)?,
+    };
+    parts.push(denominator);
+    let mut parts = domain.reduced_together(parts)?;
+    if parts.last().is_some_and(|denominator| denominator.leading_coefficient().is_negative()) {
+        parts = parts.into_iter().map(|part| -part).collect();
     }
+    let denominator = parts.pop().expect("it was pushed");
+    Ok((parts, denominator))
+}
+
+fn modulo(quotients: &[&Quotient], domain: &Domain, context: &Context) -> Result<(Vec<Poly>, Poly)> {
+    let fractions = quotients.iter().map(|&entry| entry.clone().into_fraction(context)).collect::<Result<Vec<_>>>()?;
+    let common = fractions
+        .iter()
+        .try_fold(Fraction::ONE, |all, entry| domain.product(&all, &domain.product(entry, &all)?.denominator()))?;
+    let numerators =
+        fractions.iter().map(|entry| domain.product(entry, &common)?.expand(context.memory)).collect::<Result<_>>()?;
+    Ok((numerators, common.expand(context.memory)?))
+}
+
+fn over_integers(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
     let mut cofactors: FxHashMap<&Poly, Poly> =
         quotients.iter().map(|quotient| (&quotient.denominator, Poly::one())).collect();
     let mut distinct = Vec::from_iter(cofactors.keys().copied());

@@ -2,10 +2,11 @@
 //! of an echelon form, and if the other rows vanish on the null space that it gives.
 
 use super::common::{are_orthogonal, over_common_denominator};
-use super::exact;
+use super::exact::{self, others};
 use super::regular::{self, with_profile};
 use crate::Result;
-use crate::algebra::{Fraction, Grid, Lines, NamedMatrix, Poly};
+use crate::algebra::domain::Domain;
+use crate::algebra::{Fraction, Grid, Int, Lines, NamedMatrix, Poly};
 use crate::jobs::det::Profile;
 use crate::plan::Estimate;
 use crate::plan::Task;
@@ -19,10 +20,6 @@ pub struct Echelon {
     pub pivots: Vec<usize>,
     pub free: Vec<usize>,
     pub entries: Grid<Quotient>,
-}
-
-pub fn others(count: usize, sorted: &[usize]) -> Vec<usize> {
-    (0..count).filter(|index| sorted.binary_search(index).is_err()).collect()
 }
 
 /// `None` if the pivots are not the true ones. Only the `wanted` pivots get rows; `None` asks for all, with the proof.
@@ -90,7 +87,7 @@ impl Echelon {
             let mut vector = vec![Poly::zero(); width];
             self.pivots.iter().zip(numerators).for_each(|(&pivot, numerator)| vector[pivot] = -numerator);
             vector[free] = denominator;
-            Ok(vector)
+            if let Some(domain) = &context.domain { domain.primitive(vector, free) } else { Ok(vector) }
         };
         let vectors: Vec<Vec<Poly>> = self.free.par_iter().enumerate().map(vector).collect::<Result<_>>()?;
         Ok(Grid::new(self.free.len(), width, vectors.into_iter().flatten().collect()))
@@ -103,15 +100,12 @@ pub fn over_domain(matrix: &NamedMatrix, is_rank_enough: bool, context: &Context
     let estimate =
         Estimate::new(Method::Bareiss, 0.0, 0.0).detail("pivots", "inverted exactly in the coefficient domain");
     Some(Task::new(estimate, move |context| {
-        let (pivots, rows) = exact::reduced_rows(&matrix, is_rank_enough, &domain, context)?;
-        let free = others(matrix.entries.shape().1, &pivots);
-        let entries = Grid::from_fn(rows.len(), free.len(), |i, j| &rows[i][free[j]])
-            .try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?;
-        Ok(Echelon { pivots, free, entries })
+        let (pivots, entries) = exact::reduced_rows(&matrix, is_rank_enough, &domain, context)?;
+        Ok(Echelon { free: others(matrix.entries.shape().1, &pivots), pivots, entries })
     }))
 }
 
-fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
+pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
     if let Some(task) = over_domain(matrix, false, context) {
         return Ok(task);
     }
@@ -136,8 +130,8 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
     let given = matrix.clone();
     Ok(plan(matrix, context)?.then(move |echelon, context| {
         let basis = context.stage("lowest terms", || echelon.null_space(context))?.into_map(Quotient::from);
-        if context.domain.is_some() {
-            return Ok(basis);
+        if let Some(domain) = &context.domain {
+            return context.stage("check", || check_exactly(&given, &basis, domain, context)).map(|()| basis);
         }
         check::verify(given.names.len(), context, |point| {
             let (m, mut random) = (&point.modulus, context.random());
@@ -151,4 +145,22 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
         })?;
         Ok(basis)
     }))
+}
+
+/// Checks that a random combination of the rows vanishes on each vector.
+fn check_exactly(matrix: &NamedMatrix, basis: &Grid<Quotient>, domain: &Domain, context: &Context) -> Result<()> {
+    let (mut entries, mut random) = (matrix.entries.to_fractions(), context.random());
+    entries.lines_mut(Lines::Rows).into_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
+    let weights = Vec::from_iter((0..entries.rows()).map(|_| Fraction::from(Int::from(random.u64(1..1 << 30)))));
+    let combined = |j: usize| {
+        let weighted = entries.column(j).zip(&weights).map(|(entry, weight)| entry.clone().times(weight.clone()));
+        Fraction::sum(weighted.collect(), context.memory)
+    };
+    let row: Vec<Fraction> = (0..entries.columns()).into_par_iter().map(combined).collect::<Result<_>>()?;
+    (0..basis.rows()).into_par_iter().try_for_each(|i| {
+        let product =
+            |(entry, other): (&Quotient, &Fraction)| Ok(entry.clone().into_fraction(context)?.times(other.clone()));
+        let sum = Fraction::sum(basis.row(i).iter().zip(&row).map(product).collect::<Result<_>>()?, context.memory)?;
+        domain.vanishes(&sum)?.then_some(()).ok_or_else(check::mismatch)
+    })
 }

@@ -1,6 +1,7 @@
 //! Linear equations, in any number and of any rank.
 
 use super::common::over_common_denominator;
+use super::conditions;
 use super::echelon::{Echelon, on_profile, over_domain};
 use super::rank;
 use super::regular::{probe, values_at, with_profile};
@@ -39,7 +40,10 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
         None => with_profile(&matrix, context, Box::new(plan))?,
     };
     Ok(task.then(move |echelon, context| {
-        let Some(echelon) = echelon else { return Ok(None) };
+        let Some(echelon) = echelon else {
+            conditions::note(&matrix, context)?;
+            return Ok(None);
+        };
         let free = Vec::from_iter(echelon.free.iter().filter_map(|&column| unknowns.get(column).copied()));
         if !free.is_empty() {
             let listed = Vec::from_iter(free.iter().map(|&var| names[var as usize].as_str())).join(", ");
@@ -148,7 +152,8 @@ fn coefficients(
             term.without_constant().expand(context.memory)?.describe(names)
         )));
     }
-    let poly = if outside.is_zero() { Poly::zero() } else { inside.expand(context.memory)? };
+    // An equation without unknowns is a condition on the parameters.
+    let poly = if inside.as_constant().is_some() { outside.numerator() } else { inside }.expand(context.memory)?;
     let mut builders = Vec::from_iter((0..=unknowns.len()).map(|_| None));
     for (key, coefficient) in poly.terms() {
         let powers = poly.powers(key);
@@ -158,5 +163,5 @@ fn coefficients(
     }
     let coefficients =
         builders.into_iter().map(|builder| builder.map_or(Fraction::ZERO, |builder| builder.finish().into()));
-    coefficients.map(|own| if let Some(domain) = &context.domain { domain.normal(own) } else { Ok(own) }).collect()
+    coefficients.map(|own| if let Some(domain) = &context.domain { domain.input_form(own) } else { Ok(own) }).collect()
 }

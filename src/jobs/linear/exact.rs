@@ -1,57 +1,169 @@
-//! The echelon form over a domain, where a minor may vanish by the relations. Every pivot is inverted exactly, so one that
-//! is a zero divisor shows.
+//! The echelon form over a domain, where a minor may vanish by the relations.
+//!
+//! Once the pivots are known, the form is the solution over the integers with the generators taken for variables. Its
+//! denominators divide a minor, so it has no other pole. Where no point shows the pivots, an elimination finds them. It
+//! inverts each exactly, so one that is a zero divisor shows.
 
+use super::common::over_common_denominator;
 use super::regular;
 use crate::Result;
 use crate::algebra::domain::Domain;
-use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix};
-use crate::jobs::det;
+use crate::algebra::{Fraction, Grid, Int, Lines, NamedMatrix, Poly, PrimeField};
+use crate::jobs::det::{self, Profile};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
 use rayon::prelude::*;
 
-/// Smaller matrices are eliminated at once.
+/// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;
 
-/// The pivots' columns, and their rows of the reduced form. With `is_rank_enough` the rows may be missing.
-pub fn reduced_rows(
-    matrix: &NamedMatrix,
-    is_rank_enough: bool,
+/// The pivots' columns, and the entries of their rows in the other columns. Those need not be in lowest terms.
+pub type Reduced = (Vec<usize>, Grid<Quotient>);
+
+pub fn others(count: usize, sorted: &[usize]) -> Vec<usize> {
+    (0..count).filter(|index| sorted.binary_search(index).is_err()).collect()
+}
+
+/// With `is_rank_enough` the entries may be missing.
+pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain, context: &Context) -> Result<Reduced> {
+    if let Some(doubt) = &domain.doubt {
+        return Err(doubt.clone());
+    }
+    let (entries, (height, width)) = (matrix.entries.to_fractions(), matrix.entries.shape());
+    let free_entries = |(pivots, rows): (Vec<usize>, Vec<Vec<Fraction>>)| {
+        let free = others(width, &pivots);
+        let entries = Grid::from_fn(rows.len(), free.len(), |i, j| &rows[i][free[j]]);
+        Ok((pivots, entries.try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?))
+    };
+    if let Some(field) = domain.field
+        && let Ok(numbers) =
+            entries.try_map(|entry| entry.as_constant().map(|number| field.of(number.numerator())).ok_or(()))
+    {
+        let (pivots, rows) = of_residues(&numbers, &field, context)?;
+        let fractions = |row: Vec<u64>| row.into_iter().map(|entry| Int::from(entry).into()).collect();
+        return free_entries((pivots, rows.into_iter().filter(|_| !is_rank_enough).map(fractions).collect()));
+    }
+    let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators();
+    if is_lifted && let Some(profile) = unit_minor(matrix, domain, context)? {
+        let is_full = profile.rank() == height.min(width);
+        if is_full && is_rank_enough {
+            return Ok((profile.columns, Grid::new(0, 0, Vec::new())));
+        }
+        if is_full || domain.keeps_denominators() {
+            let solution = solved(matrix, &profile, context)?;
+            if is_echelon_form(&entries, &profile, &solution, domain, context)? {
+                return Ok((profile.columns, solution));
+            }
+        }
+    }
+    let normal = entries.try_map(|entry| domain.normal(entry.clone()))?;
+    let (profile, rows) = eliminated(&normal, domain, context)?;
+    if domain.keeps_denominators() && !is_rank_enough {
+        return solved(matrix, &profile, context).map(|solution| (profile.columns, solution));
+    }
+    free_entries((profile.columns, rows))
+}
+
+fn of_residues(numbers: &Grid<u64>, field: &PrimeField, context: &Context) -> Result<(Vec<usize>, Vec<Vec<u64>>)> {
+    let (height, width, tick) = (numbers.rows(), numbers.columns(), &|| context.monitor.stop_if_cancelled());
+    let mut rows = Vec::from_iter((0..height).map(|i| numbers.row(i).to_vec()));
+    let (pivots, _) = context.stage("elimination", || field.eliminate(&mut rows, true, tick));
+    rows.truncate(pivots.len());
+    // Each row is the combination of the form's rows that its entries in the pivots' columns give.
+    let (mut random, dot) = (context.random(), |a: &[u64], b: &[u64]| {
+        a.iter().zip(b).fold(0, |sum, (&a, &b)| field.plus(sum, field.times(a, b)))
+    });
+    for _ in 0..1 + 30 / field.prime.ilog2() {
+        let weights = Vec::from_iter((0..width).map(|_| random.u64(0..field.prime)));
+        let mixed = Vec::from_iter(rows.iter().map(|row| dot(row, &weights)));
+        let holds = |i: usize| {
+            dot(numbers.row(i), &weights) == dot(&Vec::from_iter(pivots.iter().map(|&j| numbers[(i, j)])), &mixed)
+        };
+        (0..height).into_par_iter().all(holds).then_some(()).ok_or_else(check::mismatch)?;
+    }
+    Ok((pivots, rows))
+}
+
+/// A minor that is a unit, and most likely gives the pivots; `None` if none is found quickly.
+fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result<Option<Profile>> {
+    let (height, width) = matrix.entries.shape();
+    // Beside the user's own relations, what is not zero at one point may be so at another.
+    let has_points = domain.field.is_none() && domain.stated.is_empty();
+    if let Some(point) = has_points.then(|| domain.random_point(&mut context.random())).flatten()
+        && let Some(values) = matrix.entries.value_at(&point)
+    {
+        let field = PrimeField::new(point.modulus.get(), context.simd);
+        let pivots = |values: &Grid<u64>| {
+            let mut rows = Vec::from_iter((0..values.rows()).map(|i| values.row(i).to_vec()));
+            field.eliminate(&mut rows, false, &|| context.monitor.stop_if_cancelled()).0
+        };
+        let profile = Profile { columns: pivots(&values), rows: pivots(&values.transposed()) };
+        let minor = values.select(&profile.rows, &profile.columns);
+        let holds = context.stage("check", || check::determinant(&point.modulus, minor) != 0);
+        return holds.then_some(Some(profile)).ok_or_else(check::mismatch);
+    }
+    let (first, mut lifted) = (Vec::from_iter(0..height.min(width)), lifted(context));
+    let minor = NamedMatrix { names: matrix.names.clone(), entries: matrix.entries.select(&first, &first).into() };
+    lifted.tower = domain.tower(context.simd);
+    let determinant = det::plan(&minor, &lifted)?.run(&lifted)?.into_fraction(&lifted)?.numerator();
+    let is_unit =
+        !domain.vanishes(&determinant)? && (domain.stated.is_empty() || domain.reciprocal(&determinant).is_ok());
+    Ok(is_unit.then(|| Profile { rows: first.clone(), columns: first }))
+}
+
+fn lifted(context: &Context) -> Context {
+    context.over_rationals().with_method(Method::Auto).without_work_dir()
+}
+
+/// The entries of the form, if these are its pivots. Their minor must be a unit.
+fn solved(matrix: &NamedMatrix, Profile { rows, columns }: &Profile, context: &Context) -> Result<Grid<Quotient>> {
+    let (free, lifted) = (others(matrix.entries.shape().1, columns), lifted(context));
+    if free.is_empty() || rows.is_empty() {
+        return Ok(Grid::new(rows.len(), free.len(), Vec::new()));
+    }
+    let [minor, right] = [columns, &free].map(|columns| matrix.entries.select(rows, columns).into());
+    regular::plan(minor, right, (0..rows.len()).collect(), &matrix.names, &lifted)?.run(&lifted)
+}
+
+/// Whether the solution on these pivots has zeros before them, and gives the other rows too.
+fn is_echelon_form(
+    entries: &Grid<Fraction>,
+    Profile { rows, columns: pivots }: &Profile,
+    solution: &Grid<Quotient>,
     domain: &Domain,
     context: &Context,
-) -> Result<(Vec<usize>, Vec<Vec<Fraction>>)> {
-    let (entries, tick) = (matrix.entries.to_fractions(), &|| context.monitor.stop_if_cancelled());
-    let (height, width) = matrix.entries.shape();
-    if let Some(field) = domain.field
-        && let Ok(numbers) = entries.try_map(|entry| entry.as_constant().map(|own| field.of(own.numerator())).ok_or(()))
-    {
-        let mut rows = Vec::from_iter((0..height).map(|i| numbers.row(i).to_vec()));
-        let (pivots, _) = context.stage("elimination", || field.eliminate(&mut rows, true, tick));
-        rows.truncate(pivots.len());
-        // Each row is the combination of the form's rows that its entries in the pivots' columns give.
-        let (mut random, dot) = (context.random(), |a: &[u64], b: &[u64]| {
-            a.iter().zip(b).fold(0, |sum, (&a, &b)| field.plus(sum, field.times(a, b)))
-        });
-        for _ in 0..1 + 30 / field.prime.ilog2() {
-            let weights = Vec::from_iter((0..width).map(|_| random.u64(0..field.prime)));
-            let mixed = Vec::from_iter(rows.iter().map(|row| dot(row, &weights)));
-            let holds = |i: usize| {
-                dot(numbers.row(i), &weights) == dot(&Vec::from_iter(pivots.iter().map(|&j| numbers[(i, j)])), &mixed)
-            };
-            (0..height).into_par_iter().all(holds).then_some(()).ok_or_else(check::mismatch)?;
+) -> Result<bool> {
+    let mut rest = entries.select(&others(entries.rows(), rows), &Vec::from_iter(0..entries.columns()));
+    rest.lines_mut(Lines::Rows).into_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
+    let rest = rest.try_map(|entry| entry.clone().expand(context.memory))?;
+    let column_holds = |(place, free): (usize, usize)| {
+        let later = pivots.partition_point(|&pivot| pivot < free);
+        if later == pivots.len() && rest.rows() == 0 {
+            return Ok(true);
         }
-        let fractions = |row: Vec<u64>| row.into_iter().map(|entry| Int::from(entry).into()).collect();
-        return Ok((pivots, rows.into_iter().filter(|_| !is_rank_enough).map(fractions).collect()));
-    }
-    if let Some(rows) = with_regular_start(matrix, is_rank_enough, domain, context)? {
-        return Ok(((0..height.min(width)).collect(), rows));
-    }
-    let (mut rows, mut pivots) = (Vec::from_iter((0..height).map(|i| entries.row(i).to_vec())), Vec::new());
+        let (numerators, denominator) =
+            over_common_denominator(&Vec::from_iter(solution.column(place)), &context.over_rationals())?;
+        let residual = |i: usize| {
+            let products = pivots.iter().zip(&numerators).map(|(&pivot, numerator)| &rest[(i, pivot)] * numerator);
+            &Poly::sum_of(products.collect()) - &(&rest[(i, free)] * &denominator)
+        };
+        let mut zeros = numerators[later..].iter().cloned().chain((0..rest.rows()).map(residual));
+        zeros.try_fold(true, |all, zero| Ok(all && domain.vanishes(&zero.into())?))
+    };
+    let free = others(entries.columns(), pivots).into_par_iter().enumerate();
+    context.stage("proof", || free.map(column_holds).try_reduce(|| true, |a, b| Ok(a && b)))
+}
+
+/// The pivots of a matrix in normal form, and their rows of the reduced form.
+fn eliminated(entries: &Grid<Fraction>, domain: &Domain, context: &Context) -> Result<(Profile, Vec<Vec<Fraction>>)> {
+    let (height, width) = (entries.rows(), entries.columns());
+    let mut rows = Vec::from_iter((0..height).map(|i| entries.row(i).to_vec()));
+    let mut profile = Profile { rows: (0..height).collect(), columns: Vec::new() };
     let size = |entry: &Fraction| entry.factors().iter().map(|factor| factor.0.len()).sum::<usize>();
     context.stage("elimination", || {
         for column in 0..width {
-            let (rank, mut failure) = (pivots.len(), None);
+            let (rank, mut failure) = (profile.columns.len(), None);
             let mut candidates = Vec::from_iter((rank..height).filter(|&i| !rows[i][column].is_zero()));
             candidates.sort_by_key(|&i| size(&rows[i][column]));
             let unit = candidates.into_iter().find_map(|i| {
@@ -62,70 +174,33 @@ pub fn reduced_rows(
                 continue;
             };
             rows.swap(rank, row);
+            profile.rows.swap(rank, row);
             let top: Vec<Fraction> = std::mem::take(&mut rows[rank])
                 .par_iter()
                 .map(|entry| domain.product(entry, &inverse))
                 .collect::<Result<_>>()?;
-            rows.par_iter_mut().filter(|own| !own.is_empty()).try_for_each(|own| {
-                let factor = own[column].clone();
-                own.iter_mut().zip(&top).try_for_each(|(entry, above)| {
-                    tick();
+            rows.par_iter_mut().filter(|row| !row.is_empty()).try_for_each(|row| {
+                let factor = row[column].clone();
+                row.iter_mut().zip(&top).try_for_each(|(entry, above)| {
+                    context.monitor.stop_if_cancelled();
                     domain.minus_product(entry, &factor, above).map(|value| *entry = value)
                 })
             })?;
             rows[rank] = top;
-            pivots.push(column);
+            profile.columns.push(column);
         }
         Result::Ok(())
     })?;
-    rows.truncate(pivots.len());
+    rows.truncate(profile.columns.len());
+    profile.rows.truncate(rows.len());
     let holds = |(i, j): (usize, usize)| {
-        let products = pivots.iter().zip(&rows).map(|(&pivot, row)| entries[(i, pivot)].clone().times(row[j].clone()));
-        domain
-            .sum(products.chain([-entries[(i, j)].clone()]).collect())?
-            .is_zero()
-            .then_some(())
-            .ok_or_else(check::mismatch)
+        let products =
+            profile.columns.iter().zip(&rows).map(|(&pivot, row)| entries[(i, pivot)].clone().times(row[j].clone()));
+        let residual = domain.sum(products.chain([-entries[(i, j)].clone()]).collect())?;
+        residual.is_zero().then_some(()).ok_or_else(check::mismatch)
     };
     context.stage("check", || {
         (0..height * width).into_par_iter().try_for_each(|place| holds((place / width, place % width)))
     })?;
-    Ok((pivots, rows))
-}
-
-/// If the first largest minor is a unit, the solution over the integers has only its divisors as denominators.
-fn with_regular_start(
-    matrix: &NamedMatrix,
-    is_rank_enough: bool,
-    domain: &Domain,
-    context: &Context,
-) -> Result<Option<Vec<Vec<Fraction>>>> {
-    let (height, width) = matrix.entries.shape();
-    let (first, mut lifted) =
-        (Vec::from_iter(0..height.min(width)), context.over_rationals().with_method(Method::Auto).without_work_dir());
-    if first.len() < LEAST_LIFTED_ORDER {
-        return Ok(None);
-    }
-    let minor = NamedMatrix { names: matrix.names.clone(), entries: matrix.entries.select(&first, &first).into() };
-    lifted.tower = domain.tower(context.simd);
-    let determinant = domain.normal(det::plan(&minor, &lifted)?.run(&lifted)?.into_fraction(&lifted)?)?;
-    let may_have_divisors = !domain.stated.is_empty();
-    if determinant.is_zero() || may_have_divisors && domain.reciprocal(&determinant).is_err() {
-        return Ok(None);
-    }
-    if is_rank_enough {
-        return Ok(Some(Vec::new()));
-    }
-    let (rest, lifted) = (Vec::from_iter(first.len()..width), lifted.over_rationals());
-    let right: Entries = matrix.entries.select(&first, &rest);
-    let solution: Grid<Quotient> = match rest[..] {
-        [] => Grid::new(first.len(), 0, Vec::new()),
-        _ => regular::plan(minor.entries, right.into(), first.clone(), &matrix.names, &lifted)?.run(&lifted)?,
-    };
-    let mut entries = check::in_normal_form(solution.into_entries(), context)?.into_iter();
-    let row = |i: usize| {
-        let unit = first.iter().map(|&j| Ok(Int::from(i64::from(i == j)).into()));
-        unit.chain(entries.by_ref().take(rest.len()).map(|entry| entry.into_fraction(context))).collect()
-    };
-    first.iter().copied().map(row).collect::<Result<_>>().map(Some)
+    Ok((profile, rows))
 }

@@ -3,6 +3,8 @@
 
 pub mod equations;
 
+mod conditions;
+
 pub mod square;
 
 pub mod rank;

@@ -1,6 +1,7 @@
-//! Square matrices: A·X = B, the inverse and the adjugate.
+//! A·X = B, the inverse and the adjugate.
 
-use super::echelon::{others, over_domain};
+use super::echelon::{self, Echelon};
+use super::exact::others;
 use super::regular::{self, with_profile};
 use super::{numbers, rank};
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names, Poly, System};
@@ -22,12 +23,17 @@ pub fn solve(
     wanted: Option<&[usize]>,
     context: &Context,
 ) -> Result<(Names, Task<Grid<Quotient>>)> {
-    let (n, (rows, _)) = (a.order()?, b.entries.shape());
-    if rows != n {
-        return Err(
-            Error::input(format!("A has {n} rows, but B has {rows}")).hint("write a column as [[1], [2]] or as [1, 2]")
-        );
-    }
+    let (height, n) = a.entries.shape();
+    let b = &match b.entries.shape() {
+        (rows, _) if rows == height => b.clone(),
+        (1, columns) if columns == height => {
+            NamedMatrix { names: b.names.clone(), entries: b.entries.transposed().into() }
+        }
+        (rows, _) => {
+            return Err(Error::input(format!("A has {height} rows, but B has {rows}"))
+                .hint("write a column as [[1], [2]] or as [1, 2]"));
+        }
+    };
     let wanted = wanted.map_or_else(|| (0..n).collect(), <[usize]>::to_vec);
     for (place, &row) in wanted.iter().enumerate() {
         if row >= n || wanted.len() < n && wanted[..place].contains(&row) || place > 0 && wanted[place - 1] == row {
@@ -35,13 +41,18 @@ pub fn solve(
             return Err(Error::input(format!("unknown number {} is asked for, {cause}", row + 1)));
         }
     }
-    if let (Entries::Sparse(_), Entries::Integers(_)) = (&*a.entries, &*b.entries) {
-        let (a, b) = (a.entries.clone(), b.entries.clone());
+    if height == n
+        && matches!(*a.entries, Entries::Sparse(_))
+        && let Some((b, scale)) = numbers::over_one_denominator(&b.entries)
+    {
+        let a = a.entries.clone();
         let task = Task::new(
             Estimate::new(Method::Sparse, 0.0, 0.0).detail("lifts", "on the sparse factors"),
             move |context| {
-                let (Entries::Sparse(a), Entries::Integers(b)) = (&*a, &*b) else { unreachable!("they were matched") };
-                Ok(regular::quotients(&sparse::solve(a, b, context)?.ok_or_else(numbers::singular)?, &wanted))
+                let Entries::Sparse(a) = &*a else { unreachable!("it was matched") };
+                let mut solution = sparse::solve(a, &b, context)?.ok_or_else(numbers::singular)?;
+                solution.denominator = &solution.denominator * &scale;
+                Ok(regular::quotients(&solution, &wanted))
             },
         );
         return Ok((Names::default(), task));
@@ -49,6 +60,9 @@ pub fn solve(
     let names =
         System::join([a, b].map(|own| System { names: own.names.clone(), expressions: Vec::new() }).into()).names;
     let (a, b) = (a.in_names(&names), b.in_names(&names).entries);
+    if height != n {
+        return Ok((names, rectangular(&a, &b, wanted, context)?));
+    }
     // Lifting finds out by itself whether a matrix of numbers is regular.
     if context.domain.is_none()
         && (names.is_empty() || numbers::has_only_numbers(&a.entries) && numbers::has_only_numbers(&b))
@@ -61,6 +75,36 @@ pub fn solve(
     Ok((names, unless_singular(&a, b, wanted, |_, _| numbers::singular(), context)?))
 }
 
+/// The echelon form of A with B beside it.
+fn side_by_side(a: &NamedMatrix, b: &Entries, context: &Context) -> Result<Task<Echelon>> {
+    let (left, right) = (a.entries.to_fractions(), b.to_fractions());
+    let entry = |i: usize, j: usize| left.row(i).get(j).unwrap_or_else(|| &right[(i, j - left.columns())]).clone();
+    let both = Grid::from_fn(left.rows(), left.columns() + right.columns(), entry);
+    echelon::plan(&NamedMatrix { names: a.names.clone(), entries: Entries::General(both).into() }, context)
+}
+
+/// Of many solutions, the one whose free unknowns are zero.
+fn rectangular(a: &NamedMatrix, b: &Entries, wanted: Vec<usize>, context: &Context) -> Result<Task<Grid<Quotient>>> {
+    let (n, sides) = (a.entries.shape().1, b.shape().1);
+    Ok(side_by_side(a, b, context)?.then(move |Echelon { pivots, free, entries }, context| {
+        if let Some(pivot) = pivots.iter().find(|&&pivot| pivot >= n) {
+            let column = pivot - n + 1;
+            return Err(Error::input(format!("A·X = B has no solution: column {column} of B is no combination of A's")));
+        }
+        let first_side = free.len() - sides;
+        if first_side > 0 {
+            let listed = Vec::from_iter(free[..first_side].iter().map(|unknown| (unknown + 1).to_string())).join(", ");
+            context.monitor.note(format!(
+                "there are many solutions; this one is 0 in the free unknowns ({listed}), and `nullspace` of A gives the rest"
+            ));
+        }
+        Ok(Grid::from_fn(wanted.len(), sides, |i, j| match pivots.binary_search(&wanted[i]) {
+            Ok(row) => entries[(row, first_side + j)].clone(),
+            Err(_) => Poly::zero().into(),
+        }))
+    }))
+}
+
 /// `singular` makes the error from the rank and the order.
 fn unless_singular(
     a: &NamedMatrix,
@@ -71,19 +115,7 @@ fn unless_singular(
 ) -> Result<Task<Grid<Quotient>>> {
     let n = a.order()?;
     if context.domain.is_some() {
-        let (left, right) = (a.entries.to_fractions(), b.to_fractions());
-        let both =
-            Grid::from_fn(
-                n,
-                n + right.columns(),
-                |i, j| if j < n { left[(i, j)].clone() } else { right[(i, j - n)].clone() },
-            );
-        let task = over_domain(
-            &NamedMatrix { names: a.names.clone(), entries: Entries::General(both).into() },
-            false,
-            context,
-        );
-        return Ok(task.expect("there is a domain").then(move |echelon, _| {
+        return Ok(side_by_side(a, &b, context)?.then(move |echelon, _| {
             match echelon.pivots.partition_point(|&pivot| pivot < n) {
                 rank if rank < n => Err(singular(rank, n)),
                 _ => Ok(echelon.entries.select(&wanted, &Vec::from_iter(0..echelon.free.len()))),

@@ -33,8 +33,12 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
             Verdict::Unknown => context.monitor.note("each step was checked, but the system is too large to construct a solution for a check of the whole"),
         }
     }
+    // Its content counts: modulo a prime that divides that, the polynomials may have solutions that they lack over Z.
+    if let Some(domain) = &context.domain && domain.vanishes(&value)? {
+        value = Fraction::ZERO;
+    }
     context.monitor.note(description(claim, value.is_zero()));
-    if claim != Claim::Resultant || value.is_zero() {
+    if (claim != Claim::Resultant || value.is_zero()) && context.domain.is_none() {
         context.monitor.note("the command `eliminate` gives the condition itself, with no extraneous factor");
     }
     let exact = claim == Claim::Resultant;

@@ -2,12 +2,13 @@
 
 use super::{Format, Printable, Printer, Product};
 use crate::Result;
-use crate::algebra::atom::{Atom, IMAGINARY_UNIT};
+use crate::algebra::atom::{Atom, IMAGINARY_UNIT, is_pi};
 use crate::algebra::{Fraction, Int, Poly, Var};
 use crate::recover::{Quotient, Terms};
 use crate::store::Context;
 use crate::text::spelling::is_function;
 use crate::text::system::read_atom;
+use num_integer::Integer;
 
 /// The name of a root or a function in a format. `is_i_taken` says that `I` is a variable's name.
 pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) -> Result<String> {
@@ -53,11 +54,35 @@ pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) 
     })
 }
 
+/// The numerator and the denominator of the multiple of π·i of which this is the exponential, and the name of π·i.
+fn parts_of_root_of_unity(name: &str) -> Option<(u64, u64, &str)> {
+    let (above, below) = name.strip_prefix("exp(")?.strip_suffix(')')?.split_once('/')?;
+    let numbered = above.split_once('*').and_then(|(number, rest)| Some((number.parse().ok()?, rest)));
+    let (number, rest) = numbered.unwrap_or((1, above));
+    let (first, second) = rest.split_once('*')?;
+    let is_half_turn = is_pi(first) && second == IMAGINARY_UNIT || is_pi(second) && first == IMAGINARY_UNIT;
+    is_half_turn.then_some((number, below.parse().ok()?, rest))
+}
+
+fn is_root_of_unity(name: &str) -> bool {
+    parts_of_root_of_unity(name).is_some()
+}
+
+/// The name of a power of a higher root or of a root of unity.
+fn raised(name: &str, exponent: u64) -> String {
+    let Some((above, below, half_turn)) = parts_of_root_of_unity(name) else {
+        return format!("{}, {exponent})", &name[..name.len() - 1]);
+    };
+    let above = exponent % (2 * below) * above % (2 * below);
+    let common = above.gcd(&below);
+    format!("exp({}*{half_turn}/{})", above / common, below / common)
+}
+
 /// Rewrites monomials as people write them: `sqrt(6)` for `sqrt(2)*sqrt(3)`, and one exponent for a power of a root.
 /// Each such factor gets a name of its own.
 pub struct Merger {
     pub names: Vec<String>,
-    /// By variable: the number under a square root, and whether it is a higher root.
+    /// By variable: the number under a square root, and whether it is a higher root or a root of unity.
     squares: Vec<Option<Int>>,
     is_higher: Vec<bool>,
 }
@@ -70,7 +95,7 @@ impl Merger {
         };
         let (squares, is_higher) = (
             Vec::from_iter(names.iter().map(square)),
-            Vec::from_iter(names.iter().map(|name| name.starts_with("root("))),
+            Vec::from_iter(names.iter().map(|name| name.starts_with("root(") || is_root_of_unity(name))),
         );
         (squares.iter().flatten().count() > 1 || is_higher.contains(&true)).then(|| Self {
             names: names.to_vec(),
@@ -98,8 +123,7 @@ impl Merger {
             });
             for (var, exponent) in powers.iter_mut().filter(|power| power.1 > 1) {
                 if self.is_higher[*var as usize] {
-                    let name = &self.names[*var as usize];
-                    (*var, *exponent) = (self.variable(format!("{}, {exponent})", &name[..name.len() - 1])), 1);
+                    (*var, *exponent) = (self.variable(raised(&self.names[*var as usize], *exponent)), 1);
                 }
             }
             powers.extend((!radicand.is_one()).then(|| (self.variable(format!("sqrt({radicand})")), 1)));

@@ -32,6 +32,12 @@ fn cyclotomic(primes: &[u64], power: u64, var: Var) -> Poly {
     }
 }
 
+/// The minimal polynomial of the roots of unity of this order.
+pub fn cyclotomic_polynomial(order: u64, var: Var) -> Poly {
+    let primes = prime_factors(order);
+    cyclotomic(&primes, order / primes.iter().product::<u64>(), var)
+}
+
 /// Whether a primitive root of unity of this order is a zero modulo one prime that has it.
 fn vanishes(coefficients: &[Int], order: u64, primes: &[u64]) -> bool {
     let m = Modulus::new(
@@ -68,8 +74,8 @@ pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly
         let found: Vec<_> = orders
             .filter(|(order, primes)| totient(*order, primes) <= degree && vanishes(&coefficients, *order, primes))
             .collect();
-        for (order, primes) in found {
-            let (factor, mut multiplicity) = (cyclotomic(&primes, order / primes.iter().product::<u64>(), var), 0);
+        for (order, _) in found {
+            let (factor, mut multiplicity) = (cyclotomic_polynomial(order, var), 0);
             while let Some(quotient) = rest.div_exact(&factor) {
                 (rest, multiplicity) = (quotient, multiplicity + 1);
             }

@@ -6,7 +6,7 @@ mod knapsack;
 mod lll;
 mod recombination;
 
-pub use cyclotomic::split_cyclotomic;
+pub use cyclotomic::{cyclotomic_polynomial, split_cyclotomic};
 
 use crate::algebra::{Int, Poly, PrimeField, Var, gcd};
 use crate::kernel::Prime;

@@ -53,6 +53,13 @@ fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
     }
 }
 
+/// The numerators of a matrix over one denominator, and that. `None` if an entry has a variable.
+pub fn over_one_denominator(matrix: &Entries) -> Option<(Grid<Int>, Int)> {
+    let numbers = rationals(matrix)?;
+    let scale = numbers.entries().iter().fold(Int::ONE, |lcm, entry| lcm.lcm(entry.denominator()));
+    Some((numbers.par_map(|entry| entry.numerator() * &(&scale / entry.denominator())), scale))
+}
+
 impl Equations {
     fn new(matrix: Grid<Int>, right: &Grid<Int>) -> Self {
         let columns = Vec::from_iter((0..right.columns()).map(|j| Vec::from_iter(right.column(j).cloned())));

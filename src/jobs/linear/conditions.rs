@@ -1,0 +1,118 @@
+//! Values of the parameters at which equations have a solution, though in general they have none.
+//!
+//! A largest set of independent equations is solved. That solution serves wherever it is defined and satisfies the rest.
+
+use super::echelon::{self, over_domain};
+use super::exact::others;
+use super::regular::probe;
+use crate::algebra::atom::{self, is_atom, is_pi};
+use crate::algebra::domain::Domain;
+use crate::algebra::{Fraction, NamedMatrix, Poly, Var, gcd, gcd_of, variables_of};
+use crate::runtime::Method;
+use crate::store::Context;
+use crate::{ErrorKind, Result};
+
+/// A note is not worth a longer job, nor read if its conditions have more terms.
+const MAX_SECONDS: f64 = 0.5;
+const MAX_TERMS: usize = 30;
+
+/// For the inconsistent equations whose constant terms are the matrix's last column.
+pub fn note(matrix: &NamedMatrix, context: &Context) -> Result<()> {
+    let rationals = Domain::new(matrix.names.clone(), None, context.memory);
+    let domain = context.domain.as_deref().unwrap_or(&rationals);
+    let entries = matrix.entries.to_fractions();
+    if entries.entries().iter().flat_map(Fraction::powers).all(|(base, _)| domain.is_number(&base)) {
+        return Ok(());
+    }
+    let inner = context.with_method(Method::Auto).without_work_dir();
+    let text = match described(matrix, domain, &inner) {
+        Err(error) if error.kind() == ErrorKind::Limit => None,
+        text => text?,
+    };
+    let general = "there is no solution for general values of the parameters";
+    context.monitor.note(text.map_or(general.into(), |text| format!("{general}, but there is one where {text}")));
+    Ok(())
+}
+
+/// `None` if no conditions are found, or if they are too long.
+fn described(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result<Option<String>> {
+    let Some((mut conditions, mut divisor)) = residuals(matrix, domain, context)? else { return Ok(None) };
+    let is_free = |var: Var| {
+        let name = &domain.names[var as usize];
+        !is_atom(name) && !is_pi(name) && !domain.enclosed.contains(name) && !domain.is_generator(var)
+    };
+    let mut lines = Vec::new();
+    loop {
+        conditions.retain(|condition| !condition.is_zero());
+        if divisor.is_zero() || conditions.iter().any(|condition| domain.is_number(condition)) {
+            return Ok(None);
+        }
+        // Each turn takes one condition away.
+        let solvable = conditions.iter().enumerate().find_map(|(place, condition)| {
+            let is_linear =
+                |&var: &Var| is_free(var) && condition.degree_in(var) == 1 && condition.leading_in(var).is_constant();
+            Some((place, condition.variables().into_iter().rfind(is_linear)?))
+        });
+        let Some((place, var)) = solvable else { break };
+        let [rest, lead]: [Poly; 2] = conditions.remove(place).coefficients_in(var).try_into().expect("it is linear");
+        let mut values = Vec::from_iter((0..domain.names.len() as Var).map(Fraction::variable));
+        values[var as usize] = domain.normal(-Fraction::from(rest).over(lead.into()))?;
+        let text = atom::name("", std::slice::from_ref(&values[var as usize]), &domain.names)?;
+        lines.push(format!("{} = {}", domain.names[var as usize], &text[1..text.len() - 1]));
+        for poly in conditions.iter_mut().chain([&mut divisor]) {
+            let value = Fraction::from(poly.clone()).composed(&values, context.memory)?.expect("there are no poles");
+            *poly = domain.normal(value)?.numerator().expand(context.memory)?;
+        }
+    }
+    if context.domain.is_none() && (conditions.len() == 1 || variables_of(&conditions).len() == 1) {
+        let mut common = gcd_of(&conditions)?;
+        while let shared = gcd(&common, &divisor)?
+            && !shared.is_constant()
+        {
+            common = common.div_exact(&shared).expect("a gcd divides");
+        }
+        conditions = vec![common];
+    }
+    if conditions.iter().any(Poly::is_constant) || conditions.iter().map(Poly::len).sum::<usize>() > MAX_TERMS {
+        return Ok(None);
+    }
+    lines.extend(conditions.into_iter().map(|condition| format!("{} = 0", condition.primitive().text(&domain.names))));
+    let unless = if domain.is_number(&divisor) {
+        String::new()
+    } else {
+        format!(", unless {} = 0", divisor.primitive().describe(&domain.names))
+    };
+    Ok(Some(lines.join(" and ") + &unless))
+}
+
+/// What the solution of the independent equations leaves of the others, and its denominator.
+fn residuals(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result<Option<(Vec<Poly>, Poly)>> {
+    let (height, width) = matrix.entries.shape();
+    let named = |entries| NamedMatrix { names: matrix.names.clone(), entries };
+    let left = matrix.entries.select(&Vec::from_iter(0..height), &Vec::from_iter(0..width - 1));
+    let mut rows = match over_domain(&named(left.transposed().into()), true, context) {
+        Some(task) => task.run(context)?.pivots,
+        None => probe(&named(left.into()), context).rows,
+    };
+    rows.sort_unstable();
+    let mut solution = vec![Fraction::ZERO; width - 1];
+    if !rows.is_empty() {
+        let task = echelon::plan(&named(matrix.entries.select(&rows, &Vec::from_iter(0..width)).into()), context)?;
+        if task.seconds() > MAX_SECONDS {
+            return Ok(None);
+        }
+        let form = task.run(context)?;
+        for (&pivot, value) in form.pivots.iter().zip(form.entries.column(form.free.len() - 1)) {
+            solution[pivot] = -domain.lowest_terms(value.clone().into_fraction(context)?)?;
+        }
+    }
+    solution.push(Fraction::ONE);
+    let entries = matrix.entries.to_fractions();
+    let residual = |i: usize| {
+        let products = entries.row(i).iter().zip(&solution).map(|(entry, value)| entry.clone().times(value.clone()));
+        domain.lowest_terms(Fraction::sum(products.collect(), context.memory)?)?.numerator().expand(context.memory)
+    };
+    let conditions = others(height, &rows).into_iter().map(residual).collect::<Result<_>>()?;
+    let divisor = Fraction::take_common_factor(&mut Vec::from_iter(&mut solution)).denominator();
+    Ok(Some((conditions, divisor.expand(context.memory)?)))
+}
