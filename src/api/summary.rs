@@ -13,11 +13,14 @@ use crate::store::Context;
 use crate::text::{Printable, Product};
 use num_bigint::BigInt;
 
-/// The size of a value. For a matrix it covers all the entries. A product counts as one term, unless it is in irreducible
-/// factors and small enough to multiply out.
+/// The size of a value. For a matrix it covers all the entries, and for partial fractions all the numerators. A product
+/// is multiplied out for this, unless it is too large.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Summary {
+    /// False for a product that is too large to multiply out. Its degrees are known, but its counts of terms and its
+    /// largest coefficient are not, and are given as zero.
+    pub is_counted: bool,
     /// The terms of the numerator.
     pub terms: u64,
     /// The numerator's total degree, or −1 for zero.
@@ -55,6 +58,7 @@ const MAX_EXPANDED_BYTES: f64 = 3e8;
 impl Summary {
     fn new(terms: u64, degree: i64, largest: Int) -> Self {
         Self {
+            is_counted: true,
             terms,
             degree,
             largest_coefficient: largest.into(),
@@ -78,12 +82,18 @@ impl Summary {
     }
 
     fn of_parts(parts: impl IntoIterator<Item = Self>) -> Self {
-        parts.into_iter().fold(Self::new(0, -1, Int::ZERO), |all, part| Self {
+        let sum = parts.into_iter().fold(Self::new(0, -1, Int::ZERO), |all, part| Self {
+            is_counted: all.is_counted && part.is_counted,
             terms: all.terms + part.terms,
             degree: all.degree.max(part.degree),
             largest_coefficient: all.largest_coefficient.max(part.largest_coefficient),
             ..all
-        })
+        });
+        if sum.is_counted { sum } else { Self::uncounted(sum.degree) }
+    }
+
+    fn uncounted(degree: i64) -> Self {
+        Self { is_counted: false, ..Self::new(0, degree, Int::ZERO) }
     }
 
     fn of_quotient(quotient: &Quotient, context: &Context) -> Result<Self> {
@@ -117,26 +127,33 @@ impl Summary {
             degree: base.total_degree(),
             power: *power,
         });
+        Ok(Self { factors: Some(factors.collect()), ..Self::of_product(product, context)? })
+    }
+
+    fn of_product(product: &Product, context: &Context) -> Result<Self> {
         let sums = Vec::from_iter(
             product.iter().filter(|factor| factor.0.len() > 1).map(|(base, power)| (base.clone(), power.abs())),
         );
-        let is_small = matches!(sums[..], [] | [(_, 1)])
-            || Expansion::of(&sums).require(MAX_EXPANDED_BYTES.min(context.memory)).is_ok();
-        let whole = if is_small {
-            Self::of_quotient(&multiplied_out(std::slice::from_ref(product), context)?, context)?
-        } else {
-            Self::of_product(product)
+        if matches!(sums[..], [] | [(_, 1)])
+            || Expansion::of(&sums).require(MAX_EXPANDED_BYTES.min(context.memory)).is_ok()
+        {
+            return Self::of_quotient(&multiplied_out(std::slice::from_ref(product), context)?, context);
+        }
+        let degree = |sign: i64| {
+            let of_factor =
+                |(base, power): &(Poly, i64)| (base.total_degree() as i64).saturating_mul((sign * power).max(0));
+            product.iter().map(of_factor).fold(0, i64::saturating_add)
         };
-        Ok(Self { factors: Some(factors.collect()), ..whole })
+        Ok(Self { denominator: (degree(-1) > 0).then(|| (0, degree(-1) as u64)), ..Self::uncounted(degree(1)) })
     }
 
-    fn of_product(product: &Product) -> Self {
-        let degree = product.iter().map(|(base, exponent)| base.total_degree() as i64 * exponent.max(&0)).sum();
-        Self::new(
-            1,
-            degree,
-            product.iter().flat_map(|factor| factor.0.coefficients()).map(Int::abs).max().unwrap_or(Int::ONE),
-        )
+    /// Of a sum of products, such as an entry of a matrix.
+    fn of_numerators(products: &[Product], context: &Context) -> Result<Self> {
+        let of_numerator = |product: &Product| {
+            let numerator = product.iter().filter(|(base, power)| *power > 0 || base.is_constant());
+            Self::of_product(&numerator.cloned().collect(), context)
+        };
+        Ok(Self::of_parts(products.iter().map(of_numerator).collect::<Result<Vec<_>>>()?))
     }
 }
 
@@ -150,28 +167,35 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn summarize(&self, value: &Value) -> Result<Outcome<Summary>> {
-        self.perform(|context| match &*value.content {
+        let measure = |context: &Context| match &*value.content {
             Content::Held(Printable::Quotient(quotient)) => Summary::of_quotient(quotient, context),
             Content::Held(Printable::Matrix(matrix)) => {
                 let entries = matrix.try_map(|entry| Summary::of_quotient(entry, context))?.into_entries();
                 Ok(Summary { shape: Some((matrix.rows(), matrix.columns())), ..Summary::of_parts(entries) })
             }
             Content::Held(Printable::FactoredMatrix(matrix)) => {
-                let entries = matrix
-                    .try_map(|entry| Summary::of_quotient(&multiplied_out(entry, &value.context(context))?, context))?
-                    .into_entries();
+                let context = &value.context(context);
+                let entries = matrix.try_map(|entry| Summary::of_numerators(entry, context))?.into_entries();
                 Ok(Summary { shape: value.shape(), ..Summary::of_parts(entries) })
             }
             Content::Held(Printable::Factored(products)) if value.is_factored => {
                 Summary::of_factors(&products[0], &value.context(context))
             }
-            Content::Held(Printable::Factored(products)) => {
-                Ok(Summary::of_parts(products.iter().map(Summary::of_product)))
-            }
+            Content::Held(Printable::Factored(products)) => match &products[..] {
+                [product] => Summary::of_product(product, &value.context(context)),
+                _ => Summary::of_numerators(products, &value.context(context)),
+            },
             Content::Generic(Deferred { generic, .. }) => {
                 let census = generic.census(&[], context).run(context)?;
                 Ok(Summary::of_census(census, generic.degree(), self.wants_factors))
             }
+        };
+        self.perform(|context| {
+            let summary = measure(context)?;
+            if !summary.is_counted {
+                context.monitor.note("the product is too large to multiply out, so its terms are not counted");
+            }
+            Ok(summary)
         })
     }
 }

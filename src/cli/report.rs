@@ -8,9 +8,10 @@ const MAX_SHOWN_BITS: u64 = 256;
 
 pub fn summary(label: Option<&str>, summary: &Summary, certainty: Certainty) -> serde_json::Value {
     let largest = &summary.largest_coefficient;
-    let mut line = json!({"terms": summary.terms, "degree": summary.degree});
+    let counted = |terms: u64| summary.is_counted.then_some(terms);
+    let mut line = json!({"terms": counted(summary.terms), "degree": summary.degree});
     // Modular passes do not see the largest coefficient.
-    if largest.bits() > 0 || summary.checks.is_none() {
+    if summary.is_counted && (largest.bits() > 0 || summary.checks.is_none()) {
         line["coefficient_bits"] = largest.bits().into();
         if largest.bits() <= MAX_SHOWN_BITS {
             line["largest_coefficient"] = largest.to_string().into();
@@ -20,7 +21,7 @@ pub fn summary(label: Option<&str>, summary: &Summary, certainty: Certainty) -> 
         line["coefficients"] = summary.coefficients.iter().map(ToString::to_string).collect();
     }
     if let Some((terms, degree)) = summary.denominator {
-        (line["denominator_terms"], line["denominator_degree"]) = (terms.into(), degree.into());
+        (line["denominator_terms"], line["denominator_degree"]) = (counted(terms).into(), degree.into());
     }
     if let Some((rows, columns)) = summary.shape {
         (line["rows"], line["columns"]) = (rows.into(), columns.into());
