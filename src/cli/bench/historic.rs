@@ -1,4 +1,4 @@
-use super::{Flags, Report, table, timed};
+use super::{Activity, Flags, Report, table, timed};
 use polydet::{Engine, Method, Result};
 use serde_json::json;
 
@@ -21,12 +21,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, flags: &Flags) -> Result<Report> {
+    pub fn run(self, flags: &Flags, activity: &Activity) -> Result<Report> {
         let engine = Engine::new(&flags.options()?)?;
         let mut runs = Vec::new();
         for (method, minors) in
             [Method::Newton, Method::Vandermonde].into_iter().flat_map(|method| [(method, 1), (method, 5)])
         {
+            activity.begin(format!("run {} of 4: {minors} of the minors by {}", runs.len() + 1, method.name()));
             let (seconds, outcome) = timed(|| engine.with_method(method).pollaczek_minors(self.h, minors))?;
             runs.push((method.name(), minors, seconds, outcome.timings().to_vec()));
         }

@@ -1,7 +1,12 @@
-use super::{Flags, Report, table};
+use super::{Activity, Flags, Report, table};
 use polydet::{Engine, Result, SimdLevel};
 use serde_json::json;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+/// No kernel is faster than the peak, but the two are timed apart.
+const MAX_SHARE_OF_PEAK: f64 = 1.02;
+/// A process that ran for less of the time than this has had to share its core.
+const LEAST_SHARE_OF_CORE: f64 = 0.8;
 
 /// Each kernel's multiply-adds a second at each SIMD level, beside the measured peak
 #[derive(clap::Args)]
@@ -15,15 +20,48 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, flags: &Flags) -> Result<Report> {
+    pub fn run(self, flags: &Flags, activity: &Activity) -> Result<Report> {
         let time = Duration::from_millis(self.milliseconds);
-        if self.rates { rates(flags, time) } else { kernels(flags, time) }
+        let start = Instant::now();
+        let used_before = processor_seconds();
+        let mut report = if self.rates { rates(flags, time) } else { kernels(flags, time, activity) }?;
+        let used = processor_seconds().zip(used_before).map(|(now, before)| now - before);
+        let kernels = report.json["kernels"].as_array().into_iter().flatten();
+        let share_of_peak = kernels.filter_map(|kernel| kernel["share_of_peak"].as_f64()).fold(0.0, f64::max);
+        if let Some(warning) = warning(share_of_peak, used.map(|used| used / start.elapsed().as_secs_f64())) {
+            report.text += &format!("\nwarning: {warning}\n");
+            report.json["warning"] = warning.into();
+        }
+        Ok(report)
     }
 }
 
-fn kernels(flags: &Flags, time: Duration) -> Result<Report> {
+#[cfg(target_os = "linux")]
+fn processor_seconds() -> Option<f64> {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
+    Duration::try_from(time).ok().map(|time| time.as_secs_f64())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn processor_seconds() -> Option<f64> {
+    None
+}
+
+/// Why the figures cannot be trusted, from the fastest kernel's share of the peak and the process's share of a core.
+fn warning(share_of_peak: f64, share_of_core: Option<f64>) -> Option<String> {
+    let sign = if share_of_peak > MAX_SHARE_OF_PEAK {
+        format!("a kernel shows {:.0}% of the peak, so the peak was measured too low", 100.0 * share_of_peak)
+    } else {
+        let share = share_of_core.filter(|&share| share < LEAST_SHARE_OF_CORE)?;
+        format!("the host is busy, and gave this process {:.0}% of a core", 100.0 * share)
+    };
+    Some(format!("{sign}; measure again on an idle host, or with more --milliseconds"))
+}
+
+fn kernels(flags: &Flags, time: Duration, activity: &Activity) -> Result<Report> {
     let levels = if flags.simd == SimdLevel::Auto { SimdLevel::available() } else { vec![flags.simd] };
     let measure = |&level: &SimdLevel| {
+        activity.begin(format!("the kernels with {}", level.name()));
         let mut options = flags.options_for(Some(1));
         options.simd = level;
         Engine::new(&options)?.kernel_speeds(time)
@@ -58,4 +96,16 @@ fn rates(flags: &Flags, time: Duration) -> Result<Report> {
         }));
     }
     Ok(Report { json: json!({"rates": records}), text })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::warning;
+
+    #[test]
+    fn figures_from_a_busy_host_get_a_warning() {
+        assert!(warning(2.72, Some(1.0)).unwrap().contains("272% of the peak"));
+        assert!(warning(1.0, Some(0.5)).unwrap().contains("50% of a core"));
+        assert_eq!((warning(1.0, Some(0.97)), warning(1.0, None)), (None, None));
+    }
 }

@@ -5,9 +5,14 @@ mod kernels;
 mod scaling;
 
 use super::flags::Flags;
-use super::session::write_text;
+use super::session::{tell_if_forced, write_text};
+use super::tell;
 use polydet::{Destination, Result};
-use std::time::Instant;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
+
+/// A report says what it is running at this interval. A progress bar would take time from the job that is measured.
+const REMINDER: Duration = Duration::from_secs(2);
 
 /// Timing reports
 #[derive(clap::Args)]
@@ -39,12 +44,46 @@ struct Report {
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<()> {
         Destination::open(flags.output.as_deref())?;
+        if !matches!(self.report, Kind::Scaling(_)) {
+            tell_if_forced(flags.method);
+        }
+        let activity = Activity::shown();
         let report = match self.report {
-            Kind::Historic(args) => args.run(flags),
-            Kind::Scaling(args) => args.run(flags),
-            Kind::Kernels(args) => args.run(flags),
+            Kind::Historic(args) => args.run(flags, &activity),
+            Kind::Scaling(args) => args.run(flags, &activity),
+            Kind::Kernels(args) => args.run(flags, &activity),
         }?;
+        drop(activity);
         write_text(flags.output.as_deref(), &if self.json { format!("{}\n", report.json) } else { report.text })
+    }
+}
+
+/// What is being timed. A report that takes long names it on standard error, until this is dropped.
+struct Activity(Sender<String>);
+
+impl Activity {
+    fn shown() -> Self {
+        let (sender, changes) = channel();
+        std::thread::spawn(move || {
+            let start = Instant::now();
+            let mut due = REMINDER;
+            let mut current = String::from("preparing");
+            loop {
+                match changes.recv_timeout(due.saturating_sub(start.elapsed())) {
+                    Ok(next) => current = next,
+                    Err(RecvTimeoutError::Timeout) => {
+                        tell(format_args!("{:4} s: {current}", start.elapsed().as_secs()));
+                        due = start.elapsed() + REMINDER;
+                    }
+                    Err(RecvTimeoutError::Disconnected) => return,
+                }
+            }
+        });
+        Self(sender)
+    }
+
+    fn begin(&self, activity: String) {
+        _ = self.0.send(activity);
     }
 }
 

@@ -1,4 +1,4 @@
-use super::{Flags, Report, table, timed, write_text};
+use super::{Activity, Flags, Report, table, timed, write_text};
 use crate::cli::input::Input;
 use crate::cli::plot::{COLOURS, Plot};
 use polydet::{Destination, Engine, Result, Shape};
@@ -53,7 +53,7 @@ fn busy_seconds(threads: usize) -> f64 {
 }
 
 impl Args {
-    pub fn run(self, flags: &Flags) -> Result<Report> {
+    pub fn run(self, flags: &Flags, activity: &Activity) -> Result<Report> {
         [&self.csv, &self.plot].into_iter().try_for_each(|path| Destination::open(path.as_deref()).map(drop))?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let mut counts = if flags.threads.is_empty() {
@@ -77,8 +77,9 @@ impl Args {
         };
         let [mut seconds, mut busy] = [(); 2].map(|()| vec![f64::INFINITY; counts.len()]);
         // The counts take turns, so that a slow spell of the machine does not fall on one of them.
-        for _ in 0..self.repeat {
+        for round in 1..=self.repeat {
             for ((best, busy), &threads) in seconds.iter_mut().zip(&mut busy).zip(&counts) {
+                activity.begin(format!("round {round} of {}, --threads {threads}", self.repeat));
                 let engine = Engine::new(&flags.options_for(Some(threads)))?;
                 *best = best.min(timed(|| job(&engine))?.0);
                 *busy = busy.min(busy_seconds(threads));
