@@ -54,6 +54,8 @@ rates! {
     krylov_digit = 1.5e-8, "one digit of such an entry";
     solution_entry = 4e-6, "reducing and printing one unknown, beside its digits";
     // Polynomials.
+    solution_term = 8e-7, "cancelling, checking and printing one term of a linear system's solution, beside its digits";
+    solution_term_residue = 3.5e-7, "the same for each prime that its coefficient takes";
     term_product = 5e-9, "the product of two short terms, summed in a table";
     key_word = 2e-9, "one word of the key in such a product";
     sorted_term_product = 6e-8, "a product of two terms in a product that is then sorted and divided";

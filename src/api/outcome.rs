@@ -8,7 +8,8 @@ use crate::{Error, Result};
 pub enum Certainty {
     /// Bounds or exact arithmetic prove it.
     Proved,
-    /// It is wrong with a chance below 2⁻¹⁰⁰, whatever the input. A note says which step was not proved.
+    /// A note says which step was not proved. It is wrong with a chance below 2⁻¹⁰⁰, whatever the input, except that
+    /// [`Engine::eliminate`](crate::Engine::eliminate) has no such bound.
     Probable,
 }
 

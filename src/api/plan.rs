@@ -9,6 +9,9 @@ use std::fmt;
 
 /// A plan with more steps than this shows the costliest.
 const MAX_STEPS: usize = 12;
+/// The least time that has a digit to show.
+const SHORTEST_SECONDS: f64 = 1e-5;
+const NO_ESTIMATE: &str = "no estimate";
 
 /// The method of each step of a job, with its estimates. `Display` writes it all out, with the bounds and the rivals.
 #[derive(Clone, Debug)]
@@ -52,20 +55,41 @@ impl Plan {
         self.chosen().map(|estimate| estimate.method).collect()
     }
 
-    /// The estimated time on one core.
+    /// The estimated time on one core. A step that has no estimate adds nothing.
     pub fn seconds(&self) -> f64 {
-        self.chosen().map(|estimate| estimate.seconds).sum()
+        self.chosen().map(whole_seconds).sum()
     }
 
     /// The estimated memory of the largest step.
     pub fn bytes(&self) -> f64 {
-        self.chosen().map(|estimate| estimate.bytes).fold(0.0, f64::max)
+        self.chosen().map(peak_bytes).fold(0.0, f64::max)
     }
+}
+
+fn whole_seconds(estimate: &Estimate) -> f64 {
+    estimate.seconds + estimate.sequel.seconds
+}
+
+fn peak_bytes(estimate: &Estimate) -> f64 {
+    estimate.bytes.max(estimate.sequel.bytes)
 }
 
 impl Machine {
     fn time(self, seconds: f64) -> String {
-        duration(seconds / self.busy_threads as f64)
+        match seconds / self.busy_threads as f64 {
+            0.0 => NO_ESTIMATE.into(),
+            ..SHORTEST_SECONDS => format!("under {}", duration(SHORTEST_SECONDS)),
+            f64::INFINITY => "beyond any bound".into(),
+            seconds => duration(seconds),
+        }
+    }
+
+    fn memory(self, needed: f64) -> String {
+        match needed {
+            0.0 => NO_ESTIMATE.into(),
+            _ if needed > self.memory => format!("{}, over the budget", bytes(needed)),
+            _ => bytes(needed),
+        }
     }
 
     fn write_step(self, step: &Step, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -74,11 +98,11 @@ impl Machine {
         let mut line = |label: &str, value: &str| writeln!(f, "  {:22} {value}", format!("{label}:"));
         line("method", &chosen.method.name())?;
         chosen.details.iter().try_for_each(|(label, value)| line(label, value))?;
-        line("estimated time", &self.time(chosen.seconds))?;
-        line(
-            "estimated memory",
-            &(bytes(chosen.bytes) + if chosen.bytes > self.memory { ", over the budget" } else { "" }),
-        )?;
+        if chosen.sequel.seconds > 0.0 {
+            line("the method alone", &format!("{}, {}", self.time(chosen.seconds), bytes(chosen.bytes)))?;
+        }
+        line("estimated time", &self.time(whole_seconds(chosen)))?;
+        line("estimated memory", &self.memory(peak_bytes(chosen)))?;
         step.estimates[1..].iter().try_for_each(|other| {
             line(
                 "alternative",
@@ -91,23 +115,32 @@ impl Machine {
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (steps, machine) = match &self.0 {
-            Content::Described(lines) => return f.write_str(lines),
+            Content::Described(lines) if lines.is_empty() => return Ok(()),
+            Content::Described(lines) => return writeln!(f, "{lines}there is no estimate of time or memory"),
             Content::Steps(steps, machine) => (steps, machine),
         };
         writeln!(f, "{} threads, {}, memory budget {}", machine.threads, machine.simd.name(), bytes(machine.memory))?;
         let mut shown: Vec<&Step> = steps.iter().collect();
         if steps.len() > MAX_STEPS {
-            shown.sort_by(|a, b| b.estimates[0].seconds.total_cmp(&a.estimates[0].seconds));
+            shown.sort_by(|a, b| whole_seconds(&b.estimates[0]).total_cmp(&whole_seconds(&a.estimates[0])));
             shown.truncate(MAX_STEPS);
         }
         shown.into_iter().try_for_each(|step| machine.write_step(step, f))?;
         match steps.len() {
             0 => writeln!(
                 f,
-                "method: none is needed; the result follows from the input's structure, with no points or primes"
+                "method: none is needed; the result follows from the input's structure or from a probe, and has no estimate"
             ),
             1 => Ok(()),
-            count => writeln!(f, "{count} steps, estimated time {}", machine.time(self.seconds())),
+            count => match self.chosen().filter(|estimate| estimate.seconds == 0.0).count() {
+                0 => writeln!(f, "{count} steps, estimated time {}", machine.time(self.seconds())),
+                open if open == count => writeln!(f, "{count} steps, {NO_ESTIMATE}"),
+                open => writeln!(
+                    f,
+                    "{count} steps, estimated time {}, and {NO_ESTIMATE} for {open} of them",
+                    machine.time(self.seconds())
+                ),
+            },
         }
     }
 }

@@ -61,7 +61,7 @@ pub struct Flags {
     /// Prove the result, however long that takes
     #[arg(long, global = true, conflicts_with = "early_stop")]
     prove: bool,
-    /// Fix the random primes and points, to repeat a run [default: fresh ones]
+    /// Fix the random primes and points, to repeat a run on one thread [default: fresh ones]
     #[arg(long, global = true, value_name = "N")]
     seed: Option<u64>,
     /// Memory budget, such as 8G [default: most of what is available]

@@ -2,8 +2,10 @@
 
 use super::{det, factor, resultant};
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
-use crate::plan::Task;
-use crate::recover::Quotient;
+use crate::kernel;
+use crate::plan::{Estimate, Task};
+use crate::rates::SECONDS;
+use crate::recover::{Crt, Magnitude, Quotient};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::{Error, Result};
@@ -13,6 +15,10 @@ use std::sync::Arc;
 
 pub const MINORS: usize = 5;
 const MAX_H: u64 = 2000;
+/// For the order n, a minor's cyclotomic factors have about this many times n² for their degree, and its cofactor has
+/// coefficients of this many times n·log₂ n bits. Both are fitted to h from 17 to 64.
+const CYCLOTOMIC_DEGREE: f64 = 0.25;
+const COFACTOR_BITS: f64 = 0.6;
 
 /// The exponents of the 2φ(h) × φ(h) matrix. Rows are the m up to 2h and columns the j up to h, both coprime to h;
 /// entry (m, j) is x to the least positive residue of j/h modulo m.
@@ -62,10 +68,39 @@ fn cofactor(minor: Quotient, context: &Context) -> Result<Fraction> {
     })
 }
 
+/// The likely cost of taking the cofactors, and of their resultants. No bound is near, since so much divides out.
+fn later_estimates(h: u64, context: &Context) -> Result<[Estimate; 2]> {
+    let all = exponents(h)?;
+    let n = all.columns();
+    let order = n as f64;
+    let range = |row: &[u64]| row.iter().max().zip(row.iter().min()).map_or(0.0, |(high, low)| (high - low) as f64);
+    let spans: [f64; MINORS] = std::array::from_fn(|index| (0..n).map(|i| range(all.row(index * n / 4 + i))).sum());
+    let degrees = spans.map(|span| (span - CYCLOTOMIC_DEGREE * order * order).max(1.0));
+    let bits = COFACTOR_BITS * order * order.log2();
+    let bytes = spans.iter().sum::<f64>() * Int::footprint_of(bits);
+    let resultant_seconds = |&degree: &f64| {
+        let primes = Magnitude::unscaled((degrees[0] + degree) * bits).prime_count();
+        let products = primes as f64 * kernel::resultant_cost(degrees[0] as usize, degree as usize);
+        products * context.seconds_per_product() + Crt::seconds(primes, 1.0)
+    };
+    // The cyclotomic factors are divided out one at a time, each with a few operations for every coefficient.
+    let dividing_seconds = spans.iter().sum::<f64>() * order * order * SECONDS.long_operation;
+    Ok([
+        Estimate::new(Method::Auto, dividing_seconds, bytes),
+        Estimate::new(Method::Euclid, degrees[1..].iter().map(resultant_seconds).sum(), bytes)
+            .detail("likely degrees", degrees.map(|degree| format!("{degree:.0}")).join(", ")),
+    ])
+}
+
 /// Plans the gcd of res(cofactor 0, cofactor k) over the other four minors. Modulo a prime that does not divide it,
 /// the five cofactors have no common zero.
 pub fn criterion(h: u64, context: &Context) -> Result<Task<Int>> {
-    Ok(plan(h, MINORS, context)?.then(|minors, context| {
+    let [cofactors, resultants] = later_estimates(h, context)?;
+    let task = plan(h, MINORS, context)?
+        .foreseeing("cofactors of the minors", cofactors)
+        .foreseeing("four resultants of the cofactors", resultants)
+        .foreseeing("prime factors of their gcd", Estimate::unknown(Method::Auto));
+    Ok(task.then(|minors, context| {
         let cofactors = context.stage("cofactors", || {
             minors.into_par_iter().map(|minor| cofactor(minor, context)).collect::<Result<Vec<_>>>()
         })?;

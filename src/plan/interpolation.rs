@@ -3,6 +3,7 @@
 use super::guesses::{FewTerms, LowDegrees, Subject};
 use super::monomial::single_monomial;
 use super::race::Role;
+use super::task::Sequel;
 use super::{Estimate, Task, folding};
 use crate::algebra::domain::Tower;
 use crate::algebra::{Poly, Var, variables_of};
@@ -21,6 +22,9 @@ use std::sync::Arc;
 const MAX_PLANNED_POINTS: f64 = 1e15;
 /// Primes that are rarer than one in this many would not be enough.
 const MAX_SPLITTING_TRIALS: f64 = 2000.0;
+/// The peak for one term of a solution, with its share of the denominators, and for each prime of its coefficient.
+const SOLUTION_TERM_BYTES: f64 = 110.0;
+const SOLUTION_RESIDUE_BYTES: f64 = 22.0;
 
 /// Whether interpolation from these inputs is worth planning, when another method takes `rival_seconds`.
 pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
@@ -183,7 +187,20 @@ fn user_weights(names: &[String], context: &Context) -> Vec<Vec<(Var, i64)>> {
     context.options.weights.iter().map(|weights| weights.iter().enumerate().filter_map(resolve).collect()).collect()
 }
 
-fn with_bounds(estimate: Estimate, plan: &Plan, names: &[String]) -> Estimate {
+/// What it takes to bring the outputs to lowest terms, to check them and to print them.
+fn lowest_terms(plan: &Plan) -> Sequel {
+    let terms = plan.points.len() as f64 * plan.width() as f64;
+    let primes = plan.magnitude.prime_count() as f64;
+    Sequel {
+        seconds: terms * (SECONDS.solution_term + primes * SECONDS.solution_term_residue),
+        bytes: terms * (SOLUTION_TERM_BYTES + primes * SOLUTION_RESIDUE_BYTES),
+    }
+}
+
+fn with_bounds(mut estimate: Estimate, plan: &Plan, names: &[String]) -> Estimate {
+    if plan.problem.gives_fractions() {
+        estimate.sequel = lowest_terms(plan);
+    }
     let ranges: Vec<String> =
         plan.frame.ranges().map(|(var, (low, high))| format!("{} {low}..{high}", names[var as usize])).collect();
     let estimate = estimate.detail("degree bounds", ranges.join(", "));

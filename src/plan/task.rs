@@ -15,6 +15,9 @@ pub struct Estimate {
     /// On one thread.
     pub seconds: f64,
     pub bytes: f64,
+    /// What the job goes on to do with the result, such as lowest terms. It is shown in a plan, and steers nothing:
+    /// every method has it, and its bound is far too high for a sparse result.
+    pub sequel: Sequel,
     /// Whether `bytes` is only an upper bound, and the method stops by itself at the budget.
     pub may_be_smaller: bool,
     /// Whether it keeps its parts in a work directory, and can be split into shards.
@@ -29,12 +32,20 @@ pub struct Estimate {
     pub refusal: Option<Error>,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sequel {
+    pub seconds: f64,
+    /// The peak, by when the method's own memory is free again.
+    pub bytes: f64,
+}
+
 impl Estimate {
     pub fn new(method: Method, seconds: f64, bytes: f64) -> Self {
         Self {
             method,
             seconds,
             bytes,
+            sequel: Sequel::default(),
             may_be_smaller: false,
             resumable: false,
             is_begun: false,
@@ -203,6 +214,12 @@ impl<T: Send + 'static> Task<T> {
         Self { steps: self.steps.clone(), entrants: Vec::new(), run: Box::new(move |_| self.run(&context)) }
     }
 
+    /// Shows a step that a continuation will take, and that can be planned only then.
+    pub fn foreseeing(mut self, title: &str, estimate: Estimate) -> Self {
+        self.steps.push(Step { title: title.into(), estimates: vec![estimate] });
+        self
+    }
+
     pub fn titled(mut self, title: String) -> Self {
         self.steps[0].title = title;
         self
@@ -240,6 +257,8 @@ impl<T: Send + 'static> Task<T> {
         let mut total = Estimate::new(method, self.seconds(), 0.0);
         for step in &self.steps {
             let chosen = &step.estimates[0];
+            total.sequel.seconds += chosen.sequel.seconds;
+            total.sequel.bytes += chosen.sequel.bytes;
             total.resumable |= chosen.resumable;
             total.is_begun |= chosen.is_begun;
             total.refusal = total.refusal.or_else(|| chosen.refusal.clone());

@@ -51,6 +51,11 @@ pub trait Problem: Send + Sync {
         Vec::new()
     }
 
+    /// Whether the outputs are numerators and their denominator, which are all held at once to be cancelled.
+    fn gives_fractions(&self) -> bool {
+        false
+    }
+
     /// For one output f in one variable, a proved identity f(x) = ±x^degree·f(1/x).
     fn mirror(&self) -> Option<Mirror> {
         None

@@ -82,8 +82,8 @@ pub struct Options {
     pub early_stop: bool,
     /// Prove every result, however long that takes. It overrides `early_stop`.
     pub prove: bool,
-    /// Fixes the random primes and points, to repeat a run. The error bound of a probable result then no longer holds
-    /// against an input that was made for this seed.
+    /// Fixes the random primes and points. That repeats a run on one thread; several may take the draws in another
+    /// order. The error bound of a probable result then no longer holds against an input that was made for this seed.
     pub seed: Option<u64>,
     /// The memory budget in bytes; by default, most of what is available.
     pub memory: Option<u64>,

@@ -147,3 +147,62 @@ fn a_method_that_is_not_used_gets_a_note() {
         assert!(ran.status == 0 && !ran.err.contains("not used"), "{command:?}: {}", ran.err);
     }
 }
+
+/// The figure after a label in a plan, in seconds or in bytes.
+fn figure(plan: &str, label: &str) -> f64 {
+    let mut words = plan.rsplit_once(label).unwrap().1.split([' ', ',', '\n']).filter(|word| !word.is_empty());
+    let number: f64 = words.next().unwrap().parse().unwrap();
+    let units = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("MiB", 1024.0 * 1024.0)];
+    let unit = words.next().unwrap();
+    number * units.iter().find(|known| known.0 == unit).unwrap().1
+}
+
+#[test]
+fn a_plan_says_where_it_has_no_estimate() {
+    for command in [
+        &["eliminate", "-e", "x - t^2, y - t^3", "--var", "t"][..],
+        &["apart", "-e", "1/(x^3 - 1)"],
+        &["rationalize", "-e", "1/(w + 2)", "--minpoly", "w^2 + 1"],
+        &["bezout", "-e", "x^2 + 1, x + 3", "--mod", "7"],
+        &["inverse", "-e", "[[x, 1], [1, x]]", "--mod", "7"],
+        &["inverse", "-e", "[[x, 1], [1, x]]", "--method", "reduced"],
+        &["det", "-e", "[[x, 1], [1, y]]", "--factor"],
+        &["factor", "-e", "x^2 - 1"],
+    ] {
+        let plan = ok(&[command, &["--plan"]].concat());
+        assert!(plan.contains("no estimate") && !plan.contains(" 0.00 ms") && !plan.contains(" 0.0 B"), "{plan}");
+    }
+    assert!(!ok(&["det", "-e", "[[1, 2], [3, 4]]", "--plan"]).contains(" 0.00 ms"));
+}
+
+#[test]
+fn the_plan_of_the_criterion_is_mostly_its_resultants() {
+    let plan = |option: &str| ok(&["pollaczek", "53", option, "--plan", "--threads", "1"]);
+    let [whole, minors] = ["--criterion", "--minors=5"].map(|option| figure(&plan(option), "steps, estimated time"));
+    assert!(whole > 30.0 * minors && plan("--criterion").contains("four resultants"), "{whole} {minors}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_plan_of_an_inverse_counts_the_memory_of_its_result() {
+    let mut random = fastrand::Rng::with_seed(43);
+    let mut linear = || ["*x", "*y", "*z", ""].map(|name| format!("({}){name}", random.i8(-9..=9))).join(" + ");
+    let rows = [(); 20].map(|()| format!("[{}]", [(); 20].map(|()| linear()).join(", ")));
+    let command = ["inverse", "-e", &format!("[{}]", rows.join(", ")), "--threads", "2"];
+    let planned = figure(&ok(&[&command[..], &["--plan"]].concat()), "estimated memory:");
+    let (status, peak) = status_and_peak(&command);
+    assert!(status == 0 && (0.6..1.5).contains(&(planned / peak as f64)), "{planned} {peak}");
+}
+
+#[test]
+fn the_summary_of_a_product_counts_its_terms_or_says_that_it_cannot() {
+    let long = Vec::from_iter((0..40).map(|k| format!("(a{k} + b{k} + 1)"))).join("*");
+    let summary = json(&["factor", "-e", &format!("{long}/(x + 1)^2"), "--summary"]);
+    assert!(summary["terms"].is_null() && summary.get("largest_coefficient").is_none(), "{summary}");
+    assert_eq!((&summary["degree"], &summary["denominator_degree"]), (&40.into(), &2.into()));
+    assert_eq!(json(&["factor", "-e", "(x + y)^10", "--summary"])["largest_coefficient"], "252");
+    // 2⁴⁶·73⁴.
+    let criterion = json(&["pollaczek", "17", "--criterion", "--summary"]);
+    assert_eq!(criterion["largest_coefficient"], (73u128.pow(4) << 46).to_string());
+    assert_eq!(json(&["apart", "-e", "(x + 2)/(x^2 + 1) + 1/x", "--summary"])["terms"], 3);
+}

@@ -27,9 +27,8 @@ pub fn plan(system: &System, unknowns: &[Var], context: &Context) -> Result<Task
     }
     let (equations, names) = (Equations::new(system, unknowns, context)?, system.names.clone());
     let sizes = format!("{} in {} unknowns, after substitutions", equations.polys.len(), equations.unknowns.len());
-    let estimate = Estimate::new(Method::Groebner, 0.0, 0.0)
-        .detail("equations", sizes)
-        .detail("estimates", "none: the cost shows only as the work goes on");
+    let estimate =
+        Estimate::unknown(Method::Groebner).detail("equations", sizes).detail("cost", "shows only as the work goes on");
     Ok(Task::new(estimate, move |context| {
         let exact = if method == Method::Auto { exactly(&equations, &names, context)? } else { None };
         let eliminant = exact.map_or_else(|| probably(&equations, context), Ok)?;
@@ -85,7 +84,8 @@ fn probably(equations: &Equations, context: &Context) -> Result<Poly> {
         return Err(Error::limit("this eliminant can be found only as a probable result").hint("leave out --prove"));
     }
     context.monitor.mark_probable(format!(
-        "the eliminant is probable, not proved: it agrees with {SECTIONS} Gröbner bases modulo fresh primes"
+        "the eliminant is probable, not proved: it agrees with {SECTIONS} Gröbner bases modulo fresh primes, \
+         a test for which no bound on the chance of error is known"
     ));
     if agreed(|| is_solvable(equations, &[], context), context)? {
         return Ok(Poly::zero());

@@ -120,6 +120,10 @@ impl Problem for Cramer {
     fn max_weight(&self, weights: &[i64]) -> i64 {
         self.envelope.max_weight(weights)
     }
+
+    fn gives_fractions(&self) -> bool {
+        true
+    }
 }
 
 struct Elimination {
