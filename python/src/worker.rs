@@ -65,7 +65,8 @@ pub fn run<T: Send + 'static>(
     let start = Instant::now();
     loop {
         if let Some(result) = py.detach(|| running.wait(TICK)) {
-            if !running.is_stuck() {
+            // A job that ran out of memory may have left threads halted, and the caller needs the room of the others.
+            if result.is_ok() {
                 return_engine(key, engine);
             }
             return result.map_err(raised);

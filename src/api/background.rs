@@ -30,7 +30,8 @@ impl Engine {
     ///
     /// If [`MemoryGuard`](crate::MemoryGuard) is the global allocator, the job fails with
     /// [`ErrorKind::Limit`](crate::ErrorKind::Limit) where it passes the budget or the system has no more, and the
-    /// process goes on. All that runs on these threads meanwhile shares that budget, and that failure.
+    /// process goes on. All that runs on these threads meanwhile shares that budget, and that failure. In the worst
+    /// case the job's threads are halted for good, so drop the engine after it.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
@@ -76,11 +77,6 @@ impl<T> Running<T> {
                 is_halted.then(|| Err(out_of_memory(self.budget)))
             }
         }
-    }
-
-    /// Whether the job ran out of memory and has not let go of its threads, so that the engine is of no further use.
-    pub fn is_stuck(&self) -> bool {
-        self.watch.is_exhausted()
     }
 }
 

@@ -8,7 +8,7 @@ use super::PolyMatrix;
 use crate::Error;
 use crate::algebra::modular::dense;
 use crate::algebra::{Goal, Grid, Int, ModMatrix, Poly, PrimeField, Var, variables_of};
-use crate::kernel::{Field, Prime, ROW_ALIGNMENT, Simd, combine_rows, row_products};
+use crate::kernel::{Field, Prime, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
 use crate::store::Context;
@@ -87,6 +87,7 @@ fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
     /// Covers the rounding of the sums, relative to r₀.
     const ROUNDING: f64 = 1e-6;
     let row_bits = |i: usize| {
+        checkpoint();
         let row: Vec<f64> = side_by_side.row(i).iter().map(|own| Some(own.small()? as f64)).collect::<Option<_>>()?;
         let sum = |shift: usize| row.iter().zip(&row[shift..]).map(|(a, b)| a * b).sum::<f64>();
         let margin = ROUNDING * sum(0);

@@ -5,6 +5,7 @@
 //! *wave*, Σ (i − level)·eᵢ, or in the one before.
 
 use super::blocks::{Block, Blocks};
+use crate::kernel::checkpoint;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -120,6 +121,7 @@ impl Schedule {
 
     /// Cayley's operator Σ (n + 1 − i)·a_(i−1)·∂/∂a_i annihilates the discriminant. Its term i = n gives the slab.
     pub fn sources(&self, index: usize) -> Vec<Source> {
+        checkpoint();
         let slab = &self.slabs[index];
         if self.is_seed(slab) {
             return Vec::new();
