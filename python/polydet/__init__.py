@@ -19,6 +19,8 @@ from .expression import Expression, convert
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from ._native import Input
+
 __all__ = [
     "Error",
     "Expression",
@@ -155,7 +157,8 @@ def rank(matrix: Any, **options: "Unpack[Options]") -> int:
     1
     """
     call = Call(options)
-    values = call.without("factor", "denominator").run("rank", [call.matrix(matrix, may_scale=True)]) or []
+    given = call.matrix(matrix, may_scale=True)
+    values = call.without("factor", "denominator").run("rank", [given]) or []
     return int(convert(values[0], Kind(call.symbols)))
 
 
@@ -281,8 +284,10 @@ def invariants(
     """
     call = Call(options)
     if isinstance(equations, Mapping):
-        equations = [f"{call.name(variable)}' = {call.text(value)}" for variable, value in equations.items()]
-    given, values = call.system(equations), at or {}
+        given: Input = ",\n".join(f"{call.name(key)}' = {call.text(value)}" for key, value in equations.items())
+    else:
+        given = call.system(equations)
+    values = at or {}
     lists = call.names(list(values)), [call.text(value) for value in values.values()], [str(max_degree)]
     return [call.convert(value) for value in call.run("invariants", [given], *lists) or []]
 

@@ -68,7 +68,7 @@ class Flint(Kind):
 
     def polynomial(self, terms: Terms, names: list[str], below: int = 1) -> Any:
         terms, used = used_names(terms, names)
-        spellings = [self.symbols.shown(name) for name in used]
+        spellings = [self.symbols.shown_name(name) for name in used]
         ring = self.ring(below != 1)
         numbers = [flint.fmpq(c, below) if ring == "fmpq" else c for c, _ in terms]
         if self.context is not None:

@@ -88,4 +88,4 @@ class Kind:
 
     def key(self, name: str) -> Any:
         """For an unknown in a dictionary."""
-        return self.symbols.shown(name)
+        return self.symbols.shown_name(name)

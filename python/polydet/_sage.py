@@ -120,11 +120,11 @@ class Sage(Kind):
             known += inner.variable_names()
             inner = inner.ring() if hasattr(inner, "ring") else inner.base_ring()
         # Every part of a result gets the same ring, whichever variables it has.
-        for name in (self.symbols.shown(name) for name in names if "(" not in name):
+        for name in (self.symbols.shown_name(name) for name in names if "(" not in name):
             if not (name.isidentifier() and name[0].isalpha()):
                 raise NotImplementedError
             ring = ring if name in known else PolynomialRing(ring, name)
-        own = [self.symbols.shown(name) for name in used]
+        own = [self.symbols.shown_name(name) for name in used]
         if not own:
             return ring(terms[0][0] if terms else 0)
         flat = PolynomialRing(inner, len(own), own)

@@ -9,9 +9,11 @@ from .expression import Expression
 
 def are_equations(a: Any, b: Any, call: Call) -> bool:
     if b is None or isinstance(b, str):
-        return b is None or all(name.isidentifier() for name in b.replace(",", " ").split())
+        return b is None or are_names(b, a, call)
     if isinstance(a, str | Expression):
-        return str(a).lstrip()[:2] not in ("[[", "{{")
+        if str(a).lstrip()[:2] in ("[[", "{{") or holds_numbers(b):
+            return False
+        return all(isinstance(item, str) or call.kind_of(item).is_variable(item) for item in call.items(b))
     if isinstance(a, list | tuple):
         return not all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in a)
     if holds_numbers(a) or holds_numbers(b) or isinstance(b, Expression):
@@ -31,6 +33,18 @@ def are_equations(a: Any, b: Any, call: Call) -> bool:
         return len(rows[0]) == 1
     occurs = re.search(rf"(?<!\w){re.escape(str(unknowns[0]))}(?!\w)", str(rows[0][0]))
     return columns_of_b is None and (occurs is not None or not isinstance(b, list | tuple))
+
+
+def are_names(text: str, equations: Any, call: Call) -> bool:
+    """Such as "x, y", which is no right-hand side."""
+    names = text.replace(",", " ").split()
+    if all(name.isidentifier() for name in names):
+        return True
+    if isinstance(equations, str | Expression) or holds_numbers(equations):
+        return False
+    # Any other name must be that of a symbol.
+    call.system(equations)
+    return text in call.symbols.spelled or all(name in call.symbols.spelled or name.isidentifier() for name in names)
 
 
 def holds_numbers(value: Any) -> bool:

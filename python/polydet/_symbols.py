@@ -81,7 +81,7 @@ class Symbols:
         if name not in self.negated:
             negation = self.name(-self.objects[name], f"minus_{name}")
             self.spelled.pop(f"minus_{name}")
-            self.spelled[f"(-{self.shown(name)})"] = self.negated[name] = negation
+            self.spelled[f"(-{self.shown_name(name)})"] = self.negated[name] = negation
         return self.negated[name]
 
     def with_signs(self, text: str) -> str:
@@ -104,7 +104,13 @@ class Symbols:
 
     def shown(self, text: str) -> str:
         """The engine's text in the caller's names."""
-        return replacer(self.spellings())(text)
+        text = replacer(self.spellings())(text)
+        for name in map(self.shown_name, self.negated):
+            text = text.replace(f"((-{name}))", f"(-{name})").replace(f"(-(-{name}))", f"({name})")
+        return text
+
+    def shown_name(self, name: str) -> str:
+        return str(self.objects.get(name, name))
 
     def require_free(self, name: str) -> None:
         """For a variable in which the input must be a polynomial."""

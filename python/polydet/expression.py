@@ -92,7 +92,7 @@ class Expression:
         """In one of the program's formats, such as `f"{d:latex}"`."""
         format = format.lower() or "text"
         text = self._written(format).decode().rstrip("\n")
-        return replacer(spellings(self._symbols, format))(text)
+        return self._symbols.shown(text) if format == "text" else replacer(spellings(self._symbols, format))(text)
 
     def __str__(self) -> str:
         return format(self)
@@ -140,8 +140,6 @@ def spellings(symbols: Symbols, format: str) -> dict[str, str]:
         return value.write(format, symbols.resources).decode().strip()
 
     table = symbols.spellings()
-    if format == "text":
-        return table
     if format == "json":
         return {name: json.dumps(spelling, ensure_ascii=False)[1:-1] for name, spelling in table.items()}
     names = {name: spelling for name, spelling in table.items() if re.fullmatch(NAME, spelling)}
@@ -182,7 +180,11 @@ def convert(value: _native.Value, kind: Kind) -> Any:
 
     def converted(item: Any) -> Any:
         try:
-            return kind.products(item, names) if isinstance(item, list) else item and kind.quotient(*item, names)
+            return (
+                kind.products(item, names)
+                if isinstance(item, list)
+                else item and kind.quotient(item[0], item[1], names)
+            )
         except NotImplementedError:
             return None
 

@@ -118,7 +118,12 @@ impl Request {
             "nullspace" => engine.nullspace(&self.matrix(Shape::Any, engine)?),
             "rank" => engine.rank(&self.matrix(Shape::Any, engine)?).map(|outcome| outcome.map(number)),
             "solve" => {
-                let (a, b) = (self.matrix(Shape::Square, engine)?, self.matrix(Shape::Any, engine)?);
+                // A table's header is told by the shape, so a square one is tried first.
+                let a = self.matrix(Shape::Square, engine).or_else(|_| {
+                    self.taken = 0;
+                    self.matrix(Shape::Any, engine)
+                })?;
+                let b = self.matrix(Shape::Any, engine)?;
                 let rows = (0..list(0).len()).map(count).collect::<Result<Vec<_>>>()?;
                 if rows.is_empty() { engine.solve(&a, &b) } else { engine.solve_only(&a, &b, &rows) }
             }

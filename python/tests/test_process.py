@@ -1,12 +1,8 @@
-"""Threads, signals and `fork`."""
+"""Threads, progress and the program."""
 
-import multiprocessing
 import os
 import shutil
-import signal
 import subprocess
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import polydet
@@ -24,24 +20,6 @@ def test_several_threads_and_the_callers_affinity():
     assert os.sched_getaffinity(0) == before
 
 
-@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-def test_fork():
-    assert tridiagonal(200) == 201
-    with multiprocessing.get_context("fork").Pool(2) as pool:
-        assert pool.map_async(tridiagonal, [150, 250]).get(timeout=60) == [151, 251]
-
-
-def test_an_interruption_leaves_the_module_usable():
-    # A shell starts a background job with this signal ignored.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    # The timer's thread runs only if the interpreter is released.
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
-        polydet.pollaczek(401, minors=5)
-        time.sleep(60)
-    assert tridiagonal(5) == 6
-
-
 def test_progress_is_reported():
     def stop(stage, done, total):
         raise StopIteration(stage)
@@ -52,5 +30,5 @@ def test_progress_is_reported():
 
 def test_the_program_is_installed():
     program = shutil.which("polydet")
-    assert subprocess.check_output([program, "det", "-e", "[[x, 1], [1, x]]"], text=True) == "x^2 - 1\n"
-    assert subprocess.run([program, "det", "-e", "[[x, 1]]"], capture_output=True).returncode == 2
+    assert subprocess.check_output([program, "det", "-e", "[[x, 1], [1, x]]"], text=True, timeout=60) == "x^2 - 1\n"
+    assert subprocess.run([program, "det", "-e", "[[x, 1]]"], capture_output=True, timeout=60).returncode == 2

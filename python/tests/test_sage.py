@@ -32,3 +32,51 @@ def test_polynomials():
     factors = polydet.factor((x**2 - y**2) * (x + y) / 2)
     assert factors.value() == (x**2 - y**2) * (x + y) / 2 and sorted(power for _, power in factors) == [1, 2]
     assert polydet.solve([x + y - 3, x - y - 1], [x, y]) == {x: 2, y: 1}
+
+
+def test_a_modulus_comes_from_any_argument():
+    field = sage.GF(7)
+    x = sage.PolynomialRing(field, "x").gen()
+    assert polydet.resultant("x^2 + 3", "x + 2", x) == 0
+    for a, b in ((sage.matrix(sage.QQ, [[2]]), [field(3)]), (sage.matrix(field, [[2]]), sage.vector(sage.QQ, [3]))):
+        solution = polydet.solve(a, b)
+        assert solution.base_ring() is field and solution[0, 0] == 5
+    t = sage.PolynomialRing(sage.ZZ, "t").gen()
+    matrix = sage.matrix([[t, 1], [1, 5]])
+    assert polydet.inverse(matrix, mod=7) * matrix == 1
+    with pytest.raises(polydet.InputError, match="both"):
+        polydet.det(sage.matrix(field, 0, 0), mod=5)
+
+
+def test_what_a_ring_cannot_hold_is_an_expression():
+    x = sage.PolynomialRing(sage.ZZ, "x").gen()
+    assert str(polydet.det([[x, "sqrt(2)"], [1, 1]])) == str(polydet.det("[[x, sqrt(2)], [1, 1]]"))
+    assert str(polydet.adjugate([[x, "sqrt(2)"], [1, 1]])) == "[[1, -sqrt(2)], [-1, x]]"
+    assert str(polydet.det([[x, "y/2"], [1, 1]])) == "-1/2*y + x"
+
+
+def test_odd_names():
+    ring = sage.PolynomialRing(sage.QQ, ["E", "pi", "α"])
+    e, pi, alpha = ring.gens()
+    assert polydet.det([[e, pi], [alpha, alpha**2]], where="α^2 + 1") == -e - pi * alpha
+    assert polydet.solve(sage.vector([e + pi - 1]), [e]) == {e: 1 - pi}
+
+
+def test_things_that_do_not_commute_are_refused():
+    from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+
+    base = sage.PolynomialRing(sage.QQ, "t")
+    d = OrePolynomialRing(base, base.derivation(), "d").gen()
+    for given in ([[d, base.gen()], [1, d]], sage.matrix([[d]]), [[sage.matrix(2, 2, 1)]]):
+        with pytest.raises(polydet.InputError, match="commute"):
+            polydet.det(given)
+
+
+def test_symbolic_expressions():
+    symbolic = pytest.importorskip("sage.all__sagemath_symbolics")
+    x, pi = symbolic.SR.var("x"), symbolic.pi
+    assert (
+        str(polydet.det(sage.matrix([[symbolic.cos(x), -symbolic.sin(x)], [symbolic.sin(x), symbolic.cos(x)]]))) == "1"
+    )
+    assert str(polydet.det([[pi, x], [1, symbolic.sqrt(2)]])) == "sqrt(2)*pi - x"
+    assert polydet.rank([[2 * symbolic.cos(pi / 7) ** 2 - 1, symbolic.cos(2 * pi / 7)], [1, 1]]) == 1

@@ -1,0 +1,237 @@
+"""For every function and method, calls that put the module's promises to the test. `test_promises.py` runs them.
+
+As a program, this runs one trial in a process of its own, and prints how it ended.
+"""
+
+import os
+import pickle
+import random
+import resource
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import polydet
+
+MIB = 1 << 20
+SMALL = "x^2 + 9*x + 8*y"
+HOG = "2^4000000*(" + "+".join(f"x^{k}" for k in range(1, 2000)) + ") + y"
+"""A gigabyte."""
+DEEP = "(1 + " * 200_000 + "x" + ")" * 200_000
+
+
+class Function(NamedTuple):
+    of: Callable
+    """Calls it on an expression in x and y, so that the result modulo 7 differs from the rational one."""
+    slow: Callable
+    takes_expressions: bool = True
+    takes_modulus: bool = True
+
+
+def linear(rows, columns, names="xyz"):
+    numbers = random.Random(1)
+
+    def entry():
+        return "+".join(f"{numbers.randrange(1, 99)}*{name}" for name in [*names, "1"])
+
+    return str([[entry() for _ in range(columns)] for _ in range(rows)]).replace("'", "")
+
+
+def dense(degree, names="xyz", seed=0):
+    numbers = random.Random(seed)
+    monomials = [("1", 0)]
+    for name in names:
+        monomials = [(f"{text}*{name}^{k}", total + k) for text, total in monomials for k in range(degree - total + 1)]
+    return "(" + "+".join(f"{numbers.randrange(1, 99)}*{text}" for text, _ in monomials) + ")"
+
+
+def generic(degree, **options):
+    """It is computed only when it is used, so that each method has all the work."""
+    return polydet.discriminant("+".join(f"a{k}*x^{k}" for k in range(degree + 1)), "x", convert=False, **options)
+
+
+def on_matrix(function, rows, columns, names="xyz"):
+    return Function(
+        lambda e, **options: function([[e, 10], [7, 7]], **options),
+        lambda **options: function(linear(rows, columns, names), **options),
+    )
+
+
+def on_row(function):
+    return Function(
+        lambda e, **options: function([[1, e]], **options), lambda **options: function(linear(40, 41), **options)
+    )
+
+
+FUNCTIONS = {
+    "det": on_matrix(polydet.det, 70, 70, "xyzt"),
+    "charpoly": Function(
+        lambda e, **options: polydet.charpoly([[e, 10], [1, 7]], "t", **options),
+        lambda **options: polydet.charpoly(linear(70, 70), "t", **options),
+    ),
+    "adjugate": on_matrix(polydet.adjugate, 28, 28),
+    "inverse": Function(
+        lambda e, **options: polydet.inverse([[e, 10], [1, 7]], **options),
+        lambda **options: polydet.inverse(linear(28, 28), **options),
+    ),
+    "solve": Function(
+        lambda e, **options: polydet.solve([[1, 10], [0, 1]], [e, 1], **options),
+        lambda **options: polydet.solve(linear(50, 50), linear(50, 1), **options),
+    ),
+    "rank": Function(
+        lambda e, **options: polydet.rank([[e, 10], [7, 7]], **options),
+        lambda **options: polydet.rank(linear(300, 300, "x"), **options),
+    ),
+    "rref": on_row(polydet.rref),
+    "nullspace": on_row(polydet.nullspace),
+    "factor": Function(polydet.factor, lambda **options: polydet.factor((2**521 - 1) * (2**607 - 1), **options)),
+    "resultant": Function(
+        lambda e, **options: polydet.resultant(e, "x + 5", "x", **options),
+        lambda **options: polydet.resultant(dense(30), dense(30, seed=1), "x", **options),
+    ),
+    "discriminant": Function(
+        lambda e, **options: polydet.discriminant(e, "x", **options),
+        lambda **options: polydet.discriminant(dense(30), "x", **options),
+    ),
+    "eliminate": Function(
+        lambda e, **options: polydet.eliminate([e, "x + 5"], "x", **options),
+        lambda **options: polydet.eliminate([dense(5, "xyzt", seed) for seed in range(3)], "x y", **options),
+        takes_modulus=False,
+    ),
+    "bezout": Function(
+        lambda e, **options: polydet.bezout(e, "x + 5", "x", **options),
+        lambda **options: polydet.bezout(dense(14), dense(14, seed=1), "x", **options),
+    ),
+    "rationalize": Function(
+        lambda e, **options: polydet.rationalize(e, "x^2 - 3", "x", **options),
+        lambda **options: polydet.rationalize("1/" + dense(13), dense(14, seed=1), "x", **options),
+    ),
+    "apart": Function(
+        lambda e, **options: polydet.apart(e, "x", **options),
+        lambda **options: polydet.apart(f"1/{dense(12)}/{dense(12, seed=1)}", "x", **options),
+    ),
+    "invariants": Function(
+        lambda e, **options: polydet.invariants({"x": e, "y": "y"}, max_degree=1, **options),
+        lambda **options: polydet.invariants("x' = y, y' = (x + y^3 + 1)/(x*y + 2)", max_degree=80, **options),
+        takes_modulus=False,
+    ),
+    "generic_coefficient": Function(
+        lambda e, **options: polydet.generic_coefficient(3, "a0^2*a3^2", **options),
+        lambda **options: polydet.generic_coefficient(16, "a0^15*a16^15", **options),
+        takes_expressions=False,
+        takes_modulus=False,
+    ),
+    "pollaczek": Function(
+        lambda e, **options: polydet.pollaczek(8, **options),
+        lambda **options: polydet.pollaczek(211, minors=5, **options),
+        takes_expressions=False,
+    ),
+}
+
+METHODS = {
+    "variables": lambda value: value.variables,
+    "terms": lambda value: list(value.terms()),
+    "numerator": lambda value: value.numerator(),
+    "denominator": lambda value: value.denominator(),
+    "subs": lambda value: value.subs(x=5, a0=1),
+    "to_sympy": lambda value: value.to_sympy(),
+    "__format__": lambda value: f"{value:python}",
+    "__str__": str,
+    "__repr__": repr,
+    "_repr_latex_": lambda value: value._repr_latex_(),
+    "__eq__": lambda value: value == 1,
+    "__hash__": hash,
+    "__reduce__": lambda value: pickle.loads(pickle.dumps(value)),
+}
+IDLE = ["variables"]
+"""It does no work that could be interrupted, or could need memory."""
+
+
+def small(name, **options):
+    if name in METHODS:
+        return METHODS[name](polydet.det([[SMALL]], convert=False, **options))
+    return FUNCTIONS[name].of(SMALL, **options)
+
+
+def threads():
+    return len(os.listdir("/proc/self/task"))
+
+
+def status(label):
+    with open("/proc/self/status") as lines:
+        return next(int(line.split()[1]) << 10 for line in lines if line.startswith(label))
+
+
+def exhaust(name, **options):
+    try:
+        if name in METHODS:
+            METHODS[name](generic(15, **options))
+        elif FUNCTIONS[name].takes_expressions:
+            FUNCTIONS[name].of(HOG, **options)
+        elif name == "pollaczek":
+            polydet.pollaczek(1009, **options)
+        else:
+            polydet.generic_coefficient(22, "a0", **options)
+    except polydet.LimitError:
+        return "refused"
+
+
+def limit_address_space(room):
+    resource.setrlimit(resource.RLIMIT_AS, (status("VmSize") + room, resource.getrlimit(resource.RLIMIT_AS)[1]))
+
+
+def under_a_limit(name):
+    small(name, threads=1)
+    limit_address_space(60 * MIB)
+    return exhaust(name, threads=1)
+
+
+def within_a_budget(name):
+    budget = 40 * MIB
+    small(name, memory=budget)
+    before = status("VmRSS")
+    ending = exhaust(name, memory=budget)
+    return ending if status("VmHWM") - before < 1.25 * budget else "over the budget"
+
+
+def nested_deeply(name):
+    try:
+        FUNCTIONS[name].of(DEEP)
+    except polydet.Error:
+        return "refused"
+
+
+def interrupted(name):
+    def interrupt():
+        start = time.process_time()
+        while time.process_time() < start + 0.7:
+            time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    # A shell starts a background job with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    small(name, threads=1)
+    before = threads()
+    # The timer's thread runs only if the interpreter is released.
+    threading.Thread(target=interrupt).start()
+    try:
+        while True:
+            METHODS[name](generic(13, threads=1)) if name in METHODS else FUNCTIONS[name].slow(threads=1)
+    except KeyboardInterrupt:
+        # The job's thread ends with the job, or else is idle. The trial's own time limit bounds this wait.
+        used = None
+        while used is None or time.process_time() - used > 0.01 and threads() >= before:
+            used = time.process_time()
+            time.sleep(0.5)
+        return "stopped"
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", polydet.Note)
+    trial, name = sys.argv[1:]
+    ending = globals()[trial](name)
+    print(ending, polydet.det([[2, 1], [1, 3]], threads=1))
