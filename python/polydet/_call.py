@@ -4,7 +4,6 @@ import array
 import copy
 import importlib
 import itertools
-import operator
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -41,8 +40,10 @@ class Call:
         self.has_new_variable = False
         self.scales: dict[int, int] = {}
         """What rows of the first matrix were multiplied by, to keep it sparse."""
-        if self.options.get("mod") is not None:
-            self.symbols.set_modulus(operator.index(self.options["mod"]))
+        if (modulus := self.options.get("mod")) is not None:
+            if not isinstance(modulus, str) and int(modulus) != modulus:
+                raise InputError(f"the modulus {modulus} is not an integer")
+            self.symbols.set_modulus(int(modulus))
 
     def without(self, *options: str) -> "Call":
         """The same call, with the same symbols, but for these options."""

@@ -146,6 +146,8 @@ def spellings(symbols: Symbols, format: str) -> dict[str, str]:
     if format == "terms":
         return names
     others = {written(name): table[name] for name in table.keys() - names.keys()} if format == "latex" else {}
+    for name, negation in symbols.negated.items():
+        others[written(negation)] = f"(-{written(names.get(name, name))})"
     return others | {written(name): written(spelling) for name, spelling in names.items()}
 
 
