@@ -2,7 +2,7 @@
 
 use super::signs::subscript_digit;
 
-const FUNCTIONS: [&str; 28] = [
+const FUNCTIONS: [&str; 30] = [
     "sin",
     "cos",
     "tan",
@@ -26,6 +26,8 @@ const FUNCTIONS: [&str; 28] = [
     "ln",
     "sqrt",
     "cbrt",
+    "cuberoot",
+    "surd",
     "abs",
     "factorial",
     "binomial",
@@ -35,6 +37,12 @@ const FUNCTIONS: [&str; 28] = [
 const STYLES: [&str; 5] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt", "{\\it "];
 
 pub const FUNCTION_HINT: &str = "write a function as in sin(x), and products with `*`";
+
+/// The names in a text, without a coefficient that stands before one.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    let runs = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    runs.map(|run| run.trim_start_matches(|c: char| c.is_ascii_digit())).filter(|word| !word.is_empty())
+}
 
 pub fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known.eq_ignore_ascii_case(word))
@@ -57,10 +65,13 @@ fn member_of_sequence(spelling: &str) -> Option<String> {
     Some(if shift == 0 { format!("{stem}[{letter}]") } else { format!("{stem}[{letter}{shift:+}]") })
 }
 
+/// SymPy's constructors that take a quoted name.
+pub const QUOTING: [&str; 3] = ["Symbol", "Dummy", "Function"];
+
 /// The name in SymPy's `Symbol('x', real=True)`, and its assumptions.
-fn symbol(spelling: &str) -> Option<(&str, &str)> {
-    let quoted = spelling.strip_prefix("Symbol(")?;
-    let (name, rest) = quoted[1..].split_once(quoted.get(..1)?)?;
+pub fn symbol(spelling: &str) -> Option<(&str, &str)> {
+    let (_, quoted) = spelling.split_once('(').filter(|(call, _)| QUOTING.contains(call))?;
+    let (name, rest) = quoted.get(1..)?.split_once(quoted.get(..1)?)?;
     Some((name, rest.strip_suffix(')').unwrap_or(rest)))
 }
 
@@ -80,7 +91,8 @@ pub enum Blanks {
 /// `x[1, 2]`, `x(1)(2)`, `x_(1,2)`, `Subscript[x, 1, 2]` and `x_{1,2}` are all `x_1_2`.
 pub fn canonical(spelling: &str, blanks: Blanks) -> String {
     if let Some((name, _)) = symbol(spelling) {
-        return with_plain_subscripts(name);
+        // SymPy prints a dummy with an underscore.
+        return if spelling.starts_with("Dummy") { "_" } else { "" }.to_owned() + &with_plain_subscripts(name);
     }
     if let Some(parts) = spelling.strip_prefix("Subscript[").and_then(|rest| rest.strip_suffix(']')) {
         let part = |part: &str| {

@@ -12,7 +12,7 @@ use super::binary::StoredDomain;
 use super::binary::{self, Frame};
 use crate::Result;
 use crate::algebra::Var;
-use crate::algebra::atom::is_atom;
+use crate::algebra::atom::{self, is_atom};
 use crate::algebra::domain::Domain;
 use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
 use crate::recover::{Quotient, Terms};
@@ -105,6 +105,14 @@ fn cancelling_part(entries: &[Quotient]) -> Option<Int> {
     Some(Denominator::cancelling_part(value, numerators.collect::<Option<Vec<_>>>()?.into_par_iter()))
 }
 
+fn note_renamed_labels(format: Format, labels: &[&str], spelled: &[String], context: &Context) {
+    let renamed = labels.iter().zip(spelled).filter(|(label, spelled)| *label != spelled);
+    let renamed = Vec::from_iter(renamed.map(|(label, spelled)| format!("`{label}` as `{spelled}`")));
+    if matches!(format, Format::Python | Format::Gp) && !renamed.is_empty() {
+        context.monitor.note(format!("this format cannot assign to some names, so it writes {}", renamed.join(", ")));
+    }
+}
+
 /// The marks around and between the parts of a value.
 struct Marks {
     fraction: [&'static str; 3],
@@ -165,17 +173,25 @@ impl<'a> Printer<'a> {
         context: &'a Context,
     ) -> Self {
         let is_i_taken = is_i_taken || names.iter().any(|name| name == "I" || format == Format::Latex && name == "i");
+        let has_pi = context.domain.as_ref().is_some_and(|domain| domain.has_pi)
+            || names.iter().any(|name| is_atom(name) && names::holds_pi(name));
+        let pi = names::pi(format);
+        let is_pi = |name: &str| pi.is_some() && (name == "Pi" || has_pi && atom::is_pi(name));
         let mut spelled = names::spelled(format, names);
+        for (_, spelled) in names.iter().zip(&mut spelled).filter(|(name, _)| is_pi(name)) {
+            *spelled = pi.unwrap_or_default().into();
+        }
         let is_wanted = |var: Var, name: &str| is_atom(name) && occurs(var) && format != Format::Binary;
         for ((_, name), spelled) in (0..).zip(names).zip(&mut spelled).filter(|((var, name), _)| is_wanted(*var, name))
         {
+            let name = &if has_pi && pi.is_some() { names::with_constant_pi(name) } else { name.clone() };
             let text = atoms::spelled(name, format, is_i_taken, context).unwrap_or_else(|_| name.clone());
             *spelled = if format == Format::Json { names::label(format, &text) } else { text };
         }
         let renamed = names
             .iter()
             .zip(&spelled)
-            .filter(|(name, spelled)| format == Format::Gp && name != spelled && !is_atom(name));
+            .filter(|(name, spelled)| format == Format::Gp && name != spelled && !is_atom(name) && !is_pi(name));
         let renamed: Vec<String> = renamed.map(|(name, spelled)| format!("`{name}` as `{spelled}`")).collect();
         if !renamed.is_empty() {
             context.monitor.note(format!("PARI/GP cannot take some names, so this writes {}", renamed.join(", ")));
@@ -202,10 +218,16 @@ impl<'a> Printer<'a> {
         let items = Vec::from_iter(
             items.iter().enumerate().map(|(index, item)| (item.0, merged.as_ref().map_or(item.1, |all| &all[index]))),
         );
+        let labels = Vec::from_iter(items.iter().filter_map(|item| item.0));
+        let spelled = names::labels(format, &labels, if labels.is_empty() { &[] } else { names });
+        note_renamed_labels(format, &labels, &spelled, context);
+        let mut spelled = spelled.iter().map(String::as_str);
+        let items = Vec::from_iter(items.into_iter().map(|(label, value)| (label.and_then(|_| spelled.next()), value)));
         let printer = Printer::new(format, merger.as_ref().map_or(names, |merger| &merger.names), context);
         if is_bare { printer.value(items[0].1, out) } else { printer.document(&items, out) }
     }
 
+    /// The labels are spelled for the format.
     fn document(mut self, items: &[Item], out: Out) -> Result<()> {
         // In GP a label is an assignment. A quote keeps a variable of the same name free.
         let is_label = |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0 == Some(name));
@@ -239,15 +261,14 @@ impl<'a> Printer<'a> {
         Ok(if self.format == Format::Binary { frame.write(out) } else { out.write_all(text.as_bytes()) }?)
     }
 
-    pub fn item(&self, index: usize, (label, value): &Item, out: Out) -> Result<()> {
+    fn item(&self, index: usize, (label, value): &Item, out: Out) -> Result<()> {
         self.open_item(index, *label, out)?;
         self.value(value, out)?;
         self.close_item(out)
     }
 
     fn open_item(&self, index: usize, label: Option<&str>, out: Out) -> Result<()> {
-        let spelled = label.map(|label| names::label(self.format, label));
-        let text = match (self.format, spelled) {
+        let text = match (self.format, label) {
             (Format::Json, name) => format!(
                 "{{{}\"variables\":[{}],",
                 name.map_or(String::new(), |name| format!("\"name\":{name},")),

@@ -1,11 +1,17 @@
 //! Variables' names as each format needs them. Whatever a name holds, it stays text.
 
 use super::Format;
+use crate::algebra::atom::is_pi;
 use crate::text::greek;
-use std::collections::BTreeSet;
+use crate::text::spelling::words;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Python's keywords and built-in functions, and the names that `sympify` gives a meaning of its own (SymPy 1.14).
 const TAKEN_IN_PYTHON: &str = include_str!("taken_in_python.txt");
+/// Python's keywords, and the names that the format itself needs.
+const NOT_ASSIGNABLE_IN_PYTHON: &str = "False None True and as assert async await break class continue def del elif else \
+    except finally for from global if import in is lambda nonlocal not or pass raise return try while with yield \
+    Symbol Rational";
 /// The functions and constants of PARI/GP 2.15.
 const TAKEN_IN_GP: &str = include_str!("taken_in_gp.txt");
 
@@ -25,6 +31,47 @@ pub fn spelled(format: Format, names: &[String]) -> Vec<String> {
         }
         Format::Text | Format::Terms | Format::Binary => names.to_vec(),
     }
+}
+
+/// How a format that knows π writes it.
+pub fn pi(format: Format) -> Option<&'static str> {
+    match format {
+        Format::Python => Some("pi"),
+        Format::Gp => Some("Pi"),
+        Format::Latex => Some("\\pi"),
+        _ => None,
+    }
+}
+
+pub fn holds_pi(name: &str) -> bool {
+    words(name).any(is_pi)
+}
+
+/// The name with `Pi`, which always prints as the constant, for each name of π in it.
+pub fn with_constant_pi(name: &str) -> String {
+    let is_letter = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+    let piece = |piece: &str| {
+        let word = piece.trim_end_matches(|c| !is_letter(c));
+        if is_pi(word) { format!("Pi{}", &piece[word.len()..]) } else { piece.into() }
+    };
+    name.split_inclusive(|c| !is_letter(c)).map(piece).collect()
+}
+
+/// Each label as the left side of an assignment, beside variables with these `names`.
+pub fn labels(format: Format, labels: &[&str], names: &[String]) -> Vec<String> {
+    let known = BTreeSet::from_iter(names.iter().map(String::as_str));
+    let others = labels.iter().filter(|label| !known.contains(**label)).map(|label| label.to_string());
+    let all = Vec::from_iter(names.iter().cloned().chain(others));
+    let spelled = match format {
+        Format::Gp => in_gp(&all),
+        Format::Python => {
+            let reserved = BTreeSet::from_iter(NOT_ASSIGNABLE_IN_PYTHON.split_ascii_whitespace());
+            identifiers(&all, &reserved, is_python_name)
+        }
+        _ => return labels.iter().map(|text| label(format, text)).collect(),
+    };
+    let spellings = BTreeMap::from_iter(all.iter().map(String::as_str).zip(&spelled));
+    labels.iter().map(|label| spellings[label].clone()).collect()
 }
 
 pub fn label(format: Format, label: &str) -> String {
@@ -62,7 +109,11 @@ fn json_string(name: &str) -> String {
 
 /// GP has no way to quote a name, so one that it cannot take gives way to a similar one.
 fn in_gp(names: &[String]) -> Vec<String> {
-    let reserved = BTreeSet::from_iter(TAKEN_IN_GP.split_ascii_whitespace());
+    identifiers(names, &BTreeSet::from_iter(TAKEN_IN_GP.split_ascii_whitespace()), |_| false)
+}
+
+/// Distinct names that are not `reserved`. Those that a language does not take are spelled in ASCII.
+fn identifiers(names: &[String], reserved: &BTreeSet<&str>, is_taken_as_it_is: fn(&str) -> bool) -> Vec<String> {
     let mut used: BTreeSet<String> = names.iter().cloned().collect();
     let spell = |name: &String| {
         let letters = |c: char| match c {
@@ -74,8 +125,9 @@ fn in_gp(names: &[String]) -> Vec<String> {
             '-' => "m".into(),
             _ => greek::command(&c.to_string()).map_or_else(|| format!("u{:04x}", u32::from(c)), String::from),
         };
-        let mut spelled: String = name.chars().map(letters).collect();
-        if !spelled.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        let mut spelled: String =
+            if is_taken_as_it_is(name) { name.clone() } else { name.chars().map(letters).collect() };
+        if !is_taken_as_it_is(name) && !spelled.starts_with(|c: char| c.is_ascii_alphabetic()) {
             spelled.insert(0, 'v');
         }
         while reserved.contains(spelled.as_str()) || spelled != *name && used.contains(&spelled) {
