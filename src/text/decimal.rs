@@ -1,7 +1,7 @@
 //! Integers to and from decimal digits.
 
 use crate::algebra::Int;
-use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combinations};
+use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combinations, made_once};
 use std::sync::OnceLock;
 
 /// The largest power of ten in a word.
@@ -27,11 +27,9 @@ impl<T> Powers<T> {
         Self([const { OnceLock::new() }; 32])
     }
 
-    /// No lock is held while squaring, since a thread that waits for a product may take up another conversion.
     fn get(&self, level: usize, first: fn() -> T, square: fn(&T) -> T) -> &T {
-        self.0[level].get().unwrap_or_else(|| {
-            let power = level.checked_sub(1).map_or_else(first, |below| square(self.get(below, first, square)));
-            self.0[level].get_or_init(|| power)
+        made_once(&self.0[level], || {
+            level.checked_sub(1).map_or_else(first, |below| square(self.get(below, first, square)))
         })
     }
 }
@@ -175,7 +173,7 @@ impl Weights {
     fn for_limbs(limbs: usize) -> &'static Self {
         static TABLES: [OnceLock<Weights>; 8] = [const { OnceLock::new() }; 8];
         let bytes = 8 * limbs.next_power_of_two();
-        TABLES[limbs.next_power_of_two().ilog2() as usize].get_or_init(|| {
+        made_once(&TABLES[limbs.next_power_of_two().ilog2() as usize], || {
             let stride = group_count(bytes).next_multiple_of(COMBINATION_TILE);
             let (mut rows, mut weight) = (Aligned::zeros(bytes.div_ceil(DIGIT_BYTES) * stride), vec![1]);
             for row in rows.chunks_exact_mut(stride) {
