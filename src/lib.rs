@@ -49,7 +49,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use kernel::{MemoryGuard, SimdLevel};
 pub use runtime::{Cancellation, Method, Options, Progress};
 pub use store::{Destination, Job, Shard, WorkDir};
-pub use text::{Dialect, Format, Shape};
+pub use text::{Dialect, Format, Shape, Skipped};
 
 /// Runs the guide's examples with the documentation tests.
 #[cfg(doctest)]

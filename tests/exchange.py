@@ -25,7 +25,7 @@ MATRICES = [
 
 
 def output(command, text):
-    return subprocess.check_output(command, input=text, text=True).strip()
+    return subprocess.check_output(command, input=text, text=True, timeout=600).strip()
 
 
 def det(text, *options):

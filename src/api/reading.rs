@@ -1,16 +1,16 @@
 //! Reading input, and saved results.
 
-use super::coefficients::resolved;
+use super::coefficients::{require_nonzero, resolved};
 use super::engine::Engine;
 use super::expression::Expression;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::System;
 use super::value::Value;
-use crate::algebra::{self, Grid, Rational};
+use crate::algebra::{self, Entries, Fraction, Grid, Rational};
 use crate::recover::Quotient;
 use crate::store::Context;
-use crate::text::{self, Dialect, Evaluator, Printable, Shape, Source};
+use crate::text::{self, Dialect, Evaluated, Evaluator, Form, Printable, Shape, Source};
 use crate::{Error, Result};
 use std::io::BufRead;
 
@@ -22,6 +22,31 @@ pub struct Text {
     dialect: Dialect,
     has_sequences: bool,
     has_equations: bool,
+    is_matrix: bool,
+    height: Option<usize>,
+}
+
+/// What a text holds.
+#[derive(Clone)]
+pub(super) enum Input {
+    Matrix(Matrix),
+    System(System),
+}
+
+impl Input {
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::Matrix(matrix) => &matrix.0.names,
+            Self::System(system) => system.variables(),
+        }
+    }
+
+    pub fn modulus(&self) -> Option<u64> {
+        match self {
+            Self::Matrix(matrix) => matrix.1,
+            Self::System(system) => system.1,
+        }
+    }
 }
 
 impl Text {
@@ -33,6 +58,8 @@ impl Text {
             dialect: Dialect::Auto,
             has_sequences: false,
             has_equations: false,
+            is_matrix: false,
+            height: None,
         }
     }
 
@@ -51,16 +78,154 @@ impl Text {
         Self { has_equations: true, ..self }
     }
 
+    /// States that it holds a matrix, so that [`Engine::read`] need not decide.
+    pub fn of_matrix(self) -> Self {
+        Self { is_matrix: true, ..self }
+    }
+
+    /// States that it is the right side of this many equations. That tells a header from an entry.
+    pub fn of_right_side(self, equations: usize) -> Self {
+        Self { height: Some(equations), ..self }
+    }
+
+    fn is_binary(&self) -> bool {
+        self.bytes.starts_with(text::MAGIC)
+    }
+
+    fn into_source(self, context: &Context) -> Result<Source> {
+        let mut source = Source::from_bytes(&self.name, self.bytes)?.stating(self.dialect);
+        source.sequences = self.has_sequences;
+        source.has_equations = self.has_equations;
+        source.height = self.height;
+        source.budget = context.memory;
+        source.is_complex = context.options.complex;
+        source.has_relations = !context.options.relations.is_empty();
+        Ok(source)
+    }
+
     fn read<T>(self, context: &Context, read: impl FnOnce(&mut Source) -> Result<T>) -> Result<T> {
         context.stage("reading", || {
-            let mut source = Source::from_bytes(&self.name, self.bytes)?.stating(self.dialect);
-            (source.sequences, source.budget) = (self.has_sequences, context.memory);
-            (source.has_equations, source.is_complex) = (self.has_equations, context.options.complex);
+            let mut source = self.into_source(context)?;
             let result = read(&mut source);
-            source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
-            result
+            let heeded = heed(&source, context);
+            result.and_then(|value| heeded.map(|()| value))
         })
     }
+
+    /// A binary result as input. A label and its value make an equation.
+    fn read_binary(&self, context: &Context) -> Result<Input> {
+        let evaluator = Evaluator {
+            name: &self.name,
+            values: &[],
+            budget: context.memory,
+            is_complex: false,
+            has_relations: false,
+            heed: &|_| Ok(()),
+        };
+        let (mut results, stored) = context.stage("reading", || evaluator.read(&mut &self.bytes[..]))?;
+        if let Some(relation) = stored.relations.iter().find(|relation| !context.options.relations.contains(relation)) {
+            let message = format!("{} holds values with the relation `{relation}`", self.name);
+            return Err(Error::input(message).hint(format!("give --where '{relation}'")));
+        }
+        if let [Evaluated { shape: Some((rows, columns)), .. }] = results[..] {
+            let algebra::System { names, expressions } = results.remove(0).entries;
+            let matrix = Matrix::new(names, Entries::General(Grid::new(rows, columns, expressions)));
+            return Ok(Input::Matrix(Matrix(matrix.0, stored.modulus)));
+        }
+        let equation = |result: Evaluated| match result {
+            Evaluated { shape: Some(_), .. } => {
+                Err(Error::input(format!("{} holds a matrix among other results", self.name)))
+            }
+            Evaluated { label: Some(label), entries, .. } => {
+                let variable = algebra::System { names: [label].into(), expressions: vec![Fraction::variable(0)] };
+                let algebra::System { names, mut expressions } = algebra::System::join(vec![variable, entries]);
+                expressions[1] = -std::mem::take(&mut expressions[1]);
+                Ok(algebra::System { names, expressions: vec![Fraction::sum(expressions, context.memory)?] })
+            }
+            Evaluated { entries, .. } => Ok(entries),
+        };
+        let equations = results.into_iter().map(equation).collect::<Result<_>>()?;
+        Ok(Input::System(System(algebra::System::join(equations), stored.modulus)))
+    }
+
+    /// A matrix or equations, whichever the text is stated or seen to be, and the source with its ledger.
+    pub(super) fn read_either(self, context: &Context) -> Result<(Input, Source)> {
+        if self.is_binary() {
+            let mut source = Source::new(&self.name, String::new());
+            source.form = Form::Binary;
+            return Ok((self.read_binary(context)?, source));
+        }
+        let as_matrix = |text: Self| {
+            let mut source = text.into_source(context)?;
+            Ok((matrix_in(&mut source, Shape::Any).map(Input::Matrix), source))
+        };
+        let as_system = |text: Self| {
+            let mut source = text.of_equations().into_source(context)?;
+            Ok((system_in(&mut source).map(Input::System), source))
+        };
+        let (input, source) =
+            context.stage("reading", || match (self.is_matrix, self.has_equations || self.has_sequences) {
+                (true, _) => as_matrix(self),
+                (_, true) => as_system(self),
+                _ => likelier(as_matrix(self.clone())?, || as_system(self)),
+            })?;
+        let heeded = heed(&source, context);
+        Ok((input.and_then(|input| heeded.map(|()| input))?, source))
+    }
+}
+
+/// One way to read a text.
+type Attempt = (Result<Input>, Source);
+
+/// Brackets within brackets, a constructor or a table of numbers make a matrix. One row or column of expressions is
+/// likelier to be a list of them.
+fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> Result<Attempt> {
+    let (read, source) = &as_matrix;
+    let has_sign = || text::has_equation_sign(source);
+    let is_plain = matches!(source.form, Form::Table { .. } | Form::FlatList);
+    let Ok(Input::Matrix(matrix)) = read else {
+        let other = as_system()?;
+        // A number is no polynomial that anyone would list.
+        let has_number = |system: &System| system.0.expressions.iter().any(|value| value.as_constant().is_some());
+        let is_list = matches!(&other.0, Ok(Input::System(system)) if source.form == Form::Json || !has_number(system));
+        return Ok(if is_list || has_sign() { other } else { as_matrix });
+    };
+    let is_scalar_result = source.form == Form::Json && !source.text.contains("[[");
+    let has_names = !matrix.0.names.is_empty();
+    if !is_scalar_result && !(is_plain && (has_names || has_sign())) {
+        return Ok(as_matrix);
+    }
+    let other = as_system()?;
+    let Ok(Input::System(system)) = &other.0 else { return Ok(as_matrix) };
+    let (rows, columns) = matrix.shape();
+    // Columns of sums would be set apart by more than one blank.
+    let has_spaced_sums = source.form == Form::Table { has_delimiters: false }
+        && [" + ", " - "].iter().any(|sign| source.text.contains(sign))
+        && !source.text.contains("  ");
+    let is_list = is_scalar_result
+        || has_sign() && (has_names || system.variables().len() > 1 || rows * columns == 1)
+        || other.1.dialect == Dialect::Latex
+        || columns == 1
+        || has_spaced_sums
+        || rows == 1 && source.form != Form::Table { has_delimiters: false };
+    if is_list && !has_sign() && !is_scalar_result {
+        other.1.note("the input is read as expressions; --as matrix reads it as a matrix");
+    }
+    Ok(if is_list { other } else { as_matrix })
+}
+
+fn matrix_in(source: &mut Source, shape: Shape) -> Result<Matrix> {
+    Ok(Matrix(text::read_matrix(source, shape)?, source.modulus.get().copied()))
+}
+
+fn system_in(source: &mut Source) -> Result<System> {
+    Ok(System(text::read_system(source)?, source.modulus.get().copied()))
+}
+
+/// Passes on the notes of a text that has been read, and refuses a divisor that is zero.
+fn heed(source: &Source, context: &Context) -> Result<()> {
+    source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
+    source.take_divisors().map_or(Ok(()), |divisors| require_nonzero(divisors, source.modulus.get().copied(), context))
 }
 
 /// Each variable's name as the input has it, with its value.
@@ -90,8 +255,11 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn read_matrix(&self, text: Text, shape: Shape) -> Result<Outcome<Matrix>> {
-        self.perform(|context| {
-            text.read(context, |source| Ok(Matrix(text::read_matrix(source, shape)?, source.modulus.take())))
+        self.perform(|context| match text.is_binary().then(|| text.read_binary(context)).transpose()? {
+            None => text.read(context, |source| matrix_in(source, shape)),
+            Some(Input::Matrix(matrix)) if shape == Shape::Square => matrix.0.order().map(|_| matrix),
+            Some(Input::Matrix(matrix)) => Ok(matrix),
+            Some(Input::System(_)) => Err(Error::input(format!("{} is a binary result, but no matrix", text.name))),
         })
     }
 
@@ -104,12 +272,14 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn read_system(&self, text: Text) -> Result<Outcome<System>> {
-        self.perform(|context| {
-            text.read(context, |source| Ok(System(text::read_system(source)?, source.modulus.take())))
+        self.perform(|context| match text.is_binary().then(|| text.read_binary(context)).transpose()? {
+            None => text.read(context, system_in),
+            Some(Input::System(system)) => Ok(system),
+            Some(Input::Matrix(_)) => Err(Error::input(format!("{} is a binary result with a matrix", text.name))),
         })
     }
 
-    /// Reads saved results in the text, terms or binary format as a stream, and puts rational values in for some of
+    /// Reads saved results in any format as a stream, and puts rational values in for some of
     /// the variables. Errors refer to the stream by `name`.
     ///
     /// ```
@@ -126,8 +296,14 @@ impl Engine {
     ) -> Result<Outcome<Vec<Value>>> {
         self.operate_as_described("method: one pass over the saved result\n".into(), |context| {
             let values = rational_values(values)?;
-            let evaluator =
-                Evaluator { name, values: &values, budget: context.memory, is_complex: context.options.complex };
+            let evaluator = Evaluator {
+                name,
+                values: &values,
+                budget: context.memory,
+                is_complex: context.options.complex,
+                has_relations: !context.options.relations.is_empty(),
+                heed: &|source| heed(source, context),
+            };
             let (results, stored) = context.stage("reading", || evaluator.read(saved))?;
             let all = algebra::System::join(results.iter().map(|result| result.entries.clone()).collect());
             let given = all.names.clone();

@@ -67,7 +67,7 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         }
         if ["i", "j"].contains(&name) && source.stated == Dialect::Auto {
             source.note(format!(
-                "`{name}` is read as a plain variable, and not as the imaginary unit; --complex reads `2j` so"
+                "`{name}` is read as a plain variable, and not as the imaginary unit; --complex reads `2{name}` so"
             ));
         }
     }

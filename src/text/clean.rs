@@ -1,14 +1,24 @@
 //! Makes pasted text plain: ASCII signs, one kind of line end, and blanks in place of prompts and comments.
 
 use super::census::Census;
-use super::comments::{banner, ignored};
+use super::comments::{PROMPT, banner, ignored};
+use super::ledger::{Ledger, Reason};
+use super::scan::Span;
 use super::signs::{plain_signs, unescaped_json, with_calls_for_big_literals, without_colours};
+use super::transcript::{self, Commands};
+
+const COMMAND: Reason = Reason::skipped("a command");
 
 pub struct Cleaned {
     pub text: String,
     /// Where a continued line was joined to the next.
     pub joins: Vec<usize>,
     pub census: Census,
+    /// With what was blanked.
+    pub ledger: Ledger,
+    /// The commands of a session that were blanked, and how many of them have output.
+    pub commands: Vec<String>,
+    pub answers: usize,
 }
 
 pub fn clean(mut text: String) -> Cleaned {
@@ -31,14 +41,26 @@ pub fn clean(mut text: String) -> Cleaned {
     // Comments go first, since a mark at the end of one continues nothing.
     let wrapped =
         if census.finds(&text, "(%o") || census.finds(&text, "$$") { maxima_wraps(&text) } else { Vec::new() };
-    let blanks = ignored(&text, &census);
+    let mut blanks = ignored(&text, &census);
+    let mut session = Commands::default();
+    let mut commands = Vec::new();
+    let mut ledger = Ledger::default();
+    if blanks.iter().any(|(_, reason)| *reason == Some(PROMPT)) {
+        let blanked = with_blanks(text.clone(), &blanks);
+        session = transcript::commands(&text, &blanked);
+        commands = session.spans.iter().map(|span| blanked[span.clone()].trim().to_owned()).collect();
+        // A command is listed with its prompt.
+        let is_in_command = |at: usize| {
+            session.spans.get(session.spans.partition_point(|span| span.end <= at)).is_some_and(|span| span.start <= at)
+        };
+        blanks.retain(|(span, reason)| *reason != Some(PROMPT) || !is_in_command(span.start));
+        blanks.extend(session.spans.iter().map(|span| (span.clone(), Some(COMMAND))));
+    }
     if !blanks.is_empty() {
-        let mut bytes = text.into_bytes();
-        for span in blanks {
-            bytes[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
-        }
-        census = Census::of(&bytes);
-        text = String::from_utf8(bytes).expect("whole characters were blanked");
+        let listed = blanks.iter().filter_map(|(span, reason)| Some((span.clone(), (*reason)?)));
+        ledger = Ledger::of_blanked(&text, listed.collect());
+        text = with_blanks(text, &blanks);
+        census = Census::of(text.as_bytes());
     }
 
     let is_continued = !wrapped.is_empty() || census.finds(&text, "\\\n") || census.finds(&text, "...");
@@ -47,7 +69,15 @@ pub fn clean(mut text: String) -> Cleaned {
     } else {
         (text, Vec::new())
     };
-    Cleaned { text, joins, census }
+    Cleaned { text, joins, census, ledger, commands, answers: session.answers }
+}
+
+fn with_blanks(text: String, blanks: &[(Span, Option<Reason>)]) -> String {
+    let mut bytes = text.into_bytes();
+    for (span, _) in blanks {
+        bytes[span.clone()].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+    }
+    String::from_utf8(bytes).expect("whole characters were blanked")
 }
 
 /// The indices of the lines that Maxima wrapped without a mark: in an output before an indented sign, and in TeX's

@@ -1,11 +1,14 @@
 //! What a pasted text holds besides its mathematics: prompts, comments and annotations.
 
 use super::census::Census;
+use super::ledger::Reason;
 use super::spreadsheet::error_code;
 use rayon::prelude::*;
 use std::ops::Range;
 
-const PROMPTS: [&str; 10] = ["sage:", "....:", ">>>", "... ", "julia>", "gp >", ">>", "? ", "> ", "/R/"];
+pub const PROMPT: Reason = Reason::skipped("a prompt, a label or a fence");
+const INPUT_PROMPTS: [&str; 7] = ["sage:", ">>>", "julia>", "gp >", ">>", "? ", "> "];
+const CONTINUATION_PROMPTS: [&str; 3] = ["....:", "...:", "... "];
 /// TeX's thin spaces, and the switch with which Maxima's `tex` serves both plain TeX and LaTeX.
 const TEX_FILLERS: [&str; 5] =
     [r"\,", r"\;", r"\ifx\endpmatrix\undefined\pmatrix{\else", r"\ifx\endpmatrix\undefined}\else", r"\fi "];
@@ -19,8 +22,17 @@ pub fn banner(line: &str) -> Option<&str> {
     (word.eq_ignore_ascii_case("MatrixMarket") && is_banner).then_some(rest)
 }
 
-/// The length of a prompt, an output label or a Markdown fence at the start of a line.
-fn prompt_len(line: &str) -> usize {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Prompt {
+    Input,
+    Continuation,
+    Output,
+    /// A Markdown fence, or a line that only describes the output.
+    Other,
+}
+
+/// The prompt, output label or Markdown fence at the start of a line, and its length.
+pub fn prompt(line: &str) -> Option<(Prompt, usize)> {
     let numbered = |before: &str, after: &[&str]| {
         let rest = line.strip_prefix(before)?;
         let tail = rest.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -29,14 +41,14 @@ fn prompt_len(line: &str) -> usize {
             .find(|after| tail.len() < rest.len() && tail.starts_with(**after))
             .map(|after| line.len() - tail.len() + after.len())
     };
-    let labels: [(&str, &[&str]); 7] = [
-        ("In[", &["]:="]),
-        ("Out[", &["]=", "]:", "]//InputForm="]),
-        ("In [", &["]:"]),
-        ("(%o", &[")"]),
-        ("(%i", &[")"]),
-        ("%", &[" ="]),
-        ("i", &[" : "]),
+    let labels: [(Prompt, &str, &[&str]); 7] = [
+        (Prompt::Input, "In[", &["]:="]),
+        (Prompt::Output, "Out[", &["]=", "]:", "]//InputForm=", "]//MatrixForm="]),
+        (Prompt::Input, "In [", &["]:"]),
+        (Prompt::Output, "(%o", &[")"]),
+        (Prompt::Input, "(%i", &[")"]),
+        (Prompt::Output, "%", &[" ="]),
+        (Prompt::Input, "i", &[" : "]),
     ];
     // Macaulay2 ends with a line that gives the type.
     let type_line = numbered("o", &[" : "]).map(|_| line.trim_end().len());
@@ -49,18 +61,18 @@ fn prompt_len(line: &str) -> usize {
     let fence = line
         .starts_with("```")
         .then(|| line.bytes().take_while(|&byte| byte == b'`' || byte.is_ascii_alphabetic()).count());
-    let own = PROMPTS.iter().find(|prompt| line.starts_with(**prompt)).map(|prompt| prompt.len());
-    type_line
-        .or(answer)
-        .or(fence)
-        .or(own)
-        .or_else(|| labels.iter().find_map(|(before, after)| numbered(before, after)))
-        .unwrap_or(0)
+    let fixed =
+        |kind: Prompt, prompts: &[&str]| Some((kind, prompts.iter().find(|prompt| line.starts_with(**prompt))?.len()));
+    (type_line.or(answer).or(fence).map(|len| (Prompt::Other, len)))
+        .or_else(|| fixed(Prompt::Input, &INPUT_PROMPTS))
+        .or_else(|| fixed(Prompt::Continuation, &CONTINUATION_PROMPTS))
+        .or_else(|| fixed(Prompt::Other, &["/R/"]))
+        .or_else(|| labels.iter().find_map(|(kind, before, after)| Some((*kind, numbered(before, after)?))))
 }
 
 /// Prompts, comments and SymPy's annotations. A sign that could be an operator starts a comment only where an
-/// operator cannot stand.
-pub fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
+/// operator cannot stand. What has no reason is only a way to write a blank.
+pub fn ignored(text: &str, census: &Census) -> Vec<(Range<usize>, Option<Reason>)> {
     let has = |mark: &str| census.finds(text, mark);
     let (mut spans, latex) = (Vec::new(), has("\\") && (has("\\begin") || has("matrix{")));
     for (open, close) in [("/*", "*/"), ("(*", "*)"), (", domain='", "'")].into_iter().filter(|marks| has(marks.0)) {
@@ -71,12 +83,13 @@ pub fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
             at = start + open.len() + len + close.len();
             // A finite field is no annotation.
             let is_finite = [", domain='GF", ", domain='FF"].iter().any(|mark| text[start..at].starts_with(mark));
-            spans.extend((!is_finite).then_some(start..at));
+            let reason = if open.starts_with(',') { Reason::skipped("an option") } else { Reason::COMMENT };
+            spans.extend((!is_finite).then_some((start..at, Some(reason))));
         }
     }
     for filler in TEX_FILLERS.into_iter().filter(|filler| has(filler)) {
         let places = text.match_indices(filler).map(|found| found.0).filter(|&at| !text[..at].ends_with('\\'));
-        spans.extend(places.map(|at| at..at + filler.len()));
+        spans.extend(places.map(|at| (at..at + filler.len(), None)));
     }
     let markers: Vec<&str> = ["#", "%", "//", "-- ", "\\\\"]
         .into_iter()
@@ -85,11 +98,11 @@ pub fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
     let in_line = |line: &str| {
         let start = line.as_ptr() as usize - text.as_ptr() as usize;
         let mut body = line.trim_start();
-        while let len @ 1.. = prompt_len(body) {
+        while let Some((_, len)) = prompt(body) {
             body = body[len..].trim_start();
         }
         let indent = line.len() - body.len();
-        let prompt = (!line[..indent].trim().is_empty()).then_some(start..start + indent);
+        let prompt = (!line[..indent].trim().is_empty()).then_some((start..start + indent, Some(PROMPT)));
         let is_comment = |&(at, marker): &(usize, &str)| {
             let (before, after) = (body[..at].trim_end(), &body[at + marker.len()..]);
             let spaced = before.len() < at;
@@ -113,7 +126,7 @@ pub fn ignored(text: &str, census: &Census) -> Vec<Range<usize>> {
         };
         let first =
             markers.iter().filter_map(|marker| body.match_indices(marker).find(is_comment)).map(|found| found.0).min();
-        prompt.into_iter().chain(first.map(|at| start + indent + at..start + line.len()))
+        prompt.into_iter().chain(first.map(|at| (start + indent + at..start + line.len(), Some(Reason::COMMENT))))
     };
     if text.len() < 1 << 20 {
         spans.extend(text.split_inclusive('\n').flat_map(in_line));

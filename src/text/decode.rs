@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// The text and, if its encoding had to be guessed, that encoding's name. The error says what the bytes seem to be.
 pub fn decode(bytes: Vec<u8>) -> Result<(String, Option<&'static str>), &'static str> {
     for (start, what) in [
-        (&super::binary::MAGIC[..], "a binary result, which only `polydet eval` reads"),
+        (&super::binary::MAGIC[..], "a binary result, and no text"),
         (b"PK\x03\x04", "a zip file or a spreadsheet; save it as CSV"),
         (b"\x1f\x8b", "compressed; unpack it first"),
         (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),

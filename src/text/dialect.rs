@@ -47,9 +47,33 @@ pub enum Dialect {
     Labelled,
     /// A table whose numbers have decimal commas.
     DecimalComma,
+    /// A table whose first row is a header.
+    Header,
+    /// A table whose first column is labels.
+    Index,
+    /// A table whose last column is remarks.
+    Remarks,
+    /// A flat list is a row.
+    Row,
+    /// A flat list is a column.
+    Column,
+    /// `f = …` is always an equation.
+    Equations,
+    /// `f = …` always names an expression.
+    Named,
+    /// A line that starts with a sign is a new expression.
+    Lines,
+    /// Only commas and semicolons part expressions.
+    Wrapped,
 }
 
 impl Dialect {
+    /// Whether it settles only how the text is laid out, and leaves the spelling to be recognised.
+    pub(crate) fn is_layout(self) -> bool {
+        let of_matrices = [Self::Header, Self::Index, Self::Remarks, Self::Row, Self::Column];
+        of_matrices.contains(&self) || [Self::Equations, Self::Named, Self::Lines, Self::Wrapped].contains(&self)
+    }
+
     /// Whether `a^b^c` is (a^b)^c.
     pub(crate) fn raises_from_the_left(self) -> bool {
         matches!(self, Self::Matlab | Self::Singular | Self::Macaulay2)

@@ -2,10 +2,11 @@
 
 use super::comments::banner;
 use super::decimal::plain_integer;
+use super::ledger::Reason;
 use super::names::Variables;
 use super::parser::Parser;
 use super::scan::Span;
-use super::{Source, limits};
+use super::{Form, Source, limits};
 use crate::algebra::SparseMatrix;
 use crate::algebra::{Entries, Fraction, Grid, Int, Rational};
 use crate::{Error, Result};
@@ -24,7 +25,7 @@ enum Field {
     Pattern,
 }
 
-/// The words of each line that has any, apart from comments.
+/// The words of each line that has any, apart from comments. The readers take or refuse every word.
 struct Lines<'a> {
     source: &'a Source,
     at: usize,
@@ -38,21 +39,24 @@ impl Iterator for Lines<'_> {
             let line = self.source.text[self.at..].split_inclusive('\n').next()?;
             let words: Vec<Span> = line.split_ascii_whitespace().map(|word| self.source.span_of(word)).collect();
             self.at += line.len();
-            if !words.is_empty() && !line.trim_start().starts_with(['%', '#']) {
+            if !line.trim_start().starts_with(['%', '#']) && !words.is_empty() {
                 return Some(words);
+            }
+            if banner(line.trim_start()).is_none() {
+                self.source.record(self.source.span_of(line), Reason::COMMENT);
             }
         }
     }
 }
 
 /// `None` if the text is in neither format.
-pub fn read(source: &Source) -> Option<Result<Entries>> {
+pub fn read(source: &Source) -> Option<(Form, Result<Entries>)> {
     let start = source.text.trim_start();
     let line = start[..start.ceil_char_boundary(1000)].lines().next()?;
     let first: Vec<&str> = banner(line).unwrap_or(line).split_ascii_whitespace().take(6).collect();
     let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
     match first[..] {
-        _ if banner(line).is_some() => Some(matrix_market(source, &first)),
+        _ if banner(line).is_some() => Some((Form::MatrixMarket, matrix_market(source, &first))),
         // A table of three columns can start in the same way, but it does not end with three zeros.
         [rows, columns, "M" | "m" | "I" | "R" | "P"]
             if is_count(rows)
@@ -64,7 +68,7 @@ pub fn read(source: &Source) -> Option<Result<Entries>> {
                     .skip(1)
                     .any(|letter| !b"eE".contains(&letter)) =>
         {
-            Some(sms(source))
+            Some((Form::Sms, sms(source)))
         }
         _ => None,
     }
@@ -94,6 +98,10 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
             "a pattern matrix must be in coordinates, and cannot be skew-symmetric",
         ));
     }
+    if let Some(extra) = banner.get(5).map(|word| source.span_of(word).start) {
+        let rest = source.text[extra..].lines().next().unwrap_or("");
+        source.record(source.span_of(rest), Reason::skipped("more than a banner has"));
+    }
     let mut lines = Lines { source, at: 0 };
     let size = lines.next().ok_or_else(|| source.error_at_end("the line with the matrix's size is missing"))?;
     expect_words(source, &size, if array { 2 } else { 3 })?;
@@ -103,7 +111,7 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     let mut places = (0..columns)
         .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
     if array {
-        limits::check_shape(rows, columns).map_err(|error| source.locate(error, size[0].start..size[1].end))?;
+        limits::check_filled(rows, columns).map_err(|error| source.locate(error, size[0].start..size[1].end))?;
     }
     let expected = if array { places.clone().count() } else { source.count(&size[2])? };
     for words in lines {
@@ -224,7 +232,7 @@ impl<'a> Builder<'a> {
             let triples = self.mirrored().map(|((i, j), value)| (i, j, value.into_parts().0));
             return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
         }
-        limits::check_shape(rows, columns)?;
+        limits::check_filled(rows, columns)?;
         limits::check_dense(
             rows,
             columns,

@@ -3,8 +3,8 @@
 use super::decimal::leading_digits;
 use super::scan::{Span, byte_set};
 use super::signs::subscript_digit;
-use super::spelling::{is_function, shift};
-use super::{Dialect, Source, decimal, greek};
+use super::spelling::{QUOTING, is_function, shift};
+use super::{Dialect, Source, decimal, greek, indexed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -325,6 +325,13 @@ impl<'a> Lexer<'a> {
         let opens = |name: &&&str, bracket: char| {
             self.text[start..].strip_prefix(**name).is_some_and(|rest| rest.starts_with(bracket))
         };
+        // The precision in SymPy's `Float('1.5', precision=53)` is no variable.
+        if self.text[start..].starts_with("Float('")
+            && let Some((inside, _)) = self.rest().split_once(')').filter(|(inside, _)| inside.contains("', prec"))
+        {
+            self.at += inside.len() + 1;
+            return Kind::Decimal;
+        }
         if let Some(call) = CALLS.iter().find(|call| opens(call, '(')).or(HEADS.iter().find(|head| opens(head, '['))) {
             self.at = start + call.len();
             return Kind::Call;
@@ -341,6 +348,9 @@ impl<'a> Lexer<'a> {
             b'[' => self.source.dialect == Dialect::Mathematica || stem.starts_with(char::is_uppercase),
             _ => false,
         };
+        if stem == "Function" && self.at > end && self.byte(0) == b'(' {
+            return Kind::Function;
+        }
         if self.at == end && (is_known || is_applied && self.source.dialect != Dialect::DecimalComma) {
             return Kind::Function;
         }
@@ -361,14 +371,14 @@ impl<'a> Lexer<'a> {
     /// Whether the bracket that opens here, around `index`, belongs to the name.
     fn is_index(&self, stem: &str, index: &str) -> bool {
         let (is_round, is_first) = (self.byte(0) == b'(', self.text[..self.at].ends_with(stem));
-        let is_numbers = index.split(',').all(|part| part.trim().parse::<i32>().is_ok());
+        let is_numbers = indexed::are_integers(index);
         let is_shift =
             is_first && self.source.sequences && !(is_round && self.source.has_equations) && shift(index).is_some();
         match stem {
-            "Symbol" if is_round => is_first && index.starts_with(['\'', '"']),
+            _ if is_round && QUOTING.contains(&stem) => is_first && index.starts_with(['\'', '"']),
             "Subscript" if !is_round => is_first,
             _ if is_round => {
-                is_shift || is_numbers && (self.source.dialect == Dialect::Singular || is_first && stem.ends_with('_'))
+                is_shift || is_numbers && (is_first && stem.ends_with('_') || indexed::is_variable(self.source, stem))
             }
             _ => is_shift || is_numbers,
         }
@@ -377,7 +387,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn number(&mut self) -> Kind {
         self.digits();
-        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b' | b'f' | b'x' | b'j')
+        if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b' | b'f' | b'x' | b'i' | b'j')
             || self.byte(0) == b'*' && self.byte(1) == b'^'
         {
             self.decimal()
@@ -422,7 +432,12 @@ impl<'a> Lexer<'a> {
             self.at += mark + sign;
             self.digits();
         }
-        if self.source.is_complex && self.byte(0) == b'j' && !self.byte(1).is_ascii_alphanumeric() {
+        if self.source.is_complex
+            && matches!(self.byte(0), b'i' | b'j')
+            && !self.byte(1).is_ascii_alphanumeric()
+            && self.byte(1) != b'_'
+            && !(self.byte(0) == b'i' && self.source.dialect.multiplies_by_blank())
+        {
             self.at += 1;
         }
         if self.at == whole_end { Kind::Integer } else { Kind::Decimal }

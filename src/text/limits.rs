@@ -30,6 +30,12 @@ pub fn check_shape(rows: usize, columns: usize) -> Result<()> {
     }
 }
 
+/// The same for a matrix that is read. One of few columns, such as a right-hand side, may be longer.
+pub fn check_filled(rows: usize, columns: usize) -> Result<()> {
+    const MAX_ENTRIES: usize = 1 << 24;
+    if rows.max(1).saturating_mul(columns.max(1)) <= MAX_ENTRIES { Ok(()) } else { check_shape(rows, columns) }
+}
+
 /// A size that a short text announces must not take the memory by surprise. A job holds the matrix at least twice.
 pub fn check_dense(rows: usize, columns: usize, entry_bytes: usize, budget: f64) -> Result<()> {
     let needed = 2.0 * rows as f64 * columns as f64 * entry_bytes as f64;
@@ -45,7 +51,7 @@ pub fn check_dense(rows: usize, columns: usize, entry_bytes: usize, budget: f64)
 pub fn is_sparse(rows: usize, columns: usize, entries: usize) -> bool {
     const LEAST_PLACES: f64 = 250_000.0;
     const PLACES_PER_ENTRY: f64 = 20.0;
-    rows as f64 * columns as f64 > LEAST_PLACES.max(PLACES_PER_ENTRY * entries as f64)
+    rows.max(columns) > MAX_ORDER || rows as f64 * columns as f64 > LEAST_PLACES.max(PLACES_PER_ENTRY * entries as f64)
 }
 
 /// Each line of a sparse matrix takes some memory, even an empty one.

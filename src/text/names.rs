@@ -1,35 +1,42 @@
 //! From the spellings of names in a text to its variables.
 
+use super::divisors::Divisors;
+use super::euler::{self, Euler};
+use super::ledger::Reason;
 use super::lexer::{Kind, Lexer, lone_letters};
 use super::limits::MAX_FUNCTION_NESTING;
 use super::scan::Span;
 use super::short_form::{Powers, ShortForm};
-use super::spelling::{Blanks, FUNCTION_HINT, canonical, identity, is_among, is_function, is_writable};
+use super::spelling::{
+    Blanks, FUNCTION_HINT, QUOTING, canonical, identity, is_among, is_function, is_name, is_writable, symbol,
+};
 use super::{Dialect, Source};
 use crate::algebra::Fraction;
-use crate::algebra::atom::IMAGINARY_UNIT;
+use crate::algebra::atom::{IMAGINARY_UNIT, is_pi};
 use crate::algebra::{Names, Var, natural_order};
 use crate::{Error, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 const NOT_NUMBERS: &str =
     "nan inf infinity oo zoo null none true false na indeterminate complexinfinity undefined missing";
 /// Stand-ins for functions that have no name yet lie this far past the variables.
 const UNNAMED: usize = 1 << 28;
-const CONSTANTS: [&str; 3] = ["pi", "Pi", "π"];
 
 /// What each spelling stands for: nearly always one variable to the first power.
 pub struct Variables<'a> {
     pub names: Names,
+    pub divisors: Divisors,
     powers: FxHashMap<&'a [u8], Vec<(Var, i64)>>,
     /// One-letter names, which need no hashing.
     letters: [Option<Var>; 128],
     /// Roots and functions that the parser has met, and that are not among the names yet.
     missing: Mutex<Vec<String>>,
     unnamed: AtomicUsize,
+    /// Which of the names for Euler's number the parser has met as the base of an exponential.
+    is_base: [AtomicBool; 3],
     /// The earlier passes over the text.
     passes: usize,
 }
@@ -38,10 +45,12 @@ impl<'a> Variables<'a> {
     pub fn none() -> Self {
         Self {
             names: Names::default(),
+            divisors: Divisors::default(),
             powers: FxHashMap::default(),
             letters: [None; 128],
             missing: Mutex::default(),
             unnamed: AtomicUsize::new(0),
+            is_base: Default::default(),
             passes: 0,
         }
     }
@@ -55,16 +64,34 @@ impl<'a> Variables<'a> {
         parse: impl Fn(&Self) -> Result<T>,
     ) -> Result<(Names, T)> {
         let mut passes = 0;
+        let mut euler = Euler::default();
         loop {
-            let variables = Self { passes, ..Self::of(source, cells, &atoms)? };
-            let (parsed, missing) =
-                (parse(&variables)?, variables.missing.into_inner().expect("no panic under this lock"));
-            if missing.is_empty() {
+            let variables = Self { passes, ..Self::of(source, cells, &atoms, euler)? };
+            let parsed = parse(&variables)?;
+            let missing = variables.missing.into_inner().expect("no panic under this lock");
+            let spellings = variables.powers.keys().filter_map(|spelling| str::from_utf8(spelling).ok());
+            let is_base = variables.is_base.map(AtomicBool::into_inner);
+            let learnt = euler.updated(source, is_base, spellings, atoms.iter().chain(&missing));
+            if learnt != euler {
+                // The functions so far may have the constant as a variable. Each of its few flags is set only once.
+                euler = learnt;
+                atoms.clear();
+                passes = 0;
+            } else if missing.is_empty() {
+                euler.note(source, &variables.names);
+                *source.divisors.lock().expect("no panic under this lock") =
+                    variables.divisors.into_system(variables.names.clone());
                 return Ok((variables.names, parsed));
+            } else {
+                atoms.extend(missing);
+                passes += 1;
             }
-            atoms.extend(missing);
-            passes += 1;
         }
+    }
+
+    /// The name with this place among `euler::BASES` is the base of an exponential.
+    pub fn mark_base(&self, place: usize) {
+        self.is_base[place].store(true, Relaxed);
     }
 
     /// The variable for a root or a function, whose name `spell` makes from all the names.
@@ -90,7 +117,7 @@ impl<'a> Variables<'a> {
         Ok(Fraction::variable(place.unwrap_or_else(|new| self.names.len() + new) as Var))
     }
 
-    fn of(source: &'a Source, cells: &[&Span], atoms: &[String]) -> Result<Self> {
+    fn of(source: &'a Source, cells: &[&Span], atoms: &[String], euler: Euler) -> Result<Self> {
         let is_long = |cell: &&Span| cell.len() >= 2 * Source::PIECE;
         let long: Vec<Span> =
             cells.par_iter().copied().filter(is_long).flat_map_iter(|cell| source.between_terms(cell)).collect();
@@ -117,8 +144,8 @@ impl<'a> Variables<'a> {
         let mut spellings: Vec<(&str, usize)> = found.flatten_iter().collect();
         spellings.sort_unstable();
         spellings.dedup_by_key(|found| found.0);
-        let meanings =
-            meanings(source, &spellings, Blanks::Dropped).or_else(|_| meanings(source, &spellings, Blanks::Kept))?;
+        let meanings = meanings(source, &spellings, Blanks::Dropped, euler)
+            .or_else(|_| meanings(source, &spellings, Blanks::Kept, euler))?;
         let mut names: Vec<String> =
             meanings.iter().flatten().map(|power| power.0.clone()).chain(atoms.iter().cloned()).collect();
         names.sort_by(|a, b| natural_order(a, b));
@@ -128,19 +155,15 @@ impl<'a> Variables<'a> {
         let powers = spellings.iter().zip(meanings).map(|(found, meaning)| {
             (found.0.as_bytes(), meaning.iter().filter_map(|(name, exponent)| Some((var(name)?, *exponent))).collect())
         });
+        // A letter may be a variable's name through another spelling, and itself stand for a constant.
+        let powers: FxHashMap<&[u8], Vec<(Var, i64)>> = powers.collect();
         let letters = std::array::from_fn(|byte| {
-            Some(byte as u8 as char)
-                .filter(char::is_ascii_alphabetic)
-                .and_then(|letter| var(letter.encode_utf8(&mut [0; 4])))
+            let letter = char::from(byte as u8);
+            let var = var(letter.encode_utf8(&mut [0; 4])).filter(|_| letter.is_ascii_alphabetic())?;
+            powers.get(&[byte as u8][..]).is_none_or(|meaning| meaning[..] == [(var, 1)]).then_some(var)
         });
-        Ok(Self {
-            powers: powers.collect(),
-            letters,
-            names: names.into(),
-            missing: Mutex::default(),
-            unnamed: AtomicUsize::new(0),
-            passes: 0,
-        })
+        let divisors = Divisors::new(&names, source.has_relations);
+        Ok(Self { powers, letters, divisors, names: names.into(), ..Self::none() })
     }
 
     #[inline]
@@ -163,7 +186,7 @@ impl<'a> Variables<'a> {
 }
 
 /// What each spelling stands for, given with its first place. Two different names that would become one are an error.
-fn meanings(source: &Source, spellings: &[(&str, usize)], blanks: Blanks) -> Result<Vec<Powers>> {
+fn meanings(source: &Source, spellings: &[(&str, usize)], blanks: Blanks, euler: Euler) -> Result<Vec<Powers>> {
     let short_form = ShortForm::new(source, &Vec::from_iter(spellings.iter().map(|found| found.0)));
     let mut owners: FxHashMap<String, &str> = FxHashMap::default();
     let mut all = Vec::new();
@@ -173,8 +196,12 @@ fn meanings(source: &Source, spellings: &[(&str, usize)], blanks: Blanks) -> Res
             continue;
         }
         let (name, span) = (canonical(spelling, blanks), at..at + spelling.len());
-        if source.is_complex && ["I", "im"].contains(&name.as_str()) {
+        if is_imaginary_unit(source, &name) {
             all.push(vec![(IMAGINARY_UNIT.into(), 1)]);
+            continue;
+        }
+        if euler.is_meant(source, spelling, &name) {
+            all.push(vec![(euler::CONSTANT.into(), 1)]);
             continue;
         }
         check(source, spelling, &name, span.clone())?;
@@ -188,13 +215,29 @@ fn meanings(source: &Source, spellings: &[(&str, usize)], blanks: Blanks) -> Res
     Ok(all)
 }
 
+fn is_imaginary_unit(source: &Source, name: &str) -> bool {
+    // Beside `2i`, a lone `i` is the unit too.
+    let follows_number = || {
+        let is_literal = |run: &str| run.strip_suffix(name).is_some_and(|digits| digits.parse::<u64>().is_ok());
+        source.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_literal)
+    };
+    source.is_complex
+        && match name {
+            "I" | "im" => true,
+            "i" => matches!(source.dialect, Dialect::Matlab | Dialect::Latex) || follows_number(),
+            "j" => source.dialect == Dialect::Matlab,
+            _ => false,
+        }
+}
+
 fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> {
     let stem = spelling.split(['[', '(']).next().unwrap_or(spelling);
     let mathematica_builtin = source.dialect == Dialect::Mathematica
         && stem.len() > 2
         && stem.strip_prefix(char::is_uppercase).is_some_and(|rest| rest.starts_with(char::is_lowercase));
     if stem.len() < spelling.len()
-        && !["Symbol", "Subscript"].contains(&stem)
+        && !QUOTING.contains(&stem)
+        && stem != "Subscript"
         && (is_function(stem) || mathematica_builtin)
     {
         return Err(source.error(span, format!("`{stem}` is a function")).hint(FUNCTION_HINT));
@@ -219,8 +262,27 @@ fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> 
         source.note(format!(
             "`{name}` is read as a plain variable, and not as a constant; --complex reads it as the imaginary unit"
         ));
-    } else if CONSTANTS.contains(&name) || spelling == "%e" && !source.text.contains("%e^") {
-        source.note(format!("`{name}` is read as a plain variable, and not as a constant"));
+    } else if is_pi(name) {
+        source.note_guess(format!(
+            "`{name}` is read as the constant inside sin, cos, tan and exp, and as a symbol elsewhere"
+        ));
+    } else if source.is_complex && ["i", "j"].contains(&name) {
+        source
+            .note_guess(format!("`{name}` alone is read as a variable; --from matlab reads it as the imaginary unit"));
+    }
+    if let Some((_, assumptions)) = symbol(spelling).filter(|_| stem == "Symbol") {
+        let start = span.end - 1 - assumptions.trim_start_matches(',').len();
+        source.record(start..span.end - 1, Reason::skipped("an assumption"));
+    } else if spelling.ends_with(')')
+        && is_name(stem)
+        && !QUOTING.contains(&stem)
+        && !stem.ends_with('_')
+        && !name.contains('[')
+        && source.dialect == Dialect::Auto
+    {
+        source.note(format!(
+            "`{stem}(…)` with integers is read as an indexed variable; --from plain reads it as the value of a function"
+        ));
     }
     Ok(())
 }

@@ -14,7 +14,8 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
-    if let Some(entries) = exchange::read(source) {
+    if let Some((form, entries)) = exchange::read(source) {
+        source.form = form;
         let matrix = NamedMatrix { names: Names::default(), entries: Arc::new(entries?) };
         return if shape == Shape::Square {
             matrix.order().map(|_| matrix).map_err(|error| source.locate(error, 0..1))
@@ -22,7 +23,8 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
             Ok(matrix)
         };
     }
-    let rows = shapes::rows(source, shape)?;
+    source.recognise_roots_of_unity();
+    let rows = shapes::rows(source)?;
     let (source, columns) = (&*source, rows.first().map_or(0, |row| row.cells.len()));
     if let Some(index) = rows.iter().position(|row| row.cells.len() != columns) {
         let message = format!("row {} has {} entries, but row 1 has {columns}", index + 1, rows[index].cells.len());
@@ -51,7 +53,27 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
             (names, Entries::General(Grid::new(rows.len(), columns, entries)))
         }
     };
+    source.account_for(rows.par_iter().flat_map_iter(|row| source.runs(&row.cells)).collect())?;
+    note_missing_value(source, &names, &rows);
     Ok(NamedMatrix { names, entries: Arc::new(entries) })
+}
+
+/// In a table or in quotes `n/a` is refused. In a list it may well be a quotient.
+fn note_missing_value(source: &Source, names: &[String], rows: &[Row]) {
+    let has = |letter: &str| names.iter().any(|name| name.eq_ignore_ascii_case(letter));
+    let is_missing = |cell: &Span| *cell != ABSENT && source.at(cell).eq_ignore_ascii_case("n/a");
+    if has("n") && has("a") && rows.iter().flat_map(|row| &row.cells).any(is_missing) {
+        source.note_guess("`n/a` is read as a quotient, and not as a missing value; --from plain confirms that");
+    }
+}
+
+/// Whether a text has an equation's sign other than that after the name of a matrix.
+pub fn has_equation_sign(source: &Source) -> bool {
+    let all = source.trimmed(0..source.text.len());
+    let has_matrix = ["[[", "{{", "atrix", "Mat(", "\\begin"].iter().any(|mark| source.holds(&all, mark));
+    source.holds(&all, "Eq(")
+        || source.holds(&all, "Equality(")
+        || !has_matrix && (source.holds(&all, "=") || source.holds(&all, " ~ "))
 }
 
 /// The roots and functions in the first entries of a large matrix, which are mostly all that it has.
@@ -96,7 +118,7 @@ pub fn dense_entries(
         let triples = given.iter().zip(integers).map(|(&((i, j), _), value)| (i, j, value.clone()));
         return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
     }
-    limits::check_shape(rows, columns)?;
+    limits::check_filled(rows, columns)?;
     limits::check_dense(
         rows,
         columns,

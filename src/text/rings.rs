@@ -102,6 +102,13 @@ pub fn heed_finite(source: &Source, span: &Span) -> Result<()> {
     Ok(())
 }
 
+/// The same in a command that has been blanked.
+pub fn heed_command(source: &Source, command: &str) -> Result<()> {
+    let typed = Source::new("the pasted command", command.into());
+    heed_finite(&typed, &(0..typed.text.len()))?;
+    typed.modulus.get().map_or(Ok(()), |&modulus| source.set_modulus(modulus, 0..0))
+}
+
 /// Heeds the finite ring among the options of SymPy's `Poly`, and blanks those options.
 pub fn take_options(source: &mut Source, span: &Span) -> Result<()> {
     heed_finite(source, span)?;

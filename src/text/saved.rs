@@ -2,8 +2,11 @@
 
 use super::binary::StoredDomain;
 use super::binary::{self, Frame, damaged};
+use super::ledger::LineCounter;
 use super::limits::{self, MAX_EXPANSION};
-use super::{Dialect, Shape, Source, read_matrix, read_system};
+use super::spelling::is_writable;
+use super::system::results;
+use super::{Shape, Source, json, read_matrix, read_name, read_system, shapes};
 use crate::algebra::{Fraction, Grid, Names, Rational, System};
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -19,6 +22,7 @@ pub struct Evaluated {
     pub entries: System,
 }
 
+#[derive(Clone, Copy)]
 pub struct Evaluator<'a> {
     /// The file's name, for errors.
     pub name: &'a str,
@@ -26,6 +30,9 @@ pub struct Evaluator<'a> {
     /// What the result may take with the values in, in bytes.
     pub budget: f64,
     pub is_complex: bool,
+    pub has_relations: bool,
+    /// Is shown each piece of text once it has been read, for its notes and divisors.
+    pub heed: &'a (dyn Fn(&Source) -> Result<()> + Sync),
 }
 
 fn single(names: Names, expression: Fraction) -> System {
@@ -55,15 +62,39 @@ impl Evaluator<'_> {
             let (names, domain) = binary::read_header(input)?;
             return Ok((self.binary(names.into(), input)?, domain));
         }
+        input.take(PIECE as u64).read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
         // PowerShell saves output as UTF-16, which is decoded whole.
-        if start.contains(&0) || start.starts_with(b"\xef\xbb\xbf") {
+        let is_held_whole =
+            start.len() < PIECE || start.contains(&0) || start.starts_with(b"\xef\xbb\xbf") || json::is_result(&start);
+        let results = if is_held_whole {
             input.read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
-            return Ok((
-                self.text(&mut Source::from_bytes(self.name, start)?.text.as_bytes())?,
-                StoredDomain::default(),
-            ));
+            self.whole_text(Source::from_bytes(self.name, start)?)?
+        } else {
+            self.text(&mut start.chain(input), 1, false)?
+        };
+        if results.is_empty() {
+            return Err(Error::input(format!("{} is empty", self.name)));
         }
-        Ok((self.text(&mut start.chain(input))?, StoredDomain::default()))
+        Ok((results, StoredDomain::default()))
+    }
+
+    /// Prompts, comments and wrapped lines mean here what they mean to every other command.
+    fn whole_text(&self, mut source: Source) -> Result<Vec<Evaluated>> {
+        source.is_complex = self.is_complex;
+        source.recognise_roots_of_unity();
+        let spans = results(&source);
+        (self.heed)(&source)?;
+        let evaluator = Self { is_complex: source.is_complex, ..*self };
+        let mut lines = LineCounter::default();
+        let mut all = Vec::new();
+        for span in spans? {
+            all.extend(evaluator.text(
+                &mut source.at(&span).as_bytes(),
+                source.line_at(span.start, &mut lines),
+                true,
+            )?);
+        }
+        Ok(all)
     }
 
     fn unreadable(&self, error: impl std::fmt::Display) -> Error {
@@ -169,9 +200,10 @@ impl Evaluator<'_> {
         }
     }
 
-    fn text(&self, input: &mut dyn BufRead) -> Result<Vec<Evaluated>> {
-        let (mut results, mut line) = (Vec::new(), 1);
-        let mut current = Reading::default();
+    /// The results in a stream that starts at this line, or with `is_one_result` its only one.
+    fn text(&self, input: &mut dyn BufRead, mut line: usize, is_one_result: bool) -> Result<Vec<Evaluated>> {
+        let mut results = Vec::new();
+        let mut current = Reading { line, ..Reading::default() };
         let unreadable = |error: std::io::Error| self.unreadable(error);
         loop {
             let run = current.push_plain(input.fill_buf().map_err(unreadable)?);
@@ -179,7 +211,10 @@ impl Evaluator<'_> {
             let byte = input.bytes().next().transpose().map_err(unreadable)?;
             line += usize::from(byte == Some(b'\n'));
             if byte.is_none()
-                || byte == Some(b'\n') && current.depth == 0 && !current.continues(input).map_err(unreadable)?
+                || byte == Some(b'\n')
+                    && !is_one_result
+                    && current.depth == 0
+                    && !current.continues(input).map_err(unreadable)?
             {
                 let ahead = current.ahead.take();
                 results.extend(
@@ -193,19 +228,40 @@ impl Evaluator<'_> {
                 }
             }
         }
-        if results.is_empty() { Err(Error::input(format!("{} is empty", self.name))) } else { Ok(results) }
+        Ok(results)
     }
 
-    fn source(&self, text: Vec<u8>, line: usize) -> Result<Source> {
+    fn parse<T>(&self, text: Vec<u8>, line: usize, read: impl FnOnce(&mut Source) -> Result<T>) -> Result<T> {
         let name = if line > 1 { format!("{}, the result from line {line}", self.name) } else { self.name.into() };
-        let mut source = Source::from_bytes(&name, text)?.stating(Dialect::Plain);
-        (source.sequences, source.has_equations, source.is_complex) = (true, true, self.is_complex);
-        Ok(source)
+        let mut source = Source::from_bytes(&name, text)?.of_result();
+        // With this, `f(t)` is a function, and no member of a sequence.
+        source.has_equations = true;
+        source.is_complex = self.is_complex;
+        source.has_relations = self.has_relations;
+        let value = read(&mut source)?;
+        (self.heed)(&source).map(|()| value)
+    }
+
+    /// The name that a label spells in any format. Any other left side is kept as it stands.
+    fn label(&self, spelled: String, line: usize) -> Result<String> {
+        if is_writable(&spelled) {
+            return Ok(spelled);
+        }
+        if let Some(name) = read_name(&spelled).ok().filter(|name| !name.ends_with(']') || !spelled.ends_with(')')) {
+            return Ok(name);
+        }
+        let note = |source: &mut Source| {
+            source.note(format!(
+                "`{spelled}` is kept as a label, and takes no values; to evaluate an equation, write it as Eq(left, right)"
+            ));
+            Ok(spelled)
+        };
+        self.parse(Vec::new(), line, note)
     }
 
     fn expression(&self, mut text: Vec<u8>, line: usize) -> Result<System> {
         text.iter_mut().filter(|byte| **byte == b'\n').for_each(|byte| *byte = b' ');
-        let system = read_system(&mut self.source(text, line)?)?;
+        let system = self.parse(text, line, read_system)?;
         if system.expressions.len() == 1 {
             Ok(system)
         } else {
@@ -214,12 +270,16 @@ impl Evaluator<'_> {
     }
 
     fn finish(&self, mut reading: Reading) -> Result<Option<Evaluated>> {
-        let (label, line) = (reading.label.take(), reading.line);
+        let line = reading.line;
+        let label = reading.label.take().map(|label| self.label(label, line)).transpose()?;
+        if reading.has_second_sign {
+            return Err(self.unreadable(format!("line {line} has a second `=`, and so is no result with a label")));
+        }
         if reading.text.trim_ascii().is_empty() && label.is_none() {
             return Ok(None);
         }
-        if reading.text.starts_with(b"[") {
-            let matrix = read_matrix(&mut self.source(reading.text, line)?, Shape::Any)?;
+        if reading.is_matrix() {
+            let matrix = self.parse(reading.text, line, |source| read_matrix(source, Shape::Any))?;
             let entries =
                 System { names: matrix.names, expressions: Grid::into_entries(matrix.entries.to_fractions()) };
             return Ok(Some(Evaluated {
@@ -249,6 +309,7 @@ impl Evaluator<'_> {
 struct Reading {
     line: usize,
     label: Option<String>,
+    has_second_sign: bool,
     text: Vec<u8>,
     /// A sign that was read to look ahead.
     ahead: Option<u8>,
@@ -263,19 +324,30 @@ struct Reading {
 }
 
 impl Reading {
+    fn is_matrix(&self) -> bool {
+        let start = String::from_utf8_lossy(&self.text[..self.text.len().min(40)]);
+        // LaTeX puts some names in braces.
+        start.starts_with("\\begin")
+            || start.starts_with("{{")
+            || !start.starts_with('{') && shapes::starts_matrix(&start)
+    }
+
     /// Takes the first bytes that need no attention, and returns their number.
     fn push_plain(&mut self, bytes: &[u8]) -> usize {
         let room = if self.text.is_empty() { 0 } else { PIECE.saturating_sub(self.text.len()).min(bytes.len()) };
-        let special = |byte: &u8| matches!(byte, b'(' | b')' | b'[' | b']' | b'=' | b'\n');
+        let special = |byte: &u8| matches!(byte, b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'=' | b'\n');
         let run = bytes[..room].iter().position(special).unwrap_or(room);
         self.text.extend_from_slice(&bytes[..run]);
         run
     }
 
-    /// A line that starts with a sign and a blank goes on with the sum before it.
+    /// A line goes on after an operator, and before a sign and a blank.
     fn continues(&mut self, input: &mut dyn BufRead) -> std::io::Result<bool> {
+        if self.text.trim_ascii_end().last().map_or(self.label.is_some(), |last| b"+-*/^".contains(last)) {
+            return Ok(true);
+        }
         let Some(&sign @ (b'+' | b'-')) = input.fill_buf()?.first() else {
-            return Ok(self.text.trim_ascii_end().ends_with(b"="));
+            return Ok(false);
         };
         self.ahead = Some(sign);
         input.consume(1);
@@ -287,14 +359,17 @@ impl Reading {
     fn push(&mut self, byte: u8) -> bool {
         let mut cut = false;
         match byte {
-            b'(' | b'[' => self.depth += 1,
-            b')' | b']' => {
+            b'(' | b'[' | b'{' => self.depth += 1,
+            b')' | b']' | b'}' => {
                 self.depth = self.depth.saturating_sub(1);
                 self.groups += usize::from(self.depth == 0);
                 self.numerator_end = self.numerator_end.or((self.depth == 0).then_some(self.text.len()));
             }
-            b'=' if self.label.is_none() && self.text.len() < 100 => {
+            b'=' if self.depth > 0 => {}
+            b'=' if self.label.is_some() => self.has_second_sign = true,
+            b'=' if self.text.len() < 100 => {
                 self.label = Some(String::from_utf8_lossy(&std::mem::take(&mut self.text)).trim().into());
+                (self.groups, self.numerator_end) = (0, None);
                 return false;
             }
             b'+' | b'-' if self.text.len() >= PIECE => cut = self.cut(),
@@ -308,7 +383,7 @@ impl Reading {
     fn cut(&mut self) -> bool {
         let between_terms = matches!(self.text[..], [.., before, b' ' | b'\n'] if before.is_ascii_alphanumeric() || before == b')' || before >= 0x80);
         let numerator = self.depth == 1 && self.groups == 0 && (self.in_numerator || self.text[0] == b'(');
-        if !between_terms || !(numerator || self.depth == 0 && !self.in_numerator) {
+        if !between_terms || self.is_matrix() || !(numerator || self.depth == 0 && !self.in_numerator) {
             return false;
         }
         if numerator && !std::mem::replace(&mut self.in_numerator, true) {

@@ -80,17 +80,23 @@ impl Source {
 
     /// Whether white space at `at` only breaks an expression: an operator stands before it, or a binary one after it.
     pub fn continues_at(&self, at: usize, within: &Span) -> bool {
+        let after = self.text[at..within.end].trim_ascii_start().as_bytes();
+        matches!(after, [b'+' | b'-', b' ', ..]) || self.is_unfinished_at(at, within)
+    }
+
+    /// The same, where the text on one side of it is no expression alone.
+    pub fn is_unfinished_at(&self, at: usize, within: &Span) -> bool {
         let (before, after) =
             (self.text[within.start..at].trim_ascii_end(), self.text[at..within.end].trim_ascii_start());
         let exponent = after
             .strip_prefix('E')
             .is_some_and(|rest| rest.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()))
             && before.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with('.');
-        before.ends_with(['+', '-', '*', '/', '^', ',', '='])
+        before.ends_with(['+', '-', '*', '/', '^', ',', '=', '~'])
             || exponent
             || matches!(
                 after.as_bytes(),
-                [b'*' | b'/' | b'^' | b',' | b'=', ..] | [b'.', b'*' | b'/' | b'^', ..] | [b'+' | b'-', b' ', ..]
+                [b'*' | b'/' | b'^' | b',' | b'=' | b'~', ..] | [b'.', b'*' | b'/' | b'^', ..]
             )
     }
 

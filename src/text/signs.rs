@@ -106,8 +106,7 @@ pub fn plain_signs(text: &str) -> String {
 /// Julia's line above a matrix, such as `2×2 Diagonal{Int64, Vector{Int64}}:`. The cross may have become a star.
 pub fn is_julia_header(line: &str) -> bool {
     let Some((size, kind)) = line.trim().split_once(' ') else { return false };
-    let is_size = size
-        .split_once(['×', '*'])
-        .is_some_and(|(rows, columns)| [rows, columns].iter().all(|len| len.parse::<u64>().is_ok()));
+    let lengths = size.strip_suffix("-element").map(|len| (len, "1")).or(size.split_once(['×', '*']));
+    let is_size = lengths.is_some_and(|(rows, columns)| [rows, columns].iter().all(|len| len.parse::<u64>().is_ok()));
     is_size && kind.ends_with(':') && kind.starts_with(char::is_alphabetic) && kind.contains('{')
 }

@@ -1,10 +1,13 @@
 //! Input text, and errors that point into it.
 
-use super::Dialect;
 use super::census::Census;
 use super::clean::{Cleaned, clean};
 use super::decode::decode;
-use crate::algebra::PrimeField;
+use super::ledger::{Ledger, LineCounter};
+use super::spelling::words;
+use super::{Dialect, Form, json};
+use crate::algebra::atom::is_pi;
+use crate::algebra::{PrimeField, System};
 use crate::{Error, Result};
 use std::ops::Range;
 use std::sync::Mutex;
@@ -19,12 +22,25 @@ pub struct Source {
     /// After cleaning.
     pub text: String,
     /// Where continued lines were joined, so that errors give the line in the file.
-    joins: Vec<usize>,
+    pub(super) joins: Vec<usize>,
+    pub(super) ledger: Mutex<Ledger>,
+    /// The commands of a pasted session, which are blanked but may name a ring.
+    pub(super) commands: Vec<String>,
+    /// How many of them have output.
+    pub(super) answers: usize,
+    /// The names that always have integers in round brackets after them, in order.
+    pub(super) indexed_stems: OnceLock<Vec<String>>,
     census: Census,
     /// What the user said that the text is.
     pub stated: Dialect,
     /// The same or, for `Auto`, what the text's form has shown.
     pub dialect: Dialect,
+    /// What the user said of the layout alone, or `Auto`.
+    pub layout: Dialect,
+    /// How the text turned out to be laid out.
+    pub form: Form,
+    /// The number of rows that a right-hand side must have.
+    pub height: Option<usize>,
     /// The words of a ring's declaration.
     pub declared: Vec<String>,
     /// Whether `u[n+1]` and `u(n+1)` are names.
@@ -37,6 +53,10 @@ pub struct Source {
     pub resembles_singular: bool,
     /// Whether `I` and its kin are the imaginary unit.
     pub is_complex: bool,
+    /// Whether the options put relations between variables.
+    pub has_relations: bool,
+    /// What the text divides by, where a relation may make that zero.
+    pub divisors: Mutex<Option<System>>,
     /// That of a ring which the text names.
     pub modulus: OnceLock<u64>,
     /// The memory budget in bytes.
@@ -46,12 +66,21 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, text: String) -> Self {
-        let Cleaned { text, joins, census } = clean(text);
+        let Cleaned { text, joins, census, ledger, commands, answers } = clean(text);
         Self {
             name: name.into(),
             text,
             joins,
             census,
+            ledger: Mutex::new(ledger),
+            commands,
+            answers,
+            indexed_stems: OnceLock::new(),
+            layout: Dialect::Auto,
+            form: Form::Expressions,
+            height: None,
+            has_relations: false,
+            divisors: Mutex::default(),
             stated: Dialect::Auto,
             dialect: Dialect::Auto,
             declared: Vec::new(),
@@ -68,7 +97,11 @@ impl Source {
 
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let (text, guess) = decode(bytes).map_err(|what| Error::input(format!("{name} is {what}")))?;
-        let source = Self::new(name, text);
+        let source = if json::is_result(text.as_bytes()) {
+            Self { form: Form::Json, ..Self::new(name, json::as_text(&Self::new(name, text))?) }
+        } else {
+            Self::new(name, text)
+        };
         if source.holds(&(0..source.text.len()), "\0") {
             return Err(Error::input(format!("{name} is not text")));
         }
@@ -81,7 +114,58 @@ impl Source {
     }
 
     pub fn stating(self, dialect: Dialect) -> Self {
-        Self { stated: dialect, dialect, ..self }
+        match dialect {
+            _ if self.form == Form::Json => Self { stated: Dialect::Json, dialect: Dialect::Json, ..self },
+            _ if dialect.is_layout() => Self { layout: dialect, ..self },
+            _ => Self { stated: dialect, dialect, ..self },
+        }
+    }
+
+    pub fn has_latex_marks(&self, span: &Range<usize>) -> bool {
+        self.holds(span, "\\") && !self.holds(span, "\\[") || ["^{", "_{"].iter().any(|mark| self.holds(span, mark))
+    }
+
+    /// For what polydet has written, in any of its formats for text.
+    pub fn of_result(self) -> Self {
+        let dialect = if self.has_latex_marks(&(0..self.text.len())) { Dialect::Latex } else { Dialect::Plain };
+        Self { sequences: true, ..self.stating(dialect) }
+    }
+
+    /// Beside π in an exponential, as in `exp(2*pi*I/7)`, `I` can only be the imaginary unit.
+    pub fn recognise_roots_of_unity(&mut self) {
+        const MAX_ARGUMENT_LEN: usize = 100;
+        let all = 0..self.text.len();
+        if self.is_complex || self.stated == Dialect::Plain || !["pi", "Pi", "π"].iter().any(|pi| self.holds(&all, pi))
+        {
+            return;
+        }
+        let is_root_of_unity = |(at, function): (usize, &str)| {
+            let rest = &self.text[at + function.len()..];
+            let argument = rest[..rest.ceil_char_boundary(MAX_ARGUMENT_LEN)].split([')', ']']).next().unwrap_or("");
+            let unit = if function.starts_with('\\') { "i" } else { "I" };
+            words(argument).any(|word| word == unit) && words(argument).any(is_pi)
+        };
+        let calls = ["exp(", "Exp[", "E^(", "\\exp\\left("];
+        if calls.into_iter().flat_map(|call| self.text.match_indices(call)).any(is_root_of_unity) {
+            self.is_complex = true;
+            self.note("`I` is read as the imaginary unit, since it stands beside pi in an exponential; --from plain reads it as a variable, and --complex confirms");
+        }
+    }
+
+    /// The dialect to report. Some forms tell their system, though that settles nothing.
+    pub fn shown_dialect(&self) -> Dialect {
+        let has = |mark: &str| self.holds(&(0..self.text.len()), mark);
+        match (self.dialect, self.form) {
+            (Dialect::Auto, Form::Table { .. }) => Dialect::Table,
+            (Dialect::Auto, _) if ["**", "Eq(", "Symbol(", "DenseMatrix("].into_iter().any(has) => Dialect::Sympy,
+            (Dialect::Auto, _) if has("Mat(") => Dialect::Pari,
+            (Dialect::Auto, _) => Dialect::Plain,
+            (dialect, _) => dialect,
+        }
+    }
+
+    pub fn take_divisors(&self) -> Option<System> {
+        self.divisors.lock().expect("no panic under this lock").take()
     }
 
     /// The first sign of a dialect counts, unless one was stated.
@@ -127,7 +211,8 @@ impl Source {
     }
 
     pub fn take_notes(&self) -> Vec<String> {
-        std::mem::take(&mut self.notes.lock().expect("no panic under this lock"))
+        let guesses = std::mem::take(&mut *self.notes.lock().expect("no panic under this lock"));
+        [self.notes_on_skipped(), guesses].concat()
     }
 
     pub fn error(&self, span: Range<usize>, message: impl Into<String>) -> Error {
@@ -149,7 +234,7 @@ impl Source {
         error.excerpt(|| {
             let start = self.text.floor_char_boundary(span.start.min(self.text.trim_end().len()));
             let (before, after) = self.text.split_at(start);
-            let line = before.bytes().filter(|&byte| byte == b'\n').count() + self.joins.partition_point(|&join| join <= start) + 1;
+            let line = self.line_at(start, &mut LineCounter::default());
             let before = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
             let column = before.chars().count();
             let after = after.lines().next().unwrap_or("");

@@ -42,9 +42,10 @@ pub fn damage(cell: &str, stated: Dialect) -> Option<(&'static str, &'static str
     let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     Some(match cell {
         _ if only(cell.trim_start_matches('-'), "") => return None,
-        _ if cell.eq_ignore_ascii_case("n/a") => {
-            ("this looks like a missing value", "fill it in, or write a quotient as n / a")
-        }
+        _ if cell.eq_ignore_ascii_case("n/a") && stated != Dialect::Plain => (
+            "this looks like a missing value, but could be a quotient",
+            "fill it in, or read it as a quotient with --from plain",
+        ),
         _ if error_code(cell).is_some() => (
             "this is a spreadsheet's error code, and neither an entry nor a comment",
             "the spreadsheet took the cell for a formula; format the cells as text, and type it again",

@@ -1,5 +1,6 @@
 //! What surrounds the mathematics in a pasted session: declarations before it, a name for it, and a closing mark.
 
+use super::ledger::Reason;
 use super::scan::Span;
 use super::signs::is_julia_header;
 use super::spelling::is_name;
@@ -22,29 +23,80 @@ const DECLARING_WORDS: [&str; 12] = [
     "= ZZ/",
     "=ZZ/",
 ];
+/// A declaration is shorter.
+const MAX_DECLARATION_LEN: usize = 4000;
+/// The sign of an assignment stands within this many bytes.
+const MAX_NAME_LEN: usize = 80;
+
+/// `M = …`, `M := …`, `M : …` or `f(x) = …`.
+pub struct Assignment<'a> {
+    pub name: &'a str,
+    /// What stands in the brackets after the name.
+    pub arguments: Option<&'a str>,
+    /// Whether the sign cannot be that of an equation.
+    pub is_certain: bool,
+    /// All before the value.
+    pub head: Span,
+    pub value: Span,
+}
+
+fn holds_data(statement: &str) -> bool {
+    ["matrix(", "Matrix(", "[[", "ideal("].iter().any(|mark| statement.contains(mark))
+}
+
+pub fn is_declaration(statement: &str) -> bool {
+    let declares = is_julia_header(statement)
+        || statement.contains(" Matrix{")
+        || DECLARING_STARTS.iter().any(|start| statement.starts_with(start))
+        || DECLARING_WORDS.iter().any(|word| statement.contains(word));
+    declares && !holds_data(statement)
+}
+
+/// `eq`, `eq1`, `eqn_2` or `Eq[3]`.
+pub fn is_equation_label(text: &str) -> bool {
+    let stem = text.trim_end_matches(|c: char| c.is_ascii_digit() || "_[]()".contains(c));
+    ["eq", "eqn", "eqs", "equ", "equation"].iter().any(|known| stem.eq_ignore_ascii_case(known))
+}
 
 impl Source {
     /// The text without the declarations before it and the mark after it.
     pub fn body(&mut self) -> Result<Span> {
+        for command in &self.commands {
+            rings::heed_command(self, command)?;
+        }
+        let rest = self.without_declarations()?;
+        let mut text = self.at(&rest);
+        if ["$", "\\["].iter().any(|mark| text.starts_with(mark))
+            && ["$", "\\]"].iter().any(|mark| text.ends_with(mark))
+        {
+            text = text.trim_start_matches("\\[").trim_end_matches("\\]").trim_start_matches('$');
+        }
+        let body = self.span_of(text.trim_end_matches([';', ':', '$', ' ', '\n', '\t']).trim_ascii_start());
+        self.take_around_as_layout(&rest, &body);
+        if body.is_empty() { Err(self.error(0..0, "the input is empty")) } else { Ok(body) }
+    }
+
+    /// All of `outer` but `inner`.
+    pub fn take_around_as_layout(&self, outer: &Span, inner: &Span) {
+        self.take_as_layout(outer.start..inner.start);
+        self.take_as_layout(inner.end..outer.end);
+    }
+
+    fn without_declarations(&mut self) -> Result<Span> {
         let mut rest = self.trimmed(0..self.text.len());
         loop {
-            // A declaration is short.
-            let start = &self.at(&rest)[..self.at(&rest).ceil_char_boundary(4000)];
-            let head = start.split([';', '\n']).next().filter(|head| head.len() < 4000).unwrap_or("");
-            let declares = is_julia_header(head)
-                || head.contains(" Matrix{")
-                || DECLARING_STARTS.iter().any(|start| head.starts_with(start))
-                || DECLARING_WORDS.iter().any(|word| head.contains(word));
-            let is_matrix = ["matrix(", "Matrix(", "[["].iter().any(|mark| head.contains(mark));
-            let end = rest.start + head.len();
+            let start = &self.at(&rest)[..self.at(&rest).ceil_char_boundary(MAX_DECLARATION_LEN)];
+            let head = start.split([';', '\n']).next().filter(|head| head.len() < MAX_DECLARATION_LEN).unwrap_or("");
+            let statement = rest.start..rest.start + head.len();
             // An expression may hold such a word as a variable, and is left to the parser.
-            if !is_matrix && head.contains(['=', ':']) && end < rest.end {
-                rings::heed_finite(self, &(rest.start..end))?;
+            if !holds_data(head) && head.contains(['=', ':']) && statement.end < rest.end {
+                rings::heed_finite(self, &statement)?;
             }
-            if !declares || is_matrix {
-                break;
+            if !is_declaration(head) {
+                return Ok(rest);
             }
-            rings::heed_declared(self, &(rest.start..end))?;
+            rings::heed_declared(self, &statement)?;
+            self.record(statement.clone(), Reason::skipped("a declaration"));
             let ring = head.strip_prefix("ring ").map(String::from);
             if is_julia_header(head) {
                 self.recognise(Dialect::Julia);
@@ -54,29 +106,26 @@ impl Source {
                 self.declared =
                     ring.split(|c: char| !c.is_alphanumeric() && c != '_').skip(1).map(String::from).collect();
             }
-            rest = self.trimmed((end + 1).min(rest.end)..rest.end);
+            rest = self.trimmed((statement.end + 1).min(rest.end)..rest.end);
         }
-        let mut text = self.at(&rest);
-        if ["$", "\\["].iter().any(|mark| text.starts_with(mark))
-            && ["$", "\\]"].iter().any(|mark| text.ends_with(mark))
-        {
-            text = text.trim_start_matches("\\[").trim_end_matches("\\]").trim_start_matches('$');
-        }
-        let body = self.span_of(text.trim_end_matches([';', ':', '$', ' ', '\n', '\t']).trim_ascii_start());
-        if body.is_empty() { Err(self.error(0..0, "the input is empty")) } else { Ok(body) }
     }
 
-    /// `M = …`, `M := …`, `M : …` or `f(x) = …`: the name, whether the sign can only be an assignment, and the rest.
-    pub fn assignment(&self, span: &Span) -> Option<(&str, bool, Span)> {
+    pub fn assignment(&self, span: &Span) -> Option<Assignment<'_>> {
         let text = self.at(span);
-        let sign = text.bytes().take(80).position(|byte| byte == b'=' || byte == b':')?;
-        let (left, right) = (text[..sign].trim_end(), text[sign..].strip_prefix(":=").unwrap_or(&text[sign + 1..]));
+        let sign = text.bytes().take(MAX_NAME_LEN).position(|byte| byte == b'=' || byte == b':')?;
+        let left = text[..sign].trim_end();
+        let right = text[sign..].strip_prefix(":=").unwrap_or(&text[sign + 1..]);
         let typed = ["poly ", "ideal ", "const ", "var "].iter().find_map(|word| left.strip_prefix(word));
-        let (name, arguments) =
-            left.strip_suffix(')').and_then(|call| call.split_once('(')).unwrap_or((typed.unwrap_or(left), ""));
-        let plain_arguments = arguments.is_empty() || arguments.split(',').all(|argument| is_name(argument.trim()));
-        let certain = typed.is_some() || !arguments.is_empty() || text[sign..].starts_with(':');
-        (is_name(name) && plain_arguments && !right.starts_with('='))
-            .then(|| (name, certain, self.span_of(right.trim_ascii())))
+        let call = left.strip_suffix(')').and_then(|call| call.split_once('('));
+        let call = call.filter(|(_, arguments)| arguments.split(',').all(|argument| is_name(argument.trim())));
+        let name = call.map_or(typed.unwrap_or(left), |(name, _)| name);
+        let value = self.span_of(right.trim_ascii());
+        ((is_name(name) || is_equation_label(name)) && !right.starts_with('=')).then(|| Assignment {
+            name,
+            arguments: call.map(|(_, arguments)| arguments),
+            is_certain: typed.is_some() || text[sign..].starts_with(':'),
+            head: span.start..value.start,
+            value,
+        })
     }
 }

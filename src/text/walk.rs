@@ -7,7 +7,7 @@ use crate::{Error, Result};
 use rayon::prelude::*;
 
 /// The bytes that a walk stops at, with and without blanks.
-const MARKS: [[bool; 256]; 2] = [byte_set(b"()[]{},;=|&:\n\t"), byte_set(b"()[]{},;=|&:\n\t ")];
+const MARKS: [[bool; 256]; 2] = [byte_set(b"()[]{},;=~|&:\n\t"), byte_set(b"()[]{},;=~|&:\n\t ")];
 
 /// The places of the marks in a span.
 fn marks(text: &[u8], span: Span, blanks: bool) -> impl Iterator<Item = usize> {

@@ -203,8 +203,7 @@ fn printing_then_parsing_is_the_identity() {
         let latex = ok(&["det", "-e", &format!("[[{value}]]"), "--format", "latex"]);
         assert_eq!(det(&format!(r"\begin{{pmatrix}}{latex}\end{{pmatrix}}")).trim(), value);
         for format in ["text", "python", "terms", "binary"] {
-            let printed =
-                program().args(["det", "-e", &format!("[[{value}]]"), "--format", format]).output().unwrap().stdout;
+            let printed = output_of(program().args(["det", "-e", &format!("[[{value}]]"), "--format", format])).stdout;
             let back = run_with_input(&["eval", "-"], &printed);
             assert_eq!(back.out.trim(), value, "{format}: {}", back.err);
         }

@@ -1,11 +1,11 @@
 //! Constructors, roots and other functions. A root or a function becomes a variable whose name says what it is.
 
 use super::{Factor, Parser};
-use crate::algebra::{Fraction, Int, atom};
-use crate::text::Dialect;
+use crate::algebra::{Fraction, Int, Rational, atom};
 use crate::text::lexer::{Kind, Token};
 use crate::text::limits::{self, MAX_EXPANSION};
 use crate::text::spelling::{Blanks, canonical, is_function};
+use crate::text::{Dialect, euler};
 use crate::{Error, Result};
 
 /// Calls whose value is no symbol, so that taking them for one would be a misreading.
@@ -22,9 +22,14 @@ impl Parser<'_> {
 
     fn raise_to_fraction(&self, base: Fraction, exponent: Fraction, start: usize) -> Result<Factor> {
         let name = base.is_variable().then(|| self.variables.names.get(base.monomial()[0].0 as usize)).flatten();
-        let is_exponential = name.is_some_and(|name| name == "E" || name == "e" && exponent.as_constant().is_none());
+        let is_exponential = |name: &&String| *name != "e" || exponent.as_constant().is_none();
+        let place = name.filter(is_exponential).and_then(|name| euler::BASES.iter().position(|base| base == name));
+        let is_exponential = place.is_some() || name.is_some_and(|name| name == euler::CONSTANT);
         match exponent.as_constant().filter(|number| number.is_integer() || !is_exponential) {
-            None if is_exponential => self.applied("exp", &[exponent]).map(Factor::from),
+            None if is_exponential => {
+                place.into_iter().for_each(|place| self.variables.mark_base(place));
+                self.applied("exp", &[exponent]).map(Factor::from)
+            }
             None => self.integer_exponent(exponent.into(), start).map(|_| base.into()),
             Some(number) => {
                 let [power, index] = [number.numerator(), number.denominator()]
@@ -38,10 +43,22 @@ impl Parser<'_> {
         if index == 1 || radicand.is_zero() {
             return Ok(radicand);
         }
+        if let &[(var, power)] = radicand.monomial()
+            && self.variables.names.get(var as usize).is_some_and(|name| name == euler::CONSTANT)
+            && radicand.factors().is_empty()
+        {
+            let exponential = self.applied("exp", &[Rational::new(&Int::from(power), &Int::from(index)).into()])?;
+            let number = radicand.constant().clone();
+            return Ok(if number == Rational::ONE {
+                exponential
+            } else {
+                exponential.times(self.root(number.into(), index)?)
+            });
+        }
         self.variables.atom(|names| atom::name_of_root(&radicand, index, names), std::slice::from_ref(&radicand))
     }
 
-    fn applied(&self, function: &str, arguments: &[Fraction]) -> Result<Fraction> {
+    pub(super) fn applied(&self, function: &str, arguments: &[Fraction]) -> Result<Fraction> {
         self.variables.atom(|names| atom::name(function, arguments, names), arguments)
     }
 
@@ -59,6 +76,10 @@ impl Parser<'_> {
             let hint = "for an indexed variable write x_1, or use --from singular; for a product write `*`";
             return Err(self.source.error(token.span(), format!("`{spelling}` is used as a function")).hint(hint));
         }
+        if name == "Derivative" && self.text(self.token) == "(" {
+            return self.derivative().map_err(self.since(start));
+        }
+        let is_mathematica = self.text(self.token) == "[";
         let (mut power, mut index) = (1, 2);
         let mut arguments = if spelling.starts_with(['\\', '√']) {
             if self.token.kind == Kind::Power {
@@ -71,11 +92,11 @@ impl Parser<'_> {
             if name == "sqrt" && self.text(self.token) == "[" {
                 index = self.atom().and_then(|own| self.integer_exponent(own, start))?;
             }
-            vec![if name == "sqrt" {
-                self.single_digit_in_latex().and_then(|()| self.atom())?.into_fraction()
-            } else {
-                self.operand()?
-            }]
+            match name.as_str() {
+                "sqrt" => vec![self.single_digit_in_latex().and_then(|()| self.atom())?.into_fraction()],
+                _ if self.text(self.token) == "(" => self.arguments(false)?,
+                _ => vec![self.operand()?],
+            }
         } else {
             self.arguments(false)?
         };
@@ -86,11 +107,33 @@ impl Parser<'_> {
                 .map(|own| own.numerator().clone())
                 .filter(|own| *own > Int::ZERO)
         };
+        let small = |order: &Fraction| positive(order)?.small().map(i64::unsigned_abs);
         let value = match (name.as_str(), &arguments[..]) {
-            ("sqrt", [_]) if index > 0 => self.root(arguments.remove(0), index as u64),
-            ("cbrt", [_]) => self.root(arguments.remove(0), 3),
-            ("root" | "sqrtn", [radicand, order]) if positive(order).and_then(|own| own.small()).is_some() => {
-                self.root(radicand.clone(), positive(order).and_then(|own| own.small()).unwrap_or(1) as u64)
+            ("sqrt", [radicand]) if index > 0 => {
+                if index % 2 == 1 && radicand.as_constant().is_some_and(|number| number.numerator().is_negative()) {
+                    self.source.note_guess("an odd root of a negative number is read as the complex one; for the real one, write the sign before the root");
+                }
+                self.root(arguments.remove(0), index as u64)
+            }
+            ("cbrt", [_]) if self.source.stated == Dialect::Sympy => self.root(arguments.remove(0), 3),
+            ("cbrt" | "cuberoot", [_]) => self.real_root(arguments.remove(0), 3),
+            ("surd" | "nthroot" | "real_root", [radicand, order]) if small(order).is_some() => {
+                self.real_root(radicand.clone(), small(order).unwrap_or(1))
+            }
+            // Mathematica and Julia have the base first, and Mathematica has the abscissa first.
+            ("log", [base, value]) if is_mathematica || self.source.dialect == Dialect::Julia => {
+                self.applied("log", &[value.clone(), base.clone()])
+            }
+            ("arctan", [x, y]) if is_mathematica => self.applied("atan2", &[y.clone(), x.clone()]),
+            ("log", [first, second]) => {
+                if first.as_constant().is_some() && second.as_constant().is_none() {
+                    self.source
+                        .note_guess("`log(a, b)` is read with the base b; --from julia reads it with the base a");
+                }
+                self.applied("log", &arguments)
+            }
+            ("root" | "sqrtn", [radicand, order]) if small(order).is_some() => {
+                self.root(radicand.clone(), small(order).unwrap_or(1))
             }
             ("mod", [value, modulus]) if spelling == "Mod" && self.source.dialect != Dialect::Mathematica => {
                 let number = positive(modulus).and_then(|own| u64::try_from(own.big().as_ref()).ok());
@@ -128,7 +171,7 @@ impl Parser<'_> {
     }
 
     /// From the opening bracket on. The options of a polynomial have been heeded already.
-    fn arguments(&mut self, is_polynomial: bool) -> Result<Vec<Fraction>> {
+    pub(super) fn arguments(&mut self, is_polynomial: bool) -> Result<Vec<Fraction>> {
         let mut arguments = Vec::new();
         let is_square = self.text(self.token) == "[";
         while arguments.is_empty() || self.token.kind == Kind::Comma {

@@ -8,6 +8,8 @@
 //! ```
 
 mod calls;
+mod derivative;
+mod real_root;
 
 use super::lexer::{Kind, Lexer, Token};
 use super::limits;
@@ -56,6 +58,7 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// Reads all of `span` as one expression.
     pub fn parse(source: &'a Source, variables: &'a Variables<'a>, span: Span) -> Result<Fraction> {
+        crate::kernel::checkpoint();
         let piece = |span: &Span| {
             let (mut lexer, previous) =
                 (Lexer::new(source, span.clone()), Token { kind: Kind::Open, start: span.start, end: span.start });
@@ -167,8 +170,17 @@ impl<'a> Parser<'a> {
                     let part = if divide { &mut product.denominator } else { &mut product.numerator };
                     *part = if part.is_one() { value } else { &*part * &value };
                 }
-                Factor::Power(var, exponent) => powers.push((var, if divide { -exponent } else { exponent })),
+                Factor::Power(var, exponent) if divide => {
+                    if exponent > 0 {
+                        self.variables.divisors.add_variable(var);
+                    }
+                    powers.push((var, -exponent));
+                }
+                Factor::Power(var, exponent) => powers.push((var, exponent)),
                 Factor::General(value) => {
+                    if divide {
+                        self.variables.divisors.add(&value);
+                    }
                     let rest =
                         product.rest.take().unwrap_or(Fraction::ONE).times(if divide { value.pow(-1) } else { *value });
                     product.rest = Some(limits::check_product(rest).map_err(self.since(first.start))?);
@@ -201,6 +213,7 @@ impl<'a> Parser<'a> {
     }
 
     fn quotient(&self, above: Fraction, below: Fraction, start: usize) -> Result<Factor> {
+        self.variables.divisors.add(&below);
         if below.is_zero() { Err(self.division_by_zero(start)) } else { Ok(above.over(below).into()) }
     }
 
@@ -258,11 +271,17 @@ impl<'a> Parser<'a> {
     fn power(&self, base: Factor, exponent: i64, start: usize) -> Result<Factor> {
         if let Factor::Power(var, 1) = base {
             limits::check_degree(exponent.unsigned_abs() as f64).map_err(self.since(start))?;
+            if exponent < 0 {
+                self.variables.divisors.add_variable(var);
+            }
             return Ok(Factor::Power(var, exponent));
         }
         let base = base.into_fraction();
-        if base.is_zero() && exponent < 0 {
-            return Err(self.division_by_zero(start));
+        if exponent < 0 {
+            if base.is_zero() {
+                return Err(self.division_by_zero(start));
+            }
+            self.variables.divisors.add(&base);
         }
         limits::power(base, exponent).map(Factor::from).map_err(self.since(start))
     }
@@ -365,6 +384,13 @@ impl<'a> Parser<'a> {
     }
 
     fn compound(&mut self) -> Result<Factor> {
+        // GP's quote keeps a variable from standing for its value.
+        if self.text(self.token) == "'"
+            && self.source.text[self.token.end..].starts_with(|c: char| c.is_ascii_alphabetic())
+        {
+            self.advance();
+            return self.atom();
+        }
         if !matches!(
             self.token.kind,
             Kind::Decimal | Kind::Hexadecimal | Kind::Open | Kind::Call | Kind::Function | Kind::Fraction
@@ -373,8 +399,12 @@ impl<'a> Parser<'a> {
         }
         let token = self.advance();
         match token.kind {
-            Kind::Decimal if self.text(token).ends_with('j') => {
-                let value = exact_decimal(self.text(token).trim_end_matches('j')).map_err(self.since(token.start))?;
+            Kind::Decimal if self.text(token).starts_with("Float") => {
+                sympy_float(self.text(token)).map(|value| Fraction::from(value).into()).map_err(self.since(token.start))
+            }
+            Kind::Decimal if self.text(token).ends_with(['i', 'j']) => {
+                let value =
+                    exact_decimal(self.text(token).trim_end_matches(['i', 'j'])).map_err(self.since(token.start))?;
                 Ok(self.root(-Fraction::ONE, 2)?.times(value.into()).into())
             }
             Kind::Decimal => {
@@ -419,6 +449,18 @@ impl<'a> Parser<'a> {
         self.advance();
         Ok(())
     }
+}
+
+/// `Float('0.10000000000000001', precision=53)`. A double stands for the shortest decimal that gives it.
+fn sympy_float(text: &str) -> Result<Rational> {
+    let quoted = text.split('\'').nth(1).unwrap_or("");
+    let digits = quoted.strip_prefix('-').unwrap_or(quoted);
+    let double = digits.parse::<f64>().ok().filter(|_| digits.starts_with(|c: char| c.is_ascii_digit()));
+    let magnitude = match double.ok_or_else(|| Error::input("this is not a finite number"))? {
+        double if double.is_normal() && text.ends_with("precision=53)") => exact_decimal(&format!("{double:e}")),
+        _ => exact_decimal(digits),
+    }?;
+    Ok(if digits.len() < quoted.len() { -magnitude } else { magnitude })
 }
 
 /// The rational that a decimal stands for.

@@ -1,12 +1,16 @@
 //! Matrices built by a constructor, such as `Matrix(R, 2, 2, [...])`, and Singular's two forms.
 
-use super::{Row, column, filled, lists};
+use super::lists::Flat;
+use super::{Form, Row, column, filled, lists};
 use crate::Result;
+use crate::text::ledger::Reason;
 use crate::text::scan::Span;
 use crate::text::spelling::is_name;
-use crate::text::{Dialect, Shape, Source, rings};
+use crate::text::{Dialect, Source, rings};
 
-const CONSTRUCTORS: [&str; 9] = [
+const CONSTRUCTORS: [&str; 11] = [
+    "vector",
+    "col",
     "matrix",
     "mat",
     "array",
@@ -20,21 +24,41 @@ const CONSTRUCTORS: [&str; 9] = [
 /// Options that do not change the entries.
 const HARMLESS: [&str; 8] = ["datatype", "storage", "order", "dtype", "sparse", "immutable", "attributes", "readonly"];
 
-/// `None` if the text is not a call of a constructor.
-pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec<Row>>> {
-    let text = source.at(body);
+/// The name of the constructor that a text starts by calling, with its module.
+pub fn constructor(text: &str) -> Option<&str> {
+    let maple_vector = ["Vector[row]", "Vector[column]"].into_iter().find(|name| text.starts_with(name));
     let name = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '.').next().unwrap_or("");
-    let rest = source.trimmed(body.start + name.len()..body.end);
-    if !CONSTRUCTORS.contains(&name.rsplit('.').next().unwrap_or("").to_lowercase().as_str())
-        || !source.at(&rest).starts_with(['(', '[', '{'])
-    {
-        return Ok(None);
+    let is_known = CONSTRUCTORS.iter().any(|known| known.eq_ignore_ascii_case(name.rsplit('.').next().unwrap_or("")));
+    let rest = text[name.len()..].trim_start();
+    // `col[1]` and `vector(1)` are variables.
+    let is_index =
+        rest.get(1..).is_some_and(|index| index.trim_start_matches(char::is_numeric).starts_with([']', ')']));
+    let opens = rest.starts_with(['(', '[', '{']) && (name == "Mat" || !is_index);
+    maple_vector.or((is_known && opens).then_some(name))
+}
+
+/// What a constructor makes of a flat list.
+fn flat_list(name: &str) -> Flat {
+    match name.rsplit('.').next().unwrap_or(name) {
+        "Mat" | "mat" | "matrix" | "sym" | "Vector[row]" => Flat::Row,
+        "Matrix" if name.contains('.') => Flat::Column,
+        "Matrix" | "array" | "asarray" => Flat::Either,
+        _ => Flat::Column,
     }
+}
+
+/// `None` if the text is not a call of a constructor.
+pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
+    let Some(name) = constructor(source.at(body)) else { return Ok(None) };
+    let rest = source.trimmed(body.start + name.len()..body.end);
+    let flat = flat_list(name);
+    let is_vector = name.to_lowercase().starts_with("vector");
     if source.at(&rest).starts_with('{') {
         // Macaulay2's input has whole names; only its display has the short form.
         source.has_whole_names = source.dialect == Dialect::Auto;
         source.recognise(Dialect::Macaulay2);
-        return lists::bracketed(source, &rest, "{", shape).map(Some);
+        source.take_as_layout(body.start..rest.start);
+        return lists::bracketed(source, &rest, "{", flat).map(Some);
     }
     source.walk(rest.clone(), false, |_, _| {})?;
     // Anything after the bracket, such as `.T`, would change the matrix. Without a bracket at the end it may be a
@@ -47,14 +71,19 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
             Err(source.error(body.end - 1..body.end, "there is more text after the matrix"))
         };
     };
+    source.take_as_layout(body.start..rest.start);
     let (mut sizes, mut data, mut scalars) = (Vec::new(), Vec::new(), Vec::new());
     for argument in source.split(inside, b',')? {
         let text = source.at(&argument);
-        match source.assignment(&argument) {
-            Some(("shape", _, value)) if source.at(&value) == "[]" => {}
-            Some((option, ..)) if HARMLESS.contains(&option) => {}
-            Some(("modulus", ..)) => rings::heed_finite(source, &argument)?,
-            Some((option, ..)) => {
+        match source.assignment(&argument).map(|named| (named.name, source.at(&named.value))) {
+            Some((option, value)) if HARMLESS.contains(&option) || (option, value) == ("shape", "[]") => {
+                source.record(argument, Reason::skipped("an option"));
+            }
+            Some(("modulus", _)) => {
+                rings::heed_finite(source, &argument)?;
+                source.take_as_layout(argument);
+            }
+            Some((option, _)) => {
                 return Err(source
                     .error(argument.clone(), format!("the option `{option}` is not supported"))
                     .hint("write every entry out"));
@@ -72,12 +101,19 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
                 if source.modulus.get().is_none() {
                     return Err(source.error(argument, "expected a list of entries"));
                 }
+                source.take_as_layout(argument);
             }
             None if text.bytes().all(|byte| byte.is_ascii_digit()) => sizes.push(argument),
             None => scalars.push(argument),
         }
     }
     if data.is_empty() {
+        if let ([rows, columns], []) = (&sizes[..], &scalars[..])
+            && [rows, columns].iter().any(|len| source.at(len) == "0")
+        {
+            return filled(source, rows.start..columns.end, (source.count(rows)?, source.count(columns)?), [])
+                .map(Some);
+        }
         let only = [sizes, scalars].concat();
         return if only.len() == 1 && source.at(body).starts_with("Mat(") {
             Ok(Some(column(only)))
@@ -86,6 +122,7 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
         };
     }
     scalars.iter().try_for_each(|ring| rings::heed_stated(source, ring))?;
+    scalars.iter().for_each(|ring| source.take_as_layout(ring.clone()));
     if scalars.len() > 1 || sizes.len() > 2 || data.len() > 1 && !sizes.is_empty() {
         return Err(source.error(body.clone(), "expected a ring, the numbers of rows and columns, and the entries"));
     }
@@ -93,10 +130,10 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
         source.recognise(Dialect::Maxima);
         return lists::from_rows(source, &data, "[", false).map(Some);
     }
-    if sizes.is_empty() {
-        lists::bracketed(source, &data[0], if source.at(&data[0]).starts_with('(') { "(" } else { "[{" }, shape)
-    } else {
-        sized(source, &sizes, &data[0])
+    match &sizes[..] {
+        [] => lists::bracketed(source, &data[0], if source.at(&data[0]).starts_with('(') { "(" } else { "[{" }, flat),
+        [len] if is_vector => sized_vector(source, len, &data[0], flat),
+        _ => sized(source, &sizes, &data[0]),
     }
     .map(Some)
 }
@@ -104,9 +141,29 @@ pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec
 /// Two indices that count from one.
 fn place(source: &Source, indices: Span) -> Result<(usize, usize)> {
     match &source.split(indices.clone(), b',')?[..] {
-        [i, j] => Ok((source.count(i)?.wrapping_sub(1), source.count(j)?.wrapping_sub(1))),
+        [i, j] => {
+            source.take_as_layout(indices);
+            Ok((source.count(i)?.wrapping_sub(1), source.count(j)?.wrapping_sub(1)))
+        }
         _ => Err(source.error(indices, "expected a row and a column")),
     }
+}
+
+/// Maple's `Vector(3, [a, b, c])` and `Vector(3, {(1) = a})`.
+fn sized_vector(source: &Source, len: &Span, data: &Span, flat: Flat) -> Result<Vec<Row>> {
+    let inside =
+        source.inside_whole(data, "[{").ok_or_else(|| source.error(data.clone(), "expected a list of entries"))?;
+    let oriented = |along: usize, across: usize| if flat == Flat::Row { (across, along) } else { (along, across) };
+    let entry = |(index, item): (usize, Span)| match &source.split(item.clone(), b'=')?[..] {
+        [place, value] => {
+            source.take_as_layout(place.clone());
+            let index = source.count(&source.inside(place, "(").unwrap_or(place.clone()))?.wrapping_sub(1);
+            Ok((oriented(index, 0), value.clone()))
+        }
+        _ => Ok((oriented(index, 0), item)),
+    };
+    let entries = source.split(inside, b',')?.into_iter().enumerate().map(entry).collect::<Result<Vec<_>>>()?;
+    filled(source, len.clone(), oriented(source.count(len)?, 1), entries)
 }
 
 fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
@@ -172,6 +229,7 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         (true, Some((rows, columns))) => {
             let (rows, columns) =
                 (source.count(&source.span_of(rows.trim()))?, source.count(&source.span_of(columns.trim()))?);
+            source.record(body.start..size.start - 1, Reason::NAME);
             let cells = source.split(body.start + head.len() + 1..body.end, b',')?.into_iter().enumerate();
             filled(
                 source,
@@ -186,7 +244,8 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
                     source.at(&line).strip_prefix(name).and_then(|rest| rest.strip_prefix('[')?.split_once(']'));
                 let (indices, value) = parts
                     .and_then(|(indices, rest)| Some((indices, rest.trim_start().strip_prefix('=')?)))
-                    .ok_or_else(|| source.error(line, format!("expected {name}[i,j]=…")))?;
+                    .ok_or_else(|| source.error(line.clone(), format!("expected {name}[i,j]=…")))?;
+                source.take_as_layout(line.start..line.start + name.len());
                 Ok((place(source, source.span_of(indices))?, source.span_of(value)))
             };
             let entries = source.split_lines(body.clone(), b";")?.into_iter().map(entry).collect::<Result<Vec<_>>>()?;
@@ -205,6 +264,7 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         }
         _ => return Ok(None),
     };
+    source.form = Form::Constructor;
     source.recognise(Dialect::Singular);
     Ok(Some(rows))
 }

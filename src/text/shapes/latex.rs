@@ -1,7 +1,8 @@
 //! LaTeX's matrix environments, and plain TeX's `\pmatrix`.
 
-use super::Row;
+use super::{Form, Row};
 use crate::Result;
+use crate::text::ledger::Reason;
 use crate::text::scan::Span;
 use crate::text::{Dialect, Source};
 
@@ -46,7 +47,9 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
     let opening = body.start + before.len()..body.start + before.len() + open.len();
     let (mut inside, after) =
         rest.rsplit_once(&close).ok_or_else(|| source.error(opening, "this matrix is never closed"))?;
-    for outside in [before.rsplit('=').next().unwrap_or(before), after] {
+    let decoration = before.rsplit('=').next().unwrap_or(before);
+    source.record(body.start..source.span_of(decoration).start, Reason::NAME);
+    for outside in [decoration, after] {
         if !DECORATION.iter().fold(outside.to_owned(), |rest, mark| rest.replace(mark, "")).trim().is_empty() {
             return Err(source
                 .error(source.span_of(outside.trim()), "this text beside the matrix would change it")
@@ -56,6 +59,10 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
     if open.contains("array") {
         inside = inside.split_once('}').map_or(inside, |parts| parts.1);
     }
+    source.take_around_as_layout(&(source.span_of(decoration).start..body.end), &source.span_of(inside));
+    for mark in ["\\\\", "\\cr"] {
+        inside.matches(mark).for_each(|mark| source.take_as_layout(source.span_of(mark)));
+    }
     let mut rows = Vec::new();
     for line in inside.split("\\\\").flat_map(|line| line.split("\\cr")) {
         // A row may start with the spacing after the break before it, or with a rule.
@@ -63,12 +70,14 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
             .strip_prefix('[')
             .and_then(|rest| rest.split_once(']'))
             .filter(|parts| ["pt", "em", "ex", "mm", "cm"].iter().any(|unit| parts.0.ends_with(unit)));
+        let whole = source.span_of(line);
         let line = spacing
             .map_or(line, |parts| parts.1)
             .trim()
             .trim_start_matches("\\hline")
             .trim_start_matches("\\noalign{\\medskip}")
             .trim();
+        source.take_around_as_layout(&whole, &source.span_of(line));
         if !line.is_empty() {
             rows.push(Row {
                 span: source.span_of(line),
@@ -77,5 +86,6 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         }
     }
     source.dialect = Dialect::Latex;
+    source.form = Form::Latex;
     Ok(Some(rows))
 }

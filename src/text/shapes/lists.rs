@@ -1,42 +1,52 @@
 //! Matrices in brackets: nested lists, rows between semicolons, and displays with one bracketed row a line.
 
-use super::{Row, column};
+use super::{Form, Row, column, transposed};
 use crate::Result;
+use crate::text::ledger::Reason;
 use crate::text::scan::Span;
 use crate::text::scan::in_order;
-use crate::text::{Dialect, Shape, Source};
+use crate::text::{Dialect, Source, spreadsheet};
 
-/// `None` if the text does not start like any of these.
-pub fn rows(source: &mut Source, body: &Span, shape: Shape) -> Result<Option<Vec<Row>>> {
-    // PARI marks a column with a tilde.
-    let body = &source
-        .span_of(source.at(body).strip_suffix('~').filter(|rest| !rest.contains(';')).unwrap_or(source.at(body)));
-    let text = source.at(body);
-    let tuples = text.starts_with('(')
-        && text[1..].trim_start().starts_with('(')
-        && source
-            .inside_whole(body, "(")
-            .is_some_and(|inside| source.split(inside, b',').is_ok_and(|items| items.len() > 1));
-    match text.as_bytes().first() {
-        Some(b'{') if without_degree(text).starts_with('|') => macaulay2_display(source, body).map(Some),
-        Some(b'{') if text[1..].trim_start().starts_with('"') => json_object(source, body, shape).map(Some),
-        Some(b'<') => maple_angles(source, body).map(Some),
-        Some(b'|') => macaulay2_display(source, body).map(Some),
-        Some(b'[' | b'{') => bracketed(source, body, "[{", shape).map(Some),
-        Some(b'(') if tuples => bracketed(source, body, "(", shape).map(Some),
-        _ => Ok(None),
-    }
+/// What a list of entries between commas stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flat {
+    Row,
+    Column,
+    /// Systems differ.
+    Either,
 }
 
-fn unquoted(source: &Source, cells: Vec<Span>) -> Vec<Span> {
-    let unquoted = |cell: Span| {
-        if matches!(source.text.as_bytes().get(cell.start), Some(b'"' | b'\'')) {
-            source.inside(&cell, "\"'").unwrap_or(cell)
-        } else {
-            cell
-        }
+/// `None` if the text does not start like any of these.
+pub fn rows(source: &mut Source, whole: &Span) -> Result<Option<Vec<Row>>> {
+    let text = source.at(whole);
+    let is_tuple = || {
+        let inside = source.inside_whole(whole, "(");
+        inside
+            .is_some_and(|inside| source.split(inside, b',').is_ok_and(|items| items.len() > 1) || text.ends_with(",)"))
     };
-    cells.into_iter().map(unquoted).collect()
+    let form = if source.form == Form::Json { Form::Json } else { Form::Brackets };
+    let read: fn(&mut Source, &Span) -> Result<Vec<Row>> = match text.as_bytes().first() {
+        Some(b'{') if without_degree(text).starts_with('|') => macaulay2_display,
+        Some(b'{') if text[1..].trim_start().starts_with('"') => json_object,
+        Some(b'<') => maple_angles,
+        Some(b'|') => macaulay2_display,
+        Some(b'[' | b'{') => |source, whole| bracketed(source, whole, "[{", Flat::Either),
+        Some(b'(') if is_tuple() => |source, whole| bracketed(source, whole, "(", Flat::Column),
+        _ => return Ok(None),
+    };
+    source.form = form;
+    read(source, whole).map(Some)
+}
+
+/// A string may hold what a spreadsheet made of an entry.
+fn unquoted(source: &Source, mut cells: Vec<Span>) -> Result<Vec<Span>> {
+    for cell in cells.iter_mut().filter(|cell| matches!(source.text.as_bytes().get(cell.start), Some(b'"' | b'\''))) {
+        *cell = source.inside(cell, "\"'").unwrap_or(cell.clone());
+        if let Some((what, remedy)) = spreadsheet::damage(source.at(cell), source.stated) {
+            return Err(source.error(cell.clone(), what).hint(remedy));
+        }
+    }
+    Ok(cells)
 }
 
 /// Each of `rows` is in brackets. Their cells stand between commas or, if there are none and `blanks` allows, between
@@ -53,12 +63,12 @@ pub fn from_rows(source: &Source, rows: &[Span], openers: &str, blanks: bool) ->
 
 fn from_bare_rows(source: &Source, rows: &[Span], blanks: bool) -> Result<Vec<Row>> {
     let by_commas = in_order(rows, |span| {
-        Ok(Row { cells: unquoted(source, source.split(span.clone(), b',')?), span: span.clone() })
+        Ok(Row { cells: unquoted(source, source.split(span.clone(), b',')?)?, span: span.clone() })
     })?;
     if !blanks || by_commas.iter().any(|row| row.cells.len() > 1) {
         return Ok(by_commas);
     }
-    in_order(rows, |span| Ok(Row { cells: unquoted(source, source.split_blanks(span.clone())?), span: span.clone() }))
+    in_order(rows, |span| Ok(Row { cells: unquoted(source, source.split_blanks(span.clone())?)?, span: span.clone() }))
 }
 
 /// The bracketed groups that stand side by side, and whether commas part them.
@@ -72,29 +82,120 @@ fn groups(source: &Source, span: Span) -> Result<(Vec<Span>, bool)> {
     Ok((parts, commas))
 }
 
-pub fn bracketed(source: &mut Source, body: &Span, openers: &str, shape: Shape) -> Result<Vec<Row>> {
-    if source.at(body).starts_with('{') {
+pub fn bracketed(source: &mut Source, whole: &Span, openers: &str, flat: Flat) -> Result<Vec<Row>> {
+    if source.at(whole).starts_with('{') {
         source.recognise(Dialect::Mathematica);
     }
-    let blanks = !source.dialect.multiplies_by_blank();
-    let inside = source.inside(body, openers).map(|inside| source.trimmed(inside));
-    if let Some(inside) = inside.clone().filter(|inside| source.at(inside).starts_with(|c| openers.contains(c))) {
-        let (rows, commas) = groups(source, inside)?;
-        return from_rows(source, &rows, openers, blanks && !commas && rows.len() > 1);
+    // PARI's tilde and MATLAB's prime make a column of a row.
+    let row =
+        ["~", ".'", "'"].iter().find_map(|mark| source.at(whole).strip_suffix(mark)).map(|row| source.span_of(row));
+    let is_real = |row: &Span| !source.at(whole).ends_with("]'") || !source.at(row).contains(char::is_alphabetic);
+    if let Some(row) = row.filter(|row| source.inside_whole(row, "[").is_some() && is_real(row)) {
+        source.take_as_layout(row.end..whole.end);
+        let layout = std::mem::replace(&mut source.layout, Dialect::Row);
+        let columns = bracketed(source, &row, openers, Flat::Row)?;
+        source.layout = layout;
+        return transposed(source, &columns, whole);
     }
-    let (lines, _) = groups(source, body.clone())?;
+    let blanks = !source.dialect.multiplies_by_blank();
+    let inside = source.inside(whole, openers).map(|inside| source.trimmed(inside));
+    if let Some(inside) = inside.clone().filter(|inside| source.at(inside).starts_with(|c| openers.contains(c))) {
+        let (rows, commas) = groups(source, inside.clone())?;
+        // A tuple's first entry may start with a bracket of its own.
+        let is_nested = openers != "(" || rows.iter().all(|row| source.inside(row, "(").is_some());
+        if !commas && stand_side_by_side(source, &rows) {
+            return side_by_side(source, &rows, whole);
+        } else if is_nested {
+            return from_rows(
+                source,
+                &rows,
+                openers,
+                blanks && !commas && (rows.len() > 1 || is_numeric(source, &inside)),
+            );
+        }
+    }
+    let (lines, _) = groups(source, whole.clone())?;
     let (Some(inside), [_]) = (inside, &lines[..]) else { return from_rows(source, &lines, openers, blanks) };
     let mut rows = source.split(inside.clone(), b';')?;
     rows.retain(|row| !row.is_empty());
+    let has_semicolon = rows.first().is_some_and(|row| *row != inside);
     if rows.len() == 1 {
         rows = source.split_lines(rows.remove(0), &[])?;
     }
-    let mut rows = from_bare_rows(source, &rows, blanks && (rows.len() > 1 || shape == Shape::Any))?;
-    Ok(if rows.len() == 1 && shape == Shape::Any { column(rows.remove(0).cells) } else { rows })
+    let mut rows = from_bare_rows(source, &rows, blanks)?;
+    let [row] = &rows[..] else { return Ok(rows) };
+    let has_commas = row.cells.len() > 1 && source.text[row.cells[0].end..row.cells[1].start].contains(',');
+    let is_column = has_commas && !has_semicolon && is_column(source, flat, row.cells.len());
+    if source.form == Form::Brackets && (has_commas || row.cells.len() == 1) {
+        source.form = Form::FlatList;
+    }
+    Ok(if is_column { column(rows.remove(0).cells) } else { rows })
+}
+
+/// NumPy prints one row as `[[1 2 3]]`.
+fn is_numeric(source: &Source, row: &Span) -> bool {
+    source.at(row).trim_matches(['[', ']']).split_ascii_whitespace().all(|word| word.parse::<f64>().is_ok())
+}
+
+fn is_column(source: &Source, flat: Flat, len: usize) -> bool {
+    match (source.layout, flat, source.dialect) {
+        (Dialect::Row, ..) => false,
+        (Dialect::Column, ..) => true,
+        _ if source.height == Some(len) => true,
+        (_, Flat::Row, _) | (_, Flat::Either, Dialect::Matlab | Dialect::Pari | Dialect::Maple) => false,
+        (_, Flat::Column, _) => true,
+        (_, Flat::Either, _) => {
+            source.note_guess(
+                "a flat list is read as a column; --from row reads it as a row, and --from column confirms",
+            );
+            true
+        }
+    }
+}
+
+/// Lists on one line with only blanks between them.
+fn stand_side_by_side(source: &Source, lists: &[Span]) -> bool {
+    let has_only_blanks = |pair: &[Span]| {
+        let gap = source.at(&(pair[0].end..pair[1].start));
+        !gap.is_empty() && gap.trim_matches([' ', '\t']).is_empty()
+    };
+    lists.len() > 1
+        && lists.iter().all(|list| source.inside(list, "[").is_some())
+        && lists.windows(2).all(has_only_blanks)
+}
+
+/// Julia and MATLAB put such blocks beside each other, where NumPy prints rows so, if on lines of their own.
+fn side_by_side(source: &mut Source, lists: &[Span], whole: &Span) -> Result<Vec<Row>> {
+    let has_separators = lists.iter().any(|list| source.holds(list, ",") || source.holds(list, ";"));
+    let are_blocks = match source.dialect {
+        Dialect::Julia | Dialect::Matlab => true,
+        Dialect::Auto if has_separators => {
+            source.note("lists side by side are read as columns, as in Julia; --from numpy reads them as rows, --from matlab as one row, and --from julia confirms");
+            true
+        }
+        _ => {
+            source.note_guess("lists side by side are read as rows; --from julia puts them beside each other, and --from numpy confirms");
+            false
+        }
+    };
+    if !are_blocks {
+        return from_rows(source, lists, "[", true);
+    }
+    let flat = if source.dialect == Dialect::Matlab { Flat::Row } else { Flat::Column };
+    let mut columns = Vec::new();
+    for list in lists {
+        if source.at(list)[1..].trim_start().starts_with('[') {
+            return Err(source.error(list.clone(), "blocks within blocks are not read").hint("write every entry out"));
+        }
+        let block = bracketed(source, list, "[", flat)?;
+        columns.extend(transposed(source, &block, list)?);
+    }
+    source.form = Form::Brackets;
+    transposed(source, &columns, whole)
 }
 
 /// An object whose one array is the matrix.
-fn json_object(source: &mut Source, body: &Span, shape: Shape) -> Result<Vec<Row>> {
+fn json_object(source: &mut Source, body: &Span) -> Result<Vec<Row>> {
     source.recognise(Dialect::Json);
     let members = source.split(source.inside(body, "{").unwrap_or(body.clone()), b',')?;
     let value = |member: &Span| source.split(member.clone(), b':').ok()?.pop();
@@ -104,7 +205,16 @@ fn json_object(source: &mut Source, body: &Span, shape: Shape) -> Result<Vec<Row
         .filter(|value| source.at(value).strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('[')))
         .collect();
     match &matrices[..] {
-        [matrix] => bracketed(source, matrix, "[", shape),
+        [matrix] => {
+            for member in &members {
+                if member.end == matrix.end {
+                    source.take_as_layout(member.start..matrix.start);
+                } else {
+                    source.record(member.clone(), Reason::skipped("another member of the JSON object"));
+                }
+            }
+            bracketed(source, matrix, "[", Flat::Either)
+        }
         _ => {
             Err(source.error(body.clone(), format!("this JSON object holds {} nested lists, not one", matrices.len())))
         }
@@ -146,30 +256,23 @@ fn maple_angles(source: &mut Source, body: &Span) -> Result<Vec<Row>> {
     };
     let lines: Vec<Span> = if nested { outer.iter().map(bare).collect() } else { source.split(inside, between)? };
     let lines = in_order(&lines, |span| Ok(Row { cells: source.split(span.clone(), within)?, span: span.clone() }))?;
-    if by_rows {
-        return Ok(lines);
-    }
-    let height = lines.first().map_or(0, |line| line.cells.len());
-    if let Some(line) = lines.iter().find(|line| line.cells.len() != height) {
-        return Err(source.error(
-            line.span.clone(),
-            format!("this column has {} entries, but the first has {height}", line.cells.len()),
-        ));
-    }
-    Ok((0..height)
-        .map(|i| Row { span: body.clone(), cells: lines.iter().map(|line| line.cells[i].clone()).collect() })
-        .collect())
+    if by_rows { Ok(lines) } else { transposed(source, &lines, body) }
 }
 
 fn macaulay2_display(source: &mut Source, body: &Span) -> Result<Vec<Row>> {
     source.recognise(Dialect::Macaulay2);
-    // Only the exponents in the line that gives the type stand outside the bars.
-    let lines = source
-        .at(body)
-        .lines()
-        .map(|line| without_degree(line.trim()))
-        .filter(|line| !line.bytes().all(|byte| byte == b' ' || byte.is_ascii_digit()));
-    from_rows(source, &lines.map(|line| source.span_of(line)).collect::<Vec<_>>(), "|", true)
+    let mut rows = Vec::new();
+    for line in source.at(body).lines().map(str::trim) {
+        let row = source.span_of(without_degree(line));
+        source.record(source.span_of(line).start..row.start, Reason::skipped("the degree of a row"));
+        // Only the exponents in the line that gives the type stand outside the bars.
+        if source.at(&row).bytes().all(|byte| byte == b' ' || byte.is_ascii_digit()) {
+            source.record(row, Reason::skipped("the exponents of the matrix's type"));
+        } else {
+            rows.push(row);
+        }
+    }
+    from_rows(source, &rows, "|", true)
 }
 
 /// Macaulay2 may write a row's degree before it, as in `{1} | x y |`.

@@ -6,6 +6,7 @@ mod latex;
 mod lists;
 mod table;
 
+use super::ledger::Reason;
 use super::scan::Span;
 use super::{Dialect, Source, limits};
 use crate::{Error, Result};
@@ -13,10 +14,43 @@ use crate::{Error, Result};
 /// The shape that a matrix must have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// As many rows as columns. Knowing this also tells a header from a row.
+    /// As many rows as columns; any other shape is an error.
     Square,
     /// Any shape. A flat list is a column.
     Any,
+}
+
+/// How a text is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Expressions,
+    Brackets,
+    FlatList,
+    Constructor,
+    Latex,
+    Table { has_delimiters: bool },
+    MatrixMarket,
+    Sms,
+    Json,
+    Binary,
+}
+
+impl std::fmt::Display for Form {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Expressions => "a list of expressions",
+            Self::Brackets => "rows in brackets",
+            Self::FlatList => "a flat list",
+            Self::Constructor => "a constructor",
+            Self::Latex => "a matrix environment",
+            Self::Table { has_delimiters: true } => "cells between delimiters",
+            Self::Table { has_delimiters: false } => "cells between blanks",
+            Self::MatrixMarket => "Matrix Market",
+            Self::Sms => "SMS",
+            Self::Json => "a result in JSON",
+            Self::Binary => "a binary result",
+        })
+    }
 }
 
 /// A cell that the text leaves out, and that is zero.
@@ -29,24 +63,44 @@ pub struct Row {
     pub cells: Vec<Span>,
 }
 
-pub fn rows(source: &mut Source, shape: Shape) -> Result<Vec<Row>> {
+pub fn rows(source: &mut Source) -> Result<Vec<Row>> {
     let body = source.body()?;
+    if source.answers > 1 {
+        let message = format!("this session holds the output of {} commands, and not one matrix", source.answers);
+        return Err(source.error(body, message).hint("paste only the one that is meant"));
+    }
     if let Some(rows) = latex::rows(source, &body)? {
         return Ok(rows);
     }
     if let Some(rows) = calls::singular(source, &body)? {
         return Ok(rows);
     }
-    let body =
-        source.assignment(&body).filter(|named| !["sep", "Unnamed"].contains(&named.0)).map_or(body, |named| named.2);
-    let body = without_element_type(source, body);
-    if let Some(rows) = calls::rows(source, &body, shape)? {
+    let named = source.assignment(&body).filter(|named| !["sep", "Unnamed"].contains(&named.name));
+    named.iter().for_each(|named| source.record(named.head.clone(), Reason::NAME));
+    rows_in(source, named.map_or(body, |named| named.value))
+}
+
+/// The rows of a matrix without a name.
+pub fn rows_in(source: &mut Source, body: Span) -> Result<Vec<Row>> {
+    let mut body = without_element_type(source, body);
+    // R's vector would be an indexed variable anywhere else.
+    if source.height > Some(1) && source.at(&body).starts_with("c(") {
+        source.take_as_layout(body.start..body.start + 1);
+        body.start += 1;
+    }
+    if let Some(rows) = calls::rows(source, &body)? {
+        source.form = Form::Constructor;
         return Ok(rows);
     }
     if matches!(source.dialect, Dialect::Table | Dialect::Labelled | Dialect::DecimalComma) {
-        return table::rows(source, body, shape);
+        return table::rows(source, body);
     }
-    lists::rows(source, &body, shape)?.map_or_else(|| table::rows(source, body, shape), Ok)
+    lists::rows(source, &body)?.map_or_else(|| table::rows(source, body), Ok)
+}
+
+/// Whether a text starts with a list or a constructor of matrices.
+pub fn starts_matrix(text: &str) -> bool {
+    text.starts_with(['[', '{']) || calls::constructor(text).is_some()
 }
 
 /// Julia writes the type of the entries before the bracket, as in `Float32[1 2; 3 4]`.
@@ -63,6 +117,7 @@ fn without_element_type(source: &mut Source, body: Span) -> Span {
     if !TYPES.iter().any(is_type) || source.inside_whole(&rest, "[").is_none() {
         return body;
     }
+    source.take_as_layout(body.start..rest.start);
     source.recognise(Dialect::Julia);
     rest
 }
@@ -81,6 +136,7 @@ fn filled(
     }
     limits::check_dense(rows, columns, size_of::<Span>(), source.budget)
         .map_err(|error| source.locate(error, size.clone()))?;
+    source.take_as_layout(size.clone());
     let mut all: Vec<Row> = (0..rows).map(|_| Row { span: size.clone(), cells: vec![ABSENT; columns] }).collect();
     for ((i, j), cell) in cells {
         match all.get_mut(i).and_then(|row| row.cells.get_mut(j)) {
@@ -92,6 +148,18 @@ fn filled(
         }
     }
     Ok(all)
+}
+
+/// Columns as rows.
+fn transposed(source: &Source, columns: &[Row], whole: &Span) -> Result<Vec<Row>> {
+    let height = columns.first().map_or(0, |column| column.cells.len());
+    if let Some(column) = columns.iter().find(|column| column.cells.len() != height) {
+        let message = format!("this column has {} entries, but the first has {height}", column.cells.len());
+        return Err(source.error(column.span.clone(), message));
+    }
+    let row =
+        |i: usize| Row { span: whole.clone(), cells: columns.iter().map(|column| column.cells[i].clone()).collect() };
+    Ok((0..height).map(row).collect())
 }
 
 fn column(cells: Vec<Span>) -> Vec<Row> {
