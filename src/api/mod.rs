@@ -2,6 +2,7 @@
 
 mod background;
 mod coefficients;
+mod description;
 mod engine;
 mod expression;
 mod factors;
@@ -26,6 +27,7 @@ mod workloads;
 mod writing;
 
 pub use background::Running;
+pub use description::Reading;
 pub use engine::Engine;
 pub use expression::{Expression, Term};
 pub use functions::{bezout, charpoly, det, discriminant, resultant, solve};

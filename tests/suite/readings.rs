@@ -1,5 +1,8 @@
 //! Input that could be misread: it gives its right value, or says why not.
 
+mod meanings;
+mod round_trip;
+
 use crate::harness::*;
 
 /// The command with its options, the text, and the value.

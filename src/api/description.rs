@@ -1,0 +1,189 @@
+//! An input as the reader understands it.
+
+use super::coefficients::resolved;
+use super::engine::Engine;
+use super::matrix::Matrix;
+use super::outcome::Outcome;
+use super::reading::{Input, Text};
+use super::system::System;
+use super::value::Value;
+use crate::Result;
+use crate::algebra::atom::is_atom;
+use crate::algebra::{self, Entries, Grid, SparseMatrix};
+use crate::recover::Quotient;
+use crate::store::Context;
+use crate::text::{self, Dialect, Form, Printable, Skipped, StoredDomain};
+use std::fmt;
+
+/// What [`Engine::read`] made of a text. `Display` describes it in lines for people.
+#[derive(Clone)]
+pub struct Reading {
+    input: Input,
+    dialect: Dialect,
+    form: Form,
+    skipped: Vec<Skipped>,
+    domain: String,
+    variables: Vec<String>,
+    /// In the normal form of the domain. A sparse matrix has none, since it is never filled in unasked.
+    values: Option<Vec<Value>>,
+}
+
+impl Reading {
+    /// The matrix, if the text is one.
+    pub fn matrix(&self) -> Option<&Matrix> {
+        if let Input::Matrix(matrix) = &self.input { Some(matrix) } else { None }
+    }
+
+    /// The equations or expressions, if the text is no matrix.
+    pub fn system(&self) -> Option<&System> {
+        if let Input::System(system) = &self.input { Some(system) } else { None }
+    }
+
+    /// The dialect that was stated or recognised; `Plain` for a spelling that many systems share.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// The coefficients in words, such as `rationals with sqrt(2)`.
+    pub fn domain(&self) -> &str {
+        &self.domain
+    }
+
+    /// The names of the variables, in natural order, without roots and functions.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// All that was skipped or joined, in the order of the lines.
+    pub fn skipped(&self) -> &[Skipped] {
+        &self.skipped
+    }
+
+    /// The matrix, or the difference of each equation's sides, for [`Engine::write`]. A sparse matrix gets its zeros,
+    /// within the limits on a dense one.
+    pub fn to_values(&self, engine: &Engine) -> Result<Vec<Value>> {
+        match &self.values {
+            Some(values) => Ok(values.clone()),
+            None => engine.perform(|context| Ok(normal_values(&self.input, context)?.0))?.into_value(),
+        }
+    }
+
+    fn sparse_matrix(&self) -> Option<&SparseMatrix> {
+        if let Entries::Sparse(sparse) = &*self.matrix()?.0.entries { Some(sparse) } else { None }
+    }
+}
+
+fn normal_values(input: &Input, context: &Context) -> Result<(Vec<Value>, Context)> {
+    let (system, shape) = match input {
+        Input::Matrix(matrix) => {
+            let expressions = text::densified(&matrix.0.entries, context.memory)?.to_fractions().into_entries();
+            (algebra::System { names: matrix.0.names.clone(), expressions }, Some(matrix.shape()))
+        }
+        Input::System(system) => (system.0.clone(), None),
+    };
+    let stored = StoredDomain { modulus: input.modulus(), relations: Vec::new() };
+    let (algebra::System { names, expressions }, context) = resolved(system, &stored, &[], context)?;
+    let quotients = expressions.into_iter().map(|expression| Quotient::from_fraction(expression, &context));
+    let quotients = quotients.collect::<Result<Vec<_>>>()?;
+    let printables = match shape {
+        Some((rows, columns)) => vec![Printable::Matrix(Grid::new(rows, columns, quotients))],
+        None => quotients.into_iter().map(Printable::Quotient).collect(),
+    };
+    Ok((printables.into_iter().map(|printable| Value::new(&names, printable).of_domain(&context)).collect(), context))
+}
+
+fn domain_in_words(input: &Input, context: &Context) -> String {
+    let is_whole = matches!(input, Input::Matrix(matrix) if !matches!(*matrix.0.entries, Entries::General(_)));
+    let mut words = match input.modulus().or(context.options.modulus) {
+        Some(modulus) => format!("integers modulo {modulus}"),
+        None if is_whole => "integers".into(),
+        None => "rationals".into(),
+    };
+    let names = context.domain.as_ref().map_or(&[][..], |domain| &domain.names);
+    let atoms = Vec::from_iter(names.iter().map(String::as_str).filter(|name| is_atom(name)));
+    if !atoms.is_empty() {
+        words += &format!(" with {}", atoms.join(", "));
+    }
+    let equation =
+        |relation: &String| if relation.contains('=') { relation.clone() } else { format!("{relation} = 0") };
+    if !context.options.relations.is_empty() {
+        words += &format!(", where {}", Vec::from_iter(context.options.relations.iter().map(equation)).join(", "));
+    }
+    words
+}
+
+impl fmt::Display for Reading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values = self.values.as_deref().unwrap_or_default();
+        writeln!(f, "dialect: {} ({})", format!("{:?}", self.dialect).to_lowercase(), self.form)?;
+        match (self.matrix().map(Matrix::shape), self.sparse_matrix()) {
+            (Some((rows, columns)), Some(sparse)) => {
+                writeln!(f, "shape: {rows}×{columns} matrix, sparse with {} entries", sparse.triples().count())
+            }
+            (Some((rows, columns)), None) => writeln!(f, "shape: {rows}×{columns} matrix"),
+            (None, _) => writeln!(f, "shape: {} equation{}", values.len(), if values.len() == 1 { "" } else { "s" }),
+        }?;
+        writeln!(f, "domain: {}", self.domain)?;
+        writeln!(
+            f,
+            "variables: {}",
+            if self.variables.is_empty() { "none".into() } else { self.variables.join(", ") }
+        )?;
+        self.skipped.iter().try_for_each(|skipped| writeln!(f, "{skipped}"))?;
+        if let Some(sparse) = self.sparse_matrix() {
+            write!(f, "Matrix({}, {}, {{", sparse.rows.len(), sparse.columns)?;
+            for (index, (row, column, value)) in sparse.triples().enumerate() {
+                write!(f, "{}({}, {}) = {value}", if index > 0 { ", " } else { "" }, row + 1, column + 1)?;
+            }
+            return writeln!(f, "}})");
+        }
+        values.iter().try_for_each(|value| writeln!(f, "{value}{}", if self.system().is_some() { " = 0" } else { "" }))
+    }
+}
+
+impl fmt::Debug for Reading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reading")
+            .field("dialect", &self.dialect)
+            .field("skipped", &self.skipped)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Engine {
+    /// Reads a matrix or equations, and tells how. [`Text::of_matrix`] and [`Text::of_equations`] state which it is.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let reading = engine.read(polydet::Text::new("paste", "M = {{x, 1}, {2 y, 0}} (* draft *)"))?.into_value()?;
+    /// assert_eq!(reading.dialect(), polydet::Dialect::Mathematica);
+    /// assert_eq!(reading.matrix().unwrap().shape(), (2, 2));
+    /// assert_eq!(reading.skipped().len(), 2);
+    ///
+    /// let mut converted = Vec::new();
+    /// engine.write(&reading.to_values(&engine)?, polydet::Format::Gp, &mut converted)?;
+    /// assert_eq!(converted, b"Mat([x, 1; 2*y, 0])\n");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn read(&self, text: Text) -> Result<Outcome<Reading>> {
+        self.perform(|context| {
+            let (input, source) = text.read_either(context)?;
+            let is_sparse = matches!(&input, Input::Matrix(matrix) if matches!(*matrix.0.entries, Entries::Sparse(_)));
+            let (values, context) = if is_sparse {
+                (None, context.clone())
+            } else {
+                normal_values(&input, context).map(|(values, context)| (Some(values), context))?
+            };
+            let variables = input.names().iter().filter(|name| !is_atom(name)).cloned().collect();
+            Ok(Reading {
+                dialect: source.shown_dialect(),
+                form: source.form,
+                skipped: source.skipped(),
+                domain: domain_in_words(&input, &context),
+                variables,
+                values,
+                input,
+            })
+        })
+    }
+}
