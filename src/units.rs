@@ -25,6 +25,7 @@ pub fn bytes(value: f64) -> String {
 
 pub fn duration(seconds: f64) -> String {
     match seconds {
+        ..1e-5 => "under 0.01 ms".into(),
         ..1.0 => format!("{:.2} ms", seconds * 1e3),
         ..120.0 => format!("{seconds:.2} s"),
         ..7200.0 => format!("{:.1} min", seconds / 60.0),

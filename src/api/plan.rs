@@ -9,8 +9,6 @@ use std::fmt;
 
 /// A plan with more steps than this shows the costliest.
 const MAX_STEPS: usize = 12;
-/// The least time that has a digit to show.
-const SHORTEST_SECONDS: f64 = 1e-5;
 const NO_ESTIMATE: &str = "no estimate";
 
 /// The method of each step of a job, with its estimates. `Display` writes it all out, with the bounds and the rivals.
@@ -78,7 +76,6 @@ impl Machine {
     fn time(self, seconds: f64) -> String {
         match seconds / self.busy_threads as f64 {
             0.0 => NO_ESTIMATE.into(),
-            ..SHORTEST_SECONDS => format!("under {}", duration(SHORTEST_SECONDS)),
             f64::INFINITY => "beyond any bound".into(),
             seconds => duration(seconds),
         }

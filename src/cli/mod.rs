@@ -129,11 +129,9 @@ impl Run {
             return args.run(arguments());
         }
         let mut job = None;
-        if let Some(dir) = &flags.work_dir {
+        if let Some(dir) = flags.work_dir.clone() {
             let input = command.hold_input(self.stored_input)?;
-            let (arguments, stored) = joined(arguments(), dir);
-            // A shard prints nothing, so it makes the parts that the job's first run asked for.
-            flags.factor |= flags.shard.is_some() && stored.is_some_and(|stored| stored.find("factor").is_some());
+            let arguments = join(&arguments(), &dir, &mut flags);
             job = Some(Job { arguments, input });
         }
         let start = Start { takes_work_dir: command.takes_work_dir(), flags, job };
@@ -161,13 +159,20 @@ impl Run {
     }
 }
 
-/// The arguments for the manifest. If `dir` has this job already, they are the stored ones, which come parsed too.
-fn joined(given: Arguments, dir: &Path) -> (Vec<String>, Option<Arguments>) {
+/// The arguments for the manifest. If `dir` has this job already they are the stored ones, however those are spelt.
+fn join(given: &Arguments, dir: &Path, flags: &mut Flags) -> Vec<String> {
     let stored = Job::stored_arguments(dir).and_then(|words| Some((Arguments::parse(&words).ok()?, words)));
-    match stored.filter(|(stored, _)| stored.is_same_job(&given)) {
-        Some((stored, words)) => (words, Some(stored)),
-        None => (given.recorded(), None),
+    let Some((stored, words)) = stored.filter(|(stored, _)| stored.is_same_job(given)) else { return given.recorded() };
+    if flags.shard.is_some() {
+        // A shard prints nothing, so it makes the parts that the job's first run asked for.
+        flags.factor |= stored.find("factor").is_some();
+        for word in given.recorded().iter().filter(|word| !stored.recorded().contains(word)) {
+            tell(format_args!(
+                "note: the manifest was written without {word}, so the merge does not take it from there"
+            ));
+        }
     }
+    words
 }
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.

@@ -172,7 +172,7 @@ fn a_plan_says_where_it_has_no_estimate() {
         let plan = ok(&[command, &["--plan"]].concat());
         assert!(plan.contains("no estimate") && !plan.contains(" 0.00 ms") && !plan.contains(" 0.0 B"), "{plan}");
     }
-    assert!(!ok(&["det", "-e", "[[1, 2], [3, 4]]", "--plan"]).contains(" 0.00 ms"));
+    assert!(!ok(&["bezout", "-e", "x^2 + a, x + b", "--var", "x", "--plan"]).contains(" 0.00 ms"));
 }
 
 #[test]

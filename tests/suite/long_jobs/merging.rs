@@ -88,7 +88,8 @@ fn a_manifest_of_an_earlier_release_resumes_with_the_same_command() {
     drop(polydet::WorkDir::open(job.as_ref(), &polydet::Job { arguments, input: Vec::new() }, None).unwrap());
     let manifest = fs::read(folder.path("job/manifest")).unwrap();
     let command = ["pollaczek", "17", "--method", "newton", "--factor", "--prove"];
-    ok(&[&command[..], &["--work-dir", &job, "--shard", "0/1"]].concat());
+    let shard = run(&[&command[..], &["--work-dir", &job, "--shard", "0/1"]].concat());
+    assert!(shard.status == 0 && shard.err.contains("written without --factor"), "{}", shard.err);
     let merged = run(&["merge", &job, "--factor"]);
     assert!(merged.out.trim_end() == ok(&command) && merged.err.contains("resumed"), "{}", merged.err);
     assert_eq!(fs::read(folder.path("job/manifest")).unwrap(), manifest);
