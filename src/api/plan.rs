@@ -53,6 +53,11 @@ impl Plan {
         self.chosen().map(|estimate| estimate.method).collect()
     }
 
+    /// Whether the work directory holds parts of some step.
+    pub fn resumes(&self) -> bool {
+        self.chosen().any(|estimate| estimate.is_begun)
+    }
+
     /// The estimated time on one core. A step that has no estimate adds nothing.
     pub fn seconds(&self) -> f64 {
         self.chosen().map(whole_seconds).sum()

@@ -32,7 +32,7 @@ use arguments::Arguments;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use flags::Flags;
 use polydet::{Error, ErrorKind, Job, Result};
-use session::Start;
+use session::{Session, Start};
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
@@ -112,6 +112,27 @@ impl Command {
             )),
         }
     }
+
+    fn run(self, session: &Session) -> Result<()> {
+        match self {
+            Self::Det(args) => args.run(session),
+            Self::Charpoly(args) => args.run(session),
+            Self::Solve(args) => args.run(session),
+            Self::Linear(args) => args.run(session),
+            Self::Resultant(args) => args.run(session),
+            Self::Discriminant(args) => args.run(session),
+            Self::Pollaczek(args) => args.run(session),
+            Self::Eliminate(args) => args.run(session),
+            Self::Bezout(args) => args.run(session),
+            Self::Factor(args) => args.run(session),
+            Self::Rationalize(args) => args.run(session),
+            Self::Apart(args) => args.run(session),
+            Self::Invariants(args) => args.run(session),
+            Self::Read(args) => args.run(session),
+            Self::Eval(args) => args.run(session),
+            Self::Merge(_) | Self::Bench(_) | Self::Completions { .. } | Self::Man => unreachable!("it has no session"),
+        }
+    }
 }
 
 /// A parsed command line.
@@ -123,39 +144,36 @@ struct Run {
 
 impl Run {
     fn start(self) -> Result<()> {
-        let Cli { mut command, mut flags } = Cli::from_arg_matches(&self.matches).unwrap_or_else(|error| error.exit());
+        let Cli { mut command, mut flags } = self.parsed();
         let arguments = || Arguments::of(&self.matches);
         if let Command::Merge(args) = command {
             return args.run(arguments());
         }
         let mut job = None;
         if let Some(dir) = flags.work_dir.clone() {
-            let input = command.hold_input(self.stored_input)?;
+            let input = command.hold_input(self.stored_input.clone())?;
             let arguments = join(&arguments(), &dir, &mut flags);
             job = Some(Job { arguments, input });
         }
-        let start = Start { takes_work_dir: command.takes_work_dir(), flags, job };
         match command {
-            Command::Det(args) => start.run(|session| args.run(session)),
-            Command::Charpoly(args) => start.run(|session| args.run(session)),
-            Command::Solve(args) => start.run(|session| args.run(session)),
-            Command::Linear(command) => start.run(|session| command.run(session)),
-            Command::Resultant(args) => start.run(|session| args.run(session)),
-            Command::Discriminant(args) => start.run(|session| args.run(session)),
-            Command::Pollaczek(args) => start.run(|session| args.run(session)),
-            Command::Eliminate(args) => start.run(|session| args.run(session)),
-            Command::Bezout(args) => start.run(|session| args.run(session)),
-            Command::Factor(args) => start.run(|session| args.run(session)),
-            Command::Rationalize(args) => start.run(|session| args.run(session)),
-            Command::Apart(args) => start.run(|session| args.run(session)),
-            Command::Invariants(args) => start.run(|session| args.run(session)),
-            Command::Read(args) => start.run(|session| args.run(session)),
-            Command::Eval(args) => start.run(|session| args.run(session)),
-            Command::Completions { shell } => manual::completions(shell, &start.flags),
-            Command::Man => manual::man_page(&start.flags),
-            Command::Bench(args) => args.run(&start.flags),
-            Command::Merge(_) => unreachable!("it has run above"),
+            Command::Completions { shell } => return manual::completions(shell, &flags),
+            Command::Man => return manual::man_page(&flags),
+            Command::Bench(args) => return args.run(&flags),
+            _ => {}
         }
+        let adds_factoring =
+            flags.factor && job.as_ref().is_some_and(|job| !job.arguments.contains(&"--factor".into()));
+        let again = |session: &Session| {
+            let mut command = self.parsed().command;
+            command.hold_input(self.stored_input.clone())?;
+            command.run(session)
+        };
+        let rehearsal = (adds_factoring && self.stored_input.is_some()).then_some(&again as _);
+        Start { takes_work_dir: command.takes_work_dir(), flags, job, rehearsal }.run(|session| command.run(session))
+    }
+
+    fn parsed(&self) -> Cli {
+        Cli::from_arg_matches(&self.matches).unwrap_or_else(|error| error.exit())
     }
 }
 

@@ -18,19 +18,25 @@ pub struct Session {
     timings: RefCell<Vec<(&'static str, f64)>>,
     /// Whether the command has asked the engine for more than reading.
     has_operated: Cell<bool>,
+    /// In a rehearsal, which prints nothing: whether the plan has found stored parts.
+    finds_parts: Option<Cell<bool>>,
 }
 
+type Rehearsal<'a> = &'a dyn Fn(&Session) -> Result<()>;
+
 /// What a session starts from.
-pub struct Start {
+pub struct Start<'a> {
     pub flags: Flags,
     /// Given with a work directory.
     pub job: Option<Job>,
     pub takes_work_dir: bool,
+    /// The same command, for a merge that has `--factor` where the manifest has not.
+    pub rehearsal: Option<Rehearsal<'a>>,
 }
 
-impl Start {
+impl Start<'_> {
     pub fn run(self, command: impl FnOnce(&Session) -> Result<()>) -> Result<()> {
-        let Self { flags, job, takes_work_dir } = self;
+        let Self { flags, job, takes_work_dir, rehearsal } = self;
         let (start, destination) = (Instant::now(), Destination::open(flags.output.as_deref())?);
         if flags.format == Format::Binary && !flags.summary && !flags.plan && flags.writes_to_terminal() {
             return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
@@ -47,11 +53,21 @@ impl Start {
                 writes_file: destination.is_file(),
             });
         }
-        let engine = if flags.factor { engine.in_factors() } else { engine };
-        let engine = if flags.plan { engine.planning() } else { engine };
         let session = progress::shown(engine, |engine| {
-            let session =
-                Session { engine, flags, destination, timings: RefCell::default(), has_operated: false.into() };
+            let mut session = Session {
+                engine: engine.clone(),
+                flags,
+                destination,
+                timings: RefCell::default(),
+                has_operated: false.into(),
+                finds_parts: None,
+            };
+            // Keeping factors may split a job into other steps than the shards took. It is then factored afterwards.
+            let factors_afterwards = rehearsal.is_some_and(|command| {
+                !session.rehearse(command, &engine.in_factors()) && session.rehearse(command, &engine)
+            });
+            let engine = if session.flags.factor && !factors_afterwards { engine.in_factors() } else { engine };
+            session.engine = if session.flags.plan { engine.planning() } else { engine };
             command(&session).map(|()| session)
         });
         signals::mark_finished();
@@ -89,8 +105,20 @@ impl Session {
         self.flags.plan
     }
 
+    /// Whether the command, as this engine plans it, would use parts of the work directory.
+    fn rehearse(&mut self, command: Rehearsal, engine: &Engine) -> bool {
+        self.engine = engine.planning();
+        self.finds_parts = Some(false.into());
+        // The run itself reports any error.
+        _ = command(self);
+        self.finds_parts.take().is_some_and(Cell::into_inner)
+    }
+
     /// Tells an outcome's notes, and adds up its times.
     fn heed<T>(&self, outcome: &Outcome<T>) {
+        if self.finds_parts.is_some() {
+            return;
+        }
         outcome.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
         self.timings.borrow_mut().extend(outcome.timings());
     }
@@ -104,7 +132,7 @@ impl Session {
     pub fn matrix(&self, text: Text, shape: Shape) -> Result<Matrix> {
         let matrix = self.value_of(self.engine.read_matrix(text.in_dialect(self.flags.from), shape)?)?;
         // The end of the process frees millions of entries faster than dropping them would.
-        std::mem::forget(matrix.clone());
+        std::mem::forget(self.finds_parts.is_none().then(|| matrix.clone()));
         Ok(matrix)
     }
 
@@ -114,6 +142,10 @@ impl Session {
 
     /// The value of the command's own operation. If it only planned, this prints the plan.
     pub fn result_of<T>(&self, outcome: Outcome<T>) -> Result<Option<T>> {
+        if let Some(finds_parts) = &self.finds_parts {
+            finds_parts.set(outcome.plan().resumes());
+            return Ok(None);
+        }
         self.heed(&outcome);
         self.has_operated.set(true);
         if self.flags.plan {

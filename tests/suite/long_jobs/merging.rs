@@ -71,11 +71,20 @@ fn a_merge_may_print_otherwise_but_not_compute_otherwise() {
 }
 
 #[test]
-fn a_merge_says_when_it_cannot_use_the_parts() {
-    let (_folder, job) = in_two_shards(&PRODUCT);
+fn a_merge_that_adds_factoring_uses_the_parts() {
+    let (folder, job) = in_two_shards(&PRODUCT);
+    let parts = folder.parts();
     let merged = run(&["merge", &job, "--factor"]);
-    assert_eq!(merged.out.trim_end(), ok(&[&PRODUCT[..], &["--factor"]].concat()));
-    assert!(merged.err.contains("parts in the work directory were not used"), "{}", merged.err);
+    assert_eq!((merged.out.trim_end(), folder.parts()), (ok(&[&PRODUCT[..], &["--factor"]].concat()).as_str(), parts));
+    assert!(merged.err.starts_with("note: resumed") && merged.err.lines().count() == 1, "{}", merged.err);
+}
+
+#[test]
+fn a_run_says_when_it_cannot_use_the_parts() {
+    let (_folder, job) = in_two_shards(&PRODUCT);
+    let ran = run(&[&PRODUCT[..], &["--factor", "--work-dir", &job]].concat());
+    assert_eq!(ran.out.trim_end(), ok(&[&PRODUCT[..], &["--factor"]].concat()));
+    assert!(ran.err.contains("parts in the work directory were not used"), "{}", ran.err);
     let (_folder, job) = in_two_shards(&["discriminant", "--generic", "7", "--summary"]);
     assert!(run(&["merge", &job]).err.contains("serve only --summary"));
 }
