@@ -60,7 +60,7 @@ impl Args {
         match texts.len() {
             1 => solve_equations(texts.remove(0), &unknowns, &only, session),
             2 if unknowns.is_empty() => {
-                let a = session.matrix(texts.remove(0), Shape::Square)?;
+                let a = session.matrix(texts.remove(0), Shape::Any)?;
                 let b = session.matrix(texts.remove(0), Shape::Any)?;
                 let rows = only.iter().map(|number| row_of(number)).collect::<Result<Vec<_>>>()?;
                 session.finish_one(if rows.is_empty() {

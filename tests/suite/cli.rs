@@ -206,3 +206,10 @@ fn the_summary_of_a_product_counts_its_terms_or_says_that_it_cannot() {
     assert_eq!(criterion["largest_coefficient"], (73u128.pow(4) << 46).to_string());
     assert_eq!(json(&["apart", "-e", "(x + 2)/(x^2 + 1) + 1/x", "--summary"])["terms"], 3);
 }
+
+#[test]
+fn solve_takes_a_rectangular_matrix() {
+    assert_eq!(ok(&["solve", "-e", "[[1, 1], [1, -1], [2, 0]]", "-e", "[3, 1, 4]"]), "[[2], [1]]");
+    fails(&["solve", "-e", "[[1, 1], [1, -1], [2, 0]]", "-e", "[3, 1, 5]"], 2, "no solution");
+    fails(&["solve", "-e", "[[1, 1], [2, 2]]", "-e", "[1, 2]"], 2, "singular");
+}
