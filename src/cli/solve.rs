@@ -61,7 +61,7 @@ impl Args {
             1 => solve_equations(texts.remove(0), &unknowns, &only, session),
             2 if unknowns.is_empty() => {
                 let a = session.matrix(texts.remove(0), Shape::Any)?;
-                let b = session.matrix(texts.remove(0), Shape::Any)?;
+                let b = session.matrix(texts.remove(0).of_right_side(a.shape().0), Shape::Any)?;
                 let rows = only.iter().map(|number| row_of(number)).collect::<Result<Vec<_>>>()?;
                 session.finish_one(if rows.is_empty() {
                     session.engine.solve(&a, &b)

@@ -213,3 +213,8 @@ fn solve_takes_a_rectangular_matrix() {
     fails(&["solve", "-e", "[[1, 1], [1, -1], [2, 0]]", "-e", "[3, 1, 5]"], 2, "no solution");
     fails(&["solve", "-e", "[[1, 1], [2, 2]]", "-e", "[1, 2]"], 2, "singular");
 }
+
+#[test]
+fn the_right_side_may_have_a_header() {
+    assert_eq!(ok(&["solve", "-e", "[[2, 1], [1, 3]]", "-e", "b\n1\n2"]), "[[1/5], [3/5]]");
+}
