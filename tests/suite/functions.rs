@@ -58,6 +58,10 @@ fn identities_are_zero() {
         "exp(I*pi/5) - (-1)^(1/5)",
         "1 + exp(2*pi*I/3) + exp(4*pi*I/3)",
         "sinh(I*pi/6) - I/2",
+        "cos(46*pi/180) - (cos(pi/180) - sin(pi/180))/sqrt(2) + sin(61*pi/180) - (sqrt(3)*cos(pi/180) + sin(pi/180))/2",
+        "exp(2*pi*I/256)^32 - (1 + I)/sqrt(2)",
+        "exp(2*pi*I/21)^7 + 1/2 - sqrt(-3)/2 + exp(2*pi*I/7) + exp(4*pi*I/7) + exp(8*pi*I/7) + 1/2 - sqrt(-7)/2",
+        "(4*cos(pi/5) - 1)*8*sin(pi/7)*sin(2*pi/7)*sin(3*pi/7) - sqrt(35)",
         "16*cos(2*pi/17) + 1 - sqrt(17) - sqrt(34 - 2*sqrt(17)) \
          - 2*sqrt(17 + 3*sqrt(17) - sqrt(34 - 2*sqrt(17)) - 2*sqrt(34 + 2*sqrt(17)))",
         // Branches.
@@ -174,6 +178,8 @@ fn solutions_keep_functions_as_they_were_typed() {
     assert_eq!(inverse, "N = [[-1, cos(p - q)], [cos(p - q), -2]]\nD = cos(p - q)^2 - 2");
     let rotation = "[[cos(p + q), -sin(p + q)], [sin(p + q), cos(p + q)]]";
     assert_eq!(ok(&["inverse", "-e", rotation]), "[[cos(p + q), sin(p + q)], [-sin(p + q), cos(p + q)]]");
+    let arm = "[[-a*sin(x) - b*sin(x + y), -b*sin(x + y)], [a*cos(x) + b*cos(x + y), b*cos(x + y)]]";
+    assert!(ok(&["inverse", "-e", arm]).starts_with("[[(cos(x + y))/(a*sin(y)), (sin(x + y))/(a*sin(y))], "));
     let solve = |text: &str| ok(&["solve", "-e", text, "--var", "x,y"]);
     assert_eq!(solve("x = tan(2*t); y = x*cos(2*t) - sin(2*t)"), "x = tan(2*t)\ny = 0");
     assert_eq!(solve("x*sin(2*t) + y = 1; 2*x*sin(t)*cos(t) + y = 2"), "no solution");

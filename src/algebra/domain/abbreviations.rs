@@ -52,8 +52,27 @@ impl Domain {
         let is_worth_trying = self.expanded_terms(&fraction) <= MAX_TRIED_TERMS;
         let expanded =
             (is_worth_trying || !is_nonzero).then(|| form(self, self.expanded(fraction.clone())?)).transpose()?;
-        let typed = form(&self.with_relations([&self.relations[..], &self.abbreviated_relations].concat()), fraction)?;
+        let abbreviated = self.with_relations([&self.relations[..], &self.abbreviated_relations].concat());
+        let typed = form(&abbreviated, self.with_short_factors(fraction, &abbreviated)?)?;
         Ok(expanded.filter(|expanded| self.text_len(expanded) <= self.text_len(&typed)).unwrap_or(typed))
+    }
+
+    /// With each factor expanded that is then a shorter polynomial, as a determinant often is.
+    fn with_short_factors(&self, fraction: Fraction, abbreviated: &Self) -> Result<Fraction> {
+        let mut product = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());
+        for (factor, exponent) in fraction.factors() {
+            let typed = abbreviated.normal(factor.clone().into())?;
+            let expanded =
+                (self.expanded_terms(&typed) <= MAX_TRIED_TERMS).then(|| self.expanded(typed.clone())).transpose()?;
+            let expanded =
+                expanded.filter(Fraction::is_polynomial).map(|expanded| self.normal(expanded)).transpose()?;
+            let shorter = expanded.filter(|expanded| self.text_len(expanded) < self.text_len(&typed)).unwrap_or(typed);
+            if shorter.is_zero() && *exponent < 0 {
+                return Err(pole());
+            }
+            product = product.times(shorter.pow(*exponent));
+        }
+        Ok(product)
     }
 
     /// About how many terms the expansion of the numerator or the denominator forms.

@@ -5,6 +5,7 @@ mod angles;
 mod basis;
 mod bezout;
 mod branch;
+mod cyclotomic;
 mod modular;
 mod pass;
 mod resolver;

@@ -200,6 +200,14 @@ impl Pass<'_> {
         };
         let value = match (function.as_str(), &arguments[..]) {
             ("sqrt", [radicand]) => roots::root(self, radicand, 2)?,
+            // Beside multiples of π, a root of −1 joins their field.
+            ("root", [radicand, order])
+                if self.lessons.pi.is_some()
+                    && radicand.as_constant() == Some(&-Rational::ONE)
+                    && index(order).is_some() =>
+            {
+                unity::function(self, "exp", &order.constant().pow(-1))?
+            }
             ("root", [radicand, order]) if index(order).is_some() => {
                 roots::root(self, radicand, index(order).unwrap_or(1) as u64)?
             }

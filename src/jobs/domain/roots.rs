@@ -13,7 +13,7 @@ use num_integer::Integer;
 
 pub const MAX_INDEX: u64 = 4096;
 /// Powers of primes below this are taken out of a radicand.
-const TRIAL_LIMIT: u64 = 1 << 12;
+pub const TRIAL_LIMIT: u64 = 1 << 12;
 /// What is no power in the field is none at a third of the points or more, so this many seldom miss that.
 const POINTS: usize = 40;
 

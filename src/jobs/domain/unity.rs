@@ -3,19 +3,22 @@
 //! Multiples of π/12 are sums of square roots. Any other angle is a multiple of a rotation, whose generator is a root
 //! of unity, or its cosine if no exponential needs it.
 
+use super::cyclotomic::{self, has_square_root};
 use super::pass::{Angle, Meaning, Pass, Rotation};
 use super::roots;
 use crate::algebra::atom;
 use crate::algebra::domain::Univariate;
-use crate::algebra::{Fraction, Int, Poly, Rational};
-use crate::jobs::factor::cyclotomic_polynomial;
+use crate::algebra::{Fraction, Int, Rational};
+use crate::recover::check;
 use crate::{Error, Result};
 use num_integer::Integer;
 
 /// A full turn has this many of the steps whose functions are sums of square roots.
 const RADICAL_ORDER: u64 = 24;
-/// A field of lower degree has points modulo enough primes of any kind.
-const LEAST_RARE_DEGREE: usize = 8;
+/// A field of lower order has points modulo enough primes of any kind.
+const LEAST_RARE_ORDER: u64 = 11;
+/// Enough 60-bit primes must be 1 modulo it.
+const MAX_CONDUCTOR: u64 = 1 << 32;
 
 /// The angle 2π·`steps`/`order`, in lowest terms and under a full turn.
 #[derive(Clone, Copy)]
@@ -180,50 +183,67 @@ fn adjoin_rotation(pass: &mut Pass, rotation: Rotation, pi: &Fraction) -> Result
     let Rotation { steps, order, is_complex, has_sine } = rotation;
     let multiple = ratio(2 * steps as i64, order);
     let angle = pi.clone().times(multiple.clone().into());
-    // The field has a square root only of the primes that divide its order, and of 2 only if 8 does.
-    let ramified = Int::from(if order.is_multiple_of(8) { order } else { order >> order.trailing_zeros() });
-    let has_roots = |pass: &Pass, radicand: &Int| {
-        pass.text(&radicand.clone().into()).is_ok_and(|key| pass.lessons.indices.get(&key).is_some_and(u64::is_even))
-    };
-    let may_split =
-        pass.lessons.radicands.iter().any(|radicand| !radicand.gcd(&ramified).is_one() && has_roots(pass, radicand));
-    let adjoin = |pass: &mut Pass, function: &'static str, argument: &Fraction, poly: Univariate| {
+    let (radicands, may_split) = shared_radicands(pass, order)?;
+    let adjoin = |pass: &mut Pass, function: &'static str, argument: &Fraction, poly: Univariate, may_split: bool| {
         let name = atom::name(function, std::slice::from_ref(argument), &pass.names)?;
         let meaning = Meaning::Function(function, multiple.clone(), Angle { value: pi.clone(), is_circular: true });
         roots::adjoin(pass, &name, meaning, poly, may_split)
     };
-    let cyclotomic = cyclotomic_polynomial(order, 0);
+    let signed = radicands.iter().flat_map(|&radicand| [radicand, -radicand]);
+    let inside = signed.filter(|&radicand| (is_complex || radicand > 0) && has_square_root(order, radicand));
+    let poly = minimal_polynomial(pass, rotation, &Vec::from_iter(inside))?;
     let generators = if is_complex {
-        let (unit, mut poly) = (roots::imaginary_unit(pass)?, Univariate::of_poly(&cyclotomic, 0));
-        if order.is_multiple_of(4) {
-            let quarter = pass.domain.normal(unit.clone().pow(steps as i64))?;
-            poly = pass.domain.gcd(&poly, &roots::binomial(&quarter, order / 4))?;
-        }
-        [adjoin(pass, "exp", &angle.times(unit), poly)?, Fraction::ZERO]
-    } else {
-        let cosine = adjoin(pass, "cos", &angle, Univariate::of_poly(&of_cosine(&cyclotomic), 0))?;
+        let unit = roots::imaginary_unit(pass)?;
+        [adjoin(pass, "exp", &angle.times(unit), poly, may_split)?, Fraction::ZERO]
+    } else if has_sine && !order.is_multiple_of(4) {
+        let cosine = adjoin(pass, "cos", &angle, poly, may_split)?;
         let square = pass.domain.sum(vec![Fraction::ONE, -cosine.clone().pow(2)])?;
-        let needs_sine = has_sine && !order.is_multiple_of(4);
-        [cosine, if needs_sine { adjoin(pass, "sin", &angle, roots::binomial(&square, 2))? } else { Fraction::ZERO }]
+        // i·sin is in the cyclotomic field, and so is i·√D for such a D.
+        let may_split = may_split || radicands.iter().any(|&radicand| has_square_root(order, -radicand));
+        [cosine, adjoin(pass, "sin", &angle, roots::binomial(&square, 2), may_split)?]
+    } else {
+        [adjoin(pass, "cos", &angle, poly, may_split)?, Fraction::ZERO]
     };
-    if cyclotomic.total_degree() as usize >= LEAST_RARE_DEGREE {
-        let conductor = pass.domain.conductor.lcm(&order.lcm(&4));
-        pass.domain.conductor = if conductor >> 40 == 0 { conductor } else { pass.domain.conductor };
+    let conductor = pass.domain.conductor.lcm(&order.lcm(&4));
+    if order >= LEAST_RARE_ORDER && conductor <= MAX_CONDUCTOR {
+        pass.domain.conductor = conductor;
     }
     Ok(generators)
 }
 
-/// The polynomial whose roots are the real parts of those of a cyclotomic one. That is symmetric, and the mean of zᵏ and
-/// z⁻ᵏ is Chebyshev's polynomial of the real part.
-fn of_cosine(cyclotomic: &Poly) -> Poly {
-    let coefficients = cyclotomic.dense();
-    let upper = &coefficients[coefficients.len() / 2..];
-    let twice = Poly::term(2u64.into(), &[(0, 1)]);
-    let (mut sum, mut last, mut next) = (Poly::constant(upper[0].clone()), Poly::constant(2u64.into()), twice.clone());
-    for coefficient in &upper[1..] {
-        sum = &sum + &next.clone().scaled(coefficient);
-        last = &(&twice * &next) - &last;
-        std::mem::swap(&mut last, &mut next);
+/// The products of the radicands that have square roots and divide the order. Also whether some other radicand may link
+/// this rotation with another, as 35 links those of the orders 5 and 7.
+fn shared_radicands(pass: &Pass, order: u64) -> Result<(Vec<i64>, bool)> {
+    let (mut products, mut is_linked) = (vec![1], false);
+    for radicand in &pass.lessons.radicands {
+        if !pass.lessons.indices.get(&pass.text(&radicand.clone().into())?).is_some_and(u64::is_even) {
+            continue;
+        }
+        match radicand.small().filter(|&radicand| order.is_multiple_of(radicand as u64)) {
+            Some(radicand) => products.extend(products.clone().into_iter().map(|product| product * radicand)),
+            // Only a long radicand may have a square factor.
+            None if pass.lessons.rotations.len() > 1 || radicand.bits() > 2 * roots::TRIAL_LIMIT.ilog2() as u64 => {
+                is_linked |= !radicand.gcd(&order.into()).is_one();
+            }
+            None => {}
+        }
     }
-    sum
+    Ok((products, is_linked))
+}
+
+fn minimal_polynomial(pass: &mut Pass, rotation: Rotation, radicands: &[i64]) -> Result<Univariate> {
+    if radicands == [1] {
+        return Ok(Univariate::of_poly(&cyclotomic::minimal_polynomial(rotation), 0));
+    }
+    let multiples = cyclotomic::minimal_polynomial_over(rotation, radicands).ok_or_else(check::mismatch)?;
+    let square_roots = radicands.iter().map(|&radicand| roots::root(pass, &Int::from(radicand).into(), 2));
+    let square_roots = square_roots.collect::<Result<Vec<_>>>()?;
+    let coefficient = |k: usize| {
+        let terms = square_roots
+            .iter()
+            .zip(&multiples)
+            .map(|(root, multiples)| root.clone().times(multiples[k].clone().into()));
+        pass.domain.sum(terms.collect())
+    };
+    (0..multiples[0].len()).map(coefficient).collect::<Result<_>>().map(Univariate)
 }
