@@ -201,6 +201,13 @@ fn the_variable_of_a_characteristic_polynomial_may_be_e() {
     assert_eq!(ok(&["charpoly", "-e", "[[1]]", "--var", "e", "--mod", "5"]), "e + 4");
 }
 
+#[test]
+fn other_systems_get_their_own_names_of_functions() {
+    let written = |format: &str| ok(&["det", "-e", "{{ArcSin[x] + ArcTanh[x] + Log[2, x]^2}}", "--format", format]);
+    assert_eq!(written("python"), "atanh(x) + asin(x) + log(x, 2)**2");
+    assert_eq!(written("gp"), "atanh(x) + asin(x) + (log(x)/log(2))^2");
+}
+
 /// Each is a family whose members are related.
 const FAMILIES: [&[&str]; 9] = [
     &["sin(t)", "cos(t)", "sin(2*t)", "tan(t)", "cos(t/2)", "x"],

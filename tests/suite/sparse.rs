@@ -100,3 +100,14 @@ fn a_large_matrix_keeps_its_zeros_out_of_the_characteristic_polynomial() {
     assert_eq!(answer("charpoly", &market(2503, &cycles(2503, 2503))), "x^2503 - 1");
     assert_eq!(answer("charpoly", &market(30_000, &cycles(3, 3))), "x^30000 - x^29997");
 }
+
+#[test]
+fn a_right_hand_side_may_be_sparse_or_have_fractions() {
+    let (order, engine) = (20_000, setup(Method::Auto).engine);
+    let a: Matrix = market(order, &(0..order).map(|i| (i, order - 1 - i, 2)).collect()).parse().unwrap();
+    let sparse = format!("%%MatrixMarket matrix coordinate integer general\n{order} 1 1\n{order} 1 3\n");
+    for (b, first) in [(sparse, "[[3/2], [0], "), (format!("[{}]", vec!["[1/3]"; order].join(", ")), "[[1/6], [1/6], ")]
+    {
+        assert!(engine.solve(&a, &b.parse().unwrap()).unwrap().into_value().unwrap().to_string().starts_with(first));
+    }
+}

@@ -90,7 +90,7 @@ fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<So
         });
     }
     choice.offer_if(false, Method::Reduced, || {
-        let (reduced, estimate) = (Reduced::new(cramer.clone()), Estimate::new(Method::Reduced, 0.0, 0.0));
+        let (reduced, estimate) = (Reduced::new(cramer.clone()), Estimate::unknown(Method::Reduced));
         Ok(Task::new(estimate.detail("cost", "follows the solution's size"), |context| reduced.finish(context)))
     });
     let task = choice.decide()?;

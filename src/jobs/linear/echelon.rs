@@ -97,8 +97,7 @@ impl Echelon {
 /// The form over the context's domain. With `is_rank_enough` only its pivots are there.
 pub fn over_domain(matrix: &NamedMatrix, is_rank_enough: bool, context: &Context) -> Option<Task<Echelon>> {
     let (domain, matrix) = (context.domain.clone()?, matrix.clone());
-    let estimate =
-        Estimate::new(Method::Bareiss, 0.0, 0.0).detail("pivots", "inverted exactly in the coefficient domain");
+    let estimate = Estimate::unknown(Method::Bareiss).detail("pivots", "found in the coefficient domain");
     Some(Task::new(estimate, move |context| {
         let (pivots, entries) = exact::reduced_rows(&matrix, is_rank_enough, &domain, context)?;
         Ok(Echelon { free: others(matrix.entries.shape().1, &pivots), pivots, entries })

@@ -46,15 +46,13 @@ pub fn solve(
         && let Some((b, scale)) = numbers::over_one_denominator(&b.entries)
     {
         let a = a.entries.clone();
-        let task = Task::new(
-            Estimate::new(Method::Sparse, 0.0, 0.0).detail("lifts", "on the sparse factors"),
-            move |context| {
+        let task =
+            Task::new(Estimate::unknown(Method::Sparse).detail("lifts", "on the sparse factors"), move |context| {
                 let Entries::Sparse(a) = &*a else { unreachable!("it was matched") };
                 let mut solution = sparse::solve(a, &b, context)?.ok_or_else(numbers::singular)?;
                 solution.denominator = &solution.denominator * &scale;
                 Ok(regular::quotients(&solution, &wanted))
-            },
-        );
+            });
         return Ok((Names::default(), task));
     }
     let names =

@@ -6,7 +6,7 @@ use super::forms::{Claim, Eliminant, Forms};
 use super::two::of_two;
 use crate::Result;
 use crate::algebra::{Fraction, checked_power};
-use crate::plan::Task;
+use crate::plan::{Estimate, Task};
 use crate::runtime::Method;
 use crate::store::Context;
 
@@ -71,7 +71,7 @@ pub fn plan(forms: &Forms, plan_rest: PlanRest, context: &Context) -> Result<Opt
 /// solution of all, so the first that is not zero is taken.
 fn without_variable(mut forms: Forms, place: usize, plan_rest: PlanRest) -> Task<Eliminant> {
     forms.variables.remove(place);
-    Task::ready(()).then(move |(), context| {
+    Task::new(Estimate::unknown(Method::Chain), move |context| {
         let context = &context.with_method(Method::Auto);
         for left_out in (0..forms.polys.len()).rev() {
             let mut polys = forms.polys.clone();

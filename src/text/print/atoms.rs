@@ -50,8 +50,20 @@ pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) 
             };
             format!("{command}\\left({}\\right)", texts.join(", "))
         }
+        ("log", [argument, base], Format::Gp) => format!("(log({argument})/log({base}))"),
+        (_, _, Format::Python | Format::Gp) => format!("{}({})", short_name(&function), texts.join(", ")),
         _ => format!("{function}({})", texts.join(", ")),
     })
+}
+
+/// SymPy and PARI/GP write `asin` for `arcsin` and Mathematica's `ArcSin`, and `gamma` for its `Gamma`.
+fn short_name(function: &str) -> String {
+    let lower = function.to_lowercase();
+    match lower.strip_prefix("arc") {
+        Some(direct) if is_function(direct) => format!("a{direct}"),
+        _ if function == "Gamma" => lower,
+        _ => function.into(),
+    }
 }
 
 /// The numerator and the denominator of the multiple of π·i of which this is the exponential, and the name of π·i.
