@@ -2,6 +2,7 @@
 expressions."""
 
 import functools
+import keyword
 import math
 from typing import Any
 
@@ -26,6 +27,18 @@ def is_polynomial_ring(ring: Any) -> bool:
 
 def is_fraction_field(ring: Any) -> bool:
     return "FractionField" in type(ring).__name__ or "FpT" in type(ring).__name__
+
+
+def as_symbolic(value: Any) -> Any:
+    """A symbolic expression, or `None`. Sage's `I` is an element of a quadratic field with an embedding."""
+    ring = value.parent()
+    if type(ring).__name__.startswith("NumberField_quadratic") and ring.coerce_embedding() is not None:
+        try:
+            from sage.symbolic.ring import SR
+        except ImportError:
+            return None
+        return SR(value)
+    return value if type(ring).__name__ == "SymbolicRing" else None
 
 
 def modulo(ring: Any, prime: int) -> Any:
@@ -79,17 +92,12 @@ class Sage(Kind):
         if not isinstance(value, Element):
             return super().text(value)
         ring = value.parent()
-        if type(ring).__name__ == "SymbolicRing":
-            return self.symbolic_text(value)
+        if (symbolic := as_symbolic(value)) is not None:
+            return self.symbolic_text(symbolic)
         self.heed(ring)
         if ring is ZZ or ring is QQ:
             return fraction_text(int(value.numerator()), int(value.denominator()))
-        if (
-            hasattr(value, "lift")
-            and hasattr(ring, "order")
-            and ring.is_finite()
-            and ring.order() == ring.characteristic()
-        ):
+        if type(ring).__name__.startswith(("IntegerModRing", "FiniteField")) and ring.order() == ring.characteristic():
             self.symbols.set_modulus(int(ring.characteristic()))
             return str(int(value))
         if is_fraction_field(ring):
@@ -121,7 +129,7 @@ class Sage(Kind):
             inner = inner.ring() if hasattr(inner, "ring") else inner.base_ring()
         # Every part of a result gets the same ring, whichever variables it has.
         for name in (self.symbols.shown_name(name) for name in names if "(" not in name):
-            if not (name.isidentifier() and name[0].isalpha()):
+            if not (name.isidentifier() and name[0].isalpha()) or keyword.iskeyword(name):
                 raise NotImplementedError
             ring = ring if name in known else PolynomialRing(ring, name)
         own = [self.symbols.shown_name(name) for name in used]

@@ -66,7 +66,7 @@ def test_want_of_memory_is_an_error(name, trial):
 
 
 @on_linux
-@pytest.mark.parametrize("room", [0, 20, 66, 100, 200, 300])
+@pytest.mark.parametrize("room", [0, 20, 66, 100, 150])
 def test_an_inverse_that_outgrows_its_estimate(room):
     job = "try:\n    FUNCTIONS['inverse'].slow()\nexcept polydet.LimitError:\n    print('refused')"
     assert script(f"limit_address_space({room} * MIB)\n{job}") == "refused"

@@ -52,6 +52,7 @@ def test_what_a_ring_cannot_hold_is_an_expression():
     x = sage.PolynomialRing(sage.ZZ, "x").gen()
     assert str(polydet.det([[x, "sqrt(2)"], [1, 1]])) == str(polydet.det("[[x, sqrt(2)], [1, 1]]"))
     assert str(polydet.adjugate([[x, "sqrt(2)"], [1, 1]])) == "[[1, -sqrt(2)], [-1, x]]"
+    assert str(polydet.det([[x, "lambda"], [1, 1]])) == "-lambda + x"
     assert str(polydet.det([[x, "y/2"], [1, 1]])) == "-1/2*y + x"
 
 
@@ -79,4 +80,5 @@ def test_symbolic_expressions():
         str(polydet.det(sage.matrix([[symbolic.cos(x), -symbolic.sin(x)], [symbolic.sin(x), symbolic.cos(x)]]))) == "1"
     )
     assert str(polydet.det([[pi, x], [1, symbolic.sqrt(2)]])) == "sqrt(2)*pi - x"
+    assert str(polydet.det([[symbolic.I, x], [1, symbolic.I]])) == "-x - 1"
     assert polydet.rank([[2 * symbolic.cos(pi / 7) ** 2 - 1, symbolic.cos(2 * pi / 7)], [1, 1]]) == 1
