@@ -44,6 +44,7 @@ __all__ = [
     "pollaczek",
     "rank",
     "rationalize",
+    "read",
     "resultant",
     "rref",
     "solve",
@@ -75,6 +76,27 @@ class Options(TypedDict, total=False):
     """If false, the result stays an `Expression`, which suits a very long one."""
     progress: bool | Callable[[str, int, int], None]
     """Whether a long job shows its progress, or a function of the stage, its units done and all its units."""
+
+
+@boundary
+def read(given: Any, kind: str | None = None, **options: "Unpack[Options]") -> Any:
+    """The input as polydet understands it: a matrix, or a list with the difference of each equation's sides.
+
+    `kind` states that it is a "matrix" or "equations". A warning tells of what was skipped, apart from comments.
+
+    >>> read("{{x, 1}, {2 y, 0}} (* draft *)")
+    [[x, 1], [2*y, 0]]
+    >>> read("x^2 + y^2 = 1; x*y = 2")
+    [x^2 + y^2 - 1, x*y - 2]
+    """
+    call = Call(options)
+    if kind is None and not isinstance(given, str | Expression):
+        kind = "matrix" if call.is_matrix(given) else "equations"
+    text = call.matrix(given, may_pack=False) if kind == "matrix" else call.system(given)
+    values = call.run("read", [text], [kind] if kind else []) or []
+    if options.get("denominator") == "common":
+        return tuple(map(call.convert, values))
+    return call.convert(values[0]) if values and values[0].shape else list(map(call.convert, values))
 
 
 @boundary

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._kind import Kind, decimal_text, fraction_text, integer_text
+from ._kind import Kind, complex_text, decimal_text, fraction_text, integer_text
 from ._progress import Progress
 from ._run import run
 from ._symbols import PI, Symbols, replacer
@@ -72,7 +72,7 @@ class Call:
         if type(value) in (float, Decimal):
             return decimal_text(str(value))
         if type(value) is complex:
-            return f"({self.text(value.real)}+{self.text(value.imag)}*sqrt(-1))"
+            return complex_text(value)
         return self.kind_of(value).text(value)
 
     def rational(self, value: Any) -> Fraction:
@@ -110,19 +110,21 @@ class Call:
     def written(self, text: str) -> "Input":
         return text if self.has_strings else (text,)
 
-    def matrix(self, value: Any, may_scale: bool = False) -> "Input":
-        """With `may_scale`, the rows of this and any further matrix may be multiplied by `scales`."""
+    def matrix(self, value: Any, may_scale: bool = False, may_pack: bool = True) -> "Input":
+        """With `may_scale`, the rows of this and any further matrix may be multiplied by `scales`. Without `may_pack`
+        the result is text."""
         if isinstance(value, str | Expression):
             return self.text(value)
         kind = self.kind_of(value)
-        if kind is self.kinds.get("numpy") and not self.scales and (found := self.array(value, may_scale)):
+        may_pack = may_pack and not self.scales
+        if kind is self.kinds.get("numpy") and may_pack and (found := self.array(value, may_scale)):
             return found
         rows = self.rows(value) if isinstance(value, list | tuple) else kind.rows(value)
         if rows is None:
             raise InputError(f"expected a matrix, and not a {type(value).__name__}")
         columns = len(rows[0]) if rows else getattr(value, "shape", (0, 0))[-1]
         are_integers = all(len(row) == columns and all(type(entry) is int for entry in row) for row in rows)
-        if are_integers and not self.scales:
+        if are_integers and may_pack:
             try:
                 return len(rows), columns, array.array("q", itertools.chain(*rows)).tobytes()
             except OverflowError:
@@ -150,6 +152,12 @@ class Call:
     def rows(self, value: Sequence[Any]) -> list[list[Any]]:
         """A flat list is a column."""
         return [list(row) if isinstance(row, list | tuple) or getattr(row, "ndim", None) else [row] for row in value]
+
+    def is_matrix(self, value: Any) -> bool:
+        """A list of rows, or a library's matrix."""
+        if isinstance(value, list | tuple):
+            return all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in value)
+        return self.kind_of(value).rows(value) is not None
 
     def items(self, values: Any) -> list[Any]:
         """The entries of any lists and matrices, or the one value."""

@@ -32,6 +32,12 @@ def decimal_text(printed: str) -> str:
     return f"({printed})"
 
 
+def complex_text(value: Any) -> str:
+    """A real one leaves the coefficients rational."""
+    real = decimal_text(str(value.real))
+    return f"({real}+{decimal_text(str(value.imag))}*sqrt(-1))" if value.imag else real
+
+
 def polynomial_text(terms: Iterable[tuple[str, Sequence[int]]], names: Sequence[str]) -> str:
     def term(coefficient: str, exponents: Sequence[int]) -> str:
         return "*".join([coefficient, *(f"{name}^{k}" for name, k in zip(names, exponents, strict=True) if k)])

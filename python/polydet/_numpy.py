@@ -7,7 +7,7 @@ from typing import Any
 import numpy
 
 from ._boundary import note
-from ._kind import FLOATS, Kind, decimal_text, integer_text
+from ._kind import FLOATS, Kind, complex_text, decimal_text, integer_text
 from .errors import InputError, LimitError
 
 MAX_PLACES = 10**8
@@ -19,7 +19,7 @@ class NumPy(Kind):
         if isinstance(value, numpy.integer | numpy.bool_):
             return integer_text(int(value))
         if isinstance(value, numpy.complexfloating):
-            return f"({self.text(value.real)}+{self.text(value.imag)}*sqrt(-1))"
+            return complex_text(value)
         return decimal_text(str(value)) if isinstance(value, numpy.floating) else super().text(value)
 
     def rows(self, value: Any) -> list[list[Any]] | None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._boundary import note
-from ._symbols import PI, Symbols
+from ._symbols import Symbols
 from .errors import Error
 
 if TYPE_CHECKING:
@@ -21,9 +21,7 @@ def run(
     progress: Callable[[str, int, int], None] | None = None,
 ) -> list[_native.Value] | None:
     def pass_on(text: str) -> None:
-        # The reader cannot know that this name came from the constant.
-        if not (PI in symbols.objects and text.startswith(f"`{PI}` is read as")):
-            note(symbols.shown(text))
+        note(symbols.shown(text))
 
     try:
         return _native.run(operation, inputs, names, symbols.resources | options, pass_on, progress)

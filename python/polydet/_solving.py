@@ -15,7 +15,7 @@ def are_equations(a: Any, b: Any, call: Call) -> bool:
             return False
         return all(isinstance(item, str) or call.kind_of(item).is_variable(item) for item in call.items(b))
     if isinstance(a, list | tuple):
-        return not all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in a)
+        return not call.is_matrix(a)
     if holds_numbers(a) or holds_numbers(b) or isinstance(b, Expression):
         return False
     rows = call.kind_of(a).rows(a)

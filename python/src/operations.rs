@@ -77,12 +77,16 @@ impl Request {
     }
 
     fn matrix(&mut self, shape: Shape, engine: &Engine) -> Result<Matrix> {
+        self.matrix_of(|text| text, shape, engine)
+    }
+
+    fn matrix_of(&mut self, kind: impl FnOnce(Text) -> Text, shape: Shape, engine: &Engine) -> Result<Matrix> {
         if let Input::Integers((rows, columns, bytes)) = &self.inputs[self.taken] {
             self.taken += 1;
             let entries = bytes.as_chunks().0.iter().map(|&word| i64::from_le_bytes(word));
             return Matrix::from_integers(*rows, *columns, entries);
         }
-        let text = self.text()?;
+        let text = kind(self.text()?);
         self.value_of(engine.read_matrix(text, shape))
     }
 
@@ -118,12 +122,8 @@ impl Request {
             "nullspace" => engine.nullspace(&self.matrix(Shape::Any, engine)?),
             "rank" => engine.rank(&self.matrix(Shape::Any, engine)?).map(|outcome| outcome.map(number)),
             "solve" => {
-                // A table's header is told by the shape, so a square one is tried first.
-                let a = self.matrix(Shape::Square, engine).or_else(|_| {
-                    self.taken = 0;
-                    self.matrix(Shape::Any, engine)
-                })?;
-                let b = self.matrix(Shape::Any, engine)?;
+                let a = self.matrix(Shape::Any, engine)?;
+                let b = self.matrix_of(|text| text.of_right_side(a.shape().0), Shape::Any, engine)?;
                 let rows = (0..list(0).len()).map(count).collect::<Result<Vec<_>>>()?;
                 if rows.is_empty() { engine.solve(&a, &b) } else { engine.solve_only(&a, &b, &rows) }
             }
@@ -164,6 +164,15 @@ impl Request {
                 let mut search = Search::default();
                 search.max_degree = count(self.names[2].first().map(String::as_str).as_ref())?;
                 engine.invariants(&self.value_of(map)?, &search)
+            }
+            "read" => {
+                let text = match (self.text()?, first) {
+                    (text, []) => text,
+                    (text, ["matrix"]) => text.of_matrix(),
+                    (text, ["equations"]) => text.of_equations(),
+                    _ => return Err(Error::input("the kind must be `matrix` or `equations`")),
+                };
+                return self.value_of(engine.read(text))?.to_values(engine).map(Some);
             }
             "variable" => return Ok(Some(vec![Value::from(&Expression::from_terms(first, [(1.into(), vec![1])])?)])),
             "evaluate" => {

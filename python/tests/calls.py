@@ -68,6 +68,10 @@ def on_row(function):
 
 
 FUNCTIONS = {
+    "read": Function(
+        lambda e, **options: polydet.read([[e, 10]], **options),
+        lambda **options: polydet.read(f"[[{dense(20)}^6 + 1]]", **options),
+    ),
     "det": on_matrix(polydet.det, 70, 70, "xyzt"),
     "charpoly": Function(
         lambda e, **options: polydet.charpoly([[e, 10], [1, 7]], "t", **options),

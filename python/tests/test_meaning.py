@@ -151,6 +151,25 @@ def test_a_matrix_of_equations():
     assert polydet.solve(sympy.diag(2, 1), [x, y]) == Matrix([x / 2, y])
 
 
+def test_an_absent_unknown_and_a_rectangular_system():
+    with pytest.warns(polydet.Note, match="does not occur"):
+        assert polydet.solve([x - 1], [x, Symbol("α")]) == {x: 1}
+    assert polydet.solve(Matrix([[1, 0], [0, 1], [1, 1]]), Matrix([x, y, x + y])) == Matrix([x, y])
+    assert polydet.solve(Matrix([2, 4]), [1, 2]) == Matrix([sympy.Rational(1, 2)])
+
+
+def test_read():
+    with pytest.warns(polydet.Note, match="header"):
+        assert polydet.read("u,v\n1,2\n3,4") == [[1, 2], [3, 4]]
+    assert str(polydet.read("x + y, x - y", "equations")) == "[x + y, x - y]"
+    assert str(polydet.read("[x + y, x - y]", "matrix", dialect="row")) == "[[x + y, x - y]]"
+    assert polydet.read(Matrix([[(x**2 - 1) / (x - 1), 9]]), mod=7) == Matrix([[x + 1, 2]])
+    assert polydet.read([sympy.Eq(x, y)]) == [x - y]
+    assert polydet.read(numpy.array([[1, 2]])).tolist() == [[1, 2]]
+    with pytest.raises(polydet.InputError, match="kind"):
+        polydet.read("x", "table")
+
+
 def test_a_call_warns_once():
     angles = dynamicsymbols("q:8")
     matrix = Matrix(8, 8, lambda i, j: 0.5 * i * int(i == j) * cos(angles[i]) + angles[j].diff() * int(i == j))
@@ -167,7 +186,7 @@ def test_a_call_warns_once():
 @pytest.mark.parametrize("dtype", ["bool", "i1", "u8", "f4", "f8", "g", "c8", "c16"])
 def test_a_sparse_matrix_stays_sparse(dtype):
     """No dense matrix of this order fits the budget."""
-    order, options = 10_000, {"memory": 200 << 20}
+    order, options = 20_000, {"memory": 200 << 20}
     identity = scipy.sparse.eye_array(order, dtype=dtype, format="csr")
     assert (polydet.det(identity, **options), polydet.rank(identity, **options)) == (1, order)
     assert polydet.solve(identity, identity[:, [1]], only=[0, 1], **options).tolist() == [[0], [1]]
