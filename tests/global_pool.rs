@@ -18,7 +18,7 @@ fn threads() -> Option<usize> {
 fn look_at<T>(outcome: Result<Outcome<T>>) -> Result<T> {
     let outcome = outcome?;
     let plan = outcome.plan();
-    _ = (plan.methods(), plan.seconds(), plan.bytes(), plan.to_string());
+    _ = (plan.methods(), plan.seconds(), plan.bytes(), plan.resumes(), plan.to_string());
     _ = (outcome.value(), outcome.notes(), outcome.certainty(), outcome.timings(), outcome.is_finished_shard());
     outcome.map(|value| value).into_value()
 }
@@ -86,6 +86,16 @@ fn use_polynomials(engine: &Engine) -> Result<()> {
     look_at(engine.is_conserved(&map, &"1".parse()?)).map(drop)
 }
 
+fn use_readings(engine: &Engine) -> Result<()> {
+    let sparse = "%%MatrixMarket matrix coordinate integer general\n600 600 1\n1 1 5\n";
+    for text in [Text::new("sparse", sparse).of_matrix(), Text::new("equations", "x + y = 1; x = sqrt(2)*y")] {
+        let reading = look_at(engine.read(text))?;
+        _ = (reading.matrix(), reading.system(), reading.dialect(), reading.domain(), reading.skipped());
+        _ = (reading.variables(), reading.to_string(), reading.to_values(engine)?);
+    }
+    look_at(engine.read_matrix(Text::new("column", "[1, 2]").of_right_side(2), Shape::Any)).map(drop)
+}
+
 fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {
     _ = (engine.threads(), engine.simd(), engine.memory());
     let folder = tempfile::tempdir()?;
@@ -95,6 +105,7 @@ fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {
     look_at(stored.pollaczek_minors(11, 1))?;
     let mut running = engine.spawn(|engine| look_at(engine.pollaczek_minors(11, 1)));
     running.wait(Duration::from_secs(600)).expect("the job has ended")?;
+    assert!(!running.is_halted());
     engine.kernel_speeds(Duration::ZERO)?;
     engine.rates(Duration::ZERO).map(drop)
 }
@@ -152,6 +163,7 @@ fn the_whole_api_leaves_the_global_pool_alone() -> Result<()> {
     let before = threads();
     matrices.iter().try_for_each(|matrix| use_matrix(matrix, &engine))?;
     use_polynomials(&engine)?;
+    use_readings(&engine)?;
     use_the_rest(&engine, &options)?;
     // The threads of the free functions may have been ending meanwhile.
     assert!(threads() <= before, "an engine of one thread has started others");

@@ -65,8 +65,7 @@ pub fn run<T: Send + 'static>(
     let start = Instant::now();
     loop {
         if let Some(result) = py.detach(|| running.wait(TICK)) {
-            // A job that ran out of memory may have left threads halted, and the caller needs the room of the others.
-            if result.is_ok() {
+            if !running.is_halted() {
                 return_engine(key, engine);
             }
             return result.map_err(raised);

@@ -30,8 +30,7 @@ impl Engine {
     ///
     /// If [`MemoryGuard`](crate::MemoryGuard) is the global allocator, the job fails with
     /// [`ErrorKind::Limit`](crate::ErrorKind::Limit) where it passes the budget or the system has no more, and the
-    /// process goes on. All that runs on these threads meanwhile shares that budget, and that failure. In the worst
-    /// case the job's threads are halted for good, so drop the engine after it.
+    /// process goes on. All that runs on these threads meanwhile shares that budget, and that failure.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
@@ -77,6 +76,11 @@ impl<T> Running<T> {
                 is_halted.then(|| Err(out_of_memory(self.budget)))
             }
         }
+    }
+
+    /// After the result: whether the job could not unwind, so that its threads are halted and the engine is of no use.
+    pub fn is_halted(&self) -> bool {
+        self.watch.is_exhausted()
     }
 }
 
