@@ -5,7 +5,7 @@ use super::names::Variables;
 use super::parser::Parser;
 use super::scan::{Span, in_order};
 use super::shapes::{self, ABSENT, Row, Shape};
-use super::{Source, exchange, limits};
+use super::{Form, Source, exchange, greek, limits};
 use crate::Result;
 use crate::algebra::SparseMatrix;
 use crate::algebra::atom::is_atom;
@@ -55,6 +55,7 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
     };
     source.account_for(rows.par_iter().flat_map_iter(|row| source.runs(&row.cells)).collect())?;
     note_missing_value(source, &names, &rows);
+    note_stray_word(source, &names);
     Ok(NamedMatrix { names, entries: Arc::new(entries) })
 }
 
@@ -64,6 +65,20 @@ fn note_missing_value(source: &Source, names: &[String], rows: &[Row]) {
     let is_missing = |cell: &Span| *cell != ABSENT && source.at(cell).eq_ignore_ascii_case("n/a");
     if has("n") && has("a") && rows.iter().flat_map(|row| &row.cells).any(is_missing) {
         source.note_guess("`n/a` is read as a quotient, and not as a missing value; --from plain confirms that");
+    }
+}
+
+/// A spreadsheet's cell such as `about -3` or `unknown` is an expression too.
+fn note_stray_word(source: &Source, names: &[String]) {
+    const LEAST_WORD_LEN: usize = 3;
+    let is_word = |name: &String| {
+        name.len() >= LEAST_WORD_LEN
+            && name.bytes().all(|byte| byte.is_ascii_alphabetic())
+            && greek::command(name).is_none()
+    };
+    let has_cells = || matches!(source.form, Form::Table { .. }) || source.holds(&(0..source.text.len()), "\"");
+    if let Some(word) = names.first().filter(|_| names.iter().all(is_word) && has_cells()) {
+        source.note_guess(format!("`{word}` is read as a variable, and not as a remark; --from plain confirms that"));
     }
 }
 

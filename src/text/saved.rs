@@ -244,11 +244,12 @@ impl Evaluator<'_> {
 
     /// The name that a label spells in any format. Any other left side is kept as it stands.
     fn label(&self, spelled: String, line: usize) -> Result<String> {
+        let is_escaped = spelled.starts_with("Symbol(") || spelled.contains(['\\', '{']);
+        if is_escaped && let Ok(name) = read_name(&spelled) {
+            return Ok(name);
+        }
         if is_writable(&spelled) {
             return Ok(spelled);
-        }
-        if let Some(name) = read_name(&spelled).ok().filter(|name| !name.ends_with(']') || !spelled.ends_with(')')) {
-            return Ok(name);
         }
         let note = |source: &mut Source| {
             source.note(format!(

@@ -36,7 +36,7 @@ fn has_spaced_sign(line: &str) -> bool {
 fn is_one_term(line: &str) -> bool {
     let mut depth = 0;
     let adds = |pair: &[u8]| {
-        depth += i32::from(pair[0] == b'(') - i32::from(pair[0] == b')');
+        depth += i32::from(b"([".contains(&pair[0])) - i32::from(b")]".contains(&pair[0]));
         depth == 0 && matches!(pair[1], b'+' | b'-') && !b"^*/".contains(&pair[0])
     };
     has_spaced_sign(line) && !line.as_bytes().windows(2).any(adds)

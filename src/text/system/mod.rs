@@ -39,7 +39,7 @@ pub fn read_name(text: &str) -> Result<String> {
 
 /// The results in a text, each on one line or wrapped over several.
 pub fn results(source: &Source) -> Result<Vec<Span>> {
-    lines::parts(source, 0..source.text.len(), &[], LineEnds::MayPart)
+    lines::parts(source, 0..source.text.len(), b",;", LineEnds::MayPart)
 }
 
 /// What the name of a root or a function stands for.

@@ -96,6 +96,7 @@ const MATRICES: &[Case] = &[
     ("", "1,2,ok\n3,4,fine", "[[1, 2, ok], [3, 4, fine]]", "--from remarks"),
     ("--from remarks", "1,2,all well\n3,4,", "[[1, 2], [3, 4]]", ""),
     ("", "1,2,\n3,4,\n5,6,", "[[1, 2], [3, 4], [5, 6]]", "empty last column"),
+    ("", "1,2\nabout -3,4", "[[1, 2], [about - 3, 4]]", "`about`"),
     ("", "1,2\n,\n3,4", "[[1, 2], [3, 4]]", "empty cells"),
     ("", "[[1, n/a]]", "[[1, (n)/(a)]]", "missing value"),
     ("", r#"{"unit": "kg", "rows": [[1, 2]]}"#, "[[1, 2]]", "`\"unit\": \"kg\"`"),
@@ -173,6 +174,7 @@ fn commands_get_what_was_meant() {
         (&["solve", "-e", "x(1) + x(2) = 3; x(1) - x(2) = 1", "--var", "x(1),x(2)"], "x_1 = 2\nx_2 = 1"),
         (&["rank", "-e", "{{E^(x+1),E},{E^x,1}}"], "1"),
         (&["rank", "-e", "0,1\n1,2\n2,4"], "1"),
+        (&["eval", "-e", "H =\n+ u[n+1]*x\n- u[n-1]\n\n- 3,\ny"], "H = u[n+1]*x - u[n-1]\n-3\ny"),
         (&["factor", "-e", "p(x) = x^2 - 1"], "(x - 1)*(x + 1)"),
         (&["eval", "-e", ">>> f\nx^2 +\n  y # the rest", "--at", "x=3"], "y + 9"),
     ] {
