@@ -93,7 +93,7 @@ impl Text {
     }
 
     fn into_source(self, context: &Context) -> Result<Source> {
-        let mut source = Source::from_bytes(&self.name, self.bytes)?.stating(self.dialect);
+        let mut source = Source::from_bytes(&self.name, self.bytes)?.with_json_as_text()?.stating(self.dialect);
         source.sequences = self.has_sequences;
         source.has_equations = self.has_equations;
         source.height = self.height;

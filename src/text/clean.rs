@@ -3,9 +3,9 @@
 use super::census::Census;
 use super::comments::{PROMPT, banner, ignored};
 use super::ledger::{Ledger, Reason};
-use super::scan::Span;
 use super::signs::{plain_signs, unescaped_json, with_calls_for_big_literals, without_colours};
 use super::transcript::{self, Commands};
+use std::ops::Range;
 
 const COMMAND: Reason = Reason::skipped("a command");
 
@@ -72,7 +72,7 @@ pub fn clean(mut text: String) -> Cleaned {
     Cleaned { text, joins, census, ledger, commands, answers: session.answers }
 }
 
-fn with_blanks(text: String, blanks: &[(Span, Option<Reason>)]) -> String {
+fn with_blanks(text: String, blanks: &[(Range<usize>, Option<Reason>)]) -> String {
     let mut bytes = text.into_bytes();
     for (span, _) in blanks {
         bytes[span.clone()].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');

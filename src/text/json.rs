@@ -3,9 +3,9 @@
 //! The reader's own splitting serves here. `serde_json` would bring its comparisons between numbers and JSON into
 //! every client of the library, where they break the inference of types.
 
-use super::Source;
 use super::scan::Span;
 use super::spelling::is_writable;
+use super::{Form, Source};
 use crate::Result;
 
 /// Whether a text starts as such a result does.
@@ -19,8 +19,21 @@ pub fn is_result(text: &[u8]) -> bool {
     is_first && (has("\"terms\"") || has("\"sum\"") || has("\"matrix\":[]"))
 }
 
+impl Source {
+    /// Any text that is no result in JSON stays as it is.
+    pub fn with_json_as_text(self) -> Result<Self> {
+        if !is_result(self.text.as_bytes()) {
+            return Ok(self);
+        }
+        let mut source = Self::new(&self.name, as_text(&self)?);
+        source.form = Form::Json;
+        self.take_notes().into_iter().for_each(|note| source.note(note));
+        Ok(source)
+    }
+}
+
 /// One line for each object. Any member that the format lacks is an error.
-pub fn as_text(json: &Source) -> Result<String> {
+fn as_text(json: &Source) -> Result<String> {
     let objects = json.split_where(0..json.text.len(), false, |_, byte| byte == b'}')?;
     let line = |object: Span| {
         let unfit = || json.error(object.clone(), "this starts as a result in JSON, but has not the form of one");

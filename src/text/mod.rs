@@ -1,16 +1,19 @@
 //! Reading and writing.
 
+mod account;
 mod ambiguity;
 mod binary;
 mod census;
 mod clean;
 mod comments;
 mod decimal;
+mod declarations;
 mod decode;
 mod dialect;
 mod divisors;
 mod euler;
 mod exchange;
+mod form;
 mod greek;
 mod indexed;
 mod json;
@@ -39,12 +42,13 @@ mod walk;
 
 pub use binary::{MAGIC, StoredDomain};
 pub use dialect::Dialect;
+pub use form::Form;
 pub use ledger::Skipped;
 pub use limits::{MAX_DEGREE, densified, may_be_dense};
 pub use print::{Format, Item, OpenSum, Out, Printable, Printer, Product};
 pub use read::{dense_entries, has_equation_sign, read_matrix};
 pub use saved::{Evaluated, Evaluator};
-pub use shapes::{Form, Shape};
+pub use shapes::Shape;
 pub use source::Source;
 pub use spelling::is_writable;
 pub use system::{read_atom, read_name, read_system};

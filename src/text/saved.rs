@@ -68,7 +68,7 @@ impl Evaluator<'_> {
             start.len() < PIECE || start.contains(&0) || start.starts_with(b"\xef\xbb\xbf") || json::is_result(&start);
         let results = if is_held_whole {
             input.read_to_end(&mut start).map_err(|error| self.unreadable(error))?;
-            self.whole_text(Source::from_bytes(self.name, start)?)?
+            self.whole_text(Source::from_bytes(self.name, start)?.with_json_as_text()?)?
         } else {
             self.text(&mut start.chain(input), 1, false)?
         };

@@ -5,7 +5,7 @@ use super::clean::{Cleaned, clean};
 use super::decode::decode;
 use super::ledger::{Ledger, LineCounter};
 use super::spelling::words;
-use super::{Dialect, Form, json};
+use super::{Dialect, Form};
 use crate::algebra::atom::is_pi;
 use crate::algebra::{PrimeField, System};
 use crate::{Error, Result};
@@ -18,7 +18,7 @@ use unicode_width::UnicodeWidthStr;
 const CONTEXT: usize = 40;
 
 pub struct Source {
-    name: String,
+    pub(super) name: String,
     /// After cleaning.
     pub text: String,
     /// Where continued lines were joined, so that errors give the line in the file.
@@ -97,11 +97,7 @@ impl Source {
 
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let (text, guess) = decode(bytes).map_err(|what| Error::input(format!("{name} is {what}")))?;
-        let source = if json::is_result(text.as_bytes()) {
-            Self { form: Form::Json, ..Self::new(name, json::as_text(&Self::new(name, text))?) }
-        } else {
-            Self::new(name, text)
-        };
+        let source = Self::new(name, text);
         if source.holds(&(0..source.text.len()), "\0") {
             return Err(Error::input(format!("{name} is not text")));
         }

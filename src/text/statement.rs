@@ -1,5 +1,6 @@
 //! What surrounds the mathematics in a pasted session: declarations before it, a name for it, and a closing mark.
 
+use super::declarations::{holds_data, is_declaration};
 use super::ledger::Reason;
 use super::scan::Span;
 use super::signs::is_julia_header;
@@ -7,22 +8,6 @@ use super::spelling::is_name;
 use super::{Dialect, Source, rings};
 use crate::Result;
 
-const DECLARING_STARTS: [&str; 10] =
-    ["ring ", "import ", "from ", "using ", "syms ", "var(", "with(", "restart", "short=", "display2d"];
-const DECLARING_WORDS: [&str; 12] = [
-    "PolynomialRing",
-    "polynomial_ring",
-    "FunctionField",
-    "symbols(",
-    "var(",
-    "QQ[",
-    "ZZ[",
-    "@variables",
-    "= GF(",
-    "=GF(",
-    "= ZZ/",
-    "=ZZ/",
-];
 /// A declaration is shorter.
 const MAX_DECLARATION_LEN: usize = 4000;
 /// The sign of an assignment stands within this many bytes.
@@ -38,18 +23,6 @@ pub struct Assignment<'a> {
     /// All before the value.
     pub head: Span,
     pub value: Span,
-}
-
-fn holds_data(statement: &str) -> bool {
-    ["matrix(", "Matrix(", "[[", "ideal("].iter().any(|mark| statement.contains(mark))
-}
-
-pub fn is_declaration(statement: &str) -> bool {
-    let declares = is_julia_header(statement)
-        || statement.contains(" Matrix{")
-        || DECLARING_STARTS.iter().any(|start| statement.starts_with(start))
-        || DECLARING_WORDS.iter().any(|word| statement.contains(word));
-    declares && !holds_data(statement)
 }
 
 /// `eq`, `eq1`, `eqn_2` or `Eq[3]`.

@@ -1,13 +1,13 @@
 //! A pasted session: the commands that were typed at a prompt, and the output that answers them.
 
 use super::comments::{Prompt, prompt};
-use super::scan::Span;
-use super::statement::is_declaration;
+use super::declarations::is_declaration;
+use std::ops::Range;
 
 /// The commands whose output follows them, and those that lead up to that. The output is what was meant.
 #[derive(Default)]
 pub struct Commands {
-    pub spans: Vec<Span>,
+    pub spans: Vec<Range<usize>>,
     /// How many of them have output.
     pub answers: usize,
 }
@@ -36,7 +36,7 @@ fn bracket_step(c: char) -> isize {
 
 /// `blanked` is `text` with blanks in place of its prompts and comments.
 pub fn commands(text: &str, blanked: &str) -> Commands {
-    let mut typed: Vec<Span> = Vec::new();
+    let mut typed: Vec<Range<usize>> = Vec::new();
     let (mut answered, mut answers) = (0, 0);
     let (mut start, mut depth) = (0, 0);
     let mut awaits_output = false;
@@ -67,7 +67,7 @@ pub fn commands(text: &str, blanked: &str) -> Commands {
         }
     }
     // The last command may only show what the one before it assigned, with its output left out.
-    let command = |span: &Span| blanked[span.clone()].trim();
+    let command = |span: &Range<usize>| blanked[span.clone()].trim();
     let echo = match &typed[answered..] {
         [.., before, last] if awaits_output => {
             let assigns =

@@ -7,9 +7,12 @@
 //! atom    = number | name | "(" sum ")" | (call | function) "(" sum ("," sum)* ")" | "\frac" atom atom
 //! ```
 
+mod atoms;
 mod calls;
 mod derivative;
 mod real_root;
+
+pub use atoms::read_atom;
 
 use super::lexer::{Kind, Lexer, Token};
 use super::limits;

@@ -1,10 +1,9 @@
 //! Functions such as `cbrt`, whose odd root of a negative number is real. Every other root is the principal one.
 
-use super::Parser;
+use super::{Parser, read_atom};
 use crate::Result;
 use crate::algebra::atom::{Atom, is_atom};
 use crate::algebra::{Fraction, Int, Poly};
-use crate::text::system::read_atom;
 use num_traits::ToPrimitive;
 
 /// A sum that cancels to less than this part of its terms has no sure sign in floats.

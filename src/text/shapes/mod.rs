@@ -8,7 +8,7 @@ mod table;
 
 use super::ledger::Reason;
 use super::scan::Span;
-use super::{Dialect, Source, limits};
+use super::{Dialect, Form, Source, limits};
 use crate::{Error, Result};
 
 /// The shape that a matrix must have.
@@ -18,39 +18,6 @@ pub enum Shape {
     Square,
     /// Any shape. A flat list is a column.
     Any,
-}
-
-/// How a text is laid out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    Expressions,
-    Brackets,
-    FlatList,
-    Constructor,
-    Latex,
-    Table { has_delimiters: bool },
-    MatrixMarket,
-    Sms,
-    Json,
-    Binary,
-}
-
-impl std::fmt::Display for Form {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Expressions => "a list of expressions",
-            Self::Brackets => "rows in brackets",
-            Self::FlatList => "a flat list",
-            Self::Constructor => "a constructor",
-            Self::Latex => "a matrix environment",
-            Self::Table { has_delimiters: true } => "cells between delimiters",
-            Self::Table { has_delimiters: false } => "cells between blanks",
-            Self::MatrixMarket => "Matrix Market",
-            Self::Sms => "SMS",
-            Self::Json => "a result in JSON",
-            Self::Binary => "a binary result",
-        })
-    }
 }
 
 /// A cell that the text leaves out, and that is zero.

@@ -14,11 +14,12 @@ use super::scan::in_order;
 use super::shapes::ABSENT;
 use super::spelling::{Blanks, canonical, is_function, is_name, words};
 use super::{Dialect, Source, rings};
-use crate::algebra::atom::Atom;
 use crate::algebra::{Fraction, System};
 use crate::{Error, Result};
 use lines::LineEnds;
 use sides::Equation;
+
+pub use super::parser::read_atom;
 
 /// A variable's name, as given in an option.
 pub fn read_name(text: &str) -> Result<String> {
@@ -40,15 +41,6 @@ pub fn read_name(text: &str) -> Result<String> {
 /// The results in a text, each on one line or wrapped over several.
 pub fn results(source: &Source) -> Result<Vec<Span>> {
     lines::parts(source, 0..source.text.len(), b",;", LineEnds::MayPart)
-}
-
-/// What the name of a root or a function stands for.
-pub fn read_atom(name: &str) -> Result<Atom> {
-    let unfit = || Error::input(format!("`{name}` is not the name of a root or a function"));
-    let (function, arguments) = name.strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(unfit)?;
-    let mut source = Source::new(name, arguments.into()).stating(Dialect::Plain);
-    (source.sequences, source.has_equations) = (true, true);
-    Ok(Atom { function: function.into(), arguments: read_system(&mut source)? })
 }
 
 /// Reads expressions that stand one a line, or between commas or semicolons, perhaps in a list and with names.
