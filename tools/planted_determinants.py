@@ -79,3 +79,12 @@ def eliminant_cases(planter: Planter) -> Iterator[Case]:
         lambda output: f"substvec({output}, [a, b, c], {point[3:]}) == 0",
         unfit,
     )
+    # Modulo a prime the point is a solution, though over the integers there may be none.
+    prime = rng.choice([2, 3, 5, 7])
+    system = ", ".join(str(vanishing() + prime * rng.choice([1, *unknowns])) for _ in range(len(unknowns) + 1))
+    yield Case(
+        ["resultant", "--mod", str(prime), "--var", names, "-e", system],
+        ["auto", "chain", "dixon"],
+        lambda output: f"substvec({output}, [a, b, c], {point[3:]}) % {prime} == 0",
+        unfit,
+    )

@@ -181,7 +181,8 @@ pub(super) struct Traits<'a> {
 impl Traits<'_> {
     pub const DENSE: Self = Self { multiplies: false, takes_sparse: false, form: Form::Input, needed: &[] };
     pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
-    pub const DETERMINANT: Self = Self { multiplies: true, ..Self::SPARSE };
+    /// Its entries are rationalised as in the work directories of every release.
+    pub const DETERMINANT: Self = Self { multiplies: true, form: Form::Result, ..Self::SPARSE };
     pub const SOLUTION: Self = Self { form: Form::TypedInput, ..Self::SPARSE };
 }
 

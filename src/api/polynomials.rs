@@ -1,6 +1,6 @@
 //! The operations on polynomials. A variable may be left out where the input has only one.
 
-use super::coefficients::{common_modulus, require_rational};
+use super::coefficients::{Traits, common_modulus, require_rational};
 use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::{self, System};
@@ -77,7 +77,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn discriminant(&self, polynomial: &System, variable: Option<&str>, checks: usize) -> Result<Outcome<Value>> {
-        self.operate_on_system(polynomial, true, |mut polynomial, context| {
+        self.operate_on_equations(polynomial, Traits::DETERMINANT, |mut polynomial, context| {
             let var = system::variable(&mut polynomial, variable, context)?;
             let Some(generic) =
                 discriminant::as_generic(&polynomial, var, checks, context)?.filter(|_| context.domain.is_none())

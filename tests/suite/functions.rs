@@ -86,6 +86,7 @@ fn ranks_heed_the_identities() {
         ("[[exp(w^2*x), cos(x) + w^2*sin(x)], [1, 1]]", &["--where", "w^4 + 1"]),
         ("[[exp(w*pi), -1], [1, 1]]", &["--where", "w^2 + 1"]),
         ("[[sqrt(3 + 2*sqrt(2)), 1 + sqrt(2)], [w, w]]", &["--where", "w^3 - 5"]),
+        ("[[w^2, cos(pi/7)], [1, 1]]", &["--where", "w^2 - cos(pi/7)"]),
         ("[[2*cos(pi/3), 1], [1, 1]]", &[]),
         ("[[exp(I*pi), 1], [1, -1]]", &["--complex"]),
         ("[[cos(q + pi/2) + sin(q), 0], [0, 1]]", &[]),
@@ -178,6 +179,7 @@ fn solutions_keep_functions_as_they_were_typed() {
     assert_eq!(inverse, "N = [[-1, cos(p - q)], [cos(p - q), -2]]\nD = cos(p - q)^2 - 2");
     let rotation = "[[cos(p + q), -sin(p + q)], [sin(p + q), cos(p + q)]]";
     assert_eq!(ok(&["inverse", "-e", rotation]), "[[cos(p + q), sin(p + q)], [-sin(p + q), cos(p + q)]]");
+    assert_eq!(ok(&["inverse", "-e", "[[cos(p - q)^2 - 4]]", "--factor"]), "[[1/((cos(p - q) - 2)*(cos(p - q) + 2))]]");
     let arm = "[[-a*sin(x) - b*sin(x + y), -b*sin(x + y)], [a*cos(x) + b*cos(x + y), b*cos(x + y)]]";
     assert!(ok(&["inverse", "-e", arm]).starts_with("[[(cos(x + y))/(a*sin(y)), (sin(x + y))/(a*sin(y))], "));
     let solve = |text: &str| ok(&["solve", "-e", text, "--var", "x,y"]);

@@ -25,7 +25,12 @@ impl Domain {
         Ok(())
     }
 
-    pub(super) fn is_abbreviated(&self, fraction: &Fraction) -> bool {
+    /// The domain in which the abbreviations are variables, with only the relations between themselves.
+    pub fn abbreviated(&self) -> Self {
+        self.with_relations([&self.relations[..], &self.abbreviated_relations].concat())
+    }
+
+    pub fn is_abbreviated(&self, fraction: &Fraction) -> bool {
         !self.abbreviations.is_empty() && fraction.variables().into_iter().any(|var| self.is_abbreviation(var))
     }
 
@@ -52,7 +57,7 @@ impl Domain {
         let is_worth_trying = self.expanded_terms(&fraction) <= MAX_TRIED_TERMS;
         let expanded =
             (is_worth_trying || !is_nonzero).then(|| form(self, self.expanded(fraction.clone())?)).transpose()?;
-        let abbreviated = self.with_relations([&self.relations[..], &self.abbreviated_relations].concat());
+        let abbreviated = self.abbreviated();
         let typed = form(&abbreviated, self.with_short_factors(fraction, &abbreviated)?)?;
         Ok(expanded.filter(|expanded| self.text_len(expanded) <= self.text_len(&typed)).unwrap_or(typed))
     }

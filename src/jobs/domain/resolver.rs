@@ -76,6 +76,7 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
 impl Pass<'_> {
     /// One whole pass: the value of each of the input's names.
     fn values_of(&mut self, request: &Request, names: &[String], occurring: &BTreeSet<Var>) -> Result<Vec<Fraction>> {
+        unity::adjoin_rotations(self)?;
         for (text, relation) in &request.relations {
             match &self.arguments(request, relation)?[..] {
                 [expression] => stated::adjoin(self, text, expression)?,
@@ -83,14 +84,14 @@ impl Pass<'_> {
             }
         }
         if self.lessons.hides_imaginary_unit {
-            let has_own_unit = names.iter().any(|name| name == atom::IMAGINARY_UNIT);
+            let has_own_unit =
+                basis::imaginary_unit(self).is_some() || names.iter().any(|name| name == atom::IMAGINARY_UNIT);
             self.stated_unit =
                 (!request.relations.is_empty() && !has_own_unit).then(|| stated::imaginary_unit(self)).flatten();
             if self.stated_unit.is_none() {
                 roots::imaginary_unit(self)?;
             }
         }
-        unity::adjoin_rotations(self)?;
         let is_idle = |var: Var, name: &String| {
             !occurring.contains(&var)
                 && !request.needed.contains(name)

@@ -80,7 +80,7 @@ pub fn function(pass: &mut Pass, name: &str, multiple: &Rational) -> Result<Frac
     let rotation = learn(&mut pass.lessons.rotations, name, turn)?;
     let Some((_, generators)) = pass.rotations.iter().find(|known| known.0 == rotation).cloned() else {
         // Another pass will follow, and until then any symbol will do.
-        return Ok(Fraction::variable(pass.variable(&format!("{name}({}/{})", turn.steps, turn.order))));
+        return Ok(Fraction::variable(pass.variable(&format!("{name}({}/{} of a turn)", turn.steps, turn.order))));
     };
     let count = |turn: Turn| {
         let steps = turn.steps * (rotation.order / turn.order);

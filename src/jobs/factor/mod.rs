@@ -65,6 +65,9 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
 
 /// Each part is put in normal form and factored by itself. An exact product checks it.
 fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
+    if domain.is_abbreviated(&fraction) {
+        return over_domain(fraction, &domain.abbreviated(), context);
+    }
     let has_divisors = domain.keeps_denominators() && !fraction.is_polynomial();
     let fraction = if has_divisors { domain.lowest_terms(fraction)? } else { fraction };
     let term = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());

@@ -58,7 +58,8 @@ fn without_denominators(system: &System, variables: &[Var], context: &Context) -
             let denominator = inside.denominator().expand(context.memory)?.describe(&system.names);
             context.monitor.note(format!("expression {number} was multiplied by its denominator {denominator}"));
         }
-        Ok(inside.numerator().times(outside))
+        let cleared = inside.numerator().times(outside);
+        if let Some(domain) = &context.domain { domain.lowest_terms(cleared) } else { Ok(cleared) }
     };
     Ok(System {
         names: system.names.clone(),
