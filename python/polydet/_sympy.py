@@ -17,7 +17,11 @@ from .errors import InputError
 
 FUNCTIONS = {name: getattr(sympy, name) for name in "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch".split()}
 """Those whose relations the engine knows."""
-RESULT_FUNCTIONS = FUNCTIONS | {"sqrt": sympy.sqrt, "root": sympy.root, "log": sympy.log}
+INVERSES = {
+    f"{prefix}{name}": getattr(sympy, f"a{name}") for name in FUNCTIONS.keys() - {"exp"} for prefix in ("a", "arc")
+}
+RESULT_FUNCTIONS = FUNCTIONS | INVERSES | {name: getattr(sympy, name) for name in ("sqrt", "root", "log", "atan2")}
+"""Those of pasted text that SymPy knows. Any other is an undefined function."""
 LONG_SUM = 30
 """A longer sum of monomials is put in SymPy's order here, which is many times faster than its own sorting."""
 

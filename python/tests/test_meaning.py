@@ -127,6 +127,12 @@ def test_pi_and_roots_of_unity():
         assert abs((polydet.det(rows) - Matrix(rows).det()).subs(x, 0.3).n()) < 1e-9
 
 
+@pytest.mark.filterwarnings("ignore::polydet.Note")
+def test_functions_of_pasted_text_become_sympys():
+    result = polydet.det("{{Log[2, x], ArcSin[y]}, {1, Exp[lambda]}}").to_sympy()
+    assert sympy.expand(result) == sympy.log(x, 2) * exp(Symbol("lambda")) - sympy.asin(y)
+
+
 def test_plain_denominators():
     assert polydet.inverse(Matrix([[1 + sqrt(2)]])) == Matrix([[sqrt(2) - 1]])
     assert polydet.inverse(Matrix([[1 + sqrt(2)]]), denominator="plain") == Matrix([[1 / (1 + sqrt(2))]])
