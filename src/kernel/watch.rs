@@ -131,7 +131,8 @@ impl Watch {
                 self.is_exhausted.store(false, Relaxed);
             }
         });
-        Some(job()).filter(|_| !self.is_exhausted())
+        let result = job();
+        (!self.is_exhausted()).then_some(result)
     }
 
     pub fn is_exhausted(&self) -> bool {
