@@ -93,7 +93,7 @@ fn use_readings(engine: &Engine) -> Result<()> {
         _ = (reading.matrix(), reading.system(), reading.dialect(), reading.domain(), reading.skipped());
         _ = (reading.variables(), reading.to_string(), reading.to_values(engine)?);
     }
-    look_at(engine.read_matrix(Text::new("column", "[1, 2]").of_right_side(2), Shape::Any)).map(drop)
+    look_at(engine.read_matrix(Text::new("column", "[1, 2]").of_length(2), Shape::Any)).map(drop)
 }
 
 fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {

@@ -90,7 +90,7 @@ impl Request {
         self.value_of(engine.read_matrix(text, shape))
     }
 
-    fn system(&mut self, kind: fn(Text) -> Text, engine: &Engine) -> Result<System> {
+    fn system(&mut self, kind: impl Fn(Text) -> Text, engine: &Engine) -> Result<System> {
         let text = kind(self.text()?);
         self.value_of(engine.read_system(text))
     }
@@ -109,7 +109,8 @@ impl Request {
     fn compute(&mut self, engine: &Engine) -> Result<Option<Vec<Value>>> {
         let lists = self.names.clone();
         let list = |place: usize| Vec::from_iter(lists.get(place).into_iter().flatten().map(String::as_str));
-        let (variable, plain) = (list(0).first().copied(), |text| text);
+        let variable = list(0).first().copied();
+        let single = |text: Text| text.of_length(1);
         let count = |place: usize| {
             list(0).get(place).and_then(|own| own.parse::<usize>().ok()).ok_or_else(|| Error::input("expected a count"))
         };
@@ -123,16 +124,18 @@ impl Request {
             "rank" => engine.rank(&self.matrix(Shape::Any, engine)?).map(|outcome| outcome.map(number)),
             "solve" => {
                 let a = self.matrix(Shape::Any, engine)?;
-                let b = self.matrix_of(|text| text.of_right_side(a.shape().0), Shape::Any, engine)?;
+                let b = self.matrix_of(|text| text.of_length(a.shape().0), Shape::Any, engine)?;
                 let rows = (0..list(0).len()).map(count).collect::<Result<Vec<_>>>()?;
                 if rows.is_empty() { engine.solve(&a, &b) } else { engine.solve_only(&a, &b, &rows) }
             }
-            "factor" => engine.factor_expression(&self.system(plain, engine)?),
-            "resultant" => engine.resultant(&self.system(plain, engine)?, &list(0)),
+            "factor" => engine.factor_expression(&self.system(single, engine)?),
+            "resultant" => {
+                engine.resultant(&self.system(|text| text.of_length(list(0).len().max(1) + 1), engine)?, &list(0))
+            }
             "eliminate" => engine.eliminate(&self.system(Text::of_equations, engine)?, &list(0)),
-            "discriminant" => engine.discriminant(&self.system(plain, engine)?, variable, 1),
-            "rationalize" => engine.rationalize(&self.system(plain, engine)?, &self.system(plain, engine)?, variable),
-            "apart" => engine.apart(&self.system(plain, engine)?, variable),
+            "discriminant" => engine.discriminant(&self.system(single, engine)?, variable, 1),
+            "rationalize" => engine.rationalize(&self.system(single, engine)?, &self.system(single, engine)?, variable),
+            "apart" => engine.apart(&self.system(single, engine)?, variable),
             "criterion" => engine.pollaczek_criterion(count(0)? as u64),
             _ => return self.compute_several(&list(0), &list(1), engine),
         };

@@ -83,9 +83,10 @@ impl Text {
         Self { is_matrix: true, ..self }
     }
 
-    /// States that it is the right side of this many equations. That tells a header from an entry.
-    pub fn of_right_side(self, equations: usize) -> Self {
-        Self { height: Some(equations), ..self }
+    /// States how many rows or expressions it should have. That tells a header from an entry, and a wrapped line from a
+    /// new expression.
+    pub fn of_length(self, length: usize) -> Self {
+        Self { height: Some(length), ..self }
     }
 
     fn is_binary(&self) -> bool {

@@ -15,6 +15,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        session.finish_one(session.engine.apart(&session.system(self.input.load()?)?, self.var.as_deref())?)
+        session
+            .finish_one(session.engine.apart(&session.system(self.input.load()?.of_length(1))?, self.var.as_deref())?)
     }
 }

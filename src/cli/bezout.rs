@@ -15,6 +15,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        session.finish(session.engine.bezout(&session.system(self.input.load()?)?, self.var.as_deref())?.map(Vec::from))
+        session.finish(
+            session
+                .engine
+                .bezout(&session.system(self.input.load()?.of_length(2))?, self.var.as_deref())?
+                .map(Vec::from),
+        )
     }
 }

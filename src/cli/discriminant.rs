@@ -37,7 +37,7 @@ impl Args {
         }
         let (polynomial, variable) = match self.generic {
             Some(degree) => (System::generic_polynomial(degree)?, Some("x")),
-            None => (session.system(self.input.load()?)?, self.var.as_deref()),
+            None => (session.system(self.input.load()?.of_length(1))?, self.var.as_deref()),
         };
         session.finish_one(session.engine.discriminant(&polynomial, variable, self.checks.into())?)
     }

@@ -12,6 +12,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        session.finish_one(session.engine.factor_expression(&session.system(self.input.load()?)?)?)
+        session.finish_one(session.engine.factor_expression(&session.system(self.input.load()?.of_length(1))?)?)
     }
 }

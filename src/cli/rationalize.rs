@@ -20,7 +20,7 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let minimal = session.system(Text::new("--minpoly", self.minpoly))?;
         session.finish_one(session.engine.rationalize(
-            &session.system(self.input.load()?)?,
+            &session.system(self.input.load()?.of_length(1))?,
             &minimal,
             self.var.as_deref(),
         )?)

@@ -18,6 +18,10 @@ pub struct Args {
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let variables: Vec<&str> = self.var.iter().map(|name| name.trim()).collect();
-        session.finish_one(session.engine.resultant(&session.system(self.input.load()?)?, &variables)?)
+        session.finish_one(
+            session
+                .engine
+                .resultant(&session.system(self.input.load()?.of_length(variables.len().max(1) + 1))?, &variables)?,
+        )
     }
 }

@@ -130,7 +130,16 @@ impl Session {
     }
 
     pub fn matrix(&self, text: Text, shape: Shape) -> Result<Matrix> {
-        let matrix = self.value_of(self.engine.read_matrix(text.in_dialect(self.flags.from), shape)?)?;
+        self.accept(self.try_matrix(text, shape)?)
+    }
+
+    /// A reading whose notes are not told until it is accepted.
+    pub fn try_matrix(&self, text: Text, shape: Shape) -> Result<Outcome<Matrix>> {
+        self.engine.read_matrix(text.in_dialect(self.flags.from), shape)
+    }
+
+    pub fn accept(&self, reading: Outcome<Matrix>) -> Result<Matrix> {
+        let matrix = self.value_of(reading)?;
         // The end of the process frees millions of entries faster than dropping them would.
         std::mem::forget(self.finds_parts.is_none().then(|| matrix.clone()));
         Ok(matrix)

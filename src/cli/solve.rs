@@ -1,6 +1,6 @@
 use super::input;
 use super::session::Session;
-use polydet::{Error, Result, Shape, Text};
+use polydet::{Error, Matrix, Outcome, Result, Shape, Text};
 use std::path::PathBuf;
 
 /// Separates the two inputs in a work directory. No text holds it in any encoding.
@@ -60,8 +60,7 @@ impl Args {
         match texts.len() {
             1 => solve_equations(texts.remove(0), &unknowns, &only, session),
             2 if unknowns.is_empty() => {
-                let a = session.matrix(texts.remove(0), Shape::Any)?;
-                let b = session.matrix(texts.remove(0).of_right_side(a.shape().0), Shape::Any)?;
+                let (a, b) = sides(texts.remove(0), texts.remove(0), session)?;
                 let rows = only.iter().map(|number| row_of(number)).collect::<Result<Vec<_>>>()?;
                 session.finish_one(if rows.is_empty() {
                     session.engine.solve(&a, &b)
@@ -72,6 +71,20 @@ impl Args {
             _ => Err(usage()),
         }
     }
+}
+
+/// A and B. If B has no row for the first of a table that is square without it, that one is a header.
+fn sides(a: Text, b: Text, session: &Session) -> Result<(Matrix, Matrix)> {
+    let shape = |reading: &Outcome<Matrix>| reading.value().map_or((0, 0), Matrix::shape);
+    let mut left = session.try_matrix(a.clone(), Shape::Any)?;
+    let (height, width) = shape(&left);
+    let is_short = || session.try_matrix(b.clone(), Shape::Any).is_ok_and(|right| shape(&right).0 == width);
+    if height == width + 1 && is_short() {
+        left = session.try_matrix(a, Shape::Square).unwrap_or(left);
+    }
+    let left = session.accept(left)?;
+    let right = session.matrix(b.of_length(left.shape().0), Shape::Any)?;
+    Ok((left, right))
 }
 
 fn usage() -> Error {

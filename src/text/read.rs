@@ -23,6 +23,7 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
             Ok(matrix)
         };
     }
+    source.is_square = shape == Shape::Square;
     source.recognise_roots_of_unity();
     let rows = shapes::rows(source)?;
     let (source, columns) = (&*source, rows.first().map_or(0, |row| row.cells.len()));

@@ -39,8 +39,10 @@ pub struct Source {
     pub layout: Dialect,
     /// How the text turned out to be laid out.
     pub form: Form,
-    /// The number of rows that a right-hand side must have.
+    /// The number of rows or expressions that it should have.
     pub height: Option<usize>,
+    /// Whether a matrix that is not square would be an error.
+    pub is_square: bool,
     /// The words of a ring's declaration.
     pub declared: Vec<String>,
     /// Whether `u[n+1]` and `u(n+1)` are names.
@@ -79,6 +81,7 @@ impl Source {
             layout: Dialect::Auto,
             form: Form::Expressions,
             height: None,
+            is_square: false,
             has_relations: false,
             divisors: Mutex::default(),
             stated: Dialect::Auto,

@@ -192,6 +192,9 @@ fn has_header(source: &Source, rows: &[Row]) -> bool {
     if let Some(height) = source.height {
         return body.len() == height && (header.are_words() || header.count_from(0));
     }
+    if source.is_square && body.len() == columns && (header.are_words() || columns > 1 && header.count_from(0)) {
+        return true;
+    }
     let leaves_square = body.len() == columns && columns > 1;
     if !header.are_words() {
         return leaves_square && has_numbered_columns(source, rows);

@@ -62,6 +62,8 @@ struct Joiner<'a> {
     line_ends: LineEnds,
     /// Whether some line ends with a separator, so that one without it is likely to go on.
     has_terminators: bool,
+    /// Whether there are as many expressions as there should be, if no line with a sign starts one.
+    joins_signs: bool,
 }
 
 impl Joiner<'_> {
@@ -112,6 +114,7 @@ impl Joiner<'_> {
             return self.has_terminators || is_indented && text.starts_with('+');
         }
         self.has_terminators
+            || self.joins_signs
             || is_indented
             || text.starts_with('+')
             || is_one_term(text)
@@ -135,7 +138,8 @@ pub fn parts(source: &Source, body: Span, separators: &[u8], line_ends: LineEnds
     if pieces.len() == 1 {
         return Ok(pieces);
     }
-    let joiner = Joiner { source, line_ends, has_terminators };
+    let starts = pieces.iter().skip(1).filter(|piece| !has_spaced_sign(source.at(piece))).count();
+    let joiner = Joiner { source, line_ends, has_terminators, joins_signs: source.height == Some(1 + starts) };
     let mut parts: Vec<Open> = Vec::new();
     for piece in pieces {
         let follows = |open: &&mut Open| source.at(&(open.span.end..piece.start)).trim_ascii().is_empty();

@@ -229,7 +229,21 @@ fn the_height_of_a_right_side_tells_its_header() {
     for (text, height, column) in
         [("b\n1\n2", 2, "[[1], [2]]"), ("b\n1\n2", 3, "[[b], [1], [2]]"), ("0\n1\n2", 2, "[[1], [2]]")]
     {
-        let read = engine.read_matrix(polydet::Text::new("B", text).of_right_side(height), polydet::Shape::Any);
+        let read = engine.read_matrix(polydet::Text::new("B", text).of_length(height), polydet::Shape::Any);
         assert_eq!(read.unwrap().into_value().unwrap().to_string(), column);
+    }
+}
+
+#[test]
+fn a_reading_that_would_be_an_error_gives_way_to_the_other() {
+    for (arguments, expected, note) in [
+        (&["det", "-e", "x,y\na,b\nc,d"][..], "a*d - b*c", "skipped as a header"),
+        (&["det", "-e", "0 1\n1 2\n3 4"], "-2", "skipped as a header"),
+        (&["solve", "-e", "x,y\na,0\n0,d", "-e", "[a, d]"], "[[1], [1]]", "skipped as a header"),
+        (&["factor", "-e", "x^2 + x\n- y^2 + y"], "(x - y + 1)*(x + y)", "wrapped sum"),
+        (&["resultant", "--var", "t", "-e", "x - t^2\n- y + t"], "x - y^2", "new expression"),
+    ] {
+        let ran = run(arguments);
+        assert!(ran.out.trim() == expected && ran.err.contains(note), "{arguments:?}: {}{}", ran.out, ran.err);
     }
 }
