@@ -66,6 +66,7 @@ fn identities_are_zero() {
          - 2*sqrt(17 + 3*sqrt(17) - sqrt(34 - 2*sqrt(17)) - 2*sqrt(34 + 2*sqrt(17)))",
         // Branches.
         "sqrt(-1/x)*sqrt(-x) + 1",
+        "2^(1/3)*(-4)^(1/4) - 2^(1/3)*(1 + I)",
         "sqrt(1/(1 - x))*sqrt(1 - x) + 1",
         "(-1/x)^(1/3)*x^(1/3) - (-1)^(1/3)",
         "sqrt((pi - 4)^2) + pi - 4",
@@ -133,6 +134,9 @@ fn denominators_keep_their_functions() {
         ("cos(t)^2/(1 + sin(t))", "-sin(t) + 1"),
         ("sin(t)/(1 - cos(t)^2)", "(1)/(sin(t))"),
         ("1/exp(I*t)", "cos(t) - sin(t)*I"),
+        ("1/(cos(t) + sqrt(2))", "(1)/(cos(t) + sqrt(2))"),
+        ("1/cos(t + pi/3)", "(2)/(cos(t) - sin(t)*sqrt(3))"),
+        ("1/(sqrt(2)*sin(t) + sqrt(2))", "(sqrt(2))/(2*sin(t) + 2)"),
         ("1/(x + sqrt(2))", "(-sqrt(2) + x)/(x^2 - 2)"),
     ] {
         assert_eq!(eval(text), expected, "{text}");

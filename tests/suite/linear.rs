@@ -123,7 +123,17 @@ fn no_solution_comes_with_the_conditions_for_one() {
     assert_eq!(note("a*x = 1; x = b; x = c", "x").unwrap(), "a*b - 1 = 0 and a*c - 1 = 0, unless a = 0");
     assert_eq!(note("x = 1; a^2 = 2", "x").unwrap(), "a^2 - 2 = 0");
     assert_eq!(note("x = sin(t); x = a", "x").unwrap(), "a = sin(t)");
-    for text in ["x = 1; x = 2", "x = a; x = 1; x = 2", "a*x = 1; a^2*x = 0", "x = a; x = a + sqrt(2)"] {
+    assert_eq!(note("b*x = 0; x = 1", "x").unwrap(), "b = 0");
+    for text in [
+        "x = cos(1); x = 1",
+        "x = pi; x = 3",
+        "x = exp(t); x = 0",
+        "x = sqrt(a); x = -1",
+        "x = 1; x = 2",
+        "x = a; x = 1; x = 2",
+        "a*x = 1; a^2*x = 0",
+        "x = a; x = a + sqrt(2)",
+    ] {
         assert_eq!(note(text, "x"), None, "{text}");
     }
 }

@@ -5,6 +5,7 @@
 //! common factor that shows when a relation is solved for its generator or for its parameter.
 
 use super::{Domain, Relation, Univariate, pole};
+use crate::algebra::atom::is_atom;
 use crate::algebra::{Expansion, Fraction, Poly, Var};
 use crate::{ErrorKind, Result};
 
@@ -34,9 +35,15 @@ impl Domain {
 
     /// Whether lowest terms may differ from the normal form.
     pub fn keeps_denominators(&self) -> bool {
+        let has_atoms = || (0..self.names.len() as Var).any(|var| self.is_function(var));
         self.has_functions()
             || !self.abbreviations.is_empty()
-            || self.has_plain_denominators && !self.relations.is_empty()
+            || !self.relations.is_empty() && (self.has_plain_denominators || has_atoms())
+    }
+
+    /// Whether a variable is a function, or a root of something that is no number.
+    fn is_function(&self, var: Var) -> bool {
+        (is_atom(&self.names[var as usize]) || self.is_generator(var)) && !self.is_number(&Poly::variable(var))
     }
 
     /// The form of a result. A denominator that is zero or a zero divisor is an error.
@@ -56,7 +63,7 @@ impl Domain {
         fraction = self.cancelled(fraction)?;
         let numbers = self.restricted(|_| !self.has_plain_denominators).numbers();
         for _ in 0..ROUNDS {
-            let rationalised = numbers.normal(fraction)?;
+            let rationalised = self.rationalised(fraction, &numbers)?;
             let parts = rationalised.clone().expand_parts(self.budget)?;
             if self.is_reduced(&parts.0) && self.is_reduced(&parts.1) {
                 return Ok(rationalised);
@@ -64,6 +71,38 @@ impl Domain {
             fraction = self.cancelled(rationalised.numerator().over(self.normal(rationalised.denominator())?))?;
         }
         self.with_relations(Vec::new()).normal(fraction)
+    }
+
+    /// With the roots of `numbers` out of the denominator, except in a factor that has a function. The conjugates of that
+    /// would bring poles: cos t − √3·sin t has none where cos t + √3·sin t has.
+    fn rationalised(&self, fraction: Fraction, numbers: &Self) -> Result<Fraction> {
+        let (mut rest, mut kept) = (fraction.clone(), Fraction::ONE);
+        for (factor, exponent) in fraction.factors().iter().filter(|factor| factor.1 < 0) {
+            let functions = Vec::from_iter(factor.variables().into_iter().filter(|&var| self.is_function(var)));
+            if functions.is_empty() || !numbers.has_generator(factor) {
+                continue;
+            }
+            let coefficients = functions.iter().fold(vec![factor.clone()], |parts, &var| {
+                parts.iter().flat_map(|part| part.split(var).into_values()).collect()
+            });
+            let content = attempt(numbers.common_divisor(&coefficients).map(Some))?.unwrap_or_else(Poly::one);
+            let primitive = numbers.normal(Fraction::from(factor.clone()).over(content.into()))?.numerator();
+            let lead = self.leading_number(&primitive.clone().expand(self.budget)?);
+            let monic = numbers.normal(primitive.clone().over(lead.into()))?;
+            let is_rational = monic.variables().into_iter().all(|var| !numbers.is_generator(var));
+            let staying = if is_rational { monic } else { primitive };
+            let leaving = numbers.normal(Fraction::from(factor.clone()).over(staying.clone()))?;
+            rest = rest.times(leaving.over(factor.clone().into()).pow(*exponent));
+            kept = kept.times(staying.pow(*exponent));
+        }
+        let product = numbers.normal(rest)?.times(kept);
+        if self.field.is_some() { self.in_lowest_residues(product) } else { Ok(product) }
+    }
+
+    /// The coefficient of the leading monomial in all that is no number.
+    fn leading_number(&self, poly: &Poly) -> Poly {
+        let parameters = poly.variables().into_iter().filter(|&var| !self.is_number(&Poly::variable(var)));
+        parameters.fold(poly.clone(), |lead, var| lead.leading_in(var))
     }
 
     fn is_reduced(&self, poly: &Poly) -> bool {
@@ -241,8 +280,7 @@ impl Domain {
             entries = self.cleared(parts)?;
         }
         let last = entries.last().expect("the place is among them");
-        let parameters = last.variables().into_iter().filter(|&var| !self.is_number(&Poly::variable(var)));
-        let lead = parameters.fold(last.clone(), |lead, var| lead.leading_in(var));
+        let lead = self.leading_number(last);
         let is_kept = self.has_plain_denominators && !lead.is_constant();
         let lead = if is_kept { last.leading_coefficient().clone().into() } else { Fraction::from(lead) };
         let inverse = attempt(self.reciprocal(&lead).map(Some))?.unwrap_or(Fraction::ONE);

@@ -22,6 +22,9 @@ use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, OnceLock};
 
+/// Relations of lower degree have solutions modulo enough primes of any kind.
+const LEAST_RARE_DEGREE: u64 = 5;
+
 /// A polynomial that vanishes. It is reduced by the earlier relations, and its leading coefficient in `var` has none of
 /// their generators.
 #[derive(Clone)]
@@ -106,7 +109,8 @@ impl Domain {
                 dropped.push(relation.var);
             }
         }
-        self.with_relations(kept)
+        let has_rare_points = kept.iter().any(|relation| relation.degree >= LEAST_RARE_DEGREE);
+        Self { conductor: if has_rare_points { self.conductor } else { 2 }, ..self.with_relations(kept) }
     }
 
     /// The domain of the relations between numbers.

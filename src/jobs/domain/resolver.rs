@@ -50,11 +50,13 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
         let mut pass = Pass::new(domain, lessons.clone(), context);
-        let values = pass.values_of(request, &system.names, &occurring)?;
+        let values = pass.values_of(request, &system.names, &occurring);
+        // A pass that learns something had generators that depend on each other, so its errors do not count either.
         if pass.lessons != lessons {
             lessons = pass.lessons;
             continue;
         }
+        let values = values?;
         pass.notes.iter().for_each(|note| context.monitor.note(note));
         let doubt = stated::doubt(&pass);
         let mut domain = pass.domain;

@@ -7,7 +7,7 @@ use super::exact::others;
 use super::regular::probe;
 use crate::algebra::atom::{self, is_atom, is_pi};
 use crate::algebra::domain::Domain;
-use crate::algebra::{Fraction, NamedMatrix, Poly, Var, gcd, gcd_of, variables_of};
+use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Poly, Var, gcd, gcd_of, variables_of};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::{ErrorKind, Result};
@@ -16,14 +16,24 @@ use crate::{ErrorKind, Result};
 const MAX_SECONDS: f64 = 0.5;
 const MAX_TERMS: usize = 30;
 
-/// For the inconsistent equations whose constant terms are the matrix's last column.
-pub fn note(matrix: &NamedMatrix, context: &Context) -> Result<()> {
+/// For the inconsistent equations whose constant terms are the matrix's last column. Each was divided by one of the
+/// `factors`.
+pub fn note(matrix: &NamedMatrix, factors: &[Fraction], unknowns: &[Var], context: &Context) -> Result<()> {
     let rationals = Domain::new(matrix.names.clone(), None, context.memory);
     let domain = context.domain.as_deref().unwrap_or(&rationals);
+    let is_parameter = |(var, name): (Var, &String)| !is_atom(name) && !is_pi(name) && !domain.is_generator(var);
     let entries = matrix.entries.to_fractions();
-    if entries.entries().iter().flat_map(Fraction::powers).all(|(base, _)| domain.is_number(&base)) {
+    let is_constant = entries.entries().iter().chain(factors).all(|entry| entry.as_constant().is_some());
+    if is_constant || !(0..).zip(matrix.names.iter()).filter(|(var, _)| !unknowns.contains(var)).any(is_parameter) {
         return Ok(());
     }
+    // Those that a factor may satisfy come last, so that they are not the ones that are solved.
+    let mut order = Vec::from_iter(0..entries.rows());
+    order.sort_by_key(|&i| factors[i].as_constant().is_none());
+    let whole = Grid::from_fn(order.len(), entries.columns(), |i, j| {
+        entries[(order[i], j)].clone().times(factors[order[i]].clone())
+    });
+    let matrix = &NamedMatrix { names: matrix.names.clone(), entries: Entries::General(whole).into() };
     let inner = context.with_method(Method::Auto).without_work_dir();
     let text = match described(matrix, domain, &inner) {
         Err(error) if error.kind() == ErrorKind::Limit => None,
@@ -73,7 +83,9 @@ fn described(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result
         }
         conditions = vec![common];
     }
-    if conditions.iter().any(Poly::is_constant) || conditions.iter().map(Poly::len).sum::<usize>() > MAX_TERMS {
+    // A condition on functions alone, as exp(t) = 0 is, may have no solution.
+    let can_hold = |condition: &Poly| condition.variables().into_iter().any(is_free);
+    if !conditions.iter().all(can_hold) || conditions.iter().map(Poly::len).sum::<usize>() > MAX_TERMS {
         return Ok(None);
     }
     lines.extend(conditions.into_iter().map(|condition| format!("{} = 0", condition.primitive().text(&domain.names))));

@@ -24,8 +24,9 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
     let row = |(index, equation): (usize, &Fraction)| {
         coefficients(equation, index + 1, unknowns, &places, &system.names, context)
     };
-    let rows: Vec<Result<Vec<Fraction>>> = system.expressions.par_iter().enumerate().map(row).collect();
-    let entries = Grid::new(rows.len(), n + 1, rows.into_iter().collect::<Result<Vec<_>>>()?.concat());
+    let rows: Vec<Result<_>> = system.expressions.par_iter().enumerate().map(row).collect();
+    let (rows, factors): (Vec<Vec<Fraction>>, Vec<Fraction>) = rows.into_iter().collect::<Result<_>>()?;
+    let entries = Grid::new(rows.len(), n + 1, rows.into_iter().flatten().collect());
     let has_parameters = entries.entries().iter().any(|entry| entry.as_constant().is_none());
     let names = if has_parameters { system.names.clone() } else { Default::default() };
     let matrix = NamedMatrix { names, entries: Entries::General(entries).into() };
@@ -41,7 +42,7 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
     };
     Ok(task.then(move |echelon, context| {
         let Some(echelon) = echelon else {
-            conditions::note(&matrix, context)?;
+            conditions::note(&NamedMatrix { names, ..matrix }, &factors, &unknowns, context)?;
             return Ok(None);
         };
         let free = Vec::from_iter(echelon.free.iter().filter_map(|&column| unknowns.get(column).copied()));
@@ -110,7 +111,8 @@ fn combined(row: &[Quotient], free: &[Var], context: &Context) -> Result<Quotien
     Ok(Quotient { numerator: (-sum).into(), denominator })
 }
 
-/// An equation's coefficient for each unknown and its constant term, without the factors that have no unknown.
+/// An equation's coefficient for each unknown and its constant term, without the factors that have no unknown; and
+/// the numerator of those.
 fn coefficients(
     equation: &Fraction,
     number: usize,
@@ -118,7 +120,7 @@ fn coefficients(
     places: &[Option<usize>],
     names: &[String],
     context: &Context,
-) -> Result<Vec<Fraction>> {
+) -> Result<(Vec<Fraction>, Fraction)> {
     let not_linear = |cause: String| {
         Error::input(format!("equation {number} is not linear in the unknowns: it has {cause}"))
             .hint("--var lists the unknowns, and every other name is a parameter")
@@ -152,8 +154,7 @@ fn coefficients(
             term.without_constant().expand(context.memory)?.describe(names)
         )));
     }
-    // An equation without unknowns is a condition on the parameters.
-    let poly = if inside.as_constant().is_some() { outside.numerator() } else { inside }.expand(context.memory)?;
+    let poly = if outside.is_zero() { Poly::zero() } else { inside.expand(context.memory)? };
     let mut builders = Vec::from_iter((0..=unknowns.len()).map(|_| None));
     for (key, coefficient) in poly.terms() {
         let powers = poly.powers(key);
@@ -163,5 +164,7 @@ fn coefficients(
     }
     let coefficients =
         builders.into_iter().map(|builder| builder.map_or(Fraction::ZERO, |builder| builder.finish().into()));
-    coefficients.map(|own| if let Some(domain) = &context.domain { domain.input_form(own) } else { Ok(own) }).collect()
+    let in_form =
+        |entry: Fraction| if let Some(domain) = &context.domain { domain.input_form(entry) } else { Ok(entry) };
+    Ok((coefficients.map(in_form).collect::<Result<_>>()?, outside.numerator()))
 }
