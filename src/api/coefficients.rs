@@ -80,10 +80,15 @@ fn resolved_as(
 }
 
 /// Fails if a divisor of the input vanishes by the relations. It may have cancelled as the text was parsed.
-pub(super) fn require_nonzero(divisors: algebra::System, modulus: Option<u64>, context: &Context) -> Result<()> {
+pub(super) fn require_nonzero(
+    divisors: algebra::System,
+    modulus: Option<u64>,
+    values: &[(String, Rational)],
+    context: &Context,
+) -> Result<()> {
     let stored = StoredDomain { modulus, relations: Vec::new() };
-    let (values, _) = resolved(divisors.clone(), &stored, &[], context)?;
-    match values.expressions.iter().position(algebra::Fraction::is_zero) {
+    let (resolved, _) = resolved(divisors.clone(), &stored, values, context)?;
+    match resolved.expressions.iter().position(algebra::Fraction::is_zero) {
         Some(place) => {
             let divisor = divisors.expressions[place].numerator().expand(context.memory)?.describe(&divisors.names);
             Err(Error::input(format!("division by zero: {divisor} vanishes by the relations")))

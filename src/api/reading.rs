@@ -108,7 +108,7 @@ impl Text {
         context.stage("reading", || {
             let mut source = self.into_source(context)?;
             let result = read(&mut source);
-            let heeded = heed(&source, context);
+            let heeded = heed(&source, &[], context);
             result.and_then(|value| heeded.map(|()| value))
         })
     }
@@ -170,7 +170,7 @@ impl Text {
                 (_, true) => as_system(self),
                 _ => likelier(as_matrix(self.clone())?, || as_system(self)),
             })?;
-        let heeded = heed(&source, context);
+        let heeded = heed(&source, &[], context);
         Ok((input.and_then(|input| heeded.map(|()| input))?, source))
     }
 }
@@ -224,9 +224,11 @@ fn system_in(source: &mut Source) -> Result<System> {
 }
 
 /// Passes on the notes of a text that has been read, and refuses a divisor that is zero.
-fn heed(source: &Source, context: &Context) -> Result<()> {
+fn heed(source: &Source, values: &[(String, Rational)], context: &Context) -> Result<()> {
     source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
-    source.take_divisors().map_or(Ok(()), |divisors| require_nonzero(divisors, source.modulus.get().copied(), context))
+    source
+        .take_divisors()
+        .map_or(Ok(()), |divisors| require_nonzero(divisors, source.modulus.get().copied(), values, context))
 }
 
 /// Each variable's name as the input has it, with its value.
@@ -303,7 +305,7 @@ impl Engine {
                 budget: context.memory,
                 is_complex: context.options.complex,
                 has_relations: !context.options.relations.is_empty(),
-                heed: &|source| heed(source, context),
+                heed: &|source| heed(source, &values, context),
             };
             let (results, stored) = context.stage("reading", || evaluator.read(saved))?;
             let all = algebra::System::join(results.iter().map(|result| result.entries.clone()).collect());

@@ -7,6 +7,8 @@ use super::spelling::{FUNCTION_HINT, is_function};
 use super::{Dialect, Source};
 use crate::Result;
 
+const CONJUNCTIONS: [&str; 5] = ["and", "or", "where", "for", "with"];
+
 fn is_number(token: Token) -> bool {
     matches!(token.kind, Kind::Integer | Kind::Decimal | Kind::Hexadecimal)
 }
@@ -70,6 +72,17 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
                 "`{name}` is read as a plain variable, and not as the imaginary unit; --complex reads `2{name}` so"
             ));
         }
+    }
+    if let Some(word) = [last, next].map(text).into_iter().find(|word| CONJUNCTIONS.contains(word) && !gap.is_empty())
+        && source.stated != Dialect::Mathematica
+    {
+        return refuse(format!("`{word}` would be a variable here"), "write equations one a line, or between commas");
+    }
+    if source.is_result && dialect != Dialect::Latex {
+        source.note("factors side by side are read as a product, from left to right; `*` confirms that");
+    }
+    if source.stated == Dialect::Auto && is_number(last) && source.text[next.start..].starts_with("\\frac") {
+        source.note("a number before \\frac is read as a factor, and not as the whole part of a mixed number; --from latex confirms that");
     }
     if source.stated == Dialect::Auto {
         if !gap.is_empty() && !dialect.multiplies_by_blank() {

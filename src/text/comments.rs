@@ -2,6 +2,7 @@
 
 use super::census::Census;
 use super::ledger::Reason;
+use super::spelling::is_name;
 use super::spreadsheet::error_code;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -70,6 +71,12 @@ pub fn prompt(line: &str) -> Option<(Prompt, usize)> {
         .or_else(|| labels.iter().find_map(|(kind, before, after)| Some((*kind, numbered(before, after)?))))
 }
 
+/// A number, a letter or a bracket, and nothing more.
+fn is_divisor(text: &str) -> bool {
+    let is_bracket = text.starts_with('(') && text.ends_with(')') && text.contains(['+', '-', '*', '^']);
+    is_bracket || text.trim_end_matches(';').parse::<f64>().is_ok() || text.len() == 1 && is_name(text)
+}
+
 /// Prompts, comments and SymPy's annotations. A sign that could be an operator starts a comment only where an
 /// operator cannot stand. What has no reason is only a way to write a blank.
 pub fn ignored(text: &str, census: &Census) -> Vec<(Range<usize>, Option<Reason>)> {
@@ -119,6 +126,8 @@ pub fn ignored(text: &str, census: &Census) -> Vec<(Range<usize>, Option<Reason>
                         && banner(&body[at..]).is_none()
                         && !before.ends_with('%')
                 }
+                // Julia divides a matrix so.
+                "//" if before.ends_with(']') && is_divisor(after.trim()) => false,
                 // Mathematica's `// Inverse` is no comment.
                 "//" if before.ends_with('}') => word.ends_with("Form") || !word.starts_with(char::is_uppercase),
                 _ => between_entries,

@@ -43,6 +43,8 @@ pub struct Source {
     pub height: Option<usize>,
     /// Whether a matrix that is not square would be an error.
     pub is_square: bool,
+    /// Whether it is taken for one of our own results, which have a sign for every product but in LaTeX.
+    pub is_result: bool,
     /// The words of a ring's declaration.
     pub declared: Vec<String>,
     /// Whether `u[n+1]` and `u(n+1)` are names.
@@ -82,6 +84,7 @@ impl Source {
             form: Form::Expressions,
             height: None,
             is_square: false,
+            is_result: false,
             has_relations: false,
             divisors: Mutex::default(),
             stated: Dialect::Auto,
@@ -127,7 +130,7 @@ impl Source {
     /// For what polydet has written, in any of its formats for text.
     pub fn of_result(self) -> Self {
         let dialect = if self.has_latex_marks(&(0..self.text.len())) { Dialect::Latex } else { Dialect::Plain };
-        Self { sequences: true, ..self.stating(dialect) }
+        Self { sequences: true, is_result: true, ..self.stating(dialect) }
     }
 
     /// Beside π in an exponential, as in `exp(2*pi*I/7)`, `I` can only be the imaginary unit.

@@ -136,6 +136,9 @@ impl Parser<'_> {
                 self.root(radicand.clone(), small(order).unwrap_or(1))
             }
             ("mod", [value, modulus]) if spelling == "Mod" && self.source.dialect != Dialect::Mathematica => {
+                if value.as_constant().is_none() {
+                    self.source.note_guess("`Mod` puts the whole input modulo its prime, as in PARI/GP, and is not a remainder; --from pari confirms that");
+                }
                 let number = positive(modulus).and_then(|own| u64::try_from(own.big().as_ref()).ok());
                 let unfit = || {
                     Error::input("this modulus is not a prime below 2⁶⁴").hint("give a polynomial modulus with --where")

@@ -51,7 +51,7 @@ fn flat_list(name: &str) -> Flat {
 pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
     let Some(name) = constructor(source.at(body)) else { return Ok(None) };
     let rest = source.trimmed(body.start + name.len()..body.end);
-    let flat = flat_list(name);
+    let mut flat = flat_list(name);
     let is_vector = name.to_lowercase().starts_with("vector");
     if source.at(&rest).starts_with('{') {
         // Macaulay2's input has whole names; only its display has the short form.
@@ -78,6 +78,10 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         match source.assignment(&argument).map(|named| (named.name, source.at(&named.value))) {
             Some((option, value)) if HARMLESS.contains(&option) || (option, value) == ("shape", "[]") => {
                 source.record(argument, Reason::skipped("an option"));
+            }
+            Some(("orientation", orientation @ ("row" | "column"))) if is_vector => {
+                flat = if orientation == "row" { Flat::Row } else { Flat::Column };
+                source.take_as_layout(argument);
             }
             Some(("modulus", _)) => {
                 rings::heed_finite(source, &argument)?;
@@ -200,8 +204,9 @@ fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
             given.flat_map(|(i, row)| row.cells.into_iter().enumerate().map(move |(j, cell)| ((i, j), cell))),
         );
     }
+    // Sage counts the columns. Maple would pad a short list to a square.
     let columns = columns.unwrap_or(items.len() / rows.max(1));
-    if rows.checked_mul(columns) != Some(items.len()) || sizes.len() == 1 && rows != columns {
+    if rows.checked_mul(columns) != Some(items.len()) || sizes.len() == 1 && columns < rows {
         return Err(source.error(data.clone(), format!("{} entries do not fill the stated size", items.len())));
     }
     filled(

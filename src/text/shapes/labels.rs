@@ -225,13 +225,12 @@ fn note_possible_header(source: &Source, rows: &[Row]) {
 
 fn note_possible_labels(source: &Source, rows: &[Row]) {
     let labels = first_column(source, rows);
-    let are_counted = rows.len() > 2 && labels.count_from(0);
+    let are_counted = (rows.len() > 2 || width(rows) > rows.len()) && labels.count_from(0);
     let are_named = || {
         labels.are_words()
             && rows.iter().flat_map(|row| row.cells.iter().skip(1)).all(|cell| is_number(source.at(cell)))
     };
-    let leaves_square = width(rows) == rows.len() + 1;
-    if width(rows) > 1 && (are_counted || leaves_square && labels.count_from(0) || are_named()) {
+    if width(rows) > 1 && (are_counted || are_named()) {
         source.note(
             "the first column was read as entries, and not as labels; --from index skips it, and --from table confirms",
         );

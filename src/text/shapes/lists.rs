@@ -5,7 +5,9 @@ use crate::Result;
 use crate::text::ledger::Reason;
 use crate::text::scan::Span;
 use crate::text::scan::in_order;
+use crate::text::spelling::is_name;
 use crate::text::{Dialect, Source, spreadsheet};
+use rayon::prelude::*;
 
 /// What a list of entries between commas stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +70,50 @@ fn from_bare_rows(source: &Source, rows: &[Span], blanks: bool) -> Result<Vec<Ro
     if !blanks || by_commas.iter().any(|row| row.cells.len() > 1) {
         return Ok(by_commas);
     }
-    in_order(rows, |span| Ok(Row { cells: unquoted(source, source.split_blanks(span.clone())?)?, span: span.clone() }))
+    let mut rows = in_order(rows, |span| {
+        Ok(Row { cells: unquoted(source, source.split_blanks(span.clone())?)?, span: span.clone() })
+    })?;
+    join_imaginary_parts(source, &mut rows);
+    // Maxima displays an empty row between any two.
+    let is_spaced = rows.len() % 2 == 1 && rows.iter().skip(1).step_by(2).all(|row| row.cells.is_empty());
+    rows.retain(|row| !is_spaced || !row.cells.is_empty() || row.span.is_empty());
+    Ok(rows)
+}
+
+/// NumPy prints both parts of every complex entry, and aligns them with blanks, as in `[1. +2.j  0.5-1.j]`.
+fn join_imaginary_parts(source: &Source, rows: &mut [Row]) {
+    let joined = |row: &Row| {
+        let (mut cells, mut rest) = (Vec::new(), row.cells.iter());
+        while let Some(first) = rest.next().filter(|cell| source.holds(cell, ".")) {
+            let is_signed = |cell: &&Span| source.at(cell).starts_with(['+', '-']);
+            let last = if source.at(first).ends_with('j') { first } else { rest.next().filter(is_signed)? };
+            source.at(last).ends_with('j').then(|| cells.push(first.start..last.end))?;
+        }
+        (cells.last()?.end == row.cells.last()?.end).then_some(cells)
+    };
+    if source.dialect != Dialect::Matlab
+        && let Some(all) = rows.iter().map(joined).collect::<Option<Vec<_>>>()
+    {
+        rows.iter_mut().zip(all).for_each(|(row, cells)| row.cells = cells);
+    }
+}
+
+/// In MATLAB a blank parts entries beside commas too: `[1, 2 -3]` has three.
+fn split_at_blanks(source: &Source, rows: &mut [Row]) -> Result<()> {
+    let has_loose_sign = |cell: &Span| {
+        source.at(cell).as_bytes().windows(3).any(|bytes| matches!(bytes, [b' ', b'+' | b'-', next] if *next != b' '))
+    };
+    if source.stated == Dialect::Matlab {
+        for row in rows {
+            let cells = row.cells.iter().map(|cell| source.split_blanks(cell.clone())).collect::<Result<Vec<_>>>()?;
+            row.cells = cells.concat();
+        }
+    } else if source.stated == Dialect::Auto && rows.par_iter().any(|row| row.cells.iter().any(has_loose_sign)) {
+        source.note(
+            "between commas, `a -b` is read as one entry; --from matlab reads it as two, and --from pari confirms",
+        );
+    }
+    Ok(())
 }
 
 /// The bracketed groups that stand side by side, and whether commas part them.
@@ -106,12 +151,8 @@ pub fn bracketed(source: &mut Source, whole: &Span, openers: &str, flat: Flat) -
         if !commas && stand_side_by_side(source, &rows) {
             return side_by_side(source, &rows, whole);
         } else if is_nested {
-            return from_rows(
-                source,
-                &rows,
-                openers,
-                blanks && !commas && (rows.len() > 1 || is_numeric(source, &inside)),
-            );
+            let has_blanks = blanks && !commas && (rows.len() > 1 || is_numeric(source, &inside));
+            return from_rows(source, &rows, openers, has_blanks).inspect(|rows| note_quoted_header(source, rows));
         }
     }
     let (lines, _) = groups(source, whole.clone())?;
@@ -123,6 +164,10 @@ pub fn bracketed(source: &mut Source, whole: &Span, openers: &str, flat: Flat) -
         rows = source.split_lines(rows.remove(0), &[])?;
     }
     let mut rows = from_bare_rows(source, &rows, blanks)?;
+    split_at_blanks(source, &mut rows)?;
+    if has_semicolon && let Some(columns) = julia_columns(source, &rows) {
+        return transposed(source, &columns, whole);
+    }
     let [row] = &rows[..] else { return Ok(rows) };
     let has_commas = row.cells.len() > 1 && source.text[row.cells[0].end..row.cells[1].start].contains(',');
     let is_column = has_commas && !has_semicolon && is_column(source, flat, row.cells.len());
@@ -132,9 +177,44 @@ pub fn bracketed(source: &mut Source, whole: &Span, openers: &str, flat: Flat) -
     Ok(if is_column { column(rows.remove(0).cells) } else { rows })
 }
 
+/// In Julia, `;` stacks single entries and `;;` starts a new column.
+fn julia_columns(source: &Source, rows: &[Row]) -> Option<Vec<Row>> {
+    if source.dialect == Dialect::Matlab || rows.iter().any(|row| row.cells.len() != 1) {
+        return None;
+    }
+    let are_stacked = |above: &Row, below: &Row| !source.at(&(above.span.end..below.span.start)).contains(";;");
+    let column = |rows: &[Row]| Row {
+        span: rows[0].span.start..rows[rows.len() - 1].span.end,
+        cells: rows.iter().map(|row| row.cells[0].clone()).collect(),
+    };
+    let columns = Vec::from_iter(rows.chunk_by(are_stacked).map(column));
+    (columns.len() > 1).then(|| {
+        source.note_guess(
+            "`;;` starts a new column, as in Julia; --from matlab reads it as `;`, and --from julia confirms",
+        );
+        columns
+    })
+}
+
 /// NumPy prints one row as `[[1 2 3]]`.
 fn is_numeric(source: &Source, row: &Span) -> bool {
-    source.at(row).trim_matches(['[', ']']).split_ascii_whitespace().all(|word| word.parse::<f64>().is_ok())
+    source
+        .at(row)
+        .trim_matches(['[', ']'])
+        .split_ascii_whitespace()
+        .all(|word| word.parse::<f64>().is_ok() || word.ends_with('j') && word.contains('.'))
+}
+
+/// A table that was saved as JSON has its header in the first list.
+fn note_quoted_header(source: &Source, rows: &[Row]) {
+    let is_quoted = |cell: &Span| source.text[..cell.start].ends_with(['"', '\'']);
+    let is_number = |cell: &Span| source.at(cell).parse::<f64>().is_ok();
+    if let [first, second, ..] = rows
+        && first.cells.iter().all(|cell| is_quoted(cell) && is_name(source.at(cell)))
+        && second.cells.iter().all(is_number)
+    {
+        source.note_guess("the first row was read as variables, and not as a header; leave a header out");
+    }
 }
 
 fn is_column(source: &Source, flat: Flat, len: usize) -> bool {

@@ -72,7 +72,7 @@ pub fn starts_matrix(text: &str) -> bool {
 
 /// Julia writes the type of the entries before the bracket, as in `Float32[1 2; 3 4]`.
 fn without_element_type(source: &mut Source, body: Span) -> Span {
-    const TYPES: [&str; 8] = ["Float", "Int", "UInt", "BigInt", "BigFloat", "Rational{", "Num", "Any"];
+    const TYPES: [&str; 10] = ["ZZ", "QQ", "Float", "Int", "UInt", "BigInt", "BigFloat", "Rational{", "Num", "Any"];
     let text = source.at(&body);
     let Some(bracket) = text.bytes().take(30).position(|byte| byte == b'[') else { return body };
     let is_type = |name: &&str| {

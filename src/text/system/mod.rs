@@ -40,7 +40,8 @@ pub fn read_name(text: &str) -> Result<String> {
 
 /// The results in a text, each on one line or wrapped over several.
 pub fn results(source: &Source) -> Result<Vec<Span>> {
-    lines::parts(source, 0..source.text.len(), b",;", LineEnds::MayPart)
+    let parts = lines::parts(source, 0..source.text.len(), b",;", LineEnds::MayPart)?;
+    refuse_raised_exponents(source, &parts).map(|()| parts)
 }
 
 /// Reads expressions that stand one a line, or between commas or semicolons, perhaps in a list and with names.
@@ -61,6 +62,14 @@ pub fn read_system(source: &mut Source) -> Result<System> {
         in_order(&equations, |equation| expression(variables, equation))
     })?;
     source.account_for(source.runs(cells))?;
+    let is_number = |([_, right], value): &(&Equation, &Fraction)| *right == ABSENT && value.as_constant().is_some();
+    let mut numbers = equations.iter().zip(&expressions).filter(is_number).filter(|(_, value)| !value.is_zero());
+    if let Some(([left, _], _)) = numbers.next().filter(|_| equations.iter().any(|[_, right]| *right != ABSENT)) {
+        let number = source.at(left);
+        source.note(format!(
+            "`{number}` is read as the equation {number} = 0; for a list on each side, write [x, y] = [1, 2]"
+        ));
+    }
     Ok(System { names, expressions })
 }
 
@@ -84,9 +93,10 @@ fn parts(source: &mut Source) -> Result<Vec<Span>> {
         (false, false) => LineEnds::MayPart,
     };
     let mut parts = lines::parts(source, body.clone(), b",;", line_ends)?;
-    if source.holds(&body, "&&") {
-        parts =
-            parts.iter().flat_map(|part| source.at(part).split("&&")).map(|part| source.span_of(part.trim())).collect();
+    for conjunction in ["&&", " and "].into_iter().filter(|conjunction| source.holds(&body, conjunction)) {
+        source.at(&body).matches(conjunction).for_each(|word| source.take_as_layout(source.span_of(word)));
+        let pieces = parts.iter().flat_map(|part| source.at(part).split(conjunction));
+        parts = pieces.map(|piece| source.span_of(piece.trim())).collect();
     }
     refuse_raised_exponents(source, &parts)?;
     let may_be_listing = matches!(source.stated, Dialect::Auto | Dialect::Singular)
@@ -147,8 +157,17 @@ fn listed_generators(source: &Source, parts: &[Span]) -> Option<Vec<Span>> {
     (1..).zip(parts).map(value).collect()
 }
 
-/// Maxima, Macaulay2 and Maple display exponents on a line of their own, which would be read as one more expression.
+/// Maxima, Macaulay2 and Maple display exponents on a line of their own, which would be read as one more expression. The
+/// bar of a fraction would be read as signs.
 fn refuse_raised_exponents(source: &Source, parts: &[Span]) -> Result<()> {
+    const HINT: &str = "print on one line: `display2d: false` in Maxima, `toString` in Macaulay2, `lprint` in Maple";
+    for part in parts.iter().filter(|part| source.holds(part, "---")) {
+        if let Some(bar) = source.at(part).lines().map(str::trim).find(|line| line.starts_with("---")) {
+            return Err(source
+                .error(source.span_of(bar), "this could be a fraction's bar in two dimensions")
+                .hint(HINT));
+        }
+    }
     for part in parts.iter().filter(|part| source.at(part).bytes().all(|byte| byte.is_ascii_digit() || byte == b' ')) {
         let (before, after) = (&source.text[..part.start], &source.text[part.end..]);
         let (above, indent) = before.rsplit_once('\n').unwrap_or(("", before));
@@ -162,7 +181,7 @@ fn refuse_raised_exponents(source: &Source, parts: &[Span]) -> Result<()> {
         {
             return Err(source
                 .error(part.clone(), "this could be a number, or an exponent or index of a display in two dimensions")
-                .hint("print on one line: `display2d: false` in Maxima, `toString` in Macaulay2, `lprint` in Maple"));
+                .hint(HINT));
         }
     }
     Ok(())

@@ -8,7 +8,7 @@ const FORMATS: [Format; 7] =
     [Format::Text, Format::Python, Format::Latex, Format::Json, Format::Terms, Format::Binary, Format::Gp];
 const SHAPES: [(usize, usize); 7] = [(1, 1), (1, 2), (1, 4), (2, 1), (3, 1), (2, 2), (3, 2)];
 const ATOMS: [&str; 9] =
-    ["sqrt(2)", "sqrt(x)", "3^(1/3)", "sin(t)", "cos(p - q)", "exp(2*t)", "log(x, 2)", "f(t)", "sqrt(y + 1)"];
+    ["sqrt(2)", "sqrt(x)", "3^(1/3)", "sin(t)", "cos(p - q)", "exp(2*t)", "log(x)", "f(t)", "sqrt(y + 1)"];
 
 #[derive(Clone, Copy)]
 enum Kind {
