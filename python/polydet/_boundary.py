@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
 
+from ._hints import in_keywords
 from .errors import Error, LimitError, Note
 
 INDEPENDENT = " is taken as an independent symbol, also in any rank or division"
@@ -37,14 +38,14 @@ def merged(notes: Iterable[str]) -> str:
     return "\n".join(lines)
 
 
-def warn(notes: dict[str, None]) -> None:
+def warn(notes: dict[str, None], function: str) -> None:
     """At the first caller outside this package."""
     if not notes:
         return
     level, frame = 1, sys._getframe()
     while frame.f_back and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
         level, frame = level + 1, frame.f_back
-    warnings.warn(merged(notes), Note, stacklevel=level)
+    warnings.warn(in_keywords(merged(notes), function), Note, stacklevel=level)
 
 
 def boundary(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
@@ -60,11 +61,12 @@ def boundary(function: Callable[Parameters, Result]) -> Callable[Parameters, Res
             failure = "Python has no memory left for the input or the result; convert=False keeps a result compact"
         except RecursionError:
             failure = "the input is nested more deeply than Python's recursion limit allows"
-        except Error:
-            warn(notes)
+        except Error as error:
+            error.args = (in_keywords(str(error), function.__name__),)
+            warn(notes, function.__name__)
             raise
         else:
-            warn(notes)
+            warn(notes, function.__name__)
             return result
         finally:
             NOTES.reset(token)
