@@ -12,7 +12,8 @@ from ._boundary import boundary
 from ._call import Call
 from ._kind import Kind, integer_text
 from ._native import __version__
-from ._solving import are_equations
+from ._solving import equations_of
+from ._strings import Role
 from .errors import Error, InputError, LimitError, Note
 from .expression import Expression, convert
 
@@ -57,8 +58,8 @@ class Options(TypedDict, total=False):
     threads: int
     method: str
     simd: str
-    memory: int
-    """In bytes."""
+    memory: int | str
+    """In bytes, or as in "500M" and "8G"."""
     seed: int
     prove: bool
     early_stop: bool
@@ -71,7 +72,7 @@ class Options(TypedDict, total=False):
     """One relation, or a list of them."""
     complex: bool
     dialect: str
-    """The system that wrote pasted text."""
+    """The system that wrote pasted text, or another value of the program's `--from`, such as "row"."""
     convert: bool
     """If false, the result stays an `Expression`, which suits a very long one."""
     progress: bool | Callable[[str, int, int], None]
@@ -90,7 +91,9 @@ def read(given: Any, kind: str | None = None, **options: "Unpack[Options]") -> A
     [x^2 + y^2 - 1, x*y - 2]
     """
     call = Call(options)
-    if kind is None and not isinstance(given, str | Expression):
+    if kind is None and isinstance(given, Expression):
+        kind = "matrix" if given._value.shape else None
+    elif kind is None and not isinstance(given, str):
         kind = "matrix" if call.is_matrix(given) else "equations"
     text = call.matrix(given, may_pack=False) if kind == "matrix" else call.system(given)
     values = call.run("read", [text], [kind] if kind else []) or []
@@ -128,11 +131,12 @@ def charpoly(matrix: Any, variable: Any = "x", **options: "Unpack[Options]") -> 
 
 
 @boundary
-def solve(a: Any, b: Any = None, *, only: Any = None, **options: "Unpack[Options]") -> Any:
+def solve(a: Any, b: Any = None, *unknowns: Any, only: Any = None, **options: "Unpack[Options]") -> Any:
     """The X with A·X = B, or a dictionary that solves linear equations `a` for the unknowns `b`.
 
     The dictionary lacks the free unknowns, which are the last ones, and is `None` if there is no solution. `only` lists
-    the unknowns that are wanted; for matrices it lists rows, from 0.
+    the unknowns that are wanted; for matrices it lists rows, from 0. As in SymPy, the unknowns may be separate
+    arguments, and the equations may be a pair (A, b) or an augmented matrix.
 
     >>> solve([[2, 1], [1, 3]], [3, 4])
     [[1], [1]]
@@ -140,10 +144,13 @@ def solve(a: Any, b: Any = None, *, only: Any = None, **options: "Unpack[Options
     {'y': (1)/(a + 1)}
     """
     call = Call(options)
-    if not are_equations(a, b, call):
-        matrices = [call.matrix(a, may_scale=not isinstance(b, str | Expression)), call.matrix(b)]
+    equations = equations_of(a, b, unknowns, call)
+    if equations is None:
+        # Scales go by the row, so B must have those of A.
+        may_scale = not any(isinstance(m, str | Expression) for m in (a, b)) and call.shape(a)[0] == call.shape(b)[0]
+        matrices = [call.matrix(a, may_scale), call.matrix(b, is_right_side=True)]
         return call.result("solve", matrices, [str(row) for row in only or []])
-    values = call.run("equations", [call.system(a)], call.names(b), call.names(only))
+    values = call.run("equations", [equations], call.names([b, *unknowns] if unknowns else b), call.names(only))
     if values is None or options.get("denominator") == "common":
         return values and tuple(map(call.convert, values))
     return {call.kind.key(value.label or ""): call.convert(value) for value in values}
@@ -227,7 +234,7 @@ def resultant(f: Any, g: Any = None, variable: Any = None, **options: "Unpack[Op
     call = Call(options)
     if isinstance(f, list | tuple):
         return call.result("resultant", [call.system(f)], call.names(g if variable is None else variable))
-    return call.result("resultant", [call.system([f, g])], call.names(variable, f))
+    return call.result("resultant", [call.system(f, g)], call.names(variable, f))
 
 
 @boundary
@@ -270,7 +277,7 @@ def bezout(f: Any, g: Any, variable: Any = None, **options: "Unpack[Options]") -
     (9, -3*w + 2, 19)
     """
     call = Call(options)
-    return call.result("bezout", [call.system([f, g])], call.names(variable, f))
+    return call.result("bezout", [call.system(f, g)], call.names(variable, f))
 
 
 @boundary
@@ -306,11 +313,12 @@ def invariants(
     """
     call = Call(options)
     if isinstance(equations, Mapping):
-        given: Input = ",\n".join(f"{call.name(key)}' = {call.text(value)}" for key, value in equations.items())
+        steps = (f"{call.name(key)}' = {call.text(value, Role.ENTRY)}" for key, value in equations.items())
+        given: Input = ",\n".join(steps)
     else:
         given = call.system(equations)
     values = at or {}
-    lists = call.names(list(values)), [call.text(value) for value in values.values()], [str(max_degree)]
+    lists = call.names(list(values)), [call.text(value, Role.ENTRY) for value in values.values()], [str(max_degree)]
     return [call.convert(value) for value in call.run("invariants", [given], *lists) or []]
 
 

@@ -4,15 +4,19 @@ import array
 import copy
 import importlib
 import itertools
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _relations
+from ._boundary import note
 from ._kind import Kind, complex_text, decimal_text, fraction_text, integer_text
 from ._progress import Progress
 from ._run import run
+from ._sparse import Sparse
+from ._strings import SEPARATOR, Role, quoted, unquoted, with_point
 from ._symbols import PI, Symbols, replacer
 from .errors import InputError
 from .expression import Expression, convert
@@ -22,17 +26,16 @@ if TYPE_CHECKING:
 
 LIBRARIES = {"sympy": "SymPy", "sage": "Sage", "flint": "Flint", "numpy": "NumPy"}
 """A result has the kind of the first of these among the input. None is imported until one of its objects comes."""
-QUOTE = "\0"
-"""It encloses the caller's strings, whose names can be read only once all the symbols of the call are known."""
-SEPARATOR = "\1"
-"""It joins the texts of a list, so that they are read in one pass."""
+FLAT = 'a flat list is read as a column; dialect="row" reads it as a row, and dialect="column" confirms'
 
 
 class Call:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = dict(options)
+        if isinstance(memory := options.get("memory"), str):
+            self.options["memory"] = in_bytes(memory)
         self.symbols = Symbols()
-        self.symbols.resources = {key: options[key] for key in ("threads", "memory") if key in options}
+        self.symbols.resources = {key: self.options[key] for key in ("threads", "memory") if key in options}
         self.kinds: dict[str, Kind] = {}
         self.has_strings = False
         self.variables: list[str] = []
@@ -40,6 +43,8 @@ class Call:
         self.has_new_variable = False
         self.scales: dict[int, int] = {}
         """What rows of the first matrix were multiplied by, to keep it sparse."""
+        self.inherited: list[str] = []
+        """The relations of the earlier results among the input."""
         if (modulus := self.options.get("mod")) is not None:
             if not isinstance(modulus, str) and int(modulus) != modulus:
                 raise InputError(f"the modulus {modulus} is not an integer")
@@ -61,13 +66,15 @@ class Call:
                 return self.kinds[library]
         return Kind(self.symbols)
 
-    def text(self, value: Any) -> str:
+    def text(self, value: Any, role: Role = Role.PASTED) -> str:
         if isinstance(value, int | Fraction):
             return fraction_text(value.numerator + 0, value.denominator)
         if isinstance(value, str):
             self.has_strings = True
-            return quoted(value)
+            return quoted(value, role)
         if isinstance(value, Expression):
+            if role is Role.ENTRY and value._value.shape:
+                raise InputError("a matrix cannot be an entry")
             return self.text_of_result(value)
         if type(value) in (float, Decimal):
             return decimal_text(str(value))
@@ -91,7 +98,8 @@ class Call:
         if value._value.modulus:
             self.symbols.set_modulus(value._value.modulus)
         spellings = earlier.spellings()
-        table = {name: quoted(name) for name in variables if name not in earlier.objects and name.isidentifier()}
+        typed = {*variables, *_relations.names_in(earlier.relations)} - earlier.objects.keys()
+        table = {name: quoted(name) for name in typed if name.isidentifier()}
         for name, symbol in earlier.objects.items():
             if name == PI:
                 table[name] = self.symbols.name_pi(symbol)
@@ -102,62 +110,92 @@ class Call:
         if "sqrt(-1)" in variables and "I" not in variables:
             table["I"] = "sqrt(-1)"
         self.symbols.opaque += earlier.opaque
+        renamed = replacer({name: new for name, new in table.items() if name != new})
+        self.inherited += [text for text in map(renamed, earlier.relations) if text not in self.inherited]
+        self.symbols.constants |= {table[name]: renamed(text) for name, text in earlier.constants.items()}
         text = value._written("text").decode().rstrip("\n")
-        if not earlier.objects and "sqrt(-1)" not in variables:
-            return quoted(text)
-        return replacer({name: new for name, new in table.items() if name != new})(text)
+        return renamed(text) if earlier.objects or "sqrt(-1)" in variables else quoted(text)
 
     def written(self, text: str) -> "Input":
         return text if self.has_strings else (text,)
 
-    def matrix(self, value: Any, may_scale: bool = False, may_pack: bool = True) -> "Input":
+    def matrix(
+        self, value: Any, may_scale: bool = False, may_pack: bool = True, is_right_side: bool = False
+    ) -> "Input":
         """With `may_scale`, the rows of this and any further matrix may be multiplied by `scales`. Without `may_pack`
         the result is text."""
         if isinstance(value, str | Expression):
-            return self.text(value)
-        kind = self.kind_of(value)
+            text = self.text(value)
+            shape = value._value.shape if isinstance(value, Expression) else None
+            return without_entries(*shape, may_pack) if shape and 0 in shape else text
+        kind, (height, width) = self.kind_of(value), self.shape(value)
+        is_listed = isinstance(value, list | tuple)
+        if not height or not (width or is_listed):
+            return without_entries(height, width, may_pack)
+        is_row = height > 1 and not is_right_side and self.is_flat(value) and self.reads_flat_as_row()
+        if is_row:
+            height, width = width, height
         may_pack = may_pack and not self.scales
-        if kind is self.kinds.get("numpy") and may_pack and (found := self.array(value, may_scale)):
-            return found
-        rows = self.rows(value) if isinstance(value, list | tuple) else kind.rows(value)
-        if rows is None:
-            raise InputError(f"expected a matrix, and not a {type(value).__name__}")
-        columns = len(rows[0]) if rows else getattr(value, "shape", (0, 0))[-1]
-        are_integers = all(len(row) == columns and all(type(entry) is int for entry in row) for row in rows)
-        if are_integers and may_pack:
+        if may_pack and (sparse := kind.sparse(value)):
+            scales = (sparse := sparse.transposed() if is_row else sparse).scales()
+            if scales is not None and (may_scale or not scales):
+                self.scales = scales
+                return (sparse.matrix_market(scales),)
+        elif may_pack and (packed := kind.packed(value)):
+            return height, width, packed
+        rows = [list(itertools.chain(*self.rows(value)))] if is_row else self.rows(value)
+        if may_pack and all(len(row) == width and all(type(entry) is int for entry in row) for row in rows):
             try:
-                return len(rows), columns, array.array("q", itertools.chain(*rows)).tobytes()
+                return height, width, array.array("q", itertools.chain(*rows)).tobytes()
             except OverflowError:
                 pass
-        return self.written("[" + ",\n".join(itertools.starmap(self.row_text, enumerate(rows))) + "]")
+        if self.options.get("dialect") == "decimal-comma":
+            rows = [[with_point(entry) if isinstance(entry, str) else entry for entry in row] for row in rows]
+        text = "[" + ",\n".join(itertools.starmap(self.row_text, enumerate(rows))) + "]"
+        return (text,) if self.options.get("dialect") == "decimal-comma" else self.written(text)
+
+    def reads_flat_as_row(self) -> bool:
+        dialect = str(self.options.get("dialect")).lower()
+        if dialect not in ("row", "column"):
+            note(FLAT)
+        return dialect == "row"
 
     def row_text(self, index: int, row: list[Any]) -> str:
-        texts = list(map(self.text, row))
+        texts = [self.text(entry, Role.ENTRY) for entry in row]
         if index in self.scales:
             texts = [f"{integer_text(self.scales[index])}*({text})" for text in texts]
         return "[" + ",".join(texts) + "]"
 
-    def array(self, value: Any, may_scale: bool) -> "Input | None":
-        """The short ways for NumPy's and SciPy's matrices."""
-        from ._numpy import is_sparse, matrix_market, packed
+    def is_row(self, item: Any) -> bool:
+        """For an item of a list."""
+        return isinstance(item, list | tuple) or bool(getattr(item, "ndim", 0)) or self.kind_of(item).is_vector(item)
 
-        if not is_sparse(value):
-            return packed(value)
-        found = matrix_market(value, may_scale)
-        if found is None:
-            return None
-        text, self.scales = found
-        return (text,)
-
-    def rows(self, value: Sequence[Any]) -> list[list[Any]]:
-        """A flat list is a column."""
-        return [list(row) if isinstance(row, list | tuple) or getattr(row, "ndim", None) else [row] for row in value]
+    def is_flat(self, value: Any) -> bool:
+        if isinstance(value, list | tuple):
+            return not any(map(self.is_row, value))
+        return self.kind_of(value).is_vector(value)
 
     def is_matrix(self, value: Any) -> bool:
         """A list of rows, or a library's matrix."""
         if isinstance(value, list | tuple):
-            return all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in value)
-        return self.kind_of(value).rows(value) is not None
+            return all(map(self.is_row, value))
+        return self.kind_of(value).shape(value) is not None
+
+    def shape(self, matrix: Any) -> tuple[int, int]:
+        """A flat list is a column. Lists have the width of the first."""
+        if isinstance(matrix, list | tuple):
+            return len(matrix), len(self.rows(matrix[:1])[0]) if matrix else 0
+        shape = self.kind_of(matrix).shape(matrix)
+        if shape is None:
+            raise InputError(f"expected a matrix, and not a {type(matrix).__name__}")
+        return shape
+
+    def rows(self, matrix: Any) -> list[list[Any]]:
+        if isinstance(matrix, list | tuple):
+            return [list(item) if self.is_row(item) else [item] for item in matrix]
+        kind = self.kind_of(matrix)
+        sparse = kind.sparse(matrix)
+        return sparse.rows() if sparse else kind.rows(matrix)
 
     def items(self, values: Any) -> list[Any]:
         """The entries of any lists and matrices, or the one value."""
@@ -165,11 +203,17 @@ class Call:
             return sorted(values, key=str)
         if isinstance(values, list | tuple):
             return [item for value in values for item in self.items(value)]
-        rows = None if isinstance(values, str) else self.kind_of(values).rows(values)
-        return [values] if rows is None else list(itertools.chain(*rows))
+        is_matrix = not isinstance(values, str) and self.is_matrix(values)
+        return list(itertools.chain(*self.rows(values))) if is_matrix else [values]
 
-    def system(self, values: Any) -> "Input":
-        return self.written(",\n".join(map(self.text, self.items(values))))
+    def system(self, *arguments: Any) -> "Input":
+        """A string is pasted text if it is an argument, and one equation if it is in a list."""
+        texts = (
+            self.text(item, Role.PASTED if item is argument else Role.EQUATION)
+            for argument in arguments
+            for item in self.items(argument)
+        )
+        return self.written(",\n".join(texts))
 
     def names(self, variables: Any, polynomial: Any = None, is_new: bool = False) -> list[str]:
         """A string names the input's symbols that are spelled so. The default is a `Poly`'s first variable."""
@@ -187,12 +231,7 @@ class Call:
         return name or quoted(str(variable))
 
     def finished(self, text: str) -> str:
-        """With the caller's strings in the engine's names."""
-        if QUOTE not in text:
-            return text
-        parts = text.split(QUOTE)
-        parts[1::2] = self.symbols.read(parts[1::2])
-        return "".join(parts)
+        return unquoted(text, self.symbols)
 
     def finished_input(self, given: "Input") -> "Input":
         match given:
@@ -213,20 +252,34 @@ class Call:
             raise InputError(f"the modulus {modulus} divides a denominator of the matrix")
         return modulus
 
+    def relations(self, operation: str, inputs: list["Input"], options: dict[str, Any]) -> list[str]:
+        contents = (given if isinstance(given, str) else given[0] for given in inputs)
+        texts = [content for content in contents if isinstance(content, str)]
+        variables = set(self.finished_list(self.variables))
+        inherited = list(dict.fromkeys(self.finished_list(self.inherited)))
+        return _relations.of_call(operation, texts, variables, inherited, options, self.symbols)
+
     def run(self, operation: str, inputs: list["Input"], *names: list[str]) -> list[_native.Value] | None:
         options = {key: value for key, value in self.options.items() if key not in ("convert", "progress")}
-        relations = options.get("where")
-        texts = [self.text(relation) for relation in self.items([] if relations is None else relations)]
-        options["where"] = [self.symbols.with_signs(text) for text in self.finished_list(texts) if text]
+        where = options.get("where")
+        stated = self.finished_list([self.text(relation) for relation in self.items([] if where is None else where)])
         options["mod"] = self.modulus()
         for name in self.finished_list(self.variables):
             self.symbols.require_free(name)
             self.symbols.new_variable = name if self.has_new_variable else None
         inputs, lists = list(map(self.finished_input, inputs)), list(map(self.finished_list, names))
+        options["where"] = [text for text in stated if text]
+        relations = self.relations(operation, inputs, options)
         wanted = self.options.get("progress")
         progress = Progress() if wanted is True or wanted is None and Progress.is_wanted() else None
+        report = wanted if callable(wanted) else progress
+
+        def attempt(where: list[str]) -> list[_native.Value] | None:
+            signed = {"where": list(map(self.symbols.with_signs, where))}
+            return run(operation, inputs, lists, options | signed, self.symbols, report)
+
         try:
-            values = run(operation, inputs, lists, options, self.symbols, wanted if callable(wanted) else progress)
+            values = _relations.with_constants(attempt, relations, operation, options, self.symbols)
         finally:
             if progress:
                 progress.show("")
@@ -248,7 +301,13 @@ class Call:
         return values[0] if len(values) == 1 else tuple(values)
 
 
-def quoted(text: str) -> str:
-    if QUOTE in text or SEPARATOR in text:
-        raise InputError("a string of the input holds a control character")
-    return QUOTE + text + QUOTE
+def in_bytes(size: str) -> int:
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) *([KMGT]?)(?:I?B)?", size.strip().upper())
+    if not found:
+        raise InputError(f'`{size}` is no size; give bytes, or a size such as "500M" or "8G"')
+    return int(Fraction(found[1]) * 1024 ** " KMGT".index(found[2] or " "))
+
+
+def without_entries(height: int, width: int, may_pack: bool) -> "Input":
+    """Brackets could not show the width of a matrix without rows."""
+    return (height, width, b"") if may_pack else (Sparse(height, width, []).matrix_market({}),)

@@ -37,9 +37,11 @@ class Flint(Kind):
             self.symbols.set_modulus(int(owner.modulus()) if hasattr(owner, "modulus") else int(0 * value - 1) + 1)
         return ending
 
-    def rows(self, value: Any) -> list[list[Any]] | None:
-        rows: list[list[Any]] | None = value.tolist() if self.heed(value) == "_mat" else None
-        return rows
+    def shape(self, value: Any) -> tuple[int, int] | None:
+        return (value.nrows(), value.ncols()) if self.heed(value) == "_mat" else None
+
+    def rows(self, matrix: Any) -> list[list[Any]]:
+        return list(matrix.tolist())
 
     def text(self, value: Any) -> str:
         ending = self.heed(value)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ._boundary import note
+from ._sparse import Sparse
 from ._symbols import Symbols
 from .errors import InputError
 
@@ -69,8 +70,24 @@ class Kind:
             return fraction_text(int(value.numerator), int(value.denominator))
         raise InputError(f"a {type(value).__name__} is not a number, an expression or a matrix")
 
-    def rows(self, value: Any) -> list[list[Any]] | None:
-        """Those of a matrix, and `None` for anything else."""
+    def shape(self, value: Any) -> tuple[int, int] | None:
+        """That of a matrix, and `None` for anything else. A vector is a column."""
+        return None
+
+    def is_vector(self, value: Any) -> bool:
+        """With one dimension, so that it could be a row too."""
+        return False
+
+    def sparse(self, value: Any) -> Sparse | None:
+        """`None` for anything but a sparse matrix."""
+        return None
+
+    def rows(self, matrix: Any) -> list[list[Any]]:
+        """Those of a dense matrix."""
+        raise NotImplementedError
+
+    def packed(self, matrix: Any) -> bytes | None:
+        """The entries of a dense matrix as little-endian 64-bit integers, if there is a short way to them."""
         return None
 
     def is_variable(self, value: Any) -> bool:

@@ -4,6 +4,7 @@ expressions."""
 import functools
 import keyword
 import math
+from fractions import Fraction
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -15,6 +16,7 @@ from sage.structure.element import Element, Matrix, Vector
 from sage.structure.factorization import Factorization
 
 from ._kind import Kind, Terms, fraction_text, polynomial_text, used_names
+from ._sparse import Sparse
 from ._symbols import Symbols
 from .errors import InputError
 
@@ -27,6 +29,10 @@ def is_polynomial_ring(ring: Any) -> bool:
 
 def is_fraction_field(ring: Any) -> bool:
     return "FractionField" in type(ring).__name__ or "FpT" in type(ring).__name__
+
+
+def is_residue_ring(ring: Any) -> bool:
+    return type(ring).__name__.startswith(("IntegerModRing", "FiniteField")) and ring.order() == ring.characteristic()
 
 
 def as_symbolic(value: Any) -> Any:
@@ -56,6 +62,7 @@ class Sage(Kind):
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
         self.largest: Any = ZZ
+        self.has_sparse = False
         self.symbolic: Kind | None = None
         """Symbolic expressions pass through SymPy's, as they do in Sage."""
 
@@ -68,12 +75,33 @@ class Sage(Kind):
         if not self.largest.has_coerce_map_from(ring):
             self.largest = ring
 
-    def rows(self, value: Any) -> list[list[Any]] | None:
+    def shape(self, value: Any) -> tuple[int, int] | None:
         if not isinstance(value, Matrix | Vector):
             return None
         # A matrix without entries has a ring too.
         self.text(value.base_ring().one())
-        return [list(row) for row in value.rows()] if isinstance(value, Matrix) else [[entry] for entry in value]
+        self.has_sparse |= value.is_sparse() and isinstance(value, Matrix)
+        return (value.nrows(), value.ncols()) if isinstance(value, Matrix) else (len(value), 1)
+
+    def is_vector(self, value: Any) -> bool:
+        return isinstance(value, Vector)
+
+    def sparse(self, value: Any) -> Sparse | None:
+        if not (shape := self.shape(value)) or not value.is_sparse():
+            return None
+        ring = value.base_ring()
+        holds_integers = ring is ZZ or is_residue_ring(ring)
+
+        def plain(entry: Any) -> Any:
+            if ring is QQ:
+                return Fraction(int(entry.numerator()), int(entry.denominator()))
+            return int(entry) if holds_integers else entry
+
+        places = ((place if isinstance(place, tuple) else (place, 0), entry) for place, entry in value.dict().items())
+        return Sparse(*shape, [(int(i), int(j), plain(entry)) for (i, j), entry in places])
+
+    def rows(self, matrix: Any) -> list[list[Any]]:
+        return [list(row) for row in matrix.rows()] if isinstance(matrix, Matrix) else [[entry] for entry in matrix]
 
     def symbolic_text(self, value: Any) -> str:
         import sympy
@@ -81,8 +109,11 @@ class Sage(Kind):
         from ._sympy import SymPy
 
         self.symbolic = self.symbolic or SymPy(self.symbols)
-        negative = (str(variable) for variable in value.variables() if variable.is_negative())
-        assumed = {sympy.Symbol(name): sympy.Symbol(name, negative=True) for name in negative}
+        assumed = {}
+        for variable in value.variables():
+            facts = {"negative": variable.is_negative(), "integer": variable.is_integer()}
+            known = {fact: True for fact, holds in facts.items() if holds}
+            assumed[sympy.Symbol(str(variable))] = sympy.Symbol(str(variable), **known)
         return self.symbolic.text(value._sympy_().xreplace(assumed))
 
     def is_variable(self, value: Any) -> bool:
@@ -97,7 +128,7 @@ class Sage(Kind):
         self.heed(ring)
         if ring is ZZ or ring is QQ:
             return fraction_text(int(value.numerator()), int(value.denominator()))
-        if type(ring).__name__.startswith(("IntegerModRing", "FiniteField")) and ring.order() == ring.characteristic():
+        if is_residue_ring(ring):
             self.symbols.set_modulus(int(ring.characteristic()))
             return str(int(value))
         if is_fraction_field(ring):
@@ -170,7 +201,9 @@ class Sage(Kind):
         entries = [entry for row in rows for entry in row]
         if not all(isinstance(entry, Element) for entry in entries):
             return rows
-        return matrix(len(rows), columns, entries) if entries else matrix(self.ring, len(rows), columns)
+        if not entries:
+            return matrix(self.ring, len(rows), columns, sparse=self.has_sparse)
+        return matrix(len(rows), columns, entries, sparse=self.has_sparse)
 
     def key(self, name: str) -> Any:
         if self.symbolic:

@@ -50,6 +50,10 @@ class Symbols:
         self.new_variable: str | None = None
         """That of a characteristic polynomial."""
         self.modulus: int | None = None
+        self.relations: list[str] = []
+        """Those of `where`, which a result keeps."""
+        self.constants: dict[str, str] = {}
+        """For the name of an algebraic constant, such as (-1)^k, its relation."""
         self.resources: dict[str, object] = {}
         """The threads and the memory with which a result is converted."""
 

@@ -1,6 +1,7 @@
 """SymPy's expressions, polynomials, equations and matrices."""
 
 import functools
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -11,7 +12,8 @@ from sympy.polys.domains.domainelement import DomainElement
 
 from ._atoms import evaluate
 from ._boundary import INDEPENDENT, note
-from ._kind import Kind, Terms, decimal_text, fraction_text, polynomial_text
+from ._kind import FLOATS, Kind, Terms, decimal_text, fraction_text, polynomial_text
+from ._sparse import Sparse
 from ._symbols import Symbols
 from .errors import InputError
 
@@ -22,6 +24,9 @@ INVERSES = {
 }
 RESULT_FUNCTIONS = FUNCTIONS | INVERSES | {name: getattr(sympy, name) for name in ("sqrt", "root", "log", "atan2")}
 """Those of pasted text that SymPy knows. Any other is an undefined function."""
+MAX_ROOT_INDEX = 4096
+"""The engine's limit."""
+MAX_EXPONENT = 2**32
 LONG_SUM = 30
 """A longer sum of monomials is put in SymPy's order here, which is many times faster than its own sorting."""
 
@@ -45,19 +50,35 @@ class SymPy(Kind):
         if ground.characteristic():
             self.symbols.set_modulus(int(ground.characteristic()))
 
-    def rows(self, value: Any) -> list[list[Any]] | None:
+    def shape(self, value: Any) -> tuple[int, int] | None:
         if isinstance(value, sympy.Eq) and value.lhs.is_Matrix:
-            value = value.lhs - value.rhs
+            value = value.lhs
         if hasattr(value, "to_Matrix"):
             self.heed(value.domain)
-            value = value.to_Matrix()
+        elif isinstance(value, sympy.MatrixBase):
+            self.matrix_type = type(value)
         elif isinstance(value, sympy.MatrixExpr):
-            value = value.as_explicit()
-        if not isinstance(value, sympy.MatrixBase):
+            self.matrix_type = sympy.ImmutableMatrix
+        else:
             return None
-        self.matrix_type = type(value)
-        rows: list[list[Any]] = value.tolist()
-        return rows
+        if not all(sympy.sympify(size).is_Integer for size in value.shape):
+            raise InputError(f"the shape {value.shape} is not one of numbers")
+        return int(value.shape[0]), int(value.shape[1])
+
+    def sparse(self, value: Any) -> Sparse | None:
+        if not isinstance(value, sympy.SparseMatrix | sympy.ImmutableSparseMatrix) or not (shape := self.shape(value)):
+            return None
+        places = value.todok().items()
+        return Sparse(*shape, [(i, j, Fraction(e.p, e.q) if isinstance(e, Rational) else e) for (i, j), e in places])
+
+    def rows(self, matrix: Any) -> list[list[Any]]:
+        if isinstance(matrix, sympy.Eq):
+            matrix = matrix.lhs - matrix.rhs
+        if hasattr(matrix, "to_Matrix"):
+            matrix = matrix.to_Matrix()
+        elif isinstance(matrix, sympy.MatrixExpr):
+            matrix = matrix.as_explicit()
+        return list(matrix.tolist())
 
     def text(self, value: Any) -> str:
         if isinstance(value, Rational):
@@ -91,11 +112,13 @@ class SymPy(Kind):
             return "(" + "+".join(map(self.text, value.args)) + ")"
         if value.is_Mul:
             return "*".join(map(self.text, value.args))
-        if value.is_Pow and value.exp.is_Rational:
+        if value.is_Pow and (exponent := as_rational(value.exp)) is not None:
             base = self.text(value.base)
-            if not value.exp.is_Integer:
+            if not exponent.is_Integer:
                 self.heed_signs(value.base)
-            return f"{base if value.base.is_Symbol else f'({base})'}^{self.text(value.exp)}"
+            return f"{base if value.base.is_Symbol else f'({base})'}^{self.text(exponent)}"
+        if value.is_Pow and value.base == -1 and (sign := self.sign_text(value.exp)):
+            return sign
         if isinstance(value, sympy.Eq):
             return f"{self.text(value.lhs)}-({self.text(value.rhs)})"
         if value is sympy.true or value is sympy.false:
@@ -105,13 +128,47 @@ class SymPy(Kind):
         if value is sympy.pi:
             return self.symbols.name_pi(value)
         if value.func in FUNCTIONS.values():
-            return f"{value.func.__name__}({self.text(value.args[0])})"
+            return self.function_text(value)
+        if (plain := spelled_out(value)) is not value:
+            return f"({self.text(plain)})"
+        if isinstance(value, sympy.CRootOf):
+            note(f"{value} is taken as any root of its polynomial, with no relation to other roots")
+            return self.constant(value, value.poly.all_coeffs())
         if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
             raise InputError(f"`{value}` is not a number or an expression")
         if not (value.is_symbol or isinstance(value, MatrixElement)):
             note(f"{value}{INDEPENDENT}")
             self.symbols.opaque.append(value)
         return self.symbols.name(value, value.name if value.is_Symbol else str(value))
+
+    def function_text(self, value: Any) -> str:
+        """The engine takes an angle for any number, so it misses what holds for whole multiples of π."""
+        argument, signs = value.args[0], []
+        if value.func is sympy.exp and has_whole_turns(argument):
+            terms = {term: self.sign_text(term / (sympy.I * sympy.pi)) for term in Add.make_args(argument.expand())}
+            signs = [sign for sign in terms.values() if sign]
+            argument = Add(*(term for term, sign in terms.items() if not sign))
+        if has_whole_turns(argument):
+            note(f"the symbols in {value} are taken as any numbers, and not as integers, also in any rank or division")
+        return "(" + "*".join([*signs, f"{value.func.__name__}({self.text(argument)})"]) + ")"
+
+    def sign_text(self, exponent: Any) -> str | None:
+        """A power of −1, if the exponent is a sum of integers and of whole multiples of integer symbols."""
+        terms = [term.as_coeff_Mul() for term in Add.make_args(exponent)]
+        if not all(count.is_Integer and (rest == 1 or rest.is_Symbol and rest.is_integer) for count, rest in terms):
+            return None
+        signs = [Pow(-1, rest) for count, rest in terms if count % 2]
+        texts = [self.text(sign) if sign.is_Integer else self.constant(sign, [1, 0, -1]) for sign in signs]
+        return f"({'*'.join(f'({text})' for text in texts) or 1})"
+
+    def constant(self, value: Any, coefficients: list[Any]) -> str:
+        """The name for a root of the polynomial with these coefficients, from the highest."""
+        name = self.symbols.name(value, str(value))
+        if name not in self.symbols.constants:
+            terms = ((str(number), [degree]) for degree, number in enumerate(reversed(coefficients)) if number)
+            self.symbols.constants[name] = polynomial_text(terms, [name])
+            self.symbols.opaque.append(value)
+        return name
 
     def heed_signs(self, radicand: Any) -> None:
         """Assumptions choose the branch of a root."""
@@ -181,6 +238,36 @@ class SymPy(Kind):
 
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
         return self.matrix_type(len(rows), columns, [entry for row in rows for entry in row])
+
+
+def as_rational(exponent: Any) -> Any:
+    """A float is its decimal, unless that is past the engine's limits. Anything else gives `None`."""
+    if not exponent.is_Float:
+        return exponent if exponent.is_Rational else None
+    if not (exponent.is_zero or 1 / MAX_ROOT_INDEX <= abs(exponent) < MAX_EXPONENT):
+        return None
+    decimal = Rational(str(exponent))
+    if decimal.q > MAX_ROOT_INDEX:
+        return None
+    note(FLOATS)
+    return decimal
+
+
+def has_whole_turns(angle: Any) -> bool:
+    """Whether π may be multiplied by an integer symbol."""
+    products = (product for product in angle.atoms(Mul) if product.has(sympy.pi))
+    return any(part.is_integer for product in products for part in product.atoms(sympy.Symbol, sympy.Function))
+
+
+def spelled_out(value: Any) -> Any:
+    """A named algebraic number in roots, and any other value as it is."""
+    if value in (sympy.GoldenRatio, sympy.TribonacciConstant):
+        return value.expand(func=True)
+    if isinstance(value, sympy.AlgebraicNumber):
+        return value.as_expr()
+    if isinstance(value, sympy.CRootOf) and value.poly.degree() == 2:
+        return sympy.rootof(value.poly, value.index, radicals=True)
+    return sympy.S.Zero if value.is_Symbol and value.is_zero else value
 
 
 def sorted_sum(terms: Terms, numbers: dict[int, Any], powers: dict[tuple[int, int], Any]) -> Any:

@@ -1,5 +1,6 @@
 """A result that stays in polydet."""
 
+import copy
 import itertools
 import json
 import pickle
@@ -78,7 +79,12 @@ class Expression:
             if name in symbols.negated:
                 name, number = symbols.negated[name], -number
             given[name] = fraction_text(number.numerator, number.denominator)
-        return convert(self._evaluated(given, mod=reader.modulus())[0]._value, Kind(symbols))
+        value = self._evaluated(given, mod=reader.modulus())[0]._value
+        if symbols.relations:
+            # A parameter of a relation gets its value there too.
+            symbols, put_in = copy.copy(symbols), replacer({name: f"({text})" for name, text in given.items()})
+            symbols.relations = list(map(put_in, symbols.relations))
+        return convert(value, Kind(symbols))
 
     @boundary
     def to_sympy(self) -> Any:

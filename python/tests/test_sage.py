@@ -82,3 +82,39 @@ def test_symbolic_expressions():
     assert str(polydet.det([[pi, x], [1, symbolic.sqrt(2)]])) == "sqrt(2)*pi - x"
     assert str(polydet.det([[symbolic.I, x], [1, symbolic.I]])) == "-x - 1"
     assert polydet.rank([[2 * symbolic.cos(pi / 7) ** 2 - 1, symbolic.cos(2 * pi / 7)], [1, 1]]) == 1
+    k = symbolic.SR.var("k", domain="integer")
+    assert polydet.rank([[symbolic.exp(symbolic.I * pi * k), 1], [1, (-1) ** k]]) == 1
+
+
+@pytest.mark.parametrize("base", [sage.ZZ, sage.QQ, sage.GF(2), sage.PolynomialRing(sage.QQ, "t")])
+@pytest.mark.parametrize("sparse", [False, True])
+def test_matrices_without_entries(base, sparse):
+    assert polydet.nullspace(sage.matrix(base, 0, 3, sparse=sparse)) == sage.identity_matrix(base, 3)
+    for shape in ((0, 3), (3, 0)):
+        assert polydet.rref(sage.matrix(base, *shape, sparse=sparse)).dimensions() == shape
+
+
+def test_a_vector_is_a_column_with_a_note():
+    vector = sage.vector([1, 2])
+    with pytest.warns(polydet.Note, match="column"):
+        assert polydet.nullspace(vector).nrows() == 0
+    assert polydet.nullspace(vector, dialect="row") == sage.matrix([[-2, 1]])
+    assert polydet.det([vector, sage.vector([3, 4])]) == -2
+
+
+@pytest.mark.parametrize("entry", [sage.ZZ(2), sage.QQ(1) / 2])
+def test_a_sparse_matrix_stays_sparse(entry):
+    """No dense matrix of this order fits the budget."""
+    order, options = 20_000, {"memory": 200 << 20}
+    matrix = sage.matrix(entry.parent(), order, order, {(i, i): entry for i in range(order)}, sparse=True)
+    assert (polydet.det(matrix, **options), polydet.rank(matrix, **options)) == (entry**order, order)
+    b = sage.vector(entry.parent(), order, {1: entry}, sparse=True)
+    assert polydet.solve(matrix, b, only=[0, 1], **options).list() == [0, 1]
+
+
+@pytest.mark.parametrize("entry", [sage.QQ(1) / 2, sage.GF(7)(3), sage.PolynomialRing(sage.ZZ, "t").gen()])
+def test_a_sparse_matrix_means_what_the_dense_one_does(entry):
+    matrix = sage.matrix([[entry, 0], [5, 4]], sparse=True)
+    for function in (polydet.det, polydet.rank, polydet.rref, polydet.inverse, polydet.charpoly):
+        assert function(matrix) == function(matrix.dense_matrix())
+    assert polydet.inverse(matrix).is_sparse()
