@@ -156,6 +156,7 @@ fn results_have_no_pole_that_the_problem_lacks() {
     for (arguments, expected) in [
         (&["apart", "--var", "x", "-e", "1/((x + sin(t))*(x - 1))"][..], "1/((x + sin(t))*(x - 1))"),
         (&["apart", "--var", "x", "-e", "x/((x + sqrt(s))^2*(x - 1))"], "x/((x + sqrt(s))^2*(x - 1))"),
+        (&["apart", "--var", "x", "-e", "1/((x - sqrt(s))*(x^2 - s))"], "1/((x - 1)*(x^2 - 1))"),
         (&["rationalize", "--var", "x", "-e", "1/(x + 1)", "--minpoly", "x - sin(t)"], "1/2"),
         (&["factor", "-e", "(x^2 - 1)/(1 + sin(t))"], "(x^2 - 1)/2"),
         (&["det", "--factor", "-e", "[[1/(1 + sin(t)), 0], [0, x/sin(t)]]"], "x/2"),
@@ -212,6 +213,21 @@ fn other_systems_get_their_own_names_of_functions() {
     let written = |format: &str| ok(&["det", "-e", "{{ArcSin[x] + ArcTanh[x] + Log[2, x]^2}}", "--format", format]);
     assert_eq!(written("python"), "atanh(x) + asin(x) + log(x, 2)**2");
     assert_eq!(written("gp"), "atanh(x) + asin(x) + (log(x)/log(2))^2");
+}
+
+#[test]
+fn many_kinds_of_roots_at_once() {
+    for matrix in [
+        "[[(1 - a)^(1/3), 2^(1/3)], [sqrt(2), (-2)^(1/3)]]",
+        "[[(-2)^(1/3), x^(2/3)], [(-1)^(1/4) + I, (-2)^(1/3)]]",
+        "[[I + a^(1/3), sqrt(a)], [sqrt(1 + a), 1]]",
+        "[[sqrt(1 + cos(p)), sqrt(cos(p) - 1)], [exp(sqrt(-a)), sqrt(2)]]",
+        "[[exp(I*pi*p), x^(1/3)*y^(1/3) + exp(-y/2)], [(-y)^(1/3) + 2, sqrt(p)]]",
+        "[[2^(1/3), sqrt(5 + 2*sqrt(6))], [2^(1/4), (-1)^(1/3)]]",
+    ] {
+        let found = numeric::value(&ok(&["det", "--complex", "-e", matrix]), AT);
+        assert!(is_near(found, numeric::det(&numeric::matrix(matrix, AT))), "{matrix}");
+    }
 }
 
 /// Each is a family whose members are related.

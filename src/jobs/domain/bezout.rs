@@ -104,9 +104,10 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         let vanishing = terms.iter().cloned().chain([-expression.clone()]).collect();
         checked(terms, vanishing, domain, context)
     };
-    let denominator = factor::factored(vec![expression.denominator()], &domain.names, context)?.remove(0);
+    let factored =
+        |denominator: Fraction| Result::Ok(factor::factored(vec![denominator], &domain.names, context)?.remove(0));
     let terms = lifted(domain, context, |context| {
-        let expressions = vec![expression.numerator().over(denominator.clone())];
+        let expressions = vec![expression.numerator().over(factored(expression.denominator())?)];
         let terms = over_integers::apart::plan(&System { names: system.names.clone(), expressions }, var, context)?;
         let in_lowest_terms = |term: Fraction| {
             let below = term.denominator().partition(&[var]).0;
@@ -117,6 +118,8 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     if let Some(terms) = terms {
         return verified(terms.into_iter().filter(|term| !term.is_zero()).collect());
     }
+    // The factors of a normal form's denominator have no generator, so they share nothing by the relations.
+    let expression = domain.normal(expression.clone())?;
     let (above, below) = (
         in_variable(&expression.numerator(), var, domain, context)?,
         in_variable(&expression.denominator(), var, domain, context)?,
@@ -125,7 +128,7 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     let mut terms = Vec::from_iter(
         (0..whole.0.len()).rev().map(|k| whole.0[k].clone().times(Fraction::variable(var).pow(k as i64))),
     );
-    for (factor, exponent) in denominator.partition(&[var]).0.powers() {
+    for (factor, exponent) in factored(expression.denominator())?.partition(&[var]).0.powers() {
         let factor = Fraction::from(factor);
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;

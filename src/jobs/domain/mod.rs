@@ -10,6 +10,7 @@ mod modular;
 mod pass;
 mod resolver;
 mod roots;
+mod splitting;
 mod stated;
 mod unity;
 

@@ -60,6 +60,8 @@ pub struct Pass<'a> {
     pub context: &'a Context,
     pub domain: Domain,
     pub lessons: Lessons,
+    /// What it was told.
+    earlier: &'a Lessons,
     /// Those of the last pass, and then the new ones.
     pub names: Vec<String>,
     pub used: BTreeSet<String>,
@@ -77,12 +79,13 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(domain: Domain, lessons: Lessons, context: &'a Context) -> Self {
+    pub fn new(domain: Domain, earlier: &'a Lessons, context: &'a Context) -> Self {
         Self {
             context,
             domain,
-            names: lessons.names.clone(),
-            lessons,
+            names: earlier.names.clone(),
+            lessons: earlier.clone(),
+            earlier,
             used: BTreeSet::new(),
             known: FxHashMap::default(),
             meanings: FxHashMap::default(),
@@ -92,6 +95,11 @@ impl<'a> Pass<'a> {
             symbols: Vec::new(),
             notes: Vec::new(),
         }
+    }
+
+    /// Whether it has learnt something, so that another pass will follow.
+    pub fn is_stale(&self) -> bool {
+        self.lessons != *self.earlier
     }
 
     /// The variable of this name, which is made if it is new.

@@ -4,7 +4,7 @@
 //! earlier ones have learnt, until one learns nothing.
 
 use super::pass::{Lessons, Meaning, Pass};
-use super::{angles, basis, roots, stated, unity};
+use super::{angles, basis, roots, splitting, stated, unity};
 use crate::algebra::atom::{self, Atom, is_pi};
 use crate::algebra::domain::{Domain, pole};
 use crate::algebra::{Fraction, PrimeField, Rational, System, Var, natural_order};
@@ -49,10 +49,10 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     let mut lessons = Lessons::default();
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
-        let mut pass = Pass::new(domain, lessons.clone(), context);
+        let mut pass = Pass::new(domain, &lessons, context);
         let values = pass.values_of(request, &system.names, &occurring);
         // A pass that learns something had generators that depend on each other, so its errors do not count either.
-        if pass.lessons != lessons {
+        if pass.is_stale() {
             lessons = pass.lessons;
             continue;
         }
@@ -103,7 +103,8 @@ impl Pass<'_> {
             if is_idle(var, name) { Ok(Fraction::ONE) } else { self.value_of(request, name) }
         };
         let mut values = (0..).zip(names).map(value).collect::<Result<Vec<_>>>()?;
-        self.lessons.hides_imaginary_unit = self.lessons.hides_imaginary_unit || self.may_hide_imaginary_unit();
+        self.lessons.hides_imaginary_unit =
+            self.lessons.hides_imaginary_unit || !self.is_stale() && self.may_hide_imaginary_unit();
         if request.form == Form::TypedInput && request.relations.is_empty() {
             self.abbreviate(request, names, &mut values)?;
         }
@@ -123,7 +124,7 @@ impl Pass<'_> {
         has_both
             && self.meanings.values().any(may_be_complex)
             && (basis::imaginary_unit(self).is_some()
-                || roots::may_be_reducible(&self.domain, &-Fraction::ONE, 2, self.context))
+                || splitting::may_be_reducible(&self.domain, &-Fraction::ONE, 2, self.context))
     }
 
     /// Puts a variable of its own in place of each function whose expansion is longer than its name.

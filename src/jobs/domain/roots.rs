@@ -1,21 +1,17 @@
 //! Roots. Each is the principal one. A root that the earlier generators already give, or partly give, is found by
 //! factoring, so the domain stays a field.
 
-use super::branch;
 use super::pass::{Meaning, Pass};
+use super::{branch, splitting};
 use crate::algebra::atom::{self, IMAGINARY_UNIT};
-use crate::algebra::domain::{Domain, Univariate};
+use crate::algebra::domain::Univariate;
 use crate::algebra::{Fraction, Int, Poly, Rational, Var};
-use crate::jobs::factor;
-use crate::store::Context;
 use crate::{Error, Result};
 use num_integer::Integer;
 
 pub const MAX_INDEX: u64 = 4096;
 /// Powers of primes below this are taken out of a radicand.
 pub const TRIAL_LIMIT: u64 = 1 << 12;
-/// What is no power in the field is none at a third of the points or more, so this many seldom miss that.
-const POINTS: usize = 40;
 
 pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction> {
     if radicand.is_zero() || index == 1 {
@@ -144,17 +140,11 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
             .values()
             .all(|other| !matches!(other, Meaning::Root(other, index) if !is_plain(other, *index)));
     // A root of the user's own has no value to choose a factor by. If that matters, a division says so.
-    let field = (!is_independent && !pass.has_stated_root(radicand)).then(|| ground_field(pass, radicand));
-    let field = field.filter(|field| may_be_reducible(field, radicand, index, pass.context));
     let (meaning, mut poly) = (Meaning::Root(radicand.clone(), index), binomial(radicand, index));
-    let mut may_split = false;
-    if let Some(field) = field {
-        // The norms over a subfield are far shorter, and it mostly holds the root.
-        let subfield = least_splitting(&field, radicand, index, pass.context);
-        poly = vanishing_factor(pass, name, &meaning, &poly, &subfield)?;
-        may_split = subfield.relations.len() < field.relations.len();
+    if !is_independent && !pass.has_stated_root(radicand) {
+        poly = splitting::of_binomial(pass, name, &meaning, poly)?;
     }
-    let value = adjoin(pass, name, meaning, poly, may_split)?;
+    let value = adjoin(pass, name, meaning, poly)?;
     let is_generator =
         pass.names.iter().position(|known| known == name).is_some_and(|var| pass.domain.is_generator(var as Var));
     if !is_generator && !radicand.variables().into_iter().all(|var| pass.domain.is_number(&Poly::variable(var))) {
@@ -163,90 +153,12 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
     Ok(value)
 }
 
-/// The part of the domain that may give a root of `radicand`. It lacks the user's own roots, and the sines that stand
-/// under no root.
-fn ground_field(pass: &Pass, radicand: &Fraction) -> Domain {
-    let roots =
-        pass.meanings.values().filter_map(|other| if let Meaning::Root(inner, _) = other { Some(inner) } else { None });
-    let under_roots = Vec::from_iter(roots.chain([radicand]).flat_map(Fraction::variables));
-    pass.domain.restricted(|relation| match &pass.meanings[&relation.var] {
-        Meaning::Stated => false,
-        Meaning::Root(..) => true,
-        Meaning::Function(..) => {
-            pass.domain.is_number(&relation.poly)
-                || relation.poly.variables().iter().any(|var| under_roots.contains(var))
-        }
-    })
-}
-
-/// The value of a generator, which is a root of the square-free `poly`. If that `may_split` over the earlier generators,
-/// the factor that vanishes takes its place, and a linear one leaves no new generator.
-pub fn adjoin(
-    pass: &mut Pass,
-    name: &str,
-    meaning: Meaning,
-    mut poly: Univariate,
-    may_split: bool,
-) -> Result<Fraction> {
-    if may_split && poly.degree() > 1 {
-        let coefficients = poly.0.iter().filter(|part| !part.is_zero()).cloned().fold(Fraction::ONE, Fraction::times);
-        poly = vanishing_factor(pass, name, &meaning, &poly, &ground_field(pass, &coefficients))?;
-    }
+/// The value of a generator with this minimal polynomial. A linear one leaves no new variable.
+pub fn adjoin(pass: &mut Pass, name: &str, meaning: Meaning, poly: Univariate) -> Result<Fraction> {
     if let [constant, lead] = &poly.0[..] {
         return pass.domain.lowest_terms(-constant.clone().over(lead.clone()));
     }
     let var = pass.variable(name);
     pass.meanings.insert(var, meaning);
     pass.domain.adjoin(var, &poly).map(|()| Fraction::variable(var))
-}
-
-fn vanishing_factor(
-    pass: &Pass,
-    name: &str,
-    meaning: &Meaning,
-    poly: &Univariate,
-    field: &Domain,
-) -> Result<Univariate> {
-    let mut factors = factor::over_extension(poly, field, pass.context)?;
-    let place = if factors.len() == 1 { Some(0) } else { branch::vanishing_factor(pass, &factors, meaning) };
-    Ok(factors.swap_remove(place.ok_or_else(|| {
-        Error::limit(format!("{name} depends on the other roots, and its branch cannot be told apart numerically"))
-    })?))
-}
-
-/// The field without each generator that xⁿ − a seems not to need in order to be reducible.
-fn least_splitting(field: &Domain, radicand: &Fraction, index: u64, context: &Context) -> Domain {
-    let needed = Vec::from_iter(field.relations_under(radicand.variables()).into_iter().map(|relation| relation.var));
-    let others = field.relations.iter().rev().filter(|relation| !needed.contains(&relation.var));
-    others.fold(field.restricted(|_| true), |least, dropped| {
-        let smaller = least.restricted(|relation| relation.var != dropped.var);
-        if is_power_at_points(&smaller, radicand, index, context) == Some(true) { smaller } else { least }
-    })
-}
-
-/// xⁿ − a is irreducible unless a is a power of a prime that divides n, or −4 times a fourth power. A point modulo a
-/// prime at which it is not shows that it is not in the field either.
-pub fn may_be_reducible(field: &Domain, radicand: &Fraction, index: u64, context: &Context) -> bool {
-    is_power_at_points(field, radicand, index, context) != Some(false)
-}
-
-/// `None` if the field's points are too rare to tell.
-fn is_power_at_points(field: &Domain, radicand: &Fraction, index: u64, context: &Context) -> Option<bool> {
-    let primes = (2..=index).filter(|&k| index.is_multiple_of(k) && (2..k).all(|smaller| !k.is_multiple_of(smaller)));
-    let mut cases = Vec::from_iter(primes.map(|prime| (prime, 1i64)).chain(index.is_multiple_of(4).then_some((4, -4))));
-    let mut random = context.random();
-    for _ in 0..POINTS * cases.iter().map(|case| case.0).max().unwrap_or(1) as usize / 2 {
-        context.monitor.stop_if_cancelled();
-        let point = field.random_point(&mut random)?;
-        let (m, value) = (&point.modulus, point.fraction(radicand).filter(|&value| value != 0));
-        cases.retain(|&(power, factor)| {
-            value.is_none_or(|value| {
-                m.pow(m.mul(value, m.of(&factor.into())), (m.get() - 1) / power.gcd(&(m.get() - 1))) == m.one()
-            })
-        });
-        if cases.is_empty() {
-            return Some(false);
-        }
-    }
-    Some(true)
 }

@@ -5,7 +5,7 @@
 
 use super::cyclotomic::{self, has_square_root};
 use super::pass::{Angle, Meaning, Pass, Rotation};
-use super::roots;
+use super::{roots, splitting};
 use crate::algebra::atom;
 use crate::algebra::domain::Univariate;
 use crate::algebra::{Fraction, Int, Rational};
@@ -187,7 +187,8 @@ fn adjoin_rotation(pass: &mut Pass, rotation: Rotation, pi: &Fraction) -> Result
     let adjoin = |pass: &mut Pass, function: &'static str, argument: &Fraction, poly: Univariate, may_split: bool| {
         let name = atom::name(function, std::slice::from_ref(argument), &pass.names)?;
         let meaning = Meaning::Function(function, multiple.clone(), Angle { value: pi.clone(), is_circular: true });
-        roots::adjoin(pass, &name, meaning, poly, may_split)
+        let poly = if may_split { splitting::minimal_polynomial(pass, &name, &meaning, poly)? } else { poly };
+        roots::adjoin(pass, &name, meaning, poly)
     };
     let signed = radicands.iter().flat_map(|&radicand| [radicand, -radicand]);
     let inside = signed.filter(|&radicand| (is_complex || radicand > 0) && has_square_root(order, radicand));

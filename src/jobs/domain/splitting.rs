@@ -1,0 +1,122 @@
+//! The minimal polynomial of a new generator over the earlier ones.
+//!
+//! Factoring by norms costs much in a large field. So points modulo primes first try to show that there is nothing to
+//! factor, and then which generators matter.
+
+use super::branch;
+use super::pass::{Meaning, Pass};
+use crate::algebra::domain::{Domain, Relation, Univariate};
+use crate::algebra::{Fraction, PrimeField, Var};
+use crate::jobs::factor;
+use crate::store::Context;
+use crate::{Error, Result};
+use num_integer::Integer;
+
+/// What is no square in the field is none at half of the points, so this many seldom miss that.
+const POINTS: usize = 40;
+/// A generator that is wrongly thought needless only costs time.
+const HASTY_POINTS: usize = 12;
+
+/// The factor of xⁿ − a that vanishes at the generator.
+pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univariate) -> Result<Univariate> {
+    let (radicand, index) = (-binomial.0[0].clone(), binomial.degree() as u64);
+    let field = ground_field(pass, &radicand.variables());
+    if pass.is_stale() || !may_be_reducible(&field, &radicand, index, pass.context) {
+        return Ok(binomial);
+    }
+    let needed = Vec::from_iter(field.relations_under(radicand.variables()).into_iter().map(|relation| relation.var));
+    let others = field.relations.iter().rev().filter(|relation| !needed.contains(&relation.var));
+    let subfield = others.fold(field.restricted(|_| true), |least, dropped| {
+        let smaller = least.restricted(|relation| relation.var != dropped.var);
+        if is_power(&smaller, &radicand, index, HASTY_POINTS, pass.context) == Some(true) { smaller } else { least }
+    });
+    let factor = vanishing_factor(pass, name, meaning, &binomial, &subfield)?;
+    if subfield.relations.len() == field.relations.len() {
+        Ok(factor)
+    } else {
+        minimal_polynomial(pass, name, meaning, factor)
+    }
+}
+
+/// The factor of a square-free polynomial that vanishes at the generator.
+pub fn minimal_polynomial(pass: &Pass, name: &str, meaning: &Meaning, poly: Univariate) -> Result<Univariate> {
+    let field = ground_field(pass, &Vec::from_iter(poly.0.iter().flat_map(Fraction::variables)));
+    if poly.degree() == 1 || pass.is_stale() || has_irreducible_image(&field, &poly, pass.context) {
+        return Ok(poly);
+    }
+    vanishing_factor(pass, name, meaning, &poly, &field)
+}
+
+fn vanishing_factor(
+    pass: &Pass,
+    name: &str,
+    meaning: &Meaning,
+    poly: &Univariate,
+    field: &Domain,
+) -> Result<Univariate> {
+    let mut factors = factor::over_extension(poly, field, pass.context)?;
+    let place = if factors.len() == 1 { Some(0) } else { branch::vanishing_factor(pass, &factors, meaning) };
+    Ok(factors.swap_remove(place.ok_or_else(|| {
+        Error::limit(format!("{name} depends on the other roots, and its branch cannot be told apart numerically"))
+    })?))
+}
+
+/// The part of the domain over which a polynomial in these variables may split. It lacks the user's own roots.
+///
+/// It also lacks a relation whose parameter nothing else has, if that is a sine's or is linear in the parameter. Such a
+/// curve is rational, so it only adds a new variable to the field.
+fn ground_field(pass: &Pass, variables: &[Var]) -> Domain {
+    let field = pass.domain.restricted(|relation| !matches!(pass.meanings[&relation.var], Meaning::Stated));
+    let is_rational = |relation: &Relation| {
+        let is_private = |var: Var| {
+            !variables.contains(&var)
+                && field.relations.iter().filter(|other| other.poly.degree_in(var) > 0).count() == 1
+        };
+        let is_sine = matches!(pass.meanings[&relation.var], Meaning::Function(..));
+        let is_parameter =
+            |(var, degree): (Var, u64)| !field.is_generator(var) && is_private(var) && (degree == 1 || is_sine);
+        is_private(relation.var) && relation.poly.degrees().into_iter().any(is_parameter)
+    };
+    field.restricted(|relation| !is_rational(relation))
+}
+
+/// An image that is irreducible proves the polynomial to be.
+fn has_irreducible_image(field: &Domain, poly: &Univariate, context: &Context) -> bool {
+    let mut random = context.random();
+    let points = std::iter::repeat_with(|| field.random_point(&mut random)).take(POINTS).map_while(|point| point);
+    points.into_iter().any(|point| {
+        let residue = |coefficient: &Fraction| point.fraction(coefficient).map(|value| point.modulus.lift(value));
+        let image = poly.0.iter().map(residue).collect::<Option<Vec<u64>>>().filter(|image| image.last() != Some(&0));
+        let residues = PrimeField::new(point.modulus.get(), context.simd);
+        let factors =
+            |image: Vec<u64>| residues.factors(&image, &mut context.random(), &|| context.monitor.stop_if_cancelled());
+        image.map(factors).is_some_and(|factors| matches!(factors[..], [(_, 1)]))
+    })
+}
+
+/// xⁿ − a is irreducible unless a is a power of a prime that divides n, or −4 times a fourth power. A point modulo a
+/// prime at which it is not shows that it is not in the field either.
+pub fn may_be_reducible(field: &Domain, radicand: &Fraction, index: u64, context: &Context) -> bool {
+    is_power(field, radicand, index, POINTS, context) != Some(false)
+}
+
+/// Whether it is such a power at so many points, and more for a higher power. `None` if points are too rare to tell.
+fn is_power(field: &Domain, radicand: &Fraction, index: u64, points: usize, context: &Context) -> Option<bool> {
+    let primes = (2..=index).filter(|&k| index.is_multiple_of(k) && (2..k).all(|smaller| !k.is_multiple_of(smaller)));
+    let mut cases = Vec::from_iter(primes.map(|prime| (prime, 1i64)).chain(index.is_multiple_of(4).then_some((4, -4))));
+    let mut random = context.random();
+    for _ in 0..points * cases.iter().map(|case| case.0).max().unwrap_or(1) as usize / 2 {
+        context.monitor.stop_if_cancelled();
+        let point = field.random_point(&mut random)?;
+        let (m, value) = (&point.modulus, point.fraction(radicand).filter(|&value| value != 0));
+        cases.retain(|&(power, factor)| {
+            value.is_none_or(|value| {
+                m.pow(m.mul(value, m.of(&factor.into())), (m.get() - 1) / power.gcd(&(m.get() - 1))) == m.one()
+            })
+        });
+        if cases.is_empty() {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
