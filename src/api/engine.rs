@@ -252,7 +252,7 @@ fn note_unused_parts(context: &Context) {
     if let Some(count) = context.work_dir.as_ref().map(|dir| dir.unused("part-")).filter(|&count| count > 0) {
         context.monitor.note(format!(
             "{count} parts in the work directory were not used, and the job was computed without them: they were \
-             made for other steps, as happens when one run has --factor and another has not"
+             made for other steps, as happens when runs differ in --factor or in their release"
         ));
     }
 }

@@ -211,6 +211,8 @@ fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> 
         || rows == 1 && source.form != Form::Table { has_delimiters: false };
     if is_list && !has_sign() && !is_scalar_result {
         other.1.note("the input is read as expressions; --as matrix reads it as a matrix");
+    } else if !is_list && system.0.expressions.len() == rows {
+        source.note("the input is read as a matrix; --as equations reads each line as one expression");
     }
     Ok(if is_list { other } else { as_matrix })
 }

@@ -16,7 +16,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let unknowns: Vec<&str> = self.var.iter().map(|name| name.trim()).collect();
-        let equations = session.system(self.input.load()?.of_equations())?;
+        let equations = session.equations(self.input.load()?, &unknowns)?;
         session.finish_one(session.engine.eliminate(&equations, &unknowns)?)
     }
 }

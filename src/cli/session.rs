@@ -4,8 +4,8 @@ use super::flags::{Denominator, Flags};
 use super::{memory, progress, report, signals, tell};
 use num_bigint::BigInt;
 use polydet::{
-    Certainty, Destination, Engine, Error, ErrorKind, Expression, Format, Job, Matrix, Method, Outcome, Result, Shape,
-    Summary, System, Text, Value, WorkDir,
+    Certainty, Destination, Dialect, Engine, Error, ErrorKind, Expression, Format, Job, Matrix, Method, Outcome,
+    Result, Shape, Summary, System, Text, Value, WorkDir,
 };
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
@@ -143,6 +143,14 @@ impl Session {
         // The end of the process frees millions of entries faster than dropping them would.
         std::mem::forget(self.finds_parts.is_none().then(|| matrix.clone()));
         Ok(matrix)
+    }
+
+    /// An unknown with a name such as `eq1` is no label.
+    pub fn equations(&self, text: Text, unknowns: &[&str]) -> Result<System> {
+        let is_like_label = unknowns.iter().any(|name| name.to_lowercase().starts_with("eq"));
+        let dialect =
+            if is_like_label && self.flags.from == Dialect::Auto { Dialect::Equations } else { self.flags.from };
+        self.value_of(self.engine.read_system(text.of_equations().in_dialect(dialect))?)
     }
 
     pub fn system(&self, text: Text) -> Result<System> {

@@ -102,7 +102,7 @@ fn row_of(number: &str) -> Result<usize> {
 fn solve_equations(text: Text, unknowns: &[&str], only: &[&str], session: &Session) -> Result<()> {
     let is_matrix = || unknowns.is_empty() && session.engine.read_matrix(text.clone(), Shape::Square).is_ok();
     let equations =
-        session.system(text.clone().of_equations()).map_err(|error| if is_matrix() { usage() } else { error })?;
+        session.equations(text.clone(), unknowns).map_err(|error| if is_matrix() { usage() } else { error })?;
     let outcome = session.engine.solve_equations(&equations, unknowns, only)?;
     if outcome.value().is_some_and(Option::is_none) {
         session.result_of(outcome)?;

@@ -223,11 +223,14 @@ fn is_imaginary_unit(source: &Source, name: &str) -> bool {
     };
     source.is_complex
         && match name {
-            "I" | "im" => true,
             "i" => matches!(source.dialect, Dialect::Matlab | Dialect::Latex) || follows_number(),
             "j" => source.dialect == Dialect::Matlab,
-            _ => false,
+            _ => is_name_of_unit(source, name),
         }
+}
+
+fn is_name_of_unit(source: &Source, name: &str) -> bool {
+    ["I", "im"].contains(&name) || name == "ii" && source.dialect == Dialect::Macaulay2
 }
 
 fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> {
@@ -258,7 +261,7 @@ fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> 
     if name.ends_with('\'') && !source.sequences {
         source.note_guess("a primed name is read as a variable of its own, and not as a derivative or a conjugate");
     }
-    if ["I", "im"].contains(&name) {
+    if is_name_of_unit(source, name) {
         source.note(format!(
             "`{name}` is read as a plain variable, and not as a constant; --complex reads it as the imaginary unit"
         ));

@@ -26,7 +26,8 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
     source.is_square = shape == Shape::Square;
     source.recognise_roots_of_unity();
     let rows = shapes::rows(source)?;
-    let (source, columns) = (&*source, rows.first().map_or(0, |row| row.cells.len()));
+    let (source, columns) =
+        (&*source, rows.first().map_or(source.width.get().copied().unwrap_or(0), |row| row.cells.len()));
     if let Some(index) = rows.iter().position(|row| row.cells.len() != columns) {
         let message = format!("row {} has {} entries, but row 1 has {columns}", index + 1, rows[index].cells.len());
         return Err(source.error(rows[index].span.clone(), message).hint("look for a missing or a stray separator"));

@@ -43,6 +43,8 @@ pub struct Source {
     pub height: Option<usize>,
     /// Whether a matrix that is not square would be an error.
     pub is_square: bool,
+    /// The number of columns that the text states, which a matrix without rows does not show.
+    pub width: OnceLock<usize>,
     /// Whether it is taken for one of our own results, which have a sign for every product but in LaTeX.
     pub is_result: bool,
     /// The words of a ring's declaration.
@@ -84,6 +86,7 @@ impl Source {
             form: Form::Expressions,
             height: None,
             is_square: false,
+            width: OnceLock::new(),
             is_result: false,
             has_relations: false,
             divisors: Mutex::default(),

@@ -104,6 +104,7 @@ fn filled(
     limits::check_dense(rows, columns, size_of::<Span>(), source.budget)
         .map_err(|error| source.locate(error, size.clone()))?;
     source.take_as_layout(size.clone());
+    _ = source.width.set(columns);
     let mut all: Vec<Row> = (0..rows).map(|_| Row { span: size.clone(), cells: vec![ABSENT; columns] }).collect();
     for ((i, j), cell) in cells {
         match all.get_mut(i).and_then(|row| row.cells.get_mut(j)) {

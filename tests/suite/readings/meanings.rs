@@ -190,6 +190,9 @@ fn what_has_no_safe_reading_is_refused() {
 fn commands_get_what_was_meant() {
     for (arguments, value) in [
         (&["eliminate", "-e", "x(t) = t^2; y(t) = t^3", "--var", "t"][..], "x^3 - y^2"),
+        (&["solve", "-e", "eq1 = a + 1; eq2 = b", "--var", "eq1,eq2"], "eq1 = a + 1\neq2 = b"),
+        (&["nullspace", "-e", "Matrix(0, 2, [])"], "[[1, 0], [0, 1]]"),
+        (&["det", "--complex", "-e", "matrix{{ii, 1}, {1, ii}}"], "-2"),
         (&["resultant", "-e", "x(t) = t^2; y(t) = t^3", "--var", "t"], "x^3 - y^2"),
         (&["solve", "-e", "x(1) + x(2) = 3; x(1) - x(2) = 1", "--var", "x(1),x(2)"], "x_1 = 2\nx_2 = 1"),
         (&["rank", "-e", "{{E^(x+1),E},{E^x,1}}"], "1"),
