@@ -128,6 +128,7 @@ fn denominators_keep_their_functions() {
             "(1)/(a + b*sin(p) + c*sin(q) + d*sin(r) + f*sin(t) + k*sin(s))",
         ),
         ("1/(1 + sqrt(x))", "(1)/(sqrt(x) + 1)"),
+        ("sqrt(a*b) + sqrt(a) + sqrt(b)", "sqrt(a)*sqrt(b) + sqrt(a) + sqrt(b)"),
         ("sqrt(x)/x", "(1)/(sqrt(x))"),
         ("(x - 1)/(sqrt(x) - 1)", "sqrt(x) + 1"),
         ("(x + 3*sqrt(x) + 2)/(x + 4*sqrt(x) + 3)", "(sqrt(x) + 2)/(sqrt(x) + 3)"),

@@ -7,7 +7,7 @@ use super::pass::{Lessons, Meaning, Pass};
 use super::{angles, basis, roots, splitting, stated, unity};
 use crate::algebra::atom::{self, Atom, is_pi};
 use crate::algebra::domain::{Domain, pole};
-use crate::algebra::{Fraction, PrimeField, Rational, System, Var, natural_order};
+use crate::algebra::{Fraction, Poly, PrimeField, Rational, System, Var, natural_order};
 use crate::store::Context;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -46,11 +46,19 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     }
     let field = request.modulus.map(|modulus| PrimeField::new(modulus, context.simd));
     let occurring = BTreeSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
+    let is_idle = |var: Var| {
+        let name = &system.names[var as usize];
+        !occurring.contains(&var)
+            && !request.needed.contains(name)
+            && (atom::is_atom(name) || ["E", "e"].contains(&name.as_str()))
+    };
+    let mut order = Vec::from_iter((0..system.names.len() as Var).filter(|&var| !is_idle(var)));
+    sort_roots(&mut order, &system.names, request)?;
     let mut lessons = Lessons::default();
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
         let mut pass = Pass::new(domain, &lessons, context);
-        let values = pass.values_of(request, &system.names, &occurring);
+        let values = pass.values_of(request, &system.names, &order);
         // A pass that learns something had generators that depend on each other, so its errors do not count either.
         if pass.is_stale() {
             lessons = pass.lessons;
@@ -75,9 +83,27 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     Err(Error::limit("the roots and functions are nested too deeply"))
 }
 
+/// Puts the roots of lower degree first. So √(ab) is √a·√b, where the other way √b would get a pole at a = 0.
+fn sort_roots(order: &mut [Var], names: &[String], request: &Request) -> Result<()> {
+    let is_root = |var: &&mut Var| ["sqrt(", "root("].iter().any(|start| names[**var as usize].starts_with(start));
+    let places = Vec::from_iter(order.iter_mut().filter(is_root));
+    let with_degree = |var: &&mut Var| {
+        let arguments = (request.read)(&names[**var as usize])?.arguments;
+        let is_parameter = |var: Var| !atom::is_atom(&arguments.names[var as usize]);
+        let degree = |(base, exponent): (Poly, i64)| {
+            base.max_weight(|var| is_parameter(var).into()).unwrap_or(0) * exponent.abs()
+        };
+        Ok((arguments.expressions.iter().flat_map(Fraction::powers).map(degree).sum::<i64>().max(1), **var))
+    };
+    let mut roots = places.iter().map(with_degree).collect::<Result<Vec<_>>>()?;
+    roots.sort_unstable();
+    places.into_iter().zip(roots).for_each(|(place, (_, var))| *place = var);
+    Ok(())
+}
+
 impl Pass<'_> {
-    /// One whole pass: the value of each of the input's names.
-    fn values_of(&mut self, request: &Request, names: &[String], occurring: &BTreeSet<Var>) -> Result<Vec<Fraction>> {
+    /// One whole pass: the value of each of the input's names. It visits those that are needed, in this `order`.
+    fn values_of(&mut self, request: &Request, names: &[String], order: &[Var]) -> Result<Vec<Fraction>> {
         unity::adjoin_rotations(self)?;
         for (text, relation) in &request.relations {
             match &self.arguments(request, relation)?[..] {
@@ -94,15 +120,10 @@ impl Pass<'_> {
                 roots::imaginary_unit(self)?;
             }
         }
-        let is_idle = |var: Var, name: &String| {
-            !occurring.contains(&var)
-                && !request.needed.contains(name)
-                && (atom::is_atom(name) || ["E", "e"].contains(&name.as_str()))
-        };
-        let value = |(var, name): (Var, &String)| {
-            if is_idle(var, name) { Ok(Fraction::ONE) } else { self.value_of(request, name) }
-        };
-        let mut values = (0..).zip(names).map(value).collect::<Result<Vec<_>>>()?;
+        let mut values = vec![Fraction::ONE; names.len()];
+        for &var in order {
+            values[var as usize] = self.value_of(request, &names[var as usize])?;
+        }
         self.lessons.hides_imaginary_unit =
             self.lessons.hides_imaginary_unit || !self.is_stale() && self.may_hide_imaginary_unit();
         if request.form == Form::TypedInput && request.relations.is_empty() {
