@@ -225,6 +225,10 @@ fn many_kinds_of_roots_at_once() {
         "[[sqrt(1 + cos(p)), sqrt(cos(p) - 1)], [exp(sqrt(-a)), sqrt(2)]]",
         "[[exp(I*pi*p), x^(1/3)*y^(1/3) + exp(-y/2)], [(-y)^(1/3) + 2, sqrt(p)]]",
         "[[2^(1/3), sqrt(5 + 2*sqrt(6))], [2^(1/4), (-1)^(1/3)]]",
+        "[[(x*y)^(1/3), x^(1/3)], [y^(1/3), 1]]",
+        "[[(x^2*y)^(1/3), x], [(x*y^2)^(1/3), 1]]",
+        "[[(x*y)^(1/4), x^(1/4)], [y^(1/4), (4*x^3*y^2)^(1/4)]]",
+        "[[(x*y/a)^(1/6), x^(1/3)], [sqrt(y), (a*y)^(1/6)]]",
     ] {
         let found = numeric::value(&ok(&["det", "--complex", "-e", matrix]), AT);
         assert!(is_near(found, numeric::det(&numeric::matrix(matrix, AT))), "{matrix}");

@@ -16,6 +16,13 @@ impl Univariate {
         Self(coefficients)
     }
 
+    /// xⁿ − a.
+    pub fn binomial(radicand: &Fraction, index: u64) -> Self {
+        let mut coefficients = vec![Fraction::ZERO; index as usize + 1];
+        (coefficients[0], coefficients[index as usize]) = (-radicand.clone(), Fraction::ONE);
+        Self(coefficients)
+    }
+
     /// Of a polynomial whose coefficients are reduced.
     pub fn of_poly(poly: &Poly, var: Var) -> Self {
         Self(poly.coefficients_in(var).into_iter().map(Fraction::from).collect())

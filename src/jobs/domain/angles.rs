@@ -2,9 +2,9 @@
 //! angle gets generators for the largest fraction of it of which all are multiples.
 
 use super::pass::{Angle, Meaning, Pass};
-use super::{basis, roots, unity};
+use super::{basis, unity};
 use crate::algebra::atom::{self, is_pi};
-use crate::algebra::domain::pole;
+use crate::algebra::domain::{Univariate, pole};
 use crate::algebra::{Fraction, Int, Rational, Var};
 use crate::{Error, Result};
 
@@ -140,7 +140,7 @@ fn by_doubling(pass: &mut Pass, functions: [&'static str; 2], multiple: &Rationa
     let sine = generator(pass, functions[1], &unit, angle)?;
     if !pass.domain.is_generator(sine) {
         let square = square_of_sine(pass, cosine.clone(), angle.is_circular)?;
-        pass.domain.adjoin(sine, &roots::binomial(&square, 2))?;
+        pass.domain.adjoin(sine, &Univariate::binomial(&square, 2))?;
     }
     let step = [cosine, if count < 0 { -Fraction::variable(sine) } else { Fraction::variable(sine) }];
     (0..count.unsigned_abs().ilog2()).rev().try_fold(step.clone(), |sum, bit| {

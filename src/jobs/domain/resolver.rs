@@ -6,7 +6,7 @@
 use super::pass::{Lessons, Meaning, Pass};
 use super::{angles, basis, roots, splitting, stated, unity};
 use crate::algebra::atom::{self, Atom, is_pi};
-use crate::algebra::domain::{Domain, pole};
+use crate::algebra::domain::{Domain, Univariate, pole};
 use crate::algebra::{Fraction, Poly, PrimeField, Rational, System, Var, natural_order};
 use crate::store::Context;
 use crate::{Error, Result};
@@ -178,7 +178,7 @@ impl Pass<'_> {
             if self.used.contains(&cosine) {
                 let cosine = Fraction::variable(self.variable(&cosine));
                 let square = angles::square_of_sine(self, cosine, is_circular)?;
-                self.domain.relate_abbreviation(sine, &roots::binomial(&square, 2))?;
+                self.domain.relate_abbreviation(sine, &Univariate::binomial(&square, 2))?;
             }
         }
         Ok(())

@@ -120,13 +120,6 @@ pub fn adjoin_those_of_numbers(pass: &mut Pass) -> Result<()> {
     Ok(())
 }
 
-/// xⁿ − a.
-pub fn binomial(radicand: &Fraction, index: u64) -> Univariate {
-    let mut coefficients = vec![Fraction::ZERO; index as usize + 1];
-    (coefficients[0], coefficients[index as usize]) = (-radicand.clone(), Fraction::ONE);
-    Univariate(coefficients)
-}
-
 fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> Result<Fraction> {
     let is_plain = |radicand: &Fraction, index: u64| {
         radicand
@@ -140,7 +133,7 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
             .values()
             .all(|other| !matches!(other, Meaning::Root(other, index) if !is_plain(other, *index)));
     // A root of the user's own has no value to choose a factor by. If that matters, a division says so.
-    let (meaning, mut poly) = (Meaning::Root(radicand.clone(), index), binomial(radicand, index));
+    let (meaning, mut poly) = (Meaning::Root(radicand.clone(), index), Univariate::binomial(radicand, index));
     if !is_independent && !pass.has_stated_root(radicand) {
         poly = splitting::of_binomial(pass, name, &meaning, poly)?;
     }

@@ -6,7 +6,7 @@
 use super::branch;
 use super::pass::{Meaning, Pass};
 use crate::algebra::domain::{Domain, Relation, Univariate};
-use crate::algebra::{Fraction, PrimeField, Var};
+use crate::algebra::{Fraction, Poly, PrimeField, Var};
 use crate::jobs::factor;
 use crate::store::Context;
 use crate::{Error, Result};
@@ -16,6 +16,8 @@ use num_integer::Integer;
 const POINTS: usize = 40;
 /// A generator that is wrongly thought needless only costs time.
 const HASTY_POINTS: usize = 12;
+/// The products of roots that are tried as a root of another radicand.
+const MAX_MONOMIALS: u64 = 1 << 12;
 
 /// The factor of xⁿ − a that vanishes at the generator.
 pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univariate) -> Result<Univariate> {
@@ -30,6 +32,15 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
         let smaller = least.restricted(|relation| relation.var != dropped.var);
         if is_power(&smaller, &radicand, index, HASTY_POINTS, pass.context) == Some(true) { smaller } else { least }
     });
+    if let Some(factors) = kummer_factors(pass, &subfield, &radicand, index)? {
+        let factor = choose(pass, name, meaning, factors)?;
+        return match &factor.0[..] {
+            [_, middle @ .., _] if factor.degree() > 1 && middle.iter().all(Fraction::is_zero) => {
+                of_binomial(pass, name, meaning, factor)
+            }
+            _ => minimal_polynomial(pass, name, meaning, factor),
+        };
+    }
     let factor = vanishing_factor(pass, name, meaning, &binomial, &subfield)?;
     if subfield.relations.len() == field.relations.len() {
         Ok(factor)
@@ -54,11 +65,60 @@ fn vanishing_factor(
     poly: &Univariate,
     field: &Domain,
 ) -> Result<Univariate> {
-    let mut factors = factor::over_extension(poly, field, pass.context)?;
+    choose(pass, name, meaning, factor::over_extension(poly, field, pass.context)?)
+}
+
+fn choose(pass: &Pass, name: &str, meaning: &Meaning, mut factors: Vec<Univariate>) -> Result<Univariate> {
     let place = if factors.len() == 1 { Some(0) } else { branch::vanishing_factor(pass, &factors, meaning) };
     Ok(factors.swap_remove(place.ok_or_else(|| {
         Error::limit(format!("{name} depends on the other roots, and its branch cannot be told apart numerically"))
     })?))
+}
+
+/// Monic factors of xⁿ − a, if a times a power of the roots of parameters is a power without those roots (Kummer).
+/// Factoring by norms would need Euclid's algorithm over them, whose coefficients swell.
+fn kummer_factors(pass: &Pass, field: &Domain, radicand: &Fraction, index: u64) -> Result<Option<Vec<Univariate>>> {
+    let is_root_of_parameters = |relation: &Relation| {
+        matches!(pass.meanings[&relation.var], Meaning::Root(..)) && !field.is_number(&Poly::variable(relation.var))
+    };
+    let roots = Vec::from_iter(field.relations.iter().filter(|relation| is_root_of_parameters(relation)));
+    let has_root = |variables: &[Var]| roots.iter().any(|root| variables.contains(&root.var));
+    let ground = field.restricted(|relation| !has_root(&relation.poly.variables()));
+    let degree = roots.iter().fold(1u64, |product, root| product.saturating_mul(root.degree));
+    for prime in prime_divisors(index) {
+        for number in 1..degree.min(MAX_MONOMIALS) {
+            let (mut monomial, mut digits) = (Fraction::ONE, number);
+            for root in &roots {
+                monomial = monomial.times(Fraction::variable(root.var).pow((digits % root.degree) as i64));
+                digits /= root.degree;
+            }
+            let twisted = field.product(radicand, &monomial.clone().pow(prime as i64))?;
+            let is_in_ground =
+                twisted.variables().iter().all(|&var| ground.is_generator(var) || !field.is_generator(var));
+            if !is_in_ground || is_power(&ground, &twisted, prime, POINTS, pass.context) != Some(true) {
+                continue;
+            }
+            // Their variable is the monomial times x^step.
+            let factors = factor::over_extension(&Univariate::binomial(&twisted, prime), &ground, pass.context)?;
+            let step = (index / prime) as usize;
+            let in_x = |factor: &Univariate| {
+                let mut coefficients = vec![Fraction::ZERO; factor.degree() * step + 1];
+                for (exponent, coefficient) in factor.0.iter().enumerate() {
+                    let scale = monomial.clone().pow(exponent as i64 - factor.degree() as i64);
+                    coefficients[exponent * step] = field.product(coefficient, &scale)?;
+                }
+                Ok(Univariate(coefficients))
+            };
+            if factors.len() > 1 {
+                return factors.iter().map(in_x).collect::<Result<_>>().map(Some);
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn prime_divisors(number: u64) -> impl Iterator<Item = u64> {
+    (2..=number).filter(move |&k| number.is_multiple_of(k) && (2..k).all(|smaller| !k.is_multiple_of(smaller)))
 }
 
 /// The part of the domain over which a polynomial in these variables may split. It lacks the user's own roots.
@@ -102,8 +162,8 @@ pub fn may_be_reducible(field: &Domain, radicand: &Fraction, index: u64, context
 
 /// Whether it is such a power at so many points, and more for a higher power. `None` if points are too rare to tell.
 fn is_power(field: &Domain, radicand: &Fraction, index: u64, points: usize, context: &Context) -> Option<bool> {
-    let primes = (2..=index).filter(|&k| index.is_multiple_of(k) && (2..k).all(|smaller| !k.is_multiple_of(smaller)));
-    let mut cases = Vec::from_iter(primes.map(|prime| (prime, 1i64)).chain(index.is_multiple_of(4).then_some((4, -4))));
+    let primes = prime_divisors(index).map(|prime| (prime, 1i64));
+    let mut cases = Vec::from_iter(primes.chain(index.is_multiple_of(4).then_some((4, -4))));
     let mut random = context.random();
     for _ in 0..points * cases.iter().map(|case| case.0).max().unwrap_or(1) as usize / 2 {
         context.monitor.stop_if_cancelled();

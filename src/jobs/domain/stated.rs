@@ -34,7 +34,7 @@ pub fn adjoin(pass: &mut Pass, text: &str, expression: &Fraction) -> Result<()> 
 
 /// A square root of −1 that the relations so far give, if they are irreducible and do.
 pub fn imaginary_unit(pass: &Pass) -> Option<Fraction> {
-    let poly = roots::binomial(&-Fraction::ONE, 2);
+    let poly = Univariate::binomial(&-Fraction::ONE, 2);
     let factors = factor::over_extension(&poly, &pass.domain, pass.context).ok()?;
     let positive = factors.iter().filter(|factor| factor.degree() == 1).map(|factor| factor.0[0].clone());
     positive.into_iter().find(|root| !root.constant().numerator().is_negative())

@@ -201,7 +201,7 @@ fn adjoin_rotation(pass: &mut Pass, rotation: Rotation, pi: &Fraction) -> Result
         let square = pass.domain.sum(vec![Fraction::ONE, -cosine.clone().pow(2)])?;
         // i·sin is in the cyclotomic field, and so is i·√D for such a D.
         let may_split = may_split || radicands.iter().any(|&radicand| has_square_root(order, -radicand));
-        [cosine, adjoin(pass, "sin", &angle, roots::binomial(&square, 2), may_split)?]
+        [cosine, adjoin(pass, "sin", &angle, Univariate::binomial(&square, 2), may_split)?]
     } else {
         [adjoin(pass, "cos", &angle, poly, may_split)?, Fraction::ZERO]
     };
