@@ -10,9 +10,18 @@ use crate::text::spelling::is_function;
 use crate::text::system::read_atom;
 use num_integer::Integer;
 
-/// The name of a root or a function in a format. `is_i_taken` says that `I` is a variable's name.
-pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) -> Result<String> {
-    if name == IMAGINARY_UNIT && !is_i_taken {
+/// What the names of constants mean in the expression around an atom.
+#[derive(Clone, Copy, Default)]
+pub struct Constants {
+    /// Whether `I` is a variable's name.
+    pub is_i_taken: bool,
+    /// Whether the names of π stand for the constant.
+    pub has_pi: bool,
+}
+
+/// The name of a root or a function in a format.
+pub fn spelled(name: &str, format: Format, constants: Constants, context: &Context) -> Result<String> {
+    if name == IMAGINARY_UNIT && !constants.is_i_taken {
         return Ok(if format == Format::Latex { "i" } else { "I" }.into());
     }
     let Atom { function, arguments } = read_atom(name)?;
@@ -20,7 +29,7 @@ pub fn spelled(name: &str, format: Format, is_i_taken: bool, context: &Context) 
         (if matches!(format, Format::Json | Format::Terms) { Format::Text } else { format }, &context.over_rationals());
     // The names include those of functions further in. Spelling them here too would double the work with each level.
     let occurring = Vec::from_iter(arguments.expressions.iter().flat_map(Fraction::variables));
-    let printer = Printer::beside(format, &arguments.names, |var| occurring.contains(&var), is_i_taken, context);
+    let printer = Printer::beside(format, &arguments.names, |var| occurring.contains(&var), constants, context);
     let text = |argument: &Fraction| {
         let mut text = Vec::new();
         printer.value(&Printable::factored(vec![argument.clone()]), &mut text)?;

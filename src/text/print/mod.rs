@@ -18,7 +18,8 @@ use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
 use crate::recover::{Quotient, Terms};
 use crate::runtime::pipeline;
 use crate::store::Context;
-use rayon::prelude::*;
+
+use atoms::Constants;
 use std::io::Write;
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
@@ -160,7 +161,7 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
-        Self::beside(format, names, |_| true, false, context)
+        Self::beside(format, names, |_| true, Constants::default(), context)
     }
 
     /// The same for the arguments of a function, in a document that may have a variable `I`. Only the roots and
@@ -169,14 +170,16 @@ impl<'a> Printer<'a> {
         format: Format,
         names: &[String],
         occurs: impl Fn(Var) -> bool,
-        is_i_taken: bool,
+        outer: Constants,
         context: &'a Context,
     ) -> Self {
-        let is_i_taken = is_i_taken || names.iter().any(|name| name == "I" || format == Format::Latex && name == "i");
-        let has_pi = context.domain.as_ref().is_some_and(|domain| domain.has_pi)
+        let is_i_taken =
+            outer.is_i_taken || names.iter().any(|name| name == "I" || format == Format::Latex && name == "i");
+        let has_pi = outer.has_pi
+            || context.domain.as_ref().is_some_and(|domain| domain.has_pi)
             || names.iter().any(|name| is_atom(name) && names::holds_pi(name));
         let pi = names::pi(format);
-        let is_pi = |name: &str| pi.is_some() && (name == "Pi" || has_pi && atom::is_pi(name));
+        let is_pi = |name: &str| pi.is_some() && has_pi && atom::is_pi(name);
         let mut spelled = names::spelled(format, names);
         for (_, spelled) in names.iter().zip(&mut spelled).filter(|(name, _)| is_pi(name)) {
             *spelled = pi.unwrap_or_default().into();
@@ -184,8 +187,8 @@ impl<'a> Printer<'a> {
         let is_wanted = |var: Var, name: &str| is_atom(name) && occurs(var) && format != Format::Binary;
         for ((_, name), spelled) in (0..).zip(names).zip(&mut spelled).filter(|((var, name), _)| is_wanted(*var, name))
         {
-            let name = &if has_pi && pi.is_some() { names::with_constant_pi(name) } else { name.clone() };
-            let text = atoms::spelled(name, format, is_i_taken, context).unwrap_or_else(|_| name.clone());
+            let text = atoms::spelled(name, format, Constants { is_i_taken, has_pi }, context)
+                .unwrap_or_else(|_| name.clone());
             *spelled = if format == Format::Json { names::label(format, &text) } else { text };
         }
         let renamed = names

@@ -47,16 +47,6 @@ pub fn holds_pi(name: &str) -> bool {
     words(name).any(is_pi)
 }
 
-/// The name with `Pi`, which always prints as the constant, for each name of π in it.
-pub fn with_constant_pi(name: &str) -> String {
-    let is_letter = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
-    let piece = |piece: &str| {
-        let word = piece.trim_end_matches(|c| !is_letter(c));
-        if is_pi(word) { format!("Pi{}", &piece[word.len()..]) } else { piece.into() }
-    };
-    name.split_inclusive(|c| !is_letter(c)).map(piece).collect()
-}
-
 /// Each label as the left side of an assignment, beside variables with these `names`.
 pub fn labels(format: Format, labels: &[&str], names: &[String]) -> Vec<String> {
     let known = BTreeSet::from_iter(names.iter().map(String::as_str));

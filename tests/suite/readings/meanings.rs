@@ -210,10 +210,11 @@ fn commands_get_what_was_meant() {
 fn labels_and_constants_are_spelled_for_the_format() {
     let solved =
         |format| ok(&["solve", "-e", "lambda = Pi, gamma = lambda_", "--var", "lambda,gamma", "--format", format]);
-    assert_eq!(solved("python"), "lambda__ = pi\ngamma = lambda_");
-    assert_eq!(solved("gp"), "lambda = Pi\ngamma_ = lambda_");
-    assert_eq!(solved("latex"), "\\lambda = \\pi\n\\gamma = \\mathit{lambda\\_}");
+    assert_eq!(solved("python"), "lambda__ = Pi\ngamma = lambda_");
+    assert_eq!(solved("gp"), "lambda = Pi_\ngamma_ = lambda_");
+    assert_eq!(solved("latex"), "\\lambda = \\Pi\n\\gamma = \\mathit{lambda\\_}");
     assert_eq!(ok(&["det", "-e", "[[pi]]", "--format", "python"]), "Symbol('pi')");
+    assert_eq!(ok(&["det", "-e", "{{Pi*Sin[Pi*x]}}", "--format", "gp"]), "Pi*sin(Pi*x)");
     assert_eq!(ok(&["det", "-e", "[[pi*sin(pi*x)]]", "--format", "python"]), "pi*sin(pi*x)");
 }
 
