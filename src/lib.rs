@@ -39,6 +39,8 @@ mod algebra;
 
 mod kernel;
 
+mod sys;
+
 mod error;
 mod rates;
 mod slices;

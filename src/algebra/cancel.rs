@@ -5,7 +5,7 @@ use super::gcd::{content_in, gcd};
 use crate::Result;
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::{Fraction, Poly, Random, Var, variable_count};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
 
 /// Higher degrees are left to the general gcd, which deflates them or refuses.
@@ -62,25 +62,26 @@ fn divide_by(quotients: &mut [(Poly, Fraction)], divisor: &Poly, var: Var) -> Re
         Ok((image.to_vec(), if image.len() == 1 { (Poly::one(), divisor.clone().into()) } else { split(numerator)? }))
     };
     let splits: FxHashMap<Vec<u64>, (Poly, Fraction)> =
-        Vec::from_iter(shortest).into_par_iter().map(of_image).collect::<Result<_>>()?;
-    quotients.par_iter_mut().zip(images).filter(|(quotient, _)| !quotient.0.is_zero()).try_for_each(
-        |((above, below), image)| {
-            let known = image.and_then(|image| {
-                splits.get(&image).filter(|(common, _)| common.degree_in(var) as usize + 1 == image.len())
-            });
-            let rest = match known {
-                Some((common, rest)) if common.is_one() => rest.clone(),
-                _ => {
-                    let divided = known.and_then(|(common, rest)| Some((above.div_exact(common)?, rest.clone())));
-                    let by_itself =
-                        || split(above).map(|(common, rest)| (above.div_exact(&common).expect("a gcd divides"), rest));
-                    let (quotient, rest) = divided.map_or_else(by_itself, Ok)?;
-                    *above = quotient;
-                    rest
-                }
-            };
-            *below = std::mem::take(below).times(rest);
-            Ok(())
-        },
-    )
+        Vec::from_iter(shortest).into_par_iter().map(of_image).collect::<Result<_>>()?.into_iter().collect();
+    quotients.par_iter_mut().zip(images.into_par_iter()).try_for_each(|((above, below), image)| {
+        if above.is_zero() {
+            return Ok(());
+        }
+        let known = image.and_then(|image| {
+            splits.get(&image).filter(|(common, _)| common.degree_in(var) as usize + 1 == image.len())
+        });
+        let rest = match known {
+            Some((common, rest)) if common.is_one() => rest.clone(),
+            _ => {
+                let divided = known.and_then(|(common, rest)| Some((above.div_exact(common)?, rest.clone())));
+                let by_itself =
+                    || split(above).map(|(common, rest)| (above.div_exact(&common).expect("a gcd divides"), rest));
+                let (quotient, rest) = divided.map_or_else(by_itself, Ok)?;
+                *above = quotient;
+                rest
+            }
+        };
+        *below = std::mem::take(below).times(rest);
+        Ok(())
+    })
 }

@@ -5,7 +5,7 @@
 
 use super::{Grid, Int};
 use crate::kernel::FloatView;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// An entry is cut to this many leading bits of its row, so that it is exact as a float.
 const KEPT_BITS: u64 = 52;
@@ -16,7 +16,8 @@ const PANEL: usize = 64;
 pub fn cholesky_bits(matrix: &Grid<Int>) -> f64 {
     let n = matrix.rows();
     let (mut scaled, mut lower) = (vec![0.0; n * n], vec![0.0; n * n]);
-    let scale: u64 = scaled.par_chunks_mut(n).zip(matrix.entries().par_chunks(n)).map(scale_row).sum();
+    let scale: u64 =
+        scaled.par_chunks_mut(n).zip(matrix.entries().par_chunks(n)).map(scale_row).reduce(|| 0, |a, b| a + b);
     // Against the product of two rows' lengths, the cut changes an entry of G by under (4√n + 1)·ε. Forming it errs by
     // n·ε/2, and factoring by (n + 2)·ε/2 in any order (Demmel). Such a matrix of errors is below n times its diagonal.
     let raise = 4.0 * (n as f64 + 4.0) * f64::EPSILON * n as f64;

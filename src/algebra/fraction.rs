@@ -3,8 +3,8 @@
 use super::expansion::Expansion;
 use super::modular::Point;
 use super::{Images, Int, Poly, Rational, Var, merge_powers, primitive_gcd};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use rustc_hash::FxHashSet;
 
@@ -239,8 +239,10 @@ impl Fraction {
             let variables = above.iter().chain(&below).flat_map(|factor| factor.0.variables()).max().unwrap_or(0);
             let images: Vec<Images> =
                 above.iter().map(|factor| Images::new(&factor.0, variables as usize + 1)).collect();
-            (self.factors, below) =
-                below.into_par_iter().partition(|divisor| images.iter().all(|own| own.prove_coprime(&divisor.0)));
+            let is_coprime: Vec<bool> =
+                below.par_iter().map(|divisor| images.iter().all(|own| own.prove_coprime(&divisor.0))).collect();
+            let mut is_coprime = is_coprime.into_iter();
+            (self.factors, below) = below.into_iter().partition(|_| is_coprime.next() == Some(true));
             self.factors.reverse();
         }
         // Each split lowers the total degree of the lists, and what has passed stays coprime to all divisors of the

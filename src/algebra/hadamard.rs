@@ -1,7 +1,7 @@
 //! Hadamard's bound. On the 1-norms of polynomial entries it bounds every coefficient (Goldstein and Graham).
 
 use super::{Grid, Int, log2_sum};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 const BAND: usize = 32;
 /// The squares of shorter entries fit in a float, and need no rescaling.

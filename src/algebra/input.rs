@@ -3,8 +3,8 @@
 use super::SparseMatrix;
 use super::modular::Point;
 use super::{Fraction, Grid, Int, Var};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -77,7 +77,7 @@ impl Entries {
             Self::General(grid) => Grid::new(
                 grid.rows(),
                 grid.columns(),
-                grid.entries().par_iter().with_min_len(grid.rows() / 4).cloned().collect(),
+                grid.entries().par_iter().with_min_len(grid.rows() / 4).map(Fraction::clone).collect(),
             ),
         }
     }

@@ -1,6 +1,6 @@
 //! Dense matrices of anything.
 
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

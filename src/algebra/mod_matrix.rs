@@ -6,7 +6,7 @@
 use super::{Grid, Int};
 use crate::kernel::checkpoint;
 use crate::kernel::{self, Aligned, Digits, Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 
 /// Rows in one parallel piece of a product.
@@ -275,7 +275,7 @@ impl ModMatrix {
         for rows in targets {
             let entries = &mut self.entries[rows.start * stride..rows.end * stride];
             if run.threaded && rows.len() >= 16 {
-                let piece = rows.len().div_ceil(rayon::current_num_threads()).next_multiple_of(4).min(PIECE);
+                let piece = rows.len().div_ceil(thread_count()).next_multiple_of(4).min(PIECE);
                 entries.par_chunks_mut(piece * stride).with_max_len(1).for_each(update);
             } else {
                 entries.chunks_mut(PIECE * stride).for_each(update);

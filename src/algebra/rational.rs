@@ -1,7 +1,7 @@
 //! Rational numbers.
 
 use super::{Int, Reducer, euclid};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops;
 
 /// In lowest terms, with a positive denominator.
@@ -26,12 +26,15 @@ impl<'a> Denominator<'a> {
     }
 
     /// One long gcd, with the numerators' product, in place of one for each. It is short for unrelated numbers.
-    pub fn cancelling_part<'b>(value: &Int, numerators: impl ParallelIterator<Item = &'b Int>) -> Int {
+    pub fn cancelling_part(value: &Int, numerators: &[&Int]) -> Int {
         let modulus = value.abs();
         let reducer = Reducer::new(&modulus);
-        let times = |a: Int, b: &Int| reducer.product(&a, b);
-        let products = numerators.filter(|numerator| !numerator.is_zero()).fold(|| Int::ONE, times);
-        products.reduce(|| Int::ONE, |a, b| times(a, &b)).gcd(value)
+        let multiply = |product: &mut Int, numerator: &&Int| {
+            if !numerator.is_zero() {
+                *product = reducer.product(product, numerator)
+            }
+        };
+        numerators.par_iter().fold(|| Int::ONE, multiply, |a, b| reducer.product(&a, &b)).gcd(value)
     }
 }
 

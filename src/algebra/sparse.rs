@@ -9,7 +9,7 @@ use super::modular::{Modulus, dense};
 use super::recurrence::Recurrence;
 use super::{Int, Poly, PolyBuilder, Random, Var};
 use crate::kernel::checkpoint;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
 
 /// Variables share one set of further points while their exponents together have at most this many values.
@@ -81,11 +81,10 @@ impl Search {
         let values = probe(&Progression { start: self.points.point(self.points.count), count, ..self.points.clone() })?;
         self.points.count += count;
         let m = &self.points.modulus;
-        self.recurrences.par_iter_mut().zip(values).try_for_each(|(recurrence, values)| {
-            values
-                .into_iter()
-                .try_for_each(|value| if recurrence.is_settled() { Some(()) } else { recurrence.push(value, m) })
-        })
+        let feed = |(recurrence, values): (&mut Recurrence<Modulus>, Vec<u64>)| {
+            values.into_iter().all(|value| recurrence.is_settled() || recurrence.push(value, m).is_some())
+        };
+        self.recurrences.par_iter_mut().zip(values.into_par_iter()).all(feed).then_some(())
     }
 
     /// Takes points until it is settled; `None` if that takes more than `most`.

@@ -6,7 +6,7 @@
 use super::modular::{Modulus, dense};
 use super::sparse::{Progression, Vandermonde};
 use super::{Poly, PolyBuilder, Random, Var};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Two monomials may take the same value at a random point, which is then drawn again, up to this often.
 const ATTEMPTS: usize = 8;
@@ -108,7 +108,7 @@ impl Zippel {
             }
             Some(extended)
         };
-        let outputs = self.outputs.par_iter().zip(&stage.systems).enumerate();
+        let outputs = self.outputs.par_iter().zip(stage.systems.par_iter()).enumerate();
         self.outputs = outputs.with_min_len(1 + PARALLEL_TERMS / lines.len()).map(extended).collect::<Option<_>>()?;
         self.done += 1;
         Some(())

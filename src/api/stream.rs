@@ -7,8 +7,8 @@ use crate::algebra::modular::{Modulus, Point};
 use crate::jobs::discriminant::generic::Consumer;
 use crate::recover::{Terms, check};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::text::{Format, OpenSum, Out, Printer};
-use rayon::prelude::*;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};
 

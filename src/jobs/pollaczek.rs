@@ -8,9 +8,9 @@ use crate::rates::SECONDS;
 use crate::recover::{Crt, Magnitude, Quotient};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
 use num_integer::Integer;
-use rayon::prelude::*;
 use std::sync::Arc;
 
 pub const MINORS: usize = 5;

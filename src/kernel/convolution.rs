@@ -7,7 +7,7 @@ use super::lanes::{Lanes, MAX_WIDTH, unrolled};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Aligned, Field, Ntt, Prime, ROW_ALIGNMENT, Simd, scale_row};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 pub const PIECE: usize = 2 * MAX_WIDTH;
 /// The residues that are worth a task of their own.
@@ -76,7 +76,7 @@ impl Convolution<'_> {
             self.run(a_low, b_low, 2 * block);
             self.run(a_high, b_high, 2 * block + 1);
         } else {
-            rayon::join(|| self.run(a_low, b_low, 2 * block), || self.run(a_high, b_high, 2 * block + 1));
+            join(|| self.run(a_low, b_low, 2 * block), || self.run(a_high, b_high, 2 * block + 1));
         }
         self.pass::<false>(a, block);
     }

@@ -5,7 +5,7 @@ use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
 use super::{Buffer, Field, PRIME_BITS, Prime};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 
 /// An integer as the kernels read it.

@@ -1,6 +1,6 @@
 //! Products of matrices of floats, for bounds.
 
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Each parallel piece packs the right factor again, which fewer rows are not worth.
 const LEAST_PIECE: usize = 32;
@@ -36,7 +36,7 @@ impl<'a> FloatView<'a> {
     pub fn times(self, other: Self) -> Vec<f64> {
         assert!(self.shape[1] == other.shape[0] && self.is_within_slice() && other.is_within_slice());
         let (width, mut product) = (other.shape[1], vec![0.0; self.shape[0] * other.shape[1]]);
-        let piece = self.shape[0].div_ceil(rayon::current_num_threads()).max(LEAST_PIECE);
+        let piece = self.shape[0].div_ceil(thread_count()).max(LEAST_PIECE);
         product.par_chunks_mut((piece * width).max(1)).enumerate().for_each(|(index, out)| {
             let (first, rows) = (index * piece, out.len() / width);
 

@@ -6,7 +6,7 @@ use super::made_once;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use super::{Aligned, Field, Ntt, Prime, Simd};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::{LazyLock, OnceLock};
 
 /// This many products of two digits stay below the product of the primes, which is over 2^86.

@@ -4,8 +4,8 @@
 use super::lanes::{Lanes, MAX_WIDTH};
 
 use crate::slices::split_into;
-use rayon::iter::repeat_n;
-use rayon::prelude::*;
+
+use crate::sys::parallel::*;
 
 /// Integers in two planes, with a vector's worth of padding at the end.
 #[derive(Clone, Default)]
@@ -37,12 +37,14 @@ impl WideInts {
             return parts.remove(0);
         }
         let (len, extra) = (parts.iter().map(Self::len).sum::<usize>() + MAX_WIDTH, parts[0].extra);
-        let (low, high) = (repeat_n(0, len).with_min_len(1 << 14), repeat_n(0, len * extra).with_min_len(1 << 16));
-        let mut whole = Self { low: low.collect(), high: high.collect(), extra };
+        // Touching new pages costs more than the copying, so the threads share that too.
+        let low = (0..len).into_par_iter().with_min_len(1 << 14).map(|_| 0).collect();
+        let high = (0..len * extra).into_par_iter().with_min_len(1 << 16).map(|_| 0).collect();
+        let mut whole = Self { low, high, extra };
         let lengths = |each: usize| parts.iter().map(move |part| part.len() * each);
         let shares =
             Vec::from_iter(split_into(&mut whole.low, lengths(1)).zip(split_into(&mut whole.high, lengths(extra))));
-        shares.into_par_iter().zip(parts).for_each(|((low, high), part)| {
+        shares.into_par_iter().zip(parts.into_par_iter()).for_each(|((low, high), part)| {
             low.copy_from_slice(&part.low[..low.len()]);
             high.copy_from_slice(&part.high[..high.len()]);
         });

@@ -10,7 +10,7 @@ use crate::rates::SECONDS;
 use crate::recover::{BlackBox, Crt, Images, Magnitude};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 /// Scratch of this many bytes is far past the caches, and halves the black box's speed.
@@ -82,6 +82,10 @@ fn task_of(images: Images, seconds: f64, bytes: f64, context: &Context) -> Task<
 }
 
 fn digit_count(inputs: &Grid<Int>) -> f64 {
-    inputs.entries().par_iter().with_min_len(1 << 14).map(|input| input.bits().div_ceil(PRIME_BITS.into())).sum::<u64>()
-        as f64
+    inputs
+        .entries()
+        .par_iter()
+        .with_min_len(1 << 14)
+        .map(|input| input.bits().div_ceil(PRIME_BITS.into()))
+        .reduce(|| 0, |a, b| a + b) as f64
 }

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::algebra::modular::Modulus;
 use crate::algebra::{BlockFactors, Grid, Int, ModMatrix, Random, Var, is_odd};
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Together they are about as long as the prime of any other check.
 const PRIMES: usize = 2;

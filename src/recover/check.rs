@@ -5,8 +5,8 @@ use super::Quotient;
 use crate::algebra::Grid;
 use crate::algebra::modular::{Point, Scalars};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// A pole is met with a probability near 2⁻⁵⁰, so this many in a row mean a fault.
 const ATTEMPTS: usize = 8;

@@ -7,7 +7,7 @@ use crate::algebra::modular::{Modulus, Point};
 use crate::algebra::{Int, Random, par_polys, variable_count};
 use crate::kernel::{Batch, Field, PRIME_BITS, Prime};
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Random primes have exactly `PRIME_BITS` bits, and there are this many of those.
 const RANDOM_PRIMES: f64 = 13_561_907.0;

@@ -5,6 +5,7 @@
 use crate::algebra::{Int, long};
 use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combinations, word_inverse};
 use crate::rates::SECONDS;
+use crate::sys::parallel::*;
 use num_bigint::{BigInt, BigUint};
 use std::ops::Range;
 
@@ -152,7 +153,7 @@ impl Crt {
     fn tree(primes: &[Prime], leaf: usize) -> Self {
         if primes.len() > 3 * leaf / 2 {
             let (left, right) = primes.split_at(leaf << (2 * primes.len() / (3 * leaf)).ilog2());
-            let halves = rayon::join(|| Self::tree(left, leaf), || Self::tree(right, leaf));
+            let halves = join(|| Self::tree(left, leaf), || Self::tree(right, leaf));
             return Self {
                 count: primes.len(),
                 modulus: &halves.0.modulus * &halves.1.modulus,
@@ -182,7 +183,7 @@ impl Crt {
                     let product = long::product(fraction, &other.big()) >> (precision - half.precision());
                     half.invert_cofactors(&(product & ((BigInt::from(1) << half.precision()) - 1)))
                 };
-                rayon::join(|| descend(left, &right_modulus), || descend(right, &left_modulus));
+                join(|| descend(left, &right_modulus), || descend(right, &left_modulus));
             }
             Node::Leaf(leaf) => {
                 let sum = Int::from((((fraction * self.modulus.big().as_ref()) >> (precision - 1)) + 1) >> 1u32);
@@ -236,8 +237,7 @@ impl Crt {
             let (sums, shares) = halves[side].partial(batch, pitch, first + side * halves[0].count);
             (Vec::from_iter(sums.into_iter().map(|sum| &sum * &halves[1 - side].modulus)), shares)
         };
-        let (left, right) =
-            if self.count < PARALLEL { (half(0), half(1)) } else { rayon::join(|| half(0), || half(1)) };
+        let (left, right) = if self.count < PARALLEL { (half(0), half(1)) } else { join(|| half(0), || half(1)) };
         (
             left.0.into_iter().zip(right.0).map(|(a, b)| &a + &b).collect(),
             std::array::from_fn(|k| left.1[k] + right.1[k]),

@@ -10,8 +10,8 @@ use crate::algebra::modular::Modulus;
 use crate::kernel::{Buffer, Field, Ntt, Prime};
 use crate::rates::SECONDS;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// With up to this many terms a bin, five rounds are nearly always enough.
 const TERMS_PER_BIN: f64 = 3.4;
@@ -130,7 +130,7 @@ impl Folding {
             let steps = Vec::from_iter(
                 axes.iter().zip(&weights).map(|(axis, &weight)| axis.stride.wrapping_mul(weight) as u32),
             );
-            places.par_iter_mut().zip(points.par_chunks_exact(axes.len())).with_min_len(TASK_POINTS).for_each(
+            places.par_iter_mut().zip(points.par_chunks(axes.len())).with_min_len(TASK_POINTS).for_each(
                 |(places, point)| {
                     let sum = point
                         .iter()

@@ -5,7 +5,7 @@ use crate::algebra::Random;
 use crate::algebra::modular::{Modulus, dense};
 use crate::algebra::zippel::{Line, Nodes, Zippel};
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// The values that are held at once.
 const HELD_VALUES: usize = 1 << 20;
@@ -74,7 +74,7 @@ pub trait Fractions {
             let values = self.values(&m, &Vec::from_iter(starts.iter().flat_map(along)))?;
             let fitted = values
                 .par_chunks(lengths.nodes())
-                .zip(known)
+                .zip(known.par_iter())
                 .map(|(values, known)| fitter.line(values, origin[var], known[0]));
             lines.extend(fitted.collect::<Option<Vec<_>>>()?);
         }

@@ -9,7 +9,7 @@ use crate::algebra::sparse::{ByOutput, Progression};
 use crate::algebra::{Int, Poly, Random, Var, variables_of};
 use crate::kernel::{self, Batch, Buffer, Digits, Field, Prime, Rows, Simd};
 use crate::rates::SECONDS;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 /// Multiply-adds of lanes, as `dense/plan.rs` prices them: for one term of an input, one entry of the power table,
@@ -121,8 +121,7 @@ impl Prober {
             }
             values
         };
-        let tasks: Vec<ByOutput> =
-            (0..count).into_par_iter().step_by(per_task).map_init(Default::default, task).collect();
+        let tasks: Vec<ByOutput> = (0..count).into_par_iter().step_by(per_task).collect_with(task);
         (0..self.outputs()).map(|output| tasks.iter().flat_map(|task| &task[output]).copied().collect()).collect()
     }
 }

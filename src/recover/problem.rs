@@ -5,7 +5,7 @@ use crate::Result;
 use crate::algebra::domain::Tower;
 use crate::algebra::{Int, Poly, Rational, par_polys};
 use crate::kernel::{Batch, Field};
-use rayon::prelude::*;
+
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;

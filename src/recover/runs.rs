@@ -5,7 +5,7 @@ use super::terms::Chunks;
 use crate::Result;
 use crate::algebra::{Int, Layout, Poly};
 use crate::store::{Region, Storage};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;

@@ -17,7 +17,7 @@ use crate::algebra::Random;
 use crate::kernel::Simd;
 use crate::{Error, Result};
 
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::{Arc, Mutex};
 
 /// One value for each thread.

@@ -5,8 +5,8 @@ use crate::algebra::atom::is_atom;
 use crate::algebra::{Int, Poly, PolyBuilder, Var, natural_order};
 use crate::recover::Terms;
 use crate::store::record::checksum;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
@@ -183,7 +183,8 @@ pub fn write_terms(terms: &Terms, batch: usize, out: &mut dyn Write) -> Result<(
             }
         }
         ends.extend((first + batch >= count).then_some(pending.len()));
-        let frames: Vec<Vec<u8>> = ends.par_windows(2).map(|ends| terms_frame(&pending, ends[0]..ends[1])).collect();
+        let frames: Vec<Vec<u8>> =
+            (1..ends.len()).into_par_iter().map(|k| terms_frame(&pending, ends[k - 1]..ends[k])).collect();
         frames.iter().try_for_each(|frame| out.write_all(frame))?;
         pending = pending.slice(ends[ends.len() - 1]..pending.len());
     }

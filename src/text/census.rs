@@ -1,6 +1,6 @@
 //! Which bytes a text has. Most marks that the readers look for never occur, and this spares them their searches.
 
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 #[derive(Clone, Copy)]
 pub struct Census([bool; 256]);

@@ -4,7 +4,7 @@ use super::census::Census;
 use super::ledger::Reason;
 use super::spelling::is_name;
 use super::spreadsheet::error_code;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 
 pub const PROMPT: Reason = Reason::skipped("a prompt, a label or a fence");
@@ -137,10 +137,8 @@ pub fn ignored(text: &str, census: &Census) -> Vec<(Range<usize>, Option<Reason>
             markers.iter().filter_map(|marker| body.match_indices(marker).find(is_comment)).map(|found| found.0).min();
         prompt.into_iter().chain(first.map(|at| (start + indent + at..start + line.len(), Some(Reason::COMMENT))))
     };
-    if text.len() < 1 << 20 {
-        spans.extend(text.split_inclusive('\n').flat_map(in_line));
-    } else {
-        spans.par_extend(text.par_split_inclusive('\n').flat_map_iter(in_line));
-    }
+    let lines = Vec::from_iter(text.split_inclusive('\n'));
+    let least_lines = lines.len() * (1 << 19) / text.len().max(1);
+    spans.extend(lines.into_par_iter().with_min_len(least_lines).flat_collect(in_line));
     spans
 }

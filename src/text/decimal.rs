@@ -2,6 +2,7 @@
 
 use crate::algebra::Int;
 use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combinations, made_once};
+use crate::sys::parallel::*;
 use std::sync::OnceLock;
 
 /// The largest power of ten in a word.
@@ -35,7 +36,7 @@ impl<T> Powers<T> {
 }
 
 fn halves<T: Send>(level: usize, high: impl FnOnce() -> T + Send, low: impl FnOnce() -> T + Send) -> (T, T) {
-    if level < PARALLEL_LEVEL { (high(), low()) } else { rayon::join(high, low) }
+    if level < PARALLEL_LEVEL { (high(), low()) } else { join(high, low) }
 }
 
 #[inline]

@@ -14,8 +14,8 @@ use super::{Dialect, Source};
 use crate::algebra::Fraction;
 use crate::algebra::atom::{IMAGINARY_UNIT, is_pi};
 use crate::algebra::{Names, Var, natural_order};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -118,16 +118,16 @@ impl<'a> Variables<'a> {
     }
 
     fn of(source: &'a Source, cells: &[&Span], atoms: &[String], euler: Euler) -> Result<Self> {
-        let is_long = |cell: &&Span| cell.len() >= 2 * Source::PIECE;
-        let long: Vec<Span> =
-            cells.par_iter().copied().filter(is_long).flat_map_iter(|cell| source.between_terms(cell)).collect();
-        let pieces = cells.par_iter().copied().filter(|cell| !is_long(cell)).chain(long.par_iter().with_max_len(1));
-        let found = pieces.fold(FxHashMap::default, |mut found, cell| {
+        let is_long = |cell: &Span| cell.len() >= 2 * Source::PIECE;
+        let long =
+            cells.par_iter().flat_collect(|cell| if is_long(cell) { source.between_terms(cell) } else { Vec::new() });
+        // Each spelling with its first place.
+        let scan = |found: &mut FxHashMap<&'a str, usize>, cell: &Span| {
             let first_letter = |at: usize| {
                 _ = found.entry(source.at(&(cell.start + at..cell.start + at + 1))).or_insert(cell.start + at)
             };
             if lone_letters(source.at(cell).as_bytes(), first_letter) {
-                return found;
+                return;
             }
             let (mut lexer, mut last) = (Lexer::new(source, (*cell).clone()), "");
             for token in std::iter::repeat_with(|| lexer.next())
@@ -139,9 +139,19 @@ impl<'a> Variables<'a> {
                     found.entry(spelling).or_insert(token.start);
                 }
             }
-            found
-        });
-        let mut spellings: Vec<(&str, usize)> = found.flatten_iter().collect();
+        };
+        let merge = |earlier, mut later: FxHashMap<&'a str, usize>| {
+            later.extend(earlier);
+            later
+        };
+        let scan_short = |found: &mut _, cell: &&Span| {
+            if !is_long(cell) {
+                scan(found, cell)
+            }
+        };
+        let in_short = cells.par_iter().fold(FxHashMap::default, scan_short, merge);
+        let in_long = long.par_iter().with_max_len(1).fold(FxHashMap::default, scan, merge);
+        let mut spellings = Vec::from_iter(in_short.into_iter().chain(in_long));
         spellings.sort_unstable();
         spellings.dedup_by_key(|found| found.0);
         let meanings = meanings(source, &spellings, Blanks::Dropped, euler)

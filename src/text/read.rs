@@ -10,7 +10,7 @@ use crate::Result;
 use crate::algebra::SparseMatrix;
 use crate::algebra::atom::is_atom;
 use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
@@ -55,7 +55,7 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
             (names, Entries::General(Grid::new(rows.len(), columns, entries)))
         }
     };
-    source.account_for(rows.par_iter().flat_map_iter(|row| source.runs(&row.cells)).collect())?;
+    source.account_for(rows.par_iter().flat_collect(|row| source.runs(&row.cells)))?;
     note_missing_value(source, &names, &rows);
     note_stray_word(source, &names);
     Ok(NamedMatrix { names, entries: Arc::new(entries) })
@@ -116,7 +116,7 @@ fn integers(source: &Source, rows: &[Row], columns: usize) -> Option<Vec<Int>> {
     let row = |(values, row): (&mut [Int], &Row)| {
         values.iter_mut().zip(&row.cells).try_for_each(|(value, cell)| integer(cell).map(|own| *value = own))
     };
-    all.par_chunks_mut(columns.max(1)).zip(rows).try_for_each(row).map(|()| all)
+    all.par_chunks_mut(columns.max(1)).zip(rows.par_iter()).all(|pair| row(pair).is_some()).then_some(all)
 }
 
 /// A matrix from its entries' places and values, within the limits on input. Values for one place add up.

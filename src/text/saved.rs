@@ -8,8 +8,8 @@ use super::spelling::is_writable;
 use super::system::results;
 use super::{Shape, Source, json, read_matrix, read_name, read_system, shapes};
 use crate::algebra::{Fraction, Grid, Names, Rational, System};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::io::{BufRead, Read};
 
 /// About how much text is parsed at once.
@@ -156,7 +156,7 @@ impl Evaluator<'_> {
                     Frame::EndOfTerms => return self.absorb(&mut total, &mut pieces, parse).and_then(|()| sum(total)),
                     _ => return Err(misplaced()),
                 }
-                if pieces.len() >= 4 * rayon::current_num_threads() {
+                if pieces.len() >= 4 * thread_count() {
                     self.absorb(&mut total, &mut pieces, parse)?;
                 }
             }
@@ -223,7 +223,7 @@ impl Evaluator<'_> {
             }
             let Some(byte) = byte else { break };
             for byte in [Some(byte), current.ahead.take()].into_iter().flatten() {
-                if current.push(byte) && current.pieces.len() >= 4 * rayon::current_num_threads() {
+                if current.push(byte) && current.pieces.len() >= 4 * thread_count() {
                     self.absorb(&mut current.total, &mut current.pieces, |piece| self.expression(piece, current.line))?;
                 }
             }

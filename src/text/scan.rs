@@ -2,8 +2,8 @@
 
 use super::{Dialect, Source};
 use crate::Result;
+use crate::sys::parallel::*;
 use memchr::{memchr, memchr3};
-use rayon::prelude::*;
 use std::ops::Range;
 
 pub type Span = Range<usize>;

@@ -3,7 +3,7 @@
 use super::limits::MAX_EXPANSION;
 use crate::Result;
 use crate::algebra::{Fraction, Int, Poly, PolyBuilder, Rational, Var, merge_powers};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::collections::BTreeMap;
 
 /// A product being read, apart from its powers of variables.

@@ -3,8 +3,8 @@
 use super::Source;
 use super::limits::MAX_NESTING;
 use super::scan::{Span, byte_set, first_bracket};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// The bytes that a walk stops at, with and without blanks.
 const MARKS: [[bool; 256]; 2] = [byte_set(b"()[]{},;=~|&:\n\t"), byte_set(b"()[]{},;=~|&:\n\t ")];

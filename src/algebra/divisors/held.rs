@@ -4,7 +4,7 @@ use super::{NextPlanes, Origin, Plane, Planes};
 use crate::algebra::modular::{Point, dense};
 use crate::algebra::sparse::Progression;
 use crate::algebra::{Poly, Var};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Terms that agree in the variables that are still free, as one of them and the value of all their fixed parts.
 type Merged = Vec<(u32, u64)>;

@@ -14,8 +14,8 @@ use super::modular::Modulus;
 use super::sparse::Progression;
 use super::zippel::{Line, Zippel};
 use super::{Poly, Random, Var};
+use crate::sys::parallel::*;
 use plane::Shape;
-use rayon::prelude::*;
 
 /// The planes that are held at once have about this many coefficients.
 const HELD_COEFFICIENTS: usize = 1 << 20;
@@ -74,7 +74,7 @@ pub fn lift(
         let batch = 1 + HELD_COEFFICIENTS / first.len();
         let mut lines = vec![line(first, &stage.known[0], &mut shapes)?];
         for known in stage.known[1..].chunks(batch) {
-            let planes = next_planes(known.len())?.into_par_iter().zip(known);
+            let planes = next_planes(known.len())?.into_par_iter().zip(known.par_iter());
             lines.extend(
                 planes.map(|(plane, known)| line(plane, known, &mut shapes.clone())).collect::<Option<Vec<_>>>()?,
             );

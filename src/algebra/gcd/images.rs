@@ -3,7 +3,7 @@
 use crate::algebra::modular::{Modulus, Point, dense};
 use crate::algebra::{Poly, Random, Var, merge_powers};
 
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::OnceLock;
 
 /// Images are dense, and Euclid's algorithm on them is quadratic.

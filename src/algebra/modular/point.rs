@@ -2,7 +2,7 @@
 
 use super::Modulus;
 use crate::algebra::{Layout, Poly, Random, Slot, Var};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 use std::sync::OnceLock;
 

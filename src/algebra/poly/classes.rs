@@ -5,7 +5,7 @@ use super::word_table::WordTable;
 use super::{Accumulator, Poly};
 use crate::algebra::{Int, Layout};
 use crate::kernel::checkpoint;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 pub const CLASS_COUNTS: [usize; 6] = [1, 11, 61, 373, 2213, 13163];
@@ -64,5 +64,5 @@ fn in_words(short: &Poly, long: &Poly, layout: &Arc<Layout>, count: usize) -> Po
         }
         table.take(Int::from)
     };
-    Poly::from_pieces(layout.clone(), (0..count).into_par_iter().map_init(WordTable::default, product).collect())
+    Poly::from_pieces(layout.clone(), (0..count).into_par_iter().collect_with(product))
 }

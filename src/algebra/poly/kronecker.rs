@@ -4,8 +4,8 @@ use super::{Poly, TASK_TERMS};
 use crate::algebra::merge_powers;
 use crate::algebra::{Int, Layout, Var, long};
 use crate::rates::SECONDS;
+use crate::sys::parallel::*;
 use num_bigint::{BigInt, BigUint, Sign};
-use rayon::prelude::*;
 
 /// The rough time for a product with this box of degrees and coefficients of this length.
 pub fn kronecker_seconds(cells: f64, bits: f64) -> f64 {
@@ -27,7 +27,7 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
     if kronecker_seconds(cells, 32.0 * digits as f64) > (short.len() * long.len()) as f64 * pair_seconds {
         return None;
     }
-    let (first, second) = rayon::join(|| pack(short, degrees, digits), || pack(long, degrees, digits));
+    let (first, second) = join(|| pack(short, degrees, digits), || pack(long, degrees, digits));
     Some(unpack(long::product(&first, &second), degrees, digits))
 }
 

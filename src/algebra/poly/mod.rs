@@ -17,7 +17,7 @@ pub use kronecker::kronecker_seconds;
 pub use word_table::WordTable;
 
 use super::{Int, Layout, Var, log2_sum};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
@@ -27,7 +27,7 @@ use std::sync::Arc;
 const TASK_TERMS: usize = 1 << 14;
 
 /// The polynomials in parallel, in tasks of some thousands of terms.
-pub fn par_polys(polys: &[Poly]) -> impl IndexedParallelIterator<Item = &Poly> {
+pub fn par_polys(polys: &[Poly]) -> Parallel<impl Items<Item = &Poly>> {
     let sample = polys.iter().step_by(polys.len() / 61 + 1);
     let mean_terms = sample.clone().map(|poly| poly.len() + 4).sum::<usize>() / sample.count().max(1);
     polys.par_iter().with_min_len(1 + TASK_TERMS / 4 / mean_terms.max(1))

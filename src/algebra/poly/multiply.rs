@@ -2,7 +2,7 @@
 
 use super::{Accumulator, Poly, classes, kronecker, par_polys};
 use crate::algebra::{Int, Layout, Var, merge_powers};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops;
 
 impl Poly {
@@ -78,7 +78,7 @@ impl Poly {
         };
         if factors.len() > 8 && factors.iter().all(alone) {
             let second = factors.split_off(factors.len() / 2);
-            let (first, second) = rayon::join(|| Self::product(factors), || Self::product(second));
+            let (first, second) = join(|| Self::product(factors), || Self::product(second));
             return &first * &second;
         }
         factors.sort_by_key(Self::len);

@@ -3,7 +3,7 @@
 use super::{Poly, TASK_TERMS};
 use crate::algebra::{Int, Layout};
 use crate::slices::split_into;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ fn by_first_word(keys: &[u64], words: usize, mut coefficients: Vec<Int>) -> Vec<
     let splitters: [u64; BUCKETS - 1] = std::array::from_fn(|k| sample[SAMPLES * (BUCKETS - 1 - k)]);
     let bucket = |place| splitters.partition_point(|&splitter| splitter > first(place)) as u8;
     let buckets: Vec<u8> = (0..len).into_par_iter().with_min_len(TASK_TERMS).map(bucket).collect();
-    let piece = len.div_ceil(8 * rayon::current_num_threads()).max(TASK_TERMS);
+    let piece = len.div_ceil(8 * thread_count()).max(TASK_TERMS);
     let count = |buckets: &[u8]| {
         let mut counts = [0; BUCKETS];
         buckets.iter().for_each(|&bucket| counts[usize::from(bucket)] += 1);
@@ -48,11 +48,14 @@ fn by_first_word(keys: &[u64], words: usize, mut coefficients: Vec<Int>) -> Vec<
     for (owner, share) in (0..counts.len()).cycle().zip(split_into(&mut terms, lengths)) {
         places[owner].push(share.iter_mut());
     }
-    coefficients.par_chunks_mut(piece).zip(places).enumerate().for_each(|(index, (values, mut places))| {
-        for (place, value) in (index * piece..).zip(values) {
-            *places[usize::from(buckets[place])].next().expect("it was counted") = term((place, std::mem::take(value)));
-        }
-    });
+    coefficients.par_chunks_mut(piece).zip(places.into_par_iter()).enumerate().for_each(
+        |(index, (values, mut places))| {
+            for (place, value) in (index * piece..).zip(values) {
+                *places[usize::from(buckets[place])].next().expect("it was counted") =
+                    term((place, std::mem::take(value)));
+            }
+        },
+    );
     coefficients.into_par_iter().with_min_len(TASK_TERMS).for_each(drop);
     let lengths = (0..BUCKETS).map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
     Vec::from_iter(split_into(&mut terms, lengths)).into_par_iter().with_max_len(1).for_each(sort);
@@ -115,7 +118,8 @@ impl Poly {
             order => order,
         };
         if words > 1 {
-            terms.par_chunk_by_mut(|a, b| a.0 == b.0).for_each(|tied| tied.sort_unstable_by(compare));
+            let ties = Vec::from_iter(terms.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1));
+            ties.into_par_iter().for_each(|tied| tied.sort_unstable_by(compare));
         }
         let needs_merging =
             |place: usize| terms[place].2.is_zero() || place > 0 && compare(&terms[place - 1], &terms[place]).is_eq();
@@ -132,7 +136,7 @@ impl Poly {
             }
             coefficient
         };
-        let terms = terms.into_par_iter().zip(sorted.par_chunks_exact_mut(words)).with_min_len(TASK_TERMS);
+        let terms = terms.into_par_iter().zip(sorted.par_chunks_mut(words)).with_min_len(TASK_TERMS);
         let coefficients = terms.with_max_len(2 * TASK_TERMS).map(split).collect();
         Self::from_sorted(layout, sorted, coefficients)
     }

@@ -8,7 +8,7 @@ use super::Int;
 use super::modular::dense::trimmed;
 use crate::kernel::checkpoint;
 use crate::kernel::{self, COMBINATION_TILE, PRIME_BITS, Simd};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// From this length on, three products of half the length are faster than one (Karatsuba).
 const KARATSUBA_LEN: usize = 640;
@@ -214,9 +214,10 @@ impl PrimeField {
             let top = self.scaled(&std::mem::take(&mut rows[rank]), inverse);
             let others =
                 rows[if clears_above { 0 } else { rank }..].par_iter_mut().with_min_len(1 + (1 << 16) / top.len());
-            others.filter(|own| own.get(column).is_some_and(|&entry| entry != 0)).for_each(|own| {
-                let factor = self.minus(0, own[column]);
-                self.add_multiple(&mut own[column..], &top[column..], factor)
+            others.for_each(|row| {
+                if let Some(&entry @ 1..) = row.get(column) {
+                    self.add_multiple(&mut row[column..], &top[column..], self.minus(0, entry))
+                }
             });
             rows[rank] = top;
             pivots.push(column);

@@ -9,8 +9,8 @@ use crate::plan::{Estimate, Task};
 use crate::recover::check;
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

@@ -10,7 +10,7 @@ use crate::plan::{Task, across_primes, interpolation};
 use crate::recover::{BlackBox, Lattice, Magnitude, Problem, Terms};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 struct ExtendedEuclid(Arc<Euclid>);

@@ -8,7 +8,7 @@ use crate::rates::SECONDS;
 use crate::recover::lifting::{self, DigitVector, Factored, bands};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// `bits` bounds the coefficients.
 pub fn estimate(n: usize, bits: f64, context: &Context) -> Estimate {
@@ -29,7 +29,7 @@ pub fn coefficients(matrix: &Grid<Int>, bits: f64, context: &Context) -> Result<
         context.monitor.expect(n as u64);
         for k in 0..n {
             let digits = DigitVector::split(&vectors[k]);
-            vectors.push(bands.par_iter().flat_map_iter(|band| band.times(context.simd, &digits)).collect());
+            vectors.push(bands.par_iter().flat_collect(|band| band.times(context.simd, &digits)));
             context.monitor.advance(1);
         }
     });

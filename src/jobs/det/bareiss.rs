@@ -8,7 +8,7 @@ use crate::plan::{Estimate, Findings, Runner, Task, Turn};
 use crate::rates::SECONDS;
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 /// The least that one step takes for one entry.
@@ -42,7 +42,7 @@ impl Ring for Poly {
         {
             Expansion::of(&[(left.clone(), 1), (right.clone(), 1)]).require(budget)?;
         }
-        let (first, second) = rayon::join(|| a * b, || -(c * d));
+        let (first, second) = join(|| a * b, || -(c * d));
         let difference = Poly::sum_of(vec![first, second]);
         Ok(if divisor.is_one() {
             difference
@@ -64,7 +64,7 @@ fn clear_column<T: Ring>(rows: &mut [T], width: usize, k: usize, previous: &T, c
     let (top, below) = rows.split_at_mut(width);
     below.par_chunks_mut(width).try_for_each(|row| {
         let (multiplier, rest) = (std::mem::replace(&mut row[k], T::from(0)), &mut row[k + 1..]);
-        rest.par_iter_mut().zip(&top[k + 1..]).try_for_each(|(entry, above)| {
+        rest.par_iter_mut().zip(top[k + 1..].par_iter()).try_for_each(|(entry, above)| {
             context.monitor.stop_if_cancelled();
             T::step(entry, &top[k], &multiplier, above, previous, budget).map(|value| *entry = value)
         })

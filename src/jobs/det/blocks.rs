@@ -2,7 +2,7 @@
 //! components of what is left are the diagonal blocks.
 
 use crate::algebra::{Grid, heaviest_assignment, is_odd};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// The diagonal blocks, and whether their product must be negated; `None` if the zeros alone make the matrix singular.
 pub fn diagonal_blocks<T: Default + Sync>(
@@ -11,14 +11,13 @@ pub fn diagonal_blocks<T: Default + Sync>(
 ) -> Option<(Vec<Grid<T>>, bool)> {
     let n = matrix.rows();
     // The sides of a zero block that splits the matrix add up to at least n, so some row or column is half zeros.
-    let count = |mut zeros: Vec<usize>, i: usize| {
+    let count = |zeros: &mut Vec<usize>, i: usize| {
         for (j, _) in matrix.row(i).iter().enumerate().filter(|entry| is_zero(entry.1)) {
             (zeros[i], zeros[n + j]) = (zeros[i] + 1, zeros[n + j] + 1);
         }
-        zeros
     };
-    let parts = (0..n).into_par_iter().with_min_len(1 + (1 << 15) / (n + 1)).fold(|| vec![0; 2 * n], count);
-    let zeros = parts.reduce_with(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect()).unwrap_or_default();
+    let rows = (0..n).into_par_iter().with_min_len(1 + (1 << 15) / (n + 1));
+    let zeros = rows.fold(|| vec![0; 2 * n], count, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
     if zeros.iter().all(|count| 2 * count < n) {
         return Some((Vec::from_iter((n > 0).then_some(matrix)), false));
     }

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::algebra::{Fraction, Grid, Lines, Poly, gcd, gcd_of, primitive_gcd};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// With more non-linear denominators than this, their pairwise gcds cost more than they save.

@@ -3,7 +3,7 @@
 use super::interpolate::PolyMatrix;
 use crate::algebra::{Int, Poly, Var, long, merge_powers, monomial_count, par_polys};
 use crate::rates::SECONDS;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 type Degrees = Vec<(Var, u64)>;
 

@@ -7,7 +7,7 @@ use crate::kernel::{self, Batch, Field};
 use crate::recover::{BlackBox, Lattice, Mirror, Problem, difference, intern};
 use crate::store::Context;
 use crate::store::record::Digest;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 /// Elimination on lanes; entry (i, j) is input `slots[(i, j)]`.
@@ -146,9 +146,7 @@ impl PolyMatrix {
 /// Freeing the entries is a task of its own, so that the result need not wait for it.
 impl Drop for PolyMatrix {
     fn drop(&mut self) {
-        if rayon::current_num_threads() > 1
-            && self.distinct.iter().map(|entry| 4 + entry.len()).sum::<usize>() > 1 << 16
-        {
+        if thread_count() > 1 && self.distinct.iter().map(|entry| 4 + entry.len()).sum::<usize>() > 1 << 16 {
             let entries = std::mem::take(&mut self.distinct);
             rayon::spawn(|| drop(entries));
         }

@@ -12,7 +12,7 @@ use crate::kernel::{Field, Prime, ROW_ALIGNMENT, Simd, checkpoint, combine_rows,
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
 /// The most coefficients, zeros included, that the matrix may have.
@@ -95,7 +95,7 @@ fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
         Some((sum(0) + margin + 2.0 * others).max(1.0).log2() / 2.0)
     };
     // The sum is taken in order, so that it is the same for every number of threads.
-    Vec::from_par_iter((0..side_by_side.rows()).into_par_iter().map(row_bits)).into_iter().sum()
+    (0..side_by_side.rows()).into_par_iter().map(row_bits).collect::<Vec<_>>().into_iter().sum()
 }
 
 /// The polynomial with `count` consecutive roots, and what interpolates at them.

@@ -9,8 +9,8 @@ use crate::algebra::atom::{self, Atom, is_pi};
 use crate::algebra::domain::{Domain, Univariate, pole};
 use crate::algebra::{Fraction, Poly, PrimeField, Rational, System, Var, natural_order};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Each level of nesting takes at most three.

@@ -10,7 +10,7 @@ use crate::algebra::{Int, Poly, Projective, Var};
 use crate::recover::check;
 use crate::recover::fractions::{Fractions, Lengths};
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// So many points share each step of the record, and each inversion.
 const BATCH: usize = 8;
@@ -109,7 +109,7 @@ impl<'a> Round<'a> {
             |var| (0..MAX_FAILURES).find_map(|_| self.probe(self.fresh_modulus(), Some(var), bound, self.context));
         let lengths: Vec<Lengths> = (0..self.others.len()).into_par_iter().map(probe).collect::<Option<_>>()?;
         // An image in several parameters keeps all the threads busy by itself.
-        let at_once = if self.others.is_empty() { rayon::current_num_threads() } else { 1 };
+        let at_once = if self.others.is_empty() { thread_count() } else { 1 };
         let (mut images, mut failures) = (Projective::default(), 0);
         while failures < MAX_FAILURES {
             for image in (0..at_once).into_par_iter().map(|_| self.image(&lengths)).collect::<Vec<_>>() {

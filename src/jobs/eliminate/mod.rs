@@ -11,9 +11,9 @@ use crate::plan::{Estimate, Task};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
 use equations::Equations;
-use rayon::prelude::*;
 use slices::{Section, is_solvable};
 
 /// A probable eliminant must agree with so many Gröbner bases, each on a line and modulo a prime of its own.

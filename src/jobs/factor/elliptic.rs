@@ -2,9 +2,9 @@
 
 use crate::algebra::euclid;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use num_bigint::BigUint;
 use num_traits::One;
-use rayon::prelude::*;
 
 /// The bounds of the first stage for factors of about 10, 15, 20 and 25 digits, each with its curves.
 const LEVELS: [(usize, usize); 4] = [(300, 10), (2000, 30), (11_000, 100), (50_000, 400)];
@@ -40,7 +40,8 @@ fn search<const N: usize>(n: &BigUint, context: &Context) -> Option<BigUint> {
         };
         // Threads take neighbouring curves, so that the same one succeeds first with any number of them.
         let all = Vec::from_iter(first - curves..first);
-        all.chunks(context.threads).find_map(|some| some.par_iter().find_map_first(|&sigma| curve(sigma)))
+        all.chunks(context.threads)
+            .find_map(|some| some.par_iter().flat_collect(|&sigma| curve(sigma)).into_iter().next())
     })
 }
 

@@ -4,10 +4,10 @@ use super::elliptic;
 use crate::algebra::modular::is_prime;
 use crate::algebra::{Int, Poly, Random, euclid};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
-use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 const TRIAL_LIMIT: u32 = 1 << 16;
@@ -29,7 +29,8 @@ pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
     if rest.is_zero() {
         return vec![(Poly::zero(), 1)];
     }
-    for prime in (2..TRIAL_LIMIT).into_par_iter().filter(|&candidate| is_prime(candidate.into())).collect::<Vec<_>>() {
+    let if_prime = |candidate: usize| is_prime(candidate as u64).then_some(candidate as u32);
+    for prime in (2..TRIAL_LIMIT as usize).into_par_iter().flat_collect(if_prime) {
         while !rest.is_one() && (&rest % prime).is_zero() {
             rest /= prime;
             *found.entry(BigUint::from(prime)).or_insert(0) += 1;

@@ -17,8 +17,8 @@ use crate::algebra::domain::Domain;
 use crate::algebra::{Fraction, Poly};
 use crate::recover::check;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{ErrorKind, Result};
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 
@@ -45,8 +45,10 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
         }
         factors => factors.map(|factors| (poly, Some(factors))),
     };
-    let splits: FxHashMap<&Poly, _> =
-        context.stage("factoring", || Vec::from_iter(distinct).into_par_iter().map(split).collect::<Result<_>>())?;
+    let splits: FxHashMap<&Poly, _> = context
+        .stage("factoring", || Vec::from_iter(distinct).into_par_iter().map(split).collect::<Result<_>>())?
+        .into_iter()
+        .collect();
     let in_order = |fraction: &Fraction| {
         let is_whole = fraction.factors().iter().all(|factor| splits[&factor.0].is_some());
         let normal = |factors: &Vec<(Poly, i64)>| {

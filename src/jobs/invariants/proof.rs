@@ -6,6 +6,7 @@ use crate::algebra::modular::Point;
 use crate::algebra::{Expansion, Fraction, Poly, Var};
 use crate::kernel::checkpoint;
 use crate::store::Context;
+use crate::sys::parallel::*;
 
 /// State variables whose next values have the same denominator, and the degree to which they are homogenised.
 struct Group<'a> {
@@ -40,9 +41,9 @@ pub fn is_conserved(map: &Map, candidate: &Fraction, context: &Context) -> Resul
     }
     // Both parts are multiplied by the same powers of the denominators, which therefore cancel.
     let moved = |poly: &Poly| substituted(poly, &groups, 0, groups[0].degree, context);
-    let (next_above, next_below) = rayon::join(|| moved(&above), || moved(&below));
+    let (next_above, next_below) = join(|| moved(&above), || moved(&below));
     let (next_above, next_below) = (next_above?, next_below?);
-    let (left, right) = rayon::join(|| product(&next_above, &below, context), || product(&next_below, &above, context));
+    let (left, right) = join(|| product(&next_above, &below, context), || product(&next_below, &above, context));
     Ok(!next_below.is_zero() && left? == right?)
 }
 

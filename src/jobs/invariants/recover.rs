@@ -12,7 +12,7 @@ use crate::algebra::{Fraction, Int, ModMatrix, Random, Var, reconstruct_all};
 use crate::kernel::{Prime, Simd};
 use crate::recover::by_integer;
 use crate::recover::{Crt, random_prime};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 const MAX_DEGREE: usize = 60;
 /// Two points for each term of the numerator or the denominator.
@@ -82,7 +82,8 @@ impl Function<'_> {
     fn probe(&self, origin: &Point, points: &Progression, total: usize, simd: Simd) -> Option<ByOutput> {
         let parts =
             (0..points.count).into_par_iter().map(|index| self.parts_at(origin, &points.point(index), total, simd));
-        let (above, below) = parts.map(|parts| parts.map(<(u64, u64)>::from)).collect::<Option<_>>()?;
+        let (above, below) =
+            parts.map(|parts| parts.map(<(u64, u64)>::from)).collect::<Option<_>>()?.into_iter().unzip();
         Some(vec![above, below])
     }
 

@@ -5,7 +5,7 @@ use super::orbit::{self, Monomial, Orbit, monomial_value};
 use crate::algebra::ModMatrix;
 use crate::algebra::modular::Point;
 use crate::kernel::{Prime, Simd, checkpoint};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::collections::BTreeMap;
 
 /// Rows beyond those that determine a null space, against accidents.
@@ -98,8 +98,7 @@ pub fn find(map: &Map, orbit: &Orbit, monomials: &[Monomial], simd: Simd) -> (Ve
     (
         relations
             .into_par_iter()
-            .filter_map(|(monomials, coefficients)| differentiated(monomials, &coefficients, orbit, &tangents, simd))
-            .collect(),
+            .flat_collect(|(monomials, coefficients)| differentiated(monomials, &coefficients, orbit, &tangents, simd)),
         leading,
     )
 }

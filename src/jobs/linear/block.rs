@@ -11,7 +11,7 @@ use crate::recover::Problem;
 use crate::recover::check;
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

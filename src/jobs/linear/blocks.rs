@@ -7,7 +7,7 @@ use crate::algebra::{Fraction, Grid, heaviest_assignment};
 use crate::jobs::det;
 use crate::plan::Task;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::collections::BTreeSet;
 
 /// With so few variables, one interpolation of blocks that depend on each other beats putting one into the next.

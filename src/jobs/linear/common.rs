@@ -5,7 +5,7 @@ use crate::algebra::domain::Domain;
 use crate::algebra::{Fraction, Grid, Int, Poly, gcd};
 use crate::recover::Quotient;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
 
 /// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
@@ -44,8 +44,8 @@ fn over_integers(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly
         context.monitor.stop_if_cancelled();
         common = common.clone().times(&denominator.div_exact(&gcd(&common, denominator)?).expect("a gcd divides"));
     }
-    cofactors
-        .par_iter_mut()
+    Vec::from_iter(&mut cofactors)
+        .into_par_iter()
         .for_each(|(denominator, own)| *own = common.div_exact(denominator).expect("it is a multiple"));
     let numerator = |quotient: &&Quotient| {
         Ok(quotient.numerator.clone().into_poly(context)?.times(&cofactors[&quotient.denominator]))

@@ -13,7 +13,7 @@ use crate::plan::Task;
 use crate::recover::{Quotient, Terms, check};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// The columns with and without a pivot, both ascending, and the entries of the pivots' rows in the latter.
 pub struct Echelon {

@@ -10,8 +10,8 @@ use crate::jobs::det::Profile;
 use crate::plan::Task;
 use crate::recover::{Quotient, check};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// Each unknown that is not free, with its value in terms of the free ones. `None` if there is no solution.
 pub type Solution = Option<Vec<(Var, Quotient)>>;
@@ -54,7 +54,7 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
             let row = echelon.pivots.binary_search(column).ok()?;
             Some(combined(echelon.entries.row(row), &free, context).map(|value| (unknowns[*column], value)))
         };
-        let values: Vec<(Var, Quotient)> = columns.par_iter().filter_map(value).collect::<Result<_>>()?;
+        let values: Vec<(Var, Quotient)> = columns.par_iter().flat_collect(value).into_iter().collect::<Result<_>>()?;
         // Modulo a prime, the values were combined in its field.
         if context.domain.is_some() {
             return Ok(Some(values));

@@ -13,7 +13,7 @@ use crate::jobs::det::{self, Profile};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;
@@ -152,7 +152,8 @@ fn is_echelon_form(
         zeros.try_fold(true, |all, zero| Ok(all && domain.vanishes(&zero.into())?))
     };
     let free = others(entries.columns(), pivots).into_par_iter().enumerate();
-    context.stage("proof", || free.map(column_holds).try_reduce(|| true, |a, b| Ok(a && b)))
+    let verdicts: Vec<bool> = context.stage("proof", || free.map(column_holds).collect::<Result<_>>())?;
+    Ok(!verdicts.contains(&false))
 }
 
 /// The pivots of a matrix in normal form, and their rows of the reduced form.
@@ -179,8 +180,8 @@ fn eliminated(entries: &Grid<Fraction>, domain: &Domain, context: &Context) -> R
                 .par_iter()
                 .map(|entry| domain.product(entry, &inverse))
                 .collect::<Result<_>>()?;
-            rows.par_iter_mut().filter(|row| !row.is_empty()).try_for_each(|row| {
-                let factor = row[column].clone();
+            rows.par_iter_mut().try_for_each(|row| {
+                let Some(factor) = row.get(column).cloned() else { return Ok(()) };
                 row.iter_mut().zip(&top).try_for_each(|(entry, above)| {
                     context.monitor.stop_if_cancelled();
                     domain.minus_product(entry, &factor, above).map(|value| *entry = value)

@@ -9,8 +9,8 @@ use crate::recover::lifting::Solution;
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 const FOR_POLYNOMIALS: [Method; 5] =
@@ -91,7 +91,8 @@ pub fn quotients(solution: &Solution, wanted: &[usize]) -> Grid<Quotient> {
 pub fn values_at(matrix: &Grid<Quotient>, point: &Point, context: &Context) -> Option<Grid<u64>> {
     let parts =
         |entry: &Quotient| Some((entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator)));
-    let (above, below): (Vec<u64>, Vec<u64>) = matrix.entries().par_iter().map(parts).collect::<Option<_>>()?;
+    let (above, below): (Vec<u64>, Vec<u64>) =
+        matrix.entries().par_iter().map(parts).collect::<Option<_>>()?.into_iter().unzip();
     let values = point
         .modulus
         .inverses(&below)?

@@ -12,8 +12,8 @@ use crate::plan::Task;
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Plans the `wanted` rows of the X with A·X = B, or all. Returns its names too.

@@ -3,7 +3,7 @@
 use crate::algebra::{Poly, log2_sum, par_polys};
 use crate::kernel::{self, Batch, Field};
 use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
-use rayon::prelude::*;
+
 use std::sync::Arc;
 
 /// The input that holds each coefficient, from the lowest.

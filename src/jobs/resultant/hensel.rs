@@ -11,7 +11,7 @@ use crate::rates::SECONDS;
 use crate::recover::lifting::symmetric::{self, Image, Sizes};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Up to these, there are enough primes for the transforms.
 const MAX_DEGREE: usize = 1 << 16;
@@ -104,8 +104,7 @@ impl Bezoutian {
         let spare_count = (self.sizes.spare() / f64::from(PRIME_BITS - 1)) as usize + 1;
         let images = Vec::from_iter(primes.take(spare_count).map(|prime| self.modulo(simd, prime)));
         let invert = |primes: &[Prime]| self.inverses(simd, primes);
-        let inverses: Vec<_> =
-            context.stage("inverse", || base.par_chunks(simd.width()).flat_map_iter(invert).collect());
+        let inverses: Vec<_> = context.stage("inverse", || base.par_chunks(simd.width()).flat_collect(invert));
         if inverses.is_empty() || images.len() < spare_count {
             return Int::ONE;
         }

@@ -5,7 +5,7 @@ use super::euclid::{Pair, log2_length};
 use crate::algebra::long::product_seconds;
 use crate::algebra::{Int, Poly, Rational};
 use crate::rates::SECONDS;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// A smaller pair and the factor that its resultant needs; `None` if there is none within about `seconds`.
 pub fn reduced(pair: &Pair, seconds: f64) -> Option<(Pair, Rational)> {
@@ -53,7 +53,7 @@ fn by_powers(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>>
     }
     let coefficient = |j: usize| {
         Poly::sum(
-            &(0..=m)
+            &(0..m + 1)
                 .into_par_iter()
                 .map(|k| long[k] * &powers[k][j].clone().scaled(&lead.pow((m - k) as u64)))
                 .collect::<Vec<_>>(),
@@ -112,7 +112,7 @@ impl Monic {
         };
         let (low, high) = coefficients.split_at(1 << level);
         let (scale, part) = (lead.pow(high.len() as u64), |half| self.remainder(half, lead, powers));
-        let (low, high) = if level < 8 { (part(low), part(high)) } else { rayon::join(|| part(low), || part(high)) };
+        let (low, high) = if level < 8 { (part(low), part(high)) } else { join(|| part(low), || part(high)) };
         let mut sum = self.product(&high, &powers[level as usize]);
         sum.resize(sum.len().max(low.len()), Int::ZERO);
         sum.iter_mut().zip(&low).for_each(|(sum, own)| *sum = &*sum + &(own * &scale));

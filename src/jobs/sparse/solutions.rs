@@ -7,8 +7,8 @@ use crate::rates::SECONDS;
 use crate::recover::lifting::{Bounds, Lift, Radix, Solution, Stepper};
 use crate::recover::{PROOF_SECONDS, check, random_prime, trials};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// Few primes divide a given minor, so this many that all lower the rank mean a fault.
 const PRIMES: usize = 32;
@@ -81,7 +81,7 @@ impl Stepper for SparseSteps<'_> {
 
     fn step(&mut self, digits: &mut [Vec<i32>]) {
         let (Factored { matrix, lu, .. }, base) = (self.factored, self.radix().base);
-        self.residuals.par_iter_mut().zip(digits).for_each(|(residual, digits)| {
+        self.residuals.par_iter_mut().zip(digits.par_iter_mut()).for_each(|(residual, digits)| {
             let solved = lu.solve(&Vec::from_iter(residual.iter().map(|own| lu.modulus.of(own))));
             let solved = Vec::from_iter(solved.into_iter().map(|own| lu.modulus.balanced(own)));
             for row in lu.pivots.iter().map(|pivot| pivot.row as usize) {

@@ -11,7 +11,7 @@ use crate::recover::lifting::{DigitVector, bands, digit_product};
 use crate::recover::{BlackBox, Magnitude};
 use crate::runtime::Method;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -5,7 +5,7 @@ use crate::algebra::{Grid, Int};
 use crate::kernel::{Aligned, ShortFactors, ShortPair, ShortProducts, Simd};
 use crate::recover::lifting::carried;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Shorter limbs would be no faster than the lanes.
 const LEAST_LIMB_BITS: u32 = 11;
@@ -35,7 +35,7 @@ impl ShortLimbs {
         let magnitude = |entry: &Int| Some(u64::from(i16::try_from(entry.small()?).ok()?.unsigned_abs()));
         let rows =
             matrix.entries().par_chunks(matrix.columns()).map(|row| row.iter().map(magnitude).sum::<Option<u64>>());
-        let row_sum = rows.try_reduce(|| 0, |a, b| Some(a.max(b)))?.max(least_row_sum);
+        let row_sum = rows.collect::<Option<_>>()?.into_iter().fold(least_row_sum, u64::max);
         // A limb's magnitude is at most 2^(bits − 1), so a sum stays below 2^30 and has room for a carry.
         let bits = 30u32.checked_sub(row_sum.max(1).ilog2())?.min(i16::BITS);
         (bits >= LEAST_LIMB_BITS).then_some(Self { products, bits })
@@ -71,7 +71,7 @@ impl ShortLimbs {
                 let limbs = rows[row / 2][column..].iter().step_by(block).map(|pair| i128::from(pair[row % 2]));
                 carried(&Vec::from_iter(limbs), self.bits)
             };
-            moments.par_extend((0..block * block).into_par_iter().with_min_len(64).map(moment));
+            moments.extend((0..block * block).into_par_iter().with_min_len(64).map(moment).collect::<Vec<_>>());
             let is_used = |limb: &usize| {
                 rows[..depth].iter().any(|row| row[limb * block..][..block].iter().any(|&pair| pair != [0; 2]))
             };

@@ -7,7 +7,7 @@ use crate::kernel::Prime;
 use crate::recover::runs::{Run, Runs};
 use crate::recover::{Crt, Terms};
 use crate::store::{Context, Region, Storage};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 
 /// One result for each of the black box's outputs.

@@ -6,7 +6,7 @@ use crate::algebra::{Poly, par_polys};
 use crate::kernel::{Digits, Prime, Rows};
 use crate::recover::power_table::PowerTable;
 use crate::slices::split_into;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use rustc_hash::FxHashSet;
 
 /// Putting in one outer axis: new term `i` sums the old terms of row `i`, whose columns index `exponents`.
@@ -32,8 +32,11 @@ impl Evaluator {
         let (mut order, mut ends) = (vec![0; terms.origins.len()], vec![0u32; inputs.len() * radix]);
         let shares = Vec::from_iter(split_into(&mut order, inputs.iter().map(Poly::len)));
         // Each input's terms are counted into their classes, which keeps their order within each.
-        par_polys(inputs).zip(shares).zip(ends.par_chunks_mut(radix)).zip(&terms.ends).for_each(
-            |(((_, order), places), &end)| {
+        par_polys(inputs)
+            .zip(shares.into_par_iter())
+            .zip(ends.par_chunks_mut(radix))
+            .zip(terms.ends.par_iter())
+            .for_each(|(((_, order), places), &end)| {
                 let own = end - order.len()..end;
                 own.clone().for_each(|term| places[class(term)] += 1);
                 places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
@@ -41,8 +44,7 @@ impl Evaluator {
                     order[places[class(term)] as usize] = term;
                     places[class(term)] += 1;
                 }
-            },
-        );
+            });
         let coefficients = Digits::new(order.len(), |place| {
             let (input, term) = terms.origins[order[place]];
             &inputs[input as usize].coefficients()[term as usize]

@@ -3,7 +3,7 @@
 use crate::algebra::{Poly, par_polys};
 use crate::recover::support::Axis;
 use crate::slices::split_into;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
 
@@ -31,7 +31,7 @@ impl InputTerms {
         let lengths = |each: usize| inputs.iter().map(move |input| input.len() * each);
         let shares =
             Vec::from_iter(split_into(&mut origins, lengths(1)).zip(split_into(&mut exponents, lengths(axes.len()))));
-        par_polys(inputs).zip(shares).enumerate().for_each(|(index, (input, (origins, exponents)))| {
+        par_polys(inputs).zip(shares.into_par_iter()).enumerate().for_each(|(index, (input, (origins, exponents)))| {
             origins
                 .iter_mut()
                 .zip((0..input.len() as u32).rev())
@@ -40,7 +40,7 @@ impl InputTerms {
         });
         let mut all = Self { axes: axes.len(), ends, origins, exponents, counts: Vec::new(), table_lens: Vec::new() };
         let depths = (0..axes.len()).into_par_iter().with_min_len(1 + 10_000 / (len + 1));
-        (all.counts, all.table_lens) = depths.map(|depth| all.census(depth)).unzip();
+        (all.counts, all.table_lens) = depths.map(|depth| all.census(depth)).collect::<Vec<_>>().into_iter().unzip();
         all
     }
 

@@ -11,7 +11,7 @@ use crate::kernel::{Buffer, Field, MAX_WIDTH, Prime};
 use crate::recover::support::Place;
 use crate::slices::split_into;
 use crate::store::{Context, Region};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 
 /// Lines are gathered until they fill about this many lanes.

@@ -4,7 +4,7 @@ use crate::algebra::{Grid, Int};
 use crate::kernel::{PRIME_BITS, Simd};
 use crate::rates::SECONDS;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// With more primes in the base, converting the vectors costs more than the steps that it saves.
 const MAX_BASE_PRIMES: usize = 32;

@@ -11,7 +11,7 @@ use super::{Lifting, Stepper};
 use crate::algebra::{Goal, Int, IntMatrix, ModMatrix};
 use crate::kernel::{Field, Prime, Simd, TwoSided, row_products};
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 
 /// Fewer products are not worth waking another thread for.
@@ -59,13 +59,13 @@ impl<'a> DenseSteps<'a> {
             image.eliminate(Goal::Inverse, true);
             (image.rank() == n).then_some(image)
         };
-        let inverses: Vec<_> = context.stage("inverse", || candidates.par_iter().filter_map(invert).collect());
+        let inverses: Vec<_> = context.stage("inverse", || candidates.par_iter().flat_collect(invert));
         let base = Basis::new([first].into_iter().chain(inverses.iter().map(ModMatrix::prime)).collect());
 
         // A short residual stays below a row's sum of magnitudes plus two, and the modulus is over four times that.
         let spare = Basis::covering(longest as f64 + (n as f64 + 2.0).log2() + 2.0, primes);
         let places = |i: usize| (0..n).filter(move |&j| matrix[(i, j)].bits() > longest).map(move |j| [i, j]);
-        let apart: Vec<[usize; 2]> = (0..n).into_par_iter().with_min_len(BAND_ROWS).flat_map_iter(places).collect();
+        let apart: Vec<[usize; 2]> = (0..n).into_par_iter().with_min_len(BAND_ROWS).flat_collect(places);
         let shortened = (!apart.is_empty()).then(|| IntMatrix::of_short_entries(matrix, longest));
         let reduce = |&prime: &Prime| shortened.as_ref().unwrap_or(&lifting.digits).modulo(simd, prime, true);
 
@@ -101,7 +101,7 @@ impl<'a> DenseSteps<'a> {
     fn products(&self, matrices: &[&ModMatrix], sides: &[Vec<u32>]) -> Vec<Vec<u32>> {
         let (n, stride) = (self.lifting.matrix.rows(), self.stride);
         let least_rows = LEAST_TASK_PRODUCTS / (stride * sides.len()) + 1;
-        let height = (n * matrices.len()).div_ceil(rayon::current_num_threads()).max(least_rows).next_multiple_of(4);
+        let height = (n * matrices.len()).div_ceil(thread_count()).max(least_rows).next_multiple_of(4);
         let tops = |index: usize| (0..n).step_by(height).map(move |top| (index, top..n.min(top + height)));
         let tasks = Vec::from_iter((0..matrices.len()).flat_map(tops));
         let run = |(index, rows): &(usize, Range<usize>)| {
@@ -193,11 +193,12 @@ impl Stepper for DenseSteps<'_> {
             }
             (self.to_spare.apply(self.simd, &digits, stride), digits)
         };
-        let solved = self.products(&inverses, &residuals).into_par_iter().zip(stored);
-        let (converted, digits): (Vec<_>, Vec<Vec<u64>>) = solved.with_min_len(least).map(store).unzip();
+        let solved = self.products(&inverses, &residuals).into_par_iter().zip(stored.par_iter_mut());
+        let (converted, digits): (Vec<_>, Vec<Vec<u64>>) =
+            solved.with_min_len(least).map(store).collect::<Vec<_>>().into_iter().unzip();
         let (products, last) = (self.products(&Vec::from_iter(&self.images), &converted), sides.len() - 1);
         let advance = |(index, (side, product)): (usize, _)| self.advance(side, index == last, &digits[index], product);
-        sides.par_iter_mut().zip(products).enumerate().with_min_len(least).for_each(advance);
+        sides.par_iter_mut().zip(products.into_par_iter()).enumerate().with_min_len(least).for_each(advance);
         self.sides = sides;
     }
 

@@ -15,8 +15,8 @@ use crate::Result;
 use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, integer_lengths};
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::store::Context;
+use crate::sys::parallel::*;
 use dense::DenseSteps;
-use rayon::prelude::*;
 use reconstruct::{Expansion, evident_denominator, proved_denominator};
 
 /// A solution over one common denominator, column by column.

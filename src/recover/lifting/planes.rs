@@ -2,7 +2,7 @@
 
 use crate::algebra::{Grid, Int};
 use crate::kernel::{PAIR_ALIGNMENT, PRIME_BITS, Simd, row_products};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Digits lie in [−HALF, HALF] and are stored with HALF added, since the kernel is unsigned.
 pub const HALF: i64 = 1 << (PRIME_BITS - 1);

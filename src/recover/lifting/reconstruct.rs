@@ -4,7 +4,7 @@ use super::planes::{balanced_digits, carried, digit_count};
 use super::{Solution, Stepper};
 use crate::algebra::{Int, Reducer, euclid, log2_sum};
 use crate::kernel::PRIME_BITS;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// The weights of the combination of unknowns that is reconstructed first.
 pub const WEIGHT_BITS: u32 = 12;
@@ -155,8 +155,11 @@ impl<'a> Expansion<'a> {
         let of_unknowns = Vec::from_iter(unknown_weights(self.unknowns).into_iter().map(Int::from));
         let mut of_columns = Vec::from_iter(weights(self.digits.len(), 1).into_iter().map(Int::from));
         of_columns[0] = Int::ONE;
-        let terms =
-            self.digits.par_iter().zip(&of_columns).map(|(own, weight)| &self.projected(own, &of_unknowns) * weight);
+        let terms = self
+            .digits
+            .par_iter()
+            .zip(of_columns.par_iter())
+            .map(|(own, weight)| &self.projected(own, &of_unknowns) * weight);
         let low = terms.reduce(|| Int::ZERO, |a, b| &a + &b);
         let Some(transposed) = transposed else { return (low, self.modulus.clone()) };
         let mut residual = vec![Int::ZERO; self.unknowns];
@@ -179,7 +182,7 @@ impl<'a> Expansion<'a> {
             denominator = &denominator * &missing;
             (denominator.bits() <= exact_bits.min(bounds.denominator as u64 + 2)).then_some(())?;
             let times_missing = |numerator: &mut Int| *numerator = (&*numerator * &missing).symmetric_mod(modulus);
-            numerators.par_iter_mut().flatten().for_each(times_missing);
+            numerators.par_iter_mut().for_each(|column| column.par_iter_mut().for_each(times_missing));
         }
         let common = Int::gcd_of([&denominator].into_iter().chain(numerators.iter().flatten()));
         if !common.is_one() {

@@ -8,7 +8,7 @@ use super::reconstruct::{WEIGHT_BITS, evident_denominator, fraction, from_digits
 use crate::algebra::Int;
 use crate::kernel::{COMBINATION_TILE, Prime, Simd, row_products};
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// After one in this many steps, a denominator that already shows is too small to be worth its proof.
 const EARLY_LOOK: usize = 8;
@@ -115,5 +115,5 @@ fn inner_product(simd: Simd, (basis, parts): (&Basis, &Parts), (other_basis, oth
         });
         &total * weight
     };
-    parts.narrow.par_chunks_exact(stride).zip(&basis.weights).map(of_row).reduce(|| Int::ZERO, |a, b| &a + &b)
+    parts.narrow.par_chunks(stride).zip(basis.weights.par_iter()).map(of_row).reduce(|| Int::ZERO, |a, b| &a + &b)
 }

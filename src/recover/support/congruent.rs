@@ -2,7 +2,7 @@
 
 use super::{Frame, LowerSet};
 use crate::recover::{Lattice, Problem};
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// Indices along an axis are kept in 16 bits. With a lattice's index as short, no sum below overflows.
 const LIMIT: u64 = 1 << 16;

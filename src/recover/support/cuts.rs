@@ -6,8 +6,8 @@ use super::{Frame, LowerSet};
 use crate::algebra::Var;
 use crate::rates::SECONDS;
 use crate::recover::Problem;
+use crate::sys::parallel::*;
 use num_integer::Integer;
-use rayon::prelude::*;
 
 const SAMPLE: usize = 600;
 /// A cut must remove one sampled point in this many.
@@ -54,9 +54,9 @@ pub fn carve(
     // One bound costs about as much as some fifty evaluations; spend at most a few percent of the job on them.
     let affordable = (points.len() / 1500).clamp(2 * lengths.len().min(4), 400);
     let least = 1 + 100_000 / points.len();
-    let mut candidates: Vec<Cut> = candidates(problem, frame)
+    let weights = candidates(problem, frame);
+    let mut candidates: Vec<Cut> = weights[..affordable.min(weights.len())]
         .par_iter()
-        .take(affordable)
         .with_min_len(least)
         .map(|weights| bounded(problem, frame, weights))
         .collect();

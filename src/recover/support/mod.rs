@@ -16,8 +16,8 @@ pub use lower_set::{Cut, LowerSet, Place};
 
 use super::{Lattice, Problem};
 use crate::algebra::{Poly, Var, par_polys, variables_of};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// More variables than this cannot give a support small enough to evaluate.
 const MAX_VARIABLES: usize = 256;
@@ -43,7 +43,7 @@ impl Support {
     /// `None` if the result is zero. `extra` are the user's own weights.
     pub fn new(problem: &dyn Problem, shape: Shape, extra: &[Vec<(Var, i64)>]) -> Result<Option<Self>> {
         let variables = variables_of(problem.inputs());
-        let degree_sum = par_polys(problem.inputs()).map(Poly::total_degree).max().unwrap_or(0) as f64;
+        let degree_sum = par_polys(problem.inputs()).map(Poly::total_degree).reduce(|| 0, u64::max) as f64;
         if variables.len() > MAX_VARIABLES
             || degree_sum * (problem.black_box().scratch() as f64).sqrt() > MAX_DEGREE_SUM
         {
@@ -57,14 +57,14 @@ impl Support {
             Shape::Tight { .. } => Frame::candidates(problem, &lattice),
             Shape::Box => vec![Frame::whole_box(problem, &lattice)],
         };
-        let supports = frames.into_par_iter().filter_map(|frame| {
+        let supports = frames.into_par_iter().flat_collect(|frame| {
             let (points, cuts) = match shape {
                 Shape::Tight { rival_seconds } => cuts::carve(problem, &frame, extra, rival_seconds)?,
                 Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, Vec::new()),
             };
             Some(Self { frame, points, cuts })
         });
-        supports.min_by_key(|support| support.points.len()).map(Some).ok_or_else(too_large)
+        supports.into_iter().min_by_key(|support| support.points.len()).map(Some).ok_or_else(too_large)
     }
 }
 

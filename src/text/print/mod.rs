@@ -98,12 +98,11 @@ fn cancelling_part(entries: &[Quotient]) -> Option<Int> {
     let mut fractions = entries.iter().filter(|entry| !entry.denominator.is_one());
     let (first, _) = fractions.next().zip(fractions.next())?;
     let value = first.denominator.as_constant().filter(|value| value.small().is_none())?;
-    let numerators =
-        entries.par_iter().filter(|entry| !entry.denominator.is_one()).map(|entry| match &entry.numerator {
-            Terms::Expanded(poly) if entry.denominator == first.denominator => poly.as_constant(),
-            _ => None,
-        });
-    Some(Denominator::cancelling_part(value, numerators.collect::<Option<Vec<_>>>()?.into_par_iter()))
+    let numerators = entries.iter().filter(|entry| !entry.denominator.is_one()).map(|entry| match &entry.numerator {
+        Terms::Expanded(poly) if entry.denominator == first.denominator => poly.as_constant(),
+        _ => None,
+    });
+    Some(Denominator::cancelling_part(value, &numerators.collect::<Option<Vec<_>>>()?))
 }
 
 fn note_renamed_labels(format: Format, labels: &[&str], spelled: &[String], context: &Context) {

@@ -2,12 +2,12 @@
 
 use super::{Form, Row, column, transposed};
 use crate::Result;
+use crate::sys::parallel::*;
 use crate::text::ledger::Reason;
 use crate::text::scan::Span;
 use crate::text::scan::in_order;
 use crate::text::spelling::is_name;
 use crate::text::{Dialect, Source, spreadsheet};
-use rayon::prelude::*;
 
 /// What a list of entries between commas stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]

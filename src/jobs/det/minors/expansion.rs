@@ -9,9 +9,9 @@ use crate::jobs::det::interpolate::PolyMatrix;
 use crate::plan::{Runner, Turn};
 use crate::rates::SECONDS;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::units::bytes;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -136,8 +136,8 @@ impl Expansion {
         let row_bits = log2_sum(entries().map(Poly::log2_norm)).max(0.0);
         // The bound is a sum of the rows' norms. It starts again from the truth when it passes a word.
         if self.format.limbs <= 1 && self.bits + row_bits >= WordTable::SUM_BITS {
-            let classes = self.minors.par_iter().flat_map_iter(|minor| &minor.classes);
-            self.bits = classes.map(Class::max_bits).max().unwrap_or(0) as f64;
+            let max_bits = |minor: &Minor| minor.classes.iter().map(Class::max_bits).max().unwrap_or(0);
+            self.bits = self.minors.par_iter().map(max_bits).reduce(|| 0, Ord::max) as f64;
         }
         let has_long = self.bits >= 64.0;
         self.bits += row_bits;
@@ -150,7 +150,8 @@ impl Expansion {
     fn repack(&mut self, limbs: usize) {
         let old = std::mem::replace(&mut self.format.limbs, limbs);
         if old != limbs {
-            self.minors.par_iter_mut().flat_map(|minor| &mut minor.classes).for_each(|class| class.repack(old, limbs));
+            let classes = Vec::from_iter(self.minors.iter_mut().flat_map(|minor| &mut minor.classes));
+            classes.into_par_iter().for_each(|class| class.repack(old, limbs));
         }
     }
 
@@ -201,8 +202,8 @@ impl Expansion {
             used.fetch_add(minor.classes.iter().map(Class::bytes).sum(), Relaxed);
             Some(Minor { columns, ..minor })
         };
-        let old = std::mem::take(&mut self.minors).into_par_iter().zip(heirs);
-        let inherited: Vec<Minor> = old.with_min_len(1 + TERMS_PER_CLASS / (longest + 1)).filter_map(inherit).collect();
+        let old = std::mem::take(&mut self.minors).into_par_iter().zip(heirs.into_par_iter());
+        let inherited: Vec<Minor> = old.with_min_len(1 + TERMS_PER_CLASS / (longest + 1)).flat_collect(inherit);
         let summed =
             next.into_iter().map(|(columns, _)| Minor { columns, classes: classes.by_ref().take(count).collect() });
         self.minors = summed.filter(|minor| minor.len(format) > 0).chain(inherited).collect();

@@ -2,7 +2,7 @@
 
 use crate::jobs::det::interpolate::PolyMatrix;
 use crate::rates::SECONDS;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::RangeInclusive;
 
 /// A smaller expansion is too quick for its estimate to matter, and a larger one is out of reach.

@@ -3,7 +3,7 @@
 use super::class::{Class, Format, short};
 use crate::algebra::{Accumulator, Int, WordTable};
 use crate::slices::split_into;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 
 /// The terms that are worth a task of their own, where they are only copied.
 const TASK_TERMS: usize = 1 << 14;
@@ -27,7 +27,7 @@ pub fn of_disjoint(products: &[Product], key_words: usize) -> Class {
             }
         };
         keys.par_chunks_mut(TASK_TERMS * key_words).zip(class.keys.par_chunks(TASK_TERMS * key_words)).for_each(shift);
-        integers.par_extend(class.integers.par_iter().with_min_len(TASK_TERMS).map(|own| own * coefficient));
+        class.integers.par_iter().with_min_len(TASK_TERMS).map(|own| own * coefficient).append_to(&mut integers);
     }
     Class { keys, integers, packed: Vec::new() }
 }

@@ -6,7 +6,7 @@ use super::store::Store;
 use crate::Result;
 use crate::kernel::WideInts;
 use crate::store::Context;
-use rayon::prelude::*;
+use crate::sys::parallel::*;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -50,7 +50,7 @@ pub fn run<T: Send>(
                     Ok((inspect(index, piece.start, &values), values))
                 };
                 let pieces = schedule.blocks.pieces(slab.block, piece_len).into_par_iter().with_max_len(1);
-                let (found, pieces) = pieces.map(piece).collect::<Result<_>>()?;
+                let (found, pieces) = pieces.map(piece).collect::<Result<_>>()?.into_iter().unzip();
                 (found, WideInts::concat(pieces).into())
             };
             context.monitor.advance(slab.len as u64);
@@ -58,8 +58,14 @@ pub fn run<T: Send>(
         };
         // Small batches are not worth waking another thread for.
         let least = if total < 4000 { batch.len() } else { 1 };
-        let (found, (slabs, spent)): (Vec<Vec<T>>, (Vec<_>, Vec<_>)) =
-            batch.into_par_iter().with_min_len(least).with_max_len(least).map(compute).collect::<Result<_>>()?;
+        let (found, (slabs, spent)): (Vec<Vec<T>>, (Vec<_>, Vec<_>)) = batch
+            .into_par_iter()
+            .with_min_len(least)
+            .with_max_len(least)
+            .map(compute)
+            .collect::<Result<_>>()?
+            .into_iter()
+            .unzip();
         spent.into_iter().flatten().for_each(|index| store.release(index));
         for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
             store.insert(*index, values.clone())?;

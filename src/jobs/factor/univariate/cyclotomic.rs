@@ -2,8 +2,8 @@
 
 use crate::algebra::modular::{Modulus, dense, is_prime};
 use crate::algebra::{Int, Poly, Var};
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 
 /// The search is quadratic in the degree.
 const MAX_DEGREE: u64 = 50_000;
@@ -70,11 +70,12 @@ pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly
         let last = (4 * tried + 64).min(6 * degree);
         let totient =
             |order: u64, primes: &[u64]| primes.iter().fold(order, |totient, prime| totient / prime * (prime - 1));
-        let orders = (tried + 1..last + 1).into_par_iter().map(|order| (order, prime_factors(order)));
-        let found: Vec<_> = orders
-            .filter(|(order, primes)| totient(*order, primes) <= degree && vanishes(&coefficients, *order, primes))
-            .collect();
-        for (order, _) in found {
+        let has_root = |&order: &u64| {
+            let primes = prime_factors(order);
+            totient(order, &primes) <= degree && vanishes(&coefficients, order, &primes)
+        };
+        let orders = (tried as usize + 1..last as usize + 1).into_par_iter();
+        for order in orders.flat_collect(|order| Some(order as u64).filter(has_root)) {
             let (factor, mut multiplicity) = (cyclotomic_polynomial(order, var), 0);
             while let Some(quotient) = rest.div_exact(&factor) {
                 (rest, multiplicity) = (quotient, multiplicity + 1);

@@ -1,6 +1,7 @@
 //! Factors modulo a power of a prime, by quadratic lifting in a tree. Polynomials are lists from the lowest coefficient.
 
 use crate::algebra::{Int, Poly, PrimeField};
+use crate::sys::parallel::*;
 
 /// Products with a shorter factor than this are taken term by term.
 const PACKED_LEN: usize = 12;
@@ -133,7 +134,7 @@ impl Node {
             correct(&mut half.poly, reduced(&divisor.remainder(product(inverse, &error)), &step.gain), &step.modulus);
         }
         let [left, right] = &mut **halves;
-        rayon::join(|| left.lift(step), || right.lift(step));
+        join(|| left.lift(step), || right.lift(step));
     }
 
     fn leaves<'a>(&'a self, found: &mut Vec<&'a [Int]>) {

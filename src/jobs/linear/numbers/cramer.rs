@@ -9,8 +9,8 @@ use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
 use crate::recover::lifting::Solution;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// By one elimination of (A | B) for each prime.
@@ -72,7 +72,9 @@ fn over_least_denominator(mut values: Vec<Int>, order: usize) -> Result<Solution
     }
     let common = Int::gcd_of(&values);
     let common = if values[0].is_negative() { -common } else { common };
-    values.par_iter_mut().filter(|_| !common.is_one()).for_each(|value| *value = &*value / &common);
+    if !common.is_one() {
+        values.par_iter_mut().for_each(|value| *value = &*value / &common);
+    }
     let mut values = values.into_iter();
     let denominator = values.next().expect("the determinant comes first");
     let numerators = (0..values.len() / order).map(|_| values.by_ref().take(order).collect()).collect();

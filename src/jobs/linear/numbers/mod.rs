@@ -10,8 +10,8 @@ use crate::recover::lifting::{self, Factored, Solution, Work};
 
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// A determinant for each unknown is considered up to this many, if the entries have this many bits.

@@ -20,10 +20,10 @@ use crate::recover::{Crt, check};
 use crate::runtime::Method;
 use crate::slices::split_into;
 use crate::store::Context;
+use crate::sys::parallel::*;
 use crate::units::{bytes, count};
 use crate::{Error, Result};
 use probe::Probe;
-use rayon::prelude::*;
 use record::{Chosen, Pass};
 use region::Region;
 use ring::Ring;
@@ -166,8 +166,7 @@ impl Passes {
             let ranges = batch
                 .clone()
                 .into_par_iter()
-                .flat_map_iter(|slab| region.pieces(slab, PIECE_LEN).into_iter().map(move |range| (slab, range)));
-            let ranges: Vec<_> = ranges.collect();
+                .flat_collect(|slab| region.pieces(slab, PIECE_LEN).into_iter().map(move |range| (slab, range)));
             let lengths = ranges.iter().map(|(_, range)| range.len());
             let (own, finished) = self.ring.split(&mut held, batch.start, lengths.clone().sum());
             let pieces = ranges.iter().zip(split_into(own, lengths)).map(|((slab, range), residues)| {
