@@ -3,6 +3,7 @@
 use super::expansion::Expansion;
 use super::modular::Point;
 use super::{Images, Int, Poly, Rational, Var, merge_powers, primitive_gcd};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
@@ -280,7 +281,7 @@ impl Fraction {
     }
 
     pub fn sorted_by(mut self, order: impl Fn(&Poly, &Poly) -> std::cmp::Ordering) -> Self {
-        self.factors.sort_by(|a, b| order(&a.0, &b.0));
+        self.factors.order_by(|a, b| order(&a.0, &b.0));
         self
     }
 

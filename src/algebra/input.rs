@@ -3,6 +3,7 @@
 use super::SparseMatrix;
 use super::modular::Point;
 use super::{Fraction, Grid, Int, Var};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::cmp::Ordering;
@@ -140,7 +141,7 @@ impl System {
     /// All the expressions in order, in the union of the variables.
     pub fn join(systems: Vec<Self>) -> Self {
         let mut names: Vec<String> = systems.iter().flat_map(|system| system.names.iter().cloned()).collect();
-        names.sort_by(|a, b| natural_order(a, b));
+        names.order_by(|a, b| natural_order(a, b));
         names.dedup();
         let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
         let renamed = |system: Self| {

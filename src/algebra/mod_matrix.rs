@@ -6,6 +6,7 @@
 use super::{Grid, Int};
 use crate::kernel::checkpoint;
 use crate::kernel::{self, Aligned, Digits, Field, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use std::ops::Range;
 
@@ -150,7 +151,7 @@ impl ModMatrix {
         let mut matrix = Self::of_rows(simd, prime, rows, columns);
         matrix.eliminate(Goal::Echelon, columns > 200);
         let mut free = Vec::from_iter(matrix.rank()..columns);
-        free.sort_by_key(|&place| matrix.column_order[place]);
+        free.order_by_key(|&place| matrix.column_order[place]);
         let vector = |place: usize| {
             let mut vector = vec![0; columns];
             vector[matrix.column_order[place]] = 1;

@@ -4,6 +4,7 @@ use super::background::in_a_pool;
 use super::engine::Engine;
 use crate::algebra::{Fraction, Int, Names, Poly, PolyBuilder, Rational, System, Var, natural_order};
 use crate::recover::{Quotient, Terms};
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::text::{self, Format, Printable, Printer, Source};
 use crate::{Error, Result};
@@ -78,7 +79,7 @@ impl Expression {
     /// ```
     pub fn from_terms(variables: &[impl AsRef<str>], terms: impl IntoIterator<Item = Term>) -> Result<Self> {
         let mut names: Vec<String> = variables.iter().map(|name| name.as_ref().into()).collect();
-        names.sort_by(|a, b| natural_order(a, b));
+        names.order_by(|a, b| natural_order(a, b));
         if let Some(name) = names.iter().find(|name| !text::is_writable(name)) {
             return Err(
                 Error::input(format!("`{name}` is not a variable's name")).hint("use letters, digits and underscores")

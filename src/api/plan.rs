@@ -3,6 +3,7 @@
 use crate::SimdLevel;
 use crate::plan::{Estimate, Step};
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::units::{bytes, duration};
 use std::fmt;
@@ -124,7 +125,7 @@ impl fmt::Display for Plan {
         writeln!(f, "{} threads, {}, memory budget {}", machine.threads, machine.simd.name(), bytes(machine.memory))?;
         let mut shown: Vec<&Step> = steps.iter().collect();
         if steps.len() > MAX_STEPS {
-            shown.sort_by(|a, b| whole_seconds(&b.estimates[0]).total_cmp(&whole_seconds(&a.estimates[0])));
+            shown.order_by(|a, b| whole_seconds(&b.estimates[0]).total_cmp(&whole_seconds(&a.estimates[0])));
             shown.truncate(MAX_STEPS);
         }
         shown.into_iter().try_for_each(|step| machine.write_step(step, f))?;

@@ -18,7 +18,8 @@ pub enum SimdLevel {
     Avx2,
     /// Eight lanes.
     Avx512,
-    /// Eight lanes on baseline instructions, so that every machine can test the widest code.
+    /// In the unit tests, eight lanes on baseline instructions, so that every machine tests the widest code. Elsewhere
+    /// it is `Baseline`.
     #[doc(hidden)]
     #[cfg_attr(feature = "cli", value(hide = true))]
     Wide,
@@ -53,6 +54,7 @@ impl Simd {
     pub fn new(level: SimdLevel) -> Option<Self> {
         let present = match level {
             SimdLevel::Auto => return Some(Self::best()),
+            SimdLevel::Wide if !cfg!(test) => return Self::new(SimdLevel::Baseline),
             SimdLevel::Scalar | SimdLevel::Baseline | SimdLevel::Wide => true,
             #[cfg(target_arch = "x86_64")]
             SimdLevel::Avx2 => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
@@ -157,6 +159,7 @@ macro_rules! on_lanes {
                     $body
                 },
             ),
+            #[cfg(test)]
             SimdLevel::Wide => {
                 type $lanes = lanes::Wide;
                 $body

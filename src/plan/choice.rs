@@ -3,6 +3,7 @@
 use super::race::Role;
 use super::{Estimate, Step, Task};
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::store::record::Digest;
 use crate::units::{bytes, duration};
@@ -185,7 +186,7 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
             self.candidates.retain(|candidate| Some(&candidate.offer) == self.stored.as_ref());
         }
         let rank = |candidate: &Candidate<T>| Rank::of(candidate.estimate(), context);
-        self.candidates.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("no cost is NaN"));
+        self.candidates.order_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("no cost is NaN"));
         let estimates: Vec<Estimate> = self.candidates.iter().map(|candidate| candidate.estimate().clone()).collect();
         let refusal =
             estimates[0].refusal.clone().unwrap_or_else(|| over_the_budget(&self.title, &estimates[0], context));

@@ -5,6 +5,7 @@ use crate::algebra::modular::Modulus;
 use crate::algebra::sparse::Progression;
 use crate::algebra::{Poly, Random, Var};
 use crate::rates::SECONDS;
+use crate::slices::Sorting;
 use std::sync::Arc;
 
 /// Differences of a sequence Σ cₑ·gᵉᵏ. Each order removes one exponent e, so they vanish once all are gone.
@@ -138,7 +139,7 @@ impl Problem for Narrowed {
     fn max_weight(&self, weights: &[i64]) -> i64 {
         let weight = |var: Var| weights.get(var as usize).copied().unwrap_or(0);
         let mut by_weight: Vec<_> = self.ranges.iter().map(|&(var, range)| (weight(var), range)).collect();
-        by_weight.sort_unstable_by_key(|&(weight, _)| -weight);
+        by_weight.order_by_key(|&(weight, _)| -weight);
         let mut spare = (self.total_degree - by_weight.iter().map(|(_, range)| range.0).sum::<i64>()).max(0);
         let mut heaviest = 0;
         for (weight, (low, high)) in by_weight {

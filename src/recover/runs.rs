@@ -4,6 +4,7 @@ use super::Terms;
 use super::terms::Chunks;
 use crate::Result;
 use crate::algebra::{Int, Layout, Poly};
+use crate::slices::Sorting;
 use crate::store::{Region, Storage};
 use crate::sys::parallel::*;
 use std::cmp::Reverse;
@@ -94,7 +95,7 @@ impl Runs {
                 samples.push(run.key(index)?);
             }
         }
-        samples.sort_unstable_by(|a, b| b.cmp(a));
+        samples.order_by(|a, b| b.cmp(a));
         // The highest key of each chunk but the first.
         let splitters: Vec<_> = samples.into_iter().step_by(SAMPLES_PER_CHUNK).skip(1).collect();
         let mut chunks = vec![Vec::new(); splitters.len() + 1];

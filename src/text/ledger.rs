@@ -1,5 +1,6 @@
 //! What the reader skipped or joined, and why.
 
+use crate::slices::Sorting;
 use std::ops::Range;
 
 /// How much of a skipped text is quoted, in characters.
@@ -95,7 +96,7 @@ impl LineCounter {
 impl Ledger {
     /// For the spans of `text` that are about to become blanks.
     pub fn of_blanked(text: &str, mut spans: Vec<(Range<usize>, Reason)>) -> Self {
-        spans.sort_by_key(|(span, _)| span.start);
+        spans.order_by_key(|(span, _)| span.start);
         let mut lines = LineCounter::default();
         let entry = |(span, reason): (Range<usize>, Reason)| {
             (Skipped::new(lines.line_at(text, span.start), &text[span], reason), reason)

@@ -14,6 +14,7 @@ use super::{Dialect, Source};
 use crate::algebra::Fraction;
 use crate::algebra::atom::{IMAGINARY_UNIT, is_pi};
 use crate::algebra::{Names, Var, natural_order};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
@@ -158,7 +159,7 @@ impl<'a> Variables<'a> {
             .or_else(|_| meanings(source, &spellings, Blanks::Kept, euler))?;
         let mut names: Vec<String> =
             meanings.iter().flatten().map(|power| power.0.clone()).chain(atoms.iter().cloned()).collect();
-        names.sort_by(|a, b| natural_order(a, b));
+        names.order_by(|a, b| natural_order(a, b));
         names.dedup();
         let var =
             |name: &str| names.binary_search_by(|known| natural_order(known, name)).ok().map(|index| index as Var);

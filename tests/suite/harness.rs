@@ -28,7 +28,7 @@ pub fn setup(method: Method) -> Setup {
 pub fn setups(methods: &[Method]) -> Vec<Setup> {
     let mut all = Vec::new();
     for &method in methods {
-        for (index, level) in SimdLevel::available().into_iter().chain([SimdLevel::Wide]).enumerate() {
+        for (index, level) in SimdLevel::available().into_iter().enumerate() {
             let mut options = options(method);
             (options.simd, options.threads) = (level, Some(1 + index % 3));
             all.push(Setup { engine: Engine::new(&options).unwrap(), method, is_in_small_pieces: false });

@@ -10,6 +10,7 @@ pub use images::Images;
 use super::modular::Point;
 use super::{Poly, Random, Var, merge_powers};
 use crate::kernel::checkpoint;
+use crate::slices::Sorting;
 use crate::{Error, Result};
 use lifting::Part;
 use num_integer::Integer;
@@ -48,7 +49,7 @@ pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
 /// The gcd of several, smallest first so that it is soon known to be one.
 pub fn gcd_of<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> Result<Poly> {
     let mut polys: Vec<&Poly> = polys.into_iter().collect();
-    polys.sort_by_key(|poly| poly.len());
+    polys.order_by_key(|poly| poly.len());
     let mut common = Poly::zero();
     for poly in polys {
         common = gcd(&common, poly)?;
@@ -149,7 +150,7 @@ fn candidate(
     }
     let degrees = merge_powers(&a.degrees(), &b.degrees(), u64::max);
     let mut highest = Vec::from_iter(degrees.iter().map(|degree| degree.1 + 1));
-    highest.sort_unstable_by(|a, b| b.cmp(a));
+    highest.order_by(|a, b| b.cmp(a));
     let is_sparse = highest
         .get(1)
         .is_some_and(|second| second * highest[0] > SPARSE_PLANE.max(PLANE_PER_TERM * (a.len() + b.len()) as u64));

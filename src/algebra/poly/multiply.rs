@@ -2,6 +2,7 @@
 
 use super::{Accumulator, Poly, classes, kronecker, par_polys};
 use crate::algebra::{Int, Layout, Var, merge_powers};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use std::ops;
 
@@ -81,7 +82,7 @@ impl Poly {
             let (first, second) = join(|| Self::product(factors), || Self::product(second));
             return &first * &second;
         }
-        factors.sort_by_key(Self::len);
+        factors.order_by_key(Self::len);
         factors.into_iter().reduce(|product, factor| &product * &factor).unwrap_or_else(Self::one)
     }
 

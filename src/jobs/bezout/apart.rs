@@ -8,6 +8,7 @@ use crate::jobs::factor;
 use crate::plan::{Estimate, Task};
 use crate::recover::check;
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
@@ -65,7 +66,7 @@ fn split_denominator(denominator: &Fraction, x: Var, context: &Context) -> Resul
             base.push(piece)
         }
     }
-    base.sort_by(factor::display_order);
+    base.order_by(factor::display_order);
     let mut powers: Vec<(Poly, i64)> = base.iter().map(|factor| (factor.clone(), 0)).collect();
     let places: FxHashMap<&Poly, usize> = base.iter().zip(0..).collect();
     for (typed, exponent) in denominator.factors() {

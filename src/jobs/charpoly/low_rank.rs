@@ -6,6 +6,7 @@ use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, integer_lengths};
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
+use crate::slices::Sorting;
 use crate::store::Context;
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ pub fn plan(matrix: &Arc<Grid<Int>>, context: &Context) -> Option<Task<Vec<Int>>
     // The primes exceed every minor of order r + 1, so the rank is proved if none of them shows a higher one. A
     // coefficient is then a sum of at most min(nʳ, 2ⁿ) smaller minors.
     let [mut lengths, _] = integer_lengths(matrix);
-    lengths.sort_unstable_by(|a, b| b.total_cmp(a));
+    lengths.order_by(|a, b| b.total_cmp(a));
     let (order, r) = (n as f64, rank as f64);
     let bits = lengths[..=rank].iter().map(|length| length.max(0.0)).sum::<f64>() + order.min(r * order.log2());
     let cost = (r + ENTRY_COST) * order * order + (order + 3.5 * r + 380.0) * r * r;

@@ -8,6 +8,7 @@ use super::{angles, basis, roots, splitting, stated, unity};
 use crate::algebra::atom::{self, Atom, is_pi};
 use crate::algebra::domain::{Domain, Univariate, pole};
 use crate::algebra::{Fraction, Poly, PrimeField, Rational, System, Var, natural_order};
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
@@ -130,7 +131,7 @@ impl Pass<'_> {
             self.abbreviate(request, names, &mut values)?;
         }
         self.lessons.names = self.used.iter().cloned().collect();
-        self.lessons.names.sort_by(|a, b| natural_order(a, b));
+        self.lessons.names.order_by(|a, b| natural_order(a, b));
         Ok(values)
     }
 

@@ -10,6 +10,7 @@ use crate::algebra::atom;
 use crate::algebra::domain::Univariate;
 use crate::algebra::{Fraction, Int, Rational};
 use crate::recover::check;
+use crate::slices::Sorting;
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -163,7 +164,7 @@ fn learn(rotations: &mut Vec<Rotation>, name: &str, Turn { steps, order }: Turn)
         };
     }
     rotations.push(new);
-    rotations.sort_by_key(|rotation| rotation.order);
+    rotations.order_by_key(|rotation| rotation.order);
     Ok(new)
 }
 

@@ -9,6 +9,7 @@ use crate::algebra::modular::{Modulus, Point, dense};
 use crate::algebra::{Int, Poly, Projective, Var};
 use crate::recover::check;
 use crate::recover::fractions::{Fractions, Lengths};
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 
@@ -21,7 +22,7 @@ const MAX_FAILURES: usize = 4;
 pub fn eliminant(equations: &Equations, degree: u64, context: &Context) -> Result<Poly> {
     let (mut parameters, mut known) = (equations.parameters.clone(), Poly::one());
     // The fewer terms a free parameter touches, the smaller is the basis.
-    parameters.sort_by_key(|&var| equations.polys.iter().map(|poly| poly.split(var).len() - 1).sum::<usize>());
+    parameters.order_by_key(|&var| equations.polys.iter().map(|poly| poly.split(var).len() - 1).sum::<usize>());
     for main in parameters {
         let Some(missing @ 1..) = degree.checked_sub(known.total_degree()) else { break };
         let round = context.stage("Gröbner basis", || Round::record(equations, main, &known, context))?;

@@ -6,6 +6,7 @@ use super::univariate;
 use crate::algebra::divisors::{self, Held};
 use crate::algebra::modular::Modulus;
 use crate::algebra::{Int, Poly, Var, content_in};
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::{Error, Result};
 use num_integer::Integer;
@@ -96,7 +97,7 @@ fn from_start(poly: &Poly, start: &Start, context: &Context) -> Result<Option<Ve
         divisors::lift(&Held::new(poly, origin), origin, seeds, &mut random, &|| context.monitor.stop_if_cancelled())
     });
     let Some(mut found) = found else { return Ok(None) };
-    found.sort_by_key(|factor| std::cmp::Reverse(factor.0.total_degree()));
+    found.order_by_key(|factor| std::cmp::Reverse(factor.0.total_degree()));
     let mut powers =
         found.iter().flat_map(|(factor, multiplicity)| std::iter::repeat_n(factor, *multiplicity as usize));
     let Some(rest) = powers.try_fold(poly.clone(), |rest, factor| rest.div_exact(factor)) else { return Ok(None) };

@@ -5,6 +5,7 @@ use crate::algebra::{Fraction, Grid, Int, Names, Poly, Rational, System, Var, na
 use crate::jobs::det;
 use crate::kernel::checkpoint;
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
@@ -69,7 +70,7 @@ impl Map {
     pub fn new(equations: System, values: &[(String, Rational)], context: &Context) -> Result<Self> {
         let pairs = successors(&equations.names)?;
         let mut all: Vec<String> = pairs.iter().flat_map(|pair| [pair.0.clone(), pair.1.clone()]).collect();
-        all.sort_by(|a, b| natural_order(a, b));
+        all.order_by(|a, b| natural_order(a, b));
         let System { names, expressions } =
             System::join(vec![equations, System { names: all.into(), expressions: Vec::new() }]);
         let var = |name: &String| names.iter().position(|known| known == name).expect("it was joined") as Var;

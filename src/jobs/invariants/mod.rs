@@ -13,6 +13,7 @@ pub use proof::is_conserved;
 
 use crate::algebra::modular::Point;
 use crate::algebra::{Fraction, ModMatrix, Random, Rational, content_in, monomial_count, monomials_up_to};
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::{Error, Result};
 use orbit::{Monomial, Orbit};
@@ -49,7 +50,7 @@ pub fn reachable_degree(map: &Map, wanted: u64) -> u64 {
 }
 
 fn graded(mut monomials: Vec<Monomial>) -> Vec<Monomial> {
-    monomials.sort_by(|a, b| a.iter().sum::<u64>().cmp(&b.iter().sum()).then_with(|| a.cmp(b)));
+    monomials.order_by(|a, b| a.iter().sum::<u64>().cmp(&b.iter().sum()).then_with(|| a.cmp(b)));
     monomials.dedup();
     monomials
 }
@@ -113,7 +114,7 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
     let Selection { mut quantities, unrecovered, .. } = state;
     let size =
         |quantity: &Fraction| quantity.factors().iter().map(|factor| (factor.0.total_degree(), factor.0.len())).max();
-    quantities.sort_by_key(|quantity| size(&quantity.0));
+    quantities.order_by_key(|quantity| size(&quantity.0));
     if unrecovered {
         context.monitor.note("some surfaces seem to hold further quantities, but those were too large to recover");
     } else if quantities.is_empty() {
@@ -190,7 +191,7 @@ impl Selection<'_> {
                 }
             }
         }
-        candidates.sort_by_key(|candidate| candidate.0);
+        candidates.order_by_key(|candidate| candidate.0);
         let mut failures = 0;
         for (_, function, slope) in &candidates {
             if failures == MAX_FAILURES || !self.is_new(slope) {

@@ -5,6 +5,7 @@ use super::orbit::{self, Monomial, Orbit, monomial_value};
 use crate::algebra::ModMatrix;
 use crate::algebra::modular::Point;
 use crate::kernel::{Prime, Simd, checkpoint};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use std::collections::BTreeMap;
 
@@ -151,7 +152,7 @@ impl Relation {
                 None => classes.push(vec![j]),
             }
         }
-        classes.sort_by_key(|class| std::cmp::Reverse(class.len()));
+        classes.order_by_key(|class| std::cmp::Reverse(class.len()));
         classes
     }
 

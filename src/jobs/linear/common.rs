@@ -4,6 +4,7 @@ use crate::Result;
 use crate::algebra::domain::Domain;
 use crate::algebra::{Fraction, Grid, Int, Poly, gcd};
 use crate::recover::Quotient;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
@@ -38,7 +39,7 @@ fn over_integers(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly
     let mut cofactors: FxHashMap<&Poly, Poly> =
         quotients.iter().map(|quotient| (&quotient.denominator, Poly::one())).collect();
     let mut distinct = Vec::from_iter(cofactors.keys().copied());
-    distinct.sort_by_key(|denominator| std::cmp::Reverse(denominator.len()));
+    distinct.order_by_key(|denominator| std::cmp::Reverse(denominator.len()));
     let mut common = Poly::one();
     for denominator in distinct {
         context.monitor.stop_if_cancelled();

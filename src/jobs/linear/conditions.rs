@@ -9,6 +9,7 @@ use crate::algebra::atom::{self, is_atom, is_pi};
 use crate::algebra::domain::Domain;
 use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Poly, Var, gcd, gcd_of, variables_of};
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::{ErrorKind, Result};
 
@@ -29,7 +30,7 @@ pub fn note(matrix: &NamedMatrix, factors: &[Fraction], unknowns: &[Var], contex
     }
     // Those that a factor may satisfy come last, so that they are not the ones that are solved.
     let mut order = Vec::from_iter(0..entries.rows());
-    order.sort_by_key(|&i| factors[i].as_constant().is_none());
+    order.order_by_key(|&i| factors[i].as_constant().is_none());
     let whole = Grid::from_fn(order.len(), entries.columns(), |i, j| {
         entries[(order[i], j)].clone().times(factors[order[i]].clone())
     });

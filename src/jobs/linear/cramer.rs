@@ -7,6 +7,7 @@ use crate::jobs::det::{self, PolyMatrix};
 use crate::kernel::{self, Batch, CramerSystem, Field, Prime, Simd};
 use crate::plan::Task;
 use crate::recover::{BlackBox, Lattice, Magnitude, Problem, intern};
+use crate::slices::Sorting;
 use crate::store::Context;
 use std::sync::Arc;
 
@@ -181,7 +182,7 @@ impl Elimination {
         };
         let outputs = |image: ModMatrix| {
             let (determinant, mut rows) = (image.determinant(), Vec::from_iter(0..n));
-            rows.sort_by_key(|&row| image.column_order[row]);
+            rows.order_by_key(|&row| image.column_order[row]);
             let numerators = rows[n - self.system.wanted..].iter().flat_map(|&row| &image.row(row)[n..]);
             Vec::from_iter([determinant].into_iter().chain(numerators.map(|&value| prime.mul(value, determinant))))
         };

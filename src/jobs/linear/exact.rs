@@ -12,6 +12,7 @@ use crate::algebra::{Fraction, Grid, Int, Lines, NamedMatrix, Poly, PrimeField};
 use crate::jobs::det::{self, Profile};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 
@@ -166,7 +167,7 @@ fn eliminated(entries: &Grid<Fraction>, domain: &Domain, context: &Context) -> R
         for column in 0..width {
             let (rank, mut failure) = (profile.columns.len(), None);
             let mut candidates = Vec::from_iter((rank..height).filter(|&i| !rows[i][column].is_zero()));
-            candidates.sort_by_key(|&i| size(&rows[i][column]));
+            candidates.order_by_key(|&i| size(&rows[i][column]));
             let unit = candidates.into_iter().find_map(|i| {
                 Some((i, domain.reciprocal(&rows[i][column]).map_err(|error| failure = Some(error)).ok()?))
             });

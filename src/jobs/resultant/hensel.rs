@@ -10,6 +10,7 @@ use crate::plan::Estimate;
 use crate::rates::SECONDS;
 use crate::recover::lifting::symmetric::{self, Image, Sizes};
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 
@@ -39,7 +40,7 @@ impl Bezoutian {
             |polys: Vec<&Poly>| polys.into_iter().map(|poly| poly.as_constant().cloned()).collect::<Option<Vec<Int>>>();
         let [f, g] = pair.coefficients().map(integers);
         let mut polys = [f?, g?];
-        polys.sort_by_key(|poly| std::cmp::Reverse(poly.len()));
+        polys.order_by_key(|poly| std::cmp::Reverse(poly.len()));
         let (order, gap) = (polys[0].len() - 1, polys[0].len() - polys[1].len());
         // Row i is a polynomial of f's higher coefficients times g, less the same with the two exchanged.
         let lengths = polys.iter().map(|poly| log2_sum(poly.iter().map(|own| 2.0 * own.log2())) / 2.0);

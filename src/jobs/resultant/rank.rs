@@ -3,6 +3,7 @@
 use crate::algebra::{Grid, Poly, hadamard_bits};
 use crate::jobs::det::{self, Profile};
 use crate::recover::trials;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::{Error, Result};
 use std::cmp::Reverse;
@@ -76,7 +77,7 @@ impl Pinned {
 pub fn maximal_minor(matrix: &Grid<Poly>, variables: usize, context: &Context) -> Result<Grid<Poly>> {
     let by_weight = |matrix: &Grid<Poly>| {
         let mut order = Vec::from_iter(0..matrix.rows());
-        order.sort_by_key(|&i| matrix.row(i).iter().map(|entry| (entry.total_degree(), entry.len())).max());
+        order.order_by_key(|&i| matrix.row(i).iter().map(|entry| (entry.total_degree(), entry.len())).max());
         order
     };
     let matrix = matrix.select(&by_weight(matrix), &by_weight(&matrix.transposed()));

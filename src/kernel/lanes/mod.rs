@@ -13,7 +13,9 @@ compile_error!("the kernels read pairs of 32-bit values as little-endian lanes")
 pub type Scalar = array::Array<1>;
 
 #[cfg(portable_simd)]
-pub use portable::{Lanes2 as Baseline, Lanes8 as Wide};
+pub use portable::Lanes2 as Baseline;
+#[cfg(all(portable_simd, test))]
+pub use portable::Lanes8 as Wide;
 #[cfg(all(portable_simd, target_arch = "x86_64"))]
 pub use portable::{Lanes4 as Avx2, Lanes8 as Avx512};
 
@@ -21,7 +23,7 @@ pub use portable::{Lanes4 as Avx2, Lanes8 as Avx512};
 pub use x86::{Avx2, Avx512, Sse2 as Baseline};
 #[cfg(all(not(portable_simd), not(target_arch = "x86_64")))]
 pub type Baseline = array::Array<2>;
-#[cfg(not(portable_simd))]
+#[cfg(all(not(portable_simd), test))]
 pub type Wide = array::Array<8>;
 
 /// The lane count of the widest level.

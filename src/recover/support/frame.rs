@@ -2,6 +2,7 @@
 
 use crate::algebra::{Layout, Poly, Slot, Var, variables_of};
 use crate::recover::{Lattice, Problem};
+use crate::slices::Sorting;
 use crate::store::record::{Reader, Writer};
 use num_integer::Integer;
 use std::sync::Arc;
@@ -54,7 +55,7 @@ impl Frame {
         let mut frames: Vec<Self> = Vec::new();
         for sign in [1, -1] {
             let mut order: Vec<usize> = (0..ranges.len()).collect();
-            order.sort_by_key(|&column| sign * (ranges[column].1 - ranges[column].0));
+            order.order_by_key(|&column| sign * (ranges[column].1 - ranges[column].0));
             let basis = lattice.basis(&order).unwrap_or_else(|| identity(ranges.len()));
             let frame = Self::new(problem, lattice, ranges.clone(), basis);
             if frames
@@ -93,7 +94,7 @@ impl Frame {
             let len = ((high - low).max(0) / stride + 1) as u64;
             axes.push(Axis { var, column: *column, low: low as u64, stride: stride as u64, len, unit });
         }
-        axes.sort_by_key(|axis| (axis.len, axis.var));
+        axes.order_by_key(|axis| (axis.len, axis.var));
         let rows = basis.into_iter().filter(|_| axes.len() < ranges.len()).map(|(pivot, row)| BasisRow {
             pivot,
             step: row[pivot],

@@ -9,6 +9,7 @@ pub use monomial::{MAX_VARIABLES, Monomial};
 pub use trace::Trace;
 
 use super::Modulus;
+use crate::slices::Sorting;
 use reducer::Reducer;
 use std::cmp::Reverse;
 
@@ -62,7 +63,7 @@ impl<'a> Ideal<'a> {
     pub fn extend(&mut self, generators: Vec<Sparse>) -> Option<()> {
         let highest = |poly: &Sparse| poly.iter().map(|term| term.0).max();
         let mut waiting = Vec::from_iter(generators.iter().map(|poly| (highest(poly), self.reducer.input(poly))));
-        waiting.sort_by_key(|own| Reverse(own.0));
+        waiting.order_by_key(|own| Reverse(own.0));
         while !self.is_whole_ring() {
             let remainder = if let Some((_, generator)) = waiting.pop() {
                 self.reducer.reduce(&[(generator, Monomial::default())])?

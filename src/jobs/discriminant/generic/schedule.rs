@@ -6,6 +6,7 @@
 
 use super::blocks::{Block, Blocks};
 use crate::kernel::checkpoint;
+use crate::slices::Sorting;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -71,7 +72,7 @@ impl Schedule {
         let mut schedule =
             Self { n, level, blocks: Blocks::new(n, level), slabs: Vec::new(), order, places: FxHashMap::default() };
         schedule.list(Block::root(n), &mut [0; MAX_DEGREE + 1]);
-        schedule.slabs.sort_by_key(|slab| order.key(slab));
+        schedule.slabs.order_by_key(|slab| order.key(slab));
         schedule.places = schedule.slabs.iter().map(|slab| slab.exponents).zip(0..).collect();
         for index in 0..schedule.slabs.len() {
             for used in schedule.sources(index).iter().map(|source| source.slab).chain([index]) {

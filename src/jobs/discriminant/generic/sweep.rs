@@ -5,6 +5,7 @@ use super::schedule::{Order, Schedule};
 use super::store::Store;
 use crate::Result;
 use crate::kernel::WideInts;
+use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use std::ops::Range;
@@ -97,7 +98,7 @@ pub fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideI
             Ok(())
         },
     )?;
-    all.sort_by_key(|(exponents, _)| (exponents[1], exponents[0]));
+    all.order_by_key(|(exponents, _)| (exponents[1], exponents[0]));
     let join = |layer: &[(&[u8], Arc<WideInts>)]| {
         WideInts::concat(layer.iter().map(|slab| WideInts::clone(&slab.1)).collect()).into()
     };

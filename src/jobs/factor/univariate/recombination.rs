@@ -4,6 +4,7 @@
 use super::hensel::{Lifting, product, reduced};
 use super::knapsack::{Coefficients, Knapsack, bound_bits};
 use crate::algebra::{Int, Poly, PrimeField, Var, reconstruct_all};
+use crate::slices::Sorting;
 use crate::store::Context;
 
 /// A product whose coefficients are this many bits short of the modulus is worth a division.
@@ -94,7 +95,7 @@ impl Search<'_> {
     fn take(&mut self, classes: &[Vec<usize>], factors: &[&[Int]], modulus: &Int) -> bool {
         let mut classes =
             Vec::from_iter(classes.iter().filter(|class| class.iter().all(|&index| !self.is_taken[index])));
-        classes.sort_by_key(|class| class.iter().map(|&index| factors[index].len() - 1).sum::<usize>());
+        classes.order_by_key(|class| class.iter().map(|&index| factors[index].len() - 1).sum::<usize>());
 
         for class in classes {
             self.context.monitor.stop_if_cancelled();

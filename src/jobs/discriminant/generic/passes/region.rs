@@ -7,6 +7,7 @@
 use super::super::blocks::{Block, Monomial};
 use super::super::schedule::{Exponents, Schedule};
 use crate::kernel::{Link, Links};
+use crate::slices::Sorting;
 use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -88,7 +89,7 @@ impl Region {
         self.leaves[self.schedule.blocks.leaf_index(block)].get_or_init(|| {
             let monomials = self.schedule.blocks.monomials(block);
             let mut exact_places = Vec::from_iter(0..u16::try_from(monomials.len()).expect("a leaf is small"));
-            exact_places.sort_unstable_by_key(|&place| rank(&monomials[usize::from(place)]));
+            exact_places.order_by_key(|&place| rank(&monomials[usize::from(place)]));
             SortedLeaf {
                 monomials: exact_places.iter().map(|&place| monomials[usize::from(place)]).collect(),
                 exact_places,
