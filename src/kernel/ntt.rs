@@ -34,7 +34,7 @@ impl Ntt {
     }
 
     fn paired(&self, prime: Prime) -> &[[u32; 5]] {
-        made_once(&self.paired, || {
+        made_once::<Vec<_>>(&self.paired, || {
             let plain = prime.montgomery_inverse();
             let of_block = |(&w, &[u, v]): (&u32, &[u32; 2])| {
                 let factor = prime.mul(w, plain);
