@@ -35,13 +35,30 @@ mod store;
 
 mod runtime;
 
-mod algebra;
+mod domain;
+
+mod groebner;
+
+mod gcd;
+
+mod bounds;
+
+mod matrix;
+
+mod poly;
+
+mod upoly;
+
+mod field;
+
+mod integer;
 
 mod kernel;
 
 mod sys;
 
 mod error;
+mod random;
 mod rates;
 mod slices;
 mod units;

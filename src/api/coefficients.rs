@@ -4,10 +4,13 @@ use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::System;
-use crate::algebra::atom::is_atom;
-use crate::algebra::{self, Entries, Grid, NamedMatrix, Rational};
-use crate::jobs::domain::{self, Form, Request};
+use crate::domain::atom::is_atom;
+use crate::integer::Rational;
+use crate::jobs::domain;
+use crate::jobs::domain::{Form, Request};
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
+use crate::poly;
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::text::{self, Source, StoredDomain};
@@ -39,22 +42,22 @@ fn is_rational(names: &[String], stored: &StoredDomain, context: &Context) -> bo
 
 /// The expressions in lowest terms, and the context with their domain. Rational ones stay as they are.
 pub(super) fn resolved(
-    system: algebra::System,
+    system: poly::System,
     stored: &StoredDomain,
     values: &[(String, Rational)],
     context: &Context,
-) -> Result<(algebra::System, Context)> {
+) -> Result<(poly::System, Context)> {
     resolved_as(Form::Result, system, stored, values, &[], context)
 }
 
 fn resolved_as(
     form: Form,
-    system: algebra::System,
+    system: poly::System,
     stored: &StoredDomain,
     values: &[(String, Rational)],
     needed: &[String],
     context: &Context,
-) -> Result<(algebra::System, Context)> {
+) -> Result<(poly::System, Context)> {
     if is_rational(&system.names, stored, context) {
         return Ok((system, context.clone()));
     }
@@ -81,14 +84,14 @@ fn resolved_as(
 
 /// Fails if a divisor of the input vanishes by the relations. It may have cancelled as the text was parsed.
 pub(super) fn require_nonzero(
-    divisors: algebra::System,
+    divisors: poly::System,
     modulus: Option<u64>,
     values: &[(String, Rational)],
     context: &Context,
 ) -> Result<()> {
     let stored = StoredDomain { modulus, relations: Vec::new() };
     let (resolved, _) = resolved(divisors.clone(), &stored, values, context)?;
-    match resolved.expressions.iter().position(algebra::Fraction::is_zero) {
+    match resolved.expressions.iter().position(poly::Fraction::is_zero) {
         Some(place) => {
             let divisor = divisors.expressions[place].numerator().expand(context.memory)?.describe(&divisors.names);
             Err(Error::input(format!("division by zero: {divisor} vanishes by the relations")))
@@ -116,8 +119,7 @@ fn resolved_matrices<const N: usize>(
         && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
     let with_needed = |matrix: &Matrix| {
         let systems = [matrix.0.names.clone(), traits.needed.into()];
-        let names =
-            algebra::System::join(systems.map(|names| algebra::System { names, expressions: Vec::new() }).into());
+        let names = poly::System::join(systems.map(|names| poly::System { names, expressions: Vec::new() }).into());
         matrix.0.in_names(&names.names)
     };
     let mut given = matrices.map(with_needed);
@@ -132,18 +134,12 @@ fn resolved_matrices<const N: usize>(
     if is_plain {
         return Ok((given, context.clone()));
     }
-    let entries = |own: NamedMatrix| algebra::System {
+    let entries = |own: NamedMatrix| poly::System {
         names: own.names.clone(),
         expressions: own.entries.to_fractions().into_entries(),
     };
-    let (algebra::System { names, expressions }, context) = resolved_as(
-        traits.form,
-        algebra::System::join(given.map(entries).into()),
-        &stored,
-        &[],
-        traits.needed,
-        context,
-    )?;
+    let (poly::System { names, expressions }, context) =
+        resolved_as(traits.form, poly::System::join(given.map(entries).into()), &stored, &[], traits.needed, context)?;
     let mut expressions = expressions.into_iter();
     let matrix = |own: &Matrix| {
         let (rows, columns) = own.shape();
@@ -213,7 +209,7 @@ impl Engine {
         &self,
         system: &System,
         multiplies: bool,
-        plan: impl FnOnce(algebra::System, &Context) -> Result<Task<T>> + Send,
+        plan: impl FnOnce(poly::System, &Context) -> Result<Task<T>> + Send,
     ) -> Result<Outcome<T>> {
         self.operate_on_equations(system, Traits { multiplies, ..Traits::DENSE }, plan)
     }
@@ -222,13 +218,13 @@ impl Engine {
         &self,
         system: &System,
         Traits { multiplies, form, needed, .. }: Traits,
-        plan: impl FnOnce(algebra::System, &Context) -> Result<Task<T>> + Send,
+        plan: impl FnOnce(poly::System, &Context) -> Result<Task<T>> + Send,
     ) -> Result<Outcome<T>> {
         let stored = StoredDomain { modulus: system.1, relations: Vec::new() };
         self.operate_with(
             |context| {
-                let names = algebra::System { names: needed.into(), expressions: Vec::new() };
-                let system = algebra::System::join(vec![system.0.clone(), names]);
+                let names = poly::System { names: needed.into(), expressions: Vec::new() };
+                let system = poly::System::join(vec![system.0.clone(), names]);
                 resolved_as(form, system, &stored, &[], needed, context)
                     .map(|(system, context)| (system, self.suited(context, multiplies)))
             },

@@ -7,12 +7,12 @@ use super::outcome::Outcome;
 use super::reading::{Input, Text};
 use super::system::System;
 use super::value::Value;
-use crate::Result;
-use crate::algebra::atom::is_atom;
-use crate::algebra::{self, Entries, Grid, SparseMatrix};
+use crate::domain::atom::is_atom;
+use crate::matrix::{Entries, Grid, SparseMatrix};
 use crate::recover::Quotient;
 use crate::store::Context;
 use crate::text::{self, Dialect, Form, Printable, Skipped, StoredDomain};
+use crate::{Result, poly};
 use std::fmt;
 
 /// What [`Engine::read`] made of a text. `Display` describes it in lines for people.
@@ -77,12 +77,12 @@ fn normal_values(input: &Input, context: &Context) -> Result<(Vec<Value>, Contex
     let (system, shape) = match input {
         Input::Matrix(matrix) => {
             let expressions = text::densified(&matrix.0.entries, context.memory)?.to_fractions().into_entries();
-            (algebra::System { names: matrix.0.names.clone(), expressions }, Some(matrix.shape()))
+            (poly::System { names: matrix.0.names.clone(), expressions }, Some(matrix.shape()))
         }
         Input::System(system) => (system.0.clone(), None),
     };
     let stored = StoredDomain { modulus: input.modulus(), relations: Vec::new() };
-    let (algebra::System { names, expressions }, context) = resolved(system, &stored, &[], context)?;
+    let (poly::System { names, expressions }, context) = resolved(system, &stored, &[], context)?;
     let quotients = expressions.into_iter().map(|expression| Quotient::from_fraction(expression, &context));
     let quotients = quotients.collect::<Result<Vec<_>>>()?;
     let printables = match shape {

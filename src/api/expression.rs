@@ -2,7 +2,8 @@
 
 use super::background::in_a_pool;
 use super::engine::Engine;
-use crate::algebra::{Fraction, Int, Names, Poly, PolyBuilder, Rational, System, Var, natural_order};
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Names, Poly, PolyBuilder, System, Var, natural_order};
 use crate::recover::{Quotient, Terms};
 use crate::slices::Sorting;
 use crate::store::Context;

@@ -5,10 +5,9 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::System;
 use super::value::{Content, Value, in_factors};
-use crate::algebra::Grid;
 use crate::jobs::factor;
-use crate::text::Printable;
-use crate::text::StoredDomain;
+use crate::matrix::Grid;
+use crate::text::{Printable, StoredDomain};
 use crate::{Error, ErrorKind, Result};
 
 impl Engine {

@@ -1,22 +1,18 @@
 //! The operations on matrices.
 
-use super::coefficients::Traits;
-use super::coefficients::require_rational;
+use super::coefficients::{Traits, require_rational};
 use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
-use super::system::System;
-use super::system::require_free;
+use super::system::{System, require_free};
 use super::value::{Value, as_value};
-use crate::algebra;
-use crate::algebra::Entries;
-use crate::recover::check;
-
 use crate::jobs::factor::integer;
 use crate::jobs::{charpoly, det, domain, pollaczek};
+use crate::matrix::Entries;
 use crate::plan::Task;
+use crate::recover::check;
 use crate::text::{self, Printable};
-use crate::{Error, Result};
+use crate::{Error, Result, poly};
 
 const PROVES: &str = "modulo any prime that does not divide this number, the five minors have no common zero other than 0 and \
     the zeros of their cyclotomic factors; this is the computational step of Pollaczek's criterion, not the whole proof";
@@ -89,8 +85,8 @@ impl Engine {
         if count > pollaczek::MINORS {
             return Err(Error::input(format!("there are only {} minors", pollaczek::MINORS)));
         }
-        let system = System(algebra::System { names: pollaczek::names(), expressions: Vec::new() }, None);
-        self.operate_on_system(&system, false, |algebra::System { names, .. }, context| {
+        let system = System(poly::System { names: pollaczek::names(), expressions: Vec::new() }, None);
+        self.operate_on_system(&system, false, |poly::System { names, .. }, context| {
             if names != pollaczek::names() {
                 return Err(Error::input("a relation for Pollaczek's minors must be in x alone"));
             }

@@ -2,7 +2,9 @@
 
 use super::engine::Engine;
 use super::expression::{Expression, display, joined};
-use crate::algebra::{Entries, Grid, Int, NamedMatrix, Names, System};
+use crate::integer::Int;
+use crate::matrix::{Entries, Grid, NamedMatrix};
+use crate::poly::{Names, System};
 use crate::store::Context;
 use crate::text::{self, Printable, Shape, Source};
 use crate::{Error, Result};

@@ -5,21 +5,16 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::{self, System};
 use super::value::{Content, Deferred, Value, as_value};
-use crate::algebra;
-use crate::jobs::bezout::{self, apart, rationalize};
-use crate::jobs::discriminant::generic::{self, MAX_SORTED_DEGREE};
-use crate::jobs::domain;
-use crate::jobs::factor;
-use crate::plan::Estimate;
+use crate::jobs::bezout::{apart, rationalize};
+use crate::jobs::discriminant::generic;
+use crate::jobs::discriminant::generic::MAX_SORTED_DEGREE;
+use crate::jobs::{bezout, discriminant, domain, eliminate, factor, resultant};
+use crate::plan::{Estimate, Task};
 use crate::recover::Quotient;
 use crate::runtime::Method;
 use crate::store::Context;
-
-use crate::jobs::{discriminant, eliminate, resultant};
-use crate::plan::Task;
-
-use crate::Result;
 use crate::text::Printable;
+use crate::{Result, poly};
 
 impl Engine {
     /// The resultant of two polynomials, with the sign of Sylvester's determinant; or an eliminant of k + 1 polynomials
@@ -144,7 +139,7 @@ impl Engine {
     /// ```
     pub fn rationalize(&self, expression: &System, minimal: &System, variable: Option<&str>) -> Result<Outcome<Value>> {
         let both = System(
-            algebra::System::join(vec![expression.0.clone(), minimal.0.clone()]),
+            poly::System::join(vec![expression.0.clone(), minimal.0.clone()]),
             common_modulus([expression.1, minimal.1])?,
         );
         self.operate_on_system(&both, false, |mut system, context| {

@@ -7,7 +7,9 @@ use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::System;
 use super::value::Value;
-use crate::algebra::{self, Entries, Fraction, Grid, Rational};
+use crate::integer::Rational;
+use crate::matrix::{Entries, Grid};
+use crate::poly::{self, Fraction};
 use crate::recover::Quotient;
 use crate::store::Context;
 use crate::text::{self, Dialect, Evaluated, Evaluator, Form, Printable, Shape, Source};
@@ -129,7 +131,7 @@ impl Text {
             return Err(Error::input(message).hint(format!("give --where '{relation}'")));
         }
         if let [Evaluated { shape: Some((rows, columns)), .. }] = results[..] {
-            let algebra::System { names, expressions } = results.remove(0).entries;
+            let poly::System { names, expressions } = results.remove(0).entries;
             let matrix = Matrix::new(names, Entries::General(Grid::new(rows, columns, expressions)));
             return Ok(Input::Matrix(Matrix(matrix.0, stored.modulus)));
         }
@@ -138,15 +140,15 @@ impl Text {
                 Err(Error::input(format!("{} holds a matrix among other results", self.name)))
             }
             Evaluated { label: Some(label), entries, .. } => {
-                let variable = algebra::System { names: [label].into(), expressions: vec![Fraction::variable(0)] };
-                let algebra::System { names, mut expressions } = algebra::System::join(vec![variable, entries]);
+                let variable = poly::System { names: [label].into(), expressions: vec![Fraction::variable(0)] };
+                let poly::System { names, mut expressions } = poly::System::join(vec![variable, entries]);
                 expressions[1] = -std::mem::take(&mut expressions[1]);
-                Ok(algebra::System { names, expressions: vec![Fraction::sum(expressions, context.memory)?] })
+                Ok(poly::System { names, expressions: vec![Fraction::sum(expressions, context.memory)?] })
             }
             Evaluated { entries, .. } => Ok(entries),
         };
         let equations = results.into_iter().map(equation).collect::<Result<_>>()?;
-        Ok(Input::System(System(algebra::System::join(equations), stored.modulus)))
+        Ok(Input::System(System(poly::System::join(equations), stored.modulus)))
     }
 
     /// A matrix or equations, whichever the text is stated or seen to be, and the source with its ledger.
@@ -310,7 +312,7 @@ impl Engine {
                 heed: &|source| heed(source, &values, context),
             };
             let (results, stored) = context.stage("reading", || evaluator.read(saved))?;
-            let all = algebra::System::join(results.iter().map(|result| result.entries.clone()).collect());
+            let all = poly::System::join(results.iter().map(|result| result.entries.clone()).collect());
             let given = all.names.clone();
             let (all, context) = resolved(all, &stored, &values, context)?;
             let (context, enclosed) = (&context, context.domain.as_ref().map_or(&[][..], |domain| &domain.enclosed));

@@ -2,9 +2,10 @@
 //! and is copied out at the end.
 
 use crate::Result;
-use crate::algebra::Denominator;
-use crate::algebra::modular::{Modulus, Point};
+use crate::field::ScalarField;
+use crate::integer::Denominator;
 use crate::jobs::discriminant::generic::Consumer;
+use crate::poly::Point;
 use crate::recover::{Terms, check};
 use crate::store::Context;
 use crate::sys::parallel::*;
@@ -143,7 +144,8 @@ impl Consumer for Stream<'_> {
         if !same || !kept.get_mut().resume(len, checksum).unwrap_or(false) {
             return false;
         }
-        (self.point, self.value, self.opened) = (Point::new(Modulus::new(prime), point.iter().copied()), value, true);
+        (self.point, self.value, self.opened) =
+            (Point::new(ScalarField::new(prime), point.iter().copied()), value, true);
         self.sum = OpenSum::resumed(self.format, tree_terms.first().copied().unwrap_or(0));
         true
     }

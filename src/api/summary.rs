@@ -2,12 +2,11 @@
 
 use super::engine::Engine;
 use super::outcome::Outcome;
-use super::value::multiplied_out;
-use super::value::{Content, Deferred, Value};
+use super::value::{Content, Deferred, Value, multiplied_out};
 use crate::Result;
-use crate::algebra::Expansion;
-use crate::algebra::{Int, Poly, Rational};
+use crate::integer::{Int, Rational};
 use crate::jobs::discriminant::generic::Census;
+use crate::poly::{Expansion, Poly};
 use crate::recover::Quotient;
 use crate::store::Context;
 use crate::text::{Printable, Product};

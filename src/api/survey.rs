@@ -4,8 +4,9 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::summary::Summary;
 use super::system::System;
-use crate::algebra::{Rational, Var};
+use crate::integer::Rational;
 use crate::jobs::discriminant;
+use crate::poly::Var;
 use crate::text::{self, Source};
 use crate::{Error, Result};
 

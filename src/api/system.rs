@@ -3,9 +3,10 @@
 use super::background::in_a_pool;
 use super::engine::Engine;
 use super::expression::{Expression, joined};
-use crate::algebra::atom::is_atom;
-use crate::algebra::{self, Var};
+use crate::domain::atom::is_atom;
 use crate::jobs::discriminant::generic_polynomial;
+use crate::poly;
+use crate::poly::Var;
 use crate::store::Context;
 use crate::text::{self, Source};
 use crate::{Error, Result};
@@ -25,7 +26,7 @@ use std::str::FromStr;
 /// # Ok::<(), polydet::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct System(pub(super) algebra::System, /** The modulus of a ring that its text named. */ pub(super) Option<u64>);
+pub struct System(pub(super) poly::System, /** The modulus of a ring that its text named. */ pub(super) Option<u64>);
 
 impl System {
     /// The one polynomial aN·x^N + … + a1·x + a0.
@@ -47,7 +48,7 @@ impl Engine {
 }
 
 /// The named variable, or the only one that is free. A name may be spelled as in the input, such as `x[1]`.
-pub(super) fn variable(system: &mut algebra::System, name: Option<&str>, context: &Context) -> Result<Var> {
+pub(super) fn variable(system: &mut poly::System, name: Option<&str>, context: &Context) -> Result<Var> {
     let var = match (name, &free_variables(system, context)[..]) {
         (Some(spelled), _) if !system.names.iter().any(|known| known == spelled) => {
             let name = text::read_name(spelled)?;
@@ -60,12 +61,12 @@ pub(super) fn variable(system: &mut algebra::System, name: Option<&str>, context
 }
 
 /// An empty list stands for the input's only variable.
-pub(super) fn variables(system: &mut algebra::System, names: &[&str], context: &Context) -> Result<Vec<Var>> {
+pub(super) fn variables(system: &mut poly::System, names: &[&str], context: &Context) -> Result<Vec<Var>> {
     let names = if names.is_empty() { vec![None] } else { names.iter().copied().map(Some).collect() };
     names.into_iter().map(|name| variable(system, name, context)).collect()
 }
 
-pub(super) fn free_variables(system: &algebra::System, context: &Context) -> Vec<Var> {
+pub(super) fn free_variables(system: &poly::System, context: &Context) -> Vec<Var> {
     let is_free = |name: &String| !is_atom(name) && require_free(name, context).is_ok();
     (0..).zip(system.names.iter()).filter(|own| is_free(own.1)).map(|own| own.0).collect()
 }

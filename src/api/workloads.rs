@@ -1,8 +1,10 @@
 //! One typical call of each kernel, for `polydet bench kernels` and the Criterion benchmarks.
 
-use crate::algebra::modular::Modulus;
-use crate::algebra::{Accumulator, Goal, Int, ModMatrix, Poly};
-use crate::kernel::{self, Batch, Buffer, Field, Ntt, Prime, Rows, Simd, Toeplitz};
+use crate::field::ScalarField;
+use crate::integer::Int;
+use crate::kernel::{self, Batch, Buffer, LaneField, Ntt, Prime, Rows, Simd, Toeplitz};
+use crate::matrix::{Goal, ModMatrix};
+use crate::poly::{Accumulator, Poly};
 use crate::recover::Crt;
 use std::hint::black_box;
 
@@ -23,7 +25,7 @@ fn workload(name: impl Into<String>, products: usize, run: impl FnMut() + 'stati
 /// The first is the peak.
 pub fn kernels(simd: Simd) -> Vec<Workload> {
     let prime = Prime::descending(256).next().expect("there are such primes");
-    let (field, width, mut random) = (Field::uniform(simd, prime), simd.width(), fastrand::Rng::with_seed(0));
+    let (field, width, mut random) = (LaneField::uniform(simd, prime), simd.width(), fastrand::Rng::with_seed(0));
     let mut residues = move |len: usize| (0..len).map(|_| random.u32(..prime.get())).collect::<Vec<u32>>();
     let buffer = |residues: Vec<u32>| {
         let mut buffer = Buffer::default();
@@ -111,7 +113,7 @@ pub fn of_rates() -> Vec<Workload> {
     let primes: Vec<Prime> = Prime::descending(1).take(64).collect();
     let (crt, residues) = (Crt::new(&primes), vec![12345; primes.len()]);
     all.push(workload("crt_residue_pair", primes.len().pow(2), move || _ = black_box(crt.combine(&residues))));
-    let (m, mut value) = (Modulus::descending().next().expect("there are primes"), 12345);
+    let (m, mut value) = (ScalarField::descending().next().expect("there are primes"), 12345);
     all.push(workload("scalar_product", 1000, move || {
         (0..1000).for_each(|_| value = black_box(m.add(m.mul(value, value), 1)))
     }));

@@ -1,15 +1,16 @@
 //! Pollaczek's matrices, whose minors settle the first case of Fermat's last theorem for a range of exponents.
 
 use super::{det, factor, resultant};
-use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
-use crate::kernel;
+use crate::integer::Int;
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, Names};
 use crate::rates::SECONDS;
 use crate::recover::{Crt, Magnitude, Quotient};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::{Error, Result};
+use crate::{Error, Result, kernel};
 use num_integer::Integer;
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Field, Prime, Simd};
+use super::{LaneField, Prime, Simd};
 
 /// The residues that a [`Link`] can reach. With this length a lookup needs no test of its index.
 pub type Reach = [u32; 1 << 16];
@@ -46,7 +46,7 @@ pub struct ResidueSources<'a> {
 
 /// One step of the recurrence: each target is minus its weighted sources' sum over a divisor.
 pub struct ModularRecurrence {
-    field: Field,
+    field: LaneField,
     /// −R²/divisor, which two Montgomery reductions bring to −1/divisor.
     scale: u32,
     scattered_sums: Vec<u64>,
@@ -56,7 +56,7 @@ impl ModularRecurrence {
     /// `divisor` is positive and below the prime.
     pub fn new(simd: Simd, prime: Prime, divisor: u32) -> Self {
         let scale = prime.montgomery(prime.montgomery(prime.neg(prime.inv(divisor))));
-        Self { field: Field::uniform(simd, prime), scale, scattered_sums: Vec::new() }
+        Self { field: LaneField::uniform(simd, prime), scale, scattered_sums: Vec::new() }
     }
 
     /// Writes a target for each link, and overwrites the rest of the last round.

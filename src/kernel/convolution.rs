@@ -6,7 +6,7 @@
 use super::lanes::{Lanes, MAX_WIDTH, unrolled};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Aligned, Field, Ntt, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use super::{Aligned, LaneField, Ntt, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use crate::sys::parallel::*;
 
 pub const PIECE: usize = 2 * MAX_WIDTH;
@@ -17,7 +17,7 @@ const CACHED: usize = 1 << 11;
 
 /// Products of polynomials modulo one prime and x^len − 1, where the length is a power of two.
 pub struct CyclicProducts {
-    field: Field,
+    field: LaneField,
     ntt: Ntt,
 }
 
@@ -33,7 +33,7 @@ impl CyclicProducts {
     }
 
     pub fn new(simd: Simd, prime: Prime, longest: usize) -> Self {
-        Self { field: Field::uniform(simd, prime), ntt: Ntt::new(prime, Self::length(longest) / PIECE) }
+        Self { field: LaneField::uniform(simd, prime), ntt: Ntt::new(prime, Self::length(longest) / PIECE) }
     }
 
     pub fn prime(&self) -> Prime {
@@ -57,7 +57,7 @@ impl CyclicProducts {
 /// The prime is above 2^28, and `ntt` is at least as long as the sequences have pieces: two or more.
 pub struct Convolution<'a> {
     pub simd: Simd,
-    pub field: &'a Field,
+    pub field: &'a LaneField,
     pub ntt: &'a Ntt,
 }
 

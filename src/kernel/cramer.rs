@@ -3,7 +3,7 @@
 use super::lanes::Lanes;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Batch, Field};
+use super::{Batch, LaneField};
 
 /// Systems advance in lockstep to share their inversions, as far as they fit the second-level cache.
 const MAX_LOCKSTEP: usize = 8;
@@ -44,12 +44,12 @@ impl CramerSystem {
 }
 
 /// Output 0 is det A, and the wanted rows of adj(A)·B follow. If it is zero a pivot has vanished, and the rest is wrong.
-pub fn cramer(field: &Field, system: &CramerSystem, batch: &mut Batch) {
+pub fn cramer(field: &LaneField, system: &CramerSystem, batch: &mut Batch) {
     on_lanes!(field.simd(), V => cramer_on::<V>(field, system, batch))
 }
 
 #[inline(always)]
-fn cramer_on<V: Lanes>(field: &Field, system: &CramerSystem, batch: &mut Batch) {
+fn cramer_on<V: Lanes>(field: &LaneField, system: &CramerSystem, batch: &mut Batch) {
     let (m, groups, n, size) = (Montgomery::<V>::new(field), batch.groups, system.order, system.scratch());
     let run = field.products_per_fold();
     let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, MAX_LOCKSTEP.min(groups));
@@ -168,7 +168,7 @@ fn add_products<V: Lanes>(
 }
 
 /// Sets the inputs to the values of polynomials, at the `nodes` that fill the batch. Primes may be wide.
-pub fn polynomial_values(field: &Field, polys: &[Vec<u32>], nodes: &[u32], batch: &mut Batch) {
+pub fn polynomial_values(field: &LaneField, polys: &[Vec<u32>], nodes: &[u32], batch: &mut Batch) {
     let (longest, run) = (polys.iter().map(Vec::len).max().unwrap_or(0).max(1), field.products_per_fold());
     batch.groups = nodes.len() / field.simd().width();
     assert_eq!(batch.groups, TILE);

@@ -4,10 +4,10 @@ use super::hessenberg::swap_lanes;
 use super::lanes::{Lanes, Scalar, lanes_in};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Batch, Field};
+use super::{Batch, LaneField};
 
 /// The same inputs and outputs as `hessenberg`.
-pub fn danilevsky(field: &Field, order: usize, slots: &[u32], batch: &mut Batch) {
+pub fn danilevsky(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => {
         let (m, groups) = (Montgomery::<V>::new(field), batch.groups);
         let (inputs, outputs) = (batch.inputs.vectors::<V>(), batch.outputs.vectors_mut::<V>((order + 1) * groups));
@@ -36,7 +36,7 @@ fn work_len(order: usize) -> usize {
 
 #[cold]
 #[inline(never)]
-fn redo_apart(field: &Field, order: usize, mut work: Vec<Scalar>) -> Vec<Scalar> {
+fn redo_apart(field: &LaneField, order: usize, mut work: Vec<Scalar>) -> Vec<Scalar> {
     work.resize(work_len(order), Scalar::zero());
     companion(&Montgomery::new(field), order, &mut work);
     work[order * order..][..=order].to_vec()

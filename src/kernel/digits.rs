@@ -4,7 +4,7 @@
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
-use super::{Buffer, Field, PRIME_BITS, Prime};
+use super::{Buffer, LaneField, PRIME_BITS, Prime};
 use crate::sys::parallel::*;
 use std::ops::Range;
 
@@ -97,7 +97,7 @@ impl Digits {
     }
 
     /// Each integer times `factor`, modulo the one prime of `field`. `residues` has room for whole blocks.
-    pub fn reduce_into(&self, field: &Field, factor: u32, residues: &mut [u32], threaded: bool) {
+    pub fn reduce_into(&self, field: &LaneField, factor: u32, residues: &mut [u32], threaded: bool) {
         let prime = field.prime(0);
         let powers: Vec<u32> = prime
             .geometric(prime.montgomery(factor), prime.reduce(1 << PRIME_BITS))
@@ -129,7 +129,7 @@ impl Digits {
         if threaded { Vec::from_iter(bands).into_par_iter().for_each(reduce) } else { bands.for_each(reduce) }
     }
 
-    pub fn reduce(&self, field: &Field, factor: u32) -> Vec<u32> {
+    pub fn reduce(&self, field: &LaneField, factor: u32) -> Vec<u32> {
         let mut residues = vec![0; self.len.next_multiple_of(MAX_WIDTH)];
         self.reduce_into(field, factor, &mut residues, false);
         residues.truncate(self.len);
@@ -137,7 +137,7 @@ impl Digits {
     }
 
     /// One vector for each integer: its Montgomery form modulo each lane's prime.
-    pub fn reduce_across(&self, field: &Field, table: &mut Buffer, residues: &mut Buffer) {
+    pub fn reduce_across(&self, field: &LaneField, table: &mut Buffer, residues: &mut Buffer) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent
@@ -255,10 +255,10 @@ mod tests {
         let expected = |prime: Prime, value: &BigInt| u32::try_from(value.mod_floor(&prime.get().into())).unwrap();
         for simd in Simd::all() {
             let plain: Vec<u32> = values.iter().map(|value| expected(primes[0], value)).collect();
-            assert_eq!(digits.reduce(&Field::uniform(simd, primes[0]), 1), plain);
+            assert_eq!(digits.reduce(&LaneField::uniform(simd, primes[0]), 1), plain);
             assert!(values.iter().map(|value| primes[0].residue(value)).eq(plain));
             let mut across = Buffer::default();
-            digits.reduce_across(&Field::across(simd, &primes), &mut Buffer::default(), &mut across);
+            digits.reduce_across(&LaneField::across(simd, &primes), &mut Buffer::default(), &mut across);
             for (index, &word) in across.words()[..values.len() * simd.width()].iter().enumerate() {
                 let prime = primes[index % simd.width()];
                 assert_eq!(word, prime.montgomery(expected(prime, &values[index / simd.width()])).into());

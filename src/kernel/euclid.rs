@@ -7,18 +7,18 @@
 use super::lanes::{Lanes, Scalar, lanes_in};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{Batch, Field};
+use super::{Batch, LaneField};
 
 /// Pseudo-division rescales the whole dividend at each step. Past this many products, an inversion is cheaper.
 const PSEUDO_DIVISION_LIMIT: usize = 150;
 
 /// Output 0 is res(f, g), where coefficient `k` of f is input `f[k]`, and likewise for g. Neither is empty.
-pub fn resultants(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
+pub fn resultants(field: &LaneField, f: &[u32], g: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => resultants_on::<V, false>(field, f, g, batch))
 }
 
 /// As `resultants`, for f(xᵏ) and g(xᵏ), whose resultant is the k-th power of that of f and g.
-pub fn resultants_in_power(field: &Field, f: &[u32], g: &[u32], k: usize, batch: &mut Batch) {
+pub fn resultants_in_power(field: &LaneField, f: &[u32], g: &[u32], k: usize, batch: &mut Batch) {
     resultants(field, f, g, batch);
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
@@ -30,7 +30,7 @@ pub fn resultants_in_power(field: &Field, f: &[u32], g: &[u32], k: usize, batch:
 
 /// As `resultants`, for degrees m, n ≥ 1. The next n outputs are the coefficients of A and the m after them those of B,
 /// with A·f + B·g = res(f, g). They are the cofactors of Sylvester's matrix, even where that is singular.
-pub fn resultants_with_cofactors(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
+pub fn resultants_with_cofactors(field: &LaneField, f: &[u32], g: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => resultants_on::<V, true>(field, f, g, batch))
 }
 
@@ -47,7 +47,7 @@ fn work_len(f: usize, g: usize, extended: bool) -> usize {
 }
 
 #[inline(always)]
-fn resultants_on<V: Lanes, const EXTENDED: bool>(field: &Field, f: &[u32], g: &[u32], batch: &mut Batch) {
+fn resultants_on<V: Lanes, const EXTENDED: bool>(field: &LaneField, f: &[u32], g: &[u32], batch: &mut Batch) {
     let (m, groups, count) =
         (Montgomery::<V>::new(field), batch.groups, if EXTENDED { f.len() + g.len() - 1 } else { 1 });
     let inputs = batch.inputs.vectors::<V>();
@@ -82,7 +82,7 @@ fn resultants_on<V: Lanes, const EXTENDED: bool>(field: &Field, f: &[u32], g: &[
 #[cold]
 #[inline(never)]
 fn redo_apart<const EXTENDED: bool>(
-    field: &Field,
+    field: &LaneField,
     mut work: Vec<Scalar>,
     f_len: usize,
     count: usize,
@@ -326,7 +326,7 @@ mod tests {
         let degrees = (0..7).flat_map(|a| (0..7).map(move |b| (a, b))).chain([(30, 3), (4, 41), (70, 60)]);
         for (a, b) in degrees {
             for (simd, zeros) in Simd::all().flat_map(|simd| [(simd, 0), (simd, 5)]) {
-                let field = Field::across(simd, &primes);
+                let field = LaneField::across(simd, &primes);
                 let slots: Vec<u32> = (0..(a + b + 2) as u32).collect();
                 let absent: Vec<bool> = slots.iter().map(|_| random.u32(..10) < zeros).collect();
                 let (mut batch, problems) =

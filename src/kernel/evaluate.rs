@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, unrolled};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
-use super::{Buffer, Field};
+use super::{Buffer, LaneField};
 
 const UNROLLED_TERMS: usize = 4;
 const TWINS: usize = 4;
@@ -46,7 +46,7 @@ impl Rows {
 
 /// Completes a table of `groups` vectors an entry. Entry 0 becomes one, the next `variables` entries
 /// hold the coordinates, and each step appends the product of two earlier entries.
-pub fn power_table(field: &Field, variables: usize, steps: &[[u32; 2]], groups: usize, table: &mut Buffer) {
+pub fn power_table(field: &LaneField, variables: usize, steps: &[[u32; 2]], groups: usize, table: &mut Buffer) {
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
         let table = table.vectors_mut::<V>((1 + variables + steps.len()) * groups);
@@ -63,7 +63,7 @@ pub fn power_table(field: &Field, variables: usize, steps: &[[u32; 2]], groups: 
 
 /// Each row's inner product with the table, as `groups` vectors; `groups` is 1, 2, 4 or 8.
 pub fn inner_products(
-    field: &Field,
+    field: &LaneField,
     rows: &Rows,
     coefficients: &[u32],
     groups: usize,
@@ -190,7 +190,7 @@ fn add_term<V: Lanes, const GROUPS: usize>(sums: &mut [V; GROUPS], powers: &[V; 
 
 /// Dense polynomials of `len` ascending coefficients each, by Horner's rule at the four vectors of
 /// `points`. It is the yardstick for `inner_products`, which reduces once a row and not once a term.
-pub fn horner(field: &Field, len: usize, coefficients: &[u32], points: &Buffer, out: &mut Buffer) {
+pub fn horner(field: &LaneField, len: usize, coefficients: &[u32], points: &Buffer, out: &mut Buffer) {
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
         let points = &points.vectors::<V>()[..4];
@@ -220,7 +220,7 @@ mod tests {
         let steps: Vec<[u32; 2]> = (2..len as u32).map(|k| [k - 1, 1]).collect();
         let rows = Rows { ends: vec![len as u32], columns: (0..len as u32).collect(), ..Rows::default() };
         for simd in Simd::all() {
-            let (field, lanes) = (Field::uniform(simd, prime), 4 * simd.width());
+            let (field, lanes) = (LaneField::uniform(simd, prime), 4 * simd.width());
             let [mut points, mut table, mut by_table, mut by_horner] = <[Buffer; 4]>::default();
             let values: Vec<u64> = (0..lanes as u32).map(|k| prime.montgomery(prime.neg(k)).into()).collect();
             points.words_mut(lanes).copy_from_slice(&values);
@@ -253,7 +253,7 @@ mod tests {
             let (lanes, mut table, mut out) = (groups * simd.width(), Buffer::default(), Buffer::default());
             let powers = large(148 * lanes);
             table.words_mut(powers.len()).iter_mut().zip(&powers).for_each(|(word, &power)| *word = power.into());
-            inner_products(&Field::uniform(simd, prime), &rows, &coefficients, groups, &table, &mut out);
+            inner_products(&LaneField::uniform(simd, prime), &rows, &coefficients, groups, &table, &mut out);
             for (index, &word) in out.words()[..rows.ends.len() * lanes].iter().enumerate() {
                 let product = |term: usize| {
                     prime.mul(coefficients[term], powers[rows.columns[term] as usize * lanes + index % lanes])

@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, unrolled};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use super::simd::on_lanes;
-use super::{Buffer, Field};
+use super::{Buffer, LaneField};
 
 /// Rows are padded to a multiple of this many entries: the widest register tile.
 pub const ROW_ALIGNMENT: usize = 32;
@@ -26,7 +26,7 @@ fn tile_vectors<V: Lanes>() -> usize {
 
 impl Panel {
     /// `rows` hold plain residues, and their common length is a multiple of `ROW_ALIGNMENT`.
-    pub fn pack(&mut self, field: &Field, rows: &[&[u32]]) {
+    pub fn pack(&mut self, field: &LaneField, rows: &[&[u32]]) {
         let prime = field.prime(0);
         let factor = prime.neg(prime.montgomery(prime.montgomery(1)));
         (self.depth, self.width) = (rows.len(), rows[0].len());
@@ -46,7 +46,7 @@ impl Panel {
 
     /// Subtracts `left · panel` from the columns of `target` that start at `first`. `left` has one row of
     /// the panel's depth for each row of `target`, whose rows lie `stride` apart.
-    pub fn subtract_product(&self, field: &Field, left: &[u32], target: &mut [u32], stride: usize, first: usize) {
+    pub fn subtract_product(&self, field: &LaneField, left: &[u32], target: &mut [u32], stride: usize, first: usize) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             if tile_vectors::<V>() == 4 {
@@ -128,7 +128,7 @@ fn tile<V: Lanes, const ROWS: usize, const VECTORS: usize>(
 
 /// Sets `out` to Σ factors[k]·row k, over R. The rows lie `stride` apart, and the length is a multiple of
 /// `ROW_ALIGNMENT`. Unlike a product with a column, this needs no sums across lanes, so it suits short rows.
-pub fn combine_rows(field: &Field, factors: &[u32], rows: &[u32], stride: usize, out: &mut [u32]) {
+pub fn combine_rows(field: &LaneField, factors: &[u32], rows: &[u32], stride: usize, out: &mut [u32]) {
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
         if V::WIDTH == 8 {
@@ -174,7 +174,7 @@ fn combine_on<V: Lanes, const VECTORS: usize>(
 }
 
 /// Multiplies plain residues by a plain factor. The length is a multiple of `ROW_ALIGNMENT`.
-pub fn scale_row(field: &Field, row: &mut [u32], factor: u32) {
+pub fn scale_row(field: &LaneField, row: &mut [u32], factor: u32) {
     let factor = field.prime(0).montgomery(factor);
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
@@ -195,7 +195,7 @@ mod tests {
         let large = |len: usize, period: u32| Vec::from_iter((0..len as u32).map(|k| prime.get() - 1 - k % period));
         for (simd, count) in Simd::all().flat_map(|simd| [1, PRODUCTS_PER_FOLD, 150].map(|count| (simd, count))) {
             let (rows, factors, mut out) = (large(count * stride, 7), large(count, 5), vec![0; width]);
-            combine_rows(&Field::uniform(simd, prime), &factors, &rows, stride, &mut out);
+            combine_rows(&LaneField::uniform(simd, prime), &factors, &rows, stride, &mut out);
             for (j, &entry) in out.iter().enumerate() {
                 let sum = (0..count).fold(0, |sum, k| prime.add(sum, prime.mul(factors[k], rows[k * stride + j])));
                 assert_eq!(prime.montgomery(entry), sum, "{simd:?} {count}");

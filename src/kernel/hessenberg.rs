@@ -8,7 +8,7 @@ use super::lanes::{Lanes, Scalar, lanes_in};
 use super::matvec::{self, PAIR_ALIGNMENT};
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{Batch, Field, Prime};
+use super::{Batch, LaneField, Prime};
 
 /// Matrices in lockstep share their inversions, and should fit in the cache together.
 const LOCKSTEP_BYTES: usize = 300 << 10;
@@ -17,7 +17,7 @@ const TOGETHER: usize = 4;
 
 /// Outputs 0 to `order` are the coefficients of det(x·I − A), from the lowest; entry (i, j) of A is input
 /// `slots[i * order + j]`.
-pub fn hessenberg(field: &Field, order: usize, slots: &[u32], batch: &mut Batch) {
+pub fn hessenberg(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => {
         let (m, groups, size) = (Montgomery::<V>::new(field), batch.groups, order * order);
         let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, groups);
@@ -43,7 +43,7 @@ pub fn hessenberg(field: &Field, order: usize, slots: &[u32], batch: &mut Batch)
 
 /// The same for one matrix in Montgomery form, whose rows lie `stride` apart, padded with zeros to a multiple of
 /// `PAIR_ALIGNMENT`. The matrix is overwritten, and the coefficients come out in Montgomery form.
-pub fn hessenberg_of_large(field: &Field, order: usize, stride: usize, matrix: &mut [u32]) -> Vec<u32> {
+pub fn hessenberg_of_large(field: &LaneField, order: usize, stride: usize, matrix: &mut [u32]) -> Vec<u32> {
     let pitch = (order + 1).next_multiple_of(PAIR_ALIGNMENT).max(stride);
     let mut work = vec![0; (order + TOGETHER + 1) * pitch];
     on_lanes!(field.simd(), V => {
@@ -304,7 +304,7 @@ mod tests {
         for (simd, order, zeros) in Simd::all()
             .flat_map(|simd| (1..9).chain([16, 33]).flat_map(move |order| [(simd, order, 0), (simd, order, 8)]))
         {
-            let field = Field::across(simd, &primes);
+            let field = LaneField::across(simd, &primes);
             let slots: Vec<u32> = (0..(order * order) as u32).collect();
             let absent: Vec<bool> = slots.iter().map(|_| random.u32(..10) < zeros).collect();
             let (mut batch, problems) =
@@ -332,7 +332,7 @@ mod tests {
                             }
                         })
                         .collect();
-                    let found = hessenberg_of_large(&Field::uniform(simd, *prime), order, stride, &mut large);
+                    let found = hessenberg_of_large(&LaneField::uniform(simd, *prime), order, stride, &mut large);
                     assert!(found.into_iter().eq(coefficients.iter().map(|&c| prime.montgomery(c))));
                 }
             }

@@ -5,7 +5,7 @@ use super::lanes::{Lanes, unrolled};
 use super::made_once;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Aligned, Field, Ntt, Prime, Simd};
+use super::{Aligned, LaneField, Ntt, Prime, Simd};
 use crate::sys::parallel::*;
 use std::sync::{LazyLock, OnceLock};
 
@@ -25,7 +25,7 @@ static PRIMES: LazyLock<Primes> = LazyLock::new(|| {
 });
 
 struct Plan {
-    transforms: [(Field, Ntt); 3],
+    transforms: [(LaneField, Ntt); 3],
     /// Garner's digit i is row i times the earlier digits and then residue i. The rows undo the transforms' scale too.
     garner: [[u32; 3]; 3],
 }
@@ -34,7 +34,7 @@ impl Plan {
     fn of(len: usize) -> &'static Self {
         let (pieces, [p, q, _]) = (len / PIECE, PRIMES.all.map(Prime::get));
         made_once(&PRIMES.plans[pieces.ilog2() as usize], || Self {
-            transforms: PRIMES.all.map(|prime| (Field::uniform(Simd::SCALAR, prime), Ntt::new(prime, pieces))),
+            transforms: PRIMES.all.map(|prime| (LaneField::uniform(Simd::SCALAR, prime), Ntt::new(prime, pieces))),
             garner: std::array::from_fn(|i| {
                 let prime = PRIMES.all[i];
                 let mut row = [1, prime.reduce(p.into()), prime.mul(p, q)];

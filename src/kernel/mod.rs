@@ -66,7 +66,7 @@ pub use lanes::MAX_WIDTH;
 pub use long_product::{add_long_product, long_product_cost};
 pub use matvec::{PAIR_ALIGNMENT, row_products};
 pub use moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments};
-pub use montgomery::Field;
+pub use montgomery::LaneField;
 pub use ntt::Ntt;
 pub use once::made_once;
 pub use peak::multiply_add_peak;

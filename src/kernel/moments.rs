@@ -6,7 +6,7 @@
 use super::lanes::Lanes;
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{Batch, Field, determinants};
+use super::{Batch, LaneField, determinants};
 
 /// The columns of a register tile. Blocks are whole multiples of it.
 pub const BLOCK_ALIGNMENT: usize = 4;
@@ -47,7 +47,7 @@ impl MomentShape {
 
 /// The inputs are the moments by rows, and the outputs the coefficients from the lowest, for one group. Returns the lanes
 /// in which a pivot vanished, whose outputs are meaningless.
-pub fn polynomial_of_moments(field: &Field, shape: MomentShape, batch: &mut Batch) -> u32 {
+pub fn polynomial_of_moments(field: &LaneField, shape: MomentShape, batch: &mut Batch) -> u32 {
     let MomentShape { block, degree } = shape;
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
@@ -201,7 +201,7 @@ fn invert_negated<V: Lanes>(m: &Montgomery<V>, order: usize, matrix: &mut [V]) -
 #[inline(always)]
 fn determinant_values<V: Lanes>(
     m: &Montgomery<V>,
-    field: &Field,
+    field: &LaneField,
     shape: MomentShape,
     polynomial: &[V],
     values: &mut [V],

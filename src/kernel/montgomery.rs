@@ -12,7 +12,7 @@ pub(super) const SHORT_PRODUCTS: usize = 8;
 
 /// A prime for each lane, and the instruction set to compute with.
 #[derive(Clone, Copy)]
-pub struct Field {
+pub struct LaneField {
     simd: Simd,
     primes: [Prime; MAX_WIDTH],
     modulus: [u64; MAX_WIDTH],
@@ -23,7 +23,7 @@ pub struct Field {
     radix: [u64; MAX_WIDTH],
 }
 
-impl Field {
+impl LaneField {
     /// The same prime in every lane.
     pub fn uniform(simd: Simd, prime: Prime) -> Self {
         Self::across(simd, &[prime])
@@ -67,7 +67,7 @@ impl Field {
     }
 }
 
-/// The constants of a `Field` in registers. Residues are in `[0, p)`.
+/// The constants of a `LaneField` in registers. Residues are in `[0, p)`.
 #[derive(Clone, Copy)]
 pub(super) struct Montgomery<V> {
     modulus: V,
@@ -88,7 +88,7 @@ pub(super) struct Montgomery<V> {
 
 impl<V: Lanes> Montgomery<V> {
     #[inline(always)]
-    pub fn new(field: &Field) -> Self {
+    pub fn new(field: &LaneField) -> Self {
         let one = V::from_words(&field.one);
         Self {
             modulus: V::from_words(&field.modulus),
@@ -293,7 +293,7 @@ mod tests {
     use crate::kernel::simd::on_lanes;
 
     #[inline(always)]
-    fn agrees_with_scalar<V: Lanes>(field: &Field) {
+    fn agrees_with_scalar<V: Lanes>(field: &LaneField) {
         let m = Montgomery::<V>::new(field);
         let edges = |lane: usize| {
             let p = field.prime(lane).get();
@@ -333,7 +333,7 @@ mod tests {
         let mut primes: Vec<Prime> = Prime::descending(1).take(MAX_WIDTH).collect();
         primes[1] = Prime::new(31991);
         for simd in Simd::all() {
-            let field = Field::across(simd, &primes);
+            let field = LaneField::across(simd, &primes);
             on_lanes!(simd, V => agrees_with_scalar::<V>(&field));
         }
     }

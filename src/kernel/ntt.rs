@@ -4,7 +4,7 @@ use super::lanes::Lanes;
 use super::made_once;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Buffer, Field, Prime};
+use super::{Buffer, LaneField, Prime};
 use std::sync::OnceLock;
 
 /// The twiddle factors of one power-of-two length modulo one prime.
@@ -51,7 +51,7 @@ impl Ntt {
     /// Turns each of `count` runs of `len` coefficients, `groups` vectors wide, into its values at the
     /// roots of unity, in bit-reversed order. After the first pass the two halves of a run are independent, so they
     /// share the lanes of the first from then on.
-    pub fn forward(&self, field: &Field, count: usize, groups: usize, data: &mut Buffer) {
+    pub fn forward(&self, field: &LaneField, count: usize, groups: usize, data: &mut Buffer) {
         if self.len == 1 {
             return;
         }
@@ -92,7 +92,7 @@ impl Ntt {
     }
 
     /// The inverse of `forward`, times `len`.
-    pub fn backward(&self, field: &Field, count: usize, groups: usize, data: &mut Buffer) {
+    pub fn backward(&self, field: &LaneField, count: usize, groups: usize, data: &mut Buffer) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
             for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
@@ -169,7 +169,7 @@ mod tests {
     fn values_are_those_at_the_roots_of_unity_and_come_back() {
         let prime = Prime::descending(512).next().unwrap();
         for (simd, len) in Simd::all().flat_map(|simd| [1, 2, 4, 8, 16, 32, 64, 512].map(|len| (simd, len))) {
-            let (field, ntt, width) = (Field::uniform(simd, prime), Ntt::new(prime, len), simd.width());
+            let (field, ntt, width) = (LaneField::uniform(simd, prime), Ntt::new(prime, len), simd.width());
             let coefficients: Vec<u32> = prime.geometric(5, 12345).map(|x| prime.add(x, 1)).take(len).collect();
             let mut data = Buffer::default();
             for (k, word) in data.words_mut(len * width).iter_mut().enumerate() {

@@ -4,11 +4,11 @@ use super::Buffer;
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Batch, Field, Limbs};
+use super::{Batch, LaneField, Limbs};
 
 /// Replaces the inputs by the matrix `slots` in row-major order, with row i divided by `denominators[i]`. No prime
 /// may divide a denominator.
-pub fn divide_rows(field: &Field, slots: &[u32], denominators: &[impl Limbs], batch: &mut Batch) {
+pub fn divide_rows(field: &LaneField, slots: &[u32], denominators: &[impl Limbs], batch: &mut Batch) {
     let (order, groups) = (denominators.len(), batch.groups);
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
@@ -29,7 +29,14 @@ pub fn divide_rows(field: &Field, slots: &[u32], denominators: &[impl Limbs], ba
 
 /// Sets each vector of `out` to a combination of the source's. Row i lists the places of its operands and of their
 /// factors, and `factors` has a word for each lane of each.
-pub fn mix(field: &Field, rows: &[Vec<(u32, u32)>], factors: &[u64], groups: usize, source: &Buffer, out: &mut Buffer) {
+pub fn mix(
+    field: &LaneField,
+    rows: &[Vec<(u32, u32)>],
+    factors: &[u64],
+    groups: usize,
+    source: &Buffer,
+    out: &mut Buffer,
+) {
     on_lanes!(field.simd(), V => {
         let (m, source) = (Montgomery::<V>::new(field), source.vectors::<V>());
         for (row, out) in rows.iter().zip(out.vectors_mut::<V>(rows.len() * groups).chunks_exact_mut(groups)) {

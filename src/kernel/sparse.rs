@@ -3,7 +3,7 @@
 use super::lanes::Lanes;
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Batch, Field};
+use super::{Batch, LaneField};
 
 /// The costs, in multiply-adds, of loading a cell, of updating one, of a pivot, and of a round's inversion.
 const LOAD_COST: f64 = 2.0;
@@ -44,7 +44,7 @@ impl SparseSteps {
 }
 
 /// The signed product of the pivots. That is the determinant unless it is zero, when a pivot may have vanished by chance.
-pub fn sparse_determinants(field: &Field, steps: &SparseSteps, batch: &mut Batch) {
+pub fn sparse_determinants(field: &LaneField, steps: &SparseSteps, batch: &mut Batch) {
     let (groups, widest) = (batch.groups, steps.rounds.iter().map(Vec::len).max().unwrap_or(0));
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);

@@ -4,7 +4,7 @@
 use super::lanes::Lanes;
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{Batch, Field};
+use super::{Batch, LaneField};
 
 /// Lists of places, one after another.
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl SparseLu {
 }
 
 /// The product of the pivots, and then the dense rest by rows, for one group. If the product is zero the rest is wrong.
-pub fn sparse_lu(field: &Field, lu: &SparseLu, batch: &mut Batch) {
+pub fn sparse_lu(field: &LaneField, lu: &SparseLu, batch: &mut Batch) {
     let (n, left) = (lu.order(), lu.order() - lu.pivots);
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);

@@ -3,11 +3,11 @@
 use super::lanes::Lanes;
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{BLOCK_ALIGNMENT, Batch, Buffer, Field, MomentShape};
+use super::{BLOCK_ALIGNMENT, Batch, Buffer, LaneField, MomentShape};
 
 /// Each row has its entries' columns and inputs. The rows of A come first, and then those of U. `seed` chooses V.
 pub fn sparse_moments(
-    field: &Field,
+    field: &LaneField,
     shape: MomentShape,
     rows: &[Vec<(u32, u32)>],
     seed: u64,

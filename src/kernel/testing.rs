@@ -1,10 +1,10 @@
 //! Naive references for the kernels' tests.
 
-use super::{Batch, Field, Prime};
+use super::{Batch, LaneField, Prime};
 
 /// A batch filled from `value`, and each lane's prime and plain inputs.
 pub fn batch_of(
-    field: &Field,
+    field: &LaneField,
     groups: usize,
     inputs: usize,
     mut value: impl FnMut(usize) -> u32,
@@ -23,7 +23,7 @@ pub fn batch_of(
     (batch, problems)
 }
 
-pub fn output(field: &Field, batch: &Batch, output: usize, problem: usize) -> u32 {
+pub fn output(field: &LaneField, batch: &Batch, output: usize, problem: usize) -> u32 {
     let width = field.simd().width();
     let prime = field.prime(problem % width);
     prime.mul(batch.outputs.words()[output * batch.groups * width + problem] as u32, prime.montgomery_inverse())

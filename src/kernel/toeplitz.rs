@@ -4,7 +4,7 @@
 use super::lanes::Lanes;
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{Buffer, Field};
+use super::{Buffer, LaneField};
 
 /// Montgomery-form tables of a map that acts on lines of any length up to theirs. All start with one.
 pub struct Toeplitz<'a> {
@@ -20,7 +20,7 @@ impl Toeplitz<'_> {
     /// and `pitch` is a multiple of the lane count.
     pub fn apply(
         &self,
-        field: &Field,
+        field: &LaneField,
         len: usize,
         pitch: usize,
         count: usize,

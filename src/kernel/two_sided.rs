@@ -5,7 +5,7 @@ use super::lanes::{Lanes, unrolled};
 use super::matvec::block_len;
 use super::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use super::simd::on_lanes;
-use super::{Buffer, Field};
+use super::{Buffer, LaneField};
 
 /// With their factors and the vector, the sums of this many rows fill sixteen registers.
 const TOGETHER: usize = 4;
@@ -14,7 +14,7 @@ const LEAST_PREFETCHED_LEN: usize = 1400;
 
 /// Both products modulo one prime, a band of rows at a time. All residues are plain.
 pub struct TwoSided<'a> {
-    field: &'a Field,
+    field: &'a LaneField,
     /// As long as a row, which is a multiple of `PAIR_ALIGNMENT`.
     vector: &'a [u32],
     /// The columns' sums, folded. A vector of even columns alternates with one of odd columns.
@@ -24,7 +24,7 @@ pub struct TwoSided<'a> {
 impl<'a> TwoSided<'a> {
     pub const MAX_ROWS: usize = PRODUCTS_PER_FOLD;
 
-    pub fn new(field: &'a Field, vector: &'a [u32]) -> Self {
+    pub fn new(field: &'a LaneField, vector: &'a [u32]) -> Self {
         let mut sums = Buffer::default();
         sums.words_mut(vector.len());
         Self { field, vector, sums }
@@ -120,7 +120,7 @@ mod tests {
             a.zip(b).fold(0, |sum, (&a, &b)| prime.add(sum, prime.mul(a, b)))
         };
         for simd in Simd::all() {
-            let (field, mut products) = (Field::uniform(simd, prime), vec![0; height]);
+            let (field, mut products) = (LaneField::uniform(simd, prime), vec![0; height]);
             let mut pass = TwoSided::new(&field, &vector);
             for top in (0..height).step_by(TwoSided::MAX_ROWS) {
                 let band = top..height.min(top + TwoSided::MAX_ROWS);

@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, MAX_WIDTH};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Buffer, Field};
+use super::{Buffer, LaneField};
 
 /// How the outputs of one batch become residues.
 pub struct Untwist<'a> {
@@ -18,7 +18,7 @@ pub struct Untwist<'a> {
 
 impl Untwist<'_> {
     /// Reads `values[output][class][group]` and fills `residues[point][output][j]`.
-    pub fn store(&self, field: &Field, groups: usize, values: &Buffer, residues: &mut [u32]) {
+    pub fn store(&self, field: &LaneField, groups: usize, values: &Buffer, residues: &mut [u32]) {
         let radix = self.classes.len();
         let per_point = self.outputs * radix;
         on_lanes!(field.simd(), V => {

@@ -1,8 +1,8 @@
 //! Integers that are far below their bound need only the first of the primes.
 
+use super::race::{Runner, Turn};
 use crate::Result;
-use crate::algebra::Int;
-use crate::plan::race::{Runner, Turn};
+use crate::integer::Int;
 use crate::recover::{Images, Rounds};
 use crate::store::Context;
 

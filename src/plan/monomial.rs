@@ -1,7 +1,9 @@
 //! Interpolation where only one monomial is possible.
 
 use super::{Task, across_primes};
-use crate::algebra::{Grid, Int, Poly};
+use crate::integer::Int;
+use crate::matrix::Grid;
+use crate::poly::Poly;
 use crate::recover::support::Support;
 use crate::recover::{Magnitude, Problem, Terms};
 use crate::store::Context;

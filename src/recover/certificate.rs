@@ -4,8 +4,11 @@
 
 use super::{Quotient, check, random_point, random_prime};
 use crate::Result;
-use crate::algebra::modular::Modulus;
-use crate::algebra::{BlockFactors, Grid, Int, ModMatrix, Random, Var, is_odd};
+use crate::field::ScalarField;
+use crate::integer::Int;
+use crate::matrix::{BlockFactors, Grid, ModMatrix, is_odd};
+use crate::poly::Var;
+use crate::random::Random;
 use crate::store::Context;
 use crate::sys::parallel::*;
 
@@ -47,7 +50,7 @@ pub fn verify(matrix: &Grid<Int>, variable: Option<Var>, result: &Quotient, cont
 }
 
 /// `None` if the factors are not those of the matrix.
-fn determinant(m: &Modulus, matrix: &Grid<u32>, factors: &BlockFactors, random: &mut Random) -> Option<u64> {
+fn determinant(m: &ScalarField, matrix: &Grid<u32>, factors: &BlockFactors, random: &mut Random) -> Option<u64> {
     let (n, BlockFactors { lower, upper }) = (matrix.rows(), factors);
     let dot = |row: &[u32], vector: &[u64]| {
         m.reduce_wide(row.iter().zip(vector).map(|(&a, b)| i128::from(u64::from(a) * b)).sum())
@@ -72,13 +75,13 @@ fn determinant(m: &Modulus, matrix: &Grid<u32>, factors: &BlockFactors, random: 
 mod tests {
     use super::*;
     use crate::Options;
-    use crate::algebra::Poly;
     use crate::kernel::{Prime, Simd};
+    use crate::poly::Poly;
 
     /// Modulo a small prime, columns are exchanged all the time.
     #[test]
     fn true_factors_give_the_determinant_and_a_changed_entry_is_caught() {
-        let (n, prime, m) = (2 * BlockFactors::BLOCK + 9, Prime::new(101), Modulus::new(101));
+        let (n, prime, m) = (2 * BlockFactors::BLOCK + 9, Prime::new(101), ScalarField::new(101));
         let mut random = Random::fixed(1);
         for simd in Simd::all() {
             let entry = |_, _| if random.u64(0..8) == 0 { m.random_unit(&mut random) as u32 } else { 0 };

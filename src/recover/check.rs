@@ -2,8 +2,9 @@
 //! fresh 60-bit prime, by scalar code that shares nothing with the kernels.
 
 use super::Quotient;
-use crate::algebra::Grid;
-use crate::algebra::modular::{Point, Scalars};
+use crate::field::Scalars;
+use crate::matrix::Grid;
+use crate::poly::Point;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result};

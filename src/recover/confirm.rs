@@ -3,9 +3,11 @@
 
 use super::{Magnitude, Problem, Terms};
 use crate::Result;
-use crate::algebra::modular::{Modulus, Point};
-use crate::algebra::{Int, Random, par_polys, variable_count};
-use crate::kernel::{Batch, Field, PRIME_BITS, Prime};
+use crate::field::ScalarField;
+use crate::integer::Int;
+use crate::kernel::{Batch, LaneField, PRIME_BITS, Prime};
+use crate::poly::{Point, par_polys, variable_count};
+use crate::random::Random;
 use crate::store::Context;
 use crate::sys::parallel::*;
 
@@ -36,7 +38,7 @@ pub fn random_prime(random: &mut Random) -> Prime {
 
 /// Random units modulo a prime of the lanes, for scalar evaluation.
 pub fn random_point(prime: Prime, variables: usize, random: &mut Random) -> Point {
-    let modulus = Modulus::new(prime.get().into());
+    let modulus = ScalarField::new(prime.get().into());
     Point::new(modulus, (0..variables).map(|_| modulus.random_unit(random)))
 }
 
@@ -93,7 +95,7 @@ fn outputs_at(problem: &dyn Problem, points: &[Point], context: &Context) -> Vec
             *word = prime.montgomery(point.modulus.lift(point.poly(input)) as u32).into();
         }
     });
-    black_box.evaluate(&Field::across(context.simd, &primes), &mut batch);
+    black_box.evaluate(&LaneField::across(context.simd, &primes), &mut batch);
     let of_lane = |(lane, prime): (usize, &Prime)| {
         let plain =
             |output: usize| prime.mul(batch.outputs.words()[output * width + lane] as u32, prime.montgomery_inverse());

@@ -2,7 +2,7 @@
 //! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one combination of rows; a product tree joins the
 //! leaves.
 
-use crate::algebra::{Int, long};
+use crate::integer::{Int, long};
 use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combinations, word_inverse};
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;

@@ -1,9 +1,10 @@
 //! A result's true degrees, from its values along lines. They are only likely, so what is built on them is confirmed.
 
 use super::{BlackBox, Lattice, Prober, Problem};
-use crate::algebra::modular::Modulus;
-use crate::algebra::sparse::Progression;
-use crate::algebra::{Poly, Random, Var};
+use crate::field::ScalarField;
+use crate::gcd::sparse::Progression;
+use crate::poly::{Poly, Var};
+use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::slices::Sorting;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ impl Differences {
     }
 
     /// Whether the new value's highest difference is zero.
-    fn vanishes_with(&mut self, mut value: u64, m: &Modulus) -> bool {
+    fn vanishes_with(&mut self, mut value: u64, m: &ScalarField) -> bool {
         for (earlier, &root) in self.diagonal.iter_mut().zip(&self.roots) {
             value = m.sub(value, m.mul(root, std::mem::replace(earlier, value)));
         }
@@ -53,7 +54,7 @@ pub enum Degrees {
 
 impl DegreeProbe {
     /// The weight is one for `counted` variables, and zero for the rest.
-    pub fn new(problem: &dyn Problem, prober: &Prober, counted: &[Var], m: Modulus, random: &mut Random) -> Self {
+    pub fn new(problem: &dyn Problem, prober: &Prober, counted: &[Var], m: ScalarField, random: &mut Random) -> Self {
         let [low, high] = [-1, 1].map(|sign| sign * problem.max_weight(&weights_on(counted, sign, &prober.variables)));
         let (generator, low) = (m.random_unit(random), low.max(0));
         let mut points = Progression::random(m, prober.variables.len(), 0, random);

@@ -5,9 +5,9 @@
 
 use super::support::{Congruences, Frame, LowerSet};
 use super::{Crt, Magnitude, Prober};
-use crate::algebra::Poly;
-use crate::algebra::modular::Modulus;
-use crate::kernel::{Buffer, Field, Ntt, Prime};
+use crate::field::ScalarField;
+use crate::kernel::{Buffer, LaneField, Ntt, Prime};
+use crate::poly::Poly;
 use crate::rates::SECONDS;
 use crate::store::Context;
 use crate::sys::parallel::*;
@@ -171,7 +171,7 @@ impl Folding {
 
     /// For each output, its plain values by point and then by round.
     fn values(&self, prober: &Prober, peeling: &Peeling, prime: Prime, context: &Context) -> Result<Vec<Buffer>> {
-        let (m, bins, len) = (Modulus::new(prime.get().into()), peeling.bins, peeling.bins.min(TASK_POINTS));
+        let (m, bins, len) = (ScalarField::new(prime.get().into()), peeling.bins, peeling.bins.min(TASK_POINTS));
         let root = m.residue(prime.inv(prime.root_of_unity(bins)).into());
         let task = |(): &mut (), index: usize| {
             let (round, first) = (&peeling.rounds[index * len / bins], index * len % bins);
@@ -213,7 +213,7 @@ impl Peeling {
     fn solve(&self, mut values: Buffer, prime: Prime, scale: u32, context: &Context) -> Vec<u32> {
         let (width, bins) = (context.simd.width(), self.bins);
         let groups = self.rounds.len().div_ceil(width);
-        Ntt::new(prime, bins).forward(&Field::uniform(context.simd, prime), 1, groups, &mut values);
+        Ntt::new(prime, bins).forward(&LaneField::uniform(context.simd, prime), 1, groups, &mut values);
         let mut sums = vec![0; self.rounds.len() * bins];
         for (place, words) in values.words().chunks_exact(groups * width).take(bins).enumerate() {
             let bin = place.reverse_bits() >> (usize::BITS - bins.ilog2());

@@ -1,11 +1,12 @@
 //! Fractions over their least common denominator, from their values modulo a prime. Along a line they are fractions in
 //! one variable, and Zippel's method joins the lines.
 
-use crate::algebra::Random;
-use crate::algebra::modular::{Modulus, dense};
-use crate::algebra::zippel::{Line, Nodes, Zippel};
+use crate::field::ScalarField;
+use crate::gcd::zippel::{Line, Nodes, Zippel};
+use crate::random::Random;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::dense;
 
 /// The values that are held at once.
 const HELD_VALUES: usize = 1 << 20;
@@ -34,10 +35,10 @@ pub trait Fractions {
     fn count(&self) -> usize;
 
     /// By point, each fraction's value.
-    fn values(&self, m: &Modulus, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>>;
+    fn values(&self, m: &ScalarField, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>>;
 
     /// The lengths along one variable, or along a general line, where no degree is over `bound`.
-    fn probe(&self, m: Modulus, along: Option<usize>, bound: usize, context: &Context) -> Option<Lengths> {
+    fn probe(&self, m: ScalarField, along: Option<usize>, bound: usize, context: &Context) -> Option<Lengths> {
         let mut random = context.random();
         let start_and_slope = |var: usize| {
             let moves = along.is_none_or(|only| only == var);
@@ -51,7 +52,7 @@ pub trait Fractions {
     }
 
     /// The denominator and the numerators at a random origin, and that origin.
-    fn start(&self, m: Modulus, context: &Context) -> Option<(Zippel, Vec<u64>)> {
+    fn start(&self, m: ScalarField, context: &Context) -> Option<(Zippel, Vec<u64>)> {
         let mut random = context.random();
         let origin = Vec::from_iter((0..self.variables()).map(|_| m.random_unit(&mut random)));
         let values = self.values(&m, std::slice::from_ref(&origin))?.remove(0);
@@ -84,7 +85,7 @@ pub trait Fractions {
 
 /// Finds fractions with one denominator from their values along a line.
 struct Fitter {
-    m: Modulus,
+    m: ScalarField,
     lengths: Lengths,
     nodes: Nodes,
     /// The first nodes, which are enough for a numerator.
@@ -94,7 +95,7 @@ struct Fitter {
 }
 
 impl Fitter {
-    fn new(m: Modulus, lengths: Lengths, count: usize, random: &mut Random) -> Option<Self> {
+    fn new(m: ScalarField, lengths: Lengths, count: usize, random: &mut Random) -> Option<Self> {
         let nodes = Nodes::random(&m, lengths.nodes(), random)?;
         let (fewer, master) =
             (Nodes::new(&m, nodes.values[..lengths.above].to_vec())?, dense::with_roots(&m, &nodes.values));

@@ -3,8 +3,9 @@
 use super::primes::Rounds;
 use super::{BlackBox, Magnitude};
 use crate::Result;
-use crate::algebra::{Grid, Int, IntMatrix, ModMatrix};
-use crate::kernel::{Batch, Buffer, Digits, Field, Prime};
+use crate::integer::Int;
+use crate::kernel::{Batch, Buffer, Digits, LaneField, Prime};
+use crate::matrix::{Grid, IntMatrix, ModMatrix};
 use crate::store::Context;
 use std::sync::{Arc, OnceLock};
 
@@ -33,7 +34,7 @@ impl Images {
             let digits = digits.get_or_init(|| Digits::new(inputs.entries().len(), |index| &inputs.entries()[index]));
             let vectors: Vec<&[Prime]> = primes.chunks(width).collect();
             let unit = |(batch, table): &mut (Batch, Buffer), index: usize| {
-                let field = Field::across(context.simd, vectors[index]);
+                let field = LaneField::across(context.simd, vectors[index]);
                 batch.groups = 1;
                 digits.reduce_across(&field, table, &mut batch.inputs);
                 black_box.evaluate(&field, batch);

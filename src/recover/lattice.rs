@@ -1,6 +1,7 @@
 //! The affine lattice of a result's exponents.
 
-use crate::algebra::{Int, Poly, Var};
+use crate::integer::Int;
+use crate::poly::{Poly, Var};
 use rustc_hash::FxHashSet;
 
 /// `base` plus the integer combinations of the directions. Vectors have one entry for each of `variables`.

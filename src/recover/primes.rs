@@ -3,7 +3,7 @@
 use super::confirm::{PROOF_RATIO, may_guess, trials};
 use super::crt::{BATCH, by_integer};
 use super::{Crt, Magnitude};
-use crate::algebra::Int;
+use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::rates::SECONDS;
 use crate::store::Context;

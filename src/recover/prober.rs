@@ -4,10 +4,12 @@
 use super::confirm::random_prime;
 use super::power_table::PowerTable;
 use super::{BlackBox, Problem};
-use crate::algebra::modular::Modulus;
-use crate::algebra::sparse::{ByOutput, Progression};
-use crate::algebra::{Int, Poly, Random, Var, variables_of};
-use crate::kernel::{self, Batch, Buffer, Digits, Field, Prime, Rows, Simd};
+use crate::field::ScalarField;
+use crate::gcd::sparse::{ByOutput, Progression};
+use crate::integer::Int;
+use crate::kernel::{self, Batch, Buffer, Digits, LaneField, Prime, Rows, Simd};
+use crate::poly::{Poly, Var, variables_of};
+use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use std::sync::Arc;
@@ -91,9 +93,9 @@ impl Prober {
     }
 
     /// The same at any points, whose coordinates follow one another.
-    pub fn values_at(&self, m: &Modulus, count: usize, points: &[u64]) -> ByOutput {
+    pub fn values_at(&self, m: &ScalarField, count: usize, points: &[u64]) -> ByOutput {
         let (width, variables, prime) = (self.simd.width(), self.variables.len(), Prime::new(m.get() as u32));
-        let field = Field::uniform(self.simd, prime);
+        let field = LaneField::uniform(self.simd, prime);
         let coefficients = self.coefficients.reduce(&field, prime.montgomery(1));
         let per_task = ((TASK_SECONDS / self.point_seconds) as usize).max(1).next_multiple_of(width * self.groups);
         // Scalar residues have a factor 2⁶⁴, and those of the lanes 2³².
@@ -128,8 +130,10 @@ impl Prober {
 
 /// A random prime 2q + 1 of the lanes that does not divide `avoid`. Nearly every residue has an order of q or more, so
 /// its powers tell exponents apart.
-pub fn safe_modulus(avoid: &Int, random: &mut Random) -> Modulus {
+pub fn safe_modulus(avoid: &Int, random: &mut Random) -> ScalarField {
     let mut primes = std::iter::repeat_with(|| random_prime(random));
     let is_safe = |prime: &Prime| prime.get() % 4 == 3 && Prime::if_prime(prime.get() / 2).is_some();
-    Modulus::new(primes.find(|prime| is_safe(prime) && prime.residue(avoid) != 0).expect("it has no end").get().into())
+    ScalarField::new(
+        primes.find(|prime| is_safe(prime) && prime.residue(avoid) != 0).expect("it has no end").get().into(),
+    )
 }

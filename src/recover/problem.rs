@@ -2,10 +2,10 @@
 
 use super::Lattice;
 use crate::Result;
-use crate::algebra::domain::Tower;
-use crate::algebra::{Int, Poly, Rational, par_polys};
-use crate::kernel::{Batch, Field};
-
+use crate::domain::Tower;
+use crate::integer::{Int, Rational};
+use crate::kernel::{Batch, LaneField};
+use crate::poly::{Poly, par_polys};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub trait BlackBox: Send + Sync {
     /// Which input goes where, to tell apart stored values of problems with the same inputs.
     fn wiring(&self) -> Vec<u32>;
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch);
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch);
 
     /// Fails once it has met inputs that it cannot handle. Only a black box of integers may do that.
     fn require_fit(&self) -> Result<()> {

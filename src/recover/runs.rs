@@ -3,7 +3,8 @@
 use super::Terms;
 use super::terms::Chunks;
 use crate::Result;
-use crate::algebra::{Int, Layout, Poly};
+use crate::integer::Int;
+use crate::poly::{Layout, Poly};
 use crate::slices::Sorting;
 use crate::store::{Region, Storage};
 use crate::sys::parallel::*;

@@ -2,9 +2,9 @@
 //! embedding, so the cost is the field's degree, and the generators are no variables to interpolate in.
 
 use super::{BlackBox, Lattice, Magnitude, Problem};
-use crate::algebra::domain::Tower;
-use crate::algebra::{Poly, PolyBuilder};
-use crate::kernel::{self, Batch, Buffer, Field, MAX_WIDTH};
+use crate::domain::Tower;
+use crate::kernel::{self, Batch, Buffer, LaneField, MAX_WIDTH};
+use crate::poly::{Poly, PolyBuilder};
 use std::sync::Arc;
 
 /// The radii's logarithms become whole weights by this factor.
@@ -119,7 +119,7 @@ impl BlackBox for Embedded {
             .collect()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         let (width, groups, outputs) = (field.simd().width(), batch.groups, self.inner.outputs());
         let embeddings: [_; MAX_WIDTH] =
             std::array::from_fn(|lane| self.tower.embeddings(field.prime(lane)).expect("only such primes are taken"));

@@ -1,7 +1,6 @@
 //! Results: polynomials that may be too large to hold expanded, and their quotients.
 
-use crate::algebra::modular::Point;
-use crate::algebra::{Fraction, Poly};
+use crate::poly::{Fraction, Point, Poly};
 use crate::store::Context;
 use crate::units::bytes;
 use crate::{Error, Result};

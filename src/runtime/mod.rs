@@ -13,11 +13,10 @@ pub use options::{Method, Options};
 pub use pipeline::pipeline;
 pub use pool::{Maker, STACK_BYTES, available_cores};
 
-use crate::algebra::Random;
 use crate::kernel::Simd;
-use crate::{Error, Result};
-
+use crate::random::Random;
 use crate::sys::parallel::*;
+use crate::{Error, Result};
 use std::sync::{Arc, Mutex};
 
 /// One value for each thread.

@@ -2,10 +2,9 @@
 
 use super::WorkDir;
 use crate::Result;
-use crate::algebra::domain::{Domain, Tower};
+use crate::domain::{Domain, Tower};
 use crate::rates::SECONDS;
-use crate::runtime::Maker;
-use crate::runtime::{Method, Options, Runtime};
+use crate::runtime::{Maker, Method, Options, Runtime};
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 

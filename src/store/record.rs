@@ -1,6 +1,7 @@
 //! Stored records: a payload that is taken only if its name, its length and its checksum are right.
 
-use crate::algebra::{Fraction, Int, Poly};
+use crate::integer::Int;
+use crate::poly::{Fraction, Poly};
 const MAGIC: &[u8; 8] = b"\x89pdpart1";
 
 /// CRC-32, as in zlib.

@@ -3,7 +3,7 @@
 //! Writers may be on different nodes, where locks may not reach and process ids may be equal. So a name is random, and
 //! nobody ever writes to another's file.
 
-use crate::algebra::Random;
+use crate::random::Random;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;

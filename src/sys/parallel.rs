@@ -403,7 +403,7 @@ mod tests {
     use std::sync::Arc;
 
     fn on_threads(threads: usize, test: impl Fn() + Send) {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(move || test())
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(test)
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! The binary format of results. `docs/long-jobs.md` specifies it.
 
 use super::limits::MAX_DEGREE;
-use crate::algebra::atom::is_atom;
-use crate::algebra::{Int, Poly, PolyBuilder, Var, natural_order};
+use crate::domain::atom::is_atom;
+use crate::integer::Int;
+use crate::poly::{Poly, PolyBuilder, Var, natural_order};
 use crate::recover::Terms;
 use crate::store::record::checksum;
 use crate::sys::parallel::*;

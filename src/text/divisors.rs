@@ -1,7 +1,7 @@
 //! What a text divides by. The parser cancels `A/A` before the relations between roots can show that A is zero.
 
-use crate::algebra::atom::is_atom;
-use crate::algebra::{Fraction, Names, Poly, System, Var};
+use crate::domain::atom::is_atom;
+use crate::poly::{Fraction, Names, Poly, System, Var};
 use rustc_hash::FxHashSet;
 use std::sync::Mutex;
 

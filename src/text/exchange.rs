@@ -7,8 +7,9 @@ use super::names::Variables;
 use super::parser::Parser;
 use super::scan::Span;
 use super::{Form, Source, limits};
-use crate::algebra::SparseMatrix;
-use crate::algebra::{Entries, Fraction, Grid, Int, Rational};
+use crate::integer::{Int, Rational};
+use crate::matrix::{Entries, Grid, SparseMatrix};
+use crate::poly::Fraction;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! What an input may ask for. Each limit is far above real use, and is met before any long work starts.
 
-use crate::algebra::{Entries, Int};
-use crate::algebra::{Expansion, Fraction};
+use crate::integer::Int;
+use crate::matrix::Entries;
+use crate::poly::{Expansion, Fraction};
 use crate::runtime::STACK_BYTES;
 use crate::units::bytes;
 use crate::{Error, Result};

@@ -11,15 +11,15 @@ use super::spelling::{
     Blanks, FUNCTION_HINT, QUOTING, canonical, identity, is_among, is_function, is_name, is_writable, symbol,
 };
 use super::{Dialect, Source};
-use crate::algebra::Fraction;
-use crate::algebra::atom::{IMAGINARY_UNIT, is_pi};
-use crate::algebra::{Names, Var, natural_order};
+use crate::domain::atom::{IMAGINARY_UNIT, is_pi};
+use crate::poly::{Fraction, Names, Var, natural_order};
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 const NOT_NUMBERS: &str =
     "nan inf infinity oo zoo null none true false na indeterminate complexinfinity undefined missing";

@@ -4,7 +4,8 @@
 use super::decimal;
 use super::names::Variables;
 use super::sum::Product;
-use crate::algebra::{Int, Var};
+use crate::integer::Int;
+use crate::poly::Var;
 
 /// Longer exponents may be over the limit.
 const MAX_EXPONENT_DIGITS: usize = 9;

@@ -7,9 +7,10 @@ use super::scan::{Span, in_order};
 use super::shapes::{self, ABSENT, Row, Shape};
 use super::{Form, Source, exchange, greek, limits};
 use crate::Result;
-use crate::algebra::SparseMatrix;
-use crate::algebra::atom::is_atom;
-use crate::algebra::{Entries, Fraction, Grid, Int, NamedMatrix, Names};
+use crate::domain::atom::is_atom;
+use crate::integer::Int;
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
+use crate::poly::{Fraction, Names};
 use crate::sys::parallel::*;
 use std::sync::Arc;
 

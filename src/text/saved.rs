@@ -1,13 +1,14 @@
 //! Reads a saved result as a stream, a piece of each polynomial at a time, and puts values in as it goes.
 
-use super::binary::StoredDomain;
-use super::binary::{self, Frame, damaged};
+use super::binary::{self, Frame, StoredDomain, damaged};
 use super::ledger::LineCounter;
 use super::limits::{self, MAX_EXPANSION};
 use super::spelling::is_writable;
 use super::system::results;
 use super::{Shape, Source, json, read_matrix, read_name, read_system, shapes};
-use crate::algebra::{Fraction, Grid, Names, Rational, System};
+use crate::integer::Rational;
+use crate::matrix::Grid;
+use crate::poly::{Fraction, Names, System};
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::io::{BufRead, Read};

@@ -6,12 +6,12 @@ use super::decode::decode;
 use super::ledger::{Ledger, LineCounter};
 use super::spelling::words;
 use super::{Dialect, Form};
-use crate::algebra::atom::is_pi;
-use crate::algebra::{PrimeField, System};
+use crate::domain::atom::is_pi;
+use crate::poly::System;
+use crate::upoly::PrimeField;
 use crate::{Error, Result};
 use std::ops::Range;
-use std::sync::Mutex;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 use unicode_width::UnicodeWidthStr;
 
 /// How much of a long line is shown on each side of the place, in characters.

@@ -2,7 +2,8 @@
 
 use super::limits::MAX_EXPANSION;
 use crate::Result;
-use crate::algebra::{Fraction, Int, Poly, PolyBuilder, Rational, Var, merge_powers};
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Poly, PolyBuilder, Var, merge_powers};
 use crate::sys::parallel::*;
 use std::collections::BTreeMap;
 

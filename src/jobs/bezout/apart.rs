@@ -2,10 +2,11 @@
 
 use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
-use crate::algebra::{Fraction, Poly, System, Var, content_in};
+use crate::gcd::content_in;
 use crate::jobs::det::{coprime_base, over_base};
 use crate::jobs::factor;
 use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, Poly, System, Var};
 use crate::recover::check;
 use crate::runtime::Method;
 use crate::slices::Sorting;

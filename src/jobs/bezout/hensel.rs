@@ -3,12 +3,14 @@
 //! of the resultant. Nothing is returned unless it verifies, so an unlucky prime or point only costs another try.
 
 use super::Identity;
+use super::diophantine::Diophantine;
 use super::series::{Allowance, Series};
-use crate::algebra::modular::{Diophantine, Modulus};
-use crate::algebra::recurrence::Recurrence;
-use crate::algebra::{Int, Poly, Var, reconstruct_all};
+use crate::field::ScalarField;
+use crate::integer::{Int, reconstruct_all};
+use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
 use crate::runtime::Monitor;
+use crate::upoly::recurrence::Recurrence;
 
 /// F and G are coprime, with positive degrees in `x`. `None` if it takes more than about `seconds`.
 pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, monitor: &Monitor) -> Option<Identity> {
@@ -17,7 +19,7 @@ pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, monitor: &Monitor) -> 
     parameters.dedup();
     parameters.retain(|&var| var != x);
     let (allowance, mut random, mut margin) = (Allowance::new(seconds, monitor), fastrand::Rng::with_seed(0), 1);
-    for (attempt, prime) in (0u32..).zip(Modulus::descending()) {
+    for (attempt, prime) in (0u32..).zip(ScalarField::descending()) {
         // Small values keep the numbers short; later tries range wider.
         let point: Vec<(Var, Int)> = (1..)
             .zip(&parameters)

@@ -2,11 +2,12 @@
 
 use super::Identity;
 use crate::Result;
-use crate::algebra::{Grid, Poly, Var};
 use crate::jobs::det::PolyMatrix;
 use crate::jobs::resultant::{Euclid, Pair};
-use crate::kernel::{self, Batch, Field};
+use crate::kernel::{self, Batch, LaneField};
+use crate::matrix::Grid;
 use crate::plan::{Task, across_primes, interpolation};
+use crate::poly::{Poly, Var};
 use crate::recover::{BlackBox, Lattice, Magnitude, Problem, Terms};
 use crate::runtime::Method;
 use crate::store::Context;
@@ -32,7 +33,7 @@ impl BlackBox for ExtendedEuclid {
         self.0.wiring()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::resultants_with_cofactors(field, &self.0.f, &self.0.g, batch);
     }
 }

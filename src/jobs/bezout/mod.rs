@@ -1,6 +1,7 @@
 //! Bezout identities, A·F + B·G = C with C free of x, and what rests on them.
 
 pub mod apart;
+mod diophantine;
 mod hensel;
 mod interpolate;
 mod quotient_ring;
@@ -8,8 +9,9 @@ pub mod rationalize;
 mod series;
 
 use super::resultant::pair::split_off;
-use crate::algebra::{Fraction, Poly, System, Var, content_in, gcd, gcd_of};
+use crate::gcd::{content_in, gcd, gcd_of};
 use crate::plan::{Choice, Estimate, Task};
+use crate::poly::{Fraction, Poly, System, Var};
 use crate::recover::check;
 use crate::runtime::Method;
 use crate::store::Context;

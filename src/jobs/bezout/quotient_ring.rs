@@ -2,7 +2,8 @@
 
 use super::{common_factor, coprime, normalised};
 use crate::Result;
-use crate::algebra::{Expansion, Fraction, Int, Poly, Rational, Var};
+use crate::integer::{Int, Rational};
+use crate::poly::{Expansion, Fraction, Poly, Var};
 use crate::store::Context;
 
 /// This many short factors are multiplied before they meet a long product.

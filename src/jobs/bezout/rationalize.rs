@@ -2,13 +2,13 @@
 
 use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
-use crate::algebra::modular::{Point, dense};
-use crate::algebra::{Fraction, System, Var};
 use crate::jobs::resultant::pair::split_off;
 use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, Point, System, Var};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::upoly::dense;
 use crate::{Error, Result};
 
 /// `system` holds the expression and then the minimal polynomial.

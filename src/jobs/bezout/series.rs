@@ -1,9 +1,10 @@
 //! Polynomials in x over truncated power series modulo an integer: the ring in which lifting works.
 
-use crate::algebra::recurrence::Ring;
-use crate::algebra::{Int, Poly, Var};
+use crate::integer::Int;
+use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
 use crate::runtime::Monitor;
+use crate::upoly::recurrence::Ring;
 use std::cell::Cell;
 
 /// Counts down the estimated seconds that an attempt may still take.

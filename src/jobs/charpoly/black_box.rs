@@ -1,8 +1,10 @@
 //! The characteristic polynomial as a black box with one output for each coefficient.
 
-use crate::algebra::{Grid, Int, Poly};
+use crate::integer::Int;
 use crate::jobs::det::PolyMatrix;
-use crate::kernel::{self, Batch, Field, Prime};
+use crate::kernel::{self, Batch, LaneField, Prime};
+use crate::matrix::Grid;
+use crate::poly::Poly;
 use crate::recover::{BlackBox, Lattice, Problem};
 use crate::runtime::Method;
 use std::sync::Arc;
@@ -42,7 +44,7 @@ impl BlackBox for Coefficients {
             .collect()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         let kernel = if self.method == Method::Danilevsky { kernel::danilevsky } else { kernel::hessenberg };
         let n = self.slots.rows();
         if self.denominators.iter().all(|denominator| denominator.is_one()) {

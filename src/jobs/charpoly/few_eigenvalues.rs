@@ -3,15 +3,17 @@
 //! Horner's rule for m(A) proves that it is zero. The traces of its partial results are the coefficients of N, where
 //! χ′/χ = N/m, and that equation gives the characteristic polynomial χ by a recurrence as short as m.
 
-use crate::algebra::modular::Modulus;
-use crate::algebra::recurrence::Recurrence;
-use crate::algebra::{Grid, Int, Random, log2_sum};
-use crate::kernel::{self, Buffer, Digits, Field, Prime, Rows};
+use crate::field::ScalarField;
+use crate::integer::{Int, log2_sum};
+use crate::kernel::{self, Buffer, Digits, LaneField, Prime, Rows};
+use crate::matrix::Grid;
 use crate::plan::{Estimate, Task};
+use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::recover::{Magnitude, Rounds};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::upoly::recurrence::Recurrence;
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -38,13 +40,13 @@ pub fn plan(matrix: &Grid<Int>, seconds: f64, context: &Context) -> Option<Task<
     let (n, step_seconds) = (matrix.rows() as f64, present * SECONDS.scalar_product / 2.0);
     let most = ((seconds - present * SECONDS.scanned_entry) / step_seconds / 2.0).min(MAX_DEGREE_SHARE * n);
     let sparse = Arc::new((most >= 2.0).then(|| Sparse::new(matrix))?);
-    let field = Field::uniform(context.simd, Prime::descending(1).next()?);
+    let field = LaneField::uniform(context.simd, Prime::descending(1).next()?);
     let degree = sparse.annihilator(&field, most as usize)?.len() - 1;
 
     let magnitude = Magnitude::unscaled(degree as f64 * (sparse.norm_bits + 1.0) + n.log2() + 1.0);
     let per_step = n * (ENTRY_COST * present + ROW_COST * n) * context.seconds_per_product() + 2.0 * step_seconds;
     let seconds = per_step * (degree * magnitude.prime_count()) as f64
-        + n * degree as f64 * crate::algebra::long::product_seconds(n * sparse.norm_bits, magnitude.bits);
+        + n * degree as f64 * crate::integer::long::product_seconds(n * sparse.norm_bits, magnitude.bits);
     let estimate = Estimate::new(Method::Krylov, seconds, 20.0 * present + n * n * sparse.norm_bits / 4.0)
         .detail("probed minimal degree", degree)
         .detail("primes", magnitude.prime_count());
@@ -84,9 +86,9 @@ impl Sparse {
 
     /// The recurrence of uᵀAᵏv, from its lowest coefficient; `None` if its degree is over `most`. The vectors are fixed,
     /// since an unlucky choice only makes the proof fail.
-    fn annihilator(&self, field: &Field, most: usize) -> Option<Vec<u32>> {
+    fn annihilator(&self, field: &LaneField, most: usize) -> Option<Vec<u32>> {
         let (prime, mut random) = (field.prime(0), Random::fixed(0));
-        let (m, entries) = (Modulus::new(prime.get().into()), self.entries.reduce(field, 1));
+        let (m, entries) = (ScalarField::new(prime.get().into()), self.entries.reduce(field, 1));
         let [left, mut right] = [(); 2].map(|()| Vec::from_iter((0..self.order).map(|_| m.random_unit(&mut random))));
         let mut recurrence = Recurrence::new(&m);
         while !recurrence.is_settled() {
@@ -107,7 +109,7 @@ impl Sparse {
 
     /// The residues of m and then of N, each from its lowest coefficient.
     fn image(&self, prime: Prime, degree: usize, context: &Context) -> Result<Vec<u32>> {
-        let field = Field::uniform(context.simd, prime);
+        let field = LaneField::uniform(context.simd, prime);
         let minimal = self.annihilator(&field, degree).filter(|found| found.len() == degree + 1).ok_or_else(unlucky)?;
         let (entries, lanes) = (self.entries.reduce(&field, prime.montgomery(1)), GROUPS * context.simd.width());
         let block_traces = |(partial, product): &mut (Buffer, Buffer), block: usize| {

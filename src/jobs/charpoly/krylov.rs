@@ -2,10 +2,12 @@
 //! when the residual is zero.
 
 use crate::Result;
-use crate::algebra::{Grid, Int};
+use crate::integer::Int;
+use crate::matrix::Grid;
 use crate::plan::Estimate;
 use crate::rates::SECONDS;
-use crate::recover::lifting::{self, DigitVector, Factored, bands};
+use crate::recover::lifting;
+use crate::recover::lifting::{DigitVector, Factored, bands};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;

@@ -2,8 +2,10 @@
 //! same characteristic polynomial, apart from a power of x.
 
 use crate::Error;
-use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, integer_lengths};
+use crate::bounds::integer_lengths;
+use crate::integer::Int;
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
+use crate::matrix::{Goal, Grid, IntMatrix, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
 use crate::slices::Sorting;

@@ -8,10 +8,11 @@ mod numbers;
 
 use super::det::{self, PolyMatrix, components, share_denominators};
 use super::wiedemann;
-use crate::algebra::{
-    Entries, Fraction, Grid, Int, NamedMatrix, Poly, Rational, Var, bits_of_lengths, log2_lengths, log2_sum,
-};
+use crate::bounds::{bits_of_lengths, log2_lengths};
+use crate::integer::{Int, Rational, log2_sum};
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Choice, Task, interpolation, may_beat};
+use crate::poly::{Fraction, Poly, Var};
 use crate::recover::{Magnitude, Quotient, certificate, check};
 use crate::runtime::Method;
 use crate::store::Context;

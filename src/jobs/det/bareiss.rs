@@ -3,8 +3,10 @@
 use super::growth::{Growth, Size};
 use super::interpolate::PolyMatrix;
 use crate::Result;
-use crate::algebra::{Expansion, Grid, Int, Poly, kronecker_seconds, long};
+use crate::integer::{Int, long};
+use crate::matrix::Grid;
 use crate::plan::{Estimate, Findings, Runner, Task, Turn};
+use crate::poly::{Expansion, Poly, kronecker_seconds};
 use crate::rates::SECONDS;
 use crate::runtime::Method;
 use crate::store::Context;

@@ -1,7 +1,8 @@
 //! Block-triangular form: a perfect matching puts non-zeros on the diagonal, and the strongly connected
 //! components of what is left are the diagonal blocks.
 
-use crate::algebra::{Grid, heaviest_assignment, is_odd};
+use crate::bounds::heaviest_assignment;
+use crate::matrix::{Grid, is_odd};
 use crate::sys::parallel::*;
 
 /// The diagonal blocks, and whether their product must be negated; `None` if the zeros alone make the matrix singular.

@@ -1,7 +1,8 @@
 //! How large the minors of a polynomial matrix may grow, for the cost models of the sparse methods.
 
 use super::interpolate::PolyMatrix;
-use crate::algebra::{Int, Poly, Var, long, merge_powers, monomial_count, par_polys};
+use crate::integer::{Int, long};
+use crate::poly::{Poly, Var, merge_powers, monomial_count, par_polys};
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 

@@ -2,8 +2,10 @@
 
 use super::profile::Profile;
 use super::sparse::SparseElimination;
-use crate::algebra::{Grid, Poly, heaviest_assignment, par_polys, variable_count};
-use crate::kernel::{self, Batch, Field};
+use crate::bounds::heaviest_assignment;
+use crate::kernel::{self, Batch, LaneField};
+use crate::matrix::Grid;
+use crate::poly::{Poly, par_polys, variable_count};
 use crate::recover::{BlackBox, Lattice, Mirror, Problem, difference, intern};
 use crate::store::Context;
 use crate::store::record::Digest;
@@ -28,7 +30,7 @@ impl BlackBox for Elimination {
         self.slots.entries().to_vec()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::determinants(field, self.slots.rows(), self.slots.entries(), batch);
     }
 }

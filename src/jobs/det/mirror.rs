@@ -1,7 +1,8 @@
 //! Matrices in one variable that 1/x turns into themselves, as in Alexander's polynomials and Bloch's Hamiltonians. The
 //! coefficients of their determinants read the same from both ends.
 
-use crate::algebra::{Grid, Poly, Var, variables_of};
+use crate::matrix::Grid;
+use crate::poly::{Poly, Var, variables_of};
 use crate::recover::Mirror;
 
 /// The matrix may be transposed, and its rows or its columns may be reversed. Each line may gain a sign and a power of

@@ -23,9 +23,10 @@ pub use interpolate::PolyMatrix;
 pub use polynomial::plan as of_block;
 pub use profile::{PROBES, Profile};
 
-use crate::algebra::SparseMatrix;
-use crate::algebra::{Entries, Expansion, Fraction, Grid, Int, NamedMatrix, Poly};
+use crate::integer::Int;
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::plan::Task;
+use crate::poly::{Expansion, Fraction, Poly};
 use crate::recover::{Quotient, Terms, certificate, check};
 use crate::runtime::Method;
 use crate::store::Context;
@@ -196,7 +197,8 @@ fn by_blocks<T: Default + Sync>(
 
 #[cfg(test)]
 mod tests {
-    use crate::algebra::{Grid, Poly};
+    use crate::matrix::Grid;
+    use crate::poly::Poly;
     use crate::store::Context;
     use crate::{ErrorKind, Method, Options};
 

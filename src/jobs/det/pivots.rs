@@ -1,7 +1,9 @@
 //! Cheap elimination on constant pivots, which shrinks sparse matrices and those that are mostly numbers.
 
 use super::interpolate::PolyMatrix;
-use crate::algebra::{Grid, Int, Poly, Rational, is_odd};
+use crate::integer::{Int, Rational};
+use crate::matrix::{Grid, is_odd};
+use crate::poly::Poly;
 use crate::rates::SECONDS;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -5,17 +5,15 @@ use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
 use super::series::Series;
 use super::{bareiss, pivots};
+use crate::Result;
+use crate::bounds::hadamard_bits;
 use crate::jobs::factor;
-use crate::rates::SECONDS;
-use crate::recover::Problem;
-
-use crate::algebra::{Poly, hadamard_bits};
 use crate::plan::{Choice, Task, interpolation, may_beat};
-use crate::recover::{Magnitude, Terms};
+use crate::poly::Poly;
+use crate::rates::SECONDS;
+use crate::recover::{Magnitude, Problem, Terms};
 use crate::runtime::Method;
 use crate::store::Context;
-
-use crate::Result;
 use std::sync::Arc;
 
 /// Constant pivots take at most this share of the best estimate, and these seconds.

@@ -1,7 +1,7 @@
 //! The pivots of a matrix at a random point.
 
-use crate::algebra::modular::Point;
-use crate::algebra::{Goal, Grid, ModMatrix};
+use crate::matrix::{Goal, Grid, ModMatrix};
+use crate::poly::Point;
 use crate::recover::{random_point, random_prime};
 use crate::store::Context;
 

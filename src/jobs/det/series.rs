@@ -6,13 +6,15 @@
 
 use super::PolyMatrix;
 use crate::Error;
-use crate::algebra::modular::dense;
-use crate::algebra::{Goal, Grid, Int, ModMatrix, Poly, PrimeField, Var, variables_of};
-use crate::kernel::{Field, Prime, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
+use crate::integer::Int;
+use crate::kernel::{LaneField, Prime, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
+use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
+use crate::poly::{Poly, Var, variables_of};
 use crate::recover::Magnitude;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::{PrimeField, dense};
 use std::sync::Arc;
 
 /// The most coefficients, zeros included, that the matrix may have.
@@ -137,7 +139,7 @@ impl Nodes {
 /// One prime's matrices at the roots and the spare points. It solves the transposed system, whose determinant is the
 /// same, so that every product is a combination of rows.
 struct Lifting {
-    lanes: Field,
+    lanes: LaneField,
     /// The length of a row with its padding.
     stride: usize,
     /// Times R.
@@ -154,7 +156,7 @@ impl Lifting {
     /// `None` if the matrix is singular at a root.
     fn new(image: &ModMatrix, n: usize, roots: &Nodes, simd: Simd, threaded: bool) -> Option<Self> {
         let (prime, degree, stride) = (image.prime(), roots.weights.len(), n.next_multiple_of(ROW_ALIGNMENT));
-        let (field, lanes) = (PrimeField::new(prime.get().into(), simd), Field::uniform(simd, prime));
+        let (field, lanes) = (PrimeField::new(prime.get().into(), simd), LaneField::uniform(simd, prime));
         let spare = Nodes::new(&field, roots.first + degree as u64, degree);
         // The matrix at a point, times `scale` and over R.
         let at = |point: u64, scale: u32, rows: usize| {

@@ -1,9 +1,11 @@
 //! The determinant of a sparse matrix as a black box. One elimination at a sample point chooses pivots that fill in
 //! little (Markowitz), and the lanes repeat its steps.
 
-use crate::algebra::modular::{Modulus, Point};
-use crate::algebra::{Goal, Grid, ModMatrix, Poly, Random, is_odd, variable_count};
-use crate::kernel::{self, Batch, Field, SPARSE_UPDATE_COST, SparsePivot, SparseSteps};
+use crate::field::ScalarField;
+use crate::kernel::{self, Batch, LaneField, SPARSE_UPDATE_COST, SparsePivot, SparseSteps};
+use crate::matrix::{Goal, Grid, ModMatrix, is_odd};
+use crate::poly::{Point, Poly, variable_count};
+use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::recover::BlackBox;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,7 +56,7 @@ impl SparseElimination {
     }
 
     /// One lane by dense elimination, which chooses its own pivots.
-    fn redo(&self, field: &Field, batch: &Batch, place: usize) -> u64 {
+    fn redo(&self, field: &LaneField, batch: &Batch, place: usize) -> u64 {
         let (width, n) = (field.simd().width(), self.slots.rows());
         let (prime, lanes) = (field.prime(place % width), batch.groups * width);
         let (mut matrix, plain) = (ModMatrix::zero(field.simd(), prime, n, n), prime.montgomery_inverse());
@@ -82,7 +84,7 @@ impl BlackBox for SparseElimination {
         self.slots.entries().to_vec()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::sparse_determinants(field, &self.steps, batch);
         let lanes = batch.groups * field.simd().width();
         for place in 0..lanes {
@@ -95,7 +97,7 @@ impl BlackBox for SparseElimination {
 
 /// The matrix at the sample point, without the rows and columns of the pivots so far.
 struct Sample {
-    modulus: Modulus,
+    modulus: ScalarField,
     /// Each row's cells by column, and each column's rows.
     rows: Vec<FxHashMap<usize, u32>>,
     columns: Vec<FxHashSet<usize>>,
@@ -204,7 +206,7 @@ mod tests {
             );
         let sparse = SparseElimination::new(&distinct, &slots, f64::INFINITY).unwrap();
         for (simd, prime) in Simd::all().flat_map(|simd| [5, 536870909].map(|prime| (simd, Prime::new(prime)))) {
-            let (field, lanes) = (Field::uniform(simd, prime), 2 * simd.width());
+            let (field, lanes) = (LaneField::uniform(simd, prime), 2 * simd.width());
             let mut batch = Batch { groups: 2, ..Batch::default() };
             batch.inputs.words_mut(41 * lanes)[lanes..].fill_with(|| random.u64(1..prime.get().into()));
             sparse.evaluate(&field, &mut batch);

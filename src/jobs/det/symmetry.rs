@@ -2,7 +2,8 @@
 //! block each. The search refines colours, as for the automorphisms of a graph.
 
 use crate::Result;
-use crate::algebra::{Fraction, Grid};
+use crate::matrix::Grid;
+use crate::poly::Fraction;
 use crate::store::Context;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;

@@ -2,17 +2,16 @@
 
 pub mod generic;
 
-use super::resultant::pair::{self, InVariable};
-use super::resultant::{Pair, image, log2_length};
-use crate::algebra::Fraction;
-use crate::algebra::modular::{Point, dense};
-use crate::algebra::{Int, Poly, Rational, System, Var, checked_power};
-use crate::jobs::det;
-use crate::jobs::resultant::{factors_in, of_two, raised};
+use super::det;
+use super::resultant::pair::InVariable;
+use super::resultant::{Pair, factors_in, image, log2_length, of_two, pair, raised};
+use crate::integer::{Int, Rational};
 use crate::plan::Task;
+use crate::poly::{Fraction, Point, Poly, System, Var, checked_power};
 use crate::recover::{Magnitude, Quotient};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::upoly::dense;
 use crate::{Error, Result};
 use generic::Generic;
 

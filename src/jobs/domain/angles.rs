@@ -3,9 +3,10 @@
 
 use super::pass::{Angle, Meaning, Pass};
 use super::{basis, unity};
-use crate::algebra::atom::{self, is_pi};
-use crate::algebra::domain::{Univariate, pole};
-use crate::algebra::{Fraction, Int, Rational, Var};
+use crate::domain::atom::is_pi;
+use crate::domain::{Univariate, atom, pole};
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Var};
 use crate::{Error, Result};
 
 pub const FUNCTIONS: [&str; 13] =

@@ -5,9 +5,11 @@
 //! earlier ones, as t is of k·t/(k + 1) and t/(k + 1).
 
 use super::pass::{Angle, Pass};
-use crate::algebra::atom::{IMAGINARY_UNIT, is_pi};
-use crate::algebra::modular::{Modulus, Point};
-use crate::algebra::{Fraction, Poly, PrimeField, Rational, Var};
+use crate::domain::atom::{IMAGINARY_UNIT, is_pi};
+use crate::field::ScalarField;
+use crate::integer::Rational;
+use crate::poly::{Fraction, Point, Poly, Var};
+use crate::upoly::PrimeField;
 use crate::{Error, Result};
 
 /// The functions of a sum of n angles have 2ⁿ⁻¹ terms, so a longer sum stays one angle.
@@ -153,7 +155,7 @@ fn dependence(pass: &Pass, angle: &Angle) -> Result<Option<Combination>> {
 /// Those of the others that the last seems to be a combination of; `None` if values modulo a prime prove it to be none.
 fn likely_support(pass: &Pass, functions: &[Fraction]) -> Option<Vec<usize>> {
     let (mut random, last) = (pass.context.random(), functions.len() - 1);
-    let modulus = Modulus::random(&mut random);
+    let modulus = ScalarField::random(&mut random);
     let row = |_| {
         let point = Point::new(modulus, pass.names.iter().map(|_| modulus.random_unit(&mut random)));
         functions.iter().map(|function| point.fraction(function)).collect::<Option<Vec<u64>>>()

@@ -5,9 +5,10 @@
 //! name alone, so no branch depends on what else the input has.
 
 use super::pass::{Angle, Meaning, Pass};
-use crate::algebra::atom::is_pi;
-use crate::algebra::domain::Univariate;
-use crate::algebra::{Ball, Fraction, Poly, Rational, Var};
+use crate::domain::Univariate;
+use crate::domain::atom::is_pi;
+use crate::integer::{Ball, Rational};
+use crate::poly::{Fraction, Poly, Var};
 use num_bigint::{BigInt, Sign};
 use rustc_hash::FxHashMap;
 

@@ -5,9 +5,10 @@
 //! floating point, as sums that are integers.
 
 use super::pass::Rotation;
-use crate::algebra::{Ball, Int, Poly, Rational};
+use crate::integer::{Ball, Int, Rational};
 use crate::jobs::factor::cyclotomic_polynomial;
 use crate::kernel::checkpoint;
+use crate::poly::Poly;
 use num_integer::Integer;
 use std::collections::BTreeMap;
 

@@ -2,13 +2,15 @@
 //! others are lifted to the integers.
 
 use crate::Result;
-use crate::algebra::modular::{Modulus, PlainModulus};
-use crate::algebra::{Entries, Grid, NamedMatrix, Poly, PrimeField, Var, variables_of};
-use crate::kernel::{self, Batch, CramerSystem, Field, Prime};
+use crate::field::{PlainModulus, ScalarField};
+use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime};
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Estimate, Task};
+use crate::poly::{Poly, Var, variables_of};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::upoly::PrimeField;
 
 /// Interpolation takes quadratic time. The lifted job has transforms, and is faster beyond this.
 const MAX_POINTS: usize = 6000;
@@ -59,7 +61,7 @@ fn reference(matrix: &Grid<u64>, field: &PrimeField) -> u64 {
     if field.prime == 2 || field.prime >> 60 != 0 {
         return check::determinant(&PlainModulus(field.prime), matrix.clone());
     }
-    let m = Modulus::new(field.prime);
+    let m = ScalarField::new(field.prime);
     m.lift(check::determinant(&m, matrix.map(|&entry| m.residue(entry))))
 }
 
@@ -95,7 +97,7 @@ fn by_points(matrix: Grid<Vec<u64>>, var: Var, points: usize, field: PrimeField,
             poly.iter().rev().fold(0, |sum, &own| field.plus(field.times(sum, point), own))
         };
         let at = |point: u64| matrix.map(|entry| value_at(entry, point));
-        let (lanes, vectors) = (GROUPS * context.simd.width(), Field::uniform(context.simd, prime));
+        let (lanes, vectors) = (GROUPS * context.simd.width(), LaneField::uniform(context.simd, prime));
         let coefficients = Vec::from_iter(
             matrix.entries().iter().map(|entry| Vec::from_iter(entry.iter().map(|&own| prime.montgomery(own as u32)))),
         );

@@ -1,9 +1,9 @@
 //! The state of one pass over an input's roots and functions.
 
 use crate::Result;
-use crate::algebra::atom;
-use crate::algebra::domain::Domain;
-use crate::algebra::{Fraction, Int, Rational, Var};
+use crate::domain::{Domain, atom};
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Var};
 use crate::store::Context;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};

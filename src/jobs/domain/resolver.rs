@@ -5,12 +5,14 @@
 
 use super::pass::{Lessons, Meaning, Pass};
 use super::{angles, basis, roots, splitting, stated, unity};
-use crate::algebra::atom::{self, Atom, is_pi};
-use crate::algebra::domain::{Domain, Univariate, pole};
-use crate::algebra::{Fraction, Poly, PrimeField, Rational, System, Var, natural_order};
+use crate::domain::atom::{Atom, is_pi};
+use crate::domain::{Domain, Univariate, atom, pole};
+use crate::integer::Rational;
+use crate::poly::{Fraction, Poly, System, Var, natural_order};
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::PrimeField;
 use crate::{Error, Result};
 use std::collections::BTreeSet;
 

@@ -3,9 +3,10 @@
 
 use super::pass::{Meaning, Pass};
 use super::{branch, splitting};
-use crate::algebra::atom::{self, IMAGINARY_UNIT};
-use crate::algebra::domain::Univariate;
-use crate::algebra::{Fraction, Int, Poly, Rational, Var};
+use crate::domain::atom::IMAGINARY_UNIT;
+use crate::domain::{Univariate, atom};
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Poly, Var};
 use crate::{Error, Result};
 use num_integer::Integer;
 

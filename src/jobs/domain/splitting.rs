@@ -5,10 +5,11 @@
 
 use super::branch;
 use super::pass::{Meaning, Pass};
-use crate::algebra::domain::{Domain, Relation, Univariate};
-use crate::algebra::{Fraction, Poly, PrimeField, Var};
+use crate::domain::{Domain, Relation, Univariate};
 use crate::jobs::factor;
+use crate::poly::{Fraction, Poly, Var};
 use crate::store::Context;
+use crate::upoly::PrimeField;
 use crate::{Error, Result};
 use num_integer::Integer;
 

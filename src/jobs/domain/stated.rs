@@ -2,9 +2,9 @@
 
 use super::pass::{Meaning, Pass};
 use super::roots;
-use crate::algebra::domain::Univariate;
-use crate::algebra::{Fraction, Var, atom};
+use crate::domain::{Univariate, atom};
 use crate::jobs::factor;
+use crate::poly::{Fraction, Var};
 use crate::{Error, Result};
 
 pub fn unfit(text: &str, cause: &str) -> Error {

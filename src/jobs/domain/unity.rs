@@ -6,9 +6,9 @@
 use super::cyclotomic::{self, has_square_root};
 use super::pass::{Angle, Meaning, Pass, Rotation};
 use super::{roots, splitting};
-use crate::algebra::atom;
-use crate::algebra::domain::Univariate;
-use crate::algebra::{Fraction, Int, Rational};
+use crate::domain::{Univariate, atom};
+use crate::integer::{Int, Rational};
+use crate::poly::Fraction;
 use crate::recover::check;
 use crate::slices::Sorting;
 use crate::{Error, Result};

@@ -1,7 +1,7 @@
 //! A system as polynomials, made smaller before any elimination.
 
-use crate::algebra::modular::groebner::MAX_VARIABLES;
-use crate::algebra::{Fraction, Poly, System, Var, variables_of};
+use crate::groebner::MAX_VARIABLES;
+use crate::poly::{Fraction, Poly, System, Var, variables_of};
 use crate::store::Context;
 use crate::{Error, Result};
 use num_integer::Integer;

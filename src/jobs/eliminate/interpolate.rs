@@ -4,14 +4,17 @@
 use super::equations::Equations;
 use super::slices::{Collected, least_polynomial, square_free, without_common_part};
 use crate::Result;
-use crate::algebra::modular::groebner::Trace;
-use crate::algebra::modular::{Modulus, Point, dense};
-use crate::algebra::{Int, Poly, Projective, Var};
+use crate::field::ScalarField;
+use crate::gcd::Projective;
+use crate::groebner::Trace;
+use crate::integer::Int;
+use crate::poly::{Point, Poly, Var};
 use crate::recover::check;
 use crate::recover::fractions::{Fractions, Lengths};
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::dense;
 
 /// So many points share each step of the record, and each inversion.
 const BATCH: usize = 8;
@@ -65,14 +68,14 @@ impl<'a> Round<'a> {
         if self.known.is_one() { all } else { without_common_part(m, &all, point.image(self.known, self.main)) }
     }
 
-    fn point(&self, m: &Modulus, values: &[u64]) -> Point {
+    fn point(&self, m: &ScalarField, values: &[u64]) -> Point {
         let mut point = Point::new(*m, vec![m.one(); self.equations.variable_count]);
         self.others.iter().zip(values).for_each(|(&var, &value)| point.set(var, value));
         point
     }
 
     /// For up to `N` points, the coefficients below the leading one, from the highest.
-    fn batch<const N: usize>(&self, m: &Modulus, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
+    fn batch<const N: usize>(&self, m: &ScalarField, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
         self.context.monitor.stop_if_cancelled();
         let points = Vec::from_iter(points.iter().map(|values| self.point(m, values)));
         let values = |poly: &Poly| std::array::from_fn(|lane| points[lane % points.len()].poly(poly));
@@ -84,12 +87,12 @@ impl<'a> Round<'a> {
         self.trace.repeat::<N>(m, generators.collect())?.into_iter().zip(&points).map(of_point).collect()
     }
 
-    fn fresh_modulus(&self) -> Modulus {
-        Modulus::random(&mut self.context.random())
+    fn fresh_modulus(&self) -> ScalarField {
+        ScalarField::random(&mut self.context.random())
     }
 
     /// The factors modulo a fresh prime, up to a constant.
-    fn image(&self, lengths: &[Lengths]) -> Option<(Modulus, Poly)> {
+    fn image(&self, lengths: &[Lengths]) -> Option<(ScalarField, Poly)> {
         let (mut zippel, origin) = self.start(self.fresh_modulus(), self.context)?;
         lengths.iter().try_for_each(|&lengths| self.extend(&mut zippel, &origin, lengths, self.context))?;
         let coefficients = Vec::from_iter(zippel.polys(&self.others).into_iter().rev());
@@ -135,7 +138,7 @@ impl Fractions for Round<'_> {
         self.degree
     }
 
-    fn values(&self, m: &Modulus, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
+    fn values(&self, m: &ScalarField, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
         if points.len() == 1 {
             return self.batch::<1>(m, points);
         }

@@ -4,14 +4,15 @@ mod equations;
 mod interpolate;
 mod slices;
 
-use crate::algebra::modular::{Point, dense};
-use crate::algebra::{Fraction, Poly, System, Var, gcd, gcd_of};
-use crate::jobs::resultant;
+use super::resultant;
+use crate::gcd::{gcd, gcd_of};
 use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, Point, Poly, System, Var};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::dense;
 use crate::{Error, Result};
 use equations::Equations;
 use slices::{Section, is_solvable};

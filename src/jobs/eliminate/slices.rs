@@ -4,10 +4,11 @@
 //! it is the square-free part of the least polynomial in the line's coordinate that the equations imply.
 
 use super::equations::Equations;
-use crate::algebra::modular::groebner::{Ideal, Monomial, Sparse, Trace};
-use crate::algebra::modular::{Modulus, Point, dense};
-use crate::algebra::{Poly, PolyBuilder, Var};
+use crate::field::ScalarField;
+use crate::groebner::{Ideal, Monomial, Sparse, Trace};
+use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::store::Context;
+use crate::upoly::dense;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 
@@ -44,7 +45,12 @@ impl Collected {
     }
 }
 
-fn with_ideal<T>(m: Modulus, generators: Vec<Sparse>, context: &Context, ask: impl FnOnce(Ideal) -> Option<T>) -> T {
+fn with_ideal<T>(
+    m: ScalarField,
+    generators: Vec<Sparse>,
+    context: &Context,
+    ask: impl FnOnce(Ideal) -> Option<T>,
+) -> T {
     let tick = || context.monitor.stop_if_cancelled();
     let mut ideal = Ideal::zero(m, usize::MAX, &tick);
     ideal.extend(generators).and_then(|()| ask(ideal)).expect("the allowance has no end")
@@ -60,24 +66,24 @@ pub fn is_solvable(equations: &Equations, free: &[Var], context: &Context) -> Re
 /// The least polynomial in the variable after the unknowns that the generators imply, and its record.
 pub fn least_polynomial(
     equations: &Equations,
-    m: Modulus,
+    m: ScalarField,
     generators: Vec<Sparse>,
     context: &Context,
 ) -> (Vec<u64>, Trace) {
     with_ideal(m, generators, context, |ideal| ideal.minimal_polynomial(equations.unknowns.len()))
 }
 
-pub fn without_common_part(m: &Modulus, poly: &[u64], other: Vec<u64>) -> Vec<u64> {
+pub fn without_common_part(m: &ScalarField, poly: &[u64], other: Vec<u64>) -> Vec<u64> {
     dense::monic(m, &dense::div_rem(m, poly, &dense::gcd(m, poly.to_vec(), other)).0)
 }
 
-pub fn square_free(m: &Modulus, poly: &[u64]) -> Vec<u64> {
+pub fn square_free(m: &ScalarField, poly: &[u64]) -> Vec<u64> {
     without_common_part(m, poly, dense::derivative(m, poly))
 }
 
 /// The eliminant on a general line, from a Gröbner basis of its own.
 pub struct Section {
-    modulus: Modulus,
+    modulus: ScalarField,
     /// By variable, its value at zero and its slope.
     line: Vec<[u64; 2]>,
     eliminant: Vec<u64>,
@@ -87,7 +93,7 @@ impl Section {
     /// The equations must have no solution at a general point.
     pub fn new(equations: &Equations, context: &Context) -> Result<Self> {
         equations.require_room(1)?;
-        let (m, mut random) = (Modulus::random(&mut context.random()), context.random());
+        let (m, mut random) = (ScalarField::random(&mut context.random()), context.random());
         let line = Vec::from_iter((0..equations.variable_count).map(|_| [(); 2].map(|()| m.random_unit(&mut random))));
         let mut generators = Vec::new();
         for poly in Collected::new(equations, &[])?.0 {
@@ -121,7 +127,7 @@ impl Section {
     }
 }
 
-fn on_line(m: &Modulus, poly: &Poly, line: &[[u64; 2]]) -> Vec<u64> {
+fn on_line(m: &ScalarField, poly: &Poly, line: &[[u64; 2]]) -> Vec<u64> {
     poly.terms().fold(Vec::new(), |sum, (key, coefficient)| {
         let mut term = vec![m.neg(m.of(coefficient))];
         poly.for_each_power(key, |var, power| term = dense::mul(m, &term, &dense::pow(m, &line[var as usize], power)));

@@ -4,17 +4,20 @@
 use super::lifting::Start;
 use super::univariate;
 use crate::Result;
-use crate::algebra::divisors::{self, NextPlanes, Origin, Plane, Planes};
-use crate::algebra::modular::{Modulus, Point, dense};
-use crate::algebra::sparse::Progression;
-use crate::algebra::zippel::Nodes;
-use crate::algebra::{Fraction, Int, Poly, PrimeField, Projective, Var};
+use crate::field::ScalarField;
+use crate::gcd::divisors::{NextPlanes, Origin, Plane, Planes};
+use crate::gcd::sparse::Progression;
+use crate::gcd::zippel::Nodes;
+use crate::gcd::{Projective, divisors};
+use crate::integer::Int;
 use crate::plan::Task;
+use crate::poly::{Fraction, Point, Poly, Var};
 use crate::rates::SECONDS;
 use crate::recover::degrees::weights_on;
 use crate::recover::{Magnitude, Prober, Problem, Terms, confirms, may_guess, random_prime};
 use crate::runtime::Method;
 use crate::store::Context;
+use crate::upoly::{PrimeField, dense};
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -70,10 +73,10 @@ struct Values<'a> {
 }
 
 impl Values<'_> {
-    fn modulus(&self) -> Modulus {
+    fn modulus(&self) -> ScalarField {
         let mut random = self.context.random();
         let mut primes = std::iter::repeat_with(|| random_prime(&mut random));
-        Modulus::new(
+        ScalarField::new(
             primes.find(|prime| prime.residue(&self.magnitude.avoid) != 0).expect("it has no end").get().into(),
         )
     }
@@ -89,7 +92,7 @@ impl Values<'_> {
     }
 
     /// The polynomial along the line from `start` in which the `moving` variables have these slopes.
-    fn along(&self, m: &Modulus, start: &[u64], moving: &[(Var, u64)], degree: usize) -> Option<Vec<u64>> {
+    fn along(&self, m: &ScalarField, start: &[u64], moving: &[(Var, u64)], degree: usize) -> Option<Vec<u64>> {
         self.spend(self.prober.seconds(degree + 1) + 2.0 * SECONDS.scalar_product * (degree * degree) as f64)?;
         let nodes = Nodes::random(m, degree + 1, &mut self.context.random())?;
         let mut points = start.repeat(degree + 1);
@@ -102,7 +105,7 @@ impl Values<'_> {
     }
 
     /// Along a random line in these variables. `None` if it is zero there.
-    fn on_random_line(&self, moving: &[Var]) -> Option<(Modulus, Vec<u64>)> {
+    fn on_random_line(&self, moving: &[Var]) -> Option<(ScalarField, Vec<u64>)> {
         let (m, mut random, variables) = (self.modulus(), self.context.random(), &self.prober.variables);
         let bound = usize::try_from(self.problem.max_weight(&weights_on(moving, 1, variables)))
             .ok()
@@ -173,7 +176,7 @@ impl Values<'_> {
     }
 
     /// With zero for the main variable.
-    fn point(&self, start: &Start, m: &Modulus) -> Vec<u64> {
+    fn point(&self, start: &Start, m: &ScalarField) -> Vec<u64> {
         self.prober
             .variables
             .iter()

@@ -1,6 +1,6 @@
 //! Lenstra's elliptic curve method, on Montgomery's curves with Suyama's parameters.
 
-use crate::algebra::euclid;
+use crate::integer::euclid;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use num_bigint::BigUint;

@@ -2,9 +2,12 @@
 //! prime (Kronecker).
 
 use super::multivariate;
-use crate::algebra::domain::{Domain, Univariate};
-use crate::algebra::{Fraction, Int, Poly, PrimeField, Var, gcd};
+use crate::domain::{Domain, Univariate};
+use crate::gcd::gcd;
+use crate::integer::Int;
+use crate::poly::{Fraction, Poly, Var};
 use crate::store::Context;
+use crate::upoly::PrimeField;
 use crate::{Error, Result};
 
 const MAX_NORM_DEGREE: u64 = 2000;

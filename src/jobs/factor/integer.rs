@@ -1,8 +1,10 @@
 //! Integers: trial division, perfect powers, and bounded runs of Pollard's rho and of elliptic curves.
 
 use super::elliptic;
-use crate::algebra::modular::is_prime;
-use crate::algebra::{Int, Poly, Random, euclid};
+use crate::field::is_prime;
+use crate::integer::{Int, euclid};
+use crate::poly::Poly;
+use crate::random::Random;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use num_bigint::BigUint;

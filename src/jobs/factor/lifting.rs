@@ -1,8 +1,12 @@
 //! From the factors of an image in one variable, at an integer point, to factors over the integers in all variables.
 
-use crate::algebra::divisors::{Origin, Seed};
-use crate::algebra::modular::{Modulus, dense};
-use crate::algebra::{Int, Poly, Projective, Random, Var};
+use crate::field::ScalarField;
+use crate::gcd::Projective;
+use crate::gcd::divisors::{Origin, Seed};
+use crate::integer::Int;
+use crate::poly::{Poly, Var};
+use crate::random::Random;
+use crate::upoly::dense;
 
 /// A lift that fails for this many primes has a point that is unlucky over the integers.
 const UNLUCKY_PRIMES: usize = 2;
@@ -34,7 +38,7 @@ impl Start {
         images: &[(Poly, i64)],
         lead: &Int,
         max_bits: f64,
-        primes: impl Iterator<Item = Modulus>,
+        primes: impl Iterator<Item = ScalarField>,
         mut lift: impl FnMut(&Origin, &[Seed]) -> Option<Vec<Poly>>,
     ) -> Option<Vec<(Poly, i64)>> {
         let mut waiting = Vec::from_iter(images.iter().map(|image| (image, Projective::default())));

@@ -13,8 +13,8 @@ pub use extension::over_extension;
 pub use multivariate::factors as of_polynomial;
 pub use univariate::{cyclotomic_polynomial, split_cyclotomic, square_free};
 
-use crate::algebra::domain::Domain;
-use crate::algebra::{Fraction, Poly};
+use crate::domain::Domain;
+use crate::poly::{Fraction, Poly};
 use crate::recover::check;
 use crate::store::Context;
 use crate::sys::parallel::*;

@@ -3,9 +3,11 @@
 
 use super::lifting::Start;
 use super::univariate;
-use crate::algebra::divisors::{self, Held};
-use crate::algebra::modular::Modulus;
-use crate::algebra::{Int, Poly, Var, content_in};
+use crate::field::ScalarField;
+use crate::gcd::divisors::Held;
+use crate::gcd::{content_in, divisors};
+use crate::integer::Int;
+use crate::poly::{Poly, Var};
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::{Error, Result};
@@ -92,7 +94,7 @@ fn from_start(poly: &Poly, start: &Start, context: &Context) -> Result<Option<Ve
 
     let max_bits = poly.log2_norm() + degrees.iter().map(|degree| degree.1 as f64).sum::<f64>();
     let (mut random, mut for_primes) = (context.random(), context.random());
-    let primes = std::iter::repeat_with(|| Modulus::random(&mut for_primes));
+    let primes = std::iter::repeat_with(|| ScalarField::random(&mut for_primes));
     let found = start.factors(&images, poly.leading_coefficient(), max_bits, primes, |origin, seeds| {
         divisors::lift(&Held::new(poly, origin), origin, seeds, &mut random, &|| context.monitor.stop_if_cancelled())
     });

@@ -1,9 +1,10 @@
 //! From equations to an explicit rational map.
 
-use crate::algebra::modular::Point;
-use crate::algebra::{Fraction, Grid, Int, Names, Poly, Rational, System, Var, natural_order};
+use crate::integer::{Int, Rational};
 use crate::jobs::det;
 use crate::kernel::checkpoint;
+use crate::matrix::Grid;
+use crate::poly::{Fraction, Names, Point, Poly, System, Var, natural_order};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::store::Context;

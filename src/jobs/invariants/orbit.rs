@@ -1,9 +1,10 @@
 //! Orbits modulo a prime, and how they move with their starting point.
 
 use super::Map;
-use crate::algebra::modular::{Modulus, Point};
-use crate::algebra::{Poly, Random};
+use crate::field::ScalarField;
 use crate::kernel::Prime;
+use crate::poly::{Point, Poly};
+use crate::random::Random;
 use crate::recover::random_prime;
 use crate::{Error, Result};
 
@@ -15,7 +16,7 @@ const STARTS: usize = 20;
 const CYCLES_FOR_PERIODIC: usize = 3;
 
 pub fn random_point(map: &Map, prime: Prime, random: &mut Random) -> Point {
-    let modulus = Modulus::new(prime.get().into());
+    let modulus = ScalarField::new(prime.get().into());
     Point::new(modulus, map.names.iter().map(|_| modulus.random_unit(random)))
 }
 

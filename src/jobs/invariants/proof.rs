@@ -2,9 +2,8 @@
 
 use super::Map;
 use crate::Result;
-use crate::algebra::modular::Point;
-use crate::algebra::{Expansion, Fraction, Poly, Var};
 use crate::kernel::checkpoint;
+use crate::poly::{Expansion, Fraction, Point, Poly, Var};
 use crate::store::Context;
 use crate::sys::parallel::*;
 

@@ -6,12 +6,13 @@
 
 use super::Map;
 use super::orbit::{plain, random_point};
-use crate::algebra::modular::Point;
-use crate::algebra::sparse::{ByOutput, Progression, Search};
-use crate::algebra::{Fraction, Int, ModMatrix, Random, Var, reconstruct_all};
+use crate::gcd::sparse::{ByOutput, Progression, Search};
+use crate::integer::{Int, reconstruct_all};
 use crate::kernel::{Prime, Simd};
-use crate::recover::by_integer;
-use crate::recover::{Crt, random_prime};
+use crate::matrix::ModMatrix;
+use crate::poly::{Fraction, Point, Var};
+use crate::random::Random;
+use crate::recover::{Crt, by_integer, random_prime};
 use crate::sys::parallel::*;
 
 const MAX_DEGREE: usize = 60;

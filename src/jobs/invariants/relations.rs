@@ -2,9 +2,9 @@
 
 use super::Map;
 use super::orbit::{self, Monomial, Orbit, monomial_value};
-use crate::algebra::ModMatrix;
-use crate::algebra::modular::Point;
 use crate::kernel::{Prime, Simd, checkpoint};
+use crate::matrix::ModMatrix;
+use crate::poly::Point;
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use std::collections::BTreeMap;

@@ -6,9 +6,8 @@ use super::orbit::plain;
 use super::recover::{Evaluator, Function};
 use super::relations::Relation;
 use crate::Result;
-use crate::algebra::modular::Point;
-use crate::algebra::{Fraction, Var};
 use crate::kernel::Prime;
+use crate::poly::{Fraction, Point, Var};
 use crate::store::Context;
 
 /// A conserved quantity that has a name, with the gradient of its logarithm.

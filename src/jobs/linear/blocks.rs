@@ -3,9 +3,11 @@
 
 use super::block;
 use crate::Result;
-use crate::algebra::{Fraction, Grid, heaviest_assignment};
+use crate::bounds::heaviest_assignment;
 use crate::jobs::det;
+use crate::matrix::Grid;
 use crate::plan::Task;
+use crate::poly::Fraction;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use std::collections::BTreeSet;

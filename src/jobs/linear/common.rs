@@ -1,8 +1,11 @@
 //! Vectors over one denominator, and exact products of matrices.
 
 use crate::Result;
-use crate::algebra::domain::Domain;
-use crate::algebra::{Fraction, Grid, Int, Poly, gcd};
+use crate::domain::Domain;
+use crate::gcd::gcd;
+use crate::integer::Int;
+use crate::matrix::Grid;
+use crate::poly::{Fraction, Poly};
 use crate::recover::Quotient;
 use crate::slices::Sorting;
 use crate::store::Context;

@@ -5,9 +5,11 @@
 use super::echelon::{self, over_domain};
 use super::exact::others;
 use super::regular::probe;
-use crate::algebra::atom::{self, is_atom, is_pi};
-use crate::algebra::domain::Domain;
-use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Poly, Var, gcd, gcd_of, variables_of};
+use crate::domain::atom::{is_atom, is_pi};
+use crate::domain::{Domain, atom};
+use crate::gcd::{gcd, gcd_of};
+use crate::matrix::{Entries, Grid, NamedMatrix};
+use crate::poly::{Fraction, Poly, Var, variables_of};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::store::Context;

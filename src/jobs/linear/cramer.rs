@@ -2,10 +2,14 @@
 //! bordered determinant.
 
 use crate::Result;
-use crate::algebra::{Goal, Grid, Int, ModMatrix, Poly, Var, hadamard_bits, log2_sum, variable_count};
-use crate::jobs::det::{self, PolyMatrix};
-use crate::kernel::{self, Batch, CramerSystem, Field, Prime, Simd};
+use crate::bounds::hadamard_bits;
+use crate::integer::{Int, log2_sum};
+use crate::jobs::det;
+use crate::jobs::det::PolyMatrix;
+use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime, Simd};
+use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::Task;
+use crate::poly::{Poly, Var, variable_count};
 use crate::recover::{BlackBox, Lattice, Magnitude, Problem, intern};
 use crate::slices::Sorting;
 use crate::store::Context;
@@ -149,7 +153,7 @@ impl BlackBox for Elimination {
         [&self.system.slots[..], &[u32::MAX, self.system.order as u32, self.system.wanted as u32]].concat()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::cramer(field, &self.system, batch);
         let (width, columns) = (field.simd().width(), self.system.columns);
         let lanes = batch.groups * width;

@@ -1,13 +1,13 @@
 //! Linear equations, in any number and of any rank.
 
 use super::common::over_common_denominator;
-use super::conditions;
 use super::echelon::{Echelon, on_profile, over_domain};
-use super::rank;
 use super::regular::{probe, values_at, with_profile};
-use crate::algebra::{Entries, Fraction, Grid, NamedMatrix, Poly, PolyBuilder, System, Var};
+use super::{conditions, rank};
 use crate::jobs::det::Profile;
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
+use crate::poly::{Fraction, Poly, PolyBuilder, System, Var};
 use crate::recover::{Quotient, check};
 use crate::store::Context;
 use crate::sys::parallel::*;

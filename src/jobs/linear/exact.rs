@@ -7,14 +7,18 @@
 use super::common::over_common_denominator;
 use super::regular;
 use crate::Result;
-use crate::algebra::domain::Domain;
-use crate::algebra::{Fraction, Grid, Int, Lines, NamedMatrix, Poly, PrimeField};
-use crate::jobs::det::{self, Profile};
+use crate::domain::Domain;
+use crate::integer::Int;
+use crate::jobs::det;
+use crate::jobs::det::Profile;
+use crate::matrix::{Grid, Lines, NamedMatrix};
+use crate::poly::{Fraction, Poly};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::PrimeField;
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;

@@ -4,10 +4,13 @@
 use super::echelon::{check_minor, on_profile, over_domain};
 use super::regular::{probe, with_profile};
 use crate::Result;
-use crate::algebra::{Entries, Fraction, Int, NamedMatrix, heaviest_assignment};
+use crate::bounds::heaviest_assignment;
+use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::jobs::sparse;
+use crate::matrix::{Entries, NamedMatrix};
 use crate::plan::{Estimate, Runner, Task, Turn};
+use crate::poly::Fraction;
 use crate::rates::SECONDS;
 use crate::recover::trials;
 use crate::runtime::Method;

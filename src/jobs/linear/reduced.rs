@@ -2,10 +2,13 @@
 
 use super::common::are_orthogonal;
 use super::cramer::{Cramer, Solved};
-use crate::algebra::modular::Modulus;
-use crate::algebra::zippel::Zippel;
-use crate::algebra::{Grid, Int, Poly, Projective, monomial_count};
+use crate::field::ScalarField;
+use crate::gcd::Projective;
+use crate::gcd::zippel::Zippel;
+use crate::integer::Int;
+use crate::matrix::Grid;
 use crate::plan::{Findings, Runner, Turn};
+use crate::poly::{Poly, monomial_count};
 use crate::rates::SECONDS;
 use crate::recover::degrees::weights_on;
 use crate::recover::fractions::{Fractions, Lengths};
@@ -128,7 +131,7 @@ impl Fractions for Reduced {
         self.prober().outputs() - 1
     }
 
-    fn values(&self, m: &Modulus, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
+    fn values(&self, m: &ScalarField, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
         let outputs = self.prober().values_at(m, points.len(), &points.concat());
         let of_point =
             |(point, inverse): (usize, u64)| outputs[1..].iter().map(|own| m.mul(own[point], inverse)).collect();
@@ -136,8 +139,8 @@ impl Fractions for Reduced {
     }
 }
 
-fn random_modulus(context: &Context) -> Modulus {
-    Modulus::new(random_prime(&mut context.random()).get().into())
+fn random_modulus(context: &Context) -> ScalarField {
+    ScalarField::new(random_prime(&mut context.random()).get().into())
 }
 
 impl Runner<Solved> for Reduced {

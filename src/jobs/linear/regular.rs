@@ -1,10 +1,10 @@
 //! A·X = B for a regular A, with its check, and the retries that an unlucky probe needs.
 
 use super::{blocks, numbers};
-use crate::algebra::modular::Point;
-use crate::algebra::{Entries, Grid, NamedMatrix, Names, Poly};
 use crate::jobs::det::{PROBES, Profile};
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
+use crate::poly::{Names, Point, Poly};
 use crate::recover::lifting::Solution;
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;

@@ -5,8 +5,8 @@
 use super::forms::{Claim, Eliminant, Forms};
 use super::two::of_two;
 use crate::Result;
-use crate::algebra::{Fraction, checked_power};
 use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, checked_power};
 use crate::runtime::Method;
 use crate::store::Context;
 

@@ -3,9 +3,10 @@
 use super::forms::{Claim, Eliminant, Forms, split_terms};
 use super::rank::{Pinned, maximal_minor};
 use crate::Result;
-use crate::algebra::{Grid, Poly, Var};
 use crate::jobs::det;
+use crate::matrix::Grid;
 use crate::plan::Task;
+use crate::poly::{Poly, Var};
 use crate::runtime::Method;
 use crate::store::Context;
 

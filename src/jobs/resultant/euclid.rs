@@ -1,9 +1,9 @@
 //! Two polynomials as a problem for the engine: Euclid's algorithm at each point, and bounds from Newton polygons.
 
-use crate::algebra::{Poly, log2_sum, par_polys};
-use crate::kernel::{self, Batch, Field};
+use crate::integer::log2_sum;
+use crate::kernel::{self, Batch, LaneField};
+use crate::poly::{Poly, par_polys};
 use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
-
 use std::sync::Arc;
 
 /// The input that holds each coefficient, from the lowest.
@@ -25,7 +25,7 @@ impl BlackBox for Euclid {
         [&self.f[..], &[u32::MAX], &self.g].concat()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::resultants(field, &self.f, &self.g, batch);
     }
 }
@@ -50,7 +50,7 @@ impl BlackBox for InPower {
         [self.short.wiring(), vec![u32::MAX, self.k as u32]].concat()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::resultants_in_power(field, &self.short.f, &self.short.g, self.k, batch);
     }
 }

@@ -1,6 +1,6 @@
 //! A system of k + 1 polynomials in k variables, and what an elimination gives for it.
 
-use crate::algebra::{Fraction, Names, Poly, PolyBuilder, Var};
+use crate::poly::{Fraction, Names, Poly, PolyBuilder, Var};
 use std::collections::BTreeMap;
 
 /// Polynomials with the total degrees at which they are homogenised. Polynomial i goes with variable i, and the

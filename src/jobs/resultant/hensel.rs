@@ -4,15 +4,18 @@
 //! where Euclid's algorithm is quadratic in the degree for each prime.
 
 use super::euclid::Pair;
-use crate::algebra::{Int, Poly, PrimeField, log2_sum, long};
-use crate::kernel::{self, Batch, CyclicProducts, Field, PRIME_BITS, Prime, Simd};
+use crate::integer::{Int, log2_sum, long};
+use crate::kernel::{self, Batch, CyclicProducts, LaneField, PRIME_BITS, Prime, Simd};
 use crate::plan::Estimate;
+use crate::poly::Poly;
 use crate::rates::SECONDS;
-use crate::recover::lifting::symmetric::{self, Image, Sizes};
+use crate::recover::lifting::symmetric;
+use crate::recover::lifting::symmetric::{Image, Sizes};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::PrimeField;
 
 /// Up to these, there are enough primes for the transforms.
 const MAX_DEGREE: usize = 1 << 16;
@@ -120,7 +123,7 @@ impl Bezoutian {
 
     /// For those of one vector of primes that do not divide the resultant.
     fn inverses(&self, simd: Simd, primes: &[Prime]) -> Vec<Inverse> {
-        let (field, width) = (Field::across(simd, primes), simd.width());
+        let (field, width) = (LaneField::across(simd, primes), simd.width());
         let matrices = Vec::from_iter((0..width).map(|lane| self.modulo(simd, field.prime(lane))));
         let ([f_len, g_len], mut batch) =
             (self.polys.each_ref().map(Vec::len), Batch { groups: 1, ..Batch::default() });

@@ -4,9 +4,10 @@
 use super::forms::{Claim, Eliminant, Forms, split_terms};
 use super::rank::{Pinned, is_regular, maximal_minor};
 use super::solutions::{self, Reach, Verdict};
-use crate::algebra::{Fraction, Grid, Poly, Var, monomial_count, monomials_up_to, variables_of};
 use crate::jobs::det;
+use crate::matrix::Grid;
 use crate::plan::Task;
+use crate::poly::{Fraction, Poly, Var, monomial_count, monomials_up_to, variables_of};
 use crate::recover::check;
 use crate::runtime::Method;
 use crate::store::Context;

@@ -1,6 +1,7 @@
 //! Matrices whose determinant is the resultant of two polynomials, given by their coefficients from the lowest.
 
-use crate::algebra::{Grid, Poly};
+use crate::matrix::Grid;
+use crate::poly::Poly;
 
 fn shifted(coefficients: &[&Poly], shift: usize, degree: usize) -> Poly {
     degree

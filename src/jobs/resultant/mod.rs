@@ -18,8 +18,8 @@ mod zeros;
 pub use euclid::{Euclid, Pair, log2_length};
 pub use two::{factors_in, image, of_two, raised};
 
-use crate::algebra::{Fraction, System, Var};
 use crate::plan::Task;
+use crate::poly::{Fraction, System, Var};
 use crate::recover::Quotient;
 use crate::runtime::Method;
 use crate::store::Context;

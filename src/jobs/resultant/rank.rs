@@ -1,7 +1,10 @@
 //! Ranks of matrices of polynomials, and the maximal minors that vanish at a system's solutions.
 
-use crate::algebra::{Grid, Poly, hadamard_bits};
-use crate::jobs::det::{self, Profile};
+use crate::bounds::hadamard_bits;
+use crate::jobs::det;
+use crate::jobs::det::Profile;
+use crate::matrix::Grid;
+use crate::poly::Poly;
 use crate::recover::trials;
 use crate::slices::Sorting;
 use crate::store::Context;

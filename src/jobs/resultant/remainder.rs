@@ -2,8 +2,9 @@
 //! once, exactly, and not again at every point.
 
 use super::euclid::{Pair, log2_length};
-use crate::algebra::long::product_seconds;
-use crate::algebra::{Int, Poly, Rational};
+use crate::integer::long::product_seconds;
+use crate::integer::{Int, Rational};
+use crate::poly::Poly;
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 

@@ -4,9 +4,8 @@
 //! basis shows that the system has solutions. None of this shares code with the kernels or with the eliminations.
 
 use super::forms::Forms;
-use crate::algebra::modular::Point;
-use crate::algebra::modular::groebner::{Ideal, MAX_VARIABLES, Monomial, Sparse, multiple};
-use crate::algebra::{Fraction, Poly, Var, variables_of};
+use crate::groebner::{Ideal, MAX_VARIABLES, Monomial, Sparse, multiple};
+use crate::poly::{Fraction, Point, Poly, Var, variables_of};
 use crate::rates::SECONDS;
 use crate::store::Context;
 use std::collections::BTreeMap;

@@ -2,13 +2,13 @@
 
 use super::pair::{self, InVariable};
 use crate::Result;
-use crate::algebra::Rational;
-use crate::algebra::modular::{Point, dense};
-use crate::algebra::{Fraction, Poly, Var, checked_power};
+use crate::integer::Rational;
 use crate::jobs::det;
 use crate::plan::Task;
+use crate::poly::{Fraction, Point, Poly, Var, checked_power};
 use crate::recover::Quotient;
 use crate::store::Context;
+use crate::upoly::dense;
 
 /// The checked resultant, with the actual degrees or with higher, `formal` ones.
 pub fn of_two(

@@ -2,7 +2,7 @@
 
 use super::euclid::{Pair, common_stride};
 use crate::Result;
-use crate::algebra::{Fraction, Poly, checked_power};
+use crate::poly::{Fraction, Poly, checked_power};
 
 /// Shorter runs save less than multiplying the result by their factor costs.
 const LEAST_ZEROS: usize = 8;

@@ -2,11 +2,13 @@
 
 use super::solutions::is_singular;
 use crate::Result;
-use crate::algebra::modular::{Markowitz, Modulus, Point};
-use crate::algebra::{Goal, Grid, Int, ModMatrix, SparseMatrix};
+use crate::field::ScalarField;
+use crate::integer::Int;
 use crate::jobs::wiedemann;
-use crate::kernel::{self, Batch, Field, SparseLu};
+use crate::kernel::{self, Batch, LaneField, SparseLu};
+use crate::matrix::{Goal, Grid, Markowitz, ModMatrix, SparseMatrix};
 use crate::plan::{Task, across_primes};
+use crate::poly::Point;
 use crate::recover::{BlackBox, Magnitude, check};
 use crate::runtime::Method;
 use crate::store::Context;
@@ -48,7 +50,7 @@ fn by_products(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Int> {
 
 /// The first elimination is also the check: it is scalar and modulo a 60-bit prime, so it shares nothing with the lanes.
 fn by_elimination(matrix: Arc<SparseMatrix>, context: &Context) -> Result<Task<Int>> {
-    let (m, tick) = (Modulus::random(&mut context.random()), &|| context.monitor.stop_if_cancelled());
+    let (m, tick) = (ScalarField::random(&mut context.random()), &|| context.monitor.stop_if_cancelled());
     let first = Markowitz::new(&matrix, m, true, context.memory, tick)?;
     if first.dense.is_none() && !first.rest[0].is_empty() {
         let context = context.clone();
@@ -129,7 +131,7 @@ impl BlackBox for Replay {
         [&self.lu.given.items[..], &self.lu.inputs].concat()
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::sparse_lu(field, &self.lu, batch);
         let (width, left) = (field.simd().width(), self.lu.order() - self.lu.pivots);
         let words = batch.outputs.words_mut((1 + left * left) * width);
@@ -149,7 +151,7 @@ impl BlackBox for Replay {
                 prime.mul(words[lane] as u32, if self.is_odd { prime.neg(rest) } else { rest })
             } else {
                 // A pivot has vanished, so this prime chooses its own.
-                let m = Modulus::new(prime.get().into());
+                let m = ScalarField::new(prime.get().into());
                 let own = Markowitz::new(&self.matrix, m, true, f64::INFINITY, &|| ()).expect("there is no budget");
                 let value = own.determinant(|rest| {
                     m.residue(of_dense(&|place| m.lift(rest.entries()[place]) as u32, rest.rows()).into())

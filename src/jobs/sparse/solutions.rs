@@ -1,8 +1,9 @@
 //! Solutions, null vectors and ranks, by p-adic lifting on the sparse factors.
 
-use crate::algebra::modular::{Markowitz, Modulus};
-use crate::algebra::{Grid, Int, SparseMatrix};
+use crate::field::ScalarField;
+use crate::integer::Int;
 use crate::kernel::Prime;
+use crate::matrix::{Grid, Markowitz, SparseMatrix};
 use crate::rates::SECONDS;
 use crate::recover::lifting::{Bounds, Lift, Radix, Solution, Stepper};
 use crate::recover::{PROOF_SECONDS, check, random_prime, trials};
@@ -25,7 +26,7 @@ impl<'a> Factored<'a> {
     fn new(matrix: &'a SparseMatrix, context: &Context) -> Result<Self> {
         let (prime, tick) = (random_prime(&mut context.random()), &|| context.monitor.stop_if_cancelled());
         let lu = context.stage("elimination", || {
-            Markowitz::new(matrix, Modulus::new(prime.get().into()), false, context.memory, tick)
+            Markowitz::new(matrix, ScalarField::new(prime.get().into()), false, context.memory, tick)
         })?;
         Ok(Self { matrix, prime, lu, lengths: matrix.log2_lengths() })
     }
@@ -159,7 +160,7 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
         };
         // A second prime, of 60 bits, checks a proved rank.
         let check = || {
-            Markowitz::new(matrix, Modulus::random(&mut context.random()), false, context.memory, &|| {
+            Markowitz::new(matrix, ScalarField::random(&mut context.random()), false, context.memory, &|| {
                 context.monitor.stop_if_cancelled()
             })
         };

@@ -3,8 +3,9 @@
 use super::short::ShortLimbs;
 use super::{LARGEST_RANDOM, MAX_BLOCK, border, coefficients, random_entry, shapes, too_many_eigenvectors};
 use crate::Result;
-use crate::algebra::{Grid, Int, IntMatrix};
-use crate::kernel::{Batch, Field, MomentShape, PRIME_BITS};
+use crate::integer::Int;
+use crate::kernel::{Batch, LaneField, MomentShape, PRIME_BITS};
+use crate::matrix::{Grid, IntMatrix};
 use crate::plan::{Estimate, Task, across_primes};
 use crate::rates::SECONDS;
 use crate::recover::lifting::{DigitVector, bands, digit_product};
@@ -13,7 +14,8 @@ use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The coefficients from the lowest, which have at most `bits` bits.
 pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Vec<Int>> {
@@ -109,7 +111,7 @@ impl BlackBox for OfMoments {
         if self.is_unfit.load(Relaxed) { Err(too_many_eigenvectors()) } else { Ok(()) }
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         let (n, simd, width) = (self.matrix.rows(), field.simd(), field.simd().width());
         let failed = coefficients(field, n, self.shape, batch);
         let words = batch.outputs.words_mut((n + 1) * width);

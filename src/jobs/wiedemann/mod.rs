@@ -8,8 +8,8 @@ mod short;
 pub mod sparse;
 
 use crate::Error;
-use crate::algebra::Int;
-use crate::kernel::{self, BLOCK_ALIGNMENT, Batch, Field, MomentShape};
+use crate::integer::Int;
+use crate::kernel::{self, BLOCK_ALIGNMENT, Batch, LaneField, MomentShape};
 use fastrand::Rng;
 
 /// A wider block's factors no longer fit the first-level cache.
@@ -37,7 +37,7 @@ fn border(order: usize, shape: MomentShape) -> impl Iterator<Item = (usize, usiz
 }
 
 /// The kernel, without the power of x that the padding brings.
-fn coefficients(field: &Field, order: usize, shape: MomentShape, batch: &mut Batch) -> u32 {
+fn coefficients(field: &LaneField, order: usize, shape: MomentShape, batch: &mut Batch) -> u32 {
     let (failed, width) = (kernel::polynomial_of_moments(field, shape, batch), field.simd().width());
     batch.outputs.words_mut((shape.order() + 1) * width).copy_within((shape.order() - order) * width.., 0);
     failed

@@ -1,19 +1,21 @@
 //! A sparse matrix as a black box: it only multiplies vectors, modulo each prime, so nothing fills in.
 
 use super::{border, coefficients, shapes, too_many_eigenvectors};
-use crate::algebra::modular::Modulus;
-use crate::algebra::recurrence::Recurrence;
-use crate::algebra::{Grid, Int, Rational, SparseMatrix, log2_sum};
-use crate::kernel::{self, Batch, Field, MomentShape};
+use crate::field::ScalarField;
+use crate::integer::{Int, Rational, log2_sum};
+use crate::kernel::{self, Batch, LaneField, MomentShape};
+use crate::matrix::{Grid, SparseMatrix};
 use crate::plan::{Estimate, Task, across_primes};
 use crate::recover::{BlackBox, Magnitude};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::upoly::recurrence::Recurrence;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Multiply-adds of a typical kernel for one entry, and for one row, of a product with a vector.
 const ENTRY_COST: f64 = 1.2;
@@ -125,7 +127,7 @@ impl BlackBox for Products {
         if self.is_unfit.load(Relaxed) { Err(too_many_eigenvectors()) } else { Ok(()) }
     }
 
-    fn evaluate(&self, field: &Field, batch: &mut Batch) {
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         let mut own = Batch::default();
         let succeeds = |seed: u64| {
             kernel::sparse_moments(field, self.shape, &self.rows, seed, batch, &mut own.inputs);
@@ -140,7 +142,7 @@ impl BlackBox for Products {
 }
 
 /// det(`shift`·I − A) by scalar arithmetic, for checks. A regular matrix is taken for singular with a chance near n²/2⁶⁰.
-pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &Modulus, context: &Context) -> u64 {
+pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &ScalarField, context: &Context) -> u64 {
     let (n, mut random) = (matrix.columns, context.random());
     let [scales, projection, mut vector] = [(); 3].map(|()| Vec::from_iter((0..n).map(|_| m.random_unit(&mut random))));
     let row = |(i, row): (usize, &Vec<(u32, Int)>)| {

@@ -10,7 +10,7 @@ mod pivot;
 use super::lanes::{Lanes, lanes_in};
 use super::montgomery::Montgomery;
 use super::simd::on_lanes;
-use super::{Batch, Field};
+use super::{Batch, LaneField};
 use entries::Entries;
 use factors::{Blocks, Factors, Step};
 use pivot::RowSearch;
@@ -23,7 +23,7 @@ const LOCKSTEP_BYTES: usize = 1100 << 10;
 type Block<V> = [[V; BLOCK]; BLOCK];
 
 /// Output 0 is the determinant of the matrix whose entry (i, j) is input `slots[i * order + j]`.
-pub fn determinants(field: &Field, order: usize, slots: &[u32], batch: &mut Batch) {
+pub fn determinants(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => determinants_on::<V>(field, order, slots, batch))
 }
 
@@ -34,7 +34,7 @@ pub fn determinant_cost(order: usize) -> f64 {
 }
 
 #[inline(always)]
-fn determinants_on<V: Lanes>(field: &Field, order: usize, slots: &[u32], batch: &mut Batch) {
+fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     let (m, groups) = (Montgomery::<V>::new(field), batch.groups);
     let (inputs, outputs) = (batch.inputs.vectors::<V>(), batch.outputs.vectors_mut::<V>(groups));
     if order == 0 {
@@ -75,7 +75,7 @@ fn determinants_on<V: Lanes>(field: &Field, order: usize, slots: &[u32], batch: 
 
 #[cold]
 #[inline(never)]
-fn redo_apart<V: Lanes>(field: &Field, lane: usize, order: usize, entries: &Entries<V>) -> u64 {
+fn redo_apart<V: Lanes>(field: &LaneField, lane: usize, order: usize, entries: &Entries<V>) -> u64 {
     let mut batch = Batch { groups: 1, ..Batch::default() };
     for (place, entry) in batch.inputs.words_mut(order * order).iter_mut().enumerate() {
         *entry = entries.get(place / order, place % order).words()[lane];
@@ -95,7 +95,7 @@ struct Member<'a, V> {
 #[inline(always)]
 fn advance<V: Lanes, const W: usize>(
     m: &Montgomery<V>,
-    field: &Field,
+    field: &LaneField,
     stage: usize,
     members: &mut [Member<V>],
     results: &mut [V],
@@ -140,7 +140,7 @@ fn advance<V: Lanes, const W: usize>(
 #[inline(always)]
 fn exchange_rows<V: Lanes>(
     m: &Montgomery<V>,
-    field: &Field,
+    field: &LaneField,
     stage: usize,
     factors: &mut Factors<V>,
     live: &mut u32,
@@ -175,7 +175,7 @@ mod tests {
         let largest = Prime::descending(1).next().unwrap().get();
         let primes = [3, largest, 5, 7, 3, 11, largest, 31991].map(Prime::new);
         for simd in Simd::all() {
-            let field = Field::across(simd, &primes);
+            let field = LaneField::across(simd, &primes);
             for (order, zeros) in (0..15).chain([61, 70, 111]).flat_map(|order| [(order, 0), (order, 6)]) {
                 let slots: Vec<u32> = (0..(order * order) as u32).collect();
                 let absent: Vec<bool> = slots.iter().map(|_| random.u32(..10) < zeros).collect();

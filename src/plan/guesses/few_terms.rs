@@ -2,8 +2,8 @@
 //! those are stable.
 
 use super::Subject;
-use crate::algebra::modular::Modulus;
-use crate::algebra::sparse::{Monomials, Progression, Search};
+use crate::field::ScalarField;
+use crate::gcd::sparse::{Monomials, Progression, Search};
 use crate::kernel::Prime;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::rates::SECONDS;
@@ -96,7 +96,7 @@ impl FewTerms {
     /// `None` if a monomial is missing, which happens if the first prime divides its coefficient.
     fn coefficients(&self, monomials: &Monomials, prime: Prime, context: &Context) -> Option<Vec<u32>> {
         let (m, scale, mut random) =
-            (Modulus::new(prime.get().into()), self.subject.magnitude.scale_modulo(prime), context.random());
+            (ScalarField::new(prime.get().into()), self.subject.magnitude.scale_modulo(prime), context.random());
         let probe = &mut |points: &Progression| Some(self.subject.prober().values(points));
         let found = (0..4 * ATTEMPTS).find_map(|_| monomials.coefficients(m, probe, &mut random))?;
         Some(found.into_iter().flatten().map(|residue| prime.mul(m.lift(residue) as u32, scale)).collect())

@@ -2,15 +2,14 @@
 
 use super::Subject;
 use crate::Result;
-use crate::algebra::Var;
 use crate::plan::Task;
 use crate::plan::monomial::single_monomial;
 use crate::plan::race::{Findings, Runner, Turn};
+use crate::poly::Var;
 use crate::recover::degrees::{DegreeProbe, Degrees, Narrowed};
-use crate::recover::dense::Spacing;
-use crate::recover::dense::{self, Plan};
+use crate::recover::dense::{Plan, Spacing};
 use crate::recover::support::{Shape, Support};
-use crate::recover::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms};
+use crate::recover::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms, dense};
 use crate::store::Context;
 use std::sync::Arc;
 

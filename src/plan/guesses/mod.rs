@@ -7,7 +7,7 @@ mod low_degrees;
 pub use few_terms::FewTerms;
 pub use low_degrees::LowDegrees;
 
-use crate::algebra::modular::Modulus;
+use crate::field::ScalarField;
 use crate::rates::SECONDS;
 use crate::recover::{Magnitude, Prober, Problem, safe_modulus};
 use crate::store::Context;
@@ -39,7 +39,7 @@ impl Subject {
         self.prober.get().expect("the first turn has prepared it")
     }
 
-    fn fresh_modulus(&self, context: &Context) -> Modulus {
+    fn fresh_modulus(&self, context: &Context) -> ScalarField {
         safe_modulus(&self.magnitude.avoid, &mut context.random())
     }
 
@@ -53,9 +53,10 @@ impl Subject {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algebra::{Int, Poly, Rational};
-    use crate::kernel::{Batch, Field, Prime};
+    use crate::integer::{Int, Rational};
+    use crate::kernel::{Batch, LaneField, Prime};
     use crate::plan::race::{Runner, Turn};
+    use crate::poly::Poly;
     use crate::recover::{BlackBox, Lattice, Terms};
     use crate::{Options, SimdLevel};
 
@@ -79,7 +80,7 @@ mod tests {
             Vec::new()
         }
 
-        fn evaluate(&self, _: &Field, batch: &mut Batch) {
+        fn evaluate(&self, _: &LaneField, batch: &mut Batch) {
             batch.outputs = batch.inputs.clone();
         }
     }

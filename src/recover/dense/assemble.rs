@@ -2,8 +2,9 @@
 
 use super::plan::Plan;
 use crate::Result;
-use crate::algebra::{Int, Poly};
+use crate::integer::Int;
 use crate::kernel::Prime;
+use crate::poly::Poly;
 use crate::recover::runs::{Run, Runs};
 use crate::recover::{Crt, Terms};
 use crate::store::{Context, Region, Storage};

@@ -2,8 +2,8 @@
 //! every point below; the inner axes go through a power table on lanes.
 
 use super::input_terms::InputTerms;
-use crate::algebra::{Poly, par_polys};
 use crate::kernel::{Digits, Prime, Rows};
+use crate::poly::{Poly, par_polys};
 use crate::recover::power_table::PowerTable;
 use crate::slices::split_into;
 use crate::sys::parallel::*;

@@ -1,6 +1,6 @@
 //! The inputs' terms with their exponents along the axes, ordered so that putting in the first axes merges neighbours.
 
-use crate::algebra::{Poly, par_polys};
+use crate::poly::{Poly, par_polys};
 use crate::recover::support::Axis;
 use crate::slices::split_into;
 use crate::sys::parallel::*;

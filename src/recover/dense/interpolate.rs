@@ -7,7 +7,7 @@ use super::nodes::{Phase, Tables};
 use super::plan::Plan;
 use super::schedule::{Work, waves};
 use crate::Result;
-use crate::kernel::{Buffer, Field, MAX_WIDTH, Prime};
+use crate::kernel::{Buffer, LaneField, MAX_WIDTH, Prime};
 use crate::recover::support::Place;
 use crate::slices::split_into;
 use crate::store::{Context, Region};
@@ -38,7 +38,7 @@ pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], context: &C
                     let tables = |prime| plan.nodes(prime).iter().map(|nodes| nodes.tables()).collect();
                     local.primes = primes[group.clone()]
                         .iter()
-                        .map(|&prime| (Field::uniform(context.simd, prime), tables(prime)))
+                        .map(|&prime| (LaneField::uniform(context.simd, prime), tables(prime)))
                         .collect();
                 }
                 run(plan, phase, &wave[unit % wave.len()], &values[group], finder, local)
@@ -97,7 +97,7 @@ struct Pass {
 #[derive(Default)]
 struct Local {
     /// Each prime's field and its tables by axis.
-    primes: Vec<(Field, Vec<Tables>)>,
+    primes: Vec<(LaneField, Vec<Tables>)>,
     /// For each prime, the task's points and then the `spare` one, which pads short lines.
     residues: Vec<u32>,
     width: usize,

@@ -6,13 +6,13 @@
 use super::evaluator::Evaluator;
 use super::nodes::Nodes;
 use super::plan::Plan;
-use crate::kernel::{self, Batch, Buffer, Field, Ntt, Prime, Simd, Untwist};
+use crate::kernel::{self, Batch, Buffer, LaneField, Ntt, Prime, Simd, Untwist};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
 /// What depends on the prime alone, and is kept while a thread stays with that prime.
 struct Setup {
-    field: Field,
+    field: LaneField,
     /// For each axis, plain on the outer ones and in Montgomery form on the inner.
     nodes: Vec<Vec<u32>>,
     inverse_strides: Vec<u32>,
@@ -32,7 +32,7 @@ impl Setup {
             nodes[0] = (0..line.len as u32).collect();
         }
         nodes[evaluator.split()..].iter_mut().flatten().for_each(|node| *node = prime.montgomery(*node));
-        let field = Field::uniform(simd, prime);
+        let field = LaneField::uniform(simd, prime);
         let mut partials = vec![Vec::new(); evaluator.split() + 1];
         partials[0] = evaluator.coefficients.reduce(&field, prime.montgomery(1));
         let scale = prime.mul(plan.magnitude.scale_modulo(prime), prime.inv(radix as u32));

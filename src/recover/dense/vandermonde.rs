@@ -1,8 +1,8 @@
 //! Interpolation as Suzuki did it in 1992: a linear solve with the Vandermonde matrix of 0, 1, …, m.
 
 use crate::Result;
-use crate::algebra::{Goal, ModMatrix};
 use crate::kernel::Prime;
+use crate::matrix::{Goal, ModMatrix};
 use crate::store::{Context, Region};
 
 pub fn interpolate(len: usize, primes: &[Prime], values: &[Region], context: &Context) -> Result<()> {

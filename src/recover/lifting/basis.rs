@@ -3,7 +3,7 @@
 //! With M the product of the primes, an integer is Σ yᵢ·M/pᵢ − e·M. Its *parts* are the residues yᵢ and the excess e, which
 //! is the nearest integer to Σ yᵢ/pᵢ. A vector has a row for each part.
 
-use crate::algebra::Int;
+use crate::integer::Int;
 use crate::kernel::{COMBINATION_TILE, Prime, Simd, combination};
 
 pub struct Basis {

@@ -1,7 +1,8 @@
 //! What the lifting of a dense matrix costs, and the shape that makes it least.
 
-use crate::algebra::{Grid, Int};
+use crate::integer::Int;
 use crate::kernel::{PRIME_BITS, Simd};
+use crate::matrix::Grid;
 use crate::rates::SECONDS;
 use crate::store::Context;
 use crate::sys::parallel::*;

@@ -8,8 +8,9 @@ use super::cost::{Work, longest_reduced};
 use super::planes::BAND_ROWS;
 use super::reconstruct::{Radix, unknown_weights};
 use super::{Lifting, Stepper};
-use crate::algebra::{Goal, Int, IntMatrix, ModMatrix};
-use crate::kernel::{Field, Prime, Simd, TwoSided, row_products};
+use crate::integer::Int;
+use crate::kernel::{LaneField, Prime, Simd, TwoSided, row_products};
+use crate::matrix::{Goal, IntMatrix, ModMatrix};
 use crate::store::Context;
 use crate::sys::parallel::*;
 use std::ops::Range;
@@ -152,7 +153,7 @@ impl<'a> DenseSteps<'a> {
 /// product with the last. Row k stands for place `column_order[k]`, as in an inverse.
 fn partial_products(simd: Simd, matrix: &ModMatrix, rows: Range<usize>, vectors: &[&[u32]]) -> (Vec<u32>, Vec<u32>) {
     let ((entries, stride), prime) = (matrix.entries(), matrix.prime());
-    let (field, (transposed, direct)) = (Field::uniform(simd, prime), vectors.split_last().expect("there are two"));
+    let (field, (transposed, direct)) = (LaneField::uniform(simd, prime), vectors.split_last().expect("there are two"));
     let factors = Vec::from_iter(matrix.column_order[rows.clone()].iter().map(|&place| transposed[place]));
     let (mut pass, mut products) = (TwoSided::new(&field, direct[0]), vec![0; direct.len() * rows.len()]);
     for (top, factors) in (0..).step_by(BAND_ROWS).zip(factors.chunks(BAND_ROWS)) {

@@ -12,8 +12,10 @@ pub use planes::{DigitVector, bands, carried, digit_product};
 pub use reconstruct::{Bounds, Radix};
 
 use crate::Result;
-use crate::algebra::{Goal, Grid, Int, IntMatrix, ModMatrix, integer_lengths};
+use crate::bounds::integer_lengths;
+use crate::integer::Int;
 use crate::kernel::{PRIME_BITS, Prime};
+use crate::matrix::{Goal, Grid, IntMatrix, ModMatrix};
 use crate::store::Context;
 use crate::sys::parallel::*;
 use dense::DenseSteps;

@@ -1,7 +1,8 @@
 //! An integer matrix cut into planes of 29-bit digits, for exact products with vectors on the kernels.
 
-use crate::algebra::{Grid, Int};
+use crate::integer::Int;
 use crate::kernel::{PAIR_ALIGNMENT, PRIME_BITS, Simd, row_products};
+use crate::matrix::Grid;
 use crate::sys::parallel::*;
 
 /// Digits lie in [−HALF, HALF] and are stored with HALF added, since the kernel is unsigned.

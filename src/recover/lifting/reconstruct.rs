@@ -2,7 +2,7 @@
 
 use super::planes::{balanced_digits, carried, digit_count};
 use super::{Solution, Stepper};
-use crate::algebra::{Int, Reducer, euclid, log2_sum};
+use crate::integer::{Int, Reducer, euclid, log2_sum};
 use crate::kernel::PRIME_BITS;
 use crate::sys::parallel::*;
 

@@ -5,7 +5,7 @@
 
 use super::basis::{Basis, Conversion};
 use super::reconstruct::{WEIGHT_BITS, evident_denominator, fraction, from_digits, squarings, unknown_weights};
-use crate::algebra::Int;
+use crate::integer::Int;
 use crate::kernel::{COMBINATION_TILE, Prime, Simd, row_products};
 use crate::store::Context;
 use crate::sys::parallel::*;

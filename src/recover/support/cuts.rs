@@ -3,7 +3,7 @@
 
 use super::lower_set::Cut;
 use super::{Frame, LowerSet};
-use crate::algebra::Var;
+use crate::poly::Var;
 use crate::rates::SECONDS;
 use crate::recover::Problem;
 use crate::sys::parallel::*;

@@ -1,6 +1,6 @@
 //! The axes of interpolation, and the way back from them to the exponents of all the variables.
 
-use crate::algebra::{Layout, Poly, Slot, Var, variables_of};
+use crate::poly::{Layout, Poly, Slot, Var, variables_of};
 use crate::recover::{Lattice, Problem};
 use crate::slices::Sorting;
 use crate::store::record::{Reader, Writer};

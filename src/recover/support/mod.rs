@@ -15,7 +15,7 @@ pub use frame::{Axis, Frame};
 pub use lower_set::{Cut, LowerSet, Place};
 
 use super::{Lattice, Problem};
-use crate::algebra::{Poly, Var, par_polys, variables_of};
+use crate::poly::{Poly, Var, par_polys, variables_of};
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 

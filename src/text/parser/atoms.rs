@@ -1,8 +1,8 @@
 //! The names of roots and functions, read back.
 
 use super::Parser;
-use crate::algebra::System;
-use crate::algebra::atom::Atom;
+use crate::domain::atom::Atom;
+use crate::poly::System;
 use crate::text::names::Variables;
 use crate::text::scan::in_order;
 use crate::text::{Dialect, Source};

@@ -1,11 +1,13 @@
 //! Constructors, roots and other functions. A root or a function becomes a variable whose name says what it is.
 
 use super::{Factor, Parser};
-use crate::algebra::{Fraction, Int, Rational, atom};
+use crate::domain::atom;
+use crate::integer::{Int, Rational};
+use crate::poly::Fraction;
 use crate::text::lexer::{Kind, Token};
-use crate::text::limits::{self, MAX_EXPANSION};
+use crate::text::limits::MAX_EXPANSION;
 use crate::text::spelling::{Blanks, canonical, is_function};
-use crate::text::{Dialect, euler};
+use crate::text::{Dialect, euler, limits};
 use crate::{Error, Result};
 
 /// Calls whose value is no symbol, so that taking them for one would be a misreading.

@@ -1,7 +1,8 @@
 //! SymPy's `Derivative`, whose spellings of one derivative must all give one name.
 
 use super::Parser;
-use crate::algebra::{Fraction, Int, Var};
+use crate::integer::Int;
+use crate::poly::{Fraction, Var};
 use crate::text::lexer::Kind;
 use crate::{Error, Result};
 use std::collections::BTreeMap;

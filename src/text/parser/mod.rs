@@ -15,14 +15,13 @@ mod real_root;
 pub use atoms::read_atom;
 
 use super::lexer::{Kind, Lexer, Token};
-use super::limits;
 use super::names::Variables;
-use super::scan::Span;
-use super::scan::in_order;
+use super::scan::{Span, in_order};
 use super::spelling::FUNCTION_HINT;
 use super::sum::{Product, Sum};
-use super::{Dialect, Source, ambiguity, decimal, plain};
-use crate::algebra::{Fraction, Int, Rational, Var};
+use super::{Dialect, Source, ambiguity, decimal, limits, plain};
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Var};
 use crate::{Error, Result};
 use num_bigint::BigInt;
 

@@ -2,8 +2,9 @@
 
 use super::{Parser, read_atom};
 use crate::Result;
-use crate::algebra::atom::{Atom, is_atom};
-use crate::algebra::{Fraction, Int, Poly};
+use crate::domain::atom::{Atom, is_atom};
+use crate::integer::Int;
+use crate::poly::{Fraction, Poly};
 use num_traits::ToPrimitive;
 
 /// A sum that cancels to less than this part of its terms has no sure sign in floats.

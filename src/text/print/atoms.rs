@@ -2,8 +2,9 @@
 
 use super::{Format, Printable, Printer, Product};
 use crate::Result;
-use crate::algebra::atom::{Atom, IMAGINARY_UNIT, is_pi};
-use crate::algebra::{Fraction, Int, Poly, Var};
+use crate::domain::atom::{Atom, IMAGINARY_UNIT, is_pi};
+use crate::integer::Int;
+use crate::poly::{Fraction, Poly, Var};
 use crate::recover::{Quotient, Terms};
 use crate::store::Context;
 use crate::text::spelling::is_function;

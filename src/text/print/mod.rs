@@ -8,17 +8,16 @@ mod terms;
 
 pub use sum::OpenSum;
 
-use super::binary::StoredDomain;
-use super::binary::{self, Frame};
+use super::binary::{self, Frame, StoredDomain};
 use crate::Result;
-use crate::algebra::Var;
-use crate::algebra::atom::{self, is_atom};
-use crate::algebra::domain::Domain;
-use crate::algebra::{Denominator, Fraction, Grid, Int, Poly};
+use crate::domain::atom::is_atom;
+use crate::domain::{Domain, atom};
+use crate::integer::{Denominator, Int};
+use crate::matrix::Grid;
+use crate::poly::{Fraction, Poly, Var};
 use crate::recover::{Quotient, Terms};
 use crate::runtime::pipeline;
 use crate::store::Context;
-
 use atoms::Constants;
 use std::io::Write;
 

@@ -1,7 +1,7 @@
 //! The text of monomials that come in order, each power with its product sign. Neighbours share their first powers.
 
 use super::Marks;
-use crate::algebra::Layout;
+use crate::poly::Layout;
 use crate::text::decimal;
 
 /// Short texts are copied in whole blocks, which is much faster than copying their exact length.

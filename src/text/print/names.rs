@@ -1,7 +1,7 @@
 //! Variables' names as each format needs them. Whatever a name holds, it stays text.
 
 use super::Format;
-use crate::algebra::atom::is_pi;
+use crate::domain::atom::is_pi;
 use crate::text::greek;
 use crate::text::spelling::words;
 use std::collections::{BTreeMap, BTreeSet};

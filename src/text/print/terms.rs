@@ -2,7 +2,8 @@
 
 use super::monomial::Monomial;
 use super::{Format, Marks};
-use crate::algebra::{Denominator, Int, Poly, Rational};
+use crate::integer::{Denominator, Int, Rational};
+use crate::poly::Poly;
 use crate::text::{binary, decimal};
 use std::cell::RefCell;
 use std::ops::Range;

@@ -4,7 +4,8 @@
 //! have only a few words, they are therefore packed side by side, in two's complement. Short ones are packed for a
 //! faster table.
 
-use crate::algebra::{Int, class_of};
+use crate::integer::Int;
+use crate::poly::class_of;
 
 /// What a class takes besides its terms.
 const OVERHEAD_BYTES: usize = 100;

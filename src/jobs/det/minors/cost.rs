@@ -2,10 +2,10 @@
 
 use super::frontier::Frontier;
 use super::sample::terms_of_minors;
-use crate::algebra::monomial_count;
 use crate::jobs::det::growth::Growth;
 use crate::jobs::det::interpolate::PolyMatrix;
 use crate::plan::Estimate;
+use crate::poly::monomial_count;
 use crate::rates::SECONDS;
 use crate::runtime::Method;
 use crate::units::count;

@@ -4,16 +4,19 @@ use super::class::{Class, Format};
 use super::cost::{Modelled, SOURCE_BYTES};
 use super::frontier::{Columns, Frontier, Source};
 use super::sum::{self, ClassSum, Product};
-use crate::algebra::{CLASS_COUNTS, Int, Layout, Poly, WordTable, class_of, is_odd, log2_sum};
+use crate::integer::{Int, log2_sum};
 use crate::jobs::det::interpolate::PolyMatrix;
+use crate::matrix::is_odd;
 use crate::plan::{Runner, Turn};
+use crate::poly::{CLASS_COUNTS, Layout, Poly, WordTable, class_of};
 use crate::rates::SECONDS;
 use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::units::bytes;
 use crate::{Error, Result};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A large minor is stored in classes of about this many terms, and each class of a new minor is a task.
 const TERMS_PER_CLASS: usize = 8000;

@@ -1,7 +1,7 @@
 //! Which minors an expansion visits: the order of the rows, and the sets of columns after each.
 
-use crate::algebra::Poly;
 use crate::jobs::det::interpolate::PolyMatrix;
+use crate::poly::Poly;
 use rustc_hash::FxHashMap;
 
 /// A set of columns, as bits.

@@ -9,8 +9,8 @@ mod sum;
 
 use super::growth::Growth;
 use super::interpolate::PolyMatrix;
-use crate::algebra::{Layout, Poly};
 use crate::plan::{Estimate, Task};
+use crate::poly::{Layout, Poly};
 use expansion::Expansion;
 use frontier::Frontier;
 use std::sync::Arc;

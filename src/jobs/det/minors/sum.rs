@@ -1,7 +1,8 @@
 //! Sums of multiples of classes.
 
 use super::class::{Class, Format, short};
-use crate::algebra::{Accumulator, Int, WordTable};
+use crate::integer::Int;
+use crate::poly::{Accumulator, WordTable};
 use crate::slices::split_into;
 use crate::sys::parallel::*;
 

@@ -3,9 +3,10 @@
 //! discriminants that are computed directly.
 
 use super::schedule::{MAX_DEGREE, Schedule};
-use crate::algebra::Random;
-use crate::algebra::modular::{Modulus, dense};
+use crate::field::ScalarField;
 use crate::kernel::{Prime, WideInts};
+use crate::random::Random;
+use crate::upoly::dense;
 use std::sync::OnceLock;
 
 /// This many products of a word and a residue fit in 128 bits.
@@ -30,7 +31,7 @@ pub struct Points {
 
 impl Points {
     pub fn random(variables: usize, count: usize, random: &mut Random) -> Self {
-        let modulus = Modulus::random(random);
+        let modulus = ScalarField::random(random);
         Self {
             prime: modulus.get(),
             coordinates: (0..variables * count).map(|_| modulus.random_unit(random)).collect(),
@@ -49,7 +50,7 @@ impl Points {
 }
 
 pub struct Audit {
-    modulus: Modulus,
+    modulus: ScalarField,
     /// By variable, then exponent, then point.
     powers: Vec<Vec<Vec<u64>>>,
     /// For each leaf, its monomials' values at each point.
@@ -58,7 +59,7 @@ pub struct Audit {
 
 impl Audit {
     pub fn new(schedule: &Schedule, points: &Points) -> Self {
-        let (m, count) = (Modulus::new(points.prime), points.coordinates.len() / (schedule.n + 1));
+        let (m, count) = (ScalarField::new(points.prime), points.coordinates.len() / (schedule.n + 1));
         let powers_of = |var: usize| {
             let values = &points.coordinates[var * count..][..count];
             let powers = |exponent| values.iter().map(|&value| m.pow(m.residue(value), exponent)).collect();

@@ -9,9 +9,10 @@ mod store;
 mod sweep;
 mod terms;
 
-use crate::algebra::{Int, Poly, Var};
+use crate::integer::Int;
 use crate::kernel::WideInts;
 use crate::plan::{Estimate, Step, Task};
+use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
 use crate::recover::{Run, Runs, Terms, check};
 use crate::runtime::Method;

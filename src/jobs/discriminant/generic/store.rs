@@ -3,7 +3,7 @@
 
 use super::audit::{Findings, Points};
 use super::schedule::Schedule;
-use crate::algebra::modular::is_prime;
+use crate::field::is_prime;
 use crate::kernel::WideInts;
 use crate::store::{WorkDir, record};
 use crate::{Error, Result};

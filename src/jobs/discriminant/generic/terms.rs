@@ -3,8 +3,8 @@
 use super::blocks::Monomial;
 use super::schedule::Schedule;
 use crate::Result;
-use crate::algebra::{Layout, Poly, Var};
 use crate::kernel::WideInts;
+use crate::poly::{Layout, Poly, Var};
 use crate::recover::Chunks;
 use std::ops::Range;
 use std::sync::Arc;

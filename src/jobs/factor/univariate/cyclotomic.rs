@@ -1,8 +1,10 @@
 //! Cyclotomic factors, found by looking for roots of unity modulo primes and proved by division.
 
-use crate::algebra::modular::{Modulus, dense, is_prime};
-use crate::algebra::{Int, Poly, Var};
+use crate::field::{ScalarField, is_prime};
+use crate::integer::Int;
+use crate::poly::{Poly, Var};
 use crate::sys::parallel::*;
+use crate::upoly::dense;
 use crate::{Error, Result};
 
 /// The search is quadratic in the degree.
@@ -40,7 +42,7 @@ pub fn cyclotomic_polynomial(order: u64, var: Var) -> Poly {
 
 /// Whether a primitive root of unity of this order is a zero modulo one prime that has it.
 fn vanishes(coefficients: &[Int], order: u64, primes: &[u64]) -> bool {
-    let m = Modulus::new(
+    let m = ScalarField::new(
         ((1 << 36) / order..)
             .map(|multiple| multiple * order + 1)
             .find(|&candidate| is_prime(candidate))
@@ -59,7 +61,7 @@ pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly
         return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
     }
     // Each divides the reversed polynomial too, which rules them out for most.
-    let mut nonzero_ends = Modulus::descending().filter(|m| m.of(poly.leading_coefficient()) != 0);
+    let mut nonzero_ends = ScalarField::descending().filter(|m| m.of(poly.leading_coefficient()) != 0);
     let (m, coefficients) = (nonzero_ends.next().expect("there are many primes"), poly.dense());
     let image = dense::of(&m, &coefficients);
     let most = dense::gcd(&m, dense::trimmed(image.iter().rev().copied().collect()), image).len() as u64 - 1;

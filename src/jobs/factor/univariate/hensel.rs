@@ -1,7 +1,9 @@
 //! Factors modulo a power of a prime, by quadratic lifting in a tree. Polynomials are lists from the lowest coefficient.
 
-use crate::algebra::{Int, Poly, PrimeField};
+use crate::integer::Int;
+use crate::poly::Poly;
 use crate::sys::parallel::*;
+use crate::upoly::PrimeField;
 
 /// Products with a shorter factor than this are taken term by term.
 const PACKED_LEN: usize = 12;

@@ -6,7 +6,7 @@
 
 use super::hensel::reduced;
 use super::lll;
-use crate::algebra::{Int, log2_sum};
+use crate::integer::{Int, log2_sum};
 use rustc_hash::FxHashMap;
 
 /// A column grows by this many bits between two reductions, which leaves a float enough for its rounding errors.

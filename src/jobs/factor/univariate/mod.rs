@@ -8,9 +8,12 @@ mod recombination;
 
 pub use cyclotomic::{cyclotomic_polynomial, split_cyclotomic};
 
-use crate::algebra::{Int, Poly, PrimeField, Var, gcd};
+use crate::gcd::gcd;
+use crate::integer::Int;
 use crate::kernel::Prime;
+use crate::poly::{Poly, Var};
 use crate::store::Context;
+use crate::upoly::PrimeField;
 use crate::{Error, Result};
 
 /// Factoring modulo a prime takes nearly cubic time.

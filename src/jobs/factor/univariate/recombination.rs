@@ -3,9 +3,11 @@
 
 use super::hensel::{Lifting, product, reduced};
 use super::knapsack::{Coefficients, Knapsack, bound_bits};
-use crate::algebra::{Int, Poly, PrimeField, Var, reconstruct_all};
+use crate::integer::{Int, reconstruct_all};
+use crate::poly::{Poly, Var};
 use crate::slices::Sorting;
 use crate::store::Context;
+use crate::upoly::PrimeField;
 
 /// A product whose coefficients are this many bits short of the modulus is worth a division.
 const SLACK_BITS: u64 = 8;

@@ -2,9 +2,9 @@
 //! does, so it suits many right-hand sides, and long entries in a small matrix.
 
 use super::{Equations, singular};
-
-use crate::algebra::{Goal, Grid, Int};
+use crate::integer::Int;
 use crate::jobs::det;
+use crate::matrix::{Goal, Grid};
 use crate::plan::{Task, prime_by_prime};
 use crate::recover::Magnitude;
 use crate::recover::lifting::Solution;

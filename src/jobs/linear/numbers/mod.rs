@@ -2,12 +2,15 @@
 
 mod cramer;
 
-use crate::algebra::long::product_seconds;
-use crate::algebra::{Entries, Fraction, Grid, Int, Rational, integer_lengths};
+use crate::bounds::integer_lengths;
+use crate::integer::long::product_seconds;
+use crate::integer::{Int, Rational};
+use crate::matrix::{Entries, Grid};
 use crate::plan::{Choice, Estimate, Task};
+use crate::poly::Fraction;
 use crate::rates::SECONDS;
-use crate::recover::lifting::{self, Factored, Solution, Work};
-
+use crate::recover::lifting;
+use crate::recover::lifting::{Factored, Solution, Work};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;

@@ -12,7 +12,7 @@ pub use record::has_passes;
 
 use super::schedule::{Exponents, Order, Schedule};
 use super::{Census, extra_digits, over_the_budget, slab_level, sweep};
-use crate::algebra::modular::is_prime;
+use crate::field::is_prime;
 use crate::kernel::{Prime, WideInts};
 use crate::plan::Estimate;
 use crate::rates::SECONDS;

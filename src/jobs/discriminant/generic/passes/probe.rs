@@ -3,12 +3,13 @@
 //! The missing half of the terms takes at a point the value that the computed half takes at the reversed point. So each
 //! check has two *columns*, and the monomials with e₀ = eₙ are left out of the second.
 
-use super::super::blocks::{Block, Monomial};
-use super::super::schedule::Exponents;
 use super::region::Region;
-use crate::algebra::Random;
-use crate::algebra::modular::{Modulus, dense};
+use crate::field::ScalarField;
+use crate::jobs::discriminant::generic::blocks::{Block, Monomial};
+use crate::jobs::discriminant::generic::schedule::Exponents;
 use crate::kernel::{Prime, ROUND, Simd, exact_inner_products};
+use crate::random::Random;
+use crate::upoly::dense;
 use std::sync::OnceLock;
 
 pub struct Probe<'a> {
@@ -94,7 +95,7 @@ impl<'a> Probe<'a> {
     }
 
     pub fn confirms(&self, sums: &[u32]) -> bool {
-        let (m, checks) = (Modulus::new(self.prime.get().into()), self.columns / 2);
+        let (m, checks) = (ScalarField::new(self.prime.get().into()), self.columns / 2);
         (0..checks).all(|check| {
             let polynomial = self.powers.iter().rev().map(|powers| m.residue(powers[1][check].into())).collect();
             m.lift(dense::discriminant(&m, polynomial)) == u64::from(self.prime.add(sums[check], sums[checks + check]))

@@ -1,0 +1,125 @@
+//! Gcds over a number field with parameters. Euclid's algorithm swells in the parameters, so they get random values, and
+//! the gcd is interpolated (Brown).
+
+use super::{Domain, Univariate};
+use crate::gcd::gcd_of;
+use crate::integer::{Int, Rational};
+use crate::poly::{Fraction, Poly, Var, variables_of};
+use crate::random::Random;
+use crate::upoly::dense;
+use crate::{Error, Result};
+
+/// The values of a parameter are below this, so that hardly any is unlucky.
+const VALUES: u64 = 1 << 20;
+/// This many unlucky values or wrong gcds in a row mean a fault.
+const ATTEMPTS: u64 = 20;
+/// Images in one variable are dense.
+const MAX_DEGREE: u64 = 1 << 16;
+
+fn unlucky() -> Error {
+    Error::limit("no values of the parameters suit a gcd over the roots")
+}
+
+impl Domain {
+    /// The monic gcd, proved by division. `a` is not zero.
+    pub fn interpolated_gcd(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
+        let var = self.names.len() as Var;
+        let cleared = |poly: &Univariate| poly.joined(var, self)?.numerator().expand(self.budget);
+        let wholes = [cleared(a)?, cleared(b)?];
+        let parameters = variables_of(&wholes).into_iter().filter(|&other| other != var && !self.is_generator(other));
+        let degrees = Vec::from_iter(parameters.map(|parameter| (parameter, wholes[0].degree_in(parameter))));
+        if degrees.is_empty() || self.field.is_some() || self.has_functions() {
+            return self.gcd(a, b);
+        }
+        let ([a, b], mut random) = (wholes.map(|whole| Univariate::of_poly(&whole, var)), Random::fixed(0));
+        for _ in 0..ATTEMPTS {
+            let common = self.monic(&self.interpolated(&a, &b, &degrees, &mut random)?)?;
+            if self.div_rem(&a, &common)?.1.is_zero() && self.div_rem(&b, &common)?.1.is_zero() {
+                return Ok(common);
+            }
+        }
+        Err(unlucky())
+    }
+
+    /// The gcd with the leading coefficient of `a`, which makes it a polynomial within the parameters' `degrees` in `a`.
+    /// Unlucky values give a wrong one, but never one of too low a degree.
+    fn interpolated(
+        &self,
+        a: &Univariate,
+        b: &Univariate,
+        degrees: &[(Var, u64)],
+        random: &mut Random,
+    ) -> Result<Univariate> {
+        let lead = &a.0[a.degree()];
+        let Some((&(var, degree), others)) = degrees.split_last() else {
+            return self.scaled(&self.gcd(a, b)?, lead);
+        };
+        let (mut sum, mut vanishing, mut points) = (Univariate::default(), Poly::one(), 0);
+        for _ in 0..2 * degree + ATTEMPTS {
+            let value = Int::from(random.u64(1..VALUES));
+            let (number, mut values) = (Rational::from(value.clone()), vec![None; self.names.len()]);
+            values[var as usize] = Some(&number);
+            let at = |poly: &Univariate| {
+                let coefficients = poly.0.iter().map(|part| part.substituted(&values).expect("there are no poles"));
+                Univariate::new(coefficients.collect())
+            };
+            let (first, weight) = (at(a), vanishing.at(&values).0);
+            if first.0.len() < a.0.len() || weight.is_zero() {
+                continue;
+            }
+            let image = self.interpolated(&first, &at(b), others, random)?;
+            if image.degree() == 0 {
+                return Ok(Univariate(vec![lead.clone()]));
+            } else if points > 0 && image.degree() < sum.degree() {
+                (sum, vanishing, points) = (Univariate::default(), Poly::one(), 0);
+            } else if points == 0 || image.degree() == sum.degree() {
+                let excess = self.less_product(&at(&sum), &image, &Univariate(vec![Fraction::ONE]))?;
+                let basis = Fraction::from(vanishing.clone()).over(weight.into());
+                sum = self.less_product(&sum, &excess, &Univariate(vec![basis]))?;
+                (vanishing, points) = (&vanishing * &(&Poly::variable(var) - &Poly::constant(value)), points + 1);
+                if excess.is_zero() || points > degree {
+                    return Ok(sum);
+                }
+            }
+        }
+        Err(unlucky())
+    }
+
+    /// A gcd of reduced polynomials that are not zero, up to a number. The relations must all be between numbers.
+    pub(super) fn common_divisor(&self, polys: &[Poly]) -> Result<Poly> {
+        if !polys.iter().any(|poly| self.has_generator(poly)) {
+            return match self.field {
+                Some(field) => Ok(polys.iter().fold(Poly::zero(), |all, poly| field.common_divisor(&all, poly))),
+                None => gcd_of(polys),
+            };
+        }
+        let shortest = polys.iter().min_by_key(|poly| poly.len()).expect("one has a generator");
+        let mut parameters = shortest.variables().into_iter().filter(|&var| !self.is_generator(var));
+        let Some(var) = parameters.find(|&var| self.may_share(polys, shortest, var)) else { return Ok(Poly::one()) };
+        if polys.iter().any(|poly| poly.degree_in(var) > MAX_DEGREE) {
+            return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
+        }
+        let content = |polys: &[Poly]| {
+            self.common_divisor(&Vec::from_iter(polys.iter().flat_map(|poly| poly.split(var).into_values())))
+        };
+        let monic = polys.iter().try_fold(Univariate::of_poly(shortest, var), |common, poly| {
+            self.interpolated_gcd(&common, &Univariate::of_poly(poly, var))
+        })?;
+        let multiple = self.normal(monic.joined(var, self)?)?.expand_parts(self.budget)?.0;
+        let excess = content(std::slice::from_ref(&multiple))?;
+        let common = Fraction::from(multiple).over(excess.into()).times(content(polys)?.into());
+        Ok(self.normal(common)?.expand_parts(self.budget)?.0)
+    }
+
+    /// False if images show that no common divisor has `var`.
+    fn may_share(&self, polys: &[Poly], first: &Poly, var: Var) -> bool {
+        if polys.iter().any(|poly| poly.degree_in(var) == 0) {
+            return false;
+        }
+        let is_low = polys.iter().all(|poly| poly.degree_in(var) <= MAX_DEGREE);
+        let Some(point) = self.witness().filter(|_| is_low) else { return true };
+        let start = point.image(first, var);
+        let with = |common, poly| dense::gcd(&point.modulus, common, dense::trimmed(point.image(poly, var)));
+        start.last() == Some(&0) || polys.iter().fold(start, with).len() > 1
+    }
+}

@@ -1,0 +1,305 @@
+//! Coefficient domains: the rationals or a prime field, with a tower of algebraic relations over the parameters.
+//!
+//! Arithmetic is on `Fraction`s in normal form. The numerator is reduced by the relations, the denominator has no
+//! generator of a relation, and the two are coprime. That form is unique, but its denominator has the zeros of all the
+//! conjugates. So inputs and results are in `lowest_terms` instead. In either form an element is zero only if it is
+//! written as zero.
+
+mod abbreviations;
+pub mod atom;
+mod gcd;
+mod lowest_terms;
+mod modulo;
+mod points;
+mod univariate;
+
+pub use points::Tower;
+pub use univariate::Univariate;
+
+use crate::kernel::checkpoint;
+use crate::poly::{Fraction, Names, Point, Poly, Var};
+use crate::upoly::PrimeField;
+use crate::{Error, Result};
+use rustc_hash::FxHashMap;
+use std::sync::{Mutex, OnceLock};
+
+/// Relations of lower degree have solutions modulo enough primes of any kind.
+const LEAST_RARE_DEGREE: u64 = 5;
+
+/// A polynomial that vanishes. It is reduced by the earlier relations, and its leading coefficient in `var` has none of
+/// their generators.
+#[derive(Clone)]
+pub struct Relation {
+    pub var: Var,
+    pub poly: Poly,
+    pub degree: u64,
+    lead: Poly,
+}
+
+impl Relation {
+    fn new(var: Var, poly: Poly) -> Self {
+        Self { var, degree: poly.degree_in(var), lead: poly.leading_in(var), poly }
+    }
+}
+
+pub fn pole() -> Error {
+    Error::input("division by zero: a denominator vanishes by the relations")
+}
+
+pub struct Domain {
+    pub names: Names,
+    pub field: Option<PrimeField>,
+    pub relations: Vec<Relation>,
+    /// The relations that the user gave, which no name tells.
+    pub stated: Vec<String>,
+    /// The names that stand inside a root or a function.
+    pub enclosed: Vec<String>,
+    /// Whether π stands inside a function, so that its name means the constant.
+    pub has_pi: bool,
+    /// Whether results keep the roots of numbers in their denominators.
+    pub has_plain_denominators: bool,
+    /// Why it cannot be told that an element is not zero, if there may be relations that the domain lacks.
+    pub doubt: Option<Error>,
+    /// An even multiple of the orders of its roots of unity, whose relations have solutions modulo few other primes.
+    pub conductor: u64,
+    /// Variables that stand for functions as they were typed, each with its expansion. No relation has any.
+    abbreviations: Vec<(Var, Fraction)>,
+    /// The relations that hold between those, as sin² + cos² = 1 does.
+    abbreviated_relations: Vec<Relation>,
+    /// Limits each product, in bytes.
+    budget: f64,
+    /// A generator's power, times its relation's leading coefficient to the second part.
+    powers: Mutex<FxHashMap<(Var, u64), (Poly, u64)>>,
+    witness: OnceLock<Option<Point>>,
+}
+
+impl Domain {
+    pub fn new(names: Names, field: Option<PrimeField>, budget: f64) -> Self {
+        Self {
+            names,
+            field,
+            relations: Vec::new(),
+            stated: Vec::new(),
+            enclosed: Vec::new(),
+            has_pi: false,
+            has_plain_denominators: false,
+            doubt: None,
+            conductor: 2,
+            abbreviations: Vec::new(),
+            abbreviated_relations: Vec::new(),
+            budget,
+            powers: Mutex::default(),
+            witness: OnceLock::new(),
+        }
+    }
+
+    /// The same coefficients and names under other relations.
+    fn with_relations(&self, relations: Vec<Relation>) -> Self {
+        let (stated, has_plain_denominators) = (self.stated.clone(), self.has_plain_denominators);
+        let new = Self::new(self.names.clone(), self.field, self.budget);
+        Self { relations, stated, has_plain_denominators, conductor: self.conductor, ..new }
+    }
+
+    /// The domain of the relations that `keeps` takes, less those that rest on any other.
+    pub fn restricted(&self, keeps: impl Fn(&Relation) -> bool) -> Self {
+        let (mut kept, mut dropped) = (Vec::new(), Vec::new());
+        for relation in &self.relations {
+            if keeps(relation) && dropped.iter().all(|&var| relation.poly.degree_in(var) == 0) {
+                kept.push(relation.clone());
+            } else {
+                dropped.push(relation.var);
+            }
+        }
+        let has_rare_points = kept.iter().any(|relation| relation.degree >= LEAST_RARE_DEGREE);
+        Self { conductor: if has_rare_points { self.conductor } else { 2 }, ..self.with_relations(kept) }
+    }
+
+    /// The domain of the relations between numbers.
+    pub fn numbers(&self) -> Self {
+        self.restricted(|relation| relation.poly.variables().into_iter().all(|var| self.is_generator(var)))
+    }
+
+    /// The relations of the generators among these variables, and those on which they rest.
+    pub fn relations_under(&self, mut variables: Vec<Var>) -> Vec<&Relation> {
+        let mut under = Vec::new();
+        for relation in self.relations.iter().rev() {
+            if variables.contains(&relation.var) {
+                variables.extend(relation.poly.variables());
+                under.push(relation);
+            }
+        }
+        under
+    }
+
+    /// Adds a root of a polynomial in `var`, which is new.
+    pub fn adjoin(&mut self, var: Var, poly: &Univariate) -> Result<()> {
+        self.relations.push(self.relation(var, poly)?);
+        self.witness.take();
+        Ok(())
+    }
+
+    fn relation(&self, var: Var, poly: &Univariate) -> Result<Relation> {
+        Ok(Relation::new(var, self.normal(self.monic(poly)?.joined(var, self)?)?.expand_parts(self.budget)?.0))
+    }
+
+    pub fn is_generator(&self, var: Var) -> bool {
+        self.relations.iter().any(|relation| relation.var == var)
+    }
+
+    pub fn has_generator(&self, poly: &Poly) -> bool {
+        self.relations.iter().any(|relation| poly.degree_in(relation.var) > 0)
+    }
+
+    fn power(&self, relation: &Relation, exponent: u64) -> (Poly, u64) {
+        let key = (relation.var, exponent);
+        if let Some(known) = self.powers.lock().expect("no panic under this lock").get(&key) {
+            return known.clone();
+        }
+        let (unreduced, steps) = if exponent < 2 * relation.degree {
+            (Poly::variable(relation.var).pow(exponent), 0)
+        } else {
+            let [first, second] = [exponent / 2, exponent.div_ceil(2)].map(|half| self.power(relation, half));
+            (&first.0 * &second.0, first.1 + second.1)
+        };
+        let (remainder, more) = unreduced.pseudo_remainder(&relation.poly, relation.var);
+        let power = (self.residues(remainder), steps + more);
+        self.powers.lock().expect("no panic under this lock").insert(key, power.clone());
+        power
+    }
+
+    /// A polynomial reduced by the relations, and the denominator that their leading coefficients bring.
+    fn reduce(&self, mut poly: Poly) -> (Poly, Fraction) {
+        checkpoint();
+        let mut below = Fraction::ONE;
+        for relation in self.relations.iter().rev() {
+            if poly.degree_in(relation.var) >= relation.degree {
+                let parts = Vec::from_iter(
+                    poly.split(relation.var).into_iter().map(|(exponent, part)| (part, self.power(relation, exponent))),
+                );
+                let most = parts.iter().map(|(_, power)| power.1).max().unwrap_or(0);
+                let product = |(part, (power, steps)): (Poly, (Poly, u64))| {
+                    part.times(&power).times(&relation.lead.pow(most - steps))
+                };
+                poly = Poly::sum_of(parts.into_iter().map(product).collect());
+                below = below.times(Fraction::from(relation.lead.clone()).pow(most as i64));
+            }
+        }
+        (self.residues(poly), below)
+    }
+
+    /// The normal form. A denominator that is zero or a zero divisor is an error.
+    pub fn normal(&self, fraction: Fraction) -> Result<Fraction> {
+        let generators = Vec::from_iter(self.relations.iter().map(|relation| relation.var));
+        let (inside, mut outside) = self.expanded(fraction)?.partition(&generators);
+        let mut product = Poly::one();
+        for (base, exponent) in inside.powers() {
+            self.check_growth(&base, exponent)?;
+            let reduced = |poly: Poly| {
+                let (above, below) = self.reduce(poly);
+                Fraction::from(above).over(below)
+            };
+            let (base, exponent) = match (base.len(), exponent) {
+                (1, 1..) => (reduced(base.pow(exponent as u64)), 1),
+                (_, 1..) => (reduced(base), exponent),
+                _ => (self.inverse(reduced(base))?, -exponent),
+            };
+            let (base, scale) = base.partition(&generators);
+            let (mut square, mut square_below) = (base.expand(self.budget)?, Fraction::ONE);
+            outside = outside.times(scale.pow(exponent));
+            for bit in 0..=exponent.ilog2() {
+                if bit > 0 {
+                    let (above, below) = self.reduce(&square * &square);
+                    (square, square_below) = (above, square_below.pow(2).times(below));
+                }
+                if exponent >> bit & 1 == 1 {
+                    let (above, below) = self.reduce(product.times(&square));
+                    (product, outside) = (above, outside.over(below.times(square_below.clone())));
+                }
+            }
+        }
+        let whole = outside.times(product.into());
+        if self.field.is_some() { self.in_lowest_residues(whole) } else { whole.reduced() }
+    }
+
+    /// Only a root of unity keeps its size, and its relation shows that.
+    fn check_growth(&self, base: &Poly, exponent: i64) -> Result<()> {
+        const MAX_EXPONENT: u64 = 1 << 20;
+        let is_cyclic = |relation: &Relation| {
+            relation.poly.len() == 2 && relation.poly.variables().len() == 1 && relation.poly.max_bits() == 1
+        };
+        let is_bounded =
+            base.len() == 1 && self.relations.iter().all(|own| base.degree_in(own.var) == 0 || is_cyclic(own));
+        if exponent.unsigned_abs() > MAX_EXPONENT && !is_bounded {
+            return Err(Error::limit(format!(
+                "the power {exponent} of {} is too large to reduce",
+                base.describe(&self.names)
+            )));
+        }
+        Ok(())
+    }
+
+    /// Of a reduced element. The result is reduced too, but need not be in lowest terms.
+    fn inverse(&self, element: Fraction) -> Result<Fraction> {
+        if element.is_zero() {
+            return Err(pole());
+        }
+        let (inside, outside) = element.partition(&Vec::from_iter(self.relations.iter().map(|relation| relation.var)));
+        let poly = inside.expand(self.budget)?;
+        let Some(relation) = self.relations.iter().rev().find(|relation| poly.degree_in(relation.var) > 0) else {
+            return Ok(outside.pow(-1));
+        };
+        let [own, modulus] = [&poly, &relation.poly].map(|poly| poly.coefficients_in(relation.var));
+        if let ([a, b], [_, middle, lead]) = (&own[..], &modulus[..]) {
+            let conjugate = Poly::from_coefficients(relation.var, [&(a * lead) - &(b * middle), -(b * lead)]);
+            let (norm, below) = self.reduce(&poly * &conjugate);
+            if !norm.is_zero() {
+                return self.normal(Fraction::from(conjugate).times(below).over(norm.into()).over(outside));
+            }
+        }
+        let [own, modulus] = [&poly, &relation.poly].map(|poly| Univariate::of_poly(poly, relation.var));
+        let (common, cofactor) = self.gcd_with_cofactor(&own, &modulus)?;
+        let whole = |poly: &Univariate| self.normal(poly.joined(relation.var, self)?);
+        if common.degree() > 0 {
+            let [relation, factor] = [relation.poly.clone(), whole(&common)?.expand_parts(self.budget)?.0]
+                .map(|poly| poly.describe(&self.names));
+            return Err(Error::input(format!(
+                "the relation {relation} has the factor {factor}, and the result depends on which factor vanishes"
+            ))
+            .hint("give --where one irreducible factor"));
+        }
+        Ok(whole(&cofactor)?.over(outside))
+    }
+
+    /// Whether an element, whose denominator is not zero, is zero.
+    pub fn vanishes(&self, element: &Fraction) -> Result<bool> {
+        Ok(self.normal(self.expanded(element.numerator())?.numerator())?.is_zero())
+    }
+
+    pub fn sum(&self, parts: Vec<Fraction>) -> Result<Fraction> {
+        self.normal(Fraction::sum(parts, self.budget)?)
+    }
+
+    pub fn product(&self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
+        self.normal(a.clone().times(b.clone()))
+    }
+
+    /// Of an element that is not zero.
+    pub fn reciprocal(&self, a: &Fraction) -> Result<Fraction> {
+        self.normal(a.clone().pow(-1))
+    }
+
+    /// a − b·c.
+    pub fn minus_product(&self, a: &Fraction, b: &Fraction, c: &Fraction) -> Result<Fraction> {
+        if b.is_zero() || c.is_zero() { Ok(a.clone()) } else { self.sum(vec![a.clone(), -b.clone().times(c.clone())]) }
+    }
+
+    /// Whether an element has no variable but generators of relations over the numbers.
+    pub fn is_number(&self, poly: &Poly) -> bool {
+        let is_numeric = |var: Var| {
+            let relation = self.relations.iter().find(|relation| relation.var == var);
+            relation
+                .is_some_and(|own| own.poly.coefficients_in(var).iter().all(|coefficient| self.is_number(coefficient)))
+        };
+        poly.is_constant() || self.has_generator(poly) && poly.variables().into_iter().all(is_numeric)
+    }
+}

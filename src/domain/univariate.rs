@@ -1,0 +1,125 @@
+//! Dense polynomials in one variable over a domain, with Euclid's algorithm.
+
+use super::Domain;
+use crate::Result;
+use crate::integer::Int;
+use crate::poly::{Fraction, Poly, Var};
+
+/// Coefficients in normal form, from the lowest and with no leading zero.
+#[derive(Clone, Default)]
+pub struct Univariate(pub Vec<Fraction>);
+
+impl Univariate {
+    pub fn new(mut coefficients: Vec<Fraction>) -> Self {
+        while coefficients.last().is_some_and(Fraction::is_zero) {
+            coefficients.pop();
+        }
+        Self(coefficients)
+    }
+
+    /// xⁿ − a.
+    pub fn binomial(radicand: &Fraction, index: u64) -> Self {
+        let mut coefficients = vec![Fraction::ZERO; index as usize + 1];
+        (coefficients[0], coefficients[index as usize]) = (-radicand.clone(), Fraction::ONE);
+        Self(coefficients)
+    }
+
+    /// Of a polynomial whose coefficients are reduced.
+    pub fn of_poly(poly: &Poly, var: Var) -> Self {
+        Self(poly.coefficients_in(var).into_iter().map(Fraction::from).collect())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Zero for zero.
+    pub fn degree(&self) -> usize {
+        self.0.len().saturating_sub(1)
+    }
+
+    pub fn joined(&self, var: Var, domain: &Domain) -> Result<Fraction> {
+        let term = |(exponent, coefficient): (i64, &Fraction)| {
+            coefficient.clone().times(Fraction::variable(var).pow(exponent))
+        };
+        Fraction::sum((0..).zip(&self.0).map(term).collect(), domain.budget)
+    }
+}
+
+impl Domain {
+    pub fn scaled(&self, a: &Univariate, factor: &Fraction) -> Result<Univariate> {
+        a.0.iter().map(|coefficient| self.product(coefficient, factor)).collect::<Result<_>>().map(Univariate::new)
+    }
+
+    pub fn monic(&self, a: &Univariate) -> Result<Univariate> {
+        a.0.last().map_or_else(|| Ok(a.clone()), |lead| self.scaled(a, &self.reciprocal(lead)?))
+    }
+
+    pub fn derivative(&self, a: &Univariate) -> Result<Univariate> {
+        let term = |k: usize| self.product(&a.0[k], &Int::from(k as u64).into());
+        (1..a.0.len()).map(term).collect::<Result<_>>().map(Univariate::new)
+    }
+
+    /// a − b·c.
+    pub fn less_product(&self, a: &Univariate, b: &Univariate, c: &Univariate) -> Result<Univariate> {
+        let coefficient = |k: usize| {
+            let products =
+                b.0.iter()
+                    .enumerate()
+                    .filter_map(|(i, own)| Some(-own.clone().times(c.0.get(k.checked_sub(i)?)?.clone())));
+            self.sum(a.0.get(k).cloned().into_iter().chain(products).collect())
+        };
+        (0..a.0.len().max(b.0.len() + c.0.len())).map(coefficient).collect::<Result<_>>().map(Univariate::new)
+    }
+
+    pub fn times(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
+        self.less_product(&Univariate::default(), &Univariate(a.0.iter().map(|own| -own.clone()).collect()), b)
+    }
+
+    /// The quotient and the remainder; `b` is not zero.
+    pub fn div_rem(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
+        let (degree, mut rest) = (b.degree(), a.0.clone());
+        let (inverse, mut quotient) =
+            (self.reciprocal(&b.0[degree])?, vec![Fraction::ZERO; rest.len().saturating_sub(degree)]);
+        for (k, own) in quotient.iter_mut().enumerate().rev() {
+            *own = self.product(&rest[k + degree], &inverse)?;
+            for (value, term) in rest[k..k + degree].iter_mut().zip(&b.0) {
+                *value = self.minus_product(value, own, term)?;
+            }
+        }
+        rest.truncate(degree);
+        Ok((Univariate::new(quotient), Univariate::new(rest)))
+    }
+
+    /// Monic.
+    pub fn gcd(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
+        let (mut a, mut b) = (self.monic(a)?, self.monic(b)?);
+        while !b.is_zero() {
+            a = self.monic(&self.div_rem(&a, &b)?.1)?;
+            std::mem::swap(&mut a, &mut b);
+        }
+        Ok(a)
+    }
+
+    /// The monic gcd, and the factor of least degree that takes `a` to it modulo `b`, which is not zero.
+    pub fn gcd_with_cofactor(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
+        let (mut remainders, mut cofactors) =
+            ([self.monic(b)?, self.div_rem(a, b)?.1], [Univariate::default(), Univariate(vec![Fraction::ONE])]);
+        while let Some(lead) = remainders[1].0.last() {
+            let inverse = self.reciprocal(lead)?;
+            (remainders[1], cofactors[1]) =
+                (self.scaled(&remainders[1], &inverse)?, self.scaled(&cofactors[1], &inverse)?);
+            let (quotient, remainder) = self.div_rem(&remainders[0], &remainders[1])?;
+            cofactors[0] = if remainder.is_zero() {
+                remainder.clone()
+            } else {
+                self.less_product(&cofactors[0], &quotient, &cofactors[1])?
+            };
+            remainders[0] = remainder;
+            remainders.swap(0, 1);
+            cofactors.swap(0, 1);
+        }
+        let ([common, _], [cofactor, _]) = (remainders, cofactors);
+        Ok((common, cofactor))
+    }
+}

@@ -1,0 +1,135 @@
+//! Gröbner bases modulo a prime, by Buchberger's algorithm in the graded reverse lexicographic order.
+//! Every operation draws on an allowance, and gives `None` once that is spent.
+
+mod monomial;
+mod reducer;
+mod trace;
+
+pub use monomial::{MAX_VARIABLES, Monomial};
+pub use trace::Trace;
+
+use crate::field::ScalarField;
+use crate::slices::Sorting;
+use reducer::Reducer;
+use std::cmp::Reverse;
+
+/// Terms in any order. Those that an `Ideal` returns descend, and none of them is zero.
+pub type Sparse = Vec<(Monomial, u64)>;
+
+pub fn multiple(m: &ScalarField, poly: &[(Monomial, u64)], (monomial, factor): (Monomial, u64)) -> Sparse {
+    poly.iter().map(|&(own, value)| (own.times(monomial), m.mul(value, factor))).collect()
+}
+
+/// Two polynomials whose S-polynomial is still to be reduced.
+struct Pair {
+    lcm: Monomial,
+    polys: [usize; 2],
+}
+
+pub struct Ideal<'a> {
+    reducer: Reducer<'a>,
+    /// The lowest is the last.
+    pairs: Vec<Pair>,
+}
+
+impl<'a> Ideal<'a> {
+    /// `tick` is called between reductions.
+    pub fn zero(modulus: ScalarField, allowance: usize, tick: &'a dyn Fn()) -> Self {
+        Self { reducer: Reducer::new(modulus, allowance, tick), pairs: Vec::new() }
+    }
+
+    /// The operations on terms that are left.
+    pub fn allowance(&self) -> usize {
+        self.reducer.allowance
+    }
+
+    /// Whether it holds 1, so that its polynomials have no common zero.
+    pub fn is_whole_ring(&self) -> bool {
+        self.reducer.basis.last().is_some_and(|&poly| self.reducer.lead(poly) == Monomial::default())
+    }
+
+    /// The normal form.
+    pub fn reduce(&mut self, poly: Sparse) -> Option<Sparse> {
+        self.reducer.normal_form(poly)
+    }
+
+    /// The normal form of a product.
+    pub fn product(&mut self, a: &Sparse, b: &Sparse) -> Option<Sparse> {
+        self.reducer.spend(a.len() * b.len())?;
+        self.reduce(a.iter().flat_map(|&term| multiple(&self.reducer.modulus, b, term)).collect())
+    }
+
+    /// Adds generators, and completes the basis.
+    pub fn extend(&mut self, generators: Vec<Sparse>) -> Option<()> {
+        let highest = |poly: &Sparse| poly.iter().map(|term| term.0).max();
+        let mut waiting = Vec::from_iter(generators.iter().map(|poly| (highest(poly), self.reducer.input(poly))));
+        waiting.order_by_key(|own| Reverse(own.0));
+        while !self.is_whole_ring() {
+            let remainder = if let Some((_, generator)) = waiting.pop() {
+                self.reducer.reduce(&[(generator, Monomial::default())])?
+            } else if let Some(Pair { lcm, polys }) = self.pairs.pop() {
+                self.reducer.reduce(&polys.map(|poly| (poly, lcm.over(self.reducer.lead(poly)))))?
+            } else {
+                break;
+            };
+            if let Some(poly) = remainder {
+                self.reducer.spend(self.pairs.len() + self.reducer.basis.len().pow(2) / 4)?;
+                self.update_pairs(poly);
+                self.reducer.admit(poly);
+            }
+        }
+        Some(())
+    }
+
+    /// Gebauer and Möller's criteria, for a new polynomial of the basis.
+    fn update_pairs(&mut self, new: usize) {
+        let (reducer, lead) = (&self.reducer, self.reducer.lead(new));
+        self.pairs.retain(|pair| {
+            !lead.divides(&pair.lcm) || pair.polys.iter().any(|&poly| reducer.lead(poly).lcm(lead) == pair.lcm)
+        });
+        // A pair with coprime leading monomials reduces to zero, so it comes first among those of its lcm.
+        let candidate = |&poly: &usize| {
+            let lcm = lead.lcm(reducer.lead(poly));
+            (lcm, lcm != lead.times(reducer.lead(poly)), poly)
+        };
+        let (mut candidates, mut minimal) =
+            (Vec::from_iter(reducer.basis.iter().map(candidate)), Vec::<Monomial>::new());
+        candidates.sort_unstable();
+        for (lcm, is_needed, poly) in candidates {
+            if !minimal.iter().any(|lower| lower.divides(&lcm)) {
+                minimal.push(lcm);
+                self.pairs.extend(is_needed.then_some(Pair { lcm, polys: [poly, new] }));
+            }
+        }
+        self.pairs.sort_by_key(|pair| std::cmp::Reverse(pair.lcm));
+    }
+
+    /// Whether `poly` vanishes at every zero of the ideal. The last variable must be unused: by Rabinowitsch's trick it
+    /// becomes the inverse of `poly`, and the ideal is of no use afterwards.
+    pub fn radical_holds(&mut self, poly: &Sparse) -> Option<bool> {
+        let m = self.reducer.modulus;
+        let mut inverted = multiple(&m, poly, (Monomial::variable(MAX_VARIABLES - 1), m.one()));
+        inverted.push((Monomial::default(), m.neg(m.one())));
+        self.extend(vec![inverted])?;
+        Some(self.is_whole_ring())
+    }
+
+    /// The monic polynomial of the least degree in one variable that the ideal holds, from its lowest coefficient, and
+    /// the record of how it follows from the generators. There must be one.
+    ///
+    /// Each power of the variable is reduced by the basis and by the lower powers. Tagged terms keep account of the
+    /// polynomial that a remainder stands for, and once only they are left, it is in the ideal.
+    pub fn minimal_polynomial(mut self, variable: usize) -> Option<(Vec<u64>, Trace)> {
+        let one = self.reducer.modulus.one();
+        let mut power = self.reducer.input(&[(Monomial::default(), one), (Monomial::tag(), one)]);
+        let mut shift = Monomial::default();
+        loop {
+            power = self.reducer.reduce(&[(power, shift)])?.expect("the highest tagged term stays");
+            if self.reducer.lead(power).is_tagged() {
+                return Some(self.reducer.into_result(power, variable));
+            }
+            self.reducer.admit_without_multiples(power);
+            shift = Monomial::variable(variable);
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Reduction by a basis. Each monomial that has occurred is a column, and each multiple of a polynomial is kept as a row
+//! of columns, so the inner loop compares no monomials. Every reduction that leaves something is recorded.
+
+use super::monomial::Monomial;
+use super::trace::{Reduction, Row, Trace};
+use super::{ScalarField, Sparse};
+use std::collections::{BinaryHeap, HashMap};
+
+/// Finding a monomial's column, or putting it in the heap, counts as so many operations on terms.
+const LOOKUP_COST: usize = 2;
+/// A term of a stored row is so many times cheaper than an operation.
+const ROW_TERMS: usize = 8;
+
+struct Column {
+    monomial: Monomial,
+    /// The row that clears it.
+    row: Option<u32>,
+    /// No polynomial of the basis below this index divides it.
+    searched: usize,
+}
+
+struct Stored {
+    columns: Vec<u32>,
+    values: Vec<u64>,
+    /// A later polynomial of the basis has a leading monomial that divides this one's.
+    is_superseded: bool,
+}
+
+pub struct Reducer<'a> {
+    pub modulus: ScalarField,
+    pub allowance: usize,
+    tick: &'a dyn Fn(),
+    columns: Vec<Column>,
+    column_of: HashMap<Monomial, u32>,
+    polys: Vec<Stored>,
+    /// Monic polynomials, by ascending index.
+    pub basis: Vec<usize>,
+    rows: Vec<Row>,
+    /// By polynomial; `None` for an input.
+    reductions: Vec<Option<Reduction>>,
+    /// By column, the coefficient in the polynomial under reduction, or `ABSENT`.
+    sums: Vec<u64>,
+    pending: BinaryHeap<(Monomial, u32)>,
+}
+
+const ABSENT: u64 = u64::MAX;
+
+impl<'a> Reducer<'a> {
+    pub fn new(modulus: ScalarField, allowance: usize, tick: &'a dyn Fn()) -> Self {
+        Self {
+            modulus,
+            allowance,
+            tick,
+            columns: Vec::new(),
+            column_of: HashMap::new(),
+            polys: Vec::new(),
+            basis: Vec::new(),
+            rows: Vec::new(),
+            reductions: Vec::new(),
+            sums: Vec::new(),
+            pending: BinaryHeap::new(),
+        }
+    }
+
+    pub fn spend(&mut self, operations: usize) -> Option<()> {
+        self.allowance = self.allowance.checked_sub(operations)?;
+        Some(())
+    }
+
+    fn monomial(&self, column: u32) -> Monomial {
+        self.columns[column as usize].monomial
+    }
+
+    pub fn lead(&self, poly: usize) -> Monomial {
+        self.monomial(self.polys[poly].columns[0])
+    }
+
+    fn column(&mut self, monomial: Monomial) -> u32 {
+        *self.column_of.entry(monomial).or_insert_with(|| {
+            self.columns.push(Column { monomial, row: None, searched: 0 });
+            self.sums.push(ABSENT);
+            self.columns.len() as u32 - 1
+        })
+    }
+
+    fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), reduction: Option<Reduction>) -> usize {
+        self.polys.push(Stored { columns, values, is_superseded: false });
+        self.reductions.push(reduction);
+        self.polys.len() - 1
+    }
+
+    pub fn input(&mut self, poly: &[(Monomial, u64)]) -> usize {
+        let terms = poly.iter().map(|&(monomial, value)| (self.column(monomial), value)).unzip();
+        self.store(terms, None)
+    }
+
+    /// From now on the polynomial clears the multiples of its leading monomial.
+    pub fn admit(&mut self, poly: usize) {
+        let lead = self.lead(poly);
+        for &old in &self.basis {
+            self.polys[old].is_superseded = lead.divides(&self.lead(old));
+        }
+        self.basis.retain(|&old| !self.polys[old].is_superseded);
+        self.basis.push(poly);
+    }
+
+    /// From now on the polynomial clears its leading monomial alone.
+    pub fn admit_without_multiples(&mut self, poly: usize) {
+        let (column, row) = (self.polys[poly].columns[0], self.row(poly, Monomial::default()));
+        self.columns[column as usize].row = Some(row);
+    }
+
+    fn row(&mut self, poly: usize, factor: Monomial) -> u32 {
+        let len = self.polys[poly].columns.len();
+        let columns = (0..len).map(|term| self.column(self.monomial(self.polys[poly].columns[term]).times(factor)));
+        let row = Row { poly, columns: columns.collect() };
+        self.rows.push(row);
+        self.allowance = self.allowance.saturating_sub(LOOKUP_COST * len);
+        self.rows.len() as u32 - 1
+    }
+
+    fn clearing_row(&mut self, column: u32) -> Option<u32> {
+        let Column { monomial, row, searched } = self.columns[column as usize];
+        let is_current = |&row: &u32| !self.polys[self.rows[row as usize].poly].is_superseded;
+        if monomial.is_tagged() || row.as_ref().is_some_and(is_current) {
+            return row;
+        }
+        let unsearched = self.basis.iter().rev().take_while(|&&poly| poly >= searched);
+        let divisor = unsearched.copied().find(|&poly| self.lead(poly).divides(&monomial));
+        let row = divisor.map(|poly| self.row(poly, monomial.over(self.lead(poly))));
+        let searched = if row.is_some() { searched } else { self.basis.last().map_or(0, |last| last + 1) };
+        self.columns[column as usize] = Column { monomial, row, searched };
+        row
+    }
+
+    /// Adds a multiple of a row, from one of its terms on.
+    fn add_row(&mut self, row: u32, first: usize, factor: u64) -> Option<()> {
+        let (m, Row { poly, columns }) = (self.modulus, &self.rows[row as usize]);
+        for (&column, &value) in columns.iter().zip(&self.polys[*poly].values).skip(first) {
+            let sum = &mut self.sums[column as usize];
+            if *sum == ABSENT {
+                self.pending.push((self.columns[column as usize].monomial, column));
+                *sum = 0;
+            }
+            *sum = m.add(*sum, m.mul(value, factor));
+        }
+        self.spend(columns.len() / ROW_TERMS)
+    }
+
+    /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used.
+    fn drain(&mut self, used: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<u64>)> {
+        (self.tick)();
+        let mut remainder = (Vec::new(), Vec::new());
+        while let Some((_, column)) = self.pending.pop() {
+            self.spend(LOOKUP_COST)?;
+            let value = std::mem::replace(&mut self.sums[column as usize], ABSENT);
+            if value == 0 {
+                continue;
+            }
+            match self.clearing_row(column) {
+                Some(row) => {
+                    used.push(row);
+                    self.add_row(row, 1, self.modulus.neg(value))?;
+                }
+                None => remainder.extend([(column, value)]),
+            }
+        }
+        Some(remainder)
+    }
+
+    pub fn normal_form(&mut self, poly: Sparse) -> Option<Sparse> {
+        for (monomial, value) in poly {
+            let column = self.column(monomial);
+            let sum = &mut self.sums[column as usize];
+            if *sum == ABSENT {
+                self.pending.push((monomial, column));
+                *sum = 0;
+            }
+            *sum = self.modulus.add(*sum, value);
+        }
+        let (columns, values) = self.drain(&mut Vec::new())?;
+        Some(columns.into_iter().map(|column| self.monomial(column)).zip(values).collect())
+    }
+
+    /// Reduces the first of these multiples less the second. Stores what is left as a monic polynomial, if anything is.
+    pub fn reduce(&mut self, multiples: &[(usize, Monomial)]) -> Option<Option<usize>> {
+        let (m, mut clearing) = (self.modulus, Vec::new());
+        let start = Vec::from_iter(multiples.iter().map(|&(poly, factor)| self.row(poly, factor)));
+        for (&row, sign) in start.iter().zip([m.one(), m.neg(m.one())]) {
+            self.add_row(row, 0, sign)?;
+        }
+        let (columns, values) = self.drain(&mut clearing)?;
+        let Some(&lead) = values.first() else { return Some(None) };
+        let (inverse, reduction) = (m.inv(lead), Reduction { start, clearing, remainder: columns.clone() });
+        Some(Some(self.store((columns, values.iter().map(|&value| m.mul(value, inverse)).collect()), Some(reduction))))
+    }
+
+    /// The last polynomial, which has one variable, from its lowest coefficient; and the record that leads to it.
+    pub fn into_result(self, last: usize, variable: usize) -> (Vec<u64>, Trace) {
+        let Stored { columns, values, .. } = &self.polys[last];
+        let exponents = Vec::from_iter(columns.iter().map(|&column| self.monomial(column).exponent(variable)));
+        let mut coefficients = vec![0; exponents[0] + 1];
+        exponents.iter().zip(values).for_each(|(&exponent, &value)| coefficients[exponent] = value);
+        (coefficients, Trace::new(self.columns.len(), self.rows, self.reductions, exponents))
+    }
+}

@@ -1,0 +1,13 @@
+//! Dense and sparse matrices, and their elimination modulo a prime.
+
+mod entries;
+mod grid;
+mod markowitz;
+mod modular;
+mod sparse;
+
+pub use entries::{Entries, NamedMatrix};
+pub use grid::{Grid, Lines, is_odd};
+pub use markowitz::Markowitz;
+pub use modular::{BlockFactors, Goal, IntMatrix, ModMatrix};
+pub use sparse::SparseMatrix;

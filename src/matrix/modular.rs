@@ -1,0 +1,321 @@
+//! One large matrix modulo a prime: block elimination in which nearly all the work is matrix products.
+//!
+//! A panel of rows is reduced until its pivot block is the identity, recursively. The multipliers of every
+//! other row are then its own entries in the pivot columns, so no triangular solve is needed.
+
+use super::Grid;
+use crate::integer::Int;
+use crate::kernel::{
+    self, Aligned, Digits, LaneField, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, checkpoint, scale_row,
+};
+use crate::slices::Sorting;
+use crate::sys::parallel::*;
+use std::ops::Range;
+
+/// Rows in one parallel piece of a product.
+const PIECE: usize = 48;
+
+/// How far elimination goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// The determinant and the rank: n³/3 products.
+    Rank,
+    /// The reduced echelon form in the columns that have no pivot: n³/2.
+    Echelon,
+    /// Also the inverse of the pivot submatrix, in the pivot columns: n³.
+    Inverse,
+}
+
+/// Plain residues, row-major, padded with zeros.
+pub struct ModMatrix {
+    field: LaneField,
+    rows: usize,
+    columns: usize,
+    stride: usize,
+    entries: Aligned<u32>,
+    /// The row of each pivot; pivot `k` stands in column `k`.
+    pub pivot_rows: Vec<usize>,
+    /// The original index of each column.
+    pub column_order: Vec<usize>,
+    /// The columns from this one on are in their original places.
+    moved_up_to: usize,
+    pivot_product: u32,
+}
+
+/// An integer matrix that is ready to be reduced modulo many primes.
+pub struct IntMatrix {
+    rows: usize,
+    columns: usize,
+    /// With the rows padded.
+    digits: Digits,
+}
+
+impl IntMatrix {
+    pub fn new(matrix: &Grid<Int>) -> Self {
+        Self::of_short_entries(matrix, u64::MAX)
+    }
+
+    /// With zeros for the entries of more bits.
+    pub fn of_short_entries(matrix: &Grid<Int>, bits: u64) -> Self {
+        let (rows, columns) = (matrix.rows(), matrix.columns());
+        let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
+        let block_at = |first: usize| {
+            let rest = matrix.row(first / stride).get(first % stride..).unwrap_or_default();
+            std::array::from_fn(|lane| rest.get(lane).filter(|entry| entry.bits() <= bits))
+        };
+        Self { rows, columns, digits: Digits::in_blocks(rows * stride, block_at) }
+    }
+
+    pub fn modulo(&self, simd: Simd, prime: Prime, threaded: bool) -> ModMatrix {
+        let mut image = ModMatrix::zero(simd, prime, self.rows, self.columns);
+        self.digits.reduce_into(&image.field, 1, &mut image.entries, threaded);
+        image
+    }
+}
+
+/// A·P = L·U for a permutation P of the columns. L is block lower triangular, and U is block upper triangular with
+/// identities on its diagonal.
+pub struct BlockFactors {
+    pub lower: Grid<u32>,
+    /// U to the right of its diagonal blocks, and the order of the columns.
+    pub upper: ModMatrix,
+}
+
+impl BlockFactors {
+    /// The order of each diagonal block but the last.
+    pub const BLOCK: usize = MAX_DEPTH;
+}
+
+struct Run {
+    goal: Goal,
+    threaded: bool,
+    panel: Panel,
+}
+
+impl ModMatrix {
+    pub fn zero(simd: Simd, prime: Prime, rows: usize, columns: usize) -> Self {
+        let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
+        Self {
+            field: LaneField::uniform(simd, prime),
+            rows,
+            columns,
+            stride,
+            entries: Aligned::zeros(rows * stride),
+            pivot_rows: Vec::new(),
+            column_order: (0..columns).collect(),
+            moved_up_to: 0,
+            pivot_product: 1,
+        }
+    }
+
+    pub fn prime(&self) -> Prime {
+        self.field.prime(0)
+    }
+
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.entries[row * self.stride..][..self.columns]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [u32] {
+        &mut self.entries[row * self.stride..][..self.columns]
+    }
+
+    /// With the zeros that fill its last tile.
+    pub fn padded_row_mut(&mut self, row: usize) -> &mut [u32] {
+        &mut self.entries[row * self.stride..][..self.stride]
+    }
+
+    /// All the rows, and how far apart they lie.
+    pub fn entries(&self) -> (&[u32], usize) {
+        (&self.entries, self.stride)
+    }
+
+    /// The coefficients of det(x·I − A), from the lowest, where row i of A is this one's over `denominators[i]`.
+    pub fn characteristic_polynomial(mut self, denominators: &[Int]) -> Vec<u32> {
+        let prime = self.prime();
+        for (row, denominator) in self.entries.chunks_exact_mut(self.stride).zip(denominators) {
+            scale_row(&self.field, row, prime.montgomery(prime.inv(prime.residue(denominator))));
+        }
+        let (coefficients, plain) = (
+            kernel::hessenberg_of_large(&self.field, self.rows, self.stride, &mut self.entries),
+            prime.montgomery_inverse(),
+        );
+        coefficients.into_iter().map(|coefficient| prime.mul(coefficient, plain)).collect()
+    }
+
+    pub fn rank(&self) -> usize {
+        self.pivot_rows.len()
+    }
+
+    /// A basis of the null space of the matrix with these rows: for each column that depends on earlier ones, in order,
+    /// the vector that is one there and zero at the other such columns.
+    pub fn null_space(simd: Simd, prime: Prime, rows: &[Vec<u32>], columns: usize) -> Vec<Vec<u32>> {
+        let mut matrix = Self::of_rows(simd, prime, rows, columns);
+        matrix.eliminate(Goal::Echelon, columns > 200);
+        let mut free = Vec::from_iter(matrix.rank()..columns);
+        free.order_by_key(|&place| matrix.column_order[place]);
+        let vector = |place: usize| {
+            let mut vector = vec![0; columns];
+            vector[matrix.column_order[place]] = 1;
+            matrix
+                .pivot_rows
+                .iter()
+                .zip(&matrix.column_order)
+                .for_each(|(&row, &column)| vector[column] = prime.neg(matrix.row(row)[place]));
+            vector
+        };
+        free.into_iter().map(vector).collect()
+    }
+
+    pub fn rank_of(simd: Simd, prime: Prime, rows: &[Vec<u32>]) -> usize {
+        let mut matrix = Self::of_rows(simd, prime, rows, rows.first().map_or(0, Vec::len));
+        matrix.eliminate(Goal::Rank, false);
+        matrix.rank()
+    }
+
+    fn of_rows(simd: Simd, prime: Prime, rows: &[Vec<u32>], columns: usize) -> Self {
+        let mut matrix = Self::zero(simd, prime, rows.len(), columns);
+        rows.iter().enumerate().for_each(|(index, row)| matrix.row_mut(index).copy_from_slice(row));
+        matrix
+    }
+
+    /// After `eliminate`: whether the square block on the left is regular.
+    pub fn pivots_lead(&self) -> bool {
+        self.rank() == self.rows && self.column_order[..self.rows].iter().all(|&column| column < self.rows)
+    }
+
+    /// Of a square matrix or of a block whose pivots lead, after `eliminate`.
+    pub fn determinant(&self) -> u32 {
+        if self.rank() == self.rows { self.pivot_product } else { 0 }
+    }
+
+    /// Each row in turn takes as its pivot the non-zero entry whose original column comes first.
+    pub fn eliminate(&mut self, goal: Goal, threaded: bool) {
+        let mut run = Run { goal, threaded, panel: Panel::default() };
+        for start in (0..self.rows).step_by(MAX_DEPTH) {
+            let (end, first) = (self.rows.min(start + MAX_DEPTH), self.rank());
+            self.reduce_panel(&mut run, start..end);
+            self.clear(&mut run, first, &[0..if goal == Goal::Rank { 0 } else { start }, end..self.rows]);
+        }
+    }
+
+    /// The same elimination of a square matrix, with its multipliers kept. `None` if the matrix is singular.
+    pub fn into_factors(mut self) -> Option<BlockFactors> {
+        let (n, mut run) = (self.rows, Run { goal: Goal::Rank, threaded: true, panel: Panel::default() });
+        let (mut lower, mut places) = (Grid::new(n, n, vec![0; n * n]), vec![0; n]);
+        for start in (0..n).step_by(MAX_DEPTH) {
+            let (end, stride) = (n.min(start + MAX_DEPTH), self.stride);
+            // Reducing the panel overwrites its diagonal block, and may exchange columns.
+            let before = self.entries[start * stride..end * stride].to_vec();
+            self.column_order.iter().enumerate().for_each(|(place, &column)| places[column] = place);
+            self.reduce_panel(&mut run, start..end);
+            (self.rank() == end).then_some(())?;
+            for (i, row) in (start..).zip(before.chunks_exact(stride)) {
+                (start..end).for_each(|j| lower[(i, j)] = row[places[self.column_order[j]]]);
+            }
+            (end..n).for_each(|i| lower.row_mut(i)[start..end].copy_from_slice(&self.row(i)[start..end]));
+            self.clear(&mut run, start, std::slice::from_ref(&(end..n)));
+        }
+        Some(BlockFactors { lower, upper: self })
+    }
+
+    fn reduce_panel(&mut self, run: &mut Run, rows: Range<usize>) {
+        if rows.len() == 1 {
+            return self.pivot(run, rows.start);
+        }
+        let middle = rows.start + rows.len() / 2;
+        for (half, other) in [(rows.start..middle, middle..rows.end), (middle..rows.end, rows.start..middle)] {
+            let first = self.rank();
+            self.reduce_panel(run, half);
+            self.clear(run, first, &[other]);
+        }
+    }
+
+    /// The first column that still matters once `pivot` is being cleared, rounded down to a tile.
+    fn live_column(run: &Run, pivot: usize) -> usize {
+        if run.goal == Goal::Inverse { 0 } else { pivot - pivot % ROW_ALIGNMENT }
+    }
+
+    fn pivot(&mut self, run: &Run, row: usize) {
+        let (prime, target) = (self.prime(), self.rank());
+        let mut candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
+        // While no later column has moved, the first candidate is the one.
+        let unmoved = self.moved_up_to <= target;
+        let found =
+            if unmoved { candidates.next() } else { candidates.min_by_key(|&column| self.column_order[column]) };
+        let Some(column) = found else { return };
+        if column != target {
+            self.entries.chunks_exact_mut(self.stride).for_each(|row| row.swap(target, column));
+            self.column_order.swap(target, column);
+            self.moved_up_to = self.moved_up_to.max(column + 1);
+            self.pivot_product = prime.neg(self.pivot_product);
+        }
+        let entries = &mut self.entries[row * self.stride..][..self.stride];
+        let pivot = std::mem::replace(&mut entries[target], 1);
+        scale_row(&self.field, &mut entries[Self::live_column(run, target)..], prime.inv(pivot));
+        self.pivot_product = prime.mul(self.pivot_product, pivot);
+        self.pivot_rows.push(row);
+    }
+
+    /// Clears the columns of the pivots from `first` on out of the `targets` rows.
+    fn clear(&mut self, run: &mut Run, first: usize, targets: &[Range<usize>]) {
+        checkpoint();
+        let (pivots, stride, live) = (first..self.rank(), self.stride, Self::live_column(run, first));
+        if pivots.is_empty() || targets.iter().all(Range::is_empty) {
+            return;
+        }
+        let sources: Vec<&[u32]> =
+            self.pivot_rows[first..].iter().map(|row| &self.entries[row * stride..][live..stride]).collect();
+        run.panel.pack(&self.field, &sources);
+        let update = |piece: &mut [u32]| {
+            let mut multipliers = Vec::with_capacity(piece.len() / stride * pivots.len());
+            for row in piece.chunks_exact_mut(stride) {
+                multipliers.extend_from_slice(&row[pivots.clone()]);
+                row[pivots.clone()].fill(0);
+            }
+            run.panel.subtract_product(&self.field, &multipliers, piece, stride, live);
+        };
+        for rows in targets {
+            let entries = &mut self.entries[rows.start * stride..rows.end * stride];
+            if run.threaded && rows.len() >= 16 {
+                let piece = rows.len().div_ceil(thread_count()).next_multiple_of(4).min(PIECE);
+                entries.par_chunks_mut(piece * stride).with_max_len(1).for_each(update);
+            } else {
+                entries.chunks_mut(PIECE * stride).for_each(update);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::testing::gauss;
+
+    #[test]
+    fn determinants_and_inverses_are_right_at_every_level() {
+        let mut random = fastrand::Rng::with_seed(9);
+        for (simd, n, p) in
+            Simd::all().flat_map(|simd| [(1, 3), (7, 3), (40, 5), (150, 536870909)].map(|(n, p)| (simd, n, p)))
+        {
+            let prime = Prime::new(p);
+            let entries: Vec<u32> = (0..n * n).map(|_| if random.bool() { random.u32(..p) } else { 0 }).collect();
+            for goal in [Goal::Rank, Goal::Echelon, Goal::Inverse] {
+                let mut matrix = ModMatrix::zero(simd, prime, n, n);
+                (0..n).for_each(|i| matrix.row_mut(i).copy_from_slice(&entries[i * n..][..n]));
+                matrix.eliminate(goal, true);
+                assert_eq!(matrix.determinant(), gauss(prime, n, entries.clone()));
+                let rank = if goal == Goal::Inverse { matrix.rank() } else { 0 };
+                for (i, j) in (0..rank).flat_map(|i| (0..rank).map(move |j| (i, j))) {
+                    let product = |k: usize| {
+                        prime.mul(
+                            matrix.row(matrix.pivot_rows[i])[k],
+                            entries[matrix.pivot_rows[k] * n + matrix.column_order[j]],
+                        )
+                    };
+                    assert_eq!((0..rank).fold(0, |sum, k| prime.add(sum, product(k))), u32::from(i == j));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Integer matrices without their zeros.
+
+use super::Grid;
+use crate::integer::{Int, log2_sum};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone)]
+pub struct SparseMatrix {
+    pub columns: usize,
+    /// Each row's entries by ascending column. None is zero.
+    pub rows: Vec<Vec<(u32, Int)>>,
+}
+
+impl SparseMatrix {
+    /// Values for one place add up.
+    pub fn from_triples(height: usize, columns: usize, triples: impl IntoIterator<Item = (usize, usize, Int)>) -> Self {
+        let mut rows = vec![Vec::new(); height];
+        triples.into_iter().for_each(|(i, j, value)| rows[i].push((j as u32, value)));
+        for row in &mut rows {
+            row.sort_by_key(|entry| entry.0);
+            row.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 = &kept.1 + &next.1).is_some());
+            row.retain(|entry| !entry.1.is_zero());
+        }
+        Self { columns, rows }
+    }
+
+    pub fn of_dense(matrix: &Grid<Int>) -> Self {
+        let row = |i: usize| {
+            (0..).zip(matrix.row(i)).filter(|entry| !entry.1.is_zero()).map(|(j, value)| (j, value.clone())).collect()
+        };
+        Self { columns: matrix.columns(), rows: (0..matrix.rows()).map(row).collect() }
+    }
+
+    pub fn triples(&self) -> impl Iterator<Item = (usize, usize, &Int)> {
+        self.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(j, value)| (i, *j as usize, value)))
+    }
+
+    pub fn get(&self, row: usize, column: usize) -> &Int {
+        self.rows[row]
+            .binary_search_by_key(&(column as u32), |entry| entry.0)
+            .map_or(&Int::ZERO, |place| &self.rows[row][place].1)
+    }
+
+    pub fn to_dense(&self) -> Grid<Int> {
+        let mut dense = Grid::par_from_fn(self.rows.len(), self.columns, |_, _| Int::ZERO);
+        self.triples().for_each(|(i, j, value)| dense[(i, j)] = value.clone());
+        dense
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self::from_triples(self.columns, self.rows.len(), self.triples().map(|(i, j, value)| (j, i, value.clone())))
+    }
+
+    /// The rows and the columns with these indices.
+    pub fn principal(&self, indices: &[usize]) -> Self {
+        let places = FxHashMap::from_iter(indices.iter().map(|&index| index as u32).zip(0..));
+        let entries =
+            indices.iter().enumerate().flat_map(|(i, &row)| self.rows[row].iter().map(move |entry| (i, entry)));
+        let kept = entries.filter_map(|(i, (j, value))| Some((i, *places.get(j)?, value.clone())));
+        Self::from_triples(indices.len(), indices.len(), kept)
+    }
+
+    /// One row times a vector.
+    pub fn row_times(&self, row: usize, vector: &[Int]) -> Int {
+        self.rows[row].iter().fold(Int::ZERO, |sum, (j, value)| &sum + &(value * &vector[*j as usize]))
+    }
+
+    /// log₂ of the Euclidean length of each row, and of each column. An empty line counts as one.
+    pub fn log2_lengths(&self) -> [Vec<f64>; 2] {
+        let length = |line: &Vec<(u32, Int)>| (log2_sum(line.iter().map(|entry| 2.0 * entry.1.log2())) / 2.0).max(0.0);
+        [self.rows.iter().map(length).collect(), self.transposed().rows.iter().map(length).collect()]
+    }
+
+    /// Hadamard's bound on every minor, in bits.
+    pub fn minor_bits(&self) -> f64 {
+        self.log2_lengths().iter().map(|lengths| lengths.iter().sum::<f64>()).fold(f64::INFINITY, f64::min)
+    }
+}
