@@ -121,3 +121,19 @@ pub fn add_multiple(simd: Simd, modulus: u32, factor: u32, source: &[u64], targe
         }
     })
 }
+
+/// A number congruent to Σ a·b, for lists of one length and a modulus below 2²⁹. It is below 2⁶⁴ times the modulus.
+pub fn dot(simd: Simd, modulus: u32, a: &[u64], b: &[u64]) -> u128 {
+    let fold_by = (u32::MAX / modulus) * modulus;
+    on_lanes!(simd, V => {
+        let (whole, mut sum) = (a.len() / V::WIDTH * V::WIDTH, V::zero());
+        for (a, b) in a[..whole].chunks(PRODUCTS_PER_FOLD * V::WIDTH).zip(b.chunks(PRODUCTS_PER_FOLD * V::WIDTH)) {
+            for (a, b) in a.chunks_exact(V::WIDTH).zip(b.chunks_exact(V::WIDTH)) {
+                sum = sum.add(V::from_words(a).mul_low(V::from_words(b)));
+            }
+            sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+        }
+        let rest: u64 = a[whole..].iter().zip(&b[whole..]).map(|(a, b)| a * b).sum();
+        u128::from(sum.sum_lanes()) + u128::from(rest)
+    })
+}

@@ -44,6 +44,7 @@ mod two_sided;
 mod untwist;
 mod watch;
 mod wide_ints;
+mod word;
 
 pub use allocator::{MemoryGuard, keep_spare_memory};
 pub use buffer::{Aligned, Batch, Buffer};
@@ -51,7 +52,7 @@ pub use cayley::{Recurrence, Scattered, Stream};
 pub use cayley_modular::{
     Link, Links, ModularRecurrence, ROUND, Reach, ResidueRun, ResidueSources, exact_inner_products,
 };
-pub use combination::{COMBINATION_TILE, add_multiple, combination, exact_combinations};
+pub use combination::{COMBINATION_TILE, add_multiple, combination, dot, exact_combinations};
 pub use convolution::CyclicProducts;
 pub use cramer::{CramerSystem, cramer, polynomial_values};
 pub use danilevsky::danilevsky;
@@ -63,7 +64,7 @@ pub use float::FloatView;
 pub use gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, combine_rows, scale_row};
 pub use hessenberg::{hessenberg, hessenberg_of_large};
 pub use lanes::MAX_WIDTH;
-pub use long_product::{add_long_product, long_product_cost};
+pub use long_product::{MAX_CONVOLVED, add_long_product, convolution_cost, exact_convolution, long_product_cost};
 pub use matvec::{PAIR_ALIGNMENT, row_products};
 pub use moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments};
 pub use montgomery::LaneField;
@@ -82,3 +83,4 @@ pub use two_sided::TwoSided;
 pub use untwist::Untwist;
 pub use watch::{Stopped, Switch, Watch, checkpoint, stop};
 pub use wide_ints::WideInts;
+pub use word::{WordModulus, is_prime, passes_miller_rabin};

@@ -1,5 +1,6 @@
 //! Scalar arithmetic modulo one lane-sized prime, for tables and rare paths.
 
+use super::is_prime;
 use std::ops::Range;
 
 /// Primes lie below 2^29, so 64 products of residues fit in a lane.
@@ -31,7 +32,7 @@ impl Prime {
 
     /// `value` is odd and lies between 2^26 and 2^29.
     pub fn if_prime(value: u32) -> Option<Self> {
-        Some(Self::new(value)).filter(|candidate| candidate.passes_miller_rabin())
+        is_prime(value.into()).then(|| Self::new(value))
     }
 
     /// The primes that are 1 modulo `modulus` (a power of two), from the largest down to 2^26.
@@ -50,18 +51,7 @@ impl Prime {
                 .into_iter()
                 .rev()
                 .map(Self::new)
-                .filter(move |candidate| proved || candidate.passes_miller_rabin())
-        })
-    }
-
-    /// The bases 2, 7 and 61 decide every number below 2^32 (Jaeschke).
-    fn passes_miller_rabin(self) -> bool {
-        let minus_one = self.value - 1;
-        let twos = minus_one.trailing_zeros();
-        [2, 7, 61].into_iter().all(|base| {
-            let odd_power = self.pow(base, u64::from(minus_one >> twos));
-            let mut squares = std::iter::successors(Some(odd_power), |&x| Some(self.mul(x, x))).take(twos as usize);
-            odd_power == 1 || squares.any(|x| x == minus_one)
+                .filter(move |candidate| proved || is_prime(candidate.value.into()))
         })
     }
 
