@@ -2,7 +2,7 @@
 //! and is copied out at the end.
 
 use crate::Result;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Denominator;
 use crate::jobs::discriminant::generic::Consumer;
 use crate::poly::Point;
@@ -116,7 +116,7 @@ impl Consumer for Stream<'_> {
         self.value = values
             .collect::<Result<Vec<_>>>()?
             .into_iter()
-            .fold(self.value, |sum, value| self.point.modulus.add(sum, value));
+            .fold(self.value, |sum, value| self.point.field.add(sum, value));
         self.printer.more_terms(terms, Denominator::ONE, &mut self.sum, out)
     }
 
@@ -126,7 +126,7 @@ impl Consumer for Stream<'_> {
         kept.get_ref().file.sync_data()?;
         let (partial, format) = (kept.get_ref(), self.format as u64);
         let state =
-            [format, partial.len, partial.checksum.clone().finalize().into(), self.point.modulus.get(), self.value];
+            [format, partial.len, partial.checksum.clone().finalize().into(), self.point.field.prime(), self.value];
         Ok(state
             .into_iter()
             .chain((0..self.variables as u32).map(|var| self.point.get(var)))

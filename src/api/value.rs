@@ -4,6 +4,7 @@ use super::engine::Engine;
 use super::expression::{Expression, display};
 use super::matrix::Matrix;
 use crate::domain::Domain;
+use crate::field::Field;
 use crate::jobs::discriminant::generic::{Generic, MAX_SORTED_DEGREE};
 use crate::jobs::factor::integer;
 use crate::jobs::{discriminant, factor};
@@ -75,7 +76,7 @@ impl Value {
 
     /// The prime modulo which its coefficients are, if there is one.
     pub fn modulus(&self) -> Option<u64> {
-        self.domain.as_ref()?.field.map(|field| field.prime)
+        self.domain.as_ref()?.field.map(|field| field.prime())
     }
 
     pub(super) fn labelled(self, label: Option<String>) -> Self {

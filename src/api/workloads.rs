@@ -1,6 +1,6 @@
 //! One typical call of each kernel, for `polydet bench kernels` and the Criterion benchmarks.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField, word_primes};
 use crate::integer::Int;
 use crate::kernel::{self, Batch, Buffer, LaneField, Ntt, Prime, Rows, Simd, Toeplitz};
 use crate::matrix::{Goal, ModMatrix};
@@ -113,7 +113,7 @@ pub fn of_rates() -> Vec<Workload> {
     let primes: Vec<Prime> = Prime::descending(1).take(64).collect();
     let (crt, residues) = (Crt::new(&primes), vec![12345; primes.len()]);
     all.push(workload("crt_residue_pair", primes.len().pow(2), move || _ = black_box(crt.combine(&residues))));
-    let (m, mut value) = (ScalarField::descending().next().expect("there are primes"), 12345);
+    let (m, mut value) = (word_primes().map(ScalarField::new).next().expect("there are primes"), 12345);
     all.push(workload("scalar_product", 1000, move || {
         (0..1000).for_each(|_| value = black_box(m.add(m.mul(value, value), 1)))
     }));

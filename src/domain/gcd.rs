@@ -6,7 +6,6 @@ use crate::gcd::gcd_of;
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Poly, Var, variables_of};
 use crate::random::Random;
-use crate::upoly::dense;
 use crate::{Error, Result};
 
 /// The values of a parameter are below this, so that hardly any is unlucky.
@@ -119,7 +118,7 @@ impl Domain {
         let is_low = polys.iter().all(|poly| poly.degree_in(var) <= MAX_DEGREE);
         let Some(point) = self.witness().filter(|_| is_low) else { return true };
         let start = point.image(first, var);
-        let with = |common, poly| dense::gcd(&point.modulus, common, dense::trimmed(point.image(poly, var)));
-        start.last() == Some(&0) || polys.iter().fold(start, with).len() > 1
+        start.degree() as u64 != first.degree_in(var)
+            || polys.iter().fold(start, |common, poly| common.gcd(&point.image(poly, var))).degree() > 0
     }
 }

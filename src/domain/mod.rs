@@ -16,9 +16,9 @@ mod univariate;
 pub use points::Tower;
 pub use univariate::Univariate;
 
+use crate::field::PrimeField;
 use crate::kernel::checkpoint;
 use crate::poly::{Fraction, Names, Point, Poly, Var};
-use crate::upoly::PrimeField;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, OnceLock};

@@ -2,10 +2,11 @@
 //! lowest terms.
 
 use super::Domain;
+use crate::field::{Field, PrimeField, Residue};
+use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var, merge_powers};
 use crate::random::Random;
-use crate::upoly::PrimeField;
-use crate::upoly::dense::trimmed;
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 
 /// Images in one variable are dense.
@@ -15,38 +16,32 @@ const IMAGES: usize = 4;
 
 impl PrimeField {
     pub fn residues(&self, poly: &Poly) -> Poly {
-        poly.map_coefficients(|coefficient| self.of(coefficient).into())
+        poly.map_coefficients(|coefficient| self.lift(self.of(coefficient)).into())
     }
 
     /// Of a polynomial whose leading coefficient is a unit.
     pub fn made_monic(&self, poly: &Poly) -> Poly {
-        self.residues(&poly.clone().scaled(&self.inverse(self.of(poly.leading_coefficient())).into()))
+        self.divided(poly, poly.leading_coefficient())
+    }
+
+    fn divided(&self, poly: &Poly, unit: &Int) -> Poly {
+        let inverse = self.inv(self.of(unit));
+        poly.map_coefficients(|coefficient| self.lift(self.mul(self.of(coefficient), inverse)).into())
     }
 
     /// The polynomial in `var` that is left where the other variables have these values.
-    pub fn image_at(&self, poly: &Poly, var: Var, values: &[u64]) -> Vec<u64> {
-        let mut image = vec![0; poly.degree_in(var) as usize + 1];
-        for (key, coefficient) in poly.terms() {
-            let (mut value, mut degree) = (self.of(coefficient), 0);
-            poly.for_each_power(key, |other, exponent| match other == var {
-                true => degree = exponent as usize,
-                false => value = self.times(value, self.power(values[other as usize], exponent)),
-            });
-            image[degree] = self.plus(image[degree], value);
-        }
-        trimmed(image)
+    pub fn image_at(&self, poly: &Poly, var: Var, values: &[Residue]) -> UPoly {
+        poly.image(*self, var, |other, exponent| self.pow(values[other as usize], exponent))
     }
 
     /// The quotient, if there is one. The divisor is not zero.
     pub fn quotient(&self, dividend: &Poly, divisor: &Poly) -> Option<Poly> {
         let Some(&var) = divisor.variables().first() else {
-            return Some(
-                self.residues(&dividend.clone().scaled(&self.inverse(self.of(divisor.leading_coefficient())).into())),
-            );
+            return Some(self.divided(dividend, divisor.leading_coefficient()));
         };
         if dividend.variables() == [var] && divisor.variables() == [var] {
-            let (quotient, rest) = self.div_rem(&self.image(&dividend.dense()), &self.image(&divisor.dense()));
-            return rest.is_empty().then(|| Self::poly(var, quotient));
+            let (quotient, rest) = self.image_at(dividend, var, &[]).div_rem(&self.image_at(divisor, var, &[]));
+            return rest.is_empty().then(|| Poly::of_image(var, &quotient));
         }
         let (lead, degree, mut rest, mut parts) =
             (divisor.leading_in(var), divisor.degree_in(var), dividend.clone(), Vec::new());
@@ -60,10 +55,6 @@ impl PrimeField {
         Some(Poly::sum_of(parts))
     }
 
-    pub fn poly(var: Var, residues: Vec<u64>) -> Poly {
-        Poly::univariate(var, residues.into_iter().map(Into::into).collect())
-    }
-
     /// The monic gcd of polynomials that are not both zero, by primitive remainders unless images show it to be one.
     pub fn common_divisor(&self, a: &Poly, b: &Poly) -> Poly {
         if a.is_zero() || b.is_zero() {
@@ -72,12 +63,12 @@ impl PrimeField {
         let (both, mut random) = (merge_powers(&a.degrees(), &b.degrees(), u64::min), Random::fixed(0));
         let count = both.last().map_or(0, |last| last.0 as usize + 1);
         let mut is_absent = |var: Var| {
-            let values = Vec::from_iter((0..count).map(|_| random.u64(0..self.prime)));
+            let values = Vec::from_iter((0..count).map(|_| self.residue(random.u64(0..self.prime()))));
             let [first, second] = [a, b].map(|poly| self.image_at(poly, var, &values));
-            first.len() as u64 > a.degree_in(var) && self.gcd(first, second).len() == 1
+            first.len() as u64 > a.degree_in(var) && first.gcd(&second).len() == 1
         };
         if let [(var, _)] = both[..] {
-            return Self::poly(var, self.gcd(self.image(&a.dense()), self.image(&b.dense())));
+            return Poly::of_image(var, &self.image_at(a, var, &[]).gcd(&self.image_at(b, var, &[])));
         }
         let shared = both.iter().filter(|own| own.1 > 0 && !(0..IMAGES).any(|_| is_absent(own.0)));
         let Some(&(var, _)) = shared.min_by_key(|own| own.1) else { return Poly::one() };
@@ -109,7 +100,7 @@ impl Domain {
             let denominator = given_below.describe(&self.names);
             return Err(Error::input(format!(
                 "division by zero: {} divides the denominator {denominator}",
-                field.prime
+                field.prime()
             )));
         }
         if above.is_zero() || below.is_one() {

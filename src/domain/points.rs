@@ -1,12 +1,12 @@
 //! Points modulo primes at which a domain's relations hold.
 
 use super::{Domain, Relation};
-use crate::field::ScalarField;
+use crate::field::{Element, Field, PrimeField, Residue, ScalarField, random_word_prime};
 use crate::integer::{Int, log2_sum};
 use crate::kernel::{Prime, Simd};
+use crate::matrix::echelon;
 use crate::poly::{Point, Poly};
 use crate::random::Random;
-use crate::upoly::PrimeField;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex};
 
@@ -18,9 +18,8 @@ const MAX_DEGREE: u64 = 256;
 
 fn point_on(relations: &[Relation], variables: usize, conductor: u64, random: &mut Random) -> Option<Point> {
     (0..PRIMES).find_map(|_| {
-        let m = ScalarField::random_with_roots_of_unity(conductor, random);
-        let (field, mut is_fixed) = (PrimeField::new(m.get(), Simd::SCALAR), vec![false; variables]);
-        let mut values = Vec::from_iter((0..variables).map(|_| m.random_unit(random)));
+        let field = PrimeField::new(random_word_prime(conductor, random), Simd::SCALAR);
+        let (mut values, mut is_fixed) = (field.random_units(variables, random), vec![false; variables]);
         for relation in relations {
             let new = Vec::from_iter(
                 relation
@@ -30,14 +29,15 @@ fn point_on(relations: &[Relation], variables: usize, conductor: u64, random: &m
                     .filter(|&var| !std::mem::replace(&mut is_fixed[var as usize], true)),
             );
             values[relation.var as usize] = (0..if new.len() > 1 { DRAWS } else { 1 }).find_map(|_| {
-                new.iter().for_each(|&var| values[var as usize] = m.random_unit(random));
+                new.iter().for_each(|&var| values[var as usize] = field.random_unit(random));
                 let image = Some(field.image_at(&relation.poly, relation.var, &values))
                     .filter(|image| image.len() as u64 > relation.degree)?;
-                let roots = field.roots(&image, random);
+                let roots = image.roots(random);
                 (!roots.is_empty()).then(|| roots[random.u64(0..roots.len() as u64) as usize])
             })?;
         }
-        Some(Point::new(m, values.into_iter().map(|value| m.residue(value))))
+        let scalars = ScalarField::new(field.prime());
+        Some(Point::new(scalars, values.into_iter().map(|value| scalars.residue(field.lift(value)))))
     })
 }
 
@@ -137,31 +137,35 @@ impl Tower {
         if let Some(known) = self.embeddings.lock().expect("no panic under this lock").get(&prime.get()) {
             return Some(known.clone());
         }
-        let (field, mut random) = (PrimeField::new(prime.get().into(), self.simd), Random::fixed(0));
+        let (field, mut random) = (PrimeField::of_lanes(prime, self.simd), Random::fixed(0));
         // Each point has its basis monomials' values so far.
-        let mut points = vec![(vec![0; self.variables], vec![1])];
+        let mut points = vec![(vec![Residue::ZERO; self.variables], vec![field.one()])];
         for relation in &self.relations {
             let mut longer = Vec::new();
             for (mut point, values) in points {
-                let roots = field.all_roots(&field.image_at(&relation.poly, relation.var, &point), &mut random)?;
+                let roots = field.image_at(&relation.poly, relation.var, &point).all_roots(&mut random)?;
                 for root in roots {
                     point[relation.var as usize] = root;
                     longer.push((
                         point.clone(),
-                        (0..relation.degree).flat_map(|k| field.scaled(&values, field.power(root, k))).collect(),
+                        field
+                            .powers(root)
+                            .take(relation.degree as usize)
+                            .flat_map(|power| values.iter().map(move |&value| field.mul(value, power)))
+                            .collect(),
                     ));
                 }
             }
             points = longer;
         }
-        let (values, n) = (Vec::from_iter(points.iter().map(|point| point.1.clone())), points.len());
-        let mut augmented = Vec::from_iter(
-            (0..n).map(|i| values[i].iter().copied().chain((0..n).map(|j| u64::from(i == j))).collect()),
-        );
-        field.eliminate(&mut augmented, true, &|| ());
+        let n = points.len();
+        let identity = |i: usize| (0..n).map(move |j| field.residue((i == j).into()));
+        let mut augmented = Vec::from_iter((0..n).map(|i| points[i].1.iter().copied().chain(identity(i)).collect()));
+        echelon(&field, &mut augmented, true);
+        let plain = |row: &[Residue]| row.iter().map(|&entry| field.lift(entry)).collect();
         let embeddings = Arc::new(Embeddings {
-            values,
-            inverse: augmented.into_iter().map(|row: Vec<u64>| row[n..].to_vec()).collect(),
+            values: points.iter().map(|point| plain(&point.1)).collect(),
+            inverse: augmented.iter().map(|row| plain(&row[n..])).collect(),
         });
         self.embeddings.lock().expect("no panic under this lock").insert(prime.get(), embeddings.clone());
         Some(embeddings)

@@ -3,10 +3,10 @@
 
 use super::{content_in, gcd};
 use crate::Result;
-use crate::poly::{Fraction, Point, Poly, Var, variable_count};
+use crate::field::Residue;
+use crate::poly::{Fraction, Poly, Var, variable_count};
 use crate::random::Random;
 use crate::sys::parallel::*;
-use crate::upoly::dense;
 use rustc_hash::FxHashMap;
 
 /// Higher degrees are left to the general gcd, which deflates them or refuses.
@@ -35,34 +35,36 @@ pub fn cancel(numerators: Vec<Poly>, denominator: &Fraction) -> Result<Vec<Fract
 fn divide_by(quotients: &mut [(Poly, Fraction)], divisor: &Poly, var: Var) -> Result<()> {
     let of_numerators =
         quotients.iter().flat_map(|quotient| quotient.0.layout().slots().last()).map(|slot| slot.var as usize + 1);
-    let point = Point::random(
+    let point = super::images::random_point(
         of_numerators.fold(variable_count(std::slice::from_ref(divisor)), usize::max),
         &mut Random::fixed(0),
     );
     let is_low = |poly: &Poly| poly.degree_in(var) <= MAX_IMAGE_DEGREE;
-    let own = is_low(divisor).then(|| point.image(divisor, var)).filter(|image| image.last() != Some(&0));
+    let of_divisor = is_low(divisor)
+        .then(|| point.image(divisor, var))
+        .filter(|image| image.degree() as u64 == divisor.degree_in(var));
     // The gcd of the images is a multiple of the gcd's image.
     let common_image = |(numerator, _): &(Poly, Fraction)| {
-        let own = own.clone().filter(|_| is_low(numerator))?;
-        Some(dense::gcd(&point.modulus, own, dense::trimmed(point.image(numerator, var))))
+        let image = of_divisor.as_ref().filter(|_| is_low(numerator))?;
+        Some(image.gcd(&point.image(numerator, var)).into_coefficients())
     };
-    let images: Vec<Option<Vec<u64>>> = quotients.par_iter().map(common_image).collect();
+    let images: Vec<Option<Vec<Residue>>> = quotients.par_iter().map(common_image).collect();
     let split = |numerator: &Poly| -> Result<(Poly, Fraction)> {
         let common = gcd(numerator, divisor)?;
         let rest = divisor.div_exact(&common).expect("a gcd divides");
         Ok((common, rest.into()))
     };
-    let mut shortest: FxHashMap<&[u64], &Poly> = FxHashMap::default();
+    let mut shortest: FxHashMap<&[Residue], &Poly> = FxHashMap::default();
     for (image, (numerator, _)) in images.iter().zip(&*quotients).filter(|(_, quotient)| !quotient.0.is_zero()) {
         if let Some(image) = image {
             let known = shortest.entry(image).or_insert(numerator);
             *known = std::cmp::min_by_key(*known, numerator, |poly| poly.len());
         }
     }
-    let of_image = |(image, numerator): (&[u64], &Poly)| {
+    let of_image = |(image, numerator): (&[Residue], &Poly)| {
         Ok((image.to_vec(), if image.len() == 1 { (Poly::one(), divisor.clone().into()) } else { split(numerator)? }))
     };
-    let splits: FxHashMap<Vec<u64>, (Poly, Fraction)> =
+    let splits: FxHashMap<Vec<Residue>, (Poly, Fraction)> =
         Vec::from_iter(shortest).into_par_iter().map(of_image).collect::<Result<_>>()?.into_iter().collect();
     quotients.par_iter_mut().zip(images.into_par_iter()).try_for_each(|((above, below), image)| {
         if above.is_zero() {

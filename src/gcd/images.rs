@@ -1,10 +1,10 @@
 //! Images in one variable modulo a prime, whose gcds bound the degrees of a gcd over the integers.
 
-use crate::field::ScalarField;
+use crate::field::{Element, Field, PrimeField, Residue};
 use crate::poly::{Point, Poly, Var, merge_powers};
 use crate::random::Random;
 use crate::sys::parallel::*;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 use std::sync::OnceLock;
 
 /// Images are dense, and Euclid's algorithm on them is quadratic.
@@ -25,24 +25,28 @@ pub fn are_affordable(a: &Degrees, b: &Degrees) -> bool {
     merge_powers(a, b, |a, b| too_high(a, b).into()).iter().all(|found| found.1 == 0)
 }
 
+pub fn random_point(variables: usize, random: &mut Random) -> Point<PrimeField> {
+    Point::random_in(PrimeField::random(random), variables, random)
+}
+
 /// One polynomial at one point. The terms' full values give each image with its variable rescaled, which leaves the
 /// degree of a gcd as it is.
 pub struct Images<'a> {
     poly: &'a Poly,
-    point: Point,
+    point: Point<PrimeField>,
     degrees: Vec<(Var, u64)>,
-    values: Vec<u64>,
+    values: Vec<Residue>,
     /// For each of `degrees`; `None` if the leading coefficient vanishes.
-    images: Vec<OnceLock<Option<Vec<u64>>>>,
+    images: Vec<OnceLock<Option<UPoly>>>,
 }
 
 impl<'a> Images<'a> {
     /// `variables` counts those of the other polynomials too.
     pub fn new(poly: &'a Poly, variables: usize) -> Self {
-        Self::at(poly, Point::random(variables, &mut Random::fixed(0)))
+        Self::at(poly, random_point(variables, &mut Random::fixed(0)))
     }
 
-    pub fn at(poly: &'a Poly, point: Point) -> Self {
+    pub fn at(poly: &'a Poly, point: Point<PrimeField>) -> Self {
         let (degrees, values) = (poly.degrees(), values(poly, &point));
         Self { poly, point, images: vec![OnceLock::new(); degrees.len()], degrees, values }
     }
@@ -50,11 +54,11 @@ impl<'a> Images<'a> {
     /// Upper bounds on the gcd's non-zero degrees; `None` if the point is of no use, or the degrees are too high.
     pub fn gcd_degrees(&self, other: &Poly) -> Option<Vec<(Var, u64)>> {
         let degrees = Some(other.degrees()).filter(|degrees| are_affordable(&self.degrees, degrees))?;
-        let (m, values) = (&self.point.modulus, values(other, &self.point));
+        let (field, values) = (self.point.field, values(other, &self.point));
         let bound = |(var, _): (Var, u64)| {
-            let own = &self.images[self.degrees.partition_point(|degree| degree.0 < var)];
-            let own = own.get_or_init(|| collect(m, self.poly, var, &self.values)).clone()?;
-            Some((var, dense::gcd(m, own, collect(m, other, var, &values)?).len() as u64 - 1))
+            let image = &self.images[self.degrees.partition_point(|degree| degree.0 < var)];
+            let image = image.get_or_init(|| collect(field, self.poly, var, &self.values)).as_ref()?;
+            Some((var, image.gcd(&collect(field, other, var, &values)?).degree() as u64))
         };
         let least = self.poly.task_terms() / (self.poly.len() + other.len());
         let mut bounds: Vec<_> =
@@ -69,8 +73,8 @@ impl<'a> Images<'a> {
     }
 }
 
-fn values(poly: &Poly, point: &Point) -> Vec<u64> {
-    let (mut values, len) = (vec![0; poly.len()], poly.task_terms());
+fn values(poly: &Poly, point: &Point<PrimeField>) -> Vec<Residue> {
+    let (mut values, len) = (vec![Residue::ZERO; poly.len()], poly.task_terms());
     values.par_chunks_mut(len).enumerate().for_each(|(index, values)| {
         let range = index * len..index * len + values.len();
         values.iter_mut().zip(point.terms(poly, range)).for_each(|(own, value)| *own = value)
@@ -79,13 +83,13 @@ fn values(poly: &Poly, point: &Point) -> Vec<u64> {
 }
 
 /// Sums the values of `poly`'s terms by their degree in `var`; `None` if the leading sum vanishes.
-pub fn collect(m: &ScalarField, poly: &Poly, var: Var, values: &[u64]) -> Option<Vec<u64>> {
+pub fn collect<F: Field>(field: F, poly: &Poly, var: Var, values: &[F::Element]) -> Option<UPoly<F>> {
     let slot = poly.layout().slot(var);
     let mut image = Vec::new();
     for ((key, _), &value) in poly.terms().zip(values) {
         let degree = slot.map_or(0, |slot| slot.get(key)) as usize;
-        image.resize(image.len().max(degree + 1), 0);
-        image[degree] = m.add(image[degree], value);
+        image.resize(image.len().max(degree + 1), Element::ZERO);
+        image[degree] = field.add(image[degree], value);
     }
-    (image.last() != Some(&0)).then_some(image)
+    (image.last() != Some(&Element::ZERO)).then(|| UPoly::new(field, image))
 }

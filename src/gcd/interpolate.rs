@@ -3,12 +3,11 @@
 
 use super::images::collect;
 use super::sparse::{ByOutput, Progression, Search};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::kernel::checkpoint;
 use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
-use crate::upoly::dense;
 
 /// Coefficients that are this many bits short of the modulus are taken to be complete.
 const SLACK_BITS: u64 = 24;
@@ -45,7 +44,7 @@ pub fn scaled_gcd(
             let digit = m.balanced(m.mul(m.sub(residue, m.of(coefficient)), inverse));
             *coefficient = &*coefficient + &(&digit * &modulus);
         }
-        modulus = &modulus * &m.get().into();
+        modulus = &modulus * &m.prime().into();
         if coefficients.iter().all(|coefficient| coefficient.bits() + SLACK_BITS < modulus.bits()) {
             return Some(Poly::from_coefficients(main, monomials.polys(coefficients, &others)));
         }
@@ -85,8 +84,9 @@ impl Images<'_> {
         let mut outputs = vec![Vec::new(); self.degree + 1];
         for _ in 0..points.count {
             checkpoint();
-            let [a, b, lead] = [0, 1, 2].map(|k| collect(m, self.polys[k], self.main, &terms[k]));
-            let (image, lead) = (Some(dense::gcd(m, a?, b?)).filter(|image| image.len() == outputs.len())?, lead?[0]);
+            let [a, b, lead] = [0, 1, 2].map(|k| collect(*m, self.polys[k], self.main, &terms[k]));
+            let (image, lead) =
+                (Some(a?.gcd(&b?).into_coefficients()).filter(|image| image.len() == outputs.len())?, lead?[0]);
             outputs.iter_mut().zip(image).for_each(|(values, value)| values.push(m.mul(value, lead)));
             for (term, &ratio) in terms.iter_mut().flatten().zip(ratios.iter().flatten()) {
                 *term = m.mul(*term, ratio);

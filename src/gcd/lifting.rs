@@ -2,7 +2,7 @@
 
 use super::Projective;
 use super::divisors::{self, Held, Origin, Seed};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::kernel::checkpoint;
 use crate::poly::{Poly, Var};

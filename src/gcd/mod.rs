@@ -16,7 +16,7 @@ pub use images::Images;
 pub use projective::Projective;
 
 use crate::kernel::checkpoint;
-use crate::poly::{Point, Poly, Var, merge_powers};
+use crate::poly::{Poly, Var, merge_powers};
 use crate::random::Random;
 use crate::slices::Sorting;
 use crate::{Error, Result};
@@ -93,7 +93,7 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     let mut random = Random::fixed((a.len() * 31 + b.len()) as u64);
     for round in 0..ROUNDS {
         checkpoint();
-        let Some(bounds) = Images::at(a, Point::random(variables, &mut random)).gcd_degrees(b) else { continue };
+        let Some(bounds) = Images::at(a, images::random_point(variables, &mut random)).gcd_degrees(b) else { continue };
         if bounds.is_empty() {
             return Ok(Poly::one());
         }

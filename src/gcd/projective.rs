@@ -1,6 +1,6 @@
 //! Polynomials over the integers that are known only up to one common factor, from their images modulo primes.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::{Int, euclid};
 use crate::poly::Poly;
 
@@ -45,7 +45,7 @@ impl Projective {
             })
         };
         self.polys = images.iter().enumerate().map(combined).collect();
-        (self.modulus, self.primes) = (&self.modulus * &m.get().into(), self.primes + 1);
+        (self.modulus, self.primes) = (&self.modulus * &m.prime().into(), self.primes + 1);
     }
 
     /// Small polynomials without a common content that have these images, if there seem to be any. They need a proof.

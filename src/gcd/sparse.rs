@@ -5,14 +5,13 @@
 //! at the ratio; 2T + 2 points find it. Multiplying the start by powers of one unit multiplies each term by a power
 //! that spells its exponents. The result is only likely to be right, so callers prove or confirm it.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::kernel::checkpoint;
 use crate::poly::{Poly, PolyBuilder, Var};
 use crate::random::Random;
 use crate::sys::parallel::*;
-use crate::upoly::dense;
-use crate::upoly::recurrence::Recurrence;
+use crate::upoly::{Recurrence, dense};
 use rustc_hash::FxHashMap;
 
 /// Variables share one set of further points while their exponents together have at most this many values.
@@ -76,7 +75,7 @@ impl Search {
 
     /// Each output's terms, or at least so many while it is not settled.
     pub fn terms(&self) -> impl Iterator<Item = usize> {
-        self.recurrences.iter().map(|recurrence| recurrence.length)
+        self.recurrences.iter().map(|recurrence| recurrence.length())
     }
 
     /// Takes this many more points.
@@ -102,7 +101,7 @@ impl Search {
     pub fn finish(self, degrees: &[u64], probe: Probe, random: &mut Random) -> Option<(Monomials, ByOutput)> {
         let (m, longest) = (&self.points.modulus, self.terms().max().unwrap_or(0));
         let system_of =
-            |recurrence: &Recurrence<ScalarField>| Vandermonde::new(m, dense::roots(m, &recurrence.annihilator())?);
+            |recurrence: &Recurrence<ScalarField>| Vandermonde::new(m, dense::roots(m, &recurrence.annihilator)?);
         let systems: Vec<Vandermonde> = self.recurrences.par_iter().map(system_of).collect::<Option<_>>()?;
         let at_start: ByOutput =
             systems.iter().zip(&self.recurrences).map(|(system, own)| system.solve(m, &own.terms)).collect();
@@ -279,6 +278,7 @@ impl Logarithms {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::field::Field;
     use crate::poly::Point;
 
     #[test]

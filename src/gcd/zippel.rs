@@ -4,7 +4,7 @@
 //! A coefficient that vanishes by chance loses a monomial. The result is only likely to be right, so callers prove it.
 
 use super::sparse::{Progression, Vandermonde};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::poly::{Poly, PolyBuilder, Var};
 use crate::random::Random;
 use crate::sys::parallel::*;
@@ -73,7 +73,7 @@ impl Zippel {
                 powers.fold(m.one(), |value, (&exponent, &base)| m.mul(value, m.pow(base, exponent.into())))
             };
             let (nodes, mut terms) = (Vec::from_iter(output.monomials.iter().map(value)), output.coefficients.clone());
-            let mut values = m.power_sums(&mut terms, &nodes, count);
+            let mut values = dense::power_sums(&m, &mut terms, &nodes, count);
             values.resize(count, 0);
             Some((Vandermonde::new(m, nodes)?, values))
         };

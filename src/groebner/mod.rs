@@ -8,7 +8,7 @@ mod trace;
 pub use monomial::{MAX_VARIABLES, Monomial};
 pub use trace::Trace;
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::slices::Sorting;
 use reducer::Reducer;
 use std::cmp::Reverse;

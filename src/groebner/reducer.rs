@@ -4,6 +4,7 @@
 use super::monomial::Monomial;
 use super::trace::{Reduction, Row, Trace};
 use super::{ScalarField, Sparse};
+use crate::field::Field;
 use std::collections::{BinaryHeap, HashMap};
 
 /// Finding a monomial's column, or putting it in the heap, counts as so many operations on terms.

@@ -2,6 +2,7 @@
 //! the same monomials and other values, modulo any prime (Traverso).
 
 use super::ScalarField;
+use crate::field::Field;
 
 /// A polynomial times a monomial, as a column for each term.
 pub struct Row {

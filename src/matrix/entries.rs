@@ -1,6 +1,7 @@
 //! Matrices as they are given, with the names of their variables.
 
 use super::{Grid, SparseMatrix};
+use crate::field::Field;
 use crate::integer::Int;
 use crate::poly::{Fraction, Names, Point, Var, natural_order};
 use crate::sys::parallel::*;
@@ -67,7 +68,7 @@ impl Entries {
         let values = match self {
             Self::Sparse(matrix) => return Self::Integers(matrix.to_dense()).value_at(point),
             Self::Integers(grid) => {
-                grid.entries().par_iter().with_min_len(grid.rows()).map(|entry| point.modulus.of(entry)).collect()
+                grid.entries().par_iter().with_min_len(grid.rows()).map(|entry| point.field.of(entry)).collect()
             }
             Self::General(grid) => grid
                 .entries()

@@ -107,6 +107,10 @@ impl<T: Clone + Send + Sync> Grid<T> {
         Self::par_from_fn(rows.len(), columns.len(), |i, j| self[(rows[i], columns[j])].clone())
     }
 
+    pub fn to_rows(&self) -> Vec<Vec<T>> {
+        (0..self.rows).map(|row| self.row(row).to_vec()).collect()
+    }
+
     pub fn transposed(&self) -> Self {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)].clone())
     }

@@ -2,7 +2,7 @@
 //! row that adds the fewest. So the order depends on the pattern, and not on how the lines are numbered.
 
 use super::{Grid, SparseMatrix, is_odd};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::units::bytes;
 use crate::{Error, Result};
 use std::cmp::Reverse;

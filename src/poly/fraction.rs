@@ -2,6 +2,7 @@
 
 use super::expansion::Expansion;
 use super::{Point, Poly, Var, merge_powers};
+use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::slices::Sorting;
 use crate::{Error, Result};
@@ -380,10 +381,10 @@ impl std::ops::Neg for Fraction {
     }
 }
 
-impl Point {
+impl<F: Field> Point<F> {
     /// `None` at a pole.
-    pub fn fraction(&self, fraction: &Fraction) -> Option<u64> {
-        let m = &self.modulus;
+    pub fn fraction(&self, fraction: &Fraction) -> Option<F::Element> {
+        let m = &self.field;
         let mut parts = [m.of(fraction.constant().numerator()), m.of(fraction.constant().denominator())];
         let variables = fraction.monomial().iter().map(|&(var, exponent)| (self.get(var), exponent));
         for (base, exponent) in

@@ -4,7 +4,7 @@
 
 use super::{Quotient, check, random_point, random_prime};
 use crate::Result;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::matrix::{BlockFactors, Grid, ModMatrix, is_odd};
 use crate::poly::Var;
@@ -33,7 +33,7 @@ pub fn verify(matrix: &Grid<Int>, variable: Option<Var>, result: &Quotient, cont
             random_point(prime, variable.map_or(0, |var| var as usize + 1), &mut random),
             ModMatrix::zero(context.simd, prime, n, n),
         );
-        let m = &point.modulus;
+        let m = &point.field;
         // A singular image has no such factors.
         let Some(claimed) = result.value_at(&point, context)?.filter(|&value| value != 0) else { return Ok(false) };
         let residue = |entry: &Int| if variable.is_some() { m.neg(m.of(entry)) } else { m.of(entry) };
@@ -75,6 +75,7 @@ fn determinant(m: &ScalarField, matrix: &Grid<u32>, factors: &BlockFactors, rand
 mod tests {
     use super::*;
     use crate::Options;
+    use crate::field::Field;
     use crate::kernel::{Prime, Simd};
     use crate::poly::Poly;
 

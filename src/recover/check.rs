@@ -2,7 +2,7 @@
 //! fresh 60-bit prime, by scalar code that shares nothing with the kernels.
 
 use super::Quotient;
-use crate::field::Scalars;
+use crate::field::Field;
 use crate::matrix::Grid;
 use crate::poly::Point;
 use crate::store::Context;
@@ -69,7 +69,7 @@ impl Quotient {
 }
 
 /// A determinant by LU with row exchanges, a panel of columns at a time so that the rows can go in parallel.
-pub fn determinant(m: &impl Scalars, mut a: Grid<u64>) -> u64 {
+pub fn determinant(m: &impl Field<Element = u64>, mut a: Grid<u64>) -> u64 {
     const PANEL: usize = 16;
     let (n, mut det) = (a.rows(), m.one());
     // `a` becomes L, and `upper[j]` is column j of U.

@@ -3,7 +3,7 @@
 
 use super::{Magnitude, Problem, Terms};
 use crate::Result;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::kernel::{Batch, LaneField, PRIME_BITS, Prime};
 use crate::poly::{Point, par_polys, variable_count};
@@ -74,7 +74,7 @@ fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], con
     for primes in primes.chunks(width) {
         let points: Vec<Point> = primes.iter().map(|&prime| random_point(prime, variables, &mut random)).collect();
         for ((point, &prime), outputs) in points.iter().zip(primes).zip(outputs_at(problem, &points, context)) {
-            let (m, scale) = (&point.modulus, magnitude.scale_modulo(prime));
+            let (m, scale) = (&point.field, magnitude.scale_modulo(prime));
             for (candidate, output) in candidates.iter().zip(outputs) {
                 if candidate.value_at(point, context)? != m.of(&Int::from(u64::from(prime.mul(output, scale)))) {
                     return Ok(false);
@@ -88,11 +88,11 @@ fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], con
 /// The black box's plain outputs at one point for each lane. Each point has a prime of its own.
 fn outputs_at(problem: &dyn Problem, points: &[Point], context: &Context) -> Vec<Vec<u32>> {
     let (width, black_box, mut batch) = (points.len(), problem.black_box(), Batch { groups: 1, ..Batch::default() });
-    let primes: Vec<Prime> = points.iter().map(|point| Prime::new(point.modulus.get() as u32)).collect();
+    let primes: Vec<Prime> = points.iter().map(|point| Prime::new(point.field.prime() as u32)).collect();
     let words = batch.inputs.words_mut(problem.inputs().len() * width);
     par_polys(problem.inputs()).zip(words.par_chunks_mut(width)).for_each(|(input, words)| {
         for ((word, point), prime) in words.iter_mut().zip(points).zip(&primes) {
-            *word = prime.montgomery(point.modulus.lift(point.poly(input)) as u32).into();
+            *word = prime.montgomery(point.field.lift(point.poly(input)) as u32).into();
         }
     });
     black_box.evaluate(&LaneField::across(context.simd, &primes), &mut batch);

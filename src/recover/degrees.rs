@@ -1,7 +1,7 @@
 //! A result's true degrees, from its values along lines. They are only likely, so what is built on them is confirmed.
 
 use super::{BlackBox, Lattice, Prober, Problem};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::sparse::Progression;
 use crate::poly::{Poly, Var};
 use crate::random::Random;

@@ -5,7 +5,7 @@
 
 use super::support::{Congruences, Frame, LowerSet};
 use super::{Crt, Magnitude, Prober};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::kernel::{Buffer, LaneField, Ntt, Prime};
 use crate::poly::Poly;
 use crate::rates::SECONDS;

@@ -1,7 +1,7 @@
 //! Fractions over their least common denominator, from their values modulo a prime. Along a line they are fractions in
 //! one variable, and Zippel's method joins the lines.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::zippel::{Line, Nodes, Zippel};
 use crate::random::Random;
 use crate::store::Context;

@@ -4,7 +4,7 @@
 use super::confirm::random_prime;
 use super::power_table::PowerTable;
 use super::{BlackBox, Problem};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::sparse::{ByOutput, Progression};
 use crate::integer::Int;
 use crate::kernel::{self, Batch, Buffer, Digits, LaneField, Prime, Rows, Simd};
@@ -94,7 +94,7 @@ impl Prober {
 
     /// The same at any points, whose coordinates follow one another.
     pub fn values_at(&self, m: &ScalarField, count: usize, points: &[u64]) -> ByOutput {
-        let (width, variables, prime) = (self.simd.width(), self.variables.len(), Prime::new(m.get() as u32));
+        let (width, variables, prime) = (self.simd.width(), self.variables.len(), Prime::new(m.prime() as u32));
         let field = LaneField::uniform(self.simd, prime);
         let coefficients = self.coefficients.reduce(&field, prime.montgomery(1));
         let per_task = ((TASK_SECONDS / self.point_seconds) as usize).max(1).next_multiple_of(width * self.groups);

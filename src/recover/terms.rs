@@ -1,5 +1,6 @@
 //! Results: polynomials that may be too large to hold expanded, and their quotients.
 
+use crate::field::Field;
 use crate::poly::{Fraction, Point, Poly};
 use crate::store::Context;
 use crate::units::bytes;
@@ -76,7 +77,7 @@ impl Terms {
             return Ok(point.fraction(product).unwrap_or(0));
         }
         let parts = self.map_chunks(context, |poly, range| point.part(poly, range))?;
-        Ok(parts.into_iter().fold(0, |sum, part| point.modulus.add(sum, part)))
+        Ok(parts.into_iter().fold(0, |sum, part| point.field.add(sum, part)))
     }
 
     /// The same for one of many, whose progress is not worth reporting.
@@ -163,10 +164,8 @@ impl Quotient {
     /// `None` at a pole.
     pub fn value_at(&self, point: &Point, context: &Context) -> Result<Option<u64>> {
         if let Terms::Factored(product) = &self.numerator {
-            return Ok(point
-                .fraction(product)
-                .and_then(|value| point.modulus.div(value, point.poly(&self.denominator))));
+            return Ok(point.fraction(product).and_then(|value| point.field.div(value, point.poly(&self.denominator))));
         }
-        Ok(point.modulus.div(self.numerator.value_at(point, context)?, point.poly(&self.denominator)))
+        Ok(point.field.div(self.numerator.value_at(point, context)?, point.poly(&self.denominator)))
     }
 }

@@ -7,8 +7,8 @@ use super::ledger::{Ledger, LineCounter};
 use super::spelling::words;
 use super::{Dialect, Form};
 use crate::domain::atom::is_pi;
+use crate::kernel::is_prime;
 use crate::poly::System;
-use crate::upoly::PrimeField;
 use crate::{Error, Result};
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
@@ -187,7 +187,7 @@ impl Source {
 
     /// The text at `span` says that coefficients are modulo a number.
     pub fn set_modulus(&self, modulus: u64, span: Range<usize>) -> Result<()> {
-        if !PrimeField::is_prime(modulus) {
+        if !is_prime(modulus) {
             return Err(self
                 .error(span, format!("the modulus {modulus} is not prime"))
                 .hint("for a field of p² elements, use --mod p with --where"));

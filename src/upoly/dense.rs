@@ -1,6 +1,6 @@
 //! Dense polynomials in one variable modulo a prime: coefficients from the lowest, with no leading zero.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::kernel::checkpoint;
 
@@ -90,14 +90,6 @@ pub fn euclid(m: &ScalarField, a: Vec<u64>, b: &[u64], len: usize) -> (Vec<u64>,
     (remainder, cofactor)
 }
 
-pub fn pow(m: &ScalarField, a: &[u64], exponent: u64) -> Vec<u64> {
-    let zeros = a.iter().take_while(|&&c| c == 0).count();
-    let step = |power: Vec<u64>, bit: u32| {
-        let square = mul(m, &power, &power);
-        if exponent >> bit & 1 == 1 { mul(m, &square, &a[zeros..]) } else { square }
-    };
-    [vec![0; zeros * exponent as usize], (0..64 - exponent.leading_zeros()).rev().fold(vec![m.one()], step)].concat()
-}
 
 /// The quotient and the remainder; `b` is not zero.
 pub fn div_rem(m: &ScalarField, a: &[u64], b: &[u64]) -> (Vec<u64>, Vec<u64>) {
@@ -141,29 +133,7 @@ pub fn inverse(m: &ScalarField, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
     Some(scaled(m, &cofactor, m.inv(*remainder.first()?)))
 }
 
-/// Neither is zero.
-pub fn resultant(m: &ScalarField, mut a: Vec<u64>, mut b: Vec<u64>) -> u64 {
-    let mut result = m.one();
-    while b.len() > 1 {
-        let remainder = div_rem(m, &a, &b).1;
-        if remainder.is_empty() {
-            return 0;
-        }
-        result = m.mul(result, m.pow(b[b.len() - 1], (a.len() - remainder.len()) as u64));
-        if a.len().is_multiple_of(2) && b.len().is_multiple_of(2) {
-            result = m.neg(result);
-        }
-        (a, b) = (b, remainder);
-    }
-    m.mul(result, m.pow(b[0], a.len() as u64 - 1))
-}
 
-/// Zero for a constant. The prime must exceed the degree.
-pub fn discriminant(m: &ScalarField, a: Vec<u64>) -> u64 {
-    let n @ 1.. = a.len().saturating_sub(1) else { return 0 };
-    let (derivative, inverse) = (derivative(m, &a), m.inv(a[n]));
-    m.mul(resultant(m, a, derivative), if n / 2 % 2 == 1 { m.neg(inverse) } else { inverse })
-}
 
 /// The product of x − root over the roots.
 pub fn with_roots(m: &ScalarField, roots: &[u64]) -> Vec<u64> {
@@ -191,7 +161,7 @@ pub fn roots(m: &ScalarField, a: &[u64]) -> Option<Vec<u64>> {
     // x^p − x is the product of all the linear polynomials. The roots that are squares after a shift split off.
     for shift in 1.. {
         let shifted = [m.residue(shift), m.one()];
-        let character = pow_mod(m, &shifted, m.get() / 2, a);
+        let character = pow_mod(m, &shifted, m.prime() / 2, a);
         if mul_mod(m, &mul_mod(m, &character, &character, a), &shifted, a) != shifted {
             break;
         }
@@ -201,4 +171,13 @@ pub fn roots(m: &ScalarField, a: &[u64]) -> Option<Vec<u64>> {
         }
     }
     None
+}
+
+pub fn power_sums(m: &ScalarField, values: &mut [u64], ratios: &[u64], count: usize) -> Vec<u64> {
+    let step = |_| {
+        let sum = m.dot(values, ratios);
+        values.iter_mut().zip(ratios).for_each(|(value, &ratio)| *value = m.mul(*value, ratio));
+        sum
+    };
+    (0..count).map(step).collect()
 }

@@ -1,6 +1,7 @@
 //! The planes of a polynomial that is held expanded. From one plane to the next, each term takes one product.
 
 use super::{NextPlanes, Origin, Plane, Planes};
+use crate::field::Field;
 use crate::gcd::sparse::Progression;
 use crate::poly::{Point, Poly, Var};
 use crate::sys::parallel::*;
@@ -82,7 +83,7 @@ impl Planes for Held<'_> {
             let sums: Vec<Vec<u64>> = cells
                 .par_iter_mut()
                 .with_min_len(least)
-                .map(|cell| m.power_sums(&mut cell.values, &cell.ratios, count))
+                .map(|cell| dense::power_sums(&m, &mut cell.values, &cell.ratios, count))
                 .collect();
             let row = |point: usize, cells: &[Vec<u64>]| {
                 cells.iter().map(|own| own.get(point).copied().unwrap_or(0)).collect()

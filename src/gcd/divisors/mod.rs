@@ -12,7 +12,7 @@ pub use plane::Plane;
 
 use super::sparse::Progression;
 use super::zippel::{Line, Zippel};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::poly::{Poly, Var};
 use crate::random::Random;
 use crate::sys::parallel::*;

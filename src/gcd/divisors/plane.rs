@@ -1,8 +1,7 @@
 //! Hensel lifting in two variables modulo a prime: x is the main one, and y the one that is lifted.
 
-use crate::field::ScalarField;
-use crate::upoly::dense;
-use crate::upoly::recurrence::Recurrence;
+use crate::field::{Field, ScalarField};
+use crate::upoly::{Recurrence, dense};
 
 /// A polynomial in x and y. Row j holds the coefficients of yʲ, and all rows are equally long.
 pub struct Plane(pub Vec<Vec<u64>>);
@@ -79,7 +78,7 @@ impl Series {
         let lead = match *shape {
             Some(Shape { degree, lead_degree }) => {
                 (0..degree + lead_degree).for_each(|_| _ = step(&mut mixture));
-                dense::trimmed(Recurrence::of(mixture[degree + 1 - lead_degree..].iter().copied(), m).denominator)
+                dense::trimmed(Recurrence::of(mixture[degree + 1 - lead_degree..].iter().copied(), m).denominator())
             }
             None => {
                 let mut recurrence = Recurrence::of([mixture[0]], m);
@@ -90,10 +89,12 @@ impl Series {
                         break vec![m.one()];
                     }
                     recurrence.push(mixture[mixture.len() - 1], m)?;
-                    if recurrence.is_settled() && recurrence.length > 0 {
-                        let lead = dense::trimmed(recurrence.denominator);
-                        *shape =
-                            Some(Shape { degree: recurrence.length.max(lead.len()) - 1, lead_degree: lead.len() - 1 });
+                    if recurrence.is_settled() && recurrence.length() > 0 {
+                        let lead = dense::trimmed(recurrence.denominator());
+                        *shape = Some(Shape {
+                            degree: recurrence.length().max(lead.len()) - 1,
+                            lead_degree: lead.len() - 1,
+                        });
                         break lead;
                     }
                     (mixture.len() <= most).then_some(())?;

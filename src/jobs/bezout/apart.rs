@@ -2,6 +2,7 @@
 
 use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
+use crate::field::Field;
 use crate::gcd::content_in;
 use crate::jobs::det::{coprime_base, over_base};
 use crate::jobs::factor;
@@ -42,7 +43,7 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fract
     let task = Task::new(estimate, move |context| {
         let terms = decompose(expression.clone(), x, &names, context)?;
         check::verify(names.len(), context, |point| {
-            let sum = terms.iter().try_fold(0, |sum, term| Some(point.modulus.add(sum, point.fraction(term)?)));
+            let sum = terms.iter().try_fold(0, |sum, term| Some(point.field.add(sum, point.fraction(term)?)));
             Ok(sum.zip(point.fraction(&expression)).map(|(a, b)| a == b))
         })?;
         Ok(terms)

@@ -3,14 +3,14 @@
 //! of the resultant. Nothing is returned unless it verifies, so an unlucky prime or point only costs another try.
 
 use super::Identity;
-use super::diophantine::Diophantine;
 use super::series::{Allowance, Series};
-use crate::field::ScalarField;
+use crate::field::{Field, PrimeField, word_primes};
 use crate::integer::{Int, reconstruct_all};
+use crate::kernel::Simd;
 use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
 use crate::runtime::Monitor;
-use crate::upoly::recurrence::Recurrence;
+use crate::upoly::{Recurrence, ResidueRing, UPoly};
 
 /// F and G are coprime, with positive degrees in `x`. `None` if it takes more than about `seconds`.
 pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, monitor: &Monitor) -> Option<Identity> {
@@ -19,7 +19,7 @@ pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, monitor: &Monitor) -> 
     parameters.dedup();
     parameters.retain(|&var| var != x);
     let (allowance, mut random, mut margin) = (Allowance::new(seconds, monitor), fastrand::Rng::with_seed(0), 1);
-    for (attempt, prime) in (0u32..).zip(ScalarField::descending()) {
+    for (attempt, prime) in (0u32..).zip(word_primes()) {
         // Small values keep the numbers short; later tries range wider.
         let point: Vec<(Var, Int)> = (1..)
             .zip(&parameters)
@@ -32,23 +32,49 @@ pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, monitor: &Monitor) -> 
                 + 2.0 * SECONDS.term_product * (f_at.len() * g_at.len()) as f64,
         )?;
         let lucky = f_at.degree_in(x) == f.degree_in(x) && g_at.degree_in(x) == g.degree_in(x);
-        let Some(solver) = Diophantine::new(prime, &f_at, &g_at, x).filter(|_| lucky) else { continue };
-        let (base, modulus) = over_integers(&f_at, &g_at, &solver, &prime.get().into(), &allowance)?;
+        let Some(solver) = Diophantine::new(PrimeField::new(prime, Simd::best()), &f_at, &g_at, x).filter(|_| lucky)
+        else {
+            continue;
+        };
+        let (base, modulus) = over_integers(&f_at, &g_at, &solver, &prime.into(), &allowance)?;
         if parameters.is_empty() {
             return Some(base);
         }
-        let ring = Series {
-            modulus: &modulus.pow(margin) * &prime.get().into(),
-            precision: Vec::new(),
-            x,
-            allowance: &allowance,
-        };
+        let ring =
+            Series { modulus: &modulus.pow(margin) * &prime.into(), precision: Vec::new(), x, allowance: &allowance };
         match in_parameters(f, g, base, &point, ring) {
             None if !allowance.is_spent() => margin += u64::from(attempt % 2 == 1),
             result => return result,
         }
     }
     None
+}
+
+/// Solves α·f + β·g ≡ c modulo a prime, for polynomials in one variable.
+struct Diophantine {
+    var: Var,
+    modulo_f: ResidueRing,
+    g: UPoly,
+    /// g⁻¹ modulo f.
+    inverse: UPoly,
+}
+
+impl Diophantine {
+    /// `None` if the prime divides f's leading coefficient, or if the two have a common factor modulo it.
+    fn new(field: PrimeField, f: &Poly, g: &Poly, var: Var) -> Option<Self> {
+        let [image, g] = [f, g].map(|poly| UPoly::of(field, &poly.dense()));
+        let inverse = (image.len() as u64 > f.total_degree()).then(|| g.inverse_mod(&image))??;
+        Some(Self { var, modulo_f: ResidueRing::new(image), g, inverse })
+    }
+
+    /// α and β with balanced coefficients and deg β < deg f.
+    fn solve(&self, c: &Poly) -> [Poly; 2] {
+        let c = UPoly::of(self.g.field, &c.dense());
+        let beta = self.modulo_f.mul(&self.modulo_f.reduce(&c), &self.inverse);
+        let alpha = &(&c - &(&beta * &self.g)) / &self.modulo_f.modulus;
+        [alpha, beta]
+            .map(|part| Poly::univariate(self.var, part.iter().map(|&residue| c.field.balanced(residue)).collect()))
+    }
 }
 
 /// The polynomials with small rational coefficients that have these residues, times their common denominator; and
@@ -115,7 +141,7 @@ fn in_parameters(f: &Poly, g: &Poly, [a, b, c]: Identity, point: &[(Var, Int)], 
             newest.resize(g.degree_in(x) as usize, Poly::zero());
             newest.extend(b_parts.last()?.coefficients_in(x));
             pade.push(ring.dot(newest.iter().zip(&weights))?, &ring)?;
-            if pade.is_settled() || pade.length > longest {
+            if pade.is_settled() || pade.length() > longest {
                 break;
             }
             let error = -ring.dot(
@@ -127,8 +153,8 @@ fn in_parameters(f: &Poly, g: &Poly, [a, b, c]: Identity, point: &[(Var, Int)], 
             a_parts.push(alpha);
             b_parts.push(beta);
         }
-        ring.precision.push((var, pade.length as u64));
-        denominator = ring.mul(&denominator, &Poly::from_coefficients(var, pade.denominator))?;
+        ring.precision.push((var, pade.length() as u64));
+        denominator = ring.mul(&denominator, &Poly::from_coefficients(var, pade.denominator()))?;
         lifted = [a_parts, b_parts].map(|parts| ring.reduce(&Poly::from_coefficients(var, parts)));
     }
     let moved_back = [ring.mul(&lifted[0], &denominator)?, ring.mul(&lifted[1], &denominator)?, denominator]

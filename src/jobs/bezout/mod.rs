@@ -1,7 +1,7 @@
 //! Bezout identities, A·F + B·G = C with C free of x, and what rests on them.
 
 pub mod apart;
-mod diophantine;
+
 mod hensel;
 mod interpolate;
 mod quotient_ring;
@@ -9,6 +9,7 @@ pub mod rationalize;
 mod series;
 
 use super::resultant::pair::split_off;
+use crate::field::Field;
 use crate::gcd::{content_in, gcd, gcd_of};
 use crate::plan::{Choice, Estimate, Task};
 use crate::poly::{Fraction, Poly, System, Var};
@@ -66,7 +67,7 @@ pub fn plan(system: &System, var: Var, context: &Context) -> Result<Task<Identit
             }
         })?;
         check::verify(system.names.len(), context, |point| {
-            let ([a, b, c], m) = (identity.each_ref().map(|poly| point.poly(poly)), &point.modulus);
+            let ([a, b, c], m) = (identity.each_ref().map(|poly| point.poly(poly)), &point.field);
             let values = point.fraction(&system.expressions[0]).zip(point.fraction(&system.expressions[1]));
             Ok(values.map(|(f, g)| m.add(m.mul(a, f), m.mul(b, g)) == c && c != 0 && identity[2].degree_in(var) == 0))
         })?;

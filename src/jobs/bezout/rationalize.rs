@@ -2,13 +2,14 @@
 
 use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
+use crate::field::ScalarField;
 use crate::jobs::resultant::pair::split_off;
 use crate::plan::{Estimate, Task};
-use crate::poly::{Fraction, Point, System, Var};
+use crate::poly::{Fraction, Point, Poly, System, Var};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
-use crate::upoly::dense;
+use crate::upoly::{ResidueRing, UPoly};
 use crate::{Error, Result};
 
 /// `system` holds the expression and then the minimal polynomial.
@@ -39,21 +40,24 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Quotient>
             ))
         })?;
         check::verify(names.len(), context, |point| {
-            let (m, modulus) = (&point.modulus, dense::trimmed(point.image(&modulus, x)));
-            let sides = [result.clone().times(expression.denominator()), expression.numerator()]
-                .map(|side| reduced_image(point, side, x, &modulus));
-            Ok(sides[0].as_ref().zip(sides[1].as_ref()).map(|(left, right)| dense::sub(m, left, right).is_empty()))
+            let ring = Some(point.image(&modulus, x)).filter(|image| !image.is_zero()).map(ResidueRing::new);
+            let [left, right] = [result.clone().times(expression.denominator()), expression.numerator()]
+                .map(|side| reduced_image(point, side, x, ring.as_ref()?));
+            Ok(left.zip(right).map(|(left, right)| left == right))
         })?;
         Quotient::from_fraction(result, context)
     });
     Ok(task.titled("rationalisation".into()))
 }
 
-fn reduced_image(point: &Point, polynomial: Fraction, x: Var, modulus: &[u64]) -> Option<Vec<u64>> {
-    let (m, (inside, outside)) = (&point.modulus, polynomial.partition(&[x]));
-    let variable = inside.monomial().iter().map(|&(_, exponent)| (vec![0, m.one()], exponent));
-    let bases = variable.chain(inside.factors().iter().map(|(factor, exponent)| (point.image(factor, x), *exponent)));
-    Some(bases.fold(vec![point.fraction(&outside)?], |product, (base, exponent)| {
-        dense::mul_mod(m, &product, &dense::pow_mod(m, &base, exponent as u64, modulus), modulus)
-    }))
+fn reduced_image(
+    point: &Point,
+    polynomial: Fraction,
+    x: Var,
+    ring: &ResidueRing<ScalarField>,
+) -> Option<UPoly<ScalarField>> {
+    let (inside, outside) = polynomial.partition(&[x]);
+    let constant = UPoly::new(point.field, vec![point.fraction(&outside)?]);
+    let power = |(base, exponent): (Poly, i64)| ring.pow(&point.image(&base, x), exponent as u64);
+    Some(inside.powers().map(power).fold(constant, |product, power| ring.mul(&product, &power)))
 }

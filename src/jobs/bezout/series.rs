@@ -4,7 +4,7 @@ use crate::integer::Int;
 use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
 use crate::runtime::Monitor;
-use crate::upoly::recurrence::Ring;
+use crate::upoly::Ring;
 use std::cell::Cell;
 
 /// Counts down the estimated seconds that an attempt may still take.
@@ -104,26 +104,18 @@ impl Series<'_> {
 }
 
 impl Ring for Series<'_> {
-    type Element = Poly;
+    type Term = Poly;
 
-    fn zero(&self) -> Poly {
-        Poly::zero()
+    fn zero_and_one(&self) -> [Poly; 2] {
+        [Poly::zero(), Poly::one()]
     }
 
-    fn one(&self) -> Poly {
-        Poly::one()
-    }
-
-    fn product(&self, a: &Poly, b: &Poly) -> Option<Poly> {
-        self.mul(a, b)
-    }
-
-    fn inverse(&self, a: &Poly) -> Option<Poly> {
+    fn reciprocal(&self, a: &Poly) -> Option<Poly> {
         self.inverse(a)
     }
 
-    fn convolution(&self, a: &[Poly], b: &[Poly]) -> Option<Poly> {
-        self.dot(a.iter().zip(b.iter().rev()))
+    fn inner_product(&self, a: &[Poly], b: &[Poly]) -> Option<Poly> {
+        self.dot(a.iter().zip(b))
     }
 
     fn subtract_multiple(&self, target: &mut [Poly], source: &[Poly], factor: &Poly) -> Option<()> {

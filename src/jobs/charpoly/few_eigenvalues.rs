@@ -3,7 +3,7 @@
 //! Horner's rule for m(A) proves that it is zero. The traces of its partial results are the coefficients of N, where
 //! χ′/χ = N/m, and that equation gives the characteristic polynomial χ by a recurrence as short as m.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::{Int, log2_sum};
 use crate::kernel::{self, Buffer, Digits, LaneField, Prime, Rows};
 use crate::matrix::Grid;
@@ -13,7 +13,7 @@ use crate::rates::SECONDS;
 use crate::recover::{Magnitude, Rounds};
 use crate::runtime::Method;
 use crate::store::Context;
-use crate::upoly::recurrence::Recurrence;
+use crate::upoly::Recurrence;
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -92,7 +92,7 @@ impl Sparse {
         let [left, mut right] = [(); 2].map(|()| Vec::from_iter((0..self.order).map(|_| m.random_unit(&mut random))));
         let mut recurrence = Recurrence::new(&m);
         while !recurrence.is_settled() {
-            (recurrence.length <= most).then(|| recurrence.push(m.dot(&left, &right), &m))??;
+            (recurrence.length() <= most).then(|| recurrence.push(m.dot(&left, &right), &m))??;
             let mut start = 0;
             let row =
                 |&end: &u32| {
@@ -104,7 +104,7 @@ impl Sparse {
                 };
             right = self.rows.ends.iter().map(row).collect();
         }
-        Some(recurrence.annihilator().into_iter().map(|coefficient| m.lift(coefficient) as u32).collect())
+        Some(recurrence.annihilator.into_iter().map(|coefficient| m.lift(coefficient) as u32).collect())
     }
 
     /// The residues of m and then of N, each from its lowest coefficient.

@@ -9,6 +9,7 @@ mod numbers;
 use super::det::{self, PolyMatrix, components, share_denominators};
 use super::wiedemann;
 use crate::bounds::{bits_of_lengths, log2_lengths};
+use crate::field::Field;
 use crate::integer::{Int, Rational, log2_sum};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Choice, Task, interpolation, may_beat};
@@ -74,9 +75,9 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
         }
         result.checked(variables, context, |point| {
             if let Entries::Sparse(matrix) = &*entries {
-                return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.modulus, context));
+                return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.field, context));
             }
-            let (m, values) = (&point.modulus, entries.value_at(point)?);
+            let (m, values) = (&point.field, entries.value_at(point)?);
             Some(check::determinant(
                 m,
                 Grid::from_fn(n, n, |i, j| m.sub(if i == j { point.get(var) } else { 0 }, values[(i, j)])),

@@ -72,7 +72,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
             return Ok(result);
         }
         result.checked(matrix.names.len(), context, |point| {
-            Some(check::determinant(&point.modulus, matrix.entries.value_at(point)?))
+            Some(check::determinant(&point.field, matrix.entries.value_at(point)?))
         })
     }))
 }

@@ -6,15 +6,16 @@
 
 use super::PolyMatrix;
 use crate::Error;
+use crate::field::{Element, Field, PrimeField, Residue};
 use crate::integer::Int;
-use crate::kernel::{LaneField, Prime, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
+use crate::kernel::{LaneField, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
 use crate::poly::{Poly, Var, variables_of};
 use crate::recover::Magnitude;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::{PrimeField, dense};
+use crate::upoly::{Nodes, UPoly};
 use std::sync::Arc;
 
 /// The most coefficients, zeros included, that the matrix may have.
@@ -100,40 +101,11 @@ fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
     (0..side_by_side.rows()).into_par_iter().map(row_bits).collect::<Vec<_>>().into_iter().sum()
 }
 
-/// The polynomial with `count` consecutive roots, and what interpolates at them.
-struct Nodes {
-    first: u64,
-    product: Vec<u64>,
-    /// Lagrange's polynomials, each divided by its weight, and those weights.
-    cofactors: Vec<Vec<u64>>,
-    weights: Vec<u64>,
-}
-
-fn value_at(field: &PrimeField, poly: &[u64], point: u64) -> u64 {
-    poly.iter().rev().fold(0, |sum, &coefficient| field.plus(field.times(sum, point), coefficient))
-}
-
-impl Nodes {
-    fn new(field: &PrimeField, first: u64, count: usize) -> Self {
-        let (points, factor) = (first..first + count as u64, |point: u64| [field.minus(0, point), 1]);
-        let product = points.clone().fold(vec![1], |product, point| field.mul(&product, &factor(point)));
-        let cofactors = Vec::from_iter(points.clone().map(|point| field.div_rem(&product, &factor(point)).0));
-        let weights = points.zip(&cofactors).map(|(point, own)| field.inverse(value_at(field, own, point))).collect();
-        Self { first, product, cofactors, weights }
-    }
-
-    /// For each of the `other` nodes, the factors that give a polynomial's value there from its values at these.
-    fn conversion(&self, field: &PrimeField, prime: Prime, other: &Self) -> Vec<Vec<u32>> {
-        let count = self.weights.len() as u64;
-        let row = |point: u64| {
-            let value = value_at(field, &self.product, point);
-            let factor = |(node, &weight): (u64, &u64)| {
-                prime.mul(field.times(value, weight) as u32, prime.inv(field.minus(point, node) as u32))
-            };
-            (self.first..).zip(&self.weights).map(|pair| prime.montgomery(factor(pair))).collect()
-        };
-        (other.first..other.first + count).map(row).collect()
-    }
+/// For each of the points `to`, the factors that give a polynomial's value there from its values at the nodes `from`.
+fn conversion(from: &Nodes, to: &Nodes) -> Vec<Vec<u32>> {
+    let field = from.master().field;
+    let in_lanes = |factor: Residue| field.lane_prime().montgomery(field.lift(factor) as u32);
+    to.points.iter().map(|&point| from.basis_at(point).into_iter().map(in_lanes).collect()).collect()
 }
 
 /// One prime's matrices at the roots and the spare points. It solves the transposed system, whose determinant is the
@@ -155,29 +127,29 @@ struct Lifting {
 impl Lifting {
     /// `None` if the matrix is singular at a root.
     fn new(image: &ModMatrix, n: usize, roots: &Nodes, simd: Simd, threaded: bool) -> Option<Self> {
-        let (prime, degree, stride) = (image.prime(), roots.weights.len(), n.next_multiple_of(ROW_ALIGNMENT));
-        let (field, lanes) = (PrimeField::new(prime.get().into(), simd), LaneField::uniform(simd, prime));
-        let spare = Nodes::new(&field, roots.first + degree as u64, degree);
+        let (prime, degree, stride) = (image.prime(), roots.len(), n.next_multiple_of(ROW_ALIGNMENT));
+        let (field, lanes) = (roots.master().field, LaneField::uniform(simd, prime));
+        let spare = Nodes::consecutive(field, field.lift(roots.points[0]) + degree as u64, degree);
         // The matrix at a point, times `scale` and over R.
-        let at = |point: u64, scale: u32, rows: usize| {
-            let powers = Vec::from_iter(prime.geometric(scale, point as u32).take(degree + 1));
+        let at = |point: Residue, scale: u32, rows: usize| {
+            let powers = Vec::from_iter(prime.geometric(scale, field.lift(point) as u32).take(degree + 1));
             let mut matrix = ModMatrix::zero(simd, prime, rows, n);
             (0..n).for_each(|i| combine_rows(&lanes, &powers, image.row(i), stride, matrix.padded_row_mut(i)));
             matrix
         };
-        let invert = |point: u64| {
+        let invert = |&point: &Residue| {
             let mut matrix = at(point, 1, n);
             matrix.eliminate(Goal::Inverse, threaded);
             (matrix.rank() == n).then_some(matrix)
         };
-        let divider = |point: u64| prime.montgomery(prime.inv(value_at(&field, &roots.product, point) as u32));
-        let dividers = Vec::from_iter((spare.first..).take(degree).map(divider));
-        let scaled = |(point, &divider): (u64, &u32)| at(point, prime.neg(prime.montgomery(divider)), n + 1);
+        let divider = |value: Residue| prime.montgomery(field.lift(field.inv(value)) as u32);
+        let dividers = Vec::from_iter(spare.values_of(roots.master()).into_iter().map(divider));
+        let scaled = |(&point, &divider): (&Residue, &u32)| at(point, prime.neg(prime.montgomery(divider)), n + 1);
         Some(Self {
-            inverses: (roots.first..).take(degree).map(invert).collect::<Option<_>>()?,
-            spares: (spare.first..).zip(&dividers).map(scaled).collect(),
-            to_roots: spare.conversion(&field, prime, roots),
-            to_spares: roots.conversion(&field, prime, &spare),
+            inverses: roots.points.iter().map(invert).collect::<Option<_>>()?,
+            spares: spare.points.iter().zip(&dividers).map(scaled).collect(),
+            to_roots: conversion(&spare, roots),
+            to_spares: conversion(roots, &spare),
             lanes,
             stride,
             dividers,
@@ -207,41 +179,35 @@ impl Lifting {
 /// `image` has the matrices of coefficients side by side, from the lowest, each padded to whole tiles.
 fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: bool) -> Option<Vec<u32>> {
     let (prime, stride) = (image.prime(), n.next_multiple_of(ROW_ALIGNMENT));
-    let (field, degree) = (PrimeField::new(prime.get().into(), simd), image.row(0).len() / stride - 1);
-    let mut random = fastrand::Rng::with_seed(field.prime);
+    let (field, degree) = (PrimeField::of_lanes(prime, simd), image.row(0).len() / stride - 1);
+    let mut random = fastrand::Rng::with_seed(field.prime());
     let (roots, mut lifting) = (0..ATTEMPTS).find_map(|_| {
-        let roots = Nodes::new(&field, random.u64(1..field.prime / 2), degree);
+        let roots = Nodes::consecutive(field, random.u64(1..field.prime() / 2), degree);
         Lifting::new(image, n, &roots, simd, threaded).map(|lifting| (roots, lifting))
     })?;
     let mut vector = || Vec::from_iter((0..stride).map(|k| if k < n { random.u32(..prime.get()) } else { 0 }));
     let (mut residual, projection, mut digit) = (vector().repeat(degree), vector(), vec![0; degree * stride]);
     let projected_digit = |_| {
         lifting.step(&mut residual, &mut digit);
-        let mut values = vec![0; degree];
-        row_products(simd, &digit, stride, &projection, |root, sum| values[root] = prime.reduce_wide(sum).into());
-        let mut sums = vec![0u128; degree];
-        for ((cofactor, &weight), value) in roots.cofactors.iter().zip(&roots.weights).zip(values) {
-            let factor = field.times(weight, value);
-            sums.iter_mut().zip(cofactor).for_each(|(sum, &own)| *sum += u128::from(own * factor));
-        }
-        Vec::from_iter(sums.into_iter().map(|sum| u64::from(prime.reduce_wide(sum))))
+        let mut values = vec![Residue::ZERO; degree];
+        row_products(simd, &digit, stride, &projection, |root, sum| {
+            values[root] = field.residue(prime.reduce_wide(sum).into())
+        });
+        roots.interpolate(&values)
     };
     let digits = Vec::from_iter((0..2 * n).map(projected_digit));
-    let mut powers = vec![roots.product.clone()];
-    (0..(2 * n - 1).ilog2() as usize).for_each(|level| powers.push(field.mul(&powers[level], &powers[level])));
-    let chosen = powers.iter().enumerate().filter(|(level, _)| n >> level & 1 == 1);
-    let half_modulus = chosen.fold(vec![1], |product, (_, power)| field.mul(&product, power));
-    let found =
-        field.denominator(joined(&field, &digits, &powers), field.mul(&half_modulus, &half_modulus), n * degree);
+    let mut powers = vec![roots.master().clone()];
+    (0..(2 * n - 1).ilog2() as usize).for_each(|level| powers.push(&powers[level] * &powers[level]));
+    let [_, found] = joined(&digits, &powers).fraction(&roots.master().pow(2 * n as u64), n * degree);
     // The first inverse is that of the matrix over R.
     let value = prime.mul(lifting.inverses[0].determinant(), prime.pow(prime.montgomery(1), n as u64));
-    let scale = prime.mul(value, prime.inv(value_at(&field, &found, roots.first) as u32));
-    (found.len() == bound + 1).then(|| found.into_iter().map(|own| prime.mul(own as u32, scale)).collect())
+    let scale = field.div(field.residue(value.into()), found.value(roots.points[0]))?;
+    (found.degree() == bound).then(|| found.iter().map(|&term| field.lift(field.mul(term, scale)) as u32).collect())
 }
 
 /// Σ digits[k]·base^k, by halves. `powers[k]` is base^(2^k).
-fn joined(field: &PrimeField, digits: &[Vec<u64>], powers: &[Vec<u64>]) -> Vec<u64> {
-    let Some(level) = (digits.len() - 1).checked_ilog2() else { return dense::trimmed(digits[0].clone()) };
+fn joined(digits: &[UPoly], powers: &[UPoly]) -> UPoly {
+    let Some(level) = (digits.len() - 1).checked_ilog2() else { return digits[0].clone() };
     let (low, high) = digits.split_at(1 << level);
-    field.add(&joined(field, low, powers), &field.mul(&joined(field, high, powers), &powers[level as usize]))
+    &joined(low, powers) + &(&joined(high, powers) * &powers[level as usize])
 }

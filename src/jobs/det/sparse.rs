@@ -1,7 +1,7 @@
 //! The determinant of a sparse matrix as a black box. One elimination at a sample point chooses pivots that fill in
 //! little (Markowitz), and the lanes repeat its steps.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::kernel::{self, Batch, LaneField, SPARSE_UPDATE_COST, SparsePivot, SparseSteps};
 use crate::matrix::{Goal, Grid, ModMatrix, is_odd};
 use crate::poly::{Point, Poly, variable_count};
@@ -111,7 +111,7 @@ impl Sample {
         let point = Point::random(variable_count(distinct), &mut Random::fixed(0));
         let (n, values) = (slots.rows(), Vec::from_iter(distinct.iter().map(|entry| point.poly(entry))));
         let mut sample = Self {
-            modulus: point.modulus,
+            modulus: point.field,
             rows: vec![FxHashMap::default(); n],
             columns: vec![FxHashSet::default(); n],
             values: Vec::new(),

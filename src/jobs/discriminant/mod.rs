@@ -11,7 +11,6 @@ use crate::poly::{Fraction, Point, Poly, System, Var, checked_power};
 use crate::recover::{Magnitude, Quotient};
 use crate::runtime::Method;
 use crate::store::Context;
-use crate::upoly::dense;
 use crate::{Error, Result};
 use generic::Generic;
 
@@ -63,7 +62,7 @@ pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -
 
 /// The value that the discriminant must take at a point.
 pub fn value_at(system: &System, var: Var, point: &Point) -> Option<u64> {
-    Some(dense::discriminant(&point.modulus, image(point, &system.expressions[0], var)?))
+    Some(image(point, &system.expressions[0], var)?.discriminant())
 }
 
 /// Plans the discriminant, with this many checks. That of a constant is zero.

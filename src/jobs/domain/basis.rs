@@ -6,10 +6,10 @@
 
 use super::pass::{Angle, Pass};
 use crate::domain::atom::{IMAGINARY_UNIT, is_pi};
-use crate::field::ScalarField;
+use crate::field::{Element, PrimeField};
 use crate::integer::Rational;
+use crate::matrix::echelon;
 use crate::poly::{Fraction, Point, Poly, Var};
-use crate::upoly::PrimeField;
 use crate::{Error, Result};
 
 /// The functions of a sum of n angles have 2ⁿ⁻¹ terms, so a longer sum stays one angle.
@@ -155,15 +155,14 @@ fn dependence(pass: &Pass, angle: &Angle) -> Result<Option<Combination>> {
 /// Those of the others that the last seems to be a combination of; `None` if values modulo a prime prove it to be none.
 fn likely_support(pass: &Pass, functions: &[Fraction]) -> Option<Vec<usize>> {
     let (mut random, last) = (pass.context.random(), functions.len() - 1);
-    let modulus = ScalarField::random(&mut random);
+    let field = PrimeField::random(&mut random);
     let row = |_| {
-        let point = Point::new(modulus, pass.names.iter().map(|_| modulus.random_unit(&mut random)));
-        functions.iter().map(|function| point.fraction(function)).collect::<Option<Vec<u64>>>()
+        let point = Point::random_in(field, pass.names.len(), &mut random);
+        functions.iter().map(|function| point.fraction(function)).collect::<Option<Vec<_>>>()
     };
     let mut rows = Vec::from_iter((0..functions.len()).filter_map(row));
-    let field = PrimeField::new(modulus.get(), pass.context.simd);
-    let (pivots, _) = field.eliminate(&mut rows, true, &|| pass.context.monitor.stop_if_cancelled());
-    let support = pivots.iter().zip(&rows).filter(|(_, row)| row[last] != 0).map(|(&pivot, _)| pivot);
+    let (pivots, _) = echelon(&field, &mut rows, true);
+    let support = pivots.iter().zip(&rows).filter(|(_, row)| !row[last].is_zero()).map(|(&pivot, _)| pivot);
     (pivots.len() < functions.len()).then(|| support.filter(|&pivot| pivot != last).collect())
 }
 

@@ -2,15 +2,15 @@
 //! others are lifted to the integers.
 
 use crate::Result;
-use crate::field::{PlainModulus, ScalarField};
+use crate::field::{Element, Field, PlainField, PrimeField, Residue, ScalarField};
 use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime};
-use crate::matrix::{Entries, Grid, NamedMatrix};
+use crate::matrix::{Entries, Grid, NamedMatrix, echelon};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Poly, Var, variables_of};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
-use crate::upoly::PrimeField;
+use crate::upoly::{Nodes, UPoly};
 
 /// Interpolation takes quadratic time. The lifted job has transforms, and is faster beyond this.
 const MAX_POINTS: usize = 6000;
@@ -37,48 +37,50 @@ pub fn determinant(matrix: &NamedMatrix, field: PrimeField, context: &Context) -
     Ok(match variables_of(polys.entries())[..] {
         [] => Some(of_numbers(polys.map(|entry| field.of(entry.leading_coefficient())), field, context)),
         [var]
-            if degree < field.prime.min(MAX_POINTS as u64)
-                && field.prime > 2
-                && field.prime >> Prime::WIDEST_BITS == 0 =>
+            if degree < field.prime().min(MAX_POINTS as u64)
+                && field.prime() > 2
+                && field.prime() >> Prime::WIDEST_BITS == 0 =>
         {
-            Some(by_points(polys.map(|entry| field.image(&entry.dense())), var, degree as usize + 1, field, context))
+            Some(by_points(
+                polys.map(|entry| UPoly::of(field, &entry.dense())),
+                var,
+                degree as usize + 1,
+                field,
+                context,
+            ))
         }
         _ => None,
     })
 }
 
-fn rows_of(matrix: &Grid<u64>) -> Vec<Vec<u64>> {
-    (0..matrix.rows()).map(|i| matrix.row(i).to_vec()).collect()
-}
-
-fn eliminated(matrix: &Grid<u64>, field: &PrimeField, context: &Context) -> u64 {
-    let (pivots, product) = field.eliminate(&mut rows_of(matrix), false, &|| context.monitor.stop_if_cancelled());
-    if pivots.len() == matrix.rows() { product } else { 0 }
+fn eliminated(matrix: &Grid<Residue>, field: &PrimeField) -> Residue {
+    let (pivots, product) = echelon(field, &mut matrix.to_rows(), false);
+    if pivots.len() == matrix.rows() { product } else { Residue::ZERO }
 }
 
 /// By the scalar code of the checks.
-fn reference(matrix: &Grid<u64>, field: &PrimeField) -> u64 {
-    if field.prime == 2 || field.prime >> 60 != 0 {
-        return check::determinant(&PlainModulus(field.prime), matrix.clone());
+fn reference(matrix: &Grid<Residue>, field: &PrimeField) -> u64 {
+    if field.prime() == 2 || field.prime() >> 60 != 0 {
+        return check::determinant(&PlainField(field.prime()), matrix.map(|&entry| field.lift(entry)));
     }
-    let m = ScalarField::new(field.prime);
-    m.lift(check::determinant(&m, matrix.map(|&entry| m.residue(entry))))
+    let scalars = ScalarField::new(field.prime());
+    scalars.lift(check::determinant(&scalars, matrix.map(|&entry| scalars.residue(field.lift(entry)))))
 }
 
-fn of_numbers(matrix: Grid<u64>, field: PrimeField, context: &Context) -> Task<Quotient> {
+fn of_numbers(matrix: Grid<Residue>, field: PrimeField, context: &Context) -> Task<Quotient> {
     let n = matrix.rows() as f64;
     let estimate = Estimate::new(Method::Multimodular, 2.0 * n.powi(3) * context.seconds_per_product(), 32.0 * n * n)
         .detail("primes", 1);
     Task::new(estimate, move |context| {
-        let value = context.stage("elimination", || eliminated(&matrix, &field, context));
+        let value = context.stage("elimination", || field.lift(eliminated(&matrix, &field)));
         let holds = context.stage("check", || reference(&matrix, &field)) == value;
         holds.then(|| Poly::constant(value.into()).into()).ok_or_else(check::mismatch)
     })
 }
 
 /// From the values at the first `points` numbers.
-fn by_points(matrix: Grid<Vec<u64>>, var: Var, points: usize, field: PrimeField, context: &Context) -> Task<Quotient> {
-    let (n, prime) = (matrix.rows(), Prime::wide(field.prime as u32));
+fn by_points(matrix: Grid<UPoly>, var: Var, points: usize, field: PrimeField, context: &Context) -> Task<Quotient> {
+    let (n, prime) = (matrix.rows(), Prime::wide(field.prime() as u32));
     let system = CramerSystem {
         order: n,
         columns: n,
@@ -87,19 +89,19 @@ fn by_points(matrix: Grid<Vec<u64>>, var: Var, points: usize, field: PrimeField,
         row_starts: vec![0; n],
         column_starts: vec![0; n],
     };
-    let terms: usize = matrix.entries().iter().map(Vec::len).sum();
+    let terms: usize = matrix.entries().iter().map(|entry| entry.len()).sum();
     let seconds = points as f64 * (system.cost() + terms as f64) * context.seconds_per_product();
     let estimate = Estimate::new(Method::Newton, seconds, (4 * terms + 600 * n * n) as f64)
         .detail("points", points)
         .detail("primes", 1);
     Task::new(estimate, move |context| {
-        let value_at = move |poly: &Vec<u64>, point: u64| {
-            poly.iter().rev().fold(0, |sum, &own| field.plus(field.times(sum, point), own))
-        };
-        let at = |point: u64| matrix.map(|entry| value_at(entry, point));
+        let at = |point: u64| matrix.map(|entry| entry.value(field.residue(point)));
         let (lanes, vectors) = (GROUPS * context.simd.width(), LaneField::uniform(context.simd, prime));
         let coefficients = Vec::from_iter(
-            matrix.entries().iter().map(|entry| Vec::from_iter(entry.iter().map(|&own| prime.montgomery(own as u32)))),
+            matrix
+                .entries()
+                .iter()
+                .map(|entry| Vec::from_iter(entry.iter().map(|&term| prime.montgomery(field.lift(term) as u32)))),
         );
         let unit = |batch: &mut Batch, index: usize| {
             let nodes = Vec::from_iter(
@@ -108,16 +110,16 @@ fn by_points(matrix: Grid<Vec<u64>>, var: Var, points: usize, field: PrimeField,
             kernel::polynomial_values(&vectors, &coefficients, &nodes, batch);
             kernel::cramer(&vectors, &system, batch);
             let value = |(node, &word): (usize, &u64)| match word {
-                0 => eliminated(&at(node as u64), &field, context),
-                _ => prime.mul(word as u32, prime.montgomery_inverse()).into(),
+                0 => eliminated(&at(node as u64), &field),
+                _ => field.residue(prime.mul(word as u32, prime.montgomery_inverse()).into()),
             };
             Ok(Vec::from_iter((index * lanes..points).zip(&batch.outputs.words()[..lanes]).map(value)))
         };
         let values = context.stage("elimination", || context.units(points.div_ceil(lanes), unit))?.concat();
-        let result = context.stage("interpolation", || field.interpolate_consecutive(&values));
+        let result = context.stage("interpolation", || Nodes::consecutive(field, 0, points).interpolate(&values));
         let mut random = context.random();
-        let holds = |point: u64| reference(&at(point), &field) == value_at(&result, point);
-        let holds = context.stage("check", || (0..CHECKS).map(|_| random.u64(0..field.prime)).all(holds));
-        holds.then(|| PrimeField::poly(var, result).into()).ok_or_else(check::mismatch)
+        let holds = |point: u64| reference(&at(point), &field) == field.lift(result.value(field.residue(point)));
+        let holds = context.stage("check", || (0..CHECKS).map(|_| random.u64(0..field.prime())).all(holds));
+        holds.then(|| Poly::of_image(var, &result).into()).ok_or_else(check::mismatch)
     })
 }

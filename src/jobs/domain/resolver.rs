@@ -7,12 +7,13 @@ use super::pass::{Lessons, Meaning, Pass};
 use super::{angles, basis, roots, splitting, stated, unity};
 use crate::domain::atom::{Atom, is_pi};
 use crate::domain::{Domain, Univariate, atom, pole};
+use crate::field::PrimeField;
 use crate::integer::Rational;
+use crate::kernel::is_prime;
 use crate::poly::{Fraction, Poly, System, Var, natural_order};
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::PrimeField;
 use crate::{Error, Result};
 use std::collections::BTreeSet;
 
@@ -43,7 +44,7 @@ pub struct Request<'a> {
 
 /// The expressions in their domain's names.
 pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<(System, Domain)> {
-    if let Some(modulus) = request.modulus.filter(|&modulus| !PrimeField::is_prime(modulus)) {
+    if let Some(modulus) = request.modulus.filter(|&modulus| !is_prime(modulus)) {
         return Err(Error::input(format!("the modulus {modulus} is not prime"))
             .hint("for a field of p² elements, use --mod p with --where"));
     }

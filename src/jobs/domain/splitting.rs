@@ -6,10 +6,11 @@
 use super::branch;
 use super::pass::{Meaning, Pass};
 use crate::domain::{Domain, Relation, Univariate};
+use crate::field::{Field, PrimeField};
 use crate::jobs::factor;
 use crate::poly::{Fraction, Poly, Var};
 use crate::store::Context;
-use crate::upoly::PrimeField;
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -146,12 +147,12 @@ fn has_irreducible_image(field: &Domain, poly: &Univariate, context: &Context) -
     let mut random = context.random();
     let points = std::iter::repeat_with(|| field.random_point(&mut random)).take(POINTS).map_while(|point| point);
     points.into_iter().any(|point| {
-        let residue = |coefficient: &Fraction| point.fraction(coefficient).map(|value| point.modulus.lift(value));
-        let image = poly.0.iter().map(residue).collect::<Option<Vec<u64>>>().filter(|image| image.last() != Some(&0));
-        let residues = PrimeField::new(point.modulus.get(), context.simd);
+        let residues = PrimeField::new(point.field.prime(), context.simd);
+        let residue = |coefficient: &Fraction| Some(residues.residue(point.field.lift(point.fraction(coefficient)?)));
+        let image = poly.0.iter().map(residue).collect::<Option<_>>().map(|image| UPoly::new(residues, image));
         let factors =
-            |image: Vec<u64>| residues.factors(&image, &mut context.random(), &|| context.monitor.stop_if_cancelled());
-        image.map(factors).is_some_and(|factors| matches!(factors[..], [(_, 1)]))
+            image.filter(|image| image.len() == poly.0.len()).map(|image| image.factors(&mut context.random()));
+        factors.is_some_and(|factors| matches!(factors[..], [(_, 1)]))
     })
 }
 
@@ -169,10 +170,10 @@ fn is_power(field: &Domain, radicand: &Fraction, index: u64, points: usize, cont
     for _ in 0..points * cases.iter().map(|case| case.0).max().unwrap_or(1) as usize / 2 {
         context.monitor.stop_if_cancelled();
         let point = field.random_point(&mut random)?;
-        let (m, value) = (&point.modulus, point.fraction(radicand).filter(|&value| value != 0));
+        let (m, value) = (&point.field, point.fraction(radicand).filter(|&value| value != 0));
         cases.retain(|&(power, factor)| {
             value.is_none_or(|value| {
-                m.pow(m.mul(value, m.of(&factor.into())), (m.get() - 1) / power.gcd(&(m.get() - 1))) == m.one()
+                m.pow(m.mul(value, m.of(&factor.into())), (m.prime() - 1) / power.gcd(&(m.prime() - 1))) == m.one()
             })
         });
         if cases.is_empty() {

@@ -2,9 +2,9 @@
 //! of the factors that have this parameter. Its coefficients are fractions in the others.
 
 use super::equations::Equations;
-use super::slices::{Collected, least_polynomial, square_free, without_common_part};
+use super::slices::{Collected, least_polynomial};
 use crate::Result;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::Projective;
 use crate::groebner::Trace;
 use crate::integer::Int;
@@ -14,7 +14,7 @@ use crate::recover::fractions::{Fractions, Lengths};
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 
 /// So many points share each step of the record, and each inversion.
 const BATCH: usize = 8;
@@ -55,17 +55,18 @@ impl<'a> Round<'a> {
     fn record(equations: &'a Equations, main: Var, known: &'a Poly, context: &'a Context) -> Result<Self> {
         let point = Point::random(equations.variable_count, &mut context.random());
         let collected = Collected::new(equations, &[main])?;
-        let (least, trace) = least_polynomial(equations, point.modulus, collected.at(&point), context);
-        let has_repeated_factors = square_free(&point.modulus, &least).len() < least.len();
+        let (least, trace) = least_polynomial(equations, point.field, collected.at(&point), context);
+        let has_repeated_factors = least.square_free().len() < least.len();
         let others = equations.parameters.iter().copied().filter(|&var| var != main).collect();
         let round = Self { equations, context, main, others, collected, trace, has_repeated_factors, known, degree: 0 };
-        Ok(Self { degree: round.new_factors(least, &point).len() - 1, ..round })
+        Ok(Self { degree: round.new_factors(least.into_coefficients(), &point).len() - 1, ..round })
     }
 
     fn new_factors(&self, least: Vec<u64>, point: &Point) -> Vec<u64> {
-        let m = &point.modulus;
-        let all = if self.has_repeated_factors { square_free(m, &least) } else { least };
-        if self.known.is_one() { all } else { without_common_part(m, &all, point.image(self.known, self.main)) }
+        let least = UPoly::new(point.field, least);
+        let all = if self.has_repeated_factors { least.square_free() } else { least };
+        if self.known.is_one() { all } else { all.without_common_part(&point.image(self.known, self.main)) }
+            .into_coefficients()
     }
 
     fn point(&self, m: &ScalarField, values: &[u64]) -> Point {
@@ -102,8 +103,8 @@ impl<'a> Round<'a> {
     fn fits_fresh_point(&self, candidate: &Poly) -> bool {
         let (m, mut random) = (self.fresh_modulus(), self.context.random());
         let values = Vec::from_iter(self.others.iter().map(|_| m.random_unit(&mut random)));
-        let image = dense::trimmed(self.point(&m, &values).image(candidate, self.main));
-        let is_image = |found: Vec<Vec<u64>>| dense::monic(&m, &image).iter().rev().skip(1).eq(&found[0]);
+        let image = self.point(&m, &values).image(candidate, self.main);
+        let is_image = |found: Vec<Vec<u64>>| image.monic().iter().rev().skip(1).eq(&found[0]);
         !image.is_empty() && self.values(&m, &[values]).is_some_and(is_image)
     }
 

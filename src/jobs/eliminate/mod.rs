@@ -12,7 +12,6 @@ use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::dense;
 use crate::{Error, Result};
 use equations::Equations;
 use slices::{Section, is_solvable};
@@ -75,8 +74,7 @@ fn exactly(equations: &Equations, names: &[String], context: &Context) -> Result
 fn check_same_zeros(multiple: &Poly, eliminant: &Poly, context: &Context) -> Result<()> {
     let variables = multiple.variables();
     let point = Point::random(variables.iter().max().map_or(0, |&var| var as usize + 1), &mut context.random());
-    let (m, image) = (&point.modulus, |poly: &Poly, var: Var| dense::trimmed(point.image(poly, var)));
-    let holds = |&var: &Var| slices::square_free(m, &image(multiple, var)) == dense::monic(m, &image(eliminant, var));
+    let holds = |&var: &Var| point.image(multiple, var).square_free() == point.image(eliminant, var).monic();
     if variables.iter().all(holds) { Ok(()) } else { Err(check::mismatch()) }
 }
 

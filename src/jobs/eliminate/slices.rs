@@ -4,11 +4,11 @@
 //! it is the square-free part of the least polynomial in the line's coordinate that the equations imply.
 
 use super::equations::Equations;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::groebner::{Ideal, Monomial, Sparse, Trace};
 use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::store::Context;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 
@@ -60,7 +60,7 @@ fn with_ideal<T>(
 pub fn is_solvable(equations: &Equations, free: &[Var], context: &Context) -> Result<bool> {
     let point = Point::random(equations.variable_count, &mut context.random());
     let generators = Collected::new(equations, free)?.at(&point);
-    Ok(with_ideal(point.modulus, generators, context, |ideal| Some(!ideal.is_whole_ring())))
+    Ok(with_ideal(point.field, generators, context, |ideal| Some(!ideal.is_whole_ring())))
 }
 
 /// The least polynomial in the variable after the unknowns that the generators imply, and its record.
@@ -69,24 +69,16 @@ pub fn least_polynomial(
     m: ScalarField,
     generators: Vec<Sparse>,
     context: &Context,
-) -> (Vec<u64>, Trace) {
-    with_ideal(m, generators, context, |ideal| ideal.minimal_polynomial(equations.unknowns.len()))
-}
-
-pub fn without_common_part(m: &ScalarField, poly: &[u64], other: Vec<u64>) -> Vec<u64> {
-    dense::monic(m, &dense::div_rem(m, poly, &dense::gcd(m, poly.to_vec(), other)).0)
-}
-
-pub fn square_free(m: &ScalarField, poly: &[u64]) -> Vec<u64> {
-    without_common_part(m, poly, dense::derivative(m, poly))
+) -> (UPoly<ScalarField>, Trace) {
+    let (least, trace) = with_ideal(m, generators, context, |ideal| ideal.minimal_polynomial(equations.unknowns.len()));
+    (UPoly::new(m, least), trace)
 }
 
 /// The eliminant on a general line, from a Gröbner basis of its own.
 pub struct Section {
-    modulus: ScalarField,
-    /// By variable, its value at zero and its slope.
-    line: Vec<[u64; 2]>,
-    eliminant: Vec<u64>,
+    /// By variable, its value in the coordinate of the line.
+    line: Vec<UPoly<ScalarField>>,
+    eliminant: UPoly<ScalarField>,
 }
 
 impl Section {
@@ -94,43 +86,43 @@ impl Section {
     pub fn new(equations: &Equations, context: &Context) -> Result<Self> {
         equations.require_room(1)?;
         let (m, mut random) = (ScalarField::random(&mut context.random()), context.random());
-        let line = Vec::from_iter((0..equations.variable_count).map(|_| [(); 2].map(|()| m.random_unit(&mut random))));
+        let line = Vec::from_iter((0..equations.variable_count).map(|_| UPoly::new(m, m.random_units(2, &mut random))));
         let mut generators = Vec::new();
         for poly in Collected::new(equations, &[])?.0 {
             let mut terms = Sparse::new();
             for (mut monomial, coefficient) in poly {
                 Monomial::new(&[coefficient.total_degree()]).ok_or_else(too_high)?;
-                for value in on_line(&m, &coefficient, &line) {
+                for value in on_line(m, &coefficient, &line).into_coefficients() {
                     terms.push((monomial, value));
                     monomial = monomial.times(Monomial::variable(equations.unknowns.len()));
                 }
             }
             generators.push(terms);
         }
-        let eliminant = square_free(&m, &least_polynomial(equations, m, generators, context).0);
-        Ok(Self { modulus: m, line, eliminant })
+        let eliminant = least_polynomial(equations, m, generators, context).0.square_free();
+        Ok(Self { line, eliminant })
     }
 
     pub fn degree(&self) -> u64 {
-        self.eliminant.len() as u64 - 1
+        self.eliminant.degree() as u64
     }
 
     /// Whether the candidate is the eliminant here, up to a constant. They are compared at two random points.
     pub fn agrees(&self, candidate: &Poly, context: &Context) -> bool {
-        let m = self.modulus;
+        let m = self.eliminant.field;
         let [first, second] = [(); 2].map(|()| {
             let t = m.random_unit(&mut context.random());
-            let point = Point::new(m, self.line.iter().map(|own| dense::value(&m, own, t)));
-            m.div(point.poly(candidate), dense::value(&m, &self.eliminant, t))
+            let point = Point::new(m, self.line.iter().map(|coordinate| coordinate.value(t)));
+            m.div(point.poly(candidate), self.eliminant.value(t))
         });
         candidate.total_degree() == self.degree() && first.is_some_and(|ratio| ratio != 0) && first == second
     }
 }
 
-fn on_line(m: &ScalarField, poly: &Poly, line: &[[u64; 2]]) -> Vec<u64> {
-    poly.terms().fold(Vec::new(), |sum, (key, coefficient)| {
-        let mut term = vec![m.neg(m.of(coefficient))];
-        poly.for_each_power(key, |var, power| term = dense::mul(m, &term, &dense::pow(m, &line[var as usize], power)));
-        dense::sub(m, &sum, &term)
+fn on_line(field: ScalarField, poly: &Poly, line: &[UPoly<ScalarField>]) -> UPoly<ScalarField> {
+    poly.terms().fold(UPoly::zero(field), |sum, (key, coefficient)| {
+        let mut term = sum.sibling(vec![field.of(coefficient)]);
+        poly.for_each_power(key, |var, power| term = &term * &line[var as usize].pow(power));
+        &sum + &term
     })
 }

@@ -4,7 +4,7 @@
 use super::lifting::Start;
 use super::univariate;
 use crate::Result;
-use crate::field::ScalarField;
+use crate::field::{Field, PrimeField, ScalarField};
 use crate::gcd::divisors::{NextPlanes, Origin, Plane, Planes};
 use crate::gcd::sparse::Progression;
 use crate::gcd::zippel::Nodes;
@@ -17,7 +17,7 @@ use crate::recover::degrees::weights_on;
 use crate::recover::{Magnitude, Prober, Problem, Terms, confirms, may_guess, random_prime};
 use crate::runtime::Method;
 use crate::store::Context;
-use crate::upoly::{PrimeField, dense};
+use crate::upoly::{UPoly, dense};
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -119,10 +119,11 @@ impl Values<'_> {
     fn is_evenly_split(&self, share: f64) -> Option<()> {
         (0..PATTERN_PRIMES).try_for_each(|_| {
             let (m, image) = self.on_random_line(&self.prober.variables).filter(|line| line.1.len() > 1)?;
-            let field = PrimeField::new(m.get(), self.context.simd);
-            let distinct = field.monic(&field.div_rem(&image, &field.gcd(image.clone(), field.derivative(&image))).0);
-            let largest =
-                field.by_degree(distinct, &|| self.context.monitor.stop_if_cancelled()).degrees().into_iter().max()?;
+            let image = UPoly::of(
+                PrimeField::new(m.prime(), self.context.simd),
+                &Vec::from_iter(image.into_iter().map(Int::from)),
+            );
+            let largest = image.square_free().by_degree().degrees().into_iter().max()?;
             ((largest as f64) < share * (image.len() - 1) as f64).then_some(())
         })
     }

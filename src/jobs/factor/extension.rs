@@ -3,11 +3,12 @@
 
 use super::multivariate;
 use crate::domain::{Domain, Univariate};
+use crate::field::PrimeField;
 use crate::gcd::gcd;
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
 use crate::store::Context;
-use crate::upoly::PrimeField;
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 
 const MAX_NORM_DEGREE: u64 = 2000;
@@ -145,7 +146,7 @@ fn norm_by(poly: &Poly, relation: &Poly, var: Var) -> Poly {
 
 /// Monic factors. With powers of one variable in place of several, each factor is a product of the image's.
 fn modulo(poly: &Poly, field: &PrimeField, context: &Context) -> Result<Vec<(Poly, i64)>> {
-    let (degrees, tick) = (poly.degrees(), &|| context.monitor.stop_if_cancelled());
+    let degrees = poly.degrees();
     let cells = degrees.iter().fold(1u64, |product, degree| product.saturating_mul(degree.1 + 1));
     if cells > MAX_PACKED_DEGREE {
         return Err(Error::limit("its degrees are too high for factoring modulo a prime"));
@@ -156,8 +157,8 @@ fn modulo(poly: &Poly, field: &PrimeField, context: &Context) -> Result<Vec<(Pol
         packed[degrees.iter().fold(0, |cell, &(var, degree)| cell * (degree + 1) + exponent(var)) as usize] =
             coefficient.clone();
     }
-    let unpacked = |image: Vec<u64>| {
-        PrimeField::poly(0, image).map_terms(|coefficient, powers| {
+    let unpacked = |image: UPoly| {
+        Poly::of_image(0, &image).map_terms(|coefficient, powers| {
             let mut cell = powers.pop().map_or(0, |power| power.1);
             powers.extend(degrees.iter().rev().map(|&(var, degree)| {
                 let exponent = cell % (degree + 1);
@@ -167,19 +168,19 @@ fn modulo(poly: &Poly, field: &PrimeField, context: &Context) -> Result<Vec<(Pol
             coefficient.clone()
         })
     };
-    let local = field.factors(&field.image(&packed), &mut context.random(), tick);
+    let local = UPoly::of(*field, &packed).factors(&mut context.random());
     if degrees.len() == 1 {
         return Ok(local.into_iter().map(|(image, power)| (unpacked(image), power)).collect());
     }
-    let (images, mut counts): (Vec<Vec<u64>>, Vec<i64>) = local.into_iter().unzip();
+    let (images, mut counts): (Vec<UPoly>, Vec<i64>) = local.into_iter().unzip();
     let (mut rest, mut found, mut size, mut tried) = (field.made_monic(poly), Vec::new(), 1, 0);
     while 2 * size <= counts.iter().sum::<i64>() {
         let mut divides = |chosen: &[i64]| {
-            tick();
+            context.monitor.stop_if_cancelled();
             tried += 1;
             let parts =
                 images.iter().zip(chosen).flat_map(|(image, &count)| std::iter::repeat_n(image, count as usize));
-            let factor = unpacked(parts.fold(vec![1], |product, image| field.mul(&product, image)));
+            let factor = unpacked(parts.fold(UPoly::one(*field), |product, image| &product * image));
             let quotient =
                 (factor.total_degree() < rest.total_degree()).then(|| field.quotient(&rest, &factor)).flatten();
             if tried > MAX_SUBSETS {

@@ -1,8 +1,8 @@
 //! Integers: trial division, perfect powers, and bounded runs of Pollard's rho and of elliptic curves.
 
 use super::elliptic;
-use crate::field::is_prime;
 use crate::integer::{Int, euclid};
+use crate::kernel::{is_prime, passes_miller_rabin};
 use crate::poly::Poly;
 use crate::random::Random;
 use crate::store::Context;
@@ -94,15 +94,13 @@ fn abridged(number: &BigUint) -> String {
 
 /// Miller–Rabin on the first thirteen primes and, for a number too long for those to prove, on random bases.
 fn is_probable_prime(n: &BigUint, random: &mut Random) -> bool {
-    if let Some(small) = n.to_u64().filter(|&small| small < 1 << 60) {
+    if let Some(small) = n.to_u64() {
         return is_prime(small);
     }
     let minus_one = n - 1u32;
     let twos = minus_one.trailing_zeros().unwrap_or(0);
     let passes = |base: BigUint| {
-        let odd_power = base.modpow(&(&minus_one >> twos), n);
-        odd_power.is_one()
-            || std::iter::successors(Some(odd_power), |x| Some(x * x % n)).take(twos as usize).any(|x| x == minus_one)
+        passes_miller_rabin(base.modpow(&(&minus_one >> twos), n), twos, [&BigUint::one(), &minus_one], |x| x * x % n)
     };
     let mut random_base = || {
         let digits = (0..n.bits() / 32 + 4).map(|_| random.u64(0..1 << 32) as u32).collect();

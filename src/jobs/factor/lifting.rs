@@ -1,6 +1,6 @@
 //! From the factors of an image in one variable, at an integer point, to factors over the integers in all variables.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::Projective;
 use crate::gcd::divisors::{Origin, Seed};
 use crate::integer::Int;
@@ -60,7 +60,7 @@ impl Start {
                 failures += 1;
                 continue;
             };
-            (failures, bits) = (0, bits + (m.get() as f64).log2());
+            (failures, bits) = (0, bits + (m.prime() as f64).log2());
             let mut lifted = lifted.into_iter();
             waiting.retain_mut(|((image, multiplicity), known)| {
                 known.push(&m, Vec::from_iter(lifted.next()));

@@ -1,5 +1,6 @@
 //! From equations to an explicit rational map.
 
+use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
 use crate::kernel::checkpoint;
@@ -168,7 +169,7 @@ impl Map {
         let next: Vec<u64> = self
             .next
             .iter()
-            .map(|[above, below]| point.modulus.div(point.poly(above), point.poly(below)))
+            .map(|[above, below]| point.field.div(point.poly(above), point.poly(below)))
             .collect::<Option<_>>()?;
         self.state.iter().zip(next).for_each(|(&var, value)| point.set(var, value));
         Some(())

@@ -1,7 +1,7 @@
 //! Orbits modulo a prime, and how they move with their starting point.
 
 use super::Map;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::kernel::Prime;
 use crate::poly::{Point, Poly};
 use crate::random::Random;
@@ -21,7 +21,7 @@ pub fn random_point(map: &Map, prime: Prime, random: &mut Random) -> Point {
 }
 
 pub fn plain(point: &Point, residue: u64) -> u32 {
-    point.modulus.lift(residue) as u32
+    point.field.lift(residue) as u32
 }
 
 pub fn monomial_value(prime: Prime, monomial: &[u64], state: &[u32]) -> u32 {

@@ -6,6 +6,7 @@
 
 use super::Map;
 use super::orbit::{plain, random_point};
+use crate::field::Field;
 use crate::gcd::sparse::{ByOutput, Progression, Search};
 use crate::integer::{Int, reconstruct_all};
 use crate::kernel::{Prime, Simd};
@@ -39,7 +40,7 @@ impl Function<'_> {
     pub fn degree(&self, moving: &[Var], random: &mut Random) -> Option<u64> {
         let p = random_prime(random);
         let [origin, direction] = [(); 2].map(|()| random_point(self.map, p, random));
-        let (m, mut nodes) = (origin.modulus, Vec::<(u32, u32)>::new());
+        let (m, mut nodes) = (origin.field, Vec::<(u32, u32)>::new());
         'points: for _ in 0..2 * MAX_DEGREE + PATIENCE {
             let (t, mut point) = (m.random_unit(random), origin.clone());
             moving.iter().for_each(|&var| point.set(var, m.add(origin.get(var), m.mul(t, direction.get(var)))));
@@ -58,7 +59,7 @@ impl Function<'_> {
 
     /// The numerator and the denominator at `target`, over the denominator at the origin. `total` bounds their degrees.
     fn parts_at(&self, origin: &Point, target: &[u64], total: usize, simd: Simd) -> Option<[u64; 2]> {
-        let (m, p) = (origin.modulus, Prime::new(origin.modulus.get() as u32));
+        let (m, p) = (origin.field, Prime::new(origin.field.prime() as u32));
         // The unknowns alternate between the two parts, so the first null vector is the quotient in lowest terms.
         let row = |t: u32| {
             let mut point = origin.clone();
@@ -93,7 +94,7 @@ impl Function<'_> {
         let total = self.degree(&self.variables, random)? as usize;
         let degrees: Vec<u64> = self.variables.iter().map(|&var| self.degree(&[var], random)).collect::<Option<_>>()?;
         let mut origin = random_point(self.map, random_prime(random), random);
-        let mut search = Search::new(origin.modulus, degrees.len(), 2, random);
+        let mut search = Search::new(origin.field, degrees.len(), 2, random);
         let probe = &mut |points: &Progression| self.probe(&origin, points, total, simd);
         search.settle(MAX_POINTS, probe)?;
         let (monomials, first) = search.finish(&degrees, probe, random)?;
@@ -101,7 +102,7 @@ impl Function<'_> {
         let (mut primes, mut images, mut residues) = (Vec::new(), Vec::new(), Some(first));
         for _ in 0..MAX_PRIMES {
             // Each prime has its own origin, so the last coefficient is made one.
-            let (m, prime) = (origin.modulus, Prime::new(origin.modulus.get() as u32));
+            let (m, prime) = (origin.field, Prime::new(origin.field.prime() as u32));
             let last = residues.iter().flatten().flatten().last().and_then(|&last| m.div(m.one(), last));
             if let Some((residues, scale)) = residues.zip(last).filter(|_| !primes.contains(&prime)) {
                 primes.push(prime);
@@ -120,7 +121,7 @@ impl Function<'_> {
             }
             origin = random_point(self.map, random_prime(random), random);
             residues =
-                monomials.coefficients(origin.modulus, &mut |points| self.probe(&origin, points, total, simd), random);
+                monomials.coefficients(origin.field, &mut |points| self.probe(&origin, points, total, simd), random);
         }
         None
     }

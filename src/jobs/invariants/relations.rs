@@ -2,6 +2,7 @@
 
 use super::Map;
 use super::orbit::{self, Monomial, Orbit, monomial_value};
+use crate::field::Field;
 use crate::kernel::{Prime, Simd, checkpoint};
 use crate::matrix::ModMatrix;
 use crate::poly::Point;
@@ -136,7 +137,7 @@ fn differentiated(
 impl Relation {
     /// Coefficient `above` over coefficient `below`, for the orbit through a point.
     pub fn ratio(&self, map: &Map, point: &Point, [above, below]: [usize; 2], simd: Simd) -> Option<u32> {
-        let prime = Prime::new(point.modulus.get() as u32);
+        let prime = Prime::new(point.field.prime() as u32);
         let states = orbit::states(map, point, self.monomials.len() + 1)?;
         let [vector] = &null_space(simd, prime, &self.monomials, &states)[..] else { return None };
         (vector[below] != 0).then(|| prime.mul(vector[above], prime.inv(vector[below])))

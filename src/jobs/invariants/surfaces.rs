@@ -6,6 +6,7 @@ use super::orbit::plain;
 use super::recover::{Evaluator, Function};
 use super::relations::Relation;
 use crate::Result;
+use crate::field::Field;
 use crate::kernel::Prime;
 use crate::poly::{Fraction, Point, Var};
 use crate::store::Context;
@@ -40,7 +41,7 @@ pub fn surfaces(
             let known = symbols.iter().position(|symbol| symbol.slope == slope);
             let value = |point: &Point| {
                 let (prime, divisor) = (
-                    Prime::new(point.modulus.get() as u32),
+                    Prime::new(point.field.prime() as u32),
                     known.map_or(Some(1), |index| (symbols[index].value)(point))?,
                 );
                 Some(prime.mul(coefficient(point)?, prime.inv(divisor)))

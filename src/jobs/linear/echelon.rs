@@ -6,6 +6,7 @@ use super::exact::{self, others};
 use super::regular::{self, with_profile};
 use crate::Result;
 use crate::domain::Domain;
+use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::matrix::{Grid, Lines, NamedMatrix};
@@ -52,7 +53,7 @@ pub fn on_profile(
 pub fn check_minor(matrix: &NamedMatrix, rows: &[usize], columns: &[usize], context: &Context) -> Result<()> {
     let minor = matrix.entries.select(rows, columns);
     check::verify(matrix.names.len(), context, |point| {
-        Ok(minor.value_at(point).and_then(|values| (check::determinant(&point.modulus, values) != 0).then_some(true)))
+        Ok(minor.value_at(point).and_then(|values| (check::determinant(&point.field, values) != 0).then_some(true)))
     })
 }
 
@@ -134,7 +135,7 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
             return context.stage("check", || check_exactly(&given, &basis, domain, context)).map(|()| basis);
         }
         check::verify(given.names.len(), context, |point| {
-            let (m, mut random) = (&point.modulus, context.random());
+            let (m, mut random) = (&point.field, context.random());
             let weights = Vec::from_iter((0..basis.rows()).map(|_| m.random_unit(&mut random)));
             Ok(given.entries.value_at(point).zip(regular::values_at(&basis, point, context)).map(|(matrix, basis)| {
                 let vector = Vec::from_iter(

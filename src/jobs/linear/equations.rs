@@ -4,6 +4,7 @@ use super::common::over_common_denominator;
 use super::echelon::{Echelon, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
 use super::{conditions, rank};
+use crate::field::Field;
 use crate::jobs::det::Profile;
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
@@ -61,7 +62,7 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
         }
         check::verify(names.len(), context, |point| {
             let (m, weights) =
-                (&point.modulus, Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.modulus.one()])));
+                (&point.field, Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.field.one()])));
             let found = Grid::new(values.len(), 1, values.iter().map(|value| value.1.clone()).collect());
             let both = [&echelon.entries, &found].map(|grid| values_at(grid, point, context));
             let [Some(rows), Some(found)] = both else { return Ok(None) };

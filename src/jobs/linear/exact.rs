@@ -8,20 +8,22 @@ use super::common::over_common_denominator;
 use super::regular;
 use crate::Result;
 use crate::domain::Domain;
+use crate::field::{Field, PlainField, PrimeField, Residue};
 use crate::integer::Int;
 use crate::jobs::det;
 use crate::jobs::det::Profile;
-use crate::matrix::{Grid, Lines, NamedMatrix};
+use crate::matrix::{Grid, Lines, NamedMatrix, echelon};
 use crate::poly::{Fraction, Poly};
 use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::PrimeField;
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;
+/// A wrong form modulo a small prime passes its check with a chance below 2 to minus this.
+const CHECKED_BITS: u32 = 30;
 
 /// The pivots' columns, and the entries of their rows in the other columns. Those need not be in lowest terms.
 pub type Reduced = (Vec<usize>, Grid<Quotient>);
@@ -46,7 +48,7 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
             entries.try_map(|entry| entry.as_constant().map(|number| field.of(number.numerator())).ok_or(()))
     {
         let (pivots, rows) = of_residues(&numbers, &field, context)?;
-        let fractions = |row: Vec<u64>| row.into_iter().map(|entry| Int::from(entry).into()).collect();
+        let fractions = |row: Vec<Residue>| row.into_iter().map(|entry| Int::from(field.lift(entry)).into()).collect();
         return free_entries((pivots, rows.into_iter().filter(|_| !is_rank_enough).map(fractions).collect()));
     }
     let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators();
@@ -70,22 +72,25 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     free_entries((profile.columns, rows))
 }
 
-fn of_residues(numbers: &Grid<u64>, field: &PrimeField, context: &Context) -> Result<(Vec<usize>, Vec<Vec<u64>>)> {
-    let (height, width, tick) = (numbers.rows(), numbers.columns(), &|| context.monitor.stop_if_cancelled());
-    let mut rows = Vec::from_iter((0..height).map(|i| numbers.row(i).to_vec()));
-    let (pivots, _) = context.stage("elimination", || field.eliminate(&mut rows, true, tick));
+fn of_residues(
+    numbers: &Grid<Residue>,
+    field: &PrimeField,
+    context: &Context,
+) -> Result<(Vec<usize>, Vec<Vec<Residue>>)> {
+    let mut rows = numbers.to_rows();
+    let (pivots, _) = context.stage("elimination", || echelon(field, &mut rows, true));
     rows.truncate(pivots.len());
     // Each row is the combination of the form's rows that its entries in the pivots' columns give.
-    let (mut random, dot) = (context.random(), |a: &[u64], b: &[u64]| {
-        a.iter().zip(b).fold(0, |sum, (&a, &b)| field.plus(sum, field.times(a, b)))
-    });
-    for _ in 0..1 + 30 / field.prime.ilog2() {
-        let weights = Vec::from_iter((0..width).map(|_| random.u64(0..field.prime)));
-        let mixed = Vec::from_iter(rows.iter().map(|row| dot(row, &weights)));
+    let (scalars, mut random) = (PlainField(field.prime()), context.random());
+    let plain = |row: &[Residue]| Vec::from_iter(row.iter().map(|&entry| field.lift(entry)));
+    for _ in 0..1 + CHECKED_BITS / field.prime().ilog2() {
+        let weights = Vec::from_iter((0..numbers.columns()).map(|_| random.u64(0..field.prime())));
+        let mixed = Vec::from_iter(rows.iter().map(|row| scalars.dot(&plain(row), &weights)));
         let holds = |i: usize| {
-            dot(numbers.row(i), &weights) == dot(&Vec::from_iter(pivots.iter().map(|&j| numbers[(i, j)])), &mixed)
+            let row = plain(numbers.row(i));
+            scalars.dot(&row, &weights) == scalars.dot(&Vec::from_iter(pivots.iter().map(|&j| row[j])), &mixed)
         };
-        (0..height).into_par_iter().all(holds).then_some(()).ok_or_else(check::mismatch)?;
+        (0..numbers.rows()).into_par_iter().all(holds).then_some(()).ok_or_else(check::mismatch)?;
     }
     Ok((pivots, rows))
 }
@@ -98,14 +103,10 @@ fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Resul
     if let Some(point) = has_points.then(|| domain.random_point(&mut context.random())).flatten()
         && let Some(values) = matrix.entries.value_at(&point)
     {
-        let field = PrimeField::new(point.modulus.get(), context.simd);
-        let pivots = |values: &Grid<u64>| {
-            let mut rows = Vec::from_iter((0..values.rows()).map(|i| values.row(i).to_vec()));
-            field.eliminate(&mut rows, false, &|| context.monitor.stop_if_cancelled()).0
-        };
+        let pivots = |values: &Grid<u64>| echelon(&point.field, &mut values.to_rows(), false).0;
         let profile = Profile { columns: pivots(&values), rows: pivots(&values.transposed()) };
         let minor = values.select(&profile.rows, &profile.columns);
-        let holds = context.stage("check", || check::determinant(&point.modulus, minor) != 0);
+        let holds = context.stage("check", || check::determinant(&point.field, minor) != 0);
         return holds.then_some(Some(profile)).ok_or_else(check::mismatch);
     }
     let (first, mut lifted) = (Vec::from_iter(0..height.min(width)), lifted(context));

@@ -2,7 +2,7 @@
 
 use super::common::are_orthogonal;
 use super::cramer::{Cramer, Solved};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::Projective;
 use crate::gcd::zippel::Zippel;
 use crate::integer::Int;

@@ -1,6 +1,7 @@
 //! A·X = B for a regular A, with its check, and the retries that an unlucky probe needs.
 
 use super::{blocks, numbers};
+use crate::field::Field;
 use crate::jobs::det::{PROBES, Profile};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
@@ -93,12 +94,8 @@ pub fn values_at(matrix: &Grid<Quotient>, point: &Point, context: &Context) -> O
         |entry: &Quotient| Some((entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator)));
     let (above, below): (Vec<u64>, Vec<u64>) =
         matrix.entries().par_iter().map(parts).collect::<Option<_>>()?.into_iter().unzip();
-    let values = point
-        .modulus
-        .inverses(&below)?
-        .into_iter()
-        .zip(above)
-        .map(|(inverse, above)| point.modulus.mul(above, inverse));
+    let values =
+        point.field.inverses(&below)?.into_iter().zip(above).map(|(inverse, above)| point.field.mul(above, inverse));
     Some(Grid::new(matrix.rows(), matrix.columns(), values.collect()))
 }
 
@@ -112,7 +109,7 @@ fn substitution_holds(
     point: &Point,
     context: &Context,
 ) -> Option<bool> {
-    let (m, mut random, a) = (&point.modulus, context.random(), a.value_at(point)?);
+    let (m, mut random, a) = (&point.field, context.random(), a.value_at(point)?);
     let (n, mut weights) = (a.rows(), |count: usize| Vec::from_iter((0..count).map(|_| m.random_unit(&mut random))));
     let of_sides = weights(solution.columns());
     let combined = |matrix: Grid<u64>| Vec::from_iter((0..matrix.rows()).map(|i| m.dot(matrix.row(i), &of_sides)));

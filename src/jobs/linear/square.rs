@@ -4,6 +4,7 @@ use super::echelon::{self, Echelon};
 use super::exact::others;
 use super::regular::{self, with_profile};
 use super::{numbers, rank};
+use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::jobs::{det, sparse};
@@ -186,7 +187,7 @@ pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quo
             Ok(given.entries.value_at(point).zip(regular::values_at(&adjugate, point, context)).map(
                 |(matrix, adjugate)| {
                     // det(A + u·vᵀ) = det A + vᵀ·adj(A)·u.
-                    let (m, mut random) = (&point.modulus, context.random());
+                    let (m, mut random) = (&point.field, context.random());
                     let [u, v] = [(); 2].map(|()| Vec::from_iter((0..n).map(|_| m.random_unit(&mut random))));
                     let moved = Grid::from_fn(n, n, |i, j| m.add(matrix[(i, j)], m.mul(u[i], v[j])));
                     let change = m.dot(&v, &Vec::from_iter((0..n).map(|i| m.dot(adjugate.row(i), &u))));

@@ -4,6 +4,7 @@
 //! where Euclid's algorithm is quadratic in the degree for each prime.
 
 use super::euclid::Pair;
+use crate::field::{Field, PrimeField};
 use crate::integer::{Int, log2_sum, long};
 use crate::kernel::{self, Batch, CyclicProducts, LaneField, PRIME_BITS, Prime, Simd};
 use crate::plan::Estimate;
@@ -15,7 +16,7 @@ use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::PrimeField;
+use crate::upoly::{UPoly, series_quotient};
 
 /// Up to these, there are enough primes for the transforms.
 const MAX_DEGREE: usize = 1 << 16;
@@ -91,13 +92,10 @@ impl Bezoutian {
     /// Whether the remainders modulo one prime lose about one degree at a time, down to a constant. If not, Euclid's
     /// algorithm is quicker than its estimate, and the divisor most likely small.
     pub fn is_generic(&self, simd: Simd) -> bool {
-        let field = PrimeField::new(Prime::descending(1).next().expect("there are primes").get().into(), simd);
-        let ([mut f, mut g], mut steps) = (self.polys.each_ref().map(|poly| field.image(poly)), 0);
-        while g.len() > 1 {
-            let remainder = field.div_rem(&f, &g).1;
-            (f, g, steps) = (g, remainder, steps + 1);
-        }
-        g.len() == 1 && 4 * steps > 3 * self.polys[1].len()
+        let field = PrimeField::of_lanes(Prime::descending(1).next().expect("there are primes"), simd);
+        let [f, g] = self.polys.each_ref().map(|poly| UPoly::of(field, poly));
+        let degrees = f.remainder_degrees(&g);
+        degrees.last() == Some(&0) && 4 * (degrees.len() - 1) > 3 * self.polys[1].len()
     }
 
     /// One, if the resultant vanishes modulo all the primes of the base.
@@ -139,7 +137,7 @@ impl Bezoutian {
             let (prime, resultant) = (matrix.prime(), Some(output(0)).filter(|&value| value != 0)?);
             let scale = prime.inv(resultant);
             let reversed = (g_len..f_len + g_len - 1).rev().map(|index| prime.mul(output(index), scale));
-            Some(matrix.into_inverse(&Vec::from_iter(reversed)))
+            Some(matrix.into_inverse(simd, &Vec::from_iter(reversed)))
         };
         matrices.into_iter().take(primes.len()).enumerate().filter_map(of_lane).collect()
     }
@@ -172,18 +170,12 @@ impl Image for Matrix {
 
 impl Matrix {
     /// `reversed` is g⁻¹ modulo f, from its highest coefficient. The inverse's entries are that over f, in powers of 1/x.
-    fn into_inverse(self, reversed: &[u32]) -> Inverse {
-        let (prime, len, f) =
-            (self.prime(), 2 * reversed.len() - 1, Vec::from_iter(self.polys[0].iter().rev().copied()));
-        // Newton's iteration for 1/f. What wraps around in a product falls on the half that is known.
-        let mut reciprocal = vec![prime.inv(f[0])];
-        while reciprocal.len() < len {
-            let known = reciprocal.len();
-            let error = self.products.product(&f[..f.len().min(2 * known)], &reciprocal, 2 * known);
-            let correction = self.products.product(&error[known..2 * known], &reciprocal, 2 * known);
-            reciprocal.extend(correction[..known].iter().map(|&own| prime.neg(own)));
-        }
-        let entries = self.products.product(&reciprocal[..len], reversed, len + reversed.len())[..len].to_vec();
+    fn into_inverse(self, simd: Simd, reversed: &[u32]) -> Inverse {
+        let field = PrimeField::of_lanes(self.prime(), simd);
+        let f = Vec::from_iter(self.polys[0].iter().rev().map(|&coefficient| field.residue(coefficient.into())));
+        let dividend = Vec::from_iter(reversed.iter().map(|&coefficient| field.residue(coefficient.into())));
+        let series = series_quotient(&field, &dividend, &f, 2 * reversed.len() - 1);
+        let entries = series.into_iter().map(|entry| field.lift(entry) as u32).collect();
         Inverse { products: self.products, entries }
     }
 }

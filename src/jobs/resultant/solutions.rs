@@ -4,6 +4,7 @@
 //! basis shows that the system has solutions. None of this shares code with the kernels or with the eliminations.
 
 use super::forms::Forms;
+use crate::field::Field;
 use crate::groebner::{Ideal, MAX_VARIABLES, Monomial, Sparse, multiple};
 use crate::poly::{Fraction, Point, Poly, Var, variables_of};
 use crate::rates::SECONDS;
@@ -40,7 +41,7 @@ pub fn check(forms: &Forms, eliminant: &Fraction, reach: Reach, seconds: f64, co
     for count in 0..=parameters.len() {
         let slice = Slice { point: &point, free: [&forms.variables, &parameters[..count]].concat() };
         let tick = || context.monitor.stop_if_cancelled();
-        let mut ideal = Ideal::zero(point.modulus, allowance, &tick);
+        let mut ideal = Ideal::zero(point.field, allowance, &tick);
         if slice.free.len() >= MAX_VARIABLES || slice.generate(&mut ideal, &forms.polys).is_none() {
             return verdict;
         }
@@ -69,7 +70,7 @@ type Term = (Vec<u64>, u64);
 impl Slice<'_> {
     /// In ascending lexicographic order.
     fn terms(&self, poly: &Poly) -> Vec<Term> {
-        let (m, mut sums) = (&self.point.modulus, BTreeMap::new());
+        let (m, mut sums) = (&self.point.field, BTreeMap::new());
         for (key, coefficient) in poly.terms() {
             let (mut exponents, mut value) = (vec![0; self.free.len()], m.of(coefficient));
             poly.for_each_power(key, |var, exponent| match self.free.iter().position(|&free| free == var) {
@@ -88,7 +89,7 @@ impl Slice<'_> {
 
     /// Only the eliminant's zeros matter, so each of its factors is taken once.
     fn vanishes(&self, ideal: &mut Ideal, eliminant: &Fraction) -> Option<bool> {
-        let m = &self.point.modulus;
+        let m = &self.point.field;
         let mut product = vec![(Monomial::default(), m.of(eliminant.constant().numerator()))];
         let variables: Vec<Poly> = eliminant.monomial().iter().map(|power| Poly::variable(power.0)).collect();
         for factor in variables.iter().chain(eliminant.factors().iter().map(|factor| &factor.0)) {
@@ -103,7 +104,7 @@ impl Slice<'_> {
         if place == self.free.len() {
             return Some(vec![(Monomial::default(), terms[0].1)]);
         }
-        let (m, mut sum) = (&self.point.modulus, Sparse::new());
+        let (m, mut sum) = (&self.point.field, Sparse::new());
         let mut runs = terms.chunk_by(|a, b| a.0[place] == b.0[place]).rev().peekable();
         while let Some(run) = runs.next() {
             sum.extend(self.normal_form(ideal, run, place + 1)?);

@@ -2,13 +2,14 @@
 
 use super::pair::{self, InVariable};
 use crate::Result;
+use crate::field::{Field, ScalarField};
 use crate::integer::Rational;
 use crate::jobs::det;
 use crate::plan::Task;
 use crate::poly::{Fraction, Point, Poly, Var, checked_power};
 use crate::recover::Quotient;
 use crate::store::Context;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 
 /// The checked resultant, with the actual degrees or with higher, `formal` ones.
 pub fn of_two(
@@ -46,29 +47,26 @@ pub fn of_two(
                 return Some(0);
             }
             // Each formal degree above the actual one brings the other's leading coefficient.
-            let (modulus, gaps) = (&point.modulus, [m + 1 - f.len(), n + 1 - g.len()]);
-            let lead = |poly: &[u64], degree: usize| poly.get(degree).copied().unwrap_or(0);
-            let from_f = modulus.pow(if n % 2 == 1 { modulus.neg(lead(&g, n)) } else { lead(&g, n) }, gaps[0] as u64);
-            let from_g = modulus.pow(lead(&f, m), gaps[1] as u64);
-            Some(modulus.mul(modulus.mul(from_f, from_g), dense::resultant(modulus, f, g)))
+            let (field, gaps) = (&point.field, [m + 1 - f.len(), n + 1 - g.len()]);
+
+            let from_f =
+                field.pow(if n % 2 == 1 { field.neg(g.coefficient(n)) } else { g.coefficient(n) }, gaps[0] as u64);
+            let from_g = field.pow(f.coefficient(m), gaps[1] as u64);
+            Some(field.mul(field.mul(from_f, from_g), f.resultant(&g)))
         })
     }))
 }
 
 /// The polynomial in `var` that an expression becomes at a point; `None` at a pole.
-pub fn image(point: &Point, expression: &Fraction, var: Var) -> Option<Vec<u64>> {
-    let m = &point.modulus;
+pub fn image(point: &Point, expression: &Fraction, var: Var) -> Option<UPoly<ScalarField>> {
     let (inside, outside) = expression.clone().partition(&[var]);
-    let mut parts = [vec![point.fraction(&outside)?], vec![m.one()]];
-    let variable = inside.monomial().iter().map(|&(_, exponent)| (vec![0, m.one()], exponent));
-    for (base, exponent) in
-        variable.chain(inside.factors().iter().map(|(factor, exponent)| (point.image(factor, var), *exponent)))
-    {
-        let part = &mut parts[usize::from(exponent < 0)];
-        *part = dense::mul(m, part, &dense::pow(m, &base, exponent.unsigned_abs()));
+    let [mut above, mut below] =
+        [point.fraction(&outside)?, point.field.one()].map(|value| UPoly::new(point.field, vec![value]));
+    for (base, exponent) in inside.powers() {
+        let part = if exponent < 0 { &mut below } else { &mut above };
+        *part = &*part * &point.image(&base, var).pow(exponent.unsigned_abs());
     }
-    let [above, below] = parts.map(dense::trimmed);
-    (!below.is_empty()).then(|| dense::div_rem(m, &above, &below).0)
+    (!below.is_zero()).then(|| &above / &below)
 }
 
 /// The powers whose product is a polynomial in `var`, as it was written. What is free of `var` is one of them, unless it

@@ -2,7 +2,7 @@
 
 use super::solutions::is_singular;
 use crate::Result;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::jobs::wiedemann;
 use crate::kernel::{self, Batch, LaneField, SparseLu};
@@ -41,7 +41,7 @@ fn by_products(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Int> {
             value => value?,
         };
         let negated = if matrix.columns % 2 == 1 { -&value } else { value.clone() };
-        check::verify(0, context, |Point { modulus, .. }| {
+        check::verify(0, context, |Point { field: modulus, .. }| {
             Ok(Some(modulus.of(&negated) == wiedemann::sparse::scalar_determinant(&matrix, 0, modulus, context)))
         })?;
         Ok(value)

@@ -1,6 +1,6 @@
 //! Solutions, null vectors and ranks, by p-adic lifting on the sparse factors.
 
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::matrix::{Grid, Markowitz, SparseMatrix};
@@ -127,7 +127,7 @@ pub fn solve(a: &SparseMatrix, b: &Grid<Int>, context: &Context) -> Result<Optio
     let sides = (0..b.columns()).map(|j| b.column(j).cloned().collect()).collect();
     let solution = factored.lift(sides, usize::MAX, context)?.expect("no limit on the steps");
     check::verify(0, context, |point| {
-        let (m, denominator) = (&point.modulus, point.modulus.of(&solution.denominator));
+        let (m, denominator) = (&point.field, point.field.of(&solution.denominator));
         let holds = |(j, column): (usize, &Vec<Int>)| {
             let unknowns = Vec::from_iter(column.iter().map(|own| Int::from(m.lift(m.of(own)))));
             (0..b.rows()).all(|i| m.of(&a.row_times(i, &unknowns)) == m.mul(m.of(&b[(i, j)]), denominator))

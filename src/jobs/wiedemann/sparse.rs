@@ -1,7 +1,7 @@
 //! A sparse matrix as a black box: it only multiplies vectors, modulo each prime, so nothing fills in.
 
 use super::{border, coefficients, shapes, too_many_eigenvectors};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::integer::{Int, Rational, log2_sum};
 use crate::kernel::{self, Batch, LaneField, MomentShape};
 use crate::matrix::{Grid, SparseMatrix};
@@ -10,7 +10,7 @@ use crate::recover::{BlackBox, Magnitude};
 use crate::runtime::Method;
 use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::upoly::recurrence::Recurrence;
+use crate::upoly::Recurrence;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -157,7 +157,7 @@ pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &ScalarField, co
         vector = rows.par_iter().with_min_len(1 << 12).map(times).collect();
         m.dot(&projection, &vector)
     };
-    let polynomial = Recurrence::of((0..2 * n).map(term), m).annihilator();
+    let polynomial = Recurrence::of((0..2 * n).map(term), m).annihilator;
     let scale = scales.iter().fold(m.one(), |product, &own| m.mul(product, own));
     if polynomial.len() == n + 1 { m.mul(polynomial[0], m.inv(scale)) } else { 0 }
 }

@@ -2,7 +2,7 @@
 //! those are stable.
 
 use super::Subject;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::gcd::sparse::{Monomials, Progression, Search};
 use crate::kernel::Prime;
 use crate::plan::race::{Findings, Runner, Turn};

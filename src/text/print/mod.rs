@@ -12,6 +12,7 @@ use super::binary::{self, Frame, StoredDomain};
 use crate::Result;
 use crate::domain::atom::is_atom;
 use crate::domain::{Domain, atom};
+use crate::field::Field;
 use crate::integer::{Denominator, Int};
 use crate::matrix::Grid;
 use crate::poly::{Fraction, Poly, Var};
@@ -242,7 +243,7 @@ impl<'a> Printer<'a> {
 
     fn open(&self, has_factored_matrix: bool, out: Out) -> Result<()> {
         let stored = |domain: &Domain| StoredDomain {
-            modulus: domain.field.map(|field| field.prime),
+            modulus: domain.field.map(|field| field.prime()),
             relations: domain.stated.clone(),
         };
         let domain = self.context.domain.as_deref().map(stored).unwrap_or_default();

@@ -3,10 +3,10 @@
 //! discriminants that are computed directly.
 
 use super::schedule::{MAX_DEGREE, Schedule};
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::kernel::{Prime, WideInts};
 use crate::random::Random;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 use std::sync::OnceLock;
 
 /// This many products of a word and a residue fit in 128 bits.
@@ -33,7 +33,7 @@ impl Points {
     pub fn random(variables: usize, count: usize, random: &mut Random) -> Self {
         let modulus = ScalarField::random(random);
         Self {
-            prime: modulus.get(),
+            prime: modulus.prime(),
             coordinates: (0..variables * count).map(|_| modulus.random_unit(random)).collect(),
         }
     }
@@ -150,7 +150,7 @@ impl Audit {
     pub fn confirms(&self, findings: &Findings) -> bool {
         let m = &self.modulus;
         let direct = |point: usize| {
-            m.lift(dense::discriminant(m, self.powers.iter().rev().map(|powers| powers[1][point]).collect()))
+            m.lift(UPoly::new(*m, self.powers.iter().rev().map(|powers| powers[1][point]).collect()).discriminant())
         };
         findings.values.iter().enumerate().all(|(point, &value)| value == direct(point))
     }

@@ -3,8 +3,7 @@
 
 use super::audit::{Findings, Points};
 use super::schedule::Schedule;
-use crate::field::is_prime;
-use crate::kernel::WideInts;
+use crate::kernel::{WideInts, is_prime};
 use crate::store::{WorkDir, record};
 use crate::{Error, Result};
 use std::collections::BTreeMap;

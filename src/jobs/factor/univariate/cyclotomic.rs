@@ -1,10 +1,11 @@
 //! Cyclotomic factors, found by looking for roots of unity modulo primes and proved by division.
 
-use crate::field::{ScalarField, is_prime};
+use crate::field::{Element, Field, PrimeField, ScalarField, word_primes};
 use crate::integer::Int;
+use crate::kernel::{Simd, is_prime};
 use crate::poly::{Poly, Var};
 use crate::sys::parallel::*;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 
 /// The search is quadratic in the degree.
@@ -48,11 +49,11 @@ fn vanishes(coefficients: &[Int], order: u64, primes: &[u64]) -> bool {
             .find(|&candidate| is_prime(candidate))
             .expect("Dirichlet"),
     );
-    let mut roots = (2..).map(|base| m.pow(m.residue(base), (m.get() - 1) / order));
+    let mut roots = (2..).map(|base| m.pow(m.residue(base), (m.prime() - 1) / order));
     let root = roots
         .find(|&root| primes.iter().all(|prime| m.pow(root, order / prime) != m.one()))
         .expect("the units are cyclic");
-    dense::value(&m, &dense::of(&m, coefficients), root) == 0
+    UPoly::of(m, coefficients).value(root) == 0
 }
 
 /// The cyclotomic factors with their multiplicities, and what is left, of a non-zero polynomial in `var` alone.
@@ -61,10 +62,10 @@ pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly
         return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
     }
     // Each divides the reversed polynomial too, which rules them out for most.
-    let mut nonzero_ends = ScalarField::descending().filter(|m| m.of(poly.leading_coefficient()) != 0);
-    let (m, coefficients) = (nonzero_ends.next().expect("there are many primes"), poly.dense());
-    let image = dense::of(&m, &coefficients);
-    let most = dense::gcd(&m, dense::trimmed(image.iter().rev().copied().collect()), image).len() as u64 - 1;
+    let mut fields = word_primes().map(|prime| PrimeField::new(prime, Simd::best()));
+    let field = fields.find(|field| !field.of(poly.leading_coefficient()).is_zero()).expect("there are many primes");
+    let image = UPoly::of(field, &poly.dense());
+    let most = image.gcd(&image.sibling(image.iter().rev().copied().collect())).degree() as u64;
     let (mut factors, mut rest, mut tried) = (Vec::new(), poly.clone(), 0);
     // Up to this limit, n/φ(n) stays below 6. The small orders come first, and shorten the rest of the search.
     while tried < 6 * rest.total_degree().min(most) {

@@ -1,9 +1,10 @@
 //! Factors modulo a power of a prime, by quadratic lifting in a tree. Polynomials are lists from the lowest coefficient.
 
+use crate::field::Field;
 use crate::integer::Int;
 use crate::poly::Poly;
 use crate::sys::parallel::*;
-use crate::upoly::PrimeField;
+use crate::upoly::UPoly;
 
 /// Products with a shorter factor than this are taken term by term.
 const PACKED_LEN: usize = 12;
@@ -91,10 +92,9 @@ struct Step {
 }
 
 impl Node {
-    fn new(field: &PrimeField, images: &[Vec<u64>]) -> (Self, Vec<u64>) {
-        let lifted = |image: &[u64]| Vec::from_iter(image.iter().map(|&residue| Int::from(residue)));
+    fn new(images: &[UPoly]) -> (Self, UPoly) {
         if let [image] = images {
-            return (Self { poly: lifted(image), halves: None, inverses: Default::default() }, image.clone());
+            return (Self { poly: image.lifted(), halves: None, inverses: Default::default() }, image.clone());
         }
         let sums = Vec::from_iter(images.iter().scan(0, |sum, image| {
             *sum += image.len() - 1;
@@ -102,9 +102,13 @@ impl Node {
         }));
         let count = sums.partition_point(|sum| 2 * sum <= sums[sums.len() - 1]);
         let (first, second) = images.split_at(count.clamp(1, images.len() - 1));
-        let ((left, a), (right, b)) = (Self::new(field, first), Self::new(field, second));
-        let ([s, t], whole) = (field.cofactors(&a, &b), field.mul(&a, &b));
-        (Self { poly: lifted(&whole), halves: Some([left, right].into()), inverses: [lifted(&t), lifted(&s)] }, whole)
+        let ((left, a), (right, b)) = (Self::new(first), Self::new(second));
+        let of_a = a.inverse_mod(&b).expect("the factors are coprime");
+        let (of_b, whole) = (&(&UPoly::one(a.field) - &(&of_a * &a)) / &b, &a * &b);
+        (
+            Self { poly: whole.lifted(), halves: Some([left, right].into()), inverses: [of_b.lifted(), of_a.lifted()] },
+            whole,
+        )
     }
 
     /// `poly` is already right for the new modulus.
@@ -156,9 +160,9 @@ pub struct Lifting {
 }
 
 impl Lifting {
-    pub fn new(field: &PrimeField, images: &[Vec<u64>]) -> Self {
-        let prime = Int::from(field.prime);
-        Self { root: Node::new(field, images).0, modulus: prime.clone(), prime, exponent: 1, inverse_exponent: 1 }
+    pub fn new(images: &[UPoly]) -> Self {
+        let prime = Int::from(images[0].field.prime());
+        Self { root: Node::new(images).0, modulus: prime.clone(), prime, exponent: 1, inverse_exponent: 1 }
     }
 
     /// In the order of the images.

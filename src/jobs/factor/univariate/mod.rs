@@ -8,12 +8,13 @@ mod recombination;
 
 pub use cyclotomic::{cyclotomic_polynomial, split_cyclotomic};
 
+use crate::field::{Element, PrimeField};
 use crate::gcd::gcd;
 use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::poly::{Poly, Var};
 use crate::store::Context;
-use crate::upoly::PrimeField;
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 
 /// Factoring modulo a prime takes nearly cubic time.
@@ -104,26 +105,25 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
     // Only modulo primes with the roots of unity can a power be told from other residues.
     let suits = |prime: &Prime| telling.is_none_or(|own| (prime.get() as usize - 1).is_multiple_of(degree / own));
     let mut lucky = Prime::descending(1).filter(suits).filter_map(|prime| {
-        let field = PrimeField::new(prime.get().into(), context.simd);
-        let image = field.monic(&field.image(&coefficients));
-        (image.len() == degree + 1 && image[0] != 0 && field.is_square_free(&image)).then_some((field, image))
+        let image = UPoly::of(PrimeField::of_lanes(prime, context.simd), &coefficients).monic();
+        (image.degree() == degree && !image[0].is_zero() && image.gcd(&image.derivative()).degree() == 0)
+            .then_some(image)
     });
     // A true factor's degree is a sum of degrees modulo every prime.
     let (mut possible, mut tries) = (vec![true; degree + 1], Vec::new());
-    while let Some((field, image)) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
-        let parts = field.by_degree(image, &|| context.monitor.stop_if_cancelled());
+    while let Some(image) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
+        let parts = image.by_degree();
         let (degrees, mut sums) = (parts.degrees(), Vec::from_iter((0..=degree).map(|sum| sum == 0)));
         degrees.iter().for_each(|&own| (own..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - own]));
         possible.iter_mut().zip(sums).for_each(|(possible, reached)| *possible &= reached);
         if !possible[1..degree].contains(&true) || telling.is_some_and(|own| !possible[own]) {
             return Ok(vec![poly]);
         }
-        tries.push((degrees.len(), field, parts));
+        tries.push((degrees.len(), parts));
         if (degrees.len().pow(2) as f64) < DEGREE_PER_SQUARE * degree as f64 {
             break;
         }
     }
-    let (_, field, parts) =
-        tries.into_iter().min_by_key(|own| own.0).ok_or_else(|| Error::limit("no prime suits it"))?;
-    Ok(recombination::factors(poly, var, &field, parts.factors(&mut context.random()), context))
+    let (_, parts) = tries.into_iter().min_by_key(|own| own.0).ok_or_else(|| Error::limit("no prime suits it"))?;
+    Ok(recombination::factors(poly, var, parts.factors(&mut context.random()), context))
 }

@@ -3,11 +3,12 @@
 
 use super::hensel::{Lifting, product, reduced};
 use super::knapsack::{Coefficients, Knapsack, bound_bits};
+use crate::field::Field;
 use crate::integer::{Int, reconstruct_all};
 use crate::poly::{Poly, Var};
 use crate::slices::Sorting;
 use crate::store::Context;
-use crate::upoly::PrimeField;
+use crate::upoly::UPoly;
 
 /// A product whose coefficients are this many bits short of the modulus is worth a division.
 const SLACK_BITS: u64 = 8;
@@ -18,17 +19,11 @@ const COLUMN_BITS_PER_FACTOR: f64 = 0.6;
 const IDLE_COLUMNS: usize = 6;
 
 /// The irreducible factors of a square-free polynomial with these monic `images`. The prime divides neither end.
-pub fn factors(
-    mut poly: Poly,
-    var: Var,
-    field: &PrimeField,
-    mut images: Vec<Vec<u64>>,
-    context: &Context,
-) -> Vec<Poly> {
+pub fn factors(mut poly: Poly, var: Var, mut images: Vec<UPoly>, context: &Context) -> Vec<Poly> {
     let mut found = Vec::new();
     while images.len() > 1 {
         let mut search = Search { rest: poly, var, is_taken: vec![false; images.len()], found: &mut found, context };
-        search.run(field, &images);
+        search.run(&images);
         let mut is_taken = search.is_taken.into_iter();
         images.retain(|_| is_taken.next() == Some(false));
         poly = search.rest;
@@ -48,21 +43,20 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Ends once it has taken half the local factors, since the lattice for the rest is then much smaller.
-    fn run(&mut self, field: &PrimeField, images: &[Vec<u64>]) {
+    fn run(&mut self, images: &[UPoly]) {
         let (poly, tick) = (self.rest.dense(), &|| self.context.monitor.stop_if_cancelled());
-        let lifted =
-            Vec::from_iter(images.iter().map(|image| Vec::from_iter(image.iter().map(|&residue| Int::from(residue)))));
+        let (lifted, prime) = (Vec::from_iter(images.iter().map(UPoly::lifted)), images[0].field.prime());
         let singles = Vec::from_iter((0..images.len()).map(|index| vec![index]));
-        if self.take(&singles, &Vec::from_iter(lifted.iter().map(Vec::as_slice)), &field.prime.into()) {
+        if self.take(&singles, &Vec::from_iter(lifted.iter().map(Vec::as_slice)), &prime.into()) {
             return;
         }
-        let (mut lifting, mut knapsack) = (Lifting::new(field, images), Knapsack::new(images.len()));
+        let (mut lifting, mut knapsack) = (Lifting::new(images), Knapsack::new(images.len()));
         let (logs, least) = (
             Vec::from_iter(poly.iter().map(Int::log2)),
             LEAST_COLUMN_BITS + COLUMN_BITS_PER_FACTOR * images.len() as f64,
         );
         let cheapest = bound_bits(&logs, 1).min(bound_bits(&Vec::from_iter(logs.iter().rev().copied()), 1));
-        let mut wanted = ((cheapest + 3.0 * least) / (field.prime as f64).log2()) as u64 + 1;
+        let mut wanted = ((cheapest + 3.0 * least) / (prime as f64).log2()) as u64 + 1;
         for round in 1.. {
             while lifting.exponent < wanted {
                 tick();

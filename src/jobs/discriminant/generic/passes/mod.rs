@@ -12,8 +12,7 @@ pub use record::has_passes;
 
 use super::schedule::{Exponents, Order, Schedule};
 use super::{Census, extra_digits, over_the_budget, slab_level, sweep};
-use crate::field::is_prime;
-use crate::kernel::{Prime, WideInts};
+use crate::kernel::{Prime, WideInts, is_prime};
 use crate::plan::Estimate;
 use crate::rates::SECONDS;
 use crate::recover::{Crt, check};

@@ -4,12 +4,12 @@
 //! check has two *columns*, and the monomials with e₀ = eₙ are left out of the second.
 
 use super::region::Region;
-use crate::field::ScalarField;
+use crate::field::{Field, ScalarField};
 use crate::jobs::discriminant::generic::blocks::{Block, Monomial};
 use crate::jobs::discriminant::generic::schedule::Exponents;
 use crate::kernel::{Prime, ROUND, Simd, exact_inner_products};
 use crate::random::Random;
-use crate::upoly::dense;
+use crate::upoly::UPoly;
 use std::sync::OnceLock;
 
 pub struct Probe<'a> {
@@ -98,7 +98,8 @@ impl<'a> Probe<'a> {
         let (m, checks) = (ScalarField::new(self.prime.get().into()), self.columns / 2);
         (0..checks).all(|check| {
             let polynomial = self.powers.iter().rev().map(|powers| m.residue(powers[1][check].into())).collect();
-            m.lift(dense::discriminant(&m, polynomial)) == u64::from(self.prime.add(sums[check], sums[checks + check]))
+            m.lift(UPoly::new(m, polynomial).discriminant())
+                == u64::from(self.prime.add(sums[check], sums[checks + check]))
         })
     }
 }

@@ -1,0 +1,192 @@
+//! The field of any prime below 2⁶⁴.
+
+use super::{Element, Field, convolve, random_word_prime};
+use crate::integer::Int;
+use crate::kernel::{self, PRIME_BITS, Prime, Simd, WordModulus};
+use crate::random::Random;
+use bytemuck::{TransparentWrapper, TransparentWrapperAlloc};
+use std::ops::Range;
+
+/// Shorter lists do not repay the call of a kernel.
+const LEAST_LANE_LEN: usize = 16;
+
+/// An element of a `PrimeField`, in Montgomery form.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, TransparentWrapper)]
+#[repr(transparent)]
+pub struct Residue(pub(super) u64);
+
+impl Element for Residue {
+    const ZERO: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PrimeField {
+    pub(super) modulus: WordModulus,
+    pub simd: Simd,
+}
+
+impl PrimeField {
+    pub fn new(prime: u64, simd: Simd) -> Self {
+        Self { modulus: WordModulus::new(prime), simd }
+    }
+
+    pub fn of_lanes(prime: Prime, simd: Simd) -> Self {
+        Self::new(prime.get().into(), simd)
+    }
+
+    /// For scalar work, in which an unlucky choice must be rare.
+    pub fn random(random: &mut Random) -> Self {
+        Self::new(random_word_prime(2, random), Simd::best())
+    }
+
+    /// The prime as the kernels take it. It must be odd, and fit a lane.
+    pub fn lane_prime(&self) -> Prime {
+        Prime::new(self.prime() as u32)
+    }
+
+    /// Whether lists of this length are for the kernels.
+    pub(super) fn uses_lanes(&self, len: usize) -> bool {
+        self.prime() >> PRIME_BITS == 0 && len >= LEAST_LANE_LEN
+    }
+
+    /// Σ a·b over pairs of polynomials, with one reduction for many products of coefficients.
+    pub fn sum_of_products<'a>(&self, pairs: impl Iterator<Item = (&'a [Residue], &'a [Residue])>) -> Vec<Residue> {
+        let (mut sums, mut reduced, mut products) = (Vec::<u128>::new(), Vec::new(), 0);
+        let flush = |sums: &mut Vec<u128>, reduced: &mut Vec<Residue>| {
+            reduced.resize(sums.len(), Residue::ZERO);
+            for (total, sum) in reduced.iter_mut().zip(sums) {
+                *total = self.add(*total, Residue(self.modulus.reduce_sum(std::mem::take(sum))));
+            }
+        };
+        for (a, b) in pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()) {
+            let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+            sums.resize(sums.len().max(a.len() + b.len() - 1), 0);
+            for (shift, factor) in short.iter().enumerate() {
+                if products == self.modulus.products_per_sum() {
+                    flush(&mut sums, &mut reduced);
+                    products = 0;
+                }
+                sums[shift..].iter_mut().zip(long).for_each(|(sum, term)| *sum += wide_product(factor, term));
+                products += 1;
+            }
+        }
+        flush(&mut sums, &mut reduced);
+        reduced
+    }
+}
+
+#[inline]
+fn wide_product(a: &Residue, b: &Residue) -> u128 {
+    u128::from(a.0) * u128::from(b.0)
+}
+
+impl Field for PrimeField {
+    type Element = Residue;
+
+    #[inline]
+    fn prime(&self) -> u64 {
+        self.modulus.value
+    }
+
+    #[inline]
+    fn one(&self) -> Residue {
+        Residue(self.modulus.one)
+    }
+
+    #[inline]
+    fn residue(&self, word: u64) -> Residue {
+        Residue(self.modulus.residue(word))
+    }
+
+    #[inline]
+    fn of(&self, integer: &Int) -> Residue {
+        let magnitude = match integer {
+            Int::Small(value) => self.residue(value.unsigned_abs()),
+            Int::Big(value) if self.prime() == 2 => Residue(value.bit(0).into()),
+            // The residue of a residue's word is that residue times R.
+            Int::Big(value) => value
+                .iter_u64_digits()
+                .rev()
+                .fold(Residue::ZERO, |high, limb| self.add(self.residue(high.0), self.residue(limb))),
+        };
+        std::hint::select_unpredictable(integer.is_negative(), self.neg(magnitude), magnitude)
+    }
+
+    #[inline]
+    fn lift(&self, a: Residue) -> u64 {
+        self.modulus.reduce(a.0.into())
+    }
+
+    #[inline]
+    fn add(&self, a: Residue, b: Residue) -> Residue {
+        Residue(self.modulus.sub(a.0, self.prime() - b.0))
+    }
+
+    #[inline]
+    fn sub(&self, a: Residue, b: Residue) -> Residue {
+        Residue(self.modulus.sub(a.0, b.0))
+    }
+
+    #[inline]
+    fn mul(&self, a: Residue, b: Residue) -> Residue {
+        Residue(self.modulus.mul(a.0, b.0))
+    }
+
+    /// By Euclid's algorithm. The cofactors alternate in sign, so only their magnitudes are kept.
+    fn inv(&self, a: Residue) -> Residue {
+        let (mut remainders, mut cofactors, mut is_negative) = ([self.prime(), self.lift(a)], [0, 1], true);
+        while remainders[1] > 0 {
+            let quotient = remainders[0] / remainders[1];
+            remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
+            cofactors = [cofactors[1], cofactors[0] + quotient * cofactors[1]];
+            is_negative = !is_negative;
+        }
+        let magnitude = self.residue(cofactors[0]);
+        if is_negative { self.neg(magnitude) } else { magnitude }
+    }
+
+    #[inline]
+    fn dot(&self, a: &[Residue], b: &[Residue]) -> Residue {
+        let len = a.len().min(b.len());
+        if self.uses_lanes(len) {
+            let [a, b] = [a, b].map(|list| Residue::peel_slice(&list[..len]));
+            return Residue(self.modulus.reduce(kernel::dot(self.simd, self.prime() as u32, a, b)));
+        }
+        let run = self.modulus.products_per_sum();
+        a[..len].chunks(run).zip(b[..len].chunks(run)).fold(Residue::ZERO, |total, (a, b)| {
+            // Two sums keep the multiplier busy.
+            let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<2>(), b.as_chunks::<2>());
+            let rest = a_rest.iter().zip(b_rest).map(|(a, b)| wide_product(a, b)).sum();
+            let (even, odd) = a.iter().zip(b).fold((rest, 0), |(even, odd): (u128, u128), (a, b)| {
+                (even + wide_product(&a[0], &b[0]), odd + wide_product(&a[1], &b[1]))
+            });
+            self.add(total, Residue(self.modulus.reduce_sum(even + odd)))
+        })
+    }
+
+    fn add_multiple(&self, target: &mut [Residue], source: &[Residue], factor: Residue) {
+        let len = target.len().min(source.len());
+        if self.uses_lanes(len) {
+            let (source, target) = (Residue::peel_slice(&source[..len]), Residue::peel_slice_mut(&mut target[..len]));
+            return kernel::add_multiple(self.simd, self.prime() as u32, self.lift(factor) as u32, source, target);
+        }
+        let minus_factor = self.neg(factor);
+        target.iter_mut().zip(source).for_each(|(sum, &term)| *sum = self.sub(*sum, self.mul(minus_factor, term)));
+    }
+
+    fn combination(&self, factors: &[Residue], rows: &[Residue], len: usize) -> Vec<Residue> {
+        if self.uses_lanes(len / 2) {
+            Residue::wrap_vec(self.combination_on_lanes(factors, rows, len))
+        } else {
+            convolve::combination_by_dots(self, factors, rows, len)
+        }
+    }
+
+    fn convolve(&self, a: &[Residue], b: &[Residue], range: Range<usize>) -> Vec<Residue> {
+        self.product_part(a, b, range)
+    }
+
+    fn transform_len(&self) -> usize {
+        if self.uses_lanes(usize::MAX) { convolve::LANE_TRANSFORM_LEN } else { convolve::WORD_TRANSFORM_LEN }
+    }
+}

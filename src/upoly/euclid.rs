@@ -1,0 +1,181 @@
+//! Euclid's algorithm, by half-gcds where the polynomials are long: gcds, inverses, fractions and resultants.
+
+use super::UPoly;
+use crate::field::{Element, Field};
+use crate::kernel::checkpoint;
+
+/// A half-gcd repays its products once it removes this many times the field's `transform_len` from the degree.
+const HALF_GCD_LENS: usize = 2;
+
+type Pair<F> = [UPoly<F>; 2];
+
+struct Euclid<F: Field> {
+    remainders: Pair<F>,
+    /// Pairs that take the same steps as the remainders.
+    cofactors: Vec<Pair<F>>,
+    /// For each step, the degree of its quotient and the leading coefficient of its divisor.
+    steps: Vec<(usize, F::Element)>,
+}
+
+impl<F: Field> Euclid<F> {
+    /// Goes on until the second remainder has at most `len` coefficients.
+    fn run(remainders: Pair<F>, cofactors: Vec<Pair<F>>, len: usize) -> Self {
+        let mut euclid = Self { remainders, cofactors, steps: Vec::new() };
+        while euclid.remainders[1].len() > len {
+            checkpoint();
+            let [first, second] = euclid.remainders.each_ref().map(UPoly::degree);
+            // The quotients that remove `drop` from the degree depend only on the first 2·`drop` + 1 coefficients.
+            let left = first.saturating_sub(len);
+            let drop = if 5 * left <= 2 * first { left } else { left / 2 };
+            if drop / HALF_GCD_LENS >= euclid.remainders[0].field.transform_len()
+                && (first - drop..=first).contains(&second)
+            {
+                euclid.half_gcd(drop);
+            } else {
+                euclid.step();
+            }
+        }
+        euclid
+    }
+
+    fn step(&mut self) {
+        let [dividend, divisor] = &mut self.remainders;
+        let quotient = dividend.reduce_by(divisor);
+        self.steps.push((quotient.degree(), divisor.lead()));
+        self.remainders.swap(0, 1);
+        for [earlier, later] in &mut self.cofactors {
+            earlier.subtract_product(&quotient, later);
+            std::mem::swap(earlier, later);
+        }
+    }
+
+    fn half_gcd(&mut self, drop: usize) {
+        let (field, shift) = (self.remainders[0].field, self.remainders[0].degree() - 2 * drop);
+        let tops = self.remainders.each_ref().map(|remainder| remainder.sibling(remainder[shift..].to_vec()));
+        let identity = vec![[UPoly::one(field), UPoly::zero(field)], [UPoly::zero(field), UPoly::one(field)]];
+        let Self { cofactors: columns, steps, .. } = Self::run(tops, identity, drop);
+        for pair in self.cofactors.iter_mut().chain([&mut self.remainders]) {
+            *pair = [0, 1].map(|row| &(&columns[0][row] * &pair[0]) + &(&columns[1][row] * &pair[1]));
+        }
+        self.steps.extend(steps);
+    }
+}
+
+impl<F: Field> UPoly<F> {
+    /// Monic, or zero if both are.
+    pub fn gcd(&self, other: &Self) -> Self {
+        Euclid::run([self.clone(), other.clone()], Vec::new(), 0).remainders[0].monic()
+    }
+
+    /// The monic part that has no factor of `other`, if this is square-free.
+    pub fn without_common_part(&self, other: &Self) -> Self {
+        (self / &self.gcd(other)).monic()
+    }
+
+    /// The product of the factors whose multiplicity the prime does not divide.
+    pub fn square_free(&self) -> Self {
+        self.without_common_part(&self.derivative())
+    }
+
+    /// The degrees of the remainders of the two, from that of `other`.
+    pub fn remainder_degrees(&self, other: &Self) -> Vec<usize> {
+        let steps = Euclid::run([self.clone(), other.clone()], Vec::new(), 0).steps;
+        let mut degree = self.degree();
+        steps.into_iter().map(|(drop, _)| (degree -= drop, degree).1).collect()
+    }
+
+    /// The fraction with this residue whose numerator has at most `len` coefficients, as a numerator and a denominator.
+    /// It is the only one if the modulus has the degree of the denominator plus `len`, or more.
+    pub fn fraction(&self, modulus: &Self, len: usize) -> [Self; 2] {
+        let cofactors = vec![[Self::zero(self.field), Self::one(self.field)]];
+        let Euclid { remainders: [_, numerator], mut cofactors, .. } =
+            Euclid::run([modulus.clone(), self % modulus], cofactors, len);
+        let [_, denominator] = cofactors.remove(0);
+        [numerator, denominator]
+    }
+
+    /// The fraction with this residue that has the fewest coefficients, if they are fewer than any residue would give
+    /// (Monagan's maximal quotient). The residue is reduced.
+    pub fn evident_fraction(&self, modulus: &Self) -> Option<[Self; 2]> {
+        let degrees = [vec![modulus.degree()], modulus.remainder_degrees(self)].concat();
+        let widest = degrees.windows(2).max_by_key(|pair| pair[0] - pair[1]);
+        let len = widest.map_or(Some(0), |pair| (pair[0] > pair[1] + 1).then_some(pair[1] + 1))?;
+        Some(self.fraction(modulus, len))
+    }
+
+    /// `None` unless the two are coprime. The modulus is not constant.
+    pub fn inverse_mod(&self, modulus: &Self) -> Option<Self> {
+        let [constant, cofactor] = self.fraction(modulus, 1);
+        Some(cofactor.scaled(self.field.inv(*constant.first()?)))
+    }
+
+    /// Neither is zero.
+    pub fn resultant(&self, other: &Self) -> F::Element {
+        let field = self.field;
+        let signed = |value, a: usize, b: usize| if a & b & 1 == 1 { field.neg(value) } else { value };
+        if self.degree() < other.degree() {
+            return signed(other.resultant(self), self.degree(), other.degree());
+        }
+        let Euclid { remainders: [gcd, _], steps, .. } = Euclid::run([self.clone(), other.clone()], Vec::new(), 0);
+        let (mut result, mut degree) = (if gcd.degree() == 0 { field.one() } else { Element::ZERO }, self.degree());
+        // Res(a, b) is ±Res(b, r) times b's leading coefficient to the power deg a − deg r.
+        for (index, &(drop, lead)) in steps.iter().enumerate() {
+            let next_drop = steps.get(index + 1).map_or(0, |next| next.0);
+            result = signed(field.mul(result, field.pow(lead, (drop + next_drop) as u64)), degree, degree - drop);
+            degree -= drop;
+        }
+        result
+    }
+
+    /// Zero for a constant. The prime must exceed the degree.
+    pub fn discriminant(&self) -> F::Element {
+        if self.degree() == 0 {
+            return Element::ZERO;
+        }
+        let quotient = self.field.mul(self.resultant(&self.derivative()), self.field.inv(self.lead()));
+        if self.degree() / 2 % 2 == 1 { self.field.neg(quotient) } else { quotient }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::field::PlainField;
+    use crate::field::tests::prime_fields;
+    use crate::random::Random;
+    use crate::upoly::Nodes;
+    use crate::upoly::tests::random_poly;
+
+    #[test]
+    fn half_gcds_take_the_steps_of_a_field_without_transforms() {
+        let random = &mut Random::fixed(3);
+        for field in prime_fields().filter(|field| field.simd == crate::kernel::Simd::best()) {
+            let long = 2 * HALF_GCD_LENS * field.transform_len() + 40;
+            for degrees in [[5, 9, 0], [30, 30, 4], [long, long - 3, 11]] {
+                let [a, b, common] = degrees.map(|degree| random_poly(field, degree, random));
+                let [a, b] = [a, b].map(|cofactor| &cofactor * &common);
+                let [plain_a, plain_b] = [&a, &b].map(|poly| UPoly::of(PlainField(field.prime()), &poly.lifted()));
+                assert_eq!(a.gcd(&b).lifted(), plain_a.gcd(&plain_b).lifted());
+                let [a, b] = [&a, &b].map(|poly| poly / &a.gcd(&b));
+                assert_eq!(&(&a.inverse_mod(&b).unwrap() * &a) % &b, UPoly::one(field));
+            }
+        }
+    }
+
+    #[test]
+    fn a_resultant_is_the_product_of_the_values_at_the_roots() {
+        let random = &mut Random::fixed(4);
+        for field in prime_fields().filter(|field| field.prime() >> 28 > 0) {
+            for [roots, degree] in [[1, 0], [3, 5], [5, 3], [4, 4], [900, 1001]] {
+                let (nodes, poly) = (Nodes::random(field, roots, random), random_poly(field, degree, random));
+                let poly = poly.scaled(field.random_unit(random));
+                let product = nodes.values_of(&poly).into_iter().fold(field.one(), |all, value| field.mul(all, value));
+                assert_eq!(nodes.master().resultant(&poly), product);
+                let [numerator, denominator] = [roots / 3, roots / 2].map(|degree| random_poly(field, degree, random));
+                let residue = &(&numerator * &denominator.inverse_mod(nodes.master()).unwrap()) % nodes.master();
+                let found = residue.evident_fraction(nodes.master()).map(|parts| parts[1].monic());
+                assert_eq!(found, (numerator.len() + denominator.len() <= roots).then_some(denominator));
+            }
+        }
+    }
+}
