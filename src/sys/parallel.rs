@@ -10,9 +10,10 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// The threads of the pool that the caller is in.
+/// The threads of the pool that the caller is in. Outside a pool all loops are serial, since rayon would start its global
+/// one, which no option bounds and which hangs after `fork`.
 pub fn thread_count() -> usize {
-    rayon::current_num_threads()
+    if rayon::current_thread_index().is_some() { rayon::current_num_threads() } else { 1 }
 }
 
 /// Runs both, on two threads if one is free.
@@ -24,6 +25,10 @@ pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnO
 fn fork<A: Send, B: Send>(first: impl FnOnce(bool) -> A + Send, second: impl FnOnce(bool) -> B + Send) -> (A, B) {
     #[inline(never)]
     fn schedule(first: &mut (dyn FnMut(bool) + Send), second: &mut (dyn FnMut(bool) + Send)) {
+        if rayon::current_thread_index().is_none() {
+            first(false);
+            return second(false);
+        }
         rayon::join_context(|place| first(place.migrated()), |place| second(place.migrated()));
     }
     let (mut first, mut second) = (Some(first), Some(second));

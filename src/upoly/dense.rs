@@ -90,7 +90,6 @@ pub fn euclid(m: &ScalarField, a: Vec<u64>, b: &[u64], len: usize) -> (Vec<u64>,
     (remainder, cofactor)
 }
 
-
 /// The quotient and the remainder; `b` is not zero.
 pub fn div_rem(m: &ScalarField, a: &[u64], b: &[u64]) -> (Vec<u64>, Vec<u64>) {
     let Some(quotient_len) = (a.len() + 1).checked_sub(b.len()) else { return (Vec::new(), a.to_vec()) };
@@ -132,8 +131,6 @@ pub fn inverse(m: &ScalarField, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
     let (remainder, cofactor) = euclid(m, div_rem(m, a, b).1, b, 1);
     Some(scaled(m, &cofactor, m.inv(*remainder.first()?)))
 }
-
-
 
 /// The product of x − root over the roots.
 pub fn with_roots(m: &ScalarField, roots: &[u64]) -> Vec<u64> {
