@@ -29,17 +29,21 @@ mod jobs;
 
 mod plan;
 
-mod recover;
-
-mod store;
-
-mod runtime;
+mod factor;
 
 mod domain;
 
 mod groebner;
 
 mod gcd;
+
+mod reconstruct;
+
+mod check;
+
+mod runtime;
+
+mod store;
 
 mod bounds;
 

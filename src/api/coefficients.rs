@@ -4,17 +4,16 @@ use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::System;
+use crate::domain::Context;
 use crate::domain::atom::is_atom;
 use crate::integer::Rational;
 use crate::jobs::domain;
 use crate::jobs::domain::{Form, Request};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
-use crate::poly;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::text::{self, Source, StoredDomain};
-use crate::{Error, Result};
+use crate::{Error, Result, poly};
 use std::sync::Arc;
 
 /// The least that an entry of a solution takes.

@@ -2,10 +2,10 @@
 
 use super::outcome::{Certainty, Ending, Outcome};
 use super::plan::Plan;
+use crate::domain::Context;
 use crate::plan::Task;
-use crate::runtime::Maker;
-use crate::runtime::{Cancellation, Method, Monitor, Options, Progress, ProgressCallback};
-use crate::store::{Context, WorkDir};
+use crate::runtime::{Cancellation, Maker, Method, Monitor, Options, Progress, ProgressCallback};
+use crate::store::WorkDir;
 use crate::{Result, SimdLevel};
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};

@@ -2,11 +2,11 @@
 
 use super::background::in_a_pool;
 use super::engine::Engine;
+use crate::domain::{Context, Quotient};
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Names, Poly, PolyBuilder, System, Var, natural_order};
-use crate::recover::{Quotient, Terms};
+use crate::reconstruct::Terms;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::text::{self, Format, Printable, Printer, Source};
 use crate::{Error, Result};
 use num_bigint::BigInt;

@@ -6,11 +6,11 @@ use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::{System, free_variables, variable};
 use super::value::{Value, common_names};
+use crate::domain::{Quotient, in_normal_form};
 use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
 use crate::matrix::Grid;
 use crate::plan::Task;
 use crate::poly::{Names, Var};
-use crate::recover::{Quotient, check};
 use crate::text::Printable;
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
@@ -19,7 +19,7 @@ fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
     let names = names.clone();
     task.then(move |entries, context| {
         let (rows, columns) = (entries.rows(), entries.columns());
-        let entries = Grid::new(rows, columns, check::in_normal_form(entries.into_entries(), context)?);
+        let entries = Grid::new(rows, columns, in_normal_form(entries.into_entries(), context)?);
         Ok(Value::new(&names, Printable::Matrix(entries)).of_domain(context))
     })
 }
@@ -96,7 +96,7 @@ impl Engine {
             }
             Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, context| {
                 let value = |(var, value): (Var, Quotient)| {
-                    let normal = Printable::Quotient(check::in_normal_form(vec![value], context)?.remove(0));
+                    let normal = Printable::Quotient(in_normal_form(vec![value], context)?.remove(0));
                     Ok(Value::new(&system.names, normal)
                         .of_domain(context)
                         .labelled(Some(system.names[var as usize].clone())))

@@ -7,9 +7,9 @@ use super::outcome::Outcome;
 use super::reading::rational_values;
 use super::system::System;
 use super::value::Value;
+use crate::domain::Quotient;
 use crate::jobs::invariants;
 use crate::poly::{Fraction, Names, Var, monomial_count};
-use crate::recover::Quotient;
 use crate::text::Printable;
 use crate::{Error, Result};
 

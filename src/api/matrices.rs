@@ -6,11 +6,11 @@ use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::{System, require_free};
 use super::value::{Value, as_value};
-use crate::jobs::factor::integer;
+use crate::domain::in_normal_form;
+use crate::factor::integer;
 use crate::jobs::{charpoly, det, domain, pollaczek};
 use crate::matrix::Entries;
 use crate::plan::Task;
-use crate::recover::check;
 use crate::text::{self, Printable};
 use crate::{Error, Result, poly};
 
@@ -93,7 +93,7 @@ impl Engine {
             context.options.check_weights(&names)?;
             Ok(pollaczek::plan(h, count, context)?.then(move |minors, context| {
                 let value = |minor| Value::new(&names, Printable::Quotient(minor)).of_domain(context);
-                Ok(check::in_normal_form(minors, context)?.into_iter().map(value).collect())
+                Ok(in_normal_form(minors, context)?.into_iter().map(value).collect())
             }))
         })
     }

@@ -2,10 +2,10 @@
 
 use super::engine::Engine;
 use super::expression::{Expression, display, joined};
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::poly::{Names, System};
-use crate::store::Context;
 use crate::text::{self, Printable, Shape, Source};
 use crate::{Error, Result};
 use num_bigint::BigInt;

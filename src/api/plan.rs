@@ -1,10 +1,10 @@
 //! A plan as a client sees it.
 
 use crate::SimdLevel;
+use crate::domain::Context;
 use crate::plan::{Estimate, Step};
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::units::{bytes, duration};
 use std::fmt;
 

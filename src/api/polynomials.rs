@@ -5,14 +5,13 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::{self, System};
 use super::value::{Content, Deferred, Value, as_value};
+use crate::domain::{Context, Quotient};
 use crate::jobs::bezout::{apart, rationalize};
 use crate::jobs::discriminant::generic;
 use crate::jobs::discriminant::generic::MAX_SORTED_DEGREE;
 use crate::jobs::{bezout, discriminant, domain, eliminate, factor, resultant};
 use crate::plan::{Estimate, Task};
-use crate::recover::Quotient;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::text::Printable;
 use crate::{Result, poly};
 

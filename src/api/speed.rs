@@ -61,7 +61,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn kernel_speeds(&self, time: Duration) -> Result<Vec<KernelSpeed>> {
-        let measure = |context: &crate::store::Context| {
+        let measure = |context: &crate::domain::Context| {
             let mut kernels = workloads::kernels(context.simd);
             let speeds = speeds(&mut kernels, time).into_iter().zip(kernels);
             Ok(speeds

@@ -1,15 +1,15 @@
 //! Writes one polynomial as its terms are finished. With a work directory it grows there, so that a run can resume it,
 //! and is copied out at the end.
 
-use crate::Result;
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::integer::Denominator;
 use crate::jobs::discriminant::generic::Consumer;
 use crate::poly::Point;
-use crate::recover::{Terms, check};
-use crate::store::Context;
+use crate::reconstruct::Terms;
 use crate::sys::parallel::*;
 use crate::text::{Format, OpenSum, Out, Printer};
+use crate::{Result, check};
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};
 

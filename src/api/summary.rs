@@ -4,11 +4,10 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::value::{Content, Deferred, Value, multiplied_out};
 use crate::Result;
+use crate::domain::{Context, Quotient};
 use crate::integer::{Int, Rational};
 use crate::jobs::discriminant::generic::Census;
 use crate::poly::{Expansion, Poly};
-use crate::recover::Quotient;
-use crate::store::Context;
 use crate::text::{Printable, Product};
 use num_bigint::BigInt;
 

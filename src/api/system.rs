@@ -3,11 +3,10 @@
 use super::background::in_a_pool;
 use super::engine::Engine;
 use super::expression::{Expression, joined};
+use crate::domain::Context;
 use crate::domain::atom::is_atom;
 use crate::jobs::discriminant::generic_polynomial;
-use crate::poly;
-use crate::poly::Var;
-use crate::store::Context;
+use crate::poly::{self, Var};
 use crate::text::{self, Source};
 use crate::{Error, Result};
 use std::str::FromStr;

@@ -3,16 +3,15 @@
 use super::engine::Engine;
 use super::expression::{Expression, display};
 use super::matrix::Matrix;
-use crate::domain::Domain;
+use crate::domain::{Context, Domain, Quotient, in_normal_form};
+use crate::factor::integer;
 use crate::field::Field;
 use crate::jobs::discriminant::generic::{Generic, MAX_SORTED_DEGREE};
-use crate::jobs::factor::integer;
 use crate::jobs::{discriminant, factor};
 use crate::matrix::{Entries, Grid};
 use crate::plan::Task;
 use crate::poly::{Fraction, Names, System, Var};
-use crate::recover::{Quotient, Terms, check};
-use crate::store::Context;
+use crate::reconstruct::Terms;
 use crate::sys::parallel::*;
 use crate::text::{Printable, Product};
 use crate::{Error, Result};
@@ -255,7 +254,7 @@ pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -
     let names = names.clone();
     Ok(task.then(move |quotient, context| {
         if !context.keeps_factors {
-            let normal = check::in_normal_form(vec![quotient], context)?.remove(0);
+            let normal = in_normal_form(vec![quotient], context)?.remove(0);
             return Ok(Value::new(&names, Printable::Quotient(normal)).of_domain(context));
         }
         // A result that is too long to factor is kept as it is.
@@ -287,7 +286,7 @@ pub(super) fn multiplied_out(products: &[Product], context: &Context) -> Result<
     };
     let sum =
         Quotient::from_fraction(Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?, context)?;
-    Ok(check::in_normal_form(vec![sum], context)?.remove(0))
+    Ok(in_normal_form(vec![sum], context)?.remove(0))
 }
 
 /// A number is split into primes. Beside variables it is left whole.

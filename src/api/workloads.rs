@@ -5,7 +5,7 @@ use crate::integer::Int;
 use crate::kernel::{self, Batch, Buffer, LaneField, Ntt, Prime, Rows, Simd, Toeplitz};
 use crate::matrix::{Goal, ModMatrix};
 use crate::poly::{Accumulator, Poly};
-use crate::recover::Crt;
+use crate::reconstruct::Crt;
 use std::hint::black_box;
 
 /// Work that can be repeated.

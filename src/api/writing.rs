@@ -6,11 +6,11 @@ use super::outcome::Outcome;
 use super::stream::Stream;
 use super::value::{Value, common_names};
 use crate::Result;
+use crate::domain::Context;
 use crate::jobs::discriminant;
 use crate::jobs::discriminant::generic::Consumer;
 use crate::poly::Poly;
-use crate::recover::Terms;
-use crate::store::Context;
+use crate::reconstruct::Terms;
 use crate::text::{Format, Item, Printer};
 use std::io::Write;
 

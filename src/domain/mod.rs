@@ -7,13 +7,19 @@
 
 mod abbreviations;
 pub mod atom;
+mod context;
 mod gcd;
 mod lowest_terms;
 mod modulo;
 mod points;
+mod quotient;
+mod split;
 mod univariate;
 
+pub use context::Context;
 pub use points::Tower;
+pub use quotient::{Quotient, in_normal_form};
+pub use split::Split;
 pub use univariate::Univariate;
 
 use crate::field::PrimeField;

@@ -87,12 +87,6 @@ pub struct Tower {
     embeddings: Mutex<FxHashMap<u32, Arc<Embeddings>>>,
 }
 
-impl std::fmt::Debug for Tower {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "a tower of {} relations", self.relations.len())
-    }
-}
-
 impl Tower {
     pub fn random_point(&self, variables: usize, random: &mut Random) -> Option<Point> {
         point_on(&self.relations, variables.max(self.variables), self.conductor, random)

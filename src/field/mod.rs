@@ -13,7 +13,7 @@ pub use prime::{PrimeField, Residue};
 pub use scalar::ScalarField;
 
 use crate::integer::Int;
-use crate::kernel::is_prime;
+use crate::kernel::{PRIME_BITS, Prime, is_prime};
 use crate::random::Random;
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -141,6 +141,12 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
     fn transform_len(&self) -> usize {
         usize::MAX
     }
+}
+
+/// A random prime of the lanes, with exactly `PRIME_BITS` bits.
+pub fn random_prime(random: &mut Random) -> Prime {
+    let mut candidates = std::iter::repeat_with(|| random.u64(1 << (PRIME_BITS - 1)..1 << PRIME_BITS) as u32 | 1);
+    candidates.find_map(Prime::if_prime).expect("there is no last candidate")
 }
 
 /// A random prime for scalar work that is 1 modulo `order`, which is even and far shorter.

@@ -1,14 +1,14 @@
 //! Pollaczek's matrices, whose minors settle the first case of Fermat's last theorem for a range of exponents.
 
-use super::{det, factor, resultant};
+use super::{det, resultant};
+use crate::domain::{Context, Quotient};
 use crate::integer::Int;
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names};
 use crate::rates::SECONDS;
-use crate::recover::{Crt, Magnitude, Quotient};
+use crate::reconstruct::{Crt, Magnitude};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result, kernel};
 use num_integer::Integer;
@@ -65,7 +65,7 @@ fn cofactor(minor: Quotient, context: &Context) -> Result<Fraction> {
     let (constant, factors) =
         minor.into_fraction(context).map(|minor| (minor.constant().clone(), minor.factors().to_vec()))?;
     factors.into_iter().try_fold(constant.into(), |product: Fraction, (factor, _)| {
-        Ok(product.times(factor::split_cyclotomic(&factor, 0)?.1.into()))
+        Ok(product.times(crate::factor::split_cyclotomic(&factor, 0)?.1.into()))
     })
 }
 

@@ -2,9 +2,9 @@
 
 use super::race::Role;
 use super::{Estimate, Step, Task};
+use crate::domain::Context;
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::store::record::Digest;
 use crate::units::{bytes, duration};
 use crate::{Error, Result};

@@ -2,9 +2,9 @@
 
 use super::race::{Runner, Turn};
 use crate::Result;
+use crate::domain::Context;
 use crate::integer::Int;
-use crate::recover::{Images, Rounds};
-use crate::store::Context;
+use crate::reconstruct::{Images, Rounds};
 
 pub struct FewPrimes {
     images: Images,

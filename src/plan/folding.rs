@@ -1,12 +1,12 @@
 //! Interpolation on only those monomials that obey a result's congruences, where that beats the whole lower set.
 
 use super::{Estimate, Task};
-use crate::recover::dense::Plan;
-use crate::recover::folded::{Folding, MAX_BINS};
-use crate::recover::support::{Congruences, LowerSet};
-use crate::recover::{Prober, Terms};
+use crate::domain::Context;
+use crate::reconstruct::dense::Plan;
+use crate::reconstruct::folded::{Folding, MAX_BINS};
+use crate::reconstruct::support::{Congruences, LowerSet};
+use crate::reconstruct::{Prober, Terms};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::units;
 
 /// A shorter job is not searched for congruences.

@@ -4,13 +4,13 @@ use super::few_primes::FewPrimes;
 use super::race::Role;
 use super::{Estimate, Task};
 use crate::Result;
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::kernel::PRIME_BITS;
 use crate::matrix::{Grid, ModMatrix};
 use crate::rates::SECONDS;
-use crate::recover::{BlackBox, Crt, Images, Magnitude};
+use crate::reconstruct::{BlackBox, Crt, Images, Magnitude};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 

@@ -1,12 +1,12 @@
 //! Interpolation where only one monomial is possible.
 
 use super::{Task, across_primes};
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::matrix::Grid;
 use crate::poly::Poly;
-use crate::recover::support::Support;
-use crate::recover::{Magnitude, Problem, Terms};
-use crate::store::Context;
+use crate::reconstruct::support::Support;
+use crate::reconstruct::{Magnitude, Problem, Terms};
 use std::sync::Arc;
 
 /// The monomial's coefficient is the value where every variable is one.

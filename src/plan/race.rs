@@ -3,8 +3,8 @@
 //!
 //! Turns are paid for in counted work, never by the clock. Each runner keeps what it has done.
 
-use crate::recover::{PROOF_RATIO, PROOF_SECONDS, may_guess};
-use crate::store::Context;
+use crate::domain::Context;
+use crate::reconstruct::{PROOF_RATIO, PROOF_SECONDS, may_guess};
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
 use std::sync::{Arc, OnceLock};

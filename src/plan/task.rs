@@ -1,9 +1,9 @@
 //! Work that is planned but not yet run.
 
 use super::race::{self, Entrant, Failure, Findings, Finish, Role, Runner, Turn};
-use crate::recover::Magnitude;
+use crate::domain::Context;
+use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::units::duration;
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex};

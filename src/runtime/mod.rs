@@ -15,6 +15,8 @@ pub use pool::{Maker, STACK_BYTES, available_cores};
 
 use crate::kernel::Simd;
 use crate::random::Random;
+use crate::rates::SECONDS;
+use crate::store::WorkDir;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex};
@@ -35,7 +37,9 @@ pub struct Runtime {
     pub monitor: Arc<Monitor>,
     pub limits: Limits,
 
-    pool: Arc<pool::Pool>,
+    pub work_dir: Option<Arc<WorkDir>>,
+    /// `None` stands for the pool that the caller is in.
+    pool: Option<Arc<pool::Pool>>,
     random: Arc<Mutex<Random>>,
 }
 
@@ -96,14 +100,46 @@ impl Runtime {
             monitor: Arc::default(),
             limits: Limits::default(),
             random: Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into()),
-            pool,
+            work_dir: None,
+            pool: Some(pool),
         })
+    }
+
+    /// For arithmetic that is called without a job's runtime, such as a gcd. It works on the caller's threads, stops with
+    /// the caller's job, keeps nothing, and makes the same choices in every run.
+    pub fn ambient() -> Self {
+        Self {
+            options: Options::default(),
+            simd: Simd::best(),
+            threads: thread_count(),
+            cores: thread_count(),
+            memory: f64::INFINITY,
+            monitor: Arc::default(),
+            limits: Limits::default(),
+            random: Arc::new(Random::fixed(0).into()),
+            work_dir: None,
+            pool: None,
+        }
     }
 
     /// The threads, the instruction set and the budget stay as they are.
     pub fn set_options(&mut self, options: &Options) {
         self.options = options.clone();
         self.random = Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into());
+    }
+
+    /// A directory of format 1 has no stored plan, so its parts are found only if the job is planned as it was then.
+    pub fn plans_as_format_1(&self) -> bool {
+        self.work_dir.as_ref().is_some_and(|dir| dir.is_of_format_1)
+    }
+
+    pub fn is_shard(&self) -> bool {
+        self.work_dir.as_ref().is_some_and(|dir| dir.shard().is_some())
+    }
+
+    /// The cost model's time for a multiply-add. Shards that start together on different machines must plan alike.
+    pub fn seconds_per_product(&self) -> f64 {
+        if self.work_dir.is_some() { SECONDS.lane_product_shared } else { self.simd.seconds_per_product() }
     }
 
     /// A stream of its own for one step.
@@ -118,12 +154,10 @@ impl Runtime {
 
     /// Runs `job` on these threads.
     pub fn install<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
-        if self.pool.is_current() {
-            return job();
-        }
+        let Some(pool) = self.pool.as_ref().filter(|pool| !pool.is_current()) else { return job() };
         // Passing the job as a trait object spares an instance of the pool's code for each caller.
         let (mut job, mut result) = (Some(job), None);
-        self.pool.install(&mut || result = job.take().map(|job| job()));
+        pool.install(&mut || result = job.take().map(|job| job()));
         result.expect("the job has run")
     }
 
@@ -145,8 +179,8 @@ impl Runtime {
             result.is_none()
         };
         pace::run(&mut next, |job| {
-            if self.threads > 1 {
-                self.pool.install_alone(job)
+            if let Some(pool) = self.pool.as_ref().filter(|_| self.threads > 1) {
+                pool.install_alone(job)
             }
         });
         result

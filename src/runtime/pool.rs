@@ -149,18 +149,22 @@ impl Pool {
 }
 
 impl Runtime {
+    fn own_pool(&self) -> &Pool {
+        self.pool.as_ref().expect("an engine has a pool of its own")
+    }
+
     /// Starts `job` on these threads, and does not wait for it.
     pub fn spawn(&self, job: Box<dyn FnOnce() + Send>) {
-        self.pool.threads.spawn(job);
+        self.own_pool().threads.spawn(job);
     }
 
     pub fn watch(&self) -> &Arc<Watch> {
-        &self.pool.watch
+        &self.own_pool().watch
     }
 
     /// Sets the budget anew if the limit on the address space has changed since the threads started.
     pub fn follow_limits(&mut self) {
-        if memory::address_space_limit() != self.pool.limit {
+        if memory::address_space_limit() != self.own_pool().limit {
             self.memory = memory::budget(self.options.memory);
         }
     }

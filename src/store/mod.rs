@@ -1,6 +1,5 @@
 //! What outlasts a run or outgrows memory: work directories and their records, scratch files, and output files.
 
-mod context;
 mod destination;
 pub mod record;
 mod storage;
@@ -8,7 +7,6 @@ mod unfinished;
 mod whole_file;
 mod work_dir;
 
-pub use context::Context;
 pub use destination::Destination;
 pub use storage::{Region, Storage};
 pub use whole_file::WholeFile;

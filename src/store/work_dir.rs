@@ -140,7 +140,7 @@ impl Job {
 pub struct WorkDir {
     path: PathBuf,
     shard: Option<Shard>,
-    pub(super) is_of_format_1: bool,
+    pub(crate) is_of_format_1: bool,
     /// The records that this process has looked for.
     consulted: Mutex<FxHashSet<String>>,
     /// It only spares work: where locks do not reach, the same shard may run twice.

@@ -4,7 +4,7 @@ use super::limits::MAX_DEGREE;
 use crate::domain::atom::is_atom;
 use crate::integer::Int;
 use crate::poly::{Poly, PolyBuilder, Var, natural_order};
-use crate::recover::Terms;
+use crate::reconstruct::Terms;
 use crate::store::record::checksum;
 use crate::sys::parallel::*;
 use crate::{Error, Result};

@@ -5,9 +5,32 @@ use std::fs;
 use std::path::Path;
 
 /// From the top.
-const LAYERS: [&str; 23] = [
-    "api", "text", "jobs", "plan", "recover", "store", "runtime", "domain", "groebner", "gcd", "bounds", "matrix",
-    "poly", "upoly", "field", "integer", "kernel", "sys", "error", "random", "rates", "slices", "units",
+const LAYERS: [&str; 25] = [
+    "api",
+    "text",
+    "jobs",
+    "plan",
+    "factor",
+    "domain",
+    "groebner",
+    "gcd",
+    "reconstruct",
+    "check",
+    "runtime",
+    "store",
+    "bounds",
+    "matrix",
+    "poly",
+    "upoly",
+    "field",
+    "integer",
+    "kernel",
+    "sys",
+    "error",
+    "random",
+    "rates",
+    "slices",
+    "units",
 ];
 
 type ModulePath = Vec<String>;

@@ -2,18 +2,17 @@
 
 use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
+use crate::domain::Context;
 use crate::field::Field;
 use crate::gcd::content_in;
 use crate::jobs::det::{coprime_base, over_base};
 use crate::jobs::factor;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Poly, System, Var};
-use crate::recover::check;
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -42,7 +41,7 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fract
         .detail("inverses", "Bezout identities for the factors that are not linear, planned as it is reached");
     let task = Task::new(estimate, move |context| {
         let terms = decompose(expression.clone(), x, &names, context)?;
-        check::verify(names.len(), context, |point| {
+        context.verify(names.len(), |point| {
             let sum = terms.iter().try_fold(0, |sum, term| Some(point.field.add(sum, point.fraction(term)?)));
             Ok(sum.zip(point.fraction(&expression)).map(|(a, b)| a == b))
         })?;
@@ -57,12 +56,12 @@ fn split_denominator(denominator: &Fraction, x: Var, context: &Context) -> Resul
     let mut pieces = Vec::new();
     for (typed, _) in denominator.factors() {
         let primitive = typed.div_exact(&content_in(typed, x)?).expect("the content divides");
-        pieces.extend(factor::square_free(&primitive, x)?.into_iter().map(|piece| piece.0));
+        pieces.extend(crate::factor::square_free(&primitive, x)?.into_iter().map(|piece| piece.0));
     }
     let mut base = Vec::new();
     for piece in coprime_base(pieces)? {
         if piece.variables().len() == 1 || context.keeps_factors {
-            let factors = factor::of_polynomial(&piece, context)?;
+            let factors = crate::factor::of_polynomial(&piece, context)?;
             base.extend(factors.into_iter().map(|factor| factor.0.primitive()))
         } else {
             base.push(piece)

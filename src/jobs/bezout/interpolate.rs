@@ -2,15 +2,15 @@
 
 use super::Identity;
 use crate::Result;
+use crate::domain::Context;
 use crate::jobs::det::PolyMatrix;
 use crate::jobs::resultant::{Euclid, Pair};
 use crate::kernel::{self, Batch, LaneField};
 use crate::matrix::Grid;
 use crate::plan::{Task, across_primes, interpolation};
 use crate::poly::{Poly, Var};
-use crate::recover::{BlackBox, Lattice, Magnitude, Problem, Terms};
+use crate::reconstruct::{BlackBox, Lattice, Magnitude, Problem, Terms};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 

@@ -9,13 +9,12 @@ pub mod rationalize;
 mod series;
 
 use super::resultant::pair::split_off;
+use crate::domain::Context;
 use crate::field::Field;
 use crate::gcd::{content_in, gcd, gcd_of};
 use crate::plan::{Choice, Estimate, Task};
 use crate::poly::{Fraction, Poly, System, Var};
-use crate::recover::check;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::units::duration;
 use crate::{Error, Result};
 use std::sync::Arc;
@@ -66,7 +65,7 @@ pub fn plan(system: &System, var: Var, context: &Context) -> Result<Task<Identit
                 }
             }
         })?;
-        check::verify(system.names.len(), context, |point| {
+        context.verify(system.names.len(), |point| {
             let ([a, b, c], m) = (identity.each_ref().map(|poly| point.poly(poly)), &point.field);
             let values = point.fraction(&system.expressions[0]).zip(point.fraction(&system.expressions[1]));
             Ok(values.map(|(f, g)| m.add(m.mul(a, f), m.mul(b, g)) == c && c != 0 && identity[2].degree_in(var) == 0))

@@ -2,9 +2,9 @@
 
 use super::{common_factor, coprime, normalised};
 use crate::Result;
+use crate::domain::Context;
 use crate::integer::{Int, Rational};
 use crate::poly::{Expansion, Fraction, Poly, Var};
-use crate::store::Context;
 
 /// This many short factors are multiplied before they meet a long product.
 const FACTORS_AT_ONCE: usize = 8;

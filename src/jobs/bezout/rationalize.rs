@@ -2,13 +2,12 @@
 
 use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
+use crate::domain::{Context, Quotient};
 use crate::field::ScalarField;
 use crate::jobs::resultant::pair::split_off;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Point, Poly, System, Var};
-use crate::recover::{Quotient, check};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::upoly::{ResidueRing, UPoly};
 use crate::{Error, Result};
 
@@ -39,7 +38,7 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Quotient>
                 common.describe(&names)
             ))
         })?;
-        check::verify(names.len(), context, |point| {
+        context.verify(names.len(), |point| {
             let ring = Some(point.image(&modulus, x)).filter(|image| !image.is_zero()).map(ResidueRing::new);
             let [left, right] = [result.clone().times(expression.denominator()), expression.numerator()]
                 .map(|side| reduced_image(point, side, x, ring.as_ref()?));

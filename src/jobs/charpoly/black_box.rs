@@ -5,7 +5,7 @@ use crate::jobs::det::PolyMatrix;
 use crate::kernel::{self, Batch, LaneField, Prime};
 use crate::matrix::Grid;
 use crate::poly::Poly;
-use crate::recover::{BlackBox, Lattice, Problem};
+use crate::reconstruct::{BlackBox, Lattice, Problem};
 use crate::runtime::Method;
 use std::sync::Arc;
 

@@ -3,6 +3,7 @@
 //! Horner's rule for m(A) proves that it is zero. The traces of its partial results are the coefficients of N, where
 //! χ′/χ = N/m, and that equation gives the characteristic polynomial χ by a recurrence as short as m.
 
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::integer::{Int, log2_sum};
 use crate::kernel::{self, Buffer, Digits, LaneField, Prime, Rows};
@@ -10,9 +11,8 @@ use crate::matrix::Grid;
 use crate::plan::{Estimate, Task};
 use crate::random::Random;
 use crate::rates::SECONDS;
-use crate::recover::{Magnitude, Rounds};
+use crate::reconstruct::{Magnitude, Rounds};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::upoly::Recurrence;
 use crate::{Error, Result};
 use std::sync::Arc;

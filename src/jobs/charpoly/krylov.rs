@@ -2,14 +2,14 @@
 //! when the residual is zero.
 
 use crate::Result;
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::matrix::Grid;
 use crate::plan::Estimate;
 use crate::rates::SECONDS;
-use crate::recover::lifting;
-use crate::recover::lifting::{DigitVector, Factored, bands};
+use crate::reconstruct::lifting;
+use crate::reconstruct::lifting::{DigitVector, Factored, bands};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 
 /// `bits` bounds the coefficients.

@@ -3,13 +3,13 @@
 
 use crate::Error;
 use crate::bounds::integer_lengths;
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
 use crate::matrix::{Goal, Grid, IntMatrix, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
-use crate::recover::Magnitude;
+use crate::reconstruct::Magnitude;
 use crate::slices::Sorting;
-use crate::store::Context;
 use std::sync::Arc;
 
 /// Multiply-adds for each entry, beside the products of elimination.

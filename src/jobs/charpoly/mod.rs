@@ -9,16 +9,16 @@ mod numbers;
 use super::det::{self, PolyMatrix, components, share_denominators};
 use super::wiedemann;
 use crate::bounds::{bits_of_lengths, log2_lengths};
+use crate::domain::{Context, Quotient};
 use crate::field::Field;
 use crate::integer::{Int, Rational, log2_sum};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Choice, Task, interpolation, may_beat};
 use crate::poly::{Fraction, Poly, Var};
-use crate::recover::{Magnitude, Quotient, certificate, check};
+use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::store::record::Digest;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use black_box::{Characteristic, Coefficients};
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -69,7 +69,7 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
             )?,
         };
         if let Entries::Integers(integers) = &*entries
-            && context.stage("check", || certificate::verify(integers, Some(var), &result, context))?
+            && result.is_certified(integers, Some(var), context)?
         {
             return Ok(result);
         }

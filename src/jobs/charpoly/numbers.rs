@@ -3,15 +3,15 @@
 use super::black_box::Coefficients;
 use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block};
 use crate::bounds::integer_lengths;
+use crate::domain::{Context, Quotient};
 use crate::integer::Int;
 use crate::jobs::det::PolyMatrix;
 use crate::jobs::{det, sparse, wiedemann};
 use crate::matrix::{Entries, Grid, SparseMatrix};
 use crate::plan::{Choice, Task, across_primes, prime_by_prime};
 use crate::poly::{Fraction, Poly, Var};
-use crate::recover::{Magnitude, Quotient};
+use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
-use crate::store::Context;
 use std::sync::Arc;
 
 /// A job shorter than this is not searched for structure.

@@ -3,13 +3,13 @@
 use super::growth::{Growth, Size};
 use super::interpolate::PolyMatrix;
 use crate::Result;
+use crate::domain::Context;
 use crate::integer::{Int, long};
 use crate::matrix::Grid;
 use crate::plan::{Estimate, Findings, Runner, Task, Turn};
 use crate::poly::{Expansion, Poly, kronecker_seconds};
 use crate::rates::SECONDS;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 

@@ -1,11 +1,11 @@
 //! From rational functions to polynomials over the integers, by taking common factors out of rows and columns.
 
 use crate::Result;
+use crate::domain::Context;
 use crate::gcd::{gcd, gcd_of, primitive_gcd};
 use crate::matrix::{Grid, Lines};
 use crate::poly::{Fraction, Poly};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -6,6 +6,7 @@ use super::interpolate::{Elimination, PolyMatrix};
 use super::minors::Minors;
 use crate::Result;
 use crate::bounds::{bits_of_lengths, cholesky_bits, integer_lengths};
+use crate::domain::Context;
 use crate::integer::{Int, Rational};
 use crate::jobs::sparse;
 use crate::kernel::Prime;
@@ -13,10 +14,9 @@ use crate::matrix::{Goal, Grid, IntMatrix, SparseMatrix};
 use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
 use crate::poly::Poly;
 use crate::rates::SECONDS;
-use crate::recover::lifting::{Factored, Work};
-use crate::recover::{Magnitude, lifting};
+use crate::reconstruct::lifting::{Factored, Work};
+use crate::reconstruct::{Magnitude, lifting};
 use crate::runtime::Method;
-use crate::store::Context;
 use std::sync::Arc;
 
 /// A job shorter than this is not worth testing for singularity first.

@@ -3,11 +3,11 @@
 use super::profile::Profile;
 use super::sparse::SparseElimination;
 use crate::bounds::heaviest_assignment;
+use crate::domain::Context;
 use crate::kernel::{self, Batch, LaneField};
 use crate::matrix::Grid;
 use crate::poly::{Poly, par_polys, variable_count};
-use crate::recover::{BlackBox, Lattice, Mirror, Problem, difference, intern};
-use crate::store::Context;
+use crate::reconstruct::{BlackBox, Lattice, Mirror, Problem, difference, intern};
 use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use std::sync::Arc;

@@ -3,7 +3,7 @@
 
 use crate::matrix::Grid;
 use crate::poly::{Poly, Var, variables_of};
-use crate::recover::Mirror;
+use crate::reconstruct::Mirror;
 
 /// The matrix may be transposed, and its rows or its columns may be reversed. Each line may gain a sign and a power of
 /// x. Entry (i, j) is `distinct[slots[(i, j)]]`.

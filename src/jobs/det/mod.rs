@@ -23,14 +23,14 @@ pub use interpolate::PolyMatrix;
 pub use polynomial::plan as of_block;
 pub use profile::{PROBES, Profile};
 
+use crate::domain::{Context, Quotient};
 use crate::integer::Int;
 use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::plan::Task;
 use crate::poly::{Expansion, Fraction, Poly};
-use crate::recover::{Quotient, Terms, certificate, check};
+use crate::reconstruct::Terms;
 use crate::runtime::Method;
-use crate::store::Context;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 
 /// For an expanded result, a symmetry is looked for from this order on, and used in a job of over so many seconds.
 const LEAST_HALVED_ORDER: usize = 8;
@@ -67,7 +67,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
     let matrix = matrix.clone();
     Ok(task.then(move |result, context| {
         if let Entries::Integers(integers) = &*matrix.entries
-            && context.stage("check", || certificate::verify(integers, None, &result, context))?
+            && result.is_certified(integers, None, context)?
         {
             return Ok(result);
         }
@@ -197,9 +197,9 @@ fn by_blocks<T: Default + Sync>(
 
 #[cfg(test)]
 mod tests {
+    use crate::domain::Context;
     use crate::matrix::Grid;
     use crate::poly::Poly;
-    use crate::store::Context;
     use crate::{ErrorKind, Method, Options};
 
     #[test]

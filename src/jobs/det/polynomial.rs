@@ -7,13 +7,13 @@ use super::series::Series;
 use super::{bareiss, pivots};
 use crate::Result;
 use crate::bounds::hadamard_bits;
+use crate::domain::Context;
 use crate::jobs::factor;
 use crate::plan::{Choice, Task, interpolation, may_beat};
 use crate::poly::Poly;
 use crate::rates::SECONDS;
-use crate::recover::{Magnitude, Problem, Terms};
+use crate::reconstruct::{Magnitude, Problem, Terms};
 use crate::runtime::Method;
-use crate::store::Context;
 use std::sync::Arc;
 
 /// Constant pivots take at most this share of the best estimate, and these seconds.

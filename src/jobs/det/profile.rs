@@ -1,9 +1,10 @@
 //! The pivots of a matrix at a random point.
 
+use crate::check::random_point;
+use crate::domain::Context;
+use crate::field::random_prime;
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::poly::Point;
-use crate::recover::{random_point, random_prime};
-use crate::store::Context;
 
 /// A probe misleads with a chance of some 2⁻²⁰ at most, so this many in a row mean a fault.
 pub const PROBES: usize = 8;

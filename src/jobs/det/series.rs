@@ -6,14 +6,14 @@
 
 use super::PolyMatrix;
 use crate::Error;
+use crate::domain::Context;
 use crate::field::{Element, Field, PrimeField, Residue};
 use crate::integer::Int;
 use crate::kernel::{LaneField, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
 use crate::poly::{Poly, Var, variables_of};
-use crate::recover::Magnitude;
-use crate::store::Context;
+use crate::reconstruct::Magnitude;
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, UPoly};
 use std::sync::Arc;

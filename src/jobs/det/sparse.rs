@@ -7,7 +7,7 @@ use crate::matrix::{Goal, Grid, ModMatrix, is_odd};
 use crate::poly::{Point, Poly, variable_count};
 use crate::random::Random;
 use crate::rates::SECONDS;
-use crate::recover::BlackBox;
+use crate::reconstruct::BlackBox;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Dense elimination is as fast below this order, or with more than one entry in this many.

@@ -2,9 +2,9 @@
 //! block each. The search refines colours, as for the automorphisms of a graph.
 
 use crate::Result;
+use crate::domain::Context;
 use crate::matrix::Grid;
 use crate::poly::Fraction;
-use crate::store::Context;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 

@@ -5,12 +5,12 @@ pub mod generic;
 use super::det;
 use super::resultant::pair::InVariable;
 use super::resultant::{Pair, factors_in, image, log2_length, of_two, pair, raised};
+use crate::domain::{Context, Quotient};
 use crate::integer::{Int, Rational};
 use crate::plan::Task;
 use crate::poly::{Fraction, Point, Poly, System, Var, checked_power};
-use crate::recover::{Magnitude, Quotient};
+use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::{Error, Result};
 use generic::Generic;
 

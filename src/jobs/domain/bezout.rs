@@ -4,14 +4,12 @@
 //! Euclid's normal forms have the conjugates' poles. So where denominators keep their generators, the job is first done
 //! over the integers with those taken for variables. That holds unless one of its denominators vanishes by the relations.
 
-use crate::domain::{Domain, Univariate};
+use crate::domain::{Context, Domain, Univariate};
 use crate::jobs::resultant::pair::InVariable;
 use crate::jobs::{bezout as over_integers, factor};
 use crate::poly::{Fraction, System, Var};
-use crate::recover::check;
 use crate::runtime::Method;
-use crate::store::Context;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, check};
 
 fn in_variable(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
     let InVariable { factor, coefficients } = InVariable::new(expression, var, &domain.names, context)?;

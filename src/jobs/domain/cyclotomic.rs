@@ -5,8 +5,8 @@
 //! floating point, as sums that are integers.
 
 use super::pass::Rotation;
+use crate::factor::cyclotomic_polynomial;
 use crate::integer::{Ball, Int, Rational};
-use crate::jobs::factor::cyclotomic_polynomial;
 use crate::kernel::checkpoint;
 use crate::poly::Poly;
 use num_integer::Integer;

@@ -1,16 +1,15 @@
 //! Determinants modulo a prime of numbers and of polynomials in one variable, computed in the prime's own field. All
 //! others are lifted to the integers.
 
-use crate::Result;
+use crate::domain::{Context, Quotient};
 use crate::field::{Element, Field, PlainField, PrimeField, Residue, ScalarField};
 use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime};
 use crate::matrix::{Entries, Grid, NamedMatrix, echelon};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Poly, Var, variables_of};
-use crate::recover::{Quotient, check};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::upoly::{Nodes, UPoly};
+use crate::{Result, check};
 
 /// Interpolation takes quadratic time. The lifted job has transforms, and is faster beyond this.
 const MAX_POINTS: usize = 6000;

@@ -1,10 +1,9 @@
 //! The state of one pass over an input's roots and functions.
 
 use crate::Result;
-use crate::domain::{Domain, atom};
+use crate::domain::{Context, Domain, atom};
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Var};
-use crate::store::Context;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 

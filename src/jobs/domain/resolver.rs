@@ -6,13 +6,12 @@
 use super::pass::{Lessons, Meaning, Pass};
 use super::{angles, basis, roots, splitting, stated, unity};
 use crate::domain::atom::{Atom, is_pi};
-use crate::domain::{Domain, Univariate, atom, pole};
+use crate::domain::{Context, Domain, Univariate, atom, pole};
 use crate::field::PrimeField;
 use crate::integer::Rational;
 use crate::kernel::is_prime;
 use crate::poly::{Fraction, Poly, System, Var, natural_order};
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::collections::BTreeSet;

@@ -5,11 +5,9 @@
 
 use super::branch;
 use super::pass::{Meaning, Pass};
-use crate::domain::{Domain, Relation, Univariate};
+use crate::domain::{Context, Domain, Relation, Univariate};
 use crate::field::{Field, PrimeField};
-use crate::jobs::factor;
 use crate::poly::{Fraction, Poly, Var};
-use crate::store::Context;
 use crate::upoly::UPoly;
 use crate::{Error, Result};
 use num_integer::Integer;
@@ -67,7 +65,7 @@ fn vanishing_factor(
     poly: &Univariate,
     field: &Domain,
 ) -> Result<Univariate> {
-    choose(pass, name, meaning, factor::over_extension(poly, field, pass.context)?)
+    choose(pass, name, meaning, crate::factor::over_extension(poly, field, pass.context)?)
 }
 
 fn choose(pass: &Pass, name: &str, meaning: &Meaning, mut factors: Vec<Univariate>) -> Result<Univariate> {
@@ -101,7 +99,7 @@ fn kummer_factors(pass: &Pass, field: &Domain, radicand: &Fraction, index: u64) 
                 continue;
             }
             // Their variable is the monomial times x^step.
-            let factors = factor::over_extension(&Univariate::binomial(&twisted, prime), &ground, pass.context)?;
+            let factors = crate::factor::over_extension(&Univariate::binomial(&twisted, prime), &ground, pass.context)?;
             let step = (index / prime) as usize;
             let in_x = |factor: &Univariate| {
                 let mut coefficients = vec![Fraction::ZERO; factor.degree() * step + 1];

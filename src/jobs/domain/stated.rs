@@ -3,7 +3,6 @@
 use super::pass::{Meaning, Pass};
 use super::roots;
 use crate::domain::{Univariate, atom};
-use crate::jobs::factor;
 use crate::poly::{Fraction, Var};
 use crate::{Error, Result};
 
@@ -35,7 +34,7 @@ pub fn adjoin(pass: &mut Pass, text: &str, expression: &Fraction) -> Result<()> 
 /// A square root of −1 that the relations so far give, if they are irreducible and do.
 pub fn imaginary_unit(pass: &Pass) -> Option<Fraction> {
     let poly = Univariate::binomial(&-Fraction::ONE, 2);
-    let factors = factor::over_extension(&poly, &pass.domain, pass.context).ok()?;
+    let factors = crate::factor::over_extension(&poly, &pass.domain, pass.context).ok()?;
     let positive = factors.iter().filter(|factor| factor.degree() == 1).map(|factor| factor.0[0].clone());
     positive.into_iter().find(|root| !root.constant().numerator().is_negative())
 }
@@ -51,7 +50,7 @@ pub fn doubt(pass: &Pass) -> Option<Error> {
         let poly = Univariate::of_poly(&relations[place].poly, relations[place].var);
         let is_sine = matches!(pass.meanings[&relations[place].var], Meaning::Function(..))
             && !pass.domain.is_number(&relations[place].poly);
-        is_sine || factor::over_extension(&poly, &earlier, pass.context).is_ok_and(|factors| factors.len() == 1)
+        is_sine || crate::factor::over_extension(&poly, &earlier, pass.context).is_ok_and(|factors| factors.len() == 1)
     };
     let place = (0..relations.len()).find(|&place| !is_irreducible(place))?;
     let message = format!(

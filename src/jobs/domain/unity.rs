@@ -9,9 +9,8 @@ use super::{roots, splitting};
 use crate::domain::{Univariate, atom};
 use crate::integer::{Int, Rational};
 use crate::poly::Fraction;
-use crate::recover::check;
 use crate::slices::Sorting;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use num_integer::Integer;
 
 /// A full turn has this many of the steps whose functions are sums of square roots.

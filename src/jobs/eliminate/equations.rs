@@ -1,8 +1,8 @@
 //! A system as polynomials, made smaller before any elimination.
 
+use crate::domain::Context;
 use crate::groebner::MAX_VARIABLES;
 use crate::poly::{Fraction, Poly, System, Var, variables_of};
-use crate::store::Context;
 use crate::{Error, Result};
 use num_integer::Integer;
 

@@ -3,18 +3,17 @@
 
 use super::equations::Equations;
 use super::slices::{Collected, least_polynomial};
-use crate::Result;
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::gcd::Projective;
 use crate::groebner::Trace;
 use crate::integer::Int;
 use crate::poly::{Point, Poly, Var};
-use crate::recover::check;
-use crate::recover::fractions::{Fractions, Lengths};
+use crate::reconstruct::fractions::{Fractions, Lengths};
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::upoly::UPoly;
+use crate::{Result, check};
 
 /// So many points share each step of the record, and each inversion.
 const BATCH: usize = 8;

@@ -5,14 +5,13 @@ mod interpolate;
 mod slices;
 
 use super::resultant;
+use crate::domain::{Context, Quotient};
 use crate::gcd::{gcd, gcd_of};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Point, Poly, System, Var};
-use crate::recover::{Quotient, check};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use equations::Equations;
 use slices::{Section, is_solvable};
 

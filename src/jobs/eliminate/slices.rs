@@ -4,10 +4,10 @@
 //! it is the square-free part of the least polynomial in the line's coordinate that the equations imply.
 
 use super::equations::Equations;
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::groebner::{Ideal, Monomial, Sparse, Trace};
 use crate::poly::{Point, Poly, PolyBuilder, Var};
-use crate::store::Context;
 use crate::upoly::UPoly;
 use crate::{Error, Result};
 use std::collections::BTreeMap;

@@ -1,10 +1,11 @@
 //! The factors of a result that is known only by its values, so that it is never multiplied out. Each round takes one
 //! variable, and finds the factors that have it and none before it. Random points confirm the product.
 
-use super::lifting::Start;
-use super::univariate;
 use crate::Result;
-use crate::field::{Field, PrimeField, ScalarField};
+use crate::domain::Context;
+use crate::factor::lifting::Start;
+use crate::factor::univariate;
+use crate::field::{Field, PrimeField, ScalarField, random_prime};
 use crate::gcd::divisors::{NextPlanes, Origin, Plane, Planes};
 use crate::gcd::sparse::Progression;
 use crate::gcd::zippel::Nodes;
@@ -13,10 +14,9 @@ use crate::integer::Int;
 use crate::plan::Task;
 use crate::poly::{Fraction, Point, Poly, Var};
 use crate::rates::SECONDS;
-use crate::recover::degrees::weights_on;
-use crate::recover::{Magnitude, Prober, Problem, Terms, confirms, may_guess, random_prime};
+use crate::reconstruct::degrees::weights_on;
+use crate::reconstruct::{Magnitude, Prober, Problem, Terms, confirms, may_guess};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::upoly::{UPoly, dense};
 use std::cell::Cell;
 use std::sync::Arc;

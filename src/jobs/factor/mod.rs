@@ -1,24 +1,14 @@
-//! Factoring over the rationals: integers, polynomials in one variable and in several, and black boxes.
+//! Results in factors: those that are held, and those that are known only by their values.
 
 mod black_box;
-mod elliptic;
-mod extension;
-pub mod integer;
-mod lifting;
-mod multivariate;
-mod univariate;
 
 pub use black_box::or_in_factors;
-pub use extension::over_extension;
-pub use multivariate::factors as of_polynomial;
-pub use univariate::{cyclotomic_polynomial, split_cyclotomic, square_free};
 
-use crate::domain::Domain;
+use crate::domain::{Context, Domain};
+use crate::factor::{extension, multivariate};
 use crate::poly::{Fraction, Poly};
-use crate::recover::check;
-use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, check};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 
@@ -58,7 +48,7 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
         Ok(if is_whole { product } else { product.reduced()? }.sorted_by(display_order))
     };
     let products: Vec<Fraction> = fractions.par_iter().map(in_order).collect::<Result<_>>()?;
-    check::verify(names.len(), context, |point| {
+    context.verify(names.len(), |point| {
         let agrees = |(product, given)| point.fraction(product).zip(point.fraction(given)).map(|(a, b)| a == b);
         Ok(products.iter().zip(&fractions).map(agrees).try_fold(true, |all, own| Some(all & own?)))
     })?;

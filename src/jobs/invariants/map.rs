@@ -1,5 +1,6 @@
 //! From equations to an explicit rational map.
 
+use crate::domain::Context;
 use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
@@ -8,7 +9,6 @@ use crate::matrix::Grid;
 use crate::poly::{Fraction, Names, Point, Poly, System, Var, natural_order};
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 

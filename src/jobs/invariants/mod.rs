@@ -11,13 +11,13 @@ mod surfaces;
 pub use map::Map;
 pub use proof::is_conserved;
 
+use crate::domain::Context;
 use crate::gcd::content_in;
 use crate::integer::Rational;
 use crate::matrix::ModMatrix;
 use crate::poly::{Fraction, Point, monomial_count, monomials_up_to};
 use crate::random::Random;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::{Error, Result};
 use orbit::{Monomial, Orbit};
 use recover::Function;

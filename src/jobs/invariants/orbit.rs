@@ -1,11 +1,10 @@
 //! Orbits modulo a prime, and how they move with their starting point.
 
 use super::Map;
-use crate::field::{Field, ScalarField};
+use crate::field::{Field, ScalarField, random_prime};
 use crate::kernel::Prime;
 use crate::poly::{Point, Poly};
 use crate::random::Random;
-use crate::recover::random_prime;
 use crate::{Error, Result};
 
 /// Exponents of the state variables.

@@ -2,9 +2,9 @@
 
 use super::Map;
 use crate::Result;
+use crate::domain::Context;
 use crate::kernel::checkpoint;
 use crate::poly::{Expansion, Fraction, Point, Poly, Var};
-use crate::store::Context;
 use crate::sys::parallel::*;
 
 /// State variables whose next values have the same denominator, and the degree to which they are homogenised.

@@ -6,14 +6,14 @@
 
 use super::Map;
 use super::orbit::{plain, random_point};
-use crate::field::Field;
+use crate::field::{Field, random_prime};
 use crate::gcd::sparse::{ByOutput, Progression, Search};
 use crate::integer::{Int, reconstruct_all};
 use crate::kernel::{Prime, Simd};
 use crate::matrix::ModMatrix;
 use crate::poly::{Fraction, Point, Var};
 use crate::random::Random;
-use crate::recover::{Crt, by_integer, random_prime};
+use crate::reconstruct::{Crt, by_integer};
 use crate::sys::parallel::*;
 
 const MAX_DEGREE: usize = 60;

@@ -6,10 +6,10 @@ use super::orbit::plain;
 use super::recover::{Evaluator, Function};
 use super::relations::Relation;
 use crate::Result;
+use crate::domain::Context;
 use crate::field::Field;
 use crate::kernel::Prime;
 use crate::poly::{Fraction, Point, Var};
-use crate::store::Context;
 
 /// A conserved quantity that has a name, with the gradient of its logarithm.
 struct Symbol<'a> {

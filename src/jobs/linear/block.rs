@@ -3,7 +3,7 @@
 use super::cramer::{Cramer, Solved};
 use super::numbers;
 use super::reduced::Reduced;
-use crate::Result;
+use crate::domain::Context;
 use crate::gcd::cancel;
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
@@ -11,10 +11,10 @@ use crate::jobs::det::{Cleared, PROBES, Profile};
 use crate::matrix::{Grid, Lines};
 use crate::plan::{Choice, Estimate, Task, interpolation, may_beat};
 use crate::poly::{Fraction, Poly, PolyBuilder};
-use crate::recover::{Problem, check};
+use crate::reconstruct::Problem;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::{Result, check};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -4,11 +4,11 @@
 use super::block;
 use crate::Result;
 use crate::bounds::heaviest_assignment;
+use crate::domain::Context;
 use crate::jobs::det;
 use crate::matrix::Grid;
 use crate::plan::Task;
 use crate::poly::Fraction;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use std::collections::BTreeSet;
 

@@ -1,14 +1,12 @@
 //! Vectors over one denominator, and exact products of matrices.
 
 use crate::Result;
-use crate::domain::Domain;
+use crate::domain::{Context, Domain, Quotient};
 use crate::gcd::gcd;
 use crate::integer::Int;
 use crate::matrix::Grid;
 use crate::poly::{Fraction, Poly};
-use crate::recover::Quotient;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
 

@@ -6,13 +6,12 @@ use super::echelon::{self, over_domain};
 use super::exact::others;
 use super::regular::probe;
 use crate::domain::atom::{is_atom, is_pi};
-use crate::domain::{Domain, atom};
+use crate::domain::{Context, Domain, atom};
 use crate::gcd::{gcd, gcd_of};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::poly::{Fraction, Poly, Var, variables_of};
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::{ErrorKind, Result};
 
 /// A note is not worth a longer job, nor read if its conditions have more terms.

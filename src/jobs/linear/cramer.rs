@@ -3,6 +3,7 @@
 
 use crate::Result;
 use crate::bounds::hadamard_bits;
+use crate::domain::Context;
 use crate::integer::{Int, log2_sum};
 use crate::jobs::det;
 use crate::jobs::det::PolyMatrix;
@@ -10,9 +11,8 @@ use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime, Simd};
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::Task;
 use crate::poly::{Poly, Var, variable_count};
-use crate::recover::{BlackBox, Lattice, Magnitude, Problem, intern};
+use crate::reconstruct::{BlackBox, Lattice, Magnitude, Problem, intern};
 use crate::slices::Sorting;
-use crate::store::Context;
 use std::sync::Arc;
 
 /// A denominator, and then the numerators of the wanted unknowns by rows.

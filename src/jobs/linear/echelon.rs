@@ -4,18 +4,17 @@
 use super::common::{are_orthogonal, over_common_denominator};
 use super::exact::{self, others};
 use super::regular::{self, with_profile};
-use crate::Result;
-use crate::domain::Domain;
+use crate::domain::{Context, Domain, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::matrix::{Grid, Lines, NamedMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Poly};
-use crate::recover::{Quotient, Terms, check};
+use crate::reconstruct::Terms;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::{Result, check};
 
 /// The columns with and without a pivot, both ascending, and the entries of the pivots' rows in the latter.
 pub struct Echelon {
@@ -52,7 +51,7 @@ pub fn on_profile(
 /// Checks that a minor is not zero.
 pub fn check_minor(matrix: &NamedMatrix, rows: &[usize], columns: &[usize], context: &Context) -> Result<()> {
     let minor = matrix.entries.select(rows, columns);
-    check::verify(matrix.names.len(), context, |point| {
+    context.verify(matrix.names.len(), |point| {
         Ok(minor.value_at(point).and_then(|values| (check::determinant(&point.field, values) != 0).then_some(true)))
     })
 }
@@ -134,7 +133,7 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
         if let Some(domain) = &context.domain {
             return context.stage("check", || check_exactly(&given, &basis, domain, context)).map(|()| basis);
         }
-        check::verify(given.names.len(), context, |point| {
+        context.verify(given.names.len(), |point| {
             let (m, mut random) = (&point.field, context.random());
             let weights = Vec::from_iter((0..basis.rows()).map(|_| m.random_unit(&mut random)));
             Ok(given.entries.value_at(point).zip(regular::values_at(&basis, point, context)).map(|(matrix, basis)| {

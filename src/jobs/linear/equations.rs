@@ -4,13 +4,12 @@ use super::common::over_common_denominator;
 use super::echelon::{Echelon, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
 use super::{conditions, rank};
+use crate::domain::{Context, Quotient};
 use crate::field::Field;
 use crate::jobs::det::Profile;
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
 use crate::poly::{Fraction, Poly, PolyBuilder, System, Var};
-use crate::recover::{Quotient, check};
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 
@@ -60,7 +59,7 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
         if context.domain.is_some() {
             return Ok(Some(values));
         }
-        check::verify(names.len(), context, |point| {
+        context.verify(names.len(), |point| {
             let (m, weights) =
                 (&point.field, Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.field.one()])));
             let found = Grid::new(values.len(), 1, values.iter().map(|value| value.1.clone()).collect());

@@ -6,19 +6,17 @@
 
 use super::common::over_common_denominator;
 use super::regular;
-use crate::Result;
-use crate::domain::Domain;
+use crate::domain::{Context, Domain, Quotient};
 use crate::field::{Field, PlainField, PrimeField, Residue};
 use crate::integer::Int;
 use crate::jobs::det;
 use crate::jobs::det::Profile;
 use crate::matrix::{Grid, Lines, NamedMatrix, echelon};
 use crate::poly::{Fraction, Poly};
-use crate::recover::{Quotient, check};
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::sys::parallel::*;
+use crate::{Result, check};
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;

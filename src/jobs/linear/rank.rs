@@ -5,6 +5,7 @@ use super::echelon::{check_minor, on_profile, over_domain};
 use super::regular::{probe, with_profile};
 use crate::Result;
 use crate::bounds::heaviest_assignment;
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::jobs::sparse;
@@ -12,9 +13,8 @@ use crate::matrix::{Entries, NamedMatrix};
 use crate::plan::{Estimate, Runner, Task, Turn};
 use crate::poly::Fraction;
 use crate::rates::SECONDS;
-use crate::recover::trials;
+use crate::reconstruct::trials;
 use crate::runtime::Method;
-use crate::store::Context;
 
 /// The search for a bound from the zeros alone takes cubic time.
 const MAX_MATCHED_ORDER: usize = 500;

@@ -2,7 +2,8 @@
 
 use super::common::are_orthogonal;
 use super::cramer::{Cramer, Solved};
-use crate::field::{Field, ScalarField};
+use crate::domain::Context;
+use crate::field::{Field, ScalarField, random_prime};
 use crate::gcd::Projective;
 use crate::gcd::zippel::Zippel;
 use crate::integer::Int;
@@ -10,10 +11,9 @@ use crate::matrix::Grid;
 use crate::plan::{Findings, Runner, Turn};
 use crate::poly::{Poly, monomial_count};
 use crate::rates::SECONDS;
-use crate::recover::degrees::weights_on;
-use crate::recover::fractions::{Fractions, Lengths};
-use crate::recover::{Prober, Problem, random_prime};
-use crate::store::Context;
+use crate::reconstruct::degrees::weights_on;
+use crate::reconstruct::fractions::{Fractions, Lengths};
+use crate::reconstruct::{Prober, Problem};
 use crate::{Error, Result};
 use std::sync::Arc;
 

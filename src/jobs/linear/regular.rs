@@ -1,17 +1,16 @@
 //! A·X = B for a regular A, with its check, and the retries that an unlucky probe needs.
 
 use super::{blocks, numbers};
+use crate::domain::{Context, Quotient};
 use crate::field::Field;
 use crate::jobs::det::{PROBES, Profile};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
 use crate::poly::{Names, Point, Poly};
-use crate::recover::lifting::Solution;
-use crate::recover::{Quotient, check};
+use crate::reconstruct::lifting::Solution;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use std::sync::Arc;
 
 const FOR_POLYNOMIALS: [Method; 5] =
@@ -75,7 +74,7 @@ pub fn plan(
     };
     let variables = names.len();
     Ok(task.then(move |solution, context| {
-        check::verify(variables, context, |point| Ok(substitution_holds(&a, &b, &wanted, &solution, point, context)))?;
+        context.verify(variables, |point| Ok(substitution_holds(&a, &b, &wanted, &solution, point, context)))?;
         Ok(solution)
     }))
 }

@@ -4,6 +4,7 @@ use super::echelon::{self, Echelon};
 use super::exact::others;
 use super::regular::{self, with_profile};
 use super::{numbers, rank};
+use crate::domain::{Context, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
@@ -11,11 +12,9 @@ use crate::jobs::{det, sparse};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names, Poly, System};
-use crate::recover::{Quotient, check};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use std::sync::Arc;
 
 /// Plans the `wanted` rows of the X with A·X = B, or all. Returns its names too.
@@ -183,7 +182,7 @@ pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quo
     };
     let given = matrix.clone();
     Ok(with_profile(matrix, context, Box::new(plan))?.then(move |adjugate, context| {
-        check::verify(given.names.len(), context, |point| {
+        context.verify(given.names.len(), |point| {
             Ok(given.entries.value_at(point).zip(regular::values_at(&adjugate, point, context)).map(
                 |(matrix, adjugate)| {
                     // det(A + u·vᵀ) = det A + vᵀ·adj(A)·u.

@@ -5,10 +5,10 @@
 use super::forms::{Claim, Eliminant, Forms};
 use super::two::of_two;
 use crate::Result;
+use crate::domain::Context;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, checked_power};
 use crate::runtime::Method;
-use crate::store::Context;
 
 /// Plans the elimination of the variables that a step leaves.
 pub type PlanRest = fn(Forms, &Context) -> Result<Task<Eliminant>>;

@@ -3,12 +3,12 @@
 use super::forms::{Claim, Eliminant, Forms, split_terms};
 use super::rank::{Pinned, maximal_minor};
 use crate::Result;
+use crate::domain::Context;
 use crate::jobs::det;
 use crate::matrix::Grid;
 use crate::plan::Task;
 use crate::poly::{Poly, Var};
 use crate::runtime::Method;
-use crate::store::Context;
 
 /// `None` if the matrix gives no condition. Dixon's polynomial itself is computed while planning.
 pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>> {

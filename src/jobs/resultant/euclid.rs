@@ -3,7 +3,7 @@
 use crate::integer::log2_sum;
 use crate::kernel::{self, Batch, LaneField};
 use crate::poly::{Poly, par_polys};
-use crate::recover::{BlackBox, Lattice, Problem, difference, intern};
+use crate::reconstruct::{BlackBox, Lattice, Problem, difference, intern};
 use std::sync::Arc;
 
 /// The input that holds each coefficient, from the lowest.

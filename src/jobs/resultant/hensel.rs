@@ -4,17 +4,17 @@
 //! where Euclid's algorithm is quadratic in the degree for each prime.
 
 use super::euclid::Pair;
+use crate::domain::Context;
 use crate::field::{Field, PrimeField};
 use crate::integer::{Int, log2_sum, long};
 use crate::kernel::{self, Batch, CyclicProducts, LaneField, PRIME_BITS, Prime, Simd};
 use crate::plan::Estimate;
 use crate::poly::Poly;
 use crate::rates::SECONDS;
-use crate::recover::lifting::symmetric;
-use crate::recover::lifting::symmetric::{Image, Sizes};
+use crate::reconstruct::lifting::symmetric;
+use crate::reconstruct::lifting::symmetric::{Image, Sizes};
 use crate::runtime::Method;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::upoly::{UPoly, series_quotient};
 

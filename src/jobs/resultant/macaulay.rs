@@ -4,14 +4,13 @@
 use super::forms::{Claim, Eliminant, Forms, split_terms};
 use super::rank::{Pinned, is_regular, maximal_minor};
 use super::solutions::{self, Reach, Verdict};
+use crate::domain::Context;
 use crate::jobs::det;
 use crate::matrix::Grid;
 use crate::plan::Task;
 use crate::poly::{Fraction, Poly, Var, monomial_count, monomials_up_to, variables_of};
-use crate::recover::check;
 use crate::runtime::Method;
-use crate::store::Context;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 use std::collections::BTreeMap;
 
 const MAX_ORDER: f64 = 2500.0;

@@ -18,11 +18,10 @@ mod zeros;
 pub use euclid::{Euclid, Pair, log2_length};
 pub use two::{factors_in, image, of_two, raised};
 
+use crate::domain::{Context, Quotient};
 use crate::plan::Task;
 use crate::poly::{Fraction, System, Var};
-use crate::recover::Quotient;
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::{Error, Result};
 
 /// Plans the elimination of `variables`, with its checks.

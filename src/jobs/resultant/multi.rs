@@ -4,12 +4,11 @@ use super::forms::{Claim, Eliminant, Forms};
 use super::pair::split_off;
 use super::solutions::{self, Reach, Verdict};
 use super::{chain, dixon, macaulay};
+use crate::domain::{Context, Quotient};
 use crate::plan::Task;
 use crate::poly::{Fraction, Poly, System, Var, checked_power};
-use crate::recover::{Quotient, check};
 use crate::runtime::Method;
-use crate::store::Context;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 
 /// `auto` takes the resultant itself over Dixon's multiple of it, unless that is both slow and far slower.
 const PATIENCE_SECONDS: f64 = 10.0;

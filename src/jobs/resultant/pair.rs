@@ -4,6 +4,7 @@ use super::euclid::Pair;
 use super::hensel::Bezoutian;
 use super::matrices::{seki_bezout, sylvester};
 use super::{remainder, zeros};
+use crate::domain::{Context, Quotient};
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
 use crate::jobs::factor::or_in_factors;
@@ -11,9 +12,8 @@ use crate::matrix::Grid;
 use crate::plan::{Choice, Task, interpolation};
 use crate::poly::{Fraction, Poly, Var};
 use crate::rates::SECONDS;
-use crate::recover::{BlackBox, Magnitude, Quotient};
+use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::{Error, Result};
 use std::sync::Arc;
 

@@ -1,13 +1,13 @@
 //! Ranks of matrices of polynomials, and the maximal minors that vanish at a system's solutions.
 
 use crate::bounds::hadamard_bits;
+use crate::domain::Context;
 use crate::jobs::det;
 use crate::jobs::det::Profile;
 use crate::matrix::Grid;
 use crate::poly::Poly;
-use crate::recover::trials;
+use crate::reconstruct::trials;
 use crate::slices::Sorting;
-use crate::store::Context;
 use crate::{Error, Result};
 use std::cmp::Reverse;
 
@@ -66,7 +66,7 @@ impl Pinned {
         let seconds = if context.options.prove { f64::INFINITY } else { PROOF_SECONDS };
         match context.stage("rank", || det::rank_within(self.others, seconds, context)) {
             Ok(Some(rank)) if rank == self.rank_of_others => {}
-            Ok(Some(_)) => return Err(crate::recover::check::mismatch()),
+            Ok(Some(_)) => return Err(crate::check::mismatch()),
             Err(error) if context.options.prove => return Err(error),
             Ok(None) | Err(_) => context.monitor.mark_probable(
                 "the rank of the system's matrix was found at random points: the result is probable, not proved",

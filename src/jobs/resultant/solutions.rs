@@ -4,11 +4,11 @@
 //! basis shows that the system has solutions. None of this shares code with the kernels or with the eliminations.
 
 use super::forms::Forms;
+use crate::domain::Context;
 use crate::field::Field;
 use crate::groebner::{Ideal, MAX_VARIABLES, Monomial, Sparse, multiple};
 use crate::poly::{Fraction, Point, Poly, Var, variables_of};
 use crate::rates::SECONDS;
-use crate::store::Context;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,13 +2,12 @@
 
 use super::pair::{self, InVariable};
 use crate::Result;
+use crate::domain::{Context, Quotient};
 use crate::field::{Field, ScalarField};
 use crate::integer::Rational;
 use crate::jobs::det;
 use crate::plan::Task;
 use crate::poly::{Fraction, Point, Poly, Var, checked_power};
-use crate::recover::Quotient;
-use crate::store::Context;
 use crate::upoly::UPoly;
 
 /// The checked resultant, with the actual degrees or with higher, `formal` ones.

@@ -1,7 +1,7 @@
 //! The determinant. Usually the lanes repeat the first elimination with a prime each, and its last block is dense.
 
 use super::solutions::is_singular;
-use crate::Result;
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::integer::Int;
 use crate::jobs::wiedemann;
@@ -9,9 +9,9 @@ use crate::kernel::{self, Batch, LaneField, SparseLu};
 use crate::matrix::{Goal, Grid, Markowitz, ModMatrix, SparseMatrix};
 use crate::plan::{Task, across_primes};
 use crate::poly::Point;
-use crate::recover::{BlackBox, Magnitude, check};
+use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
-use crate::store::Context;
+use crate::{Result, check};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ fn by_products(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Int> {
             value => value?,
         };
         let negated = if matrix.columns % 2 == 1 { -&value } else { value.clone() };
-        check::verify(0, context, |Point { field: modulus, .. }| {
+        context.verify(0, |Point { field: modulus, .. }| {
             Ok(Some(modulus.of(&negated) == wiedemann::sparse::scalar_determinant(&matrix, 0, modulus, context)))
         })?;
         Ok(value)

@@ -1,15 +1,15 @@
 //! Solutions, null vectors and ranks, by p-adic lifting on the sparse factors.
 
-use crate::field::{Field, ScalarField};
+use crate::domain::Context;
+use crate::field::{Field, ScalarField, random_prime};
 use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::matrix::{Grid, Markowitz, SparseMatrix};
 use crate::rates::SECONDS;
-use crate::recover::lifting::{Bounds, Lift, Radix, Solution, Stepper};
-use crate::recover::{PROOF_SECONDS, check, random_prime, trials};
-use crate::store::Context;
+use crate::reconstruct::lifting::{Bounds, Lift, Radix, Solution, Stepper};
+use crate::reconstruct::{PROOF_SECONDS, trials};
 use crate::sys::parallel::*;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 
 /// Few primes divide a given minor, so this many that all lower the rank mean a fault.
 const PRIMES: usize = 32;
@@ -126,7 +126,7 @@ pub fn solve(a: &SparseMatrix, b: &Grid<Int>, context: &Context) -> Result<Optio
     let Some(factored) = regular_factors(a, context)? else { return Ok(None) };
     let sides = (0..b.columns()).map(|j| b.column(j).cloned().collect()).collect();
     let solution = factored.lift(sides, usize::MAX, context)?.expect("no limit on the steps");
-    check::verify(0, context, |point| {
+    context.verify(0, |point| {
         let (m, denominator) = (&point.field, point.field.of(&solution.denominator));
         let holds = |(j, column): (usize, &Vec<Int>)| {
             let unknowns = Vec::from_iter(column.iter().map(|own| Int::from(m.lift(m.of(own)))));

@@ -3,15 +3,15 @@
 use super::short::ShortLimbs;
 use super::{LARGEST_RANDOM, MAX_BLOCK, border, coefficients, random_entry, shapes, too_many_eigenvectors};
 use crate::Result;
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::kernel::{Batch, LaneField, MomentShape, PRIME_BITS};
 use crate::matrix::{Grid, IntMatrix};
 use crate::plan::{Estimate, Task, across_primes};
 use crate::rates::SECONDS;
-use crate::recover::lifting::{DigitVector, bands, digit_product};
-use crate::recover::{BlackBox, Magnitude};
+use crate::reconstruct::lifting::{DigitVector, bands, digit_product};
+use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

@@ -1,11 +1,11 @@
 //! Moments of a matrix of 16-bit entries. The block of vectors is cut into limbs so short that a row's product with
 //! them fits 32 bits, and each step is then one matrix product.
 
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::kernel::{Aligned, ShortFactors, ShortPair, ShortProducts, Simd};
 use crate::matrix::Grid;
-use crate::recover::lifting::carried;
-use crate::store::Context;
+use crate::reconstruct::lifting::carried;
 use crate::sys::parallel::*;
 
 /// Shorter limbs would be no faster than the lanes.

@@ -1,14 +1,14 @@
 //! A sparse matrix as a black box: it only multiplies vectors, modulo each prime, so nothing fills in.
 
 use super::{border, coefficients, shapes, too_many_eigenvectors};
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::integer::{Int, Rational, log2_sum};
 use crate::kernel::{self, Batch, LaneField, MomentShape};
 use crate::matrix::{Grid, SparseMatrix};
 use crate::plan::{Estimate, Task, across_primes};
-use crate::recover::{BlackBox, Magnitude};
+use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::upoly::Recurrence;
 use crate::{Error, Result};

@@ -2,14 +2,14 @@
 //! those are stable.
 
 use super::Subject;
+use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::gcd::sparse::{Monomials, Progression, Search};
 use crate::kernel::Prime;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::rates::SECONDS;
-use crate::recover::degrees::weights_on;
-use crate::recover::{Rounds, Terms, confirms, trials};
-use crate::store::Context;
+use crate::reconstruct::degrees::weights_on;
+use crate::reconstruct::{Rounds, Terms, confirms, trials};
 use crate::{Error, Result};
 use std::sync::Arc;
 

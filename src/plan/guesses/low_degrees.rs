@@ -2,15 +2,15 @@
 
 use super::Subject;
 use crate::Result;
+use crate::domain::Context;
 use crate::plan::Task;
 use crate::plan::monomial::single_monomial;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::poly::Var;
-use crate::recover::degrees::{DegreeProbe, Degrees, Narrowed};
-use crate::recover::dense::{Plan, Spacing};
-use crate::recover::support::{Shape, Support};
-use crate::recover::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms, dense};
-use crate::store::Context;
+use crate::reconstruct::degrees::{DegreeProbe, Degrees, Narrowed};
+use crate::reconstruct::dense::{Plan, Spacing};
+use crate::reconstruct::support::{Shape, Support};
+use crate::reconstruct::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms, dense};
 use std::sync::Arc;
 
 /// Each attempt has this many times the primes of the one before.

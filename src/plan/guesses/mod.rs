@@ -7,10 +7,10 @@ mod low_degrees;
 pub use few_terms::FewTerms;
 pub use low_degrees::LowDegrees;
 
+use crate::domain::Context;
 use crate::field::ScalarField;
 use crate::rates::SECONDS;
-use crate::recover::{Magnitude, Prober, Problem, safe_modulus};
-use crate::store::Context;
+use crate::reconstruct::{Magnitude, Prober, Problem, safe_modulus};
 use std::sync::{Arc, OnceLock};
 
 /// What the guesses at one interpolation share.
@@ -57,7 +57,7 @@ mod tests {
     use crate::kernel::{Batch, LaneField, Prime};
     use crate::plan::race::{Runner, Turn};
     use crate::poly::Poly;
-    use crate::recover::{BlackBox, Lattice, Terms};
+    use crate::reconstruct::{BlackBox, Lattice, Terms};
     use crate::{Options, SimdLevel};
 
     /// Its outputs are its inputs, and its bounds are far too high.

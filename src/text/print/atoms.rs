@@ -3,10 +3,10 @@
 use super::{Format, Printable, Printer, Product};
 use crate::Result;
 use crate::domain::atom::{Atom, IMAGINARY_UNIT, is_pi};
+use crate::domain::{Context, Quotient};
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
-use crate::recover::{Quotient, Terms};
-use crate::store::Context;
+use crate::reconstruct::Terms;
 use crate::text::spelling::is_function;
 use crate::text::system::read_atom;
 use num_integer::Integer;

@@ -11,14 +11,13 @@ pub use sum::OpenSum;
 use super::binary::{self, Frame, StoredDomain};
 use crate::Result;
 use crate::domain::atom::is_atom;
-use crate::domain::{Domain, atom};
+use crate::domain::{Context, Domain, Quotient, atom};
 use crate::field::Field;
 use crate::integer::{Denominator, Int};
 use crate::matrix::Grid;
 use crate::poly::{Fraction, Poly, Var};
-use crate::recover::{Quotient, Terms};
+use crate::reconstruct::Terms;
 use crate::runtime::pipeline;
-use crate::store::Context;
 use atoms::Constants;
 use std::io::Write;
 

@@ -5,7 +5,7 @@ use super::schedule::Schedule;
 use crate::Result;
 use crate::kernel::WideInts;
 use crate::poly::{Layout, Poly, Var};
-use crate::recover::Chunks;
+use crate::reconstruct::Chunks;
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -2,13 +2,13 @@
 //! does, so it suits many right-hand sides, and long entries in a small matrix.
 
 use super::{Equations, singular};
+use crate::domain::Context;
 use crate::integer::Int;
 use crate::jobs::det;
 use crate::matrix::{Goal, Grid};
 use crate::plan::{Task, prime_by_prime};
-use crate::recover::Magnitude;
-use crate::recover::lifting::Solution;
-use crate::store::Context;
+use crate::reconstruct::Magnitude;
+use crate::reconstruct::lifting::Solution;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::sync::Arc;

@@ -3,16 +3,16 @@
 mod cramer;
 
 use crate::bounds::integer_lengths;
+use crate::domain::Context;
 use crate::integer::long::product_seconds;
 use crate::integer::{Int, Rational};
 use crate::matrix::{Entries, Grid};
 use crate::plan::{Choice, Estimate, Task};
 use crate::poly::Fraction;
 use crate::rates::SECONDS;
-use crate::recover::lifting;
-use crate::recover::lifting::{Factored, Solution, Work};
+use crate::reconstruct::lifting;
+use crate::reconstruct::lifting::{Factored, Solution, Work};
 use crate::runtime::Method;
-use crate::store::Context;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::sync::Arc;

@@ -1,0 +1,141 @@
+//! Results as quotients, and what needs gcds to become one.
+
+use super::Context;
+use crate::Result;
+use crate::field::Field;
+use crate::integer::Int;
+use crate::matrix::Grid;
+use crate::poly::{Fraction, Point, Poly, Var};
+use crate::reconstruct::Terms;
+use crate::sys::parallel::*;
+use crate::units::bytes;
+use crate::{Error, check};
+
+impl Terms {
+    pub fn into_poly(self, context: &Context) -> Result<Poly> {
+        match self {
+            Self::Expanded(poly) => Ok(poly),
+            Self::Factored(product) => Ok(product.reduced()?.expand_parts(context.memory)?.0),
+            Self::Stream(chunks, _) if 3.0 * chunks.bytes_expanded() > context.memory => Err(Error::limit(format!(
+                "an intermediate result needs about {}, over the budget of {}",
+                bytes(3.0 * chunks.bytes_expanded()),
+                bytes(context.memory)
+            ))),
+            Self::Stream(chunks, factor) => {
+                let parts = context.units(chunks.count(), |(), index| chunks.chunk(index))?;
+                Ok(Poly::concat(parts[0].layout().clone(), parts).times(&factor))
+            }
+        }
+    }
+
+    pub fn into_fraction(self, context: &Context) -> Result<Fraction> {
+        match self {
+            Self::Factored(product) => Ok(product),
+            terms => terms.into_poly(context).map(Fraction::from),
+        }
+    }
+
+    fn times_term(self, term: &Poly) -> Self {
+        match self {
+            Self::Expanded(poly) => Self::Expanded(poly.times(term)),
+            Self::Stream(chunks, factor) => Self::Stream(chunks, factor.times(term)),
+            Self::Factored(product) => Self::Factored(product.times(term.clone().into())),
+        }
+    }
+}
+
+/// A rational function. A denominator with variables is coprime to the numerator and has a positive leading
+/// coefficient; a constant one is positive, and need not be in lowest terms.
+#[derive(Clone)]
+pub struct Quotient {
+    pub numerator: Terms,
+    pub denominator: Poly,
+}
+
+impl From<Poly> for Quotient {
+    fn from(poly: Poly) -> Self {
+        Self { numerator: poly.into(), denominator: Poly::one() }
+    }
+}
+
+impl Quotient {
+    pub fn from_fraction(fraction: Fraction, context: &Context) -> Result<Self> {
+        if context.keeps_factors {
+            return Ok(Self { numerator: Terms::Factored(fraction), denominator: Poly::one() });
+        }
+        Self::of_reduced(fraction.reduced()?, context)
+    }
+
+    /// For a fraction that is in lowest terms already.
+    pub fn of_reduced(fraction: Fraction, context: &Context) -> Result<Self> {
+        let (numerator, denominator) = fraction.expand_parts(context.memory)?;
+        Ok(Self { numerator: numerator.into(), denominator })
+    }
+
+    /// The product of `factor` and all the `parts`. A lone large part is left as it is, if only a term multiplies it.
+    pub fn product(mut factor: Fraction, mut parts: Vec<Terms>, context: &Context) -> Result<Self> {
+        if parts.len() == 1 && factor.factors().is_empty() && factor.is_polynomial() && !factor.is_zero() {
+            let (term, denominator) = factor.expand_parts(context.memory)?;
+            return Ok(Self { numerator: parts.remove(0).times_term(&term), denominator });
+        }
+        for part in parts {
+            factor = factor.times(part.into_fraction(context)?);
+        }
+        context.stage("lowest terms", || Self::from_fraction(factor, context))
+    }
+
+    pub fn into_fraction(self, context: &Context) -> Result<Fraction> {
+        Ok(self.numerator.into_fraction(context)?.over(self.denominator.into()))
+    }
+
+    /// `None` at a pole.
+    pub fn value_at(&self, point: &Point, context: &Context) -> Result<Option<u64>> {
+        if let Terms::Factored(product) = &self.numerator {
+            return Ok(point.fraction(product).and_then(|value| point.field.div(value, point.poly(&self.denominator))));
+        }
+        Ok(point.field.div(self.numerator.value_at(point, context)?, point.poly(&self.denominator)))
+    }
+}
+
+/// The results in lowest terms in the context's domain, checked at a point where its relations hold.
+pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Quotient>> {
+    let Some(domain) = &context.domain else { return Ok(results) };
+    context.stage("normal form", || {
+        let point = (domain.field.is_none() && !domain.relations.is_empty())
+            .then(|| domain.random_point(&mut context.random()))
+            .flatten();
+        let normal = |result: Quotient| {
+            let given = result.into_fraction(context)?;
+            let (before, normal) =
+                (point.as_ref().and_then(|point| point.fraction(&given)), domain.lowest_terms(given)?);
+            let after = point.as_ref().and_then(|point| point.fraction(&normal));
+            if before.zip(after).is_some_and(|(a, b)| a != b) {
+                Err(check::mismatch())
+            } else {
+                Quotient::of_reduced(normal, context)
+            }
+        };
+        results.into_par_iter().map(normal).collect()
+    })
+}
+
+impl Quotient {
+    /// Whether the kernels' factors of a large matrix bear out this determinant or, with a `variable`, this characteristic
+    /// polynomial. If not, a scalar elimination must decide.
+    pub fn is_certified(&self, matrix: &Grid<Int>, variable: Option<Var>, context: &Context) -> Result<bool> {
+        let verify = || check::certificate::verify(matrix, variable, &|point| self.value_at(point, context), context);
+        Ok(context.tower.is_none() && context.stage("check", verify)?)
+    }
+
+    /// This result, if it takes the value that `expected` gives.
+    pub fn checked(
+        self,
+        variables: usize,
+        context: &Context,
+        expected: impl Fn(&Point) -> Option<u64>,
+    ) -> Result<Self> {
+        context
+            .verify(variables, |point| Ok(self.value_at(point, context)?.zip(expected(point)).map(|(a, b)| a == b)))?;
+        Ok(self)
+    }
+}

@@ -1,0 +1,12 @@
+//! Factors of integers, and of polynomials in one variable and in several, over the rationals and over a domain.
+
+mod elliptic;
+pub mod extension;
+pub mod integer;
+pub mod lifting;
+pub mod multivariate;
+pub mod univariate;
+
+pub use extension::over_extension;
+pub use multivariate::factors as of_polynomial;
+pub use univariate::{cyclotomic_polynomial, split_cyclotomic, square_free};

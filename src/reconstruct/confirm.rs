@@ -1,0 +1,106 @@
+//! Comparisons at fresh random primes and points, which bound the error of a result that no bound has proved.
+//! `docs/certainty.md` derives the bound.
+
+use super::{Magnitude, Problem, Terms};
+use crate::Result;
+use crate::check::random_point;
+use crate::field::{Field, random_prime};
+use crate::integer::Int;
+use crate::kernel::{Batch, LaneField, PRIME_BITS, Prime};
+use crate::poly::{Point, par_polys, variable_count};
+use crate::random::Random;
+use crate::runtime::Runtime;
+use crate::sys::parallel::*;
+
+/// Random primes have exactly `PRIME_BITS` bits, and there are this many of those.
+const RANDOM_PRIMES: f64 = 13_561_907.0;
+const LEAST_PRIME_BITS: u32 = PRIME_BITS - 1;
+/// One step errs with a chance below 2 to minus this. A million steps then stay below 2⁻¹⁰⁰.
+const STEP_ERROR_BITS: f64 = 120.0;
+
+/// A proof is made whenever it is estimated to take less than this on one core, or less than this many times the
+/// probable result.
+pub const PROOF_SECONDS: f64 = 1.0;
+pub const PROOF_RATIO: f64 = 10.0;
+
+/// Whether a job whose proof takes this long may look for a probable result.
+pub fn may_guess(proof_seconds: f64, runtime: &Runtime) -> bool {
+    !runtime.options.prove && proof_seconds >= PROOF_SECONDS
+}
+
+/// At how many random primes and points a polynomial must vanish to count as zero, given bounds on its coefficients
+/// and its total degree. `None` if it is too large for such primes to tell.
+pub fn trials(bits: f64, degree: f64) -> Option<usize> {
+    // Primes that must be avoided are at most as many again as those that can divide a coefficient.
+    let unlucky_primes = (bits.max(0.0) + 2.0) / f64::from(LEAST_PRIME_BITS);
+    let miss = 2.0 * unlucky_primes / RANDOM_PRIMES + degree / f64::from(1u32 << LEAST_PRIME_BITS);
+    (miss < 0.5).then(|| (STEP_ERROR_BITS / -miss.log2()).ceil() as usize)
+}
+
+impl Magnitude {
+    /// Random primes, as many as confirm a result of this total degree. The count is rounded up to whole `batch`es.
+    pub fn confirming_primes(&self, degree: f64, batch: usize, random: &mut Random) -> Option<Vec<Prime>> {
+        let count = trials(self.bits.max(self.avoid.bits() as f64), degree)?.next_multiple_of(batch);
+        let primes = std::iter::repeat_with(|| random_prime(random)).filter(|prime| prime.residue(&self.avoid) != 0);
+        Some(primes.take(count).collect())
+    }
+}
+
+/// Whether the candidates are the problem's scaled outputs, up to the error bound. No candidate may exceed the
+/// problem's own bounds on coefficients and degrees.
+pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], runtime: &Runtime) -> Result<bool> {
+    runtime.stage("confirmation", || agree(problem, magnitude, candidates, runtime))
+}
+
+fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], runtime: &Runtime) -> Result<bool> {
+    let variables = variable_count(problem.inputs());
+    let (width, mut random) = (runtime.simd.width(), runtime.random());
+    let degree = problem.max_weight(&vec![1; variables]) as f64;
+    let Some(primes) = magnitude.confirming_primes(degree, width, &mut random) else { return Ok(false) };
+    for primes in primes.chunks(width) {
+        let points: Vec<Point> = primes.iter().map(|&prime| random_point(prime, variables, &mut random)).collect();
+        for ((point, &prime), outputs) in points.iter().zip(primes).zip(outputs_at(problem, &points, runtime)) {
+            let (m, scale) = (&point.field, magnitude.scale_modulo(prime));
+            for (candidate, output) in candidates.iter().zip(outputs) {
+                if candidate.value_at(point, runtime)? != m.of(&Int::from(u64::from(prime.mul(output, scale)))) {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// The black box's plain outputs at one point for each lane. Each point has a prime of its own.
+fn outputs_at(problem: &dyn Problem, points: &[Point], runtime: &Runtime) -> Vec<Vec<u32>> {
+    let (width, black_box, mut batch) = (points.len(), problem.black_box(), Batch { groups: 1, ..Batch::default() });
+    let primes: Vec<Prime> = points.iter().map(|point| Prime::new(point.field.prime() as u32)).collect();
+    let words = batch.inputs.words_mut(problem.inputs().len() * width);
+    par_polys(problem.inputs()).zip(words.par_chunks_mut(width)).for_each(|(input, words)| {
+        for ((word, point), prime) in words.iter_mut().zip(points).zip(&primes) {
+            *word = prime.montgomery(point.field.lift(point.poly(input)) as u32).into();
+        }
+    });
+    black_box.evaluate(&LaneField::across(runtime.simd, &primes), &mut batch);
+    let of_lane = |(lane, prime): (usize, &Prime)| {
+        let plain =
+            |output: usize| prime.mul(batch.outputs.words()[output * width + lane] as u32, prime.montgomery_inverse());
+        (0..black_box.outputs()).map(plain).collect()
+    };
+    primes.iter().enumerate().map(of_lane).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_count_of_primes_and_of_trials() {
+        let long_enough = |prime: &Prime| prime.get() >> LEAST_PRIME_BITS == 1;
+        assert_eq!(Prime::descending(1).take_while(long_enough).count() as f64, RANDOM_PRIMES);
+        // 2002/28 primes may be unlucky, so one trial misses with a chance near 2^-16.5.
+        assert_eq!(trials(2000.0, 0.0), Some(8));
+        assert_eq!(trials(0.0, (1u64 << 24) as f64), Some(31));
+        assert_eq!(trials(0.0, 1e9), None);
+    }
+}

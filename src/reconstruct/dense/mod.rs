@@ -1,0 +1,136 @@
+//! Dense interpolation: evaluate the black box at every point of a support modulo each prime, interpolate, and
+//! combine the primes.
+
+mod assemble;
+mod evaluator;
+mod input_terms;
+mod interpolate;
+mod lines;
+mod mirror;
+mod nodes;
+mod parts;
+mod plan;
+mod sampler;
+mod schedule;
+pub mod stored_plan;
+mod vandermonde;
+
+pub use parts::Parts;
+pub use plan::{Plan, Spacing};
+
+use super::Terms;
+use super::confirm::confirms;
+use super::primes::{Rounds, fingerprint};
+use crate::Result;
+use crate::kernel::{MAX_WIDTH, Prime};
+use crate::runtime::Runtime;
+use crate::store::{Region, Storage};
+use evaluator::Evaluator;
+use sampler::Sampler;
+use std::time::Instant;
+
+/// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
+const UNIT_COST: f64 = 3e8;
+
+/// The outputs. They are proved, unless they are stable within `guessable` primes and random points confirm them.
+pub fn run(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<Vec<Terms>> {
+    let (outputs, early_stop_note) = candidates(plan, guessable, runtime)?;
+    if let Some(note) = early_stop_note {
+        if !confirms(&*plan.problem, &plan.magnitude, &outputs, runtime)? {
+            drop(outputs);
+            return run(plan, 0, runtime);
+        }
+        runtime.monitor.mark_probable(note);
+    }
+    Ok(outputs)
+}
+
+/// Evaluates, interpolates and combines the primes. There is a note if some primes were left out.
+pub fn candidates(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<(Vec<Terms>, Option<String>)> {
+    let evaluator =
+        runtime.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
+    let (len, spilled) = (
+        plan.points.len() * plan.width(),
+        runtime.work_dir.as_deref().filter(|_| plan.spills(runtime) && !runtime.is_shard()),
+    );
+    let new_storage = || spilled.map_or(Ok(Storage::Memory), Storage::disk);
+    let storage = new_storage()?;
+    let solve = |primes: &[Prime]| -> Result<Vec<Region>> {
+        let values: Vec<Region> =
+            primes.iter().filter(|_| !runtime.is_shard()).map(|_| storage.allocate(len)).collect();
+        match &runtime.work_dir {
+            Some(dir) => {
+                let parts = Parts::new(plan, primes);
+                dir.require_space(parts.missing_bytes(dir) + spilled.map_or(0.0, |_| plan.stored_bytes()))?;
+                runtime.stage("evaluation", || parts.sample(&evaluator, dir, &values, runtime))?;
+            }
+            None => sample(plan, &evaluator, primes, &values, runtime)?,
+        }
+        #[cfg(test)]
+        if runtime.limits.inject_fault {
+            values[0].write(0, &[12345])?;
+        }
+        runtime.stage("interpolation", || match plan.is_consecutive() {
+            true => vandermonde::interpolate(len, primes, &values, runtime),
+            false => interpolate::interpolate(plan, primes, &values, runtime),
+        })?;
+        Ok(values)
+    };
+    let digest = |prime: Prime, region: &Region| -> Result<u32> {
+        let mut block = vec![0; len.min(1 << 16)];
+        (0..len).step_by(block.len()).try_fold(0, |sum, start| {
+            block.truncate(len - start);
+            region.read(start, &mut block)?;
+            Ok(prime.add(sum, fingerprint(prime, &block, start as u64)))
+        })
+    };
+    let (mut rounds, mut is_stable) = (Rounds::new(plan.primes()?, 1), false);
+    while !is_stable && rounds.goes_on_within(guessable) {
+        solve(rounds.next())?.into_iter().try_for_each(|region| rounds.push(region, digest))?;
+        is_stable = rounds.is_stable();
+    }
+    if !is_stable && !rounds.unused().is_empty() {
+        let rest = solve(rounds.unused())?;
+        rounds.solutions.extend(rest);
+    }
+    let (primes, note) = (rounds.used().to_vec(), (!rounds.unused().is_empty()).then(|| rounds.early_stop_note()));
+    drop(storage);
+    let storage = new_storage()?;
+    Ok((runtime.stage("CRT", || assemble::assemble(plan, &primes, rounds.solutions, &storage, runtime))?, note))
+}
+
+/// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.
+fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region], runtime: &Runtime) -> Result<()> {
+    let points = plan.sampled_points();
+    let for_balance = if runtime.threads > 1 { (64 * runtime.threads).div_ceil(primes.len()) } else { 1 };
+    let blocks = for_balance
+        .min((plan.cost.sampling / plan.cost.setup) as usize + 1)
+        .max((plan.cost.sampling / UNIT_COST) as usize)
+        .max(1);
+    let block = points
+        .div_ceil(blocks)
+        .min(runtime.limits.task_words / plan.width())
+        .max(1)
+        .next_multiple_of(plan.vectors_per_batch * MAX_WIDTH);
+    let blocks = points.div_ceil(block);
+    runtime.monitor.begin("evaluation");
+    let start = Instant::now();
+    let times = runtime.units(primes.len() * blocks, |sampler: &mut Sampler, unit| {
+        let (started, first) = (Instant::now(), unit % blocks * block);
+        let (residues, in_black_box) =
+            sampler.sample(plan, evaluator, runtime.simd, primes[unit / blocks], first..points.min(first + block));
+        values[unit / blocks].write(first * plan.width(), residues)?;
+        Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
+    })?;
+    if let Spacing::Mirrored(mirror) = plan.spacing {
+        runtime.units(primes.len(), |(), index| {
+            mirror::complete(plan, mirror.is_negative, primes[index], &values[index])
+        })?;
+    }
+    // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
+    let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());
+    let (elapsed, share) = (start.elapsed().as_secs_f64(), inside / all.max(f64::MIN_POSITIVE));
+    runtime.monitor.record("evaluation", elapsed * (1.0 - share));
+    runtime.monitor.record("elimination", elapsed * share);
+    Ok(())
+}

@@ -1,0 +1,121 @@
+//! Sampling in parts that are kept in a work directory. A part is a range of (prime, point) pairs, so it fixes the
+//! primes and the values of the outer variables; the ranges follow from the stored plan.
+
+use super::evaluator::Evaluator;
+use super::plan::Plan;
+use super::sampler::Sampler;
+use crate::kernel::Prime;
+use crate::runtime::Runtime;
+use crate::store::record::Digest;
+use crate::store::{Region, WorkDir};
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// The most residues in a part. This and the next two are fixed by the format, since they decide the parts' names.
+const MAX_WORDS: usize = 1 << 18;
+/// Small jobs still get this many parts, so that shards have something to share.
+const LEAST_PARTS: usize = 64;
+/// Past this many parts, they grow in cost rather than in number.
+const MANY_PARTS: usize = 50_000;
+
+pub struct Parts<'a> {
+    plan: &'a Plan,
+    primes: &'a [Prime],
+    len: usize,
+    key: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Loaded,
+    Computed,
+    Repaired,
+}
+
+impl<'a> Parts<'a> {
+    pub fn new(plan: &'a Plan, primes: &'a [Prime]) -> Self {
+        let total = plan.points.len() * primes.len();
+        let len = plan
+            .part_points
+            .min(total.div_ceil(LEAST_PARTS))
+            .max(total / MANY_PARTS)
+            .min(MAX_WORDS / plan.width())
+            .max(8)
+            .next_power_of_two();
+        let mut digest = Digest::default();
+        plan.identify(&mut digest);
+        primes.iter().map(|prime| u64::from(prime.get())).chain([len as u64]).for_each(|number| digest.number(number));
+        Self { plan, primes, len, key: digest.hex() }
+    }
+
+    fn count(&self) -> usize {
+        (self.plan.points.len() * self.primes.len()).div_ceil(self.len)
+    }
+
+    fn name(&self, part: usize) -> String {
+        format!("part-{}-{part}", self.key)
+    }
+
+    /// Each prime's index and its points.
+    fn pieces(&self, part: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let points = self.plan.points.len();
+        let (start, end) = (part * self.len, (points * self.primes.len()).min((part + 1) * self.len));
+        (start / points..end.div_ceil(points)).map(move |prime| {
+            (prime, start.max(prime * points) - prime * points..end.min((prime + 1) * points) - prime * points)
+        })
+    }
+
+    pub fn stored(&self, dir: &WorkDir) -> usize {
+        dir.count(&format!("part-{}-", self.key))
+    }
+
+    /// The bytes that are still to be written, by all shards.
+    pub fn missing_bytes(&self, dir: &WorkDir) -> f64 {
+        self.count().saturating_sub(self.stored(dir)) as f64 * (4 * self.len * self.plan.width()) as f64
+    }
+
+    /// Loads or computes the parts. A shard does only its own, and then has no `values` to fill.
+    pub fn sample(&self, evaluator: &Evaluator, dir: &WorkDir, values: &[Region], runtime: &Runtime) -> Result<()> {
+        let (width, shard) = (self.plan.width(), dir.shard());
+        let own: Vec<usize> = (0..self.count()).filter(|part| shard.is_none_or(|shard| shard.owns(*part))).collect();
+        let outcomes = runtime.units(own.len(), |sampler: &mut Sampler, index| {
+            let (part, name) = (own[index], self.name(own[index]));
+            let words = width * self.pieces(part).map(|piece| piece.1.len()).sum::<usize>();
+            let (residues, outcome) = match dir.load(&name).filter(|stored| stored.len() == 4 * words) {
+                Some(stored) => {
+                    (stored.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect(), Outcome::Loaded)
+                }
+                None => {
+                    let (mut residues, outcome) =
+                        (Vec::with_capacity(words), if dir.has(&name) { Outcome::Repaired } else { Outcome::Computed });
+                    for (prime, points) in self.pieces(part) {
+                        residues.extend_from_slice(
+                            sampler.sample(self.plan, evaluator, runtime.simd, self.primes[prime], points).0,
+                        );
+                    }
+                    dir.save(&name, &residues.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>())?;
+                    (residues, outcome)
+                }
+            };
+            let mut rest = &residues[..];
+            for (prime, points) in self.pieces(part).filter(|_| shard.is_none()) {
+                let own = rest.split_off(..points.len() * width).expect("the length was checked");
+                if own.iter().any(|&residue| residue >= self.primes[prime].get()) {
+                    return Err(Error::other(format!("{name} in the work directory does not belong to this job"))
+                        .hint("delete it"));
+                }
+                values[prime].write(points.start * width, own)?;
+            }
+            Ok(outcome)
+        })?;
+        let [loaded, repaired] = [Outcome::Loaded, Outcome::Repaired]
+            .map(|kind| outcomes.iter().filter(|&&outcome| outcome == kind).count());
+        if loaded > 0 {
+            runtime.monitor.note(format!("resumed: {loaded} of {} parts were already done", own.len()));
+        }
+        if repaired > 0 {
+            runtime.monitor.note(format!("{repaired} damaged parts were recomputed"));
+        }
+        if shard.is_some() { Err(Error::left_to_merge()) } else { Ok(()) }
+    }
+}

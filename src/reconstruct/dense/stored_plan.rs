@@ -1,0 +1,69 @@
+//! An interpolation's plan as a record in a work directory. Whoever works there follows it, whatever their machine
+//! or their cost model would choose, so every stored part stays of use.
+
+use super::plan::{Decisions, MAX_RADIX, Plan, Spacing};
+use crate::Result;
+use crate::kernel::{PRIME_BITS, Prime};
+use crate::reconstruct::support::{Cut, Frame, LowerSet, Support};
+use crate::reconstruct::{Magnitude, Problem};
+use crate::runtime::Method;
+use crate::store::WorkDir;
+use crate::store::record::{Digest, Reader, Writer};
+use std::sync::Arc;
+
+/// Names a record by the problem alone.
+pub fn name(problem: &dyn Problem, magnitude: &Magnitude, method: Method) -> String {
+    let (mut digest, black_box) = (Digest::default(), problem.black_box());
+    digest.polys(problem.inputs());
+    [magnitude.scale.numerator(), magnitude.scale.denominator()].into_iter().for_each(|part| digest.integer(part));
+    black_box.wiring().into_iter().for_each(|slot| digest.number(slot.into()));
+    digest.number(black_box.outputs() as u64);
+    format!("plan-{}-{}", method.name(), digest.hex())
+}
+
+fn encode(plan: &Plan) -> Result<Vec<u8>> {
+    let mut out = Writer::default();
+    plan.frame.write(&mut out);
+    out.list(&plan.cuts, |out, cut| {
+        out.numbers(&cut.weights);
+        out.number(cut.budget);
+    });
+    out.number(plan.radix() as i64);
+    out.number(plan.part_points as i64);
+    out.list(&plan.primes()?, |out, prime| out.number(prime.get().into()));
+    Ok(out.0)
+}
+
+/// `None` if the record makes no sense.
+pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, spacing: Spacing) -> Option<Plan> {
+    let input = &mut Reader(record);
+    let frame = Frame::read(input).filter(|frame| !frame.axes.is_empty() && frame.suits(&**problem))?;
+    let cuts = input.list(|input| {
+        let weights = input.list(|input| input.number::<i64>().filter(|&weight| weight >= 0))?;
+        Some(Cut { weights, budget: input.number()? }).filter(|cut| cut.weights.len() == frame.axes.len())
+    })?;
+    let radix = input.number::<usize>().filter(|radix| radix.is_power_of_two() && *radix <= MAX_RADIX)?;
+    let fits = |prime: &u32| (1 << 26..1 << PRIME_BITS).contains(prime) && *prime as usize % radix.max(2) == 1;
+    let part_points = input.number()?;
+    let primes =
+        input.list(|input| Prime::if_prime(input.number().filter(fits)?)).filter(|primes| !primes.is_empty())?;
+    let support = Support { points: LowerSet::new(&frame.lengths(), &cuts)?, frame, cuts };
+    let plan =
+        Plan::new(problem.clone(), magnitude.clone(), support, spacing, Some(Decisions { radix, part_points, primes }));
+    let is_suitable =
+        |prime: &Prime| plan.lines.iter().all(|line| line.suits(*prime)) && prime.residue(&magnitude.avoid) != 0;
+    plan.primes().ok()?.iter().all(is_suitable).then_some(plan)
+}
+
+/// Stores the plan. If another process has stored one meanwhile, that is returned in its place.
+pub fn agree(plan: Plan, name: &str, dir: &WorkDir) -> Result<Plan> {
+    let own = encode(&plan)?;
+    let agreed = dir.agree(name, own.clone())?;
+    if agreed == own {
+        return Ok(plan);
+    }
+    match decode(&agreed, &plan.problem, &plan.magnitude, plan.spacing) {
+        Some(other) => Ok(other),
+        None => dir.save(name, &own).map(|()| plan),
+    }
+}
