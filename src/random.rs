@@ -6,6 +6,8 @@ use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
+pub type Seed = [u8; 32];
+
 /// A stream cipher with a 256-bit key, so that a bound of 2⁻¹⁰⁰ is not limited by the number of seeds.
 pub struct Random(StdRng);
 
@@ -18,6 +20,15 @@ impl Random {
     /// The same stream in every run.
     pub fn fixed(seed: u64) -> Self {
         Self(StdRng::seed_from_u64(seed))
+    }
+
+    pub fn of_seed(seed: Seed) -> Self {
+        Self(StdRng::from_seed(seed))
+    }
+
+    /// For a stream that can be repeated.
+    pub fn seed(&mut self) -> Seed {
+        self.0.random()
     }
 
     /// An independent stream.

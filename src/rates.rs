@@ -23,7 +23,7 @@ rates! {
     lane_product_avx2 = 0.10e-9, "the same with AVX2";
     lane_product_baseline = 0.27e-9, "the same with SSE2 or NEON";
     lane_product_scalar = 0.50e-9, "the same without vectors";
-    lane_product_shared = 0.08e-9, "the same in a job with a work directory, which must be planned alike on every machine";
+    lane_product_shared = 0.08e-9, "the same in a job with shards, which must be planned alike on every machine";
     lane_product_uncached = 0.22e-9, "the same, at least, if an operand comes from memory";
     lane_product_in_transform = 0.045e-9, "the same within the transforms of a long product";
     prime_setup = 7e-7, "finding one prime and its constants";

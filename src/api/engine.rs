@@ -183,6 +183,7 @@ impl Engine {
             }
             let plan = Plan::of_steps(task.steps.clone(), context);
             let result = task.run(context);
+            note_recalled_results(context);
             let Some((dir, shard)) = context.work_dir.as_ref().and_then(|dir| Some((dir, dir.shard()?))) else {
                 let value = result?;
                 self.note_unused_method(&plan.methods(), context);
@@ -191,7 +192,7 @@ impl Engine {
             };
             match result {
                 Err(error) if !error.is_left_to_merge() => return Err(error),
-                _ => dir.mark_shard_done()?,
+                _ => dir.flush().and_then(|()| dir.mark_shard_done())?,
             }
             context.monitor.note(format!("shard {shard} is done; `polydet merge` assembles the result"));
             Ok((Ending::FinishedShard, plan))
@@ -238,12 +239,22 @@ impl Engine {
             (self.context.clone(), Arc::new(Monitor::new(self.on_progress.clone(), self.cancellation.clone())));
         context.monitor = monitor.clone();
         let result = context.install(|| monitor.supervise(|| job(&context)));
+        // A job that was stopped keeps its last results too.
+        if let Some(Err(error)) = context.work_dir.as_ref().map(|dir| dir.flush()) {
+            monitor.note(format!("some progress was not kept: {error}"));
+        }
         let (notes, timings) = (monitor.take_notes(), monitor.take_timings());
         let certainty = if monitor.is_probable() { Certainty::Probable } else { Certainty::Proved };
         match result {
             Ok((ending, plan)) => Ok(Outcome { ending, plan, notes, timings, certainty }),
             Err(error) => Err(error.with_notes(notes)),
         }
+    }
+}
+
+fn note_recalled_results(context: &Context) {
+    if let Some(count @ 1..) = context.work_dir.as_ref().map(|dir| dir.recalled()) {
+        context.monitor.note(format!("resumed: {count} results were already in the work directory"));
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every job runs on: its options, its threads, its memory budget, its progress and its cancellation.
 
 mod cgroup;
+mod keeping;
 mod memory;
 mod monitor;
 mod options;
@@ -8,6 +9,7 @@ mod pace;
 mod pipeline;
 mod pool;
 
+pub use keeping::Round;
 pub use monitor::{Cancellation, Monitor, Progress, ProgressCallback};
 pub use options::{Method, Options};
 pub use pipeline::pipeline;
@@ -38,6 +40,8 @@ pub struct Runtime {
     pub limits: Limits,
 
     pub work_dir: Option<Arc<WorkDir>>,
+    /// Whether this is a rival in a race, which a shard must see through to know if it wins.
+    pub is_on_trial: bool,
     /// `None` stands for the pool that the caller is in.
     pool: Option<Arc<pool::Pool>>,
     random: Arc<Mutex<Random>>,
@@ -101,6 +105,7 @@ impl Runtime {
             limits: Limits::default(),
             random: Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into()),
             work_dir: None,
+            is_on_trial: false,
             pool: Some(pool),
         })
     }
@@ -118,6 +123,7 @@ impl Runtime {
             limits: Limits::default(),
             random: Arc::new(Random::fixed(0).into()),
             work_dir: None,
+            is_on_trial: false,
             pool: None,
         }
     }
@@ -128,18 +134,9 @@ impl Runtime {
         self.random = Arc::new(options.seed.map_or_else(Random::fresh, Random::fixed).into());
     }
 
-    /// A directory of format 1 has no stored plan, so its parts are found only if the job is planned as it was then.
-    pub fn plans_as_format_1(&self) -> bool {
-        self.work_dir.as_ref().is_some_and(|dir| dir.is_of_format_1)
-    }
-
-    pub fn is_shard(&self) -> bool {
-        self.work_dir.as_ref().is_some_and(|dir| dir.shard().is_some())
-    }
-
     /// The cost model's time for a multiply-add. Shards that start together on different machines must plan alike.
     pub fn seconds_per_product(&self) -> f64 {
-        if self.work_dir.is_some() { SECONDS.lane_product_shared } else { self.simd.seconds_per_product() }
+        if self.plans_for_shards() { SECONDS.lane_product_shared } else { self.simd.seconds_per_product() }
     }
 
     /// A stream of its own for one step.

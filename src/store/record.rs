@@ -4,6 +4,8 @@ use crate::integer::Int;
 use crate::poly::{Fraction, Poly};
 const MAGIC: &[u8; 8] = b"\x89pdpart1";
 
+pub const HEADER_BYTES: usize = MAGIC.len() + 12;
+
 /// CRC-32, as in zlib.
 pub fn checksum(parts: &[&[u8]]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
@@ -18,7 +20,7 @@ pub fn header(name: &str, payload: &[u8]) -> Vec<u8> {
 
 /// The payload of a record, unless the record is cut short, damaged or stored under another name.
 pub fn payload<'a>(name: &str, record: &'a [u8]) -> Option<&'a [u8]> {
-    let (head, payload) = record.split_at_checked(MAGIC.len() + 12)?;
+    let (head, payload) = record.split_at_checked(HEADER_BYTES)?;
     (head == header(name, payload)).then_some(payload)
 }
 
@@ -71,8 +73,22 @@ impl Digest {
         }
     }
 
+    pub fn integers<'a>(&mut self, values: impl IntoIterator<Item = &'a Int>) {
+        values.into_iter().for_each(|value| self.integer(value));
+    }
+
+    /// That of a part of this step.
+    pub fn with(mut self, numbers: impl IntoIterator<Item = u64>) -> Self {
+        numbers.into_iter().for_each(|number| self.number(number));
+        self
+    }
+
+    pub fn word(self) -> u64 {
+        (self.0 >> 64) as u64 ^ self.0 as u64
+    }
+
     pub fn hex(self) -> String {
-        format!("{:016x}", (self.0 >> 64) as u64 ^ self.0 as u64)
+        format!("{:016x}", self.word())
     }
 }
 

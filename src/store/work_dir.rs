@@ -1,8 +1,10 @@
 //! A job's directory: its manifest, its finished parts, and the locks and marks of its shards.
 //! `docs/long-jobs.md` specifies the files.
 
+use super::journal::{self, Journal};
 use super::record::{self, Digest};
 use super::{WholeFile, unfinished};
+use crate::random::Seed;
 use crate::units::bytes;
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
@@ -11,16 +13,20 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::time::Instant;
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
+const SEED: &str = "plan-seed";
 const TITLE: &str = "polydet work directory";
 const MANIFEST: &str = "manifest";
 const INPUT: &str = "input";
 /// The other files of a work directory have names that start so.
-const OWN_PREFIXES: [&str; 6] = ["part-", "plan-", "choice-", "shard-", "recurrence.", "job.lock"];
+const OWN_PREFIXES: [&str; 8] =
+    [journal::PREFIX, "state-", "part-", "plan-", "choice-", "shard-", "recurrence.", "job.lock"];
 /// Those that hold finished work.
-const WORK_PREFIXES: [&str; 4] = ["part-", "recurrence.pass-", "recurrence.checkpoint", "recurrence.state"];
+const WORK_PREFIXES: [&str; 6] =
+    [journal::PREFIX, "state-", "part-", "recurrence.pass-", "recurrence.checkpoint", "recurrence.state"];
 
 /// One of the parts into which a job is split. It is parsed from `I/N`, where I counts from zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,7 +146,12 @@ impl Job {
 pub struct WorkDir {
     path: PathBuf,
     shard: Option<Shard>,
-    pub(crate) is_of_format_1: bool,
+    pub(crate) version: u32,
+    /// Whether this or an earlier run is a shard.
+    pub(crate) has_shards: bool,
+    pub(crate) opened: Instant,
+    pub(super) journal: Journal,
+    seed: OnceLock<Seed>,
     /// The records that this process has looked for.
     consulted: Mutex<FxHashSet<String>>,
     /// It only spares work: where locks do not reach, the same shard may run twice.
@@ -193,7 +204,11 @@ impl WorkDir {
         let dir = Self {
             path: path.into(),
             shard,
-            is_of_format_1: stored == job.manifest(1),
+            version: (1..VERSION).find(|&version| stored == job.manifest(version)).unwrap_or(VERSION),
+            has_shards: names_in(path).any(|name| name.starts_with("shard-")),
+            opened: Instant::now(),
+            journal: Journal::default(),
+            seed: OnceLock::new(),
             consulted: Mutex::default(),
             _lock: lock,
         };
@@ -203,6 +218,7 @@ impl WorkDir {
             return Err(Error::input(format!("the file `{INPUT}` in {place} has been altered"))
                 .hint("move it away, and run the same command again"));
         }
+        dir.poll();
         Ok(dir)
     }
 
@@ -219,6 +235,20 @@ impl WorkDir {
     pub(crate) fn unused(&self, prefix: &str) -> usize {
         let consulted = self.consulted();
         names_in(&self.path).filter(|name| name.starts_with(prefix) && !consulted.contains(name)).count()
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = String> {
+        names_in(&self.path)
+    }
+
+    /// That of all who work here. The first of them draws it.
+    pub(crate) fn seed(&self, draw: impl FnOnce() -> Seed) -> Result<Seed> {
+        if let Some(&seed) = self.seed.get() {
+            return Ok(seed);
+        }
+        let drawn = draw();
+        let agreed = self.agree(SEED, drawn.into())?.try_into().unwrap_or(drawn);
+        Ok(*self.seed.get_or_init(|| agreed))
     }
 
     pub(crate) fn shard(&self) -> Option<Shard> {

@@ -164,7 +164,7 @@ pub struct Determinant {
 impl Determinant {
     /// `rival_seconds` is what another method would take, which limits the search for a sparse elimination.
     pub fn new(matrix: Arc<PolyMatrix>, rival_seconds: f64, context: &Context) -> Self {
-        let may_be_sparse = !context.plans_as_format_1();
+        let may_be_sparse = !context.plans_as_format(1);
         let elimination: Arc<dyn BlackBox> = match may_be_sparse
             .then(|| SparseElimination::new(&matrix.distinct, &matrix.slots, rival_seconds))
             .flatten()

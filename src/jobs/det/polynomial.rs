@@ -45,7 +45,7 @@ fn choose(matrix: &Arc<PolyMatrix>, bits: f64, names: &[String], context: &Conte
         None => ((choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS), usize::MAX),
     };
     let growth =
-        if context.plans_as_format_1() || choice.stored_variant().is_some() { f64::INFINITY } else { MAX_PIVOT_GROWTH };
+        if context.plans_as_format(1) || choice.stored_variant().is_some() { f64::INFINITY } else { MAX_PIVOT_GROWTH };
     // Pivoting can loosen the degree bounds, so the smaller matrix competes with the original.
     if context.options.method != Method::Vandermonde
         && let Some((scale, smaller)) = pivots::eliminate_constants(matrix, seconds, most, growth)
