@@ -1,0 +1,74 @@
+//! The one thing that the engine needs of a job: its values modulo primes.
+
+use crate::field::{Element, Field, PrimeField, Residue};
+use crate::kernel::{Batch, LaneField};
+
+/// A function from residues to residues, on lanes. Each lane has a point, and may have a prime of its own.
+pub trait BlackBox: Send + Sync {
+    fn outputs(&self) -> usize {
+        1
+    }
+
+    /// Multiply-adds for one lane.
+    fn cost(&self) -> f64;
+
+    /// Vectors of scratch.
+    fn scratch(&self) -> usize;
+
+    /// Which input goes where, to tell apart stored values of jobs with the same inputs.
+    fn wiring(&self) -> Vec<u32>;
+
+    /// Fills the batch's outputs, and marks the lanes that have no value. A black box with bounds has one everywhere.
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch);
+}
+
+/// The outputs at one point, if it has any.
+pub type PointFunction<'a> = dyn Fn(PrimeField, &[Residue]) -> Option<Vec<Residue>> + Send + Sync + 'a;
+
+/// A black box that takes one lane at a time, for work whose steps depend on the values, such as a gcd.
+pub struct Pointwise<'a> {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub cost: f64,
+    pub wiring: Vec<u32>,
+    pub function: Box<PointFunction<'a>>,
+}
+
+impl BlackBox for Pointwise<'_> {
+    fn outputs(&self) -> usize {
+        self.outputs
+    }
+
+    fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// Larger batches gain nothing here, and would leave threads idle.
+    fn scratch(&self) -> usize {
+        super::sampler::SMALL_SCRATCH
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        self.wiring.clone()
+    }
+
+    fn evaluate(&self, lanes: &LaneField, batch: &mut Batch) {
+        let (width, count) = (lanes.simd().width(), batch.groups * lanes.simd().width());
+        let words = batch.outputs.words_mut(self.outputs * count);
+        let (mut last_point, mut results) = (None, None);
+        for lane in 0..count {
+            let field = PrimeField::of_lanes(lanes.prime(lane % width), lanes.simd());
+            let column = batch.inputs.words().iter().skip(lane).step_by(count).take(self.inputs);
+            let point = Vec::from_iter(column.map(|&word| field.of_lane(word as u32)));
+            // Spare lanes repeat the last point.
+            if last_point.as_ref().is_none_or(|(prime, last)| *prime != field.prime() || *last != point) {
+                results = (self.function)(field, &point);
+                last_point = Some((field.prime(), point));
+            }
+            batch.failed |= u64::from(results.is_none()) << lane;
+            for (output, word) in words.iter_mut().skip(lane).step_by(count).enumerate() {
+                *word = field.to_lane(results.as_ref().map_or(Residue::ZERO, |values| values[output])).into();
+            }
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! A black box's values at the points that a strategy asks for. Threads, progress, cancellation, the journal and shards
+//! all come in here, so a strategy knows of none of them.
+
+use super::power_table::PowerTable;
+use super::{BlackBox, Problem};
+use crate::Result;
+use crate::field::{Field, PrimeField, Residue};
+use crate::integer::Int;
+use crate::kernel::{self, Batch, Buffer, Digits, LaneField, MAX_WIDTH, PRIME_BITS, Rows};
+use crate::poly::{Poly, Var, variables_of};
+use crate::random::Random;
+use crate::rates::{COST, SECONDS};
+use crate::runtime::{Round, Runtime};
+use crate::store::record::Digest;
+use crate::sys::parallel::*;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+/// A part of a round takes about this many multiply-adds, unless the round would then have more parts than this.
+const PART_COST: f64 = 1.6e6;
+const MAX_PARTS: usize = 4096;
+/// With fewer vectors of scratch than this, several vectors of points go together and share their inversions.
+pub(super) const SMALL_SCRATCH: usize = 2000;
+const SHARING_GROUPS: usize = 4;
+/// Stands for a value at a point that has none.
+const FAILED: u32 = u32::MAX;
+
+/// The coordinates of some of a round's points, one point after another.
+pub type Points<'a> = dyn Fn(Range<usize>) -> Vec<Residue> + Sync + 'a;
+
+pub struct Samples {
+    /// By output, and then by point.
+    pub values: Vec<Vec<Residue>>,
+    /// The points that have no value.
+    pub failed: Vec<usize>,
+}
+
+/// A black box whose inputs are polynomials. A power table and inner products evaluate those.
+pub struct Sampler<'a> {
+    /// A point has one coordinate for each of these.
+    pub variables: Vec<Var>,
+    pub black_box: Arc<dyn BlackBox + 'a>,
+    pub runtime: Runtime,
+    coefficients: Digits,
+    table: PowerTable,
+    rows: Rows,
+    /// The vectors of points in a batch.
+    groups: usize,
+    /// Multiply-adds for one point, and for one prime.
+    pub point_cost: f64,
+    prime_cost: f64,
+    identity: Digest,
+    random: Mutex<Option<Random>>,
+}
+
+#[derive(Default)]
+struct Scratch {
+    batch: Batch,
+    table: Buffer,
+}
+
+impl<'a> Sampler<'a> {
+    /// The time to make one.
+    pub fn building_seconds(problem: &dyn Problem) -> f64 {
+        SECONDS.interpolated_term * problem.inputs().iter().map(|input| 2 + input.len()).sum::<usize>() as f64
+    }
+
+    pub fn of(problem: &dyn Problem, runtime: &Runtime) -> Self {
+        Self::new(problem.inputs(), problem.black_box(), runtime)
+    }
+
+    pub fn new(inputs: &[Poly], black_box: Arc<dyn BlackBox + 'a>, runtime: &Runtime) -> Self {
+        let variables = variables_of(inputs);
+        let (mut table, mut rows) = (PowerTable::new(variables.len()), Rows::default());
+        let place = |var| variables.binary_search(&var).expect("a variable of the inputs");
+        for input in inputs {
+            for (key, _) in input.terms() {
+                rows.columns
+                    .push(table.entry(input.powers(key).into_iter().map(|(var, exponent)| (place(var), exponent))));
+            }
+            rows.ends.push(rows.columns.len() as u32);
+        }
+        let coefficients: Vec<&Int> = inputs.iter().flat_map(Poly::coefficients).collect();
+        let digits: u64 = coefficients.iter().map(|coefficient| coefficient.bits() / u64::from(PRIME_BITS) + 2).sum();
+        let identity = runtime.identity("samples", |digest| {
+            digest.polys(inputs);
+            *digest = digest.with(black_box.wiring().into_iter().map(u64::from).chain([black_box.outputs() as u64]));
+        });
+        Self {
+            groups: if black_box.scratch() + table.steps.len() < SMALL_SCRATCH { SHARING_GROUPS } else { 1 },
+            point_cost: black_box.cost()
+                + COST.sampled_term * coefficients.len() as f64
+                + COST.table_entry * (table.steps.len() + inputs.len()) as f64
+                + COST.sampled_word * (variables.len() + black_box.outputs()) as f64,
+            prime_cost: COST.reduced_digit * digits as f64 + COST.sampled_prime,
+            coefficients: Digits::new(coefficients.len(), |index| coefficients[index]),
+            runtime: runtime.clone(),
+            random: Mutex::default(),
+            variables,
+            black_box,
+            table,
+            rows,
+            identity,
+        }
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.black_box.outputs()
+    }
+
+    /// The time for a round of this many points.
+    pub fn seconds(&self, points: usize) -> f64 {
+        let lanes = points.next_multiple_of(self.runtime.simd.width()) as f64;
+        (self.prime_cost + self.point_cost * lanes) * self.runtime.seconds_per_product()
+    }
+
+    /// A stream for a strategy's choices. A job that resumes gets the same ones in the same order.
+    pub fn random(&self) -> Result<Random> {
+        let mut guard = self.random.lock().expect("no panic under this lock");
+        let stream = guard.take().map_or_else(|| self.runtime.replayed_random(self.identity), Ok)?;
+        Ok(guard.insert(stream).fork())
+    }
+
+    fn key(&self, field: PrimeField, coordinates: &[Residue]) -> impl Iterator<Item = u64> {
+        coordinates.iter().map(move |&coordinate| field.lift(coordinate)).chain([field.prime()])
+    }
+
+    /// A round of points modulo one prime of the lanes.
+    pub fn sample(&self, field: PrimeField, count: usize, points: &Points) -> Result<Samples> {
+        let (lanes, coefficients) = self.setup(field);
+        // Parts do not depend on the machine, so that any other finds them in the journal.
+        let len = ((PART_COST / self.point_cost) as usize).max(count / MAX_PARTS).max(1);
+        let len = len.next_multiple_of(self.groups * MAX_WIDTH);
+        let range = |part: usize| part * len..count.min((part + 1) * len);
+        let key = |part| self.identity.with(self.key(field, &points(range(part))).chain([range(part).len() as u64]));
+        let part = |scratch: &mut Scratch, part: usize| {
+            let (count, coordinates) = (range(part).len(), points(range(part)));
+            let mut words = vec![0; count * self.outputs()];
+            let step = self.groups * lanes.simd().width();
+            for start in (0..count).step_by(step) {
+                let len = step.min(count - start);
+                self.inputs(field, &lanes, &coefficients, &coordinates[start * self.variables.len()..], len, scratch);
+                self.evaluate(&lanes, &mut scratch.batch, len, &mut words[start..], count);
+            }
+            Ok(words)
+        };
+        let parts: Vec<Vec<u32>> = self.runtime.parts(Round::Inner, count.div_ceil(len), key, part)?;
+        let words_of = |output: usize| {
+            parts
+                .iter()
+                .enumerate()
+                .flat_map(move |(part, words)| &words[output * range(part).len()..][..range(part).len()])
+        };
+        let values = |output: usize| words_of(output).map(|&word| field.of_lane(word)).collect();
+        let failed = (0..count).zip(words_of(0)).filter(|(_, word)| **word == FAILED).map(|(point, _)| point).collect();
+        let outputs = (0..self.outputs()).into_par_iter().with_min_len(1 + MAX_PARTS / count.max(1));
+        Ok(Samples { values: outputs.map(values).collect(), failed })
+    }
+
+    /// The same for points that are listed.
+    pub fn sample_at(&self, field: PrimeField, count: usize, coordinates: &[Residue]) -> Result<Samples> {
+        let len = self.variables.len();
+        self.sample(field, count, &|range| coordinates[range.start * len..range.end * len].to_vec())
+    }
+
+    /// A round in which each point has a prime of its own. For each it gives the outputs, if there are any.
+    pub fn sample_pairs(&self, pairs: &[(PrimeField, Vec<Residue>)]) -> Result<Vec<Option<Vec<Residue>>>> {
+        let (chunks, simd) = (Vec::from_iter(pairs.chunks(MAX_WIDTH)), self.runtime.simd);
+        let key =
+            |part: usize| self.identity.with(chunks[part].iter().flat_map(|(field, point)| self.key(*field, point)));
+        let part = |(single, batch): &mut (Scratch, Batch), part: usize| {
+            let (count, width) = (chunks[part].len(), simd.width());
+            let mut words = vec![0; count * self.outputs()];
+            for (start, pairs) in (0..).step_by(width).zip(chunks[part].chunks(width)) {
+                let inputs = batch.inputs.words_mut(self.rows.ends.len() * width);
+                for (lane, (field, point)) in pairs.iter().enumerate() {
+                    let (lanes, coefficients) = self.setup(*field);
+                    self.inputs(*field, &lanes, &coefficients, point, 1, single);
+                    let vectors = inputs.chunks_exact_mut(width).zip(single.batch.inputs.words().chunks_exact(width));
+                    vectors.for_each(|(input, value)| input[lane..].fill(value[0]));
+                }
+                batch.groups = 1;
+                let primes = Vec::from_iter(pairs.iter().map(|(field, _)| field.lane_prime()));
+                self.evaluate(&LaneField::across(simd, &primes), batch, pairs.len(), &mut words[start..], count);
+            }
+            Ok(words)
+        };
+        let parts: Vec<Vec<u32>> = self.runtime.parts(Round::Inner, chunks.len(), key, part)?;
+        let outputs = |(index, (field, _)): (usize, &(PrimeField, _))| {
+            let (part, lane) = (index / MAX_WIDTH, index % MAX_WIDTH);
+            let words = parts[part].iter().skip(lane).step_by(chunks[part].len());
+            words.map(|&word| (word != FAILED).then(|| field.of_lane(word))).collect()
+        };
+        Ok(pairs.iter().enumerate().map(outputs).collect())
+    }
+
+    /// The prime in every lane, and the inputs' coefficients modulo it.
+    fn setup(&self, field: PrimeField) -> (LaneField, Vec<u32>) {
+        let lanes = LaneField::uniform(self.runtime.simd, field.lane_prime());
+        let coefficients = self.coefficients.reduce(&lanes, field.to_lane(field.one()));
+        (lanes, coefficients)
+    }
+
+    /// Sets the batch's inputs for the first `count` points. Spare lanes repeat the last.
+    fn inputs(
+        &self,
+        field: PrimeField,
+        lanes: &LaneField,
+        coefficients: &[u32],
+        points: &[Residue],
+        count: usize,
+        scratch: &mut Scratch,
+    ) {
+        let (Scratch { batch, table }, variables) = (scratch, self.variables.len());
+        batch.groups = count.div_ceil(lanes.simd().width()).next_power_of_two();
+        let len = batch.groups * lanes.simd().width();
+        for (var, words) in table.words_mut((1 + variables) * len)[len..].chunks_exact_mut(len).enumerate() {
+            for (lane, word) in words.iter_mut().enumerate() {
+                *word = field.to_lane(points[lane.min(count - 1) * variables + var]).into();
+            }
+        }
+        kernel::power_table(lanes, variables, &self.table.steps, batch.groups, table);
+        kernel::inner_products(lanes, &self.rows, coefficients, batch.groups, table, &mut batch.inputs);
+    }
+
+    /// Runs the black box, and copies the first `count` lanes of each output to places that lie `pitch` apart.
+    fn evaluate(&self, lanes: &LaneField, batch: &mut Batch, count: usize, words: &mut [u32], pitch: usize) {
+        batch.failed = 0;
+        self.black_box.evaluate(lanes, batch);
+        for (words, output) in
+            words.chunks_mut(pitch).zip(batch.outputs.words().chunks(batch.groups * lanes.simd().width()))
+        {
+            for (lane, (word, &value)) in words[..count].iter_mut().zip(output).enumerate() {
+                *word = if batch.failed >> lane & 1 == 1 { FAILED } else { value as u32 };
+            }
+        }
+    }
+}
