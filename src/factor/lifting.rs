@@ -1,15 +1,14 @@
 //! From the factors of an image in one variable, at an integer point, to factors over the integers in all variables.
 
-use crate::field::{Field, ScalarField};
-use crate::gcd::Projective;
+use crate::Result;
+use crate::field::{Field, PrimeField};
 use crate::gcd::divisors::{Origin, Seed};
 use crate::integer::Int;
 use crate::poly::{Poly, Var};
 use crate::random::Random;
-use crate::upoly::dense;
-
-/// A lift that fails for this many primes has a point that is unlucky over the integers.
-const UNLUCKY_PRIMES: usize = 2;
+use crate::reconstruct::Rounds;
+use crate::upoly::UPoly;
+use std::cell::OnceCell;
 
 /// An integer point, with one variable left free.
 pub struct Start {
@@ -32,45 +31,41 @@ impl Start {
     }
 
     /// The factors that have these `images`, with their multiplicities. They are only likely to be right; `None` if the
-    /// point is unlucky. `lift` works modulo each of the `primes`, and `lead` is a multiple of each leading coefficient.
+    /// point is unlucky. `lift` works modulo one prime, and `lead` is a multiple of each leading coefficient.
     pub fn factors(
         &self,
         images: &[(Poly, i64)],
         lead: &Int,
-        max_bits: f64,
-        primes: impl Iterator<Item = ScalarField>,
-        mut lift: impl FnMut(&Origin, &[Seed]) -> Option<Vec<Poly>>,
-    ) -> Option<Vec<(Poly, i64)>> {
-        let mut waiting = Vec::from_iter(images.iter().map(|image| (image, Projective::default())));
-        let (mut found, mut failures, mut bits) = (Vec::new(), 0, 0.0);
-        for m in primes {
-            if waiting.is_empty() || failures == UNLUCKY_PRIMES || bits > 2.0 * max_bits + 200.0 {
-                break;
+        mut rounds: Rounds<PrimeField, Vec<Poly>>,
+        mut lift: impl FnMut(&Origin, &[Seed]) -> Result<Option<Vec<Poly>>>,
+    ) -> Result<Option<Vec<(Poly, i64)>>> {
+        let found = Vec::from_iter(images.iter().map(|_| OnceCell::new()));
+        let waiting = || (0..images.len()).filter(|&index| found[index].get().is_none());
+        let mut solve = |&field: &PrimeField| {
+            let values = self.others.iter().map(|&var| field.of(&self.values[var as usize])).collect();
+            let origin = Origin { field, main: self.main, others: self.others.clone(), values };
+            let seed = |index: usize| {
+                let (image, multiplicity) = &images[index];
+                let seed = Seed { image: UPoly::of(field, &image.dense()), multiplicity: *multiplicity as usize };
+                (seed.image.degree() as u64 == image.total_degree()).then_some(seed)
+            };
+            let seeds: Option<Vec<Seed>> = waiting().map(seed).collect();
+            let Some(lifted) = seeds.map_or(Ok(None), |seeds| lift(&origin, &seeds))? else { return Ok(None) };
+            let mut all = vec![Poly::zero(); images.len()];
+            waiting().zip(lifted).for_each(|(index, factor)| all[index] = factor);
+            Ok(Some(all))
+        };
+        let accept = |rounds: &mut Rounds<_, _>| {
+            for index in waiting() {
+                let factor =
+                    rounds.candidate(index, lead).filter(|factor| self.image(factor).primitive() == images[index].0);
+                factor.map(|factor| found[index].set((factor, images[index].1)));
             }
-            let values = self.others.iter().map(|&var| m.of(&self.values[var as usize])).collect();
-            let origin = Origin { modulus: m, main: self.main, others: self.others.clone(), values };
-            let seed = |(image, multiplicity): &(Poly, i64)| Seed {
-                image: dense::of(&m, &image.dense()),
-                multiplicity: *multiplicity as usize,
-            };
-            let is_lucky = waiting.iter().all(|own| m.of(own.0.0.leading_coefficient()) != 0);
-            let Some(lifted) =
-                is_lucky.then(|| lift(&origin, &Vec::from_iter(waiting.iter().map(|own| seed(own.0))))).flatten()
-            else {
-                failures += 1;
-                continue;
-            };
-            (failures, bits) = (0, bits + (m.prime() as f64).log2());
-            let mut lifted = lifted.into_iter();
-            waiting.retain_mut(|((image, multiplicity), known)| {
-                known.push(&m, Vec::from_iter(lifted.next()));
-                let factor = known
-                    .candidate(lead)
-                    .and_then(|mut polys| polys.pop())
-                    .filter(|factor| self.image(factor).primitive() == *image);
-                factor.map(|factor| found.push((factor, *multiplicity))).is_none()
-            });
+            Ok(waiting().next().is_none().then_some(()))
+        };
+        if !images.is_empty() {
+            rounds.run(usize::MAX, |fields| fields.iter().map(&mut solve).collect(), accept)?;
         }
-        waiting.is_empty().then_some(found)
+        Ok(found.into_iter().map(OnceCell::into_inner).collect())
     }
 }

@@ -4,11 +4,12 @@
 use super::lifting::Start;
 use super::univariate;
 use crate::domain::Context;
-use crate::field::ScalarField;
+use crate::field::{PrimeField, WORD_PRIME_BITS};
 use crate::gcd::divisors::Held;
 use crate::gcd::{content_in, divisors};
 use crate::integer::Int;
 use crate::poly::{Poly, Var};
+use crate::reconstruct::Rounds;
 use crate::slices::Sorting;
 use crate::{Error, Result};
 use num_integer::Integer;
@@ -94,10 +95,10 @@ fn from_start(poly: &Poly, start: &Start, context: &Context) -> Result<Option<Ve
 
     let max_bits = poly.log2_norm() + degrees.iter().map(|degree| degree.1 as f64).sum::<f64>();
     let (mut random, mut for_primes) = (context.random(), context.random());
-    let primes = std::iter::repeat_with(|| ScalarField::random(&mut for_primes));
-    let found = start.factors(&images, poly.leading_coefficient(), max_bits, primes, |origin, seeds| {
-        divisors::lift(&Held::new(poly, origin), origin, seeds, &mut random, &|| context.monitor.stop_if_cancelled())
-    });
+    let rounds = Rounds::within_bits(2.0 * max_bits, WORD_PRIME_BITS, move || PrimeField::random(&mut for_primes));
+    let found = start.factors(&images, poly.leading_coefficient(), rounds, |origin, seeds| {
+        Ok(divisors::lift(&Held::new(poly, origin), origin, seeds, &mut random))
+    })?;
     let Some(mut found) = found else { return Ok(None) };
     found.order_by_key(|factor| std::cmp::Reverse(factor.0.total_degree()));
     let mut powers =

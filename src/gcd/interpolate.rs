@@ -1,97 +1,68 @@
 //! A gcd from its images in one variable, by sparse interpolation in the others (Hu and Monagan).
 //! It suits few terms of high degree.
 
-use super::images::collect;
-use super::sparse::{ByOutput, Progression, Search};
-use crate::field::{Field, ScalarField};
+use crate::Result;
+use crate::field::{Element, Field, PrimeField, Residue, random_prime};
 use crate::integer::Int;
-use crate::kernel::checkpoint;
-use crate::poly::{Point, Poly, Var};
-use crate::random::Random;
+use crate::kernel::{PRIME_BITS, Prime};
+use crate::poly::{Poly, Var};
+use crate::rates::COST;
+use crate::reconstruct::few_terms::{self, Search};
+use crate::reconstruct::{Pointwise, Rounds, Sampler, if_lucky};
+use crate::runtime::Runtime;
+use crate::upoly::UPoly;
+use std::sync::Arc;
 
-/// Coefficients that are this many bits short of the modulus are taken to be complete.
-const SLACK_BITS: u64 = 24;
-
-/// The multiple of the gcd's primitive part in `main` whose leading coefficient is `lead`. It is only
-/// probably right, and `None` if a choice was seen to be unlucky.
+/// The multiple of the gcd's primitive part in `main` whose leading coefficient is `lead`. `bounds` are on the gcd's
+/// degrees. It is only probably right, and `None` if a choice was seen to be unlucky.
 pub fn scaled_gcd(
-    a: &Poly,
-    b: &Poly,
+    [a, b]: [&Poly; 2],
     lead: &Poly,
     main: Var,
     bounds: &[(Var, u64)],
-    variables: usize,
-    random: &mut Random,
-) -> Option<Poly> {
-    let degree = bounds.iter().find(|bound| bound.0 == main)?.1 as usize;
-    let others = bounds.iter().filter(|bound| bound.0 != main).map(|&(var, bound)| (var, bound + lead.degree_in(var)));
-    let (others, degrees): (Vec<Var>, Vec<u64>) = others.unzip();
-    let images = Images { polys: [a, b, lead], main, degree, others: &others, variables };
-    let probe = &mut |points: &Progression| images.at(points);
-
-    let mut m = ScalarField::random(random);
-    let mut search = Search::new(m, others.len(), degree + 1, random);
-    search.settle(usize::MAX, probe)?;
-    let (monomials, mut residues) = search.finish(&degrees, probe, random)?;
-
-    // Further primes reuse the monomials. Mignotte's bound ends a run that has gone wrong.
-    let limit =
-        a.log2_norm() + lead.log2_norm() + a.degrees().iter().map(|degree| degree.1 as f64).sum::<f64>() + 100.0;
-    let (mut modulus, mut coefficients) = (Int::ONE, vec![Int::ZERO; monomials.counts().sum()]);
-    loop {
-        let inverse = m.div(m.one(), m.of(&modulus))?;
-        for (coefficient, &residue) in coefficients.iter_mut().zip(residues.iter().flatten()) {
-            let digit = m.balanced(m.mul(m.sub(residue, m.of(coefficient)), inverse));
-            *coefficient = &*coefficient + &(&digit * &modulus);
+    runtime: &Runtime,
+) -> Result<Option<Poly>> {
+    let bound = |var: Var| bounds.iter().find(|bound| bound.0 == var).map_or(0, |bound| bound.1);
+    let sampler = sampler([a, b], lead, main, bound(main) as usize, runtime);
+    let mut search = Search::new(&sampler, &Int::ONE)?;
+    let supports = loop {
+        match if_lucky(search.advance(&sampler, |var| bound(var) + lead.degree_in(var)))? {
+            Some(Some(supports)) => break supports,
+            Some(None) => {}
+            None => return Ok(None),
         }
-        modulus = &modulus * &m.prime().into();
-        if coefficients.iter().all(|coefficient| coefficient.bits() + SLACK_BITS < modulus.bits()) {
-            return Some(Poly::from_coefficients(main, monomials.polys(coefficients, &others)));
-        }
-        if modulus.log2() > limit {
-            return None;
-        }
-        m = ScalarField::random(random);
-        residues = monomials.coefficients(m, probe, random)?;
-    }
+    };
+    // Mignotte's bound, and the bits that show a result to be stable, end a run that has gone wrong.
+    let bits = a.log2_norm() + lead.log2_norm() + a.degrees().iter().map(|degree| degree.1 as f64).sum::<f64>() + 100.0;
+    let [mut for_primes, mut random] = [sampler.random()?, sampler.random()?];
+    let mut rounds = Rounds::drawn(bits as usize / (PRIME_BITS as usize - 1), 1, move || random_prime(&mut for_primes));
+    let solve = |primes: &[Prime]| {
+        primes.iter().map(|&prime| few_terms::image(&sampler, &supports, prime, 1, &mut random)).collect()
+    };
+    let found = rounds.run(usize::MAX, solve, |rounds: &mut Rounds| {
+        rounds.is_stable()?.then(|| rounds.combine(runtime)).transpose()
+    })?;
+    Ok(found.map(|found| Poly::from_coefficients(main, few_terms::polys(&supports, found, &sampler.variables))))
 }
 
-struct Images<'a> {
-    /// The two arguments, and the leading coefficient that scales each image.
-    polys: [&'a Poly; 3],
-    main: Var,
-    degree: usize,
-    others: &'a [Var],
-    variables: usize,
-}
-
-impl Images<'_> {
-    /// The scaled gcd's coefficients in the main variable. From one point to the next, each term takes one product.
-    fn at(&self, points: &Progression) -> Option<ByOutput> {
-        let m = &points.modulus;
-        if self.others.is_empty() && points.count > 1 {
-            let once = self.at(&Progression { count: 1, ..points.clone() })?;
-            return Some(once.into_iter().map(|value| value.repeat(points.count)).collect());
-        }
-        let [start, ratio] = [&points.start, &points.ratio].map(|values| {
-            let mut point = Point::new(*m, vec![m.one(); self.variables]);
-            self.others.iter().zip(values).for_each(|(&var, &value)| point.set(var, value));
-            point
+/// Its inputs are `lead` and the coefficients of the two in `main`, and its outputs those of the scaled gcd.
+fn sampler(polys: [&Poly; 2], lead: &Poly, main: Var, degree: usize, runtime: &Runtime) -> Sampler<'static> {
+    let parts = polys.map(|poly| poly.split(main));
+    let powers = parts.each_ref().map(|parts| Vec::from_iter(parts.keys().map(|&power| power as usize)));
+    let inputs =
+        Vec::from_iter([lead.clone()].into_iter().chain(parts.into_iter().flat_map(|parts| parts.into_values())));
+    let cost = COST.euclid_pair * (polys[0].degree_in(main) * polys[1].degree_in(main)) as f64 + COST.pointwise_call;
+    let function = move |field: PrimeField, values: &[Residue]| {
+        let mut coefficients = values[1..].iter();
+        let [a, b] = powers.each_ref().map(|powers| {
+            let mut image = vec![Residue::ZERO; powers[powers.len() - 1] + 1];
+            powers.iter().zip(&mut coefficients).for_each(|(&power, &value)| image[power] = value);
+            Some(image).filter(|image| !image[image.len() - 1].is_zero()).map(|image| UPoly::new(field, image))
         });
-        let mut terms = self.polys.map(|poly| start.terms(poly, 0..poly.len()).collect::<Vec<_>>());
-        let ratios =
-            self.polys.map(|poly| poly.terms().map(|(key, _)| ratio.monomial(poly, key, m.one())).collect::<Vec<_>>());
-        let mut outputs = vec![Vec::new(); self.degree + 1];
-        for _ in 0..points.count {
-            checkpoint();
-            let [a, b, lead] = [0, 1, 2].map(|k| collect(*m, self.polys[k], self.main, &terms[k]));
-            let (image, lead) =
-                (Some(a?.gcd(&b?).into_coefficients()).filter(|image| image.len() == outputs.len())?, lead?[0]);
-            outputs.iter_mut().zip(image).for_each(|(values, value)| values.push(m.mul(value, lead)));
-            for (term, &ratio) in terms.iter_mut().flatten().zip(ratios.iter().flatten()) {
-                *term = m.mul(*term, ratio);
-            }
-        }
-        Some(outputs)
-    }
+        let gcd = Some(a?.gcd(&b?)).filter(|gcd| gcd.degree() == degree)?;
+        Some(gcd.iter().map(|&coefficient| field.mul(coefficient, values[0])).collect())
+    };
+    let black_box =
+        Pointwise { inputs: inputs.len(), outputs: degree + 1, cost, wiring: Vec::new(), function: Box::new(function) };
+    Sampler::new(&inputs, Arc::new(black_box), runtime)
 }

@@ -18,6 +18,7 @@ pub use projective::Projective;
 use crate::kernel::checkpoint;
 use crate::poly::{Poly, Var, merge_powers};
 use crate::random::Random;
+use crate::runtime::Runtime;
 use crate::slices::Sorting;
 use crate::{Error, Result};
 use lifting::Part;
@@ -167,7 +168,7 @@ fn candidate(
         let &(main, _) =
             bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
         let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
-        let multiple = interpolate::scaled_gcd(a, b, &lead, main, bounds, variables, random);
+        let multiple = interpolate::scaled_gcd([a, b], &lead, main, bounds, &Runtime::ambient(random.fork()))?;
         let content = multiple.as_ref().map(|multiple| content_in(multiple, main)).transpose()?;
         (
             main,
@@ -182,7 +183,7 @@ fn candidate(
         let lifted = if part == Part::Gcd { bounds } else { &spare };
         let place = (0..lifted.len()).max_by_key(|&place| lifted[place].1).expect("not coprime");
         let (main, degree) = bounds[place];
-        (main, lifting::lifted_gcd(a, b, main, degree as usize, part, random))
+        (main, lifting::lifted_gcd(a, b, main, degree as usize, part, random)?)
     };
     match found {
         Some(found) if found.degrees() != bounds => {

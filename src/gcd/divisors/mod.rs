@@ -10,23 +10,26 @@ mod plane;
 pub use held::Held;
 pub use plane::Plane;
 
-use super::sparse::Progression;
-use super::zippel::{Line, Zippel};
-use crate::field::{Field, ScalarField};
-use crate::poly::{Poly, Var};
+use crate::field::{Element, Field, PrimeField, Residue};
+use crate::kernel::checkpoint;
+use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
+use crate::reconstruct::sparse::{Progression, SparseImage, Systems, for_polys, products};
 use crate::sys::parallel::*;
+use crate::upoly::{Nodes, UPoly, power_sums};
 use plane::Shape;
 
+/// One plane more than the most terms shows a lost monomial at once, which is worth it from this many on.
+const CHECKED_TERMS: usize = 6;
 /// The planes that are held at once have about this many coefficients.
 const HELD_COEFFICIENTS: usize = 1 << 20;
 
 /// A main variable, the others in the order of lifting, and the values at which those start.
 pub struct Origin {
-    pub modulus: ScalarField,
+    pub field: PrimeField,
     pub main: Var,
     pub others: Vec<Var>,
-    pub values: Vec<u64>,
+    pub values: Vec<Residue>,
 }
 
 /// Gives the planes through so many more points.
@@ -34,57 +37,97 @@ pub type NextPlanes<'a> = Box<dyn FnMut(usize) -> Option<Vec<Plane>> + 'a>;
 
 /// A polynomial modulo the prime of one origin.
 pub trait Planes {
-    /// The planes of the main variable and `others[stage]`. The variables before that are at the `points`, and those
+    /// The planes of the main variable and `others[stage]`. The variables before that are at `count` of the `points`, and those
     /// after it at the origin.
-    fn through<'a>(&'a self, stage: usize, points: &'a Progression) -> NextPlanes<'a>;
+    fn through<'a>(&'a self, stage: usize, points: &'a Progression, count: usize) -> NextPlanes<'a>;
 }
 
 /// A divisor's image at the origin, in the main variable. It is coprime to its cofactor. With a multiplicity above one
 /// it is square-free.
 #[derive(Clone)]
 pub struct Seed {
-    pub image: Vec<u64>,
+    pub image: UPoly,
     pub multiplicity: usize,
 }
 
+/// For each of the divisors' coefficients in the main variable, its coefficients in the new variable on one plane.
+type Lifted = Vec<Vec<Residue>>;
+
 /// The divisors that have these images and no content in the main variable, with residues as coefficients. `None` if
-/// there are none, or if the origin is unlucky. `tick` is called between pieces of work.
-pub fn lift(
-    poly: &dyn Planes,
-    origin: &Origin,
-    seeds: &[Seed],
-    random: &mut Random,
-    tick: &(dyn Fn() + Sync),
-) -> Option<Vec<Poly>> {
-    let m = &origin.modulus;
-    let mut zippel = Zippel::new(*m, seeds.iter().flat_map(|seed| seed.image.iter().copied()));
-    for (index, &value) in origin.values.iter().enumerate() {
-        let stage = zippel.stage(random)?;
-        let mixer = m.random_unit(random);
-        let line = |plane: Plane, known: &[u64], shapes: &mut [Option<Shape>]| {
-            tick();
-            let (mut series, mut rest, mut line) = (plane.around(value, mixer), known, Line::new());
-            for (seed, shape) in seeds.iter().zip(shapes) {
-                line.extend(series.divisor(m, rest.split_off(..seed.image.len())?, seed.multiplicity, shape)?);
-            }
-            Some(line)
+/// there are none, or if the origin is unlucky.
+///
+/// The other variables are set free one after another (Zippel). A coefficient that vanishes by chance loses a monomial,
+/// so callers prove the result.
+pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Random) -> Option<Vec<Poly>> {
+    let field = origin.field;
+    let constant = |&value: &Residue| SparseImage::constant(Some(value).filter(|value| !value.is_zero()));
+    let mut coefficients = Vec::from_iter(seeds.iter().flat_map(|seed| seed.image.iter().map(constant)));
+    for (stage, &centre) in origin.values.iter().enumerate() {
+        let most = coefficients.iter().map(SparseImage::len).max().unwrap_or(0).max(1);
+        let count = most + usize::from(most >= CHECKED_TERMS);
+        let (ratio, mixer) = (Point::random_in(field, stage, random), field.random_unit(random));
+        let points = Progression { start: ratio.clone(), ratio };
+        let nodes = for_polys(coefficients.len(), most, |index| coefficients[index].monomials.at(&points.ratio));
+        let systems = Systems::new(field, nodes.iter().map(Vec::as_slice))?;
+        let at_centre = for_polys(nodes.len(), most, |index| {
+            power_sums(field, &nodes[index], &products(field, &nodes[index], &coefficients[index].coefficients), count)
+        });
+        let lifted = |point: usize, plane: Plane, shapes: &mut [Option<Shape>]| {
+            checkpoint();
+            let (mut series, mut known) =
+                (plane.around(field, centre, mixer), at_centre.iter().map(|values| values[point]));
+            let divisor = |(seed, shape): (&Seed, _)| {
+                let image = Vec::from_iter(known.by_ref().take(seed.image.len()));
+                series.divisor(&image, seed.multiplicity, shape)
+            };
+            Some(seeds.iter().zip(shapes).map(divisor).collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
         };
         // The first plane shows the divisors' degrees, which saves half the precision on the others.
-        let (mut next_planes, mut shapes) = (poly.through(index, &stage.points), vec![None; seeds.len()]);
+        let (mut next_planes, mut shapes) = (poly.through(stage, &points, count), vec![None; seeds.len()]);
         let first = next_planes(1)?.remove(0);
         let batch = 1 + HELD_COEFFICIENTS / first.len();
-        let mut lines = vec![line(first, &stage.known[0], &mut shapes)?];
-        for known in stage.known[1..].chunks(batch) {
-            let planes = next_planes(known.len())?.into_par_iter().zip(known.par_iter());
-            lines.extend(
-                planes.map(|(plane, known)| line(plane, known, &mut shapes.clone())).collect::<Option<Vec<_>>>()?,
+        let mut planes: Vec<Lifted> = vec![lifted(0, first, &mut shapes)?];
+        for start in (1..count).step_by(batch) {
+            let next = next_planes(batch.min(count - start))?.into_par_iter().enumerate();
+            planes.extend(
+                next.map(|(index, plane)| lifted(start + index, plane, &mut shapes.clone()))
+                    .collect::<Option<Vec<_>>>()?,
             );
         }
-        zippel.extend(&stage, &lines)?;
+        let extend = |index: usize| extended(&coefficients[index], systems.of(&nodes[index]), &planes, index);
+        coefficients = for_polys(coefficients.len(), most, extend).into_iter().collect::<Option<_>>()?;
     }
-    let mut coefficients = zippel.polys(&origin.others).into_iter();
-    let divisor = |seed: &Seed| {
-        Poly::from_coefficients(origin.main, Vec::from_iter(coefficients.by_ref().take(seed.image.len())))
+    let poly = |image: SparseImage| {
+        image.monomials.poly(image.coefficients.iter().map(|&term| field.lift(term).into()), &origin.others)
     };
-    Some(seeds.iter().map(divisor).collect())
+    let mut polys = coefficients.into_iter().map(poly);
+    Some(
+        seeds
+            .iter()
+            .map(|seed| Poly::from_coefficients(origin.main, Vec::from_iter(polys.by_ref().take(seed.image.len()))))
+            .collect(),
+    )
+}
+
+/// One coefficient with the new variable. `None` if the planes do not fit its known monomials.
+fn extended(known: &SparseImage, system: &Nodes, planes: &[Lifted], index: usize) -> Option<SparseImage> {
+    let (field, len) = (system.master().field, planes.iter().map(|plane| plane[index].len()).max().unwrap_or(0));
+    let of_power = |power: usize| {
+        let values = Vec::from_iter(planes.iter().map(|plane| plane[index].get(power).copied().unwrap_or_default()));
+        if values.iter().all(|value| value.is_zero()) {
+            return Some(Vec::new());
+        }
+        (values.len() == system.len() || system.admits(&values)).then(|| system.solve(&values))
+    };
+    let solved: Vec<Vec<Residue>> = for_polys(len, system.len(), of_power).into_iter().collect::<Option<_>>()?;
+    // The first point is the ratio itself, so each solution is a coefficient times its node.
+    let (scales, mut extended) = (field.inverses(&system.points)?, SparseImage::default());
+    for (term, monomial) in known.monomials.iter().enumerate() {
+        for (power, solution) in
+            (0..).zip(&solved).filter(|(_, solution)| solution.get(term).is_some_and(|c| !c.is_zero()))
+        {
+            extended.push(monomial.iter().copied().chain([power]), field.mul(solution[term], scales[term]));
+        }
+    }
+    Some(extended)
 }
