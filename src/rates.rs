@@ -76,10 +76,37 @@ rates! {
     peeled_term = 5e-8, "taking one term out of its bins";
     tree_edge = 5e-7, "one edge of the tree of a lower set";
     scalar_product = 3e-9, "one multiply-add modulo a 60-bit prime, without lanes";
+    tree_node = 4e-8, "one node at one level of a product tree, in a Vandermonde system";
+    root_level = 1.5e-6, "the same in finding the roots of a recurrence";
+    monomial_power = 2e-8, "one variable of one term, in finding its coefficient modulo a prime";
+    recurrence_term = 6e-8, "one term of a sequence in the search for its recurrence, apart from the pairs below";
+    recurrence_pair = 2e-10, "one such term and one coefficient of the recurrence";
     groebner_term = 1e-7, "one operation on a term in a Gröbner basis";
     // The generic discriminant.
     recurrence_coefficient = 4e-9, "one coefficient, beside its multiply-adds";
     pass_coefficient = 5e-9, "one coefficient in one modular pass";
     audited_coefficient = 1e-9, "one coefficient at one point of the check";
     disk_byte = 1.0 / 6e8, "writing or reading one byte";
+}
+
+macro_rules! costs {
+    ($($name:ident = $cost:expr, $unit:literal;)*) => {
+        /// Work on lanes, in the multiply-adds of a typical kernel. The SIMD level's rate turns those into seconds.
+        pub struct Costs {
+            $(#[doc = concat!("For ", $unit, ".")] pub $name: f64,)*
+        }
+
+        pub const COST: Costs = Costs { $($name: $cost,)* };
+    };
+}
+
+costs! {
+    // Sampling.
+    sampled_term = 2.0, "one term of an input at one point";
+    table_entry = 5.0, "one entry of a power table";
+    sampled_word = 40.0, "moving one coordinate or one output";
+    reduced_digit = 3.0, "reducing one digit of a coefficient, with the lanes along the coefficients";
+    sampled_prime = 1.2e5, "starting a round of points";
+    pointwise_call = 1e4, "handing one lane to scalar code";
+    euclid_pair = 5.0, "one pair of coefficients in Euclid's algorithm on one point's polynomials";
 }

@@ -107,7 +107,7 @@ mod tests {
     /// The matrix of min(i, j), counted from one, has determinant one.
     #[test]
     fn only_the_true_result_passes() {
-        let runtime = Runtime::ambient();
+        let runtime = Runtime::ambient(Random::fixed(0));
         let matrix = Grid::from_fn(LEAST_ORDER, LEAST_ORDER, |i, j| Int::from(i.min(j) as u64 + 1));
         let verdict = |value: i64| verify(&matrix, None, &|point| Ok(Some(point.poly(&value.into()))), &runtime).ok();
         assert_eq!([1, -1, 2, 0].map(verdict), [Some(true), None, None, Some(false)]);
@@ -116,7 +116,7 @@ mod tests {
     /// The matrix of ones has the eigenvalue n once, and otherwise zero.
     #[test]
     fn only_the_true_characteristic_polynomial_passes() {
-        let (runtime, n) = (Runtime::ambient(), LEAST_ORDER as u64 + 1);
+        let (runtime, n) = (Runtime::ambient(Random::fixed(0)), LEAST_ORDER as u64 + 1);
         let matrix = Grid::from_fn(n as usize, n as usize, |_, _| Int::ONE);
         let verdict = |root: i64| {
             let result = (&Poly::variable(0) - &root.into()).shifted(&[(0, n - 1)]);

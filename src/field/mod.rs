@@ -20,7 +20,7 @@ use std::hash::Hash;
 use std::ops::Range;
 
 /// The length of the primes for scalar work, which leaves room for 256 products in two words.
-const WORD_PRIME_BITS: u32 = 60;
+pub const WORD_PRIME_BITS: u32 = 60;
 
 pub trait Element: Copy + Eq + Hash + Debug + Send + Sync + 'static {
     const ZERO: Self;

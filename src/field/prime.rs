@@ -44,6 +44,17 @@ impl PrimeField {
         Prime::new(self.prime() as u32)
     }
 
+    /// In the Montgomery form of the lanes, whose R is 2³².
+    #[inline]
+    pub fn to_lane(self, a: Residue) -> u32 {
+        self.modulus.reduce(u128::from(a.0) << 32) as u32
+    }
+
+    #[inline]
+    pub fn of_lane(&self, word: u32) -> Residue {
+        Residue(self.lift(self.residue(u64::from(word) << 32)))
+    }
+
     /// Whether lists of this length are for the kernels.
     pub(super) fn uses_lanes(&self, len: usize) -> bool {
         self.prime() >> PRIME_BITS == 0 && len >= LEAST_LANE_LEN
@@ -72,6 +83,12 @@ impl PrimeField {
         }
         flush(&mut sums, &mut reduced);
         reduced
+    }
+}
+
+impl From<PrimeField> for u64 {
+    fn from(field: PrimeField) -> Self {
+        field.prime()
     }
 }
 

@@ -89,4 +89,6 @@ pub struct Batch {
     pub inputs: Buffer,
     pub outputs: Buffer,
     pub scratch: Buffer,
+    /// Bit `g * width + l` is set if lane `l` of group `g` has no value. Such batches have at most 64 lanes.
+    pub failed: u64,
 }

@@ -155,6 +155,12 @@ impl Prime {
     }
 }
 
+impl From<Prime> for u64 {
+    fn from(prime: Prime) -> Self {
+        prime.value.into()
+    }
+}
+
 /// The numbers `multiple·step + 1` that no odd prime below `limit` divides. `step` is a power of two.
 fn sieved(multiples: Range<u32>, step: u32, limit: u32) -> Vec<u32> {
     let (mut composite, mut small_composite) = (vec![false; multiples.len()], vec![false; limit as usize]);

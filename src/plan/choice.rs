@@ -59,7 +59,7 @@ impl Rank {
 }
 
 fn would_lose_work(estimate: &Estimate, context: &Context) -> bool {
-    context.work_dir.is_some() && !estimate.resumable && estimate.seconds > LONG_SECONDS
+    context.work_dir.is_some() && !estimate.is_shareable && estimate.seconds > LONG_SECONDS
 }
 
 /// One of the offers, as a work directory remembers it.
@@ -229,7 +229,7 @@ fn over_the_budget(title: &str, closest: &Estimate, context: &Context) -> Error 
         closest.method.name(),
         bytes(context.memory)
     );
-    Error::limit(message).hint(if closest.resumable && context.work_dir.is_none() {
+    Error::limit(message).hint(if closest.is_shareable && context.work_dir.is_none() {
         "--work-dir DIR lets it work on disk, and --memory sets the budget"
     } else {
         "--plan shows the estimates, and --memory sets the budget"
@@ -246,7 +246,7 @@ fn run_in_turn<T: Send + 'static>(
     while !candidates.is_empty() {
         let candidate = candidates.remove(agreed_place(&candidates, record_name, context)?);
         let estimate = candidate.estimate();
-        if context.is_shard() && !estimate.resumable {
+        if context.is_shard() && !estimate.is_shareable {
             return Err(if would_lose_work(estimate, context) {
                 cannot_be_shared(estimate)
             } else {
@@ -270,7 +270,7 @@ fn run_in_turn<T: Send + 'static>(
 
 /// Stores the first candidate as the choice. A shard follows another's that came first, since nodes differ in memory.
 fn agreed_place<T>(candidates: &[Candidate<T>], record_name: Option<&str>, context: &Context) -> Result<usize> {
-    let record = context.work_dir.as_ref().zip(record_name).filter(|_| candidates[0].estimate().resumable);
+    let record = context.work_dir.as_ref().zip(record_name).filter(|_| candidates[0].estimate().is_shareable);
     let Some((dir, name)) = record else { return Ok(0) };
     let agreed = dir.agree(name, candidates[0].offer.encode())?;
     if !context.is_shard() {

@@ -8,7 +8,7 @@ use crate::reconstruct::{Images, Rounds};
 
 pub struct FewPrimes {
     images: Images,
-    rounds: Option<Rounds<Vec<u32>>>,
+    rounds: Option<Rounds>,
     seconds_per_prime: f64,
     first_round: usize,
 }
@@ -25,7 +25,7 @@ impl Runner<Vec<Int>> for FewPrimes {
     /// The first turn pays for the confirmation too, so that it does not start what it cannot finish.
     fn next_seconds(&self) -> f64 {
         let first = || self.first_round + self.images.magnitude.confirming_count();
-        self.seconds_per_prime * self.rounds.as_ref().map_or_else(first, |rounds| rounds.next().len()) as f64
+        self.seconds_per_prime * self.rounds.as_ref().map_or_else(first, Rounds::next_len) as f64
     }
 
     fn remaining_seconds(&self) -> f64 {
@@ -34,9 +34,10 @@ impl Runner<Vec<Int>> for FewPrimes {
 
     fn advance(&mut self, context: &Context) -> Result<Turn<Vec<Int>>> {
         let mut rounds = self.rounds.take().map_or_else(|| self.images.rounds(context), Ok)?;
-        Ok(match self.images.guess(&mut rounds, context)? {
+        let most = rounds.primes.len() + rounds.next_len();
+        Ok(match self.images.guess(&mut rounds, most, context)? {
             Some(integers) => Turn::probable(integers, rounds.early_stop_note()),
-            None if rounds.unused().is_empty() => Turn::GaveUp,
+            None if rounds.left == 0 => Turn::GaveUp,
             None => {
                 self.rounds = Some(rounds);
                 Turn::Going

@@ -5,14 +5,14 @@ use crate::domain::Context;
 use crate::reconstruct::dense::Plan;
 use crate::reconstruct::folded::{Folding, MAX_BINS};
 use crate::reconstruct::support::{Congruences, LowerSet};
-use crate::reconstruct::{Prober, Terms};
+use crate::reconstruct::{Sampler, Terms};
 use crate::runtime::Method;
 use crate::units;
 
 /// A shorter job is not searched for congruences.
 const LEAST_SECONDS: f64 = 0.01;
 
-/// `None` unless it is quicker than the `dense` plan on this lower set. It keeps no parts.
+/// `None` unless it is quicker than the `dense` plan on this lower set.
 pub fn plan(
     dense: &Plan,
     set: &LowerSet,
@@ -22,14 +22,14 @@ pub fn plan(
     let (frame, rival_seconds) = (&dense.frame, dense.seconds(context) * context.limits.folding_bias);
     // An even stride would leave half the bins empty.
     let applies = frame.axes.iter().all(|axis| axis.stride % 2 == 1);
-    (applies && rival_seconds > LEAST_SECONDS && context.work_dir.is_none()).then_some(())?;
+    (applies && rival_seconds > LEAST_SECONDS && !context.plans_as_format(2)).then_some(())?;
     let congruences = Congruences::of(&*dense.problem, frame)?;
     let folding = Folding { frame: frame.clone(), set: set.clone(), congruences, magnitude: dense.magnitude.clone() };
-    let prober = Prober::new(&*dense.problem, context.simd);
-    let (seconds, bytes) = (folding.seconds(&prober, context), folding.bytes(prober.outputs()));
+    let sampler = Sampler::of(&*dense.problem, context);
+    let (seconds, bytes) = (folding.seconds(&sampler, context), folding.bytes(sampler.outputs()));
     (seconds < rival_seconds && bytes < context.memory && folding.bins() <= MAX_BINS).then_some(())?;
     folding.magnitude.primes(folding.bins(), |_| true).ok()?;
-    let estimate = with_bounds(Estimate::new(Method::Newton, seconds, bytes))
+    let estimate = with_bounds(Estimate::new(Method::Newton, seconds, bytes).shareable())
         .detail(
             "congruences",
             format!(
@@ -40,5 +40,5 @@ pub fn plan(
         )
         .detail("points", format!("about {}", units::count(folding.points() as f64)))
         .with_primes(&folding.magnitude);
-    Some(Task::new(estimate, move |context| Ok(folding.run(&prober, context)?.into_iter().map(Terms::from).collect())))
+    Some(Task::new(estimate, move |context| Ok(folding.run(&sampler, context)?.into_iter().map(Terms::from).collect())))
 }

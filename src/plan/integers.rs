@@ -48,7 +48,7 @@ pub fn across_primes(
     let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64
         + 8.0 * digits
         + RESIDUE_BYTES * outputs * primes as f64;
-    task_of(Images::across_primes(inputs, black_box, magnitude, width), seconds, bytes, context)
+    task_of(Images::across_primes(inputs, black_box, magnitude, context), seconds, bytes, context)
 }
 
 /// The same for one large matrix, which takes the primes in turn. `solve` gets its image, and whether to use
@@ -67,11 +67,16 @@ pub fn prime_by_prime(
     let bytes = 8.0 * count * context.threads.min(primes) as f64
         + 4.0 * (digits + count)
         + RESIDUE_BYTES * (outputs * primes) as f64;
-    task_of(Images::prime_by_prime(matrix, magnitude, solve), seconds, bytes, context)
+    task_of(
+        Images::prime_by_prime(&format!("{outputs} residues"), matrix, magnitude, context, solve),
+        seconds,
+        bytes,
+        context,
+    )
 }
 
 fn task_of(images: Images, seconds: f64, bytes: f64, context: &Context) -> Task<Vec<Int>> {
-    let estimate = Estimate::new(Method::Multimodular, seconds, bytes).with_primes(&images.magnitude);
+    let estimate = Estimate::new(Method::Multimodular, seconds, bytes).shareable().with_primes(&images.magnitude);
     let few_primes = FewPrimes::new(images.clone(), seconds, context);
     let may_guess = images.magnitude.splits.is_none();
     let task = Task::new(estimate, move |context| {

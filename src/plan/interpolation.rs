@@ -10,6 +10,7 @@ use crate::kernel::Prime;
 use crate::poly::{Poly, Var, variables_of};
 use crate::rates::SECONDS;
 use crate::reconstruct::dense::{Parts, Plan, Spacing, stored_plan};
+use crate::reconstruct::support::Frame;
 use crate::reconstruct::support::{Shape, Support};
 use crate::reconstruct::{Magnitude, Problem, Terms, dense};
 use crate::runtime::Method;
@@ -118,7 +119,13 @@ fn within_bounds(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Vec<Terms>>> {
-    let spacing = if method == Method::Vandermonde { Spacing::Consecutive } else { Spacing::Geometric };
+    let spacing = |frame: &Frame| match method {
+        Method::Vandermonde => Spacing::Consecutive,
+        Method::Newton if !context.plans_as_format(2) => {
+            Spacing::mirrored(&*problem, frame).unwrap_or(Spacing::Geometric)
+        }
+        _ => Spacing::Geometric,
+    };
     let record = context.work_dir.as_ref().map(|dir| (dir, stored_plan::name(&*problem, &magnitude, method)));
     let stored = record.as_ref().and_then(|(dir, name)| dir.load(name));
     let record_name = record.map(|(_, name)| name);
@@ -139,15 +146,14 @@ fn within_bounds(
     if support.frame.axes.is_empty() {
         return Ok(single_monomial(problem, magnitude, &support, context));
     }
-    if spacing == Spacing::Consecutive && support.frame.ranges().count() > 1 {
+    if method == Method::Vandermonde && support.frame.ranges().count() > 1 {
         return Err(
             Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange")
         );
     }
     let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
     let set = may_fold.then(|| support.points.clone());
-    let may_mirror = method == Method::Newton && context.work_dir.is_none();
-    let spacing = may_mirror.then(|| Spacing::mirrored(&*problem, &support.frame)).flatten().unwrap_or(spacing);
+    let spacing = spacing(&support.frame);
     let plan = Plan::new(problem, magnitude, support, spacing, None);
     let folded = set.and_then(|set| folding::plan(&plan, &set, |own| with_bounds(own, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);
@@ -164,9 +170,8 @@ fn task_of(plan: Plan, record_name: Option<String>, names: &[String], context: &
     if let Some(dir) = &context.work_dir {
         estimate.is_begun = plan.primes().is_ok_and(|primes| Parts::new(&plan, &primes).stored(dir) > 0);
     }
-    // Parts are named after their primes, so rounds that depend on a policy could not be resumed. The method of 1992
-    // is a yardstick.
-    let proof_seconds = if context.work_dir.is_some() || plan.is_consecutive() { 0.0 } else { estimate.seconds };
+    // Shards do not see the whole result, so they cannot tell when it is stable. The method of 1992 is a yardstick.
+    let proof_seconds = if context.plans_for_shards() || plan.is_consecutive() { 0.0 } else { estimate.seconds };
     Task::new(estimate, move |context| {
         let plan = match context.work_dir.as_ref().zip(record_name) {
             Some((dir, name)) => stored_plan::agree(plan, &name, dir)?,
@@ -211,7 +216,7 @@ fn with_bounds(mut estimate: Estimate, plan: &Plan, names: &[String]) -> Estimat
 
 fn estimate(plan: &Plan, context: &Context, names: &[String]) -> Estimate {
     let bytes = if plan.spills(context) { plan.working_bytes(context) } else { plan.memory_bytes(context) };
-    let estimate = Estimate { resumable: true, ..Estimate::new(Method::Newton, plan.seconds(context), bytes) };
+    let estimate = Estimate::new(Method::Newton, plan.seconds(context), bytes).shareable();
     let mut estimate = with_bounds(estimate, plan, names);
     if context.work_dir.is_some() {
         estimate = estimate.detail(

@@ -134,7 +134,7 @@ pub fn admitted<T>(mut entrants: Vec<Entrant<T>>, planned_seconds: f64, context:
 
 pub fn trial_seconds(planned_seconds: f64, context: &Context) -> f64 {
     let share = TRIAL_SHARE * planned_seconds;
-    if planned_seconds.is_finite() && context.work_dir.is_none() { share } else { share.min(PATIENCE_SECONDS) }
+    if planned_seconds.is_finite() && !context.plans_for_shards() { share } else { share.min(PATIENCE_SECONDS) }
 }
 
 /// The first result, unless it is probable and a proof is near. `None` leaves the job to the planned method.
@@ -176,7 +176,8 @@ pub fn run<T>(entrants: Vec<Entrant<T>>, planned_seconds: f64, context: &Context
 }
 
 fn for_rivals(context: &Context) -> Context {
-    let mut context = context.without_work_dir();
+    let mut context = if context.plans_as_format(2) { context.without_work_dir() } else { context.clone() };
+    context.is_on_trial = true;
     context.memory *= RIVAL_MEMORY_SHARE;
     context
 }
@@ -197,7 +198,7 @@ fn whose_turn<T>(field: &[Racing<T>], may_go_on: impl Fn(&Racing<T>) -> bool) ->
 
 /// Runs the entrants' probes briefly, for a plan that is only shown.
 pub fn probe<T>(entrants: Vec<Entrant<T>>, context: &Context) -> Findings {
-    let (mut all, context) = (Findings::new(), for_rivals(context));
+    let (mut all, context) = (Findings::new(), for_rivals(&context.without_work_dir()));
     for Entrant { mut runner, .. } in entrants {
         let mut seconds = PROBE_SECONDS;
         while runner.findings().is_some_and(|findings| findings.is_empty()) {

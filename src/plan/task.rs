@@ -20,8 +20,8 @@ pub struct Estimate {
     pub sequel: Sequel,
     /// Whether `bytes` is only an upper bound, and the method stops by itself at the budget.
     pub may_be_smaller: bool,
-    /// Whether it keeps its parts in a work directory, and can be split into shards.
-    pub resumable: bool,
+    /// Whether it is made of independent parts, which shards can share.
+    pub is_shareable: bool,
     /// Whether the work directory has some of its parts already.
     pub is_begun: bool,
     /// Tells apart several ways to use one method on one job, such as after so many constant pivots.
@@ -47,7 +47,7 @@ impl Estimate {
             bytes,
             sequel: Sequel::default(),
             may_be_smaller: false,
-            resumable: false,
+            is_shareable: false,
             is_begun: false,
             variant: 0,
             details: Vec::new(),
@@ -58,6 +58,10 @@ impl Estimate {
     /// For a method whose cost shows only as the work goes on. Zero stands for no figure.
     pub fn unknown(method: Method) -> Self {
         Self::new(method, 0.0, 0.0)
+    }
+
+    pub fn shareable(self) -> Self {
+        Self { is_shareable: true, ..self }
     }
 
     pub fn detail(mut self, label: &'static str, value: impl ToString) -> Self {
@@ -259,7 +263,7 @@ impl<T: Send + 'static> Task<T> {
             let chosen = &step.estimates[0];
             total.sequel.seconds += chosen.sequel.seconds;
             total.sequel.bytes += chosen.sequel.bytes;
-            total.resumable |= chosen.resumable;
+            total.is_shareable |= chosen.is_shareable;
             total.is_begun |= chosen.is_begun;
             total.refusal = total.refusal.or_else(|| chosen.refusal.clone());
             if chosen.bytes >= total.bytes {

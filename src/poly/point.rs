@@ -79,6 +79,10 @@ impl<F: Field> Point<F> {
         self.powers[var as usize] = (first_powers(&self.field, value), OnceLock::new());
     }
 
+    pub fn values(&self) -> Vec<F::Element> {
+        self.powers.iter().map(|powers| powers.0[1]).collect()
+    }
+
     pub fn get(&self, var: Var) -> F::Element {
         self.powers[var as usize].0[1]
     }

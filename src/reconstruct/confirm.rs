@@ -1,16 +1,14 @@
 //! Comparisons at fresh random primes and points, which bound the error of a result that no bound has proved.
 //! `docs/certainty.md` derives the bound.
 
-use super::{Magnitude, Problem, Terms};
+use super::{Magnitude, Problem, Sampler, Terms};
 use crate::Result;
 use crate::check::random_point;
-use crate::field::{Field, random_prime};
-use crate::integer::Int;
-use crate::kernel::{Batch, LaneField, PRIME_BITS, Prime};
-use crate::poly::{Point, par_polys, variable_count};
+use crate::field::{Field, PrimeField, Residue, random_prime};
+use crate::kernel::{PRIME_BITS, Prime};
+use crate::poly::{Point, variable_count};
 use crate::random::Random;
 use crate::runtime::Runtime;
-use crate::sys::parallel::*;
 
 /// Random primes have exactly `PRIME_BITS` bits, and there are this many of those.
 const RANDOM_PRIMES: f64 = 13_561_907.0;
@@ -53,16 +51,16 @@ pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Term
 }
 
 fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], runtime: &Runtime) -> Result<bool> {
-    let variables = variable_count(problem.inputs());
+    let (variables, sampler) = (variable_count(problem.inputs()), Sampler::of(problem, &runtime.forgetful()));
     let (width, mut random) = (runtime.simd.width(), runtime.random());
     let degree = problem.max_weight(&vec![1; variables]) as f64;
     let Some(primes) = magnitude.confirming_primes(degree, width, &mut random) else { return Ok(false) };
     for primes in primes.chunks(width) {
         let points: Vec<Point> = primes.iter().map(|&prime| random_point(prime, variables, &mut random)).collect();
-        for ((point, &prime), outputs) in points.iter().zip(primes).zip(outputs_at(problem, &points, runtime)) {
-            let (m, scale) = (&point.field, magnitude.scale_modulo(prime));
+        for ((point, &prime), outputs) in points.iter().zip(primes).zip(sampler.plain_outputs(&points)?) {
+            let (Some(outputs), scale) = (outputs, magnitude.scale_modulo(prime)) else { return Ok(false) };
             for (candidate, output) in candidates.iter().zip(outputs) {
-                if candidate.value_at(point, runtime)? != m.of(&Int::from(u64::from(prime.mul(output, scale)))) {
+                if point.field.lift(candidate.value_at(point, runtime)?) != u64::from(prime.mul(output, scale)) {
                     return Ok(false);
                 }
             }
@@ -71,23 +69,19 @@ fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], run
     Ok(true)
 }
 
-/// The black box's plain outputs at one point for each lane. Each point has a prime of its own.
-fn outputs_at(problem: &dyn Problem, points: &[Point], runtime: &Runtime) -> Vec<Vec<u32>> {
-    let (width, black_box, mut batch) = (points.len(), problem.black_box(), Batch { groups: 1, ..Batch::default() });
-    let primes: Vec<Prime> = points.iter().map(|point| Prime::new(point.field.prime() as u32)).collect();
-    let words = batch.inputs.words_mut(problem.inputs().len() * width);
-    par_polys(problem.inputs()).zip(words.par_chunks_mut(width)).for_each(|(input, words)| {
-        for ((word, point), prime) in words.iter_mut().zip(points).zip(&primes) {
-            *word = prime.montgomery(point.field.lift(point.poly(input)) as u32).into();
-        }
-    });
-    black_box.evaluate(&LaneField::across(runtime.simd, &primes), &mut batch);
-    let of_lane = |(lane, prime): (usize, &Prime)| {
-        let plain =
-            |output: usize| prime.mul(batch.outputs.words()[output * width + lane] as u32, prime.montgomery_inverse());
-        (0..black_box.outputs()).map(plain).collect()
-    };
-    primes.iter().enumerate().map(of_lane).collect()
+impl Sampler<'_> {
+    /// The outputs at the points of a check, each modulo its own prime of the lanes. They are in plain form.
+    pub fn plain_outputs(&self, points: &[Point]) -> Result<Vec<Option<Vec<u32>>>> {
+        let pair = |point: &Point| {
+            let field = PrimeField::new(point.field.prime(), self.runtime.simd);
+            (field, self.variables.iter().map(|&var| field.residue(point.field.lift(point.get(var)))).collect())
+        };
+        let pairs = Vec::from_iter(points.iter().map(pair));
+        let plain = |(outputs, (field, _)): (Option<Vec<Residue>>, &(PrimeField, _))| {
+            Some(outputs?.into_iter().map(|output| field.lift(output) as u32).collect())
+        };
+        Ok(self.sample_pairs(&pairs)?.into_iter().zip(&pairs).map(plain).collect())
+    }
 }
 
 #[cfg(test)]

@@ -2,8 +2,9 @@
 //! integer to Σ yᵢ/pᵢ. For a leaf of about `LEAF` primes this is one combination of rows; a product tree joins the
 //! leaves.
 
+use crate::field::{Field, PrimeField, Residue};
 use crate::integer::{Int, long};
-use crate::kernel::{Aligned, COMBINATION_TILE, Prime, Simd, exact_combinations, word_inverse};
+use crate::kernel::{Aligned, COMBINATION_TILE, PRIME_BITS, Prime, Simd, exact_combinations, word_inverse};
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use num_bigint::{BigInt, BigUint};
@@ -33,6 +34,8 @@ pub struct Crt {
 
 enum Node {
     Leaf(Leaf),
+    /// A prime that does not fit a lane, with its factor (M/p)⁻¹.
+    Word(PrimeField, Residue),
     Pair(Box<[Crt; 2]>),
 }
 
@@ -136,21 +139,26 @@ impl Packer {
 }
 
 impl Crt {
-    pub fn new(primes: &[Prime]) -> Self {
+    pub fn new(primes: &[impl Copy + Into<u64>]) -> Self {
         Self::for_integers(primes, 1)
     }
 
     /// With tables that suit about this many.
-    pub fn for_integers(primes: &[Prime], integers: usize) -> Self {
-        let mut crt = Self::tree(primes, if integers < MANY_INTEGERS { LEAF } else { 2 * LEAF });
+    pub fn for_integers(primes: &[impl Copy + Into<u64>], integers: usize) -> Self {
+        Self::of_words(primes.iter().map(|&prime| prime.into()).collect(), integers)
+    }
+
+    fn of_words(primes: Vec<u64>, integers: usize) -> Self {
+        let leaf = if integers < MANY_INTEGERS { LEAF } else { 2 * LEAF };
+        let mut crt = Self::tree(&primes, if primes.iter().all(|prime| prime >> PRIME_BITS == 0) { leaf } else { 1 });
         // The factors are still one, so this is Σ M/pᵢ, which is M/p modulo each p.
-        let sum = &crt.combine(&vec![1; primes.len()]) % &crt.modulus;
+        let sum = &crt.combine(&vec![1u32; primes.len()]) % &crt.modulus;
         let fraction = long::div_mod(&(sum.big().as_ref() << crt.precision()), &crt.modulus.big()).0;
         crt.invert_cofactors(&fraction);
         crt
     }
 
-    fn tree(primes: &[Prime], leaf: usize) -> Self {
+    fn tree(primes: &[u64], leaf: usize) -> Self {
         if primes.len() > 3 * leaf / 2 {
             let (left, right) = primes.split_at(leaf << (2 * primes.len() / (3 * leaf)).ilog2());
             let halves = join(|| Self::tree(left, leaf), || Self::tree(right, leaf));
@@ -160,8 +168,13 @@ impl Crt {
                 node: Node::Pair(Box::new(halves.into())),
             };
         }
-        let modulus: BigUint = primes.iter().map(|prime| BigUint::from(prime.get())).product();
-        let multiples = Multiples::new(&modulus, primes);
+        if let ([prime], 1) = (primes, leaf) {
+            let field = PrimeField::new(*prime, Simd::SCALAR);
+            return Self { count: 1, modulus: (*prime).into(), node: Node::Word(field, field.one()) };
+        }
+        let modulus: BigUint = primes.iter().map(|&prime| BigUint::from(prime)).product();
+        let primes = Vec::from_iter(primes.iter().map(|&prime| Prime::new(prime as u32)));
+        let multiples = Multiples::new(&modulus, &primes);
         let count = primes.len();
         let primes = primes.iter().map(|&prime| (prime, 1, 1.0 / f64::from(prime.get()))).collect();
         Self { count, modulus: modulus.into(), node: Node::Leaf(Leaf { primes, multiples }) }
@@ -175,6 +188,7 @@ impl Crt {
     /// modulus it is that of the other half, so the way down needs no division (Bernstein).
     fn invert_cofactors(&mut self, fraction: &BigInt) {
         let precision = self.precision();
+        let sum = |modulus: &Int| Int::from((((fraction * modulus.big().as_ref()) >> (precision - 1)) + 1) >> 1u32);
         match &mut self.node {
             Node::Pair(halves) => {
                 let [left, right] = &mut **halves;
@@ -185,8 +199,9 @@ impl Crt {
                 };
                 join(|| descend(left, &right_modulus), || descend(right, &left_modulus));
             }
+            Node::Word(field, factor) => *factor = field.inv(field.of(&sum(&self.modulus))),
             Node::Leaf(leaf) => {
-                let sum = Int::from((((fraction * self.modulus.big().as_ref()) >> (precision - 1)) + 1) >> 1u32);
+                let sum = sum(&self.modulus);
                 leaf.primes.iter_mut().for_each(|(prime, factor, _)| *factor = prime.inv(prime.residue(&sum)));
             }
         }
@@ -215,7 +230,7 @@ impl Crt {
     }
 
     /// The same for many integers, whose residues follow one another.
-    pub fn combine_all(&self, residues: &[u32]) -> Vec<Int> {
+    pub fn combine_all<R: Copy + Into<u64> + Sync>(&self, residues: &[R]) -> Vec<Int> {
         let mut integers = Vec::with_capacity(residues.len() / self.count);
         for batch in residues.chunks(BATCH * self.count) {
             let (sums, shares) = self.partial(batch, self.count, 0);
@@ -228,9 +243,16 @@ impl Crt {
 
     /// For each integer, Σ yᵢ·M/pᵢ over this subtree less a multiple of its modulus M, and that value over M. An
     /// integer has `pitch` residues, and this subtree's begin at `first`.
-    fn partial(&self, batch: &[u32], pitch: usize, first: usize) -> (Vec<Int>, Shares) {
+    fn partial<R: Copy + Into<u64> + Sync>(&self, batch: &[R], pitch: usize, first: usize) -> (Vec<Int>, Shares) {
         let halves = match &self.node {
             Node::Leaf(leaf) => return leaf.partial(batch.chunks_exact(pitch).map(|residues| &residues[first..])),
+            Node::Word(field, factor) => {
+                let part = |residues: &[R]| field.balanced(field.mul(field.residue(residues[first].into()), *factor));
+                let parts = Vec::from_iter(batch.chunks_exact(pitch).map(part));
+                let share = |k: usize| parts.get(k).map_or(0.0, |part| part.to_i128() as f64 / field.prime() as f64);
+                let shares = std::array::from_fn(share);
+                return (parts, shares);
+            }
             Node::Pair(halves) => halves,
         };
         let half = |side: usize| {
@@ -246,14 +268,14 @@ impl Crt {
 }
 
 /// The residues of some integers, one integer after another, from a list for each prime.
-pub fn by_integer(by_prime: &[Vec<u32>], integers: Range<usize>) -> Vec<u32> {
-    let mut residues = vec![0; integers.len() * by_prime.len()];
-    for (prime, own) in by_prime.iter().enumerate() {
+pub fn by_integer<R: Copy + Default>(by_prime: &[impl AsRef<[R]>], integers: Range<usize>) -> Vec<R> {
+    let mut residues = vec![R::default(); integers.len() * by_prime.len()];
+    for (prime, image) in by_prime.iter().enumerate() {
         residues
             .iter_mut()
             .skip(prime)
             .step_by(by_prime.len())
-            .zip(&own[integers.clone()])
+            .zip(&image.as_ref()[integers.clone()])
             .for_each(|(place, &residue)| *place = residue);
     }
     residues
@@ -262,7 +284,10 @@ pub fn by_integer(by_prime: &[Vec<u32>], integers: Range<usize>) -> Vec<u32> {
 type Shares = [f64; BATCH];
 
 impl Leaf {
-    fn partial<'a>(&self, batch: impl ExactSizeIterator<Item = &'a [u32]>) -> (Vec<Int>, Shares) {
+    fn partial<'a, R: Copy + Into<u64> + 'a>(
+        &self,
+        batch: impl ExactSizeIterator<Item = &'a [R]>,
+    ) -> (Vec<Int>, Shares) {
         let count = self.primes.len() + 1;
         let (mut factors, mut shares) = (vec![0; batch.len() * count], [0.0; BATCH]);
         for ((residues, factors), rest) in batch.zip(factors.chunks_exact_mut(count)).zip(&mut shares) {
@@ -270,7 +295,7 @@ impl Leaf {
             for ((&(prime, factor, reciprocal), &residue), weight) in
                 self.primes.iter().zip(residues).zip(&mut *factors)
             {
-                *weight = prime.mul(residue, factor);
+                *weight = prime.mul(residue.into() as u32, factor);
                 share += f64::from(*weight) * reciprocal;
             }
             factors[count - 1] = (share + 0.5) as u32;
@@ -283,6 +308,20 @@ impl Leaf {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::field::{Field, PrimeField};
+
+    #[test]
+    fn word_size_primes_are_leaves_of_their_own() {
+        for count in [1, 2, 3, 11] {
+            let fields = Vec::from_iter(
+                crate::field::word_primes().take(count).map(|prime| PrimeField::new(prime, Simd::SCALAR)),
+            );
+            let crt = Crt::new(&fields);
+            let values = [Int::ZERO, crt.modulus() / &(-5i64).into(), crt.modulus() / &77i64.into()];
+            let residues = values.iter().flat_map(|value| fields.iter().map(|field| field.lift(field.of(value))));
+            assert_eq!(crt.combine_all(&Vec::from_iter(residues)), values);
+        }
+    }
 
     #[test]
     fn recovers_integers_up_to_a_quarter_of_the_modulus() {

@@ -1,9 +1,9 @@
 //! A result's true degrees, from its values along lines. They are only likely, so what is built on them is confirmed.
 
-use super::{BlackBox, Lattice, Prober, Problem};
-use crate::field::{Field, ScalarField};
-use crate::gcd::sparse::Progression;
-use crate::poly::{Poly, Var};
+use super::sparse::{Attempt, Progression};
+use super::{BlackBox, Lattice, Problem, Sampler};
+use crate::field::{Element, Field, PrimeField, Residue};
+use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::slices::Sorting;
@@ -12,35 +12,35 @@ use std::sync::Arc;
 /// Differences of a sequence Σ cₑ·gᵉᵏ. Each order removes one exponent e, so they vanish once all are gone.
 struct Differences {
     /// The last difference of each order.
-    diagonal: Vec<u64>,
+    diagonal: Vec<Residue>,
     /// gᵉ for the exponent that each order removes.
-    roots: Vec<u64>,
-    step: u64,
+    roots: Vec<Residue>,
+    step: Residue,
 }
 
 impl Differences {
-    fn new(first_root: u64, step: u64) -> Self {
+    fn new(first_root: Residue, step: Residue) -> Self {
         Self { diagonal: Vec::new(), roots: vec![first_root], step }
     }
 
     /// Whether the new value's highest difference is zero.
-    fn vanishes_with(&mut self, mut value: u64, m: &ScalarField) -> bool {
+    fn vanishes_with(&mut self, mut value: Residue, field: &PrimeField) -> bool {
         for (earlier, &root) in self.diagonal.iter_mut().zip(&self.roots) {
-            value = m.sub(value, m.mul(root, std::mem::replace(earlier, value)));
+            value = field.sub(value, field.mul(root, std::mem::replace(earlier, value)));
         }
         self.diagonal.push(value);
-        self.roots.push(m.mul(self.roots[self.roots.len() - 1], self.step));
-        value == 0
+        self.roots.push(field.mul(self.roots[self.roots.len() - 1], self.step));
+        value.is_zero()
     }
 }
 
 /// The search for the lowest and the highest weighted degree. It takes one point for each degree up to the highest.
 pub struct DegreeProbe {
     points: Progression,
-    generator: u64,
+    generator: Residue,
     /// Combines the outputs into one sequence.
-    mixture: Vec<u64>,
-    values: Vec<u64>,
+    mixture: Vec<Residue>,
+    values: Vec<Residue>,
     rising: Differences,
     pub bounds: (i64, i64),
 }
@@ -54,18 +54,26 @@ pub enum Degrees {
 
 impl DegreeProbe {
     /// The weight is one for `counted` variables, and zero for the rest.
-    pub fn new(problem: &dyn Problem, prober: &Prober, counted: &[Var], m: ScalarField, random: &mut Random) -> Self {
-        let [low, high] = [-1, 1].map(|sign| sign * problem.max_weight(&weights_on(counted, sign, &prober.variables)));
-        let (generator, low) = (m.random_unit(random), low.max(0));
-        let mut points = Progression::random(m, prober.variables.len(), 0, random);
-        points.ratio =
-            prober.variables.iter().map(|var| if counted.contains(var) { generator } else { m.one() }).collect();
+    pub fn new(
+        problem: &dyn Problem,
+        sampler: &Sampler,
+        counted: &[Var],
+        field: PrimeField,
+        random: &mut Random,
+    ) -> Self {
+        let [low, high] = [-1, 1].map(|sign| sign * problem.max_weight(&weights_on(counted, sign, &sampler.variables)));
+        let (generator, low) = (field.random_unit(random), low.max(0));
+        let ratios = sampler.variables.iter().map(|var| if counted.contains(var) { generator } else { field.one() });
+        let points = Progression {
+            start: Point::random_in(field, sampler.variables.len(), random),
+            ratio: Point::new(field, ratios),
+        };
         Self {
             points,
             generator,
-            mixture: (0..prober.outputs()).map(|_| m.random_unit(random)).collect(),
+            mixture: (0..sampler.outputs()).map(|_| field.random_unit(random)).collect(),
             values: Vec::new(),
-            rising: Differences::new(m.pow(generator, low as u64), generator),
+            rising: Differences::new(field.pow(generator, low as u64), generator),
             bounds: (low, high),
         }
     }
@@ -75,35 +83,35 @@ impl DegreeProbe {
         (8 + self.values.len() / 2).min(needed_at_most.saturating_sub(self.values.len()).max(1))
     }
 
-    pub fn next_seconds(&self, prober: &Prober) -> f64 {
+    pub fn next_seconds(&self, sampler: &Sampler) -> f64 {
         let count = self.next_count();
-        prober.seconds(count) + SECONDS.scalar_product * (count * (self.values.len() + self.mixture.len())) as f64
+        sampler.seconds(count) + SECONDS.scalar_product * (count * (self.values.len() + self.mixture.len())) as f64
     }
 
-    pub fn extend(&mut self, prober: &Prober) -> Degrees {
-        let (m, count) = (self.points.modulus, self.next_count());
-        let outputs =
-            prober.values(&Progression { start: self.points.point(self.values.len()), count, ..self.points.clone() });
-        for index in 0..count {
-            let value =
-                outputs.iter().zip(&self.mixture).fold(0, |sum, (own, &weight)| m.add(sum, m.mul(own[index], weight)));
+    pub fn extend(&mut self, sampler: &Sampler) -> Attempt<Degrees> {
+        let (field, first, count) = (self.points.start.field, self.values.len(), self.next_count());
+        let mut mixed = vec![Residue::ZERO; count];
+        for (values, &weight) in self.points.sample(sampler, first..first + count)?.iter().zip(&self.mixture) {
+            field.add_multiple(&mut mixed, values, weight);
+        }
+        for value in mixed {
             self.values.push(value);
-            if self.rising.vanishes_with(value, &m) {
-                return self.degrees();
+            if self.rising.vanishes_with(value, &field) {
+                return Ok(self.degrees());
             }
         }
-        Degrees::Unknown
+        Ok(Degrees::Unknown)
     }
 
     /// The differences have vanished, which gives the highest degree. Taking them again from there down gives the lowest.
     fn degrees(&self) -> Degrees {
-        let (m, span) = (&self.points.modulus, self.values.len() as i64 - 1);
+        let (field, span) = (&self.points.start.field, self.values.len() as i64 - 1);
         if span == 0 {
             return Degrees::None;
         }
         let high = self.bounds.0 + span - 1;
-        let mut falling = Differences::new(m.pow(self.generator, high as u64), m.inv(self.generator));
-        let present = self.values.iter().position(|&value| falling.vanishes_with(value, m));
+        let mut falling = Differences::new(field.pow(self.generator, high as u64), field.inv(self.generator));
+        let present = self.values.iter().position(|&value| falling.vanishes_with(value, field));
         Degrees::Between(high + 1 - present.map_or(span, |count| count as i64), high)
     }
 }

@@ -3,15 +3,17 @@
 //! With a power of one root of unity for each variable, a transform of the values gives the sums of the coefficients
 //! in as many bins. A term that is alone in a bin of one such round is known, and leaves its bins in the others.
 
+use super::sparse::Progression;
 use super::support::{Congruences, Frame, LowerSet};
-use super::{Crt, Magnitude, Prober};
-use crate::field::{Field, ScalarField};
+use super::{Crt, Magnitude, Sampler};
+use crate::field::{Field, PrimeField};
 use crate::kernel::{Buffer, LaneField, Ntt, Prime};
-use crate::poly::Poly;
+use crate::poly::{Point, Poly};
 use crate::rates::SECONDS;
 use crate::runtime::Runtime;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
+use std::ops::Range;
 
 /// With up to this many terms a bin, five rounds are nearly always enough.
 const TERMS_PER_BIN: f64 = 3.4;
@@ -58,10 +60,10 @@ impl Folding {
         bins_for(self.terms())
     }
 
-    pub fn seconds(&self, prober: &Prober, runtime: &Runtime) -> f64 {
+    pub fn seconds(&self, sampler: &Sampler, runtime: &Runtime) -> f64 {
         let (terms, primes) = (self.terms() as f64, self.magnitude.prime_count());
-        let values = terms * prober.outputs() as f64;
-        let sampling = prober.seconds(self.points());
+        let values = terms * sampler.outputs() as f64;
+        let sampling = sampler.seconds(self.points());
         // The terms are peeled off in turn.
         let peeling = SECONDS.peeled_term * (2.0 * terms * runtime.threads as f64 + values * primes as f64);
         SECONDS.congruent_point * self.set.len() as f64
@@ -77,13 +79,13 @@ impl Folding {
     }
 
     /// One result for each of the black box's outputs.
-    pub fn run(&self, prober: &Prober, runtime: &Runtime) -> Result<Vec<Poly>> {
+    pub fn run(&self, sampler: &Sampler, runtime: &Runtime) -> Result<Vec<Poly>> {
         let axes = self.frame.axes.len();
         let points = runtime.stage("bounds", || self.congruences.points(&self.set));
         let peeling = runtime.stage("interpolation", || self.peeling(&points, runtime))?;
         let primes = self.magnitude.primes(peeling.bins, |_| true)?;
         let image = |&prime: &Prime| -> Result<Vec<Vec<u32>>> {
-            let values = runtime.stage("elimination", || self.values(prober, &peeling, prime, runtime))?;
+            let values = runtime.stage("elimination", || self.values(sampler, &peeling, prime, runtime))?;
             let solve = |values: Buffer| peeling.solve(values, prime, self.magnitude.scale_modulo(prime), runtime);
             Ok(runtime.stage("interpolation", || values.into_par_iter().map(solve).collect()))
         };
@@ -104,7 +106,7 @@ impl Folding {
             let pieces = points.par_chunks(TASK_POINTS * axes).enumerate().map(|own| piece(output, own));
             Poly::from_pieces(self.frame.layout.clone(), pieces.collect())
         };
-        Ok(runtime.stage("CRT", || (0..prober.outputs()).map(poly).collect()))
+        Ok(runtime.stage("CRT", || (0..sampler.outputs()).map(poly).collect()))
     }
 
     /// Adds rounds until every term comes off.
@@ -170,36 +172,36 @@ impl Folding {
     }
 
     /// For each output, its plain values by point and then by round.
-    fn values(&self, prober: &Prober, peeling: &Peeling, prime: Prime, runtime: &Runtime) -> Result<Vec<Buffer>> {
-        let (m, bins, len) = (ScalarField::new(prime.get().into()), peeling.bins, peeling.bins.min(TASK_POINTS));
-        let root = m.residue(prime.inv(prime.root_of_unity(bins)).into());
-        let task = |(): &mut (), index: usize| {
-            let (round, first) = (&peeling.rounds[index * len / bins], index * len % bins);
-            let weight = |var| self.frame.axes.iter().position(|axis| axis.var == var).map_or(0, |axis| round[axis]);
-            let ratios = Vec::from_iter(prober.variables.iter().map(|&var| m.pow(root, weight(var))));
-            let mut points = Vec::with_capacity(len * ratios.len());
-            points.extend(ratios.iter().map(|&ratio| m.pow(ratio, first as u64)));
-            for (place, &ratio) in ratios.iter().cycle().take((len - 1) * ratios.len()).enumerate() {
-                points.push(m.mul(points[place], ratio));
-            }
-            Ok(prober.values_at(&m, len, &points))
+    fn values(&self, sampler: &Sampler, peeling: &Peeling, prime: Prime, runtime: &Runtime) -> Result<Vec<Buffer>> {
+        let (field, bins) = (PrimeField::of_lanes(prime, runtime.simd), peeling.bins);
+        let root = field.residue(prime.inv(prime.root_of_unity(bins)).into());
+        let progression = |weights: &Vec<u64>| {
+            let weight = |var| self.frame.axes.iter().position(|axis| axis.var == var).map_or(0, |axis| weights[axis]);
+            let ratio = Point::new(field, sampler.variables.iter().map(|&var| field.pow(root, weight(var))));
+            Progression { start: Point::new(field, vec![field.one(); sampler.variables.len()]), ratio }
         };
-        let tasks = runtime.units(peeling.rounds.len() * bins / len, task)?;
-        let lanes = peeling.rounds.len().next_multiple_of(runtime.simd.width());
+        let rounds = Vec::from_iter(peeling.rounds.iter().map(progression));
+        let points = |range: Range<usize>| {
+            let of_round =
+                |round: usize| range.start.saturating_sub(round * bins)..(range.end - round * bins).min(bins);
+            Vec::from_iter(
+                (range.start / bins..range.end.div_ceil(bins)).map(|round| rounds[round].points(of_round(round))),
+            )
+            .concat()
+        };
+        let samples = sampler.sample(field, rounds.len() * bins, &points)?.values;
+        let lanes = rounds.len().next_multiple_of(runtime.simd.width());
         let of_output = |output: usize| {
             let mut buffer = Buffer::default();
-            buffer.words_mut(bins * lanes).par_chunks_mut(len * lanes).enumerate().for_each(|(part, words)| {
-                for (round, task) in tasks[part..].iter().step_by(bins / len).enumerate() {
-                    words[round..]
-                        .iter_mut()
-                        .step_by(lanes)
-                        .zip(&task[output])
-                        .for_each(|(word, &value)| *word = m.lift(value));
-                }
-            });
+            buffer.words_mut(bins * lanes).par_chunks_mut(lanes).enumerate().with_min_len(TASK_POINTS).for_each(
+                |(point, words)| {
+                    let values = samples[output][point..].iter().step_by(bins);
+                    words.iter_mut().zip(values).for_each(|(word, &value)| *word = field.lift(value));
+                },
+            );
             buffer
         };
-        Ok((0..prober.outputs()).map(of_output).collect())
+        Ok((0..sampler.outputs()).map(of_output).collect())
     }
 }
 

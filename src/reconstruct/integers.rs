@@ -1,16 +1,17 @@
 //! Black boxes whose inputs are integers. There are no points, so only the primes vary.
 
-use super::primes::Rounds;
-use super::{BlackBox, Magnitude};
-use crate::Result;
-use crate::integer::Int;
-use crate::kernel::{Batch, Buffer, Digits, LaneField, Prime};
+use super::{BlackBox, Magnitude, Rounds};
+use crate::integer::{Int, Rational};
+use crate::kernel::{Batch, Buffer, Digits, LaneField, MAX_WIDTH, Prime, made_once};
 use crate::matrix::{Grid, IntMatrix, ModMatrix};
-use crate::runtime::Runtime;
+use crate::runtime::{Round, Runtime};
+use crate::store::record::Digest;
+use crate::{Error, Result};
 use std::sync::{Arc, OnceLock};
 
-/// The result's residues, one list for each of the given primes.
-type Solve = dyn Fn(&[Prime], &Runtime) -> Result<Vec<Vec<u32>>> + Send + Sync;
+/// The residues of the result modulo each of a few primes, without the scale.
+type Solve = dyn Fn(&[Prime], &mut Scratch, &Runtime) -> Result<Vec<Vec<u32>>> + Send + Sync;
+type Scratch = (Batch, Buffer);
 
 /// A list of integers that is known by its residues. Cheap to clone.
 #[derive(Clone)]
@@ -19,88 +20,124 @@ pub struct Images {
     solve: Arc<Solve>,
     /// The primes that one thread takes at once.
     pub width: usize,
+    identity: Digest,
+}
+
+fn identity(
+    kind: &str,
+    inputs: &Grid<Int>,
+    magnitude: &Magnitude,
+    wiring: impl FnOnce() -> Vec<u32>,
+    runtime: &Runtime,
+) -> Digest {
+    runtime.identity(kind, |digest| {
+        digest.integers(inputs.entries().iter().chain([magnitude.scale.numerator(), magnitude.scale.denominator()]));
+        *digest = digest.with(wiring().into_iter().map(u64::from).chain([inputs.rows() as u64]));
+    })
 }
 
 impl Images {
-    /// `magnitude.scale` times the black box's outputs, with a prime in each of `width` lanes.
+    /// `magnitude.scale` times the black box's outputs, with a prime in each lane. A lane that fails is a limit.
     pub fn across_primes(
         inputs: Arc<Grid<Int>>,
         black_box: Arc<dyn BlackBox>,
         magnitude: Magnitude,
-        width: usize,
+        runtime: &Runtime,
     ) -> Self {
-        let (digits, scaled) = (OnceLock::new(), magnitude.clone());
-        let solve = move |primes: &[Prime], runtime: &Runtime| {
-            let digits = digits.get_or_init(|| Digits::new(inputs.entries().len(), |index| &inputs.entries()[index]));
-            let vectors: Vec<&[Prime]> = primes.chunks(width).collect();
-            let unit = |(batch, table): &mut (Batch, Buffer), index: usize| {
-                let field = LaneField::across(runtime.simd, vectors[index]);
-                batch.groups = 1;
+        let wiring = || [black_box.wiring(), vec![black_box.outputs() as u32]].concat();
+        let (digits, identity) = (OnceLock::new(), identity("integers", &inputs, &magnitude, wiring, runtime));
+        let solve = move |primes: &[Prime], (batch, table): &mut Scratch, runtime: &Runtime| {
+            let digits = made_once(&digits, || Digits::new(inputs.entries().len(), |index| &inputs.entries()[index]));
+            let (width, mut images) = (runtime.simd.width(), Vec::new());
+            for primes in primes.chunks(width) {
+                let field = LaneField::across(runtime.simd, primes);
+                (batch.groups, batch.failed) = (1, 0);
                 digits.reduce_across(&field, table, &mut batch.inputs);
                 black_box.evaluate(&field, batch);
-                black_box.require_fit()?;
-                let of_lane = |(lane, &prime): (usize, &Prime)| {
-                    let scale = prime.mul(scaled.scale_modulo(prime), prime.montgomery_inverse());
-                    (0..black_box.outputs())
-                        .map(|output| prime.mul(batch.outputs.words()[output * width + lane] as u32, scale))
-                        .collect()
-                };
-                Ok(vectors[index].iter().enumerate().map(of_lane).collect::<Vec<Vec<u32>>>())
-            };
-            Ok(runtime.stage("elimination", || runtime.units(vectors.len(), unit))?.concat())
+                if batch.failed != 0 {
+                    return Err(Error::limit("the method fails modulo one of the primes"));
+                }
+                for (lane, prime) in primes.iter().enumerate() {
+                    let (words, plain) =
+                        (batch.outputs.words().iter().skip(lane).step_by(width), prime.montgomery_inverse());
+                    images.push(words.take(black_box.outputs()).map(|&word| prime.mul(word as u32, plain)).collect());
+                }
+            }
+            Ok(images)
         };
-        Self { magnitude, solve: Arc::new(solve), width }
+        // What is kept must not depend on the machine.
+        let width = if runtime.work_dir.is_some() { MAX_WIDTH } else { runtime.simd.width() };
+        Self { magnitude, solve: Arc::new(solve), width, identity }
     }
 
-    /// The same for one large matrix, which takes the primes in turn. `solve` gets its image, and whether to use threads.
+    /// The same for one large matrix, which takes the primes in turn with the lanes along its rows. `solve` gets its image,
+    /// and whether to use threads. `kind` tells apart what is computed from one matrix.
     pub fn prime_by_prime(
+        kind: &str,
         matrix: Arc<Grid<Int>>,
         magnitude: Magnitude,
+        runtime: &Runtime,
         solve: impl Fn(ModMatrix, bool) -> Result<Vec<u32>> + Send + Sync + 'static,
     ) -> Self {
-        let (digits, scaled) = (OnceLock::new(), magnitude.clone());
-        let solve = move |primes: &[Prime], runtime: &Runtime| {
+        let (digits, identity) = (OnceLock::new(), identity(kind, &matrix, &magnitude, Vec::new, runtime));
+        let solve = move |primes: &[Prime], _: &mut Scratch, runtime: &Runtime| {
             // Threads that find no prime left help with the last ones.
-            let (digits, threaded) = (digits.get_or_init(|| IntMatrix::new(&matrix)), runtime.threads > 1);
-            let unit = |_: &mut (), index: usize| {
-                let (prime, scale) = (primes[index], scaled.scale_modulo(primes[index]));
-                let residues = solve(digits.modulo(runtime.simd, prime, threaded), threaded)?;
-                Ok(residues.into_iter().map(|residue| prime.mul(residue, scale)).collect())
-            };
-            runtime.stage("elimination", || runtime.units(primes.len(), unit))
+            let (digits, threaded) = (made_once(&digits, || IntMatrix::new(&matrix)), runtime.threads > 1);
+            primes.iter().map(|&prime| solve(digits.modulo(runtime.simd, prime, threaded), threaded)).collect()
         };
-        Self { magnitude, solve: Arc::new(solve), width: 1 }
+        Self { magnitude, solve: Arc::new(solve), width: 1, identity }
     }
 
-    pub fn rounds(&self, runtime: &Runtime) -> Result<Rounds<Vec<u32>>> {
+    fn solve(&self, primes: &[Prime], round: Round, runtime: &Runtime) -> Result<Vec<Vec<u32>>> {
+        // This makes the inputs' digits, on all the threads.
+        (self.solve)(&[], &mut Scratch::default(), runtime)?;
+        let chunks = Vec::from_iter(primes.chunks(self.width));
+        let key = |part: usize| self.identity.with(chunks[part].iter().map(|&prime| prime.into()));
+        let part = |scratch: &mut Scratch, part: usize| {
+            let mut images = (self.solve)(chunks[part], scratch, runtime)?;
+            for (image, &prime) in images.iter_mut().zip(chunks[part]).filter(|_| self.magnitude.scale != Rational::ONE)
+            {
+                let scale = self.magnitude.scale_modulo(prime);
+                image.iter_mut().for_each(|residue| *residue = prime.mul(*residue, scale));
+            }
+            Ok(images)
+        };
+        Ok(runtime
+            .stage("elimination", || runtime.parts(round, chunks.len(), key, part))?
+            .into_iter()
+            .flatten()
+            .collect())
+    }
+
+    pub fn rounds(&self, runtime: &Runtime) -> Result<Rounds> {
         Ok(Rounds::new(self.magnitude.primes(1, |_| true)?, self.width * runtime.threads))
     }
 
-    /// Takes one more round. Gives the integers if they are stable, and random primes confirm them.
-    pub fn guess(&self, rounds: &mut Rounds<Vec<u32>>, runtime: &Runtime) -> Result<Option<Vec<Int>>> {
-        rounds.extend((self.solve)(rounds.next(), runtime)?)?;
-        if !rounds.is_stable() {
-            return Ok(None);
-        }
-        let spare = self.magnitude.confirming_primes(0.0, 1, &mut runtime.random());
-        let Some(spare) = spare.filter(|spare| spare.len() < rounds.unused().len()) else { return Ok(None) };
-        let candidates = rounds.combine(runtime)?;
-        let agrees =
-            |(prime, residues): (&Prime, Vec<u32>)| candidates.iter().map(|value| prime.residue(value)).eq(residues);
-        Ok(spare.iter().zip((self.solve)(&spare, runtime)?).all(agrees).then_some(candidates))
+    /// Takes rounds within `most` primes. Gives the integers once they are stable, and random primes confirm them.
+    pub fn guess(&self, rounds: &mut Rounds, most: usize, runtime: &Runtime) -> Result<Option<Vec<Int>>> {
+        let confirmed = |rounds: &mut Rounds| {
+            let spare =
+                rounds.is_stable()?.then(|| self.magnitude.confirming_primes(0.0, 1, &mut runtime.random())).flatten();
+            let Some(spare) = spare.filter(|spare| spare.len() < rounds.left) else { return Ok(None) };
+            let candidates = rounds.combine(runtime)?;
+            let agrees = |(prime, residues): (&Prime, Vec<u32>)| {
+                candidates.iter().map(|value| prime.residue(value)).eq(residues)
+            };
+            let images = self.solve(&spare, Round::Inner, &runtime.forgetful())?;
+            Ok(spare.iter().zip(images).all(agrees).then_some(candidates))
+        };
+        rounds.run(most, |primes| self.solve(primes, Round::Inner, runtime), confirmed)
     }
 
     /// The integers. They are proved, unless a guess within `guessable` primes succeeds.
     pub fn recover(&self, guessable: usize, runtime: &Runtime) -> Result<Vec<Int>> {
         let mut rounds = self.rounds(runtime)?;
-        while rounds.goes_on_within(guessable) {
-            if let Some(integers) = self.guess(&mut rounds, runtime)? {
-                runtime.monitor.mark_probable(rounds.early_stop_note());
-                return Ok(integers);
-            }
+        if let Some(integers) = self.guess(&mut rounds, guessable, runtime)? {
+            runtime.monitor.mark_probable(rounds.early_stop_note());
+            return Ok(integers);
         }
-        let rest = (self.solve)(rounds.unused(), runtime)?;
-        rounds.solutions.extend(rest);
+        let round = Round::Last { first: rounds.primes.len() / self.width };
+        rounds.take(rounds.left, |primes| self.solve(primes, round, runtime))?;
         rounds.combine(runtime)
     }
 }

@@ -1,10 +1,12 @@
 //! From values back to results. A black box is evaluated modulo primes, at the points of a support if its inputs are
 //! polynomials; interpolation and CRT, or lifting, recover the result; and a check compares that with its definition.
 
+mod black_box;
 mod confirm;
 mod crt;
 pub mod degrees;
 pub mod dense;
+pub mod few_terms;
 pub mod folded;
 pub mod fractions;
 mod integers;
@@ -14,18 +16,31 @@ mod power_table;
 mod primes;
 mod prober;
 mod problem;
+mod rounds;
 mod runs;
+mod sampler;
+pub mod sparse;
 
 pub mod support;
 mod terms;
 
+pub use black_box::{BlackBox, Pointwise};
 pub use confirm::{PROOF_RATIO, PROOF_SECONDS, confirms, may_guess, trials};
 pub use crt::{Crt, by_integer};
 pub use integers::Images;
 pub use lattice::{Lattice, difference};
-pub use primes::Rounds;
-pub use prober::{Prober, safe_modulus};
-pub use problem::{BlackBox, Magnitude, Mirror, Problem, intern};
+pub use prober::Prober;
+pub use problem::{Magnitude, Mirror, Problem, intern};
+pub use rounds::Rounds;
 pub use runs::{Run, Runs};
+pub use sampler::Sampler;
+pub use sparse::if_lucky;
 
 pub use terms::{Chunks, Terms};
+
+/// A black box whose outputs are its inputs.
+#[cfg(test)]
+pub fn echo(count: usize) -> std::sync::Arc<dyn BlackBox> {
+    let function = Box::new(|_, inputs: &[_]| Some(inputs.to_vec()));
+    std::sync::Arc::new(Pointwise { inputs: count, outputs: count, cost: 1.0, wiring: Vec::new(), function })
+}

@@ -1,9 +1,7 @@
-//! Which primes a job uses, and when it has enough.
+//! Which primes a job with a bound uses.
 
+use super::Magnitude;
 use super::confirm::{PROOF_RATIO, may_guess, trials};
-use super::crt::{BATCH, by_integer};
-use super::{Crt, Magnitude};
-use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::rates::SECONDS;
 use crate::runtime::Runtime;
@@ -14,8 +12,6 @@ use crate::{Error, Result};
 const SPARE_BITS: f64 = 2.01;
 /// On average, among the primes that a job takes.
 const BITS_PER_PRIME: f64 = 28.98;
-/// An early stop needs the modulus to exceed the stable value by this many bits.
-const STABLE_BITS: u64 = 40;
 
 impl Magnitude {
     /// About how many primes prove the result.
@@ -78,86 +74,4 @@ impl Magnitude {
             prime.mul(numerator, prime.inv(prime.residue(self.scale.denominator())))
         }
     }
-}
-
-/// Solutions modulo the first of a job's primes, which are taken in growing rounds.
-pub struct Rounds<T> {
-    primes: Vec<Prime>,
-    /// A round is a multiple of this many primes.
-    batch: usize,
-    pub solutions: Vec<T>,
-    /// A fixed combination of the result's integers, modulo each prime so far.
-    fingerprints: Vec<u32>,
-}
-
-impl<T> Rounds<T> {
-    pub fn new(primes: Vec<Prime>, batch: usize) -> Self {
-        Self { primes, batch, solutions: Vec::new(), fingerprints: Vec::new() }
-    }
-
-    pub fn used(&self) -> &[Prime] {
-        &self.primes[..self.solutions.len()]
-    }
-
-    pub fn unused(&self) -> &[Prime] {
-        &self.primes[self.solutions.len()..]
-    }
-
-    /// The primes of the next round.
-    pub fn next(&self) -> &[Prime] {
-        let len = (self.solutions.len() / 4).max(1).next_multiple_of(self.batch);
-        &self.unused()[..len.min(self.unused().len())]
-    }
-
-    /// Whether the next round stays within `most` primes.
-    pub fn goes_on_within(&self, most: usize) -> bool {
-        !self.unused().is_empty() && self.solutions.len() + self.next().len() <= most
-    }
-
-    /// Takes the solution for the first unused prime.
-    pub fn push(&mut self, solution: T, fingerprint: impl FnOnce(Prime, &T) -> Result<u32>) -> Result<()> {
-        self.fingerprints.push(fingerprint(self.unused()[0], &solution)?);
-        self.solutions.push(solution);
-        Ok(())
-    }
-
-    /// Whether the last primes have changed nothing. The result is then a guess, which needs confirming.
-    pub fn is_stable(&self) -> bool {
-        !self.solutions.is_empty() && {
-            let crt = Crt::new(self.used());
-            crt.combine(&self.fingerprints).bits() + STABLE_BITS <= crt.modulus().bits()
-        }
-    }
-
-    pub fn early_stop_note(&self) -> String {
-        let (used, total) = (self.solutions.len(), self.primes.len());
-        format!("stopped early, after {used} of {total} primes: the result is probable, not proved")
-    }
-}
-
-impl Rounds<Vec<u32>> {
-    /// Takes the residues for the next primes.
-    pub fn extend(&mut self, solutions: Vec<Vec<u32>>) -> Result<()> {
-        solutions.into_iter().try_for_each(|own| self.push(own, |prime, residues| Ok(fingerprint(prime, residues, 0))))
-    }
-
-    /// The integers of least magnitude that have these residues.
-    pub fn combine(&self, runtime: &Runtime) -> Result<Vec<Int>> {
-        runtime.stage("CRT", || {
-            let count = self.solutions[0].len();
-            // A few very long integers still give every thread its share.
-            let (crt, len) =
-                (Crt::for_integers(self.used(), count), (count / (4 * runtime.threads - 3)).clamp(1, BATCH));
-            let batches = runtime.units(count.div_ceil(len), |(), batch| {
-                Ok(crt.combine_all(&by_integer(&self.solutions, batch * len..count.min((batch + 1) * len))))
-            })?;
-            Ok(batches.into_iter().flatten().collect())
-        })
-    }
-}
-
-/// Σ wᵢ·residueᵢ, for small weights that depend only on `seed`.
-pub fn fingerprint(prime: Prime, residues: &[u32], seed: u64) -> u32 {
-    let mut random = fastrand::Rng::with_seed(seed);
-    residues.iter().fold(0, |sum, &residue| prime.reduce(u64::from(sum) + u64::from(residue) * random.u64(1..1 << 12)))
 }

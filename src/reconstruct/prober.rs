@@ -3,12 +3,11 @@
 
 use super::power_table::PowerTable;
 use super::{BlackBox, Problem};
-use crate::field::{Field, ScalarField, random_prime};
-use crate::gcd::sparse::{ByOutput, Progression};
+use crate::field::{Field, ScalarField};
+use crate::gcd::sparse::ByOutput;
 use crate::integer::Int;
 use crate::kernel::{self, Batch, Buffer, Digits, LaneField, Prime, Rows, Simd};
 use crate::poly::{Poly, Var, variables_of};
-use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use std::sync::Arc;
@@ -86,11 +85,6 @@ impl Prober {
         self.setup_seconds + self.point_seconds * points.next_multiple_of(self.simd.width()) as f64
     }
 
-    /// The black box's outputs. The progression's modulus is a prime of the lanes.
-    pub fn values(&self, points: &Progression) -> ByOutput {
-        self.values_at(&points.modulus, points.count, &points.points().concat())
-    }
-
     /// The same at any points, whose coordinates follow one another.
     pub fn values_at(&self, m: &ScalarField, count: usize, points: &[u64]) -> ByOutput {
         let (width, variables, prime) = (self.simd.width(), self.variables.len(), Prime::new(m.prime() as u32));
@@ -125,14 +119,4 @@ impl Prober {
         let tasks: Vec<ByOutput> = (0..count).into_par_iter().step_by(per_task).collect_with(task);
         (0..self.outputs()).map(|output| tasks.iter().flat_map(|task| &task[output]).copied().collect()).collect()
     }
-}
-
-/// A random prime 2q + 1 of the lanes that does not divide `avoid`. Nearly every residue has an order of q or more, so
-/// its powers tell exponents apart.
-pub fn safe_modulus(avoid: &Int, random: &mut Random) -> ScalarField {
-    let mut primes = std::iter::repeat_with(|| random_prime(random));
-    let is_safe = |prime: &Prime| prime.get() % 4 == 3 && Prime::if_prime(prime.get() / 2).is_some();
-    ScalarField::new(
-        primes.find(|prime| is_safe(prime) && prime.residue(avoid) != 0).expect("it has no end").get().into(),
-    )
 }

@@ -1,36 +1,12 @@
 //! What a job gives the engine: a black box, and bounds on its result.
 
-use super::Lattice;
-use crate::Result;
+use super::{BlackBox, Lattice};
 use crate::integer::{Int, Rational};
-use crate::kernel::{Batch, LaneField, Prime};
+use crate::kernel::Prime;
 use crate::poly::{Poly, par_polys};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
-
-/// A function from residues to residues, on lanes.
-pub trait BlackBox: Send + Sync {
-    fn outputs(&self) -> usize {
-        1
-    }
-
-    /// Multiply-adds for one lane.
-    fn cost(&self) -> f64;
-
-    /// Vectors of scratch.
-    fn scratch(&self) -> usize;
-
-    /// Which input goes where, to tell apart stored values of problems with the same inputs.
-    fn wiring(&self) -> Vec<u32>;
-
-    fn evaluate(&self, field: &LaneField, batch: &mut Batch);
-
-    /// Fails once it has met inputs that it cannot handle. Only a black box of integers may do that.
-    fn require_fit(&self) -> Result<()> {
-        Ok(())
-    }
-}
 
 /// A black box with polynomials for its inputs. Weights and lattices are indexed by variable, up to the
 /// last that occurs in the inputs; bounds hold for every output.

@@ -32,6 +32,11 @@ impl Runtime {
         self.work_dir.as_ref().is_some_and(|dir| dir.shard().is_some())
     }
 
+    /// The same runtime for work that is neither kept nor shared out.
+    pub fn forgetful(&self) -> Self {
+        Self { work_dir: None, ..self.clone() }
+    }
+
     /// Whether a round of this kind ends without results.
     pub fn leaves_to_merge(&self, round: Round) -> bool {
         self.is_shard() && !self.is_on_trial && matches!(round, Round::Last { .. })

@@ -111,8 +111,8 @@ impl Runtime {
     }
 
     /// For arithmetic that is called without a job's runtime, such as a gcd. It works on the caller's threads, stops with
-    /// the caller's job, keeps nothing, and makes the same choices in every run.
-    pub fn ambient() -> Self {
+    /// the caller's job, and keeps nothing.
+    pub fn ambient(random: Random) -> Self {
         Self {
             options: Options::default(),
             simd: Simd::best(),
@@ -121,7 +121,7 @@ impl Runtime {
             memory: f64::INFINITY,
             monitor: Arc::default(),
             limits: Limits::default(),
-            random: Arc::new(Random::fixed(0).into()),
+            random: Arc::new(random.into()),
             work_dir: None,
             is_on_trial: false,
             pool: None,

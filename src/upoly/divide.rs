@@ -20,7 +20,8 @@ pub fn series_quotient<F: Field>(
     let given = |power: usize| dividend.get(power).copied().unwrap_or(Element::ZERO);
     let mut quotient = Vec::with_capacity(len);
     if degree / 2 < field.transform_len() {
-        let (inverse, tail) = (field.inv(divisor[0]), reversed(&divisor[1..=degree]));
+        let inverse = if divisor[0] == field.one() { divisor[0] } else { field.inv(divisor[0]) };
+        let tail = reversed(&divisor[1..=degree]);
         for power in 0..len {
             let known = field.dot(&quotient[power.saturating_sub(degree)..], &tail[degree.saturating_sub(power)..]);
             quotient.push(field.mul(field.sub(given(power), known), inverse));

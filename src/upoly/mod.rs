@@ -10,7 +10,7 @@ mod recurrence;
 mod residue_ring;
 
 pub use divide::series_quotient;
-pub use nodes::Nodes;
+pub use nodes::{Nodes, extended_sums, power_sums};
 pub use recurrence::{Recurrence, Ring};
 pub use residue_ring::ResidueRing;
 

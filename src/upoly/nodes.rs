@@ -86,6 +86,25 @@ impl Tree {
     }
 }
 
+/// Σ weightᵢ·nodeᵢᵏ for k below `count`. The nodes need not be distinct.
+pub fn power_sums(field: PrimeField, nodes: &[Residue], weights: &[Residue], count: usize) -> Vec<Residue> {
+    if count.min(nodes.len()) > LEAF {
+        let tree = Tree::new(field, nodes);
+        return tree.series(&tree.up(weights), count);
+    }
+    let mut terms = weights.to_vec();
+    let step = |term: &mut Residue, node: Residue| std::mem::replace(term, field.mul(*term, node));
+    (0..count)
+        .map(|_| terms.iter_mut().zip(nodes).fold(Residue::ZERO, |sum, (term, &node)| field.add(sum, step(term, node))))
+        .collect()
+}
+
+/// The first `count` power sums of these nodes, from as many as there are nodes.
+pub fn extended_sums(field: PrimeField, nodes: &[Residue], sums: &[Residue], count: usize) -> Vec<Residue> {
+    let denominator = reversed(&Tree::new(field, nodes).master);
+    series_quotient(&field, &field.convolve(sums, &denominator, 0..nodes.len()), &denominator, count)
+}
+
 /// Distinct points of a field.
 pub struct Nodes {
     pub points: Vec<Residue>,
@@ -150,11 +169,6 @@ impl Nodes {
         self.weighted(&inverses).into_iter().map(|weight| field.mul(weight, product)).collect()
     }
 
-    /// Σ cᵢ·xᵢᵏ for k below `count`.
-    pub fn power_sums(&self, coefficients: &[Residue], count: usize) -> Vec<Residue> {
-        self.tree.series(&self.tree.up(coefficients), count)
-    }
-
     /// The cᵢ that have these power sums, from as many as there are nodes: a transposed Vandermonde system.
     pub fn solve(&self, sums: &[Residue]) -> Vec<Residue> {
         self.weighted(&self.tree.down(&sums[..self.len()]))
@@ -181,7 +195,8 @@ mod tests {
                 let values = nodes.values_of(&poly);
                 assert!(nodes.points.iter().zip(&values).step_by(7).all(|(&x, &value)| poly.value(x) == value));
                 assert_eq!(nodes.interpolate(&values), &poly % nodes.master());
-                let sums = nodes.power_sums(&values, count + 1);
+                let sums = power_sums(field, &nodes.points, &values, count + 1);
+                assert_eq!(extended_sums(field, &nodes.points, &sums[..count], count + 1), sums);
                 let last_powers = Vec::from_iter(nodes.points.iter().map(|&x| field.pow(x, count as u64)));
                 assert_eq!(sums[count], field.dot(&values, &last_powers));
                 assert!(nodes.admits(&sums) && nodes.solve(&sums) == values);

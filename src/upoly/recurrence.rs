@@ -113,7 +113,7 @@ mod tests {
     fn a_sum_of_powers_has_their_polynomial() {
         for field in prime_fields().filter(|field| field.prime() > 2) {
             let nodes = Nodes::random(field, 150, &mut Random::fixed(1));
-            let sums = nodes.power_sums(&[field.one(); 150], 310);
+            let sums = crate::upoly::power_sums(field, &nodes.points, &[field.one(); 150], 310);
             assert_eq!(Recurrence::of(sums, &field).annihilator, nodes.master()[..]);
         }
     }

@@ -51,9 +51,9 @@ pub fn plan(matrix: &Grid<Int>, seconds: f64, context: &Context) -> Option<Task<
         .detail("probed minimal degree", degree)
         .detail("primes", magnitude.prime_count());
     Some(Task::new(estimate, move |context| {
-        let mut rounds = Rounds::new(magnitude.primes(1, |_| true)?, 1);
-        let images = rounds.unused().iter().map(|&prime| sparse.image(prime, degree, context));
-        rounds.solutions = context.stage("minimal polynomial", || images.collect::<Result<_>>())?;
+        let mut rounds: Rounds = Rounds::new(magnitude.primes(1, |_| true)?, 1);
+        let images = |primes: &[Prime]| primes.iter().map(|&prime| sparse.image(prime, degree, context)).collect();
+        context.stage("minimal polynomial", || rounds.take::<Vec<u32>>(rounds.left, images))?;
         let mut minimal = rounds.combine(context)?;
         let traces = minimal.split_off(degree + 1);
         // Every partial result is then within the primes' reach, so m(A) is zero and the traces are exact.

@@ -2,7 +2,6 @@
 
 use super::short::ShortLimbs;
 use super::{LARGEST_RANDOM, MAX_BLOCK, border, coefficients, random_entry, shapes, too_many_eigenvectors};
-use crate::Result;
 use crate::domain::Context;
 use crate::integer::Int;
 use crate::kernel::{Batch, LaneField, MomentShape, PRIME_BITS};
@@ -14,8 +13,6 @@ use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// The coefficients from the lowest, which have at most `bits` bits.
 pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Vec<Int>> {
@@ -50,8 +47,9 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
     let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).with_primes(&magnitude);
     Task::new(estimate.detail("vectors in a block", shape.block), move |context| {
         let moments = context.stage("Krylov vectors", || moments(&matrix, shape, limbs, context));
-        let black_box = OfMoments { matrix, shape, is_unfit: false.into() };
-        across_primes(moments.into(), Arc::new(black_box), magnitude, context).run(context)
+        let black_box = OfMoments { matrix, shape };
+        let result = across_primes(moments.into(), Arc::new(black_box), magnitude, context).run(context);
+        result.map_err(|error| if error.is_limit_of_method() { too_many_eigenvectors() } else { error })
     })
 }
 
@@ -86,8 +84,6 @@ fn moments(matrix: &Grid<Int>, shape: MomentShape, limbs: Option<ShortLimbs>, co
 struct OfMoments {
     matrix: Arc<Grid<Int>>,
     shape: MomentShape,
-    /// Set when all the lanes have failed at once.
-    is_unfit: AtomicBool,
 }
 
 impl BlackBox for OfMoments {
@@ -107,16 +103,13 @@ impl BlackBox for OfMoments {
         vec![self.shape.block as u32]
     }
 
-    fn require_fit(&self) -> Result<()> {
-        if self.is_unfit.load(Relaxed) { Err(too_many_eigenvectors()) } else { Ok(()) }
-    }
-
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         let (n, simd, width) = (self.matrix.rows(), field.simd(), field.simd().width());
         let failed = coefficients(field, n, self.shape, batch);
         let words = batch.outputs.words_mut((n + 1) * width);
         if failed.count_ones() as usize == width {
-            return self.is_unfit.store(true, Relaxed);
+            batch.failed = failed.into();
+            return;
         }
         // A pivot vanishes at a few primes by chance.
         for lane in (0..width).filter(|lane| failed >> lane & 1 == 1) {

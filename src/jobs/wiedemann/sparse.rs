@@ -14,8 +14,6 @@ use crate::upoly::Recurrence;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// Multiply-adds of a typical kernel for one entry, and for one row, of a product with a vector.
 const ENTRY_COST: f64 = 1.2;
@@ -82,8 +80,6 @@ struct Products {
     shape: MomentShape,
     rows: Vec<Vec<(u32, u32)>>,
     outputs: usize,
-    /// Set when no attempt has succeeded.
-    is_unfit: AtomicBool,
 }
 
 impl Products {
@@ -99,10 +95,7 @@ impl Products {
             });
             rows[i].push((j as u32, slot));
         }
-        (
-            Grid::new(1, inputs.len(), inputs),
-            Self { order: matrix.columns, shape, rows, outputs, is_unfit: false.into() },
-        )
+        (Grid::new(1, inputs.len(), inputs), Self { order: matrix.columns, shape, rows, outputs })
     }
 }
 
@@ -123,19 +116,13 @@ impl BlackBox for Products {
         self.rows.iter().flatten().flat_map(|&(column, slot)| [column, slot]).collect()
     }
 
-    fn require_fit(&self) -> Result<()> {
-        if self.is_unfit.load(Relaxed) { Err(too_many_eigenvectors()) } else { Ok(()) }
-    }
-
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         let mut own = Batch::default();
         let succeeds = |seed: u64| {
             kernel::sparse_moments(field, self.shape, &self.rows, seed, batch, &mut own.inputs);
             coefficients(field, self.order, self.shape, &mut own) == 0
         };
-        if !(0..ATTEMPTS).any(succeeds) {
-            self.is_unfit.store(true, Relaxed);
-        }
+        batch.failed = if (0..ATTEMPTS).any(succeeds) { 0 } else { u64::MAX };
 
         batch.outputs = own.outputs;
     }

@@ -2,32 +2,30 @@
 //! those are stable.
 
 use super::Subject;
+use crate::Result;
 use crate::domain::Context;
-use crate::field::{Field, ScalarField};
-use crate::gcd::sparse::{Monomials, Progression, Search};
 use crate::kernel::Prime;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::rates::SECONDS;
 use crate::reconstruct::degrees::weights_on;
-use crate::reconstruct::{Rounds, Terms, confirms, trials};
-use crate::{Error, Result};
+use crate::reconstruct::few_terms::Search;
+use crate::reconstruct::sparse::Monomials;
+use crate::reconstruct::{Rounds, Terms, confirms, few_terms, if_lucky, trials};
+use crate::sys::parallel::*;
 use std::sync::Arc;
 
-/// Two monomials may take the same value at a random point. It is then tried again, up to this often.
+/// An unlucky search starts again with another prime, up to this often.
 const ATTEMPTS: usize = 4;
-/// Past this many terms, such collisions modulo a 29-bit prime are the rule.
-const MAX_TERMS: usize = 20_000;
+/// What the search holds for one point of one output.
+const VALUE_BYTES: f64 = 100.0;
 const MAX_PRIMES: usize = 100_000;
-/// Scalar products for each pair of terms: to find the recurrence's roots, and to solve one Vandermonde system.
-const ROOT_PRODUCTS: f64 = 40.0;
-const SYSTEM_PRODUCTS: f64 = 1.5;
 /// About this many variables have their exponents read from one set of points.
 const VARIABLES_PER_GROUP: usize = 3;
 
 enum Stage {
     Start,
-    Counting(Search),
-    Solving(Monomials, Rounds<Vec<u32>>),
+    Counting(Box<Search>),
+    Solving(Vec<Monomials>, Rounds),
 }
 
 pub struct FewTerms {
@@ -47,117 +45,90 @@ impl FewTerms {
     fn counts(&self) -> Option<Vec<usize>> {
         match &self.stage {
             Stage::Counting(search) if search.is_settled() => Some(search.terms().collect()),
-            Stage::Solving(monomials, _) => Some(monomials.counts().collect()),
+            Stage::Solving(supports, _) => Some(supports.iter().map(Monomials::len).collect()),
             _ => None,
         }
     }
 
     /// The time for one set of points and its Vandermonde systems.
     fn system_seconds(&self, counts: &[usize]) -> f64 {
-        let (prober, terms) = (self.subject.prober(), counts.iter().sum::<usize>());
-        prober.seconds(counts.iter().max().map_or(1, |most| most + 1))
-            + SECONDS.scalar_product
-                * (SYSTEM_PRODUCTS * pairs(counts) + 20.0 * (terms * prober.variables.len()) as f64)
+        let (sampler, terms) = (self.subject.sampler(), counts.iter().sum::<usize>());
+        sampler.seconds(counts.iter().max().map_or(1, |most| most + 1))
+            + SECONDS.tree_node * tree_levels(counts)
+            + SECONDS.monomial_power * (terms * sampler.variables.len()) as f64
             + SECONDS.polynomial_operation * counts.len() as f64
     }
 
     fn total_degree(&self) -> i64 {
-        let variables = &self.subject.prober().variables;
+        let variables = &self.subject.sampler().variables;
         self.subject.problem.max_weight(&weights_on(variables, 1, variables))
     }
 
-    fn start(&mut self, context: &Context) -> Turn<Vec<Terms>> {
-        let prober = self.subject.prepare(context);
+    fn start(&mut self, context: &Context) -> Result<Turn<Vec<Terms>>> {
+        let sampler = self.subject.prepare(context);
         self.attempts += 1;
         if self.attempts > ATTEMPTS || trials(self.subject.magnitude.bits, self.total_degree() as f64).is_none() {
-            return Turn::GaveUp;
+            return Ok(Turn::GaveUp);
         }
-        let m = self.subject.fresh_modulus(context);
-        self.stage = Stage::Counting(Search::new(m, prober.variables.len(), prober.outputs(), &mut context.random()));
-        Turn::Going
+        self.stage = Stage::Counting(Search::new(sampler, &self.subject.magnitude.avoid)?.into());
+        Ok(Turn::Going)
     }
 
-    fn read_monomials(&self, search: Search, context: &Context) -> Result<Stage> {
-        let Subject { problem, magnitude, .. } = &*self.subject;
-        let (prober, is_zero) = (self.subject.prober(), search.terms().all(|terms| terms == 0));
-        let bound = |&var| {
-            if is_zero { 0 } else { problem.max_weight(&weights_on(&[var], 1, &prober.variables)).max(0) as u64 }
-        };
-        let degrees: Vec<u64> = prober.variables.iter().map(bound).collect();
-        Ok(match search.finish(&degrees, &mut |points| Some(prober.values(points)), &mut context.random()) {
-            Some((monomials, _)) => {
-                let primes = magnitude.within_primes(MAX_PRIMES).primes(1, |_| true)?;
-                Stage::Solving(monomials, Rounds::new(primes, context.threads))
-            }
+    fn search(&self, mut search: Box<Search>, context: &Context) -> Result<Stage> {
+        let (Subject { problem, magnitude, .. }, sampler) = (&*self.subject, self.subject.sampler());
+        let degree = |var| problem.max_weight(&weights_on(&[var], 1, &sampler.variables)).max(0) as u64;
+        let stage = if search.is_settled() { "sparse interpolation" } else { "probes" };
+        Ok(match if_lucky(context.stage(stage, || search.advance(sampler, degree)))? {
+            Some(Some(supports)) => Stage::Solving(
+                supports,
+                Rounds::new(magnitude.within_primes(MAX_PRIMES).primes(1, |_| true)?, context.threads),
+            ),
+            Some(None) => Stage::Counting(search),
             None => Stage::Start,
         })
     }
 
-    /// `None` if a monomial is missing, which happens if the first prime divides its coefficient.
-    fn coefficients(&self, monomials: &Monomials, prime: Prime, context: &Context) -> Option<Vec<u32>> {
-        let (m, scale, mut random) =
-            (ScalarField::new(prime.get().into()), self.subject.magnitude.scale_modulo(prime), context.random());
-        let probe = &mut |points: &Progression| Some(self.subject.prober().values(points));
-        let found = (0..4 * ATTEMPTS).find_map(|_| monomials.coefficients(m, probe, &mut random))?;
-        Some(found.into_iter().flatten().map(|residue| prime.mul(m.lift(residue) as u32, scale)).collect())
-    }
-
-    fn solve(
-        &mut self,
-        monomials: Monomials,
-        mut rounds: Rounds<Vec<u32>>,
-        context: &Context,
-    ) -> Result<Turn<Vec<Terms>>> {
-        let primes = rounds.next();
-        let unit = |_: &mut (), index: usize| {
-            self.coefficients(&monomials, primes[index], context).ok_or_else(|| Error::limit("a monomial is missing"))
-        };
-        let Ok(residues) = context.stage("sparse interpolation", || context.units(primes.len(), unit)) else {
-            return Ok(Turn::Going);
-        };
-        rounds.extend(residues)?;
-        let is_complete = rounds.unused().is_empty();
-        if (is_complete || rounds.is_stable())
-            && let Some(outputs) = self.confirmed(&monomials, &rounds, context)?
-        {
-            let finding = if monomials.counts().all(|count| count == 0) {
-                "it vanishes at random points"
-            } else {
-                "it was interpolated sparsely"
+    fn solve(&mut self, supports: Vec<Monomials>, mut rounds: Rounds, context: &Context) -> Result<Turn<Vec<Terms>>> {
+        let (sampler, magnitude) = (self.subject.sampler(), &self.subject.magnitude);
+        let solve = |primes: &[Prime]| {
+            let streams = primes.iter().map(|&prime| Ok((prime, sampler.random()?))).collect::<Result<Vec<_>>>()?;
+            let image = |(prime, mut random)| {
+                few_terms::image(sampler, &supports, prime, magnitude.scale_modulo(prime), &mut random)
             };
+            context.stage("sparse interpolation", || streams.into_par_iter().with_max_len(1).map(image).collect())
+        };
+        let accept = |rounds: &mut Rounds| {
+            if rounds.left == 0 || rounds.is_stable()? { self.confirmed(&supports, rounds, context) } else { Ok(None) }
+        };
+        let most = rounds.primes.len() + rounds.next_len();
+        if let Some(outputs) = rounds.run(most, solve, accept)? {
+            let is_zero = supports.iter().all(|support| support.len() == 0);
+            let finding = if is_zero { "it vanishes at random points" } else { "it was interpolated sparsely" };
             return Ok(Turn::probable(
                 outputs,
                 format!("the result is probable, not proved: {finding}; --prove forbids this"),
             ));
         }
-        if !is_complete {
-            self.stage = Stage::Solving(monomials, rounds);
+        if rounds.next_len() > 0 {
+            self.stage = Stage::Solving(supports, rounds);
         }
         Ok(Turn::Going)
     }
 
-    fn confirmed(
-        &self,
-        monomials: &Monomials,
-        rounds: &Rounds<Vec<u32>>,
-        context: &Context,
-    ) -> Result<Option<Vec<Terms>>> {
+    fn confirmed(&self, supports: &[Monomials], rounds: &Rounds, context: &Context) -> Result<Option<Vec<Terms>>> {
         let Subject { problem, magnitude, .. } = &*self.subject;
-        let (polys, degree) =
-            (monomials.polys(rounds.combine(context)?, &self.subject.prober().variables), self.total_degree());
+        let polys = few_terms::polys(supports, rounds.combine(context)?, &self.subject.sampler().variables);
         // The error bound holds only for a candidate within the problem's bounds.
-        let is_bounded = polys.iter().all(|poly| poly.total_degree() as i64 <= degree.max(0));
+        let degree = self.total_degree().max(0);
+        let is_bounded = polys.iter().all(|poly| poly.total_degree() as i64 <= degree);
         let outputs: Vec<Terms> = polys.into_iter().map(Terms::from).collect();
         Ok((is_bounded && confirms(&**problem, magnitude, &outputs, context)?).then_some(outputs))
     }
 }
 
-fn pairs(counts: &[usize]) -> f64 {
-    counts.iter().map(|&count| (count as f64).powi(2)).sum()
-}
-
-fn next_points(search: &Search) -> usize {
-    8 + search.points() / 4
+/// The nodes of product trees over so many terms, summed over their levels.
+fn tree_levels(counts: &[usize]) -> f64 {
+    counts.iter().map(|&count| count as f64 * (count as f64 + 1.0).log2()).sum()
 }
 
 impl Runner<Vec<Terms>> for FewTerms {
@@ -166,17 +137,19 @@ impl Runner<Vec<Terms>> for FewTerms {
         match &self.stage {
             Stage::Start => self.subject.preparing_seconds() + self.subject.bound_seconds(),
             Stage::Counting(search) if !search.is_settled() => {
-                let (count, terms) = (next_points(search), search.terms().sum::<usize>());
-                self.subject.prober().seconds(count) + SECONDS.scalar_product * (count * (terms + 1)) as f64
+                let (count, terms) = (search.next_points(), search.terms().sum::<usize>());
+                self.subject.sampler().seconds(count)
+                    + SECONDS.recurrence_pair * (count * terms) as f64
+                    + SECONDS.recurrence_term * (count * self.subject.sampler().outputs()) as f64
             }
             Stage::Counting(_) if counts.iter().all(|&count| count == 0) => 0.0,
             Stage::Counting(_) => {
-                let variables = self.subject.prober().variables.len();
-                SECONDS.scalar_product * ROOT_PRODUCTS * pairs(&counts)
+                let variables = self.subject.sampler().variables.len();
+                SECONDS.root_level * tree_levels(&counts)
                     + self.system_seconds(&counts) * variables.div_ceil(VARIABLES_PER_GROUP) as f64
                     + self.subject.bound_seconds() * variables as f64
             }
-            Stage::Solving(_, rounds) => self.system_seconds(&counts) * rounds.next().len() as f64,
+            Stage::Solving(_, rounds) => self.system_seconds(&counts) * rounds.next_len() as f64,
         }
     }
 
@@ -190,19 +163,18 @@ impl Runner<Vec<Terms>> for FewTerms {
     /// A stage that fails leaves `Stage::Start` behind, and so the search begins again with another prime.
     fn advance(&mut self, context: &Context) -> Result<Turn<Vec<Terms>>> {
         match std::mem::replace(&mut self.stage, Stage::Start) {
-            Stage::Start => return Ok(self.start(context)),
-            Stage::Counting(search) if search.is_settled() => {
-                self.stage = context.stage("sparse interpolation", || self.read_monomials(search, context))?
+            Stage::Start => self.start(context),
+            Stage::Counting(search)
+                if VALUE_BYTES * (search.points * self.subject.sampler().outputs()) as f64 > context.memory =>
+            {
+                Ok(Turn::GaveUp)
             }
-            Stage::Counting(search) if search.points() > 2 * MAX_TERMS => return Ok(Turn::GaveUp),
-            Stage::Counting(mut search) => {
-                let probe = &mut |points: &Progression| Some(self.subject.prober().values(points));
-                context.stage("probes", || search.extend(next_points(&search), probe));
-                self.stage = Stage::Counting(search);
+            Stage::Counting(search) => {
+                self.stage = self.search(search, context)?;
+                Ok(Turn::Going)
             }
-            Stage::Solving(monomials, rounds) => return self.solve(monomials, rounds, context),
+            Stage::Solving(supports, rounds) => self.solve(supports, rounds, context),
         }
-        Ok(Turn::Going)
     }
 
     fn findings(&self) -> Option<Findings> {

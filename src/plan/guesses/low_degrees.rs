@@ -9,8 +9,9 @@ use crate::plan::race::{Findings, Runner, Turn};
 use crate::poly::Var;
 use crate::reconstruct::degrees::{DegreeProbe, Degrees, Narrowed};
 use crate::reconstruct::dense::{Plan, Spacing};
+use crate::reconstruct::few_terms::safe_field;
 use crate::reconstruct::support::{Shape, Support};
-use crate::reconstruct::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms, dense};
+use crate::reconstruct::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms, dense, if_lucky};
 use std::sync::Arc;
 
 /// Each attempt has this many times the primes of the one before.
@@ -53,19 +54,19 @@ impl LowDegrees {
 
     /// Of the next probe; `None` when all are done.
     fn counted_variables(&self) -> Option<&[Var]> {
-        let (variables, done) = (&self.subject.prober().variables, self.ranges.len());
+        let (variables, done) = (&self.subject.sampler().variables, self.ranges.len());
         variables.get(done..=done).or((done == variables.len() && done > 1).then_some(&variables[..]))
     }
 
-    fn probe(&mut self, mut probe: DegreeProbe) -> Option<Stage> {
-        let (low, high) = match probe.extend(self.subject.prober()) {
-            Degrees::Unknown => return Some(Stage::Probing(probe)),
+    fn probe(&mut self, mut probe: DegreeProbe) -> Result<Option<Stage>> {
+        let (low, high) = match if_lucky(probe.extend(self.subject.sampler()))?.unwrap_or(Degrees::None) {
+            Degrees::Unknown => return Ok(Some(Stage::Probing(probe))),
             Degrees::Between(low, high) if low <= high && high <= probe.bounds.1 => (low, high),
-            _ => return None,
+            _ => return Ok(None),
         };
         self.is_narrower |= (low, high) != probe.bounds;
         self.ranges.push((low, high));
-        Some(if self.counted_variables().is_some() { Stage::Ready } else { Stage::Probed })
+        Ok(Some(if self.counted_variables().is_some() { Stage::Ready } else { Stage::Probed }))
     }
 
     /// `None` if there is nothing to gain.
@@ -77,7 +78,7 @@ impl LowDegrees {
         }
         let narrowed = Narrowed {
             problem: problem.clone(),
-            ranges: self.subject.prober().variables.iter().copied().zip(self.ranges.iter().copied()).collect(),
+            ranges: self.subject.sampler().variables.iter().copied().zip(self.ranges.iter().copied()).collect(),
             total_degree: self.ranges[self.ranges.len() - 1].1,
         };
         let shape = Shape::Tight { rival_seconds: PROOF_SECONDS };
@@ -134,7 +135,7 @@ impl Runner<Vec<Terms>> for LowDegrees {
     fn next_seconds(&self) -> f64 {
         match &self.stage {
             Stage::Ready => self.subject.preparing_seconds() + self.subject.bound_seconds(),
-            Stage::Probing(probe) => probe.next_seconds(self.subject.prober()),
+            Stage::Probing(probe) => probe.next_seconds(self.subject.sampler()),
             Stage::Probed => self.subject.bound_seconds() * self.ranges.len().pow(2) as f64,
             Stage::Interpolating(attempt) => attempt.seconds_per_prime * attempt.primes as f64,
             Stage::OneMonomial(task) => task.seconds(),
@@ -154,13 +155,14 @@ impl Runner<Vec<Terms>> for LowDegrees {
     fn advance(&mut self, context: &Context) -> Result<Turn<Vec<Terms>>> {
         let next = match std::mem::replace(&mut self.stage, Stage::Ready) {
             Stage::Ready => {
-                let prober = self.subject.prepare(context);
-                self.counted_variables().filter(|_| prober.variables.len() <= MAX_VARIABLES).map(|counted| {
-                    let m = self.subject.fresh_modulus(context);
-                    Stage::Probing(DegreeProbe::new(&*self.subject.problem, prober, counted, m, &mut context.random()))
+                let sampler = self.subject.prepare(context);
+                let random = &mut sampler.random()?;
+                self.counted_variables().filter(|_| sampler.variables.len() <= MAX_VARIABLES).map(|counted| {
+                    let field = safe_field(&self.subject.magnitude.avoid, sampler, random);
+                    Stage::Probing(DegreeProbe::new(&*self.subject.problem, sampler, counted, field, random))
                 })
             }
-            Stage::Probing(probe) => context.stage("probes", || self.probe(probe)),
+            Stage::Probing(probe) => context.stage("probes", || self.probe(probe))?,
             Stage::Probed => context.stage("bounds", || self.plan(context))?,
             Stage::OneMonomial(task) => {
                 return Ok(self.confirmed(task.run(context)?, context)?.unwrap_or(Turn::GaveUp));
@@ -174,7 +176,7 @@ impl Runner<Vec<Terms>> for LowDegrees {
 
     fn findings(&self) -> Option<Findings> {
         let Stage::Probed = self.stage else { return Some(Findings::new()) };
-        let named = self.subject.prober().variables.iter().map(|&var| self.subject.names[var as usize].as_str());
+        let named = self.subject.sampler().variables.iter().map(|&var| self.subject.names[var as usize].as_str());
         let ranges =
             named.chain(["in all"]).zip(&self.ranges).map(|(name, (low, high))| format!("{name} {low}..{high}"));
         Some(vec![("probed degrees", Vec::from_iter(ranges).join(", "))])

@@ -8,9 +8,8 @@ pub use few_terms::FewTerms;
 pub use low_degrees::LowDegrees;
 
 use crate::domain::Context;
-use crate::field::ScalarField;
 use crate::rates::SECONDS;
-use crate::reconstruct::{Magnitude, Prober, Problem, safe_modulus};
+use crate::reconstruct::{Magnitude, Problem, Sampler};
 use std::sync::{Arc, OnceLock};
 
 /// What the guesses at one interpolation share.
@@ -18,29 +17,25 @@ pub struct Subject {
     problem: Arc<dyn Problem>,
     magnitude: Magnitude,
     names: Vec<String>,
-    prober: OnceLock<Prober>,
+    sampler: OnceLock<Sampler<'static>>,
 }
 
 impl Subject {
     pub fn new(problem: Arc<dyn Problem>, magnitude: Magnitude, names: &[String]) -> Arc<Self> {
-        Arc::new(Self { problem, magnitude, names: names.to_vec(), prober: OnceLock::new() })
+        Arc::new(Self { problem, magnitude, names: names.to_vec(), sampler: OnceLock::new() })
     }
 
-    /// A runner's first turn. It builds the prober, unless another has.
-    fn prepare(&self, context: &Context) -> &Prober {
-        self.prober.get_or_init(|| context.stage("probes", || Prober::new(&*self.problem, context.simd)))
+    /// A runner's first turn. It builds the sampler, unless another has.
+    fn prepare(&self, context: &Context) -> &Sampler<'static> {
+        self.sampler.get_or_init(|| context.stage("probes", || Sampler::of(&*self.problem, context)))
     }
 
     fn preparing_seconds(&self) -> f64 {
-        if self.prober.get().is_some() { 0.0 } else { Prober::building_seconds(&*self.problem) }
+        if self.sampler.get().is_some() { 0.0 } else { Sampler::building_seconds(&*self.problem) }
     }
 
-    fn prober(&self) -> &Prober {
-        self.prober.get().expect("the first turn has prepared it")
-    }
-
-    fn fresh_modulus(&self, context: &Context) -> ScalarField {
-        safe_modulus(&self.magnitude.avoid, &mut context.random())
+    fn sampler(&self) -> &Sampler<'static> {
+        self.sampler.get().expect("the first turn has prepared it")
     }
 
     /// About the time for one of the problem's bounds on a degree.
@@ -54,7 +49,7 @@ impl Subject {
 mod tests {
     use super::*;
     use crate::integer::{Int, Rational};
-    use crate::kernel::{Batch, LaneField, Prime};
+    use crate::kernel::Prime;
     use crate::plan::race::{Runner, Turn};
     use crate::poly::Poly;
     use crate::reconstruct::{BlackBox, Lattice, Terms};
@@ -63,35 +58,13 @@ mod tests {
     /// Its outputs are its inputs, and its bounds are far too high.
     struct Echo(Vec<Poly>);
 
-    impl BlackBox for Echo {
-        fn outputs(&self) -> usize {
-            self.0.len()
-        }
-
-        fn cost(&self) -> f64 {
-            1.0
-        }
-
-        fn scratch(&self) -> usize {
-            1
-        }
-
-        fn wiring(&self) -> Vec<u32> {
-            Vec::new()
-        }
-
-        fn evaluate(&self, _: &LaneField, batch: &mut Batch) {
-            batch.outputs = batch.inputs.clone();
-        }
-    }
-
     impl Problem for Echo {
         fn inputs(&self) -> &[Poly] {
             &self.0
         }
 
         fn black_box(&self) -> Arc<dyn BlackBox> {
-            Arc::new(Self(self.0.clone()))
+            crate::reconstruct::echo(self.0.len())
         }
 
         fn span(&self, lattice: &mut Lattice) -> bool {

@@ -20,10 +20,10 @@ pub use plan::{Plan, Spacing};
 
 use super::Terms;
 use super::confirm::confirms;
-use super::primes::{Rounds, fingerprint};
+use super::rounds::{Rounds, fingerprint};
 use crate::Result;
 use crate::kernel::{MAX_WIDTH, Prime};
-use crate::runtime::Runtime;
+use crate::runtime::{Round, Runtime};
 use crate::store::{Region, Storage};
 use evaluator::Evaluator;
 use sampler::Sampler;
@@ -49,15 +49,13 @@ pub fn run(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<Vec<Terms
 pub fn candidates(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<(Vec<Terms>, Option<String>)> {
     let evaluator =
         runtime.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
-    let (len, spilled) = (
-        plan.points.len() * plan.width(),
-        runtime.work_dir.as_deref().filter(|_| plan.spills(runtime) && !runtime.is_shard()),
-    );
+    let len = plan.points.len() * plan.width();
+    let has_values = !runtime.leaves_to_merge(Round::Last { first: 0 });
+    let spilled = runtime.work_dir.as_deref().filter(|_| plan.spills(runtime) && has_values);
     let new_storage = || spilled.map_or(Ok(Storage::Memory), Storage::disk);
     let storage = new_storage()?;
     let solve = |primes: &[Prime]| -> Result<Vec<Region>> {
-        let values: Vec<Region> =
-            primes.iter().filter(|_| !runtime.is_shard()).map(|_| storage.allocate(len)).collect();
+        let values: Vec<Region> = primes.iter().filter(|_| has_values).map(|_| storage.allocate(len)).collect();
         match &runtime.work_dir {
             Some(dir) => {
                 let parts = Parts::new(plan, primes);
@@ -65,6 +63,11 @@ pub fn candidates(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<(V
                 runtime.stage("evaluation", || parts.sample(&evaluator, dir, &values, runtime))?;
             }
             None => sample(plan, &evaluator, primes, &values, runtime)?,
+        }
+        if let Spacing::Mirrored(mirror) = plan.spacing {
+            runtime.units(primes.len(), |(), index| {
+                mirror::complete(plan, mirror.is_negative, primes[index], &values[index])
+            })?;
         }
         #[cfg(test)]
         if runtime.limits.inject_fault {
@@ -84,19 +87,14 @@ pub fn candidates(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<(V
             Ok(prime.add(sum, fingerprint(prime, &block, start as u64)))
         })
     };
-    let (mut rounds, mut is_stable) = (Rounds::new(plan.primes()?, 1), false);
-    while !is_stable && rounds.goes_on_within(guessable) {
-        solve(rounds.next())?.into_iter().try_for_each(|region| rounds.push(region, digest))?;
-        is_stable = rounds.is_stable();
+    let mut rounds: Rounds<Prime, Region> = Rounds::new(plan.primes()?, 1);
+    if rounds.run(guessable, solve, |rounds| Ok(rounds.is_stable_by(digest)?.then_some(())))?.is_none() {
+        rounds.take(rounds.left, solve)?;
     }
-    if !is_stable && !rounds.unused().is_empty() {
-        let rest = solve(rounds.unused())?;
-        rounds.solutions.extend(rest);
-    }
-    let (primes, note) = (rounds.used().to_vec(), (!rounds.unused().is_empty()).then(|| rounds.early_stop_note()));
+    let note = (rounds.left > 0).then(|| rounds.early_stop_note());
     drop(storage);
     let storage = new_storage()?;
-    Ok((runtime.stage("CRT", || assemble::assemble(plan, &primes, rounds.solutions, &storage, runtime))?, note))
+    Ok((runtime.stage("CRT", || assemble::assemble(plan, &rounds.primes, rounds.images, &storage, runtime))?, note))
 }
 
 /// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.
@@ -122,11 +120,6 @@ fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region
         values[unit / blocks].write(first * plan.width(), residues)?;
         Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
     })?;
-    if let Spacing::Mirrored(mirror) = plan.spacing {
-        runtime.units(primes.len(), |(), index| {
-            mirror::complete(plan, mirror.is_negative, primes[index], &values[index])
-        })?;
-    }
     // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
     let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());
     let (elapsed, share) = (start.elapsed().as_secs_f64(), inside / all.max(f64::MIN_POSITIVE));

@@ -5,11 +5,13 @@ use super::evaluator::Evaluator;
 use super::plan::Plan;
 use super::sampler::Sampler;
 use crate::kernel::Prime;
-use crate::runtime::Runtime;
+use crate::runtime::{Round, Runtime};
 use crate::store::record::Digest;
 use crate::store::{Region, WorkDir};
 use crate::{Error, Result};
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The most residues in a part. This and the next two are fixed by the format, since they decide the parts' names.
 const MAX_WORDS: usize = 1 << 18;
@@ -34,7 +36,7 @@ enum Outcome {
 
 impl<'a> Parts<'a> {
     pub fn new(plan: &'a Plan, primes: &'a [Prime]) -> Self {
-        let total = plan.points.len() * primes.len();
+        let total = plan.sampled_points() * primes.len();
         let len = plan
             .part_points
             .min(total.div_ceil(LEAST_PARTS))
@@ -49,7 +51,7 @@ impl<'a> Parts<'a> {
     }
 
     fn count(&self) -> usize {
-        (self.plan.points.len() * self.primes.len()).div_ceil(self.len)
+        (self.plan.sampled_points() * self.primes.len()).div_ceil(self.len)
     }
 
     fn name(&self, part: usize) -> String {
@@ -58,7 +60,7 @@ impl<'a> Parts<'a> {
 
     /// Each prime's index and its points.
     fn pieces(&self, part: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let points = self.plan.points.len();
+        let points = self.plan.sampled_points();
         let (start, end) = (part * self.len, (points * self.primes.len()).min((part + 1) * self.len));
         (start / points..end.div_ceil(points)).map(move |prime| {
             (prime, start.max(prime * points) - prime * points..end.min((prime + 1) * points) - prime * points)
@@ -76,10 +78,10 @@ impl<'a> Parts<'a> {
 
     /// Loads or computes the parts. A shard does only its own, and then has no `values` to fill.
     pub fn sample(&self, evaluator: &Evaluator, dir: &WorkDir, values: &[Region], runtime: &Runtime) -> Result<()> {
-        let (width, shard) = (self.plan.width(), dir.shard());
-        let own: Vec<usize> = (0..self.count()).filter(|part| shard.is_none_or(|shard| shard.owns(*part))).collect();
-        let outcomes = runtime.units(own.len(), |sampler: &mut Sampler, index| {
-            let (part, name) = (own[index], self.name(own[index]));
+        let width = self.plan.width();
+        let counts = [(); 2].map(|()| AtomicUsize::new(0));
+        let result = runtime.shared_units(Round::Last { first: 0 }, self.count(), |sampler: &mut Sampler, part| {
+            let name = self.name(part);
             let words = width * self.pieces(part).map(|piece| piece.1.len()).sum::<usize>();
             let (residues, outcome) = match dir.load(&name).filter(|stored| stored.len() == 4 * words) {
                 Some(stored) => {
@@ -98,7 +100,7 @@ impl<'a> Parts<'a> {
                 }
             };
             let mut rest = &residues[..];
-            for (prime, points) in self.pieces(part).filter(|_| shard.is_none()) {
+            for (prime, points) in self.pieces(part).filter(|_| !values.is_empty()) {
                 let own = rest.split_off(..points.len() * width).expect("the length was checked");
                 if own.iter().any(|&residue| residue >= self.primes[prime].get()) {
                     return Err(Error::other(format!("{name} in the work directory does not belong to this job"))
@@ -106,16 +108,20 @@ impl<'a> Parts<'a> {
                 }
                 values[prime].write(points.start * width, own)?;
             }
-            Ok(outcome)
-        })?;
-        let [loaded, repaired] = [Outcome::Loaded, Outcome::Repaired]
-            .map(|kind| outcomes.iter().filter(|&&outcome| outcome == kind).count());
+            if outcome != Outcome::Computed {
+                counts[usize::from(outcome == Outcome::Repaired)].fetch_add(1, Relaxed);
+            }
+            Ok(())
+        });
+        let [loaded, repaired] = counts.map(AtomicUsize::into_inner);
         if loaded > 0 {
-            runtime.monitor.note(format!("resumed: {loaded} of {} parts were already done", own.len()));
+            let is_own = |&part: &usize| !values.is_empty() || dir.shard().is_none_or(|shard| shard.owns(part));
+            let count = (0..self.count()).filter(is_own).count();
+            runtime.monitor.note(format!("resumed: {loaded} of {count} parts were already done"));
         }
         if repaired > 0 {
             runtime.monitor.note(format!("{repaired} damaged parts were recomputed"));
         }
-        if shard.is_some() { Err(Error::left_to_merge()) } else { Ok(()) }
+        result.map(drop)
     }
 }

@@ -35,7 +35,12 @@ fn encode(plan: &Plan) -> Result<Vec<u8>> {
 }
 
 /// `None` if the record makes no sense.
-pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, spacing: Spacing) -> Option<Plan> {
+pub fn decode(
+    record: &[u8],
+    problem: &Arc<dyn Problem>,
+    magnitude: &Magnitude,
+    spacing: impl FnOnce(&Frame) -> Spacing,
+) -> Option<Plan> {
     let input = &mut Reader(record);
     let frame = Frame::read(input).filter(|frame| !frame.axes.is_empty() && frame.suits(&**problem))?;
     let cuts = input.list(|input| {
@@ -47,6 +52,7 @@ pub fn decode(record: &[u8], problem: &Arc<dyn Problem>, magnitude: &Magnitude, 
     let part_points = input.number()?;
     let primes =
         input.list(|input| Prime::if_prime(input.number().filter(fits)?)).filter(|primes| !primes.is_empty())?;
+    let spacing = spacing(&frame);
     let support = Support { points: LowerSet::new(&frame.lengths(), &cuts)?, frame, cuts };
     let plan =
         Plan::new(problem.clone(), magnitude.clone(), support, spacing, Some(Decisions { radix, part_points, primes }));
@@ -62,7 +68,7 @@ pub fn agree(plan: Plan, name: &str, dir: &WorkDir) -> Result<Plan> {
     if agreed == own {
         return Ok(plan);
     }
-    match decode(&agreed, &plan.problem, &plan.magnitude, plan.spacing) {
+    match decode(&agreed, &plan.problem, &plan.magnitude, |_| plan.spacing) {
         Some(other) => Ok(other),
         None => dir.save(name, &own).map(|()| plan),
     }
