@@ -1,0 +1,263 @@
+//! Rational functions over their least common denominator, from a black box that has no bounds.
+//!
+//! The first prime finds the monomials, with about one probe for each term of the denominator and of the longest
+//! numerator. Later primes reuse them, and leave out the outputs that have settled. The result is only likely to be right,
+//! so callers prove or confirm it.
+
+mod bands;
+mod denominator;
+mod line;
+mod primes;
+mod zippel;
+
+use super::sparse::{Attempt, Monomials, Setback};
+use super::{Sampler, if_lucky};
+use crate::field::{PrimeField, random_prime};
+use crate::poly::{Poly, monomial_count};
+use crate::rates::SECONDS;
+use crate::{Error, Result};
+use line::Probe;
+use primes::Lifting;
+use zippel::Zippel;
+
+/// Unlucky primes and points are rare, so this many mean that the black box is no rational function.
+const MAX_FAILURES: usize = 8;
+
+/// Where a search ends with an error.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub degree: usize,
+    pub terms: usize,
+    pub primes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { degree: 10_000, terms: usize::MAX, primes: 100_000 }
+    }
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    Start,
+    Searching(PrimeField, Zippel),
+    Lifting(Lifting),
+}
+
+/// It works in steps, so that it can race other methods.
+pub struct Fractions<'a> {
+    pub sampler: Sampler<'a>,
+    limits: Limits,
+    /// Of the denominator and of each numerator, once they have been measured.
+    total_degrees: Option<Vec<usize>>,
+    state: State,
+    failures: usize,
+}
+
+impl<'a> Fractions<'a> {
+    pub fn new(sampler: Sampler<'a>, limits: Limits) -> Self {
+        Self { sampler, limits, total_degrees: None, state: State::Start, failures: 0 }
+    }
+
+    fn probe(&self, field: Option<PrimeField>) -> Result<Probe<'_>> {
+        let mut random = self.sampler.random()?;
+        let field = field.unwrap_or_else(|| PrimeField::of_lanes(random_prime(&mut random), self.sampler.runtime.simd));
+        Ok(Probe::new(&self.sampler, field, self.limits.degree, random))
+    }
+
+    fn count_failure(&mut self) -> Result<()> {
+        self.failures += 1;
+        (self.failures < MAX_FAILURES).then_some(()).ok_or_else(|| {
+            Error::limit("the function has no value at most points, or is not one rational function modulo all primes")
+        })
+    }
+
+    /// The total degrees of the denominator and of the highest numerator, if they have been measured.
+    pub fn degrees(&self) -> Option<[usize; 2]> {
+        self.total_degrees.as_ref().map(|degrees| [degrees[0], degrees[1..].iter().copied().max().unwrap_or(0)])
+    }
+
+    /// Measures them along a random line. The search can do without, but its cost is then unknown.
+    pub fn measure_degrees(&mut self) -> Result<[usize; 2]> {
+        loop {
+            if let Some(degrees) = self.degrees() {
+                return Ok(degrees);
+            }
+            let measured = if_lucky(self.probe(None)?.total_degrees())?;
+            if measured.is_none() {
+                self.count_failure()?;
+            }
+            self.total_degrees = measured;
+        }
+    }
+
+    /// The denominator and then the numerators, once they `hold`. The denominator's leading coefficient is positive.
+    pub fn run(&mut self, mut hold: impl FnMut(&[Poly]) -> Result<bool>) -> Result<Vec<Poly>> {
+        loop {
+            if let Some(polys) = self.advance()?
+                && hold(&polys)?
+            {
+                return Ok(polys);
+            }
+        }
+    }
+
+    /// Takes one variable, or one round of primes. After a result, further steps start again.
+    pub fn advance(&mut self) -> Result<Option<Vec<Poly>>> {
+        let state = std::mem::take(&mut self.state);
+        let next = if_lucky(self.step(state))?;
+        match next {
+            Some(State::Lifting(mut lifting)) => match lifting.settle(&self.sampler)? {
+                Some(polys) => return self.count_failure().map(|()| Some(polys)),
+                None => self.state = State::Lifting(lifting),
+            },
+            Some(state) => self.state = state,
+            None => {
+                self.total_degrees = None;
+                self.count_failure()?
+            }
+        }
+        Ok(None)
+    }
+
+    fn step(&mut self, state: State) -> Attempt<State> {
+        Ok(match state {
+            State::Start if self.sampler.variables.is_empty() => {
+                State::Lifting(Lifting::new(&self.sampler, None, self.limits.primes)?)
+            }
+            State::Start => {
+                let mut probe = self.probe(None)?;
+                State::Searching(probe.field, Zippel::new(&mut probe)?)
+            }
+            State::Searching(field, mut zippel) => {
+                if self.next_grid(&zippel).0 > self.limits.terms {
+                    return Err(Error::limit(format!("the function has over {} terms", self.limits.terms)).into());
+                }
+                let (mut degrees, mut probe) = (self.total_degrees.clone(), self.probe(Some(field))?);
+                zippel.extend(&mut probe, &mut degrees)?;
+                let next = match zippel.is_finished() {
+                    true => State::Lifting(Lifting::new(
+                        &self.sampler,
+                        Some((field, zippel.finish(&probe))),
+                        self.limits.primes,
+                    )?),
+                    false => State::Searching(field, zippel),
+                };
+                self.total_degrees = degrees;
+                next
+            }
+            State::Lifting(lifting) if lifting.rounds.left == 0 => {
+                return Err(Setback::Error(Error::limit(format!(
+                    "the coefficients need over {} primes",
+                    self.limits.primes
+                ))));
+            }
+            State::Lifting(mut lifting) => {
+                lifting.take_round(&self.sampler, self.limits.degree).map(|()| State::Lifting(lifting))?
+            }
+        })
+    }
+
+    /// About the probes for the next variable, and the terms that they give in all.
+    fn next_grid(&self, zippel: &Zippel) -> (usize, usize) {
+        let terms = |poly: usize| self.grown(zippel, zippel.done, poly, zippel.polys[poly].len() as f64) as usize;
+        let of_numerators = Vec::from_iter((1..zippel.polys.len()).map(terms));
+        (terms(0) + of_numerators.iter().max().unwrap_or(&0), terms(0) + of_numerators.iter().sum::<usize>())
+    }
+
+    /// The most terms of a polynomial once `var` is free, if it has so many before.
+    fn grown(&self, zippel: &Zippel, var: usize, poly: usize, terms: f64) -> f64 {
+        let bands = zippel.axes[var].polys[poly].iter().filter(|&&term| term != Default::default()).count();
+        let dense = self.total_degrees.as_ref().map(|degrees| monomial_count(var as f64 + 1.0, degrees[poly] as f64));
+        (terms * bands as f64).min(dense.unwrap_or(f64::INFINITY))
+    }
+
+    fn seconds(&self, probes: f64, terms: f64) -> f64 {
+        self.sampler.seconds(probes.min(1e15) as usize)
+            + SECONDS.fraction_probe * probes
+            + SECONDS.fraction_term * terms
+    }
+
+    /// For a line on which the two degrees have this sum.
+    pub fn line_seconds(&self, degrees: usize) -> f64 {
+        let probes = degrees as f64 + 8.0;
+        self.seconds(probes, probes * self.sampler.outputs() as f64) + SECONDS.line_pair * probes * probes.min(1e3)
+    }
+
+    /// For the next step, and for all that are left of this prime. The degrees must have been measured. Each variable is
+    /// taken to multiply the terms by all that its own degree and the total degree allow.
+    pub fn expected_seconds(&self) -> [f64; 2] {
+        let ([below, above], variables) = (self.degrees().unwrap_or_default(), self.sampler.variables.len() as f64);
+        let of_terms =
+            |terms: &[f64]| self.seconds(terms[0] + terms[1..].iter().copied().fold(0.0, f64::max), terms.iter().sum());
+        match &self.state {
+            State::Start => {
+                let lines = variables * self.line_seconds(below + above);
+                let dense = self.total_degrees.iter().flatten().map(|&degree| monomial_count(variables, degree as f64));
+                [lines, lines + if self.total_degrees.is_some() { of_terms(&Vec::from_iter(dense)) } else { 0.0 }]
+            }
+            State::Searching(_, zippel) => {
+                let mut terms = Vec::from_iter(zippel.polys.iter().map(|poly| poly.len() as f64));
+                let stage = |var: usize| {
+                    (0..terms.len()).for_each(|poly| terms[poly] = self.grown(zippel, var, poly, terms[poly]));
+                    of_terms(&terms)
+                };
+                let stages = Vec::from_iter((zippel.done..zippel.axes.len()).map(stage));
+                [stages[0], stages.iter().sum()]
+            }
+            State::Lifting(lifting) => {
+                let terms = Vec::from_iter(lifting.supports.iter().map(|support| Monomials::len(support) as f64));
+                [of_terms(&terms) * lifting.rounds.next_len() as f64; 2]
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::field::{Field, Residue};
+    use crate::random::Random;
+    use crate::reconstruct::Pointwise;
+    use crate::runtime::Runtime;
+    use std::sync::Arc;
+
+    /// The black box fails at one point in `spacing` as well.
+    fn come_back(expected: &[Poly], spacing: u64) {
+        let function = move |field: PrimeField, values: &[Residue]| {
+            let inverse = field.div(field.one(), values[0]).filter(|_| field.lift(values[1]) % spacing != 1)?;
+            Some(values[1..].iter().map(|&value| field.mul(value, inverse)).collect())
+        };
+        let (inputs, outputs) = (expected.len(), expected.len() - 1);
+        let black_box = Pointwise { inputs, outputs, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
+        let sampler = Sampler::new(expected, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
+        let found = Fractions::new(sampler, Limits::default()).run(|_| Ok(true)).unwrap();
+        let sign = expected[0].leading_coefficient().is_negative();
+        assert!(found.into_iter().map(|poly| if sign { -poly } else { poly }).eq(expected.iter().cloned()));
+    }
+
+    #[test]
+    fn planted_fractions_come_back() {
+        let mut random = fastrand::Rng::with_seed(3);
+        // Among these are numbers, lines too long for linear systems, and coefficients that settle at different primes.
+        for (variables, degree, terms) in [(0, 0, 1), (1, 30, 9), (2, 40, 300), (3, 4, 30), (7, 2, 25), (12, 9, 6)] {
+            for bits in [[3, 3, 3], [100, 4, 200], [5, 150, 9]] {
+                let mut polys = Vec::from_iter(bits.map(|bits| {
+                    &Poly::random(&mut random, variables, degree, terms, bits)
+                        + &Poly::variable(0).pow(degree + u64::from(variables > 0))
+                }));
+                polys.extend([Poly::zero(), Poly::one(), &polys[0] * &polys[2]]);
+                come_back(&polys, if terms > 20 { 3000 } else { u64::MAX });
+            }
+        }
+    }
+
+    #[test]
+    fn a_polynomial_and_zero_come_back() {
+        let sum = Poly::sum_of((0..4).map(Poly::variable).collect());
+        come_back(&[Poly::one(), sum.pow(9)], u64::MAX);
+        come_back(&[sum.pow(5), Poly::variable(2)], u64::MAX);
+        come_back(&[Poly::from(7), Poly::zero(), sum], u64::MAX);
+    }
+}
