@@ -56,6 +56,12 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
     /// Σ a·b, as far as the shorter list goes.
     fn dot(&self, a: &[Self::Element], b: &[Self::Element]) -> Self::Element;
 
+    /// The same for pairs that are not in lists.
+    #[inline]
+    fn dot_of(&self, pairs: impl Iterator<Item = (Self::Element, Self::Element)>) -> Self::Element {
+        pairs.fold(Element::ZERO, |sum, (a, b)| self.add(sum, self.mul(a, b)))
+    }
+
     #[inline]
     fn add(&self, a: Self::Element, b: Self::Element) -> Self::Element {
         self.sub(a, self.neg(b))
@@ -189,7 +195,7 @@ pub mod tests {
             for len in [3, 37, 700] {
                 let (mut left, right) = (vec![x; len], vec![y; len]);
                 let sum = field.of(&(&(a * b) * &(len as u64).into()));
-                assert_eq!(field.dot(&left, &right), sum);
+                assert_eq!([field.dot(&left, &right), field.dot_of(std::iter::repeat_n((x, y), len))], [sum; 2]);
                 assert_eq!(field.combination(&left, &right.repeat(35), 35), [sum; 35]);
                 field.add_multiple(&mut left, &right, x);
                 assert_eq!(left, vec![field.of(&(a + &(a * b))); len]);

@@ -181,6 +181,17 @@ impl Field for PrimeField {
         })
     }
 
+    #[inline]
+    fn dot_of(&self, pairs: impl Iterator<Item = (Residue, Residue)>) -> Residue {
+        let (sum, carries) = pairs.fold((0u128, 0), |(sum, carries), (a, b)| {
+            let (next, overflows) = sum.overflowing_add(wide_product(&a, &b));
+            (next, carries + u64::from(overflows))
+        });
+        // A carry counts for R², so it leaves R after the reduction.
+        let low = Residue(self.modulus.reduce_sum(sum));
+        if carries == 0 { low } else { self.add(low, self.residue(carries)) }
+    }
+
     fn add_multiple(&self, target: &mut [Residue], source: &[Residue], factor: Residue) {
         let len = target.len().min(source.len());
         if self.uses_lanes(len) {

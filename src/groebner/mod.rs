@@ -26,16 +26,15 @@ struct Pair {
     polys: [usize; 2],
 }
 
-pub struct Ideal<'a> {
-    reducer: Reducer<'a>,
+pub struct Ideal {
+    reducer: Reducer,
     /// The lowest is the last.
     pairs: Vec<Pair>,
 }
 
-impl<'a> Ideal<'a> {
-    /// `tick` is called between reductions.
-    pub fn zero(modulus: ScalarField, allowance: usize, tick: &'a dyn Fn()) -> Self {
-        Self { reducer: Reducer::new(modulus, allowance, tick), pairs: Vec::new() }
+impl Ideal {
+    pub fn zero(field: ScalarField, allowance: usize) -> Self {
+        Self { reducer: Reducer::new(field, allowance), pairs: Vec::new() }
     }
 
     /// The operations on terms that are left.
@@ -56,7 +55,7 @@ impl<'a> Ideal<'a> {
     /// The normal form of a product.
     pub fn product(&mut self, a: &Sparse, b: &Sparse) -> Option<Sparse> {
         self.reducer.spend(a.len() * b.len())?;
-        self.reduce(a.iter().flat_map(|&term| multiple(&self.reducer.modulus, b, term)).collect())
+        self.reduce(a.iter().flat_map(|&term| multiple(&self.reducer.field, b, term)).collect())
     }
 
     /// Adds generators, and completes the basis.
@@ -107,7 +106,7 @@ impl<'a> Ideal<'a> {
     /// Whether `poly` vanishes at every zero of the ideal. The last variable must be unused: by Rabinowitsch's trick it
     /// becomes the inverse of `poly`, and the ideal is of no use afterwards.
     pub fn radical_holds(&mut self, poly: &Sparse) -> Option<bool> {
-        let m = self.reducer.modulus;
+        let m = self.reducer.field;
         let mut inverted = multiple(&m, poly, (Monomial::variable(MAX_VARIABLES - 1), m.one()));
         inverted.push((Monomial::default(), m.neg(m.one())));
         self.extend(vec![inverted])?;
@@ -120,8 +119,7 @@ impl<'a> Ideal<'a> {
     /// Each power of the variable is reduced by the basis and by the lower powers. Tagged terms keep account of the
     /// polynomial that a remainder stands for, and once only they are left, it is in the ideal.
     pub fn minimal_polynomial(mut self, variable: usize) -> Option<(Vec<u64>, Trace)> {
-        let one = self.reducer.modulus.one();
-        let mut power = self.reducer.input(&[(Monomial::default(), one), (Monomial::tag(), one)]);
+        let mut power = self.reducer.ones(&[Monomial::default(), Monomial::tag()]);
         let mut shift = Monomial::default();
         loop {
             power = self.reducer.reduce(&[(power, shift)])?.expect("the highest tagged term stays");

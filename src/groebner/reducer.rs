@@ -2,7 +2,7 @@
 //! of columns, so the inner loop compares no monomials. Every reduction that leaves something is recorded.
 
 use super::monomial::Monomial;
-use super::trace::{Reduction, Row, Trace};
+use super::trace::{Origin, Reduction, Row, Trace};
 use super::{ScalarField, Sparse};
 use crate::field::Field;
 use std::collections::{BinaryHeap, HashMap};
@@ -27,18 +27,19 @@ struct Stored {
     is_superseded: bool,
 }
 
-pub struct Reducer<'a> {
-    pub modulus: ScalarField,
+pub struct Reducer {
+    pub field: ScalarField,
     pub allowance: usize,
-    tick: &'a dyn Fn(),
     columns: Vec<Column>,
     column_of: HashMap<Monomial, u32>,
     polys: Vec<Stored>,
     /// Monic polynomials, by ascending index.
     pub basis: Vec<usize>,
     rows: Vec<Row>,
-    /// By polynomial; `None` for an input.
-    reductions: Vec<Option<Reduction>>,
+    /// By polynomial.
+    origins: Vec<Origin>,
+    /// The terms of the generators so far.
+    inputs: u32,
     /// By column, the coefficient in the polynomial under reduction, or `ABSENT`.
     sums: Vec<u64>,
     pending: BinaryHeap<(Monomial, u32)>,
@@ -46,18 +47,18 @@ pub struct Reducer<'a> {
 
 const ABSENT: u64 = u64::MAX;
 
-impl<'a> Reducer<'a> {
-    pub fn new(modulus: ScalarField, allowance: usize, tick: &'a dyn Fn()) -> Self {
+impl Reducer {
+    pub fn new(field: ScalarField, allowance: usize) -> Self {
         Self {
-            modulus,
+            field,
             allowance,
-            tick,
             columns: Vec::new(),
             column_of: HashMap::new(),
             polys: Vec::new(),
             basis: Vec::new(),
             rows: Vec::new(),
-            reductions: Vec::new(),
+            origins: Vec::new(),
+            inputs: 0,
             sums: Vec::new(),
             pending: BinaryHeap::new(),
         }
@@ -84,15 +85,22 @@ impl<'a> Reducer<'a> {
         })
     }
 
-    fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), reduction: Option<Reduction>) -> usize {
+    fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), origin: Origin) -> usize {
         self.polys.push(Stored { columns, values, is_superseded: false });
-        self.reductions.push(reduction);
+        self.origins.push(origin);
         self.polys.len() - 1
     }
 
     pub fn input(&mut self, poly: &[(Monomial, u64)]) -> usize {
         let terms = poly.iter().map(|&(monomial, value)| (self.column(monomial), value)).unzip();
-        self.store(terms, None)
+        self.inputs += poly.len() as u32;
+        self.store(terms, Origin::Inputs((self.inputs - poly.len() as u32..self.inputs).collect()))
+    }
+
+    /// The sum of these monomials, after all the generators.
+    pub fn ones(&mut self, monomials: &[Monomial]) -> usize {
+        let terms = monomials.iter().map(|&monomial| (self.column(monomial), self.field.one())).unzip();
+        self.store(terms, Origin::Inputs(vec![self.inputs; monomials.len()]))
     }
 
     /// From now on the polynomial clears the multiples of its leading monomial.
@@ -136,7 +144,7 @@ impl<'a> Reducer<'a> {
 
     /// Adds a multiple of a row, from one of its terms on.
     fn add_row(&mut self, row: u32, first: usize, factor: u64) -> Option<()> {
-        let (m, Row { poly, columns }) = (self.modulus, &self.rows[row as usize]);
+        let (m, Row { poly, columns }) = (self.field, &self.rows[row as usize]);
         for (&column, &value) in columns.iter().zip(&self.polys[*poly].values).skip(first) {
             let sum = &mut self.sums[column as usize];
             if *sum == ABSENT {
@@ -148,20 +156,21 @@ impl<'a> Reducer<'a> {
         self.spend(columns.len() / ROW_TERMS)
     }
 
-    /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used.
-    fn drain(&mut self, used: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<u64>)> {
-        (self.tick)();
+    /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used and the columns that vanished.
+    fn drain(&mut self, used: &mut Vec<u32>, vanishing: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<u64>)> {
+        crate::kernel::checkpoint();
         let mut remainder = (Vec::new(), Vec::new());
         while let Some((_, column)) = self.pending.pop() {
             self.spend(LOOKUP_COST)?;
             let value = std::mem::replace(&mut self.sums[column as usize], ABSENT);
             if value == 0 {
+                vanishing.push(column);
                 continue;
             }
             match self.clearing_row(column) {
                 Some(row) => {
                     used.push(row);
-                    self.add_row(row, 1, self.modulus.neg(value))?;
+                    self.add_row(row, 1, self.field.neg(value))?;
                 }
                 None => remainder.extend([(column, value)]),
             }
@@ -177,23 +186,24 @@ impl<'a> Reducer<'a> {
                 self.pending.push((monomial, column));
                 *sum = 0;
             }
-            *sum = self.modulus.add(*sum, value);
+            *sum = self.field.add(*sum, value);
         }
-        let (columns, values) = self.drain(&mut Vec::new())?;
+        let (columns, values) = self.drain(&mut Vec::new(), &mut Vec::new())?;
         Some(columns.into_iter().map(|column| self.monomial(column)).zip(values).collect())
     }
 
     /// Reduces the first of these multiples less the second. Stores what is left as a monic polynomial, if anything is.
     pub fn reduce(&mut self, multiples: &[(usize, Monomial)]) -> Option<Option<usize>> {
-        let (m, mut clearing) = (self.modulus, Vec::new());
-        let start = Vec::from_iter(multiples.iter().map(|&(poly, factor)| self.row(poly, factor)));
-        for (&row, sign) in start.iter().zip([m.one(), m.neg(m.one())]) {
+        let (m, mut vanishing) = (self.field, Vec::new());
+        let mut rows = Vec::from_iter(multiples.iter().map(|&(poly, factor)| self.row(poly, factor)));
+        for (&row, sign) in rows.iter().zip([m.one(), m.neg(m.one())]) {
             self.add_row(row, 0, sign)?;
         }
-        let (columns, values) = self.drain(&mut clearing)?;
+        let (columns, values) = self.drain(&mut rows, &mut vanishing)?;
         let Some(&lead) = values.first() else { return Some(None) };
-        let (inverse, reduction) = (m.inv(lead), Reduction { start, clearing, remainder: columns.clone() });
-        Some(Some(self.store((columns, values.iter().map(|&value| m.mul(value, inverse)).collect()), Some(reduction))))
+        let (inverse, origin) =
+            (m.inv(lead), Origin::Reduced(Reduction { rows, vanishing, remainder: columns.clone() }));
+        Some(Some(self.store((columns, values.iter().map(|&value| m.mul(value, inverse)).collect()), origin)))
     }
 
     /// The last polynomial, which has one variable, from its lowest coefficient; and the record that leads to it.
@@ -202,6 +212,6 @@ impl<'a> Reducer<'a> {
         let exponents = Vec::from_iter(columns.iter().map(|&column| self.monomial(column).exponent(variable)));
         let mut coefficients = vec![0; exponents[0] + 1];
         exponents.iter().zip(values).for_each(|(&exponent, &value)| coefficients[exponent] = value);
-        (coefficients, Trace::new(self.columns.len(), self.rows, self.reductions, exponents))
+        (coefficients, Trace::new(&self.rows, &self.origins, exponents))
     }
 }

@@ -1,14 +1,33 @@
-//! Integer matrices without their zeros.
+//! Matrices without their zeros.
 
 use super::Grid;
 use crate::integer::{Int, log2_sum};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
-pub struct SparseMatrix {
+pub struct SparseMatrix<T = Int> {
     pub columns: usize,
     /// Each row's entries by ascending column. None is zero.
-    pub rows: Vec<Vec<(u32, Int)>>,
+    pub rows: Vec<Vec<(u32, T)>>,
+}
+
+impl<T: Clone> SparseMatrix<T> {
+    pub fn of_present(matrix: &Grid<T>, is_present: impl Fn(&T) -> bool) -> Self {
+        let row = |i: usize| {
+            (0..).zip(matrix.row(i)).filter(|entry| is_present(entry.1)).map(|(j, value)| (j, value.clone())).collect()
+        };
+        Self { columns: matrix.columns(), rows: (0..matrix.rows()).map(row).collect() }
+    }
+
+    pub fn triples(&self) -> impl Iterator<Item = (usize, usize, &T)> {
+        self.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(j, value)| (i, *j as usize, value)))
+    }
+
+    /// The same pattern with other entries.
+    pub fn map<'a, U>(&'a self, mut map: impl FnMut(&'a T) -> U) -> SparseMatrix<U> {
+        let rows = self.rows.iter().map(|row| row.iter().map(|(j, value)| (*j, map(value))).collect()).collect();
+        SparseMatrix { columns: self.columns, rows }
+    }
 }
 
 impl SparseMatrix {
@@ -25,14 +44,7 @@ impl SparseMatrix {
     }
 
     pub fn of_dense(matrix: &Grid<Int>) -> Self {
-        let row = |i: usize| {
-            (0..).zip(matrix.row(i)).filter(|entry| !entry.1.is_zero()).map(|(j, value)| (j, value.clone())).collect()
-        };
-        Self { columns: matrix.columns(), rows: (0..matrix.rows()).map(row).collect() }
-    }
-
-    pub fn triples(&self) -> impl Iterator<Item = (usize, usize, &Int)> {
-        self.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(j, value)| (i, *j as usize, value)))
+        Self::of_present(matrix, |entry| !entry.is_zero())
     }
 
     pub fn get(&self, row: usize, column: usize) -> &Int {

@@ -1,16 +1,25 @@
 //! A matrix of polynomials as a problem for the engine.
 
 use super::profile::Profile;
-use super::sparse::SparseElimination;
 use crate::bounds::heaviest_assignment;
 use crate::domain::Context;
+use crate::jobs::sparse::SparseElimination;
 use crate::kernel::{self, Batch, LaneField};
-use crate::matrix::Grid;
-use crate::poly::{Poly, par_polys, variable_count};
+use crate::matrix::{Grid, Markowitz, SparseMatrix};
+use crate::poly::{Point, Poly, par_polys, variable_count};
+use crate::random::Random;
+use crate::rates::SECONDS;
 use crate::reconstruct::{BlackBox, Lattice, Mirror, Problem, difference, intern};
 use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use std::sync::Arc;
+
+/// Dense elimination is as fast below this order, or with more than one entry in this many.
+const LEAST_SPARSE_ORDER: usize = 24;
+const LEAST_SPARSITY: usize = 4;
+/// The search for pivots takes at most this share of another method's time, and these seconds.
+const SEARCH_SHARE: f64 = 0.05;
+const MAX_SEARCH_SECONDS: f64 = 2.0;
 
 /// Elimination on lanes; entry (i, j) is input `slots[(i, j)]`.
 pub struct Elimination {
@@ -65,6 +74,24 @@ impl PolyMatrix {
     pub fn probed_rank(&self, context: &Context) -> usize {
         Profile::probe(variable_count(&self.distinct), context, |point| Some(self.measure(|entry| point.poly(entry))))
             .rank()
+    }
+
+    /// `None` if dense elimination is faster, or if the matrix is singular at a sample point.
+    fn sparse_elimination(&self, rival_seconds: f64) -> Option<SparseElimination> {
+        let (n, zero) = (self.order(), self.distinct.iter().position(Poly::is_zero)? as u32);
+        let present = self.slots.entries().iter().filter(|&&slot| slot != zero).count();
+        (n >= LEAST_SPARSE_ORDER && present * LEAST_SPARSITY <= n * n).then_some(())?;
+        // The point is fixed, so that the plan is the same in every run. It affects only the speed.
+        let point = Point::random(variable_count(&self.distinct), &mut Random::fixed(0));
+        let values = Vec::from_iter(self.distinct.iter().map(|entry| point.poly(entry)));
+        let slots = SparseMatrix::of_present(&self.slots, |&slot| slot != zero);
+        let most_updates = (SEARCH_SHARE * rival_seconds).min(MAX_SEARCH_SECONDS) / SECONDS.sparse_update;
+        let first = Markowitz::new(slots.map(|&slot| values[slot as usize]), point.field, true, &|growth| {
+            (present + growth.updates) as f64 <= most_updates
+        })?;
+        (first.dense.is_some() || first.rest[0].is_empty()).then_some(())?;
+        Some(SparseElimination::new(slots, Some(zero), &first))
+            .filter(|sparse| sparse.cost() < kernel::determinant_cost(n))
     }
 
     pub fn identify(&self, digest: &mut Digest) {
@@ -165,13 +192,11 @@ impl Determinant {
     /// `rival_seconds` is what another method would take, which limits the search for a sparse elimination.
     pub fn new(matrix: Arc<PolyMatrix>, rival_seconds: f64, context: &Context) -> Self {
         let may_be_sparse = !context.plans_as_format(1);
-        let elimination: Arc<dyn BlackBox> = match may_be_sparse
-            .then(|| SparseElimination::new(&matrix.distinct, &matrix.slots, rival_seconds))
-            .flatten()
-        {
-            Some(sparse) => Arc::new(sparse),
-            None => Arc::new(Elimination { slots: matrix.slots.clone() }),
-        };
+        let elimination: Arc<dyn BlackBox> =
+            match may_be_sparse.then(|| matrix.sparse_elimination(rival_seconds)).flatten() {
+                Some(sparse) => Arc::new(sparse),
+                None => Arc::new(Elimination { slots: matrix.slots.clone() }),
+            };
         Self { matrix, elimination }
     }
 }

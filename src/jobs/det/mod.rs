@@ -13,7 +13,7 @@ mod pivots;
 mod polynomial;
 mod profile;
 mod series;
-mod sparse;
+
 mod symmetry;
 
 pub use bareiss::rank_within;

@@ -1,33 +1,40 @@
 //! Solutions, null vectors and ranks, by p-adic lifting on the sparse factors.
 
 use crate::domain::Context;
-use crate::field::{Field, ScalarField, random_prime};
+use crate::field::{Field, PrimeField, ScalarField, random_prime};
 use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::matrix::{Grid, Markowitz, SparseMatrix};
 use crate::rates::SECONDS;
 use crate::reconstruct::lifting::{Bounds, Lift, Radix, Solution, Stepper};
 use crate::reconstruct::{PROOF_SECONDS, trials};
+use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use crate::{Error, Result, check};
 
 /// Few primes divide a given minor, so this many that all lower the rank mean a fault.
 const PRIMES: usize = 32;
 
+fn identity(matrix: &SparseMatrix, context: &Context) -> Digest {
+    context.identity("sparse factors", |digest| {
+        digest.integers(matrix.triples().map(|(_, _, value)| value));
+        *digest = digest.with(matrix.triples().flat_map(|(i, j, _)| [i as u64, j as u64]));
+    })
+}
+
 /// A matrix with its factors modulo a random prime.
 struct Factored<'a> {
     matrix: &'a SparseMatrix,
     prime: Prime,
-    lu: Markowitz,
+    lu: Markowitz<PrimeField>,
     lengths: [Vec<f64>; 2],
 }
 
 impl<'a> Factored<'a> {
-    fn new(matrix: &'a SparseMatrix, context: &Context) -> Result<Self> {
-        let (prime, tick) = (random_prime(&mut context.random()), &|| context.monitor.stop_if_cancelled());
-        let lu = context.stage("elimination", || {
-            Markowitz::new(matrix, ScalarField::new(prime.get().into()), false, context.memory, tick)
-        })?;
+    fn new(matrix: &'a SparseMatrix, attempt: usize, context: &Context) -> Result<Self> {
+        let prime = random_prime(&mut context.replayed_random(identity(matrix, context).with([attempt as u64]))?);
+        let field = PrimeField::of_lanes(prime, context.simd);
+        let lu = context.stage("elimination", || Markowitz::of_integers(matrix, field, false, context.memory))?;
         Ok(Self { matrix, prime, lu, lengths: matrix.log2_lengths() })
     }
 
@@ -83,8 +90,8 @@ impl Stepper for SparseSteps<'_> {
     fn step(&mut self, digits: &mut [Vec<i32>]) {
         let (Factored { matrix, lu, .. }, base) = (self.factored, self.radix().base);
         self.residuals.par_iter_mut().zip(digits.par_iter_mut()).for_each(|(residual, digits)| {
-            let solved = lu.solve(&Vec::from_iter(residual.iter().map(|own| lu.modulus.of(own))));
-            let solved = Vec::from_iter(solved.into_iter().map(|own| lu.modulus.balanced(own)));
+            let solved = lu.solve(&Vec::from_iter(residual.iter().map(|own| lu.field.of(own))));
+            let solved = Vec::from_iter(solved.into_iter().map(|own| lu.field.balanced(own)));
             for row in lu.pivots.iter().map(|pivot| pivot.row as usize) {
                 residual[row] = &(&residual[row] - &matrix.row_times(row, &solved)) / &base;
             }
@@ -111,8 +118,8 @@ fn regular_factors<'a>(matrix: &'a SparseMatrix, context: &Context) -> Result<Op
     if matrix.rows.iter().any(Vec::is_empty) {
         return Ok(None);
     }
-    for _ in 0..PRIMES {
-        let factored = Factored::new(matrix, context)?;
+    for attempt in 0..PRIMES {
+        let factored = Factored::new(matrix, attempt, context)?;
         let Some(&column) = factored.lu.rest[1].first() else { return Ok(Some(factored)) };
         if factored.is_dependent(column as usize, usize::MAX, context)? == Some(true) {
             return Ok(None);
@@ -143,8 +150,8 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
     let matrix = transposed.as_ref().unwrap_or(matrix);
     let mut is_empty = vec![true; matrix.columns];
     matrix.triples().for_each(|(_, j, _)| is_empty[j] = false);
-    'another_prime: for _ in 0..PRIMES {
-        let factored = Factored::new(matrix, context)?;
+    'another_prime: for attempt in 0..PRIMES {
+        let factored = Factored::new(matrix, attempt, context)?;
         let (rank, free) = (
             factored.lu.pivots.len(),
             Vec::from_iter(factored.lu.rest[1].iter().map(|&j| j as usize).filter(|&j| !is_empty[j])),
@@ -159,11 +166,8 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
             None => 0,
         };
         // A second prime, of 60 bits, checks a proved rank.
-        let check = || {
-            Markowitz::new(matrix, ScalarField::random(&mut context.random()), false, context.memory, &|| {
-                context.monitor.stop_if_cancelled()
-            })
-        };
+        let check =
+            || Markowitz::of_integers(matrix, ScalarField::random(&mut context.random()), false, context.memory);
         for _ in 0..further.max(1) {
             match context.stage("check", check)?.pivots.len() {
                 other if other > rank && further == 0 => return Err(check::mismatch()),
