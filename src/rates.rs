@@ -81,6 +81,9 @@ rates! {
     monomial_power = 2e-8, "one variable of one term, in finding its coefficient modulo a prime";
     recurrence_term = 6e-8, "one term of a sequence in the search for its recurrence, apart from the pairs below";
     recurrence_pair = 2e-10, "one such term and one coefficient of the recurrence";
+    fraction_probe = 5e-7, "one probe's share in finding a denominator";
+    fraction_term = 2.5e-7, "one term of a fraction modulo one prime";
+    line_pair = 2e-8, "one pair of points in finding the degrees along a line";
     groebner_term = 1e-7, "one operation on a term in a Gröbner basis";
     // The generic discriminant.
     recurrence_coefficient = 4e-9, "one coefficient, beside its multiply-adds";
@@ -108,5 +111,12 @@ costs! {
     reduced_digit = 3.0, "reducing one digit of a coefficient, with the lanes along the coefficients";
     sampled_prime = 1.2e5, "starting a round of points";
     pointwise_call = 1e4, "handing one lane to scalar code";
+    orbit = 1e6, "the relations on one orbit of a map";
+    inversion = 600.0, "inverting one vector";
+    // Sparse elimination.
+    replayed_update = 2.0, "one update of a recorded elimination";
+    replayed_entry = 16.0, "one entry of its factors";
+    replayed_pivot = 55.0, "one of its pivots";
+    dense_block_entry = 150.0, "moving one entry of the dense block that it leaves";
     euclid_pair = 5.0, "one pair of coefficients in Euclid's algorithm on one point's polynomials";
 }

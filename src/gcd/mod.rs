@@ -7,13 +7,9 @@ mod images;
 mod interpolate;
 mod lifting;
 mod lowest_terms;
-mod projective;
-pub mod sparse;
-pub mod zippel;
 
 pub use cancel::cancel;
 pub use images::Images;
-pub use projective::Projective;
 
 use crate::kernel::checkpoint;
 use crate::poly::{Poly, Var, merge_powers};

@@ -1,7 +1,9 @@
 //! The one thing that the engine needs of a job: its values modulo primes.
 
 use crate::field::{Element, Field, PrimeField, Residue};
-use crate::kernel::{Batch, LaneField};
+use crate::kernel::{self, Batch, LaneField};
+use crate::rates::COST;
+use std::sync::Arc;
 
 /// A function from residues to residues, on lanes. Each lane has a point, and may have a prime of its own.
 pub trait BlackBox: Send + Sync {
@@ -20,6 +22,32 @@ pub trait BlackBox: Send + Sync {
 
     /// Fills the batch's outputs, and marks the lanes that have no value. A black box with bounds has one everywhere.
     fn evaluate(&self, field: &LaneField, batch: &mut Batch);
+}
+
+/// Another black box's later outputs over its first.
+pub struct OverFirst(pub Arc<dyn BlackBox>);
+
+impl BlackBox for OverFirst {
+    fn outputs(&self) -> usize {
+        self.0.outputs() - 1
+    }
+
+    fn cost(&self) -> f64 {
+        self.0.cost() + COST.inversion + COST.table_entry * self.outputs() as f64
+    }
+
+    fn scratch(&self) -> usize {
+        self.0.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        self.0.wiring()
+    }
+
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
+        self.0.evaluate(field, batch);
+        kernel::divide_by_first(field, self.0.outputs(), batch);
+    }
 }
 
 /// The outputs at one point, if it has any.

@@ -171,9 +171,9 @@ pub fn image(
     random: &mut Random,
 ) -> Result<Option<Vec<u32>>> {
     let field = PrimeField::of_lanes(prime, sampler.runtime.simd);
-    let sample = |points: &Progression, count: usize| points.sample(sampler, 0..count);
+    let mut sample = |points: &Progression, count: usize| points.sample(sampler, 0..count);
     let found =
-        if_lucky(sparse::coefficients(field, sampler.variables.len(), &Vec::from_iter(supports), random, &sample))?;
+        if_lucky(sparse::coefficients(field, sampler.variables.len(), &Vec::from_iter(supports), random, &mut sample))?;
     Ok(found
         .map(|found| found.into_iter().flatten().map(|residue| prime.mul(field.lift(residue) as u32, scale)).collect()))
 }

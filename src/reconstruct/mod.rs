@@ -14,7 +14,7 @@ mod lattice;
 pub mod lifting;
 mod power_table;
 mod primes;
-mod prober;
+
 mod problem;
 mod rounds;
 mod runs;
@@ -24,12 +24,12 @@ pub mod sparse;
 pub mod support;
 mod terms;
 
-pub use black_box::{BlackBox, Pointwise};
+pub use black_box::{BlackBox, OverFirst, Pointwise};
 pub use confirm::{PROOF_RATIO, PROOF_SECONDS, confirms, may_guess, trials};
-pub use crt::{Crt, by_integer};
+pub use crt::Crt;
 pub use integers::Images;
 pub use lattice::{Lattice, difference};
-pub use prober::Prober;
+
 pub use problem::{Magnitude, Mirror, Problem, intern};
 pub use rounds::Rounds;
 pub use runs::{Run, Runs};

@@ -49,7 +49,7 @@ pub struct Sampler<'a> {
     /// Multiply-adds for one point, and for one prime.
     pub point_cost: f64,
     prime_cost: f64,
-    identity: Digest,
+    pub(super) identity: Digest,
     random: Mutex<Option<Random>>,
 }
 

@@ -225,7 +225,7 @@ pub fn coefficients(
     variables: usize,
     supports: &[&Monomials],
     random: &mut Random,
-    sample: &dyn Fn(&Progression, usize) -> Attempt<Vec<Vec<Residue>>>,
+    sample: &mut dyn FnMut(&Progression, usize) -> Attempt<Vec<Vec<Residue>>>,
 ) -> Attempt<Vec<Vec<Residue>>> {
     let longest = supports.iter().map(|support| support.len()).max().unwrap_or(0);
     let mut found = Vec::from_iter(supports.iter().map(|support| vec![Residue::ZERO; support.len()]));

@@ -1,7 +1,6 @@
 //! Dense polynomials in one variable over a finite field. Long products go through transforms, and the other operations
 //! through products.
 
-pub mod dense;
 mod divide;
 mod euclid;
 mod factor;

@@ -3,22 +3,17 @@
 
 use super::equations::Equations;
 use super::slices::{Collected, least_polynomial};
+use crate::Result;
 use crate::domain::Context;
-use crate::field::{Field, ScalarField};
-use crate::gcd::Projective;
+use crate::field::{Element, Field, PrimeField, Residue};
 use crate::groebner::Trace;
-use crate::integer::Int;
+use crate::kernel::{Batch, LaneField};
 use crate::poly::{Point, Poly, Var};
-use crate::reconstruct::fractions::{Fractions, Lengths};
+use crate::reconstruct::fractions::{Fractions, Limits};
+use crate::reconstruct::{BlackBox, Pointwise, Sampler};
 use crate::slices::Sorting;
-use crate::sys::parallel::*;
 use crate::upoly::UPoly;
-use crate::{Result, check};
-
-/// So many points share each step of the record, and each inversion.
-const BATCH: usize = 8;
-/// The primes have 60 bits, so this many unlucky ones show a fault.
-const MAX_FAILURES: usize = 4;
+use std::sync::Arc;
 
 /// The eliminant, which has this total degree. Each round finds the factors that have its parameter and no earlier one.
 pub fn eliminant(equations: &Equations, degree: u64, context: &Context) -> Result<Poly> {
@@ -27,122 +22,90 @@ pub fn eliminant(equations: &Equations, degree: u64, context: &Context) -> Resul
     parameters.order_by_key(|&var| equations.polys.iter().map(|poly| poly.split(var).len() - 1).sum::<usize>());
     for main in parameters {
         let Some(missing @ 1..) = degree.checked_sub(known.total_degree()) else { break };
-        let round = context.stage("Gröbner basis", || Round::record(equations, main, &known, context))?;
-        if round.degree > 0 {
-            let factors = context.stage("interpolation", || round.interpolate(missing as usize));
-            known = &known * &factors.ok_or_else(check::mismatch)?;
-        }
+        let step = context.identity("factors of an eliminant", |digest| {
+            digest.polys(&equations.polys);
+            digest.number(main.into());
+        });
+        let factors = context.kept(step, || new_factors(equations, main, &known, missing as usize, context))?;
+        known = &known * &factors;
     }
     Ok(known)
 }
 
-struct Round<'a> {
-    equations: &'a Equations,
-    context: &'a Context,
-    main: Var,
-    others: Vec<Var>,
-    collected: Collected,
-    trace: Trace,
+/// Those that have `main`, and are not `known`. No degree of theirs is over `bound`.
+fn new_factors(equations: &Equations, main: Var, known: &Poly, bound: usize, context: &Context) -> Result<Poly> {
+    let point = Point::random(equations.variable_count, &mut context.random());
+    let collected = Collected::new(equations, &[main])?;
+    let (least, trace) =
+        context.stage("Gröbner basis", || least_polynomial(equations, point.field, collected.at(&point)));
+    let simple = least.square_free();
+    let degree = simple.without_common_part(&point.image(known, main)).degree();
+    if degree == 0 {
+        return Ok(Poly::one());
+    }
+    let terms = collected.0.into_iter().flatten().map(|(_, coefficient)| coefficient);
+    let mut inputs = Vec::from_iter(terms.chain([Poly::one()]));
+    let first_known = inputs.len();
+    inputs.extend(known.coefficients_in(main));
+    let shape =
+        Shape { has_repeated_factors: simple.degree() < least.degree(), known: first_known..inputs.len(), degree };
+    let sampler = Sampler::new(&inputs, Arc::new(Factors { trace, main, shape }), context);
+    let mut fractions = Fractions::new(sampler, Limits { degree: bound, ..Limits::default() });
+    let mut coefficients = context.stage("interpolation", || fractions.run(|_| Ok(true)))?;
+    coefficients.rotate_left(1);
+    Ok(Poly::from_coefficients(main, coefficients))
+}
+
+struct Shape {
     has_repeated_factors: bool,
-    /// The factors of earlier rounds, which are divided out.
-    known: &'a Poly,
+    /// The inputs that are the coefficients of the earlier rounds' factors, which are divided out.
+    known: std::ops::Range<usize>,
     /// Of this round's factors, in the main parameter.
     degree: usize,
 }
 
-impl<'a> Round<'a> {
-    fn record(equations: &'a Equations, main: Var, known: &'a Poly, context: &'a Context) -> Result<Self> {
-        let point = Point::random(equations.variable_count, &mut context.random());
-        let collected = Collected::new(equations, &[main])?;
-        let (least, trace) = least_polynomial(equations, point.field, collected.at(&point), context);
-        let has_repeated_factors = least.square_free().len() < least.len();
-        let others = equations.parameters.iter().copied().filter(|&var| var != main).collect();
-        let round = Self { equations, context, main, others, collected, trace, has_repeated_factors, known, degree: 0 };
-        Ok(Self { degree: round.new_factors(least.into_coefficients(), &point).len() - 1, ..round })
-    }
-
-    fn new_factors(&self, least: Vec<u64>, point: &Point) -> Vec<u64> {
-        let least = UPoly::new(point.field, least);
-        let all = if self.has_repeated_factors { least.square_free() } else { least };
-        if self.known.is_one() { all } else { all.without_common_part(&point.image(self.known, self.main)) }
-            .into_coefficients()
-    }
-
-    fn point(&self, m: &ScalarField, values: &[u64]) -> Point {
-        let mut point = Point::new(*m, vec![m.one(); self.equations.variable_count]);
-        self.others.iter().zip(values).for_each(|(&var, &value)| point.set(var, value));
-        point
-    }
-
-    /// For up to `N` points, the coefficients below the leading one, from the highest.
-    fn batch<const N: usize>(&self, m: &ScalarField, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
-        self.context.monitor.stop_if_cancelled();
-        let points = Vec::from_iter(points.iter().map(|values| self.point(m, values)));
-        let values = |poly: &Poly| std::array::from_fn(|lane| points[lane % points.len()].poly(poly));
-        let generators = self.collected.0.iter().map(|poly| poly.iter().map(|term| values(&term.1)).collect());
-        let of_point = |(least, point): (Vec<u64>, &Point)| {
-            let factors = self.new_factors(least, point);
-            (factors.len() == self.degree + 1).then(|| factors.into_iter().rev().skip(1).collect())
-        };
-        self.trace.repeat::<N>(m, generators.collect())?.into_iter().zip(&points).map(of_point).collect()
-    }
-
-    fn fresh_modulus(&self) -> ScalarField {
-        ScalarField::random(&mut self.context.random())
-    }
-
-    /// The factors modulo a fresh prime, up to a constant.
-    fn image(&self, lengths: &[Lengths]) -> Option<(ScalarField, Poly)> {
-        let (mut zippel, origin) = self.start(self.fresh_modulus(), self.context)?;
-        lengths.iter().try_for_each(|&lengths| self.extend(&mut zippel, &origin, lengths, self.context))?;
-        let coefficients = Vec::from_iter(zippel.polys(&self.others).into_iter().rev());
-        Some((zippel.modulus, Poly::from_coefficients(self.main, coefficients)))
-    }
-
-    fn fits_fresh_point(&self, candidate: &Poly) -> bool {
-        let (m, mut random) = (self.fresh_modulus(), self.context.random());
-        let values = Vec::from_iter(self.others.iter().map(|_| m.random_unit(&mut random)));
-        let image = self.point(&m, &values).image(candidate, self.main);
-        let is_image = |found: Vec<Vec<u64>>| image.monic().iter().rev().skip(1).eq(&found[0]);
-        !image.is_empty() && self.values(&m, &[values]).is_some_and(is_image)
-    }
-
-    /// No degree of the factors is over `bound`.
-    fn interpolate(&self, bound: usize) -> Option<Poly> {
-        let probe =
-            |var| (0..MAX_FAILURES).find_map(|_| self.probe(self.fresh_modulus(), Some(var), bound, self.context));
-        let lengths: Vec<Lengths> = (0..self.others.len()).into_par_iter().map(probe).collect::<Option<_>>()?;
-        // An image in several parameters keeps all the threads busy by itself.
-        let at_once = if self.others.is_empty() { thread_count() } else { 1 };
-        let (mut images, mut failures) = (Projective::default(), 0);
-        while failures < MAX_FAILURES {
-            for image in (0..at_once).into_par_iter().map(|_| self.image(&lengths)).collect::<Vec<_>>() {
-                failures += usize::from(image.is_none());
-                image.into_iter().for_each(|(m, image)| images.push(&m, vec![image]));
-            }
-            let candidate = images.candidate(&Int::ONE).and_then(|mut polys| polys.pop());
-            if let Some(factors) = candidate.filter(|candidate| self.fits_fresh_point(candidate)) {
-                return Some(factors);
-            }
-        }
-        None
-    }
+/// The coefficients of the monic product below its leading one, from the lowest.
+struct Factors {
+    trace: Trace,
+    main: Var,
+    shape: Shape,
 }
 
-impl Fractions for Round<'_> {
-    fn variables(&self) -> usize {
-        self.others.len()
+impl BlackBox for Factors {
+    fn outputs(&self) -> usize {
+        self.shape.degree
     }
 
-    fn count(&self) -> usize {
-        self.degree
+    fn cost(&self) -> f64 {
+        self.trace.replay.cost()
     }
 
-    fn values(&self, m: &ScalarField, points: &[Vec<u64>]) -> Option<Vec<Vec<u64>>> {
-        if points.len() == 1 {
-            return self.batch::<1>(m, points);
-        }
-        let batches = points.par_chunks(BATCH).map(|points| self.batch::<BATCH>(m, points));
-        Some(batches.collect::<Option<Vec<_>>>()?.concat())
+    fn scratch(&self) -> usize {
+        self.trace.replay.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        vec![self.main]
+    }
+
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
+        let (Trace { replay, exponents }, shape) = (&self.trace, &self.shape);
+        replay.run(field, batch);
+        let new_factors = |field: PrimeField, values: &[Residue]| {
+            let (pivots, terms, known) = (values[0], &values[1..replay.outputs()], &values[replay.outputs()..]);
+            let mut least = vec![Residue::ZERO; exponents[0] + 1];
+            exponents.iter().zip(terms).for_each(|(&exponent, &term)| least[exponent] = term);
+            let least = (!field.mul(pivots, terms[0]).is_zero()).then(|| UPoly::new(field, least))?;
+            let simple = if shape.has_repeated_factors { least.square_free() } else { least };
+            let factors = simple.without_common_part(&simple.sibling(known.to_vec()));
+            (factors.degree() == shape.degree).then(|| factors[..shape.degree].to_vec())
+        };
+        // The rest is done lane by lane, on the record's outputs and the known factors.
+        let (lanes, inputs) = (batch.groups * field.simd().width(), replay.outputs() + shape.known.len());
+        let known = &batch.inputs.words()[shape.known.start * lanes..shape.known.end * lanes];
+        batch.outputs.words_mut(inputs * lanes)[replay.outputs() * lanes..].copy_from_slice(known);
+        std::mem::swap(&mut batch.inputs, &mut batch.outputs);
+        Pointwise { inputs, outputs: shape.degree, cost: 0.0, wiring: Vec::new(), function: Box::new(new_factors) }
+            .evaluate(field, batch);
     }
 }

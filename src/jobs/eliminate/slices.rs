@@ -45,14 +45,8 @@ impl Collected {
     }
 }
 
-fn with_ideal<T>(
-    m: ScalarField,
-    generators: Vec<Sparse>,
-    context: &Context,
-    ask: impl FnOnce(Ideal) -> Option<T>,
-) -> T {
-    let tick = || context.monitor.stop_if_cancelled();
-    let mut ideal = Ideal::zero(m, usize::MAX, &tick);
+fn with_ideal<T>(m: ScalarField, generators: Vec<Sparse>, ask: impl FnOnce(Ideal) -> Option<T>) -> T {
+    let mut ideal = Ideal::zero(m, usize::MAX);
     ideal.extend(generators).and_then(|()| ask(ideal)).expect("the allowance has no end")
 }
 
@@ -60,17 +54,12 @@ fn with_ideal<T>(
 pub fn is_solvable(equations: &Equations, free: &[Var], context: &Context) -> Result<bool> {
     let point = Point::random(equations.variable_count, &mut context.random());
     let generators = Collected::new(equations, free)?.at(&point);
-    Ok(with_ideal(point.field, generators, context, |ideal| Some(!ideal.is_whole_ring())))
+    Ok(with_ideal(point.field, generators, |ideal| Some(!ideal.is_whole_ring())))
 }
 
 /// The least polynomial in the variable after the unknowns that the generators imply, and its record.
-pub fn least_polynomial(
-    equations: &Equations,
-    m: ScalarField,
-    generators: Vec<Sparse>,
-    context: &Context,
-) -> (UPoly<ScalarField>, Trace) {
-    let (least, trace) = with_ideal(m, generators, context, |ideal| ideal.minimal_polynomial(equations.unknowns.len()));
+pub fn least_polynomial(equations: &Equations, m: ScalarField, generators: Vec<Sparse>) -> (UPoly<ScalarField>, Trace) {
+    let (least, trace) = with_ideal(m, generators, |ideal| ideal.minimal_polynomial(equations.unknowns.len()));
     (UPoly::new(m, least), trace)
 }
 
@@ -99,7 +88,7 @@ impl Section {
             }
             generators.push(terms);
         }
-        let eliminant = least_polynomial(equations, m, generators, context).0.square_free();
+        let eliminant = least_polynomial(equations, m, generators).0.square_free();
         Ok(Self { line, eliminant })
     }
 

@@ -16,7 +16,6 @@ use crate::gcd::content_in;
 use crate::integer::Rational;
 use crate::matrix::ModMatrix;
 use crate::poly::{Fraction, Point, monomial_count, monomials_up_to};
-use crate::random::Random;
 use crate::slices::Sorting;
 use crate::{Error, Result};
 use orbit::{Monomial, Orbit};
@@ -80,7 +79,8 @@ fn own_basis(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
 }
 
 pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) -> Result<Invariants> {
-    let (n, mut random) = (map.state.len(), context.random());
+    let step = context.identity("orbit", |digest| map.next.iter().for_each(|parts| digest.polys(parts)));
+    let (n, mut random) = (map.state.len(), context.replayed_random(step)?);
     let (rounds, scope) = match search {
         Search::Basis(basis) => (vec![own_basis(map, basis)?], "on this basis".to_owned()),
         &Search::UpToDegree(wanted) => {
@@ -109,7 +109,7 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
             .retain(|monomial| !leading.iter().any(|lead| lead.iter().zip(monomial).all(|(lead, own)| lead <= own)));
         let (new, new_leading) = context.stage("relations", || relations::find(map, &orbit, &monomials, context.simd));
         let known = state.quantities.len();
-        context.stage("recovery and proof", || state.take_from(&new, &mut random))?;
+        context.stage("recovery and proof", || state.take_from(&new))?;
         leading.extend(new_leading);
         // Surfaces of a higher degree that bring no new quantity only restate what is known.
         relations.extend(new.into_iter().filter(|_| known == 0 || state.quantities.len() > known));
@@ -169,7 +169,7 @@ impl Selection<'_> {
         ModMatrix::rank_of(self.context.simd, self.orbit.prime, &rows) == rows.len()
     }
 
-    fn take_from(&mut self, relations: &[Relation], random: &mut Random) -> Result<()> {
+    fn take_from(&mut self, relations: &[Relation]) -> Result<()> {
         let (map, simd, mut candidates) = (self.map, self.context.simd, Vec::new());
         let (mut next, variables) = (self.orbit.start.clone(), [&map.state[..], &map.parameters].concat());
         map.step(&mut next);
@@ -180,27 +180,23 @@ impl Selection<'_> {
             {
                 let pair = pair.map(|class| heads[class]);
                 let slope = relation.slope(self.orbit.prime, pair);
-                let function = Function {
-                    map,
-                    variables: variables.clone(),
-                    value: Box::new(move |point: &Point| relation.ratio(map, point, pair, simd)),
-                };
+                let value = move |point: &Point| relation.ratio(map, point, pair, simd);
                 // A map that loses dimensions has surfaces through a start that its next point does not determine.
-                if self.is_new(&slope)
-                    && (function.value)(&next).is_some()
-                    && (function.value)(&next) == (function.value)(&self.orbit.start)
-                {
-                    candidates.push((function.degree(&variables, random).unwrap_or(u64::MAX), function, slope));
+                if self.is_new(&slope) && value(&next).is_some() && value(&next) == value(&self.orbit.start) {
+                    let mut function =
+                        Function::new(map, variables.clone(), relation.name(pair), Box::new(value), self.context);
+                    candidates.push((function.degree()?.unwrap_or(usize::MAX), function, slope));
                 }
             }
         }
         candidates.order_by_key(|candidate| candidate.0);
         let mut failures = 0;
-        for (_, function, slope) in &candidates {
+        for (degree, function, slope) in &mut candidates {
             if failures == MAX_FAILURES || !self.is_new(slope) {
                 continue;
             }
-            match function.recover(simd, random).map(|found| self.simplified(found)).transpose()? {
+            let found = if *degree < usize::MAX { function.recover()? } else { None };
+            match found.map(|found| self.simplified(found)).transpose()? {
                 Some(quantity) if is_conserved(map, &quantity, self.context)? => {
                     self.quantities.push((quantity, slope.clone()))
                 }

@@ -143,6 +143,11 @@ impl Relation {
         (vector[below] != 0).then(|| prime.mul(vector[above], prime.inv(vector[below])))
     }
 
+    /// Tells a ratio from those of other relations and other coefficients.
+    pub fn name(&self, pair: [usize; 2]) -> Vec<u32> {
+        self.monomials.iter().flatten().map(|&exponent| exponent as u32).chain(pair.map(|place| place as u32)).collect()
+    }
+
     /// The coefficients in classes whose ratios do not depend on the state, the largest class first; in each, the
     /// highest monomial comes first.
     pub fn classes(&self) -> Vec<Vec<usize>> {

@@ -26,7 +26,7 @@ pub fn surfaces(
     quantities: &[(Fraction, Vec<u32>)],
     context: &Context,
 ) -> Result<(Vec<Fraction>, usize)> {
-    let (simd, mut random, mut all) = (context.simd, context.random(), Vec::new());
+    let (simd, mut all) = (context.simd, Vec::new());
     let named = |(quantity, slope): &'_ (Fraction, Vec<u32>)| (quantity.clone(), slope.clone());
     let symbol = |(quantity, slope): (Fraction, Vec<u32>)| Symbol {
         slope,
@@ -47,12 +47,17 @@ pub fn surfaces(
                 Some(prime.mul(coefficient(point)?, prime.inv(divisor)))
             };
             let constant = known.is_some() || slope.iter().all(|&entry| entry == 0);
-            let factor = constant
-                .then(|| {
-                    Function { map, variables: map.parameters.clone(), value: Box::new(value) }
-                        .recover(simd, &mut random)
-                })
-                .flatten();
+            let recover = || {
+                Function::new(
+                    map,
+                    map.parameters.clone(),
+                    relation.name([j, pivot]),
+                    Box::new(value),
+                    &context.without_work_dir(),
+                )
+                .recover()
+            };
+            let factor = constant.then(recover).transpose()?.flatten();
             let name = |index: usize| Fraction::variable((map.names.len() + index) as Var);
             let coefficient = match factor {
                 Some(factor) => factor.times(known.map_or(Fraction::ONE, name)),

@@ -40,8 +40,7 @@ pub fn check(forms: &Forms, eliminant: &Fraction, reach: Reach, seconds: f64, co
     let (mut verdict, mut allowance) = (Verdict::Unknown, (seconds / SECONDS.groebner_term) as usize);
     for count in 0..=parameters.len() {
         let slice = Slice { point: &point, free: [&forms.variables, &parameters[..count]].concat() };
-        let tick = || context.monitor.stop_if_cancelled();
-        let mut ideal = Ideal::zero(point.field, allowance, &tick);
+        let mut ideal = Ideal::zero(point.field, allowance);
         if slice.free.len() >= MAX_VARIABLES || slice.generate(&mut ideal, &forms.polys).is_none() {
             return verdict;
         }
