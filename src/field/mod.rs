@@ -3,7 +3,7 @@
 //! `PrimeField` takes any prime below 2⁶⁴, and works on lanes where the prime fits one. `ScalarField` and `PlainField`
 //! serve the checks, so they share no arithmetic with it or with the kernels.
 
-mod convolve;
+mod dots;
 mod plain;
 mod prime;
 mod scalar;
@@ -135,12 +135,12 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
 
     /// Σ factors[i]·rows[i], for rows of `len` elements that follow one another.
     fn combination(&self, factors: &[Self::Element], rows: &[Self::Element], len: usize) -> Vec<Self::Element> {
-        convolve::combination_by_dots(self, factors, rows, len)
+        dots::combination_by_dots(self, factors, rows, len)
     }
 
     /// Some coefficients of the product of two polynomials. Those past its degree are zero.
     fn convolve(&self, a: &[Self::Element], b: &[Self::Element], range: Range<usize>) -> Vec<Self::Element> {
-        convolve::by_dots(self, a, b, range)
+        dots::by_dots(self, a, b, range)
     }
 
     /// From about this length on, `convolve` takes less than quadratic time.
@@ -221,7 +221,7 @@ pub mod tests {
                     let (found, mut places) =
                         (field.convolve(&a, &b, range.clone()), range.clone().step_by(1 + long / 40));
                     assert_eq!(found.len(), range.len());
-                    let is_right = |k: usize| convolve::by_dots(&field, &a, &b, k..k + 1) == [found[k - range.start]];
+                    let is_right = |k: usize| dots::by_dots(&field, &a, &b, k..k + 1) == [found[k - range.start]];
                     assert!(places.all(is_right), "{field:?} {short} {long} {range:?}");
                 }
             }

@@ -154,7 +154,7 @@ impl<F: Field> Markowitz<F> {
             }
             dense
         });
-        Some(Self { field: field, pivots, lower, rest, dense })
+        Some(Self { field, pivots, lower, rest, dense })
     }
 
     /// The same steps for a matrix whose entries are these inputs. The rest's rows are the outputs.

@@ -5,6 +5,9 @@ use crate::kernel::{self, Batch, LaneField};
 use crate::rates::COST;
 use std::sync::Arc;
 
+/// With fewer vectors of scratch than this, several vectors of points go together and share their inversions.
+pub(super) const SMALL_SCRATCH: usize = 2000;
+
 /// A function from residues to residues, on lanes. Each lane has a point, and may have a prime of its own.
 pub trait BlackBox: Send + Sync {
     fn outputs(&self) -> usize {
@@ -73,7 +76,7 @@ impl BlackBox for Pointwise<'_> {
 
     /// Larger batches gain nothing here, and would leave threads idle.
     fn scratch(&self) -> usize {
-        super::sampler::SMALL_SCRATCH
+        SMALL_SCRATCH
     }
 
     fn wiring(&self) -> Vec<u32> {
@@ -93,7 +96,9 @@ impl BlackBox for Pointwise<'_> {
                 results = (self.function)(field, &point);
                 last_point = Some((field.prime(), point));
             }
-            batch.failed |= u64::from(results.is_none()) << lane;
+            if results.is_none() {
+                batch.failed |= 1 << lane;
+            }
             for (output, word) in words.iter_mut().skip(lane).step_by(count).enumerate() {
                 *word = field.to_lane(results.as_ref().map_or(Residue::ZERO, |values| values[output])).into();
             }

@@ -234,7 +234,6 @@ mod tests {
     use crate::reconstruct::{Rounds, echo};
     use crate::runtime::Runtime;
 
-    /// The last has so many terms that some collide at every ratio.
     #[test]
     fn polynomials_come_back_from_their_values() {
         let (mut shapes, runtime) = (fastrand::Rng::with_seed(1), Runtime::ambient(Random::fixed(0)));

@@ -14,13 +14,11 @@ mod lattice;
 pub mod lifting;
 mod power_table;
 mod primes;
-
 mod problem;
 mod rounds;
 mod runs;
 mod sampler;
 pub mod sparse;
-
 pub mod support;
 mod terms;
 
@@ -29,13 +27,11 @@ pub use confirm::{PROOF_RATIO, PROOF_SECONDS, confirms, may_guess, trials};
 pub use crt::Crt;
 pub use integers::Images;
 pub use lattice::{Lattice, difference};
-
 pub use problem::{Magnitude, Mirror, Problem, intern};
 pub use rounds::Rounds;
 pub use runs::{Run, Runs};
 pub use sampler::Sampler;
 pub use sparse::if_lucky;
-
 pub use terms::{Chunks, Terms};
 
 /// A black box whose outputs are its inputs.

@@ -218,14 +218,17 @@ impl<'a> Systems<'a> {
     }
 }
 
-/// The coefficients of polynomials whose monomials are known, from one point more than the longest has terms. `sample`
-/// gives their values at the first points of a progression. It is unlucky if a monomial is missing.
+/// Gives some polynomials' values at the first points of a progression.
+type Sample<'a> = dyn FnMut(&Progression, usize) -> Attempt<Vec<Vec<Residue>>> + 'a;
+
+/// The coefficients of polynomials whose monomials are known, from one point more than the longest has terms. It is
+/// unlucky if a monomial is missing.
 pub fn coefficients(
     field: PrimeField,
     variables: usize,
     supports: &[&Monomials],
     random: &mut Random,
-    sample: &mut dyn FnMut(&Progression, usize) -> Attempt<Vec<Vec<Residue>>>,
+    sample: &mut Sample,
 ) -> Attempt<Vec<Vec<Residue>>> {
     let longest = supports.iter().map(|support| support.len()).max().unwrap_or(0);
     let mut found = Vec::from_iter(supports.iter().map(|support| vec![Residue::ZERO; support.len()]));

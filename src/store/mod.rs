@@ -1,7 +1,6 @@
 //! What outlasts a run or outgrows memory: work directories and their records, scratch files, and output files.
 
 mod destination;
-mod journal;
 pub mod record;
 mod storage;
 mod stored;
@@ -10,8 +9,7 @@ mod whole_file;
 mod work_dir;
 
 pub use destination::Destination;
-pub use journal::saving_interval;
 pub use storage::{Region, Storage};
 pub use stored::Stored;
 pub use whole_file::WholeFile;
-pub use work_dir::{Job, Shard, WorkDir};
+pub use work_dir::{Job, Shard, WorkDir, saving_interval};

@@ -172,6 +172,8 @@ mod tests {
                 let product = nodes.values_of(&poly).into_iter().fold(field.one(), |all, value| field.mul(all, value));
                 assert_eq!(nodes.master().resultant(&poly), product);
                 let [numerator, denominator] = [roots / 3, roots / 2].map(|degree| random_poly(field, degree, random));
+                let [numerator, denominator] =
+                    [&numerator, &denominator].map(|poly| poly / &numerator.gcd(&denominator));
                 let residue = &(&numerator * &denominator.inverse_mod(nodes.master()).unwrap()) % nodes.master();
                 let found = residue.evident_fraction(nodes.master()).map(|parts| parts[1].monic());
                 assert_eq!(found, (numerator.len() + denominator.len() <= roots).then_some(denominator));

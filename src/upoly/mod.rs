@@ -163,6 +163,7 @@ impl<F: Field> Sub for &UPoly<F> {
 impl<F: Field> Mul for &UPoly<F> {
     type Output = UPoly<F>;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "degrees add")]
     fn mul(self, other: Self) -> UPoly<F> {
         self.sibling(self.field.convolve(self, other, 0..(self.len() + other.len()).saturating_sub(1)))
     }

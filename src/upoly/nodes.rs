@@ -5,7 +5,6 @@
 
 use super::{UPoly, reversed, series_quotient};
 use crate::field::{Element, Field, PrimeField, Residue};
-use crate::random::Random;
 use crate::sys::parallel::*;
 
 /// Up to this many nodes share a matrix.
@@ -136,6 +135,7 @@ impl Nodes {
     }
 
     /// Consecutive ones from a random start.
+    #[cfg(test)]
     pub fn random(field: PrimeField, count: usize, random: &mut Random) -> Self {
         Self::consecutive(field, random.u64(0..field.prime() - count as u64), count)
     }
@@ -184,6 +184,7 @@ impl Nodes {
 mod tests {
     use super::*;
     use crate::field::tests::prime_fields;
+    use crate::random::Random;
     use crate::upoly::tests::random_poly;
 
     #[test]

@@ -11,7 +11,7 @@ use crate::plan::{Task, across_primes};
 use crate::poly::Point;
 use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
-use crate::{Result, check, kernel};
+use crate::{Result, check};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

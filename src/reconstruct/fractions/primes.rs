@@ -105,8 +105,8 @@ impl Lifting {
                 .map(kept)
                 .collect()
         };
-        let solve: &dyn Fn(&[Prime]) -> Result<Vec<Option<Image>>> =
-            if sampler.variables.is_empty() { &of_numbers } else { &of_fractions };
+        let solve =
+            |primes: &[Prime]| if sampler.variables.is_empty() { of_numbers(primes) } else { of_fractions(primes) };
         Ok(rounds.take(rounds.next_len(), solve)?)
     }
 

@@ -1,6 +1,8 @@
 //! The field of any prime below 2⁶⁴.
 
-use super::{Element, Field, convolve, random_word_prime};
+mod convolve;
+
+use super::{Element, Field, dots, random_word_prime};
 use crate::integer::Int;
 use crate::kernel::{self, PRIME_BITS, Prime, Simd, WordModulus};
 use crate::random::Random;
@@ -206,7 +208,7 @@ impl Field for PrimeField {
         if self.uses_lanes(len / 2) {
             Residue::wrap_vec(self.combination_on_lanes(factors, rows, len))
         } else {
-            convolve::combination_by_dots(self, factors, rows, len)
+            dots::combination_by_dots(self, factors, rows, len)
         }
     }
 

@@ -1,12 +1,16 @@
 //! A job's directory: its manifest, its finished parts, and the locks and marks of its shards.
 //! `docs/long-jobs.md` specifies the files.
 
-use super::journal::{self, Journal};
+mod journal;
+
+pub use journal::saving_interval;
+
 use super::record::{self, Digest};
 use super::{WholeFile, unfinished};
 use crate::random::Seed;
 use crate::units::bytes;
 use crate::{Error, Result};
+use journal::Journal;
 use rustc_hash::FxHashSet;
 use std::fmt;
 use std::fs::{self, File};
@@ -150,7 +154,7 @@ pub struct WorkDir {
     /// Whether this or an earlier run is a shard.
     pub(crate) has_shards: bool,
     pub(crate) opened: Instant,
-    pub(super) journal: Journal,
+    journal: Journal,
     seed: OnceLock<Seed>,
     /// The records that this process has looked for.
     consulted: Mutex<FxHashSet<String>>,

@@ -1,6 +1,8 @@
 //! Products of polynomials: by inner products, by tiles on lanes, and by transforms modulo three other primes.
 
-use super::{Element, Field, PrimeField, Residue};
+use super::{PrimeField, Residue};
+use crate::field::dots::by_dots;
+use crate::field::{Element, Field};
 use crate::kernel::{self, COMBINATION_TILE as TILE, MAX_CONVOLVED, PRIME_BITS, checkpoint, convolution_cost};
 use bytemuck::TransparentWrapper;
 use std::ops::Range;
@@ -15,30 +17,6 @@ const WORD_PRODUCT_COST: f64 = 12.0;
 const WORD_DIGITS: usize = 3;
 /// A part of a product that is this many times longer than the short factor is taken in pieces.
 const MAX_IMBALANCE: usize = 7;
-
-pub fn by_dots<F: Field>(field: &F, a: &[F::Element], b: &[F::Element], range: Range<usize>) -> Vec<F::Element> {
-    let reversed = Vec::from_iter(b.iter().rev().copied());
-    let coefficient = |k: usize| {
-        let from_a = a.get((k + 1).saturating_sub(b.len())..).unwrap_or_default();
-        field.dot(from_a, &reversed[b.len().saturating_sub(k + 1)..])
-    };
-    range.map(coefficient).collect()
-}
-
-pub fn combination_by_dots<F: Field>(
-    field: &F,
-    factors: &[F::Element],
-    rows: &[F::Element],
-    len: usize,
-) -> Vec<F::Element> {
-    let mut column = Vec::new();
-    let coefficient = |k: usize| {
-        column.clear();
-        column.extend(rows.iter().skip(k).step_by(len).take(factors.len()));
-        field.dot(factors, &column)
-    };
-    (0..len).map(coefficient).collect()
-}
 
 impl PrimeField {
     /// Σ factors[i]·source[i·stride + k] for each k of a tile.

@@ -2,9 +2,9 @@
 //! change, so shards read each other's without locks.
 
 use super::WorkDir;
-use super::record::{self, Digest, Reader, Writer};
 use crate::Result;
 use crate::random::Random;
+use crate::store::record::{self, Digest, Reader, Writer};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};

@@ -1,0 +1,29 @@
+//! Products of polynomials and combinations of rows by inner products, for any field.
+
+use super::Field;
+use std::ops::Range;
+
+/// The coefficients of a·b in a range.
+pub fn by_dots<F: Field>(field: &F, a: &[F::Element], b: &[F::Element], range: Range<usize>) -> Vec<F::Element> {
+    let reversed = Vec::from_iter(b.iter().rev().copied());
+    let coefficient = |k: usize| {
+        let from_a = a.get((k + 1).saturating_sub(b.len())..).unwrap_or_default();
+        field.dot(from_a, &reversed[b.len().saturating_sub(k + 1)..])
+    };
+    range.map(coefficient).collect()
+}
+
+pub fn combination_by_dots<F: Field>(
+    field: &F,
+    factors: &[F::Element],
+    rows: &[F::Element],
+    len: usize,
+) -> Vec<F::Element> {
+    let mut column = Vec::new();
+    let coefficient = |k: usize| {
+        column.clear();
+        column.extend(rows.iter().skip(k).step_by(len).take(factors.len()));
+        field.dot(factors, &column)
+    };
+    (0..len).map(coefficient).collect()
+}
