@@ -183,19 +183,7 @@ impl Engine {
             }
             let plan = Plan::of_steps(task.steps.clone(), context);
             let result = task.run(context);
-            note_recalled_results(context);
-            let Some((dir, shard)) = context.work_dir.as_ref().and_then(|dir| Some((dir, dir.shard()?))) else {
-                let value = result?;
-                self.note_unused_method(&plan.methods(), context);
-                note_unused_parts(context);
-                return Ok((Ending::Value(value), plan));
-            };
-            match result {
-                Err(error) if !error.is_left_to_merge() => return Err(error),
-                _ => dir.flush().and_then(|()| dir.mark_shard_done())?,
-            }
-            context.monitor.note(format!("shard {shard} is done; `polydet merge` assembles the result"));
-            Ok((Ending::FinishedShard, plan))
+            self.conclude(result, plan, context)
         })
     }
 
@@ -206,10 +194,29 @@ impl Engine {
         job: impl FnOnce(&Context) -> Result<T> + Send,
     ) -> Result<Outcome<T>> {
         self.supervise(|context| {
-            let ending = if self.only_plans { Ending::Planned } else { Ending::Value(job(context)?) };
-            self.note_unused_method(&[], context);
-            Ok((ending, Plan::described(lines)))
+            if self.only_plans {
+                self.note_unused_method(&[], context);
+                return Ok((Ending::Planned, Plan::described(lines)));
+            }
+            self.conclude(job(context), Plan::described(lines), context)
         })
+    }
+
+    /// A shard leaves its results in the work directory, and has no value.
+    fn conclude<T>(&self, result: Result<T>, plan: Plan, context: &Context) -> Result<(Ending<T>, Plan)> {
+        note_recalled_results(context);
+        let Some((dir, shard)) = context.work_dir.as_ref().and_then(|dir| Some((dir, dir.shard()?))) else {
+            let value = result?;
+            self.note_unused_method(&plan.methods(), context);
+            note_unused_parts(context);
+            return Ok((Ending::Value(value), plan));
+        };
+        match result {
+            Err(error) if !error.is_left_to_merge() => return Err(error),
+            _ => dir.flush().and_then(|()| dir.mark_shard_done())?,
+        }
+        context.monitor.note(format!("shard {shard} is done; `polydet merge` assembles the result"));
+        Ok((Ending::FinishedShard, plan))
     }
 
     /// Says so if a method was forced that neither the `planned` steps nor any later choice has taken up.

@@ -11,6 +11,7 @@ use crate::integer::Int;
 use crate::poly::{Poly, Var};
 use crate::reconstruct::Rounds;
 use crate::slices::Sorting;
+use crate::store::record::Digest;
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -26,6 +27,11 @@ const ATTEMPTS: u32 = 12;
 /// The irreducible factors with their multiplicities, of a polynomial that no variable divides.
 pub fn factors(poly: &Poly, context: &Context) -> Result<Vec<(Poly, i64)>> {
     context.monitor.stop_if_cancelled();
+    let identity = context.identity("factors", |digest| digest.polys(std::slice::from_ref(poly)));
+    context.kept(identity, || split(poly, identity, context))
+}
+
+fn split(poly: &Poly, identity: Digest, context: &Context) -> Result<Vec<(Poly, i64)>> {
     let degrees = poly.degrees();
     let (&(last, _), &(lowest, least)) = match (degrees.last(), degrees.iter().min_by_key(|degree| degree.1)) {
         (Some(&(var, _)), _) if degrees.len() == 1 => return univariate::factors(poly, var, context),
@@ -51,9 +57,10 @@ pub fn factors(poly: &Poly, context: &Context) -> Result<Vec<(Poly, i64)>> {
         return Ok(vec![(poly.clone().primitive(), 1)]);
     }
     let first_bits = if degrees.len() == 2 { BITS_IN_PLANE } else { BITS_IN_SPACE };
+    let mut random = context.replayed_random(identity)?;
     for attempt in 0..ATTEMPTS {
         let others = degrees.iter().map(|degree| degree.0).filter(|&var| var != main).collect();
-        let start = Start::random(main, others, last as usize + 1, first_bits + 3 * attempt, &mut context.random());
+        let start = Start::random(main, others, last as usize + 1, first_bits + 3 * attempt, &mut random);
         if let Some(found) = from_start(poly, &start, context)? {
             return Ok(found);
         }

@@ -15,7 +15,8 @@ const OPTIMISM: f64 = 1e4;
 const MAX_GAMBLE_SECONDS: f64 = 86_400.0;
 /// Losing a shorter run is no harm, so it need not be resumable.
 const LONG_SECONDS: f64 = 1.0;
-/// A user who gives a work directory wants to resume. A long method that cannot must be this much faster to be chosen.
+/// A user who gives a work directory wants to resume, or to share the work among shards. A long method that cannot must
+/// be this much faster to be chosen.
 const UNRESUMABLE_PENALTY: f64 = 10.0;
 
 /// How a method stands with the memory budget, from the best to the worst.
@@ -59,7 +60,8 @@ impl Rank {
 }
 
 fn would_lose_work(estimate: &Estimate, context: &Context) -> bool {
-    context.work_dir.is_some() && !estimate.is_shareable && estimate.seconds > LONG_SECONDS
+    let suits = if context.plans_for_shards() { estimate.is_shareable } else { estimate.is_resumable };
+    context.work_dir.is_some() && !suits && estimate.seconds > LONG_SECONDS
 }
 
 /// One of the offers, as a work directory remembers it.
@@ -253,7 +255,7 @@ fn run_in_turn<T: Send + 'static>(
                 Error::left_to_merge()
             });
         }
-        if would_lose_work(estimate, context) {
+        if would_lose_work(estimate, context) && !estimate.is_resumable {
             context.monitor.note(format!(
                 "the method {} keeps no parts, so it is neither resumed nor shared out",
                 estimate.method.name()

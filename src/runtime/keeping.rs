@@ -140,9 +140,9 @@ impl Runtime {
     }
 
     /// For a step that is one long chain, such as lifting.
-    pub fn snapshots(&self, step: Digest) -> Snapshots<'_> {
+    pub fn snapshots(&self, step: Digest) -> Snapshots {
         Snapshots {
-            runtime: self,
+            runtime: self.clone(),
             name: format!("state-{}", step.hex()),
             last: Instant::now(),
             writing: Duration::ZERO,
@@ -151,15 +151,15 @@ impl Runtime {
 }
 
 /// The state of a chain of steps. Each snapshot replaces the one before.
-pub struct Snapshots<'a> {
-    runtime: &'a Runtime,
+pub struct Snapshots {
+    runtime: Runtime,
     name: String,
     last: Instant,
     /// How long the last one took.
     writing: Duration,
 }
 
-impl Snapshots<'_> {
+impl Snapshots {
     pub fn restore<T>(&self, read: impl FnOnce(&mut Reader) -> Option<T>) -> Option<T> {
         let state = read(&mut Reader(&self.runtime.work_dir.as_ref()?.load(&self.name)?))?;
         self.runtime.monitor.note("resumed from a snapshot in the work directory");

@@ -9,7 +9,7 @@ mod pace;
 mod pipeline;
 mod pool;
 
-pub use keeping::Round;
+pub use keeping::{Round, Snapshots};
 pub use monitor::{Cancellation, Monitor, Progress, ProgressCallback};
 pub use options::{Method, Options};
 pub use pipeline::pipeline;

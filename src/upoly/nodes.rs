@@ -136,7 +136,7 @@ impl Nodes {
 
     /// Consecutive ones from a random start.
     #[cfg(test)]
-    pub fn random(field: PrimeField, count: usize, random: &mut Random) -> Self {
+    pub fn random(field: PrimeField, count: usize, random: &mut crate::random::Random) -> Self {
         Self::consecutive(field, random.u64(0..field.prime() - count as u64), count)
     }
 

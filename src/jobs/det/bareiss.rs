@@ -9,14 +9,16 @@ use crate::matrix::Grid;
 use crate::plan::{Estimate, Findings, Runner, Task, Turn};
 use crate::poly::{Expansion, Poly, kronecker_seconds};
 use crate::rates::SECONDS;
-use crate::runtime::Method;
+use crate::runtime::{Method, Snapshots};
+use crate::store::Stored;
+use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 
 /// The least that one step takes for one entry.
 const ENTRY_SECONDS: f64 = 3.0 * SECONDS.polynomial_operation;
 
-trait Ring: Clone + Send + Sync + From<i64> + std::ops::Neg<Output = Self> {
+trait Ring: Stored + Clone + Send + Sync + From<i64> + std::ops::Neg<Output = Self> {
     /// How much work it brings as a pivot; zero only for zero.
     fn size(&self) -> u64;
     /// `(a·b − c·d) / divisor`.
@@ -82,11 +84,24 @@ struct Elimination<T> {
     cleared: usize,
     previous: T,
     negative: bool,
+    snapshots: Snapshots,
 }
 
 impl<T: Ring> Elimination<T> {
-    fn new(matrix: Grid<T>) -> Self {
-        Self { matrix, cleared: 0, previous: T::from(1), negative: false }
+    /// It goes on from a snapshot if there is one.
+    fn new(matrix: Grid<T>, context: &Context) -> Self {
+        let identify = |digest: &mut Digest| matrix.entries().iter().for_each(|entry| digest.bytes(&entry.encode()));
+        let (n, snapshots) = (matrix.rows(), context.snapshots(context.identity("bareiss", identify)));
+        match snapshots.restore(<((u64, u64), (T, Vec<T>))>::read) {
+            Some(((cleared, negative), (previous, entries))) => Self {
+                matrix: Grid::new(n, n, entries),
+                cleared: cleared as usize,
+                previous,
+                negative: negative == 1,
+                snapshots,
+            },
+            None => Self { matrix, cleared: 0, previous: T::from(1), negative: false, snapshots },
+        }
     }
 
     /// Brings the next pivot to the top of the rows that are left, or gives the determinant if there is none.
@@ -106,6 +121,11 @@ impl<T: Ring> Elimination<T> {
         let (n, k) = (self.matrix.rows(), self.cleared);
         self.previous = clear_column(&mut self.matrix.entries_mut()[k * n..], n, k, &self.previous, context)?;
         self.cleared += 1;
+        self.snapshots.offer(|out| {
+            (self.cleared as u64, u64::from(self.negative)).write(out);
+            self.previous.write(out);
+            out.list(self.matrix.entries(), |out, entry| entry.write(out));
+        });
         Ok(())
     }
 }
@@ -113,7 +133,7 @@ impl<T: Ring> Elimination<T> {
 fn eliminate<T: Ring>(matrix: Grid<T>, context: &Context) -> Result<T> {
     context.stage("elimination", || {
         context.monitor.expect(matrix.rows() as u64);
-        let mut elimination = Elimination::new(matrix);
+        let mut elimination = Elimination::new(matrix, context);
         loop {
             if let Some(determinant) = elimination.choose_pivot() {
                 return Ok(determinant);
@@ -134,7 +154,7 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
     };
     let estimate =
         Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
-    Task::new(estimate, move |context| eliminate(Arc::unwrap_or_clone(matrix), context))
+    Task::new(estimate.resumable(), move |context| eliminate(Arc::unwrap_or_clone(matrix), context))
 }
 
 pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
@@ -170,7 +190,8 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
         next_seconds,
         remaining_seconds: seconds,
     };
-    Task::new(estimate, move |context| eliminate(matrix.measure(Poly::clone), context)).in_turns("bareiss", runner)
+    Task::new(estimate.resumable(), move |context| eliminate(matrix.measure(Poly::clone), context))
+        .in_turns("bareiss", runner)
 }
 
 /// What the bounds say of one step: the terms of an entry, and the time that does and does not depend on them.
@@ -204,7 +225,8 @@ impl Runner<Poly> for InTurns {
             context.stage("elimination", || elimination.clear_next(context))?;
         }
         let rank = *self.rank.get_or_insert_with(|| self.matrix.probed_rank(context));
-        let elimination = self.elimination.get_or_insert_with(|| Elimination::new(self.matrix.measure(Poly::clone)));
+        let elimination =
+            self.elimination.get_or_insert_with(|| Elimination::new(self.matrix.measure(Poly::clone), context));
         if let Some(determinant) = elimination.choose_pivot() {
             return Ok(Turn::proved(determinant));
         }

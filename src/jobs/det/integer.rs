@@ -36,7 +36,8 @@ const ONE_PRIME_BITS: f64 = 24.0;
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     let (n, bits) = (matrix.rows(), bits_of_lengths(&integer_lengths(&matrix)));
     let matrix = Arc::new(matrix);
-    let mut choice = Choice::new(context, format!("{n}×{n} determinant"));
+    let mut choice = Choice::new(context, format!("{n}×{n} determinant"))
+        .kept("det-numbers", |digest| digest.integers(matrix.entries()));
     choice.offer(Method::Bareiss, || Ok(bareiss::integers(matrix.clone(), bits)));
     choice.offer(Method::Multimodular, || {
         Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
@@ -130,25 +131,34 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
         + cofactor.seconds();
     let bytes = (n * n) as f64 * (20.0 + entry_bits / 8.0) + work.bytes(context) + cofactor.steps[0].estimates[0].bytes;
     let estimate = Estimate::new(Method::Hensel, seconds, bytes)
+        .resumable()
         .detail("Hadamard bound", format!("{bits:.0} bits"))
         .detail("lifting steps", steps as u64);
     Task::new(
         estimate.detail("primes", format!("about {} for the cofactor", (spare_bits / 28.0).ceil())),
         move |context| {
-            let Factored::Regular(lifting) = lifting::factor(&matrix, usize::MAX, context)? else {
+            let identity = context.identity("divisor", |digest| digest.integers(matrix.entries()));
+            let Some((divisor, short_cofactor)) = context.kept(identity, || lifted_divisor(&matrix, context))? else {
                 return Ok(Int::ZERO);
             };
-            let mut random = fastrand::Rng::with_seed(0);
-            let divisor = lifting.denominator((0..n).map(|_| random.i64(-1000..=1000).into()).collect(), context);
-            let (prime, image) = lifting.determinant_image();
-            drop(lifting);
-            let bits = if is_tightened { context.stage("bounds", || cholesky_bits(&matrix)).min(bits) } else { bits };
+            let tight = || Ok(context.stage("bounds", || cholesky_bits(&matrix)).to_bits());
+            let bits =
+                if is_tightened { f64::from_bits(context.kept(identity.with([1]), tight)?).min(bits) } else { bits };
             if bits - divisor.log2() <= ONE_PRIME_BITS {
-                let cofactor = prime.balanced(prime.mul(image, prime.inv(prime.residue(&divisor))));
-                return Ok(&divisor * &i64::from(cofactor).into());
+                return Ok(&divisor * &i64::from(short_cofactor).into());
             }
             let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
             Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
         },
     )
+}
+
+/// A divisor of the determinant, and the cofactor modulo one prime; `None` if the matrix is singular.
+fn lifted_divisor(matrix: &Grid<Int>, context: &Context) -> Result<Option<(Int, i32)>> {
+    let Factored::Regular(lifting) = lifting::factor(matrix, usize::MAX, context)? else { return Ok(None) };
+    let mut random = fastrand::Rng::with_seed(0);
+    let divisor = lifting.denominator((0..matrix.rows()).map(|_| random.i64(-1000..=1000).into()).collect(), context);
+    let (prime, image) = lifting.determinant_image();
+    let cofactor = prime.balanced(prime.mul(image, prime.inv(prime.residue(&divisor))));
+    Ok(Some((divisor, cofactor)))
 }

@@ -26,8 +26,10 @@ pub fn plan(system: &System, unknowns: &[Var], context: &Context) -> Result<Task
     }
     let (equations, names) = (Equations::new(system, unknowns, context)?, system.names.clone());
     let sizes = format!("{} in {} unknowns, after substitutions", equations.polys.len(), equations.unknowns.len());
-    let estimate =
-        Estimate::unknown(Method::Groebner).detail("equations", sizes).detail("cost", "shows only as the work goes on");
+    let estimate = Estimate::unknown(Method::Groebner)
+        .shareable()
+        .detail("equations", sizes)
+        .detail("cost", "shows only as the work goes on");
     Ok(Task::new(estimate, move |context| {
         let exact = if method == Method::Auto { exactly(&equations, &names, context)? } else { None };
         let eliminant = exact.map_or_else(|| probably(&equations, context), Ok)?;

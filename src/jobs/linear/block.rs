@@ -93,7 +93,7 @@ fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<So
         });
     }
     choice.offer_if(false, Method::Reduced, || {
-        let (reduced, estimate) = (Reduced::new(cramer.clone()), Estimate::unknown(Method::Reduced));
+        let (reduced, estimate) = (Reduced::new(cramer.clone()), Estimate::unknown(Method::Reduced).shareable());
         Ok(Task::new(estimate.detail("cost", "follows the solution's size"), |context| reduced.finish(context)))
     });
     let task = choice.decide()?;

@@ -55,7 +55,22 @@ impl<'a> Factored<'a> {
         // Each step keeps a digit of each unknown, and the result takes as much again twice.
         let affordable = (context.memory / (14 * self.matrix.columns * sides.len()).max(1) as f64) as usize;
         let (bounds, max_digits) = (Bounds::new(&self.lengths, &sides), max_steps.min(affordable));
-        let goal = Lift { unknowns: self.matrix.columns, columns: sides.len(), bounds, numerators: true, max_digits };
+        let identity = context.identity("sparse lifting", |digest| {
+            for row in &self.matrix.rows {
+                *digest = digest.with(row.iter().map(|entry| entry.0 as u64).chain([u64::MAX]));
+                digest.integers(row.iter().map(|entry| &entry.1));
+            }
+            digest.integers(sides.iter().flatten());
+            *digest = digest.with(self.lu.rest.iter().flatten().map(|&index| index.into()));
+        });
+        let goal = Lift {
+            identity,
+            unknowns: self.matrix.columns,
+            columns: sides.len(),
+            bounds,
+            numerators: true,
+            max_digits,
+        };
         match goal.run(&mut SparseSteps { factored: self, residuals: sides }, context) {
             None if affordable < max_steps => Err(Error::limit("the solution is too long for the memory budget")),
             solution => Ok(solution),
@@ -105,6 +120,10 @@ impl Stepper for SparseSteps<'_> {
 
     fn residual(&self, column: usize) -> Vec<Int> {
         self.residuals[column].clone()
+    }
+
+    fn resume(&mut self, residuals: Vec<Vec<Int>>) {
+        self.residuals = residuals;
     }
 }
 

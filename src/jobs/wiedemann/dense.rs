@@ -44,9 +44,12 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
         + shape.entries() as f64 * (60.0 + 12.0 * mean_digits(shape))
         + (16 * shape.scratch() * context.simd.width() * context.threads) as f64
         + order * bits / 2.0;
-    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).with_primes(&magnitude);
+    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).resumable().with_primes(&magnitude);
     Task::new(estimate.detail("vectors in a block", shape.block), move |context| {
-        let moments = context.stage("Krylov vectors", || moments(&matrix, shape, limbs, context));
+        let identity =
+            context.identity("moments", |digest| digest.integers(matrix.entries())).with([shape.block as u64]);
+        let compute = || Ok(context.stage("Krylov vectors", || moments(&matrix, shape, limbs, context)).into_entries());
+        let moments = Grid::new(2 * shape.order(), shape.block, context.kept(identity, compute)?);
         let black_box = OfMoments { matrix, shape };
         let result = across_primes(moments.into(), Arc::new(black_box), magnitude, context).run(context);
         result.map_err(|error| if error.is_limit_of_method() { too_many_eigenvectors() } else { error })

@@ -212,4 +212,11 @@ impl Stepper for DenseSteps<'_> {
         let Side { short, long } = &self.sides[column];
         long.iter().enumerate().map(|(place, long)| long + &self.spare.value(short, place)).collect()
     }
+
+    fn resume(&mut self, residuals: Vec<Vec<Int>>) {
+        for (side, residual) in self.sides.iter_mut().zip(residuals) {
+            side.short.fill(0);
+            side.long = residual;
+        }
+    }
 }

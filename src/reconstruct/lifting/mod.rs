@@ -17,6 +17,8 @@ use crate::integer::Int;
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::matrix::{Goal, Grid, IntMatrix, ModMatrix};
 use crate::runtime::Runtime;
+use crate::store::Stored;
+use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use dense::DenseSteps;
 use reconstruct::{Expansion, evident_denominator, proved_denominator};
@@ -108,7 +110,10 @@ impl<'a> Lifting<'a> {
         let bounds = Bounds::new(&self.lengths, columns);
         let lifted_bits = (bounds.unique_bits() / 2.0).min(max_digits as f64 * f64::from(PRIME_BITS));
         let mut steps = DenseSteps::new(self, columns, lifted_bits, runtime);
-        let goal = Lift { unknowns: self.matrix.rows(), columns: columns.len(), bounds, numerators, max_digits };
+        let entries = self.matrix.entries().iter().chain(columns.iter().flatten());
+        let identity = runtime.identity("dense lifting", |digest| digest.integers(entries));
+        let goal =
+            Lift { identity, unknowns: self.matrix.rows(), columns: columns.len(), bounds, numerators, max_digits };
         goal.run(&mut steps, runtime)
     }
 }
@@ -122,11 +127,15 @@ pub trait Stepper: Send {
     fn step(&mut self, digits: &mut [Vec<i32>]);
     /// Whether the residuals are zero.
     fn is_exact(&self) -> bool;
-    fn residual(&self, column: usize) -> Vec<Int>;
+    fn residual(&self, side: usize) -> Vec<Int>;
+    /// Goes on from these residuals, one for each side.
+    fn resume(&mut self, residuals: Vec<Vec<Int>>);
 }
 
 /// How far to lift.
 pub struct Lift {
+    /// Of the system, for its snapshots.
+    pub identity: Digest,
     pub unknowns: usize,
     pub columns: usize,
     pub bounds: Bounds,
@@ -146,10 +155,23 @@ impl Lift {
         let certain = needed.max(steps_for(bounds.certain_bits()));
         let allowed = self.max_digits.div_ceil(radix.base.bits().div_ceil(PRIME_BITS.into()) as usize);
         let mut digits = vec![Vec::new(); self.columns + usize::from(is_two_sided)];
-        let mut next_try = needed.min(2);
+        let mut identity = self.identity.with([u64::from(self.numerators), self.columns as u64]);
+        identity.integer(&radix.base);
+        let mut snapshots = runtime.snapshots(identity);
+        let (mut first, mut next_try) = (1, needed.min(2));
+        if let Some(((step, tried), (stored, residuals))) = snapshots.restore(<((u64, u64), _)>::read) {
+            (first, next_try, digits) = (step as usize, tried as usize, stored);
+            stepper.resume(residuals);
+        }
         runtime.stage("lifting", || {
             runtime.monitor.expect(needed as u64);
-            runtime.steps(1..=certain.min(allowed), |step| {
+            runtime.monitor.advance(needed.min(first - 1) as u64);
+            runtime.steps(first..=certain.min(allowed), |step| {
+                snapshots.offer(|out| {
+                    (step as u64, next_try as u64).write(out);
+                    digits.write(out);
+                    Vec::from_iter((0..digits.len()).map(|side| stepper.residual(side))).write(out);
+                });
                 stepper.step(&mut digits);
                 runtime.monitor.advance(u64::from(step <= needed));
                 let is_exact = stepper.is_exact();

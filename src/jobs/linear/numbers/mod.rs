@@ -116,7 +116,7 @@ fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
     let work = Work { order: n, entry_bits: bits / n as f64, columns: equations.columns.len(), lifted_bits: bits };
     let seconds = work.seconds(context) + 0.5 * equations.finishing_seconds();
     let bytes = 40.0 * (n * n) as f64 + bits * (n as f64 / 8.0 + unknowns / 2.0) + work.bytes(context);
-    let estimate = Estimate::new(Method::Hensel, seconds, bytes);
+    let estimate = Estimate::new(Method::Hensel, seconds, bytes).resumable();
     Task::new(
         Estimate { may_be_smaller: true, ..estimate }.detail("lifting steps, at most", steps as u64),
         move |context| Ok(equations.lifted(usize::MAX, context)?.expect("no limit on the steps")),
@@ -125,7 +125,10 @@ fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
 
 fn choose(equations: Arc<Equations>, context: &Context) -> Result<Task<Solution>> {
     let (n, count) = (equations.matrix.rows(), equations.columns.len());
-    let mut choice = Choice::new(context, format!("{n}×{n} system with {count} right-hand sides"));
+    let mut choice = Choice::new(context, format!("{n}×{n} system with {count} right-hand sides"))
+        .kept("solve-numbers", |digest| {
+            digest.integers(equations.matrix.entries().iter().chain(equations.columns.iter().flatten()))
+        });
     let finished = |task: Task<Solution>| task.longer_by(equations.finishing_seconds());
     choice.offer(Method::Hensel, || Ok(finished(hensel(equations.clone(), context))));
     let (is_auto, inner) = (context.options.method == Method::Auto, context.with_method(Method::Auto));
