@@ -3,7 +3,8 @@
 
 use num_bigint::BigInt;
 use polydet::{
-    Engine, Expression, Format, Job, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value, WorkDir,
+    BlackBox, Engine, Expression, Format, Job, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value,
+    WorkDir,
 };
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -106,6 +107,9 @@ fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {
     let mut running = engine.spawn(|engine| look_at(engine.pollaczek_minors(11, 1)));
     running.wait(Duration::from_secs(600)).expect("the job has ended")?;
     assert!(!running.is_halted());
+    let black_box =
+        BlackBox::new(&["x"], |z| vec![if z[0].is_zero() { z[0] } else { z[0].constant(3) / z[0].pow(2) }])?;
+    look_at(engine.reconstruct(&black_box))?;
     engine.kernel_speeds(Duration::ZERO)?;
     engine.rates(Duration::ZERO).map(drop)
 }

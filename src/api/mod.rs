@@ -1,6 +1,7 @@
 //! The public API: the one way into every operation, for the program as for any other client.
 
 mod background;
+mod black_box;
 mod coefficients;
 mod description;
 mod engine;
@@ -17,6 +18,7 @@ mod outcome;
 mod plan;
 mod polynomials;
 mod reading;
+mod residues;
 mod speed;
 mod stream;
 mod summary;
@@ -27,6 +29,7 @@ mod workloads;
 mod writing;
 
 pub use background::Running;
+pub use black_box::BlackBox;
 pub use description::Reading;
 pub use engine::Engine;
 pub use expression::{Expression, Term};
@@ -36,6 +39,7 @@ pub use matrix::Matrix;
 pub use outcome::{Certainty, Outcome};
 pub use plan::Plan;
 pub use reading::Text;
+pub use residues::Residues;
 pub use speed::{KernelSpeed, Rate};
 pub use summary::{FactorSummary, Summary};
 pub use system::System;

@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct CacheLine([u64; MAX_WIDTH]);
+pub(super) struct CacheLine([u64; MAX_WIDTH]);
 
 // SAFETY: 64 bytes of integers aligned to 64 have no padding, and every bit pattern is valid.
 unsafe impl bytemuck::Zeroable for CacheLine {}

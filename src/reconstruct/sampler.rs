@@ -1,12 +1,13 @@
 //! A black box's values at the points that a strategy asks for. Threads, progress, cancellation, the journal and shards
 //! all come in here, so a strategy knows of none of them.
 
+use super::black_box::SMALL_SCRATCH;
 use super::power_table::PowerTable;
 use super::{BlackBox, Problem};
 use crate::Result;
 use crate::field::{Field, PrimeField, Residue};
 use crate::integer::Int;
-use crate::kernel::{self, Batch, Buffer, Digits, LaneField, MAX_WIDTH, PRIME_BITS, Rows};
+use crate::kernel::{self, Batch, Buffer, Digits, LaneField, MAX_WIDTH, PACKED_GROUPS, PRIME_BITS, Rows};
 use crate::poly::{Poly, Var, variables_of};
 use crate::random::Random;
 use crate::rates::{COST, SECONDS};
@@ -19,9 +20,6 @@ use std::sync::{Arc, Mutex};
 /// A part of a round takes about this many multiply-adds, unless the round would then have more parts than this.
 const PART_COST: f64 = 1.6e6;
 const MAX_PARTS: usize = 4096;
-/// With fewer vectors of scratch than this, several vectors of points go together and share their inversions.
-pub(super) const SMALL_SCRATCH: usize = 2000;
-const SHARING_GROUPS: usize = 4;
 /// Stands for a value at a point that has none.
 const FAILED: u32 = u32::MAX;
 
@@ -87,7 +85,7 @@ impl<'a> Sampler<'a> {
             *digest = digest.with(black_box.wiring().into_iter().map(u64::from).chain([black_box.outputs() as u64]));
         });
         Self {
-            groups: if black_box.scratch() + table.steps.len() < SMALL_SCRATCH { SHARING_GROUPS } else { 1 },
+            groups: if black_box.scratch() + table.steps.len() < SMALL_SCRATCH { PACKED_GROUPS } else { 1 },
             point_cost: black_box.cost()
                 + COST.sampled_term * coefficients.len() as f64
                 + COST.table_entry * (table.steps.len() + inputs.len()) as f64

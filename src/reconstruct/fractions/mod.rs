@@ -12,9 +12,11 @@ mod zippel;
 
 use super::sparse::{Attempt, Monomials, Setback};
 use super::{Sampler, if_lucky};
-use crate::field::{PrimeField, random_prime};
-use crate::poly::{Poly, monomial_count};
+use crate::check::random_point;
+use crate::field::{Field, PrimeField, random_prime};
+use crate::poly::{Point, Poly, monomial_count};
 use crate::rates::SECONDS;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
 use line::Probe;
 use primes::Lifting;
@@ -22,6 +24,12 @@ use zippel::Zippel;
 
 /// Unlucky primes and points are rare, so this many mean that the black box is no rational function.
 const MAX_FAILURES: usize = 8;
+
+/// A result is confirmed at this many points, of which half must have values. Each misses a wrong one with a chance of
+/// about its degree over 2²⁸.
+const CONFIRMING_POINTS: usize = 16;
+/// The memory for each term of the next variable's grid.
+const TERM_BYTES: f64 = 400.0;
 
 /// Where a search ends with an error.
 #[derive(Clone, Copy)]
@@ -34,6 +42,12 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self { degree: 10_000, terms: usize::MAX, primes: 100_000 }
+    }
+}
+
+impl Limits {
+    pub fn within(memory: f64) -> Self {
+        Self { terms: (memory / TERM_BYTES) as usize, ..Self::default() }
     }
 }
 
@@ -101,6 +115,34 @@ impl<'a> Fractions<'a> {
                 return Ok(polys);
             }
         }
+    }
+
+    /// The same, once they agree with the black box at fresh points modulo fresh primes.
+    pub fn confirmed(&mut self) -> Result<Vec<Poly>> {
+        loop {
+            if let Some(polys) = self.advance()?
+                && self.agree_at_fresh_points(&polys)?
+            {
+                return Ok(polys);
+            }
+        }
+    }
+
+    fn agree_at_fresh_points(&self, polys: &[Poly]) -> Result<bool> {
+        let mut random = self.sampler.runtime.random();
+        let variables = self.sampler.variables.last().map_or(0, |&last| last as usize + 1);
+        let point = |_| random_point(random_prime(&mut random), variables, &mut random);
+        let points = Vec::from_iter((0..CONFIRMING_POINTS).map(point));
+        let outputs = self.sampler.plain_outputs(&points)?;
+        let agrees = |(point, outputs): (&Point, &Option<Vec<u32>>)| {
+            let denominator = point.poly(&polys[0]);
+            let holds = |(numerator, &output): (&Poly, &u32)| {
+                point.poly(numerator) == point.field.mul(denominator, output.into())
+            };
+            outputs.as_ref().is_none_or(|outputs| polys[1..].iter().zip(outputs).all(holds))
+        };
+        let verdicts: Vec<bool> = points.par_iter().zip(outputs.par_iter()).map(agrees).collect();
+        Ok(2 * outputs.iter().flatten().count() >= CONFIRMING_POINTS && !verdicts.contains(&false))
     }
 
     /// Takes one variable, or one round of primes. After a result, further steps start again.
@@ -217,11 +259,13 @@ impl<'a> Fractions<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::{Field, Residue};
+    use crate::field::Residue;
     use crate::random::Random;
     use crate::reconstruct::Pointwise;
     use crate::runtime::Runtime;
-    use std::sync::Arc;
+    use std::collections::BTreeMap;
+    use std::ops::Range;
+    use std::sync::{Arc, Mutex};
 
     /// The black box fails at one point in `spacing` as well.
     fn come_back(expected: &[Poly], spacing: u64) {
@@ -250,6 +294,35 @@ mod tests {
                 polys.extend([Poly::zero(), Poly::one(), &polys[0] * &polys[2]]);
                 come_back(&polys, if terms > 20 { 3000 } else { u64::MAX });
             }
+        }
+    }
+
+    /// The counts are FireFly 2.0's, from table 2 of Klappert, Klein and Lange.
+    #[test]
+    fn no_prime_takes_more_probes_than_firefly() {
+        let powers = |vars: Range<u32>| Poly::sum_of(vars.map(|var| Poly::variable(var).pow(20)).collect());
+        let [z1, z2, z3, z4, z5] = [0, 1, 2, 3, 4].map(Poly::variable);
+        let product = &(&(&z1 * &z2) * &(&z3 * &z4)) * &z5;
+        let sum = Poly::sum_of((0..5).map(Poly::variable).chain([Poly::one()]).collect());
+        let dense = |power: u64| [&(&z4 - &z2) + &product.pow(10), &sum.pow(power) - &Poly::one()];
+        for (parts, most) in [
+            ([&powers(0..10) - &powers(10..20), powers(0..20)], 951),
+            ([&product + &product.pow(4), Poly::sum_of(vec![z1.pow(100), z2.pow(200), z3.pow(300)])], 1285),
+            (dense(17), 26_739),
+            (dense(20), 53_213),
+        ] {
+            let probes = Mutex::new(BTreeMap::new());
+            let function = |field: PrimeField, values: &[Residue]| {
+                *probes.lock().unwrap().entry(field.prime()).or_insert(0) += 1;
+                Some(vec![field.div(values[1], values[0])?])
+            };
+            let black_box =
+                Pointwise { inputs: 2, outputs: 1, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
+            let sampler = Sampler::new(&parts, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
+            assert!(Fractions::new(sampler, Limits::default()).run(|_| Ok(true)).unwrap() == parts);
+            let counts = Vec::from_iter(probes.into_inner().unwrap().into_values());
+            println!("probes by prime: {counts:?}");
+            assert!(counts.iter().all(|&count| count <= most), "{counts:?}");
         }
     }
 

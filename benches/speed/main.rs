@@ -1,5 +1,7 @@
 //! Criterion benchmarks of each kernel at each SIMD level, and of whole jobs on one thread.
 
+mod black_box;
+
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use polydet::{Engine, Matrix, Options, SimdLevel, internal};
 use std::time::Duration;
@@ -61,9 +63,13 @@ fn whole(criterion: &mut Criterion) {
     }
 }
 
+fn fractions(criterion: &mut Criterion) {
+    black_box::fractions(criterion, &one_thread());
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1));
-    targets = kernels, calls, whole
+    targets = kernels, calls, whole, fractions
 }
 criterion_main!(benches);
