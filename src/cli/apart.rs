@@ -7,7 +7,7 @@ use polydet::Result;
 #[command(after_help = "Examples:\n  polydet apart -e 'x^4/(x^3 - 1)'\n  polydet apart -e '1/(x*(x - a)^2)' --var x")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The variable; may be left out if the input has only one
     #[arg(long, value_name = "NAME")]
     var: Option<String>,

@@ -7,7 +7,7 @@ use polydet::Result;
 #[command(after_help = "Examples:\n  polydet bezout -e 'x^2 - a, x + b' --var x")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The variable; may be left out if the input has only one
     #[arg(long, value_name = "NAME")]
     var: Option<String>,

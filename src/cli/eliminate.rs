@@ -7,7 +7,7 @@ use polydet::Result;
 #[command(after_help = "Example:\n  polydet eliminate -e 'x = (1 - t^2)/(1 + t^2), y = 2*t/(1 + t^2)' --var t")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The unknowns to eliminate; may be left out if the input has only one variable
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     var: Vec<String>,

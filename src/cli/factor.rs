@@ -7,7 +7,7 @@ use polydet::Result;
 #[command(after_help = "Examples:\n  polydet factor -e 'x^4 - y^4'\n  polydet factor -e '2^128 + 1'")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
 }
 
 impl Args {

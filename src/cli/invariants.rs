@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 )]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The highest degree of the surfaces that are looked for
     #[arg(long, value_name = "D", default_value_t = 6, value_parser = clap::value_parser!(u64).range(1..))]
     max_degree: u64,

@@ -11,6 +11,7 @@ mod eliminate;
 mod eval;
 mod factor;
 mod flags;
+mod help;
 mod input;
 mod invariants;
 mod linear;
@@ -47,7 +48,7 @@ Exit status: 0 done; 2 bad input or usage; 3 over a limit or the memory budget; 
 
 /// Exact determinants of matrices of integers, polynomials and rational functions, and what is built on them.
 #[derive(Parser)]
-#[command(name = "polydet", version, after_help = EXAMPLES)]
+#[command(name = "polydet", version, after_help = "`polydet COMMAND -h` shows a command's options, and `--help` has more.", after_long_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -85,16 +86,7 @@ enum Command {
 
 impl Command {
     fn takes_work_dir(&self) -> bool {
-        matches!(
-            self,
-            Self::Det(_)
-                | Self::Charpoly(_)
-                | Self::Solve(_)
-                | Self::Linear(_)
-                | Self::Resultant(_)
-                | Self::Discriminant(_)
-                | Self::Pollaczek(_)
-        )
+        !matches!(self, Self::Read(_) | Self::Eval(_))
     }
 
     /// Reads the input for a work directory, unless it is `stored` there.
@@ -106,10 +98,14 @@ impl Command {
             Self::Linear(command) => command.input().hold(stored),
             Self::Resultant(args) => args.input.hold(stored),
             Self::Discriminant(args) => args.input.hold(stored),
+            Self::Eliminate(args) => args.input.hold(stored),
+            Self::Factor(args) => args.input.hold(stored),
+            Self::Bezout(args) => args.input.hold(stored),
+            Self::Rationalize(args) => args.input.hold(stored),
+            Self::Apart(args) => args.input.hold(stored),
+            Self::Invariants(args) => args.input.hold(stored),
             Self::Pollaczek(_) => Ok(Vec::new()),
-            _ => Err(Error::input(
-                "--work-dir applies to det, charpoly, resultant, discriminant, pollaczek and linear algebra",
-            )),
+            _ => Err(Error::input("--work-dir applies only to the commands that compute a result")),
         }
     }
 
@@ -203,7 +199,15 @@ fn parse(arguments: Vec<OsString>) -> ArgMatches {
     let all = Cli::command();
     let named = arguments.get(1).and_then(|name| all.find_subcommand(name).cloned());
     let parser = named.map_or(all, |named| Flags::augment_args(clap::Command::new("polydet")).subcommand(named));
-    parser.get_matches_from(arguments)
+    parser.try_get_matches_from(&arguments).unwrap_or_else(|error| match error.kind() {
+        clap::error::ErrorKind::DisplayHelp => {
+            let all = Cli::command();
+            let command =
+                arguments.iter().skip(1).find_map(|word| Some(all.find_subcommand(word)?.get_name().to_owned()));
+            help::parser(all, command.as_deref()).get_matches_from(arguments)
+        }
+        _ => error.exit(),
+    })
 }
 
 /// The exit status. The first argument is the program's name.

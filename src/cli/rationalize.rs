@@ -7,7 +7,7 @@ use polydet::{Result, Text};
 #[command(after_help = "Examples:\n  polydet rationalize -e '1/(3*w + 5)' --minpoly 'w^2 + w + 1'")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
     /// The polynomial that the variable is a zero of
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     minpoly: String,

@@ -4,8 +4,8 @@ use super::flags::{Denominator, Flags};
 use super::{memory, progress, report, signals, tell};
 use num_bigint::BigInt;
 use polydet::{
-    Certainty, Destination, Dialect, Engine, Error, ErrorKind, Expression, Format, Job, Matrix, Method, Outcome,
-    Result, Shape, Summary, System, Text, Value, WorkDir,
+    Certainty, Destination, Dialect, Engine, Error, Expression, Format, Job, Matrix, Method, Outcome, Result, Shape,
+    Summary, System, Text, Value, WorkDir,
 };
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
@@ -71,8 +71,7 @@ impl Start<'_> {
             command(&session).map(|()| session)
         });
         signals::mark_finished();
-        let session =
-            session.map_err(|error| if takes_work_dir { error } else { without_advice_on_work_dir(error) })?;
+        let session = session?;
         if !session.has_operated.get() {
             tell_if_forced(session.flags.method);
         }
@@ -83,14 +82,6 @@ impl Start<'_> {
         std::mem::forget(session);
         Ok(())
     }
-}
-
-/// The library advises a work directory for any step that could use one, and cannot know that the command takes none.
-fn without_advice_on_work_dir(error: Error) -> Error {
-    if error.kind() == ErrorKind::Limit && error.to_string().contains("--work-dir") {
-        return error.hint("--memory sets the budget");
-    }
-    error
 }
 
 /// For a command in which no operation could take up a method. An operation has its own note.

@@ -29,7 +29,7 @@ impl Interruption {
                 format!("finished parts are kept in {}; run the same command again to resume", dir.display())
             }
             Some(dir) => format!("{output}; {} holds no part of this job, so it would start again", dir.display()),
-            None if self.takes_work_dir => format!("{output}; with --work-dir DIR, a job that interpolates can resume"),
+            None if self.takes_work_dir => format!("{output}; with --work-dir DIR, a long job can resume"),
             None => output.into(),
         }
     }

@@ -55,12 +55,12 @@ fn an_ignored_signal_stays_ignored_and_a_kill_leaves_nothing() {
 fn an_interruption_says_only_what_is_so() {
     let interrupted =
         |command: &str| script(&format!("mkfifo in; \"$0\" {command} & exec 3> in; kill -TERM $!; wait $!"));
-    assert_eq!(interrupted("eliminate in -o out"), "\ninterrupted: nothing was written\n");
-    assert_eq!(interrupted("factor in -o -"), "\ninterrupted: the result is not complete\n");
+    assert_eq!(interrupted("read in -o out"), "\ninterrupted: nothing was written\n");
+    assert_eq!(interrupted("read in -o -"), "\ninterrupted: the result is not complete\n");
     assert!(interrupted("det in -o out").contains("nothing was written; with --work-dir"));
     // This job waits to open its output, and its method keeps no parts.
     let printed = script(
-        "mkfifo out; \"$0\" det -e '[[x, 1], [1, x]]' --method bareiss --work-dir job -o out &
+        "mkfifo out; \"$0\" det -e '[[x, 1], [1, x]]' --method minors --work-dir job -o out &
         for _ in {1..9000}; do grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$!/status && [ -e job/input ] && break; sleep 0.01; done
         kill -TERM $!; wait $!",
     );

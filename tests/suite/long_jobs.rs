@@ -1,5 +1,6 @@
 //! Checkpoints, the memory budget and shards.
 
+mod every_command;
 mod merging;
 
 use crate::harness::*;
@@ -137,9 +138,9 @@ fn conflicts_are_clear_errors_that_lose_nothing() {
     let full = output_of(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_polydet")]));
     assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("finished parts are kept"));
     let manifest = Path::new(&job).join("manifest");
-    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("format 2", "format 3")).unwrap();
-    fails(&args, 2, "format version 3");
-    fails(&["merge", &job], 2, "format version 3");
+    fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("format 3", "format 4")).unwrap();
+    fails(&args, 2, "format version 4");
+    fails(&["merge", &job], 2, "format version 4");
     assert_eq!((folder.parts(), fs::read_to_string(&out).unwrap().as_str()), (parts, "precious"));
     fails(&["merge", &folder.path("none")], 2, "not a work directory");
     fails(&["pollaczek", "7", "--shard", "0/2"], 2, "--work-dir");

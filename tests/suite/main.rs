@@ -2,6 +2,7 @@
 
 mod api;
 mod bezout;
+mod black_boxes;
 mod cli;
 mod determinants;
 mod differential;
@@ -16,6 +17,7 @@ mod fixtures;
 mod functions;
 mod generic;
 mod harness;
+mod help;
 mod integers;
 mod invariants;
 mod layers;

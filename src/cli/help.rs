@@ -1,0 +1,52 @@
+//! The help of one command, which shows only the common options and the methods that apply to it.
+
+use clap::{Arg, Command};
+
+/// `-h` has room for these. `--help` shows the others too.
+const EVERYDAY: [&str; 9] =
+    ["threads", "output", "format", "modulus", "factor", "summary", "plan", "work_dir", "method"];
+
+const OF_READING: [&str; 4] = ["from", "modulus", "where", "complex"];
+const OF_COMPUTING: [&str; 9] =
+    ["method", "weights", "plan", "early_stop", "prove", "work_dir", "shard", "denominator", "factor"];
+
+/// Besides `auto`.
+fn methods(command: &str) -> &'static str {
+    match command {
+        "det" | "pollaczek" => "newton lagrange vandermonde krylov minors bareiss multimodular hensel sparse wiedemann",
+        "charpoly" => "hessenberg danilevsky wiedemann krylov newton lagrange minors bareiss",
+        "solve" | "inverse" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
+        "adjugate" | "rank" | "rref" | "nullspace" => "newton lagrange reduced minors bareiss hensel multimodular",
+        "resultant" => "euclid hensel sylvester bezout minors bareiss newton lagrange macaulay dixon chain",
+        "discriminant" => "euclid hensel sylvester bezout minors bareiss newton lagrange cayley",
+        "eliminate" => "groebner",
+        "bezout" | "rationalize" | "apart" => "interpolate hensel",
+        _ => "",
+    }
+}
+
+fn applies(option: &str, command: &str) -> bool {
+    match command {
+        "completions" | "man" => option == "output",
+        "read" | "eval" => !OF_COMPUTING.contains(&option),
+        "merge" | "bench" => !OF_READING.contains(&option) && !["work_dir", "shard"].contains(&option),
+        "pollaczek" => !["from", "where", "complex"].contains(&option),
+        "invariants" => !["modulus", "where", "complex", "method", "weights"].contains(&option),
+        "factor" => !["factor", "method", "weights"].contains(&option),
+        _ => true,
+    }
+}
+
+/// A parser for printing the help of `command`, or of the program.
+pub fn parser(all: Command, command: Option<&str>) -> Command {
+    all.mut_args(|arg: Arg| {
+        let option = arg.get_id().to_string();
+        let Some(command) = command else { return arg.hide_short_help(true) };
+        let listed = methods(command).replace(' ', ", ");
+        let arg = match option.as_str() {
+            "method" if !listed.is_empty() => arg.hide_possible_values(true).help(format!("auto, {listed}")),
+            _ => arg,
+        };
+        arg.hide(!applies(&option, command)).hide_short_help(!EVERYDAY.contains(&option.as_str()))
+    })
+}
