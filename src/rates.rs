@@ -119,4 +119,16 @@ costs! {
     replayed_pivot = 55.0, "one of its pivots";
     dense_block_entry = 150.0, "moving one entry of the dense block that it leaves";
     euclid_pair = 5.0, "one pair of coefficients in Euclid's algorithm on one point's polynomials";
+    // Polynomials in one variable.
+    lane_convolution_pair = 0.8, "one product of coefficients without transforms, modulo a prime of the lanes";
+    word_convolution_pair = 12.0, "the same modulo a longer prime";
+    // Characteristic polynomials.
+    low_rank_entry = 60.0, "one entry of a matrix of low rank, beside the products of elimination";
+    horner_entry = 1.5, "one entry of a matrix in a step of Horner's rule";
+    horner_row = 8.0, "finishing one row there";
+    sparse_product_entry = 1.2, "one entry of a sparse matrix's product with a vector";
+    sparse_product_row = 5.0, "one row of that product";
+    // Number fields.
+    embedded_operand = 3.0, "one operand of an input in one embedding";
+    embedded_input = 10.0, "reducing that input";
 }

@@ -4,14 +4,12 @@
 use super::Tower;
 use crate::kernel::{self, Batch, Buffer, LaneField, MAX_WIDTH};
 use crate::poly::{Poly, PolyBuilder};
+use crate::rates::COST;
 use crate::reconstruct::{BlackBox, Lattice, Magnitude, Problem};
 use std::sync::Arc;
 
 /// The radii's logarithms become whole weights by this factor.
 const WEIGHT_SCALE: f64 = 64.0;
-/// Multiply-adds for one operand of a combination, and for its reduction.
-const OPERAND_COST: f64 = 3.0;
-const REDUCTION_COST: f64 = 10.0;
 
 /// Its inputs and outputs are the coordinates of the given problem's in the tower's basis.
 pub struct Split {
@@ -99,7 +97,9 @@ impl BlackBox for Embedded {
     fn cost(&self) -> f64 {
         let operands = self.rows.iter().map(Vec::len).sum::<usize>() + self.outputs() + 4 * self.degree;
         self.degree as f64
-            * (self.inner.cost() + OPERAND_COST * operands as f64 + REDUCTION_COST * self.rows.len() as f64)
+            * (self.inner.cost()
+                + COST.embedded_operand * operands as f64
+                + COST.embedded_input * self.rows.len() as f64)
     }
 
     fn scratch(&self) -> usize {

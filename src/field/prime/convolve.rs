@@ -4,15 +4,13 @@ use super::{PrimeField, Residue};
 use crate::field::dots::by_dots;
 use crate::field::{Element, Field};
 use crate::kernel::{self, COMBINATION_TILE as TILE, MAX_CONVOLVED, PRIME_BITS, checkpoint, convolution_cost};
+use crate::rates::COST;
 use bytemuck::TransparentWrapper;
 use std::ops::Range;
 
 /// The least lengths at which transforms win, for a prime that fits a lane and for one that does not.
 pub const LANE_TRANSFORM_LEN: usize = 700;
 pub const WORD_TRANSFORM_LEN: usize = 180;
-/// One product of coefficients without transforms, in their multiply-adds.
-const LANE_PRODUCT_COST: f64 = 0.8;
-const WORD_PRODUCT_COST: f64 = 12.0;
 /// A residue that does not fit a lane is two digits and a gap, so that a product's three sums stay apart.
 const WORD_DIGITS: usize = 3;
 /// A part of a product that is this many times longer than the short factor is taken in pieces.
@@ -72,7 +70,8 @@ impl PrimeField {
 
     fn long_product_part(&self, short: &[Residue], long: &[Residue], range: Range<usize>) -> Vec<Residue> {
         let fits_lane = self.prime() >> PRIME_BITS == 0;
-        let (digits, product_cost) = if fits_lane { (1, LANE_PRODUCT_COST) } else { (WORD_DIGITS, WORD_PRODUCT_COST) };
+        let (digits, product_cost) =
+            if fits_lane { (1, COST.lane_convolution_pair) } else { (WORD_DIGITS, COST.word_convolution_pair) };
         // What wraps around in a cyclic product of this length stays outside the range.
         let period = range.end.max(short.len() + long.len() - 1 - range.start);
         if range.len() > MAX_IMBALANCE * short.len() || digits * period > MAX_CONVOLVED && range.len() > short.len() {

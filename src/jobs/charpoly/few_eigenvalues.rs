@@ -10,7 +10,7 @@ use crate::kernel::{self, Buffer, Digits, LaneField, Prime, Rows};
 use crate::matrix::Grid;
 use crate::plan::{Estimate, Task};
 use crate::random::Random;
-use crate::rates::SECONDS;
+use crate::rates::{COST, SECONDS};
 use crate::reconstruct::{Magnitude, Rounds};
 use crate::runtime::Method;
 use crate::upoly::Recurrence;
@@ -19,9 +19,6 @@ use std::sync::Arc;
 
 /// Horner's rule works on this many vectors of columns at once.
 const GROUPS: usize = 4;
-/// Multiply-adds for one entry of the matrix in one lane, and for finishing one row there.
-const ENTRY_COST: f64 = 1.5;
-const ROW_COST: f64 = 8.0;
 /// Up to this share of the order, a minimal polynomial counts as short.
 const MAX_DEGREE_SHARE: f64 = 0.25;
 
@@ -44,7 +41,8 @@ pub fn plan(matrix: &Grid<Int>, seconds: f64, context: &Context) -> Option<Task<
     let degree = sparse.annihilator(&field, most as usize)?.len() - 1;
 
     let magnitude = Magnitude::unscaled(degree as f64 * (sparse.norm_bits + 1.0) + n.log2() + 1.0);
-    let per_step = n * (ENTRY_COST * present + ROW_COST * n) * context.seconds_per_product() + 2.0 * step_seconds;
+    let per_step =
+        n * (COST.horner_entry * present + COST.horner_row * n) * context.seconds_per_product() + 2.0 * step_seconds;
     let seconds = per_step * (degree * magnitude.prime_count()) as f64
         + n * degree as f64 * crate::integer::long::product_seconds(n * sparse.norm_bits, magnitude.bits);
     let estimate = Estimate::new(Method::Krylov, seconds, 20.0 * present + n * n * sparse.norm_bits / 4.0)

@@ -8,15 +8,13 @@ use crate::integer::Int;
 use crate::kernel::{PAIR_ALIGNMENT, Prime, Simd, row_products};
 use crate::matrix::{Goal, Grid, IntMatrix, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
+use crate::rates::COST;
 use crate::reconstruct::Magnitude;
 use crate::slices::Sorting;
 use std::sync::Arc;
 
-/// Multiply-adds for each entry, beside the products of elimination.
-const ENTRY_COST: f64 = 60.0;
-
 pub fn probe_seconds(n: usize, context: &Context) -> f64 {
-    (n as f64 / 3.0 + 2.0 * ENTRY_COST) * (n * n) as f64 * context.seconds_per_product()
+    (n as f64 / 3.0 + 2.0 * COST.low_rank_entry) * (n * n) as f64 * context.seconds_per_product()
 }
 
 /// The coefficients from the lowest; `None` if the matrix is regular.
@@ -31,7 +29,7 @@ pub fn plan(matrix: &Arc<Grid<Int>>, context: &Context) -> Option<Task<Vec<Int>>
     lengths.order_by(|a, b| b.total_cmp(a));
     let (order, r) = (n as f64, rank as f64);
     let bits = lengths[..=rank].iter().map(|length| length.max(0.0)).sum::<f64>() + order.min(r * order.log2());
-    let cost = (r + ENTRY_COST) * order * order + (order + 3.5 * r + 380.0) * r * r;
+    let cost = (r + COST.low_rank_entry) * order * order + (order + 3.5 * r + 380.0) * r * r;
     let solve = move |image, threaded| {
         let (own_rank, mut coefficients) = compressed(image, simd, threaded);
         let missing = rank.checked_sub(own_rank).ok_or_else(|| Error::limit("the rank is higher than it seemed"))?;

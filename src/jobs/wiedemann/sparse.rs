@@ -7,6 +7,7 @@ use crate::integer::{Int, Rational, log2_sum};
 use crate::kernel::{self, Batch, LaneField, MomentShape};
 use crate::matrix::{Grid, SparseMatrix};
 use crate::plan::{Estimate, Task, across_primes};
+use crate::rates::COST;
 use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
@@ -15,9 +16,6 @@ use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// Multiply-adds of a typical kernel for one entry, and for one row, of a product with a vector.
-const ENTRY_COST: f64 = 1.2;
-const ROW_COST: f64 = 5.0;
 /// The blocks V that are tried at one vector of primes.
 const ATTEMPTS: u64 = 3;
 /// Rows are scaled by random numbers up to this, which makes the eigenvalues of a regular matrix distinct.
@@ -50,7 +48,7 @@ pub fn least_cost(matrix: &SparseMatrix) -> f64 {
 
 fn cost(shape: MomentShape, entries: usize) -> f64 {
     let n = shape.order() as f64;
-    2.0 * n * (ENTRY_COST * entries as f64 + ROW_COST * n) + shape.cost()
+    2.0 * n * (COST.sparse_product_entry * entries as f64 + COST.sparse_product_row * n) + shape.cost()
 }
 
 /// A wider block is tried when a narrower one fails, which shows at the first primes.
