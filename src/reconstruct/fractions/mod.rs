@@ -137,7 +137,7 @@ impl<'a> Fractions<'a> {
         let agrees = |(point, outputs): (&Point, &Option<Vec<u32>>)| {
             let denominator = point.poly(&polys[0]);
             let holds = |(numerator, &output): (&Poly, &u32)| {
-                point.poly(numerator) == point.field.mul(denominator, output.into())
+                point.poly(numerator) == point.field.mul(denominator, point.field.residue(output.into()))
             };
             outputs.as_ref().is_none_or(|outputs| polys[1..].iter().zip(outputs).all(holds))
         };
