@@ -69,3 +69,13 @@ fn a_stored_pass_combines_with_new_ones() {
     let ran = run(&["discriminant", "--generic", "10", "--summary", "--work-dir", copy.path().to_str().unwrap()]);
     assert!(ran.out.contains("\"terms\":133881") && ran.err.contains("resumed with 1 of"), "{}{}", ran.out, ran.err);
 }
+
+#[test]
+fn a_journal_of_version_3_is_all_reused() {
+    for level in ["auto", "scalar"] {
+        let copy = copy_of("journal-v3");
+        let ran = run(&["merge", copy.path().to_str().unwrap(), "--simd", level]);
+        assert_eq!(ran.out.trim(), ok(&["inverse", "-e", "[[x + y, 2^40], [x*y, y - 3]]"]));
+        assert!(ran.err.contains("resumed: 18 results"), "{}", ran.err);
+    }
+}
