@@ -112,3 +112,10 @@ fn shards_leave_the_merge_only_its_check_and_functions_are_told_apart() {
     assert!(calls.load(Relaxed) <= 17, "{calls:?}");
     assert_eq!(reconstructed(&with_offset(2), &keeping(None)), [lowest_terms("(2 + x + y + z)^30", "x - y")]);
 }
+
+#[test]
+fn a_solution_of_too_high_a_degree_is_left_to_another_method() {
+    let command = ["solve", "-e", "[[x^100000, 1], [1, x]]", "-e", "[1, 0]"];
+    fails(&[&command[..], &["--method", "reduced"]].concat(), 3, "use --method auto");
+    assert_eq!(ok(&command), "[[(x)/(x^100001 - 1)], [(-1)/(x^100001 - 1)]]");
+}

@@ -2,7 +2,6 @@
 
 use super::common::are_orthogonal;
 use super::cramer::{Cramer, Solved};
-use crate::Result;
 use crate::domain::Context;
 use crate::kernel::PRIME_BITS;
 use crate::matrix::Grid;
@@ -10,6 +9,7 @@ use crate::plan::{Findings, Runner, Turn};
 use crate::poly::{Poly, variable_count};
 use crate::reconstruct::fractions::{Fractions, Limits};
 use crate::reconstruct::{OverFirst, Problem, Sampler};
+use crate::{Error, Result};
 use std::sync::Arc;
 
 /// A method that goes through the determinant then has to cancel, which its estimate leaves out.
@@ -60,6 +60,14 @@ impl Reduced {
     }
 }
 
+/// A solution is always rational, so the search can only have met its limits.
+fn explained(error: Error) -> Error {
+    if !error.is_limit_of_method() {
+        return error;
+    }
+    Error::limit("the solution is too large to be found without the determinant").hint("use --method auto")
+}
+
 impl Runner<Solved> for Reduced {
     fn next_seconds(&self) -> f64 {
         match &self.whole {
@@ -84,10 +92,12 @@ impl Runner<Solved> for Reduced {
             return Ok(Turn::Going);
         };
         if fractions.degrees().is_none() {
-            return context.stage("probes", || fractions.measure_degrees()).map(|_| Turn::Going);
+            return context.stage("probes", || fractions.measure_degrees()).map(|_| Turn::Going).map_err(explained);
         }
         self.spent += seconds;
-        let Some(solved) = context.stage("reduced fractions", || fractions.advance())? else { return Ok(Turn::Going) };
+        let Some(solved) = context.stage("reduced fractions", || fractions.advance()).map_err(explained)? else {
+            return Ok(Turn::Going);
+        };
         Ok(self.proved(solved, context)?.map_or(Turn::Going, Turn::proved))
     }
 
