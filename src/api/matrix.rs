@@ -15,7 +15,11 @@ use std::str::FromStr;
 /// A matrix of [`Expression`]s. It is read with `parse` or built from data, and `Display` writes it as a nested list.
 /// Clones share the entries.
 #[derive(Clone)]
-pub struct Matrix(pub(super) NamedMatrix, /** The modulus of a ring that its text named. */ pub(super) Option<u64>);
+pub struct Matrix(
+    pub(super) NamedMatrix,
+    /// The modulus, if the input named one, as `GF(7)` does.
+    pub(super) Option<u64>,
+);
 
 impl Matrix {
     pub(super) fn new(names: Names, entries: Entries) -> Self {

@@ -25,7 +25,11 @@ use std::str::FromStr;
 /// # Ok::<(), polydet::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct System(pub(super) poly::System, /** The modulus of a ring that its text named. */ pub(super) Option<u64>);
+pub struct System(
+    pub(super) poly::System,
+    /// The modulus, if the input named one, as `GF(7)` does.
+    pub(super) Option<u64>,
+);
 
 impl System {
     /// The one polynomial aN·x^N + … + a1·x + a0.

@@ -88,7 +88,7 @@ impl Hash for Hashed<'_> {
 }
 
 /// The distinct polynomials, and each given one's index among them: equal inputs are evaluated once.
-pub fn intern(mut polys: Vec<Poly>) -> (Vec<Poly>, Vec<u32>) {
+pub fn intern(polys: Vec<Poly>) -> (Vec<Poly>, Vec<u32>) {
     let hashed: Vec<Hashed> = par_polys(&polys).map(|poly| Hashed(FxBuildHasher.hash_one(poly), poly)).collect();
     let mut indices = FxHashMap::with_capacity_and_hasher(polys.len().min(1 << 16), FxBuildHasher);
     let index_of = |poly| {
@@ -96,7 +96,12 @@ pub fn intern(mut polys: Vec<Poly>) -> (Vec<Poly>, Vec<u32>) {
         *indices.entry(poly).or_insert(next)
     };
     let slots: Vec<u32> = hashed.into_iter().map(index_of).collect();
-    let (mut given, mut kept) = (slots.iter(), 0);
-    polys.retain(|_| (given.next() == Some(&kept)).then(|| kept += 1).is_some());
-    (polys, slots)
+    let mut distinct = Vec::new();
+    for (poly, &slot) in polys.into_iter().zip(&slots) {
+        // Slots are numbered in the order of first appearance.
+        if slot as usize == distinct.len() {
+            distinct.push(poly);
+        }
+    }
+    (distinct, slots)
 }

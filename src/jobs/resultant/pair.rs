@@ -99,7 +99,8 @@ pub fn of_coefficients(
     plan(pair, magnitude, factor, names, context)
 }
 
-/// Plans `factor` times `magnitude.scale` times the resultant, without a check.
+/// Plans a multiple of the resultant, without a check. The values are scaled by `magnitude.scale` modulo each prime,
+/// and the result is then multiplied by `factor`.
 pub fn plan(
     pair: Pair,
     magnitude: Magnitude,
