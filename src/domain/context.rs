@@ -11,7 +11,6 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Context {
     runtime: Runtime,
-
     /// Whether the result is wanted in factors, so that no product is multiplied out for its own sake.
     pub keeps_factors: bool,
     /// The coefficients, if they are more than the rationals. Jobs take its generators for variables.
@@ -38,9 +37,7 @@ impl Context {
 
     /// The same context for work that is neither kept nor shared out.
     pub fn without_work_dir(&self) -> Self {
-        let mut context = self.clone();
-        context.work_dir = None;
-        context
+        Self { runtime: self.runtime.without_work_dir(), ..self.clone() }
     }
 
     /// The same context for steps whose results are needed multiplied out.

@@ -51,7 +51,7 @@ pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Term
 }
 
 fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], runtime: &Runtime) -> Result<bool> {
-    let (variables, sampler) = (variable_count(problem.inputs()), Sampler::of(problem, &runtime.forgetful()));
+    let (variables, sampler) = (variable_count(problem.inputs()), Sampler::of(problem, &runtime.without_work_dir()));
     let (width, mut random) = (runtime.simd.width(), runtime.random());
     let degree = problem.max_weight(&vec![1; variables]) as f64;
     let Some(primes) = magnitude.confirming_primes(degree, width, &mut random) else { return Ok(false) };

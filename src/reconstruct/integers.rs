@@ -123,7 +123,7 @@ impl Images {
             let agrees = |(prime, residues): (&Prime, Vec<u32>)| {
                 candidates.iter().map(|value| prime.residue(value)).eq(residues)
             };
-            let images = self.solve(&spare, Round::Inner, &runtime.forgetful())?;
+            let images = self.solve(&spare, Round::Inner, &runtime.without_work_dir())?;
             Ok(spare.iter().zip(images).all(agrees).then_some(candidates))
         };
         rounds.run(most, |primes| self.solve(primes, Round::Inner, runtime), confirmed)

@@ -33,7 +33,7 @@ impl Runtime {
     }
 
     /// The same runtime for work that is neither kept nor shared out.
-    pub fn forgetful(&self) -> Self {
+    pub fn without_work_dir(&self) -> Self {
         Self { work_dir: None, ..self.clone() }
     }
 

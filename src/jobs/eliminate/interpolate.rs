@@ -51,7 +51,7 @@ fn new_factors(equations: &Equations, main: Var, known: &Poly, bound: usize, con
         Shape { has_repeated_factors: simple.degree() < least.degree(), known: first_known..inputs.len(), degree };
     let sampler = Sampler::new(&inputs, Arc::new(Factors { trace, main, shape }), context);
     let mut fractions = Fractions::new(sampler, Limits { degree: bound, ..Limits::default() });
-    let mut coefficients = context.stage("interpolation", || fractions.run(|_| Ok(true)))?;
+    let mut coefficients = context.stage("interpolation", || fractions.run())?;
     coefficients.rotate_left(1);
     Ok(Poly::from_coefficients(main, coefficients))
 }

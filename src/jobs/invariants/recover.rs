@@ -57,7 +57,7 @@ impl<'a> Function<'a> {
 
     /// Most likely right; `None` if it is too large.
     pub fn recover(&mut self) -> Result<Option<Fraction>> {
-        let polys = within_limits(self.0.run(|_| Ok(true)))?;
+        let polys = within_limits(self.0.run())?;
         Ok(polys.map(|mut polys| Fraction::from(polys.remove(1)).over(polys.remove(0).into())))
     }
 }

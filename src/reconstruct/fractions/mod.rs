@@ -106,12 +106,10 @@ impl<'a> Fractions<'a> {
         }
     }
 
-    /// The denominator and then the numerators, once they `hold`. The denominator's leading coefficient is positive.
-    pub fn run(&mut self, mut hold: impl FnMut(&[Poly]) -> Result<bool>) -> Result<Vec<Poly>> {
+    /// The denominator and then the numerators. The denominator's leading coefficient is positive.
+    pub fn run(&mut self) -> Result<Vec<Poly>> {
         loop {
-            if let Some(polys) = self.advance()?
-                && hold(&polys)?
-            {
+            if let Some(polys) = self.advance()? {
                 return Ok(polys);
             }
         }
@@ -120,9 +118,8 @@ impl<'a> Fractions<'a> {
     /// The same, once they agree with the black box at fresh points modulo fresh primes.
     pub fn confirmed(&mut self) -> Result<Vec<Poly>> {
         loop {
-            if let Some(polys) = self.advance()?
-                && self.agree_at_fresh_points(&polys)?
-            {
+            let polys = self.run()?;
+            if self.agree_at_fresh_points(&polys)? {
                 return Ok(polys);
             }
         }
@@ -276,7 +273,7 @@ mod tests {
         let (inputs, outputs) = (expected.len(), expected.len() - 1);
         let black_box = Pointwise { inputs, outputs, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
         let sampler = Sampler::new(expected, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
-        let found = Fractions::new(sampler, Limits::default()).run(|_| Ok(true)).unwrap();
+        let found = Fractions::new(sampler, Limits::default()).run().unwrap();
         let sign = expected[0].leading_coefficient().is_negative();
         assert!(found.into_iter().map(|poly| if sign { -poly } else { poly }).eq(expected.iter().cloned()));
     }
@@ -319,7 +316,7 @@ mod tests {
             let black_box =
                 Pointwise { inputs: 2, outputs: 1, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
             let sampler = Sampler::new(&parts, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
-            assert!(Fractions::new(sampler, Limits::default()).run(|_| Ok(true)).unwrap() == parts);
+            assert!(Fractions::new(sampler, Limits::default()).run().unwrap() == parts);
             let counts = Vec::from_iter(probes.into_inner().unwrap().into_values());
             println!("probes by prime: {counts:?}");
             assert!(counts.iter().all(|&count| count <= most), "{counts:?}");
