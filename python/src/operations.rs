@@ -112,7 +112,10 @@ impl Request {
         let variable = list(0).first().copied();
         let single = |text: Text| text.of_length(1);
         let count = |place: usize| {
-            list(0).get(place).and_then(|own| own.parse::<usize>().ok()).ok_or_else(|| Error::input("expected a count"))
+            list(0)
+                .get(place)
+                .and_then(|word| word.parse::<usize>().ok())
+                .ok_or_else(|| Error::input("expected a count"))
         };
         let outcome = match self.operation.as_str() {
             "det" => engine.det(&self.matrix(Shape::Square, engine)?),
@@ -144,19 +147,19 @@ impl Request {
 
     fn compute_several(&mut self, first: &[&str], second: &[&str], engine: &Engine) -> Result<Option<Vec<Value>>> {
         let count = |text: Option<&&str>| {
-            text.and_then(|own| own.parse::<u64>().ok()).ok_or_else(|| Error::input("expected a count"))
+            text.and_then(|word| word.parse::<u64>().ok()).ok_or_else(|| Error::input("expected a count"))
         };
         let outcome = match self.operation.as_str() {
             "equations" => {
                 let outcome = engine.solve_equations(&self.system(Text::of_equations, engine)?, first, second);
                 return self.value_of(outcome);
             }
-            "bezout" => {
-                engine.bezout(&self.system(|text| text, engine)?, first.first().copied()).map(|own| own.map(Vec::from))
-            }
+            "bezout" => engine
+                .bezout(&self.system(|text| text, engine)?, first.first().copied())
+                .map(|parts| parts.map(Vec::from)),
             "generic coefficients" => {
-                engine.survey_generic_discriminant(count(first.first())? as usize, second, 1).map(|own| {
-                    own.map(|summary| {
+                engine.survey_generic_discriminant(count(first.first())? as usize, second, 1).map(|outcome| {
+                    outcome.map(|summary| {
                         summary.coefficients.into_iter().map(|number| Value::from(&Expression::from(number))).collect()
                     })
                 })

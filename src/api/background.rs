@@ -1,9 +1,9 @@
 //! Jobs that run while their caller does something else.
 
 use super::engine::Engine;
-use crate::kernel::{self, Watch};
 use crate::runtime::{Cancellation, Monitor};
-use crate::{Error, Result};
+use crate::sys::Watch;
+use crate::{Error, Result, kernel};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

@@ -65,7 +65,7 @@ fn resolved_as(
         (source.has_equations, source.is_complex) = (true, context.options.complex);
         Ok((text.clone(), text::read_system(&mut source)?))
     };
-    let further = context.options.relations.iter().filter(|own| !stored.relations.contains(own));
+    let further = context.options.relations.iter().filter(|relation| !stored.relations.contains(relation));
     let relations = stored.relations.iter().chain(further).map(read).collect::<Result<_>>()?;
     let request = Request {
         modulus: common_modulus([stored.modulus, context.options.modulus])?,
@@ -105,8 +105,8 @@ fn resolved_matrices<const N: usize>(
     traits: Traits,
     context: &Context,
 ) -> Result<([NamedMatrix; N], Context)> {
-    let stored = StoredDomain { modulus: common_modulus(matrices.map(|own| own.1))?, relations: Vec::new() };
-    let is_plain = matrices.iter().all(|own| is_rational(&own.0.names, &stored, context));
+    let stored = StoredDomain { modulus: common_modulus(matrices.map(|operand| operand.1))?, relations: Vec::new() };
+    let is_plain = matrices.iter().all(|operand| is_rational(&operand.0.names, &stored, context));
     let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
     let is_sparse = |matrix: &Matrix| matches!(*matrix.0.entries, Entries::Sparse(_));
     let (height, width) = matrices[0].shape();
@@ -133,15 +133,15 @@ fn resolved_matrices<const N: usize>(
     if is_plain {
         return Ok((given, context.clone()));
     }
-    let entries = |own: NamedMatrix| poly::System {
-        names: own.names.clone(),
-        expressions: own.entries.to_fractions().into_entries(),
+    let entries = |operand: NamedMatrix| poly::System {
+        names: operand.names.clone(),
+        expressions: operand.entries.to_fractions().into_entries(),
     };
     let (poly::System { names, expressions }, context) =
         resolved_as(traits.form, poly::System::join(given.map(entries).into()), &stored, &[], traits.needed, context)?;
     let mut expressions = expressions.into_iter();
-    let matrix = |own: &Matrix| {
-        let (rows, columns) = own.shape();
+    let matrix = |operand: &Matrix| {
+        let (rows, columns) = operand.shape();
         NamedMatrix {
             names: names.clone(),
             entries: Entries::General(Grid::new(rows, columns, expressions.by_ref().take(rows * columns).collect()))

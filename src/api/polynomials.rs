@@ -114,9 +114,9 @@ impl Engine {
             let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
             context.options.check_weights(&names)?;
             let task = match context.domain.clone() {
-                Some(own) => by_euclid(move |context| {
+                Some(ring) => by_euclid(move |context| {
                     let [a, b, c] =
-                        domain::bezout(&system, var, &own, context)?.map(|part| Quotient::of_reduced(part, context));
+                        domain::bezout(&system, var, &ring, context)?.map(|part| Quotient::of_reduced(part, context));
                     Ok([a?, b?, c?])
                 }),
                 None => bezout::plan(&system, var, context)?.then(|identity, _| Ok(identity.map(Quotient::from))),
@@ -144,8 +144,8 @@ impl Engine {
         self.operate_on_system(&both, false, |mut system, context| {
             let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
             let task = match context.domain.clone() {
-                Some(own) => by_euclid(move |context| {
-                    Quotient::of_reduced(domain::rationalize(&system, var, &own, context)?, context)
+                Some(ring) => by_euclid(move |context| {
+                    Quotient::of_reduced(domain::rationalize(&system, var, &ring, context)?, context)
                 }),
                 None => rationalize::plan(&system, var, context)?,
             };
@@ -164,9 +164,9 @@ impl Engine {
     pub fn apart(&self, expression: &System, variable: Option<&str>) -> Result<Outcome<Value>> {
         self.operate_on_system(expression, true, |mut system, context| {
             let var = system::variable(&mut system, variable, context)?;
-            if let Some(own) = context.domain.clone() {
+            if let Some(ring) = context.domain.clone() {
                 return Ok(by_euclid(move |context| {
-                    let terms = domain::apart(&system, var, &own, &context.expanding())?;
+                    let terms = domain::apart(&system, var, &ring, &context.expanding())?;
                     Ok(Value::new(&system.names, Printable::factored(terms)).of_domain(context))
                 }));
             }

@@ -322,10 +322,10 @@ impl Engine {
                 all.expressions.into_iter().map(|expression| Quotient::from_fraction(expression, context));
             let mut evaluated = Vec::new();
             for result in results {
-                let mut own = entries.by_ref().take(result.entries.expressions.len()).collect::<Result<Vec<_>>>()?;
+                let mut values = entries.by_ref().take(result.entries.expressions.len()).collect::<Result<Vec<_>>>()?;
                 let value = match result.shape {
-                    Some((rows, columns)) => Printable::Matrix(Grid::new(rows, columns, own)),
-                    None => Printable::Quotient(own.remove(0)),
+                    Some((rows, columns)) => Printable::Matrix(Grid::new(rows, columns, values)),
+                    None => Printable::Quotient(values.remove(0)),
                 };
                 evaluated.push(Value::new(&all.names, value).of_domain(context).labelled(result.label));
             }

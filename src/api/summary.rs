@@ -99,9 +99,9 @@ impl Summary {
         let chunks = quotient.numerator.map_chunks(context, |poly: &Poly, range| {
             let (terms, mut degree, mut largest) = (range.len() as u64, -1, Int::ZERO);
             for term in range {
-                let (mut own, coefficient) = (0, &poly.coefficients()[term]);
-                poly.for_each_power(poly.key(term), |_, exponent| own += exponent as i64);
-                degree = degree.max(own);
+                let (mut of_term, coefficient) = (0, &poly.coefficients()[term]);
+                poly.for_each_power(poly.key(term), |_, exponent| of_term += exponent as i64);
+                degree = degree.max(of_term);
                 if coefficient.bits() >= largest.bits() {
                     let reduced = |below| Rational::new(coefficient, below).numerator().abs();
                     largest = largest.max(number_below.map_or_else(|| coefficient.abs(), reduced));

@@ -71,15 +71,15 @@ pub(super) fn variables(system: &mut poly::System, names: &[&str], context: &Con
 
 pub(super) fn free_variables(system: &poly::System, context: &Context) -> Vec<Var> {
     let is_free = |name: &String| !is_atom(name) && require_free(name, context).is_ok();
-    (0..).zip(system.names.iter()).filter(|own| is_free(own.1)).map(|own| own.0).collect()
+    (0..).zip(system.names.iter()).filter(|named| is_free(named.1)).map(|named| named.0).collect()
 }
 
 /// A variable in which an operation takes polynomials must be free of the domain.
 pub(super) fn require_free(name: &str, context: &Context) -> Result<()> {
     let Some(domain) = &context.domain else { return Ok(()) };
     let is_related = |var: usize| domain.relations.iter().any(|relation| relation.poly.degree_in(var as Var) > 0);
-    if domain.enclosed.iter().any(|own| own == name)
-        || domain.names.iter().position(|own| own == name).is_some_and(is_related)
+    if domain.enclosed.iter().any(|listed| listed == name)
+        || domain.names.iter().position(|listed| listed == name).is_some_and(is_related)
     {
         return Err(Error::input(format!(
             "`{name}` is inside a root, a function or a relation, so the input is no polynomial in it"

@@ -115,10 +115,10 @@ impl Value {
         };
         match &*self.content {
             Content::Held(Printable::Matrix(grid)) => {
-                grid.entries().iter().map(|own| entry(Printable::Quotient(own.clone()), false)).collect()
+                grid.entries().iter().map(|cell| entry(Printable::Quotient(cell.clone()), false)).collect()
             }
             Content::Held(Printable::FactoredMatrix(grid)) => {
-                grid.entries().iter().map(|own| entry(Printable::Factored(own.clone()), !own.is_empty())).collect()
+                grid.entries().iter().map(|cell| entry(Printable::Factored(cell.clone()), !cell.is_empty())).collect()
             }
             _ => Vec::new(),
         }

@@ -72,7 +72,7 @@ fn factor_block(block: &mut [f64], order: usize) {
 }
 
 fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(own, other)| *own -= factor * other);
+    target.iter_mut().zip(source).for_each(|(entry, other)| *entry -= factor * other);
 }
 
 #[cfg(test)]

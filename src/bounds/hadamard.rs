@@ -40,10 +40,10 @@ fn of_squares<T: Sync>(matrix: &Grid<T>, square: impl Fn(&T) -> f64 + Sync) -> [
     };
     let (mut rows, mut columns) = (Vec::new(), vec![0.0; matrix.columns()]);
     let least = 1 + 100 / (1 + matrix.columns());
-    for (own, sums) in
+    for (of_band, sums) in
         (0..matrix.rows()).into_par_iter().step_by(BAND).with_min_len(least).map(band).collect::<Vec<_>>()
     {
-        rows.extend(own);
+        rows.extend(of_band);
         columns.iter_mut().zip(sums).for_each(|(column, sum)| *column += sum);
     }
     [rows, columns].map(|sums| sums.into_iter().map(|sum| sum.log2() / 2.0).collect())

@@ -30,8 +30,10 @@ pub fn summary(label: Option<&str>, summary: &Summary, certainty: Certainty) -> 
         line["checks"] = checks.into();
     }
     if let Some(factors) = &summary.factors {
-        line["factors"] =
-            factors.iter().map(|own| json!({"terms": own.terms, "degree": own.degree, "power": own.power})).collect();
+        line["factors"] = factors
+            .iter()
+            .map(|factor| json!({"terms": factor.terms, "degree": factor.degree, "power": factor.power}))
+            .collect();
     }
     if let Some(label) = label {
         line["name"] = label.into();

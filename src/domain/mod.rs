@@ -23,8 +23,8 @@ pub use split::Split;
 pub use univariate::Univariate;
 
 use crate::field::PrimeField;
-use crate::kernel::checkpoint;
 use crate::poly::{Fraction, Names, Point, Poly, Var};
+use crate::sys::checkpoint;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, OnceLock};
@@ -233,8 +233,8 @@ impl Domain {
         let is_cyclic = |relation: &Relation| {
             relation.poly.len() == 2 && relation.poly.variables().len() == 1 && relation.poly.max_bits() == 1
         };
-        let is_bounded =
-            base.len() == 1 && self.relations.iter().all(|own| base.degree_in(own.var) == 0 || is_cyclic(own));
+        let is_bounded = base.len() == 1
+            && self.relations.iter().all(|generator| base.degree_in(generator.var) == 0 || is_cyclic(generator));
         if exponent.unsigned_abs() > MAX_EXPONENT && !is_bounded {
             return Err(Error::limit(format!(
                 "the power {exponent} of {} is too large to reduce",
@@ -254,16 +254,16 @@ impl Domain {
         let Some(relation) = self.relations.iter().rev().find(|relation| poly.degree_in(relation.var) > 0) else {
             return Ok(outside.pow(-1));
         };
-        let [own, modulus] = [&poly, &relation.poly].map(|poly| poly.coefficients_in(relation.var));
-        if let ([a, b], [_, middle, lead]) = (&own[..], &modulus[..]) {
+        let [element, modulus] = [&poly, &relation.poly].map(|poly| poly.coefficients_in(relation.var));
+        if let ([a, b], [_, middle, lead]) = (&element[..], &modulus[..]) {
             let conjugate = Poly::from_coefficients(relation.var, [&(a * lead) - &(b * middle), -(b * lead)]);
             let (norm, below) = self.reduce(&poly * &conjugate);
             if !norm.is_zero() {
                 return self.normal(Fraction::from(conjugate).times(below).over(norm.into()).over(outside));
             }
         }
-        let [own, modulus] = [&poly, &relation.poly].map(|poly| Univariate::of_poly(poly, relation.var));
-        let (common, cofactor) = self.gcd_with_cofactor(&own, &modulus)?;
+        let [element, modulus] = [&poly, &relation.poly].map(|poly| Univariate::of_poly(poly, relation.var));
+        let (common, cofactor) = self.gcd_with_cofactor(&element, &modulus)?;
         let whole = |poly: &Univariate| self.normal(poly.joined(relation.var, self)?);
         if common.degree() > 0 {
             let [relation, factor] = [relation.poly.clone(), whole(&common)?.expand_parts(self.budget)?.0]
@@ -303,8 +303,9 @@ impl Domain {
     pub fn is_number(&self, poly: &Poly) -> bool {
         let is_numeric = |var: Var| {
             let relation = self.relations.iter().find(|relation| relation.var == var);
-            relation
-                .is_some_and(|own| own.poly.coefficients_in(var).iter().all(|coefficient| self.is_number(coefficient)))
+            relation.is_some_and(|generator| {
+                generator.poly.coefficients_in(var).iter().all(|coefficient| self.is_number(coefficient))
+            })
         };
         poly.is_constant() || self.has_generator(poly) && poly.variables().into_iter().all(is_numeric)
     }

@@ -70,8 +70,8 @@ impl PrimeField {
         if let [(var, _)] = both[..] {
             return Poly::of_image(var, &self.image_at(a, var, &[]).gcd(&self.image_at(b, var, &[])));
         }
-        let shared = both.iter().filter(|own| own.1 > 0 && !(0..IMAGES).any(|_| is_absent(own.0)));
-        let Some(&(var, _)) = shared.min_by_key(|own| own.1) else { return Poly::one() };
+        let shared = both.iter().filter(|var_degree| var_degree.1 > 0 && !(0..IMAGES).any(|_| is_absent(var_degree.0)));
+        let Some(&(var, _)) = shared.min_by_key(|var_degree| var_degree.1) else { return Poly::one() };
         let split = |poly: &Poly| {
             let content = poly.split(var).values().fold(Poly::zero(), |all, part| self.common_divisor(&all, part));
             (self.quotient(poly, &content).expect("the content divides"), content)

@@ -59,8 +59,8 @@ impl Domain {
     /// The monic relations between numbers, if there are any and they are not too many.
     pub fn tower(&self, simd: Simd) -> Option<Arc<Tower>> {
         let mut relations: Vec<Relation> = Vec::new();
-        for relation in self.relations.iter().filter(|own| own.lead.is_one() && self.field.is_none()) {
-            let is_known = |var| var == relation.var || relations.iter().any(|own| own.var == var);
+        for relation in self.relations.iter().filter(|generator| generator.lead.is_one() && self.field.is_none()) {
+            let is_known = |var| var == relation.var || relations.iter().any(|generator| generator.var == var);
             if relation.poly.variables().into_iter().all(is_known) {
                 relations.push(relation.clone());
             }
@@ -96,7 +96,7 @@ impl Tower {
     pub fn basis(&self) -> Vec<Poly> {
         self.relations.iter().fold(vec![Poly::one()], |basis, relation| {
             let times = |exponent: u64| {
-                Vec::from_iter(basis.iter().map(|own| own * &Poly::variable(relation.var).pow(exponent)))
+                Vec::from_iter(basis.iter().map(|monomial| monomial * &Poly::variable(relation.var).pow(exponent)))
             };
             (0..relation.degree).flat_map(times).collect()
         })
@@ -114,7 +114,7 @@ impl Tower {
                     .filter(|(powers, _)| !powers.contains(&(*var, *degree)));
                 let size = |(powers, value): (Vec<(u32, u64)>, &Int)| {
                     value.log2()
-                        + powers.iter().map(|&(own, exponent)| exponent as f64 * radii[own as usize]).sum::<f64>()
+                        + powers.iter().map(|&(place, exponent)| exponent as f64 * radii[place as usize]).sum::<f64>()
                 };
                 log2_sum(lower.map(size)) - *degree as f64 * radii[*var as usize]
             };

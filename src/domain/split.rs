@@ -29,7 +29,7 @@ impl Split {
                 for relation in tower.relations.iter().rev() {
                     let exponent =
                         powers.iter().position(|power| power.0 == relation.var).map_or(0, |at| powers.remove(at).1);
-                    place = place * relation.degree + Some(exponent).filter(|&own| own < relation.degree)?;
+                    place = place * relation.degree + Some(exponent).filter(|&power| power < relation.degree)?;
                 }
                 builders[place as usize].get_or_insert_with(PolyBuilder::default).push(coefficient.clone(), powers);
             }
@@ -48,8 +48,9 @@ impl Split {
     pub fn magnitude(&self, given: &Magnitude) -> Magnitude {
         let (tower, radii) = (&self.black_box.tower, self.black_box.tower.log2_radii());
         let weights = Vec::from_iter(radii.iter().map(|radius| (radius * WEIGHT_SCALE).ceil() as i64));
-        let degree_in =
-            |var: u32| self.given.max_weight(&Vec::from_iter((0..radii.len() as u32).map(|own| i64::from(own == var))));
+        let degree_in = |var: u32| {
+            self.given.max_weight(&Vec::from_iter((0..radii.len() as u32).map(|other| i64::from(other == var))))
+        };
         let monomials: f64 =
             tower.relations.iter().map(|relation| (degree_in(relation.var).max(0) as f64 + 1.0).log2()).sum();
         let bits = given.bits + monomials + self.given.max_weight(&weights).max(0) as f64 / WEIGHT_SCALE;

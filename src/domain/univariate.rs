@@ -66,14 +66,14 @@ impl Domain {
             let products =
                 b.0.iter()
                     .enumerate()
-                    .filter_map(|(i, own)| Some(-own.clone().times(c.0.get(k.checked_sub(i)?)?.clone())));
+                    .filter_map(|(i, term)| Some(-term.clone().times(c.0.get(k.checked_sub(i)?)?.clone())));
             self.sum(a.0.get(k).cloned().into_iter().chain(products).collect())
         };
         (0..a.0.len().max(b.0.len() + c.0.len())).map(coefficient).collect::<Result<_>>().map(Univariate::new)
     }
 
     pub fn times(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
-        self.less_product(&Univariate::default(), &Univariate(a.0.iter().map(|own| -own.clone()).collect()), b)
+        self.less_product(&Univariate::default(), &Univariate(a.0.iter().map(|term| -term.clone()).collect()), b)
     }
 
     /// The quotient and the remainder; `b` is not zero.
@@ -81,10 +81,10 @@ impl Domain {
         let (degree, mut rest) = (b.degree(), a.0.clone());
         let (inverse, mut quotient) =
             (self.reciprocal(&b.0[degree])?, vec![Fraction::ZERO; rest.len().saturating_sub(degree)]);
-        for (k, own) in quotient.iter_mut().enumerate().rev() {
-            *own = self.product(&rest[k + degree], &inverse)?;
+        for (k, coefficient) in quotient.iter_mut().enumerate().rev() {
+            *coefficient = self.product(&rest[k + degree], &inverse)?;
             for (value, term) in rest[k..k + degree].iter_mut().zip(&b.0) {
-                *value = self.minus_product(value, own, term)?;
+                *value = self.minus_product(value, coefficient, term)?;
             }
         }
         rest.truncate(degree);

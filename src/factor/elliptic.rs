@@ -118,15 +118,15 @@ impl<const N: usize> Ring<N> {
     fn mul(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
         let (mut sum, mut top) = ([0u64; N], false);
         for &factor in a {
-            let (low, mut own_carry) = factor.carrying_mul_add(b[0], sum[0], 0);
+            let (low, mut product_carry) = factor.carrying_mul_add(b[0], sum[0], 0);
             let multiple = low.wrapping_mul(self.inverse);
             let (_, mut carry) = multiple.carrying_mul_add(self.modulus[0], low, 0);
             for k in 1..N {
-                let (low, next) = factor.carrying_mul_add(b[k], sum[k], own_carry);
+                let (low, next) = factor.carrying_mul_add(b[k], sum[k], product_carry);
                 (sum[k - 1], carry) = multiple.carrying_mul_add(self.modulus[k], low, carry);
-                own_carry = next;
+                product_carry = next;
             }
-            (sum[N - 1], top) = own_carry.carrying_add(carry, top);
+            (sum[N - 1], top) = product_carry.carrying_add(carry, top);
         }
         self.canonical((sum, top))
     }
@@ -184,12 +184,12 @@ impl<const N: usize> Ring<N> {
         let mut giants = [first, first + 1].map(|count| self.multiple(&stride, count, shape));
         let mut product = babies.iter().fold(point[1], |product, baby| self.mul(&product, &baby.1[1]));
         for middle in (first * GIANT_STEP..SECOND_STAGE * bound).step_by(GIANT_STEP) {
-            let ([x, z], own) = (&giants[0], self.mul(&giants[0][0], &giants[0][1]));
+            let ([x, z], diagonal) = (&giants[0], self.mul(&giants[0][0], &giants[0][1]));
             for (_, [u, w], other) in
                 babies.iter().filter(|baby| is_prime[middle - baby.0] || is_prime[middle + baby.0])
             {
                 let cross = self.mul(&self.sub(x, u), &self.add(z, w));
-                product = self.mul(&product, &self.add(&self.sub(&cross, &own), other));
+                product = self.mul(&product, &self.add(&self.sub(&cross, &diagonal), other));
             }
             giants = [giants[1], self.sum(&giants[1], &stride, &giants[0])];
         }

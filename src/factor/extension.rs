@@ -19,7 +19,7 @@ const MAX_SUBSETS: usize = 200_000;
 /// unique, and they are those of a polynomial in all the symbols.
 pub fn factors(poly: &Poly, domain: &Domain, context: &Context) -> Result<Fraction> {
     let product = |factors: Vec<(Poly, i64)>| {
-        factors.into_iter().fold(Fraction::ONE, |all, (own, power)| all.times(Fraction::from(own).pow(power)))
+        factors.into_iter().fold(Fraction::ONE, |all, (factor, power)| all.times(Fraction::from(factor).pow(power)))
     };
     let (found, is_numeric) = match domain.field {
         Some(_) if !domain.relations.is_empty() => {
@@ -30,7 +30,7 @@ pub fn factors(poly: &Poly, domain: &Domain, context: &Context) -> Result<Fracti
         }
         None => (
             multivariate::factors(poly, context)?,
-            domain.relations.iter().all(|own| domain.is_number(&Poly::variable(own.var))),
+            domain.relations.iter().all(|generator| domain.is_number(&Poly::variable(generator.var))),
         ),
     };
     if !is_numeric {
@@ -69,7 +69,7 @@ fn over_numbers(mut rest: Fraction, domain: &Domain, context: &Context) -> Resul
 fn without_content(factor: &Univariate, var: Var, domain: &Domain, context: &Context) -> Result<Poly> {
     let (above, below) = domain.normal(factor.joined(var, domain)?)?.expand_parts(context.memory)?;
     let divisors = over_numbers(below.into(), domain, context)?;
-    divisors.factors().iter().flat_map(|(own, power)| std::iter::repeat_n(own, *power as usize)).try_fold(
+    divisors.factors().iter().flat_map(|(factor, power)| std::iter::repeat_n(factor, *power as usize)).try_fold(
         above,
         |above, divisor| {
             let quotient = domain.normal(Fraction::from(above.clone()).over(divisor.clone().into()))?;
@@ -85,7 +85,9 @@ pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> 
     if poly.degree() <= 1 {
         return Ok(vec![domain.monic(poly)?]);
     }
-    if domain.relations.iter().fold(poly.degree() as u64, |all, own| all.saturating_mul(own.degree)) > MAX_NORM_DEGREE {
+    if domain.relations.iter().fold(poly.degree() as u64, |all, generator| all.saturating_mul(generator.degree))
+        > MAX_NORM_DEGREE
+    {
         return Err(Error::limit("the roots generate a field that is too large to factor over"));
     }
     let whole = poly.joined(var, domain)?.numerator().expand(context.memory)?;
@@ -94,14 +96,14 @@ pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> 
         poly.coefficients_in(var)
             .into_iter()
             .rev()
-            .try_fold(Fraction::ZERO, |sum, own| domain.sum(vec![sum.times(moved.clone().into()), own.into()]))
+            .try_fold(Fraction::ZERO, |sum, term| domain.sum(vec![sum.times(moved.clone().into()), term.into()]))
     };
     for attempt in 1..SHIFTS {
         context.monitor.stop_if_cancelled();
         let shift = Poly::sum_of(
             (1..)
                 .zip(&domain.relations)
-                .map(|(k, own)| Poly::variable(own.var).scaled(&Int::from(attempt).pow(k)))
+                .map(|(k, generator)| Poly::variable(generator.var).scaled(&Int::from(attempt).pow(k)))
                 .collect(),
         );
         let mut norm = shifted(&whole, &shift)?.numerator().expand(context.memory)?;

@@ -77,7 +77,7 @@ fn values(poly: &Poly, point: &Point<PrimeField>) -> Vec<Residue> {
     let (mut values, len) = (vec![Residue::ZERO; poly.len()], poly.task_terms());
     values.par_chunks_mut(len).enumerate().for_each(|(index, values)| {
         let range = index * len..index * len + values.len();
-        values.iter_mut().zip(point.terms(poly, range)).for_each(|(own, value)| *own = value)
+        values.iter_mut().zip(point.terms(poly, range)).for_each(|(slot, value)| *slot = value)
     });
     values
 }

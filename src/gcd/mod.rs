@@ -11,11 +11,11 @@ mod lowest_terms;
 pub use cancel::cancel;
 pub use images::Images;
 
-use crate::kernel::checkpoint;
 use crate::poly::{Poly, Var, merge_powers};
 use crate::random::Random;
 use crate::runtime::Runtime;
 use crate::slices::Sorting;
+use crate::sys::checkpoint;
 use crate::{Error, Result};
 use lifting::Part;
 use num_integer::Integer;

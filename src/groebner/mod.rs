@@ -17,7 +17,7 @@ use std::cmp::Reverse;
 pub type Sparse = Vec<(Monomial, u64)>;
 
 pub fn multiple(m: &ScalarField, poly: &[(Monomial, u64)], (monomial, factor): (Monomial, u64)) -> Sparse {
-    poly.iter().map(|&(own, value)| (own.times(monomial), m.mul(value, factor))).collect()
+    poly.iter().map(|&(term, value)| (term.times(monomial), m.mul(value, factor))).collect()
 }
 
 /// Two polynomials whose S-polynomial is still to be reduced.
@@ -62,7 +62,7 @@ impl Ideal {
     pub fn extend(&mut self, generators: Vec<Sparse>) -> Option<()> {
         let highest = |poly: &Sparse| poly.iter().map(|term| term.0).max();
         let mut waiting = Vec::from_iter(generators.iter().map(|poly| (highest(poly), self.reducer.input(poly))));
-        waiting.order_by_key(|own| Reverse(own.0));
+        waiting.order_by_key(|item| Reverse(item.0));
         while !self.is_whole_ring() {
             let remainder = if let Some((_, generator)) = waiting.pop() {
                 self.reducer.reduce(&[(generator, Monomial::default())])?

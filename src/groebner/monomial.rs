@@ -55,7 +55,7 @@ impl Monomial {
     }
 
     pub(super) fn divides(&self, other: &Self) -> bool {
-        self.0[1..].iter().zip(&other.0[1..]).fold(true, |all, (own, other)| all & (own >= other))
+        self.0[1..].iter().zip(&other.0[1..]).fold(true, |all, (exponent, other)| all & (exponent >= other))
     }
 
     pub(super) fn lcm(self, other: Self) -> Self {

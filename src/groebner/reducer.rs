@@ -158,7 +158,7 @@ impl Reducer {
 
     /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used and the columns that vanished.
     fn drain(&mut self, used: &mut Vec<u32>, vanishing: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<u64>)> {
-        crate::kernel::checkpoint();
+        crate::sys::checkpoint();
         let mut remainder = (Vec::new(), Vec::new());
         while let Some((_, column)) = self.pending.pop() {
             self.spend(LOOKUP_COST)?;

@@ -3,7 +3,7 @@
 
 use super::lehmer::{self, Pair};
 use super::long;
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};

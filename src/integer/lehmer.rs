@@ -94,17 +94,17 @@ pub fn advance(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) -> bool
     if room <= GAIN + 1 {
         return false;
     }
-    let (mut own, mut others) =
+    let (mut pair, mut others) =
         (Limbs::new(remainders, 0), Vec::from_iter(cofactors.iter().map(|pair| Limbs::new(pair, room + 2))));
     let mut advanced = false;
     while let Some(steps) =
-        own.leading().filter(|found| found.0 > bits + GAIN + 1).and_then(|found| decided_steps(found.1))
+        pair.leading().filter(|found| found.0 > bits + GAIN + 1).and_then(|found| decided_steps(found.1))
     {
-        crate::kernel::checkpoint();
-        others.iter_mut().chain([&mut own]).for_each(|limbs| limbs.apply(steps));
+        crate::sys::checkpoint();
+        others.iter_mut().chain([&mut pair]).for_each(|limbs| limbs.apply(steps));
         advanced = true;
     }
-    *remainders = own.into_pair();
+    *remainders = pair.into_pair();
     cofactors.iter_mut().zip(others).for_each(|(pair, limbs)| *pair = limbs.into_pair());
     advanced
 }

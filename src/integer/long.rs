@@ -1,7 +1,8 @@
 //! Products and quotients of long integers, in nearly linear time.
 
-use crate::kernel::{Simd, add_long_product, checkpoint, long_product_cost};
+use crate::kernel::{Simd, add_long_product, long_product_cost};
 use crate::rates::SECONDS;
+use crate::sys::checkpoint;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 

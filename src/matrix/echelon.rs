@@ -1,7 +1,7 @@
 //! Gaussian elimination by rows, over any field.
 
 use crate::field::{Element, Field};
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 
 /// The products that are worth a task of their own.

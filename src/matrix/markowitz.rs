@@ -3,7 +3,8 @@
 
 use super::{Grid, SparseMatrix, is_odd};
 use crate::field::{Element, Field};
-use crate::kernel::{Replay, checkpoint};
+use crate::kernel::Replay;
+use crate::sys::checkpoint;
 use crate::units::bytes;
 use crate::{Error, Result};
 use std::cmp::Reverse;
@@ -121,8 +122,8 @@ impl<F: Field> Markowitz<F> {
             let (mut upper, inverse) = (std::mem::take(&mut rows[row as usize]), field.inv(pivot));
             upper.retain(|entry| entry.0 != column);
             for &(i, value) in members.iter().filter(|member| member.0 != row) {
-                let (factor, own) = (field.mul(value, inverse), &mut rows[i as usize]);
-                subtract(&field, own, &upper, factor, column, &mut merged, |j| {
+                let (factor, target) = (field.mul(value, inverse), &mut rows[i as usize]);
+                subtract(&field, target, &upper, factor, column, &mut merged, |j| {
                     columns[j as usize].push(i);
                     (counts[j as usize], entries) = (counts[j as usize] + 1, entries + 1);
                 });
@@ -137,8 +138,8 @@ impl<F: Field> Markowitz<F> {
             pivots.push(Pivot { row, column, inverse, upper });
         }
         let rest = [
-            (rows.len(), Vec::from_iter(pivots.iter().map(|own| own.row))),
-            (matrix.columns, pivots.iter().map(|own| own.column).collect()),
+            (rows.len(), Vec::from_iter(pivots.iter().map(|pivot| pivot.row))),
+            (matrix.columns, pivots.iter().map(|pivot| pivot.column).collect()),
         ];
         let rest = rest.map(|(count, used)| {
             let mut is_free = vec![true; count];
@@ -150,7 +151,7 @@ impl<F: Field> Markowitz<F> {
             for (i, &row) in rest[0].iter().enumerate() {
                 rows[row as usize]
                     .iter()
-                    .for_each(|&(j, value)| dense[(i, rest[1].partition_point(|&own| own < j))] = value);
+                    .for_each(|&(j, value)| dense[(i, rest[1].partition_point(|&listed| listed < j))] = value);
             }
             dense
         });
@@ -182,8 +183,8 @@ impl<F: Field> Markowitz<F> {
     /// Whether the pivots' places, and then the rest's diagonal, are an odd permutation.
     pub fn is_odd(&self) -> bool {
         let order = |side: usize| {
-            let own = self.pivots.iter().map(|pivot| [pivot.row, pivot.column][side]);
-            Vec::from_iter(own.chain(self.rest[side].iter().copied()).map(|line| line as usize))
+            let of_pivots = self.pivots.iter().map(|pivot| [pivot.row, pivot.column][side]);
+            Vec::from_iter(of_pivots.chain(self.rest[side].iter().copied()).map(|line| line as usize))
         };
         is_odd(&order(0)) != is_odd(&order(1))
     }
@@ -225,10 +226,10 @@ fn subtract<F: Field>(
     mut on_fill: impl FnMut(u32),
 ) {
     merged.clear();
-    let mut own = row.iter().copied().filter(|entry| entry.0 != cleared).peekable();
+    let mut remaining = row.iter().copied().filter(|entry| entry.0 != cleared).peekable();
     for &(j, value) in source {
-        merged.extend(std::iter::from_fn(|| own.next_if(|entry| entry.0 < j)));
-        let before = own.next_if(|entry| entry.0 == j).map_or_else(
+        merged.extend(std::iter::from_fn(|| remaining.next_if(|entry| entry.0 < j)));
+        let before = remaining.next_if(|entry| entry.0 == j).map_or_else(
             || {
                 on_fill(j);
                 Element::ZERO
@@ -237,7 +238,7 @@ fn subtract<F: Field>(
         );
         merged.push((j, field.sub(before, field.mul(factor, value))));
     }
-    merged.extend(own);
+    merged.extend(remaining);
     row.clear();
     row.extend_from_slice(merged);
 }

@@ -5,10 +5,9 @@
 
 use super::Grid;
 use crate::integer::Int;
-use crate::kernel::{
-    self, Aligned, Digits, LaneField, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, checkpoint, scale_row,
-};
+use crate::kernel::{self, Aligned, Digits, LaneField, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
 use crate::slices::Sorting;
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 use std::ops::Range;
 

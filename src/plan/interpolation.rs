@@ -75,7 +75,7 @@ fn by_embeddings(
             let polys = coordinates.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<Vec<_>>>()?;
             Ok(polys
                 .chunks(basis.len())
-                .map(|own| Poly::sum_of(own.iter().zip(&basis).map(|(a, b)| a * b).collect()).into())
+                .map(|weights| Poly::sum_of(weights.iter().zip(&basis).map(|(a, b)| a * b).collect()).into())
                 .collect())
         },
     ))
@@ -155,7 +155,8 @@ fn within_bounds(
     let set = may_fold.then(|| support.points.clone());
     let spacing = spacing(&support.frame);
     let plan = Plan::new(problem, magnitude, support, spacing, None);
-    let folded = set.and_then(|set| folding::plan(&plan, &set, |own| with_bounds(own, &plan, names), context));
+    let folded =
+        set.and_then(|set| folding::plan(&plan, &set, |estimate| with_bounds(estimate, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);
     let Some(folded) = folded else { return Ok(dense) };
     Ok(folded.around(move |task, context| match task.run(context) {

@@ -206,7 +206,10 @@ impl<T: Send + 'static> Task<T> {
     /// The same plan, with `outer` deciding whether and how the planned work runs.
     pub fn around(mut self, outer: impl FnOnce(Self, &Context) -> Result<T> + Send + 'static) -> Self {
         let mut entrants = std::mem::take(&mut self.entrants);
-        entrants.iter_mut().filter(|entrant| entrant.role == Role::Planned).for_each(|own| own.role = Role::Standby);
+        entrants
+            .iter_mut()
+            .filter(|entrant| entrant.role == Role::Planned)
+            .for_each(|entrant| entrant.role = Role::Standby);
         Self { steps: self.steps.clone(), entrants, run: Box::new(|context| outer(self, context)) }
     }
 

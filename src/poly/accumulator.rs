@@ -1,7 +1,7 @@
 //! A hash table that sums products of terms, in machine words until they overflow.
 
 use crate::integer::{Int, long};
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 use num_bigint::BigInt;
 use num_traits::Zero;
 

@@ -4,7 +4,7 @@
 use super::word_table::WordTable;
 use super::{Accumulator, Layout, Poly};
 use crate::integer::Int;
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 
@@ -58,8 +58,8 @@ fn in_words(short: &Poly, long: &Poly, layout: &Arc<Layout>, count: usize) -> Po
     let present = Vec::from_iter(short.iter().enumerate().filter(|(_, terms)| !terms.is_empty()));
     let product = |table: &mut WordTable, class: usize| {
         checkpoint();
-        for &(own, terms) in &present {
-            let others = &long[if class < own { class + count - own } else { class - own }];
+        for &(short_class, terms) in &present {
+            let others = &long[if class < short_class { class + count - short_class } else { class - short_class }];
             terms.iter().for_each(|&term| table.add_multiple(term, others.iter().copied()));
         }
         table.take(Int::from)

@@ -3,7 +3,7 @@
 
 use super::{Accumulator, Layout, Poly, Var, merge_powers};
 use crate::integer::{Int, long};
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 use num_bigint::BigInt;
 use num_traits::Zero;
 use std::collections::BinaryHeap;

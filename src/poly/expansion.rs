@@ -41,9 +41,9 @@ impl Expansion {
             bits += exponent * factor.log2_norm();
             degree_range[0] -= exponent * factor.max_weight(|_| -1).unwrap_or(0) as f64;
             degree_range[1] += exponent * factor.total_degree() as f64;
-            let own: Vec<_> =
+            let of_factor: Vec<_> =
                 factor.degrees().into_iter().map(|(var, degree)| (var, degree as f64 * exponent)).collect();
-            degrees = merge_powers(&degrees, &own, |a, b| a + b);
+            degrees = merge_powers(&degrees, &of_factor, |a, b| a + b);
             for (key, _) in factor.terms().take(64) {
                 strides = merge_powers(&strides, &factor.powers(key), num_integer::gcd);
             }

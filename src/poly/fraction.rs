@@ -77,11 +77,11 @@ impl Fraction {
 
     /// A bound on the degree of the numerator or the denominator in any one variable.
     pub fn max_degree(&self) -> f64 {
-        let own = self.monomial.iter().map(|power| power.1.unsigned_abs()).max().unwrap_or(0);
+        let of_monomial = self.monomial.iter().map(|power| power.1.unsigned_abs()).max().unwrap_or(0);
         let of_factor = |(factor, exponent): &(Poly, i64)| {
             factor.degrees().iter().map(|degree| degree.1).max().unwrap_or(0) as f64 * exponent.unsigned_abs() as f64
         };
-        own as f64 + self.factors.iter().map(of_factor).sum::<f64>()
+        of_monomial as f64 + self.factors.iter().map(of_factor).sum::<f64>()
     }
 
     pub fn times(mut self, other: Self) -> Self {
@@ -102,8 +102,8 @@ impl Fraction {
         }
         match (&mut self.monomial[..], &other.monomial[..]) {
             (_, []) => return,
-            ([own], [power]) if own.0 == power.0 => own.1 += power.1,
-            (own, powers) => self.monomial = merge_powers(own, powers, |a, b| a + b),
+            ([present], [power]) if present.0 == power.0 => present.1 += power.1,
+            (present, powers) => self.monomial = merge_powers(present, powers, |a, b| a + b),
         }
         self.monomial.retain(|power| power.1 != 0);
     }

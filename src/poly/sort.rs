@@ -86,9 +86,9 @@ impl Poly {
         Vec::from_iter(places.zip(pieces))
             .into_par_iter()
             .with_min_len(lengths.len() * TASK_TERMS / len.max(1))
-            .for_each(|(own, mut piece)| {
-                own.0.copy_from_slice(&piece.0);
-                own.1.swap_with_slice(&mut piece.1);
+            .for_each(|(target, mut piece)| {
+                target.0.copy_from_slice(&piece.0);
+                target.1.swap_with_slice(&mut piece.1);
             });
         Self::from_terms(layout, keys, coefficients)
     }
@@ -128,11 +128,11 @@ impl Poly {
             terms.retain(|term| !term.2.is_zero());
         }
         let mut sorted = vec![0; terms.len() * words];
-        let split = |((first, second, coefficient), own): (Term, &mut [u64])| {
-            match own {
+        let split = |((first, second, coefficient), target_key): (Term, &mut [u64])| {
+            match target_key {
                 [only] => *only = first,
                 [high, low] => (*high, *low) = (first, second),
-                _ => own.copy_from_slice(key(second as usize)),
+                _ => target_key.copy_from_slice(key(second as usize)),
             }
             coefficient
         };

@@ -79,7 +79,10 @@ impl Poly {
             current = current.min(start);
             let top = rest.pop().expect("longer than the divisor");
             if !top.is_zero() {
-                rest[start..].iter_mut().zip(&divisor).for_each(|(own, term)| *own = &(&*own * &lead) - &(&top * term));
+                rest[start..]
+                    .iter_mut()
+                    .zip(&divisor)
+                    .for_each(|(remaining, term)| *remaining = &(&*remaining * &lead) - &(&top * term));
                 (power, steps) = (&power * &lead, steps + 1);
             }
         }

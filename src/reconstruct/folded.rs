@@ -103,7 +103,7 @@ impl Folding {
             (keys, crt.combine_all(&residues))
         };
         let poly = |output: usize| {
-            let pieces = points.par_chunks(TASK_POINTS * axes).enumerate().map(|own| piece(output, own));
+            let pieces = points.par_chunks(TASK_POINTS * axes).enumerate().map(|chunk| piece(output, chunk));
             Poly::from_pieces(self.frame.layout.clone(), pieces.collect())
         };
         Ok(runtime.stage("CRT", || (0..sampler.outputs()).map(poly).collect()))
@@ -159,10 +159,10 @@ impl Folding {
                         order.push((term, bin));
                     }
                 }
-                for own in Vec::from_iter(order[first..].iter().map(|&(term, _)| (term, places[term as usize]))) {
-                    for &bin in &own.1[..=round] {
+                for placed in Vec::from_iter(order[first..].iter().map(|&(term, _)| (term, places[term as usize]))) {
+                    for &bin in &placed.1[..=round] {
                         let tally = &mut tallies[bin as usize];
-                        *tally = (tally.0 - 1, tally.1 ^ own.0);
+                        *tally = (tally.0 - 1, tally.1 ^ placed.0);
                         lone.extend((tally.0 == 1).then_some(bin));
                     }
                 }
@@ -222,8 +222,8 @@ impl Peeling {
             sums[bin..].iter_mut().step_by(bins).zip(words).for_each(|(sum, &word)| *sum = word as u32);
         }
         let (mut coefficients, scale) = (vec![0; self.order.len()], prime.mul(scale, prime.inv(bins as u32)));
-        for &(term, own) in &self.order {
-            let value = sums[own as usize];
+        for &(term, first_bin) in &self.order {
+            let value = sums[first_bin as usize];
             for &bin in &self.places[term as usize][..self.rounds.len()] {
                 sums[bin as usize] = prime.sub(sums[bin as usize], value);
             }

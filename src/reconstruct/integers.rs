@@ -2,10 +2,11 @@
 
 use super::{BlackBox, Magnitude, Rounds};
 use crate::integer::{Int, Rational};
-use crate::kernel::{Batch, Buffer, Digits, LaneField, MAX_WIDTH, Prime, made_once};
+use crate::kernel::{Batch, Buffer, Digits, LaneField, MAX_WIDTH, Prime};
 use crate::matrix::{Grid, IntMatrix, ModMatrix};
 use crate::runtime::{Round, Runtime};
 use crate::store::record::Digest;
+use crate::sys::made_once;
 use crate::{Error, Result};
 use std::sync::{Arc, OnceLock};
 

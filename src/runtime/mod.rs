@@ -1,8 +1,6 @@
 //! What every job runs on: its options, its threads, its memory budget, its progress and its cancellation.
 
-mod cgroup;
 mod keeping;
-mod memory;
 mod monitor;
 mod options;
 mod pace;
@@ -13,12 +11,14 @@ pub use keeping::{Round, Snapshots};
 pub use monitor::{Cancellation, Monitor, Progress, ProgressCallback};
 pub use options::{Method, Options};
 pub use pipeline::pipeline;
-pub use pool::{Maker, STACK_BYTES, available_cores};
+pub use pool::{Maker, STACK_BYTES};
 
 use crate::kernel::Simd;
 use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::store::WorkDir;
+use crate::sys::affinity::available_cores;
+use crate::sys::memory;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex};

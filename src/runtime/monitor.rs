@@ -1,10 +1,11 @@
 //! What a running job tells its caller: progress, time per stage, and notes. It also learns here that it is cancelled.
 
 use super::Method;
-use crate::kernel::{self, Stopped, Switch, Watch};
+use crate::sys::{Stopped, Switch, Watch};
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
@@ -74,9 +75,9 @@ impl Monitor {
     /// Unwinds to `supervise`, so that no loop needs a way out of its own. Every report of progress calls this.
     pub fn stop_if_cancelled(&self) {
         if self.cancellation.0.is_thrown() {
-            kernel::stop();
+            crate::sys::stop();
         }
-        kernel::checkpoint();
+        crate::sys::checkpoint();
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {

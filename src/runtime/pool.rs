@@ -1,7 +1,8 @@
 //! A rayon pool whose threads are pinned to cores that no other polydet run has taken.
 
-use super::{Runtime, memory};
-use crate::kernel::Watch;
+use super::Runtime;
+use crate::sys::affinity::{Affinity, Claim, claim_cores};
+use crate::sys::{Watch, memory};
 use crate::{Error, Result};
 use core_affinity::CoreId;
 use rayon::ThreadPoolBuilder;
@@ -21,33 +22,11 @@ pub fn affordable_threads() -> usize {
     memory::unmapped().map_or(usize::MAX, |room| ((room / 2.0 / per_thread) as usize).max(1))
 }
 
-/// The cores that the affinity mask and the cgroup's quota allow.
-pub fn available_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}
-
 /// Whether the thread that makes a pool waits for its jobs, or is one of its threads from then on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Maker {
     Waits,
     Works,
-}
-
-/// Lets the calling thread's stack grow as far as those of a pool, which only that of the main thread can.
-#[cfg(target_os = "linux")]
-fn widen_stack() -> bool {
-    use rustix::process::{Resource, Rlimit, getpid, getrlimit, setrlimit};
-    let limit = getrlimit(Resource::Stack);
-    // Under a limit on the address space, a stack that is not reserved now might find no room later.
-    rustix::thread::gettid() == getpid()
-        && memory::address_space_limit().is_none()
-        && (limit.current.is_none_or(|bytes| bytes >= STACK_BYTES as u64)
-            || setrlimit(Resource::Stack, Rlimit { current: Some(STACK_BYTES as u64), ..limit }).is_ok())
-}
-
-#[cfg(not(target_os = "linux"))]
-fn widen_stack() -> bool {
-    false
 }
 
 pub struct Pool {
@@ -76,24 +55,6 @@ fn has_room_for(threads: usize) -> bool {
     memory::unmapped().is_none_or(|room| room >= threads as f64 * (STACK_BYTES + START_BYTES) as f64)
 }
 
-/// The cores that the pool's maker may use. A thread that a pinned one starts would inherit its single core.
-#[derive(Clone, Copy)]
-struct Affinity(#[cfg(target_os = "linux")] Option<rustix::thread::CpuSet>);
-
-impl Affinity {
-    fn current() -> Self {
-        Self(
-            #[cfg(target_os = "linux")]
-            rustix::thread::sched_getaffinity(None).ok(),
-        )
-    }
-
-    fn adopt(self) {
-        #[cfg(target_os = "linux")]
-        self.0.iter().for_each(|cores| _ = rustix::thread::sched_setaffinity(None, cores));
-    }
-}
-
 impl Pool {
     pub fn new(threads: usize, pin: bool, maker: Maker) -> Result<Self> {
         if !(1..=MAX_THREADS).contains(&threads) {
@@ -104,7 +65,8 @@ impl Pool {
         let watch = Arc::default();
         let mut builder = builder(threads, &watch, pin.clone());
         let allowed = Affinity::current();
-        let maker_works = maker == Maker::Works && rayon::current_thread_index().is_none() && widen_stack();
+        let maker_works =
+            maker == Maker::Works && rayon::current_thread_index().is_none() && memory::widen_stack(STACK_BYTES);
         if maker_works {
             builder = builder.use_current_thread();
         }
@@ -167,73 +129,5 @@ impl Runtime {
         if memory::address_space_limit() != self.own_pool().limit {
             self.memory = memory::budget(self.options.memory);
         }
-    }
-}
-
-/// A core for each thread, or none if too few are free: then the system places the threads better than we can.
-fn claim_cores(threads: usize) -> Vec<(CoreId, Claim)> {
-    let mut cores = core_affinity::get_core_ids().unwrap_or_default();
-    if threads < cores.len() {
-        // The scheduler has just chosen a core for this process, probably an idle one.
-        let current = current_core().and_then(|id| cores.iter().position(|core| core.id == id));
-        cores.rotate_left(current.unwrap_or(0));
-        // Hyperthreads of a core that is taken already come last.
-        let mut seen = std::collections::HashSet::new();
-        if threads > 1 {
-            let (first, siblings): (Vec<_>, Vec<_>) = cores.iter().partition(|core| seen.insert(siblings_of(core.id)));
-            cores = [first, siblings].concat();
-        }
-    }
-    let claimed: Vec<_> = cores.into_iter().filter_map(|core| Some((core, claim(core)?))).take(threads).collect();
-    if claimed.len() == threads { claimed } else { Vec::new() }
-}
-
-#[cfg(target_os = "linux")]
-fn current_core() -> Option<usize> {
-    Some(rustix::thread::sched_getcpu())
-}
-
-#[cfg(not(target_os = "linux"))]
-fn current_core() -> Option<usize> {
-    None
-}
-
-fn siblings_of(core: usize) -> String {
-    let path = format!("/sys/devices/system/cpu/cpu{core}/topology/thread_siblings_list");
-    std::fs::read_to_string(path).unwrap_or_else(|_| core.to_string())
-}
-
-/// A name in Linux's abstract socket namespace: a lock that leaves no file and ends with the process.
-/// Nothing is ever sent to it.
-#[cfg(target_os = "linux")]
-type Claim = std::os::unix::net::UnixDatagram;
-
-#[cfg(target_os = "linux")]
-fn claim(core: CoreId) -> Option<Claim> {
-    use std::os::{linux::net::SocketAddrExt, unix::net::SocketAddr};
-    Claim::bind_addr(&SocketAddr::from_abstract_name(format!("polydet-core-{}", core.id)).ok()?).ok()
-}
-
-#[cfg(not(target_os = "linux"))]
-type Claim = std::fs::File;
-
-#[cfg(not(target_os = "linux"))]
-fn claim(core: CoreId) -> Option<Claim> {
-    let file = Claim::create(std::env::temp_dir().join(format!("polydet-core-{}.lock", core.id))).ok()?;
-    file.try_lock().ok().map(|()| file)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn two_claims_never_share_a_core_and_stay_in_the_mask() {
-        let allowed = core_affinity::get_core_ids().unwrap();
-        let claims = [claim_cores(1), claim_cores(1)];
-        let cores: Vec<CoreId> = claims.iter().flatten().map(|claim| claim.0).collect();
-        assert!(cores.iter().all(|core| allowed.contains(core) && claim(*core).is_none()));
-        assert!(cores.len() < 2 || cores[0] != cores[1]);
-        assert!(claim_cores(allowed.len() + 1).is_empty());
     }
 }

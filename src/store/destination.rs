@@ -55,7 +55,7 @@ impl Place {
     fn standard_stream(path: &Path) -> Option<Self> {
         use std::os::fd::{AsFd, BorrowedFd};
         let leads_there =
-            |stream: BorrowedFd| stream.try_clone_to_owned().is_ok_and(|own| is_same_file(&own.into(), path));
+            |stream: BorrowedFd| stream.try_clone_to_owned().is_ok_and(|copy| is_same_file(&copy.into(), path));
         let output = leads_there(std::io::stdout().as_fd()).then_some(Self::StandardOutput);
         output.or_else(|| leads_there(std::io::stderr().as_fd()).then_some(Self::StandardError))
     }

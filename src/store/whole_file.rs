@@ -104,7 +104,7 @@ impl WholeFile {
 pub fn is_same_file(file: &File, path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     let identity = |metadata: io::Result<fs::Metadata>| metadata.ok().map(|metadata| (metadata.dev(), metadata.ino()));
-    identity(file.metadata()).is_some_and(|own| Some(own) == identity(path.metadata()))
+    identity(file.metadata()).is_some_and(|opened| Some(opened) == identity(path.metadata()))
 }
 
 #[cfg(not(unix))]

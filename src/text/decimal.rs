@@ -1,7 +1,8 @@
 //! Integers to and from decimal digits.
 
 use crate::integer::Int;
-use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combinations, made_once};
+use crate::kernel::{Aligned, COMBINATION_TILE, Simd, add_long_product, exact_combinations};
+use crate::sys::made_once;
 use crate::sys::parallel::*;
 use std::sync::OnceLock;
 

@@ -1,11 +1,13 @@
 //! Reads a saved result as a stream, a piece of each polynomial at a time, and puts values in as it goes.
 
 use super::binary::{self, Frame, StoredDomain, damaged};
-use super::ledger::LineCounter;
+use super::input::json;
+use super::input::ledger::LineCounter;
+use super::input::spelling::is_writable;
 use super::limits::{self, MAX_EXPANSION};
-use super::spelling::is_writable;
-use super::system::results;
-use super::{Shape, Source, json, read_matrix, read_name, read_system, shapes};
+use super::matrix::shapes;
+use super::matrix::system::results;
+use super::{Shape, Source, read_matrix, read_name, read_system};
 use crate::integer::Rational;
 use crate::matrix::Grid;
 use crate::poly::{Fraction, Names, System};

@@ -2,7 +2,7 @@
 
 use super::{UPoly, reversed};
 use crate::field::{Element, Field};
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 use std::ops::{Div, Rem};
 
 /// Euclid's usual quotient, of up to this many coefficients, is faster by rows than by products.

@@ -2,7 +2,7 @@
 
 use super::UPoly;
 use crate::field::{Element, Field};
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 
 /// A half-gcd repays its products once it removes this many times the field's `transform_len` from the degree.
 const HALF_GCD_LENS: usize = 2;

@@ -2,7 +2,7 @@
 //! reconstruction that Euclid's algorithm gives, but it need not start again for each new term.
 
 use crate::field::{Element, Field};
-use crate::kernel::checkpoint;
+use crate::sys::checkpoint;
 
 /// What the terms lie in. An operation gives `None` if it cannot be done, such as the inverse of a zero divisor.
 pub trait Ring {

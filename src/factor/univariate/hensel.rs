@@ -18,7 +18,10 @@ pub fn product(a: &[Int], b: &[Int]) -> Vec<Int> {
     }
     let mut product = vec![Int::ZERO; len];
     for (shift, factor) in a.iter().enumerate() {
-        product[shift..].iter_mut().zip(b).for_each(|(own, other)| *own = &*own + &(factor * other));
+        product[shift..]
+            .iter_mut()
+            .zip(b)
+            .for_each(|(coefficient, other)| *coefficient = &*coefficient + &(factor * other));
     }
     product
 }
@@ -62,14 +65,14 @@ impl<'a> Divisor<'a> {
                 a[start..]
                     .iter_mut()
                     .zip(&self.poly[..degree])
-                    .for_each(|(own, term)| *own = &*own - &(&factor * term));
+                    .for_each(|(coefficient, term)| *coefficient = &*coefficient - &(&factor * term));
             }
         } else if len > 0 {
             let top = Vec::from_iter(a[degree..].iter().rev().map(|term| term % self.modulus));
             let mut quotient = reduced(&product(&top, &self.inverse[..len])[..len], self.modulus);
             quotient.reverse();
             let low = product(&quotient[..len.min(degree)], &self.poly[..degree]);
-            a.iter_mut().zip(low).for_each(|(own, term)| *own = &*own - &term);
+            a.iter_mut().zip(low).for_each(|(coefficient, term)| *coefficient = &*coefficient - &term);
         }
         reduced(&a[..degree.min(a.len())], self.modulus)
     }
@@ -120,7 +123,7 @@ impl Node {
         };
         let correct = |poly: &mut Vec<Int>, change: Vec<Int>, known: &Int| {
             poly.resize(poly.len().max(change.len()), Int::ZERO);
-            poly.iter_mut().zip(change).for_each(|(own, term)| *own = &*own + &(&term * known));
+            poly.iter_mut().zip(change).for_each(|(coefficient, term)| *coefficient = &*coefficient + &(&term * known));
         };
         let widest = step.inverse_step.as_ref().map_or(step.gain.clone(), |[known, gain]| known * gain);
         let divisors = halves.each_ref().map(|half| Divisor::new(&half.poly, self.poly.len(), &widest));
@@ -176,8 +179,8 @@ impl Lifting {
     pub fn advance(&mut self, poly: &[Int], wanted: u64) {
         let gain = (wanted - self.exponent).min(self.exponent).min(2 * self.inverse_exponent);
         let missing = self.exponent.min(2 * self.inverse_exponent) - self.inverse_exponent;
-        let inverse_step =
-            (gain > self.inverse_exponent).then(|| [self.inverse_exponent, missing].map(|own| self.prime.pow(own)));
+        let inverse_step = (gain > self.inverse_exponent)
+            .then(|| [self.inverse_exponent, missing].map(|exponent| self.prime.pow(exponent)));
         self.inverse_exponent += if inverse_step.is_some() { missing } else { 0 };
         let step = Step { modulus: self.modulus.clone(), gain: self.prime.pow(gain), inverse_step };
         (self.modulus, self.exponent) = (&step.modulus * &step.gain, self.exponent + gain);

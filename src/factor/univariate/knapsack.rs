@@ -58,8 +58,8 @@ impl Coefficients {
         let convolution =
             |a: &[Int], b: &[Int]| a.iter().zip(b.iter().rev()).fold(Int::ZERO, |sum, (a, b)| &sum + &(a * b));
         let fraction = |(factor, sums): (&Vec<Int>, &mut Vec<Int>)| {
-            let own = factor.get(depth).map_or(Int::ZERO, |term| term * &(depth as u64).into());
-            sums.push(&-(&own + &convolution(&factor[1..], &sums[1..])) % modulus);
+            let newest = factor.get(depth).map_or(Int::ZERO, |term| term * &(depth as u64).into());
+            sums.push(&-(&newest + &convolution(&factor[1..], &sums[1..])) % modulus);
             &(&(&convolution(&leading, sums) % modulus) * &scale) / modulus
         };
         Column { fractions: self.factors.iter().zip(&mut self.sums).map(fraction).collect(), available }

@@ -16,7 +16,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// Subtracts a multiple of the row `source` from a later one, in its first `len` entries.
 fn subtract(rows: &mut [Vec<f64>], target: usize, source: usize, factor: f64, len: usize) {
     let (before, after) = rows.split_at_mut(target);
-    after[0][..len].iter_mut().zip(&before[source]).for_each(|(own, other)| *own -= factor * other);
+    after[0][..len].iter_mut().zip(&before[source]).for_each(|(entry, other)| *entry -= factor * other);
 }
 
 /// The rows in an orthonormal basis in which they are lower triangular, by the modified process of Gram and Schmidt.

@@ -47,8 +47,8 @@ pub fn factors(poly: &Poly, var: Var, context: &Context) -> Result<Vec<(Poly, i6
     let poly = poly.clone().unshifted(&monomial).primitive();
     if let Some((offset, centred)) = centred(&poly, var) {
         let moved_back = |(factor, power): (Poly, i64)| (factor.translated(var, &-&offset), power);
-        let own = monomial.iter().map(|&(_, exponent)| (Poly::variable(var), exponent as i64));
-        return Ok(factors(&centred, var, context)?.into_iter().map(moved_back).chain(own).collect());
+        let of_monomial = monomial.iter().map(|&(_, exponent)| (Poly::variable(var), exponent as i64));
+        return Ok(factors(&centred, var, context)?.into_iter().map(moved_back).chain(of_monomial).collect());
     }
     // High multiplicities are mostly cyclotomic, and far cheaper to divide out than to find by gcds.
     let (mut found, rest) = if poly.total_degree() <= 1 { (Vec::new(), poly) } else { split_cyclotomic(&poly, var)? };
@@ -103,7 +103,7 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
     }
     let coefficients = poly.dense();
     // Only modulo primes with the roots of unity can a power be told from other residues.
-    let suits = |prime: &Prime| telling.is_none_or(|own| (prime.get() as usize - 1).is_multiple_of(degree / own));
+    let suits = |prime: &Prime| telling.is_none_or(|part| (prime.get() as usize - 1).is_multiple_of(degree / part));
     let mut lucky = Prime::descending(1).filter(suits).filter_map(|prime| {
         let image = UPoly::of(PrimeField::of_lanes(prime, context.simd), &coefficients).monic();
         (image.degree() == degree && !image[0].is_zero() && image.gcd(&image.derivative()).degree() == 0)
@@ -114,9 +114,9 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
     while let Some(image) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
         let parts = image.by_degree();
         let (degrees, mut sums) = (parts.degrees(), Vec::from_iter((0..=degree).map(|sum| sum == 0)));
-        degrees.iter().for_each(|&own| (own..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - own]));
+        degrees.iter().for_each(|&part| (part..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - part]));
         possible.iter_mut().zip(sums).for_each(|(possible, reached)| *possible &= reached);
-        if !possible[1..degree].contains(&true) || telling.is_some_and(|own| !possible[own]) {
+        if !possible[1..degree].contains(&true) || telling.is_some_and(|part| !possible[part]) {
             return Ok(vec![poly]);
         }
         tries.push((degrees.len(), parts));
@@ -124,6 +124,7 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
             break;
         }
     }
-    let (_, parts) = tries.into_iter().min_by_key(|own| own.0).ok_or_else(|| Error::limit("no prime suits it"))?;
+    let (_, parts) =
+        tries.into_iter().min_by_key(|attempt| attempt.0).ok_or_else(|| Error::limit("no prime suits it"))?;
     Ok(recombination::factors(poly, var, parts.factors(&mut context.random()), context))
 }

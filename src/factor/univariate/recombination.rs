@@ -60,8 +60,8 @@ impl Search<'_> {
         for round in 1.. {
             while lifting.exponent < wanted {
                 tick();
-                let next = std::iter::successors(Some(wanted), |own| Some(own.div_ceil(2)))
-                    .take_while(|&own| own > lifting.exponent)
+                let next = std::iter::successors(Some(wanted), |exponent| Some(exponent.div_ceil(2)))
+                    .take_while(|&exponent| exponent > lifting.exponent)
                     .last();
                 lifting.advance(&poly, next.unwrap_or(wanted));
                 if knapsack.classes().is_some_and(|classes| self.take(&classes, &lifting.factors(), &lifting.modulus)) {
@@ -112,18 +112,19 @@ impl Search<'_> {
     fn split(&self, class: &[usize], factors: &[&[Int]], modulus: &Int) -> Option<(Poly, Poly)> {
         let (monic, lead) = (class_product(class, factors, modulus), self.rest.leading_coefficient());
         let scaled = |term: &Int| {
-            Some((term * lead).symmetric_mod(modulus)).filter(|own| own.bits() + SLACK_BITS <= modulus.bits())
+            Some((term * lead).symmetric_mod(modulus))
+                .filter(|coefficient| coefficient.bits() + SLACK_BITS <= modulus.bits())
         };
         let coefficients =
-            monic.iter().rev().map(scaled).collect::<Option<Vec<_>>>().map(|own| own.into_iter().rev().collect());
-        let coefficients =
-            coefficients.or_else(|| (!lead.is_one()).then(|| reconstruct_all(&monic, modulus))?.map(|own| own.0))?;
+            monic.iter().rev().map(scaled).collect::<Option<Vec<_>>>().map(|terms| terms.into_iter().rev().collect());
+        let coefficients = coefficients
+            .or_else(|| (!lead.is_one()).then(|| reconstruct_all(&monic, modulus))?.map(|found| found.0))?;
         let factor = Poly::univariate(self.var, coefficients).primitive();
         // A failing division can grow very long coefficients, so a value is tried first.
         let at_one = |poly: &Poly| poly.coefficients().iter().fold(Int::ZERO, |sum, term| &sum + term);
-        let own = (factor.total_degree() + 1 == monic.len() as u64).then(|| at_one(&factor))?;
+        let value = (factor.total_degree() + 1 == monic.len() as u64).then(|| at_one(&factor))?;
         self.rest.coefficients().last()?.div_exact(factor.coefficients().last()?)?;
-        (own.is_zero() || at_one(&self.rest).div_exact(&own).is_some()).then_some(())?;
+        (value.is_zero() || at_one(&self.rest).div_exact(&value).is_some()).then_some(())?;
         self.rest.div_exact(&factor).map(|rest| (factor, rest))
     }
 }

@@ -3,8 +3,9 @@
 use super::{PrimeField, Residue};
 use crate::field::dots::by_dots;
 use crate::field::{Element, Field};
-use crate::kernel::{self, COMBINATION_TILE as TILE, MAX_CONVOLVED, PRIME_BITS, checkpoint, convolution_cost};
+use crate::kernel::{self, COMBINATION_TILE as TILE, MAX_CONVOLVED, PRIME_BITS, convolution_cost};
 use crate::rates::COST;
+use crate::sys::checkpoint;
 use bytemuck::TransparentWrapper;
 use std::ops::Range;
 

@@ -11,10 +11,10 @@ pub use held::Held;
 pub use plane::Plane;
 
 use crate::field::{Element, Field, PrimeField, Residue};
-use crate::kernel::checkpoint;
 use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
 use crate::reconstruct::sparse::{Progression, SparseImage, Systems, for_polys, products};
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, UPoly, power_sums};
 use plane::Shape;

@@ -87,8 +87,8 @@ impl QuotientRing<'_> {
         let apart = symbolic.into_iter().map(|(base, exponent)| Fraction::from(base.clone()).pow(*exponent));
         let mut inverse = Fraction::ONE;
         for element in std::iter::once(together).chain(apart) {
-            let Ok(own) = self.image(element.pow(-1))? else { return Ok(None) };
-            inverse = self.reduce(inverse.times(own))?;
+            let Ok(inverted) = self.image(element.pow(-1))? else { return Ok(None) };
+            inverse = self.reduce(inverse.times(inverted))?;
         }
         Ok(Some(inverse))
     }

@@ -119,8 +119,8 @@ impl Ring for Series<'_> {
     }
 
     fn subtract_multiple(&self, target: &mut [Poly], source: &[Poly], factor: &Poly) -> Option<()> {
-        for (own, other) in target.iter_mut().zip(source) {
-            *own = self.reduce(&(&*own - &self.allowance.multiply(other, factor)?));
+        for (term, other) in target.iter_mut().zip(source) {
+            *term = self.reduce(&(&*term - &self.allowance.multiply(other, factor)?));
         }
         Some(())
     }

@@ -130,7 +130,7 @@ impl Sparse {
             partial.words()[..self.order * lanes].iter().all(|&word| word == 0).then_some(traces).ok_or_else(unlucky)
         };
         let blocks = context.units(self.order.div_ceil(lanes), block_traces)?;
-        let traces = (0..degree).rev().map(|step| blocks.iter().fold(0, |sum, own| prime.add(sum, own[step])));
+        let traces = (0..degree).rev().map(|step| blocks.iter().fold(0, |sum, block| prime.add(sum, block[step])));
         Ok(minimal.iter().copied().chain(traces).collect())
     }
 }

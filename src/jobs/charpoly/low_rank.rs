@@ -31,8 +31,9 @@ pub fn plan(matrix: &Arc<Grid<Int>>, context: &Context) -> Option<Task<Vec<Int>>
     let bits = lengths[..=rank].iter().map(|length| length.max(0.0)).sum::<f64>() + order.min(r * order.log2());
     let cost = (r + COST.low_rank_entry) * order * order + (order + 3.5 * r + 380.0) * r * r;
     let solve = move |image, threaded| {
-        let (own_rank, mut coefficients) = compressed(image, simd, threaded);
-        let missing = rank.checked_sub(own_rank).ok_or_else(|| Error::limit("the rank is higher than it seemed"))?;
+        let (compressed_rank, mut coefficients) = compressed(image, simd, threaded);
+        let missing =
+            rank.checked_sub(compressed_rank).ok_or_else(|| Error::limit("the rank is higher than it seemed"))?;
         coefficients.splice(..0, vec![0; missing]);
         Ok(coefficients)
     };

@@ -191,8 +191,8 @@ fn is_sparse(matrix: &Grid<Int>) -> bool {
 /// Whether a sparse elimination at each point may beat `rival_seconds`. Planning that takes long if the pattern fills
 /// in.
 fn fills_little(matrix: &Grid<Int>, rival_seconds: f64, context: &Context) -> bool {
-    let (n, own) = (matrix.rows(), SparseMatrix::of_dense(matrix));
-    let entries = own.triples().map(|(i, j, value)| (i, j, value.abs())).chain((0..n).map(|i| (i, i, Int::ONE)));
+    let (n, sparse) = (matrix.rows(), SparseMatrix::of_dense(matrix));
+    let entries = sparse.triples().map(|(i, j, value)| (i, j, value.abs())).chain((0..n).map(|i| (i, i, Int::ONE)));
     let at_one_point =
         sparse::determinant(SparseMatrix::from_triples(n, n, entries).into(), &context.with_method(Method::Sparse));
     at_one_point.is_ok_and(|task| task.seconds() * (n as f64) < BAND_ADVANTAGE * rival_seconds)
@@ -220,7 +220,7 @@ fn common_multiple(denominators: &[Int]) -> Int {
 /// A bound on the coefficients for the `stretched` matrix.
 fn stretched_bits(matrix: &Grid<Int>, denominators: &[Int], lcm: &Int) -> f64 {
     let unscaled = magnitude_of(matrix, denominators).bits;
-    unscaled + denominators.iter().map(|own| lcm.log2() - own.log2()).sum::<f64>()
+    unscaled + denominators.iter().map(|denominator| lcm.log2() - denominator.log2()).sum::<f64>()
 }
 
 /// The matrix times the common multiple of its denominators.

@@ -36,9 +36,9 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
     let plain = context.options.method == Method::Vandermonde;
     let (mut factor, mut lines) = (Fraction::ONE, [vec![Fraction::ONE; n], vec![Fraction::ONE; n]]);
     let mut record = |side: Lines, taken: Vec<Fraction>| {
-        for (line, own) in lines[usize::from(side == Lines::Columns)].iter_mut().zip(taken) {
-            *line = std::mem::take(line).times(own.clone());
-            factor = std::mem::take(&mut factor).times(own);
+        for (line, common) in lines[usize::from(side == Lines::Columns)].iter_mut().zip(taken) {
+            *line = std::mem::take(line).times(common.clone());
+            factor = std::mem::take(&mut factor).times(common);
         }
     };
     // What clearing a row's denominators multiplies into a whole column comes out again with that column.

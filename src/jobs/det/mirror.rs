@@ -27,9 +27,10 @@ pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
 /// The signed power of x that takes `entry` at 1/x to its `image`, if there is one. For two zeros any will do.
 fn between(entry: &Poly, image: &Poly, var: Var) -> Option<Mirror> {
     let exponent = |poly: &Poly, key: &[u64]| poly.layout().slot(var).map_or(0, |slot| slot.get(key)) as i64;
-    let mut ratios = entry.terms().zip(image.terms().rev()).map(|((own_key, own), (key, coefficient))| {
-        let degree = exponent(entry, own_key) + exponent(image, key);
-        (own == coefficient || *own == -coefficient).then_some(Mirror { degree, is_negative: own != coefficient })
+    let mut ratios = entry.terms().zip(image.terms().rev()).map(|((entry_key, original), (key, coefficient))| {
+        let degree = exponent(entry, entry_key) + exponent(image, key);
+        (original == coefficient || *original == -coefficient)
+            .then_some(Mirror { degree, is_negative: original != coefficient })
     });
     let first = ratios.next().unwrap_or(Some(Mirror::ONE));
     first.filter(|_| entry.len() == image.len() && ratios.all(|ratio| ratio == first))

@@ -188,8 +188,8 @@ fn by_blocks<T: Default + Sync>(
     };
     let (mut factor, mut tasks) = (if negative { -factor } else { factor }, Vec::new());
     for block in blocks {
-        let (own, task) = plan_block(block)?;
-        factor = factor.times(own);
+        let (block_factor, task) = plan_block(block)?;
+        factor = factor.times(block_factor);
         tasks.extend(task);
     }
     Ok(Task::all(tasks).then(|parts, context| Quotient::product(factor, parts, context)))

@@ -9,11 +9,12 @@ use crate::Error;
 use crate::domain::Context;
 use crate::field::{Element, Field, PrimeField, Residue};
 use crate::integer::Int;
-use crate::kernel::{LaneField, ROW_ALIGNMENT, Simd, checkpoint, combine_rows, row_products};
+use crate::kernel::{LaneField, ROW_ALIGNMENT, Simd, combine_rows, row_products};
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
 use crate::poly::{Poly, Var, variables_of};
 use crate::reconstruct::Magnitude;
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, UPoly};
 use std::sync::Arc;
@@ -91,7 +92,8 @@ fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
     const ROUNDING: f64 = 1e-6;
     let row_bits = |i: usize| {
         checkpoint();
-        let row: Vec<f64> = side_by_side.row(i).iter().map(|own| Some(own.small()? as f64)).collect::<Option<_>>()?;
+        let row: Vec<f64> =
+            side_by_side.row(i).iter().map(|entry| Some(entry.small()? as f64)).collect::<Option<_>>()?;
         let sum = |shift: usize| row.iter().zip(&row[shift..]).map(|(a, b)| a * b).sum::<f64>();
         let margin = ROUNDING * sum(0);
         let others: f64 = (stride..row.len()).step_by(stride).map(|shift| sum(shift).abs() + margin).sum();

@@ -67,7 +67,7 @@ impl Search<'_> {
 
     /// One that is not the identity, and takes each index to one that has its colour in the second list.
     fn involution(&mut self, mut colours: [Vec<u64>; 2]) -> Option<Vec<usize>> {
-        colours.iter_mut().for_each(|own| self.refine(own));
+        colours.iter_mut().for_each(|side| self.refine(side));
         let ([before, after], n) = (&colours, self.hashes.rows());
         (self.visits < MAX_VISITS && sorted(before) == sorted(after)).then_some(())?;
         let targets = |i: usize| (0..n).rev().filter(move |&j| after[j] == before[i]);
@@ -83,9 +83,9 @@ impl Search<'_> {
         };
         targets(open).find_map(|target| {
             let mut marked = colours.clone();
-            for (own, [first, second]) in marked.iter_mut().zip([[open, target], [target, open]]) {
-                own[first] = mix(own[first], 1);
-                own[second] = mix(own[second], 2);
+            for (colouring, [first, second]) in marked.iter_mut().zip([[open, target], [target, open]]) {
+                colouring[first] = mix(colouring[first], 1);
+                colouring[second] = mix(colouring[second], 2);
             }
             (self.visits < MAX_VISITS).then(|| self.involution(marked))?
         })

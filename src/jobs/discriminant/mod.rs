@@ -102,9 +102,9 @@ fn by_factors(system: &System, var: Var, context: &Context) -> Result<Option<Tas
     }
     let (mut tasks, mut degree) = (Vec::new(), 0);
     for (place, (factor, _)) in factors.iter().enumerate() {
-        let own = InVariable::new(factor, var, &system.names, context)?;
-        degree += own.coefficients.len() - 1;
-        tasks.push(unchecked(own, &system.names, context)?);
+        let in_variable = InVariable::new(factor, var, &system.names, context)?;
+        degree += in_variable.coefficients.len() - 1;
+        tasks.push(unchecked(in_variable, &system.names, context)?);
         for (other, _) in &factors[..place] {
             tasks.push(raised(of_two([factor, other], var, None, &system.names, context)?, 2));
         }

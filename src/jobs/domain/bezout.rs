@@ -84,8 +84,8 @@ pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context
     if let Some(value) = value {
         return Ok(value);
     }
-    let [above, below, modulus] =
-        [&expression.numerator(), &expression.denominator(), minimal].map(|own| in_variable(own, var, domain, context));
+    let [above, below, modulus] = [&expression.numerator(), &expression.denominator(), minimal]
+        .map(|poly| in_variable(poly, var, domain, context));
     let (above, below, modulus) = (above?, below?, modulus?);
     if modulus.degree() == 0 {
         return Err(Error::input(format!("the minimal polynomial does not have {}", domain.names[var as usize])));

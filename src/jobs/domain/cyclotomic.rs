@@ -7,8 +7,8 @@
 use super::pass::Rotation;
 use crate::factor::cyclotomic_polynomial;
 use crate::integer::{Ball, Int, Rational};
-use crate::kernel::checkpoint;
 use crate::poly::Poly;
+use crate::sys::checkpoint;
 use num_integer::Integer;
 use std::collections::BTreeMap;
 

@@ -28,7 +28,7 @@ impl Collected {
             let mut coefficients = BTreeMap::<Monomial, PolyBuilder>::new();
             for (key, coefficient) in poly.terms() {
                 let (mut exponents, mut others) = (vec![0; free.len()], Vec::new());
-                poly.for_each_power(key, |var, exponent| match free.iter().position(|&own| own == var) {
+                poly.for_each_power(key, |var, exponent| match free.iter().position(|&free_var| free_var == var) {
                     Some(place) => exponents[place] = exponent,
                     None => others.push((var, exponent)),
                 });

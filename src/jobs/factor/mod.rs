@@ -50,7 +50,7 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
     let products: Vec<Fraction> = fractions.par_iter().map(in_order).collect::<Result<_>>()?;
     context.verify(names.len(), |point| {
         let agrees = |(product, given)| point.fraction(product).zip(point.fraction(given)).map(|(a, b)| a == b);
-        Ok(products.iter().zip(&fractions).map(agrees).try_fold(true, |all, own| Some(all & own?)))
+        Ok(products.iter().zip(&fractions).map(agrees).try_fold(true, |all, holds| Some(all & holds?)))
     })?;
     Ok(products)
 }
@@ -72,7 +72,7 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
         if normal.is_zero() {
             return domain.normal(fraction);
         }
-        let mut own = Fraction::term(normal.constant().clone(), normal.monomial().to_vec());
+        let mut rebuilt = Fraction::term(normal.constant().clone(), normal.monomial().to_vec());
         for (poly, power) in normal.factors() {
             let factors = match extension::factors(poly, domain, context) {
                 Err(error) if error.kind() == ErrorKind::Limit => {
@@ -83,12 +83,12 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
                 }
                 factors => factors?,
             };
-            own = own.times(factors.pow(*power));
+            rebuilt = rebuilt.times(factors.pow(*power));
         }
-        if !domain.sum(vec![own.clone(), -normal])?.is_zero() {
+        if !domain.sum(vec![rebuilt.clone(), -normal])?.is_zero() {
             return Err(check::mismatch());
         }
-        product = product.times(own.pow(exponent));
+        product = product.times(rebuilt.pow(exponent));
     }
     // The algebraic numbers come together in one factor.
     let parameters =

@@ -4,11 +4,11 @@ use crate::domain::Context;
 use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
-use crate::kernel::checkpoint;
 use crate::matrix::Grid;
 use crate::poly::{Fraction, Names, Point, Poly, System, Var, natural_order};
 use crate::runtime::Method;
 use crate::slices::Sorting;
+use crate::sys::checkpoint;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
 
@@ -45,12 +45,12 @@ fn successors(names: &[String]) -> Result<Vec<(String, String)>> {
     }
     let index = shifts.keys().next().and_then(|stem| stem.split_once('[')).map(|parts| parts.1);
     for (stem, shifts) in &shifts {
-        let (sequence, own_index) = stem.split_once('[').expect("an indexed name has a bracket");
+        let (sequence, its_index) = stem.split_once('[').expect("an indexed name has a bracket");
         if let Some(name) = names
             .iter()
-            .find(|name| *name == sequence || *name == own_index)
+            .find(|name| *name == sequence || *name == its_index)
             .map(String::as_str)
-            .or((Some(own_index) != index).then_some(own_index))
+            .or((Some(its_index) != index).then_some(its_index))
         {
             return Err(Error::input(format!(
                 "`{name}` stands beside {stem}]; a recurrence must have one index, and not depend on it"
@@ -187,7 +187,7 @@ impl Map {
                     term *= self
                         .state
                         .iter()
-                        .position(|&own| own == var)
+                        .position(|&listed| listed == var)
                         .map_or(f64::NAN, |place| state[place].powf(exponent as f64))
                 });
                 term

@@ -57,7 +57,7 @@ fn graded(mut monomials: Vec<Monomial>) -> Vec<Monomial> {
     monomials
 }
 
-fn own_basis(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
+fn basis_monomials(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
     let exponents = |(number, monomial): (usize, &Fraction)| {
         if monomial.is_zero()
             || !monomial.factors().is_empty()
@@ -82,7 +82,7 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
     let step = context.identity("orbit", |digest| map.next.iter().for_each(|parts| digest.polys(parts)));
     let (n, mut random) = (map.state.len(), context.replayed_random(step)?);
     let (rounds, scope) = match search {
-        Search::Basis(basis) => (vec![own_basis(map, basis)?], "on this basis".to_owned()),
+        Search::Basis(basis) => (vec![basis_monomials(map, basis)?], "on this basis".to_owned()),
         &Search::UpToDegree(wanted) => {
             let degree = reachable_degree(map, wanted);
             if degree < wanted {
@@ -105,8 +105,9 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
         if state.quantities.len() >= n - usize::from(orbit.period.is_none()) {
             break;
         }
-        monomials
-            .retain(|monomial| !leading.iter().any(|lead| lead.iter().zip(monomial).all(|(lead, own)| lead <= own)));
+        monomials.retain(|monomial| {
+            !leading.iter().any(|lead| lead.iter().zip(monomial).all(|(lead, exponent)| lead <= exponent))
+        });
         let (new, new_leading) = context.stage("relations", || relations::find(map, &orbit, &monomials, context.simd));
         let known = state.quantities.len();
         context.stage("recovery and proof", || state.take_from(&new))?;

@@ -3,8 +3,8 @@
 use super::Map;
 use crate::Result;
 use crate::domain::Context;
-use crate::kernel::checkpoint;
 use crate::poly::{Expansion, Fraction, Point, Poly, Var};
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 
 /// State variables whose next values have the same denominator, and the degree to which they are homogenised.

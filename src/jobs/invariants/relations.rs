@@ -3,10 +3,11 @@
 use super::Map;
 use super::orbit::{self, Monomial, Orbit, monomial_value};
 use crate::field::Field;
-use crate::kernel::{Prime, Simd, checkpoint};
+use crate::kernel::{Prime, Simd};
 use crate::matrix::ModMatrix;
 use crate::poly::Point;
 use crate::slices::Sorting;
+use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 use std::collections::BTreeMap;
 
@@ -58,7 +59,7 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
                 vector
                     .iter_mut()
                     .zip(&pivot)
-                    .for_each(|(entry, &own)| *entry = prime.sub(*entry, prime.mul(factor, own)));
+                    .for_each(|(entry, &pivot_entry)| *entry = prime.sub(*entry, prime.mul(factor, pivot_entry)));
             }
             pivots += 1;
         }

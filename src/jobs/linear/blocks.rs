@@ -54,20 +54,22 @@ pub fn plan(
     }
     // The last block comes first, so that each knows which of its unknowns are used.
     let (mut used, mut parts, mut tasks) = (BTreeSet::from_iter(wanted.iter().copied()), Vec::new(), Vec::new());
-    for own in det::components(&depends_on).into_iter().rev().filter(|own| !depends_on[own[0]].is_empty()) {
-        let rows = Vec::from_iter(own.iter().map(|&unknown| equation_of[unknown]));
+    for component in
+        det::components(&depends_on).into_iter().rev().filter(|component| !depends_on[component[0]].is_empty())
+    {
+        let rows = Vec::from_iter(component.iter().map(|&unknown| equation_of[unknown]));
         let sides = Vec::from_iter((0..count).filter(|&j| rows.iter().any(|&i| !b[(i, j)].is_zero())));
         let earlier = Vec::from_iter(BTreeSet::from_iter(
-            rows.iter().flat_map(|&i| present(i)).filter(|j| own.binary_search(j).is_err()),
+            rows.iter().flat_map(|&i| present(i)).filter(|j| component.binary_search(j).is_err()),
         ));
         let right = Grid::from_fn(rows.len(), sides.len() + earlier.len(), |i, j| match sides.get(j) {
             Some(&side) => b[(rows[i], side)].clone(),
             None => -a[(rows[i], earlier[j - sides.len()])].clone(),
         });
-        let places = Vec::from_iter((0..own.len()).filter(|&place| used.contains(&own[place])));
-        tasks.push(block::plan(a.select(&rows, &own), right, &places, names, context)?);
+        let places = Vec::from_iter((0..component.len()).filter(|&place| used.contains(&component[place])));
+        tasks.push(block::plan(a.select(&rows, &component), right, &places, names, context)?);
         used.extend(&earlier);
-        parts.push(Part { unknowns: places.into_iter().map(|place| own[place]).collect(), sides, earlier });
+        parts.push(Part { unknowns: places.into_iter().map(|place| component[place]).collect(), sides, earlier });
     }
     let wanted = wanted.to_vec();
     Ok(Task::all(tasks).then(move |solutions, context| {
@@ -90,12 +92,12 @@ impl Part {
     /// One unknown for every right-hand side, from its row of the block's solution and the `known` rows.
     fn substitute(
         &self,
-        own: &mut [Fraction],
+        solved: &mut [Fraction],
         known: &[Vec<Fraction>],
         count: usize,
         context: &Context,
     ) -> Result<Vec<Fraction>> {
-        let (mut row, (direct, weights)) = (vec![Fraction::ZERO; count], own.split_at_mut(self.sides.len()));
+        let (mut row, (direct, weights)) = (vec![Fraction::ZERO; count], solved.split_at_mut(self.sides.len()));
         self.sides.iter().zip(direct).for_each(|(&side, value)| row[side] = std::mem::take(value));
         let entry = |(side, direct): (usize, Fraction)| {
             context.monitor.stop_if_cancelled();

@@ -48,7 +48,7 @@ fn over_integers(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly
     }
     Vec::from_iter(&mut cofactors)
         .into_par_iter()
-        .for_each(|(denominator, own)| *own = common.div_exact(denominator).expect("it is a multiple"));
+        .for_each(|(denominator, cofactor)| *cofactor = common.div_exact(denominator).expect("it is a multiple"));
     let numerator = |quotient: &&Quotient| {
         Ok(quotient.numerator.clone().into_poly(context)?.times(&cofactors[&quotient.denominator]))
     };

@@ -83,11 +83,11 @@ fn on_pivots(
     if profile.columns.contains(&(width - 1)) {
         let left = matrix.entries.select(&Vec::from_iter(0..height), &Vec::from_iter(0..width - 1));
         let left = NamedMatrix { names: matrix.names.clone(), entries: left.into() };
-        let own = probe(&left, context);
-        if own.rank() >= profile.rank() {
+        let of_left = probe(&left, context);
+        if of_left.rank() >= profile.rank() {
             return Ok(Task::ready(None));
         }
-        return Ok(rank::is_maximal(&left, own, context)?.then(|holds, _| Ok(holds.then_some(None))));
+        return Ok(rank::is_maximal(&left, of_left, context)?.then(|holds, _| Ok(holds.then_some(None))));
     }
     profile.columns.sort_unstable();
     let rank = profile.rank();

@@ -48,11 +48,11 @@ pub fn is_maximal(matrix: &NamedMatrix, profile: Profile, context: &Context) -> 
         on_profile(matrix, profile.clone(), None, context)
     } else {
         let transposed = NamedMatrix { names: matrix.names.clone(), entries: matrix.entries.transposed().into() };
-        let own = probe(&transposed, context);
-        if own.rank() != profile.rank() {
+        let of_transpose = probe(&transposed, context);
+        if of_transpose.rank() != profile.rank() {
             return Ok(Task::ready(false));
         }
-        on_profile(&transposed, own, None, context)
+        on_profile(&transposed, of_transpose, None, context)
     };
     let proof = match proof {
         Err(error) if error.is_limit_of_method() => {
@@ -94,12 +94,12 @@ fn minor_bounds(matrix: &Entries, order: usize) -> (f64, f64) {
             let sizes =
                 Vec::from_iter(grid.row(i).iter().map(|entry| (size(entry.numerator()), size(entry.denominator()))));
             [0, 1].map(|k| {
-                sizes.iter().map(|own| own.0[k]).fold(0.0, f64::max) + sizes.iter().map(|own| own.1[k]).sum::<f64>()
+                sizes.iter().map(|size| size.0[k]).fold(0.0, f64::max) + sizes.iter().map(|size| size.1[k]).sum::<f64>()
             })
         }
     };
     let [bits, degree] =
-        (0..matrix.shape().0).map(of_row).fold([0.0; 2], |all, own| [all[0] + own[0], all[1] + own[1]]);
+        (0..matrix.shape().0).map(of_row).fold([0.0; 2], |all, row| [all[0] + row[0], all[1] + row[1]]);
     (bits + order as f64 * (order as f64).log2(), degree)
 }
 

@@ -57,7 +57,7 @@ pub fn solve(
         return Ok((Names::default(), task));
     }
     let names =
-        System::join([a, b].map(|own| System { names: own.names.clone(), expressions: Vec::new() }).into()).names;
+        System::join([a, b].map(|matrix| System { names: matrix.names.clone(), expressions: Vec::new() }).into()).names;
     let (a, b) = (a.in_names(&names), b.in_names(&names).entries);
     if height != n {
         return Ok((names, rectangular(&a, &b, wanted, context)?));
@@ -162,11 +162,11 @@ pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quo
                 Ok(NamedMatrix { names: matrix.names.clone(), entries: Entries::General(entries).into() })
             };
             neighbours = [1, -1].into_iter().map(neighbour).collect::<Result<_>>()?;
-            if neighbours.iter().any(|own| regular::probe(own, context).rank() < n) {
+            if neighbours.iter().any(|neighbour| regular::probe(neighbour, context).rank() < n) {
                 return Ok(Task::ready(None));
             }
         }
-        let tasks = neighbours.iter().map(|own| of_regular(own, context)).collect::<Result<_>>()?;
+        let tasks = neighbours.iter().map(|neighbour| of_regular(neighbour, context)).collect::<Result<_>>()?;
         Ok(Task::all(tasks).then(move |parts: Vec<Grid<Fraction>>, context| {
             let mean = |place: usize| {
                 let sum =

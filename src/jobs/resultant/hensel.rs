@@ -47,7 +47,7 @@ impl Bezoutian {
         polys.order_by_key(|poly| std::cmp::Reverse(poly.len()));
         let (order, gap) = (polys[0].len() - 1, polys[0].len() - polys[1].len());
         // Row i is a polynomial of f's higher coefficients times g, less the same with the two exchanged.
-        let lengths = polys.iter().map(|poly| log2_sum(poly.iter().map(|own| 2.0 * own.log2())) / 2.0);
+        let lengths = polys.iter().map(|poly| log2_sum(poly.iter().map(|coefficient| 2.0 * coefficient.log2())) / 2.0);
         let row = lengths.sum::<f64>() + (order as f64).log2() / 2.0 + 1.0;
         let lead = Some(&polys[0][order]).filter(|lead| !lead.is_zero())?;
         let sizes = Sizes { order, determinant: pair.bits() + gap as f64 * lead.log2(), row };
@@ -115,7 +115,8 @@ impl Bezoutian {
     }
 
     fn modulo(&self, simd: Simd, prime: Prime) -> Matrix {
-        let polys = self.polys.each_ref().map(|poly| poly.iter().map(|own| prime.residue(own)).collect());
+        let polys =
+            self.polys.each_ref().map(|poly| poly.iter().map(|coefficient| prime.residue(coefficient)).collect());
         Matrix { products: CyclicProducts::new(simd, prime, 4 * self.sizes.order), polys }
     }
 
@@ -128,7 +129,7 @@ impl Bezoutian {
         let inputs = batch.inputs.words_mut((f_len + g_len) * width);
         for (lane, matrix) in matrices.iter().enumerate() {
             let places = inputs[lane..].iter_mut().step_by(width).zip(matrix.polys.iter().flatten());
-            places.for_each(|(input, &own)| *input = matrix.prime().montgomery(own).into());
+            places.for_each(|(input, &residue)| *input = matrix.prime().montgomery(residue).into());
         }
         let slots = Vec::from_iter(0..(f_len + g_len) as u32);
         kernel::resultants_with_cofactors(&field, &slots[..f_len], &slots[f_len..], &mut batch);

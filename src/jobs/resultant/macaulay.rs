@@ -48,9 +48,9 @@ fn multiples(forms: &Forms, degree: u64) -> Result<Grid<Poly>> {
     let k = forms.variables.len();
     let all = monomials(k, degree)?;
     let (places, mut entries) = (all.iter().rev().map(Vec::as_slice).zip(0..).collect(), Vec::new());
-    for (poly, own) in forms.polys.iter().zip(&forms.degrees) {
+    for (poly, form_degree) in forms.polys.iter().zip(&forms.degrees) {
         let terms = split_terms(poly, &forms.variables);
-        for multiplier in monomials(k, degree - own)? {
+        for multiplier in monomials(k, degree - form_degree)? {
             let start = entries.len();
             entries.resize(start + all.len(), Poly::zero());
             fill_row(&mut entries[start..], &terms, &multiplier, &places);

@@ -138,8 +138,9 @@ pub fn plan(
         choice.offer_if(method == Method::Euclid, method, || by_points(&pair, magnitude.clone(), method));
     }
     // Lifting keeps no parts.
-    let is_ahead = |own: Bezoutian| {
-        LEAST_LIFTING_GAIN * own.estimate(context).seconds < choice.best_seconds() && own.is_generic(context.simd)
+    let is_ahead = |bezoutian: Bezoutian| {
+        LEAST_LIFTING_GAIN * bezoutian.estimate(context).seconds < choice.best_seconds()
+            && bezoutian.is_generic(context.simd)
     };
     let promising =
         m.min(n) >= LEAST_LIFTED_DEGREE && context.work_dir.is_none() && Bezoutian::of(&pair).is_some_and(is_ahead);

@@ -67,11 +67,13 @@ fn by_powers(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>>
 fn by_halves(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>> {
     let (levels, n) = (long.len().next_power_of_two().ilog2(), short.len() - 1);
     let growth = log2_length(short.iter().copied());
-    let own = long.iter().map(|coefficient| coefficient.max_bits()).max()? as f64;
+    let long_bits = long.iter().map(|coefficient| coefficient.max_bits()).max()? as f64;
     let level_seconds = |level: u32| {
         let (len, joins) = (1usize << level, (long.len() >> (level + 1)) as f64 + 1.0);
         let bits = growth * len as f64;
-        joins * (n * n.min(len)) as f64 * (product_seconds(bits, bits + own) + 3.0 * product_seconds(growth, bits))
+        joins
+            * (n * n.min(len)) as f64
+            * (product_seconds(bits, bits + long_bits) + 3.0 * product_seconds(growth, bits))
     };
     if (0..levels).map(level_seconds).sum::<f64>() > seconds {
         return None;
@@ -83,7 +85,7 @@ fn by_halves(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>>
         powers.push(divisor.product(&powers[powers.len() - 1], &powers[powers.len() - 1]));
     }
     let in_y = divisor.remainder(long, lead, &powers);
-    Some((0..n).map(|j| Poly::constant(in_y.get(j).map_or(Int::ZERO, |own| own * &lead.pow(j as u64)))).collect())
+    Some((0..n).map(|j| Poly::constant(in_y.get(j).map_or(Int::ZERO, |term| term * &lead.pow(j as u64)))).collect())
 }
 
 /// A monic polynomial's other coefficients, from the lowest.
@@ -98,7 +100,7 @@ impl Monic {
         }
         while let Some(start) = product.len().checked_sub(self.0.len() + 1) {
             let top = product.pop().expect("it is longer than the divisor");
-            product[start..].iter_mut().zip(&self.0).for_each(|(sum, own)| *sum = &*sum - &(&top * own));
+            product[start..].iter_mut().zip(&self.0).for_each(|(sum, term)| *sum = &*sum - &(&top * term));
         }
         product
     }
@@ -116,7 +118,7 @@ impl Monic {
         let (low, high) = if level < 8 { (part(low), part(high)) } else { join(|| part(low), || part(high)) };
         let mut sum = self.product(&high, &powers[level as usize]);
         sum.resize(sum.len().max(low.len()), Int::ZERO);
-        sum.iter_mut().zip(&low).for_each(|(sum, own)| *sum = &*sum + &(own * &scale));
+        sum.iter_mut().zip(&low).for_each(|(sum, term)| *sum = &*sum + &(term * &scale));
         sum
     }
 }

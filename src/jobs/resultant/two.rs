@@ -18,7 +18,7 @@ pub fn of_two(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Quotient>> {
-    let parts = both.map(|own| factors_in(own, var).filter(|_| context.keeps_factors && formal.is_none()));
+    let parts = both.map(|operand| factors_in(operand, var).filter(|_| context.keeps_factors && formal.is_none()));
     if let [Some(f), Some(g)] = &parts
         && f.len() * g.len() > 1
     {

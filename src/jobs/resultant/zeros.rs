@@ -34,7 +34,9 @@ pub fn stripped(pair: &Pair) -> Result<Option<([Vec<Poly>; 2], Fraction)>> {
 pub fn of_binomials(pair: &Pair, budget: f64) -> Result<Option<Fraction>> {
     let ([m, n], [f, g]) = (pair.degrees(), pair.coefficients());
     let is_binomial = |list: &[&Poly]| {
-        list.iter().enumerate().all(|(degree, own)| own.len() <= usize::from(degree == 0 || degree == list.len() - 1))
+        list.iter()
+            .enumerate()
+            .all(|(degree, coefficient)| coefficient.len() <= usize::from(degree == 0 || degree == list.len() - 1))
     };
     if m.min(n) == 0 || m + n < 4 * LEAST_ZEROS || !is_binomial(&f) || !is_binomial(&g) {
         return Ok(None);

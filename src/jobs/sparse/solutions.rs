@@ -105,8 +105,8 @@ impl Stepper for SparseSteps<'_> {
     fn step(&mut self, digits: &mut [Vec<i32>]) {
         let (Factored { matrix, lu, .. }, base) = (self.factored, self.radix().base);
         self.residuals.par_iter_mut().zip(digits.par_iter_mut()).for_each(|(residual, digits)| {
-            let solved = lu.solve(&Vec::from_iter(residual.iter().map(|own| lu.field.of(own))));
-            let solved = Vec::from_iter(solved.into_iter().map(|own| lu.field.balanced(own)));
+            let solved = lu.solve(&Vec::from_iter(residual.iter().map(|entry| lu.field.of(entry))));
+            let solved = Vec::from_iter(solved.into_iter().map(|residue| lu.field.balanced(residue)));
             for row in lu.pivots.iter().map(|pivot| pivot.row as usize) {
                 residual[row] = &(&residual[row] - &matrix.row_times(row, &solved)) / &base;
             }
@@ -155,7 +155,7 @@ pub fn solve(a: &SparseMatrix, b: &Grid<Int>, context: &Context) -> Result<Optio
     context.verify(0, |point| {
         let (m, denominator) = (&point.field, point.field.of(&solution.denominator));
         let holds = |(j, column): (usize, &Vec<Int>)| {
-            let unknowns = Vec::from_iter(column.iter().map(|own| Int::from(m.lift(m.of(own)))));
+            let unknowns = Vec::from_iter(column.iter().map(|entry| Int::from(m.lift(m.of(entry)))));
             (0..b.rows()).all(|i| m.of(&a.row_times(i, &unknowns)) == m.mul(m.of(&b[(i, j)]), denominator))
         };
         Ok(Some(solution.numerators.iter().enumerate().all(holds)))

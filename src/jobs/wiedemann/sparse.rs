@@ -85,8 +85,8 @@ impl Products {
     fn new(matrix: &SparseMatrix, shape: MomentShape, outputs: usize) -> (Grid<Int>, Self) {
         let (mut inputs, mut slots, mut rows) =
             (Vec::new(), FxHashMap::default(), vec![Vec::new(); shape.order() + shape.block]);
-        let own = matrix.triples().map(|(i, j, value)| (i, j, value.clone()));
-        for (i, j, value) in own.chain(border(matrix.columns, shape)) {
+        let entries = matrix.triples().map(|(i, j, value)| (i, j, value.clone()));
+        for (i, j, value) in entries.chain(border(matrix.columns, shape)) {
             let slot = *slots.entry(value).or_insert_with_key(|value| {
                 inputs.push(value.clone());
                 inputs.len() as u32 - 1
@@ -115,14 +115,14 @@ impl BlackBox for Products {
     }
 
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
-        let mut own = Batch::default();
+        let mut moments = Batch::default();
         let succeeds = |seed: u64| {
-            kernel::sparse_moments(field, self.shape, &self.rows, seed, batch, &mut own.inputs);
-            coefficients(field, self.order, self.shape, &mut own) == 0
+            kernel::sparse_moments(field, self.shape, &self.rows, seed, batch, &mut moments.inputs);
+            coefficients(field, self.order, self.shape, &mut moments) == 0
         };
         batch.failed = if (0..ATTEMPTS).any(succeeds) { 0 } else { u64::MAX };
 
-        batch.outputs = own.outputs;
+        batch.outputs = moments.outputs;
     }
 }
 
@@ -143,6 +143,6 @@ pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &ScalarField, co
         m.dot(&projection, &vector)
     };
     let polynomial = Recurrence::of((0..2 * n).map(term), m).annihilator;
-    let scale = scales.iter().fold(m.one(), |product, &own| m.mul(product, own));
+    let scale = scales.iter().fold(m.one(), |product, &factor| m.mul(product, factor));
     if polynomial.len() == n + 1 { m.mul(polynomial[0], m.inv(scale)) } else { 0 }
 }

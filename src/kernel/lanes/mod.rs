@@ -2,8 +2,19 @@
 //! one sum of products.
 
 mod array;
+pub mod buffer;
+pub mod combination;
+pub mod elementwise;
+pub mod montgomery;
+pub mod packed;
+pub mod peak;
 #[cfg(portable_simd)]
 mod portable;
+pub mod prime;
+pub mod rows;
+pub mod simd;
+pub mod untwist;
+pub mod word;
 #[cfg(all(not(portable_simd), target_arch = "x86_64"))]
 mod x86;
 
@@ -144,4 +155,4 @@ macro_rules! unrolled {
         }
     )*}};
 }
-pub(super) use unrolled;
+pub(crate) use unrolled;

@@ -37,10 +37,10 @@ impl Evaluator {
             .zip(ends.par_chunks_mut(radix))
             .zip(terms.ends.par_iter())
             .for_each(|(((_, order), places), &end)| {
-                let own = end - order.len()..end;
-                own.clone().for_each(|term| places[class(term)] += 1);
+                let of_poly = end - order.len()..end;
+                of_poly.clone().for_each(|term| places[class(term)] += 1);
                 places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
-                for term in own {
+                for term in of_poly {
                     order[places[class(term)] as usize] = term;
                     places[class(term)] += 1;
                 }

@@ -59,13 +59,14 @@ impl InputTerms {
         let (mut count, mut highest, mut distinct, mut start) = (0, 0, FxHashSet::default(), 0);
         let hash = |term: usize| FxBuildHasher.hash_one(self.tail(term, depth));
         for &end in &self.ends {
-            let own = std::mem::replace(&mut start, end)..end;
-            let left = own.clone().filter(|&term| depth == 0 || term == 0 || !self.same_tail(term - 1, term, depth));
-            let len = if depth == 0 { own.len() } else { left.clone().count() };
+            let of_poly = std::mem::replace(&mut start, end)..end;
+            let left =
+                of_poly.clone().filter(|&term| depth == 0 || term == 0 || !self.same_tail(term - 1, term, depth));
+            let len = if depth == 0 { of_poly.len() } else { left.clone().count() };
             count += len;
             // Inputs mostly share their monomials, so one is passed over if a sample of it is known.
             if len > distinct.len()
-                || !own.clone().rev().step_by(own.len() / 4 + 1).all(|term| distinct.contains(&hash(term)))
+                || !of_poly.clone().rev().step_by(of_poly.len() / 4 + 1).all(|term| distinct.contains(&hash(term)))
             {
                 for term in left {
                     distinct.insert(hash(term));
@@ -90,9 +91,9 @@ fn arrange(input: &Poly, axes: &[Axis], origins: &mut [(u32, u32)], exponents: &
     }
     for (index, (axis, slot)) in axes.iter().zip(slots()).enumerate() {
         let Some(slot) = slot else { continue };
-        for (own, origin) in exponents.chunks_exact_mut(axes.len()).zip(&*origins) {
+        for (along_axes, origin) in exponents.chunks_exact_mut(axes.len()).zip(&*origins) {
             let exponent = slot.get(input.key(origin.1 as usize));
-            own[index] = if axis.unit == 1 { exponent } else { exponent / axis.unit };
+            along_axes[index] = if axis.unit == 1 { exponent } else { exponent / axis.unit };
         }
     }
 }

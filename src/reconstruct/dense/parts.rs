@@ -101,12 +101,12 @@ impl<'a> Parts<'a> {
             };
             let mut rest = &residues[..];
             for (prime, points) in self.pieces(part).filter(|_| !values.is_empty()) {
-                let own = rest.split_off(..points.len() * width).expect("the length was checked");
-                if own.iter().any(|&residue| residue >= self.primes[prime].get()) {
+                let residues = rest.split_off(..points.len() * width).expect("the length was checked");
+                if residues.iter().any(|&residue| residue >= self.primes[prime].get()) {
                     return Err(Error::other(format!("{name} in the work directory does not belong to this job"))
                         .hint("delete it"));
                 }
-                values[prime].write(points.start * width, own)?;
+                values[prime].write(points.start * width, residues)?;
             }
             if outcome != Outcome::Computed {
                 counts[usize::from(outcome == Outcome::Repaired)].fetch_add(1, Relaxed);

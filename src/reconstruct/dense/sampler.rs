@@ -123,7 +123,7 @@ impl Queue {
         if len == 0 {
             return;
         }
-        kernel::checkpoint();
+        crate::sys::checkpoint();
         let width = field.simd().width();
         let groups = len.div_ceil(width).next_power_of_two();
         let (variables, lanes) = (plan.lines.len() - evaluator.split(), groups * width);

@@ -63,13 +63,13 @@ pub fn decode(
 
 /// Stores the plan. If another process has stored one meanwhile, that is returned in its place.
 pub fn agree(plan: Plan, name: &str, dir: &WorkDir) -> Result<Plan> {
-    let own = encode(&plan)?;
-    let agreed = dir.agree(name, own.clone())?;
-    if agreed == own {
+    let proposed = encode(&plan)?;
+    let agreed = dir.agree(name, proposed.clone())?;
+    if agreed == proposed {
         return Ok(plan);
     }
     match decode(&agreed, &plan.problem, &plan.magnitude, |_| plan.spacing) {
         Some(other) => Ok(other),
-        None => dir.save(name, &own).map(|()| plan),
+        None => dir.save(name, &proposed).map(|()| plan),
     }
 }

@@ -4,7 +4,8 @@
 //! is the nearest integer to Σ yᵢ/pᵢ. A vector has a row for each part.
 
 use crate::integer::Int;
-use crate::kernel::{COMBINATION_TILE, Prime, Simd, combination};
+use crate::kernel::combination;
+use crate::kernel::{COMBINATION_TILE, Prime, Simd};
 
 pub struct Basis {
     pub primes: Vec<Prime>,
@@ -52,8 +53,8 @@ impl Basis {
 
     /// The integer at one place of a vector.
     pub fn value(&self, parts: &[u64], place: usize) -> Int {
-        let own = parts[place..].iter().step_by(parts.len() / self.weights.len());
-        own.zip(&self.weights).fold(Int::ZERO, |sum, (&part, weight)| &sum + &(weight * &part.into()))
+        let of_place = parts[place..].iter().step_by(parts.len() / self.weights.len());
+        of_place.zip(&self.weights).fold(Int::ZERO, |sum, (&part, weight)| &sum + &(weight * &part.into()))
     }
 
     /// Adds an integer to one place of a vector, modulo M.

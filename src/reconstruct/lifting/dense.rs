@@ -115,10 +115,13 @@ impl<'a> DenseSteps<'a> {
         let (transposed, direct) = products.split_last_mut().expect("there is the transposed side");
         for ((index, rows), (of_rows, combination)) in tasks.into_iter().zip(partials) {
             let (prime, places) = (matrices[index].prime(), &matrices[index].column_order[rows]);
-            for (product, own) in direct.iter_mut().zip(of_rows.chunks_exact(places.len())) {
-                places.iter().zip(own).for_each(|(place, &value)| product[index * stride + place] = value);
+            for (product, sums) in direct.iter_mut().zip(of_rows.chunks_exact(places.len())) {
+                places.iter().zip(sums).for_each(|(place, &value)| product[index * stride + place] = value);
             }
-            transposed[index * stride..].iter_mut().zip(combination).for_each(|(sum, own)| *sum = prime.add(*sum, own));
+            transposed[index * stride..]
+                .iter_mut()
+                .zip(combination)
+                .for_each(|(sum, term)| *sum = prime.add(*sum, term));
         }
         products
     }
@@ -160,8 +163,8 @@ fn partial_products(simd: Simd, matrix: &ModMatrix, rows: Range<usize>, vectors:
         let band = &entries[(rows.start + top) * stride..][..factors.len() * stride];
         pass.add_band(band, factors, &mut products[top..][..factors.len()]);
         // The further vectors find the band in the cache.
-        for (own, vector) in products.chunks_exact_mut(rows.len()).zip(direct).skip(1) {
-            row_products(simd, band, stride, vector, |row, sum| own[top + row] = prime.reduce_wide(sum));
+        for (out, vector) in products.chunks_exact_mut(rows.len()).zip(direct).skip(1) {
+            row_products(simd, band, stride, vector, |row, sum| out[top + row] = prime.reduce_wide(sum));
         }
     }
     (products, pass.combination())

@@ -64,11 +64,11 @@ pub fn factor<'a>(matrix: &'a Grid<Int>, max_digits: usize, runtime: &Runtime) -
         }
         let (rows, columns) = (image.pivot_rows.clone(), &image.column_order[..=image.rank()]);
         let part = matrix.select(&rows, &columns[..rows.len()]);
-        let own_digits = IntMatrix::new(&part);
-        let inverse = inverted(&own_digits, prime);
+        let part_digits = IntMatrix::new(&part);
+        let inverse = inverted(&part_digits, prime);
         let free: Vec<Int> = rows.iter().map(|&i| -&matrix[(i, columns[rows.len()])]).collect();
         let Some(Solution { mut numerators, denominator }) =
-            Lifting::new(&part, own_digits, inverse).solve_within(&[free], max_digits, runtime)
+            Lifting::new(&part, part_digits, inverse).solve_within(&[free], max_digits, runtime)
         else {
             return Ok(Factored::Undecided);
         };
@@ -178,8 +178,8 @@ impl Lift {
                 if !is_exact && step != next_try && step != allowed {
                     return None;
                 }
-                let (own, transposed) = digits.split_at(self.columns);
-                let expansion = Expansion::new(&radix, self.unknowns, step, own);
+                let (direct, transposed) = digits.split_at(self.columns);
+                let expansion = Expansion::new(&radix, self.unknowns, step, direct);
                 if is_exact {
                     return Some(expansion.integers());
                 }

@@ -23,13 +23,13 @@ pub struct Bounds {
 
 impl Bounds {
     /// By Cramer's rule and Hadamard's bound, from log₂ of the lengths of the matrix's rows and columns.
-    pub fn new([rows, own_columns]: &[Vec<f64>; 2], columns: &[Vec<Int>]) -> Self {
+    pub fn new([rows, matrix_columns]: &[Vec<f64>; 2], columns: &[Vec<Int>]) -> Self {
         let n = rows.len();
         let largest = Vec::from_iter((0..n).map(|i| columns.iter().map(|column| column[i].log2()).fold(0.0, f64::max)));
         let right = log2_sum(largest.iter().map(|log| 2.0 * log)).max(0.0) / 2.0;
         let by_rows: f64 = rows.iter().zip(&largest).map(|(row, right)| log2_sum([2.0 * row, 2.0 * right]) / 2.0).sum();
-        let all_columns: f64 = own_columns.iter().sum();
-        let by_columns = all_columns - own_columns.iter().copied().fold(all_columns, f64::min) + right;
+        let all_columns: f64 = matrix_columns.iter().sum();
+        let by_columns = all_columns - matrix_columns.iter().copied().fold(all_columns, f64::min) + right;
         let combination = f64::from(WEIGHT_BITS) + ((n * columns.len()) as f64 + 1.0).log2();
         Self {
             numerator: by_rows.min(by_columns) + combination,
@@ -159,12 +159,12 @@ impl<'a> Expansion<'a> {
             .digits
             .par_iter()
             .zip(of_columns.par_iter())
-            .map(|(own, weight)| &self.projected(own, &of_unknowns) * weight);
+            .map(|(side, weight)| &self.projected(side, &of_unknowns) * weight);
         let low = terms.reduce(|| Int::ZERO, |a, b| &a + &b);
         let Some(transposed) = transposed else { return (low, self.modulus.clone()) };
         let mut residual = vec![Int::ZERO; self.unknowns];
         for (column, weight) in of_columns.iter().enumerate() {
-            residual.iter_mut().zip(stepper.residual(column)).for_each(|(sum, own)| *sum = &*sum + &(&own * weight));
+            residual.iter_mut().zip(stepper.residual(column)).for_each(|(sum, term)| *sum = &*sum + &(&term * weight));
         }
         (&low + &(&self.projected(transposed, &residual) * &self.modulus), &self.modulus * &self.modulus)
     }

@@ -88,8 +88,12 @@ pub fn denominator(sizes: Sizes, inverses: &[impl Image], images: &[impl Image],
         let digit = Parts::new(&base, (0..inverses.len()).into_par_iter().map(solve).collect(), stride);
         let advance = |index: usize| {
             let product = images[index].times(&to_spare.row(simd, index, &digit.wide, stride)[..n]);
-            let (prime, own) = (spare.primes[index], &residual.narrow[index * stride..]);
-            own.iter().zip(product).map(|(&own, product)| prime.mul(prime.sub(own, product), dividers[index])).collect()
+            let (prime, remainder) = (spare.primes[index], &residual.narrow[index * stride..]);
+            remainder
+                .iter()
+                .zip(product)
+                .map(|(&remainder, product)| prime.mul(prime.sub(remainder, product), dividers[index]))
+                .collect()
         };
         let next = Parts::new(&spare, (0..images.len()).into_par_iter().map(advance).collect(), stride);
         terms.extend([&residual, &next].map(|other| inner_product(simd, (&base, &digit), (&spare, other))));

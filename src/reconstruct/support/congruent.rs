@@ -24,15 +24,19 @@ impl Congruences {
         let others = (0..lattice.variables.len()).filter(|column| !columns.contains(column));
         let basis = lattice.basis(&Vec::from_iter(columns.iter().copied().chain(others)))?;
         let (mut steps, mut carries) = (Vec::new(), Vec::new());
-        for (own, &column) in columns.iter().enumerate() {
-            let (_, row) = basis.get(own).filter(|row| row.0 == column)?;
+        for (place, &column) in columns.iter().enumerate() {
+            let (_, row) = basis.get(place).filter(|row| row.0 == column)?;
             let along = |axis: usize| (axis, row[columns[axis]] / frame.axes[axis].stride as i64);
-            steps.push(along(own).1);
-            carries.push((own + 1..columns.len()).map(along).filter(|carry| carry.1 != 0).collect());
+            steps.push(along(place).1);
+            carries.push((place + 1..columns.len()).map(along).filter(|carry| carry.1 != 0).collect());
         }
         let index = steps.iter().try_fold(1, |index: i64, &step| index.checked_mul(step))?;
         let base = frame.axes.iter().map(|axis| (lattice.base[axis.column] - axis.low as i64) / axis.stride as i64);
-        (2..LIMIT as i64).contains(&index).then(|| Self { base: base.map(|own| own % index).collect(), steps, carries })
+        (2..LIMIT as i64).contains(&index).then(|| Self {
+            base: base.map(|offset| offset % index).collect(),
+            steps,
+            carries,
+        })
     }
 
     /// One point in about this many obeys them.

@@ -152,7 +152,7 @@ fn best_cuts(points: &LowerSet, candidates: &mut Vec<Cut>) -> Vec<Cut> {
     let mut removed: Vec<Vec<u64>> = candidates.iter().map(outside).collect();
     let (mut best, mut left, mut count) = (Vec::new(), set(&vec![1.0; sample.len()], 0.0), sample.len());
     while count > sample.len() / 8 {
-        let scores = removed.iter().map(|own| shared(own, &left)).enumerate();
+        let scores = removed.iter().map(|cut| shared(cut, &left)).enumerate();
         let Some((index, score)) = scores.max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > count)
         else {
             break;

@@ -7,8 +7,8 @@ use crate::domain::{Context, Quotient};
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
 use crate::reconstruct::Terms;
-use crate::text::spelling::is_function;
-use crate::text::system::read_atom;
+use crate::text::input::spelling::is_function;
+use crate::text::read_atom;
 use num_integer::Integer;
 
 /// What the names of constants mean in the expression around an atom.
@@ -140,7 +140,7 @@ impl Merger {
                 self.squares[var as usize]
                     .as_ref()
                     .filter(|_| exponent == 1)
-                    .map(|own| radicand = &radicand * own)
+                    .map(|factor| radicand = &radicand * factor)
                     .is_none()
             });
             for (var, exponent) in powers.iter_mut().filter(|power| power.1 > 1) {

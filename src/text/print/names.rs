@@ -2,8 +2,8 @@
 
 use super::Format;
 use crate::domain::atom::is_pi;
-use crate::text::greek;
-use crate::text::spelling::words;
+use crate::text::input::greek;
+use crate::text::input::spelling::words;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Python's keywords and built-in functions, and the names that `sympify` gives a meaning of its own (SymPy 1.14).

@@ -71,7 +71,8 @@ const MAX_REMEMBERED: usize = 16;
 /// The entries of a solution share a few long denominators, so each thread keeps the digits of its latest.
 fn remembered_digits(value: &Int, out: &mut Vec<u8>) {
     thread_local!(static LATEST: RefCell<Vec<(Int, Vec<u8>)>> = const { RefCell::new(Vec::new()) });
-    let take = |latest: &mut Vec<(Int, Vec<u8>)>| Some(latest.remove(latest.iter().position(|own| own.0 == *value)?));
+    let take =
+        |latest: &mut Vec<(Int, Vec<u8>)>| Some(latest.remove(latest.iter().position(|cached| cached.0 == *value)?));
     // Nothing stays borrowed during a conversion, in which this thread may take up other work.
     let entry = LATEST.with_borrow_mut(take).unwrap_or_else(|| {
         let mut text = Vec::new();

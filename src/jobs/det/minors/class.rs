@@ -72,10 +72,13 @@ impl Class {
 
     /// Multiplies by one term in place, which needs no table.
     pub fn multiply_by(&mut self, key: &[u64], coefficient: &Int, limbs: usize) {
-        for own in self.keys.chunks_exact_mut(key.len()) {
-            own.iter_mut().zip(key).for_each(|(word, added)| *word = word.wrapping_add(*added));
+        for term_key in self.keys.chunks_exact_mut(key.len()) {
+            term_key.iter_mut().zip(key).for_each(|(word, added)| *word = word.wrapping_add(*added));
         }
-        self.integers.iter_mut().filter(|_| !coefficient.is_one()).for_each(|own| *own = &*own * coefficient);
+        self.integers
+            .iter_mut()
+            .filter(|_| !coefficient.is_one())
+            .for_each(|integer| *integer = &*integer * coefficient);
         if limbs > 0 && !coefficient.is_one() {
             let factor = i128::from(short(coefficient));
             for value in self.packed.chunks_exact_mut(limbs) {

@@ -28,7 +28,12 @@ pub fn of_disjoint(products: &[Product], key_words: usize) -> Class {
             }
         };
         keys.par_chunks_mut(TASK_TERMS * key_words).zip(class.keys.par_chunks(TASK_TERMS * key_words)).for_each(shift);
-        class.integers.par_iter().with_min_len(TASK_TERMS).map(|own| own * coefficient).append_to(&mut integers);
+        class
+            .integers
+            .par_iter()
+            .with_min_len(TASK_TERMS)
+            .map(|integer| integer * coefficient)
+            .append_to(&mut integers);
     }
     Class { keys, integers, packed: Vec::new() }
 }

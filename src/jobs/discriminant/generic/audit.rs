@@ -94,10 +94,11 @@ impl Audit {
         let mut coefficients = Vec::new();
         let mut visit = |block, start: usize, exponents: &[u8], changed: usize| {
             for i in (blocks.leaf_level + 1..=changed.max(std::mem::take(&mut stale))).rev() {
-                let (own, above) = products[i * points..].split_at_mut(points);
-                for ((own, above), &power) in own.iter_mut().zip(above).zip(&self.powers[i][usize::from(exponents[i])])
+                let (level, above) = products[i * points..].split_at_mut(points);
+                for ((product, above), &power) in
+                    level.iter_mut().zip(above).zip(&self.powers[i][usize::from(exponents[i])])
                 {
-                    *own = m.mul(*above, power);
+                    *product = m.mul(*above, power);
                 }
             }
             let monomials = &blocks.leaf(block).monomials;

@@ -5,8 +5,8 @@
 //! *wave*, Σ (i − level)·eᵢ, or in the one before.
 
 use super::blocks::{Block, Blocks};
-use crate::kernel::checkpoint;
 use crate::slices::Sorting;
+use crate::sys::checkpoint;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

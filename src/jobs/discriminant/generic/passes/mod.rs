@@ -113,12 +113,12 @@ impl Passes {
     pub fn run(&self, context: &Context) -> Result<Census> {
         let dir = context.work_dir.as_deref();
         let is_own = |&index: &usize| dir.and_then(|dir| dir.shard()).is_none_or(|shard| shard.owns(index));
-        let own = Vec::from_iter((0..self.primes.len()).filter(is_own));
+        let in_shard = Vec::from_iter((0..self.primes.len()).filter(is_own));
         let (mut common, mut residues, mut checks, mut resumed) = (None::<Zeros>, Vec::new(), 0, 0);
         let seeds = self.region.schedule.level + 1;
         let seeds = sweep::layers(seeds, extra_digits(seeds), context)?;
-        context.monitor.expect((own.len() * self.len()) as u64);
-        for &index in &own {
+        context.monitor.expect((in_shard.len() * self.len()) as u64);
+        for &index in &in_shard {
             let stored = dir.and_then(|dir| Pass::load(dir, index, self.primes[index], &self.chosen));
             let pass = match stored.filter(|pass| pass.checks >= self.checks_of(index)) {
                 Some(pass) => {
@@ -138,11 +138,11 @@ impl Passes {
             checks += pass.checks;
         }
         if resumed > 0 {
-            context.monitor.note(format!("resumed with {resumed} of {} passes done", own.len()));
+            context.monitor.note(format!("resumed with {resumed} of {} passes done", in_shard.len()));
         }
         let Some(zeros) = common.filter(|_| !context.is_shard()) else { return Err(Error::left_to_merge()) };
         let crt = Crt::new(&self.primes);
-        let coefficient = |own: usize| crt.combine(&Vec::from_iter(residues.iter().map(|pass| pass[own])));
+        let coefficient = |term: usize| crt.combine(&Vec::from_iter(residues.iter().map(|pass| pass[term])));
         Ok(Census {
             terms: self.region.schedule.total() as u64 - zeros.count(),
             largest: None,
@@ -167,8 +167,8 @@ impl Passes {
                 .into_par_iter()
                 .flat_collect(|slab| region.pieces(slab, PIECE_LEN).into_iter().map(move |range| (slab, range)));
             let lengths = ranges.iter().map(|(_, range)| range.len());
-            let (own, finished) = self.ring.split(&mut held, batch.start, lengths.clone().sum());
-            let pieces = ranges.iter().zip(split_into(own, lengths)).map(|((slab, range), residues)| {
+            let (current, finished) = self.ring.split(&mut held, batch.start, lengths.clone().sum());
+            let pieces = ranges.iter().zip(split_into(current, lengths)).map(|((slab, range), residues)| {
                 done += range.len();
                 Piece { slab: *slab, start: range.start, start_in_pass: done - range.len(), residues }
             });
@@ -180,7 +180,7 @@ impl Passes {
                 Vec::from_iter(pieces).into_par_iter().with_max_len(1).map(compute).collect::<Vec<_>>()
             {
                 pass.zeros.append(&zeros);
-                sums.iter_mut().zip(share).for_each(|(sum, own)| *sum = prime.add(*sum, own));
+                sums.iter_mut().zip(share).for_each(|(sum, part)| *sum = prime.add(*sum, part));
             }
             for (residue, chosen) in pass.residues.iter_mut().zip(&self.chosen) {
                 if let Some((slab, place)) = chosen.filter(|(slab, _)| batch.contains(slab)) {

@@ -53,7 +53,9 @@ impl<'a> Probe<'a> {
             let monomials: &[Monomial] = &self.region.leaf(block).monomials;
             let stride = monomials.len().next_multiple_of(ROUND);
             let entry = |index: usize| {
-                monomials.get(index % stride).map_or(0, |own| self.value(0, &own[..=block.level], index / stride))
+                monomials
+                    .get(index % stride)
+                    .map_or(0, |exponents| self.value(0, &exponents[..=block.level], index / stride))
             };
             (0..self.columns * stride).map(entry).collect()
         });
@@ -74,8 +76,8 @@ impl<'a> Probe<'a> {
     /// Adds the share of a block's child.
     #[inline]
     pub fn add_child(&self, level: usize, exponent: usize, child: &[u128], sums: &mut [u128]) {
-        for ((sum, &own), &power) in sums.iter_mut().zip(child).zip(&self.powers[level][exponent]) {
-            *sum += own * u128::from(power);
+        for ((sum, &value), &power) in sums.iter_mut().zip(child).zip(&self.powers[level][exponent]) {
+            *sum += value * u128::from(power);
         }
     }
 
@@ -89,8 +91,8 @@ impl<'a> Probe<'a> {
     /// Adds the reduced share of a slab's block.
     pub fn add_slab(&self, exponents: &Exponents, block: &[u128], sums: &mut [u32]) {
         let above = self.region.schedule.level + 1;
-        for (column, (sum, &own)) in sums.iter_mut().zip(block).enumerate() {
-            *sum = self.prime.add(*sum, self.prime.mul(own as u32, self.value(above, &exponents[above..], column)));
+        for (column, (sum, &value)) in sums.iter_mut().zip(block).enumerate() {
+            *sum = self.prime.add(*sum, self.prime.mul(value as u32, self.value(above, &exponents[above..], column)));
         }
     }
 

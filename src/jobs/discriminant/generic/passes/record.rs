@@ -26,7 +26,8 @@ pub fn has_passes(dir: &WorkDir) -> bool {
 
 /// What a record must begin with.
 fn identity(prime: Prime, chosen: &[Chosen]) -> Vec<u8> {
-    let places = chosen.iter().flat_map(|own| own.map_or([u64::MAX; 2], |(slab, place)| [slab as u64, place as u64]));
+    let places =
+        chosen.iter().flat_map(|choice| choice.map_or([u64::MAX; 2], |(slab, place)| [slab as u64, place as u64]));
     [FORMAT, prime.get().into(), chosen.len() as u64].into_iter().chain(places).flat_map(u64::to_le_bytes).collect()
 }
 

@@ -49,7 +49,9 @@ impl Region {
             schedule: schedule.clone(),
         };
         let root = Block::root(schedule.n);
-        for (level, degree) in (0..=schedule.level).flat_map(|level| (0..=root.degree).map(move |own| (level, own))) {
+        for (level, degree) in
+            (0..=schedule.level).flat_map(|level| (0..=root.degree).map(move |degree| (level, degree)))
+        {
             let blocks = (0..=root.weight + 1).map(|weight| Block { level, degree, weight });
             for block in blocks.filter(|&block| schedule.blocks.len(block) > 0) {
                 for floor in 0..floors {
@@ -152,9 +154,9 @@ impl Region {
         let slab = schedule.place(exponents)?;
         let (mut block, mut start, floor) = (schedule.slabs[slab].block, 0, self.floor(slab));
         while block.level > schedule.blocks.leaf_level {
-            let own = usize::from(exponents[block.level]);
-            start += (0..own).map(|exponent| self.len(block.child(exponent), floor)).sum::<usize>();
-            block = Some(block.child(own)).filter(|&child| self.len(child, floor) > 0)?;
+            let wanted = usize::from(exponents[block.level]);
+            start += (0..wanted).map(|exponent| self.len(block.child(exponent), floor)).sum::<usize>();
+            block = Some(block.child(wanted)).filter(|&child| self.len(child, floor) > 0)?;
         }
         let mut monomial = Monomial::default();
         monomial[..=block.level].copy_from_slice(&exponents[..=block.level]);

@@ -61,8 +61,8 @@ impl Ring {
     /// The place for the `len` residues of the batch that begins with the slab `first`, and everything else.
     pub fn split<'a>(&'a self, residues: &'a mut [u32], first: usize, len: usize) -> (&'a mut [u32], Finished<'a>) {
         let (before, rest) = residues.split_at_mut(self.starts[first]);
-        let (own, after) = rest.split_at_mut(len);
-        (own, Finished { starts: &self.starts, after_start: before.len() + len, before, after })
+        let (current, after) = rest.split_at_mut(len);
+        (current, Finished { starts: &self.starts, after_start: before.len() + len, before, after })
     }
 
     pub fn start(&self, slab: usize) -> usize {

@@ -43,7 +43,7 @@ struct Tail<'a> {
 #[derive(Clone, Copy)]
 struct Cursor<'a> {
     /// In the slab.
-    own: usize,
+    term_place: usize,
     /// In a source of the same shape.
     wide: usize,
     /// The heavier block, which has the sources of the terms inside this one.
@@ -90,7 +90,7 @@ pub fn compute(setting: &Setting, piece: Piece, finished: &Finished) -> (Zeros, 
     };
     let inner = term(schedule.level).map(|term| term.values);
     let (mut sums, mut share) = (vec![0; (schedule.level + 1) * columns], vec![0; columns]);
-    walk.block(slab.block, Cursor { own: 0, wide: 0, inner, tail: term(schedule.level + 1) }, &mut sums);
+    walk.block(slab.block, Cursor { term_place: 0, wide: 0, inner, tail: term(schedule.level + 1) }, &mut sums);
     setting.probe.reduce(&mut sums[..columns]);
     setting.probe.add_slab(&slab.exponents, &sums, &mut share);
     (walk.zeros, share)
@@ -107,7 +107,7 @@ impl<'a> Walk<'a> {
         sums.fill(0);
         let (covering, heavier) = (self.runs.len(), block.heavier());
         for exponent in block.exponents() {
-            if at.own >= self.piece.start + self.piece.residues.len() {
+            if at.term_place >= self.piece.start + self.piece.residues.len() {
                 break;
             }
             if let (1, Some(Tail { values, weight })) = (exponent, at.tail) {
@@ -115,7 +115,7 @@ impl<'a> Walk<'a> {
             }
             let (child, inner_len) = (block.child(exponent), region.len(heavier.child(exponent), self.source_floor));
             let (len, next_inner) = (region.len(child, self.floor), at.inner.map(|values| &values[inner_len..]));
-            if len > 0 && at.own + len > self.piece.start {
+            if len > 0 && at.term_place + len > self.piece.start {
                 let weight = ((self.n + 1 - block.level) * (exponent + 1)) as u32;
                 let tail = next_inner.filter(|_| region.len(heavier.child(exponent + 1), self.source_floor) > 0);
                 let (inner, tail) = (at.inner.filter(|_| inner_len > 0), tail.map(|values| Tail { values, weight }));
@@ -123,7 +123,7 @@ impl<'a> Walk<'a> {
                 probe.add_child(block.level, exponent, below, sums);
             }
             at = Cursor {
-                own: at.own + len,
+                term_place: at.term_place + len,
                 wide: at.wide + region.len(child, self.source_floor),
                 inner: next_inner,
                 ..at
@@ -142,7 +142,7 @@ impl<'a> Walk<'a> {
         }
         if let Some(seed) = self.seed {
             for (residue, &place) in self.leaf_residues.iter_mut().zip(&region.leaf(block).exact_places) {
-                *residue = seed.get(at.own + usize::from(place)).rem_euclid(prime.get().into()) as u32;
+                *residue = seed.get(at.term_place + usize::from(place)).rem_euclid(prime.get().into()) as u32;
             }
         } else {
             let sources = ResidueSources {
@@ -155,7 +155,7 @@ impl<'a> Walk<'a> {
             };
             self.kernel.apply(&sources, &mut self.leaf_residues);
         }
-        let start = at.own - self.piece.start;
+        let start = at.term_place - self.piece.start;
         self.piece.residues[start..][..len].copy_from_slice(&self.leaf_residues[..len]);
         for first in (0..len).step_by(ROUND) {
             let round: &[u32; ROUND] = self.leaf_residues[first..].first_chunk().expect("a round of padding");

@@ -81,9 +81,9 @@ mod tests {
         let list = |places: &[usize]| {
             let mut all = Zeros::default();
             for part in places.chunks(2) {
-                let mut own = Zeros::default();
-                part.iter().for_each(|&place| own.push(place, place % 2 == 1));
-                all.append(&own);
+                let mut piece = Zeros::default();
+                part.iter().for_each(|&place| piece.push(place, place % 2 == 1));
+                all.append(&piece);
             }
             all
         };

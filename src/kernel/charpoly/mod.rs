@@ -1,0 +1,5 @@
+//! Characteristic polynomials.
+
+pub mod danilevsky;
+pub mod hessenberg;
+pub mod moments;

@@ -1,0 +1,9 @@
+//! Elimination and products of dense matrices.
+
+pub mod cramer;
+pub mod eliminate;
+pub mod float;
+pub mod gemm;
+pub mod matvec;
+pub mod short_product;
+pub mod two_sided;

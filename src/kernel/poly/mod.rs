@@ -1,0 +1,7 @@
+//! Polynomials: their values, transforms and resultants.
+
+pub mod convolution;
+pub mod euclid;
+pub mod evaluate;
+pub mod ntt;
+pub mod toeplitz;

@@ -1,0 +1,4 @@
+//! Sparse matrices, one in each lane.
+
+pub mod moments;
+pub mod replay;

@@ -1,0 +1,198 @@
+//! A sparse elimination that was recorded once, repeated with other values in each lane. Each row in turn is spread out
+//! and takes multiples of earlier ones, so the memory follows the fill, and sums are reduced late.
+
+use crate::kernel::lanes::Lanes;
+use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use crate::kernel::lanes::simd::on_lanes;
+use crate::kernel::{Batch, LaneField};
+use crate::rates::COST;
+use std::ops::Range;
+
+/// Stored values with a column for each. A polynomial's values make one row for each monomial that multiplies it.
+struct Row {
+    first_value: usize,
+    columns: Range<usize>,
+    /// The first round in which its values are there.
+    round: usize,
+}
+
+/// Its lists are ranges of `Replay::indices`.
+struct Step {
+    start: u32,
+    /// Rows, each of which clears its first column.
+    clearing: Range<usize>,
+    /// Columns that come to zero by themselves.
+    vanishing: Range<usize>,
+    /// The row that takes what is left. Its first column has the pivot, unless it is an output.
+    result: u32,
+    is_output: bool,
+    round: usize,
+}
+
+#[derive(Default)]
+pub struct Replay {
+    columns: usize,
+    values: usize,
+    /// Each input's place in the batch and among the values.
+    inputs: Vec<[u32; 2]>,
+    indices: Vec<u32>,
+    rows: Vec<Row>,
+    /// No step needs another of its round, so one inversion serves all their pivots.
+    steps: Vec<Step>,
+    outputs: Vec<u32>,
+    updates: usize,
+}
+
+impl Replay {
+    fn list(&mut self, items: impl IntoIterator<Item = u32>) -> Range<usize> {
+        let start = self.indices.len();
+        self.indices.extend(items);
+        start..self.indices.len()
+    }
+
+    fn row(&mut self, first_value: usize, columns: impl IntoIterator<Item = u32>, round: usize) -> u32 {
+        let columns = self.list(columns);
+        self.columns =
+            self.indices[columns.clone()].iter().fold(self.columns, |count, &column| count.max(column as usize + 1));
+        self.values = self.values.max(first_value + columns.len());
+        self.rows.push(Row { first_value, columns, round });
+        self.rows.len() as u32 - 1
+    }
+
+    /// A row of the batch's inputs, each with its column.
+    pub fn input(&mut self, entries: impl Iterator<Item = (u32, u32)> + Clone) -> u32 {
+        self.inputs.extend(entries.clone().zip(self.values as u32..).map(|((_, input), value)| [input, value]));
+        self.row(self.values, entries.map(|(column, _)| column), 0)
+    }
+
+    /// The values of a row in other columns.
+    pub fn moved(&mut self, row: u32, columns: impl IntoIterator<Item = u32>) -> u32 {
+        self.row(self.rows[row as usize].first_value, columns, self.rows[row as usize].round)
+    }
+
+    /// Reduces the row `start`, and returns the row of the columns that are `left`. That is stored over minus its pivot, so
+    /// that it can clear a column by additions alone. An output is stored as it is.
+    pub fn reduce(
+        &mut self,
+        start: u32,
+        clearing: &[u32],
+        vanishing: &[u32],
+        left: impl IntoIterator<Item = u32>,
+        is_output: bool,
+    ) -> u32 {
+        let sources = || clearing.iter().chain([&start]).map(|&row| &self.rows[row as usize]);
+        let round = sources().map(|row| row.round).max().unwrap_or(0);
+        self.updates += sources().map(|row| row.columns.len()).sum::<usize>();
+        let [clearing, vanishing] = [clearing, vanishing].map(|list| self.list(list.iter().copied()));
+        let result = self.row(self.values, left, round + 1);
+        self.outputs.extend(is_output.then_some(result));
+        self.steps.push(Step { start, clearing, vanishing, result, is_output, round });
+        result
+    }
+
+    /// Ends the recording.
+    pub fn finish(mut self) -> Self {
+        self.steps.sort_by_key(|step| step.round);
+        self
+    }
+
+    fn rounds(&self) -> impl Iterator<Item = &[Step]> {
+        self.steps.chunk_by(|a, b| a.round == b.round)
+    }
+
+    fn widest_round(&self) -> usize {
+        self.rounds().map(<[Step]>::len).max().unwrap_or(0)
+    }
+
+    /// The product of the pivots, and then the entries of the output rows.
+    pub fn outputs(&self) -> usize {
+        1 + self.outputs.iter().map(|&row| self.rows[row as usize].columns.len()).sum::<usize>()
+    }
+
+    /// In vectors.
+    pub fn scratch(&self) -> usize {
+        self.columns + self.values + 2 * self.widest_round()
+    }
+
+    /// Multiply-adds for one lane.
+    pub fn cost(&self) -> f64 {
+        COST.replayed_update * self.updates as f64
+            + COST.replayed_entry * self.indices.len() as f64
+            + COST.replayed_pivot * self.steps.len() as f64
+            + COST.inversion * self.rounds().count() as f64
+    }
+
+    fn columns(&self, row: u32) -> &[u32] {
+        &self.indices[self.rows[row as usize].columns.clone()]
+    }
+
+    fn values(&self, row: u32) -> Range<usize> {
+        let Row { first_value, columns, .. } = &self.rows[row as usize];
+        *first_value..first_value + columns.len()
+    }
+
+    /// Where the product of the pivots is zero, one has vanished by chance, and the other outputs are wrong.
+    pub fn run(&self, field: &LaneField, batch: &mut Batch) {
+        let (groups, widest) = (batch.groups, self.widest_round());
+        on_lanes!(field.simd(), V => {
+            let m = Montgomery::<V>::new(field);
+            let (inputs, outputs) = (batch.inputs.vectors::<V>(), batch.outputs.vectors_mut::<V>(self.outputs() * groups));
+            let (sums, rest) = batch.scratch.vectors_mut::<V>(self.columns + self.values + 2 * widest).split_at_mut(self.columns);
+            let (values, rest) = rest.split_at_mut(self.values);
+            let (inverses, prefixes) = rest.split_at_mut(widest);
+            sums.fill(V::zero());
+            for group in 0..groups {
+                self.inputs.iter().for_each(|&[input, value]| values[value as usize] = inputs[input as usize * groups + group]);
+                let mut product = m.one;
+                for round in self.rounds() {
+                    for (step, inverse) in round.iter().zip(&mut *inverses) {
+                        self.step(&m, step, sums, values);
+                        *inverse = if step.is_output { m.one } else { values[self.values(step.result).start] };
+                        product = m.mul(product, *inverse);
+                    }
+                    m.invert_all(&mut inverses[..round.len()], prefixes);
+                    for (step, &inverse) in round.iter().zip(&*inverses).filter(|(step, _)| !step.is_output) {
+                        let scale = m.neg(inverse).opaque();
+                        for value in &mut values[self.values(step.result)] {
+                            *value = m.mul(*value, scale);
+                        }
+                    }
+                }
+                outputs[group] = product;
+                let results = self.outputs.iter().flat_map(|&row| &values[self.values(row)]);
+                outputs.iter_mut().skip(groups + group).step_by(groups).zip(results).for_each(|(output, value)| *output = *value);
+            }
+        })
+    }
+
+    /// Leaves all the sums zero again.
+    #[inline(always)]
+    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &Step, sums: &mut [V], values: &mut [V]) {
+        for (&column, value) in self.columns(step.start).iter().zip(&values[self.values(step.start)]) {
+            sums[column as usize] = m.fold(sums[column as usize].add(value.mul_low(m.one)));
+        }
+        let clearing = &self.indices[step.clearing.clone()];
+        for (run, rows) in clearing.chunks(PRODUCTS_PER_FOLD).enumerate() {
+            if run > 0 {
+                let later = clearing[run * PRODUCTS_PER_FOLD..].iter().map(|&row| &self.columns(row)[0]);
+                for &column in later.chain(self.columns(step.result)) {
+                    sums[column as usize] = m.fold(sums[column as usize]);
+                }
+            }
+            for &row in rows {
+                let columns = self.columns(row);
+                let factor =
+                    m.reduce_short(m.fold(std::mem::replace(&mut sums[columns[0] as usize], V::zero()))).opaque();
+                for (&column, value) in columns[1..].iter().zip(&values[self.values(row)][1..]) {
+                    sums[column as usize] = sums[column as usize].add(value.mul_low(factor));
+                }
+            }
+        }
+        for &column in &self.indices[step.vanishing.clone()] {
+            sums[column as usize] = V::zero();
+        }
+        for (&column, value) in self.columns(step.result).iter().zip(&mut values[self.values(step.result)]) {
+            *value = m.reduce_short(m.fold(std::mem::replace(&mut sums[column as usize], V::zero())));
+        }
+    }
+}

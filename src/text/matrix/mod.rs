@@ -1,0 +1,6 @@
+//! The layouts of matrices and of systems of equations around the expressions.
+
+pub mod exchange;
+pub mod read;
+pub mod shapes;
+pub mod system;

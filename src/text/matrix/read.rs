@@ -1,0 +1,158 @@
+//! From text to matrices: find the cells, collect the names, then parse the cells in parallel.
+
+use super::exchange;
+use super::shapes::{self, ABSENT, Row, Shape};
+use crate::Result;
+use crate::domain::atom::is_atom;
+use crate::integer::Int;
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
+use crate::poly::{Fraction, Names};
+use crate::sys::parallel::*;
+use crate::text::decimal::plain_integer;
+use crate::text::expr::names::Variables;
+use crate::text::expr::parser::Parser;
+use crate::text::input::greek;
+use crate::text::input::scan::{Span, in_order};
+use crate::text::{Form, Source, limits};
+use std::sync::Arc;
+
+pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
+    if let Some((form, entries)) = exchange::read(source) {
+        source.form = form;
+        let matrix = NamedMatrix { names: Names::default(), entries: Arc::new(entries?) };
+        return if shape == Shape::Square {
+            matrix.order().map(|_| matrix).map_err(|error| source.locate(error, 0..1))
+        } else {
+            Ok(matrix)
+        };
+    }
+    source.is_square = shape == Shape::Square;
+    source.recognise_roots_of_unity();
+    let rows = shapes::rows(source)?;
+    let (source, columns) =
+        (&*source, rows.first().map_or(source.width.get().copied().unwrap_or(0), |row| row.cells.len()));
+    if let Some(index) = rows.iter().position(|row| row.cells.len() != columns) {
+        let message = format!("row {} has {} entries, but row 1 has {columns}", index + 1, rows[index].cells.len());
+        return Err(source.error(rows[index].span.clone(), message).hint("look for a missing or a stray separator"));
+    }
+    if shape == Shape::Square && rows.len() != columns {
+        let message = format!("the matrix is not square: it has {} rows of {columns} entries", rows.len());
+        return Err(source
+            .error(rows[rows.len().min(columns + 1) - 1].span.clone(), message)
+            .hint("a matrix looks like [[1, x], [x, 1]]"));
+    }
+    let (names, entries) = match integers(source, &rows, columns) {
+        Some(integers) => (Names::default(), Entries::Integers(Grid::new(rows.len(), columns, integers))),
+        None => {
+            let cells: Vec<&Span> = rows.iter().flat_map(|row| &row.cells).collect();
+            let present = Vec::from_iter(cells.iter().copied().filter(|cell| **cell != ABSENT));
+            let (names, entries) = Variables::parsing(source, &present, first_atoms(source, &present), |variables| {
+                in_order(&cells, |cell| {
+                    if **cell == ABSENT {
+                        Ok(Fraction::ZERO)
+                    } else {
+                        Parser::parse(source, variables, (*cell).clone())
+                    }
+                })
+            })?;
+            (names, Entries::General(Grid::new(rows.len(), columns, entries)))
+        }
+    };
+    source.account_for(rows.par_iter().flat_collect(|row| source.runs(&row.cells)))?;
+    note_missing_value(source, &names, &rows);
+    note_stray_word(source, &names);
+    Ok(NamedMatrix { names, entries: Arc::new(entries) })
+}
+
+/// In a table or in quotes `n/a` is refused. In a list it may well be a quotient.
+fn note_missing_value(source: &Source, names: &[String], rows: &[Row]) {
+    let has = |letter: &str| names.iter().any(|name| name.eq_ignore_ascii_case(letter));
+    let is_missing = |cell: &Span| *cell != ABSENT && source.at(cell).eq_ignore_ascii_case("n/a");
+    if has("n") && has("a") && rows.iter().flat_map(|row| &row.cells).any(is_missing) {
+        source.note_guess("`n/a` is read as a quotient, and not as a missing value; --from plain confirms that");
+    }
+}
+
+/// A spreadsheet's cell such as `about -3` or `unknown` is an expression too.
+fn note_stray_word(source: &Source, names: &[String]) {
+    const LEAST_WORD_LEN: usize = 3;
+    let is_word = |name: &String| {
+        name.len() >= LEAST_WORD_LEN
+            && name.bytes().all(|byte| byte.is_ascii_alphabetic())
+            && greek::command(name).is_none()
+    };
+    let has_cells = || matches!(source.form, Form::Table { .. }) || source.holds(&(0..source.text.len()), "\"");
+    if let Some(word) = names.first().filter(|_| names.iter().all(is_word) && has_cells()) {
+        source.note_guess(format!("`{word}` is read as a variable, and not as a remark; --from plain confirms that"));
+    }
+}
+
+/// Whether a text has an equation's sign other than that after the name of a matrix.
+pub fn has_equation_sign(source: &Source) -> bool {
+    let all = source.trimmed(0..source.text.len());
+    let has_matrix = ["[[", "{{", "atrix", "Mat(", "\\begin"].iter().any(|mark| source.holds(&all, mark));
+    source.holds(&all, "Eq(")
+        || source.holds(&all, "Equality(")
+        || !has_matrix && (source.holds(&all, "=") || source.holds(&all, " ~ "))
+}
+
+/// The roots and functions in the first entries of a large matrix, which are mostly all that it has.
+fn first_atoms(source: &Source, cells: &[&Span]) -> Vec<String> {
+    const SAMPLE: usize = 32;
+    let sample = &cells[..if cells.len() > 8 * SAMPLE { SAMPLE } else { 0 }];
+    if !sample.iter().any(|cell| source.holds(cell, "(")) {
+        return Vec::new();
+    }
+    let parse = |variables: &Variables| {
+        sample.iter().try_for_each(|&cell| Parser::parse(source, variables, cell.clone()).map(drop))
+    };
+    let names =
+        Variables::parsing(source, sample, Vec::new(), parse).map_or_else(|_| Names::default(), |parsed| parsed.0);
+    names.iter().filter(|name| is_atom(name)).cloned().collect()
+}
+
+/// The entries, if they are all plain integers.
+fn integers(source: &Source, rows: &[Row], columns: usize) -> Option<Vec<Int>> {
+    let integer = |cell: &Span| if *cell == ABSENT { Some(Int::ZERO) } else { plain_integer(source.at(cell)) };
+    rows.iter().flat_map(|row| &row.cells).take(100).try_for_each(|cell| integer(cell).map(drop))?;
+    let mut all: Vec<Int> = (0..rows.len() * columns).into_par_iter().map(|_| Int::ZERO).collect();
+    let row = |(values, row): (&mut [Int], &Row)| {
+        values.iter_mut().zip(&row.cells).try_for_each(|(value, cell)| integer(cell).map(|read| *value = read))
+    };
+    all.par_chunks_mut(columns.max(1)).zip(rows.par_iter()).all(|pair| row(pair).is_some()).then_some(all)
+}
+
+/// A matrix from its entries' places and values, within the limits on input. Values for one place add up.
+pub fn dense_entries(
+    rows: usize,
+    columns: usize,
+    given: Vec<((usize, usize), Fraction)>,
+    budget: f64,
+) -> Result<Entries> {
+    let integer = |value: &Fraction| {
+        value.as_constant().filter(|value| value.is_integer()).map(|value| value.numerator().clone())
+    };
+    let integers: Option<Vec<Int>> = given.iter().map(|entry| integer(&entry.1)).collect();
+    if let Some(integers) = integers.as_ref().filter(|_| limits::is_sparse(rows, columns, given.len())) {
+        limits::check_sparse(rows, columns, budget)?;
+        let triples = given.iter().zip(integers).map(|(&((i, j), _), value)| (i, j, value.clone()));
+        return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
+    }
+    limits::check_filled(rows, columns)?;
+    limits::check_dense(
+        rows,
+        columns,
+        if integers.is_some() { size_of::<Int>() } else { size_of::<Fraction>() },
+        budget,
+    )?;
+    if let Some(integers) = integers {
+        let mut matrix = Grid::from_fn(rows, columns, |_, _| Int::ZERO);
+        given.iter().zip(integers).for_each(|((place, _), value)| matrix[*place] = &matrix[*place] + &value);
+        return Ok(Entries::Integers(matrix));
+    }
+    let mut matrix = Grid::from_fn(rows, columns, |_, _| Fraction::ZERO);
+    for (place, value) in given {
+        matrix[place] = Fraction::sum(vec![std::mem::take(&mut matrix[place]), value], budget)?;
+    }
+    Ok(Entries::General(matrix))
+}

@@ -1,0 +1,135 @@
+//! The ways in which systems lay out a matrix. Each finds the rows and their cells, and leaves the cells to the parser.
+
+mod calls;
+mod labels;
+mod latex;
+mod lists;
+mod table;
+
+use crate::text::input::ledger::Reason;
+use crate::text::input::scan::Span;
+use crate::text::{Dialect, Form, Source, limits};
+use crate::{Error, Result};
+
+/// The shape that a matrix must have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// As many rows as columns; any other shape is an error.
+    Square,
+    /// Any shape. A flat list is a column.
+    Any,
+}
+
+/// A cell that the text leaves out, and that is zero.
+pub const ABSENT: Span = usize::MAX..usize::MAX;
+/// The most cells that a stated size may fill in.
+const MAX_FILLED: usize = 1 << 24;
+
+pub struct Row {
+    pub span: Span,
+    pub cells: Vec<Span>,
+}
+
+pub fn rows(source: &mut Source) -> Result<Vec<Row>> {
+    let body = source.body()?;
+    if source.answers > 1 {
+        let message = format!("this session holds the output of {} commands, and not one matrix", source.answers);
+        return Err(source.error(body, message).hint("paste only the one that is meant"));
+    }
+    if let Some(rows) = latex::rows(source, &body)? {
+        return Ok(rows);
+    }
+    if let Some(rows) = calls::singular(source, &body)? {
+        return Ok(rows);
+    }
+    let named = source.assignment(&body).filter(|named| !["sep", "Unnamed"].contains(&named.name));
+    named.iter().for_each(|named| source.record(named.head.clone(), Reason::NAME));
+    rows_in(source, named.map_or(body, |named| named.value))
+}
+
+/// The rows of a matrix without a name.
+pub fn rows_in(source: &mut Source, body: Span) -> Result<Vec<Row>> {
+    let mut body = without_element_type(source, body);
+    // R's vector would be an indexed variable anywhere else.
+    if source.height > Some(1) && source.at(&body).starts_with("c(") {
+        source.take_as_layout(body.start..body.start + 1);
+        body.start += 1;
+    }
+    if let Some(rows) = calls::rows(source, &body)? {
+        source.form = Form::Constructor;
+        return Ok(rows);
+    }
+    if matches!(source.dialect, Dialect::Table | Dialect::Labelled | Dialect::DecimalComma) {
+        return table::rows(source, body);
+    }
+    lists::rows(source, &body)?.map_or_else(|| table::rows(source, body), Ok)
+}
+
+/// Whether a text starts with a list or a constructor of matrices.
+pub fn starts_matrix(text: &str) -> bool {
+    text.starts_with(['[', '{']) || calls::constructor(text).is_some()
+}
+
+/// Julia writes the type of the entries before the bracket, as in `Float32[1 2; 3 4]`.
+fn without_element_type(source: &mut Source, body: Span) -> Span {
+    const TYPES: [&str; 10] = ["ZZ", "QQ", "Float", "Int", "UInt", "BigInt", "BigFloat", "Rational{", "Num", "Any"];
+    let text = source.at(&body);
+    let Some(bracket) = text.bytes().take(30).position(|byte| byte == b'[') else { return body };
+    let is_type = |name: &&str| {
+        text[..bracket]
+            .strip_prefix(name)
+            .is_some_and(|rest| name.ends_with('{') || rest.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let rest = body.start + bracket..body.end;
+    if !TYPES.iter().any(is_type) || source.inside_whole(&rest, "[").is_none() {
+        return body;
+    }
+    source.take_as_layout(body.start..rest.start);
+    source.recognise(Dialect::Julia);
+    rest
+}
+
+/// A matrix of a stated size, from the cells that are given with their places.
+fn filled(
+    source: &Source,
+    size: Span,
+    (rows, columns): (usize, usize),
+    cells: impl IntoIterator<Item = ((usize, usize), Span)>,
+) -> Result<Vec<Row>> {
+    if rows.max(1).saturating_mul(columns.max(1)) > MAX_FILLED {
+        return Err(
+            source.locate(Error::limit(format!("the stated size is over the limit of {MAX_FILLED} entries")), size)
+        );
+    }
+    limits::check_dense(rows, columns, size_of::<Span>(), source.budget)
+        .map_err(|error| source.locate(error, size.clone()))?;
+    source.take_as_layout(size.clone());
+    _ = source.width.set(columns);
+    let mut all: Vec<Row> = (0..rows).map(|_| Row { span: size.clone(), cells: vec![ABSENT; columns] }).collect();
+    for ((i, j), cell) in cells {
+        match all.get_mut(i).and_then(|row| row.cells.get_mut(j)) {
+            Some(place) if *place == ABSENT => *place = cell,
+            Some(_) => return Err(source.error(cell, format!("entry ({}, {}) is given twice", i + 1, j + 1))),
+            None => {
+                return Err(source.error(cell, format!("this entry lies outside the stated size of {rows}×{columns}")));
+            }
+        }
+    }
+    Ok(all)
+}
+
+/// Columns as rows.
+fn transposed(source: &Source, columns: &[Row], whole: &Span) -> Result<Vec<Row>> {
+    let height = columns.first().map_or(0, |column| column.cells.len());
+    if let Some(column) = columns.iter().find(|column| column.cells.len() != height) {
+        let message = format!("this column has {} entries, but the first has {height}", column.cells.len());
+        return Err(source.error(column.span.clone(), message));
+    }
+    let row =
+        |i: usize| Row { span: whole.clone(), cells: columns.iter().map(|column| column.cells[i].clone()).collect() };
+    Ok((0..height).map(row).collect())
+}
+
+fn column(cells: Vec<Span>) -> Vec<Row> {
+    cells.into_iter().map(|cell| Row { span: cell.clone(), cells: vec![cell] }).collect()
+}
