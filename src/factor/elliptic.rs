@@ -1,7 +1,7 @@
 //! Lenstra's elliptic curve method, on Montgomery's curves with Suyama's parameters.
 
 use crate::domain::Context;
-use crate::integer::euclid;
+use crate::integer::{Int, euclid};
 use crate::sys::parallel::*;
 use num_bigint::BigUint;
 use num_traits::One;
@@ -31,12 +31,14 @@ fn search<const N: usize>(n: &BigUint, context: &Context) -> Option<BigUint> {
     let all: usize = LEVELS.iter().map(|(bound, curves)| bound * curves).sum();
     let (ring, mut effort, mut first) =
         (Ring::<N>::new(n), all * FULL_EFFORT_LIMBS.pow(2) / N.max(FULL_EFFORT_LIMBS).pow(2), 6);
+    let identity = context.identity("elliptic curves", |digest| digest.integer(&n.clone().into()));
     LEVELS.into_iter().find_map(|(bound, curves)| {
         let (curves, is_prime) = (curves.min(effort / bound), sieve(SECOND_STAGE * bound + 2 * GIANT_STEP));
         (effort, first) = (effort - curves * bound, first + curves);
         let curve = |sigma: usize| {
             context.monitor.stop_if_cancelled();
-            ring.try_curve(sigma as u64, bound, &is_prime)
+            let attempt = || ring.try_curve(sigma as u64, bound, &is_prime).map(Int::from);
+            context.memo(identity.with([sigma as u64]), attempt).map(|divisor| divisor.big().magnitude().clone())
         };
         // Threads take neighbouring curves, so that the same one succeeds first with any number of them.
         let all = Vec::from_iter(first - curves..first);

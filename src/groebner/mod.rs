@@ -9,7 +9,9 @@ pub use monomial::{MAX_VARIABLES, Monomial};
 pub use trace::Trace;
 
 use crate::field::{Field, ScalarField};
+use crate::runtime::{Runtime, Snapshots};
 use crate::slices::Sorting;
+use crate::store::{Stored, stored_by_fields};
 use reducer::Reducer;
 use std::cmp::Reverse;
 
@@ -26,15 +28,46 @@ struct Pair {
     polys: [usize; 2],
 }
 
+stored_by_fields!(Pair { lcm, polys });
+
 pub struct Ideal {
     reducer: Reducer,
     /// The lowest is the last.
     pairs: Vec<Pair>,
+    /// In the search for a minimal polynomial, the remainder of the last power.
+    power: Option<usize>,
+    snapshots: Option<Snapshots>,
 }
 
 impl Ideal {
     pub fn zero(field: ScalarField, allowance: usize) -> Self {
-        Self { reducer: Reducer::new(field, allowance), pairs: Vec::new() }
+        Self { reducer: Reducer::new(field, allowance), pairs: Vec::new(), power: None, snapshots: None }
+    }
+
+    /// With a complete basis, and an allowance that has no end. It goes on from its snapshot in a work directory.
+    pub fn generated_by(field: ScalarField, generators: Vec<Sparse>, runtime: &Runtime) -> Self {
+        let snapshots = runtime.snapshots(runtime.identity("ideal", |digest| {
+            digest.number(field.prime());
+            digest.stored(&generators);
+        }));
+        let restored = snapshots.restore(|input| {
+            let reducer = Reducer::read(field, input)?;
+            Some(Self { reducer, pairs: Stored::read(input)?, power: Stored::read(input)?, snapshots: None })
+        });
+        let missing = if restored.is_some() { Vec::new() } else { generators };
+        let mut ideal = restored.unwrap_or_else(|| Self::zero(field, usize::MAX));
+        ideal.snapshots = Some(snapshots);
+        ideal.extend(missing).expect("the allowance has no end");
+        ideal
+    }
+
+    fn offer_snapshot(&mut self) {
+        let Some(snapshots) = &mut self.snapshots else { return };
+        snapshots.offer(|out| {
+            self.reducer.write(out);
+            self.pairs.write(out);
+            self.power.write(out);
+        });
     }
 
     /// The operations on terms that are left.
@@ -64,6 +97,9 @@ impl Ideal {
         let mut waiting = Vec::from_iter(generators.iter().map(|poly| (highest(poly), self.reducer.input(poly))));
         waiting.order_by_key(|item| Reverse(item.0));
         while !self.is_whole_ring() {
+            if waiting.is_empty() {
+                self.offer_snapshot();
+            }
             let remainder = if let Some((_, generator)) = waiting.pop() {
                 self.reducer.reduce(&[(generator, Monomial::default())])?
             } else if let Some(Pair { lcm, polys }) = self.pairs.pop() {
@@ -100,7 +136,7 @@ impl Ideal {
                 self.pairs.extend(is_needed.then_some(Pair { lcm, polys: [poly, new] }));
             }
         }
-        self.pairs.sort_by_key(|pair| std::cmp::Reverse(pair.lcm));
+        self.pairs.sort_by_key(|pair| Reverse(pair.lcm));
     }
 
     /// Whether `poly` vanishes at every zero of the ideal. The last variable must be unused: by Rabinowitsch's trick it
@@ -119,15 +155,18 @@ impl Ideal {
     /// Each power of the variable is reduced by the basis and by the lower powers. Tagged terms keep account of the
     /// polynomial that a remainder stands for, and once only they are left, it is in the ideal.
     pub fn minimal_polynomial(mut self, variable: usize) -> Option<(Vec<u64>, Trace)> {
-        let mut power = self.reducer.ones(&[Monomial::default(), Monomial::tag()]);
-        let mut shift = Monomial::default();
         loop {
-            power = self.reducer.reduce(&[(power, shift)])?.expect("the highest tagged term stays");
+            let multiple = match self.power {
+                Some(power) => (power, Monomial::variable(variable)),
+                None => (self.reducer.ones(&[Monomial::default(), Monomial::tag()]), Monomial::default()),
+            };
+            let power = self.reducer.reduce(&[multiple])?.expect("the highest tagged term stays");
             if self.reducer.lead(power).is_tagged() {
                 return Some(self.reducer.into_result(power, variable));
             }
             self.reducer.admit_without_multiples(power);
-            shift = Monomial::variable(variable);
+            self.power = Some(power);
+            self.offer_snapshot();
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Monomials in the graded reverse lexicographic order.
 
+use crate::store::stored_by_fields;
 use std::hash::{Hash, Hasher};
 
 pub const MAX_VARIABLES: usize = 31;
@@ -9,6 +10,8 @@ const MAX_DEGREE: u64 = 1 << 20;
 /// The total degree, and then the negated exponents from the last variable on. Arrays compare as the monomials do.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Monomial([i32; MAX_VARIABLES + 1]);
+
+stored_by_fields!(Monomial { 0 });
 
 impl Hash for Monomial {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -5,6 +5,8 @@ use super::monomial::Monomial;
 use super::trace::{Origin, Reduction, Row, Trace};
 use super::{ScalarField, Sparse};
 use crate::field::Field;
+use crate::store::record::{Reader, Writer};
+use crate::store::{Stored, stored_by_fields};
 use std::collections::{BinaryHeap, HashMap};
 
 /// Finding a monomial's column, or putting it in the heap, counts as so many operations on terms.
@@ -20,19 +22,22 @@ struct Column {
     searched: usize,
 }
 
-struct Stored {
+struct Member {
     columns: Vec<u32>,
     values: Vec<u64>,
     /// A later polynomial of the basis has a leading monomial that divides this one's.
     is_superseded: bool,
 }
 
+stored_by_fields!(Column { monomial, row, searched });
+stored_by_fields!(Member { columns, values, is_superseded });
+
 pub struct Reducer {
     pub field: ScalarField,
     pub allowance: usize,
     columns: Vec<Column>,
     column_of: HashMap<Monomial, u32>,
-    polys: Vec<Stored>,
+    polys: Vec<Member>,
     /// Monic polynomials, by ascending index.
     pub basis: Vec<usize>,
     rows: Vec<Row>,
@@ -64,6 +69,31 @@ impl Reducer {
         }
     }
 
+    /// Its state between two reductions.
+    pub fn write(&self, out: &mut Writer) {
+        self.columns.write(out);
+        self.polys.write(out);
+        self.basis.write(out);
+        self.rows.write(out);
+        self.origins.write(out);
+        self.inputs.write(out);
+    }
+
+    pub fn read(field: ScalarField, input: &mut Reader) -> Option<Self> {
+        let columns = Vec::<Column>::read(input)?;
+        Some(Self {
+            column_of: columns.iter().map(|column| column.monomial).zip(0..).collect(),
+            sums: vec![ABSENT; columns.len()],
+            columns,
+            polys: Stored::read(input)?,
+            basis: Stored::read(input)?,
+            rows: Stored::read(input)?,
+            origins: Stored::read(input)?,
+            inputs: Stored::read(input)?,
+            ..Self::new(field, usize::MAX)
+        })
+    }
+
     pub fn spend(&mut self, operations: usize) -> Option<()> {
         self.allowance = self.allowance.checked_sub(operations)?;
         Some(())
@@ -86,7 +116,7 @@ impl Reducer {
     }
 
     fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), origin: Origin) -> usize {
-        self.polys.push(Stored { columns, values, is_superseded: false });
+        self.polys.push(Member { columns, values, is_superseded: false });
         self.origins.push(origin);
         self.polys.len() - 1
     }
@@ -208,7 +238,7 @@ impl Reducer {
 
     /// The last polynomial, which has one variable, from its lowest coefficient; and the record that leads to it.
     pub fn into_result(self, last: usize, variable: usize) -> (Vec<u64>, Trace) {
-        let Stored { columns, values, .. } = &self.polys[last];
+        let Member { columns, values, .. } = &self.polys[last];
         let exponents = Vec::from_iter(columns.iter().map(|&column| self.monomial(column).exponent(variable)));
         let mut coefficients = vec![0; exponents[0] + 1];
         exponents.iter().zip(values).for_each(|(&exponent, &value)| coefficients[exponent] = value);

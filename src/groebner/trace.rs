@@ -2,6 +2,8 @@
 //! the same monomials and other values, modulo any prime (Traverso).
 
 use crate::kernel::Replay;
+use crate::store::record::{Reader, Writer};
+use crate::store::{Stored, stored_by_fields};
 
 /// A polynomial times a monomial, as a column for each term.
 pub struct Row {
@@ -23,6 +25,23 @@ pub enum Origin {
     /// Its terms are these inputs of the replay.
     Inputs(Vec<u32>),
     Reduced(Reduction),
+}
+
+stored_by_fields!(Row { poly, columns });
+stored_by_fields!(Reduction { rows, vanishing, remainder });
+
+impl Stored for Origin {
+    fn write(&self, out: &mut Writer) {
+        matches!(self, Self::Reduced(_)).write(out);
+        match self {
+            Self::Inputs(inputs) => inputs.write(out),
+            Self::Reduced(reduction) => reduction.write(out),
+        }
+    }
+
+    fn read(input: &mut Reader) -> Option<Self> {
+        if bool::read(input)? { Reduction::read(input).map(Self::Reduced) } else { Vec::read(input).map(Self::Inputs) }
+    }
 }
 
 pub struct Trace {

@@ -190,12 +190,34 @@ impl ModMatrix {
 
     /// Each row in turn takes as its pivot the non-zero entry whose original column comes first.
     pub fn eliminate(&mut self, goal: Goal, threaded: bool) {
+        self.eliminate_from(0, goal, threaded, &mut |_, _| ());
+    }
+
+    /// The same if the rows before `done` have had their turns. `pause` gets the matrix and that number after each panel.
+    pub fn eliminate_from(&mut self, done: usize, goal: Goal, threaded: bool, pause: &mut dyn FnMut(&Self, usize)) {
         let mut run = Run { goal, threaded, panel: Panel::default() };
-        for start in (0..self.rows).step_by(MAX_DEPTH) {
+        for start in (done..self.rows).step_by(MAX_DEPTH) {
             let (end, first) = (self.rows.min(start + MAX_DEPTH), self.rank());
             self.reduce_panel(&mut run, start..end);
             self.clear(&mut run, first, &[0..if goal == Goal::Rank { 0 } else { start }, end..self.rows]);
+            pause(self, end);
         }
+    }
+
+    /// All that elimination changes, as words for a snapshot.
+    pub fn state(&self) -> Vec<u32> {
+        let counts = [self.pivot_product as usize, self.moved_up_to];
+        let places = counts.iter().chain(&self.column_order).chain(&self.pivot_rows);
+        self.entries.iter().copied().chain(places.map(|&place| place as u32)).collect()
+    }
+
+    /// Takes the `state` of a matrix of the same shape.
+    pub fn restore(&mut self, state: &[u32]) {
+        let (entries, rest) = state.split_at(self.entries.len());
+        self.entries.copy_from_slice(entries);
+        (self.pivot_product, self.moved_up_to) = (rest[0], rest[1] as usize);
+        self.column_order = rest[2..].iter().map(|&place| place as usize).collect();
+        self.pivot_rows = self.column_order.split_off(self.columns);
     }
 
     /// The same elimination of a square matrix, with its multipliers kept. `None` if the matrix is singular.

@@ -13,11 +13,10 @@ use crate::{Error, Result};
 const OPTIMISM: f64 = 1e4;
 /// `auto` takes that gamble only if the estimated time is below a day. A longer one has to show evidence in the race.
 const MAX_GAMBLE_SECONDS: f64 = 86_400.0;
-/// Losing a shorter run is no harm, so it need not be resumable.
+/// A shorter job need not be shared: its shards leave it to the merge.
 const LONG_SECONDS: f64 = 1.0;
-/// A user who gives a work directory wants to resume, or to share the work among shards. A long method that cannot must
-/// be this much faster to be chosen.
-const UNRESUMABLE_PENALTY: f64 = 10.0;
+/// With shards, a long method that they cannot share must be this much faster to be chosen.
+const UNSHARED_PENALTY: f64 = 10.0;
 
 /// How a method stands with the memory budget, from the best to the worst.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -52,16 +51,15 @@ impl Rank {
         };
         let cost = match standing {
             Standing::TooLarge => estimate.bytes,
-            Standing::Fits if would_lose_work(estimate, context) => UNRESUMABLE_PENALTY * estimate.seconds,
+            Standing::Fits if leaves_shards_idle(estimate, context) => UNSHARED_PENALTY * estimate.seconds,
             _ => estimate.seconds,
         };
         Self { standing, cost: if cost.is_nan() { f64::INFINITY } else { cost } }
     }
 }
 
-fn would_lose_work(estimate: &Estimate, context: &Context) -> bool {
-    let suits = if context.plans_for_shards() { estimate.is_shareable } else { estimate.is_resumable };
-    context.work_dir.is_some() && !suits && estimate.seconds > LONG_SECONDS
+fn leaves_shards_idle(estimate: &Estimate, context: &Context) -> bool {
+    context.plans_for_shards() && !estimate.is_shareable && estimate.seconds > LONG_SECONDS
 }
 
 /// One of the offers, as a work directory remembers it.
@@ -249,17 +247,11 @@ fn run_in_turn<T: Send + 'static>(
         let candidate = candidates.remove(agreed_place(&candidates, record_name, context)?);
         let estimate = candidate.estimate();
         if context.is_shard() && !estimate.is_shareable {
-            return Err(if would_lose_work(estimate, context) {
+            return Err(if leaves_shards_idle(estimate, context) {
                 cannot_be_shared(estimate)
             } else {
                 Error::left_to_merge()
             });
-        }
-        if would_lose_work(estimate, context) && !estimate.is_resumable {
-            context.monitor.note(format!(
-                "the method {} keeps no parts, so it is neither resumed nor shared out",
-                estimate.method.name()
-            ));
         }
         match candidate.task.run(context) {
             // A shard that changed its method would leave its part of the first undone.

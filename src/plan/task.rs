@@ -20,8 +20,6 @@ pub struct Estimate {
     pub sequel: Sequel,
     /// Whether `bytes` is only an upper bound, and the method stops by itself at the budget.
     pub may_be_smaller: bool,
-    /// Whether it keeps its progress in a work directory.
-    pub is_resumable: bool,
     /// Whether it is made of independent parts, which shards can share.
     pub is_shareable: bool,
     /// Whether the work directory has some of its parts already.
@@ -49,7 +47,6 @@ impl Estimate {
             bytes,
             sequel: Sequel::default(),
             may_be_smaller: false,
-            is_resumable: false,
             is_shareable: false,
             is_begun: false,
             variant: 0,
@@ -63,12 +60,8 @@ impl Estimate {
         Self::new(method, 0.0, 0.0)
     }
 
-    pub fn resumable(self) -> Self {
-        Self { is_resumable: true, ..self }
-    }
-
     pub fn shareable(self) -> Self {
-        Self { is_shareable: true, ..self.resumable() }
+        Self { is_shareable: true, ..self }
     }
 
     pub fn detail(mut self, label: &'static str, value: impl ToString) -> Self {
@@ -273,7 +266,6 @@ impl<T: Send + 'static> Task<T> {
             let chosen = &step.estimates[0];
             total.sequel.seconds += chosen.sequel.seconds;
             total.sequel.bytes += chosen.sequel.bytes;
-            total.is_resumable |= chosen.is_resumable;
             total.is_shareable |= chosen.is_shareable;
             total.is_begun |= chosen.is_begun;
             total.refusal = total.refusal.or_else(|| chosen.refusal.clone());

@@ -6,13 +6,16 @@
 
 use super::Runtime;
 use crate::random::Random;
+use crate::rates::SECONDS;
 use crate::store::record::{Digest, Reader, Writer};
-use crate::store::{Stored, WorkDir, saving_interval};
+use crate::store::{Stored, saving_interval};
 use crate::{Error, Result};
 use std::time::{Duration, Instant};
 
 /// A result that took less is not worth a record.
 const LEAST_KEPT_TIME: Duration = Duration::from_millis(2);
+/// Nor is one that took less than this many times as long as writing it would.
+const LEAST_KEPT_RATIO: f64 = 4.0;
 /// A shard hands over its share of a round at once, if that took this long.
 const LEAST_SHARED_TIME: Duration = Duration::from_millis(20);
 /// The work between two snapshots takes at least this many times as long as writing one.
@@ -25,6 +28,12 @@ pub enum Round {
     Inner,
     /// It leaves them to the merge. The parts are dealt out as if this many had gone before.
     Last { first: usize },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Keep {
+    Always,
+    IfSlow,
 }
 
 impl Runtime {
@@ -52,19 +61,18 @@ impl Runtime {
         self.plans_as_format(2) || self.work_dir.as_ref().is_some_and(|dir| dir.has_shards)
     }
 
-    fn key(&self, kind: &str, identify: impl FnOnce(&mut Digest)) -> Option<(&WorkDir, Digest)> {
-        let (dir, mut digest) = (self.work_dir.as_deref()?, Digest::default());
-        digest.bytes(kind.as_bytes());
-        identify(&mut digest);
-        Some((dir, digest))
-    }
-
     /// The name of a step in the work directory. Without one it is not worked out.
     pub fn identity(&self, kind: &str, identify: impl FnOnce(&mut Digest)) -> Digest {
-        self.key(kind, identify).map_or_else(Digest::default, |(_, key)| key)
+        let mut digest = Digest::default();
+        if self.work_dir.is_some() {
+            digest.bytes(kind.as_bytes());
+            identify(&mut digest);
+        }
+        digest
     }
 
-    /// Random choices that are the same whenever this step runs in this work directory. A check must not use them.
+    /// Random choices that are the same whenever this step runs in this work directory. They are drawn once for the
+    /// directory, so a check may use them only if it is long enough to be worth resuming.
     pub fn replayed_random(&self, step: Digest) -> Result<Random> {
         let Some(dir) = &self.work_dir else { return Ok(self.random()) };
         let mut seed = dir.seed(|| self.random().seed())?;
@@ -72,26 +80,55 @@ impl Runtime {
         Ok(Random::of_seed(seed))
     }
 
-    /// A result that is computed only if it is not kept.
+    /// A result that is computed only if it is not kept. It is kept if that is cheap beside computing it.
     pub fn kept<T: Stored>(&self, step: Digest, compute: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.kept_if_slower(LEAST_KEPT_TIME, || step, compute)
+        self.recall_or(step, Keep::IfSlow, compute)
     }
 
-    fn kept_if_slower<T: Stored>(
-        &self,
-        least: Duration,
-        key: impl FnOnce() -> Digest,
-        compute: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        let kept = self.work_dir.as_ref().map(|dir| (dir, key(), Instant::now()));
-        if let Some(result) = kept.and_then(|(dir, key, _)| T::decode(&dir.recall(key)?)) {
+    /// The same for a step that cannot fail. A failure to keep it does not stop the job.
+    pub fn memo<T: Stored>(&self, step: Digest, compute: impl FnOnce() -> T) -> T {
+        self.recall(step).unwrap_or_else(|| {
+            let start = Instant::now();
+            let result = compute();
+            self.note_failure(self.keep(step, Keep::IfSlow, start, &|| result.encode()));
+            result
+        })
+    }
+
+    /// A choice that suits this machine, unless an earlier run has made its own. What that run kept depends on it.
+    pub fn agreed(&self, step: Digest, choice: usize) -> usize {
+        self.recall(step).unwrap_or_else(|| {
+            self.note_failure(self.keep(step, Keep::Always, Instant::now(), &|| choice.encode()));
+            choice
+        })
+    }
+
+    fn recall<T: Stored>(&self, step: Digest) -> Option<T> {
+        T::decode(&self.work_dir.as_ref()?.recall(step)?)
+    }
+
+    fn recall_or<T: Stored>(&self, step: Digest, keep: Keep, compute: impl FnOnce() -> Result<T>) -> Result<T> {
+        if let Some(result) = self.recall(step) {
             return Ok(result);
         }
+        let start = Instant::now();
         let result = compute()?;
-        if let Some((dir, key, _)) = kept.filter(|(_, _, start)| start.elapsed() >= least) {
-            dir.keep(key, &result.encode())?;
+        self.keep(step, keep, start, &|| result.encode()).map(|()| result)
+    }
+
+    /// For a result whose computation began at `start`.
+    fn keep(&self, step: Digest, keep: Keep, start: Instant, encode: &dyn Fn() -> Vec<u8>) -> Result<()> {
+        let time = if keep == Keep::Always { Duration::MAX } else { start.elapsed() };
+        let Some(dir) = self.work_dir.as_ref().filter(|_| time >= LEAST_KEPT_TIME) else { return Ok(()) };
+        let bytes = encode();
+        let writing_seconds = SECONDS.disk_byte * bytes.len() as f64;
+        if time.as_secs_f64() < LEAST_KEPT_RATIO * writing_seconds { Ok(()) } else { dir.keep(step, &bytes) }
+    }
+
+    fn note_failure(&self, keeping: Result<()>) {
+        if let Err(error) = keeping {
+            self.monitor.note(format!("some progress was not kept: {error}"));
         }
-        Ok(result)
     }
 
     /// A round of independent parts, which threads and shards share, and whose results are kept under their keys.
@@ -102,7 +139,10 @@ impl Runtime {
         key: impl Fn(usize) -> Digest + Sync,
         part: impl Fn(&mut S, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let kept = |state: &mut S, index| self.kept_if_slower(Duration::ZERO, || key(index), || part(state, index));
+        let kept = |state: &mut S, index| {
+            let step = if self.work_dir.is_some() { key(index) } else { Digest::default() };
+            self.recall_or(step, Keep::Always, || part(state, index))
+        };
         self.shared_units(round, count, kept)
     }
 
@@ -174,9 +214,7 @@ impl Snapshots {
         }
         let (start, mut out) = (Instant::now(), Writer::default());
         write(&mut out);
-        if let Err(error) = dir.flush().and_then(|()| dir.save(&self.name, &out.0)) {
-            self.runtime.monitor.note(format!("some progress was not kept: {error}"));
-        }
+        self.runtime.note_failure(dir.flush().and_then(|()| dir.save(&self.name, &out.0)));
         (self.last, self.writing) = (Instant::now(), start.elapsed());
     }
 }

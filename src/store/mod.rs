@@ -11,5 +11,6 @@ mod work_dir;
 pub use destination::Destination;
 pub use storage::{Region, Storage};
 pub use stored::Stored;
+pub(crate) use stored::stored_by_fields;
 pub use whole_file::WholeFile;
 pub use work_dir::{Job, Shard, WorkDir, saving_interval};

@@ -1,6 +1,6 @@
 //! Values that a work directory can keep.
 
-use super::record::{Reader, Writer};
+use super::record::{Digest, Reader, Writer};
 use crate::integer::Int;
 use crate::poly::{Poly, PolyBuilder, Var};
 
@@ -23,6 +23,12 @@ pub trait Stored: Sized {
     }
 }
 
+impl Digest {
+    pub fn stored(&mut self, value: &impl Stored) {
+        self.bytes(&value.encode());
+    }
+}
+
 macro_rules! stored_as_bytes {
     ($($number:ty),*) => {$(
         impl Stored for $number {
@@ -39,7 +45,53 @@ macro_rules! stored_as_bytes {
     )*};
 }
 
-stored_as_bytes!(u32, i32, u64, i64);
+stored_as_bytes!(i16, u32, i32, u64, i64, f64);
+
+/// Implements `Stored` for a struct, as these fields one after another.
+macro_rules! stored_by_fields {
+    ($name:ident { $($field:tt),* }) => {
+        impl $crate::store::Stored for $name {
+            fn write(&self, out: &mut $crate::store::record::Writer) {
+                $(self.$field.write(out);)*
+            }
+
+            fn read(input: &mut $crate::store::record::Reader) -> Option<Self> {
+                Some(Self { $($field: $crate::store::Stored::read(input)?),* })
+            }
+        }
+    };
+}
+pub(crate) use stored_by_fields;
+
+impl Stored for usize {
+    fn write(&self, out: &mut Writer) {
+        out.number(*self as i64);
+    }
+
+    fn read(input: &mut Reader) -> Option<Self> {
+        input.number()
+    }
+}
+
+impl Stored for bool {
+    fn write(&self, out: &mut Writer) {
+        out.0.push(u8::from(*self));
+    }
+
+    fn read(input: &mut Reader) -> Option<Self> {
+        input.0.split_off_first().map(|&byte| byte != 0)
+    }
+}
+
+impl<T: Stored, const N: usize> Stored for [T; N] {
+    fn write(&self, out: &mut Writer) {
+        self.iter().for_each(|item| item.write(out));
+    }
+
+    fn read(input: &mut Reader) -> Option<Self> {
+        (0..N).map(|_| T::read(input)).collect::<Option<Vec<T>>>()?.try_into().ok()
+    }
+}
 
 impl<T: Stored> Stored for Vec<T> {
     fn write(&self, out: &mut Writer) {

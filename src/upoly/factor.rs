@@ -69,6 +69,11 @@ impl UPoly {
 
     /// Of a monic, square-free polynomial that is not constant.
     pub fn by_degree(&self) -> ByDegree {
+        self.by_degree_in_steps(&mut |step| step())
+    }
+
+    /// The same, with each costly step passed through `run`, which may know its result from an earlier run.
+    pub fn by_degree_in_steps(&self, run: &mut dyn FnMut(&mut dyn FnMut() -> Self) -> Self) -> ByDegree {
         let (ring, prime) = (ResidueRing::new(self.clone()), self.field.prime());
         let x = ring.reduce(&Self::x(self.field));
         let frobenius = ring.pow(&x, prime);
@@ -76,10 +81,10 @@ impl UPoly {
         let (mut babies, mut giant, mut step) = (vec![x], frobenius.clone(), None);
         let most = (ring.degree() / 2).isqrt().max(1);
         while babies.len() < most && giant != babies[0] {
-            let next = match babies.len() {
+            let next = run(&mut || match babies.len() {
                 1 => ring.pow(&giant, prime),
                 _ => step.get_or_insert_with(|| Composition::new(&ring, &frobenius, most)).apply(&giant),
-            };
+            });
             babies.push(std::mem::replace(&mut giant, next));
         }
         let (mut rest, mut parts, mut done) = (ResidueRing::new(self.clone()), Vec::new(), 0);
@@ -87,13 +92,14 @@ impl UPoly {
         while 2 * (done + 1) <= rest.degree() {
             if done > 0 {
                 let uses = rest.degree() / 2 / babies.len();
-                giant = step.get_or_insert_with(|| Composition::new(&ring, &stride, uses)).apply(&giant);
+                giant = run(&mut || step.get_or_insert_with(|| Composition::new(&ring, &stride, uses)).apply(&giant));
             }
             // The difference of steps j and k is a multiple of the factors whose degrees divide j − k.
             let reduced = rest.reduce(&giant);
             let differences = Vec::from_iter(babies.iter().rev().map(|baby| &reduced - baby));
-            let product = differences.iter().fold(Self::one(self.field), |all, difference| rest.mul(&all, difference));
-            let mut common = rest.modulus.gcd(&product);
+            let product =
+                || differences.iter().fold(Self::one(self.field), |all, difference| rest.mul(&all, difference));
+            let mut common = run(&mut || rest.modulus.gcd(&product()));
             if common.degree() > 0 {
                 rest = ResidueRing::new(&rest.modulus / &common);
                 babies.iter_mut().for_each(|baby| *baby = rest.reduce(baby));
@@ -103,7 +109,7 @@ impl UPoly {
                 let (degree, part) = match common.degree() {
                     0 => continue,
                     degree if degree < 2 * done => (degree, common.clone()),
-                    _ => (done, difference.gcd(&common)),
+                    _ => (done, run(&mut || difference.gcd(&common))),
                 };
                 common = &common / &part;
                 parts.extend((part.degree() > 0).then_some((degree, part)));

@@ -3,6 +3,8 @@
 use crate::field::Field;
 use crate::integer::Int;
 use crate::poly::Poly;
+use crate::runtime::Runtime;
+use crate::store::stored_by_fields;
 use crate::sys::parallel::*;
 use crate::upoly::UPoly;
 
@@ -115,8 +117,40 @@ impl Node {
     }
 
     /// `poly` is already right for the new modulus.
-    fn lift(&mut self, step: &Step) {
+    fn lift(&mut self, step: &Step, runtime: &Runtime) {
         let Some(halves) = &mut self.halves else { return };
+        let polys = halves.each_mut().map(|half| std::mem::take(&mut half.poly));
+        let known = Split { halves: polys, inverses: std::mem::take(&mut self.inverses) };
+        let identity = runtime.identity("lifted halves", |digest| {
+            digest.stored(&self.poly);
+            digest.stored(&known);
+            digest.stored(step);
+        });
+        let lifted = runtime.memo(identity, || known.lifted(&self.poly, step));
+        let [left, right] = &mut **halves;
+        ([left.poly, right.poly], self.inverses) = (lifted.halves, lifted.inverses);
+        join(|| left.lift(step, runtime), || right.lift(step, runtime));
+    }
+
+    fn leaves<'a>(&'a self, found: &mut Vec<&'a [Int]>) {
+        match &self.halves {
+            Some(halves) => halves.iter().for_each(|half| half.leaves(found)),
+            None => found.push(&self.poly),
+        }
+    }
+}
+
+/// The polynomials of a node's halves, and its inverses.
+struct Split {
+    halves: [Vec<Int>; 2],
+    inverses: [Vec<Int>; 2],
+}
+
+stored_by_fields!(Split { halves, inverses });
+stored_by_fields!(Step { modulus, gain, inverse_step });
+
+impl Split {
+    fn lifted(mut self, whole: &[Int], step: &Step) -> Self {
         let error = |whole: &[Int], part: Vec<Int>, known: &Int, gain: &Int| {
             let at = |k: usize| &(&(whole.get(k).unwrap_or(&Int::ZERO) - &part[k]) / known) % gain;
             Vec::from_iter((0..part.len()).map(at))
@@ -126,7 +160,7 @@ impl Node {
             poly.iter_mut().zip(change).for_each(|(coefficient, term)| *coefficient = &*coefficient + &(&term * known));
         };
         let widest = step.inverse_step.as_ref().map_or(step.gain.clone(), |[known, gain]| known * gain);
-        let divisors = halves.each_ref().map(|half| Divisor::new(&half.poly, self.poly.len(), &widest));
+        let divisors = self.halves.each_ref().map(|half| Divisor::new(half, whole.len(), &widest));
         if let Some([known, gain]) = &step.inverse_step {
             let [mut sum, mut other] = [0, 1].map(|side| product(&self.inverses[side], &divisors[1 - side].poly));
             if sum.len() < other.len() {
@@ -138,19 +172,11 @@ impl Node {
                 correct(inverse, reduced(&divisor.remainder(product(inverse, &error)), gain), known);
             }
         }
-        let error = error(&self.poly, product(&halves[0].poly, &halves[1].poly), &step.modulus, &step.gain);
-        for ((half, inverse), divisor) in halves.iter_mut().zip(&self.inverses).zip(&divisors) {
-            correct(&mut half.poly, reduced(&divisor.remainder(product(inverse, &error)), &step.gain), &step.modulus);
+        let error = error(whole, product(&self.halves[0], &self.halves[1]), &step.modulus, &step.gain);
+        for ((half, inverse), divisor) in self.halves.iter_mut().zip(&self.inverses).zip(&divisors) {
+            correct(half, reduced(&divisor.remainder(product(inverse, &error)), &step.gain), &step.modulus);
         }
-        let [left, right] = &mut **halves;
-        join(|| left.lift(step), || right.lift(step));
-    }
-
-    fn leaves<'a>(&'a self, found: &mut Vec<&'a [Int]>) {
-        match &self.halves {
-            Some(halves) => halves.iter().for_each(|half| half.leaves(found)),
-            None => found.push(&self.poly),
-        }
+        self
     }
 }
 
@@ -176,7 +202,7 @@ impl Lifting {
     }
 
     /// At most doubles the exponent, and at most doubles the last gain.
-    pub fn advance(&mut self, poly: &[Int], wanted: u64) {
+    pub fn advance(&mut self, poly: &[Int], wanted: u64, runtime: &Runtime) {
         let gain = (wanted - self.exponent).min(self.exponent).min(2 * self.inverse_exponent);
         let missing = self.exponent.min(2 * self.inverse_exponent) - self.inverse_exponent;
         let inverse_step = (gain > self.inverse_exponent)
@@ -187,6 +213,6 @@ impl Lifting {
         let inverse = poly[poly.len() - 1].inverse_mod(&self.modulus).expect("the prime is lucky");
         self.root.poly =
             poly.iter().map(|coefficient| &(&(coefficient % &self.modulus) * &inverse) % &self.modulus).collect();
-        self.root.lift(&step);
+        self.root.lift(&step, runtime);
     }
 }

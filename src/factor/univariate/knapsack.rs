@@ -7,6 +7,7 @@
 use super::hensel::reduced;
 use super::lll;
 use crate::integer::{Int, log2_sum};
+use crate::runtime::Runtime;
 use rustc_hash::FxHashMap;
 
 /// A column grows by this many bits between two reductions, which leaves a float enough for its rounding errors.
@@ -141,8 +142,8 @@ impl Knapsack {
         (classes.len() <= self.rows.len()).then_some(classes)
     }
 
-    /// Returns whether the column told anything. `tick` is called between reductions.
-    pub fn feed(&mut self, column: &Column, tick: &dyn Fn()) -> bool {
+    /// Returns whether the column told anything.
+    pub fn feed(&mut self, column: &Column, runtime: &Runtime) -> bool {
         let finest = Window::new(column, column.available);
         if self.rows.iter().all(|row| finest.entry(row, 0.0).abs() <= 2.0 * self.bound()) {
             return false;
@@ -152,7 +153,7 @@ impl Knapsack {
         self.windows.push(Window { values: Vec::new(), period: 1.0 });
         let last = self.factors + self.windows.len() - 1;
         while bits < column.available && self.rows.len() > 1 {
-            tick();
+            runtime.monitor.stop_if_cancelled();
             let gain = FED_BITS.min(column.available - bits);
             bits += gain;
             let window = Window::new(column, bits);
@@ -166,7 +167,14 @@ impl Knapsack {
             if !std::mem::replace(&mut is_in_use, true) {
                 self.rows.push((0..=last).map(|place| if place == last { period } else { 0.0 }).collect());
             }
-            self.reduce();
+            let identity = runtime.identity("reduced lattice", |digest| {
+                digest.stored(&self.rows);
+                for window in &self.windows {
+digest.bytes(bytemuck::cast_slice(&window.values));
+digest.stored(&window.period);
+}
+            });
+            self.rows = runtime.memo(identity, || self.reduced());
         }
         if !is_in_use {
             self.rows.iter_mut().for_each(|row| _ = row.pop());
@@ -181,7 +189,7 @@ impl Knapsack {
     }
 
     /// Rows are dropped by their exact entries, so a rounding error in the reduction only costs time.
-    fn reduce(&mut self) {
+    fn reduced(&mut self) -> Vec<Vec<f64>> {
         let bound = self.bound();
         lll::reduce(&mut self.rows, MARGIN * bound);
         for row in &mut self.rows {
@@ -190,5 +198,6 @@ impl Knapsack {
         }
         let triangle = lll::triangular(&self.rows);
         self.rows.truncate((0..triangle.len()).rposition(|i| triangle[i][i] <= bound).map_or(1, |last| last + 1));
+        std::mem::take(&mut self.rows)
     }
 }

@@ -9,6 +9,7 @@ mod recombination;
 pub use cyclotomic::{cyclotomic_polynomial, split_cyclotomic};
 
 use crate::domain::Context;
+use crate::field::Field;
 use crate::field::{Element, PrimeField};
 use crate::gcd::gcd;
 use crate::integer::Int;
@@ -102,6 +103,7 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
         return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
     }
     let coefficients = poly.dense();
+    let identity = context.identity("local factors", |digest| digest.stored(&coefficients));
     // Only modulo primes with the roots of unity can a power be told from other residues.
     let suits = |prime: &Prime| telling.is_none_or(|part| (prime.get() as usize - 1).is_multiple_of(degree / part));
     let mut lucky = Prime::descending(1).filter(suits).filter_map(|prime| {
@@ -112,19 +114,27 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
     // A true factor's degree is a sum of degrees modulo every prime.
     let (mut possible, mut tries) = (vec![true; degree + 1], Vec::new());
     while let Some(image) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
-        let parts = image.by_degree();
+        let (identity, mut count) = (identity.with([image.field.prime()]), 0);
+        let parts = image.by_degree_in_steps(&mut |step| {
+            count += 1;
+            UPoly::of(image.field, &context.memo(identity.with([count]), || step().lifted()))
+        });
         let (degrees, mut sums) = (parts.degrees(), Vec::from_iter((0..=degree).map(|sum| sum == 0)));
         degrees.iter().for_each(|&part| (part..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - part]));
         possible.iter_mut().zip(sums).for_each(|(possible, reached)| *possible &= reached);
         if !possible[1..degree].contains(&true) || telling.is_some_and(|part| !possible[part]) {
             return Ok(vec![poly]);
         }
-        tries.push((degrees.len(), parts));
+        tries.push((degrees.len(), image.field, parts));
         if (degrees.len().pow(2) as f64) < DEGREE_PER_SQUARE * degree as f64 {
             break;
         }
     }
-    let (_, parts) =
+    let (_, field, parts) =
         tries.into_iter().min_by_key(|attempt| attempt.0).ok_or_else(|| Error::limit("no prime suits it"))?;
-    Ok(recombination::factors(poly, var, parts.factors(&mut context.random()), context))
+    // A job that resumes must find the local factors in the same order.
+    let identity = identity.with([field.prime()]);
+    let mut random = context.replayed_random(identity)?;
+    let images = context.memo(identity, || Vec::from_iter(parts.factors(&mut random).iter().map(UPoly::lifted)));
+    Ok(recombination::factors(poly, var, images.iter().map(|image| UPoly::of(field, image)).collect(), context))
 }

@@ -44,7 +44,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// Ends once it has taken half the local factors, since the lattice for the rest is then much smaller.
     fn run(&mut self, images: &[UPoly]) {
-        let (poly, tick) = (self.rest.dense(), &|| self.context.monitor.stop_if_cancelled());
+        let poly = self.rest.dense();
         let (lifted, prime) = (Vec::from_iter(images.iter().map(UPoly::lifted)), images[0].field.prime());
         let singles = Vec::from_iter((0..images.len()).map(|index| vec![index]));
         if self.take(&singles, &Vec::from_iter(lifted.iter().map(Vec::as_slice)), &prime.into()) {
@@ -59,11 +59,11 @@ impl Search<'_> {
         let mut wanted = ((cheapest + 3.0 * least) / (prime as f64).log2()) as u64 + 1;
         for round in 1.. {
             while lifting.exponent < wanted {
-                tick();
+                self.context.monitor.stop_if_cancelled();
                 let next = std::iter::successors(Some(wanted), |exponent| Some(exponent.div_ceil(2)))
                     .take_while(|&exponent| exponent > lifting.exponent)
                     .last();
-                lifting.advance(&poly, next.unwrap_or(wanted));
+                lifting.advance(&poly, next.unwrap_or(wanted), self.context);
                 if knapsack.classes().is_some_and(|classes| self.take(&classes, &lifting.factors(), &lifting.modulus)) {
                     return;
                 }
@@ -77,7 +77,7 @@ impl Search<'_> {
             let (mut idle, mut available) = (0, ends.each_ref().map(Coefficients::next_available));
             while idle < IDLE_COLUMNS << (round - 1).min(20) && available[0].max(available[1]) >= least {
                 let end = usize::from(available[1] > available[0]);
-                idle = if knapsack.feed(&ends[end].next_column(), tick) { 0 } else { idle + 1 };
+                idle = if knapsack.feed(&ends[end].next_column(), self.context) { 0 } else { idle + 1 };
                 available[end] = ends[end].next_available();
                 if idle == 0 && knapsack.classes().is_some_and(|classes| self.take(&classes, &factors, modulus)) {
                     return;

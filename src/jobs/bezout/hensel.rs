@@ -4,21 +4,23 @@
 
 use super::Identity;
 use super::series::{Allowance, Series};
+use crate::Error;
 use crate::field::{Field, PrimeField, word_primes};
 use crate::integer::{Int, reconstruct_all};
 use crate::kernel::Simd;
 use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
-use crate::runtime::Monitor;
+use crate::runtime::Runtime;
+use crate::store::Stored;
 use crate::upoly::{Recurrence, ResidueRing, UPoly};
 
 /// F and G are coprime, with positive degrees in `x`. `None` if it takes more than about `seconds`.
-pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, monitor: &Monitor) -> Option<Identity> {
+pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, runtime: &Runtime) -> Option<Identity> {
     let mut parameters = [f.variables(), g.variables()].concat();
     parameters.sort_unstable();
     parameters.dedup();
     parameters.retain(|&var| var != x);
-    let (allowance, mut random, mut margin) = (Allowance::new(seconds, monitor), fastrand::Rng::with_seed(0), 1);
+    let (allowance, mut random, mut margin) = (Allowance::new(seconds, runtime), fastrand::Rng::with_seed(0), 1);
     for (attempt, prime) in (0u32..).zip(word_primes()) {
         // Small values keep the numbers short; later tries range wider.
         let point: Vec<(Var, Int)> = (1..)
@@ -99,7 +101,22 @@ fn over_integers(
 ) -> Option<(Identity, Int)> {
     let (mut lifted, mut error, mut modulus, mut next_try) = ([Poly::zero(), Poly::zero()], Poly::one(), Int::ONE, 1);
     let (len, width) = ((f.total_degree() + g.total_degree()) as f64, f.max_bits().max(g.max_bits()));
-    for step in 1usize.. {
+    let runtime = allowance.runtime;
+    let mut snapshots = runtime.snapshots(runtime.identity("lifted identity", |digest| {
+        digest.polys(&[f.clone(), g.clone()]);
+        digest.integer(prime);
+    }));
+    let mut first: usize = 1;
+    if let Some(state) = snapshots.restore(Stored::read) {
+        ([first, next_try], (lifted, (error, modulus))) = state;
+    }
+    for step in first.. {
+        snapshots.offer(|out| {
+            [step, next_try].write(out);
+            lifted.write(out);
+            error.write(out);
+            modulus.write(out);
+        });
         allowance.spend(
             len * (SECONDS.scalar_product * f.total_degree() as f64
                 + 6.0 * SECONDS.limb_product * (width + modulus.bits()) as f64 / 64.0),
@@ -121,6 +138,11 @@ fn over_integers(
 fn in_parameters(f: &Poly, g: &Poly, [a, b, c]: Identity, point: &[(Var, Int)], mut ring: Series) -> Option<Identity> {
     let (x, mut random) = (ring.x, fastrand::Rng::with_seed(1));
     let moved = [f, g].map(|poly| point.iter().fold(poly.clone(), |poly, (var, value)| poly.translated(*var, value)));
+    let runtime = ring.allowance.runtime;
+    let identity = runtime.identity("lifted in parameters", |digest| {
+        digest.stored(&moved);
+        digest.integer(&ring.modulus);
+    });
     let unit = ring.inverse(&c)?;
     // A and B over C as series, and C itself, in the variables that are done.
     let (mut lifted, mut denominator) = ([ring.mul(&a, &unit)?, ring.mul(&b, &unit)?], Poly::one());
@@ -144,12 +166,18 @@ fn in_parameters(f: &Poly, g: &Poly, [a, b, c]: Identity, point: &[(Var, Int)], 
             if pade.is_settled() || pade.length() > longest {
                 break;
             }
-            let error = -ring.dot(
-                f_parts[1..].iter().zip(a_parts.iter().rev()).chain(g_parts[1..].iter().zip(b_parts.iter().rev())),
-            )?;
-            let [_, beta] = ring.div_rem(&ring.mul(&error, &b_parts[0])?, &divisor, &lead_inverse)?;
-            let [alpha, _] =
-                ring.div_rem(&ring.reduce(&(&error - &ring.mul(&beta, &g_parts[0])?)), &divisor, &lead_inverse)?;
+            let correct = || {
+                let error = -ring.dot(
+                    f_parts[1..].iter().zip(a_parts.iter().rev()).chain(g_parts[1..].iter().zip(b_parts.iter().rev())),
+                )?;
+                let [_, beta] = ring.div_rem(&ring.mul(&error, &b_parts[0])?, &divisor, &lead_inverse)?;
+                let rest = ring.reduce(&(&error - &ring.mul(&beta, &g_parts[0])?));
+                let [alpha, _] = ring.div_rem(&rest, &divisor, &lead_inverse)?;
+                Some([alpha, beta])
+            };
+            // A spent allowance is not worth keeping, so it is passed on as an error.
+            let step = identity.with([done as u64, a_parts.len() as u64]);
+            let [alpha, beta] = runtime.kept(step, || correct().ok_or_else(|| Error::limit("lifting gave up"))).ok()?;
             a_parts.push(alpha);
             b_parts.push(beta);
         }

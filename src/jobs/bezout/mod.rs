@@ -111,7 +111,7 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
     let lifted = |seconds: f64| {
         let both = both.clone();
         move |context: &Context| {
-            context.stage("lifting", || hensel::identity(&both[0], &both[1], var, seconds, &context.monitor))
+            context.stage("lifting", || hensel::identity(&both[0], &both[1], var, seconds, context))
         }
     };
     choice.offer(Method::Interpolate, || {

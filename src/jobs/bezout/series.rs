@@ -3,19 +3,19 @@
 use crate::integer::Int;
 use crate::poly::{Poly, Var};
 use crate::rates::SECONDS;
-use crate::runtime::Monitor;
+use crate::runtime::Runtime;
 use crate::upoly::Ring;
 use std::cell::Cell;
 
 /// Counts down the estimated seconds that an attempt may still take.
 pub struct Allowance<'a> {
     seconds: Cell<f64>,
-    monitor: &'a Monitor,
+    pub runtime: &'a Runtime,
 }
 
 impl<'a> Allowance<'a> {
-    pub fn new(seconds: f64, monitor: &'a Monitor) -> Self {
-        Self { seconds: seconds.into(), monitor }
+    pub fn new(seconds: f64, runtime: &'a Runtime) -> Self {
+        Self { seconds: seconds.into(), runtime }
     }
 
     /// The product, unless it would take too long.
@@ -35,7 +35,7 @@ impl<'a> Allowance<'a> {
     }
 
     pub fn spend(&self, seconds: f64) -> Option<()> {
-        self.monitor.stop_if_cancelled();
+        self.runtime.monitor.stop_if_cancelled();
         self.seconds.set(self.seconds.get() - seconds);
         (!self.is_spent()).then_some(())
     }

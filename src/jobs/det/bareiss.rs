@@ -154,7 +154,7 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
     };
     let estimate =
         Estimate::new(Method::Bareiss, (1..n).map(step).sum(), (n * n) as f64 * Int::footprint_of(bits / 4.0));
-    Task::new(estimate.resumable(), move |context| eliminate(Arc::unwrap_or_clone(matrix), context))
+    Task::new(estimate, move |context| eliminate(Arc::unwrap_or_clone(matrix), context))
 }
 
 pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
@@ -190,8 +190,7 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
         next_seconds,
         remaining_seconds: seconds,
     };
-    Task::new(estimate.resumable(), move |context| eliminate(matrix.measure(Poly::clone), context))
-        .in_turns("bareiss", runner)
+    Task::new(estimate, move |context| eliminate(matrix.measure(Poly::clone), context)).in_turns("bareiss", runner)
 }
 
 /// What the bounds say of one step: the terms of an entry, and the time that does and does not depend on them.

@@ -131,7 +131,6 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
         + cofactor.seconds();
     let bytes = (n * n) as f64 * (20.0 + entry_bits / 8.0) + work.bytes(context) + cofactor.steps[0].estimates[0].bytes;
     let estimate = Estimate::new(Method::Hensel, seconds, bytes)
-        .resumable()
         .detail("Hadamard bound", format!("{bits:.0} bits"))
         .detail("lifting steps", steps as u64);
     Task::new(

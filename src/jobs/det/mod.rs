@@ -111,7 +111,7 @@ pub fn times_factor(
         if block.rows() == 1 {
             return Ok((block.into_entries().remove(0), None));
         }
-        let is_wanted = context.keeps_factors || block.rows() >= LEAST_HALVED_ORDER && context.work_dir.is_none();
+        let is_wanted = context.keeps_factors || block.rows() >= LEAST_HALVED_ORDER && !context.plans_for_shards();
         let may_split = is_wanted && context.options.method == Method::Auto;
         let halves = may_split.then(|| symmetry::halves(&block, context)).transpose()?.flatten();
         let by_halves = |halves: [Grid<Fraction>; 2]| {

@@ -35,7 +35,7 @@ fn choose(matrix: &Arc<PolyMatrix>, bits: f64, names: &[String], context: &Conte
         .kept("det", |digest| matrix.identify(digest));
     offer_methods(&mut choice, matrix, Magnitude::unscaled(bits), names, context, None);
     if context.options.method == Method::Auto
-        && context.work_dir.is_none()
+        && !context.plans_as_format(2)
         && choice.best_seconds() < SECONDS.alternative_plan
     {
         return choice.decide();

@@ -47,12 +47,12 @@ impl Series {
         n * d * (padded * (5.0 * n + 7.0 * d + 200.0) + 13.0 * n * d + 6000.0) + 2000.0 * d * d
     }
 
-    /// This method keeps no progress, so with a work directory its cost is overstated. That formula must not change:
-    /// directories of format 1 store no choice of method, and find their parts only if the same choice is made again.
+    /// In an older work directory the cost is overstated, as its release did. That formula must not change: directories
+    /// of format 1 store no choice of method, and find their parts only if the same choice is made again.
     pub fn seconds(&self, magnitude: &Magnitude, context: &Context) -> f64 {
         let (n, size) = (self.matrix.order() as f64, (self.matrix.order() * self.degree) as f64);
         let handicapped = n * size * (2.2 * size + 2.0 * n + 200.0) + 60.0 * size * size;
-        let cost = if context.work_dir.is_some() { handicapped } else { self.cost() };
+        let cost = if context.plans_as_format(2) { handicapped } else { self.cost() };
         cost * magnitude.prime_count() as f64 * context.seconds_per_product()
     }
 

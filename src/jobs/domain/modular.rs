@@ -7,7 +7,7 @@ use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime};
 use crate::matrix::{Entries, Grid, NamedMatrix, echelon};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Poly, Var, variables_of};
-use crate::runtime::Method;
+use crate::runtime::{Method, Round};
 use crate::upoly::{Nodes, UPoly};
 use crate::{Result, check};
 
@@ -21,7 +21,7 @@ const CHECKS: usize = 3;
 /// `None` if the matrix needs lifting.
 pub fn determinant(matrix: &NamedMatrix, field: PrimeField, context: &Context) -> Result<Option<Task<Quotient>>> {
     let n = matrix.order()?;
-    if context.options.method != Method::Auto || context.work_dir.is_some() || n == 0 {
+    if context.options.method != Method::Auto || context.plans_for_shards() || n == 0 {
         return Ok(None);
     }
     let entries = match &*matrix.entries {
@@ -71,7 +71,10 @@ fn of_numbers(matrix: Grid<Residue>, field: PrimeField, context: &Context) -> Ta
     let estimate = Estimate::new(Method::Multimodular, 2.0 * n.powi(3) * context.seconds_per_product(), 32.0 * n * n)
         .detail("primes", 1);
     Task::new(estimate, move |context| {
-        let value = context.stage("elimination", || field.lift(eliminated(&matrix, &field)));
+        let identity = context.identity("determinant in a field", |digest| {
+            *digest = digest.with(matrix.entries().iter().map(|&entry| field.lift(entry)).chain([field.prime()]));
+        });
+        let value = context.stage("elimination", || context.memo(identity, || field.lift(eliminated(&matrix, &field))));
         let holds = context.stage("check", || reference(&matrix, &field)) == value;
         holds.then(|| Poly::constant(value.into()).into()).ok_or_else(check::mismatch)
     })
@@ -112,9 +115,17 @@ fn by_points(matrix: Grid<UPoly>, var: Var, points: usize, field: PrimeField, co
                 0 => eliminated(&at(node as u64), &field),
                 _ => field.residue(prime.mul(word as u32, prime.montgomery_inverse()).into()),
             };
-            Ok(Vec::from_iter((index * lanes..points).zip(&batch.outputs.words()[..lanes]).map(value)))
+            Ok(Vec::from_iter(
+                (index * lanes..points).zip(&batch.outputs.words()[..lanes]).map(value).map(|value| field.lift(value)),
+            ))
         };
-        let values = context.stage("elimination", || context.units(points.div_ceil(lanes), unit))?.concat();
+        let identity = context.identity("determinants at points", |digest| {
+            digest.stored(&coefficients);
+            digest.stored(&[field.prime(), lanes as u64]);
+        });
+        let key = |index: usize| identity.with([index as u64]);
+        let values = context.stage("elimination", || context.parts(Round::Inner, points.div_ceil(lanes), key, unit))?;
+        let values = Vec::from_iter(values.into_iter().flatten().map(|value| field.residue(value)));
         let result = context.stage("interpolation", || Nodes::consecutive(field, 0, points).interpolate(&values));
         let mut random = context.random();
         let holds = |point: u64| reference(&at(point), &field) == field.lift(result.value(field.residue(point)));

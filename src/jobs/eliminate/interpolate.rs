@@ -2,7 +2,7 @@
 //! of the factors that have this parameter. Its coefficients are fractions in the others.
 
 use super::equations::Equations;
-use super::slices::{Collected, least_polynomial};
+use super::slices::{Collected, choices, least_polynomial};
 use crate::Result;
 use crate::domain::Context;
 use crate::field::{Element, Field, PrimeField, Residue};
@@ -34,10 +34,11 @@ pub fn eliminant(equations: &Equations, degree: u64, context: &Context) -> Resul
 
 /// Those that have `main`, and are not `known`. No degree of theirs is over `bound`.
 fn new_factors(equations: &Equations, main: Var, known: &Poly, bound: usize, context: &Context) -> Result<Poly> {
-    let point = Point::random(equations.variable_count, &mut context.random());
+    let mut random = choices(equations, "recorded basis", [main as usize, 0], context)?;
+    let point = Point::random(equations.variable_count, &mut random);
     let collected = Collected::new(equations, &[main])?;
     let (least, trace) =
-        context.stage("Gröbner basis", || least_polynomial(equations, point.field, collected.at(&point)));
+        context.stage("Gröbner basis", || least_polynomial(equations, point.field, collected.at(&point), context));
     let simple = least.square_free();
     let degree = simple.without_common_part(&point.image(known, main)).degree();
     if degree == 0 {

@@ -87,10 +87,10 @@ fn probably(equations: &Equations, context: &Context) -> Result<Poly> {
         "the eliminant is probable, not proved: it agrees with {SECTIONS} Gröbner bases modulo fresh primes, \
          a test for which no bound on the chance of error is known"
     ));
-    if agreed(|| is_solvable(equations, &[], context), context)? {
+    if agree_on_solutions(equations, &[], context)? {
         return Ok(Poly::zero());
     }
-    let section = |_| Section::new(equations, context);
+    let section = |trial| Section::new(equations, trial, context);
     let sections: Vec<Section> =
         context.stage("sections", || (0..SECTIONS).into_par_iter().map(section).collect::<Result<_>>())?;
     let eliminant = interpolate::eliminant(equations, sections[0].degree(), context)?;
@@ -103,17 +103,18 @@ fn probably(equations: &Equations, context: &Context) -> Result<Poly> {
     Ok(eliminant)
 }
 
-/// The answer on which several fresh primes and points agree.
-fn agreed(ask: impl Fn() -> Result<bool> + Sync, context: &Context) -> Result<bool> {
+/// Whether there are solutions with these parameters free. Several fresh primes and points must agree on that.
+fn agree_on_solutions(equations: &Equations, free: &[Var], context: &Context) -> Result<bool> {
+    let ask = |trial| is_solvable(equations, free, trial, context);
     let answers: Vec<bool> =
-        context.stage("solvability", || (0..SECTIONS).into_par_iter().map(|_| ask()).collect::<Result<_>>())?;
+        context.stage("solvability", || (0..SECTIONS).into_par_iter().map(ask).collect::<Result<_>>())?;
     if answers.iter().all(|&answer| answer == answers[0]) { Ok(answers[0]) } else { Err(check::mismatch()) }
 }
 
 /// Where there is no hypersurface, parameters are set free one by one, since a solution usually shows early.
 fn require_no_solutions(equations: &Equations, context: &Context) -> Result<()> {
     for count in 2..=equations.parameters.len() {
-        if agreed(|| is_solvable(equations, &equations.parameters[..count], context), context)? {
+        if agree_on_solutions(equations, &equations.parameters[..count], context)? {
             return Err(Error::input("the equations have solutions only where two or more conditions hold")
                 .hint("no one polynomial describes that; eliminate more variables, or leave out an equation"));
         }

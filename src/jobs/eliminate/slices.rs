@@ -8,6 +8,7 @@ use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::groebner::{Ideal, Monomial, Sparse, Trace};
 use crate::poly::{Point, Poly, PolyBuilder, Var};
+use crate::random::Random;
 use crate::upoly::UPoly;
 use crate::{Error, Result};
 use std::collections::BTreeMap;
@@ -45,21 +46,31 @@ impl Collected {
     }
 }
 
-fn with_ideal<T>(m: ScalarField, generators: Vec<Sparse>, ask: impl FnOnce(Ideal) -> Option<T>) -> T {
-    let mut ideal = Ideal::zero(m, usize::MAX);
-    ideal.extend(generators).and_then(|()| ask(ideal)).expect("the allowance has no end")
+/// The choices for one basis. They are the same when a job resumes, so that the basis does too.
+pub fn choices(equations: &Equations, purpose: &str, place: [usize; 2], context: &Context) -> Result<Random> {
+    context.replayed_random(context.identity(purpose, |digest| {
+        digest.polys(&equations.polys);
+        digest.stored(&place);
+    }))
 }
 
-/// Whether there is a solution where these parameters are free and the others are random.
-pub fn is_solvable(equations: &Equations, free: &[Var], context: &Context) -> Result<bool> {
-    let point = Point::random(equations.variable_count, &mut context.random());
+/// Whether there is a solution where these parameters are free and the others are random. Each `trial` has its own.
+pub fn is_solvable(equations: &Equations, free: &[Var], trial: usize, context: &Context) -> Result<bool> {
+    let mut random = choices(equations, "solvability", [free.len(), trial], context)?;
+    let point = Point::random(equations.variable_count, &mut random);
     let generators = Collected::new(equations, free)?.at(&point);
-    Ok(with_ideal(point.field, generators, |ideal| Some(!ideal.is_whole_ring())))
+    Ok(!Ideal::generated_by(point.field, generators, context).is_whole_ring())
 }
 
 /// The least polynomial in the variable after the unknowns that the generators imply, and its record.
-pub fn least_polynomial(equations: &Equations, m: ScalarField, generators: Vec<Sparse>) -> (UPoly<ScalarField>, Trace) {
-    let (least, trace) = with_ideal(m, generators, |ideal| ideal.minimal_polynomial(equations.unknowns.len()));
+pub fn least_polynomial(
+    equations: &Equations,
+    m: ScalarField,
+    generators: Vec<Sparse>,
+    context: &Context,
+) -> (UPoly<ScalarField>, Trace) {
+    let found = Ideal::generated_by(m, generators, context).minimal_polynomial(equations.unknowns.len());
+    let (least, trace) = found.expect("the allowance has no end");
     (UPoly::new(m, least), trace)
 }
 
@@ -72,9 +83,10 @@ pub struct Section {
 
 impl Section {
     /// The equations must have no solution at a general point.
-    pub fn new(equations: &Equations, context: &Context) -> Result<Self> {
+    pub fn new(equations: &Equations, trial: usize, context: &Context) -> Result<Self> {
         equations.require_room(1)?;
-        let (m, mut random) = (ScalarField::random(&mut context.random()), context.random());
+        let mut random = choices(equations, "section", [0, trial], context)?;
+        let m = ScalarField::random(&mut random);
         let line = Vec::from_iter((0..equations.variable_count).map(|_| UPoly::new(m, m.random_units(2, &mut random))));
         let mut generators = Vec::new();
         for poly in Collected::new(equations, &[])?.0 {
@@ -88,7 +100,7 @@ impl Section {
             }
             generators.push(terms);
         }
-        let eliminant = least_polynomial(equations, m, generators).0.square_free();
+        let eliminant = least_polynomial(equations, m, generators, context).0.square_free();
         Ok(Self { line, eliminant })
     }
 

@@ -101,46 +101,63 @@ impl Bezoutian {
     /// One, if the resultant vanishes modulo all the primes of the base.
     pub fn divisor(&self, context: &Context) -> Int {
         let (n, simd) = (self.sizes.order, context.simd);
+        let identity = context.identity("Bezoutian", |digest| self.polys.iter().for_each(|poly| digest.stored(poly)));
+        let base_len = context.agreed(identity, self.best_base(context).0);
         let mut primes = CyclicProducts::primes(4 * n).filter(|prime| prime.residue(&self.polys[0][n]) != 0);
-        let base = Vec::from_iter(primes.by_ref().take(self.best_base(context).0));
+        let base = Vec::from_iter(primes.by_ref().take(base_len));
         let spare_count = (self.sizes.spare() / f64::from(PRIME_BITS - 1)) as usize + 1;
         let images = Vec::from_iter(primes.take(spare_count).map(|prime| self.modulo(simd, prime)));
-        let invert = |primes: &[Prime]| self.inverses(simd, primes);
+        let invert = |primes: &[Prime]| {
+            let step = identity.with(primes.iter().map(|&prime| prime.into()));
+            let found = primes.iter().zip(context.memo(step, || self.inverses(simd, primes)));
+            Vec::from_iter(found.filter_map(|(&prime, entries)| {
+                Some(Inverse { products: CyclicProducts::new(simd, prime, 4 * n), entries: entries? })
+            }))
+        };
         let inverses: Vec<_> = context.stage("inverse", || base.par_chunks(simd.width()).flat_collect(invert));
         if inverses.is_empty() || images.len() < spare_count {
             return Int::ONE;
         }
-        let denominator = context.stage("lifting", || symmetric::denominator(self.sizes, &inverses, &images, context));
+        let identity = identity.with([base_len as u64]);
+        let lift = || symmetric::denominator(identity, self.sizes, &inverses, &images, context);
+        let denominator = context.stage("lifting", || context.memo(identity, lift));
         &denominator / &denominator.gcd(&self.excess)
     }
 
-    fn modulo(&self, simd: Simd, prime: Prime) -> Matrix {
-        let polys =
-            self.polys.each_ref().map(|poly| poly.iter().map(|coefficient| prime.residue(coefficient)).collect());
-        Matrix { products: CyclicProducts::new(simd, prime, 4 * self.sizes.order), polys }
+    fn residues(&self, prime: Prime) -> [Vec<u32>; 2] {
+        self.polys.each_ref().map(|poly| poly.iter().map(|coefficient| prime.residue(coefficient)).collect())
     }
 
-    /// For those of one vector of primes that do not divide the resultant.
-    fn inverses(&self, simd: Simd, primes: &[Prime]) -> Vec<Inverse> {
+    fn modulo(&self, simd: Simd, prime: Prime) -> Matrix {
+        Matrix { products: CyclicProducts::new(simd, prime, 4 * self.sizes.order), polys: self.residues(prime) }
+    }
+
+    /// For each of one vector of primes, the inverse's entries along its border; `None` if the prime divides the resultant.
+    fn inverses(&self, simd: Simd, primes: &[Prime]) -> Vec<Option<Vec<u32>>> {
         let (field, width) = (LaneField::across(simd, primes), simd.width());
-        let matrices = Vec::from_iter((0..width).map(|lane| self.modulo(simd, field.prime(lane))));
-        let ([f_len, g_len], mut batch) =
-            (self.polys.each_ref().map(Vec::len), Batch { groups: 1, ..Batch::default() });
+        let images = Vec::from_iter((0..width).map(|lane| self.residues(field.prime(lane))));
+        let [f_len, g_len] = self.polys.each_ref().map(Vec::len);
+        let mut batch = Batch { groups: 1, ..Batch::default() };
         let inputs = batch.inputs.words_mut((f_len + g_len) * width);
-        for (lane, matrix) in matrices.iter().enumerate() {
-            let places = inputs[lane..].iter_mut().step_by(width).zip(matrix.polys.iter().flatten());
-            places.for_each(|(input, &residue)| *input = matrix.prime().montgomery(residue).into());
+        for (lane, image) in images.iter().enumerate() {
+            let places = inputs[lane..].iter_mut().step_by(width).zip(image.iter().flatten());
+            places.for_each(|(input, &residue)| *input = field.prime(lane).montgomery(residue).into());
         }
         let slots = Vec::from_iter(0..(f_len + g_len) as u32);
         kernel::resultants_with_cofactors(&field, &slots[..f_len], &slots[f_len..], &mut batch);
-        let of_lane = |(lane, matrix): (usize, Matrix)| {
+        let of_lane = |(lane, &prime): (usize, &Prime)| {
             let output = |index: usize| batch.outputs.words()[index * width + lane] as u32;
-            let (prime, resultant) = (matrix.prime(), Some(output(0)).filter(|&value| value != 0)?);
-            let scale = prime.inv(resultant);
-            let reversed = (g_len..f_len + g_len - 1).rev().map(|index| prime.mul(output(index), scale));
-            Some(matrix.into_inverse(simd, &Vec::from_iter(reversed)))
+            let scale = prime.inv(Some(output(0)).filter(|&resultant| resultant != 0)?);
+            // The entries are g⁻¹ modulo f, over f, in powers of 1/x.
+            let field = PrimeField::of_lanes(prime, simd);
+            let residue = |value: u32| field.residue(value.into());
+            let f = Vec::from_iter(images[lane][0].iter().rev().copied().map(residue));
+            let inverse =
+                Vec::from_iter((g_len..f_len + g_len - 1).rev().map(|index| residue(prime.mul(output(index), scale))));
+            let series = series_quotient(&field, &inverse, &f, 2 * inverse.len() - 1);
+            Some(series.into_iter().map(|entry| field.lift(entry) as u32).collect())
         };
-        matrices.into_iter().take(primes.len()).enumerate().filter_map(of_lane).collect()
+        primes.iter().enumerate().map(of_lane).collect()
     }
 }
 
@@ -166,18 +183,6 @@ impl Image for Matrix {
         let [first, second] =
             [(g, f), (f, g)].map(|(a, b)| products.product(a, &hankel_product(products, &b[1..], vector), 2 * n));
         first[..n].iter().zip(second).map(|(&a, b)| self.prime().sub(a, b)).collect()
-    }
-}
-
-impl Matrix {
-    /// `reversed` is g⁻¹ modulo f, from its highest coefficient. The inverse's entries are that over f, in powers of 1/x.
-    fn into_inverse(self, simd: Simd, reversed: &[u32]) -> Inverse {
-        let field = PrimeField::of_lanes(self.prime(), simd);
-        let f = Vec::from_iter(self.polys[0].iter().rev().map(|&coefficient| field.residue(coefficient.into())));
-        let dividend = Vec::from_iter(reversed.iter().map(|&coefficient| field.residue(coefficient.into())));
-        let series = series_quotient(&field, &dividend, &f, 2 * reversed.len() - 1);
-        let entries = series.into_iter().map(|entry| field.lift(entry) as u32).collect();
-        Inverse { products: self.products, entries }
     }
 }
 
@@ -217,10 +222,9 @@ mod tests {
             let (order, prime) = (bezoutian.sizes.order, CyclicProducts::primes(512).next().unwrap());
             let vector = Vec::from_iter(prime.geometric(3, 12345).take(order));
             for simd in Simd::all() {
-                assert_eq!(
-                    bezoutian.inverses(simd, &[prime])[0].times(&bezoutian.modulo(simd, prime).times(&vector)),
-                    vector
-                );
+                let matrix = bezoutian.modulo(simd, prime);
+                let entries = bezoutian.inverses(simd, &[prime]).remove(0).unwrap();
+                assert_eq!(hankel_product(&matrix.products, &entries, &matrix.times(&vector)), vector);
             }
             let differences = Vec::from_iter(of_f.iter().flat_map(|a| of_g.iter().map(move |b| Int::from(a - b))));
             let (resultant, divisor) = (Int::product(&differences), bezoutian.divisor(&context));

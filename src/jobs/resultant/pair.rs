@@ -137,14 +137,19 @@ pub fn plan(
     for method in [Method::Euclid, Method::Newton, Method::Lagrange, Method::Multimodular] {
         choice.offer_if(method == Method::Euclid, method, || by_points(&pair, magnitude.clone(), method));
     }
-    // Lifting keeps no parts.
-    let is_ahead = |bezoutian: Bezoutian| {
+    let bezoutian = (m.min(n) >= LEAST_LIFTED_DEGREE || context.options.method == Method::Hensel)
+        .then(|| Bezoutian::of(&pair))
+        .flatten();
+    let is_ahead = |bezoutian: &Bezoutian| {
         LEAST_LIFTING_GAIN * bezoutian.estimate(context).seconds < choice.best_seconds()
             && bezoutian.is_generic(context.simd)
     };
-    let promising =
-        m.min(n) >= LEAST_LIFTED_DEGREE && context.work_dir.is_none() && Bezoutian::of(&pair).is_some_and(is_ahead);
-    choice.offer_if(promising, Method::Hensel, || lifted(&pair, magnitude.clone(), factor.clone(), names, context));
+    let promising = context.options.method == Method::Auto
+        && !context.plans_as_format(2)
+        && bezoutian.as_ref().is_some_and(is_ahead);
+    choice.offer_if(promising, Method::Hensel, || {
+        lifted(&pair, bezoutian, magnitude.clone(), factor.clone(), names, context)
+    });
     let seconds = match choice.stored_variant() {
         Some(REDUCED) => f64::INFINITY,
         _ => (choice.best_seconds() * REDUCTION_SHARE).min(MAX_REDUCTION_SECONDS),
@@ -192,12 +197,13 @@ pub fn plan(
 /// A divisor by lifting, and Euclid's algorithm for what is left.
 fn lifted(
     pair: &Arc<Pair>,
+    bezoutian: Option<Bezoutian>,
     magnitude: Magnitude,
     factor: Fraction,
     names: &[String],
     context: &Context,
 ) -> Result<Task<Quotient>> {
-    let bezoutian = Bezoutian::of(pair).ok_or_else(|| {
+    let bezoutian = bezoutian.ok_or_else(|| {
         Error::input("the method hensel takes polynomials in one variable, of moderate degree and length")
             .hint("use --method euclid")
     })?;

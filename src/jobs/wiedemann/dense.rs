@@ -11,6 +11,8 @@ use crate::rates::SECONDS;
 use crate::reconstruct::lifting::{DigitVector, bands, digit_product};
 use crate::reconstruct::{BlackBox, Magnitude};
 use crate::runtime::Method;
+use crate::store::Stored;
+use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use std::sync::Arc;
 
@@ -44,11 +46,14 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
         + shape.entries() as f64 * (60.0 + 12.0 * mean_digits(shape))
         + (16 * shape.scratch() * context.simd.width() * context.threads) as f64
         + order * bits / 2.0;
-    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).resumable().with_primes(&magnitude);
+    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).with_primes(&magnitude);
     Task::new(estimate.detail("vectors in a block", shape.block), move |context| {
-        let identity =
-            context.identity("moments", |digest| digest.integers(matrix.entries())).with([shape.block as u64]);
-        let compute = || Ok(context.stage("Krylov vectors", || moments(&matrix, shape, limbs, context)).into_entries());
+        let identity = context.identity("moments", |digest| digest.integers(matrix.entries()));
+        let block = context.agreed(identity, shape.block);
+        let shape = MomentShape { block, degree: n.div_ceil(block) };
+        let identity = identity.with([block as u64]);
+        let compute =
+            || Ok(context.stage("Krylov vectors", || moments(&matrix, identity, shape, limbs, context)).into_entries());
         let moments = Grid::new(2 * shape.order(), shape.block, context.kept(identity, compute)?);
         let black_box = OfMoments { matrix, shape };
         let result = across_primes(moments.into(), Arc::new(black_box), magnitude, context).run(context);
@@ -57,7 +62,13 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
 }
 
 /// One below another.
-fn moments(matrix: &Grid<Int>, shape: MomentShape, limbs: Option<ShortLimbs>, context: &Context) -> Grid<Int> {
+fn moments(
+    matrix: &Grid<Int>,
+    identity: Digest,
+    shape: MomentShape,
+    limbs: Option<ShortLimbs>,
+    context: &Context,
+) -> Grid<Int> {
     let (n, padded, mut random) = (matrix.rows(), shape.order(), fastrand::Rng::with_seed(1));
     let entry = |i: usize, j: usize| if i.max(j) < n { matrix[(i, j)].clone() } else { Int::ZERO };
     let mut stacked = Grid::par_from_fn(padded + shape.block, padded, entry);
@@ -65,22 +76,25 @@ fn moments(matrix: &Grid<Int>, shape: MomentShape, limbs: Option<ShortLimbs>, co
     let start = Grid::from_fn(padded, shape.block, |_, _| random_entry(&mut random));
     context.monitor.expect(2 * padded as u64);
     if let Some(limbs) = limbs {
-        return limbs.moments(&stacked, &start, 2 * shape.degree, context);
+        return limbs.moments(&stacked, &start, 2 * shape.degree, identity, context);
     }
     let bands = bands(&stacked);
     drop(stacked);
+    let first = |index: usize| DigitVector::split(&Vec::from_iter((0..padded).map(|i| start[(i, index)].clone())));
     let column = |index: usize| {
-        let mut vector = DigitVector::split(&Vec::from_iter((0..padded).map(|i| start[(i, index)].clone())));
-        let mut column = Vec::new();
-        for _ in 0..2 * shape.degree {
-            let moments;
-            (vector, moments) = digit_product(&bands, context.simd, &vector, padded);
-            column.extend(moments);
+        let mut snapshots = context.snapshots(identity.with([0, index as u64]));
+        let mut state: (_, Vec<Int>) = snapshots.restore(Stored::read).unwrap_or_else(|| (first(index), Vec::new()));
+        while state.1.len() < 2 * padded {
+            let (vector, moments) = digit_product(&bands, context.simd, &state.0, padded);
+            state.0 = vector;
+            state.1.extend(moments);
+            snapshots.offer(|out| state.write(out));
             context.monitor.advance(1);
         }
-        column
+        state.1
     };
-    let mut columns: Vec<Vec<Int>> = (0..shape.block).into_par_iter().with_max_len(1).map(column).collect();
+    let kept_column = |index: usize| context.memo(identity.with([0, index as u64]), || column(index));
+    let mut columns: Vec<Vec<Int>> = (0..shape.block).into_par_iter().with_max_len(1).map(kept_column).collect();
     Grid::from_fn(2 * padded, shape.block, |i, j| std::mem::take(&mut columns[j][i]))
 }
 

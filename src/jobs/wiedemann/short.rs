@@ -6,6 +6,8 @@ use crate::integer::Int;
 use crate::kernel::{Aligned, ShortFactors, ShortPair, ShortProducts, Simd};
 use crate::matrix::Grid;
 use crate::reconstruct::lifting::carried;
+use crate::store::Stored;
+use crate::store::record::Digest;
 use crate::sys::parallel::*;
 
 /// Shorter limbs would be no faster than the lanes.
@@ -49,7 +51,14 @@ impl ShortLimbs {
 
     /// `stacked` is A over U, and the entries of `start` fit a limb. Returns U·Aᵏ·start for k below `count`, one below
     /// another.
-    pub fn moments(self, stacked: &Grid<Int>, start: &Grid<Int>, count: usize, context: &Context) -> Grid<Int> {
+    pub fn moments(
+        self,
+        stacked: &Grid<Int>,
+        start: &Grid<Int>,
+        count: usize,
+        identity: Digest,
+        context: &Context,
+    ) -> Grid<Int> {
         let (order, block, depth) = (start.rows(), start.columns(), start.rows() / 2);
         let pair = |a: &Int, b: &Int| [a, b].map(|entry| entry.to_i128() as i16);
         let mut left = Vec::from_iter(stacked.entries().as_chunks().0.iter().map(|[a, b]| pair(a, b)));
@@ -60,7 +69,17 @@ impl ShortLimbs {
             (0..block).for_each(|j| row[j] = pair(&start[(2 * k, j)], &start[(2 * k + 1, j)]));
         }
         let mut moments = Vec::with_capacity(count * block * block);
-        for _ in 0..count {
+        let mut snapshots = context.snapshots(identity.with([self.bits.into()]));
+        if let Some((known, (limbs, halves))) = snapshots.restore(<(_, (_, Vec<i16>))>::read) {
+            let len = vectors.reshape(depth, limbs, block);
+            vectors.pairs[..len].as_flattened_mut().copy_from_slice(&halves);
+            moments = known;
+        }
+        while moments.len() < count * block * block {
+            snapshots.offer(|out| {
+                moments.write(out);
+                (vectors.limbs, vectors.rows(depth, block)).write(out);
+            });
             let len = next.reshape(left.len() / depth / 2, vectors.limbs + CARRY_LIMBS, block);
             let bands =
                 left.par_chunks(BAND_ROWS * depth).zip(next.pairs[..len].par_chunks_mut(BAND_ROWS / 2 * next.stride));
@@ -122,6 +141,12 @@ impl Vectors {
         (limbs * block).next_multiple_of(ShortProducts::TILE_COLUMNS)
     }
 
+    /// The first rows, as they lie after `reshape`. The stride may still have room for limbs that proved unused.
+    fn rows(&self, count: usize, block: usize) -> Vec<i16> {
+        let rows = self.pairs.chunks_exact(self.stride).take(count);
+        rows.flat_map(|row| row[..Self::stride(self.limbs, block)].as_flattened()).copied().collect()
+    }
+
     /// Returns the pairs in use, whose values are stale. Room grows by doubling, since a slightly longer list at each
     /// step would leave the heap full of holes.
     fn reshape(&mut self, rows: usize, limbs: usize, block: usize) -> usize {
@@ -155,7 +180,10 @@ mod tests {
             for simd in Simd::all() {
                 for products in ShortProducts::of(simd) {
                     let limbs = ShortLimbs { products, ..ShortLimbs::of(&stacked, 0, simd).unwrap() };
-                    assert!(limbs.moments(&stacked, &start, 12, &context).entries() == expected, "{products:?}");
+                    assert!(
+                        limbs.moments(&stacked, &start, 12, Digest::default(), &context).entries() == expected,
+                        "{products:?}"
+                    );
                 }
             }
         }

@@ -5,12 +5,13 @@
 
 use super::basis::{Basis, Conversion};
 use super::cost::{Work, longest_reduced};
+use super::inverse::inverted;
 use super::planes::BAND_ROWS;
 use super::reconstruct::{Radix, unknown_weights};
 use super::{Lifting, Stepper};
 use crate::integer::Int;
 use crate::kernel::{LaneField, Prime, Simd, TwoSided, row_products};
-use crate::matrix::{Goal, IntMatrix, ModMatrix};
+use crate::matrix::{IntMatrix, ModMatrix};
 use crate::runtime::Runtime;
 use crate::sys::parallel::*;
 use std::ops::Range;
@@ -54,11 +55,11 @@ impl<'a> DenseSteps<'a> {
         let mut primes = Prime::descending(1).filter(|&prime| prime != first);
         let entry_bits = lifting.lengths[0].iter().sum::<f64>() / n.max(1) as f64;
         let work = Work { order: n.max(1), entry_bits, columns: columns.len(), lifted_bits };
-        let candidates = Vec::from_iter(primes.by_ref().take(work.base_primes(simd) - 1));
+        let base_len = runtime
+            .agreed(lifting.identity.with([0, columns.len() as u64, lifted_bits as u64]), work.base_primes(simd));
+        let candidates = Vec::from_iter(primes.by_ref().take(base_len - 1));
         let invert = |&prime: &Prime| {
-            let mut image = lifting.digits.modulo(simd, prime, true);
-            image.eliminate(Goal::Inverse, true);
-            (image.rank() == n).then_some(image)
+            Some(inverted(&lifting.digits, lifting.identity, prime, runtime)).filter(|image| image.rank() == n)
         };
         let inverses: Vec<_> = runtime.stage("inverse", || candidates.par_iter().flat_collect(invert));
         let base = Basis::new([first].into_iter().chain(inverses.iter().map(ModMatrix::prime)).collect());

@@ -3,6 +3,7 @@
 mod basis;
 mod cost;
 mod dense;
+mod inverse;
 mod planes;
 mod reconstruct;
 pub mod symmetric;
@@ -15,12 +16,13 @@ use crate::Result;
 use crate::bounds::integer_lengths;
 use crate::integer::Int;
 use crate::kernel::{PRIME_BITS, Prime};
-use crate::matrix::{Goal, Grid, IntMatrix, ModMatrix};
+use crate::matrix::{Grid, IntMatrix, ModMatrix};
 use crate::runtime::Runtime;
 use crate::store::Stored;
 use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use dense::DenseSteps;
+use inverse::inverted;
 use reconstruct::{Expansion, evident_denominator, proved_denominator};
 
 /// A solution over one common denominator, column by column.
@@ -41,6 +43,8 @@ pub enum Factored<'a> {
 /// A regular matrix with its inverse modulo a prime.
 pub struct Lifting<'a> {
     matrix: &'a Grid<Int>,
+    /// Of the matrix, in a work directory.
+    identity: Digest,
     digits: IntMatrix,
     /// Unknown `inverse.column_order[k]` is row k of the inverse times the residual.
     inverse: ModMatrix,
@@ -51,24 +55,24 @@ pub struct Lifting<'a> {
 /// Finds a prime modulo which the matrix is regular, or proves it singular within `max_digits` of lifting.
 pub fn factor<'a>(matrix: &'a Grid<Int>, max_digits: usize, runtime: &Runtime) -> Result<Factored<'a>> {
     let (n, digits) = (matrix.rows(), IntMatrix::new(matrix));
-    let inverted = |digits: &IntMatrix, prime: Prime| {
-        let mut image = digits.modulo(runtime.simd, prime, true);
-        runtime.stage("inverse", || image.eliminate(Goal::Inverse, true));
-        image
-    };
+    let identify = |matrix: &Grid<Int>| runtime.identity("dense lifting", |digest| digest.integers(matrix.entries()));
+    let invert =
+        |digits: &IntMatrix, identity, prime| runtime.stage("inverse", || inverted(digits, identity, prime, runtime));
+    let identity = identify(matrix);
     // Only finitely many primes divide a non-zero minor, so this ends.
     for prime in Prime::descending(1) {
-        let image = inverted(&digits, prime);
+        let image = invert(&digits, identity, prime);
         if image.rank() == n {
-            return Ok(Factored::Regular(Lifting::new(matrix, digits, image).into()));
+            return Ok(Factored::Regular(Lifting::new(matrix, identity, digits, image).into()));
         }
         let (rows, columns) = (image.pivot_rows.clone(), &image.column_order[..=image.rank()]);
         let part = matrix.select(&rows, &columns[..rows.len()]);
         let part_digits = IntMatrix::new(&part);
-        let inverse = inverted(&part_digits, prime);
+        let part_identity = identify(&part);
+        let inverse = invert(&part_digits, part_identity, prime);
         let free: Vec<Int> = rows.iter().map(|&i| -&matrix[(i, columns[rows.len()])]).collect();
         let Some(Solution { mut numerators, denominator }) =
-            Lifting::new(&part, part_digits, inverse).solve_within(&[free], max_digits, runtime)
+            Lifting::new(&part, part_identity, part_digits, inverse).solve_within(&[free], max_digits, runtime)
         else {
             return Ok(Factored::Undecided);
         };
@@ -86,8 +90,8 @@ pub fn factor<'a>(matrix: &'a Grid<Int>, max_digits: usize, runtime: &Runtime) -
 }
 
 impl<'a> Lifting<'a> {
-    fn new(matrix: &'a Grid<Int>, digits: IntMatrix, inverse: ModMatrix) -> Self {
-        Self { matrix, digits, inverse, lengths: integer_lengths(matrix) }
+    fn new(matrix: &'a Grid<Int>, identity: Digest, digits: IntMatrix, inverse: ModMatrix) -> Self {
+        Self { matrix, identity, digits, inverse, lengths: integer_lengths(matrix) }
     }
 
     /// The prime, and the determinant modulo that.
@@ -110,8 +114,10 @@ impl<'a> Lifting<'a> {
         let bounds = Bounds::new(&self.lengths, columns);
         let lifted_bits = (bounds.unique_bits() / 2.0).min(max_digits as f64 * f64::from(PRIME_BITS));
         let mut steps = DenseSteps::new(self, columns, lifted_bits, runtime);
-        let entries = self.matrix.entries().iter().chain(columns.iter().flatten());
-        let identity = runtime.identity("dense lifting", |digest| digest.integers(entries));
+        let identity = runtime.identity("dense lifting", |digest| {
+            *digest = self.identity;
+            digest.integers(columns.iter().flatten());
+        });
         let goal =
             Lift { identity, unknowns: self.matrix.rows(), columns: columns.len(), bounds, numerators, max_digits };
         goal.run(&mut steps, runtime)

@@ -3,6 +3,7 @@
 use crate::integer::Int;
 use crate::kernel::{PAIR_ALIGNMENT, PRIME_BITS, Simd, row_products};
 use crate::matrix::Grid;
+use crate::store::stored_by_fields;
 use crate::sys::parallel::*;
 
 /// Digits lie in [−HALF, HALF] and are stored with HALF added, since the kernel is unsigned.
@@ -34,6 +35,8 @@ pub struct DigitVector {
     /// The sum of the digits from each multiple of `PAIR_ALIGNMENT` on.
     tail_sums: Vec<i64>,
 }
+
+stored_by_fields!(DigitVector { stored, tail_sums });
 
 impl DigitVector {
     pub fn new(digits: impl IntoIterator<Item = i64>) -> Self {

@@ -8,6 +8,8 @@ use super::reconstruct::{WEIGHT_BITS, evident_denominator, fraction, from_digits
 use crate::integer::Int;
 use crate::kernel::{COMBINATION_TILE, Prime, Simd, row_products};
 use crate::runtime::Runtime;
+use crate::store::record::Digest;
+use crate::store::{Stored, stored_by_fields};
 use crate::sys::parallel::*;
 
 /// After one in this many steps, a denominator that already shows is too small to be worth its proof.
@@ -55,6 +57,8 @@ struct Parts {
     narrow: Vec<u32>,
 }
 
+stored_by_fields!(Parts { wide, narrow });
+
 impl Parts {
     fn new(basis: &Basis, rows: Vec<Vec<u32>>, stride: usize) -> Self {
         let mut wide = vec![0; basis.weights.len() * stride];
@@ -68,7 +72,13 @@ impl Parts {
 
 /// `inverses` are the matrix's inverses modulo the primes of the base. `images` are the matrix itself modulo other
 /// primes, which have `sizes.spare()` bits. The result is one if the denominator seems small.
-pub fn denominator(sizes: Sizes, inverses: &[impl Image], images: &[impl Image], runtime: &Runtime) -> Int {
+pub fn denominator(
+    identity: Digest,
+    sizes: Sizes,
+    inverses: &[impl Image],
+    images: &[impl Image],
+    runtime: &Runtime,
+) -> Int {
     let (n, stride, simd) = (sizes.order, sizes.order.next_multiple_of(COMBINATION_TILE), runtime.simd);
     let base = Basis::new(inverses.iter().map(Image::prime).collect());
     let spare = Basis::new(images.iter().map(Image::prime).collect());
@@ -80,10 +90,20 @@ pub fn denominator(sizes: Sizes, inverses: &[impl Image], images: &[impl Image],
     let steps = (sizes.lifted() / base.modulus.log2()) as usize + 1;
     runtime.monitor.expect(steps as u64);
     let mut terms = Vec::with_capacity(2 * steps);
+    let mut snapshots = runtime.snapshots(identity);
+    if let Some(state) = snapshots.restore(Stored::read) {
+        (terms, residual) = state;
+    }
+    let done = terms.len() / 2;
+    runtime.monitor.advance(done as u64);
     let residue = |terms: &[Int]| {
         (from_digits(terms, &squarings(&base.modulus, terms.len())), base.modulus.pow(terms.len() as u64))
     };
-    let given_up = runtime.steps(1..=steps, |step| {
+    let given_up = runtime.steps(done + 1..=steps, |step| {
+        snapshots.offer(|out| {
+            terms.write(out);
+            residual.write(out);
+        });
         let solve = |index: usize| inverses[index].times(&to_base.row(simd, index, &residual.wide, stride)[..n]);
         let digit = Parts::new(&base, (0..inverses.len()).into_par_iter().map(solve).collect(), stride);
         let advance = |index: usize| {

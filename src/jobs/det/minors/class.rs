@@ -6,6 +6,7 @@
 
 use crate::integer::Int;
 use crate::poly::class_of;
+use crate::store::stored_by_fields;
 
 /// What a class takes besides its terms.
 const OVERHEAD_BYTES: usize = 100;
@@ -25,6 +26,8 @@ pub struct Class {
     pub integers: Vec<Int>,
     pub packed: Vec<u64>,
 }
+
+stored_by_fields!(Class { keys, integers, packed });
 
 impl Class {
     pub fn constant(value: Int, key_words: usize) -> Self {

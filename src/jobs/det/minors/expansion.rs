@@ -25,6 +25,10 @@ const WORD_TERMS_PER_CLASS: usize = 3000;
 /// A table of more bytes counts against the budget.
 const COUNTED_TABLE_BYTES: usize = 8 << 20;
 
+/// A part in a work directory has about this many products of terms, but a row has enough parts for the threads.
+const PART_PRODUCTS: usize = 1 << 22;
+const LEAST_PARTS: usize = 64;
+
 /// Longer coefficients are not packed, since their arithmetic then outweighs fetching them.
 const MAX_LIMBS: usize = 12;
 
@@ -196,7 +200,7 @@ impl Expansion {
             });
             self.sum(products, (expected / count / 2).min(TERMS_PER_CLASS), table, &used, context)
         };
-        let mut classes = context.units(next.len() * count, class)?.into_iter();
+        let mut classes = self.in_parts(&next, class, &used, context)?.into_iter();
         let inherit = |(mut minor, heir): (Minor, Option<(Columns, Source)>)| {
             let (columns, source) = heir?;
             let (key, entry) = &entries[source.column as usize];
@@ -213,6 +217,38 @@ impl Expansion {
         self.held = used.into_inner() - self.held;
         self.step += 1;
         Ok(())
+    }
+
+    /// All the classes of the next minors. A work directory keeps them in parts, unless they are mere copies of terms.
+    fn in_parts(
+        &self,
+        next: &Next,
+        class: impl Fn(&mut WordTable, usize) -> Result<Class> + Sync,
+        used: &AtomicUsize,
+        context: &Context,
+    ) -> Result<Vec<Class>> {
+        let count = next.len() * self.class_count;
+        if context.work_dir.is_none() || self.frontier.is_disjoint[self.step] {
+            return context.units(count, class);
+        }
+        let products = self.products(next).sum::<usize>().max(1);
+        let len = (PART_PRODUCTS * count / products).min(count / LEAST_PARTS).max(1);
+        let identity = context.identity("minors", |digest| {
+            self.matrix.identify(digest);
+            digest.stored(&vec![self.step, self.class_count, self.format.limbs, count, len]);
+        });
+        let part = |table: &mut WordTable, part: usize| {
+            let mut is_recalled = true;
+            let classes: Vec<Class> = context.kept(identity.with([part as u64]), || {
+                is_recalled = false;
+                (part * len..count.min((part + 1) * len)).map(|unit| class(table, unit)).collect()
+            })?;
+            if is_recalled {
+                used.fetch_add(classes.iter().map(Class::bytes).sum(), Relaxed);
+            }
+            Ok(classes)
+        };
+        Ok(context.units(count.div_ceil(len), part)?.into_iter().flatten().collect())
     }
 
     /// One class of a new minor, whose bytes are added to those that are `used`.

@@ -116,7 +116,7 @@ fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
     let work = Work { order: n, entry_bits: bits / n as f64, columns: equations.columns.len(), lifted_bits: bits };
     let seconds = work.seconds(context) + 0.5 * equations.finishing_seconds();
     let bytes = 40.0 * (n * n) as f64 + bits * (n as f64 / 8.0 + unknowns / 2.0) + work.bytes(context);
-    let estimate = Estimate::new(Method::Hensel, seconds, bytes).resumable();
+    let estimate = Estimate::new(Method::Hensel, seconds, bytes);
     Task::new(
         Estimate { may_be_smaller: true, ..estimate }.detail("lifting steps, at most", steps as u64),
         move |context| Ok(equations.lifted(usize::MAX, context)?.expect("no limit on the steps")),
