@@ -22,6 +22,13 @@ pub struct StoredDomain {
     pub relations: Vec<String>,
 }
 
+impl StoredDomain {
+    /// Without relations.
+    pub fn modulo(modulus: Option<u64>) -> Self {
+        Self { modulus, relations: Vec::new() }
+    }
+}
+
 pub enum Frame {
     Names(Vec<String>),
     /// From version 2 on, in place of the names: the modulus or zero, the relations, and the names.

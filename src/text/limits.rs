@@ -31,10 +31,12 @@ pub fn check_shape(rows: usize, columns: usize) -> Result<()> {
     }
 }
 
-/// The same for a matrix that is read. One of few columns, such as a right-hand side, may be longer.
+/// The most entries that a stated size may stand for, whatever its shape.
+pub const MAX_FILLED: usize = 1 << 24;
+
+/// Like `check_shape`, for a matrix that is read. One of few columns, such as a right-hand side, may be longer.
 pub fn check_filled(rows: usize, columns: usize) -> Result<()> {
-    const MAX_ENTRIES: usize = 1 << 24;
-    if rows.max(1).saturating_mul(columns.max(1)) <= MAX_ENTRIES { Ok(()) } else { check_shape(rows, columns) }
+    if rows.max(1).saturating_mul(columns.max(1)) <= MAX_FILLED { Ok(()) } else { check_shape(rows, columns) }
 }
 
 /// A size that a short text announces must not take the memory by surprise. A job holds the matrix at least twice.
@@ -46,6 +48,12 @@ pub fn check_dense(rows: usize, columns: usize, entry_bytes: usize, budget: f64)
     let message =
         format!("a {rows}×{columns} matrix takes about {}, over the memory budget of {}", bytes(needed), bytes(budget));
     Err(Error::limit(message).hint("matrices are stored with their zeros; --memory sets the budget"))
+}
+
+/// Before the zeros are filled in between the entries that an input lists.
+pub fn check_fillable(rows: usize, columns: usize, has_integers: bool, budget: f64) -> Result<()> {
+    check_filled(rows, columns)?;
+    check_dense(rows, columns, if has_integers { size_of::<Int>() } else { size_of::<Fraction>() }, budget)
 }
 
 /// Whether a matrix of integers with so many entries is kept without its zeros.

@@ -17,7 +17,7 @@ pub use input::ledger::Skipped;
 pub use input::source::Source;
 pub use input::spelling::is_writable;
 pub use limits::{MAX_DEGREE, densified, may_be_dense};
-pub use matrix::read::{dense_entries, has_equation_sign, read_matrix};
+pub use matrix::read::{dense_entries, entries_of, has_equation_sign, read_matrix};
 pub use matrix::shapes::Shape;
 pub use matrix::system::{read_name, read_system};
 pub use print::{Format, Item, OpenSum, Out, Printable, Printer, Product};

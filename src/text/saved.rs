@@ -7,9 +7,8 @@ use super::input::spelling::is_writable;
 use super::limits::{self, MAX_EXPANSION};
 use super::matrix::shapes;
 use super::matrix::system::results;
-use super::{Shape, Source, read_matrix, read_name, read_system};
+use super::{Shape, Source, entries_of, read_matrix, read_name, read_system};
 use crate::integer::Rational;
-use crate::matrix::Grid;
 use crate::poly::{Fraction, Names, System};
 use crate::sys::parallel::*;
 use crate::{Error, Result};
@@ -120,18 +119,14 @@ impl Evaluator<'_> {
     }
 
     /// Adds the pieces' values to `total`, in parallel.
-    fn absorb<T: Send>(
+    fn absorb(
         &self,
         total: &mut Vec<System>,
-        pieces: &mut Vec<T>,
-        parse: impl Fn(T) -> Result<System> + Sync,
+        pieces: &mut Vec<Vec<u8>>,
+        parse: &(dyn Fn(Vec<u8>) -> Result<System> + Sync),
     ) -> Result<()> {
-        total.extend(
-            std::mem::take(pieces)
-                .into_par_iter()
-                .map(|piece| self.substituted(parse(piece)?))
-                .collect::<Result<Vec<_>>>()?,
-        );
+        let values = std::mem::take(pieces).into_par_iter().map(|piece| self.substituted(parse(piece)?));
+        total.extend(values.collect::<Result<Vec<_>>>()?);
         // Merging only neighbours of like size keeps a long partial result from being copied again and again.
         let size = |part: &System| part.expressions[0].factors().iter().map(|factor| factor.0.len()).sum::<usize>();
         if 150.0 * total.iter().map(size).sum::<usize>() as f64 > self.budget {
@@ -156,15 +151,14 @@ impl Evaluator<'_> {
             loop {
                 match Frame::read(input)? {
                     Frame::Terms(payload) => pieces.push(payload),
-                    Frame::EndOfTerms => return self.absorb(&mut total, &mut pieces, parse).and_then(|()| sum(total)),
+                    Frame::EndOfTerms => return self.absorb(&mut total, &mut pieces, &parse).and_then(|()| sum(total)),
                     _ => return Err(misplaced()),
                 }
                 if pieces.len() >= 4 * thread_count() {
-                    self.absorb(&mut total, &mut pieces, parse)?;
+                    self.absorb(&mut total, &mut pieces, &parse)?;
                 }
             }
         };
-        let entry = |input: &mut dyn Read| quotient(polynomial(input)?, polynomial(input)?);
         let product = |input: &mut dyn Read| {
             let Frame::Product(len) = Frame::read(input)? else { return Err(misplaced()) };
             let product = (0..len).try_fold(Fraction::ONE, |product, _| {
@@ -177,7 +171,7 @@ impl Evaluator<'_> {
             Ok(single(names.clone(), product?))
         };
         let scalar = |frame: Frame, input: &mut dyn Read| match frame {
-            Frame::Quotient => entry(input),
+            Frame::Quotient => quotient(polynomial(input)?, polynomial(input)?),
             Frame::Sum(len) => sum((0..len).map(|_| product(input)).collect::<Result<_>>()?),
             _ => Err(misplaced()),
         };
@@ -191,10 +185,7 @@ impl Evaluator<'_> {
             let (shape, entries) = match Frame::read(input)? {
                 Frame::Matrix(rows, columns) => {
                     limits::check_shape(rows as usize, columns as usize)?;
-                    let entries = (0..rows * columns).map(|_| {
-                        let frame = Frame::read(input)?;
-                        scalar(frame, input)
-                    });
+                    let entries = (0..rows * columns).map(|_| scalar(Frame::read(input)?, input));
                     (Some((rows as usize, columns as usize)), System::join(entries.collect::<Result<_>>()?))
                 }
                 frame => (None, scalar(frame, input)?),
@@ -227,7 +218,9 @@ impl Evaluator<'_> {
             let Some(byte) = byte else { break };
             for byte in [Some(byte), current.ahead.take()].into_iter().flatten() {
                 if current.push(byte) && current.pieces.len() >= 4 * thread_count() {
-                    self.absorb(&mut current.total, &mut current.pieces, |piece| self.expression(piece, current.line))?;
+                    self.absorb(&mut current.total, &mut current.pieces, &|piece| {
+                        self.expression(piece, current.line)
+                    })?;
                 }
             }
         }
@@ -284,17 +277,12 @@ impl Evaluator<'_> {
         }
         if reading.is_matrix() {
             let matrix = self.parse(reading.text, line, |source| read_matrix(source, Shape::Any))?;
-            let entries =
-                System { names: matrix.names, expressions: Grid::into_entries(matrix.entries.to_fractions()) };
-            return Ok(Some(Evaluated {
-                label,
-                shape: Some(matrix.entries.shape()),
-                entries: self.substituted(entries)?,
-            }));
+            let shape = Some(matrix.entries.shape());
+            return Ok(Some(Evaluated { label, shape, entries: self.substituted(entries_of(matrix))? }));
         }
         let below = reading.numerator_end.filter(|_| reading.in_numerator).map(|end| reading.text.split_off(end));
         reading.pieces.push(reading.text);
-        self.absorb(&mut reading.total, &mut reading.pieces, |piece| self.expression(piece, line))?;
+        self.absorb(&mut reading.total, &mut reading.pieces, &|piece| self.expression(piece, line))?;
         let entries = match below {
             Some(below) if below.starts_with(b")/(") && reading.groups == 2 => {
                 quotient(sum(reading.total)?, self.substituted(self.expression(below[2..].to_vec(), line)?)?)?

@@ -4,7 +4,7 @@
 use super::lexer::{Kind, Token};
 use super::names::Variables;
 use crate::Result;
-use crate::text::input::spelling::{FUNCTION_HINT, is_function};
+use crate::text::input::spelling::{FUNCTION_HINT, INDEX_HINT, is_function};
 use crate::text::{Dialect, Source};
 
 const CONJUNCTIONS: [&str; 5] = ["and", "or", "where", "for", "with"];
@@ -33,7 +33,7 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
     if first.kind == Kind::Name && is_function(word) || applied {
         let name = if applied { text(last) } else { word };
         let hint = if source.text[next.end..].starts_with(|c: char| c.is_ascii_digit()) && !is_function(name) {
-            "for an indexed variable write x_1, or use --from singular; for a product write `*`"
+            INDEX_HINT
         } else {
             FUNCTION_HINT
         };
@@ -89,7 +89,8 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
             source.note("a blank between two factors is read as a product; --from mathematica confirms that");
         } else if dialect == Dialect::Latex
             && last.kind == Kind::Name
-            && (next.kind == Kind::Name && gap.is_empty() || next.kind == Kind::Open && gap.is_empty())
+            && gap.is_empty()
+            && matches!(next.kind, Kind::Name | Kind::Open)
         {
             source.note(
                 "letters side by side, and a letter before a bracket, are read as products; --from latex confirms that",

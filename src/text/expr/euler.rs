@@ -55,7 +55,7 @@ impl Euler {
     /// Notes the reading, where the other one is likely too.
     pub fn note(self, source: &Source, names: &[String]) {
         let has_variable = names.iter().any(|name| name == "E");
-        if has_variable && source.holds(&(0..source.text.len()), "%e") {
+        if has_variable && source.contains("%e") {
             source.note("`E` is read as a plain variable, and not as a constant");
         } else if has_variable && has_exponential(names.iter()) {
             source.note_guess("`E` is read as a variable; --from sympy reads it as exp(1), and --from plain confirms");

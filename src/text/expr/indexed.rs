@@ -3,7 +3,7 @@
 use crate::text::input::greek;
 use crate::text::input::spelling::{is_among, is_function, words};
 use crate::text::{Dialect, Source};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Functions that are often applied to integers.
 const SPECIAL: &str = "gamma zeta beta psi eta erf erfc si ci ei li root nthroot real_root floor ceil ceiling sign \
@@ -14,7 +14,7 @@ pub fn are_integers(index: &str) -> bool {
 }
 
 /// The names of a text that always have integers in round brackets after them.
-fn always_indexed(source: &Source) -> Vec<String> {
+fn always_indexed(source: &Source) -> FxHashSet<String> {
     const MAX_INDEX_LEN: usize = 40;
     let mut is_indexed: FxHashMap<&str, bool> = FxHashMap::default();
     for word in words(&source.text) {
@@ -23,9 +23,7 @@ fn always_indexed(source: &Source) -> Vec<String> {
             after[..after.ceil_char_boundary(MAX_INDEX_LEN)].strip_prefix('(').and_then(|rest| rest.split_once(')'));
         *is_indexed.entry(word).or_insert(true) &= index.is_some_and(|(index, _)| are_integers(index));
     }
-    let mut stems = Vec::from_iter(is_indexed.into_iter().filter(|entry| entry.1).map(|entry| entry.0.to_owned()));
-    stems.sort();
-    stems
+    is_indexed.into_iter().filter(|entry| entry.1).map(|entry| entry.0.to_owned()).collect()
 }
 
 /// For a `stem` with integers in round brackets after it. Equations need unknowns, so they take more names for such.
@@ -39,9 +37,5 @@ pub fn is_variable(source: &Source, stem: &str) -> bool {
     let is_short = stem.trim_end_matches(char::is_numeric).chars().count() <= 2 || greek::command(stem).is_some();
     let is_like_variable = source.has_equations || is_short && !["f", "g", "h"].contains(&stem);
     let stems = || source.indexed_stems.get_or_init(|| always_indexed(source));
-    !has_calls
-        && !source.dialect.multiplies_by_blank()
-        && !is_known
-        && is_like_variable
-        && stems().binary_search_by(|known| known.as_str().cmp(stem)).is_ok()
+    !has_calls && !source.dialect.multiplies_by_blank() && !is_known && is_like_variable && stems().contains(stem)
 }

@@ -3,10 +3,10 @@
 use super::indexed;
 use crate::text::decimal::leading_digits;
 use crate::text::input::greek;
-use crate::text::input::scan::{Span, byte_set};
+use crate::text::input::scan::{Span, byte_set, closing_bracket};
 use crate::text::input::signs::subscript_digit;
-use crate::text::input::spelling::{QUOTING, is_function, shift};
-use crate::text::{Dialect, Source, decimal};
+use crate::text::input::spelling::{QUOTING, STYLES, is_function, shift};
+use crate::text::{Dialect, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -83,7 +83,6 @@ const SPACING: [&str; 12] = [
     "\\!",
     "\\ ",
 ];
-const STYLES: [&str; 4] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt"];
 
 /// Shows `visit` where each letter first stands, for as long as the text has only integers, operators and one-letter
 /// names. Returns whether that is all of it. This is several times faster than making tokens.
@@ -139,7 +138,7 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn digits(&mut self) {
-        self.at += decimal::leading_digits(&self.text.as_bytes()[self.at..]);
+        self.at += leading_digits(&self.text.as_bytes()[self.at..]);
     }
 
     #[inline]
@@ -362,12 +361,8 @@ impl<'a> Lexer<'a> {
     /// What stands in the short bracket that opens here.
     fn bracketed(&self) -> Option<&'a str> {
         let (open, close) = [(b'(', b')'), (b'[', b']')].into_iter().find(|pair| pair.0 == self.byte(0))?;
-        let mut depth = 0;
-        let len = self.rest().bytes().take(MAX_INDEX_LEN).position(|byte| {
-            depth += i32::from(byte == open) - i32::from(byte == close);
-            depth == 0
-        })?;
-        Some(&self.rest()[1..len])
+        let after = &self.rest().as_bytes()[1..self.rest().len().min(MAX_INDEX_LEN)];
+        closing_bracket(after, open, close).map(|len| &self.rest()[1..=len])
     }
 
     /// Whether the bracket that opens here, around `index`, belongs to the name.

@@ -5,13 +5,13 @@ use super::euler::{self, Euler};
 use super::lexer::{Kind, Lexer, lone_letters};
 use super::short_form::{Powers, ShortForm};
 use crate::domain::atom::{IMAGINARY_UNIT, is_pi};
-use crate::poly::{Fraction, Names, Var, natural_order};
+use crate::poly::{Fraction, Names, System, Var, natural_order};
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::Span;
 use crate::text::input::spelling::{
-    Blanks, FUNCTION_HINT, QUOTING, canonical, identity, is_among, is_function, is_name, is_writable, symbol,
+    Blanks, FUNCTION_HINT, QUOTING, canonical, identity, is_among, is_function, is_name, is_writable, runs, symbol,
 };
 use crate::text::limits::MAX_FUNCTION_NESTING;
 use crate::text::{Dialect, Source};
@@ -58,17 +58,17 @@ impl<'a> Variables<'a> {
 
     /// Gives `parse` the variables of these cells. The name of a root or a function is known only once its argument is
     /// parsed, so text that has any is parsed again with them, unless they are among the `atoms`.
-    pub fn parsing<T>(
+    pub fn parsing(
         source: &'a Source,
         cells: &[&Span],
         mut atoms: Vec<String>,
-        parse: impl Fn(&Self) -> Result<T>,
-    ) -> Result<(Names, T)> {
+        parse: &dyn Fn(&Self) -> Result<Vec<Fraction>>,
+    ) -> Result<System> {
         let mut passes = 0;
         let mut euler = Euler::default();
         loop {
             let variables = Self { passes, ..Self::of(source, cells, &atoms, euler)? };
-            let parsed = parse(&variables)?;
+            let expressions = parse(&variables)?;
             let missing = variables.missing.into_inner().expect("no panic under this lock");
             let spellings = variables.powers.keys().filter_map(|spelling| str::from_utf8(spelling).ok());
             let is_base = variables.is_base.map(AtomicBool::into_inner);
@@ -82,7 +82,7 @@ impl<'a> Variables<'a> {
                 euler.note(source, &variables.names);
                 *source.divisors.lock().expect("no panic under this lock") =
                     variables.divisors.into_system(variables.names.clone());
-                return Ok((variables.names, parsed));
+                return Ok(System { names: variables.names, expressions });
             } else {
                 atoms.extend(missing);
                 passes += 1;
@@ -96,7 +96,7 @@ impl<'a> Variables<'a> {
     }
 
     /// The variable for a root or a function, whose name `spell` makes from all the names.
-    pub fn atom(&self, spell: impl Fn(&[String]) -> Result<String>, arguments: &[Fraction]) -> Result<Fraction> {
+    pub fn atom(&self, spell: &dyn Fn(&[String]) -> Result<String>, arguments: &[Fraction]) -> Result<Fraction> {
         let mut missing = self.missing.lock().expect("no panic under this lock");
         let is_known = arguments.iter().flat_map(Fraction::variables).all(|var| (var as usize) < self.names.len());
         // An outer function is named in a later pass, when the inner one has its place in the order.
@@ -153,7 +153,7 @@ impl<'a> Variables<'a> {
         let in_short = cells.par_iter().fold(FxHashMap::default, scan_short, merge);
         let in_long = long.par_iter().with_max_len(1).fold(FxHashMap::default, scan, merge);
         let mut spellings = Vec::from_iter(in_short.into_iter().chain(in_long));
-        spellings.sort_unstable();
+        spellings.order_by(Ord::cmp);
         spellings.dedup_by_key(|found| found.0);
         let meanings = meanings(source, &spellings, Blanks::Dropped, euler)
             .or_else(|_| meanings(source, &spellings, Blanks::Kept, euler))?;
@@ -230,7 +230,7 @@ fn is_imaginary_unit(source: &Source, name: &str) -> bool {
     // Beside `2i`, a lone `i` is the unit too.
     let follows_number = || {
         let is_literal = |run: &str| run.strip_suffix(name).is_some_and(|digits| digits.parse::<u64>().is_ok());
-        source.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_literal)
+        runs(&source.text).any(is_literal)
     };
     source.is_complex
         && match name {

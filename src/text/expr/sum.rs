@@ -3,9 +3,10 @@
 use crate::Result;
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Poly, PolyBuilder, Var, merge_powers};
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::text::limits::MAX_EXPANSION;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 /// A product being read, apart from its powers of variables.
 pub struct Product {
@@ -86,11 +87,12 @@ impl Sum {
     /// The plain terms over their common denominator.
     fn plain_part(pieces: &mut [Self]) -> Fraction {
         let denominator = pieces.iter().flat_map(|piece| &piece.denominators).fold(Int::ONE, |lcm, part| lcm.lcm(part));
-        let mut lowest = BTreeMap::new();
+        let mut lowest = FxHashMap::default();
         for &(var, exponent) in pieces.iter().flat_map(|piece| &piece.powers).filter(|power| power.1 < 0) {
             lowest.entry(var).and_modify(|lowest: &mut i64| *lowest = exponent.min(*lowest)).or_insert(exponent);
         }
-        let lowest = Vec::from_iter(lowest);
+        let mut lowest = Vec::from_iter(lowest);
+        lowest.order_by_key(|power| power.0);
         let cleared = |piece: &mut Self| std::mem::take(piece).cleared(&denominator, &lowest);
         let poly = match pieces {
             [only] => cleared(only),

@@ -4,6 +4,7 @@
 use super::ledger::{Ledger, LineCounter, Reason, Skipped};
 use super::scan::{Span, byte_set};
 use crate::Result;
+use crate::slices::Sorting;
 use crate::text::Source;
 use std::sync::MutexGuard;
 
@@ -64,14 +65,14 @@ impl Source {
     }
 
     /// In the order of their lines.
-    fn entries(&self, is_wanted: impl Fn(&Reason) -> bool) -> Vec<(Skipped, Reason)> {
+    fn entries(&self, is_wanted: fn(&Reason) -> bool) -> Vec<(Skipped, Reason)> {
         const CONTINUED: Reason = Reason::joined("the rest of a line that is marked as continued").noted_if(false);
         let ledger = self.ledger();
         let mut recorded = Vec::from_iter(ledger.recorded.iter().filter(|entry| is_wanted(&entry.1)).cloned());
         if is_wanted(&CONTINUED) {
             recorded.extend(self.joins.iter().map(|&join| (join..self.text.len(), CONTINUED)));
         }
-        recorded.sort_by_key(|(span, _)| span.start);
+        recorded.order_by_key(|(span, _)| span.start);
         // A text with functions is parsed several times.
         recorded.dedup();
         let mut lines = LineCounter::default();
@@ -80,7 +81,7 @@ impl Source {
         };
         let mut all = Vec::from_iter(ledger.blanked.iter().filter(|entry| is_wanted(&entry.1)).cloned());
         all.extend(recorded.into_iter().map(entry));
-        all.sort_by_key(|(skipped, _)| skipped.line);
+        all.order_by_key(|(skipped, _)| skipped.line);
         all
     }
 

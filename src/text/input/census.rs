@@ -5,6 +5,12 @@ use crate::sys::parallel::*;
 #[derive(Clone, Copy)]
 pub struct Census([bool; 256]);
 
+impl Default for Census {
+    fn default() -> Self {
+        Self([false; 256])
+    }
+}
+
 impl Census {
     pub fn of(text: &[u8]) -> Self {
         let part = |bytes: &[u8]| {

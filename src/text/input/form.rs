@@ -1,14 +1,17 @@
 //! The layouts that the reader tells apart.
 
 /// How a text is laid out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Form {
+    #[default]
     Expressions,
     Brackets,
     FlatList,
     Constructor,
     Latex,
-    Table { has_delimiters: bool },
+    Table {
+        has_delimiters: bool,
+    },
     MatrixMarket,
     Sms,
     Json,

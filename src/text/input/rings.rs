@@ -2,6 +2,7 @@
 //! such input is refused.
 
 use super::scan::Span;
+use super::spelling::runs;
 use crate::text::Source;
 use crate::{Error, Result};
 
@@ -65,10 +66,10 @@ fn with_relations(source: &Source, span: Span) -> Error {
         .hint("remove the ring, and give each relation with --where")
 }
 
-/// Each word of a text in its normal form, with its span and the text after it.
+/// Each word of a text in lower case and without underscores, with its span and the text after it.
 fn words<'a>(source: &'a Source, span: &Span) -> impl Iterator<Item = (String, Span, &'a str)> {
     let end = span.end;
-    source.at(span).split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).map(move |word| {
+    runs(source.at(span)).filter(|word| !word.is_empty()).map(move |word| {
         let place = source.span_of(word);
         (word.replace('_', "").to_lowercase(), place.clone(), source.text[place.end..end].trim_start())
     })
@@ -78,7 +79,7 @@ fn starts_with_digit(text: &str) -> bool {
     text.trim_start().starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// Heeds what is certainly a finite ring, in any line.
+/// Sets the modulus from what is certainly a finite ring, in any line. A ring whose order is no prime is an error.
 pub fn heed_finite(source: &Source, span: &Span) -> Result<()> {
     if !source.holds(span, "(") && !source.holds(span, "ZZ") && !source.holds(span, "modulus") {
         return Ok(());

@@ -27,6 +27,15 @@ pub fn first_bracket(text: &[u8]) -> Option<usize> {
     })
 }
 
+/// The place of the bracket that closes one which was opened just before the text.
+pub fn closing_bracket(text: &[u8], open: u8, close: u8) -> Option<usize> {
+    let mut depth = 1;
+    text.iter().position(|&byte| {
+        depth += i32::from(byte == open) - i32::from(byte == close);
+        depth == 0
+    })
+}
+
 impl Source {
     /// The bytes that are worth a task of their own.
     pub const PIECE: usize = 1 << 18;

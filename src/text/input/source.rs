@@ -10,6 +10,7 @@ use crate::kernel::is_prime;
 use crate::poly::System;
 use crate::text::{Dialect, Form};
 use crate::{Error, Result};
+use rustc_hash::FxHashSet;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 use unicode_width::UnicodeWidthStr;
@@ -17,6 +18,7 @@ use unicode_width::UnicodeWidthStr;
 /// How much of a long line is shown on each side of the place, in characters.
 const CONTEXT: usize = 40;
 
+#[derive(Default)]
 pub struct Source {
     pub name: String,
     /// After cleaning.
@@ -28,8 +30,8 @@ pub struct Source {
     pub commands: Vec<String>,
     /// How many of them have output.
     pub answers: usize,
-    /// The names that always have integers in round brackets after them, in order.
-    pub indexed_stems: OnceLock<Vec<String>>,
+    /// The names that always have integers in round brackets after them.
+    pub indexed_stems: OnceLock<FxHashSet<String>>,
     census: Census,
     /// What the user said that the text is.
     pub stated: Dialect,
@@ -81,39 +83,27 @@ impl Source {
             ledger: Mutex::new(ledger),
             commands,
             answers,
-            indexed_stems: OnceLock::new(),
-            layout: Dialect::Auto,
-            form: Form::Expressions,
-            height: None,
-            is_square: false,
-            width: OnceLock::new(),
-            is_result: false,
-            has_relations: false,
-            divisors: Mutex::default(),
-            stated: Dialect::Auto,
-            dialect: Dialect::Auto,
-            declared: Vec::new(),
-            sequences: false,
-            has_equations: false,
-            is_complex: false,
-            modulus: OnceLock::new(),
-            has_whole_names: false,
-            resembles_singular: false,
             budget: f64::INFINITY,
-            notes: Mutex::default(),
+            ..Self::default()
         }
     }
 
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let (text, guess) = decode(bytes).map_err(|what| Error::input(format!("{name} is {what}")))?;
         let source = Self::new(name, text);
-        if source.holds(&(0..source.text.len()), "\0") {
+        if source.contains("\0") {
             return Err(Error::input(format!("{name} is not text")));
         }
         guess.iter().for_each(|encoding| source.note(format!("{name} is not UTF-8, and is read as {encoding}")));
         Ok(source)
     }
 
+    /// Whether the mark occurs anywhere in the text.
+    pub fn contains(&self, mark: &str) -> bool {
+        self.census.finds(&self.text, mark)
+    }
+
+    /// Whether the mark occurs in the span.
     pub fn holds(&self, span: &Range<usize>, mark: &str) -> bool {
         self.census.finds(&self.text[span.clone()], mark)
     }
@@ -139,9 +129,7 @@ impl Source {
     /// Beside π in an exponential, as in `exp(2*pi*I/7)`, `I` can only be the imaginary unit.
     pub fn recognise_roots_of_unity(&mut self) {
         const MAX_ARGUMENT_LEN: usize = 100;
-        let all = 0..self.text.len();
-        if self.is_complex || self.stated == Dialect::Plain || !["pi", "Pi", "π"].iter().any(|pi| self.holds(&all, pi))
-        {
+        if self.is_complex || self.stated == Dialect::Plain || !["pi", "Pi", "π"].iter().any(|pi| self.contains(pi)) {
             return;
         }
         let is_root_of_unity = |(at, function): (usize, &str)| {
@@ -159,7 +147,7 @@ impl Source {
 
     /// The dialect to report. Some forms tell their system, though that settles nothing.
     pub fn shown_dialect(&self) -> Dialect {
-        let has = |mark: &str| self.holds(&(0..self.text.len()), mark);
+        let has = |mark: &str| self.contains(mark);
         match (self.dialect, self.form) {
             (Dialect::Auto, Form::Table { .. }) => Dialect::Table,
             (Dialect::Auto, _) if ["**", "Eq(", "Symbol(", "DenseMatrix("].into_iter().any(has) => Dialect::Sympy,

@@ -34,14 +34,20 @@ const FUNCTIONS: [&str; 30] = [
     "mod",
     "sqrtn",
 ];
-const STYLES: [&str; 5] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt", "{\\it "];
+/// LaTeX's ways to set a name in another font.
+pub const STYLES: [&str; 5] = ["\\text", "\\mathrm", "\\mathit", "\\mathtt", "{\\it "];
 
 pub const FUNCTION_HINT: &str = "write a function as in sin(x), and products with `*`";
+pub const INDEX_HINT: &str = "for an indexed variable write x_1, or use --from singular; for a product write `*`";
+
+/// The runs of letters, digits and underscores. Two other characters in a row have an empty run between them.
+pub fn runs(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+}
 
 /// The names in a text, without a coefficient that stands before one.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    let runs = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-    runs.map(|run| run.trim_start_matches(|c: char| c.is_ascii_digit())).filter(|word| !word.is_empty())
+    runs(text).map(|run| run.trim_start_matches(|c: char| c.is_ascii_digit())).filter(|word| !word.is_empty())
 }
 
 pub fn is_among(list: &str, word: &str) -> bool {

@@ -5,7 +5,7 @@ use super::ledger::Reason;
 use super::rings;
 use super::scan::Span;
 use super::signs::is_julia_header;
-use super::spelling::is_name;
+use super::spelling::{is_name, runs};
 use crate::Result;
 use crate::text::{Dialect, Source};
 
@@ -77,8 +77,7 @@ impl Source {
             }
             if let Some(ring) = ring {
                 self.recognise(Dialect::Singular);
-                self.declared =
-                    ring.split(|c: char| !c.is_alphanumeric() && c != '_').skip(1).map(String::from).collect();
+                self.declared = runs(&ring).skip(1).map(String::from).collect();
             }
             rest = self.trimmed((statement.end + 1).min(rest.end)..rest.end);
         }

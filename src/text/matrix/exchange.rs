@@ -1,6 +1,6 @@
 //! The exchange formats of numerical matrices: Matrix Market and SMS.
 
-use crate::integer::{Int, Rational};
+use crate::integer::Rational;
 use crate::matrix::{Entries, Grid, SparseMatrix};
 use crate::poly::Fraction;
 use crate::text::decimal::plain_integer;
@@ -56,19 +56,13 @@ pub fn read(source: &Source) -> Option<(Form, Result<Entries>)> {
     let line = start[..start.ceil_char_boundary(1000)].lines().next()?;
     let first: Vec<&str> = banner(line).unwrap_or(line).split_ascii_whitespace().take(6).collect();
     let is_count = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    // Past the one letter of the header, only exponents have letters.
+    let has_only_numbers =
+        || source.text.bytes().filter(u8::is_ascii_alphabetic).skip(1).all(|letter| b"eE".contains(&letter));
     match first[..] {
         _ if banner(line).is_some() => Some((Form::MatrixMarket, matrix_market(source, &first))),
         // A table of three columns can start in the same way, but it does not end with three zeros.
-        [rows, columns, "M" | "m" | "I" | "R" | "P"]
-            if is_count(rows)
-                && is_count(columns)
-                && !source
-                    .text
-                    .bytes()
-                    .filter(u8::is_ascii_alphabetic)
-                    .skip(1)
-                    .any(|letter| !b"eE".contains(&letter)) =>
-        {
+        [rows, columns, "M" | "m" | "I" | "R" | "P"] if is_count(rows) && is_count(columns) && has_only_numbers() => {
             Some((Form::Sms, sms(source)))
         }
         _ => None,
@@ -143,7 +137,7 @@ fn sms(source: &Source) -> Result<Entries> {
     let mut matrix = Builder::new(source, &lines.next().expect("the header was seen"), Symmetry::General)?;
     while let Some(words) = lines.next() {
         expect_words(source, &words, 3)?;
-        if words.iter().all(|word| &source.text[word.clone()] == "0") {
+        if words.iter().all(|word| source.at(word) == "0") {
             return lines.next().map_or_else(
                 || matrix.finish(),
                 |more| Err(source.error(more[0].clone(), "there is text after the closing `0 0 0`")),
@@ -194,7 +188,7 @@ impl<'a> Builder<'a> {
     }
 
     fn push(&mut self, (i, j): (usize, usize), word: &Span, pattern: bool) -> Result<()> {
-        let text = &self.source.text[word.clone()];
+        let text = self.source.at(word);
         let bad = |message: &str| -> Error { self.source.error(word.clone(), message) };
         let value = match plain_integer(text) {
             _ if pattern => Rational::ONE,
@@ -233,13 +227,7 @@ impl<'a> Builder<'a> {
             let triples = self.mirrored().map(|((i, j), value)| (i, j, value.into_parts().0));
             return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
         }
-        limits::check_filled(rows, columns)?;
-        limits::check_dense(
-            rows,
-            columns,
-            if is_whole { size_of::<Int>() } else { size_of::<Fraction>() },
-            self.source.budget,
-        )?;
+        limits::check_fillable(rows, columns, is_whole, self.source.budget)?;
         Ok(if is_whole {
             Entries::Integers(self.fill(|value| value.into_parts().0))
         } else {

@@ -6,11 +6,11 @@ use crate::Result;
 use crate::domain::atom::is_atom;
 use crate::integer::Int;
 use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
-use crate::poly::{Fraction, Names};
+use crate::poly::{Fraction, Names, System};
 use crate::sys::parallel::*;
 use crate::text::decimal::plain_integer;
 use crate::text::expr::names::Variables;
-use crate::text::expr::parser::Parser;
+use crate::text::expr::parser::{Parser, as_integer};
 use crate::text::input::greek;
 use crate::text::input::scan::{Span, in_order};
 use crate::text::{Form, Source, limits};
@@ -46,22 +46,25 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
         None => {
             let cells: Vec<&Span> = rows.iter().flat_map(|row| &row.cells).collect();
             let present = Vec::from_iter(cells.iter().copied().filter(|cell| **cell != ABSENT));
-            let (names, entries) = Variables::parsing(source, &present, first_atoms(source, &present), |variables| {
-                in_order(&cells, |cell| {
-                    if **cell == ABSENT {
-                        Ok(Fraction::ZERO)
-                    } else {
-                        Parser::parse(source, variables, (*cell).clone())
-                    }
-                })
-            })?;
-            (names, Entries::General(Grid::new(rows.len(), columns, entries)))
+            let parse = |variables: &Variables| in_order(&cells, |cell| parse_cell(source, variables, cell));
+            let System { names, expressions } =
+                Variables::parsing(source, &present, first_atoms(source, &present), &parse)?;
+            (names, Entries::General(Grid::new(rows.len(), columns, expressions)))
         }
     };
     source.account_for(rows.par_iter().flat_collect(|row| source.runs(&row.cells)))?;
     note_missing_value(source, &names, &rows);
     note_stray_word(source, &names);
     Ok(NamedMatrix { names, entries: Arc::new(entries) })
+}
+
+pub fn parse_cell(source: &Source, variables: &Variables, cell: &Span) -> Result<Fraction> {
+    if *cell == ABSENT { Ok(Fraction::ZERO) } else { Parser::parse(source, variables, cell.clone()) }
+}
+
+/// A matrix's entries, row after row.
+pub fn entries_of(matrix: NamedMatrix) -> System {
+    System { expressions: matrix.entries.to_fractions().into_entries(), names: matrix.names }
 }
 
 /// In a table or in quotes `n/a` is refused. In a list it may well be a quotient.
@@ -81,7 +84,7 @@ fn note_stray_word(source: &Source, names: &[String]) {
             && name.bytes().all(|byte| byte.is_ascii_alphabetic())
             && greek::command(name).is_none()
     };
-    let has_cells = || matches!(source.form, Form::Table { .. }) || source.holds(&(0..source.text.len()), "\"");
+    let has_cells = || matches!(source.form, Form::Table { .. }) || source.contains("\"");
     if let Some(word) = names.first().filter(|_| names.iter().all(is_word) && has_cells()) {
         source.note_guess(format!("`{word}` is read as a variable, and not as a remark; --from plain confirms that"));
     }
@@ -103,11 +106,8 @@ fn first_atoms(source: &Source, cells: &[&Span]) -> Vec<String> {
     if !sample.iter().any(|cell| source.holds(cell, "(")) {
         return Vec::new();
     }
-    let parse = |variables: &Variables| {
-        sample.iter().try_for_each(|&cell| Parser::parse(source, variables, cell.clone()).map(drop))
-    };
-    let names =
-        Variables::parsing(source, sample, Vec::new(), parse).map_or_else(|_| Names::default(), |parsed| parsed.0);
+    let parse = |variables: &Variables| sample.iter().map(|cell| parse_cell(source, variables, cell)).collect();
+    let names = Variables::parsing(source, sample, Vec::new(), &parse).map(|parsed| parsed.names).unwrap_or_default();
     names.iter().filter(|name| is_atom(name)).cloned().collect()
 }
 
@@ -129,25 +129,16 @@ pub fn dense_entries(
     given: Vec<((usize, usize), Fraction)>,
     budget: f64,
 ) -> Result<Entries> {
-    let integer = |value: &Fraction| {
-        value.as_constant().filter(|value| value.is_integer()).map(|value| value.numerator().clone())
-    };
-    let integers: Option<Vec<Int>> = given.iter().map(|entry| integer(&entry.1)).collect();
+    let integers: Option<Vec<&Int>> = given.iter().map(|entry| as_integer(&entry.1)).collect();
     if let Some(integers) = integers.as_ref().filter(|_| limits::is_sparse(rows, columns, given.len())) {
         limits::check_sparse(rows, columns, budget)?;
-        let triples = given.iter().zip(integers).map(|(&((i, j), _), value)| (i, j, value.clone()));
+        let triples = given.iter().zip(integers).map(|(&((i, j), _), &value)| (i, j, value.clone()));
         return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
     }
-    limits::check_filled(rows, columns)?;
-    limits::check_dense(
-        rows,
-        columns,
-        if integers.is_some() { size_of::<Int>() } else { size_of::<Fraction>() },
-        budget,
-    )?;
+    limits::check_fillable(rows, columns, integers.is_some(), budget)?;
     if let Some(integers) = integers {
         let mut matrix = Grid::from_fn(rows, columns, |_, _| Int::ZERO);
-        given.iter().zip(integers).for_each(|((place, _), value)| matrix[*place] = &matrix[*place] + &value);
+        given.iter().zip(integers).for_each(|((place, _), value)| matrix[*place] = &matrix[*place] + value);
         return Ok(Entries::Integers(matrix));
     }
     let mut matrix = Grid::from_fn(rows, columns, |_, _| Fraction::ZERO);

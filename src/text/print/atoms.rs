@@ -30,7 +30,7 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
         (if matches!(format, Format::Json | Format::Terms) { Format::Text } else { format }, &context.over_rationals());
     // The names include those of functions further in. Spelling them here too would double the work with each level.
     let occurring = Vec::from_iter(arguments.expressions.iter().flat_map(Fraction::variables));
-    let printer = Printer::beside(format, &arguments.names, |var| occurring.contains(&var), constants, context);
+    let printer = Printer::beside(format, &arguments.names, &|var| occurring.contains(&var), constants, context);
     let text = |argument: &Fraction| {
         let mut text = Vec::new();
         printer.value(&Printable::factored(vec![argument.clone()]), &mut text)?;

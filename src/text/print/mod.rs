@@ -159,7 +159,7 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(format: Format, names: &[String], context: &'a Context) -> Self {
-        Self::beside(format, names, |_| true, Constants::default(), context)
+        Self::beside(format, names, &|_| true, Constants::default(), context)
     }
 
     /// The same for the arguments of a function, in a document that may have a variable `I`. Only the roots and
@@ -167,7 +167,7 @@ impl<'a> Printer<'a> {
     fn beside(
         format: Format,
         names: &[String],
-        occurs: impl Fn(Var) -> bool,
+        occurs: &dyn Fn(Var) -> bool,
         outer: Constants,
         context: &'a Context,
     ) -> Self {
@@ -236,36 +236,33 @@ impl<'a> Printer<'a> {
             self.names.iter().map(|name| if is_label(name) { format!("'{name}") } else { name.clone() }).collect();
         let has_factored_matrix = items.iter().any(|item| matches!(item.1, Printable::FactoredMatrix(_)));
         self.open(has_factored_matrix, out)?;
-        items.iter().enumerate().try_for_each(|(index, item)| self.item(index, item, out))?;
+        for (index, (label, value)) in items.iter().enumerate() {
+            self.open_item(index, *label, out)?;
+            self.value(value, out)?;
+            self.close_item(out)?;
+        }
         self.close(out)
     }
 
     fn open(&self, has_factored_matrix: bool, out: Out) -> Result<()> {
+        if self.format != Format::Binary {
+            return Ok(());
+        }
         let stored = |domain: &Domain| StoredDomain {
             modulus: domain.field.map(|field| field.prime()),
             relations: domain.stated.clone(),
         };
         let domain = self.context.domain.as_deref().map(stored).unwrap_or_default();
-        Ok(if self.format == Format::Binary {
-            binary::write_header(&self.names, &domain, has_factored_matrix, out)
-        } else {
-            Ok(())
-        }?)
+        Ok(binary::write_header(&self.names, &domain, has_factored_matrix, out)?)
     }
 
-    pub fn close(&self, out: Out) -> Result<()> {
+    fn close(&self, out: Out) -> Result<()> {
         self.put(Frame::End, "", out)
     }
 
     /// Writes the frame or the text, whichever the format takes.
     fn put(&self, frame: Frame, text: &str, out: Out) -> Result<()> {
         Ok(if self.format == Format::Binary { frame.write(out) } else { out.write_all(text.as_bytes()) }?)
-    }
-
-    fn item(&self, index: usize, (label, value): &Item, out: Out) -> Result<()> {
-        self.open_item(index, *label, out)?;
-        self.value(value, out)?;
-        self.close_item(out)
     }
 
     fn open_item(&self, index: usize, label: Option<&str>, out: Out) -> Result<()> {
@@ -315,11 +312,13 @@ impl<'a> Printer<'a> {
             Printable::Quotient(quotient) => self.quotient(quotient, None, out),
             Printable::Matrix(matrix) => {
                 let cancelling = (self.format != Format::Binary).then(|| cancelling_part(matrix.entries())).flatten();
-                self.matrix(matrix, &|entry, out| self.quotient(entry, cancelling.as_ref(), out), out)
+                let entry = |index: usize, out: Out| self.quotient(&matrix.entries()[index], cancelling.as_ref(), out);
+                self.matrix(matrix.rows(), matrix.columns(), &entry, out)
             }
             Printable::Factored(products) => self.sum_of_products(products, out),
             Printable::FactoredMatrix(matrix) => {
-                self.matrix(matrix, &|entry, out| self.sum_of_products(entry, out), out)
+                let entry = |index: usize, out: Out| self.sum_of_products(&matrix.entries()[index], out);
+                self.matrix(matrix.rows(), matrix.columns(), &entry, out)
             }
         }
     }
@@ -332,43 +331,43 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn matrix<T: Sync>(
+    /// `entry` writes the entry with an index, counted row after row.
+    fn matrix(
         &self,
-        matrix: &Grid<T>,
-        write_entry: &(dyn Fn(&T, Out) -> Result<()> + Sync),
+        rows: usize,
+        columns: usize,
+        entry: &(dyn Fn(usize, Out) -> Result<()> + Sync),
         out: Out,
     ) -> Result<()> {
-        let ([open, between, next_row, close], shape) =
-            (self.marks.matrix, Frame::Matrix(matrix.rows() as u64, matrix.columns() as u64));
-        if matrix.entries().is_empty() {
-            let rows = vec!["[]"; matrix.rows()].join(", ");
+        let ([open, between, next_row, close], shape) = (self.marks.matrix, Frame::Matrix(rows as u64, columns as u64));
+        let count = rows * columns;
+        if count == 0 {
+            let empty_rows = vec!["[]"; rows].join(", ");
             let text = match self.format {
-                Format::Json => format!("\"matrix\":[{rows}]"),
+                Format::Json => format!("\"matrix\":[{empty_rows}]"),
                 Format::Latex => format!("{open}{close}"),
-                Format::Gp => format!("matrix({}, {})", matrix.rows(), matrix.columns()),
-                _ => format!("[{rows}]"),
+                Format::Gp => format!("matrix({rows}, {columns})"),
+                _ => format!("[{empty_rows}]"),
             };
             return self.put(shape, &text, out);
         }
         // GP's `Mat` takes a list without semicolons for one row, and leaves a matrix as it is.
         self.put(shape, open, out)?;
-        let entries = matrix.entries();
-
-        let len = entries.len().div_ceil(MATRIX_PIECES * self.context.threads);
+        let len = count.div_ceil(MATRIX_PIECES * self.context.threads);
         let render = |piece: usize| {
             let mut text = Vec::new();
-            for (done, entry) in (piece * len + 1..).zip(entries[piece * len..].iter().take(len)) {
-                write_entry(entry, &mut text)?;
+            for index in piece * len..count.min((piece + 1) * len) {
+                entry(index, &mut text)?;
                 text.extend_from_slice(match self.format {
                     Format::Binary => b"",
-                    _ if done == entries.len() => close.as_bytes(),
-                    _ if done % matrix.columns() == 0 => next_row.as_bytes(),
+                    _ if index + 1 == count => close.as_bytes(),
+                    _ if (index + 1) % columns == 0 => next_row.as_bytes(),
                     _ => between.as_bytes(),
                 });
             }
             Ok(text)
         };
-        pipeline(entries.len().div_ceil(len), self.window(), render, |text| Ok(out.write_all(&text)?))
+        pipeline(count.div_ceil(len), self.window(), render, |text| Ok(out.write_all(&text)?))
     }
 
     fn quotient(&self, quotient: &Quotient, cancelling: Option<&Int>, out: Out) -> Result<()> {

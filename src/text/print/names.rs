@@ -4,7 +4,7 @@ use super::Format;
 use crate::domain::atom::is_pi;
 use crate::text::input::greek;
 use crate::text::input::spelling::words;
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Python's keywords and built-in functions, and the names that `sympify` gives a meaning of its own (SymPy 1.14).
 const TAKEN_IN_PYTHON: &str = include_str!("taken_in_python.txt");
@@ -19,7 +19,7 @@ pub fn spelled(format: Format, names: &[String]) -> Vec<String> {
     let each = |spell: &dyn Fn(&str) -> String| names.iter().map(|name| spell(name)).collect::<Vec<_>>();
     match format {
         Format::Python => {
-            let taken = BTreeSet::from_iter(TAKEN_IN_PYTHON.split_ascii_whitespace());
+            let taken = FxHashSet::from_iter(TAKEN_IN_PYTHON.split_ascii_whitespace());
             each(&|name| if is_python_name(name) && !taken.contains(name) { name.into() } else { python_symbol(name) })
         }
         Format::Gp => in_gp(names),
@@ -27,7 +27,7 @@ pub fn spelled(format: Format, names: &[String]) -> Vec<String> {
         Format::Latex => {
             let spelled = each(&latex);
             // `a1` and `a_1` would look the same.
-            if BTreeSet::from_iter(&spelled).len() < names.len() { each(&verbatim) } else { spelled }
+            if FxHashSet::from_iter(&spelled).len() < names.len() { each(&verbatim) } else { spelled }
         }
         Format::Text | Format::Terms | Format::Binary => names.to_vec(),
     }
@@ -49,18 +49,15 @@ pub fn holds_pi(name: &str) -> bool {
 
 /// Each label as the left side of an assignment, beside variables with these `names`.
 pub fn labels(format: Format, labels: &[&str], names: &[String]) -> Vec<String> {
-    let known = BTreeSet::from_iter(names.iter().map(String::as_str));
+    let known = FxHashSet::from_iter(names.iter().map(String::as_str));
     let others = labels.iter().filter(|label| !known.contains(**label)).map(|label| label.to_string());
     let all = Vec::from_iter(names.iter().cloned().chain(others));
     let spelled = match format {
         Format::Gp => in_gp(&all),
-        Format::Python => {
-            let reserved = BTreeSet::from_iter(NOT_ASSIGNABLE_IN_PYTHON.split_ascii_whitespace());
-            identifiers(&all, &reserved, is_python_name)
-        }
+        Format::Python => identifiers(&all, NOT_ASSIGNABLE_IN_PYTHON, is_python_name),
         _ => return labels.iter().map(|text| label(format, text)).collect(),
     };
-    let spellings = BTreeMap::from_iter(all.iter().map(String::as_str).zip(&spelled));
+    let spellings = FxHashMap::from_iter(all.iter().map(String::as_str).zip(&spelled));
     labels.iter().map(|label| spellings[label].clone()).collect()
 }
 
@@ -99,12 +96,13 @@ fn json_string(name: &str) -> String {
 
 /// GP has no way to quote a name, so one that it cannot take gives way to a similar one.
 fn in_gp(names: &[String]) -> Vec<String> {
-    identifiers(names, &BTreeSet::from_iter(TAKEN_IN_GP.split_ascii_whitespace()), |_| false)
+    identifiers(names, TAKEN_IN_GP, |_| false)
 }
 
-/// Distinct names that are not `reserved`. Those that a language does not take are spelled in ASCII.
-fn identifiers(names: &[String], reserved: &BTreeSet<&str>, is_taken_as_it_is: fn(&str) -> bool) -> Vec<String> {
-    let mut used: BTreeSet<String> = names.iter().cloned().collect();
+/// Distinct names that are not among the `reserved` words. Those that are not valid as they stand are spelled in ASCII.
+fn identifiers(names: &[String], reserved: &str, is_valid: fn(&str) -> bool) -> Vec<String> {
+    let reserved = FxHashSet::from_iter(reserved.split_ascii_whitespace());
+    let mut used: FxHashSet<String> = names.iter().cloned().collect();
     let spell = |name: &String| {
         let letters = |c: char| match c {
             _ if c.is_ascii_alphanumeric() || c == '_' => c.into(),
@@ -115,9 +113,8 @@ fn identifiers(names: &[String], reserved: &BTreeSet<&str>, is_taken_as_it_is: f
             '-' => "m".into(),
             _ => greek::command(&c.to_string()).map_or_else(|| format!("u{:04x}", u32::from(c)), String::from),
         };
-        let mut spelled: String =
-            if is_taken_as_it_is(name) { name.clone() } else { name.chars().map(letters).collect() };
-        if !is_taken_as_it_is(name) && !spelled.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        let mut spelled: String = if is_valid(name) { name.clone() } else { name.chars().map(letters).collect() };
+        if !is_valid(name) && !spelled.starts_with(|c: char| c.is_ascii_alphabetic()) {
             spelled.insert(0, 'v');
         }
         while reserved.contains(spelled.as_str()) || spelled != *name && used.contains(&spelled) {

@@ -2,7 +2,6 @@
 
 use super::Parser;
 use crate::domain::atom::Atom;
-use crate::poly::System;
 use crate::text::expr::names::Variables;
 use crate::text::input::scan::in_order;
 use crate::text::{Dialect, Source};
@@ -18,8 +17,8 @@ pub fn read_atom(name: &str) -> Result<Atom> {
     if spans.is_empty() {
         return Err(unfit());
     }
-    let (names, expressions) = Variables::parsing(&source, &Vec::from_iter(&spans), Vec::new(), |variables| {
+    let arguments = Variables::parsing(&source, &Vec::from_iter(&spans), Vec::new(), &|variables| {
         in_order(&spans, |span| Parser::parse(&source, variables, span.clone()))
     })?;
-    Ok(Atom { function: function.into(), arguments: System { names, expressions } })
+    Ok(Atom { function: function.into(), arguments })
 }

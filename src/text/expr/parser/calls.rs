@@ -1,12 +1,13 @@
 //! Constructors, roots and other functions. A root or a function becomes a variable whose name says what it is.
 
-use super::{Factor, Parser};
+use super::{Factor, Parser, as_integer};
 use crate::domain::atom;
 use crate::integer::{Int, Rational};
 use crate::poly::Fraction;
 use crate::text::expr::euler;
 use crate::text::expr::lexer::{Kind, Token};
-use crate::text::input::spelling::{Blanks, canonical, is_function};
+use crate::text::input::scan::closing_bracket;
+use crate::text::input::spelling::{Blanks, INDEX_HINT, canonical, is_function};
 use crate::text::limits::MAX_EXPANSION;
 use crate::text::{Dialect, limits};
 use crate::{Error, Result};
@@ -58,11 +59,11 @@ impl Parser<'_> {
                 exponential.times(self.root(number.into(), index)?)
             });
         }
-        self.variables.atom(|names| atom::name_of_root(&radicand, index, names), std::slice::from_ref(&radicand))
+        self.variables.atom(&|names| atom::name_of_root(&radicand, index, names), std::slice::from_ref(&radicand))
     }
 
     pub(super) fn applied(&self, function: &str, arguments: &[Fraction]) -> Result<Fraction> {
-        self.variables.atom(|names| atom::name(function, arguments, names), arguments)
+        self.variables.atom(&|names| atom::name(function, arguments, names), arguments)
     }
 
     pub(super) fn function(&mut self, token: Token) -> Result<Fraction> {
@@ -76,8 +77,8 @@ impl Parser<'_> {
             name
         };
         if UNFIT.contains(&name.as_str()) || !is_function(&name) && self.variables.names.contains(&name) {
-            let hint = "for an indexed variable write x_1, or use --from singular; for a product write `*`";
-            return Err(self.source.error(token.span(), format!("`{spelling}` is used as a function")).hint(hint));
+            let error = self.source.error(token.span(), format!("`{spelling}` is used as a function"));
+            return Err(error.hint(INDEX_HINT));
         }
         if name == "Derivative" && self.text(self.token) == "(" {
             return self.derivative().map_err(self.since(start));
@@ -103,13 +104,7 @@ impl Parser<'_> {
         } else {
             self.arguments(false)?
         };
-        let positive = |value: &Fraction| {
-            value
-                .as_constant()
-                .filter(|value| value.is_integer())
-                .map(|value| value.numerator().clone())
-                .filter(|value| *value > Int::ZERO)
-        };
+        let positive = |value: &Fraction| as_integer(value).filter(|&value| *value > Int::ZERO).cloned();
         let small = |order: &Fraction| positive(order)?.small().map(i64::unsigned_abs);
         let value = match (name.as_str(), &arguments[..]) {
             ("sqrt", [radicand]) if index > 0 => {
@@ -176,7 +171,7 @@ impl Parser<'_> {
         Ok(product)
     }
 
-    /// From the opening bracket on. The options of a polynomial have been heeded already.
+    /// From the opening bracket on. The ring among the options of `Poly` has been read already, and is skipped.
     pub(super) fn arguments(&mut self, is_polynomial: bool) -> Result<Vec<Fraction>> {
         let mut arguments = Vec::new();
         let is_square = self.text(self.token) == "[";
@@ -186,12 +181,8 @@ impl Parser<'_> {
                 && ["modulus", "domain"].contains(&self.text(self.token))
                 && self.source.modulus.get().is_some()
             {
-                let (rest, mut depth) = (&self.lexer.bytes()[self.token.start..], 1);
-                let end = rest.iter().position(|byte| {
-                    depth += i32::from(*byte == b'(') - i32::from(*byte == b')');
-                    depth == 0
-                });
-                self.lexer.seek(self.token.start + end.unwrap_or(rest.len()));
+                let rest = &self.lexer.bytes()[self.token.start..];
+                self.lexer.seek(self.token.start + closing_bracket(rest, b'(', b')').unwrap_or(rest.len()));
                 self.advance();
                 break;
             }

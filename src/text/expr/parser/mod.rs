@@ -49,6 +49,10 @@ impl From<Fraction> for Factor {
     }
 }
 
+pub fn as_integer(value: &Fraction) -> Option<&Int> {
+    value.as_constant().filter(|number| number.is_integer()).map(Rational::numerator)
+}
+
 pub struct Parser<'a> {
     source: &'a Source,
     variables: &'a Variables<'a>,
@@ -309,16 +313,10 @@ impl<'a> Parser<'a> {
     fn integer_exponent(&self, value: Factor, start: usize) -> Result<i64> {
         let value = match value {
             Factor::Integer(value) => value,
-            other => other
-                .into_fraction()
-                .reduced()?
-                .as_constant()
-                .filter(|value| value.is_integer())
-                .map(|value| value.numerator().clone())
-                .ok_or_else(|| {
-                    let hint = "only E takes any exponent; for another base, put a new variable in the power's place";
-                    self.since(start)(Error::input("an exponent must be a rational number").hint(hint))
-                })?,
+            other => as_integer(&other.into_fraction().reduced()?).cloned().ok_or_else(|| {
+                let hint = "only E takes any exponent; for another base, put a new variable in the power's place";
+                self.since(start)(Error::input("an exponent must be a rational number").hint(hint))
+            })?,
         };
         value
             .small()
@@ -402,20 +400,7 @@ impl<'a> Parser<'a> {
         }
         let token = self.advance();
         match token.kind {
-            Kind::Decimal if self.text(token).starts_with("Float") => {
-                sympy_float(self.text(token)).map(|value| Fraction::from(value).into()).map_err(self.since(token.start))
-            }
-            Kind::Decimal if self.text(token).ends_with(['i', 'j']) => {
-                let value =
-                    exact_decimal(self.text(token).trim_end_matches(['i', 'j'])).map_err(self.since(token.start))?;
-                Ok(self.root(-Fraction::ONE, 2)?.times(value.into()).into())
-            }
-            Kind::Decimal => {
-                ambiguity::exponent_letter(self.source, self.variables, token)?;
-                exact_decimal(self.text(token))
-                    .map(|value| Fraction::from(value).into())
-                    .map_err(self.since(token.start))
-            }
+            Kind::Decimal => self.decimal(token).map(Factor::from),
             Kind::Fraction if self.token.kind == Kind::Integer && self.token.span().len() == 2 => {
                 // Each digit is an argument.
                 let digits = self.advance();
@@ -443,6 +428,20 @@ impl<'a> Parser<'a> {
                 self.close().map(|()| value)
             }
         }
+    }
+
+    fn decimal(&self, token: Token) -> Result<Fraction> {
+        let text = self.text(token);
+        let value = if text.starts_with("Float") {
+            sympy_float(text)
+        } else if let Some(digits) = text.strip_suffix(['i', 'j']) {
+            let value = exact_decimal(digits).map_err(self.since(token.start))?;
+            return Ok(self.root(-Fraction::ONE, 2)?.times(value.into()));
+        } else {
+            ambiguity::exponent_letter(self.source, self.variables, token)?;
+            exact_decimal(text)
+        };
+        value.map(Fraction::from).map_err(self.since(token.start))
     }
 
     fn close(&mut self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Matrices built by a constructor, such as `Matrix(R, 2, 2, [...])`, and Singular's two forms.
 
 use super::lists::{self, Flat};
-use super::{Form, Row, column, filled};
+use super::{Form, Row, column, filled, filled_in_order};
 use crate::Result;
 use crate::text::input::ledger::Reason;
 use crate::text::input::rings;
@@ -116,8 +116,8 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         if let ([rows, columns], []) = (&sizes[..], &scalars[..])
             && [rows, columns].iter().any(|len| source.at(len) == "0")
         {
-            return filled(source, rows.start..columns.end, (source.count(rows)?, source.count(columns)?), [])
-                .map(Some);
+            let shape = (source.count(rows)?, source.count(columns)?);
+            return filled_in_order(source, rows.start..columns.end, shape, Vec::new()).map(Some);
         }
         let only = [sizes, scalars].concat();
         return if only.len() == 1 && source.at(body).starts_with("Mat(") {
@@ -154,10 +154,14 @@ fn place(source: &Source, indices: Span) -> Result<(usize, usize)> {
     }
 }
 
+/// The items of a list in one of these brackets.
+fn items(source: &Source, list: &Span, openers: &str) -> Result<Vec<Span>> {
+    let inside = source.inside_whole(list, openers);
+    source.split(inside.ok_or_else(|| source.error(list.clone(), "expected a list of entries"))?, b',')
+}
+
 /// Maple's `Vector(3, [a, b, c])` and `Vector(3, {(1) = a})`.
 fn sized_vector(source: &Source, len: &Span, data: &Span, flat: Flat) -> Result<Vec<Row>> {
-    let inside =
-        source.inside_whole(data, "[{").ok_or_else(|| source.error(data.clone(), "expected a list of entries"))?;
     let oriented = |along: usize, across: usize| if flat == Flat::Row { (across, along) } else { (along, across) };
     let entry = |(index, item): (usize, Span)| match &source.split(item.clone(), b'=')?[..] {
         [place, value] => {
@@ -167,8 +171,8 @@ fn sized_vector(source: &Source, len: &Span, data: &Span, flat: Flat) -> Result<
         }
         _ => Ok((oriented(index, 0), item)),
     };
-    let entries = source.split(inside, b',')?.into_iter().enumerate().map(entry).collect::<Result<Vec<_>>>()?;
-    filled(source, len.clone(), oriented(source.count(len)?, 1), entries)
+    let entries = items(source, data, "[{")?.into_iter().enumerate().map(entry).collect::<Result<Vec<_>>>()?;
+    filled(source, len.clone(), oriented(source.count(len)?, 1), &mut entries.into_iter())
 }
 
 fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
@@ -177,10 +181,8 @@ fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
         source.count(&sizes[0])?,
         sizes.get(1).map(|size| source.count(size)).transpose()?,
     );
-    let items = source.split(
-        source.inside_whole(data, "[{(").ok_or_else(|| source.error(data.clone(), "expected a list of entries"))?,
-        b',',
-    )?;
+    let items = items(source, data, "[{(")?;
+    let padded = (rows, columns.unwrap_or(rows));
     if source.at(data).starts_with('{') {
         let entry = |item: Span| match &source.split(item.clone(), b'=')?[..] {
             [indices, value] => {
@@ -188,34 +190,21 @@ fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
             }
             _ => Err(source.error(item, "expected an entry such as (1, 2) = x")),
         };
-        return filled(
-            source,
-            size,
-            (rows, columns.unwrap_or(rows)),
-            items.into_iter().map(entry).collect::<Result<Vec<_>>>()?,
-        );
+        let entries = items.into_iter().map(entry).collect::<Result<Vec<_>>>()?;
+        return filled(source, size, padded, &mut entries.into_iter());
     }
     // Maple pads short rows with zeros.
     if items.first().is_some_and(|first| source.at(first).starts_with('[')) {
         let given = lists::from_rows(source, &items, "[", false)?.into_iter().enumerate();
-        return filled(
-            source,
-            size,
-            (rows, columns.unwrap_or(rows)),
-            given.flat_map(|(i, row)| row.cells.into_iter().enumerate().map(move |(j, cell)| ((i, j), cell))),
-        );
+        let mut entries = given.flat_map(|(i, row)| (0..).map(move |j| (i, j)).zip(row.cells));
+        return filled(source, size, padded, &mut entries);
     }
     // Sage counts the columns. Maple would pad a short list to a square.
     let columns = columns.unwrap_or(items.len() / rows.max(1));
     if rows.checked_mul(columns) != Some(items.len()) || sizes.len() == 1 && columns < rows {
         return Err(source.error(data.clone(), format!("{} entries do not fill the stated size", items.len())));
     }
-    filled(
-        source,
-        size,
-        (rows, columns),
-        items.into_iter().enumerate().map(|(index, cell)| ((index / columns, index % columns), cell)),
-    )
+    filled_in_order(source, size, (rows, columns), items)
 }
 
 /// `matrix M[2][2] = a, b, c, d`, or one `M[1,1]=a` a line; `None` if it is neither.
@@ -236,13 +225,8 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
             let (rows, columns) =
                 (source.count(&source.span_of(rows.trim()))?, source.count(&source.span_of(columns.trim()))?);
             source.record(body.start..size.start - 1, Reason::NAME);
-            let cells = source.split(body.start + head.len() + 1..body.end, b',')?.into_iter().enumerate();
-            filled(
-                source,
-                size,
-                (rows, columns),
-                cells.map(|(index, cell)| ((index / columns.max(1), index % columns.max(1)), cell)),
-            )?
+            let cells = source.split(body.start + head.len() + 1..body.end, b',')?;
+            filled_in_order(source, size, (rows, columns), cells)?
         }
         (false, None) if is_name(name) => {
             let entry = |line: Span| {
@@ -266,7 +250,7 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
                     shape.1
                 )));
             }
-            filled(source, size, shape, entries)?
+            filled(source, size, shape, &mut entries.into_iter())?
         }
         _ => return Ok(None),
     };

@@ -1,12 +1,11 @@
 //! Matrices in brackets: nested lists, rows between semicolons, and displays with one bracketed row a line.
 
-use super::{Form, Row, column, transposed};
+use super::{Form, Row, column, refuse_damage, transposed};
 use crate::Result;
 use crate::sys::parallel::*;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::{Span, in_order};
 use crate::text::input::spelling::is_name;
-use crate::text::input::spreadsheet;
 use crate::text::{Dialect, Source};
 
 /// What a list of entries between commas stands for.
@@ -44,9 +43,7 @@ pub fn rows(source: &mut Source, whole: &Span) -> Result<Option<Vec<Row>>> {
 fn unquoted(source: &Source, mut cells: Vec<Span>) -> Result<Vec<Span>> {
     for cell in cells.iter_mut().filter(|cell| matches!(source.text.as_bytes().get(cell.start), Some(b'"' | b'\''))) {
         *cell = source.inside(cell, "\"'").unwrap_or(cell.clone());
-        if let Some((what, remedy)) = spreadsheet::damage(source.at(cell), source.stated) {
-            return Err(source.error(cell.clone(), what).hint(remedy));
-        }
+        refuse_damage(source, cell)?;
     }
     Ok(cells)
 }
@@ -63,16 +60,16 @@ pub fn from_rows(source: &Source, rows: &[Span], openers: &str, blanks: bool) ->
     Ok(all)
 }
 
+fn split_rows(rows: &[Span], cells: &(dyn Fn(Span) -> Result<Vec<Span>> + Sync)) -> Result<Vec<Row>> {
+    in_order(rows, |span| Ok(Row { cells: cells(span.clone())?, span: span.clone() }))
+}
+
 fn from_bare_rows(source: &Source, rows: &[Span], blanks: bool) -> Result<Vec<Row>> {
-    let by_commas = in_order(rows, |span| {
-        Ok(Row { cells: unquoted(source, source.split(span.clone(), b',')?)?, span: span.clone() })
-    })?;
+    let by_commas = split_rows(rows, &|row| unquoted(source, source.split(row, b',')?))?;
     if !blanks || by_commas.iter().any(|row| row.cells.len() > 1) {
         return Ok(by_commas);
     }
-    let mut rows = in_order(rows, |span| {
-        Ok(Row { cells: unquoted(source, source.split_blanks(span.clone())?)?, span: span.clone() })
-    })?;
+    let mut rows = split_rows(rows, &|row| unquoted(source, source.split_blanks(row)?))?;
     join_imaginary_parts(source, &mut rows);
     // Maxima displays an empty row between any two.
     let is_spaced = rows.len() % 2 == 1 && rows.iter().skip(1).step_by(2).all(|row| row.cells.is_empty());
@@ -335,7 +332,7 @@ fn maple_angles(source: &mut Source, body: &Span) -> Result<Vec<Row>> {
         )
     };
     let lines: Vec<Span> = if nested { outer.iter().map(bare).collect() } else { source.split(inside, between)? };
-    let lines = in_order(&lines, |span| Ok(Row { cells: source.split(span.clone(), within)?, span: span.clone() }))?;
+    let lines = split_rows(&lines, &|line| source.split(line, within))?;
     if by_rows { Ok(lines) } else { transposed(source, &lines, body) }
 }
 

@@ -8,6 +8,8 @@ mod table;
 
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::Span;
+use crate::text::input::spreadsheet;
+use crate::text::limits::MAX_FILLED;
 use crate::text::{Dialect, Form, Source, limits};
 use crate::{Error, Result};
 
@@ -22,8 +24,6 @@ pub enum Shape {
 
 /// A cell that the text leaves out, and that is zero.
 pub const ABSENT: Span = usize::MAX..usize::MAX;
-/// The most cells that a stated size may fill in.
-const MAX_FILLED: usize = 1 << 24;
 
 pub struct Row {
     pub span: Span,
@@ -94,7 +94,7 @@ fn filled(
     source: &Source,
     size: Span,
     (rows, columns): (usize, usize),
-    cells: impl IntoIterator<Item = ((usize, usize), Span)>,
+    cells: &mut dyn Iterator<Item = ((usize, usize), Span)>,
 ) -> Result<Vec<Row>> {
     if rows.max(1).saturating_mul(columns.max(1)) > MAX_FILLED {
         return Err(
@@ -116,6 +116,20 @@ fn filled(
         }
     }
     Ok(all)
+}
+
+/// The same from cells that come row after row.
+fn filled_in_order(source: &Source, size: Span, shape: (usize, usize), cells: Vec<Span>) -> Result<Vec<Row>> {
+    let width = shape.1.max(1);
+    filled(source, size, shape, &mut (0..).map(|index| (index / width, index % width)).zip(cells))
+}
+
+/// Fails if a spreadsheet may have changed what was typed in the cell.
+fn refuse_damage(source: &Source, cell: &Span) -> Result<()> {
+    match spreadsheet::damage(source.at(cell), source.stated) {
+        Some((what, remedy)) => Err(source.error(cell.clone(), what).hint(remedy)),
+        None => Ok(()),
+    }
 }
 
 /// Columns as rows.

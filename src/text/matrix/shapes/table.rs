@@ -1,11 +1,10 @@
 //! Plain tables: one row a line, with commas, semicolons, tabs or blanks between the cells.
 
-use super::{Form, Row, labels};
+use super::{Form, Row, labels, refuse_damage};
 use crate::Result;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::{Span, in_order};
 use crate::text::input::spelling::is_name;
-use crate::text::input::spreadsheet;
 use crate::text::{Dialect, Source};
 
 /// The cells between delimiters that stand outside quotes and brackets, without their quotes.
@@ -133,18 +132,13 @@ pub fn rows(source: &mut Source, body: Span) -> Result<Vec<Row>> {
         source.form = Form::Table { has_delimiters: delimiter.is_some() };
     }
     let row = |line: &Span| {
+        let content = source.span_of(source.at(line).trim_end_matches([';', ' ']));
         // A title need not have balanced brackets; a bad row is reported when its cells are read.
         let by_blanks = || {
-            source
-                .split_blanks(source.span_of(source.at(line).trim_end_matches([';', ' '])))
-                .unwrap_or_else(|_| vec![line.clone()])
-                .into_iter()
-                .map(|cell| source.inside(&cell, "\"").unwrap_or(cell))
-                .collect()
+            let cells = source.split_blanks(content.clone()).unwrap_or_else(|_| vec![line.clone()]);
+            cells.into_iter().map(|cell| source.inside(&cell, "\"").unwrap_or(cell)).collect()
         };
-        let mut cells = delimiter.map_or_else(by_blanks, |delimiter| {
-            delimited(source, &source.span_of(source.at(line).trim_end_matches([';', ' '])), delimiter)
-        });
+        let mut cells = delimiter.map_or_else(by_blanks, |delimiter| delimited(source, &content, delimiter));
         while cells.last().is_some_and(Span::is_empty) {
             cells.pop();
         }
@@ -172,11 +166,8 @@ pub fn rows(source: &mut Source, body: Span) -> Result<Vec<Row>> {
     if source.stated == Dialect::Auto && resembles_coordinates(source, &rows) {
         source.note("this is read as a table; as a list of sparse entries it needs its `%%MatrixMarket` line, and --from table confirms the table");
     }
-    let mut cells = rows.iter().flat_map(|row| &row.cells);
-    match cells.find_map(|cell| Some((cell, spreadsheet::damage(source.at(cell), source.stated)?))) {
-        Some((cell, (what, remedy))) => Err(source.error(cell.clone(), what).hint(remedy)),
-        None => Ok(rows),
-    }
+    rows.iter().flat_map(|row| &row.cells).try_for_each(|cell| refuse_damage(source, cell))?;
+    Ok(rows)
 }
 
 /// In place of an entry that is too long, Singular's `print` writes the matrix's name and the entry's place.

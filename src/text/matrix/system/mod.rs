@@ -4,11 +4,11 @@ mod labels;
 mod lines;
 mod sides;
 
+use super::read::parse_cell;
 use super::shapes::ABSENT;
 use crate::poly::{Fraction, System};
 use crate::text::expr::indexed::are_integers;
 use crate::text::expr::names::Variables;
-use crate::text::expr::parser::Parser;
 use crate::text::input::ledger::Reason;
 use crate::text::input::rings;
 use crate::text::input::scan::{Span, in_order};
@@ -50,25 +50,23 @@ pub fn read_system(source: &mut Source) -> Result<System> {
     let equations = sides::equations(source, &parts)?;
     let source = &*source;
     let expression = |variables: &Variables, [left, right]: &Equation| {
-        let side = |side: &Span| {
-            if *side == ABSENT { Ok(Fraction::ZERO) } else { Parser::parse(source, variables, side.clone()) }
-        };
+        let side = |side: &Span| parse_cell(source, variables, side);
         if *right == ABSENT { side(left) } else { Fraction::sum(vec![side(left)?, -side(right)?], MAX_EXPANSION) }
     };
     let cells = Vec::from_iter(equations.iter().flatten().filter(|side| **side != ABSENT));
-    let (names, expressions) = Variables::parsing(source, &cells, Vec::new(), |variables| {
+    let system = Variables::parsing(source, &cells, Vec::new(), &|variables| {
         in_order(&equations, |equation| expression(variables, equation))
     })?;
     source.account_for(source.runs(cells))?;
     let is_number = |([_, right], value): &(&Equation, &Fraction)| *right == ABSENT && value.as_constant().is_some();
-    let mut numbers = equations.iter().zip(&expressions).filter(is_number).filter(|(_, value)| !value.is_zero());
+    let mut numbers = equations.iter().zip(&system.expressions).filter(is_number).filter(|(_, value)| !value.is_zero());
     if let Some(([left, _], _)) = numbers.next().filter(|_| equations.iter().any(|[_, right]| *right != ABSENT)) {
         let number = source.at(left);
         source.note(format!(
             "`{number}` is read as the equation {number} = 0; for a list on each side, write [x, y] = [1, 2]"
         ));
     }
-    Ok(System { names, expressions })
+    Ok(system)
 }
 
 /// Each holds an expression or an equation, perhaps with a name.
