@@ -88,8 +88,7 @@ pub(super) fn require_nonzero(
     values: &[(String, Rational)],
     context: &Context,
 ) -> Result<()> {
-    let stored = StoredDomain { modulus, relations: Vec::new() };
-    let (resolved, _) = resolved(divisors.clone(), &stored, values, context)?;
+    let (resolved, _) = resolved(divisors.clone(), &StoredDomain::modulo(modulus), values, context)?;
     match resolved.expressions.iter().position(poly::Fraction::is_zero) {
         Some(place) => {
             let divisor = divisors.expressions[place].numerator().expand(context.memory)?.describe(&divisors.names);
@@ -99,13 +98,18 @@ pub(super) fn require_nonzero(
     }
 }
 
-/// The same for matrices, which get common names.
+/// The system with further variables, which need not occur in it.
+fn with_names(system: poly::System, names: &[String]) -> poly::System {
+    poly::System::join(vec![system, poly::System { names: names.into(), expressions: Vec::new() }])
+}
+
+/// Like `resolved`, for matrices. They get common names.
 fn resolved_matrices<const N: usize>(
     matrices: [&Matrix; N],
     traits: Traits,
     context: &Context,
 ) -> Result<([NamedMatrix; N], Context)> {
-    let stored = StoredDomain { modulus: common_modulus(matrices.map(|operand| operand.1))?, relations: Vec::new() };
+    let stored = StoredDomain::modulo(common_modulus(matrices.map(|operand| operand.1))?);
     let is_plain = matrices.iter().all(|operand| is_rational(&operand.0.names, &stored, context));
     let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
     let is_sparse = |matrix: &Matrix| matches!(*matrix.0.entries, Entries::Sparse(_));
@@ -117,9 +121,8 @@ fn resolved_matrices<const N: usize>(
         && (N == 1 || height == width)
         && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
     let with_needed = |matrix: &Matrix| {
-        let systems = [matrix.0.names.clone(), traits.needed.into()];
-        let names = poly::System::join(systems.map(|names| poly::System { names, expressions: Vec::new() }).into());
-        matrix.0.in_names(&names.names)
+        let own = poly::System { names: matrix.0.names.clone(), expressions: Vec::new() };
+        matrix.0.in_names(&with_names(own, traits.needed).names)
     };
     let mut given = matrices.map(with_needed);
     for (place, matrix) in given.iter_mut().enumerate() {
@@ -133,33 +136,21 @@ fn resolved_matrices<const N: usize>(
     if is_plain {
         return Ok((given, context.clone()));
     }
-    let entries = |operand: NamedMatrix| poly::System {
-        names: operand.names.clone(),
-        expressions: operand.entries.to_fractions().into_entries(),
-    };
+    let entries = poly::System::join(given.map(text::entries_of).into());
     let (poly::System { names, expressions }, context) =
-        resolved_as(traits.form, poly::System::join(given.map(entries).into()), &stored, &[], traits.needed, context)?;
+        resolved_as(traits.form, entries, &stored, &[], traits.needed, context)?;
     let mut expressions = expressions.into_iter();
     let matrix = |operand: &Matrix| {
         let (rows, columns) = operand.shape();
-        NamedMatrix {
-            names: names.clone(),
-            entries: Entries::General(Grid::new(rows, columns, expressions.by_ref().take(rows * columns).collect()))
-                .into(),
-        }
+        let entries = Grid::new(rows, columns, expressions.by_ref().take(rows * columns).collect());
+        NamedMatrix { names: names.clone(), entries: Entries::General(entries).into() }
     };
     Ok((matrices.map(matrix), context))
 }
 
-/// Lets a job reduce by the relations between numbers as it goes. Its result must be a polynomial in its input.
-pub(super) fn with_tower(mut context: Context) -> Context {
-    context.tower = context.domain.as_ref().and_then(|domain| domain.tower(context.simd));
-    context
-}
-
 /// For an operation that has no meaning over other coefficients.
 pub(super) fn require_rational(operation: &str, system: &System, context: &Context) -> Result<()> {
-    if is_rational(&system.0.names, &StoredDomain { modulus: system.1, relations: Vec::new() }, context) {
+    if is_rational(&system.0.names, &StoredDomain::modulo(system.1), context) {
         return Ok(());
     }
     Err(Error::input(format!(
@@ -167,6 +158,7 @@ pub(super) fn require_rational(operation: &str, system: &System, context: &Conte
     )))
 }
 
+/// What an operation needs of its input.
 #[derive(Clone, Copy)]
 pub(super) struct Traits<'a> {
     /// Its result is a polynomial in its input, so it may keep factors and reduce by relations on its way.
@@ -186,21 +178,22 @@ impl Traits<'_> {
     pub const SOLUTION: Self = Self { form: Form::TypedInput, ..Self::SPARSE };
 }
 
+/// Makes a task from an input over its domain. As a trait object it lets the operations share their compiled code.
+type Planner<'a, I, T> = &'a (dyn Fn(I, &Context) -> Result<Task<T>> + Sync + 'a);
+
 impl Engine {
     /// Plans a job on matrices over their domain.
     pub(super) fn operate_on<const N: usize, T: Send + 'static>(
         &self,
         matrices: [&Matrix; N],
         traits: Traits,
-        plan: impl FnOnce([NamedMatrix; N], &Context) -> Result<Task<T>> + Send,
+        plan: Planner<[NamedMatrix; N], T>,
     ) -> Result<Outcome<T>> {
-        self.operate_with(
-            |context| {
-                resolved_matrices(matrices, traits, context)
-                    .map(|(matrices, context)| (matrices, self.suited(context, traits.multiplies)))
-            },
-            plan,
-        )
+        let prepare = |context: &Context| {
+            let (matrices, context) = resolved_matrices(matrices, traits, context)?;
+            Ok((matrices, self.suited(context, traits.multiplies)))
+        };
+        self.operate_with(prepare, plan)
     }
 
     /// The same for expressions.
@@ -208,7 +201,7 @@ impl Engine {
         &self,
         system: &System,
         multiplies: bool,
-        plan: impl FnOnce(poly::System, &Context) -> Result<Task<T>> + Send,
+        plan: Planner<poly::System, T>,
     ) -> Result<Outcome<T>> {
         self.operate_on_equations(system, Traits { multiplies, ..Traits::DENSE }, plan)
     }
@@ -217,22 +210,23 @@ impl Engine {
         &self,
         system: &System,
         Traits { multiplies, form, needed, .. }: Traits,
-        plan: impl FnOnce(poly::System, &Context) -> Result<Task<T>> + Send,
+        plan: Planner<poly::System, T>,
     ) -> Result<Outcome<T>> {
-        let stored = StoredDomain { modulus: system.1, relations: Vec::new() };
-        self.operate_with(
-            |context| {
-                let names = poly::System { names: needed.into(), expressions: Vec::new() };
-                let system = poly::System::join(vec![system.0.clone(), names]);
-                resolved_as(form, system, &stored, &[], needed, context)
-                    .map(|(system, context)| (system, self.suited(context, multiplies)))
-            },
-            plan,
-        )
+        let stored = StoredDomain::modulo(system.1);
+        let prepare = |context: &Context| {
+            let (system, context) =
+                resolved_as(form, with_names(system.0.clone(), needed), &stored, &[], needed, context)?;
+            Ok((system, self.suited(context, multiplies)))
+        };
+        self.operate_with(prepare, plan)
     }
 
+    /// A job that only `multiplies` may keep its factors, and may reduce by the relations between numbers as it goes.
     fn suited(&self, mut context: Context, multiplies: bool) -> Context {
         context.keeps_factors = multiplies && self.wants_factors;
-        if multiplies { with_tower(context) } else { context }
+        if multiplies {
+            context.tower = context.domain.as_ref().and_then(|domain| domain.tower(context.simd));
+        }
+        context
     }
 }

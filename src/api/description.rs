@@ -80,7 +80,7 @@ fn normal_values(input: &Input, context: &Context) -> Result<(Vec<Value>, Contex
         }
         Input::System(system) => (system.0.clone(), None),
     };
-    let stored = StoredDomain { modulus: input.modulus(), relations: Vec::new() };
+    let stored = StoredDomain::modulo(input.modulus());
     let (poly::System { names, expressions }, context) = resolved(system, &stored, &[], context)?;
     let quotients = expressions.into_iter().map(|expression| Quotient::from_fraction(expression, &context));
     let quotients = quotients.collect::<Result<Vec<_>>>()?;

@@ -42,7 +42,7 @@ pub(super) fn terms_of(poly: &Poly, variables: usize) -> Vec<Term> {
 pub(super) fn display(
     f: &mut fmt::Formatter<'_>,
     names: &[String],
-    value: impl FnOnce(&Context) -> Result<Printable> + Send,
+    value: &(dyn Fn(&Context) -> Result<Printable> + Sync),
 ) -> fmt::Result {
     let mut bytes = Vec::new();
     let print =
@@ -201,7 +201,7 @@ impl FromStr for Expression {
 
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display(f, &self.names, |_| Ok(Printable::Quotient(self.expanded())))
+        display(f, &self.names, &|_| Ok(Printable::Quotient(self.expanded())))
     }
 }
 

@@ -45,14 +45,10 @@ impl Engine {
                     .and_then(|fraction| in_factors(fraction, &value.names, context)),
                 Content::Held(Printable::Matrix(matrix)) if !value.names.is_empty() => {
                     let entries = matrix.try_map(|entry| entry.clone().into_fraction(context))?.into_entries();
-                    let entries = factor::factored(entries, &value.names, context)?
-                        .into_iter()
-                        .map(|entry| Printable::products(vec![entry]));
-                    Ok(Value::new(
-                        &value.names,
-                        Printable::FactoredMatrix(Grid::new(matrix.rows(), matrix.columns(), entries.collect())),
-                    )
-                    .of_domain(context))
+                    let factored = factor::factored(entries, &value.names, context)?;
+                    let products = factored.into_iter().map(|entry| Printable::products(vec![entry]));
+                    let products = Grid::new(matrix.rows(), matrix.columns(), products.collect());
+                    Ok(Value::new(&value.names, Printable::FactoredMatrix(products)).of_domain(context))
                 }
                 // The generic discriminant is irreducible.
                 _ => return Ok(value.clone()),
@@ -84,7 +80,7 @@ impl Engine {
         }
         let plan = "method: factors modulo a prime, lifted one variable after another\n";
         self.operate_as_described(plan.into(), |context| {
-            let stored = StoredDomain { modulus: expression.1, relations: Vec::new() };
+            let stored = StoredDomain::modulo(expression.1);
             let (mut system, context) = resolved(expression.0.clone(), &stored, &[], context)?;
             in_factors(system.expressions.remove(0), &system.names, &context)
         })

@@ -5,7 +5,7 @@ use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::{System, free_variables, variable};
-use super::value::{Value, common_names};
+use super::value::{Value, common_context, common_names};
 use crate::domain::{Quotient, in_normal_form};
 use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
 use crate::matrix::Grid;
@@ -35,9 +35,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve(&self, a: &Matrix, b: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([a, b], Traits::SOLUTION, |[a, b], context| {
-            square::solve(&a, &b, None, context).map(|(names, task)| as_matrix(&names, task))
-        })
+        self.solve_rows(a, b, None)
     }
 
     /// Only these `rows` of that X, counted from zero, which may cost far less.
@@ -49,8 +47,12 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn solve_only(&self, a: &Matrix, b: &Matrix, rows: &[usize]) -> Result<Outcome<Value>> {
-        self.operate_on([a, b], Traits::SOLUTION, |[a, b], context| {
-            square::solve(&a, &b, Some(rows), context).map(|(names, task)| as_matrix(&names, task))
+        self.solve_rows(a, b, Some(rows))
+    }
+
+    fn solve_rows(&self, a: &Matrix, b: &Matrix, rows: Option<&[usize]>) -> Result<Outcome<Value>> {
+        self.operate_on([a, b], Traits::SOLUTION, &|[a, b], context| {
+            square::solve(&a, &b, rows, context).map(|(names, task)| as_matrix(&names, task))
         })
     }
 
@@ -75,7 +77,7 @@ impl Engine {
         let known: FxHashSet<&str> = equations.variables().iter().map(String::as_str).collect();
         let name = |&spelled: &&str| if known.contains(spelled) { Ok(spelled.into()) } else { self.name(spelled) };
         let needed = &unknowns.iter().map(name).collect::<Result<Vec<_>>>()?;
-        self.operate_on_equations(equations, Traits { needed, ..Traits::SOLUTION }, |mut system, context| {
+        self.operate_on_equations(equations, Traits { needed, ..Traits::SOLUTION }, &|mut system, context| {
             for absent in needed.iter().filter(|name| !known.contains(name.as_str())) {
                 context.monitor.note(format!("the unknown {absent} does not occur in the equations"));
             }
@@ -96,10 +98,8 @@ impl Engine {
             }
             Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, context| {
                 let value = |(var, value): (Var, Quotient)| {
-                    let normal = Printable::Quotient(in_normal_form(vec![value], context)?.remove(0));
-                    Ok(Value::new(&system.names, normal)
-                        .of_domain(context)
-                        .labelled(Some(system.names[var as usize].clone())))
+                    let label = system.names[var as usize].clone();
+                    Ok(Value::in_normal_form(&system.names, value, context)?.labelled(Some(label)))
                 };
                 solution.map(|values| values.into_iter().map(value).collect()).transpose()
             }))
@@ -115,7 +115,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits { takes_sparse: false, ..Traits::SOLUTION }, |[matrix], context| {
+        self.operate_on([matrix], Traits { takes_sparse: false, ..Traits::SOLUTION }, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, square::inverse(&matrix, context)?))
         })
     }
@@ -129,11 +129,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn adjugate(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
-            Ok(as_matrix(
-                &matrix.names,
-                square::adjugate(&matrix, &context.over_rationals())?.in_context(context.over_rationals()),
-            ))
+        self.operate_on([matrix], Traits::DENSE, &|[matrix], context| {
+            let rational = context.over_rationals();
+            Ok(as_matrix(&matrix.names, square::adjugate(&matrix, &rational)?.in_context(rational)))
         })
     }
 
@@ -146,7 +144,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rank(&self, matrix: &Matrix) -> Result<Outcome<usize>> {
-        self.operate_on([matrix], Traits::SPARSE, |[matrix], context| rank::plan(&matrix, context))
+        self.operate_on([matrix], Traits::SPARSE, &|[matrix], context| rank::plan(&matrix, context))
     }
 
     /// The reduced row echelon form, with its rows of zeros.
@@ -158,7 +156,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rref(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
+        self.operate_on([matrix], Traits::DENSE, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::rref(&matrix, context)?))
         })
     }
@@ -172,7 +170,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn nullspace(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DENSE, |[matrix], context| {
+        self.operate_on([matrix], Traits::DENSE, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::null_space(&matrix, context)?))
         })
     }
@@ -190,14 +188,10 @@ impl Engine {
     pub fn over_common_denominator(&self, values: &[Value]) -> Result<Outcome<[Value; 2]>> {
         self.perform(|context| {
             let names = common_names(values)?;
-            let context = &values.first().map_or_else(|| context.clone(), |value| value.context(context));
+            let context = &common_context(values, context);
             let entries = match values {
                 [value] if value.shape().is_some() => value.quotients(context)?,
-                _ => Grid::new(
-                    values.len(),
-                    1,
-                    values.iter().map(|value| value.to_quotient(context)).collect::<Result<_>>()?,
-                ),
+                _ => Grid::new(values.len(), 1, Vec::from_iter(values)).try_map(|value| value.to_quotient(context))?,
             };
             let (numerators, denominator) = context
                 .stage("lowest terms", || over_common_denominator(&Vec::from_iter(entries.entries()), context))?;

@@ -27,7 +27,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DETERMINANT, |[mut matrix], context| {
+        self.operate_on([matrix], Traits::DETERMINANT, &|[mut matrix], context| {
             if let Entries::Sparse(sparse) = &*matrix.entries {
                 let may_be_dense = text::may_be_dense(matrix.order()?, context.memory);
                 if let Some(task) = det::of_sparse(sparse, may_be_dense, context)? {
@@ -53,7 +53,7 @@ impl Engine {
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
         let needed = &[self.name(variable)?];
         charpoly::require_absent(&matrix.0, &needed[0])?;
-        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, |[matrix], context| {
+        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[matrix], context| {
             require_free(&needed[0], context)?;
             as_value(&matrix.names, charpoly::plan(&matrix, &needed[0], context)?, context)
         })
@@ -86,7 +86,7 @@ impl Engine {
             return Err(Error::input(format!("there are only {} minors", pollaczek::MINORS)));
         }
         let system = System(poly::System { names: pollaczek::names(), expressions: Vec::new() }, None);
-        self.operate_on_system(&system, false, |poly::System { names, .. }, context| {
+        self.operate_on_system(&system, false, &|poly::System { names, .. }, context| {
             if names != pollaczek::names() {
                 return Err(Error::input("a relation for Pollaczek's minors must be in x alone"));
             }

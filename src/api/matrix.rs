@@ -113,7 +113,7 @@ impl FromStr for Matrix {
 
 impl fmt::Display for Matrix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display(f, &self.0.names, |context| {
+        display(f, &self.0.names, &|context| {
             Printable::matrix(text::densified(&self.0.entries, context.memory)?.to_fractions(), context)
         })
     }

@@ -30,7 +30,7 @@ impl Engine {
         let is_for_several = matches!(method, Method::Macaulay | Method::Dixon | Method::Chain);
         let is_pair = polynomials.0.expressions.len() == 2 && !is_for_several;
         let is_plain = require_rational("", polynomials, &self.context).is_ok();
-        self.operate_on_system(polynomials, is_pair || is_plain, |mut system, context| {
+        self.operate_on_system(polynomials, is_pair || is_plain, &|mut system, context| {
             let variables = system::variables(&mut system, variables, context)?;
             // These build matrices, whose determinants are then the steps of the plan.
             if is_for_several {
@@ -54,7 +54,7 @@ impl Engine {
     /// ```
     pub fn eliminate(&self, equations: &System, unknowns: &[&str]) -> Result<Outcome<Value>> {
         require_rational("eliminate", equations, &self.context)?;
-        self.operate_on_system(equations, false, |mut system, context| {
+        self.operate_on_system(equations, false, &|mut system, context| {
             let unknowns = system::variables(&mut system, unknowns, context)?;
             as_value(&system.names, eliminate::plan(&system, &unknowns, context)?, context)
         })
@@ -71,7 +71,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn discriminant(&self, polynomial: &System, variable: Option<&str>, checks: usize) -> Result<Outcome<Value>> {
-        self.operate_on_equations(polynomial, Traits::DETERMINANT, |mut polynomial, context| {
+        self.operate_on_equations(polynomial, Traits::DETERMINANT, &|mut polynomial, context| {
             let var = system::variable(&mut polynomial, variable, context)?;
             let Some(generic) =
                 discriminant::as_generic(&polynomial, var, checks, context)?.filter(|_| context.domain.is_none())
@@ -89,13 +89,7 @@ impl Engine {
                     return Err(generic::cannot_be_split());
                 }
                 let names = polynomial.names.clone();
-                Ok(Value {
-                    label: None,
-                    is_factored: false,
-                    domain: None,
-                    names,
-                    content: Content::Generic(Deferred { generic, polynomial, var, checks }).into(),
-                })
+                Ok(Value::of_content(names, Content::Generic(Deferred { generic, polynomial, var, checks })))
             }))
         })
     }
@@ -110,7 +104,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn bezout(&self, polynomials: &System, variable: Option<&str>) -> Result<Outcome<[Value; 3]>> {
-        self.operate_on_system(polynomials, false, |mut system, context| {
+        self.operate_on_system(polynomials, false, &|mut system, context| {
             let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
             context.options.check_weights(&names)?;
             let task = match context.domain.clone() {
@@ -141,7 +135,7 @@ impl Engine {
             poly::System::join(vec![expression.0.clone(), minimal.0.clone()]),
             common_modulus([expression.1, minimal.1])?,
         );
-        self.operate_on_system(&both, false, |mut system, context| {
+        self.operate_on_system(&both, false, &|mut system, context| {
             let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
             let task = match context.domain.clone() {
                 Some(ring) => by_euclid(move |context| {
@@ -162,7 +156,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn apart(&self, expression: &System, variable: Option<&str>) -> Result<Outcome<Value>> {
-        self.operate_on_system(expression, true, |mut system, context| {
+        self.operate_on_system(expression, true, &|mut system, context| {
             let var = system::variable(&mut system, variable, context)?;
             if let Some(ring) = context.domain.clone() {
                 return Ok(by_euclid(move |context| {

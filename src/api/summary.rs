@@ -79,7 +79,7 @@ impl Summary {
         }
     }
 
-    fn of_parts(parts: impl IntoIterator<Item = Self>) -> Self {
+    fn of_parts(parts: Vec<Self>) -> Self {
         let sum = parts.into_iter().fold(Self::new(0, -1, Int::ZERO), |all, part| Self {
             is_counted: all.is_counted && part.is_counted,
             terms: all.terms + part.terms,
@@ -169,19 +169,18 @@ impl Engine {
             Content::Held(Printable::Quotient(quotient)) => Summary::of_quotient(quotient, context),
             Content::Held(Printable::Matrix(matrix)) => {
                 let entries = matrix.try_map(|entry| Summary::of_quotient(entry, context))?.into_entries();
-                Ok(Summary { shape: Some((matrix.rows(), matrix.columns())), ..Summary::of_parts(entries) })
+                Ok(Summary::of_parts(entries))
             }
             Content::Held(Printable::FactoredMatrix(matrix)) => {
-                let context = &value.context(context);
                 let entries = matrix.try_map(|entry| Summary::of_numerators(entry, context))?.into_entries();
-                Ok(Summary { shape: value.shape(), ..Summary::of_parts(entries) })
+                Ok(Summary::of_parts(entries))
             }
             Content::Held(Printable::Factored(products)) if value.is_factored => {
-                Summary::of_factors(&products[0], &value.context(context))
+                Summary::of_factors(&products[0], context)
             }
             Content::Held(Printable::Factored(products)) => match &products[..] {
-                [product] => Summary::of_product(product, &value.context(context)),
-                _ => Summary::of_numerators(products, &value.context(context)),
+                [product] => Summary::of_product(product, context),
+                _ => Summary::of_numerators(products, context),
             },
             Content::Generic(Deferred { generic, .. }) => {
                 let census = generic.census(&[], context).run(context)?;
@@ -189,11 +188,11 @@ impl Engine {
             }
         };
         self.perform(|context| {
-            let summary = measure(context)?;
+            let summary = measure(&value.context(context))?;
             if !summary.is_counted {
                 context.monitor.note("the product is too large to multiply out, so its terms are not counted");
             }
-            Ok(summary)
+            Ok(Summary { shape: value.shape(), ..summary })
         })
     }
 }

@@ -46,7 +46,7 @@ impl Engine {
         let polynomial = self.perform(|_| System::generic_polynomial(degree))?.into_value()?;
         let read = |_: &_| monomials.iter().map(|text| powers(text, degree)).collect::<Result<Vec<_>>>();
         let monomials = self.perform(read)?.into_value()?;
-        self.operate_on_system(&polynomial, true, |polynomial, context| {
+        self.operate_on_system(&polynomial, true, &|polynomial, context| {
             context.options.check_weights(&polynomial.names)?;
             let generic = discriminant::as_generic(&polynomial, degree as Var + 1, checks, context)?;
             let generic = generic.filter(|_| context.domain.is_none()).ok_or_else(|| {

@@ -52,13 +52,17 @@ pub type Factors = Vec<(Expression, i64)>;
 
 impl Value {
     pub(super) fn new(names: &Names, value: Printable) -> Self {
-        Self {
-            label: None,
-            names: names.clone(),
-            content: Content::Held(value).into(),
-            is_factored: false,
-            domain: None,
-        }
+        Self::of_content(names.clone(), Content::Held(value))
+    }
+
+    pub(super) fn of_content(names: Names, content: Content) -> Self {
+        Self { label: None, names, content: content.into(), is_factored: false, domain: None }
+    }
+
+    /// The quotient, reduced by the relations of the context's domain.
+    pub(super) fn in_normal_form(names: &Names, quotient: Quotient, context: &Context) -> Result<Self> {
+        let normal = in_normal_form(vec![quotient], context)?.remove(0);
+        Ok(Self::new(names, Printable::Quotient(normal)).of_domain(context))
     }
 
     /// The same value as one of the context's domain.
@@ -167,6 +171,10 @@ impl Value {
         }
     }
 
+    fn to_expression(&self, context: &Context) -> Result<Expression> {
+        Expression::of_quotient(self.names.clone(), self.to_quotient(context)?, context)
+    }
+
     /// For a value in factors, its one product; for partial fractions, each of them. Nothing is multiplied out.
     ///
     /// ```
@@ -198,19 +206,12 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn to_expression(&self, value: &Value) -> Result<Expression> {
-        self.perform(|context| Expression::of_quotient(value.names.clone(), value.to_quotient(context)?, context))?
-            .into_value()
+        self.perform(|context| value.to_expression(context))?.into_value()
     }
 
     /// The same for many values at once, such as a matrix's entries.
     pub fn to_expressions(&self, values: &[Value]) -> Result<Vec<Expression>> {
-        let expand = |context: &Context| {
-            values
-                .par_iter()
-                .map(|value| Expression::of_quotient(value.names.clone(), value.to_quotient(context)?, context))
-                .collect()
-        };
-        self.perform(expand)?.into_value()
+        self.perform(|context| values.par_iter().map(|value| value.to_expression(context)).collect())?.into_value()
     }
 
     /// A value that is a matrix, as the input of further operations.
@@ -238,7 +239,7 @@ impl From<&Expression> for Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display(f, &self.names, |context| self.held(context).map(Cow::into_owned))
+        display(f, &self.names, &|context| self.held(context).map(Cow::into_owned))
     }
 }
 
@@ -254,8 +255,7 @@ pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -
     let names = names.clone();
     Ok(task.then(move |quotient, context| {
         if !context.keeps_factors {
-            let normal = in_normal_form(vec![quotient], context)?.remove(0);
-            return Ok(Value::new(&names, Printable::Quotient(normal)).of_domain(context));
+            return Value::in_normal_form(&names, quotient, context);
         }
         // A result that is too long to factor is kept as it is.
         let kept = matches!(quotient.numerator, Terms::Stream(..)).then(|| quotient.clone());
@@ -276,6 +276,11 @@ pub(super) fn common_names(values: &[Value]) -> Result<Names> {
         return Err(Error::input("the values of one document must have the same variables"));
     }
     Ok(names)
+}
+
+/// The context with the domain of values that belong together.
+pub(super) fn common_context(values: &[Value], context: &Context) -> Context {
+    values.first().map_or_else(|| context.clone(), |value| value.context(context))
 }
 
 pub(super) fn multiplied_out(products: &[Product], context: &Context) -> Result<Quotient> {

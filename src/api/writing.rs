@@ -4,7 +4,7 @@ use super::engine::Engine;
 use super::expression::{Expression, Term, terms_of};
 use super::outcome::Outcome;
 use super::stream::Stream;
-use super::value::{Value, common_names};
+use super::value::{Value, common_context, common_names};
 use crate::Result;
 use crate::domain::Context;
 use crate::jobs::discriminant;
@@ -28,7 +28,7 @@ impl Engine {
     pub fn write(&self, values: &[Value], format: Format, out: &mut (dyn Write + Send)) -> Result<Outcome<()>> {
         let names = &common_names(values)?[..];
         self.perform(|context| {
-            let context = &values.first().map_or_else(|| context.clone(), |value| value.context(context));
+            let context = &common_context(values, context);
             if let [value] = values
                 && let Some(deferred) = value.streamed()
             {
