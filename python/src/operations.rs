@@ -31,8 +31,12 @@ pub struct Request {
     notes: Vec<String>,
 }
 
-fn number(value: usize) -> Value {
-    Value::from(&Expression::from(BigInt::from(value)))
+fn number(integer: BigInt) -> Value {
+    Value::from(&Expression::from(integer))
+}
+
+fn count(word: Option<&&str>) -> Result<usize> {
+    word.and_then(|word| word.parse().ok()).ok_or_else(|| Error::input("expected a count"))
 }
 
 impl Request {
@@ -97,26 +101,20 @@ impl Request {
 
     /// Pairs of a name and a number, from the first two lists.
     fn assignments(&self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
-        let pairs = Vec::from_iter(self.names[0].clone().into_iter().zip(self.names[1].clone()));
-        let read = |(name, text): (String, String)| {
+        let read = |(name, text): (&String, &String)| {
             let matrix =
                 engine.read_matrix(Text::new("the value", format!("[[{text}]]")), Shape::Square)?.into_value()?;
-            Ok((name, engine.to_expression(&engine.det(&matrix)?.into_value()?)?))
+            Ok((name.clone(), engine.to_expression(&engine.det(&matrix)?.into_value()?)?))
         };
-        pairs.into_iter().map(read).collect()
+        self.names[0].iter().zip(&self.names[1]).map(read).collect()
     }
 
     fn compute(&mut self, engine: &Engine) -> Result<Option<Vec<Value>>> {
         let lists = self.names.clone();
         let list = |place: usize| Vec::from_iter(lists.get(place).into_iter().flatten().map(String::as_str));
-        let variable = list(0).first().copied();
+        let variables = list(0);
+        let variable = variables.first().copied();
         let single = |text: Text| text.of_length(1);
-        let count = |place: usize| {
-            list(0)
-                .get(place)
-                .and_then(|word| word.parse::<usize>().ok())
-                .ok_or_else(|| Error::input("expected a count"))
-        };
         let outcome = match self.operation.as_str() {
             "det" => engine.det(&self.matrix(Shape::Square, engine)?),
             "charpoly" => engine.charpoly(&self.matrix(Shape::Square, engine)?, variable.unwrap_or("x")),
@@ -124,31 +122,28 @@ impl Request {
             "adjugate" => engine.adjugate(&self.matrix(Shape::Square, engine)?),
             "rref" => engine.rref(&self.matrix(Shape::Any, engine)?),
             "nullspace" => engine.nullspace(&self.matrix(Shape::Any, engine)?),
-            "rank" => engine.rank(&self.matrix(Shape::Any, engine)?).map(|outcome| outcome.map(number)),
+            "rank" => Ok(engine.rank(&self.matrix(Shape::Any, engine)?)?.map(|rank| number(rank.into()))),
             "solve" => {
                 let a = self.matrix(Shape::Any, engine)?;
                 let b = self.matrix_of(|text| text.of_length(a.shape().0), Shape::Any, engine)?;
-                let rows = (0..list(0).len()).map(count).collect::<Result<Vec<_>>>()?;
+                let rows = variables.iter().map(|row| count(Some(row))).collect::<Result<Vec<_>>>()?;
                 if rows.is_empty() { engine.solve(&a, &b) } else { engine.solve_only(&a, &b, &rows) }
             }
             "factor" => engine.factor_expression(&self.system(single, engine)?),
             "resultant" => {
-                engine.resultant(&self.system(|text| text.of_length(list(0).len().max(1) + 1), engine)?, &list(0))
+                engine.resultant(&self.system(|text| text.of_length(variables.len().max(1) + 1), engine)?, &variables)
             }
-            "eliminate" => engine.eliminate(&self.system(Text::of_equations, engine)?, &list(0)),
+            "eliminate" => engine.eliminate(&self.system(Text::of_equations, engine)?, &variables),
             "discriminant" => engine.discriminant(&self.system(single, engine)?, variable, 1),
             "rationalize" => engine.rationalize(&self.system(single, engine)?, &self.system(single, engine)?, variable),
             "apart" => engine.apart(&self.system(single, engine)?, variable),
-            "criterion" => engine.pollaczek_criterion(count(0)? as u64),
-            _ => return self.compute_several(&list(0), &list(1), engine),
+            "criterion" => engine.pollaczek_criterion(count(variables.first())? as u64),
+            _ => return self.compute_several(&variables, &list(1), engine),
         };
         self.value_of(outcome).map(|value| Some(vec![value]))
     }
 
     fn compute_several(&mut self, first: &[&str], second: &[&str], engine: &Engine) -> Result<Option<Vec<Value>>> {
-        let count = |text: Option<&&str>| {
-            text.and_then(|word| word.parse::<u64>().ok()).ok_or_else(|| Error::input("expected a count"))
-        };
         let outcome = match self.operation.as_str() {
             "equations" => {
                 let outcome = engine.solve_equations(&self.system(Text::of_equations, engine)?, first, second);
@@ -158,17 +153,14 @@ impl Request {
                 .bezout(&self.system(|text| text, engine)?, first.first().copied())
                 .map(|parts| parts.map(Vec::from)),
             "generic coefficients" => {
-                engine.survey_generic_discriminant(count(first.first())? as usize, second, 1).map(|outcome| {
-                    outcome.map(|summary| {
-                        summary.coefficients.into_iter().map(|number| Value::from(&Expression::from(number))).collect()
-                    })
-                })
+                let outcome = engine.survey_generic_discriminant(count(first.first())?, second, 1)?;
+                Ok(outcome.map(|summary| summary.coefficients.into_iter().map(number).collect()))
             }
-            "pollaczek" => engine.pollaczek_minors(count(first.first())?, count(first.get(1))? as usize),
+            "pollaczek" => engine.pollaczek_minors(count(first.first())? as u64, count(first.get(1))?),
             "invariants" => {
                 let map = engine.map(&self.system(Text::of_map, engine)?, &self.assignments(engine)?);
                 let mut search = Search::default();
-                search.max_degree = count(self.names[2].first().map(String::as_str).as_ref())?;
+                search.max_degree = count(self.names[2].first().map(String::as_str).as_ref())? as u64;
                 engine.invariants(&self.value_of(map)?, &search)
             }
             "read" => {

@@ -21,7 +21,8 @@ pub struct Setting {
     pub id: String,
     /// As arguments, spelt alike however it was typed.
     pub words: Vec<OsString>,
-    is_default: bool,
+    /// Whether it says no more than leaving it out would.
+    pub is_default: bool,
 }
 
 impl Setting {
@@ -52,11 +53,6 @@ impl Setting {
             "denominator" => self.words != ["--denominator=plain"],
             id => ["factor", "prove", "checks", "matrix"].contains(&id),
         }
-    }
-
-    /// Whether it says no more than leaving it out would.
-    pub fn is_default(&self) -> bool {
-        self.is_default
     }
 
     pub fn shown(&self) -> String {

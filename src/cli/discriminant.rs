@@ -26,7 +26,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let only_counts = |degree: usize| degree > 1 && session.summarizes_by_recurrence();
+        let only_counts = |degree: usize| degree > 1 && session.flags.summary && session.flags.admits_recurrence();
         if let Some(degree) = self.generic.filter(|&degree| only_counts(degree) || !self.coefficient.is_empty()) {
             let monomials = Vec::from_iter(self.coefficient.iter().map(String::as_str));
             return session.finish_survey(session.engine.survey_generic_discriminant(

@@ -22,7 +22,7 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let values = input::values(&self.at)?;
         let saved: Box<dyn Read + Send> = match &self.input.file {
-            _ if session.only_plans() => Box::new(std::io::empty()),
+            _ if session.flags.plan => Box::new(std::io::empty()),
             Some(path) if path == Path::new("-") => Box::new(std::io::stdin()),
             Some(path) => Box::new(File::open(path).map_err(|error| input::unreadable(path, error))?),
             None => Box::new(Cursor::new(self.input.bytes()?)),

@@ -28,6 +28,9 @@ pub struct Flags {
     /// How results are written
     #[arg(long, global = true, default_value = "text")]
     pub format: Format,
+    /// For `read`, `--format text` differs from giving no format.
+    #[arg(skip)]
+    pub is_format_given: bool,
     /// The system whose spelling the input follows; settles what would be ambiguous
     #[arg(long, global = true, value_name = "DIALECT", default_value = "auto")]
     pub from: Dialect,

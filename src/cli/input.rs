@@ -63,6 +63,11 @@ impl Input {
     }
 }
 
+/// The names in a list such as `--var 'x, y'`.
+pub fn trimmed(names: &[String]) -> Vec<&str> {
+    names.iter().map(|name| name.trim()).collect()
+}
+
 /// The values of `--at`.
 pub fn values(assignments: &[String]) -> Result<Vec<(String, Expression)>> {
     let value = |assignment: &String| {

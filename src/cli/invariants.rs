@@ -37,7 +37,7 @@ impl Args {
         let (engine, equations) = (&session.engine, session.system(self.input.load()?.of_map())?);
         let map = session.value_of(engine.map(&equations, &input::values(&self.at)?)?)?;
         let option = |name: &str, text: String| session.system(Text::new(name, text).of_map());
-        if let Some(path) = self.plot.as_deref().filter(|_| !session.only_plans()) {
+        if let Some(path) = self.plot.as_deref().filter(|_| !session.flags.plan) {
             draw(&map, path)?;
         }
         if let Some(text) = self.check {

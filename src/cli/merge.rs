@@ -67,7 +67,7 @@ impl Args {
 
 /// A merge may repeat an option that decides the result, but not change it.
 fn require_agreement(given: &Setting, stored: Option<&Setting>) -> Result<()> {
-    let agrees = stored.map_or(given.is_default(), |stored| stored.words == given.words);
+    let agrees = stored.map_or(given.is_default, |stored| stored.words == given.words);
     if agrees || given.is_of_the_run() || given.is_adjustable() && stored.is_none_or(Setting::is_adjustable) {
         return Ok(());
     }

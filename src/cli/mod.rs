@@ -1,38 +1,32 @@
-//! Arguments in, text out. There is a file for each command, and no mathematics.
+//! Arguments in, text out. `commands.rs` lists the commands. There is no mathematics here.
 
-mod apart;
 mod arguments;
 mod bench;
-mod bezout;
-mod charpoly;
-mod det;
+mod commands;
 mod discriminant;
-mod eliminate;
 mod eval;
-mod factor;
 mod flags;
 mod help;
 mod input;
 mod invariants;
-mod linear;
 mod manual;
 mod memory;
 mod merge;
 mod plot;
 mod pollaczek;
 mod progress;
-mod rationalize;
 mod read;
 mod report;
-mod resultant;
 mod session;
 mod signals;
 mod solve;
 
 use arguments::Arguments;
-use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
+use commands::Command;
 use flags::Flags;
-use polydet::{Error, ErrorKind, Job, Result};
+use polydet::{ErrorKind, Job, Result};
 use session::{Session, Start};
 use std::ffi::OsString;
 use std::io::Write;
@@ -56,81 +50,6 @@ struct Cli {
     flags: Flags,
 }
 
-#[derive(Subcommand)]
-enum Command {
-    Det(det::Args),
-    Charpoly(charpoly::Args),
-    Solve(solve::Args),
-    #[command(flatten)]
-    Linear(linear::Command),
-    Resultant(resultant::Args),
-    Eliminate(eliminate::Args),
-    Discriminant(discriminant::Args),
-    Factor(factor::Args),
-    Bezout(bezout::Args),
-    Rationalize(rationalize::Args),
-    Apart(apart::Args),
-    Invariants(invariants::Args),
-    Pollaczek(pollaczek::Args),
-    Read(read::Args),
-    Eval(eval::Args),
-    Merge(merge::Args),
-    Bench(bench::Args),
-    /// A completion script for a shell
-    Completions {
-        shell: clap_complete::Shell,
-    },
-    /// The manual page, as roff
-    Man,
-}
-
-impl Command {
-    fn takes_work_dir(&self) -> bool {
-        !matches!(self, Self::Read(_) | Self::Eval(_))
-    }
-
-    /// Reads the input for a work directory, unless it is `stored` there.
-    fn hold_input(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
-        match self {
-            Self::Det(args) => args.input.hold(stored),
-            Self::Charpoly(args) => args.input.hold(stored),
-            Self::Solve(args) => args.hold(stored),
-            Self::Linear(command) => command.input().hold(stored),
-            Self::Resultant(args) => args.input.hold(stored),
-            Self::Discriminant(args) => args.input.hold(stored),
-            Self::Eliminate(args) => args.input.hold(stored),
-            Self::Factor(args) => args.input.hold(stored),
-            Self::Bezout(args) => args.input.hold(stored),
-            Self::Rationalize(args) => args.input.hold(stored),
-            Self::Apart(args) => args.input.hold(stored),
-            Self::Invariants(args) => args.input.hold(stored),
-            Self::Pollaczek(_) => Ok(Vec::new()),
-            _ => Err(Error::input("--work-dir applies only to the commands that compute a result")),
-        }
-    }
-
-    fn run(self, session: &Session) -> Result<()> {
-        match self {
-            Self::Det(args) => args.run(session),
-            Self::Charpoly(args) => args.run(session),
-            Self::Solve(args) => args.run(session),
-            Self::Linear(args) => args.run(session),
-            Self::Resultant(args) => args.run(session),
-            Self::Discriminant(args) => args.run(session),
-            Self::Pollaczek(args) => args.run(session),
-            Self::Eliminate(args) => args.run(session),
-            Self::Bezout(args) => args.run(session),
-            Self::Factor(args) => args.run(session),
-            Self::Rationalize(args) => args.run(session),
-            Self::Apart(args) => args.run(session),
-            Self::Invariants(args) => args.run(session),
-            Self::Read(args) => args.run(session),
-            Self::Eval(args) => args.run(session),
-            Self::Merge(_) | Self::Bench(_) | Self::Completions { .. } | Self::Man => unreachable!("it has no session"),
-        }
-    }
-}
-
 /// A parsed command line.
 struct Run {
     matches: ArgMatches,
@@ -141,6 +60,7 @@ struct Run {
 impl Run {
     fn start(self) -> Result<()> {
         let Cli { mut command, mut flags } = self.parsed();
+        flags.is_format_given = self.matches.value_source("format") == Some(ValueSource::CommandLine);
         let arguments = || Arguments::of(&self.matches);
         if let Command::Merge(args) = command {
             return args.run(arguments());

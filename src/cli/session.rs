@@ -13,12 +13,12 @@ use std::time::Instant;
 pub struct Session {
     /// With `--plan` it only plans.
     pub engine: Engine,
-    flags: Flags,
+    pub flags: Flags,
     destination: Destination,
     timings: RefCell<Vec<(&'static str, f64)>>,
     /// Whether the command has asked the engine for more than reading.
     has_operated: Cell<bool>,
-    /// In a rehearsal, which prints nothing: whether the plan has found stored parts.
+    /// Set only in a rehearsal, which plans the command and prints nothing: whether the plan found stored parts.
     finds_parts: Option<Cell<bool>>,
 }
 
@@ -92,10 +92,6 @@ pub fn tell_if_forced(method: Method) {
 }
 
 impl Session {
-    pub fn only_plans(&self) -> bool {
-        self.flags.plan
-    }
-
     /// Whether the command, as this engine plans it, would use parts of the work directory.
     fn rehearse(&mut self, command: Rehearsal, engine: &Engine) -> bool {
         self.engine = engine.planning();
@@ -105,7 +101,7 @@ impl Session {
         self.finds_parts.take().is_some_and(Cell::into_inner)
     }
 
-    /// Tells an outcome's notes, and adds up its times.
+    /// Prints an outcome's notes, and adds up its times. A rehearsal does neither.
     fn heed<T>(&self, outcome: &Outcome<T>) {
         if self.finds_parts.is_some() {
             return;
@@ -167,10 +163,6 @@ impl Session {
         self.destination.write(|out| Ok(out.write_all(text.as_bytes())?))
     }
 
-    pub fn summarizes_by_recurrence(&self) -> bool {
-        self.flags.summary && self.flags.admits_recurrence()
-    }
-
     /// Prints the plan, the summary, or else the chosen coefficients.
     pub fn finish_survey(&self, outcome: Outcome<Summary>) -> Result<()> {
         let certainty = outcome.certainty();
@@ -178,9 +170,7 @@ impl Session {
         if self.flags.summary {
             return self.print_text(&format!("{}\n", report::summary(None, &summary, certainty)));
         }
-        let value = |number: &BigInt| Value::from(&Expression::from(number.clone()));
-        let values = Vec::from_iter(summary.coefficients.iter().map(value));
-        self.print_values(values, certainty)
+        self.print_values(summary.coefficients.into_iter().map(number).collect(), certainty)
     }
 
     pub fn finish_one(&self, outcome: Outcome<Value>) -> Result<()> {
@@ -226,6 +216,10 @@ impl Session {
         std::mem::forget(values);
         Ok(())
     }
+}
+
+pub fn number(integer: BigInt) -> Value {
+    Value::from(&Expression::from(integer))
 }
 
 /// Without a path, to standard output.

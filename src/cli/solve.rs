@@ -55,8 +55,7 @@ impl Args {
         let inputs = if self.held.is_empty() { self.inputs()? } else { self.held };
         let names = self.files.iter().map(|path| input::name_of(path)).chain(std::iter::repeat("-e".into()));
         let mut texts = Vec::from_iter(names.zip(inputs).map(|(name, bytes)| Text::new(name, bytes)));
-        let [unknowns, only] =
-            [&self.var, &self.only].map(|names| Vec::from_iter(names.iter().map(|name| name.trim())));
+        let [unknowns, only] = [&self.var, &self.only].map(|names| input::trimmed(names));
         match texts.len() {
             1 => solve_equations(texts.remove(0), &unknowns, &only, session),
             2 if unknowns.is_empty() => {
