@@ -119,3 +119,25 @@ fn a_solution_of_too_high_a_degree_is_left_to_another_method() {
     fails(&[&command[..], &["--method", "reduced"]].concat(), 3, "use --method auto");
     assert_eq!(ok(&command), "[[(x)/(x^100001 - 1)], [(-1)/(x^100001 - 1)]]");
 }
+
+#[test]
+fn bounds_prove_polynomials_and_wrong_bounds_are_an_error() {
+    let powers = BlackBox::new(&["y", "x"], |z| vec![(z[0] - 3 * z[1] + 1).pow(40), z[0] * z[1], z[0] - z[0]]).unwrap();
+    let expected = [lowest_terms("(y - 3*x + 1)^40", "1"), "x*y".into(), "0".into()];
+    for setup in setups(&[Method::Auto]) {
+        let outcome = setup.engine.reconstruct(&powers.clone().with_bounds(40, 93)).unwrap();
+        assert_eq!(outcome.certainty(), Certainty::Proved);
+        assert_eq!(Vec::from_iter(outcome.into_value().unwrap().iter().map(ToString::to_string)), expected);
+    }
+    let engine = setup(Method::Auto).engine;
+    let long = BlackBox::new(&["x"], |z| vec![z[0].pow(3000) - 2]).unwrap().with_bounds(3000, 2);
+    assert_eq!(engine.reconstruct(&long).unwrap().into_value().unwrap()[0].to_string(), "x^3000 - 2");
+    let fraction = BlackBox::new(&["x"], |z| vec![1 / (z[0] + 5)]).unwrap();
+    let nowhere = BlackBox::new(&["x"], |z| vec![1 / (z[0] - z[0])]).unwrap();
+    for (black_box, degree, bits) in
+        [(&powers, 39, 93), (&powers, 40, 20), (&powers, 0, 0), (&fraction, 9, 9), (&nowhere, 9, 9)]
+    {
+        let error = engine.reconstruct(&black_box.clone().with_bounds(degree, bits)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+    }
+}

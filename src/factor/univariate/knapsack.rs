@@ -170,9 +170,9 @@ impl Knapsack {
             let identity = runtime.identity("reduced lattice", |digest| {
                 digest.stored(&self.rows);
                 for window in &self.windows {
-digest.bytes(bytemuck::cast_slice(&window.values));
-digest.stored(&window.period);
-}
+                    digest.bytes(bytemuck::cast_slice(&window.values));
+                    digest.stored(&window.period);
+                }
             });
             self.rows = runtime.memo(identity, || self.reduced());
         }
