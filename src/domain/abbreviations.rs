@@ -48,7 +48,7 @@ impl Domain {
     pub(super) fn shorter_form(
         &self,
         fraction: Fraction,
-        form: impl Fn(&Self, Fraction) -> Result<Fraction>,
+        form: fn(&Self, Fraction) -> Result<Fraction>,
     ) -> Result<Fraction> {
         if !self.is_abbreviated(&fraction) {
             return form(self, fraction);

@@ -53,6 +53,11 @@ impl Context {
     /// Fails unless `holds` does at a random point of the domain. It returns `None` where the point is of no use, as at a
     /// pole.
     pub fn verify(&self, variables: usize, holds: impl Fn(&Point) -> Result<Option<bool>>) -> Result<()> {
+        self.verify_by(variables, &holds)
+    }
+
+    /// Apart from `verify`, so that it is compiled once and not for each caller.
+    fn verify_by(&self, variables: usize, holds: &dyn Fn(&Point) -> Result<Option<bool>>) -> Result<()> {
         /// A pole is met with a probability near 2⁻⁵⁰, so this many in a row mean a fault.
         const ATTEMPTS: usize = 8;
         let mut random = self.random();

@@ -104,7 +104,7 @@ impl Domain {
         let monic = polys.iter().try_fold(Univariate::of_poly(shortest, var), |common, poly| {
             self.interpolated_gcd(&common, &Univariate::of_poly(poly, var))
         })?;
-        let multiple = self.normal(monic.joined(var, self)?)?.expand_parts(self.budget)?.0;
+        let multiple = self.numerator_at(&monic, var)?;
         let excess = content(std::slice::from_ref(&multiple))?;
         let common = Fraction::from(multiple).over(excess.into()).times(content(polys)?.into());
         Ok(self.normal(common)?.expand_parts(self.budget)?.0)

@@ -43,7 +43,7 @@ impl Domain {
 
     /// Whether a variable is a function, or a root of something that is no number.
     fn is_function(&self, var: Var) -> bool {
-        (is_atom(&self.names[var as usize]) || self.is_generator(var)) && !self.is_number(&Poly::variable(var))
+        (is_atom(&self.names[var as usize]) || self.is_generator(var)) && !self.is_numeric(var)
     }
 
     /// The form of a result. A denominator that is zero or a zero divisor is an error.
@@ -53,7 +53,7 @@ impl Domain {
 
     /// The form of an input: the factors of its denominator stay apart, and only a number among them is rationalised.
     pub fn input_form(&self, fraction: Fraction) -> Result<Fraction> {
-        self.shorter_form(fraction, |domain, fraction| domain.cancelled(fraction))
+        self.shorter_form(fraction, Self::cancelled)
     }
 
     fn as_result(&self, mut fraction: Fraction) -> Result<Fraction> {
@@ -86,7 +86,7 @@ impl Domain {
                 parts.iter().flat_map(|part| part.split(var).into_values()).collect()
             });
             let content = attempt(numbers.common_divisor(&coefficients).map(Some))?.unwrap_or_else(Poly::one);
-            let primitive = numbers.normal(Fraction::from(factor.clone()).over(content.into()))?.numerator();
+            let primitive = numbers.ratio(factor, &content)?.numerator();
             let lead = self.leading_number(&primitive.clone().expand(self.budget)?);
             let monic = numbers.normal(primitive.clone().over(lead.into()))?;
             let is_rational = monic.variables().into_iter().all(|var| !numbers.is_generator(var));
@@ -101,8 +101,13 @@ impl Domain {
 
     /// The coefficient of the leading monomial in all that is no number.
     fn leading_number(&self, poly: &Poly) -> Poly {
-        let parameters = poly.variables().into_iter().filter(|&var| !self.is_number(&Poly::variable(var)));
+        let parameters = poly.variables().into_iter().filter(|&var| !self.is_numeric(var));
         parameters.fold(poly.clone(), |lead, var| lead.leading_in(var))
+    }
+
+    /// In normal form.
+    fn ratio(&self, above: &Poly, below: &Poly) -> Result<Fraction> {
+        self.normal(Fraction::from(above.clone()).over(below.clone().into()))
     }
 
     fn is_reduced(&self, poly: &Poly) -> bool {
@@ -148,8 +153,7 @@ impl Domain {
     }
 
     fn pair_without_common_factor(&self, above: &Fraction, below: &Poly) -> Result<Option<[Fraction; 2]>> {
-        let is_related = |var: Var| self.relations.iter().any(|relation| relation.poly.degree_in(var) > 0);
-        if !below.variables().into_iter().chain(above.variables()).any(is_related) {
+        if !below.variables().into_iter().chain(above.variables()).any(|var| self.is_related(var)) {
             return Ok(None);
         }
         let above = above.clone().expand(self.budget)?;
@@ -158,7 +162,7 @@ impl Domain {
             return Ok(parts.map(|parts| parts.try_into().expect("there were two")));
         }
         // A number divides everything. With plain denominators it must do so visibly.
-        let quotient = self.normal(Fraction::from(above.clone()).over(below.clone().into()))?;
+        let quotient = self.ratio(&above, below)?;
         let is_visible =
             quotient.constant().is_integer() && quotient.factors().iter().all(|q| q.0.len() <= above.len());
         Ok((is_visible && self.has_generator(&above) || !self.has_plain_denominators)
@@ -194,8 +198,7 @@ impl Domain {
     /// `None` if their gcd is a number. The relations must all be between numbers.
     fn over_common_divisor(&self, polys: &[Poly]) -> Result<Option<Vec<Fraction>>> {
         let common = self.common_divisor(polys)?;
-        let quotient = |poly: &Poly| self.normal(Fraction::from(poly.clone()).over(common.clone().into()));
-        (!self.is_number(&common)).then(|| polys.iter().map(quotient).collect()).transpose()
+        (!self.is_number(&common)).then(|| polys.iter().map(|poly| self.ratio(poly, &common)).collect()).transpose()
     }
 
     /// The domain of one relation, solved for a parameter of the `polys` in place of its generator: cos² = 1 − sin², or
@@ -213,8 +216,7 @@ impl Domain {
 
     /// Of reduced polynomials, if it is a polynomial and not too costly to find.
     fn quotient(&self, above: &Poly, below: &Poly) -> Result<Option<Fraction>> {
-        let is_free = |var: Var| self.relations.iter().all(|relation| relation.poly.degree_in(var) == 0);
-        let main = below.degrees().into_iter().filter(|power| is_free(power.0)).max_by_key(|power| power.1);
+        let main = below.degrees().into_iter().filter(|power| !self.is_related(power.0)).max_by_key(|power| power.1);
         let Some((var, degree)) = main.filter(|_| self.has_generator(below)) else {
             return self.quotient_by_conjugates(above, below);
         };
@@ -235,7 +237,7 @@ impl Domain {
             quotient.push(part);
         }
         quotient.reverse();
-        rest.iter().all(Fraction::is_zero).then(|| self.normal(Univariate(quotient).joined(var, self)?)).transpose()
+        rest.iter().all(Fraction::is_zero).then(|| self.value_at(&Univariate(quotient), var)).transpose()
     }
 
     fn quotient_by_conjugates(&self, above: &Poly, below: &Poly) -> Result<Option<Fraction>> {
@@ -243,7 +245,7 @@ impl Domain {
         if norm_terms > MAX_NORM_TERMS || norm_terms * above.len() as f64 > MAX_NORM_PRODUCTS {
             return Ok(None);
         }
-        Ok(Some(self.normal(Fraction::from(above.clone()).over(below.clone().into()))?).filter(Fraction::is_polynomial))
+        Ok(Some(self.ratio(above, below)?).filter(Fraction::is_polynomial))
     }
 
     /// About how many terms the product of a polynomial's conjugates has.
@@ -257,8 +259,7 @@ impl Domain {
         if polys.iter().all(|poly| self.is_reduced(poly)) {
             return Ok(polys.into_iter().map(|poly| self.residues(poly)).collect());
         }
-        let reduced = polys.into_iter().map(|poly| self.reduce(poly));
-        self.cleared(reduced.map(|(above, below)| Fraction::from(above).over(below)).collect())
+        self.cleared(polys.into_iter().map(|poly| self.reduced(poly)).collect())
     }
 
     /// Times their denominators, and without the factors that they visibly share.

@@ -74,7 +74,7 @@ pub struct Domain {
     abbreviated_relations: Vec<Relation>,
     /// Limits each product, in bytes.
     budget: f64,
-    /// A generator's power, times its relation's leading coefficient to the second part.
+    /// By generator and exponent: the reduced form of that power times lead^k, and k. `lead` is its relation's.
     powers: Mutex<FxHashMap<(Var, u64), (Poly, u64)>>,
     witness: OnceLock<Option<Point>>,
 }
@@ -145,11 +145,20 @@ impl Domain {
     }
 
     fn relation(&self, var: Var, poly: &Univariate) -> Result<Relation> {
-        Ok(Relation::new(var, self.normal(self.monic(poly)?.joined(var, self)?)?.expand_parts(self.budget)?.0))
+        Ok(Relation::new(var, self.numerator_at(&self.monic(poly)?, var)?))
     }
 
     pub fn is_generator(&self, var: Var) -> bool {
         self.relations.iter().any(|relation| relation.var == var)
+    }
+
+    fn generators(&self) -> Vec<Var> {
+        self.relations.iter().map(|relation| relation.var).collect()
+    }
+
+    /// Whether any relation has this variable, as its generator or as a parameter.
+    pub fn is_related(&self, var: Var) -> bool {
+        self.relations.iter().any(|relation| relation.poly.degree_in(var) > 0)
     }
 
     pub fn has_generator(&self, poly: &Poly) -> bool {
@@ -193,21 +202,23 @@ impl Domain {
         (self.residues(poly), below)
     }
 
+    /// The same as one fraction, which need not be in lowest terms.
+    fn reduced(&self, poly: Poly) -> Fraction {
+        let (above, below) = self.reduce(poly);
+        Fraction::from(above).over(below)
+    }
+
     /// The normal form. A denominator that is zero or a zero divisor is an error.
     pub fn normal(&self, fraction: Fraction) -> Result<Fraction> {
-        let generators = Vec::from_iter(self.relations.iter().map(|relation| relation.var));
+        let generators = self.generators();
         let (inside, mut outside) = self.expanded(fraction)?.partition(&generators);
         let mut product = Poly::one();
         for (base, exponent) in inside.powers() {
             self.check_growth(&base, exponent)?;
-            let reduced = |poly: Poly| {
-                let (above, below) = self.reduce(poly);
-                Fraction::from(above).over(below)
-            };
             let (base, exponent) = match (base.len(), exponent) {
-                (1, 1..) => (reduced(base.pow(exponent as u64)), 1),
-                (_, 1..) => (reduced(base), exponent),
-                _ => (self.inverse(reduced(base))?, -exponent),
+                (1, 1..) => (self.reduced(base.pow(exponent as u64)), 1),
+                (_, 1..) => (self.reduced(base), exponent),
+                _ => (self.inverse(self.reduced(base))?, -exponent),
             };
             let (base, scale) = base.partition(&generators);
             let (mut square, mut square_below) = (base.expand(self.budget)?, Fraction::ONE);
@@ -249,7 +260,7 @@ impl Domain {
         if element.is_zero() {
             return Err(pole());
         }
-        let (inside, outside) = element.partition(&Vec::from_iter(self.relations.iter().map(|relation| relation.var)));
+        let (inside, outside) = element.partition(&self.generators());
         let poly = inside.expand(self.budget)?;
         let Some(relation) = self.relations.iter().rev().find(|relation| poly.degree_in(relation.var) > 0) else {
             return Ok(outside.pow(-1));
@@ -264,16 +275,15 @@ impl Domain {
         }
         let [element, modulus] = [&poly, &relation.poly].map(|poly| Univariate::of_poly(poly, relation.var));
         let (common, cofactor) = self.gcd_with_cofactor(&element, &modulus)?;
-        let whole = |poly: &Univariate| self.normal(poly.joined(relation.var, self)?);
         if common.degree() > 0 {
-            let [relation, factor] = [relation.poly.clone(), whole(&common)?.expand_parts(self.budget)?.0]
-                .map(|poly| poly.describe(&self.names));
+            let factor = self.numerator_at(&common, relation.var)?.describe(&self.names);
+            let relation = relation.poly.describe(&self.names);
             return Err(Error::input(format!(
                 "the relation {relation} has the factor {factor}, and the result depends on which factor vanishes"
             ))
             .hint("give --where one irreducible factor"));
         }
-        Ok(whole(&cofactor)?.over(outside))
+        Ok(self.value_at(&cofactor, relation.var)?.over(outside))
     }
 
     /// Whether an element, whose denominator is not zero, is zero.
@@ -301,12 +311,12 @@ impl Domain {
 
     /// Whether an element has no variable but generators of relations over the numbers.
     pub fn is_number(&self, poly: &Poly) -> bool {
-        let is_numeric = |var: Var| {
-            let relation = self.relations.iter().find(|relation| relation.var == var);
-            relation.is_some_and(|generator| {
-                generator.poly.coefficients_in(var).iter().all(|coefficient| self.is_number(coefficient))
-            })
-        };
-        poly.is_constant() || self.has_generator(poly) && poly.variables().into_iter().all(is_numeric)
+        poly.is_constant() || self.has_generator(poly) && poly.variables().into_iter().all(|var| self.is_numeric(var))
+    }
+
+    /// Whether a variable is the generator of a relation over the numbers.
+    pub fn is_numeric(&self, var: Var) -> bool {
+        let relation = self.relations.iter().find(|relation| relation.var == var);
+        relation.is_some_and(|relation| relation.poly.coefficients_in(var).iter().all(|part| self.is_number(part)))
     }
 }

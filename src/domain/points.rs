@@ -21,13 +21,8 @@ fn point_on(relations: &[Relation], variables: usize, conductor: u64, random: &m
         let field = PrimeField::new(random_word_prime(conductor, random), Simd::SCALAR);
         let (mut values, mut is_fixed) = (field.random_units(variables, random), vec![false; variables]);
         for relation in relations {
-            let new = Vec::from_iter(
-                relation
-                    .poly
-                    .variables()
-                    .into_iter()
-                    .filter(|&var| !std::mem::replace(&mut is_fixed[var as usize], true)),
-            );
+            let mut new = relation.poly.variables();
+            new.retain(|&var| !std::mem::replace(&mut is_fixed[var as usize], true));
             values[relation.var as usize] = (0..if new.len() > 1 { DRAWS } else { 1 }).find_map(|_| {
                 new.iter().for_each(|&var| values[var as usize] = field.random_unit(random));
                 let image = Some(field.image_at(&relation.poly, relation.var, &values))
@@ -140,14 +135,9 @@ impl Tower {
                 let roots = field.image_at(&relation.poly, relation.var, &point).all_roots(&mut random)?;
                 for root in roots {
                     point[relation.var as usize] = root;
-                    longer.push((
-                        point.clone(),
-                        field
-                            .powers(root)
-                            .take(relation.degree as usize)
-                            .flat_map(|power| values.iter().map(move |&value| field.mul(value, power)))
-                            .collect(),
-                    ));
+                    let powers = field.powers(root).take(relation.degree as usize);
+                    let products = powers.flat_map(|power| values.iter().map(move |&value| field.mul(value, power)));
+                    longer.push((point.clone(), products.collect()));
                 }
             }
             points = longer;

@@ -113,12 +113,8 @@ impl BlackBox for Embedded {
             Vec::from_iter(poly.terms().flat_map(|(key, value)| [any.residue(value), (key[0] >> 32) as u32]))
         };
         let relations = self.tower.relations.iter().flat_map(|relation| of_relation(&relation.poly));
-        self.inner
-            .wiring()
-            .into_iter()
-            .chain(self.rows.iter().flatten().map(|operand| operand.1))
-            .chain(relations)
-            .collect()
+        let places = self.rows.iter().flatten().map(|operand| operand.1);
+        self.inner.wiring().into_iter().chain(places).chain(relations).collect()
     }
 
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
@@ -149,13 +145,7 @@ impl BlackBox for Embedded {
                 .map(|embedding| ((embedding * outputs + output) as u32, (place * self.degree + embedding) as u32))
                 .collect()
         };
-        kernel::mix(
-            field,
-            &Vec::from_iter((0..self.outputs()).map(row)),
-            &factors,
-            groups,
-            &values,
-            &mut batch.outputs,
-        );
+        let rows = Vec::from_iter((0..self.outputs()).map(row));
+        kernel::mix(field, &rows, &factors, groups, &values, &mut batch.outputs);
     }
 }

@@ -47,6 +47,16 @@ impl Univariate {
 }
 
 impl Domain {
+    /// The value at a variable, in normal form.
+    pub fn value_at(&self, a: &Univariate, var: Var) -> Result<Fraction> {
+        self.normal(a.joined(var, self)?)
+    }
+
+    /// The numerator of that value, multiplied out.
+    pub fn numerator_at(&self, a: &Univariate, var: Var) -> Result<Poly> {
+        Ok(self.value_at(a, var)?.expand_parts(self.budget)?.0)
+    }
+
     pub fn scaled(&self, a: &Univariate, factor: &Fraction) -> Result<Univariate> {
         a.0.iter().map(|coefficient| self.product(coefficient, factor)).collect::<Result<_>>().map(Univariate::new)
     }

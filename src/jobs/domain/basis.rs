@@ -34,7 +34,7 @@ pub fn decomposed(pass: &mut Pass, function: &str, argument: &Fraction) -> Resul
     }
     let mut sum: Combination = Vec::new();
     for term in terms(pass, argument, function == "exp")? {
-        let unit = imaginary_variable(pass).filter(|&unit| term.monomial().contains(&(unit, 1)));
+        let unit = pass.generator_named(IMAGINARY_UNIT).filter(|&unit| term.monomial().contains(&(unit, 1)));
         // i·i·t is −t.
         let multiple = if unit.is_some() && is_circular { -term.constant().clone() } else { term.constant().clone() };
         let value = unit.into_iter().fold(term.without_constant(), |value, unit| value.over(Fraction::variable(unit)));
@@ -49,23 +49,21 @@ pub fn decomposed(pass: &mut Pass, function: &str, argument: &Fraction) -> Resul
     Ok(sum)
 }
 
-fn imaginary_variable(pass: &Pass) -> Option<Var> {
-    let var = pass.names.iter().position(|name| name == IMAGINARY_UNIT)? as Var;
-    pass.domain.is_generator(var).then_some(var)
-}
-
 /// A square root of −1, if the domain has one so far.
 pub fn imaginary_unit(pass: &Pass) -> Option<Fraction> {
-    imaginary_variable(pass).map(Fraction::variable).or_else(|| pass.stated_unit.clone())
+    pass.generator_named(IMAGINARY_UNIT).map(Fraction::variable).or_else(|| pass.stated_unit.clone())
+}
+
+fn single_terms(poly: &Poly) -> impl Iterator<Item = Fraction> {
+    (0..poly.len()).map(|index| poly.slice(index..index + 1).into())
 }
 
 /// Each term of the numerator over the denominator. A polynomial part is taken out first if that leaves fewer.
 fn terms(pass: &Pass, argument: &Fraction, is_exponential: bool) -> Result<Vec<Fraction>> {
     let (above, below) = (argument.numerator().expand(pass.context.memory)?, argument.denominator());
-    let each = |poly: &Poly| Vec::from_iter((0..poly.len()).map(|index| Fraction::from(poly.slice(index..index + 1))));
     let (whole, rest) = divided(pass, &above, &below)?.unwrap_or((Vec::new(), above));
-    let all = Vec::from_iter(whole.into_iter().chain(each(&rest).into_iter().map(|term| term.over(below.clone()))));
-    let unit = imaginary_variable(pass);
+    let all = Vec::from_iter(whole.into_iter().chain(single_terms(&rest).map(|term| term.over(below.clone()))));
+    let unit = pass.generator_named(IMAGINARY_UNIT);
     let is_imaginary = |term: &Fraction| unit.is_some_and(|unit| term.variables().contains(&unit));
     if all.iter().filter(|term| !is_exponential || is_imaginary(term)).count() <= MAX_SPLIT_TERMS {
         return Ok(all);
@@ -90,8 +88,8 @@ fn divided(pass: &Pass, above: &Poly, below: &Fraction) -> Result<Option<(Vec<Fr
     let lead = Fraction::from(divisor.slice(0..1));
     let (mut quotient, mut rest) = (Vec::new(), above.clone());
     while quotient.len() < above.len() {
-        let terms = (0..rest.len()).map(|index| Fraction::from(rest.slice(index..index + 1)).over(lead.clone()));
-        let Some(term) = terms.into_iter().find(Fraction::is_polynomial) else { break };
+        let divisible = single_terms(&rest).map(|term| term.over(lead.clone())).find(Fraction::is_polynomial);
+        let Some(term) = divisible else { break };
         // The remainder stays a polynomial over the integers.
         if !term.constant().is_integer() {
             return Ok(None);

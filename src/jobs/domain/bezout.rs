@@ -23,16 +23,13 @@ fn expressions<'a, const N: usize>(system: &'a System, wanted: &str) -> Result<&
 }
 
 /// Of `a` modulo `b`.
-fn inverse(a: &Univariate, b: &Univariate, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
+fn inverse(a: &Univariate, b: &Univariate, var: Var, domain: &Domain) -> Result<Univariate> {
     let (common, cofactor) = if b.is_zero() { (a.clone(), b.clone()) } else { domain.gcd_with_cofactor(a, b)? };
     if common.degree() == 0 && !b.is_zero() {
         return Ok(cofactor);
     }
-    let factor = domain.normal(common.joined(var, domain)?)?.expand_parts(context.memory)?.0;
-    Err(Error::input(format!(
-        "the polynomials share the factor {}, so there is no inverse",
-        factor.describe(&domain.names)
-    )))
+    let factor = domain.numerator_at(&common, var)?.describe(&domain.names);
+    Err(Error::input(format!("the polynomials share the factor {factor}, so there is no inverse")))
 }
 
 fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<T> {
@@ -67,9 +64,9 @@ pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> 
         return verified(std::array::from_fn(|place| identity[place].clone().into()));
     }
     let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
-    let b = inverse(&g, &f, var, domain, context)?;
+    let b = inverse(&g, &f, var, domain)?;
     let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
-    let (a, b) = (domain.normal(a.joined(var, domain)?)?, domain.normal(b.joined(var, domain)?)?);
+    let (a, b) = (domain.value_at(&a, var)?, domain.value_at(&b, var)?);
     let c = domain.product(&domain.product(&b, &a.denominator())?.denominator(), &a.denominator())?;
     let (a, b) = (domain.product(&a, &c)?, domain.product(&b, &c)?);
     verified([a, b, c])
@@ -90,9 +87,9 @@ pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context
     if modulus.degree() == 0 {
         return Err(Error::input(format!("the minimal polynomial does not have {}", domain.names[var as usize])));
     }
-    let value = domain.div_rem(&domain.times(&above, &inverse(&below, &modulus, var, domain, context)?)?, &modulus)?.1;
+    let value = domain.div_rem(&domain.times(&above, &inverse(&below, &modulus, var, domain)?)?, &modulus)?.1;
     let error = domain.div_rem(&domain.less_product(&above, &value, &below)?, &modulus)?.1;
-    checked(domain.normal(value.joined(var, domain)?)?, error.0, domain, context)
+    checked(domain.value_at(&value, var)?, error.0, domain, context)
 }
 
 /// The terms of the polynomial part by descending degree, then those of each irreducible factor by ascending power.
@@ -130,11 +127,11 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         let factor = Fraction::from(factor);
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
-        let inverse = inverse(&domain.div_rem(&below, &power)?.0, &power, var, domain, context)?;
+        let inverse = inverse(&domain.div_rem(&below, &power)?.0, &power, var, domain)?;
         let (mut rest, start) = (domain.div_rem(&domain.times(&above, &inverse)?, &power)?.1, terms.len());
         for k in (1..=exponent).rev() {
             let (quotient, digit) = domain.div_rem(&rest, &base)?;
-            let digit = domain.normal(digit.joined(var, domain)?)?;
+            let digit = domain.value_at(&digit, var)?;
             let numerator = Fraction::from(digit.numerator().expand(context.memory)?);
             terms.insert(start, numerator.over(digit.denominator()).over(factor.clone().pow(k)));
             rest = quotient;

@@ -10,7 +10,7 @@ use crate::integer::{Ball, Int, Rational};
 use crate::poly::Poly;
 use crate::sys::checkpoint;
 use num_integer::Integer;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 /// The coefficients grow by under two bits with each linear factor, and so does the bound on their error.
 const BITS_PER_DEGREE: u64 = 4;
@@ -44,7 +44,7 @@ pub fn minimal_polynomial(rotation: Rotation) -> Poly {
 /// field. For each of them, its multiple in each coefficient. `None` if a sum is not clearly an integer.
 pub fn minimal_polynomial_over(rotation: Rotation, radicands: &[i64]) -> Option<Vec<Vec<Rational>>> {
     let Rotation { steps, order, is_complex, .. } = rotation;
-    let mut classes: BTreeMap<Vec<bool>, Vec<u64>> = BTreeMap::new();
+    let mut classes: FxHashMap<Vec<bool>, Vec<u64>> = FxHashMap::default();
     for power in (1..if is_complex { order } else { order.div_ceil(2) }).filter(|power| power.gcd(&order) == 1) {
         let odd = if power.is_odd() { power } else { power + order };
         classes.entry(radicands.iter().map(|&radicand| is_negated(radicand, odd)).collect()).or_default().push(power);

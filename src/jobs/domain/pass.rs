@@ -4,17 +4,17 @@ use crate::Result;
 use crate::domain::{Context, Domain, atom};
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Var};
-use rustc_hash::FxHashMap;
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// What one pass tells the next.
 #[derive(Clone, Default, PartialEq)]
 pub struct Lessons {
     pub names: Vec<String>,
     /// By function and angle, the largest fraction of it of which all that occur are multiples.
-    pub units: BTreeMap<(&'static str, String), Rational>,
+    pub units: FxHashMap<(&'static str, String), Rational>,
     /// By radicand, the least common multiple of its roots' indices.
-    pub indices: BTreeMap<String, u64>,
+    pub indices: FxHashMap<String, u64>,
     /// Coprime, and no number under a root has any other factor.
     pub radicands: BTreeSet<Int>,
     /// The name of π, if it stands inside a function.
@@ -59,11 +59,12 @@ pub struct Pass<'a> {
     pub context: &'a Context,
     pub domain: Domain,
     pub lessons: Lessons,
-    /// What it was told.
+    /// The lessons as the last pass left them.
     earlier: &'a Lessons,
     /// Those of the last pass, and then the new ones.
     pub names: Vec<String>,
-    pub used: BTreeSet<String>,
+    /// Those that this pass has needed.
+    pub used: FxHashSet<String>,
     /// Each name's value, so far.
     pub known: FxHashMap<String, Fraction>,
     pub meanings: FxHashMap<Var, Meaning>,
@@ -85,7 +86,7 @@ impl<'a> Pass<'a> {
             names: earlier.names.clone(),
             lessons: earlier.clone(),
             earlier,
-            used: BTreeSet::new(),
+            used: FxHashSet::default(),
             known: FxHashMap::default(),
             meanings: FxHashMap::default(),
             angles: Vec::new(),
@@ -109,6 +110,12 @@ impl<'a> Pass<'a> {
             self.domain.names = self.names.clone().into();
             self.names.len() - 1
         }) as Var
+    }
+
+    /// The variable of this name, if a relation has been adjoined for it.
+    pub fn generator_named(&self, name: &str) -> Option<Var> {
+        let var = self.names.iter().position(|known| known == name)? as Var;
+        self.domain.is_generator(var).then_some(var)
     }
 
     /// An element as text, in brackets.

@@ -14,7 +14,7 @@ use crate::poly::{Fraction, Poly, System, Var, natural_order};
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
 /// Each level of nesting takes at most three.
 const MAX_PASSES: usize = 200;
@@ -48,7 +48,7 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
             .hint("for a field of p² elements, use --mod p with --where"));
     }
     let field = request.modulus.map(|modulus| PrimeField::new(modulus, context.simd));
-    let occurring = BTreeSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
+    let occurring = FxHashSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
     let is_idle = |var: Var| {
         let name = &system.names[var as usize];
         !occurring.contains(&var)
@@ -99,7 +99,7 @@ fn sort_roots(order: &mut [Var], names: &[String], request: &Request) -> Result<
         Ok((arguments.expressions.iter().flat_map(Fraction::powers).map(degree).sum::<i64>().max(1), **var))
     };
     let mut roots = places.iter().map(with_degree).collect::<Result<Vec<_>>>()?;
-    roots.sort_unstable();
+    roots.order_by(Ord::cmp);
     places.into_iter().zip(roots).for_each(|(place, (_, var))| *place = var);
     Ok(())
 }
@@ -133,7 +133,7 @@ impl Pass<'_> {
             self.abbreviate(request, names, &mut values)?;
         }
         self.lessons.names = self.used.iter().cloned().collect();
-        self.lessons.names.order_by(|a, b| natural_order(a, b));
+        self.lessons.names.order_by(|a, b| natural_order(a, b).then_with(|| a.cmp(b)));
         Ok(values)
     }
 
@@ -193,7 +193,7 @@ impl Pass<'_> {
 
     /// In lowest terms and in this pass's variables.
     fn arguments(&mut self, request: &Request, system: &System) -> Result<Vec<Fraction>> {
-        let occurring = BTreeSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
+        let occurring = FxHashSet::from_iter(system.expressions.iter().flat_map(Fraction::variables));
         let value = |(var, name): (Var, &String)| {
             if occurring.contains(&var) { self.value_of(request, name) } else { Ok(Fraction::ONE) }
         };
@@ -223,23 +223,18 @@ impl Pass<'_> {
         }
         self.domain.enclosed.extend(given.names.iter().cloned());
         let arguments = self.arguments(request, &given)?;
-        let index = |value: &Fraction| {
-            value.as_constant().filter(|number| number.is_integer())?.numerator().small().filter(|&index| index > 0)
-        };
-        let value = match (function.as_str(), &arguments[..]) {
-            ("sqrt", [radicand]) => roots::root(self, radicand, 2)?,
+        let integer = arguments.get(1).and_then(Fraction::as_constant).filter(|number| number.is_integer());
+        let index = integer.and_then(|number| number.numerator().small()).filter(|&index| index > 0);
+        let value = match (function.as_str(), &arguments[..], index) {
+            ("sqrt", [radicand], _) => roots::root(self, radicand, 2)?,
             // Beside multiples of π, a root of −1 joins their field.
-            ("root", [radicand, order])
-                if self.lessons.pi.is_some()
-                    && radicand.as_constant() == Some(&-Rational::ONE)
-                    && index(order).is_some() =>
+            ("root", [radicand, order], Some(_))
+                if self.lessons.pi.is_some() && radicand.as_constant() == Some(&-Rational::ONE) =>
             {
                 unity::function(self, "exp", &order.constant().pow(-1))?
             }
-            ("root", [radicand, order]) if index(order).is_some() => {
-                roots::root(self, radicand, index(order).unwrap_or(1) as u64)?
-            }
-            (function, [angle]) if angles::FUNCTIONS.contains(&function) => angles::function(self, function, angle)?,
+            ("root", [radicand, _], Some(index)) => roots::root(self, radicand, index as u64)?,
+            (function, [angle], _) if angles::FUNCTIONS.contains(&function) => angles::function(self, function, angle)?,
             _ => Fraction::variable(self.symbol(function, arguments)?),
         };
         self.known.insert(name.into(), value.clone());

@@ -6,7 +6,7 @@ use super::{branch, splitting};
 use crate::domain::atom::IMAGINARY_UNIT;
 use crate::domain::{Univariate, atom};
 use crate::integer::{Int, Rational};
-use crate::poly::{Fraction, Poly, Var};
+use crate::poly::Fraction;
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -139,9 +139,8 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
         poly = splitting::of_binomial(pass, name, &meaning, poly)?;
     }
     let value = adjoin(pass, name, meaning, poly)?;
-    let is_generator =
-        pass.names.iter().position(|known| known == name).is_some_and(|var| pass.domain.is_generator(var as Var));
-    if !is_generator && !radicand.variables().into_iter().all(|var| pass.domain.is_number(&Poly::variable(var))) {
+    if pass.generator_named(name).is_none() && !radicand.variables().into_iter().all(|var| pass.domain.is_numeric(var))
+    {
         pass.notes.push(format!("{name} is taken as {}, which fixes its branch", pass.text(&value)?));
     }
     Ok(value)

@@ -6,8 +6,9 @@
 use super::branch;
 use super::pass::{Meaning, Pass};
 use crate::domain::{Context, Domain, Relation, Univariate};
+use crate::factor::over_extension;
 use crate::field::{Field, PrimeField};
-use crate::poly::{Fraction, Poly, Var};
+use crate::poly::{Fraction, Var};
 use crate::upoly::UPoly;
 use crate::{Error, Result};
 use num_integer::Integer;
@@ -41,7 +42,7 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
             _ => minimal_polynomial(pass, name, meaning, factor),
         };
     }
-    let factor = vanishing_factor(pass, name, meaning, &binomial, &subfield)?;
+    let factor = choose(pass, name, meaning, over_extension(&binomial, &subfield, pass.context)?)?;
     if subfield.relations.len() == field.relations.len() {
         Ok(factor)
     } else {
@@ -55,19 +56,10 @@ pub fn minimal_polynomial(pass: &Pass, name: &str, meaning: &Meaning, poly: Univ
     if poly.degree() == 1 || pass.is_stale() || has_irreducible_image(&field, &poly, pass.context) {
         return Ok(poly);
     }
-    vanishing_factor(pass, name, meaning, &poly, &field)
+    choose(pass, name, meaning, over_extension(&poly, &field, pass.context)?)
 }
 
-fn vanishing_factor(
-    pass: &Pass,
-    name: &str,
-    meaning: &Meaning,
-    poly: &Univariate,
-    field: &Domain,
-) -> Result<Univariate> {
-    choose(pass, name, meaning, crate::factor::over_extension(poly, field, pass.context)?)
-}
-
+/// The one of these factors that vanishes at the generator.
 fn choose(pass: &Pass, name: &str, meaning: &Meaning, mut factors: Vec<Univariate>) -> Result<Univariate> {
     let place = if factors.len() == 1 { Some(0) } else { branch::vanishing_factor(pass, &factors, meaning) };
     Ok(factors.swap_remove(place.ok_or_else(|| {
@@ -79,7 +71,7 @@ fn choose(pass: &Pass, name: &str, meaning: &Meaning, mut factors: Vec<Univariat
 /// Factoring by norms would need Euclid's algorithm over them, whose coefficients swell.
 fn kummer_factors(pass: &Pass, field: &Domain, radicand: &Fraction, index: u64) -> Result<Option<Vec<Univariate>>> {
     let is_root_of_parameters = |relation: &Relation| {
-        matches!(pass.meanings[&relation.var], Meaning::Root(..)) && !field.is_number(&Poly::variable(relation.var))
+        matches!(pass.meanings[&relation.var], Meaning::Root(..)) && !field.is_numeric(relation.var)
     };
     let roots = Vec::from_iter(field.relations.iter().filter(|relation| is_root_of_parameters(relation)));
     let has_root = |variables: &[Var]| roots.iter().any(|root| variables.contains(&root.var));
@@ -99,7 +91,7 @@ fn kummer_factors(pass: &Pass, field: &Domain, radicand: &Fraction, index: u64) 
                 continue;
             }
             // Their variable is the monomial times x^step.
-            let factors = crate::factor::over_extension(&Univariate::binomial(&twisted, prime), &ground, pass.context)?;
+            let factors = over_extension(&Univariate::binomial(&twisted, prime), &ground, pass.context)?;
             let step = (index / prime) as usize;
             let in_x = |factor: &Univariate| {
                 let mut coefficients = vec![Fraction::ZERO; factor.degree() * step + 1];

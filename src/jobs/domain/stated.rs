@@ -14,10 +14,7 @@ pub fn unfit(text: &str, cause: &str) -> Error {
 /// Adjoins a root of `expression`, in the first new variable that its `text` names.
 pub fn adjoin(pass: &mut Pass, text: &str, expression: &Fraction) -> Result<()> {
     let poly = expression.clone().expand_parts(pass.context.memory)?.0;
-    let is_new = |&var: &Var| {
-        pass.domain.relations.iter().all(|known| known.poly.degree_in(var) == 0)
-            && !atom::is_atom(&pass.names[var as usize])
-    };
+    let is_new = |&var: &Var| !pass.domain.is_related(var) && !atom::is_atom(&pass.names[var as usize]);
     let written_at = |&var: &Var| {
         text.split(|c: char| !c.is_alphanumeric() && c != '_').position(|word| word == pass.names[var as usize])
     };

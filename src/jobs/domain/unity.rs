@@ -55,10 +55,8 @@ impl Turn {
 }
 
 fn too_fine() -> Error {
-    Error::limit(format!(
-        "the multiples of pi need a root of unity whose order is over the limit of {}",
-        roots::MAX_INDEX
-    ))
+    let most = roots::MAX_INDEX;
+    Error::limit(format!("the multiples of pi need a root of unity whose order is over the limit of {most}"))
 }
 
 fn ratio(above: i64, below: u64) -> Rational {
@@ -99,11 +97,10 @@ pub fn function(pass: &mut Pass, name: &str, multiple: &Rational) -> Result<Frac
             }
         };
     }
+    let cosine_of = |turn: Turn| chebyshev(pass, &generator, [Fraction::ONE, generator.clone()], count(turn));
     match name {
-        "cos" => chebyshev(pass, &generator, [Fraction::ONE, generator.clone()], count(turn)),
-        _ if rotation.order.is_multiple_of(4) => {
-            chebyshev(pass, &generator, [Fraction::ONE, generator.clone()], count(turn.complement()))
-        }
+        "cos" => cosine_of(turn),
+        _ if rotation.order.is_multiple_of(4) => cosine_of(turn.complement()),
         _ => chebyshev(pass, &generator, [Fraction::ZERO, sine], count(turn)),
     }
 }
