@@ -90,11 +90,13 @@ rates! {
     pass_coefficient = 5e-9, "one coefficient in one modular pass";
     audited_coefficient = 1e-9, "one coefficient at one point of the check";
     disk_byte = 1.0 / 6e8, "writing or reading one byte";
+    checkpoint = 2e-3, "writing a checkpoint, beside its bytes";
 }
 
 macro_rules! costs {
     ($($name:ident = $cost:expr, $unit:literal;)*) => {
-        /// Work on lanes, in the multiply-adds of a typical kernel. The SIMD level's rate turns those into seconds.
+        /// Work in the multiply-adds of a typical kernel, which the SIMD level's rate turns into seconds. For work
+        /// without lanes they are those of `SECONDS.scalar_product`.
         pub struct Costs {
             $(#[doc = concat!("For ", $unit, ".")] pub $name: f64,)*
         }
@@ -119,10 +121,22 @@ costs! {
     replayed_pivot = 55.0, "one of its pivots";
     dense_block_entry = 150.0, "moving one entry of the dense block that it leaves";
     euclid_pair = 5.0, "one pair of coefficients in Euclid's algorithm on one point's polynomials";
+    power_bit = 12.0, "one bit of the exponent in raising a resultant to a power";
+    // Dense elimination of one large matrix.
+    echelon_entry = 250.0, "one entry in finding the reduced echelon form, beside the products";
+    echelon_row = 8000.0, "one row there";
     // Polynomials in one variable.
     lane_convolution_pair = 0.8, "one product of coefficients without transforms, modulo a prime of the lanes";
     word_convolution_pair = 12.0, "the same modulo a longer prime";
     // Characteristic polynomials.
+    danilevsky_cube = 3.5, "Danilevsky's method, divided by the cube of the order";
+    danilevsky_row = 650.0, "one row in that method";
+    hessenberg_cube = 1.4, "the Hessenberg method with a matrix in each lane, divided by the cube of the order";
+    hessenberg_entry = 22.0, "one entry in that method";
+    hessenberg_row = 150.0, "one row in that method";
+    cached_hessenberg_cube = 1.2, "the Hessenberg method on one large matrix, divided by the cube of the order";
+    uncached_hessenberg_cube = 3.5, "the same if the matrix does not fit the cache";
+    large_hessenberg_entry = 380.0, "one entry of that large matrix";
     low_rank_entry = 60.0, "one entry of a matrix of low rank, beside the products of elimination";
     horner_entry = 1.5, "one entry of a matrix in a step of Horner's rule";
     horner_row = 8.0, "finishing one row there";
@@ -131,4 +145,12 @@ costs! {
     // Number fields.
     embedded_operand = 3.0, "one operand of an input in one embedding";
     embedded_input = 10.0, "reducing that input";
+    // The generic discriminant.
+    recurrence_word = 45.0, "the low word of one coefficient";
+    recurrence_digit = 20.0, "each 16-bit digit above that word";
+    // Without lanes.
+    sparse_lifting_pivot = 20.0, "one pivot of sparse factors in a step of lifting, beside their entries";
+    sparse_lifting_unknown = 10.0, "one unknown in that step";
+    plane_coefficient = 30.0, "one coefficient of a plane in factoring from values, beside its interpolation";
+    plane_pair = 0.1, "the same for each other plane of its stage";
 }

@@ -5,6 +5,7 @@ use crate::jobs::det::PolyMatrix;
 use crate::kernel::{self, Batch, LaneField, Prime};
 use crate::matrix::Grid;
 use crate::poly::Poly;
+use crate::rates::COST;
 use crate::reconstruct::{BlackBox, Lattice, Problem};
 use crate::runtime::Method;
 use std::sync::Arc;
@@ -24,9 +25,9 @@ impl BlackBox for Coefficients {
     fn cost(&self) -> f64 {
         let n = self.slots.rows() as f64;
         if self.method == Method::Danilevsky {
-            3.5 * n * n * n + 650.0 * n
+            COST.danilevsky_cube * n * n * n + COST.danilevsky_row * n
         } else {
-            1.4 * n * n * n + 22.0 * n * n + 150.0 * n
+            COST.hessenberg_cube * n * n * n + COST.hessenberg_entry * n * n + COST.hessenberg_row * n
         }
     }
 
@@ -36,12 +37,8 @@ impl BlackBox for Coefficients {
 
     fn wiring(&self) -> Vec<u32> {
         let any = Prime::new(31991);
-        self.slots
-            .entries()
-            .iter()
-            .copied()
-            .chain(self.denominators.iter().map(|denominator| any.residue(denominator)))
-            .collect()
+        let denominators = self.denominators.iter().map(|denominator| any.residue(denominator));
+        self.slots.entries().iter().copied().chain(denominators).collect()
     }
 
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {

@@ -87,19 +87,17 @@ impl Sparse {
     fn annihilator(&self, field: &LaneField, most: usize) -> Option<Vec<u32>> {
         let (prime, mut random) = (field.prime(0), Random::fixed(0));
         let (m, entries) = (ScalarField::new(prime.get().into()), self.entries.reduce(field, 1));
-        let [left, mut right] = [(); 2].map(|()| Vec::from_iter((0..self.order).map(|_| m.random_unit(&mut random))));
+        let [left, mut right] = [(); 2].map(|()| m.random_units(self.order, &mut random));
         let mut recurrence = Recurrence::new(&m);
         while !recurrence.is_settled() {
             (recurrence.length() <= most).then(|| recurrence.push(m.dot(&left, &right), &m))??;
             let mut start = 0;
-            let row =
-                |&end: &u32| {
-                    let places = std::mem::replace(&mut start, end as usize)..end as usize;
-                    let products = entries[places.clone()].iter().zip(&self.rows.columns[places]);
-                    u64::from(prime.reduce_wide(
-                        products.map(|(&entry, &j)| u128::from(u64::from(entry) * right[j as usize])).sum(),
-                    ))
-                };
+            let row = |&end: &u32| {
+                let places = std::mem::replace(&mut start, end as usize)..end as usize;
+                let products = entries[places.clone()].iter().zip(&self.rows.columns[places]);
+                let sum = products.map(|(&entry, &j)| u128::from(u64::from(entry) * right[j as usize])).sum();
+                u64::from(prime.reduce_wide(sum))
+            };
             right = self.rows.ends.iter().map(row).collect();
         }
         Some(recurrence.annihilator.into_iter().map(|coefficient| m.lift(coefficient) as u32).collect())

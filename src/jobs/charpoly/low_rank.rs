@@ -29,7 +29,8 @@ pub fn plan(matrix: &Arc<Grid<Int>>, context: &Context) -> Option<Task<Vec<Int>>
     lengths.order_by(|a, b| b.total_cmp(a));
     let (order, r) = (n as f64, rank as f64);
     let bits = lengths[..=rank].iter().map(|length| length.max(0.0)).sum::<f64>() + order.min(r * order.log2());
-    let cost = (r + COST.low_rank_entry) * order * order + (order + 3.5 * r + 380.0) * r * r;
+    let cost = (r + COST.low_rank_entry) * order * order
+        + (order + COST.uncached_hessenberg_cube * r + COST.large_hessenberg_entry) * r * r;
     let solve = move |image, threaded| {
         let (compressed_rank, mut coefficients) = compressed(image, simd, threaded);
         let missing =

@@ -20,6 +20,7 @@ use crate::runtime::Method;
 use crate::store::record::Digest;
 use crate::{Error, Result, check};
 use black_box::{Characteristic, Coefficients};
+use numbers::Numbers;
 use std::cell::LazyCell;
 use std::sync::Arc;
 
@@ -59,14 +60,11 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
     })?;
     let variables = names.len();
     let task = Task::all(tasks).then(move |mut blocks, context| {
-        let result = match blocks.len() {
-            1 => blocks.remove(0),
-            _ => Quotient::from_fraction(
-                blocks.into_iter().try_fold(Fraction::ONE, |product, block| {
-                    block.into_fraction(context).map(|block| product.times(block))
-                })?,
-                context,
-            )?,
+        let result = if blocks.len() == 1 {
+            blocks.remove(0)
+        } else {
+            let times = |product: Fraction, block: Quotient| Result::Ok(product.times(block.into_fraction(context)?));
+            Quotient::from_fraction(blocks.into_iter().try_fold(Fraction::ONE, times)?, context)?
         };
         if let Entries::Integers(integers) = &*entries
             && result.is_certified(integers, Some(var), context)?
@@ -78,10 +76,8 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
                 return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.field, context));
             }
             let (m, values) = (&point.field, entries.value_at(point)?);
-            Some(check::determinant(
-                m,
-                Grid::from_fn(n, n, |i, j| m.sub(if i == j { point.get(var) } else { 0 }, values[(i, j)])),
-            ))
+            let shifted = Grid::from_fn(n, n, |i, j| m.sub(if i == j { point.get(var) } else { 0 }, values[(i, j)]));
+            Some(check::determinant(m, shifted))
         })
     });
     Ok(task)
@@ -122,11 +118,13 @@ impl Block {
             *coefficient = &*coefficient * &power;
         }
         let denominator = self.stretch.clone().pow(coefficients.len() as i64 - 1).times(self.over.clone().into());
-        Quotient::from_fraction(
-            Fraction::from(Poly::from_coefficients(self.var, coefficients)).over(denominator),
-            context,
-        )
+        let numerator = Fraction::from(Poly::from_coefficients(self.var, coefficients));
+        Quotient::from_fraction(numerator.over(denominator), context)
     }
+}
+
+fn title(order: usize) -> String {
+    format!("{order}×{order} characteristic polynomial")
 }
 
 fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> Result<Task<Quotient>> {
@@ -139,8 +137,7 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
         }
         det::times_factor(shifted, Fraction::ONE, names, &context.with_method(method))
     };
-    let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"))
-        .kept("charpoly", |digest| identify(&block, digest));
+    let mut choice = Choice::new(context, title(n)).kept("charpoly", |digest| identify(&block, digest));
     if n == 1 {
         return by_determinant(Method::Auto);
     }
@@ -149,7 +146,7 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
     choice.offer_if(promising, Method::Auto, || by_determinant(Method::Auto).map(Task::into_one_step));
     match &*block {
         Entries::Integers(matrix) => {
-            numbers::offer(&mut choice, matrix.clone(), vec![Int::ONE; n].into(), var, names, context)
+            Numbers::new(matrix.clone(), vec![Int::ONE; n].into(), var, names).offer(&mut choice, context)
         }
         Entries::Sparse(_) => unreachable!("a selection is dense"),
         Entries::General(matrix) => offer_cleared(&mut choice, matrix.clone(), var, names, context)?,
@@ -176,11 +173,11 @@ fn offer_cleared(
     let denominators: Arc<[Int]> = (0..n).map(lcm).collect();
     let cleared =
         Grid::from_fn(n, n, |i, j| matrix[(i, j)].clone().times(stretch.clone()).times(denominators[i].clone().into()));
-    if let (Ok(numbers), Some(_)) = (
-        cleared.try_map(|entry| entry.as_constant().map(|value| value.numerator().clone()).ok_or(())),
-        stretch.as_constant(),
-    ) {
-        numbers::offer(choice, numbers, denominators, var, names, context);
+    let integer = |entry: &Fraction| entry.as_constant().map(|value| value.numerator().clone()).ok_or(());
+    if stretch.as_constant().is_some()
+        && let Ok(numerators) = cleared.try_map(integer)
+    {
+        Numbers::new(numerators, denominators, var, names).offer(choice, context);
         return Ok(());
     }
     let block = Block { var, over: Int::product(&denominators), stretch };
@@ -197,20 +194,12 @@ fn offer_cleared(
             let logs = polys.measure(Poly::log2_norm);
             let magnitude = magnitude(log2_lengths(&logs), |i| logs[(i, i)], &denominators);
             let black_box = Coefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
-            let task = interpolation(
-                Arc::new(Characteristic::new(polys, black_box)),
-                magnitude,
-                Method::Newton,
-                rival_seconds,
-                names,
-                context,
-            )?;
+            let problem = Arc::new(Characteristic::new(polys, black_box));
+            let task = interpolation(problem, magnitude, Method::Newton, rival_seconds, names, context)?;
             let block = block.clone();
             Ok(task.then(move |outputs, context| {
-                block.assemble(
-                    outputs.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<_>>()?,
-                    context,
-                )
+                let coefficients = outputs.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<_>>()?;
+                block.assemble(coefficients, context)
             }))
         });
     }

@@ -1,7 +1,8 @@
 //! Characteristic polynomials of matrices of numbers.
 
 use super::black_box::Coefficients;
-use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block};
+use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block, title};
+use crate::Result;
 use crate::bounds::integer_lengths;
 use crate::domain::{Context, Quotient};
 use crate::integer::Int;
@@ -9,7 +10,8 @@ use crate::jobs::det::PolyMatrix;
 use crate::jobs::{det, sparse, wiedemann};
 use crate::matrix::{Entries, Grid, SparseMatrix};
 use crate::plan::{Choice, Task, across_primes, prime_by_prime};
-use crate::poly::{Fraction, Poly, Var};
+use crate::poly::{Fraction, Names, Poly, Var};
+use crate::rates::COST;
 use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
 use std::sync::Arc;
@@ -20,7 +22,7 @@ const LEAST_PROBED_SECONDS: f64 = 0.002;
 const PROBE_SHARE: f64 = 0.02;
 /// A matrix with at most one entry in this many is also tried as a sparse determinant.
 const LEAST_SPARSITY: usize = 8;
-/// With a longer common denominator, the scaled matrix is not worth building for the probes.
+/// With a longer common denominator, the stretched matrix is not worth building for the probes.
 const MAX_STRETCH_BITS: u64 = 256;
 /// Below this order a block of vectors saves nothing.
 const LEAST_WIEDEMANN_ORDER: usize = 48;
@@ -30,158 +32,156 @@ const DENSE_ENTRY_BYTES: f64 = 64.0;
 const BAND_ADVANTAGE: f64 = 100.0;
 /// The variant of a method that uses probed structure.
 const STRUCTURED: u64 = 1;
+/// From this order on, one matrix of residues no longer fits the cache.
+const UNCACHED_ORDER: usize = 520;
 
-fn magnitude_of(matrix: &Grid<Int>, denominators: &[Int]) -> Magnitude {
-    magnitude(integer_lengths(matrix), |i| matrix[(i, i)].log2(), denominators)
-}
-
-/// Kimura's method I: the coefficients modulo primes, up to the bound.
-fn modular(matrix: &Arc<Grid<Int>>, denominators: &Arc<[Int]>, method: Method, context: &Context) -> Task<Vec<Int>> {
-    let (n, magnitude) = (matrix.rows(), magnitude_of(matrix, denominators));
-    // Reduction to Hessenberg form reads the whole matrix at each step, so the lanes' copies must fit the cache.
-    if method == Method::Danilevsky || 5 * n <= context.limits.order_across_primes {
-        let slots = Grid::from_fn(n, n, |i, j| (i * n + j) as u32);
-        return across_primes(
-            matrix.clone(),
-            Arc::new(Coefficients { method, slots, denominators: denominators.clone() }),
-            magnitude,
-            context,
-        );
-    }
-    let (denominators, order) = (denominators.clone(), n as f64);
-    let cost = (if n < 520 { 1.2 } else { 3.5 } * order + 380.0) * order * order;
-    prime_by_prime(matrix.clone(), cost, n + 1, magnitude, context, move |image, _| {
-        Ok(image.characteristic_polynomial(&denominators))
-    })
-}
-
-/// Row i of the matrix is over `denominators[i]`.
-pub fn offer(
-    choice: &mut Choice<Quotient>,
-    matrix: Grid<Int>,
+/// A matrix whose row i is that of `numerators` over `denominators[i]`.
+#[derive(Clone)]
+pub struct Numbers {
+    numerators: Arc<Grid<Int>>,
     denominators: Arc<[Int]>,
+    /// Of the denominators. The matrix times this is the *stretched* one, which holds only integers.
+    lcm: Int,
     var: Var,
-    names: &[String],
-    context: &Context,
-) {
-    let (n, matrix, lcm) = (matrix.rows(), Arc::new(matrix), common_multiple(&denominators));
-    choice.offer_if(n >= LEAST_WIEDEMANN_ORDER && lcm.bits() <= MAX_STRETCH_BITS, Method::Wiedemann, || {
-        let (matrix, denominators, names) = (matrix.clone(), denominators.clone(), names.to_vec());
-        // Large eigenspaces are structure, and the probes for that now have longer.
-        Ok(of_moments(&matrix, &denominators, var, context).around(move |task, context| match task.run(context) {
-            Err(error) if error.is_limit_of_method() => {
-                let context = &context.with_method(Method::Auto);
-                let mut choice = Choice::new(context, format!("{n}×{n} characteristic polynomial"));
-                offer_without_moments(&mut choice, matrix, denominators, var, &names, context);
-                choice.decide()?.run(context)
-            }
-            result => result,
-        }))
-    });
-    offer_without_moments(choice, matrix, denominators, var, names, context);
+    names: Names,
 }
 
-fn of_moments(matrix: &Arc<Grid<Int>>, denominators: &[Int], var: Var, context: &Context) -> Task<Quotient> {
-    let lcm = common_multiple(denominators);
-    let scaled = stretched(matrix, denominators, &lcm);
-    let sparse =
-        is_sparse(matrix).then(|| wiedemann::sparse::characteristic(SparseMatrix::of_dense(&scaled).into(), context));
-    let dense = wiedemann::dense::characteristic(scaled, stretched_bits(matrix, denominators, &lcm), context);
-    let block = Block { var, over: Int::ONE, stretch: lcm.into() };
-    let task = sparse.filter(|sparse| sparse.seconds() < dense.seconds()).unwrap_or(dense);
-    task.then(move |coefficients, context| block.assemble(polys(coefficients), context))
-}
-
-fn offer_without_moments(
-    choice: &mut Choice<Quotient>,
-    matrix: Arc<Grid<Int>>,
-    denominators: Arc<[Int]>,
-    var: Var,
-    names: &[String],
-    context: &Context,
-) {
-    let n = matrix.rows();
-    let block = Block { var, over: Int::product(&denominators), stretch: Fraction::ONE };
-
-    for method in [Method::Hessenberg, Method::Danilevsky] {
-        let block = block.clone();
-        choice.offer_if(method == Method::Hessenberg, method, || {
-            Ok(modular(&matrix, &denominators, method, context)
-                .then(move |coefficients, context| block.assemble(polys(coefficients), context)))
-        });
+impl Numbers {
+    pub fn new(numerators: Grid<Int>, denominators: Arc<[Int]>, var: Var, names: &[String]) -> Self {
+        let lcm = denominators.iter().fold(Int::ONE, |lcm, denominator| lcm.lcm(denominator));
+        Self { numerators: numerators.into(), denominators, lcm, var, names: names.into() }
     }
-    let lcm = common_multiple(&denominators);
 
-    choice.offer(Method::Krylov, || {
-        let (matrix, denominators, lcm) = (matrix.clone(), denominators.clone(), lcm.clone());
-        let bits = stretched_bits(&matrix, &denominators, &lcm);
-        Ok(Task::new(krylov::estimate(n, bits, context), move |context| {
-            match krylov::coefficients(&stretched(&matrix, &denominators, &lcm), bits, context)? {
-                Some(coefficients) => {
-                    Block { var, over: Int::ONE, stretch: lcm.into() }.assemble(polys(coefficients), context)
-                }
-                None => block.assemble(
-                    polys(modular(&matrix, &denominators, Method::Hessenberg, context).run(context)?),
-                    context,
-                ),
-            }
-        }))
-    });
-    if context.options.method == Method::Auto && choice.best_seconds() > LEAST_PROBED_SECONDS {
-        offer_structured(choice, &matrix, &denominators, &lcm, var, names, context);
+    fn order(&self) -> usize {
+        self.numerators.rows()
     }
-}
 
-/// Each way that is found makes the later probes shorter.
-fn offer_structured(
-    choice: &mut Choice<Quotient>,
-    matrix: &Arc<Grid<Int>>,
-    denominators: &[Int],
-    lcm: &Int,
-    var: Var,
-    names: &[String],
-    context: &Context,
-) {
-    let (n, scaled) = (matrix.rows(), (lcm.bits() <= MAX_STRETCH_BITS).then(|| stretched(matrix, denominators, lcm)));
-    let offer_scaled = |choice: &mut Choice<Quotient>, method: Method, task: Option<Task<Vec<Int>>>| {
-        let block = Block { var, over: Int::ONE, stretch: lcm.clone().into() };
-        if let Some(task) = task {
-            let task = task.then(move |coefficients, context| block.assemble(polys(coefficients), context));
-            choice.offer(method, || Ok(task.variant(STRUCTURED)));
+    fn magnitude(&self) -> Magnitude {
+        magnitude(integer_lengths(&self.numerators), |i| self.numerators[(i, i)].log2(), &self.denominators)
+    }
+
+    fn stretched(&self) -> Arc<Grid<Int>> {
+        if self.lcm.is_one() {
+            return self.numerators.clone();
         }
-    };
-    let seconds = PROBE_SHARE * choice.best_seconds().min(1.0 / PROBE_SHARE);
-    offer_scaled(
-        choice,
-        Method::Krylov,
-        scaled.as_ref().and_then(|scaled| few_eigenvalues::plan(scaled, seconds, context)),
-    );
+        let factors = Vec::from_iter(self.denominators.iter().map(|denominator| &self.lcm / denominator));
+        Grid::from_fn(self.order(), self.order(), |i, j| &self.numerators[(i, j)] * &factors[i]).into()
+    }
 
-    // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe below.
-    let probe_seconds = low_rank::probe_seconds(n, context);
-    let best_seconds = choice.best_seconds();
-    let is_promising =
-        is_sparse(matrix) && best_seconds > 4.0 * probe_seconds && fills_little(matrix, best_seconds, context);
-    choice.offer_if(is_promising, Method::Auto, || {
-        let entry = |i: usize, j: usize| {
-            let constant = (!matrix[(i, j)].is_zero()).then(|| Poly::constant(-&matrix[(i, j)]));
-            if i != j {
-                constant
-            } else {
-                Some(&Poly::variable(var).scaled(&denominators[i]) + &constant.unwrap_or_else(Poly::zero))
+    /// A bound on the coefficients of the stretched matrix's polynomial.
+    fn stretched_bits(&self) -> f64 {
+        let gains = self.denominators.iter().map(|denominator| self.lcm.log2() - denominator.log2());
+        self.magnitude().bits + gains.sum::<f64>()
+    }
+
+    /// The way back from the stretched matrix's polynomial.
+    fn stretched_block(&self) -> Block {
+        Block { var: self.var, over: Int::ONE, stretch: self.lcm.clone().into() }
+    }
+
+    /// Kimura's method I: the coefficients modulo primes, up to the bound.
+    fn modular(&self, method: Method, context: &Context) -> Task<Quotient> {
+        let (n, magnitude, denominators) = (self.order(), self.magnitude(), self.denominators.clone());
+        let block = Block { var: self.var, over: Int::product(&denominators), stretch: Fraction::ONE };
+        // Reduction to Hessenberg form reads the whole matrix at each step, so the lanes' copies must fit the cache.
+        if method == Method::Danilevsky || 5 * n <= context.limits.order_across_primes {
+            let slots = Grid::from_fn(n, n, |i, j| (i * n + j) as u32);
+            let black_box = Arc::new(Coefficients { method, slots, denominators });
+            return block.after(across_primes(self.numerators.clone(), black_box, magnitude, context));
+        }
+        let cube = if n < UNCACHED_ORDER { COST.cached_hessenberg_cube } else { COST.uncached_hessenberg_cube };
+        let cost = (cube * n as f64 + COST.large_hessenberg_entry) * n as f64 * n as f64;
+        block.after(prime_by_prime(self.numerators.clone(), cost, n + 1, magnitude, context, move |image, _| {
+            Ok(image.characteristic_polynomial(&denominators))
+        }))
+    }
+
+    pub fn offer(&self, choice: &mut Choice<Quotient>, context: &Context) {
+        let is_promising = self.order() >= LEAST_WIEDEMANN_ORDER && self.lcm.bits() <= MAX_STRETCH_BITS;
+        choice.offer_if(is_promising, Method::Wiedemann, || {
+            let numbers = self.clone();
+            // Large eigenspaces are structure, and the probes for that now have longer.
+            Ok(self.by_moments(context).around(move |task, context| match task.run(context) {
+                Err(error) if error.is_limit_of_method() => {
+                    let context = &context.with_method(Method::Auto);
+                    let mut choice = Choice::new(context, title(numbers.order()));
+                    numbers.offer_without_moments(&mut choice, context);
+                    choice.decide()?.run(context)
+                }
+                result => result,
+            }))
+        });
+        self.offer_without_moments(choice, context);
+    }
+
+    fn by_moments(&self, context: &Context) -> Task<Quotient> {
+        let stretched = self.stretched();
+        let sparse = is_sparse(&self.numerators)
+            .then(|| wiedemann::sparse::characteristic(SparseMatrix::of_dense(&stretched).into(), context));
+        let dense = wiedemann::dense::characteristic(stretched, self.stretched_bits(), context);
+        self.stretched_block().after(sparse.filter(|sparse| sparse.seconds() < dense.seconds()).unwrap_or(dense))
+    }
+
+    fn by_krylov_vectors(self, context: &Context) -> Task<Quotient> {
+        let bits = self.stretched_bits();
+        Task::new(krylov::estimate(self.order(), bits, context), move |context| {
+            match krylov::coefficients(&self.stretched(), bits, context)? {
+                Some(coefficients) => self.stretched_block().assemble(polys(coefficients), context),
+                None => self.modular(Method::Hessenberg, context).run(context),
             }
-        };
-        let denominator = Poly::constant(Int::product(denominators));
-        let task = det::of_block(PolyMatrix::of_sparse(n, entry), names, context)?;
-        Ok(task.then(|numerator, _| Ok(Quotient { numerator, denominator })).into_one_step())
-    });
+        })
+    }
 
-    let is_affordable = probe_seconds < 2.0 * PROBE_SHARE * choice.best_seconds();
-    offer_scaled(
-        choice,
-        Method::Hessenberg,
-        scaled.filter(|_| is_affordable).and_then(|scaled| low_rank::plan(&scaled, context)),
-    );
+    fn by_sparse_determinant(&self, context: &Context) -> Result<Task<Quotient>> {
+        let entry = |i: usize, j: usize| {
+            let constant = (!self.numerators[(i, j)].is_zero()).then(|| Poly::constant(-&self.numerators[(i, j)]));
+            if i != j {
+                return constant;
+            }
+            Some(&Poly::variable(self.var).scaled(&self.denominators[i]) + &constant.unwrap_or_else(Poly::zero))
+        };
+        let denominator = Poly::constant(Int::product(&self.denominators));
+        let task = det::of_block(PolyMatrix::of_sparse(self.order(), entry), &self.names, context)?;
+        Ok(task.then(|numerator, _| Ok(Quotient { numerator, denominator })).into_one_step())
+    }
+
+    fn offer_without_moments(&self, choice: &mut Choice<Quotient>, context: &Context) {
+        for method in [Method::Hessenberg, Method::Danilevsky] {
+            choice.offer_if(method == Method::Hessenberg, method, || Ok(self.modular(method, context)));
+        }
+        choice.offer(Method::Krylov, || Ok(self.clone().by_krylov_vectors(context)));
+        if context.options.method == Method::Auto && choice.best_seconds() > LEAST_PROBED_SECONDS {
+            self.offer_structured(choice, context);
+        }
+    }
+
+    /// Each way that is found makes the later probes shorter.
+    fn offer_structured(&self, choice: &mut Choice<Quotient>, context: &Context) {
+        let stretched = (self.lcm.bits() <= MAX_STRETCH_BITS).then(|| self.stretched());
+        let seconds = PROBE_SHARE * choice.best_seconds().min(1.0 / PROBE_SHARE);
+        if let Some(task) = stretched.as_ref().and_then(|matrix| few_eigenvalues::plan(matrix, seconds, context)) {
+            choice.offer(Method::Krylov, || Ok(self.stretched_block().after(task).variant(STRUCTURED)));
+        }
+
+        // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe below.
+        let probe_seconds = low_rank::probe_seconds(self.order(), context);
+        let (matrix, best_seconds) = (&self.numerators, choice.best_seconds());
+        let is_promising =
+            is_sparse(matrix) && best_seconds > 4.0 * probe_seconds && fills_little(matrix, best_seconds, context);
+        choice.offer_if(is_promising, Method::Auto, || self.by_sparse_determinant(context));
+
+        let is_affordable = probe_seconds < 2.0 * PROBE_SHARE * choice.best_seconds();
+        if let Some(task) = stretched.filter(|_| is_affordable).and_then(|matrix| low_rank::plan(&matrix, context)) {
+            choice.offer(Method::Hessenberg, || Ok(self.stretched_block().after(task).variant(STRUCTURED)));
+        }
+    }
+}
+
+impl Block {
+    /// Goes on from a task that finds the coefficients as integers.
+    fn after(self, task: Task<Vec<Int>>) -> Task<Quotient> {
+        task.then(move |coefficients, context| self.assemble(polys(coefficients), context))
+    }
 }
 
 fn is_sparse(matrix: &Grid<Int>) -> bool {
@@ -201,8 +201,7 @@ fn fills_little(matrix: &Grid<Int>, rival_seconds: f64, context: &Context) -> bo
 /// A block that is too large to be stored with its zeros, unless there is no other way.
 pub fn of_sparse(block: SparseMatrix, var: Var, names: &[String], context: &Context) -> Task<Quotient> {
     let (n, block, names) = (block.columns, Arc::new(block), names.to_vec());
-    let task =
-        wiedemann::sparse::characteristic(block.clone(), context).titled(format!("{n}×{n} characteristic polynomial"));
+    let task = wiedemann::sparse::characteristic(block.clone(), context).titled(title(n));
     task.then(move |coefficients, _| Ok(Poly::univariate(var, coefficients).into())).around(move |task, context| {
         match task.run(context) {
             Err(error) if error.is_limit_of_method() && DENSE_ENTRY_BYTES * (n * n) as f64 <= context.memory => {
@@ -211,25 +210,6 @@ pub fn of_sparse(block: SparseMatrix, var: Var, names: &[String], context: &Cont
             result => result,
         }
     })
-}
-
-fn common_multiple(denominators: &[Int]) -> Int {
-    denominators.iter().fold(Int::ONE, |lcm, denominator| lcm.lcm(denominator))
-}
-
-/// A bound on the coefficients for the `stretched` matrix.
-fn stretched_bits(matrix: &Grid<Int>, denominators: &[Int], lcm: &Int) -> f64 {
-    let unscaled = magnitude_of(matrix, denominators).bits;
-    unscaled + denominators.iter().map(|denominator| lcm.log2() - denominator.log2()).sum::<f64>()
-}
-
-/// The matrix times the common multiple of its denominators.
-fn stretched(matrix: &Arc<Grid<Int>>, denominators: &[Int], lcm: &Int) -> Arc<Grid<Int>> {
-    if lcm.is_one() {
-        return matrix.clone();
-    }
-    let factors: Vec<Int> = denominators.iter().map(|denominator| lcm / denominator).collect();
-    Grid::from_fn(matrix.rows(), matrix.rows(), |i, j| &matrix[(i, j)] * &factors[i]).into()
 }
 
 fn polys(coefficients: Vec<Int>) -> Vec<Poly> {
