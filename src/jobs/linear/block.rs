@@ -1,5 +1,6 @@
 //! One regular block of a system: its common factors are taken out, and a method is chosen.
 
+use super::common::others;
 use super::cramer::{Cramer, Solved};
 use super::numbers;
 use super::reduced::Reduced;
@@ -13,9 +14,10 @@ use crate::plan::{Choice, Estimate, Task, interpolation, may_beat};
 use crate::poly::{Fraction, Poly, PolyBuilder};
 use crate::reconstruct::Problem;
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Result, check};
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Plans the `wanted` rows of the solution, in lowest terms. They ascend.
@@ -61,7 +63,7 @@ pub fn plan(
 /// With the wanted unknowns last, and the equations in an order in which elimination needs no exchanges.
 fn arranged(a: &Grid<Poly>, b: &Grid<Poly>, wanted: &[usize], variables: usize, context: &Context) -> Result<Cramer> {
     let n = a.rows();
-    let columns = Vec::from_iter((0..n).filter(|j| wanted.binary_search(j).is_err()).chain(wanted.iter().copied()));
+    let columns = [others(n, wanted), wanted.to_vec()].concat();
     let probe = || {
         Profile::probe(variables, context, |point| Some(Grid::from_fn(n, n, |j, i| point.poly(&a[(i, columns[j])]))))
     };
@@ -103,27 +105,26 @@ fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<So
 /// A matrix of numbers treats each monomial of each right-hand side by itself.
 fn by_monomials(a: Grid<Int>, b: &Grid<Poly>, wanted: Vec<usize>, context: &Context) -> Result<Task<Solved>> {
     let (n, count) = (a.rows(), b.columns());
-    let mut sides: BTreeMap<_, Vec<Rational>> = BTreeMap::new();
+    let mut sides: FxHashMap<_, Vec<Rational>> = FxHashMap::default();
     for (place, entry) in b.entries().iter().enumerate() {
         for (key, coefficient) in entry.terms() {
             sides.entry((place % count, entry.powers(key))).or_insert_with(|| vec![Rational::ZERO; n])[place / count] =
                 coefficient.clone().into();
         }
     }
+    let mut sides = Vec::from_iter(sides);
+    sides.order_by(|a, b| a.0.cmp(&b.0));
     let (monomials, columns): (Vec<_>, Vec<_>) = sides.into_iter().unzip();
     let right = Grid::from_fn(n, columns.len(), |i, j| columns[j][i].clone());
-    Ok(numbers::of_rationals(a.into_map(Rational::from), right, &context.with_method(Method::Auto))?.then(
-        move |solution, _| {
-            let mut builders = Vec::from_iter((0..wanted.len() * count).map(|_| PolyBuilder::default()));
-            for ((side, powers), numerators) in monomials.iter().zip(&solution.numerators) {
-                for (row, &unknown) in wanted.iter().enumerate() {
-                    builders[row * count + side].push(numerators[unknown].clone(), powers.iter().copied());
-                }
+    let task = numbers::of_rationals(a.into_map(Rational::from), right, &context.with_method(Method::Auto))?;
+    Ok(task.then(move |solution, _| {
+        let mut builders = Vec::from_iter((0..wanted.len() * count).map(|_| PolyBuilder::default()));
+        for ((side, powers), numerators) in monomials.iter().zip(&solution.numerators) {
+            for (row, &unknown) in wanted.iter().enumerate() {
+                builders[row * count + side].push(numerators[unknown].clone(), powers.iter().copied());
             }
-            Ok([Poly::constant(solution.denominator)]
-                .into_iter()
-                .chain(builders.into_iter().map(PolyBuilder::finish))
-                .collect())
-        },
-    ))
+        }
+        let numerators = builders.into_iter().map(PolyBuilder::finish);
+        Ok([Poly::constant(solution.denominator)].into_iter().chain(numerators).collect())
+    }))
 }

@@ -10,7 +10,7 @@ use crate::matrix::Grid;
 use crate::plan::Task;
 use crate::poly::Fraction;
 use crate::sys::parallel::*;
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
 /// With so few variables, one interpolation of blocks that depend on each other beats putting one into the next.
 const MAX_INTERPOLATED_VARIABLES: usize = 2;
@@ -46,22 +46,22 @@ pub fn plan(
             waiting.extend(&depends_on[unknown]);
         }
     }
-    let variables = BTreeSet::from_iter(a.entries().iter().flat_map(Fraction::variables));
+    let variables = FxHashSet::from_iter(a.entries().iter().flat_map(Fraction::variables));
     if variables.len() <= MAX_INTERPOLATED_VARIABLES {
         for (unknown, others) in depends_on.clone().into_iter().enumerate() {
             others.into_iter().for_each(|other| depends_on[other].push(unknown));
         }
     }
     // The last block comes first, so that each knows which of its unknowns are used.
-    let (mut used, mut parts, mut tasks) = (BTreeSet::from_iter(wanted.iter().copied()), Vec::new(), Vec::new());
+    let (mut used, mut parts, mut tasks) = (FxHashSet::from_iter(wanted.iter().copied()), Vec::new(), Vec::new());
     for component in
         det::components(&depends_on).into_iter().rev().filter(|component| !depends_on[component[0]].is_empty())
     {
         let rows = Vec::from_iter(component.iter().map(|&unknown| equation_of[unknown]));
         let sides = Vec::from_iter((0..count).filter(|&j| rows.iter().any(|&i| !b[(i, j)].is_zero())));
-        let earlier = Vec::from_iter(BTreeSet::from_iter(
-            rows.iter().flat_map(|&i| present(i)).filter(|j| component.binary_search(j).is_err()),
-        ));
+        let is_earlier =
+            |&j: &usize| component.binary_search(&j).is_err() && rows.iter().any(|&i| !a[(i, j)].is_zero());
+        let earlier = Vec::from_iter((0..n).filter(is_earlier));
         let right = Grid::from_fn(rows.len(), sides.len() + earlier.len(), |i, j| match sides.get(j) {
             Some(&side) => b[(rows[i], side)].clone(),
             None => -a[(rows[i], earlier[j - sides.len()])].clone(),
@@ -80,11 +80,8 @@ pub fn plan(
                     .stage("substitution", || part.substitute(solution.row_mut(place), &rows, count, context))?;
             }
         }
-        Ok(Grid::new(
-            wanted.len(),
-            count,
-            wanted.iter().flat_map(|&unknown| std::mem::take(&mut rows[unknown])).collect(),
-        ))
+        let entries = wanted.iter().flat_map(|&unknown| std::mem::take(&mut rows[unknown]));
+        Ok(Grid::new(wanted.len(), count, entries.collect()))
     }))
 }
 

@@ -1,14 +1,55 @@
-//! Vectors over one denominator, and exact products of matrices.
+//! Parts of matrices, vectors over one denominator, and products of matrices.
 
 use crate::Result;
 use crate::domain::{Context, Domain, Quotient};
+use crate::field::{Field, ScalarField};
 use crate::gcd::gcd;
 use crate::integer::Int;
-use crate::matrix::Grid;
+use crate::matrix::{Entries, Grid, Lines, NamedMatrix};
 use crate::poly::{Fraction, Poly};
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
+
+/// The indices below `count` that are not among the `sorted` ones.
+pub fn others(count: usize, sorted: &[usize]) -> Vec<usize> {
+    (0..count).filter(|index| sorted.binary_search(index).is_err()).collect()
+}
+
+/// Another matrix in the same variables.
+pub fn with_entries(matrix: &NamedMatrix, entries: Entries) -> NamedMatrix {
+    NamedMatrix { names: matrix.names.clone(), entries: entries.into() }
+}
+
+pub fn without_last_column(matrix: &NamedMatrix) -> NamedMatrix {
+    let (height, width) = matrix.entries.shape();
+    with_entries(matrix, matrix.entries.select(&Vec::from_iter(0..height), &Vec::from_iter(0..width - 1)))
+}
+
+/// These rows, each scaled so that it holds polynomials over the integers.
+pub fn polynomial_rows(matrix: &Entries, rows: &[usize], context: &Context) -> Result<Grid<Poly>> {
+    let mut rows = matrix.select(rows, &Vec::from_iter(0..matrix.shape().1)).to_fractions();
+    rows.lines_mut(Lines::Rows).into_par_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
+    rows.try_map(|entry| entry.clone().expand(context.memory))
+}
+
+/// A square matrix with one more column and one more row. The corner is the row's.
+pub fn bordered<T>(
+    order: usize,
+    entry: impl Fn(usize, usize) -> T,
+    column: impl Fn(usize) -> T,
+    row: impl Fn(usize) -> T,
+) -> Grid<T> {
+    Grid::from_fn(order + 1, order + 1, |i, j| match (i < order, j < order) {
+        (true, true) => entry(i, j),
+        (true, false) => column(i),
+        (false, _) => row(j),
+    })
+}
+
+pub fn times_vector(field: &ScalarField, matrix: &Grid<u64>, vector: &[u64]) -> Vec<u64> {
+    (0..matrix.rows()).map(|i| field.dot(matrix.row(i), vector)).collect()
+}
 
 /// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
 pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {

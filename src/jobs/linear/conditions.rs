@@ -2,8 +2,8 @@
 //!
 //! A largest set of independent equations is solved. That solution serves wherever it is defined and satisfies the rest.
 
+use super::common::{others, with_entries, without_last_column};
 use super::echelon::{self, over_domain};
-use super::exact::others;
 use super::regular::probe;
 use crate::domain::atom::{is_atom, is_pi};
 use crate::domain::{Context, Domain, atom};
@@ -23,10 +23,10 @@ const MAX_TERMS: usize = 30;
 pub fn note(matrix: &NamedMatrix, factors: &[Fraction], unknowns: &[Var], context: &Context) -> Result<()> {
     let rationals = Domain::new(matrix.names.clone(), None, context.memory);
     let domain = context.domain.as_deref().unwrap_or(&rationals);
-    let is_parameter = |(var, name): (Var, &String)| !is_atom(name) && !is_pi(name) && !domain.is_generator(var);
     let entries = matrix.entries.to_fractions();
     let is_constant = entries.entries().iter().chain(factors).all(|entry| entry.as_constant().is_some());
-    if is_constant || !(0..).zip(matrix.names.iter()).filter(|(var, _)| !unknowns.contains(var)).any(is_parameter) {
+    let has_parameter = (0..matrix.names.len() as Var).any(|var| !unknowns.contains(&var) && is_parameter(var, domain));
+    if is_constant || !has_parameter {
         return Ok(());
     }
     // Those that a factor may satisfy come last, so that they are not the ones that are solved.
@@ -35,7 +35,7 @@ pub fn note(matrix: &NamedMatrix, factors: &[Fraction], unknowns: &[Var], contex
     let whole = Grid::from_fn(order.len(), entries.columns(), |i, j| {
         entries[(order[i], j)].clone().times(factors[order[i]].clone())
     });
-    let matrix = &NamedMatrix { names: matrix.names.clone(), entries: Entries::General(whole).into() };
+    let matrix = &with_entries(matrix, Entries::General(whole));
     let inner = context.with_method(Method::Auto).without_work_dir();
     let text = match described(matrix, domain, &inner) {
         Err(error) if error.kind() == ErrorKind::Limit => None,
@@ -46,13 +46,15 @@ pub fn note(matrix: &NamedMatrix, factors: &[Fraction], unknowns: &[Var], contex
     Ok(())
 }
 
+fn is_parameter(var: Var, domain: &Domain) -> bool {
+    let name = &domain.names[var as usize];
+    !is_atom(name) && !is_pi(name) && !domain.is_generator(var)
+}
+
 /// `None` if no conditions are found, or if they are too long.
 fn described(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result<Option<String>> {
     let Some((mut conditions, mut divisor)) = residuals(matrix, domain, context)? else { return Ok(None) };
-    let is_free = |var: Var| {
-        let name = &domain.names[var as usize];
-        !is_atom(name) && !is_pi(name) && !domain.enclosed.contains(name) && !domain.is_generator(var)
-    };
+    let is_free = |var: Var| is_parameter(var, domain) && !domain.enclosed.contains(&domain.names[var as usize]);
     let mut lines = Vec::new();
     loop {
         conditions.retain(|condition| !condition.is_zero());
@@ -102,16 +104,16 @@ fn described(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result
 /// What the solution of the independent equations leaves of the others, and its denominator.
 fn residuals(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result<Option<(Vec<Poly>, Poly)>> {
     let (height, width) = matrix.entries.shape();
-    let named = |entries| NamedMatrix { names: matrix.names.clone(), entries };
-    let left = matrix.entries.select(&Vec::from_iter(0..height), &Vec::from_iter(0..width - 1));
-    let mut rows = match over_domain(&named(left.transposed().into()), true, context) {
+    let left = without_last_column(matrix);
+    let mut rows = match over_domain(&with_entries(matrix, left.entries.transposed()), true, context) {
         Some(task) => task.run(context)?.pivots,
-        None => probe(&named(left.into()), context).rows,
+        None => probe(&left, context).rows,
     };
     rows.sort_unstable();
     let mut solution = vec![Fraction::ZERO; width - 1];
     if !rows.is_empty() {
-        let task = echelon::plan(&named(matrix.entries.select(&rows, &Vec::from_iter(0..width)).into()), context)?;
+        let independent = matrix.entries.select(&rows, &Vec::from_iter(0..width));
+        let task = echelon::plan(&with_entries(matrix, independent), context)?;
         if task.seconds() > MAX_SECONDS {
             return Ok(None);
         }

@@ -1,6 +1,7 @@
 //! Cramer's rule for polynomials: det A and the wanted rows of adj(A)·B, as a problem for the engine or as one
 //! bordered determinant.
 
+use super::common::bordered;
 use crate::Result;
 use crate::bounds::hadamard_bits;
 use crate::domain::Context;
@@ -35,18 +36,11 @@ impl Cramer {
         let all_terms = |i: usize| {
             Poly::sum_of(augmented.row(i)[order..].iter().map(|entry| entry.map_coefficients(Int::abs)).collect())
         };
-        let envelope = PolyMatrix::new(bordered(
-            order,
-            |i, j| augmented[(i, j)].clone(),
-            all_terms,
-            |j| i64::from(j + wanted >= order).into(),
-        ));
+        let is_wanted = |j: usize| i64::from(j + wanted >= order).into();
+        let envelope = PolyMatrix::new(bordered(order, |i, j| augmented[(i, j)].clone(), all_terms, is_wanted));
         let (distinct, slots) = intern(augmented.into_entries());
-        Self {
-            distinct,
-            system: Arc::new(CramerSystem { order, columns, wanted, slots, row_starts, column_starts }),
-            envelope,
-        }
+        let system = Arc::new(CramerSystem { order, columns, wanted, slots, row_starts, column_starts });
+        Self { distinct, system, envelope }
     }
 
     pub fn entry(&self, row: usize, column: usize) -> &Poly {
@@ -72,15 +66,12 @@ impl Cramer {
     pub fn by_determinant(&self, context: &Context) -> Result<Task<Solved>> {
         let CramerSystem { order, columns, wanted, .. } = *self.system;
         let (count, row_var) = (columns - order, variable_count(&self.distinct) as Var);
-        let power = |var: Var, exponent: usize| {
-            Poly::term(Int::ONE, &Vec::from_iter((exponent > 0).then_some((var, exponent as u64))))
-        };
         let sides = |i: usize| {
             Poly::from_coefficients(row_var + 1, Vec::from_iter((order..columns).map(|j| self.entry(i, j).clone())))
         };
         let marker = |j: usize| match (j + wanted).checked_sub(order) {
             _ if j == order => Poly::one(),
-            Some(place) => -power(row_var, place + 1),
+            Some(place) => -Poly::term(Int::ONE, &[(row_var, place as u64 + 1)]),
             None => Poly::zero(),
         };
         let matrix = PolyMatrix::new(bordered(order, |i, j| self.entry(i, j).clone(), sides, marker));
@@ -94,19 +85,6 @@ impl Cramer {
             Ok(solved)
         }))
     }
-}
-
-fn bordered(
-    order: usize,
-    entry: impl Fn(usize, usize) -> Poly,
-    column: impl Fn(usize) -> Poly,
-    row: impl Fn(usize) -> Poly,
-) -> Grid<Poly> {
-    Grid::from_fn(order + 1, order + 1, |i, j| match (i < order, j < order) {
-        (true, true) => entry(i, j),
-        (true, false) => column(i),
-        (false, _) => row(j),
-    })
 }
 
 impl Problem for Cramer {

@@ -1,8 +1,8 @@
 //! Reduced row echelon forms and null spaces. The probed pivots are the true ones if the solution on them has the shape
 //! of an echelon form, and if the other rows vanish on the null space that it gives.
 
-use super::common::{are_orthogonal, over_common_denominator};
-use super::exact::{self, others};
+use super::common::{are_orthogonal, others, over_common_denominator, polynomial_rows, times_vector};
+use super::exact;
 use super::regular::{self, with_profile};
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::Field;
@@ -70,13 +70,7 @@ impl Echelon {
         if rows.is_empty() || self.free.is_empty() {
             return Ok(true);
         }
-        let mut left = matrix.entries.select(rows, &Vec::from_iter(0..matrix.entries.shape().1)).to_fractions();
-        left.lines_mut(Lines::Rows).into_par_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
-        are_orthogonal(
-            &left.try_map(|entry| entry.clone().expand(context.memory))?,
-            &self.null_space(context)?,
-            context,
-        )
+        are_orthogonal(&polynomial_rows(&matrix.entries, rows, context)?, &self.null_space(context)?, context)
     }
 
     /// A row for each free column, where its entry has a positive leading coefficient.
@@ -134,13 +128,11 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
             return context.stage("check", || check_exactly(&given, &basis, domain, context)).map(|()| basis);
         }
         context.verify(given.names.len(), |point| {
-            let (m, mut random) = (&point.field, context.random());
-            let weights = Vec::from_iter((0..basis.rows()).map(|_| m.random_unit(&mut random)));
+            let m = &point.field;
+            let weights = m.random_units(basis.rows(), &mut context.random());
             Ok(given.entries.value_at(point).zip(regular::values_at(&basis, point, context)).map(|(matrix, basis)| {
-                let vector = Vec::from_iter(
-                    (0..basis.columns()).map(|j| m.dot(&Vec::from_iter(basis.column(j).copied()), &weights)),
-                );
-                (0..matrix.rows()).all(|i| m.dot(matrix.row(i), &vector) == 0)
+                let vector = times_vector(m, &basis.transposed(), &weights);
+                times_vector(m, &matrix, &vector).iter().all(|&value| value == 0)
             }))
         })?;
         Ok(basis)

@@ -1,6 +1,6 @@
 //! Linear equations, in any number and of any rank.
 
-use super::common::over_common_denominator;
+use super::common::{over_common_denominator, without_last_column};
 use super::echelon::{Echelon, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
 use super::{conditions, rank};
@@ -79,10 +79,8 @@ fn on_pivots(
     wanted: &[usize],
     context: &Context,
 ) -> Result<Task<Option<Option<Echelon>>>> {
-    let (height, width) = matrix.entries.shape();
-    if profile.columns.contains(&(width - 1)) {
-        let left = matrix.entries.select(&Vec::from_iter(0..height), &Vec::from_iter(0..width - 1));
-        let left = NamedMatrix { names: matrix.names.clone(), entries: left.into() };
+    if profile.columns.contains(&(matrix.entries.shape().1 - 1)) {
+        let left = without_last_column(matrix);
         let of_left = probe(&left, context);
         if of_left.rank() >= profile.rank() {
             return Ok(Task::ready(None));
@@ -127,39 +125,32 @@ fn coefficients(
     };
     let (inside, outside) = equation.clone().reduced()?.partition(unknowns);
     if !inside.is_polynomial() {
-        return Err(not_linear(format!(
-            "the denominator {}",
-            inside.denominator().expand(context.memory)?.describe(names)
-        )));
+        let denominator = inside.denominator().expand(context.memory)?.describe(names);
+        return Err(not_linear(format!("the denominator {denominator}")));
     }
-    // One power of one factor has every unknown of a linear equation, so only the leading term of anything else is formed.
+    let is_unknown = |var: Var| places[var as usize].is_some();
+    // Linearity shows in the term of highest degree in the unknowns, so a product that is not linear is never expanded.
     let lead = |factor: &Poly| {
-        let degree = |term: &usize| {
-            factor
-                .powers(factor.key(*term))
-                .iter()
-                .filter(|power| places[power.0 as usize].is_some())
-                .map(|power| power.1)
-                .sum::<u64>()
-        };
-        (0..factor.len()).rev().max_by_key(degree).map(|term| factor.slice(term..term + 1))
+        let terms = (0..factor.len()).rev();
+        let powers = |term: usize| factor.powers(factor.key(term)).into_iter().filter(|power| is_unknown(power.0));
+        terms
+            .max_by_key(|&term| powers(term).map(|power| power.1).sum::<u64>())
+            .map(|term| factor.slice(term..term + 1))
     };
     let start = Fraction::term(outside.constant().clone(), inside.monomial().to_vec());
     let term = inside.factors().iter().fold(start, |term, (factor, exponent)| {
         term.times(Fraction::from(lead(factor).unwrap_or_else(Poly::one)).pow(*exponent))
     });
-    if term.monomial().iter().filter(|power| places[power.0 as usize].is_some()).map(|power| power.1).sum::<i64>() > 1 {
-        return Err(not_linear(format!(
-            "the term {}",
-            term.without_constant().expand(context.memory)?.describe(names)
-        )));
+    if term.monomial().iter().filter(|power| is_unknown(power.0)).map(|power| power.1).sum::<i64>() > 1 {
+        let term = term.without_constant().expand(context.memory)?.describe(names);
+        return Err(not_linear(format!("the term {term}")));
     }
     let poly = if outside.is_zero() { Poly::zero() } else { inside.expand(context.memory)? };
     let mut builders = Vec::from_iter((0..=unknowns.len()).map(|_| None));
     for (key, coefficient) in poly.terms() {
         let powers = poly.powers(key);
         let place = powers.iter().find_map(|power| places[power.0 as usize]).unwrap_or(unknowns.len());
-        let parameters = powers.into_iter().filter(|power| places[power.0 as usize].is_none());
+        let parameters = powers.into_iter().filter(|power| !is_unknown(power.0));
         builders[place].get_or_insert_with(PolyBuilder::default).push(coefficient.clone(), parameters);
     }
     let coefficients =

@@ -4,14 +4,14 @@
 //! denominators divide a minor, so it has no other pole. Where no point shows the pivots, an elimination finds them. It
 //! inverts each exactly, so one that is a zero divisor shows.
 
-use super::common::over_common_denominator;
+use super::common::{others, over_common_denominator, polynomial_rows, with_entries};
 use super::regular;
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::{Field, PlainField, PrimeField, Residue};
 use crate::integer::Int;
 use crate::jobs::det;
 use crate::jobs::det::Profile;
-use crate::matrix::{Grid, Lines, NamedMatrix, echelon};
+use crate::matrix::{Grid, NamedMatrix, echelon};
 use crate::poly::{Fraction, Poly};
 use crate::runtime::Method;
 use crate::slices::Sorting;
@@ -25,10 +25,6 @@ const CHECKED_BITS: u32 = 30;
 
 /// The pivots' columns, and the entries of their rows in the other columns. Those need not be in lowest terms.
 pub type Reduced = (Vec<usize>, Grid<Quotient>);
-
-pub fn others(count: usize, sorted: &[usize]) -> Vec<usize> {
-    (0..count).filter(|index| sorted.binary_search(index).is_err()).collect()
-}
 
 /// With `is_rank_enough` the entries may be missing.
 pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain, context: &Context) -> Result<Reduced> {
@@ -57,7 +53,7 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         }
         if is_full || domain.keeps_denominators() {
             let solution = solved(matrix, &profile, context)?;
-            if is_echelon_form(&entries, &profile, &solution, domain, context)? {
+            if is_echelon_form(matrix, &profile, &solution, domain, context)? {
                 return Ok((profile.columns, solution));
             }
         }
@@ -108,7 +104,7 @@ fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Resul
         return holds.then_some(Some(profile)).ok_or_else(check::mismatch);
     }
     let (first, mut lifted) = (Vec::from_iter(0..height.min(width)), lifted(context));
-    let minor = NamedMatrix { names: matrix.names.clone(), entries: matrix.entries.select(&first, &first).into() };
+    let minor = with_entries(matrix, matrix.entries.select(&first, &first));
     lifted.tower = domain.tower(context.simd);
     let determinant = det::plan(&minor, &lifted)?.run(&lifted)?.into_fraction(&lifted)?.numerator();
     let is_unit =
@@ -132,15 +128,14 @@ fn solved(matrix: &NamedMatrix, Profile { rows, columns }: &Profile, context: &C
 
 /// Whether the solution on these pivots has zeros before them, and gives the other rows too.
 fn is_echelon_form(
-    entries: &Grid<Fraction>,
+    matrix: &NamedMatrix,
     Profile { rows, columns: pivots }: &Profile,
     solution: &Grid<Quotient>,
     domain: &Domain,
     context: &Context,
 ) -> Result<bool> {
-    let mut rest = entries.select(&others(entries.rows(), rows), &Vec::from_iter(0..entries.columns()));
-    rest.lines_mut(Lines::Rows).into_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
-    let rest = rest.try_map(|entry| entry.clone().expand(context.memory))?;
+    let (height, width) = matrix.entries.shape();
+    let rest = polynomial_rows(&matrix.entries, &others(height, rows), context)?;
     let column_holds = |(place, free): (usize, usize)| {
         let later = pivots.partition_point(|&pivot| pivot < free);
         if later == pivots.len() && rest.rows() == 0 {
@@ -155,7 +150,7 @@ fn is_echelon_form(
         let mut zeros = numerators[later..].iter().cloned().chain((0..rest.rows()).map(residual));
         zeros.try_fold(true, |all, zero| Ok(all && domain.vanishes(&zero.into())?))
     };
-    let free = others(entries.columns(), pivots).into_par_iter().enumerate();
+    let free = others(width, pivots).into_par_iter().enumerate();
     let verdicts: Vec<bool> = context.stage("proof", || free.map(column_holds).collect::<Result<_>>())?;
     Ok(!verdicts.contains(&false))
 }
@@ -163,7 +158,7 @@ fn is_echelon_form(
 /// The pivots of a matrix in normal form, and their rows of the reduced form.
 fn eliminated(entries: &Grid<Fraction>, domain: &Domain, context: &Context) -> Result<(Profile, Vec<Vec<Fraction>>)> {
     let (height, width) = (entries.rows(), entries.columns());
-    let mut rows = Vec::from_iter((0..height).map(|i| entries.row(i).to_vec()));
+    let mut rows = entries.to_rows();
     let mut profile = Profile { rows: (0..height).collect(), columns: Vec::new() };
     let size = |entry: &Fraction| entry.factors().iter().map(|factor| factor.0.len()).sum::<usize>();
     context.stage("elimination", || {

@@ -1,6 +1,7 @@
 //! Ranks. A minor that is not zero at a point proves a lower bound, and a null space proves the upper one. Where that is
 //! too costly, the rank at further random points makes it probable.
 
+use super::common::with_entries;
 use super::echelon::{check_minor, on_profile, over_domain};
 use super::regular::{probe, with_profile};
 use crate::Result;
@@ -47,7 +48,7 @@ pub fn is_maximal(matrix: &NamedMatrix, profile: Profile, context: &Context) -> 
     let proof = if width <= height {
         on_profile(matrix, profile.clone(), None, context)
     } else {
-        let transposed = NamedMatrix { names: matrix.names.clone(), entries: matrix.entries.transposed().into() };
+        let transposed = with_entries(matrix, matrix.entries.transposed());
         let of_transpose = probe(&transposed, context);
         if of_transpose.rank() != profile.rank() {
             return Ok(Task::ready(false));
@@ -64,10 +65,8 @@ pub fn is_maximal(matrix: &NamedMatrix, profile: Profile, context: &Context) -> 
     let Some(count) = trials(bits, degree) else { return Ok(proof) };
     let each =
         (height * width) as f64 * (profile.rank() as f64 * context.seconds_per_product() + 5.0 * SECONDS.scanned_entry);
-    Ok(proof.or_probable(
-        "random points",
-        RandomPoints { matrix: matrix.clone(), profile, count, seconds: count as f64 * each },
-    ))
+    let points = RandomPoints { matrix: matrix.clone(), profile, count, seconds: count as f64 * each };
+    Ok(proof.or_probable("random points", points))
 }
 
 /// The most entries that are not zero and share no line, which bounds the rank.

@@ -1,5 +1,6 @@
 //! A·X = B for a regular A, with its check, and the retries that an unlucky probe needs.
 
+use super::common::{bordered, times_vector};
 use super::{blocks, numbers};
 use crate::domain::{Context, Quotient};
 use crate::field::Field;
@@ -20,20 +21,24 @@ const FOR_NUMBERS: [Method; 3] = [Method::Hensel, Method::Multimodular, Method::
 /// Plans a job for a matrix with these pivots. Its result is `None` if they turn out not to be the true ones.
 type ForProfile<T> = dyn Fn(&NamedMatrix, Profile, &Context) -> Result<Task<Option<T>>> + Send + Sync;
 
+fn check_options(names: &Names, context: &Context) -> Result<()> {
+    let method = context.options.method;
+    let methods = if names.is_empty() { &FOR_NUMBERS[..] } else { &FOR_POLYNOMIALS };
+    if method != Method::Auto && !methods.contains(&method) {
+        let listed = Vec::from_iter(methods.iter().map(|method| method.name())).join(", ");
+        return Err(Error::input(format!("the method {} does not apply to this system", method.name()))
+            .hint(format!("use auto, {listed}")));
+    }
+    context.options.check_weights(names)
+}
+
 /// Plans a job on the pivots of a probe. If those prove wrong, it starts again with another.
 pub fn with_profile<T: Send + 'static>(
     matrix: &NamedMatrix,
     context: &Context,
     plan: Box<ForProfile<T>>,
 ) -> Result<Task<T>> {
-    let method = context.options.method;
-    let methods = if matrix.names.is_empty() { &FOR_NUMBERS[..] } else { &FOR_POLYNOMIALS };
-    if method != Method::Auto && !methods.contains(&method) {
-        let names = Vec::from_iter(methods.iter().map(|method| method.name())).join(", ");
-        return Err(Error::input(format!("the method {} does not apply to this system", method.name()))
-            .hint(format!("use auto, {names}")));
-    }
-    context.options.check_weights(&matrix.names)?;
+    check_options(&matrix.names, context)?;
     let matrix = matrix.clone();
     let attempt = move |context: &Context| context.stage("bounds", || plan(&matrix, probe(&matrix, context), context));
     Ok(attempt(context)?.then(move |mut result, context| {
@@ -109,28 +114,17 @@ fn substitution_holds(
     context: &Context,
 ) -> Option<bool> {
     let (m, mut random, a) = (&point.field, context.random(), a.value_at(point)?);
-    let (n, mut weights) = (a.rows(), |count: usize| Vec::from_iter((0..count).map(|_| m.random_unit(&mut random))));
-    let of_sides = weights(solution.columns());
-    let combined = |matrix: Grid<u64>| Vec::from_iter((0..matrix.rows()).map(|i| m.dot(matrix.row(i), &of_sides)));
-    let (side, mut unknowns) = (combined(b.value_at(point)?), vec![0; n]);
-    wanted
-        .iter()
-        .zip(combined(values_at(solution, point, context)?))
-        .for_each(|(&unknown, value)| unknowns[unknown] = value);
+    let n = a.rows();
+    let weights = m.random_units(solution.columns(), &mut random);
+    let (side, mut unknowns) = (times_vector(m, &b.value_at(point)?, &weights), vec![0; n]);
+    let values = times_vector(m, &values_at(solution, point, context)?, &weights);
+    wanted.iter().zip(values).for_each(|(&unknown, value)| unknowns[unknown] = value);
     if wanted.len() == n {
         return Some((0..n).into_par_iter().with_min_len(64).all(|i| m.dot(a.row(i), &unknowns) == side[i]));
     }
     let mut border = vec![0; n];
-    wanted.iter().zip(weights(wanted.len())).for_each(|(&unknown, weight)| border[unknown] = weight);
+    wanted.iter().for_each(|&unknown| border[unknown] = m.random_unit(&mut random));
     border.push(m.dot(&border, &unknowns));
-    let entry = |i: usize, j: usize| {
-        if i == n {
-            border[j]
-        } else if j == n {
-            side[i]
-        } else {
-            a[(i, j)]
-        }
-    };
-    Some(check::determinant(m, Grid::from_fn(n + 1, n + 1, entry)) == 0)
+    let matrix = bordered(n, |i, j| a[(i, j)], |i| side[i], |j| border[j]);
+    Some(check::determinant(m, matrix) == 0)
 }

@@ -1,7 +1,7 @@
 //! A·X = B, the inverse and the adjugate.
 
+use super::common::{others, times_vector, with_entries};
 use super::echelon::{self, Echelon};
-use super::exact::others;
 use super::regular::{self, with_profile};
 use super::{numbers, rank};
 use crate::domain::{Context, Quotient};
@@ -11,7 +11,7 @@ use crate::jobs::det::Profile;
 use crate::jobs::{det, sparse};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Estimate, Task};
-use crate::poly::{Fraction, Names, Poly, System};
+use crate::poly::{Fraction, Names, Point, Poly, System};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
 use crate::{Error, Result, check};
@@ -27,9 +27,7 @@ pub fn solve(
     let (height, n) = a.entries.shape();
     let b = &match b.entries.shape() {
         (rows, _) if rows == height => b.clone(),
-        (1, columns) if columns == height => {
-            NamedMatrix { names: b.names.clone(), entries: b.entries.transposed().into() }
-        }
+        (1, columns) if columns == height => with_entries(b, b.entries.transposed()),
         (rows, _) => {
             return Err(Error::input(format!("A has {height} rows, but B has {rows}"))
                 .hint("write a column as [[1], [2]] or as [1, 2]"));
@@ -66,10 +64,8 @@ pub fn solve(
     if context.domain.is_none()
         && (names.is_empty() || numbers::has_only_numbers(&a.entries) && numbers::has_only_numbers(&b))
     {
-        return Ok((
-            Names::default(),
-            context.stage("bounds", || regular::plan(a.entries, b, wanted, &names, context))?,
-        ));
+        let task = context.stage("bounds", || regular::plan(a.entries, b, wanted, &names, context))?;
+        return Ok((Names::default(), task));
     }
     Ok((names, unless_singular(&a, b, wanted, |_, _| numbers::singular(), context)?))
 }
@@ -79,7 +75,7 @@ fn side_by_side(a: &NamedMatrix, b: &Entries, context: &Context) -> Result<Task<
     let (left, right) = (a.entries.to_fractions(), b.to_fractions());
     let entry = |i: usize, j: usize| left.row(i).get(j).unwrap_or_else(|| &right[(i, j - left.columns())]).clone();
     let both = Grid::from_fn(left.rows(), left.columns() + right.columns(), entry);
-    echelon::plan(&NamedMatrix { names: a.names.clone(), entries: Entries::General(both).into() }, context)
+    echelon::plan(&with_entries(a, Entries::General(both)), context)
 }
 
 /// Of many solutions, the one whose free unknowns are zero.
@@ -159,7 +155,7 @@ pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quo
                 let mut entries = matrix.entries.to_fractions();
                 entries[(row, column)] =
                     Fraction::sum(vec![entries[(row, column)].clone(), Int::from(step).into()], context.memory)?;
-                Ok(NamedMatrix { names: matrix.names.clone(), entries: Entries::General(entries).into() })
+                Ok(with_entries(matrix, Entries::General(entries)))
             };
             neighbours = [1, -1].into_iter().map(neighbour).collect::<Result<_>>()?;
             if neighbours.iter().any(|neighbour| regular::probe(neighbour, context).rank() < n) {
@@ -173,29 +169,26 @@ pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quo
                     Fraction::sum(parts.iter().map(|part| part.entries()[place].clone()).collect(), context.memory)?;
                 Quotient::from_fraction(sum.over(Int::from(parts.len() as u64).into()), context)
             };
-            Ok(Some(Grid::new(
-                n,
-                n,
-                context.stage("lowest terms", || (0..n * n).into_par_iter().map(mean).collect::<Result<_>>())?,
-            )))
+            let entries =
+                context.stage("lowest terms", || (0..n * n).into_par_iter().map(mean).collect::<Result<_>>())?;
+            Ok(Some(Grid::new(n, n, entries)))
         }))
     };
     let given = matrix.clone();
     Ok(with_profile(matrix, context, Box::new(plan))?.then(move |adjugate, context| {
-        context.verify(given.names.len(), |point| {
-            Ok(given.entries.value_at(point).zip(regular::values_at(&adjugate, point, context)).map(
-                |(matrix, adjugate)| {
-                    // det(A + u·vᵀ) = det A + vᵀ·adj(A)·u.
-                    let (m, mut random) = (&point.field, context.random());
-                    let [u, v] = [(); 2].map(|()| Vec::from_iter((0..n).map(|_| m.random_unit(&mut random))));
-                    let moved = Grid::from_fn(n, n, |i, j| m.add(matrix[(i, j)], m.mul(u[i], v[j])));
-                    let change = m.dot(&v, &Vec::from_iter((0..n).map(|i| m.dot(adjugate.row(i), &u))));
-                    check::determinant(m, moved) == m.add(check::determinant(m, matrix), change)
-                },
-            ))
-        })?;
+        context.verify(given.names.len(), |point| Ok(is_adjugate(&given.entries, &adjugate, point, context)))?;
         Ok(adjugate)
     }))
+}
+
+/// Whether det(A + u·vᵀ) = det A + vᵀ·adj(A)·u for random u and v. `None` at a pole.
+fn is_adjugate(matrix: &Entries, adjugate: &Grid<Quotient>, point: &Point, context: &Context) -> Option<bool> {
+    let (matrix, adjugate) = (matrix.value_at(point)?, regular::values_at(adjugate, point, context)?);
+    let (m, n, mut random) = (&point.field, matrix.rows(), context.random());
+    let [u, v] = [(); 2].map(|()| m.random_units(n, &mut random));
+    let moved = Grid::from_fn(n, n, |i, j| m.add(matrix[(i, j)], m.mul(u[i], v[j])));
+    let change = m.dot(&v, &times_vector(m, &adjugate, &u));
+    Some(check::determinant(m, moved) == m.add(check::determinant(m, matrix), change))
 }
 
 fn of_regular(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Fraction>>> {

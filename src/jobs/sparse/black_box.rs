@@ -1,6 +1,6 @@
 //! The determinant of a sparse matrix as a black box. One elimination chooses the pivots, and the lanes repeat its steps.
 
-use crate::field::{Field, PrimeField, ScalarField};
+use crate::field::{Field, PrimeField, Residue, ScalarField};
 use crate::kernel::{Batch, LaneField, Replay};
 use crate::matrix::{Goal, Grid, Markowitz, ModMatrix, SparseMatrix};
 use crate::rates::COST;
@@ -31,11 +31,13 @@ impl SparseElimination {
 }
 
 /// With the lanes along the rows.
-fn dense_determinant(field: PrimeField, order: usize, entry: impl Fn(usize) -> u64) -> u64 {
+fn dense_determinant(field: PrimeField, order: usize, entry: impl Fn(usize) -> Residue) -> Residue {
     let mut matrix = ModMatrix::zero(field.simd, field.lane_prime(), order, order);
-    (0..order).for_each(|i| (0..).zip(matrix.row_mut(i)).for_each(|(j, place)| *place = entry(i * order + j) as u32));
+    for i in 0..order {
+        (0..).zip(matrix.row_mut(i)).for_each(|(j, place)| *place = field.lift(entry(i * order + j)) as u32);
+    }
     matrix.eliminate(Goal::Rank, false);
-    matrix.determinant().into()
+    field.residue(matrix.determinant().into())
 }
 
 impl BlackBox for SparseElimination {
@@ -70,18 +72,14 @@ impl BlackBox for SparseElimination {
             }
             let field = PrimeField::of_lanes(prime, lanes.simd());
             let value = if words[lane] != 0 {
-                let entry = |place: usize| field.lift(field.of_lane(words[(1 + place) * count + lane] as u32));
-                let product = field.mul(
-                    field.of_lane(words[lane] as u32),
-                    field.residue(dense_determinant(field, self.dense_order, entry)),
-                );
+                let output = |place: usize| field.of_lane(words[place * count + lane] as u32);
+                let product =
+                    field.mul(output(0), dense_determinant(field, self.dense_order, |place| output(1 + place)));
                 if self.is_odd { field.neg(product) } else { product }
             } else {
                 // A pivot has vanished, so this lane chooses its own.
                 let values = self.slots.map(|&slot| field.of_lane(inputs[slot as usize * count + lane] as u32));
-                let of_dense = |rest: Grid<_>| {
-                    field.residue(dense_determinant(field, rest.rows(), |place| field.lift(rest.entries()[place])))
-                };
+                let of_dense = |rest: Grid<_>| dense_determinant(field, rest.rows(), |place| rest.entries()[place]);
                 Markowitz::new(values, field, true, &|_| true).expect("it has no limit").determinant(of_dense)
             };
             words[lane] = field.to_lane(value).into();

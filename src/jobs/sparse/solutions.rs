@@ -5,22 +5,14 @@ use crate::field::{Field, PrimeField, ScalarField, random_prime};
 use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::matrix::{Grid, Markowitz, SparseMatrix};
-use crate::rates::SECONDS;
+use crate::rates::{COST, SECONDS};
 use crate::reconstruct::lifting::{Bounds, Lift, Radix, Solution, Stepper};
 use crate::reconstruct::{PROOF_SECONDS, trials};
-use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use crate::{Error, Result, check};
 
 /// Few primes divide a given minor, so this many that all lower the rank mean a fault.
 const PRIMES: usize = 32;
-
-fn identity(matrix: &SparseMatrix, context: &Context) -> Digest {
-    context.identity("sparse factors", |digest| {
-        digest.integers(matrix.triples().map(|(_, _, value)| value));
-        *digest = digest.with(matrix.triples().flat_map(|(i, j, _)| [i as u64, j as u64]));
-    })
-}
 
 /// A matrix with its factors modulo a random prime.
 struct Factored<'a> {
@@ -32,20 +24,22 @@ struct Factored<'a> {
 
 impl<'a> Factored<'a> {
     fn new(matrix: &'a SparseMatrix, attempt: usize, context: &Context) -> Result<Self> {
-        let prime = random_prime(&mut context.replayed_random(identity(matrix, context).with([attempt as u64]))?);
+        let identity = context.identity("sparse factors", |digest| {
+            digest.integers(matrix.triples().map(|(_, _, value)| value));
+            *digest = digest.with(matrix.triples().flat_map(|(i, j, _)| [i as u64, j as u64]));
+        });
+        let prime = random_prime(&mut context.replayed_random(identity.with([attempt as u64]))?);
         let field = PrimeField::of_lanes(prime, context.simd);
         let lu = context.stage("elimination", || Markowitz::of_integers(matrix, field, false, context.memory))?;
         Ok(Self { matrix, prime, lu, lengths: matrix.log2_lengths() })
     }
 
     fn step_seconds(&self) -> f64 {
-        let entries = self
-            .lu
-            .pivots
-            .iter()
-            .map(|pivot| 20 + pivot.upper.len() + self.lu.lower[pivot.row as usize].len())
-            .sum::<usize>();
-        SECONDS.scalar_product * (entries + 10 * self.matrix.columns) as f64
+        let Markowitz { pivots, lower, .. } = &self.lu;
+        let entries: usize = pivots.iter().map(|pivot| pivot.upper.len() + lower[pivot.row as usize].len()).sum();
+        let lines =
+            COST.sparse_lifting_pivot * pivots.len() as f64 + COST.sparse_lifting_unknown * self.matrix.columns as f64;
+        SECONDS.scalar_product * (entries as f64 + lines)
     }
 
     /// Solves the pivots' rows for the pivots' columns. The other unknowns are zero.

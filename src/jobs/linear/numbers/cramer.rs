@@ -7,6 +7,7 @@ use crate::integer::Int;
 use crate::jobs::det;
 use crate::matrix::{Goal, Grid};
 use crate::plan::{Task, prime_by_prime};
+use crate::rates::COST;
 use crate::reconstruct::Magnitude;
 use crate::reconstruct::lifting::Solution;
 use crate::sys::parallel::*;
@@ -34,23 +35,21 @@ fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Vec<Int>
     let entry = |i: usize, j: usize| if j < n { &equations.matrix[(i, j)] } else { &equations.columns[j - n][i] };
     let augmented = Grid::par_from_fn(n, n + count, |i, j| entry(i, j).clone());
     let (order, width) = (n as f64, (n + count) as f64);
-    let cost = order * order * (width - order / 2.0) + 250.0 * order * width + 8000.0 * order;
+    let cost = order * order * (width - order / 2.0) + COST.echelon_entry * order * width + COST.echelon_row * order;
     let magnitude = Magnitude { avoid, ..Magnitude::unscaled(equations.bits) };
-    prime_by_prime(augmented.into(), cost, 1 + n * count, magnitude, context, {
-        move |mut image, threaded| {
-            image.eliminate(Goal::Echelon, threaded);
-            if !image.pivots_lead() {
-                return Err(Error::limit("the matrix is singular modulo one of the primes"));
-            }
-            let mut values = vec![0; 1 + n * count];
-            values[0] = image.determinant();
-            for (row, &unknown) in image.column_order[..n].iter().enumerate() {
-                for (column, &value) in image.row(row)[n..].iter().enumerate() {
-                    values[1 + column * n + unknown] = image.prime().mul(value, values[0]);
-                }
-            }
-            Ok(values)
+    prime_by_prime(augmented.into(), cost, 1 + n * count, magnitude, context, move |mut image, threaded| {
+        image.eliminate(Goal::Echelon, threaded);
+        if !image.pivots_lead() {
+            return Err(Error::limit("the matrix is singular modulo one of the primes"));
         }
+        let mut values = vec![0; 1 + n * count];
+        values[0] = image.determinant();
+        for (row, &unknown) in image.column_order[..n].iter().enumerate() {
+            for (column, &value) in image.row(row)[n..].iter().enumerate() {
+                values[1 + column * n + unknown] = image.prime().mul(value, values[0]);
+            }
+        }
+        Ok(values)
     })
 }
 
