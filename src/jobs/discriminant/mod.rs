@@ -13,6 +13,7 @@ use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
 use crate::{Error, Result};
 use generic::Generic;
+use rustc_hash::FxHashSet;
 
 /// aN·x^N + … + a1·x + a0.
 pub fn generic_polynomial(n: usize) -> Result<System> {
@@ -46,12 +47,10 @@ pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -
         _ => (place == 0 && coefficient.is_one()).then_some(None),
     };
     let variables: Option<Vec<Option<Var>>> = coefficients.iter().rev().enumerate().map(variable).collect();
-    let distinct =
-        |variables: &Vec<Option<Var>>| std::collections::BTreeSet::from_iter(variables).len() == variables.len();
-    match (
-        variables.filter(|variables| distinct(variables) && factor.as_constant() == Some(&Rational::ONE)),
-        context.options.method,
-    ) {
+    let are_distinct = |variables: &Vec<Option<Var>>| FxHashSet::from_iter(variables).len() == variables.len();
+    let variables =
+        variables.filter(|variables| are_distinct(variables) && factor.as_constant() == Some(&Rational::ONE));
+    match (variables, context.options.method) {
         (Some(variables), Method::Auto | Method::Cayley) if variables.len() > 2 => {
             Generic::new(&variables, checks).map(Some)
         }
@@ -71,10 +70,8 @@ pub fn plan(system: &System, var: Var, checks: usize, context: &Context) -> Resu
         Some(task) => task,
         None => context.stage("bounds", || match as_generic(system, var, checks, context)? {
             Some(generic) => Ok(Task::of_step(generic.step(context), move |context| {
-                Ok(Quotient {
-                    numerator: context.stage("recurrence", || generic.gathered(context))?,
-                    denominator: Poly::one(),
-                })
+                let numerator = context.stage("recurrence", || generic.gathered(context))?;
+                Ok(Quotient { numerator, denominator: Poly::one() })
             })),
             None => unchecked(in_variable(system, var, context)?, &system.names, context),
         })?,
@@ -128,7 +125,7 @@ fn unchecked(
     let derivative: Vec<Poly> = (1..=n).map(|k| times(k, k)).collect();
     let sylvester_bits = (n - 1) as f64 * log2_length(&coefficients) + n as f64 * log2_length(&derivative);
     let pair = Pair::new(derivative, (0..n).map(|k| times(k, n - k)).collect());
-    let sign = Int::from(if n / 2 % 2 == 1 { -1i64 } else { 1 });
+    let sign = Int::ONE.negated_if(n / 2 % 2 == 1);
     let scale = Rational::new(&sign, &Int::from(n as u64).pow(n as u64 - 2));
     let magnitude = Magnitude::scaled(sylvester_bits.min(pair.bits() + scale.log2()), scale);
     pair::plan(pair, magnitude, checked_power(factor, 2 * n - 2)?, names, context)

@@ -11,7 +11,7 @@ use crate::integer::Int;
 use crate::kernel::PRIME_BITS;
 use crate::plan::Task;
 use crate::poly::{Fraction, Point, Poly, Var};
-use crate::rates::SECONDS;
+use crate::rates::{COST, SECONDS};
 use crate::reconstruct::degrees::weights_on;
 use crate::reconstruct::sparse::{Attempt, Progression, Setback, require_luck};
 use crate::reconstruct::{Magnitude, Problem, Rounds, Sampler, Terms, confirms, if_lucky, may_guess};
@@ -32,11 +32,9 @@ const OVERWHELMING_SHARE: f64 = 0.95;
 const PATTERN_PRIMES: usize = 8;
 /// The work that is spent before a job is left to its planned method, if that does not fit.
 const PATIENCE_SECONDS: f64 = 300.0;
+/// The other variables get values of this many bits in the first attempt of a round, and longer ones after that.
 const VALUE_BITS: u32 = 11;
 const ATTEMPTS: u32 = 4;
-/// Scalar products for one coefficient of a plane, beside its interpolation, and for each pair of planes.
-const PLANE_COEFFICIENT: f64 = 30.0;
-const PLANE_PAIR: f64 = 0.1;
 
 /// If the caller wants factors and the `task` is costly, tries to find them from the problem's values first.
 pub fn or_in_factors<T: Send + 'static>(
@@ -52,16 +50,21 @@ pub fn or_in_factors<T: Send + 'static>(
     }
     let problem = problem();
     task.detail([("tried first", "factors from values".into())]).preceded_by(move |context| {
-        let sampler = Sampler::of(&*problem, context);
-        let allowance = Cell::new(if seconds.is_finite() { seconds } else { PATIENCE_SECONDS });
-        let values = Values { problem: &*problem, magnitude: &magnitude, sampler, allowance, context };
-        let share = if seconds.is_finite() { DOMINANT_SHARE } else { OVERWHELMING_SHARE };
-        let Some(product) = if_lucky(context.stage("factoring", || values.product(share)))? else { return Ok(None) };
-        context.monitor.mark_probable(
-            "the result is probable, not proved: its factors were found from its values; --prove forbids this",
-        );
-        convert(product, context).map(Some)
+        from_values(&*problem, &magnitude, seconds, context)?.map(|product| convert(product, context)).transpose()
     })
+}
+
+/// `None` leaves the job to its planned method, which takes these `seconds`.
+fn from_values(problem: &dyn Problem, magnitude: &Magnitude, seconds: f64, context: &Context) -> Result<Option<Terms>> {
+    let (patience, share) =
+        if seconds.is_finite() { (seconds, DOMINANT_SHARE) } else { (PATIENCE_SECONDS, OVERWHELMING_SHARE) };
+    let values =
+        Values { problem, magnitude, sampler: Sampler::of(problem, context), allowance: patience.into(), context };
+    let Some(product) = if_lucky(context.stage("factoring", || values.product(share)))? else { return Ok(None) };
+    context.monitor.mark_probable(
+        "the result is probable, not proved: its factors were found from its values; --prove forbids this",
+    );
+    Ok(Some(product))
 }
 
 struct Values<'a> {
@@ -160,22 +163,13 @@ impl Values<'_> {
         let images = univariate::factors(&self.image(start, degrees, known)?, start.main, self.context)?;
         let (max_bits, mut random) =
             (self.magnitude.bits + degrees.iter().sum::<usize>() as f64, self.sampler.random()?);
-        let found = start.factors(
-            &images,
-            &Int::ONE,
-            Rounds::within_bits(2.0 * max_bits, PRIME_BITS, self.primes()?),
-            |origin, seeds| {
-                let planes = Grids {
-                    values: self,
-                    origin,
-                    fixed: self.point(start, origin.field),
-                    degrees,
-                    error: Cell::new(None),
-                };
-                let lifted = divisors::lift(&planes, origin, seeds, &mut random);
-                planes.error.take().map_or(Ok(lifted), Err)
-            },
-        );
+        let rounds = Rounds::within_bits(2.0 * max_bits, PRIME_BITS, self.primes()?);
+        let found = start.factors(&images, &Int::ONE, rounds, |origin, seeds| {
+            let fixed = self.point(start, origin.field);
+            let planes = Grids { values: self, origin, fixed, degrees, error: Cell::new(None) };
+            let lifted = divisors::lift(&planes, origin, seeds, &mut random);
+            planes.error.take().map_or(Ok(lifted), Err)
+        });
         found?.ok_or(Setback::Unlucky)
     }
 
@@ -272,15 +266,13 @@ impl Planes for Grids<'_> {
         let places = [origin.main, origin.others[stage]].map(|var| values.place(var));
         let [across, up] = places.map(|place| Nodes::consecutive(origin.field, 1, self.degrees[place] + 1));
         let (width, size) = (across.len(), across.len() * up.len());
-        let products = PLANE_COEFFICIENT + (width + up.len()) as f64 / 4.0 + PLANE_PAIR * total as f64;
+        let products = COST.plane_coefficient + (width + up.len()) as f64 / 4.0 + COST.plane_pair * total as f64;
         Box::new(move |count| {
             let (mut point, mut grids) = (self.fixed.clone(), Vec::new());
             for index in done..done + count {
-                origin
-                    .others
-                    .iter()
-                    .zip(points.points(index..index + 1))
-                    .for_each(|(&var, value)| point[values.place(var)] = value);
+                for (&var, value) in origin.others.iter().zip(points.points(index..index + 1)) {
+                    point[values.place(var)] = value;
+                }
                 for place in 0..size {
                     (point[places[0]], point[places[1]]) = (across.points[place % width], up.points[place / width]);
                     grids.extend_from_slice(&point);

@@ -19,6 +19,17 @@ pub fn display_order(a: &Poly, b: &Poly) -> Ordering {
     a.total_degree().cmp(&b.total_degree()).then_with(|| first.cmp(second))
 }
 
+/// `None`, with a note, if the search for the factors of `poly` has met a limit.
+fn unless_over_limit<T>(factors: Result<T>, poly: &Poly, names: &[String], context: &Context) -> Result<Option<T>> {
+    match factors {
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            context.monitor.note(format!("the part {} is not factored: {error}", poly.describe(names)));
+            Ok(None)
+        }
+        factors => factors.map(Some),
+    }
+}
+
 /// Rational functions with their irreducible factors in order, which puts them in lowest terms. They are checked at a
 /// random point. A part that is over a limit is kept whole, with a note.
 pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -> Result<Vec<Fraction>> {
@@ -28,13 +39,7 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
         });
     }
     let distinct = FxHashSet::from_iter(fractions.iter().flat_map(Fraction::factors).map(|factor| &factor.0));
-    let split = |poly| match multivariate::factors(poly, context) {
-        Err(error) if error.kind() == ErrorKind::Limit => {
-            context.monitor.note(format!("the part {} is not factored: {error}", poly.describe(names)));
-            Ok((poly, None))
-        }
-        factors => factors.map(|factors| (poly, Some(factors))),
-    };
+    let split = |poly| Ok((poly, unless_over_limit(multivariate::factors(poly, context), poly, names, context)?));
     let splits: FxHashMap<&Poly, _> = context
         .stage("factoring", || Vec::from_iter(distinct).into_par_iter().map(split).collect::<Result<_>>())?
         .into_iter()
@@ -74,15 +79,11 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
         }
         let mut rebuilt = Fraction::term(normal.constant().clone(), normal.monomial().to_vec());
         for (poly, power) in normal.factors() {
-            let factors = match extension::factors(poly, domain, context) {
-                Err(error) if error.kind() == ErrorKind::Limit => {
-                    context.monitor.note(format!("the part {} is not factored: {error}", poly.describe(&domain.names)));
-                    domain.field.map_or(poly.clone().into(), |field| {
-                        Fraction::from(field.made_monic(poly)).times(poly.leading_coefficient().clone().into())
-                    })
-                }
-                factors => factors?,
-            };
+            let factors = unless_over_limit(extension::factors(poly, domain, context), poly, &domain.names, context)?;
+            let factors = factors.unwrap_or_else(|| match domain.field {
+                Some(field) => Fraction::from(field.made_monic(poly)).times(poly.leading_coefficient().clone().into()),
+                None => poly.clone().into(),
+            });
             rebuilt = rebuilt.times(factors.pow(*power));
         }
         if !domain.sum(vec![rebuilt.clone(), -normal])?.is_zero() {
@@ -91,8 +92,7 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
         product = product.times(rebuilt.pow(exponent));
     }
     // The algebraic numbers come together in one factor.
-    let parameters =
-        Vec::from_iter(product.variables().into_iter().filter(|&var| !domain.is_number(&Poly::variable(var))));
+    let parameters = Vec::from_iter(product.variables().into_iter().filter(|&var| !domain.is_numeric(var)));
     let (inside, outside) = product.partition(&parameters);
     Ok(inside.times(domain.lowest_terms(outside)?).sorted_by(display_order))
 }

@@ -10,7 +10,6 @@ use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::{Error, Result};
-use std::collections::BTreeMap;
 
 pub struct Map {
     pub names: Names,
@@ -32,8 +31,8 @@ const MAX_DIMENSION: usize = 40;
 
 /// Each state variable's name with that of its next value.
 fn successors(names: &[String]) -> Result<Vec<(String, String)>> {
-    let mut shifts: BTreeMap<&str, Vec<i64>> = BTreeMap::new();
-    names.iter().filter_map(|name| indexed(name)).for_each(|(stem, shift)| shifts.entry(stem).or_default().push(shift));
+    let mut shifts = Vec::from_iter(names.iter().filter_map(|name| indexed(name)));
+    shifts.order_by(Ord::cmp);
     let mut pairs: Vec<(String, String)> =
         names.iter().filter_map(|name| Some((name.strip_suffix('\'')?.into(), name.clone()))).collect();
     if let Some((_, name)) = pairs.iter().find(|pair| pair.0.ends_with('\'')) {
@@ -43,20 +42,16 @@ fn successors(names: &[String]) -> Result<Vec<(String, String)>> {
     if !pairs.is_empty() && !shifts.is_empty() {
         return Err(Error::input("the equations mix primed names with a recurrence's indices"));
     }
-    let index = shifts.keys().next().and_then(|stem| stem.split_once('[')).map(|parts| parts.1);
-    for (stem, shifts) in &shifts {
+    let index = shifts.first().and_then(|(stem, _)| stem.split_once('[')).map(|parts| parts.1);
+    for of_stem in shifts.chunk_by(|a, b| a.0 == b.0) {
+        let ((stem, low), (_, high)) = (of_stem[0], of_stem[of_stem.len() - 1]);
         let (sequence, its_index) = stem.split_once('[').expect("an indexed name has a bracket");
-        if let Some(name) = names
-            .iter()
-            .find(|name| *name == sequence || *name == its_index)
-            .map(String::as_str)
-            .or((Some(its_index) != index).then_some(its_index))
-        {
+        let clash = names.iter().map(String::as_str).find(|name| [sequence, its_index].contains(name));
+        if let Some(name) = clash.or((Some(its_index) != index).then_some(its_index)) {
             return Err(Error::input(format!(
                 "`{name}` stands beside {stem}]; a recurrence must have one index, and not depend on it"
             )));
         }
-        let (low, high) = (*shifts.iter().min().expect("not empty"), *shifts.iter().max().expect("not empty"));
         let name = |shift: i64| if shift == 0 { format!("{stem}]") } else { format!("{stem}{shift:+}]") };
         pairs.extend((low.min(high - 1)..high).take(MAX_DIMENSION + 1).map(|shift| (name(shift), name(shift + 1))));
     }
@@ -65,6 +60,10 @@ fn successors(names: &[String]) -> Result<Vec<(String, String)>> {
         1..=MAX_DIMENSION => Ok(pairs),
         _ => Err(Error::limit(format!("the map has more than {MAX_DIMENSION} state variables"))),
     }
+}
+
+fn listed(variables: &[Var], names: &[String]) -> String {
+    Vec::from_iter(variables.iter().map(|&var| names[var as usize].as_str())).join(", ")
 }
 
 impl Map {
@@ -84,13 +83,9 @@ impl Map {
             return Err(Error::input(format!("`{name}` is not a parameter of the map")));
         }
         if expressions.len() != unknowns.len() {
-            let listed: Vec<&str> = unknowns.iter().map(|&var| names[var as usize].as_str()).collect();
-            let (what, count) = (if expressions.len() < unknowns.len() { "few" } else { "many" }, expressions.len());
-            return Err(Error::input(format!(
-                "too {what} equations: {count} for the {} unknowns {}",
-                listed.len(),
-                listed.join(", ")
-            )));
+            let (wanted, listed) = (unknowns.len(), listed(&unknowns, &names));
+            let (what, count) = (if expressions.len() < wanted { "few" } else { "many" }, expressions.len());
+            return Err(Error::input(format!("too {what} equations: {count} for the {wanted} unknowns {listed}")));
         }
         let fixed: Vec<Option<Rational>> = names
             .iter()
@@ -100,11 +95,9 @@ impl Map {
             (0..names.len() as Var).filter(|var| is_parameter(var) && fixed[*var as usize].is_none()).collect();
         let mut map = Self { names: names.clone(), state, parameters, fixed, next: Vec::new() };
         let solved = map.solve(&expressions, &unknowns, &context.with_method(Method::Auto))?;
-        let value = |var: &Var| {
-            unknowns
-                .iter()
-                .position(|unknown| unknown == var)
-                .map_or_else(|| [Poly::variable(*var), Poly::one()], |place| solved[place].clone())
+        let value = |var: &Var| match unknowns.iter().position(|unknown| unknown == var) {
+            Some(place) => solved[place].clone(),
+            None => [Poly::variable(*var), Poly::one()],
         };
         map.next = next.iter().map(value).collect();
         Ok(map)
@@ -153,9 +146,8 @@ impl Map {
         };
         let indices = system.names.iter().map(|name| {
             known(name).filter(usable).ok_or_else(|| {
-                let state: Vec<&str> = self.state.iter().map(|&var| self.names[var as usize].as_str()).collect();
                 Error::input(format!("`{name}` is neither a state variable nor a parameter of the map"))
-                    .hint(format!("the state is {}", state.join(", ")))
+                    .hint(format!("the state is {}", listed(&self.state, &self.names)))
             })
         });
         let indices = indices.collect::<Result<Vec<_>>>()?;
@@ -184,11 +176,8 @@ impl Map {
                     |small| small as f64,
                 );
                 poly.for_each_power(key, |var, exponent| {
-                    term *= self
-                        .state
-                        .iter()
-                        .position(|&listed| listed == var)
-                        .map_or(f64::NAN, |place| state[place].powf(exponent as f64))
+                    let place = self.state.iter().position(|&listed| listed == var);
+                    term *= place.map_or(f64::NAN, |place| state[place].powf(exponent as f64));
                 });
                 term
             };

@@ -15,7 +15,7 @@ use crate::domain::Context;
 use crate::gcd::content_in;
 use crate::integer::Rational;
 use crate::matrix::ModMatrix;
-use crate::poly::{Fraction, Point, monomial_count, monomials_up_to};
+use crate::poly::{Fraction, Point, Var, monomial_count, monomials_up_to};
 use crate::slices::Sorting;
 use crate::{Error, Result};
 use orbit::{Monomial, Orbit};
@@ -66,11 +66,8 @@ fn basis_monomials(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
         {
             return Err(Error::input(format!("member {number} of the basis is not a monomial in the state")));
         }
-        Ok(map
-            .state
-            .iter()
-            .map(|&var| monomial.monomial().iter().find(|power| power.0 == var).map_or(0, |power| power.1 as u64))
-            .collect())
+        let power = |var: Var| monomial.monomial().iter().find(|power| power.0 == var);
+        Ok(map.state.iter().map(|&var| power(var).map_or(0, |power| power.1 as u64)).collect())
     };
     if basis.len() as f64 > MAX_MONOMIALS {
         return Err(Error::limit(format!("the basis has more than {MAX_MONOMIALS} monomials")));

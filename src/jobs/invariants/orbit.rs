@@ -1,7 +1,8 @@
 //! Orbits modulo a prime, and how they move with their starting point.
 
 use super::Map;
-use crate::field::{Field, ScalarField, random_prime};
+use crate::check::random_point;
+use crate::field::{Field, random_prime};
 use crate::kernel::Prime;
 use crate::poly::{Point, Poly};
 use crate::random::Random;
@@ -13,11 +14,6 @@ pub type Monomial = Vec<u64>;
 const STARTS: usize = 20;
 /// A cycle that this many starts fall into is the map's own, and no accident of the prime.
 const CYCLES_FOR_PERIODIC: usize = 3;
-
-pub fn random_point(map: &Map, prime: Prime, random: &mut Random) -> Point {
-    let modulus = ScalarField::new(prime.get().into());
-    Point::new(modulus, map.names.iter().map(|_| modulus.random_unit(random)))
-}
 
 pub fn plain(point: &Point, residue: u64) -> u32 {
     point.field.lift(residue) as u32
@@ -57,7 +53,7 @@ impl Orbit {
         let mut cycles = 0;
         for _ in 0..STARTS {
             let prime = random_prime(random);
-            let start = random_point(map, prime, random);
+            let start = random_point(prime, map.names.len(), random);
             let Some(states) = states(map, &start, len) else { continue };
             let period = (1..len).find(|&step| states[step] == states[0]);
             cycles += usize::from(period.is_some());

@@ -17,11 +17,8 @@ struct Group<'a> {
 pub fn is_conserved(map: &Map, candidate: &Fraction, context: &Context) -> Result<bool> {
     let mut point = Point::random(map.names.len(), &mut context.random());
     let before = point.fraction(candidate);
-    if map
-        .step(&mut point)
-        .and_then(|()| before.zip(point.fraction(candidate)))
-        .is_some_and(|(before, after)| before != after)
-    {
+    let after = map.step(&mut point).and_then(|()| point.fraction(candidate));
+    if before.zip(after).is_some_and(|(before, after)| before != after) {
         return Ok(false);
     }
     let (above, below) = candidate.clone().expand_parts(context.memory)?;
@@ -57,19 +54,14 @@ fn product(a: &Poly, b: &Poly, context: &Context) -> Result<Poly> {
 /// By Horner's rule in the first group's variable `member`, with `degree` of that group's homogenisation left.
 fn substituted(poly: &Poly, groups: &[Group], member: usize, degree: u64, context: &Context) -> Result<Poly> {
     let Some(group) = groups.first().filter(|_| !poly.is_zero()) else { return Ok(poly.clone()) };
+    let power = |base: &Poly, exponent: u64| Fraction::from(base.clone()).pow(exponent as i64).expand(context.memory);
     let Some(&(var, value)) = group.members.get(member) else {
         let inner = substituted(poly, &groups[1..], 0, groups.get(1).map_or(0, |next| next.degree), context)?;
-        return product(
-            &inner,
-            &Fraction::from(group.denominator.clone()).pow(degree as i64).expand(context.memory)?,
-            context,
-        );
+        return product(&inner, &power(group.denominator, degree)?, context);
     };
     let (mut sum, mut last) = (Poly::zero(), None);
     for (exponent, coefficient) in poly.split(var).into_iter().rev().chain([(0, Poly::zero())]) {
-        let power =
-            Fraction::from(value.clone()).pow((last.unwrap_or(exponent) - exponent) as i64).expand(context.memory)?;
-        sum = &product(&sum, &power, context)?
+        sum = &product(&sum, &power(value, last.unwrap_or(exponent) - exponent)?, context)?
             + &substituted(&coefficient, groups, member + 1, degree - exponent, context)?;
         last = Some(exponent);
     }

@@ -2,19 +2,22 @@
 
 use super::Map;
 use super::orbit::{self, Monomial, Orbit, monomial_value};
-use crate::field::Field;
+use crate::field::{Field, PrimeField};
 use crate::kernel::{Prime, Simd};
-use crate::matrix::ModMatrix;
+use crate::matrix::{ModMatrix, echelon};
 use crate::poly::Point;
 use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::sys::parallel::*;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 /// Rows beyond those that determine a null space, against accidents.
 pub const SPARE_ROWS: usize = 6;
 /// Equally small relations that are kept beyond a basis.
 const SPARE_RELATIONS: usize = 8;
+/// The search for small relations tries at most so many orders of the columns, with about so many products in all.
+const MAX_ORDERS: usize = 300;
+const SEARCH_PRODUCTS: usize = 30_000_000;
 
 /// A relation of minimal support. Its coefficients are determined up to scale by an orbit, so their ratios are
 /// conserved.
@@ -29,12 +32,8 @@ pub fn null_space(simd: Simd, prime: Prime, monomials: &[Monomial], states: &[Ve
         checkpoint();
         monomials.iter().map(|monomial| monomial_value(prime, monomial, state)).collect()
     };
-    ModMatrix::null_space(
-        simd,
-        prime,
-        &states.par_iter().with_min_len(64).map(row).collect::<Vec<_>>(),
-        monomials.len(),
-    )
+    let rows: Vec<Vec<u32>> = states.par_iter().with_min_len(64).map(row).collect();
+    ModMatrix::null_space(simd, prime, &rows, monomials.len())
 }
 
 /// Null vectors of least support that span the space, from its echelon forms in many orders of the columns.
@@ -43,32 +42,25 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
     let mut random = fastrand::Rng::with_seed(0);
     let (dimension, columns) = (basis.len(), basis[0].len());
     let support = |vector: &[u32]| Vec::from_iter((0..columns).filter(|&column| vector[column] != 0));
-    let mut found: BTreeMap<(usize, Vec<usize>), Vec<u32>> = BTreeMap::new();
+    let field = PrimeField::of_lanes(prime, simd);
+    let mut by_support = FxHashMap::default();
     let (mut vectors, mut order) = (basis.to_vec(), Vec::from_iter((0..columns).rev()));
-    for _ in 0..if dimension == 1 { 1 } else { (30_000_000 / (dimension * dimension * columns)).clamp(1, 300) } {
-        let mut pivots = 0;
-        for &column in &order {
-            let Some(row) = (pivots..dimension).find(|&row| vectors[row][column] != 0) else { continue };
-            checkpoint();
-            vectors.swap(pivots, row);
-            let (pivot, inverse) = (vectors[pivots].clone(), prime.inv(vectors[pivots][column]));
-            for (_, vector) in
-                vectors.iter_mut().enumerate().filter(|(row, vector)| *row != pivots && vector[column] != 0)
-            {
-                let factor = prime.mul(vector[column], inverse);
-                vector
-                    .iter_mut()
-                    .zip(&pivot)
-                    .for_each(|(entry, &pivot_entry)| *entry = prime.sub(*entry, prime.mul(factor, pivot_entry)));
-            }
-            pivots += 1;
+    let orders = if dimension == 1 { 1 } else { SEARCH_PRODUCTS / (dimension * dimension * columns) };
+    for _ in 0..orders.clamp(1, MAX_ORDERS) {
+        let permuted = |vector: &Vec<u32>| order.iter().map(|&column| field.residue(vector[column].into())).collect();
+        let mut rows = Vec::from_iter(vectors.iter().map(permuted));
+        echelon(&field, &mut rows, true);
+        for (vector, row) in vectors.iter_mut().zip(rows) {
+            order.iter().zip(row).for_each(|(&column, entry)| vector[column] = field.lift(entry) as u32);
+            by_support.insert(support(vector), vector.clone());
         }
-        found.extend(vectors.iter().map(|vector| ((support(vector).len(), support(vector)), vector.clone())));
         random.shuffle(&mut order);
     }
+    let mut found = Vec::from_iter(by_support);
+    found.order_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
     let (mut chosen, mut spare, mut widest): (Vec<Vec<u32>>, Vec<Vec<u32>>, _) = (Vec::new(), Vec::new(), usize::MAX);
-    for ((size, _), vector) in found.into_iter().take(20 * dimension + 200) {
-        if size > widest {
+    for (support, vector) in found.into_iter().take(20 * dimension + 200) {
+        if support.len() > widest {
             break;
         }
         checkpoint();
@@ -76,7 +68,7 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
         if ModMatrix::rank_of(simd, prime, &chosen) < chosen.len() {
             spare.extend(chosen.pop().filter(|_| spare.len() < SPARE_RELATIONS));
         } else if chosen.len() == dimension {
-            widest = size;
+            widest = support.len();
         }
     }
     [if chosen.len() == dimension { chosen } else { vectors }, spare].concat()
@@ -98,12 +90,10 @@ pub fn find(map: &Map, orbit: &Orbit, monomials: &[Monomial], simd: Simd) -> (Ve
         sparsest(simd, orbit.prime, &basis).into_iter().map(terms).collect();
     let tangents =
         orbit.tangents(map, relations.iter().map(|relation| relation.0.len()).max().unwrap_or(0) + SPARE_ROWS);
-    (
-        relations
-            .into_par_iter()
-            .flat_collect(|(monomials, coefficients)| differentiated(monomials, &coefficients, orbit, &tangents, simd)),
-        leading,
-    )
+    let relations = relations
+        .into_par_iter()
+        .flat_collect(|(monomials, coefficients)| differentiated(monomials, &coefficients, orbit, &tangents, simd));
+    (relations, leading)
 }
 
 /// Differentiating Σ cⱼ·mⱼ(xₜ) = 0 by the starting state gives a linear system for the derivatives of the cⱼ.

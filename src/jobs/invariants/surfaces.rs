@@ -27,12 +27,12 @@ pub fn surfaces(
     context: &Context,
 ) -> Result<(Vec<Fraction>, usize)> {
     let (simd, mut all) = (context.simd, Vec::new());
-    let named = |(quantity, slope): &'_ (Fraction, Vec<u32>)| (quantity.clone(), slope.clone());
+    let unkept = &context.without_work_dir();
     let symbol = |(quantity, slope): (Fraction, Vec<u32>)| Symbol {
         slope,
         value: Box::new(move |point| Some(plain(point, point.fraction(&quantity)?))),
     };
-    let mut symbols: Vec<Symbol> = quantities.iter().map(named).map(symbol).collect();
+    let mut symbols: Vec<Symbol> = quantities.iter().cloned().map(symbol).collect();
     for relation in relations {
         let (pivot, mut terms) = (relation.classes()[0][0], Vec::new());
         for (j, monomial) in relation.monomials.iter().enumerate().rev() {
@@ -48,14 +48,7 @@ pub fn surfaces(
             };
             let constant = known.is_some() || slope.iter().all(|&entry| entry == 0);
             let recover = || {
-                Function::new(
-                    map,
-                    map.parameters.clone(),
-                    relation.name([j, pivot]),
-                    Box::new(value),
-                    &context.without_work_dir(),
-                )
-                .recover()
+                Function::new(map, map.parameters.clone(), relation.name([j, pivot]), Box::new(value), unkept).recover()
             };
             let factor = constant.then(recover).transpose()?.flatten();
             let name = |index: usize| Fraction::variable((map.names.len() + index) as Var);
@@ -66,11 +59,9 @@ pub fn surfaces(
                     name(symbols.len() - 1)
                 }
             };
-            terms.push(
-                map.state.iter().zip(monomial).fold(coefficient, |term, (&var, &exponent)| {
-                    term.times(Fraction::variable(var).pow(exponent as i64))
-                }),
-            );
+            let powers =
+                map.state.iter().zip(monomial).map(|(&var, &exponent)| Fraction::variable(var).pow(exponent as i64));
+            terms.push(powers.fold(coefficient, Fraction::times));
         }
         all.push(Fraction::sum(terms, context.memory)?.reduced()?.numerator());
     }

@@ -9,6 +9,8 @@ use crate::matrix::Grid;
 use crate::plan::Task;
 use crate::poly::{Poly, Var};
 use crate::runtime::Method;
+use crate::slices::Sorting;
+use rustc_hash::FxHashSet;
 
 /// `None` if the matrix gives no condition. Dixon's polynomial itself is computed while planning.
 pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>> {
@@ -22,11 +24,8 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
     for (&var, &twin) in forms.variables.iter().zip(&twins) {
         for poly in &mut current {
             let next = Poly::from_coefficients(twin, poly.coefficients_in(var));
-            entries.push(
-                (&next - poly)
-                    .div_exact(&(&Poly::variable(twin) - &Poly::variable(var)))
-                    .expect("the difference vanishes there"),
-            );
+            let step = &Poly::variable(twin) - &Poly::variable(var);
+            entries.push((&next - poly).div_exact(&step).expect("the difference vanishes there"));
             *poly = next;
         }
     }
@@ -35,8 +34,10 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>>
     let terms = split_terms(&dixon, &[&twins[..], &forms.variables].concat());
     // In descending order, so that the monomial 1 comes last.
     let [rows, columns] = [0..k, k..2 * k].map(|part| {
-        let monomials = std::collections::BTreeSet::from_iter(terms.keys().map(|exponents| &exponents[part.clone()]));
-        monomials.into_iter().rev().collect::<Vec<_>>()
+        let distinct = FxHashSet::from_iter(terms.keys().map(|exponents| &exponents[part.clone()]));
+        let mut monomials = Vec::from_iter(distinct);
+        monomials.order_by(|a, b| b.cmp(a));
+        monomials
     });
     let matrix = Grid::from_fn(rows.len(), columns.len(), |i, j| {
         terms.get(&[rows[i], columns[j]].concat()).cloned().unwrap_or_else(Poly::zero)

@@ -3,7 +3,9 @@
 use crate::integer::log2_sum;
 use crate::kernel::{self, Batch, LaneField};
 use crate::poly::{Poly, par_polys};
+use crate::rates::COST;
 use crate::reconstruct::{BlackBox, Lattice, Problem, difference, intern};
+use crate::slices::Sorting;
 use std::sync::Arc;
 
 /// The input that holds each coefficient, from the lowest.
@@ -38,7 +40,7 @@ struct InPower {
 
 impl BlackBox for InPower {
     fn cost(&self) -> f64 {
-        self.short.cost() + 12.0 * f64::from(self.k.ilog2())
+        self.short.cost() + COST.power_bit * f64::from(self.k.ilog2())
     }
 
     /// No less than the whole pair's, from which the engine judges how far the degrees may add up.
@@ -173,10 +175,11 @@ impl Problem for Pair {
                     degree_of[lead as usize].map(|degree| degree + i64::from(self.degrees()[0] == self.degrees()[1]));
             }
         }
-        let knees = std::collections::BTreeSet::from_iter(degree_of.iter().flatten().copied());
-        knees
-            .into_iter()
-            .map(|knee| degree_of.iter().map(|degree| degree.map_or(0, |degree| -(degree - knee).max(0))).collect())
-            .collect()
+        let mut knees = Vec::from_iter(degree_of.iter().flatten().copied());
+        knees.order_by(Ord::cmp);
+        knees.dedup();
+        let weights =
+            |knee: i64| degree_of.iter().map(|degree| degree.map_or(0, |degree| -(degree - knee).max(0))).collect();
+        knees.into_iter().map(weights).collect()
     }
 }

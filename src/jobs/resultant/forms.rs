@@ -1,7 +1,7 @@
 //! A system of k + 1 polynomials in k variables, and what an elimination gives for it.
 
 use crate::poly::{Fraction, Names, Poly, PolyBuilder, Var};
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 /// Polynomials with the total degrees at which they are homogenised. Polynomial i goes with variable i, and the
 /// last with the homogenising one: the resultant of those pure powers is one.
@@ -49,14 +49,12 @@ pub struct Eliminant {
 }
 
 /// A polynomial's coefficients by their exponents in `variables`.
-pub fn split_terms(poly: &Poly, variables: &[Var]) -> BTreeMap<Vec<u64>, Poly> {
-    let mut parts: BTreeMap<Vec<u64>, PolyBuilder> = BTreeMap::new();
+pub fn split_terms(poly: &Poly, variables: &[Var]) -> FxHashMap<Vec<u64>, Poly> {
+    let mut parts: FxHashMap<Vec<u64>, PolyBuilder> = FxHashMap::default();
     for (key, coefficient) in poly.terms() {
         let exponents = variables.iter().map(|&var| poly.layout().slot(var).map_or(0, |slot| slot.get(key))).collect();
-        parts
-            .entry(exponents)
-            .or_default()
-            .push(coefficient.clone(), poly.powers(key).into_iter().filter(|power| !variables.contains(&power.0)));
+        let others = poly.powers(key).into_iter().filter(|power| !variables.contains(&power.0));
+        parts.entry(exponents).or_default().push(coefficient.clone(), others);
     }
     parts.into_iter().map(|(exponents, builder)| (exponents, builder.finish())).collect()
 }

@@ -11,7 +11,7 @@ use crate::plan::Task;
 use crate::poly::{Fraction, Poly, Var, monomial_count, monomials_up_to, variables_of};
 use crate::runtime::Method;
 use crate::{Error, Result, check};
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 const MAX_ORDER: f64 = 2500.0;
 /// The time for finding solutions at which the perturbed resultant does not vanish.
@@ -35,8 +35,11 @@ fn critical_degree(forms: &Forms) -> u64 {
     1 + forms.degrees.iter().map(|degree| degree - 1).sum::<u64>()
 }
 
+/// The column of each monomial.
+type Places<'a> = FxHashMap<&'a [u64], usize>;
+
 /// Puts a polynomial's multiple into a row whose columns are the `places` of the monomials.
-fn fill_row(row: &mut [Poly], terms: &BTreeMap<Vec<u64>, Poly>, multiplier: &[u64], places: &BTreeMap<&[u64], usize>) {
+fn fill_row(row: &mut [Poly], terms: &FxHashMap<Vec<u64>, Poly>, multiplier: &[u64], places: &Places) {
     for (exponents, coefficient) in terms {
         let product: Vec<u64> = exponents.iter().zip(multiplier).map(|(a, b)| a + b).collect();
         row[places[&product[..]]] = coefficient.clone();
@@ -75,7 +78,7 @@ fn multiples_that_give_one(forms: &Forms, context: &Context) -> Result<Option<(G
 fn matrices(forms: &Forms) -> Result<[Grid<Poly>; 2]> {
     let (k, degree) = (forms.variables.len(), critical_degree(forms));
     let monomials = monomials(k, degree)?;
-    let places: BTreeMap<&[u64], usize> = monomials.iter().map(Vec::as_slice).zip(0..).collect();
+    let places: Places = monomials.iter().map(Vec::as_slice).zip(0..).collect();
     let terms: Vec<_> = forms.polys.iter().map(|poly| split_terms(poly, &forms.variables)).collect();
     let (mut matrix, mut repeated) = (Grid::from_fn(monomials.len(), monomials.len(), |_, _| Poly::zero()), Vec::new());
     for (row, monomial) in monomials.iter().enumerate() {

@@ -16,6 +16,8 @@ const PATIENCE_RATIO: f64 = 20.0;
 
 /// The check may take as long as the elimination is estimated to, and this much more.
 const CHECK_SECONDS: f64 = 0.1;
+const PARTLY_CHECKED: &str =
+    "each step was checked, but the system is too large to construct a solution for a check of the whole";
 
 pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Task<Quotient>> {
     let split = system.expressions.iter().map(|expression| split_off(expression, variables, &system.names, context));
@@ -24,23 +26,26 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
     let task = choose(forms.clone(), context)?;
     let check_seconds = CHECK_SECONDS + task.seconds();
     Ok(task.then(move |Eliminant { mut value, claim }, context| {
-    // An eliminant with the weakest claim has been through a longer search already.
-    if !value.is_zero() && claim != Claim::IsolatedSolutions {
-        match context.stage("check", || solutions::check(&forms, &value, Reach::FirstSolutions, check_seconds, context)) {
-            Verdict::Holds => {}
-            Verdict::Fails => return Err(check::mismatch()),
-            Verdict::Unknown => context.monitor.note("each step was checked, but the system is too large to construct a solution for a check of the whole"),
+        // An eliminant with the weakest claim has been through a longer search already.
+        if !value.is_zero() && claim != Claim::IsolatedSolutions {
+            let search = || solutions::check(&forms, &value, Reach::FirstSolutions, check_seconds, context);
+            match context.stage("check", search) {
+                Verdict::Holds => {}
+                Verdict::Fails => return Err(check::mismatch()),
+                Verdict::Unknown => context.monitor.note(PARTLY_CHECKED),
+            }
         }
-    }
-    // Its content counts: modulo a prime that divides that, the polynomials may have solutions that they lack over Z.
-    if let Some(domain) = &context.domain && domain.vanishes(&value)? {
-        value = Fraction::ZERO;
-    }
-    context.monitor.note(description(claim, value.is_zero()));
-    if (claim != Claim::Resultant || value.is_zero()) && context.domain.is_none() {
-        context.monitor.note("the command `eliminate` gives the condition itself, with no extraneous factor");
-    }
-    let exact = claim == Claim::Resultant;
+        // Its content counts: modulo a prime that divides that, the polynomials may have solutions that they lack over Z.
+        if let Some(domain) = &context.domain
+            && domain.vanishes(&value)?
+        {
+            value = Fraction::ZERO;
+        }
+        context.monitor.note(description(claim, value.is_zero()));
+        if (claim != Claim::Resultant || value.is_zero()) && context.domain.is_none() {
+            context.monitor.note("the command `eliminate` gives the condition itself, with no extraneous factor");
+        }
+        let exact = claim == Claim::Resultant;
         for (index, factor) in factors.into_iter().enumerate() {
             // A factor that was taken out makes its polynomial vanish, so it belongs to any eliminant.
             let factor = if exact {
@@ -79,18 +84,10 @@ fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
         return Ok(Task::ready(Eliminant { value: Fraction::ZERO, claim: Claim::Resultant }));
     }
     if let Some(index) = forms.degrees.iter().position(|&degree| degree == 0) {
-        let value = checked_power(
-            forms.polys[index].clone().into(),
-            forms.cofactor_degree(index).max(usize::from(forms.polys.len() > 2)),
-        )?;
-        return Ok(Task::ready(Eliminant {
-            value,
-            claim: if forms.degrees.iter().filter(|&&degree| degree == 0).count() == 1 {
-                Claim::Resultant
-            } else {
-                Claim::AllSolutions
-            },
-        }));
+        let power = forms.cofactor_degree(index).max(usize::from(forms.polys.len() > 2));
+        let is_alone = !forms.degrees[index + 1..].contains(&0);
+        let claim = if is_alone { Claim::Resultant } else { Claim::AllSolutions };
+        return Ok(Task::ready(Eliminant { value: checked_power(forms.polys[index].clone().into(), power)?, claim }));
     }
     match method {
         Method::Macaulay => macaulay::plan(&forms, &inner),

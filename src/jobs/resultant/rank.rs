@@ -6,13 +6,10 @@ use crate::jobs::det;
 use crate::jobs::det::Profile;
 use crate::matrix::Grid;
 use crate::poly::Poly;
-use crate::reconstruct::trials;
+use crate::reconstruct::{PROOF_SECONDS, trials};
 use crate::slices::Sorting;
 use crate::{Error, Result};
 use std::cmp::Reverse;
-
-/// A proof of a rank gets this long, unless the user insists on one.
-const PROOF_SECONDS: f64 = 1.0;
 
 /// A maximal minor that is not zero. It fails to be maximal only with the chance of error of a probable result.
 fn pivots(matrix: &Grid<Poly>, variables: usize, context: &Context) -> Result<Profile> {

@@ -23,7 +23,7 @@ pub fn reduced(pair: &Pair, seconds: f64) -> Option<(Pair, Rational)> {
     };
     remainder.iter().find(|coefficient| !coefficient.is_zero())?;
     // Each degree that it has lost brings (−1)^n·lead.
-    let sign = Int::from(if ((m - n + 1) * n + usize::from(swapped) * m * n) % 2 == 1 { -1i64 } else { 1 });
+    let sign = Int::ONE.negated_if(((m - n + 1) * n + usize::from(swapped) * m * n) % 2 == 1);
     let scale = Rational::new(&sign, &lead.pow(((m + 1) * (n - 1)) as u64));
     Some((Pair::new(short.into_iter().cloned().collect(), remainder), scale))
 }
@@ -53,12 +53,8 @@ fn by_powers(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>>
         powers.push(std::mem::replace(&mut power, next));
     }
     let coefficient = |j: usize| {
-        Poly::sum(
-            &(0..m + 1)
-                .into_par_iter()
-                .map(|k| long[k] * &powers[k][j].clone().scaled(&lead.pow((m - k) as u64)))
-                .collect::<Vec<_>>(),
-        )
+        let term = |k: usize| long[k] * &powers[k][j].clone().scaled(&lead.pow((m - k) as u64));
+        Poly::sum(&(0..m + 1).into_par_iter().map(term).collect::<Vec<_>>())
     };
     Some((0..n).map(coefficient).collect())
 }

@@ -9,7 +9,8 @@ use crate::field::Field;
 use crate::groebner::{Ideal, MAX_VARIABLES, Monomial, Sparse, multiple};
 use crate::poly::{Fraction, Point, Poly, Var, variables_of};
 use crate::rates::SECONDS;
-use std::collections::BTreeMap;
+use crate::slices::Sorting;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -69,7 +70,7 @@ type Term = (Vec<u64>, u64);
 impl Slice<'_> {
     /// In ascending lexicographic order.
     fn terms(&self, poly: &Poly) -> Vec<Term> {
-        let (m, mut sums) = (&self.point.field, BTreeMap::new());
+        let (m, mut sums) = (&self.point.field, FxHashMap::default());
         for (key, coefficient) in poly.terms() {
             let (mut exponents, mut value) = (vec![0; self.free.len()], m.of(coefficient));
             poly.for_each_power(key, |var, exponent| match self.free.iter().position(|&free| free == var) {
@@ -78,7 +79,9 @@ impl Slice<'_> {
             });
             sums.entry(exponents).and_modify(|sum| *sum = m.add(*sum, value)).or_insert(value);
         }
-        sums.into_iter().collect()
+        let mut terms = Vec::from_iter(sums);
+        terms.order_by(Ord::cmp);
+        terms
     }
 
     fn generate(&self, ideal: &mut Ideal, polys: &[Poly]) -> Option<()> {

@@ -160,16 +160,22 @@ impl Blocks {
         self.descend(block, 0, range, exponents, &mut { block.level }, visit);
     }
 
-    /// Ranges of whole leaves that make up a block, each of about `len` coefficients.
-    pub fn pieces(&self, block: Block, len: usize) -> Vec<Range<usize>> {
-        let (total, mut starts) = (self.len(block), vec![0]);
+    /// Ranges of whole leaves that make up a block, each of about `len` coefficients. `len_of` counts those of a block.
+    pub fn pieces(&self, whole: Block, len: usize, len_of: impl Fn(Block) -> usize) -> Vec<Range<usize>> {
+        let start_of_leaf = |place: usize| {
+            let (mut block, mut start) = (whole, 0);
+            while block.level > self.leaf_level {
+                let mut exponent = 0;
+                while start + len_of(block.child(exponent)) <= place {
+                    (start, exponent) = (start + len_of(block.child(exponent)), exponent + 1);
+                }
+                block = block.child(exponent);
+            }
+            start
+        };
+        let total = len_of(whole);
         let count = total.div_ceil(len);
-        for place in (1..count).map(|piece| piece * total / count) {
-            self.for_each_leaf(block, &(place..place + 1), &mut vec![0; block.level + 1], &mut |_, start, _, _| {
-                starts.push(start)
-            });
-        }
-        starts.push(total);
+        let mut starts = Vec::from_iter((0..count).map(|piece| start_of_leaf(piece * total / count)).chain([total]));
         starts.dedup();
         starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
     }

@@ -14,7 +14,7 @@ use crate::integer::Int;
 use crate::kernel::WideInts;
 use crate::plan::{Estimate, Step, Task};
 use crate::poly::{Poly, Var};
-use crate::rates::SECONDS;
+use crate::rates::{COST, SECONDS};
 use crate::reconstruct::{Run, Runs, Terms};
 use crate::runtime::Method;
 use crate::store::Storage;
@@ -144,6 +144,11 @@ impl Generic {
         1.1 * self.bytes_of(self.schedule.peak())
     }
 
+    /// What is needed if nothing spills to disk.
+    fn bytes_in_memory(&self, context: &Context) -> f64 {
+        self.held_bytes() + self.working_bytes(false, context)
+    }
+
     /// About how long the whole result is as text.
     pub fn text_bytes(&self) -> f64 {
         self.schedule.total() as f64 * (4.6 * self.degree() as f64 - 4.0)
@@ -153,8 +158,8 @@ impl Generic {
         let total = self.schedule.total() as f64;
         let per_coefficient = SECONDS.recurrence_coefficient
             + self.checks as f64 * SECONDS.audited_coefficient
-            + (45.0 + 20.0 * self.extra as f64) * context.simd.seconds_per_product();
-        let in_memory = self.held_bytes() + self.working_bytes(false, context);
+            + (COST.recurrence_word + COST.recurrence_digit * self.extra as f64) * context.simd.seconds_per_product();
+        let in_memory = self.bytes_in_memory(context);
         let spills = in_memory > context.memory;
         let disk_seconds = if spills { 4.0 * self.bytes_of(self.schedule.total()) * SECONDS.disk_byte } else { 0.0 };
         let needed = if spills && context.work_dir.is_some() {
@@ -162,25 +167,15 @@ impl Generic {
         } else {
             in_memory
         };
+        let held = format!("{} coefficients, {}", count(self.schedule.peak() as f64), bytes(self.held_bytes()));
+        let spilled = if spills { format!("{}, in --work-dir", bytes(3.0 * self.held_bytes())) } else { "none".into() };
+        let [text, binary] = [self.text_bytes(), total * (self.degree() as f64 - 2.0)].map(bytes);
         let estimate = Estimate::new(Method::Cayley, total * per_coefficient + disk_seconds, needed)
             .detail("terms, at most", count(total))
             .detail("coefficient width", format!("{} bits", 64 + 16 * self.extra))
-            .detail(
-                "held at once",
-                format!("{} coefficients, {}", count(self.schedule.peak() as f64), bytes(self.held_bytes())),
-            )
-            .detail(
-                "disk for spilling",
-                if spills { format!("{}, in --work-dir", bytes(3.0 * self.held_bytes())) } else { "none".into() },
-            )
-            .detail(
-                "disk for the result",
-                format!(
-                    "{} as text, {} as binary",
-                    bytes(self.text_bytes()),
-                    bytes(total * (self.degree() as f64 - 2.0))
-                ),
-            )
+            .detail("held at once", held)
+            .detail("disk for spilling", spilled)
+            .detail("disk for the result", format!("{text} as text, {binary} as binary"))
             .detail("writing the result", format!("about {} more on one core", duration(total * SECONDS.finished_term)))
             .detail("checks", self.checks);
         self.step_of(estimate)
@@ -197,7 +192,7 @@ impl Generic {
         let may_be_exact = monomials.is_empty() && !context.is_shard() && !dir.is_some_and(passes::has_passes);
         let is_tight = dir.is_none()
             && self.degree() > MAX_SORTED_DEGREE
-            && self.held_bytes() + self.working_bytes(false, context) + SPARE_BYTES > context.memory;
+            && self.bytes_in_memory(context) + SPARE_BYTES > context.memory;
         if !may_be_exact || is_tight || self.room(context).is_err() && !dir.is_some_and(store::has_checkpoint) {
             let exponents = |monomial: &Vec<(Var, i64)>| {
                 let mut exponents = Exponents::default();
@@ -222,7 +217,7 @@ impl Generic {
 
     /// The bytes that slabs may take in memory.
     fn room(&self, context: &Context) -> Result<usize> {
-        let in_memory = self.held_bytes() + self.working_bytes(false, context);
+        let in_memory = self.bytes_in_memory(context);
         let refusal = |needed: f64| over_the_budget(self.degree(), needed, context);
         match (&context.work_dir, self.working_bytes(true, context)) {
             _ if in_memory <= context.memory => Ok(usize::MAX),
@@ -256,42 +251,31 @@ impl Generic {
         let mut progress =
             resumed.unwrap_or(Progress { next_slab: 0, points, findings: audit.nothing(), consumer: Vec::new() });
         let mut last_checkpoint = Instant::now();
-        let inspect = |index: usize, first: usize, values: &WideInts| audit.slab(schedule, index, first, values);
-        sweep::run(
-            &mut store,
-            self.batch_len(context),
-            progress.next_slab,
-            context,
-            inspect,
-            |store, slabs, findings| {
-                findings.iter().for_each(|part| audit.merge(&mut progress.findings, part));
-                if let Some(consumer) = &mut consumer {
-                    consumer.take(&Terms::stream(SlabChunks::new(
-                        self.schedule.clone(),
-                        self.naming.clone(),
-                        slabs,
-                    )))?;
+        let (batch_len, first) = (self.batch_len(context), progress.next_slab);
+        sweep::run(&mut store, batch_len, first, Some(&audit), context, &mut |store, slabs, findings| {
+            findings.iter().for_each(|part| audit.merge(&mut progress.findings, part));
+            if let Some(consumer) = &mut consumer {
+                let chunks = SlabChunks::new(self.schedule.clone(), self.naming.clone(), slabs);
+                consumer.take(&Terms::stream(chunks))?;
+            }
+            let (last, _) = slabs[slabs.len() - 1];
+            progress.next_slab = last + 1;
+            let writing_seconds = SECONDS.checkpoint + store.resident_bytes() as f64 * SECONDS.disk_byte;
+            let due = match schedule.slabs.get(last + 1) {
+                Some(next) => {
+                    next.wave > schedule.slabs[last].wave
+                        && last_checkpoint.elapsed().as_secs_f64() >= context.limits.checkpoint_ratio * writing_seconds
                 }
-                let (last, _) = slabs[slabs.len() - 1];
-                progress.next_slab = last + 1;
-                let writing_seconds = 0.002 + store.resident_bytes() as f64 * SECONDS.disk_byte;
-                let due = match schedule.slabs.get(last + 1) {
-                    Some(next) => {
-                        next.wave > schedule.slabs[last].wave
-                            && last_checkpoint.elapsed().as_secs_f64()
-                                >= context.limits.checkpoint_ratio * writing_seconds
-                    }
-                    None => audit.confirms(&progress.findings),
-                };
-                if due && work_dir.is_some_and(|dir| dir.require_space(store.resident_bytes() as f64).is_ok()) {
-                    progress.consumer =
-                        consumer.as_mut().map(|consumer| consumer.checkpoint()).transpose()?.unwrap_or_default();
-                    store.checkpoint(&progress)?;
-                    last_checkpoint = Instant::now();
-                }
-                Ok(())
-            },
-        )?;
+                None => audit.confirms(&progress.findings),
+            };
+            if due && work_dir.is_some_and(|dir| dir.require_space(store.resident_bytes() as f64).is_ok()) {
+                progress.consumer =
+                    consumer.as_mut().map(|consumer| consumer.checkpoint()).transpose()?.unwrap_or_default();
+                store.checkpoint(&progress)?;
+                last_checkpoint = Instant::now();
+            }
+            Ok(())
+        })?;
         if audit.confirms(&progress.findings) { Ok(progress.findings) } else { Err(check::mismatch()) }
     }
 

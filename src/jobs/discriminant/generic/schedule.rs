@@ -98,15 +98,8 @@ impl Schedule {
             divisor = exponents[degree] - 2;
         }
         let wave = (self.level..=self.n).map(|i| (i - self.level) * usize::from(exponents[i])).sum();
-        self.slabs.push(Slab {
-            exponents: *exponents,
-            block,
-            len: self.blocks.len(block),
-            wave,
-            degree,
-            divisor,
-            last_use: 0,
-        });
+        let len = self.blocks.len(block);
+        self.slabs.push(Slab { exponents: *exponents, block, len, wave, degree, divisor, last_use: 0 });
     }
 
     /// The slab with these exponents above its block.

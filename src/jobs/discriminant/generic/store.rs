@@ -75,6 +75,10 @@ impl<'a> Store<'a> {
         WideInts::bytes_for(self.schedule.slabs[index].len, self.extra)
     }
 
+    fn oldest_wave(&self) -> Option<usize> {
+        self.held.keys().next().map(|&index| self.schedule.slabs[index].wave)
+    }
+
     /// What a checkpoint would have to write.
     pub fn resident_bytes(&self) -> usize {
         self.resident_bytes
@@ -167,7 +171,7 @@ impl<'a> Store<'a> {
         }
         dir.save(STATE, bytemuck::cast_slice(&words))?;
         dir.remove(STATE_OF_FORMAT_1);
-        self.checkpointed_wave = self.held.keys().next().map(|&index| self.schedule.slabs[index].wave);
+        self.checkpointed_wave = self.oldest_wave();
         self.remove_waves(dir, |_| true);
         Ok(())
     }
@@ -194,14 +198,9 @@ impl<'a> Store<'a> {
         let (consumer, slabs) = rest.split_at_checked(consumer as usize)?;
         let findings = Findings { terms, largest: u128::from(high) << 64 | u128::from(low), values };
         let progress = Progress { next_slab: next_slab as usize, points, findings, consumer: consumer.to_vec() };
-        self.held = slabs
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[index, offset, checksum]| {
-                (index as usize, Held { resident: None, stored: Some((offset, checksum as u32)) })
-            })
-            .collect();
+        for &[index, offset, checksum] in slabs.as_chunks().0 {
+            self.held.insert(index as usize, Held { resident: None, stored: Some((offset, checksum as u32)) });
+        }
         let before = self.schedule.slabs.get(..progress.next_slab).unwrap_or(&[]);
         let needed = (0..before.len()).filter(|&index| before[index].last_use >= before.len());
         if before.is_empty()
@@ -212,7 +211,7 @@ impl<'a> Store<'a> {
             self.held.clear();
             return None;
         }
-        self.checkpointed_wave = self.held.keys().next().map(|&index| self.schedule.slabs[index].wave);
+        self.checkpointed_wave = self.oldest_wave();
         Some(progress)
     }
 }

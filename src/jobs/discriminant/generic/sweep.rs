@@ -1,5 +1,6 @@
 //! The pass over a schedule: batches of slabs in parallel, each kept until its last use.
 
+use super::audit::{Audit, Findings};
 use super::recurrence;
 use super::schedule::{Order, Schedule};
 use super::store::Store;
@@ -11,17 +12,21 @@ use crate::sys::parallel::*;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Computes the slabs from `first` on. Each piece of one is shown to `inspect`, with its start, by the thread that
-/// made it, and each batch to `finished`.
-pub fn run<T: Send>(
+/// Takes a batch of slabs, each with its index, and the findings on their pieces.
+type Finished<'a> = dyn FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[Findings]) -> Result<()> + Send + 'a;
+
+/// Computes the slabs from `first` on. Each piece of one is audited by the thread that made it.
+pub fn run(
     store: &mut Store,
     batch_len: usize,
     first: usize,
+    audit: Option<&Audit>,
     context: &Context,
-    inspect: impl Fn(usize, usize, &WideInts) -> T + Sync,
-    mut finished: impl FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[T]) -> Result<()> + Send,
+    finished: &mut Finished,
 ) -> Result<()> {
     let (schedule, extra) = (store.schedule, store.extra);
+    let inspect =
+        |index: usize, start: usize, values: &WideInts| audit.map(|audit| audit.slab(schedule, index, start, values));
     let seeds = layers(schedule.level + 1, extra, context)?;
     context.monitor.expect(schedule.slabs[first..].iter().map(|slab| slab.len as u64).sum());
     let mut step = |batch: Range<usize>| {
@@ -50,7 +55,8 @@ pub fn run<T: Send>(
                     let values = recurrence::slab(schedule, index, piece.clone(), &sources, extra, context.simd)?;
                     Ok((inspect(index, piece.start, &values), values))
                 };
-                let pieces = schedule.blocks.pieces(slab.block, piece_len).into_par_iter().with_max_len(1);
+                let pieces = schedule.blocks.pieces(slab.block, piece_len, |block| schedule.blocks.len(block));
+                let pieces = pieces.into_par_iter().with_max_len(1);
                 let (found, pieces) = pieces.map(piece).collect::<Result<_>>()?.into_iter().unzip();
                 (found, WideInts::concat(pieces).into())
             };
@@ -59,7 +65,7 @@ pub fn run<T: Send>(
         };
         // Small batches are not worth waking another thread for.
         let least = if total < 4000 { batch.len() } else { 1 };
-        let (found, (slabs, spent)): (Vec<Vec<T>>, (Vec<_>, Vec<_>)) = batch
+        let (found, (slabs, spent)): (Vec<Vec<_>>, (Vec<_>, Vec<_>)) = batch
             .into_par_iter()
             .with_min_len(least)
             .with_max_len(least)
@@ -71,7 +77,7 @@ pub fn run<T: Send>(
         for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
             store.insert(*index, values.clone())?;
         }
-        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten()))
+        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten().flatten()))
     };
     let batches = schedule.batches(batch_len).into_iter().filter(|batch| batch.start >= first);
     context.steps(batches, |batch| step(batch).err()).map_or(Ok(()), Err)
@@ -85,19 +91,11 @@ pub fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideI
         return Ok(vec![one.into()]);
     }
     let (schedule, mut all) = (Schedule::new(n, n - 2, Order::Printed), Vec::new());
-    run(
-        &mut Store::new(&schedule, extra, usize::MAX, None),
-        usize::MAX,
-        0,
-        context,
-        |_, _, _| (),
-        |_, slabs, _| {
-            all.extend(
-                slabs.iter().map(|(index, values)| (&schedule.slabs[*index].exponents[n - 1..=n], values.clone())),
-            );
-            Ok(())
-        },
-    )?;
+    let mut store = Store::new(&schedule, extra, usize::MAX, None);
+    run(&mut store, usize::MAX, 0, None, context, &mut |_, slabs, _| {
+        all.extend(slabs.iter().map(|(index, values)| (&schedule.slabs[*index].exponents[n - 1..=n], values.clone())));
+        Ok(())
+    })?;
     all.order_by_key(|(exponents, _)| (exponents[1], exponents[0]));
     let join = |layer: &[(&[u8], Arc<WideInts>)]| {
         WideInts::concat(layer.iter().map(|slab| WideInts::clone(&slab.1)).collect()).into()

@@ -78,12 +78,8 @@ impl Chunks for SlabChunks {
                 if value != 0 {
                     // Backwards, since everything is reversed below.
                     for (outer, units) in outer.iter().zip(&inner_units).rev() {
-                        keys.push(
-                            units
-                                .iter()
-                                .zip(monomial)
-                                .fold(*outer, |key, (unit, &exponent)| key + unit * u64::from(exponent)),
-                        );
+                        let powers = units.iter().zip(monomial);
+                        keys.push(powers.fold(*outer, |key, (unit, &exponent)| key + unit * u64::from(exponent)));
                     }
                     coefficients.push(value.into());
                 }

@@ -62,14 +62,8 @@ impl<'a> Probe<'a> {
         let (stride, half) = (self.region.len(block, 0).next_multiple_of(ROUND), self.columns / 2);
         for (first, len) in [(0, len), (half, mirrored)] {
             residues[len..][..ROUND].fill(0);
-            exact_inner_products(
-                self.simd,
-                residues,
-                len,
-                &table[first * stride..],
-                stride,
-                &mut sums[first..][..half],
-            );
+            let (table, sums) = (&table[first * stride..], &mut sums[first..][..half]);
+            exact_inner_products(self.simd, residues, len, table, stride, sums);
         }
     }
 

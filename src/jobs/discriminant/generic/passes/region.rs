@@ -92,10 +92,8 @@ impl Region {
             let monomials = self.schedule.blocks.monomials(block);
             let mut exact_places = Vec::from_iter(0..u16::try_from(monomials.len()).expect("a leaf is small"));
             exact_places.order_by_key(|&place| rank(&monomials[usize::from(place)]));
-            SortedLeaf {
-                monomials: exact_places.iter().map(|&place| monomials[usize::from(place)]).collect(),
-                exact_places,
-            }
+            let monomials = exact_places.iter().map(|&place| monomials[usize::from(place)]).collect();
+            SortedLeaf { monomials, exact_places }
         })
     }
 
@@ -127,22 +125,8 @@ impl Region {
 
     /// Ranges of whole leaves that make up a slab, each of about `len` coefficients.
     pub fn pieces(&self, slab: usize, len: usize) -> Vec<Range<usize>> {
-        let (total, floor) = (self.slab_len(slab), self.floor(slab));
-        let start_of_leaf = |place: usize| {
-            let (mut block, mut start) = (self.schedule.slabs[slab].block, 0);
-            while block.level > self.schedule.blocks.leaf_level {
-                let mut exponent = 0;
-                while start + self.len(block.child(exponent), floor) <= place {
-                    (start, exponent) = (start + self.len(block.child(exponent), floor), exponent + 1);
-                }
-                block = block.child(exponent);
-            }
-            start
-        };
-        let count = total.div_ceil(len);
-        let mut starts = Vec::from_iter((0..count).map(|piece| start_of_leaf(piece * total / count)).chain([total]));
-        starts.dedup();
-        starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
+        let floor = self.floor(slab);
+        self.schedule.blocks.pieces(self.schedule.slabs[slab].block, len, |block| self.len(block, floor))
     }
 
     /// The slab of a monomial or of its mirror image, and its place there. `None` if it is outside the Newton polytope.
