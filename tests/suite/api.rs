@@ -97,3 +97,12 @@ fn bad_data_is_an_error() {
     ];
     assert!(errors.iter().all(Result::is_err), "{errors:?}");
 }
+
+#[test]
+fn an_unknown_that_is_asked_for_twice_is_an_error() {
+    let engine = polydet::Engine::new(&Default::default()).unwrap();
+    let matrix: polydet::Matrix = "[[x, 1, 0], [1, x, 1], [0, 1, x]]".parse().unwrap();
+    for wanted in [&[1, 1][..], &[0, 1, 0], &[2, 1, 0, 2]] {
+        assert!(engine.solve_only(&matrix, &matrix, wanted).unwrap_err().to_string().contains("twice"));
+    }
+}

@@ -34,8 +34,9 @@ pub fn solve(
         }
     };
     let wanted = wanted.map_or_else(|| (0..n).collect(), <[usize]>::to_vec);
-    for (place, &row) in wanted.iter().enumerate() {
-        if row >= n || wanted.len() < n && wanted[..place].contains(&row) || place > 0 && wanted[place - 1] == row {
+    let mut is_asked = vec![false; n];
+    for &row in &wanted {
+        if row >= n || std::mem::replace(&mut is_asked[row], true) {
             let cause = if row >= n { format!("but there are only {n}") } else { "twice".into() };
             return Err(Error::input(format!("unknown number {} is asked for, {cause}", row + 1)));
         }
