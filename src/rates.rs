@@ -115,6 +115,12 @@ costs! {
     pointwise_call = 1e4, "handing one lane to scalar code";
     orbit = 1e6, "the relations on one orbit of a map";
     inversion = 600.0, "inverting one vector";
+    // Dense matrices modulo one prime.
+    eliminated_entry = 110.0, "one entry of a large elimination, beside its products";
+    eliminated_row = 8000.0, "one of its pivots";
+    series_entry = 200.0, "one entry of a vector in a step of lifting a power series, beside its products";
+    series_row = 6000.0, "starting that vector";
+    series_node_pair = 2000.0, "one entry of the tables that convert between its points";
     // Sparse elimination.
     replayed_update = 2.0, "one update of a recorded elimination";
     replayed_entry = 16.0, "one entry of its factors";

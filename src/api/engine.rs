@@ -5,9 +5,9 @@ use super::plan::Plan;
 use crate::domain::Context;
 use crate::plan::Task;
 use crate::runtime::{Cancellation, Maker, Method, Monitor, Options, Progress, ProgressCallback};
+use crate::slices::Sorting;
 use crate::store::WorkDir;
 use crate::{Result, SimdLevel};
-use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// A pool of threads with its options. Make one and reuse it.
@@ -226,7 +226,10 @@ impl Engine {
             return;
         }
         let taken = planned.iter().filter(|&&method| method != Method::Auto).map(|method| method.name());
-        let taken = Vec::from_iter(BTreeSet::from_iter(taken)).join(" and ");
+        let mut taken = Vec::from_iter(taken);
+        taken.order_by(Ord::cmp);
+        taken.dedup();
+        let taken = taken.join(" and ");
         let reason = if taken.is_empty() {
             "this job has no choice of method; use auto".into()
         } else {
@@ -242,22 +245,35 @@ impl Engine {
 
     /// Runs a job on the engine's threads, with a monitor of its own.
     fn supervise<T: Send>(&self, job: impl FnOnce(&Context) -> Result<(Ending<T>, Plan)> + Send) -> Result<Outcome<T>> {
-        let (mut context, monitor) =
-            (self.context.clone(), Arc::new(Monitor::new(self.on_progress.clone(), self.cancellation.clone())));
+        let mut ending = None;
+        let Outcome { plan, notes, timings, certainty, .. } = self.supervise_boxed(Box::new(|context| {
+            let (result, plan) = job(context)?;
+            ending = Some(result);
+            Ok(plan)
+        }))?;
+        Ok(Outcome { ending: ending.expect("the job has run"), plan, notes, timings, certainty })
+    }
+
+    /// Not generic, so that it is compiled once. The outcome lacks only its ending.
+    fn supervise_boxed(&self, job: Supervised) -> Result<Outcome<()>> {
+        let monitor = Arc::new(Monitor::new(self.on_progress.clone(), self.cancellation.clone()));
+        let mut context = self.context.clone();
         context.monitor = monitor.clone();
         let result = context.install(|| monitor.supervise(|| job(&context)));
         // A job that was stopped keeps its last results too.
-        if let Some(Err(error)) = context.work_dir.as_ref().map(|dir| dir.flush()) {
-            monitor.note(format!("some progress was not kept: {error}"));
+        if let Some(dir) = &context.work_dir {
+            context.note_failure(dir.flush());
         }
         let (notes, timings) = (monitor.take_notes(), monitor.take_timings());
         let certainty = if monitor.is_probable() { Certainty::Probable } else { Certainty::Proved };
         match result {
-            Ok((ending, plan)) => Ok(Outcome { ending, plan, notes, timings, certainty }),
+            Ok(plan) => Ok(Outcome { ending: Ending::Planned, plan, notes, timings, certainty }),
             Err(error) => Err(error.with_notes(notes)),
         }
     }
 }
+
+type Supervised<'a> = Box<dyn FnOnce(&Context) -> Result<Plan> + Send + 'a>;
 
 fn note_recalled_results(context: &Context) {
     if let Some(count @ 1..) = context.work_dir.as_ref().map(|dir| dir.recalled()) {

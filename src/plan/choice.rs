@@ -1,6 +1,6 @@
 //! The choice among the methods for one job.
 
-use super::race::Role;
+use super::race::{Role, Untyped};
 use super::{Estimate, Step, Task};
 use crate::domain::Context;
 use crate::runtime::Method;
@@ -8,6 +8,7 @@ use crate::slices::Sorting;
 use crate::store::record::Digest;
 use crate::units::{bytes, duration};
 use crate::{Error, Result};
+use std::marker::PhantomData;
 
 /// A method that stops by itself at the memory budget is tried although its bound is this many times the budget.
 const OPTIMISM: f64 = 1e4;
@@ -80,13 +81,13 @@ impl Offer {
     }
 }
 
-struct Candidate<T> {
+struct Candidate {
     offer: Offer,
     /// Of one step.
-    task: Task<T>,
+    task: Task<()>,
 }
 
-impl<T> Candidate<T> {
+impl Candidate {
     fn estimate(&self) -> &Estimate {
         &self.task.steps[0].estimates[0]
     }
@@ -97,12 +98,13 @@ pub struct Choice<'a, T> {
     context: &'a Context,
     title: String,
     offered: Vec<Method>,
-    candidates: Vec<Candidate<T>>,
+    candidates: Vec<Candidate>,
     /// Why the first method that could not be planned could not.
     refusal: Option<Error>,
     /// The name of this choice in the work directory, and what an earlier run stored under it.
     record_name: Option<String>,
     stored: Option<Offer>,
+    result: PhantomData<T>,
 }
 
 impl<'a, T: Send + 'static> Choice<'a, T> {
@@ -115,6 +117,7 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
             refusal: None,
             record_name: None,
             stored: None,
+            result: PhantomData,
         }
     }
 
@@ -160,6 +163,7 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         }
         match plan() {
             Ok(task) => {
+                let task = task.retyped::<()>();
                 let mut task = if task.steps.is_empty() { task.under_method(method) } else { task };
                 let estimate = &mut task.steps[0].estimates[0];
                 if method != Method::Auto {
@@ -174,7 +178,15 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
 
     /// The chosen method, which the others race. If it reaches a limit while running, the next one that fits takes over.
     /// If none fits, planning succeeds, so that the estimates can be shown, and running refuses after the race.
-    pub fn decide(mut self) -> Result<Task<T>> {
+    pub fn decide(self) -> Result<Task<T>> {
+        let Self { context, title, offered, candidates, refusal, record_name, stored, .. } = self;
+        let untyped = Choice { context, title, offered, candidates, refusal, record_name, stored, result: PhantomData };
+        untyped.rank().map(Task::retyped)
+    }
+}
+
+impl Choice<'_, ()> {
+    fn rank(mut self) -> Result<Task<()>> {
         let context = self.context;
         if self.candidates.is_empty() {
             return Err(self.refusal.take().unwrap_or_else(|| self.inapplicable()));
@@ -185,7 +197,7 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         if self.candidates.iter().any(|candidate| Some(&candidate.offer) == self.stored.as_ref()) {
             self.candidates.retain(|candidate| Some(&candidate.offer) == self.stored.as_ref());
         }
-        let rank = |candidate: &Candidate<T>| Rank::of(candidate.estimate(), context);
+        let rank = |candidate: &Candidate| Rank::of(candidate.estimate(), context);
         self.candidates.order_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("no cost is NaN"));
         let estimates: Vec<Estimate> = self.candidates.iter().map(|candidate| candidate.estimate().clone()).collect();
         let refusal =
@@ -207,11 +219,8 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         let gambles = usize::from(rank(&self.candidates[0]).standing == Standing::MayFit);
         self.candidates.truncate(fitting + gambles);
         let (candidates, record_name) = (self.candidates, self.record_name);
-        let mut task = Task::of_step(Step { title: self.title, estimates }, move |context| {
-            run_in_turn(candidates, record_name.as_deref(), refusal, context)
-        });
-        task.entrants = entrants;
-        Ok(task)
+        let run = move |context: &Context| run_in_turn(candidates, record_name.as_deref(), refusal, context);
+        Ok(Task::of_untyped(Step { title: self.title, estimates }, entrants, Box::new(run)))
     }
 
     fn inapplicable(&self) -> Error {
@@ -237,12 +246,12 @@ fn over_the_budget(title: &str, closest: &Estimate, context: &Context) -> Error 
 }
 
 /// Runs candidates until one gets past the limits. `failure` is the error if there are none.
-fn run_in_turn<T: Send + 'static>(
-    mut candidates: Vec<Candidate<T>>,
+fn run_in_turn(
+    mut candidates: Vec<Candidate>,
     record_name: Option<&str>,
     mut failure: Error,
     context: &Context,
-) -> Result<T> {
+) -> Result<Untyped> {
     while !candidates.is_empty() {
         let candidate = candidates.remove(agreed_place(&candidates, record_name, context)?);
         let estimate = candidate.estimate();
@@ -253,7 +262,7 @@ fn run_in_turn<T: Send + 'static>(
                 Error::left_to_merge()
             });
         }
-        match candidate.task.run(context) {
+        match candidate.task.run_untyped(context) {
             // A shard that changed its method would leave its part of the first undone.
             Err(error) if error.is_limit_of_method() && !context.is_shard() => failure = error,
             result => return result,
@@ -263,7 +272,7 @@ fn run_in_turn<T: Send + 'static>(
 }
 
 /// Stores the first candidate as the choice. A shard follows another's that came first, since nodes differ in memory.
-fn agreed_place<T>(candidates: &[Candidate<T>], record_name: Option<&str>, context: &Context) -> Result<usize> {
+fn agreed_place(candidates: &[Candidate], record_name: Option<&str>, context: &Context) -> Result<usize> {
     let record = context.work_dir.as_ref().zip(record_name).filter(|_| candidates[0].estimate().is_shareable);
     let Some((dir, name)) = record else { return Ok(0) };
     let agreed = dir.agree(name, candidates[0].offer.encode())?;

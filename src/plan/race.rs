@@ -7,6 +7,7 @@ use crate::domain::Context;
 use crate::reconstruct::{PROOF_RATIO, PROOF_SECONDS, may_guess};
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 /// A job that is planned to be shorter than this has little to gain.
@@ -33,6 +34,9 @@ const PROBE_SECONDS: f64 = 0.05;
 
 /// What is left to do for a result that has been found. Only the winner's is run.
 pub type Finish<T> = Box<dyn FnOnce(&Context) -> Result<T> + Send>;
+
+/// A result of any type. The planner works on these, so that it is compiled only once.
+pub type Untyped = Box<dyn Any>;
 
 pub type Findings = Vec<(&'static str, String)>;
 
@@ -83,21 +87,21 @@ pub enum Role {
 /// The limit that the planned method has met in the race, so that its task does not run into it again.
 pub type Failure = Arc<OnceLock<Error>>;
 
-pub struct Entrant<T> {
+pub struct Entrant {
     pub name: &'static str,
     pub role: Role,
     /// Whether its result is proved, and not just probable.
     pub proves: bool,
-    pub runner: Box<dyn Runner<T>>,
+    pub runner: Box<dyn Runner<Untyped>>,
     pub failure: Failure,
 }
 
-struct Racing<T> {
-    entrant: Entrant<T>,
+struct Racing {
+    entrant: Entrant,
     spent: f64,
 }
 
-impl<T> Racing<T> {
+impl Racing {
     fn after_next_turn(&self) -> f64 {
         self.spent + self.entrant.runner.next_seconds()
     }
@@ -121,7 +125,7 @@ impl<T> Racing<T> {
 }
 
 /// Those who take part before a method of `planned_seconds`, which are infinite if none fits.
-pub fn admitted<T>(mut entrants: Vec<Entrant<T>>, planned_seconds: f64, context: &Context) -> Vec<Entrant<T>> {
+pub fn admitted(mut entrants: Vec<Entrant>, planned_seconds: f64, context: &Context) -> Vec<Entrant> {
     entrants.retain(|entrant| entrant.role != Role::Standby && (entrant.proves || may_guess(planned_seconds, context)));
     // Variants of one method would mostly repeat each other's work. The first is the best by its estimate.
     let mut names = FxHashSet::default();
@@ -138,16 +142,16 @@ pub fn trial_seconds(planned_seconds: f64, context: &Context) -> f64 {
 }
 
 /// The first result, unless it is probable and a proof is near. `None` leaves the job to the planned method.
-pub fn run<T>(entrants: Vec<Entrant<T>>, planned_seconds: f64, context: &Context) -> Result<Option<Finish<T>>> {
+pub fn run(entrants: Vec<Entrant>, planned_seconds: f64, context: &Context) -> Result<Option<Finish<Untyped>>> {
     if entrants.is_empty() {
         return Ok(None);
     }
-    let mut field: Vec<Racing<T>> = entrants.into_iter().map(|entrant| Racing { entrant, spent: 0.0 }).collect();
+    let mut field: Vec<Racing> = entrants.into_iter().map(|entrant| Racing { entrant, spent: 0.0 }).collect();
     let (mut trial_left, rival_context) = (trial_seconds(planned_seconds, context), for_rivals(context));
     // A probable result, and the time within which a proof would be preferred to it.
-    let mut guess: Option<(Finish<T>, f64)> = None;
+    let mut guess: Option<(Finish<Untyped>, f64)> = None;
     loop {
-        let may_go_on = |racing: &Racing<T>| match &guess {
+        let may_go_on = |racing: &Racing| match &guess {
             None => racing.has_evidence(planned_seconds) || racing.entrant.runner.next_seconds() <= trial_left,
             Some((_, proof_seconds)) => {
                 let is_near = racing.spent + racing.remaining() <= *proof_seconds;
@@ -183,7 +187,7 @@ fn for_rivals(context: &Context) -> Context {
 }
 
 /// Of those who may go on, the one who will have had the least of its share.
-fn whose_turn<T>(field: &[Racing<T>], may_go_on: impl Fn(&Racing<T>) -> bool) -> Option<usize> {
+fn whose_turn(field: &[Racing], may_go_on: impl Fn(&Racing) -> bool) -> Option<usize> {
     let able: Vec<usize> = (0..field.len()).filter(|&index| may_go_on(&field[index])).collect();
     let least =
         |measure: &dyn Fn(usize) -> f64| able.iter().copied().min_by(|&a, &b| measure(a).total_cmp(&measure(b)));
@@ -197,7 +201,7 @@ fn whose_turn<T>(field: &[Racing<T>], may_go_on: impl Fn(&Racing<T>) -> bool) ->
 }
 
 /// Runs the entrants' probes briefly, for a plan that is only shown.
-pub fn probe<T>(entrants: Vec<Entrant<T>>, context: &Context) -> Findings {
+pub fn probe(entrants: Vec<Entrant>, context: &Context) -> Findings {
     let (mut all, context) = (Findings::new(), for_rivals(&context.without_work_dir()));
     for Entrant { mut runner, .. } in entrants {
         let mut seconds = PROBE_SECONDS;

@@ -1,11 +1,13 @@
 //! Work that is planned but not yet run.
 
-use super::race::{self, Entrant, Failure, Findings, Finish, Role, Runner, Turn};
+use super::race::{self, Entrant, Failure, Findings, Finish, Role, Runner, Turn, Untyped};
 use crate::domain::Context;
 use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::units::duration;
 use crate::{Error, Result};
+use std::marker::PhantomData;
 use std::sync::{Arc, Mutex};
 
 /// What one method would cost.
@@ -85,8 +87,9 @@ pub struct Step {
 pub struct Task<T> {
     pub steps: Vec<Step>,
     /// Other ways to the same result, which race before `run` does the planned work.
-    pub(super) entrants: Vec<Entrant<T>>,
-    run: Finish<T>,
+    pub(super) entrants: Vec<Entrant>,
+    run: Finish<Untyped>,
+    result: PhantomData<fn() -> T>,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -95,26 +98,25 @@ impl<T: Send + 'static> Task<T> {
     }
 
     pub fn of_step(step: Step, run: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Self {
-        Self { steps: vec![step], entrants: Vec::new(), run: Box::new(run) }
+        Self::of_steps(vec![step], run)
+    }
+
+    fn of_steps(steps: Vec<Step>, run: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Self {
+        Self { steps, entrants: Vec::new(), run: Box::new(|context| run(context).map(untyped)), result: PhantomData }
     }
 
     /// A result that planning has already found.
     pub fn ready(value: T) -> Self {
-        Self { steps: Vec::new(), entrants: Vec::new(), run: Box::new(|_| Ok(value)) }
+        Self::of_steps(Vec::new(), |_| Ok(value))
     }
 
     /// Lets the task's own method race in turns, so that nothing is lost if it is chosen and others are tried too.
-    pub fn in_turns(mut self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
-        let (failure, run) = (Failure::default(), self.run);
-        self.entrants.push(Entrant {
-            name,
-            role: Role::Planned,
-            proves: true,
-            runner: Box::new(runner),
-            failure: failure.clone(),
-        });
-        self.run = Box::new(move |context| failure.get().cloned().map_or_else(|| run(context), Err));
-        self
+    pub fn in_turns(self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
+        let mut task = self.with_entrant(name, Role::Planned, true, runner);
+        let failure = task.entrants[task.entrants.len() - 1].failure.clone();
+        let run = task.run;
+        task.run = Box::new(move |context| failure.get().cloned().map_or_else(|| run(context), Err));
+        task
     }
 
     /// Adds a way to a probable result, which is taken where the proof is costly.
@@ -123,77 +125,32 @@ impl<T: Send + 'static> Task<T> {
     }
 
     /// Adds another way to a proved result, which has no estimate until it has begun.
-    pub fn or_rival(mut self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
-        self.entrants.push(Entrant {
-            name,
-            role: Role::Rival,
-            proves: true,
-            runner: Box::new(runner),
-            failure: Failure::default(),
-        });
-        self
+    pub fn or_rival(self, name: &'static str, runner: impl Runner<T> + 'static) -> Self {
+        self.with_entrant(name, Role::Rival, true, runner)
     }
 
     /// Adds a way to a probable result.
-    pub(super) fn or_guessed(mut self, name: &'static str, role: Role, runner: impl Runner<T> + 'static) -> Self {
-        self.entrants.push(Entrant {
-            name,
-            role,
-            proves: false,
-            runner: Box::new(runner),
-            failure: Failure::default(),
-        });
+    pub(super) fn or_guessed(self, name: &'static str, role: Role, runner: impl Runner<T> + 'static) -> Self {
+        self.with_entrant(name, role, false, runner)
+    }
+
+    fn with_entrant(mut self, name: &'static str, role: Role, proves: bool, runner: impl Runner<T> + 'static) -> Self {
+        let runner = Continued::boxed(Box::new(runner), |value, _| Ok(untyped(value)));
+        self.entrants.push(Entrant { name, role, proves, runner, failure: Failure::default() });
         self
     }
 
-    pub fn run(mut self, context: &Context) -> Result<T> {
-        let (entrants, planned_seconds) = self.take_entrants(context);
-        match race::run(entrants, planned_seconds, context)? {
-            Some(finish) => {
-                drop(self);
-                finish(context)
-            }
-            None => (self.run)(context),
-        }
+    pub fn run(self, context: &Context) -> Result<T> {
+        self.retyped().run_untyped(context).map(typed)
     }
 
     /// The steps, with what would be tried first and what brief probes show.
-    pub fn into_probed_steps(mut self, context: &Context) -> Vec<Step> {
-        let (entrants, planned_seconds) = self.take_entrants(context);
-        let rivals = entrants.iter().filter(|entrant| entrant.role == Role::Rival);
-        let names = Vec::from_iter(std::collections::BTreeSet::from_iter(rivals.map(|entrant| entrant.name)));
-        let trial = duration(race::trial_seconds(planned_seconds, context));
-        let tried = (!names.is_empty()).then(|| ("tried first", format!("{}, for {trial}", names.join(", "))));
-        self.detail(race::probe(entrants, context).into_iter().chain(tried)).steps
-    }
-
-    /// Those who race, and the seconds of the planned method, which are infinite if it does not fit.
-    fn take_entrants(&mut self, context: &Context) -> (Vec<Entrant<T>>, f64) {
-        // Every shard repeats the race, so a rival has to beat one shard's share.
-        let shards = context.work_dir.as_ref().and_then(|dir| dir.shard()).map_or(1.0, |shard| shard.count as f64);
-        let seconds = if self.fits(context) { self.seconds() / shards } else { f64::INFINITY };
-        // The run that began the work has raced already.
-        if self.steps.iter().any(|step| step.estimates[0].is_begun) {
-            self.entrants.clear();
-        }
-        (race::admitted(std::mem::take(&mut self.entrants), seconds, context), seconds)
+    pub fn into_probed_steps(self, context: &Context) -> Vec<Step> {
+        self.retyped().probed_steps(context)
     }
 
     pub fn then<U: 'static>(self, next: impl FnOnce(T, &Context) -> Result<U> + Send + 'static) -> Task<U> {
-        self.continued(Arc::new(Mutex::new(Some(Box::new(next)))))
-    }
-
-    /// Apart from `then`, so that it is compiled once for each pair of types and not for each caller.
-    fn continued<U: 'static>(self, next: Continuation<T, U>) -> Task<U> {
-        let continued = |Entrant { name, role, proves, runner, failure }| Entrant::<U> {
-            name,
-            failure,
-            role,
-            proves,
-            runner: Box::new(Continued { runner, next: next.clone() }),
-        };
-        let entrants = self.entrants.into_iter().map(continued).collect();
-        Task { steps: self.steps, entrants, run: followed_by(self.run, next) }
+        self.retyped().continued(Box::new(|value, context| next(typed(value), context).map(untyped))).retyped()
     }
 
     /// The same plan, with `outer` deciding whether and how the planned work runs.
@@ -203,22 +160,17 @@ impl<T: Send + 'static> Task<T> {
             .iter_mut()
             .filter(|entrant| entrant.role == Role::Planned)
             .for_each(|entrant| entrant.role = Role::Standby);
-        Self { steps: self.steps.clone(), entrants, run: Box::new(|context| outer(self, context)) }
+        Self { entrants, ..Self::of_steps(self.steps.clone(), |context| outer(self, context)) }
     }
 
     /// The same plan, which runs only if `first` has no result.
     pub fn preceded_by(self, first: impl FnOnce(&Context) -> Result<Option<T>> + Send + 'static) -> Self {
-        let steps = self.steps.clone();
-        Self {
-            steps,
-            entrants: Vec::new(),
-            run: Box::new(|context| first(context)?.map_or_else(|| self.run(context), Ok)),
-        }
+        Self::of_steps(self.steps.clone(), |context| first(context)?.map_or_else(|| self.run(context), Ok))
     }
 
     /// The same plan, which runs in a context of its own.
     pub fn in_context(self, context: Context) -> Self {
-        Self { steps: self.steps.clone(), entrants: Vec::new(), run: Box::new(move |_| self.run(&context)) }
+        Self::of_steps(self.steps.clone(), move |_| self.run(&context))
     }
 
     /// Shows a step that a continuation will take, and that can be planned only then.
@@ -256,30 +208,12 @@ impl<T: Send + 'static> Task<T> {
             }
             results.into_iter().collect()
         };
-        Task { steps, entrants: Vec::new(), run: Box::new(run) }
+        Task::of_steps(steps, run)
     }
 
     /// The whole task as the cost of one `method`, to set against others.
-    pub fn under_method(mut self, method: Method) -> Self {
-        let mut total = Estimate::new(method, self.seconds(), 0.0);
-        for step in &self.steps {
-            let chosen = &step.estimates[0];
-            total.sequel.seconds += chosen.sequel.seconds;
-            total.sequel.bytes += chosen.sequel.bytes;
-            total.is_shareable |= chosen.is_shareable;
-            total.is_begun |= chosen.is_begun;
-            total.refusal = total.refusal.or_else(|| chosen.refusal.clone());
-            if chosen.bytes >= total.bytes {
-                total.details = (chosen.method != method)
-                    .then(|| ("inner method", chosen.method.name()))
-                    .into_iter()
-                    .chain(chosen.details.clone())
-                    .collect();
-                (total.bytes, total.may_be_smaller) = (chosen.bytes, chosen.may_be_smaller);
-            }
-        }
-        self.steps = vec![Step { title: String::new(), estimates: vec![total] }];
-        self
+    pub fn under_method(self, method: Method) -> Self {
+        Self { steps: vec![Step { title: String::new(), estimates: vec![total(&self.steps, method)] }], ..self }
     }
 
     /// Adds lines to the first estimate, if there is one.
@@ -309,23 +243,111 @@ impl<T: Send + 'static> Task<T> {
     }
 }
 
-/// What follows a result. Every way to that result holds it, and the one that gets there takes it.
-type Continuation<T, U> = Arc<Mutex<Option<Box<dyn FnOnce(T, &Context) -> Result<U> + Send>>>>;
-
-fn followed_by<T: 'static, U: 'static>(first: Finish<T>, next: Continuation<T, U>) -> Finish<U> {
-    Box::new(move |context| {
-        let result = first(context)?;
-        let next = next.lock().expect("no panic under this lock").take();
-        next.expect("only one way finishes")(result, context)
-    })
+impl<T> Task<T> {
+    /// The caller sees to it that the result has the new type by the time that it is taken.
+    pub(super) fn retyped<U>(self) -> Task<U> {
+        Task { steps: self.steps, entrants: self.entrants, run: self.run, result: PhantomData }
+    }
 }
 
-struct Continued<T, U> {
+/// The work that does not depend on the type of the result.
+impl Task<()> {
+    pub(super) fn run_untyped(mut self, context: &Context) -> Result<Untyped> {
+        let (entrants, planned_seconds) = self.take_entrants(context);
+        match race::run(entrants, planned_seconds, context)? {
+            Some(finish) => {
+                drop(self);
+                finish(context)
+            }
+            None => (self.run)(context),
+        }
+    }
+
+    pub(super) fn of_untyped(step: Step, entrants: Vec<Entrant>, run: Finish<Untyped>) -> Self {
+        Self { steps: vec![step], entrants, run, result: PhantomData }
+    }
+
+    fn probed_steps(mut self, context: &Context) -> Vec<Step> {
+        let (entrants, planned_seconds) = self.take_entrants(context);
+        let rivals = entrants.iter().filter(|entrant| entrant.role == Role::Rival);
+        let mut names = Vec::from_iter(rivals.map(|entrant| entrant.name));
+        names.order_by(Ord::cmp);
+        let trial = duration(race::trial_seconds(planned_seconds, context));
+        let tried = (!names.is_empty()).then(|| ("tried first", format!("{}, for {trial}", names.join(", "))));
+        self.detail(race::probe(entrants, context).into_iter().chain(tried)).steps
+    }
+
+    /// Those who race, and the seconds of the planned method, which are infinite if it does not fit.
+    fn take_entrants(&mut self, context: &Context) -> (Vec<Entrant>, f64) {
+        // Every shard repeats the race, so a rival has to beat one shard's share.
+        let shards = context.work_dir.as_ref().and_then(|dir| dir.shard()).map_or(1.0, |shard| shard.count as f64);
+        let seconds = if self.fits(context) { self.seconds() / shards } else { f64::INFINITY };
+        // The run that began the work has raced already.
+        if self.steps.iter().any(|step| step.estimates[0].is_begun) {
+            self.entrants.clear();
+        }
+        (race::admitted(std::mem::take(&mut self.entrants), seconds, context), seconds)
+    }
+
+    fn continued(self, next: Next<Untyped>) -> Self {
+        // Every way to the result holds what follows, and the one that gets there takes it.
+        let shared = Arc::new(Mutex::new(Some(next)));
+        let next = move |value, context: &Context| {
+            let next = shared.lock().expect("no panic under this lock").take();
+            next.expect("only one way finishes")(value, context)
+        };
+        let continued =
+            |entrant: Entrant| Entrant { runner: Continued::boxed(entrant.runner, next.clone()), ..entrant };
+        let entrants = self.entrants.into_iter().map(continued).collect();
+        Self { entrants, run: Box::new(move |context| next((self.run)(context)?, context)), ..self }
+    }
+}
+
+fn untyped<T: 'static>(value: T) -> Untyped {
+    Box::new(value)
+}
+
+fn typed<T: 'static>(value: Untyped) -> T {
+    *value.downcast().expect("a task's result has its type")
+}
+
+/// The chosen methods of all the steps as one.
+fn total(steps: &[Step], method: Method) -> Estimate {
+    let mut total = Estimate::new(method, 0.0, 0.0);
+    for chosen in steps.iter().map(|step| &step.estimates[0]) {
+        total.seconds += chosen.seconds;
+        total.sequel.seconds += chosen.sequel.seconds;
+        total.sequel.bytes += chosen.sequel.bytes;
+        total.is_shareable |= chosen.is_shareable;
+        total.is_begun |= chosen.is_begun;
+        total.refusal = total.refusal.or_else(|| chosen.refusal.clone());
+        if chosen.bytes >= total.bytes {
+            let inner = (chosen.method != method).then(|| ("inner method", chosen.method.name()));
+            total.details = inner.into_iter().chain(chosen.details.clone()).collect();
+            (total.bytes, total.may_be_smaller) = (chosen.bytes, chosen.may_be_smaller);
+        }
+    }
+    total
+}
+
+/// What follows a result.
+type Next<T> = Box<dyn FnOnce(T, &Context) -> Result<Untyped> + Send>;
+
+struct Continued<T> {
     runner: Box<dyn Runner<T>>,
-    next: Continuation<T, U>,
+    next: Option<Next<T>>,
 }
 
-impl<T: 'static, U: 'static> Runner<U> for Continued<T, U> {
+impl<T: 'static> Continued<T> {
+    fn boxed(
+        runner: Box<dyn Runner<T>>,
+        next: impl FnOnce(T, &Context) -> Result<Untyped> + Send + 'static,
+    ) -> Box<dyn Runner<Untyped>> {
+        Box::new(Self { runner, next: Some(Box::new(next)) })
+    }
+}
+
+impl<T: 'static> Runner<Untyped> for Continued<T> {
     fn next_seconds(&self) -> f64 {
         self.runner.next_seconds()
     }
@@ -334,10 +356,13 @@ impl<T: 'static, U: 'static> Runner<U> for Continued<T, U> {
         self.runner.remaining_seconds()
     }
 
-    fn advance(&mut self, context: &Context) -> Result<Turn<U>> {
+    fn advance(&mut self, context: &Context) -> Result<Turn<Untyped>> {
         Ok(match self.runner.advance(context)? {
             Turn::Going => Turn::Going,
-            Turn::Finished(finish) => Turn::Finished(followed_by(finish, self.next.clone())),
+            Turn::Finished(finish) => {
+                let next = self.next.take().expect("a runner finishes once");
+                Turn::Finished(Box::new(|context| next(finish(context)?, context)))
+            }
             Turn::GaveUp => Turn::GaveUp,
         })
     }

@@ -125,7 +125,7 @@ impl Runtime {
         if time.as_secs_f64() < LEAST_KEPT_RATIO * writing_seconds { Ok(()) } else { dir.keep(step, &bytes) }
     }
 
-    fn note_failure(&self, keeping: Result<()>) {
+    pub fn note_failure(&self, keeping: Result<()>) {
         if let Err(error) = keeping {
             self.monitor.note(format!("some progress was not kept: {error}"));
         }

@@ -3,7 +3,7 @@
 
 use crate::Result;
 use rayon::ScopeFifo;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 use std::sync::{Mutex, MutexGuard};
 
 struct Pipeline<T, P, C> {
@@ -14,7 +14,7 @@ struct Pipeline<T, P, C> {
 }
 
 struct Queue<T, C> {
-    ready: BTreeMap<usize, Result<T>>,
+    ready: FxHashMap<usize, Result<T>>,
     due: usize,
     /// Absent while a thread is consuming, and after a failure.
     consume: Option<C>,
@@ -28,7 +28,7 @@ pub fn pipeline<T: Send>(
     produce: impl Fn(usize) -> Result<T> + Sync,
     consume: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
-    let queue = Mutex::new(Queue { ready: BTreeMap::new(), due: 0, consume: Some(consume), outcome: Ok(()) });
+    let queue = Mutex::new(Queue { ready: FxHashMap::default(), due: 0, consume: Some(consume), outcome: Ok(()) });
     let pipeline = Pipeline { count, window, produce, queue };
     rayon::scope_fifo(|scope| (0..window).for_each(|index| pipeline.start(index, scope)));
     pipeline.queue().outcome.clone()

@@ -13,8 +13,7 @@ use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result, check};
-use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// With parameters, up to this many factors are taken out one after another. That fixes the order in which a
 /// coefficient's factors are printed, which users rely on. More are treated each by itself, which is far faster.
@@ -110,7 +109,7 @@ fn decompose(expression: Fraction, x: Var, names: &[String], context: &Context) 
 }
 
 fn can_be_peeled(powers: &[(Poly, i64)], x: Var) -> bool {
-    let mut seen = BTreeSet::from([x]);
+    let mut seen = FxHashSet::from_iter([x]);
     let is_new = |power: &&(Poly, i64)| power.0.variables().into_iter().filter(|&var| seen.insert(var)).count() > 0;
     powers.len() <= MAX_PEELED_FACTORS && powers.iter().filter(is_new).count() <= MAX_INDEPENDENT_FACTORS
 }

@@ -13,7 +13,7 @@ use crate::kernel::Prime;
 use crate::matrix::{Goal, Grid, IntMatrix, SparseMatrix};
 use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
 use crate::poly::Poly;
-use crate::rates::SECONDS;
+use crate::rates::{COST, SECONDS};
 use crate::reconstruct::lifting::{Factored, Work};
 use crate::reconstruct::{Magnitude, lifting};
 use crate::runtime::Method;
@@ -91,7 +91,7 @@ pub fn dense_seconds(order: usize, bits: f64, context: &Context) -> f64 {
 }
 
 fn lu_cost(n: usize) -> f64 {
-    (n as f64).powi(3) / 3.0 + 110.0 * (n * n) as f64 + 8000.0 * n as f64
+    (n as f64).powi(3) / 3.0 + COST.eliminated_entry * (n * n) as f64 + COST.eliminated_row * n as f64
 }
 
 /// A matrix that is singular modulo one prime most likely has a kernel vector, which is tried for as long as the

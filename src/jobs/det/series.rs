@@ -13,6 +13,7 @@ use crate::kernel::{LaneField, ROW_ALIGNMENT, Simd, combine_rows, row_products};
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::{Task, prime_by_prime};
 use crate::poly::{Poly, Var, variables_of};
+use crate::rates::COST;
 use crate::reconstruct::Magnitude;
 use crate::sys::checkpoint;
 use crate::sys::parallel::*;
@@ -44,7 +45,8 @@ impl Series {
     fn cost(&self) -> f64 {
         let (n, d) = (self.matrix.order() as f64, self.degree as f64);
         let padded = self.matrix.order().next_multiple_of(ROW_ALIGNMENT) as f64;
-        n * d * (padded * (5.0 * n + 7.0 * d + 200.0) + 13.0 * n * d + 6000.0) + 2000.0 * d * d
+        n * d * (padded * (5.0 * n + 7.0 * d + COST.series_entry) + 13.0 * n * d + COST.series_row)
+            + COST.series_node_pair * d * d
     }
 
     /// In an older work directory the cost is overstated, as its release did. That formula must not change: directories

@@ -9,9 +9,10 @@ use crate::field::{Field, ScalarField};
 use crate::groebner::{Ideal, Monomial, Sparse, Trace};
 use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::random::Random;
+use crate::slices::Sorting;
 use crate::upoly::UPoly;
 use crate::{Error, Result};
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 /// The equations by monomials in some free variables, with coefficients in the others.
 pub struct Collected(pub Vec<Vec<(Monomial, Poly)>>);
@@ -26,7 +27,7 @@ impl Collected {
         equations.require_room(parameters.len())?;
         let free = [&equations.unknowns, parameters].concat();
         let collect = |poly: &Poly| {
-            let mut coefficients = BTreeMap::<Monomial, PolyBuilder>::new();
+            let mut coefficients = FxHashMap::<Monomial, PolyBuilder>::default();
             for (key, coefficient) in poly.terms() {
                 let (mut exponents, mut others) = (vec![0; free.len()], Vec::new());
                 poly.for_each_power(key, |var, exponent| match free.iter().position(|&free_var| free_var == var) {
@@ -36,7 +37,10 @@ impl Collected {
                 let monomial = Monomial::new(&exponents).ok_or_else(too_high)?;
                 coefficients.entry(monomial).or_default().push(coefficient.clone(), others);
             }
-            Ok(coefficients.into_iter().map(|(monomial, builder)| (monomial, builder.finish())).collect())
+            let mut terms =
+                Vec::from_iter(coefficients.into_iter().map(|(monomial, builder)| (monomial, builder.finish())));
+            terms.order_by_key(|term| term.0);
+            Ok(terms)
         };
         equations.polys.iter().map(collect).collect::<Result<_>>().map(Self)
     }

@@ -342,7 +342,9 @@ impl WorkDir {
                 .ok()
                 .filter(|&count| count <= MAX_SHARDS)
         };
-        let counts: std::collections::BTreeSet<usize> = names_in(path).filter_map(count).collect();
+        let mut counts: Vec<usize> = names_in(path).filter_map(count).collect();
+        counts.sort_unstable();
+        counts.dedup();
         let missing = |&count: &usize| {
             (
                 count,
