@@ -90,7 +90,7 @@ impl Ball {
         self.im.is_zero() || (self.exponent + self.im.bits() as i64 - 1) as f64 <= self.log2_radius
     }
 
-    /// Of the midpoint's real part.
+    /// Whether the midpoint's real part is negative.
     pub fn is_negative(&self) -> bool {
         self.re < BigInt::ZERO
     }

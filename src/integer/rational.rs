@@ -11,7 +11,7 @@ pub struct Rational {
     denominator: Int,
 }
 
-/// A denominator, with a multiple of what it has in common with any of its non-zero numerators. That divides it.
+/// A shared denominator. `cancelling` divides it, and is a multiple of its gcd with each non-zero numerator.
 #[derive(Clone, Copy)]
 pub struct Denominator<'a> {
     pub value: &'a Int,
@@ -49,7 +49,7 @@ impl Rational {
 
     pub fn over(numerator: &Int, Denominator { value: denominator, cancelling }: Denominator) -> Self {
         let gcd = numerator.gcd(if numerator.is_zero() { denominator } else { cancelling });
-        let divisor = if denominator.is_negative() { -gcd } else { gcd };
+        let divisor = gcd.negated_if(denominator.is_negative());
         Self { numerator: numerator / &divisor, denominator: denominator / &divisor }
     }
 

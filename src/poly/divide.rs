@@ -39,7 +39,7 @@ impl Pending {
     }
 }
 
-/// In one variable, from the lowest. Long coefficients are updated in place.
+/// The quotient's coefficients in one variable, from the lowest. Long coefficients are updated in place.
 fn dense_quotient(dividend: &Poly, divisor: &Poly) -> Option<Vec<Int>> {
     let (mut rest, mut divisor): (Vec<BigInt>, _) =
         (dividend.dense().into_iter().map(BigInt::from).collect(), divisor.dense());
@@ -184,11 +184,7 @@ impl Poly {
         }
         // Miller's recurrence: g = fᵏ satisfies f·Dg = k·g·Df, where D multiplies each term by its key.
         let keys = self.keys_in(&layout).into_owned();
-        let unit = layout.slots().last().map_or(1, |slot| {
-            let mut key = [0];
-            slot.add(&mut key, 1);
-            key[0]
-        });
+        let unit = layout.slots().last().map_or(1, |slot| layout.key(&[(slot.var, 1)])[0]);
         let weight = |key: u64, term: usize| {
             Int::from(i128::from(key / unit) - i128::from(exponent) * i128::from(keys[term] / unit))
         };

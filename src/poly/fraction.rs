@@ -61,7 +61,7 @@ impl Fraction {
         matches!(self.monomial[..], [(_, 1)]) && self.factors.is_empty() && self.constant == Rational::ONE
     }
 
-    /// Whether only a number divides.
+    /// Whether the denominator is a number.
     pub fn is_polynomial(&self) -> bool {
         self.monomial.iter().all(|power| power.1 > 0) && self.factors.iter().all(|factor| factor.1 > 0)
     }
@@ -231,7 +231,7 @@ impl Fraction {
         Ok(common.times(Poly::sum_of(expanded).into()))
     }
 
-    /// Leaves the constant and the monomial.
+    /// Removes the factors, and leaves the constant and the monomial.
     pub fn take_factors(&mut self) -> Vec<(Poly, i64)> {
         std::mem::take(&mut self.factors)
     }
@@ -288,9 +288,7 @@ impl Fraction {
             let (poly, denominator) = factor.at(values);
             (Self::from(poly).over(denominator.into()), *exponent)
         });
-        variables.chain(factors).try_fold(self.constant.clone().into(), |product: Self, (base, exponent)| {
-            (exponent > 0 || !base.is_zero()).then(|| product.times(base.pow(exponent)))
-        })
+        self.constant_times(variables.chain(factors))
     }
 
     /// With a fraction put in for each variable; `None` at a pole of any factor.
@@ -318,9 +316,14 @@ impl Fraction {
                 };
             powers.push((value, *exponent));
         }
-        Ok(powers.into_iter().try_fold(self.constant.clone().into(), |product: Self, (base, exponent)| {
+        Ok(self.constant_times(powers.into_iter()))
+    }
+
+    /// The constant times these powers; `None` if zero has a negative exponent.
+    fn constant_times(&self, mut powers: impl Iterator<Item = (Self, i64)>) -> Option<Self> {
+        powers.try_fold(self.constant.clone().into(), |product: Self, (base, exponent)| {
             (exponent > 0 || !base.is_zero()).then(|| product.times(base.pow(exponent)))
-        }))
+        })
     }
 
     /// See `Poly::renamed`.

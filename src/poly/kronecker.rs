@@ -75,7 +75,7 @@ fn unpack(packed: BigInt, degrees: &[(Var, u64)], digits: usize) -> Poly {
                     slot.add(&mut keys[start..], rest % (degree + 1));
                     rest /= degree + 1;
                 }
-                coefficients.push(if sign == Sign::Minus { -coefficient } else { coefficient });
+                coefficients.push(coefficient.negated_if(sign == Sign::Minus));
             }
         }
         (keys, coefficients)

@@ -28,8 +28,8 @@ pub use word_table::WordTable;
 
 use crate::integer::{Int, log2_sum};
 use crate::sys::parallel::*;
+use rustc_hash::FxHashSet;
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -202,7 +202,7 @@ impl Poly {
         (0..self.len()).step_by(step).map(|term| weigh(self.key(term))).max()
     }
 
-    /// The same for weights by variable; those past the end have none.
+    /// As `max_weight`, with a list of weights by variable. Variables past its end weigh nothing.
     pub fn weighted_degree(&self, weights: &[i64]) -> Option<i64> {
         self.max_weight(|var| weights.get(var as usize).copied().unwrap_or(0))
     }
@@ -230,7 +230,7 @@ impl Poly {
             let parts = rest.par_chunks(TASK_TERMS / 4).map(|part| Int::gcd_of([&gcd].into_iter().chain(part)));
             gcd = Int::gcd_of(&parts.collect::<Vec<_>>());
         }
-        if self.leading_coefficient().is_negative() { -gcd } else { gcd }
+        gcd.negated_if(self.leading_coefficient().is_negative())
     }
 
     /// Divided by its content.
@@ -295,18 +295,25 @@ impl Poly {
 
 /// The variables that occur in any of the polynomials, sorted.
 pub fn variables_of(polys: &[Poly]) -> Vec<Var> {
-    let add = |mut known: BTreeSet<Var>, poly: &Poly| {
+    let mut known = FxHashSet::default();
+    for poly in polys {
         if !poly.layout.slots().iter().all(|slot| known.contains(&slot.var)) {
             known.extend(poly.variables());
         }
-        known
-    };
-    polys.iter().fold(BTreeSet::new(), add).into_iter().collect()
+    }
+    let mut variables = Vec::from_iter(known);
+    variables.sort_unstable();
+    variables
+}
+
+/// The length of a list that these sorted variables can index.
+pub fn index_limit(variables: &[Var]) -> usize {
+    variables.last().map_or(0, |&last| last as usize + 1)
 }
 
 /// One more than the last variable that occurs in any of the polynomials.
 pub fn variable_count(polys: &[Poly]) -> usize {
-    variables_of(polys).last().map_or(0, |&last| last as usize + 1)
+    index_limit(&variables_of(polys))
 }
 
 impl PartialEq for Poly {

@@ -19,7 +19,7 @@ impl Poly {
         Self::from_terms(layout, keys, coefficients)
     }
 
-    /// The same without copying the coefficients, and in parallel.
+    /// As `sum`, without copying the coefficients, and in parallel.
     pub fn sum_of(parts: Vec<Self>) -> Self {
         Self::sum_with_powers(parts, None)
     }

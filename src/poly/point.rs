@@ -83,6 +83,11 @@ impl<F: Field> Point<F> {
         self.powers.iter().map(|powers| powers.0[1]).collect()
     }
 
+    /// The point of the inverse coordinates.
+    pub fn inverse(&self) -> Self {
+        Self::new(self.field, self.values().into_iter().map(|value| self.field.inv(value)))
+    }
+
     pub fn get(&self, var: Var) -> F::Element {
         self.powers[var as usize].0[1]
     }
@@ -143,6 +148,7 @@ impl<F: Field> Point<F> {
         ByteTables { tables, tables_before, last_key: 0, prefixes: [field.one(); KEY_BYTES + 1] }
     }
 
+    /// The sum of the values of the terms in `range`.
     pub fn part(&self, poly: &Poly, range: Range<usize>) -> F::Element {
         let field = &self.field;
         // A variable that is in the layout alone may have no value.
@@ -193,7 +199,7 @@ impl Poly {
         UPoly::new(field, image)
     }
 
-    /// With coefficients from zero up.
+    /// The polynomial in `var` whose coefficients are those of the image, as integers in `[0, p)`.
     pub fn of_image(var: Var, image: &UPoly) -> Self {
         Self::univariate(var, image.lifted())
     }

@@ -2,7 +2,7 @@
 
 use super::{Layout, Poly, TASK_TERMS};
 use crate::integer::Int;
-use crate::slices::split_into;
+use crate::slices::{Sorting, split_into};
 use crate::sys::parallel::*;
 use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
@@ -75,7 +75,7 @@ impl Poly {
             return Self::from_terms(layout, keys, coefficients);
         }
         // Sorted pieces that do not overlap then need no further sorting.
-        pieces.sort_by(|a, b| b.0.get(..layout.words()).cmp(&a.0.get(..layout.words())));
+        pieces.order_by(|a, b| b.0.get(..layout.words()).cmp(&a.0.get(..layout.words())));
         let len = pieces.iter().map(|piece| piece.1.len()).sum();
         // Touching new pages costs more than the copying, so the threads share that too.
         let mut coefficients: Vec<Int> = (0..len).into_par_iter().with_min_len(TASK_TERMS).map(|_| Int::ZERO).collect();

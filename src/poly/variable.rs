@@ -1,6 +1,6 @@
 //! A polynomial seen in one of its variables.
 
-use super::{Accumulator, Poly, PolyBuilder, Var};
+use super::{Accumulator, Poly, PolyBuilder, Var, index_limit};
 use crate::integer::{Int, Rational};
 use std::collections::BTreeMap;
 
@@ -143,7 +143,7 @@ impl Poly {
     /// Puts in integers for the variables that `value` knows. It is asked only about those that occur.
     pub fn substitute(&self, value: impl Fn(Var) -> Option<Int>) -> Self {
         let variables = self.variables();
-        let mut values = vec![None; variables.last().map_or(0, |&last| last as usize + 1)];
+        let mut values = vec![None; index_limit(&variables)];
         variables.into_iter().for_each(|var| values[var as usize] = value(var).map(Rational::from));
         self.at(&values.iter().map(Option::as_ref).collect::<Vec<_>>()).0
     }

@@ -29,7 +29,7 @@ impl ShortProducts {
     pub const TILE_ROWS: usize = 8;
     pub const TILE_COLUMNS: usize = 32;
 
-    /// Those that go with a level, from the fastest.
+    /// The ways that this processor has at a SIMD level, from the fastest.
     pub fn of(simd: Simd) -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
         let present = [is_x86_feature_detected!("avx512vnni"), is_x86_feature_detected!("avx2")];

@@ -82,7 +82,7 @@ pub struct Montgomery<V> {
     fold_by: V,
     /// p in both halves.
     pub moduli: V,
-    /// Of the largest prime.
+    /// A bound on the length of the primes.
     bits: u32,
 }
 

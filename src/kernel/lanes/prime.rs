@@ -18,7 +18,7 @@ impl Prime {
     /// The kernels that ask their field for the length of a sum take primes of up to this many bits.
     pub const WIDEST_BITS: u32 = 31;
 
-    /// An odd prime for those kernels alone.
+    /// An odd prime of up to `WIDEST_BITS` bits, which not every kernel takes.
     pub fn wide(value: u32) -> Self {
         assert!(value % 2 == 1 && value > 2 && value < 1 << Self::WIDEST_BITS);
         Self { value, reciprocal: u64::MAX / u64::from(value) }
@@ -26,8 +26,8 @@ impl Prime {
 
     /// `value` must be prime.
     pub fn new(value: u32) -> Self {
-        assert!(value % 2 == 1 && value > 2 && value < 1 << PRIME_BITS);
-        Self { value, reciprocal: u64::MAX / u64::from(value) }
+        assert!(value < 1 << PRIME_BITS);
+        Self::wide(value)
     }
 
     /// `value` is odd and lies between 2^26 and 2^29.

@@ -45,7 +45,7 @@ impl WordModulus {
         1 << (2 * self.value.leading_zeros()).min(30)
     }
 
-    /// Of any word.
+    /// The Montgomery form of any word.
     #[inline]
     pub fn residue(&self, value: u64) -> u64 {
         self.mul(value, self.r_squared)

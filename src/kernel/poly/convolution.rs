@@ -22,7 +22,7 @@ pub struct CyclicProducts {
 }
 
 impl CyclicProducts {
-    /// Those that serve up to this length.
+    /// The primes that have transforms of up to this length.
     pub fn primes(longest: usize) -> impl Iterator<Item = Prime> {
         Prime::descending((Self::length(longest) / PIECE) as u32).take_while(|prime| prime.get() > 1 << 28)
     }

@@ -6,6 +6,7 @@ use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use crate::kernel::lanes::simd::on_lanes;
 use crate::kernel::{Batch, LaneField};
 use crate::rates::COST;
+use crate::slices::Sorting;
 use std::ops::Range;
 
 /// Stored values with a column for each. A polynomial's values make one row for each monomial that multiplies it.
@@ -92,7 +93,7 @@ impl Replay {
 
     /// Ends the recording.
     pub fn finish(mut self) -> Self {
-        self.steps.sort_by_key(|step| step.round);
+        self.steps.order_by_key(|step| step.round);
         self
     }
 
@@ -109,7 +110,7 @@ impl Replay {
         1 + self.outputs.iter().map(|&row| self.rows[row as usize].columns.len()).sum::<usize>()
     }
 
-    /// In vectors.
+    /// Vectors of scratch.
     pub fn scratch(&self) -> usize {
         self.columns + self.values + 2 * self.widest_round()
     }
