@@ -1,10 +1,11 @@
 //! Lowest terms for many numerators over one denominator. Each numerator takes one image in one variable, and each
 //! common divisor is found once.
 
+use super::images::{coordinates_for, random_point};
 use super::{content_in, gcd};
 use crate::Result;
 use crate::field::Residue;
-use crate::poly::{Fraction, Poly, Var, variable_count};
+use crate::poly::{Fraction, Poly, Var};
 use crate::random::Random;
 use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
@@ -33,12 +34,8 @@ pub fn cancel(numerators: Vec<Poly>, denominator: &Fraction) -> Result<Vec<Fract
 
 /// Puts a divisor without content in `var` under each quotient, less what it shares with that numerator.
 fn divide_by(quotients: &mut [(Poly, Fraction)], divisor: &Poly, var: Var) -> Result<()> {
-    let of_numerators =
-        quotients.iter().flat_map(|quotient| quotient.0.layout().slots().last()).map(|slot| slot.var as usize + 1);
-    let point = super::images::random_point(
-        of_numerators.fold(variable_count(std::slice::from_ref(divisor)), usize::max),
-        &mut Random::fixed(0),
-    );
+    let variables = coordinates_for(quotients.iter().map(|quotient| &quotient.0).chain([divisor]));
+    let point = random_point(variables, &mut Random::fixed(0));
     let is_low = |poly: &Poly| poly.degree_in(var) <= MAX_IMAGE_DEGREE;
     let of_divisor = is_low(divisor)
         .then(|| point.image(divisor, var))

@@ -25,6 +25,11 @@ pub fn are_affordable(a: &Degrees, b: &Degrees) -> bool {
     merge_powers(a, b, |a, b| too_high(a, b).into()).iter().all(|found| found.1 == 0)
 }
 
+/// How many coordinates a point needs to serve all these polynomials.
+pub fn coordinates_for<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> usize {
+    polys.into_iter().flat_map(|poly| poly.layout().slots().last()).map(|slot| slot.var as usize + 1).max().unwrap_or(0)
+}
+
 pub fn random_point(variables: usize, random: &mut Random) -> Point<PrimeField> {
     Point::random_in(PrimeField::random(random), variables, random)
 }
@@ -36,7 +41,7 @@ pub struct Images<'a> {
     point: Point<PrimeField>,
     degrees: Vec<(Var, u64)>,
     values: Vec<Residue>,
-    /// For each of `degrees`; `None` if the leading coefficient vanishes.
+    /// The image in each variable of `degrees`, once it is needed; `None` if its leading coefficient vanishes.
     images: Vec<OnceLock<Option<UPoly>>>,
 }
 
@@ -83,7 +88,7 @@ fn values(poly: &Poly, point: &Point<PrimeField>) -> Vec<Residue> {
 }
 
 /// Sums the values of `poly`'s terms by their degree in `var`; `None` if the leading sum vanishes.
-pub fn collect<F: Field>(field: F, poly: &Poly, var: Var, values: &[F::Element]) -> Option<UPoly<F>> {
+fn collect(field: PrimeField, poly: &Poly, var: Var, values: &[Residue]) -> Option<UPoly> {
     let slot = poly.layout().slot(var);
     let mut image = Vec::new();
     for ((key, _), &value) in poly.terms().zip(values) {

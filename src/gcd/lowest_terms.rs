@@ -1,5 +1,6 @@
 //! A product of powers in lowest terms, by gcds between its factors.
 
+use super::images::coordinates_for;
 use super::{Images, primitive_gcd};
 use crate::Result;
 use crate::poly::{Fraction, Poly};
@@ -11,9 +12,8 @@ impl Fraction {
         let (mut above, mut below): (Vec<_>, Vec<_>) = self.take_factors().into_iter().partition(|factor| factor.1 > 0);
         // A long numerator is evaluated once, and not again for each of many short divisors.
         if below.len() > 1 && above.iter().any(|factor| factor.0.len() > 50) {
-            let variables = above.iter().chain(&below).flat_map(|factor| factor.0.variables()).max().unwrap_or(0);
-            let images: Vec<Images> =
-                above.iter().map(|factor| Images::new(&factor.0, variables as usize + 1)).collect();
+            let variables = coordinates_for(above.iter().chain(&below).map(|factor| &factor.0));
+            let images: Vec<Images> = above.iter().map(|factor| Images::new(&factor.0, variables)).collect();
             let is_coprime: Vec<bool> =
                 below.par_iter().map(|divisor| images.iter().all(|image| image.prove_coprime(&divisor.0))).collect();
             let mut is_coprime = is_coprime.into_iter();

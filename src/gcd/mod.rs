@@ -17,6 +17,7 @@ use crate::runtime::Runtime;
 use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::{Error, Result};
+use images::coordinates_for;
 use lifting::Part;
 use num_integer::Integer;
 
@@ -38,11 +39,10 @@ pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     monomial.retain(|&(_, exponent)| exponent > 0);
     let contents = [a, b].map(Poly::content);
     let content = contents[0].gcd(&contents[1]);
-    let variables = a.layout().slots().iter().chain(b.layout().slots()).map(|slot| slot.var as usize + 1).max();
     // Long polynomials are not copied just to find them coprime.
     if a.len() == 1
         || b.len() == 1
-        || a.len() + b.len() > 1000 && Images::new(a, variables.unwrap_or(0)).prove_coprime(b)
+        || a.len() + b.len() > 1000 && Images::new(a, coordinates_for([a, b])).prove_coprime(b)
     {
         return Ok(Poly::term(content, &monomial));
     }
@@ -137,8 +137,8 @@ fn deflated_gcd(a: &Poly, b: &Poly, variables: usize) -> Result<Option<Poly>> {
     Ok(Some(rescale(&common, |e, s| e * s)))
 }
 
-/// The gcd, unless a random choice was unlucky. A cofactor gives it only if that has no content, so it is tried once.
-/// After several failures the other method takes over.
+/// The gcd, unless a random choice was unlucky. Lifting the cofactor fails if that has a content, so only the first
+/// round tries it. After half the rounds, sparse interpolation takes over from lifting.
 fn candidate(
     a: &Poly,
     b: &Poly,
@@ -165,13 +165,8 @@ fn candidate(
             bounds.iter().min_by_key(|&&(var, degree)| (lead_size(var), u64::MAX - degree)).expect("not coprime");
         let lead = gcd(&a.leading_in(main), &b.leading_in(main))?;
         let multiple = interpolate::scaled_gcd([a, b], &lead, main, bounds, &Runtime::ambient(random.fork()))?;
-        let content = multiple.as_ref().map(|multiple| content_in(multiple, main)).transpose()?;
-        (
-            main,
-            multiple
-                .zip(content)
-                .map(|(multiple, content)| multiple.div_exact(&content).expect("the content divides").primitive()),
-        )
+        let Some(multiple) = multiple else { return Ok(None) };
+        (main, Some(multiple.div_exact(&content_in(&multiple, main)?).expect("the content divides").primitive()))
     } else {
         let spare = merge_powers(&degrees, bounds, |all, common| all - common);
         let sum = |degrees: &[(Var, u64)]| degrees.iter().map(|degree| degree.1).sum::<u64>();

@@ -95,18 +95,15 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
             );
         }
         let extend = |index: usize| extended(&coefficients[index], systems.of(&nodes[index]), &planes, index);
-        coefficients = for_polys(coefficients.len(), most, extend).into_iter().collect::<Option<_>>()?;
+        coefficients = for_polys(coefficients.len(), most, extend).into_iter().collect::<Option<Vec<_>>>()?;
     }
     let poly = |image: SparseImage| {
         image.monomials.poly(image.coefficients.iter().map(|&term| field.lift(term).into()), &origin.others)
     };
     let mut polys = coefficients.into_iter().map(poly);
-    Some(
-        seeds
-            .iter()
-            .map(|seed| Poly::from_coefficients(origin.main, Vec::from_iter(polys.by_ref().take(seed.image.len()))))
-            .collect(),
-    )
+    let divisor =
+        |seed: &Seed| Poly::from_coefficients(origin.main, Vec::from_iter(polys.by_ref().take(seed.image.len())));
+    Some(seeds.iter().map(divisor).collect())
 }
 
 /// One coefficient with the new variable. `None` if the planes do not fit its known monomials.
@@ -119,7 +116,7 @@ fn extended(known: &SparseImage, system: &Nodes, planes: &[Lifted], index: usize
         }
         (values.len() == system.len() || system.admits(&values)).then(|| system.solve(&values))
     };
-    let solved: Vec<Vec<Residue>> = for_polys(len, system.len(), of_power).into_iter().collect::<Option<_>>()?;
+    let solved = for_polys(len, system.len(), of_power).into_iter().collect::<Option<Vec<_>>>()?;
     // The first point is the ratio itself, so each solution is a coefficient times its node.
     let (scales, mut extended) = (field.inverses(&system.points)?, SparseImage::default());
     for (term, monomial) in known.monomials.iter().enumerate() {

@@ -78,10 +78,8 @@ impl Series {
         let lead = match *shape {
             Some(Shape { degree, lead_degree }) => {
                 (0..degree + lead_degree).for_each(|_| _ = step(&mut mixture));
-                UPoly::new(
-                    field,
-                    Recurrence::of(mixture[degree + 1 - lead_degree..].iter().copied(), &field).denominator(),
-                )
+                let recurrence = Recurrence::of(mixture[degree + 1 - lead_degree..].iter().copied(), &field);
+                UPoly::new(field, recurrence.denominator())
             }
             None => {
                 let mut recurrence = Recurrence::of([mixture[0]], &field);
@@ -120,7 +118,7 @@ impl Series {
 struct Lifting {
     divisor: Vec<UPoly>,
     cofactor: Vec<UPoly>,
-    /// Of the cofactor modulo the divisor, at the centre.
+    /// The inverse of the cofactor modulo the divisor, at the centre.
     inverse: UPoly,
 }
 
