@@ -4,9 +4,9 @@
 use super::{Magnitude, Problem, Sampler, Terms};
 use crate::Result;
 use crate::check::random_point;
-use crate::field::{Field, PrimeField, Residue, random_prime};
+use crate::field::{Field, random_prime};
 use crate::kernel::{PRIME_BITS, Prime};
-use crate::poly::{Point, variable_count};
+use crate::poly::{Point, index_limit};
 use crate::random::Random;
 use crate::runtime::Runtime;
 
@@ -51,16 +51,16 @@ pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Term
 }
 
 fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], runtime: &Runtime) -> Result<bool> {
-    let (variables, sampler) = (variable_count(problem.inputs()), Sampler::of(problem, &runtime.without_work_dir()));
+    let sampler = Sampler::of(problem, &runtime.without_work_dir());
     let (width, mut random) = (runtime.simd.width(), runtime.random());
-    let degree = problem.max_weight(&vec![1; variables]) as f64;
+    let degree = problem.max_weight(&vec![1; index_limit(&sampler.variables)]) as f64;
     let Some(primes) = magnitude.confirming_primes(degree, width, &mut random) else { return Ok(false) };
     for primes in primes.chunks(width) {
-        let points: Vec<Point> = primes.iter().map(|&prime| random_point(prime, variables, &mut random)).collect();
-        for ((point, &prime), outputs) in points.iter().zip(primes).zip(sampler.plain_outputs(&points)?) {
-            let (Some(outputs), scale) = (outputs, magnitude.scale_modulo(prime)) else { return Ok(false) };
+        for (&prime, (point, outputs)) in primes.iter().zip(sampler.at_fresh_points(primes, &mut random)?) {
+            let Some(outputs) = outputs else { return Ok(false) };
+            let scale = point.field.residue(magnitude.scale_modulo(prime).into());
             for (candidate, output) in candidates.iter().zip(outputs) {
-                if point.field.lift(candidate.value_at(point, runtime)?) != u64::from(prime.mul(output, scale)) {
+                if candidate.value_at(&point, runtime)? != point.field.mul(output, scale) {
                     return Ok(false);
                 }
             }
@@ -69,18 +69,26 @@ fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], run
     Ok(true)
 }
 
+/// A point of a check, and the black box's outputs there as elements of the point's field, if it has any.
+pub type FreshSample = (Point, Option<Vec<u64>>);
+
 impl Sampler<'_> {
-    /// The outputs at the points of a check, each modulo its own prime of the lanes. They are in plain form.
-    pub fn plain_outputs(&self, points: &[Point]) -> Result<Vec<Option<Vec<u32>>>> {
-        let pair = |point: &Point| {
-            let field = PrimeField::new(point.field.prime(), self.runtime.simd);
-            (field, self.variables.iter().map(|&var| field.residue(point.field.lift(point.get(var)))).collect())
-        };
-        let pairs = Vec::from_iter(points.iter().map(pair));
-        let plain = |(outputs, (field, _)): (Option<Vec<Residue>>, &(PrimeField, _))| {
-            Some(outputs?.into_iter().map(|output| field.lift(output) as u32).collect())
-        };
-        Ok(self.sample_pairs(&pairs)?.into_iter().zip(&pairs).map(plain).collect())
+    /// Samples one random point modulo each prime. No later run asks for the same points, so they are not journalled.
+    pub(super) fn at_fresh_points(&self, primes: &[Prime], random: &mut Random) -> Result<Vec<FreshSample>> {
+        let (mut points, mut pairs) = (Vec::new(), Vec::new());
+        for &prime in primes {
+            let (point, field) = (random_point(prime, index_limit(&self.variables), random), self.field(prime));
+            let coordinates = self.variables.iter().map(|&var| field.residue(point.field.lift(point.get(var))));
+            pairs.push((field, coordinates.collect()));
+            points.push(point);
+        }
+        let outputs = self.sample_pairs(&pairs, &self.runtime.without_work_dir())?;
+        let samples = points.into_iter().zip(pairs).zip(outputs).map(|((point, (field, _)), outputs)| {
+            let convert = |output| point.field.residue(field.lift(output));
+            let outputs = outputs.map(|outputs| outputs.into_iter().map(convert).collect());
+            (point, outputs)
+        });
+        Ok(samples.collect())
     }
 }
 

@@ -16,7 +16,7 @@ const LEAF: usize = 280;
 const MANY_INTEGERS: usize = 128;
 /// The integers that go through the tree together, so that they share each fetch of a leaf's table.
 pub const BATCH: usize = 16;
-/// Those among them that share its loads.
+/// The integers of a batch that share each load from a leaf's table.
 const SHARING: usize = 4;
 /// A leaf's multiples have digits so short that their sums fit a word. Four of them fill three 32-bit words.
 const DIGIT_BYTES: usize = 3;
@@ -26,7 +26,7 @@ const PARALLEL: usize = 2000;
 const GUARD_BITS: u64 = 64;
 
 pub struct Crt {
-    /// Of its primes.
+    /// The number of its primes.
     count: usize,
     modulus: Int,
     node: Node,
@@ -143,7 +143,7 @@ impl Crt {
         Self::for_integers(primes, 1)
     }
 
-    /// With tables that suit about this many.
+    /// With tables that suit about this many integers to combine.
     pub fn for_integers(primes: &[impl Copy + Into<u64>], integers: usize) -> Self {
         Self::of_words(primes.iter().map(|&prime| prime.into()).collect(), integers)
     }
@@ -271,12 +271,8 @@ impl Crt {
 pub fn by_integer<R: Copy + Default>(by_prime: &[impl AsRef<[R]>], integers: Range<usize>) -> Vec<R> {
     let mut residues = vec![R::default(); integers.len() * by_prime.len()];
     for (prime, image) in by_prime.iter().enumerate() {
-        residues
-            .iter_mut()
-            .skip(prime)
-            .step_by(by_prime.len())
-            .zip(&image.as_ref()[integers.clone()])
-            .for_each(|(place, &residue)| *place = residue);
+        let places = residues.iter_mut().skip(prime).step_by(by_prime.len());
+        places.zip(&image.as_ref()[integers.clone()]).for_each(|(place, &residue)| *place = residue);
     }
     residues
 }

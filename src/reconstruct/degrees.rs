@@ -1,9 +1,9 @@
 //! A result's true degrees, from its values along lines. They are only likely, so what is built on them is confirmed.
 
-use super::sparse::{Attempt, Progression};
+use super::sparse::{Attempt, Progression, mixture};
 use super::{BlackBox, Lattice, Problem, Sampler};
 use crate::field::{Element, Field, PrimeField, Residue};
-use crate::poly::{Point, Poly, Var};
+use crate::poly::{Point, Poly, Var, index_limit};
 use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::slices::Sorting;
@@ -38,8 +38,8 @@ impl Differences {
 pub struct DegreeProbe {
     points: Progression,
     generator: Residue,
-    /// Combines the outputs into one sequence.
-    mixture: Vec<Residue>,
+    /// These combine the outputs into one sequence.
+    weights: Vec<Residue>,
     values: Vec<Residue>,
     rising: Differences,
     pub bounds: (i64, i64),
@@ -71,7 +71,7 @@ impl DegreeProbe {
         Self {
             points,
             generator,
-            mixture: (0..sampler.outputs()).map(|_| field.random_unit(random)).collect(),
+            weights: field.random_units(sampler.outputs(), random),
             values: Vec::new(),
             rising: Differences::new(field.pow(generator, low as u64), generator),
             bounds: (low, high),
@@ -85,16 +85,13 @@ impl DegreeProbe {
 
     pub fn next_seconds(&self, sampler: &Sampler) -> f64 {
         let count = self.next_count();
-        sampler.seconds(count) + SECONDS.scalar_product * (count * (self.values.len() + self.mixture.len())) as f64
+        sampler.seconds(count) + SECONDS.scalar_product * (count * (self.values.len() + self.weights.len())) as f64
     }
 
     pub fn extend(&mut self, sampler: &Sampler) -> Attempt<Degrees> {
         let (field, first, count) = (self.points.start.field, self.values.len(), self.next_count());
-        let mut mixed = vec![Residue::ZERO; count];
-        for (values, &weight) in self.points.sample(sampler, first..first + count)?.iter().zip(&self.mixture) {
-            field.add_multiple(&mut mixed, values, weight);
-        }
-        for value in mixed {
+        let outputs = self.points.sample(sampler, first..first + count)?;
+        for value in mixture(field, &self.weights, outputs.iter().map(Vec::as_slice)) {
             self.values.push(value);
             if self.rising.vanishes_with(value, &field) {
                 return Ok(self.degrees());
@@ -116,9 +113,9 @@ impl DegreeProbe {
     }
 }
 
-/// A weight vector for a problem in these `variables`.
+/// Weights for a problem in these `variables`: `weight` for the `counted` ones, and zero for the rest.
 pub fn weights_on(counted: &[Var], weight: i64, variables: &[Var]) -> Vec<i64> {
-    let mut weights = vec![0; variables.last().map_or(0, |&last| last as usize + 1)];
+    let mut weights = vec![0; index_limit(variables)];
     counted.iter().for_each(|&var| weights[var as usize] = weight);
     weights
 }

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::field::{Element, Field, PrimeField, Residue, random_prime};
 use crate::integer::Int;
 use crate::kernel::Prime;
-use crate::poly::{Point, Poly, Var};
+use crate::poly::{Poly, Var};
 use crate::random::Random;
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, Recurrence, UPoly};
@@ -26,7 +26,7 @@ pub fn safe_field(avoid: &Int, sampler: &Sampler, random: &mut Random) -> PrimeF
     let is_safe = |prime: &Prime| prime.get() % 4 == 3 && Prime::if_prime(prime.get() / 2).is_some();
     let prime =
         std::iter::repeat_with(|| random_prime(random)).find(|prime| is_safe(prime) && prime.residue(avoid) != 0);
-    PrimeField::of_lanes(prime.expect("there is no last candidate"), sampler.runtime.simd)
+    sampler.field(prime.expect("there is no last candidate"))
 }
 
 /// The search for the monomials, which can be put aside and taken up again.
@@ -69,7 +69,7 @@ impl Search {
         (8 + self.points / 4).next_multiple_of(crate::kernel::MAX_WIDTH)
     }
 
-    /// What the known terms leave of the outputs.
+    /// The outputs less the known terms, at `count` points of a progression from point `first` on.
     fn rest(
         &self,
         sampler: &Sampler,
@@ -144,8 +144,7 @@ impl Search {
                 }
             }
         }
-        let inverse_start =
-            Point::new(field, self.progression.start.values().into_iter().map(|value| field.inv(value)));
+        let inverse_start = self.progression.start.inverse();
         for ((known, exponents), (weights, system)) in self.known.iter_mut().zip(exponents).zip(systems) {
             let mut read = Monomials::default();
             exponents.into_iter().for_each(|monomial| read.push(monomial));
@@ -170,7 +169,7 @@ pub fn image(
     scale: u32,
     random: &mut Random,
 ) -> Result<Option<Vec<u32>>> {
-    let field = PrimeField::of_lanes(prime, sampler.runtime.simd);
+    let field = sampler.field(prime);
     let mut sample = |points: &Progression, count: usize| points.sample(sampler, 0..count);
     let found =
         if_lucky(sparse::coefficients(field, sampler.variables.len(), &Vec::from_iter(supports), random, &mut sample))?;

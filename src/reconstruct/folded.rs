@@ -3,10 +3,11 @@
 //! With a power of one root of unity for each variable, a transform of the values gives the sums of the coefficients
 //! in as many bins. A term that is alone in a bin of one such round is known, and leaves its bins in the others.
 
+use super::sampler::cut_at_multiples;
 use super::sparse::Progression;
 use super::support::{Congruences, Frame, LowerSet};
 use super::{Crt, Magnitude, Sampler};
-use crate::field::{Field, PrimeField};
+use crate::field::Field;
 use crate::kernel::{Buffer, LaneField, Ntt, Prime};
 use crate::poly::{Point, Poly};
 use crate::rates::SECONDS;
@@ -95,7 +96,8 @@ impl Folding {
             for (term, point) in (index * TASK_POINTS..).zip(points.chunks_exact(axes)) {
                 let column = images.iter().map(|image| image[output][term]);
                 if column.clone().any(|residue| residue != 0) {
-                    refill(&mut indices, point.iter().map(|&index| index.into()));
+                    indices.clear();
+                    indices.extend(point.iter().map(|&index| u32::from(index)));
                     self.frame.push_key(&indices, &mut exponents, &mut keys);
                     residues.extend(column);
                 }
@@ -173,7 +175,7 @@ impl Folding {
 
     /// For each output, its plain values by point and then by round.
     fn values(&self, sampler: &Sampler, peeling: &Peeling, prime: Prime, runtime: &Runtime) -> Result<Vec<Buffer>> {
-        let (field, bins) = (PrimeField::of_lanes(prime, runtime.simd), peeling.bins);
+        let (field, bins) = (sampler.field(prime), peeling.bins);
         let root = field.residue(prime.inv(prime.root_of_unity(bins)).into());
         let progression = |weights: &Vec<u64>| {
             let weight = |var| self.frame.axes.iter().position(|axis| axis.var == var).map_or(0, |axis| weights[axis]);
@@ -182,12 +184,7 @@ impl Folding {
         };
         let rounds = Vec::from_iter(peeling.rounds.iter().map(progression));
         let points = |range: Range<usize>| {
-            let of_round =
-                |round: usize| range.start.saturating_sub(round * bins)..(range.end - round * bins).min(bins);
-            Vec::from_iter(
-                (range.start / bins..range.end.div_ceil(bins)).map(|round| rounds[round].points(of_round(round))),
-            )
-            .concat()
+            Vec::from_iter(cut_at_multiples(range, bins).map(|(round, range)| rounds[round].points(range))).concat()
         };
         let samples = sampler.sample(field, rounds.len() * bins, &points)?.values;
         let lanes = rounds.len().next_multiple_of(runtime.simd.width());
@@ -203,11 +200,6 @@ impl Folding {
         };
         Ok((0..sampler.outputs()).map(of_output).collect())
     }
-}
-
-fn refill(list: &mut Vec<u32>, items: impl Iterator<Item = u32>) {
-    list.clear();
-    list.extend(items);
 }
 
 impl Peeling {

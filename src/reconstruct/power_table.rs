@@ -1,5 +1,6 @@
-//! The recipe for a table of monomials, in the form that `kernel::power_table` follows.
+//! Polynomials at a batch of points: a table of their monomials, then inner products with their coefficients.
 
+use crate::kernel::{self, Batch, Buffer, LaneField, Rows};
 use rustc_hash::FxHashMap;
 
 /// Builds each monomial from two smaller ones, halving powers so that the products do not wait for each other.
@@ -39,5 +40,39 @@ impl PowerTable {
     fn push(&mut self, factors: [u32; 2]) -> u32 {
         self.steps.push(factors);
         (self.powers.len() + self.steps.len()) as u32
+    }
+}
+
+/// Polynomials without their coefficients, which depend on the prime.
+pub struct Formulas {
+    pub variables: usize,
+    /// The products of a `PowerTable`.
+    pub steps: Vec<[u32; 2]>,
+    /// One for each polynomial. The columns are entries of the table.
+    pub rows: Rows,
+}
+
+impl Formulas {
+    /// Sets the batch's groups and inputs to the values at `count` points. `column` lists one variable's coordinates,
+    /// in Montgomery form, and `table` is scratch.
+    pub fn evaluate<I: Iterator<Item = u32>>(
+        &self,
+        field: &LaneField,
+        coefficients: &[u32],
+        count: usize,
+        column: impl Fn(usize) -> I,
+        table: &mut Buffer,
+        batch: &mut Batch,
+    ) {
+        batch.groups = count.div_ceil(field.simd().width()).next_power_of_two();
+        let lanes = batch.groups * field.simd().width();
+        for (var, words) in table.words_mut((1 + self.variables) * lanes)[lanes..].chunks_exact_mut(lanes).enumerate() {
+            let (used, spare) = words.split_at_mut(count);
+            used.iter_mut().zip(column(var)).for_each(|(word, value)| *word = value.into());
+            // Spare lanes repeat the last point, so that they take no slow path of their own.
+            spare.fill(used[count - 1]);
+        }
+        kernel::power_table(field, self.variables, &self.steps, batch.groups, table);
+        kernel::inner_products(field, &self.rows, coefficients, batch.groups, table, &mut batch.inputs);
     }
 }

@@ -54,12 +54,12 @@ impl Magnitude {
         trials(self.bits, 0.0).unwrap_or(0)
     }
 
-    /// The same, for a result that is guessed to need at most this many primes.
+    /// This magnitude, lowered for a result that is guessed to need at most this many primes.
     pub fn within_primes(&self, count: usize) -> Self {
         Self { bits: self.bits.min(BITS_PER_PRIME * count as f64 - 2.0 * SPARE_BITS), ..self.clone() }
     }
 
-    /// For reducing the scale, and what must be avoided, modulo all the primes.
+    /// The time to reduce the scale, and what must be avoided, modulo all the primes.
     pub fn scale_seconds(&self) -> f64 {
         let bits = self.scale.numerator().bits() + self.scale.denominator().bits() + self.avoid.bits();
         SECONDS.limb_reduction * (bits / 64) as f64 * self.prime_count() as f64
@@ -67,11 +67,6 @@ impl Magnitude {
 
     /// The scale modulo one of its primes.
     pub fn scale_modulo(&self, prime: Prime) -> u32 {
-        let numerator = prime.residue(self.scale.numerator());
-        if self.scale.is_integer() {
-            numerator
-        } else {
-            prime.mul(numerator, prime.inv(prime.residue(self.scale.denominator())))
-        }
+        prime.mul(prime.residue(self.scale.numerator()), prime.inv(prime.residue(self.scale.denominator())))
     }
 }

@@ -21,11 +21,11 @@ const MAX_BARREN_ROUNDS: usize = 2;
 /// A job's primes, of the lanes or of a word, and its images modulo the first of them.
 pub struct Rounds<P = Prime, I = Vec<u32>> {
     supply: Box<dyn Iterator<Item = P> + Send + Sync>,
-    /// The primes that have not been taken.
+    /// How many primes have not been taken.
     pub left: usize,
     /// A round is a multiple of this many primes.
     batch: usize,
-    /// The lucky ones, each with its image.
+    /// The primes that were lucky. Each has one of the `images`.
     pub primes: Vec<P>,
     pub images: Vec<I>,
     barren_rounds: usize,
@@ -41,18 +41,15 @@ impl<P: Copy + Into<u64> + Send + Sync + 'static, I> Rounds<P, I> {
     /// With up to `most` distinct primes, which are drawn as they are needed.
     pub fn drawn(most: usize, batch: usize, draw: impl FnMut() -> P + Send + Sync + 'static) -> Self {
         let mut seen = FxHashSet::default();
-        Self::of_supply(
-            most,
-            batch,
-            Box::new(std::iter::repeat_with(draw).filter(move |&prime| seen.insert(prime.into()))),
-        )
+        let distinct = std::iter::repeat_with(draw).filter(move |&prime| seen.insert(prime.into()));
+        Self::of_supply(most, batch, Box::new(distinct))
     }
 
     fn of_supply(left: usize, batch: usize, supply: Box<dyn Iterator<Item = P> + Send + Sync>) -> Self {
         Self { supply, left, batch, primes: Vec::new(), images: Vec::new(), barren_rounds: 0, fingerprints: Vec::new() }
     }
 
-    /// The primes of the next round. There are none once they are used up, or if they keep being unlucky.
+    /// How many primes the next round takes. There are none once they are used up, or if they keep being unlucky.
     pub fn next_len(&self) -> usize {
         let len = (self.primes.len() / GROWTH_DIVISOR).max(1).next_multiple_of(self.batch).min(self.left);
         if self.barren_rounds < MAX_BARREN_ROUNDS { len } else { 0 }
@@ -143,10 +140,8 @@ impl Rounds<PrimeField, Vec<Poly>> {
         let monic = |(field, images): (&PrimeField, &Vec<Poly>)| {
             let image = Some(&images[index]).filter(|image| is_alike(image))?;
             let scale = field.inv(field.of(image.leading_coefficient()));
-            Some((
-                *field,
-                Vec::from_iter(image.coefficients().iter().map(|term| field.lift(field.mul(field.of(term), scale)))),
-            ))
+            let scaled = image.coefficients().iter().map(|term| field.lift(field.mul(field.of(term), scale)));
+            Some((*field, Vec::from_iter(scaled)))
         };
         let (primes, residues): (Vec<_>, Vec<_>) = self.primes.iter().zip(&self.images).filter_map(monic).unzip();
         let mut numerators = small_fractions(&Crt::new(&primes), &residues, lead)?.0.into_iter();

@@ -20,6 +20,11 @@ pub struct Run {
     digits: usize,
 }
 
+/// A record need not start on a whole word, so its key cannot be cast in place.
+fn key_words(halves: &[u32]) -> impl Iterator<Item = u64> {
+    halves.as_chunks::<2>().0.iter().map(|&halves| bytemuck::cast(halves))
+}
+
 impl Run {
     pub fn store(poly: &Poly, storage: &Storage) -> Result<Self> {
         let key_digits = 2 * poly.layout().words();
@@ -44,13 +49,7 @@ impl Run {
     fn shares(&self, splitters: &[Vec<u64>]) -> Result<Vec<(usize, Range<u32>)>> {
         let mut words = vec![0; self.len * self.digits];
         self.records.read(0, &mut words)?;
-        let key = |index: usize| {
-            words[index * self.digits..][..self.key_digits]
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .map(|&halves| bytemuck::cast::<_, u64>(halves))
-        };
+        let key = |index: usize| key_words(&words[index * self.digits..][..self.key_digits]);
         let (mut shares, mut start) = (Vec::new(), 0);
         while start < self.len {
             let chunk = splitters.partition_point(|splitter| key(start).le(splitter.iter().copied()));
@@ -68,7 +67,7 @@ impl Run {
         self.records.read(range.start * self.digits, &mut words)?;
         for record in words.chunks_exact_mut(self.digits) {
             let (key, coefficient) = record.split_at_mut(self.key_digits);
-            keys.extend(key.as_chunks::<2>().0.iter().map(|&halves| bytemuck::cast::<_, u64>(halves)));
+            keys.extend(key_words(key));
             coefficients.push(Int::from_twos_complement(coefficient));
         }
         Ok(())

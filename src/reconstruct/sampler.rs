@@ -2,12 +2,12 @@
 //! all come in here, so a strategy knows of none of them.
 
 use super::black_box::SMALL_SCRATCH;
-use super::power_table::PowerTable;
+use super::power_table::{Formulas, PowerTable};
 use super::{BlackBox, Problem};
 use crate::Result;
 use crate::field::{Field, PrimeField, Residue};
 use crate::integer::Int;
-use crate::kernel::{self, Batch, Buffer, Digits, LaneField, MAX_WIDTH, PACKED_GROUPS, PRIME_BITS, Rows};
+use crate::kernel::{Batch, Buffer, Digits, LaneField, MAX_WIDTH, PACKED_GROUPS, PRIME_BITS, Prime, Rows};
 use crate::poly::{Poly, Var, variables_of};
 use crate::random::Random;
 use crate::rates::{COST, SECONDS};
@@ -26,6 +26,9 @@ const FAILED: u32 = u32::MAX;
 /// The coordinates of some of a round's points, one point after another.
 pub type Points<'a> = dyn Fn(Range<usize>) -> Vec<Residue> + Sync + 'a;
 
+/// A point with a prime of its own.
+type Pair = (PrimeField, Vec<Residue>);
+
 pub struct Samples {
     /// By output, and then by point.
     pub values: Vec<Vec<Residue>>,
@@ -40,8 +43,7 @@ pub struct Sampler<'a> {
     pub black_box: Arc<dyn BlackBox + 'a>,
     pub runtime: Runtime,
     coefficients: Digits,
-    table: PowerTable,
-    rows: Rows,
+    formulas: Formulas,
     /// The vectors of points in a batch.
     groups: usize,
     /// Multiply-adds for one point, and for one prime.
@@ -51,6 +53,12 @@ pub struct Sampler<'a> {
     random: Mutex<Option<Random>>,
 }
 
+/// For blocks of `len` points that follow one another: each block that `range` meets, and the points that it has there.
+pub fn cut_at_multiples(range: Range<usize>, len: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let blocks = range.start / len..range.end.div_ceil(len);
+    blocks.map(move |block| (block, range.start.saturating_sub(block * len)..(range.end - block * len).min(len)))
+}
+
 #[derive(Default)]
 struct Scratch {
     batch: Batch,
@@ -58,7 +66,7 @@ struct Scratch {
 }
 
 impl<'a> Sampler<'a> {
-    /// The time to make one.
+    /// The time to make a sampler for this problem.
     pub fn building_seconds(problem: &dyn Problem) -> f64 {
         SECONDS.interpolated_term * problem.inputs().iter().map(|input| 2 + input.len()).sum::<usize>() as f64
     }
@@ -92,18 +100,21 @@ impl<'a> Sampler<'a> {
                 + COST.sampled_word * (variables.len() + black_box.outputs()) as f64,
             prime_cost: COST.reduced_digit * digits as f64 + COST.sampled_prime,
             coefficients: Digits::new(coefficients.len(), |index| coefficients[index]),
+            formulas: Formulas { variables: variables.len(), steps: table.steps, rows },
             runtime: runtime.clone(),
             random: Mutex::default(),
             variables,
             black_box,
-            table,
-            rows,
             identity,
         }
     }
 
     pub fn outputs(&self) -> usize {
         self.black_box.outputs()
+    }
+
+    pub fn field(&self, prime: Prime) -> PrimeField {
+        PrimeField::of_lanes(prime, self.runtime.simd)
     }
 
     /// The time for a round of this many points.
@@ -155,14 +166,15 @@ impl<'a> Sampler<'a> {
         Ok(Samples { values: outputs.map(values).collect(), failed })
     }
 
-    /// The same for points that are listed.
+    /// As `sample`, with all the coordinates in one list.
     pub fn sample_at(&self, field: PrimeField, count: usize, coordinates: &[Residue]) -> Result<Samples> {
         let len = self.variables.len();
         self.sample(field, count, &|range| coordinates[range.start * len..range.end * len].to_vec())
     }
 
-    /// A round in which each point has a prime of its own. For each it gives the outputs, if there are any.
-    pub fn sample_pairs(&self, pairs: &[(PrimeField, Vec<Residue>)]) -> Result<Vec<Option<Vec<Residue>>>> {
+    /// A round in which each point has a prime of its own. For each it gives the outputs, if there are any. They are
+    /// kept in the work directory of `runtime`.
+    pub(super) fn sample_pairs(&self, pairs: &[Pair], runtime: &Runtime) -> Result<Vec<Option<Vec<Residue>>>> {
         let (chunks, simd) = (Vec::from_iter(pairs.chunks(MAX_WIDTH)), self.runtime.simd);
         let key =
             |part: usize| self.identity.with(chunks[part].iter().flat_map(|(field, point)| self.key(*field, point)));
@@ -170,7 +182,7 @@ impl<'a> Sampler<'a> {
             let (count, width) = (chunks[part].len(), simd.width());
             let mut words = vec![0; count * self.outputs()];
             for (start, pairs) in (0..).step_by(width).zip(chunks[part].chunks(width)) {
-                let inputs = batch.inputs.words_mut(self.rows.ends.len() * width);
+                let inputs = batch.inputs.words_mut(self.formulas.rows.ends.len() * width);
                 for (lane, (field, point)) in pairs.iter().enumerate() {
                     let (lanes, coefficients) = self.setup(*field);
                     self.inputs(*field, &lanes, &coefficients, point, 1, single);
@@ -183,7 +195,7 @@ impl<'a> Sampler<'a> {
             }
             Ok(words)
         };
-        let parts: Vec<Vec<u32>> = self.runtime.parts(Round::Inner, chunks.len(), key, part)?;
+        let parts: Vec<Vec<u32>> = runtime.parts(Round::Inner, chunks.len(), key, part)?;
         let outputs = |(index, (field, _)): (usize, &(PrimeField, _))| {
             let (part, lane) = (index / MAX_WIDTH, index % MAX_WIDTH);
             let words = parts[part].iter().skip(lane).step_by(chunks[part].len());
@@ -199,7 +211,7 @@ impl<'a> Sampler<'a> {
         (lanes, coefficients)
     }
 
-    /// Sets the batch's inputs for the first `count` points. Spare lanes repeat the last.
+    /// Sets the batch's inputs for the first `count` points.
     fn inputs(
         &self,
         field: PrimeField,
@@ -209,16 +221,9 @@ impl<'a> Sampler<'a> {
         count: usize,
         scratch: &mut Scratch,
     ) {
-        let (Scratch { batch, table }, variables) = (scratch, self.variables.len());
-        batch.groups = count.div_ceil(lanes.simd().width()).next_power_of_two();
-        let len = batch.groups * lanes.simd().width();
-        for (var, words) in table.words_mut((1 + variables) * len)[len..].chunks_exact_mut(len).enumerate() {
-            for (lane, word) in words.iter_mut().enumerate() {
-                *word = field.to_lane(points[lane.min(count - 1) * variables + var]).into();
-            }
-        }
-        kernel::power_table(lanes, variables, &self.table.steps, batch.groups, table);
-        kernel::inner_products(lanes, &self.rows, coefficients, batch.groups, table, &mut batch.inputs);
+        let coordinate = |var: usize, point: usize| field.to_lane(points[point * self.variables.len() + var]);
+        let column = |var: usize| (0..count).map(move |point| coordinate(var, point));
+        self.formulas.evaluate(lanes, coefficients, count, column, &mut scratch.table, &mut scratch.batch);
     }
 
     /// Runs the black box, and copies the first `count` lanes of each output to places that lie `pitch` apart.

@@ -9,7 +9,7 @@ use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::random::Random;
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, power_sums};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -33,7 +33,7 @@ impl From<Error> for Setback {
 
 pub type Attempt<T> = Result<T, Setback>;
 
-/// `None` if it was unlucky.
+/// The attempt's result, or `None` if it was unlucky.
 pub fn if_lucky<T>(attempt: Attempt<T>) -> crate::Result<Option<T>> {
     match attempt {
         Ok(result) => Ok(Some(result)),
@@ -88,7 +88,7 @@ impl Monomials {
         self.iter().map(value).collect()
     }
 
-    /// With these coefficients and these variables.
+    /// The polynomial that has these coefficients. Exponent k of a monomial is that of `variables[k]`.
     pub fn poly(&self, coefficients: impl IntoIterator<Item = Int>, variables: &[Var]) -> Poly {
         let mut builder = PolyBuilder::default();
         for (exponents, coefficient) in self.iter().zip(coefficients) {
@@ -106,7 +106,7 @@ pub struct SparseImage {
 }
 
 impl SparseImage {
-    /// In no variable.
+    /// A polynomial in no variable. Without a value it has no term.
     pub fn constant(value: Option<Residue>) -> Self {
         let mut image = Self::default();
         value.into_iter().for_each(|value| image.push([], value));
@@ -131,6 +131,16 @@ pub fn products(field: PrimeField, a: &[Residue], b: &[Residue]) -> Vec<Residue>
     a.iter().zip(b).map(|(&a, &b)| field.mul(a, b)).collect()
 }
 
+/// Σ weight·list, for lists of one length.
+pub fn mixture<'a>(field: PrimeField, weights: &[Residue], lists: impl Iterator<Item = &'a [Residue]>) -> Vec<Residue> {
+    let mut mixed = Vec::new();
+    for (values, &weight) in lists.zip(weights) {
+        mixed.resize(values.len(), Residue::ZERO);
+        field.add_multiple(&mut mixed, values, weight);
+    }
+    mixed
+}
+
 /// The points start·ratioᵏ. At them a polynomial's values are the power sums of its monomials' values at the ratio, its
 /// *nodes*, weighted by its terms' values at the start.
 pub struct Progression {
@@ -143,7 +153,7 @@ impl Progression {
         Self { start: Point::random_in(field, variables, random), ratio: Point::random_in(field, variables, random) }
     }
 
-    /// One after another.
+    /// The coordinates of the points in `range`, one point after another.
     pub fn points(&self, range: Range<usize>) -> Vec<Residue> {
         let (field, ratios) = (self.start.field, self.ratio.values());
         let mut points = Vec::with_capacity(range.len() * ratios.len());
@@ -157,7 +167,7 @@ impl Progression {
         points
     }
 
-    /// By output. It is unlucky if a point has none.
+    /// The black box's values, by output and then by point. It is unlucky if a point has none.
     pub fn sample(&self, sampler: &Sampler, range: Range<usize>) -> Attempt<Vec<Vec<Residue>>> {
         let points = |part: Range<usize>| self.points(range.start + part.start..range.start + part.end);
         let samples = sampler.sample(self.start.field, range.len(), &points)?;
@@ -207,7 +217,7 @@ pub struct Systems<'a>(FxHashMap<&'a [Residue], Arc<Nodes>>);
 impl<'a> Systems<'a> {
     /// `None` if a list has a node twice.
     pub fn new(field: PrimeField, lists: impl Iterator<Item = &'a [Residue]>) -> Option<Self> {
-        let distinct = Vec::from_iter(rustc_hash::FxHashSet::from_iter(lists));
+        let distinct = Vec::from_iter(FxHashSet::from_iter(lists));
         let longest = distinct.iter().map(|list| list.len()).max().unwrap_or(0);
         let system = |index: usize| Some((distinct[index], Nodes::new(field, distinct[index].to_vec())?.into()));
         for_polys(distinct.len(), longest, system).into_iter().collect::<Option<_>>().map(Self)
@@ -240,7 +250,7 @@ pub fn coefficients(
         let systems =
             Systems::new(field, unknowns.iter().map(|unknowns| &unknowns.nodes[..])).ok_or(Setback::Unlucky)?;
         let values = sample(&points, 1 + unknowns.iter().map(|unknowns| unknowns.places.len()).max().unwrap_or(0))?;
-        let inverse_start = Point::new(field, points.start.values().into_iter().map(|value| field.inv(value)));
+        let inverse_start = points.start.inverse();
         let corrected = |poly: usize| {
             let (system, mut coefficients) = (systems.of(&unknowns[poly].nodes), found[poly].clone());
             let mut rest = values[poly][..=system.len()].to_vec();

@@ -79,7 +79,7 @@ impl Terms {
         Ok(parts.into_iter().fold(0, |sum, part| point.field.add(sum, part)))
     }
 
-    /// The same for one of many, whose progress is not worth reporting.
+    /// As `value_at`, for one of many results, whose progress is not worth reporting.
     pub fn short_value_at(&self, point: &Point, runtime: &Runtime) -> Result<u64> {
         if let Self::Expanded(poly) = self { Ok(point.poly(poly)) } else { self.value_at(point, runtime) }
     }

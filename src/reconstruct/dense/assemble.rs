@@ -64,7 +64,6 @@ fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize
                     position += 1;
                     if column.clone().any(|&residue| residue != 0) {
                         residues.extend(column);
-
                         indices.clone_into(&mut at);
                         at[last] = index * radix as u32 + class;
                         plan.frame.push_key(&at, &mut exponents, keys);

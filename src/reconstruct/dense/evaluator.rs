@@ -4,7 +4,7 @@
 use super::input_terms::InputTerms;
 use crate::kernel::{Digits, Prime, Rows};
 use crate::poly::{Poly, par_polys};
-use crate::reconstruct::power_table::PowerTable;
+use crate::reconstruct::power_table::{Formulas, PowerTable};
 use crate::slices::split_into;
 use crate::sys::parallel::*;
 use rustc_hash::FxHashSet;
@@ -16,13 +16,11 @@ struct Stage {
 }
 
 pub struct Evaluator {
-    /// In the order that `substitute` and `rows` expect.
+    /// In the order that `substitute` and `inner` expect.
     pub coefficients: Digits,
     stages: Vec<Stage>,
-    /// The power table's products.
-    pub steps: Vec<[u32; 2]>,
-    /// One row for each input and each class of the last axis's exponents modulo the radix.
-    pub rows: Rows,
+    /// In the inner axes: one polynomial for each input and each class of the last axis's exponents modulo the radix.
+    pub inner: Formulas,
 }
 
 impl Evaluator {
@@ -65,18 +63,15 @@ impl Evaluator {
             stages.push(Stage { rows, exponents });
             order = merged;
         }
-        let mut table = PowerTable::new(terms.axes - split);
+        let variables = terms.axes - split;
+        let mut table = PowerTable::new(variables);
         let columns =
             order.iter().map(|&term| table.entry(terms.tail(term, split).iter().copied().enumerate())).collect();
         ends.fill(0);
         order.iter().for_each(|&term| ends[terms.origins[term].0 as usize * radix + class(term)] += 1);
         (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
-        Self {
-            coefficients,
-            stages,
-            steps: table.steps,
-            rows: Rows { ends, columns, ..Rows::default() }.find_twins(radix),
-        }
+        let rows = Rows { ends, columns, ..Rows::default() }.find_twins(radix);
+        Self { coefficients, stages, inner: Formulas { variables, steps: table.steps, rows } }
     }
 
     pub fn split(&self) -> usize {

@@ -11,15 +11,11 @@ use crate::store::Region;
 /// Fills in the values at the inverses of the sampled nodes.
 pub fn complete(plan: &Plan, is_negative: bool, prime: Prime, values: &Region) -> Result<()> {
     let (line, last) = (plan.lines[0], plan.frame.axes[0].len as usize - 1);
-    let (nodes, mut sampled, mut mirrored) = (plan.nodes(prime)[0].values(), vec![0; line.radix], vec![0; line.radix]);
-    let powers = |exponent: u64| {
-        let ratio = prime.mul(nodes[nodes.len().min(2) - 1], prime.inv(nodes[0]));
-        prime.geometric(prime.pow(nodes[0], exponent), prime.pow(ratio, exponent))
-    };
+    let (nodes, mut sampled, mut mirrored) = (plan.nodes(prime), vec![0; line.radix], vec![0; line.radix]);
     // The classes up to that of the last coefficient have the larger m.
     let (top, shorter) = (last % line.radix, (last / line.radix).saturating_sub(1));
-    let [long, short] = [last / line.radix, shorter].map(|m| powers(2 * line.low + m as u64 * line.step()));
-    for (index, (long, short)) in long.zip(short).enumerate().take(line.len).skip(plan.sampled_points()) {
+    let [long, short] = [last / line.radix, shorter].map(|m| nodes[0].powers(2 * line.low + m as u64 * line.step()));
+    for (index, (long, short)) in long.zip(short).enumerate().skip(plan.sampled_points()) {
         values.read(line.opposite(index) * line.radix, &mut sampled)?;
         for (class, value) in mirrored.iter_mut().enumerate() {
             let (source, factor) = if class <= top { (top - class, long) } else { (top + line.radix - class, short) };

@@ -7,7 +7,7 @@ use crate::kernel::{Prime, Toeplitz};
 use crate::reconstruct::support::Axis;
 use num_integer::Integer;
 
-/// An axis in the terms of the power that gets the values, with `radix` exponents to a node.
+/// An axis with its exponents divided by its `unit`. One node stands for `radix` of them.
 #[derive(Clone, Copy)]
 pub struct Line {
     pub low: u64,
@@ -75,7 +75,13 @@ impl Nodes {
     }
 
     pub fn values(&self) -> Vec<u32> {
-        self.prime.geometric(self.first, self.ratio).take(self.line.len).collect()
+        self.powers(1).collect()
+    }
+
+    /// x^`exponent` at each node.
+    pub fn powers(&self, exponent: u64) -> impl Iterator<Item = u32> {
+        let [first, ratio] = [self.first, self.ratio].map(|base| self.prime.pow(base, exponent));
+        self.prime.geometric(first, ratio).take(self.line.len)
     }
 
     fn inverse_power(&self, base: u32, exponent: u64) -> u32 {

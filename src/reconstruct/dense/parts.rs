@@ -5,6 +5,7 @@ use super::evaluator::Evaluator;
 use super::plan::Plan;
 use super::sampler::Sampler;
 use crate::kernel::Prime;
+use crate::reconstruct::sampler::cut_at_multiples;
 use crate::runtime::{Round, Runtime};
 use crate::store::record::Digest;
 use crate::store::{Region, WorkDir};
@@ -25,13 +26,6 @@ pub struct Parts<'a> {
     primes: &'a [Prime],
     len: usize,
     key: String,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
-    Loaded,
-    Computed,
-    Repaired,
 }
 
 impl<'a> Parts<'a> {
@@ -61,10 +55,7 @@ impl<'a> Parts<'a> {
     /// Each prime's index and its points.
     fn pieces(&self, part: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
         let points = self.plan.sampled_points();
-        let (start, end) = (part * self.len, (points * self.primes.len()).min((part + 1) * self.len));
-        (start / points..end.div_ceil(points)).map(move |prime| {
-            (prime, start.max(prime * points) - prime * points..end.min((prime + 1) * points) - prime * points)
-        })
+        cut_at_multiples(part * self.len..(points * self.primes.len()).min((part + 1) * self.len), points)
     }
 
     pub fn stored(&self, dir: &WorkDir) -> usize {
@@ -79,24 +70,23 @@ impl<'a> Parts<'a> {
     /// Loads or computes the parts. A shard does only its own, and then has no `values` to fill.
     pub fn sample(&self, evaluator: &Evaluator, dir: &WorkDir, values: &[Region], runtime: &Runtime) -> Result<()> {
         let width = self.plan.width();
-        let counts = [(); 2].map(|()| AtomicUsize::new(0));
+        let (loaded, repaired) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let result = runtime.shared_units(Round::Last { first: 0 }, self.count(), |sampler: &mut Sampler, part| {
             let name = self.name(part);
             let words = width * self.pieces(part).map(|piece| piece.1.len()).sum::<usize>();
-            let (residues, outcome) = match dir.load(&name).filter(|stored| stored.len() == 4 * words) {
+            let (residues, counter) = match dir.load(&name).filter(|stored| stored.len() == 4 * words) {
                 Some(stored) => {
-                    (stored.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect(), Outcome::Loaded)
+                    (stored.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect(), Some(&loaded))
                 }
                 None => {
-                    let (mut residues, outcome) =
-                        (Vec::with_capacity(words), if dir.has(&name) { Outcome::Repaired } else { Outcome::Computed });
+                    let (mut residues, counter) = (Vec::with_capacity(words), dir.has(&name).then_some(&repaired));
                     for (prime, points) in self.pieces(part) {
                         residues.extend_from_slice(
                             sampler.sample(self.plan, evaluator, runtime.simd, self.primes[prime], points).0,
                         );
                     }
                     dir.save(&name, &residues.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>())?;
-                    (residues, outcome)
+                    (residues, counter)
                 }
             };
             let mut rest = &residues[..];
@@ -108,12 +98,12 @@ impl<'a> Parts<'a> {
                 }
                 values[prime].write(points.start * width, residues)?;
             }
-            if outcome != Outcome::Computed {
-                counts[usize::from(outcome == Outcome::Repaired)].fetch_add(1, Relaxed);
+            if let Some(counter) = counter {
+                counter.fetch_add(1, Relaxed);
             }
             Ok(())
         });
-        let [loaded, repaired] = counts.map(AtomicUsize::into_inner);
+        let [loaded, repaired] = [loaded, repaired].map(AtomicUsize::into_inner);
         if loaded > 0 {
             let is_own = |&part: &usize| !values.is_empty() || dir.shard().is_none_or(|shard| shard.owns(part));
             let count = (0..self.count()).filter(is_own).count();

@@ -33,7 +33,7 @@ pub struct Decisions {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Spacing {
     Geometric,
-    /// 0, 1, 2, …, as in 1992.
+    /// 0, 1, 2, …, as in Suzuki's method of 1992.
     Consecutive,
     /// Geometric, and in pairs x and 1/x, of which the black box gets one. Such a plan is never stored.
     Mirrored(Mirror),
@@ -68,7 +68,7 @@ pub struct Plan {
     pub cuts: Vec<Cut>,
     /// The pairs of prime and point that a stored part should have for its cost.
     pub part_points: usize,
-    /// Those of a stored plan.
+    /// The primes, if an earlier run has chosen them.
     stored_primes: Option<Vec<Prime>>,
     pub cost: Cost,
 }

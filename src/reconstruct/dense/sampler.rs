@@ -6,7 +6,7 @@
 use super::evaluator::Evaluator;
 use super::nodes::Nodes;
 use super::plan::Plan;
-use crate::kernel::{self, Batch, Buffer, LaneField, Ntt, Prime, Simd, Untwist};
+use crate::kernel::{Batch, Buffer, LaneField, Ntt, Prime, Simd, Untwist};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -124,26 +124,11 @@ impl Queue {
             return;
         }
         crate::sys::checkpoint();
-        let width = field.simd().width();
-        let groups = len.div_ceil(width).next_power_of_two();
-        let (variables, lanes) = (plan.lines.len() - evaluator.split(), groups * width);
-        let coordinates = self.table.words_mut((1 + variables) * lanes)[lanes..].chunks_exact_mut(lanes);
-        for (coordinates, column) in coordinates.zip(self.columns.chunks_exact(self.capacity)) {
-            // Spare lanes repeat the last point, so that they take no slow path of their own.
-            coordinates.iter_mut().zip(&column[..len]).for_each(|(word, &value)| *word = value.into());
-            coordinates[len..].fill(column[len - 1].into());
-        }
-        kernel::power_table(field, variables, &evaluator.steps, groups, &mut self.table);
-        kernel::inner_products(
-            field,
-            &evaluator.rows,
-            &setup.partials[evaluator.split()],
-            groups,
-            &self.table,
-            &mut self.batch.inputs,
-        );
         let (black_box, batch) = (&plan.black_box, &mut self.batch);
-        batch.groups = groups * radix;
+        let column = |var: usize| self.columns[var * self.capacity..][..len].iter().copied();
+        evaluator.inner.evaluate(field, &setup.partials[evaluator.split()], len, column, &mut self.table, batch);
+        let groups = batch.groups;
+        batch.groups *= radix;
         if radix > 1 {
             setup.ntt.forward(field, plan.problem.inputs().len(), groups, &mut batch.inputs);
         }
@@ -155,7 +140,7 @@ impl Queue {
         }
         let stored = self.residues.len();
         self.residues.resize(stored + len * plan.width(), 0);
-        let ratios = &self.columns[variables * self.capacity..];
+        let ratios = &self.columns[self.columns.len() - self.capacity..];
         let untwist = Untwist { outputs: black_box.outputs(), classes: &setup.classes, scale: setup.scale, ratios };
         untwist.store(field, groups, &batch.outputs, &mut self.residues[stored..]);
     }

@@ -33,12 +33,19 @@ pub fn take_differences(field: PrimeField, rows: &mut Rows, roots: &[Residue]) {
     }
 }
 
+/// The distinct exponents, ascending. Without any there is still one band, for y⁰.
+pub fn band_exponents(mut exponents: Vec<u32>) -> Vec<u32> {
+    exponents.sort_unstable();
+    exponents.dedup();
+    if exponents.is_empty() { vec![0] } else { exponents }
+}
+
 pub struct Bands {
-    /// Of y, ascending. There is at least one.
+    /// The bands' exponents of y, ascending. There is at least one.
     pub exponents: Vec<u32>,
     /// The monomials in the earlier variables, by their indices. Those that may be in more bands come first.
     pub order: Vec<u32>,
-    /// By band, those of the first so many monomials of the order.
+    /// For each band, the coefficients of a prefix of `order`.
     pub coefficients: Vec<Vec<Residue>>,
     /// The places in the order at which the coefficients may still be wrong.
     pub pending: Vec<u32>,
@@ -46,8 +53,8 @@ pub struct Bands {
 
 impl Bands {
     /// Starts with the coefficients at y = 1, all in the lowest band. `top` gives a monomial's highest exponent of y.
-    pub fn new(at_one: &[Residue], mut exponents: Vec<u32>, top: impl Fn(usize) -> u32) -> Self {
-        exponents.extend(exponents.is_empty().then_some(0));
+    pub fn new(at_one: &[Residue], exponents: Vec<u32>, top: impl Fn(usize) -> u32) -> Self {
+        let exponents = band_exponents(exponents);
         let depth = |monomial: usize| exponents.partition_point(|&exponent| exponent <= top(monomial)).max(1);
         let depths = Vec::from_iter((0..at_one.len()).map(depth));
         let mut order = Vec::from_iter(0..at_one.len() as u32);
@@ -69,7 +76,7 @@ impl Bands {
 pub struct Pass<'a> {
     pub field: PrimeField,
     pub bands: &'a Bands,
-    /// By place in the order.
+    /// The monomials' values at the progression's ratio, by place in the order.
     pub nodes: Vec<Residue>,
     pub unknowns: Unknowns,
     /// g to each band's exponent.

@@ -1,12 +1,11 @@
 //! The denominator on the first lines of a grid, from the values of the mixture there.
 
-use super::bands::{Pass, Rows, add_band, take_differences, zero_grid};
+use super::bands::{Pass, Rows, add_band, band_exponents, take_differences, zero_grid};
 use crate::field::{Element, Field, PrimeField, Residue};
 use crate::matrix::echelon;
 use crate::reconstruct::sparse::for_polys;
 use crate::upoly::{Nodes, extended_sums};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
 /// Up to this many unknowns on a line, a linear system is about as quick as Euclid's algorithm.
 const SMALL_SYSTEM: usize = 48;
@@ -14,7 +13,7 @@ const SMALL_SYSTEM: usize = 48;
 /// The denominator, or the mixture's numerator.
 struct Side {
     roots: Vec<Residue>,
-    /// The nodes of each difference are the first so many.
+    /// Difference l has the first `lengths[l]` of these nodes.
     nodes: Vec<Residue>,
     lengths: Vec<usize>,
     /// The values of what is known of it.
@@ -65,18 +64,17 @@ impl<'a> Denominator<'a> {
     /// `passes` are those of the denominator and then of the numerators. A probe costs so many multiply-adds.
     pub fn new(passes: &'a [Pass], weights: &[Residue], g: Residue, probe_cost: f64) -> Self {
         let (pass, field, lines) = (&passes[0], passes[0].field, passes[0].lengths[0]);
-        let (mut tops, mut mixed) = (FxHashMap::default(), BTreeMap::<u32, FxHashMap<Residue, Residue>>::new());
-        for (numerator, &weight) in passes[1..].iter().zip(weights).filter(|_| lines > 0) {
-            for (band, (&exponent, coefficients)) in
-                numerator.bands.exponents.iter().zip(&numerator.bands.coefficients).enumerate()
-            {
-                let sums = mixed.entry(exponent).or_default();
-                for (&node, &coefficient) in
-                    numerator.nodes.iter().zip(coefficients).filter(|(_, term)| !term.is_zero())
-                {
-                    sums.entry(node)
-                        .and_modify(|sum| *sum = field.add(*sum, field.mul(coefficient, weight)))
-                        .or_insert(field.mul(coefficient, weight));
+        let numerators = if lines > 0 { &passes[1..] } else { &[] };
+        let exponents = band_exponents(numerators.iter().flat_map(|pass| &pass.bands.exponents).copied().collect());
+        // The mixture's numerator: each band's known coefficients by node, and each unknown node's highest exponent.
+        let (mut mixed, mut tops) = (vec![FxHashMap::default(); exponents.len()], FxHashMap::default());
+        for (numerator, &weight) in numerators.iter().zip(weights) {
+            for (band, &exponent) in numerator.bands.exponents.iter().enumerate() {
+                let sums = &mut mixed[exponents.partition_point(|&lower| lower < exponent)];
+                let terms = numerator.nodes.iter().zip(&numerator.bands.coefficients[band]);
+                for (&node, &coefficient) in terms.filter(|(_, coefficient)| !coefficient.is_zero()) {
+                    let sum = sums.entry(node).or_insert(Residue::ZERO);
+                    *sum = field.add(*sum, field.mul(coefficient, weight));
                 }
                 let deeper = numerator.lengths.get(band + 1).copied().unwrap_or(0);
                 for &node in &numerator.unknowns.nodes[deeper..numerator.lengths[band]] {
@@ -84,7 +82,6 @@ impl<'a> Denominator<'a> {
                 }
             }
         }
-        mixed.extend(mixed.is_empty().then(Default::default));
         let mut tops = Vec::from_iter(tops);
         tops.sort_unstable_by_key(|&(_, top)| std::cmp::Reverse(top));
         let side = |roots: Vec<Residue>, nodes, lengths| Side {
@@ -97,15 +94,15 @@ impl<'a> Denominator<'a> {
         let mut sides = [
             side(pass.roots.clone(), pass.unknowns.nodes.clone(), pass.lengths.clone()),
             side(
-                mixed.keys().map(|&exponent| field.pow(g, exponent.into())).collect(),
+                exponents.iter().map(|&exponent| field.pow(g, exponent.into())).collect(),
                 tops.iter().map(|&(node, _)| node).collect(),
-                mixed.keys().map(|&exponent| tops.partition_point(|&(_, top)| top >= exponent)).collect(),
+                exponents.iter().map(|&exponent| tops.partition_point(|&(_, top)| top >= exponent)).collect(),
             ),
         ];
         let unknowns = |line: usize| sides[0].unknowns(line) + sides[1].unknowns(line);
         // A system takes about the square of its size for each of its probes.
         let takes_whole_lines = unknowns(0) > SMALL_SYSTEM && unknowns(0).pow(2) as f64 > probe_cost;
-        let degrees = [pass.bands.exponents.last(), mixed.keys().last()].map(|top| top.map_or(0, |&top| top as usize));
+        let degrees = [pass.bands.exponents.last(), exponents.last()].map(|top| top.map_or(0, |&top| top as usize));
         let lengths = if takes_whole_lines {
             vec![lines; degrees[0] + degrees[1] + 1]
         } else {
@@ -114,7 +111,7 @@ impl<'a> Denominator<'a> {
         };
         sides[0].known = pass.values(&pass.bands.coefficients, &lengths);
         sides[1].known = zero_grid(&lengths);
-        for (band, sums) in mixed.into_values().enumerate() {
+        for (band, sums) in mixed.into_iter().enumerate() {
             let (nodes, coefficients): (Vec<_>, Vec<_>) = sums.into_iter().unzip();
             add_band(field, &mut sides[1].known, sides[1].roots[band], &nodes, &coefficients);
         }
@@ -180,7 +177,7 @@ impl<'a> Denominator<'a> {
             let [_, found] = nodes.interpolate(&values).fraction(nodes.master(), above + 1);
             Some(nodes.values_of(&found.scaled(field.div(denominator.known[0][line], found.value(field.one()))?)))
         };
-        let lines: Vec<_> = for_polys(self.lengths[0], nodes.len(), on_line).into_iter().collect::<Option<_>>()?;
+        let lines = for_polys(self.lengths[0], nodes.len(), on_line).into_iter().collect::<Option<Vec<_>>>()?;
         let error = |(row, &len): (usize, &usize)| {
             (0..len).map(|line| field.sub(lines[line][row], denominator.known[row][line])).collect()
         };

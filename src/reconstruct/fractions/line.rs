@@ -1,12 +1,12 @@
 //! Fractions along a line, where they have one variable.
 
 use crate::Error;
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Field, PrimeField, Residue};
 use crate::kernel::MAX_WIDTH;
 use crate::random::Random;
 use crate::reconstruct::Sampler;
 use crate::reconstruct::sampler::Points;
-use crate::reconstruct::sparse::{Attempt, Setback, for_polys, products, require_luck};
+use crate::reconstruct::sparse::{Attempt, Setback, for_polys, mixture, products, require_luck};
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, UPoly};
 
@@ -35,7 +35,7 @@ pub struct Line {
 pub struct Probe<'a> {
     pub sampler: &'a Sampler<'a>,
     pub field: PrimeField,
-    /// Those of the *mixture*, a random combination of the outputs, which has their least common denominator.
+    /// The weights of the *mixture*, a random combination of the outputs, which has their least common denominator.
     pub weights: Vec<Residue>,
     pub max_degree: usize,
     pub random: Random,
@@ -50,17 +50,8 @@ impl<'a> Probe<'a> {
         self.field.random_units(self.sampler.variables.len(), &mut self.random)
     }
 
-    pub fn mixture<'b>(&self, outputs: impl Iterator<Item = &'b [Residue]>) -> Vec<Residue> {
-        let mut mixed = Vec::new();
-        for (values, &weight) in outputs.zip(&self.weights) {
-            mixed.resize(values.len(), Residue::ZERO);
-            self.field.add_multiple(&mut mixed, values, weight);
-        }
-        mixed
-    }
-
-    /// By output, and then by point. Where the black box fails by chance, as at a zero pivot, a line through the point
-    /// gives its values.
+    /// The values by output, and then by point. Where the black box fails by chance, as at a zero pivot, a line through
+    /// the point gives them.
     pub fn values(&mut self, count: usize, points: &Points) -> Attempt<Vec<Vec<Residue>>> {
         let mut samples = self.sampler.sample(self.field, count, points)?;
         require_luck(samples.failed.len() <= FEW_FAILURES + count / POINTS_PER_FAILURE)?;
@@ -119,7 +110,7 @@ impl<'a> Probe<'a> {
         let field = self.field;
         let nodes =
             Nodes::new(field, field.powers(line.ratio).take(line.values[0].len()).collect()).ok_or(Setback::Unlucky)?;
-        let mixed = nodes.interpolate(&self.mixture(line.values.iter().map(Vec::as_slice)));
+        let mixed = nodes.interpolate(&mixture(field, &self.weights, line.values.iter().map(Vec::as_slice)));
         let Some([_, denominator]) = mixed.evident_fraction(nodes.master()) else { return Ok(()) };
         let denominator =
             denominator.scaled(field.div(field.one(), denominator.value(field.one())).ok_or(Setback::Unlucky)?);

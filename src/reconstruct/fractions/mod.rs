@@ -10,11 +10,11 @@ mod line;
 mod primes;
 mod zippel;
 
-use super::sparse::{Attempt, Monomials, Setback};
+use super::confirm::FreshSample;
+use super::sparse::Attempt;
 use super::{Sampler, if_lucky};
-use crate::check::random_point;
 use crate::field::{Field, PrimeField, random_prime};
-use crate::poly::{Point, Poly, monomial_count};
+use crate::poly::{Poly, monomial_count};
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
@@ -59,11 +59,11 @@ enum State {
     Lifting(Lifting),
 }
 
-/// It works in steps, so that it can race other methods.
+/// The search for the fractions. It works in steps, so that it can race other methods.
 pub struct Fractions<'a> {
     pub sampler: Sampler<'a>,
     limits: Limits,
-    /// Of the denominator and of each numerator, once they have been measured.
+    /// The total degrees of the denominator and of each numerator, once they have been measured.
     total_degrees: Option<Vec<usize>>,
     state: State,
     failures: usize,
@@ -76,7 +76,7 @@ impl<'a> Fractions<'a> {
 
     fn probe(&self, field: Option<PrimeField>) -> Result<Probe<'_>> {
         let mut random = self.sampler.random()?;
-        let field = field.unwrap_or_else(|| PrimeField::of_lanes(random_prime(&mut random), self.sampler.runtime.simd));
+        let field = field.unwrap_or_else(|| self.sampler.field(random_prime(&mut random)));
         Ok(Probe::new(&self.sampler, field, self.limits.degree, random))
     }
 
@@ -92,7 +92,7 @@ impl<'a> Fractions<'a> {
         self.total_degrees.as_ref().map(|degrees| [degrees[0], degrees[1..].iter().copied().max().unwrap_or(0)])
     }
 
-    /// Measures them along a random line. The search can do without, but its cost is then unknown.
+    /// Measures the total degrees along a random line. The search can do without, but its cost is then unknown.
     pub fn measure_degrees(&mut self) -> Result<[usize; 2]> {
         loop {
             if let Some(degrees) = self.degrees() {
@@ -115,7 +115,7 @@ impl<'a> Fractions<'a> {
         }
     }
 
-    /// The same, once they agree with the black box at fresh points modulo fresh primes.
+    /// As `run`, but only once the polynomials agree with the black box at fresh points modulo fresh primes.
     pub fn confirmed(&mut self) -> Result<Vec<Poly>> {
         loop {
             let polys = self.run()?;
@@ -127,19 +127,16 @@ impl<'a> Fractions<'a> {
 
     fn agree_at_fresh_points(&self, polys: &[Poly]) -> Result<bool> {
         let mut random = self.sampler.runtime.random();
-        let variables = self.sampler.variables.last().map_or(0, |&last| last as usize + 1);
-        let point = |_| random_point(random_prime(&mut random), variables, &mut random);
-        let points = Vec::from_iter((0..CONFIRMING_POINTS).map(point));
-        let outputs = self.sampler.plain_outputs(&points)?;
-        let agrees = |(point, outputs): (&Point, &Option<Vec<u32>>)| {
+        let primes = Vec::from_iter((0..CONFIRMING_POINTS).map(|_| random_prime(&mut random)));
+        let mut samples = self.sampler.at_fresh_points(&primes, &mut random)?;
+        samples.retain(|(_, outputs)| outputs.is_some());
+        let agrees = |(point, outputs): &FreshSample| {
             let denominator = point.poly(&polys[0]);
-            let holds = |(numerator, &output): (&Poly, &u32)| {
-                point.poly(numerator) == point.field.mul(denominator, point.field.residue(output.into()))
-            };
-            outputs.as_ref().is_none_or(|outputs| polys[1..].iter().zip(outputs).all(holds))
+            let holds = |(numerator, &output)| point.poly(numerator) == point.field.mul(denominator, output);
+            polys[1..].iter().zip(outputs.iter().flatten()).all(holds)
         };
-        let verdicts: Vec<bool> = points.par_iter().zip(outputs.par_iter()).map(agrees).collect();
-        Ok(2 * outputs.iter().flatten().count() >= CONFIRMING_POINTS && !verdicts.contains(&false))
+        let verdicts: Vec<bool> = samples.par_iter().map(agrees).collect();
+        Ok(2 * samples.len() >= CONFIRMING_POINTS && !verdicts.contains(&false))
     }
 
     /// Takes one variable, or one round of primes. After a result, further steps start again.
@@ -175,22 +172,17 @@ impl<'a> Fractions<'a> {
                 }
                 let (mut degrees, mut probe) = (self.total_degrees.clone(), self.probe(Some(field))?);
                 zippel.extend(&mut probe, &mut degrees)?;
-                let next = match zippel.is_finished() {
-                    true => State::Lifting(Lifting::new(
-                        &self.sampler,
-                        Some((field, zippel.finish(&probe))),
-                        self.limits.primes,
-                    )?),
-                    false => State::Searching(field, zippel),
+                let next = if zippel.is_finished() {
+                    let first_image = (field, zippel.finish(&probe));
+                    State::Lifting(Lifting::new(&self.sampler, Some(first_image), self.limits.primes)?)
+                } else {
+                    State::Searching(field, zippel)
                 };
                 self.total_degrees = degrees;
                 next
             }
             State::Lifting(lifting) if lifting.rounds.left == 0 => {
-                return Err(Setback::Error(Error::limit(format!(
-                    "the coefficients need over {} primes",
-                    self.limits.primes
-                ))));
+                return Err(Error::limit(format!("the coefficients need over {} primes", self.limits.primes)).into());
             }
             State::Lifting(mut lifting) => {
                 lifting.take_round(&self.sampler, self.limits.degree).map(|()| State::Lifting(lifting))?
@@ -218,14 +210,14 @@ impl<'a> Fractions<'a> {
             + SECONDS.fraction_term * terms
     }
 
-    /// For a line on which the two degrees have this sum.
+    /// The time for a line on which the degrees of the numerator and the denominator have this sum.
     pub fn line_seconds(&self, degrees: usize) -> f64 {
         let probes = degrees as f64 + 8.0;
         self.seconds(probes, probes * self.sampler.outputs() as f64) + SECONDS.line_pair * probes * probes.min(1e3)
     }
 
-    /// For the next step, and for all that are left of this prime. The degrees must have been measured. Each variable is
-    /// taken to multiply the terms by all that its own degree and the total degree allow.
+    /// The times for the next step, and for all that are left of this prime. The degrees must have been measured. Each
+    /// variable is taken to multiply the terms by all that its own degree and the total degree allow.
     pub fn expected_seconds(&self) -> [f64; 2] {
         let ([below, above], variables) = (self.degrees().unwrap_or_default(), self.sampler.variables.len() as f64);
         let of_terms =
@@ -246,7 +238,7 @@ impl<'a> Fractions<'a> {
                 [stages[0], stages.iter().sum()]
             }
             State::Lifting(lifting) => {
-                let terms = Vec::from_iter(lifting.supports.iter().map(|support| Monomials::len(support) as f64));
+                let terms = Vec::from_iter(lifting.supports.iter().map(|support| support.len() as f64));
                 [of_terms(&terms) * lifting.rounds.next_len() as f64; 2]
             }
         }

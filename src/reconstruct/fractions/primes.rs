@@ -35,15 +35,11 @@ pub struct Lifting {
 /// `None` if the prime divides the denominator's last coefficient.
 fn normalised(field: PrimeField, polys: Vec<Vec<Residue>>) -> Option<Image> {
     let scale = field.div(field.one(), *polys[0].last()?)?;
-    Some(
-        polys
-            .into_iter()
-            .map(|poly| poly.into_iter().map(|term| field.lift(field.mul(term, scale)) as u32).collect())
-            .collect(),
-    )
+    let scaled = |poly: Vec<Residue>| poly.into_iter().map(|term| field.lift(field.mul(term, scale)) as u32).collect();
+    Some(polys.into_iter().map(scaled).collect())
 }
 
-/// `None` if the prime divides their denominator.
+/// The fractions modulo a prime. `None` if it divides their denominator.
 fn reduced(field: PrimeField, (numerators, denominator): &Coefficients) -> Option<Vec<Residue>> {
     let scale = field.div(field.one(), field.of(denominator))?;
     Some(numerators.iter().map(|numerator| field.mul(field.of(numerator), scale)).collect())
@@ -72,29 +68,27 @@ impl Lifting {
     pub fn take_round(&mut self, sampler: &Sampler, max_degree: usize) -> Attempt<()> {
         sparse::require_luck(self.rounds.next_len() > 0)?;
         let Self { supports, candidates, is_settled, rounds } = self;
-        let field = |&prime: &Prime| PrimeField::of_lanes(prime, sampler.runtime.simd);
         let of_numbers = |primes: &[Prime]| {
-            let pairs = Vec::from_iter(primes.iter().map(|prime| (field(prime), Vec::new())));
+            let pairs = Vec::from_iter(primes.iter().map(|&prime| (sampler.field(prime), Vec::new())));
             let image = |(outputs, (field, _)): (Option<Vec<Residue>>, &(PrimeField, _))| {
                 normalised(*field, [field.one()].into_iter().chain(outputs?).map(|value| vec![value]).collect())
             };
-            Ok(sampler.sample_pairs(&pairs)?.into_iter().zip(&pairs).map(image).collect())
+            Ok(sampler.sample_pairs(&pairs, &sampler.runtime)?.into_iter().zip(&pairs).map(image).collect())
         };
         let image = |mut probe: Probe| {
-            let over_known = candidates[0].as_ref().and_then(|known| reduced(probe.field, known));
-            let found = over_known
-                .map(|known| if_lucky(numerators(&mut probe, supports, is_settled, known)))
-                .transpose()?
-                .flatten();
-            let repeat = |probe: &mut Probe| {
-                Ok(Zippel::repeat(probe, supports)?.into_iter().map(|poly| poly.coefficients).collect())
+            let mut found = match candidates[0].as_ref().and_then(|known| reduced(probe.field, known)) {
+                Some(denominator) => if_lucky(numerators(&mut probe, supports, is_settled, denominator))?,
+                None => None,
             };
-            let found = if found.is_some() || is_settled[0] { found } else { if_lucky(repeat(&mut probe))? };
+            if found.is_none() && !is_settled[0] {
+                found = if_lucky(Zippel::repeat(&mut probe, supports))?;
+            }
             Ok(found.and_then(|polys| normalised(probe.field, polys)))
         };
         let of_fractions = |primes: &[Prime]| {
-            let probes =
-                primes.iter().map(|prime| Ok(Probe::new(sampler, field(prime), max_degree, sampler.random()?)));
+            let probes = primes
+                .iter()
+                .map(|&prime| Ok(Probe::new(sampler, sampler.field(prime), max_degree, sampler.random()?)));
             let is_large = supports.iter().map(Monomials::len).sum::<usize>() >= PARALLEL_TERMS;
             let kept =
                 |probe: Probe| sampler.runtime.kept(sampler.identity.with([probe.field.prime()]), || image(probe));
@@ -140,12 +134,12 @@ impl Lifting {
     /// Settles the candidates that give their outputs at a fresh point and prime.
     fn verify(&mut self, sampler: &Sampler, open: &[usize]) -> Result<()> {
         let mut random = sampler.random()?;
-        let field = PrimeField::of_lanes(random_prime(&mut random), sampler.runtime.simd);
+        let field = sampler.field(random_prime(&mut random));
         let point = Point::random_in(field, sampler.variables.len(), &mut random);
         let value = |poly: usize| {
             Some(field.dot(&reduced(field, self.candidates[poly].as_ref()?)?, &self.supports[poly].at(&point)))
         };
-        let outputs = sampler.sample_pairs(&[(field, point.values())])?.remove(0);
+        let outputs = sampler.sample_pairs(&[(field, point.values())], &sampler.runtime)?.remove(0);
         let Some((outputs, below)) =
             outputs.zip(value(0)).filter(|_| !self.rounds.primes.contains(&field.lane_prime()))
         else {

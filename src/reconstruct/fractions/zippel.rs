@@ -8,8 +8,7 @@ use crate::Error;
 use crate::field::{Element, Field, Residue};
 use crate::poly::Point;
 use crate::reconstruct::sparse::{Attempt, MAX_PASSES, Monomials, Progression, Setback, SparseImage, Systems};
-use crate::reconstruct::sparse::{for_polys, products, require_luck};
-use std::collections::BTreeSet;
+use crate::reconstruct::sparse::{for_polys, mixture, products, require_luck};
 use std::ops::Range;
 
 /// A polynomial's total degree is guessed only if that saves this many probes.
@@ -46,7 +45,7 @@ impl Zippel {
     }
 
     /// The coefficients of monomials that another prime has shown, in the order of `polys`.
-    pub fn repeat(probe: &mut Probe, supports: &[Monomials]) -> Attempt<Vec<SparseImage>> {
+    pub fn repeat(probe: &mut Probe, supports: &[Monomials]) -> Attempt<Vec<Vec<Residue>>> {
         let anchor = probe.random_point();
         let values = [probe.field.one()].into_iter().chain(probe.values_at(&anchor)?);
         let polys =
@@ -55,7 +54,7 @@ impl Zippel {
         while zippel.done < zippel.anchor.len() {
             let next = zippel.for_each(|poly| children(&supports[poly], zippel.done));
             let bands = zippel.for_each(|poly| {
-                let exponents = BTreeSet::from_iter(next[poly].iter().flatten().copied()).into_iter().collect();
+                let exponents = next[poly].concat();
                 Bands::new(&zippel.polys[poly].coefficients, exponents, |parent| {
                     next[poly][parent].last().copied().unwrap_or(0)
                 })
@@ -66,14 +65,14 @@ impl Zippel {
             zippel.done += 1;
         }
         require_luck(zippel.holds(probe, &zippel.polys, zippel.done)?)?;
-        Ok(zippel.finish(probe))
+        Ok(zippel.finish(probe).into_iter().map(|poly| poly.coefficients).collect())
     }
 
     pub fn is_finished(&self) -> bool {
         self.done == self.anchor.len()
     }
 
-    /// In the variables as they were given.
+    /// The polynomials, with the scaling by the anchor undone.
     pub fn finish(mut self, probe: &Probe) -> Vec<SparseImage> {
         let inverse = Point::new(probe.field, self.anchor.iter().map(|&value| probe.field.inv(value)));
         let scales = self.for_each(|poly| self.polys[poly].monomials.at(&inverse));
@@ -88,7 +87,7 @@ impl Zippel {
     }
 
     /// The bands of the next variable. Its line shows their exponents, and a total degree limits their monomials. If that
-    /// is not given, the highest that has been seen is tried, so there is also whether that was done.
+    /// is not given, the highest seen so far may stand in for it. The flag tells whether such a guess was made.
     fn bands(&self, total_degrees: Option<&[usize]>) -> (Vec<Bands>, bool) {
         let of_poly = |poly: usize| {
             let (known, on_axis) = (&self.polys[poly], &self.axes[self.done].polys[poly]);
@@ -187,11 +186,11 @@ impl Zippel {
         let lengths = widest([&denominator.lengths, &of_numerators].into_iter());
         let grids = self.sample(probe, &lengths, lines, g)?;
         let row = |(row, &len): (usize, &usize)| {
-            probe.mixture(grids.iter().map(|grid| &grid[row][..len.min(grid[row].len())]))
+            mixture(field, &probe.weights, grids.iter().map(|grid| &grid[row][..len.min(grid[row].len())]))
         };
-        let mixture = denominator.lengths.iter().enumerate().map(row).collect();
+        let mixed = denominator.lengths.iter().enumerate().map(row).collect();
         let systems = Systems::new(field, passes.iter().flat_map(Pass::node_lists)).ok_or(Setback::Unlucky)?;
-        let differences = denominator.differences(&mixture, g).ok_or(Setback::Unlucky)?;
+        let differences = denominator.differences(&mixed, g).ok_or(Setback::Unlucky)?;
         let below = passes[0].corrected(&differences, &systems).ok_or(Setback::Unlucky)?;
         let below_values = passes[0].values(&below, &of_numerators);
         let corrected = |poly: usize| {

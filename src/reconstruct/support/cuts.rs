@@ -21,7 +21,8 @@ const MAX_WEIGHT: f64 = 4096.0;
 const HOPELESS_POINTS_PER_SECOND: f64 = 2e10;
 const EDGES_PER_SECOND: f64 = 0.05 / SECONDS.tree_edge;
 const LEAST_EDGES: usize = 4000;
-/// The same whatever the rival. On many axes, cuts are costly to find and seldom enough.
+/// The points that are hopeless however slow the other method is. On many axes, cuts are costly to find and
+/// seldom enough.
 const HOPELESS_POINTS: f64 = 1e16;
 const HOPELESS_POINTS_ON_MANY_AXES: f64 = 1e12;
 const MANY_AXES: usize = 24;

@@ -1,6 +1,7 @@
 //! The axes of interpolation, and the way back from them to the exponents of all the variables.
 
-use crate::poly::{Layout, Poly, Slot, Var, variables_of};
+use crate::poly::{Layout, Poly, Slot, Var, index_limit, variables_of};
+use crate::reconstruct::degrees::weights_on;
 use crate::reconstruct::{Lattice, Problem};
 use crate::slices::Sorting;
 use crate::store::record::{Reader, Writer};
@@ -58,10 +59,8 @@ impl Frame {
             order.order_by_key(|&column| sign * (ranges[column].1 - ranges[column].0));
             let basis = lattice.basis(&order).unwrap_or_else(|| identity(ranges.len()));
             let frame = Self::new(problem, lattice, ranges.clone(), basis);
-            if frames
-                .iter()
-                .all(|known| !known.axes.iter().map(|axis| axis.var).eq(frame.axes.iter().map(|axis| axis.var)))
-            {
+            let vars = |frame: &Self| Vec::from_iter(frame.axes.iter().map(|axis| axis.var));
+            if frames.iter().all(|known| vars(known) != vars(&frame)) {
                 frames.push(frame);
             }
         }
@@ -113,15 +112,8 @@ impl Frame {
         basis: Vec<BasisRow>,
     ) -> Self {
         let layout = Layout::new(variables.iter().zip(&ranges).map(|(&var, range)| (var, range.1 as u64)));
-        Self {
-            slots: variables.iter().map(|&var| layout.slot(var)).collect(),
-            variables,
-            axes,
-            ranges,
-            base,
-            basis,
-            layout,
-        }
+        let slots = variables.iter().map(|&var| layout.slot(var)).collect();
+        Self { variables, axes, ranges, base, basis, layout, slots }
     }
 
     pub fn write(&self, out: &mut Writer) {
@@ -200,7 +192,7 @@ impl Frame {
 
     /// The length of a weight vector.
     pub fn weights_len(&self) -> usize {
-        self.variables.last().map_or(0, |&var| var as usize + 1)
+        index_limit(&self.variables)
     }
 
     /// Appends the key of the monomial at `indices` along the axes. `exponents` is scratch.
@@ -243,9 +235,7 @@ impl Frame {
 
 /// The largest value of `sign` times one exponent.
 fn extreme(problem: &dyn Problem, lattice: &Lattice, column: usize, sign: i64) -> i64 {
-    let mut weights = vec![0; lattice.variables.last().map_or(0, |&var| var as usize + 1)];
-    weights[lattice.variables[column] as usize] = sign;
-    problem.max_weight(&weights)
+    problem.max_weight(&weights_on(&[lattice.variables[column]], sign, &lattice.variables))
 }
 
 fn identity(len: usize) -> Vec<(usize, Vec<i64>)> {

@@ -6,12 +6,10 @@
 mod congruent;
 mod cuts;
 mod frame;
-
 mod lower_set;
 
 pub use congruent::Congruences;
 pub use frame::{Axis, Frame};
-
 pub use lower_set::{Cut, LowerSet, Place};
 
 use super::{Lattice, Problem};
