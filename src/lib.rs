@@ -69,9 +69,10 @@ mod units;
 
 pub use api::*;
 pub use error::{Error, ErrorKind, Result};
-pub use kernel::{MemoryGuard, SimdLevel};
+pub use kernel::SimdLevel;
 pub use runtime::{Cancellation, Method, Options, Progress};
 pub use store::{Destination, Job, Shard, WorkDir};
+pub use sys::MemoryGuard;
 pub use text::{Dialect, Format, Shape, Skipped};
 
 /// Runs the guide's examples with the documentation tests.

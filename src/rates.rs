@@ -115,6 +115,14 @@ costs! {
     pointwise_call = 1e4, "handing one lane to scalar code";
     orbit = 1e6, "the relations on one orbit of a map";
     inversion = 600.0, "inverting one vector";
+    // Dense interpolation.
+    scalar_operation = 12.0, "one operation without lanes";
+    grid_term = 1.3, "one term of an input at one point of a lower set";
+    twisted_value = 4.0, "one value that goes into a transform across points";
+    butterfly = 3.2, "that value at one level of the transform";
+    grid_prefix = 3000.0, "starting the points that share their outer coordinates";
+    axis_node = 150.0, "one node of an axis, in scalar operations";
+    axis_setup = 3000.0, "one axis, in scalar operations";
     // Dense matrices modulo one prime.
     eliminated_entry = 110.0, "one entry of a large elimination, beside its products";
     eliminated_row = 8000.0, "one of its pivots";

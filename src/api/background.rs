@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use crate::runtime::{Cancellation, Monitor};
 use crate::sys::Watch;
-use crate::{Error, Result, kernel};
+use crate::{Error, Result};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -44,7 +44,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn spawn<T: Send + 'static>(&self, job: impl FnOnce(&Self) -> Result<T> + Send + 'static) -> Running<T> {
-        kernel::keep_spare_memory();
+        crate::sys::keep_spare_memory();
         let cancellation = Cancellation::default();
         let mut engine = self.with_cancellation(cancellation.clone());
         engine.context.follow_limits();

@@ -12,7 +12,7 @@ use crate::kernel::PACKED_GROUPS;
 use crate::kernel::{Batch, LaneField, Packed, Prime, Simd};
 use crate::plan::{Estimate, Task, interpolation};
 use crate::poly::{Fraction, Names, Poly};
-use crate::reconstruct::fractions::{Fractions, Limits};
+use crate::reconstruct::fractions::{Fractions, SearchLimits};
 use crate::reconstruct::{self, Sampler};
 use crate::reconstruct::{Lattice, Magnitude, Problem, Terms, confirms};
 use crate::runtime::Method;
@@ -33,11 +33,11 @@ pub struct BlackBox {
     /// The variables, in the order in which the function takes them.
     inputs: Vec<Poly>,
     function: Arc<Function>,
-    bounds: Option<Bounds>,
+    bounds: Option<Promise>,
 }
 
 #[derive(Clone, Copy)]
-struct Bounds {
+struct Promise {
     degree: u32,
     bits: u32,
 }
@@ -71,7 +71,7 @@ impl BlackBox {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn with_bounds(self, degree: u32, bits: u32) -> Self {
-        Self { bounds: Some(Bounds { degree, bits }), ..self }
+        Self { bounds: Some(Promise { degree, bits }), ..self }
     }
 
     fn call<'a>(&self, field: &'a LaneField, batch: &Batch) -> Vec<Residues<'a>> {
@@ -141,7 +141,7 @@ impl reconstruct::BlackBox for Fingerprinted {
 }
 
 /// Polynomials within the user's bounds.
-struct Bounded(Arc<Fingerprinted>, Bounds);
+struct Bounded(Arc<Fingerprinted>, Promise);
 
 impl Problem for Bounded {
     fn inputs(&self) -> &[Poly] {
@@ -164,7 +164,7 @@ impl Problem for Bounded {
     }
 }
 
-fn polynomials(marked: Fingerprinted, bounds: Bounds, context: &Context) -> Result<Task<Vec<Value>>> {
+fn polynomials(marked: Fingerprinted, bounds: Promise, context: &Context) -> Result<Task<Vec<Value>>> {
     let names = marked.black_box.names.clone();
     let problem = Arc::new(Bounded(marked.into(), bounds));
     let magnitude = Magnitude::unscaled(bounds.bits.into());
@@ -187,7 +187,8 @@ fn polynomials(marked: Fingerprinted, bounds: Bounds, context: &Context) -> Resu
 fn fractions(marked: Fingerprinted, context: &Context) -> Result<Vec<Value>> {
     let marked = Arc::new(marked);
     let BlackBox { names, inputs, .. } = &marked.black_box;
-    let mut fractions = Fractions::new(Sampler::new(inputs, marked.clone(), context), Limits::within(context.memory));
+    let mut fractions =
+        Fractions::new(Sampler::new(inputs, marked.clone(), context), SearchLimits::within(context.memory));
     let mut numerators = context.stage("reconstruction", || fractions.confirmed())?;
     let denominator = numerators.remove(0).into();
     if !context.is_shard() {

@@ -10,7 +10,7 @@ use super::value::Value;
 use crate::domain::atom::is_atom;
 use crate::domain::{Context, Quotient};
 use crate::matrix::{Entries, Grid, SparseMatrix};
-use crate::text::{self, Dialect, Form, Printable, Skipped, StoredDomain};
+use crate::text::{self, Dialect, Printable, Skipped, StoredDomain, TextForm};
 use crate::{Result, poly};
 use std::fmt;
 
@@ -19,7 +19,7 @@ use std::fmt;
 pub struct Reading {
     input: Input,
     dialect: Dialect,
-    form: Form,
+    form: TextForm,
     skipped: Vec<Skipped>,
     domain: String,
     variables: Vec<String>,

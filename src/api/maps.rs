@@ -14,7 +14,7 @@ use crate::text::Printable;
 use crate::{Error, Result};
 
 /// A rational map, or a recurrence as one. [`Engine::map`] makes it from equations.
-pub struct Map(invariants::Map);
+pub struct Map(invariants::RationalMap);
 
 /// Where conserved quantities are looked for. Start from `Search::default()` and set fields.
 #[derive(Clone)]
@@ -81,7 +81,7 @@ impl Engine {
     pub fn map(&self, equations: &System, values: &[(String, Expression)]) -> Result<Outcome<Map>> {
         self.perform(|context| {
             require_rational("the search for conserved quantities", equations, context)?;
-            invariants::Map::new(equations.0.clone(), &rational_values(values)?, context).map(Map)
+            invariants::RationalMap::new(equations.0.clone(), &rational_values(values)?, context).map(Map)
         })
     }
 
@@ -98,7 +98,8 @@ impl Engine {
         let adopted = |basis: &System| self.perform(|_| map.0.adopt(basis.0.clone()))?.into_value();
         let basis = search.basis.as_ref().map(adopted).transpose()?;
         self.operate_as_described(map.plan(search.max_degree, basis.as_deref()), |context| {
-            let scope = basis.map_or(invariants::Search::UpToDegree(search.max_degree), invariants::Search::Basis);
+            let scope =
+                basis.map_or(invariants::Candidates::UpToDegree(search.max_degree), invariants::Candidates::Basis);
             let found = invariants::find(&map.0, &scope, search.surfaces, context)?;
             let (names, mut values) = (Names::from(found.names), Vec::new());
             for (letter, fractions) in [('H', found.quantities), ('S', found.surfaces)] {

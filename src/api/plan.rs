@@ -14,10 +14,10 @@ const NO_ESTIMATE: &str = "no estimate";
 
 /// The method of each step of a job, with its estimates. `Display` writes it all out, with the bounds and the rivals.
 #[derive(Clone, Debug)]
-pub struct Plan(Content);
+pub struct Plan(PlanContent);
 
 #[derive(Clone, Debug)]
-enum Content {
+enum PlanContent {
     Steps(Vec<Step>, Machine),
     Described(String),
 }
@@ -34,18 +34,18 @@ struct Machine {
 impl Plan {
     pub(super) fn of_steps(steps: Vec<Step>, context: &Context) -> Self {
         let (threads, busy_threads) = (context.threads, context.threads.min(context.cores));
-        Self(Content::Steps(
+        Self(PlanContent::Steps(
             steps,
             Machine { threads, busy_threads, simd: context.simd.level(), memory: context.memory },
         ))
     }
 
     pub(super) fn described(lines: String) -> Self {
-        Self(Content::Described(lines))
+        Self(PlanContent::Described(lines))
     }
 
     fn chosen(&self) -> impl Iterator<Item = &Estimate> {
-        let steps = if let Content::Steps(steps, _) = &self.0 { &steps[..] } else { &[] };
+        let steps = if let PlanContent::Steps(steps, _) = &self.0 { &steps[..] } else { &[] };
         steps.iter().map(|step| &step.estimates[0])
     }
 
@@ -118,9 +118,9 @@ impl Machine {
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (steps, machine) = match &self.0 {
-            Content::Described(lines) if lines.is_empty() => return Ok(()),
-            Content::Described(lines) => return writeln!(f, "{lines}there is no estimate of time or memory"),
-            Content::Steps(steps, machine) => (steps, machine),
+            PlanContent::Described(lines) if lines.is_empty() => return Ok(()),
+            PlanContent::Described(lines) => return writeln!(f, "{lines}there is no estimate of time or memory"),
+            PlanContent::Steps(steps, machine) => (steps, machine),
         };
         writeln!(f, "{} threads, {}, memory budget {}", machine.threads, machine.simd.name(), bytes(machine.memory))?;
         let mut shown: Vec<&Step> = steps.iter().collect();

@@ -11,7 +11,7 @@ use crate::domain::{Context, Quotient};
 use crate::integer::Rational;
 use crate::matrix::{Entries, Grid};
 use crate::poly::{self, Fraction};
-use crate::text::{self, Dialect, Evaluated, Evaluator, Form, Printable, Shape, Source};
+use crate::text::{self, Dialect, Evaluated, Evaluator, Printable, Shape, Source, TextForm};
 use crate::{Error, Result};
 use std::io::BufRead;
 
@@ -154,7 +154,7 @@ impl Text {
     pub(super) fn read_either(self, context: &Context) -> Result<(Input, Source)> {
         if self.is_binary() {
             let mut source = Source::new(&self.name, String::new());
-            source.form = Form::Binary;
+            source.form = TextForm::Binary;
             return Ok((self.read_binary(context)?, source));
         }
         let as_matrix = |text: Self| {
@@ -184,15 +184,16 @@ type Attempt = (Result<Input>, Source);
 fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> Result<Attempt> {
     let (read, source) = &as_matrix;
     let has_sign = || text::has_equation_sign(source);
-    let is_plain = matches!(source.form, Form::Table { .. } | Form::FlatList);
+    let is_plain = matches!(source.form, TextForm::Table { .. } | TextForm::FlatList);
     let Ok(Input::Matrix(matrix)) = read else {
         let other = as_system()?;
         // A number is no polynomial that anyone would list.
         let has_number = |system: &System| system.0.expressions.iter().any(|value| value.as_constant().is_some());
-        let is_list = matches!(&other.0, Ok(Input::System(system)) if source.form == Form::Json || !has_number(system));
+        let is_list =
+            matches!(&other.0, Ok(Input::System(system)) if source.form == TextForm::Json || !has_number(system));
         return Ok(if is_list || has_sign() { other } else { as_matrix });
     };
-    let is_scalar_result = source.form == Form::Json && !source.text.contains("[[");
+    let is_scalar_result = source.form == TextForm::Json && !source.text.contains("[[");
     let has_names = !matrix.0.names.is_empty();
     if !is_scalar_result && !(is_plain && (has_names || has_sign())) {
         return Ok(as_matrix);
@@ -201,7 +202,7 @@ fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> 
     let Ok(Input::System(system)) = &other.0 else { return Ok(as_matrix) };
     let (rows, columns) = matrix.shape();
     // Columns of sums would be set apart by more than one blank.
-    let has_spaced_sums = source.form == Form::Table { has_delimiters: false }
+    let has_spaced_sums = source.form == TextForm::Table { has_delimiters: false }
         && [" + ", " - "].iter().any(|sign| source.text.contains(sign))
         && !source.text.contains("  ");
     let is_list = is_scalar_result
@@ -209,7 +210,7 @@ fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> 
         || other.1.dialect == Dialect::Latex
         || columns == 1
         || has_spaced_sums
-        || rows == 1 && source.form != Form::Table { has_delimiters: false };
+        || rows == 1 && source.form != TextForm::Table { has_delimiters: false };
     if is_list && !has_sign() && !is_scalar_result {
         other.1.note("the input is read as expressions; --as matrix reads it as a matrix");
     } else if !is_list && system.0.expressions.len() == rows {

@@ -1,6 +1,6 @@
 //! The commands. One that is more than a single call of the engine has a file of its own.
 
-use super::input::{Input, trimmed};
+use super::input::{InputFlags, trimmed};
 use super::session::{Session, number};
 use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, solve};
 use polydet::{Error, Result, Shape, Text};
@@ -9,14 +9,14 @@ use polydet::{Error, Result, Shape, Text};
 pub enum Command {
     /// The determinant of a square matrix
     #[command(after_help = "Examples:\n  polydet det -e '[[x, 1/2], [y, x - 1]]'\n  polydet det matrix.txt --plan")]
-    Det(Input),
+    Det(InputFlags),
     /// The characteristic polynomial, det(x·I − A)
     #[command(
         after_help = "Examples:\n  polydet charpoly -e '[[1, 2], [3, 4]]'\n  polydet charpoly -e '[[x, 1], [1, y]]' --var t"
     )]
     Charpoly {
         #[command(flatten)]
-        input: Input,
+        input: InputFlags,
         /// The polynomial's variable
         #[arg(long, value_name = "NAME", default_value = "x")]
         var: String,
@@ -26,26 +26,26 @@ pub enum Command {
     #[command(
         after_help = "Examples:\n  polydet inverse -e '[[a, b], [c, d]]'\n  polydet inverse stiffness.txt --denominator common"
     )]
-    Inverse(Input),
+    Inverse(InputFlags),
     /// The adjugate of a square matrix, which may be singular
     #[command(after_help = "Examples:\n  polydet adjugate -e '[[a, b], [c, d]]'")]
-    Adjugate(Input),
+    Adjugate(InputFlags),
     /// The rank, for general values of the variables
     #[command(after_help = "Examples:\n  polydet rank -e '[[1, x], [x, x^2]]'")]
-    Rank(Input),
+    Rank(InputFlags),
     /// The reduced row echelon form
     #[command(after_help = "Examples:\n  polydet rref -e '[[x, 1, 0], [1, x, 1]]'")]
-    Rref(Input),
+    Rref(InputFlags),
     /// A basis of the null space, with a vector in each row
     #[command(after_help = "Examples:\n  polydet nullspace -e '[[x, 1, 0], [1, x, 1]]'")]
-    Nullspace(Input),
+    Nullspace(InputFlags),
     /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
     #[command(
         after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e 'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y"
     )]
     Resultant {
         #[command(flatten)]
-        input: Input,
+        input: InputFlags,
         /// The variables to eliminate; may be left out if the input has only one
         #[arg(long, value_name = "NAMES", value_delimiter = ',')]
         var: Vec<String>,
@@ -54,7 +54,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  polydet eliminate -e 'x = (1 - t^2)/(1 + t^2), y = 2*t/(1 + t^2)' --var t")]
     Eliminate {
         #[command(flatten)]
-        input: Input,
+        input: InputFlags,
         /// The unknowns to eliminate; may be left out if the input has only one variable
         #[arg(long, value_name = "NAMES", value_delimiter = ',')]
         var: Vec<String>,
@@ -62,12 +62,12 @@ pub enum Command {
     Discriminant(discriminant::Args),
     /// A number, polynomial or rational function in irreducible factors
     #[command(after_help = "Examples:\n  polydet factor -e 'x^4 - y^4'\n  polydet factor -e '2^128 + 1'")]
-    Factor(Input),
+    Factor(InputFlags),
     /// A, B and C with A·F + B·G = C, and C free of the variable
     #[command(after_help = "Examples:\n  polydet bezout -e 'x^2 - a, x + b' --var x")]
     Bezout {
         #[command(flatten)]
-        input: Input,
+        input: InputFlags,
         #[arg(long, value_name = "NAME", help = VARIABLE_HELP)]
         var: Option<String>,
     },
@@ -75,7 +75,7 @@ pub enum Command {
     #[command(after_help = "Examples:\n  polydet rationalize -e '1/(3*w + 5)' --minpoly 'w^2 + w + 1'")]
     Rationalize {
         #[command(flatten)]
-        input: Input,
+        input: InputFlags,
         /// The polynomial that the variable is a zero of
         #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
         minpoly: String,
@@ -88,7 +88,7 @@ pub enum Command {
     )]
     Apart {
         #[command(flatten)]
-        input: Input,
+        input: InputFlags,
         #[arg(long, value_name = "NAME", help = VARIABLE_HELP)]
         var: Option<String>,
     },
@@ -139,8 +139,8 @@ impl Command {
 
     pub fn run(self, session: &Session) -> Result<()> {
         let engine = &session.engine;
-        let matrix = |input: Input, shape: Shape| session.matrix(input.load()?, shape);
-        let expressions = |input: Input, count: usize| session.system(input.load()?.of_length(count));
+        let matrix = |input: InputFlags, shape: Shape| session.matrix(input.load()?, shape);
+        let expressions = |input: InputFlags, count: usize| session.system(input.load()?.of_length(count));
         let outcome = match self {
             Self::Det(input) => engine.det(&matrix(input, Shape::Square)?)?,
             Self::Charpoly { input, var } => engine.charpoly(&matrix(input, Shape::Square)?, &var)?,

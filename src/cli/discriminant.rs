@@ -1,4 +1,4 @@
-use super::input::Input;
+use super::input::InputFlags;
 use super::session::Session;
 use polydet::{Result, System};
 
@@ -9,7 +9,7 @@ use polydet::{Result, System};
 )]
 pub struct Args {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputFlags,
     /// The polynomial's variable; may be left out if the input has only one
     #[arg(long, value_name = "NAME")]
     var: Option<String>,

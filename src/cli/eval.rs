@@ -1,4 +1,4 @@
-use super::input::{self, Input};
+use super::input::{self, InputFlags};
 use super::session::Session;
 use polydet::Result;
 use std::fs::File;
@@ -12,7 +12,7 @@ const BUFFER: usize = 1 << 18;
 #[command(after_help = "Examples:\n  polydet eval result.txt --at x=2,y=1/3\n  polydet eval result.bin --format text")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
     /// Rational values; the other variables stay
     #[arg(long, value_name = "VAR=VALUE,...", value_delimiter = ',')]
     at: Vec<String>,

@@ -48,7 +48,7 @@ pub struct Flags {
     pub factor: bool,
     /// With `common`, print the numerators N and one denominator D; with `plain`, leave roots in denominators
     #[arg(long, global = true, value_name = "FORM", default_value = "each")]
-    pub denominator: Denominator,
+    pub denominator: DenominatorStyle,
     /// Instead of each result, one line of JSON with its size
     #[arg(long, global = true)]
     pub summary: bool,
@@ -79,7 +79,7 @@ pub struct Flags {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Denominator {
+pub enum DenominatorStyle {
     /// Each entry in lowest terms
     Each,
     /// The least denominator of them all, once
@@ -142,7 +142,7 @@ impl Flags {
         options.prove = self.prove;
         options.seed = self.seed;
         (options.modulus, options.relations, options.complex) = (self.modulus, self.relations.clone(), self.complex);
-        options.plain_denominators = self.denominator == Denominator::Plain;
+        options.plain_denominators = self.denominator == DenominatorStyle::Plain;
         options.memory = self.memory;
         options
     }

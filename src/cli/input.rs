@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-pub struct Input {
+pub struct InputFlags {
     /// The input file, or - for standard input
     pub file: Option<PathBuf>,
     /// The input itself
@@ -33,7 +33,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     bytes.map_err(|error| unreadable(path, error))
 }
 
-impl Input {
+impl InputFlags {
     pub fn is_given(&self) -> bool {
         self.file.is_some() || self.text.is_some()
     }

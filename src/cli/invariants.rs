@@ -1,4 +1,4 @@
-use super::input::{self, Input};
+use super::input::{self, InputFlags};
 use super::plot::{COLOURS, Plot};
 use super::session::{Session, write_text};
 use polydet::{Error, Map, Result, Search, Text};
@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 )]
 pub struct Args {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputFlags,
     /// The highest degree of the surfaces that are looked for
     #[arg(long, value_name = "D", default_value_t = 6, value_parser = clap::value_parser!(u64).range(1..))]
     max_degree: u64,

@@ -1,7 +1,7 @@
 //! Merging is resuming the stored command, with this run's threads, memory and output.
 
 use super::arguments::{Arguments, Setting};
-use super::{Cli, Run};
+use super::{Cli, Invocation};
 use clap::CommandFactory;
 use polydet::{Error, Job, Result};
 use std::ffi::{OsStr, OsString};
@@ -44,7 +44,7 @@ impl Args {
         let matches = Cli::command().try_get_matches_from(words).map_err(|error| {
             Error::input(format!("these options do not suit the job in {place}: {}", first_line(&error)))
         })?;
-        Run { matches, stored_input: Some(input) }.start()
+        Invocation { matches, stored_input: Some(input) }.start()
     }
 
     fn option(&self) -> OsString {

@@ -51,13 +51,13 @@ struct Cli {
 }
 
 /// A parsed command line.
-struct Run {
+struct Invocation {
     matches: ArgMatches,
     /// A merge's input, from its work directory.
     stored_input: Option<Vec<u8>>,
 }
 
-impl Run {
+impl Invocation {
     fn start(self) -> Result<()> {
         let Cli { mut command, mut flags } = self.parsed();
         flags.is_format_given = self.matches.value_source("format") == Some(ValueSource::CommandLine);
@@ -132,7 +132,7 @@ fn parse(arguments: Vec<OsString>) -> ArgMatches {
 
 /// The exit status. The first argument is the program's name.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let run = Run { matches: parse(arguments), stored_input: None };
+    let run = Invocation { matches: parse(arguments), stored_input: None };
     match run.start() {
         Err(error) if !error.is_closed_pipe() => {
             error.notes().iter().for_each(|note| tell(format_args!("note: {note}")));

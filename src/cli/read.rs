@@ -1,4 +1,4 @@
-use super::input::Input;
+use super::input::InputFlags;
 use super::session::Session;
 use super::tell;
 use polydet::{Format, Result, Value};
@@ -11,14 +11,14 @@ use polydet::{Format, Result, Value};
   polydet read matrix.mtx --format python")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
     /// What the input is [default: decided from its form]
     #[arg(long = "as", value_name = "KIND")]
-    kind: Option<Kind>,
+    kind: Option<InputKind>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Kind {
+enum InputKind {
     Matrix,
     Equations,
 }
@@ -37,8 +37,8 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
         let text = self.input.load()?.in_dialect(session.flags.from);
         let outcome = session.engine.read(match self.kind {
-            Some(Kind::Matrix) => text.of_matrix(),
-            Some(Kind::Equations) => text.of_equations(),
+            Some(InputKind::Matrix) => text.of_matrix(),
+            Some(InputKind::Equations) => text.of_equations(),
             None => text,
         })?;
         let Some(reading) = outcome.value().filter(|_| session.flags.is_format_given) else {

@@ -1,6 +1,6 @@
 //! One run of a command: its engine, and the way from an outcome to the output.
 
-use super::flags::{Denominator, Flags};
+use super::flags::{DenominatorStyle, Flags};
 use super::{memory, progress, report, signals, tell};
 use num_bigint::BigInt;
 use polydet::{
@@ -184,7 +184,7 @@ impl Session {
     }
 
     fn print_values(&self, mut values: Vec<Value>, mut certainty: Certainty) -> Result<()> {
-        if self.flags.denominator == Denominator::Common {
+        if self.flags.denominator == DenominatorStyle::Common {
             values = self.value_of(self.engine.over_common_denominator(&values)?)?.into();
         }
         for value in values.iter_mut().filter(|_| self.flags.factor) {

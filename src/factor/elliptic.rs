@@ -30,7 +30,7 @@ pub fn divisor(n: &BigUint, context: &Context) -> Option<BigUint> {
 fn search<const N: usize>(n: &BigUint, context: &Context) -> Option<BigUint> {
     let all: usize = LEVELS.iter().map(|(bound, curves)| bound * curves).sum();
     let (ring, mut effort, mut first) =
-        (Ring::<N>::new(n), all * FULL_EFFORT_LIMBS.pow(2) / N.max(FULL_EFFORT_LIMBS).pow(2), 6);
+        (LimbRing::<N>::new(n), all * FULL_EFFORT_LIMBS.pow(2) / N.max(FULL_EFFORT_LIMBS).pow(2), 6);
     let identity = context.identity("elliptic curves", |digest| digest.integer(&n.clone().into()));
     LEVELS.into_iter().find_map(|(bound, curves)| {
         let (curves, is_prime) = (curves.min(effort / bound), sieve(SECOND_STAGE * bound + 2 * GIANT_STEP));
@@ -59,7 +59,7 @@ fn sieve(len: usize) -> Vec<bool> {
 }
 
 /// Montgomery's form modulo a number of N limbs.
-struct Ring<const N: usize> {
+struct LimbRing<const N: usize> {
     number: BigUint,
     modulus: [u64; N],
     /// −1/n modulo 2⁶⁴.
@@ -88,7 +88,7 @@ fn subtract_limbs<const N: usize>(a: &[u64; N], b: &[u64; N]) -> ([u64; N], bool
     (difference, borrow)
 }
 
-impl<const N: usize> Ring<N> {
+impl<const N: usize> LimbRing<N> {
     fn new(n: &BigUint) -> Self {
         let modulus: [u64; N] = limbs(n);
         let inverse = (0..5).fold(modulus[0], |x, _| x.wrapping_mul(2u64.wrapping_sub(modulus[0].wrapping_mul(x))));

@@ -11,7 +11,7 @@ use crate::upoly::UPoly;
 use std::cell::OnceCell;
 
 /// An integer point, with one variable left free.
-pub struct Start {
+pub struct IntegerPoint {
     pub main: Var,
     /// Those that are lifted, ascending.
     pub others: Vec<Var>,
@@ -19,7 +19,7 @@ pub struct Start {
     pub values: Vec<Int>,
 }
 
-impl Start {
+impl IntegerPoint {
     /// With values below 2^`bits`.
     pub fn random(main: Var, others: Vec<Var>, variables: usize, bits: u32, random: &mut Random) -> Self {
         let mut value = || Int::from(random.i64(2..1 << bits) * if random.u64(0..2) == 0 { 1 } else { -1 });

@@ -1,7 +1,7 @@
 //! The factors of a polynomial that is held expanded. A factor is irreducible because it has no content in the main
 //! variable, and an irreducible image of the same degree. Exact division proves the product.
 
-use super::lifting::Start;
+use super::lifting::IntegerPoint;
 use super::univariate;
 use crate::domain::Context;
 use crate::field::{PrimeField, WORD_PRIME_BITS};
@@ -60,7 +60,7 @@ fn split(poly: &Poly, identity: Digest, context: &Context) -> Result<Vec<(Poly, 
     let mut random = context.replayed_random(identity)?;
     for attempt in 0..ATTEMPTS {
         let others = degrees.iter().map(|degree| degree.0).filter(|&var| var != main).collect();
-        let start = Start::random(main, others, last as usize + 1, first_bits + 3 * attempt, &mut random);
+        let start = IntegerPoint::random(main, others, last as usize + 1, first_bits + 3 * attempt, &mut random);
         if let Some(found) = from_start(poly, &start, context)? {
             return Ok(found);
         }
@@ -82,7 +82,7 @@ fn has_indecomposable_polytope(poly: &Poly) -> bool {
 }
 
 /// `None` if the point is unlucky.
-fn from_start(poly: &Poly, start: &Start, context: &Context) -> Result<Option<Vec<(Poly, i64)>>> {
+fn from_start(poly: &Poly, start: &IntegerPoint, context: &Context) -> Result<Option<Vec<(Poly, i64)>>> {
     let (main, degrees) = (start.main, poly.degrees());
     let widest = start.others.iter().map(|&var| poly.degree_in(var)).max().unwrap_or(0);
     if (poly.degree_in(main) + 1).saturating_mul(widest + 1) > MAX_PLANE {

@@ -36,7 +36,7 @@ pub fn random_point(variables: usize, random: &mut Random) -> Point<PrimeField> 
 
 /// One polynomial at one point. The terms' full values give each image with its variable rescaled, which leaves the
 /// degree of a gcd as it is.
-pub struct Images<'a> {
+pub struct GcdImages<'a> {
     poly: &'a Poly,
     point: Point<PrimeField>,
     degrees: Vec<(Var, u64)>,
@@ -45,7 +45,7 @@ pub struct Images<'a> {
     images: Vec<OnceLock<Option<UPoly>>>,
 }
 
-impl<'a> Images<'a> {
+impl<'a> GcdImages<'a> {
     /// `variables` counts those of the other polynomials too.
     pub fn new(poly: &'a Poly, variables: usize) -> Self {
         Self::at(poly, random_point(variables, &mut Random::fixed(0)))

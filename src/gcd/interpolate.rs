@@ -7,7 +7,7 @@ use crate::integer::Int;
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::poly::{Poly, Var};
 use crate::rates::COST;
-use crate::reconstruct::few_terms::{self, Search};
+use crate::reconstruct::few_terms::{self, TermSearch};
 use crate::reconstruct::{Pointwise, Rounds, Sampler, if_lucky};
 use crate::runtime::Runtime;
 use crate::upoly::UPoly;
@@ -24,7 +24,7 @@ pub fn scaled_gcd(
 ) -> Result<Option<Poly>> {
     let bound = |var: Var| bounds.iter().find(|bound| bound.0 == var).map_or(0, |bound| bound.1);
     let sampler = sampler([a, b], lead, main, bound(main) as usize, runtime);
-    let mut search = Search::new(&sampler, &Int::ONE)?;
+    let mut search = TermSearch::new(&sampler, &Int::ONE)?;
     let supports = loop {
         match if_lucky(search.advance(&sampler, |var| bound(var) + lead.degree_in(var)))? {
             Some(Some(supports)) => break supports,

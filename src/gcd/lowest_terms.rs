@@ -1,7 +1,7 @@
 //! A product of powers in lowest terms, by gcds between its factors.
 
 use super::images::coordinates_for;
-use super::{Images, primitive_gcd};
+use super::{GcdImages, primitive_gcd};
 use crate::Result;
 use crate::poly::{Fraction, Poly};
 use crate::sys::parallel::*;
@@ -13,7 +13,7 @@ impl Fraction {
         // A long numerator is evaluated once, and not again for each of many short divisors.
         if below.len() > 1 && above.iter().any(|factor| factor.0.len() > 50) {
             let variables = coordinates_for(above.iter().chain(&below).map(|factor| &factor.0));
-            let images: Vec<Images> = above.iter().map(|factor| Images::new(&factor.0, variables)).collect();
+            let images: Vec<GcdImages> = above.iter().map(|factor| GcdImages::new(&factor.0, variables)).collect();
             let is_coprime: Vec<bool> =
                 below.par_iter().map(|divisor| images.iter().all(|image| image.prove_coprime(&divisor.0))).collect();
             let mut is_coprime = is_coprime.into_iter();

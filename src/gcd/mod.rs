@@ -9,7 +9,7 @@ mod lifting;
 mod lowest_terms;
 
 pub use cancel::cancel;
-pub use images::Images;
+pub use images::GcdImages;
 
 use crate::poly::{Poly, Var, merge_powers};
 use crate::random::Random;
@@ -42,7 +42,7 @@ pub fn gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     // Long polynomials are not copied just to find them coprime.
     if a.len() == 1
         || b.len() == 1
-        || a.len() + b.len() > 1000 && Images::new(a, coordinates_for([a, b])).prove_coprime(b)
+        || a.len() + b.len() > 1000 && GcdImages::new(a, coordinates_for([a, b])).prove_coprime(b)
     {
         return Ok(Poly::term(content, &monomial));
     }
@@ -90,7 +90,9 @@ pub fn primitive_gcd(a: &Poly, b: &Poly) -> Result<Poly> {
     let mut random = Random::fixed((a.len() * 31 + b.len()) as u64);
     for round in 0..ROUNDS {
         checkpoint();
-        let Some(bounds) = Images::at(a, images::random_point(variables, &mut random)).gcd_degrees(b) else { continue };
+        let Some(bounds) = GcdImages::at(a, images::random_point(variables, &mut random)).gcd_degrees(b) else {
+            continue;
+        };
         if bounds.is_empty() {
             return Ok(Poly::one());
         }

@@ -12,7 +12,7 @@ use crate::field::{Field, ScalarField};
 use crate::runtime::{Runtime, Snapshots};
 use crate::slices::Sorting;
 use crate::store::{Stored, stored_by_fields};
-use reducer::Reducer;
+use reducer::BasisReducer;
 use std::cmp::Reverse;
 
 /// Terms in any order. Those that an `Ideal` returns descend, and none of them is zero.
@@ -23,17 +23,17 @@ pub fn multiple(m: &ScalarField, poly: &[(Monomial, u64)], (monomial, factor): (
 }
 
 /// Two polynomials whose S-polynomial is still to be reduced.
-struct Pair {
+struct CriticalPair {
     lcm: Monomial,
     polys: [usize; 2],
 }
 
-stored_by_fields!(Pair { lcm, polys });
+stored_by_fields!(CriticalPair { lcm, polys });
 
 pub struct Ideal {
-    reducer: Reducer,
+    reducer: BasisReducer,
     /// The lowest is the last.
-    pairs: Vec<Pair>,
+    pairs: Vec<CriticalPair>,
     /// In the search for a minimal polynomial, the remainder of the last power.
     power: Option<usize>,
     snapshots: Option<Snapshots>,
@@ -41,7 +41,7 @@ pub struct Ideal {
 
 impl Ideal {
     pub fn zero(field: ScalarField, allowance: usize) -> Self {
-        Self { reducer: Reducer::new(field, allowance), pairs: Vec::new(), power: None, snapshots: None }
+        Self { reducer: BasisReducer::new(field, allowance), pairs: Vec::new(), power: None, snapshots: None }
     }
 
     /// With a complete basis, and an allowance that has no end. It goes on from its snapshot in a work directory.
@@ -51,7 +51,7 @@ impl Ideal {
             digest.stored(&generators);
         }));
         let restored = snapshots.restore(|input| {
-            let reducer = Reducer::read(field, input)?;
+            let reducer = BasisReducer::read(field, input)?;
             Some(Self { reducer, pairs: Stored::read(input)?, power: Stored::read(input)?, snapshots: None })
         });
         let missing = if restored.is_some() { Vec::new() } else { generators };
@@ -102,7 +102,7 @@ impl Ideal {
             }
             let remainder = if let Some((_, generator)) = waiting.pop() {
                 self.reducer.reduce(&[(generator, Monomial::default())])?
-            } else if let Some(Pair { lcm, polys }) = self.pairs.pop() {
+            } else if let Some(CriticalPair { lcm, polys }) = self.pairs.pop() {
                 self.reducer.reduce(&polys.map(|poly| (poly, lcm.over(self.reducer.lead(poly)))))?
             } else {
                 break;
@@ -133,7 +133,7 @@ impl Ideal {
         for (lcm, is_needed, poly) in candidates {
             if !minimal.iter().any(|lower| lower.divides(&lcm)) {
                 minimal.push(lcm);
-                self.pairs.extend(is_needed.then_some(Pair { lcm, polys: [poly, new] }));
+                self.pairs.extend(is_needed.then_some(CriticalPair { lcm, polys: [poly, new] }));
             }
         }
         self.pairs.sort_by_key(|pair| Reverse(pair.lcm));

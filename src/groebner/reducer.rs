@@ -2,7 +2,7 @@
 //! of columns, so the inner loop compares no monomials. Every reduction that leaves something is recorded.
 
 use super::monomial::Monomial;
-use super::trace::{Origin, Reduction, Row, Trace};
+use super::trace::{Derivation, Multiple, Reduction, Trace};
 use super::{ScalarField, Sparse};
 use crate::field::Field;
 use crate::store::record::{Reader, Writer};
@@ -22,7 +22,7 @@ struct Column {
     searched: usize,
 }
 
-struct Member {
+struct BasisPoly {
     columns: Vec<u32>,
     values: Vec<u64>,
     /// A later polynomial of the basis has a leading monomial that divides this one's.
@@ -30,19 +30,19 @@ struct Member {
 }
 
 stored_by_fields!(Column { monomial, row, searched });
-stored_by_fields!(Member { columns, values, is_superseded });
+stored_by_fields!(BasisPoly { columns, values, is_superseded });
 
-pub struct Reducer {
+pub struct BasisReducer {
     pub field: ScalarField,
     pub allowance: usize,
     columns: Vec<Column>,
     column_of: HashMap<Monomial, u32>,
-    polys: Vec<Member>,
+    polys: Vec<BasisPoly>,
     /// Monic polynomials, by ascending index.
     pub basis: Vec<usize>,
-    rows: Vec<Row>,
+    rows: Vec<Multiple>,
     /// By polynomial.
-    origins: Vec<Origin>,
+    origins: Vec<Derivation>,
     /// The terms of the generators so far.
     inputs: u32,
     /// By column, the coefficient in the polynomial under reduction, or `ABSENT`.
@@ -52,7 +52,7 @@ pub struct Reducer {
 
 const ABSENT: u64 = u64::MAX;
 
-impl Reducer {
+impl BasisReducer {
     pub fn new(field: ScalarField, allowance: usize) -> Self {
         Self {
             field,
@@ -115,8 +115,8 @@ impl Reducer {
         })
     }
 
-    fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), origin: Origin) -> usize {
-        self.polys.push(Member { columns, values, is_superseded: false });
+    fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), origin: Derivation) -> usize {
+        self.polys.push(BasisPoly { columns, values, is_superseded: false });
         self.origins.push(origin);
         self.polys.len() - 1
     }
@@ -124,13 +124,13 @@ impl Reducer {
     pub fn input(&mut self, poly: &[(Monomial, u64)]) -> usize {
         let terms = poly.iter().map(|&(monomial, value)| (self.column(monomial), value)).unzip();
         self.inputs += poly.len() as u32;
-        self.store(terms, Origin::Inputs((self.inputs - poly.len() as u32..self.inputs).collect()))
+        self.store(terms, Derivation::Inputs((self.inputs - poly.len() as u32..self.inputs).collect()))
     }
 
     /// The sum of these monomials, after all the generators.
     pub fn ones(&mut self, monomials: &[Monomial]) -> usize {
         let terms = monomials.iter().map(|&monomial| (self.column(monomial), self.field.one())).unzip();
-        self.store(terms, Origin::Inputs(vec![self.inputs; monomials.len()]))
+        self.store(terms, Derivation::Inputs(vec![self.inputs; monomials.len()]))
     }
 
     /// From now on the polynomial clears the multiples of its leading monomial.
@@ -152,7 +152,7 @@ impl Reducer {
     fn row(&mut self, poly: usize, factor: Monomial) -> u32 {
         let len = self.polys[poly].columns.len();
         let columns = (0..len).map(|term| self.column(self.monomial(self.polys[poly].columns[term]).times(factor)));
-        let row = Row { poly, columns: columns.collect() };
+        let row = Multiple { poly, columns: columns.collect() };
         self.rows.push(row);
         self.allowance = self.allowance.saturating_sub(LOOKUP_COST * len);
         self.rows.len() as u32 - 1
@@ -174,7 +174,7 @@ impl Reducer {
 
     /// Adds a multiple of a row, from one of its terms on.
     fn add_row(&mut self, row: u32, first: usize, factor: u64) -> Option<()> {
-        let (m, Row { poly, columns }) = (self.field, &self.rows[row as usize]);
+        let (m, Multiple { poly, columns }) = (self.field, &self.rows[row as usize]);
         for (&column, &value) in columns.iter().zip(&self.polys[*poly].values).skip(first) {
             let sum = &mut self.sums[column as usize];
             if *sum == ABSENT {
@@ -232,13 +232,13 @@ impl Reducer {
         let (columns, values) = self.drain(&mut rows, &mut vanishing)?;
         let Some(&lead) = values.first() else { return Some(None) };
         let (inverse, origin) =
-            (m.inv(lead), Origin::Reduced(Reduction { rows, vanishing, remainder: columns.clone() }));
+            (m.inv(lead), Derivation::Reduced(Reduction { rows, vanishing, remainder: columns.clone() }));
         Some(Some(self.store((columns, values.iter().map(|&value| m.mul(value, inverse)).collect()), origin)))
     }
 
     /// The last polynomial, which has one variable, from its lowest coefficient; and the record that leads to it.
     pub fn into_result(self, last: usize, variable: usize) -> (Vec<u64>, Trace) {
-        let Member { columns, values, .. } = &self.polys[last];
+        let BasisPoly { columns, values, .. } = &self.polys[last];
         let exponents = Vec::from_iter(columns.iter().map(|&column| self.monomial(column).exponent(variable)));
         let mut coefficients = vec![0; exponents[0] + 1];
         exponents.iter().zip(values).for_each(|(&exponent, &value)| coefficients[exponent] = value);

@@ -6,7 +6,7 @@ use crate::store::record::{Reader, Writer};
 use crate::store::{Stored, stored_by_fields};
 
 /// A polynomial times a monomial, as a column for each term.
-pub struct Row {
+pub struct Multiple {
     pub poly: usize,
     pub columns: Vec<u32>,
 }
@@ -21,16 +21,16 @@ pub struct Reduction {
 }
 
 /// Where a polynomial comes from.
-pub enum Origin {
+pub enum Derivation {
     /// Its terms are these inputs of the replay.
     Inputs(Vec<u32>),
     Reduced(Reduction),
 }
 
-stored_by_fields!(Row { poly, columns });
+stored_by_fields!(Multiple { poly, columns });
 stored_by_fields!(Reduction { rows, vanishing, remainder });
 
-impl Stored for Origin {
+impl Stored for Derivation {
     fn write(&self, out: &mut Writer) {
         matches!(self, Self::Reduced(_)).write(out);
         match self {
@@ -52,11 +52,11 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn new(rows: &[Row], origins: &[Origin], exponents: Vec<usize>) -> Self {
+    pub fn new(rows: &[Multiple], origins: &[Derivation], exponents: Vec<usize>) -> Self {
         let mut is_needed = vec![false; origins.len()];
         is_needed[origins.len() - 1] = true;
         for (poly, origin) in origins.iter().enumerate().rev() {
-            if let (true, Origin::Reduced(reduction)) = (is_needed[poly], origin) {
+            if let (true, Derivation::Reduced(reduction)) = (is_needed[poly], origin) {
                 reduction.rows.iter().for_each(|&row| is_needed[rows[row as usize].poly] = true);
             }
         }
@@ -65,10 +65,10 @@ impl Trace {
             (Replay::default(), vec![0; origins.len()], vec![None; rows.len()]);
         for (poly, origin) in origins.iter().enumerate().filter(|&(poly, _)| is_needed[poly]) {
             of_polys[poly] = match origin {
-                Origin::Inputs(inputs) => replay.input(inputs.iter().map(|&input| (0, input))),
-                Origin::Reduced(Reduction { rows: used, vanishing, remainder }) => {
+                Derivation::Inputs(inputs) => replay.input(inputs.iter().map(|&input| (0, input))),
+                Derivation::Reduced(Reduction { rows: used, vanishing, remainder }) => {
                     let placed = |&index: &u32| {
-                        let Row { poly, columns } = &rows[index as usize];
+                        let Multiple { poly, columns } = &rows[index as usize];
                         *of_rows[index as usize]
                             .get_or_insert_with(|| replay.moved(of_polys[*poly], columns.iter().copied()))
                     };

@@ -9,9 +9,9 @@ pub type Pair = [BigInt; 2];
 const GAIN: u64 = 62;
 
 /// Two integers in two's complement, least limb first.
-struct Limbs([Vec<u64>; 2]);
+struct LimbPair([Vec<u64>; 2]);
 
-impl Limbs {
+impl LimbPair {
     /// With room for this many more bits.
     fn new(pair: &Pair, room: u64) -> Self {
         let len = (pair[0].bits().max(pair[1].bits()) + room) as usize / 64 + 1;
@@ -95,7 +95,7 @@ pub fn advance(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) -> bool
         return false;
     }
     let (mut pair, mut others) =
-        (Limbs::new(remainders, 0), Vec::from_iter(cofactors.iter().map(|pair| Limbs::new(pair, room + 2))));
+        (LimbPair::new(remainders, 0), Vec::from_iter(cofactors.iter().map(|pair| LimbPair::new(pair, room + 2))));
     let mut advanced = false;
     while let Some(steps) =
         pair.leading().filter(|found| found.0 > bits + GAIN + 1).and_then(|found| decided_steps(found.1))

@@ -1,4 +1,4 @@
-//! Arithmetic modulo 29-bit primes on SIMD lanes, and the allocator. All of the crate's `unsafe` is here.
+//! Arithmetic modulo 29-bit primes on SIMD lanes. With `sys`, it holds all of the crate's `unsafe`.
 //!
 //! Each kernel is written once, over `Lanes`, and compiled for every level; its public function picks
 //! the level once a call. Kernels work in place, on buffers that the caller owns.
@@ -8,7 +8,6 @@
 mod cayley;
 mod charpoly;
 mod dense;
-mod heap;
 mod integer;
 mod lanes;
 mod poly;
@@ -16,7 +15,7 @@ mod sparse;
 #[cfg(test)]
 pub mod testing;
 
-pub use cayley::exact::{Recurrence, Scattered, Stream};
+pub use cayley::exact::{ExactRecurrence, Scattered, SourceStream};
 pub use cayley::modular::{
     Link, Links, ModularRecurrence, ROUND, Reach, ResidueRun, ResidueSources, exact_inner_products,
 };
@@ -31,7 +30,6 @@ pub use dense::gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, combine_rows, scale_row};
 pub use dense::matvec::{PAIR_ALIGNMENT, row_products};
 pub use dense::short_product::{ShortFactors, ShortPair, ShortProducts};
 pub use dense::two_sided::TwoSided;
-pub use heap::allocator::{MemoryGuard, keep_spare_memory};
 pub use integer::digits::{Digits, Limbs};
 pub use integer::long_product::{
     MAX_CONVOLVED, add_long_product, convolution_cost, exact_convolution, long_product_cost,

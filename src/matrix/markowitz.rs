@@ -21,7 +21,7 @@ const ENTRY_BYTES: f64 = 40.0;
 const CHEAP_COUNT: u32 = 3;
 
 /// How far an elimination has come.
-pub struct Growth {
+pub struct FillGrowth {
     pub bytes: f64,
     pub updates: usize,
 }
@@ -66,7 +66,7 @@ impl<F: Field> Markowitz<F> {
         mut matrix: SparseMatrix<F::Element>,
         field: F,
         may_stop: bool,
-        may_go_on: &dyn Fn(Growth) -> bool,
+        may_go_on: &dyn Fn(FillGrowth) -> bool,
     ) -> Option<Self> {
         // A column's list keeps the rows that have become pivots, which are empty by then.
         let mut columns: Vec<Vec<u32>> = vec![Vec::new(); matrix.columns];
@@ -93,7 +93,7 @@ impl<F: Field> Markowitz<F> {
                 && count as usize * ROWS_PER_DENSE_ENTRY >= rows.len() - pivots.len();
             let dense_entries =
                 if is_dense { (rows.len() - pivots.len()) * (matrix.columns - pivots.len()) } else { 0 };
-            if !may_go_on(Growth { bytes: ENTRY_BYTES * entries.max(dense_entries) as f64, updates }) {
+            if !may_go_on(FillGrowth { bytes: ENTRY_BYTES * entries.max(dense_entries) as f64, updates }) {
                 return None;
             } else if is_dense {
                 break;

@@ -85,7 +85,7 @@ impl BlockFactors {
     pub const BLOCK: usize = MAX_DEPTH;
 }
 
-struct Run {
+struct EliminationRun {
     goal: Goal,
     threaded: bool,
     panel: Panel,
@@ -195,7 +195,7 @@ impl ModMatrix {
 
     /// The same if the rows before `done` have had their turns. `pause` gets the matrix and that number after each panel.
     pub fn eliminate_from(&mut self, done: usize, goal: Goal, threaded: bool, pause: &mut dyn FnMut(&Self, usize)) {
-        let mut run = Run { goal, threaded, panel: Panel::default() };
+        let mut run = EliminationRun { goal, threaded, panel: Panel::default() };
         for start in (done..self.rows).step_by(MAX_DEPTH) {
             let (end, first) = (self.rows.min(start + MAX_DEPTH), self.rank());
             self.reduce_panel(&mut run, start..end);
@@ -222,7 +222,7 @@ impl ModMatrix {
 
     /// The same elimination of a square matrix, with its multipliers kept. `None` if the matrix is singular.
     pub fn into_factors(mut self) -> Option<BlockFactors> {
-        let (n, mut run) = (self.rows, Run { goal: Goal::Rank, threaded: true, panel: Panel::default() });
+        let (n, mut run) = (self.rows, EliminationRun { goal: Goal::Rank, threaded: true, panel: Panel::default() });
         let (mut lower, mut places) = (Grid::new(n, n, vec![0; n * n]), vec![0; n]);
         for start in (0..n).step_by(MAX_DEPTH) {
             let (end, stride) = (n.min(start + MAX_DEPTH), self.stride);
@@ -240,7 +240,7 @@ impl ModMatrix {
         Some(BlockFactors { lower, upper: self })
     }
 
-    fn reduce_panel(&mut self, run: &mut Run, rows: Range<usize>) {
+    fn reduce_panel(&mut self, run: &mut EliminationRun, rows: Range<usize>) {
         if rows.len() == 1 {
             return self.pivot(run, rows.start);
         }
@@ -253,11 +253,11 @@ impl ModMatrix {
     }
 
     /// The first column that still matters once `pivot` is being cleared, rounded down to a tile.
-    fn live_column(run: &Run, pivot: usize) -> usize {
+    fn live_column(run: &EliminationRun, pivot: usize) -> usize {
         if run.goal == Goal::Inverse { 0 } else { pivot - pivot % ROW_ALIGNMENT }
     }
 
-    fn pivot(&mut self, run: &Run, row: usize) {
+    fn pivot(&mut self, run: &EliminationRun, row: usize) {
         let (prime, target) = (self.prime(), self.rank());
         let mut candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
         // While no later column has moved, the first candidate is the one.
@@ -279,7 +279,7 @@ impl ModMatrix {
     }
 
     /// Clears the columns of the pivots from `first` on out of the `targets` rows.
-    fn clear(&mut self, run: &mut Run, first: usize, targets: &[Range<usize>]) {
+    fn clear(&mut self, run: &mut EliminationRun, first: usize, targets: &[Range<usize>]) {
         checkpoint();
         let (pivots, stride, live) = (first..self.rank(), self.stride, Self::live_column(run, first));
         if pivots.is_empty() || targets.iter().all(Range::is_empty) {

@@ -2,7 +2,7 @@
 
 use super::{Estimate, Task};
 use crate::domain::Context;
-use crate::reconstruct::dense::Plan;
+use crate::reconstruct::dense::DensePlan;
 use crate::reconstruct::folded::{Folding, MAX_BINS};
 use crate::reconstruct::support::{Congruences, LowerSet};
 use crate::reconstruct::{Sampler, Terms};
@@ -14,7 +14,7 @@ const LEAST_SECONDS: f64 = 0.01;
 
 /// `None` unless it is quicker than the `dense` plan on this lower set.
 pub fn plan(
-    dense: &Plan,
+    dense: &DensePlan,
     set: &LowerSet,
     with_bounds: impl FnOnce(Estimate) -> Estimate,
     context: &Context,

@@ -18,13 +18,13 @@ use std::sync::Arc;
 const UNCACHED_BYTES: f64 = 1e8;
 
 /// The multiply-adds for reducing integers modulo one prime.
-struct Reduction {
+struct ReductionCost {
     per_digit: f64,
     per_integer: f64,
 }
 
-const ACROSS_LANES: Reduction = Reduction { per_digit: 1.1, per_integer: 12.0 };
-const ALONG_ROWS: Reduction = Reduction { per_digit: 3.0, per_integer: 15.0 };
+const ACROSS_LANES: ReductionCost = ReductionCost { per_digit: 1.1, per_integer: 12.0 };
+const ALONG_ROWS: ReductionCost = ReductionCost { per_digit: 3.0, per_integer: 15.0 };
 
 /// Each residue of a result is held about three times on its way through CRT.
 const RESIDUE_BYTES: f64 = 12.0;

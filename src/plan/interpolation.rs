@@ -9,9 +9,9 @@ use crate::domain::{Context, Split, Tower};
 use crate::kernel::Prime;
 use crate::poly::{Poly, Var, variables_of};
 use crate::rates::SECONDS;
-use crate::reconstruct::dense::{Parts, Plan, Spacing, stored_plan};
+use crate::reconstruct::dense::{DensePlan, Parts, Spacing, stored_plan};
 use crate::reconstruct::support::Frame;
-use crate::reconstruct::support::{Shape, Support};
+use crate::reconstruct::support::{Support, SupportShape};
 use crate::reconstruct::{Magnitude, Problem, Terms, dense};
 use crate::runtime::Method;
 use crate::{Error, Result, units};
@@ -132,7 +132,7 @@ fn within_bounds(
     if let Some(plan) = stored.and_then(|stored| stored_plan::decode(&stored, &problem, &magnitude, spacing)) {
         return Ok(task_of(plan, record_name, names, context));
     }
-    let shape = if method == Method::Newton { Shape::Tight { rival_seconds } } else { Shape::Box };
+    let shape = if method == Method::Newton { SupportShape::Tight { rival_seconds } } else { SupportShape::Box };
     let Some(support) = Support::new(&*problem, shape, &user_weights(names, context))? else {
         return Ok(Task::ready(vec![Poly::zero().into(); problem.black_box().outputs()]));
     };
@@ -154,7 +154,7 @@ fn within_bounds(
     let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
     let set = may_fold.then(|| support.points.clone());
     let spacing = spacing(&support.frame);
-    let plan = Plan::new(problem, magnitude, support, spacing, None);
+    let plan = DensePlan::new(problem, magnitude, support, spacing, None);
     let folded =
         set.and_then(|set| folding::plan(&plan, &set, |estimate| with_bounds(estimate, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);
@@ -166,7 +166,7 @@ fn within_bounds(
 }
 
 /// `record_name` is that of the plan in the work directory, if there is one.
-fn task_of(plan: Plan, record_name: Option<String>, names: &[String], context: &Context) -> Task<Vec<Terms>> {
+fn task_of(plan: DensePlan, record_name: Option<String>, names: &[String], context: &Context) -> Task<Vec<Terms>> {
     let mut estimate = estimate(&plan, context, names);
     if let Some(dir) = &context.work_dir {
         estimate.is_begun = plan.primes().is_ok_and(|primes| Parts::new(&plan, &primes).stored(dir) > 0);
@@ -192,7 +192,7 @@ fn user_weights(names: &[String], context: &Context) -> Vec<Vec<(Var, i64)>> {
 }
 
 /// What it takes to bring the outputs to lowest terms, to check them and to print them.
-fn lowest_terms(plan: &Plan) -> Sequel {
+fn lowest_terms(plan: &DensePlan) -> Sequel {
     let terms = plan.points.len() as f64 * plan.width() as f64;
     let primes = plan.magnitude.prime_count() as f64;
     Sequel {
@@ -201,7 +201,7 @@ fn lowest_terms(plan: &Plan) -> Sequel {
     }
 }
 
-fn with_bounds(mut estimate: Estimate, plan: &Plan, names: &[String]) -> Estimate {
+fn with_bounds(mut estimate: Estimate, plan: &DensePlan, names: &[String]) -> Estimate {
     if plan.problem.gives_fractions() {
         estimate.sequel = lowest_terms(plan);
     }
@@ -215,7 +215,7 @@ fn with_bounds(mut estimate: Estimate, plan: &Plan, names: &[String]) -> Estimat
     estimate.detail("interpolated in", axes.join(", ")).detail("cutting planes", plan.cuts.len())
 }
 
-fn estimate(plan: &Plan, context: &Context, names: &[String]) -> Estimate {
+fn estimate(plan: &DensePlan, context: &Context, names: &[String]) -> Estimate {
     let bytes = if plan.spills(context) { plan.working_bytes(context) } else { plan.memory_bytes(context) };
     let estimate = Estimate::new(Method::Newton, plan.seconds(context), bytes).shareable();
     let mut estimate = with_bounds(estimate, plan, names);

@@ -29,17 +29,17 @@ pub struct Crt {
     /// The number of its primes.
     count: usize,
     modulus: Int,
-    node: Node,
+    node: CrtNode,
 }
 
-enum Node {
-    Leaf(Leaf),
+enum CrtNode {
+    Leaf(CrtLeaf),
     /// A prime that does not fit a lane, with its factor (M/p)⁻¹.
     Word(PrimeField, Residue),
     Pair(Box<[Crt; 2]>),
 }
 
-struct Leaf {
+struct CrtLeaf {
     /// Each prime, its factor (M/p)⁻¹, and 1/p.
     primes: Vec<(Prime, u32, f64)>,
     multiples: Multiples,
@@ -165,19 +165,19 @@ impl Crt {
             return Self {
                 count: primes.len(),
                 modulus: &halves.0.modulus * &halves.1.modulus,
-                node: Node::Pair(Box::new(halves.into())),
+                node: CrtNode::Pair(Box::new(halves.into())),
             };
         }
         if let ([prime], 1) = (primes, leaf) {
             let field = PrimeField::new(*prime, Simd::SCALAR);
-            return Self { count: 1, modulus: (*prime).into(), node: Node::Word(field, field.one()) };
+            return Self { count: 1, modulus: (*prime).into(), node: CrtNode::Word(field, field.one()) };
         }
         let modulus: BigUint = primes.iter().map(|&prime| BigUint::from(prime)).product();
         let primes = Vec::from_iter(primes.iter().map(|&prime| Prime::new(prime as u32)));
         let multiples = Multiples::new(&modulus, &primes);
         let count = primes.len();
         let primes = primes.iter().map(|&prime| (prime, 1, 1.0 / f64::from(prime.get()))).collect();
-        Self { count, modulus: modulus.into(), node: Node::Leaf(Leaf { primes, multiples }) }
+        Self { count, modulus: modulus.into(), node: CrtNode::Leaf(CrtLeaf { primes, multiples }) }
     }
 
     fn precision(&self) -> u64 {
@@ -190,7 +190,7 @@ impl Crt {
         let precision = self.precision();
         let sum = |modulus: &Int| Int::from((((fraction * modulus.big().as_ref()) >> (precision - 1)) + 1) >> 1u32);
         match &mut self.node {
-            Node::Pair(halves) => {
+            CrtNode::Pair(halves) => {
                 let [left, right] = &mut **halves;
                 let (left_modulus, right_modulus) = (left.modulus.clone(), right.modulus.clone());
                 let descend = |half: &mut Self, other: &Int| {
@@ -199,8 +199,8 @@ impl Crt {
                 };
                 join(|| descend(left, &right_modulus), || descend(right, &left_modulus));
             }
-            Node::Word(field, factor) => *factor = field.inv(field.of(&sum(&self.modulus))),
-            Node::Leaf(leaf) => {
+            CrtNode::Word(field, factor) => *factor = field.inv(field.of(&sum(&self.modulus))),
+            CrtNode::Leaf(leaf) => {
                 let sum = sum(&self.modulus);
                 leaf.primes.iter_mut().for_each(|(prime, factor, _)| *factor = prime.inv(prime.residue(&sum)));
             }
@@ -245,15 +245,15 @@ impl Crt {
     /// integer has `pitch` residues, and this subtree's begin at `first`.
     fn partial<R: Copy + Into<u64> + Sync>(&self, batch: &[R], pitch: usize, first: usize) -> (Vec<Int>, Shares) {
         let halves = match &self.node {
-            Node::Leaf(leaf) => return leaf.partial(batch.chunks_exact(pitch).map(|residues| &residues[first..])),
-            Node::Word(field, factor) => {
+            CrtNode::Leaf(leaf) => return leaf.partial(batch.chunks_exact(pitch).map(|residues| &residues[first..])),
+            CrtNode::Word(field, factor) => {
                 let part = |residues: &[R]| field.balanced(field.mul(field.residue(residues[first].into()), *factor));
                 let parts = Vec::from_iter(batch.chunks_exact(pitch).map(part));
                 let share = |k: usize| parts.get(k).map_or(0.0, |part| part.to_i128() as f64 / field.prime() as f64);
                 let shares = std::array::from_fn(share);
                 return (parts, shares);
             }
-            Node::Pair(halves) => halves,
+            CrtNode::Pair(halves) => halves,
         };
         let half = |side: usize| {
             let (sums, shares) = halves[side].partial(batch, pitch, first + side * halves[0].count);
@@ -279,7 +279,7 @@ pub fn by_integer<R: Copy + Default>(by_prime: &[impl AsRef<[R]>], integers: Ran
 
 type Shares = [f64; BATCH];
 
-impl Leaf {
+impl CrtLeaf {
     fn partial<'a, R: Copy + Into<u64> + 'a>(
         &self,
         batch: impl ExactSizeIterator<Item = &'a [R]>,

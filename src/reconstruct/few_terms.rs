@@ -30,7 +30,7 @@ pub fn safe_field(avoid: &Int, sampler: &Sampler, random: &mut Random) -> PrimeF
 }
 
 /// The search for the monomials, which can be put aside and taken up again.
-pub struct Search {
+pub struct TermSearch {
     progression: Progression,
     /// The points so far.
     pub points: usize,
@@ -41,7 +41,7 @@ pub struct Search {
     random: Random,
 }
 
-impl Search {
+impl TermSearch {
     pub fn new(sampler: &Sampler, avoid: &Int) -> Result<Self> {
         let mut random = sampler.random()?;
         let field = safe_field(avoid, sampler, &mut random);
@@ -244,7 +244,7 @@ mod tests {
         polys.push((9, [Poly::one(), Poly::random(&mut shapes, 3, 9, 500, 20)]));
         for (degree, expected) in polys {
             let sampler = Sampler::new(&expected, echo(2), &runtime);
-            let mut search = Search::new(&sampler, &Int::ONE).unwrap();
+            let mut search = TermSearch::new(&sampler, &Int::ONE).unwrap();
             let supports =
                 std::iter::repeat_with(|| search.advance(&sampler, |_| degree).ok().unwrap()).flatten().next().unwrap();
             let (mut rounds, random) = (Rounds::new(Prime::descending(1).take(2).collect(), 1), &mut Random::fixed(1));

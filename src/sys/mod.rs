@@ -1,13 +1,15 @@
-//! What knows the system: threads, cores and the limits of the process.
+//! What knows the system: threads, cores, the allocator and the limits of the process.
 
 #![allow(unsafe_code)]
 
 pub mod affinity;
 mod cgroup;
+mod heap;
 pub mod memory;
 mod once;
 pub mod parallel;
 mod watch;
 
+pub use heap::allocator::{MemoryGuard, keep_spare_memory};
 pub use once::made_once;
 pub use watch::{Stopped, Switch, Watch, checkpoint, stop};

@@ -228,7 +228,7 @@ impl<I: Items> Parallel<I> {
         Loop<A, B, C, D>: Body<I::Item, Total = T>,
     {
         let len = self.0.len();
-        self.0.with_producer(Start { body: &body, len })
+        self.0.with_producer(LoopStart { body: &body, len })
     }
 }
 
@@ -354,12 +354,12 @@ where
     }
 }
 
-struct Start<'a, B> {
+struct LoopStart<'a, B> {
     body: &'a B,
     len: usize,
 }
 
-impl<Item, B: Body<Item>> ProducerCallback<Item> for Start<'_, B> {
+impl<Item, B: Body<Item>> ProducerCallback<Item> for LoopStart<'_, B> {
     type Output = B::Total;
 
     fn callback<P: Producer<Item = Item>>(self, items: P) -> B::Total {

@@ -29,7 +29,7 @@ impl StoredDomain {
     }
 }
 
-pub enum Frame {
+pub enum BinaryFrame {
     Names(Vec<String>),
     /// From version 2 on, in place of the names: the modulus or zero, the relations, and the names.
     Domain(StoredDomain, Vec<String>),
@@ -63,7 +63,7 @@ fn take(bytes: &mut &[u8]) -> Option<u64> {
     Some(bytes.split_off(..len)?.iter().rev().fold(0, |value, byte| value << 7 | u64::from(byte & 0x7f)))
 }
 
-impl Frame {
+impl BinaryFrame {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let numbers = |numbers: &[u64]| {
             let mut bytes = Vec::new();
@@ -156,16 +156,17 @@ pub fn write_header(
 ) -> io::Result<()> {
     let is_new = has_factored_matrix || *domain != StoredDomain::default() || names.iter().any(|name| is_atom(name));
     out.write_all(&[&MAGIC[..], &if is_new { VERSION } else { 1 }.to_le_bytes()].concat())?;
-    if is_new { Frame::Domain(domain.clone(), names.to_vec()) } else { Frame::Names(names.to_vec()) }.write(out)
+    if is_new { BinaryFrame::Domain(domain.clone(), names.to_vec()) } else { BinaryFrame::Names(names.to_vec()) }
+        .write(out)
 }
 
 /// The names and the domain. The magic bytes have been read.
 pub fn read_header(input: &mut dyn Read) -> Result<(Vec<String>, StoredDomain)> {
     let is_sorted = |names: &[String]| names.is_sorted_by(|a, b| natural_order(a, b).is_lt());
     match (u32::from_le_bytes(read_array(input)?), input) {
-        (1..=VERSION, input) => match Frame::read(input)? {
-            Frame::Names(names) if is_sorted(&names) => Ok((names, StoredDomain::default())),
-            Frame::Domain(domain, names) if is_sorted(&names) => Ok((names, domain)),
+        (1..=VERSION, input) => match BinaryFrame::read(input)? {
+            BinaryFrame::Names(names) if is_sorted(&names) => Ok((names, StoredDomain::default())),
+            BinaryFrame::Domain(domain, names) if is_sorted(&names) => Ok((names, domain)),
             _ => Err(damaged("it does not start with its variables")),
         },
         (version, _) => Err(Error::input(format!(
@@ -224,7 +225,7 @@ pub fn terms_frame(poly: &Poly, range: Range<usize>) -> Vec<u8> {
         std::mem::swap(&mut previous, &mut powers);
     }
     if !payload.is_empty() {
-        Frame::Terms(payload).write(&mut frame).expect("a chunk is far below 4 GiB");
+        BinaryFrame::Terms(payload).write(&mut frame).expect("a chunk is far below 4 GiB");
     }
     frame
 }

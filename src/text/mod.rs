@@ -12,7 +12,7 @@ mod saved;
 pub use binary::{MAGIC, StoredDomain};
 pub use expr::parser::read_atom;
 pub use input::dialect::Dialect;
-pub use input::form::Form;
+pub use input::form::TextForm;
 pub use input::ledger::Skipped;
 pub use input::source::Source;
 pub use input::spelling::is_writable;

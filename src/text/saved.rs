@@ -1,6 +1,6 @@
 //! Reads a saved result as a stream, a piece of each polynomial at a time, and puts values in as it goes.
 
-use super::binary::{self, Frame, StoredDomain, damaged};
+use super::binary::{self, BinaryFrame, StoredDomain, damaged};
 use super::input::json;
 use super::input::ledger::LineCounter;
 use super::input::spelling::is_writable;
@@ -149,9 +149,11 @@ impl Evaluator<'_> {
             let parse =
                 |payload: Vec<u8>| Ok(single(names.clone(), binary::parse_terms(&payload, names.len())?.into()));
             loop {
-                match Frame::read(input)? {
-                    Frame::Terms(payload) => pieces.push(payload),
-                    Frame::EndOfTerms => return self.absorb(&mut total, &mut pieces, &parse).and_then(|()| sum(total)),
+                match BinaryFrame::read(input)? {
+                    BinaryFrame::Terms(payload) => pieces.push(payload),
+                    BinaryFrame::EndOfTerms => {
+                        return self.absorb(&mut total, &mut pieces, &parse).and_then(|()| sum(total));
+                    }
                     _ => return Err(misplaced()),
                 }
                 if pieces.len() >= 4 * thread_count() {
@@ -160,9 +162,9 @@ impl Evaluator<'_> {
             }
         };
         let product = |input: &mut dyn Read| {
-            let Frame::Product(len) = Frame::read(input)? else { return Err(misplaced()) };
+            let BinaryFrame::Product(len) = BinaryFrame::read(input)? else { return Err(misplaced()) };
             let product = (0..len).try_fold(Fraction::ONE, |product, _| {
-                let Frame::Power(exponent) = Frame::read(input)? else { return Err(misplaced()) };
+                let BinaryFrame::Power(exponent) = BinaryFrame::read(input)? else { return Err(misplaced()) };
                 let base = Some(polynomial(input)?.expressions.remove(0))
                     .filter(|base| exponent >= 0 || !base.is_zero())
                     .ok_or_else(pole)?;
@@ -170,22 +172,22 @@ impl Evaluator<'_> {
             });
             Ok(single(names.clone(), product?))
         };
-        let scalar = |frame: Frame, input: &mut dyn Read| match frame {
-            Frame::Quotient => quotient(polynomial(input)?, polynomial(input)?),
-            Frame::Sum(len) => sum((0..len).map(|_| product(input)).collect::<Result<_>>()?),
+        let scalar = |frame: BinaryFrame, input: &mut dyn Read| match frame {
+            BinaryFrame::Quotient => quotient(polynomial(input)?, polynomial(input)?),
+            BinaryFrame::Sum(len) => sum((0..len).map(|_| product(input)).collect::<Result<_>>()?),
             _ => Err(misplaced()),
         };
         let mut results = Vec::new();
         loop {
-            let label = match Frame::read(input)? {
-                Frame::End => return Ok(results),
-                Frame::Item(label) => Some(label).filter(|label| !label.is_empty()),
+            let label = match BinaryFrame::read(input)? {
+                BinaryFrame::End => return Ok(results),
+                BinaryFrame::Item(label) => Some(label).filter(|label| !label.is_empty()),
                 _ => return Err(misplaced()),
             };
-            let (shape, entries) = match Frame::read(input)? {
-                Frame::Matrix(rows, columns) => {
+            let (shape, entries) = match BinaryFrame::read(input)? {
+                BinaryFrame::Matrix(rows, columns) => {
                     limits::check_shape(rows as usize, columns as usize)?;
-                    let entries = (0..rows * columns).map(|_| scalar(Frame::read(input)?, input));
+                    let entries = (0..rows * columns).map(|_| scalar(BinaryFrame::read(input)?, input));
                     (Some((rows as usize, columns as usize)), System::join(entries.collect::<Result<_>>()?))
                 }
                 frame => (None, scalar(frame, input)?),
@@ -197,7 +199,7 @@ impl Evaluator<'_> {
     /// The results in a stream that starts at this line, or with `is_one_result` its only one.
     fn text(&self, input: &mut dyn BufRead, mut line: usize, is_one_result: bool) -> Result<Vec<Evaluated>> {
         let mut results = Vec::new();
-        let mut current = Reading { line, ..Reading::default() };
+        let mut current = SavedText { line, ..SavedText::default() };
         let unreadable = |error: std::io::Error| self.unreadable(error);
         loop {
             let run = current.push_plain(input.fill_buf().map_err(unreadable)?);
@@ -212,7 +214,7 @@ impl Evaluator<'_> {
             {
                 let ahead = current.ahead.take();
                 results.extend(
-                    self.finish(std::mem::replace(&mut current, Reading { ahead, line, ..Reading::default() }))?,
+                    self.finish(std::mem::replace(&mut current, SavedText { ahead, line, ..SavedText::default() }))?,
                 );
             }
             let Some(byte) = byte else { break };
@@ -266,7 +268,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn finish(&self, mut reading: Reading) -> Result<Option<Evaluated>> {
+    fn finish(&self, mut reading: SavedText) -> Result<Option<Evaluated>> {
         let line = reading.line;
         let label = reading.label.take().map(|label| self.label(label, line)).transpose()?;
         if reading.has_second_sign {
@@ -298,7 +300,7 @@ impl Evaluator<'_> {
 
 /// A result in text, cut between its terms as it arrives.
 #[derive(Default)]
-struct Reading {
+struct SavedText {
     line: usize,
     label: Option<String>,
     has_second_sign: bool,
@@ -315,7 +317,7 @@ struct Reading {
     total: Vec<System>,
 }
 
-impl Reading {
+impl SavedText {
     fn is_matrix(&self) -> bool {
         let start = String::from_utf8_lossy(&self.text[..self.text.len().min(40)]);
         // LaTeX puts some names in braces.

@@ -9,7 +9,7 @@ const HALF_GCD_LENS: usize = 2;
 
 type Pair<F> = [UPoly<F>; 2];
 
-struct Euclid<F: Field> {
+struct Remainders<F: Field> {
     remainders: Pair<F>,
     /// Pairs that take the same steps as the remainders.
     cofactors: Vec<Pair<F>>,
@@ -17,7 +17,7 @@ struct Euclid<F: Field> {
     steps: Vec<(usize, F::Element)>,
 }
 
-impl<F: Field> Euclid<F> {
+impl<F: Field> Remainders<F> {
     /// Goes on until the second remainder has at most `len` coefficients.
     fn run(remainders: Pair<F>, cofactors: Vec<Pair<F>>, len: usize) -> Self {
         let mut euclid = Self { remainders, cofactors, steps: Vec::new() };
@@ -64,7 +64,7 @@ impl<F: Field> Euclid<F> {
 impl<F: Field> UPoly<F> {
     /// Monic, or zero if both are.
     pub fn gcd(&self, other: &Self) -> Self {
-        Euclid::run([self.clone(), other.clone()], Vec::new(), 0).remainders[0].monic()
+        Remainders::run([self.clone(), other.clone()], Vec::new(), 0).remainders[0].monic()
     }
 
     /// The monic part that has no factor of `other`, if this is square-free.
@@ -79,7 +79,7 @@ impl<F: Field> UPoly<F> {
 
     /// The degrees of the remainders of the two, from that of `other`.
     pub fn remainder_degrees(&self, other: &Self) -> Vec<usize> {
-        let steps = Euclid::run([self.clone(), other.clone()], Vec::new(), 0).steps;
+        let steps = Remainders::run([self.clone(), other.clone()], Vec::new(), 0).steps;
         let mut degree = self.degree();
         steps.into_iter().map(|(drop, _)| (degree -= drop, degree).1).collect()
     }
@@ -88,8 +88,8 @@ impl<F: Field> UPoly<F> {
     /// It is the only one if the modulus has the degree of the denominator plus `len`, or more.
     pub fn fraction(&self, modulus: &Self, len: usize) -> [Self; 2] {
         let cofactors = vec![[Self::zero(self.field), Self::one(self.field)]];
-        let Euclid { remainders: [_, numerator], mut cofactors, .. } =
-            Euclid::run([modulus.clone(), self % modulus], cofactors, len);
+        let Remainders { remainders: [_, numerator], mut cofactors, .. } =
+            Remainders::run([modulus.clone(), self % modulus], cofactors, len);
         let [_, denominator] = cofactors.remove(0);
         [numerator, denominator]
     }
@@ -116,7 +116,8 @@ impl<F: Field> UPoly<F> {
         if self.degree() < other.degree() {
             return signed(other.resultant(self), self.degree(), other.degree());
         }
-        let Euclid { remainders: [gcd, _], steps, .. } = Euclid::run([self.clone(), other.clone()], Vec::new(), 0);
+        let Remainders { remainders: [gcd, _], steps, .. } =
+            Remainders::run([self.clone(), other.clone()], Vec::new(), 0);
         let (mut result, mut degree) = (if gcd.degree() == 0 { field.one() } else { Element::ZERO }, self.degree());
         // Res(a, b) is ±Res(b, r) times b's leading coefficient to the power deg a − deg r.
         for (index, &(drop, lead)) in steps.iter().enumerate() {

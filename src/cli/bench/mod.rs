@@ -21,14 +21,14 @@ const REMINDER: Duration = Duration::from_secs(2);
 )]
 pub struct Args {
     #[command(subcommand)]
-    report: Kind,
+    report: Benchmark,
     /// Print JSON instead of a table
     #[arg(long, global = true)]
     json: bool,
 }
 
 #[derive(clap::Subcommand)]
-enum Kind {
+enum Benchmark {
     #[command(name = "1992")]
     Historic(historic::Args),
     Scaling(scaling::Args),
@@ -44,14 +44,14 @@ struct Report {
 impl Args {
     pub fn run(self, flags: &Flags) -> Result<()> {
         Destination::open(flags.output.as_deref())?;
-        if !matches!(self.report, Kind::Scaling(_)) {
+        if !matches!(self.report, Benchmark::Scaling(_)) {
             tell_if_forced(flags.method);
         }
         let activity = Activity::shown();
         let report = match self.report {
-            Kind::Historic(args) => args.run(flags, &activity),
-            Kind::Scaling(args) => args.run(flags, &activity),
-            Kind::Kernels(args) => args.run(flags, &activity),
+            Benchmark::Historic(args) => args.run(flags, &activity),
+            Benchmark::Scaling(args) => args.run(flags, &activity),
+            Benchmark::Kernels(args) => args.run(flags, &activity),
         }?;
         drop(activity);
         write_text(flags.output.as_deref(), &if self.json { format!("{}\n", report.json) } else { report.text })

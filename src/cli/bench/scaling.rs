@@ -1,5 +1,5 @@
 use super::{Activity, Flags, Report, table, timed, write_text};
-use crate::cli::input::Input;
+use crate::cli::input::InputFlags;
 use crate::cli::plot::{COLOURS, Plot};
 use polydet::{Destination, Engine, Result, Shape};
 use serde_json::json;
@@ -14,7 +14,7 @@ const BUSY_STEPS: u64 = 40_000_000;
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
+    input: InputFlags,
     /// Without an input, the Pollaczek minors of this h are timed
     #[arg(long, default_value_t = 53, conflicts_with_all = ["file", "text"])]
     h: u64,

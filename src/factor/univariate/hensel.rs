@@ -81,22 +81,22 @@ impl<'a> Divisor<'a> {
 }
 
 /// A monic product of some of the factors.
-struct Node {
+struct FactorNode {
     poly: Vec<Int>,
-    halves: Option<Box<[Node; 2]>>,
+    halves: Option<Box<[FactorNode; 2]>>,
     /// For each half, the inverse of the other modulo it.
     inverses: [Vec<Int>; 2],
 }
 
 /// One step from a modulus m to m·`gain`.
-struct Step {
+struct HenselStep {
     modulus: Int,
     gain: Int,
     /// The inverses hold modulo the first, and must hold modulo the product of both.
     inverse_step: Option<[Int; 2]>,
 }
 
-impl Node {
+impl FactorNode {
     fn new(images: &[UPoly]) -> (Self, UPoly) {
         if let [image] = images {
             return (Self { poly: image.lifted(), halves: None, inverses: Default::default() }, image.clone());
@@ -117,10 +117,10 @@ impl Node {
     }
 
     /// `poly` is already right for the new modulus.
-    fn lift(&mut self, step: &Step, runtime: &Runtime) {
+    fn lift(&mut self, step: &HenselStep, runtime: &Runtime) {
         let Some(halves) = &mut self.halves else { return };
         let polys = halves.each_mut().map(|half| std::mem::take(&mut half.poly));
-        let known = Split { halves: polys, inverses: std::mem::take(&mut self.inverses) };
+        let known = Halves { halves: polys, inverses: std::mem::take(&mut self.inverses) };
         let identity = runtime.identity("lifted halves", |digest| {
             digest.stored(&self.poly);
             digest.stored(&known);
@@ -141,16 +141,16 @@ impl Node {
 }
 
 /// The polynomials of a node's halves, and its inverses.
-struct Split {
+struct Halves {
     halves: [Vec<Int>; 2],
     inverses: [Vec<Int>; 2],
 }
 
-stored_by_fields!(Split { halves, inverses });
-stored_by_fields!(Step { modulus, gain, inverse_step });
+stored_by_fields!(Halves { halves, inverses });
+stored_by_fields!(HenselStep { modulus, gain, inverse_step });
 
-impl Split {
-    fn lifted(mut self, whole: &[Int], step: &Step) -> Self {
+impl Halves {
+    fn lifted(mut self, whole: &[Int], step: &HenselStep) -> Self {
         let error = |whole: &[Int], part: Vec<Int>, known: &Int, gain: &Int| {
             let at = |k: usize| &(&(whole.get(k).unwrap_or(&Int::ZERO) - &part[k]) / known) % gain;
             Vec::from_iter((0..part.len()).map(at))
@@ -180,18 +180,18 @@ impl Split {
     }
 }
 
-pub struct Lifting {
-    root: Node,
+pub struct HenselTree {
+    root: FactorNode,
     prime: Int,
     pub exponent: u64,
     inverse_exponent: u64,
     pub modulus: Int,
 }
 
-impl Lifting {
+impl HenselTree {
     pub fn new(images: &[UPoly]) -> Self {
         let prime = Int::from(images[0].field.prime());
-        Self { root: Node::new(images).0, modulus: prime.clone(), prime, exponent: 1, inverse_exponent: 1 }
+        Self { root: FactorNode::new(images).0, modulus: prime.clone(), prime, exponent: 1, inverse_exponent: 1 }
     }
 
     /// In the order of the images.
@@ -208,7 +208,7 @@ impl Lifting {
         let inverse_step = (gain > self.inverse_exponent)
             .then(|| [self.inverse_exponent, missing].map(|exponent| self.prime.pow(exponent)));
         self.inverse_exponent += if inverse_step.is_some() { missing } else { 0 };
-        let step = Step { modulus: self.modulus.clone(), gain: self.prime.pow(gain), inverse_step };
+        let step = HenselStep { modulus: self.modulus.clone(), gain: self.prime.pow(gain), inverse_step };
         (self.modulus, self.exponent) = (&step.modulus * &step.gain, self.exponent + gain);
         let inverse = poly[poly.len() - 1].inverse_mod(&self.modulus).expect("the prime is lucky");
         self.root.poly =

@@ -18,7 +18,7 @@ const MARGIN: f64 = 1.05;
 const WINDOW_BITS: u64 = 64;
 
 /// A coefficient of f·g′/g for each local factor g, over the modulus.
-pub struct Column {
+pub struct LatticeColumn {
     /// In fixed point, with 128 bits more than are `available`.
     fractions: Vec<Int>,
     /// A true factor's sum is within 2 to minus this of an integer.
@@ -26,7 +26,7 @@ pub struct Column {
 }
 
 /// The coefficients from the top of f·g′/g, by Newton's sums of powers. Reversed polynomials give those from the bottom.
-pub struct Coefficients {
+pub struct LogDerivatives {
     /// From the highest coefficient. The factors are monic.
     poly: Vec<Int>,
     logs: Vec<f64>,
@@ -35,7 +35,7 @@ pub struct Coefficients {
     modulus: Int,
 }
 
-impl Coefficients {
+impl LogDerivatives {
     /// The lists come from the highest coefficient.
     pub fn new(poly: Vec<Int>, factors: impl Iterator<Item = Vec<Int>>, modulus: &Int) -> Self {
         let monic = |factor: Vec<Int>| {
@@ -53,7 +53,7 @@ impl Coefficients {
         if depth + 1 < self.poly.len() { self.modulus.log2() - bound_bits(&self.logs, depth) } else { 0.0 }
     }
 
-    pub fn next_column(&mut self) -> Column {
+    pub fn next_column(&mut self) -> LatticeColumn {
         let (depth, available, modulus) = (self.sums[0].len(), self.next_available() as u64, &self.modulus);
         let (scale, leading) = (Int::from(2u64).pow(available + 128), reduced(&self.poly[..=depth], modulus));
         let convolution =
@@ -63,7 +63,7 @@ impl Coefficients {
             sums.push(&-(&newest + &convolution(&factor[1..], &sums[1..])) % modulus);
             &(&(&convolution(&leading, sums) % modulus) * &scale) / modulus
         };
-        Column { fractions: self.factors.iter().zip(&mut self.sums).map(fraction).collect(), available }
+        LatticeColumn { fractions: self.factors.iter().zip(&mut self.sums).map(fraction).collect(), available }
     }
 }
 
@@ -93,7 +93,7 @@ struct Window {
 }
 
 impl Window {
-    fn new(column: &Column, bits: u64) -> Self {
+    fn new(column: &LatticeColumn, bits: u64) -> Self {
         let kept = bits.min(WINDOW_BITS);
         let window = |fraction: &Int| {
             let (first, value) = (column.available - bits + kept, fraction.big());
@@ -143,7 +143,7 @@ impl Knapsack {
     }
 
     /// Returns whether the column told anything.
-    pub fn feed(&mut self, column: &Column, runtime: &Runtime) -> bool {
+    pub fn feed(&mut self, column: &LatticeColumn, runtime: &Runtime) -> bool {
         let finest = Window::new(column, column.available);
         if self.rows.iter().all(|row| finest.entry(row, 0.0).abs() <= 2.0 * self.bound()) {
             return false;

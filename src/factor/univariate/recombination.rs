@@ -1,8 +1,8 @@
 //! From factors modulo a prime to factors over the integers. Precision grows only until the factors show, so a bound on
 //! their coefficients is never paid for.
 
-use super::hensel::{Lifting, product, reduced};
-use super::knapsack::{Coefficients, Knapsack, bound_bits};
+use super::hensel::{HenselTree, product, reduced};
+use super::knapsack::{Knapsack, LogDerivatives, bound_bits};
 use crate::domain::Context;
 use crate::field::Field;
 use crate::integer::{Int, reconstruct_all};
@@ -22,7 +22,8 @@ const IDLE_COLUMNS: usize = 6;
 pub fn factors(mut poly: Poly, var: Var, mut images: Vec<UPoly>, context: &Context) -> Vec<Poly> {
     let mut found = Vec::new();
     while images.len() > 1 {
-        let mut search = Search { rest: poly, var, is_taken: vec![false; images.len()], found: &mut found, context };
+        let mut search =
+            Recombination { rest: poly, var, is_taken: vec![false; images.len()], found: &mut found, context };
         search.run(&images);
         let mut is_taken = search.is_taken.into_iter();
         images.retain(|_| is_taken.next() == Some(false));
@@ -32,7 +33,7 @@ pub fn factors(mut poly: Poly, var: Var, mut images: Vec<UPoly>, context: &Conte
     found
 }
 
-struct Search<'a> {
+struct Recombination<'a> {
     rest: Poly,
     var: Var,
     /// The local factors of what has been found.
@@ -41,7 +42,7 @@ struct Search<'a> {
     context: &'a Context,
 }
 
-impl Search<'_> {
+impl Recombination<'_> {
     /// Ends once it has taken half the local factors, since the lattice for the rest is then much smaller.
     fn run(&mut self, images: &[UPoly]) {
         let poly = self.rest.dense();
@@ -50,7 +51,7 @@ impl Search<'_> {
         if self.take(&singles, &Vec::from_iter(lifted.iter().map(Vec::as_slice)), &prime.into()) {
             return;
         }
-        let (mut lifting, mut knapsack) = (Lifting::new(images), Knapsack::new(images.len()));
+        let (mut lifting, mut knapsack) = (HenselTree::new(images), Knapsack::new(images.len()));
         let (logs, least) = (
             Vec::from_iter(poly.iter().map(Int::log2)),
             LEAST_COLUMN_BITS + COLUMN_BITS_PER_FACTOR * images.len() as f64,
@@ -71,10 +72,10 @@ impl Search<'_> {
             let (factors, modulus) = (lifting.factors(), &lifting.modulus);
             let reversed = |list: &[Int]| Vec::from_iter(list.iter().rev().cloned());
             let mut ends = [
-                Coefficients::new(reversed(&poly), factors.iter().map(|factor| reversed(factor)), modulus),
-                Coefficients::new(poly.clone(), factors.iter().map(|factor| factor.to_vec()), modulus),
+                LogDerivatives::new(reversed(&poly), factors.iter().map(|factor| reversed(factor)), modulus),
+                LogDerivatives::new(poly.clone(), factors.iter().map(|factor| factor.to_vec()), modulus),
             ];
-            let (mut idle, mut available) = (0, ends.each_ref().map(Coefficients::next_available));
+            let (mut idle, mut available) = (0, ends.each_ref().map(LogDerivatives::next_available));
             while idle < IDLE_COLUMNS << (round - 1).min(20) && available[0].max(available[1]) >= least {
                 let end = usize::from(available[1] > available[0]);
                 idle = if knapsack.feed(&ends[end].next_column(), self.context) { 0 } else { idle + 1 };

@@ -17,7 +17,7 @@ use crate::reconstruct::sparse::{Progression, SparseImage, Systems, for_polys, p
 use crate::sys::checkpoint;
 use crate::sys::parallel::*;
 use crate::upoly::{Nodes, UPoly, power_sums};
-use plane::Shape;
+use plane::PlaneShape;
 
 /// One plane more than the most terms shows a lost monomial at once, which is worth it from this many on.
 const CHECKED_TERMS: usize = 6;
@@ -72,7 +72,7 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
         let at_centre = for_polys(nodes.len(), most, |index| {
             power_sums(field, &nodes[index], &products(field, &nodes[index], &coefficients[index].coefficients), count)
         });
-        let lifted = |point: usize, plane: Plane, shapes: &mut [Option<Shape>]| {
+        let lifted = |point: usize, plane: Plane, shapes: &mut [Option<PlaneShape>]| {
             checkpoint();
             let (mut series, mut known) =
                 (plane.around(field, centre, mixer), at_centre.iter().map(|values| values[point]));

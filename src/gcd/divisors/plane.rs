@@ -8,7 +8,7 @@ pub struct Plane(pub Vec<Vec<Residue>>);
 
 /// A divisor's degree in y, and that of its leading coefficient in x.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct PlaneShape {
     degree: usize,
     lead_degree: usize,
 }
@@ -59,13 +59,13 @@ impl Series {
         &mut self,
         image: &[Residue],
         multiplicity: usize,
-        shape: &mut Option<Shape>,
+        shape: &mut Option<PlaneShape>,
     ) -> Option<Vec<Vec<Residue>>> {
         let Self { field, centre, mixer, .. } = *self;
         // A factor of multiplicity e is a simple one of the derivative of order e − 1.
         let (degree, derivatives) = (image.len() - 1, multiplicity - 1);
         let start = Some(UPoly::new(field, image.to_vec())).filter(|start| start.len() == image.len())?;
-        let mut lifting = Lifting::new(start.monic(), &self.coefficient(0, derivatives))?;
+        let mut lifting = PlaneLifting::new(start.monic(), &self.coefficient(0, derivatives))?;
         // The monic divisor is the wanted one over its leading coefficient, which a mixture's recurrence shows.
         let mut mixture = vec![field.sub(lifting.divisor[0].value(mixer), field.pow(mixer, degree as u64))];
         let most = 2 * self.rows.len() + 2;
@@ -76,7 +76,7 @@ impl Series {
             !newest.is_zero()
         };
         let lead = match *shape {
-            Some(Shape { degree, lead_degree }) => {
+            Some(PlaneShape { degree, lead_degree }) => {
                 (0..degree + lead_degree).for_each(|_| _ = step(&mut mixture));
                 let recurrence = Recurrence::of(mixture[degree + 1 - lead_degree..].iter().copied(), &field);
                 UPoly::new(field, recurrence.denominator())
@@ -86,14 +86,16 @@ impl Series {
                 loop {
                     // Around a random centre, a polynomial has every power up to its degree.
                     if !step(&mut mixture) {
-                        *shape = Some(Shape { degree: mixture.len() - 2, lead_degree: 0 });
+                        *shape = Some(PlaneShape { degree: mixture.len() - 2, lead_degree: 0 });
                         break UPoly::one(field);
                     }
                     recurrence.push(mixture[mixture.len() - 1], &field)?;
                     if recurrence.is_settled() && recurrence.length() > 0 {
                         let lead = UPoly::new(field, recurrence.denominator());
-                        *shape =
-                            Some(Shape { degree: recurrence.length().max(lead.len()) - 1, lead_degree: lead.degree() });
+                        *shape = Some(PlaneShape {
+                            degree: recurrence.length().max(lead.len()) - 1,
+                            lead_degree: lead.degree(),
+                        });
                         break lead;
                     }
                     (mixture.len() <= most).then_some(())?;
@@ -115,14 +117,14 @@ impl Series {
 }
 
 /// A series as a monic divisor times a cofactor, each by powers of y − centre.
-struct Lifting {
+struct PlaneLifting {
     divisor: Vec<UPoly>,
     cofactor: Vec<UPoly>,
     /// The inverse of the cofactor modulo the divisor, at the centre.
     inverse: UPoly,
 }
 
-impl Lifting {
+impl PlaneLifting {
     fn new(monic: UPoly, whole: &UPoly) -> Option<Self> {
         let (cofactor, remainder) = whole.div_rem(&monic);
         let inverse = cofactor.inverse_mod(&monic).filter(|_| remainder.is_zero())?;

@@ -3,7 +3,7 @@
 //! of the resultant. Nothing is returned unless it verifies, so an unlucky prime or point only costs another try.
 
 use super::Identity;
-use super::series::{Allowance, Series};
+use super::series::{Allowance, SeriesRing};
 use crate::Error;
 use crate::field::{Field, PrimeField, word_primes};
 use crate::integer::{Int, reconstruct_all};
@@ -42,8 +42,12 @@ pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, runtime: &Runtime) -> 
         if parameters.is_empty() {
             return Some(base);
         }
-        let ring =
-            Series { modulus: &modulus.pow(margin) * &prime.into(), precision: Vec::new(), x, allowance: &allowance };
+        let ring = SeriesRing {
+            modulus: &modulus.pow(margin) * &prime.into(),
+            precision: Vec::new(),
+            x,
+            allowance: &allowance,
+        };
         match in_parameters(f, g, base, &point, ring) {
             None if !allowance.is_spent() => margin += u64::from(attempt % 2 == 1),
             result => return result,
@@ -135,7 +139,13 @@ fn over_integers(
     None
 }
 
-fn in_parameters(f: &Poly, g: &Poly, [a, b, c]: Identity, point: &[(Var, Int)], mut ring: Series) -> Option<Identity> {
+fn in_parameters(
+    f: &Poly,
+    g: &Poly,
+    [a, b, c]: Identity,
+    point: &[(Var, Int)],
+    mut ring: SeriesRing,
+) -> Option<Identity> {
     let (x, mut random) = (ring.x, fastrand::Rng::with_seed(1));
     let moved = [f, g].map(|poly| point.iter().fold(poly.clone(), |poly, (var, value)| poly.translated(*var, value)));
     let runtime = ring.allowance.runtime;

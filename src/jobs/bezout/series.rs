@@ -46,7 +46,7 @@ impl<'a> Allowance<'a> {
 }
 
 /// Operations give `None` when the allowance is spent, or when they need a unit and meet none.
-pub struct Series<'a> {
+pub struct SeriesRing<'a> {
     pub modulus: Int,
     /// The highest power that is kept of each variable.
     pub precision: Vec<(Var, u64)>,
@@ -54,7 +54,7 @@ pub struct Series<'a> {
     pub allowance: &'a Allowance<'a>,
 }
 
-impl Series<'_> {
+impl SeriesRing<'_> {
     pub fn reduce(&self, poly: &Poly) -> Poly {
         let slots: Vec<_> =
             self.precision.iter().filter_map(|&(var, most)| Some((poly.layout().slot(var)?, most))).collect();
@@ -103,7 +103,7 @@ impl Series<'_> {
     }
 }
 
-impl Ring for Series<'_> {
+impl Ring for SeriesRing<'_> {
     type Term = Poly;
 
     fn zero_and_one(&self) -> [Poly; 2] {

@@ -11,13 +11,13 @@ use crate::runtime::Method;
 use std::sync::Arc;
 
 /// Row i of the matrix is its inputs over `denominators[i]`.
-pub struct Coefficients {
+pub struct CharpolyCoefficients {
     pub method: Method,
     pub slots: Grid<u32>,
     pub denominators: Arc<[Int]>,
 }
 
-impl BlackBox for Coefficients {
+impl BlackBox for CharpolyCoefficients {
     fn outputs(&self) -> usize {
         self.slots.rows() + 1
     }
@@ -56,11 +56,11 @@ pub struct Characteristic {
     entries: Arc<PolyMatrix>,
     /// The entries with a constant term on the diagonal, where the variable stands.
     shifted: PolyMatrix,
-    black_box: Arc<Coefficients>,
+    black_box: Arc<CharpolyCoefficients>,
 }
 
 impl Characteristic {
-    pub fn new(entries: Arc<PolyMatrix>, black_box: Coefficients) -> Self {
+    pub fn new(entries: Arc<PolyMatrix>, black_box: CharpolyCoefficients) -> Self {
         let mut shifted = entries.measure(Poly::clone);
         for i in 0..entries.order() {
             shifted[(i, i)] = shifted[(i, i)].clone().with_constant_term();

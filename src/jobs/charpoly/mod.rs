@@ -19,7 +19,7 @@ use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
 use crate::store::record::Digest;
 use crate::{Error, Result, check};
-use black_box::{Characteristic, Coefficients};
+use black_box::{Characteristic, CharpolyCoefficients};
 use numbers::Numbers;
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -98,13 +98,13 @@ fn magnitude(mut lengths: [Vec<f64>; 2], diagonal: impl Fn(usize) -> f64, denomi
 
 /// The way back from the coefficients of `over` times the polynomial of `stretch`·A.
 #[derive(Clone)]
-struct Block {
+struct DiagonalBlock {
     var: Var,
     over: Int,
     stretch: Fraction,
 }
 
-impl Block {
+impl DiagonalBlock {
     fn assemble(&self, mut coefficients: Vec<Poly>, context: &Context) -> Result<Quotient> {
         if self.stretch.as_constant() == Some(&Rational::ONE) {
             return Ok(Quotient {
@@ -180,7 +180,7 @@ fn offer_cleared(
         Numbers::new(numerators, denominators, var, names).offer(choice, context);
         return Ok(());
     }
-    let block = Block { var, over: Int::product(&denominators), stretch };
+    let block = DiagonalBlock { var, over: Int::product(&denominators), stretch };
     let is_auto = context.options.method == Method::Auto;
     // Many different denominators make their common multiple large; `auto` then leaves this way out.
     let budget = if is_auto { 2e6 } else { context.memory / (n * n) as f64 };
@@ -193,7 +193,8 @@ fn offer_cleared(
             let polys = polys.clone()?;
             let logs = polys.measure(Poly::log2_norm);
             let magnitude = magnitude(log2_lengths(&logs), |i| logs[(i, i)], &denominators);
-            let black_box = Coefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
+            let black_box =
+                CharpolyCoefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
             let problem = Arc::new(Characteristic::new(polys, black_box));
             let task = interpolation(problem, magnitude, Method::Newton, rival_seconds, names, context)?;
             let block = block.clone();

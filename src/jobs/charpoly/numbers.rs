@@ -1,7 +1,7 @@
 //! Characteristic polynomials of matrices of numbers.
 
-use super::black_box::Coefficients;
-use super::{Block, few_eigenvalues, krylov, low_rank, magnitude, plan_block, title};
+use super::black_box::CharpolyCoefficients;
+use super::{DiagonalBlock, few_eigenvalues, krylov, low_rank, magnitude, plan_block, title};
 use crate::Result;
 use crate::bounds::integer_lengths;
 use crate::domain::{Context, Quotient};
@@ -75,18 +75,18 @@ impl Numbers {
     }
 
     /// The way back from the stretched matrix's polynomial.
-    fn stretched_block(&self) -> Block {
-        Block { var: self.var, over: Int::ONE, stretch: self.lcm.clone().into() }
+    fn stretched_block(&self) -> DiagonalBlock {
+        DiagonalBlock { var: self.var, over: Int::ONE, stretch: self.lcm.clone().into() }
     }
 
     /// Kimura's method I: the coefficients modulo primes, up to the bound.
     fn modular(&self, method: Method, context: &Context) -> Task<Quotient> {
         let (n, magnitude, denominators) = (self.order(), self.magnitude(), self.denominators.clone());
-        let block = Block { var: self.var, over: Int::product(&denominators), stretch: Fraction::ONE };
+        let block = DiagonalBlock { var: self.var, over: Int::product(&denominators), stretch: Fraction::ONE };
         // Reduction to Hessenberg form reads the whole matrix at each step, so the lanes' copies must fit the cache.
         if method == Method::Danilevsky || 5 * n <= context.limits.order_across_primes {
             let slots = Grid::from_fn(n, n, |i, j| (i * n + j) as u32);
-            let black_box = Arc::new(Coefficients { method, slots, denominators });
+            let black_box = Arc::new(CharpolyCoefficients { method, slots, denominators });
             return block.after(across_primes(self.numerators.clone(), black_box, magnitude, context));
         }
         let cube = if n < UNCACHED_ORDER { COST.cached_hessenberg_cube } else { COST.uncached_hessenberg_cube };
@@ -177,7 +177,7 @@ impl Numbers {
     }
 }
 
-impl Block {
+impl DiagonalBlock {
     /// Goes on from a task that finds the coefficients as integers.
     fn after(self, task: Task<Vec<Int>>) -> Task<Quotient> {
         task.then(move |coefficients, context| self.assemble(polys(coefficients), context))

@@ -18,14 +18,14 @@ use std::sync::Arc;
 /// The least that one step takes for one entry.
 const ENTRY_SECONDS: f64 = 3.0 * SECONDS.polynomial_operation;
 
-trait Ring: Stored + Clone + Send + Sync + From<i64> + std::ops::Neg<Output = Self> {
+trait ExactRing: Stored + Clone + Send + Sync + From<i64> + std::ops::Neg<Output = Self> {
     /// How much work it brings as a pivot; zero only for zero.
     fn size(&self) -> u64;
     /// `(a·b − c·d) / divisor`.
     fn step(a: &Self, b: &Self, c: &Self, d: &Self, divisor: &Self, budget: f64) -> Result<Self>;
 }
 
-impl Ring for Int {
+impl ExactRing for Int {
     fn size(&self) -> u64 {
         self.bits()
     }
@@ -35,7 +35,7 @@ impl Ring for Int {
     }
 }
 
-impl Ring for Poly {
+impl ExactRing for Poly {
     fn size(&self) -> u64 {
         self.len() as u64
     }
@@ -57,13 +57,13 @@ impl Ring for Poly {
 }
 
 /// The row, from `first` on, whose entry in `column` brings the least work.
-fn lightest_pivot<T: Ring>(matrix: &Grid<T>, first: usize, column: usize) -> Option<usize> {
+fn lightest_pivot<T: ExactRing>(matrix: &Grid<T>, first: usize, column: usize) -> Option<usize> {
     let size = |&row: &usize| matrix[(row, column)].size();
     (first..matrix.rows()).filter(|row| size(row) > 0).min_by_key(size)
 }
 
 /// Clears column `k` with the first of `rows`, which is then freed. Returns the pivot.
-fn clear_column<T: Ring>(rows: &mut [T], width: usize, k: usize, previous: &T, context: &Context) -> Result<T> {
+fn clear_column<T: ExactRing>(rows: &mut [T], width: usize, k: usize, previous: &T, context: &Context) -> Result<T> {
     let budget = context.memory / (2 * context.threads).max(rows.len() / width) as f64;
     let (top, below) = rows.split_at_mut(width);
     below.par_chunks_mut(width).try_for_each(|row| {
@@ -79,7 +79,7 @@ fn clear_column<T: Ring>(rows: &mut [T], width: usize, k: usize, previous: &T, c
 }
 
 /// A square matrix, some of whose columns are cleared.
-struct Elimination<T> {
+struct FractionFree<T> {
     matrix: Grid<T>,
     cleared: usize,
     previous: T,
@@ -87,7 +87,7 @@ struct Elimination<T> {
     snapshots: Snapshots,
 }
 
-impl<T: Ring> Elimination<T> {
+impl<T: ExactRing> FractionFree<T> {
     /// It goes on from a snapshot if there is one.
     fn new(matrix: Grid<T>, context: &Context) -> Self {
         let identify = |digest: &mut Digest| matrix.entries().iter().for_each(|entry| digest.bytes(&entry.encode()));
@@ -130,10 +130,10 @@ impl<T: Ring> Elimination<T> {
     }
 }
 
-fn eliminate<T: Ring>(matrix: Grid<T>, context: &Context) -> Result<T> {
+fn eliminate<T: ExactRing>(matrix: Grid<T>, context: &Context) -> Result<T> {
     context.stage("elimination", || {
         context.monitor.expect(matrix.rows() as u64);
-        let mut elimination = Elimination::new(matrix, context);
+        let mut elimination = FractionFree::new(matrix, context);
         loop {
             if let Some(determinant) = elimination.choose_pivot() {
                 return Ok(determinant);
@@ -171,7 +171,7 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
             _ => 3.0 * by_terms,
         };
         let sorted = sizes.get(k).map_or(terms, |next| next.monomials.min(terms * terms).max(terms));
-        model.push(Modelled {
+        model.push(StepModel {
             terms,
             fixed_seconds: entries * ENTRY_SECONDS,
             term_seconds: entries * (step + SECONDS.sorted_term * sorted),
@@ -194,7 +194,7 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
 }
 
 /// What the bounds say of one step: the terms of an entry, and the time that does and does not depend on them.
-struct Modelled {
+struct StepModel {
     terms: f64,
     fixed_seconds: f64,
     term_seconds: f64,
@@ -203,8 +203,8 @@ struct Modelled {
 /// A turn clears one column. The first copies the matrix and probes its rank, which no bound foresees.
 struct InTurns {
     matrix: Arc<PolyMatrix>,
-    elimination: Option<Elimination<Poly>>,
-    model: Vec<Modelled>,
+    elimination: Option<FractionFree<Poly>>,
+    model: Vec<StepModel>,
     rank: Option<usize>,
     next_seconds: f64,
     remaining_seconds: f64,
@@ -225,7 +225,7 @@ impl Runner<Poly> for InTurns {
         }
         let rank = *self.rank.get_or_insert_with(|| self.matrix.probed_rank(context));
         let elimination =
-            self.elimination.get_or_insert_with(|| Elimination::new(self.matrix.measure(Poly::clone), context));
+            self.elimination.get_or_insert_with(|| FractionFree::new(self.matrix.measure(Poly::clone), context));
         if let Some(determinant) = elimination.choose_pivot() {
             return Ok(Turn::proved(determinant));
         }

@@ -35,7 +35,7 @@ impl Size {
 }
 
 /// What one row adds to the minors that it is part of.
-struct Row {
+struct RowSize {
     degrees: Degrees,
     /// The lowest and the highest total degree.
     range: (i64, i64),
@@ -43,7 +43,7 @@ struct Row {
     entries: usize,
 }
 
-pub struct Growth(Vec<Row>);
+pub struct Growth(Vec<RowSize>);
 
 impl Growth {
     pub fn new(matrix: &PolyMatrix) -> Self {
@@ -52,7 +52,7 @@ impl Growth {
         };
         let shapes: Vec<_> = par_polys(&matrix.distinct).map(shape).collect();
         let row = |i: usize| {
-            let mut row = Row { degrees: Vec::new(), range: (i64::MAX, 0), bits: 0.0, entries: 0 };
+            let mut row = RowSize { degrees: Vec::new(), range: (i64::MAX, 0), bits: 0.0, entries: 0 };
             for (degrees, lowest, highest, bits) in
                 matrix.slots.row(i).iter().filter_map(|&slot| shapes[slot as usize].as_ref())
             {

@@ -14,7 +14,7 @@ use crate::matrix::{Goal, Grid, IntMatrix, SparseMatrix};
 use crate::plan::{Choice, Estimate, Task, across_primes, prime_by_prime};
 use crate::poly::Poly;
 use crate::rates::{COST, SECONDS};
-use crate::reconstruct::lifting::{Factored, Work};
+use crate::reconstruct::lifting::{Factored, LiftingWork};
 use crate::reconstruct::{Magnitude, lifting};
 use crate::runtime::Method;
 use std::sync::Arc;
@@ -86,7 +86,7 @@ fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context
 
 /// About the time of lifting for a dense matrix of short entries, whose determinant has at most this many bits.
 pub fn dense_seconds(order: usize, bits: f64, context: &Context) -> f64 {
-    let work = Work { order: order.max(1), entry_bits: 8.0, columns: 1, lifted_bits: bits };
+    let work = LiftingWork { order: order.max(1), entry_bits: 8.0, columns: 1, lifted_bits: bits };
     (2.0 + TIGHTENING_COST) * lu_cost(order) * context.seconds_per_product() + work.seconds(context)
 }
 
@@ -119,7 +119,8 @@ fn unless_singular(matrix: Arc<Grid<Int>>, bits: f64, task: Task<Int>, context: 
 /// left for CRT.
 fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
     let (n, entry_bits) = (matrix.rows(), bits / matrix.rows() as f64);
-    let (work, steps) = (Work { order: n.max(1), entry_bits, columns: 1, lifted_bits: bits }, 2.0 * bits / 29.0 + 2.0);
+    let (work, steps) =
+        (LiftingWork { order: n.max(1), entry_bits, columns: 1, lifted_bits: bits }, 2.0 * bits / 29.0 + 2.0);
     // Hadamard's bound is about 0.72·n bits above a random matrix's determinant.
     let is_tightened = n >= LEAST_TIGHTENED_ORDER;
     let spare_bits = if is_tightened { 8.0 } else { 0.75 * n as f64 };

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A pivot with variables in its row and its column may create at most this many terms.
 const MAX_NEW_TERMS: usize = 20_000;
 
-struct Sparse {
+struct PivotMatrix {
     rows: Vec<BTreeMap<usize, Poly>>,
     columns: Vec<BTreeSet<usize>>,
 }
@@ -38,7 +38,7 @@ pub fn eliminate_constants(
         n,
         (0..n).flat_map(|i| (0..n).filter(move |&j| present(i, j)).map(move |j| (i, j, matrix.entry(i, j)))),
     )?;
-    let mut sparse = Sparse {
+    let mut sparse = PivotMatrix {
         rows: (0..n)
             .map(|i| (0..n).filter(|&j| present(i, j)).map(|j| (j, matrix.entry(i, j).clone())).collect())
             .collect(),
@@ -92,7 +92,7 @@ fn cheapest_pivot<'a>(
     entries.filter_map(rank).min().map(|(_, place)| place)
 }
 
-impl Sparse {
+impl PivotMatrix {
     fn terms(&self) -> usize {
         self.rows.iter().flat_map(BTreeMap::values).map(Poly::len).sum()
     }

@@ -3,7 +3,7 @@
 use super::growth::Growth;
 use super::interpolate::{Determinant, PolyMatrix};
 use super::minors::Minors;
-use super::series::Series;
+use super::series::SeriesDeterminant;
 use super::{bareiss, pivots};
 use crate::Result;
 use crate::bounds::hadamard_bits;
@@ -100,7 +100,7 @@ fn offer_methods(
     for method in [Method::Newton, Method::Lagrange, Method::Vandermonde] {
         choice.offer_if(method == Method::Newton && worth_planning, method, || interpolate(method, context).map(noted));
     }
-    let series = Series::of(matrix);
+    let series = SeriesDeterminant::of(matrix);
     let promising = series.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());
     choice.offer_if(promising, Method::Krylov, || {
         let Some(series) = series else { return interpolate(Method::Newton, context) };

@@ -26,13 +26,13 @@ const MAX_COEFFICIENTS: f64 = 1e8;
 /// The matrix is singular at a random root with a chance far below one in this many, unless it is so everywhere.
 const ATTEMPTS: usize = 3;
 
-pub struct Series {
+pub struct SeriesDeterminant {
     matrix: Arc<PolyMatrix>,
     var: Var,
     degree: usize,
 }
 
-impl Series {
+impl SeriesDeterminant {
     pub fn of(matrix: &Arc<PolyMatrix>) -> Option<Self> {
         let [var] = variables_of(&matrix.distinct)[..] else { return None };
         let (degree, n) = (matrix.distinct.iter().map(Poly::total_degree).max()?.max(1), matrix.order());
@@ -114,7 +114,7 @@ fn conversion(from: &Nodes, to: &Nodes) -> Vec<Vec<u32>> {
 
 /// One prime's matrices at the roots and the spare points. It solves the transposed system, whose determinant is the
 /// same, so that every product is a combination of rows.
-struct Lifting {
+struct SeriesLifting {
     lanes: LaneField,
     /// The length of a row with its padding.
     stride: usize,
@@ -128,7 +128,7 @@ struct Lifting {
     to_spares: Vec<Vec<u32>>,
 }
 
-impl Lifting {
+impl SeriesLifting {
     /// `None` if the matrix is singular at a root.
     fn new(image: &ModMatrix, n: usize, roots: &Nodes, simd: Simd, threaded: bool) -> Option<Self> {
         let (prime, degree, stride) = (image.prime(), roots.len(), n.next_multiple_of(ROW_ALIGNMENT));
@@ -187,7 +187,7 @@ fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: 
     let mut random = fastrand::Rng::with_seed(field.prime());
     let (roots, mut lifting) = (0..ATTEMPTS).find_map(|_| {
         let roots = Nodes::consecutive(field, random.u64(1..field.prime() / 2), degree);
-        Lifting::new(image, n, &roots, simd, threaded).map(|lifting| (roots, lifting))
+        SeriesLifting::new(image, n, &roots, simd, threaded).map(|lifting| (roots, lifting))
     })?;
     let mut vector = || Vec::from_iter((0..stride).map(|k| if k < n { random.u32(..prime.get()) } else { 0 }));
     let (mut residual, projection, mut digit) = (vector().repeat(degree), vector(), vec![0; degree * stride]);

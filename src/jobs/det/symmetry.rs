@@ -19,7 +19,7 @@ pub fn halves(matrix: &Grid<Fraction>, context: &Context) -> Result<Option<[Grid
         return Ok(None);
     }
     let hash = |entry: &Fraction| FxBuildHasher.hash_one((entry.constant(), entry.monomial(), entry.factors()));
-    let mut search = Search { matrix, hashes: matrix.par_map(hash), visits: 0 };
+    let mut search = SymmetrySearch { matrix, hashes: matrix.par_map(hash), visits: 0 };
     let diagonal = Vec::from_iter((0..n).map(|i| search.hashes[(i, i)]));
     let Some(image) = search.involution([diagonal.clone(), diagonal]) else { return Ok(None) };
     let block = |negated: bool| {
@@ -32,7 +32,7 @@ pub fn halves(matrix: &Grid<Fraction>, context: &Context) -> Result<Option<[Grid
     Ok(Some([block(false)?, block(true)?]))
 }
 
-struct Search<'a> {
+struct SymmetrySearch<'a> {
     matrix: &'a Grid<Fraction>,
     hashes: Grid<u64>,
     visits: usize,
@@ -49,7 +49,7 @@ fn sorted(colours: &[u64]) -> Vec<u64> {
     sorted
 }
 
-impl Search<'_> {
+impl SymmetrySearch<'_> {
     /// Gives each index a colour that also tells what colours its row and its column meet.
     fn refine(&mut self, colours: &mut Vec<u64>) {
         let (n, count) = (colours.len(), |colours: &[u64]| sorted(colours).chunk_by(u64::eq).count());

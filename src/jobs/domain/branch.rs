@@ -21,14 +21,14 @@ const EXPONENT_BITS: i64 = 9;
 
 /// The sign of an element at the point: whether it is negative. `None` if it is not real, or has no one value.
 pub fn is_negative(pass: &Pass, element: &Fraction) -> Option<bool> {
-    let value_at = |precision: u64| Values::new(pass, precision).fraction(element).filter(Ball::is_nonzero);
+    let value_at = |precision: u64| BranchValues::new(pass, precision).fraction(element).filter(Ball::is_nonzero);
     PRECISIONS.into_iter().find_map(value_at).filter(Ball::may_be_real).map(|value| value.is_negative())
 }
 
 /// The place of the one of these coprime factors that vanishes at a generator's value; `None` if that cannot be told.
 pub fn vanishing_factor(pass: &Pass, factors: &[Univariate], generator: &Meaning) -> Option<usize> {
     PRECISIONS.into_iter().find_map(|precision| {
-        let mut values = Values::new(pass, precision);
+        let mut values = BranchValues::new(pass, precision);
         let root = values.meaning(generator)?;
         let mut candidates = Vec::new();
         for (place, factor) in factors.iter().enumerate() {
@@ -58,13 +58,13 @@ fn falling_with(name: &str, precision: u64) -> Ball {
     Ball::real((BigInt::from(2) << places) - BigInt::from_bytes_be(Sign::Plus, &digits), -places, precision)
 }
 
-struct Values<'a> {
+struct BranchValues<'a> {
     pass: &'a Pass<'a>,
     precision: u64,
     known: FxHashMap<Var, Ball>,
 }
 
-impl<'a> Values<'a> {
+impl<'a> BranchValues<'a> {
     fn new(pass: &'a Pass<'a>, precision: u64) -> Self {
         Self { pass, precision, known: FxHashMap::default() }
     }

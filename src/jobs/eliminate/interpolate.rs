@@ -9,7 +9,7 @@ use crate::field::{Element, Field, PrimeField, Residue};
 use crate::groebner::Trace;
 use crate::kernel::{Batch, LaneField};
 use crate::poly::{Point, Poly, Var};
-use crate::reconstruct::fractions::{Fractions, Limits};
+use crate::reconstruct::fractions::{Fractions, SearchLimits};
 use crate::reconstruct::{BlackBox, Pointwise, Sampler};
 use crate::slices::Sorting;
 use crate::upoly::UPoly;
@@ -48,16 +48,19 @@ fn new_factors(equations: &Equations, main: Var, known: &Poly, bound: usize, con
     let mut inputs = Vec::from_iter(terms.chain([Poly::one()]));
     let first_known = inputs.len();
     inputs.extend(known.coefficients_in(main));
-    let shape =
-        Shape { has_repeated_factors: simple.degree() < least.degree(), known: first_known..inputs.len(), degree };
-    let sampler = Sampler::new(&inputs, Arc::new(Factors { trace, main, shape }), context);
-    let mut fractions = Fractions::new(sampler, Limits { degree: bound, ..Limits::default() });
+    let shape = FactorShape {
+        has_repeated_factors: simple.degree() < least.degree(),
+        known: first_known..inputs.len(),
+        degree,
+    };
+    let sampler = Sampler::new(&inputs, Arc::new(NewFactors { trace, main, shape }), context);
+    let mut fractions = Fractions::new(sampler, SearchLimits { degree: bound, ..SearchLimits::default() });
     let mut coefficients = context.stage("interpolation", || fractions.run())?;
     coefficients.rotate_left(1);
     Ok(Poly::from_coefficients(main, coefficients))
 }
 
-struct Shape {
+struct FactorShape {
     has_repeated_factors: bool,
     /// The inputs that are the coefficients of the earlier rounds' factors, which are divided out.
     known: std::ops::Range<usize>,
@@ -66,13 +69,13 @@ struct Shape {
 }
 
 /// The coefficients of the monic product below its leading one, from the lowest.
-struct Factors {
+struct NewFactors {
     trace: Trace,
     main: Var,
-    shape: Shape,
+    shape: FactorShape,
 }
 
-impl BlackBox for Factors {
+impl BlackBox for NewFactors {
     fn outputs(&self) -> usize {
         self.shape.degree
     }

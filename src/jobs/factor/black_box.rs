@@ -2,7 +2,7 @@
 //! variable, and finds the factors that have it and none before it. Random points confirm the product.
 
 use crate::domain::Context;
-use crate::factor::lifting::Start;
+use crate::factor::lifting::IntegerPoint;
 use crate::factor::univariate;
 use crate::field::{Element, Field, PrimeField, Residue, random_prime};
 use crate::gcd::divisors;
@@ -143,7 +143,7 @@ impl Values<'_> {
             let (count, mut random) = (variables[variables.len() - 1] as usize + 1, self.sampler.random()?);
             let attempt = |number: u32| {
                 let start =
-                    Start::random(variables[first], others.clone(), count, VALUE_BITS + 4 * number, &mut random);
+                    IntegerPoint::random(variables[first], others.clone(), count, VALUE_BITS + 4 * number, &mut random);
                 if_lucky(self.round(&start, &degrees, &found)).transpose()
             };
             let new = (0..ATTEMPTS).find_map(attempt).ok_or(Setback::Unlucky)??;
@@ -159,7 +159,7 @@ impl Values<'_> {
     }
 
     /// The factors that have the main variable, beside those that are `known`.
-    fn round(&self, start: &Start, degrees: &[usize], known: &[(Poly, i64)]) -> Attempt<Vec<(Poly, i64)>> {
+    fn round(&self, start: &IntegerPoint, degrees: &[usize], known: &[(Poly, i64)]) -> Attempt<Vec<(Poly, i64)>> {
         let images = univariate::factors(&self.image(start, degrees, known)?, start.main, self.context)?;
         let (max_bits, mut random) =
             (self.magnitude.bits + degrees.iter().sum::<usize>() as f64, self.sampler.random()?);
@@ -174,7 +174,7 @@ impl Values<'_> {
     }
 
     /// With zero for the main variable.
-    fn point(&self, start: &Start, field: PrimeField) -> Vec<Residue> {
+    fn point(&self, start: &IntegerPoint, field: PrimeField) -> Vec<Residue> {
         let value = |&var: &Var| if var == start.main { Residue::ZERO } else { field.of(&start.values[var as usize]) };
         self.sampler.variables.iter().map(value).collect()
     }
@@ -197,7 +197,7 @@ impl Values<'_> {
     }
 
     /// The primitive part of the image over the integers, without the known factors.
-    fn image(&self, start: &Start, degrees: &[usize], known: &[(Poly, i64)]) -> Attempt<Poly> {
+    fn image(&self, start: &IntegerPoint, degrees: &[usize], known: &[(Poly, i64)]) -> Attempt<Poly> {
         let (main, degree) = (start.main, degrees[self.place(start.main)]);
         let known = known.iter().filter(|factor| factor.0.degree_in(main) > 0);
         let known =

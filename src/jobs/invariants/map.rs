@@ -11,7 +11,7 @@ use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::{Error, Result};
 
-pub struct Map {
+pub struct RationalMap {
     pub names: Names,
     pub state: Vec<Var>,
     pub parameters: Vec<Var>,
@@ -66,7 +66,7 @@ fn listed(variables: &[Var], names: &[String]) -> String {
     Vec::from_iter(variables.iter().map(|&var| names[var as usize].as_str())).join(", ")
 }
 
-impl Map {
+impl RationalMap {
     /// Each of `equations` is zero.
     pub fn new(equations: System, values: &[(String, Rational)], context: &Context) -> Result<Self> {
         let pairs = successors(&equations.names)?;

@@ -8,7 +8,7 @@ mod recover;
 mod relations;
 mod surfaces;
 
-pub use map::Map;
+pub use map::RationalMap;
 pub use proof::is_conserved;
 
 use crate::domain::Context;
@@ -20,7 +20,7 @@ use crate::slices::Sorting;
 use crate::{Error, Result};
 use orbit::{Monomial, Orbit};
 use recover::Function;
-use relations::{Relation, SPARE_ROWS};
+use relations::{OrbitRelation, SPARE_ROWS};
 
 /// The matrix of monomials is dense.
 const MAX_MONOMIALS: f64 = 4000.0;
@@ -29,7 +29,7 @@ const ALL_RATIOS: usize = 5;
 /// Failed recoveries after which a degree's other candidates, which are larger still, are left.
 const MAX_FAILURES: usize = 4;
 
-pub enum Search {
+pub enum Candidates {
     UpToDegree(u64),
     /// Monomials in the state.
     Basis(Vec<Fraction>),
@@ -44,7 +44,7 @@ pub struct Invariants {
 }
 
 /// The highest degree up to `wanted` whose matrix is within the limit.
-pub fn reachable_degree(map: &Map, wanted: u64) -> u64 {
+pub fn reachable_degree(map: &RationalMap, wanted: u64) -> u64 {
     (1..=wanted)
         .take_while(|&degree| monomial_count(map.state.len() as f64, degree as f64) <= MAX_MONOMIALS)
         .last()
@@ -57,7 +57,7 @@ fn graded(mut monomials: Vec<Monomial>) -> Vec<Monomial> {
     monomials
 }
 
-fn basis_monomials(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
+fn basis_monomials(map: &RationalMap, basis: &[Fraction]) -> Result<Vec<Monomial>> {
     let exponents = |(number, monomial): (usize, &Fraction)| {
         if monomial.is_zero()
             || !monomial.factors().is_empty()
@@ -75,12 +75,12 @@ fn basis_monomials(map: &Map, basis: &[Fraction]) -> Result<Vec<Monomial>> {
     (1..).zip(basis).map(exponents).collect::<Result<_>>().map(graded)
 }
 
-pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) -> Result<Invariants> {
+pub fn find(map: &RationalMap, search: &Candidates, with_surfaces: bool, context: &Context) -> Result<Invariants> {
     let step = context.identity("orbit", |digest| map.next.iter().for_each(|parts| digest.polys(parts)));
     let (n, mut random) = (map.state.len(), context.replayed_random(step)?);
     let (rounds, scope) = match search {
-        Search::Basis(basis) => (vec![basis_monomials(map, basis)?], "on this basis".to_owned()),
-        &Search::UpToDegree(wanted) => {
+        Candidates::Basis(basis) => (vec![basis_monomials(map, basis)?], "on this basis".to_owned()),
+        &Candidates::UpToDegree(wanted) => {
             let degree = reachable_degree(map, wanted);
             if degree < wanted {
                 context.monitor.note(format!(
@@ -96,7 +96,7 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
         context.monitor.note(format!("the map seems to be periodic, with period {period}"));
     }
     let mut state = Selection { map, orbit: &orbit, context, quantities: Vec::new(), unrecovered: false };
-    let (mut leading, mut relations): (Vec<Monomial>, Vec<Relation>) = Default::default();
+    let (mut leading, mut relations): (Vec<Monomial>, Vec<OrbitRelation>) = Default::default();
     for mut monomials in rounds {
         // Only a periodic map has as many independent quantities as variables.
         if state.quantities.len() >= n - usize::from(orbit.period.is_none()) {
@@ -151,7 +151,7 @@ pub fn find(map: &Map, search: &Search, with_surfaces: bool, context: &Context) 
 
 /// The quantities so far, each with the gradient of its logarithm on the orbit.
 struct Selection<'a> {
-    map: &'a Map,
+    map: &'a RationalMap,
     orbit: &'a Orbit,
     context: &'a Context,
     quantities: Vec<(Fraction, Vec<u32>)>,
@@ -167,7 +167,7 @@ impl Selection<'_> {
         ModMatrix::rank_of(self.context.simd, self.orbit.prime, &rows) == rows.len()
     }
 
-    fn take_from(&mut self, relations: &[Relation]) -> Result<()> {
+    fn take_from(&mut self, relations: &[OrbitRelation]) -> Result<()> {
         let (map, simd, mut candidates) = (self.map, self.context.simd, Vec::new());
         let (mut next, variables) = (self.orbit.start.clone(), [&map.state[..], &map.parameters].concat());
         map.step(&mut next);

@@ -1,6 +1,6 @@
 //! Orbits modulo a prime, and how they move with their starting point.
 
-use super::Map;
+use super::RationalMap;
 use crate::check::random_point;
 use crate::field::{Field, random_prime};
 use crate::kernel::Prime;
@@ -28,7 +28,7 @@ pub fn monomial_value(prime: Prime, monomial: &[u64], state: &[u32]) -> u32 {
 }
 
 /// The first `len` states from a point; `None` at a pole.
-pub fn states(map: &Map, start: &Point, len: usize) -> Option<Vec<Vec<u32>>> {
+pub fn states(map: &RationalMap, start: &Point, len: usize) -> Option<Vec<Vec<u32>>> {
     let mut point = start.clone();
     let state = |step: usize| {
         if step > 0 {
@@ -49,7 +49,7 @@ pub struct Orbit {
 
 impl Orbit {
     /// Starts again at a pole and on a short cycle.
-    pub fn general(map: &Map, len: usize, random: &mut Random) -> Result<Self> {
+    pub fn general(map: &RationalMap, len: usize, random: &mut Random) -> Result<Self> {
         let mut cycles = 0;
         for _ in 0..STARTS {
             let prime = random_prime(random);
@@ -65,7 +65,7 @@ impl Orbit {
     }
 
     /// For each of the first `len` steps: the derivative of each state variable by each starting one.
-    pub fn tangents(&self, map: &Map, len: usize) -> Vec<Vec<Vec<u32>>> {
+    pub fn tangents(&self, map: &RationalMap, len: usize) -> Vec<Vec<Vec<u32>>> {
         let (p, n, mut point) = (self.prime, map.state.len(), self.start.clone());
         let gradients: Vec<[Vec<Poly>; 2]> = map
             .next

@@ -1,6 +1,6 @@
 //! Proves H(next) = H by exact substitution, or refutes it at a point.
 
-use super::Map;
+use super::RationalMap;
 use crate::Result;
 use crate::domain::Context;
 use crate::poly::{Expansion, Fraction, Point, Poly, Var};
@@ -14,7 +14,7 @@ struct Group<'a> {
     degree: u64,
 }
 
-pub fn is_conserved(map: &Map, candidate: &Fraction, context: &Context) -> Result<bool> {
+pub fn is_conserved(map: &RationalMap, candidate: &Fraction, context: &Context) -> Result<bool> {
     let mut point = Point::random(map.names.len(), &mut context.random());
     let before = point.fraction(candidate);
     let after = map.step(&mut point).and_then(|()| point.fraction(candidate));

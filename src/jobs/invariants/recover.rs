@@ -1,18 +1,18 @@
 //! A conserved quantity as a black box.
 
-use super::Map;
+use super::RationalMap;
 use crate::Result;
 use crate::check::random_point;
 use crate::domain::Context;
 use crate::field::{Field, PrimeField, Residue, ScalarField, random_prime};
 use crate::poly::{Fraction, Point, Poly, Var};
 use crate::rates::COST;
-use crate::reconstruct::fractions::{Fractions, Limits};
+use crate::reconstruct::fractions::{Fractions, SearchLimits};
 use crate::reconstruct::{Pointwise, Sampler};
 use std::sync::Arc;
 
 /// A quantity beyond these is left, with a note.
-const LIMITS: Limits = Limits { degree: 60, terms: 50_000, primes: 400 };
+const LIMITS: SearchLimits = SearchLimits { degree: 60, terms: 50_000, primes: 400 };
 
 /// A value modulo the point's prime; `None` at an unlucky point.
 pub type Evaluator<'a> = Box<dyn Fn(&Point) -> Option<u32> + Send + Sync + 'a>;
@@ -26,7 +26,13 @@ fn within_limits<T>(result: Result<T>) -> Result<Option<T>> {
 
 impl<'a> Function<'a> {
     /// It may depend on the `variables` alone. `name` tells it from the map's other functions in a work directory.
-    pub fn new(map: &Map, mut variables: Vec<Var>, name: Vec<u32>, value: Evaluator<'a>, context: &Context) -> Self {
+    pub fn new(
+        map: &RationalMap,
+        mut variables: Vec<Var>,
+        name: Vec<u32>,
+        value: Evaluator<'a>,
+        context: &Context,
+    ) -> Self {
         variables.sort_unstable();
         let (inputs, count) = (Vec::from_iter(variables.iter().map(|&var| Poly::variable(var))), map.names.len());
         // The other variables get values that no pole of a map is likely to have.

@@ -1,6 +1,6 @@
 //! The surfaces that hold an orbit: null vectors of a matrix of monomials, reduced to small supports.
 
-use super::Map;
+use super::RationalMap;
 use super::orbit::{self, Monomial, Orbit, monomial_value};
 use crate::field::{Field, PrimeField};
 use crate::kernel::{Prime, Simd};
@@ -21,7 +21,7 @@ const SEARCH_PRODUCTS: usize = 30_000_000;
 
 /// A relation of minimal support. Its coefficients are determined up to scale by an orbit, so their ratios are
 /// conserved.
-pub struct Relation {
+pub struct OrbitRelation {
     pub monomials: Vec<Monomial>,
     /// For each coefficient, the gradient of its logarithm by the starting state, on the orbit that found it.
     pub slopes: Vec<Vec<u32>>,
@@ -75,7 +75,12 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
 }
 
 /// The relations among `monomials`, which ascend in a graded order, and the leading monomials of all of them.
-pub fn find(map: &Map, orbit: &Orbit, monomials: &[Monomial], simd: Simd) -> (Vec<Relation>, Vec<Monomial>) {
+pub fn find(
+    map: &RationalMap,
+    orbit: &Orbit,
+    monomials: &[Monomial],
+    simd: Simd,
+) -> (Vec<OrbitRelation>, Vec<Monomial>) {
     let basis = null_space(simd, orbit.prime, monomials, &orbit.states[..monomials.len() + SPARE_ROWS]);
     if basis.is_empty() {
         return Default::default();
@@ -103,7 +108,7 @@ fn differentiated(
     orbit: &Orbit,
     tangents: &[Vec<Vec<u32>>],
     simd: Simd,
-) -> Option<Relation> {
+) -> Option<OrbitRelation> {
     let (p, n, len) = (orbit.prime, orbit.states[0].len(), monomials.len());
     let row = |(state, tangent): (&Vec<u32>, &Vec<Vec<u32>>)| {
         checkpoint();
@@ -122,12 +127,12 @@ fn differentiated(
     let slopes = (0..len)
         .map(|j| null[1..].iter().map(|derivatives| p.mul(derivatives[j], p.inv(coefficients[j]))).collect())
         .collect();
-    Some(Relation { monomials, slopes })
+    Some(OrbitRelation { monomials, slopes })
 }
 
-impl Relation {
+impl OrbitRelation {
     /// Coefficient `above` over coefficient `below`, for the orbit through a point.
-    pub fn ratio(&self, map: &Map, point: &Point, [above, below]: [usize; 2], simd: Simd) -> Option<u32> {
+    pub fn ratio(&self, map: &RationalMap, point: &Point, [above, below]: [usize; 2], simd: Simd) -> Option<u32> {
         let prime = Prime::new(point.field.prime() as u32);
         let states = orbit::states(map, point, self.monomials.len() + 1)?;
         let [vector] = &null_space(simd, prime, &self.monomials, &states)[..] else { return None };

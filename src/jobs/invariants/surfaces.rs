@@ -1,10 +1,10 @@
 //! The relations as equations. A coefficient is a function of the parameters, perhaps times a conserved quantity:
 //! one of the H, or a further K.
 
-use super::Map;
+use super::RationalMap;
 use super::orbit::plain;
 use super::recover::{Evaluator, Function};
-use super::relations::Relation;
+use super::relations::OrbitRelation;
 use crate::Result;
 use crate::domain::Context;
 use crate::field::Field;
@@ -20,9 +20,9 @@ struct Symbol<'a> {
 /// Each surface as an expression that vanishes on it, and the number of K's. The H's are the variables after the
 /// map's own, and the K's come after them.
 pub fn surfaces(
-    map: &Map,
+    map: &RationalMap,
     prime: Prime,
-    relations: &[Relation],
+    relations: &[OrbitRelation],
     quantities: &[(Fraction, Vec<u32>)],
     context: &Context,
 ) -> Result<(Vec<Fraction>, usize)> {

@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 const MAX_INTERPOLATED_VARIABLES: usize = 2;
 
 /// What the solution of one block stands for.
-struct Part {
+struct Subsystem {
     /// Its rows.
     unknowns: Vec<usize>,
     /// Its columns: the right-hand sides that are not zero in the block, and then the coefficients of earlier unknowns.
@@ -69,7 +69,7 @@ pub fn plan(
         let places = Vec::from_iter((0..component.len()).filter(|&place| used.contains(&component[place])));
         tasks.push(block::plan(a.select(&rows, &component), right, &places, names, context)?);
         used.extend(&earlier);
-        parts.push(Part { unknowns: places.into_iter().map(|place| component[place]).collect(), sides, earlier });
+        parts.push(Subsystem { unknowns: places.into_iter().map(|place| component[place]).collect(), sides, earlier });
     }
     let wanted = wanted.to_vec();
     Ok(Task::all(tasks).then(move |solutions, context| {
@@ -85,7 +85,7 @@ pub fn plan(
     }))
 }
 
-impl Part {
+impl Subsystem {
     /// One unknown for every right-hand side, from its row of the block's solution and the `known` rows.
     fn substitute(
         &self,

@@ -93,7 +93,7 @@ impl Problem for Cramer {
     }
 
     fn black_box(&self) -> Arc<dyn BlackBox> {
-        Arc::new(Elimination { system: self.system.clone(), cost: self.system.cost() })
+        Arc::new(CramerElimination { system: self.system.clone(), cost: self.system.cost() })
     }
 
     fn span(&self, lattice: &mut Lattice) -> bool {
@@ -109,12 +109,12 @@ impl Problem for Cramer {
     }
 }
 
-struct Elimination {
+struct CramerElimination {
     system: Arc<CramerSystem>,
     cost: f64,
 }
 
-impl BlackBox for Elimination {
+impl BlackBox for CramerElimination {
     fn outputs(&self) -> usize {
         1 + self.system.wanted * (self.system.columns - self.system.order)
     }
@@ -151,7 +151,7 @@ impl BlackBox for Elimination {
     }
 }
 
-impl Elimination {
+impl CramerElimination {
     /// One lane, whose pivot has vanished. Each output is linear in any one entry, so if A is singular they follow from
     /// two regular neighbours.
     fn alone(&self, simd: Simd, prime: Prime, mut matrix: Grid<u32>) -> Vec<u32> {

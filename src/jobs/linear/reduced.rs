@@ -7,7 +7,7 @@ use crate::kernel::PRIME_BITS;
 use crate::matrix::Grid;
 use crate::plan::{Findings, Runner, Turn};
 use crate::poly::{Poly, variable_count};
-use crate::reconstruct::fractions::{Fractions, Limits};
+use crate::reconstruct::fractions::{Fractions, SearchLimits};
 use crate::reconstruct::{OverFirst, Problem, Sampler};
 use crate::{Error, Result};
 use std::sync::Arc;
@@ -43,7 +43,7 @@ impl Reduced {
         let sampler = Sampler::new(whole.inputs(), Arc::new(OverFirst(whole.black_box())), context);
         // A factor's coefficients may be longer than its multiple's by a bit for each degree.
         let bits = 2.0 * (whole.magnitude().bits + (bound * sampler.variables.len()) as f64) + 200.0;
-        let limits = Limits { primes: (bits / f64::from(PRIME_BITS - 1)) as usize, ..Limits::default() };
+        let limits = SearchLimits { primes: (bits / f64::from(PRIME_BITS - 1)) as usize, ..SearchLimits::default() };
         (Fractions::new(sampler, limits), bound)
     }
 

@@ -128,8 +128,8 @@ impl Bezoutian {
         self.polys.each_ref().map(|poly| poly.iter().map(|coefficient| prime.residue(coefficient)).collect())
     }
 
-    fn modulo(&self, simd: Simd, prime: Prime) -> Matrix {
-        Matrix { products: CyclicProducts::new(simd, prime, 4 * self.sizes.order), polys: self.residues(prime) }
+    fn modulo(&self, simd: Simd, prime: Prime) -> BezoutImage {
+        BezoutImage { products: CyclicProducts::new(simd, prime, 4 * self.sizes.order), polys: self.residues(prime) }
     }
 
     /// For each of one vector of primes, the inverse's entries along its border; `None` if the prime divides the resultant.
@@ -168,12 +168,12 @@ fn hankel_product(products: &CyclicProducts, entries: &[u32], vector: &[u32]) ->
 }
 
 /// The coefficients of (f(x)·g(y) − f(y)·g(x)) / (x − y).
-struct Matrix {
+struct BezoutImage {
     products: CyclicProducts,
     polys: [Vec<u32>; 2],
 }
 
-impl Image for Matrix {
+impl Image for BezoutImage {
     fn prime(&self) -> Prime {
         self.products.prime()
     }

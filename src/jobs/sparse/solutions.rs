@@ -15,14 +15,14 @@ use crate::{Error, Result, check};
 const PRIMES: usize = 32;
 
 /// A matrix with its factors modulo a random prime.
-struct Factored<'a> {
+struct SparseFactors<'a> {
     matrix: &'a SparseMatrix,
     prime: Prime,
     lu: Markowitz<PrimeField>,
     lengths: [Vec<f64>; 2],
 }
 
-impl<'a> Factored<'a> {
+impl<'a> SparseFactors<'a> {
     fn new(matrix: &'a SparseMatrix, attempt: usize, context: &Context) -> Result<Self> {
         let identity = context.identity("sparse factors", |digest| {
             digest.integers(matrix.triples().map(|(_, _, value)| value));
@@ -83,7 +83,7 @@ impl<'a> Factored<'a> {
 }
 
 struct SparseSteps<'a> {
-    factored: &'a Factored<'a>,
+    factored: &'a SparseFactors<'a>,
     residuals: Vec<Vec<Int>>,
 }
 
@@ -97,7 +97,7 @@ impl Stepper for SparseSteps<'_> {
     }
 
     fn step(&mut self, digits: &mut [Vec<i32>]) {
-        let (Factored { matrix, lu, .. }, base) = (self.factored, self.radix().base);
+        let (SparseFactors { matrix, lu, .. }, base) = (self.factored, self.radix().base);
         self.residuals.par_iter_mut().zip(digits.par_iter_mut()).for_each(|(residual, digits)| {
             let solved = lu.solve(&Vec::from_iter(residual.iter().map(|entry| lu.field.of(entry))));
             let solved = Vec::from_iter(solved.into_iter().map(|residue| lu.field.balanced(residue)));
@@ -127,12 +127,12 @@ pub fn is_singular(matrix: &SparseMatrix, context: &Context) -> Result<bool> {
 }
 
 /// `None` if a null vector shows that there are none.
-fn regular_factors<'a>(matrix: &'a SparseMatrix, context: &Context) -> Result<Option<Factored<'a>>> {
+fn regular_factors<'a>(matrix: &'a SparseMatrix, context: &Context) -> Result<Option<SparseFactors<'a>>> {
     if matrix.rows.iter().any(Vec::is_empty) {
         return Ok(None);
     }
     for attempt in 0..PRIMES {
-        let factored = Factored::new(matrix, attempt, context)?;
+        let factored = SparseFactors::new(matrix, attempt, context)?;
         let Some(&column) = factored.lu.rest[1].first() else { return Ok(Some(factored)) };
         if factored.is_dependent(column as usize, usize::MAX, context)? == Some(true) {
             return Ok(None);
@@ -164,7 +164,7 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
     let mut is_empty = vec![true; matrix.columns];
     matrix.triples().for_each(|(_, j, _)| is_empty[j] = false);
     'another_prime: for attempt in 0..PRIMES {
-        let factored = Factored::new(matrix, attempt, context)?;
+        let factored = SparseFactors::new(matrix, attempt, context)?;
         let (rank, free) = (
             factored.lu.pivots.len(),
             Vec::from_iter(factored.lu.rest[1].iter().map(|&j| j as usize).filter(|&j| !is_empty[j])),

@@ -7,7 +7,7 @@ use crate::kernel::{Buffer, Simd, WideInts};
 
 /// A contiguous run of sources with one weight. Target `t` takes the value at `t + shift`, wrapping.
 #[derive(Clone, Copy)]
-pub struct Stream<'a> {
+pub struct SourceStream<'a> {
     pub values: &'a WideInts,
     pub shift: usize,
     pub weight: u32,
@@ -24,7 +24,7 @@ pub struct Scattered<'a> {
 }
 
 /// One step of the recurrence: each target is minus its weighted sources' sum over `divisor`.
-pub struct Recurrence {
+pub struct ExactRecurrence {
     simd: Simd,
     divisor: u32,
     /// The inverse of the divisor's odd part, modulo 2^32.
@@ -32,7 +32,7 @@ pub struct Recurrence {
     scratch: Buffer,
 }
 
-impl Recurrence {
+impl ExactRecurrence {
     pub fn new(simd: Simd, divisor: u32) -> Self {
         let odd = divisor >> divisor.trailing_zeros();
         Self { simd, divisor, inverse: crate::kernel::word_inverse(odd), scratch: Buffer::default() }
@@ -42,8 +42,8 @@ impl Recurrence {
     /// weights of one target sum to less than 2^14. Returns false if a quotient does not fit.
     pub fn apply(
         &mut self,
-        streams: &[Stream],
-        last: Option<Stream>,
+        streams: &[SourceStream],
+        last: Option<SourceStream>,
         scattered: Option<&Scattered>,
         out: &mut WideInts,
         targets: std::ops::Range<usize>,
@@ -58,8 +58,8 @@ impl Recurrence {
     #[inline(always)]
     fn apply_on<V: Lanes, const EXTRA: usize>(
         &mut self,
-        streams: &[Stream],
-        last: Option<Stream>,
+        streams: &[SourceStream],
+        last: Option<SourceStream>,
         scattered: Option<&Scattered>,
         out: &mut WideInts,
         targets: std::ops::Range<usize>,
@@ -174,8 +174,8 @@ mod tests {
             let step = |value: i128, weight: u32| {
                 let (mut values, mut out) = (WideInts::new(3, extra), WideInts::new(3, extra));
                 values.fill(0..3, value);
-                let fits = Recurrence::new(simd, divisor).apply(
-                    &[Stream { values: &values, shift: 0, weight }],
+                let fits = ExactRecurrence::new(simd, divisor).apply(
+                    &[SourceStream { values: &values, shift: 0, weight }],
                     None,
                     None,
                     &mut out,

@@ -56,7 +56,7 @@ pub fn hessenberg_of_large(field: &LaneField, order: usize, stride: usize, matri
 }
 
 /// What the algorithm needs of its numbers.
-trait Numbers {
+trait Arithmetic {
     type Value: Copy + bytemuck::Zeroable;
     /// Inner products take whole multiples of this many values.
     const ALIGNMENT: usize;
@@ -77,7 +77,7 @@ trait Numbers {
     fn swap_lanes(values: &mut [Self::Value], a: usize, b: usize, lanes: u32);
 }
 
-impl<V: Lanes> Numbers for Montgomery<V> {
+impl<V: Lanes> Arithmetic for Montgomery<V> {
     type Value = V;
     const ALIGNMENT: usize = 1;
 
@@ -152,7 +152,7 @@ struct AlongRows<V> {
     lanes: Montgomery<V>,
 }
 
-impl<V: Lanes> Numbers for AlongRows<V> {
+impl<V: Lanes> Arithmetic for AlongRows<V> {
     type Value = u32;
     const ALIGNMENT: usize = PAIR_ALIGNMENT;
 
@@ -201,7 +201,7 @@ impl<V: Lanes> Numbers for AlongRows<V> {
 
 /// Leaves H on and above the subdiagonal of each matrix, and column j + 1 of N below it in column j.
 #[inline(always)]
-fn reduce<N: Numbers>(numbers: &N, order: usize, stride: usize, matrices: &mut [N::Value], work: &mut [N::Value]) {
+fn reduce<N: Arithmetic>(numbers: &N, order: usize, stride: usize, matrices: &mut [N::Value], work: &mut [N::Value]) {
     let (zero, count) = (bytemuck::Zeroable::zeroed(), matrices.len() / (order * stride));
     let (column, rest) = work.split_at_mut(stride);
     let (pivots, scratch) = rest.split_at_mut(count);
@@ -244,7 +244,7 @@ fn reduce<N: Numbers>(numbers: &N, order: usize, stride: usize, matrices: &mut [
 
 /// Entry k of the rows from `first` on. Up to row k, each also depends on those just above it.
 #[inline(always)]
-fn finish_rows<N: Numbers, const ROWS: usize>(
+fn finish_rows<N: Arithmetic, const ROWS: usize>(
     numbers: &N,
     rows: &mut [N::Value],
     stride: usize,
@@ -268,7 +268,14 @@ fn finish_rows<N: Numbers, const ROWS: usize>(
 /// The polynomials of H's leading blocks, each from those before it. Coefficient d of the k-th is left in
 /// `work[d * pitch + k]`.
 #[inline(always)]
-fn expand<N: Numbers>(numbers: &N, order: usize, stride: usize, h: &[N::Value], pitch: usize, work: &mut [N::Value]) {
+fn expand<N: Arithmetic>(
+    numbers: &N,
+    order: usize,
+    stride: usize,
+    h: &[N::Value],
+    pitch: usize,
+    work: &mut [N::Value],
+) {
     let zero = bytemuck::Zeroable::zeroed();
     work[..(order + TOGETHER + 1) * pitch].fill(zero);
     let (table, weights) = work.split_at_mut((order + TOGETHER) * pitch);

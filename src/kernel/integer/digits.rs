@@ -26,21 +26,21 @@ type Block<'a, T> = [Option<&'a T>; MAX_WIDTH];
 
 /// Integers that are ready to be reduced modulo many primes.
 pub struct Digits {
-    bands: Vec<Band>,
+    bands: Vec<DigitBand>,
     len: usize,
     longest: usize,
 }
 
 /// What one task converts: integers in blocks of eight. A block has a row of sign masks and then a row for each digit.
 #[derive(Default)]
-struct Band {
+struct DigitBand {
     rows: Vec<Row>,
     /// Where each block ends.
     ends: Vec<usize>,
     longest: usize,
 }
 
-impl Band {
+impl DigitBand {
     fn new<'a, T: Limbs + 'a>(places: Range<usize>, block_at: impl Fn(usize) -> Block<'a, T>) -> Self {
         let (mut all, mut limbs) = (Self::default(), Vec::new());
         for first in places.clone().step_by(MAX_WIDTH) {
@@ -88,12 +88,13 @@ impl Digits {
         let sample_bits = sample.map_or(0, |integer| integer.bits() as usize);
         let band = ((1 << 20) / (64 + sample_bits) + 1).next_multiple_of(MAX_WIDTH);
         let starts = (0..len).into_par_iter().step_by(band);
-        let bands: Vec<Band> = starts.map(|start| Band::new(start..len.min(start + band), &block_at)).collect();
+        let bands: Vec<DigitBand> =
+            starts.map(|start| DigitBand::new(start..len.min(start + band), &block_at)).collect();
         Self { len, longest: bands.iter().map(|band| band.longest).max().unwrap_or(0), bands }
     }
 
     /// Each band with its share of `values`, which has one for each integer.
-    fn shared_out<'a, T>(&self, values: &'a mut [T]) -> impl Iterator<Item = (&Band, &'a mut [T])> {
+    fn shared_out<'a, T>(&self, values: &'a mut [T]) -> impl Iterator<Item = (&DigitBand, &'a mut [T])> {
         self.bands.iter().zip(values.chunks_mut(self.bands.first().map_or(1, |band| band.ends.len() * MAX_WIDTH)))
     }
 
@@ -106,7 +107,7 @@ impl Digits {
             .collect();
         let stride =
             if self.longest > RUN { prime.montgomery(prime.pow(2, (RUN as u32 * PRIME_BITS).into())) } else { 0 };
-        let reduce = |(band, residues): (&Band, &mut [u32])| {
+        let reduce = |(band, residues): (&DigitBand, &mut [u32])| {
             on_lanes!(field.simd(), V => {
                 let m = Montgomery::<V>::new(field);
                 for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
@@ -152,7 +153,7 @@ impl Digits {
                     step = m.mul(step, step);
                 }
             }
-            let blocks = self.bands.iter().flat_map(Band::blocks);
+            let blocks = self.bands.iter().flat_map(DigitBand::blocks);
             for ((signs, digits), residues) in blocks.zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
                 let magnitudes = across(&m, digits, powers, stride);
                 for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {

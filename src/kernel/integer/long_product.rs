@@ -17,7 +17,7 @@ const MAX_LEVELS: usize = (4 * MAX_CONVOLVED / PIECE).ilog2() as usize;
 struct Primes {
     all: [Prime; 3],
     /// For each power-of-two number of pieces.
-    plans: [OnceLock<Plan>; MAX_LEVELS + 1],
+    plans: [OnceLock<TransformPlan>; MAX_LEVELS + 1],
 }
 
 static PRIMES: LazyLock<Primes> = LazyLock::new(|| {
@@ -25,13 +25,13 @@ static PRIMES: LazyLock<Primes> = LazyLock::new(|| {
     Primes { all: [(); 3].map(|()| primes.next().expect("there are dozens")), plans: Default::default() }
 });
 
-struct Plan {
+struct TransformPlan {
     transforms: [(LaneField, Ntt); 3],
     /// Garner's digit i is row i times the earlier digits and then residue i. The rows undo the transforms' scale too.
     garner: [[u32; 3]; 3],
 }
 
-impl Plan {
+impl TransformPlan {
     fn of(len: usize) -> &'static Self {
         let (pieces, [p, q, _]) = (len / PIECE, PRIMES.all.map(Prime::get));
         made_once(&PRIMES.plans[pieces.ilog2() as usize], || Self {
@@ -87,7 +87,7 @@ pub fn add_long_product<const RADIX: u64>(simd: Simd, a: &[u32], b: &[u32], sum:
         let len = cheapest_length(long.len(), short.len()).0;
         let chunk = len + 1 - short.len();
         for (start, long) in (index * MAX_CONVOLVED..).step_by(chunk).zip(long.chunks(chunk)) {
-            add_within::<RADIX>(simd, Plan::of(len), len, [long, short], &mut sum[start..]);
+            add_within::<RADIX>(simd, TransformPlan::of(len), len, [long, short], &mut sum[start..]);
         }
     }
 }
@@ -107,7 +107,7 @@ pub fn convolution_cost(period: usize) -> f64 {
 /// Some sums of a cyclic convolution, whose period is a power of two from `period` on. That is at most `MAX_CONVOLVED`.
 pub fn exact_convolution(simd: Simd, operands: [&[u32]; 2], period: usize, range: Range<usize>) -> Vec<u128> {
     let len = period.next_power_of_two().max(2 * PIECE);
-    let (plan, [p, q, _]) = (Plan::of(len), PRIMES.all.map(|prime| u64::from(prime.get())));
+    let (plan, [p, q, _]) = (TransformPlan::of(len), PRIMES.all.map(|prime| u64::from(prime.get())));
     let (residues, first) = (plan.convolve(simd, len, operands), range.start / PIECE * PIECE);
     let mut sums = Vec::with_capacity(range.len());
     on_lanes!(simd, V => {
@@ -132,7 +132,7 @@ fn cheapest_length(long: usize, short: usize) -> (usize, f64) {
 }
 
 /// The product has at most `len` digits before its carries.
-fn add_within<const RADIX: u64>(simd: Simd, plan: &Plan, len: usize, operands: [&[u32]; 2], sum: &mut [u32]) {
+fn add_within<const RADIX: u64>(simd: Simd, plan: &TransformPlan, len: usize, operands: [&[u32]; 2], sum: &mut [u32]) {
     let words: &[u32] = &plan.convolve(simd, len, operands);
     let count = operands[0].len() + operands[1].len() - 1;
     let settle = |(index, digits): (usize, &mut [u32])| {
@@ -152,7 +152,7 @@ fn add_within<const RADIX: u64>(simd: Simd, plan: &Plan, len: usize, operands: [
 }
 
 /// Adds the integers with these residues to `digits`, and returns the carry.
-fn settle<const RADIX: u64>(simd: Simd, plan: &Plan, residues: [&[u32]; 3], digits: &mut [u32]) -> u64 {
+fn settle<const RADIX: u64>(simd: Simd, plan: &TransformPlan, residues: [&[u32]; 3], digits: &mut [u32]) -> u64 {
     const BLOCK: usize = 64;
     let [p, q, _] = PRIMES.all.map(|prime| u64::from(prime.get()));
     let (mut lows, mut highs, mut carry) = ([0; BLOCK], [0; BLOCK], 0);

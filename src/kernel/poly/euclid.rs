@@ -105,7 +105,7 @@ fn solve<V: Lanes, const EXTENDED: bool>(
     let (f, rest) = work.split_at_mut(f_len);
     let (g, rest) = rest.split_at_mut(g_len);
     let (of_f, of_g) = rest.split_at_mut(rest.len() / 2);
-    let mut cofactors = Cofactors { of_f, of_g, lens: [1, 1] };
+    let mut cofactors = CofactorRows { of_f, of_g, lens: [1, 1] };
     if EXTENDED {
         cofactors.of_f.fill(V::zero());
         cofactors.of_g.fill(V::zero());
@@ -123,7 +123,7 @@ fn solve<V: Lanes, const EXTENDED: bool>(
 }
 
 /// The resultant is `last·numerator/denominator`, where `last` is the constant that the algorithm ends with.
-struct Run<V> {
+struct EuclidRun<V> {
     numerator: V,
     denominator: V,
     last: V,
@@ -132,13 +132,13 @@ struct Run<V> {
 }
 
 /// The current f and g as combinations of the first two. The two multipliers' coefficients alternate.
-struct Cofactors<'a, V> {
+struct CofactorRows<'a, V> {
     of_f: &'a mut [V],
     of_g: &'a mut [V],
     lens: [usize; 2],
 }
 
-impl<V: Lanes> Cofactors<'_, V> {
+impl<V: Lanes> CofactorRows<'_, V> {
     /// f ← scale·f + x^shift·multiplier·g.
     #[inline(always)]
     fn follow(&mut self, m: &Montgomery<V>, scale: V, multiplier: &[V], shift: usize) {
@@ -172,9 +172,9 @@ fn euclid<'a, V: Lanes, const EXTENDED: bool>(
     m: &Montgomery<V>,
     mut f: &'a mut [V],
     mut g: &'a mut [V],
-    cofactors: &mut Cofactors<V>,
-) -> Run<V> {
-    let mut run = Run { numerator: m.one, denominator: m.one, last: m.one, apart: 0 };
+    cofactors: &mut CofactorRows<V>,
+) -> EuclidRun<V> {
+    let mut run = EuclidRun { numerator: m.one, denominator: m.one, last: m.one, apart: 0 };
     let mut negative = false;
     // Scaling f by c scales the resultant by c^deg g. `scale` gathers each c, and enters the
     // denominator once for every degree that the divisor then loses.

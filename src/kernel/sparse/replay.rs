@@ -10,7 +10,7 @@ use crate::slices::Sorting;
 use std::ops::Range;
 
 /// Stored values with a column for each. A polynomial's values make one row for each monomial that multiplies it.
-struct Row {
+struct ReplayRow {
     first_value: usize,
     columns: Range<usize>,
     /// The first round in which its values are there.
@@ -18,7 +18,7 @@ struct Row {
 }
 
 /// Its lists are ranges of `Replay::indices`.
-struct Step {
+struct ReplayStep {
     start: u32,
     /// Rows, each of which clears its first column.
     clearing: Range<usize>,
@@ -37,9 +37,9 @@ pub struct Replay {
     /// Each input's place in the batch and among the values.
     inputs: Vec<[u32; 2]>,
     indices: Vec<u32>,
-    rows: Vec<Row>,
+    rows: Vec<ReplayRow>,
     /// No step needs another of its round, so one inversion serves all their pivots.
-    steps: Vec<Step>,
+    steps: Vec<ReplayStep>,
     outputs: Vec<u32>,
     updates: usize,
 }
@@ -56,7 +56,7 @@ impl Replay {
         self.columns =
             self.indices[columns.clone()].iter().fold(self.columns, |count, &column| count.max(column as usize + 1));
         self.values = self.values.max(first_value + columns.len());
-        self.rows.push(Row { first_value, columns, round });
+        self.rows.push(ReplayRow { first_value, columns, round });
         self.rows.len() as u32 - 1
     }
 
@@ -87,7 +87,7 @@ impl Replay {
         let [clearing, vanishing] = [clearing, vanishing].map(|list| self.list(list.iter().copied()));
         let result = self.row(self.values, left, round + 1);
         self.outputs.extend(is_output.then_some(result));
-        self.steps.push(Step { start, clearing, vanishing, result, is_output, round });
+        self.steps.push(ReplayStep { start, clearing, vanishing, result, is_output, round });
         result
     }
 
@@ -97,12 +97,12 @@ impl Replay {
         self
     }
 
-    fn rounds(&self) -> impl Iterator<Item = &[Step]> {
+    fn rounds(&self) -> impl Iterator<Item = &[ReplayStep]> {
         self.steps.chunk_by(|a, b| a.round == b.round)
     }
 
     fn widest_round(&self) -> usize {
-        self.rounds().map(<[Step]>::len).max().unwrap_or(0)
+        self.rounds().map(<[ReplayStep]>::len).max().unwrap_or(0)
     }
 
     /// The product of the pivots, and then the entries of the output rows.
@@ -128,7 +128,7 @@ impl Replay {
     }
 
     fn values(&self, row: u32) -> Range<usize> {
-        let Row { first_value, columns, .. } = &self.rows[row as usize];
+        let ReplayRow { first_value, columns, .. } = &self.rows[row as usize];
         *first_value..first_value + columns.len()
     }
 
@@ -168,7 +168,7 @@ impl Replay {
 
     /// Leaves all the sums zero again.
     #[inline(always)]
-    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &Step, sums: &mut [V], values: &mut [V]) {
+    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &ReplayStep, sums: &mut [V], values: &mut [V]) {
         for (&column, value) in self.columns(step.start).iter().zip(&values[self.values(step.start)]) {
             sums[column as usize] = m.fold(sums[column as usize].add(value.mul_low(m.one)));
         }

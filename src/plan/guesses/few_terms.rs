@@ -8,7 +8,7 @@ use crate::kernel::Prime;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::rates::SECONDS;
 use crate::reconstruct::degrees::weights_on;
-use crate::reconstruct::few_terms::Search;
+use crate::reconstruct::few_terms::TermSearch;
 use crate::reconstruct::sparse::Monomials;
 use crate::reconstruct::{Rounds, Terms, confirms, few_terms, if_lucky, trials};
 use crate::sys::parallel::*;
@@ -22,9 +22,9 @@ const MAX_PRIMES: usize = 100_000;
 /// About this many variables have their exponents read from one set of points.
 const VARIABLES_PER_GROUP: usize = 3;
 
-enum Stage {
+enum TermStage {
     Start,
-    Counting(Box<Search>),
+    Counting(Box<TermSearch>),
     Solving(Vec<Monomials>, Rounds),
 }
 
@@ -32,20 +32,20 @@ pub struct FewTerms {
     subject: Arc<Subject>,
     /// Those of the proved interpolation; infinite if that does not fit.
     proof_seconds: f64,
-    stage: Stage,
+    stage: TermStage,
     attempts: usize,
 }
 
 impl FewTerms {
     pub fn new(subject: Arc<Subject>, proof_seconds: f64) -> Self {
-        Self { subject, proof_seconds, stage: Stage::Start, attempts: 0 }
+        Self { subject, proof_seconds, stage: TermStage::Start, attempts: 0 }
     }
 
     /// Each output's terms, once they are known.
     fn counts(&self) -> Option<Vec<usize>> {
         match &self.stage {
-            Stage::Counting(search) if search.is_settled() => Some(search.terms().collect()),
-            Stage::Solving(supports, _) => Some(supports.iter().map(Monomials::len).collect()),
+            TermStage::Counting(search) if search.is_settled() => Some(search.terms().collect()),
+            TermStage::Solving(supports, _) => Some(supports.iter().map(Monomials::len).collect()),
             _ => None,
         }
     }
@@ -70,21 +70,21 @@ impl FewTerms {
         if self.attempts > ATTEMPTS || trials(self.subject.magnitude.bits, self.total_degree() as f64).is_none() {
             return Ok(Turn::GaveUp);
         }
-        self.stage = Stage::Counting(Search::new(sampler, &self.subject.magnitude.avoid)?.into());
+        self.stage = TermStage::Counting(TermSearch::new(sampler, &self.subject.magnitude.avoid)?.into());
         Ok(Turn::Going)
     }
 
-    fn search(&self, mut search: Box<Search>, context: &Context) -> Result<Stage> {
+    fn search(&self, mut search: Box<TermSearch>, context: &Context) -> Result<TermStage> {
         let (Subject { problem, magnitude, .. }, sampler) = (&*self.subject, self.subject.sampler());
         let degree = |var| problem.max_weight(&weights_on(&[var], 1, &sampler.variables)).max(0) as u64;
         let stage = if search.is_settled() { "sparse interpolation" } else { "probes" };
         Ok(match if_lucky(context.stage(stage, || search.advance(sampler, degree)))? {
-            Some(Some(supports)) => Stage::Solving(
+            Some(Some(supports)) => TermStage::Solving(
                 supports,
                 Rounds::new(magnitude.within_primes(MAX_PRIMES).primes(1, |_| true)?, context.threads),
             ),
-            Some(None) => Stage::Counting(search),
-            None => Stage::Start,
+            Some(None) => TermStage::Counting(search),
+            None => TermStage::Start,
         })
     }
 
@@ -110,7 +110,7 @@ impl FewTerms {
             ));
         }
         if rounds.next_len() > 0 {
-            self.stage = Stage::Solving(supports, rounds);
+            self.stage = TermStage::Solving(supports, rounds);
         }
         Ok(Turn::Going)
     }
@@ -135,21 +135,21 @@ impl Runner<Vec<Terms>> for FewTerms {
     fn next_seconds(&self) -> f64 {
         let counts = self.counts().unwrap_or_default();
         match &self.stage {
-            Stage::Start => self.subject.preparing_seconds() + self.subject.bound_seconds(),
-            Stage::Counting(search) if !search.is_settled() => {
+            TermStage::Start => self.subject.preparing_seconds() + self.subject.bound_seconds(),
+            TermStage::Counting(search) if !search.is_settled() => {
                 let (count, terms) = (search.next_points(), search.terms().sum::<usize>());
                 self.subject.sampler().seconds(count)
                     + SECONDS.recurrence_pair * (count * terms) as f64
                     + SECONDS.recurrence_term * (count * self.subject.sampler().outputs()) as f64
             }
-            Stage::Counting(_) if counts.iter().all(|&count| count == 0) => 0.0,
-            Stage::Counting(_) => {
+            TermStage::Counting(_) if counts.iter().all(|&count| count == 0) => 0.0,
+            TermStage::Counting(_) => {
                 let variables = self.subject.sampler().variables.len();
                 SECONDS.root_level * tree_levels(&counts)
                     + self.system_seconds(&counts) * variables.div_ceil(VARIABLES_PER_GROUP) as f64
                     + self.subject.bound_seconds() * variables as f64
             }
-            Stage::Solving(_, rounds) => self.system_seconds(&counts) * rounds.next_len() as f64,
+            TermStage::Solving(_, rounds) => self.system_seconds(&counts) * rounds.next_len() as f64,
         }
     }
 
@@ -160,20 +160,20 @@ impl Runner<Vec<Terms>> for FewTerms {
         seconds.filter(|seconds| 2.0 * seconds <= self.proof_seconds).unwrap_or(f64::INFINITY)
     }
 
-    /// A stage that fails leaves `Stage::Start` behind, and so the search begins again with another prime.
+    /// A stage that fails leaves `TermStage::Start` behind, and so the search begins again with another prime.
     fn advance(&mut self, context: &Context) -> Result<Turn<Vec<Terms>>> {
-        match std::mem::replace(&mut self.stage, Stage::Start) {
-            Stage::Start => self.start(context),
-            Stage::Counting(search)
+        match std::mem::replace(&mut self.stage, TermStage::Start) {
+            TermStage::Start => self.start(context),
+            TermStage::Counting(search)
                 if VALUE_BYTES * (search.points * self.subject.sampler().outputs()) as f64 > context.memory =>
             {
                 Ok(Turn::GaveUp)
             }
-            Stage::Counting(search) => {
+            TermStage::Counting(search) => {
                 self.stage = self.search(search, context)?;
                 Ok(Turn::Going)
             }
-            Stage::Solving(supports, rounds) => self.solve(supports, rounds, context),
+            TermStage::Solving(supports, rounds) => self.solve(supports, rounds, context),
         }
     }
 

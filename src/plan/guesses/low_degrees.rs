@@ -8,9 +8,9 @@ use crate::plan::monomial::single_monomial;
 use crate::plan::race::{Findings, Runner, Turn};
 use crate::poly::Var;
 use crate::reconstruct::degrees::{DegreeProbe, Degrees, Narrowed};
-use crate::reconstruct::dense::{Plan, Spacing};
+use crate::reconstruct::dense::{DensePlan, Spacing};
 use crate::reconstruct::few_terms::safe_field;
-use crate::reconstruct::support::{Shape, Support};
+use crate::reconstruct::support::{Support, SupportShape};
 use crate::reconstruct::{PROOF_RATIO, PROOF_SECONDS, Terms, confirms, dense, if_lucky};
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ const GROWTH: usize = 4;
 /// No support in more variables than this is small enough to be worth the probes.
 const MAX_VARIABLES: usize = 40;
 
-enum Stage {
+enum DegreeStage {
     /// Between two probes: one for each variable, and then one for the total degree.
     Ready,
     Probing(DegreeProbe),
@@ -29,7 +29,7 @@ enum Stage {
 }
 
 struct Attempt {
-    plan: Plan,
+    plan: DensePlan,
     primes: usize,
     /// Zero once a stable result has turned out wrong, since the same primes would mislead again.
     guessable: usize,
@@ -42,14 +42,14 @@ pub struct LowDegrees {
     subject: Arc<Subject>,
     /// Those of the proved interpolation; infinite if that does not fit.
     proof_seconds: f64,
-    stage: Stage,
+    stage: DegreeStage,
     ranges: Vec<(i64, i64)>,
     is_narrower: bool,
 }
 
 impl LowDegrees {
     pub fn new(subject: Arc<Subject>, proof_seconds: f64) -> Self {
-        Self { subject, proof_seconds, stage: Stage::Ready, ranges: Vec::new(), is_narrower: false }
+        Self { subject, proof_seconds, stage: DegreeStage::Ready, ranges: Vec::new(), is_narrower: false }
     }
 
     /// Of the next probe; `None` when all are done.
@@ -58,19 +58,19 @@ impl LowDegrees {
         variables.get(done..=done).or((done == variables.len() && done > 1).then_some(&variables[..]))
     }
 
-    fn probe(&mut self, mut probe: DegreeProbe) -> Result<Option<Stage>> {
+    fn probe(&mut self, mut probe: DegreeProbe) -> Result<Option<DegreeStage>> {
         let (low, high) = match if_lucky(probe.extend(self.subject.sampler()))?.unwrap_or(Degrees::None) {
-            Degrees::Unknown => return Ok(Some(Stage::Probing(probe))),
+            Degrees::Unknown => return Ok(Some(DegreeStage::Probing(probe))),
             Degrees::Between(low, high) if low <= high && high <= probe.bounds.1 => (low, high),
             _ => return Ok(None),
         };
         self.is_narrower |= (low, high) != probe.bounds;
         self.ranges.push((low, high));
-        Ok(Some(if self.counted_variables().is_some() { Stage::Ready } else { Stage::Probed }))
+        Ok(Some(if self.counted_variables().is_some() { DegreeStage::Ready } else { DegreeStage::Probed }))
     }
 
     /// `None` if there is nothing to gain.
-    fn plan(&self, context: &Context) -> Result<Option<Stage>> {
+    fn plan(&self, context: &Context) -> Result<Option<DegreeStage>> {
         let Subject { problem, magnitude, .. } = &*self.subject;
         let all_primes = magnitude.prime_count();
         if !self.is_narrower && (all_primes as f64) < PROOF_RATIO * GROWTH as f64 {
@@ -81,20 +81,20 @@ impl LowDegrees {
             ranges: self.subject.sampler().variables.iter().copied().zip(self.ranges.iter().copied()).collect(),
             total_degree: self.ranges[self.ranges.len() - 1].1,
         };
-        let shape = Shape::Tight { rival_seconds: PROOF_SECONDS };
+        let shape = SupportShape::Tight { rival_seconds: PROOF_SECONDS };
         let Some(support) = Support::new(&narrowed, shape, &[])? else { return Ok(None) };
         if support.frame.axes.is_empty() {
-            return Ok(Some(Stage::OneMonomial(single_monomial(
+            return Ok(Some(DegreeStage::OneMonomial(single_monomial(
                 problem.clone(),
                 magnitude.clone(),
                 &support,
                 context,
             ))));
         }
-        let plan = Plan::new(Arc::new(narrowed), magnitude.clone(), support, Spacing::Geometric, None);
+        let plan = DensePlan::new(Arc::new(narrowed), magnitude.clone(), support, Spacing::Geometric, None);
         let (seconds, fits) = (plan.seconds(context), plan.memory_bytes(context) <= context.memory);
         let is_far_smaller = self.proof_seconds.is_finite() && seconds * PROOF_RATIO <= self.proof_seconds;
-        Ok(Some(Stage::Interpolating(Box::new(Attempt {
+        Ok(Some(DegreeStage::Interpolating(Box::new(Attempt {
             plan,
             primes: if fits && is_far_smaller { all_primes } else { GROWTH.min(all_primes) },
             guessable: usize::MAX,
@@ -126,7 +126,7 @@ impl LowDegrees {
             return Ok(Turn::GaveUp);
         }
         attempt.primes = magnitude.prime_count().min(GROWTH * attempt.primes);
-        self.stage = Stage::Interpolating(attempt);
+        self.stage = DegreeStage::Interpolating(attempt);
         Ok(Turn::Going)
     }
 }
@@ -134,40 +134,40 @@ impl LowDegrees {
 impl Runner<Vec<Terms>> for LowDegrees {
     fn next_seconds(&self) -> f64 {
         match &self.stage {
-            Stage::Ready => self.subject.preparing_seconds() + self.subject.bound_seconds(),
-            Stage::Probing(probe) => probe.next_seconds(self.subject.sampler()),
-            Stage::Probed => self.subject.bound_seconds() * self.ranges.len().pow(2) as f64,
-            Stage::Interpolating(attempt) => attempt.seconds_per_prime * attempt.primes as f64,
-            Stage::OneMonomial(task) => task.seconds(),
+            DegreeStage::Ready => self.subject.preparing_seconds() + self.subject.bound_seconds(),
+            DegreeStage::Probing(probe) => probe.next_seconds(self.subject.sampler()),
+            DegreeStage::Probed => self.subject.bound_seconds() * self.ranges.len().pow(2) as f64,
+            DegreeStage::Interpolating(attempt) => attempt.seconds_per_prime * attempt.primes as f64,
+            DegreeStage::OneMonomial(task) => task.seconds(),
         }
     }
 
     fn remaining_seconds(&self) -> f64 {
         match &self.stage {
-            Stage::Interpolating(attempt) if attempt.is_promising => {
+            DegreeStage::Interpolating(attempt) if attempt.is_promising => {
                 attempt.seconds_per_prime * self.subject.magnitude.prime_count() as f64
             }
-            Stage::OneMonomial(task) => task.seconds(),
+            DegreeStage::OneMonomial(task) => task.seconds(),
             _ => f64::INFINITY,
         }
     }
 
     fn advance(&mut self, context: &Context) -> Result<Turn<Vec<Terms>>> {
-        let next = match std::mem::replace(&mut self.stage, Stage::Ready) {
-            Stage::Ready => {
+        let next = match std::mem::replace(&mut self.stage, DegreeStage::Ready) {
+            DegreeStage::Ready => {
                 let sampler = self.subject.prepare(context);
                 let random = &mut sampler.random()?;
                 self.counted_variables().filter(|_| sampler.variables.len() <= MAX_VARIABLES).map(|counted| {
                     let field = safe_field(&self.subject.magnitude.avoid, sampler, random);
-                    Stage::Probing(DegreeProbe::new(&*self.subject.problem, sampler, counted, field, random))
+                    DegreeStage::Probing(DegreeProbe::new(&*self.subject.problem, sampler, counted, field, random))
                 })
             }
-            Stage::Probing(probe) => context.stage("probes", || self.probe(probe))?,
-            Stage::Probed => context.stage("bounds", || self.plan(context))?,
-            Stage::OneMonomial(task) => {
+            DegreeStage::Probing(probe) => context.stage("probes", || self.probe(probe))?,
+            DegreeStage::Probed => context.stage("bounds", || self.plan(context))?,
+            DegreeStage::OneMonomial(task) => {
                 return Ok(self.confirmed(task.run(context)?, context)?.unwrap_or(Turn::GaveUp));
             }
-            Stage::Interpolating(attempt) => return self.interpolate(attempt, context),
+            DegreeStage::Interpolating(attempt) => return self.interpolate(attempt, context),
         };
         let Some(stage) = next else { return Ok(Turn::GaveUp) };
         self.stage = stage;
@@ -175,7 +175,7 @@ impl Runner<Vec<Terms>> for LowDegrees {
     }
 
     fn findings(&self) -> Option<Findings> {
-        let Stage::Probed = self.stage else { return Some(Findings::new()) };
+        let DegreeStage::Probed = self.stage else { return Some(Findings::new()) };
         let named = self.subject.sampler().variables.iter().map(|&var| self.subject.names[var as usize].as_str());
         let ranges =
             named.chain(["in all"]).zip(&self.ranges).map(|(name, (low, high))| format!("{name} {low}..{high}"));

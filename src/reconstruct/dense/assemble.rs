@@ -1,6 +1,6 @@
 //! From coefficients modulo each prime to polynomials over the integers.
 
-use super::plan::Plan;
+use super::plan::DensePlan;
 use crate::Result;
 use crate::integer::Int;
 use crate::kernel::Prime;
@@ -14,7 +14,7 @@ use std::ops::Range;
 
 /// One result for each of the black box's outputs.
 pub fn assemble(
-    plan: &Plan,
+    plan: &DensePlan,
     primes: &[Prime],
     coefficients: Vec<Region>,
     storage: &Storage,
@@ -45,7 +45,7 @@ pub fn assemble(
     by_output.into_par_iter().map(|runs| Runs::merge(layout.clone(), runs, chunk_terms)).collect()
 }
 
-fn piece_of(plan: &Plan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {
+fn piece_of(plan: &DensePlan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {
     let (radix, len) = (plan.radix(), points.len() * plan.width());
     // An odd pitch keeps the primes' residues in different cache sets.
     let pitch = len | 17;

@@ -15,7 +15,7 @@ struct Stage {
     exponents: Vec<u64>,
 }
 
-pub struct Evaluator {
+pub struct InputEvaluator {
     /// In the order that `substitute` and `inner` expect.
     pub coefficients: Digits,
     stages: Vec<Stage>,
@@ -23,7 +23,7 @@ pub struct Evaluator {
     pub inner: Formulas,
 }
 
-impl Evaluator {
+impl InputEvaluator {
     /// The first `split` axes are the outer ones.
     pub fn new(inputs: &[Poly], terms: &InputTerms, split: usize, radix: usize) -> Self {
         let class = |term: usize| terms.tail(term, terms.axes - 1)[0] as usize & (radix - 1);

@@ -4,7 +4,7 @@
 
 use super::lines::{ALL, LineFinder};
 use super::nodes::{Phase, Tables};
-use super::plan::Plan;
+use super::plan::DensePlan;
 use super::schedule::{Work, waves};
 use crate::Result;
 use crate::kernel::{Buffer, LaneField, MAX_WIDTH, Prime};
@@ -19,7 +19,7 @@ use std::ops::Range;
 const LANES: usize = 256;
 
 /// Turns each prime's values into coefficients.
-pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], runtime: &Runtime) -> Result<()> {
+pub fn interpolate(plan: &DensePlan, primes: &[Prime], values: &[Region], runtime: &Runtime) -> Result<()> {
     // With many short lines, finding them costs as much as transforming them, so primes share the walk.
     let together = if plan.points.axes() > 2 { primes.len().min(4) } else { 1 };
     let groups = primes.len().div_ceil(together);
@@ -51,7 +51,7 @@ pub fn interpolate(plan: &Plan, primes: &[Prime], values: &[Region], runtime: &R
 }
 
 fn run(
-    plan: &Plan,
+    plan: &DensePlan,
     phase: Phase,
     work: &Work,
     values: &[Region],
@@ -62,7 +62,7 @@ fn run(
     (local.width, local.spare) = (plan.width(), segments.iter().map(Range::len).sum());
     local.residues.resize((local.spare + 1) * local.width * values.len(), 0);
     local.transfer(&segments, values, |region, start, residues| region.read(start, residues))?;
-    let pass = |axis: usize| Pass { phase, axis, longest: plan.lines[axis].len };
+    let pass = |axis: usize| AxisPass { phase, axis, longest: plan.lines[axis].len };
     match work {
         Work::Subtrees { depth, places } => {
             for pass in (*depth..set.axes()).map(pass) {
@@ -88,7 +88,7 @@ fn run(
 }
 
 #[derive(Clone, Copy)]
-struct Pass {
+struct AxisPass {
     phase: Phase,
     axis: usize,
     longest: usize,
@@ -125,7 +125,7 @@ impl Local {
         Ok(())
     }
 
-    fn queue(&mut self, pass: Pass, len: usize, lines: &[u32]) {
+    fn queue(&mut self, pass: AxisPass, len: usize, lines: &[u32]) {
         // Long lines are rounded up by at most a quarter, so that unequal ones can share vectors.
         let padded = if len <= 8 { len } else { len.next_multiple_of(1 << (len.ilog2() - 2)).min(pass.longest) };
         self.waiting.resize(self.waiting.len().max(padded + 1), Vec::new());
@@ -144,7 +144,7 @@ impl Local {
         }
     }
 
-    fn flush_all(&mut self, pass: Pass) {
+    fn flush_all(&mut self, pass: AxisPass) {
         for len in 2..self.waiting.len() {
             if !self.waiting[len].is_empty() {
                 self.flush(pass, len);
@@ -152,7 +152,7 @@ impl Local {
         }
     }
 
-    fn flush(&mut self, pass: Pass, len: usize) {
+    fn flush(&mut self, pass: AxisPass, len: usize) {
         let (lines, width) = (&mut self.waiting[len], self.width);
         let count = lines.len() / len * width;
         let pitch = count.next_multiple_of(MAX_WIDTH);

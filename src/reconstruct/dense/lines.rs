@@ -37,44 +37,50 @@ impl LineFinder {
     ) {
         // With two axes there is nothing to share.
         let small = if set.axes() > 2 { SMALL } else { 0 };
-        Walk { set, axis, small, stack: members.to_vec() }.run(depth, 0, children, &mut |depth, members, children| {
-            if set.is_row(depth) {
-                return in_rows(members, children, &mut self.found, &mut visit);
-            }
-            self.key.clear();
-            self.key.extend([axis as u32, depth as u32].into_iter().chain(members.iter().map(|member| member.node)));
-            let pattern = match self.patterns.get(&self.key) {
-                Some(pattern) => pattern,
-                None => {
-                    if self.remembered > self.capacity {
-                        (self.patterns, self.remembered) = Default::default();
-                    }
-                    let pattern = trace(set, axis, depth, members);
-                    self.remembered += 64 + pattern.iter().map(|lines| lines.1.len()).sum::<usize>();
-                    self.patterns.entry(self.key.clone()).or_insert(pattern)
+        LineWalk { set, axis, small, stack: members.to_vec() }.run(
+            depth,
+            0,
+            children,
+            &mut |depth, members, children| {
+                if set.is_row(depth) {
+                    return in_rows(members, children, &mut self.found, &mut visit);
                 }
-            };
-            for (len, offsets) in pattern {
-                self.found.clear();
-                match members {
-                    [only] => self.found.extend(offsets.iter().map(|offset| only.start as u32 + offset)),
-                    _ => {
-                        self.found.extend_from_slice(offsets);
-                        for (element, member) in members[..*len].iter().enumerate() {
-                            self.found.chunks_exact_mut(*len).for_each(|line| line[element] += member.start as u32);
+                self.key.clear();
+                self.key
+                    .extend([axis as u32, depth as u32].into_iter().chain(members.iter().map(|member| member.node)));
+                let pattern = match self.patterns.get(&self.key) {
+                    Some(pattern) => pattern,
+                    None => {
+                        if self.remembered > self.capacity {
+                            (self.patterns, self.remembered) = Default::default();
+                        }
+                        let pattern = trace(set, axis, depth, members);
+                        self.remembered += 64 + pattern.iter().map(|lines| lines.1.len()).sum::<usize>();
+                        self.patterns.entry(self.key.clone()).or_insert(pattern)
+                    }
+                };
+                for (len, offsets) in pattern {
+                    self.found.clear();
+                    match members {
+                        [only] => self.found.extend(offsets.iter().map(|offset| only.start as u32 + offset)),
+                        _ => {
+                            self.found.extend_from_slice(offsets);
+                            for (element, member) in members[..*len].iter().enumerate() {
+                                self.found.chunks_exact_mut(*len).for_each(|line| line[element] += member.start as u32);
+                            }
                         }
                     }
+                    visit(*len, &self.found);
                 }
-                visit(*len, &self.found);
-            }
-        });
+            },
+        );
     }
 }
 
 fn trace(set: &LowerSet, axis: usize, depth: usize, members: &[Place]) -> Pattern {
     let (mut pattern, mut line) = (Pattern::new(), Vec::new());
     let stack = members.iter().map(|member| Place { start: 0, ..*member }).collect();
-    Walk { set, axis, small: 0, stack }.run(depth, 0, ALL, &mut |_, rows, children| {
+    LineWalk { set, axis, small: 0, stack }.run(depth, 0, ALL, &mut |_, rows, children| {
         in_rows(rows, children, &mut line, &mut |len, points: &[u32]| match pattern
             .iter_mut()
             .find(|lines| lines.0 == len)
@@ -106,14 +112,14 @@ fn in_rows(mut rows: &[Place], columns: Range<usize>, line: &mut Vec<u32>, visit
     }
 }
 
-struct Walk<'a> {
+struct LineWalk<'a> {
     set: &'a LowerSet,
     axis: usize,
     small: usize,
     stack: Vec<Place>,
 }
 
-impl Walk<'_> {
+impl LineWalk<'_> {
     /// Descends from the members on the stack from `first` on, down to rows or small subtrees, and pops them.
     fn run(
         &mut self,

@@ -3,13 +3,13 @@
 //! With y = x^step, a node holds x^low·Pⱼ(y) for each class j of the coefficients. Reversal takes class j to the class
 //! k with j + k + m·radix = len − 1, and then Pₖ(1/y) = ±y⁻ᵐ·Pⱼ(y).
 
-use super::plan::Plan;
+use super::plan::DensePlan;
 use crate::Result;
 use crate::kernel::Prime;
 use crate::store::Region;
 
 /// Fills in the values at the inverses of the sampled nodes.
-pub fn complete(plan: &Plan, is_negative: bool, prime: Prime, values: &Region) -> Result<()> {
+pub fn complete(plan: &DensePlan, is_negative: bool, prime: Prime, values: &Region) -> Result<()> {
     let (line, last) = (plan.lines[0], plan.frame.axes[0].len as usize - 1);
     let (nodes, mut sampled, mut mirrored) = (plan.nodes(prime), vec![0; line.radix], vec![0; line.radix]);
     // The classes up to that of the last coefficient have the larger m.

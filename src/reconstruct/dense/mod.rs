@@ -16,7 +16,7 @@ pub mod stored_plan;
 mod vandermonde;
 
 pub use parts::Parts;
-pub use plan::{Plan, Spacing};
+pub use plan::{DensePlan, Spacing};
 
 use super::Terms;
 use super::confirm::confirms;
@@ -25,15 +25,15 @@ use crate::Result;
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::runtime::{Round, Runtime};
 use crate::store::{Region, Storage};
-use evaluator::Evaluator;
-use sampler::Sampler;
+use evaluator::InputEvaluator;
+use sampler::GridSampler;
 use std::time::Instant;
 
 /// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
 const UNIT_COST: f64 = 3e8;
 
 /// The outputs. They are proved, unless they are stable within `guessable` primes and random points confirm them.
-pub fn run(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<Vec<Terms>> {
+pub fn run(plan: &DensePlan, guessable: usize, runtime: &Runtime) -> Result<Vec<Terms>> {
     let (outputs, early_stop_note) = candidates(plan, guessable, runtime)?;
     if let Some(note) = early_stop_note {
         if !confirms(&*plan.problem, &plan.magnitude, &outputs, runtime)? {
@@ -46,9 +46,9 @@ pub fn run(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<Vec<Terms
 }
 
 /// Evaluates, interpolates and combines the primes. There is a note if some primes were left out.
-pub fn candidates(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<(Vec<Terms>, Option<String>)> {
+pub fn candidates(plan: &DensePlan, guessable: usize, runtime: &Runtime) -> Result<(Vec<Terms>, Option<String>)> {
     let evaluator =
-        runtime.stage("bounds", || Evaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
+        runtime.stage("bounds", || InputEvaluator::new(plan.problem.inputs(), &plan.terms, plan.split, plan.radix()));
     let len = plan.points.len() * plan.width();
     let has_values = !runtime.leaves_to_merge(Round::Last { first: 0 });
     let spilled = runtime.work_dir.as_deref().filter(|_| plan.spills(runtime) && has_values);
@@ -98,7 +98,13 @@ pub fn candidates(plan: &Plan, guessable: usize, runtime: &Runtime) -> Result<(V
 }
 
 /// A unit is one prime and one block of points. A thread's units are neighbours, so it keeps its prime.
-fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region], runtime: &Runtime) -> Result<()> {
+fn sample(
+    plan: &DensePlan,
+    evaluator: &InputEvaluator,
+    primes: &[Prime],
+    values: &[Region],
+    runtime: &Runtime,
+) -> Result<()> {
     let points = plan.sampled_points();
     let for_balance = if runtime.threads > 1 { (64 * runtime.threads).div_ceil(primes.len()) } else { 1 };
     let blocks = for_balance
@@ -113,7 +119,7 @@ fn sample(plan: &Plan, evaluator: &Evaluator, primes: &[Prime], values: &[Region
     let blocks = points.div_ceil(block);
     runtime.monitor.begin("evaluation");
     let start = Instant::now();
-    let times = runtime.units(primes.len() * blocks, |sampler: &mut Sampler, unit| {
+    let times = runtime.units(primes.len() * blocks, |sampler: &mut GridSampler, unit| {
         let (started, first) = (Instant::now(), unit % blocks * block);
         let (residues, in_black_box) =
             sampler.sample(plan, evaluator, runtime.simd, primes[unit / blocks], first..points.min(first + block));

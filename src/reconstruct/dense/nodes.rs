@@ -9,7 +9,7 @@ use num_integer::Integer;
 
 /// An axis with its exponents divided by its `unit`. One node stands for `radix` of them.
 #[derive(Clone, Copy)]
-pub struct Line {
+pub struct AxisLine {
     pub low: u64,
     pub stride: u64,
     pub radix: usize,
@@ -18,7 +18,7 @@ pub struct Line {
     pub is_mirrored: bool,
 }
 
-impl Line {
+impl AxisLine {
     pub fn new(axis: &Axis, radix: usize) -> Self {
         Self {
             low: axis.low / axis.unit,
@@ -47,16 +47,16 @@ impl Line {
     }
 }
 
-pub struct Nodes {
+pub struct AxisNodes {
     prime: Prime,
-    line: Line,
+    line: AxisLine,
     first: u32,
     ratio: u32,
 }
 
-impl Nodes {
+impl AxisNodes {
     /// The same for the same prime and axis, in every run. The prime must suit the line.
-    pub fn new(prime: Prime, line: Line, axis: usize) -> Self {
+    pub fn new(prime: Prime, line: AxisLine, axis: usize) -> Self {
         let mut state = u64::from(prime.get()) << 8 | axis as u64;
         let mut unit = || {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);

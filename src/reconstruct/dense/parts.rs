@@ -1,9 +1,9 @@
 //! Sampling in parts that are kept in a work directory. A part is a range of (prime, point) pairs, so it fixes the
 //! primes and the values of the outer variables; the ranges follow from the stored plan.
 
-use super::evaluator::Evaluator;
-use super::plan::Plan;
-use super::sampler::Sampler;
+use super::evaluator::InputEvaluator;
+use super::plan::DensePlan;
+use super::sampler::GridSampler;
 use crate::kernel::Prime;
 use crate::reconstruct::sampler::cut_at_multiples;
 use crate::runtime::{Round, Runtime};
@@ -22,14 +22,14 @@ const LEAST_PARTS: usize = 64;
 const MANY_PARTS: usize = 50_000;
 
 pub struct Parts<'a> {
-    plan: &'a Plan,
+    plan: &'a DensePlan,
     primes: &'a [Prime],
     len: usize,
     key: String,
 }
 
 impl<'a> Parts<'a> {
-    pub fn new(plan: &'a Plan, primes: &'a [Prime]) -> Self {
+    pub fn new(plan: &'a DensePlan, primes: &'a [Prime]) -> Self {
         let total = plan.sampled_points() * primes.len();
         let len = plan
             .part_points
@@ -68,10 +68,16 @@ impl<'a> Parts<'a> {
     }
 
     /// Loads or computes the parts. A shard does only its own, and then has no `values` to fill.
-    pub fn sample(&self, evaluator: &Evaluator, dir: &WorkDir, values: &[Region], runtime: &Runtime) -> Result<()> {
+    pub fn sample(
+        &self,
+        evaluator: &InputEvaluator,
+        dir: &WorkDir,
+        values: &[Region],
+        runtime: &Runtime,
+    ) -> Result<()> {
         let width = self.plan.width();
         let (loaded, repaired) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let result = runtime.shared_units(Round::Last { first: 0 }, self.count(), |sampler: &mut Sampler, part| {
+        let result = runtime.shared_units(Round::Last { first: 0 }, self.count(), |sampler: &mut GridSampler, part| {
             let name = self.name(part);
             let words = width * self.pieces(part).map(|piece| piece.1.len()).sum::<usize>();
             let (residues, counter) = match dir.load(&name).filter(|stored| stored.len() == 4 * words) {

@@ -1,10 +1,10 @@
 //! The shape of one interpolation: its points, its radix, how its inputs are evaluated, and what it all costs.
 
 use super::input_terms::InputTerms;
-use super::nodes::{Line, Nodes};
+use super::nodes::{AxisLine, AxisNodes};
 use crate::Result;
 use crate::kernel::{MAX_WIDTH, Prime};
-use crate::rates::SECONDS;
+use crate::rates::{COST, SECONDS};
 use crate::reconstruct::support::{Cut, Frame, LowerSet, Support};
 use crate::reconstruct::{BlackBox, Crt, Magnitude, Mirror, Problem};
 use crate::runtime::Runtime;
@@ -16,8 +16,6 @@ const PROGRAM_BYTES: f64 = 8e6;
 pub const MAX_RADIX: usize = 1 << 16;
 /// A batch's inputs should stay in the second-level cache.
 const BATCH_BYTES: f64 = 700e3;
-/// The model's price of one scalar operation, in lane multiply-adds.
-const SCALAR: f64 = 12.0;
 
 /// A stored part costs about this many multiply-adds, a fifth of a second.
 const PART_COST: f64 = 3e9;
@@ -52,12 +50,12 @@ impl Spacing {
     }
 }
 
-pub struct Plan {
+pub struct DensePlan {
     pub problem: Arc<dyn Problem>,
     pub black_box: Arc<dyn BlackBox>,
     pub magnitude: Magnitude,
     pub frame: Frame,
-    pub lines: Vec<Line>,
+    pub lines: Vec<AxisLine>,
     /// After folding the last axis by the radix.
     pub points: LowerSet,
     pub terms: InputTerms,
@@ -87,7 +85,7 @@ impl Cost {
     }
 }
 
-impl Plan {
+impl DensePlan {
     pub fn new(
         problem: Arc<dyn Problem>,
         magnitude: Magnitude,
@@ -112,7 +110,7 @@ impl Plan {
                 .map(|input| input.len() as f64 * (2.0 + input.leading_coefficient().bits() as f64 / 150.0))
                 .sum(),
         };
-        let last = Line::new(&frame.axes[axes - 1], 1);
+        let last = AxisLine::new(&frame.axes[axes - 1], 1);
         // About one in 10·radix of the numbers in range is a prime that has the roots of unity; leave a wide margin.
         let possible = |&radix: &usize| match &kept {
             Some(kept) => radix == kept.radix,
@@ -140,8 +138,8 @@ impl Plan {
             .axes
             .iter()
             .enumerate()
-            .map(|(index, axis)| Line::new(axis, if index + 1 == axes { radix } else { 1 }))
-            .map(|line| Line { is_mirrored: spacing.is_mirrored(), ..line })
+            .map(|(index, axis)| AxisLine::new(axis, if index + 1 == axes { radix } else { 1 }))
+            .map(|line| AxisLine { is_mirrored: spacing.is_mirrored(), ..line })
             .collect();
         let points = points.folded(radix);
         let part_points =
@@ -187,8 +185,8 @@ impl Plan {
         self.radix() * self.black_box.outputs()
     }
 
-    pub fn nodes(&self, prime: Prime) -> Vec<Nodes> {
-        self.lines.iter().enumerate().map(|(axis, &line)| Nodes::new(prime, line, axis)).collect()
+    pub fn nodes(&self, prime: Prime) -> Vec<AxisNodes> {
+        self.lines.iter().enumerate().map(|(axis, &line)| AxisNodes::new(prime, line, axis)).collect()
     }
 
     pub fn seconds(&self, runtime: &Runtime) -> f64 {
@@ -286,22 +284,26 @@ impl Model<'_> {
             (points + self.prefixes[split] * lanes * 0.6).max(self.prefixes[split] * lanes)
         };
         let uncached = 1.0 + (self.batch_bytes(radix, split) / BATCH_BYTES).log2().clamp(0.0, 3.0) / 3.0;
-        let transforms = (inputs + outputs) * k * (4.0 + 3.2 * k.log2());
-        let evaluation = (1.3 * self.terms[split] + 5.0 * self.tables[split] + transforms) * uncached;
+        let transforms = (inputs + outputs) * k * (COST.twisted_value + COST.butterfly * k.log2());
+        let evaluation =
+            (COST.grid_term * self.terms[split] + COST.table_entry * self.tables[split] + transforms) * uncached;
         let outer: f64 = (0..split)
             .map(|depth| self.prefixes[depth + 1] * (60.0 + 2.0 * self.terms[depth] + 4.0 * self.terms[depth + 1]))
             .sum();
-        let per_point = evaluation + k * self.black_box.cost() + SCALAR * (2.0 * (axes - split) as f64 + k * outputs);
+        let per_point = evaluation
+            + k * self.black_box.cost()
+            + COST.scalar_operation * (2.0 * (axes - split) as f64 + k * outputs);
         // Lines are counted as if they all had their axis's mean length; a lone line leaves lanes idle.
         let line =
             |depth: usize| self.prefixes[depth + 1] / self.prefixes[depth] / if depth + 1 == axes { k } else { 1.0 };
         let idle = (lanes / (rows * k * outputs)).max(1.0);
-        let passes: f64 = (0..axes).map(|depth| 1.2 * line(depth) * idle + 20.0 + 8.0 * SCALAR).sum();
+        let passes: f64 = (0..axes).map(|depth| 1.2 * line(depth) * idle + 20.0 + 8.0 * COST.scalar_operation).sum();
         let nodes: f64 = self.frame.axes.iter().map(|axis| axis.len as f64).sum::<f64>()
             - self.frame.axes[axes - 1].len as f64 * (1.0 - 1.0 / k);
         Cost {
-            setup: SCALAR * (self.limbs + 150.0 * nodes + 10.0 * k + 3000.0 * axes as f64),
-            sampling: padded * per_point + SCALAR * outer + self.prefixes[split] * 3000.0,
+            setup: COST.scalar_operation
+                * (self.limbs + COST.axis_node * nodes + 10.0 * k + COST.axis_setup * axes as f64),
+            sampling: padded * per_point + COST.scalar_operation * outer + self.prefixes[split] * COST.grid_prefix,
             interpolation: points * k * outputs * passes,
         }
     }

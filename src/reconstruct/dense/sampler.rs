@@ -3,9 +3,9 @@
 //! With a radix K above one, a point x of the last axis stands for its K multiples by the roots of unity.
 //! An NTT gives the inputs there, and an inverse NTT splits the result into K polynomials in x^K.
 
-use super::evaluator::Evaluator;
-use super::nodes::Nodes;
-use super::plan::Plan;
+use super::evaluator::InputEvaluator;
+use super::nodes::AxisNodes;
+use super::plan::DensePlan;
 use crate::kernel::{Batch, Buffer, LaneField, Ntt, Prime, Simd, Untwist};
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -24,10 +24,10 @@ struct Setup {
 }
 
 impl Setup {
-    fn new(plan: &Plan, evaluator: &Evaluator, simd: Simd, prime: Prime) -> Self {
+    fn new(plan: &DensePlan, evaluator: &InputEvaluator, simd: Simd, prime: Prime) -> Self {
         let axes = plan.nodes(prime);
         let (line, radix) = (plan.lines[axes.len() - 1], plan.radix());
-        let mut nodes: Vec<Vec<u32>> = axes.iter().map(Nodes::values).collect();
+        let mut nodes: Vec<Vec<u32>> = axes.iter().map(AxisNodes::values).collect();
         if plan.is_consecutive() {
             nodes[0] = (0..line.len as u32).collect();
         }
@@ -49,15 +49,15 @@ impl Setup {
 }
 
 #[derive(Default)]
-pub struct Sampler {
+pub struct GridSampler {
     setup: Option<Setup>,
-    queue: Queue,
+    queue: PointQueue,
     powers: Vec<u32>,
 }
 
 /// The points that wait for a batch to fill, and the buffers that a batch uses.
 #[derive(Default)]
-struct Queue {
+struct PointQueue {
     len: usize,
     capacity: usize,
     /// `capacity` values for each inner axis, and then the inverse strides.
@@ -70,12 +70,12 @@ struct Queue {
     in_black_box: Duration,
 }
 
-impl Sampler {
+impl GridSampler {
     /// The residues of `points`, and the time that the black box itself took.
     pub fn sample(
         &mut self,
-        plan: &Plan,
-        evaluator: &Evaluator,
+        plan: &DensePlan,
+        evaluator: &InputEvaluator,
         simd: Simd,
         prime: Prime,
         points: Range<usize>,
@@ -117,8 +117,8 @@ impl Sampler {
     }
 }
 
-impl Queue {
-    fn flush(&mut self, plan: &Plan, evaluator: &Evaluator, setup: &Setup) {
+impl PointQueue {
+    fn flush(&mut self, plan: &DensePlan, evaluator: &InputEvaluator, setup: &Setup) {
         let (len, field, radix) = (std::mem::take(&mut self.len), &setup.field, plan.radix());
         if len == 0 {
             return;

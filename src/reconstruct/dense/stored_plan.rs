@@ -1,7 +1,7 @@
 //! An interpolation's plan as a record in a work directory. Whoever works there follows it, whatever their machine
 //! or their cost model would choose, so every stored part stays of use.
 
-use super::plan::{Decisions, MAX_RADIX, Plan, Spacing};
+use super::plan::{Decisions, DensePlan, MAX_RADIX, Spacing};
 use crate::Result;
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::reconstruct::support::{Cut, Frame, LowerSet, Support};
@@ -21,7 +21,7 @@ pub fn name(problem: &dyn Problem, magnitude: &Magnitude, method: Method) -> Str
     format!("plan-{}-{}", method.name(), digest.hex())
 }
 
-fn encode(plan: &Plan) -> Result<Vec<u8>> {
+fn encode(plan: &DensePlan) -> Result<Vec<u8>> {
     let mut out = Writer::default();
     plan.frame.write(&mut out);
     out.list(&plan.cuts, |out, cut| {
@@ -40,7 +40,7 @@ pub fn decode(
     problem: &Arc<dyn Problem>,
     magnitude: &Magnitude,
     spacing: impl FnOnce(&Frame) -> Spacing,
-) -> Option<Plan> {
+) -> Option<DensePlan> {
     let input = &mut Reader(record);
     let frame = Frame::read(input).filter(|frame| !frame.axes.is_empty() && frame.suits(&**problem))?;
     let cuts = input.list(|input| {
@@ -54,15 +54,20 @@ pub fn decode(
         input.list(|input| Prime::if_prime(input.number().filter(fits)?)).filter(|primes| !primes.is_empty())?;
     let spacing = spacing(&frame);
     let support = Support { points: LowerSet::new(&frame.lengths(), &cuts)?, frame, cuts };
-    let plan =
-        Plan::new(problem.clone(), magnitude.clone(), support, spacing, Some(Decisions { radix, part_points, primes }));
+    let plan = DensePlan::new(
+        problem.clone(),
+        magnitude.clone(),
+        support,
+        spacing,
+        Some(Decisions { radix, part_points, primes }),
+    );
     let is_suitable =
         |prime: &Prime| plan.lines.iter().all(|line| line.suits(*prime)) && prime.residue(&magnitude.avoid) != 0;
     plan.primes().ok()?.iter().all(is_suitable).then_some(plan)
 }
 
 /// Stores the plan. If another process has stored one meanwhile, that is returned in its place.
-pub fn agree(plan: Plan, name: &str, dir: &WorkDir) -> Result<Plan> {
+pub fn agree(plan: DensePlan, name: &str, dir: &WorkDir) -> Result<DensePlan> {
     let proposed = encode(&plan)?;
     let agreed = dir.agree(name, proposed.clone())?;
     if agreed == proposed {

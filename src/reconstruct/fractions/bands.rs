@@ -73,7 +73,7 @@ impl Bands {
 }
 
 /// A polynomial's bands with the nodes of one progression.
-pub struct Pass<'a> {
+pub struct BandPass<'a> {
     pub field: PrimeField,
     pub bands: &'a Bands,
     /// The monomials' values at the progression's ratio, by place in the order.
@@ -85,7 +85,7 @@ pub struct Pass<'a> {
     pub lengths: Vec<usize>,
 }
 
-impl<'a> Pass<'a> {
+impl<'a> BandPass<'a> {
     /// `values` are those of the monomials at the progression's ratio, by their indices.
     pub fn new(field: PrimeField, bands: &'a Bands, values: &[Residue], g: Residue) -> Self {
         let nodes = Vec::from_iter(bands.order.iter().map(|&monomial| values[monomial as usize]));

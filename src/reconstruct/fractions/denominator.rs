@@ -1,6 +1,6 @@
 //! The denominator on the first lines of a grid, from the values of the mixture there.
 
-use super::bands::{Pass, Rows, add_band, band_exponents, take_differences, zero_grid};
+use super::bands::{BandPass, Rows, add_band, band_exponents, take_differences, zero_grid};
 use crate::field::{Element, Field, PrimeField, Residue};
 use crate::matrix::echelon;
 use crate::reconstruct::sparse::for_polys;
@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 const SMALL_SYSTEM: usize = 48;
 
 /// The denominator, or the mixture's numerator.
-struct Side {
+struct FractionSide {
     roots: Vec<Residue>,
     /// Difference l has the first `lengths[l]` of these nodes.
     nodes: Vec<Residue>,
@@ -22,7 +22,7 @@ struct Side {
     differences: Rows,
 }
 
-impl Side {
+impl FractionSide {
     /// The differences past the first that are still unknown on a line.
     fn unknowns(&self, line: usize) -> usize {
         self.lengths[1..].partition_point(|&len| len > line)
@@ -50,19 +50,19 @@ impl Side {
     }
 }
 
-pub struct Denominator<'a> {
-    pass: &'a Pass<'a>,
+pub struct DenominatorSearch<'a> {
+    pass: &'a BandPass<'a>,
     /// The denominator and the mixture's numerator.
-    sides: [Side; 2],
+    sides: [FractionSide; 2],
     /// If whole lines are taken: the degrees of the two in the free variable.
     degrees: Option<[usize; 2]>,
     /// The lines that each row needs.
     pub lengths: Vec<usize>,
 }
 
-impl<'a> Denominator<'a> {
+impl<'a> DenominatorSearch<'a> {
     /// `passes` are those of the denominator and then of the numerators. A probe costs so many multiply-adds.
-    pub fn new(passes: &'a [Pass], weights: &[Residue], g: Residue, probe_cost: f64) -> Self {
+    pub fn new(passes: &'a [BandPass], weights: &[Residue], g: Residue, probe_cost: f64) -> Self {
         let (pass, field, lines) = (&passes[0], passes[0].field, passes[0].lengths[0]);
         let numerators = if lines > 0 { &passes[1..] } else { &[] };
         let exponents = band_exponents(numerators.iter().flat_map(|pass| &pass.bands.exponents).copied().collect());
@@ -84,7 +84,7 @@ impl<'a> Denominator<'a> {
         }
         let mut tops = Vec::from_iter(tops);
         tops.sort_unstable_by_key(|&(_, top)| std::cmp::Reverse(top));
-        let side = |roots: Vec<Residue>, nodes, lengths| Side {
+        let side = |roots: Vec<Residue>, nodes, lengths| FractionSide {
             differences: vec![Vec::new(); roots.len()],
             roots,
             nodes,

@@ -19,7 +19,7 @@ use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 use line::Probe;
-use primes::Lifting;
+use primes::CoefficientLifting;
 use zippel::Zippel;
 
 /// Unlucky primes and points are rare, so this many mean that the black box is no rational function.
@@ -33,19 +33,19 @@ const TERM_BYTES: f64 = 400.0;
 
 /// Where a search ends with an error.
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct SearchLimits {
     pub degree: usize,
     pub terms: usize,
     pub primes: usize,
 }
 
-impl Default for Limits {
+impl Default for SearchLimits {
     fn default() -> Self {
         Self { degree: 10_000, terms: usize::MAX, primes: 100_000 }
     }
 }
 
-impl Limits {
+impl SearchLimits {
     pub fn within(memory: f64) -> Self {
         Self { terms: (memory / TERM_BYTES) as usize, ..Self::default() }
     }
@@ -56,13 +56,13 @@ enum State {
     #[default]
     Start,
     Searching(PrimeField, Zippel),
-    Lifting(Lifting),
+    Lifting(CoefficientLifting),
 }
 
 /// The search for the fractions. It works in steps, so that it can race other methods.
 pub struct Fractions<'a> {
     pub sampler: Sampler<'a>,
-    limits: Limits,
+    limits: SearchLimits,
     /// The total degrees of the denominator and of each numerator, once they have been measured.
     total_degrees: Option<Vec<usize>>,
     state: State,
@@ -70,7 +70,7 @@ pub struct Fractions<'a> {
 }
 
 impl<'a> Fractions<'a> {
-    pub fn new(sampler: Sampler<'a>, limits: Limits) -> Self {
+    pub fn new(sampler: Sampler<'a>, limits: SearchLimits) -> Self {
         Self { sampler, limits, total_degrees: None, state: State::Start, failures: 0 }
     }
 
@@ -160,7 +160,7 @@ impl<'a> Fractions<'a> {
     fn step(&mut self, state: State) -> Attempt<State> {
         Ok(match state {
             State::Start if self.sampler.variables.is_empty() => {
-                State::Lifting(Lifting::new(&self.sampler, None, self.limits.primes)?)
+                State::Lifting(CoefficientLifting::new(&self.sampler, None, self.limits.primes)?)
             }
             State::Start => {
                 let mut probe = self.probe(None)?;
@@ -174,7 +174,7 @@ impl<'a> Fractions<'a> {
                 zippel.extend(&mut probe, &mut degrees)?;
                 let next = if zippel.is_finished() {
                     let first_image = (field, zippel.finish(&probe));
-                    State::Lifting(Lifting::new(&self.sampler, Some(first_image), self.limits.primes)?)
+                    State::Lifting(CoefficientLifting::new(&self.sampler, Some(first_image), self.limits.primes)?)
                 } else {
                     State::Searching(field, zippel)
                 };
@@ -265,7 +265,7 @@ mod tests {
         let (inputs, outputs) = (expected.len(), expected.len() - 1);
         let black_box = Pointwise { inputs, outputs, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
         let sampler = Sampler::new(expected, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
-        let found = Fractions::new(sampler, Limits::default()).run().unwrap();
+        let found = Fractions::new(sampler, SearchLimits::default()).run().unwrap();
         let sign = expected[0].leading_coefficient().is_negative();
         assert!(found.into_iter().map(|poly| if sign { -poly } else { poly }).eq(expected.iter().cloned()));
     }
@@ -308,7 +308,7 @@ mod tests {
             let black_box =
                 Pointwise { inputs: 2, outputs: 1, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
             let sampler = Sampler::new(&parts, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
-            assert!(Fractions::new(sampler, Limits::default()).run().unwrap() == parts);
+            assert!(Fractions::new(sampler, SearchLimits::default()).run().unwrap() == parts);
             let counts = Vec::from_iter(probes.into_inner().unwrap().into_values());
             println!("probes by prime: {counts:?}");
             assert!(counts.iter().all(|&count| count <= most), "{counts:?}");

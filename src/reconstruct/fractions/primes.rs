@@ -23,7 +23,7 @@ type Image = Vec<Vec<u32>>;
 type Coefficients = (Vec<Int>, Int);
 
 /// The denominator comes first in each list.
-pub struct Lifting {
+pub struct CoefficientLifting {
     pub supports: Vec<Monomials>,
     pub rounds: Rounds<Prime, Image>,
     /// What CRT has made of each polynomial so far.
@@ -45,7 +45,7 @@ fn reduced(field: PrimeField, (numerators, denominator): &Coefficients) -> Optio
     Some(numerators.iter().map(|numerator| field.mul(field.of(numerator), scale)).collect())
 }
 
-impl Lifting {
+impl CoefficientLifting {
     /// `first` is the image modulo a first prime. Numbers need none.
     pub fn new(sampler: &Sampler, first: Option<(PrimeField, Vec<SparseImage>)>, max_primes: usize) -> Attempt<Self> {
         let (mut random, mut taken) = (sampler.random()?, first.as_ref().map(|(field, _)| field.lane_prime()));

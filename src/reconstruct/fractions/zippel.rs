@@ -1,8 +1,8 @@
 //! Fractions modulo one prime, one variable after another (Zippel). The variables that are not yet free stay at a random
 //! *anchor*, and each is scaled so that it is one there.
 
-use super::bands::{Bands, Pass, Rows, take_differences};
-use super::denominator::Denominator;
+use super::bands::{BandPass, Bands, Rows, take_differences};
+use super::denominator::DenominatorSearch;
 use super::line::{Course, Line, Probe};
 use crate::Error;
 use crate::field::{Element, Field, Residue};
@@ -161,7 +161,7 @@ impl Zippel {
             }
             let ratio = Point::random_in(field, self.done, &mut probe.random);
             let passes =
-                self.for_each(|poly| Pass::new(field, &bands[poly], &self.polys[poly].monomials.at(&ratio), g));
+                self.for_each(|poly| BandPass::new(field, &bands[poly], &self.polys[poly].monomials.at(&ratio), g));
             let lines = Progression { start: Point::new(field, self.anchor[..self.done].iter().copied()), ratio };
             let corrected = self.correct(probe, &passes, &lines, g)?;
             let collided = Vec::from_iter(passes.into_iter().map(|pass| pass.unknowns.collided));
@@ -176,12 +176,12 @@ impl Zippel {
     fn correct(
         &self,
         probe: &mut Probe,
-        passes: &[Pass],
+        passes: &[BandPass],
         lines: &Progression,
         g: Residue,
     ) -> Attempt<Vec<Vec<Vec<Residue>>>> {
         let field = probe.field;
-        let denominator = Denominator::new(passes, &probe.weights, g, probe.sampler.point_cost);
+        let denominator = DenominatorSearch::new(passes, &probe.weights, g, probe.sampler.point_cost);
         let of_numerators = widest(passes[1..].iter().map(|pass| &pass.lengths));
         let lengths = widest([&denominator.lengths, &of_numerators].into_iter());
         let grids = self.sample(probe, &lengths, lines, g)?;
@@ -189,7 +189,7 @@ impl Zippel {
             mixture(field, &probe.weights, grids.iter().map(|grid| &grid[row][..len.min(grid[row].len())]))
         };
         let mixed = denominator.lengths.iter().enumerate().map(row).collect();
-        let systems = Systems::new(field, passes.iter().flat_map(Pass::node_lists)).ok_or(Setback::Unlucky)?;
+        let systems = Systems::new(field, passes.iter().flat_map(BandPass::node_lists)).ok_or(Setback::Unlucky)?;
         let differences = denominator.differences(&mixed, g).ok_or(Setback::Unlucky)?;
         let below = passes[0].corrected(&differences, &systems).ok_or(Setback::Unlucky)?;
         let below_values = passes[0].values(&below, &of_numerators);

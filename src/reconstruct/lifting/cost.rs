@@ -42,7 +42,7 @@ pub fn thread_waste(order: usize, runtime: &Runtime) -> f64 {
 
 /// The size of one lifting.
 #[derive(Clone, Copy)]
-pub struct Work {
+pub struct LiftingWork {
     pub order: usize,
     pub entry_bits: f64,
     pub columns: usize,
@@ -50,7 +50,7 @@ pub struct Work {
     pub lifted_bits: f64,
 }
 
-impl Work {
+impl LiftingWork {
     /// The primes that hold a residual.
     fn spare_primes(self) -> f64 {
         digits_of(self.entry_bits + (self.order as f64).log2())

@@ -4,7 +4,7 @@
 //! sum, so it is held modulo a few spare primes. The transposed system is lifted in the same passes over memory.
 
 use super::basis::{Basis, Conversion};
-use super::cost::{Work, longest_reduced};
+use super::cost::{LiftingWork, longest_reduced};
 use super::inverse::inverted;
 use super::planes::BAND_ROWS;
 use super::reconstruct::{Radix, unknown_weights};
@@ -54,7 +54,7 @@ impl<'a> DenseSteps<'a> {
         let (longest, first) = (longest_reduced(matrix), lifting.inverse.prime());
         let mut primes = Prime::descending(1).filter(|&prime| prime != first);
         let entry_bits = lifting.lengths[0].iter().sum::<f64>() / n.max(1) as f64;
-        let work = Work { order: n.max(1), entry_bits, columns: columns.len(), lifted_bits };
+        let work = LiftingWork { order: n.max(1), entry_bits, columns: columns.len(), lifted_bits };
         let base_len = runtime
             .agreed(lifting.identity.with([0, columns.len() as u64, lifted_bits as u64]), work.base_primes(simd));
         let candidates = Vec::from_iter(primes.by_ref().take(base_len - 1));

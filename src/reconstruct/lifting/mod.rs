@@ -8,7 +8,7 @@ mod planes;
 mod reconstruct;
 pub mod symmetric;
 
-pub use cost::{Work, step_seconds, thread_waste};
+pub use cost::{LiftingWork, step_seconds, thread_waste};
 pub use planes::{DigitVector, bands, carried, digit_product};
 pub use reconstruct::{Bounds, Radix};
 
@@ -23,7 +23,7 @@ use crate::store::record::Digest;
 use crate::sys::parallel::*;
 use dense::DenseSteps;
 use inverse::inverted;
-use reconstruct::{Expansion, evident_denominator, proved_denominator};
+use reconstruct::{AdicExpansion, evident_denominator, proved_denominator};
 
 /// A solution over one common denominator, column by column.
 pub struct Solution {
@@ -185,7 +185,7 @@ impl Lift {
                     return None;
                 }
                 let (direct, transposed) = digits.split_at(self.columns);
-                let expansion = Expansion::new(&radix, self.unknowns, step, direct);
+                let expansion = AdicExpansion::new(&radix, self.unknowns, step, direct);
                 if is_exact {
                     return Some(expansion.integers());
                 }

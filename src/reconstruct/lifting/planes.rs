@@ -56,7 +56,7 @@ impl DigitVector {
     }
 }
 
-struct Plane {
+struct DigitPlane {
     /// The columns before this have no digit here.
     first: usize,
     stored: Vec<u32>,
@@ -67,7 +67,7 @@ struct Plane {
 pub struct Band {
     rows: usize,
     width: usize,
-    planes: Vec<Plane>,
+    planes: Vec<DigitPlane>,
 }
 
 pub const BAND_ROWS: usize = 32;
@@ -89,12 +89,12 @@ impl Band {
         let starts = (0..)
             .map_while(|plane| counts.iter().position(|&count| count > plane))
             .map(|first| first - first % PAIR_ALIGNMENT);
-        let mut planes: Vec<Plane> = starts
-            .map(|first| Plane { first, stored: vec![HALF as u32; rows * (width - first)], row_sums: Vec::new() })
+        let mut planes: Vec<DigitPlane> = starts
+            .map(|first| DigitPlane { first, stored: vec![HALF as u32; rows * (width - first)], row_sums: Vec::new() })
             .collect();
         for (i, row) in entries.chunks_exact(columns).enumerate() {
             for (j, entry) in row.iter().enumerate() {
-                let put = |(plane, digit): (&mut Plane, i64)| {
+                let put = |(plane, digit): (&mut DigitPlane, i64)| {
                     plane.stored[i * (width - plane.first) + j - plane.first] = (digit + HALF) as u32
                 };
                 match entry.small().filter(|value| value.unsigned_abs() < HALF as u64) {

@@ -95,7 +95,7 @@ pub fn from_digits(digits: &[Int], powers: &[Int]) -> Int {
 }
 
 /// The unknowns modulo a power of the base.
-pub struct Expansion<'a> {
+pub struct AdicExpansion<'a> {
     radix: &'a Radix,
     unknowns: usize,
     /// By column, then by step, then by part, then by unknown.
@@ -104,7 +104,7 @@ pub struct Expansion<'a> {
     modulus: Int,
 }
 
-impl<'a> Expansion<'a> {
+impl<'a> AdicExpansion<'a> {
     pub fn new(radix: &'a Radix, unknowns: usize, steps: usize, digits: &'a [Vec<i32>]) -> Self {
         Self { radix, unknowns, digits, powers: squarings(&radix.base, steps), modulus: radix.base.pow(steps as u64) }
     }

@@ -52,14 +52,14 @@ impl Sizes {
 }
 
 /// A vector in parts, as the conversions take it and as the exact products do.
-struct Parts {
+struct ResidueVector {
     wide: Vec<u64>,
     narrow: Vec<u32>,
 }
 
-stored_by_fields!(Parts { wide, narrow });
+stored_by_fields!(ResidueVector { wide, narrow });
 
-impl Parts {
+impl ResidueVector {
     fn new(basis: &Basis, rows: Vec<Vec<u32>>, stride: usize) -> Self {
         let mut wide = vec![0; basis.weights.len() * stride];
         for (wide, row) in wide.chunks_exact_mut(stride).zip(rows) {
@@ -86,7 +86,8 @@ pub fn denominator(
     let (dividers, side) = (spare.dividers(&base), unknown_weights(n));
     let first_parts =
         |(prime, &scale): (&Prime, &u32)| side.iter().map(|&entry| prime.mul(entry as u32, scale)).collect();
-    let mut residual = Parts::new(&spare, spare.primes.iter().zip(&spare.scales).map(first_parts).collect(), stride);
+    let mut residual =
+        ResidueVector::new(&spare, spare.primes.iter().zip(&spare.scales).map(first_parts).collect(), stride);
     let steps = (sizes.lifted() / base.modulus.log2()) as usize + 1;
     runtime.monitor.expect(steps as u64);
     let mut terms = Vec::with_capacity(2 * steps);
@@ -105,7 +106,7 @@ pub fn denominator(
             residual.write(out);
         });
         let solve = |index: usize| inverses[index].times(&to_base.row(simd, index, &residual.wide, stride)[..n]);
-        let digit = Parts::new(&base, (0..inverses.len()).into_par_iter().map(solve).collect(), stride);
+        let digit = ResidueVector::new(&base, (0..inverses.len()).into_par_iter().map(solve).collect(), stride);
         let advance = |index: usize| {
             let product = images[index].times(&to_spare.row(simd, index, &digit.wide, stride)[..n]);
             let (prime, remainder) = (spare.primes[index], &residual.narrow[index * stride..]);
@@ -115,7 +116,7 @@ pub fn denominator(
                 .map(|(&remainder, product)| prime.mul(prime.sub(remainder, product), dividers[index]))
                 .collect()
         };
-        let next = Parts::new(&spare, (0..images.len()).into_par_iter().map(advance).collect(), stride);
+        let next = ResidueVector::new(&spare, (0..images.len()).into_par_iter().map(advance).collect(), stride);
         terms.extend([&residual, &next].map(|other| inner_product(simd, (&base, &digit), (&spare, other))));
         residual = next;
         runtime.monitor.advance(1);
@@ -130,7 +131,11 @@ pub fn denominator(
     fraction(&residue, &modulus, sizes.numerator() as u64 + 1).1.abs()
 }
 
-fn inner_product(simd: Simd, (basis, parts): (&Basis, &Parts), (other_basis, other): (&Basis, &Parts)) -> Int {
+fn inner_product(
+    simd: Simd,
+    (basis, parts): (&Basis, &ResidueVector),
+    (other_basis, other): (&Basis, &ResidueVector),
+) -> Int {
     let stride = parts.narrow.len() / basis.weights.len();
     let of_row = |(row, weight): (&[u32], &Int)| {
         let mut total = Int::ZERO;

@@ -49,7 +49,7 @@ impl Congruences {
         let root = set.root().node;
         let under = |first: usize| {
             let mut walk =
-                Walk { congruences: self, set, sums: self.base.clone(), path: Vec::new(), found: Vec::new() };
+                CongruentWalk { congruences: self, set, sums: self.base.clone(), path: Vec::new(), found: Vec::new() };
             walk.visit(root, first..first + 1);
             walk.found
         };
@@ -57,7 +57,7 @@ impl Congruences {
     }
 }
 
-struct Walk<'a> {
+struct CongruentWalk<'a> {
     congruences: &'a Congruences,
     set: &'a LowerSet,
     /// A point of the lattice that starts with the `path`.
@@ -66,7 +66,7 @@ struct Walk<'a> {
     found: Vec<u16>,
 }
 
-impl Walk<'_> {
+impl CongruentWalk<'_> {
     fn visit(&mut self, node: u32, indices: std::ops::Range<usize>) {
         let (depth, start) = (self.path.len(), indices.start as i64);
         let (step, carries) = (self.congruences.steps[depth], &self.congruences.carries[depth]);

@@ -58,7 +58,7 @@ impl LowerSet {
             weights = level.classes.iter().map(|class| class[1..].to_vec()).collect();
             levels.push(level);
         }
-        let mut builder = Builder {
+        let mut builder = TreeBuilder {
             set,
             known: vec![FxHashMap::default(); lengths.len()],
             shapes: vec![FxHashMap::default(); lengths.len()],
@@ -233,7 +233,7 @@ impl Level {
     }
 }
 
-struct Builder {
+struct TreeBuilder {
     set: LowerSet,
     /// By depth: the node for each list of budgets, and the node for each list of children.
     known: Vec<FxHashMap<Vec<i64>, u32>>,
@@ -242,7 +242,7 @@ struct Builder {
     limit: usize,
 }
 
-impl Builder {
+impl TreeBuilder {
     fn node(&mut self, levels: &[Level], depth: usize, inherited: &[i64]) -> Option<u32> {
         let level = &levels[depth];
         let mut budgets = level.most.clone();

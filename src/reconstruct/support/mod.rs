@@ -30,7 +30,7 @@ pub struct Support {
 
 /// How much of the result's structure to use.
 #[derive(Clone, Copy, Debug)]
-pub enum Shape {
+pub enum SupportShape {
     /// Lower bounds, lattices and as many cutting planes as are worth finding, if another method takes `rival_seconds`.
     Tight { rival_seconds: f64 },
     /// Every exponent from zero to each variable's upper bound.
@@ -39,7 +39,7 @@ pub enum Shape {
 
 impl Support {
     /// `None` if the result is zero. `extra` are the user's own weights.
-    pub fn new(problem: &dyn Problem, shape: Shape, extra: &[Vec<(Var, i64)>]) -> Result<Option<Self>> {
+    pub fn new(problem: &dyn Problem, shape: SupportShape, extra: &[Vec<(Var, i64)>]) -> Result<Option<Self>> {
         let variables = variables_of(problem.inputs());
         let degree_sum = par_polys(problem.inputs()).map(Poly::total_degree).reduce(|| 0, u64::max) as f64;
         if variables.len() > MAX_VARIABLES
@@ -52,13 +52,13 @@ impl Support {
             return Ok(None);
         }
         let frames = match shape {
-            Shape::Tight { .. } => Frame::candidates(problem, &lattice),
-            Shape::Box => vec![Frame::whole_box(problem, &lattice)],
+            SupportShape::Tight { .. } => Frame::candidates(problem, &lattice),
+            SupportShape::Box => vec![Frame::whole_box(problem, &lattice)],
         };
         let supports = frames.into_par_iter().flat_collect(|frame| {
             let (points, cuts) = match shape {
-                Shape::Tight { rival_seconds } => cuts::carve(problem, &frame, extra, rival_seconds)?,
-                Shape::Box => (LowerSet::new(&frame.lengths(), &[])?, Vec::new()),
+                SupportShape::Tight { rival_seconds } => cuts::carve(problem, &frame, extra, rival_seconds)?,
+                SupportShape::Box => (LowerSet::new(&frame.lengths(), &[])?, Vec::new()),
             };
             Some(Self { frame, points, cuts })
         });

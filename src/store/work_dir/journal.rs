@@ -25,15 +25,15 @@ pub fn saving_interval(age: Duration) -> Duration {
 }
 
 #[derive(Clone)]
-struct Place {
+struct EntryPlace {
     file: Arc<str>,
     offset: u64,
     len: usize,
 }
 
 #[derive(Default)]
-struct State {
-    places: FxHashMap<i64, Place>,
+struct JournalState {
+    places: FxHashMap<i64, EntryPlace>,
     /// The files that are indexed, and this run's own.
     known: FxHashSet<String>,
     polled: Option<Instant>,
@@ -43,10 +43,10 @@ struct State {
 }
 
 #[derive(Default)]
-pub struct Journal(Mutex<State>);
+pub struct Journal(Mutex<JournalState>);
 
 impl WorkDir {
-    fn journal(&self) -> MutexGuard<'_, State> {
+    fn journal(&self) -> MutexGuard<'_, JournalState> {
         self.journal.0.lock().expect("no panic under this lock")
     }
 
@@ -62,7 +62,7 @@ impl WorkDir {
             while let Some((key, len)) = input.number().zip(input.number()) {
                 let offset = (record::HEADER_BYTES + payload.len() - input.0.len()) as u64;
                 if input.0.split_off(..len).is_some() {
-                    state.places.insert(key, Place { file: file.clone(), offset, len });
+                    state.places.insert(key, EntryPlace { file: file.clone(), offset, len });
                 }
             }
         }
@@ -71,7 +71,7 @@ impl WorkDir {
 
     /// What another run has kept under this key.
     pub(crate) fn recall(&self, key: Digest) -> Option<Vec<u8>> {
-        let Place { file, offset, len } = self.journal().places.get(&key.word().cast_signed())?.clone();
+        let EntryPlace { file, offset, len } = self.journal().places.get(&key.word().cast_signed())?.clone();
         let mut payload = vec![0; len];
         let read = |path: &std::path::Path| {
             let mut file = File::open(path)?;

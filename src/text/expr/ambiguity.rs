@@ -1,7 +1,7 @@
 //! Spellings that mean different things in different systems. Each gets an error or a note, unless a dialect settles
 //! it.
 
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
 use super::names::Variables;
 use crate::Result;
 use crate::text::input::spelling::{FUNCTION_HINT, INDEX_HINT, is_function};
@@ -10,7 +10,7 @@ use crate::text::{Dialect, Source};
 const CONJUNCTIONS: [&str; 5] = ["and", "or", "where", "for", "with"];
 
 fn is_number(token: Token) -> bool {
-    matches!(token.kind, Kind::Integer | Kind::Decimal | Kind::Hexadecimal)
+    matches!(token.kind, TokenKind::Integer | TokenKind::Decimal | TokenKind::Hexadecimal)
 }
 
 /// Checks a product without a sign, of the factor from `first` to `last` and the one that starts with `next`.
@@ -25,12 +25,12 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
     } else {
         text(first)
     };
-    let applied = last.kind == Kind::Name
+    let applied = last.kind == TokenKind::Name
         && gap.is_empty()
-        && next.kind == Kind::Open
+        && next.kind == TokenKind::Open
         && (!dialect.multiplies_by_blank() || text(next) == "{");
 
-    if first.kind == Kind::Name && is_function(word) || applied {
+    if first.kind == TokenKind::Name && is_function(word) || applied {
         let name = if applied { text(last) } else { word };
         let hint = if source.text[next.end..].starts_with(|c: char| c.is_ascii_digit()) && !is_function(name) {
             INDEX_HINT
@@ -47,9 +47,9 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
             "write products with `*`, and numbers without blanks or separators",
         );
     }
-    if is_number(last) && gap.is_empty() && next.kind == Kind::Name {
+    if is_number(last) && gap.is_empty() && next.kind == TokenKind::Name {
         let (name, after) = (text(next), &source.text.as_bytes()[next.start + 1..]);
-        let exponent = last.kind == Kind::Decimal
+        let exponent = last.kind == TokenKind::Decimal
             && name.starts_with(['b', 'd', 'D', 'f'])
             && matches!(after, [b'0'..=b'9', ..] | [b'+' | b'-', b'0'..=b'9', ..]);
         if exponent && source.stated == Dialect::Auto && !source.has_short_form() {
@@ -88,9 +88,9 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         if !gap.is_empty() && !dialect.multiplies_by_blank() {
             source.note("a blank between two factors is read as a product; --from mathematica confirms that");
         } else if dialect == Dialect::Latex
-            && last.kind == Kind::Name
+            && last.kind == TokenKind::Name
             && gap.is_empty()
-            && matches!(next.kind, Kind::Name | Kind::Open)
+            && matches!(next.kind, TokenKind::Name | TokenKind::Open)
         {
             source.note(
                 "letters side by side, and a letter before a bracket, are read as products; --from latex confirms that",
@@ -100,7 +100,7 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
     match dialect {
         _ if !dividing => Ok(false),
         // Macaulay2 displays a monomial below the bar without brackets.
-        Dialect::Macaulay2 if source.has_short_form() => Ok(gap.is_empty() && first.kind == Kind::Name),
+        Dialect::Macaulay2 if source.has_short_form() => Ok(gap.is_empty() && first.kind == TokenKind::Name),
         Dialect::Singular | Dialect::Mathematica => Ok(false),
         _ if source.stated == Dialect::Plain => Ok(false),
         Dialect::Julia if gap.is_empty() && is_number(first) => Ok(true),
@@ -114,7 +114,7 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
 /// Julia reads `2^3x` as 2^(3x), which is no polynomial.
 #[inline]
 pub fn after_exponent(source: &Source, exponent: Token, next: Token) -> Result<()> {
-    if source.dialect == Dialect::Julia && next.kind == Kind::Name && next.start == exponent.end {
+    if source.dialect == Dialect::Julia && next.kind == TokenKind::Name && next.start == exponent.end {
         return Err(source
             .error(exponent.start..next.end, "in Julia this variable is part of the exponent")
             .hint("write the product with `*`"));

@@ -9,7 +9,7 @@ use crate::text::input::spelling::{QUOTING, STYLES, is_function, shift};
 use crate::text::{Dialect, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     Integer,
     /// With a point or an exponent.
     Decimal,
@@ -37,7 +37,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub start: usize,
     pub end: usize,
 }
@@ -148,15 +148,15 @@ impl<'a> Lexer<'a> {
         let (kind, len) = match self.byte(0) {
             b'0'..=b'9' => (self.number(), 0),
             b'a'..=b'z' | b'A'..=b'Z' | b'_' if self.source.dialect != Dialect::Latex => (self.name(), 0),
-            b'+' => (Kind::Plus, 1),
-            b'-' => (Kind::Minus, 1),
-            b'*' if self.byte(1) == b'*' => (Kind::Power, 2),
-            b'*' => (Kind::Times, 1),
-            b'/' => (Kind::Divide, 1 + usize::from(self.byte(1) == b'/')),
-            b'^' => (Kind::Power, 1),
-            b'(' => (Kind::Open, 1),
-            b')' => (Kind::Close, 1),
-            _ if self.at == self.text.len() => (Kind::End, 0),
+            b'+' => (TokenKind::Plus, 1),
+            b'-' => (TokenKind::Minus, 1),
+            b'*' if self.byte(1) == b'*' => (TokenKind::Power, 2),
+            b'*' => (TokenKind::Times, 1),
+            b'/' => (TokenKind::Divide, 1 + usize::from(self.byte(1) == b'/')),
+            b'^' => (TokenKind::Power, 1),
+            b'(' => (TokenKind::Open, 1),
+            b')' => (TokenKind::Close, 1),
+            _ if self.at == self.text.len() => (TokenKind::End, 0),
             _ => return self.unusual(),
         };
         self.at += len;
@@ -186,32 +186,32 @@ impl<'a> Lexer<'a> {
         let (start, first) = (self.at, self.rest().chars().next().unwrap_or('\0'));
         let (kind, len) = match (first, self.byte(1)) {
             ('.', b'0'..=b'9') if self.source.dialect != Dialect::DecimalComma => (self.number(), 0),
-            ('.', b'*') => (Kind::Times, 2),
-            ('.', b'/') => (Kind::Divide, 2),
-            ('.', b'^') => (Kind::Power, 2),
-            (',', _) => (Kind::Comma, 1),
+            ('.', b'*') => (TokenKind::Times, 2),
+            ('.', b'/') => (TokenKind::Divide, 2),
+            ('.', b'^') => (TokenKind::Power, 2),
+            (',', _) => (TokenKind::Comma, 1),
             ('{', b'\\') if latex && self.italic_name() => (self.subscript(), 0),
-            ('{' | '[', _) if latex => (Kind::Open, 1),
-            ('}' | ']', _) if latex => (Kind::Close, 1),
+            ('{' | '[', _) if latex => (TokenKind::Open, 1),
+            ('}' | ']', _) if latex => (TokenKind::Close, 1),
             ('\\', b'[') if !latex => self
                 .rest()
                 .bytes()
                 .take(30)
                 .position(|byte| byte == b']')
-                .map_or((Kind::Other, 1), |end| (Kind::Name, end + 1)),
+                .map_or((TokenKind::Other, 1), |end| (TokenKind::Name, end + 1)),
             ('\\', _) => (self.latex_command(), 0),
             ('%', b'a'..=b'z') | ('$', b'.') => {
                 self.at += 2;
                 self.skip(|byte| byte.is_ascii_alphanumeric());
-                (Kind::Name, 0)
+                (TokenKind::Name, 0)
             }
             _ if first.is_alphabetic() && latex => {
                 self.at += first.len_utf8();
                 (self.subscript(), 0)
             }
             _ if first.is_alphabetic() => (self.name(), 0),
-            ('√', _) => (Kind::Function, first.len_utf8()),
-            _ => (Kind::Other, first.len_utf8()),
+            ('√', _) => (TokenKind::Function, first.len_utf8()),
+            _ => (TokenKind::Other, first.len_utf8()),
         };
         self.at += len;
         debug_assert!(self.at > start, "an empty token would repeat for ever");
@@ -236,19 +236,19 @@ impl<'a> Lexer<'a> {
         &self.rest()[..1 + if letters > 0 { letters } else { rest.chars().next().map_or(0, char::len_utf8) }]
     }
 
-    fn latex_command(&mut self) -> Kind {
+    fn latex_command(&mut self) -> TokenKind {
         let command = self.command();
         self.at += command.len();
         match command {
-            "\\frac" | "\\dfrac" | "\\tfrac" => Kind::Fraction,
-            "\\over" => Kind::Over,
-            _ if is_function(&command[1..]) => Kind::Function,
-            "\\operatorname" if self.braced() => Kind::Function,
-            "\\cdot" | "\\times" | "\\*" => Kind::Times,
+            "\\frac" | "\\dfrac" | "\\tfrac" => TokenKind::Fraction,
+            "\\over" => TokenKind::Over,
+            _ if is_function(&command[1..]) => TokenKind::Function,
+            "\\operatorname" if self.braced() => TokenKind::Function,
+            "\\cdot" | "\\times" | "\\*" => TokenKind::Times,
             _ if STYLES.contains(&command) && self.braced() || greek::command(&command[1..]).is_some() => {
                 self.subscript()
             }
-            _ => Kind::Other,
+            _ => TokenKind::Other,
         }
     }
 
@@ -266,28 +266,28 @@ impl<'a> Lexer<'a> {
         closed
     }
 
-    fn subscript(&mut self) -> Kind {
+    fn subscript(&mut self) -> TokenKind {
         if self.byte(0) == b'_' {
             self.at += 1;
             if self.byte(0).is_ascii_alphanumeric() {
                 self.at += 1;
             } else if !self.braced() {
-                return Kind::Other;
+                return TokenKind::Other;
             }
         }
         self.name_ending()
     }
 
     /// Subscript digits end a name, so `x₁x₂` is a product. Primes may follow.
-    fn name_ending(&mut self) -> Kind {
+    fn name_ending(&mut self) -> TokenKind {
         self.at += self.rest().chars().take_while(|&c| subscript_digit(c).is_some()).map(char::len_utf8).sum::<usize>();
         let takes_primes = self.source.sequences || !self.source.dialect.has_prime_operator();
         self.skip(|byte| takes_primes && byte == b'\'');
-        Kind::Name
+        TokenKind::Name
     }
 
     /// In Macaulay2's display a number as a subscript ends a name too, as in `x_0x_1`.
-    fn name_in_display(&mut self) -> Kind {
+    fn name_in_display(&mut self) -> TokenKind {
         let start = self.at;
         self.skip(|byte| byte.is_ascii_alphanumeric());
         if self.byte(0) != b'_' || !self.byte(1).is_ascii_digit() {
@@ -302,7 +302,7 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline]
-    fn name(&mut self) -> Kind {
+    fn name(&mut self) -> TokenKind {
         if self.source.dialect == Dialect::Macaulay2 && self.source.has_short_form() {
             return self.name_in_display();
         }
@@ -311,12 +311,12 @@ impl<'a> Lexer<'a> {
         if matches!(self.byte(0), b'(' | b'[' | b'\'' | b'.' | 0x80..) {
             self.name_with_suffix(start)
         } else {
-            Kind::Name
+            TokenKind::Name
         }
     }
 
     #[inline(never)]
-    fn name_with_suffix(&mut self, start: usize) -> Kind {
+    fn name_with_suffix(&mut self, start: usize) -> TokenKind {
         self.at += self
             .rest()
             .chars()
@@ -331,11 +331,11 @@ impl<'a> Lexer<'a> {
             && let Some((inside, _)) = self.rest().split_once(')').filter(|(inside, _)| inside.contains("', prec"))
         {
             self.at += inside.len() + 1;
-            return Kind::Decimal;
+            return TokenKind::Decimal;
         }
         if let Some(call) = CALLS.iter().find(|call| opens(call, '(')).or(HEADS.iter().find(|head| opens(head, '['))) {
             self.at = start + call.len();
-            return Kind::Call;
+            return TokenKind::Call;
         }
         let stem = &self.text[start..self.at];
         let (end, opening) = (self.at, self.byte(0));
@@ -350,10 +350,10 @@ impl<'a> Lexer<'a> {
             _ => false,
         };
         if stem == "Function" && self.at > end && self.byte(0) == b'(' {
-            return Kind::Function;
+            return TokenKind::Function;
         }
         if self.at == end && (is_known || is_applied && self.source.dialect != Dialect::DecimalComma) {
-            return Kind::Function;
+            return TokenKind::Function;
         }
         self.name_ending()
     }
@@ -382,19 +382,19 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline]
-    fn number(&mut self) -> Kind {
+    fn number(&mut self) -> TokenKind {
         self.digits();
         if matches!(self.byte(0), b'.' | b',' | b'`' | b'e' | b'E' | b'b' | b'f' | b'x' | b'i' | b'j')
             || self.byte(0) == b'*' && self.byte(1) == b'^'
         {
             self.decimal()
         } else {
-            Kind::Integer
+            TokenKind::Integer
         }
     }
 
     #[inline(never)]
-    fn decimal(&mut self) -> Kind {
+    fn decimal(&mut self) -> TokenKind {
         if self.byte(0) == b'x'
             && self.text[..self.at].ends_with('0')
             && !self.text[..self.at - 1].ends_with(|c: char| c.is_ascii_digit())
@@ -402,7 +402,7 @@ impl<'a> Lexer<'a> {
             let len = self.rest().bytes().skip(1).take_while(u8::is_ascii_hexdigit).count();
             if len >= LEAST_HEX_DIGITS {
                 self.at += 1 + len;
-                return Kind::Hexadecimal;
+                return TokenKind::Hexadecimal;
             }
         }
         let whole_end = self.at;
@@ -437,6 +437,6 @@ impl<'a> Lexer<'a> {
         {
             self.at += 1;
         }
-        if self.at == whole_end { Kind::Integer } else { Kind::Decimal }
+        if self.at == whole_end { TokenKind::Integer } else { TokenKind::Decimal }
     }
 }

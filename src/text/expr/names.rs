@@ -2,7 +2,7 @@
 
 use super::divisors::Divisors;
 use super::euler::{self, Euler};
-use super::lexer::{Kind, Lexer, lone_letters};
+use super::lexer::{Lexer, TokenKind, lone_letters};
 use super::short_form::{Powers, ShortForm};
 use crate::domain::atom::{IMAGINARY_UNIT, is_pi};
 use crate::poly::{Fraction, Names, System, Var, natural_order};
@@ -132,8 +132,8 @@ impl<'a> Variables<'a> {
             }
             let (mut lexer, mut last) = (Lexer::new(source, (*cell).clone()), "");
             for token in std::iter::repeat_with(|| lexer.next())
-                .take_while(|token| token.kind != Kind::End)
-                .filter(|token| token.kind == Kind::Name)
+                .take_while(|token| token.kind != TokenKind::End)
+                .filter(|token| token.kind == TokenKind::Name)
             {
                 let spelling = source.at(&token.span());
                 if !std::mem::replace(&mut last, spelling).bytes().eq(spelling.bytes()) {

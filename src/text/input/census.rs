@@ -3,15 +3,15 @@
 use crate::sys::parallel::*;
 
 #[derive(Clone, Copy)]
-pub struct Census([bool; 256]);
+pub struct ByteCensus([bool; 256]);
 
-impl Default for Census {
+impl Default for ByteCensus {
     fn default() -> Self {
         Self([false; 256])
     }
 }
 
-impl Census {
+impl ByteCensus {
     pub fn of(text: &[u8]) -> Self {
         let part = |bytes: &[u8]| {
             let mut seen = [false; 256];

@@ -1,6 +1,6 @@
 //! Makes pasted text plain: ASCII signs, one kind of line end, and blanks in place of prompts and comments.
 
-use super::census::Census;
+use super::census::ByteCensus;
 use super::comments::{PROMPT, banner, ignored};
 use super::ledger::{Ledger, Reason};
 use super::signs::{plain_signs, unescaped_json, with_calls_for_big_literals, without_colours};
@@ -13,7 +13,7 @@ pub struct Cleaned {
     pub text: String,
     /// Where a continued line was joined to the next.
     pub joins: Vec<usize>,
-    pub census: Census,
+    pub census: ByteCensus,
     /// With what was blanked.
     pub ledger: Ledger,
     /// The commands of a session that were blanked, and how many of them have output.
@@ -22,7 +22,7 @@ pub struct Cleaned {
 }
 
 pub fn clean(mut text: String) -> Cleaned {
-    let mut census = Census::of(text.as_bytes());
+    let mut census = ByteCensus::of(text.as_bytes());
     let has_escapes = census.finds(&text, "\"") && census.finds(&text, "\\");
     let has_big_literals = census.finds(&text, "big\"");
     if has_escapes
@@ -35,7 +35,7 @@ pub fn clean(mut text: String) -> Cleaned {
         text = if has_escapes { unescaped_json(text) } else { text };
         text = if has_big_literals { with_calls_for_big_literals(&text) } else { text };
         text = if text.is_ascii() { text } else { plain_signs(&text) };
-        census = Census::of(text.as_bytes());
+        census = ByteCensus::of(text.as_bytes());
     }
 
     // Comments go first, since a mark at the end of one continues nothing.
@@ -60,7 +60,7 @@ pub fn clean(mut text: String) -> Cleaned {
         let listed = blanks.iter().filter_map(|(span, reason)| Some((span.clone(), (*reason)?)));
         ledger = Ledger::of_blanked(&text, listed.collect());
         text = with_blanks(text, &blanks);
-        census = Census::of(text.as_bytes());
+        census = ByteCensus::of(text.as_bytes());
     }
 
     let is_continued = !wrapped.is_empty() || census.finds(&text, "\\\n") || census.finds(&text, "...");

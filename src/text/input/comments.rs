@@ -1,6 +1,6 @@
 //! What a pasted text holds besides its mathematics: prompts, comments and annotations.
 
-use super::census::Census;
+use super::census::ByteCensus;
 use super::ledger::Reason;
 use super::spelling::is_name;
 use super::spreadsheet::error_code;
@@ -79,7 +79,7 @@ fn is_divisor(text: &str) -> bool {
 
 /// Prompts, comments and SymPy's annotations. A sign that could be an operator starts a comment only where an
 /// operator cannot stand. What has no reason is only a way to write a blank.
-pub fn ignored(text: &str, census: &Census) -> Vec<(Range<usize>, Option<Reason>)> {
+pub fn ignored(text: &str, census: &ByteCensus) -> Vec<(Range<usize>, Option<Reason>)> {
     let has = |mark: &str| census.finds(text, mark);
     let (mut spans, latex) = (Vec::new(), has("\\") && (has("\\begin") || has("matrix{")));
     for (open, close) in [("/*", "*/"), ("(*", "*)"), (", domain='", "'")].into_iter().filter(|marks| has(marks.0)) {

@@ -2,7 +2,7 @@
 
 /// How a text is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Form {
+pub enum TextForm {
     #[default]
     Expressions,
     Brackets,
@@ -18,7 +18,7 @@ pub enum Form {
     Binary,
 }
 
-impl std::fmt::Display for Form {
+impl std::fmt::Display for TextForm {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
             Self::Expressions => "a list of expressions",

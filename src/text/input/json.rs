@@ -6,7 +6,7 @@
 use super::scan::Span;
 use super::spelling::is_writable;
 use crate::Result;
-use crate::text::{Form, Source};
+use crate::text::{Source, TextForm};
 
 /// Whether a text starts as such a result does.
 pub fn is_result(text: &[u8]) -> bool {
@@ -26,7 +26,7 @@ impl Source {
             return Ok(self);
         }
         let mut source = Self::new(&self.name, as_text(&self)?);
-        source.form = Form::Json;
+        source.form = TextForm::Json;
         self.take_notes().into_iter().for_each(|note| source.note(note));
         Ok(source)
     }

@@ -1,6 +1,6 @@
 //! Input text, and errors that point into it.
 
-use super::census::Census;
+use super::census::ByteCensus;
 use super::clean::{Cleaned, clean};
 use super::decode::decode;
 use super::ledger::{Ledger, LineCounter};
@@ -8,7 +8,7 @@ use super::spelling::words;
 use crate::domain::atom::is_pi;
 use crate::kernel::is_prime;
 use crate::poly::System;
-use crate::text::{Dialect, Form};
+use crate::text::{Dialect, TextForm};
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -32,7 +32,7 @@ pub struct Source {
     pub answers: usize,
     /// The names that always have integers in round brackets after them.
     pub indexed_stems: OnceLock<FxHashSet<String>>,
-    census: Census,
+    census: ByteCensus,
     /// What the user said that the text is.
     pub stated: Dialect,
     /// The same or, for `Auto`, what the text's form has shown.
@@ -40,7 +40,7 @@ pub struct Source {
     /// What the user said of the layout alone, or `Auto`.
     pub layout: Dialect,
     /// How the text turned out to be laid out.
-    pub form: Form,
+    pub form: TextForm,
     /// The number of rows or expressions that it should have.
     pub height: Option<usize>,
     /// Whether a matrix that is not square would be an error.
@@ -110,7 +110,7 @@ impl Source {
 
     pub fn stating(self, dialect: Dialect) -> Self {
         match dialect {
-            _ if self.form == Form::Json => Self { stated: Dialect::Json, dialect: Dialect::Json, ..self },
+            _ if self.form == TextForm::Json => Self { stated: Dialect::Json, dialect: Dialect::Json, ..self },
             _ if dialect.is_layout() => Self { layout: dialect, ..self },
             _ => Self { stated: dialect, dialect, ..self },
         }
@@ -149,7 +149,7 @@ impl Source {
     pub fn shown_dialect(&self) -> Dialect {
         let has = |mark: &str| self.contains(mark);
         match (self.dialect, self.form) {
-            (Dialect::Auto, Form::Table { .. }) => Dialect::Table,
+            (Dialect::Auto, TextForm::Table { .. }) => Dialect::Table,
             (Dialect::Auto, _) if ["**", "Eq(", "Symbol(", "DenseMatrix("].into_iter().any(has) => Dialect::Sympy,
             (Dialect::Auto, _) if has("Mat(") => Dialect::Pari,
             (Dialect::Auto, _) => Dialect::Plain,

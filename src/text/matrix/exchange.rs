@@ -9,7 +9,7 @@ use crate::text::expr::parser::Parser;
 use crate::text::input::comments::banner;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::Span;
-use crate::text::{Form, Source, limits};
+use crate::text::{Source, TextForm, limits};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,19 +20,19 @@ enum Symmetry {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Field {
+enum EntryKind {
     Integer,
     Real,
     Pattern,
 }
 
 /// The words of each line that has any, apart from comments. The readers take or refuse every word.
-struct Lines<'a> {
+struct DataLines<'a> {
     source: &'a Source,
     at: usize,
 }
 
-impl Iterator for Lines<'_> {
+impl Iterator for DataLines<'_> {
     type Item = Vec<Span>;
 
     fn next(&mut self) -> Option<Vec<Span>> {
@@ -51,7 +51,7 @@ impl Iterator for Lines<'_> {
 }
 
 /// `None` if the text is in neither format.
-pub fn read(source: &Source) -> Option<(Form, Result<Entries>)> {
+pub fn read(source: &Source) -> Option<(TextForm, Result<Entries>)> {
     let start = source.text.trim_start();
     let line = start[..start.ceil_char_boundary(1000)].lines().next()?;
     let first: Vec<&str> = banner(line).unwrap_or(line).split_ascii_whitespace().take(6).collect();
@@ -60,10 +60,10 @@ pub fn read(source: &Source) -> Option<(Form, Result<Entries>)> {
     let has_only_numbers =
         || source.text.bytes().filter(u8::is_ascii_alphabetic).skip(1).all(|letter| b"eE".contains(&letter));
     match first[..] {
-        _ if banner(line).is_some() => Some((Form::MatrixMarket, matrix_market(source, &first))),
+        _ if banner(line).is_some() => Some((TextForm::MatrixMarket, matrix_market(source, &first))),
         // A table of three columns can start in the same way, but it does not end with three zeros.
         [rows, columns, "M" | "m" | "I" | "R" | "P"] if is_count(rows) && is_count(columns) && has_only_numbers() => {
-            Some((Form::Sms, sms(source)))
+            Some((TextForm::Sms, sms(source)))
         }
         _ => None,
     }
@@ -82,12 +82,12 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     };
     choose(1, &["matrix"])?;
     let array = choose(2, &["coordinate", "array"])? == 1;
-    let field = [Field::Integer, Field::Real, Field::Pattern, Field::Integer, Field::Real]
+    let field = [EntryKind::Integer, EntryKind::Real, EntryKind::Pattern, EntryKind::Integer, EntryKind::Real]
         [choose(3, &["integer", "real", "pattern", "unsigned-integer", "double"])?];
     // A real Hermitian matrix is symmetric.
     let symmetry = [Symmetry::General, Symmetry::Symmetric, Symmetry::Symmetric, Symmetry::Skew]
         [choose(4, &["general", "symmetric", "hermitian", "skew-symmetric"])?];
-    if field == Field::Pattern && (array || symmetry == Symmetry::Skew) {
+    if field == EntryKind::Pattern && (array || symmetry == Symmetry::Skew) {
         return Err(source.error(
             source.span_of(banner[3]),
             "a pattern matrix must be in coordinates, and cannot be skew-symmetric",
@@ -97,11 +97,11 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
         let rest = source.text[extra..].lines().next().unwrap_or("");
         source.record(source.span_of(rest), Reason::skipped("more than a banner has"));
     }
-    let mut lines = Lines { source, at: 0 };
+    let mut lines = DataLines { source, at: 0 };
     let size = lines.next().ok_or_else(|| source.error_at_end("the line with the matrix's size is missing"))?;
     expect_words(source, &size, if array { 2 } else { 3 })?;
-    let mut matrix = Builder::new(source, &size, symmetry)?;
-    (matrix.integers_only, matrix.repeats_add_up) = (field == Field::Integer, true);
+    let mut matrix = EntryCollector::new(source, &size, symmetry)?;
+    (matrix.integers_only, matrix.repeats_add_up) = (field == EntryKind::Integer, true);
     let (rows, columns, skew) = (matrix.rows, matrix.columns, usize::from(symmetry == Symmetry::Skew));
     let mut places = (0..columns)
         .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
@@ -111,7 +111,7 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     let expected = if array { places.clone().count() } else { source.count(&size[2])? };
     for words in lines {
         if !array {
-            expect_words(source, &words, if field == Field::Pattern { 2 } else { 3 })?;
+            expect_words(source, &words, if field == EntryKind::Pattern { 2 } else { 3 })?;
         }
         for value in if array { &words[..] } else { &words[words.len() - 1..] } {
             if matrix.entries.len() == expected {
@@ -121,7 +121,7 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
                 ));
             }
             let place = if array { places.next().expect("counted") } else { matrix.place(&words)? };
-            matrix.push(place, value, field == Field::Pattern)?;
+            matrix.push(place, value, field == EntryKind::Pattern)?;
         }
     }
     if matrix.entries.len() < expected {
@@ -133,8 +133,8 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
 }
 
 fn sms(source: &Source) -> Result<Entries> {
-    let mut lines = Lines { source, at: 0 };
-    let mut matrix = Builder::new(source, &lines.next().expect("the header was seen"), Symmetry::General)?;
+    let mut lines = DataLines { source, at: 0 };
+    let mut matrix = EntryCollector::new(source, &lines.next().expect("the header was seen"), Symmetry::General)?;
     while let Some(words) = lines.next() {
         expect_words(source, &words, 3)?;
         if words.iter().all(|word| source.at(word) == "0") {
@@ -158,7 +158,7 @@ fn expect_words(source: &Source, words: &[Span], wanted: usize) -> Result<()> {
 }
 
 /// Collects the entries first, so that nothing large is allocated for a file that turns out to be bad.
-struct Builder<'a> {
+struct EntryCollector<'a> {
     source: &'a Source,
     rows: usize,
     columns: usize,
@@ -169,7 +169,7 @@ struct Builder<'a> {
     entries: Vec<((usize, usize), Rational, usize)>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> EntryCollector<'a> {
     fn new(source: &'a Source, size: &[Span], symmetry: Symmetry) -> Result<Self> {
         let (rows, columns, span) = (source.count(&size[0])?, source.count(&size[1])?, size[0].start..size[1].end);
         limits::check_sparse(rows, columns, source.budget).map_err(|error| source.locate(error, span.clone()))?;

@@ -13,7 +13,7 @@ use crate::text::expr::names::Variables;
 use crate::text::expr::parser::{Parser, as_integer};
 use crate::text::input::greek;
 use crate::text::input::scan::{Span, in_order};
-use crate::text::{Form, Source, limits};
+use crate::text::{Source, TextForm, limits};
 use std::sync::Arc;
 
 pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
@@ -84,7 +84,7 @@ fn note_stray_word(source: &Source, names: &[String]) {
             && name.bytes().all(|byte| byte.is_ascii_alphabetic())
             && greek::command(name).is_none()
     };
-    let has_cells = || matches!(source.form, Form::Table { .. }) || source.contains("\"");
+    let has_cells = || matches!(source.form, TextForm::Table { .. }) || source.contains("\"");
     if let Some(word) = names.first().filter(|_| names.iter().all(is_word) && has_cells()) {
         source.note_guess(format!("`{word}` is read as a variable, and not as a remark; --from plain confirms that"));
     }

@@ -8,7 +8,7 @@ mod terms;
 
 pub use sum::OpenSum;
 
-use super::binary::{self, Frame, StoredDomain};
+use super::binary::{self, BinaryFrame, StoredDomain};
 use crate::Result;
 use crate::domain::atom::is_atom;
 use crate::domain::{Context, Domain, Quotient, atom};
@@ -257,11 +257,11 @@ impl<'a> Printer<'a> {
     }
 
     fn close(&self, out: Out) -> Result<()> {
-        self.put(Frame::End, "", out)
+        self.put(BinaryFrame::End, "", out)
     }
 
     /// Writes the frame or the text, whichever the format takes.
-    fn put(&self, frame: Frame, text: &str, out: Out) -> Result<()> {
+    fn put(&self, frame: BinaryFrame, text: &str, out: Out) -> Result<()> {
         Ok(if self.format == Format::Binary { frame.write(out) } else { out.write_all(text.as_bytes()) }?)
     }
 
@@ -279,7 +279,7 @@ impl<'a> Printer<'a> {
             ),
             (_, name) => name.map_or(String::new(), |name| format!("{name} = ")),
         };
-        self.put(Frame::Item(label.unwrap_or("").into()), &text, out)
+        self.put(BinaryFrame::Item(label.unwrap_or("").into()), &text, out)
     }
 
     fn close_item(&self, out: Out) -> Result<()> {
@@ -294,12 +294,12 @@ impl<'a> Printer<'a> {
     pub fn open_stream(&self, out: Out) -> Result<()> {
         self.open(false, out)?;
         self.open_item(0, None, out)?;
-        self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":[" } else { "" }, out)
+        self.put(BinaryFrame::Quotient, if self.format == Format::Json { "\"terms\":[" } else { "" }, out)
     }
 
     pub fn close_stream(&self, sum: OpenSum, out: Out) -> Result<()> {
         sum.finish(out)?;
-        self.put(Frame::EndOfTerms, if self.format == Format::Json { "]" } else { "" }, out)?;
+        self.put(BinaryFrame::EndOfTerms, if self.format == Format::Json { "]" } else { "" }, out)?;
         if self.format == Format::Binary {
             self.polynomial(&Poly::one().into(), Denominator::ONE, out)?;
         }
@@ -339,7 +339,8 @@ impl<'a> Printer<'a> {
         entry: &(dyn Fn(usize, Out) -> Result<()> + Sync),
         out: Out,
     ) -> Result<()> {
-        let ([open, between, next_row, close], shape) = (self.marks.matrix, Frame::Matrix(rows as u64, columns as u64));
+        let ([open, between, next_row, close], shape) =
+            (self.marks.matrix, BinaryFrame::Matrix(rows as u64, columns as u64));
         let count = rows * columns;
         if count == 0 {
             let empty_rows = vec!["[]"; rows].join(", ");
@@ -371,7 +372,7 @@ impl<'a> Printer<'a> {
     }
 
     fn quotient(&self, quotient: &Quotient, cancelling: Option<&Int>, out: Out) -> Result<()> {
-        self.put(Frame::Quotient, if self.format == Format::Json { "\"terms\":" } else { "" }, out)?;
+        self.put(BinaryFrame::Quotient, if self.format == Format::Json { "\"terms\":" } else { "" }, out)?;
         if let Some(value) = quotient.denominator.as_constant().filter(|_| self.format != Format::Binary) {
             return self.polynomial(
                 &quotient.numerator,
@@ -389,12 +390,12 @@ impl<'a> Printer<'a> {
 
     fn listed_products(&self, products: &[Product], out: Out) -> Result<()> {
         let json = self.format == Format::Json;
-        self.put(Frame::Sum(products.len() as u64), "\"sum\":[", out)?;
+        self.put(BinaryFrame::Sum(products.len() as u64), "\"sum\":[", out)?;
         for (index, product) in products.iter().enumerate() {
-            self.put(Frame::Product(product.len() as u64), if index > 0 { ",[" } else { "[" }, out)?;
+            self.put(BinaryFrame::Product(product.len() as u64), if index > 0 { ",[" } else { "[" }, out)?;
             for (index, (base, exponent)) in product.iter().enumerate() {
                 self.put(
-                    Frame::Power(*exponent),
+                    BinaryFrame::Power(*exponent),
                     &format!("{}{{\"power\":{exponent},\"terms\":", if index > 0 { "," } else { "" }),
                     out,
                 )?;
@@ -469,7 +470,7 @@ impl<'a> Printer<'a> {
             _ => self.more_terms(terms, denominator, &mut sum, out)?,
         }
         sum.finish(out)?;
-        self.put(Frame::EndOfTerms, if json { "]" } else { "" }, out)
+        self.put(BinaryFrame::EndOfTerms, if json { "]" } else { "" }, out)
     }
 
     /// Continues a polynomial.

@@ -9,7 +9,7 @@ const BLOCK: usize = 16;
 /// The texts of lower powers are remembered.
 const REMEMBERED: usize = 16;
 
-pub struct Monomial<'a> {
+pub struct PrintedMonomial<'a> {
     marks: &'a Marks,
     names: &'a [String],
     layout: &'a Layout,
@@ -21,7 +21,7 @@ pub struct Monomial<'a> {
     powers: Vec<(usize, usize)>,
 }
 
-impl<'a> Monomial<'a> {
+impl<'a> PrintedMonomial<'a> {
     pub(super) fn new(marks: &'a Marks, names: &'a [String], layout: &'a Layout) -> Self {
         let known = vec![[0; BLOCK]; layout.slots().len() * REMEMBERED];
         Self { marks, names, layout, known, key: None, text: Vec::new(), powers: Vec::new() }

@@ -1,6 +1,6 @@
 //! Terms as bytes.
 
-use super::monomial::Monomial;
+use super::monomial::PrintedMonomial;
 use super::{Format, Marks};
 use crate::integer::{Denominator, Int, Rational};
 use crate::poly::Poly;
@@ -21,7 +21,7 @@ pub(super) fn render(
         return binary::terms_frame(poly, range);
     }
     let mut out = Vec::with_capacity(range.len() * 48);
-    let mut monomial = Monomial::new(marks, names, poly.layout());
+    let mut monomial = PrintedMonomial::new(marks, names, poly.layout());
     for term in range {
         let (coefficient, key) = (&poly.coefficients()[term], poly.key(term));
         let reduced = (!denominator.value.is_one()).then(|| Rational::over(coefficient, denominator));

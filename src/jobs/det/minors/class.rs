@@ -13,7 +13,7 @@ const OVERHEAD_BYTES: usize = 100;
 
 /// How all the classes of an expansion store a term.
 #[derive(Clone, Copy)]
-pub struct Format {
+pub struct TermFormat {
     pub key_words: usize,
     /// The words of a packed coefficient; zero if coefficients are `Int`s. It is one only if keys have one word too.
     pub limbs: usize,
@@ -47,7 +47,7 @@ impl Class {
     }
 
     /// Moves each term to its class among `classes`.
-    pub fn distribute(self, classes: &mut [Self], Format { key_words, limbs }: Format) {
+    pub fn distribute(self, classes: &mut [Self], TermFormat { key_words, limbs }: TermFormat) {
         let mut integers = self.integers.into_iter();
         for (index, key) in self.keys.chunks_exact(key_words).enumerate() {
             let class = &mut classes[class_of(key, classes.len())];

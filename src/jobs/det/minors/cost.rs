@@ -16,7 +16,7 @@ const MAX_TRACED_SOURCES: f64 = 4e5;
 
 /// One row's step: the minors after it, the ways to reach them, their terms, and the products of terms.
 #[derive(Clone, Copy)]
-struct Level {
+struct RowModel {
     minors: f64,
     sources: f64,
     terms: f64,
@@ -45,21 +45,21 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
         }
     }
     let mut traced = vec![(frontier.start(), 1.0)];
-    let mut level = Level { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
+    let mut level = RowModel { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
     let (mut model, mut bytes, mut most_minors) = (Vec::new(), 0.0f64, 1.0f64);
     for (step, ((&row, size), (opened, closed))) in frontier.rows.iter().zip(&sizes).zip(frontier.widths()).enumerate()
     {
         let (before, entries) = (level, frontier.entries[step].len() as f64);
         allowance -= before.minors * entries;
         if allowance > 0.0 {
-            level = Level { minors: 0.0, sources: 0.0, terms: 0.0, products: 0.0 };
-            let grow = |(columns, sources): (_, Vec<super::frontier::Source>)| {
+            level = RowModel { minors: 0.0, sources: 0.0, terms: 0.0, products: 0.0 };
+            let grow = |(columns, sources): (_, Vec<super::frontier::MinorSource>)| {
                 let products: f64 = sources
                     .iter()
                     .map(|source| traced[source.minor as usize].1 * length(row, source.column as usize) as f64)
                     .sum();
                 let terms = products.min(size.monomials);
-                level = Level {
+                level = RowModel {
                     minors: level.minors + 1.0,
                     sources: level.sources + sources.len() as f64,
                     terms: level.terms + terms,
@@ -77,7 +77,7 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
             let products = sources * before.terms / before.minors.max(1.0)
                 * frontier.entries[step].iter().map(|&j| length(row, j)).sum::<usize>() as f64
                 / entries.max(1.0);
-            level = Level { minors, sources, terms: products.min(minors * size.monomials), products };
+            level = RowModel { minors, sources, terms: products.min(minors * size.monomials), products };
         }
         let entry_bits = size.bits - step.checked_sub(1).map_or(0.0, |last| sizes[last].bits);
         let product_seconds = size.product_seconds(entry_bits);

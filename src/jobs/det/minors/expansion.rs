@@ -1,9 +1,9 @@
 //! The expansion itself. Each row takes two turns: one finds the next minors, and the other multiplies them out.
 
-use super::class::{Class, Format};
+use super::class::{Class, TermFormat};
 use super::cost::{Modelled, SOURCE_BYTES};
-use super::frontier::{Columns, Frontier, Source};
-use super::sum::{self, ClassSum, Product};
+use super::frontier::{Columns, Frontier, MinorSource};
+use super::sum::{self, ClassProduct, ClassSum};
 use crate::domain::Context;
 use crate::integer::{Int, log2_sum};
 use crate::jobs::det::interpolate::PolyMatrix;
@@ -38,16 +38,16 @@ struct Minor {
 }
 
 impl Minor {
-    fn len(&self, format: Format) -> usize {
+    fn len(&self, format: TermFormat) -> usize {
         self.classes.iter().map(|class| class.keys.len()).sum::<usize>() / format.key_words
     }
 
-    fn reclassify(&mut self, format: Format, count: usize) {
+    fn reclassify(&mut self, format: TermFormat, count: usize) {
         let old = std::mem::replace(&mut self.classes, vec![Class::default(); count]);
         old.into_iter().for_each(|class| class.distribute(&mut self.classes, format));
     }
 
-    fn multiply_by(&mut self, key: &[u64], coefficient: &Int, format: Format) {
+    fn multiply_by(&mut self, key: &[u64], coefficient: &Int, format: TermFormat) {
         self.classes.iter_mut().for_each(|class| class.multiply_by(key, coefficient, format.limbs));
         let shift = class_of(key, self.classes.len());
         self.classes.rotate_right(shift);
@@ -55,9 +55,9 @@ impl Minor {
 }
 
 /// The minors of the next row, each with the ways to reach it.
-type Next = Vec<(Columns, Vec<Source>)>;
+type Next = Vec<(Columns, Vec<MinorSource>)>;
 
-pub struct Expansion {
+pub struct MinorExpansion {
     matrix: Arc<PolyMatrix>,
     frontier: Arc<Frontier>,
     layout: Arc<Layout>,
@@ -67,7 +67,7 @@ pub struct Expansion {
     minors: Vec<Minor>,
     held: usize,
     class_count: usize,
-    format: Format,
+    format: TermFormat,
     /// A bound on the bits of the minors' coefficients.
     bits: f64,
     /// With the counted cost of multiplying them out.
@@ -78,10 +78,10 @@ pub struct Expansion {
     stored_share: f64,
 }
 
-impl Expansion {
+impl MinorExpansion {
     pub fn new(matrix: Arc<PolyMatrix>, frontier: Arc<Frontier>, layout: Arc<Layout>, model: Arc<[Modelled]>) -> Self {
         let sign = if is_odd(&frontier.rows) { -1i64 } else { 1 };
-        let format = Format { key_words: layout.words(), limbs: 0 };
+        let format = TermFormat { key_words: layout.words(), limbs: 0 };
         let empty = Class::constant(sign.into(), format.key_words);
         let minors = vec![Minor { columns: frontier.start(), classes: vec![empty] }];
         Self {
@@ -129,8 +129,9 @@ impl Expansion {
         let (row, lengths) =
             (self.frontier.rows[self.step], Vec::from_iter(self.minors.iter().map(|minor| minor.len(self.format))));
         next.iter().map(move |(_, sources)| {
-            let products =
-                |source: &Source| lengths[source.minor as usize] * self.matrix.entry(row, source.column as usize).len();
+            let products = |source: &MinorSource| {
+                lengths[source.minor as usize] * self.matrix.entry(row, source.column as usize).len()
+            };
             sources.iter().map(products).sum()
         })
     }
@@ -179,7 +180,7 @@ impl Expansion {
         let entries = (0..order).map(|column| self.matrix.entry(row, column));
         let entries: Vec<_> = entries.map(|entry| (entry.keys_in(&self.layout), entry)).collect();
         // A new minor that is just one term times an old one takes over its storage, once the others have read it.
-        let mut heirs: Vec<Option<(Columns, Source)>> = vec![None; self.minors.len()];
+        let mut heirs: Vec<Option<(Columns, MinorSource)>> = vec![None; self.minors.len()];
         next.retain_mut(|(columns, sources)| match sources[..] {
             [only] if entries[only.column as usize].1.len() == 1 && heirs[only.minor as usize].is_none() => {
                 heirs[only.minor as usize] = Some((std::mem::take(columns), only));
@@ -192,7 +193,7 @@ impl Expansion {
             let (sources, class) = (&next[unit / count].1, unit % count);
             let products = sources.iter().flat_map(|source| {
                 let ((keys, entry), minor) = (&entries[source.column as usize], &self.minors[source.minor as usize]);
-                keys.chunks_exact(words).zip(entry.coefficients()).map(move |(key, coefficient)| Product {
+                keys.chunks_exact(words).zip(entry.coefficients()).map(move |(key, coefficient)| ClassProduct {
                     key,
                     coefficient: if source.negative { -coefficient } else { coefficient.clone() },
                     class: &minor.classes[(class + count - class_of(key, count)) % count],
@@ -201,7 +202,7 @@ impl Expansion {
             self.sum(products, (expected / count / 2).min(TERMS_PER_CLASS), table, &used, context)
         };
         let mut classes = self.in_parts(&next, class, &used, context)?.into_iter();
-        let inherit = |(mut minor, heir): (Minor, Option<(Columns, Source)>)| {
+        let inherit = |(mut minor, heir): (Minor, Option<(Columns, MinorSource)>)| {
             let (columns, source) = heir?;
             let (key, entry) = &entries[source.column as usize];
             let coefficient = entry.leading_coefficient();
@@ -254,7 +255,7 @@ impl Expansion {
     /// One class of a new minor, whose bytes are added to those that are `used`.
     fn sum<'a>(
         &self,
-        products: impl Iterator<Item = Product<'a>>,
+        products: impl Iterator<Item = ClassProduct<'a>>,
         expected_terms: usize,
         table: &mut WordTable,
         used: &AtomicUsize,
@@ -293,7 +294,7 @@ impl Expansion {
     }
 }
 
-impl Runner<Poly> for Expansion {
+impl Runner<Poly> for MinorExpansion {
     fn next_seconds(&self) -> f64 {
         self.next.as_ref().map_or(SECONDS.minor_source * self.sources() as f64, |next| next.1)
     }

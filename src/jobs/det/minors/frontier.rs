@@ -9,7 +9,7 @@ pub type Columns = Box<[u64]>;
 
 /// One way to reach a minor: an earlier minor times the new row's entry in `column`.
 #[derive(Clone, Copy)]
-pub struct Source {
+pub struct MinorSource {
     pub minor: u32,
     pub column: u32,
     pub negative: bool,
@@ -76,9 +76,13 @@ impl Frontier {
     }
 
     /// The minors after `step`, from those before it.
-    pub fn advance<'a>(&self, step: usize, minors: impl Iterator<Item = &'a Columns>) -> Vec<(Columns, Vec<Source>)> {
+    pub fn advance<'a>(
+        &self,
+        step: usize,
+        minors: impl Iterator<Item = &'a Columns>,
+    ) -> Vec<(Columns, Vec<MinorSource>)> {
         let has = |set: &[u64], column: usize| set[column / 64] >> (column % 64) & 1 == 1;
-        let mut next: Vec<(Columns, Vec<Source>)> = Vec::new();
+        let mut next: Vec<(Columns, Vec<MinorSource>)> = Vec::new();
         let mut places = FxHashMap::default();
         let mut grown = self.start();
         for (minor, used) in minors.enumerate() {
@@ -96,7 +100,7 @@ impl Frontier {
                     next.push((grown.clone(), Vec::new()));
                     next.len() - 1
                 });
-                next[place].1.push(Source {
+                next[place].1.push(MinorSource {
                     minor: minor as u32,
                     column: column as u32,
                     negative: later.count_ones() % 2 == 1,

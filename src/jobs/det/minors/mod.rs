@@ -11,7 +11,7 @@ use super::growth::Growth;
 use super::interpolate::PolyMatrix;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Layout, Poly};
-use expansion::Expansion;
+use expansion::MinorExpansion;
 use frontier::Frontier;
 use std::sync::Arc;
 
@@ -44,8 +44,8 @@ impl<'a> Minors<'a> {
     pub fn plan(self, rival_seconds: f64) -> Task<Poly> {
         let (estimate, model) = cost::estimate(self.matrix, self.growth, &self.frontier, rival_seconds * SEARCH_SHARE);
         let (frontier, layout, model) = (Arc::new(self.frontier), Layout::new(self.growth.degrees()), Arc::from(model));
-        let [alone, racing] =
-            [(); 2].map(|()| Expansion::new(self.matrix.clone(), frontier.clone(), layout.clone(), Arc::clone(&model)));
+        let [alone, racing] = [(); 2]
+            .map(|()| MinorExpansion::new(self.matrix.clone(), frontier.clone(), layout.clone(), Arc::clone(&model)));
         // An estimate that is exact leaves nothing for a race to find out.
         let may_be_faster = estimate.may_be_smaller;
         let task = Task::new(estimate, |context| context.stage("minors", || alone.finish(context)));

@@ -1,6 +1,6 @@
 //! Sums of multiples of classes.
 
-use super::class::{Class, Format, short};
+use super::class::{Class, TermFormat, short};
 use crate::integer::Int;
 use crate::poly::{Accumulator, WordTable};
 use crate::slices::split_into;
@@ -10,18 +10,18 @@ use crate::sys::parallel::*;
 const TASK_TERMS: usize = 1 << 14;
 
 /// A class times one term.
-pub struct Product<'a> {
+pub struct ClassProduct<'a> {
     pub key: &'a [u64],
     pub coefficient: Int,
     pub class: &'a Class,
 }
 
 /// The sum of products that have no monomial in common, which needs no table. No coefficient is packed.
-pub fn of_disjoint(products: &[Product], key_words: usize) -> Class {
+pub fn of_disjoint(products: &[ClassProduct], key_words: usize) -> Class {
     let len: usize = products.iter().map(|product| product.class.integers.len()).sum();
     let (mut keys, mut integers) = (vec![0; len * key_words], Vec::with_capacity(len));
     let shares = split_into(&mut keys, products.iter().map(|product| product.class.keys.len()));
-    for (Product { key, coefficient, class }, keys) in products.iter().zip(shares) {
+    for (ClassProduct { key, coefficient, class }, keys) in products.iter().zip(shares) {
         let shift = |(new, old): (&mut [u64], &[u64])| {
             for (new, old) in new.chunks_exact_mut(key_words).zip(old.chunks_exact(key_words)) {
                 new.iter_mut().zip(old).zip(*key).for_each(|((word, a), b)| *word = a.wrapping_add(*b));
@@ -65,7 +65,7 @@ pub enum ClassSum<'a> {
 }
 
 impl<'a> ClassSum<'a> {
-    pub fn new(Format { key_words, limbs }: Format, expected_terms: usize, words: &'a mut WordTable) -> Self {
+    pub fn new(TermFormat { key_words, limbs }: TermFormat, expected_terms: usize, words: &'a mut WordTable) -> Self {
         match limbs {
             0 => Self::Integers(Accumulator::new(key_words, expected_terms)),
             1 => Self::Words(words),
@@ -74,7 +74,7 @@ impl<'a> ClassSum<'a> {
     }
 
     /// About the most that it takes until it next grows.
-    pub fn bytes(&self, format: Format) -> usize {
+    pub fn bytes(&self, format: TermFormat) -> usize {
         match self {
             Self::Words(table) => table.len() * WordTable::TERM_BYTES,
             Self::Integers(table) | Self::Packed { table, .. } => {
@@ -83,7 +83,7 @@ impl<'a> ClassSum<'a> {
         }
     }
 
-    pub fn add(&mut self, Product { key, coefficient, class }: &Product) {
+    pub fn add(&mut self, ClassProduct { key, coefficient, class }: &ClassProduct) {
         match self {
             Self::Integers(table) => table.add_multiple(key, coefficient, (&class.keys, &class.integers)),
             Self::Words(table) => {
@@ -129,15 +129,15 @@ mod tests {
 
     #[test]
     fn packed_sums_equal_exact_ones_at_the_extremes() {
-        let (format, power) = (Format { key_words: 1, limbs: 4 }, Int::from(2i64).pow(128));
+        let (format, power) = (TermFormat { key_words: 1, limbs: 4 }, Int::from(2i64).pow(128));
         for value in [&power - &Int::ONE, -&power, Int::from(-1i64), Int::from(i64::MAX)] {
             for factors in [[i64::MIN, i64::MIN], [i64::MAX, 1], [-1, i64::MAX], [7, -7]] {
                 let (mut class, mut words) = (Class::constant(value.clone(), 1), WordTable::default());
                 let mut sum = ClassSum::new(format, 1, &mut words);
                 class.repack(0, 4);
-                factors
-                    .iter()
-                    .for_each(|&factor| sum.add(&Product { key: &[1], coefficient: factor.into(), class: &class }));
+                factors.iter().for_each(|&factor| {
+                    sum.add(&ClassProduct { key: &[1], coefficient: factor.into(), class: &class })
+                });
                 let mut found = sum.finish();
                 found.multiply_by(&[1], &Int::from(-3i64), 4);
                 found.repack(4, 0);

@@ -26,7 +26,7 @@ use passes::Passes;
 use schedule::{Exponents, MAX_DEGREE, Order, Schedule};
 use std::sync::Arc;
 use std::time::Instant;
-use store::{Progress, Store};
+use store::{Checkpoint, Store};
 use terms::{Naming, SlabChunks};
 
 /// Up to this degree the result is gathered and sorted like any other.
@@ -237,7 +237,7 @@ impl Generic {
         }
         let (schedule, work_dir) = (&*self.schedule, context.work_dir.as_deref());
         let mut store = Store::new(schedule, self.extra, self.room(context)?, work_dir);
-        let restore = |progress: &Progress| {
+        let restore = |progress: &Checkpoint| {
             progress.findings.values.len() == self.checks
                 && consumer.as_mut().is_none_or(|consumer| consumer.restore(&progress.consumer))
         };
@@ -249,7 +249,7 @@ impl Generic {
             context.monitor.note(format!("resumed after {} of {} slabs", progress.next_slab, schedule.slabs.len()));
         }
         let mut progress =
-            resumed.unwrap_or(Progress { next_slab: 0, points, findings: audit.nothing(), consumer: Vec::new() });
+            resumed.unwrap_or(Checkpoint { next_slab: 0, points, findings: audit.nothing(), consumer: Vec::new() });
         let mut last_checkpoint = Instant::now();
         let (batch_len, first) = (self.batch_len(context), progress.next_slab);
         sweep::run(&mut store, batch_len, first, Some(&audit), context, &mut |store, slabs, findings| {

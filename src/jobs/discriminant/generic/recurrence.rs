@@ -1,8 +1,8 @@
 //! One slab from its sources. Above the leaves, each term of the operator is a contiguous run with one weight.
 
 use super::blocks::{Block, Blocks};
-use super::schedule::{Schedule, Source};
-use crate::kernel::{Recurrence, Scattered, Simd, Stream, WideInts};
+use super::schedule::{Schedule, SlabSource};
+use crate::kernel::{ExactRecurrence, Scattered, Simd, SourceStream, WideInts};
 use crate::{Error, Result};
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ pub fn slab(
     schedule: &Schedule,
     index: usize,
     piece: Range<usize>,
-    sources: &[(Source, Arc<WideInts>)],
+    sources: &[(SlabSource, Arc<WideInts>)],
     extra: usize,
     simd: Simd,
 ) -> Result<WideInts> {
@@ -24,8 +24,10 @@ pub fn slab(
         n: slab.degree,
         inner: find(schedule.level).map(|source| &*source.1),
         leaf_weights: (1..=schedule.blocks.leaf_level).map(|i| (slab.degree + 1 - i) as u32).collect(),
-        streams: whole.map(|(source, values)| Stream { values, shift: piece.start, weight: source.weight }).collect(),
-        kernel: Recurrence::new(simd, slab.divisor.into()),
+        streams: whole
+            .map(|(source, values)| SourceStream { values, shift: piece.start, weight: source.weight })
+            .collect(),
+        kernel: ExactRecurrence::new(simd, slab.divisor.into()),
         padded_tail: WideInts::new(0, extra),
         out: WideInts::new(piece.len(), extra),
         extra,
@@ -64,8 +66,8 @@ struct Walk<'a> {
     inner: Option<&'a WideInts>,
     leaf_weights: Vec<u32>,
     /// The terms that cover the whole of the current block.
-    streams: Vec<Stream<'a>>,
-    kernel: Recurrence,
+    streams: Vec<SourceStream<'a>>,
+    kernel: ExactRecurrence,
     padded_tail: WideInts,
     out: WideInts,
     extra: usize,
@@ -81,7 +83,7 @@ impl<'a> Walk<'a> {
         let (covering, heavier) = (self.streams.len(), block.heavier());
         for exponent in block.exponents() {
             if let (1, Some(tail)) = (exponent, tail) {
-                self.streams.push(Stream {
+                self.streams.push(SourceStream {
                     values: tail.values,
                     shift: tail.start.wrapping_sub(start as usize),
                     weight: tail.weight,
@@ -123,7 +125,7 @@ impl<'a> Walk<'a> {
             }
             self.padded_tail.fill(0..len - tail.len, 0);
             self.padded_tail.copy_from(len - tail.len, tail.values, tail.start, tail.len);
-            Stream { values: &self.padded_tail, shift: start.wrapping_neg(), weight: tail.weight }
+            SourceStream { values: &self.padded_tail, shift: start.wrapping_neg(), weight: tail.weight }
         });
         self.fits &= self.kernel.apply(&self.streams, padded, scattered.as_ref(), &mut self.out, start..start + len);
     }

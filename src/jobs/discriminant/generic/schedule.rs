@@ -29,7 +29,7 @@ pub struct Slab {
 }
 
 /// The source of a slab's term for a_(i−1)·∂/∂a_i; for `i` at the block's level, that of all the terms up to it.
-pub struct Source {
+pub struct SlabSource {
     pub slab: usize,
     pub i: usize,
     pub weight: u32,
@@ -114,7 +114,7 @@ impl Schedule {
     }
 
     /// Cayley's operator Σ (n + 1 − i)·a_(i−1)·∂/∂a_i annihilates the discriminant. Its term i = n gives the slab.
-    pub fn sources(&self, index: usize) -> Vec<Source> {
+    pub fn sources(&self, index: usize) -> Vec<SlabSource> {
         checkpoint();
         let slab = &self.slabs[index];
         if self.is_seed(slab) {
@@ -126,7 +126,7 @@ impl Schedule {
             let mut exponents = image;
             exponents[i] += u8::from(i > self.level);
             exponents[i.max(1) - 1] = exponents[i.max(1) - 1].checked_sub(u8::from(i > self.level + 1))?;
-            Some(Source {
+            Some(SlabSource {
                 slab: *self.places.get(&exponents)?,
                 i,
                 weight: (n + 1 - i) as u32 * u32::from(exponents[i]),

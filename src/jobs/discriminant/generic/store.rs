@@ -20,7 +20,7 @@ pub fn has_checkpoint(dir: &WorkDir) -> bool {
 }
 
 #[derive(Default)]
-struct Held {
+struct HeldSlab {
     resident: Option<Arc<WideInts>>,
     /// Its offset in its wave's file, and its checksum.
     stored: Option<(u64, u32)>,
@@ -28,7 +28,7 @@ struct Held {
 
 /// How far a run has come.
 #[derive(Clone)]
-pub struct Progress {
+pub struct Checkpoint {
     pub next_slab: usize,
     pub points: Points,
     pub findings: Findings,
@@ -39,7 +39,7 @@ pub struct Progress {
 pub struct Store<'a> {
     pub schedule: &'a Schedule,
     pub extra: usize,
-    held: BTreeMap<usize, Held>,
+    held: BTreeMap<usize, HeldSlab>,
     resident_bytes: usize,
     room: usize,
     work_dir: Option<&'a WorkDir>,
@@ -106,11 +106,11 @@ impl<'a> Store<'a> {
     pub fn insert(&mut self, index: usize, values: Arc<WideInts>) -> Result<()> {
         let held = match self.work_dir {
             Some(dir) if self.resident_bytes + self.bytes(index) > self.room => {
-                Held { resident: None, stored: Some(self.write(dir, index, &values)?) }
+                HeldSlab { resident: None, stored: Some(self.write(dir, index, &values)?) }
             }
             _ => {
                 self.resident_bytes += self.bytes(index);
-                Held { resident: Some(values), stored: None }
+                HeldSlab { resident: Some(values), stored: None }
             }
         };
         self.held.insert(index, held);
@@ -146,7 +146,7 @@ impl<'a> Store<'a> {
     }
 
     /// Between two waves, or at the end.
-    pub fn checkpoint(&mut self, progress: &Progress) -> Result<()> {
+    pub fn checkpoint(&mut self, progress: &Checkpoint) -> Result<()> {
         let Some(dir) = self.work_dir else { return Ok(()) };
         let Findings { terms, largest, values } = &progress.findings;
         let mut words = vec![
@@ -177,7 +177,7 @@ impl<'a> Store<'a> {
     }
 
     /// The last checkpoint, if it is whole and `accept` takes it.
-    pub fn resume(&mut self, accept: impl FnOnce(&Progress) -> bool) -> Option<Progress> {
+    pub fn resume(&mut self, accept: impl FnOnce(&Checkpoint) -> bool) -> Option<Checkpoint> {
         let (dir, variables) = (self.work_dir?, self.schedule.n + 1);
         let current = dir.load(STATE);
         let is_current = current.is_some();
@@ -197,9 +197,9 @@ impl<'a> Store<'a> {
         }
         let (consumer, slabs) = rest.split_at_checked(consumer as usize)?;
         let findings = Findings { terms, largest: u128::from(high) << 64 | u128::from(low), values };
-        let progress = Progress { next_slab: next_slab as usize, points, findings, consumer: consumer.to_vec() };
+        let progress = Checkpoint { next_slab: next_slab as usize, points, findings, consumer: consumer.to_vec() };
         for &[index, offset, checksum] in slabs.as_chunks().0 {
-            self.held.insert(index as usize, Held { resident: None, stored: Some((offset, checksum as u32)) });
+            self.held.insert(index as usize, HeldSlab { resident: None, stored: Some((offset, checksum as u32)) });
         }
         let before = self.schedule.slabs.get(..progress.next_slab).unwrap_or(&[]);
         let needed = (0..before.len()).filter(|&index| before[index].last_use >= before.len());

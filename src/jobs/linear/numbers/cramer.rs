@@ -1,7 +1,7 @@
 //! Cramer's rule: the determinant, and the adjugate times the right-hand sides. It needs half the modulus that lifting
 //! does, so it suits many right-hand sides, and long entries in a small matrix.
 
-use super::{Equations, singular};
+use super::{IntegerEquations, singular};
 use crate::domain::Context;
 use crate::integer::Int;
 use crate::jobs::det;
@@ -15,7 +15,7 @@ use crate::{Error, Result};
 use std::sync::Arc;
 
 /// By one elimination of (A | B) for each prime.
-pub fn modular(equations: &Arc<Equations>, context: &Context) -> Task<Solution> {
+pub fn modular(equations: &Arc<IntegerEquations>, context: &Context) -> Task<Solution> {
     let equations = equations.clone();
     let order = equations.matrix.rows();
     let task = images(&equations, Int::ONE, context).around(move |task, context| match task.run(context) {
@@ -30,7 +30,7 @@ pub fn modular(equations: &Arc<Equations>, context: &Context) -> Task<Solution> 
 
 /// The determinant and then the numerators by column. It meets a limit if the matrix is singular modulo one of the
 /// primes, none of which divides `avoid`.
-fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Vec<Int>> {
+fn images(equations: &IntegerEquations, avoid: Int, context: &Context) -> Task<Vec<Int>> {
     let (n, count) = (equations.matrix.rows(), equations.columns.len());
     let entry = |i: usize, j: usize| if j < n { &equations.matrix[(i, j)] } else { &equations.columns[j - n][i] };
     let augmented = Grid::par_from_fn(n, n + count, |i, j| entry(i, j).clone());
@@ -54,7 +54,7 @@ fn images(equations: &Equations, avoid: Int, context: &Context) -> Task<Vec<Int>
 }
 
 /// By a determinant for each unknown.
-pub fn by_determinants(equations: &Equations, context: &Context) -> Result<Task<Solution>> {
+pub fn by_determinants(equations: &IntegerEquations, context: &Context) -> Result<Task<Solution>> {
     let (matrix, n) = (&equations.matrix, equations.matrix.rows());
     let replaced = |column: &[Int], place: usize| {
         Grid::from_fn(n, n, |i, j| if j == place { column[i].clone() } else { matrix[(i, j)].clone() })

@@ -11,7 +11,7 @@ use crate::plan::{Choice, Estimate, Task};
 use crate::poly::Fraction;
 use crate::rates::SECONDS;
 use crate::reconstruct::lifting;
-use crate::reconstruct::lifting::{Factored, Solution, Work};
+use crate::reconstruct::lifting::{Factored, LiftingWork, Solution};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
@@ -24,7 +24,7 @@ const LONG_ENTRY_BITS: f64 = 5000.0;
 const LIFTING_SHARE: f64 = 0.03;
 
 /// A·X = B over the integers.
-struct Equations {
+struct IntegerEquations {
     matrix: Grid<Int>,
     /// Those of B.
     columns: Vec<Vec<Int>>,
@@ -63,7 +63,7 @@ pub fn over_one_denominator(matrix: &Entries) -> Option<(Grid<Int>, Int)> {
     Some((numbers.par_map(|entry| entry.numerator() * &(&scale / entry.denominator())), scale))
 }
 
-impl Equations {
+impl IntegerEquations {
     fn new(matrix: Grid<Int>, right: &Grid<Int>) -> Self {
         let columns = Vec::from_iter((0..right.columns()).map(|j| Vec::from_iter(right.column(j).cloned())));
         let bounds = lifting::Bounds::new(&integer_lengths(&matrix), &columns);
@@ -110,10 +110,11 @@ impl Equations {
     }
 }
 
-fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
+fn hensel(equations: Arc<IntegerEquations>, context: &Context) -> Task<Solution> {
     let (n, bits, unknowns) = (equations.matrix.rows(), equations.bits, equations.unknowns() as f64);
     let steps = 2.0 * bits / 29.0 + 2.0;
-    let work = Work { order: n, entry_bits: bits / n as f64, columns: equations.columns.len(), lifted_bits: bits };
+    let work =
+        LiftingWork { order: n, entry_bits: bits / n as f64, columns: equations.columns.len(), lifted_bits: bits };
     let seconds = work.seconds(context) + 0.5 * equations.finishing_seconds();
     let bytes = 40.0 * (n * n) as f64 + bits * (n as f64 / 8.0 + unknowns / 2.0) + work.bytes(context);
     let estimate = Estimate::new(Method::Hensel, seconds, bytes);
@@ -123,7 +124,7 @@ fn hensel(equations: Arc<Equations>, context: &Context) -> Task<Solution> {
     )
 }
 
-fn choose(equations: Arc<Equations>, context: &Context) -> Result<Task<Solution>> {
+fn choose(equations: Arc<IntegerEquations>, context: &Context) -> Result<Task<Solution>> {
     let (n, count) = (equations.matrix.rows(), equations.columns.len());
     let mut choice = Choice::new(context, format!("{n}×{n} system with {count} right-hand sides"))
         .kept("solve-numbers", |digest| {
@@ -156,7 +157,7 @@ pub fn plan(left: &Entries, right: &Entries, context: &Context) -> Result<Task<S
     let numbers = |matrix: &Entries| rationals(matrix).expect("it holds only numbers");
     match (left, right) {
         (Entries::Integers(left), Entries::Integers(right)) if !right.entries().is_empty() => {
-            choose(Equations::new(left.par_map(Int::clone), right).into(), context)
+            choose(IntegerEquations::new(left.par_map(Int::clone), right).into(), context)
         }
         _ => of_rationals(numbers(left), numbers(right), context),
     }
@@ -166,5 +167,5 @@ pub fn of_rationals(left: Grid<Rational>, right: Grid<Rational>, context: &Conte
     if right.entries().is_empty() {
         return Ok(Task::ready(Solution { numerators: vec![Vec::new(); right.columns()], denominator: Int::ONE }));
     }
-    choose(Equations::cleared(left, right).into(), context)
+    choose(IntegerEquations::cleared(left, right).into(), context)
 }

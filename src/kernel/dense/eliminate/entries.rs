@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 /// Invariant: `slots` has `order`² members, and each times `groups`, plus `group`, is an index into `inputs`.
 #[derive(Clone)]
-pub struct Entries<'a, V> {
+pub struct LaneEntries<'a, V> {
     inputs: &'a [V],
     slots: Cow<'a, [u32]>,
     order: usize,
@@ -13,7 +13,7 @@ pub struct Entries<'a, V> {
     group: usize,
 }
 
-impl<'a, V: bytemuck::Pod> Entries<'a, V> {
+impl<'a, V: bytemuck::Pod> LaneEntries<'a, V> {
     #[inline(always)]
     pub fn new(inputs: &'a [V], slots: &'a [u32], order: usize, groups: usize) -> Self {
         let mut highest = 0;

@@ -3,7 +3,7 @@
 //! Each block of four rows of −L, and of four columns of U, is a contiguous *panel*. A lane holds two neighbouring
 //! entries of a line, which halves the memory and lets them share the end of their reduction.
 
-use super::entries::Entries;
+use super::entries::LaneEntries;
 use super::{BLOCK, Block};
 use crate::kernel::lanes::montgomery::{Montgomery, SHORT_PRODUCTS};
 use crate::kernel::lanes::{Lanes, unrolled};
@@ -14,7 +14,7 @@ pub type Step<V> = [V; BLOCK];
 const STEPS_PER_FOLD: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
+enum Triangle {
     Lower,
     Upper,
 }
@@ -22,7 +22,7 @@ enum Side {
 /// Some rows of −L or columns of U, from `line` of a block on, where they cross the block `stage`.
 #[derive(Clone, Copy)]
 struct Tile {
-    side: Side,
+    side: Triangle,
     block: usize,
     line: usize,
     stage: usize,
@@ -30,12 +30,12 @@ struct Tile {
 
 /// The first block takes the remainder of the order, so that every later tile is whole.
 #[derive(Clone, Copy)]
-pub struct Blocks {
+pub struct PivotBlocks {
     pub first: usize,
     pub count: usize,
 }
 
-impl Blocks {
+impl PivotBlocks {
     pub fn new(order: usize) -> Self {
         Self { first: (order - 1) % BLOCK + 1, count: order.div_ceil(BLOCK) }
     }
@@ -58,24 +58,24 @@ impl Blocks {
 
     /// Every panel is followed by a step, since its high halves are read from a little further on.
     pub fn steps(self) -> usize {
-        panel(self.count, Side::Lower) + 1
+        panel(self.count, Triangle::Lower) + 1
     }
 }
 
 /// Where a panel starts. Block b has room for 2b steps on each side.
 #[inline(always)]
-fn panel(block: usize, side: Side) -> usize {
+fn panel(block: usize, side: Triangle) -> usize {
     2 * block * (block + side as usize) - 2 * block
 }
 
 /// An entry enters its sum unscaled, so everything past the first block comes out divided by R.
-pub struct Factors<'a, V> {
-    pub blocks: Blocks,
-    pub entries: Entries<'a, V>,
+pub struct CroutFactors<'a, V> {
+    pub blocks: PivotBlocks,
+    pub entries: LaneEntries<'a, V>,
     pub steps: &'a mut [Step<V>],
 }
 
-impl<V: Lanes> Factors<'_, V> {
+impl<V: Lanes> CroutFactors<'_, V> {
     /// Sixteen sums need the 32 registers that come with eight lanes.
     const WHOLE_TILES: bool = V::WIDTH == 8;
 
@@ -96,10 +96,10 @@ impl<V: Lanes> Factors<'_, V> {
             return tile;
         }
         if Self::WHOLE_TILES {
-            tile = self.sums::<4, BLOCK>(m, Tile { side: Side::Lower, block, line: 0, stage }).0;
+            tile = self.sums::<4, BLOCK>(m, Tile { side: Triangle::Lower, block, line: 0, stage }).0;
         } else {
             for (half, rows) in tile.as_chunks_mut().0.iter_mut().enumerate() {
-                *rows = self.sums::<2, BLOCK>(m, Tile { side: Side::Lower, block, line: 2 * half, stage }).0;
+                *rows = self.sums::<2, BLOCK>(m, Tile { side: Triangle::Lower, block, line: 2 * half, stage }).0;
             }
         }
         unrolled!(i < BLOCK => tile[i].iter_mut().for_each(#[inline(always)] |entry| *entry = m.reduce_short(m.fold(*entry))));
@@ -124,13 +124,17 @@ impl<V: Lanes> Factors<'_, V> {
         multiplier: &[[V; W]; W],
     ) {
         let pieces = (stage + 1) * BLOCK / LINES..self.blocks.count * BLOCK / LINES;
-        let tile =
-            |side: Side, piece: usize| Tile { side, block: piece * LINES / BLOCK, line: piece * LINES % BLOCK, stage };
-        for tile in pieces.clone().map(|piece| tile(Side::Upper, piece)) {
+        let tile = |side: Triangle, piece: usize| Tile {
+            side,
+            block: piece * LINES / BLOCK,
+            line: piece * LINES % BLOCK,
+            stage,
+        };
+        for tile in pieces.clone().map(|piece| tile(Triangle::Upper, piece)) {
             let (sums, products) = self.sums::<LINES, W>(m, tile);
             self.store(m, tile, sums, products);
         }
-        for tile in pieces.map(|piece| tile(Side::Lower, piece)) {
+        for tile in pieces.map(|piece| tile(Triangle::Lower, piece)) {
             let (mut sums, products) = self.sums::<LINES, W>(m, tile);
             if stage > 0 {
                 unrolled!(i < LINES => unrolled!(j < W => sums[i][j] = m.reduce_loosely(sums[i][j])));
@@ -154,11 +158,11 @@ impl<V: Lanes> Factors<'_, V> {
         let (along, across) = (self.blocks.start(block) + line, self.blocks.start(stage));
         // Only the first stage is narrow.
         let depth = if W < BLOCK { 0 } else { self.blocks.depth(stage) };
-        let other_side = if side == Side::Lower { Side::Upper } else { Side::Lower };
+        let other_side = if side == Triangle::Lower { Triangle::Upper } else { Triangle::Lower };
         let mut near = &self.steps[panel(block, side)..][..depth + 1];
         let mut other = &self.steps[panel(stage, other_side)..][..depth + 1];
         let mut sums = [[V::zero(); W]; LINES];
-        if side == Side::Lower {
+        if side == Triangle::Lower {
             sums = self.entries.rectangle(along, across);
         } else {
             let rows = self.entries.rectangle::<W, LINES>(across, along);
@@ -214,7 +218,7 @@ impl<V: Lanes> Factors<'_, V> {
         self.entries.swap_rows(rows);
         let [a, b] = rows
             .map(|row| row + BLOCK - self.blocks.first)
-            .map(|row| panel(row / BLOCK, Side::Lower) * BLOCK + row % BLOCK);
+            .map(|row| panel(row / BLOCK, Triangle::Lower) * BLOCK + row % BLOCK);
         (0..self.blocks.depth(stage)).for_each(|k| self.steps.as_flattened_mut().swap(a + k * BLOCK, b + k * BLOCK));
     }
 }

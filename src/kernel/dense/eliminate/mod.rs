@@ -11,8 +11,8 @@ use crate::kernel::lanes::montgomery::Montgomery;
 use crate::kernel::lanes::simd::on_lanes;
 use crate::kernel::lanes::{Lanes, lanes_in};
 use crate::kernel::{Batch, LaneField};
-use entries::Entries;
-use factors::{Blocks, Factors, Step};
+use entries::LaneEntries;
+use factors::{CroutFactors, PivotBlocks, Step};
 use pivot::RowSearch;
 
 const BLOCK: usize = 4;
@@ -40,7 +40,7 @@ fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], bat
     if order == 0 {
         return outputs.fill(m.one);
     }
-    let (blocks, entries) = (Blocks::new(order), Entries::new(inputs, slots, order, groups));
+    let (blocks, entries) = (PivotBlocks::new(order), LaneEntries::new(inputs, slots, order, groups));
     // This makes up for the factor 1/R in each row past the first block.
     outputs.fill(m.pow(m.radix, order - blocks.first));
     let lockstep = (LOCKSTEP_BYTES / (blocks.steps() * size_of::<Step<V>>())).clamp(1, MAX_LOCKSTEP.min(groups));
@@ -48,7 +48,7 @@ fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], bat
     let mut cofactors = [[[V::zero(); BLOCK]; BLOCK]; MAX_LOCKSTEP];
     let mut members = Vec::with_capacity(lockstep);
     for (steps, cofactors) in steps.chunks_exact_mut(blocks.steps()).zip(&mut cofactors) {
-        let factors = Factors { blocks, entries: entries.clone(), steps };
+        let factors = CroutFactors { blocks, entries: entries.clone(), steps };
         members.push(Member { factors, cofactors, apart: 0 });
     }
     for (first, results) in (0..).step_by(lockstep).zip(outputs.chunks_mut(lockstep)) {
@@ -75,7 +75,7 @@ fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], bat
 
 #[cold]
 #[inline(never)]
-fn redo_apart<V: Lanes>(field: &LaneField, lane: usize, order: usize, entries: &Entries<V>) -> u64 {
+fn redo_apart<V: Lanes>(field: &LaneField, lane: usize, order: usize, entries: &LaneEntries<V>) -> u64 {
     let mut batch = Batch { groups: 1, ..Batch::default() };
     for (place, entry) in batch.inputs.words_mut(order * order).iter_mut().enumerate() {
         *entry = entries.get(place / order, place % order).words()[lane];
@@ -85,7 +85,7 @@ fn redo_apart<V: Lanes>(field: &LaneField, lane: usize, order: usize, entries: &
 }
 
 struct Member<'a, V> {
-    factors: Factors<'a, V>,
+    factors: CroutFactors<'a, V>,
     cofactors: &'a mut Block<V>,
     /// The lanes whose pivot vanished where the others' did not. Their results are meaningless.
     apart: u32,
@@ -142,7 +142,7 @@ fn exchange_rows<V: Lanes>(
     m: &Montgomery<V>,
     field: &LaneField,
     stage: usize,
-    factors: &mut Factors<V>,
+    factors: &mut CroutFactors<V>,
     live: &mut u32,
 ) -> bool {
     let blocks = factors.blocks;

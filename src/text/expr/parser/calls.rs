@@ -5,7 +5,7 @@ use crate::domain::atom;
 use crate::integer::{Int, Rational};
 use crate::poly::Fraction;
 use crate::text::expr::euler;
-use crate::text::expr::lexer::{Kind, Token};
+use crate::text::expr::lexer::{Token, TokenKind};
 use crate::text::input::scan::closing_bracket;
 use crate::text::input::spelling::{Blanks, INDEX_HINT, canonical, is_function};
 use crate::text::limits::MAX_EXPANSION;
@@ -86,7 +86,7 @@ impl Parser<'_> {
         let is_mathematica = self.text(self.token) == "[";
         let (mut power, mut index) = (1, 2);
         let mut arguments = if spelling.starts_with(['\\', '√']) {
-            if self.token.kind == Kind::Power {
+            if self.token.kind == TokenKind::Power {
                 self.advance();
                 let exponent = self.atom()?;
                 power = Some(self.integer_exponent(exponent, start)?).filter(|&power| power > 0).ok_or_else(|| {
@@ -156,11 +156,11 @@ impl Parser<'_> {
 
     /// In LaTeX, a bracket or else all that stands side by side up to the next function: `\sin 2\theta \cos\theta`.
     fn operand(&mut self) -> Result<Fraction> {
-        if self.token.kind == Kind::Open {
+        if self.token.kind == TokenKind::Open {
             return self.atom().map(Factor::into_fraction);
         }
         let mut product = self.factor()?.into_fraction();
-        while matches!(self.token.kind, Kind::Name | Kind::Fraction) && self.text(self.token) != "e" {
+        while matches!(self.token.kind, TokenKind::Name | TokenKind::Fraction) && self.text(self.token) != "e" {
             if !product.variables().is_empty() {
                 self.source.note_guess(
                     "all that stands side by side after a function is read as its argument; brackets would tell",
@@ -175,7 +175,7 @@ impl Parser<'_> {
     pub(super) fn arguments(&mut self, is_polynomial: bool) -> Result<Vec<Fraction>> {
         let mut arguments = Vec::new();
         let is_square = self.text(self.token) == "[";
-        while arguments.is_empty() || self.token.kind == Kind::Comma {
+        while arguments.is_empty() || self.token.kind == TokenKind::Comma {
             self.advance();
             if is_polynomial
                 && ["modulus", "domain"].contains(&self.text(self.token))

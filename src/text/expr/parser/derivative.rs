@@ -4,7 +4,7 @@ use super::{Parser, as_integer};
 use crate::integer::Int;
 use crate::poly::{Fraction, Var};
 use crate::slices::Sorting;
-use crate::text::expr::lexer::Kind;
+use crate::text::expr::lexer::TokenKind;
 use crate::{Error, Result};
 
 impl Parser<'_> {
@@ -13,12 +13,12 @@ impl Parser<'_> {
         self.advance();
         let mut arguments = vec![self.sum()?];
         let mut listed = Vec::new();
-        while self.token.kind == Kind::Comma {
+        while self.token.kind == TokenKind::Comma {
             self.advance();
             if self.text(self.token) == "Tuple" {
                 self.advance();
             }
-            if self.token.kind == Kind::Open {
+            if self.token.kind == TokenKind::Open {
                 listed.extend(self.arguments(false)?);
             } else {
                 listed.push(self.sum()?);

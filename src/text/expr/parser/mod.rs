@@ -14,7 +14,7 @@ mod real_root;
 
 pub use atoms::read_atom;
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Lexer, Token, TokenKind};
 use super::names::Variables;
 use super::sum::{Product, Sum};
 use super::{ambiguity, plain};
@@ -68,10 +68,10 @@ impl<'a> Parser<'a> {
         crate::sys::checkpoint();
         let piece = |span: &Span| {
             let (mut lexer, previous) =
-                (Lexer::new(source, span.clone()), Token { kind: Kind::Open, start: span.start, end: span.start });
+                (Lexer::new(source, span.clone()), Token { kind: TokenKind::Open, start: span.start, end: span.start });
             let mut parser = Self { source, variables, token: lexer.next(), lexer, previous, depth: 0 };
             let terms = parser.terms()?;
-            if parser.token.kind == Kind::End { Ok(terms) } else { Err(parser.unexpected("an operator")) }
+            if parser.token.kind == TokenKind::End { Ok(terms) } else { Err(parser.unexpected("an operator")) }
         };
         let sum = if span.len() < 2 * Source::PIECE {
             Sum::finish(&mut [piece(&span)?])
@@ -100,7 +100,7 @@ impl<'a> Parser<'a> {
             .map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.into() })
             .collect();
         let message = match self.token.kind {
-            Kind::End => format!("expected {wanted}, but the expression ends here"),
+            TokenKind::End => format!("expected {wanted}, but the expression ends here"),
             _ => format!("expected {wanted}, found `{found}`"),
         };
         let error = self.source.error(self.token.span(), message);
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
             }
             "," | ";" => error.hint("check the brackets, and write decimals with a point"),
             _ if found.starts_with('\\') => error.hint(FUNCTION_HINT),
-            _ if self.token.kind == Kind::End => error.hint("an entry or an operand is missing"),
+            _ if self.token.kind == TokenKind::End => error.hint("an entry or an operand is missing"),
             _ => error.hint("expressions have numbers, variables, + - * / ^ and brackets"),
         }
     }
@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
                 let product = self.product(&mut sum.powers)?;
                 limits::check_degree(sum.push(product)).map_err(self.since(term_start))?;
             }
-            if !matches!(self.token.kind, Kind::Plus | Kind::Minus) {
+            if !matches!(self.token.kind, TokenKind::Plus | TokenKind::Minus) {
                 return Ok(sum);
             }
         }
@@ -158,7 +158,7 @@ impl<'a> Parser<'a> {
             return Ok(false);
         }
         self.lexer.seek(at);
-        self.token = Token { kind: Kind::Integer, start: at - 1, end: at };
+        self.token = Token { kind: TokenKind::Integer, start: at - 1, end: at };
         self.advance();
         Ok(true)
     }
@@ -194,15 +194,15 @@ impl<'a> Parser<'a> {
                 }
             }
             match self.token.kind {
-                Kind::Times | Kind::Divide => divide = self.advance().kind == Kind::Divide,
-                Kind::Name
-                | Kind::Open
-                | Kind::Call
-                | Kind::Function
-                | Kind::Fraction
-                | Kind::Integer
-                | Kind::Decimal
-                | Kind::Hexadecimal => {
+                TokenKind::Times | TokenKind::Divide => divide = self.advance().kind == TokenKind::Divide,
+                TokenKind::Name
+                | TokenKind::Open
+                | TokenKind::Call
+                | TokenKind::Function
+                | TokenKind::Fraction
+                | TokenKind::Integer
+                | TokenKind::Decimal
+                | TokenKind::Hexadecimal => {
                     divide = ambiguity::side_by_side(self.source, first, self.previous, self.token, divide)?;
                 }
                 _ => {
@@ -228,8 +228,8 @@ impl<'a> Parser<'a> {
     #[inline]
     fn signs(&mut self) -> bool {
         let mut negative = false;
-        while matches!(self.token.kind, Kind::Plus | Kind::Minus) {
-            negative ^= self.advance().kind == Kind::Minus;
+        while matches!(self.token.kind, TokenKind::Plus | TokenKind::Minus) {
+            negative ^= self.advance().kind == TokenKind::Minus;
         }
         negative
     }
@@ -248,7 +248,7 @@ impl<'a> Parser<'a> {
         let has_denominator =
             text.get(self.token.end) == Some(&b'/') && digits_end(self.token.end + 1) > self.token.end + 1;
         let end = if has_denominator { digits_end(self.token.end + 1) } else { self.token.end };
-        let is_monomial = self.token.kind == Kind::Integer && text.get(end).is_some_and(u8::is_ascii_alphabetic);
+        let is_monomial = self.token.kind == TokenKind::Integer && text.get(end).is_some_and(u8::is_ascii_alphabetic);
         let mut value = self.atom()?;
         if is_monomial {
             if has_denominator {
@@ -257,7 +257,7 @@ impl<'a> Parser<'a> {
                 value = self.quotient(value.into_fraction(), below, start)?;
             }
             value = value.into_fraction().times(self.atom()?.into_fraction()).into();
-            if self.token.kind == Kind::Power {
+            if self.token.kind == TokenKind::Power {
                 self.source.note_guess("as in Singular, `2x^2` is read as (2x)^2; write `2*x^2` for the other reading");
             }
         }
@@ -266,7 +266,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn powers_of(&mut self, mut base: Factor, start: usize) -> Result<Factor> {
-        while self.token.kind == Kind::Power {
+        while self.token.kind == TokenKind::Power {
             self.advance();
             let exponent = self.exponent()?;
             base = self.raise(base, exponent, start)?;
@@ -297,7 +297,7 @@ impl<'a> Parser<'a> {
         let (start, negative) = (self.token.start, self.signs());
         self.single_digit_in_latex()?;
         let mut value = self.atom()?;
-        if self.token.kind == Kind::Power && !self.source.dialect.raises_from_the_left() {
+        if self.token.kind == TokenKind::Power && !self.source.dialect.raises_from_the_left() {
             ambiguity::tower(self.source);
             value = self.nested(|parser| parser.powers_of(value, start))?;
         }
@@ -328,7 +328,7 @@ impl<'a> Parser<'a> {
     #[inline]
     fn single_digit_in_latex(&self) -> Result<()> {
         if self.source.dialect == Dialect::Latex
-            && matches!(self.token.kind, Kind::Integer | Kind::Decimal)
+            && matches!(self.token.kind, TokenKind::Integer | TokenKind::Decimal)
             && self.token.span().len() > 1
         {
             return Err(self
@@ -351,10 +351,10 @@ impl<'a> Parser<'a> {
     #[inline]
     fn atom(&mut self) -> Result<Factor> {
         match self.token.kind {
-            Kind::Integer => {
+            TokenKind::Integer => {
                 Ok(Factor::Integer(decimal::parse(self.text(self.token).as_bytes()))).inspect(|_| _ = self.advance())
             }
-            Kind::Name => {
+            TokenKind::Name => {
                 let token = self.advance();
                 self.variables
                     .letter(self.text(token))
@@ -369,7 +369,7 @@ impl<'a> Parser<'a> {
             &[(var, 1)] => return Ok(Factor::Power(var, 1)),
             powers => powers.to_vec(),
         };
-        if self.token.kind == Kind::Power && self.source.dialect == Dialect::Macaulay2 {
+        if self.token.kind == TokenKind::Power && self.source.dialect == Dialect::Macaulay2 {
             // Its display writes this sign only after a subscripted name, or a long one.
             let Some(last) = powers.last_mut().filter(|_| self.text(token).contains('_')) else {
                 let error = self.source.error(token.span(), "this name could be a variable, or a product of powers");
@@ -394,33 +394,38 @@ impl<'a> Parser<'a> {
         }
         if !matches!(
             self.token.kind,
-            Kind::Decimal | Kind::Hexadecimal | Kind::Open | Kind::Call | Kind::Function | Kind::Fraction
+            TokenKind::Decimal
+                | TokenKind::Hexadecimal
+                | TokenKind::Open
+                | TokenKind::Call
+                | TokenKind::Function
+                | TokenKind::Fraction
         ) {
             return Err(self.unexpected("a number, a variable or `(`"));
         }
         let token = self.advance();
         match token.kind {
-            Kind::Decimal => self.decimal(token).map(Factor::from),
-            Kind::Fraction if self.token.kind == Kind::Integer && self.token.span().len() == 2 => {
+            TokenKind::Decimal => self.decimal(token).map(Factor::from),
+            TokenKind::Fraction if self.token.kind == TokenKind::Integer && self.token.span().len() == 2 => {
                 // Each digit is an argument.
                 let digits = self.advance();
                 let [above, below] =
                     [0, 1].map(|place| decimal::parse(&self.text(digits).as_bytes()[place..=place]).into());
                 self.quotient(above, below, token.start)
             }
-            Kind::Fraction => {
+            TokenKind::Fraction => {
                 let [above, below] = [(); 2].map(|()| self.single_digit_in_latex().and_then(|()| self.atom()));
                 self.quotient(above?.into_fraction(), below?.into_fraction(), token.start)
             }
-            Kind::Hexadecimal => {
+            TokenKind::Hexadecimal => {
                 let value = BigInt::parse_bytes(&self.text(token).as_bytes()["0x".len()..], 16);
                 Ok(Factor::Integer(value.expect("the lexer took only digits").into()))
             }
-            Kind::Call => self.call(token),
-            Kind::Function => self.function(token).map(Factor::from),
+            TokenKind::Call => self.call(token),
+            TokenKind::Function => self.function(token).map(Factor::from),
             _ => {
                 let mut value = Factor::from(self.sum()?);
-                if self.token.kind == Kind::Over {
+                if self.token.kind == TokenKind::Over {
                     self.advance();
                     let below = self.sum()?;
                     value = self.quotient(value.into_fraction(), below, token.start)?;
@@ -445,7 +450,7 @@ impl<'a> Parser<'a> {
     }
 
     fn close(&mut self) -> Result<()> {
-        if self.token.kind != Kind::Close {
+        if self.token.kind != TokenKind::Close {
             return Err(self.unexpected("an operator or a closing bracket"));
         }
         self.advance();

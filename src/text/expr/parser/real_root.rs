@@ -12,12 +12,12 @@ const LEAST_SURE_PART: f64 = 1e-9;
 
 /// A real number, or for an expression in parameters one that has its sign.
 #[derive(Clone, Copy)]
-struct Estimate {
+struct Approximation {
     value: f64,
     has_parameters: bool,
 }
 
-impl Estimate {
+impl Approximation {
     const ONE: Self = Self { value: 1.0, has_parameters: false };
 
     fn times_power(self, base: Self, exponent: f64) -> Self {
@@ -28,29 +28,29 @@ impl Estimate {
     }
 }
 
-fn of_integer(integer: &Int) -> Option<Estimate> {
-    Some(Estimate { value: integer.big().to_f64()?, ..Estimate::ONE })
+fn of_integer(integer: &Int) -> Option<Approximation> {
+    Some(Approximation { value: integer.big().to_f64()?, ..Approximation::ONE })
 }
 
 /// Parameters count as positive.
-fn of_name(name: &str) -> Option<Estimate> {
+fn of_name(name: &str) -> Option<Approximation> {
     if !is_atom(name) {
-        return Some(Estimate { has_parameters: true, ..Estimate::ONE });
+        return Some(Approximation { has_parameters: true, ..Approximation::ONE });
     }
     let Atom { function, arguments } = read_atom(name).ok()?;
     let values = arguments.expressions.iter().map(|argument| of_fraction(argument, &arguments.names));
     match (function.as_str(), &values.collect::<Option<Vec<_>>>()?[..]) {
-        ("sqrt", &[radicand]) if radicand.value > 0.0 => Some(Estimate::ONE.times_power(radicand, 0.5)),
+        ("sqrt", &[radicand]) if radicand.value > 0.0 => Some(Approximation::ONE.times_power(radicand, 0.5)),
         ("root", &[radicand, index]) if radicand.value > 0.0 => {
-            Some(Estimate::ONE.times_power(radicand, 1.0 / index.value))
+            Some(Approximation::ONE.times_power(radicand, 1.0 / index.value))
         }
-        ("exp", &[exponent]) => Some(Estimate { value: exponent.value.exp(), ..exponent }),
+        ("exp", &[exponent]) => Some(Approximation { value: exponent.value.exp(), ..exponent }),
         _ => None,
     }
 }
 
-fn of_poly(poly: &Poly, variables: &[Option<Estimate>]) -> Option<Estimate> {
-    let mut sum = Estimate { value: 0.0, has_parameters: false };
+fn of_poly(poly: &Poly, variables: &[Option<Approximation>]) -> Option<Approximation> {
+    let mut sum = Approximation { value: 0.0, has_parameters: false };
     let mut size = 0.0;
     for (key, coefficient) in poly.terms() {
         let mut term = of_integer(coefficient);
@@ -58,7 +58,8 @@ fn of_poly(poly: &Poly, variables: &[Option<Estimate>]) -> Option<Estimate> {
             term = term.zip(variables[var as usize]).map(|(term, base)| term.times_power(base, exponent as f64));
         });
         let term = term?;
-        sum = Estimate { value: sum.value + term.value, has_parameters: sum.has_parameters || term.has_parameters };
+        sum =
+            Approximation { value: sum.value + term.value, has_parameters: sum.has_parameters || term.has_parameters };
         size += term.value.abs();
     }
     // With parameters, only terms that are all of one sign tell the sign.
@@ -66,7 +67,7 @@ fn of_poly(poly: &Poly, variables: &[Option<Estimate>]) -> Option<Estimate> {
     (sum.value.abs() >= least_part * size).then_some(sum)
 }
 
-fn of_fraction(fraction: &Fraction, names: &[String]) -> Option<Estimate> {
+fn of_fraction(fraction: &Fraction, names: &[String]) -> Option<Approximation> {
     let mut variables = vec![None; names.len()];
     fraction.variables().into_iter().for_each(|var| variables[var as usize] = of_name(&names[var as usize]));
     let number = fraction.constant();

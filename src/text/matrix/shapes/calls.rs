@@ -1,7 +1,7 @@
 //! Matrices built by a constructor, such as `Matrix(R, 2, 2, [...])`, and Singular's two forms.
 
 use super::lists::{self, Flat};
-use super::{Form, Row, column, filled, filled_in_order};
+use super::{Row, TextForm, column, filled, filled_in_order};
 use crate::Result;
 use crate::text::input::ledger::Reason;
 use crate::text::input::rings;
@@ -254,7 +254,7 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         }
         _ => return Ok(None),
     };
-    source.form = Form::Constructor;
+    source.form = TextForm::Constructor;
     source.recognise(Dialect::Singular);
     Ok(Some(rows))
 }

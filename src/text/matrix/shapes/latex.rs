@@ -1,6 +1,6 @@
 //! LaTeX's matrix environments, and plain TeX's `\pmatrix`.
 
-use super::{Form, Row};
+use super::{Row, TextForm};
 use crate::Result;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::Span;
@@ -86,6 +86,6 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         }
     }
     source.dialect = Dialect::Latex;
-    source.form = Form::Latex;
+    source.form = TextForm::Latex;
     Ok(Some(rows))
 }

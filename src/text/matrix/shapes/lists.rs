@@ -1,6 +1,6 @@
 //! Matrices in brackets: nested lists, rows between semicolons, and displays with one bracketed row a line.
 
-use super::{Form, Row, column, refuse_damage, transposed};
+use super::{Row, TextForm, column, refuse_damage, transposed};
 use crate::Result;
 use crate::sys::parallel::*;
 use crate::text::input::ledger::Reason;
@@ -25,7 +25,7 @@ pub fn rows(source: &mut Source, whole: &Span) -> Result<Option<Vec<Row>>> {
         inside
             .is_some_and(|inside| source.split(inside, b',').is_ok_and(|items| items.len() > 1) || text.ends_with(",)"))
     };
-    let form = if source.form == Form::Json { Form::Json } else { Form::Brackets };
+    let form = if source.form == TextForm::Json { TextForm::Json } else { TextForm::Brackets };
     let read: fn(&mut Source, &Span) -> Result<Vec<Row>> = match text.as_bytes().first() {
         Some(b'{') if without_degree(text).starts_with('|') => macaulay2_display,
         Some(b'{') if text[1..].trim_start().starts_with('"') => json_object,
@@ -168,8 +168,8 @@ pub fn bracketed(source: &mut Source, whole: &Span, openers: &str, flat: Flat) -
     let [row] = &rows[..] else { return Ok(rows) };
     let has_commas = row.cells.len() > 1 && source.text[row.cells[0].end..row.cells[1].start].contains(',');
     let is_column = has_commas && !has_semicolon && is_column(source, flat, row.cells.len());
-    if source.form == Form::Brackets && (has_commas || row.cells.len() == 1) {
-        source.form = Form::FlatList;
+    if source.form == TextForm::Brackets && (has_commas || row.cells.len() == 1) {
+        source.form = TextForm::FlatList;
     }
     Ok(if is_column { column(rows.remove(0).cells) } else { rows })
 }
@@ -267,7 +267,7 @@ fn side_by_side(source: &mut Source, lists: &[Span], whole: &Span) -> Result<Vec
         let block = bracketed(source, list, "[", flat)?;
         columns.extend(transposed(source, &block, list)?);
     }
-    source.form = Form::Brackets;
+    source.form = TextForm::Brackets;
     transposed(source, &columns, whole)
 }
 

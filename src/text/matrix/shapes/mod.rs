@@ -10,7 +10,7 @@ use crate::text::input::ledger::Reason;
 use crate::text::input::scan::Span;
 use crate::text::input::spreadsheet;
 use crate::text::limits::MAX_FILLED;
-use crate::text::{Dialect, Form, Source, limits};
+use crate::text::{Dialect, Source, TextForm, limits};
 use crate::{Error, Result};
 
 /// The shape that a matrix must have.
@@ -56,7 +56,7 @@ pub fn rows_in(source: &mut Source, body: Span) -> Result<Vec<Row>> {
         body.start += 1;
     }
     if let Some(rows) = calls::rows(source, &body)? {
-        source.form = Form::Constructor;
+        source.form = TextForm::Constructor;
         return Ok(rows);
     }
     if matches!(source.dialect, Dialect::Table | Dialect::Labelled | Dialect::DecimalComma) {

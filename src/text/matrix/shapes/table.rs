@@ -1,6 +1,6 @@
 //! Plain tables: one row a line, with commas, semicolons, tabs or blanks between the cells.
 
-use super::{Form, Row, labels, refuse_damage};
+use super::{Row, TextForm, labels, refuse_damage};
 use crate::Result;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::{Span, in_order};
@@ -128,8 +128,8 @@ pub fn rows(source: &mut Source, body: Span) -> Result<Vec<Row>> {
         return Err(source.error(0..0, "the input is empty"));
     }
     let delimiter = delimiter(source, &lines);
-    if source.form != Form::Json {
-        source.form = Form::Table { has_delimiters: delimiter.is_some() };
+    if source.form != TextForm::Json {
+        source.form = TextForm::Table { has_delimiters: delimiter.is_some() };
     }
     let row = |line: &Span| {
         let content = source.span_of(source.at(line).trim_end_matches([';', ' ']));

@@ -22,12 +22,12 @@ use crate::slices::split_into;
 use crate::sys::parallel::*;
 use crate::units::{bytes, count};
 use crate::{Error, Result, check};
-use probe::Probe;
-use record::{Chosen, Pass};
-use region::Region;
-use ring::Ring;
+use probe::PassCheck;
+use record::{Chosen, PassRecord};
+use region::TermRegion;
+use ring::RingBuffer;
 use std::sync::Arc;
-use walk::{Piece, Setting};
+use walk::{PassSetting, Piece};
 use zeros::Zeros;
 
 /// About 1.3% of the coefficients are zero, and most gaps between them fit in a byte.
@@ -42,8 +42,8 @@ const OUTER_VARIABLES: usize = 7;
 const LOWEST_LEVEL: usize = 9;
 
 pub struct Passes {
-    region: Region,
-    ring: Ring,
+    region: TermRegion,
+    ring: RingBuffer,
     primes: Vec<Prime>,
     checks: usize,
     chosen: Vec<Chosen>,
@@ -73,9 +73,9 @@ impl Passes {
     /// The checks are shared out among the passes. `None` among the monomials is one that cannot occur.
     pub fn new(n: usize, checks: usize, monomials: &[Option<Exponents>]) -> Self {
         let level = slab_level(n).min(n.saturating_sub(OUTER_VARIABLES).max(LOWEST_LEVEL));
-        let region = Region::new(Schedule::new(n, level, Order::Compact).into());
+        let region = TermRegion::new(Schedule::new(n, level, Order::Compact).into());
         let chosen = monomials.iter().map(|&monomial| region.locate(monomial?)).collect();
-        Self { ring: Ring::new(&region), primes: primes(n), region, checks, chosen }
+        Self { ring: RingBuffer::new(&region), primes: primes(n), region, checks, chosen }
     }
 
     /// No pass goes unchecked unless all do.
@@ -119,7 +119,7 @@ impl Passes {
         let seeds = sweep::layers(seeds, extra_digits(seeds), context)?;
         context.monitor.expect((in_shard.len() * self.len()) as u64);
         for &index in &in_shard {
-            let stored = dir.and_then(|dir| Pass::load(dir, index, self.primes[index], &self.chosen));
+            let stored = dir.and_then(|dir| PassRecord::load(dir, index, self.primes[index], &self.chosen));
             let pass = match stored.filter(|pass| pass.checks >= self.checks_of(index)) {
                 Some(pass) => {
                     resumed += 1;
@@ -151,15 +151,15 @@ impl Passes {
         })
     }
 
-    fn pass(&self, index: usize, seeds: &[Arc<WideInts>], context: &Context) -> Result<Pass> {
+    fn pass(&self, index: usize, seeds: &[Arc<WideInts>], context: &Context) -> Result<PassRecord> {
         if self.memory() > context.memory {
             return Err(over_the_budget(self.region.schedule.n, self.memory(), context));
         }
         let (region, prime, checks) = (&self.region, self.primes[index], self.checks_of(index));
-        let probe = Probe::new(region, prime, checks, context.simd, &mut context.random());
-        let setting = Setting { region, probe: &probe, seeds, prime, simd: context.simd };
+        let probe = PassCheck::new(region, prime, checks, context.simd, &mut context.random());
+        let setting = PassSetting { region, probe: &probe, seeds, prime, simd: context.simd };
         let zeros = Zeros::with_capacity(self.zero_bytes() as usize);
-        let mut pass = Pass { checks, residues: vec![0; self.chosen.len()], zeros };
+        let mut pass = PassRecord { checks, residues: vec![0; self.chosen.len()], zeros };
         let (mut held, mut sums, mut done) = (vec![0; self.ring.capacity], vec![0; probe.columns], 0);
         context.steps(&self.ring.batches, |batch| {
             let ranges = batch

@@ -3,7 +3,7 @@
 //! The missing half of the terms takes at a point the value that the computed half takes at the reversed point. So each
 //! check has two *columns*, and the monomials with e₀ = eₙ are left out of the second.
 
-use super::region::Region;
+use super::region::TermRegion;
 use crate::field::{Field, ScalarField};
 use crate::jobs::discriminant::generic::blocks::{Block, Monomial};
 use crate::jobs::discriminant::generic::schedule::Exponents;
@@ -12,8 +12,8 @@ use crate::random::Random;
 use crate::upoly::UPoly;
 use std::sync::OnceLock;
 
-pub struct Probe<'a> {
-    region: &'a Region,
+pub struct PassCheck<'a> {
+    region: &'a TermRegion,
     prime: Prime,
     simd: Simd,
     pub columns: usize,
@@ -23,8 +23,8 @@ pub struct Probe<'a> {
     tables: Vec<OnceLock<Vec<u32>>>,
 }
 
-impl<'a> Probe<'a> {
-    pub fn new(region: &'a Region, prime: Prime, checks: usize, simd: Simd, random: &mut Random) -> Self {
+impl<'a> PassCheck<'a> {
+    pub fn new(region: &'a TermRegion, prime: Prime, checks: usize, simd: Simd, random: &mut Random) -> Self {
         let n = region.schedule.n;
         let points: Vec<Vec<u32>> =
             (0..=n).map(|_| (0..checks).map(|_| random.u64(1..prime.get().into()) as u32).collect()).collect();

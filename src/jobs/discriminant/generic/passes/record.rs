@@ -9,7 +9,7 @@ const PREFIX: &str = "recurrence.pass-";
 /// It covers the layout of the record, the primes and the order of the places.
 const FORMAT: u64 = 1;
 
-pub struct Pass {
+pub struct PassRecord {
     /// The points at which it was checked.
     pub checks: usize,
     /// Those of the chosen coefficients.
@@ -31,7 +31,7 @@ fn identity(prime: Prime, chosen: &[Chosen]) -> Vec<u8> {
     [FORMAT, prime.get().into(), chosen.len() as u64].into_iter().chain(places).flat_map(u64::to_le_bytes).collect()
 }
 
-impl Pass {
+impl PassRecord {
     /// The identity, the count of checks and the residues in 32 bits each, and then the zeros.
     pub fn save(&self, dir: &WorkDir, index: usize, prime: Prime, chosen: &[Chosen]) -> Result<()> {
         let mut bytes = identity(prime, chosen);

@@ -28,7 +28,7 @@ fn rank(&[e0, e1, e2, e3, e4, e5]: &Monomial) -> (Reverse<u8>, u64) {
     (Reverse(e0), u64::from_le_bytes([e1, e2, e3, e4, e5, 0, 0, 0]))
 }
 
-pub struct Region {
+pub struct TermRegion {
     pub schedule: Arc<Schedule>,
     /// By level, then shape, then floor.
     counts: Vec<u32>,
@@ -38,7 +38,7 @@ pub struct Region {
     links: Vec<OnceLock<Vec<Links>>>,
 }
 
-impl Region {
+impl TermRegion {
     pub fn new(schedule: Arc<Schedule>) -> Self {
         let (shapes, floors) = (schedule.blocks.leaf_count(), schedule.n + 1);
         let mut region = Self {

@@ -1,7 +1,7 @@
 //! Where a pass keeps its slabs. They die in nearly the order of their birth, so one ring holds them all, and no memory
 //! is allocated or wasted on the way.
 
-use super::region::Region;
+use super::region::TermRegion;
 use crate::kernel::ROUND;
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ const LEAST_BATCH_LIMIT: usize = 1 << 16;
 /// A batch is at most this part of what is held at once, unless one slab is more.
 const BATCHES_AT_ONCE: usize = 128;
 
-pub struct Ring {
+pub struct RingBuffer {
     /// Runs of slabs that do not depend on each other.
     pub batches: Vec<Range<usize>>,
     /// Each slab's place.
@@ -29,8 +29,8 @@ pub struct Finished<'a> {
     after_start: usize,
 }
 
-impl Ring {
-    pub fn new(region: &Region) -> Self {
+impl RingBuffer {
+    pub fn new(region: &TermRegion) -> Self {
         let schedule = &region.schedule;
         let batches = schedule.batches((schedule.peak() / BATCHES_AT_ONCE).max(LEAST_BATCH_LIMIT));
         let size = |batch: &Range<usize>| batch.clone().map(|slab| region.slab_len(slab)).sum::<usize>() + PADDING;

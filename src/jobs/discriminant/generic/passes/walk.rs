@@ -4,8 +4,8 @@
 //! places in both layouts.
 
 use super::super::blocks::Block;
-use super::probe::Probe;
-use super::region::Region;
+use super::probe::PassCheck;
+use super::region::TermRegion;
 use super::ring::Finished;
 use super::zeros::Zeros;
 use crate::kernel::{ModularRecurrence, Prime, ROUND, Reach, ResidueRun, ResidueSources, Simd, WideInts};
@@ -15,9 +15,9 @@ use std::sync::Arc;
 static NOTHING: Reach = [0; _];
 
 /// What all the pieces of a pass share.
-pub struct Setting<'a> {
-    pub region: &'a Region,
-    pub probe: &'a Probe<'a>,
+pub struct PassSetting<'a> {
+    pub region: &'a TermRegion,
+    pub probe: &'a PassCheck<'a>,
     pub seeds: &'a [Arc<WideInts>],
     pub prime: Prime,
     pub simd: Simd,
@@ -34,25 +34,25 @@ pub struct Piece<'a> {
 
 /// The term that multiplies by a block's last variable.
 #[derive(Clone, Copy)]
-struct Tail<'a> {
+struct ModularTail<'a> {
     values: &'a [u32],
     weight: u32,
 }
 
 /// Where a block lies.
 #[derive(Clone, Copy)]
-struct Cursor<'a> {
+struct WalkCursor<'a> {
     /// In the slab.
     term_place: usize,
     /// In a source of the same shape.
     wide: usize,
     /// The heavier block, which has the sources of the terms inside this one.
     inner: Option<&'a [u32]>,
-    tail: Option<Tail<'a>>,
+    tail: Option<ModularTail<'a>>,
 }
 
-struct Walk<'a> {
-    setting: &'a Setting<'a>,
+struct ModularWalk<'a> {
+    setting: &'a PassSetting<'a>,
     piece: Piece<'a>,
     /// The degree of the slab's recurrence.
     n: usize,
@@ -67,39 +67,39 @@ struct Walk<'a> {
 }
 
 /// Fills the piece. Returns its zeros, and its share of each column of the check.
-pub fn compute(setting: &Setting, piece: Piece, finished: &Finished) -> (Zeros, Vec<u32>) {
+pub fn compute(setting: &PassSetting, piece: Piece, finished: &Finished) -> (Zeros, Vec<u32>) {
     let (schedule, columns) = (&*setting.region.schedule, setting.probe.columns);
     let (slab, sources, floor) =
         (&schedule.slabs[piece.slab], schedule.sources(piece.slab), setting.region.floor(piece.slab));
     let term = |i: usize| {
         let source = sources.iter().find(|source| source.i == i)?;
-        Some(Tail { values: finished.slab(source.slab), weight: source.weight })
+        Some(ModularTail { values: finished.slab(source.slab), weight: source.weight })
     };
     let whole = (schedule.level + 2..schedule.n).filter_map(term);
-    let mut walk = Walk {
+    let mut walk = ModularWalk {
         setting,
         piece: Piece { residues: &mut *piece.residues, ..piece },
         n: slab.degree,
         floor,
         source_floor: floor.saturating_sub(1),
         seed: schedule.is_seed(slab).then(|| &*setting.seeds[usize::from(slab.divisor)]),
-        runs: whole.map(|Tail { values, weight }| ResidueRun { values, shift: 0, weight }).collect(),
+        runs: whole.map(|ModularTail { values, weight }| ResidueRun { values, shift: 0, weight }).collect(),
         kernel: ModularRecurrence::new(setting.simd, setting.prime, slab.divisor.max(1).into()),
         leaf_residues: Vec::new(),
         zeros: Zeros::default(),
     };
     let inner = term(schedule.level).map(|term| term.values);
     let (mut sums, mut share) = (vec![0; (schedule.level + 1) * columns], vec![0; columns]);
-    walk.block(slab.block, Cursor { term_place: 0, wide: 0, inner, tail: term(schedule.level + 1) }, &mut sums);
+    walk.block(slab.block, WalkCursor { term_place: 0, wide: 0, inner, tail: term(schedule.level + 1) }, &mut sums);
     setting.probe.reduce(&mut sums[..columns]);
     setting.probe.add_slab(&slab.exponents, &sums, &mut share);
     (walk.zeros, share)
 }
 
-impl<'a> Walk<'a> {
+impl<'a> ModularWalk<'a> {
     /// The first columns of `sums` get the block's share of the check. The others are scratch.
-    fn block(&mut self, block: Block, mut at: Cursor<'a>, sums: &mut [u128]) {
-        let Setting { region, probe, .. } = *self.setting;
+    fn block(&mut self, block: Block, mut at: WalkCursor<'a>, sums: &mut [u128]) {
+        let PassSetting { region, probe, .. } = *self.setting;
         let (sums, below) = sums.split_at_mut(probe.columns);
         if block.level == region.schedule.blocks.leaf_level {
             return self.leaf(block, at, sums);
@@ -110,7 +110,7 @@ impl<'a> Walk<'a> {
             if at.term_place >= self.piece.start + self.piece.residues.len() {
                 break;
             }
-            if let (1, Some(Tail { values, weight })) = (exponent, at.tail) {
+            if let (1, Some(ModularTail { values, weight })) = (exponent, at.tail) {
                 self.runs.push(ResidueRun { values, shift: at.wide.wrapping_neg(), weight });
             }
             let (child, inner_len) = (block.child(exponent), region.len(heavier.child(exponent), self.source_floor));
@@ -118,11 +118,12 @@ impl<'a> Walk<'a> {
             if len > 0 && at.term_place + len > self.piece.start {
                 let weight = ((self.n + 1 - block.level) * (exponent + 1)) as u32;
                 let tail = next_inner.filter(|_| region.len(heavier.child(exponent + 1), self.source_floor) > 0);
-                let (inner, tail) = (at.inner.filter(|_| inner_len > 0), tail.map(|values| Tail { values, weight }));
-                self.block(child, Cursor { inner, tail, ..at }, below);
+                let (inner, tail) =
+                    (at.inner.filter(|_| inner_len > 0), tail.map(|values| ModularTail { values, weight }));
+                self.block(child, WalkCursor { inner, tail, ..at }, below);
                 probe.add_child(block.level, exponent, below, sums);
             }
-            at = Cursor {
+            at = WalkCursor {
                 term_place: at.term_place + len,
                 wide: at.wide + region.len(child, self.source_floor),
                 inner: next_inner,
@@ -134,8 +135,8 @@ impl<'a> Walk<'a> {
     }
 
     #[inline]
-    fn leaf(&mut self, block: Block, at: Cursor<'a>, sums: &mut [u128]) {
-        let Setting { region, probe, prime, .. } = *self.setting;
+    fn leaf(&mut self, block: Block, at: WalkCursor<'a>, sums: &mut [u128]) {
+        let PassSetting { region, probe, prime, .. } = *self.setting;
         let (len, mirrored) = (region.len(block, self.floor), region.len(block, self.floor + 1));
         if self.leaf_residues.len() < len + ROUND {
             self.leaf_residues.resize(len + ROUND, 0);

@@ -16,7 +16,7 @@ const LARGEST_BLOCK: usize = 8 << 20;
 /// Sizes are multiples of this, and from `FINE_BYTES` on there are four for each doubling.
 const GRAIN: usize = 16;
 const FINE_BYTES: usize = 8 * GRAIN;
-const CLASSES: usize = Class::of_size(LARGEST_BLOCK).index + 1;
+const CLASSES: usize = SizeClass::of_size(LARGEST_BLOCK).index + 1;
 const CACHE_LINE: usize = 64;
 /// A thread takes this much at once for its small blocks, so that threads seldom touch the shared count.
 const CHUNK_BYTES: usize = 32 << 10;
@@ -24,12 +24,12 @@ const CHUNK_BYTES: usize = 32 << 10;
 const LEAST_CUT_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Class {
+pub struct SizeClass {
     index: usize,
     bytes: usize,
 }
 
-impl Class {
+impl SizeClass {
     /// A size that is a multiple of a cache line stays one.
     #[inline]
     const fn of_size(size: usize) -> Self {
@@ -59,7 +59,7 @@ impl Class {
 }
 
 /// Addresses whose provenance is exposed. They are never freed.
-struct Region {
+struct ArenaRegion {
     start: usize,
     len: usize,
 }
@@ -72,7 +72,7 @@ struct Span {
     is_zeroed: bool,
 }
 
-static REGION: OnceLock<Region> = OnceLock::new();
+static REGION: OnceLock<ArenaRegion> = OnceLock::new();
 /// The bytes of the region that have been handed out.
 static TAKEN: AtomicUsize = AtomicUsize::new(0);
 
@@ -89,7 +89,7 @@ pub fn reserve(len: usize) {
     REGION.get_or_init(|| {
         // SAFETY: the size is not zero. A long block of zeros takes no pages until it is used.
         let block = unsafe { System.alloc_zeroed(layout) };
-        Region {
+        ArenaRegion {
             start: block.expose_provenance().next_multiple_of(CACHE_LINE),
             len: if block.is_null() { 0 } else { len },
         }
@@ -103,12 +103,12 @@ pub fn holds(block: *mut u8) -> bool {
 
 /// This thread's list for a class. It has no destructor, so it lasts as long as the thread.
 #[inline(always)]
-fn list(class: Class) -> *mut *mut u8 {
+fn list(class: SizeClass) -> *mut *mut u8 {
     FREE.with(|lists| lists.as_ptr()).cast::<*mut u8>().cast_mut().wrapping_add(class.index)
 }
 
 #[inline(always)]
-fn pop(class: Class) -> Option<*mut u8> {
+fn pop(class: SizeClass) -> Option<*mut u8> {
     // SAFETY: the list is a cell of this thread's. `give_back` wrote the first word of each block in it, and nobody has
     // used the block since.
     unsafe {
@@ -120,7 +120,7 @@ fn pop(class: Class) -> Option<*mut u8> {
 
 /// A block, and whether it is still all zeros. `None` once the arena is used up.
 #[inline(always)]
-pub fn take(class: Class) -> Option<(*mut u8, bool)> {
+pub fn take(class: SizeClass) -> Option<(*mut u8, bool)> {
     pop(class).map(|block| (block, false)).or_else(|| cut(class))
 }
 
@@ -128,14 +128,14 @@ pub fn take(class: Class) -> Option<(*mut u8, bool)> {
 ///
 /// The block came from `take` with this class, and is not used again.
 #[inline(always)]
-pub unsafe fn give_back(block: *mut u8, class: Class) {
+pub unsafe fn give_back(block: *mut u8, class: SizeClass) {
     // SAFETY: as in `pop`. Every block is aligned to `GRAIN` and at least that long, and the caller has given this one
     // up.
     unsafe { block.cast::<*mut u8>().write(list(class).replace(block)) }
 }
 
 #[inline]
-fn cut(class: Class) -> Option<(*mut u8, bool)> {
+fn cut(class: SizeClass) -> Option<(*mut u8, bool)> {
     let mut span = SPARE.get();
     span.start = (span.start + class.alignment() - 1) & !(class.alignment() - 1);
     let left = span.end.saturating_sub(span.start);
@@ -151,10 +151,10 @@ fn cut(class: Class) -> Option<(*mut u8, bool)> {
 
 /// It starts on a cache line, and has room for a block of this class.
 #[cold]
-fn new_span(class: Class) -> Option<Span> {
+fn new_span(class: SizeClass) -> Option<Span> {
     // Once the region is used up, every block that is not in a list comes this way, and must not pay for a search.
     REGION.get().filter(|region| TAKEN.load(Relaxed) + CHUNK_BYTES <= region.len)?;
-    let least = Class::of_size(class.bytes.max(LEAST_CUT_BYTES));
+    let least = SizeClass::of_size(class.bytes.max(LEAST_CUT_BYTES));
     let freed =
         std::iter::successors(Some(least), |class| class.next()).find_map(|class| Some((pop(class)?, class.bytes)));
     if let Some((block, bytes)) = freed {
@@ -180,9 +180,9 @@ mod tests {
 
     #[test]
     fn classes_are_consecutive_and_tight() {
-        let mut last = Class::of_size(1);
+        let mut last = SizeClass::of_size(1);
         for size in 2..=LARGEST_BLOCK {
-            let class = Class::of_size(size);
+            let class = SizeClass::of_size(size);
             assert!(class == last || class.index == last.index + 1 && size == last.bytes + 1, "{size}");
             assert!((size..size + GRAIN.max(size / 4)).contains(&class.bytes), "{size}");
             assert!(size % CACHE_LINE != 0 || class.alignment() == CACHE_LINE);

@@ -1,7 +1,6 @@
-//! The arena and then the system's allocator, with a ceiling. It is here because an allocator cannot be written without
-//! `unsafe`.
+//! The arena and then the system's allocator, with a ceiling.
 
-use super::arena::{self, Class};
+use super::arena::{self, SizeClass};
 use crate::sys::Watch;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -194,8 +193,8 @@ impl MemoryGuard {
 
 /// The class of a block that is the arena's.
 #[inline]
-fn class_in_arena(block: *mut u8, layout: Layout) -> Option<Class> {
-    arena::holds(block).then(|| Class::of(layout)).flatten()
+fn class_in_arena(block: *mut u8, layout: Layout) -> Option<SizeClass> {
+    arena::holds(block).then(|| SizeClass::of(layout)).flatten()
 }
 
 // SAFETY: a block is either the arena's, with the size and the alignment of its layout's class, or `System`'s, with its
@@ -206,7 +205,7 @@ unsafe impl GlobalAlloc for MemoryGuard {
         if !self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD)) {
             return null_mut();
         }
-        match Class::of(layout).and_then(arena::take) {
+        match SizeClass::of(layout).and_then(arena::take) {
             Some((block, _)) => block,
             // SAFETY: the caller upholds the contract of `alloc`, which is that of `System`.
             None => self.granted(layout.size(), || unsafe { System.alloc(layout) }),
@@ -218,7 +217,7 @@ unsafe impl GlobalAlloc for MemoryGuard {
         if !self.count((layout.size() as isize).saturating_add(BLOCK_OVERHEAD)) {
             return null_mut();
         }
-        let Some((block, is_zeroed)) = Class::of(layout).and_then(arena::take) else {
+        let Some((block, is_zeroed)) = SizeClass::of(layout).and_then(arena::take) else {
             // SAFETY: as in `alloc`.
             return self.granted(layout.size(), || unsafe { System.alloc_zeroed(layout) });
         };
@@ -234,7 +233,7 @@ unsafe impl GlobalAlloc for MemoryGuard {
         // SAFETY: the contract of `realloc` makes this a valid layout.
         let new_layout = unsafe { Layout::from_size_align_unchecked(new_size, layout.align()) };
         let class = class_in_arena(block, layout);
-        if class.is_some() && class != Class::of(new_layout) {
+        if class.is_some() && class != SizeClass::of(new_layout) {
             // SAFETY: the two blocks are distinct, each holds what is copied, and the old one is not used again.
             return unsafe {
                 let moved = self.alloc(new_layout);
@@ -302,7 +301,7 @@ mod tests {
                 };
                 assert_eq!(block.addr() % layout.align(), 0);
                 block.write_bytes(mark, size);
-                in_arena[usize::from(arena::holds(block))] += usize::from(Class::of(layout).is_some());
+                in_arena[usize::from(arena::holds(block))] += usize::from(SizeClass::of(layout).is_some());
                 held.push((block, layout, mark));
             }
         }

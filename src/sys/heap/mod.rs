@@ -1,0 +1,4 @@
+//! The allocator.
+
+pub mod allocator;
+pub mod arena;
