@@ -82,7 +82,8 @@ impl BlackBox {
     /// The outputs at one fixed point. They tell this function's values in a work directory from any other's.
     fn fingerprint(&self) -> Vec<u32> {
         let prime = Prime::descending(1).next().expect("there are primes");
-        let (field, mut batch) = (LaneField::uniform(Simd::SCALAR, prime), Batch { groups: 1, ..Batch::default() });
+        let field = LaneField::uniform(Simd::SCALAR, prime);
+        let mut batch = Batch { groups: 1, ..Batch::default() };
         let mut random = crate::random::Random::fixed(0);
         batch.inputs.words_mut(self.inputs.len()).fill_with(|| random.u64(1..prime.get().into()));
         let outputs = self.call(&field, &batch);

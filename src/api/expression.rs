@@ -90,8 +90,8 @@ impl Expression {
             return Err(Error::input(format!("the variable {} is named twice", pair[0])));
         }
         let place = |name: &str| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
-        let (places, mut builder) =
-            (Vec::from_iter(variables.iter().map(|name| place(name.as_ref()))), PolyBuilder::default());
+        let places = Vec::from_iter(variables.iter().map(|name| place(name.as_ref())));
+        let mut builder = PolyBuilder::default();
         for (number, (coefficient, exponents)) in (1..).zip(terms) {
             if exponents.len() != places.len() {
                 return Err(Error::input(format!(

@@ -101,7 +101,8 @@ impl Engine {
             let scope =
                 basis.map_or(invariants::Candidates::UpToDegree(search.max_degree), invariants::Candidates::Basis);
             let found = invariants::find(&map.0, &scope, search.surfaces, context)?;
-            let (names, mut values) = (Names::from(found.names), Vec::new());
+            let names = Names::from(found.names);
+            let mut values = Vec::new();
             for (letter, fractions) in [('H', found.quantities), ('S', found.surfaces)] {
                 for (number, fraction) in (1..).zip(fractions) {
                     let value = Value::new(&names, Printable::Quotient(Quotient::from_fraction(fraction, context)?));

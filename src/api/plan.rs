@@ -33,7 +33,8 @@ struct Machine {
 
 impl Plan {
     pub(super) fn of_steps(steps: Vec<Step>, context: &Context) -> Self {
-        let (threads, busy_threads) = (context.threads, context.threads.min(context.cores));
+        let threads = context.threads;
+        let busy_threads = context.threads.min(context.cores);
         Self(PlanContent::Steps(
             steps,
             Machine { threads, busy_threads, simd: context.simd.level(), memory: context.memory },

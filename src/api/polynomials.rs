@@ -105,7 +105,8 @@ impl Engine {
     /// ```
     pub fn bezout(&self, polynomials: &System, variable: Option<&str>) -> Result<Outcome<[Value; 3]>> {
         self.operate_on_system(polynomials, false, &|mut system, context| {
-            let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
+            let var = system::variable(&mut system, variable, context)?;
+            let names = system.names.clone();
             context.options.check_weights(&names)?;
             let task = match context.domain.clone() {
                 Some(ring) => by_euclid(move |context| {
@@ -136,7 +137,8 @@ impl Engine {
             common_modulus([expression.1, minimal.1])?,
         );
         self.operate_on_system(&both, false, &|mut system, context| {
-            let (var, names) = (system::variable(&mut system, variable, context)?, system.names.clone());
+            let var = system::variable(&mut system, variable, context)?;
+            let names = system.names.clone();
             let task = match context.domain.clone() {
                 Some(ring) => by_euclid(move |context| {
                     Quotient::of_reduced(domain::rationalize(&system, var, &ring, context)?, context)

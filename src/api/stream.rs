@@ -38,7 +38,9 @@ impl Write for Partial {
 impl Partial {
     /// Goes to the end of the first `len` bytes, if they have this checksum; otherwise stays at the start.
     fn resume(&mut self, len: u64, expected: u64) -> io::Result<bool> {
-        let (mut checksum, mut block, mut left) = (crc32fast::Hasher::new(), vec![0; 1 << 18], len);
+        let mut checksum = crc32fast::Hasher::new();
+        let mut block = vec![0; 1 << 18];
+        let mut left = len;
         while let read @ 1.. = (&self.file).take(left).read(&mut block)? {
             checksum.update(&block[..read]);
             left -= read as u64;
@@ -124,7 +126,8 @@ impl Consumer for Stream<'_> {
         let Some(kept) = &mut self.kept else { return Ok(Vec::new()) };
         kept.flush()?;
         kept.get_ref().file.sync_data()?;
-        let (partial, format) = (kept.get_ref(), self.format as u64);
+        let partial = kept.get_ref();
+        let format = self.format as u64;
         let state =
             [format, partial.len, partial.checksum.clone().finalize().into(), self.point.field.prime(), self.value];
         Ok(state

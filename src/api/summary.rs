@@ -97,9 +97,12 @@ impl Summary {
     fn of_quotient(quotient: &Quotient, context: &Context) -> Result<Self> {
         let number_below = quotient.denominator.as_constant().filter(|denominator| !denominator.is_one());
         let chunks = quotient.numerator.map_chunks(context, |poly: &Poly, range| {
-            let (terms, mut degree, mut largest) = (range.len() as u64, -1, Int::ZERO);
+            let terms = range.len() as u64;
+            let mut degree = -1;
+            let mut largest = Int::ZERO;
             for term in range {
-                let (mut of_term, coefficient) = (0, &poly.coefficients()[term]);
+                let mut of_term = 0;
+                let coefficient = &poly.coefficients()[term];
                 poly.for_each_power(poly.key(term), |_, exponent| of_term += exponent as i64);
                 degree = degree.max(of_term);
                 if coefficient.bits() >= largest.bits() {

@@ -25,7 +25,9 @@ fn workload(name: impl Into<String>, products: usize, run: impl FnMut() + 'stati
 /// The first is the peak.
 pub fn kernels(simd: Simd) -> Vec<Workload> {
     let prime = Prime::descending(256).next().expect("there are such primes");
-    let (field, width, mut random) = (LaneField::uniform(simd, prime), simd.width(), fastrand::Rng::with_seed(0));
+    let field = LaneField::uniform(simd, prime);
+    let width = simd.width();
+    let mut random = fastrand::Rng::with_seed(0);
     let mut residues = move |len: usize| (0..len).map(|_| random.u32(..prime.get())).collect::<Vec<u32>>();
     let buffer = |residues: Vec<u32>| {
         let mut buffer = Buffer::default();
@@ -37,8 +39,12 @@ pub fn kernels(simd: Simd) -> Vec<Workload> {
     let mut all = vec![workload("peak", peak, move || _ = kernel::multiply_add_peak(simd, 100, &mut operands))];
 
     let (polynomials, len) = (100, 51);
-    let (coefficients, points, mut out) = (residues(polynomials * len), buffer(residues(8 * width)), Buffer::default());
-    let (shared, mut table, mut sums) = (coefficients.clone(), points.clone(), Buffer::default());
+    let coefficients = residues(polynomials * len);
+    let points = buffer(residues(8 * width));
+    let mut out = Buffer::default();
+    let shared = coefficients.clone();
+    let mut table = points.clone();
+    let mut sums = Buffer::default();
     let steps: Vec<[u32; 2]> = (2..len as u32).map(|k| [k / 2, k - k / 2]).collect();
     let rows = Rows {
         ends: (1..=polynomials).map(|row| (row * len) as u32).collect(),
@@ -63,16 +69,19 @@ pub fn kernels(simd: Simd) -> Vec<Workload> {
         }));
     }
 
-    let (slots, mut batch) =
-        (Vec::from_iter(0..202), Batch { groups: 4, inputs: buffer(residues(202 * 4 * width)), ..Batch::default() });
+    let slots = Vec::from_iter(0..202);
+    let mut batch = Batch { groups: 4, inputs: buffer(residues(202 * 4 * width)), ..Batch::default() };
     all.push(workload("Euclid, degree 100", 100 * 100 * 4 * width, move || {
         kernel::resultants(&field, &slots[..101], &slots[101..], &mut batch)
     }));
 
-    let (ntt, mut data) = (Ntt::new(prime, 256), buffer(residues(256 * width)));
+    let ntt = Ntt::new(prime, 256);
+    let mut data = buffer(residues(256 * width));
     all.push(workload("NTT, length 256", 256 / 2 * 8 * width, move || ntt.forward(&field, 1, 1, &mut data)));
 
-    let (table, mut lines, mut scratch) = (residues(200), residues(200 * 8), Buffer::default());
+    let table = residues(200);
+    let mut lines = residues(200 * 8);
+    let mut scratch = Buffer::default();
     all.push(workload("interpolation, length 200", 200 * 201 / 2 * 8, move || {
         Toeplitz { before: Some(&table), diagonals: &table, after: &table, upper: false }.apply(
             &field,
@@ -108,17 +117,21 @@ pub fn of_rates() -> Vec<Workload> {
     all.push(workload("limb_product", (a.bits().div_ceil(64) * b.bits().div_ceil(64)) as usize, move || {
         _ = black_box(&a * &b)
     }));
-    let (prime, long) = (Prime::descending(1).next().expect("there are primes"), Int::from(3i64).pow(40_000));
+    let prime = Prime::descending(1).next().expect("there are primes");
+    let long = Int::from(3i64).pow(40_000);
     all.push(workload("limb_reduction", long.bits() as usize / 64, move || _ = black_box(prime.residue(&long))));
     let primes: Vec<Prime> = Prime::descending(1).take(64).collect();
-    let (crt, residues) = (Crt::new(&primes), vec![12345; primes.len()]);
+    let crt = Crt::new(&primes);
+    let residues = vec![12345; primes.len()];
     all.push(workload("crt_residue_pair", primes.len().pow(2), move || _ = black_box(crt.combine(&residues))));
-    let (m, mut value) = (word_primes().map(ScalarField::new).next().expect("there are primes"), 12345);
+    let m = word_primes().map(ScalarField::new).next().expect("there are primes");
+    let mut value = 12345;
     all.push(workload("scalar_product", 1000, move || {
         (0..1000).for_each(|_| value = black_box(m.add(m.mul(value, value), 1)))
     }));
 
-    let (keys, coefficients) = (Vec::from_iter(0..300), vec![Int::from(7i64); 300]);
+    let keys = Vec::from_iter(0..300);
+    let coefficients = vec![Int::from(7i64); 300];
     all.push(workload("term_product", 300 * 300, move || {
         let mut sum = Accumulator::new(1, 600);
         keys.iter().for_each(|&key| sum.add_multiple(&[key], &coefficients[0], (&keys, &coefficients)));

@@ -12,7 +12,8 @@ pub fn heaviest_assignment(rows: &[Vec<(usize, i64)>]) -> Option<Vec<usize>> {
     let (mut column_of, mut row_of) = (vec![FREE; n], vec![FREE; n]);
     // Invariant: a matched row's column has the highest weight less price in that row.
     let (mut price, mut matched_weight) = (vec![0; n], vec![0; n]);
-    let (mut distance, mut reached_from) = (vec![i64::MAX; n], vec![(FREE, 0); n]);
+    let mut distance = vec![i64::MAX; n];
+    let mut reached_from = vec![(FREE, 0); n];
     let (mut queue, mut touched) = (BinaryHeap::new(), Vec::new());
     for start in 0..n {
         let (mut row, mut offset) = (start, 0);
@@ -67,7 +68,8 @@ mod tests {
     fn agrees_with_trying_every_permutation() {
         let mut random = fastrand::Rng::with_seed(8);
         for _ in 0..500 {
-            let (n, density) = (random.usize(..7), random.u32(3..11));
+            let n = random.usize(..7);
+            let density = random.u32(3..11);
             let mut row =
                 || (0..n).filter_map(|j| (random.u32(..10) < density).then_some((j, random.i64(-9..9)))).collect();
             let rows: Vec<Vec<_>> = (0..n).map(|_| row()).collect();

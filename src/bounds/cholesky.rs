@@ -24,7 +24,8 @@ pub fn cholesky_bits(matrix: &Grid<Int>) -> f64 {
     let raise = 4.0 * (n as f64 + 4.0) * f64::EPSILON * n as f64;
     let mut bits = scale as f64 + 0.01;
     for start in (0..n).step_by(PANEL) {
-        let (end, width) = (n.min(start + PANEL), PANEL.min(n - start));
+        let end = n.min(start + PANEL);
+        let width = PANEL.min(n - start);
         let products = |entries: &[f64], depth: usize| {
             let all = FloatView::by_rows(entries, n, n);
             all.part(start..n, 0..depth).times(all.part(start..end, 0..depth).transposed())

@@ -38,7 +38,8 @@ fn of_squares<T: Sync>(matrix: &Grid<T>, square: impl Fn(&T) -> f64 + Sync) -> [
         };
         ((first..matrix.rows().min(first + BAND)).map(row).collect::<Vec<f64>>(), columns)
     };
-    let (mut rows, mut columns) = (Vec::new(), vec![0.0; matrix.columns()]);
+    let mut rows = Vec::new();
+    let mut columns = vec![0.0; matrix.columns()];
     let least = 1 + 100 / (1 + matrix.columns());
     for (of_band, sums) in
         (0..matrix.rows()).into_par_iter().step_by(BAND).with_min_len(least).map(band).collect::<Vec<_>>()

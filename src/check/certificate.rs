@@ -34,10 +34,8 @@ pub fn verify(
     // A wrong polynomial may pass at as many points as its degree, which one more prime makes up for.
     for _ in 0..PRIMES + usize::from(variable.is_some()) {
         let prime = random_prime(&mut random);
-        let (point, mut image) = (
-            random_point(prime, variable.map_or(0, |var| var as usize + 1), &mut random),
-            ModMatrix::zero(runtime.simd, prime, n, n),
-        );
+        let point = random_point(prime, variable.map_or(0, |var| var as usize + 1), &mut random);
+        let mut image = ModMatrix::zero(runtime.simd, prime, n, n);
         let m = &point.field;
         // A singular image has no such factors.
         let Some(claimed) = result(&point)?.filter(|&value| value != 0) else { return Ok(false) };
@@ -56,7 +54,8 @@ pub fn verify(
 
 /// `None` if the factors are not those of the matrix.
 fn determinant(m: &ScalarField, matrix: &Grid<u32>, factors: &BlockFactors, random: &mut Random) -> Option<u64> {
-    let (n, BlockFactors { lower, upper }) = (matrix.rows(), factors);
+    let n = matrix.rows();
+    let BlockFactors { lower, upper } = factors;
     let dot = |row: &[u32], vector: &[u64]| {
         m.reduce_wide(row.iter().zip(vector).map(|(&a, b)| i128::from(u64::from(a) * b)).sum())
     };
@@ -87,11 +86,14 @@ mod tests {
     /// Modulo a small prime, columns are exchanged all the time.
     #[test]
     fn true_factors_give_the_determinant_and_a_changed_entry_is_caught() {
-        let (n, prime, m) = (2 * BlockFactors::BLOCK + 9, Prime::new(101), ScalarField::new(101));
+        let n = 2 * BlockFactors::BLOCK + 9;
+        let prime = Prime::new(101);
+        let m = ScalarField::new(101);
         let mut random = Random::fixed(1);
         for simd in Simd::all() {
             let entry = |_, _| if random.u64(0..8) == 0 { m.random_unit(&mut random) as u32 } else { 0 };
-            let (matrix, mut image) = (Grid::from_fn(n, n, entry), ModMatrix::zero(simd, prime, n, n));
+            let matrix = Grid::from_fn(n, n, entry);
+            let mut image = ModMatrix::zero(simd, prime, n, n);
             (0..n).for_each(|i| image.row_mut(i).copy_from_slice(matrix.row(i)));
             let expected = crate::check::determinant(&m, matrix.map(|&entry| m.residue(entry.into())));
             let Some(mut factors) = image.into_factors() else {
@@ -116,7 +118,8 @@ mod tests {
     /// The matrix of ones has the eigenvalue n once, and otherwise zero.
     #[test]
     fn only_the_true_characteristic_polynomial_passes() {
-        let (runtime, n) = (Runtime::ambient(Random::fixed(0)), LEAST_ORDER as u64 + 1);
+        let runtime = Runtime::ambient(Random::fixed(0));
+        let n = LEAST_ORDER as u64 + 1;
         let matrix = Grid::from_fn(n as usize, n as usize, |_, _| Int::ONE);
         let verdict = |root: i64| {
             let result = (&Poly::variable(0) - &root.into()).shifted(&[(0, n - 1)]);

@@ -34,7 +34,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let (engine, equations) = (&session.engine, session.system(self.input.load()?.of_map())?);
+        let engine = &session.engine;
+        let equations = session.system(self.input.load()?.of_map())?;
         let map = session.value_of(engine.map(&equations, &input::values(&self.at)?)?)?;
         let option = |name: &str, text: String| session.system(Text::new(name, text).of_map());
         if let Some(path) = self.plot.as_deref().filter(|_| !session.flags.plan) {
@@ -75,7 +76,8 @@ fn draw(map: &Map, path: &Path) -> Result<()> {
     let range = |coordinate: fn(&(f64, f64)) -> f64| {
         let mut values: Vec<f64> = orbits.iter().flatten().map(coordinate).collect();
         values.sort_by(f64::total_cmp);
-        let (low, high) = (values[values.len() / 20], values[values.len() - 1 - values.len() / 20]);
+        let low = values[values.len() / 20];
+        let high = values[values.len() - 1 - values.len() / 20];
         let margin = (0.15 * (high - low)).max(0.1);
         (low - margin, high + margin)
     };

@@ -58,7 +58,8 @@ impl Args {
         let of_shards = Arguments::parse(&self.shards_command)
             .map_err(|error| Error::input(format!("the command after -- is wrong: {}", first_line(&error))))?;
         if !of_shards.is_same_job(stored) {
-            let (place, command) = (self.dir.display(), stored.recorded().join(" "));
+            let place = self.dir.display();
+            let command = stored.recorded().join(" ");
             return Err(Error::input(format!("{place} belongs to another job: polydet {command}")));
         }
         Ok(of_shards.settings)

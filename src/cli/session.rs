@@ -37,7 +37,8 @@ pub struct Start<'a> {
 impl Start<'_> {
     pub fn run(self, command: impl FnOnce(&Session) -> Result<()>) -> Result<()> {
         let Self { flags, job, takes_work_dir, rehearsal } = self;
-        let (start, destination) = (Instant::now(), Destination::open(flags.output.as_deref())?);
+        let start = Instant::now();
+        let destination = Destination::open(flags.output.as_deref())?;
         if flags.format == Format::Binary && !flags.summary && !flags.plan && flags.writes_to_terminal() {
             return Err(Error::input("the binary format is not for a terminal").hint("use --output FILE"));
         }

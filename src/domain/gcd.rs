@@ -30,7 +30,8 @@ impl Domain {
         if degrees.is_empty() || self.field.is_some() || self.has_functions() {
             return self.gcd(a, b);
         }
-        let ([a, b], mut random) = (wholes.map(|whole| Univariate::of_poly(&whole, var)), Random::fixed(0));
+        let [a, b] = wholes.map(|whole| Univariate::of_poly(&whole, var));
+        let mut random = Random::fixed(0);
         for _ in 0..ATTEMPTS {
             let common = self.monic(&self.interpolated(&a, &b, &degrees, &mut random)?)?;
             if self.div_rem(&a, &common)?.1.is_zero() && self.div_rem(&b, &common)?.1.is_zero() {
@@ -53,10 +54,13 @@ impl Domain {
         let Some((&(var, degree), others)) = degrees.split_last() else {
             return self.scaled(&self.gcd(a, b)?, lead);
         };
-        let (mut sum, mut vanishing, mut points) = (Univariate::default(), Poly::one(), 0);
+        let mut sum = Univariate::default();
+        let mut vanishing = Poly::one();
+        let mut points = 0;
         for _ in 0..2 * degree + ATTEMPTS {
             let value = Int::from(random.u64(1..VALUES));
-            let (number, mut values) = (Rational::from(value.clone()), vec![None; self.names.len()]);
+            let number = Rational::from(value.clone());
+            let mut values = vec![None; self.names.len()];
             values[var as usize] = Some(&number);
             let at = |poly: &Univariate| {
                 let coefficients = poly.0.iter().map(|part| part.substituted(&values).expect("there are no poles"));

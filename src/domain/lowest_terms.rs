@@ -76,7 +76,8 @@ impl Domain {
     /// With the roots of `numbers` out of the denominator, except in a factor that has a function. The conjugates of that
     /// would bring poles: cos t − √3·sin t has none where cos t + √3·sin t has.
     fn rationalised(&self, fraction: Fraction, numbers: &Self) -> Result<Fraction> {
-        let (mut rest, mut kept) = (fraction.clone(), Fraction::ONE);
+        let mut rest = fraction.clone();
+        let mut kept = Fraction::ONE;
         for (factor, exponent) in fraction.factors().iter().filter(|factor| factor.1 < 0) {
             let functions = Vec::from_iter(factor.variables().into_iter().filter(|&var| self.is_function(var)));
             if functions.is_empty() || !numbers.has_generator(factor) {
@@ -127,7 +128,8 @@ impl Domain {
         let number = self.normal(Fraction::from(fraction.constant().denominator().clone()).pow(-1))?;
         let above = self.normal(fraction.numerator())?.times(number);
         let whole = divisors.into_iter().fold(above, Fraction::over).reduced()?;
-        let (mut above, mut below) = (whole.numerator(), Fraction::from(whole.constant().denominator().clone()));
+        let mut above = whole.numerator();
+        let mut below = Fraction::from(whole.constant().denominator().clone());
         for (base, exponent) in whole.denominator().powers() {
             let mut left = exponent;
             while left > 0 && !above.is_zero() {
@@ -223,8 +225,10 @@ impl Domain {
         if !(degree..=MAX_DIVIDED_DEGREE).contains(&above.degree_in(var)) {
             return Ok(None);
         }
-        let (mut rest, mut divisor) = (Univariate::of_poly(above, var).0, below.coefficients_in(var));
-        let (lead, mut quotient) = (divisor.pop().expect("it has the variable"), Vec::new());
+        let mut rest = Univariate::of_poly(above, var).0;
+        let mut divisor = below.coefficients_in(var);
+        let lead = divisor.pop().expect("it has the variable");
+        let mut quotient = Vec::new();
         while rest.len() > divisor.len() {
             let (top, scale) = rest.pop().expect("it is longer").expand_parts(self.budget)?;
             let part = if top.is_zero() { Some(Fraction::ZERO) } else { self.quotient(&top, &lead)? };

@@ -101,7 +101,8 @@ impl Domain {
 
     /// The same coefficients and names under other relations.
     fn with_relations(&self, relations: Vec<Relation>) -> Self {
-        let (stated, has_plain_denominators) = (self.stated.clone(), self.has_plain_denominators);
+        let stated = self.stated.clone();
+        let has_plain_denominators = self.has_plain_denominators;
         let new = Self::new(self.names.clone(), self.field, self.budget);
         Self { relations, stated, has_plain_denominators, conductor: self.conductor, ..new }
     }
@@ -221,7 +222,8 @@ impl Domain {
                 _ => (self.inverse(self.reduced(base))?, -exponent),
             };
             let (base, scale) = base.partition(&generators);
-            let (mut square, mut square_below) = (base.expand(self.budget)?, Fraction::ONE);
+            let mut square = base.expand(self.budget)?;
+            let mut square_below = Fraction::ONE;
             outside = outside.times(scale.pow(exponent));
             for bit in 0..=exponent.ilog2() {
                 if bit > 0 {

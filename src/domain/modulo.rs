@@ -43,8 +43,10 @@ impl PrimeField {
             let (quotient, rest) = self.image_at(dividend, var, &[]).div_rem(&self.image_at(divisor, var, &[]));
             return rest.is_empty().then(|| Poly::of_image(var, &quotient));
         }
-        let (lead, degree, mut rest, mut parts) =
-            (divisor.leading_in(var), divisor.degree_in(var), dividend.clone(), Vec::new());
+        let lead = divisor.leading_in(var);
+        let degree = divisor.degree_in(var);
+        let mut rest = dividend.clone();
+        let mut parts = Vec::new();
         while !rest.is_zero() {
             let part = self
                 .quotient(&rest.leading_in(var), &lead)?
@@ -60,7 +62,8 @@ impl PrimeField {
         if a.is_zero() || b.is_zero() {
             return self.made_monic(if a.is_zero() { b } else { a });
         }
-        let (both, mut random) = (merge_powers(&a.degrees(), &b.degrees(), u64::min), Random::fixed(0));
+        let both = merge_powers(&a.degrees(), &b.degrees(), u64::min);
+        let mut random = Random::fixed(0);
         let count = both.last().map_or(0, |last| last.0 as usize + 1);
         let mut is_absent = |var: Var| {
             let values = Vec::from_iter((0..count).map(|_| self.residue(random.u64(0..self.prime()))));

@@ -19,7 +19,8 @@ const MAX_DEGREE: u64 = 256;
 fn point_on(relations: &[Relation], variables: usize, conductor: u64, random: &mut Random) -> Option<Point> {
     (0..PRIMES).find_map(|_| {
         let field = PrimeField::new(random_word_prime(conductor, random), Simd::SCALAR);
-        let (mut values, mut is_fixed) = (field.random_units(variables, random), vec![false; variables]);
+        let mut values = field.random_units(variables, random);
+        let mut is_fixed = vec![false; variables];
         for relation in relations {
             let mut new = relation.poly.variables();
             new.retain(|&var| !std::mem::replace(&mut is_fixed[var as usize], true));
@@ -61,7 +62,8 @@ impl Domain {
             }
         }
         let degree = relations.iter().fold(1u64, |product, relation| product.saturating_mul(relation.degree));
-        let (variables, conductor) = (self.names.len(), self.conductor);
+        let variables = self.names.len();
+        let conductor = self.conductor;
         let tower = Tower { relations, variables, conductor, simd, embeddings: Mutex::default() };
         (2..=MAX_DEGREE).contains(&degree).then(|| tower.into())
     }
@@ -126,7 +128,8 @@ impl Tower {
         if let Some(known) = self.embeddings.lock().expect("no panic under this lock").get(&prime.get()) {
             return Some(known.clone());
         }
-        let (field, mut random) = (PrimeField::of_lanes(prime, self.simd), Random::fixed(0));
+        let field = PrimeField::of_lanes(prime, self.simd);
+        let mut random = Random::fixed(0);
         // Each point has its basis monomials' values so far.
         let mut points = vec![(vec![Residue::ZERO; self.variables], vec![field.one()])];
         for relation in &self.relations {

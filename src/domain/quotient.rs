@@ -106,8 +106,8 @@ pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Q
             .flatten();
         let normal = |result: Quotient| {
             let given = result.into_fraction(context)?;
-            let (before, normal) =
-                (point.as_ref().and_then(|point| point.fraction(&given)), domain.lowest_terms(given)?);
+            let before = point.as_ref().and_then(|point| point.fraction(&given));
+            let normal = domain.lowest_terms(given)?;
             let after = point.as_ref().and_then(|point| point.fraction(&normal));
             if before.zip(after).is_some_and(|(a, b)| a != b) {
                 Err(check::mismatch())

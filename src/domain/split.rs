@@ -21,7 +21,9 @@ pub struct Split {
 impl Split {
     /// `None` if an input is not reduced by the relations.
     pub fn new(given: Arc<dyn Problem>, tower: &Arc<Tower>) -> Option<Self> {
-        let (degree, mut coordinates, mut rows) = (tower.basis().len(), Vec::new(), Vec::new());
+        let degree = tower.basis().len();
+        let mut coordinates = Vec::new();
+        let mut rows = Vec::new();
         for input in given.inputs() {
             let mut builders = Vec::from_iter((0..degree).map(|_| None));
             for (key, coefficient) in input.terms() {
@@ -46,7 +48,8 @@ impl Split {
     /// The given bound holds before reduction. It grows by the number of monomials in the generators, and by the size of
     /// the largest.
     pub fn magnitude(&self, given: &Magnitude) -> Magnitude {
-        let (tower, radii) = (&self.black_box.tower, self.black_box.tower.log2_radii());
+        let tower = &self.black_box.tower;
+        let radii = self.black_box.tower.log2_radii();
         let weights = Vec::from_iter(radii.iter().map(|radius| (radius * WEIGHT_SCALE).ceil() as i64));
         let degree_in = |var: u32| {
             self.given.max_weight(&Vec::from_iter((0..radii.len() as u32).map(|other| i64::from(other == var))))
@@ -118,14 +121,17 @@ impl BlackBox for Embedded {
     }
 
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
-        let (width, groups, outputs) = (field.simd().width(), batch.groups, self.inner.outputs());
+        let width = field.simd().width();
+        let groups = batch.groups;
+        let outputs = self.inner.outputs();
         let embeddings: [_; MAX_WIDTH] =
             std::array::from_fn(|lane| self.tower.embeddings(field.prime(lane)).expect("only such primes are taken"));
         let words = |entry: &dyn Fn(usize) -> u64| {
             Vec::from_iter((0..width).map(|lane| u64::from(field.prime(lane).montgomery(entry(lane) as u32))))
         };
-        let (mut inner, mut values, len) =
-            (Batch { groups, ..Batch::default() }, Buffer::default(), outputs * groups * width);
+        let mut inner = Batch { groups, ..Batch::default() };
+        let mut values = Buffer::default();
+        let len = outputs * groups * width;
         for embedding in 0..self.degree {
             let factors = Vec::from_iter(
                 (0..self.degree).flat_map(|place| words(&|lane| embeddings[lane].values[embedding][place])),
@@ -140,7 +146,8 @@ impl BlackBox for Embedded {
             places().flat_map(|(place, embedding)| words(&|lane| embeddings[lane].inverse[place][embedding])),
         );
         let row = |index: usize| {
-            let (output, place) = (index / self.degree, index % self.degree);
+            let output = index / self.degree;
+            let place = index % self.degree;
             (0..self.degree)
                 .map(|embedding| ((embedding * outputs + output) as u32, (place * self.degree + embedding) as u32))
                 .collect()

@@ -89,8 +89,8 @@ impl Domain {
     /// The quotient and the remainder; `b` is not zero.
     pub fn div_rem(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
         let (degree, mut rest) = (b.degree(), a.0.clone());
-        let (inverse, mut quotient) =
-            (self.reciprocal(&b.0[degree])?, vec![Fraction::ZERO; rest.len().saturating_sub(degree)]);
+        let inverse = self.reciprocal(&b.0[degree])?;
+        let mut quotient = vec![Fraction::ZERO; rest.len().saturating_sub(degree)];
         for (k, coefficient) in quotient.iter_mut().enumerate().rev() {
             *coefficient = self.product(&rest[k + degree], &inverse)?;
             for (value, term) in rest[k..k + degree].iter_mut().zip(&b.0) {
@@ -113,8 +113,8 @@ impl Domain {
 
     /// The monic gcd, and the factor of least degree that takes `a` to it modulo `b`, which is not zero.
     pub fn gcd_with_cofactor(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
-        let (mut remainders, mut cofactors) =
-            ([self.monic(b)?, self.div_rem(a, b)?.1], [Univariate::default(), Univariate(vec![Fraction::ONE])]);
+        let mut remainders = [self.monic(b)?, self.div_rem(a, b)?.1];
+        let mut cofactors = [Univariate::default(), Univariate(vec![Fraction::ONE])];
         while let Some(lead) = remainders[1].0.last() {
             let inverse = self.reciprocal(lead)?;
             (remainders[1], cofactors[1]) =

@@ -29,11 +29,13 @@ pub fn divisor(n: &BigUint, context: &Context) -> Option<BigUint> {
 
 fn search<const N: usize>(n: &BigUint, context: &Context) -> Option<BigUint> {
     let all: usize = LEVELS.iter().map(|(bound, curves)| bound * curves).sum();
-    let (ring, mut effort, mut first) =
-        (LimbRing::<N>::new(n), all * FULL_EFFORT_LIMBS.pow(2) / N.max(FULL_EFFORT_LIMBS).pow(2), 6);
+    let ring = LimbRing::<N>::new(n);
+    let mut effort = all * FULL_EFFORT_LIMBS.pow(2) / N.max(FULL_EFFORT_LIMBS).pow(2);
+    let mut first = 6;
     let identity = context.identity("elliptic curves", |digest| digest.integer(&n.clone().into()));
     LEVELS.into_iter().find_map(|(bound, curves)| {
-        let (curves, is_prime) = (curves.min(effort / bound), sieve(SECOND_STAGE * bound + 2 * GIANT_STEP));
+        let curves = curves.min(effort / bound);
+        let is_prime = sieve(SECOND_STAGE * bound + 2 * GIANT_STEP);
         (effort, first) = (effort - curves * bound, first + curves);
         let curve = |sigma: usize| {
             context.monitor.stop_if_cancelled();
@@ -159,9 +161,12 @@ impl<const N: usize> LimbRing<N> {
     }
 
     fn try_curve(&self, sigma: u64, bound: usize, is_prime: &[bool]) -> Option<BigUint> {
-        let (n, u, v) = (&self.number, BigUint::from(sigma * sigma - 5), BigUint::from(4 * sigma));
+        let n = &self.number;
+        let u = BigUint::from(sigma * sigma - 5);
+        let v = BigUint::from(4 * sigma);
         let shape = self.of(&((&u - &v).pow(3) * (&u * 3u32 + &v) * (u.pow(3) * &v * 16u32 % n).modinv(n)?));
-        let (shape, mut point) = (self.sub(&[0; N], &shape), [self.of(&u.pow(3)), self.of(&v.pow(3))]);
+        let shape = self.sub(&[0; N], &shape);
+        let mut point = [self.of(&u.pow(3)), self.of(&v.pow(3))];
         for prime in (2..=bound).filter(|&candidate| is_prime[candidate]) {
             point = self.multiple(&point, prime.pow(bound.ilog(prime)), &shape);
         }
@@ -175,18 +180,22 @@ impl<const N: usize> LimbRing<N> {
     /// A multiple of each prime modulo which the point's order is one further prime. That is a giant step plus or minus
     /// a baby step, and the two then have the same X/Z.
     fn second_stage(&self, point: &Point<N>, shape: &[u64; N], bound: usize, is_prime: &[bool]) -> [u64; N] {
-        let (double, mut babies, mut odd) = (self.double(point, shape), Vec::new(), [*point; 2]);
+        let double = self.double(point, shape);
+        let mut babies = Vec::new();
+        let mut odd = [*point; 2];
         for step in (1..GIANT_STEP / 2).step_by(2) {
             babies.extend(
                 (num_integer::gcd(step, GIANT_STEP) == 1).then(|| (step, odd[1], self.mul(&odd[1][0], &odd[1][1]))),
             );
             odd = [odd[1], self.sum(&odd[1], &double, &odd[0])];
         }
-        let (stride, first) = (self.multiple(point, GIANT_STEP, shape), (bound / GIANT_STEP).max(1));
+        let stride = self.multiple(point, GIANT_STEP, shape);
+        let first = (bound / GIANT_STEP).max(1);
         let mut giants = [first, first + 1].map(|count| self.multiple(&stride, count, shape));
         let mut product = babies.iter().fold(point[1], |product, baby| self.mul(&product, &baby.1[1]));
         for middle in (first * GIANT_STEP..SECOND_STAGE * bound).step_by(GIANT_STEP) {
-            let ([x, z], diagonal) = (&giants[0], self.mul(&giants[0][0], &giants[0][1]));
+            let [x, z] = &giants[0];
+            let diagonal = self.mul(&giants[0][0], &giants[0][1]);
             for (_, [u, w], other) in
                 babies.iter().filter(|baby| is_prime[middle - baby.0] || is_prime[middle + baby.0])
             {

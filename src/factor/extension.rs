@@ -81,7 +81,8 @@ fn without_content(factor: &Univariate, var: Var, domain: &Domain, context: &Con
 /// The monic irreducible factors of a square-free polynomial. After a shift by the generators its norm is square-free,
 /// and each factor of that shares one of them.
 pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> Result<Vec<Univariate>> {
-    let (var, context) = (domain.names.len() as Var, &context.over_rationals());
+    let var = domain.names.len() as Var;
+    let context = &context.over_rationals();
     if poly.degree() <= 1 {
         return Ok(vec![domain.monic(poly)?]);
     }
@@ -134,11 +135,15 @@ pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> 
 
 /// The resultant with a relation, up to a power of its leading coefficient, by subresultants (Collins).
 fn norm_by(poly: &Poly, relation: &Poly, var: Var) -> Poly {
-    let (mut a, mut b, mut lead, mut scale) = (relation.clone(), poly.clone(), Poly::one(), Poly::one());
+    let mut a = relation.clone();
+    let mut b = poly.clone();
+    let mut lead = Poly::one();
+    let mut scale = Poly::one();
     let exact = |above: Poly, below: Poly| above.div_exact(&below).expect("subresultants are polynomials");
     while b.degree_in(var) > 0 {
-        let (gap, (rest, steps), next_lead) =
-            (a.degree_in(var) - b.degree_in(var), a.pseudo_remainder(&b, var), b.leading_in(var));
+        let gap = a.degree_in(var) - b.degree_in(var);
+        let (rest, steps) = a.pseudo_remainder(&b, var);
+        let next_lead = b.leading_in(var);
         (a, b) = (b, exact(rest.times(&next_lead.pow(gap + 1 - steps)), lead.times(&scale.pow(gap))));
         (scale, lead) = (exact(next_lead.pow(gap), scale.pow(gap - 1)), next_lead);
     }
@@ -174,7 +179,10 @@ fn modulo(poly: &Poly, field: &PrimeField, context: &Context) -> Result<Vec<(Pol
         return Ok(local.into_iter().map(|(image, power)| (unpacked(image), power)).collect());
     }
     let (images, mut counts): (Vec<UPoly>, Vec<i64>) = local.into_iter().unzip();
-    let (mut rest, mut found, mut size, mut tried) = (field.made_monic(poly), Vec::new(), 1, 0);
+    let mut rest = field.made_monic(poly);
+    let mut found = Vec::new();
+    let mut size = 1;
+    let mut tried = 0;
     while 2 * size <= counts.iter().sum::<i64>() {
         let mut divides = |chosen: &[i64]| {
             context.monitor.stop_if_cancelled();

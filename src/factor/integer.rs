@@ -27,7 +27,8 @@ const RANDOM_BASES: usize = 56;
 
 /// The sign, if it is negative, and the prime powers in order. A part that resists is kept whole, with a note.
 pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
-    let (mut rest, mut found) = (value.big().magnitude().clone(), BTreeMap::new());
+    let mut rest = value.big().magnitude().clone();
+    let mut found = BTreeMap::new();
     if rest.is_zero() {
         return vec![(Poly::zero(), 1)];
     }
@@ -119,8 +120,10 @@ fn rho(n: &BigUint) -> Option<BigUint> {
     }
     for increment in 1u32.. {
         let next = |x: &BigUint| (x * x + increment) % n;
-        let (mut anchor, mut runner, mut product, mut count) =
-            (BigUint::ZERO, BigUint::from(2u32), BigUint::one(), 0u64);
+        let mut anchor = BigUint::ZERO;
+        let mut runner = BigUint::from(2u32);
+        let mut product = BigUint::one();
+        let mut count = 0u64;
         let common = loop {
             steps = steps.checked_sub(1)?;
             count += 1;

@@ -115,7 +115,8 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
 
     /// With one inversion for all (Montgomery). `None` if any is zero.
     fn inverses(&self, values: &[Self::Element]) -> Option<Vec<Self::Element>> {
-        let (mut results, mut product) = (Vec::with_capacity(values.len()), self.one());
+        let mut results = Vec::with_capacity(values.len());
+        let mut product = self.one();
         for &value in values {
             results.push(product);
             product = self.mul(product, value);
@@ -218,8 +219,8 @@ pub mod tests {
                 let [a, mut b] = [short, long].map(|len| field.random_units(len, &mut random));
                 b[long / 2..].fill(field.neg(field.one()));
                 for range in [0..short + long + 3, short..long, 0..short, long + short / 2..long + short] {
-                    let (found, mut places) =
-                        (field.convolve(&a, &b, range.clone()), range.clone().step_by(1 + long / 40));
+                    let found = field.convolve(&a, &b, range.clone());
+                    let mut places = range.clone().step_by(1 + long / 40);
                     assert_eq!(found.len(), range.len());
                     let is_right = |k: usize| dots::by_dots(&field, &a, &b, k..k + 1) == [found[k - range.start]];
                     assert!(places.all(is_right), "{field:?} {short} {long} {range:?}");

@@ -52,14 +52,16 @@ impl<'a> GcdImages<'a> {
     }
 
     pub fn at(poly: &'a Poly, point: Point<PrimeField>) -> Self {
-        let (degrees, values) = (poly.degrees(), values(poly, &point));
+        let degrees = poly.degrees();
+        let values = values(poly, &point);
         Self { poly, point, images: vec![OnceLock::new(); degrees.len()], degrees, values }
     }
 
     /// Upper bounds on the gcd's non-zero degrees; `None` if the point is of no use, or the degrees are too high.
     pub fn gcd_degrees(&self, other: &Poly) -> Option<Vec<(Var, u64)>> {
         let degrees = Some(other.degrees()).filter(|degrees| are_affordable(&self.degrees, degrees))?;
-        let (field, values) = (self.point.field, values(other, &self.point));
+        let field = self.point.field;
+        let values = values(other, &self.point);
         let bound = |(var, _): (Var, u64)| {
             let image = &self.images[self.degrees.partition_point(|degree| degree.0 < var)];
             let image = image.get_or_init(|| collect(field, self.poly, var, &self.values)).as_ref()?;
@@ -79,7 +81,8 @@ impl<'a> GcdImages<'a> {
 }
 
 fn values(poly: &Poly, point: &Point<PrimeField>) -> Vec<Residue> {
-    let (mut values, len) = (vec![Residue::ZERO; poly.len()], poly.task_terms());
+    let mut values = vec![Residue::ZERO; poly.len()];
+    let len = poly.task_terms();
     values.par_chunks_mut(len).enumerate().for_each(|(index, values)| {
         let range = index * len..index * len + values.len();
         values.iter_mut().zip(point.terms(poly, range)).for_each(|(slot, value)| *slot = value)

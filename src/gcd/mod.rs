@@ -202,7 +202,8 @@ mod tests {
                 // A factor in fewer variables exercises the contents.
                 let common = &common * &Poly::random(&mut random, variables / 2, 2, 2, 4);
                 // These cofactors are coprime whatever a and b are.
-                let (first, second) = (a.clone(), &(&a * &b) + &Poly::one());
+                let first = a.clone();
+                let second = &(&a * &b) + &Poly::one();
                 let found = gcd(&(&first * &common), &(&second * &common)).unwrap();
                 assert_eq!(found, gcd(&common, &Poly::zero()).unwrap());
             }

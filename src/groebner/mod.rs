@@ -118,7 +118,8 @@ impl Ideal {
 
     /// Gebauer and Möller's criteria, for a new polynomial of the basis.
     fn update_pairs(&mut self, new: usize) {
-        let (reducer, lead) = (&self.reducer, self.reducer.lead(new));
+        let reducer = &self.reducer;
+        let lead = self.reducer.lead(new);
         self.pairs.retain(|pair| {
             !lead.divides(&pair.lcm) || pair.polys.iter().any(|&poly| reducer.lead(poly).lcm(lead) == pair.lcm)
         });
@@ -127,8 +128,8 @@ impl Ideal {
             let lcm = lead.lcm(reducer.lead(poly));
             (lcm, lcm != lead.times(reducer.lead(poly)), poly)
         };
-        let (mut candidates, mut minimal) =
-            (Vec::from_iter(reducer.basis.iter().map(candidate)), Vec::<Monomial>::new());
+        let mut candidates = Vec::from_iter(reducer.basis.iter().map(candidate));
+        let mut minimal = Vec::<Monomial>::new();
         candidates.sort_unstable();
         for (lcm, is_needed, poly) in candidates {
             if !minimal.iter().any(|lower| lower.divides(&lcm)) {

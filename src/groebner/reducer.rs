@@ -145,7 +145,8 @@ impl BasisReducer {
 
     /// From now on the polynomial clears its leading monomial alone.
     pub fn admit_without_multiples(&mut self, poly: usize) {
-        let (column, row) = (self.polys[poly].columns[0], self.row(poly, Monomial::default()));
+        let column = self.polys[poly].columns[0];
+        let row = self.row(poly, Monomial::default());
         self.columns[column as usize].row = Some(row);
     }
 
@@ -174,7 +175,8 @@ impl BasisReducer {
 
     /// Adds a multiple of a row, from one of its terms on.
     fn add_row(&mut self, row: u32, first: usize, factor: u64) -> Option<()> {
-        let (m, Multiple { poly, columns }) = (self.field, &self.rows[row as usize]);
+        let m = self.field;
+        let Multiple { poly, columns } = &self.rows[row as usize];
         for (&column, &value) in columns.iter().zip(&self.polys[*poly].values).skip(first) {
             let sum = &mut self.sums[column as usize];
             if *sum == ABSENT {
@@ -231,8 +233,8 @@ impl BasisReducer {
         }
         let (columns, values) = self.drain(&mut rows, &mut vanishing)?;
         let Some(&lead) = values.first() else { return Some(None) };
-        let (inverse, origin) =
-            (m.inv(lead), Derivation::Reduced(Reduction { rows, vanishing, remainder: columns.clone() }));
+        let inverse = m.inv(lead);
+        let origin = Derivation::Reduced(Reduction { rows, vanishing, remainder: columns.clone() });
         Some(Some(self.store((columns, values.iter().map(|&value| m.mul(value, inverse)).collect()), origin)))
     }
 

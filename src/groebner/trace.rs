@@ -61,8 +61,9 @@ impl Trace {
             }
         }
         // The replay's rows for the polynomials, and for their multiples.
-        let (mut replay, mut of_polys, mut of_rows) =
-            (Replay::default(), vec![0; origins.len()], vec![None; rows.len()]);
+        let mut replay = Replay::default();
+        let mut of_polys = vec![0; origins.len()];
+        let mut of_rows = vec![None; rows.len()];
         for (poly, origin) in origins.iter().enumerate().filter(|&(poly, _)| is_needed[poly]) {
             of_polys[poly] = match origin {
                 Derivation::Inputs(inputs) => replay.input(inputs.iter().map(|&input| (0, input))),

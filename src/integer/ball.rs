@@ -139,7 +139,8 @@ impl Ball {
     /// `None` if the disc is near zero.
     pub fn reciprocal(&self) -> Option<Self> {
         self.is_nonzero().then(|| {
-            let (norm, places) = (&self.re * &self.re + &self.im * &self.im, self.precision + self.bits());
+            let norm = &self.re * &self.re + &self.im * &self.im;
+            let places = self.precision + self.bits();
             let exponent = -self.exponent - places as i64;
             let log2_radius = self.log2_radius - 2.0 * self.log2_size() + 5.0;
             Self { re: (&self.re << places) / &norm, im: -(&self.im << places) / &norm, exponent, log2_radius, ..*self }
@@ -184,7 +185,8 @@ impl Ball {
         let log2_size = self.log2_size().max(self.log2_radius);
         (log2_size < MAX_ARGUMENT_BITS).then_some(())?;
         let halvings = (log2_size + SERIES_GAIN + 1.0).max(0.0) as i64;
-        let (small, one) = (self.clone().scaled(-halvings), Self::real(1.into(), 0, self.precision));
+        let small = self.clone().scaled(-halvings);
+        let one = Self::real(1.into(), 0, self.precision);
         let series = (1..=self.precision / SERIES_GAIN as u64 + 1).rev().try_fold(one.clone(), |tail, k| {
             Some(one.plus(&tail.times(&small).times(&Self::real(k.into(), 0, self.precision).reciprocal()?)))
         })?;

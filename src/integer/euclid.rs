@@ -46,7 +46,8 @@ fn step(remainders: &mut Pair, cofactors: &mut [Pair], wanted: impl Fn(&BigInt, 
 /// Takes the steps after which both the remainder and its distance from the divisor have more than `bits` bits.
 fn approach(remainders: &mut Pair, cofactors: &mut [Pair], bits: u64) {
     while remainders[1].bits() > bits {
-        let (len, room) = (remainders[0].bits(), remainders[0].bits() - bits - 1);
+        let len = remainders[0].bits();
+        let room = remainders[0].bits() - bits - 1;
         let advanced = match room.min(len / 4) {
             gain @ LEAST_RECURSIVE_GAIN.. => recursive_steps(remainders, gain)
                 .map(|steps| cofactors.iter_mut().chain([&mut *remainders]).for_each(|pair| apply(&steps, pair)))
@@ -130,7 +131,9 @@ mod tests {
     #[test]
     fn reconstructs_the_example_of_murao_and_furukawa_and_long_fractions() {
         assert_eq!(reconstruct(&(-2460).into(), &6561.into(), 5), (3.into(), 8.into()));
-        let (modulus, n, d) = (BigInt::from(3).pow(3000), -BigInt::from(7).pow(800), BigInt::from(11).pow(600));
+        let modulus = BigInt::from(3).pow(3000);
+        let n = -BigInt::from(7).pow(800);
+        let d = BigInt::from(11).pow(600);
         assert_eq!(reconstruct(&(&n * d.modinv(&modulus).unwrap()), &modulus, 2300), (n, d));
     }
 }

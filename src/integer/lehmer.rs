@@ -42,7 +42,8 @@ impl LimbPair {
             self.0.swap(0, 1);
         }
         let [p, q, r, s] = (if s < 0 { [q, p, s, r] } else { [p, q, r, s] }).map(i64::unsigned_abs);
-        let ([first, second], mut carries) = (&mut self.0, [0i64; 2]);
+        let [first, second] = &mut self.0;
+        let mut carries = [0i64; 2];
         let product = |factor: u64, limb: u64| (u128::from(factor) * u128::from(limb)) as i128;
         for (a, b) in first.iter_mut().zip(second) {
             let sums = [
@@ -75,7 +76,8 @@ fn decided_steps([mut x, mut y]: [u128; 2]) -> Option<[[i64; 2]; 2]> {
         let (high, low) = ((x >> 61) as u64, (y >> 61) as u64);
         let mut quotient = if high / low < low { high / low } else { (x / y) as u64 };
         quotient -= u64::from(u128::from(quotient) * y > x);
-        let (next, row) = (x - u128::from(quotient) * y, [p - quotient as i64 * r, q - quotient as i64 * s]);
+        let next = x - u128::from(quotient) * y;
+        let row = [p - quotient as i64 * r, q - quotient as i64 * s];
         // Jebelean's condition, with a margin: the quotient is that of the full numbers too.
         if next < u128::from(row[1].unsigned_abs() + (1 << GAIN))
             || y - next < u128::from(row[1].abs_diff(s) + (1 << GAIN))

@@ -42,7 +42,8 @@ fn unsigned_product(a: &BigUint, b: &BigUint) -> BigUint {
     checkpoint();
     // The times are those of the widest lanes; narrower ones move the threshold up.
     let by_transforms = a.bits().min(b.bits()) > 1500 && {
-        let ([direct, transforms], simd) = (both_seconds(a.bits() as f64, b.bits() as f64), Simd::best());
+        let [direct, transforms] = both_seconds(a.bits() as f64, b.bits() as f64);
+        let simd = Simd::best();
         transforms * simd.seconds_per_product() < direct * SECONDS.lane_product_avx512
     };
     if !by_transforms {
@@ -69,7 +70,8 @@ pub fn div_mod(a: &BigInt, b: &BigInt) -> (BigInt, BigInt) {
         return a.div_mod_floor(b);
     }
     if quotient_bits > 2 * b.bits() {
-        let (shift, leading) = (quotient_bits / 2, a >> (quotient_bits / 2));
+        let shift = quotient_bits / 2;
+        let leading = a >> (quotient_bits / 2);
         let (high, rest) = div_mod(&leading, b);
         let (low, remainder) = div_mod(&(((rest - leading) << shift) + a), b);
         return ((high << shift) + low, remainder);
@@ -87,7 +89,8 @@ pub fn by_reciprocal(a: &BigInt, b: &BigInt, reciprocal: &BigInt, quotient_bits:
 
 /// 2^(`bits` + the length of `b`) / `b`, to within a few units, by Newton's iteration.
 pub fn reciprocal(b: &BigInt, bits: u64) -> BigInt {
-    let (len, half) = (bits + GUARD_BITS, bits / 2 + GUARD_BITS);
+    let len = bits + GUARD_BITS;
+    let half = bits / 2 + GUARD_BITS;
     let leading = if b.bits() > len { b >> (b.bits() - len) } else { b << (len - b.bits()) };
     if bits < SHORT_DIVISION_BITS / 2 {
         return (BigInt::from(1) << (len + bits)) / leading;

@@ -136,7 +136,8 @@ impl ops::Neg for Rational {
 /// well inside the modulus, which an accident would not be.
 pub fn reconstruct_all(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int)> {
     const SLACK_BITS: u64 = 10;
-    let (half, mut denominator) = (modulus.bits().checked_sub(SLACK_BITS)? / 2, Int::ONE);
+    let half = modulus.bits().checked_sub(SLACK_BITS)? / 2;
+    let mut denominator = Int::ONE;
     for residue in residues {
         let scaled = (residue * &denominator).symmetric_mod(modulus);
         if scaled.bits() > half {

@@ -36,7 +36,8 @@ mod tests {
     #[test]
     fn agrees_with_division() {
         for modulus in [Int::from(7u64), Int::from(2u64).pow(LEAST_BITS), Int::from(3u64).pow(9000)] {
-            let (largest, third) = (&modulus - &Int::ONE, &modulus / &Int::from(-3i64));
+            let largest = &modulus - &Int::ONE;
+            let third = &modulus / &Int::from(-3i64);
             for factor in [&largest, &third, &Int::ZERO, &Int::from(5u64), &(&modulus * &third)] {
                 assert_eq!(Reducer::new(&modulus).product(&largest, factor), &(&largest * factor) % &modulus);
             }

@@ -9,7 +9,8 @@ pub fn batch_of(
     inputs: usize,
     mut value: impl FnMut(usize) -> u32,
 ) -> (Batch, Vec<(Prime, Vec<u32>)>) {
-    let (width, mut batch) = (field.simd().width(), Batch { groups, ..Batch::default() });
+    let width = field.simd().width();
+    let mut batch = Batch { groups, ..Batch::default() };
     let words = batch.inputs.words_mut(inputs * groups * width);
     let problems = (0..groups * width).map(|problem| {
         let prime = field.prime(problem % width);

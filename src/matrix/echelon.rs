@@ -10,7 +10,8 @@ const TASK_PRODUCTS: usize = 1 << 16;
 /// Brings rows to echelon form, which is the reduced one if it `clears_above`. Returns the pivots' columns and their
 /// signed product.
 pub fn echelon<F: Field>(field: &F, rows: &mut [Vec<F::Element>], clears_above: bool) -> (Vec<usize>, F::Element) {
-    let (mut pivots, mut product) = (Vec::new(), field.one());
+    let mut pivots = Vec::new();
+    let mut product = field.one();
     for column in 0..rows.first().map_or(0, Vec::len) {
         checkpoint();
         let rank = pivots.len();

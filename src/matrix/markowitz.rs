@@ -71,16 +71,20 @@ impl<F: Field> Markowitz<F> {
         // A column's list keeps the rows that have become pivots, which are empty by then.
         let mut columns: Vec<Vec<u32>> = vec![Vec::new(); matrix.columns];
         matrix.triples().for_each(|(i, j, _)| columns[j].push(i as u32));
-        let (mut rows, mut counts) =
-            (std::mem::take(&mut matrix.rows), Vec::from_iter(columns.iter().map(|list| list.len() as u32)));
+        let mut rows = std::mem::take(&mut matrix.rows);
+        let mut counts = Vec::from_iter(columns.iter().map(|list| list.len() as u32));
         // By column, the longest chain of pivots that has changed it.
         let mut rounds = vec![0; matrix.columns];
         let priority =
             |count: u32, round: u32| if (2..=CHEAP_COUNT).contains(&count) { (CHEAP_COUNT, round) } else { (count, 0) };
         let mut queue = BinaryHeap::from_iter((0..).zip(&counts).map(|(j, &count)| Reverse((priority(count, 0), j))));
         let (mut is_done, mut shared) = (vec![false; matrix.columns], vec![0; matrix.columns]);
-        let (mut pivots, mut lower, mut updates) = (Vec::new(), vec![Vec::new(); rows.len()], 0);
-        let (mut entries, mut merged, mut is_dense) = (rows.iter().map(Vec::len).sum::<usize>(), Vec::new(), false);
+        let mut pivots = Vec::new();
+        let mut lower = vec![Vec::new(); rows.len()];
+        let mut updates = 0;
+        let mut entries = rows.iter().map(Vec::len).sum::<usize>();
+        let mut merged = Vec::new();
+        let mut is_dense = false;
         while let Some(Reverse((key, column))) = queue.pop() {
             let (count, round) = (counts[column as usize], rounds[column as usize]);
             if key != priority(count, round) || is_done[column as usize] {
@@ -119,10 +123,12 @@ impl<F: Field> Markowitz<F> {
             all_entries().for_each(|entry| shared[entry.0 as usize] = 0);
             let Some((row, pivot)) = best else { continue };
 
-            let (mut upper, inverse) = (std::mem::take(&mut rows[row as usize]), field.inv(pivot));
+            let mut upper = std::mem::take(&mut rows[row as usize]);
+            let inverse = field.inv(pivot);
             upper.retain(|entry| entry.0 != column);
             for &(i, value) in members.iter().filter(|member| member.0 != row) {
-                let (factor, target) = (field.mul(value, inverse), &mut rows[i as usize]);
+                let factor = field.mul(value, inverse);
+                let target = &mut rows[i as usize];
                 subtract(&field, target, &upper, factor, column, &mut merged, |j| {
                     columns[j as usize].push(i);
                     (counts[j as usize], entries) = (counts[j as usize] + 1, entries + 1);
@@ -200,7 +206,8 @@ impl<F: Field> Markowitz<F> {
 
     /// The vector that solves the pivots' rows, and is zero outside their columns. The right-hand side is by row.
     pub fn solve(&self, side: &[F::Element]) -> Vec<F::Element> {
-        let (field, mut forward) = (&self.field, Vec::with_capacity(self.pivots.len()));
+        let field = &self.field;
+        let mut forward = Vec::with_capacity(self.pivots.len());
         let less = |start, line: &Line<F>, known: &[F::Element]| {
             field.sub(start, field.dot_of(line.iter().map(|&(place, value)| (value, known[place as usize]))))
         };

@@ -135,10 +135,8 @@ impl ModMatrix {
         for (row, denominator) in self.entries.chunks_exact_mut(self.stride).zip(denominators) {
             scale_row(&self.field, row, prime.montgomery(prime.inv(prime.residue(denominator))));
         }
-        let (coefficients, plain) = (
-            kernel::hessenberg_of_large(&self.field, self.rows, self.stride, &mut self.entries),
-            prime.montgomery_inverse(),
-        );
+        let coefficients = kernel::hessenberg_of_large(&self.field, self.rows, self.stride, &mut self.entries);
+        let plain = prime.montgomery_inverse();
         coefficients.into_iter().map(|coefficient| prime.mul(coefficient, plain)).collect()
     }
 
@@ -197,7 +195,8 @@ impl ModMatrix {
     pub fn eliminate_from(&mut self, done: usize, goal: Goal, threaded: bool, pause: &mut dyn FnMut(&Self, usize)) {
         let mut run = EliminationRun { goal, threaded, panel: Panel::default() };
         for start in (done..self.rows).step_by(MAX_DEPTH) {
-            let (end, first) = (self.rows.min(start + MAX_DEPTH), self.rank());
+            let end = self.rows.min(start + MAX_DEPTH);
+            let first = self.rank();
             self.reduce_panel(&mut run, start..end);
             self.clear(&mut run, first, &[0..if goal == Goal::Rank { 0 } else { start }, end..self.rows]);
             pause(self, end);
@@ -222,10 +221,13 @@ impl ModMatrix {
 
     /// The same elimination of a square matrix, with its multipliers kept. `None` if the matrix is singular.
     pub fn into_factors(mut self) -> Option<BlockFactors> {
-        let (n, mut run) = (self.rows, EliminationRun { goal: Goal::Rank, threaded: true, panel: Panel::default() });
-        let (mut lower, mut places) = (Grid::new(n, n, vec![0; n * n]), vec![0; n]);
+        let n = self.rows;
+        let mut run = EliminationRun { goal: Goal::Rank, threaded: true, panel: Panel::default() };
+        let mut lower = Grid::new(n, n, vec![0; n * n]);
+        let mut places = vec![0; n];
         for start in (0..n).step_by(MAX_DEPTH) {
-            let (end, stride) = (n.min(start + MAX_DEPTH), self.stride);
+            let end = n.min(start + MAX_DEPTH);
+            let stride = self.stride;
             // Reducing the panel overwrites its diagonal block, and may exchange columns.
             let before = self.entries[start * stride..end * stride].to_vec();
             self.column_order.iter().enumerate().for_each(|(place, &column)| places[column] = place);
@@ -281,7 +283,9 @@ impl ModMatrix {
     /// Clears the columns of the pivots from `first` on out of the `targets` rows.
     fn clear(&mut self, run: &mut EliminationRun, first: usize, targets: &[Range<usize>]) {
         checkpoint();
-        let (pivots, stride, live) = (first..self.rank(), self.stride, Self::live_column(run, first));
+        let pivots = first..self.rank();
+        let stride = self.stride;
+        let live = Self::live_column(run, first);
         if pivots.is_empty() || targets.iter().all(Range::is_empty) {
             return;
         }

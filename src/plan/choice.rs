@@ -286,7 +286,8 @@ fn agreed_place(candidates: &[Candidate], record_name: Option<&str>, context: &C
 }
 
 fn cannot_be_shared(estimate: &Estimate) -> Error {
-    let (method, time) = (estimate.method.name(), duration(estimate.seconds));
+    let method = estimate.method.name();
+    let time = duration(estimate.seconds);
     Error::input(format!("this job takes about {time} by the method {method}, which cannot be split into shards"))
         .hint("run it without --shard; --plan shows whether a method that interpolates, and so can be split, is near")
 }

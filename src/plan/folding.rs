@@ -19,14 +19,16 @@ pub fn plan(
     with_bounds: impl FnOnce(Estimate) -> Estimate,
     context: &Context,
 ) -> Option<Task<Vec<Terms>>> {
-    let (frame, rival_seconds) = (&dense.frame, dense.seconds(context) * context.limits.folding_bias);
+    let frame = &dense.frame;
+    let rival_seconds = dense.seconds(context) * context.limits.folding_bias;
     // An even stride would leave half the bins empty.
     let applies = frame.axes.iter().all(|axis| axis.stride % 2 == 1);
     (applies && rival_seconds > LEAST_SECONDS && !context.plans_as_format(2)).then_some(())?;
     let congruences = Congruences::of(&*dense.problem, frame)?;
     let folding = Folding { frame: frame.clone(), set: set.clone(), congruences, magnitude: dense.magnitude.clone() };
     let sampler = Sampler::of(&*dense.problem, context);
-    let (seconds, bytes) = (folding.seconds(&sampler, context), folding.bytes(sampler.outputs()));
+    let seconds = folding.seconds(&sampler, context);
+    let bytes = folding.bytes(sampler.outputs());
     (seconds < rival_seconds && bytes < context.memory && folding.bins() <= MAX_BINS).then_some(())?;
     folding.magnitude.primes(folding.bins(), |_| true).ok()?;
     let estimate = with_bounds(Estimate::new(Method::Newton, seconds, bytes).shareable())

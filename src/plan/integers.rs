@@ -36,8 +36,11 @@ pub fn across_primes(
     magnitude: Magnitude,
     context: &Context,
 ) -> Task<Vec<Int>> {
-    let (width, count, digits) = (context.simd.width(), inputs.entries().len() as f64, digit_count(&inputs));
-    let (primes, outputs) = (magnitude.prime_count(), black_box.outputs() as f64);
+    let width = context.simd.width();
+    let count = inputs.entries().len() as f64;
+    let digits = digit_count(&inputs);
+    let primes = magnitude.prime_count();
+    let outputs = black_box.outputs() as f64;
     let working_bytes = (count + black_box.scratch() as f64) * 8.0 * width as f64;
     let slowdown = 1.0 + (working_bytes / UNCACHED_BYTES).min(1.0);
     let per_prime = black_box.cost() * slowdown + ACROSS_LANES.per_digit * digits + ACROSS_LANES.per_integer * count;
@@ -61,7 +64,9 @@ pub fn prime_by_prime(
     context: &Context,
     solve: impl Fn(ModMatrix, bool) -> Result<Vec<u32>> + Send + Sync + 'static,
 ) -> Task<Vec<Int>> {
-    let (primes, count, digits) = (magnitude.prime_count(), matrix.entries().len() as f64, digit_count(&matrix));
+    let primes = magnitude.prime_count();
+    let count = matrix.entries().len() as f64;
+    let digits = digit_count(&matrix);
     let per_prime = cost + ALONG_ROWS.per_digit * digits + ALONG_ROWS.per_integer * count;
     let seconds = per_prime * primes as f64 * context.seconds_per_product() + Crt::seconds(primes, outputs as f64);
     let bytes = 8.0 * count * context.threads.min(primes) as f64

@@ -27,7 +27,8 @@ const SOLUTION_RESIDUE_BYTES: f64 = 22.0;
 
 /// Whether interpolation from these inputs is worth planning, when another method takes `rival_seconds`.
 pub fn may_beat(inputs: &[Poly], rival_seconds: f64) -> bool {
-    let (variables, terms) = (variables_of(inputs).len() as f64, inputs.iter().map(Poly::len).sum::<usize>() as f64);
+    let variables = variables_of(inputs).len() as f64;
+    let terms = inputs.iter().map(Poly::len).sum::<usize>() as f64;
     rival_seconds
         > SECONDS.alternative_plan + SECONDS.support_search * variables.powi(3) + SECONDS.interpolated_term * terms
 }

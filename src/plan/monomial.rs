@@ -18,7 +18,8 @@ pub fn single_monomial(
 ) -> Task<Vec<Terms>> {
     let values: Vec<Int> =
         problem.inputs().iter().map(|input| input.coefficients().iter().fold(Int::ZERO, |sum, c| &sum + c)).collect();
-    let (layout, mut key) = (support.frame.layout.clone(), Vec::new());
+    let layout = support.frame.layout.clone();
+    let mut key = Vec::new();
     support.frame.push_key(&[], &mut Vec::new(), &mut key);
     across_primes(Grid::new(1, values.len(), values).into(), problem.black_box(), magnitude, context).then(
         move |values, _| {

@@ -147,7 +147,8 @@ pub fn run(entrants: Vec<Entrant>, planned_seconds: f64, context: &Context) -> R
         return Ok(None);
     }
     let mut field: Vec<Racing> = entrants.into_iter().map(|entrant| Racing { entrant, spent: 0.0 }).collect();
-    let (mut trial_left, rival_context) = (trial_seconds(planned_seconds, context), for_rivals(context));
+    let mut trial_left = trial_seconds(planned_seconds, context);
+    let rival_context = for_rivals(context);
     // A probable result, and the time within which a proof would be preferred to it.
     let mut guess: Option<(Finish<Untyped>, f64)> = None;
     loop {
@@ -202,7 +203,8 @@ fn whose_turn(field: &[Racing], may_go_on: impl Fn(&Racing) -> bool) -> Option<u
 
 /// Runs the entrants' probes briefly, for a plan that is only shown.
 pub fn probe(entrants: Vec<Entrant>, context: &Context) -> Findings {
-    let (mut all, context) = (Findings::new(), for_rivals(&context.without_work_dir()));
+    let mut all = Findings::new();
+    let context = for_rivals(&context.without_work_dir());
     for Entrant { mut runner, .. } in entrants {
         let mut seconds = PROBE_SECONDS;
         while runner.findings().is_some_and(|findings| findings.is_empty()) {

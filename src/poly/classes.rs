@@ -20,7 +20,8 @@ pub fn class_of(key: &[u64], count: usize) -> usize {
 /// The product in this layout, if it is long enough for classes to pay.
 pub fn multiply_if_long(short: &Poly, long: &Poly, layout: &Arc<Layout>) -> Option<Poly> {
     let most = (long.len() / LEAST_TERMS_PER_CLASS).min(short.len() * long.len() / LEAST_PRODUCTS_PER_CLASS);
-    let (count, words) = (*CLASS_COUNTS[1..].iter().rfind(|&&count| count <= most)?, layout.words());
+    let count = *CLASS_COUNTS[1..].iter().rfind(|&&count| count <= most)?;
+    let words = layout.words();
     // No sum of products exceeds the 1-norm of one factor times the largest coefficient of the other.
     if words == 1 && short.log2_norm() + (long.max_bits() as f64) < WordTable::SUM_BITS {
         return Some(in_words(short, long, layout, count));

@@ -43,7 +43,8 @@ impl Pending {
 fn dense_quotient(dividend: &Poly, divisor: &Poly) -> Option<Vec<Int>> {
     let (mut rest, mut divisor): (Vec<BigInt>, _) =
         (dividend.dense().into_iter().map(BigInt::from).collect(), divisor.dense());
-    let (lead, mut quotient) = (divisor.pop()?, vec![Int::ZERO; rest.len() - divisor.len()]);
+    let lead = divisor.pop()?;
+    let mut quotient = vec![Int::ZERO; rest.len() - divisor.len()];
     let terms: Vec<_> = divisor.iter().enumerate().filter(|term| !term.1.is_zero()).collect();
     for (degree, coefficient) in quotient.iter_mut().enumerate().rev() {
         checkpoint();
@@ -91,18 +92,23 @@ fn in_box(
         let cell = poly.cells_in(degrees);
         Vec::from_iter(poly.terms().map(|(key, value)| (cell(key), value.to_i128())))
     };
-    let (mut rest, divisor) = (vec![0i128; cells as usize], terms(divisor));
+    let mut rest = vec![0i128; cells as usize];
+    let divisor = terms(divisor);
     terms(dividend).into_iter().for_each(|(cell, value)| rest[cell] = value);
     let (lead_cell, lead) = divisor[0];
     let tail = Vec::from_iter(divisor[1..].iter().map(|&(cell, value)| (cell as u32, value as i64)));
-    let (layout, mut keys, mut coefficients) = (Layout::new(degrees.iter().copied()), Vec::new(), Vec::new());
+    let layout = Layout::new(degrees.iter().copied());
+    let mut keys = Vec::new();
+    let mut coefficients = Vec::new();
     for start in (0..rest.len() - lead_cell).rev() {
         let owed = rest[start + lead_cell];
         if owed == 0 {
             continue;
         }
         checkpoint();
-        let (first, mut code, coefficient) = (keys.len(), start as u64, owed / lead);
+        let first = keys.len();
+        let mut code = start as u64;
+        let coefficient = owed / lead;
         keys.resize(first + layout.words(), 0);
         for ((slot, &(_, degree)), &(_, most)) in layout.slots().iter().zip(degrees).zip(spare).rev() {
             if code % (degree + 1) > most {
@@ -151,7 +157,8 @@ impl Poly {
             return quotient;
         }
         let layout = Layout::new(degrees);
-        let (words, divisor_keys) = (layout.words(), divisor.keys_in(&layout));
+        let words = layout.words();
+        let divisor_keys = divisor.keys_in(&layout);
         let (lead, tail) = divisor_keys.split_at(words);
         let mut remainder = Pending::new(words, self.len());
         let mut key = vec![0; words];
@@ -189,7 +196,8 @@ impl Poly {
             Int::from(i128::from(key / unit) - i128::from(exponent) * i128::from(keys[term] / unit))
         };
         let mut owed = Pending::new(1, self.len());
-        let (mut key, mut coefficient) = ([keys[0] * exponent], self.coefficients[0].pow(exponent));
+        let mut key = [keys[0] * exponent];
+        let mut coefficient = self.coefficients[0].pow(exponent);
         let mut power = Self::from_sorted(layout.clone(), Vec::new(), Vec::new());
         loop {
             let weighted: Vec<Int> =

@@ -32,7 +32,9 @@ pub fn monomials_up_to(variables: usize, degree: u64) -> Vec<Vec<u64>> {
 impl Expansion {
     /// Upper bounds for the product of the powers.
     pub fn of(factors: &[(Poly, i64)]) -> Self {
-        let (mut products, mut bits, mut degree_range) = (1.0, 0.0, [0.0; 2]);
+        let mut products = 1.0;
+        let mut bits = 0.0;
+        let mut degree_range = [0.0; 2];
         // For each variable, the degree and the gcd of its exponents.
         let (mut degrees, mut strides) = (Vec::new(), Vec::new());
         for (factor, exponent) in factors {

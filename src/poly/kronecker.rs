@@ -60,7 +60,8 @@ fn unpack(packed: BigInt, degrees: &[(Var, u64)], digits: usize) -> Poly {
     let (sign, magnitude) = packed.into_parts();
     let mut packed = long::digits(&magnitude);
     packed.resize(cells as usize * digits, 0);
-    let (layout, len) = (Layout::new(degrees.iter().copied()), (TASK_TERMS / digits).max(1));
+    let layout = Layout::new(degrees.iter().copied());
+    let len = (TASK_TERMS / digits).max(1);
     let unpack = |start: usize| {
         let (mut keys, mut coefficients, mut field) = (Vec::new(), Vec::new(), Vec::new());
         for cell in (start..(cells as usize).min(start + len)).rev() {

@@ -60,7 +60,9 @@ pub struct Layout {
 impl Layout {
     /// Room for the given degrees, which come in ascending order of variable.
     pub fn new(degrees: impl IntoIterator<Item = (Var, u64)>) -> Arc<Self> {
-        let (mut slots, mut word, mut free) = (Vec::new(), 0, 64);
+        let mut slots = Vec::new();
+        let mut word = 0;
+        let mut free = 64;
         for (var, degree) in degrees.into_iter().filter(|&(_, degree)| degree > 0) {
             let bits = (64 - degree.leading_zeros()) as u8;
             if bits > free {
@@ -147,7 +149,8 @@ impl Layout {
             }
             return;
         }
-        let (skipped, mut mask) = (start.word as usize, u64::MAX >> (64 - start.shift - start.bits));
+        let skipped = start.word as usize;
+        let mut mask = u64::MAX >> (64 - start.shift - start.bits);
         for (&word, owners) in key[skipped..].iter().zip(self.owners[64 * skipped..].chunks_exact(64)) {
             let mut rest = word & std::mem::replace(&mut mask, u64::MAX);
             while rest != 0 {
@@ -162,7 +165,9 @@ impl Layout {
 
 /// Combines two lists that are sorted by variable; a missing entry counts as zero.
 pub fn merge_powers<T: Copy + Default>(a: &[(Var, T)], b: &[(Var, T)], combine: impl Fn(T, T) -> T) -> Vec<(Var, T)> {
-    let (mut merged, mut i, mut j) = (Vec::with_capacity(a.len().max(b.len())), 0, 0);
+    let mut merged = Vec::with_capacity(a.len().max(b.len()));
+    let mut i = 0;
+    let mut j = 0;
     while i < a.len() || j < b.len() {
         let [x, y] = [a.get(i), b.get(j)].map(|power| power.copied().unwrap_or((Var::MAX, T::default())));
         let value = |power: (Var, T)| if power.0 == x.0.min(y.0) { power.1 } else { T::default() };

@@ -247,7 +247,8 @@ impl Poly {
 
     /// Applies a map that keeps every coefficient non-zero.
     fn map(mut self, map: impl Fn(Int) -> Int + Sync) -> Self {
-        let (least, change) = (self.task_terms(), |c: &mut Int| *c = map(std::mem::take(c)));
+        let least = self.task_terms();
+        let change = |c: &mut Int| *c = map(std::mem::take(c));
         if self.len() <= least {
             self.coefficients.iter_mut().for_each(change);
         } else {

@@ -64,7 +64,8 @@ impl Poly {
     }
 
     fn offset_keys(&self, layout: &Layout, powers: &[(Var, u64)], combine: impl Fn(u64, u64) -> u64) -> Vec<u64> {
-        let (mut keys, offset) = (self.keys_in(layout).into_owned(), layout.key(powers));
+        let mut keys = self.keys_in(layout).into_owned();
+        let offset = layout.key(powers);
         for key in keys.chunks_exact_mut(offset.len()) {
             key.iter_mut().zip(&offset).for_each(|(word, &offset)| *word = combine(*word, offset));
         }

@@ -34,7 +34,8 @@ impl<F: Field> ByteTables<F> {
     fn monomial(&mut self, field: &F, key: &[u64]) -> F::Element {
         let key = u128::from(key[0]) << 64 | u128::from(key.get(1).copied().unwrap_or(0));
         let shared_bytes = (key ^ std::mem::replace(&mut self.last_key, key)).leading_zeros() as usize / 8;
-        let (first, bytes) = (self.tables_before[shared_bytes], key.to_be_bytes());
+        let first = self.tables_before[shared_bytes];
+        let bytes = key.to_be_bytes();
         let mut product = self.prefixes[first];
         for ((place, table), prefix) in self.tables[first..].iter().zip(&mut self.prefixes[first + 1..]) {
             product = field.mul(product, table[usize::from(bytes[*place])]);
@@ -98,7 +99,9 @@ impl<F: Field> Point<F> {
     }
 
     fn high_power(&self, var: Var, exponent: u64) -> F::Element {
-        let (field, (low, high), steps) = (&self.field, &self.powers[var as usize], exponent / TABLE as u64);
+        let field = &self.field;
+        let (low, high) = &self.powers[var as usize];
+        let steps = exponent / TABLE as u64;
         let high = high.get_or_init(|| first_powers(field, field.mul(low[TABLE - 1], low[1])).into());
         field.mul(
             low[exponent as usize % TABLE],
@@ -119,7 +122,8 @@ impl<F: Field> Point<F> {
         let (field, layout) = (&self.field, poly.layout());
         let mut tables = (range.len() > TABLED_TERMS && layout.words() <= 2).then(|| self.byte_tables(layout));
         range.map(move |term| {
-            let (key, coefficient) = (poly.key(term), field.of(&poly.coefficients()[term]));
+            let key = poly.key(term);
+            let coefficient = field.of(&poly.coefficients()[term]);
             match &mut tables {
                 Some(tables) => field.mul(tables.monomial(field, key), coefficient),
                 None => self.monomial(poly, key, coefficient),
@@ -128,7 +132,8 @@ impl<F: Field> Point<F> {
     }
 
     fn byte_tables(&self, layout: &Layout) -> ByteTables<F> {
-        let (field, mut bits) = (&self.field, vec![None; 64 * layout.words()]);
+        let field = &self.field;
+        let mut bits = vec![None; 64 * layout.words()];
         // A variable that is in the layout alone may have no value.
         for slot in layout.slots().iter().filter(|slot| (slot.var as usize) < self.powers.len()) {
             let squares = std::iter::successors(Some(self.get(slot.var)), |&power| Some(field.mul(power, power)));

@@ -19,7 +19,8 @@ fn compare_keys(a: &[u64], b: &[u64]) -> Ordering {
 fn by_first_word(keys: &[u64], words: usize, mut coefficients: Vec<Int>) -> Vec<Term> {
     const BUCKETS: usize = 256;
     const SAMPLES: usize = 8;
-    let (len, first) = (coefficients.len(), |place: usize| keys[place * words]);
+    let len = coefficients.len();
+    let first = |place: usize| keys[place * words];
     let term = |(place, value): (usize, Int)| {
         (first(place), if words == 2 { keys[2 * place + 1] } else { place as u64 }, value)
     };
@@ -148,7 +149,8 @@ mod tests {
 
     #[test]
     fn buckets_keep_every_term_in_order() {
-        let (mut random, len) = (fastrand::Rng::with_seed(9), 8 * TASK_TERMS + 77);
+        let mut random = fastrand::Rng::with_seed(9);
+        let len = 8 * TASK_TERMS + 77;
         for (words, distinct) in [(1, u64::MAX), (2, 300), (3, 1)] {
             let keys = Vec::from_iter((0..len * words).map(|_| random.u64(..distinct)));
             let terms = by_first_word(&keys, words, (0..len as u64).map(Int::from).collect());

@@ -68,7 +68,9 @@ impl Poly {
     /// A polynomial R of lower degree in `var` than the divisor, and the k for which R ≡ lead^k·self, where `lead` is
     /// the divisor's leading coefficient in `var`.
     pub fn pseudo_remainder(&self, divisor: &Self, var: Var) -> (Self, u64) {
-        let (mut rest, mut divisor, mut steps) = (self.coefficients_in(var), divisor.coefficients_in(var), 0);
+        let mut rest = self.coefficients_in(var);
+        let mut divisor = divisor.coefficients_in(var);
+        let mut steps = 0;
         let lead = divisor.pop().expect("the divisor is not zero");
         // Only the coefficients that the divisor reaches are scaled at once; each lower one catches up when it is
         // reached.
@@ -158,9 +160,11 @@ impl Poly {
         let denominator =
             Int::product(&given.iter().map(|(_, degree, value)| value.denominator().pow(*degree)).collect::<Vec<_>>());
         // Neighbouring terms share their first exponents, and so the products over those.
-        let (mut products, mut exponents) = (vec![Int::ONE; given.len() + 1], vec![u64::MAX; given.len()]);
+        let mut products = vec![Int::ONE; given.len() + 1];
+        let mut exponents = vec![u64::MAX; given.len()];
         let mut powers = vec![rustc_hash::FxHashMap::default(); given.len()];
-        let (mut sum, mut rest) = (Accumulator::new(self.layout.words(), 1), Vec::new());
+        let mut sum = Accumulator::new(self.layout.words(), 1);
+        let mut rest = Vec::new();
         for (key, coefficient) in self.terms() {
             key.clone_into(&mut rest);
             let mut changed = false;

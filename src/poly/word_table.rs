@@ -28,10 +28,12 @@ impl WordTable {
         if PLACES_PER_TERM * (self.taken.len() + others.len()) >= self.places.len() {
             self.grow(others.len());
         }
-        let (shift, mask) = (64 - self.places.len().ilog2(), self.places.len() - 1);
+        let shift = 64 - self.places.len().ilog2();
+        let mask = self.places.len() - 1;
         let places = &mut self.places[..=mask];
         for (other_key, other) in others {
-            let (key, product) = (key.wrapping_add(other_key), coefficient * other);
+            let key = key.wrapping_add(other_key);
+            let product = coefficient * other;
             let mut place = ((key ^ key >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> shift) as usize;
             loop {
                 let entry = &mut places[place & mask];
@@ -73,10 +75,13 @@ mod tests {
 
     #[test]
     fn sums_agree_with_a_map_through_growth_cancellation_and_reuse() {
-        let (mut random, mut table) = (fastrand::Rng::with_seed(5), WordTable::default());
+        let mut random = fastrand::Rng::with_seed(5);
+        let mut table = WordTable::default();
         for (count, keys) in [(3, 2), (400, 300), (40, 1 << 62)] {
             let mut terms = || Vec::from_iter((0..count).map(|_| (random.u64(..keys), random.i64(-2..=2))));
-            let (left, right, mut expected) = (terms(), terms(), BTreeMap::new());
+            let left = terms();
+            let right = terms();
+            let mut expected = BTreeMap::new();
             for &term in &left {
                 table.add_multiple(term, right.iter().copied());
                 right.iter().for_each(|other| *expected.entry(term.0 + other.0).or_insert(0) += term.1 * other.1);

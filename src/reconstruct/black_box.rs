@@ -84,7 +84,8 @@ impl BlackBox for Pointwise<'_> {
     }
 
     fn evaluate(&self, lanes: &LaneField, batch: &mut Batch) {
-        let (width, count) = (lanes.simd().width(), batch.groups * lanes.simd().width());
+        let width = lanes.simd().width();
+        let count = batch.groups * lanes.simd().width();
         let words = batch.outputs.words_mut(self.outputs * count);
         let (mut last_point, mut results) = (None, None);
         for lane in 0..count {

@@ -52,7 +52,8 @@ pub fn confirms(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Term
 
 fn agree(problem: &dyn Problem, magnitude: &Magnitude, candidates: &[Terms], runtime: &Runtime) -> Result<bool> {
     let sampler = Sampler::of(problem, &runtime.without_work_dir());
-    let (width, mut random) = (runtime.simd.width(), runtime.random());
+    let width = runtime.simd.width();
+    let mut random = runtime.random();
     let degree = problem.max_weight(&vec![1; index_limit(&sampler.variables)]) as f64;
     let Some(primes) = magnitude.confirming_primes(degree, width, &mut random) else { return Ok(false) };
     for primes in primes.chunks(width) {
@@ -77,7 +78,8 @@ impl Sampler<'_> {
     pub(super) fn at_fresh_points(&self, primes: &[Prime], random: &mut Random) -> Result<Vec<FreshSample>> {
         let (mut points, mut pairs) = (Vec::new(), Vec::new());
         for &prime in primes {
-            let (point, field) = (random_point(prime, index_limit(&self.variables), random), self.field(prime));
+            let point = random_point(prime, index_limit(&self.variables), random);
+            let field = self.field(prime);
             let coordinates = self.variables.iter().map(|&var| field.residue(point.field.lift(point.get(var))));
             pairs.push((field, coordinates.collect()));
             points.push(point);

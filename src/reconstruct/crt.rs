@@ -60,7 +60,8 @@ impl Multiples {
             return Self::Short(multiples.map(i128::cast_unsigned).collect());
         }
         let len = (modulus.bits() as usize + 1).div_ceil(8 * DIGIT_BYTES).next_multiple_of(4);
-        let (tiles, mut bytes) = (len.div_ceil(COMBINATION_TILE), modulus.to_bytes_le());
+        let tiles = len.div_ceil(COMBINATION_TILE);
+        let mut bytes = modulus.to_bytes_le();
         bytes.resize(DIGIT_BYTES * COMBINATION_TILE * tiles, 0);
         let digits =
             Vec::from_iter(bytes.as_chunks().0.iter().map(|&[a, b, c]| i64::from(u32::from_le_bytes([a, b, c, 0]))));
@@ -285,7 +286,8 @@ impl CrtLeaf {
         batch: impl ExactSizeIterator<Item = &'a [R]>,
     ) -> (Vec<Int>, Shares) {
         let count = self.primes.len() + 1;
-        let (mut factors, mut shares) = (vec![0; batch.len() * count], [0.0; BATCH]);
+        let mut factors = vec![0; batch.len() * count];
+        let mut shares = [0.0; BATCH];
         for ((residues, factors), rest) in batch.zip(factors.chunks_exact_mut(count)).zip(&mut shares) {
             let mut share = 0.0;
             for ((&(prime, factor, reciprocal), &residue), weight) in

@@ -89,7 +89,9 @@ impl DegreeProbe {
     }
 
     pub fn extend(&mut self, sampler: &Sampler) -> Attempt<Degrees> {
-        let (field, first, count) = (self.points.start.field, self.values.len(), self.next_count());
+        let field = self.points.start.field;
+        let first = self.values.len();
+        let count = self.next_count();
         let outputs = self.points.sample(sampler, first..first + count)?;
         for value in mixture(field, &self.weights, outputs.iter().map(Vec::as_slice)) {
             self.values.push(value);
@@ -102,7 +104,8 @@ impl DegreeProbe {
 
     /// The differences have vanished, which gives the highest degree. Taking them again from there down gives the lowest.
     fn degrees(&self) -> Degrees {
-        let (field, span) = (&self.points.start.field, self.values.len() as i64 - 1);
+        let field = &self.points.start.field;
+        let span = self.values.len() as i64 - 1;
         if span == 0 {
             return Degrees::None;
         }

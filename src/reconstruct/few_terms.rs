@@ -77,7 +77,8 @@ impl TermSearch {
         first: usize,
         count: usize,
     ) -> Attempt<Vec<Vec<Residue>>> {
-        let (field, mut values) = (progression.start.field, progression.sample(sampler, first..first + count)?);
+        let field = progression.start.field;
+        let mut values = progression.sample(sampler, first..first + count)?;
         for (values, known) in values.iter_mut().zip(&self.known).filter(|(_, known)| known.len() > 0) {
             let sums = progression.values_of(&known.monomials, &known.coefficients, first + count);
             field.add_multiple(values, &sums[first..], field.neg(field.one()));
@@ -112,7 +113,8 @@ impl TermSearch {
 
     /// Adds the terms whose exponents can be read to the known ones.
     fn read_terms(&mut self, sampler: &Sampler, degrees: &[u64]) -> Attempt<()> {
-        let (field, longest) = (self.progression.start.field, self.terms().max().unwrap_or(0));
+        let field = self.progression.start.field;
+        let longest = self.terms().max().unwrap_or(0);
         let seed = self.random.seed();
         let system = |output: usize| {
             let Recurrence { annihilator, terms, .. } = &self.recurrences[output];
@@ -123,7 +125,9 @@ impl TermSearch {
         let systems = systems.ok_or(Setback::Unlucky)?;
         let mut exponents = Vec::from_iter(self.terms().map(|terms| vec![vec![0; degrees.len()]; terms]));
         for group in groups(degrees) {
-            let (unit, mut start, mut range) = (field.random_unit(&mut self.random), self.progression.start.clone(), 1);
+            let unit = field.random_unit(&mut self.random);
+            let mut start = self.progression.start.clone();
+            let mut range = 1;
             for &var in &group {
                 start.set(var as Var, field.mul(start.get(var as Var), field.pow(unit, range)));
                 range *= degrees[var] + 1;
@@ -235,7 +239,8 @@ mod tests {
 
     #[test]
     fn polynomials_come_back_from_their_values() {
-        let (mut shapes, runtime) = (fastrand::Rng::with_seed(1), Runtime::ambient(Random::fixed(0)));
+        let mut shapes = fastrand::Rng::with_seed(1);
+        let runtime = Runtime::ambient(Random::fixed(0));
         let mut polys = Vec::from_iter([(1, 50_000_000, 30), (40, 1, 60), (3, 9, 200), (2, 0, 1), (2, 3, 0)].map(
             |(variables, degree, terms)| {
                 (degree, [terms, terms / 2].map(|terms| Poly::random(&mut shapes, variables, degree, terms, 20)))
@@ -247,7 +252,8 @@ mod tests {
             let mut search = TermSearch::new(&sampler, &Int::ONE).unwrap();
             let supports =
                 std::iter::repeat_with(|| search.advance(&sampler, |_| degree).ok().unwrap()).flatten().next().unwrap();
-            let (mut rounds, random) = (Rounds::new(Prime::descending(1).take(2).collect(), 1), &mut Random::fixed(1));
+            let mut rounds = Rounds::new(Prime::descending(1).take(2).collect(), 1);
+            let random = &mut Random::fixed(1);
             rounds
                 .take(2, |primes| primes.iter().map(|&prime| image(&sampler, &supports, prime, 1, random)).collect())
                 .unwrap();

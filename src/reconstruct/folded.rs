@@ -62,7 +62,8 @@ impl Folding {
     }
 
     pub fn seconds(&self, sampler: &Sampler, runtime: &Runtime) -> f64 {
-        let (terms, primes) = (self.terms() as f64, self.magnitude.prime_count());
+        let terms = self.terms() as f64;
+        let primes = self.magnitude.prime_count();
         let values = terms * sampler.outputs() as f64;
         let sampling = sampler.seconds(self.points());
         // The terms are peeled off in turn.
@@ -90,9 +91,13 @@ impl Folding {
             let solve = |values: Buffer| peeling.solve(values, prime, self.magnitude.scale_modulo(prime), runtime);
             Ok(runtime.stage("interpolation", || values.into_par_iter().map(solve).collect()))
         };
-        let (images, crt) = (primes.iter().map(image).collect::<Result<Vec<_>>>()?, Crt::new(&primes));
+        let images = primes.iter().map(image).collect::<Result<Vec<_>>>()?;
+        let crt = Crt::new(&primes);
         let piece = |output: usize, (index, points): (usize, &[u16])| {
-            let (mut keys, mut exponents, mut residues, mut indices) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+            let mut keys = Vec::new();
+            let mut exponents = Vec::new();
+            let mut residues = Vec::new();
+            let mut indices = Vec::new();
             for (term, point) in (index * TASK_POINTS..).zip(points.chunks_exact(axes)) {
                 let column = images.iter().map(|image| image[output][term]);
                 if column.clone().any(|residue| residue != 0) {
@@ -113,10 +118,14 @@ impl Folding {
 
     /// Adds rounds until every term comes off.
     fn peeling(&self, points: &[u16], runtime: &Runtime) -> Result<Peeling> {
-        let (axes, mut random) = (&self.frame.axes, fastrand::Rng::with_seed(0));
+        let axes = &self.frame.axes;
+        let mut random = fastrand::Rng::with_seed(0);
         let terms = points.len() / axes.len();
-        let (bins, mut is_known) = (bins_for(terms), vec![false; terms]);
-        let (mut rounds, mut places, mut order) = (Vec::new(), vec![[0; MAX_ROUNDS]; terms], Vec::with_capacity(terms));
+        let bins = bins_for(terms);
+        let mut is_known = vec![false; terms];
+        let mut rounds = Vec::new();
+        let mut places = vec![[0; MAX_ROUNDS]; terms];
+        let mut order = Vec::with_capacity(terms);
         // For each bin: the number of its unknown terms, and the exclusive or of them.
         let mut tallies: Vec<(u32, u32)> = Vec::new();
         while order.len() < terms {
@@ -213,7 +222,8 @@ impl Peeling {
             let bin = place.reverse_bits() >> (usize::BITS - bins.ilog2());
             sums[bin..].iter_mut().step_by(bins).zip(words).for_each(|(sum, &word)| *sum = word as u32);
         }
-        let (mut coefficients, scale) = (vec![0; self.order.len()], prime.mul(scale, prime.inv(bins as u32)));
+        let mut coefficients = vec![0; self.order.len()];
+        let scale = prime.mul(scale, prime.inv(bins as u32));
         for &(term, first_bin) in &self.order {
             let value = sums[first_bin as usize];
             for &bin in &self.places[term as usize][..self.rounds.len()] {

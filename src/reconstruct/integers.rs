@@ -46,10 +46,12 @@ impl Images {
         runtime: &Runtime,
     ) -> Self {
         let wiring = || [black_box.wiring(), vec![black_box.outputs() as u32]].concat();
-        let (digits, identity) = (OnceLock::new(), identity("integers", &inputs, &magnitude, wiring, runtime));
+        let digits = OnceLock::new();
+        let identity = identity("integers", &inputs, &magnitude, wiring, runtime);
         let solve = move |primes: &[Prime], (batch, table): &mut Scratch, runtime: &Runtime| {
             let digits = made_once(&digits, || Digits::new(inputs.entries().len(), |index| &inputs.entries()[index]));
-            let (width, mut images) = (runtime.simd.width(), Vec::new());
+            let width = runtime.simd.width();
+            let mut images = Vec::new();
             for primes in primes.chunks(width) {
                 let field = LaneField::across(runtime.simd, primes);
                 (batch.groups, batch.failed) = (1, 0);
@@ -59,8 +61,8 @@ impl Images {
                     return Err(Error::limit("the method fails modulo one of the primes"));
                 }
                 for (lane, prime) in primes.iter().enumerate() {
-                    let (words, plain) =
-                        (batch.outputs.words().iter().skip(lane).step_by(width), prime.montgomery_inverse());
+                    let words = batch.outputs.words().iter().skip(lane).step_by(width);
+                    let plain = prime.montgomery_inverse();
                     images.push(words.take(black_box.outputs()).map(|&word| prime.mul(word as u32, plain)).collect());
                 }
             }
@@ -80,10 +82,12 @@ impl Images {
         runtime: &Runtime,
         solve: impl Fn(ModMatrix, bool) -> Result<Vec<u32>> + Send + Sync + 'static,
     ) -> Self {
-        let (digits, identity) = (OnceLock::new(), identity(kind, &matrix, &magnitude, Vec::new, runtime));
+        let digits = OnceLock::new();
+        let identity = identity(kind, &matrix, &magnitude, Vec::new, runtime);
         let solve = move |primes: &[Prime], _: &mut Scratch, runtime: &Runtime| {
             // Threads that find no prime left help with the last ones.
-            let (digits, threaded) = (made_once(&digits, || IntMatrix::new(&matrix)), runtime.threads > 1);
+            let digits = made_once(&digits, || IntMatrix::new(&matrix));
+            let threaded = runtime.threads > 1;
             primes.iter().map(|&prime| solve(digits.modulo(runtime.simd, prime, threaded), threaded)).collect()
         };
         Self { magnitude, solve: Arc::new(solve), width: 1, identity }

@@ -57,7 +57,8 @@ impl<P: Copy + Into<u64> + Send + Sync + 'static, I> Rounds<P, I> {
 
     /// Takes so many more primes. `solve` gives each one's image, or `None` if it is unlucky.
     pub fn take<J: Into<Option<I>>>(&mut self, count: usize, solve: impl FnOnce(&[P]) -> Result<Vec<J>>) -> Result<()> {
-        let (primes, before) = (Vec::from_iter(self.supply.by_ref().take(count)), self.primes.len());
+        let primes = Vec::from_iter(self.supply.by_ref().take(count));
+        let before = self.primes.len();
         self.left -= count;
         for (&prime, image) in primes.iter().zip(if count == 0 { Vec::new() } else { solve(&primes)? }) {
             if let Some(image) = image.into() {
@@ -88,7 +89,8 @@ impl<P: Copy + Into<u64> + Send + Sync + 'static, I> Rounds<P, I> {
     }
 
     pub fn early_stop_note(&self) -> String {
-        let (used, total) = (self.primes.len(), self.primes.len() + self.left);
+        let used = self.primes.len();
+        let total = self.primes.len() + self.left;
         format!("stopped early, after {used} of {total} primes: the result is probable, not proved")
     }
 }
@@ -157,7 +159,8 @@ pub fn small_fractions<R: Copy + Default + Into<u64> + Sync>(
     by_prime: &[impl AsRef<[R]>],
     likely: &Int,
 ) -> Option<(Vec<Int>, Int)> {
-    let (count, modulus) = (by_prime[0].as_ref().len(), crt.modulus());
+    let count = by_prime[0].as_ref().len();
+    let modulus = crt.modulus();
     let attempt = |count: usize| {
         let residues = crt.combine_all(&by_integer(by_prime, 0..count));
         let numerator = |residue: &Int| {

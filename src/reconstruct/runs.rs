@@ -88,7 +88,8 @@ impl Runs {
         runs.retain(|run| run.len > 0);
         // Runs that do not overlap then give their chunks in order.
         runs.sort_by_cached_key(|run| Reverse(run.key(0).ok()));
-        let (gap, mut random) = (chunk_terms.div_ceil(SAMPLES_PER_CHUNK), fastrand::Rng::with_seed(0));
+        let gap = chunk_terms.div_ceil(SAMPLES_PER_CHUNK);
+        let mut random = fastrand::Rng::with_seed(0);
         let mut samples = Vec::new();
         for run in &runs {
             for index in (random.usize(..gap)..run.len).step_by(gap) {

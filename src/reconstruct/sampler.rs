@@ -77,7 +77,8 @@ impl<'a> Sampler<'a> {
 
     pub fn new(inputs: &[Poly], black_box: Arc<dyn BlackBox + 'a>, runtime: &Runtime) -> Self {
         let variables = variables_of(inputs);
-        let (mut table, mut rows) = (PowerTable::new(variables.len()), Rows::default());
+        let mut table = PowerTable::new(variables.len());
+        let mut rows = Rows::default();
         let place = |var| variables.binary_search(&var).expect("a variable of the inputs");
         for input in inputs {
             for (key, _) in input.terms() {
@@ -143,7 +144,8 @@ impl<'a> Sampler<'a> {
         let range = |part: usize| part * len..count.min((part + 1) * len);
         let key = |part| self.identity.with(self.key(field, &points(range(part))).chain([range(part).len() as u64]));
         let part = |scratch: &mut Scratch, part: usize| {
-            let (count, coordinates) = (range(part).len(), points(range(part)));
+            let count = range(part).len();
+            let coordinates = points(range(part));
             let mut words = vec![0; count * self.outputs()];
             let step = self.groups * lanes.simd().width();
             for start in (0..count).step_by(step) {
@@ -175,7 +177,8 @@ impl<'a> Sampler<'a> {
     /// A round in which each point has a prime of its own. For each it gives the outputs, if there are any. They are
     /// kept in the work directory of `runtime`.
     pub(super) fn sample_pairs(&self, pairs: &[Pair], runtime: &Runtime) -> Result<Vec<Option<Vec<Residue>>>> {
-        let (chunks, simd) = (Vec::from_iter(pairs.chunks(MAX_WIDTH)), self.runtime.simd);
+        let chunks = Vec::from_iter(pairs.chunks(MAX_WIDTH));
+        let simd = self.runtime.simd;
         let key =
             |part: usize| self.identity.with(chunks[part].iter().flat_map(|(field, point)| self.key(*field, point)));
         let part = |(single, batch): &mut (Scratch, Batch), part: usize| {
@@ -197,7 +200,8 @@ impl<'a> Sampler<'a> {
         };
         let parts: Vec<Vec<u32>> = runtime.parts(Round::Inner, chunks.len(), key, part)?;
         let outputs = |(index, (field, _)): (usize, &(PrimeField, _))| {
-            let (part, lane) = (index / MAX_WIDTH, index % MAX_WIDTH);
+            let part = index / MAX_WIDTH;
+            let lane = index % MAX_WIDTH;
             let words = parts[part].iter().skip(lane).step_by(chunks[part].len());
             words.map(|&word| (word != FAILED).then(|| field.of_lane(word))).collect()
         };

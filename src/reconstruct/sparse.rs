@@ -155,7 +155,8 @@ impl Progression {
 
     /// The coordinates of the points in `range`, one point after another.
     pub fn points(&self, range: Range<usize>) -> Vec<Residue> {
-        let (field, ratios) = (self.start.field, self.ratio.values());
+        let field = self.start.field;
+        let ratios = self.ratio.values();
         let mut points = Vec::with_capacity(range.len() * ratios.len());
         points.extend(
             (0..ratios.len() as Var)
@@ -252,7 +253,8 @@ pub fn coefficients(
         let values = sample(&points, 1 + unknowns.iter().map(|unknowns| unknowns.places.len()).max().unwrap_or(0))?;
         let inverse_start = points.start.inverse();
         let corrected = |poly: usize| {
-            let (system, mut coefficients) = (systems.of(&unknowns[poly].nodes), found[poly].clone());
+            let system = systems.of(&unknowns[poly].nodes);
+            let mut coefficients = found[poly].clone();
             let mut rest = values[poly][..=system.len()].to_vec();
             if pass > 0 && system.len() == 0 {
                 return Some(coefficients);

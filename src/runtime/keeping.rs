@@ -173,7 +173,8 @@ impl Runtime {
         }
         // Their owners work from the front.
         others.reverse();
-        let (mut results, mut taken) = (results.into_iter(), run(&others, &|| dir.poll())?);
+        let mut results = results.into_iter();
+        let mut taken = run(&others, &|| dir.poll())?;
         Ok((0..count)
             .filter_map(|index| if shard.owns(first + index) { results.next() } else { taken.pop() })
             .collect())

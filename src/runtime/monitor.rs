@@ -115,7 +115,8 @@ impl Monitor {
     }
 
     pub fn advance(&self, by: u64) {
-        let (before, total) = (self.done.fetch_add(by, Relaxed), self.total.load(Relaxed));
+        let before = self.done.fetch_add(by, Relaxed);
+        let total = self.total.load(Relaxed);
         let step = total.div_ceil(REPORTS_PER_STAGE).max(1);
         if before / step != (before + by) / step || before + by == total {
             self.report(before + by, total);

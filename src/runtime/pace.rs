@@ -30,7 +30,8 @@ impl Pace {
 
     /// After each step. `clock` gives the processor time, and is read only at the end of a window.
     fn is_stalled(&mut self, now: Instant, clock: impl FnOnce() -> Option<Duration>) -> bool {
-        let (step, window) = (now - std::mem::replace(&mut self.step_start, now), now - self.window_start);
+        let step = now - std::mem::replace(&mut self.step_start, now);
+        let window = now - self.window_start;
         if window >= WINDOW {
             let used = clock();
             let is_poor = used.zip(self.used).is_some_and(|(used, before)| used < before + window.mul_f64(LEAST_CORES));
@@ -53,7 +54,8 @@ fn processor_time() -> Option<Duration> {
 
 /// Calls `step` until it returns false. `alone` runs a job on the single thread, or does nothing if there is none.
 pub fn run(step: &mut (dyn FnMut() -> bool + Send), alone: impl Fn(&mut (dyn FnMut() + Send))) {
-    let (mut pace, mut is_going) = (Pace::new(Instant::now(), processor_time()), true);
+    let mut pace = Pace::new(Instant::now(), processor_time());
+    let mut is_going = true;
     while is_going && step() {
         if pace.is_stalled(Instant::now(), processor_time) {
             let end = Instant::now() + REST;
@@ -74,7 +76,8 @@ mod tests {
     #[test]
     fn only_short_steps_that_keep_too_few_cores_busy_are_stalled() {
         let stalls = |step_millis: u64, cores: f64| {
-            let (start, step) = (Instant::now(), Duration::from_millis(step_millis));
+            let start = Instant::now();
+            let step = Duration::from_millis(step_millis);
             let mut pace = Pace::new(start, Some(Duration::ZERO));
             (1..200).any(|k| pace.is_stalled(start + step * k, || Some((step * k).mul_f64(cores))))
         };
@@ -86,8 +89,8 @@ mod tests {
     #[test]
     fn every_step_runs_once_and_in_order_wherever_it_runs() {
         let options = crate::Options { threads: Some(2), ..Default::default() };
-        let (runtime, mut seen) =
-            (crate::runtime::Runtime::new(&options, crate::runtime::Maker::Waits).unwrap(), Vec::new());
+        let runtime = crate::runtime::Runtime::new(&options, crate::runtime::Maker::Waits).unwrap();
+        let mut seen = Vec::new();
         let step = |index: usize| {
             std::thread::sleep(WINDOW / 10);
             seen.push(index);

@@ -200,7 +200,8 @@ impl<I: Items> Parallel<I> {
         results: &mut Vec<T>,
         open: impl Fn(I::Item) -> Result<T, E> + Sync,
     ) -> Result<(), E> {
-        let (len, has_failed) = (self.0.len(), AtomicBool::new(false));
+        let len = self.0.len();
+        let has_failed = AtomicBool::new(false);
         results.reserve_exact(len);
         let whole = Written::none(&mut results.spare_capacity_mut()[..len]);
         let add = |part: &mut Result<Written<T>, E>, item| match (open(item), &mut *part) {
@@ -379,13 +380,15 @@ struct Share {
 
 impl Share {
     fn whole(len: usize, min_len: usize, max_len: usize) -> Self {
-        let (min_len, threads) = (min_len.max(1), thread_count());
+        let min_len = min_len.max(1);
+        let threads = thread_count();
         Self { first: 0, len, min_len, splits: (len / max_len.max(1)).max(if threads > 1 { threads } else { 0 }) }
     }
 
     /// A theft shows that threads are idle, so the stolen share may be split for all of them again.
     fn halves(self, is_stolen: bool) -> Option<[Self; 2]> {
-        let (half, splits) = (self.len / 2, (self.splits / 2).max(if is_stolen { thread_count() } else { 0 }));
+        let half = self.len / 2;
+        let splits = (self.splits / 2).max(if is_stolen { thread_count() } else { 0 });
         (half >= self.min_len && (is_stolen || self.splits > 0)).then_some([
             Self { len: half, splits, ..self },
             Self { first: self.first + half, len: self.len - half, splits, ..self },

@@ -98,7 +98,8 @@ impl BinaryFrame {
 
     pub fn read(input: &mut dyn Read) -> Result<Self> {
         let head: [u8; 5] = read_array(input)?;
-        let (len, mut payload) = (u32::from_le_bytes([head[1], head[2], head[3], head[4]]), Vec::new());
+        let len = u32::from_le_bytes([head[1], head[2], head[3], head[4]]);
+        let mut payload = Vec::new();
         // The length is not trusted with an allocation.
         input.take(len.into()).read_to_end(&mut payload).map_err(unreadable)?;
         if read_array(input)? != checksum(&[&head, &payload]).to_le_bytes() {
@@ -112,7 +113,8 @@ impl BinaryFrame {
         Some(match kind {
             b'N' => Self::Names(String::from_utf8(payload).ok()?.split_whitespace().map(String::from).collect()),
             b'D' => {
-                let (modulus, count) = (take(bytes)?, take(bytes)? as usize);
+                let modulus = take(bytes)?;
+                let count = take(bytes)? as usize;
                 let mut relations = Vec::from_iter(str::from_utf8(bytes).ok()?.lines().map(String::from));
                 let names = (count <= relations.len()).then(|| relations.split_off(count))?;
                 Self::Domain(StoredDomain { modulus: (modulus > 0).then_some(modulus), relations }, names)
@@ -179,7 +181,8 @@ pub fn read_header(input: &mut dyn Read) -> Result<(Vec<String>, StoredDomain)> 
 /// A polynomial in frames that end where its own terms say, so that the bytes do not depend on how it was computed.
 pub fn write_terms(terms: &Terms, batch: usize, out: &mut dyn Write) -> Result<()> {
     const FRAME_WEIGHT: u64 = 1 << 17;
-    let (count, mut pending) = (terms.chunk_count(), Poly::zero());
+    let count = terms.chunk_count();
+    let mut pending = Poly::zero();
     for first in (0..count).step_by(batch) {
         let chunks = (first..count.min(first + batch)).into_par_iter().map(|index| terms.chunk(index));
         pending = Poly::sum([&pending].into_iter().chain(&chunks.collect::<Result<Vec<_>>>()?));
@@ -202,7 +205,10 @@ pub fn write_terms(terms: &Terms, batch: usize, out: &mut dyn Write) -> Result<(
 
 /// One whole frame, or nothing for no terms. A term repeats only the powers in which it differs from the one before.
 pub fn terms_frame(poly: &Poly, range: Range<usize>) -> Vec<u8> {
-    let (mut payload, mut previous, mut powers, mut frame) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut payload = Vec::new();
+    let mut previous = Vec::new();
+    let mut powers = Vec::new();
+    let mut frame = Vec::new();
     for term in range {
         powers.clear();
         poly.for_each_power(poly.key(term), |var, exponent| powers.push((var, exponent)));
@@ -216,7 +222,8 @@ pub fn terms_frame(poly: &Poly, range: Range<usize>) -> Vec<u8> {
             gap.checked_sub(3).into_iter().for_each(|rest| put(rest, &mut payload));
             next_var = var + 1;
         }
-        let (coefficient, len) = (&poly.coefficients()[term], poly.coefficients()[term].bits().div_ceil(8));
+        let coefficient = &poly.coefficients()[term];
+        let len = poly.coefficients()[term].bits().div_ceil(8);
         put(0, &mut payload);
         put(len << 1 | u64::from(coefficient.is_negative()), &mut payload);
         let end = payload.len() + len as usize;
@@ -231,8 +238,10 @@ pub fn terms_frame(poly: &Poly, range: Range<usize>) -> Vec<u8> {
 }
 
 pub fn parse_terms(mut payload: &[u8], variables: usize) -> Result<Poly> {
-    let (mut builder, mut powers, mut digits, bytes) =
-        (PolyBuilder::default(), Vec::<(Var, u64)>::new(), Vec::new(), &mut payload);
+    let mut builder = PolyBuilder::default();
+    let mut powers = Vec::<(Var, u64)>::new();
+    let mut digits = Vec::new();
+    let bytes = &mut payload;
     let mut term = |bytes: &mut &[u8]| {
         let shared = take(bytes).filter(|&shared| shared <= powers.len() as u64)?;
         powers.truncate(shared as usize);

@@ -177,7 +177,8 @@ impl Weights {
         let bytes = 8 * limbs.next_power_of_two();
         made_once(&TABLES[limbs.next_power_of_two().ilog2() as usize], || {
             let stride = group_count(bytes).next_multiple_of(COMBINATION_TILE);
-            let (mut rows, mut weight) = (Aligned::zeros(bytes.div_ceil(DIGIT_BYTES) * stride), vec![1]);
+            let mut rows = Aligned::zeros(bytes.div_ceil(DIGIT_BYTES) * stride);
+            let mut weight = vec![1];
             for row in rows.chunks_exact_mut(stride) {
                 row[..weight.len()].copy_from_slice(&weight);
                 let mut carry = 0;
@@ -193,12 +194,14 @@ impl Weights {
 }
 
 fn short_groups(limbs: &[u64]) -> Vec<u32> {
-    let (Weights { rows, stride }, bytes) = (Weights::for_limbs(limbs.len()), bytemuck::cast_slice::<u64, u8>(limbs));
+    let Weights { rows, stride } = Weights::for_limbs(limbs.len());
+    let bytes = bytemuck::cast_slice::<u64, u8>(limbs);
     let digit = |bytes: &[u8]| bytes.iter().rev().fold(0, |digit, &byte| digit << 8 | u32::from(byte));
     let (whole, rest) = bytes.as_chunks::<DIGIT_BYTES>();
     let mut digits = Vec::from_iter(whole.iter().map(|bytes| digit(bytes)).chain([digit(rest)]));
     digits.truncate(bytes.len().div_ceil(DIGIT_BYTES));
-    let (mut groups, mut sums) = (vec![0; group_count(bytes.len())], [[0; COMBINATION_TILE]]);
+    let mut groups = vec![0; group_count(bytes.len())];
+    let mut sums = [[0; COMBINATION_TILE]];
     // Each sum is split before the carries run, so that no division waits for another.
     let (mut middle, mut high, mut carry) = (0, 0, 0);
     for (start, groups) in (0..).step_by(COMBINATION_TILE).zip(groups.chunks_mut(COMBINATION_TILE)) {
@@ -248,7 +251,8 @@ mod tests {
         for len in (1..90).chain([308, 309, 616, 617, 1216, 1217, 1233, 1234, 2292, 2293, 2433, 4586, 9000, 80_000]) {
             let mixed: String = (1..len).map(|_| random.digit(10)).collect();
             for text in ["9".repeat(len), format!("1{}", "0".repeat(len - 1)), format!("7{mixed}")] {
-                let (value, mut written) = (parse(text.as_bytes()), Vec::new());
+                let value = parse(text.as_bytes());
+                let mut written = Vec::new();
                 assert_eq!(value, text.parse::<num_bigint::BigInt>().unwrap().into());
                 write_magnitude(&-value, &mut written);
                 assert_eq!(written, text.as_bytes());

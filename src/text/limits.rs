@@ -132,7 +132,8 @@ pub fn check_product(product: Fraction) -> Result<Fraction> {
 
 /// `base` to the power, if that is within the limits. A negative exponent needs a base other than zero.
 pub fn power(base: Fraction, exponent: i64) -> Result<Fraction> {
-    let (constant, size) = (base.constant(), exponent.unsigned_abs() as f64);
+    let constant = base.constant();
+    let size = exponent.unsigned_abs() as f64;
     check_degree(base.max_degree() * size)?;
     check_number(constant.numerator().log2().max(constant.denominator().log2()) * size)?;
     let power = base.pow(exponent);

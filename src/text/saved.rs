@@ -145,7 +145,8 @@ impl Evaluator<'_> {
     fn binary(&self, names: Names, input: &mut dyn Read) -> Result<Vec<Evaluated>> {
         let misplaced = || damaged("a frame is out of place");
         let polynomial = |input: &mut dyn Read| {
-            let (mut total, mut pieces) = (vec![single(names.clone(), Fraction::ZERO)], Vec::new());
+            let mut total = vec![single(names.clone(), Fraction::ZERO)];
+            let mut pieces = Vec::new();
             let parse =
                 |payload: Vec<u8>| Ok(single(names.clone(), binary::parse_terms(&payload, names.len())?.into()));
             loop {

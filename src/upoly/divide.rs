@@ -55,7 +55,8 @@ impl<F: Field> UPoly<F> {
             *self = self.remainder_after(&quotient, divisor);
             return quotient;
         }
-        let (mut quotient, lead) = (vec![Element::ZERO; len], divisor.lead());
+        let mut quotient = vec![Element::ZERO; len];
+        let lead = divisor.lead();
         let inverse = if len == 0 || lead == field.one() { lead } else { field.inv(lead) };
         for power in (0..len).rev() {
             quotient[power] = field.mul(self[power + degree], inverse);

@@ -50,7 +50,8 @@ impl<F: Field> Remainders<F> {
     }
 
     fn half_gcd(&mut self, drop: usize) {
-        let (field, shift) = (self.remainders[0].field, self.remainders[0].degree() - 2 * drop);
+        let field = self.remainders[0].field;
+        let shift = self.remainders[0].degree() - 2 * drop;
         let tops = self.remainders.each_ref().map(|remainder| remainder.sibling(remainder[shift..].to_vec()));
         let identity = vec![[UPoly::one(field), UPoly::zero(field)], [UPoly::zero(field), UPoly::one(field)]];
         let Self { cofactors: columns, steps, .. } = Self::run(tops, identity, drop);
@@ -118,7 +119,8 @@ impl<F: Field> UPoly<F> {
         }
         let Remainders { remainders: [gcd, _], steps, .. } =
             Remainders::run([self.clone(), other.clone()], Vec::new(), 0);
-        let (mut result, mut degree) = (if gcd.degree() == 0 { field.one() } else { Element::ZERO }, self.degree());
+        let mut result = if gcd.degree() == 0 { field.one() } else { Element::ZERO };
+        let mut degree = self.degree();
         // Res(a, b) is ±Res(b, r) times b's leading coefficient to the power deg a − deg r.
         for (index, &(drop, lead)) in steps.iter().enumerate() {
             let next_drop = steps.get(index + 1).map_or(0, |next| next.0);
@@ -168,7 +170,8 @@ mod tests {
         let random = &mut Random::fixed(4);
         for field in prime_fields().filter(|field| field.prime() >> 28 > 0) {
             for [roots, degree] in [[1, 0], [3, 5], [5, 3], [4, 4], [900, 1001]] {
-                let (nodes, poly) = (Nodes::random(field, roots, random), random_poly(field, degree, random));
+                let nodes = Nodes::random(field, roots, random);
+                let poly = random_poly(field, degree, random);
                 let poly = poly.scaled(field.random_unit(random));
                 let product = nodes.values_of(&poly).into_iter().fold(field.one(), |all, value| field.mul(all, value));
                 assert_eq!(nodes.master().resultant(&poly), product);

@@ -44,7 +44,9 @@ impl UPoly {
 
     /// The monic irreducible factors of a polynomial that is not zero, with their multiplicities.
     pub fn factors(&self, random: &mut Random) -> Vec<(Self, i64)> {
-        let (mut rest, mut found, mut scale) = (self.monic(), Vec::new(), 1);
+        let mut rest = self.monic();
+        let mut found = Vec::new();
+        let mut scale = 1;
         while rest.degree() > 0 {
             let simple = rest.square_free();
             // What is left of multiplicities that the prime divides is a power of it.
@@ -74,11 +76,14 @@ impl UPoly {
 
     /// The same, with each costly step passed through `run`, which may know its result from an earlier run.
     pub fn by_degree_in_steps(&self, run: &mut dyn FnMut(&mut dyn FnMut() -> Self) -> Self) -> ByDegree {
-        let (ring, prime) = (ResidueRing::new(self.clone()), self.field.prime());
+        let ring = ResidueRing::new(self.clone());
+        let prime = self.field.prime();
         let x = ring.reduce(&Self::x(self.field));
         let frobenius = ring.pow(&x, prime);
         // Step k is x^(p^k). Once that is x again, every degree divides k.
-        let (mut babies, mut giant, mut step) = (vec![x], frobenius.clone(), None);
+        let mut babies = vec![x];
+        let mut giant = frobenius.clone();
+        let mut step = None;
         let most = (ring.degree() / 2).isqrt().max(1);
         while babies.len() < most && giant != babies[0] {
             let next = run(&mut || match babies.len() {
@@ -87,7 +92,9 @@ impl UPoly {
             });
             babies.push(std::mem::replace(&mut giant, next));
         }
-        let (mut rest, mut parts, mut done) = (ResidueRing::new(self.clone()), Vec::new(), 0);
+        let mut rest = ResidueRing::new(self.clone());
+        let mut parts = Vec::new();
+        let mut done = 0;
         let (stride, mut step) = (giant.clone(), None);
         while 2 * (done + 1) <= rest.degree() {
             if done > 0 {
@@ -139,7 +146,8 @@ impl ByDegree {
         if product.degree() == degree {
             return vec![product];
         }
-        let (field, ring) = (product.field, ResidueRing::new(product));
+        let field = product.field;
+        let ring = ResidueRing::new(product);
         let mut trace = ring.reduce(trace);
         loop {
             if trace.degree() == 0 {

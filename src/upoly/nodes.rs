@@ -41,7 +41,8 @@ impl Tree {
             (1..master.len()).for_each(|k| master[k - 1] = field.sub(master[k - 1], field.mul(node, master[k])));
         }
         // The divisions go side by side, so that their products do not wait for each other.
-        let (len, mut cofactors) = (nodes.len(), vec![field.one(); nodes.len().pow(2)]);
+        let len = nodes.len();
+        let mut cofactors = vec![field.one(); nodes.len().pow(2)];
         for power in (1..len).rev() {
             for (cofactor, &node) in cofactors.chunks_exact_mut(len).zip(nodes) {
                 cofactor[power - 1] = field.add(master[power], field.mul(node, cofactor[power]));
@@ -163,7 +164,8 @@ impl Nodes {
 
     /// The values of Lagrange's polynomials at a point that is no node.
     pub fn basis_at(&self, x: Residue) -> Vec<Residue> {
-        let (field, product) = (self.master().field, self.master().value(x));
+        let field = self.master().field;
+        let product = self.master().value(x);
         let distances = Vec::from_iter(self.points.iter().map(|&node| field.sub(x, node)));
         let inverses = field.inverses(&distances).expect("it is no node");
         self.weighted(&inverses).into_iter().map(|weight| field.mul(weight, product)).collect()
@@ -192,7 +194,8 @@ mod tests {
         let random = &mut Random::fixed(5);
         for field in prime_fields().filter(|field| field.prime() > 2) {
             for count in [0, 1, 2, LEAF, LEAF + 1, 200, 3100] {
-                let (nodes, poly) = (Nodes::random(field, count, random), random_poly(field, count + 3, random));
+                let nodes = Nodes::random(field, count, random);
+                let poly = random_poly(field, count + 3, random);
                 let values = nodes.values_of(&poly);
                 assert!(nodes.points.iter().zip(&values).step_by(7).all(|(&x, &value)| poly.value(x) == value));
                 assert_eq!(nodes.interpolate(&values), &poly % nodes.master());

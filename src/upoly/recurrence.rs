@@ -47,7 +47,9 @@ impl<R: Ring> Recurrence<R> {
     pub fn push(&mut self, term: R::Term, ring: &R) -> Option<()> {
         checkpoint();
         self.terms.push(term);
-        let (count, length, [zero, _]) = (self.terms.len(), self.length(), ring.zero_and_one());
+        let count = self.terms.len();
+        let length = self.length();
+        let [zero, _] = ring.zero_and_one();
         let error = ring.inner_product(&self.annihilator, &self.terms[count - 1 - length..])?;
         if error == zero {
             return Some(());

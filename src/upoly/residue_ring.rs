@@ -51,7 +51,8 @@ impl<'a, F: Field> Composition<'a, F> {
     /// The table is as long as suits this many `uses`.
     pub fn new(ring: &'a ResidueRing<F>, inner: &UPoly<F>, uses: usize) -> Self {
         let count = (ring.degree() * uses).isqrt().clamp(1, ring.degree());
-        let (mut powers, mut next_power) = (Vec::new(), UPoly::one(inner.field));
+        let mut powers = Vec::new();
+        let mut next_power = UPoly::one(inner.field);
         for done in 1..=count {
             powers.extend_from_slice(&next_power);
             powers.resize(done * ring.degree(), Element::ZERO);

@@ -86,8 +86,8 @@ fn kernels(flags: &Flags, time: Duration, activity: &Activity) -> Result<Report>
 }
 
 fn rates(flags: &Flags, time: Duration) -> Result<Report> {
-    let (mut text, mut records) =
-        (format!("{:26} {:>9} {:>9}  nanoseconds for\n", "rate", "assumed", "measured"), Vec::new());
+    let mut text = format!("{:26} {:>9} {:>9}  nanoseconds for\n", "rate", "assumed", "measured");
+    let mut records = Vec::new();
     for rate in Engine::new(&flags.options_for(Some(1)))?.rates(time)? {
         let measured = rate.measured_seconds.map_or("-".into(), |seconds| format!("{:.3}", seconds * 1e9));
         text += &format!("{:26} {:9.3} {measured:>9}  {}\n", rate.name, rate.assumed_seconds * 1e9, rate.unit);

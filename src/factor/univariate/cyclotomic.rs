@@ -66,10 +66,13 @@ pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly
     let field = fields.find(|field| !field.of(poly.leading_coefficient()).is_zero()).expect("there are many primes");
     let image = UPoly::of(field, &poly.dense());
     let most = image.gcd(&image.sibling(image.iter().rev().copied().collect())).degree() as u64;
-    let (mut factors, mut rest, mut tried) = (Vec::new(), poly.clone(), 0);
+    let mut factors = Vec::new();
+    let mut rest = poly.clone();
+    let mut tried = 0;
     // Up to this limit, n/φ(n) stays below 6. The small orders come first, and shorten the rest of the search.
     while tried < 6 * rest.total_degree().min(most) {
-        let (degree, coefficients) = (rest.total_degree().min(most), rest.dense());
+        let degree = rest.total_degree().min(most);
+        let coefficients = rest.dense();
         let last = (4 * tried + 64).min(6 * degree);
         let totient =
             |order: u64, primes: &[u64]| primes.iter().fold(order, |totient, prime| totient / prime * (prime - 1));
@@ -79,7 +82,8 @@ pub fn split_cyclotomic(poly: &Poly, var: Var) -> Result<(Vec<(Poly, i64)>, Poly
         };
         let orders = (tried as usize + 1..last as usize + 1).into_par_iter();
         for order in orders.flat_collect(|order| Some(order as u64).filter(has_root)) {
-            let (factor, mut multiplicity) = (cyclotomic_polynomial(order, var), 0);
+            let factor = cyclotomic_polynomial(order, var);
+            let mut multiplicity = 0;
             while let Some(quotient) = rest.div_exact(&factor) {
                 (rest, multiplicity) = (quotient, multiplicity + 1);
             }

@@ -44,12 +44,11 @@ impl<'a> Divisor<'a> {
     /// For quotients of at most `len` coefficients.
     fn new(poly: &[Int], len: usize, modulus: &'a Int) -> Self {
         let poly = reduced(poly, modulus);
-        let (reversed, mut inverse) = (
-            Vec::from_iter(poly.iter().rev().cloned()),
-            Vec::from_iter((poly.len() >= PACKED_LEN).then_some(Int::ONE)),
-        );
+        let reversed = Vec::from_iter(poly.iter().rev().cloned());
+        let mut inverse = Vec::from_iter((poly.len() >= PACKED_LEN).then_some(Int::ONE));
         while (1..len).contains(&inverse.len()) {
-            let (known, next) = (inverse.len(), len.min(2 * inverse.len()));
+            let known = inverse.len();
+            let next = len.min(2 * inverse.len());
             let mut error = product(&reversed[..next.min(reversed.len())], &inverse);
             error.resize(next, Int::ZERO);
             let correction = product(&reduced(&error[known..], modulus), &inverse[..next - known]);
@@ -109,7 +108,8 @@ impl FactorNode {
         let (first, second) = images.split_at(count.clamp(1, images.len() - 1));
         let ((left, a), (right, b)) = (Self::new(first), Self::new(second));
         let of_a = a.inverse_mod(&b).expect("the factors are coprime");
-        let (of_b, whole) = (&(&UPoly::one(a.field) - &(&of_a * &a)) / &b, &a * &b);
+        let of_b = &(&UPoly::one(a.field) - &(&of_a * &a)) / &b;
+        let whole = &a * &b;
         (
             Self { poly: whole.lifted(), halves: Some([left, right].into()), inverses: [of_b.lifted(), of_a.lifted()] },
             whole,

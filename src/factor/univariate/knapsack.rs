@@ -54,8 +54,11 @@ impl LogDerivatives {
     }
 
     pub fn next_column(&mut self) -> LatticeColumn {
-        let (depth, available, modulus) = (self.sums[0].len(), self.next_available() as u64, &self.modulus);
-        let (scale, leading) = (Int::from(2u64).pow(available + 128), reduced(&self.poly[..=depth], modulus));
+        let depth = self.sums[0].len();
+        let available = self.next_available() as u64;
+        let modulus = &self.modulus;
+        let scale = Int::from(2u64).pow(available + 128);
+        let leading = reduced(&self.poly[..=depth], modulus);
         let convolution =
             |a: &[Int], b: &[Int]| a.iter().zip(b.iter().rev()).fold(Int::ZERO, |sum, (a, b)| &sum + &(a * b));
         let fraction = |(factor, sums): (&Vec<Int>, &mut Vec<Int>)| {
@@ -96,7 +99,8 @@ impl Window {
     fn new(column: &LatticeColumn, bits: u64) -> Self {
         let kept = bits.min(WINDOW_BITS);
         let window = |fraction: &Int| {
-            let (first, value) = (column.available - bits + kept, fraction.big());
+            let first = column.available - bits + kept;
+            let value = fraction.big();
             let mut limbs = value.iter_u64_digits().skip(first as usize / 64);
             let [low, middle, high] = [(); 3].map(|()| u128::from(limbs.next().unwrap_or(0)));
             ((middle << 64 | low) >> (first % 64) | high << 64 << (64 - first % 64)) as i128

@@ -6,7 +6,9 @@ const MAX_COEFFICIENT: f64 = 0.51;
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Independent sums let the compiler use vectors.
-    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
+    let (a, a_rest) = a.as_chunks::<8>();
+    let (b, b_rest) = b.as_chunks::<8>();
+    let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
         (0..8).for_each(|k| sums[k] += a[k] * b[k]);
     }
@@ -22,7 +24,8 @@ fn subtract(rows: &mut [Vec<f64>], target: usize, source: usize, factor: f64, le
 /// The rows in an orthonormal basis in which they are lower triangular, by the modified process of Gram and Schmidt.
 /// The diagonal holds each row's height above those before it.
 pub fn triangular(rows: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let (mut units, mut triangle) = (rows.to_vec(), vec![vec![0.0; rows.len()]; rows.len()]);
+    let mut units = rows.to_vec();
+    let mut triangle = vec![vec![0.0; rows.len()]; rows.len()];
     for (i, coordinates) in triangle.iter_mut().enumerate() {
         for (j, coordinate) in coordinates[..i].iter_mut().enumerate() {
             *coordinate = dot(&units[i], &units[j]);
@@ -37,7 +40,9 @@ pub fn triangular(rows: &[Vec<f64>]) -> Vec<Vec<f64>> {
 /// Reduces independent rows by integer operations. Last rows whose height is above `bound` are no part of any vector
 /// that short. They are only set aside, for the caller to judge afresh.
 pub fn reduce(rows: &mut [Vec<f64>], bound: f64) {
-    let (mut triangle, mut k, mut count) = (triangular(rows), 1, rows.len());
+    let mut triangle = triangular(rows);
+    let mut k = 1;
+    let mut count = rows.len();
     while k < count {
         let size_reduce = |triangle: &mut [Vec<f64>], rows: &mut [Vec<f64>], j: usize| {
             if triangle[k][j].abs() > MAX_COEFFICIENT * triangle[j][j].abs() {
@@ -47,7 +52,8 @@ pub fn reduce(rows: &mut [Vec<f64>], bound: f64) {
             }
         };
         (0..k).rev().for_each(|j| size_reduce(&mut triangle, rows, j));
-        let (along, across) = (triangle[k][k - 1], triangle[k][k]);
+        let along = triangle[k][k - 1];
+        let across = triangle[k][k];
         let squared = along * along + across * across;
         if squared >= LOVASZ * triangle[k - 1][k - 1].powi(2) {
             k += 1;

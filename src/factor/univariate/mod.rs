@@ -29,7 +29,9 @@ const MAX_CENTRED_DEGREE: u64 = 1000;
 
 /// Yun's square-free parts, with their multiplicities, of a polynomial without content in `var`.
 pub fn square_free(poly: &Poly, var: Var) -> Result<Vec<(Poly, i64)>> {
-    let (mut parts, mut rest, mut slope) = (Vec::new(), poly.clone(), poly.derivative(var));
+    let mut parts = Vec::new();
+    let mut rest = poly.clone();
+    let mut slope = poly.derivative(var);
     for multiplicity in 0.. {
         if rest.is_constant() {
             break;
@@ -112,14 +114,17 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
             .then_some(image)
     });
     // A true factor's degree is a sum of degrees modulo every prime.
-    let (mut possible, mut tries) = (vec![true; degree + 1], Vec::new());
+    let mut possible = vec![true; degree + 1];
+    let mut tries = Vec::new();
     while let Some(image) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
-        let (identity, mut count) = (identity.with([image.field.prime()]), 0);
+        let identity = identity.with([image.field.prime()]);
+        let mut count = 0;
         let parts = image.by_degree_in_steps(&mut |step| {
             count += 1;
             UPoly::of(image.field, &context.memo(identity.with([count]), || step().lifted()))
         });
-        let (degrees, mut sums) = (parts.degrees(), Vec::from_iter((0..=degree).map(|sum| sum == 0)));
+        let degrees = parts.degrees();
+        let mut sums = Vec::from_iter((0..=degree).map(|sum| sum == 0));
         degrees.iter().for_each(|&part| (part..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - part]));
         possible.iter_mut().zip(sums).for_each(|(possible, reached)| *possible &= reached);
         if !possible[1..degree].contains(&true) || telling.is_some_and(|part| !possible[part]) {

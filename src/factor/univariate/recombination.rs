@@ -46,16 +46,16 @@ impl Recombination<'_> {
     /// Ends once it has taken half the local factors, since the lattice for the rest is then much smaller.
     fn run(&mut self, images: &[UPoly]) {
         let poly = self.rest.dense();
-        let (lifted, prime) = (Vec::from_iter(images.iter().map(UPoly::lifted)), images[0].field.prime());
+        let lifted = Vec::from_iter(images.iter().map(UPoly::lifted));
+        let prime = images[0].field.prime();
         let singles = Vec::from_iter((0..images.len()).map(|index| vec![index]));
         if self.take(&singles, &Vec::from_iter(lifted.iter().map(Vec::as_slice)), &prime.into()) {
             return;
         }
-        let (mut lifting, mut knapsack) = (HenselTree::new(images), Knapsack::new(images.len()));
-        let (logs, least) = (
-            Vec::from_iter(poly.iter().map(Int::log2)),
-            LEAST_COLUMN_BITS + COLUMN_BITS_PER_FACTOR * images.len() as f64,
-        );
+        let mut lifting = HenselTree::new(images);
+        let mut knapsack = Knapsack::new(images.len());
+        let logs = Vec::from_iter(poly.iter().map(Int::log2));
+        let least = LEAST_COLUMN_BITS + COLUMN_BITS_PER_FACTOR * images.len() as f64;
         let cheapest = bound_bits(&logs, 1).min(bound_bits(&Vec::from_iter(logs.iter().rev().copied()), 1));
         let mut wanted = ((cheapest + 3.0 * least) / (prime as f64).log2()) as u64 + 1;
         for round in 1.. {
@@ -69,13 +69,15 @@ impl Recombination<'_> {
                     return;
                 }
             }
-            let (factors, modulus) = (lifting.factors(), &lifting.modulus);
+            let factors = lifting.factors();
+            let modulus = &lifting.modulus;
             let reversed = |list: &[Int]| Vec::from_iter(list.iter().rev().cloned());
             let mut ends = [
                 LogDerivatives::new(reversed(&poly), factors.iter().map(|factor| reversed(factor)), modulus),
                 LogDerivatives::new(poly.clone(), factors.iter().map(|factor| factor.to_vec()), modulus),
             ];
-            let (mut idle, mut available) = (0, ends.each_ref().map(LogDerivatives::next_available));
+            let mut idle = 0;
+            let mut available = ends.each_ref().map(LogDerivatives::next_available);
             while idle < IDLE_COLUMNS << (round - 1).min(20) && available[0].max(available[1]) >= least {
                 let end = usize::from(available[1] > available[0]);
                 idle = if knapsack.feed(&ends[end].next_column(), self.context) { 0 } else { idle + 1 };
@@ -111,7 +113,8 @@ impl Recombination<'_> {
 
     /// The factor and its cofactor. Its leading coefficient divides that of the rest, or shows as a denominator.
     fn split(&self, class: &[usize], factors: &[&[Int]], modulus: &Int) -> Option<(Poly, Poly)> {
-        let (monic, lead) = (class_product(class, factors, modulus), self.rest.leading_coefficient());
+        let monic = class_product(class, factors, modulus);
+        let lead = self.rest.leading_coefficient();
         let scaled = |term: &Int| {
             Some((term * lead).symmetric_mod(modulus))
                 .filter(|coefficient| coefficient.bits() + SLACK_BITS <= modulus.bits())

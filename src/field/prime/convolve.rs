@@ -20,7 +20,9 @@ const MAX_IMBALANCE: usize = 7;
 impl PrimeField {
     /// Σ factors[i]·source[i·stride + k] for each k of a tile.
     fn tile(&self, factors: &[Residue], source: &[Residue], stride: usize) -> [u64; TILE] {
-        let (factors, source, mut sums) = (Residue::peel_slice(factors), Residue::peel_slice(source), [0; TILE]);
+        let factors = Residue::peel_slice(factors);
+        let source = Residue::peel_slice(source);
+        let mut sums = [0; TILE];
         kernel::combination(self.simd, self.prime() as u32, factors, source, stride, &mut sums);
         sums.map(|sum| self.modulus.reduce(sum.into()))
     }

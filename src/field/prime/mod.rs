@@ -64,7 +64,9 @@ impl PrimeField {
 
     /// Σ a·b over pairs of polynomials, with one reduction for many products of coefficients.
     pub fn sum_of_products<'a>(&self, pairs: impl Iterator<Item = (&'a [Residue], &'a [Residue])>) -> Vec<Residue> {
-        let (mut sums, mut reduced, mut products) = (Vec::<u128>::new(), Vec::new(), 0);
+        let mut sums = Vec::<u128>::new();
+        let mut reduced = Vec::new();
+        let mut products = 0;
         let flush = |sums: &mut Vec<u128>, reduced: &mut Vec<Residue>| {
             reduced.resize(sums.len(), Residue::ZERO);
             for (total, sum) in reduced.iter_mut().zip(sums) {
@@ -153,7 +155,9 @@ impl Field for PrimeField {
 
     /// By Euclid's algorithm. The cofactors alternate in sign, so only their magnitudes are kept.
     fn inv(&self, a: Residue) -> Residue {
-        let (mut remainders, mut cofactors, mut is_negative) = ([self.prime(), self.lift(a)], [0, 1], true);
+        let mut remainders = [self.prime(), self.lift(a)];
+        let mut cofactors = [0, 1];
+        let mut is_negative = true;
         while remainders[1] > 0 {
             let quotient = remainders[0] / remainders[1];
             remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
@@ -197,7 +201,8 @@ impl Field for PrimeField {
     fn add_multiple(&self, target: &mut [Residue], source: &[Residue], factor: Residue) {
         let len = target.len().min(source.len());
         if self.uses_lanes(len) {
-            let (source, target) = (Residue::peel_slice(&source[..len]), Residue::peel_slice_mut(&mut target[..len]));
+            let source = Residue::peel_slice(&source[..len]);
+            let target = Residue::peel_slice_mut(&mut target[..len]);
             return kernel::add_multiple(self.simd, self.prime() as u32, self.lift(factor) as u32, source, target);
         }
         let minus_factor = self.neg(factor);

@@ -30,9 +30,11 @@ impl<'a> Held<'a> {
         let mut terms: Merged = (0..).zip(poly.coefficients()).map(|(term, value)| (term, field.of(value))).collect();
         let main = exponent(origin.main);
         terms.sort_by_key(|term| std::cmp::Reverse(main(term.0)));
-        let (mut stages, start) = (Vec::new(), Point::new(*field, origin.values.iter().copied()));
+        let mut stages = Vec::new();
+        let start = Point::new(*field, origin.values.iter().copied());
         for (stage, &var) in origin.others.iter().enumerate().rev() {
-            let (power, first_fixed) = (exponent(var), layout.slots().partition_point(|slot| slot.var < var));
+            let power = exponent(var);
+            let first_fixed = layout.slots().partition_point(|slot| slot.var < var);
             let agree = |a: &(u32, Residue), b: &(u32, Residue)| {
                 let [first, second] = [a, b].map(|term| poly.key(term.0 as usize));
                 main(a.0) == main(b.0) && layout.first_difference(first, second) >= first_fixed
@@ -85,18 +87,21 @@ impl Cell {
 
 impl Planes for Held<'_> {
     fn through<'a>(&'a self, stage: usize, points: &'a Progression, _: usize) -> NextPlanes<'a> {
-        let (poly, field, terms) = (self.poly, self.origin.field, &self.stages[stage]);
+        let poly = self.poly;
+        let field = self.origin.field;
+        let terms = &self.stages[stage];
         let [x, y] = [self.origin.main, self.origin.others[stage]].map(|var| poly.layout().slot(var));
         let place = |term: u32| [x, y].map(|slot| slot.map_or(0, |slot| slot.get(poly.key(term as usize)) as usize));
-        let (width, height) =
-            (place(terms[0].0)[0] + 1, terms.iter().map(|term| place(term.0)[1]).max().unwrap_or(0) + 1);
+        let width = place(terms[0].0)[0] + 1;
+        let height = terms.iter().map(|term| place(term.0)[1]).max().unwrap_or(0) + 1;
         let ratio = &points.ratio;
         let slots = Vec::from_iter(
             (0..).zip(&self.origin.others[..stage]).filter_map(|(k, &var)| Some((k, poly.layout().slot(var)?))),
         );
         let mut cells = vec![Cell::default(); width * height];
         for &(term, value) in terms {
-            let ([i, j], key) = (place(term), poly.key(term as usize));
+            let [i, j] = place(term);
+            let key = poly.key(term as usize);
             let powers = slots.iter().map(|&(k, slot)| (k, slot.get(key))).filter(|power| power.1 > 0);
             cells[j * width + i]
                 .ratios

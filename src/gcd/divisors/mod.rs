@@ -65,7 +65,8 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
     for (stage, &centre) in origin.values.iter().enumerate() {
         let most = coefficients.iter().map(SparseImage::len).max().unwrap_or(0).max(1);
         let count = most + usize::from(most >= CHECKED_TERMS);
-        let (ratio, mixer) = (Point::random_in(field, stage, random), field.random_unit(random));
+        let ratio = Point::random_in(field, stage, random);
+        let mixer = field.random_unit(random);
         let points = Progression { start: ratio.clone(), ratio };
         let nodes = for_polys(coefficients.len(), most, |index| coefficients[index].monomials.at(&points.ratio));
         let systems = Systems::new(field, nodes.iter().map(Vec::as_slice))?;
@@ -74,8 +75,8 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
         });
         let lifted = |point: usize, plane: Plane, shapes: &mut [Option<PlaneShape>]| {
             checkpoint();
-            let (mut series, mut known) =
-                (plane.around(field, centre, mixer), at_centre.iter().map(|values| values[point]));
+            let mut series = plane.around(field, centre, mixer);
+            let mut known = at_centre.iter().map(|values| values[point]);
             let divisor = |(seed, shape): (&Seed, _)| {
                 let image = Vec::from_iter(known.by_ref().take(seed.image.len()));
                 series.divisor(&image, seed.multiplicity, shape)
@@ -83,7 +84,8 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
             Some(seeds.iter().zip(shapes).map(divisor).collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
         };
         // The first plane shows the divisors' degrees, which saves half the precision on the others.
-        let (mut next_planes, mut shapes) = (poly.through(stage, &points, count), vec![None; seeds.len()]);
+        let mut next_planes = poly.through(stage, &points, count);
+        let mut shapes = vec![None; seeds.len()];
         let first = next_planes(1)?.remove(0);
         let batch = 1 + HELD_COEFFICIENTS / first.len();
         let mut planes: Vec<Lifted> = vec![lifted(0, first, &mut shapes)?];
@@ -108,7 +110,8 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
 
 /// One coefficient with the new variable. `None` if the planes do not fit its known monomials.
 fn extended(known: &SparseImage, system: &Nodes, planes: &[Lifted], index: usize) -> Option<SparseImage> {
-    let (field, len) = (system.master().field, planes.iter().map(|plane| plane[index].len()).max().unwrap_or(0));
+    let field = system.master().field;
+    let len = planes.iter().map(|plane| plane[index].len()).max().unwrap_or(0);
     let of_power = |power: usize| {
         let values = Vec::from_iter(planes.iter().map(|plane| plane[index].get(power).copied().unwrap_or_default()));
         if values.iter().all(|value| value.is_zero()) {
@@ -118,7 +121,8 @@ fn extended(known: &SparseImage, system: &Nodes, planes: &[Lifted], index: usize
     };
     let solved = for_polys(len, system.len(), of_power).into_iter().collect::<Option<Vec<_>>>()?;
     // The first point is the ratio itself, so each solution is a coefficient times its node.
-    let (scales, mut extended) = (field.inverses(&system.points)?, SparseImage::default());
+    let scales = field.inverses(&system.points)?;
+    let mut extended = SparseImage::default();
     for (term, monomial) in known.monomials.iter().enumerate() {
         for (power, solution) in
             (0..).zip(&solved).filter(|(_, solution)| solution.get(term).is_some_and(|c| !c.is_zero()))

@@ -63,7 +63,8 @@ impl Series {
     ) -> Option<Vec<Vec<Residue>>> {
         let Self { field, centre, mixer, .. } = *self;
         // A factor of multiplicity e is a simple one of the derivative of order e − 1.
-        let (degree, derivatives) = (image.len() - 1, multiplicity - 1);
+        let degree = image.len() - 1;
+        let derivatives = multiplicity - 1;
         let start = Some(UPoly::new(field, image.to_vec())).filter(|start| start.len() == image.len())?;
         let mut lifting = PlaneLifting::new(start.monic(), &self.coefficient(0, derivatives))?;
         // The monic divisor is the wanted one over its leading coefficient, which a mixture's recurrence shows.
@@ -133,8 +134,8 @@ impl PlaneLifting {
 
     fn step(&mut self, coefficient: &UPoly) {
         let known = self.divisor[1..].iter().zip(self.cofactor[1..].iter().rev()).map(|(a, b)| (&a[..], &b[..]));
-        let (error, monic) =
-            (coefficient - &coefficient.sibling(coefficient.field.sum_of_products(known)), &self.divisor[0]);
+        let error = coefficient - &coefficient.sibling(coefficient.field.sum_of_products(known));
+        let monic = &self.divisor[0];
         let of_divisor = &(&(&error % monic) * &self.inverse) % monic;
         self.cofactor.push(&(&error - &(&of_divisor * &self.cofactor[0])) / monic);
         self.divisor.push(of_divisor);

@@ -30,7 +30,8 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Vec<Fract
             system.expressions.len()
         )));
     };
-    let (expression, names) = (expression.clone().reduced()?, system.names.clone());
+    let expression = expression.clone().reduced()?;
+    let names = system.names.clone();
     if Some(expression.clone().partition(&[x]).0)
         .is_some_and(|inside| !inside.is_polynomial() && inside.max_degree() > MAX_DEGREE as f64)
     {
@@ -140,7 +141,8 @@ fn peel(
     rest: Option<&Fraction>,
     ring: &QuotientRing,
 ) -> Result<Vec<Fraction>> {
-    let (factor, mut terms) = (Fraction::from(ring.modulus.clone()), Vec::new());
+    let factor = Fraction::from(ring.modulus.clone());
+    let mut terms = Vec::new();
     // N/(Dᵏ·Q) = r/Dᵏ + ((N − r·Q)/D)/(Dᵏ⁻¹·Q), where r ≡ N/Q modulo D.
     for power in (1..=exponent).rev() {
         let residue = ring.reduce(ring.reduce(numerator.clone())?.times(inverse.clone()))?;

@@ -20,7 +20,9 @@ pub fn identity(f: &Poly, g: &Poly, x: Var, seconds: f64, runtime: &Runtime) -> 
     parameters.sort_unstable();
     parameters.dedup();
     parameters.retain(|&var| var != x);
-    let (allowance, mut random, mut margin) = (Allowance::new(seconds, runtime), fastrand::Rng::with_seed(0), 1);
+    let allowance = Allowance::new(seconds, runtime);
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut margin = 1;
     for (attempt, prime) in (0u32..).zip(word_primes()) {
         // Small values keep the numbers short; later tries range wider.
         let point: Vec<(Var, Int)> = (1..)
@@ -103,8 +105,12 @@ fn over_integers(
     prime: &Int,
     allowance: &Allowance,
 ) -> Option<(Identity, Int)> {
-    let (mut lifted, mut error, mut modulus, mut next_try) = ([Poly::zero(), Poly::zero()], Poly::one(), Int::ONE, 1);
-    let (len, width) = ((f.total_degree() + g.total_degree()) as f64, f.max_bits().max(g.max_bits()));
+    let mut lifted = [Poly::zero(), Poly::zero()];
+    let mut error = Poly::one();
+    let mut modulus = Int::ONE;
+    let mut next_try = 1;
+    let len = (f.total_degree() + g.total_degree()) as f64;
+    let width = f.max_bits().max(g.max_bits());
     let runtime = allowance.runtime;
     let mut snapshots = runtime.snapshots(runtime.identity("lifted identity", |digest| {
         digest.polys(&[f.clone(), g.clone()]);
@@ -146,7 +152,8 @@ fn in_parameters(
     point: &[(Var, Int)],
     mut ring: SeriesRing,
 ) -> Option<Identity> {
-    let (x, mut random) = (ring.x, fastrand::Rng::with_seed(1));
+    let x = ring.x;
+    let mut random = fastrand::Rng::with_seed(1);
     let moved = [f, g].map(|poly| point.iter().fold(poly.clone(), |poly, (var, value)| poly.translated(*var, value)));
     let runtime = ring.allowance.runtime;
     let identity = runtime.identity("lifted in parameters", |digest| {
@@ -155,7 +162,8 @@ fn in_parameters(
     });
     let unit = ring.inverse(&c)?;
     // A and B over C as series, and C itself, in the variables that are done.
-    let (mut lifted, mut denominator) = ([ring.mul(&a, &unit)?, ring.mul(&b, &unit)?], Poly::one());
+    let mut lifted = [ring.mul(&a, &unit)?, ring.mul(&b, &unit)?];
+    let mut denominator = Poly::one();
     for (done, &(var, _)) in point.iter().enumerate() {
         let is_later = |other: Var| point[done + 1..].iter().any(|later| later.0 == other);
         let [f_parts, g_parts] = moved.each_ref().map(|poly| {
@@ -166,7 +174,8 @@ fn in_parameters(
         let weights: Vec<Poly> = (0..f.degree_in(x) + g.degree_in(x)).map(|_| random.i64(1..1 << 30).into()).collect();
         // No degree in this variable exceeds that of the resultant.
         let longest = (g.degree_in(x) * f.degree_in(var) + f.degree_in(x) * g.degree_in(var)) as usize + 1;
-        let ([mut a_parts, mut b_parts], mut pade) = (lifted.map(|part| vec![part]), Recurrence::new(&ring));
+        let [mut a_parts, mut b_parts] = lifted.map(|part| vec![part]);
+        let mut pade = Recurrence::new(&ring);
         loop {
             // A random combination of the coefficients has their common denominator.
             let mut newest = a_parts.last()?.coefficients_in(x);

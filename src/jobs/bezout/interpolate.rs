@@ -46,7 +46,9 @@ struct Cofactors {
 
 impl Cofactors {
     fn new(pair: Pair) -> Self {
-        let ([m, n], Euclid { f, g }, known) = (pair.degrees(), &*pair.slots, pair.distinct.len() as u32);
+        let [m, n] = pair.degrees();
+        let Euclid { f, g } = &*pair.slots;
+        let known = pair.distinct.len() as u32;
         let corners = [f[0], g[0]].map(|slot| pair.distinct[slot as usize].clone().with_constant_term());
         let slot = |i: usize, j: usize| match (if i < n { (f, i) } else { (g, i - n) }, j + 1 == m + n) {
             (_, true) if i + 1 == n || i + 1 == m + n => known + u32::from(i >= n),
@@ -81,7 +83,8 @@ impl Problem for Cofactors {
 /// Both have a positive degree in `var`. C is the resultant.
 pub fn plan(f: &Poly, g: &Poly, var: Var, names: &[String], context: &Context) -> Result<Task<Identity>> {
     let pair = Pair::new(f.coefficients_in(var), g.coefficients_in(var));
-    let (magnitude, n) = (Magnitude::unscaled(pair.bits()), pair.degrees()[1]);
+    let magnitude = Magnitude::unscaled(pair.bits());
+    let n = pair.degrees()[1];
     let task: Task<Vec<Poly>> =
         match pair.distinct.iter().map(|input| input.as_constant().cloned()).collect::<Option<Vec<_>>>() {
             Some(numbers) => across_primes(

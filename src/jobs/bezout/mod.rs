@@ -38,8 +38,8 @@ pub fn plan(system: &System, var: Var, context: &Context) -> Result<Task<Identit
             system.expressions.len()
         )));
     };
-    let ((f, f_factor), (g, g_factor)) =
-        (split_off(first, &[var], names, context)?, split_off(second, &[var], names, context)?);
+    let (f, f_factor) = split_off(first, &[var], names, context)?;
+    let (g, g_factor) = split_off(second, &[var], names, context)?;
     if let Some(common) = common_factor(&f, &g, var)? {
         return Err(Error::input(format!(
             "the polynomials share the factor {}, so no combination of them is free of {}",
@@ -66,7 +66,8 @@ pub fn plan(system: &System, var: Var, context: &Context) -> Result<Task<Identit
             }
         })?;
         context.verify(system.names.len(), |point| {
-            let ([a, b, c], m) = (identity.each_ref().map(|poly| point.poly(poly)), &point.field);
+            let [a, b, c] = identity.each_ref().map(|poly| point.poly(poly));
+            let m = &point.field;
             let values = point.fraction(&system.expressions[0]).zip(point.fraction(&system.expressions[1]));
             Ok(values.map(|(f, g)| m.add(m.mul(a, f), m.mul(b, g)) == c && c != 0 && identity[2].degree_in(var) == 0))
         })?;
@@ -107,7 +108,8 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
     if g.degree_in(var) == 0 {
         return Ok(Task::ready([Poly::zero(), Poly::one(), g]));
     }
-    let (is_auto, both) = (context.options.method == Method::Auto, Arc::new([f, g]));
+    let is_auto = context.options.method == Method::Auto;
+    let both = Arc::new([f, g]);
     let lifted = |seconds: f64| {
         let both = both.clone();
         move |context: &Context| {
@@ -121,8 +123,8 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
         }
         let share = task.seconds() * LIFTING_SHARE / context.threads as f64;
         let seconds = share.max(BRIEF_LIFTING_SECONDS.min(4.0 * share)).min(LIFTING_PATIENCE_SECONDS);
-        let (task, lifted) =
-            (task.detail([("tried first", format!("hensel, for {}", duration(seconds)))]), lifted(seconds));
+        let task = task.detail([("tried first", format!("hensel, for {}", duration(seconds)))]);
+        let lifted = lifted(seconds);
         Ok(task.around(move |task, context| lifted(context).map_or_else(|| task.run(context), Ok)))
     });
     choice.offer_if(choice.best_seconds().is_infinite(), Method::Hensel, || {

@@ -99,7 +99,9 @@ impl QuotientRing<'_> {
         let (root, mut degree) = (-constant, 0);
         // Horner's rule on the homogeneous form gives the value times a power of the leading coefficient.
         let value = |&(base, exponent): &&(Poly, i64)| {
-            let (coefficients, mut value, mut scale) = (base.dense(), Int::ZERO, Int::ONE);
+            let coefficients = base.dense();
+            let mut value = Int::ZERO;
+            let mut scale = Int::ONE;
             for coefficient in coefficients.iter().rev() {
                 (value, scale) = (&(&value * &root) + &(coefficient * &scale), &scale * lead);
             }

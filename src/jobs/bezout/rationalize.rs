@@ -16,7 +16,8 @@ pub fn plan(system: &System, x: Var, context: &Context) -> Result<Task<Quotient>
     let [expression, minimal] = &system.expressions[..] else {
         return Err(Error::input("rationalize takes one expression and one minimal polynomial"));
     };
-    let (names, (modulus, _)) = (system.names.clone(), split_off(minimal, &[x], &system.names, context)?);
+    let names = system.names.clone();
+    let (modulus, _) = split_off(minimal, &[x], &system.names, context)?;
     if modulus.degree_in(x) == 0 {
         return Err(Error::input(format!(
             "the minimal polynomial must have a positive degree in {}",

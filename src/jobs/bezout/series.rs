@@ -90,7 +90,8 @@ impl SeriesRing<'_> {
 
     /// The quotient and the remainder in x, given the inverse of the divisor's leading coefficient.
     pub fn div_rem(&self, a: &Poly, divisor: &[Poly], inverse: &Poly) -> Option<[Poly; 2]> {
-        let (mut rest, degree) = (a.coefficients_in(self.x), divisor.len() - 1);
+        let mut rest = a.coefficients_in(self.x);
+        let degree = divisor.len() - 1;
         for top in (degree..rest.len()).rev() {
             rest[top] = self.mul(&rest[top], inverse)?;
             for (k, term) in divisor[..degree].iter().enumerate() {

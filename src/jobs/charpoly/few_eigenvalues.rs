@@ -34,7 +34,8 @@ struct Sparse {
 /// The coefficients from the lowest; `None` unless a probe of about `seconds` finds the minimal polynomial.
 pub fn plan(matrix: &Grid<Int>, seconds: f64, context: &Context) -> Option<Task<Vec<Int>>> {
     let present = matrix.entries().iter().filter(|entry| !entry.is_zero()).count() as f64;
-    let (n, step_seconds) = (matrix.rows() as f64, present * SECONDS.scalar_product / 2.0);
+    let n = matrix.rows() as f64;
+    let step_seconds = present * SECONDS.scalar_product / 2.0;
     let most = ((seconds - present * SECONDS.scanned_entry) / step_seconds / 2.0).min(MAX_DEGREE_SHARE * n);
     let sparse = Arc::new((most >= 2.0).then(|| Sparse::new(matrix))?);
     let field = LaneField::uniform(context.simd, Prime::descending(1).next()?);
@@ -69,7 +70,9 @@ fn unlucky() -> Error {
 
 impl Sparse {
     fn new(matrix: &Grid<Int>) -> Self {
-        let (mut rows, mut entries, mut norm_bits) = (Rows::default(), Vec::new(), 0.0f64);
+        let mut rows = Rows::default();
+        let mut entries = Vec::new();
+        let mut norm_bits = 0.0f64;
         for i in 0..matrix.rows() {
             let first = entries.len();
             for (j, entry) in matrix.row(i).iter().enumerate().filter(|(_, entry)| !entry.is_zero()) {
@@ -85,8 +88,10 @@ impl Sparse {
     /// The recurrence of uᵀAᵏv, from its lowest coefficient; `None` if its degree is over `most`. The vectors are fixed,
     /// since an unlucky choice only makes the proof fail.
     fn annihilator(&self, field: &LaneField, most: usize) -> Option<Vec<u32>> {
-        let (prime, mut random) = (field.prime(0), Random::fixed(0));
-        let (m, entries) = (ScalarField::new(prime.get().into()), self.entries.reduce(field, 1));
+        let prime = field.prime(0);
+        let mut random = Random::fixed(0);
+        let m = ScalarField::new(prime.get().into());
+        let entries = self.entries.reduce(field, 1);
         let [left, mut right] = [(); 2].map(|()| m.random_units(self.order, &mut random));
         let mut recurrence = Recurrence::new(&m);
         while !recurrence.is_settled() {
@@ -107,13 +112,16 @@ impl Sparse {
     fn image(&self, prime: Prime, degree: usize, context: &Context) -> Result<Vec<u32>> {
         let field = LaneField::uniform(context.simd, prime);
         let minimal = self.annihilator(&field, degree).filter(|found| found.len() == degree + 1).ok_or_else(unlucky)?;
-        let (entries, lanes) = (self.entries.reduce(&field, prime.montgomery(1)), GROUPS * context.simd.width());
+        let entries = self.entries.reduce(&field, prime.montgomery(1));
+        let lanes = GROUPS * context.simd.width();
         let block_traces = |(partial, product): &mut (Buffer, Buffer), block: usize| {
             // The entries are in Montgomery form, so the partial results stay plain.
-            let (columns, mut traces) = (block * lanes..self.order.min((block + 1) * lanes), Vec::new());
+            let columns = block * lanes..self.order.min((block + 1) * lanes);
+            let mut traces = Vec::new();
             partial.words_mut(self.order * lanes).fill(0);
             for (power, &coefficient) in minimal.iter().enumerate().rev() {
-                let (words, mut trace) = (partial.words_mut(self.order * lanes), 0);
+                let words = partial.words_mut(self.order * lanes);
+                let mut trace = 0;
                 for column in columns.clone() {
                     let diagonal = &mut words[column * lanes + column % lanes];
                     *diagonal = prime.add(*diagonal as u32, coefficient).into();
@@ -135,7 +143,8 @@ impl Sparse {
 
 /// The monic χ of this degree with m·χ′ = N·χ. N's leading coefficient is that degree.
 fn from_logarithmic_derivative(minimal: &[Int], numerator: &[Int], order: usize) -> Vec<Int> {
-    let (degree, mut chi) = (numerator.len(), vec![Int::ZERO; order + 1]);
+    let degree = numerator.len();
+    let mut chi = vec![Int::ZERO; order + 1];
     chi[order] = Int::ONE;
     // The coefficient of x^(k + degree − 1) has χₖ with the factor k − order, and otherwise only higher ones.
     for k in (0..order).rev() {

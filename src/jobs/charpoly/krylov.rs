@@ -25,7 +25,9 @@ pub fn estimate(n: usize, bits: f64, context: &Context) -> Estimate {
 
 /// From the lowest; `None` if the vectors are dependent, as when the minimal polynomial is short.
 pub fn coefficients(matrix: &Grid<Int>, bits: f64, context: &Context) -> Result<Option<Vec<Int>>> {
-    let (n, bands, mut random) = (matrix.rows(), bands(matrix), fastrand::Rng::with_seed(0));
+    let n = matrix.rows();
+    let bands = bands(matrix);
+    let mut random = fastrand::Rng::with_seed(0);
     let mut vectors: Vec<Vec<Int>> = vec![(0..n).map(|_| random.i64(-999..=999).into()).collect()];
     context.stage("Krylov vectors", || {
         context.monitor.expect(n as u64);

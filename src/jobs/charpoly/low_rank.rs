@@ -45,8 +45,11 @@ pub fn plan(matrix: &Arc<Grid<Int>>, context: &Context) -> Option<Task<Vec<Int>>
 
 /// The rank modulo the prime, and the polynomial of E·C.
 fn compressed(mut image: ModMatrix, simd: Simd, threaded: bool) -> (usize, Vec<u32>) {
-    let (n, prime, (entries, stride)) = (image.row(0).len(), image.prime(), image.entries());
-    let (entries, pitch) = (entries.to_vec(), n.next_multiple_of(PAIR_ALIGNMENT));
+    let n = image.row(0).len();
+    let prime = image.prime();
+    let (entries, stride) = image.entries();
+    let entries = entries.to_vec();
+    let pitch = n.next_multiple_of(PAIR_ALIGNMENT);
     image.eliminate(Goal::Echelon, threaded);
     let (rank, order) = (image.rank(), &image.column_order);
     if rank == 0 {
@@ -57,7 +60,8 @@ fn compressed(mut image: ModMatrix, simd: Simd, threaded: bool) -> (usize, Vec<u
     for (column, &original) in columns.chunks_exact_mut(pitch).zip(order) {
         column.iter_mut().zip(order).for_each(|(entry, &row)| *entry = entries[row * stride + original]);
     }
-    let (mut product, mut echelon_row) = (ModMatrix::zero(simd, prime, rank, rank), vec![0; pitch]);
+    let mut product = ModMatrix::zero(simd, prime, rank, rank);
+    let mut echelon_row = vec![0; pitch];
     for (k, &row) in image.pivot_rows.iter().enumerate() {
         echelon_row[..rank].fill(0);
         echelon_row[k] = 1;

@@ -41,7 +41,8 @@ pub fn require_absent(matrix: &NamedMatrix, name: &str) -> Result<()> {
 
 /// Plans the polynomial, with its check. The variable `name` is among the matrix's names, and in none of its entries.
 pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<Quotient>> {
-    let (n, NamedMatrix { names, entries }) = (matrix.order()?, matrix.clone());
+    let n = matrix.order()?;
+    let NamedMatrix { names, entries } = matrix.clone();
     let var = names.iter().position(|known| known == name).expect("it is among them") as Var;
     let tasks = context.stage("bounds", || {
         let successors: Vec<Vec<usize>> = match &*entries {
@@ -75,7 +76,8 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
             if let Entries::Sparse(matrix) = &*entries {
                 return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.field, context));
             }
-            let (m, values) = (&point.field, entries.value_at(point)?);
+            let m = &point.field;
+            let values = entries.value_at(point)?;
             let shifted = Grid::from_fn(n, n, |i, j| m.sub(if i == j { point.get(var) } else { 0 }, values[(i, j)]));
             Some(check::determinant(m, shifted))
         })
@@ -112,7 +114,8 @@ impl DiagonalBlock {
                 denominator: Poly::constant(self.over.clone()),
             });
         }
-        let (stretch, mut power) = (self.stretch.clone().expand(context.memory)?, Poly::one());
+        let stretch = self.stretch.clone().expand(context.memory)?;
+        let mut power = Poly::one();
         for coefficient in &mut coefficients[1..] {
             power = &power * &stretch;
             *coefficient = &*coefficient * &power;

@@ -81,7 +81,9 @@ impl Numbers {
 
     /// Kimura's method I: the coefficients modulo primes, up to the bound.
     fn modular(&self, method: Method, context: &Context) -> Task<Quotient> {
-        let (n, magnitude, denominators) = (self.order(), self.magnitude(), self.denominators.clone());
+        let n = self.order();
+        let magnitude = self.magnitude();
+        let denominators = self.denominators.clone();
         let block = DiagonalBlock { var: self.var, over: Int::product(&denominators), stretch: Fraction::ONE };
         // Reduction to Hessenberg form reads the whole matrix at each step, so the lanes' copies must fit the cache.
         if method == Method::Danilevsky || 5 * n <= context.limits.order_across_primes {
@@ -165,7 +167,8 @@ impl Numbers {
 
         // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe below.
         let probe_seconds = low_rank::probe_seconds(self.order(), context);
-        let (matrix, best_seconds) = (&self.numerators, choice.best_seconds());
+        let matrix = &self.numerators;
+        let best_seconds = choice.best_seconds();
         let is_promising =
             is_sparse(matrix) && best_seconds > 4.0 * probe_seconds && fills_little(matrix, best_seconds, context);
         choice.offer_if(is_promising, Method::Auto, || self.by_sparse_determinant(context));
@@ -191,7 +194,8 @@ fn is_sparse(matrix: &Grid<Int>) -> bool {
 /// Whether a sparse elimination at each point may beat `rival_seconds`. Planning that takes long if the pattern fills
 /// in.
 fn fills_little(matrix: &Grid<Int>, rival_seconds: f64, context: &Context) -> bool {
-    let (n, sparse) = (matrix.rows(), SparseMatrix::of_dense(matrix));
+    let n = matrix.rows();
+    let sparse = SparseMatrix::of_dense(matrix);
     let entries = sparse.triples().map(|(i, j, value)| (i, j, value.abs())).chain((0..n).map(|i| (i, i, Int::ONE)));
     let at_one_point =
         sparse::determinant(SparseMatrix::from_triples(n, n, entries).into(), &context.with_method(Method::Sparse));
@@ -200,7 +204,9 @@ fn fills_little(matrix: &Grid<Int>, rival_seconds: f64, context: &Context) -> bo
 
 /// A block that is too large to be stored with its zeros, unless there is no other way.
 pub fn of_sparse(block: SparseMatrix, var: Var, names: &[String], context: &Context) -> Task<Quotient> {
-    let (n, block, names) = (block.columns, Arc::new(block), names.to_vec());
+    let n = block.columns;
+    let block = Arc::new(block);
+    let names = names.to_vec();
     let task = wiedemann::sparse::characteristic(block.clone(), context).titled(title(n));
     task.then(move |coefficients, _| Ok(Poly::univariate(var, coefficients).into())).around(move |task, context| {
         match task.run(context) {

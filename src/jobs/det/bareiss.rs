@@ -67,7 +67,8 @@ fn clear_column<T: ExactRing>(rows: &mut [T], width: usize, k: usize, previous: 
     let budget = context.memory / (2 * context.threads).max(rows.len() / width) as f64;
     let (top, below) = rows.split_at_mut(width);
     below.par_chunks_mut(width).try_for_each(|row| {
-        let (multiplier, rest) = (std::mem::replace(&mut row[k], T::from(0)), &mut row[k + 1..]);
+        let multiplier = std::mem::replace(&mut row[k], T::from(0));
+        let rest = &mut row[k + 1..];
         rest.par_iter_mut().zip(top[k + 1..].par_iter()).try_for_each(|(entry, above)| {
             context.monitor.stop_if_cancelled();
             T::step(entry, &top[k], &multiplier, above, previous, budget).map(|value| *entry = value)
@@ -91,7 +92,8 @@ impl<T: ExactRing> FractionFree<T> {
     /// It goes on from a snapshot if there is one.
     fn new(matrix: Grid<T>, context: &Context) -> Self {
         let identify = |digest: &mut Digest| matrix.entries().iter().for_each(|entry| digest.bytes(&entry.encode()));
-        let (n, snapshots) = (matrix.rows(), context.snapshots(context.identity("bareiss", identify)));
+        let n = matrix.rows();
+        let snapshots = context.snapshots(context.identity("bareiss", identify));
         match snapshots.restore(<((u64, u64), (T, Vec<T>))>::read) {
             Some(((cleared, negative), (previous, entries))) => Self {
                 matrix: Grid::new(n, n, entries),
@@ -158,9 +160,12 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
 }
 
 pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
-    let (n, sizes) = (matrix.order(), growth.sizes(0..matrix.order()));
+    let n = matrix.order();
+    let sizes = growth.sizes(0..matrix.order());
     let all_terms: usize = matrix.slots.entries().iter().map(|&slot| matrix.distinct[slot as usize].len()).sum();
-    let (mut terms, mut model, mut bytes) = (1.0, Vec::new(), 0.0f64);
+    let mut terms = 1.0;
+    let mut model = Vec::new();
+    let mut bytes = 0.0f64;
     for (k, size) in (1..).zip(&sizes) {
         terms = (terms * all_terms as f64 / (n * n) as f64 * k as f64).clamp(1.0, size.monomials);
         let entries = ((n - k) * (n - k)) as f64;
@@ -251,14 +256,18 @@ fn step_seconds(rows: &[Poly], width: usize, k: usize) -> f64 {
     let weight = |entry: &Poly| entry.len() as f64 * (1.0 + entry.max_bits() as f64 / 40.0);
     let sum = |entries: &[Poly]| entries.iter().map(weight).sum::<f64>();
     let (top, below) = rows.split_at(width);
-    let (pivot, above) = (weight(&top[k]), sum(&top[k + 1..]));
+    let pivot = weight(&top[k]);
+    let above = sum(&top[k + 1..]);
     let products: f64 = below.chunks(width).map(|row| sum(&row[k + 1..]) * pivot + weight(&row[k]) * above).sum();
     ENTRY_SECONDS * (below.len() / width * (width - k - 1)) as f64 + SECONDS.sorted_term_product * products
 }
 
 /// The exact rank, unless it takes more than about `seconds`.
 pub fn rank_within(mut matrix: Grid<Poly>, mut seconds: f64, context: &Context) -> Result<Option<usize>> {
-    let (height, width, mut rank, mut previous) = (matrix.rows(), matrix.columns(), 0, Poly::one());
+    let height = matrix.rows();
+    let width = matrix.columns();
+    let mut rank = 0;
+    let mut previous = Poly::one();
     if ENTRY_SECONDS * (height * width * height.min(width)) as f64 / 3.0 > seconds {
         return Ok(None);
     }

@@ -45,7 +45,9 @@ pub fn components(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const UNSEEN: usize = usize::MAX - 1;
     const DONE: usize = usize::MAX;
     // While a vertex is open, `lowest` is the earliest place on `open` that it is known to reach.
-    let (mut lowest, mut open, mut found) = (vec![UNSEEN; successors.len()], Vec::new(), Vec::new());
+    let mut lowest = vec![UNSEEN; successors.len()];
+    let mut open = Vec::new();
+    let mut found = Vec::new();
     for root in 0..successors.len() {
         let mut path = Vec::from_iter((lowest[root] == UNSEEN).then_some((root, open.len(), 0)));
         while let Some(&mut (vertex, place, ref mut edge)) = path.last_mut() {

@@ -34,7 +34,8 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
     }
     // The 1992 method is a yardstick, so it gets the matrix as it was given, apart from denominators.
     let plain = context.options.method == Method::Vandermonde;
-    let (mut factor, mut lines) = (Fraction::ONE, [vec![Fraction::ONE; n], vec![Fraction::ONE; n]]);
+    let mut factor = Fraction::ONE;
+    let mut lines = [vec![Fraction::ONE; n], vec![Fraction::ONE; n]];
     let mut record = |side: Lines, taken: Vec<Fraction>| {
         for (line, common) in lines[usize::from(side == Lines::Columns)].iter_mut().zip(taken) {
             *line = std::mem::take(line).times(common.clone());
@@ -50,7 +51,8 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
         line.into_iter().for_each(|entry| *entry = std::mem::take(entry).times(common.numerator()));
         common.denominator().pow(-1)
     };
-    let (sides, least) = (if plain { &[Lines::Rows][..] } else { &[Lines::Rows, Lines::Columns] }, 1 + 2048 / n);
+    let sides = if plain { &[Lines::Rows][..] } else { &[Lines::Rows, Lines::Columns] };
+    let least = 1 + 2048 / n;
     for &side in sides {
         let taken: Vec<_> = matrix.lines_mut(side).into_par_iter().with_min_len(least).map(take_common).collect();
         record(side, taken);

@@ -75,7 +75,10 @@ impl Growth {
 
     /// The sizes of the minors on the first k of `rows`, for k from 1.
     pub fn sizes(&self, rows: impl IntoIterator<Item = usize>) -> Vec<Size> {
-        let (mut degrees, mut lowest, mut highest, mut bits) = (Vec::new(), 0.0, 0.0, 0.0);
+        let mut degrees = Vec::new();
+        let mut lowest = 0.0;
+        let mut highest = 0.0;
+        let mut bits = 0.0;
         let size = |(k, row): (usize, usize)| {
             let row = &self.0[row];
             degrees = merge_powers(&degrees, &row.degrees, |a, b| a + b);

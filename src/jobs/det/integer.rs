@@ -34,7 +34,8 @@ const TIGHTENING_COST: f64 = 2.0;
 const ONE_PRIME_BITS: f64 = 24.0;
 
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
-    let (n, bits) = (matrix.rows(), bits_of_lengths(&integer_lengths(&matrix)));
+    let n = matrix.rows();
+    let bits = bits_of_lengths(&integer_lengths(&matrix));
     let matrix = Arc::new(matrix);
     let mut choice = Choice::new(context, format!("{n}×{n} determinant"))
         .kept("det-numbers", |digest| digest.integers(matrix.entries()));
@@ -68,7 +69,8 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
 
 /// A small matrix puts a prime in each lane; a large one takes the primes in turn, with the lanes along its rows.
 fn multimodular(matrix: &Arc<Grid<Int>>, magnitude: Magnitude, context: &Context) -> Task<Int> {
-    let (n, vectors) = (matrix.rows(), magnitude.prime_count().div_ceil(context.simd.width()));
+    let n = matrix.rows();
+    let vectors = magnitude.prime_count().div_ceil(context.simd.width());
     let in_turn = prime_by_prime(matrix.clone(), lu_cost(n), 1, magnitude.clone(), context, |mut image, threaded| {
         image.eliminate(Goal::Rank, threaded);
         Ok(vec![image.determinant()])
@@ -118,9 +120,10 @@ fn unless_singular(matrix: Arc<Grid<Int>>, bits: f64, task: Task<Int>, context: 
 /// Kimura's method: the denominator of the solution of A·x = b divides the determinant, and only the cofactor is
 /// left for CRT.
 fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
-    let (n, entry_bits) = (matrix.rows(), bits / matrix.rows() as f64);
-    let (work, steps) =
-        (LiftingWork { order: n.max(1), entry_bits, columns: 1, lifted_bits: bits }, 2.0 * bits / 29.0 + 2.0);
+    let n = matrix.rows();
+    let entry_bits = bits / matrix.rows() as f64;
+    let work = LiftingWork { order: n.max(1), entry_bits, columns: 1, lifted_bits: bits };
+    let steps = 2.0 * bits / 29.0 + 2.0;
     // Hadamard's bound is about 0.72·n bits above a random matrix's determinant.
     let is_tightened = n >= LEAST_TIGHTENED_ORDER;
     let spare_bits = if is_tightened { 8.0 } else { 0.75 * n as f64 };

@@ -78,7 +78,8 @@ impl PolyMatrix {
 
     /// `None` if dense elimination is faster, or if the matrix is singular at a sample point.
     fn sparse_elimination(&self, rival_seconds: f64) -> Option<SparseElimination> {
-        let (n, zero) = (self.order(), self.distinct.iter().position(Poly::is_zero)? as u32);
+        let n = self.order();
+        let zero = self.distinct.iter().position(Poly::is_zero)? as u32;
         let present = self.slots.entries().iter().filter(|&&slot| slot != zero).count();
         (n >= LEAST_SPARSE_ORDER && present * LEAST_SPARSITY <= n * n).then_some(())?;
         // The point is fixed, so that the plan is the same in every run. It affects only the speed.

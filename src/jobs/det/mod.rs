@@ -186,7 +186,8 @@ fn by_blocks<T: Default + Sync>(
     let Some((blocks, negative)) = blocks::diagonal_blocks(matrix, is_zero) else {
         return Ok(Task::ready(Poly::zero().into()));
     };
-    let (mut factor, mut tasks) = (if negative { -factor } else { factor }, Vec::new());
+    let mut factor = if negative { -factor } else { factor };
+    let mut tasks = Vec::new();
     for block in blocks {
         let (block_factor, task) = plan_block(block)?;
         factor = factor.times(block_factor);

@@ -44,7 +44,10 @@ pub fn eliminate_constants(
             .collect(),
         columns: (0..n).map(|j| (0..n).filter(|&i| present(i, j)).collect()).collect(),
     };
-    let (mut rows, mut columns, mut above, mut below) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut columns = Vec::new();
+    let mut above = Vec::new();
+    let mut below = Vec::new();
     let most_terms = growth * sparse.terms() as f64;
     while seconds > 0.0 && rows.len() + 1 < n && rows.len() < most && sparse.terms() as f64 <= most_terms {
         let entries =
@@ -84,8 +87,11 @@ fn cheapest_pivot<'a>(
         }
     }
     let rank = |(i, j, entry): (usize, usize, &Poly)| {
-        let (pivot, row, column) = (entry.as_constant()?, rows[i], columns[j]);
-        let (fill, numeric) = ((row.entries - 1) * (column.entries - 1), row.symbolic + column.symbolic == 0);
+        let pivot = entry.as_constant()?;
+        let row = rows[i];
+        let column = columns[j];
+        let fill = (row.entries - 1) * (column.entries - 1);
+        let numeric = row.symbolic + column.symbolic == 0;
         let cheap = fill < row.entries + column.entries && (row.terms - 1) * (column.terms - 1) <= MAX_NEW_TERMS;
         (numeric || cheap).then(|| ((!numeric, fill, pivot.bits()), (i, j)))
     };
@@ -108,7 +114,8 @@ impl PivotMatrix {
             let mut entries = std::mem::take(&mut self.rows[target]);
             let multiplier = entries.remove(&column).expect("the column lists this row");
             let common = pivot.gcd(&multiplier.content());
-            let (scale, multiplier) = (&pivot / &common, -multiplier.divided_by(&common));
+            let scale = &pivot / &common;
+            let multiplier = -multiplier.divided_by(&common);
             entries = entries.into_iter().map(|(j, entry)| (j, entry.scaled(&scale))).collect();
             for (&j, entry) in &source {
                 let sum = &entries.remove(&j).unwrap_or_else(Poly::zero) + &(&multiplier * entry);

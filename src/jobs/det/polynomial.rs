@@ -77,7 +77,8 @@ fn offer_methods(
             .variant(pivots.unwrap_or(0) as u64)
     };
     let growth = Growth::new(matrix);
-    let (minors, bareiss) = (Minors::new(matrix, &growth), bareiss::polynomials(matrix.clone(), &growth));
+    let minors = Minors::new(matrix, &growth);
+    let bareiss = bareiss::polynomials(matrix.clone(), &growth);
     let rival_seconds = if context.options.method == Method::Auto {
         minors.estimate(0.0).seconds.min(bareiss.seconds())
     } else {

@@ -35,7 +35,8 @@ pub struct SeriesDeterminant {
 impl SeriesDeterminant {
     pub fn of(matrix: &Arc<PolyMatrix>) -> Option<Self> {
         let [var] = variables_of(&matrix.distinct)[..] else { return None };
-        let (degree, n) = (matrix.distinct.iter().map(Poly::total_degree).max()?.max(1), matrix.order());
+        let degree = matrix.distinct.iter().map(Poly::total_degree).max()?.max(1);
+        let n = matrix.order();
         // The tables that convert between points are as large as a few more rows.
         ((degree + 1) as f64 * ((n * n.next_multiple_of(ROW_ALIGNMENT)) as f64 + degree as f64) <= MAX_COEFFICIENTS)
             .then(|| Self { matrix: matrix.clone(), var, degree: degree as usize })
@@ -43,7 +44,8 @@ impl SeriesDeterminant {
 
     /// Multiply-adds a prime: the inverses and the steps, the conversions, and the denominator.
     fn cost(&self) -> f64 {
-        let (n, d) = (self.matrix.order() as f64, self.degree as f64);
+        let n = self.matrix.order() as f64;
+        let d = self.degree as f64;
         let padded = self.matrix.order().next_multiple_of(ROW_ALIGNMENT) as f64;
         n * d * (padded * (5.0 * n + 7.0 * d + COST.series_entry) + 13.0 * n * d + COST.series_row)
             + COST.series_node_pair * d * d
@@ -52,7 +54,8 @@ impl SeriesDeterminant {
     /// In an older work directory the cost is overstated, as its release did. That formula must not change: directories
     /// of format 1 store no choice of method, and find their parts only if the same choice is made again.
     pub fn seconds(&self, magnitude: &Magnitude, context: &Context) -> f64 {
-        let (n, size) = (self.matrix.order() as f64, (self.matrix.order() * self.degree) as f64);
+        let n = self.matrix.order() as f64;
+        let size = (self.matrix.order() * self.degree) as f64;
         let handicapped = n * size * (2.2 * size + 2.0 * n + 200.0) + 60.0 * size * size;
         let cost = if context.plans_as_format(2) { handicapped } else { self.cost() };
         cost * magnitude.prime_count() as f64 * context.seconds_per_product()
@@ -60,7 +63,9 @@ impl SeriesDeterminant {
 
     /// The task meets a limit if the full degree does not appear.
     pub fn plan(&self, mut magnitude: Magnitude, context: &Context) -> Task<Poly> {
-        let (n, var, simd) = (self.matrix.order(), self.var, context.simd);
+        let n = self.matrix.order();
+        let var = self.var;
+        let simd = context.simd;
         let bound = self.matrix.max_weight(&vec![1; var as usize + 1]) as usize;
         let stride = n.next_multiple_of(ROW_ALIGNMENT);
         let width = stride * (self.degree + 1);
@@ -131,8 +136,11 @@ struct SeriesLifting {
 impl SeriesLifting {
     /// `None` if the matrix is singular at a root.
     fn new(image: &ModMatrix, n: usize, roots: &Nodes, simd: Simd, threaded: bool) -> Option<Self> {
-        let (prime, degree, stride) = (image.prime(), roots.len(), n.next_multiple_of(ROW_ALIGNMENT));
-        let (field, lanes) = (roots.master().field, LaneField::uniform(simd, prime));
+        let prime = image.prime();
+        let degree = roots.len();
+        let stride = n.next_multiple_of(ROW_ALIGNMENT);
+        let field = roots.master().field;
+        let lanes = LaneField::uniform(simd, prime);
         let spare = Nodes::consecutive(field, field.lift(roots.points[0]) + degree as u64, degree);
         // The matrix at a point, times `scale` and over R.
         let at = |point: Residue, scale: u32, rows: usize| {
@@ -163,8 +171,11 @@ impl SeriesLifting {
     /// From the residual at the spare points, the next digit at the roots and the next residual. Each has a row a
     /// point.
     fn step(&mut self, residual: &mut [u32], digit: &mut [u32]) {
-        let (lanes, stride, n) = (&self.lanes, self.stride, self.inverses[0].rank());
-        let (mut converted, mut factors) = (vec![0; stride + 1], vec![0; n]);
+        let lanes = &self.lanes;
+        let stride = self.stride;
+        let n = self.inverses[0].rank();
+        let mut converted = vec![0; stride + 1];
+        let mut factors = vec![0; n];
         for ((inverse, weights), digit) in self.inverses.iter().zip(&self.to_roots).zip(digit.chunks_exact_mut(stride))
         {
             combine_rows(lanes, weights, residual, stride, &mut converted[..stride]);
@@ -182,15 +193,19 @@ impl SeriesLifting {
 
 /// `image` has the matrices of coefficients side by side, from the lowest, each padded to whole tiles.
 fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: bool) -> Option<Vec<u32>> {
-    let (prime, stride) = (image.prime(), n.next_multiple_of(ROW_ALIGNMENT));
-    let (field, degree) = (PrimeField::of_lanes(prime, simd), image.row(0).len() / stride - 1);
+    let prime = image.prime();
+    let stride = n.next_multiple_of(ROW_ALIGNMENT);
+    let field = PrimeField::of_lanes(prime, simd);
+    let degree = image.row(0).len() / stride - 1;
     let mut random = fastrand::Rng::with_seed(field.prime());
     let (roots, mut lifting) = (0..ATTEMPTS).find_map(|_| {
         let roots = Nodes::consecutive(field, random.u64(1..field.prime() / 2), degree);
         SeriesLifting::new(image, n, &roots, simd, threaded).map(|lifting| (roots, lifting))
     })?;
     let mut vector = || Vec::from_iter((0..stride).map(|k| if k < n { random.u32(..prime.get()) } else { 0 }));
-    let (mut residual, projection, mut digit) = (vector().repeat(degree), vector(), vec![0; degree * stride]);
+    let mut residual = vector().repeat(degree);
+    let projection = vector();
+    let mut digit = vec![0; degree * stride];
     let projected_digit = |_| {
         lifting.step(&mut residual, &mut digit);
         let mut values = vec![Residue::ZERO; degree];

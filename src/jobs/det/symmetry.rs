@@ -52,7 +52,8 @@ fn sorted(colours: &[u64]) -> Vec<u64> {
 impl SymmetrySearch<'_> {
     /// Gives each index a colour that also tells what colours its row and its column meet.
     fn refine(&mut self, colours: &mut Vec<u64>) {
-        let (n, count) = (colours.len(), |colours: &[u64]| sorted(colours).chunk_by(u64::eq).count());
+        let n = colours.len();
+        let count = |colours: &[u64]| sorted(colours).chunk_by(u64::eq).count();
         loop {
             let meeting = |i: usize, j: usize| mix(mix(self.hashes[(i, j)], self.hashes[(j, i)]), colours[j]);
             let next = Vec::from_iter(
@@ -68,7 +69,8 @@ impl SymmetrySearch<'_> {
     /// One that is not the identity, and takes each index to one that has its colour in the second list.
     fn involution(&mut self, mut colours: [Vec<u64>; 2]) -> Option<Vec<usize>> {
         colours.iter_mut().for_each(|side| self.refine(side));
-        let ([before, after], n) = (&colours, self.hashes.rows());
+        let [before, after] = &colours;
+        let n = self.hashes.rows();
         (self.visits < MAX_VISITS && sorted(before) == sorted(after)).then_some(())?;
         let targets = |i: usize| (0..n).rev().filter(move |&j| after[j] == before[i]);
         let Some(open) = (0..n).find(|&i| targets(i).nth(1).is_some()) else {

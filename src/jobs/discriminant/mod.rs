@@ -21,7 +21,8 @@ pub fn generic_polynomial(n: usize) -> Result<System> {
         return Err(Error::input("the degree must be at least 1"));
     }
     generic::check_degree(n)?;
-    let (names, var) = ((0..=n).map(|k| format!("a{k}")).chain(["x".into()]).collect(), n as Var + 1);
+    let names = (0..=n).map(|k| format!("a{k}")).chain(["x".into()]).collect();
+    let var = n as Var + 1;
     Ok(System {
         names,
         expressions: vec![Poly::from_coefficients(var, Vec::from_iter((0..var).map(Poly::variable))).into()],

@@ -124,7 +124,8 @@ fn hyperbolic(pass: &mut Pass, multiple: &Rational, angle: &Angle) -> Result<Pai
     if !pass.lessons.units.contains_key(&("exp", pass.text(&angle.value)?)) {
         return by_doubling(pass, ["cosh", "sinh"], multiple, angle);
     }
-    let (power, half) = (exponential(pass, multiple, angle)?, Fraction::from(Rational::new(&Int::ONE, &2u64.into())));
+    let power = exponential(pass, multiple, angle)?;
+    let half = Fraction::from(Rational::new(&Int::ONE, &2u64.into()));
     let mean = |other: Fraction| Result::Ok(pass.domain.sum(vec![power.clone(), other])?.times(half.clone()));
     Ok([mean(power.clone().pow(-1))?, mean(-power.clone().pow(-1))?])
 }

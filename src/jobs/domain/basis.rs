@@ -60,7 +60,8 @@ fn single_terms(poly: &Poly) -> impl Iterator<Item = Fraction> {
 
 /// Each term of the numerator over the denominator. A polynomial part is taken out first if that leaves fewer.
 fn terms(pass: &Pass, argument: &Fraction, is_exponential: bool) -> Result<Vec<Fraction>> {
-    let (above, below) = (argument.numerator().expand(pass.context.memory)?, argument.denominator());
+    let above = argument.numerator().expand(pass.context.memory)?;
+    let below = argument.denominator();
     let (whole, rest) = divided(pass, &above, &below)?.unwrap_or((Vec::new(), above));
     let all = Vec::from_iter(whole.into_iter().chain(single_terms(&rest).map(|term| term.over(below.clone()))));
     let unit = pass.generator_named(IMAGINARY_UNIT);
@@ -86,7 +87,8 @@ fn divided(pass: &Pass, above: &Poly, below: &Fraction) -> Result<Option<(Vec<Fr
     }
     let divisor = below.clone().expand(pass.context.memory)?;
     let lead = Fraction::from(divisor.slice(0..1));
-    let (mut quotient, mut rest) = (Vec::new(), above.clone());
+    let mut quotient = Vec::new();
+    let mut rest = above.clone();
     while quotient.len() < above.len() {
         let divisible = single_terms(&rest).map(|term| term.over(lead.clone())).find(Fraction::is_polynomial);
         let Some(term) = divisible else { break };
@@ -152,7 +154,8 @@ fn dependence(pass: &Pass, angle: &Angle) -> Result<Option<Combination>> {
 
 /// Those of the others that the last seems to be a combination of; `None` if values modulo a prime prove it to be none.
 fn likely_support(pass: &Pass, functions: &[Fraction]) -> Option<Vec<usize>> {
-    let (mut random, last) = (pass.context.random(), functions.len() - 1);
+    let mut random = pass.context.random();
+    let last = functions.len() - 1;
     let field = PrimeField::random(&mut random);
     let row = |_| {
         let point = Point::random_in(field, pass.names.len(), &mut random);

@@ -115,10 +115,8 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     }
     // The factors of a normal form's denominator have no generator, so they share nothing by the relations.
     let expression = domain.normal(expression.clone())?;
-    let (above, below) = (
-        in_variable(&expression.numerator(), var, domain, context)?,
-        in_variable(&expression.denominator(), var, domain, context)?,
-    );
+    let above = in_variable(&expression.numerator(), var, domain, context)?;
+    let below = in_variable(&expression.denominator(), var, domain, context)?;
     let (whole, above) = domain.div_rem(&above, &below)?;
     let mut terms = Vec::from_iter(
         (0..whole.0.len()).rev().map(|k| whole.0[k].clone().times(Fraction::variable(var).pow(k as i64))),
@@ -128,7 +126,8 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
         let inverse = inverse(&domain.div_rem(&below, &power)?.0, &power, var, domain)?;
-        let (mut rest, start) = (domain.div_rem(&domain.times(&above, &inverse)?, &power)?.1, terms.len());
+        let mut rest = domain.div_rem(&domain.times(&above, &inverse)?, &power)?.1;
+        let start = terms.len();
         for k in (1..=exponent).rev() {
             let (quotient, digit) = domain.div_rem(&rest, &base)?;
             let digit = domain.value_at(&digit, var)?;

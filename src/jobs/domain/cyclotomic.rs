@@ -31,7 +31,9 @@ pub fn minimal_polynomial(rotation: Rotation) -> Poly {
     let coefficients = cyclotomic.dense();
     let upper = &coefficients[coefficients.len() / 2..];
     let twice = Poly::term(2u64.into(), &[(0, 1)]);
-    let (mut sum, mut last, mut next) = (Poly::constant(upper[0].clone()), Poly::constant(2u64.into()), twice.clone());
+    let mut sum = Poly::constant(upper[0].clone());
+    let mut last = Poly::constant(2u64.into());
+    let mut next = twice.clone();
     for coefficient in &upper[1..] {
         sum = &sum + &next.clone().scaled(coefficient);
         last = &(&twice * &next) - &last;
@@ -90,7 +92,8 @@ pub fn minimal_polynomial_over(rotation: Rotation, radicands: &[i64]) -> Option<
 
 /// Whether the Jacobi symbol is −1. `below` is odd and coprime to `above`.
 fn is_negated(above: i64, mut below: u64) -> bool {
-    let (mut above, mut is_negated) = (above.rem_euclid(below as i64) as u64, false);
+    let mut above = above.rem_euclid(below as i64) as u64;
+    let mut is_negated = false;
     while above != 0 {
         let twos = above.trailing_zeros();
         above >>= twos;

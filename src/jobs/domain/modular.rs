@@ -82,7 +82,8 @@ fn of_numbers(matrix: Grid<Residue>, field: PrimeField, context: &Context) -> Ta
 
 /// From the values at the first `points` numbers.
 fn by_points(matrix: Grid<UPoly>, var: Var, points: usize, field: PrimeField, context: &Context) -> Task<Quotient> {
-    let (n, prime) = (matrix.rows(), Prime::wide(field.prime() as u32));
+    let n = matrix.rows();
+    let prime = Prime::wide(field.prime() as u32);
     let system = CramerSystem {
         order: n,
         columns: n,
@@ -98,7 +99,8 @@ fn by_points(matrix: Grid<UPoly>, var: Var, points: usize, field: PrimeField, co
         .detail("primes", 1);
     Task::new(estimate, move |context| {
         let at = |point: u64| matrix.map(|entry| entry.value(field.residue(point)));
-        let (lanes, vectors) = (GROUPS * context.simd.width(), LaneField::uniform(context.simd, prime));
+        let lanes = GROUPS * context.simd.width();
+        let vectors = LaneField::uniform(context.simd, prime);
         let coefficients = Vec::from_iter(
             matrix
                 .entries()

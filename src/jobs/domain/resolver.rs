@@ -167,8 +167,8 @@ impl Pass<'_> {
             if self.domain.text_len(value) <= typed.len() + 1 + usize::from(is_negated) {
                 continue;
             }
-            let (var, signed) =
-                (self.variable(&typed), |element: Fraction| if is_negated { -element } else { element });
+            let var = self.variable(&typed);
+            let signed = |element: Fraction| if is_negated { -element } else { element };
             if !self.domain.is_abbreviation(var) {
                 self.domain.abbreviate(var, signed(value.clone()));
                 sines.extend(

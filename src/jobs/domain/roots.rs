@@ -18,15 +18,16 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
     if radicand.is_zero() || index == 1 {
         return Ok(radicand.clone());
     }
-    let (mut value, constant) = (Fraction::ONE, radicand.constant());
+    let mut value = Fraction::ONE;
+    let constant = radicand.constant();
     for (number, sign) in [(constant.numerator().abs(), 1), (constant.denominator().clone(), -1)] {
         for (base, exponent) in over_coprime_radicands(pass, number) {
             value = value.times(power_of_root(pass, base.into(), exponent, index)?.pow(sign));
         }
     }
     let (above, below) = radicand.clone().without_constant().expand_parts(pass.context.memory)?;
-    let (above, below) =
-        (Fraction::from(if constant.numerator().is_negative() { -above } else { above }), Fraction::from(below));
+    let above = Fraction::from(if constant.numerator().is_negative() { -above } else { above });
+    let below = Fraction::from(below);
     // The root of a quotient is the quotient of the roots only where the denominator is positive.
     let parts = match below.as_constant().map_or_else(|| branch::is_negative(pass, &below), |_| Some(false)) {
         Some(false) => [above, below],
@@ -42,7 +43,8 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
 /// A number as powers of the radicands, which are refined to allow that. They are no perfect powers, and small primes
 /// divide them at most once, so their roots are independent (Besicovitch).
 fn over_coprime_radicands(pass: &mut Pass, number: Int) -> Vec<(Int, u64)> {
-    let (mut waiting, mut rest) = (Vec::new(), number.clone());
+    let mut waiting = Vec::new();
+    let mut rest = number.clone();
     for prime in (2..TRIAL_LIMIT).map(Int::from) {
         let count = divide_out(&mut rest, &prime) as usize;
         waiting.resize(waiting.len().max(count + 1), Int::ONE);
@@ -134,7 +136,8 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
             .values()
             .all(|other| !matches!(other, Meaning::Root(other, index) if !is_plain(other, *index)));
     // A root of the user's own has no value to choose a factor by. If that matters, a division says so.
-    let (meaning, mut poly) = (Meaning::Root(radicand.clone(), index), Univariate::binomial(radicand, index));
+    let meaning = Meaning::Root(radicand.clone(), index);
+    let mut poly = Univariate::binomial(radicand, index);
     if !is_independent && !pass.has_stated_root(radicand) {
         poly = splitting::of_binomial(pass, name, &meaning, poly)?;
     }

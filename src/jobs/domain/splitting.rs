@@ -22,7 +22,8 @@ const MAX_MONOMIALS: u64 = 1 << 12;
 
 /// The factor of xⁿ − a that vanishes at the generator.
 pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univariate) -> Result<Univariate> {
-    let (radicand, index) = (-binomial.0[0].clone(), binomial.degree() as u64);
+    let radicand = -binomial.0[0].clone();
+    let index = binomial.degree() as u64;
     let field = ground_field(pass, &radicand.variables());
     if pass.is_stale() || !may_be_reducible(&field, &radicand, index, pass.context) {
         return Ok(binomial);
@@ -160,7 +161,8 @@ fn is_power(field: &Domain, radicand: &Fraction, index: u64, points: usize, cont
     for _ in 0..points * cases.iter().map(|case| case.0).max().unwrap_or(1) as usize / 2 {
         context.monitor.stop_if_cancelled();
         let point = field.random_point(&mut random)?;
-        let (m, value) = (&point.field, point.fraction(radicand).filter(|&value| value != 0));
+        let m = &point.field;
+        let value = point.fraction(radicand).filter(|&value| value != 0);
         cases.retain(|&(power, factor)| {
             value.is_none_or(|value| {
                 m.pow(m.mul(value, m.of(&factor.into())), (m.prime() - 1) / power.gcd(&(m.prime() - 1))) == m.one()

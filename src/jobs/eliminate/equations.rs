@@ -21,7 +21,9 @@ pub struct Equations {
 impl Equations {
     /// Poles are left out by one more unknown, which is the inverse of all denominators.
     pub fn new(system: &System, unknowns: &[Var], context: &Context) -> Result<Self> {
-        let (inverse, mut polys, mut poles) = (system.names.len() as Var, Vec::new(), Vec::new());
+        let inverse = system.names.len() as Var;
+        let mut polys = Vec::new();
+        let mut poles = Vec::new();
         for expression in &system.expressions {
             let reduced: Fraction = expression.clone().reduced()?;
             let below = reduced.denominator();

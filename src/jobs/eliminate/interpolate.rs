@@ -17,7 +17,8 @@ use std::sync::Arc;
 
 /// The eliminant, which has this total degree. Each round finds the factors that have its parameter and no earlier one.
 pub fn eliminant(equations: &Equations, degree: u64, context: &Context) -> Result<Poly> {
-    let (mut parameters, mut known) = (equations.parameters.clone(), Poly::one());
+    let mut parameters = equations.parameters.clone();
+    let mut known = Poly::one();
     // The fewer terms a free parameter touches, the smaller is the basis.
     parameters.order_by_key(|&var| equations.polys.iter().map(|poly| poly.split(var).len() - 1).sum::<usize>());
     for main in parameters {
@@ -96,7 +97,9 @@ impl BlackBox for NewFactors {
         let (Trace { replay, exponents }, shape) = (&self.trace, &self.shape);
         replay.run(field, batch);
         let new_factors = |field: PrimeField, values: &[Residue]| {
-            let (pivots, terms, known) = (values[0], &values[1..replay.outputs()], &values[replay.outputs()..]);
+            let pivots = values[0];
+            let terms = &values[1..replay.outputs()];
+            let known = &values[replay.outputs()..];
             let mut least = vec![Residue::ZERO; exponents[0] + 1];
             exponents.iter().zip(terms).for_each(|(&exponent, &term)| least[exponent] = term);
             let least = (!field.mul(pivots, terms[0]).is_zero()).then(|| UPoly::new(field, least))?;
@@ -105,7 +108,8 @@ impl BlackBox for NewFactors {
             (factors.degree() == shape.degree).then(|| factors[..shape.degree].to_vec())
         };
         // The rest is done lane by lane, on the record's outputs and the known factors.
-        let (lanes, inputs) = (batch.groups * field.simd().width(), replay.outputs() + shape.known.len());
+        let lanes = batch.groups * field.simd().width();
+        let inputs = replay.outputs() + shape.known.len();
         let known = &batch.inputs.words()[shape.known.start * lanes..shape.known.end * lanes];
         batch.outputs.words_mut(inputs * lanes)[replay.outputs() * lanes..].copy_from_slice(known);
         std::mem::swap(&mut batch.inputs, &mut batch.outputs);

@@ -24,7 +24,8 @@ pub fn plan(system: &System, unknowns: &[Var], context: &Context) -> Result<Task
         return Err(Error::input(format!("the method {} does not apply to eliminate", method.name()))
             .hint("use auto or groebner"));
     }
-    let (equations, names) = (Equations::new(system, unknowns, context)?, system.names.clone());
+    let equations = Equations::new(system, unknowns, context)?;
+    let names = system.names.clone();
     let sizes = format!("{} in {} unknowns, after substitutions", equations.polys.len(), equations.unknowns.len());
     let estimate = Estimate::unknown(Method::Groebner)
         .shareable()

@@ -29,7 +29,8 @@ impl Collected {
         let collect = |poly: &Poly| {
             let mut coefficients = FxHashMap::<Monomial, PolyBuilder>::default();
             for (key, coefficient) in poly.terms() {
-                let (mut exponents, mut others) = (vec![0; free.len()], Vec::new());
+                let mut exponents = vec![0; free.len()];
+                let mut others = Vec::new();
                 poly.for_each_power(key, |var, exponent| match free.iter().position(|&free_var| free_var == var) {
                     Some(place) => exponents[place] = exponent,
                     None => others.push((var, exponent)),

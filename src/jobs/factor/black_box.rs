@@ -80,7 +80,9 @@ struct Values<'a> {
 impl Values<'_> {
     /// Random primes of the lanes that the problem allows.
     fn primes(&self) -> Result<impl FnMut() -> PrimeField + Send + Sync + 'static> {
-        let (mut random, avoid, simd) = (self.sampler.random()?, self.magnitude.avoid.clone(), self.context.simd);
+        let mut random = self.sampler.random()?;
+        let avoid = self.magnitude.avoid.clone();
+        let simd = self.context.simd;
         Ok(move || {
             let prime = std::iter::repeat_with(|| random_prime(&mut random)).find(|prime| prime.residue(&avoid) != 0);
             PrimeField::of_lanes(prime.expect("there is no last candidate"), simd)
@@ -100,7 +102,8 @@ impl Values<'_> {
 
     /// The polynomial along the line from `start` in which the `moving` variables have these slopes.
     fn along(&self, field: PrimeField, start: &[Residue], moving: &[(Var, Residue)], degree: usize) -> Attempt<UPoly> {
-        let (nodes, mut points) = (Nodes::consecutive(field, 0, degree + 1), start.repeat(degree + 1));
+        let nodes = Nodes::consecutive(field, 0, degree + 1);
+        let mut points = start.repeat(degree + 1);
         for (point, &node) in points.chunks_mut(start.len()).zip(&nodes.points) {
             for &(var, slope) in moving {
                 point[self.place(var)] = field.add(point[self.place(var)], field.mul(slope, node));
@@ -111,7 +114,9 @@ impl Values<'_> {
 
     /// Along a random line in these variables, where it is not zero.
     fn on_random_line(&self, moving: &[Var]) -> Attempt<UPoly> {
-        let (field, mut random, variables) = (self.primes()?(), self.sampler.random()?, &self.sampler.variables);
+        let field = self.primes()?();
+        let mut random = self.sampler.random()?;
+        let variables = &self.sampler.variables;
         let bound = self.problem.max_weight(&weights_on(moving, 1, variables));
         require_luck((0..=MAX_DEGREE as i64).contains(&bound))?;
         let slopes = Vec::from_iter(moving.iter().map(|&var| (var, field.random_unit(&mut random))));
@@ -135,12 +140,14 @@ impl Values<'_> {
         self.require_even_split(share)?;
         let degrees =
             variables.iter().map(|&var| Ok(self.on_random_line(&[var])?.degree())).collect::<Attempt<Vec<_>>>()?;
-        let (mut found, mut missing) = (Vec::new(), degrees.clone());
+        let mut found = Vec::new();
+        let mut missing = degrees.clone();
         while let Some(first) = missing.iter().position(|&degree| degree > 0) {
             let others = Vec::from_iter(
                 (first + 1..variables.len()).filter(|&place| missing[place] > 0).map(|place| variables[place]),
             );
-            let (count, mut random) = (variables[variables.len() - 1] as usize + 1, self.sampler.random()?);
+            let count = variables[variables.len() - 1] as usize + 1;
+            let mut random = self.sampler.random()?;
             let attempt = |number: u32| {
                 let start =
                     IntegerPoint::random(variables[first], others.clone(), count, VALUE_BITS + 4 * number, &mut random);
@@ -161,8 +168,8 @@ impl Values<'_> {
     /// The factors that have the main variable, beside those that are `known`.
     fn round(&self, start: &IntegerPoint, degrees: &[usize], known: &[(Poly, i64)]) -> Attempt<Vec<(Poly, i64)>> {
         let images = univariate::factors(&self.image(start, degrees, known)?, start.main, self.context)?;
-        let (max_bits, mut random) =
-            (self.magnitude.bits + degrees.iter().sum::<usize>() as f64, self.sampler.random()?);
+        let max_bits = self.magnitude.bits + degrees.iter().sum::<usize>() as f64;
+        let mut random = self.sampler.random()?;
         let rounds = Rounds::within_bits(2.0 * max_bits, PRIME_BITS, self.primes()?);
         let found = start.factors(&images, &Int::ONE, rounds, |origin, seeds| {
             let fixed = self.point(start, origin.field);
@@ -198,7 +205,8 @@ impl Values<'_> {
 
     /// The primitive part of the image over the integers, without the known factors.
     fn image(&self, start: &IntegerPoint, degrees: &[usize], known: &[(Poly, i64)]) -> Attempt<Poly> {
-        let (main, degree) = (start.main, degrees[self.place(start.main)]);
+        let main = start.main;
+        let degree = degrees[self.place(start.main)];
         let known = known.iter().filter(|factor| factor.0.degree_in(main) > 0);
         let known =
             Poly::product(known.map(|(factor, multiplicity)| start.image(factor).pow(*multiplicity as u64)).collect())
@@ -206,10 +214,8 @@ impl Values<'_> {
         let widest = start.values.iter().map(Int::bits).max().unwrap_or(0) as f64;
         let max_bits = self.magnitude.bits + (widest + 1.0) * degrees.iter().sum::<usize>() as f64;
         let image = |field: PrimeField| {
-            let (whole, divisor) = (
-                self.along(field, &self.point(start, field), &[(main, field.one())], degree)?,
-                UPoly::of(field, &known),
-            );
+            let whole = self.along(field, &self.point(start, field), &[(main, field.one())], degree)?;
+            let divisor = UPoly::of(field, &known);
             require_luck(whole.degree() == degree && !divisor.is_zero())?;
             let (rest, remainder) = whole.div_rem(&divisor);
             require_luck(remainder.is_zero() && rest.degree() > 0).map(|()| rest.monic())
@@ -262,13 +268,17 @@ struct Grids<'a> {
 
 impl Planes for Grids<'_> {
     fn through<'a>(&'a self, stage: usize, points: &'a Progression, total: usize) -> NextPlanes<'a> {
-        let (values, origin, mut done) = (self.values, self.origin, 0);
+        let values = self.values;
+        let origin = self.origin;
+        let mut done = 0;
         let places = [origin.main, origin.others[stage]].map(|var| values.place(var));
         let [across, up] = places.map(|place| Nodes::consecutive(origin.field, 1, self.degrees[place] + 1));
-        let (width, size) = (across.len(), across.len() * up.len());
+        let width = across.len();
+        let size = across.len() * up.len();
         let products = COST.plane_coefficient + (width + up.len()) as f64 / 4.0 + COST.plane_pair * total as f64;
         Box::new(move |count| {
-            let (mut point, mut grids) = (self.fixed.clone(), Vec::new());
+            let mut point = self.fixed.clone();
+            let mut grids = Vec::new();
             for index in done..done + count {
                 for (&var, value) in origin.others.iter().zip(points.points(index..index + 1)) {
                     point[values.place(var)] = value;

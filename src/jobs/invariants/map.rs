@@ -44,7 +44,8 @@ fn successors(names: &[String]) -> Result<Vec<(String, String)>> {
     }
     let index = shifts.first().and_then(|(stem, _)| stem.split_once('[')).map(|parts| parts.1);
     for of_stem in shifts.chunk_by(|a, b| a.0 == b.0) {
-        let ((stem, low), (_, high)) = (of_stem[0], of_stem[of_stem.len() - 1]);
+        let (stem, low) = of_stem[0];
+        let (_, high) = of_stem[of_stem.len() - 1];
         let (sequence, its_index) = stem.split_once('[').expect("an indexed name has a bracket");
         let clash = names.iter().map(String::as_str).find(|name| [sequence, its_index].contains(name));
         if let Some(name) = clash.or((Some(its_index) != index).then_some(its_index)) {
@@ -83,8 +84,10 @@ impl RationalMap {
             return Err(Error::input(format!("`{name}` is not a parameter of the map")));
         }
         if expressions.len() != unknowns.len() {
-            let (wanted, listed) = (unknowns.len(), listed(&unknowns, &names));
-            let (what, count) = (if expressions.len() < wanted { "few" } else { "many" }, expressions.len());
+            let wanted = unknowns.len();
+            let listed = listed(&unknowns, &names);
+            let what = if expressions.len() < wanted { "few" } else { "many" };
+            let count = expressions.len();
             return Err(Error::input(format!("too {what} equations: {count} for the {wanted} unknowns {listed}")));
         }
         let fixed: Vec<Option<Rational>> = names
@@ -125,7 +128,8 @@ impl RationalMap {
             entries.extend(unknowns.iter().map(|&unknown| poly.derivative(unknown)));
             entries.push(-poly.substitute(|var| unknowns.contains(&var).then(Default::default)));
         }
-        let (augmented, rows) = (Grid::new(n, n + 1, entries), Vec::from_iter(0..n));
+        let augmented = Grid::new(n, n + 1, entries);
+        let rows = Vec::from_iter(0..n);
         let determinant = |replaced: usize| {
             let columns: Vec<usize> = (0..n).map(|j| if j == replaced { n } else { j }).collect();
             det::of_polys(augmented.select(&rows, &columns), &self.names, context)?.run(context).map(Fraction::from)

@@ -77,7 +77,8 @@ fn basis_monomials(map: &RationalMap, basis: &[Fraction]) -> Result<Vec<Monomial
 
 pub fn find(map: &RationalMap, search: &Candidates, with_surfaces: bool, context: &Context) -> Result<Invariants> {
     let step = context.identity("orbit", |digest| map.next.iter().for_each(|parts| digest.polys(parts)));
-    let (n, mut random) = (map.state.len(), context.replayed_random(step)?);
+    let n = map.state.len();
+    let mut random = context.replayed_random(step)?;
     let (rounds, scope) = match search {
         Candidates::Basis(basis) => (vec![basis_monomials(map, basis)?], "on this basis".to_owned()),
         &Candidates::UpToDegree(wanted) => {
@@ -168,8 +169,11 @@ impl Selection<'_> {
     }
 
     fn take_from(&mut self, relations: &[OrbitRelation]) -> Result<()> {
-        let (map, simd, mut candidates) = (self.map, self.context.simd, Vec::new());
-        let (mut next, variables) = (self.orbit.start.clone(), [&map.state[..], &map.parameters].concat());
+        let map = self.map;
+        let simd = self.context.simd;
+        let mut candidates = Vec::new();
+        let mut next = self.orbit.start.clone();
+        let variables = [&map.state[..], &map.parameters].concat();
         map.step(&mut next);
         for relation in relations {
             let heads: Vec<usize> = relation.classes().iter().map(|class| class[0]).collect();
@@ -209,7 +213,8 @@ impl Selection<'_> {
 
     /// Without the factors that are free of the state.
     fn simplified(&self, quantity: Fraction) -> Result<Fraction> {
-        let (inside, mut simple) = (quantity.partition(&self.map.state).0, Fraction::ONE);
+        let inside = quantity.partition(&self.map.state).0;
+        let mut simple = Fraction::ONE;
         for (factor, exponent) in inside.factors() {
             let content = self.map.state.iter().try_fold(factor.clone(), |content, &var| content_in(&content, var))?;
             simple =

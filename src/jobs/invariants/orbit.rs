@@ -66,7 +66,9 @@ impl Orbit {
 
     /// For each of the first `len` steps: the derivative of each state variable by each starting one.
     pub fn tangents(&self, map: &RationalMap, len: usize) -> Vec<Vec<Vec<u32>>> {
-        let (p, n, mut point) = (self.prime, map.state.len(), self.start.clone());
+        let p = self.prime;
+        let n = map.state.len();
+        let mut point = self.start.clone();
         let gradients: Vec<[Vec<Poly>; 2]> = map
             .next
             .iter()
@@ -76,7 +78,8 @@ impl Orbit {
         while all.len() < len {
             let value = |poly: &Poly| plain(&point, point.poly(poly));
             let row = |(parts, gradients): (&[Poly; 2], &[Vec<Poly>; 2])| {
-                let (above, inverse) = (value(&parts[0]), p.inv(value(&parts[1])));
+                let above = value(&parts[0]);
+                let inverse = p.inv(value(&parts[1]));
                 let slopes = gradients[0]
                     .iter()
                     .zip(&gradients[1])

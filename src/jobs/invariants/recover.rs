@@ -34,7 +34,8 @@ impl<'a> Function<'a> {
         context: &Context,
     ) -> Self {
         variables.sort_unstable();
-        let (inputs, count) = (Vec::from_iter(variables.iter().map(|&var| Poly::variable(var))), map.names.len());
+        let inputs = Vec::from_iter(variables.iter().map(|&var| Poly::variable(var)));
+        let count = map.names.len();
         // The other variables get values that no pole of a map is likely to have.
         let others = random_point(random_prime(&mut context.random()), count, &mut context.random()).values();
         let function = move |field: PrimeField, coordinates: &[Residue]| {

@@ -44,7 +44,8 @@ fn sparsest(simd: Simd, prime: Prime, basis: &[Vec<u32>]) -> Vec<Vec<u32>> {
     let support = |vector: &[u32]| Vec::from_iter((0..columns).filter(|&column| vector[column] != 0));
     let field = PrimeField::of_lanes(prime, simd);
     let mut by_support = FxHashMap::default();
-    let (mut vectors, mut order) = (basis.to_vec(), Vec::from_iter((0..columns).rev()));
+    let mut vectors = basis.to_vec();
+    let mut order = Vec::from_iter((0..columns).rev());
     let orders = if dimension == 1 { 1 } else { SEARCH_PRODUCTS / (dimension * dimension * columns) };
     for _ in 0..orders.clamp(1, MAX_ORDERS) {
         let permuted = |vector: &Vec<u32>| order.iter().map(|&column| field.residue(vector[column].into())).collect();
@@ -109,7 +110,9 @@ fn differentiated(
     tangents: &[Vec<Vec<u32>>],
     simd: Simd,
 ) -> Option<OrbitRelation> {
-    let (p, n, len) = (orbit.prime, orbit.states[0].len(), monomials.len());
+    let p = orbit.prime;
+    let n = orbit.states[0].len();
+    let len = monomials.len();
     let row = |(state, tangent): (&Vec<u32>, &Vec<Vec<u32>>)| {
         checkpoint();
         let mut row: Vec<u32> =
@@ -170,7 +173,8 @@ mod tests {
 
     #[test]
     fn the_papers_null_vector_modulo_31991() {
-        let (p, mut states) = (Prime::new(31991), vec![vec![2, 5]]);
+        let p = Prime::new(31991);
+        let mut states = vec![vec![2, 5]];
         for step in 0..12 {
             let (u, v) = (states[step][0], states[step][1]);
             states.push(vec![v, p.mul(p.add(p.mul(7, v), 1), p.inv(p.mul(u, v)))]);

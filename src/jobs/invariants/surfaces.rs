@@ -34,16 +34,15 @@ pub fn surfaces(
     };
     let mut symbols: Vec<Symbol> = quantities.iter().cloned().map(symbol).collect();
     for relation in relations {
-        let (pivot, mut terms) = (relation.classes()[0][0], Vec::new());
+        let pivot = relation.classes()[0][0];
+        let mut terms = Vec::new();
         for (j, monomial) in relation.monomials.iter().enumerate().rev() {
-            let (slope, coefficient) =
-                (relation.slope(prime, [j, pivot]), move |point: &Point| relation.ratio(map, point, [j, pivot], simd));
+            let slope = relation.slope(prime, [j, pivot]);
+            let coefficient = move |point: &Point| relation.ratio(map, point, [j, pivot], simd);
             let known = symbols.iter().position(|symbol| symbol.slope == slope);
             let value = |point: &Point| {
-                let (prime, divisor) = (
-                    Prime::new(point.field.prime() as u32),
-                    known.map_or(Some(1), |index| (symbols[index].value)(point))?,
-                );
+                let prime = Prime::new(point.field.prime() as u32);
+                let divisor = known.map_or(Some(1), |index| (symbols[index].value)(point))?;
                 Some(prime.mul(coefficient(point)?, prime.inv(divisor)))
             };
             let constant = known.is_some() || slope.iter().all(|&entry| entry == 0);

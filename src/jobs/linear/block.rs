@@ -77,8 +77,10 @@ fn arranged(a: &Grid<Poly>, b: &Grid<Poly>, wanted: &[usize], variables: usize, 
 }
 
 fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<Solved>> {
-    let (cramer, is_auto) = (Arc::new(cramer), context.options.method == Method::Auto);
-    let (n, count) = (cramer.system.order, cramer.system.columns - cramer.system.order);
+    let cramer = Arc::new(cramer);
+    let is_auto = context.options.method == Method::Auto;
+    let n = cramer.system.order;
+    let count = cramer.system.columns - cramer.system.order;
     let mut choice =
         Choice::new(context, format!("{n}×{n} system with {count} right-hand sides")).kept("solve", |digest| {
             digest.polys(cramer.inputs());
@@ -95,7 +97,8 @@ fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<So
         });
     }
     choice.offer_if(false, Method::Reduced, || {
-        let (reduced, estimate) = (Reduced::new(cramer.clone()), Estimate::unknown(Method::Reduced).shareable());
+        let reduced = Reduced::new(cramer.clone());
+        let estimate = Estimate::unknown(Method::Reduced).shareable();
         Ok(Task::new(estimate.detail("cost", "follows the solution's size"), |context| reduced.finish(context)))
     });
     let task = choice.decide()?;

@@ -39,7 +39,8 @@ pub fn plan(
     for (row, unknown) in heaviest_assignment(&edges).expect("the matrix is regular").into_iter().enumerate() {
         equation_of[unknown] = row;
     }
-    let (mut depends_on, mut waiting) = (vec![Vec::new(); n], wanted.to_vec());
+    let mut depends_on = vec![Vec::new(); n];
+    let mut waiting = wanted.to_vec();
     while let Some(unknown) = waiting.pop() {
         if depends_on[unknown].is_empty() {
             depends_on[unknown] = present(equation_of[unknown]).collect();
@@ -53,7 +54,9 @@ pub fn plan(
         }
     }
     // The last block comes first, so that each knows which of its unknowns are used.
-    let (mut used, mut parts, mut tasks) = (FxHashSet::from_iter(wanted.iter().copied()), Vec::new(), Vec::new());
+    let mut used = FxHashSet::from_iter(wanted.iter().copied());
+    let mut parts = Vec::new();
+    let mut tasks = Vec::new();
     for component in
         det::components(&depends_on).into_iter().rev().filter(|component| !depends_on[component[0]].is_empty())
     {
@@ -94,7 +97,8 @@ impl Subsystem {
         count: usize,
         context: &Context,
     ) -> Result<Vec<Fraction>> {
-        let (mut row, (direct, weights)) = (vec![Fraction::ZERO; count], solved.split_at_mut(self.sides.len()));
+        let mut row = vec![Fraction::ZERO; count];
+        let (direct, weights) = solved.split_at_mut(self.sides.len());
         self.sides.iter().zip(direct).for_each(|(&side, value)| row[side] = std::mem::take(value));
         let entry = |(side, direct): (usize, Fraction)| {
             context.monitor.stop_if_cancelled();

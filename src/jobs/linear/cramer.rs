@@ -53,7 +53,8 @@ impl Cramer {
 
     /// Hadamard's bound, with the largest right-hand side in each row.
     pub fn magnitude(&self) -> Magnitude {
-        let (n, norms) = (self.system.order, Vec::from_iter(self.distinct.iter().map(Poly::log2_norm)));
+        let n = self.system.order;
+        let norms = Vec::from_iter(self.distinct.iter().map(Poly::log2_norm));
         let norm = |i: usize, j: usize| norms[self.system.slots[i * self.system.columns + j] as usize];
         let largest = |i: usize| (n..self.system.columns).map(|j| norm(i, j)).fold(f64::NEG_INFINITY, f64::max);
         let by_rows: f64 =
@@ -65,7 +66,8 @@ impl Cramer {
     /// computes it.
     pub fn by_determinant(&self, context: &Context) -> Result<Task<Solved>> {
         let CramerSystem { order, columns, wanted, .. } = *self.system;
-        let (count, row_var) = (columns - order, variable_count(&self.distinct) as Var);
+        let count = columns - order;
+        let row_var = variable_count(&self.distinct) as Var;
         let sides = |i: usize| {
             Poly::from_coefficients(row_var + 1, Vec::from_iter((order..columns).map(|j| self.entry(i, j).clone())))
         };
@@ -133,7 +135,8 @@ impl BlackBox for CramerElimination {
 
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
         kernel::cramer(field, &self.system, batch);
-        let (width, columns) = (field.simd().width(), self.system.columns);
+        let width = field.simd().width();
+        let columns = self.system.columns;
         let lanes = batch.groups * width;
         let outputs = batch.outputs.words_mut(self.outputs() * lanes);
         for place in 0..lanes {
@@ -163,7 +166,8 @@ impl CramerElimination {
             image
         };
         let outputs = |image: ModMatrix| {
-            let (determinant, mut rows) = (image.determinant(), Vec::from_iter(0..n));
+            let determinant = image.determinant();
+            let mut rows = Vec::from_iter(0..n);
             rows.order_by_key(|&row| image.column_order[row]);
             let numerators = rows[n - self.system.wanted..].iter().flat_map(|&row| &image.row(row)[n..]);
             Vec::from_iter([determinant].into_iter().chain(numerators.map(|&value| prime.mul(value, determinant))))

@@ -30,9 +30,11 @@ pub fn on_profile(
     wanted: Option<Vec<usize>>,
     context: &Context,
 ) -> Result<Task<Option<Echelon>>> {
-    let (Profile { rows, columns: mut pivots }, (height, width)) = (profile, matrix.entries.shape());
+    let Profile { rows, columns: mut pivots } = profile;
+    let (height, width) = matrix.entries.shape();
     pivots.sort_unstable();
-    let (free, is_whole) = (others(width, &pivots), wanted.is_none());
+    let free = others(width, &pivots);
+    let is_whole = wanted.is_none();
     let [a, b] = [&pivots, &free].map(|columns| matrix.entries.select(&rows, columns).into());
     let wanted = wanted.unwrap_or_else(|| (0..pivots.len()).collect());
     let task = match free.is_empty() || wanted.is_empty() {
@@ -91,7 +93,8 @@ impl Echelon {
 
 /// The form over the context's domain. With `is_rank_enough` only its pivots are there.
 pub fn over_domain(matrix: &NamedMatrix, is_rank_enough: bool, context: &Context) -> Option<Task<Echelon>> {
-    let (domain, matrix) = (context.domain.clone()?, matrix.clone());
+    let domain = context.domain.clone()?;
+    let matrix = matrix.clone();
     let estimate = Estimate::unknown(Method::Bareiss).detail("pivots", "found in the coefficient domain");
     Some(Task::new(estimate, move |context| {
         let (pivots, entries) = exact::reduced_rows(&matrix, is_rank_enough, &domain, context)?;
@@ -141,7 +144,8 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
 
 /// Checks that a random combination of the rows vanishes on each vector.
 fn check_exactly(matrix: &NamedMatrix, basis: &Grid<Quotient>, domain: &Domain, context: &Context) -> Result<()> {
-    let (mut entries, mut random) = (matrix.entries.to_fractions(), context.random());
+    let mut entries = matrix.entries.to_fractions();
+    let mut random = context.random();
     entries.lines_mut(Lines::Rows).into_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
     let weights = Vec::from_iter((0..entries.rows()).map(|_| Fraction::from(Int::from(random.u64(1..1 << 30)))));
     let combined = |j: usize| {

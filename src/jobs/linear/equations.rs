@@ -35,7 +35,8 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
     let asked = columns.clone();
     let plan =
         move |matrix: &NamedMatrix, profile: Profile, context: &Context| on_pivots(matrix, profile, &asked, context);
-    let (unknowns, names) = (unknowns.to_vec(), system.names.clone());
+    let unknowns = unknowns.to_vec();
+    let names = system.names.clone();
     let task = match over_domain(&NamedMatrix { names: names.clone(), ..matrix.clone() }, false, context) {
         Some(task) => task.then(move |echelon, _| Ok((!echelon.pivots.contains(&n)).then_some(echelon))),
         None => with_profile(&matrix, context, Box::new(plan))?,
@@ -60,8 +61,8 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
             return Ok(Some(values));
         }
         context.verify(names.len(), |point| {
-            let (m, weights) =
-                (&point.field, Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.field.one()])));
+            let m = &point.field;
+            let weights = Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.field.one()]));
             let found = Grid::new(values.len(), 1, values.iter().map(|value| value.1.clone()).collect());
             let both = [&echelon.entries, &found].map(|grid| values_at(grid, point, context));
             let [Some(rows), Some(found)] = both else { return Ok(None) };

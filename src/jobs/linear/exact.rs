@@ -75,7 +75,8 @@ fn of_residues(
     let (pivots, _) = context.stage("elimination", || echelon(field, &mut rows, true));
     rows.truncate(pivots.len());
     // Each row is the combination of the form's rows that its entries in the pivots' columns give.
-    let (scalars, mut random) = (PlainField(field.prime()), context.random());
+    let scalars = PlainField(field.prime());
+    let mut random = context.random();
     let plain = |row: &[Residue]| Vec::from_iter(row.iter().map(|&entry| field.lift(entry)));
     for _ in 0..1 + CHECKED_BITS / field.prime().ilog2() {
         let weights = Vec::from_iter((0..numbers.columns()).map(|_| random.u64(0..field.prime())));
@@ -103,7 +104,8 @@ fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Resul
         let holds = context.stage("check", || check::determinant(&point.field, minor) != 0);
         return holds.then_some(Some(profile)).ok_or_else(check::mismatch);
     }
-    let (first, mut lifted) = (Vec::from_iter(0..height.min(width)), lifted(context));
+    let first = Vec::from_iter(0..height.min(width));
+    let mut lifted = lifted(context);
     let minor = with_entries(matrix, matrix.entries.select(&first, &first));
     lifted.tower = domain.tower(context.simd);
     let determinant = det::plan(&minor, &lifted)?.run(&lifted)?.into_fraction(&lifted)?.numerator();
@@ -118,7 +120,8 @@ fn lifted(context: &Context) -> Context {
 
 /// The entries of the form, if these are its pivots. Their minor must be a unit.
 fn solved(matrix: &NamedMatrix, Profile { rows, columns }: &Profile, context: &Context) -> Result<Grid<Quotient>> {
-    let (free, lifted) = (others(matrix.entries.shape().1, columns), lifted(context));
+    let free = others(matrix.entries.shape().1, columns);
+    let lifted = lifted(context);
     if free.is_empty() || rows.is_empty() {
         return Ok(Grid::new(rows.len(), free.len(), Vec::new()));
     }

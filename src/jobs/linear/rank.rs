@@ -22,8 +22,8 @@ const MAX_MATCHED_ORDER: usize = 500;
 
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
     if let Entries::Sparse(matrix) = &*matrix.entries {
-        let (matrix, estimate) =
-            (matrix.clone(), Estimate::unknown(Method::Sparse).detail("proof", "null vectors, by lifting"));
+        let matrix = matrix.clone();
+        let estimate = Estimate::unknown(Method::Sparse).detail("proof", "null vectors, by lifting");
         return Ok(Task::new(estimate, move |context| sparse::rank(&matrix, context)));
     }
     if let Some(task) = over_domain(matrix, true, context) {

@@ -64,8 +64,8 @@ pub fn plan(
     let task = match numbers::has_only_numbers(&a) && numbers::has_only_numbers(&b) {
         true => {
             let is_for_numbers = names.is_empty() || FOR_NUMBERS.contains(&context.options.method);
-            let (wanted, inner) =
-                (wanted.clone(), if is_for_numbers { context.clone() } else { context.with_method(Method::Auto) });
+            let wanted = wanted.clone();
+            let inner = if is_for_numbers { context.clone() } else { context.with_method(Method::Auto) };
             numbers::plan(&a, &b, &inner)?.then(move |solution, _| Ok(quotients(&solution, &wanted)))
         }
         false => {
@@ -113,10 +113,13 @@ fn substitution_holds(
     point: &Point,
     context: &Context,
 ) -> Option<bool> {
-    let (m, mut random, a) = (&point.field, context.random(), a.value_at(point)?);
+    let m = &point.field;
+    let mut random = context.random();
+    let a = a.value_at(point)?;
     let n = a.rows();
     let weights = m.random_units(solution.columns(), &mut random);
-    let (side, mut unknowns) = (times_vector(m, &b.value_at(point)?, &weights), vec![0; n]);
+    let side = times_vector(m, &b.value_at(point)?, &weights);
+    let mut unknowns = vec![0; n];
     let values = times_vector(m, &values_at(solution, point, context)?, &weights);
     wanted.iter().zip(values).for_each(|(&unknown, value)| unknowns[unknown] = value);
     if wanted.len() == n {

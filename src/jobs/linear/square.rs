@@ -57,7 +57,8 @@ pub fn solve(
     }
     let names =
         System::join([a, b].map(|matrix| System { names: matrix.names.clone(), expressions: Vec::new() }).into()).names;
-    let (a, b) = (a.in_names(&names), b.in_names(&names).entries);
+    let a = a.in_names(&names);
+    let b = b.in_names(&names).entries;
     if height != n {
         return Ok((names, rectangular(&a, &b, wanted, context)?));
     }
@@ -73,7 +74,8 @@ pub fn solve(
 
 /// The echelon form of A with B beside it.
 fn side_by_side(a: &NamedMatrix, b: &Entries, context: &Context) -> Result<Task<Echelon>> {
-    let (left, right) = (a.entries.to_fractions(), b.to_fractions());
+    let left = a.entries.to_fractions();
+    let right = b.to_fractions();
     let entry = |i: usize, j: usize| left.row(i).get(j).unwrap_or_else(|| &right[(i, j - left.columns())]).clone();
     let both = Grid::from_fn(left.rows(), left.columns() + right.columns(), entry);
     echelon::plan(&with_entries(a, Entries::General(both)), context)
@@ -184,8 +186,11 @@ pub fn adjugate(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quo
 
 /// Whether det(A + u·vᵀ) = det A + vᵀ·adj(A)·u for random u and v. `None` at a pole.
 fn is_adjugate(matrix: &Entries, adjugate: &Grid<Quotient>, point: &Point, context: &Context) -> Option<bool> {
-    let (matrix, adjugate) = (matrix.value_at(point)?, regular::values_at(adjugate, point, context)?);
-    let (m, n, mut random) = (&point.field, matrix.rows(), context.random());
+    let matrix = matrix.value_at(point)?;
+    let adjugate = regular::values_at(adjugate, point, context)?;
+    let m = &point.field;
+    let n = matrix.rows();
+    let mut random = context.random();
     let [u, v] = [(); 2].map(|()| m.random_units(n, &mut random));
     let moved = Grid::from_fn(n, n, |i, j| m.add(matrix[(i, j)], m.mul(u[i], v[j])));
     let change = m.dot(&v, &times_vector(m, &adjugate, &u));

@@ -39,14 +39,16 @@ pub fn plan(forms: &Forms, plan_rest: PlanRest, context: &Context) -> Result<Opt
     let task = of_two([&both[0], &both[1]], forms.variables[place], formal, &forms.names, context)?
         .under_method(Method::Chain);
     let negative = (place + p + q - 1) % 2 == 1 && forms.degrees.iter().all(|degree| degree % 2 == 1);
-    let (mut rest, steps) = (forms.clone(), forms.variables.len());
+    let mut rest = forms.clone();
+    let steps = forms.variables.len();
     Ok(Some(task.detail([("estimated", format!("for the first of {steps} eliminations"))]).then(
         move |resultant, context| {
             let (context, resultant) = (&context.with_method(Method::Auto), resultant.into_fraction(context)?);
             rest.variables.remove(place);
             // Coefficients stay small when what is free of the other variables is kept apart.
             let (inside, outside) = resultant.partition(&rest.variables);
-            let (poly, degree) = (inside.expand(context.memory)?, rest.degrees[p] * rest.degrees[q]);
+            let poly = inside.expand(context.memory)?;
+            let degree = rest.degrees[p] * rest.degrees[q];
             for index in [q, p] {
                 rest.polys.remove(index);
                 rest.degrees.remove(index);

@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 
 /// `None` if the matrix gives no condition. Dixon's polynomial itself is computed while planning.
 pub fn plan(forms: &Forms, context: &Context) -> Result<Option<Task<Eliminant>>> {
-    let (k, first) = (forms.variables.len(), forms.names.len() as Var);
+    let k = forms.variables.len();
+    let first = forms.names.len() as Var;
     let twins: Vec<Var> = (first..first + k as Var).collect();
     let names =
         [forms.names.to_vec(), forms.variables.iter().map(|&var| format!("{}'", forms.names[var as usize])).collect()]

@@ -89,7 +89,8 @@ impl Pair {
 
     /// Hadamard's bound on the rows of Sylvester's matrix.
     pub fn bits(&self) -> f64 {
-        let ([m, n], [f, g]) = (self.degrees(), self.coefficients().map(log2_length));
+        let [m, n] = self.degrees();
+        let [f, g] = self.coefficients().map(log2_length);
         n as f64 * f + m as f64 * g
     }
 }

@@ -45,7 +45,8 @@ impl Bezoutian {
         let [f, g] = pair.coefficients().map(integers);
         let mut polys = [f?, g?];
         polys.order_by_key(|poly| std::cmp::Reverse(poly.len()));
-        let (order, gap) = (polys[0].len() - 1, polys[0].len() - polys[1].len());
+        let order = polys[0].len() - 1;
+        let gap = polys[0].len() - polys[1].len();
         // Row i is a polynomial of f's higher coefficients times g, less the same with the two exchanged.
         let lengths = polys.iter().map(|poly| log2_sum(poly.iter().map(|coefficient| 2.0 * coefficient.log2())) / 2.0);
         let row = lengths.sum::<f64>() + (order as f64).log2() / 2.0 + 1.0;
@@ -60,7 +61,8 @@ impl Bezoutian {
     /// The number of primes in the base that takes least time, and that time. Each costs an extended Euclid's algorithm,
     /// and they share the products with the matrix.
     fn best_base(&self, context: &Context) -> (usize, f64) {
-        let (n, product) = (self.sizes.order as f64, context.seconds_per_product());
+        let n = self.sizes.order as f64;
+        let product = context.seconds_per_product();
         let [digits, spare] =
             [self.sizes.lifted(), self.sizes.spare()].map(|bits| (bits / f64::from(PRIME_BITS)).ceil());
         let transforms = kernel::long_product_cost(n, n) / 3.0 * product;
@@ -81,7 +83,8 @@ impl Bezoutian {
 
     /// With Euclid's algorithm for the cofactor that a random pair leaves.
     pub fn estimate(&self, context: &Context) -> Estimate {
-        let (n, (base, seconds)) = (self.sizes.order, self.best_base(context));
+        let n = self.sizes.order;
+        let (base, seconds) = self.best_base(context);
         let cofactor = SLACK_BITS * n as f64 / f64::from(PRIME_BITS) + context.simd.width() as f64;
         let seconds = seconds + cofactor * kernel::resultant_cost(n, n) * context.seconds_per_product();
         let bytes = n as f64 * (32.0 * base as f64 + 2.0 * self.sizes.spare() + 800.0 * context.threads as f64)
@@ -134,7 +137,8 @@ impl Bezoutian {
 
     /// For each of one vector of primes, the inverse's entries along its border; `None` if the prime divides the resultant.
     fn inverses(&self, simd: Simd, primes: &[Prime]) -> Vec<Option<Vec<u32>>> {
-        let (field, width) = (LaneField::across(simd, primes), simd.width());
+        let field = LaneField::across(simd, primes);
+        let width = simd.width();
         let images = Vec::from_iter((0..width).map(|lane| self.residues(field.prime(lane))));
         let [f_len, g_len] = self.polys.each_ref().map(Vec::len);
         let mut batch = Batch { groups: 1, ..Batch::default() };
@@ -163,7 +167,8 @@ impl Bezoutian {
 
 /// The matrix with `entries[i + j]` in row i and column j, times a vector.
 fn hankel_product(products: &CyclicProducts, entries: &[u32], vector: &[u32]) -> Vec<u32> {
-    let (n, reversed) = (vector.len(), Vec::from_iter(vector.iter().rev().copied()));
+    let n = vector.len();
+    let reversed = Vec::from_iter(vector.iter().rev().copied());
     products.product(entries, &reversed, 2 * n)[n - 1..2 * n - 1].to_vec()
 }
 
@@ -179,7 +184,9 @@ impl Image for BezoutImage {
     }
 
     fn times(&self, vector: &[u32]) -> Vec<u32> {
-        let (n, products, [f, g]) = (vector.len(), &self.products, &self.polys);
+        let n = vector.len();
+        let products = &self.products;
+        let [f, g] = &self.polys;
         let [first, second] =
             [(g, f), (f, g)].map(|(a, b)| products.product(a, &hankel_product(products, &b[1..], vector), 2 * n));
         first[..n].iter().zip(second).map(|(&a, b)| self.prime().sub(a, b)).collect()
@@ -219,7 +226,8 @@ mod tests {
                 factors.fold(Poly::one(), |product, factor| &product * &factor).coefficients_in(0)
             };
             let bezoutian = Bezoutian::of(&Pair::new(with_roots(&of_f), with_roots(&of_g))).unwrap();
-            let (order, prime) = (bezoutian.sizes.order, CyclicProducts::primes(512).next().unwrap());
+            let order = bezoutian.sizes.order;
+            let prime = CyclicProducts::primes(512).next().unwrap();
             let vector = Vec::from_iter(prime.geometric(3, 12345).take(order));
             for simd in Simd::all() {
                 let matrix = bezoutian.modulo(simd, prime);
@@ -227,7 +235,8 @@ mod tests {
                 assert_eq!(hankel_product(&matrix.products, &entries, &matrix.times(&vector)), vector);
             }
             let differences = Vec::from_iter(of_f.iter().flat_map(|a| of_g.iter().map(move |b| Int::from(a - b))));
-            let (resultant, divisor) = (Int::product(&differences), bezoutian.divisor(&context));
+            let resultant = Int::product(&differences);
+            let divisor = bezoutian.divisor(&context);
             assert!((&resultant % &divisor).is_zero() && 4 * divisor.bits() > resultant.bits(), "{n} {m}");
         }
     }

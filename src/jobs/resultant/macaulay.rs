@@ -50,7 +50,8 @@ fn fill_row(row: &mut [Poly], terms: &FxHashMap<Vec<u64>, Poly>, multiplier: &[u
 fn multiples(forms: &Forms, degree: u64) -> Result<Grid<Poly>> {
     let k = forms.variables.len();
     let all = monomials(k, degree)?;
-    let (places, mut entries) = (all.iter().rev().map(Vec::as_slice).zip(0..).collect(), Vec::new());
+    let places = all.iter().rev().map(Vec::as_slice).zip(0..).collect();
+    let mut entries = Vec::new();
     for (poly, form_degree) in forms.polys.iter().zip(&forms.degrees) {
         let terms = split_terms(poly, &forms.variables);
         for multiplier in monomials(k, degree - form_degree)? {
@@ -76,11 +77,13 @@ fn multiples_that_give_one(forms: &Forms, context: &Context) -> Result<Option<(G
 
 /// Macaulay's matrix and its minor.
 fn matrices(forms: &Forms) -> Result<[Grid<Poly>; 2]> {
-    let (k, degree) = (forms.variables.len(), critical_degree(forms));
+    let k = forms.variables.len();
+    let degree = critical_degree(forms);
     let monomials = monomials(k, degree)?;
     let places: Places = monomials.iter().map(Vec::as_slice).zip(0..).collect();
     let terms: Vec<_> = forms.polys.iter().map(|poly| split_terms(poly, &forms.variables)).collect();
-    let (mut matrix, mut repeated) = (Grid::from_fn(monomials.len(), monomials.len(), |_, _| Poly::zero()), Vec::new());
+    let mut matrix = Grid::from_fn(monomials.len(), monomials.len(), |_, _| Poly::zero());
+    let mut repeated = Vec::new();
     for (row, monomial) in monomials.iter().enumerate() {
         let mut multiplier = [&monomial[..], &[degree - monomial.iter().sum::<u64>()]].concat();
         let divisors: Vec<usize> = (0..=k).filter(|&i| multiplier[i] >= forms.degrees[i]).collect();
@@ -94,7 +97,8 @@ fn matrices(forms: &Forms) -> Result<[Grid<Poly>; 2]> {
 
 /// The lowest non-zero coefficient of the perturbed resultant, and whether that is its constant term.
 fn lowest_coefficient(forms: &Forms, mut matrices: [Grid<Poly>; 2], context: &Context) -> Result<Task<(Poly, bool)>> {
-    let (shift, names) = (forms.names.len() as Var, [&forms.names[..], &["(perturbation)".into()]].concat());
+    let shift = forms.names.len() as Var;
+    let names = [&forms.names[..], &["(perturbation)".into()]].concat();
     if !is_regular(&matrices[1], names.len(), context)? || !is_regular(&matrices[0], names.len(), context)? {
         for matrix in &mut matrices {
             (0..matrix.rows()).for_each(|i| matrix[(i, i)] = &matrix[(i, i)] + &Poly::variable(shift));
@@ -152,7 +156,8 @@ pub fn plan(forms: &Forms, context: &Context) -> Result<Task<Eliminant>> {
     let Ok(Some((multiples, pinned))) = multiples_that_give_one(forms, context) else {
         return plan_resultant(forms, context);
     };
-    let (task, forms) = (lowest_coefficient(forms, matrices(forms)?, context)?, forms.clone());
+    let task = lowest_coefficient(forms, matrices(forms)?, context)?;
+    let forms = forms.clone();
     Ok(task.then(move |(lowest, is_resultant), context| {
         let value = Fraction::from(lowest);
         if is_resultant {

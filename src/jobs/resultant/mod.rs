@@ -26,7 +26,8 @@ use crate::{Error, Result};
 
 /// Plans the elimination of `variables`, with its checks.
 pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Task<Quotient>> {
-    let (given, wanted) = (system.expressions.len(), variables.len() + 1);
+    let given = system.expressions.len();
+    let wanted = variables.len() + 1;
     if given != wanted {
         let what = if wanted == 2 { "one variable".into() } else { format!("{} variables", wanted - 1) };
         return Err(Error::input(format!("eliminating {what} takes {wanted} polynomials, but the input has {given}"))

@@ -79,7 +79,8 @@ fn description(claim: Claim, is_zero: bool) -> &'static str {
 }
 
 fn choose(forms: Forms, context: &Context) -> Result<Task<Eliminant>> {
-    let (method, inner) = (context.options.method, context.with_method(Method::Auto));
+    let method = context.options.method;
+    let inner = context.with_method(Method::Auto);
     if forms.polys.iter().any(Poly::is_zero) {
         return Ok(Task::ready(Eliminant { value: Fraction::ZERO, claim: Claim::Resultant }));
     }

@@ -114,7 +114,8 @@ pub fn plan(
             return of_coefficients(f, g, factor.times(powers), names, context);
         }
         // The whole has integer coefficients, so the smaller resultant is a multiple of this denominator.
-        let (pair, scale) = (Pair::new(f, g), Rational::new(&Int::ONE, powers.constant().denominator()));
+        let pair = Pair::new(f, g);
+        let scale = Rational::new(&Int::ONE, powers.constant().denominator());
         let magnitude = Magnitude::scaled(pair.bits() + scale.log2(), scale);
         return plan(pair, magnitude, factor.times(powers.numerator()), names, context);
     }
@@ -130,7 +131,8 @@ pub fn plan(
         pair.slots.wiring().into_iter().for_each(|slot| digest.number(slot.into()));
     });
     let by_points = |pair: &Arc<Pair>, magnitude: Magnitude, method: Method| {
-        let (grid, factor) = (if method == Method::Lagrange { method } else { Method::Newton }, factor.clone());
+        let grid = if method == Method::Lagrange { method } else { Method::Newton };
+        let factor = factor.clone();
         let task = interpolation(pair.clone(), magnitude, grid, f64::INFINITY, names, context)?;
         Ok(task.then(|parts, context| Quotient::product(factor, parts, context)))
     };
@@ -155,10 +157,8 @@ pub fn plan(
         _ => (choice.best_seconds() * REDUCTION_SHARE).min(MAX_REDUCTION_SECONDS),
     };
     if let Some((smaller, scale)) = remainder::reduced(&pair, seconds) {
-        let (magnitude, detail) = (
-            Magnitude::scaled(magnitude.bits, &magnitude.scale * &scale),
-            ("reduced to degree", smaller.degrees()[1].to_string()),
-        );
+        let magnitude = Magnitude::scaled(magnitude.bits, &magnitude.scale * &scale);
+        let detail = ("reduced to degree", smaller.degrees()[1].to_string());
         choice.offer(Method::Euclid, || {
             Ok(by_points(&Arc::new(smaller), magnitude, Method::Euclid)?.detail([detail]).variant(REDUCED))
         });

@@ -48,7 +48,8 @@ pub struct Pinned {
 impl Pinned {
     /// `None` if the last row depends on the others.
     pub fn new(matrix: &Grid<Poly>, variables: usize, context: &Context) -> Result<Option<Self>> {
-        let (pivots, last) = (pivots(matrix, variables, context)?, matrix.rows() - 1);
+        let pivots = pivots(matrix, variables, context)?;
+        let last = matrix.rows() - 1;
         Ok((pivots.rows.last() == Some(&last)).then(|| Self {
             others: matrix.select(&Vec::from_iter(0..last), &Vec::from_iter(0..matrix.columns())),
             rank_of_others: pivots.rank() - 1,

@@ -33,8 +33,9 @@ fn by_powers(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>>
     let (m, n) = (long.len() - 1, short.len() - 1);
     let lead = short[n].leading_coefficient();
     // `power` is lead^k·x^k modulo the short one.
-    let (mut power, mut powers, mut products) =
-        (Vec::from_iter((0..n).map(|j| Poly::from(i64::from(j == 0)))), Vec::new(), 0.0);
+    let mut power = Vec::from_iter((0..n).map(|j| Poly::from(i64::from(j == 0))));
+    let mut powers = Vec::new();
+    let mut products = 0.0;
     for coefficient in long {
         let terms: usize = power.iter().map(Poly::len).sum();
         let width = 1.0
@@ -61,11 +62,13 @@ fn by_powers(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>>
 
 /// For numbers, in nearly linear time. In y = lead·x the divisor is monic.
 fn by_halves(long: &[&Poly], short: &[&Poly], seconds: f64) -> Option<Vec<Poly>> {
-    let (levels, n) = (long.len().next_power_of_two().ilog2(), short.len() - 1);
+    let levels = long.len().next_power_of_two().ilog2();
+    let n = short.len() - 1;
     let growth = log2_length(short.iter().copied());
     let long_bits = long.iter().map(|coefficient| coefficient.max_bits()).max()? as f64;
     let level_seconds = |level: u32| {
-        let (len, joins) = (1usize << level, (long.len() >> (level + 1)) as f64 + 1.0);
+        let len = 1usize << level;
+        let joins = (long.len() >> (level + 1)) as f64 + 1.0;
         let bits = growth * len as f64;
         joins
             * (n * n.min(len)) as f64
@@ -110,7 +113,8 @@ impl Monic {
             return vec![coefficients[0].leading_coefficient().clone()];
         };
         let (low, high) = coefficients.split_at(1 << level);
-        let (scale, part) = (lead.pow(high.len() as u64), |half| self.remainder(half, lead, powers));
+        let scale = lead.pow(high.len() as u64);
+        let part = |half| self.remainder(half, lead, powers);
         let (low, high) = if level < 8 { (part(low), part(high)) } else { join(|| part(low), || part(high)) };
         let mut sum = self.product(&high, &powers[level as usize]);
         sum.resize(sum.len().max(low.len()), Int::ZERO);

@@ -38,7 +38,8 @@ pub fn check(forms: &Forms, eliminant: &Fraction, reach: Reach, seconds: f64, co
     parameters.retain(|var| !forms.variables.contains(var));
     random.shuffle(&mut parameters);
 
-    let (mut verdict, mut allowance) = (Verdict::Unknown, (seconds / SECONDS.groebner_term) as usize);
+    let mut verdict = Verdict::Unknown;
+    let mut allowance = (seconds / SECONDS.groebner_term) as usize;
     for count in 0..=parameters.len() {
         let slice = Slice { point: &point, free: [&forms.variables, &parameters[..count]].concat() };
         let mut ideal = Ideal::zero(point.field, allowance);
@@ -70,9 +71,11 @@ type Term = (Vec<u64>, u64);
 impl Slice<'_> {
     /// In ascending lexicographic order.
     fn terms(&self, poly: &Poly) -> Vec<Term> {
-        let (m, mut sums) = (&self.point.field, FxHashMap::default());
+        let m = &self.point.field;
+        let mut sums = FxHashMap::default();
         for (key, coefficient) in poly.terms() {
-            let (mut exponents, mut value) = (vec![0; self.free.len()], m.of(coefficient));
+            let mut exponents = vec![0; self.free.len()];
+            let mut value = m.of(coefficient);
             poly.for_each_power(key, |var, exponent| match self.free.iter().position(|&free| free == var) {
                 Some(place) => exponents[place] = exponent,
                 None => value = m.mul(value, self.point.power(var, exponent)),

@@ -28,8 +28,8 @@ pub fn of_two(
             .collect::<Result<_>>()?;
         return Ok(det::product_of(tasks).then(Quotient::from_fraction));
     }
-    let (mut f, mut g) =
-        (InVariable::new(both[0], var, names, context)?, InVariable::new(both[1], var, names, context)?);
+    let mut f = InVariable::new(both[0], var, names, context)?;
+    let mut g = InVariable::new(both[1], var, names, context)?;
     let actual = [f.coefficients.len(), g.coefficients.len()].map(|len| len.saturating_sub(1));
     let [m, n] = formal.unwrap_or(actual);
     for (poly, degree) in [(&mut f, m), (&mut g, n)].into_iter().filter(|(poly, _)| !poly.coefficients.is_empty()) {
@@ -38,7 +38,8 @@ pub fn of_two(
     let factor = checked_power(f.factor, n)?.times(checked_power(g.factor, m)?);
     let task =
         context.stage("bounds", || pair::of_coefficients(f.coefficients, g.coefficients, factor, names, context))?;
-    let (both, variables) = (both.map(Fraction::clone), names.len());
+    let both = both.map(Fraction::clone);
+    let variables = names.len();
     Ok(task.then(move |result, context| {
         result.checked(variables, context, |point| {
             let (f, g) = (image(point, &both[0], var)?, image(point, &both[1], var)?);
@@ -46,7 +47,8 @@ pub fn of_two(
                 return Some(0);
             }
             // Each formal degree above the actual one brings the other's leading coefficient.
-            let (field, gaps) = (&point.field, [m + 1 - f.len(), n + 1 - g.len()]);
+            let field = &point.field;
+            let gaps = [m + 1 - f.len(), n + 1 - g.len()];
 
             let from_f =
                 field.pow(if n % 2 == 1 { field.neg(g.coefficient(n)) } else { g.coefficient(n) }, gaps[0] as u64);

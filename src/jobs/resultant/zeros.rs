@@ -16,7 +16,8 @@ pub fn stripped(pair: &Pair) -> Result<Option<([Vec<Poly>; 2], Fraction)>> {
     // res(x, g) = g(0) and res(f, x) = (−1)^m·f(0); each degree that g only has formally brings f's leading
     // coefficient.
     let [f_low, g_low, g_high] = [run(g[0], &mut f.iter()), run(f[0], &mut g.iter()), run(f[m], &mut g.iter().rev())];
-    let (zeros, kept) = (f_low + g_low + g_high, [&f[f_low..], &g[g_low..=n - g_high]]);
+    let zeros = f_low + g_low + g_high;
+    let kept = [&f[f_low..], &g[g_low..=n - g_high]];
     // A short run goes too if it hides polynomials in xᵏ, as in the discriminant of an even one.
     let hides_stride = zeros > 0 && m + n >= 4 * LEAST_ZEROS && common_stride(kept) > 1;
     if zeros < LEAST_ZEROS.max((m + n) / 4) && !hides_stride {

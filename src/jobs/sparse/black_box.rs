@@ -62,8 +62,10 @@ impl BlackBox for SparseElimination {
 
     fn evaluate(&self, lanes: &LaneField, batch: &mut Batch) {
         self.replay.run(lanes, batch);
-        let (width, count) = (lanes.simd().width(), batch.groups * lanes.simd().width());
-        let (inputs, words) = (batch.inputs.words(), batch.outputs.words_mut(self.replay.outputs() * count));
+        let width = lanes.simd().width();
+        let count = batch.groups * lanes.simd().width();
+        let inputs = batch.inputs.words();
+        let words = batch.outputs.words_mut(self.replay.outputs() * count);
         for lane in 0..count {
             let prime = lanes.prime(lane % width);
             if words[lane] != 0 && self.dense_order == 0 {
@@ -99,14 +101,16 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         for (n, entries) in [(60, 2), (330, 40)] {
             let slot = |i, j| if j == (7 * i + 3) % n || random.usize(..n) < entries { random.u32(1..=40) } else { 0 };
-            let (slots, scalars) = (Grid::from_fn(n, n, slot), ScalarField::random(&mut Random::fixed(1)));
-            let (present, values) =
-                (SparseMatrix::of_present(&slots, |&slot| slot != 0), scalars.random_units(41, &mut Random::fixed(2)));
+            let slots = Grid::from_fn(n, n, slot);
+            let scalars = ScalarField::random(&mut Random::fixed(1));
+            let present = SparseMatrix::of_present(&slots, |&slot| slot != 0);
+            let values = scalars.random_units(41, &mut Random::fixed(2));
             let first = Markowitz::new(present.map(|&slot| values[slot as usize]), scalars, true, &|_| true).unwrap();
             let sparse = SparseElimination::new(present, Some(0), &first);
             assert_eq!((sparse.wiring(), sparse.dense_order > 0), (slots.entries().to_vec(), n > 60));
             for (simd, prime) in Simd::all().flat_map(|simd| [5, 536870909].map(|prime| (simd, Prime::new(prime)))) {
-                let (field, lanes) = (LaneField::uniform(simd, prime), 2 * simd.width());
+                let field = LaneField::uniform(simd, prime);
+                let lanes = 2 * simd.width();
                 let mut batch = Batch { groups: 2, ..Batch::default() };
                 batch.inputs.words_mut(41 * lanes)[lanes..].fill_with(|| random.u64(1..prime.get().into()));
                 if prime.get() == 5 && n > 60 && simd != Simd::SCALAR {

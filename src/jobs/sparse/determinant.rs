@@ -70,8 +70,8 @@ fn by_elimination(matrix: Arc<SparseMatrix>, context: &Context) -> Result<Task<I
     let magnitude = Magnitude::unscaled(matrix.minor_bits());
     let task = across_primes(Grid::new(1, inputs.len(), inputs).into(), Arc::new(black_box), magnitude, context);
     Ok(task.detail(details).under_method(Method::Sparse).then(move |mut values, context| {
-        let (value, expected) =
-            (values.remove(0), context.stage("check", || first.determinant(|rest| check::determinant(&m, rest))));
+        let value = values.remove(0);
+        let expected = context.stage("check", || first.determinant(|rest| check::determinant(&m, rest)));
         if m.of(&value) == expected { Ok(value) } else { Err(check::mismatch()) }
     }))
 }

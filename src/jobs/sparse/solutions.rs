@@ -48,7 +48,8 @@ impl<'a> SparseFactors<'a> {
 
         // Each step keeps a digit of each unknown, and the result takes as much again twice.
         let affordable = (context.memory / (14 * self.matrix.columns * sides.len()).max(1) as f64) as usize;
-        let (bounds, max_digits) = (Bounds::new(&self.lengths, &sides), max_steps.min(affordable));
+        let bounds = Bounds::new(&self.lengths, &sides);
+        let max_digits = max_steps.min(affordable);
         let identity = context.identity("sparse lifting", |digest| {
             for row in &self.matrix.rows {
                 *digest = digest.with(row.iter().map(|entry| entry.0 as u64).chain([u64::MAX]));
@@ -97,7 +98,8 @@ impl Stepper for SparseSteps<'_> {
     }
 
     fn step(&mut self, digits: &mut [Vec<i32>]) {
-        let (SparseFactors { matrix, lu, .. }, base) = (self.factored, self.radix().base);
+        let SparseFactors { matrix, lu, .. } = self.factored;
+        let base = self.radix().base;
         self.residuals.par_iter_mut().zip(digits.par_iter_mut()).for_each(|(residual, digits)| {
             let solved = lu.solve(&Vec::from_iter(residual.iter().map(|entry| lu.field.of(entry))));
             let solved = Vec::from_iter(solved.into_iter().map(|residue| lu.field.balanced(residue)));
@@ -147,7 +149,8 @@ pub fn solve(a: &SparseMatrix, b: &Grid<Int>, context: &Context) -> Result<Optio
     let sides = (0..b.columns()).map(|j| b.column(j).cloned().collect()).collect();
     let solution = factored.lift(sides, usize::MAX, context)?.expect("no limit on the steps");
     context.verify(0, |point| {
-        let (m, denominator) = (&point.field, point.field.of(&solution.denominator));
+        let m = &point.field;
+        let denominator = point.field.of(&solution.denominator);
         let holds = |(j, column): (usize, &Vec<Int>)| {
             let unknowns = Vec::from_iter(column.iter().map(|entry| Int::from(m.lift(m.of(entry)))));
             (0..b.rows()).all(|i| m.of(&a.row_times(i, &unknowns)) == m.mul(m.of(&b[(i, j)]), denominator))
@@ -165,10 +168,8 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
     matrix.triples().for_each(|(_, j, _)| is_empty[j] = false);
     'another_prime: for attempt in 0..PRIMES {
         let factored = SparseFactors::new(matrix, attempt, context)?;
-        let (rank, free) = (
-            factored.lu.pivots.len(),
-            Vec::from_iter(factored.lu.rest[1].iter().map(|&j| j as usize).filter(|&j| !is_empty[j])),
-        );
+        let rank = factored.lu.pivots.len();
+        let free = Vec::from_iter(factored.lu.rest[1].iter().map(|&j| j as usize).filter(|&j| !is_empty[j]));
         let count = trials(matrix.minor_bits(), 0.0).filter(|_| !context.options.prove);
         let steps =
             count.map_or(usize::MAX, |_| (PROOF_SECONDS / factored.step_seconds()) as usize / free.len().max(1));

@@ -18,8 +18,10 @@ use std::sync::Arc;
 
 /// The coefficients from the lowest, which have at most `bits` bits.
 pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Vec<Int>> {
-    let (n, magnitude) = (matrix.rows(), Magnitude::unscaled(bits));
-    let (order, row_digits) = (n as f64, bits / n as f64 / f64::from(PRIME_BITS));
+    let n = matrix.rows();
+    let magnitude = Magnitude::unscaled(bits);
+    let order = n as f64;
+    let row_digits = bits / n as f64 / f64::from(PRIME_BITS);
     let mean_digits = |shape: MomentShape| 1.5 + shape.degree as f64 * row_digits;
 
     let limbs = ShortLimbs::of(&matrix, (n + MAX_BLOCK) as u64 * LARGEST_RANDOM as u64, context.simd);
@@ -69,7 +71,9 @@ fn moments(
     limbs: Option<ShortLimbs>,
     context: &Context,
 ) -> Grid<Int> {
-    let (n, padded, mut random) = (matrix.rows(), shape.order(), fastrand::Rng::with_seed(1));
+    let n = matrix.rows();
+    let padded = shape.order();
+    let mut random = fastrand::Rng::with_seed(1);
     let entry = |i: usize, j: usize| if i.max(j) < n { matrix[(i, j)].clone() } else { Int::ZERO };
     let mut stacked = Grid::par_from_fn(padded + shape.block, padded, entry);
     border(n, shape).for_each(|(i, j, value)| stacked[(i, j)] = value);
@@ -121,7 +125,9 @@ impl BlackBox for OfMoments {
     }
 
     fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
-        let (n, simd, width) = (self.matrix.rows(), field.simd(), field.simd().width());
+        let n = self.matrix.rows();
+        let simd = field.simd();
+        let width = field.simd().width();
         let failed = coefficients(field, n, self.shape, batch);
         let words = batch.outputs.words_mut((n + 1) * width);
         if failed.count_ones() as usize == width {

@@ -31,14 +31,16 @@ fn random_entry(random: &mut Rng) -> Int {
 
 /// The entries around a matrix of this order: one nilpotent block that fills up the shape's order, and the rows of U.
 fn border(order: usize, shape: MomentShape) -> impl Iterator<Item = (usize, usize, Int)> {
-    let (padded, mut random) = (shape.order(), Rng::with_seed(0));
+    let padded = shape.order();
+    let mut random = Rng::with_seed(0);
     let places = (padded..padded + shape.block).flat_map(move |i| (0..padded).map(move |j| (i, j)));
     (order + 1..padded).map(|j| (j - 1, j, Int::ONE)).chain(places.map(move |(i, j)| (i, j, random_entry(&mut random))))
 }
 
 /// The kernel, without the power of x that the padding brings.
 fn coefficients(field: &LaneField, order: usize, shape: MomentShape, batch: &mut Batch) -> u32 {
-    let (failed, width) = (kernel::polynomial_of_moments(field, shape, batch), field.simd().width());
+    let failed = kernel::polynomial_of_moments(field, shape, batch);
+    let width = field.simd().width();
     batch.outputs.words_mut((shape.order() + 1) * width).copy_within((shape.order() - order) * width.., 0);
     failed
 }

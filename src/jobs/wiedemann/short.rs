@@ -59,7 +59,9 @@ impl ShortLimbs {
         identity: Digest,
         context: &Context,
     ) -> Grid<Int> {
-        let (order, block, depth) = (start.rows(), start.columns(), start.rows() / 2);
+        let order = start.rows();
+        let block = start.columns();
+        let depth = start.rows() / 2;
         let pair = |a: &Int, b: &Int| [a, b].map(|entry| entry.to_i128() as i16);
         let mut left = Vec::from_iter(stacked.entries().as_chunks().0.iter().map(|[a, b]| pair(a, b)));
         left.resize(left.len().next_multiple_of(ShortProducts::TILE_ROWS * depth), [0; 2]);
@@ -87,7 +89,8 @@ impl ShortLimbs {
             let rows =
                 Vec::from_iter(next.pairs[..len].chunks_exact(next.stride).map(|row| &row[..next.limbs * block]));
             let moment = |place: usize| {
-                let (row, column) = (order + place / block, place % block);
+                let row = order + place / block;
+                let column = place % block;
                 let limbs = rows[row / 2][column..].iter().step_by(block).map(|pair| i128::from(pair[row % 2]));
                 carried(&Vec::from_iter(limbs), self.bits)
             };
@@ -105,7 +108,8 @@ impl ShortLimbs {
     /// Some rows times the vectors, with `CARRY_LIMBS` more limbs.
     fn multiply(self, left: &[ShortPair], vectors: &Vectors, block: usize, out: &mut [ShortPair]) {
         let Vectors { pairs, stride, limbs } = vectors;
-        let (rows, used) = (2 * out.len() / Vectors::stride(limbs + CARRY_LIMBS, block), limbs * block);
+        let rows = 2 * out.len() / Vectors::stride(limbs + CARRY_LIMBS, block);
+        let used = limbs * block;
         let factors = ShortFactors {
             left,
             right: pairs,
@@ -115,7 +119,8 @@ impl ShortLimbs {
         };
         let mut product = vec![0; rows * stride];
         self.products.multiply(factors, &mut product);
-        let (half, mut sums) = (1 << (self.bits - 1), [0, 1].map(|_| vec![0; used + CARRY_LIMBS * block]));
+        let half = 1 << (self.bits - 1);
+        let mut sums = [0, 1].map(|_| vec![0; used + CARRY_LIMBS * block]);
         for (two_rows, out) in product.chunks_exact(2 * stride).zip(out.chunks_exact_mut(2 * out.len() / rows)) {
             for (sums, row) in sums.iter_mut().zip(two_rows.chunks_exact(*stride)) {
                 sums[..used].copy_from_slice(&row[..used]);
@@ -166,12 +171,15 @@ mod tests {
     /// Rows of one sign take the sums to their limit.
     #[test]
     fn moments_agree_with_products_of_integers() {
-        let (context, order, block) = (Context::new(&Options::default()).unwrap(), 44, 4);
+        let context = Context::new(&Options::default()).unwrap();
+        let order = 44;
+        let block = 4;
         let mut random = fastrand::Rng::with_seed(4);
         for entries in [-3..=3, 23_831..=23_831, -23_831..=-23_000, 0..=0] {
             let stacked = Grid::from_fn(order + block, order, |_, _| Int::from(random.i64(entries.clone())));
             let start = Grid::from_fn(order, block, |_, _| Int::from(random.i64(-999..=999)));
-            let (mut vectors, mut expected) = (start.clone(), Vec::new());
+            let mut vectors = start.clone();
+            let mut expected = Vec::new();
             for _ in 0..12 {
                 let entry = |i, j| (0..order).fold(Int::ZERO, |sum, k| &sum + &(&stacked[(i, k)] * &vectors[(k, j)]));
                 vectors = Grid::from_fn(order + block, block, entry);

@@ -31,7 +31,8 @@ pub fn characteristic(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Vec<
 
 /// Unchecked. It meets a limit if the matrix is far from regular.
 pub fn determinant(matrix: &SparseMatrix, context: &Context) -> Task<Int> {
-    let (n, mut random) = (matrix.columns, fastrand::Rng::with_seed(0));
+    let n = matrix.columns;
+    let mut random = fastrand::Rng::with_seed(0);
     let scales = Vec::from_iter((0..n).map(|_| Int::from(random.u64(1..MAX_SCALE))));
     // The constant term for −D·A is det D · det A.
     let scaled = SparseMatrix::from_triples(n, n, matrix.triples().map(|(i, j, value)| (i, j, -(value * &scales[i]))));
@@ -64,8 +65,8 @@ fn lowest_coefficients(
         across_primes(inputs.into(), Arc::new(black_box), magnitude.clone(), context)
     };
     let first = attempt(shapes.next().expect("there are shapes"), context);
-    let (estimate, wider) =
-        (Estimate { method: Method::Wiedemann, ..first.steps[0].estimates[0].clone() }, Vec::from_iter(shapes));
+    let estimate = Estimate { method: Method::Wiedemann, ..first.steps[0].estimates[0].clone() };
+    let wider = Vec::from_iter(shapes);
     Task::new(estimate, move |context| {
         let tasks = [first].into_iter().chain(wider.into_iter().map(|shape| attempt(shape, context)));
         let is_settled = |result: &Result<_>| !result.as_ref().is_err_and(Error::is_limit_of_method);
@@ -83,8 +84,9 @@ struct Products {
 impl Products {
     /// With its inputs, which are the distinct entries.
     fn new(matrix: &SparseMatrix, shape: MomentShape, outputs: usize) -> (Grid<Int>, Self) {
-        let (mut inputs, mut slots, mut rows) =
-            (Vec::new(), FxHashMap::default(), vec![Vec::new(); shape.order() + shape.block]);
+        let mut inputs = Vec::new();
+        let mut slots = FxHashMap::default();
+        let mut rows = vec![Vec::new(); shape.order() + shape.block];
         let entries = matrix.triples().map(|(i, j, value)| (i, j, value.clone()));
         for (i, j, value) in entries.chain(border(matrix.columns, shape)) {
             let slot = *slots.entry(value).or_insert_with_key(|value| {

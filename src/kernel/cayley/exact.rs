@@ -80,7 +80,8 @@ impl ExactRecurrence {
         );
         let mut fits = true;
         for at in targets.clone().step_by(V::WIDTH) {
-            let (mut sums, mut weight) = ([V::zero(); 3], stream_weight);
+            let mut sums = [V::zero(); 3];
+            let mut weight = stream_weight;
             for stream in streams {
                 add::<V, EXTRA>(
                     &mut sums,
@@ -96,8 +97,8 @@ impl ExactRecurrence {
                 );
             }
             if let Some(block) = scattered {
-                let (first, lane) =
-                    ((at - targets.start) / MAX_WIDTH * block.weights.len(), (at - targets.start) % MAX_WIDTH);
+                let first = (at - targets.start) / MAX_WIDTH * block.weights.len();
+                let lane = (at - targets.start) % MAX_WIDTH;
                 for (row, &of_row) in (first..).zip(block.weights) {
                     let links = &block.links[row * MAX_WIDTH + lane..];
                     let factor = V::from_words(links).mul_low(V::factor(of_row));
@@ -133,9 +134,11 @@ fn add<V: Lanes, const EXTRA: usize>(sums: &mut [V; 3], [low, high]: [V; 2], wei
 fn divide<V: Lanes, const EXTRA: usize>(sums: [V; 3], weight: V, divisor: u32, inverse: u32) -> ([V; 2], V) {
     // Each digit borrows this much from the next, so that no lane goes negative.
     const LOAN: u64 = 1 << 16;
-    let (twos, low_half) = (divisor.trailing_zeros(), V::splat(u32::MAX.into()));
+    let twos = divisor.trailing_zeros();
+    let low_half = V::splat(u32::MAX.into());
     let (digits, top_bias) = if EXTRA == 0 { (2, 1 << 31) } else { (3, 1u32 << (16 * EXTRA).saturating_sub(1)) };
-    let (mut quotient, mut carry) = ([V::zero(); 4], V::splat(LOAN));
+    let mut quotient = [V::zero(); 4];
+    let mut carry = V::splat(LOAN);
     for digit in 0..digits + 1 {
         let summed = if digit < digits { sums[digit.min(2)] } else { V::zero() };
         let bias = if digit + 1 == digits { weight.mul_low(V::factor(top_bias)) } else { V::zero() };

@@ -84,10 +84,12 @@ impl ModularRecurrence {
 
     #[inline(always)]
     fn add_runs<V: Lanes>(&self, sources: &ResidueSources, out: &mut [u32]) {
-        let (field, scale) = (Montgomery::<V>::new(&self.field), V::factor(self.scale));
+        let field = Montgomery::<V>::new(&self.field);
+        let scale = V::factor(self.scale);
         for first in (0..sources.links.len()).step_by(2 * V::WIDTH) {
             let scattered = &self.scattered_sums[first..][..2 * V::WIDTH];
-            let (mut front, mut back) = (V::from_words(scattered), V::from_words(&scattered[V::WIDTH..]));
+            let mut front = V::from_words(scattered);
+            let mut back = V::from_words(&scattered[V::WIDTH..]);
             for run in sources.runs {
                 let values = &run.values[(sources.place + first).wrapping_add(run.shift)..][..2 * V::WIDTH];
                 front = front.add(V::load(values).mul_low(V::factor(run.weight)));

@@ -34,7 +34,8 @@ impl WideInts {
         if parts.len() == 1 {
             return parts.remove(0);
         }
-        let (len, extra) = (parts.iter().map(Self::len).sum::<usize>() + MAX_WIDTH, parts[0].extra);
+        let len = parts.iter().map(Self::len).sum::<usize>() + MAX_WIDTH;
+        let extra = parts[0].extra;
         // Touching new pages costs more than the copying, so the threads share that too.
         let low = (0..len).into_par_iter().with_min_len(1 << 14).map(|_| 0).collect();
         let high = (0..len * extra).into_par_iter().with_min_len(1 << 16).map(|_| 0).collect();
@@ -96,7 +97,8 @@ impl WideInts {
 
     /// Replaces `out` by the values in a range, with no use of the lanes.
     pub fn read(&self, range: std::ops::Range<usize>, out: &mut Vec<i128>) {
-        let (low, high) = (&self.low[range.clone()], &self.high[range.start * self.extra..range.end * self.extra]);
+        let low = &self.low[range.clone()];
+        let high = &self.high[range.start * self.extra..range.end * self.extra];
         let bias = self.bias();
         let value = |low: u64, high: u32| (u128::from(high) << 64 | u128::from(low)).wrapping_sub(bias) as i128;
         out.clear();

@@ -20,26 +20,29 @@ const TOGETHER: usize = 4;
 /// `slots[i * order + j]`.
 pub fn hessenberg(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => {
-        let (m, groups, size) = (Montgomery::<V>::new(field), batch.groups, order * order);
-        let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, groups);
-        let (inputs, outputs) = (batch.inputs.vectors::<V>(), batch.outputs.vectors_mut::<V>((order + 1) * groups));
-        for first in (0..groups).step_by(lockstep) {
-            let count = lockstep.min(groups - first);
-            let (matrices, work) = batch.scratch.vectors_mut::<V>(count * size + (order + TOGETHER + 1) * (order + 1) + 2 * count).split_at_mut(count * size);
-            for (member, matrix) in matrices.chunks_exact_mut(size).enumerate() {
-                for (entry, &slot) in matrix.iter_mut().zip(slots) {
-                    *entry = inputs[slot as usize * groups + first + member];
+    let m = Montgomery::<V>::new(field);
+    let groups = batch.groups;
+    let size = order * order;
+            let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, groups);
+    let inputs = batch.inputs.vectors::<V>();
+    let outputs = batch.outputs.vectors_mut::<V>((order + 1) * groups);
+            for first in (0..groups).step_by(lockstep) {
+                let count = lockstep.min(groups - first);
+                let (matrices, work) = batch.scratch.vectors_mut::<V>(count * size + (order + TOGETHER + 1) * (order + 1) + 2 * count).split_at_mut(count * size);
+                for (member, matrix) in matrices.chunks_exact_mut(size).enumerate() {
+                    for (entry, &slot) in matrix.iter_mut().zip(slots) {
+                        *entry = inputs[slot as usize * groups + first + member];
+                    }
+                }
+                reduce(&m, order, order, matrices, work);
+                for (member, matrix) in matrices.chunks_exact(size).enumerate() {
+                    expand(&m, order, order, matrix, order + 1, work);
+                    for degree in 0..=order {
+                        outputs[degree * groups + first + member] = work[degree * (order + 1) + order];
+                    }
                 }
             }
-            reduce(&m, order, order, matrices, work);
-            for (member, matrix) in matrices.chunks_exact(size).enumerate() {
-                expand(&m, order, order, matrix, order + 1, work);
-                for degree in 0..=order {
-                    outputs[degree * groups + first + member] = work[degree * (order + 1) + order];
-                }
-            }
-        }
-    })
+        })
 }
 
 /// The same for one matrix in Montgomery form, whose rows lie `stride` apart, padded with zeros to a multiple of
@@ -172,7 +175,8 @@ impl<V: Lanes> Arithmetic for AlongRows<V> {
 
     #[inline(always)]
     fn dots<const ROWS: usize>(&self, vector: &[u32], rows: &[u32], stride: usize) -> [u32; ROWS] {
-        let (mut sums, mut values) = ([V::zero(); ROWS], [0; ROWS]);
+        let mut sums = [V::zero(); ROWS];
+        let mut values = [0; ROWS];
         for (index, block) in vector.chunks(matvec::block_len::<V>()).enumerate() {
             matvec::add_block(&mut sums, &rows[index * matvec::block_len::<V>()..], stride, block);
             for sum in &mut sums {
@@ -202,7 +206,8 @@ impl<V: Lanes> Arithmetic for AlongRows<V> {
 /// Leaves H on and above the subdiagonal of each matrix, and column j + 1 of N below it in column j.
 #[inline(always)]
 fn reduce<N: Arithmetic>(numbers: &N, order: usize, stride: usize, matrices: &mut [N::Value], work: &mut [N::Value]) {
-    let (zero, count) = (bytemuck::Zeroable::zeroed(), matrices.len() / (order * stride));
+    let zero = bytemuck::Zeroable::zeroed();
+    let count = matrices.len() / (order * stride);
     let (column, rest) = work.split_at_mut(stride);
     let (pivots, scratch) = rest.split_at_mut(count);
     for k in 0..order {
@@ -252,7 +257,8 @@ fn finish_rows<N: Arithmetic, const ROWS: usize>(
     k: usize,
     column: &mut [N::Value],
 ) {
-    let (zero, mut values) = (bytemuck::Zeroable::zeroed(), numbers.dots::<ROWS>(column, rows, stride));
+    let zero = bytemuck::Zeroable::zeroed();
+    let mut values = numbers.dots::<ROWS>(column, rows, stride);
     for row in 0..ROWS {
         rows[row * stride + k] = values[row];
         if (1..=k).contains(&(first + row)) {

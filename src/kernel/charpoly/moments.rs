@@ -35,7 +35,8 @@ impl MomentShape {
 
     /// Multiply-adds for one lane.
     pub fn cost(self) -> f64 {
-        let (n, block) = (self.order() as f64, self.block as f64);
+        let n = self.order() as f64;
+        let block = self.block as f64;
         n * n * (3.2 * block + 12.0) + n * (crate::kernel::determinant_cost(self.block) + 12.0 * block * block)
     }
 
@@ -102,7 +103,8 @@ fn tile<V: Lanes>(
 /// of the step before in the other. Block l has σₖₗ, and block 3·degree − j has Pₖⱼ, so x looks one block on in both.
 #[inline(always)]
 fn recur<V: Lanes>(m: &Montgomery<V>, MomentShape { block, degree }: MomentShape, table: &mut [V]) -> u32 {
-    let (width, zeros) = (2 * block, vec![V::zero(); block * block]);
+    let width = 2 * block;
+    let zeros = vec![V::zero(); block * block];
     let (mut minus_inverse, mut failed) = (zeros.clone(), 0);
     let mut factors = vec![[V::zero(); BLOCK_ALIGNMENT]; width * block / BLOCK_ALIGNMENT];
     for k in 0..degree {
@@ -175,7 +177,8 @@ fn plus_product<V: Lanes>(m: &Montgomery<V>, order: usize, start: &[V], a: &[V],
 /// Minus the inverse, by Gauss and Jordan without exchanges. Returns the lanes in which a pivot vanished.
 #[inline(always)]
 fn invert_negated<V: Lanes>(m: &Montgomery<V>, order: usize, matrix: &mut [V]) -> u32 {
-    let (mut failed, mut pivot_row) = (0, vec![V::zero(); order]);
+    let mut failed = 0;
+    let mut pivot_row = vec![V::zero(); order];
     for k in 0..order {
         let pivot = std::mem::replace(&mut matrix[k * order + k], m.one);
         let inverse = m.invert(pivot);
@@ -206,8 +209,10 @@ fn determinant_values<V: Lanes>(
     polynomial: &[V],
     values: &mut [V],
 ) {
-    let (len, slots) = (shape.degree + 1, Vec::from_iter(0..(shape.block * shape.block) as u32));
-    let (mut batch, mut point) = (Batch { groups: POINTS, ..Batch::default() }, V::zero());
+    let len = shape.degree + 1;
+    let slots = Vec::from_iter(0..(shape.block * shape.block) as u32);
+    let mut batch = Batch { groups: POINTS, ..Batch::default() };
+    let mut point = V::zero();
     let mut powers = vec![[m.one; BLOCK_ALIGNMENT]; len * POINTS / BLOCK_ALIGNMENT];
     for values in values.chunks_mut(POINTS) {
         for strip in powers.chunks_exact_mut(len) {

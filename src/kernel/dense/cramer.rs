@@ -50,14 +50,19 @@ pub fn cramer(field: &LaneField, system: &CramerSystem, batch: &mut Batch) {
 
 #[inline(always)]
 fn cramer_on<V: Lanes>(field: &LaneField, system: &CramerSystem, batch: &mut Batch) {
-    let (m, groups, n, size) = (Montgomery::<V>::new(field), batch.groups, system.order, system.scratch());
+    let m = Montgomery::<V>::new(field);
+    let groups = batch.groups;
+    let n = system.order;
+    let size = system.scratch();
     let run = field.products_per_fold();
     let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, MAX_LOCKSTEP.min(groups));
-    let (inputs, scratch) = (batch.inputs.vectors::<V>(), batch.scratch.vectors_mut::<V>(lockstep * size));
+    let inputs = batch.inputs.vectors::<V>();
+    let scratch = batch.scratch.vectors_mut::<V>(lockstep * size);
     let outputs = batch.outputs.vectors_mut::<V>((1 + system.wanted * (system.columns - n)) * groups);
     for first in (0..groups).step_by(lockstep) {
         let members = lockstep.min(groups - first);
-        let (scratch, mut determinants) = (&mut scratch[..members * size], [m.one; MAX_LOCKSTEP]);
+        let scratch = &mut scratch[..members * size];
+        let mut determinants = [m.one; MAX_LOCKSTEP];
         for (group, factors) in (first..).zip(scratch.chunks_exact_mut(size)) {
             let (lower, upper) = factors.split_at_mut(n * n);
             for (i, row) in system.slots.chunks_exact(system.columns).enumerate() {
@@ -73,7 +78,8 @@ fn cramer_on<V: Lanes>(field: &LaneField, system: &CramerSystem, batch: &mut Bat
                 scratch.chunks_exact_mut(size).zip(&mut pivots).zip(&mut determinants)
             {
                 let (lower, upper) = factors.split_at_mut(n * n);
-                let (row, starts) = (&lower[k * n..][..k], &system.column_starts[k..]);
+                let row = &lower[k * n..][..k];
+                let starts = &system.column_starts[k..];
                 add_products((&m, run), row, system.row_starts[k], &mut upper[k * n..system.columns * n], n, starts, k);
                 *pivot = upper[k * n + k];
                 *determinant = m.mul(*determinant, *pivot);
@@ -82,7 +88,8 @@ fn cramer_on<V: Lanes>(field: &LaneField, system: &CramerSystem, batch: &mut Bat
             for (factors, inverse) in scratch.chunks_exact_mut(size).zip(pivots) {
                 factors[size - n + k] = inverse;
                 let (lower, upper) = factors.split_at_mut(n * n);
-                let (below, starts) = (&mut lower[(k + 1) * n..], &system.row_starts[k + 1..]);
+                let below = &mut lower[(k + 1) * n..];
+                let starts = &system.row_starts[k + 1..];
                 add_products((&m, run), &upper[k * n..][..k], system.column_starts[k], below, n, starts, k);
                 for row in below.chunks_exact_mut(n) {
                     row[k] = m.mul(row[k], m.neg_factor(inverse));
@@ -148,7 +155,8 @@ fn add_products<V: Lanes>(
             continue;
         }
         // A short tile repeats its last line.
-        let (mut places, mut sums) = ([0; TILE], [V::zero(); TILE]);
+        let mut places = [0; TILE];
+        let mut sums = [V::zero(); TILE];
         for (line, (place, sum)) in places.iter_mut().zip(&mut sums).enumerate() {
             *place = line.min(count - 1) * len;
             *sum = tile[*place + k].mul_low(m.one);
@@ -176,7 +184,8 @@ fn add_products<V: Lanes>(
 
 /// Sets the inputs to the values of polynomials, at the `nodes` that fill the batch. Primes may be wide.
 pub fn polynomial_values(field: &LaneField, polys: &[Vec<u32>], nodes: &[u32], batch: &mut Batch) {
-    let (longest, run) = (polys.iter().map(Vec::len).max().unwrap_or(0).max(1), field.products_per_fold());
+    let longest = polys.iter().map(Vec::len).max().unwrap_or(0).max(1);
+    let run = field.products_per_fold();
     batch.groups = nodes.len() / field.simd().width();
     assert_eq!(batch.groups, TILE);
     on_lanes!(field.simd(), V => {

@@ -35,16 +35,15 @@ impl<'a> FloatView<'a> {
     /// By rows. Each entry is a sum of rounded products.
     pub fn times(self, other: Self) -> Vec<f64> {
         assert!(self.shape[1] == other.shape[0] && self.is_within_slice() && other.is_within_slice());
-        let (width, mut product) = (other.shape[1], vec![0.0; self.shape[0] * other.shape[1]]);
+        let width = other.shape[1];
+        let mut product = vec![0.0; self.shape[0] * other.shape[1]];
         let piece = self.shape[0].div_ceil(thread_count()).max(LEAST_PIECE);
         product.par_chunks_mut((piece * width).max(1)).enumerate().for_each(|(index, out)| {
             let (first, rows) = (index * piece, out.len() / width);
 
-            let (targets, [a, b], [c, d]) = (
-                &self.entries[first * self.strides[0]..],
-                self.strides.map(|stride| stride as isize),
-                other.strides.map(|stride| stride as isize),
-            );
+            let targets = &self.entries[first * self.strides[0]..];
+            let [a, b] = self.strides.map(|stride| stride as isize);
+            let [c, d] = other.strides.map(|stride| stride as isize);
 
             // SAFETY: both operands lie within their slices by the assertion, and no more than their shapes is read.
             // `out` has `rows` rows of `width` entries, and nothing else refers to it.

@@ -66,7 +66,8 @@ impl Panel {
         stride: usize,
         first: usize,
     ) {
-        let (depth, rows) = (self.depth, left.len() / self.depth);
+        let depth = self.depth;
+        let rows = left.len() / self.depth;
         let strips = self.strips.vectors::<V>()[..depth * self.width / V::WIDTH].as_chunks::<VECTORS>().0;
         for (index, strip) in strips.chunks_exact(depth).enumerate() {
             let column = first + index * VECTORS * V::WIDTH;
@@ -153,14 +154,17 @@ fn combine_on<V: Lanes, const VECTORS: usize>(
 ) {
     let width = 2 * V::WIDTH * VECTORS;
     for (index, out) in out.chunks_exact_mut(width).enumerate() {
-        let (mut sums, mut at) = ([[V::zero(); 2]; VECTORS], index * width);
+        let mut sums = [[V::zero(); 2]; VECTORS];
+        let mut at = index * width;
         for run in factors.chunks(PRODUCTS_PER_FOLD) {
             for &factor in run {
-                let (part, factor) = (&rows[at..at + width], V::factor(factor));
+                let part = &rows[at..at + width];
+                let factor = V::factor(factor);
                 unrolled!(j in [0, 1, 2, 3, 4, 5, 6, 7] < VECTORS => {
-                    let (entries, [even, odd]) = (V::from_pairs(&part[2 * V::WIDTH * j..]), sums[j]);
-                    sums[j] = [even.add(entries.mul_low(factor)), odd.add(entries.high().mul_low(factor))];
-                });
+                let entries = V::from_pairs(&part[2 * V::WIDTH * j..]);
+                let [even, odd] = sums[j];
+                                    sums[j] = [even.add(entries.mul_low(factor)), odd.add(entries.high().mul_low(factor))];
+                                });
                 at += stride;
             }
             for sum in sums.as_flattened_mut() {
@@ -191,10 +195,14 @@ mod tests {
 
     #[test]
     fn rows_are_combined_at_the_largest_residues() {
-        let (prime, width, stride) = (Prime::descending(1).next().unwrap(), 6 * ROW_ALIGNMENT, 7 * ROW_ALIGNMENT);
+        let prime = Prime::descending(1).next().unwrap();
+        let width = 6 * ROW_ALIGNMENT;
+        let stride = 7 * ROW_ALIGNMENT;
         let large = |len: usize, period: u32| Vec::from_iter((0..len as u32).map(|k| prime.get() - 1 - k % period));
         for (simd, count) in Simd::all().flat_map(|simd| [1, PRODUCTS_PER_FOLD, 150].map(|count| (simd, count))) {
-            let (rows, factors, mut out) = (large(count * stride, 7), large(count, 5), vec![0; width]);
+            let rows = large(count * stride, 7);
+            let factors = large(count, 5);
+            let mut out = vec![0; width];
             combine_rows(&LaneField::uniform(simd, prime), &factors, &rows, stride, &mut out);
             for (j, &entry) in out.iter().enumerate() {
                 let sum = (0..count).fold(0, |sum, k| prime.add(sum, prime.mul(factors[k], rows[k * stride + j])));

@@ -106,10 +106,14 @@ mod tests {
 
     #[test]
     fn every_way_agrees_with_plain_sums() {
-        let (mut random, rows, depth, stride, width) = (fastrand::Rng::with_seed(3), 16, 37, 70, 64);
+        let mut random = fastrand::Rng::with_seed(3);
+        let rows = 16;
+        let depth = 37;
+        let stride = 70;
+        let width = 64;
         let mut pair = |_| [random.i16(..), [i16::MIN, i16::MAX][random.usize(..2)]];
-        let (left, right) =
-            (Vec::from_iter((0..rows * depth).map(&mut pair)), Vec::from_iter((0..depth * stride).map(&mut pair)));
+        let left = Vec::from_iter((0..rows * depth).map(&mut pair));
+        let right = Vec::from_iter((0..depth * stride).map(&mut pair));
         let term = |a: ShortPair, b: ShortPair| i64::from(a[0]) * i64::from(b[0]) + i64::from(a[1]) * i64::from(b[1]);
         for way in Simd::all().flat_map(ShortProducts::of) {
             let mut product = vec![0; rows * stride];

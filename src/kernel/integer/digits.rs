@@ -60,7 +60,8 @@ impl DigitBand {
                 integer.for_each_limb(|limb| rows.next().expect("the longest was measured")[lane] = limb);
             }
             all.rows.extend((0..digits).map(|digit| {
-                let (place, shift) = (digit * PRIME_BITS as usize / 64, digit * PRIME_BITS as usize % 64);
+                let place = digit * PRIME_BITS as usize / 64;
+                let shift = digit * PRIME_BITS as usize % 64;
                 let (low, high) = (&limbs[place], &limbs[place + 1]);
                 std::array::from_fn(|lane| {
                     (low[lane] >> shift | high[lane] << 1 << (63 - shift)) as u32 % (1 << PRIME_BITS)
@@ -109,23 +110,24 @@ impl Digits {
             if self.longest > RUN { prime.montgomery(prime.pow(2, (RUN as u32 * PRIME_BITS).into())) } else { 0 };
         let reduce = |(band, residues): (&DigitBand, &mut [u32])| {
             on_lanes!(field.simd(), V => {
-                let m = Montgomery::<V>::new(field);
-                for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
-                    for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
-                        let mut magnitude = V::zero();
-                        let (short, long) = if digits.len() <= SHORT_PRODUCTS { (digits, &[][..]) } else { (&[][..], digits) };
-                        for (row, &power) in short.iter().zip(&powers) {
-                            magnitude = magnitude.add(V::load(&row[lane..]).mul_low(V::factor(power)));
-                        }
-                        magnitude = m.reduce_short(magnitude);
-                        for run in long.chunks(RUN).rev() {
-                            let (higher, powers) = (magnitude.mul_low(V::factor(stride)), &powers[..run.len()]);
-                            magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
-                        }
-                        signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
-                    }
-                }
-            })
+                            let m = Montgomery::<V>::new(field);
+                            for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
+                                for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
+                                    let mut magnitude = V::zero();
+                                    let (short, long) = if digits.len() <= SHORT_PRODUCTS { (digits, &[][..]) } else { (&[][..], digits) };
+                                    for (row, &power) in short.iter().zip(&powers) {
+                                        magnitude = magnitude.add(V::load(&row[lane..]).mul_low(V::factor(power)));
+                                    }
+                                    magnitude = m.reduce_short(magnitude);
+                                    for run in long.chunks(RUN).rev() {
+            let higher = magnitude.mul_low(V::factor(stride));
+            let powers = &powers[..run.len()];
+                                        magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
+                                    }
+                                    signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
+                                }
+                            }
+                        })
         };
         let bands = self.shared_out(residues);
         if threaded { Vec::from_iter(bands).into_par_iter().for_each(reduce) } else { bands.for_each(reduce) }
@@ -141,26 +143,27 @@ impl Digits {
     /// One vector for each integer: its Montgomery form modulo each lane's prime.
     pub fn reduce_across(&self, field: &LaneField, table: &mut Buffer, residues: &mut Buffer) {
         on_lanes!(field.simd(), V => {
-            let m = Montgomery::<V>::new(field);
-            // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent
-            // products.
-            let (powers, mut step) = (table.vectors_mut::<V>(self.longest.clamp(1, RUN)), m.mul(V::factor(1 << PRIME_BITS), m.radix));
-            let stride = if self.longest > RUN { m.pow(step, RUN) } else { V::zero() };
-            powers[0] = m.radix;
-            for k in 1..powers.len() {
-                powers[k] = m.mul(powers[k - (1 << k.ilog2())], step);
-                if (k + 1).is_power_of_two() {
-                    step = m.mul(step, step);
-                }
-            }
-            let blocks = self.bands.iter().flat_map(DigitBand::blocks);
-            for ((signs, digits), residues) in blocks.zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
-                let magnitudes = across(&m, digits, powers, stride);
-                for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {
-                    *residue = signed(&m, magnitude, V::factor(sign));
-                }
-            }
-        })
+                    let m = Montgomery::<V>::new(field);
+                    // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent
+                    // products.
+        let powers = table.vectors_mut::<V>(self.longest.clamp(1, RUN));
+        let mut step = m.mul(V::factor(1 << PRIME_BITS), m.radix);
+                    let stride = if self.longest > RUN { m.pow(step, RUN) } else { V::zero() };
+                    powers[0] = m.radix;
+                    for k in 1..powers.len() {
+                        powers[k] = m.mul(powers[k - (1 << k.ilog2())], step);
+                        if (k + 1).is_power_of_two() {
+                            step = m.mul(step, step);
+                        }
+                    }
+                    let blocks = self.bands.iter().flat_map(DigitBand::blocks);
+                    for ((signs, digits), residues) in blocks.zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
+                        let magnitudes = across(&m, digits, powers, stride);
+                        for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {
+                            *residue = signed(&m, magnitude, V::factor(sign));
+                        }
+                    }
+                })
     }
 }
 
@@ -203,7 +206,9 @@ impl Prime {
     #[inline]
     pub fn residue(self, value: &impl Limbs) -> u32 {
         // Eight limbs times their powers of 2^64 stay below 2^96, and so share a reduction.
-        let (mut powers, mut known, mut place) = ([1; 9], 1, 0);
+        let mut powers = [1; 9];
+        let mut known = 1;
+        let mut place = 0;
         let (mut earlier, mut scale, mut sum) = (0, 1, 0);
         value.for_each_limb(
             #[inline(always)]
@@ -252,8 +257,8 @@ mod tests {
         let powers = [0, 28, 29, 30, 58, 63, 64, 100_000, 87, 128, 5000, 1856, 6496, 200_000, 20000]
             .map(|bits| BigInt::from(2).pow(bits));
         let values: Vec<BigInt> = powers.iter().flat_map(|power| [power - 1, -power, power.clone()]).collect();
-        let (digits, primes) =
-            (Digits::new(values.len(), |index| &values[index]), Vec::from_iter(Prime::descending(1).take(MAX_WIDTH)));
+        let digits = Digits::new(values.len(), |index| &values[index]);
+        let primes = Vec::from_iter(Prime::descending(1).take(MAX_WIDTH));
         let expected = |prime: Prime, value: &BigInt| u32::try_from(value.mod_floor(&prime.get().into())).unwrap();
         for simd in Simd::all() {
             let plain: Vec<u32> = values.iter().map(|value| expected(primes[0], value)).collect();

@@ -33,7 +33,8 @@ struct TransformPlan {
 
 impl TransformPlan {
     fn of(len: usize) -> &'static Self {
-        let (pieces, [p, q, _]) = (len / PIECE, PRIMES.all.map(Prime::get));
+        let pieces = len / PIECE;
+        let [p, q, _] = PRIMES.all.map(Prime::get);
         made_once(&PRIMES.plans[pieces.ilog2() as usize], || Self {
             transforms: PRIMES.all.map(|prime| (LaneField::uniform(Simd::SCALAR, prime), Ntt::new(prime, pieces))),
             garner: std::array::from_fn(|i| {
@@ -94,7 +95,8 @@ pub fn add_long_product<const RADIX: u64>(simd: Simd, a: &[u32], b: &[u32], sum:
 
 /// The cost of a product of these numbers of digits, in multiply-adds.
 pub fn long_product_cost(a: f64, b: f64) -> f64 {
-    let (short, long) = (a.min(b).clamp(1.0, MAX_CONVOLVED as f64), a.max(b).clamp(1.0, u32::MAX.into()));
+    let short = a.min(b).clamp(1.0, MAX_CONVOLVED as f64);
+    let long = a.max(b).clamp(1.0, u32::MAX.into());
     cheapest_length(long as usize, short as usize).1 * (a * b / (short * long)).max(1.0)
 }
 
@@ -107,8 +109,10 @@ pub fn convolution_cost(period: usize) -> f64 {
 /// Some sums of a cyclic convolution, whose period is a power of two from `period` on. That is at most `MAX_CONVOLVED`.
 pub fn exact_convolution(simd: Simd, operands: [&[u32]; 2], period: usize, range: Range<usize>) -> Vec<u128> {
     let len = period.next_power_of_two().max(2 * PIECE);
-    let (plan, [p, q, _]) = (TransformPlan::of(len), PRIMES.all.map(|prime| u64::from(prime.get())));
-    let (residues, first) = (plan.convolve(simd, len, operands), range.start / PIECE * PIECE);
+    let plan = TransformPlan::of(len);
+    let [p, q, _] = PRIMES.all.map(|prime| u64::from(prime.get()));
+    let residues = plan.convolve(simd, len, operands);
+    let first = range.start / PIECE * PIECE;
     let mut sums = Vec::with_capacity(range.len());
     on_lanes!(simd, V => {
         let fields = plan.fields::<V>();
@@ -155,7 +159,9 @@ fn add_within<const RADIX: u64>(simd: Simd, plan: &TransformPlan, len: usize, op
 fn settle<const RADIX: u64>(simd: Simd, plan: &TransformPlan, residues: [&[u32]; 3], digits: &mut [u32]) -> u64 {
     const BLOCK: usize = 64;
     let [p, q, _] = PRIMES.all.map(|prime| u64::from(prime.get()));
-    let (mut lows, mut highs, mut carry) = ([0; BLOCK], [0; BLOCK], 0);
+    let mut lows = [0; BLOCK];
+    let mut highs = [0; BLOCK];
+    let mut carry = 0;
     on_lanes!(simd, V => {
         let fields = plan.fields::<V>();
         let weights = [V::factor(p as u32), V::factor((p * q % RADIX) as u32), V::factor((p * q / RADIX) as u32)];
@@ -188,7 +194,9 @@ mod tests {
                 let mut digits = |len| {
                     Vec::from_iter((0..len).map(|_| if largest { RADIX - 1 } else { random.u64(..RADIX) } as u32))
                 };
-                let (left, right, start) = (digits(a), digits(b), [digits(a + b - 1), vec![0; 2]].concat());
+                let left = digits(a);
+                let right = digits(b);
+                let start = [digits(a + b - 1), vec![0; 2]].concat();
                 let mut expected = start.clone();
                 for (i, &factor) in right.iter().enumerate() {
                     expected[i..].iter_mut().zip(left.iter().chain(std::iter::repeat(&0))).fold(
@@ -219,7 +227,8 @@ mod tests {
     /// (Bⁿ − 1)² = B²ⁿ − 2·Bⁿ + 1.
     #[test]
     fn threads_share_a_very_long_square() {
-        let (ones, mut sum) = (vec![u32::MAX; 3 * TASK], vec![0; 6 * TASK]);
+        let ones = vec![u32::MAX; 3 * TASK];
+        let mut sum = vec![0; 6 * TASK];
         add_long_product::<{ 1 << 32 }>(Simd::best(), &ones, &ones, &mut sum);
         assert!(sum == [&[1][..], &vec![0; 3 * TASK - 1], &[u32::MAX - 1], &ones[1..]].concat());
     }

@@ -32,8 +32,8 @@ impl LaneField {
     /// One prime a lane; spare lanes repeat the last.
     pub fn across(simd: Simd, primes: &[Prime]) -> Self {
         let primes: [Prime; MAX_WIDTH] = std::array::from_fn(|lane| primes[lane.min(primes.len() - 1)]);
-        let (modulus, inverse) =
-            (primes.map(|prime| u64::from(prime.get())), primes.map(|prime| word_inverse(prime.get())));
+        let modulus = primes.map(|prime| u64::from(prime.get()));
+        let inverse = primes.map(|prime| word_inverse(prime.get()));
         Self {
             simd,
             primes,
@@ -315,7 +315,9 @@ mod tests {
             }
             let long = m.inner_product(V::zero(), 200, |_| (a, b));
             for lane in 0..V::WIDTH {
-                let (p, x, y) = (field.prime(lane), edges(lane)[i], edges(lane)[j]);
+                let p = field.prime(lane);
+                let x = edges(lane)[i];
+                let y = edges(lane)[j];
                 let plain = |v: V| p.mul(v.words()[lane] as u32, p.montgomery(1));
                 assert_eq!(m.add(a, b).words()[lane], p.add(x, y).into());
                 assert_eq!(m.sub(a, b).words()[lane], p.sub(x, y).into());

@@ -59,7 +59,8 @@ impl<'a> Packed<'a> {
 
     /// The number that has this plain residue modulo each prime, in the lanes of this batch.
     pub fn constant(&self, residue: impl Fn(Prime) -> u32) -> Self {
-        let (width, mut vector) = (self.field.simd().width(), [0; MAX_WIDTH]);
+        let width = self.field.simd().width();
+        let mut vector = [0; MAX_WIDTH];
         for lane in 0..width {
             let prime = self.field.prime(lane);
             let repeats = lane > 0 && prime == self.field.prime(lane - 1);

@@ -39,7 +39,9 @@ impl Prime {
     pub fn descending(modulus: u32) -> impl Iterator<Item = Self> {
         let step = modulus.max(2);
         // Runs of candidates grow, and so does the sieve, until it needs no other test.
-        let (lowest, mut end, mut len) = ((1 << 26) / step, (1 << PRIME_BITS) / step, 32);
+        let lowest = (1 << 26) / step;
+        let mut end = (1 << PRIME_BITS) / step;
+        let mut len = 32;
         let runs = std::iter::from_fn(move || {
             len = (4 * len).min(1 << 16);
             let run = end.saturating_sub(len).max(lowest)..end;
@@ -121,7 +123,8 @@ impl Prime {
 
     /// The inverse; zero for zero.
     pub fn inv(self, a: u32) -> u32 {
-        let (mut remainders, mut cofactors) = ([self.value, a], [0i32, 1]);
+        let mut remainders = [self.value, a];
+        let mut cofactors = [0i32, 1];
         while remainders[1] > 0 {
             let quotient = remainders[0] / remainders[1];
             remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
@@ -163,7 +166,8 @@ impl From<Prime> for u64 {
 
 /// The numbers `multiple·step + 1` that no odd prime below `limit` divides. `step` is a power of two.
 fn sieved(multiples: Range<u32>, step: u32, limit: u32) -> Vec<u32> {
-    let (mut composite, mut small_composite) = (vec![false; multiples.len()], vec![false; limit as usize]);
+    let mut composite = vec![false; multiples.len()];
+    let mut small_composite = vec![false; limit as usize];
     for prime in (3..limit).step_by(2) {
         if !small_composite[prime as usize] {
             small_composite

@@ -98,7 +98,8 @@ impl Convolution<'_> {
 
     #[inline(always)]
     fn in_cache<V: Lanes>(&self, a: &mut [V], b: &mut [V], block: usize) {
-        let (m, piece) = (Montgomery::<V>::new(self.field), MAX_WIDTH / V::WIDTH);
+        let m = Montgomery::<V>::new(self.field);
+        let piece = MAX_WIDTH / V::WIDTH;
         let levels = (a.len() / piece).ilog2();
         for values in [&mut *a, &mut *b] {
             for level in 0..levels {
@@ -132,7 +133,8 @@ impl Convolution<'_> {
 
     #[inline(always)]
     fn level<V: Lanes, const FORWARD: bool>(&self, m: &Montgomery<V>, values: &mut [V], block: usize, level: u32) {
-        let (len, twiddles) = (values.len() >> level, &self.ntt.twiddles(FORWARD)[block << level..]);
+        let len = values.len() >> level;
+        let twiddles = &self.ntt.twiddles(FORWARD)[block << level..];
         for (index, &twiddle) in twiddles[..1 << level].iter().enumerate() {
             let (low, high) = values[index * len..][..len].split_at_mut(len / 2);
             butterflies::<V, FORWARD>(m, twiddle, low, high);
@@ -143,10 +145,12 @@ impl Convolution<'_> {
 /// Forward, any 32-bit values stay such. Backward, values stay in `[0, 2p)`. No half carries into the other.
 #[inline(always)]
 fn butterflies<V: Lanes, const FORWARD: bool>(m: &Montgomery<V>, twiddle: u32, low: &mut [V], high: &mut [V]) {
-    let (twiddle, double) = (V::factor(twiddle), m.moduli.add(m.moduli));
+    let twiddle = V::factor(twiddle);
+    let double = m.moduli.add(m.moduli);
     for (a, b) in low.iter_mut().zip(high) {
         (*a, *b) = if FORWARD {
-            let (kept, product) = (a.min_halves(a.sub_halves(double)), m.mul_halves(*b, twiddle));
+            let kept = a.min_halves(a.sub_halves(double));
+            let product = m.mul_halves(*b, twiddle);
             (kept.add(product), kept.add(double).sub(product))
         } else {
             let sum = a.add(*b);
@@ -164,7 +168,8 @@ fn multiply_piece<V: Lanes>(m: &Montgomery<V>, piece: &mut [V], window: &[u32; 2
     for (index, result) in piece.chunks_exact_mut(1).enumerate() {
         // These loads straddle cache lines, so each serves the even places, and with the next factor the odd ones.
         let window = &window[2 * V::WIDTH * index..][..PIECE + 2 * V::WIDTH + 2];
-        let (mut sums, mut rotated) = ([V::zero(); 2], V::from_pairs(&window[PIECE + 1..]));
+        let mut sums = [V::zero(); 2];
+        let mut rotated = V::from_pairs(&window[PIECE + 1..]);
         unrolled!(high < 4 => unrolled!(low < 4 => {
             let (shift, above) = (4 * high + low, rotated);
             rotated = V::from_pairs(&window[PIECE - shift..]);

@@ -48,8 +48,9 @@ fn work_len(f: usize, g: usize, extended: bool) -> usize {
 
 #[inline(always)]
 fn resultants_on<V: Lanes, const EXTENDED: bool>(field: &LaneField, f: &[u32], g: &[u32], batch: &mut Batch) {
-    let (m, groups, count) =
-        (Montgomery::<V>::new(field), batch.groups, if EXTENDED { f.len() + g.len() - 1 } else { 1 });
+    let m = Montgomery::<V>::new(field);
+    let groups = batch.groups;
+    let count = if EXTENDED { f.len() + g.len() - 1 } else { 1 };
     let inputs = batch.inputs.vectors::<V>();
     let outputs = batch.outputs.vectors_mut::<V>(count * groups);
     let (divisors, rest) =
@@ -87,7 +88,8 @@ fn redo_apart<const EXTENDED: bool>(
     f_len: usize,
     count: usize,
 ) -> (Scalar, Vec<Scalar>) {
-    let (g_len, mut outputs) = (work.len() - f_len, vec![Scalar::zero(); count]);
+    let g_len = work.len() - f_len;
+    let mut outputs = vec![Scalar::zero(); count];
     work.resize(work_len(f_len, g_len, EXTENDED), Scalar::zero());
     (solve::<Scalar, EXTENDED>(&Montgomery::new(field), &mut work, f_len, g_len, &mut outputs, 1).0, outputs)
 }
@@ -282,11 +284,14 @@ fn divide<V: Lanes>(m: &Montgomery<V>, f: &mut [V], g: &[V]) {
     let minus_inverse = m.neg(m.invert(g[b]));
     // Four coefficients at a time share the loads of the quotient so far, and slide over the divisor.
     for top in (0..=a).rev().step_by(4) {
-        let (first, last, mut sums) = (b.max(top + 1), a.min(top + b), [V::zero(); 4]);
+        let first = b.max(top + 1);
+        let last = a.min(top + b);
+        let mut sums = [V::zero(); 4];
         for (place, sum) in (0..=top).rev().zip(&mut sums) {
             *sum = f[place].mul_low(m.one);
         }
-        let (start, mut window) = (top + b - last, [V::zero(); 4]);
+        let start = top + b - last;
+        let mut window = [V::zero(); 4];
         window.iter_mut().zip(g[..start].iter().rev()).for_each(|(slot, term)| *slot = *term);
         for (quotient, divisor) in f[first..=last].rchunks(PRODUCTS_PER_FOLD).zip(g[start..].chunks(PRODUCTS_PER_FOLD))
         {

@@ -93,7 +93,8 @@ fn inner_products_on<V: Lanes, const GROUPS: usize>(
 ) {
     let (table, mut out) = (table.as_chunks::<GROUPS>().0, out.as_chunks_mut::<GROUPS>().0);
     // More groups share the loads of the coefficients instead, and take the registers.
-    let (blocks, mut first) = (if GROUPS <= 2 { &rows.twins.blocks[..] } else { &[] }, 0);
+    let blocks = if GROUPS <= 2 { &rows.twins.blocks[..] } else { &[] };
+    let mut first = 0;
     for run in blocks.chunk_by(|&a, &b| !a && !b) {
         let of_run = out.split_off_mut(..run.len() * TWINS * rows.twins.period).expect("the blocks are among the rows");
         if run[0] {
@@ -116,13 +117,17 @@ fn twin_rows<V: Lanes, const GROUPS: usize>(
     table: &[[V; GROUPS]],
     out: &mut [[V; GROUPS]],
 ) {
-    let (period, base) = (rows.twins.period, rows.start(first));
-    let (len, mut start) = (rows.start(first + period) - base, 0);
-    let (columns, mut of_twins) = (&rows.columns[base..][..len], [&coefficients[..0]; TWINS]);
+    let period = rows.twins.period;
+    let base = rows.start(first);
+    let len = rows.start(first + period) - base;
+    let mut start = 0;
+    let columns = &rows.columns[base..][..len];
+    let mut of_twins = [&coefficients[..0]; TWINS];
     unrolled!(k < TWINS => of_twins[k] = &coefficients[base + k * len..][..len]);
     for (row, &end) in rows.ends[first..][..period].iter().enumerate() {
         let end = len.min(end as usize - base);
-        let (needs_fold, mut sums) = (end - start > SHORT_PRODUCTS, [[V::zero(); GROUPS]; TWINS]);
+        let needs_fold = end - start > SHORT_PRODUCTS;
+        let mut sums = [[V::zero(); GROUPS]; TWINS];
         while start < end {
             let stop = end.min(start + PRODUCTS_PER_FOLD);
             for term in start..stop {
@@ -159,7 +164,8 @@ fn single_rows<V: Lanes, const GROUPS: usize>(
         let mut sums = [V::zero(); GROUPS];
         // A high radix leaves few terms in a row and few groups in a batch. A loop would then cost more than its body.
         if GROUPS <= 2 && end - start <= UNROLLED_TERMS {
-            let (columns, coefficients) = (&rows.columns[start..end], &coefficients[start..end]);
+            let columns = &rows.columns[start..end];
+            let coefficients = &coefficients[start..end];
             unrolled!(term < columns.len() => add_term(&mut sums, &table[columns[term] as usize], coefficients[term]));
             start = end;
         }
@@ -220,7 +226,8 @@ mod tests {
         let steps: Vec<[u32; 2]> = (2..len as u32).map(|k| [k - 1, 1]).collect();
         let rows = Rows { ends: vec![len as u32], columns: (0..len as u32).collect(), ..Rows::default() };
         for simd in Simd::all() {
-            let (field, lanes) = (LaneField::uniform(simd, prime), 4 * simd.width());
+            let field = LaneField::uniform(simd, prime);
+            let lanes = 4 * simd.width();
             let [mut points, mut table, mut by_table, mut by_horner] = <[Buffer; 4]>::default();
             let values: Vec<u64> = (0..lanes as u32).map(|k| prime.montgomery(prime.neg(k)).into()).collect();
             points.words_mut(lanes).copy_from_slice(&values);
@@ -235,7 +242,9 @@ mod tests {
 
     #[test]
     fn twins_and_single_rows_give_the_plain_sums() {
-        let (prime, mut random, period) = (Prime::descending(1).next().unwrap(), fastrand::Rng::with_seed(7), 4);
+        let prime = Prime::descending(1).next().unwrap();
+        let mut random = fastrand::Rng::with_seed(7);
+        let period = 4;
         let mut rows = Rows::default();
         for polynomial in 0..4 * TWINS + 1 {
             // The second block differs in a column, and the third in where its rows end.
@@ -250,7 +259,9 @@ mod tests {
         let mut large = |len: usize| Vec::from_iter((0..len).map(|_| prime.get() - 1 - random.u32(..100)));
         let coefficients = large(rows.columns.len());
         for (simd, groups) in Simd::all().flat_map(|simd| [1, 2, 4].map(|groups| (simd, groups))) {
-            let (lanes, mut table, mut out) = (groups * simd.width(), Buffer::default(), Buffer::default());
+            let lanes = groups * simd.width();
+            let mut table = Buffer::default();
+            let mut out = Buffer::default();
             let powers = large(148 * lanes);
             table.words_mut(powers.len()).iter_mut().zip(&powers).for_each(|(word, &power)| *word = power.into());
             inner_products(&LaneField::uniform(simd, prime), &rows, &coefficients, groups, &table, &mut out);

@@ -57,38 +57,39 @@ impl Ntt {
         }
         let paired = self.paired(field.prime(0));
         on_lanes!(field.simd(), V => {
-            let m = Montgomery::<V>::new(field);
-            for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
-                let (packed, second) = run.split_at_mut(run.len() / 2);
-                // The blocks in each half.
-                let mut blocks = 2 - self.len.ilog2() as usize % 2;
-                if blocks == 1 {
-                    for (a, b) in packed.iter_mut().zip(&*second) {
-                        *a = a.add(*b).add(a.add(m.neg_factor(*b)).raised());
-                    }
-                } else {
-                    first_two_passes(&m, paired[0][3], packed, second);
-                }
-                while 2 * blocks < self.len {
-                    let (twiddles, len) = (paired[..blocks].iter().zip(&paired[blocks..]), packed.len() / blocks);
-                    if len == 4 {
-                        for (block, (low, high)) in packed.as_chunks_mut::<4>().0.iter_mut().zip(twiddles) {
-                            two_passes(&m, [low, high], block);
+                    let m = Montgomery::<V>::new(field);
+                    for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
+                        let (packed, second) = run.split_at_mut(run.len() / 2);
+                        // The blocks in each half.
+                        let mut blocks = 2 - self.len.ilog2() as usize % 2;
+                        if blocks == 1 {
+                            for (a, b) in packed.iter_mut().zip(&*second) {
+                                *a = a.add(*b).add(a.add(m.neg_factor(*b)).raised());
+                            }
+                        } else {
+                            first_two_passes(&m, paired[0][3], packed, second);
                         }
-                    } else {
-                        for (index, (low, high)) in twiddles.enumerate() {
-                            two_passes(&m, [low, high], &mut packed[index * len..][..len]);
+                        while 2 * blocks < self.len {
+        let twiddles = paired[..blocks].iter().zip(&paired[blocks..]);
+        let len = packed.len() / blocks;
+                            if len == 4 {
+                                for (block, (low, high)) in packed.as_chunks_mut::<4>().0.iter_mut().zip(twiddles) {
+                                    two_passes(&m, [low, high], block);
+                                }
+                            } else {
+                                for (index, (low, high)) in twiddles.enumerate() {
+                                    two_passes(&m, [low, high], &mut packed[index * len..][..len]);
+                                }
+                            }
+                            blocks *= 4;
+                        }
+                        for (low, high) in packed.iter_mut().zip(second) {
+                            let halves = below_twice(&m, *low);
+                            let halves = halves.min_halves(halves.sub_halves(m.moduli));
+                            (*low, *high) = (halves.and(V::splat(u32::MAX.into())), halves.high());
                         }
                     }
-                    blocks *= 4;
-                }
-                for (low, high) in packed.iter_mut().zip(second) {
-                    let halves = below_twice(&m, *low);
-                    let halves = halves.min_halves(halves.sub_halves(m.moduli));
-                    (*low, *high) = (halves.and(V::splat(u32::MAX.into())), halves.high());
-                }
-            }
-        })
+                })
     }
 
     /// The inverse of `forward`, times `len`.
@@ -127,7 +128,8 @@ fn first_two_passes<V: Lanes>(m: &Montgomery<V>, v: u32, first: &mut [V], second
     let double = m.moduli.add(m.moduli);
     for ((a, b), (&c, &d)) in a.iter_mut().zip(b).zip(c.iter().zip(d)) {
         let right = m.reduce_loosely(b.add(m.neg_factor(d)).mul_low(V::factor(v)));
-        let (kept, added) = (a.add(c).add(a.add(m.neg_factor(c)).raised()), b.add(d).add(right.raised()));
+        let kept = a.add(c).add(a.add(m.neg_factor(c)).raised());
+        let added = b.add(d).add(right.raised());
         (*a, *b) = (kept.add(added), kept.add(double).sub(added));
     }
 }
@@ -137,15 +139,19 @@ fn first_two_passes<V: Lanes>(m: &Montgomery<V>, v: u32, first: &mut [V], second
 /// comes to less than 2p, and a sum of two to less than 3p.
 #[inline(always)]
 fn two_passes<V: Lanes>(m: &Montgomery<V>, [low, high]: [&[u32; 5]; 2], block: &mut [V]) {
-    let (quarter, double) = (block.len() / 4, m.moduli.add(m.moduli));
-    let ((front, back), triple) = (block.split_at_mut(2 * quarter), double.add(m.moduli));
+    let quarter = block.len() / 4;
+    let double = m.moduli.add(m.moduli);
+    let (front, back) = block.split_at_mut(2 * quarter);
+    let triple = double.add(m.moduli);
     let ((a, b), (c, d)) = (front.split_at_mut(quarter), back.split_at_mut(quarter));
     for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
-        let (lows, highs) = (products([*b, *c, *d], low), products([b.high(), c.high(), d.high()], high));
+        let lows = products([*b, *c, *d], low);
+        let highs = products([b.high(), c.high(), d.high()], high);
         let middle = m.reduce_into_halves(lows[0], highs[0]);
         let (left, right) = (m.reduce_into_halves(lows[1], highs[1]), m.reduce_into_halves(lows[2], highs[2]));
         let kept = below_twice(m, *a);
-        let (sum, difference) = (kept.add(middle), kept.add(double).sub(middle));
+        let sum = kept.add(middle);
+        let difference = kept.add(double).sub(middle);
         (*a, *b) = (sum.add(left), sum.add(triple).sub(left));
         (*c, *d) = (difference.add(right), difference.add(triple).sub(right));
     }
@@ -169,7 +175,9 @@ mod tests {
     fn values_are_those_at_the_roots_of_unity_and_come_back() {
         let prime = Prime::descending(512).next().unwrap();
         for (simd, len) in Simd::all().flat_map(|simd| [1, 2, 4, 8, 16, 32, 64, 512].map(|len| (simd, len))) {
-            let (field, ntt, width) = (LaneField::uniform(simd, prime), Ntt::new(prime, len), simd.width());
+            let field = LaneField::uniform(simd, prime);
+            let ntt = Ntt::new(prime, len);
+            let width = simd.width();
             let coefficients: Vec<u32> = prime.geometric(5, 12345).map(|x| prime.add(x, 1)).take(len).collect();
             let mut data = Buffer::default();
             for (k, word) in data.words_mut(len * width).iter_mut().enumerate() {

@@ -56,7 +56,8 @@ impl Toeplitz<'_> {
         count: usize,
         lines: &mut [u32],
     ) {
-        let (mut matrix, place) = ([[V::zero(); LEN]; LEN], |i: usize| if self.upper { LEN - 1 - i } else { i });
+        let mut matrix = [[V::zero(); LEN]; LEN];
+        let place = |i: usize| if self.upper { LEN - 1 - i } else { i };
         for (i, row) in matrix.iter_mut().enumerate() {
             for (j, entry) in row[..=i].iter_mut().enumerate() {
                 *entry = m.mul(V::factor(self.diagonals[i - j]), V::factor(self.after[place(i)]));

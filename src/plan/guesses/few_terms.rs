@@ -52,7 +52,8 @@ impl FewTerms {
 
     /// The time for one set of points and its Vandermonde systems.
     fn system_seconds(&self, counts: &[usize]) -> f64 {
-        let (sampler, terms) = (self.subject.sampler(), counts.iter().sum::<usize>());
+        let sampler = self.subject.sampler();
+        let terms = counts.iter().sum::<usize>();
         sampler.seconds(counts.iter().max().map_or(1, |most| most + 1))
             + SECONDS.tree_node * tree_levels(counts)
             + SECONDS.monomial_power * (terms * sampler.variables.len()) as f64
@@ -75,7 +76,8 @@ impl FewTerms {
     }
 
     fn search(&self, mut search: Box<TermSearch>, context: &Context) -> Result<TermStage> {
-        let (Subject { problem, magnitude, .. }, sampler) = (&*self.subject, self.subject.sampler());
+        let Subject { problem, magnitude, .. } = &*self.subject;
+        let sampler = self.subject.sampler();
         let degree = |var| problem.max_weight(&weights_on(&[var], 1, &sampler.variables)).max(0) as u64;
         let stage = if search.is_settled() { "sparse interpolation" } else { "probes" };
         Ok(match if_lucky(context.stage(stage, || search.advance(sampler, degree)))? {
@@ -89,7 +91,8 @@ impl FewTerms {
     }
 
     fn solve(&mut self, supports: Vec<Monomials>, mut rounds: Rounds, context: &Context) -> Result<Turn<Vec<Terms>>> {
-        let (sampler, magnitude) = (self.subject.sampler(), &self.subject.magnitude);
+        let sampler = self.subject.sampler();
+        let magnitude = &self.subject.magnitude;
         let solve = |primes: &[Prime]| {
             let streams = primes.iter().map(|&prime| Ok((prime, sampler.random()?))).collect::<Result<Vec<_>>>()?;
             let image = |(prime, mut random)| {
@@ -137,7 +140,8 @@ impl Runner<Vec<Terms>> for FewTerms {
         match &self.stage {
             TermStage::Start => self.subject.preparing_seconds() + self.subject.bound_seconds(),
             TermStage::Counting(search) if !search.is_settled() => {
-                let (count, terms) = (search.next_points(), search.terms().sum::<usize>());
+                let count = search.next_points();
+                let terms = search.terms().sum::<usize>();
                 self.subject.sampler().seconds(count)
                     + SECONDS.recurrence_pair * (count * terms) as f64
                     + SECONDS.recurrence_term * (count * self.subject.sampler().outputs()) as f64

@@ -54,7 +54,8 @@ impl LowDegrees {
 
     /// Of the next probe; `None` when all are done.
     fn counted_variables(&self) -> Option<&[Var]> {
-        let (variables, done) = (&self.subject.sampler().variables, self.ranges.len());
+        let variables = &self.subject.sampler().variables;
+        let done = self.ranges.len();
         variables.get(done..=done).or((done == variables.len() && done > 1).then_some(&variables[..]))
     }
 
@@ -92,7 +93,8 @@ impl LowDegrees {
             ))));
         }
         let plan = DensePlan::new(Arc::new(narrowed), magnitude.clone(), support, Spacing::Geometric, None);
-        let (seconds, fits) = (plan.seconds(context), plan.memory_bytes(context) <= context.memory);
+        let seconds = plan.seconds(context);
+        let fits = plan.memory_bytes(context) <= context.memory;
         let is_far_smaller = self.proof_seconds.is_finite() && seconds * PROOF_RATIO <= self.proof_seconds;
         Ok(Some(DegreeStage::Interpolating(Box::new(Attempt {
             plan,

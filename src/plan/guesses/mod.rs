@@ -97,14 +97,16 @@ mod tests {
 
     #[test]
     fn both_guesses_find_what_the_black_box_gives() {
-        let (mut random, names) = (fastrand::Rng::with_seed(5), ["x", "y", "z"].map(String::from));
+        let mut random = fastrand::Rng::with_seed(5);
+        let names = ["x", "y", "z"].map(String::from);
         // Modulo the first primes a result with this factor seems to be zero, and stable.
         let first_primes =
             Int::product(&Vec::from_iter(Prime::descending(1).take(5).map(|p| u64::from(p.get()).into())));
         for (round, simd) in SimdLevel::available().into_iter().cycle().take(24).enumerate() {
             let context =
                 Context::new(&Options { simd, seed: Some(round as u64), pin: false, ..Options::default() }).unwrap();
-            let (variables, bits) = (1 + round as u32 % 3, [3, 200][round % 2]);
+            let variables = 1 + round as u32 % 3;
+            let bits = [3, 200][round % 2];
             let inputs =
                 [30, 4, 0].map(|terms| Poly::random(&mut random, variables, 9, terms, bits).shifted(&[(0, 7)]));
             let scale = if round % 8 == 7 { first_primes.clone() } else { Int::from(-3i64) };

@@ -20,8 +20,9 @@ pub fn assemble(
     storage: &Storage,
     runtime: &Runtime,
 ) -> Result<Vec<Terms>> {
-    let (crt, layout, points) =
-        (Crt::for_integers(primes, plan.points.len() * plan.width()), &plan.frame.layout, plan.points.len());
+    let crt = Crt::for_integers(primes, plan.points.len() * plan.width());
+    let layout = &plan.frame.layout;
+    let points = plan.points.len();
     let term_bytes = 8.0 * layout.words() as f64 + Int::footprint_of(crt.modulus().bits() as f64);
     let small = (points * plan.width()) as f64 * term_bytes <= runtime.limits.expanded_bytes.min(runtime.memory / 8.0);
     // A piece is held about three times while it is sorted.
@@ -46,7 +47,8 @@ pub fn assemble(
 }
 
 fn piece_of(plan: &DensePlan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {
-    let (radix, len) = (plan.radix(), points.len() * plan.width());
+    let radix = plan.radix();
+    let len = points.len() * plan.width();
     // An odd pitch keeps the primes' residues in different cache sets.
     let pitch = len | 17;
     let mut loaded = vec![0; pitch * coefficients.len()];
@@ -54,7 +56,9 @@ fn piece_of(plan: &DensePlan, crt: &Crt, coefficients: &[Region], points: Range<
         region.read(points.start * plan.width(), &mut loaded[..len])?;
     }
     let mut outputs = vec![(Vec::new(), Vec::new()); plan.black_box.outputs()];
-    let (mut exponents, mut at, mut position) = (Vec::new(), Vec::new(), 0);
+    let mut exponents = Vec::new();
+    let mut at = Vec::new();
+    let mut position = 0;
     plan.points.for_each_row(points, |indices, count, _| {
         let last = indices.len() - 1;
         for index in indices[last]..indices[last] + count as u32 {

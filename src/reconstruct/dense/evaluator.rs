@@ -27,7 +27,8 @@ impl InputEvaluator {
     /// The first `split` axes are the outer ones.
     pub fn new(inputs: &[Poly], terms: &InputTerms, split: usize, radix: usize) -> Self {
         let class = |term: usize| terms.tail(term, terms.axes - 1)[0] as usize & (radix - 1);
-        let (mut order, mut ends) = (vec![0; terms.origins.len()], vec![0u32; inputs.len() * radix]);
+        let mut order = vec![0; terms.origins.len()];
+        let mut ends = vec![0u32; inputs.len() * radix];
         let shares = Vec::from_iter(split_into(&mut order, inputs.iter().map(Poly::len)));
         // Each input's terms are counted into their classes, which keeps their order within each.
         par_polys(inputs)

@@ -27,7 +27,8 @@ impl InputTerms {
             Some(*end)
         }));
         let len = ends.last().copied().unwrap_or(0);
-        let (mut origins, mut exponents) = (vec![(0, 0); len], vec![0; len * axes.len()]);
+        let mut origins = vec![(0, 0); len];
+        let mut exponents = vec![0; len * axes.len()];
         let lengths = |each: usize| inputs.iter().map(move |input| input.len() * each);
         let shares =
             Vec::from_iter(split_into(&mut origins, lengths(1)).zip(split_into(&mut exponents, lengths(axes.len()))));
@@ -56,7 +57,10 @@ impl InputTerms {
     }
 
     fn census(&self, depth: usize) -> (usize, usize) {
-        let (mut count, mut highest, mut distinct, mut start) = (0, 0, FxHashSet::default(), 0);
+        let mut count = 0;
+        let mut highest = 0;
+        let mut distinct = FxHashSet::default();
+        let mut start = 0;
         let hash = |term: usize| FxBuildHasher.hash_one(self.tail(term, depth));
         for &end in &self.ends {
             let of_poly = std::mem::replace(&mut start, end)..end;

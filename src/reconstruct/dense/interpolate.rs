@@ -58,7 +58,8 @@ fn run(
     finder: &mut LineFinder,
     local: &mut Local,
 ) -> Result<()> {
-    let (set, segments) = (&plan.points, work.segments(&plan.points));
+    let set = &plan.points;
+    let segments = work.segments(&plan.points);
     (local.width, local.spare) = (plan.width(), segments.iter().map(Range::len).sum());
     local.residues.resize((local.spare + 1) * local.width * values.len(), 0);
     local.transfer(&segments, values, |region, start, residues| region.read(start, residues))?;
@@ -153,7 +154,8 @@ impl Local {
     }
 
     fn flush(&mut self, pass: AxisPass, len: usize) {
-        let (lines, width) = (&mut self.waiting[len], self.width);
+        let lines = &mut self.waiting[len];
+        let width = self.width;
         let count = lines.len() / len * width;
         let pitch = count.next_multiple_of(MAX_WIDTH);
         self.gathered.resize(self.gathered.len().max(len * pitch), 0);

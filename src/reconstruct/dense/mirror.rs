@@ -10,10 +10,14 @@ use crate::store::Region;
 
 /// Fills in the values at the inverses of the sampled nodes.
 pub fn complete(plan: &DensePlan, is_negative: bool, prime: Prime, values: &Region) -> Result<()> {
-    let (line, last) = (plan.lines[0], plan.frame.axes[0].len as usize - 1);
-    let (nodes, mut sampled, mut mirrored) = (plan.nodes(prime), vec![0; line.radix], vec![0; line.radix]);
+    let line = plan.lines[0];
+    let last = plan.frame.axes[0].len as usize - 1;
+    let nodes = plan.nodes(prime);
+    let mut sampled = vec![0; line.radix];
+    let mut mirrored = vec![0; line.radix];
     // The classes up to that of the last coefficient have the larger m.
-    let (top, shorter) = (last % line.radix, (last / line.radix).saturating_sub(1));
+    let top = last % line.radix;
+    let shorter = (last / line.radix).saturating_sub(1);
     let [long, short] = [last / line.radix, shorter].map(|m| nodes[0].powers(2 * line.low + m as u64 * line.step()));
     for (index, (long, short)) in long.zip(short).enumerate().skip(plan.sampled_points()) {
         values.read(line.opposite(index) * line.radix, &mut sampled)?;

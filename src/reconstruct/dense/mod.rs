@@ -120,7 +120,8 @@ fn sample(
     runtime.monitor.begin("evaluation");
     let start = Instant::now();
     let times = runtime.units(primes.len() * blocks, |sampler: &mut GridSampler, unit| {
-        let (started, first) = (Instant::now(), unit % blocks * block);
+        let started = Instant::now();
+        let first = unit % blocks * block;
         let (residues, in_black_box) =
             sampler.sample(plan, evaluator, runtime.simd, primes[unit / blocks], first..points.min(first + block));
         values[unit / blocks].write(first * plan.width(), residues)?;
@@ -128,7 +129,8 @@ fn sample(
     })?;
     // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
     let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());
-    let (elapsed, share) = (start.elapsed().as_secs_f64(), inside / all.max(f64::MIN_POSITIVE));
+    let elapsed = start.elapsed().as_secs_f64();
+    let share = inside / all.max(f64::MIN_POSITIVE);
     runtime.monitor.record("evaluation", elapsed * (1.0 - share));
     runtime.monitor.record("elimination", elapsed * share);
     Ok(())

@@ -85,7 +85,8 @@ impl<'a> Parts<'a> {
                     (stored.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect(), Some(&loaded))
                 }
                 None => {
-                    let (mut residues, counter) = (Vec::with_capacity(words), dir.has(&name).then_some(&repaired));
+                    let mut residues = Vec::with_capacity(words);
+                    let counter = dir.has(&name).then_some(&repaired);
                     for (prime, points) in self.pieces(part) {
                         residues.extend_from_slice(
                             sampler.sample(self.plan, evaluator, runtime.simd, self.primes[prime], points).0,

@@ -95,7 +95,8 @@ impl DensePlan {
     ) -> Self {
         let Support { frame, points, cuts } = support;
         let terms = InputTerms::new(problem.inputs(), &frame.axes);
-        let (axes, black_box) = (frame.axes.len(), problem.black_box());
+        let axes = frame.axes.len();
+        let black_box = problem.black_box();
         let model = Model {
             black_box: &*black_box,
             problem: &*problem,
@@ -190,7 +191,8 @@ impl DensePlan {
     }
 
     pub fn seconds(&self, runtime: &Runtime) -> f64 {
-        let (primes, values) = (self.magnitude.prime_count(), self.points.len() as f64 * self.width() as f64);
+        let primes = self.magnitude.prime_count();
+        let values = self.points.len() as f64 * self.width() as f64;
         let solve = if self.is_consecutive() { values.powi(3) / 2.0 } else { 0.0 };
         (self.cost.total() + solve) * primes as f64 * runtime.seconds_per_product()
             + Crt::seconds(primes, values)
@@ -270,8 +272,11 @@ impl Model<'_> {
     }
 
     fn cost(&self, radix: usize, split: usize) -> Cost {
-        let (axes, lanes, k) = (self.frame.axes.len(), MAX_WIDTH as f64, radix as f64);
-        let (inputs, outputs) = (self.problem.inputs().len() as f64, self.black_box.outputs() as f64);
+        let axes = self.frame.axes.len();
+        let lanes = MAX_WIDTH as f64;
+        let k = radix as f64;
+        let inputs = self.problem.inputs().len() as f64;
+        let outputs = self.black_box.outputs() as f64;
         let rows = self.prefixes[axes - 1];
         let points = if axes == 1 {
             (self.prefixes[1] / k).ceil()

@@ -26,7 +26,8 @@ struct Setup {
 impl Setup {
     fn new(plan: &DensePlan, evaluator: &InputEvaluator, simd: Simd, prime: Prime) -> Self {
         let axes = plan.nodes(prime);
-        let (line, radix) = (plan.lines[axes.len() - 1], plan.radix());
+        let line = plan.lines[axes.len() - 1];
+        let radix = plan.radix();
         let mut nodes: Vec<Vec<u32>> = axes.iter().map(AxisNodes::values).collect();
         if plan.is_consecutive() {
             nodes[0] = (0..line.len as u32).collect();
@@ -82,7 +83,9 @@ impl GridSampler {
     ) -> (&[u32], Duration) {
         self.setup.take_if(|setup| setup.field.prime(0) != prime);
         let setup = self.setup.get_or_insert_with(|| Setup::new(plan, evaluator, simd, prime));
-        let (queue, split, last) = (&mut self.queue, evaluator.split(), plan.lines.len() - 1);
+        let queue = &mut self.queue;
+        let split = evaluator.split();
+        let last = plan.lines.len() - 1;
         queue.capacity = plan.vectors_per_batch * simd.width();
         queue.columns.resize((last + 2 - split) * queue.capacity, 0);
         queue.point.resize(last + 2 - split, 0);
@@ -119,12 +122,15 @@ impl GridSampler {
 
 impl PointQueue {
     fn flush(&mut self, plan: &DensePlan, evaluator: &InputEvaluator, setup: &Setup) {
-        let (len, field, radix) = (std::mem::take(&mut self.len), &setup.field, plan.radix());
+        let len = std::mem::take(&mut self.len);
+        let field = &setup.field;
+        let radix = plan.radix();
         if len == 0 {
             return;
         }
         crate::sys::checkpoint();
-        let (black_box, batch) = (&plan.black_box, &mut self.batch);
+        let black_box = &plan.black_box;
+        let batch = &mut self.batch;
         let column = |var: usize| self.columns[var * self.capacity..][..len].iter().copied();
         evaluator.inner.evaluate(field, &setup.partials[evaluator.split()], len, column, &mut self.table, batch);
         let groups = batch.groups;

@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 /// Names a record by the problem alone.
 pub fn name(problem: &dyn Problem, magnitude: &Magnitude, method: Method) -> String {
-    let (mut digest, black_box) = (Digest::default(), problem.black_box());
+    let mut digest = Digest::default();
+    let black_box = problem.black_box();
     digest.polys(problem.inputs());
     [magnitude.scale.numerator(), magnitude.scale.denominator()].into_iter().for_each(|part| digest.integer(part));
     black_box.wiring().into_iter().for_each(|slot| digest.number(slot.into()));

@@ -112,7 +112,8 @@ impl<'a> BandPass<'a> {
 
     /// The coefficients, given the differences of their error. That vanishes at y = 1. `None` if two roots are equal.
     pub fn corrected(&self, differences: &Rows, systems: &Systems) -> Option<Vec<Vec<Residue>>> {
-        let (field, mut coefficients) = (self.field, self.bands.coefficients.clone());
+        let field = self.field;
+        let mut coefficients = self.bands.coefficients.clone();
         let solved = differences[1..].iter().zip(self.node_lists()).map(|(sums, nodes)| systems.of(nodes).solve(sums));
         let mut errors = Vec::from_iter([vec![Residue::ZERO; self.lengths[0]]].into_iter().chain(solved));
         // Band b is in difference l with the factor (root b − root 0) ⋯ (root b − root (l − 1)).

@@ -32,7 +32,8 @@ impl FractionSide {
     fn factors(&self, field: PrimeField, rows: usize) -> Rows {
         let mut factors = vec![Vec::from_iter(field.powers(self.roots[0]).take(rows))];
         for &root in &self.roots[1..] {
-            let (before, mut next) = (&factors[factors.len() - 1], vec![Residue::ZERO]);
+            let before = &factors[factors.len() - 1];
+            let mut next = vec![Residue::ZERO];
             (1..rows).for_each(|row| next.push(field.add(before[row - 1], field.mul(root, next[row - 1]))));
             factors.push(next);
         }
@@ -63,11 +64,14 @@ pub struct DenominatorSearch<'a> {
 impl<'a> DenominatorSearch<'a> {
     /// `passes` are those of the denominator and then of the numerators. A probe costs so many multiply-adds.
     pub fn new(passes: &'a [BandPass], weights: &[Residue], g: Residue, probe_cost: f64) -> Self {
-        let (pass, field, lines) = (&passes[0], passes[0].field, passes[0].lengths[0]);
+        let pass = &passes[0];
+        let field = passes[0].field;
+        let lines = passes[0].lengths[0];
         let numerators = if lines > 0 { &passes[1..] } else { &[] };
         let exponents = band_exponents(numerators.iter().flat_map(|pass| &pass.bands.exponents).copied().collect());
         // The mixture's numerator: each band's known coefficients by node, and each unknown node's highest exponent.
-        let (mut mixed, mut tops) = (vec![FxHashMap::default(); exponents.len()], FxHashMap::default());
+        let mut mixed = vec![FxHashMap::default(); exponents.len()];
+        let mut tops = FxHashMap::default();
         for (numerator, &weight) in numerators.iter().zip(weights) {
             for (band, &exponent) in numerator.bands.exponents.iter().enumerate() {
                 let sums = &mut mixed[exponents.partition_point(|&lower| lower < exponent)];
@@ -138,10 +142,12 @@ impl<'a> DenominatorSearch<'a> {
                 .zip([below, above])
                 .filter(|&(_, count)| count > 0)
                 .map(|(side, count)| side.lengths[count]);
-            let (end, [denominator, numerator]) = (ends.min()?, &self.sides);
+            let end = ends.min()?;
+            let [denominator, numerator] = &self.sides;
             let solve = |index: usize| {
                 let equation = |row: usize| {
-                    let (line, value) = (done + index, mixture[row][done + index]);
+                    let line = done + index;
+                    let value = mixture[row][done + index];
                     let rest = field.sub(numerator.known[row][line], field.mul(value, denominator.known[row][line]));
                     let of_numerator = (1..=above).map(|band| field.neg(factors[1][band][row]));
                     of_numerator
@@ -149,12 +155,14 @@ impl<'a> DenominatorSearch<'a> {
                         .chain([rest])
                         .collect()
                 };
-                let (size, mut rows) = (above + below, Vec::from_iter((1..=above + below).map(equation)));
+                let size = above + below;
+                let mut rows = Vec::from_iter((1..=above + below).map(equation));
                 let is_regular = echelon(&field, &mut rows, true).0.into_iter().eq(0..size);
                 is_regular.then(|| Vec::from_iter(rows.iter().map(|row| row[size])))
             };
             for solution in for_polys(end - done, (above + below).pow(2), solve) {
-                let (solution, [denominator, numerator]) = (solution?, &mut self.sides);
+                let solution = solution?;
+                let [denominator, numerator] = &mut self.sides;
                 let unknowns =
                     numerator.differences[1..=above].iter_mut().chain(&mut denominator.differences[1..=below]);
                 unknowns.zip(solution).for_each(|(difference, value)| difference.push(value));
@@ -169,7 +177,8 @@ impl<'a> DenominatorSearch<'a> {
 
     /// Euclid's algorithm finds each line's denominator, whatever is known of it.
     fn by_whole_lines(&self, mixture: &Rows, [_, above]: [usize; 2], g: Residue) -> Option<Rows> {
-        let (field, [denominator, numerator]) = (self.pass.field, &self.sides);
+        let field = self.pass.field;
+        let [denominator, numerator] = &self.sides;
         let nodes = Nodes::new(field, field.powers(g).take(self.lengths.len()).collect())?;
         let on_line = |line: usize| {
             let first = field.div(numerator.known[0][line], denominator.known[0][line])?;

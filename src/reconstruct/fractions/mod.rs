@@ -170,7 +170,8 @@ impl<'a> Fractions<'a> {
                 if self.next_grid(&zippel).0 > self.limits.terms {
                     return Err(Error::limit(format!("the function has over {} terms", self.limits.terms)).into());
                 }
-                let (mut degrees, mut probe) = (self.total_degrees.clone(), self.probe(Some(field))?);
+                let mut degrees = self.total_degrees.clone();
+                let mut probe = self.probe(Some(field))?;
                 zippel.extend(&mut probe, &mut degrees)?;
                 let next = if zippel.is_finished() {
                     let first_image = (field, zippel.finish(&probe));
@@ -219,7 +220,8 @@ impl<'a> Fractions<'a> {
     /// The times for the next step, and for all that are left of this prime. The degrees must have been measured. Each
     /// variable is taken to multiply the terms by all that its own degree and the total degree allow.
     pub fn expected_seconds(&self) -> [f64; 2] {
-        let ([below, above], variables) = (self.degrees().unwrap_or_default(), self.sampler.variables.len() as f64);
+        let [below, above] = self.degrees().unwrap_or_default();
+        let variables = self.sampler.variables.len() as f64;
         let of_terms =
             |terms: &[f64]| self.seconds(terms[0] + terms[1..].iter().copied().fold(0.0, f64::max), terms.iter().sum());
         match &self.state {
@@ -262,7 +264,8 @@ mod tests {
             let inverse = field.div(field.one(), values[0]).filter(|_| field.lift(values[1]) % spacing != 1)?;
             Some(values[1..].iter().map(|&value| field.mul(value, inverse)).collect())
         };
-        let (inputs, outputs) = (expected.len(), expected.len() - 1);
+        let inputs = expected.len();
+        let outputs = expected.len() - 1;
         let black_box = Pointwise { inputs, outputs, cost: 1.0, wiring: Vec::new(), function: Box::new(function) };
         let sampler = Sampler::new(expected, Arc::new(black_box), &Runtime::ambient(Random::fixed(1)));
         let found = Fractions::new(sampler, SearchLimits::default()).run().unwrap();

@@ -48,7 +48,8 @@ fn reduced(field: PrimeField, (numerators, denominator): &Coefficients) -> Optio
 impl CoefficientLifting {
     /// `first` is the image modulo a first prime. Numbers need none.
     pub fn new(sampler: &Sampler, first: Option<(PrimeField, Vec<SparseImage>)>, max_primes: usize) -> Attempt<Self> {
-        let (mut random, mut taken) = (sampler.random()?, first.as_ref().map(|(field, _)| field.lane_prime()));
+        let mut random = sampler.random()?;
+        let mut taken = first.as_ref().map(|(field, _)| field.lane_prime());
         let batch = if first.is_some() { 1 } else { MAX_WIDTH };
         let mut rounds = Rounds::drawn(max_primes.max(batch), batch, move || {
             taken.take().unwrap_or_else(|| random_prime(&mut random))
@@ -177,10 +178,12 @@ fn numerators(
     denominator: Vec<Residue>,
 ) -> Attempt<Vec<Vec<Residue>>> {
     let open = Vec::from_iter((1..supports.len()).filter(|&poly| !is_settled[poly]));
-    let (field, variables, mut random) = (probe.field, probe.sampler.variables.len(), probe.random.fork());
+    let field = probe.field;
+    let variables = probe.sampler.variables.len();
+    let mut random = probe.random.fork();
     let mut sample = |points: &Progression, count: usize| {
-        let (outputs, below) =
-            (probe.values(count, &|range| points.points(range))?, points.values_of(&supports[0], &denominator, count));
+        let outputs = probe.values(count, &|range| points.points(range))?;
+        let below = points.values_of(&supports[0], &denominator, count);
         Ok(for_polys(open.len(), count, |index| products(field, &outputs[open[index] - 1], &below)))
     };
     let open_supports = Vec::from_iter(open.iter().map(|&poly| &supports[poly]));

@@ -90,7 +90,8 @@ impl Zippel {
     /// is not given, the highest seen so far may stand in for it. The flag tells whether such a guess was made.
     fn bands(&self, total_degrees: Option<&[usize]>) -> (Vec<Bands>, bool) {
         let of_poly = |poly: usize| {
-            let (known, on_axis) = (&self.polys[poly], &self.axes[self.done].polys[poly]);
+            let known = &self.polys[poly];
+            let on_axis = &self.axes[self.done].polys[poly];
             let exponents =
                 Vec::from_iter((0..on_axis.len() as u32).filter(|&power| !on_axis[power as usize].is_zero()));
             let degrees = Vec::from_iter(known.monomials.iter().map(|monomial| monomial.iter().sum::<u32>()));
@@ -125,9 +126,11 @@ impl Zippel {
 
     /// Whether polynomials in so many variables give the outputs at a random point.
     fn holds(&self, probe: &mut Probe, polys: &[SparseImage], variables: usize) -> Attempt<bool> {
-        let (field, mut scaled) = (probe.field, probe.random_point());
+        let field = probe.field;
+        let mut scaled = probe.random_point();
         scaled[variables..].fill(field.one());
-        let (outputs, point) = (probe.values_at(&products(field, &scaled, &self.anchor))?, Point::new(field, scaled));
+        let outputs = probe.values_at(&products(field, &scaled, &self.anchor))?;
+        let point = Point::new(field, scaled);
         let values = self.for_each(|poly| polys[poly].value(&point));
         Ok(outputs.iter().zip(&values[1..]).all(|(&output, &numerator)| field.mul(output, values[0]) == numerator))
     }
@@ -135,7 +138,8 @@ impl Zippel {
     /// The terms that `keeps` takes, given their polynomial, their monomial's index, their exponent and their coefficient.
     fn collect(&self, bands: &[Bands], keeps: impl Fn(usize, usize, u32, Residue) -> bool + Sync) -> Vec<SparseImage> {
         self.for_each(|poly| {
-            let (Bands { exponents, order, coefficients, .. }, mut terms) = (&bands[poly], SparseImage::default());
+            let Bands { exponents, order, coefficients, .. } = &bands[poly];
+            let mut terms = SparseImage::default();
             let mut places = vec![0; order.len()];
             order.iter().enumerate().for_each(|(place, &monomial)| places[monomial as usize] = place);
             for (parent, monomial) in self.polys[poly].monomials.iter().enumerate() {
@@ -211,7 +215,8 @@ impl Zippel {
 
     /// Each output's values on a grid. Row 0 is left empty, and line 0 is the axis if that has been sampled.
     fn sample(&self, probe: &mut Probe, lengths: &[usize], lines: &Progression, g: Residue) -> Attempt<Vec<Rows>> {
-        let (field, axis) = (probe.field, self.axes.get(self.done));
+        let field = probe.field;
+        let axis = self.axes.get(self.done);
         let first = |row: usize| {
             if row == 0 {
                 lengths[0]

@@ -85,7 +85,9 @@ impl Conversion {
 
     /// Those of one new prime.
     pub fn row(&self, simd: Simd, index: usize, parts: &[u64], stride: usize) -> Vec<u32> {
-        let ((prime, factors), mut row, mut sums) = (&self.0[index], Vec::with_capacity(stride), [0; COMBINATION_TILE]);
+        let (prime, factors) = &self.0[index];
+        let mut row = Vec::with_capacity(stride);
+        let mut sums = [0; COMBINATION_TILE];
         for start in (0..stride).step_by(COMBINATION_TILE) {
             combination(simd, prime.get(), factors, &parts[start..], stride, &mut sums);
             row.extend(sums.iter().map(|&sum| prime.reduce(sum)));

@@ -67,13 +67,17 @@ impl LiftingWork {
     }
 
     pub fn bytes(self, runtime: &Runtime) -> f64 {
-        let (n, images) = (self.order as f64, self.base_primes(runtime.simd) as f64 + 2.0 * self.spare_primes() + 1.0);
+        let n = self.order as f64;
+        let images = self.base_primes(runtime.simd) as f64 + 2.0 * self.spare_primes() + 1.0;
         4.0 * n * (n + 32.0) * images + 12.0 * n * (self.columns + 1) as f64 * digits_of(self.lifted_bits)
     }
 
     fn seconds_with(self, base_primes: usize, simd: Simd, waste: f64) -> f64 {
-        let (n, base, product) = (self.order as f64, base_primes as f64, simd.seconds_per_product());
-        let (digits, sides) = (digits_of(self.entry_bits), (self.columns + 1) as f64);
+        let n = self.order as f64;
+        let base = base_primes as f64;
+        let product = simd.seconds_per_product();
+        let digits = digits_of(self.entry_bits);
+        let sides = (self.columns + 1) as f64;
         let (spare, apart) = match self.spare_primes() {
             spare if spare <= APART_COST as f64 => (spare, 0.0),
             _ => (1.0, n * (n + 2.0) * (SECONDS.long_operation + SECONDS.limb_product * digits * (base + 2.0) / 4.0)),

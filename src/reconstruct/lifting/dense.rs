@@ -50,8 +50,11 @@ pub struct DenseSteps<'a> {
 
 impl<'a> DenseSteps<'a> {
     pub fn new(lifting: &'a Lifting<'a>, columns: &[Vec<Int>], lifted_bits: f64, runtime: &Runtime) -> Self {
-        let (matrix, n, simd) = (lifting.matrix, lifting.matrix.rows(), runtime.simd);
-        let (longest, first) = (longest_reduced(matrix), lifting.inverse.prime());
+        let matrix = lifting.matrix;
+        let n = lifting.matrix.rows();
+        let simd = runtime.simd;
+        let longest = longest_reduced(matrix);
+        let first = lifting.inverse.prime();
         let mut primes = Prime::descending(1).filter(|&prime| prime != first);
         let entry_bits = lifting.lengths[0].iter().sum::<f64>() / n.max(1) as f64;
         let work = LiftingWork { order: n.max(1), entry_bits, columns: columns.len(), lifted_bits };
@@ -101,7 +104,8 @@ impl<'a> DenseSteps<'a> {
 
     /// Each side's row for each matrix, times that matrix; for the last side, times its transpose.
     fn products(&self, matrices: &[&ModMatrix], sides: &[Vec<u32>]) -> Vec<Vec<u32>> {
-        let (n, stride) = (self.lifting.matrix.rows(), self.stride);
+        let n = self.lifting.matrix.rows();
+        let stride = self.stride;
         let least_rows = LEAST_TASK_PRODUCTS / (stride * sides.len()) + 1;
         let height = (n * matrices.len()).div_ceil(thread_count()).max(least_rows).next_multiple_of(4);
         let tops = |index: usize| (0..n).step_by(height).map(move |top| (index, top..n.min(top + height)));
@@ -115,7 +119,8 @@ impl<'a> DenseSteps<'a> {
         let mut products = vec![vec![0; matrices.len() * stride]; sides.len()];
         let (transposed, direct) = products.split_last_mut().expect("there is the transposed side");
         for ((index, rows), (of_rows, combination)) in tasks.into_iter().zip(partials) {
-            let (prime, places) = (matrices[index].prime(), &matrices[index].column_order[rows]);
+            let prime = matrices[index].prime();
+            let places = &matrices[index].column_order[rows];
             for (product, sums) in direct.iter_mut().zip(of_rows.chunks_exact(places.len())) {
                 places.iter().zip(sums).for_each(|(place, &value)| product[index * stride + place] = value);
             }
@@ -157,9 +162,11 @@ impl<'a> DenseSteps<'a> {
 /// product with the last. Row k stands for place `column_order[k]`, as in an inverse.
 fn partial_products(simd: Simd, matrix: &ModMatrix, rows: Range<usize>, vectors: &[&[u32]]) -> (Vec<u32>, Vec<u32>) {
     let ((entries, stride), prime) = (matrix.entries(), matrix.prime());
-    let (field, (transposed, direct)) = (LaneField::uniform(simd, prime), vectors.split_last().expect("there are two"));
+    let field = LaneField::uniform(simd, prime);
+    let (transposed, direct) = vectors.split_last().expect("there are two");
     let factors = Vec::from_iter(matrix.column_order[rows.clone()].iter().map(|&place| transposed[place]));
-    let (mut pass, mut products) = (TwoSided::new(&field, direct[0]), vec![0; direct.len() * rows.len()]);
+    let mut pass = TwoSided::new(&field, direct[0]);
+    let mut products = vec![0; direct.len() * rows.len()];
     for (top, factors) in (0..).step_by(BAND_ROWS).zip(factors.chunks(BAND_ROWS)) {
         let band = &entries[(rows.start + top) * stride..][..factors.len() * stride];
         pass.add_band(band, factors, &mut products[top..][..factors.len()]);
@@ -183,7 +190,9 @@ impl Stepper for DenseSteps<'_> {
     }
 
     fn step(&mut self, stored: &mut [Vec<i32>]) {
-        let (n, stride, mut sides) = (self.lifting.matrix.rows(), self.stride, std::mem::take(&mut self.sides));
+        let n = self.lifting.matrix.rows();
+        let stride = self.stride;
+        let mut sides = std::mem::take(&mut self.sides);
         let least = 1 + LEAST_TASK_PRODUCTS / (100 * stride * (self.base.primes.len() + self.spare.primes.len()));
         let residuals: Vec<_> = sides.par_iter().with_min_len(least).map(|side| self.reduced(side)).collect();
         let inverses = Vec::from_iter([&self.lifting.inverse].into_iter().chain(&self.inverses));
@@ -201,7 +210,8 @@ impl Stepper for DenseSteps<'_> {
         let solved = self.products(&inverses, &residuals).into_par_iter().zip(stored.par_iter_mut());
         let (converted, digits): (Vec<_>, Vec<Vec<u64>>) =
             solved.with_min_len(least).map(store).collect::<Vec<_>>().into_iter().unzip();
-        let (products, last) = (self.products(&Vec::from_iter(&self.images), &converted), sides.len() - 1);
+        let products = self.products(&Vec::from_iter(&self.images), &converted);
+        let last = sides.len() - 1;
         let advance = |(index, (side, product)): (usize, _)| self.advance(side, index == last, &digits[index], product);
         sides.par_iter_mut().zip(products.into_par_iter()).enumerate().with_min_len(least).for_each(advance);
         self.sides = sides;

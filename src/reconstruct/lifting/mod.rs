@@ -54,7 +54,8 @@ pub struct Lifting<'a> {
 
 /// Finds a prime modulo which the matrix is regular, or proves it singular within `max_digits` of lifting.
 pub fn factor<'a>(matrix: &'a Grid<Int>, max_digits: usize, runtime: &Runtime) -> Result<Factored<'a>> {
-    let (n, digits) = (matrix.rows(), IntMatrix::new(matrix));
+    let n = matrix.rows();
+    let digits = IntMatrix::new(matrix);
     let identify = |matrix: &Grid<Int>| runtime.identity("dense lifting", |digest| digest.integers(matrix.entries()));
     let invert =
         |digits: &IntMatrix, identity, prime| runtime.stage("inverse", || inverted(digits, identity, prime, runtime));
@@ -65,7 +66,8 @@ pub fn factor<'a>(matrix: &'a Grid<Int>, max_digits: usize, runtime: &Runtime) -
         if image.rank() == n {
             return Ok(Factored::Regular(Lifting::new(matrix, identity, digits, image).into()));
         }
-        let (rows, columns) = (image.pivot_rows.clone(), &image.column_order[..=image.rank()]);
+        let rows = image.pivot_rows.clone();
+        let columns = &image.column_order[..=image.rank()];
         let part = matrix.select(&rows, &columns[..rows.len()]);
         let part_digits = IntMatrix::new(&part);
         let part_identity = identify(&part);
@@ -154,7 +156,9 @@ pub struct Lift {
 impl Lift {
     /// `None` if it takes more digits.
     pub fn run(&self, stepper: &mut dyn Stepper, runtime: &Runtime) -> Option<Solution> {
-        let (radix, bounds, is_two_sided) = (stepper.radix(), &self.bounds, stepper.is_two_sided());
+        let radix = stepper.radix();
+        let bounds = &self.bounds;
+        let is_two_sided = stepper.is_two_sided();
         let steps_for = |bits: f64| (bits / radix.base.log2()) as usize + 1;
         let unique = steps_for(bounds.unique_bits() / if is_two_sided { 2.0 } else { 1.0 });
         let needed = unique.max(if self.numerators { steps_for(bounds.numerator_bits()) } else { 0 });

@@ -13,8 +13,10 @@ pub const HALF: i64 = 1 << (PRIME_BITS - 1);
 pub fn balanced_digits(value: &Int) -> impl Iterator<Item = i64> {
     let mut words = vec![0; value.bits() as usize / 32 + 1];
     value.write_magnitude(&mut words);
-    let (mut words, sign, mut window, mut filled) =
-        (words.into_iter(), if value.is_negative() { -1 } else { 1 }, 0i64, 0);
+    let mut words = words.into_iter();
+    let sign = if value.is_negative() { -1 } else { 1 };
+    let mut window = 0i64;
+    let mut filled = 0;
     std::iter::repeat_with(move || {
         if filled < PRIME_BITS {
             (window, filled) = (window + (i64::from(words.next().unwrap_or(0)) << filled), filled + 32);
@@ -82,7 +84,8 @@ pub fn bands(matrix: &Grid<Int>) -> Vec<Band> {
 
 impl Band {
     fn new(entries: &[Int], columns: usize) -> Self {
-        let (rows, width) = (entries.len() / columns, columns.next_multiple_of(PAIR_ALIGNMENT));
+        let rows = entries.len() / columns;
+        let width = columns.next_multiple_of(PAIR_ALIGNMENT);
         let counts: Vec<usize> = (0..columns)
             .map(|j| digit_count(entries[j..].iter().step_by(columns).map(Int::bits).max().unwrap_or(0)))
             .collect();
@@ -168,7 +171,10 @@ pub fn carried(sums: &[i128], bits: u32) -> Int {
     if let [only] = sums {
         return (*only).into();
     }
-    let (mut words, mut carry, mut window, mut filled) = (Vec::with_capacity(sums.len() + 4), 0i128, 0u64, 0);
+    let mut words = Vec::with_capacity(sums.len() + 4);
+    let mut carry = 0i128;
+    let mut window = 0u64;
+    let mut filled = 0;
     // Further digits take in the last carry and the sign, and fill the last word.
     for sum in sums.iter().chain(std::iter::repeat_n(&0, 3 + 32u32.div_ceil(bits) as usize)) {
         carry += sum;

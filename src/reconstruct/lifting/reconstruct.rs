@@ -172,7 +172,8 @@ impl<'a> AdicExpansion<'a> {
     /// The solution over its least denominator, if the unknowns times a small multiple of this one are so small that
     /// A·x ≡ d·b is an equality.
     pub fn over(&self, mut denominator: Int, bounds: &Bounds) -> Option<Solution> {
-        let (modulus, exact_bits) = (&self.modulus, self.modulus.bits().checked_sub(bounds.product as u64 + 5)?);
+        let modulus = &self.modulus;
+        let exact_bits = self.modulus.bits().checked_sub(bounds.product as u64 + 5)?;
         let numerator_bits = (exact_bits + 5).checked_sub(ROOM_BITS)?.min(bounds.numerator as u64 + 1);
         (denominator.bits() <= exact_bits).then_some(())?;
         let reducer = Reducer::new(modulus);

@@ -79,11 +79,14 @@ pub fn denominator(
     images: &[impl Image],
     runtime: &Runtime,
 ) -> Int {
-    let (n, stride, simd) = (sizes.order, sizes.order.next_multiple_of(COMBINATION_TILE), runtime.simd);
+    let n = sizes.order;
+    let stride = sizes.order.next_multiple_of(COMBINATION_TILE);
+    let simd = runtime.simd;
     let base = Basis::new(inverses.iter().map(Image::prime).collect());
     let spare = Basis::new(images.iter().map(Image::prime).collect());
     let (to_base, to_spare) = (Conversion::new(&spare, &base), Conversion::new(&base, &spare));
-    let (dividers, side) = (spare.dividers(&base), unknown_weights(n));
+    let dividers = spare.dividers(&base);
+    let side = unknown_weights(n);
     let first_parts =
         |(prime, &scale): (&Prime, &u32)| side.iter().map(|&entry| prime.mul(entry as u32, scale)).collect();
     let mut residual =
@@ -109,7 +112,8 @@ pub fn denominator(
         let digit = ResidueVector::new(&base, (0..inverses.len()).into_par_iter().map(solve).collect(), stride);
         let advance = |index: usize| {
             let product = images[index].times(&to_spare.row(simd, index, &digit.wide, stride)[..n]);
-            let (prime, remainder) = (spare.primes[index], &residual.narrow[index * stride..]);
+            let prime = spare.primes[index];
+            let remainder = &residual.narrow[index * stride..];
             remainder
                 .iter()
                 .zip(product)

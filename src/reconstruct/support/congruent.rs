@@ -68,8 +68,10 @@ struct CongruentWalk<'a> {
 
 impl CongruentWalk<'_> {
     fn visit(&mut self, node: u32, indices: std::ops::Range<usize>) {
-        let (depth, start) = (self.path.len(), indices.start as i64);
-        let (step, carries) = (self.congruences.steps[depth], &self.congruences.carries[depth]);
+        let depth = self.path.len();
+        let start = indices.start as i64;
+        let step = self.congruences.steps[depth];
+        let carries = &self.congruences.carries[depth];
         let gap = self.sums[depth] - start;
         let (mut multiple, offset) = if step == 1 { (-gap, 0) } else { (-gap.div_euclid(step), gap.rem_euclid(step)) };
         let mut index = (start + offset) as usize;

@@ -132,7 +132,8 @@ fn integral(weights: &[f64]) -> Vec<i64> {
 
 /// Greedily takes the candidates that remove the most of an evenly spread sample.
 fn best_cuts(points: &LowerSet, candidates: &mut Vec<Cut>) -> Vec<Cut> {
-    let (mut sample, mut random) = (Vec::new(), fastrand::Rng::with_seed(0));
+    let mut sample = Vec::new();
+    let mut random = fastrand::Rng::with_seed(0);
     for _ in 0..SAMPLE.min(points.len()) {
         let position = random.u64(..points.len() as u64) as usize;
         points.for_each_row(position..position + 1, |indices, _, _| sample.push(indices.to_vec()));
@@ -151,7 +152,9 @@ fn best_cuts(points: &LowerSet, candidates: &mut Vec<Cut>) -> Vec<Cut> {
     };
     let shared = |a: &[u64], b: &[u64]| a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum::<usize>();
     let mut removed: Vec<Vec<u64>> = candidates.iter().map(outside).collect();
-    let (mut best, mut left, mut count) = (Vec::new(), set(&vec![1.0; sample.len()], 0.0), sample.len());
+    let mut best = Vec::new();
+    let mut left = set(&vec![1.0; sample.len()], 0.0);
+    let mut count = sample.len();
     while count > sample.len() / 8 {
         let scores = removed.iter().map(|cut| shared(cut, &left)).enumerate();
         let Some((index, score)) = scores.max_by_key(|score| score.1).filter(|score| score.1 * WORTHWHILE > count)

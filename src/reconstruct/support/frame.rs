@@ -76,7 +76,8 @@ impl Frame {
     fn new(problem: &dyn Problem, lattice: &Lattice, ranges: Vec<(i64, i64)>, basis: Vec<(usize, Vec<i64>)>) -> Self {
         let mut axes = Vec::new();
         for (column, row) in &basis {
-            let (var, (low, high)) = (lattice.variables[*column], ranges[*column]);
+            let var = lattice.variables[*column];
+            let (low, high) = ranges[*column];
             // When the step exceeds the range, the earlier variables leave only one exponent.
             if row[*column] > high - low {
                 continue;
@@ -148,12 +149,11 @@ impl Frame {
                 unit: positive(input)?,
             })
         })?;
-        let (ranges, base) = (
-            input.list(|input| Some((input.number()?, input.number().filter(|&high| high >= 0)?)))?,
-            input.list(Reader::number)?,
-        );
+        let ranges = input.list(|input| Some((input.number()?, input.number().filter(|&high| high >= 0)?)))?;
+        let base = input.list(Reader::number)?;
         let basis = input.list(|input| {
-            let (pivot, step) = (column(input)?, positive(input)? as i64);
+            let pivot = column(input)?;
+            let step = positive(input)? as i64;
             let entries = input.list(|input| Some((column(input)?, input.number()?)))?;
             Some(BasisRow { pivot, step, axis: axes.iter().position(|axis| axis.column == pivot), entries })
         })?;

@@ -71,7 +71,8 @@ impl LowerSet {
 
     /// The same set with every `radix` points of a row as one.
     pub fn folded(&self, radix: usize) -> Self {
-        let (mut set, fold) = (self.clone(), |len: u32| len.div_ceil(radix as u32));
+        let mut set = self.clone();
+        let fold = |len: u32| len.div_ceil(radix as u32);
         if set.axes == 1 {
             set.root = fold(set.root);
         }
@@ -158,11 +159,14 @@ impl LowerSet {
 
     /// The number of distinct prefixes of each length, from 0 to the number of axes.
     pub fn prefix_counts(&self) -> Vec<f64> {
-        let (mut counts, mut instances) = (vec![0.0; self.axes + 1], vec![0.0; self.nodes.len()]);
+        let mut counts = vec![0.0; self.axes + 1];
+        let mut instances = vec![0.0; self.nodes.len()];
         counts[0] = 1.0;
         instances.last_mut().into_iter().for_each(|root| *root = 1.0);
         for (node, &depth) in self.depths.iter().enumerate().rev() {
-            let (depth, children, count) = (usize::from(depth), self.children(node as u32), instances[node]);
+            let depth = usize::from(depth);
+            let children = self.children(node as u32);
+            let count = instances[node];
             counts[depth + 1] += count * children.len() as f64;
             if !self.is_row(depth + 1) {
                 children.iter().for_each(|child| instances[child.node as usize] += count);
@@ -176,7 +180,8 @@ impl LowerSet {
     /// first axis whose index differs from the row before.
     pub fn for_each_row(&self, range: Range<usize>, mut visit: impl FnMut(&[u32], usize, usize)) {
         let last = self.axes - 1;
-        let (mut path, mut indices) = (vec![self.root(); self.axes], vec![0u32; self.axes]);
+        let mut path = vec![self.root(); self.axes];
+        let mut indices = vec![0u32; self.axes];
         for depth in 0..last {
             let inside = range.start - path[depth].start;
             indices[depth] = self.children(path[depth].node).partition_point(|child| child.start <= inside) as u32 - 1;
@@ -267,7 +272,8 @@ impl TreeBuilder {
         if self.visited > self.limit {
             return None;
         }
-        let (mut left, mut children) = (budgets.clone(), Vec::with_capacity(width));
+        let mut left = budgets.clone();
+        let mut children = Vec::with_capacity(width);
         for _ in 0..width {
             children.push(self.node(levels, depth + 1, &left)?);
             left.iter_mut().zip(&level.classes).for_each(|(budget, class)| *budget -= class[0]);

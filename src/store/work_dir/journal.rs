@@ -58,7 +58,8 @@ impl WorkDir {
         }
         for name in self.names().filter(|name| name.starts_with(PREFIX)) {
             let Some(payload) = state.known.insert(name.clone()).then(|| self.load(&name)).flatten() else { continue };
-            let (file, mut input) = (Arc::<str>::from(name), Reader(&payload));
+            let file = Arc::<str>::from(name);
+            let mut input = Reader(&payload);
             while let Some((key, len)) = input.number().zip(input.number()) {
                 let offset = (record::HEADER_BYTES + payload.len() - input.0.len()) as u64;
                 if input.0.split_off(..len).is_some() {
@@ -88,7 +89,8 @@ impl WorkDir {
     }
 
     pub(crate) fn keep(&self, key: Digest, payload: &[u8]) -> Result<()> {
-        let (mut state, age) = (self.journal(), self.opened.elapsed());
+        let mut state = self.journal();
+        let age = self.opened.elapsed();
         state.pending.number(key.word().cast_signed());
         state.pending.number(payload.len() as i64);
         state.pending.0.extend(payload);

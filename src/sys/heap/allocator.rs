@@ -143,7 +143,8 @@ impl MemoryGuard {
 
     #[cold]
     fn report(&self, bytes: isize) {
-        let (used, ceiling) = (self.used.fetch_add(bytes, Relaxed).saturating_add(bytes), self.ceiling.load(Relaxed));
+        let used = self.used.fetch_add(bytes, Relaxed).saturating_add(bytes);
+        let ceiling = self.ceiling.load(Relaxed);
         // The count misses the program itself, and freed blocks that the system's allocator keeps. Near the ceiling
         // they matter.
         let is_over = || {
@@ -275,10 +276,13 @@ mod tests {
     fn blocks_keep_their_contents_in_the_arena_and_past_its_end() {
         let guard = MemoryGuard::new(|| std::process::abort());
         arena::reserve(8 << 20);
-        let (mut random, mut held, mut in_arena) = (fastrand::Rng::with_seed(3), Vec::new(), [0; 2]);
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut held = Vec::new();
+        let mut in_arena = [0; 2];
         for mark in (1..=255u8).cycle().take(6000) {
             let largest = 1 << random.u32(..20);
-            let (size, align) = (random.usize(1..=largest), 1 << random.u32(..8));
+            let size = random.usize(1..=largest);
+            let align = 1 << random.u32(..8);
             // SAFETY: every size is positive, and each block is used within its layout until it is freed.
             unsafe {
                 let (block, layout) = if held.len() > 100 && random.bool() {

@@ -37,7 +37,8 @@ impl SizeClass {
         if last < FINE_BYTES {
             return Self { index: last / GRAIN, bytes: (last / GRAIN + 1) * GRAIN };
         }
-        let (doublings, shift) = ((last / FINE_BYTES).ilog2() as usize, last.ilog2() - 2);
+        let doublings = (last / FINE_BYTES).ilog2() as usize;
+        let shift = last.ilog2() - 2;
         Self { index: FINE_BYTES / GRAIN + 4 * doublings + (last >> shift) - 4, bytes: ((last >> shift) + 1) << shift }
     }
 

@@ -16,8 +16,9 @@ fn is_number(token: Token) -> bool {
 /// Checks a product without a sign, of the factor from `first` to `last` and the one that starts with `next`.
 /// Returns whether that one divides too, given whether the first does.
 pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, dividing: bool) -> Result<bool> {
-    let (dialect, gap, text) =
-        (source.dialect, &source.text[last.end..next.start], |token: Token| source.at(&token.span()));
+    let dialect = source.dialect;
+    let gap = &source.text[last.end..next.start];
+    let text = |token: Token| source.at(&token.span());
     let refuse = |message: String, hint: &str| Err(source.error(first.start..next.end, message).hint(hint));
     // In LaTeX a word is a run of one-letter names.
     let word = if dialect == Dialect::Latex {
@@ -48,7 +49,8 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         );
     }
     if is_number(last) && gap.is_empty() && next.kind == TokenKind::Name {
-        let (name, after) = (text(next), &source.text.as_bytes()[next.start + 1..]);
+        let name = text(next);
+        let after = &source.text.as_bytes()[next.start + 1..];
         let exponent = last.kind == TokenKind::Decimal
             && name.starts_with(['b', 'd', 'D', 'f'])
             && matches!(after, [b'0'..=b'9', ..] | [b'+' | b'-', b'0'..=b'9', ..]);

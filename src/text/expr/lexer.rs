@@ -183,7 +183,8 @@ impl<'a> Lexer<'a> {
                 return self.next();
             }
         }
-        let (start, first) = (self.at, self.rest().chars().next().unwrap_or('\0'));
+        let start = self.at;
+        let first = self.rest().chars().next().unwrap_or('\0');
         let (kind, len) = match (first, self.byte(1)) {
             ('.', b'0'..=b'9') if self.source.dialect != Dialect::DecimalComma => (self.number(), 0),
             ('.', b'*') => (TokenKind::Times, 2),
@@ -367,7 +368,8 @@ impl<'a> Lexer<'a> {
 
     /// Whether the bracket that opens here, around `index`, belongs to the name.
     fn is_index(&self, stem: &str, index: &str) -> bool {
-        let (is_round, is_first) = (self.byte(0) == b'(', self.text[..self.at].ends_with(stem));
+        let is_round = self.byte(0) == b'(';
+        let is_first = self.text[..self.at].ends_with(stem);
         let is_numbers = indexed::are_integers(index);
         let is_shift =
             is_first && self.source.sequences && !(is_round && self.source.has_equations) && shift(index).is_some();

@@ -130,7 +130,8 @@ impl<'a> Variables<'a> {
             if lone_letters(source.at(cell).as_bytes(), first_letter) {
                 return;
             }
-            let (mut lexer, mut last) = (Lexer::new(source, (*cell).clone()), "");
+            let mut lexer = Lexer::new(source, (*cell).clone());
+            let mut last = "";
             for token in std::iter::repeat_with(|| lexer.next())
                 .take_while(|token| token.kind != TokenKind::End)
                 .filter(|token| token.kind == TokenKind::Name)
@@ -206,7 +207,8 @@ fn meanings(source: &Source, spellings: &[(&str, usize)], blanks: Blanks, euler:
             all.push(powers.into_iter().map(|(name, exponent)| (canonical(&name, blanks), exponent)).collect());
             continue;
         }
-        let (name, span) = (canonical(spelling, blanks), at..at + spelling.len());
+        let name = canonical(spelling, blanks);
+        let span = at..at + spelling.len();
         if is_imaginary_unit(source, &name) {
             all.push(vec![(IMAGINARY_UNIT.into(), 1)]);
             continue;

@@ -64,7 +64,9 @@ pub fn term(
     variables: &Variables,
     powers: &mut Vec<(Var, i64)>,
 ) -> Option<(Product, usize)> {
-    let (mut cursor, mut numerator, mut denominator) = (Cursor { text, at: start }, None, None);
+    let mut cursor = Cursor { text, at: start };
+    let mut numerator = None;
+    let mut denominator = None;
     let sign = cursor.peek();
     cursor.at += usize::from(matches!(sign, b'+' | b'-'));
     let mut operator = b'*';

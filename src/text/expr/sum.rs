@@ -68,7 +68,8 @@ impl Sum {
         let mut others: Vec<Fraction> = pieces.iter_mut().flat_map(|piece| std::mem::take(&mut piece.others)).collect();
         let plain = match pieces {
             [only] if only.coefficients.len() <= 1 => {
-                let (above, below) = (only.coefficients.pop().unwrap_or(Int::ZERO), only.denominators.pop());
+                let above = only.coefficients.pop().unwrap_or(Int::ZERO);
+                let below = only.denominators.pop();
                 let constant = match below {
                     Some(below) => Rational::new(&above, &below),
                     None => above.into(),
@@ -107,7 +108,8 @@ impl Sum {
             *coefficient = &*coefficient * &(denominator / self.denominators.get(term).unwrap_or(&Int::ONE));
         }
         if !lowest.is_empty() {
-            let (old, mut start) = (std::mem::take(&mut self.powers), 0);
+            let old = std::mem::take(&mut self.powers);
+            let mut start = 0;
             for end in &mut self.ends {
                 let of_term = &old[std::mem::replace(&mut start, *end)..*end];
                 self.powers.extend(

@@ -83,7 +83,9 @@ fn with_blanks(text: String, blanks: &[(Range<usize>, Option<Reason>)]) -> Strin
 /// The indices of the lines that Maxima wrapped without a mark: in an output before an indented sign, and in TeX's
 /// display anywhere.
 fn maxima_wraps(text: &str) -> Vec<usize> {
-    let (mut wraps, mut in_output, mut in_display) = (Vec::new(), false, false);
+    let mut wraps = Vec::new();
+    let mut in_output = false;
+    let mut in_display = false;
     for (index, line) in text.lines().enumerate() {
         let is_indented = line.starts_with(' ');
         if is_indented && (in_display || in_output && line.trim_start().starts_with(['+', '-'])) {
@@ -97,7 +99,9 @@ fn maxima_wraps(text: &str) -> Vec<usize> {
 
 /// Joins the `wrapped` lines to the next, and those that end in a lone backslash or in MATLAB's dots.
 fn join_lines(text: &str, wrapped: &[usize]) -> (String, Vec<usize>) {
-    let (mut joined, mut joins, mut after_backslash) = (String::new(), Vec::new(), false);
+    let mut joined = String::new();
+    let mut joins = Vec::new();
+    let mut after_backslash = false;
     for (index, line) in text.split_inclusive('\n').enumerate() {
         let line = if after_backslash { line.trim_start_matches([' ', '\t']) } else { line };
         let backslash = line.strip_suffix("\\\n").filter(|rest| !rest.ends_with('\\'));

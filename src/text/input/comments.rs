@@ -81,7 +81,8 @@ fn is_divisor(text: &str) -> bool {
 /// operator cannot stand. What has no reason is only a way to write a blank.
 pub fn ignored(text: &str, census: &ByteCensus) -> Vec<(Range<usize>, Option<Reason>)> {
     let has = |mark: &str| census.finds(text, mark);
-    let (mut spans, latex) = (Vec::new(), has("\\") && (has("\\begin") || has("matrix{")));
+    let mut spans = Vec::new();
+    let latex = has("\\") && (has("\\begin") || has("matrix{"));
     for (open, close) in [("/*", "*/"), ("(*", "*)"), (", domain='", "'")].into_iter().filter(|marks| has(marks.0)) {
         let mut at = 0;
         while let Some((start, len)) =
@@ -111,7 +112,8 @@ pub fn ignored(text: &str, census: &ByteCensus) -> Vec<(Range<usize>, Option<Rea
         let indent = line.len() - body.len();
         let prompt = (!line[..indent].trim().is_empty()).then_some((start..start + indent, Some(PROMPT)));
         let is_comment = |&(at, marker): &(usize, &str)| {
-            let (before, after) = (body[..at].trim_end(), &body[at + marker.len()..]);
+            let before = body[..at].trim_end();
+            let after = &body[at + marker.len()..];
             let spaced = before.len() < at;
             let between_entries = before.is_empty()
                 || before.ends_with([';', ',', '\\'])

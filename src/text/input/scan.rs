@@ -68,7 +68,9 @@ impl Source {
             return self.split_where(span, false, |_, byte| byte == separator);
         }
         // Most rows of a large matrix are flat. Their cells' lengths vary, so the commas are found without branches.
-        let (mut parts, mut start, mut places) = (Vec::new(), span.start, [0; 64]);
+        let mut parts = Vec::new();
+        let mut start = span.start;
+        let mut places = [0; 64];
         for (first, run) in (span.start..).step_by(places.len()).zip(bytes.chunks(places.len())) {
             // Long cells have whole runs without one.
             if memchr(separator, run).is_none() {
@@ -95,8 +97,8 @@ impl Source {
 
     /// The same, where the text on one side of it is no expression alone.
     pub fn is_unfinished_at(&self, at: usize, within: &Span) -> bool {
-        let (before, after) =
-            (self.text[within.start..at].trim_ascii_end(), self.text[at..within.end].trim_ascii_start());
+        let before = self.text[within.start..at].trim_ascii_end();
+        let after = self.text[at..within.end].trim_ascii_start();
         let exponent = after
             .strip_prefix('E')
             .is_some_and(|rest| rest.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()))
@@ -111,7 +113,8 @@ impl Source {
 
     /// Entries between blanks: `a -b` is two, and `a - b` is one.
     pub fn split_blanks(&self, span: Span) -> Result<Vec<Span>> {
-        let (span, bytes) = (self.trimmed(span), self.text.as_bytes());
+        let span = self.trimmed(span);
+        let bytes = self.text.as_bytes();
         self.split_where(span.clone(), true, |at, byte| {
             byte.is_ascii_whitespace() && !bytes[at - 1].is_ascii_whitespace() && !self.continues_at(at, &span)
         })

@@ -29,7 +29,8 @@ pub fn unescaped_json(text: String) -> String {
     if !text.trim_start_matches(['\u{feff}', ' ', '\n']).starts_with(['[', '{']) {
         return text;
     }
-    let (mut plain, mut rest) = (String::new(), text.as_str());
+    let mut plain = String::new();
+    let mut rest = text.as_str();
     while let Some((before, after)) = rest.split_once('\\') {
         plain.push_str(before);
         let unit = |text: &str| u16::from_str_radix(text.strip_prefix('u')?.get(..4)?, 16).ok();
@@ -69,7 +70,8 @@ fn has_structural_zeros(text: &str) -> bool {
 }
 
 pub fn plain_signs(text: &str) -> String {
-    let (mut plain, mut chars) = (String::with_capacity(text.len()), text.chars().peekable());
+    let mut plain = String::with_capacity(text.len());
+    let mut chars = text.chars().peekable();
     let has_zeros = has_structural_zeros(text);
     while let Some(c) = chars.next() {
         if !c.is_ascii() && superscript(c).is_some() {

@@ -197,7 +197,8 @@ impl Source {
 
     pub fn note(&self, note: impl Into<String>) {
         const MOST: usize = 10;
-        let (note, mut notes) = (note.into(), self.notes.lock().expect("no panic under this lock"));
+        let note = note.into();
+        let mut notes = self.notes.lock().expect("no panic under this lock");
         if notes.len() < MOST && !notes.contains(&note) {
             notes.push(note);
         }
@@ -236,7 +237,8 @@ impl Source {
             let right: String = after.chars().take(CONTEXT).map(visible).collect();
             let [cut_left, cut_right] = [column > CONTEXT, after.chars().nth(CONTEXT).is_some()].map(|cut| if cut { "..." } else { "" });
             let carets = "^".repeat(right[..right.ceil_char_boundary(span.len())].width().max(1));
-            let (gutter, indent) = (" ".repeat(line.to_string().len()), " ".repeat(cut_left.len() + left.width()));
+let gutter = " ".repeat(line.to_string().len());
+let indent = " ".repeat(cut_left.len() + left.width());
             format!("{gutter}--> {}:{line}:{}\n{gutter} |\n{line} | {cut_left}{left}{right}{cut_right}\n{gutter} | {indent}{carets}", self.name, column + 1)
         })
     }

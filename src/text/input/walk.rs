@@ -31,7 +31,9 @@ fn are_partners(opener: u8, closer: u8) -> bool {
 
 /// The marks of one piece, without those inside brackets that it both opens and closes.
 fn outer_marks(text: &[u8], piece: Span, blanks: bool) -> Vec<usize> {
-    let (mut kept, mut open, mut next) = (Vec::new(), Vec::new(), piece.start);
+    let mut kept = Vec::new();
+    let mut open = Vec::new();
+    let mut next = piece.start;
     while let Some(at) = marks(text, next..piece.end, blanks).next() {
         next = at + 1;
         match text[at] {
@@ -69,7 +71,8 @@ impl Source {
     }
 
     fn walk_over(&self, marks: impl Iterator<Item = usize>, mut visit: impl FnMut(usize, u8)) -> Result<()> {
-        let (mut open, text) = (Vec::new(), self.text.as_bytes());
+        let mut open = Vec::new();
+        let text = self.text.as_bytes();
         let unclosed = |opener: usize| self.error(opener..opener + 1, "this bracket is never closed");
         for at in marks {
             match text[at] {

@@ -102,7 +102,9 @@ fn matrix_market(source: &Source, banner: &[&str]) -> Result<Entries> {
     expect_words(source, &size, if array { 2 } else { 3 })?;
     let mut matrix = EntryCollector::new(source, &size, symmetry)?;
     (matrix.integers_only, matrix.repeats_add_up) = (field == EntryKind::Integer, true);
-    let (rows, columns, skew) = (matrix.rows, matrix.columns, usize::from(symmetry == Symmetry::Skew));
+    let rows = matrix.rows;
+    let columns = matrix.columns;
+    let skew = usize::from(symmetry == Symmetry::Skew);
     let mut places = (0..columns)
         .flat_map(|j| (if symmetry == Symmetry::General { 0 } else { j + skew }..rows).map(move |i| (i, j)));
     if array {
@@ -171,7 +173,9 @@ struct EntryCollector<'a> {
 
 impl<'a> EntryCollector<'a> {
     fn new(source: &'a Source, size: &[Span], symmetry: Symmetry) -> Result<Self> {
-        let (rows, columns, span) = (source.count(&size[0])?, source.count(&size[1])?, size[0].start..size[1].end);
+        let rows = source.count(&size[0])?;
+        let columns = source.count(&size[1])?;
+        let span = size[0].start..size[1].end;
         limits::check_sparse(rows, columns, source.budget).map_err(|error| source.locate(error, span.clone()))?;
         if symmetry != Symmetry::General && rows != columns {
             return Err(source.error(span, "a symmetric or skew-symmetric matrix must be square"));
@@ -221,8 +225,9 @@ impl<'a> EntryCollector<'a> {
             let ((i, j), _, at) = pair[1];
             return Err(self.source.error(at..at + 1, format!("entry ({}, {}) is given twice", i + 1, j + 1)));
         }
-        let (rows, columns, is_whole) =
-            (self.rows, self.columns, self.entries.iter().all(|entry| entry.1.is_integer()));
+        let rows = self.rows;
+        let columns = self.columns;
+        let is_whole = self.entries.iter().all(|entry| entry.1.is_integer());
         if is_whole && limits::is_sparse(rows, columns, 2 * self.entries.len()) {
             let triples = self.mirrored().map(|((i, j), value)| (i, j, value.into_parts().0));
             return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));

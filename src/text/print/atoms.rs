@@ -26,8 +26,8 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
         return Ok(if format == Format::Latex { "i" } else { "I" }.into());
     }
     let Atom { function, arguments } = read_atom(name)?;
-    let (format, context) =
-        (if matches!(format, Format::Json | Format::Terms) { Format::Text } else { format }, &context.over_rationals());
+    let format = if matches!(format, Format::Json | Format::Terms) { Format::Text } else { format };
+    let context = &context.over_rationals();
     // The names include those of functions further in. Spelling them here too would double the work with each level.
     let occurring = Vec::from_iter(arguments.expressions.iter().flat_map(Fraction::variables));
     let printer = Printer::beside(format, &arguments.names, &|var| occurring.contains(&var), constants, context);
@@ -115,10 +115,8 @@ impl Merger {
         let square = |name: &String| {
             name.strip_prefix("sqrt(")?.strip_suffix(')')?.parse::<num_bigint::BigUint>().ok().map(Int::from)
         };
-        let (squares, is_higher) = (
-            Vec::from_iter(names.iter().map(square)),
-            Vec::from_iter(names.iter().map(|name| name.starts_with("root(") || is_root_of_unity(name))),
-        );
+        let squares = Vec::from_iter(names.iter().map(square));
+        let is_higher = Vec::from_iter(names.iter().map(|name| name.starts_with("root(") || is_root_of_unity(name)));
         (squares.iter().flatten().count() > 1 || is_higher.contains(&true)).then(|| Self {
             names: names.to_vec(),
             squares,

@@ -339,8 +339,8 @@ impl<'a> Printer<'a> {
         entry: &(dyn Fn(usize, Out) -> Result<()> + Sync),
         out: Out,
     ) -> Result<()> {
-        let ([open, between, next_row, close], shape) =
-            (self.marks.matrix, BinaryFrame::Matrix(rows as u64, columns as u64));
+        let [open, between, next_row, close] = self.marks.matrix;
+        let shape = BinaryFrame::Matrix(rows as u64, columns as u64);
         let count = rows * columns;
         if count == 0 {
             let empty_rows = vec!["[]"; rows].join(", ");
@@ -427,11 +427,13 @@ impl<'a> Printer<'a> {
 
     /// The sign and the rest.
     fn product(&self, product: &Product, in_sum: bool) -> Result<(bool, String)> {
-        let (mut negative, mut sides) = (false, [Vec::new(), Vec::new()]);
+        let mut negative = false;
+        let mut sides = [Vec::new(), Vec::new()];
         for (base, exponent) in product {
             let flip = base.is_constant() && base.leading_coefficient().is_negative();
             negative ^= flip && exponent % 2 != 0;
-            let (base, mut text) = (if flip { -base.clone() } else { base.clone() }, Vec::new());
+            let base = if flip { -base.clone() } else { base.clone() };
+            let mut text = Vec::new();
             self.polynomial(&base.clone().into(), Denominator::ONE, &mut text)?;
             let mut text = String::from_utf8_lossy(&text).into_owned();
             let alone = *exponent == 1 && product.len() == 1 && !in_sum;
@@ -463,7 +465,8 @@ impl<'a> Printer<'a> {
     }
 
     fn polynomial(&self, terms: &Terms, denominator: Denominator, out: Out) -> Result<()> {
-        let (json, mut sum) = (self.format == Format::Json, OpenSum::new(self.format));
+        let json = self.format == Format::Json;
+        let mut sum = OpenSum::new(self.format);
         out.write_all(if json { b"[" } else { b"" })?;
         match self.format {
             Format::Binary => binary::write_terms(terms, 2 * self.context.threads, out)?,

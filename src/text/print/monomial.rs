@@ -55,7 +55,8 @@ impl<'a> PrintedMonomial<'a> {
 
     #[inline(never)]
     fn append(&mut self, slot: usize, exponent: u64, place: Option<usize>) {
-        let (start, name) = (self.text.len(), &self.names[self.layout.slots()[slot].var as usize]);
+        let start = self.text.len();
+        let name = &self.names[self.layout.slots()[slot].var as usize];
         let put = |text: &mut Vec<u8>, mark: &str| mark.bytes().for_each(|byte| text.push(byte));
         [self.marks.times, name].into_iter().for_each(|mark| put(&mut self.text, mark));
         if exponent > 1 {

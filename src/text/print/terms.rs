@@ -23,7 +23,8 @@ pub(super) fn render(
     let mut out = Vec::with_capacity(range.len() * 48);
     let mut monomial = PrintedMonomial::new(marks, names, poly.layout());
     for term in range {
-        let (coefficient, key) = (&poly.coefficients()[term], poly.key(term));
+        let coefficient = &poly.coefficients()[term];
+        let key = poly.key(term);
         let reduced = (!denominator.value.is_one()).then(|| Rational::over(coefficient, denominator));
         let (above, below) =
             reduced.as_ref().map_or((coefficient, denominator.value), |value| (value.numerator(), value.denominator()));

@@ -32,12 +32,14 @@ pub struct Modelled {
 
 /// A sparse matrix's sets of columns are traced one by one, for up to about `seconds`; the rest is counted by formula.
 pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, seconds: f64) -> (Estimate, Vec<Modelled>) {
-    let (n, length, mut sizes) =
-        (matrix.order(), |i, j| matrix.entry(i, j).len(), growth.sizes(frontier.rows.iter().copied()));
+    let n = matrix.order();
+    let length = |i, j| matrix.entry(i, j).len();
+    let mut sizes = growth.sizes(frontier.rows.iter().copied());
     let present: usize = frontier.entries.iter().map(Vec::len).sum();
     let mut allowance =
         if present == n * n { 0.0 } else { (seconds / SECONDS.minor_source).clamp(2e3, MAX_TRACED_SOURCES) };
-    let (variables, mut sampled) = (growth.degrees().len(), false);
+    let variables = growth.degrees().len();
+    let mut sampled = false;
     if (2..present).contains(&variables) {
         for (size, terms) in sizes.iter_mut().zip(terms_of_minors(matrix, &frontier.rows, seconds)) {
             sampled |= terms < size.monomials;
@@ -46,10 +48,13 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
     }
     let mut traced = vec![(frontier.start(), 1.0)];
     let mut level = RowModel { minors: 1.0, sources: 0.0, terms: 1.0, products: 0.0 };
-    let (mut model, mut bytes, mut most_minors) = (Vec::new(), 0.0f64, 1.0f64);
+    let mut model = Vec::new();
+    let mut bytes = 0.0f64;
+    let mut most_minors = 1.0f64;
     for (step, ((&row, size), (opened, closed))) in frontier.rows.iter().zip(&sizes).zip(frontier.widths()).enumerate()
     {
-        let (before, entries) = (level, frontier.entries[step].len() as f64);
+        let before = level;
+        let entries = frontier.entries[step].len() as f64;
         allowance -= before.minors * entries;
         if allowance > 0.0 {
             level = RowModel { minors: 0.0, sources: 0.0, terms: 0.0, products: 0.0 };
@@ -69,7 +74,8 @@ pub fn estimate(matrix: &PolyMatrix, growth: &Growth, frontier: &Frontier, secon
             };
             traced = frontier.advance(step, traced.iter().map(|minor| &minor.0)).into_iter().map(grow).collect();
         } else {
-            let (open, used) = ((opened - closed) as f64, (step + 1).saturating_sub(closed) as f64);
+            let open = (opened - closed) as f64;
+            let used = (step + 1).saturating_sub(closed) as f64;
             let choices = entries * opened.saturating_sub(step).max(1) as f64
                 / (open + frontier.entries[step].len().min(closed) as f64).max(entries);
             let minors = monomial_count((open - used).max(0.0), used).min(before.minors * choices.max(1.0));

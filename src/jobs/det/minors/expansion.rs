@@ -126,8 +126,8 @@ impl MinorExpansion {
 
     /// The products of terms that make each of these minors.
     fn products<'a>(&'a self, next: &'a Next) -> impl Iterator<Item = usize> + 'a {
-        let (row, lengths) =
-            (self.frontier.rows[self.step], Vec::from_iter(self.minors.iter().map(|minor| minor.len(self.format))));
+        let row = self.frontier.rows[self.step];
+        let lengths = Vec::from_iter(self.minors.iter().map(|minor| minor.len(self.format)));
         next.iter().map(move |(_, sources)| {
             let products = |source: &MinorSource| {
                 lengths[source.minor as usize] * self.matrix.entry(row, source.column as usize).len()
@@ -139,7 +139,8 @@ impl MinorExpansion {
     /// Packs the coefficients for the next row if whole terms fit two words, or if some are long and all will fit a
     /// few.
     fn choose_format(&mut self) {
-        let (row, columns) = (self.frontier.rows[self.step], &self.frontier.entries[self.step]);
+        let row = self.frontier.rows[self.step];
+        let columns = &self.frontier.entries[self.step];
         let entries = || columns.iter().map(|&column| self.matrix.entry(row, column));
         let row_bits = log2_sum(entries().map(Poly::log2_norm)).max(0.0);
         // The bound is a sum of the rows' norms. It starts again from the truth when it passes a word.
@@ -165,7 +166,10 @@ impl MinorExpansion {
 
     fn multiply(&mut self, mut next: Next, context: &Context) -> Result<()> {
         self.choose_format();
-        let (format, words, step, order) = (self.format, self.format.key_words, self.step, self.matrix.order());
+        let format = self.format;
+        let words = self.format.key_words;
+        let step = self.step;
+        let order = self.matrix.order();
         let longest = self.minors.iter().map(|minor| minor.len(format)).max().unwrap_or(0);
         let expected = self.products(&next).take(16).max().unwrap_or(0).max(longest).min(8 * longest);
         let per_class = if format.limbs == 1 { WORD_TERMS_PER_CLASS } else { TERMS_PER_CLASS };
@@ -176,7 +180,8 @@ impl MinorExpansion {
             self.class_count = more;
             self.minors.par_iter_mut().with_max_len(1).for_each(|minor| minor.reclassify(format, more));
         }
-        let (row, count) = (self.frontier.rows[step], self.class_count);
+        let row = self.frontier.rows[step];
+        let count = self.class_count;
         let entries = (0..order).map(|column| self.matrix.entry(row, column));
         let entries: Vec<_> = entries.map(|entry| (entry.keys_in(&self.layout), entry)).collect();
         // A new minor that is just one term times an old one takes over its storage, once the others have read it.
@@ -190,9 +195,11 @@ impl MinorExpansion {
         });
         let used = AtomicUsize::new(self.held + self.sources() * SOURCE_BYTES as usize);
         let class = |table: &mut WordTable, unit: usize| {
-            let (sources, class) = (&next[unit / count].1, unit % count);
+            let sources = &next[unit / count].1;
+            let class = unit % count;
             let products = sources.iter().flat_map(|source| {
-                let ((keys, entry), minor) = (&entries[source.column as usize], &self.minors[source.minor as usize]);
+                let (keys, entry) = &entries[source.column as usize];
+                let minor = &self.minors[source.minor as usize];
                 keys.chunks_exact(words).zip(entry.coefficients()).map(move |(key, coefficient)| ClassProduct {
                     key,
                     coefficient: if source.negative { -coefficient } else { coefficient.clone() },
@@ -309,7 +316,8 @@ impl Runner<Poly> for MinorExpansion {
     fn advance(&mut self, context: &Context) -> Result<Turn<Poly>> {
         context.stage("minors", || {
             let Some((next, _)) = self.next.take() else {
-                let (next, model) = (self.find_next(context)?, self.model[self.step]);
+                let next = self.find_next(context)?;
+                let model = self.model[self.step];
                 let seconds = self.products(&next).sum::<usize>() as f64
                     * (model.product_seconds + self.stored_share * SECONDS.stored_term);
                 self.shortfall = (self.next_seconds() + seconds) / model.seconds;

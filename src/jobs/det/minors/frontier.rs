@@ -34,7 +34,9 @@ impl Frontier {
         let entries: Vec<Vec<usize>> =
             (0..n).map(|i| (0..n).filter(|&j| !matrix.entry(i, j).is_zero()).collect()).collect();
         let terms: Vec<usize> = (0..n).map(|i| entries[i].iter().map(|&j| matrix.entry(i, j).len()).sum()).collect();
-        let (mut rows_of, mut opened, mut taken) = (vec![Vec::new(); n], vec![false; n], vec![false; n]);
+        let mut rows_of = vec![Vec::new(); n];
+        let mut opened = vec![false; n];
+        let mut taken = vec![false; n];
         (0..n).for_each(|i| entries[i].iter().for_each(|&j| rows_of[j].push(i)));
         let mut left: Vec<usize> = rows_of.iter().map(Vec::len).collect();
         // The columns that each row would open, less those that it would close.
@@ -66,7 +68,9 @@ impl Frontier {
 
     /// For each step: the columns opened so far, and those closed.
     pub fn widths(&self) -> Vec<(usize, usize)> {
-        let (mut seen, mut opened, mut closed) = (vec![false; self.rows.len()], 0, 0);
+        let mut seen = vec![false; self.rows.len()];
+        let mut opened = 0;
+        let mut closed = 0;
         let width = |(entries, closing): (&Vec<usize>, &Vec<usize>)| {
             opened += entries.iter().filter(|&&j| !std::mem::replace(&mut seen[j], true)).count();
             closed += closing.len();

@@ -43,7 +43,9 @@ impl<'a> Minors<'a> {
 
     pub fn plan(self, rival_seconds: f64) -> Task<Poly> {
         let (estimate, model) = cost::estimate(self.matrix, self.growth, &self.frontier, rival_seconds * SEARCH_SHARE);
-        let (frontier, layout, model) = (Arc::new(self.frontier), Layout::new(self.growth.degrees()), Arc::from(model));
+        let frontier = Arc::new(self.frontier);
+        let layout = Layout::new(self.growth.degrees());
+        let model = Arc::from(model);
         let [alone, racing] = [(); 2]
             .map(|()| MinorExpansion::new(self.matrix.clone(), frontier.clone(), layout.clone(), Arc::clone(&model)));
         // An estimate that is exact leaves nothing for a race to find out.

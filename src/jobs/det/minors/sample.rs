@@ -14,7 +14,8 @@ const MARGIN: f64 = 3.0;
 
 /// The terms of a minor on the first k of `rows`, for k from 1; infinite where nothing is learnt in about `seconds`.
 pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec<f64> {
-    let (n, mut random) = (matrix.order(), fastrand::Rng::with_seed(0));
+    let n = matrix.order();
+    let mut random = fastrand::Rng::with_seed(0);
     if !ORDERS.contains(&n) || matrix.distinct.iter().any(|entry| entry.len() != 1) {
         return vec![f64::INFINITY; n];
     }
@@ -29,7 +30,8 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
     let entry = |i: usize, j: usize| hashes[matrix.slots[(rows[i], columns[j])] as usize];
     // A few for each minor are little beside the expansion, whatever the time allows.
     let samples = ((seconds / (SECONDS.sampled_factor * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize).min(2 << n);
-    let (mut levels, mut permutation) = (vec![vec![0; samples]; n], vec![0; n]);
+    let mut levels = vec![vec![0; samples]; n];
+    let mut permutation = vec![0; n];
     for sample in 0..samples {
         let mut sum = 0u64;
         for (k, level) in levels.iter_mut().enumerate() {

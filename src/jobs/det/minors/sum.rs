@@ -19,7 +19,8 @@ pub struct ClassProduct<'a> {
 /// The sum of products that have no monomial in common, which needs no table. No coefficient is packed.
 pub fn of_disjoint(products: &[ClassProduct], key_words: usize) -> Class {
     let len: usize = products.iter().map(|product| product.class.integers.len()).sum();
-    let (mut keys, mut integers) = (vec![0; len * key_words], Vec::with_capacity(len));
+    let mut keys = vec![0; len * key_words];
+    let mut integers = Vec::with_capacity(len);
     let shares = split_into(&mut keys, products.iter().map(|product| product.class.keys.len()));
     for (ClassProduct { key, coefficient, class }, keys) in products.iter().zip(shares) {
         let shift = |(new, old): (&mut [u64], &[u64])| {
@@ -91,7 +92,9 @@ impl<'a> ClassSum<'a> {
                 table.add_multiple((key[0], short(coefficient)), terms)
             }
             Self::Packed { table, sums, limbs } => {
-                let (factor, mut product, limbs) = (short(coefficient), key.to_vec(), *limbs);
+                let factor = short(coefficient);
+                let mut product = key.to_vec();
+                let limbs = *limbs;
                 for (other, value) in class.keys.chunks_exact(key.len()).zip(class.packed.chunks_exact(limbs)) {
                     product.iter_mut().zip(*key).zip(other).for_each(|((word, a), b)| *word = a.wrapping_add(*b));
                     let start = table.find(&product) * limbs;
@@ -129,10 +132,12 @@ mod tests {
 
     #[test]
     fn packed_sums_equal_exact_ones_at_the_extremes() {
-        let (format, power) = (TermFormat { key_words: 1, limbs: 4 }, Int::from(2i64).pow(128));
+        let format = TermFormat { key_words: 1, limbs: 4 };
+        let power = Int::from(2i64).pow(128);
         for value in [&power - &Int::ONE, -&power, Int::from(-1i64), Int::from(i64::MAX)] {
             for factors in [[i64::MIN, i64::MIN], [i64::MAX, 1], [-1, i64::MAX], [7, -7]] {
-                let (mut class, mut words) = (Class::constant(value.clone(), 1), WordTable::default());
+                let mut class = Class::constant(value.clone(), 1);
+                let mut words = WordTable::default();
                 let mut sum = ClassSum::new(format, 1, &mut words);
                 class.repack(0, 4);
                 factors.iter().for_each(|&factor| {

@@ -59,7 +59,8 @@ pub struct Audit {
 
 impl Audit {
     pub fn new(schedule: &Schedule, points: &Points) -> Self {
-        let (m, count) = (ScalarField::new(points.prime), points.coordinates.len() / (schedule.n + 1));
+        let m = ScalarField::new(points.prime);
+        let count = points.coordinates.len() / (schedule.n + 1);
         let powers_of = |var: usize| {
             let values = &points.coordinates[var * count..][..count];
             let powers = |exponent| values.iter().map(|&value| m.pow(m.residue(value), exponent)).collect();
@@ -87,10 +88,14 @@ impl Audit {
 
     /// `values` are the slab's from `first` on.
     pub fn slab(&self, schedule: &Schedule, index: usize, first: usize, values: &WideInts) -> Findings {
-        let (m, points, mut findings) = (&self.modulus, self.points(), self.nothing());
-        let (slab, blocks) = (&schedule.slabs[index], &schedule.blocks);
+        let m = &self.modulus;
+        let points = self.points();
+        let mut findings = self.nothing();
+        let slab = &schedule.slabs[index];
+        let blocks = &schedule.blocks;
         // Row i holds the product over the variables from i on.
-        let (mut products, mut stale) = (vec![m.one(); (MAX_DEGREE + 2) * points], schedule.n);
+        let mut products = vec![m.one(); (MAX_DEGREE + 2) * points];
+        let mut stale = schedule.n;
         let mut coefficients = Vec::new();
         let mut visit = |block, start: usize, exponents: &[u8], changed: usize| {
             for i in (blocks.leaf_level + 1..=changed.max(std::mem::take(&mut stale))).rev() {

@@ -84,7 +84,8 @@ pub fn cannot_be_split() -> Error {
 }
 
 fn over_the_budget(n: usize, needed: f64, context: &Context) -> Error {
-    let (needed, budget) = (bytes(needed), bytes(context.memory));
+    let needed = bytes(needed);
+    let budget = bytes(context.memory);
     Error::limit(format!("degree {n} needs about {needed} of memory, over the budget of {budget}"))
 }
 
@@ -235,7 +236,8 @@ impl Generic {
         if context.is_shard() {
             return Err(cannot_be_split());
         }
-        let (schedule, work_dir) = (&*self.schedule, context.work_dir.as_deref());
+        let schedule = &*self.schedule;
+        let work_dir = context.work_dir.as_deref();
         let mut store = Store::new(schedule, self.extra, self.room(context)?, work_dir);
         let restore = |progress: &Checkpoint| {
             progress.findings.values.len() == self.checks
@@ -251,7 +253,8 @@ impl Generic {
         let mut progress =
             resumed.unwrap_or(Checkpoint { next_slab: 0, points, findings: audit.nothing(), consumer: Vec::new() });
         let mut last_checkpoint = Instant::now();
-        let (batch_len, first) = (self.batch_len(context), progress.next_slab);
+        let batch_len = self.batch_len(context);
+        let first = progress.next_slab;
         sweep::run(&mut store, batch_len, first, Some(&audit), context, &mut |store, slabs, findings| {
             findings.iter().for_each(|part| audit.merge(&mut progress.findings, part));
             if let Some(consumer) = &mut consumer {
@@ -281,7 +284,8 @@ impl Generic {
 
     /// The whole result in the usual order, which the caller checks.
     pub fn gathered(&self, context: &Context) -> Result<Terms> {
-        let (mut streams, layout) = (Vec::new(), self.naming.layout.clone());
+        let mut streams = Vec::new();
+        let layout = self.naming.layout.clone();
         Self { checks: 0, ..self.clone() }.stream(Some(&mut streams), &context.without_work_dir())?;
         let chunks =
             Vec::from_iter(streams.iter().flat_map(|terms| (0..terms.chunk_count()).map(move |index| (terms, index))));

@@ -80,7 +80,8 @@ impl<'a> Walk<'a> {
         if block.level == self.blocks.leaf_level {
             return self.leaf(block, start as usize, source, tail);
         }
-        let (covering, heavier) = (self.streams.len(), block.heavier());
+        let covering = self.streams.len();
+        let heavier = block.heavier();
         for exponent in block.exponents() {
             if let (1, Some(tail)) = (exponent, tail) {
                 self.streams.push(SourceStream {
@@ -92,10 +93,8 @@ impl<'a> Walk<'a> {
             let (len, source_len) = (self.blocks.len(block.child(exponent)), self.blocks.len(heavier.child(exponent)));
             let next = source.map(|source| source + source_len);
             if len > 0 && start + len as isize > 0 && start < self.out.len() as isize {
-                let (tail_len, weight) = (
-                    self.blocks.len(heavier.child(exponent + 1)),
-                    ((self.n + 1 - block.level) * (exponent + 1)) as u32,
-                );
+                let tail_len = self.blocks.len(heavier.child(exponent + 1));
+                let weight = ((self.n + 1 - block.level) * (exponent + 1)) as u32;
                 let tail = self.inner.zip(next).filter(|_| tail_len > 0).map(|(values, start)| Tail {
                     values,
                     start,

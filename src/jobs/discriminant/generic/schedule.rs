@@ -92,7 +92,8 @@ impl Schedule {
             }
             return;
         }
-        let (mut degree, mut divisor) = (self.n, exponents[self.n]);
+        let mut degree = self.n;
+        let mut divisor = exponents[self.n];
         while divisor == 0 && degree > self.level + 1 {
             degree -= 1;
             divisor = exponents[degree] - 2;
@@ -156,7 +157,9 @@ impl Schedule {
 
     /// The most coefficients that are needed at once.
     pub fn peak(&self) -> usize {
-        let (mut freed, mut held, mut peak) = (vec![0; self.slabs.len()], 0, 0);
+        let mut freed = vec![0; self.slabs.len()];
+        let mut held = 0;
+        let mut peak = 0;
         for (index, slab) in self.slabs.iter().enumerate() {
             freed[slab.last_use] += slab.len;
             peak = peak.max(held + slab.len);

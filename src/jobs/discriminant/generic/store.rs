@@ -85,7 +85,8 @@ impl<'a> Store<'a> {
     }
 
     pub fn get(&self, index: usize) -> Result<Arc<WideInts>> {
-        let (held, slab) = (&self.held[&index], &self.schedule.slabs[index]);
+        let held = &self.held[&index];
+        let slab = &self.schedule.slabs[index];
         let (None, Some((offset, expected)), Some(dir)) = (&held.resident, held.stored, self.work_dir) else {
             return Ok(held.resident.clone().expect("a slab is in memory or on disk"));
         };
@@ -124,7 +125,8 @@ impl<'a> Store<'a> {
     }
 
     fn write(&mut self, dir: &WorkDir, index: usize, values: &WideInts) -> Result<(u64, u32)> {
-        let (wave, bytes) = (self.schedule.slabs[index].wave, self.bytes(index) as u64);
+        let wave = self.schedule.slabs[index].wave;
+        let bytes = self.bytes(index) as u64;
         if self.writing.as_ref().is_none_or(|writing| writing.0 != wave) {
             self.remove_waves(dir, |old| old + 1 < wave);
             self.writing = Some((wave, dir.at(&wave_name(wave), |path| File::create(path))?, 0));
@@ -178,7 +180,8 @@ impl<'a> Store<'a> {
 
     /// The last checkpoint, if it is whole and `accept` takes it.
     pub fn resume(&mut self, accept: impl FnOnce(&Checkpoint) -> bool) -> Option<Checkpoint> {
-        let (dir, variables) = (self.work_dir?, self.schedule.n + 1);
+        let dir = self.work_dir?;
+        let variables = self.schedule.n + 1;
         let current = dir.load(STATE);
         let is_current = current.is_some();
         let words: Vec<u64> = bytemuck::pod_collect_to_vec(&current.or_else(|| dir.load(STATE_OF_FORMAT_1))?);

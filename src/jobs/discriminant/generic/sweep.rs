@@ -37,7 +37,8 @@ pub fn run(
             total
         };
         let compute = |index: usize| -> Result<_> {
-            let (slab, sources) = (&schedule.slabs[index], schedule.sources(index));
+            let slab = &schedule.slabs[index];
+            let sources = schedule.sources(index);
             let spent: Vec<usize> = sources
                 .iter()
                 .map(|source| source.slab)
@@ -90,7 +91,8 @@ pub fn layers(n: usize, extra: usize, context: &Context) -> Result<Vec<Arc<WideI
         one.fill(0..1, 1);
         return Ok(vec![one.into()]);
     }
-    let (schedule, mut all) = (Schedule::new(n, n - 2, Order::Printed), Vec::new());
+    let schedule = Schedule::new(n, n - 2, Order::Printed);
+    let mut all = Vec::new();
     let mut store = Store::new(&schedule, extra, usize::MAX, None);
     run(&mut store, usize::MAX, 0, None, context, &mut |_, slabs, _| {
         all.extend(slabs.iter().map(|(index, values)| (&schedule.slabs[*index].exponents[n - 1..=n], values.clone())));

@@ -61,10 +61,15 @@ impl Chunks for SlabChunks {
     }
 
     fn chunk(&self, index: usize) -> Result<Poly> {
-        let ((slab, values, range), blocks, naming) = (&self.chunks[index], &self.schedule.blocks, &self.naming);
-        let (slab, words, inner) = (&self.schedule.slabs[*slab], naming.layout.words(), blocks.leaf_level + 1);
-        let (mut keys, mut coefficients, mut outer) =
-            (Vec::with_capacity(range.len() * words), Vec::with_capacity(range.len()), Vec::new());
+        let (slab, values, range) = &self.chunks[index];
+        let blocks = &self.schedule.blocks;
+        let naming = &self.naming;
+        let slab = &self.schedule.slabs[*slab];
+        let words = naming.layout.words();
+        let inner = blocks.leaf_level + 1;
+        let mut keys = Vec::with_capacity(range.len() * words);
+        let mut coefficients = Vec::with_capacity(range.len());
+        let mut outer = Vec::new();
         // Of a fixed length, so that the sum for each term is written out.
         let of_leaf = |units: &Vec<u64>| std::array::from_fn(|k| if k < inner { units[k] } else { 0 });
         let inner_units: Vec<[u64; size_of::<Monomial>()]> = naming.units.iter().map(of_leaf).collect();

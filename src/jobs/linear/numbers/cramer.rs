@@ -55,7 +55,8 @@ fn images(equations: &IntegerEquations, avoid: Int, context: &Context) -> Task<V
 
 /// By a determinant for each unknown.
 pub fn by_determinants(equations: &IntegerEquations, context: &Context) -> Result<Task<Solution>> {
-    let (matrix, n) = (&equations.matrix, equations.matrix.rows());
+    let matrix = &equations.matrix;
+    let n = equations.matrix.rows();
     let replaced = |column: &[Int], place: usize| {
         Grid::from_fn(n, n, |i, j| if j == place { column[i].clone() } else { matrix[(i, j)].clone() })
     };

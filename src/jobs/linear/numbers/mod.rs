@@ -111,7 +111,9 @@ impl IntegerEquations {
 }
 
 fn hensel(equations: Arc<IntegerEquations>, context: &Context) -> Task<Solution> {
-    let (n, bits, unknowns) = (equations.matrix.rows(), equations.bits, equations.unknowns() as f64);
+    let n = equations.matrix.rows();
+    let bits = equations.bits;
+    let unknowns = equations.unknowns() as f64;
     let steps = 2.0 * bits / 29.0 + 2.0;
     let work =
         LiftingWork { order: n, entry_bits: bits / n as f64, columns: equations.columns.len(), lifted_bits: bits };
@@ -132,7 +134,8 @@ fn choose(equations: Arc<IntegerEquations>, context: &Context) -> Result<Task<So
         });
     let finished = |task: Task<Solution>| task.longer_by(equations.finishing_seconds());
     choice.offer(Method::Hensel, || Ok(finished(hensel(equations.clone(), context))));
-    let (is_auto, inner) = (context.options.method == Method::Auto, context.with_method(Method::Auto));
+    let is_auto = context.options.method == Method::Auto;
+    let inner = context.with_method(Method::Auto);
     let after_lifting = |task: Task<Solution>| {
         let steps = (LIFTING_SHARE * task.seconds() / equations.step_seconds(context)) as usize;
         let equations = equations.clone();

@@ -140,10 +140,11 @@ impl<V: Lanes> CroutFactors<'_, V> {
                 unrolled!(i < LINES => unrolled!(j < W => sums[i][j] = m.reduce_loosely(sums[i][j])));
             }
             unrolled!(i < LINES => {
-                // Read where they are needed, the multipliers take no registers.
-                let (multiplier, row) = (std::hint::black_box(multiplier), std::mem::replace(&mut sums[i], [V::zero(); W]));
-                unrolled!(k < W => unrolled!(j < W => sums[i][j] = sums[i][j].add(row[k].mul_low(multiplier[k][j]))));
-            });
+                            // Read where they are needed, the multipliers take no registers.
+            let multiplier = std::hint::black_box(multiplier);
+            let row = std::mem::replace(&mut sums[i], [V::zero(); W]);
+                            unrolled!(k < W => unrolled!(j < W => sums[i][j] = sums[i][j].add(row[k].mul_low(multiplier[k][j]))));
+                        });
             self.store(m, tile, sums, W + W * products / SHORT_PRODUCTS);
         }
     }
@@ -155,7 +156,8 @@ impl<V: Lanes> CroutFactors<'_, V> {
         m: &Montgomery<V>,
         Tile { side, block, line, stage }: Tile,
     ) -> ([[V; W]; LINES], usize) {
-        let (along, across) = (self.blocks.start(block) + line, self.blocks.start(stage));
+        let along = self.blocks.start(block) + line;
+        let across = self.blocks.start(stage);
         // Only the first stage is narrow.
         let depth = if W < BLOCK { 0 } else { self.blocks.depth(stage) };
         let other_side = if side == Triangle::Lower { Triangle::Upper } else { Triangle::Lower };
@@ -172,7 +174,8 @@ impl<V: Lanes> CroutFactors<'_, V> {
         loop {
             let len = STEPS_PER_FOLD.min(near.len() - 1);
             for (near, other) in near[..len + 1].windows(2).zip(other[..len + 1].windows(2)) {
-                let (near, other) = (&near.as_flattened()[line..], other.as_flattened());
+                let near = &near.as_flattened()[line..];
+                let other = other.as_flattened();
                 for (i, row) in sums.iter_mut().enumerate() {
                     for (j, sum) in row.iter_mut().enumerate() {
                         *sum = sum.add(near[i].mul_low(other[j]));

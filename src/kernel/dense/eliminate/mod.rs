@@ -35,12 +35,15 @@ pub fn determinant_cost(order: usize) -> f64 {
 
 #[inline(always)]
 fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
-    let (m, groups) = (Montgomery::<V>::new(field), batch.groups);
-    let (inputs, outputs) = (batch.inputs.vectors::<V>(), batch.outputs.vectors_mut::<V>(groups));
+    let m = Montgomery::<V>::new(field);
+    let groups = batch.groups;
+    let inputs = batch.inputs.vectors::<V>();
+    let outputs = batch.outputs.vectors_mut::<V>(groups);
     if order == 0 {
         return outputs.fill(m.one);
     }
-    let (blocks, entries) = (PivotBlocks::new(order), LaneEntries::new(inputs, slots, order, groups));
+    let blocks = PivotBlocks::new(order);
+    let entries = LaneEntries::new(inputs, slots, order, groups);
     // This makes up for the factor 1/R in each row past the first block.
     outputs.fill(m.pow(m.radix, order - blocks.first));
     let lockstep = (LOCKSTEP_BYTES / (blocks.steps() * size_of::<Step<V>>())).clamp(1, MAX_LOCKSTEP.min(groups));
@@ -100,7 +103,8 @@ fn advance<V: Lanes, const W: usize>(
     members: &mut [Member<V>],
     results: &mut [V],
 ) {
-    let (blocks, mut pivots) = (members[0].factors.blocks, [V::zero(); MAX_LOCKSTEP]);
+    let blocks = members[0].factors.blocks;
+    let mut pivots = [V::zero(); MAX_LOCKSTEP];
     let last = stage + 1 == blocks.count;
     for ((member, result), pivot) in members.iter_mut().zip(&mut *results).zip(&mut pivots) {
         let mut live = V::all_lanes() & !result.zero_lanes();

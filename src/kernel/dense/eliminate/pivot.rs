@@ -57,7 +57,8 @@ pub fn expand<V: Lanes, const W: usize>(m: &Montgomery<V>, block: &Block<V>, las
 /// Minus the block's inverse, from what `expand` left and the inverse of the determinant.
 #[inline(always)]
 pub fn minus_inverse<V: Lanes, const W: usize>(m: &Montgomery<V>, cofactors: &Block<V>, inverse: V) -> [[V; W]; W] {
-    let (factors, mut result) = ([m.neg(inverse), inverse], [[V::zero(); W]; W]);
+    let factors = [m.neg(inverse), inverse];
+    let mut result = [[V::zero(); W]; W];
     for (i, row) in result.iter_mut().enumerate() {
         for (j, entry) in row.iter_mut().enumerate() {
             *entry = m.mul(cofactors[j][i], factors[j % 2]);

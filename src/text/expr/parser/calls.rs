@@ -201,7 +201,8 @@ impl Parser<'_> {
 
     /// The constructors in the printed forms of SymPy, Mathematica and Julia.
     pub(super) fn call(&mut self, name: Token) -> Result<Factor> {
-        let (mut arguments, start) = (self.arguments(self.text(name).ends_with("Poly"))?, name.start);
+        let mut arguments = self.arguments(self.text(name).ends_with("Poly"))?;
+        let start = name.start;
         match (self.text(name), arguments.len()) {
             ("Add" | "Plus", _) => Fraction::sum(arguments, MAX_EXPANSION).map(Factor::from).map_err(self.since(start)),
             ("Mul" | "Times", _) => arguments

@@ -67,8 +67,8 @@ impl<'a> Parser<'a> {
     pub fn parse(source: &'a Source, variables: &'a Variables<'a>, span: Span) -> Result<Fraction> {
         crate::sys::checkpoint();
         let piece = |span: &Span| {
-            let (mut lexer, previous) =
-                (Lexer::new(source, span.clone()), Token { kind: TokenKind::Open, start: span.start, end: span.start });
+            let mut lexer = Lexer::new(source, span.clone());
+            let previous = Token { kind: TokenKind::Open, start: span.start, end: span.start };
             let mut parser = Self { source, variables, token: lexer.next(), lexer, previous, depth: 0 };
             let terms = parser.terms()?;
             if parser.token.kind == TokenKind::End { Ok(terms) } else { Err(parser.unexpected("an operator")) }
@@ -147,7 +147,8 @@ impl<'a> Parser<'a> {
         if self.source.dialect == Dialect::Latex {
             return Ok(false);
         }
-        let (text, mut at) = (self.lexer.bytes(), self.token.start);
+        let text = self.lexer.bytes();
+        let mut at = self.token.start;
         while let Some((product, end)) = plain::term(text, at, self.variables, &mut sum.powers) {
             limits::check_degree(sum.push(product))
                 .map_err(|error| self.source.locate(error, self.source.trimmed(at..end)))?;
@@ -243,7 +244,8 @@ impl<'a> Parser<'a> {
 
     /// Singular takes a coefficient and the name after it as one operand, so `3/2x^2` is (3/2·x)².
     fn singular_atom(&mut self) -> Result<Factor> {
-        let (start, text) = (self.token.start, self.lexer.bytes());
+        let start = self.token.start;
+        let text = self.lexer.bytes();
         let digits_end = |from: usize| from + decimal::leading_digits(&text[from..]);
         let has_denominator =
             text.get(self.token.end) == Some(&b'/') && digits_end(self.token.end + 1) > self.token.end + 1;

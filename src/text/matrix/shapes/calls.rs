@@ -222,8 +222,8 @@ pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         indices.split_once("]["),
     ) {
         (true, Some((rows, columns))) => {
-            let (rows, columns) =
-                (source.count(&source.span_of(rows.trim()))?, source.count(&source.span_of(columns.trim()))?);
+            let rows = source.count(&source.span_of(rows.trim()))?;
+            let columns = source.count(&source.span_of(columns.trim()))?;
             source.record(body.start..size.start - 1, Reason::NAME);
             let cells = source.split(body.start + head.len() + 1..body.end, b',')?;
             filled_in_order(source, size, (rows, columns), cells)?

@@ -188,7 +188,8 @@ fn has_numbered_columns(source: &Source, rows: &[Row]) -> bool {
 
 /// For two rows or more.
 fn has_header(source: &Source, rows: &[Row]) -> bool {
-    let (header, body) = (Cells::new(source, &rows[0].cells), &rows[1..]);
+    let header = Cells::new(source, &rows[0].cells);
+    let body = &rows[1..];
     let columns = header.0.len();
     if let Some(height) = source.height {
         return body.len() == height && (header.are_words() || header.count_from(0));
@@ -240,7 +241,8 @@ fn note_possible_labels(source: &Source, rows: &[Row]) {
 
 /// The table is a matrix as it stands, but its first row and column may be labels all the same.
 fn question_border(source: &Source, rows: &[Row], has_column_labels: bool) -> Result<()> {
-    let (header, labels) = (Cells::new(source, &rows[0].cells), first_column(source, &rows[1..]));
+    let header = Cells::new(source, &rows[0].cells);
+    let labels = first_column(source, &rows[1..]);
     let Some(&corner) = header.0.first().filter(|corner| is_label(corner) && has_column_labels) else { return Ok(()) };
     let inside = || rows[1..].iter().flat_map(|row| row.cells.iter().skip(1)).map(|cell| source.at(cell));
     let leaves_square = rows.len() == header.0.len() + 1;

@@ -80,7 +80,8 @@ fn from_bare_rows(source: &Source, rows: &[Span], blanks: bool) -> Result<Vec<Ro
 /// NumPy prints both parts of every complex entry, and aligns them with blanks, as in `[1. +2.j  0.5-1.j]`.
 fn join_imaginary_parts(source: &Source, rows: &mut [Row]) {
     let joined = |row: &Row| {
-        let (mut cells, mut rest) = (Vec::new(), row.cells.iter());
+        let mut cells = Vec::new();
+        let mut rest = row.cells.iter();
         while let Some(first) = rest.next().filter(|cell| source.holds(cell, ".")) {
             let is_signed = |cell: &&Span| source.at(cell).starts_with(['+', '-']);
             let last = if source.at(first).ends_with('j') { first } else { rest.next().filter(is_signed)? };

@@ -9,7 +9,10 @@ use crate::text::{Dialect, Source};
 
 /// The cells between delimiters that stand outside quotes and brackets, without their quotes.
 fn delimited(source: &Source, line: &Span, delimiter: u8) -> Vec<Span> {
-    let (mut cells, mut start, mut depth, mut quoted) = (Vec::new(), line.start, 0usize, false);
+    let mut cells = Vec::new();
+    let mut start = line.start;
+    let mut depth = 0usize;
+    let mut quoted = false;
     for (at, byte) in line.clone().zip(source.at(line).bytes()).chain([(line.end, delimiter)]) {
         match byte {
             _ if byte == delimiter && (at == line.end || depth == 0 && !quoted) => {

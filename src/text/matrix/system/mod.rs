@@ -165,7 +165,8 @@ fn refuse_raised_exponents(source: &Source, parts: &[Span]) -> Result<()> {
         }
     }
     for part in parts.iter().filter(|part| source.at(part).bytes().all(|byte| byte.is_ascii_digit() || byte == b' ')) {
-        let (before, after) = (&source.text[..part.start], &source.text[part.end..]);
+        let before = &source.text[..part.start];
+        let after = &source.text[part.end..];
         let (above, indent) = before.rsplit_once('\n').unwrap_or(("", before));
         let fits_beside = |line: &str| {
             let at = |column: usize| line.as_bytes().get(column).copied().unwrap_or(b' ');

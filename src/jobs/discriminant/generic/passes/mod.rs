@@ -58,7 +58,8 @@ fn coefficient_bits(n: usize) -> f64 {
 
 fn primes(n: usize) -> Vec<Prime> {
     // `Crt` needs two bits to spare.
-    let (mut primes, mut missing) = (Vec::new(), coefficient_bits(n) + 2.001);
+    let mut primes = Vec::new();
+    let mut missing = coefficient_bits(n) + 2.001;
     for value in (3..1u32 << Prime::WIDEST_BITS).rev().filter(|&value| is_prime(value.into())) {
         primes.push(Prime::wide(value));
         missing -= f64::from(value).log2();
@@ -114,7 +115,10 @@ impl Passes {
         let dir = context.work_dir.as_deref();
         let is_own = |&index: &usize| dir.and_then(|dir| dir.shard()).is_none_or(|shard| shard.owns(index));
         let in_shard = Vec::from_iter((0..self.primes.len()).filter(is_own));
-        let (mut common, mut residues, mut checks, mut resumed) = (None::<Zeros>, Vec::new(), 0, 0);
+        let mut common = None::<Zeros>;
+        let mut residues = Vec::new();
+        let mut checks = 0;
+        let mut resumed = 0;
         let seeds = self.region.schedule.level + 1;
         let seeds = sweep::layers(seeds, extra_digits(seeds), context)?;
         context.monitor.expect((in_shard.len() * self.len()) as u64);
@@ -155,12 +159,16 @@ impl Passes {
         if self.memory() > context.memory {
             return Err(over_the_budget(self.region.schedule.n, self.memory(), context));
         }
-        let (region, prime, checks) = (&self.region, self.primes[index], self.checks_of(index));
+        let region = &self.region;
+        let prime = self.primes[index];
+        let checks = self.checks_of(index);
         let probe = PassCheck::new(region, prime, checks, context.simd, &mut context.random());
         let setting = PassSetting { region, probe: &probe, seeds, prime, simd: context.simd };
         let zeros = Zeros::with_capacity(self.zero_bytes() as usize);
         let mut pass = PassRecord { checks, residues: vec![0; self.chosen.len()], zeros };
-        let (mut held, mut sums, mut done) = (vec![0; self.ring.capacity], vec![0; probe.columns], 0);
+        let mut held = vec![0; self.ring.capacity];
+        let mut sums = vec![0; probe.columns];
+        let mut done = 0;
         context.steps(&self.ring.batches, |batch| {
             let ranges = batch
                 .clone()

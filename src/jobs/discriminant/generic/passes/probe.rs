@@ -59,10 +59,12 @@ impl<'a> PassCheck<'a> {
             };
             (0..self.columns * stride).map(entry).collect()
         });
-        let (stride, half) = (self.region.len(block, 0).next_multiple_of(ROUND), self.columns / 2);
+        let stride = self.region.len(block, 0).next_multiple_of(ROUND);
+        let half = self.columns / 2;
         for (first, len) in [(0, len), (half, mirrored)] {
             residues[len..][..ROUND].fill(0);
-            let (table, sums) = (&table[first * stride..], &mut sums[first..][..half]);
+            let table = &table[first * stride..];
+            let sums = &mut sums[first..][..half];
             exact_inner_products(self.simd, residues, len, table, stride, sums);
         }
     }
@@ -91,7 +93,8 @@ impl<'a> PassCheck<'a> {
     }
 
     pub fn confirms(&self, sums: &[u32]) -> bool {
-        let (m, checks) = (ScalarField::new(self.prime.get().into()), self.columns / 2);
+        let m = ScalarField::new(self.prime.get().into());
+        let checks = self.columns / 2;
         (0..checks).all(|check| {
             let polynomial = self.powers.iter().rev().map(|powers| m.residue(powers[1][check].into())).collect();
             m.lift(UPoly::new(m, polynomial).discriminant())

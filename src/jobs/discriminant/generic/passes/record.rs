@@ -45,7 +45,8 @@ impl PassRecord {
         let (words, zeros) =
             bytes.strip_prefix(&identity(prime, chosen)[..])?.split_at_checked(4 + 4 * chosen.len())?;
         let mut words = words.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
-        let (checks, residues) = (words.next()? as usize, words.collect());
+        let checks = words.next()? as usize;
+        let residues = words.collect();
         bytes.drain(..bytes.len() - zeros.len());
         Some(Self { checks, residues, zeros: Zeros::from_bytes(bytes) })
     }

@@ -40,7 +40,8 @@ pub struct TermRegion {
 
 impl TermRegion {
     pub fn new(schedule: Arc<Schedule>) -> Self {
-        let (shapes, floors) = (schedule.blocks.leaf_count(), schedule.n + 1);
+        let shapes = schedule.blocks.leaf_count();
+        let floors = schedule.n + 1;
         let mut region = Self {
             counts: vec![0; (schedule.level + 1) * shapes * floors],
             floors,
@@ -136,7 +137,9 @@ impl TermRegion {
             exponents[..=schedule.n].reverse();
         }
         let slab = schedule.place(exponents)?;
-        let (mut block, mut start, floor) = (schedule.slabs[slab].block, 0, self.floor(slab));
+        let mut block = schedule.slabs[slab].block;
+        let mut start = 0;
+        let floor = self.floor(slab);
         while block.level > schedule.blocks.leaf_level {
             let wanted = usize::from(exponents[block.level]);
             start += (0..wanted).map(|exponent| self.len(block.child(exponent), floor)).sum::<usize>();

@@ -35,7 +35,8 @@ impl RingBuffer {
         let batches = schedule.batches((schedule.peak() / BATCHES_AT_ONCE).max(LEAST_BATCH_LIMIT));
         let size = |batch: &Range<usize>| batch.clone().map(|slab| region.slab_len(slab)).sum::<usize>() + PADDING;
         let lay_out = |capacity: usize| {
-            let (mut starts, mut next) = (Vec::with_capacity(schedule.slabs.len()), 0);
+            let mut starts = Vec::with_capacity(schedule.slabs.len());
+            let mut next = 0;
             for batch in &batches {
                 next = if next + size(batch) > capacity { 0 } else { next };
                 for slab in batch.clone() {
@@ -46,7 +47,9 @@ impl RingBuffer {
             }
             starts
         };
-        let (in_line, mut oldest, mut widest) = (lay_out(usize::MAX), 0, 0);
+        let in_line = lay_out(usize::MAX);
+        let mut oldest = 0;
+        let mut widest = 0;
         for batch in &batches {
             while schedule.slabs[oldest].last_use < batch.start {
                 oldest += 1;

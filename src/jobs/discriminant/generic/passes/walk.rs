@@ -68,9 +68,11 @@ struct ModularWalk<'a> {
 
 /// Fills the piece. Returns its zeros, and its share of each column of the check.
 pub fn compute(setting: &PassSetting, piece: Piece, finished: &Finished) -> (Zeros, Vec<u32>) {
-    let (schedule, columns) = (&*setting.region.schedule, setting.probe.columns);
-    let (slab, sources, floor) =
-        (&schedule.slabs[piece.slab], schedule.sources(piece.slab), setting.region.floor(piece.slab));
+    let schedule = &*setting.region.schedule;
+    let columns = setting.probe.columns;
+    let slab = &schedule.slabs[piece.slab];
+    let sources = schedule.sources(piece.slab);
+    let floor = setting.region.floor(piece.slab);
     let term = |i: usize| {
         let source = sources.iter().find(|source| source.i == i)?;
         Some(ModularTail { values: finished.slab(source.slab), weight: source.weight })
@@ -89,7 +91,8 @@ pub fn compute(setting: &PassSetting, piece: Piece, finished: &Finished) -> (Zer
         zeros: Zeros::default(),
     };
     let inner = term(schedule.level).map(|term| term.values);
-    let (mut sums, mut share) = (vec![0; (schedule.level + 1) * columns], vec![0; columns]);
+    let mut sums = vec![0; (schedule.level + 1) * columns];
+    let mut share = vec![0; columns];
     walk.block(slab.block, WalkCursor { term_place: 0, wide: 0, inner, tail: term(schedule.level + 1) }, &mut sums);
     setting.probe.reduce(&mut sums[..columns]);
     setting.probe.add_slab(&slab.exponents, &sums, &mut share);
@@ -105,7 +108,8 @@ impl<'a> ModularWalk<'a> {
             return self.leaf(block, at, sums);
         }
         sums.fill(0);
-        let (covering, heavier) = (self.runs.len(), block.heavier());
+        let covering = self.runs.len();
+        let heavier = block.heavier();
         for exponent in block.exponents() {
             if at.term_place >= self.piece.start + self.piece.residues.len() {
                 break;
@@ -113,13 +117,15 @@ impl<'a> ModularWalk<'a> {
             if let (1, Some(ModularTail { values, weight })) = (exponent, at.tail) {
                 self.runs.push(ResidueRun { values, shift: at.wide.wrapping_neg(), weight });
             }
-            let (child, inner_len) = (block.child(exponent), region.len(heavier.child(exponent), self.source_floor));
-            let (len, next_inner) = (region.len(child, self.floor), at.inner.map(|values| &values[inner_len..]));
+            let child = block.child(exponent);
+            let inner_len = region.len(heavier.child(exponent), self.source_floor);
+            let len = region.len(child, self.floor);
+            let next_inner = at.inner.map(|values| &values[inner_len..]);
             if len > 0 && at.term_place + len > self.piece.start {
                 let weight = ((self.n + 1 - block.level) * (exponent + 1)) as u32;
                 let tail = next_inner.filter(|_| region.len(heavier.child(exponent + 1), self.source_floor) > 0);
-                let (inner, tail) =
-                    (at.inner.filter(|_| inner_len > 0), tail.map(|values| ModularTail { values, weight }));
+                let inner = at.inner.filter(|_| inner_len > 0);
+                let tail = tail.map(|values| ModularTail { values, weight });
                 self.block(child, WalkCursor { inner, tail, ..at }, below);
                 probe.add_child(block.level, exponent, below, sums);
             }
@@ -137,7 +143,8 @@ impl<'a> ModularWalk<'a> {
     #[inline]
     fn leaf(&mut self, block: Block, at: WalkCursor<'a>, sums: &mut [u128]) {
         let PassSetting { region, probe, prime, .. } = *self.setting;
-        let (len, mirrored) = (region.len(block, self.floor), region.len(block, self.floor + 1));
+        let len = region.len(block, self.floor);
+        let mirrored = region.len(block, self.floor + 1);
         if self.leaf_residues.len() < len + ROUND {
             self.leaf_residues.resize(len + ROUND, 0);
         }

@@ -56,7 +56,8 @@ impl Zeros {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        let (mut both, mut others) = (Self::with_capacity(self.gaps.len()), other.keys().peekable());
+        let mut both = Self::with_capacity(self.gaps.len());
+        let mut others = other.keys().peekable();
         for key in self.keys() {
             while others.next_if(|&other| other < key).is_some() {}
             if others.peek() == Some(&key) {
