@@ -38,17 +38,17 @@ def jobs() -> Iterator[tuple[str, list[str], str]]:
         entries = "".join(f"{i + 1} {j + 1} {rng.randrange(1, 99)}\n" for i, j in sorted(places))
         return f"%%MatrixMarket matrix coordinate integer general\n{n} {n} {len(places)}\n{entries}"
 
-    yield "integer det", ["det"], numbers(2500, 2500, 16)
+    yield "integer det", ["det"], numbers(3000, 3000, 16)
     yield "integer charpoly", ["charpoly"], numbers(1100, 1100, 8)
-    yield "integer inverse", ["inverse", "--denominator", "common"], numbers(450, 450, 32)
-    yield "sparse det", ["det"], band(9000)
-    yield "det by interpolation", ["det"], polynomials(18, "wxyz", 3)
-    yield "det by minors", ["det", "--method", "minors"], polynomials(11, "uvwxyz", 1)
+    yield "integer inverse", ["inverse", "--denominator", "common"], numbers(400, 400, 32)
+    yield "sparse det", ["det"], band(7000)
+    yield "det by interpolation", ["det"], polynomials(23, "wxyz", 3)
+    yield "det by minors", ["det", "--method", "minors"], polynomials(14, "uvwxyz", 1)
     yield "resultant by lifting", ["resultant", "--method", "hensel"], f"{univariate(9000, 32)}, {univariate(9000, 32)}"
-    yield "factor", ["factor"], f"({univariate(4000, 30)})*({univariate(4100, 30)})"
-    yield "bezout", ["bezout", "--var", "x"], ", ".join(maker.polynomial(("x", "a", "b"), 17, 16) for _ in range(2))
-    equations = ", ".join(maker.polynomial(tuple("pqrstua"), 2, 4) for _ in range(7))
-    yield "eliminate", ["eliminate", "--var", "p,q,r,s,t,u"], equations
+    yield "factor", ["factor"], f"({univariate(6000, 30)})*({univariate(6100, 30)})"
+    yield "bezout", ["bezout", "--var", "x"], ", ".join(maker.polynomial(("x", "a", "b"), 20, 16) for _ in range(2))
+    equations = ", ".join(maker.polynomial(tuple("pqrstuva"), 2, 4) for _ in range(8))
+    yield "eliminate", ["eliminate", "--var", "p,q,r,s,t,u,v"], equations
 
 
 def timed(command: list[str], limit: float | None = None) -> tuple[float, bytes]:

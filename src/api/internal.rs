@@ -18,11 +18,12 @@ pub fn primes(radix: u32) -> impl Iterator<Item = u32> {
     Prime::descending(radix).map(Prime::get)
 }
 
-/// With thresholds so low that a small job takes the paths of a large one, and a checkpoint after every wave.
+/// With thresholds so low that a small job takes the paths of a large one, and keeps its progress at every step.
 pub fn in_small_pieces(engine: &Engine) -> Engine {
     let mut engine = engine.clone();
     let limits = &mut engine.context.limits;
     (limits.task_words, limits.expanded_bytes, limits.chunk_terms, limits.order_across_primes) = (24, 0.0, 5, 0);
-    (limits.checkpoint_ratio, limits.folding_bias) = (0.0, f64::INFINITY);
+    (limits.checkpoint_ratio, limits.saving_scale) = (0.0, 0.0);
+    limits.folding_bias = f64::INFINITY;
     engine
 }

@@ -42,7 +42,7 @@ pub use lanes::montgomery::LaneField;
 pub use lanes::packed::{Operation, PACKED_GROUPS, Packed};
 pub use lanes::peak::multiply_add_peak;
 pub use lanes::prime::{PRIME_BITS, Prime, word_inverse};
-pub use lanes::rows::{divide_rows, mix};
+pub use dense::rows::{divide_rows, mix};
 pub use lanes::simd::{Simd, SimdLevel};
 pub use lanes::untwist::Untwist;
 pub use lanes::word::{WordModulus, is_prime, passes_miller_rabin};

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 use std::time::{Duration, Instant};
 
 /// A result that took less is not worth a record.
-const LEAST_KEPT_TIME: Duration = Duration::from_millis(2);
+const LEAST_KEPT_SECONDS: f64 = 0.002;
 /// Nor is one that took less than this many times as long as writing it would.
 const LEAST_KEPT_RATIO: f64 = 4.0;
 /// A shard hands over its share of a round at once, if that took this long.
@@ -118,11 +118,12 @@ impl Runtime {
 
     /// For a result whose computation began at `start`.
     fn keep(&self, step: Digest, keep: Keep, start: Instant, encode: &dyn Fn() -> Vec<u8>) -> Result<()> {
-        let time = if keep == Keep::Always { Duration::MAX } else { start.elapsed() };
-        let Some(dir) = self.work_dir.as_ref().filter(|_| time >= LEAST_KEPT_TIME) else { return Ok(()) };
-        let bytes = encode();
-        let writing_seconds = SECONDS.disk_byte * bytes.len() as f64;
-        if time.as_secs_f64() < LEAST_KEPT_RATIO * writing_seconds { Ok(()) } else { dir.keep(step, &bytes) }
+        let Some(dir) = &self.work_dir else { return Ok(()) };
+        let seconds = start.elapsed().as_secs_f64();
+        let is_worth = |least: f64| keep == Keep::Always || seconds >= least * self.limits.saving_scale;
+        let bytes = is_worth(LEAST_KEPT_SECONDS).then(encode);
+        let bytes = bytes.filter(|bytes| is_worth(LEAST_KEPT_RATIO * SECONDS.disk_byte * bytes.len() as f64));
+        bytes.map_or(Ok(()), |bytes| dir.keep(step, &bytes))
     }
 
     pub fn note_failure(&self, keeping: Result<()>) {
@@ -210,7 +211,8 @@ impl Snapshots {
     /// Takes a snapshot if one is due. A failure does not stop the job.
     pub fn offer(&mut self, write: impl FnOnce(&mut Writer)) {
         let Some(dir) = &self.runtime.work_dir else { return };
-        if self.last.elapsed() < saving_interval(dir.opened.elapsed()).max(SNAPSHOT_RATIO * self.writing) {
+        let interval = saving_interval(dir.opened.elapsed()).max(SNAPSHOT_RATIO * self.writing);
+        if self.last.elapsed() < interval.mul_f64(self.runtime.limits.saving_scale) {
             return;
         }
         let (start, mut out) = (Instant::now(), Writer::default());

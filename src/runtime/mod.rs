@@ -60,6 +60,8 @@ pub struct Limits {
     pub order_across_primes: usize,
     /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
     pub checkpoint_ratio: f64,
+    /// Scales the least work that is worth a snapshot or a record in the journal.
+    pub saving_scale: f64,
     /// Interpolation by congruences is taken if it needs less than this many times the time of the whole lower set.
     pub folding_bias: f64,
 
@@ -76,6 +78,7 @@ impl Default for Limits {
             chunk_terms: 1 << 14,
             order_across_primes: 500,
             checkpoint_ratio: 40.0,
+            saving_scale: 1.0,
             folding_bias: 1.0,
 
             #[cfg(test)]

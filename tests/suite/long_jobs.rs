@@ -1,6 +1,7 @@
 //! Checkpoints, the memory budget and shards.
 
 mod every_command;
+mod every_method;
 mod merging;
 
 use crate::harness::*;

@@ -5,5 +5,6 @@ pub mod eliminate;
 pub mod float;
 pub mod gemm;
 pub mod matvec;
+pub mod rows;
 pub mod short_product;
 pub mod two_sided;

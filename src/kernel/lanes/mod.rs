@@ -11,7 +11,6 @@ pub mod peak;
 #[cfg(portable_simd)]
 mod portable;
 pub mod prime;
-pub mod rows;
 pub mod simd;
 pub mod untwist;
 pub mod word;
