@@ -6,6 +6,7 @@ use super::outcome::Outcome;
 use super::system::System;
 use crate::domain::Context;
 use crate::domain::atom::is_atom;
+use crate::field::Field;
 use crate::integer::Rational;
 use crate::jobs::domain;
 use crate::jobs::domain::{Form, Request};
@@ -135,6 +136,22 @@ fn resolved_matrices<const N: usize>(
     }
     if is_plain {
         return Ok((given, context.clone()));
+    }
+    // Integers modulo a prime keep their light form.
+    if has_numbers
+        && context.options.relations.is_empty()
+        && given.iter().all(|matrix| matches!(*matrix.entries, Entries::Integers(_)))
+    {
+        let no_entries = poly::System { names: given[0].names.clone(), expressions: Vec::new() };
+        let (_, context) = resolved_as(traits.form, no_entries, &stored, &[], traits.needed, context)?;
+        if let Some(field) = context.domain.as_ref().and_then(|domain| domain.field) {
+            let reduced = |matrix: NamedMatrix| {
+                let Entries::Integers(grid) = &*matrix.entries else { unreachable!("it was matched") };
+                let entries = Entries::Integers(grid.par_map(|entry| field.balanced(field.of(entry))));
+                NamedMatrix { entries: entries.into(), ..matrix }
+            };
+            return Ok((given.map(reduced), context));
+        }
     }
     let entries = poly::System::join(given.map(text::entries_of).into());
     let (poly::System { names, expressions }, context) =

@@ -1,5 +1,6 @@
 //! One test program, so that the kernels are linked once.
 
+mod algebraic;
 mod api;
 mod bezout;
 mod black_boxes;
@@ -18,6 +19,7 @@ mod functions;
 mod generic;
 mod harness;
 mod help;
+mod in_factors;
 mod integers;
 mod invariants;
 mod layers;
@@ -31,9 +33,11 @@ mod naive;
 mod numeric;
 mod passes;
 mod planted;
+mod prime_fields;
 mod readings;
 mod released;
 mod resultants;
 mod sparse;
+mod sparse_everywhere;
 mod spellings;
 mod structure;

@@ -31,7 +31,8 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     if let Some(doubt) = &domain.doubt {
         return Err(doubt.clone());
     }
-    let (entries, (height, width)) = (matrix.entries.to_fractions(), matrix.entries.shape());
+    let entries = matrix.entries.to_fractions();
+    let (height, width) = matrix.entries.shape();
     let free_entries = |(pivots, rows): (Vec<usize>, Vec<Vec<Fraction>>)| {
         let free = others(width, &pivots);
         let entries = Grid::from_fn(rows.len(), free.len(), |i, j| &rows[i][free[j]]);

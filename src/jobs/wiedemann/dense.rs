@@ -48,7 +48,7 @@ pub fn characteristic(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> T
         + shape.entries() as f64 * (60.0 + 12.0 * mean_digits(shape))
         + (16 * shape.scratch() * context.simd.width() * context.threads) as f64
         + order * bits / 2.0;
-    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).with_primes(&magnitude);
+    let estimate = Estimate::new(Method::Wiedemann, seconds(shape), bytes).shareable().with_primes(&magnitude);
     Task::new(estimate.detail("vectors in a block", shape.block), move |context| {
         let identity = context.identity("moments", |digest| digest.integers(matrix.entries()));
         let block = context.agreed(identity, shape.block);

@@ -1,9 +1,9 @@
 //! Changes to a batch that depend on each lane's prime: rows over their denominators, and linear combinations.
 
-use crate::kernel::{Batch, Buffer, LaneField, Limbs};
-use crate::kernel::lanes::{Lanes, MAX_WIDTH};
 use crate::kernel::lanes::montgomery::Montgomery;
 use crate::kernel::lanes::simd::on_lanes;
+use crate::kernel::lanes::{Lanes, MAX_WIDTH};
+use crate::kernel::{Batch, Buffer, LaneField, Limbs};
 
 /// Replaces the inputs by the matrix `slots` in row-major order, with row i divided by `denominators[i]`. No prime
 /// may divide a denominator.

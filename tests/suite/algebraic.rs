@@ -1,0 +1,1 @@
+//! Jobs over large number fields, and elimination in every domain.

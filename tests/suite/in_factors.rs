@@ -1,0 +1,1 @@
+//! Results in factors, and structured jobs that are far below their bounds.

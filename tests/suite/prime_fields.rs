@@ -1,0 +1,1 @@
+//! Every operation in a prime field.

@@ -1,0 +1,1 @@
+//! Sparse input stays sparse, in every operation and domain.
