@@ -124,6 +124,7 @@ costs! {
     axis_node = 150.0, "one node of an axis, in scalar operations";
     axis_setup = 3000.0, "one axis, in scalar operations";
     // Dense matrices modulo one prime.
+    word_product = 5.0, "one product of residues modulo a prime that does not fit a lane";
     eliminated_entry = 110.0, "one entry of a large elimination, beside its products";
     eliminated_row = 8000.0, "one of its pivots";
     series_entry = 200.0, "one entry of a vector in a step of lifting a power series, beside its products";

@@ -13,6 +13,7 @@ use crate::jobs::domain::{Form, Request};
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::Task;
 use crate::runtime::Method;
+use crate::sys::parallel::*;
 use crate::text::{self, Source, StoredDomain};
 use crate::{Error, Result, poly};
 use std::sync::Arc;
@@ -99,6 +100,14 @@ pub(super) fn require_nonzero(
     }
 }
 
+/// Modulo a prime, a job that is lifted to the integers is smallest with balanced coefficients.
+fn for_lifting(expressions: Vec<poly::Fraction>, context: &Context) -> Vec<poly::Fraction> {
+    match context.domain.as_ref().filter(|domain| domain.field.is_some() && !context.plans_as_format(2)) {
+        Some(domain) => expressions.into_par_iter().map(|expression| domain.balanced(expression)).collect(),
+        None => expressions,
+    }
+}
+
 /// The system with further variables, which need not occur in it.
 fn with_names(system: poly::System, names: &[String]) -> poly::System {
     poly::System::join(vec![system, poly::System { names: names.into(), expressions: Vec::new() }])
@@ -156,7 +165,7 @@ fn resolved_matrices<const N: usize>(
     let entries = poly::System::join(given.map(text::entries_of).into());
     let (poly::System { names, expressions }, context) =
         resolved_as(traits.form, entries, &stored, &[], traits.needed, context)?;
-    let mut expressions = expressions.into_iter();
+    let mut expressions = for_lifting(expressions, &context).into_iter();
     let matrix = |operand: &Matrix| {
         let (rows, columns) = operand.shape();
         let entries = Grid::new(rows, columns, expressions.by_ref().take(rows * columns).collect());
@@ -231,8 +240,11 @@ impl Engine {
     ) -> Result<Outcome<T>> {
         let stored = StoredDomain::modulo(system.1);
         let prepare = |context: &Context| {
-            let (system, context) =
+            let (mut system, context) =
                 resolved_as(form, with_names(system.0.clone(), needed), &stored, &[], needed, context)?;
+            if multiplies {
+                system.expressions = for_lifting(system.expressions, &context);
+            }
             Ok((system, self.suited(context, multiplies)))
         };
         self.operate_with(prepare, plan)

@@ -8,7 +8,7 @@ use super::system::{System, require_free};
 use super::value::{Value, as_value};
 use crate::domain::in_normal_form;
 use crate::factor::integer;
-use crate::jobs::{charpoly, det, domain, pollaczek};
+use crate::jobs::{charpoly, det, pollaczek, prime_field};
 use crate::matrix::Entries;
 use crate::plan::Task;
 use crate::text::{self, Printable};
@@ -35,9 +35,7 @@ impl Engine {
                 }
                 matrix.entries = text::densified(&matrix.entries, context.memory)?;
             }
-            let field =
-                context.domain.as_ref().filter(|domain| domain.relations.is_empty()).and_then(|domain| domain.field);
-            let direct = field.map(|field| domain::determinant(&matrix, field, context)).transpose()?.flatten();
+            let direct = prime_field::determinant(&matrix, context)?;
             as_value(&matrix.names, direct.map_or_else(|| det::plan(&matrix, context), Ok)?, context)
         })
     }
@@ -55,7 +53,9 @@ impl Engine {
         charpoly::require_absent(&matrix.0, &needed[0])?;
         self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[matrix], context| {
             require_free(&needed[0], context)?;
-            as_value(&matrix.names, charpoly::plan(&matrix, &needed[0], context)?, context)
+            let var = matrix.names.iter().position(|name| *name == needed[0]).expect("it is needed") as poly::Var;
+            let direct = prime_field::characteristic(&matrix, var, context)?;
+            as_value(&matrix.names, direct.map_or_else(|| charpoly::plan(&matrix, &needed[0], context), Ok)?, context)
         })
     }
 

@@ -9,6 +9,7 @@ use crate::domain::{Context, Quotient};
 use crate::jobs::bezout::{apart, rationalize};
 use crate::jobs::discriminant::generic;
 use crate::jobs::discriminant::generic::MAX_SORTED_DEGREE;
+use crate::jobs::prime_field;
 use crate::jobs::{bezout, discriminant, domain, eliminate, factor, resultant};
 use crate::plan::{Estimate, Task};
 use crate::runtime::Method;
@@ -36,7 +37,8 @@ impl Engine {
             if is_for_several {
                 context.monitor.take_up(method);
             }
-            as_value(&system.names, resultant::plan(&system, &variables, context)?, context)
+            let direct = prime_field::resultant(&system, &variables, context);
+            as_value(&system.names, direct.map_or_else(|| resultant::plan(&system, &variables, context), Ok)?, context)
         })
     }
 
@@ -73,7 +75,10 @@ impl Engine {
     pub fn discriminant(&self, polynomial: &System, variable: Option<&str>, checks: usize) -> Result<Outcome<Value>> {
         self.operate_on_equations(polynomial, Traits::DETERMINANT, &|mut polynomial, context| {
             let var = system::variable(&mut polynomial, variable, context)?;
-            let Some(generic) =
+            if let Some(task) = prime_field::discriminant(&polynomial, var, context) {
+return as_value(&polynomial.names, task, context);
+}
+let Some(generic) =
                 discriminant::as_generic(&polynomial, var, checks, context)?.filter(|_| context.domain.is_none())
             else {
                 return as_value(&polynomial.names, discriminant::plan(&polynomial, var, checks, context)?, context);

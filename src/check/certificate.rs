@@ -3,14 +3,13 @@
 //! vector (Freivalds).
 
 use super::random_point;
+use super::residues::product_of_pivots;
 use crate::Result;
-use crate::field::{Field, ScalarField, random_prime};
+use crate::field::{Field, random_prime};
 use crate::integer::Int;
-use crate::matrix::{BlockFactors, Grid, ModMatrix, is_odd};
+use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::poly::{Point, Var};
-use crate::random::Random;
 use crate::runtime::Runtime;
-use crate::sys::parallel::*;
 
 /// Together they are about as long as the prime of any other check.
 const PRIMES: usize = 2;
@@ -45,66 +44,21 @@ pub fn verify(
             (0..n).for_each(|i| values[(i, i)] = m.add(values[(i, i)].into(), m.lift(point.get(var))) as u32);
         }
         (0..n).for_each(|i| image.row_mut(i).copy_from_slice(values.row(i)));
-        if image.into_factors().and_then(|factors| determinant(m, &values, &factors, &mut random)) != Some(claimed) {
+        image.eliminate(Goal::Factors, true);
+        let product = product_of_pivots(prime.into(), &values, &image, &mut random).filter(|_| image.rank() == n);
+        if product != Some(m.lift(claimed)) {
             return Err(super::mismatch());
         }
     }
     Ok(true)
 }
 
-/// `None` if the factors are not those of the matrix.
-fn determinant(m: &ScalarField, matrix: &Grid<u32>, factors: &BlockFactors, random: &mut Random) -> Option<u64> {
-    let n = matrix.rows();
-    let BlockFactors { lower, upper } = factors;
-    let dot = |row: &[u32], vector: &[u64]| {
-        m.reduce_wide(row.iter().zip(vector).map(|(&a, b)| i128::from(u64::from(a) * b)).sum())
-    };
-    let block_end = |i: usize| n.min((i + 1).next_multiple_of(BlockFactors::BLOCK));
-    let vector = Vec::from_iter((0..n).map(|_| m.random_unit(random)));
-    let permuted = Vec::from_iter(upper.column_order.iter().map(|&column| vector[column]));
-    let rows = || (0..n).into_par_iter().with_min_len(64);
-    let middle: Vec<u64> =
-        rows().map(|i| m.add(permuted[i], dot(&upper.row(i)[block_end(i)..], &permuted[block_end(i)..]))).collect();
-    rows().all(|i| dot(matrix.row(i), &vector) == dot(&lower.row(i)[..block_end(i)], &middle)).then_some(())?;
-    let of_block = |start: usize| {
-        let order = block_end(start) - start;
-        super::determinant(m, Grid::from_fn(order, order, |i, j| m.residue(lower[(start + i, start + j)].into())))
-    };
-    let product =
-        (0..n).into_par_iter().step_by(BlockFactors::BLOCK).map(of_block).reduce(|| m.one(), |a, b| m.mul(a, b));
-    Some(if is_odd(&upper.column_order) { m.neg(product) } else { product })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::Field;
-    use crate::kernel::{Prime, Simd};
     use crate::poly::Poly;
+    use crate::random::Random;
     use crate::runtime::Runtime;
-
-    /// Modulo a small prime, columns are exchanged all the time.
-    #[test]
-    fn true_factors_give_the_determinant_and_a_changed_entry_is_caught() {
-        let n = 2 * BlockFactors::BLOCK + 9;
-        let prime = Prime::new(101);
-        let m = ScalarField::new(101);
-        let mut random = Random::fixed(1);
-        for simd in Simd::all() {
-            let entry = |_, _| if random.u64(0..8) == 0 { m.random_unit(&mut random) as u32 } else { 0 };
-            let matrix = Grid::from_fn(n, n, entry);
-            let mut image = ModMatrix::zero(simd, prime, n, n);
-            (0..n).for_each(|i| image.row_mut(i).copy_from_slice(matrix.row(i)));
-            let expected = crate::check::determinant(&m, matrix.map(|&entry| m.residue(entry.into())));
-            let Some(mut factors) = image.into_factors() else {
-                assert_eq!(expected, 0);
-                continue;
-            };
-            assert_eq!(determinant(&m, &matrix, &factors, &mut random), Some(expected));
-            factors.upper.row_mut(3)[n - 1] ^= 1;
-            assert_eq!(determinant(&m, &matrix, &factors, &mut random), None);
-        }
-    }
 
     /// The matrix of min(i, j), counted from one, has determinant one.
     #[test]

@@ -2,6 +2,7 @@
 //! definition at a fresh random point, modulo a fresh prime.
 
 pub mod certificate;
+pub mod residues;
 
 use crate::Error;
 use crate::field::{Field, ScalarField};

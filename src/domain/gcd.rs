@@ -92,7 +92,9 @@ impl Domain {
     pub(super) fn common_divisor(&self, polys: &[Poly]) -> Result<Poly> {
         if !polys.iter().any(|poly| self.has_generator(poly)) {
             return match self.field {
-                Some(field) => Ok(polys.iter().fold(Poly::zero(), |all, poly| field.common_divisor(&all, poly))),
+                Some(field) => {
+                    polys.iter().try_fold(Poly::zero(), |all, poly| crate::gcd::finite::modulo(field, &all, poly))
+                }
                 None => gcd_of(polys),
             };
         }

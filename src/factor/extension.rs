@@ -1,19 +1,14 @@
-//! Factors over a domain: by norms over an algebraic extension (Trager), and by one variable in place of all modulo a
-//! prime (Kronecker).
+//! Factors over a domain: by norms over an algebraic extension (Trager), and over a finite field by lifting.
 
-use super::multivariate;
+use super::{finite, multivariate};
 use crate::domain::{Context, Domain, Univariate};
-use crate::field::PrimeField;
 use crate::gcd::gcd;
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
-use crate::upoly::UPoly;
 use crate::{Error, Result};
 
 const MAX_NORM_DEGREE: u64 = 2000;
 const SHIFTS: i64 = 40;
-const MAX_PACKED_DEGREE: u64 = 20_000;
-const MAX_SUBSETS: usize = 200_000;
 
 /// A normal form as a product of irreducible factors. Where generators depend on parameters, as sines do, factors are not
 /// unique, and they are those of a polynomial in all the symbols.
@@ -21,28 +16,29 @@ pub fn factors(poly: &Poly, domain: &Domain, context: &Context) -> Result<Fracti
     let product = |factors: Vec<(Poly, i64)>| {
         factors.into_iter().fold(Fraction::ONE, |all, (factor, power)| all.times(Fraction::from(factor).pow(power)))
     };
-    let (found, is_numeric) = match domain.field {
-        Some(_) if !domain.relations.is_empty() => {
-            return Err(Error::limit("factoring over an extension of a prime field is not available"));
-        }
-        Some(field) => {
-            return Ok(product(modulo(poly, &field, context)?).times(poly.leading_coefficient().clone().into()));
-        }
-        None => (
-            multivariate::factors(poly, context)?,
-            domain.relations.iter().all(|generator| domain.is_number(&Poly::variable(generator.var))),
-        ),
-    };
+    let is_numeric = domain.relations.iter().all(|relation| domain.is_numeric(relation.var));
     if !is_numeric {
         context.monitor.note("the factors are irreducible as polynomials in their symbols, without the relations");
     }
-    let mut found = found.into_iter().map(|(factor, power)| (factor.primitive(), power));
+    if let Some(field) = domain.field {
+        let numbers = domain.restricted(|_| is_numeric);
+        let found = product(finite::factors(poly, field, &numbers, context)?);
+        return Ok(found.times(leading_number(poly, &numbers).into()));
+    }
+    let mut found =
+        multivariate::factors(poly, context)?.into_iter().map(|(factor, power)| (factor.primitive(), power));
     if !is_numeric || domain.relations.is_empty() {
         return Ok(product(found.collect()));
     }
     found.try_fold(Fraction::ONE, |all, (factor, power)| {
         Ok(all.times(over_numbers(factor.into(), domain, context)?.pow(power)))
     })
+}
+
+/// The coefficient of the highest monomial in the parameters.
+fn leading_number(poly: &Poly, numbers: &Domain) -> Poly {
+    let parameters = poly.variables().into_iter().filter(|&var| !numbers.is_generator(var));
+    parameters.fold(poly.clone(), |lead, var| lead.leading_in(var))
 }
 
 /// The factors that have the first parameter are found over the fractions in the others. What is left lacks it.
@@ -148,85 +144,4 @@ fn norm_by(poly: &Poly, relation: &Poly, var: Var) -> Poly {
         (scale, lead) = (exact(next_lead.pow(gap), scale.pow(gap - 1)), next_lead);
     }
     exact(b.pow(a.degree_in(var)), scale.pow(a.degree_in(var) - 1))
-}
-
-/// Monic factors. With powers of one variable in place of several, each factor is a product of the image's.
-fn modulo(poly: &Poly, field: &PrimeField, context: &Context) -> Result<Vec<(Poly, i64)>> {
-    let degrees = poly.degrees();
-    let cells = degrees.iter().fold(1u64, |product, degree| product.saturating_mul(degree.1 + 1));
-    if cells > MAX_PACKED_DEGREE {
-        return Err(Error::limit("its degrees are too high for factoring modulo a prime"));
-    }
-    let mut packed = vec![Int::ZERO; cells as usize];
-    for (key, coefficient) in poly.terms() {
-        let exponent = |var: Var| poly.layout().slot(var).map_or(0, |slot| slot.get(key));
-        packed[degrees.iter().fold(0, |cell, &(var, degree)| cell * (degree + 1) + exponent(var)) as usize] =
-            coefficient.clone();
-    }
-    let unpacked = |image: UPoly| {
-        Poly::of_image(0, &image).map_terms(|coefficient, powers| {
-            let mut cell = powers.pop().map_or(0, |power| power.1);
-            powers.extend(degrees.iter().rev().map(|&(var, degree)| {
-                let exponent = cell % (degree + 1);
-                cell /= degree + 1;
-                (var, exponent)
-            }));
-            coefficient.clone()
-        })
-    };
-    let local = UPoly::of(*field, &packed).factors(&mut context.random());
-    if degrees.len() == 1 {
-        return Ok(local.into_iter().map(|(image, power)| (unpacked(image), power)).collect());
-    }
-    let (images, mut counts): (Vec<UPoly>, Vec<i64>) = local.into_iter().unzip();
-    let mut rest = field.made_monic(poly);
-    let mut found = Vec::new();
-    let mut size = 1;
-    let mut tried = 0;
-    while 2 * size <= counts.iter().sum::<i64>() {
-        let mut divides = |chosen: &[i64]| {
-            context.monitor.stop_if_cancelled();
-            tried += 1;
-            let parts =
-                images.iter().zip(chosen).flat_map(|(image, &count)| std::iter::repeat_n(image, count as usize));
-            let factor = unpacked(parts.fold(UPoly::one(*field), |product, image| &product * image));
-            let quotient =
-                (factor.total_degree() < rest.total_degree()).then(|| field.quotient(&rest, &factor)).flatten();
-            if tried > MAX_SUBSETS {
-                Some(None)
-            } else {
-                quotient.map(|quotient| Some((factor, quotient, chosen.to_vec())))
-            }
-        };
-        match choose(&counts, size, &mut Vec::new(), &mut divides) {
-            Some(Some((factor, quotient, chosen))) => {
-                counts.iter_mut().zip(chosen).for_each(|(count, taken)| *count -= taken);
-                found.push((factor, 1));
-                rest = quotient;
-            }
-            Some(None) => return Err(Error::limit("its image modulo the prime has too many factors to combine")),
-            None => size += 1,
-        }
-    }
-    found.push((rest, 1));
-    Ok(found)
-}
-
-/// Tries each way to take `size` things, at most `counts` of each kind.
-fn choose<T>(
-    counts: &[i64],
-    size: i64,
-    chosen: &mut Vec<i64>,
-    visit: &mut dyn FnMut(&[i64]) -> Option<T>,
-) -> Option<T> {
-    if size == 0 {
-        return visit(chosen);
-    }
-    let (&first, rest) = counts.split_first()?;
-    (0..=first.min(size)).rev().find_map(|count| {
-        chosen.push(count);
-        let result = choose(rest, size - count, chosen, visit);
-        chosen.pop();
-        result
-    })
 }

@@ -2,6 +2,7 @@
 
 mod elliptic;
 pub mod extension;
+pub mod finite;
 pub mod integer;
 pub mod lifting;
 pub mod multivariate;

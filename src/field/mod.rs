@@ -1,13 +1,16 @@
 //! Finite fields. An algorithm is written once, over `Field`.
 //!
-//! `PrimeField` takes any prime below 2⁶⁴, and works on lanes where the prime fits one. `ScalarField` and `PlainField`
+//! `PrimeField` takes any prime below 2⁶⁴, and works on lanes where the prime fits one. `ExtensionField` has more
+//! points, for algorithms that need random ones. `ScalarField` and `PlainField`
 //! serve the checks, so they share no arithmetic with it or with the kernels.
 
 mod dots;
+mod extension;
 mod plain;
 mod prime;
 mod scalar;
 
+pub use extension::{InField, in_growing_fields};
 pub use plain::PlainField;
 pub use prime::{PrimeField, Residue};
 pub use scalar::ScalarField;
@@ -40,13 +43,19 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
 
     fn prime(&self) -> u64;
 
+    /// The number of elements.
+    fn order(&self) -> u64 {
+        self.prime()
+    }
+
     fn one(&self) -> Self::Element;
 
     fn residue(&self, word: u64) -> Self::Element;
 
+    /// It undoes `lift`. In a prime field it reduces any integer.
     fn of(&self, integer: &Int) -> Self::Element;
 
-    /// The integer in `[0, p)` that an element stands for.
+    /// The integer in `[0, p)` that an element stands for. In an extension its digits in base p are the coordinates.
     fn lift(&self, a: Self::Element) -> u64;
 
     fn sub(&self, a: Self::Element, b: Self::Element) -> Self::Element;
@@ -74,7 +83,7 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
 
     /// Zero for zero.
     fn inv(&self, a: Self::Element) -> Self::Element {
-        if a.is_zero() { a } else { self.pow(a, self.prime() - 2) }
+        if a.is_zero() { a } else { self.pow(a, self.order() - 2) }
     }
 
     /// `None` if `b` is zero.
@@ -107,6 +116,10 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
 
     fn random_unit(&self, random: &mut Random) -> Self::Element {
         self.residue(random.u64(1..self.prime()))
+    }
+
+    fn random_element(&self, random: &mut Random) -> Self::Element {
+        self.of(&random.u64(0..self.order()).into())
     }
 
     fn random_units(&self, count: usize, random: &mut Random) -> Vec<Self::Element> {
@@ -144,11 +157,29 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
         dots::by_dots(self, a, b, range)
     }
 
+    /// Σ a·b over pairs of polynomials.
+    fn sum_of_products<'a>(
+        &self,
+        pairs: impl Iterator<Item = (&'a [Self::Element], &'a [Self::Element])>,
+    ) -> Vec<Self::Element> {
+        let mut sums = Vec::new();
+        for (a, b) in pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()) {
+            sums.resize(sums.len().max(a.len() + b.len() - 1), Element::ZERO);
+            a.iter().enumerate().for_each(|(shift, &factor)| self.add_multiple(&mut sums[shift..], b, factor));
+        }
+        sums
+    }
+
     /// From about this length on, `convolve` takes less than quadratic time.
     fn transform_len(&self) -> usize {
         usize::MAX
     }
 }
+
+/// A field that jobs compute in: a prime field, or an extension of one.
+pub trait JobField: Field<Element = Residue> {}
+
+impl<F: Field<Element = Residue>> JobField for F {}
 
 /// A random prime of the lanes, with exactly `PRIME_BITS` bits.
 pub fn random_prime(random: &mut Random) -> Prime {

@@ -9,7 +9,10 @@ pub struct PlainField(pub u64);
 
 impl PlainField {
     fn remainder(&self, value: u128) -> u64 {
-        (value % u128::from(self.0)) as u64
+        u64::try_from(value).map_or_else(
+            |_| (value % u128::from(self.0)) as u64,
+            |word| if word < self.0 { word } else { word % self.0 },
+        )
     }
 }
 
@@ -37,19 +40,27 @@ impl Field for PlainField {
     }
 
     fn sub(&self, a: u64, b: u64) -> u64 {
-        if a >= b { a - b } else { self.0 - (b - a) }
+        a.wrapping_sub(b).wrapping_add(if a < b { self.0 } else { 0 })
     }
 
     fn mul(&self, a: u64, b: u64) -> u64 {
         self.remainder(u128::from(a) * u128::from(b))
     }
 
-    /// The products' halves are summed apart, so that neither sum overflows.
     fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
-        let (high, low) = a.iter().zip(b).fold((0u128, 0u128), |(high, low), (&a, &b)| {
+        self.dot_of(a.iter().copied().zip(b.iter().copied()))
+    }
+
+    /// The products' halves are summed apart, so that neither sum overflows.
+    fn dot_of(&self, pairs: impl Iterator<Item = (u64, u64)>) -> u64 {
+        let (high, low) = pairs.fold((0u128, 0u128), |(high, low), (a, b)| {
             let product = u128::from(a) * u128::from(b);
             (high + (product >> 64), low + u128::from(product as u64))
         });
         self.remainder(u128::from(self.remainder(high + (low >> 64))) << 64 | u128::from(low as u64))
+    }
+
+    fn add(&self, a: u64, b: u64) -> u64 {
+        self.sub(a, self.0 - b)
     }
 }

@@ -3,6 +3,7 @@
 
 mod cancel;
 pub mod divisors;
+pub mod finite;
 mod images;
 mod interpolate;
 mod lifting;

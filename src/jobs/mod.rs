@@ -2,6 +2,8 @@
 
 pub mod pollaczek;
 
+pub mod prime_field;
+
 pub mod invariants;
 
 pub mod domain;

@@ -26,11 +26,14 @@ pub use charpoly::moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments}
 pub use dense::cramer::{CramerSystem, cramer, polynomial_values};
 pub use dense::eliminate::{determinant_cost, determinants};
 pub use dense::float::FloatView;
-pub use dense::gemm::{MAX_DEPTH, Panel, ROW_ALIGNMENT, combine_rows, scale_row};
+pub use dense::gemm::{ROW_ALIGNMENT, combine_rows, scale_row};
 pub use dense::matvec::{PAIR_ALIGNMENT, row_products};
+pub use dense::row_field::RowField;
 pub use dense::rows::{divide_rows, mix};
+pub use dense::short_gemm::ShortField;
 pub use dense::short_product::{ShortFactors, ShortPair, ShortProducts};
 pub use dense::two_sided::TwoSided;
+pub use dense::word_gemm::WordField;
 pub use integer::digits::{Digits, Limbs};
 pub use integer::long_product::{
     MAX_CONVOLVED, add_long_product, convolution_cost, exact_convolution, long_product_cost,

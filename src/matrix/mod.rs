@@ -11,5 +11,5 @@ pub use echelon::echelon;
 pub use entries::{Entries, NamedMatrix};
 pub use grid::{Grid, Lines, is_odd};
 pub use markowitz::Markowitz;
-pub use modular::{BlockFactors, Goal, IntMatrix, ModMatrix};
+pub use modular::{Goal, IntMatrix, ModMatrix};
 pub use sparse::SparseMatrix;

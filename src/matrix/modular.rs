@@ -4,8 +4,9 @@
 //! other row are then its own entries in the pivot columns, so no triangular solve is needed.
 
 use super::Grid;
+use crate::field::{Field, PrimeField};
 use crate::integer::Int;
-use crate::kernel::{self, Aligned, Digits, LaneField, MAX_DEPTH, Panel, Prime, ROW_ALIGNMENT, Simd, scale_row};
+use crate::kernel::{self, Aligned, Digits, LaneField, Prime, ROW_ALIGNMENT, RowField, Simd, scale_row};
 use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::sys::parallel::*;
@@ -19,6 +20,9 @@ const PIECE: usize = 48;
 pub enum Goal {
     /// The determinant and the rank: n³/3 products.
     Rank,
+    /// The same, with the factors of A·P = L·U for the permutation P of the columns. The pivots of each panel are a block. U
+    /// is the pivots' rows, which are zero before their block and the identity in it.
+    Factors,
     /// The reduced echelon form in the columns that have no pivot: n³/2.
     Echelon,
     /// Also the inverse of the pivot submatrix, in the pivot columns: n³.
@@ -26,19 +30,21 @@ pub enum Goal {
 }
 
 /// Plain residues, row-major, padded with zeros.
-pub struct ModMatrix {
-    field: LaneField,
+pub struct ModMatrix<F: RowField = LaneField> {
+    field: F,
     rows: usize,
     columns: usize,
     stride: usize,
-    entries: Aligned<u32>,
+    entries: Aligned<F::Entry>,
     /// The row of each pivot; pivot `k` stands in column `k`.
     pub pivot_rows: Vec<usize>,
     /// The original index of each column.
     pub column_order: Vec<usize>,
     /// The columns from this one on are in their original places.
     moved_up_to: usize,
-    pivot_product: u32,
+    pivot_product: u64,
+    /// For `Goal::Factors`, a row of multipliers for each row, with a place for each pivot.
+    lower: Vec<F::Entry>,
 }
 
 /// An integer matrix that is ready to be reduced modulo many primes.
@@ -72,61 +78,20 @@ impl IntMatrix {
     }
 }
 
-/// A·P = L·U for a permutation P of the columns. L is block lower triangular, and U is block upper triangular with
-/// identities on its diagonal.
-pub struct BlockFactors {
-    pub lower: Grid<u32>,
-    /// U to the right of its diagonal blocks, and the order of the columns.
-    pub upper: ModMatrix,
-}
-
-impl BlockFactors {
-    /// The order of each diagonal block but the last.
-    pub const BLOCK: usize = MAX_DEPTH;
-}
-
-struct EliminationRun {
+struct EliminationRun<F: RowField> {
     goal: Goal,
     threaded: bool,
-    panel: Panel,
+    panel: F::Panel,
+    scalars: PrimeField,
 }
 
 impl ModMatrix {
     pub fn zero(simd: Simd, prime: Prime, rows: usize, columns: usize) -> Self {
-        let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
-        Self {
-            field: LaneField::uniform(simd, prime),
-            rows,
-            columns,
-            stride,
-            entries: Aligned::zeros(rows * stride),
-            pivot_rows: Vec::new(),
-            column_order: (0..columns).collect(),
-            moved_up_to: 0,
-            pivot_product: 1,
-        }
+        Self::zero_in(LaneField::uniform(simd, prime), rows, columns)
     }
 
     pub fn prime(&self) -> Prime {
         self.field.prime(0)
-    }
-
-    pub fn row(&self, row: usize) -> &[u32] {
-        &self.entries[row * self.stride..][..self.columns]
-    }
-
-    pub fn row_mut(&mut self, row: usize) -> &mut [u32] {
-        &mut self.entries[row * self.stride..][..self.columns]
-    }
-
-    /// With the zeros that fill its last tile.
-    pub fn padded_row_mut(&mut self, row: usize) -> &mut [u32] {
-        &mut self.entries[row * self.stride..][..self.stride]
-    }
-
-    /// All the rows, and how far apart they lie.
-    pub fn entries(&self) -> (&[u32], usize) {
-        (&self.entries, self.stride)
     }
 
     /// The coefficients of det(x·I − A), from the lowest, where row i of A is this one's over `denominators[i]`.
@@ -138,10 +103,6 @@ impl ModMatrix {
         let coefficients = kernel::hessenberg_of_large(&self.field, self.rows, self.stride, &mut self.entries);
         let plain = prime.montgomery_inverse();
         coefficients.into_iter().map(|coefficient| prime.mul(coefficient, plain)).collect()
-    }
-
-    pub fn rank(&self) -> usize {
-        self.pivot_rows.len()
     }
 
     /// A basis of the null space of the matrix with these rows: for each column that depends on earlier ones, in order,
@@ -175,6 +136,46 @@ impl ModMatrix {
         rows.iter().enumerate().for_each(|(index, row)| matrix.row_mut(index).copy_from_slice(row));
         matrix
     }
+}
+
+impl<F: RowField> ModMatrix<F> {
+    pub fn zero_in(field: F, rows: usize, columns: usize) -> Self {
+        let stride = columns.max(1).next_multiple_of(ROW_ALIGNMENT);
+        Self {
+            field,
+            rows,
+            columns,
+            stride,
+            entries: Aligned::zeros(rows * stride),
+            pivot_rows: Vec::new(),
+            column_order: (0..columns).collect(),
+            moved_up_to: 0,
+            pivot_product: 1,
+            lower: Vec::new(),
+        }
+    }
+
+    pub fn row(&self, row: usize) -> &[F::Entry] {
+        &self.entries[row * self.stride..][..self.columns]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [F::Entry] {
+        &mut self.entries[row * self.stride..][..self.columns]
+    }
+
+    /// With the zeros that fill its last tile.
+    pub fn padded_row_mut(&mut self, row: usize) -> &mut [F::Entry] {
+        &mut self.entries[row * self.stride..][..self.stride]
+    }
+
+    /// All the rows, and how far apart they lie.
+    pub fn entries(&self) -> (&[F::Entry], usize) {
+        (&self.entries, self.stride)
+    }
+
+    pub fn rank(&self) -> usize {
+        self.pivot_rows.len()
+    }
 
     /// After `eliminate`: whether the square block on the left is regular.
     pub fn pivots_lead(&self) -> bool {
@@ -182,8 +183,8 @@ impl ModMatrix {
     }
 
     /// Of a square matrix or of a block whose pivots lead, after `eliminate`.
-    pub fn determinant(&self) -> u32 {
-        if self.rank() == self.rows { self.pivot_product } else { 0 }
+    pub fn determinant(&self) -> F::Entry {
+        F::entry(if self.rank() == self.rows { self.pivot_product } else { 0 })
     }
 
     /// Each row in turn takes as its pivot the non-zero entry whose original column comes first.
@@ -193,56 +194,74 @@ impl ModMatrix {
 
     /// The same if the rows before `done` have had their turns. `pause` gets the matrix and that number after each panel.
     pub fn eliminate_from(&mut self, done: usize, goal: Goal, threaded: bool, pause: &mut dyn FnMut(&Self, usize)) {
-        let mut run = EliminationRun { goal, threaded, panel: Panel::default() };
-        for start in (done..self.rows).step_by(MAX_DEPTH) {
-            let end = self.rows.min(start + MAX_DEPTH);
+        let mut run = EliminationRun {
+            goal,
+            threaded,
+            panel: F::Panel::default(),
+            scalars: PrimeField::new(self.field.modulus(), Simd::SCALAR),
+        };
+        for start in (done..self.rows).step_by(F::DEPTH) {
+            let end = self.rows.min(start + F::DEPTH);
             let first = self.rank();
+            // Reducing the panel overwrites its multipliers, and may exchange columns.
+            let before = (goal == Goal::Factors)
+                .then(|| (self.entries[start * self.stride..end * self.stride].to_vec(), self.column_order.clone()));
             self.reduce_panel(&mut run, start..end);
-            self.clear(&mut run, first, &[0..if goal == Goal::Rank { 0 } else { start }, end..self.rows]);
+            if let Some((panel, order)) = before {
+                self.keep_multipliers(start..end, first, &panel, &order);
+            }
+            let above = if matches!(goal, Goal::Rank | Goal::Factors) { 0 } else { start };
+            self.clear(&mut run, first, &[0..above, end..self.rows]);
             pause(self, end);
         }
     }
 
+    /// For the pivots from `first` on, which these `rows` have given. They were the `panel`, with the columns in that `order`.
+    fn keep_multipliers(&mut self, rows: Range<usize>, first: usize, panel: &[F::Entry], order: &[usize]) {
+        let (width, pivots) = (self.rows.min(self.columns), first..self.rank());
+        self.lower.resize(self.rows * width, 0.into());
+        let mut places = vec![0; self.columns];
+        order.iter().enumerate().for_each(|(place, &column)| places[column] = place);
+        for (i, row) in rows.clone().zip(panel.chunks_exact(self.stride)) {
+            pivots.clone().for_each(|k| self.lower[i * width + k] = row[places[self.column_order[k]]]);
+        }
+        for i in rows.end..self.rows {
+            self.lower[i * width..][pivots.clone()].copy_from_slice(&self.entries[i * self.stride..][pivots.clone()]);
+        }
+    }
+
+    /// A row of L, after elimination for `Goal::Factors`.
+    pub fn multipliers(&self, row: usize) -> &[F::Entry] {
+        &self.lower[row * self.rows.min(self.columns)..][..self.rank()]
+    }
+
+    /// The pivots of each panel.
+    pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let before = |row: usize| self.pivot_rows.partition_point(|&pivot| pivot < row);
+        (0..self.rows).step_by(F::DEPTH).map(move |start| before(start)..before(start + F::DEPTH))
+    }
+
     /// All that elimination changes, as words for a snapshot.
-    pub fn state(&self) -> Vec<u32> {
-        let counts = [self.pivot_product as usize, self.moved_up_to];
-        let places = counts.iter().chain(&self.column_order).chain(&self.pivot_rows);
-        self.entries.iter().copied().chain(places.map(|&place| place as u32)).collect()
+    pub fn state(&self) -> Vec<F::Entry> {
+        let places = [&[self.moved_up_to, self.rank()][..], &self.column_order, &self.pivot_rows].concat();
+        let places = Vec::from_iter(places.into_iter().map(|place| (place as u32).into()));
+        [&self.entries, &[F::entry(self.pivot_product)][..], &places, &self.lower].concat()
     }
 
     /// Takes the `state` of a matrix of the same shape.
-    pub fn restore(&mut self, state: &[u32]) {
+    pub fn restore(&mut self, state: &[F::Entry]) {
         let (entries, rest) = state.split_at(self.entries.len());
         self.entries.copy_from_slice(entries);
-        (self.pivot_product, self.moved_up_to) = (rest[0], rest[1] as usize);
-        self.column_order = rest[2..].iter().map(|&place| place as usize).collect();
-        self.pivot_rows = self.column_order.split_off(self.columns);
+        self.pivot_product = rest[0].into();
+        let mut places = rest[1..].iter().map(|&place| place.into() as usize);
+        let [moved_up_to, rank] = [(); 2].map(|()| places.next().unwrap_or(0));
+        self.moved_up_to = moved_up_to;
+        self.column_order = places.by_ref().take(self.columns).collect();
+        self.pivot_rows = places.take(rank).collect();
+        self.lower = rest[3 + self.columns + rank..].to_vec();
     }
 
-    /// The same elimination of a square matrix, with its multipliers kept. `None` if the matrix is singular.
-    pub fn into_factors(mut self) -> Option<BlockFactors> {
-        let n = self.rows;
-        let mut run = EliminationRun { goal: Goal::Rank, threaded: true, panel: Panel::default() };
-        let mut lower = Grid::new(n, n, vec![0; n * n]);
-        let mut places = vec![0; n];
-        for start in (0..n).step_by(MAX_DEPTH) {
-            let end = n.min(start + MAX_DEPTH);
-            let stride = self.stride;
-            // Reducing the panel overwrites its diagonal block, and may exchange columns.
-            let before = self.entries[start * stride..end * stride].to_vec();
-            self.column_order.iter().enumerate().for_each(|(place, &column)| places[column] = place);
-            self.reduce_panel(&mut run, start..end);
-            (self.rank() == end).then_some(())?;
-            for (i, row) in (start..).zip(before.chunks_exact(stride)) {
-                (start..end).for_each(|j| lower[(i, j)] = row[places[self.column_order[j]]]);
-            }
-            (end..n).for_each(|i| lower.row_mut(i)[start..end].copy_from_slice(&self.row(i)[start..end]));
-            self.clear(&mut run, start, std::slice::from_ref(&(end..n)));
-        }
-        Some(BlockFactors { lower, upper: self })
-    }
-
-    fn reduce_panel(&mut self, run: &mut EliminationRun, rows: Range<usize>) {
+    fn reduce_panel(&mut self, run: &mut EliminationRun<F>, rows: Range<usize>) {
         if rows.len() == 1 {
             return self.pivot(run, rows.start);
         }
@@ -255,13 +274,13 @@ impl ModMatrix {
     }
 
     /// The first column that still matters once `pivot` is being cleared, rounded down to a tile.
-    fn live_column(run: &EliminationRun, pivot: usize) -> usize {
+    fn live_column(run: &EliminationRun<F>, pivot: usize) -> usize {
         if run.goal == Goal::Inverse { 0 } else { pivot - pivot % ROW_ALIGNMENT }
     }
 
-    fn pivot(&mut self, run: &EliminationRun, row: usize) {
-        let (prime, target) = (self.prime(), self.rank());
-        let mut candidates = (target..self.columns).filter(|&column| self.row(row)[column] != 0);
+    fn pivot(&mut self, run: &EliminationRun<F>, row: usize) {
+        let target = self.rank();
+        let mut candidates = (target..self.columns).filter(|&column| self.row(row)[column].into() != 0);
         // While no later column has moved, the first candidate is the one.
         let unmoved = self.moved_up_to <= target;
         let found =
@@ -271,17 +290,19 @@ impl ModMatrix {
             self.entries.chunks_exact_mut(self.stride).for_each(|row| row.swap(target, column));
             self.column_order.swap(target, column);
             self.moved_up_to = self.moved_up_to.max(column + 1);
-            self.pivot_product = prime.neg(self.pivot_product);
+            self.pivot_product = self.field.modulus() - self.pivot_product;
         }
         let entries = &mut self.entries[row * self.stride..][..self.stride];
-        let pivot = std::mem::replace(&mut entries[target], 1);
-        scale_row(&self.field, &mut entries[Self::live_column(run, target)..], prime.inv(pivot));
-        self.pivot_product = prime.mul(self.pivot_product, pivot);
+        let pivot: u64 = std::mem::replace(&mut entries[target], 1.into()).into();
+        let inverse = run.scalars.lift(run.scalars.inv(run.scalars.residue(pivot)));
+        self.field.scale_row(&mut entries[Self::live_column(run, target)..], F::entry(inverse));
+        self.pivot_product =
+            (u128::from(self.pivot_product) * u128::from(pivot) % u128::from(self.field.modulus())) as u64;
         self.pivot_rows.push(row);
     }
 
     /// Clears the columns of the pivots from `first` on out of the `targets` rows.
-    fn clear(&mut self, run: &mut EliminationRun, first: usize, targets: &[Range<usize>]) {
+    fn clear(&mut self, run: &mut EliminationRun<F>, first: usize, targets: &[Range<usize>]) {
         checkpoint();
         let pivots = first..self.rank();
         let stride = self.stride;
@@ -289,21 +310,21 @@ impl ModMatrix {
         if pivots.is_empty() || targets.iter().all(Range::is_empty) {
             return;
         }
-        let sources: Vec<&[u32]> =
+        let sources: Vec<&[F::Entry]> =
             self.pivot_rows[first..].iter().map(|row| &self.entries[row * stride..][live..stride]).collect();
-        run.panel.pack(&self.field, &sources);
-        let update = |piece: &mut [u32]| {
+        self.field.pack(&mut run.panel, &sources);
+        let update = |piece: &mut [F::Entry]| {
             let mut multipliers = Vec::with_capacity(piece.len() / stride * pivots.len());
             for row in piece.chunks_exact_mut(stride) {
                 multipliers.extend_from_slice(&row[pivots.clone()]);
-                row[pivots.clone()].fill(0);
+                row[pivots.clone()].fill(0.into());
             }
-            run.panel.subtract_product(&self.field, &multipliers, piece, stride, live);
+            self.field.subtract_product(&run.panel, &multipliers, piece, stride, live);
         };
         for rows in targets {
             let entries = &mut self.entries[rows.start * stride..rows.end * stride];
             if run.threaded && rows.len() >= 16 {
-                let piece = rows.len().div_ceil(thread_count()).next_multiple_of(4).min(PIECE);
+                let piece = rows.len().div_ceil(thread_count()).next_multiple_of(8).min(PIECE);
                 entries.par_chunks_mut(piece * stride).with_max_len(1).for_each(update);
             } else {
                 entries.chunks_mut(PIECE * stride).for_each(update);

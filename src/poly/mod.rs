@@ -5,6 +5,7 @@ mod builder;
 mod classes;
 mod divide;
 mod expansion;
+mod finite;
 mod fraction;
 mod kronecker;
 mod layout;

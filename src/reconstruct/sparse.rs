@@ -3,7 +3,7 @@
 
 use super::Sampler;
 use crate::Error;
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Element, Field, JobField, PrimeField, Residue};
 use crate::integer::Int;
 use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::random::Random;
@@ -78,7 +78,7 @@ impl Monomials {
         self.exponents.extend(exponents);
     }
 
-    pub fn at(&self, point: &Point<PrimeField>) -> Vec<Residue> {
+    pub fn at<F: JobField>(&self, point: &Point<F>) -> Vec<Residue> {
         let value = |exponents: &[u32]| {
             let powers = (0..).zip(exponents).filter(|(_, exponent)| **exponent > 0);
             powers.fold(point.field.one(), |value, (var, &exponent)| {
@@ -127,7 +127,7 @@ impl SparseImage {
     }
 }
 
-pub fn products(field: PrimeField, a: &[Residue], b: &[Residue]) -> Vec<Residue> {
+pub fn products(field: impl JobField, a: &[Residue], b: &[Residue]) -> Vec<Residue> {
     a.iter().zip(b).map(|(&a, &b)| field.mul(a, b)).collect()
 }
 
@@ -143,9 +143,9 @@ pub fn mixture<'a>(field: PrimeField, weights: &[Residue], lists: impl Iterator<
 
 /// The points start·ratioᵏ. At them a polynomial's values are the power sums of its monomials' values at the ratio, its
 /// *nodes*, weighted by its terms' values at the start.
-pub struct Progression {
-    pub start: Point<PrimeField>,
-    pub ratio: Point<PrimeField>,
+pub struct Progression<F: JobField = PrimeField> {
+    pub start: Point<F>,
+    pub ratio: Point<F>,
 }
 
 impl Progression {
@@ -213,18 +213,18 @@ impl Unknowns {
 
 /// A Vandermonde system for each list of distinct nodes. The outputs of a job often have the same monomials, and then
 /// share one.
-pub struct Systems<'a>(FxHashMap<&'a [Residue], Arc<Nodes>>);
+pub struct Systems<'a, F: JobField = PrimeField>(FxHashMap<&'a [Residue], Arc<Nodes<F>>>);
 
-impl<'a> Systems<'a> {
+impl<'a, F: JobField> Systems<'a, F> {
     /// `None` if a list has a node twice.
-    pub fn new(field: PrimeField, lists: impl Iterator<Item = &'a [Residue]>) -> Option<Self> {
+    pub fn new(field: F, lists: impl Iterator<Item = &'a [Residue]>) -> Option<Self> {
         let distinct = Vec::from_iter(FxHashSet::from_iter(lists));
         let longest = distinct.iter().map(|list| list.len()).max().unwrap_or(0);
         let system = |index: usize| Some((distinct[index], Nodes::new(field, distinct[index].to_vec())?.into()));
         for_polys(distinct.len(), longest, system).into_iter().collect::<Option<_>>().map(Self)
     }
 
-    pub fn of(&self, nodes: &[Residue]) -> &Nodes {
+    pub fn of(&self, nodes: &[Residue]) -> &Nodes<F> {
         &self.0[nodes]
     }
 }

@@ -1,8 +1,10 @@
 //! Values that a work directory can keep.
 
 use super::record::{Digest, Reader, Writer};
+use crate::field::Residue;
 use crate::integer::Int;
 use crate::poly::{Poly, PolyBuilder, Var};
+use bytemuck::TransparentWrapper;
 
 /// `docs/long-jobs.md` specifies the bytes.
 pub trait Stored: Sized {
@@ -62,6 +64,17 @@ macro_rules! stored_by_fields {
     };
 }
 pub(crate) use stored_by_fields;
+
+/// In Montgomery form.
+impl Stored for Residue {
+    fn write(&self, out: &mut Writer) {
+        Self::peel(*self).write(out);
+    }
+
+    fn read(input: &mut Reader) -> Option<Self> {
+        u64::read(input).map(Self::wrap)
+    }
+}
 
 impl Stored for usize {
     fn write(&self, out: &mut Writer) {

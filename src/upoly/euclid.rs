@@ -13,14 +13,13 @@ struct Remainders<F: Field> {
     remainders: Pair<F>,
     /// Pairs that take the same steps as the remainders.
     cofactors: Vec<Pair<F>>,
-    /// For each step, the degree of its quotient and the leading coefficient of its divisor.
-    steps: Vec<(usize, F::Element)>,
+    quotients: Vec<UPoly<F>>,
 }
 
 impl<F: Field> Remainders<F> {
     /// Goes on until the second remainder has at most `len` coefficients.
     fn run(remainders: Pair<F>, cofactors: Vec<Pair<F>>, len: usize) -> Self {
-        let mut euclid = Self { remainders, cofactors, steps: Vec::new() };
+        let mut euclid = Self { remainders, cofactors, quotients: Vec::new() };
         while euclid.remainders[1].len() > len {
             checkpoint();
             let [first, second] = euclid.remainders.each_ref().map(UPoly::degree);
@@ -41,12 +40,13 @@ impl<F: Field> Remainders<F> {
     fn step(&mut self) {
         let [dividend, divisor] = &mut self.remainders;
         let quotient = dividend.reduce_by(divisor);
-        self.steps.push((quotient.degree(), divisor.lead()));
+
         self.remainders.swap(0, 1);
         for [earlier, later] in &mut self.cofactors {
             earlier.subtract_product(&quotient, later);
             std::mem::swap(earlier, later);
         }
+        self.quotients.push(quotient);
     }
 
     fn half_gcd(&mut self, drop: usize) {
@@ -54,11 +54,11 @@ impl<F: Field> Remainders<F> {
         let shift = self.remainders[0].degree() - 2 * drop;
         let tops = self.remainders.each_ref().map(|remainder| remainder.sibling(remainder[shift..].to_vec()));
         let identity = vec![[UPoly::one(field), UPoly::zero(field)], [UPoly::zero(field), UPoly::one(field)]];
-        let Self { cofactors: columns, steps, .. } = Self::run(tops, identity, drop);
+        let Self { cofactors: columns, quotients, .. } = Self::run(tops, identity, drop);
         for pair in self.cofactors.iter_mut().chain([&mut self.remainders]) {
             *pair = [0, 1].map(|row| &(&columns[0][row] * &pair[0]) + &(&columns[1][row] * &pair[1]));
         }
-        self.steps.extend(steps);
+        self.quotients.extend(quotients);
     }
 }
 
@@ -80,9 +80,15 @@ impl<F: Field> UPoly<F> {
 
     /// The degrees of the remainders of the two, from that of `other`.
     pub fn remainder_degrees(&self, other: &Self) -> Vec<usize> {
-        let steps = Remainders::run([self.clone(), other.clone()], Vec::new(), 0).steps;
         let mut degree = self.degree();
-        steps.into_iter().map(|(drop, _)| (degree -= drop, degree).1).collect()
+        self.quotients(other).0.into_iter().map(|quotient| (degree -= quotient.degree(), degree).1).collect()
+    }
+
+    /// The quotients of Euclid's algorithm, and its last remainder that is not zero.
+    pub fn quotients(&self, other: &Self) -> (Vec<Self>, Self) {
+        let Remainders { remainders: [last, _], quotients, .. } =
+            Remainders::run([self.clone(), other.clone()], Vec::new(), 0);
+        (quotients, last)
     }
 
     /// The fraction with this residue whose numerator has at most `len` coefficients, as a numerator and a denominator.
@@ -112,20 +118,21 @@ impl<F: Field> UPoly<F> {
 
     /// Neither is zero.
     pub fn resultant(&self, other: &Self) -> F::Element {
+        let (quotients, last) = self.quotients(other);
+        last.resultant_after(&quotients)
+    }
+
+    /// The same for the two that these `quotients` have brought to this last remainder.
+    pub fn resultant_after(&self, quotients: &[Self]) -> F::Element {
         let field = self.field;
-        let signed = |value, a: usize, b: usize| if a & b & 1 == 1 { field.neg(value) } else { value };
-        if self.degree() < other.degree() {
-            return signed(other.resultant(self), self.degree(), other.degree());
-        }
-        let Remainders { remainders: [gcd, _], steps, .. } =
-            Remainders::run([self.clone(), other.clone()], Vec::new(), 0);
-        let mut result = if gcd.degree() == 0 { field.one() } else { Element::ZERO };
-        let mut degree = self.degree();
-        // Res(a, b) is ±Res(b, r) times b's leading coefficient to the power deg a − deg r.
-        for (index, &(drop, lead)) in steps.iter().enumerate() {
-            let next_drop = steps.get(index + 1).map_or(0, |next| next.0);
-            result = signed(field.mul(result, field.pow(lead, (drop + next_drop) as u64)), degree, degree - drop);
-            degree -= drop;
+        let mut result = if self.degree() == 0 { field.one() } else { Element::ZERO };
+        let (mut lead, mut degree, mut lower) = (self.lead(), 0, 0);
+        // Res(a, b) is ±Res(b, r) times b's leading coefficient to the power deg a − deg r. Without a quotient, r is a.
+        for quotient in quotients.iter().rev() {
+            let higher = if quotient.is_zero() { lower } else { degree + quotient.degree() };
+            result = field.mul(result, field.pow(lead, (higher - lower) as u64));
+            result = if higher & degree & 1 == 1 { field.neg(result) } else { result };
+            (lead, degree, lower) = (field.mul(lead, quotient.lead()), higher, degree);
         }
         result
     }

@@ -1,9 +1,9 @@
-//! Factoring modulo a prime: by distinct degrees with baby steps and giant steps (Kaltofen and Shoup), and then by
+//! Factoring over a finite field: by distinct degrees with baby steps and giant steps (Kaltofen and Shoup), and then by
 //! random splitting (Cantor and Zassenhaus).
 
 use super::residue_ring::Composition;
 use super::{ResidueRing, UPoly};
-use crate::field::{Field, Residue};
+use crate::field::{JobField, PrimeField, Residue};
 use crate::random::Random;
 use crate::sys::parallel::*;
 
@@ -11,18 +11,18 @@ use crate::sys::parallel::*;
 const PARALLEL_DEGREE: usize = 200;
 
 /// A monic, square-free polynomial as products of its irreducible factors of equal degree.
-pub struct ByDegree {
+pub struct ByDegree<F: JobField = PrimeField> {
     /// x^p modulo the polynomial.
-    frobenius: UPoly,
-    parts: Vec<(usize, UPoly)>,
+    frobenius: UPoly<F>,
+    parts: Vec<(usize, UPoly<F>)>,
 }
 
-impl UPoly {
+impl<F: JobField> UPoly<F> {
     /// x^p − x modulo this, which is a multiple of each of its linear factors.
     fn vanishing_everywhere(&self) -> Self {
         let ring = ResidueRing::new(self.clone());
         let x = ring.reduce(&Self::x(self.field));
-        &ring.pow(&x, self.field.prime()) - &x
+        &ring.pow(&x, self.field.order()) - &x
     }
 
     fn roots_of_split(self, random: &mut Random) -> Vec<Residue> {
@@ -51,7 +51,9 @@ impl UPoly {
             let simple = rest.square_free();
             // What is left of multiplicities that the prime divides is a power of it.
             if simple.degree() == 0 {
-                rest = self.sibling(rest.iter().copied().step_by(self.field.prime() as usize).collect());
+                let root =
+                    |&coefficient: &Residue| self.field.pow(coefficient, self.field.order() / self.field.prime());
+                rest = self.sibling(rest.iter().step_by(self.field.prime() as usize).map(root).collect());
                 scale *= self.field.prime() as i64;
                 continue;
             }
@@ -70,16 +72,16 @@ impl UPoly {
     }
 
     /// Of a monic, square-free polynomial that is not constant.
-    pub fn by_degree(&self) -> ByDegree {
+    pub fn by_degree(&self) -> ByDegree<F> {
         self.by_degree_in_steps(&mut |step| step())
     }
 
     /// The same, with each costly step passed through `run`, which may know its result from an earlier run.
-    pub fn by_degree_in_steps(&self, run: &mut dyn FnMut(&mut dyn FnMut() -> Self) -> Self) -> ByDegree {
+    pub fn by_degree_in_steps(&self, run: &mut dyn FnMut(&mut dyn FnMut() -> Self) -> Self) -> ByDegree<F> {
         let ring = ResidueRing::new(self.clone());
-        let prime = self.field.prime();
+        let order = self.field.order();
         let x = ring.reduce(&Self::x(self.field));
-        let frobenius = ring.pow(&x, prime);
+        let frobenius = ring.pow(&x, order);
         // Step k is x^(p^k). Once that is x again, every degree divides k.
         let mut babies = vec![x];
         let mut giant = frobenius.clone();
@@ -87,7 +89,7 @@ impl UPoly {
         let most = (ring.degree() / 2).isqrt().max(1);
         while babies.len() < most && giant != babies[0] {
             let next = run(&mut || match babies.len() {
-                1 => ring.pow(&giant, prime),
+                1 => ring.pow(&giant, order),
                 _ => step.get_or_insert_with(|| Composition::new(&ring, &frobenius, most)).apply(&giant),
             });
             babies.push(std::mem::replace(&mut giant, next));
@@ -127,13 +129,13 @@ impl UPoly {
     }
 }
 
-impl ByDegree {
+impl<F: JobField> ByDegree<F> {
     /// One for each irreducible factor.
     pub fn degrees(&self) -> Vec<usize> {
         self.parts.iter().flat_map(|(degree, product)| vec![*degree; product.degree() / degree]).collect()
     }
 
-    pub fn factors(&self, random: &mut Random) -> Vec<UPoly> {
+    pub fn factors(&self, random: &mut Random) -> Vec<UPoly<F>> {
         let no_trace = UPoly::zero(self.frobenius.field);
         self.parts
             .iter()
@@ -141,8 +143,8 @@ impl ByDegree {
             .collect()
     }
 
-    /// The `trace` lies in the prime field modulo each factor, and after a shift is a square for about half of them.
-    fn split(&self, degree: usize, product: UPoly, trace: &UPoly, random: &mut Random) -> Vec<UPoly> {
+    /// The `trace` lies in the field modulo each factor, and after a shift is a square for about half of them.
+    fn split(&self, degree: usize, product: UPoly<F>, trace: &UPoly<F>, random: &mut Random) -> Vec<UPoly<F>> {
         if product.degree() == degree {
             return vec![product];
         }
@@ -153,14 +155,19 @@ impl ByDegree {
             if trace.degree() == 0 {
                 trace = self.random_trace(degree, &ring, random);
             }
-            let shifted = &trace + &trace.sibling(vec![field.residue(random.u64(0..field.prime()))]);
-            let test =
-                if field.prime() == 2 { shifted } else { &ring.pow(&shifted, field.prime() / 2) - &UPoly::one(field) };
+            let shifted = &trace + &trace.sibling(vec![field.random_element(random)]);
+            let test = if field.prime() == 2 {
+                // The trace down to the field of two elements.
+                let scaled = shifted.scaled(field.random_unit(random));
+                (1..field.order().ilog2()).fold(scaled.clone(), |sum, _| &scaled + &ring.mul(&sum, &sum))
+            } else {
+                &ring.pow(&shifted, field.order() / 2) - &UPoly::one(field)
+            };
             let half = ring.modulus.gcd(&test);
             if !(1..ring.degree()).contains(&half.degree()) {
                 continue;
             }
-            let split = |part: UPoly, random: &mut Random| self.split(degree, part, &trace, random);
+            let split = |part: UPoly<F>, random: &mut Random| self.split(degree, part, &trace, random);
             let other = &ring.modulus / &half;
             if ring.degree() < PARALLEL_DEGREE {
                 return [split(other, random), split(half, random)].concat();
@@ -170,14 +177,13 @@ impl ByDegree {
         }
     }
 
-    fn random_trace(&self, degree: usize, ring: &ResidueRing, random: &mut Random) -> UPoly {
+    fn random_trace(&self, degree: usize, ring: &ResidueRing<F>, random: &mut Random) -> UPoly<F> {
         let field = ring.modulus.field;
         if degree == 1 {
             return UPoly::x(field);
         }
         let step = Composition::new(ring, &ring.reduce(&self.frobenius), degree - 1);
-        let start =
-            UPoly::new(field, (0..ring.degree()).map(|_| field.residue(random.u64(0..field.prime()))).collect());
+        let start = UPoly::new(field, (0..ring.degree()).map(|_| field.random_element(random)).collect());
         (1..degree).fold(start.clone(), |trace, _| &start + &step.apply(&trace))
     }
 }

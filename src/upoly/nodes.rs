@@ -4,7 +4,7 @@
 //! Σ cᵢ·M/(x − xᵢ), and going down is the transpose of that (Bostan, Lecerf and Schost).
 
 use super::{UPoly, reversed, series_quotient};
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Element, JobField, PrimeField, Residue};
 use crate::sys::parallel::*;
 
 /// Up to this many nodes share a matrix.
@@ -12,14 +12,14 @@ const LEAF: usize = 32;
 /// From this many on, the halves of a tree are tasks of their own.
 const PARALLEL_NODES: usize = 512;
 
-struct Tree {
+struct Tree<F: JobField> {
     /// The product of x − xᵢ.
-    master: UPoly,
-    below: Below,
+    master: UPoly<F>,
+    below: Below<F>,
 }
 
-enum Below {
-    Halves(Box<[Tree; 2]>),
+enum Below<F: JobField> {
+    Halves(Box<[Tree<F>; 2]>),
     /// The master over each x − xᵢ, one after another.
     Cofactors(Vec<Residue>),
 }
@@ -28,8 +28,8 @@ fn for_halves<T: Send>(count: usize, half: impl Fn(usize) -> T + Sync) -> [T; 2]
     if count < PARALLEL_NODES { [half(0), half(1)] } else { join(|| half(0), || half(1)).into() }
 }
 
-impl Tree {
-    fn new(field: PrimeField, nodes: &[Residue]) -> Self {
+impl<F: JobField> Tree<F> {
+    fn new(field: F, nodes: &[Residue]) -> Self {
         if nodes.len() > LEAF {
             let parts: [_; 2] = nodes.split_at(nodes.len().div_ceil(2 * LEAF) * LEAF).into();
             let halves = for_halves(nodes.len(), |side| Self::new(field, parts[side]));
@@ -52,7 +52,7 @@ impl Tree {
     }
 
     /// Σ weightᵢ·M/(x − xᵢ).
-    fn up(&self, weights: &[Residue]) -> UPoly {
+    fn up(&self, weights: &[Residue]) -> UPoly<F> {
         match &self.below {
             Below::Cofactors(rows) => self.master.sibling(self.master.field.combination(weights, rows, weights.len())),
             Below::Halves(halves) => {
@@ -69,25 +69,25 @@ impl Tree {
         match &self.below {
             Below::Cofactors(rows) => rows.chunks_exact(len.max(1)).map(|row| field.dot(row, sequence)).collect(),
             Below::Halves(halves) => {
-                let without = |other: &UPoly| field.convolve(sequence, &reversed(other), other.degree()..len);
+                let without = |other: &UPoly<F>| field.convolve(sequence, &reversed(other), other.degree()..len);
                 for_halves(len, |side| halves[side].down(&without(&halves[1 - side].master))).concat()
             }
         }
     }
 
     /// The first coefficients of a numerator over M, from that of 1/x on. The numerator's degree is below M's.
-    fn series(&self, numerator: &UPoly, len: usize) -> Vec<Residue> {
+    fn series(&self, numerator: &UPoly<F>, len: usize) -> Vec<Residue> {
         let top = Vec::from_iter((0..self.master.degree()).rev().map(|power| numerator.coefficient(power)));
         series_quotient(&numerator.field, &top, &reversed(&self.master), len)
     }
 
-    fn values_of(&self, poly: &UPoly) -> Vec<Residue> {
+    fn values_of(&self, poly: &UPoly<F>) -> Vec<Residue> {
         self.down(&self.series(&(poly % &self.master), self.master.degree()))
     }
 }
 
 /// Σ weightᵢ·nodeᵢᵏ for k below `count`. The nodes need not be distinct.
-pub fn power_sums(field: PrimeField, nodes: &[Residue], weights: &[Residue], count: usize) -> Vec<Residue> {
+pub fn power_sums<F: JobField>(field: F, nodes: &[Residue], weights: &[Residue], count: usize) -> Vec<Residue> {
     if count.min(nodes.len()) > LEAF {
         let tree = Tree::new(field, nodes);
         return tree.series(&tree.up(weights), count);
@@ -100,29 +100,29 @@ pub fn power_sums(field: PrimeField, nodes: &[Residue], weights: &[Residue], cou
 }
 
 /// The first `count` power sums of these nodes, from as many as there are nodes.
-pub fn extended_sums(field: PrimeField, nodes: &[Residue], sums: &[Residue], count: usize) -> Vec<Residue> {
+pub fn extended_sums<F: JobField>(field: F, nodes: &[Residue], sums: &[Residue], count: usize) -> Vec<Residue> {
     let denominator = reversed(&Tree::new(field, nodes).master);
     series_quotient(&field, &field.convolve(sums, &denominator, 0..nodes.len()), &denominator, count)
 }
 
 /// Distinct points of a field.
-pub struct Nodes {
+pub struct Nodes<F: JobField = PrimeField> {
     pub points: Vec<Residue>,
-    tree: Tree,
+    tree: Tree<F>,
     /// 1/M′(xᵢ).
     weights: Vec<Residue>,
 }
 
-impl Nodes {
+impl<F: JobField> Nodes<F> {
     /// `None` if two points are equal.
-    pub fn new(field: PrimeField, points: Vec<Residue>) -> Option<Self> {
+    pub fn new(field: F, points: Vec<Residue>) -> Option<Self> {
         let tree = Tree::new(field, &points);
         let weights = field.inverses(&tree.values_of(&tree.master.derivative()))?;
         Some(Self { points, tree, weights })
     }
 
     /// The field has more elements than `count`.
-    pub fn consecutive(field: PrimeField, first: u64, count: usize) -> Self {
+    pub fn consecutive(field: F, first: u64, count: usize) -> Self {
         let points = Vec::from_iter((first..).take(count).map(|point| field.residue(point)));
         // The product of a point's distances from the others is one of two factorials, with a sign.
         let mut factorials = vec![field.one()];
@@ -137,7 +137,7 @@ impl Nodes {
 
     /// Consecutive ones from a random start.
     #[cfg(test)]
-    pub fn random(field: PrimeField, count: usize, random: &mut crate::random::Random) -> Self {
+    pub fn random(field: F, count: usize, random: &mut crate::random::Random) -> Self {
         Self::consecutive(field, random.u64(0..field.prime() - count as u64), count)
     }
 
@@ -146,7 +146,7 @@ impl Nodes {
     }
 
     /// The monic polynomial whose roots they are.
-    pub fn master(&self) -> &UPoly {
+    pub fn master(&self) -> &UPoly<F> {
         &self.tree.master
     }
 
@@ -154,11 +154,11 @@ impl Nodes {
         values.iter().zip(&self.weights).map(|(&value, &weight)| self.master().field.mul(value, weight)).collect()
     }
 
-    pub fn values_of(&self, poly: &UPoly) -> Vec<Residue> {
+    pub fn values_of(&self, poly: &UPoly<F>) -> Vec<Residue> {
         self.tree.values_of(poly)
     }
 
-    pub fn interpolate(&self, values: &[Residue]) -> UPoly {
+    pub fn interpolate(&self, values: &[Residue]) -> UPoly<F> {
         self.tree.up(&self.weighted(values))
     }
 
@@ -185,6 +185,7 @@ impl Nodes {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::field::Field;
     use crate::field::tests::prime_fields;
     use crate::random::Random;
     use crate::upoly::tests::random_poly;

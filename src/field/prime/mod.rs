@@ -57,36 +57,13 @@ impl PrimeField {
         Residue(self.lift(self.residue(u64::from(word) << 32)))
     }
 
-    /// Whether lists of this length are for the kernels.
-    pub(super) fn uses_lanes(&self, len: usize) -> bool {
-        self.prime() >> PRIME_BITS == 0 && len >= LEAST_LANE_LEN
+    pub fn fits_lanes(&self) -> bool {
+        self.prime() >> PRIME_BITS == 0
     }
 
-    /// Σ a·b over pairs of polynomials, with one reduction for many products of coefficients.
-    pub fn sum_of_products<'a>(&self, pairs: impl Iterator<Item = (&'a [Residue], &'a [Residue])>) -> Vec<Residue> {
-        let mut sums = Vec::<u128>::new();
-        let mut reduced = Vec::new();
-        let mut products = 0;
-        let flush = |sums: &mut Vec<u128>, reduced: &mut Vec<Residue>| {
-            reduced.resize(sums.len(), Residue::ZERO);
-            for (total, sum) in reduced.iter_mut().zip(sums) {
-                *total = self.add(*total, Residue(self.modulus.reduce_sum(std::mem::take(sum))));
-            }
-        };
-        for (a, b) in pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()) {
-            let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-            sums.resize(sums.len().max(a.len() + b.len() - 1), 0);
-            for (shift, factor) in short.iter().enumerate() {
-                if products == self.modulus.products_per_sum() {
-                    flush(&mut sums, &mut reduced);
-                    products = 0;
-                }
-                sums[shift..].iter_mut().zip(long).for_each(|(sum, term)| *sum += wide_product(factor, term));
-                products += 1;
-            }
-        }
-        flush(&mut sums, &mut reduced);
-        reduced
+    /// Whether lists of this length are for the kernels.
+    pub(super) fn uses_lanes(&self, len: usize) -> bool {
+        self.fits_lanes() && len >= LEAST_LANE_LEN
     }
 }
 
@@ -215,6 +192,33 @@ impl Field for PrimeField {
         } else {
             dots::combination_by_dots(self, factors, rows, len)
         }
+    }
+
+    /// With one reduction for many products of coefficients.
+    fn sum_of_products<'a>(&self, pairs: impl Iterator<Item = (&'a [Residue], &'a [Residue])>) -> Vec<Residue> {
+        let mut sums = Vec::<u128>::new();
+        let mut reduced = Vec::new();
+        let mut products = 0;
+        let flush = |sums: &mut Vec<u128>, reduced: &mut Vec<Residue>| {
+            reduced.resize(sums.len(), Residue::ZERO);
+            for (total, sum) in reduced.iter_mut().zip(sums) {
+                *total = self.add(*total, Residue(self.modulus.reduce_sum(std::mem::take(sum))));
+            }
+        };
+        for (a, b) in pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()) {
+            let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+            sums.resize(sums.len().max(a.len() + b.len() - 1), 0);
+            for (shift, factor) in short.iter().enumerate() {
+                if products == self.modulus.products_per_sum() {
+                    flush(&mut sums, &mut reduced);
+                    products = 0;
+                }
+                sums[shift..].iter_mut().zip(long).for_each(|(sum, term)| *sum += wide_product(factor, term));
+                products += 1;
+            }
+        }
+        flush(&mut sums, &mut reduced);
+        reduced
     }
 
     fn convolve(&self, a: &[Residue], b: &[Residue], range: Range<usize>) -> Vec<Residue> {

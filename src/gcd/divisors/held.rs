@@ -1,7 +1,7 @@
 //! The planes of a polynomial that is held expanded. From one plane to the next, each term takes one product.
 
 use super::{NextPlanes, Origin, Plane, Planes};
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Element, JobField, PrimeField, Residue};
 use crate::poly::{Point, Poly, Var};
 use crate::reconstruct::sparse::Progression;
 use crate::sys::parallel::*;
@@ -10,18 +10,18 @@ use crate::upoly::UPoly;
 /// Terms that agree in the variables that are still free, as one of them and the value of all their fixed parts.
 type Merged = Vec<(u32, Residue)>;
 
-pub struct Held<'a> {
+pub struct Held<'a, F: JobField = PrimeField> {
     poly: &'a Poly,
-    origin: &'a Origin,
+    origin: &'a Origin<F>,
     /// For each stage, the terms with the later variables at the origin. They descend in the main variable.
     stages: Vec<Merged>,
     /// In the main variable, at the origin.
-    pub image: UPoly,
+    pub image: UPoly<F>,
 }
 
-impl<'a> Held<'a> {
+impl<'a, F: JobField> Held<'a, F> {
     /// The origin's other variables ascend. A variable that it lacks is set to one, and must follow them.
-    pub fn new(poly: &'a Poly, origin: &'a Origin) -> Self {
+    pub fn new(poly: &'a Poly, origin: &'a Origin<F>) -> Self {
         let (field, layout) = (&origin.field, poly.layout());
         let exponent = |var: Var| {
             let slot = layout.slot(var);
@@ -64,7 +64,7 @@ struct Cell {
 
 impl Cell {
     /// The sums at the next `count` points, or nothing if it has no terms.
-    fn advance(&mut self, field: PrimeField, count: usize) -> Vec<Residue> {
+    fn advance<F: JobField>(&mut self, field: F, count: usize) -> Vec<Residue> {
         /// With this many powers at hand, a step is an inner product, whose terms need no reduction of their own.
         const STRIDE: usize = 8;
         const RUN: usize = 256;
@@ -85,8 +85,8 @@ impl Cell {
     }
 }
 
-impl Planes for Held<'_> {
-    fn through<'a>(&'a self, stage: usize, points: &'a Progression, _: usize) -> NextPlanes<'a> {
+impl<F: JobField> Planes<F> for Held<'_, F> {
+    fn through<'a>(&'a self, stage: usize, points: &'a Progression<F>, _: usize) -> NextPlanes<'a> {
         let poly = self.poly;
         let field = self.origin.field;
         let terms = &self.stages[stage];

@@ -10,7 +10,7 @@ mod plane;
 pub use held::Held;
 pub use plane::Plane;
 
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Element, JobField, PrimeField, Residue};
 use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
 use crate::reconstruct::sparse::{Progression, SparseImage, Systems, for_polys, products};
@@ -25,8 +25,8 @@ const CHECKED_TERMS: usize = 6;
 const HELD_COEFFICIENTS: usize = 1 << 20;
 
 /// A main variable, the others in the order of lifting, and the values at which those start.
-pub struct Origin {
-    pub field: PrimeField,
+pub struct Origin<F: JobField = PrimeField> {
+    pub field: F,
     pub main: Var,
     pub others: Vec<Var>,
     pub values: Vec<Residue>,
@@ -36,17 +36,17 @@ pub struct Origin {
 pub type NextPlanes<'a> = Box<dyn FnMut(usize) -> Option<Vec<Plane>> + 'a>;
 
 /// A polynomial modulo the prime of one origin.
-pub trait Planes {
+pub trait Planes<F: JobField = PrimeField> {
     /// The planes of the main variable and `others[stage]`. The variables before that are at `count` of the `points`, and those
     /// after it at the origin.
-    fn through<'a>(&'a self, stage: usize, points: &'a Progression, count: usize) -> NextPlanes<'a>;
+    fn through<'a>(&'a self, stage: usize, points: &'a Progression<F>, count: usize) -> NextPlanes<'a>;
 }
 
 /// A divisor's image at the origin, in the main variable. It is coprime to its cofactor. With a multiplicity above one
 /// it is square-free.
 #[derive(Clone)]
-pub struct Seed {
-    pub image: UPoly,
+pub struct Seed<F: JobField = PrimeField> {
+    pub image: UPoly<F>,
     pub multiplicity: usize,
 }
 
@@ -58,7 +58,12 @@ type Lifted = Vec<Vec<Residue>>;
 ///
 /// The other variables are set free one after another (Zippel). A coefficient that vanishes by chance loses a monomial,
 /// so callers prove the result.
-pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Random) -> Option<Vec<Poly>> {
+pub fn lift<F: JobField>(
+    poly: &dyn Planes<F>,
+    origin: &Origin<F>,
+    seeds: &[Seed<F>],
+    random: &mut Random,
+) -> Option<Vec<Poly>> {
     let field = origin.field;
     let constant = |&value: &Residue| SparseImage::constant(Some(value).filter(|value| !value.is_zero()));
     let mut coefficients = Vec::from_iter(seeds.iter().flat_map(|seed| seed.image.iter().map(constant)));
@@ -77,7 +82,7 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
             checkpoint();
             let mut series = plane.around(field, centre, mixer);
             let mut known = at_centre.iter().map(|values| values[point]);
-            let divisor = |(seed, shape): (&Seed, _)| {
+            let divisor = |(seed, shape): (&Seed<F>, _)| {
                 let image = Vec::from_iter(known.by_ref().take(seed.image.len()));
                 series.divisor(&image, seed.multiplicity, shape)
             };
@@ -104,12 +109,17 @@ pub fn lift(poly: &dyn Planes, origin: &Origin, seeds: &[Seed], random: &mut Ran
     };
     let mut polys = coefficients.into_iter().map(poly);
     let divisor =
-        |seed: &Seed| Poly::from_coefficients(origin.main, Vec::from_iter(polys.by_ref().take(seed.image.len())));
+        |seed: &Seed<F>| Poly::from_coefficients(origin.main, Vec::from_iter(polys.by_ref().take(seed.image.len())));
     Some(seeds.iter().map(divisor).collect())
 }
 
 /// One coefficient with the new variable. `None` if the planes do not fit its known monomials.
-fn extended(known: &SparseImage, system: &Nodes, planes: &[Lifted], index: usize) -> Option<SparseImage> {
+fn extended<F: JobField>(
+    known: &SparseImage,
+    system: &Nodes<F>,
+    planes: &[Lifted],
+    index: usize,
+) -> Option<SparseImage> {
     let field = system.master().field;
     let len = planes.iter().map(|plane| plane[index].len()).max().unwrap_or(0);
     let of_power = |power: usize| {

@@ -48,6 +48,24 @@ fn lifted<T>(domain: &Domain, context: &Context, job: impl FnOnce(&Context) -> R
     }
 }
 
+/// The same for a prime field with parameters, in which Euclid's algorithm would swell.
+fn modulo_prime<T>(
+    system: &System,
+    domain: &Domain,
+    context: &Context,
+    job: impl FnOnce(&System, &Context) -> Result<T>,
+) -> Result<Option<T>> {
+    if domain.field.is_none() || !domain.relations.is_empty() || system.names.len() < 2 {
+        return Ok(None);
+    }
+    let expressions = system.expressions.iter().map(|expression| domain.balanced(expression.clone())).collect();
+    match job(&System { names: system.names.clone(), expressions }, &context.over_rationals().with_method(Method::Auto))
+    {
+        Err(error) if error.kind() == ErrorKind::Input => Ok(None),
+        result => result.map(Some),
+    }
+}
+
 /// A, B and C, where C is the least common denominator of the identity that gives one.
 pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<[Fraction; 3]> {
     let [first, second] = expressions(system, "a Bezout identity takes two polynomials")?;
@@ -63,10 +81,18 @@ pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> 
     if let Some(identity) = identity {
         return verified(std::array::from_fn(|place| identity[place].clone().into()));
     }
-    let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
-    let b = inverse(&g, &f, var, domain)?;
-    let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
-    let (a, b) = (domain.value_at(&a, var)?, domain.value_at(&b, var)?);
+    let [a, b] = match modulo_prime(system, domain, context, |system, context| {
+        let [a, b, c] = over_integers::plan(system, var, context)?.run(context)?.map(Fraction::from);
+        Ok([domain.normal(a.over(c.clone()))?, domain.normal(b.over(c))?])
+    })? {
+        Some(cofactors) => cofactors,
+        None => {
+            let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
+            let b = inverse(&g, &f, var, domain, context)?;
+            let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
+            [domain.normal(a.joined(var, domain)?)?, domain.normal(b.joined(var, domain)?)?]
+        }
+    };
     let c = domain.product(&domain.product(&b, &a.denominator())?.denominator(), &a.denominator())?;
     let (a, b) = (domain.product(&a, &c)?, domain.product(&b, &c)?);
     verified([a, b, c])
@@ -74,11 +100,13 @@ pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> 
 
 pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context) -> Result<Fraction> {
     let [expression, minimal] = expressions(system, "rationalize takes one expression and one minimal polynomial")?;
-    let value = lifted(domain, context, |context| {
+    let job = |system: &System, context: &Context| {
         let value = over_integers::rationalize::plan(system, var, context)?.run(context)?;
         domain.lowest_terms(value.into_fraction(context)?)
-    })?;
-    if let Some(value) = value {
+    };
+    if let Some(value) =
+        lifted(domain, context, |context| job(system, context))?.or(modulo_prime(system, domain, context, job)?)
+    {
         return Ok(value);
     }
     let [above, below, modulus] = [&expression.numerator(), &expression.denominator(), minimal]

@@ -6,7 +6,6 @@ mod basis;
 mod bezout;
 mod branch;
 mod cyclotomic;
-mod modular;
 mod pass;
 mod resolver;
 mod roots;
@@ -15,5 +14,4 @@ mod stated;
 mod unity;
 
 pub use bezout::{apart, bezout, rationalize};
-pub use modular::determinant;
 pub use resolver::{Form, Request, resolve};

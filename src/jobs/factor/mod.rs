@@ -81,12 +81,12 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
         for (poly, power) in normal.factors() {
             let factors = unless_over_limit(extension::factors(poly, domain, context), poly, &domain.names, context)?;
             let factors = factors.unwrap_or_else(|| match domain.field {
-                Some(field) => Fraction::from(field.made_monic(poly)).times(poly.leading_coefficient().clone().into()),
+                Some(field) => Fraction::from(poly.monic_in(field)).times(poly.leading_coefficient().clone().into()),
                 None => poly.clone().into(),
             });
             rebuilt = rebuilt.times(factors.pow(*power));
         }
-        if !domain.sum(vec![rebuilt.clone(), -normal])?.is_zero() {
+        if !domain.sum(vec![domain.normal(rebuilt.clone())?, -normal])?.is_zero() {
             return Err(check::mismatch());
         }
         product = product.times(rebuilt.pow(exponent));

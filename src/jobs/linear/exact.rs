@@ -7,12 +7,11 @@
 use super::common::{others, over_common_denominator, polynomial_rows, with_entries};
 use super::regular;
 use crate::domain::{Context, Domain, Quotient};
-use crate::field::{Field, PlainField, PrimeField, Residue};
-use crate::integer::Int;
-use crate::jobs::det;
+use crate::field::{Field, InField, JobField, in_growing_fields};
 use crate::jobs::det::Profile;
+use crate::jobs::{det, prime_field};
 use crate::matrix::{Grid, NamedMatrix, echelon};
-use crate::poly::{Fraction, Poly};
+use crate::poly::{Fraction, Point, Poly};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
@@ -20,8 +19,8 @@ use crate::{Result, check};
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;
-/// A wrong form modulo a small prime passes its check with a chance below 2 to minus this.
-const CHECKED_BITS: u32 = 30;
+/// An unlucky point costs a whole solution, so it is taken from a field of at least this many elements.
+const LEAST_PROBED_ORDER: u64 = 1 << 24;
 
 /// The pivots' columns, and the entries of their rows in the other columns. Those need not be in lowest terms.
 pub type Reduced = (Vec<usize>, Grid<Quotient>);
@@ -31,21 +30,30 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     if let Some(doubt) = &domain.doubt {
         return Err(doubt.clone());
     }
-    let entries = matrix.entries.to_fractions();
     let (height, width) = matrix.entries.shape();
+    if let Some(field) = domain.field
+        && let Some(numbers) = prime_field::numbers(&matrix.entries, field)
+    {
+        if is_rank_enough {
+            return Ok((prime_field::pivots_and_product(&numbers, field, context)?.0, Grid::new(0, 0, Vec::new())));
+        }
+        let (pivots, entries) = prime_field::reduced_rows(&numbers, field, context)?;
+        return Ok((pivots, entries.par_map(|&entry| Poly::constant(entry.into()).into())));
+    }
+    if let Some(field) = domain.field.filter(|_| domain.relations.is_empty()) {
+        return in_growing_fields(
+            field,
+            1,
+            LEAST_PROBED_ORDER,
+            &mut AtPoint { matrix, is_rank_enough, domain, context },
+        );
+    }
+    let entries = matrix.entries.to_fractions();
     let free_entries = |(pivots, rows): (Vec<usize>, Vec<Vec<Fraction>>)| {
         let free = others(width, &pivots);
         let entries = Grid::from_fn(rows.len(), free.len(), |i, j| &rows[i][free[j]]);
         Ok((pivots, entries.try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?))
     };
-    if let Some(field) = domain.field
-        && let Ok(numbers) =
-            entries.try_map(|entry| entry.as_constant().map(|number| field.of(number.numerator())).ok_or(()))
-    {
-        let (pivots, rows) = of_residues(&numbers, &field, context)?;
-        let fractions = |row: Vec<Residue>| row.into_iter().map(|entry| Int::from(field.lift(entry)).into()).collect();
-        return free_entries((pivots, rows.into_iter().filter(|_| !is_rank_enough).map(fractions).collect()));
-    }
     let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators();
     if is_lifted && let Some(profile) = unit_minor(matrix, domain, context)? {
         let is_full = profile.rank() == height.min(width);
@@ -67,28 +75,42 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     free_entries((profile.columns, rows))
 }
 
-fn of_residues(
-    numbers: &Grid<Residue>,
-    field: &PrimeField,
-    context: &Context,
-) -> Result<(Vec<usize>, Vec<Vec<Residue>>)> {
-    let mut rows = numbers.to_rows();
-    let (pivots, _) = context.stage("elimination", || echelon(field, &mut rows, true));
-    rows.truncate(pivots.len());
-    // Each row is the combination of the form's rows that its entries in the pivots' columns give.
-    let scalars = PlainField(field.prime());
-    let mut random = context.random();
-    let plain = |row: &[Residue]| Vec::from_iter(row.iter().map(|&entry| field.lift(entry)));
-    for _ in 0..1 + CHECKED_BITS / field.prime().ilog2() {
-        let weights = Vec::from_iter((0..numbers.columns()).map(|_| random.u64(0..field.prime())));
-        let mixed = Vec::from_iter(rows.iter().map(|row| scalars.dot(&plain(row), &weights)));
-        let holds = |i: usize| {
-            let row = plain(numbers.row(i));
-            scalars.dot(&row, &weights) == scalars.dot(&Vec::from_iter(pivots.iter().map(|&j| row[j])), &mixed)
+/// The form modulo a prime, on the pivots that a random point shows. The point lies in an extension if the prime is small.
+struct AtPoint<'a> {
+    matrix: &'a NamedMatrix,
+    is_rank_enough: bool,
+    domain: &'a Domain,
+    context: &'a Context,
+}
+
+impl InField for AtPoint<'_> {
+    type Output = Reduced;
+
+    fn run<F: JobField>(&mut self, field: F) -> Result<Option<Reduced>> {
+        let Self { matrix, is_rank_enough, domain, context } = *self;
+        let point = Point::random_in(field, matrix.names.len(), &mut context.random());
+        let entries = matrix.entries.to_fractions();
+        // An extension takes the coefficients from zero up.
+        let value = |entry: &Fraction| {
+            let [above, below] =
+                [entry.numerator(), entry.denominator()].map(|part| domain.normal(part)?.expand(context.memory));
+            Ok(field.div(point.poly(&above?), point.poly(&below?)))
         };
-        (0..numbers.rows()).into_par_iter().all(holds).then_some(()).ok_or_else(check::mismatch)?;
+        let values: Vec<_> = entries.entries().par_iter().map(value).collect::<Result<_>>()?;
+        let Some(values) = values.into_iter().collect::<Option<_>>() else { return Ok(None) };
+        let profile = profile_of(&field, &Grid::new(entries.rows(), entries.columns(), values));
+        if is_rank_enough && profile.rank() == entries.rows().min(entries.columns()) {
+            return Ok(Some((profile.columns, Grid::new(0, 0, Vec::new()))));
+        }
+        let solution = solved(matrix, &profile, context)?;
+        Ok(is_echelon_form(matrix, &profile, &solution, domain, context)?.then_some((profile.columns, solution)))
     }
-    Ok((pivots, rows))
+}
+
+/// The first rows and the first columns that are independent.
+fn profile_of<F: Field>(field: &F, values: &Grid<F::Element>) -> Profile {
+    let pivots = |values: &Grid<F::Element>| echelon(field, &mut values.to_rows(), false).0;
+    Profile { columns: pivots(values), rows: pivots(&values.transposed()) }
 }
 
 /// A minor that is a unit, and most likely gives the pivots; `None` if none is found quickly.
@@ -99,8 +121,7 @@ fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Resul
     if let Some(point) = has_points.then(|| domain.random_point(&mut context.random())).flatten()
         && let Some(values) = matrix.entries.value_at(&point)
     {
-        let pivots = |values: &Grid<u64>| echelon(&point.field, &mut values.to_rows(), false).0;
-        let profile = Profile { columns: pivots(&values), rows: pivots(&values.transposed()) };
+        let profile = profile_of(&point.field, &values);
         let minor = values.select(&profile.rows, &profile.columns);
         let holds = context.stage("check", || check::determinant(&point.field, minor) != 0);
         return holds.then_some(Some(profile)).ok_or_else(check::mismatch);

@@ -44,8 +44,7 @@ impl Panel {
         })
     }
 
-    /// Subtracts `left · panel` from the columns of `target` that start at `first`. `left` has one row of
-    /// the panel's depth for each row of `target`, whose rows lie `stride` apart.
+    /// As `RowField::subtract_product`.
     pub fn subtract_product(&self, field: &LaneField, left: &[u32], target: &mut [u32], stride: usize, first: usize) {
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);

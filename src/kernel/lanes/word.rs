@@ -62,7 +62,7 @@ impl WordModulus {
         self.reduce(u128::from(a) * u128::from(b))
     }
 
-    fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {
+    pub fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {
         let mut power = self.one;
         while exponent > 0 {
             power = self.mul(power, select_unpredictable(exponent & 1 == 1, base, self.one));

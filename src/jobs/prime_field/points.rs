@@ -1,12 +1,12 @@
-//! Determinants modulo a prime of numbers and of polynomials in one variable, computed in the prime's own field. All
-//! others are lifted to the integers.
+//! The determinant of polynomials in one variable, from its values at points of the prime's own field.
 
+use crate::check::residues::plain_determinant;
 use crate::domain::{Context, Quotient};
-use crate::field::{Element, Field, PlainField, PrimeField, Residue, ScalarField};
+use crate::field::{Element, Field, PrimeField, Residue};
 use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime};
-use crate::matrix::{Entries, Grid, NamedMatrix, echelon};
+use crate::matrix::{Grid, echelon};
 use crate::plan::{Estimate, Task};
-use crate::poly::{Poly, Var, variables_of};
+use crate::poly::{Fraction, Poly, Var, variables_of};
 use crate::runtime::{Method, Round};
 use crate::upoly::{Nodes, UPoly};
 use crate::{Result, check};
@@ -19,65 +19,24 @@ const GROUPS: usize = 4;
 const CHECKS: usize = 3;
 
 /// `None` if the matrix needs lifting.
-pub fn determinant(matrix: &NamedMatrix, field: PrimeField, context: &Context) -> Result<Option<Task<Quotient>>> {
-    let n = matrix.order()?;
-    if context.options.method != Method::Auto || context.plans_for_shards() || n == 0 {
+pub fn determinant(matrix: &Grid<Fraction>, field: PrimeField, context: &Context) -> Result<Option<Task<Quotient>>> {
+    if !matrix.entries().iter().all(Fraction::is_polynomial)
+        || field.prime() == 2
+        || field.prime() >> Prime::WIDEST_BITS != 0
+    {
         return Ok(None);
     }
-    let entries = match &*matrix.entries {
-        Entries::Integers(numbers) => {
-            return Ok(Some(of_numbers(numbers.par_map(|entry| field.of(entry)), field, context)));
-        }
-        Entries::General(entries) if entries.entries().iter().all(|entry| entry.is_polynomial()) => entries,
-        _ => return Ok(None),
-    };
-    let polys = entries.try_map(|entry| entry.clone().expand(context.memory))?;
-    let degree: u64 = (0..n).map(|i| polys.row(i).iter().map(Poly::total_degree).max().unwrap_or(0)).sum();
-    Ok(match variables_of(polys.entries())[..] {
-        [] => Some(of_numbers(polys.map(|entry| field.of(entry.leading_coefficient())), field, context)),
-        [var]
-            if degree < field.prime().min(MAX_POINTS as u64)
-                && field.prime() > 2
-                && field.prime() >> Prime::WIDEST_BITS == 0 =>
-        {
-            Some(by_points(
-                polys.map(|entry| UPoly::of(field, &entry.dense())),
-                var,
-                degree as usize + 1,
-                field,
-                context,
-            ))
-        }
-        _ => None,
-    })
+    let polys = matrix.try_map(|entry| entry.clone().expand(context.memory))?;
+    let degree: u64 = (0..polys.rows()).map(|i| polys.row(i).iter().map(Poly::total_degree).max().unwrap_or(0)).sum();
+    let [var] = variables_of(polys.entries())[..] else { return Ok(None) };
+    let images = || polys.map(|entry| UPoly::of(field, &entry.dense()));
+    Ok((degree < field.prime().min(MAX_POINTS as u64))
+        .then(|| by_points(images(), var, degree as usize + 1, field, context)))
 }
 
 fn eliminated(matrix: &Grid<Residue>, field: &PrimeField) -> Residue {
     let (pivots, product) = echelon(field, &mut matrix.to_rows(), false);
     if pivots.len() == matrix.rows() { product } else { Residue::ZERO }
-}
-
-/// By the scalar code of the checks.
-fn reference(matrix: &Grid<Residue>, field: &PrimeField) -> u64 {
-    if field.prime() == 2 || field.prime() >> 60 != 0 {
-        return check::determinant(&PlainField(field.prime()), matrix.map(|&entry| field.lift(entry)));
-    }
-    let scalars = ScalarField::new(field.prime());
-    scalars.lift(check::determinant(&scalars, matrix.map(|&entry| scalars.residue(field.lift(entry)))))
-}
-
-fn of_numbers(matrix: Grid<Residue>, field: PrimeField, context: &Context) -> Task<Quotient> {
-    let n = matrix.rows() as f64;
-    let estimate = Estimate::new(Method::Multimodular, 2.0 * n.powi(3) * context.seconds_per_product(), 32.0 * n * n)
-        .detail("primes", 1);
-    Task::new(estimate, move |context| {
-        let identity = context.identity("determinant in a field", |digest| {
-            *digest = digest.with(matrix.entries().iter().map(|&entry| field.lift(entry)).chain([field.prime()]));
-        });
-        let value = context.stage("elimination", || context.memo(identity, || field.lift(eliminated(&matrix, &field))));
-        let holds = context.stage("check", || reference(&matrix, &field)) == value;
-        holds.then(|| Poly::constant(value.into()).into()).ok_or_else(check::mismatch)
-    })
 }
 
 /// From the values at the first `points` numbers.
@@ -130,7 +89,10 @@ fn by_points(matrix: Grid<UPoly>, var: Var, points: usize, field: PrimeField, co
         let values = Vec::from_iter(values.into_iter().flatten().map(|value| field.residue(value)));
         let result = context.stage("interpolation", || Nodes::consecutive(field, 0, points).interpolate(&values));
         let mut random = context.random();
-        let holds = |point: u64| reference(&at(point), &field) == field.lift(result.value(field.residue(point)));
+        let holds = |point: u64| {
+            plain_determinant(field.prime(), at(point).map(|&entry| field.lift(entry)))
+                == field.lift(result.value(field.residue(point)))
+        };
         let holds = context.stage("check", || (0..CHECKS).map(|_| random.u64(0..field.prime())).all(holds));
         holds.then(|| Poly::of_image(var, &result).into()).ok_or_else(check::mismatch)
     })

@@ -1,0 +1,99 @@
+//! A prime field with relations, as a part of a larger field.
+
+use crate::domain::Domain;
+use crate::field::{Element, Field, JobField, PrimeField, Residue};
+use crate::matrix::echelon;
+use crate::poly::{Poly, PolyBuilder, Var};
+use crate::random::Random;
+use crate::{Error, Result};
+use rustc_hash::FxHashMap;
+
+type Monomial = Vec<(Var, u64)>;
+
+pub struct Embedding<F: JobField> {
+    field: F,
+    base: PrimeField,
+    /// Of the smaller field.
+    pub order: u64,
+    /// A root in the larger field for each generator.
+    roots: Vec<(Var, Residue)>,
+    /// The reduced monomials in the generators, each with the linear form that gives its share from an element's digits.
+    basis: Vec<(Monomial, Vec<Residue>)>,
+}
+
+fn reducible() -> Error {
+    Error::limit("a relation is reducible modulo the prime, so the coefficients are no field")
+}
+
+impl<F: JobField> Embedding<F> {
+    /// The field's degree is a multiple of that of the relations.
+    pub fn new(field: F, base: PrimeField, domain: &Domain, random: &mut Random) -> Result<Self> {
+        let mut embedding = Self { field, base, order: 1, roots: Vec::new(), basis: Vec::new() };
+        let mut monomials = vec![(Monomial::new(), field.one())];
+        for relation in &domain.relations {
+            let image = embedding.image(&relation.poly).image(field, relation.var, |_, _| field.one());
+            let root = image.roots(random).pop().ok_or_else(reducible)?;
+            embedding.roots.push((relation.var, root));
+            let powers = (0..relation.degree).zip(field.powers(root));
+            let times = |(exponent, power)| {
+                let product = move |(monomial, value): &(Monomial, Residue)| {
+                    ([monomial, &[(relation.var, exponent)][..]].concat(), field.mul(*value, power))
+                };
+                monomials.iter().map(product)
+            };
+            monomials = powers.flat_map(times).collect();
+        }
+        // Row k has digit k of each monomial's value, and then the unit vector k.
+        let digits = Vec::from_iter(monomials.iter().map(|monomial| embedding.digits(monomial.1)));
+        let (count, degree) = (monomials.len(), digits[0].len());
+        let row = |k: usize| {
+            digits.iter().map(|digits| digits[k]).chain((0..degree).map(|j| base.residue(u64::from(j == k)))).collect()
+        };
+        let mut rows = Vec::from_iter((0..degree).map(row));
+        if !echelon(&base, &mut rows, true).0.into_iter().take(count).eq(0..count) {
+            return Err(reducible());
+        }
+        embedding.basis =
+            monomials.into_iter().zip(rows).map(|(monomial, row)| (monomial.0, row[count..].to_vec())).collect();
+        embedding.order = base.prime().pow(count as u32);
+        Ok(embedding)
+    }
+
+    fn digits(&self, element: Residue) -> Vec<Residue> {
+        let prime = self.base.prime();
+        let code = self.field.lift(element);
+        (0..self.field.order().ilog(prime)).map(|place| self.base.residue(code / prime.pow(place))).collect()
+    }
+
+    /// With the roots in place of the generators.
+    pub fn image(&self, poly: &Poly) -> Poly {
+        let field = self.field;
+        let mut sums: FxHashMap<Monomial, Residue> = FxHashMap::default();
+        for (key, coefficient) in poly.terms() {
+            let mut value = field.residue(self.base.lift(self.base.of(coefficient)));
+            let mut monomial = Monomial::new();
+            poly.for_each_power(key, |var, exponent| match self.roots.iter().find(|root| root.0 == var) {
+                Some(&(_, root)) => value = field.mul(value, field.pow(root, exponent)),
+                None => monomial.push((var, exponent)),
+            });
+            let sum = sums.entry(monomial).or_insert(Residue::ZERO);
+            *sum = field.add(*sum, value);
+        }
+        let mut builder = PolyBuilder::default();
+        sums.into_iter().for_each(|(monomial, value)| builder.push(field.lift(value).into(), monomial));
+        builder.finish()
+    }
+
+    /// Of a polynomial whose coefficients lie in the smaller field.
+    pub fn preimage(&self, poly: &Poly) -> Poly {
+        let mut builder = PolyBuilder::default();
+        for (key, code) in poly.terms() {
+            let digits = self.digits(self.field.of(code));
+            for (monomial, form) in &self.basis {
+                let share = self.base.lift(self.base.dot(form, &digits));
+                builder.push(share.into(), poly.powers(key).into_iter().chain(monomial.iter().copied()));
+            }
+        }
+        builder.finish()
+    }
+}

@@ -1,0 +1,133 @@
+//! Polynomials over a finite field. Their coefficients are the integers that `Field::lift` gives.
+
+use super::{Layout, Poly, Var, merge_powers};
+use crate::field::{Element, Field};
+use crate::integer::Int;
+use crate::sys::checkpoint;
+use rustc_hash::FxHashMap;
+use std::collections::BinaryHeap;
+
+/// A polynomial in one variable is divided as a dense one if it has one term in this many.
+const DENSE_RATIO: usize = 64;
+
+type Key = Box<[u64]>;
+
+/// A polynomial's terms, with the keys in another layout.
+struct Terms<F: Field> {
+    keys: Vec<u64>,
+    values: Vec<F::Element>,
+}
+
+impl<F: Field> Terms<F> {
+    fn new(field: F, poly: &Poly, layout: &Layout) -> Self {
+        Self {
+            keys: poly.keys_in(layout).into(),
+            values: poly.coefficients().iter().map(|code| field.of(code)).collect(),
+        }
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (&[u64], F::Element)> {
+        self.keys.chunks_exact((self.keys.len() / self.values.len().max(1)).max(1)).zip(self.values.iter().copied())
+    }
+}
+
+/// Sums by key.
+struct Sums<F: Field> {
+    field: F,
+    values: FxHashMap<Key, F::Element>,
+}
+
+impl<F: Field> Sums<F> {
+    /// Takes away a term times other terms. `on_new` gets each key that was not there.
+    fn subtract<'a>(
+        &mut self,
+        (shift, factor): (&[u64], F::Element),
+        terms: impl Iterator<Item = (&'a [u64], F::Element)>,
+        mut on_new: impl FnMut(&[u64]),
+    ) {
+        checkpoint();
+        let mut moved = shift.to_vec();
+        for (key, value) in terms {
+            moved.iter_mut().zip(key.iter().zip(shift)).for_each(|(word, (a, b))| *word = a + b);
+            let product = self.field.mul(factor, value);
+            if let Some(sum) = self.values.get_mut(&moved[..]) {
+                *sum = self.field.sub(*sum, product);
+            } else {
+                on_new(&moved);
+                self.values.insert(moved[..].into(), self.field.neg(product));
+            }
+        }
+    }
+}
+
+impl Poly {
+    /// With each coefficient replaced.
+    pub fn mapped_in<F: Field>(&self, field: F, map: impl Fn(F::Element) -> F::Element) -> Self {
+        self.map_coefficients(|code| field.lift(map(field.of(code))).into())
+    }
+
+    /// Over its leading coefficient, unless it is zero.
+    pub fn monic_in<F: Field>(&self, field: F) -> Self {
+        let inverse = field.inv(field.of(self.leading_coefficient()));
+        self.mapped_in(field, |coefficient| field.mul(coefficient, inverse))
+    }
+
+    pub fn derivative_in<F: Field>(&self, field: F, var: Var) -> Self {
+        self.map_terms(|code, powers| {
+            let Some((_, exponent)) = powers.iter_mut().find(|power| power.0 == var) else { return Int::ZERO };
+            *exponent -= 1;
+            field.lift(field.mul(field.of(code), field.residue(*exponent + 1))).into()
+        })
+    }
+
+    /// Σ a·b.
+    pub fn products_in<F: Field>(field: F, pairs: &[[&Self; 2]]) -> Self {
+        let degrees = pairs.iter().map(|[a, b]| merge_powers(&a.degrees(), &b.degrees(), |a, b| a + b));
+        let layout = Layout::new(degrees.fold(Vec::new(), |all, degrees| merge_powers(&all, &degrees, u64::max)));
+        let mut sums = Sums { field, values: FxHashMap::default() };
+        for pair in pairs {
+            let [a, b] = pair.map(|poly| Terms::new(field, poly, &layout));
+            a.iter().for_each(|(key, value)| sums.subtract((key, field.neg(value)), b.iter(), |_| ()));
+        }
+        let keys = sums.values.keys().flatten().copied().collect();
+        Self::from_terms(layout, keys, sums.values.values().map(|&value| field.lift(value).into()).collect())
+    }
+
+    /// The quotient, if there is one. The divisor is not zero.
+    pub fn quotient_in<F: Field>(&self, field: F, divisor: &Self) -> Option<Self> {
+        let inverse = field.inv(field.of(divisor.leading_coefficient()));
+        if self.is_zero() || divisor.is_constant() {
+            return Some(self.mapped_in(field, |coefficient| field.mul(coefficient, inverse)));
+        }
+        let degrees = self.degrees();
+        divisor.degrees().iter().all(|&(var, degree)| degree <= self.degree_in(var)).then_some(())?;
+        if let [(var, degree)] = degrees[..]
+            && degree as usize <= DENSE_RATIO * self.len()
+        {
+            let [above, below] = [self, divisor].map(|poly| poly.image(field, var, |_, _| field.one()));
+            let (quotient, remainder) = above.div_rem(&below);
+            return remainder.is_zero().then(|| Self::univariate(var, quotient.lifted()));
+        }
+        let layout = Layout::new(degrees.iter().copied());
+        let [above, below] = [self, divisor].map(|poly| Terms::new(field, poly, &layout));
+        let lead = &below.keys[..layout.words()];
+        // For each variable, the exponents that a leading term of the remainder may have.
+        let range = |(&slot, &(var, degree)): (&super::Slot, _)| {
+            (slot, slot.get(lead)..=slot.get(lead) + degree - divisor.degree_in(var))
+        };
+        let ranges = Vec::from_iter(layout.slots().iter().zip(&degrees).map(range));
+        let mut rest = Sums { field, values: above.iter().map(|(key, value)| (key.into(), value)).collect() };
+        let mut pending: BinaryHeap<Key> = rest.values.keys().cloned().collect();
+        let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
+        while let Some(mut key) = pending.pop() {
+            let Some(value) = rest.values.remove(&key).filter(|value| !value.is_zero()) else { continue };
+            ranges.iter().all(|(slot, range)| range.contains(&slot.get(&key))).then_some(())?;
+            key.iter_mut().zip(lead).for_each(|(word, lead)| *word -= lead);
+            let factor = field.mul(value, inverse);
+            rest.subtract((&key, factor), below.iter().skip(1), |new| pending.push(new.into()));
+            keys.extend_from_slice(&key);
+            coefficients.push(field.lift(factor).into());
+        }
+        Some(Self::from_terms(layout, keys, coefficients))
+    }
+}
