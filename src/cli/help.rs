@@ -16,9 +16,12 @@ fn methods(command: &str) -> &'static str {
         "det" | "pollaczek" => "newton lagrange vandermonde krylov minors bareiss multimodular hensel sparse wiedemann",
         "charpoly" => "hessenberg danilevsky wiedemann krylov newton lagrange minors bareiss",
         "solve" | "inverse" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
-        "adjugate" | "rank" | "rref" | "nullspace" => "newton lagrange reduced minors bareiss hensel multimodular",
-        "resultant" => "euclid hensel sylvester bezout minors bareiss newton lagrange macaulay dixon chain",
-        "discriminant" => "euclid hensel sylvester bezout minors bareiss newton lagrange cayley",
+        "rank" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
+        "adjugate" | "rref" | "nullspace" => "newton lagrange reduced minors bareiss hensel multimodular",
+        "resultant" => {
+            "euclid hensel sylvester bezout minors bareiss newton lagrange multimodular macaulay dixon chain"
+        }
+        "discriminant" => "euclid hensel sylvester bezout minors bareiss newton lagrange multimodular cayley",
         "eliminate" => "groebner",
         "bezout" | "rationalize" | "apart" => "interpolate hensel",
         _ => "",

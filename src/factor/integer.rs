@@ -5,7 +5,6 @@ use crate::domain::Context;
 use crate::integer::{Int, euclid};
 use crate::kernel::{is_prime, passes_miller_rabin};
 use crate::poly::Poly;
-use crate::random::Random;
 use crate::sys::parallel::*;
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -51,7 +50,7 @@ pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
         };
         if part.is_one() {
             continue;
-        } else if tested && is_probable_prime(&part, &mut context.random()) {
+        } else if tested && is_probable_prime(&part, context) {
             if part.bits() > PROVED_BITS {
                 context
                     .monitor
@@ -94,22 +93,30 @@ fn abridged(number: &BigUint) -> String {
 }
 
 /// Miller–Rabin on the first thirteen primes and, for a number too long for those to prove, on random bases.
-fn is_probable_prime(n: &BigUint, random: &mut Random) -> bool {
+fn is_probable_prime(n: &BigUint, context: &Context) -> bool {
     if let Some(small) = n.to_u64() {
         return is_prime(small);
     }
     let minus_one = n - 1u32;
     let twos = minus_one.trailing_zeros().unwrap_or(0);
-    let passes = |base: BigUint| {
-        passes_miller_rabin(base.modpow(&(&minus_one >> twos), n), twos, [&BigUint::one(), &minus_one], |x| x * x % n)
+    let identity = context.identity("primality", |digest| digest.integer(&n.clone().into()));
+    // A kept verdict stands for its place in the list, and the base that it had then was as random as this one.
+    let passes = |(place, base): (usize, BigUint)| {
+        context.memo(identity.with([place as u64]), || {
+            passes_miller_rabin(base.modpow(&(&minus_one >> twos), n), twos, [&BigUint::one(), &minus_one], |x| {
+                x * x % n
+            })
+        })
     };
+    let mut random = context.random();
     let mut random_base = || {
         let digits = (0..n.bits() / 32 + 4).map(|_| random.u64(0..1 << 32) as u32).collect();
         BigUint::new(digits) % (n - 3u32) + 2u32
     };
-    (2..=41u32).filter(|&base| is_prime(base.into())).map(BigUint::from).all(passes)
-        && (n.bits() <= PROVED_BITS
-            || Vec::from_iter((0..RANDOM_BASES).map(|_| random_base())).into_par_iter().all(passes))
+    let small = Vec::from_iter((2..=41u32).filter(|&base| is_prime(base.into())).map(BigUint::from).enumerate());
+    let further = small.len()..small.len() + if n.bits() <= PROVED_BITS { 0 } else { RANDOM_BASES };
+    small.into_iter().all(passes)
+        && Vec::from_iter(further.map(|place| (place, random_base()))).into_par_iter().all(passes)
 }
 
 /// Brent's form, with the gcds taken in batches.

@@ -1,5 +1,6 @@
 //! Factors of integers, and of polynomials in one variable and in several, over the rationals and over a domain.
 
+mod by_degree;
 mod elliptic;
 pub mod extension;
 pub mod finite;

@@ -44,6 +44,11 @@ impl<F: JobField> UPoly<F> {
 
     /// The monic irreducible factors of a polynomial that is not zero, with their multiplicities.
     pub fn factors(&self, random: &mut Random) -> Vec<(Self, i64)> {
+        self.factors_by(random, Self::by_degree)
+    }
+
+    /// The same with the caller's way to `by_degree`.
+    pub fn factors_by(&self, random: &mut Random, by_degree: impl Fn(&Self) -> ByDegree<F>) -> Vec<(Self, i64)> {
         let mut rest = self.monic();
         let mut found = Vec::new();
         let mut scale = 1;
@@ -57,7 +62,7 @@ impl<F: JobField> UPoly<F> {
                 scale *= self.field.prime() as i64;
                 continue;
             }
-            for factor in simple.by_degree().factors(random) {
+            for factor in by_degree(&simple).factors(random) {
                 let mut multiplicity = 0;
                 while let (quotient, remainder) = rest.div_rem(&factor)
                     && remainder.is_zero()

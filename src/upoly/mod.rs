@@ -9,6 +9,7 @@ mod recurrence;
 mod residue_ring;
 
 pub use divide::series_quotient;
+pub use factor::ByDegree;
 pub use nodes::{Nodes, extended_sums, power_sums};
 pub use recurrence::{Recurrence, Ring};
 pub use residue_ring::ResidueRing;

@@ -5,6 +5,7 @@
 //! So every true factor is a solution of a linear system. If the system's classes lift to divisors, those are irreducible.
 
 use crate::domain::Context;
+use crate::factor::by_degree::by_degree;
 use crate::field::{Element, JobField, Residue};
 use crate::gcd::divisors::{self, Held, Origin, Plane, Seed};
 use crate::gcd::finite::{ATTEMPTS, gcd, require_planes};
@@ -36,7 +37,8 @@ pub fn factors<F: JobField>(
         let degrees = rest.degrees();
         if let [(var, degree)] = degrees[..] {
             require_degree(degree)?;
-            let images = rest.image(field, var, |_, _| field.one()).factors(random);
+            let images =
+                rest.image(field, var, |_, _| field.one()).factors_by(random, |simple| by_degree(simple, context));
             found.extend(
                 images.into_iter().map(|(image, power)| (Poly::univariate(var, image.lifted()), scale * power)),
             );

@@ -8,6 +8,7 @@ mod recombination;
 
 pub use cyclotomic::{cyclotomic_polynomial, split_cyclotomic};
 
+use super::by_degree::by_degree;
 use crate::domain::Context;
 use crate::field::Field;
 use crate::field::{Element, PrimeField};
@@ -117,12 +118,7 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
     let mut possible = vec![true; degree + 1];
     let mut tries = Vec::new();
     while let Some(image) = lucky.next().filter(|_| tries.len() < MAX_PRIMES) {
-        let identity = identity.with([image.field.prime()]);
-        let mut count = 0;
-        let parts = image.by_degree_in_steps(&mut |step| {
-            count += 1;
-            UPoly::of(image.field, &context.memo(identity.with([count]), || step().lifted()))
-        });
+        let parts = by_degree(&image, context);
         let degrees = parts.degrees();
         let mut sums = Vec::from_iter((0..=degree).map(|sum| sum == 0));
         degrees.iter().for_each(|&part| (part..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - part]));

@@ -104,7 +104,7 @@ fn offer_methods(
     let series = SeriesDeterminant::of(matrix);
     let promising = series.as_ref().is_some_and(|form| form.seconds(&magnitude, context) < choice.best_seconds());
     choice.offer_if(promising, Method::Krylov, || {
-        let Some(series) = series else { return interpolate(Method::Newton, context) };
+        let Some(series) = series else { return interpolate(Method::Newton, context).map(noted) };
         let task = series.plan(magnitude.clone(), context).then(|poly, _| Ok(poly.into()));
         Ok(noted(task.around(move |task, context| match task.run(context) {
             Err(error) if error.is_limit_of_method() => interpolate(Method::Newton, context)?.run(context),

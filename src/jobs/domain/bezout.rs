@@ -88,7 +88,7 @@ pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> 
         Some(cofactors) => cofactors,
         None => {
             let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
-            let b = inverse(&g, &f, var, domain, context)?;
+            let b = inverse(&g, &f, var, domain)?;
             let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
             [domain.normal(a.joined(var, domain)?)?, domain.normal(b.joined(var, domain)?)?]
         }

@@ -97,7 +97,7 @@ impl RationalMap {
         let parameters =
             (0..names.len() as Var).filter(|var| is_parameter(var) && fixed[*var as usize].is_none()).collect();
         let mut map = Self { names: names.clone(), state, parameters, fixed, next: Vec::new() };
-        let solved = map.solve(&expressions, &unknowns, &context.with_method(Method::Auto))?;
+        let solved = map.solve(&expressions, &unknowns, &context.with_method(Method::Auto).without_work_dir())?;
         let value = |var: &Var| match unknowns.iter().position(|unknown| unknown == var) {
             Some(place) => solved[place].clone(),
             None => [Poly::variable(*var), Poly::one()],

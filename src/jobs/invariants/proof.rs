@@ -21,6 +21,14 @@ pub fn is_conserved(map: &RationalMap, candidate: &Fraction, context: &Context) 
     if before.zip(after).is_some_and(|(before, after)| before != after) {
         return Ok(false);
     }
+    let identity = context.identity("conserved", |digest| {
+        map.next.iter().for_each(|parts| digest.polys(parts));
+        digest.fraction(candidate);
+    });
+    context.kept(identity, || is_unchanged(map, candidate, context))
+}
+
+fn is_unchanged(map: &RationalMap, candidate: &Fraction, context: &Context) -> Result<bool> {
     let (above, below) = candidate.clone().expand_parts(context.memory)?;
     let mut groups: Vec<Group> = Vec::new();
     for (&var, [numerator, denominator]) in map.state.iter().zip(&map.next) {

@@ -36,6 +36,8 @@ fn kills_and_shards_change_no_byte() {
         &["apart", "-e", "1/((x^3 - a)*(x^2 + b*x + 1)^2)", "--var", "x"],
         &["rationalize", "-e", "1/(w^2 + a*w + b)", "--minpoly", "w^5 - w - 1", "--var", "w"],
         &["invariants", "-e", "u[n+1] = (u[n] + a)/u[n-1]"],
+        &["invariants", "-e", "x'+y'=y; x'-y'=x"],
+        &["factor", "-e", "x^300 + x + 1", "--mod", "1000003"],
     ] {
         let (folder, begin) = (Folder::new(), Instant::now());
         let (expected, time) = (ok(command), begin.elapsed());
