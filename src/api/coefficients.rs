@@ -7,7 +7,7 @@ use super::system::System;
 use crate::domain::Context;
 use crate::domain::atom::is_atom;
 use crate::field::Field;
-use crate::integer::Rational;
+use crate::integer::{Int, Rational};
 use crate::jobs::domain;
 use crate::jobs::domain::{Form, Request};
 use crate::matrix::{Entries, Grid, NamedMatrix};
@@ -156,6 +156,10 @@ fn resolved_matrices<const N: usize>(
         if let Some(field) = context.domain.as_ref().and_then(|domain| domain.field) {
             let reduced = |matrix: NamedMatrix| {
                 let Entries::Integers(grid) = &*matrix.entries else { unreachable!("it was matched") };
+                let is_reduced = |entry: &Int| entry.small().is_some_and(|value| value.unsigned_abs() < field.prime());
+                if grid.entries().iter().all(is_reduced) {
+                    return matrix;
+                }
                 let entries = Entries::Integers(grid.par_map(|entry| field.balanced(field.of(entry))));
                 NamedMatrix { entries: entries.into(), ..matrix }
             };

@@ -53,6 +53,10 @@ impl Vectors {
         self.shifts().map(|shift| (sum >> shift & u64::MAX >> (u64::BITS - bits)) % self.field.0 << shift).sum()
     }
 
+    pub fn negated(&self, word: u64) -> u64 {
+        self.dot(0, &[self.field.0 - 1], &[word])
+    }
+
     /// A value for each of `count` rows.
     pub fn by_rows(&self, count: usize, value: &(dyn Fn(usize) -> u64 + Sync)) -> Vec<u64> {
         (0..count).into_par_iter().with_min_len(1 + TASK_PRODUCTS / (self.len + 1)).map(value).collect()
@@ -63,7 +67,7 @@ impl Vectors {
 /// rank, and a regular one has that determinant.
 pub fn product_of_pivots<F: RowField>(
     prime: u64,
-    matrix: &Grid<impl Copy + Into<u64> + Sync>,
+    matrix: &Grid<F::Entry>,
     factors: &ModMatrix<F>,
     random: &mut Random,
 ) -> Option<u64> {

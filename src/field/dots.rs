@@ -27,3 +27,18 @@ pub fn combination_by_dots<F: Field>(
     };
     (0..len).map(coefficient).collect()
 }
+
+/// By one `convolve` for each product.
+pub fn matrix_products<F: Field>(
+    field: &F,
+    columns: [[&[F::Element]; 2]; 2],
+    vectors: &[[&[F::Element]; 2]],
+) -> Vec<[Vec<F::Element>; 2]> {
+    let entry = |row: usize, vector: &[&[F::Element]; 2]| {
+        let len = (0..2).map(|k| columns[k][row].len() + vector[k].len()).fold(1, usize::max) - 1;
+        let [mut sum, other] = [0, 1].map(|k| field.convolve(columns[k][row], vector[k], 0..len));
+        sum.iter_mut().zip(other).for_each(|(sum, term)| *sum = field.add(*sum, term));
+        sum
+    };
+    vectors.iter().map(|vector| [0, 1].map(|row| entry(row, vector))).collect()
+}

@@ -147,6 +147,21 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
         target.iter_mut().zip(source).for_each(|(sum, &term)| *sum = self.add(*sum, self.mul(factor, term)));
     }
 
+    /// Adds (a + b·x) times the source to the target, as far as that goes. It is the usual step of Euclid's algorithm.
+    fn add_linear_multiple(&self, target: &mut [Self::Element], source: &[Self::Element], [a, b]: [Self::Element; 2]) {
+        self.add_multiple(target, source, a);
+        self.add_multiple(target.get_mut(1..).unwrap_or_default(), source, b);
+    }
+
+    /// A matrix of polynomials times each of some vectors. The matrix is given by its columns.
+    fn matrix_products(
+        &self,
+        columns: [[&[Self::Element]; 2]; 2],
+        vectors: &[[&[Self::Element]; 2]],
+    ) -> Vec<[Vec<Self::Element>; 2]> {
+        dots::matrix_products(self, columns, vectors)
+    }
+
     /// Σ factors[i]·rows[i], for rows of `len` elements that follow one another.
     fn combination(&self, factors: &[Self::Element], rows: &[Self::Element], len: usize) -> Vec<Self::Element> {
         dots::combination_by_dots(self, factors, rows, len)

@@ -35,12 +35,12 @@ pub use dense::short_product::{ShortFactors, ShortPair, ShortProducts};
 pub use dense::two_sided::TwoSided;
 pub use dense::word_gemm::WordField;
 pub use integer::digits::{Digits, Limbs};
-pub use integer::long_product::{
-    MAX_CONVOLVED, add_long_product, convolution_cost, exact_convolution, long_product_cost,
-};
+pub use integer::long_product::{add_long_product, convolution_cost, long_product_cost};
 pub use lanes::MAX_WIDTH;
 pub use lanes::buffer::{Aligned, Batch, Buffer};
-pub use lanes::combination::{COMBINATION_TILE, add_multiple, combination, dot, exact_combinations};
+pub use lanes::combination::{
+    COMBINATION_TILE, add_linear_multiple, add_multiple, combination, divide_by_radix, dot, exact_combinations,
+};
 pub use lanes::elementwise::divide_by_first;
 pub use lanes::montgomery::LaneField;
 pub use lanes::packed::{Operation, PACKED_GROUPS, Packed};
@@ -53,6 +53,7 @@ pub use poly::convolution::CyclicProducts;
 pub use poly::euclid::{resultant_cost, resultants, resultants_in_power, resultants_with_cofactors};
 pub use poly::evaluate::{Rows, horner, inner_products, power_table};
 pub use poly::ntt::Ntt;
+pub use poly::residue_products::{MAX_PERIOD, ResidueProducts};
 pub use poly::toeplitz::Toeplitz;
 pub use sparse::moments::sparse_moments;
 pub use sparse::replay::Replay;

@@ -19,7 +19,7 @@ pub fn series_quotient<F: Field>(
     let degree = divisor.len().min(len.max(1)) - 1;
     let given = |power: usize| dividend.get(power).copied().unwrap_or(Element::ZERO);
     let mut quotient = Vec::with_capacity(len);
-    if degree / 2 < field.transform_len() {
+    if degree < field.transform_len() {
         let inverse = if divisor[0] == field.one() { divisor[0] } else { field.inv(divisor[0]) };
         let tail = reversed(&divisor[1..=degree]);
         for power in 0..len {
@@ -55,15 +55,18 @@ impl<F: Field> UPoly<F> {
             *self = self.remainder_after(&quotient, divisor);
             return quotient;
         }
-        let mut quotient = vec![Element::ZERO; len];
-        let lead = divisor.lead();
-        let inverse = if len == 0 || lead == field.one() { lead } else { field.inv(lead) };
-        for power in (0..len).rev() {
-            quotient[power] = field.mul(self[power + degree], inverse);
-            field.add_multiple(&mut self.coefficients[power..], divisor, field.neg(quotient[power]));
+        if len == 0 {
+            return Self::zero(field);
         }
+        let lead = divisor.lead();
+        let inverse = if lead == field.one() { lead } else { field.inv(lead) };
+        let high = field.mul(self.coefficient(degree + 1), inverse);
+        let carried = degree.checked_sub(1).map_or(Element::ZERO, |below| field.mul(high, divisor[below]));
+        let quotient = [field.mul(field.sub(self[degree], carried), inverse), high];
+        self.coefficients.truncate(degree);
+        field.add_linear_multiple(&mut self.coefficients, divisor, quotient.map(|factor| field.neg(factor)));
         self.trim();
-        self.sibling(quotient)
+        self.sibling(quotient.into())
     }
 
     pub(super) fn remainder_after(&self, quotient: &[F::Element], divisor: &Self) -> Self {
@@ -79,9 +82,8 @@ impl<F: Field> UPoly<F> {
             return;
         }
         self.coefficients.resize(self.len().max(quotient.len() + other.len()), Element::ZERO);
-        for (power, &factor) in quotient.iter().enumerate() {
-            self.field.add_multiple(&mut self.coefficients[power..], other, self.field.neg(factor));
-        }
+        let factors = [0, 1].map(|power| self.field.neg(quotient.coefficient(power)));
+        self.field.add_linear_multiple(&mut self.coefficients, other, factors);
         self.trim();
     }
 }

@@ -4,10 +4,15 @@ use super::UPoly;
 use crate::field::{Element, Field};
 use crate::sys::checkpoint;
 
-/// A half-gcd repays its products once it removes this many times the field's `transform_len` from the degree.
-const HALF_GCD_LENS: usize = 2;
+/// The matrix of a half-gcd has a few coefficients more than the degrees that it removes. With this many fewer of those
+/// than a power of two, its products still fit a transform of that length.
+const SPARE_DEGREES: usize = 2;
 
 type Pair<F> = [UPoly<F>; 2];
+
+fn slices<F: Field>(pair: &Pair<F>) -> [&[F::Element]; 2] {
+    pair.each_ref().map(|poly| &poly[..])
+}
 
 struct Remainders<F: Field> {
     remainders: Pair<F>,
@@ -25,8 +30,10 @@ impl<F: Field> Remainders<F> {
             let [first, second] = euclid.remainders.each_ref().map(UPoly::degree);
             // The quotients that remove `drop` from the degree depend only on the first 2·`drop` + 1 coefficients.
             let left = first.saturating_sub(len);
-            let drop = if 5 * left <= 2 * first { left } else { left / 2 };
-            if drop / HALF_GCD_LENS >= euclid.remainders[0].field.transform_len()
+            let most = if 3 * left <= first { left } else { 2 * left / 3 };
+            let drop = most.checked_ilog2().map_or(0, |level| (1usize << level).saturating_sub(SPARE_DEGREES));
+            if drop + SPARE_DEGREES >= euclid.remainders[0].field.transform_len().div_ceil(2)
+                && 2 * drop <= first
                 && (first - drop..=first).contains(&second)
             {
                 euclid.half_gcd(drop);
@@ -54,10 +61,21 @@ impl<F: Field> Remainders<F> {
         let shift = self.remainders[0].degree() - 2 * drop;
         let tops = self.remainders.each_ref().map(|remainder| remainder.sibling(remainder[shift..].to_vec()));
         let identity = vec![[UPoly::one(field), UPoly::zero(field)], [UPoly::zero(field), UPoly::one(field)]];
-        let Self { cofactors: columns, quotients, .. } = Self::run(tops, identity, drop);
-        for pair in self.cofactors.iter_mut().chain([&mut self.remainders]) {
-            *pair = [0, 1].map(|row| &(&columns[0][row] * &pair[0]) + &(&columns[1][row] * &pair[1]));
+        let Self { remainders: reduced, cofactors: columns, quotients } = Self::run(tops, identity, drop);
+        // The tops have taken the steps already, so only the low coefficients of the remainders meet the matrix.
+        let lows = self.remainders.each_ref().map(|remainder| &remainder[..shift]);
+        let is_first = self.quotients.is_empty() && self.cofactors.len() == 2;
+        let vectors = Vec::from_iter([lows].into_iter().chain(self.cofactors.iter().filter(|_| !is_first).map(slices)));
+        let mut products = field.matrix_products([slices(&columns[0]), slices(&columns[1])], &vectors).into_iter();
+        let mut next = products.next().expect("the remainders come first");
+        for (low, top) in next.iter_mut().zip(&reduced) {
+            low.resize(low.len().max(shift + top.len()), Element::ZERO);
+            low[shift..].iter_mut().zip(top.iter()).for_each(|(sum, &term)| *sum = field.add(*sum, term));
         }
+        let to_polys = |pair: [Vec<F::Element>; 2]| pair.map(|coefficients| UPoly::new(field, coefficients));
+        self.remainders = to_polys(next);
+        // Two pairs of cofactors start as the identity.
+        self.cofactors = if is_first { columns } else { products.map(to_polys).collect() };
         self.quotients.extend(quotients);
     }
 }
@@ -160,7 +178,7 @@ mod tests {
     fn half_gcds_take_the_steps_of_a_field_without_transforms() {
         let random = &mut Random::fixed(3);
         for field in prime_fields().filter(|field| field.simd == crate::kernel::Simd::best()) {
-            let long = 2 * HALF_GCD_LENS * field.transform_len() + 40;
+            let long = 6 * field.transform_len() + 40;
             for degrees in [[5, 9, 0], [30, 30, 4], [long, long - 3, 11]] {
                 let [a, b, common] = degrees.map(|degree| random_poly(field, degree, random));
                 let [a, b] = [a, b].map(|cofactor| &cofactor * &common);

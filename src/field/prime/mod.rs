@@ -186,6 +186,36 @@ impl Field for PrimeField {
         target.iter_mut().zip(source).for_each(|(sum, &term)| *sum = self.sub(*sum, self.mul(minus_factor, term)));
     }
 
+    fn add_linear_multiple(&self, target: &mut [Residue], source: &[Residue], [a, b]: [Residue; 2]) {
+        let (Some((first, target)), Some(&top)) = (target.split_first_mut(), source.last()) else { return };
+        *first = self.add(*first, self.mul(a, source[0]));
+        let mut done = 0;
+        if self.uses_lanes(source.len()) && self.prime() > 2 {
+            let factors = [a, b].map(|factor| self.to_lane(factor));
+            let (words, sums) = (Residue::peel_slice(source), Residue::peel_slice_mut(target));
+            done = kernel::add_linear_multiple(self.simd, &self.modulus, factors, words, sums);
+        }
+        // Two products are below R·p unless the prime has all 64 bits.
+        let is_roomy = self.prime() >> 63 == 0;
+        let [minus_a, minus_b] = [a, b].map(|factor| self.neg(factor));
+        for (sum, pair) in target[done..].iter_mut().zip(source[done..].windows(2)) {
+            *sum = match is_roomy {
+                true => self.sub(
+                    *sum,
+                    Residue(self.modulus.reduce(wide_product(&minus_a, &pair[1]) + wide_product(&minus_b, &pair[0]))),
+                ),
+                false => self.sub(self.sub(*sum, self.mul(minus_a, pair[1])), self.mul(minus_b, pair[0])),
+            };
+        }
+        if let Some(last) = target.get_mut(source.len() - 1) {
+            *last = self.add(*last, self.mul(b, top));
+        }
+    }
+
+    fn matrix_products(&self, columns: [[&[Residue]; 2]; 2], vectors: &[[&[Residue]; 2]]) -> Vec<[Vec<Residue>; 2]> {
+        self.by_shared_transforms(columns, vectors).unwrap_or_else(|| dots::matrix_products(self, columns, vectors))
+    }
+
     fn combination(&self, factors: &[Residue], rows: &[Residue], len: usize) -> Vec<Residue> {
         if self.uses_lanes(len / 2) {
             Residue::wrap_vec(self.combination_on_lanes(factors, rows, len))
@@ -226,6 +256,9 @@ impl Field for PrimeField {
     }
 
     fn transform_len(&self) -> usize {
-        if self.uses_lanes(usize::MAX) { convolve::LANE_TRANSFORM_LEN } else { convolve::WORD_TRANSFORM_LEN }
+        convolve::TRANSFORM_LENS
+            .iter()
+            .find(|(bits, _)| self.prime().ilog2() < *bits)
+            .map_or(usize::MAX, |(_, len)| *len)
     }
 }

@@ -32,12 +32,12 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     }
     let (height, width) = matrix.entries.shape();
     if let Some(field) = domain.field
-        && let Some(numbers) = prime_field::numbers(&matrix.entries, field)
+        && let Some(numbers) = prime_field::Residues::of(&matrix.entries, field)
     {
         if is_rank_enough {
-            return Ok((prime_field::pivots_and_product(&numbers, field, context)?.0, Grid::new(0, 0, Vec::new())));
+            return Ok((prime_field::pivots_and_product(&numbers, context)?.0, Grid::new(0, 0, Vec::new())));
         }
-        let (pivots, entries) = prime_field::reduced_rows(&numbers, field, context)?;
+        let (pivots, entries) = prime_field::reduced_rows(&numbers, context)?;
         return Ok((pivots, entries.par_map(|&entry| Poly::constant(entry.into()).into())));
     }
     if let Some(field) = domain.field.filter(|_| domain.relations.is_empty()) {

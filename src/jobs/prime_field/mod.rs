@@ -3,21 +3,22 @@
 
 mod characteristic;
 mod elimination;
+mod numbers;
 mod points;
 mod resultant;
 
 pub use elimination::{pivots_and_product, reduced_rows};
+pub use numbers::Residues;
 pub use resultant::{discriminant, resultant};
 
 use crate::Result;
 use crate::domain::{Context, Quotient};
-use crate::field::{Field, PrimeField, Residue};
-use crate::matrix::{Entries, Grid, NamedMatrix};
+use crate::field::PrimeField;
+use crate::matrix::{Entries, NamedMatrix};
 use crate::plan::{Estimate, Task};
-use crate::poly::{Fraction, Poly, Var};
+use crate::poly::{Poly, Var};
 use crate::rates::COST;
 use crate::runtime::Method;
-use crate::sys::parallel::*;
 
 /// The bytes for one entry of a matrix, with its factors and its check.
 const ENTRY_BYTES: f64 = 40.0;
@@ -26,24 +27,6 @@ const ENTRY_BYTES: f64 = 40.0;
 fn field_of(context: &Context) -> Option<PrimeField> {
     let is_free = context.options.method == Method::Auto && !context.plans_as_format(2);
     context.domain.as_ref().filter(|domain| domain.relations.is_empty() && is_free)?.field
-}
-
-fn residue(number: &Fraction, field: PrimeField) -> Option<Residue> {
-    let number = number.as_constant()?;
-    field.div(field.of(number.numerator()), field.of(number.denominator()))
-}
-
-/// Plain residues; `None` if an entry has a variable.
-pub fn numbers(entries: &Entries, field: PrimeField) -> Option<Grid<u64>> {
-    let values = match entries {
-        Entries::Integers(grid) => return Some(grid.par_map(|entry| field.lift(field.of(entry)))),
-        Entries::General(grid) => {
-            grid.entries().par_iter().with_min_len(grid.rows()).map(|entry| Some(field.lift(residue(entry, field)?)))
-        }
-        _ => return None,
-    };
-    let (rows, columns) = entries.shape();
-    Some(Grid::new(rows, columns, values.collect::<Option<_>>()?))
 }
 
 /// For a job of so many products of residues.
@@ -56,7 +39,7 @@ fn estimate(method: Method, products: f64, entries: usize, field: PrimeField, co
 pub fn determinant(matrix: &NamedMatrix, context: &Context) -> Result<Option<Task<Quotient>>> {
     let order = matrix.order()?;
     let Some(field) = field_of(context).filter(|_| order > 0) else { return Ok(None) };
-    let Some(numbers) = numbers(&matrix.entries, field) else {
+    let Some(numbers) = Residues::of(&matrix.entries, field) else {
         return match &*matrix.entries {
             Entries::General(entries) if !context.plans_for_shards() => points::determinant(entries, field, context),
             _ => Ok(None),
@@ -64,7 +47,7 @@ pub fn determinant(matrix: &NamedMatrix, context: &Context) -> Result<Option<Tas
     };
     let estimate = estimate(Method::Multimodular, (order as f64).powi(3) / 3.0, order * order, field, context);
     Ok(Some(Task::new(estimate, move |context| {
-        let (pivots, product) = pivots_and_product(&numbers, field, context)?;
+        let (pivots, product) = pivots_and_product(&numbers, context)?;
         Ok(Poly::constant(if pivots.len() == order { product } else { 0 }.into()).into())
     })))
 }
@@ -73,10 +56,10 @@ pub fn determinant(matrix: &NamedMatrix, context: &Context) -> Result<Option<Tas
 pub fn characteristic(matrix: &NamedMatrix, var: Var, context: &Context) -> Result<Option<Task<Quotient>>> {
     let order = matrix.order()?;
     Ok(field_of(context).filter(|_| order > 0).and_then(|field| {
-        let numbers = numbers(&matrix.entries, field)?;
+        let numbers = Residues::of(&matrix.entries, field)?;
         let estimate = estimate(Method::Hessenberg, 2.0 * (order as f64).powi(3), order * order, field, context);
         Some(Task::new(estimate, move |context| {
-            Ok(Poly::of_image(var, &characteristic::polynomial(&numbers, field, context)?).into())
+            Ok(Poly::of_image(var, &characteristic::polynomial(&numbers.to_grid(), field, context)?).into())
         }))
     }))
 }

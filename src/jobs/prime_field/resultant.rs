@@ -4,7 +4,8 @@
 //! one, and their degrees and leading coefficients give the resultant.
 
 use super::characteristic::plain;
-use super::{estimate, field_of, residue};
+use super::numbers::residue;
+use super::{estimate, field_of};
 use crate::check::residues::RandomRing;
 use crate::domain::{Context, Quotient};
 use crate::field::{Element, Field, PlainField, PrimeField, Residue};

@@ -7,8 +7,8 @@ use crate::kernel::{Aligned, ShortFactors, ShortPair, ShortProducts, Simd};
 
 const TILE_ROWS: usize = ShortProducts::TILE_ROWS;
 const TILE_COLUMNS: usize = ShortProducts::TILE_COLUMNS;
-/// With `DEPTH` products of residues below this, a sum is below 2³⁰.
-const MAX_PRIME: u64 = 1 << 11;
+/// With `DEPTH` products of residues below this, a sum is below 2³¹.
+const MAX_PRIME: u64 = 1 << 12;
 
 #[derive(Clone, Copy)]
 pub struct ShortField {
@@ -52,7 +52,7 @@ impl RowField for ShortField {
     type Entry = u32;
     type Panel = ShortPanel;
 
-    const DEPTH: usize = 256;
+    const DEPTH: usize = 128;
 
     fn modulus(&self) -> u64 {
         self.prime.into()

@@ -83,12 +83,13 @@ impl WordField {
                 }
             }
             for row in 0..rows {
-                let of_points: [&[u64]; POINTS] =
-                    sums[row / TILE_ROWS].each_ref().map(|sums| bytemuck::cast_slice(&sums[row % TILE_ROWS]));
+                let mut of_points: [&[u64]; POINTS] = [&[]; POINTS];
+                unrolled!(point in [0, 1, 2, 3, 4] < POINTS => of_points[point] = bytemuck::cast_slice(&sums[row / TILE_ROWS][point][row % TILE_ROWS]));
                 for (column, entry) in target[row * stride + index * columns..][..columns].iter_mut().enumerate() {
                     // Each sum is below 2⁵⁹, so the total is below R·p.
-                    let term = |point: usize| u128::from(of_points[point][column]) * u128::from(self.weights[point]);
-                    *entry = self.modulus.sub(*entry, self.modulus.reduce((0..POINTS).map(term).sum()));
+                    let mut total = 0;
+                    unrolled!(point in [0, 1, 2, 3, 4] < POINTS => total += u128::from(of_points[point][column]) * u128::from(self.weights[point]));
+                    *entry = self.modulus.sub(*entry, self.modulus.reduce(total));
                 }
             }
         }

@@ -7,7 +7,6 @@ use crate::kernel::poly::convolution::{Convolution, PIECE, TASK};
 use crate::kernel::{Aligned, LaneField, Ntt, Prime, Simd};
 use crate::sys::made_once;
 use crate::sys::parallel::*;
-use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
 /// This many products of two digits stay below the product of the primes, which is over 2^86.
@@ -104,27 +103,6 @@ pub fn long_product_cost(a: f64, b: f64) -> f64 {
 pub fn convolution_cost(period: usize) -> f64 {
     let len = period.next_power_of_two();
     len as f64 * f64::from(19 * len.ilog2() + 50) + 7e3
-}
-
-/// Some sums of a cyclic convolution, whose period is a power of two from `period` on. That is at most `MAX_CONVOLVED`.
-pub fn exact_convolution(simd: Simd, operands: [&[u32]; 2], period: usize, range: Range<usize>) -> Vec<u128> {
-    let len = period.next_power_of_two().max(2 * PIECE);
-    let plan = TransformPlan::of(len);
-    let [p, q, _] = PRIMES.all.map(|prime| u64::from(prime.get()));
-    let residues = plan.convolve(simd, len, operands);
-    let first = range.start / PIECE * PIECE;
-    let mut sums = Vec::with_capacity(range.len());
-    on_lanes!(simd, V => {
-        let fields = plan.fields::<V>();
-        for start in (first..range.end).step_by(V::WIDTH) {
-            let digits = plan.digits(&fields, [&residues[start..], &residues[len + start..], &residues[2 * len + start..]]);
-            let low = digits[0].add(digits[1].mul_low(V::factor(p as u32)));
-            for lane in (0..V::WIDTH).filter(|lane| range.contains(&(start + lane))) {
-                sums.push(u128::from(low.words()[lane]) + u128::from(digits[2].words()[lane]) * u128::from(p * q));
-            }
-        }
-    });
-    sums
 }
 
 /// A much longer operand is taken in chunks.

@@ -4,7 +4,7 @@
 use super::montgomery::PRODUCTS_PER_FOLD;
 use super::simd::on_lanes;
 use super::{Lanes, unrolled};
-use crate::kernel::Simd;
+use crate::kernel::{Simd, WordModulus};
 
 /// Sums come in tiles of at most this many, and a source must be readable to the end of the last.
 pub const COMBINATION_TILE: usize = 32;
@@ -123,6 +123,50 @@ pub fn add_multiple(simd: Simd, modulus: u32, factor: u32, source: &[u64], targe
                 *slot = (*slot + other * u64::from(factor)) % u64::from(modulus);
             }
         })
+}
+
+/// `t / 2³²` for `t` below 2³² times an odd modulus, whose `inverse` is that modulo 2³².
+#[inline(always)]
+fn reduce<V: Lanes>(t: V, modulus: V, inverse: V) -> V {
+    let difference = t.sub(t.mul_low(inverse).mul_low(modulus)).high();
+    difference.min_halves(difference.add(modulus))
+}
+
+/// `WordModulus::reduce` for each word, and a modulus below 2²⁹.
+pub fn divide_by_radix(simd: Simd, modulus: &WordModulus, words: &mut [u64]) {
+    let whole = if modulus.value == 2 { 0 } else { words.len() / simd.width() * simd.width() };
+    let fold_by = (u32::MAX / modulus.value as u32) * modulus.value as u32;
+    on_lanes!(simd, V => {
+        let (p, inverse) = (V::splat(modulus.value).opaque(), V::factor(modulus.inverse as u32));
+        for words in words[..whole].chunks_exact_mut(V::WIDTH) {
+            let word = V::from_words(words);
+            let folded = word.sub(word.high().mul_low(V::factor(fold_by)));
+            words.copy_from_slice(reduce(reduce(folded, p, inverse), p, inverse).words());
+        }
+    });
+    words[whole..].iter_mut().for_each(|word| *word = modulus.reduce((*word).into()));
+}
+
+/// Adds (a·source[k + 1] + b·source[k]) / 2³² to each target[k], for an odd modulus below 2²⁹. It takes whole vectors, and
+/// returns how many entries those have.
+pub fn add_linear_multiple(
+    simd: Simd,
+    modulus: &WordModulus,
+    [a, b]: [u32; 2],
+    source: &[u64],
+    target: &mut [u64],
+) -> usize {
+    on_lanes!(simd, V => {
+        let (p, inverse) = (V::splat(modulus.value).opaque(), V::factor(modulus.inverse as u32));
+        let whole = target.len().min(source.len() - 1) / V::WIDTH * V::WIDTH;
+        let operands = source[1..].chunks_exact(V::WIDTH).zip(source.chunks_exact(V::WIDTH));
+        for (slot, (same, lower)) in target[..whole].chunks_exact_mut(V::WIDTH).zip(operands) {
+            let products = V::from_words(same).mul_low(V::factor(a)).add(V::from_words(lower).mul_low(V::factor(b)));
+            let sum = reduce(products, p, inverse).add(V::from_words(slot));
+            slot.copy_from_slice(sum.min_halves(sum.sub(p)).words());
+        }
+        whole
+    })
 }
 
 /// A number congruent to Σ a·b, for lists of one length and a modulus below 2²⁹. It is below 2⁶⁴ times the modulus.

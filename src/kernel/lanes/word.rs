@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 pub struct WordModulus {
     pub value: u64,
     /// p⁻¹ mod R.
-    inverse: u64,
+    pub(super) inverse: u64,
     /// R mod p.
     pub one: u64,
     r_squared: u64,

@@ -99,16 +99,56 @@ impl Convolution<'_> {
     #[inline(always)]
     fn in_cache<V: Lanes>(&self, a: &mut [V], b: &mut [V], block: usize) {
         let m = Montgomery::<V>::new(self.field);
+        for values in [&mut *a, &mut *b] {
+            self.levels::<V, true>(&m, values, block);
+        }
+        self.multiply_pieces(&m, a, b, block);
+        self.levels::<V, false>(&m, a, block);
+    }
+
+    /// One operand's transform alone, for an operand of several products. Forward, it leaves residues in `[0, p)`.
+    pub fn transform<const FORWARD: bool>(&self, values: &mut [u32], block: usize) {
+        if values.len() <= CACHED {
+            return on_lanes!(self.simd, V => self.levels::<V, FORWARD>(&Montgomery::new(self.field), bytemuck::cast_slice_mut(values), block));
+        }
+        if FORWARD {
+            self.pass::<true>(values, block);
+        }
+        let (low, high) = values.split_at_mut(values.len() / 2);
+        self.transform::<FORWARD>(low, 2 * block);
+        self.transform::<FORWARD>(high, 2 * block + 1);
+        if !FORWARD {
+            self.pass::<false>(values, block);
+        }
+    }
+
+    /// Replaces `a` by the product of two transforms, over R, plus `other` if that is not empty. It stays in `[0, p)`.
+    pub fn multiply(&self, a: &mut [u32], b: &[u32], other: &[u32]) {
+        on_lanes!(self.simd, V => {
+            let (m, a): (_, &mut [V]) = (Montgomery::<V>::new(self.field), bytemuck::cast_slice_mut(a));
+            self.multiply_pieces(&m, a, bytemuck::cast_slice(b), 0);
+            for (product, other) in a.iter_mut().zip(bytemuck::cast_slice::<u32, V>(other)) {
+                let sum = product.add(*other);
+                *product = sum.min_halves(sum.sub_halves(m.moduli));
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn levels<V: Lanes, const FORWARD: bool>(&self, m: &Montgomery<V>, values: &mut [V], block: usize) {
+        let levels = (values.len() * V::WIDTH / MAX_WIDTH).ilog2();
+        for step in 0..levels {
+            self.level::<V, FORWARD>(m, values, block, if FORWARD { step } else { levels - 1 - step });
+        }
+        for value in values.iter_mut().filter(|_| FORWARD) {
+            *value = m.canonical_halves(*value);
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_pieces<V: Lanes>(&self, m: &Montgomery<V>, a: &mut [V], b: &[V], block: usize) {
         let piece = MAX_WIDTH / V::WIDTH;
         let levels = (a.len() / piece).ilog2();
-        for values in [&mut *a, &mut *b] {
-            for level in 0..levels {
-                self.level::<V, true>(&m, values, block, level);
-            }
-            for value in values {
-                *value = m.canonical_halves(*value);
-            }
-        }
         // Pieces 2k and 2k + 1 are residues modulo x^16 − w and x^16 + w, for twiddle k. With w times a piece in front
         // of it, each of its rotations is a window.
         let twiddles = &self.ntt.twiddles(true)[block << (levels - 1)..];
@@ -123,11 +163,8 @@ impl Convolution<'_> {
                 window[PIECE..2 * PIECE].copy_from_slice(bytemuck::cast_slice(b));
             }
             for (a, window) in a.chunks_exact_mut(piece).zip(&windows) {
-                multiply_piece(&m, a, window);
+                multiply_piece(m, a, window);
             }
-        }
-        for level in (0..levels).rev() {
-            self.level::<V, false>(&m, a, block, level);
         }
     }
 

@@ -4,4 +4,5 @@ pub mod convolution;
 pub mod euclid;
 pub mod evaluate;
 pub mod ntt;
+pub mod residue_products;
 pub mod toeplitz;
