@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times `auto` against every forced method on structured inputs, on one thread, and checks that the results agree.
 
-`auto` should take at most three times as long as the best forced method, plus 20 ms.
+`auto` should take at most three times as long as the best forced method, plus 20 ms. With --pairs it times the
+table of all commands and features instead, and flags a cell that is ten times slower than a plainer one.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import sys
 import time
 from dataclasses import dataclass
 
+import pairs
 from families import FAMILIES
 
 METHODS = {
@@ -50,7 +52,10 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=10, help="the seconds after which `auto` is stopped")
     parser.add_argument("--forced-limit", type=float, default=1, help="the same for a forced method that is behind")
     parser.add_argument("--no-verdict", action="store_true", help="only check that the results agree")
+    parser.add_argument("--pairs", action="store_true", help="time every command with every feature")
     options, misses = parser.parse_args(), []
+    if options.pairs:
+        sys.exit(bool(pairs.cliffs(options.program, options.only, options.limit)) and not options.no_verdict)
     print("| Family | Command | `auto` | Certainty | Best forced method |\n| --- | --- | ---: | --- | --- |")
     for name, family in FAMILIES.items():
         if options.only not in name:

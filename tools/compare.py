@@ -15,6 +15,7 @@ import suite_eliminate
 import suite_factor
 import suite_integers
 import suite_linear
+import suite_modular
 import systems
 import workloads
 from cases import Case
@@ -79,6 +80,7 @@ SUITES: dict[str, Suite] = {
     "gcd": suite_linear.gcd,
     "factor": suite_factor.factor,
     "domain": suite_domain.domain,
+    "modular": suite_modular.modular,
     "eliminate": suite_eliminate.eliminate,
     "integers": suite_integers.integers,
     "overview": overview,

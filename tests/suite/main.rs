@@ -1,6 +1,7 @@
 //! One test program, so that the kernels are linked once.
 
 mod algebraic;
+mod all_pairs;
 mod api;
 mod bezout;
 mod black_boxes;

@@ -1,1 +1,106 @@
 //! Every operation in a prime field.
+
+use crate::harness::*;
+use crate::naive::{Naive, nested, square};
+
+const PRIMES: [&str; 6] = ["2", "3", "101", "65537", "2305843009213693951", "18446744073709551557"];
+
+/// A forced method lifts the job to the integers.
+fn agrees_with_lifting(arguments: &[&str], method: &str) {
+    for prime in PRIMES {
+        let arguments = [arguments, &["--mod", prime]].concat();
+        assert_eq!(ok(&arguments), ok(&[&arguments[..], &["--method", method]].concat()), "{arguments:?}");
+    }
+}
+
+#[test]
+fn characteristic_polynomials_of_structured_matrices() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let entries: [&mut dyn FnMut(usize, usize) -> i64; 6] = [
+        &mut |_, _| random.i64(..),
+        &mut |_, _| 0,
+        &mut |i, j| i64::from(i == j) * 5,
+        &mut |i, j| i64::from(j == (i + 7) % 21),
+        &mut |i, j| (i % 4 * (j % 5)) as i64,
+        &mut |i, j| i64::from(i > j + 2) - i64::from(i / 3 == j / 3),
+    ];
+    for entry in entries {
+        let matrix = nested(&square(21, entry));
+        agrees_with_lifting(&["charpoly", "-e", &matrix], "hessenberg");
+        agrees_with_lifting(&["det", "-e", &matrix], "bareiss");
+    }
+}
+
+#[test]
+fn resultants_and_discriminants_with_gaps_and_common_factors() {
+    let polys =
+        ["x^6 + x^3 + 1", "5*x^7 - x + 1", "(x + 1)^3*(x^2 + 5)", "x^12 + 7*x^6 + x + 1", "7*x + 7", "x^101 - 2"];
+    for (place, f) in polys.iter().enumerate() {
+        agrees_with_lifting(&["discriminant", "-e", f], "euclid");
+        agrees_with_lifting(&["resultant", "-e", &format!("{f}, {}", polys[(place + 2) % 6])], "euclid");
+    }
+}
+
+fn factor_count(arguments: &[&str]) -> u64 {
+    let summary = json(&[&["factor", "--summary", "-e"], arguments].concat());
+    let factors = summary["factors"].as_array().unwrap().iter().filter(|factor| factor["degree"] != 0);
+    factors.map(|factor| factor["power"].as_u64().unwrap()).sum()
+}
+
+#[test]
+fn factors_in_several_variables() {
+    for (poly, prime, count) in [
+        // The twentieth roots of unity lie in the field.
+        ("x^20 - y^20", "101", 20),
+        ("x^7 - y^7", "2", 3),
+        ("a + b + c + d + e + f + g + h + i + j + k + l + m + n", "5", 1),
+        ("(x^15*y^15*z^15 + x + 1)^2", "5", 2),
+        ("x^9 + y^9 + z^18", "3", 9),
+        // These two split over an extension, but not over the prime field.
+        ("x^2 + y^2", "3", 1),
+        ("x^2 + x*y + y^2 + x + 1", "2", 1),
+        ("(x + y^5)*(x^5 + y)*(x*y + 1)^6", "5", 8),
+        // Every image with numbers for two of the variables splits.
+        ("(x^2 - y - z)^2 - 4*y*z", "65537", 1),
+        ("x^3 + y^3 + z^3 - 3*x*y*z", "2305843009213693951", 3),
+    ] {
+        assert_eq!(factor_count(&[poly, "--mod", prime]), count, "{poly}");
+    }
+}
+
+/// A polynomial of degree one in a variable, with a constant term of one and a coefficient that is a monomial, is irreducible.
+#[test]
+fn planted_factors_are_found_and_cancel() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for prime in PRIMES {
+        let [f, g, h] = ["x", "y", "z"]
+            .map(|name| format!("(1 + a*({} + {name}))", Naive::random(&mut random, &[0, 1, 2], 4, 6, 8)));
+        let product = expanded(&format!("{f}^2*{g}*{h}"));
+        assert_eq!(factor_count(&[&product, "--mod", prime]), 4);
+        let fraction = format!("({})/({product})", expanded(&format!("{f}*{g}*(b + 1)")));
+        assert_eq!(
+            ok(&["eval", "-e", &fraction, "--mod", prime]),
+            ok(&["eval", "-e", &format!("(b + 1)/({f}*{h})"), "--mod", prime])
+        );
+    }
+}
+
+#[test]
+fn factors_over_an_extension() {
+    assert_eq!(ok(&["factor", "-e", "x^2 + y^2", "--mod", "3", "--where", "w^2 + 1"]), "(w*y + x)*(2*w*y + x)");
+    // Over its own field, x^q − x has every element for a root.
+    assert_eq!(factor_count(&["x^16 - x", "--mod", "2", "--where", "w^4 + w + 1"]), 16);
+    assert_eq!(factor_count(&["x^16 - x", "--mod", "2", "--where", "w^2 + w + 1"]), 4 + 6);
+    assert_eq!(factor_count(&["x^15 - y^15", "--mod", "2", "--where", "v^2 + v + 1", "--where", "w^2 + w + v"]), 15);
+    let ran = run(&["factor", "-e", "x^2 + w", "--mod", "5", "--where", "w^2 + 1"]);
+    assert!(ran.status == 0 && ran.err.contains("reducible"), "{}", ran.err);
+}
+
+#[test]
+fn a_rank_that_falls_only_modulo_the_prime() {
+    // Every point of the prime's own field is a zero of the corner.
+    assert_eq!(ok(&["rank", "-e", "[[x^3 - x, 0], [0, y^3 - y]]", "--mod", "3"]), "2");
+    let matrix = "[[x + y, 1, x], [x^3 + y^3, (x + y)^2, x*(x + y)^2], [1, 1, 1]]";
+    assert_eq!([ok(&["rank", "-e", matrix]), ok(&["rank", "-e", matrix, "--mod", "3"])], ["3", "2"]);
+    assert_eq!(ok(&["nullspace", "-e", "[[x + 1, x^2 + 1], [1, x + 1]]", "--mod", "2"]), "[[x + 1, 1]]");
+}
