@@ -123,12 +123,10 @@ fn resolved_matrices<const N: usize>(
     let is_plain = matrices.iter().all(|operand| is_rational(&operand.0.names, &stored, context));
     let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
     let is_sparse = |matrix: &Matrix| matches!(*matrix.0.entries, Entries::Sparse(_));
-    let (height, width) = matrices[0].shape();
     let stays_sparse = traits.takes_sparse
-        && is_plain
-        && (N == 1 || has_numbers)
+        // An operation that brings a variable of its own has sparse methods over the integers alone.
+        && (is_plain || traits.needed.is_empty())
         && is_sparse(matrices[0])
-        && (N == 1 || height == width)
         && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
     let with_needed = |matrix: &Matrix| {
         let own = poly::System { names: matrix.0.names.clone(), expressions: Vec::new() };
@@ -146,36 +144,38 @@ fn resolved_matrices<const N: usize>(
     if is_plain {
         return Ok((given, context.clone()));
     }
-    // Integers modulo a prime keep their light form.
-    if has_numbers
+    // Integers modulo a prime keep their light form, and so does a sparse matrix in any domain.
+    let all_are_light = has_numbers
         && context.options.relations.is_empty()
-        && given.iter().all(|matrix| matches!(*matrix.entries, Entries::Integers(_)))
-    {
-        let no_entries = poly::System { names: given[0].names.clone(), expressions: Vec::new() };
-        let (_, context) = resolved_as(traits.form, no_entries, &stored, &[], traits.needed, context)?;
-        if let Some(field) = context.domain.as_ref().and_then(|domain| domain.field) {
-            let reduced = |matrix: NamedMatrix| {
-                let Entries::Integers(grid) = &*matrix.entries else { unreachable!("it was matched") };
-                let is_reduced = |entry: &Int| entry.small().is_some_and(|value| value.unsigned_abs() < field.prime());
-                if grid.entries().iter().all(is_reduced) {
-                    return matrix;
-                }
-                let entries = Entries::Integers(grid.par_map(|entry| field.balanced(field.of(entry))));
-                NamedMatrix { entries: entries.into(), ..matrix }
-            };
-            return Ok((given.map(reduced), context));
-        }
-    }
-    let entries = poly::System::join(given.map(text::entries_of).into());
+        && given.iter().all(|matrix| !matches!(*matrix.entries, Entries::General(_)));
+    let is_light = |matrix: &NamedMatrix| all_are_light || matches!(*matrix.entries, Entries::Sparse(_));
+    let to_resolve = |matrix: &NamedMatrix| match is_light(matrix) {
+        true => poly::System { names: matrix.names.clone(), expressions: Vec::new() },
+        false => text::entries_of(matrix.clone()),
+    };
+    let entries = poly::System::join(given.iter().map(to_resolve).collect());
     let (poly::System { names, expressions }, context) =
         resolved_as(traits.form, entries, &stored, &[], traits.needed, context)?;
+    let field = context.domain.as_ref().and_then(|domain| domain.field);
+    let reduced = |entry: &Int| field.map_or_else(|| entry.clone(), |field| field.balanced(field.of(entry)));
+    let is_reduced =
+        |entry: &Int| field.is_none_or(|field| entry.small().is_some_and(|value| value.unsigned_abs() < field.prime()));
     let mut expressions = for_lifting(expressions, &context).into_iter();
-    let matrix = |operand: &Matrix| {
-        let (rows, columns) = operand.shape();
-        let entries = Grid::new(rows, columns, expressions.by_ref().take(rows * columns).collect());
-        NamedMatrix { names: names.clone(), entries: Entries::General(entries).into() }
+    let matrix = |matrix: NamedMatrix| {
+        let (rows, columns) = matrix.entries.shape();
+        let entries = match &*matrix.entries {
+            Entries::Sparse(sparse) => {
+                Entries::Sparse(sparse.filter_map(|entry| Some(reduced(entry)).filter(|entry| !entry.is_zero())))
+            }
+            Entries::Integers(grid) if all_are_light && grid.entries().iter().all(is_reduced) => {
+                return NamedMatrix { names: names.clone(), ..matrix };
+            }
+            Entries::Integers(grid) if all_are_light => Entries::Integers(grid.par_map(reduced)),
+            _ => Entries::General(Grid::new(rows, columns, expressions.by_ref().take(rows * columns).collect())),
+        };
+        NamedMatrix { names: names.clone(), entries: entries.into() }
     };
-    Ok((matrices.map(matrix), context))
+    Ok((given.map(matrix), context))
 }
 
 /// For an operation that has no meaning over other coefficients.

@@ -4,13 +4,13 @@ use super::coefficients::Traits;
 use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
-use super::system::{System, free_variables, variable};
+use super::system::{System, free_variables, variables_named};
 use super::value::{Value, common_context, common_names};
 use crate::domain::{Quotient, in_normal_form};
 use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
 use crate::matrix::Grid;
 use crate::plan::Task;
-use crate::poly::{Names, Var};
+use crate::poly::{Names, Poly, Var};
 use crate::text::Printable;
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
@@ -19,7 +19,15 @@ fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
     let names = names.clone();
     task.then(move |entries, context| {
         let (rows, columns) = (entries.rows(), entries.columns());
-        let entries = Grid::new(rows, columns, in_normal_form(entries.into_entries(), context)?);
+        let mut entries = entries.into_entries();
+        if context.domain.is_some() {
+            // Zeros are in normal form, and may be nearly all.
+            let places = Vec::from_iter((0..entries.len()).filter(|&place| !echelon::is_zero(&entries[place])));
+            let taken = places.iter().map(|&place| std::mem::replace(&mut entries[place], Poly::zero().into()));
+            let normal = in_normal_form(taken.collect(), context)?;
+            places.into_iter().zip(normal).for_each(|(place, entry)| entries[place] = entry);
+        }
+        let entries = Grid::new(rows, columns, entries);
         Ok(Value::new(&names, Printable::Matrix(entries)).of_domain(context))
     })
 }
@@ -83,25 +91,28 @@ impl Engine {
             }
             let free = free_variables(&system, context);
             let mut listed = |names: &[&str], default: Vec<Var>| {
-                let variables =
-                    names.iter().map(|name| variable(&mut system, Some(name), context)).collect::<Result<Vec<_>>>()?;
-                match (0..names.len()).find(|&place| variables[..place].contains(&variables[place])) {
+                let variables = variables_named(&mut system, names, context)?;
+                let mut seen = FxHashSet::default();
+                match variables.iter().position(|&var| !seen.insert(var)) {
                     Some(place) => Err(Error::input(format!("the unknown {} is named twice", names[place]))),
                     None => Ok(if names.is_empty() { default } else { variables }),
                 }
             };
             let unknowns = listed(unknowns, free)?;
             let wanted = listed(only, unknowns.clone())?;
-            if let Some(place) = wanted.iter().position(|var| !unknowns.contains(var)) {
+            let all = FxHashSet::from_iter(&unknowns);
+            if let Some(place) = wanted.iter().position(|var| !all.contains(var)) {
                 return Err(Error::input(format!("{} is asked for, but it is no unknown", only[place]))
                     .hint("list it in --var too"));
             }
             Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, context| {
+                let Some(solution) = solution else { return Ok(None) };
+                let (solved, values): (Vec<Var>, Vec<Quotient>) = solution.into_iter().unzip();
                 let value = |(var, value): (Var, Quotient)| {
                     let label = system.names[var as usize].clone();
-                    Ok(Value::in_normal_form(&system.names, value, context)?.labelled(Some(label)))
+                    Value::new(&system.names, Printable::Quotient(value)).of_domain(context).labelled(Some(label))
                 };
-                solution.map(|values| values.into_iter().map(value).collect()).transpose()
+                Ok(Some(solved.into_iter().zip(in_normal_form(values, context)?).map(value).collect()))
             }))
         })
     }
@@ -156,7 +167,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn rref(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DENSE, &|[matrix], context| {
+        self.operate_on([matrix], Traits::SPARSE, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::rref(&matrix, context)?))
         })
     }
@@ -170,7 +181,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn nullspace(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DENSE, &|[matrix], context| {
+        self.operate_on([matrix], Traits::SPARSE, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::null_space(&matrix, context)?))
         })
     }

@@ -6,9 +6,10 @@ use super::expression::{Expression, joined};
 use crate::domain::Context;
 use crate::domain::atom::is_atom;
 use crate::jobs::discriminant::generic_polynomial;
-use crate::poly::{self, Var};
+use crate::poly::{self, Poly, Var};
 use crate::text::{self, Source};
 use crate::{Error, Result};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::str::FromStr;
 
 /// Expressions in common variables. An equation stands for the difference of its sides.
@@ -63,6 +64,18 @@ pub(super) fn variable(system: &mut poly::System, name: Option<&str>, context: &
     require_free(&system.names[var as usize], context).map(|()| var)
 }
 
+/// The same for many names, without a search through all the variables for each.
+pub(super) fn variables_named(system: &mut poly::System, names: &[&str], context: &Context) -> Result<Vec<Var>> {
+    let free = FxHashSet::from_iter(free_variables(system, context));
+    let known = system.names.clone();
+    let places: FxHashMap<&str, Var> = known.iter().map(String::as_str).zip(0..).collect();
+    let named = |name: &&str| match places.get(name).filter(|var| free.contains(var)) {
+        Some(&var) => Ok(var),
+        None => variable(system, Some(name), context),
+    };
+    names.iter().map(named).collect()
+}
+
 /// An empty list stands for the input's only variable.
 pub(super) fn variables(system: &mut poly::System, names: &[&str], context: &Context) -> Result<Vec<Var>> {
     let names = if names.is_empty() { vec![None] } else { names.iter().copied().map(Some).collect() };
@@ -77,9 +90,9 @@ pub(super) fn free_variables(system: &poly::System, context: &Context) -> Vec<Va
 /// A variable in which an operation takes polynomials must be free of the domain.
 pub(super) fn require_free(name: &str, context: &Context) -> Result<()> {
     let Some(domain) = &context.domain else { return Ok(()) };
-    let is_related = |var: usize| domain.relations.iter().any(|relation| relation.poly.degree_in(var as Var) > 0);
+    let has_it = |relation: &Poly| relation.variables().into_iter().any(|var| domain.names[var as usize] == name);
     if domain.enclosed.iter().any(|listed| listed == name)
-        || domain.names.iter().position(|listed| listed == name).is_some_and(is_related)
+        || domain.relations.iter().any(|relation| has_it(&relation.poly))
     {
         return Err(Error::input(format!(
             "`{name}` is inside a root, a function or a relation, so the input is no polynomial in it"

@@ -272,7 +272,7 @@ pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -
 /// The variables of values that belong together.
 pub(super) fn common_names(values: &[Value]) -> Result<Names> {
     let names = values.first().map_or_else(Names::default, |value| value.names.clone());
-    if values.iter().any(|value| value.names != names) {
+    if values.iter().any(|value| !Arc::ptr_eq(&value.names, &names) && value.names != names) {
         return Err(Error::input("the values of one document must have the same variables"));
     }
     Ok(names)

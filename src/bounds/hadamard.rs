@@ -11,7 +11,7 @@ const SQUARABLE_BITS: f64 = 480.0;
 /// log₂ of the Euclidean length of each row, and of each column, from log₂ of the entries' magnitudes.
 pub fn log2_lengths(logs: &Grid<f64>) -> [Vec<f64>; 2] {
     if logs.entries().par_iter().with_min_len(1 << 14).all(|&log| log < SQUARABLE_BITS) {
-        return of_squares(logs, |log| (2.0 * log).exp2());
+        return of_squares(logs, |&log| if log == f64::NEG_INFINITY { 0.0 } else { (2.0 * log).exp2() });
     }
     let length = |logs: &mut dyn Iterator<Item = &f64>| log2_sum(logs.map(|log| 2.0 * log)) / 2.0;
     [

@@ -33,6 +33,24 @@ impl Entries {
         }
     }
 
+    /// How many entries are not zero.
+    pub fn count_present(&self) -> usize {
+        match self {
+            Self::Integers(grid) => grid.entries().iter().filter(|entry| !entry.is_zero()).count(),
+            Self::General(grid) => grid.entries().iter().filter(|entry| !entry.is_zero()).count(),
+            Self::Sparse(matrix) => matrix.entry_count(),
+        }
+    }
+
+    /// The entries that are not zero.
+    pub fn present(&self) -> SparseMatrix<Fraction> {
+        match self {
+            Self::Integers(grid) => SparseMatrix::of_dense(grid).map(|entry| entry.clone().into()),
+            Self::General(grid) => SparseMatrix::of_present(grid, |entry| !entry.is_zero()),
+            Self::Sparse(matrix) => matrix.map(|entry| entry.clone().into()),
+        }
+    }
+
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
         match self {
             Self::Integers(grid) => Self::Integers(grid.select(rows, columns)),

@@ -1,7 +1,8 @@
-//! Sparse elimination modulo a prime, with pivots that fill in little: the column with the fewest entries, and in it the
+//! Sparse elimination, with pivots that fill in little: the column with the fewest entries, and in it the
 //! row that adds the fewest. So the order depends on the pattern, and not on how the lines are numbered.
 
-use super::{Grid, SparseMatrix, is_odd};
+use super::active::{ActivePart, Line};
+use super::{Arithmetic, Grid, SparseMatrix, is_odd};
 use crate::field::{Element, Field};
 use crate::kernel::Replay;
 use crate::sys::checkpoint;
@@ -13,8 +14,10 @@ use std::collections::BinaryHeap;
 /// The rest counts as dense once it has this many columns, and even the emptiest has one entry in this many rows.
 const LEAST_DENSE_ORDER: usize = 200;
 const ROWS_PER_DENSE_ENTRY: usize = 3;
-/// For an entry with its place in a column's list, and the spare room of both.
-const ENTRY_BYTES: f64 = 40.0;
+/// Where entries cancel the counts differ widely, so there the rest is dense with one entry in this many places.
+const PLACES_PER_DENSE_ENTRY: usize = 5;
+/// For an entry's place in its row and in a column's list, with their spare room.
+const PLACE_BYTES: usize = 24;
 
 /// Columns of up to this many entries fill in next to nothing, so among them independent pivots come first. A path then
 /// halves in each round of a replay.
@@ -26,142 +29,164 @@ pub struct FillGrowth {
     pub updates: usize,
 }
 
-/// Entries by ascending place. One that cancels is kept, so that the pattern holds for every prime.
-pub type Line<F> = Vec<(u32, <F as Field>::Element)>;
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// Whether it leaves the rest as soon as that is dense.
+    pub may_stop: bool,
+    /// Whether an entry that cancels is kept, so that the pattern holds for every prime.
+    pub keeps_pattern: bool,
+    /// The columns from this one on are taken last, and in order.
+    pub ordered_from: usize,
+}
 
-pub struct Pivot<F: Field> {
+impl Rules {
+    pub const SPARSE: Self = Self { may_stop: false, keeps_pattern: false, ordered_from: usize::MAX };
+    pub const WITH_DENSE_REST: Self = Self { may_stop: true, ..Self::SPARSE };
+}
+
+pub struct Pivot<A: Arithmetic> {
     pub row: u32,
     pub column: u32,
-    pub inverse: F::Element,
+    pub inverse: A::Value,
     /// The rest of its row, by column.
-    pub upper: Line<F>,
+    pub upper: Line<A>,
 }
 
-pub struct Markowitz<F: Field> {
-    pub field: F,
-    pub pivots: Vec<Pivot<F>>,
+pub struct Markowitz<A: Arithmetic> {
+    pub field: A,
+    pub pivots: Vec<Pivot<A>>,
     /// For each row, the multiples that were taken from it, by pivot.
-    pub lower: Vec<Line<F>>,
+    pub lower: Vec<Line<A>>,
     /// The rows and the columns without a pivot, ascending.
     pub rest: [Vec<u32>; 2],
-    /// What is left in those, if elimination stopped because it is dense. Otherwise it is zero.
-    pub dense: Option<Grid<F::Element>>,
+    /// What is left in `dense_lines`, if elimination stopped because it is dense. All else is zero.
+    pub dense: Option<Grid<A::Value>>,
+    /// All of the rest, if the pattern is kept.
+    pub dense_lines: [Vec<u32>; 2],
 }
 
-impl<F: Field> Markowitz<F> {
-    /// For an integer matrix, whose fill must stay within so many bytes.
-    pub fn of_integers(matrix: &SparseMatrix, field: F, may_stop: bool, budget: f64) -> Result<Self> {
-        Self::new(matrix.map(|entry| field.of(entry)), field, may_stop, &|growth| growth.bytes <= budget).ok_or_else(
-            || {
-                Error::limit(format!(
-                    "elimination fills the sparse matrix beyond the memory budget of {}",
-                    bytes(budget)
-                ))
-            },
-        )
-    }
+pub fn overfilled(budget: f64) -> Error {
+    Error::limit(format!("elimination fills the sparse matrix beyond the memory budget of {}", bytes(budget)))
+}
 
-    /// `None` once it may not go on. If it `may_stop`, it leaves the rest as soon as that is dense.
-    pub fn new(
-        mut matrix: SparseMatrix<F::Element>,
-        field: F,
-        may_stop: bool,
+impl<A: Arithmetic> Markowitz<A> {
+    /// `None` once it may not go on, or the arithmetic gives up.
+    pub fn by(
+        rules: Rules,
+        matrix: SparseMatrix<A::Value>,
+        field: A,
         may_go_on: &dyn Fn(FillGrowth) -> bool,
     ) -> Option<Self> {
-        // A column's list keeps the rows that have become pivots, which are empty by then.
-        let mut columns: Vec<Vec<u32>> = vec![Vec::new(); matrix.columns];
-        matrix.triples().for_each(|(i, j, _)| columns[j].push(i as u32));
-        let mut rows = std::mem::take(&mut matrix.rows);
-        let mut counts = Vec::from_iter(columns.iter().map(|list| list.len() as u32));
+        let height = matrix.rows.len();
+        let width = matrix.columns;
+        let mut active = ActivePart::<A>::new(matrix, rules.keeps_pattern);
         // By column, the longest chain of pivots that has changed it.
-        let mut rounds = vec![0; matrix.columns];
-        let priority =
-            |count: u32, round: u32| if (2..=CHEAP_COUNT).contains(&count) { (CHEAP_COUNT, round) } else { (count, 0) };
-        let mut queue = BinaryHeap::from_iter((0..).zip(&counts).map(|(j, &count)| Reverse((priority(count, 0), j))));
-        let (mut is_done, mut shared) = (vec![false; matrix.columns], vec![0; matrix.columns]);
+        let mut rounds = vec![0; width];
+        let priority = |column: u32, count: u32, round: u32| match count {
+            _ if column as usize >= rules.ordered_from => (u32::MAX, 0),
+            2..=CHEAP_COUNT => (CHEAP_COUNT, round),
+            _ => (count, 0),
+        };
+        let mut queue =
+            BinaryHeap::from_iter((0..).zip(&active.counts).map(|(j, &count)| Reverse((priority(j, count, 0), j))));
+        let mut is_done = vec![false; width];
+        let mut open_columns = width;
         let mut pivots = Vec::new();
-        let mut lower = vec![Vec::new(); rows.len()];
+        let mut lower = vec![Vec::new(); height];
         let mut updates = 0;
-        let mut entries = rows.iter().map(Vec::len).sum::<usize>();
-        let mut merged = Vec::new();
+        let mut factor_entries = 0;
         let mut is_dense = false;
         while let Some(Reverse((key, column))) = queue.pop() {
-            let (count, round) = (counts[column as usize], rounds[column as usize]);
-            if key != priority(count, round) || is_done[column as usize] {
+            let count = active.counts[column as usize];
+            let round = rounds[column as usize];
+            if key != priority(column, count, round) || is_done[column as usize] {
                 continue;
             }
             checkpoint();
-            let left = rows.len().min(matrix.columns) - pivots.len();
-            is_dense = may_stop
-                && left >= LEAST_DENSE_ORDER
-                && count as usize * ROWS_PER_DENSE_ENTRY >= rows.len() - pivots.len();
-            let dense_entries =
-                if is_dense { (rows.len() - pivots.len()) * (matrix.columns - pivots.len()) } else { 0 };
-            if !may_go_on(FillGrowth { bytes: ENTRY_BYTES * entries.max(dense_entries) as f64, updates }) {
+            let (rows_left, columns_left) = match rules.keeps_pattern {
+                true => (height - pivots.len(), width - pivots.len()),
+                false => (active.height, open_columns),
+            };
+            let is_filled = match rules.keeps_pattern {
+                true => count as usize * ROWS_PER_DENSE_ENTRY >= rows_left,
+                false => active.entries * PLACES_PER_DENSE_ENTRY >= rows_left * columns_left,
+            };
+            is_dense = rules.may_stop && rows_left.min(columns_left) >= LEAST_DENSE_ORDER && is_filled;
+            let entries = (factor_entries + active.entries).max(if is_dense { rows_left * columns_left } else { 0 });
+            let bytes = (PLACE_BYTES + 2 * size_of::<A::Value>()) as f64 * entries as f64;
+            if !may_go_on(FillGrowth { bytes, updates }) {
                 return None;
             } else if is_dense {
                 break;
             }
             is_done[column as usize] = true;
-            let value =
-                |row: &Line<F>| row.binary_search_by_key(&column, |entry| entry.0).ok().map(|place| row[place].1);
-            let members = Vec::from_iter(
-                std::mem::take(&mut columns[column as usize])
-                    .into_iter()
-                    .filter_map(|i| Some((i, value(&rows[i as usize])?))),
-            );
-            let all_entries = || members.iter().flat_map(|member| &rows[member.0 as usize]);
-            all_entries().for_each(|entry| shared[entry.0 as usize] += 1);
-            let fill = |row: &Line<F>| {
-                (row.iter().map(|entry| members.len() - shared[entry.0 as usize]).sum::<usize>(), row.len())
-            };
-            let best = members
-                .iter()
-                .filter(|member| !member.1.is_zero())
-                .min_by_key(|member| fill(&rows[member.0 as usize]))
-                .copied();
-            all_entries().for_each(|entry| shared[entry.0 as usize] = 0);
-            let Some((row, pivot)) = best else { continue };
-
-            let mut upper = std::mem::take(&mut rows[row as usize]);
-            let inverse = field.inv(pivot);
-            upper.retain(|entry| entry.0 != column);
-            for &(i, value) in members.iter().filter(|member| member.0 != row) {
-                let factor = field.mul(value, inverse);
-                let target = &mut rows[i as usize];
-                subtract(&field, target, &upper, factor, column, &mut merged, |j| {
-                    columns[j as usize].push(i);
-                    (counts[j as usize], entries) = (counts[j as usize] + 1, entries + 1);
-                });
+            open_columns -= 1;
+            let mut members = active.members(column);
+            let Some(best) = active.best(&members) else { continue };
+            let (row, pivot) = members.remove(best);
+            let inverse = field.reciprocal(&pivot)?;
+            let upper = active.take(row, column);
+            factor_entries += upper.len() + members.len() + 1;
+            for (i, value) in members.into_iter().filter(|member| rules.keeps_pattern || !A::is_nought(&member.1)) {
+                let factor = field.product(&value, &inverse)?;
+                active.subtract(&field, i, &upper, &factor)?;
                 lower[i as usize].push((pivots.len() as u32, factor));
                 updates += upper.len();
             }
-            for &(j, _) in &upper {
-                counts[j as usize] -= 1;
+            for &(j, _) in upper.iter().filter(|entry| (entry.0 as usize) < rules.ordered_from) {
                 rounds[j as usize] = rounds[j as usize].max(round + 1);
-                queue.push(Reverse((priority(counts[j as usize], rounds[j as usize]), j)));
+                queue.push(Reverse((priority(j, active.counts[j as usize], rounds[j as usize]), j)));
             }
             pivots.push(Pivot { row, column, inverse, upper });
         }
         let rest = [
-            (rows.len(), Vec::from_iter(pivots.iter().map(|pivot| pivot.row))),
-            (matrix.columns, pivots.iter().map(|pivot| pivot.column).collect()),
+            unused(height, pivots.iter().map(|pivot| pivot.row)),
+            unused(width, pivots.iter().map(|pivot| pivot.column)),
         ];
-        let rest = rest.map(|(count, used)| {
-            let mut is_free = vec![true; count];
-            used.into_iter().for_each(|line| is_free[line as usize] = false);
-            Vec::from_iter((0..count as u32).filter(|&line| is_free[line as usize]))
-        });
-        let dense = is_dense.then(|| {
-            let mut dense = Grid::from_fn(rest[0].len(), rest[1].len(), |_, _| Element::ZERO);
-            for (i, &row) in rest[0].iter().enumerate() {
-                rows[row as usize]
-                    .iter()
-                    .for_each(|&(j, value)| dense[(i, rest[1].partition_point(|&listed| listed < j))] = value);
+        let mut dense_lines = if is_dense { rest.clone() } else { Default::default() };
+        if !rules.keeps_pattern {
+            dense_lines[0].retain(|&i| active.row(i).next().is_some());
+            dense_lines[1].retain(|&j| !is_done[j as usize]);
+        }
+        let dense = is_dense.then(|| dense_block(&active, &dense_lines));
+        Some(Self { field, pivots, lower, rest, dense, dense_lines })
+    }
+}
+
+fn unused(count: usize, used: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut is_free = vec![true; count];
+    used.for_each(|line| is_free[line as usize] = false);
+    (0..count as u32).filter(|&line| is_free[line as usize]).collect()
+}
+
+fn dense_block<A: Arithmetic>(active: &ActivePart<A>, [rows, columns]: &[Vec<u32>; 2]) -> Grid<A::Value> {
+    let mut dense = Grid::from_fn(rows.len(), columns.len(), |_, _| A::NOUGHT);
+    for (i, &row) in rows.iter().enumerate() {
+        for (j, value) in active.row(row) {
+            if let Ok(place) = columns.binary_search(j) {
+                dense[(i, place)] = value.clone();
             }
-            dense
-        });
-        Some(Self { field, pivots, lower, rest, dense })
+        }
+    }
+    dense
+}
+
+impl<F: Field> Markowitz<F> {
+    /// For an integer matrix, whose fill must stay within so many bytes. If it `may_stop`, it can be recorded.
+    pub fn of_integers(matrix: &SparseMatrix, field: F, may_stop: bool, budget: f64) -> Result<Self> {
+        let rules = Rules { may_stop, keeps_pattern: may_stop, ..Rules::SPARSE };
+        Self::by(rules, matrix.map(|entry| field.of(entry)), field, &|growth| growth.bytes <= budget)
+            .ok_or_else(|| overfilled(budget))
+    }
+
+    /// An elimination that can be recorded. `None` once it may not go on.
+    pub fn new(
+        matrix: SparseMatrix<F::Element>,
+        field: F,
+        may_stop: bool,
+        may_go_on: &dyn Fn(FillGrowth) -> bool,
+    ) -> Option<Self> {
+        Self::by(Rules { may_stop, keeps_pattern: true, ..Rules::SPARSE }, matrix, field, may_go_on)
     }
 
     /// The same steps for a matrix whose entries are these inputs. The rest's rows are the outputs.
@@ -198,8 +223,10 @@ impl<F: Field> Markowitz<F> {
     /// Of a square matrix. `of_dense` gives that of the rest.
     pub fn determinant(&self, of_dense: impl FnOnce(Grid<F::Element>) -> F::Element) -> F::Element {
         let field = &self.field;
-        let rest =
-            self.dense.clone().map_or(if self.rest[0].is_empty() { field.one() } else { Element::ZERO }, of_dense);
+        if self.dense_lines != self.rest {
+            return Element::ZERO;
+        }
+        let rest = self.dense.clone().map_or(field.one(), of_dense);
         let inverse = self.pivots.iter().fold(field.one(), |product, pivot| field.mul(product, pivot.inverse));
         field.mul(if self.is_odd() { field.neg(rest) } else { rest }, field.inv(inverse))
     }
@@ -220,32 +247,4 @@ impl<F: Field> Markowitz<F> {
         }
         unknowns
     }
-}
-
-/// Takes a multiple of `source` from `row`, and drops its entry in the column `cleared`. `on_fill` gets each new column.
-fn subtract<F: Field>(
-    field: &F,
-    row: &mut Line<F>,
-    source: &Line<F>,
-    factor: F::Element,
-    cleared: u32,
-    merged: &mut Line<F>,
-    mut on_fill: impl FnMut(u32),
-) {
-    merged.clear();
-    let mut remaining = row.iter().copied().filter(|entry| entry.0 != cleared).peekable();
-    for &(j, value) in source {
-        merged.extend(std::iter::from_fn(|| remaining.next_if(|entry| entry.0 < j)));
-        let before = remaining.next_if(|entry| entry.0 == j).map_or_else(
-            || {
-                on_fill(j);
-                Element::ZERO
-            },
-            |entry| entry.1,
-        );
-        merged.push((j, field.sub(before, field.mul(factor, value))));
-    }
-    merged.extend(remaining);
-    row.clear();
-    row.extend_from_slice(merged);
 }

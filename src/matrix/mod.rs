@@ -1,15 +1,20 @@
 //! Dense and sparse matrices, and their elimination modulo a prime.
 
+mod active;
+mod arithmetic;
 mod echelon;
 mod entries;
 mod grid;
 mod markowitz;
 mod modular;
 mod sparse;
+mod sparse_form;
 
+pub use arithmetic::Arithmetic;
 pub use echelon::echelon;
 pub use entries::{Entries, NamedMatrix};
 pub use grid::{Grid, Lines, is_odd};
-pub use markowitz::Markowitz;
-pub use modular::{Goal, IntMatrix, ModMatrix};
-pub use sparse::SparseMatrix;
+pub use markowitz::{FillGrowth, Markowitz, Pivot, Rules, overfilled};
+pub use modular::{ Goal, IntMatrix, ModMatrix};
+pub use sparse::{SparseMatrix, is_mostly_zeros};
+pub use sparse_form::SparseForm;

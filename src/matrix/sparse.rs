@@ -1,8 +1,16 @@
 //! Matrices without their zeros.
 
 use super::Grid;
+use crate::field::Field;
 use crate::integer::{Int, log2_sum};
 use rustc_hash::FxHashMap;
+
+/// Whether a matrix with so many entries that are not zero is likely to be eliminated faster without its zeros.
+pub fn is_mostly_zeros(height: usize, width: usize, entries: usize) -> bool {
+    const LEAST_PLACES: usize = 10_000;
+    const PLACES_PER_ENTRY: usize = 16;
+    height.saturating_mul(width) >= LEAST_PLACES.max(PLACES_PER_ENTRY * entries)
+}
 
 #[derive(Clone)]
 pub struct SparseMatrix<T = Int> {
@@ -28,6 +36,64 @@ impl<T: Clone> SparseMatrix<T> {
         let rows = self.rows.iter().map(|row| row.iter().map(|(j, value)| (*j, map(value))).collect()).collect();
         SparseMatrix { columns: self.columns, rows }
     }
+
+    /// The same without the entries that become `None`.
+    pub fn filter_map<U>(&self, map: impl Fn(&T) -> Option<U>) -> SparseMatrix<U> {
+        let row = |row: &Vec<(u32, T)>| row.iter().filter_map(|(j, value)| Some((*j, map(value)?))).collect();
+        SparseMatrix { columns: self.columns, rows: self.rows.iter().map(row).collect() }
+    }
+
+    pub fn try_map<U, E>(&self, map: impl Fn(&T) -> Result<U, E>) -> Result<SparseMatrix<U>, E> {
+        let row = |row: &Vec<(u32, T)>| row.iter().map(|(j, value)| Ok((*j, map(value)?))).collect();
+        Ok(SparseMatrix { columns: self.columns, rows: self.rows.iter().map(row).collect::<Result<_, E>>()? })
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.rows.iter().map(Vec::len).sum()
+    }
+
+    pub fn find(&self, row: usize, column: usize) -> Option<&T> {
+        let row = &self.rows[row];
+        row.binary_search_by_key(&(column as u32), |entry| entry.0).ok().map(|place| &row[place].1)
+    }
+
+    pub fn transposed(&self) -> Self {
+        let mut rows = vec![Vec::new(); self.columns];
+        self.triples().for_each(|(i, j, value)| rows[j].push((i as u32, value.clone())));
+        Self { columns: self.rows.len(), rows }
+    }
+
+    /// With the columns of another matrix after its own.
+    pub fn beside(mut self, right: Self) -> Self {
+        for (row, more) in self.rows.iter_mut().zip(right.rows) {
+            row.extend(more.into_iter().map(|(j, value)| (j + self.columns as u32, value)));
+        }
+        Self { columns: self.columns + right.columns, rows: self.rows }
+    }
+
+    /// Moves the entries that are present out of a grid.
+    pub fn from_grid(matrix: Grid<T>, is_present: impl Fn(&T) -> bool) -> Self {
+        let height = matrix.rows();
+        let columns = matrix.columns();
+        let mut entries = matrix.into_entries().into_iter();
+        let row = |_| (0..).zip(entries.by_ref().take(columns)).filter(|entry| is_present(&entry.1)).collect();
+        Self { columns, rows: (0..height).map(row).collect() }
+    }
+
+    pub fn into_grid(self, zero: T) -> Grid<T> {
+        let mut grid = Grid::from_fn(self.rows.len(), self.columns, |_, _| zero.clone());
+        for (i, row) in self.rows.into_iter().enumerate() {
+            row.into_iter().for_each(|(j, value)| grid[(i, j as usize)] = value);
+        }
+        grid
+    }
+}
+
+impl SparseMatrix<u64> {
+    /// The product with a vector, in a field of the checks.
+    pub fn times(&self, field: &impl Field<Element = u64>, vector: &[u64]) -> Vec<u64> {
+        self.rows.iter().map(|row| field.dot_of(row.iter().map(|&(j, value)| (value, vector[j as usize])))).collect()
+    }
 }
 
 impl SparseMatrix {
@@ -48,19 +114,13 @@ impl SparseMatrix {
     }
 
     pub fn get(&self, row: usize, column: usize) -> &Int {
-        self.rows[row]
-            .binary_search_by_key(&(column as u32), |entry| entry.0)
-            .map_or(&Int::ZERO, |place| &self.rows[row][place].1)
+        self.find(row, column).unwrap_or(&Int::ZERO)
     }
 
     pub fn to_dense(&self) -> Grid<Int> {
         let mut dense = Grid::par_from_fn(self.rows.len(), self.columns, |_, _| Int::ZERO);
         self.triples().for_each(|(i, j, value)| dense[(i, j)] = value.clone());
         dense
-    }
-
-    pub fn transposed(&self) -> Self {
-        Self::from_triples(self.columns, self.rows.len(), self.triples().map(|(i, j, value)| (j, i, value.clone())))
     }
 
     /// The rows and the columns with these indices.

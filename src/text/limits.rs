@@ -83,7 +83,7 @@ pub fn may_be_dense(order: usize, budget: f64) -> bool {
 pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
     let (Entries::Sparse(sparse), (rows, columns)) = (&**entries, entries.shape()) else { return Ok(entries.clone()) };
     check_shape(rows, columns).map_err(|error| {
-        error.hint("only det, charpoly, rank and solve keep a matrix sparse, and only over the integers")
+        error.hint("only det, rank, solve, nullspace, rref and, over the integers, charpoly keep a matrix sparse")
     })?;
     check_dense(rows, columns, size_of::<Int>(), budget).map(|()| Entries::Integers(sparse.to_dense()).into())
 }

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::domain::Context;
 use crate::gcd::{gcd, gcd_of, primitive_gcd};
-use crate::matrix::{Grid, Lines};
+use crate::matrix::{Grid, Lines, SparseMatrix};
 use crate::poly::{Fraction, Poly};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
@@ -18,19 +18,36 @@ const LONG_PRODUCT: usize = 8;
 const MAX_REUSED_TERMS: usize = 2000;
 
 /// A square matrix as polynomials, with the factor that was taken out of each row and out of each column.
-pub struct Cleared {
-    pub polys: Grid<Poly>,
+pub struct Cleared<P = Grid<Poly>> {
+    pub polys: P,
     pub rows: Vec<Fraction>,
     pub columns: Vec<Fraction>,
     /// The product of them all.
     pub factor: Fraction,
 }
 
-pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
-    let n = matrix.rows();
-    if matrix.entries().iter().any(|entry| entry.factors().iter().any(|factor| factor.1 < 0)) {
-        matrix = Grid::new(n, n, matrix.into_entries().into_par_iter().map(Fraction::reduced).collect::<Result<_>>()?);
-        share_denominators(matrix.entries_mut())?;
+pub fn clear(matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
+    let Cleared { polys, rows, columns, factor } =
+        clear_present(SparseMatrix::from_grid(matrix, |entry| !entry.is_zero()), context)?;
+    Ok(Cleared { polys: polys.into_grid(Poly::zero()), rows, columns, factor })
+}
+
+/// The entries of each row or of each column.
+fn lines_mut<T>(matrix: &mut SparseMatrix<T>, side: Lines) -> Vec<Vec<&mut T>> {
+    let mut lines = Vec::from_iter(matrix.rows.iter().map(|row| Vec::with_capacity(row.len())));
+    for (i, row) in matrix.rows.iter_mut().enumerate() {
+        row.iter_mut().for_each(|(j, entry)| lines[if side == Lines::Rows { i } else { *j as usize }].push(entry));
+    }
+    lines
+}
+
+pub fn clear_present(mut matrix: SparseMatrix<Fraction>, context: &Context) -> Result<Cleared<SparseMatrix<Poly>>> {
+    let n = matrix.columns;
+    if matrix.triples().any(|entry| entry.2.factors().iter().any(|factor| factor.1 < 0)) {
+        let entries = Vec::from_iter(matrix.rows.iter_mut().flatten().map(|entry| std::mem::take(&mut entry.1)));
+        let mut entries: Vec<Fraction> = entries.into_par_iter().map(Fraction::reduced).collect::<Result<_>>()?;
+        share_denominators(&mut entries)?;
+        matrix.rows.iter_mut().flatten().zip(entries).for_each(|(place, entry)| place.1 = entry);
     }
     // The 1992 method is a yardstick, so it gets the matrix as it was given, apart from denominators.
     let plain = context.options.method == Method::Vandermonde;
@@ -54,25 +71,33 @@ pub fn clear(mut matrix: Grid<Fraction>, context: &Context) -> Result<Cleared> {
     let sides = if plain { &[Lines::Rows][..] } else { &[Lines::Rows, Lines::Columns] };
     let least = 1 + 2048 / n;
     for &side in sides {
-        let taken: Vec<_> = matrix.lines_mut(side).into_par_iter().with_min_len(least).map(take_common).collect();
+        let taken: Vec<_> = lines_mut(&mut matrix, side).into_par_iter().with_min_len(least).map(take_common).collect();
         record(side, taken);
     }
-    let mut polys = Grid::new(n, n, expand_entries(matrix.into_entries(), n, context.memory / n as f64)?);
+    let mut polys = expand_entries(matrix, context.memory / n as f64)?;
     for &side in sides.iter().filter(|_| !plain) {
-        let taken: Vec<_> = polys.lines_mut(side).into_par_iter().with_min_len(least / 16).map(take_gcd).collect();
+        let taken: Vec<_> =
+            lines_mut(&mut polys, side).into_par_iter().with_min_len(least / 16).map(take_gcd).collect();
         record(side, taken.into_iter().map(Fraction::from).collect());
     }
     let [rows, columns] = lines;
     Ok(Cleared { polys, rows, columns, factor })
 }
 
-fn expand_entries(entries: Vec<Fraction>, order: usize, budget: f64) -> Result<Vec<Poly>> {
-    if entries.iter().all(|entry| entry.factors().len() < LONG_PRODUCT) {
-        return entries.into_par_iter().with_min_len(order / 4).map(|entry| entry.expand(budget)).collect();
-    }
-    let rows: Vec<Vec<Poly>> =
-        entries.par_chunks(order).map(|row| expand_in_turn(row, budget)).collect::<Result<_>>()?;
-    Ok(rows.into_iter().flatten().collect())
+fn expand_entries(matrix: SparseMatrix<Fraction>, budget: f64) -> Result<SparseMatrix<Poly>> {
+    let are_short = matrix.triples().all(|entry| entry.2.factors().len() < LONG_PRODUCT);
+    let row = |row: Vec<(u32, Fraction)>| {
+        let (places, entries): (Vec<u32>, Vec<Fraction>) = row.into_iter().unzip();
+        let least = matrix.columns / 4;
+        let polys: Vec<Poly> = match are_short {
+            true => {
+                entries.into_par_iter().with_min_len(least).map(|entry| entry.expand(budget)).collect::<Result<_>>()
+            }
+            false => expand_in_turn(&entries, budget),
+        }?;
+        Ok(places.into_iter().zip(polys).collect())
+    };
+    Ok(SparseMatrix { columns: matrix.columns, rows: matrix.rows.into_par_iter().map(row).collect::<Result<_>>()? })
 }
 
 /// Neighbours in a row often differ in a few of their many factors, as after clearing denominators. One then follows

@@ -57,6 +57,31 @@ impl PolyMatrix {
         Self { distinct, slots: Grid::new(order, order, slots) }
     }
 
+    /// The same as `new` gives for the matrix with its zeros.
+    pub fn of_present(matrix: SparseMatrix<Poly>) -> Self {
+        let n = matrix.columns;
+        let places = Vec::from_iter(matrix.triples().map(|(i, j, _)| i * n + j));
+        let mut polys = Vec::from_iter(matrix.rows.into_iter().flatten().map(|entry| entry.1));
+        // Slots are numbered by first appearance, and a work directory knows a matrix by them.
+        let first_zero = (0..places.len()).find(|&index| places[index] != index).unwrap_or(places.len());
+        let has_zero = places.len() < n * n;
+        if has_zero {
+            polys.insert(first_zero, Poly::zero());
+        }
+        let (distinct, mut slots) = intern(polys);
+        let mut all = vec![if has_zero { slots.remove(first_zero) } else { 0 }; n * n];
+        places.into_iter().zip(slots).for_each(|(place, slot)| all[place] = slot);
+        Self { distinct, slots: Grid::new(n, n, all) }
+    }
+
+    /// Each row's columns whose entries are not zero.
+    pub fn pattern(&self) -> Vec<Vec<usize>> {
+        let is_present = Vec::from_iter(self.distinct.iter().map(|entry| !entry.is_zero()));
+        let row =
+            |i| (0..).zip(self.slots.row(i)).filter(|pair| is_present[*pair.1 as usize]).map(|pair| pair.0).collect();
+        (0..self.order()).map(row).collect()
+    }
+
     /// For a matrix that is mostly zeros, for which `entry` gives `None`.
     pub fn of_sparse(order: usize, entry: impl Fn(usize, usize) -> Option<Poly>) -> Self {
         let mut present = vec![Poly::zero()];

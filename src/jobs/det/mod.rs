@@ -25,7 +25,8 @@ pub use profile::{PROBES, Profile};
 
 use crate::domain::{Context, Quotient};
 use crate::integer::Int;
-use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
+use crate::jobs::sparse;
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix, is_mostly_zeros};
 use crate::plan::Task;
 use crate::poly::{Expansion, Fraction, Poly};
 use crate::reconstruct::Terms;
@@ -57,12 +58,19 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
         return Err(Error::input(format!("the method {} does not apply to this determinant", method.name()))
             .hint(format!("use {}", names.join(", "))));
     }
+    let mut mostly_zeros = None;
     let task = context.stage("bounds", || match &*matrix.entries {
         entries if method == Method::Auto && is_odd_skew(entries) => Ok(Task::ready(Poly::zero().into())),
-        Entries::Integers(entries) => by_blocks(entries.par_map(Int::clone), Fraction::ONE, Int::is_zero, |block| {
-            Ok((Fraction::ONE, Some(of_integers(block, context)?)))
-        }),
-        entries => times_factor(entries.to_fractions(), Fraction::ONE, &matrix.names, context),
+        Entries::Integers(entries) => {
+            let blocks = blocks::diagonal_blocks(entries.par_map(Int::clone), Int::is_zero);
+            by_blocks(blocks, Fraction::ONE, |block| Ok((Fraction::ONE, Some(of_integers(block, context)?))))
+        }
+        entries => {
+            let present = entries.present();
+            mostly_zeros =
+                is_mostly_zeros(present.columns, present.columns, present.entry_count()).then(|| present.clone());
+            of_present(present, Fraction::ONE, &matrix.names, context)
+        }
     })?;
     let matrix = matrix.clone();
     Ok(task.then(move |result, context| {
@@ -71,8 +79,9 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
         {
             return Ok(result);
         }
-        result.checked(matrix.names.len(), context, |point| {
-            Some(check::determinant(&point.field, matrix.entries.value_at(point)?))
+        result.checked(matrix.names.len(), context, |point| match &mostly_zeros {
+            Some(present) => sparse::scalar_determinant(sparse::values_at(present, point)?, point.field, f64::INFINITY),
+            None => Some(check::determinant(&point.field, matrix.entries.value_at(point)?)),
         })
     }))
 }
@@ -81,7 +90,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
 pub fn of_sparse(matrix: &SparseMatrix, may_be_dense: bool, context: &Context) -> Result<Option<Task<Quotient>>> {
     let dense_seconds =
         if may_be_dense { integer::dense_seconds(matrix.columns, matrix.minor_bits(), context) } else { f64::INFINITY };
-    let task = context.stage("bounds", || crate::jobs::sparse::determinant(matrix.clone().into(), context))?;
+    let task = context.stage("bounds", || sparse::determinant(matrix.clone().into(), context))?;
     let is_wanted = context.options.method != Method::Auto || task.seconds() <= dense_seconds;
     Ok(is_wanted.then(|| task.then(|value, _| Ok(Poly::constant(value).into()))))
 }
@@ -107,15 +116,24 @@ pub fn times_factor(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Quotient>> {
-    by_blocks(matrix, factor, Fraction::is_zero, |block| {
-        if block.rows() == 1 {
-            return Ok((block.into_entries().remove(0), None));
+    of_present(SparseMatrix::from_grid(matrix, |entry| !entry.is_zero()), factor, names, context)
+}
+
+fn of_present(
+    matrix: SparseMatrix<Fraction>,
+    factor: Fraction,
+    names: &[String],
+    context: &Context,
+) -> Result<Task<Quotient>> {
+    by_blocks(blocks::sparse_blocks(matrix), factor, |mut block| {
+        if block.columns == 1 {
+            return Ok((block.rows[0].remove(0).1, None));
         }
-        let is_wanted = context.keeps_factors || block.rows() >= LEAST_HALVED_ORDER && !context.plans_for_shards();
+        let is_wanted = context.keeps_factors || block.columns >= LEAST_HALVED_ORDER && !context.plans_for_shards();
         let may_split = is_wanted && context.options.method == Method::Auto;
         let halves = may_split.then(|| symmetry::halves(&block, context)).transpose()?.flatten();
-        let by_halves = |halves: [Grid<Fraction>; 2]| {
-            let tasks = halves.into_iter().map(|half| times_factor(half, Fraction::ONE, names, context));
+        let by_halves = |halves: [SparseMatrix<Fraction>; 2]| {
+            let tasks = halves.into_iter().map(|half| of_present(half, Fraction::ONE, names, context));
             tasks.collect::<Result<_>>().map(product_of)
         };
         let halves = match halves {
@@ -125,10 +143,10 @@ pub fn times_factor(
             }
             halves => halves,
         };
-        let Cleared { factor, polys, .. } = factors::clear(block, context)?;
+        let Cleared { factor, polys, .. } = factors::clear_present(block, context)?;
         let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
-            Ok(integers) => of_integers(integers, context)?,
-            Err(()) => polynomial::plan(PolyMatrix::new(polys), names, context)?,
+            Ok(integers) => of_integers(integers.to_dense(), context)?,
+            Err(()) => polynomial::plan(PolyMatrix::of_present(polys), names, context)?,
         };
         let task = match halves.filter(|_| factor.factors().is_empty() && task.seconds() > LEAST_HALVED_SECONDS) {
             Some(halves) => or_multiplied(task, by_halves(halves), factor.clone()),
@@ -177,13 +195,12 @@ fn of_integers(matrix: Grid<Int>, context: &Context) -> Result<Task<Terms>> {
 }
 
 /// The product over the diagonal blocks. `plan_block` gives a factor, and a task for the rest if there is any.
-fn by_blocks<T: Default + Sync>(
-    matrix: Grid<T>,
+fn by_blocks<B>(
+    blocks: Option<(Vec<B>, bool)>,
     factor: Fraction,
-    is_zero: impl Fn(&T) -> bool + Sync,
-    plan_block: impl Fn(Grid<T>) -> Result<(Fraction, Option<Task<Terms>>)>,
+    plan_block: impl Fn(B) -> Result<(Fraction, Option<Task<Terms>>)>,
 ) -> Result<Task<Quotient>> {
-    let Some((blocks, negative)) = blocks::diagonal_blocks(matrix, is_zero) else {
+    let Some((blocks, negative)) = blocks else {
         return Ok(Task::ready(Poly::zero().into()));
     };
     let mut factor = if negative { -factor } else { factor };

@@ -2,7 +2,7 @@
 
 use super::interpolate::PolyMatrix;
 use crate::integer::{Int, Rational};
-use crate::matrix::{Grid, is_odd};
+use crate::matrix::{SparseMatrix, is_odd};
 use crate::poly::Poly;
 use crate::rates::SECONDS;
 use std::collections::{BTreeMap, BTreeSet};
@@ -29,21 +29,19 @@ pub fn eliminate_constants(
     mut seconds: f64,
     most: usize,
     growth: f64,
-) -> Option<(Rational, Grid<Poly>)> {
+) -> Option<(Rational, SparseMatrix<Poly>)> {
     let n = matrix.order();
     matrix.distinct.iter().find(|entry| !entry.is_zero() && entry.is_constant())?;
-    let present = |i: usize, j: usize| !matrix.entry(i, j).is_zero();
+    let pattern = matrix.pattern();
+    let entries =
+        || pattern.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&j| (i, j, matrix.entry(i, j))));
     // Most matrices have no cheap pivot, so look before copying anything.
-    cheapest_pivot(
-        n,
-        (0..n).flat_map(|i| (0..n).filter(move |&j| present(i, j)).map(move |j| (i, j, matrix.entry(i, j)))),
-    )?;
-    let mut sparse = PivotMatrix {
-        rows: (0..n)
-            .map(|i| (0..n).filter(|&j| present(i, j)).map(|j| (j, matrix.entry(i, j).clone())).collect())
-            .collect(),
-        columns: (0..n).map(|j| (0..n).filter(|&i| present(i, j)).collect()).collect(),
-    };
+    cheapest_pivot(n, entries())?;
+    let mut sparse = PivotMatrix { rows: vec![BTreeMap::new(); n], columns: vec![BTreeSet::new(); n] };
+    for (i, j, entry) in entries() {
+        sparse.rows[i].insert(j, entry.clone());
+        sparse.columns[j].insert(i);
+    }
     let mut rows = Vec::new();
     let mut columns = Vec::new();
     let mut above = Vec::new();
@@ -63,9 +61,11 @@ pub fn eliminate_constants(
         let used = BTreeSet::from_iter(order.clone());
         order.extend((0..n).filter(|index| !used.contains(index)));
     }
-    let rest = Grid::from_fn(n - done, n - done, |i, j| {
-        sparse.rows[rows[done + i]].remove(&columns[done + j]).unwrap_or_else(Poly::zero)
-    });
+    // The columns that are left ascend.
+    let place = |j: usize| columns[done..].partition_point(|&other| other < j) as u32;
+    let row =
+        |&i: &usize| std::mem::take(&mut sparse.rows[i]).into_iter().map(|(j, entry)| (place(j), entry)).collect();
+    let rest = SparseMatrix { columns: n - done, rows: rows[done..].iter().map(row).collect() };
     let scale =
         above.iter().zip(&below).fold(Rational::ONE, |scale, (above, below)| &scale * &Rational::new(above, below));
     (done > 0).then(|| (if is_odd(&rows) == is_odd(&columns) { scale } else { -scale }, rest))

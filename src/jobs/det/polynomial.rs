@@ -50,7 +50,7 @@ fn choose(matrix: &Arc<PolyMatrix>, bits: f64, names: &[String], context: &Conte
     if context.options.method != Method::Vandermonde
         && let Some((scale, smaller)) = pivots::eliminate_constants(matrix, seconds, most, growth)
     {
-        let smaller = Arc::new(PolyMatrix::new(smaller));
+        let smaller = Arc::new(PolyMatrix::of_present(smaller));
         let bits = bits.min(hadamard_bits(&smaller.measure(Poly::log2_norm)) + scale.log2());
         offer_methods(
             &mut choice,

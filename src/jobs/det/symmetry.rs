@@ -3,38 +3,48 @@
 
 use crate::Result;
 use crate::domain::Context;
-use crate::matrix::Grid;
+use crate::matrix::SparseMatrix;
 use crate::poly::Fraction;
 use rustc_hash::FxBuildHasher;
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
-/// The search looks at no more entries than this.
+/// The search looks at no more places than this, zeros included.
 const MAX_VISITS: usize = 20_000_000;
 const MAX_ORDER: usize = 1024;
 
 /// Two matrices whose determinants multiply to this one's, if a symmetry turns up.
-pub fn halves(matrix: &Grid<Fraction>, context: &Context) -> Result<Option<[Grid<Fraction>; 2]>> {
-    let n = matrix.rows();
+pub fn halves(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Option<[SparseMatrix<Fraction>; 2]>> {
+    let n = matrix.columns;
     if !(2..=MAX_ORDER).contains(&n) {
         return Ok(None);
     }
-    let hash = |entry: &Fraction| FxBuildHasher.hash_one((entry.constant(), entry.monomial(), entry.factors()));
-    let mut search = SymmetrySearch { matrix, hashes: matrix.par_map(hash), visits: 0 };
-    let diagonal = Vec::from_iter((0..n).map(|i| search.hashes[(i, i)]));
+    let hashes = matrix.map(|entry| FxBuildHasher.hash_one((entry.constant(), entry.monomial(), entry.factors())));
+    let diagonal = Vec::from_iter((0..n).map(|i| hashes.find(i, i).copied().unwrap_or(0)));
+    let mut search = SymmetrySearch { matrix, hashes, visits: 0 };
     let Some(image) = search.involution([diagonal.clone(), diagonal]) else { return Ok(None) };
+    let entry = |i: usize, j: usize| matrix.find(i, j).cloned().unwrap_or_default();
     let block = |negated: bool| {
         let lines = Vec::from_iter((0..n).filter(|&i| i < image[i] || i == image[i] && !negated));
-        Grid::from_fn(lines.len(), lines.len(), |i, j| (lines[i], lines[j])).try_map(|&(i, j)| {
-            let other = if image[j] == j { Fraction::ZERO } else { matrix[(i, image[j])].clone() };
-            Fraction::sum(vec![matrix[(i, j)].clone(), if negated { -other } else { other }], context.memory)
-        })
+        let row = |&i: &usize| {
+            let met = matrix.rows[i].iter().map(|entry| image[entry.0 as usize].min(entry.0 as usize));
+            let mut row = Vec::new();
+            for place in BTreeSet::from_iter(met.filter_map(|j| lines.binary_search(&j).ok())) {
+                let j = lines[place];
+                let other = if image[j] == j { Fraction::ZERO } else { entry(i, image[j]) };
+                let sum = Fraction::sum(vec![entry(i, j), if negated { -other } else { other }], context.memory)?;
+                row.extend((!sum.is_zero()).then_some((place as u32, sum)));
+            }
+            Ok(row)
+        };
+        Result::Ok(SparseMatrix { columns: lines.len(), rows: lines.iter().map(row).collect::<Result<_>>()? })
     };
     Ok(Some([block(false)?, block(true)?]))
 }
 
 struct SymmetrySearch<'a> {
-    matrix: &'a Grid<Fraction>,
-    hashes: Grid<u64>,
+    matrix: &'a SparseMatrix<Fraction>,
+    hashes: SparseMatrix<u64>,
     visits: usize,
 }
 
@@ -54,11 +64,12 @@ impl SymmetrySearch<'_> {
     fn refine(&mut self, colours: &mut Vec<u64>) {
         let n = colours.len();
         let count = |colours: &[u64]| sorted(colours).chunk_by(u64::eq).count();
-        loop {
-            let meeting = |i: usize, j: usize| mix(mix(self.hashes[(i, j)], self.hashes[(j, i)]), colours[j]);
-            let next = Vec::from_iter(
-                (0..n).map(|i| mix(colours[i], (0..n).fold(0, |sum, j| meeting(i, j).wrapping_add(sum)))),
-            );
+        while self.visits < MAX_VISITS {
+            let mut next = Vec::from_iter(colours.iter().map(|&colour| mix(colour, 0)));
+            for (i, j, &hash) in self.hashes.triples() {
+                next[i] = next[i].wrapping_add(mix(hash, colours[j]));
+                next[j] = next[j].wrapping_add(mix(!hash, colours[i]));
+            }
             self.visits += n * n;
             if count(&std::mem::replace(colours, next)) >= count(colours) {
                 return;
@@ -70,7 +81,7 @@ impl SymmetrySearch<'_> {
     fn involution(&mut self, mut colours: [Vec<u64>; 2]) -> Option<Vec<usize>> {
         colours.iter_mut().for_each(|side| self.refine(side));
         let [before, after] = &colours;
-        let n = self.hashes.rows();
+        let n = self.hashes.columns;
         (self.visits < MAX_VISITS && sorted(before) == sorted(after)).then_some(())?;
         let targets = |i: usize| (0..n).rev().filter(move |&j| after[j] == before[i]);
         let Some(open) = (0..n).find(|&i| targets(i).nth(1).is_some()) else {
@@ -78,10 +89,11 @@ impl SymmetrySearch<'_> {
             let same = |a: &Fraction, b: &Fraction| {
                 (a.constant(), a.monomial(), a.factors()) == (b.constant(), b.monomial(), b.factors())
             };
-            let fixes = |i: usize| {
-                image[image[i]] == i && (0..n).all(|j| same(&self.matrix[(i, j)], &self.matrix[(image[i], image[j])]))
+            let is_kept = |(i, j, entry): (usize, usize, &Fraction)| {
+                self.matrix.find(image[i], image[j]).is_some_and(|other| same(entry, other))
             };
-            return ((0..n).any(|i| image[i] != i) && (0..n).all(fixes)).then_some(image);
+            let is_involution = (0..n).any(|i| image[i] != i) && (0..n).all(|i| image[image[i]] == i);
+            return (is_involution && self.matrix.triples().all(is_kept)).then_some(image);
         };
         targets(open).find_map(|target| {
             let mut marked = colours.clone();

@@ -8,8 +8,8 @@ use super::regular::probe;
 use crate::domain::atom::{is_atom, is_pi};
 use crate::domain::{Context, Domain, atom};
 use crate::gcd::{gcd, gcd_of};
-use crate::matrix::{Entries, Grid, NamedMatrix};
-use crate::poly::{Fraction, Poly, Var, variables_of};
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
+use crate::poly::{Fraction, Names, Poly, Var, variables_of};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::{ErrorKind, Result};
@@ -17,31 +17,42 @@ use crate::{ErrorKind, Result};
 /// A note is not worth a longer job, nor read if its conditions have more terms.
 const MAX_SECONDS: f64 = 0.5;
 const MAX_TERMS: usize = 30;
+/// The search holds the equations with their zeros.
+const MAX_PLACES: usize = 1 << 20;
 
 /// For the inconsistent equations whose constant terms are the matrix's last column. Each was divided by one of the
 /// `factors`.
-pub fn note(matrix: &NamedMatrix, factors: &[Fraction], unknowns: &[Var], context: &Context) -> Result<()> {
-    let rationals = Domain::new(matrix.names.clone(), None, context.memory);
+pub fn note(
+    matrix: &SparseMatrix<Fraction>,
+    names: &Names,
+    factors: &[Fraction],
+    is_unknown: &dyn Fn(Var) -> bool,
+    context: &Context,
+) -> Result<()> {
+    let rationals = Domain::new(names.clone(), None, context.memory);
     let domain = context.domain.as_deref().unwrap_or(&rationals);
-    let entries = matrix.entries.to_fractions();
-    let is_constant = entries.entries().iter().chain(factors).all(|entry| entry.as_constant().is_some());
-    let has_parameter = (0..matrix.names.len() as Var).any(|var| !unknowns.contains(&var) && is_parameter(var, domain));
+    let is_constant = matrix.triples().map(|entry| entry.2).chain(factors).all(|entry| entry.as_constant().is_some());
+    let has_parameter = (0..names.len() as Var).any(|var| !is_unknown(var) && is_parameter(var, domain));
     if is_constant || !has_parameter {
         return Ok(());
     }
+    let general = "there is no solution for general values of the parameters";
+    if matrix.rows.len() * matrix.columns > MAX_PLACES {
+        context.monitor.note(general);
+        return Ok(());
+    }
     // Those that a factor may satisfy come last, so that they are not the ones that are solved.
-    let mut order = Vec::from_iter(0..entries.rows());
+    let mut order = Vec::from_iter(0..matrix.rows.len());
     order.order_by_key(|&i| factors[i].as_constant().is_none());
-    let whole = Grid::from_fn(order.len(), entries.columns(), |i, j| {
-        entries[(order[i], j)].clone().times(factors[order[i]].clone())
+    let whole = Grid::from_fn(order.len(), matrix.columns, |i, j| {
+        matrix.find(order[i], j).map_or(Fraction::ZERO, |entry| entry.clone().times(factors[order[i]].clone()))
     });
-    let matrix = &with_entries(matrix, Entries::General(whole));
+    let matrix = &NamedMatrix { names: names.clone(), entries: Entries::General(whole).into() };
     let inner = context.with_method(Method::Auto).without_work_dir();
     let text = match described(matrix, domain, &inner) {
         Err(error) if error.kind() == ErrorKind::Limit => None,
         text => text?,
     };
-    let general = "there is no solution for general values of the parameters";
     context.monitor.note(text.map_or(general.into(), |text| format!("{general}, but there is one where {text}")));
     Ok(())
 }
@@ -113,7 +124,7 @@ fn residuals(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result
     let mut solution = vec![Fraction::ZERO; width - 1];
     if !rows.is_empty() {
         let independent = matrix.entries.select(&rows, &Vec::from_iter(0..width));
-        let task = echelon::plan(&with_entries(matrix, independent), context)?;
+        let task = echelon::of_dense(&with_entries(matrix, independent), context)?;
         if task.seconds() > MAX_SECONDS {
             return Ok(None);
         }

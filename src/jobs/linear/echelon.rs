@@ -1,16 +1,19 @@
 //! Reduced row echelon forms and null spaces. The probed pivots are the true ones if the solution on them has the shape
 //! of an echelon form, and if the other rows vanish on the null space that it gives.
 
-use super::common::{are_orthogonal, others, over_common_denominator, polynomial_rows, times_vector};
+use super::common::{
+    are_orthogonal, others, over_common_denominator, polynomial_rows, require_room, times_vector, with_zeros,
+};
 use super::exact;
 use super::regular::{self, with_profile};
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
-use crate::matrix::{Grid, Lines, NamedMatrix};
+use crate::jobs::sparse;
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseForm, SparseMatrix};
 use crate::plan::{Estimate, Task};
-use crate::poly::{Fraction, Poly};
+use crate::poly::{Fraction, Names, Poly};
 use crate::reconstruct::Terms;
 use crate::runtime::Method;
 use crate::sys::parallel::*;
@@ -50,6 +53,10 @@ pub fn on_profile(
     }))
 }
 
+pub fn is_zero(entry: &Quotient) -> bool {
+    matches!(&entry.numerator, Terms::Expanded(poly) if poly.is_zero())
+}
+
 /// Checks that a minor is not zero.
 pub fn check_minor(matrix: &NamedMatrix, rows: &[usize], columns: &[usize], context: &Context) -> Result<()> {
     let minor = matrix.entries.select(rows, columns);
@@ -59,8 +66,19 @@ pub fn check_minor(matrix: &NamedMatrix, rows: &[usize], columns: &[usize], cont
 }
 
 impl Echelon {
+    fn of_sparse(form: SparseForm<Fraction>, context: &Context) -> Result<Self> {
+        let free = form.free();
+        require_room(form.pivots.len(), free.len(), context)?;
+        let mut entries = Grid::from_fn(form.pivots.len(), free.len(), |_, _| Quotient::from(Poly::zero()));
+        for (i, row) in form.entries.rows.into_iter().enumerate() {
+            for (j, value) in row {
+                entries[(i, free.partition_point(|&other| other < j as usize))] = Quotient::of_reduced(value, context)?;
+            }
+        }
+        Ok(Self { pivots: form.pivots, free, entries })
+    }
+
     fn has_its_shape(&self) -> bool {
-        let is_zero = |entry: &Quotient| matches!(&entry.numerator, Terms::Expanded(poly) if poly.is_zero());
         let row_holds = |(i, pivot): (usize, &usize)| {
             self.entries.row(i)[..self.free.partition_point(|free| free < pivot)].iter().all(is_zero)
         };
@@ -79,10 +97,11 @@ impl Echelon {
     fn null_space(&self, context: &Context) -> Result<Grid<Poly>> {
         let width = self.pivots.len() + self.free.len();
         let vector = |(place, &free): (usize, &usize)| {
-            let (numerators, denominator) =
-                over_common_denominator(&Vec::from_iter(self.entries.column(place)), context)?;
+            let present = self.pivots.iter().copied().zip(self.entries.column(place)).filter(|pair| !is_zero(pair.1));
+            let (pivots, entries): (Vec<usize>, Vec<&Quotient>) = present.unzip();
+            let (numerators, denominator) = over_common_denominator(&entries, context)?;
             let mut vector = vec![Poly::zero(); width];
-            self.pivots.iter().zip(numerators).for_each(|(&pivot, numerator)| vector[pivot] = -numerator);
+            pivots.into_iter().zip(numerators).for_each(|(pivot, numerator)| vector[pivot] = -numerator);
             vector[free] = denominator;
             if let Some(domain) = &context.domain { domain.primitive(vector, free) } else { Ok(vector) }
         };
@@ -103,6 +122,25 @@ pub fn over_domain(matrix: &NamedMatrix, is_rank_enough: bool, context: &Context
 }
 
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
+    match sparse::view(&matrix.entries, context) {
+        Some(present) => Ok(of_sparse(present, 0, &matrix.names)),
+        None => of_dense(matrix, context),
+    }
+}
+
+/// The last `sides` columns are right-hand sides.
+pub fn of_sparse(matrix: SparseMatrix<Fraction>, sides: usize, names: &Names) -> Task<Echelon> {
+    let names = names.clone();
+    Task::new(Estimate::unknown(Method::Sparse), move |context| match sparse::form(&matrix, sides, &names, context)? {
+        Some(form) => Echelon::of_sparse(form, context),
+        None => {
+            let context = &context.with_method(Method::Auto);
+            of_dense(&NamedMatrix { names, entries: with_zeros(matrix).into() }, context)?.run(context)
+        }
+    })
+}
+
+pub fn of_dense(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
     if let Some(task) = over_domain(matrix, false, context) {
         return Ok(task);
     }
@@ -112,6 +150,9 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
 /// With its rows of zeros.
 pub fn rref(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
     let (height, width) = matrix.entries.shape();
+    if matches!(*matrix.entries, Entries::Sparse(_)) {
+        require_room(height, width, context)?;
+    }
     Ok(plan(matrix, context)?.then(move |Echelon { pivots, free, entries }, _| {
         let mut form =
             Grid::from_fn(height, width, |i, j| Quotient::from(Poly::from(i64::from(pivots.get(i) == Some(&j)))));
@@ -126,6 +167,9 @@ pub fn rref(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotien
 pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
     let given = matrix.clone();
     Ok(plan(matrix, context)?.then(move |echelon, context| {
+        if matches!(*given.entries, Entries::Sparse(_)) {
+            require_room(echelon.free.len(), given.entries.shape().1, context)?;
+        }
         let basis = context.stage("lowest terms", || echelon.null_space(context))?.into_map(Quotient::from);
         if let Some(domain) = &context.domain {
             return context.stage("check", || check_exactly(&given, &basis, domain, context)).map(|()| basis);
@@ -133,10 +177,13 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
         context.verify(given.names.len(), |point| {
             let m = &point.field;
             let weights = m.random_units(basis.rows(), &mut context.random());
-            Ok(given.entries.value_at(point).zip(regular::values_at(&basis, point, context)).map(|(matrix, basis)| {
-                let vector = times_vector(m, &basis.transposed(), &weights);
-                times_vector(m, &matrix, &vector).iter().all(|&value| value == 0)
-            }))
+            let Some(values) = regular::values_at(&basis, point, context) else { return Ok(None) };
+            let vector = times_vector(m, &values.transposed(), &weights);
+            let product = match &*given.entries {
+                Entries::Sparse(matrix) => Some(matrix.map(|entry| m.of(entry)).times(m, &vector)),
+                entries => entries.value_at(point).map(|matrix| times_vector(m, &matrix, &vector)),
+            };
+            Ok(product.map(|product| product.iter().all(|&value| value == 0)))
         })?;
         Ok(basis)
     }))
@@ -144,19 +191,22 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
 
 /// Checks that a random combination of the rows vanishes on each vector.
 fn check_exactly(matrix: &NamedMatrix, basis: &Grid<Quotient>, domain: &Domain, context: &Context) -> Result<()> {
-    let mut entries = matrix.entries.to_fractions();
     let mut random = context.random();
-    entries.lines_mut(Lines::Rows).into_iter().for_each(|mut row| _ = Fraction::take_common_factor(&mut row));
-    let weights = Vec::from_iter((0..entries.rows()).map(|_| Fraction::from(Int::from(random.u64(1..1 << 30)))));
-    let combined = |j: usize| {
-        let weighted = entries.column(j).zip(&weights).map(|(entry, weight)| entry.clone().times(weight.clone()));
-        Fraction::sum(weighted.collect(), context.memory)
-    };
-    let row: Vec<Fraction> = (0..entries.columns()).into_par_iter().map(combined).collect::<Result<_>>()?;
+    let mut columns = vec![Vec::new(); basis.columns()];
+    for mut row in matrix.entries.present().rows {
+        Fraction::take_common_factor(&mut Vec::from_iter(row.iter_mut().map(|entry| &mut entry.1)));
+        let weight = Fraction::from(Int::from(random.u64(1..1 << 30)));
+        row.into_iter().for_each(|(j, entry)| columns[j as usize].push(entry.times(weight.clone())));
+    }
+    let row: Vec<Fraction> =
+        columns.into_par_iter().map(|parts| Fraction::sum(parts, context.memory)).collect::<Result<_>>()?;
     (0..basis.rows()).into_par_iter().try_for_each(|i| {
         let product =
             |(entry, other): (&Quotient, &Fraction)| Ok(entry.clone().into_fraction(context)?.times(other.clone()));
-        let sum = Fraction::sum(basis.row(i).iter().zip(&row).map(product).collect::<Result<_>>()?, context.memory)?;
+        let sum = Fraction::sum(
+            basis.row(i).iter().zip(&row).filter(|pair| !is_zero(pair.0)).map(product).collect::<Result<_>>()?,
+            context.memory,
+        )?;
         domain.vanishes(&sum)?.then_some(()).ok_or_else(check::mismatch)
     })
 }

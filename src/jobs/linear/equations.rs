@@ -1,76 +1,131 @@
 //! Linear equations, in any number and of any rank.
 
 use super::common::{over_common_denominator, without_last_column};
-use super::echelon::{Echelon, on_profile, over_domain};
+use super::echelon::{Echelon, is_zero, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
 use super::{conditions, rank};
 use crate::domain::{Context, Quotient};
 use crate::field::Field;
+use crate::integer::Int;
 use crate::jobs::det::Profile;
-use crate::matrix::{Entries, Grid, NamedMatrix};
-use crate::plan::Task;
-use crate::poly::{Fraction, Poly, PolyBuilder, System, Var};
+use crate::jobs::sparse;
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseForm, SparseMatrix};
+use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, Names, Point, Poly, PolyBuilder, System, Var};
+use crate::runtime::Method;
+use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
+use std::sync::Arc;
 
 /// Each unknown that is not free, with its value in terms of the free ones. `None` if there is no solution.
 pub type Solution = Option<Vec<(Var, Quotient)>>;
+
+/// The echelon form of the equations, which may lack the rows that are not wanted. `None` if there is no solution.
+type Solved = Option<SolvedRows>;
+
+struct SolvedRows {
+    form: SparseForm<Quotient>,
+    free: Vec<usize>,
+}
 
 /// Plans the `wanted` ones of the `unknowns`, in that order. The last unknowns are the free ones.
 pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context) -> Result<Task<Solution>> {
     let n = unknowns.len();
     let mut places = vec![None; system.names.len()];
     unknowns.iter().enumerate().for_each(|(place, &var)| places[var as usize] = Some(place));
-    let row = |(index, equation): (usize, &Fraction)| {
-        coefficients(equation, index + 1, unknowns, &places, &system.names, context)
-    };
+    let row =
+        |(index, equation): (usize, &Fraction)| coefficients(equation, index + 1, n, &places, &system.names, context);
     let rows: Vec<Result<_>> = system.expressions.par_iter().enumerate().map(row).collect();
-    let (rows, factors): (Vec<Vec<Fraction>>, Vec<Fraction>) = rows.into_iter().collect::<Result<_>>()?;
-    let entries = Grid::new(rows.len(), n + 1, rows.into_iter().flatten().collect());
-    let has_parameters = entries.entries().iter().any(|entry| entry.as_constant().is_none());
-    let names = if has_parameters { system.names.clone() } else { Default::default() };
-    let matrix = NamedMatrix { names, entries: Entries::General(entries).into() };
-
+    let (rows, factors): (Vec<_>, Vec<Fraction>) = rows.into_iter().collect::<Result<_>>()?;
+    let matrix = Arc::new(SparseMatrix { columns: n + 1, rows });
     let columns = Vec::from_iter(wanted.iter().filter_map(|&var| places[var as usize]));
-    let asked = columns.clone();
-    let plan =
-        move |matrix: &NamedMatrix, profile: Profile, context: &Context| on_pivots(matrix, profile, &asked, context);
-    let unknowns = unknowns.to_vec();
     let names = system.names.clone();
-    let task = match over_domain(&NamedMatrix { names: names.clone(), ..matrix.clone() }, false, context) {
-        Some(task) => task.then(move |echelon, _| Ok((!echelon.pivots.contains(&n)).then_some(echelon))),
-        None => with_profile(&matrix, context, Box::new(plan))?,
+    let task = match sparse::suits(matrix.rows.len(), n + 1, matrix.entry_count(), context) {
+        true => of_sparse(matrix.clone(), names.clone(), columns.clone()),
+        false => of_dense(&matrix, &names, columns.clone(), context)?,
     };
-    Ok(task.then(move |echelon, context| {
-        let Some(echelon) = echelon else {
-            conditions::note(&NamedMatrix { names, ..matrix }, &factors, &unknowns, context)?;
+    let unknowns = unknowns.to_vec();
+    Ok(task.then(move |solved, context| {
+        let Some(SolvedRows { form, free }) = solved else {
+            conditions::note(&matrix, &names, &factors, &|var| places[var as usize].is_some(), context)?;
             return Ok(None);
         };
-        let free = Vec::from_iter(echelon.free.iter().filter_map(|&column| unknowns.get(column).copied()));
+        let free = Vec::from_iter(free.iter().filter_map(|&j| Some(names[*unknowns.get(j)? as usize].as_str())));
         if !free.is_empty() {
-            let listed = Vec::from_iter(free.iter().map(|&var| names[var as usize].as_str())).join(", ");
-            context.monitor.note(format!("{listed} {} free", if free.len() == 1 { "is" } else { "are" }));
+            context.monitor.note(format!("{} {} free", free.join(", "), if free.len() == 1 { "is" } else { "are" }));
         }
-        let value = |column: &usize| {
-            let row = echelon.pivots.binary_search(column).ok()?;
-            Some(combined(echelon.entries.row(row), &free, context).map(|value| (unknowns[*column], value)))
-        };
-        let values: Vec<(Var, Quotient)> = columns.par_iter().flat_collect(value).into_iter().collect::<Result<_>>()?;
+        let rows = Vec::from_iter(columns.iter().filter_map(|column| form.pivots.binary_search(column).ok()));
+        let value = |&row: &usize| combined(&form.entries.rows[row], &unknowns, context);
+        let values = Grid::new(rows.len(), 1, rows.par_iter().map(value).collect::<Result<_>>()?);
         // Modulo a prime, the values were combined in its field.
-        if context.domain.is_some() {
-            return Ok(Some(values));
+        if context.domain.is_none() {
+            let holds = |point: &Point| {
+                let m = &point.field;
+                let term = |(j, entry): &(u32, Quotient)| {
+                    let value =
+                        m.div(entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator))?;
+                    Some(unknowns.get(*j as usize).map_or(value, |&var| m.mul(value, point.get(var))))
+                };
+                let expected = |&row: &usize| {
+                    form.entries.rows[row].iter().try_fold(0, |sum, entry| Some(m.sub(sum, term(entry)?)))
+                };
+                let expected: Vec<u64> = rows.par_iter().map(expected).collect::<Option<_>>()?;
+                Some(expected == values_at(&values, point, context)?.into_entries())
+            };
+            context.verify(names.len(), |point| Ok(holds(point)))?;
         }
-        context.verify(names.len(), |point| {
-            let m = &point.field;
-            let weights = Vec::from_iter(free.iter().map(|&var| point.get(var)).chain([point.field.one()]));
-            let found = Grid::new(values.len(), 1, values.iter().map(|value| value.1.clone()).collect());
-            let both = [&echelon.entries, &found].map(|grid| values_at(grid, point, context));
-            let [Some(rows), Some(found)] = both else { return Ok(None) };
-            let expected = columns.iter().filter_map(|column| echelon.pivots.binary_search(column).ok());
-            Ok(Some(expected.map(|row| m.neg(m.dot(rows.row(row), &weights))).eq(found.into_entries())))
-        })?;
-        Ok(Some(values))
+        Ok(Some(rows.into_iter().map(|row| unknowns[form.pivots[row]]).zip(values.into_entries()).collect()))
     }))
+}
+
+fn of_sparse(matrix: Arc<SparseMatrix<Fraction>>, names: Names, wanted: Vec<usize>) -> Task<Solved> {
+    Task::new(Estimate::unknown(Method::Sparse), move |context| {
+        let Some(form) = sparse::form(&matrix, 1, &names, context)? else {
+            return of_dense(&matrix, &names, wanted, context)?.run(context);
+        };
+        if form.pivots.last() == Some(&(matrix.columns - 1)) {
+            return Ok(None);
+        }
+        let free = form.free();
+        let SparseForm { pivots, entries: SparseMatrix { columns, rows } } = form;
+        let mut is_wanted = vec![false; columns];
+        wanted.into_iter().for_each(|column| is_wanted[column] = true);
+        let (pivots, rows): (Vec<_>, Vec<_>) = pivots.into_iter().zip(rows).filter(|pair| is_wanted[pair.0]).unzip();
+        let expanded = |row: Vec<(u32, Fraction)>| {
+            row.into_iter().map(|(j, value)| Ok((j, Quotient::of_reduced(value, context)?))).collect::<Result<Vec<_>>>()
+        };
+        let rows = rows.into_par_iter().map(expanded).collect::<Result<_>>()?;
+        Ok(Some(SolvedRows { form: SparseForm { pivots, entries: SparseMatrix { columns, rows } }, free }))
+    })
+}
+
+fn of_dense(
+    matrix: &SparseMatrix<Fraction>,
+    names: &Names,
+    wanted: Vec<usize>,
+    context: &Context,
+) -> Result<Task<Solved>> {
+    let columns = matrix.columns;
+    let has_parameters = matrix.triples().any(|entry| entry.2.as_constant().is_none());
+    let entries = Entries::General(matrix.clone().into_grid(Fraction::ZERO));
+    let matrix = NamedMatrix { names: names.clone(), entries: entries.into() };
+    let task = match over_domain(&matrix, false, context) {
+        Some(task) => task.then(move |echelon, _| Ok((!echelon.pivots.contains(&(columns - 1))).then_some(echelon))),
+        None => {
+            let names = if has_parameters { names.clone() } else { Names::default() };
+            let plan = move |matrix: &NamedMatrix, profile: Profile, context: &Context| {
+                on_pivots(matrix, profile, &wanted, context)
+            };
+            with_profile(&NamedMatrix { names, ..matrix }, context, Box::new(plan))?
+        }
+    };
+    let without_zeros = move |Echelon { pivots, free, entries }| {
+        let mut rows = SparseMatrix::from_grid(entries, |entry| !is_zero(entry)).rows;
+        rows.iter_mut().flatten().for_each(|entry| entry.0 = free[entry.0 as usize] as u32);
+        SolvedRows { form: SparseForm { pivots, entries: SparseMatrix { columns, rows } }, free }
+    };
+    Ok(task.then(move |echelon, _| Ok(echelon.map(without_zeros))))
 }
 
 /// The inner `None` means that there is no solution.
@@ -102,34 +157,41 @@ fn on_pivots(
 }
 
 /// Minus the row times the free unknowns and a one. Over the least denominator that is in lowest terms.
-fn combined(row: &[Quotient], free: &[Var], context: &Context) -> Result<Quotient> {
-    let (numerators, denominator) = over_common_denominator(&Vec::from_iter(row), context)?;
-    let factors = free.iter().map(|&var| Poly::variable(var)).chain([Poly::one()]);
+fn combined(row: &[(u32, Quotient)], unknowns: &[Var], context: &Context) -> Result<Quotient> {
+    let (numerators, denominator) = match row.iter().all(|entry| entry.1.denominator.is_one()) {
+        true => {
+            (row.iter().map(|entry| entry.1.numerator.clone().into_poly(context)).collect::<Result<_>>()?, Poly::one())
+        }
+        false => over_common_denominator(&Vec::from_iter(row.iter().map(|entry| &entry.1)), context)?,
+    };
+    let factors =
+        row.iter().map(|entry| unknowns.get(entry.0 as usize).map_or_else(Poly::one, |&var| Poly::variable(var)));
     let sum =
         Poly::sum_of(numerators.into_iter().zip(factors).map(|(numerator, factor)| numerator.times(&factor)).collect());
     Ok(Quotient { numerator: (-sum).into(), denominator })
 }
 
-/// An equation's coefficient for each unknown and its constant term, without the factors that have no unknown; and
+/// An equation's coefficients, by the place of the unknown and with the constant term last, without the factors that have no unknown; and
 /// the numerator of those.
 fn coefficients(
     equation: &Fraction,
     number: usize,
-    unknowns: &[Var],
+    unknowns: usize,
     places: &[Option<usize>],
     names: &[String],
     context: &Context,
-) -> Result<(Vec<Fraction>, Fraction)> {
+) -> Result<(Vec<(u32, Fraction)>, Fraction)> {
     let not_linear = |cause: String| {
         Error::input(format!("equation {number} is not linear in the unknowns: it has {cause}"))
             .hint("--var lists the unknowns, and every other name is a parameter")
     };
-    let (inside, outside) = equation.clone().reduced()?.partition(unknowns);
+    let is_unknown = |var: Var| places[var as usize].is_some();
+    let own = Vec::from_iter(equation.variables().into_iter().filter(|&var| is_unknown(var)));
+    let (inside, outside) = equation.clone().reduced()?.partition(&own);
     if !inside.is_polynomial() {
         let denominator = inside.denominator().expand(context.memory)?.describe(names);
         return Err(not_linear(format!("the denominator {denominator}")));
     }
-    let is_unknown = |var: Var| places[var as usize].is_some();
     // Linearity shows in the term of highest degree in the unknowns, so a product that is not linear is never expanded.
     let lead = |factor: &Poly| {
         let terms = (0..factor.len()).rev();
@@ -147,16 +209,28 @@ fn coefficients(
         return Err(not_linear(format!("the term {term}")));
     }
     let poly = if outside.is_zero() { Poly::zero() } else { inside.expand(context.memory)? };
-    let mut builders = Vec::from_iter((0..=unknowns.len()).map(|_| None));
-    for (key, coefficient) in poly.terms() {
-        let powers = poly.powers(key);
-        let place = powers.iter().find_map(|power| places[power.0 as usize]).unwrap_or(unknowns.len());
-        let parameters = powers.into_iter().filter(|power| !is_unknown(power.0));
-        builders[place].get_or_insert_with(PolyBuilder::default).push(coefficient.clone(), parameters);
+    let placed = |(key, coefficient)| {
+        let mut powers = poly.powers(key);
+        let place = powers.iter().find_map(|power| places[power.0 as usize]).unwrap_or(unknowns);
+        powers.retain(|power| !is_unknown(power.0));
+        (place as u32, coefficient, powers)
+    };
+    let mut terms = Vec::from_iter(poly.terms().map(placed));
+    terms.order_by_key(|term| term.0);
+    let mut row = Vec::new();
+    for terms in terms.chunk_by(|a, b| a.0 == b.0) {
+        let entry = if let [(_, coefficient, powers)] = terms {
+            Fraction::term(
+                Int::clone(coefficient).into(),
+                powers.iter().map(|&(var, exponent)| (var, exponent as i64)).collect(),
+            )
+        } else {
+            let mut builder = PolyBuilder::default();
+            terms.iter().for_each(|term| builder.push(term.1.clone(), term.2.iter().copied()));
+            builder.finish().into()
+        };
+        let entry = if let Some(domain) = &context.domain { domain.input_form(entry)? } else { entry };
+        row.extend((!entry.is_zero()).then_some((terms[0].0, entry)));
     }
-    let coefficients =
-        builders.into_iter().map(|builder| builder.map_or(Fraction::ZERO, |builder| builder.finish().into()));
-    let in_form =
-        |entry: Fraction| if let Some(domain) = &context.domain { domain.input_form(entry) } else { Ok(entry) };
-    Ok((coefficients.map(in_form).collect::<Result<_>>()?, outside.numerator()))
+    Ok((row, outside.numerator()))
 }

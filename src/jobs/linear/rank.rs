@@ -21,11 +21,21 @@ use crate::runtime::Method;
 const MAX_MATCHED_ORDER: usize = 500;
 
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
-    if let Entries::Sparse(matrix) = &*matrix.entries {
-        let matrix = matrix.clone();
-        let estimate = Estimate::unknown(Method::Sparse).detail("proof", "null vectors, by lifting");
-        return Ok(Task::new(estimate, move |context| sparse::rank(&matrix, context)));
-    }
+    // Rationals that come with their zeros are few enough for a dense probe.
+    let is_probed =
+        context.domain.is_none() && matrix.names.is_empty() && !matches!(*matrix.entries, Entries::Sparse(_));
+    let Some(present) = (!is_probed).then(|| sparse::view(&matrix.entries, context)).flatten() else {
+        return of_dense(matrix, context);
+    };
+    let matrix = matrix.clone();
+    let proof =
+        if context.domain.is_none() && matrix.names.is_empty() { "null vectors, by lifting" } else { "elimination" };
+    Ok(Task::new(Estimate::unknown(Method::Sparse).detail("proof", proof), move |context| {
+        sparse::rank(&present, &matrix.names, context)?.map_or_else(|| of_dense(&matrix, context)?.run(context), Ok)
+    }))
+}
+
+fn of_dense(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
     if let Some(task) = over_domain(matrix, true, context) {
         return Ok(task.then(|echelon, _| Ok(echelon.pivots.len())));
     }

@@ -43,6 +43,7 @@ pub fn solve(
     }
     if height == n
         && matches!(*a.entries, Entries::Sparse(_))
+        && context.domain.is_none()
         && let Some((b, scale)) = numbers::over_one_denominator(&b.entries)
     {
         let a = a.entries.clone();
@@ -74,11 +75,14 @@ pub fn solve(
 
 /// The echelon form of A with B beside it.
 fn side_by_side(a: &NamedMatrix, b: &Entries, context: &Context) -> Result<Task<Echelon>> {
+    if let Some(left) = sparse::view(&a.entries, context) {
+        return Ok(echelon::of_sparse(left.beside(b.present()), b.shape().1, &a.names));
+    }
     let left = a.entries.to_fractions();
     let right = b.to_fractions();
     let entry = |i: usize, j: usize| left.row(i).get(j).unwrap_or_else(|| &right[(i, j - left.columns())]).clone();
     let both = Grid::from_fn(left.rows(), left.columns() + right.columns(), entry);
-    echelon::plan(&with_entries(a, Entries::General(both)), context)
+    echelon::of_dense(&with_entries(a, Entries::General(both)), context)
 }
 
 /// Of many solutions, the one whose free unknowns are zero.
@@ -112,7 +116,10 @@ fn unless_singular(
     context: &Context,
 ) -> Result<Task<Grid<Quotient>>> {
     let n = a.order()?;
-    if context.domain.is_some() {
+    // Elimination finds every unknown, and the dense methods are left to find a few.
+    let is_sparse = matches!(*a.entries, Entries::Sparse(_))
+        || !a.names.is_empty() && wanted.len() == n && sparse::suits(n, n, a.entries.count_present(), context);
+    if context.domain.is_some() || is_sparse {
         return Ok(side_by_side(a, &b, context)?.then(move |echelon, _| {
             match echelon.pivots.partition_point(|&pivot| pivot < n) {
                 rank if rank < n => Err(singular(rank, n)),

@@ -1,7 +1,7 @@
 //! The determinant. Usually the lanes repeat the first elimination with a prime each, and its last block is dense.
 
-use super::SparseElimination;
 use super::solutions::is_singular;
+use super::{SparseElimination, residues};
 use crate::domain::Context;
 use crate::field::{Field, ScalarField};
 use crate::integer::Int;
@@ -18,6 +18,9 @@ use std::sync::Arc;
 /// With its check. Elimination is preferred unless it fills in so much that products with vectors cost less.
 pub fn determinant(matrix: Arc<SparseMatrix>, context: &Context) -> Result<Task<Int>> {
     let method = context.options.method;
+    if let Some(field) = context.domain.as_ref().and_then(|domain| domain.field).filter(|_| method == Method::Auto) {
+        return Ok(residues::determinant(Arc::unwrap_or_clone(matrix), field));
+    }
     let eliminated = (method != Method::Wiedemann).then(|| by_elimination(matrix.clone(), context));
     let products_seconds = wiedemann::sparse::least_cost(&matrix)
         * Magnitude::unscaled(matrix.minor_bits()).prime_count() as f64

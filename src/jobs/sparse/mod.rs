@@ -1,9 +1,15 @@
-//! Large integer matrices that are mostly zeros. One elimination modulo a random prime finds an order with little fill.
+//! Large matrices that are mostly zeros. Over the integers, one elimination modulo a random prime finds an order with
+//! little fill.
 
 mod black_box;
 mod determinant;
+mod echelon;
+mod exact;
+mod residues;
 mod solutions;
 
 pub use black_box::SparseElimination;
 pub use determinant::determinant;
-pub use solutions::{rank, solve};
+pub use echelon::{form, rank, suits, values_at, view};
+pub use residues::scalar_determinant;
+pub use solutions::solve;

@@ -1,10 +1,13 @@
 //! Solutions, null vectors and ranks, by p-adic lifting on the sparse factors.
 
+use super::exact::{ExactValues, Patience};
+use super::residues;
 use crate::domain::Context;
 use crate::field::{Field, PrimeField, ScalarField, random_prime};
-use crate::integer::Int;
+use crate::integer::{Int, Rational};
 use crate::kernel::Prime;
-use crate::matrix::{Grid, Markowitz, SparseMatrix};
+use crate::matrix::{Grid, Markowitz, Rules, SparseForm, SparseMatrix};
+use crate::poly::{Fraction, Names};
 use crate::rates::{COST, SECONDS};
 use crate::reconstruct::lifting::{Bounds, Lift, Radix, Solution, Stepper};
 use crate::reconstruct::{PROOF_SECONDS, trials};
@@ -13,6 +16,13 @@ use crate::{Error, Result, check};
 
 /// Few primes divide a given minor, so this many that all lower the rank mean a fault.
 const PRIMES: usize = 32;
+
+/// Numbers that outgrow a few words are cheaper to lift than to eliminate.
+pub const SHORT_NUMBERS: Patience = Patience { most_words: 2, ..Patience::ENDLESS };
+/// With more null vectors than this, exact elimination is tried before they are lifted one by one.
+const FEW_NULL_VECTORS: usize = 16;
+/// The dense methods lift faster once elimination leaves a dense block with this share of the matrix's places.
+const DENSE_BLOCK_SHARE: f64 = 0.05;
 
 /// A matrix with its factors modulo a random prime.
 struct SparseFactors<'a> {
@@ -160,6 +170,72 @@ pub fn solve(a: &SparseMatrix, b: &Grid<Int>, context: &Context) -> Result<Optio
     Ok(Some(solution))
 }
 
+/// The reduced echelon form, on the pivots that it has modulo a prime. They are the true ones if the solution on them
+/// has that shape and satisfies every row. `None` if the matrix `may_be_dense` and fills in.
+pub fn form(
+    matrix: &SparseMatrix,
+    sides: usize,
+    may_be_dense: bool,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    let height = matrix.rows.len();
+    let columns = matrix.transposed();
+    for attempt in 0..PRIMES {
+        let field = PrimeField::random(&mut context.random());
+        let fills_in = || {
+            let first = Markowitz::by(Rules::WITH_DENSE_REST, residues::image(matrix, &field), field, &|_| true);
+            let block = first.and_then(|first| first.dense).map_or(0, |dense| dense.entries().len());
+            block as f64 > DENSE_BLOCK_SHARE * (height * matrix.columns) as f64
+        };
+        if may_be_dense && context.stage("elimination", fills_in) {
+            return Ok(None);
+        }
+        let image = residues::unchecked_form(matrix, sides, field, context)?;
+        let mut free = image.free();
+        free.retain(|&j| !columns.rows[j].is_empty());
+        if (free.len() * (height + matrix.columns) * size_of::<Fraction>()) as f64 > context.memory {
+            return Err(Error::limit("the solution is too long for the memory budget"));
+        }
+        let mut left = matrix.clone();
+        left.rows.iter_mut().for_each(|row| row.retain(|entry| free.binary_search(&(entry.0 as usize)).is_err()));
+        let factored = SparseFactors::new(&left, attempt, context)?;
+        if factored.lu.pivots.len() != image.pivots.len() {
+            continue;
+        }
+        let mut entries = SparseMatrix { columns: matrix.columns, rows: vec![Vec::new(); image.pivots.len()] };
+        if free.is_empty() {
+            return Ok(Some(SparseForm { pivots: image.pivots, entries }));
+        }
+        let right = free.iter().map(|&j| (0..height).map(|i| columns.get(j, i).clone()).collect()).collect();
+        let Solution { numerators, denominator } =
+            factored.lift(right, usize::MAX, context)?.expect("no limit on the steps");
+        let satisfies = |(&j, unknowns): (&usize, &Vec<Int>)| {
+            (0..height).all(|i| left.row_times(i, unknowns) == columns.get(j, i) * &denominator)
+        };
+        if !context.stage("proof", || free.par_iter().zip(numerators.par_iter()).all(satisfies)) {
+            continue;
+        }
+        let row = |&pivot: &usize| {
+            let present = free.iter().zip(&numerators).filter(|(_, unknowns)| !unknowns[pivot].is_zero());
+            present.map(|(&j, unknowns)| (j as u32, Rational::new(&unknowns[pivot], &denominator).into())).collect()
+        };
+        entries.rows = context.stage("lowest terms", || image.pivots.par_iter().map(row).collect());
+        let form = SparseForm { pivots: image.pivots, entries };
+        if form.has_its_shape() {
+            return Ok(Some(form));
+        }
+    }
+    Err(check::mismatch())
+}
+
+/// `None` if the numbers grow, or if it takes longer than a proof may.
+fn exact_rank(matrix: &SparseMatrix, context: &Context) -> Result<Option<usize>> {
+    let patience =
+        Patience { seconds: if context.options.prove { f64::INFINITY } else { PROOF_SECONDS }, ..SHORT_NUMBERS };
+    let values = ExactValues::new(&Names::default(), patience, context);
+    context.stage("proof", || values.rank(&matrix.map(|entry| entry.clone().into())))
+}
+
 /// Null vectors prove it where they are short. Otherwise further random primes make it probable.
 pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
     let transposed = (matrix.columns > matrix.rows.len()).then(|| matrix.transposed());
@@ -170,20 +246,27 @@ pub fn rank(matrix: &SparseMatrix, context: &Context) -> Result<usize> {
         let factored = SparseFactors::new(matrix, attempt, context)?;
         let rank = factored.lu.pivots.len();
         let free = Vec::from_iter(factored.lu.rest[1].iter().map(|&j| j as usize).filter(|&j| !is_empty[j]));
+        let exact = if free.len() > FEW_NULL_VECTORS { exact_rank(matrix, context)? } else { None };
+        if exact.is_some_and(|exact| exact != rank) {
+            continue;
+        }
         let count = trials(matrix.minor_bits(), 0.0).filter(|_| !context.options.prove);
         let steps =
             count.map_or(usize::MAX, |_| (PROOF_SECONDS / factored.step_seconds()) as usize / free.len().max(1));
-        let verdicts = free.iter().map(|&column| factored.is_dependent(column, steps, context));
+        let verdicts =
+            free.iter().filter(|_| exact.is_none()).map(|&column| factored.is_dependent(column, steps, context));
         let further = match verdicts.into_iter().find(|verdict| !matches!(verdict, Ok(Some(true)))).transpose()? {
             Some(Some(_)) => continue,
             Some(None) => count.unwrap_or(0),
             None => 0,
         };
         // A second prime, of 60 bits, checks a proved rank.
-        let check =
-            || Markowitz::of_integers(matrix, ScalarField::random(&mut context.random()), false, context.memory);
+        let check = || {
+            let field = ScalarField::random(&mut context.random());
+            residues::unchecked_rank(residues::image(matrix, &field), field, context)
+        };
         for _ in 0..further.max(1) {
-            match context.stage("check", check)?.pivots.len() {
+            match context.stage("check", check)? {
                 other if other > rank && further == 0 => return Err(check::mismatch()),
                 other if other > rank => continue 'another_prime,
                 _ => {}

@@ -59,7 +59,12 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
 }
 
 pub fn parse_cell(source: &Source, variables: &Variables, cell: &Span) -> Result<Fraction> {
-    if *cell == ABSENT { Ok(Fraction::ZERO) } else { Parser::parse(source, variables, cell.clone()) }
+    // Most cells of a large matrix may be zeros, which need no parser.
+    if *cell == ABSENT || source.at(cell) == "0" {
+        Ok(Fraction::ZERO)
+    } else {
+        Parser::parse(source, variables, cell.clone())
+    }
 }
 
 /// A matrix's entries, row after row.

@@ -19,6 +19,7 @@ use crate::poly::{Fraction, Poly, Var};
 use crate::reconstruct::Terms;
 use crate::runtime::pipeline;
 use atoms::Constants;
+use rustc_hash::FxHashSet;
 use std::io::Write;
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
@@ -231,7 +232,8 @@ impl<'a> Printer<'a> {
     /// The labels are spelled for the format.
     fn document(mut self, items: &[Item], out: Out) -> Result<()> {
         // In GP a label is an assignment. A quote keeps a variable of the same name free.
-        let is_label = |name: &String| self.format == Format::Gp && items.iter().any(|item| item.0 == Some(name));
+        let labels = FxHashSet::from_iter(items.iter().filter_map(|item| item.0).filter(|_| self.format == Format::Gp));
+        let is_label = |name: &String| labels.contains(name.as_str());
         self.names =
             self.names.iter().map(|name| if is_label(name) { format!("'{name}") } else { name.clone() }).collect();
         let has_factored_matrix = items.iter().any(|item| matches!(item.1, Printable::FactoredMatrix(_)));

@@ -31,8 +31,7 @@ impl Frontier {
     /// bottom up: if the variables are named by rows, the terms then come out in order.
     pub fn new(matrix: &PolyMatrix) -> Self {
         let n = matrix.order();
-        let entries: Vec<Vec<usize>> =
-            (0..n).map(|i| (0..n).filter(|&j| !matrix.entry(i, j).is_zero()).collect()).collect();
+        let entries = matrix.pattern();
         let terms: Vec<usize> = (0..n).map(|i| entries[i].iter().map(|&j| matrix.entry(i, j).len()).sum()).collect();
         let mut rows_of = vec![Vec::new(); n];
         let mut opened = vec![false; n];

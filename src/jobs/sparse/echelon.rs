@@ -1,0 +1,159 @@
+//! Echelon forms and ranks of sparse matrices in every domain: the choice of a way, and the check.
+
+use super::exact::{ExactValues, Patience};
+use super::{residues, solutions};
+use crate::domain::{Context, Domain};
+use crate::field::Field;
+use crate::integer::Int;
+use crate::matrix::{Entries, SparseForm, SparseMatrix, is_mostly_zeros, overfilled};
+use crate::poly::{Fraction, Names, Point};
+use crate::runtime::Method;
+use crate::sys::parallel::*;
+use crate::{Result, check};
+
+/// What the dense methods take for one place of a matrix of fractions before they eliminate, in seconds and in bytes.
+const DENSE_PLACE_SECONDS: f64 = 1e-6;
+const DENSE_PLACE_BYTES: f64 = 300.0;
+/// Exact elimination may take this share of the eliminations that a dense method would need.
+const DENSE_SHARE: f64 = 0.25;
+
+/// Whether a matrix of this shape is for the sparse methods.
+pub fn suits(height: usize, width: usize, entries: usize, context: &Context) -> bool {
+    context.options.method == Method::Auto && is_mostly_zeros(height, width, entries)
+}
+
+/// The entries that are not zero, if the matrix is for the sparse methods.
+pub fn view(entries: &Entries, context: &Context) -> Option<SparseMatrix<Fraction>> {
+    let (height, width) = entries.shape();
+    let is_sparse = matches!(entries, Entries::Sparse(_)) || suits(height, width, entries.count_present(), context);
+    is_sparse.then(|| entries.present())
+}
+
+/// The checked form of a matrix whose last `sides` columns are right-hand sides. `None` if a dense method is better.
+pub fn form(
+    matrix: &SparseMatrix<Fraction>,
+    sides: usize,
+    names: &Names,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    let domain = context.domain.as_deref();
+    if let Some(doubt) = domain.and_then(|domain| domain.doubt.clone()) {
+        return Err(doubt);
+    }
+    let integers = integer_rows(matrix);
+    if let Some((integers, field)) = integers.as_ref().zip(domain.and_then(|domain| domain.field)) {
+        let SparseForm { pivots, entries } = residues::form(integers, sides, field, context)?;
+        return Ok(Some(SparseForm { pivots, entries: entries.map(|&entry| Int::from(field.lift(entry)).into()) }));
+    }
+    let dense = dense_patience(matrix, context);
+    let patience = if integers.is_some() { solutions::SHORT_NUMBERS } else { dense.unwrap_or(Patience::ENDLESS) };
+    let form = match context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides)) {
+        // A dense method may find pivots that avoid the trouble.
+        Err(_) if dense.is_some() => None,
+        form => form?,
+    };
+    let form = match (form, &integers) {
+        (Some(form), _) => form,
+        (None, Some(integers)) => match solutions::form(integers, sides, dense.is_some(), context)? {
+            Some(form) => form,
+            None => return Ok(None),
+        },
+        (None, None) => return dense.map(|_| None).ok_or_else(|| overfilled(context.memory)),
+    };
+    match domain.filter(|_| integers.is_none()) {
+        Some(domain) => context.stage("check", || check_exactly(matrix, &form, domain, context))?,
+        None => context.verify(names.len(), |point| holds_at(matrix, &form, point, context))?,
+    }
+    Ok(Some(form))
+}
+
+/// The checked rank. `None` if a dense method is better.
+pub fn rank(matrix: &SparseMatrix<Fraction>, names: &Names, context: &Context) -> Result<Option<usize>> {
+    let domain = context.domain.as_deref();
+    if let Some(integers) = integer_rows(matrix).filter(|_| domain.is_none_or(|domain| domain.doubt.is_none())) {
+        return match domain.and_then(|domain| domain.field) {
+            Some(field) => residues::rank(&integers, field, context).map(Some),
+            None => solutions::rank(&integers, context).map(Some),
+        };
+    }
+    // A full rank at a point is proved, and a second point checks it.
+    let full = matrix.rows.len().min(matrix.columns);
+    let is_full = || {
+        let point = Point::random(names.len(), &mut context.random());
+        let rank = values_at(matrix, &point).map(|values| residues::unchecked_rank(values, point.field, context));
+        Result::Ok(rank.transpose()? == Some(full))
+    };
+    if domain.is_none() && context.stage("elimination", is_full)? && context.stage("check", is_full)? {
+        return Ok(Some(full));
+    }
+    // The side with the fewer lines has the smaller null space.
+    let transposed = (matrix.columns > matrix.rows.len()).then(|| matrix.transposed());
+    Ok(form(transposed.as_ref().unwrap_or(matrix), 0, names, context)?.map(|form| form.pivots.len()))
+}
+
+/// How long exact elimination may go on before a dense method takes over; `None` if none would fit in memory.
+fn dense_patience(matrix: &SparseMatrix<Fraction>, context: &Context) -> Option<Patience> {
+    let places = matrix.rows.len() as f64 * matrix.columns as f64;
+    let products = places * matrix.rows.len().min(matrix.columns) as f64 / 3.0;
+    (places * DENSE_PLACE_BYTES <= context.memory).then(|| Patience {
+        seconds: places * DENSE_PLACE_SECONDS,
+        seconds_per_word: DENSE_SHARE * products * context.seconds_per_product(),
+        ..Patience::ENDLESS
+    })
+}
+
+/// Each row times its denominators; `None` if an entry has a variable.
+fn integer_rows(matrix: &SparseMatrix<Fraction>) -> Option<SparseMatrix> {
+    let cleared = |row: &Vec<(u32, Fraction)>| {
+        let scale = row.iter().try_fold(Int::ONE, |lcm, entry| Some(lcm.lcm(entry.1.as_constant()?.denominator())))?;
+        let scaled = |entry: &Fraction| entry.constant().numerator() * &(&scale / entry.constant().denominator());
+        Some(row.iter().map(|(j, entry)| (*j, scaled(entry))).collect())
+    };
+    Some(SparseMatrix { columns: matrix.columns, rows: matrix.rows.iter().map(cleared).collect::<Option<_>>()? })
+}
+
+/// `None` at a pole.
+pub fn values_at(matrix: &SparseMatrix<Fraction>, point: &Point) -> Option<SparseMatrix<u64>> {
+    matrix.try_map(|entry| point.fraction(entry).ok_or(())).ok()
+}
+
+/// Whether the matrix has the form's rank, and vanishes on a random vector on which the form does.
+fn holds_at(
+    matrix: &SparseMatrix<Fraction>,
+    form: &SparseForm<Fraction>,
+    point: &Point,
+    context: &Context,
+) -> Result<Option<bool>> {
+    let m = point.field;
+    let Some((given, entries)) = values_at(matrix, point).zip(values_at(&form.entries, point)) else { return Ok(None) };
+    let mut vector = m.random_units(matrix.columns, &mut context.random());
+    form.pivots.iter().zip(entries.times(&m, &vector)).for_each(|(&pivot, sum)| vector[pivot] = m.neg(sum));
+    let vanishes = given.times(&m, &vector).into_iter().all(|value| value == 0);
+    Ok(Some(vanishes && form.has_its_shape() && residues::unchecked_rank(given, m, context)? == form.pivots.len()))
+}
+
+/// Checks that each row is the combination of the form's rows that its entries in the pivots' columns give.
+fn check_exactly(
+    matrix: &SparseMatrix<Fraction>,
+    form: &SparseForm<Fraction>,
+    domain: &Domain,
+    context: &Context,
+) -> Result<()> {
+    matrix.rows.par_iter().try_for_each(|row| {
+        let mut parts = Vec::new();
+        for (j, entry) in row {
+            match form.pivots.binary_search(&(*j as usize)) {
+                Ok(place) => parts.extend(
+                    form.entries.rows[place].iter().map(|(free, value)| (*free, value.clone().times(entry.clone()))),
+                ),
+                Err(_) => parts.push((*j, -entry.clone())),
+            }
+        }
+        parts.sort_by_key(|part| part.0);
+        parts.chunk_by_mut(|a, b| a.0 == b.0).try_for_each(|column| {
+            let sum =
+                Fraction::sum(column.iter_mut().map(|part| std::mem::take(&mut part.1)).collect(), context.memory)?;
+            (sum.is_zero() || domain.vanishes(&sum)?).then_some(()).ok_or_else(check::mismatch)
+        })
+    })
+}
