@@ -1,7 +1,7 @@
 //! Matrices in one variable that 1/x turns into themselves, as in Alexander's polynomials and Bloch's Hamiltonians. The
 //! coefficients of their determinants read the same from both ends.
 
-use crate::matrix::Grid;
+use crate::matrix::{Grid, SparseMatrix};
 use crate::poly::{Poly, Var, variables_of};
 use crate::reconstruct::Mirror;
 
@@ -11,6 +11,10 @@ pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
     let [var] = variables_of(distinct)[..] else { return None };
     let n = slots.rows();
     let entry = |i: usize, j: usize| &distinct[slots[(i, j)] as usize];
+    // If the entries that are present have their images, the zeros have theirs.
+    let is_present = Vec::from_iter(distinct.iter().map(|entry| !entry.is_zero()));
+    let by_rows = SparseMatrix::of_present(slots, |&slot| is_present[slot as usize]);
+    let by_columns = by_rows.transposed();
     let mut ways = (0..8).map(|way| [way & 1 == 1, way & 2 == 2, way & 4 == 4]);
     ways.find_map(|[transposes, reverses_rows, reverses_columns]| {
         let place = |index: usize, reverses: bool| if reverses { n - 1 - index } else { index };
@@ -19,7 +23,7 @@ pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
             if transposes { entry(j, i) } else { entry(i, j) }
         };
         let is_odd = reverses_rows != reverses_columns && n / 2 % 2 == 1;
-        let lines = of_lines(n, |i, j| entry(i, j).is_zero(), |i, j| between(entry(i, j), image(i, j), var))?;
+        let lines = of_lines(&by_rows, &by_columns, |i, j| between(entry(i, j), image(i, j), var))?;
         Some(lines.times(Mirror { degree: 0, is_negative: is_odd }))
     })
 }
@@ -38,28 +42,27 @@ fn between(entry: &Poly, image: &Poly, var: Var) -> Option<Mirror> {
 
 /// If each entry's ratio is one for its row times one for its column, the product of all those.
 fn of_lines(
-    n: usize,
-    is_zero: impl Fn(usize, usize) -> bool,
+    by_rows: &SparseMatrix<u32>,
+    by_columns: &SparseMatrix<u32>,
     ratio: impl Fn(usize, usize) -> Option<Mirror>,
 ) -> Option<Mirror> {
+    let n = by_rows.columns;
     let (mut rows, mut columns) = (vec![None; n], vec![None; n]);
     for root in 0..n {
         let mut waiting = Vec::from_iter(rows[root].is_none().then_some((root, Mirror::ONE)));
         rows[root].get_or_insert(Mirror::ONE);
         while let Some((i, of_row)) = waiting.pop() {
-            for (j, known) in columns.iter_mut().enumerate() {
+            for j in by_rows.rows[i].iter().map(|entry| entry.0 as usize) {
                 let of_column = ratio(i, j)?.over(of_row);
-                if is_zero(i, j) {
-                    continue;
-                } else if let Some(known) = known {
-                    (*known == of_column).then_some(())?;
+                if let Some(known) = columns[j] {
+                    (known == of_column).then_some(())?;
                     continue;
                 }
-                *known = Some(of_column);
-                for (other, row) in
-                    rows.iter_mut().enumerate().filter(|(other, row)| row.is_none() && !is_zero(*other, j))
-                {
-                    waiting.push((other, *row.insert(ratio(other, j)?.over(of_column))));
+                columns[j] = Some(of_column);
+                for other in by_columns.rows[j].iter().map(|entry| entry.0 as usize) {
+                    if rows[other].is_none() {
+                        waiting.push((other, *rows[other].insert(ratio(other, j)?.over(of_column))));
+                    }
                 }
             }
         }

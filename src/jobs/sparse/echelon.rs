@@ -6,10 +6,11 @@ use crate::domain::{Context, Domain};
 use crate::field::Field;
 use crate::integer::Int;
 use crate::matrix::{Entries, SparseForm, SparseMatrix, is_mostly_zeros, overfilled};
-use crate::poly::{Fraction, Names, Point};
+use crate::poly::{Fraction, Names, Point, Var};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
 use crate::{Result, check};
+use std::collections::BTreeSet;
 
 /// What the dense methods take for one place of a matrix of fractions before they eliminate, in seconds and in bytes.
 const DENSE_PLACE_SECONDS: f64 = 1e-6;
@@ -40,6 +41,36 @@ pub fn form(
     if let Some(doubt) = domain.and_then(|domain| domain.doubt.clone()) {
         return Err(doubt);
     }
+    if domain.is_some_and(|domain| !domain.relations.is_empty() || domain.keeps_denominators()) {
+        return form_in_all_names(matrix, sides, names, context);
+    }
+    // A gcd's points have a coordinate for each name, and most names of equations are their unknowns.
+    let used = Vec::from_iter(BTreeSet::from_iter(matrix.triples().flat_map(|entry| written_variables(entry.2))));
+    let mut places = vec![0; names.len()];
+    (0..).zip(&used).for_each(|(place, &var)| places[var as usize] = place);
+    let names: Names = used.iter().map(|&var| names[var as usize].clone()).collect();
+    let mut context = context.clone();
+    context.domain = domain.map(|domain| Domain::new(names.clone(), domain.field, context.memory).into());
+    let mut form = form_in_all_names(&matrix.map(|entry| entry.clone().renamed(&places)), sides, &names, &context)?;
+    for (_, entry) in form.iter_mut().flat_map(|form| &mut form.entries.rows).flatten() {
+        *entry = std::mem::take(entry).renamed(&used);
+    }
+    Ok(form)
+}
+
+/// With those for which a factor only has room.
+fn written_variables(entry: &Fraction) -> impl Iterator<Item = Var> {
+    let slots = entry.factors().iter().flat_map(|factor| factor.0.layout().slots());
+    entry.monomial().iter().map(|power| power.0).chain(slots.map(|slot| slot.var))
+}
+
+fn form_in_all_names(
+    matrix: &SparseMatrix<Fraction>,
+    sides: usize,
+    names: &Names,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    let domain = context.domain.as_deref();
     let integers = integer_rows(matrix);
     if let Some((integers, field)) = integers.as_ref().zip(domain.and_then(|domain| domain.field)) {
         let SparseForm { pivots, entries } = residues::form(integers, sides, field, context)?;
