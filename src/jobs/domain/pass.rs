@@ -105,7 +105,8 @@ impl<'a> Pass<'a> {
     /// The variable of this name, which is made if it is new.
     pub fn variable(&mut self, name: &str) -> Var {
         self.used.insert(name.into());
-        self.names.iter().position(|known| known == name).unwrap_or_else(|| {
+        let earlier = self.earlier.names.binary_search_by(|known| crate::poly::natural_order(known, name)).ok();
+        earlier.or_else(|| self.names.iter().position(|known| known == name)).unwrap_or_else(|| {
             self.names.push(name.into());
             self.domain.names = self.names.clone().into();
             self.names.len() - 1

@@ -58,6 +58,11 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     let mut order = Vec::from_iter((0..system.names.len() as Var).filter(|&var| !is_idle(var)));
     sort_roots(&mut order, &system.names, request)?;
     let mut lessons = Lessons::default();
+    // Plain names are known at once. A pass that learns them copies the list for each.
+    if request.relations.is_empty() && request.values.is_empty() && !system.names.iter().any(|name| atom::is_atom(name))
+    {
+        lessons.names = order.iter().map(|&var| system.names[var as usize].clone()).collect();
+    }
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
         let mut pass = Pass::new(domain, &lessons, context);
