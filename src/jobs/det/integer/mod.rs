@@ -1,5 +1,7 @@
 //! Determinants of integer matrices.
 
+mod triangular;
+
 use super::bareiss;
 use super::growth::Growth;
 use super::interpolate::{Elimination, PolyMatrix};
@@ -41,7 +43,13 @@ pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
         .kept("det-numbers", |digest| digest.integers(matrix.entries()));
     choice.offer(Method::Bareiss, || Ok(bareiss::integers(matrix.clone(), bits)));
     choice.offer(Method::Multimodular, || {
-        Ok(unless_singular(matrix.clone(), bits, multimodular(&matrix, Magnitude::unscaled(bits), context), context))
+        let task = multimodular(&matrix, Magnitude::unscaled(bits), context);
+        let seconds = task.seconds();
+        let given = matrix.clone();
+        let task = task.around(move |task, context| {
+            triangular::determinant(&given, bits, seconds, context)?.map_or_else(|| task.run(context), Ok)
+        });
+        Ok(unless_singular(matrix.clone(), bits, task, context))
     });
     choice.offer(Method::Hensel, || Ok(hensel(matrix.clone(), bits, context)));
     let has_few_entries =
@@ -151,7 +159,11 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
                 return Ok(&divisor * &i64::from(short_cofactor).into());
             }
             let magnitude = Magnitude::scaled(bits - divisor.log2(), Rational::new(&Int::ONE, &divisor));
-            Ok(&multimodular(&matrix, magnitude, context).run(context)? * &divisor)
+            let cofactor = multimodular(&matrix, magnitude, context);
+            match triangular::determinant(&matrix, bits, cofactor.seconds(), context)? {
+                Some(determinant) => Ok(determinant),
+                None => Ok(&cofactor.run(context)? * &divisor),
+            }
         },
     )
 }
