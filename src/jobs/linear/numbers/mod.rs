@@ -1,20 +1,20 @@
 //! Exact solutions of linear systems over the rationals.
 
 mod cramer;
+mod equations;
+mod small;
 
-use crate::bounds::integer_lengths;
+pub use equations::singular;
+
+use crate::Result;
 use crate::domain::Context;
-use crate::integer::long::product_seconds;
 use crate::integer::{Int, Rational};
 use crate::matrix::{Entries, Grid};
 use crate::plan::{Choice, Estimate, Task};
 use crate::poly::Fraction;
-use crate::rates::SECONDS;
-use crate::reconstruct::lifting;
-use crate::reconstruct::lifting::{Factored, LiftingWork, Solution};
+use crate::reconstruct::lifting::{LiftingWork, Solution};
 use crate::runtime::Method;
-use crate::sys::parallel::*;
-use crate::{Error, Result};
+use equations::IntegerEquations;
 use std::sync::Arc;
 
 /// A determinant for each unknown is considered up to this many, if the entries have this many bits.
@@ -22,20 +22,6 @@ const MAX_DETERMINANTS: usize = 40;
 const LONG_ENTRY_BITS: f64 = 5000.0;
 /// Lifting stops early when the solution is small, so `auto` first gives it this share of another method's time.
 const LIFTING_SHARE: f64 = 0.03;
-
-/// A·X = B over the integers.
-struct IntegerEquations {
-    matrix: Grid<Int>,
-    /// Those of B.
-    columns: Vec<Vec<Int>>,
-    /// Bounds the determinant, and the solution times that.
-    bits: f64,
-}
-
-pub fn singular() -> Error {
-    Error::input("the matrix A is singular, so A·X = B has no unique solution")
-        .hint("`solve FILE --var x,y,…` takes the equations themselves, and gives all their solutions")
-}
 
 pub fn has_only_numbers(matrix: &Entries) -> bool {
     let Entries::General(grid) = matrix else { return true };
@@ -63,53 +49,6 @@ pub fn over_one_denominator(matrix: &Entries) -> Option<(Grid<Int>, Int)> {
     Some((numbers.par_map(|entry| entry.numerator() * &(&scale / entry.denominator())), scale))
 }
 
-impl IntegerEquations {
-    fn new(matrix: Grid<Int>, right: &Grid<Int>) -> Self {
-        let columns = Vec::from_iter((0..right.columns()).map(|j| Vec::from_iter(right.column(j).cloned())));
-        let bounds = lifting::Bounds::new(&integer_lengths(&matrix), &columns);
-        Self { bits: bounds.numerator.max(bounds.denominator).max(0.0), matrix, columns }
-    }
-
-    /// Multiplies each row by its denominators.
-    fn cleared(left: Grid<Rational>, right: Grid<Rational>) -> Self {
-        let n = left.rows();
-        let scale =
-            |i: usize| left.row(i).iter().chain(right.row(i)).fold(Int::ONE, |lcm, entry| lcm.lcm(entry.denominator()));
-        let scales: Vec<Int> = (0..n).into_par_iter().with_min_len(16).map(scale).collect();
-        let cleared = |grid: &Grid<Rational>, i: usize, j: usize| {
-            grid[(i, j)].numerator() * &(&scales[i] / grid[(i, j)].denominator())
-        };
-        let matrix = Grid::par_from_fn(n, n, |i, j| cleared(&left, i, j));
-        left.into_entries().into_par_iter().with_min_len(1 << 14).for_each(drop);
-        Self::new(matrix, &Grid::from_fn(n, right.columns(), |i, j| cleared(&right, i, j)))
-    }
-
-    fn unknowns(&self) -> usize {
-        self.matrix.rows() * self.columns.len()
-    }
-
-    /// For one step of lifting on all the columns.
-    fn step_seconds(&self, context: &Context) -> f64 {
-        let n = self.matrix.rows();
-        self.columns.len() as f64 * lifting::step_seconds(n, self.bits / n.max(1) as f64, context.simd)
-    }
-
-    /// For bringing every unknown to lowest terms and printing it.
-    fn finishing_seconds(&self) -> f64 {
-        self.unknowns() as f64
-            * (SECONDS.solution_entry + 2.5 * (self.bits / 64.0 + 1.0).log2() * product_seconds(self.bits, self.bits))
-    }
-
-    /// `None` if it takes more than this many steps.
-    fn lifted(&self, max_steps: usize, context: &Context) -> Result<Option<Solution>> {
-        match lifting::factor(&self.matrix, max_steps, context)? {
-            Factored::Regular(lifting) => Ok(lifting.solve_within(&self.columns, max_steps, context)),
-            Factored::Singular => Err(singular()),
-            Factored::Undecided => Ok(None),
-        }
-    }
-}
-
 fn hensel(equations: Arc<IntegerEquations>, context: &Context) -> Task<Solution> {
     let n = equations.matrix.rows();
     let bits = equations.bits;
@@ -122,7 +61,7 @@ fn hensel(equations: Arc<IntegerEquations>, context: &Context) -> Task<Solution>
     let estimate = Estimate::new(Method::Hensel, seconds, bytes);
     Task::new(
         Estimate { may_be_smaller: true, ..estimate }.detail("lifting steps, at most", steps as u64),
-        move |context| Ok(equations.lifted(usize::MAX, context)?.expect("no limit on the steps")),
+        move |context| Ok(equations.lifted(&equations.columns, usize::MAX, context)?.expect("no limit on the steps")),
     )
 }
 
@@ -137,11 +76,11 @@ fn choose(equations: Arc<IntegerEquations>, context: &Context) -> Result<Task<So
     let is_auto = context.options.method == Method::Auto;
     let inner = context.with_method(Method::Auto);
     let after_lifting = |task: Task<Solution>| {
-        let steps = (LIFTING_SHARE * task.seconds() / equations.step_seconds(context)) as usize;
+        let seconds = if is_auto { LIFTING_SHARE * task.seconds() } else { 0.0 };
         let equations = equations.clone();
         finished(task).around(move |task, context| {
-            let lifted = if is_auto && steps > 1 { equations.lifted(steps, context)? } else { None };
-            lifted.map_or_else(|| task.run(&context.with_method(Method::Auto)), Ok)
+            small::solution(&equations, seconds, context)?
+                .map_or_else(|| task.run(&context.with_method(Method::Auto)), Ok)
         })
     };
     // One column of short entries is lifting's own ground.
