@@ -38,6 +38,10 @@ fn split(poly: &Poly, identity: Digest, context: &Context) -> Result<Vec<(Poly, 
         (Some(last), Some(lowest)) => (last, lowest),
         _ => return Ok(Vec::new()),
     };
+    if let Some((root, exponent)) = poly.as_power() {
+        let raised = |(factor, multiplicity): (Poly, i64)| (factor, multiplicity * exponent as i64);
+        return Ok(factors(&root, context)?.into_iter().map(raised).collect());
+    }
     if least > 1 && poly.max_weight(|_| -1) == Some(-(poly.total_degree() as i64)) {
         let affine = factors(&poly.substitute(|var| (var == last).then_some(Int::ONE)), context)?;
         return Ok(affine

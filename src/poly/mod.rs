@@ -11,6 +11,7 @@ mod kronecker;
 mod layout;
 mod multiply;
 mod point;
+mod root;
 mod sort;
 mod system;
 mod variable;
