@@ -32,6 +32,24 @@ impl Fraction {
         Self::term(Rational::ONE, vec![(var, 1)])
     }
 
+    /// A polynomial whose coefficients are known to be coprime.
+    pub fn of_primitive(poly: Poly) -> Self {
+        let sign = Int::ONE.negated_if(poly.leading_coefficient().is_negative());
+        Self::with_content(poly, sign)
+    }
+
+    fn with_content(poly: Poly, content: Int) -> Self {
+        let monomial = poly.monomial_content();
+        let mut fraction = Self::term(
+            content.clone().into(),
+            monomial.iter().map(|&(var, exponent)| (var, exponent as i64)).collect(),
+        );
+        if poly.len() > 1 {
+            fraction.factors.push((poly.unshifted(&monomial).divided_by(&content), 1));
+        }
+        fraction
+    }
+
     pub fn constant(&self) -> &Rational {
         &self.constant
     }
@@ -364,15 +382,8 @@ impl From<Int> for Fraction {
 
 impl From<Poly> for Fraction {
     fn from(poly: Poly) -> Self {
-        let (content, monomial) = (poly.content(), poly.monomial_content());
-        let mut fraction = Self::term(
-            content.clone().into(),
-            monomial.iter().map(|&(var, exponent)| (var, exponent as i64)).collect(),
-        );
-        if poly.len() > 1 {
-            fraction.factors.push((poly.unshifted(&monomial).divided_by(&content), 1));
-        }
-        fraction
+        let content = poly.content();
+        Self::with_content(poly, content)
     }
 }
 

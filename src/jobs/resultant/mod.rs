@@ -9,6 +9,7 @@ mod macaulay;
 mod matrices;
 mod multi;
 pub mod pair;
+mod palindromes;
 mod rank;
 mod remainder;
 mod solutions;

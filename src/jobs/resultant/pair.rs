@@ -3,7 +3,7 @@
 use super::euclid::Pair;
 use super::hensel::Bezoutian;
 use super::matrices::{seki_bezout, sylvester};
-use super::{remainder, zeros};
+use super::{palindromes, remainder, zeros};
 use crate::domain::{Context, Quotient};
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
@@ -95,6 +95,13 @@ pub fn of_coefficients(
         return Ok(Task::ready(Poly::zero().into()));
     }
     let pair = Pair::new(f, g);
+    let may_halve = context.options.method == Method::Auto && !context.plans_as_format(2);
+    if let Some(half) = may_halve.then(|| palindromes::halved(&pair)).flatten() {
+        let root = plan(half, Magnitude::unscaled(pair.bits() / 2.0), Fraction::ONE, names, context)?;
+        return Ok(root.then(|root, context| {
+            Quotient::from_fraction(factor.times(root.into_fraction(context)?.pow(2)), context)
+        }));
+    }
     let magnitude = Magnitude::unscaled(pair.bits());
     plan(pair, magnitude, factor, names, context)
 }

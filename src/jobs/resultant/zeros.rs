@@ -3,6 +3,7 @@
 use super::euclid::{Pair, common_stride};
 use crate::Result;
 use crate::poly::{Fraction, Poly, checked_power};
+use crate::sys::parallel::join;
 
 /// Shorter runs save less than multiplying the result by their factor costs.
 const LEAST_ZEROS: usize = 8;
@@ -44,8 +45,11 @@ pub fn of_binomials(pair: &Pair, budget: f64) -> Result<Option<Fraction>> {
     }
     let k = num_integer::gcd(m, n);
     let [a, b, c, d] = [f[m], f[0], g[n], g[0]].map(|term| Fraction::from(term.clone()));
-    let product =
-        |of_f, of_g| checked_power(of_f, n / k).and_then(|power| Ok(power.times(checked_power(of_g, m / k)?)));
-    let base = Fraction::sum(vec![product(a, d)?, -product(-b, -c)?], budget)?;
-    checked_power(base, k).map(Some)
+    let product = |of_f, of_g| checked_power(of_f, n / k)?.times(checked_power(of_g, m / k)?).expand(budget);
+    let (first, second) = join(|| product(a, d), || product(-b, -c));
+    let difference = &first? - &second?;
+    // The bases show that the powers are coprime, which spares a long gcd.
+    let [left, right] = [[f[m], g[0]], [f[0], g[n]]].map(|[p, q]| p.leading_coefficient() * q.leading_coefficient());
+    let is_primitive = difference.len() == 2 && left.gcd(&right).is_one();
+    checked_power(if is_primitive { Fraction::of_primitive(difference) } else { difference.into() }, k).map(Some)
 }
