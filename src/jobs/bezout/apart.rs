@@ -1,7 +1,7 @@
 //! Partial fractions.
 
-use super::MAX_DEGREE;
 use super::quotient_ring::QuotientRing;
+use super::{MAX_DEGREE, high_pole};
 use crate::domain::Context;
 use crate::field::Field;
 use crate::gcd::content_in;
@@ -125,9 +125,20 @@ fn terms_at(index: usize, powers: &[(Poly, i64)], numerator: &Fraction, ring: &Q
     ring.context.monitor.stop_if_cancelled();
     let (factor, exponent) = &powers[index];
     let others = || powers[..index].iter().chain(&powers[index + 1..]);
+    let inverse = ring.inverse_of_product(others())?.ok_or_else(check::mismatch)?;
+    let cofactor = (*exponent > 1).then(|| numerator.clone().over(product(others())));
+    let is_numeric =
+        |cofactor: &Fraction| cofactor.variables().into_iter().chain(factor.variables()).all(|var| var == ring.x);
+    if let Some(cofactor) =
+        cofactor.filter(|cofactor| high_pole::is_high(*exponent, cofactor, ring) && is_numeric(cofactor))
+    {
+        let first = ring.reduce(ring.reduce(numerator.clone())?.times(inverse))?;
+        let digits = high_pole::digits(&cofactor, first, *exponent, ring)?;
+        let term = |(digit, power)| Ok(tidied(digit, ring.context)?.over(Fraction::from(factor.clone()).pow(power)));
+        return digits.into_iter().rev().zip(1..).map(term).collect();
+    }
     let power = factor.pow(*exponent as u64);
     let local = QuotientRing { modulus: &power, ..*ring };
-    let inverse = ring.inverse_of_product(others())?.ok_or_else(check::mismatch)?;
     let rest = (*exponent > 1).then(|| local.product(others())).transpose()?;
     peel(&mut local.reduce(numerator.clone())?, *exponent, &inverse, rest.as_ref(), ring)
 }

@@ -3,6 +3,7 @@
 pub mod apart;
 
 mod hensel;
+mod high_pole;
 mod interpolate;
 mod quotient_ring;
 pub mod rationalize;
