@@ -1,6 +1,5 @@
 """One call: from the caller's objects to the engine's input, and from its values to objects of the same kind."""
 
-import array
 import copy
 import importlib
 import itertools
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native, _relations
 from ._boundary import note
-from ._kind import Kind, complex_text, decimal_text, fraction_text, integer_text
+from ._kind import Kind, complex_text, decimal_text, fraction_text, integer_text, packed_integers
 from ._progress import Progress
 from ._run import run
 from ._sparse import Sparse
@@ -144,15 +143,19 @@ class Call:
         elif may_pack and (packed := kind.packed(value)):
             return height, width, packed
         rows = [list(itertools.chain(*self.rows(value)))] if is_row else self.rows(value)
-        if may_pack and all(len(row) == width and all(type(entry) is int for entry in row) for row in rows):
-            try:
-                return height, width, array.array("q", itertools.chain(*rows)).tobytes()
-            except OverflowError:
-                pass
+        if may_pack and width and all(len(row) == width for row in rows) and (packed := self.packed(rows)):
+            return height, width, packed
         if self.options.get("dialect") == "decimal-comma":
             rows = [[with_point(entry) if isinstance(entry, str) else entry for entry in row] for row in rows]
         text = "[" + ",\n".join(itertools.starmap(self.row_text, enumerate(rows))) + "]"
         return (text,) if self.options.get("dialect") == "decimal-comma" else self.written(text)
+
+    def packed(self, rows: list[list[Any]]) -> bytes | None:
+        """Short integers. Their library is looked up once for each type."""
+        entries = list(itertools.chain(*rows))
+        examples = dict(zip(map(type, entries), entries, strict=True))
+        readers = {own: self.kind_of(entry).integer for own, entry in examples.items()}
+        return packed_integers(readers[type(entry)](entry) for entry in entries)
 
     def reads_flat_as_row(self) -> bool:
         dialect = str(self.options.get("dialect")).lower()

@@ -1,5 +1,6 @@
 """What every library's conversion shares: numbers as text, and results from terms."""
 
+import array
 import numbers
 import re
 from collections.abc import Iterable, Sequence
@@ -24,6 +25,14 @@ def integer_text(value: int) -> str:
 
 def fraction_text(above: int, below: int) -> str:
     return integer_text(above) if below == 1 else f"({integer_text(above)}/{integer_text(below)})"
+
+
+def packed_integers(values: Iterable[Any]) -> bytes | None:
+    """As 64-bit integers; `None` if one is longer, or is `None` itself."""
+    try:
+        return array.array("q", values).tobytes()
+    except (OverflowError, TypeError):
+        return None
 
 
 def decimal_text(printed: str) -> str:
@@ -89,6 +98,10 @@ class Kind:
     def packed(self, matrix: Any) -> bytes | None:
         """The entries of a dense matrix as little-endian 64-bit integers, if there is a short way to them."""
         return None
+
+    def integer(self, value: Any) -> int | None:
+        """An entry as Python's own integer, if there is a short way to it."""
+        return value if type(value) is int else None
 
     def is_variable(self, value: Any) -> bool:
         return str(value).isidentifier()

@@ -1,6 +1,7 @@
 """SymPy's expressions, polynomials, equations and matrices."""
 
 import functools
+import itertools
 from fractions import Fraction
 from typing import Any
 
@@ -9,10 +10,11 @@ from sympy import Add, Basic, Integer, Mul, Pow, Rational
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.polys.domains.domainelement import DomainElement
+from sympy.polys.matrices import DomainMatrix
 
 from ._atoms import evaluate
 from ._boundary import INDEPENDENT, note
-from ._kind import FLOATS, Kind, Terms, decimal_text, fraction_text, polynomial_text
+from ._kind import FLOATS, Kind, Terms, decimal_text, fraction_text, packed_integers, polynomial_text
 from ._sparse import Sparse
 from ._symbols import Symbols
 from .errors import InputError
@@ -79,6 +81,16 @@ class SymPy(Kind):
         elif isinstance(matrix, sympy.MatrixExpr):
             matrix = matrix.as_explicit()
         return list(matrix.tolist())
+
+    def packed(self, matrix: Any) -> bytes | None:
+        """A matrix holds its integers unwrapped, and wrapping them takes longer than their determinant."""
+        held = getattr(matrix, "_rep", matrix)
+        if not isinstance(held, DomainMatrix) or not held.domain.is_ZZ:
+            return None
+        return packed_integers(map(int, itertools.chain(*held.to_list())))
+
+    def integer(self, value: Any) -> int | None:
+        return value.p if isinstance(value, Integer) else None
 
     def text(self, value: Any) -> str:
         if isinstance(value, Rational):

@@ -39,6 +39,14 @@ def test_sympy_matrices():
     assert polydet.det(sympy.zeros(0, 0)) == 1
 
 
+def test_sympy_integers_in_every_container():
+    for corner in (5, -(2**63), 2**63, sympy.Rational(1, 2), x):
+        matrix = sympy.Matrix([[corner, 0, 3], [-4, 7, 1], [2, 2, 9]])
+        for given in (matrix, matrix.as_immutable(), matrix.to_DM(), matrix.tolist()):
+            result = polydet.det(given)
+            assert isinstance(result, sympy.Expr) and result == matrix.det()
+
+
 def test_sympy_equations_and_polynomials():
     assert polydet.solve([sympy.Eq(z * x + y, 1), x - y], [x, y]) == {x: 1 / (z + 1), y: 1 / (z + 1)}
     assert polydet.solve([x + y - 1, x + y - 2], [x, y]) is None
