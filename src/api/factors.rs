@@ -5,14 +5,17 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::System;
 use super::value::{Content, Value, in_factors};
+use crate::domain::{Context, Quotient};
 use crate::jobs::factor;
 use crate::matrix::Grid;
+use crate::poly::Names;
 use crate::text::{Printable, StoredDomain};
 use crate::{Error, ErrorKind, Result};
 
 impl Engine {
     /// An engine whose determinants, characteristic polynomials, resultants, discriminants and partial fractions come in
-    /// irreducible factors. A product that is larger than its factors is never formed.
+    /// irreducible factors. So do solutions, inverses and null spaces that have variables and rational coefficients. A
+    /// product that is larger than its factors is never formed.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
@@ -44,11 +47,7 @@ impl Engine {
                     .into_fraction(context)
                     .and_then(|fraction| in_factors(fraction, &value.names, context)),
                 Content::Held(Printable::Matrix(matrix)) if !value.names.is_empty() => {
-                    let entries = matrix.try_map(|entry| entry.clone().into_fraction(context))?.into_entries();
-                    let factored = factor::factored(entries, &value.names, context)?;
-                    let products = factored.into_iter().map(|entry| Printable::products(vec![entry]));
-                    let products = Grid::new(matrix.rows(), matrix.columns(), products.collect());
-                    Ok(Value::new(&value.names, Printable::FactoredMatrix(products)).of_domain(context))
+                    matrix_in_factors(matrix.clone(), &value.names, context)
                 }
                 // The generic discriminant is irreducible.
                 _ => return Ok(value.clone()),
@@ -85,4 +84,13 @@ impl Engine {
             in_factors(system.expressions.remove(0), &system.names, &context)
         })
     }
+}
+
+pub(super) fn matrix_in_factors(matrix: Grid<Quotient>, names: &Names, context: &Context) -> Result<Value> {
+    let rows = matrix.rows();
+    let columns = matrix.columns();
+    let entries = matrix.into_entries().into_iter().map(|entry| entry.into_fraction(context)).collect::<Result<_>>()?;
+    let factored = factor::factored(entries, names, &context.expanding())?;
+    let products = factored.into_iter().map(|entry| Printable::products(vec![entry]));
+    Ok(Value::new(names, Printable::FactoredMatrix(Grid::new(rows, columns, products.collect()))).of_domain(context))
 }

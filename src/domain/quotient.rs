@@ -15,7 +15,10 @@ impl Terms {
     pub fn into_poly(self, context: &Context) -> Result<Poly> {
         match self {
             Self::Expanded(poly) => Ok(poly),
-            Self::Factored(product) => Ok(product.reduced()?.expand_parts(context.memory)?.0),
+            Self::Factored(product) => {
+                let (numerator, denominator) = product.reduced()?.expand_parts(context.memory)?;
+                denominator.is_one().then_some(numerator).ok_or_else(check::mismatch)
+            }
             Self::Stream(chunks, _) if 3.0 * chunks.bytes_expanded() > context.memory => Err(Error::limit(format!(
                 "an intermediate result needs about {}, over the budget of {}",
                 bytes(3.0 * chunks.bytes_expanded()),
@@ -70,6 +73,19 @@ impl Quotient {
     pub fn of_reduced(fraction: Fraction, context: &Context) -> Result<Self> {
         let (numerator, denominator) = fraction.expand_parts(context.memory)?;
         Ok(Self { numerator: numerator.into(), denominator })
+    }
+
+    /// The same, but a context that keeps factors gets any sums in it as they stand.
+    pub fn of_solution(fraction: Fraction, context: &Context) -> Result<Self> {
+        if fraction.factors().is_empty() || !context.keeps_factors {
+            return Self::of_reduced(fraction, context);
+        }
+        Self::from_fraction(fraction, context)
+    }
+
+    /// Whether it is held as one product, which includes its denominator.
+    pub fn is_product(&self) -> bool {
+        matches!(self.numerator, Terms::Factored(_))
     }
 
     /// The product of `factor` and all the `parts`. A lone large part is left as it is, if only a term multiplies it.

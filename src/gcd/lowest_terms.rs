@@ -7,6 +7,12 @@ use crate::poly::{Fraction, Poly};
 use crate::sys::parallel::*;
 
 impl Fraction {
+    /// The product of two in lowest terms, where only each numerator and the other's denominator can cancel.
+    pub fn reduced_product(&self, other: &Self) -> Result<Self> {
+        let crossed = |above: &Self, below: &Self| above.numerator().over(below.denominator()).reduced();
+        Ok(crossed(self, other)?.times(crossed(other, self)?))
+    }
+
     /// Makes the numerator coprime to the denominator.
     pub fn reduced(mut self) -> Result<Self> {
         let (mut above, mut below): (Vec<_>, Vec<_>) = self.take_factors().into_iter().partition(|factor| factor.1 > 0);

@@ -1,14 +1,14 @@
 //! One regular block of a system: its common factors are taken out, and a method is chosen.
 
 use super::common::others;
-use super::cramer::{Cramer, Solved};
-use super::numbers;
+use super::cramer::{Cramer, Solved, pivot_order};
 use super::reduced::Reduced;
+use super::{numbers, products};
 use crate::domain::Context;
 use crate::gcd::cancel;
 use crate::integer::{Int, Rational};
 use crate::jobs::det;
-use crate::jobs::det::{Cleared, PROBES, Profile};
+use crate::jobs::det::Cleared;
 use crate::matrix::{Grid, Lines};
 use crate::plan::{Choice, Estimate, Task, interpolation, may_beat};
 use crate::poly::{Fraction, Poly, PolyBuilder};
@@ -41,43 +41,42 @@ pub fn plan(
     }
     let sides = Vec::from_iter(b.lines_mut(Lines::Columns).iter_mut().map(|line| Fraction::take_common_factor(line)));
     let b = b.try_map(|entry| entry.clone().expand(context.memory / n as f64))?;
+    let expanding = &context.expanding();
     let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
-        Ok(integers) => by_monomials(integers, &b, wanted.to_vec(), context)?,
-        Err(()) => choose(arranged(&polys, &b, wanted, names.len(), context)?, names, context)?,
+        Ok(integers) => by_monomials(integers, &b, wanted.to_vec(), expanding)?.then(in_lowest_terms),
+        Err(()) => {
+            let cramer = Arc::new(arranged(&polys, &b, wanted, names.len(), context)?);
+            let task = choose(cramer.clone(), names, expanding)?.then(in_lowest_terms);
+            products::or_by_determinants(task, cramer, names, context)
+        }
     };
     let unknowns = Vec::from_iter(wanted.iter().map(|&unknown| columns[unknown].clone()));
-    Ok(task.then(move |mut solved, context| {
-        context.stage("lowest terms", || {
-            let denominator = solved.remove(0).into();
-            let rescaled = |(place, entry): (usize, Fraction)| {
-                let scale = sides[place % count].clone().over(unknowns[place / count].clone());
-                if scale.factors().is_empty() { Ok(entry.times(scale)) } else { entry.times(scale).reduced() }
-            };
-            let entries =
-                cancel(solved, &denominator)?.into_par_iter().enumerate().map(rescaled).collect::<Result<_>>()?;
-            Ok(Grid::new(unknowns.len(), count, entries))
-        })
+    Ok(task.then(move |entries, context| {
+        let rescaled = |(place, entry): (usize, Fraction)| {
+            let scale = sides[place % count].clone().over(unknowns[place / count].clone());
+            if scale.factors().is_empty() { Ok(entry.times(scale)) } else { entry.times(scale).reduced() }
+        };
+        let entries = context
+            .stage("lowest terms", || entries.into_par_iter().enumerate().map(rescaled).collect::<Result<_>>())?;
+        Ok(Grid::new(unknowns.len(), count, entries))
     }))
+}
+
+fn in_lowest_terms(mut solved: Solved, context: &Context) -> Result<Vec<Fraction>> {
+    let denominator = solved.remove(0);
+    context.stage("lowest terms", || cancel(solved, &denominator.into()))
 }
 
 /// With the wanted unknowns last, and the equations in an order in which elimination needs no exchanges.
 fn arranged(a: &Grid<Poly>, b: &Grid<Poly>, wanted: &[usize], variables: usize, context: &Context) -> Result<Cramer> {
     let n = a.rows();
     let columns = [others(n, wanted), wanted.to_vec()].concat();
-    let probe = || {
-        Profile::probe(variables, context, |point| Some(Grid::from_fn(n, n, |j, i| point.poly(&a[(i, columns[j])]))))
-    };
-    let rows = std::iter::repeat_with(probe)
-        .take(PROBES)
-        .find(|profile| profile.rank() == n)
-        .ok_or_else(check::mismatch)?
-        .columns;
+    let rows = pivot_order(n, |i, j| &a[(i, columns[j])], variables, context).ok_or_else(check::mismatch)?;
     let entry = |i: usize, j: usize| if j < n { &a[(rows[i], columns[j])] } else { &b[(rows[i], j - n)] };
     Ok(Cramer::new(Grid::from_fn(n, n + b.columns(), |i, j| entry(i, j).clone()), wanted.len()))
 }
 
-fn choose(cramer: Cramer, names: &[String], context: &Context) -> Result<Task<Solved>> {
-    let cramer = Arc::new(cramer);
+fn choose(cramer: Arc<Cramer>, names: &[String], context: &Context) -> Result<Task<Solved>> {
     let is_auto = context.options.method == Method::Auto;
     let n = cramer.system.order;
     let count = cramer.system.columns - cramer.system.order;

@@ -14,6 +14,8 @@ use rustc_hash::FxHashSet;
 
 /// With so few variables, one interpolation of blocks that depend on each other beats putting one into the next.
 const MAX_INTERPOLATED_VARIABLES: usize = 2;
+/// Where factors are wanted, blocks that each use at most this many earlier unknowns stay apart all the same.
+const MAX_CHAIN_LINKS: usize = 2;
 
 /// What the solution of one block stands for.
 struct Subsystem {
@@ -48,7 +50,7 @@ pub fn plan(
         }
     }
     let variables = FxHashSet::from_iter(a.entries().iter().flat_map(Fraction::variables));
-    if variables.len() <= MAX_INTERPOLATED_VARIABLES {
+    if variables.len() <= MAX_INTERPOLATED_VARIABLES && !(context.keeps_factors && is_chain(&depends_on)) {
         for (unknown, others) in depends_on.clone().into_iter().enumerate() {
             others.into_iter().for_each(|other| depends_on[other].push(unknown));
         }
@@ -88,6 +90,13 @@ pub fn plan(
     }))
 }
 
+fn is_chain(depends_on: &[Vec<usize>]) -> bool {
+    det::components(depends_on).iter().all(|component| {
+        let used = FxHashSet::from_iter(component.iter().flat_map(|&unknown| &depends_on[unknown]));
+        used.len() <= component.len() + MAX_CHAIN_LINKS
+    })
+}
+
 impl Subsystem {
     /// One unknown for every right-hand side, from its row of the block's solution and the `known` rows.
     fn substitute(
@@ -103,11 +112,13 @@ impl Subsystem {
         let entry = |(side, direct): (usize, Fraction)| {
             context.monitor.stop_if_cancelled();
             let pairs = weights.iter().zip(&self.earlier).map(|(weight, &other)| (weight, &known[other][side]));
-            let pairs = pairs.filter(|(weight, value)| !weight.is_zero() && !value.is_zero());
-            let mut parts = Vec::from_iter(pairs.map(|(weight, value)| weight.clone().times(value.clone())));
-            if parts.is_empty() {
-                return Ok(direct);
+            let pairs = Vec::from_iter(pairs.filter(|(weight, value)| !weight.is_zero() && !value.is_zero()));
+            match pairs[..] {
+                [] => return Ok(direct),
+                [(weight, value)] if direct.is_zero() => return weight.reduced_product(value),
+                _ => {}
             }
+            let mut parts = Vec::from_iter(pairs.iter().map(|&(weight, value)| weight.clone().times(value.clone())));
             parts.push(direct);
             det::share_denominators(&mut parts)?;
             Fraction::sum(parts, context.memory)?.reduced()

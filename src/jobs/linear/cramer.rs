@@ -7,7 +7,7 @@ use crate::bounds::hadamard_bits;
 use crate::domain::Context;
 use crate::integer::{Int, log2_sum};
 use crate::jobs::det;
-use crate::jobs::det::PolyMatrix;
+use crate::jobs::det::{PROBES, PolyMatrix, Profile};
 use crate::kernel::{self, Batch, CramerSystem, LaneField, Prime, Simd};
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::plan::Task;
@@ -19,7 +19,20 @@ use std::sync::Arc;
 /// A denominator, and then the numerators of the wanted unknowns by rows.
 pub type Solved = Vec<Poly>;
 
-/// (A | B), with no leading minor of A zero. The wanted unknowns are the last.
+/// An order of a square matrix's rows in which no leading minor is zero; `None` if it seems singular.
+pub fn pivot_order<'a>(
+    order: usize,
+    entry: impl Fn(usize, usize) -> &'a Poly + Sync,
+    variables: usize,
+    context: &Context,
+) -> Option<Vec<usize>> {
+    let probe = || {
+        Profile::probe(variables, context, |point| Some(Grid::from_fn(order, order, |j, i| point.poly(entry(i, j)))))
+    };
+    std::iter::repeat_with(probe).take(PROBES).find(|profile| profile.rank() == order).map(|profile| profile.columns)
+}
+
+/// (A | B), with no leading minor of A zero. The wanted unknowns are the last. Without B it is the determinant alone.
 pub struct Cramer {
     distinct: Vec<Poly>,
     pub system: Arc<CramerSystem>,
@@ -37,7 +50,10 @@ impl Cramer {
             Poly::sum_of(augmented.row(i)[order..].iter().map(|entry| entry.map_coefficients(Int::abs)).collect())
         };
         let is_wanted = |j: usize| i64::from(j + wanted >= order).into();
-        let envelope = PolyMatrix::new(bordered(order, |i, j| augmented[(i, j)].clone(), all_terms, is_wanted));
+        let envelope = PolyMatrix::new(match columns > order {
+            true => bordered(order, |i, j| augmented[(i, j)].clone(), all_terms, is_wanted),
+            false => augmented.clone(),
+        });
         let (distinct, slots) = intern(augmented.into_entries());
         let system = Arc::new(CramerSystem { order, columns, wanted, slots, row_starts, column_starts });
         Self { distinct, system, envelope }

@@ -19,6 +19,8 @@ mod blocks;
 
 mod block;
 
+mod products;
+
 mod reduced;
 
 mod cramer;

@@ -72,7 +72,7 @@ pub fn plan(
             blocks::plan(&a.to_fractions(), &b.to_fractions(), &wanted, names, context)?.then(|solution, context| {
                 let (rows, columns) = (solution.rows(), solution.columns());
                 let expanded =
-                    solution.into_entries().into_par_iter().map(|entry| Quotient::of_reduced(entry, context));
+                    solution.into_entries().into_par_iter().map(|entry| Quotient::of_solution(entry, context));
                 Ok(Grid::new(rows, columns, context.stage("lowest terms", || expanded.collect::<Result<_>>())?))
             })
         }
@@ -94,8 +94,10 @@ pub fn quotients(solution: &Solution, wanted: &[usize]) -> Grid<Quotient> {
 
 /// The entries' values; `None` at a pole.
 pub fn values_at(matrix: &Grid<Quotient>, point: &Point, context: &Context) -> Option<Grid<u64>> {
-    let parts =
-        |entry: &Quotient| Some((entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator)));
+    let parts = |entry: &Quotient| match entry.is_product() {
+        true => Some((entry.value_at(point, context).ok()??, point.field.one())),
+        false => Some((entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator))),
+    };
     let (above, below): (Vec<u64>, Vec<u64>) =
         matrix.entries().par_iter().map(parts).collect::<Option<_>>()?.into_iter().unzip();
     let values =

@@ -1,0 +1,69 @@
+//! What is made of a solution whose entries are products, without multiplying them out.
+
+use crate::Result;
+use crate::domain::{Context, Quotient};
+use crate::jobs::det::{coprime_base, over_base, share_denominators};
+use crate::matrix::Grid;
+use crate::poly::{Fraction, Poly, Var};
+use crate::sys::parallel::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Minus the row times the `free` unknowns and a one.
+pub fn combined(row: &[Quotient], free: &[Var], context: &Context) -> Result<Quotient> {
+    let weights = free.iter().map(|&var| Fraction::variable(var)).chain([Fraction::ONE]);
+    let part = |(entry, weight): (&Quotient, Fraction)| Ok(entry.clone().into_fraction(context)?.times(-weight));
+    let sum = sum(row.iter().zip(weights).map(part).collect::<Result<_>>()?, context)?;
+    Quotient::of_solution(if free.is_empty() { sum } else { sum.reduced()? }, context)
+}
+
+fn sum(mut parts: Vec<Fraction>, context: &Context) -> Result<Fraction> {
+    context.monitor.stop_if_cancelled();
+    parts.retain(|part| !part.is_zero());
+    if parts.len() > 1 {
+        share_denominators(&mut parts)?;
+    }
+    Fraction::sum(parts, context.memory)
+}
+
+/// A vector of coprime polynomials for each `free` column of an echelon form, which has these `entries` there.
+pub fn null_space(
+    pivots: &[usize],
+    free: &[usize],
+    entries: &Grid<Quotient>,
+    context: &Context,
+) -> Result<Grid<Fraction>> {
+    let width = pivots.len() + free.len();
+    let vector = |(place, &column): (usize, &usize)| {
+        let mut vector = vec![Fraction::ZERO; width];
+        vector[column] = Fraction::ONE;
+        for (&pivot, entry) in pivots.iter().zip(entries.column(place)) {
+            vector[pivot] = -entry.clone().into_fraction(context)?;
+        }
+        without_denominators(vector)
+    };
+    let vectors: Vec<Vec<Fraction>> = free.par_iter().enumerate().map(vector).collect::<Result<_>>()?;
+    Ok(Grid::new(free.len(), width, vectors.into_iter().flatten().collect()))
+}
+
+/// Times their least common denominator. They are in lowest terms, and one of them is one.
+fn without_denominators(fractions: Vec<Fraction>) -> Result<Vec<Fraction>> {
+    let below = fractions.iter().flat_map(Fraction::factors).filter(|factor| factor.1 < 0);
+    let distinct: FxHashSet<Poly> = below.map(|factor| factor.0.clone()).collect();
+    let base = coprime_base(distinct.iter().cloned().collect())?;
+    let composite = distinct.iter().filter(|factor| !base.contains(factor));
+    let splits = FxHashMap::from_iter(composite.map(|factor| (factor, over_base(factor.clone(), &base))));
+    let mut fractions =
+        Vec::from_iter(fractions.into_iter().map(|fraction| fraction.refactored(|factor| splits.get(factor).cloned())));
+    Fraction::take_common_factor(&mut Vec::from_iter(&mut fractions));
+    Ok(fractions)
+}
+
+/// Whether each row of `left` times each row of `right` is exactly zero.
+pub fn are_orthogonal(left: &Grid<Fraction>, right: &Grid<Fraction>, context: &Context) -> Result<bool> {
+    let is_zero = |_: &mut (), unit: usize| {
+        let pairs = left.row(unit / right.rows()).iter().zip(right.row(unit % right.rows()));
+        let products = pairs.filter(|(a, _)| !a.is_zero()).map(|(a, b)| a.clone().times(b.clone()));
+        Ok(sum(products.collect(), context)?.is_zero())
+    };
+    Ok(context.stage("proof", || context.units(left.rows() * right.rows(), is_zero))?.into_iter().all(|holds| holds))
+}
