@@ -14,7 +14,7 @@ use crate::runtime::Method;
 use std::sync::Arc;
 
 /// Cancelling and factoring an expanded solution take about this many times as long as finding it.
-const FACTORING_PENALTY: f64 = 10.0;
+const FACTORING_PENALTY: f64 = 5.0;
 /// The longest search for the determinant's factors.
 const PATIENCE_SECONDS: f64 = 60.0;
 /// A determinant for each entry pays if their denominator may have this many times the terms of its factors.
