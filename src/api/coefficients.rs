@@ -193,6 +193,8 @@ pub(super) fn require_rational(operation: &str, system: &System, context: &Conte
 pub(super) struct Traits<'a> {
     /// Its result is a polynomial in its input, so it may keep factors and reduce by relations on its way.
     pub multiplies: bool,
+    /// Its result comes from a linear system, which keeps its factors over the rationals.
+    pub solves: bool,
     /// Its matrices may stay sparse.
     pub takes_sparse: bool,
     pub form: Form,
@@ -201,11 +203,12 @@ pub(super) struct Traits<'a> {
 }
 
 impl Traits<'_> {
-    pub const DENSE: Self = Self { multiplies: false, takes_sparse: false, form: Form::Input, needed: &[] };
+    pub const DENSE: Self =
+        Self { multiplies: false, solves: false, takes_sparse: false, form: Form::Input, needed: &[] };
     pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
     /// Its entries are rationalised as in the work directories of every release.
     pub const DETERMINANT: Self = Self { multiplies: true, form: Form::Result, ..Self::SPARSE };
-    pub const SOLUTION: Self = Self { form: Form::TypedInput, ..Self::SPARSE };
+    pub const SOLUTION: Self = Self { solves: true, form: Form::TypedInput, ..Self::SPARSE };
 }
 
 /// Makes a task from an input over its domain. As a trait object it lets the operations share their compiled code.
@@ -221,7 +224,7 @@ impl Engine {
     ) -> Result<Outcome<T>> {
         let prepare = |context: &Context| {
             let (matrices, context) = resolved_matrices(matrices, traits, context)?;
-            Ok((matrices, self.suited(context, traits.multiplies)))
+            Ok((matrices, self.suited(context, traits)))
         };
         self.operate_with(prepare, plan)
     }
@@ -239,24 +242,24 @@ impl Engine {
     pub(super) fn operate_on_equations<T: Send + 'static>(
         &self,
         system: &System,
-        Traits { multiplies, form, needed, .. }: Traits,
+        traits @ Traits { form, needed, .. }: Traits,
         plan: Planner<poly::System, T>,
     ) -> Result<Outcome<T>> {
         let stored = StoredDomain::modulo(system.1);
         let prepare = |context: &Context| {
             let (mut system, context) =
                 resolved_as(form, with_names(system.0.clone(), needed), &stored, &[], needed, context)?;
-            if multiplies {
+            if traits.multiplies {
                 system.expressions = for_lifting(system.expressions, &context);
             }
-            Ok((system, self.suited(context, multiplies)))
+            Ok((system, self.suited(context, traits)))
         };
         self.operate_with(prepare, plan)
     }
 
     /// A job that only `multiplies` may keep its factors, and may reduce by the relations between numbers as it goes.
-    fn suited(&self, mut context: Context, multiplies: bool) -> Context {
-        context.keeps_factors = multiplies && self.wants_factors;
+    fn suited(&self, mut context: Context, Traits { multiplies, solves, .. }: Traits) -> Context {
+        context.keeps_factors = self.wants_factors && (multiplies || solves && context.domain.is_none());
         if multiplies {
             context.tower = context.domain.as_ref().and_then(|domain| domain.tower(context.simd));
         }

@@ -2,10 +2,11 @@
 
 use super::coefficients::Traits;
 use super::engine::Engine;
+use super::factors::matrix_in_factors;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::{System, free_variables, variables_named};
-use super::value::{Value, common_context, common_names};
+use super::value::{Value, common_context, common_names, in_factors};
 use crate::domain::{Quotient, in_normal_form};
 use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
 use crate::matrix::Grid;
@@ -18,6 +19,9 @@ use rustc_hash::FxHashSet;
 fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
     let names = names.clone();
     task.then(move |entries, context| {
+        if context.keeps_factors && !names.is_empty() {
+            return matrix_in_factors(entries, &names, context);
+        }
         let (rows, columns) = (entries.rows(), entries.columns());
         let mut entries = entries.into_entries();
         if context.domain.is_some() {
@@ -110,9 +114,13 @@ impl Engine {
                 let (solved, values): (Vec<Var>, Vec<Quotient>) = solution.into_iter().unzip();
                 let value = |(var, value): (Var, Quotient)| {
                     let label = system.names[var as usize].clone();
-                    Value::new(&system.names, Printable::Quotient(value)).of_domain(context).labelled(Some(label))
+                    let value = match value.is_product() {
+                        true => in_factors(value.into_fraction(context)?, &system.names, &context.expanding())?,
+                        false => Value::new(&system.names, Printable::Quotient(value)).of_domain(context),
+                    };
+                    Ok(value.labelled(Some(label)))
                 };
-                Ok(Some(solved.into_iter().zip(in_normal_form(values, context)?).map(value).collect()))
+                solved.into_iter().zip(in_normal_form(values, context)?).map(value).collect::<Result<_>>().map(Some)
             }))
         })
     }
@@ -181,7 +189,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn nullspace(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::SPARSE, &|[matrix], context| {
+        self.operate_on([matrix], Traits { solves: true, ..Traits::SPARSE }, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, echelon::null_space(&matrix, context)?))
         })
     }

@@ -26,7 +26,7 @@ pub use charpoly::moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments}
 pub use dense::cramer::{CramerSystem, cramer, polynomial_values};
 pub use dense::eliminate::{determinant_cost, determinants};
 pub use dense::float::FloatView;
-pub use dense::gemm::{ROW_ALIGNMENT, combine_rows, scale_row};
+pub use dense::gemm::combine_rows;
 pub use dense::matvec::{PAIR_ALIGNMENT, row_products};
 pub use dense::row_field::RowField;
 pub use dense::rows::{divide_rows, mix};
@@ -41,7 +41,7 @@ pub use lanes::buffer::{Aligned, Batch, Buffer};
 pub use lanes::combination::{
     COMBINATION_TILE, add_linear_multiple, add_multiple, combination, divide_by_radix, dot, exact_combinations,
 };
-pub use lanes::elementwise::divide_by_first;
+pub use lanes::elementwise::{ROW_ALIGNMENT, divide_by_first, scale_row};
 pub use lanes::montgomery::LaneField;
 pub use lanes::packed::{Operation, PACKED_GROUPS, Packed};
 pub use lanes::peak::multiply_add_peak;

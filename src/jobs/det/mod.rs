@@ -9,6 +9,7 @@ pub mod integer;
 mod interpolate;
 mod minors;
 mod mirror;
+mod pfaffian;
 mod pivots;
 mod polynomial;
 mod profile;
@@ -125,6 +126,12 @@ fn of_present(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Quotient>> {
+    if context.keeps_factors
+        && context.options.method == Method::Auto
+        && let Some(task) = pfaffian::squared(&matrix, context)?
+    {
+        return Ok(task.then(|square, context| Quotient::from_fraction(factor.times(square), context)));
+    }
     by_blocks(blocks::sparse_blocks(matrix), factor, |mut block| {
         if block.columns == 1 {
             return Ok((block.rows[0].remove(0).1, None));

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::domain::Context;
-use crate::matrix::Grid;
+use crate::matrix::{Grid, SparseMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Poly};
 use crate::rates::SECONDS;
@@ -20,11 +20,11 @@ const TERM_BYTES: f64 = 200.0;
 type Subset = u128;
 
 /// Plans the determinant if the matrix is skew, and has so many variables that expansion suits it.
-pub fn squared(matrix: &Grid<Fraction>, context: &Context) -> Result<Option<Task<Fraction>>> {
-    let n = matrix.rows();
-    if !(2..=Subset::BITS as usize).contains(&n) || !is_skew_in_many_variables(matrix) {
-        return Ok(None);
-    }
+pub fn squared(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Option<Task<Fraction>>> {
+    let n = matrix.columns;
+    let may_be_skew = (2..=Subset::BITS as usize).contains(&n) && matrix.triples().all(|(i, j, _)| i != j);
+    let dense = may_be_skew.then(|| matrix.clone().into_grid(Fraction::ZERO));
+    let Some(matrix) = dense.filter(is_skew_in_many_variables) else { return Ok(None) };
     let matrix = matrix.try_map(|entry| entry.clone().expand(context.memory))?;
     let Some(levels) = levels(&matrix) else { return Ok(None) };
     let mut counts = FxHashMap::from_iter([(0, 1.0)]);

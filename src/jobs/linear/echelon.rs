@@ -4,8 +4,8 @@
 use super::common::{
     are_orthogonal, others, over_common_denominator, polynomial_rows, require_room, times_vector, with_zeros,
 };
-use super::exact;
 use super::regular::{self, with_profile};
+use super::{exact, factored};
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
@@ -90,7 +90,17 @@ impl Echelon {
         if rows.is_empty() || self.free.is_empty() {
             return Ok(true);
         }
+        if let Some(vectors) = self.null_products(context)? {
+            let rows = matrix.entries.select(rows, &Vec::from_iter(0..vectors.columns()));
+            return factored::are_orthogonal(&rows.to_fractions(), &vectors, context);
+        }
         are_orthogonal(&polynomial_rows(&matrix.entries, rows, context)?, &self.null_space(context)?, context)
+    }
+
+    /// The null space, if the entries are held as products.
+    fn null_products(&self, context: &Context) -> Result<Option<Grid<Fraction>>> {
+        let has_products = self.entries.entries().iter().any(Quotient::is_product);
+        has_products.then(|| factored::null_space(&self.pivots, &self.free, &self.entries, context)).transpose()
     }
 
     /// A row for each free column, where its entry has a positive leading coefficient.
@@ -170,7 +180,10 @@ pub fn null_space(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Q
         if matches!(*given.entries, Entries::Sparse(_)) {
             require_room(echelon.free.len(), given.entries.shape().1, context)?;
         }
-        let basis = context.stage("lowest terms", || echelon.null_space(context))?.into_map(Quotient::from);
+        let basis = context.stage("lowest terms", || match echelon.null_products(context)? {
+            Some(products) => products.try_map(|entry| Quotient::of_solution(entry.clone(), context)),
+            None => Ok(echelon.null_space(context)?.into_map(Quotient::from)),
+        })?;
         if let Some(domain) = &context.domain {
             return context.stage("check", || check_exactly(&given, &basis, domain, context)).map(|()| basis);
         }

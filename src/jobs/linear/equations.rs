@@ -3,7 +3,7 @@
 use super::common::{over_common_denominator, without_last_column};
 use super::echelon::{Echelon, is_zero, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
-use super::{conditions, rank};
+use super::{conditions, factored, rank};
 use crate::domain::{Context, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
@@ -48,7 +48,7 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
     let unknowns = unknowns.to_vec();
     Ok(task.then(move |solved, context| {
         let Some(SolvedRows { form, free }) = solved else {
-            conditions::note(&matrix, &names, &factors, &|var| places[var as usize].is_some(), context)?;
+            conditions::note(&matrix, &names, &factors, &|var| places[var as usize].is_some(), &context.expanding())?;
             return Ok(None);
         };
         let free = Vec::from_iter(free.iter().filter_map(|&j| Some(names[*unknowns.get(j)? as usize].as_str())));
@@ -158,6 +158,9 @@ fn on_pivots(
 
 /// Minus the row times the free unknowns and a one. Over the least denominator that is in lowest terms.
 fn combined(row: &[(u32, Quotient)], unknowns: &[Var], context: &Context) -> Result<Quotient> {
+    if row.iter().any(|entry| entry.1.is_product()) {
+        return factored::combined(row, unknowns, context);
+    }
     let (numerators, denominator) = match row.iter().all(|entry| entry.1.denominator.is_one()) {
         true => {
             (row.iter().map(|entry| entry.1.numerator.clone().into_poly(context)).collect::<Result<_>>()?, Poly::one())

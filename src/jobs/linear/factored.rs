@@ -8,12 +8,14 @@ use crate::poly::{Fraction, Poly, Var};
 use crate::sys::parallel::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Minus the row times the `free` unknowns and a one.
-pub fn combined(row: &[Quotient], free: &[Var], context: &Context) -> Result<Quotient> {
-    let weights = free.iter().map(|&var| Fraction::variable(var)).chain([Fraction::ONE]);
-    let part = |(entry, weight): (&Quotient, Fraction)| Ok(entry.clone().into_fraction(context)?.times(-weight));
-    let sum = sum(row.iter().zip(weights).map(part).collect::<Result<_>>()?, context)?;
-    Quotient::of_solution(if free.is_empty() { sum } else { sum.reduced()? }, context)
+/// Minus the row times the `unknowns` and a one.
+pub fn combined(row: &[(u32, Quotient)], unknowns: &[Var], context: &Context) -> Result<Quotient> {
+    let part = |(column, entry): &(u32, Quotient)| {
+        let weight = unknowns.get(*column as usize).map_or(Fraction::ONE, |&var| Fraction::variable(var));
+        Ok(entry.clone().into_fraction(context)?.times(-weight))
+    };
+    let sum = sum(row.iter().map(part).collect::<Result<_>>()?, context)?;
+    Quotient::of_solution(if row.len() > 1 { sum.reduced()? } else { sum }, context)
 }
 
 fn sum(mut parts: Vec<Fraction>, context: &Context) -> Result<Fraction> {

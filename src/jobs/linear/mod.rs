@@ -13,6 +13,8 @@ pub mod echelon;
 
 mod exact;
 
+mod factored;
+
 mod regular;
 
 mod blocks;

@@ -3,10 +3,8 @@
 use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use crate::kernel::lanes::simd::on_lanes;
 use crate::kernel::lanes::{Lanes, unrolled};
-use crate::kernel::{Buffer, LaneField};
+use crate::kernel::{Buffer, LaneField, ROW_ALIGNMENT};
 
-/// Rows are padded to a multiple of this many entries: the widest register tile.
-pub const ROW_ALIGNMENT: usize = 32;
 /// The deepest product whose packed strip stays in the first-level cache.
 pub const MAX_DEPTH: usize = 2 * PRODUCTS_PER_FOLD;
 const TILE_ROWS: usize = 4;
@@ -174,17 +172,6 @@ fn combine_on<V: Lanes, const VECTORS: usize>(
         m.reduce_pairs(&sums, SHORT_PRODUCTS, &mut packed);
         out.copy_from_slice(bytemuck::cast_slice(&packed));
     }
-}
-
-/// Multiplies plain residues by a plain factor. The length is a multiple of `ROW_ALIGNMENT`.
-pub fn scale_row(field: &LaneField, row: &mut [u32], factor: u32) {
-    let factor = field.prime(0).montgomery(factor);
-    on_lanes!(field.simd(), V => {
-        let m = Montgomery::<V>::new(field);
-        for entries in row.chunks_exact_mut(V::WIDTH) {
-            m.mul(V::load(entries), V::factor(factor)).store(entries);
-        }
-    })
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! What block elimination needs of a prime: products of matrices, with the lanes along the rows.
 
-use super::gemm::{MAX_DEPTH, Panel, scale_row};
+use super::gemm::{MAX_DEPTH, Panel};
+use crate::kernel::scale_row;
 use crate::kernel::LaneField;
 use bytemuck::Pod;
 

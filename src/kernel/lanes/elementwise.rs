@@ -5,6 +5,20 @@ use super::montgomery::Montgomery;
 use super::simd::on_lanes;
 use crate::kernel::{Batch, LaneField};
 
+/// Rows are padded to a multiple of this many entries: the widest register tile.
+pub const ROW_ALIGNMENT: usize = 32;
+
+/// Multiplies plain residues by a plain factor. The length is a multiple of `ROW_ALIGNMENT`.
+pub fn scale_row(field: &LaneField, row: &mut [u32], factor: u32) {
+    let factor = field.prime(0).montgomery(factor);
+    on_lanes!(field.simd(), V => {
+        let m = Montgomery::<V>::new(field);
+        for entries in row.chunks_exact_mut(V::WIDTH) {
+            m.mul(V::load(entries), V::factor(factor)).store(entries);
+        }
+    })
+}
+
 /// Replaces so many outputs by the quotients of the later ones by the first. A lane fails where that is zero.
 pub fn divide_by_first(field: &LaneField, count: usize, batch: &mut Batch) {
     let groups = batch.groups;
