@@ -13,7 +13,9 @@ use crate::jobs::prime_field;
 use crate::jobs::{bezout, discriminant, domain, eliminate, factor, resultant};
 use crate::plan::{Estimate, Task};
 use crate::runtime::Method;
-use crate::text::Printable;
+use crate::text::{self, Printable};
+use crate::jobs::eliminate::Unknowns;
+use crate::domain::atom::is_atom;
 use crate::{Result, poly};
 
 impl Engine {
@@ -29,10 +31,18 @@ impl Engine {
     pub fn resultant(&self, polynomials: &System, variables: &[&str]) -> Result<Outcome<Value>> {
         let method = self.context.options.method;
         let is_for_several = matches!(method, Method::Macaulay | Method::Dixon | Method::Chain);
-        let is_pair = polynomials.0.expressions.len() == 2 && !is_for_several;
+        let is_enclosed = self.encloses(polynomials, variables)?;
+        let is_pair = polynomials.0.expressions.len() == 2 && !is_for_several && !is_enclosed;
         let is_plain = require_rational("", polynomials, &self.context).is_ok();
         self.operate_on_system(polynomials, is_pair || is_plain, &|mut system, context| {
-            let variables = system::variables(&mut system, variables, context)?;
+            let variables = if is_enclosed {
+                resultant::require_count(&system, variables.len())?;
+                let unknowns = unknowns_of(&mut system, variables, context)?;
+                system = unknowns.with_relations(&system);
+                unknowns.variables
+            } else {
+                system::variables(&mut system, variables, context)?
+            };
             // These build matrices, whose determinants are then the steps of the plan.
             if is_for_several {
                 context.monitor.take_up(method);
@@ -42,9 +52,22 @@ impl Engine {
         })
     }
 
+    /// Whether one of the variables stands inside a root or a function.
+    fn encloses(&self, system: &System, variables: &[&str]) -> Result<bool> {
+        for atom in system.0.names.iter().filter(|name| is_atom(name)) {
+            for name in variables.iter().filter_map(|spelled| self.name(spelled).ok()).filter(|name| name != atom) {
+                if self.context.install(|| Unknowns::depends(atom, &name, &text::read_atom))? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
     /// The square-free polynomial that vanishes on the hypersurface of parameters at which the equations have a common
     /// solution, poles apart. It is 0 if they almost always have one, and 1 if they never do. Solutions that all need
     /// two or more conditions are an error. The result is [probable](crate::Certainty), except in simple cases.
+    /// An unknown may be an angle, or stand under a root.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
@@ -55,9 +78,8 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn eliminate(&self, equations: &System, unknowns: &[&str]) -> Result<Outcome<Value>> {
-        require_rational("eliminate", equations, &self.context)?;
         self.operate_on_system(equations, false, &|mut system, context| {
-            let unknowns = system::variables(&mut system, unknowns, context)?;
+            let unknowns = unknowns_of(&mut system, unknowns, context)?;
             as_value(&system.names, eliminate::plan(&system, &unknowns, context)?, context)
         })
     }
@@ -181,6 +203,16 @@ let Some(generic) =
             }))
         })
     }
+}
+
+/// The named variables, which need not be free of the domain, and all that depends on them.
+fn unknowns_of(system: &mut poly::System, names: &[&str], context: &Context) -> Result<Unknowns> {
+    let mut named = if names.is_empty() { system::variables(system, names, context)? } else { Vec::new() };
+    let free = context.over_rationals();
+    for &name in names {
+        named.push(system::variable(system, Some(name), &free)?);
+    }
+    Unknowns::new(system, named, context.domain.as_deref(), &text::read_atom)
 }
 
 fn by_euclid<T: Send + 'static>(job: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Task<T> {

@@ -89,7 +89,7 @@ impl Domain {
     }
 
     /// A gcd of reduced polynomials that are not zero, up to a number. The relations must all be between numbers.
-    pub(super) fn common_divisor(&self, polys: &[Poly]) -> Result<Poly> {
+    pub fn common_divisor(&self, polys: &[Poly]) -> Result<Poly> {
         if !polys.iter().any(|poly| self.has_generator(poly)) {
             return match self.field {
                 Some(field) => {

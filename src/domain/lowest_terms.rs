@@ -101,13 +101,13 @@ impl Domain {
     }
 
     /// The coefficient of the leading monomial in all that is no number.
-    fn leading_number(&self, poly: &Poly) -> Poly {
+    pub(super) fn leading_number(&self, poly: &Poly) -> Poly {
         let parameters = poly.variables().into_iter().filter(|&var| !self.is_numeric(var));
         parameters.fold(poly.clone(), |lead, var| lead.leading_in(var))
     }
 
     /// In normal form.
-    fn ratio(&self, above: &Poly, below: &Poly) -> Result<Fraction> {
+    pub(super) fn ratio(&self, above: &Poly, below: &Poly) -> Result<Fraction> {
         self.normal(Fraction::from(above.clone()).over(below.clone().into()))
     }
 

@@ -7,19 +7,25 @@
 
 mod abbreviations;
 pub mod atom;
+mod conjugates;
 mod context;
+mod disc;
 mod gcd;
 mod lowest_terms;
 mod modulo;
 mod points;
+mod primes;
 mod quotient;
 mod split;
+mod square_free;
+mod tower;
 mod univariate;
 
 pub use context::Context;
-pub use points::Tower;
+pub use primes::is_negated;
 pub use quotient::{Quotient, in_normal_form};
-pub use split::Split;
+pub use split::{Growth, Split};
+pub use tower::Tower;
 pub use univariate::Univariate;
 
 use crate::field::PrimeField;
@@ -29,9 +35,6 @@ use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, OnceLock};
 
-/// Relations of lower degree have solutions modulo enough primes of any kind.
-const LEAST_RARE_DEGREE: u64 = 5;
-
 /// A polynomial that vanishes. It is reduced by the earlier relations, and its leading coefficient in `var` has none of
 /// their generators.
 #[derive(Clone)]
@@ -40,11 +43,13 @@ pub struct Relation {
     pub poly: Poly,
     pub degree: u64,
     lead: Poly,
+    /// The order of a root of unity that the generator is, or is the cosine of.
+    order: Option<u64>,
 }
 
 impl Relation {
     fn new(var: Var, poly: Poly) -> Self {
-        Self { var, degree: poly.degree_in(var), lead: poly.leading_in(var), poly }
+        Self { var, degree: poly.degree_in(var), lead: poly.leading_in(var), poly, order: None }
     }
 }
 
@@ -66,8 +71,6 @@ pub struct Domain {
     pub has_plain_denominators: bool,
     /// Why it cannot be told that an element is not zero, if there may be relations that the domain lacks.
     pub doubt: Option<Error>,
-    /// An even multiple of the orders of its roots of unity, whose relations have solutions modulo few other primes.
-    pub conductor: u64,
     /// Variables that stand for functions as they were typed, each with its expansion. No relation has any.
     abbreviations: Vec<(Var, Fraction)>,
     /// The relations that hold between those, as sin² + cos² = 1 does.
@@ -90,7 +93,6 @@ impl Domain {
             has_pi: false,
             has_plain_denominators: false,
             doubt: None,
-            conductor: 2,
             abbreviations: Vec::new(),
             abbreviated_relations: Vec::new(),
             budget,
@@ -104,7 +106,7 @@ impl Domain {
         let stated = self.stated.clone();
         let has_plain_denominators = self.has_plain_denominators;
         let new = Self::new(self.names.clone(), self.field, self.budget);
-        Self { relations, stated, has_plain_denominators, conductor: self.conductor, ..new }
+        Self { relations, stated, has_plain_denominators, ..new }
     }
 
     /// The domain of the relations that `keeps` takes, less those that rest on any other.
@@ -117,8 +119,7 @@ impl Domain {
                 dropped.push(relation.var);
             }
         }
-        let has_rare_points = kept.iter().any(|relation| relation.degree >= LEAST_RARE_DEGREE);
-        Self { conductor: if has_rare_points { self.conductor } else { 2 }, ..self.with_relations(kept) }
+        self.with_relations(kept)
     }
 
     /// The domain of the relations between numbers.
@@ -143,6 +144,14 @@ impl Domain {
         self.relations.push(self.relation(var, poly)?);
         self.witness.take();
         Ok(())
+    }
+
+    /// Records that an element, if it is a generator, is a primitive root of unity of this order or the cosine of one.
+    pub fn set_order(&mut self, element: &Fraction, order: u64) {
+        let is_it = |relation: &&mut Relation| element.is_variable() && element.variables() == [relation.var];
+        if let Some(relation) = self.relations.last_mut().filter(is_it) {
+            relation.order = Some(order);
+        }
     }
 
     fn relation(&self, var: Var, poly: &Univariate) -> Result<Relation> {
@@ -201,6 +210,11 @@ impl Domain {
             }
         }
         (self.residues(poly), below)
+    }
+
+    /// The reduced polynomial alone, which has the same zeros.
+    pub fn remainder(&self, poly: Poly) -> Poly {
+        self.reduce(poly).0
     }
 
     /// The same as one fraction, which need not be in lowest terms.

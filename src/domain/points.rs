@@ -1,46 +1,107 @@
 //! Points modulo primes at which a domain's relations hold.
 
+use super::primes::Congruences;
 use super::{Domain, Relation};
-use crate::field::{Element, Field, PrimeField, Residue, ScalarField, random_word_prime};
-use crate::integer::{Int, log2_sum};
-use crate::kernel::{Prime, Simd};
-use crate::matrix::echelon;
-use crate::poly::{Point, Poly};
+use crate::field::{Element, Field, PrimeField, Residue, ScalarField};
+use crate::kernel::Simd;
+use crate::poly::{Point, Var};
 use crate::random::Random;
-use rustc_hash::FxHashMap;
-use std::sync::{Arc, Mutex};
+use crate::sys::checkpoint;
+use crate::upoly::UPoly;
 
-/// A relation draws the parameters that are new in it this often, before all starts again with another prime.
+/// A relation draws the parameters that are new in it this often.
 const DRAWS: usize = 24;
 const PRIMES: usize = 20_000;
-/// A field of higher degree has too few primes at which it splits.
-const MAX_DEGREE: u64 = 256;
+/// After so many primes, every other one is special.
+const GENERAL_PRIMES: usize = 32;
+/// So many roots of unity are tried for a relation that one of them, or its cosine, satisfies.
+const ROOTS_OF_UNITY: usize = 64;
 
-fn point_on(relations: &[Relation], variables: usize, conductor: u64, random: &mut Random) -> Option<Point> {
-    (0..PRIMES).find_map(|_| {
-        let field = PrimeField::new(random_word_prime(conductor, random), Simd::SCALAR);
-        let mut values = field.random_units(variables, random);
-        let mut is_fixed = vec![false; variables];
-        for relation in relations {
-            let mut new = relation.poly.variables();
-            new.retain(|&var| !std::mem::replace(&mut is_fixed[var as usize], true));
-            values[relation.var as usize] = (0..if new.len() > 1 { DRAWS } else { 1 }).find_map(|_| {
-                new.iter().for_each(|&var| values[var as usize] = field.random_unit(random));
-                let image = Some(field.image_at(&relation.poly, relation.var, &values))
-                    .filter(|image| image.len() as u64 > relation.degree)?;
-                let roots = image.roots(random);
-                (!roots.is_empty()).then(|| roots[random.u64(0..roots.len() as u64) as usize])
-            })?;
+pub(super) fn point_on(relations: &[Relation], variables: usize, random: &mut Random) -> Option<Point> {
+    let congruences = Congruences::of(relations);
+    let mut is_fixed = vec![false; variables];
+    let levels = Vec::from_iter(relations.iter().map(|relation| {
+        let variables = relation.poly.variables();
+        let mut new = variables.clone();
+        new.retain(|&var| !std::mem::replace(&mut is_fixed[var as usize], true));
+        Level { relation, variables, new }
+    }));
+    for attempt in 0..PRIMES {
+        checkpoint();
+        let prime = congruences.random_prime(attempt >= GENERAL_PRIMES && attempt % 2 == 0, random)?;
+        let field = PrimeField::new(prime, Simd::SCALAR);
+        let values = field.random_units(variables, random);
+        let mut search = Search { field, values, random, steps: DRAWS * levels.len() };
+        if search.solve(&levels).is_ok() {
+            let scalars = ScalarField::new(prime);
+            let values = search.values.into_iter().map(|value| scalars.residue(field.lift(value)));
+            return Some(Point::new(scalars, values));
         }
-        let scalars = ScalarField::new(field.prime());
-        Some(Point::new(scalars, values.into_iter().map(|value| scalars.residue(field.lift(value)))))
-    })
+    }
+    None
+}
+
+struct Level<'a> {
+    relation: &'a Relation,
+    variables: Vec<Var>,
+    /// Those that no earlier relation has.
+    new: Vec<Var>,
+}
+
+/// A search modulo one prime. It goes back to try other roots, since one path in 2ⁿ leads through n nested square roots.
+struct Search<'a> {
+    field: PrimeField,
+    values: Vec<Residue>,
+    random: &'a mut Random,
+    /// How many more relations may be solved, before another prime is the better chance.
+    steps: usize,
+}
+
+impl Search<'_> {
+    /// A failure names the variables on which it depends, so that no others are tried again.
+    fn solve(&mut self, levels: &[Level]) -> Result<(), Vec<Var>> {
+        let Some((Level { relation, variables, new }, later)) = levels.split_first() else { return Ok(()) };
+        let mut blamed = variables.clone();
+        for _ in 0..if new.len() > 1 { DRAWS } else { 1 } {
+            self.steps = self.steps.checked_sub(1).ok_or_else(Vec::new)?;
+            new.iter().for_each(|&var| self.values[var as usize] = self.field.random_unit(self.random));
+            for root in self.roots(relation) {
+                self.values[relation.var as usize] = root;
+                match self.solve(later) {
+                    Err(others) if others.iter().any(|var| new.contains(var)) => blamed.extend(others),
+                    outcome => return outcome,
+                }
+            }
+        }
+        Err(blamed)
+    }
+
+    /// Some or all of them, in a random order.
+    fn roots(&mut self, relation: &Relation) -> Vec<Residue> {
+        let image = self.field.image_at(&relation.poly, relation.var, &self.values);
+        if image.len() as u64 <= relation.degree {
+            return Vec::new();
+        }
+        let known = relation.order.and_then(|order| self.root_by_order(&image, order));
+        let mut roots = known.map_or_else(|| image.roots(self.random), |root| vec![root]);
+        self.random.shuffle(&mut roots);
+        roots
+    }
+
+    fn root_by_order(&mut self, image: &UPoly, order: u64) -> Option<Residue> {
+        let field = self.field;
+        let cofactor = (field.prime() - 1).is_multiple_of(order).then(|| (field.prime() - 1) / order)?;
+        let half = field.inv(field.residue(2));
+        let unities = (0..ROOTS_OF_UNITY).map(|_| field.pow(field.random_unit(self.random), cofactor));
+        let mut candidates = unities.flat_map(|unity| [unity, field.mul(field.add(unity, field.inv(unity)), half)]);
+        candidates.find(|&candidate| image.value(candidate).is_zero())
+    }
 }
 
 impl Domain {
     /// A random point modulo a random 60-bit prime, for a domain without a modulus. `None` if such points are too rare.
     pub fn random_point(&self, random: &mut Random) -> Option<Point> {
-        let mut point = point_on(&self.relations, self.names.len(), self.conductor, random)?;
+        let mut point = point_on(&self.relations, self.names.len(), random)?;
         for (var, expansion) in &self.abbreviations {
             point.set(*var, point.fraction(expansion)?);
         }
@@ -50,111 +111,5 @@ impl Domain {
     /// One such point for all who only need to see that something is not zero.
     pub fn witness(&self) -> Option<&Point> {
         self.witness.get_or_init(|| self.field.is_none().then(|| self.random_point(&mut Random::fixed(0)))?).as_ref()
-    }
-
-    /// The monic relations between numbers, if there are any and they are not too many.
-    pub fn tower(&self, simd: Simd) -> Option<Arc<Tower>> {
-        let mut relations: Vec<Relation> = Vec::new();
-        for relation in self.relations.iter().filter(|generator| generator.lead.is_one() && self.field.is_none()) {
-            let is_known = |var| var == relation.var || relations.iter().any(|generator| generator.var == var);
-            if relation.poly.variables().into_iter().all(is_known) {
-                relations.push(relation.clone());
-            }
-        }
-        let degree = relations.iter().fold(1u64, |product, relation| product.saturating_mul(relation.degree));
-        let variables = self.names.len();
-        let conductor = self.conductor;
-        let tower = Tower { relations, variables, conductor, simd, embeddings: Mutex::default() };
-        (2..=MAX_DEGREE).contains(&degree).then(|| tower.into())
-    }
-}
-
-/// Modulo a prime at which a tower splits: each basis monomial's value in each embedding, and the inverse matrix.
-pub struct Embeddings {
-    pub values: Vec<Vec<u64>>,
-    pub inverse: Vec<Vec<u64>>,
-}
-
-/// A ring of algebraic integers, with the products of its generators' first powers as a basis.
-pub struct Tower {
-    pub relations: Vec<Relation>,
-    variables: usize,
-    conductor: u64,
-    simd: Simd,
-    embeddings: Mutex<FxHashMap<u32, Arc<Embeddings>>>,
-}
-
-impl Tower {
-    pub fn random_point(&self, variables: usize, random: &mut Random) -> Option<Point> {
-        point_on(&self.relations, variables.max(self.variables), self.conductor, random)
-    }
-
-    /// The first generator's exponent runs fastest.
-    pub fn basis(&self) -> Vec<Poly> {
-        self.relations.iter().fold(vec![Poly::one()], |basis, relation| {
-            let times = |exponent: u64| {
-                Vec::from_iter(basis.iter().map(|monomial| monomial * &Poly::variable(relation.var).pow(exponent)))
-            };
-            (0..relation.degree).flat_map(times).collect()
-        })
-    }
-
-    /// By variable, log₂ of a radius for each generator. If each monomial counts with its value there, reducing a
-    /// polynomial never raises the sum of its terms' sizes.
-    pub fn log2_radii(&self) -> Vec<f64> {
-        let mut radii = vec![0.0; self.variables];
-        for Relation { var, poly, degree, .. } in &self.relations {
-            let excess = |radii: &[f64]| {
-                let lower = poly
-                    .terms()
-                    .map(|(key, value)| (poly.powers(key), value))
-                    .filter(|(powers, _)| !powers.contains(&(*var, *degree)));
-                let size = |(powers, value): (Vec<(u32, u64)>, &Int)| {
-                    value.log2()
-                        + powers.iter().map(|&(place, exponent)| exponent as f64 * radii[place as usize]).sum::<f64>()
-                };
-                log2_sum(lower.map(size)) - *degree as f64 * radii[*var as usize]
-            };
-            // The excess falls at least as fast as the radius grows, and at most `degree` times as fast.
-            while let over @ 1e-9.. = excess(&radii) {
-                radii[*var as usize] += over / *degree as f64 + 0.01;
-            }
-        }
-        radii
-    }
-
-    /// `None` unless every relation has distinct roots in the prime's field.
-    pub fn embeddings(&self, prime: Prime) -> Option<Arc<Embeddings>> {
-        if let Some(known) = self.embeddings.lock().expect("no panic under this lock").get(&prime.get()) {
-            return Some(known.clone());
-        }
-        let field = PrimeField::of_lanes(prime, self.simd);
-        let mut random = Random::fixed(0);
-        // Each point has its basis monomials' values so far.
-        let mut points = vec![(vec![Residue::ZERO; self.variables], vec![field.one()])];
-        for relation in &self.relations {
-            let mut longer = Vec::new();
-            for (mut point, values) in points {
-                let roots = field.image_at(&relation.poly, relation.var, &point).all_roots(&mut random)?;
-                for root in roots {
-                    point[relation.var as usize] = root;
-                    let powers = field.powers(root).take(relation.degree as usize);
-                    let products = powers.flat_map(|power| values.iter().map(move |&value| field.mul(value, power)));
-                    longer.push((point.clone(), products.collect()));
-                }
-            }
-            points = longer;
-        }
-        let n = points.len();
-        let identity = |i: usize| (0..n).map(move |j| field.residue((i == j).into()));
-        let mut augmented = Vec::from_iter((0..n).map(|i| points[i].1.iter().copied().chain(identity(i)).collect()));
-        echelon(&field, &mut augmented, true);
-        let plain = |row: &[Residue]| row.iter().map(|&entry| field.lift(entry)).collect();
-        let embeddings = Arc::new(Embeddings {
-            values: points.iter().map(|point| plain(&point.1)).collect(),
-            inverse: augmented.iter().map(|row| plain(&row[n..])).collect(),
-        });
-        self.embeddings.lock().expect("no panic under this lock").insert(prime.get(), embeddings.clone());
-        Some(embeddings)
     }
 }

@@ -5,7 +5,8 @@ use super::monomial::single_monomial;
 use super::race::Role;
 use super::task::Sequel;
 use super::{Estimate, Task, folding};
-use crate::domain::{Context, Split, Tower};
+use crate::domain::{Context, Growth, Split, Tower};
+use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::poly::{Poly, Var, variables_of};
 use crate::rates::SECONDS;
@@ -20,6 +21,8 @@ use std::sync::Arc;
 /// No disk holds more values than this, so `auto` does not work out how it would evaluate them.
 const MAX_PLANNED_POINTS: f64 = 1e15;
 /// Primes that are rarer than one in this many would not be enough.
+const MAX_PRIME_GAP: usize = 4000;
+/// So many of those that meet a tower's congruences are tested.
 const MAX_SPLITTING_TRIALS: f64 = 2000.0;
 /// The peak for one term of a solution, with its share of the denominators, and for each prime of its coefficient.
 const SOLUTION_TERM_BYTES: f64 = 110.0;
@@ -43,43 +46,62 @@ pub fn interpolation(
     names: &[String],
     context: &Context,
 ) -> Result<Task<Vec<Terms>>> {
-    let Some(tower) = context.tower.as_ref().filter(|_| method == Method::Newton) else {
-        return with_guesses(problem, magnitude, method, rival_seconds, names, context);
-    };
+    let tower = context.tower.as_ref().filter(|_| method == Method::Newton).and_then(Tower::integral);
+    let Some(tower) = tower else { return with_guesses(problem, magnitude, method, rival_seconds, names, context) };
     let free = with_guesses(problem.clone(), magnitude.clone(), method, rival_seconds, names, context);
-    let seconds =
-        free.as_ref().ok().filter(|task| task.fits(context)).map_or(f64::INFINITY, Task::seconds).min(rival_seconds);
-    by_embeddings(problem, &magnitude, tower, seconds, names, context).map_or(free, Ok)
+    let seconds = seconds_of(&free, context).min(rival_seconds);
+    by_embeddings(problem, &magnitude, None, &tower, seconds, names, context).map_or(free, |(task, _)| Ok(task))
+}
+
+/// Newton's interpolation of a problem that tells its `growth`, which has tighter bounds in a tower, and takes any. The
+/// outputs are to be divided by the number.
+pub fn interpolation_with_growth(
+    problem: Arc<dyn Problem>,
+    magnitude: Magnitude,
+    growth: &Growth,
+    rival_seconds: f64,
+    names: &[String],
+    context: &Context,
+) -> Result<(Task<Vec<Terms>>, Int)> {
+    let free = with_guesses(problem.clone(), magnitude.clone(), Method::Newton, rival_seconds, names, context);
+    let seconds = seconds_of(&free, context).min(rival_seconds);
+    let in_tower = |tower| by_embeddings(problem, &magnitude, Some(growth), tower, seconds, names, context);
+    context.tower.as_ref().and_then(in_tower).map_or_else(|| Ok((free?, Int::ONE)), Ok)
+}
+
+fn seconds_of(planned: &Result<Task<Vec<Terms>>>, context: &Context) -> f64 {
+    planned.as_ref().ok().filter(|task| task.fits(context)).map_or(f64::INFINITY, Task::seconds)
 }
 
 /// The same with a root of the relations in place of each generator, if that beats `rival_seconds`.
 fn by_embeddings(
     problem: Arc<dyn Problem>,
     magnitude: &Magnitude,
+    growth: Option<&Growth>,
     tower: &Arc<Tower>,
     rival_seconds: f64,
     names: &[String],
     context: &Context,
-) -> Option<Task<Vec<Terms>>> {
-    let basis = tower.basis();
-    let trial_seconds = SECONDS.splitting_trial * basis.len() as f64;
+) -> Option<(Task<Vec<Terms>>, Int)> {
+    let degree = tower.degree();
+    let trial_seconds = SECONDS.splitting_trial * degree as f64;
     let trials = (rival_seconds / trial_seconds / magnitude.prime_count() as f64).min(MAX_SPLITTING_TRIALS) as usize;
+    let candidates = Prime::descending(1).take(MAX_PRIME_GAP).filter(|prime| tower.congruences.admit(prime.get().into()));
     // How far the first such prime lies tells how rare they are.
-    let gap = Prime::descending(1).take(trials).position(|prime| tower.embeddings(prime).is_some())? + 1;
+    let gap = candidates.take(trials).position(|prime| tower.embeddings(prime).is_some())? + 1;
     let split = Split::new(problem, tower)?;
-    let magnitude = split.magnitude(magnitude);
+    let (magnitude, denominator) = split.magnitude(magnitude, growth);
     let search_seconds = trial_seconds * (gap * magnitude.prime_count()) as f64;
     let task = within_bounds(Arc::new(split), magnitude, Method::Newton, rival_seconds, names, context).ok()?;
     let task = Some(task).filter(|task| !task.steps.is_empty() && task.seconds() + search_seconds < rival_seconds)?;
-    Some(task.longer_by(search_seconds).detail([("embeddings", basis.len().to_string())]).then(
-        move |coordinates, context| {
-            let polys = coordinates.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<Vec<_>>>()?;
-            Ok(polys
-                .chunks(basis.len())
-                .map(|weights| Poly::sum_of(weights.iter().zip(&basis).map(|(a, b)| a * b).collect()).into())
-                .collect())
-        },
-    ))
+    let basis = tower.basis();
+    let task = task.longer_by(search_seconds).detail([("embeddings", degree.to_string())]);
+    let task = task.then(move |coordinates, context| {
+        let polys = coordinates.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<Vec<_>>>()?;
+        let joined = |weights: &[Poly]| Poly::sum_of(weights.iter().zip(&basis).map(|(a, b)| a * b).collect()).into();
+        Ok(polys.chunks(degree).map(joined).collect())
+    });
+    Some((task, denominator))
 }
 
 fn with_guesses(

@@ -13,6 +13,6 @@ mod task;
 
 pub use choice::Choice;
 pub use integers::{across_primes, prime_by_prime};
-pub use interpolation::{interpolation, may_beat};
+pub use interpolation::{interpolation, interpolation_with_growth, may_beat};
 pub use race::{Findings, Runner, Turn};
 pub use task::{Estimate, Step, Task};

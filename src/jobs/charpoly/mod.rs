@@ -9,11 +9,11 @@ mod numbers;
 use super::det::{self, PolyMatrix, components, share_denominators};
 use super::wiedemann;
 use crate::bounds::{bits_of_lengths, log2_lengths};
-use crate::domain::{Context, Quotient};
+use crate::domain::{Context, Growth, Quotient};
 use crate::field::Field;
 use crate::integer::{Int, Rational, log2_sum};
 use crate::matrix::{Entries, Grid, NamedMatrix};
-use crate::plan::{Choice, Task, interpolation, may_beat};
+use crate::plan::{Choice, Task, interpolation_with_growth, may_beat};
 use crate::poly::{Fraction, Poly, Var};
 use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
@@ -194,13 +194,17 @@ fn offer_cleared(
     for method in [Method::Hessenberg, Method::Danilevsky] {
         choice.offer_if(method == Method::Hessenberg && promising, method, || {
             let polys = polys.clone()?;
-            let logs = polys.measure(Poly::log2_norm);
-            let magnitude = magnitude(log2_lengths(&logs), |i| logs[(i, i)], &denominators);
+            let bound = |norms: &[f64]| {
+                let logs = polys.slots.map(|&slot| norms[slot as usize]);
+                magnitude(log2_lengths(&logs), |i| logs[(i, i)], &denominators)
+            };
+            let magnitude = bound(&Vec::from_iter(polys.distinct.iter().map(Poly::log2_norm)));
+            let growth = Growth { degree: n as u64, bits: &|norms| bound(norms).bits };
             let black_box =
                 CharpolyCoefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
-            let problem = Arc::new(Characteristic::new(polys, black_box));
-            let task = interpolation(problem, magnitude, Method::Newton, rival_seconds, names, context)?;
-            let block = block.clone();
+            let problem = Arc::new(Characteristic::new(polys.clone(), black_box));
+            let (task, below) = interpolation_with_growth(problem, magnitude, &growth, rival_seconds, names, context)?;
+            let block = DiagonalBlock { over: &block.over * &below, ..block.clone() };
             Ok(task.then(move |outputs, context| {
                 let coefficients = outputs.into_iter().map(|terms| terms.into_poly(context)).collect::<Result<_>>()?;
                 block.assemble(coefficients, context)

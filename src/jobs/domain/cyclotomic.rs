@@ -1,24 +1,33 @@
 //! The minimal polynomials of roots of unity and of their cosines, over square roots of integers.
 //!
 //! The conjugates of a root of unity are its powers, and the power h takes √D to √D times the Jacobi symbol (D/h). So the
-//! factors are known without a search: each collects the powers with the same symbols. Their coefficients are found in
-//! floating point, as sums that are integers.
+//! factors are known without a search: each collects the powers with the same symbols. Their coefficients are found modulo
+//! primes that have the roots of unity, where each √D is a Gauss sum.
 
 use super::pass::Rotation;
+use crate::domain::is_negated;
 use crate::factor::cyclotomic_polynomial;
-use crate::integer::{Ball, Int, Rational};
+use crate::field::{Field, PrimeField, Residue, random_word_prime};
+use crate::integer::{Int, Rational};
+use crate::kernel::Simd;
 use crate::poly::Poly;
+use crate::random::Random;
 use crate::sys::checkpoint;
+use crate::upoly::UPoly;
 use num_integer::Integer;
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
-/// The coefficients grow by under two bits with each linear factor, and so does the bound on their error.
-const BITS_PER_DEGREE: u64 = 4;
-const SPARE_BITS: u64 = 512;
+/// For the sign, the number of factors and the size of a square root.
+const SPARE_BITS: f64 = 32.0;
+
+/// The least order of roots of unity whose field has the square root of a square-free number.
+fn conductor(radicand: i64) -> u64 {
+    radicand.unsigned_abs() * if radicand.rem_euclid(4) == 1 { 1 } else { 4 }
+}
 
 /// Whether the field of the roots of unity of this order has the square root of a square-free number.
 pub fn has_square_root(order: u64, radicand: i64) -> bool {
-    order.is_multiple_of(radicand.unsigned_abs() * if radicand.rem_euclid(4) == 1 { 1 } else { 4 })
+    order.is_multiple_of(conductor(radicand))
 }
 
 /// Over the rationals, in the variable 0.
@@ -43,62 +52,85 @@ pub fn minimal_polynomial(rotation: Rotation) -> Poly {
 }
 
 /// Over the principal square roots of the `radicands`, which form a group modulo squares and lie in the generator's
-/// field. For each of them, its multiple in each coefficient. `None` if a sum is not clearly an integer.
-pub fn minimal_polynomial_over(rotation: Rotation, radicands: &[i64]) -> Option<Vec<Vec<Rational>>> {
-    let Rotation { steps, order, is_complex, .. } = rotation;
-    let mut classes: FxHashMap<Vec<bool>, Vec<u64>> = FxHashMap::default();
+/// field. For each of them, its multiple in each coefficient.
+pub fn minimal_polynomial_over(rotation: Rotation, radicands: &[i64]) -> Vec<Vec<Rational>> {
+    let Rotation { order, is_complex, .. } = rotation;
+    let mut classes = Classes::new();
     for power in (1..if is_complex { order } else { order.div_ceil(2) }).filter(|power| power.gcd(&order) == 1) {
-        let odd = if power.is_odd() { power } else { power + order };
-        classes.entry(radicands.iter().map(|&radicand| is_negated(radicand, odd)).collect()).or_default().push(power);
+        let signs = radicands.iter().map(|&radicand| negates(power, radicand)).collect();
+        classes.entry(signs).or_default().push(power);
     }
-    let degree = classes.values().next()?.len();
-    let precision = BITS_PER_DEGREE * degree as u64 + SPARE_BITS;
-    let number = |value: i64| Ball::integer(&value.into(), precision);
-    let step = Ball::rational(&Rational::new(&2u64.into(), &order.into()), precision);
-    let primitive = Ball::pi(precision).times(&step).times_i().exp()?;
-    // Twice the cosine is an algebraic integer.
-    let conjugate = |power: u64| {
-        let exponent = power * steps % order;
-        if is_complex {
-            primitive.pow(exponent)
-        } else {
-            primitive.pow(exponent).plus(&primitive.pow(order - exponent))
+    let degree = classes.values().map(Vec::len).max().unwrap_or(0);
+    let mut traces = vec![vec![Int::ZERO; degree + 1]; radicands.len()];
+    let mut modulus = Int::ONE;
+    let mut random = Random::fixed(0);
+    // No root is over 2, so the coefficients of a factor add up to at most a power of 3.
+    while modulus.log2() < degree as f64 * 3f64.log2() + SPARE_BITS {
+        let field = PrimeField::new(random_word_prime(order.lcm(&2), &mut random), Simd::SCALAR);
+        if modulus.div_exact(&field.prime().into()).is_some() {
+            continue;
         }
-    };
-    let with_root = |mut poly: Vec<Ball>, root: Ball| {
-        checkpoint();
-        poly.insert(0, number(0));
-        (0..poly.len() - 1).for_each(|k| poly[k] = poly[k].minus(&poly[k + 1].times(&root)));
-        poly
-    };
-    let factors =
-        Vec::from_iter(classes.iter().map(|(signs, powers)| {
-            (signs, powers.iter().map(|&power| conjugate(power)).fold(vec![number(1)], with_root))
-        }));
-    let multiples = |(place, &radicand): (usize, &i64)| {
-        let root = number(radicand).root(2)?;
-        let multiple = |k: usize| {
-            let signed = |sum: Ball, (signs, factor): &(&Vec<bool>, Vec<Ball>)| {
-                if signs[place] { sum.minus(&factor[k]) } else { sum.plus(&factor[k]) }
-            };
-            let trace = factors.iter().fold(number(0), signed).times(&root).nearest_integer()?;
-            let doubling = Int::from(2u64).pow(if is_complex { 0 } else { k as u64 });
-            Some(Rational::new(&(&trace * &doubling), &(radicand * factors.len() as i64).into()))
+        let inverse = field.inv(field.of(&modulus));
+        let images = traces_in(field, rotation, radicands, &classes);
+        for (traces, image) in traces.iter_mut().zip(images) {
+            for (k, trace) in traces.iter_mut().enumerate() {
+                let digit = field.mul(field.sub(image.coefficient(k), field.of(trace)), inverse);
+                *trace = &*trace + &(&modulus * &field.balanced(digit));
+            }
+        }
+        modulus = &modulus * &field.prime().into();
+    }
+    let multiples = |(traces, &radicand): (Vec<Int>, &i64)| {
+        let multiple = |(k, trace): (u64, Int)| {
+            let doubling = Int::from(2u64).pow(if is_complex { 0 } else { k });
+            Rational::new(&(&trace * &doubling), &(radicand * classes.len() as i64).into())
         };
-        (0..=degree).map(multiple).collect()
+        (0..).zip(traces).map(multiple).collect()
     };
-    radicands.iter().enumerate().map(multiples).collect()
+    traces.into_iter().zip(radicands).map(multiples).collect()
 }
 
-/// Whether the Jacobi symbol is −1. `below` is odd and coprime to `above`.
-fn is_negated(above: i64, mut below: u64) -> bool {
-    let mut above = above.rem_euclid(below as i64) as u64;
-    let mut is_negated = false;
-    while above != 0 {
-        let twos = above.trailing_zeros();
-        above >>= twos;
-        is_negated ^= (twos % 2 == 1 && matches!(below % 8, 3 | 5)) ^ (above % 4 == 3 && below % 4 == 3);
-        (above, below) = (below % above, above);
+/// The powers of a root of unity, by the square roots that they negate.
+type Classes = BTreeMap<Vec<bool>, Vec<u64>>;
+
+/// Whether the automorphism that takes roots of unity to this power negates a square root.
+fn negates(power: u64, radicand: i64) -> bool {
+    is_negated(radicand, if power.is_odd() { power } else { power + conductor(radicand) })
+}
+
+/// For each radicand, the trace of its root times the factor. A cosine is doubled, to be an algebraic integer.
+fn traces_in(field: PrimeField, rotation: Rotation, radicands: &[i64], classes: &Classes) -> Vec<UPoly> {
+    let Rotation { steps, order, is_complex, .. } = rotation;
+    let powers_of = |base: u64| {
+        let unity = field.pow(field.residue(base), (field.prime() - 1) / order);
+        Vec::from_iter(field.powers(unity).take(order as usize))
+    };
+    let powers = (2..).map(powers_of).find(|powers| !powers[1..].contains(&field.one())).expect("some are primitive");
+    let unity = |exponent: u64| powers[(exponent % order) as usize];
+    let conjugate = |&power: &u64| {
+        let root = unity(power * steps);
+        if is_complex { root } else { field.add(root, unity((order - power) * steps)) }
+    };
+    let factor = |class: &Vec<u64>| with_roots(field, &Vec::from_iter(class.iter().map(conjugate)));
+    let factors = Vec::from_iter(classes.values().map(factor));
+    let trace = |(place, &radicand): (usize, &i64)| {
+        let period = conductor(radicand);
+        let gauss = (1..=period).filter(|power| power.gcd(&period) == 1).fold(field.residue(0), |sum, power| {
+            let term = unity(power * (order / period));
+            if negates(power, radicand) { field.sub(sum, term) } else { field.add(sum, term) }
+        });
+        let root = field.mul(gauss, field.inv(field.residue(if period == radicand.unsigned_abs() { 1 } else { 2 })));
+        let signed =
+            |sum: UPoly, (signs, factor): (&Vec<bool>, &UPoly)| if signs[place] { &sum - factor } else { &sum + factor };
+        classes.keys().zip(&factors).fold(UPoly::zero(field), signed).scaled(root)
+    };
+    radicands.iter().enumerate().map(trace).collect()
+}
+
+fn with_roots(field: PrimeField, roots: &[Residue]) -> UPoly {
+    checkpoint();
+    match roots {
+        [root] => UPoly::new(field, vec![field.neg(*root), field.one()]),
+        _ => &with_roots(field, &roots[..roots.len() / 2]) * &with_roots(field, &roots[roots.len() / 2..]),
     }
-    is_negated
 }

@@ -142,6 +142,9 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
         poly = splitting::of_binomial(pass, name, &meaning, poly)?;
     }
     let value = adjoin(pass, name, meaning, poly)?;
+    if pass.generator_named(name).is_some() && radicand.as_constant() == Some(&-Rational::ONE) {
+        pass.domain.set_order(&value, 2 * index);
+    }
     if pass.generator_named(name).is_none() && !radicand.variables().into_iter().all(|var| pass.domain.is_numeric(var))
     {
         pass.notes.push(format!("{name} is taken as {}, which fixes its branch", pass.text(&value)?));

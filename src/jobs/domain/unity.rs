@@ -10,15 +10,11 @@ use crate::domain::{Univariate, atom};
 use crate::integer::{Int, Rational};
 use crate::poly::Fraction;
 use crate::slices::Sorting;
-use crate::{Error, Result, check};
+use crate::{Error, Result};
 use num_integer::Integer;
 
 /// A full turn has this many of the steps whose functions are sums of square roots.
 const RADICAL_ORDER: u64 = 24;
-/// A field of lower order has points modulo enough primes of any kind.
-const LEAST_RARE_ORDER: u64 = 11;
-/// Enough 60-bit primes must be 1 modulo it.
-const MAX_CONDUCTOR: u64 = 1 << 32;
 
 /// The angle 2π·`steps`/`order`, in lowest terms and under a full turn.
 #[derive(Clone, Copy)]
@@ -185,7 +181,12 @@ fn adjoin_rotation(pass: &mut Pass, rotation: Rotation, pi: &Fraction) -> Result
         let name = atom::name(function, std::slice::from_ref(argument), &pass.names)?;
         let meaning = Meaning::Function(function, multiple.clone(), Angle { value: pi.clone(), is_circular: true });
         let poly = if may_split { splitting::minimal_polynomial(pass, &name, &meaning, poly)? } else { poly };
-        roots::adjoin(pass, &name, meaning, poly)
+        let has_variable = poly.degree() > 1;
+        let generator = roots::adjoin(pass, &name, meaning, poly)?;
+        if has_variable && function != "sin" {
+            pass.domain.set_order(&generator, order);
+        }
+        Result::Ok(generator)
     };
     let signed = radicands.iter().flat_map(|&radicand| [radicand, -radicand]);
     let inside = signed.filter(|&radicand| (is_complex || radicand > 0) && has_square_root(order, radicand));
@@ -202,10 +203,6 @@ fn adjoin_rotation(pass: &mut Pass, rotation: Rotation, pi: &Fraction) -> Result
     } else {
         [adjoin(pass, "cos", &angle, poly, may_split)?, Fraction::ZERO]
     };
-    let conductor = pass.domain.conductor.lcm(&order.lcm(&4));
-    if order >= LEAST_RARE_ORDER && conductor <= MAX_CONDUCTOR {
-        pass.domain.conductor = conductor;
-    }
     Ok(generators)
 }
 
@@ -233,7 +230,7 @@ fn minimal_polynomial(pass: &mut Pass, rotation: Rotation, radicands: &[i64]) ->
     if radicands == [1] {
         return Ok(Univariate::of_poly(&cyclotomic::minimal_polynomial(rotation), 0));
     }
-    let multiples = cyclotomic::minimal_polynomial_over(rotation, radicands).ok_or_else(check::mismatch)?;
+    let multiples = cyclotomic::minimal_polynomial_over(rotation, radicands);
     let square_roots = radicands.iter().map(|&radicand| roots::root(pass, &Int::from(radicand).into(), 2));
     let square_roots = square_roots.collect::<Result<Vec<_>>>()?;
     let coefficient = |k: usize| {

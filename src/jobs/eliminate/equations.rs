@@ -18,40 +18,53 @@ pub struct Equations {
     strides: Vec<u64>,
 }
 
-impl Equations {
-    /// Poles are left out by one more unknown, which is the inverse of all denominators.
-    pub fn new(system: &System, unknowns: &[Var], context: &Context) -> Result<Self> {
-        let inverse = system.names.len() as Var;
-        let mut polys = Vec::new();
-        let mut poles = Vec::new();
-        for expression in &system.expressions {
-            let reduced: Fraction = expression.clone().reduced()?;
-            let below = reduced.denominator();
-            poles.extend(below.monomial().iter().map(|power| Poly::variable(power.0)));
-            poles.extend(below.factors().iter().map(|factor| factor.0.clone()));
-            polys.push(reduced.expand_parts(context.memory)?.0);
-        }
-        let mut distinct = vec![Poly::variable(inverse)];
-        for pole in poles {
-            distinct.extend((!distinct.contains(&pole)).then_some(pole));
-        }
-        polys.extend((distinct.len() > 1).then(|| &Poly::product(distinct) - &Poly::one()));
+/// The numerators. Poles, and the zeros of the `units`, are left out by one more unknown, which is the inverse of all
+/// denominators. It comes after the system's names.
+pub fn cleared(system: &System, units: &[Var], context: &Context) -> Result<Vec<Poly>> {
+    let mut polys = Vec::new();
+    let mut poles = Vec::from_iter(units.iter().copied().map(Poly::variable));
+    for expression in &system.expressions {
+        let reduced: Fraction = expression.clone().reduced()?;
+        let below = reduced.denominator();
+        poles.extend(below.monomial().iter().map(|power| Poly::variable(power.0)));
+        poles.extend(below.factors().iter().map(|factor| factor.0.clone()));
+        polys.push(reduced.expand_parts(context.memory)?.0);
+    }
+    let mut distinct = vec![Poly::variable(system.names.len() as Var)];
+    for pole in poles {
+        distinct.extend((!distinct.contains(&pole)).then_some(pole));
+    }
+    polys.extend((distinct.len() > 1).then(|| &Poly::product(distinct) - &Poly::one()));
+    Ok(polys)
+}
 
-        let mut unknowns = [&[inverse], unknowns].concat();
-        while substitute_one(&mut polys, &unknowns) {}
-        polys.retain(|poly| !poly.is_zero());
+/// Without the equations that give an unknown, and without zeros. `tidy` takes each polynomial that changes.
+pub fn substituted(mut polys: Vec<Poly>, unknowns: &[Var], tidy: &dyn Fn(Poly) -> Poly) -> Vec<Poly> {
+    while substitute_one(&mut polys, unknowns, tidy) {}
+    polys.retain(|poly| !poly.is_zero());
+    polys
+}
+
+impl Equations {
+    /// As they stand.
+    pub fn given(polys: Vec<Poly>, mut unknowns: Vec<Var>, variable_count: usize) -> Self {
         let mut parameters = variables_of(&polys);
         unknowns.retain(|var| parameters.contains(var));
         parameters.retain(|var| !unknowns.contains(var));
+        Self { polys, unknowns, parameters, variable_count, strides: vec![1; variable_count] }
+    }
 
-        let mut strides = vec![0; 1 + inverse as usize];
-        for poly in &polys {
+    /// Made smaller, over the rationals.
+    pub fn new(polys: Vec<Poly>, unknowns: Vec<Var>, variable_count: usize) -> Self {
+        let given = Self::given(substituted(polys, &unknowns, &Poly::primitive), unknowns, variable_count);
+        let mut strides = vec![0; variable_count];
+        for poly in &given.polys {
             for (key, _) in poly.terms() {
                 poly.for_each_power(key, |var, exponent| strides[var as usize] = exponent.gcd(&strides[var as usize]));
             }
         }
-        let polys = polys.iter().map(|poly| with_exponents(poly, |var, exponent| exponent / strides[var as usize]));
-        Ok(Self { polys: polys.collect(), unknowns, parameters, variable_count: strides.len(), strides })
+        let polys = given.polys.iter().map(|poly| with_exponents(poly, |var, exponent| exponent / strides[var as usize]));
+        Self { polys: polys.collect(), strides, ..given }
     }
 
     /// From a square-free polynomial in the parameters here to the one in the user's.
@@ -81,7 +94,7 @@ fn with_exponents(poly: &Poly, map: impl Fn(Var, u64) -> u64) -> Poly {
 }
 
 /// Removes an equation that gives an unknown without a division, if that raises no degree in the unknowns.
-fn substitute_one(polys: &mut Vec<Poly>, unknowns: &[Var]) -> bool {
+fn substitute_one(polys: &mut Vec<Poly>, unknowns: &[Var], tidy: &dyn Fn(Poly) -> Poly) -> bool {
     let is_linear = |poly: &Poly| poly.max_weight(|var| unknowns.contains(&var).into()) == Some(1);
     let is_alone = |var: Var| polys.iter().filter(|poly| poly.degree_in(var) > 0).count() == 1;
     let gives = |poly: &Poly, var: Var| {
@@ -91,7 +104,7 @@ fn substitute_one(polys: &mut Vec<Poly>, unknowns: &[Var]) -> bool {
     let Some((index, var)) = candidates.find(|&(index, var)| gives(&polys[index], var)) else { return false };
     let linear = polys.remove(index);
     for poly in polys.iter_mut().filter(|poly| poly.degree_in(var) > 0) {
-        *poly = poly.pseudo_remainder(&linear, var).0.primitive();
+        *poly = tidy(poly.pseudo_remainder(&linear, var).0);
     }
     true
 }

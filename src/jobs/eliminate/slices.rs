@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 /// The equations by monomials in some free variables, with coefficients in the others.
 pub struct Collected(pub Vec<Vec<(Monomial, Poly)>>);
 
-fn too_high() -> Error {
+pub fn too_high() -> Error {
     Error::limit("the degree of these equations is too high for an elimination")
 }
 
@@ -125,7 +125,7 @@ impl Section {
     }
 }
 
-fn on_line(field: ScalarField, poly: &Poly, line: &[UPoly<ScalarField>]) -> UPoly<ScalarField> {
+pub fn on_line(field: ScalarField, poly: &Poly, line: &[UPoly<ScalarField>]) -> UPoly<ScalarField> {
     poly.terms().fold(UPoly::zero(field), |sum, (key, coefficient)| {
         let mut term = sum.sibling(vec![field.of(coefficient)]);
         poly.for_each_power(key, |var, power| term = &term * &line[var as usize].pow(power));

@@ -25,15 +25,21 @@ use crate::poly::{Fraction, System, Var};
 use crate::runtime::Method;
 use crate::{Error, Result};
 
-/// Plans the elimination of `variables`, with its checks.
-pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Task<Quotient>> {
+/// There must be one polynomial more than variables.
+pub fn require_count(system: &System, variables: usize) -> Result<()> {
     let given = system.expressions.len();
-    let wanted = variables.len() + 1;
+    let wanted = variables + 1;
     if given != wanted {
         let what = if wanted == 2 { "one variable".into() } else { format!("{} variables", wanted - 1) };
         return Err(Error::input(format!("eliminating {what} takes {wanted} polynomials, but the input has {given}"))
             .hint("write one a line, or separate them with commas, and list the variables with --var"));
     }
+    Ok(())
+}
+
+/// Plans the elimination of `variables`, with its checks.
+pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Task<Quotient>> {
+    require_count(system, variables.len())?;
     if let Some(var) =
         variables.iter().enumerate().find_map(|(index, var)| variables[..index].contains(var).then_some(var))
     {

@@ -1,0 +1,59 @@
+//! The polynomial that has the zeros of another, each once.
+
+use super::Domain;
+use crate::field::Field;
+use crate::poly::{Fraction, Poly, Var};
+use crate::{Error, Result};
+
+impl Domain {
+    /// Reduced, and scaled so that its leading coefficient is a positive integer, or 1 modulo a prime. Functions count as
+    /// variables.
+    pub fn square_free(&self, poly: Poly) -> Result<Poly> {
+        let poly = self.numerator_of(poly.into())?;
+        if poly.is_zero() {
+            return Ok(poly);
+        }
+        let numbers = self.numbers();
+        let simple = numbers.distinct_factors(poly)?;
+        let lead = numbers.leading_number(&simple);
+        let monic = self.numerator_of(Fraction::from(simple).over(lead.into()))?;
+        Ok(if self.field.is_some() { monic } else { monic.primitive() })
+    }
+
+    fn numerator_of(&self, fraction: Fraction) -> Result<Poly> {
+        Ok(self.normal(fraction)?.expand_parts(self.budget)?.0)
+    }
+
+    /// The relations must all be between numbers.
+    fn distinct_factors(&self, poly: Poly) -> Result<Poly> {
+        if self.is_number(&poly) {
+            return Ok(poly);
+        }
+        let over = |above: &Poly, below: &Poly| self.numerator_of(self.ratio(above, below)?);
+        let parameters = poly.variables().into_iter().filter(|&var| !self.is_generator(var));
+        let derivatives = parameters.map(|var| self.residues(poly.derivative(var))).filter(|part| !part.is_zero());
+        let mut repeated = self.common_divisor(&Vec::from_iter(derivatives.chain([poly.clone()])))?;
+        let simple = over(&poly, &repeated)?;
+        let Some(field) = self.field else { return Ok(simple) };
+        // That lacks the factors whose multiplicities the prime divides.
+        loop {
+            let shared = self.common_divisor(&[repeated.clone(), simple.clone()])?;
+            if self.is_number(&shared) {
+                break;
+            }
+            repeated = over(&repeated, &shared)?;
+        }
+        if self.is_number(&repeated) {
+            return Ok(simple);
+        }
+        let monic = over(&repeated, &self.leading_number(&repeated))?;
+        if self.has_generator(&monic) {
+            return Err(Error::limit(format!("a factor is repeated {} times over the relations", field.prime())));
+        }
+        let root = monic.map_terms(|coefficient, powers: &mut Vec<(Var, u64)>| {
+            powers.iter_mut().for_each(|power| power.1 /= field.prime());
+            coefficient.clone()
+        });
+        self.numerator_of((&simple * &self.distinct_factors(root)?).into())
+    }
+}

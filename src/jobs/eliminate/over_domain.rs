@@ -1,0 +1,171 @@
+//! The eliminant over a domain with relations or a modulus.
+//!
+//! Candidates come from eliminants over the rationals. The first takes the generators for parameters, which is right
+//! unless the equations degenerate by the relations. The others eliminate the generators too, and take one conjugate out
+//! of the norm. Gröbner bases in the domain itself decide.
+
+use super::equations::{Equations, substituted};
+use super::lines::{self, Line, Marks, have_same_zeros};
+use super::rational::{self, SECTIONS, admit_probable, resultant_of, several_conditions};
+use super::slices::choices;
+use crate::domain::{Context, Domain};
+use crate::field::{Field, PrimeField};
+use crate::integer::Int;
+use crate::poly::{Fraction, Names, Point, Poly, Var};
+use crate::runtime::Method;
+use crate::sys::parallel::*;
+use crate::{Error, ErrorKind, Result, check};
+
+/// The multiples of the generators by which parameters are shifted stay below this, since they lengthen the norm.
+const MAX_SHIFT: u64 = 100;
+
+pub struct Related {
+    pub equations: Equations,
+    names: Names,
+    /// No relation of it has an unknown.
+    domain: Domain,
+}
+
+impl Related {
+    pub fn new(polys: Vec<Poly>, unknowns: Vec<Var>, names: Names, domain: Domain) -> Self {
+        let tidy = |poly: Poly| match (domain.remainder(poly), domain.field) {
+            (poly, Some(field)) => poly.map_coefficients(|coefficient| field.balanced(field.of(coefficient))),
+            (poly, None) if poly.is_zero() => poly,
+            (poly, None) => poly.primitive(),
+        };
+        let polys = substituted(polys.into_iter().map(tidy).collect(), &unknowns, &tidy);
+        Self { equations: Equations::given(polys, unknowns, names.len() + 1), names, domain }
+    }
+
+    pub fn eliminant(&self, context: &Context) -> Result<Poly> {
+        let context = &context.over_rationals();
+        let exact = if context.options.method == Method::Auto { self.exact_multiple(context)? } else { None };
+        let Some(multiple) = exact else { return self.probably(context) };
+        let multiple = self.domain.remainder(multiple);
+        let eliminant = self.domain.square_free(multiple.clone())?;
+        let holds = context.stage("check", || self.share_zeros([&multiple, &eliminant], context))?;
+        holds.then_some(eliminant).ok_or_else(check::mismatch)
+    }
+
+    /// The proved cases: a number, one equation, or one unknown in two of which one leads with a number.
+    fn exact_multiple(&self, context: &Context) -> Result<Option<Poly>> {
+        let Equations { polys, unknowns, .. } = &self.equations;
+        if let Some(number) = polys.iter().find(|poly| self.domain.is_number(poly)) {
+            return Ok(Some(number.clone()));
+        }
+        // The user's own relations may have zero divisors.
+        let require_unit = |poly: Poly| self.domain.stated.first().map(|_| self.domain.reciprocal(&poly.into())).transpose();
+        Ok(match (&polys[..], &unknowns[..]) {
+            ([], _) => Some(Poly::zero()),
+            ([only], []) => Some(only.clone()),
+            ([only], _) => {
+                require_unit(unknowns.iter().fold(only.clone(), |lead, &var| lead.leading_in(var)))?;
+                Some(Poly::zero())
+            }
+            ([f, g], &[var]) if f.degree_in(var).min(g.degree_in(var)) > 0 => {
+                let mut leads = [f, g].into_iter().map(|poly| poly.leading_in(var));
+                if !leads.any(|lead| self.domain.is_number(&lead) && require_unit(lead).is_ok()) {
+                    return Ok(None);
+                }
+                let mut context = context.clone();
+                context.tower = self.domain.tower(context.simd);
+                Some(resultant_of([f, g], var, &self.names, &context)?)
+            }
+            _ => None,
+        })
+    }
+
+    fn condition(&self, poly: &Poly) -> Equations {
+        Equations::given(Vec::from_iter((!poly.is_zero()).then(|| poly.clone())), Vec::new(), self.names.len() + 1)
+    }
+
+    /// On a line for each free variable, where the domain has points.
+    fn share_zeros(&self, [a, b]: [&Poly; 2], context: &Context) -> Result<bool> {
+        fn on_axes<F: Field>(point: &Point<F>, [a, b]: [&Poly; 2], domain: &Domain) -> bool {
+            let mut free = a.variables().into_iter().filter(|&var| !domain.is_related(var));
+            free.all(|var| have_same_zeros(&point.image(a, var), &point.image(b, var)))
+        }
+        let mut random = context.random();
+        Ok(match self.domain.field {
+            None => self.domain.random_point(&mut random).is_none_or(|point| on_axes(&point, [a, b], &self.domain)),
+            Some(field) if self.domain.relations.is_empty() => {
+                on_axes(&Point::<PrimeField>::random_in(field, self.names.len(), &mut random), [a, b], &self.domain)
+            }
+            Some(_) if lines::are_available(&self.domain) => {
+                let line = Line::new(&self.equations, &self.domain, 0, context)?;
+                line.marks(&self.condition(a), context)?.agree(&line.marks(&self.condition(b), context)?)
+            }
+            Some(_) => true,
+        })
+    }
+
+    fn probably(&self, context: &Context) -> Result<Poly> {
+        if !lines::are_available(&self.domain) {
+            return Err(Error::limit("this elimination needs Gröbner bases, which take an odd modulus below 2^60"));
+        }
+        admit_probable(context)?;
+        let section = |trial: usize| {
+            let line = Line::new(&self.equations, &self.domain, trial, context)?;
+            Ok((line.marks(&self.equations, context)?, line))
+        };
+        let sections: Vec<(Marks, Line)> =
+            context.stage("sections", || (0..SECTIONS).into_par_iter().map(section).collect::<Result<_>>())?;
+        let agrees = |candidate: &Poly| {
+            let condition = self.condition(candidate);
+            let on_line = |(marks, line): &(Marks, Line)| Result::Ok(line.marks(&condition, context)?.agree(marks));
+            context.stage("check", || sections.iter().try_fold(true, |all, section| Result::Ok(all && on_line(section)?)))
+        };
+        if agrees(&Poly::zero())? {
+            return Ok(Poly::zero());
+        } else if agrees(&Poly::one())? {
+            let is_solvable = sections[0].1.is_ever_solvable(&self.equations, context)?;
+            return if is_solvable { Err(several_conditions()) } else { Ok(Poly::one()) };
+        }
+        let mut fields = vec![self.domain.restricted(|_| false), self.domain.numbers(), self.domain.restricted(|_| true)];
+        fields.dedup_by_key(|field| field.relations.len());
+        for eliminated in fields {
+            let candidate = match self.candidate(&eliminated, context) {
+                Err(error) if error.kind() == ErrorKind::Input => continue,
+                multiple => self.domain.square_free(multiple?)?,
+            };
+            if agrees(&candidate)? {
+                return Ok(candidate);
+            }
+        }
+        Err(Error::limit("these equations degenerate by the relations or the modulus, and no eliminant was found")
+            .hint("leave out an equation that follows from the others"))
+    }
+
+    /// From norms over the `eliminated` relations. After a shift of the parameters by multiples of the generators, and the
+    /// shift back, only the true factor of the norm is as it was (Trager).
+    fn candidate(&self, eliminated: &Domain, context: &Context) -> Result<Poly> {
+        let Equations { polys, unknowns, variable_count, .. } = &self.equations;
+        let relations = eliminated.relations.iter();
+        let polys = Vec::from_iter(polys.iter().chain(relations.clone().map(|relation| &relation.poly)).cloned());
+        let unknowns = Vec::from_iter(unknowns.iter().copied().chain(relations.map(|relation| relation.var)));
+        let norm_of = |polys: Vec<Poly>| {
+            rational::eliminant(&Equations::new(polys, unknowns.clone(), *variable_count), &self.names, context)
+        };
+        let norm = self.domain.remainder(norm_of(polys.clone())?);
+        let numbers = eliminated.numbers();
+        if numbers.relations.is_empty() || norm.is_constant() {
+            return Ok(norm);
+        }
+        let mut random = choices(&self.equations, "shift", [eliminated.relations.len(), 0], context)?;
+        let mut shift_of = |var: Var| {
+            let relations = numbers.relations.iter().filter(|_| !unknowns.contains(&var));
+            let terms = relations.map(|relation| Poly::term(Int::from(random.u64(1..MAX_SHIFT)), &[(relation.var, 1)]));
+            Poly::sum_of(terms.collect())
+        };
+        let shifts = Vec::from_iter((0..*variable_count as Var).map(&mut shift_of));
+        let shifted = |poly: Poly, sign: i64| {
+            let value = |(var, shift): (Var, &Poly)| (&Poly::variable(var) + &shift.clone().scaled(&sign.into())).into();
+            let values: Vec<Fraction> = (0..).zip(&shifts).map(value).collect();
+            let composed = Fraction::from(poly).composed(&values, context.memory)?;
+            composed.expect("a polynomial has no pole").expand(context.memory)
+        };
+        let moved = norm_of(polys.into_iter().map(|poly| shifted(poly, 1)).collect::<Result<_>>()?)?;
+        let back = self.domain.remainder(shifted(moved, -1)?);
+        if back.is_zero() { Ok(norm) } else { numbers.common_divisor(&[norm, back]) }
+    }
+}
