@@ -5,17 +5,17 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::system::{self, System};
 use super::value::{Content, Deferred, Value, as_value};
+use crate::domain::atom::is_atom;
 use crate::domain::{Context, Quotient};
 use crate::jobs::bezout::{apart, rationalize};
 use crate::jobs::discriminant::generic;
 use crate::jobs::discriminant::generic::MAX_SORTED_DEGREE;
 use crate::jobs::prime_field;
+use crate::jobs::eliminate::Unknowns;
 use crate::jobs::{bezout, discriminant, domain, eliminate, factor, resultant};
 use crate::plan::{Estimate, Task};
 use crate::runtime::Method;
 use crate::text::{self, Printable};
-use crate::jobs::eliminate::Unknowns;
-use crate::domain::atom::is_atom;
 use crate::{Result, poly};
 
 impl Engine {

@@ -69,7 +69,8 @@ fn others(roots: &[Disc], place: usize) -> impl Iterator<Item = Disc> {
 
 fn value(poly: &Poly, point: &[Disc]) -> Disc {
     poly.terms().fold(Disc::default(), |sum, (key, coefficient)| {
-        let factors = poly.powers(key).into_iter().flat_map(|(var, count)| (0..count).map(move |_| point[var as usize]));
+        let factors =
+            poly.powers(key).into_iter().flat_map(|(var, count)| (0..count).map(move |_| point[var as usize]));
         sum.plus(factors.fold(Disc::of(coefficient), Disc::times))
     })
 }
@@ -94,7 +95,8 @@ fn roots(poly: &[Disc]) -> Vec<Disc> {
     let scale = |k: usize| (poly[k].upper() / lead.lower()).powf(1.0 / (degree - k) as f64);
     let start = Disc { real: (0..degree).map(scale).fold(0.0, f64::max), ..Disc::default() };
     // The offset keeps them off the real axis, which a real polynomial would never let them leave.
-    let mut roots = Vec::from_iter((0..degree).map(|k| Disc::of_turn((k as f64 + 0.3) / degree as f64).times(start).centre()));
+    let mut roots =
+        Vec::from_iter((0..degree).map(|k| Disc::of_turn((k as f64 + 0.3) / degree as f64).times(start).centre()));
     for _ in 0..MAX_STEPS {
         let mut is_moving = false;
         for place in 0..degree {

@@ -82,7 +82,9 @@ impl Congruences {
     pub fn random_prime(&self, special: bool, random: &mut Random) -> Option<u64> {
         let mut order = self.conductor;
         if special {
-            let halvings = random.u64(0..u64::from(self.nested) + 1).min(u64::from(MAX_MODULUS.ilog2()));
+            // Half of them suit the deepest chain that there can be.
+            let deepest = u64::from(self.nested.min(MAX_MODULUS.ilog2()));
+            let halvings = random.u64(0..2 * deepest + 1).min(deepest);
             order = common_multiple(order, self.orders.iter().copied().chain([8 << halvings]));
         }
         if self.radicands.is_empty() {

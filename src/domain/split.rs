@@ -60,11 +60,13 @@ impl Split {
     /// must be integral.
     pub fn magnitude(&self, given: &Magnitude, growth: Option<&Growth>) -> (Magnitude, Int) {
         let tower = self.black_box.tower.clone();
-        let denominator = growth.map_or(Int::ONE, |growth| tower.denominator_of(self.given.inputs()).pow(growth.degree));
+        let denominator =
+            growth.map_or(Int::ONE, |growth| tower.denominator_of(self.given.inputs()).pow(growth.degree));
         let mut bits = given.bits + self.log2_monomials(&tower.log2_radii());
         if let Some(conjugates) = tower.conjugates() {
             let by_radii = given.bits + self.log2_monomials(&conjugates.log2_radii);
-            let norms = || Vec::from_iter(self.black_box.rows.iter().map(|row| conjugates.log2_norm(&self.elements(row))));
+            let norms =
+                || Vec::from_iter(self.black_box.rows.iter().map(|row| conjugates.log2_norm(&self.elements(row))));
             let by_norms = growth.and_then(|growth| {
                 let norms = norms();
                 norms.iter().all(|&norm| norm < f64::INFINITY).then(|| (growth.bits)(&norms))
@@ -184,7 +186,8 @@ impl BlackBox for Embedded {
             values.words_mut(self.degree * len)[embedding * len..][..len]
                 .copy_from_slice(&inner.outputs.words()[..len]);
         }
-        let factors = table(&|lane, index| lane.idempotents[index % self.degree][index / self.degree], self.degree.pow(2));
+        let factors =
+            table(&|lane, index| lane.idempotents[index % self.degree][index / self.degree], self.degree.pow(2));
         let row = |index: usize| {
             let output = index / self.degree;
             let place = index % self.degree;

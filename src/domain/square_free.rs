@@ -14,6 +14,10 @@ impl Domain {
             return Ok(poly);
         }
         let numbers = self.numbers();
+        // A zero divisor would cancel unseen.
+        if !self.stated.is_empty() {
+            numbers.reciprocal(&numbers.leading_number(&poly).into())?;
+        }
         let simple = numbers.distinct_factors(poly)?;
         let lead = numbers.leading_number(&simple);
         let monic = self.numerator_of(Fraction::from(simple).over(lead.into()))?;

@@ -199,7 +199,8 @@ impl Tower {
 /// That of `poly`/`below`, written in the generators' multiples.
 fn denominator(poly: &Poly, below: &Int, multipliers: &FxHashMap<Var, Int>) -> Int {
     poly.terms().fold(Int::ONE, |all, (key, coefficient)| {
-        let powers = poly.powers(key).into_iter().filter_map(|(var, exponent)| Some(multipliers.get(&var)?.pow(exponent)));
+        let powers =
+            poly.powers(key).into_iter().filter_map(|(var, exponent)| Some(multipliers.get(&var)?.pow(exponent)));
         let whole = powers.fold(below.abs(), |product, power| &product * &power);
         all.lcm(&(&whole / &whole.gcd(coefficient)))
     })

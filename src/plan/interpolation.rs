@@ -86,7 +86,8 @@ fn by_embeddings(
     let degree = tower.degree();
     let trial_seconds = SECONDS.splitting_trial * degree as f64;
     let trials = (rival_seconds / trial_seconds / magnitude.prime_count() as f64).min(MAX_SPLITTING_TRIALS) as usize;
-    let candidates = Prime::descending(1).take(MAX_PRIME_GAP).filter(|prime| tower.congruences.admit(prime.get().into()));
+    let candidates =
+        Prime::descending(1).take(MAX_PRIME_GAP).filter(|prime| tower.congruences.admit(prime.get().into()));
     // How far the first such prime lies tells how rare they are.
     let gap = candidates.take(trials).position(|prime| tower.embeddings(prime).is_some())? + 1;
     let split = Split::new(problem, tower)?;

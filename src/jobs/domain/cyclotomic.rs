@@ -120,8 +120,9 @@ fn traces_in(field: PrimeField, rotation: Rotation, radicands: &[i64], classes: 
             if negates(power, radicand) { field.sub(sum, term) } else { field.add(sum, term) }
         });
         let root = field.mul(gauss, field.inv(field.residue(if period == radicand.unsigned_abs() { 1 } else { 2 })));
-        let signed =
-            |sum: UPoly, (signs, factor): (&Vec<bool>, &UPoly)| if signs[place] { &sum - factor } else { &sum + factor };
+        let signed = |sum: UPoly, (signs, factor): (&Vec<bool>, &UPoly)| {
+            if signs[place] { &sum - factor } else { &sum + factor }
+        };
         classes.keys().zip(&factors).fold(UPoly::zero(field), signed).scaled(root)
     };
     radicands.iter().enumerate().map(trace).collect()

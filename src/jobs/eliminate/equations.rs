@@ -63,7 +63,8 @@ impl Equations {
                 poly.for_each_power(key, |var, exponent| strides[var as usize] = exponent.gcd(&strides[var as usize]));
             }
         }
-        let polys = given.polys.iter().map(|poly| with_exponents(poly, |var, exponent| exponent / strides[var as usize]));
+        let polys =
+            given.polys.iter().map(|poly| with_exponents(poly, |var, exponent| exponent / strides[var as usize]));
         Self { polys: polys.collect(), strides, ..given }
     }
 

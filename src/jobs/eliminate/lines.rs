@@ -13,8 +13,8 @@ use crate::poly::{Point, Poly};
 use crate::random::Random;
 use crate::upoly::UPoly;
 
-/// A line is drawn from a field that has at least so many bits.
-const FIELD_BITS: f64 = 32.0;
+/// A line is drawn from a field that has at least so many bits. An unlucky one only makes a right candidate fail.
+const FIELD_BITS: f64 = 20.0;
 /// The unknowns are followed by the extension's generator, the line's coordinate and the mark.
 const FURTHER_VARIABLES: usize = 3;
 
@@ -41,7 +41,7 @@ pub fn have_same_zeros<F: Field>(a: &UPoly<F>, b: &UPoly<F>) -> bool {
 
 /// The polynomial of the marks of the solutions.
 pub enum Marks {
-    /// Over one general point of the line, where there are some.
+    /// Over two general points of the line, where there are some.
     Everywhere(Image),
     /// Over the whole line.
     Isolated(Image),
@@ -50,7 +50,9 @@ pub enum Marks {
 impl Marks {
     pub fn agree(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Everywhere(a), Self::Everywhere(b)) | (Self::Isolated(a), Self::Isolated(b)) => have_same_zeros(a, b),
+            (Self::Everywhere(a), Self::Everywhere(b)) | (Self::Isolated(a), Self::Isolated(b)) => {
+                have_same_zeros(a, b)
+            }
             _ => false,
         }
     }
@@ -62,7 +64,8 @@ pub struct Line<'a> {
     modulus: Image,
     /// By variable, a parameter's start and slope. The start is a generator's weight in the mark.
     course: Vec<[Image; 2]>,
-    general_point: Image,
+    /// Where these have no solution, the line has only isolated ones. Else the search for those would not end.
+    general_points: [Image; 2],
 }
 
 impl<'a> Line<'a> {
@@ -70,10 +73,11 @@ impl<'a> Line<'a> {
         let mut random = choices(equations, "line over a domain", [0, trial], context)?;
         let m = domain.field.map_or_else(|| ScalarField::random(&mut random), |field| ScalarField::new(field.prime()));
         let degree = (FIELD_BITS / (m.prime() as f64).log2()).ceil() as usize;
-        let modulus = UPoly::of(m, &irreducible(PrimeField::new(m.prime(), context.simd), degree, &mut random).lifted());
+        let modulus =
+            UPoly::of(m, &irreducible(PrimeField::new(m.prime(), context.simd), degree, &mut random).lifted());
         let mut element = || UPoly::new(m, (0..degree).map(|_| m.residue(random.u64(0..m.prime()))).collect());
         let course = (0..equations.variable_count).map(|_| [element(), element()]).collect();
-        Ok(Self { domain, modulus, course, general_point: element() })
+        Ok(Self { domain, modulus, course, general_points: [element(), element()] })
     }
 
     /// The equations with the relations, whose generators are the last unknowns.
@@ -123,9 +127,12 @@ impl<'a> Line<'a> {
             let found = Ideal::generated_by(m, generators, context).minimal_polynomial(first + 2);
             UPoly::new(m, found.expect("the allowance has no end").0)
         };
-        let fixing = [vec![(coordinate, m.one())], times(&self.general_point, Monomial::default())].concat();
-        let at_point = least([&generators[..], &[fixing]].concat());
-        Ok(if at_point.degree() > 0 { Marks::Everywhere(at_point) } else { Marks::Isolated(least(generators)) })
+        let at = |point: &Image| {
+            let fixing = [vec![(coordinate, m.one())], times(point, Monomial::default())].concat();
+            least([&generators[..], &[fixing]].concat())
+        };
+        let at_points = &at(&self.general_points[0]) * &at(&self.general_points[1]);
+        Ok(if at_points.degree() > 0 { Marks::Everywhere(at_points) } else { Marks::Isolated(least(generators)) })
     }
 
     /// A polynomial in the parameters, by powers of the line's coordinate. That stands for a high power of the

@@ -44,5 +44,8 @@ pub fn plan(system: &System, unknowns: &Unknowns, context: &Context) -> Result<T
 
 fn estimate(equations: &Equations) -> Estimate {
     let sizes = format!("{} in {} unknowns, after substitutions", equations.polys.len(), equations.unknowns.len());
-    Estimate::unknown(Method::Groebner).shareable().detail("equations", sizes).detail("cost", "shows only as the work goes on")
+    Estimate::unknown(Method::Groebner)
+        .shareable()
+        .detail("equations", sizes)
+        .detail("cost", "shows only as the work goes on")
 }

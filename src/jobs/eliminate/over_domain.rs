@@ -54,7 +54,8 @@ impl Related {
             return Ok(Some(number.clone()));
         }
         // The user's own relations may have zero divisors.
-        let require_unit = |poly: Poly| self.domain.stated.first().map(|_| self.domain.reciprocal(&poly.into())).transpose();
+        let require_unit =
+            |poly: Poly| self.domain.stated.first().map(|_| self.domain.reciprocal(&poly.into())).transpose();
         Ok(match (&polys[..], &unknowns[..]) {
             ([], _) => Some(Poly::zero()),
             ([only], []) => Some(only.clone()),
@@ -113,7 +114,8 @@ impl Related {
         let agrees = |candidate: &Poly| {
             let condition = self.condition(candidate);
             let on_line = |(marks, line): &(Marks, Line)| Result::Ok(line.marks(&condition, context)?.agree(marks));
-            context.stage("check", || sections.iter().try_fold(true, |all, section| Result::Ok(all && on_line(section)?)))
+            context
+                .stage("check", || sections.iter().try_fold(true, |all, section| Result::Ok(all && on_line(section)?)))
         };
         if agrees(&Poly::zero())? {
             return Ok(Poly::zero());
@@ -121,7 +123,8 @@ impl Related {
             let is_solvable = sections[0].1.is_ever_solvable(&self.equations, context)?;
             return if is_solvable { Err(several_conditions()) } else { Ok(Poly::one()) };
         }
-        let mut fields = vec![self.domain.restricted(|_| false), self.domain.numbers(), self.domain.restricted(|_| true)];
+        let mut fields =
+            vec![self.domain.restricted(|_| false), self.domain.numbers(), self.domain.restricted(|_| true)];
         fields.dedup_by_key(|field| field.relations.len());
         for eliminated in fields {
             let candidate = match self.candidate(&eliminated, context) {
@@ -159,7 +162,8 @@ impl Related {
         };
         let shifts = Vec::from_iter((0..*variable_count as Var).map(&mut shift_of));
         let shifted = |poly: Poly, sign: i64| {
-            let value = |(var, shift): (Var, &Poly)| (&Poly::variable(var) + &shift.clone().scaled(&sign.into())).into();
+            let value =
+                |(var, shift): (Var, &Poly)| (&Poly::variable(var) + &shift.clone().scaled(&sign.into())).into();
             let values: Vec<Fraction> = (0..).zip(&shifts).map(value).collect();
             let composed = Fraction::from(poly).composed(&values, context.memory)?;
             composed.expect("a polynomial has no pole").expand(context.memory)

@@ -69,7 +69,10 @@ impl Unknowns {
     /// The system, and then the relations.
     pub fn with_relations(&self, system: &System) -> System {
         let relations = self.relations.iter().cloned().map(Fraction::from);
-        System { names: system.names.clone(), expressions: system.expressions.iter().cloned().chain(relations).collect() }
+        System {
+            names: system.names.clone(),
+            expressions: system.expressions.iter().cloned().chain(relations).collect(),
+        }
     }
 }
 
