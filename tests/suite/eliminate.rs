@@ -68,5 +68,5 @@ fn herons_formula() {
 #[test]
 fn an_msolve_file() {
     assert_eq!(ok(&["eliminate", "-e", "x, y\n0\nx^2 + y^2 - 1,\nx*y - 2\n", "--var", "x"]), "y^4 - y^2 + 4");
-    fails(&["eliminate", "-e", "x, y\n101\nx^2 + y^2 - 1,\nx*y - 2\n", "--var", "x"], 2, "rational");
+    assert_eq!(ok(&["eliminate", "-e", "x, y\n101\nx^2 + y^2 - 1,\nx*y - 2\n", "--var", "x"]), "y^4 + 100*y^2 + 4");
 }
