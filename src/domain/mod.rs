@@ -186,7 +186,13 @@ impl Domain {
             let [first, second] = [exponent / 2, exponent.div_ceil(2)].map(|half| self.power(relation, half));
             (&first.0 * &second.0, first.1 + second.1)
         };
-        let (remainder, more) = unreduced.pseudo_remainder(&relation.poly, relation.var);
+        let (mut remainder, more) = unreduced.pseudo_remainder(&relation.poly, relation.var);
+        // The earlier generators' degrees would otherwise double with each square.
+        for earlier in self.relations.iter().rev().filter(|earlier| earlier.lead.is_one()) {
+            if remainder.degree_in(earlier.var) >= earlier.degree {
+                remainder = remainder.pseudo_remainder(&earlier.poly, earlier.var).0;
+            }
+        }
         let power = (self.residues(remainder), steps + more);
         self.powers.lock().expect("no panic under this lock").insert(key, power.clone());
         power

@@ -12,6 +12,8 @@ use crate::upoly::UPoly;
 /// A relation draws the parameters that are new in it this often.
 const DRAWS: usize = 24;
 const PRIMES: usize = 20_000;
+/// So many numbers are tested for all those primes together.
+const CANDIDATES: usize = 1 << 23;
 /// After so many primes, every other one is special.
 const GENERAL_PRIMES: usize = 32;
 /// So many roots of unity are tried for a relation that one of them, or its cosine, satisfies.
@@ -26,9 +28,10 @@ pub(super) fn point_on(relations: &[Relation], variables: usize, random: &mut Ra
         new.retain(|&var| !std::mem::replace(&mut is_fixed[var as usize], true));
         Level { relation, variables, new }
     }));
+    let mut budget = CANDIDATES;
     for attempt in 0..PRIMES {
         checkpoint();
-        let prime = congruences.random_prime(attempt >= GENERAL_PRIMES && attempt % 2 == 0, random)?;
+        let prime = congruences.random_prime(attempt >= GENERAL_PRIMES && attempt % 2 == 0, &mut budget, random)?;
         let field = PrimeField::new(prime, Simd::SCALAR);
         let values = field.random_units(variables, random);
         let mut search = Search { field, values, random, steps: DRAWS * levels.len() };

@@ -76,10 +76,10 @@ impl Congruences {
         number % self.conductor == 1 && !self.radicands.iter().any(|&radicand| is_negated(radicand, number))
     }
 
-    /// A random 60-bit prime that meets them; `None` if those are too rare.
+    /// A random 60-bit prime that meets them; `None` if those are too rare. Each candidate takes one of the `budget`.
     ///
     /// A `special` one has more roots of unity. Nested square roots may need those: √(2 + √(2 + …)) is a cosine.
-    pub fn random_prime(&self, special: bool, random: &mut Random) -> Option<u64> {
+    pub fn random_prime(&self, special: bool, budget: &mut usize, random: &mut Random) -> Option<u64> {
         let mut order = self.conductor;
         if special {
             // Half of them suit the deepest chain that there can be.
@@ -97,10 +97,11 @@ impl Congruences {
         if periods.filter(|&period| !modulus.is_multiple_of(period)).count() > MAX_RADICANDS_BY_CHANCE {
             return None;
         }
-        let candidates = std::iter::repeat_with(|| {
+        let candidates = std::iter::from_fn(|| {
+            *budget = budget.checked_sub(1)?;
             let root = u128::from(1 + order * random.u64(0..modulus / order));
             let multiple = random.u64(WORD_PRIMES.start / modulus + 1..WORD_PRIMES.end / modulus);
-            multiple * modulus + (root * root % u128::from(modulus)) as u64
+            Some(multiple * modulus + (root * root % u128::from(modulus)) as u64)
         });
         candidates.into_iter().find(|&candidate| self.admit(candidate) && is_prime(candidate))
     }
