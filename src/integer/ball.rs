@@ -95,13 +95,6 @@ impl Ball {
         self.re < BigInt::ZERO
     }
 
-    /// The one integer that the disc may hold; `None` if it is too wide to tell, or holds none.
-    pub fn nearest_integer(&self) -> Option<Int> {
-        let nearest = Int::from((shifted(&self.re, self.exponent + 1) + 1) >> 1u32);
-        let error = self.minus(&Self::integer(&nearest, self.precision));
-        (error.log2_radius < -16.0 && !error.is_nonzero()).then_some(nearest)
-    }
-
     pub fn plus(&self, other: &Self) -> Self {
         let largest = self.log2_size().max(other.log2_size());
         let exponent = if largest.is_finite() { largest as i64 - self.precision as i64 } else { 0 };

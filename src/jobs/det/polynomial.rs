@@ -7,9 +7,10 @@ use super::series::SeriesDeterminant;
 use super::{bareiss, pivots};
 use crate::Result;
 use crate::bounds::hadamard_bits;
-use crate::domain::Context;
+use crate::domain::{self, Context};
+use crate::integer::Rational;
 use crate::jobs::factor;
-use crate::plan::{Choice, Task, interpolation, may_beat};
+use crate::plan::{Choice, Task, interpolation, interpolation_with_growth, may_beat};
 use crate::poly::Poly;
 use crate::rates::SECONDS;
 use crate::reconstruct::{Magnitude, Problem, Terms};
@@ -92,6 +93,19 @@ fn offer_methods(
                 if method == Method::Vandermonde { 0.0 } else { rival_seconds },
                 context,
             ));
+            if method == Method::Newton && context.tower.is_some() && magnitude.scale == Rational::ONE {
+                let bits = |norms: &[f64]| hadamard_bits(&matrix.slots.map(|&slot| norms[slot as usize]));
+                let growth = domain::Growth { degree: matrix.order() as u64, bits: &bits };
+                let (task, below) =
+                    interpolation_with_growth(problem, magnitude.clone(), &growth, rival_seconds, &names, context)?;
+                return Ok(task.then(move |mut outputs, context| {
+                    let value = outputs.remove(0);
+                    if below.is_one() {
+                        return Ok(value);
+                    }
+                    Ok(Terms::Factored(value.into_fraction(context)?.over(below.into())))
+                }));
+            }
             let task = interpolation(problem, magnitude.clone(), method, rival_seconds, &names, context)?;
             Ok(task.then(|mut outputs, _| Ok(outputs.remove(0))))
         }

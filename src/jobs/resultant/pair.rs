@@ -4,12 +4,12 @@ use super::euclid::Pair;
 use super::hensel::Bezoutian;
 use super::matrices::{seki_bezout, sylvester};
 use super::{palindromes, remainder, zeros};
-use crate::domain::{Context, Quotient};
-use crate::integer::{Int, Rational};
+use crate::domain::{Context, Growth, Quotient};
+use crate::integer::{Int, Rational, log2_sum};
 use crate::jobs::det;
 use crate::jobs::factor::or_in_factors;
 use crate::matrix::Grid;
-use crate::plan::{Choice, Task, interpolation};
+use crate::plan::{Choice, Task, interpolation, interpolation_with_growth};
 use crate::poly::{Fraction, Poly, Var};
 use crate::rates::SECONDS;
 use crate::reconstruct::{BlackBox, Magnitude};
@@ -140,6 +140,16 @@ pub fn plan(
     let by_points = |pair: &Arc<Pair>, magnitude: Magnitude, method: Method| {
         let grid = if method == Method::Lagrange { method } else { Method::Newton };
         let factor = factor.clone();
+        if grid == Method::Newton && context.tower.is_some() && magnitude.scale == Rational::ONE {
+            let bits = |norms: &[f64]| {
+                let length = |slots: &[u32]| log2_sum(slots.iter().map(|&slot| 2.0 * norms[slot as usize])) / 2.0;
+                n as f64 * length(&pair.slots.f) + m as f64 * length(&pair.slots.g)
+            };
+            let growth = Growth { degree: (m + n) as u64, bits: &bits };
+            let (task, below) =
+                interpolation_with_growth(pair.clone(), magnitude, &growth, f64::INFINITY, names, context)?;
+            return Ok(task.then(|parts, context| Quotient::product(factor.over(below.into()), parts, context)));
+        }
         let task = interpolation(pair.clone(), magnitude, grid, f64::INFINITY, names, context)?;
         Ok(task.then(|parts, context| Quotient::product(factor, parts, context)))
     };
