@@ -104,6 +104,7 @@ fn echelon_form<F: RowField<Entry: Stored>>(
 mod tests {
     use super::*;
     use crate::Options;
+    use crate::field::PrimeField;
     use crate::kernel::Simd;
     use crate::matrix::echelon;
 

@@ -1,8 +1,8 @@
 //! What block elimination needs of a prime: products of matrices, with the lanes along the rows.
 
 use super::gemm::{MAX_DEPTH, Panel};
-use crate::kernel::scale_row;
 use crate::kernel::LaneField;
+use crate::kernel::scale_row;
 use bytemuck::Pod;
 
 /// Entries are plain residues. Rows are padded to a multiple of `ROW_ALIGNMENT`.
