@@ -67,6 +67,7 @@ rates! {
     kronecker_cell = 4e-8, "packing and unpacking one coefficient of a dense product";
     polynomial_operation = 1e-6, "any operation on polynomials, beside their terms";
     scanned_entry = 2e-8, "looking at one entry in the search for a pivot";
+    dense_place = 1e-6, "one place of a matrix of fractions in a dense method, before it eliminates";
     sparse_update = 2e-8, "one update in the search for a sparse elimination";
     minor_source = 1.5e-7, "the bookkeeping for one way to reach one minor";
     sampled_factor = 3e-8, "one factor of one sampled term of a minor";
@@ -125,6 +126,7 @@ costs! {
     axis_setup = 3000.0, "one axis, in scalar operations";
     // Dense matrices modulo one prime.
     word_product = 5.0, "one product of residues modulo a prime that does not fit a lane";
+    row_product = 6.0, "one product in eliminating one row at a time";
     eliminated_entry = 110.0, "one entry of a large elimination, beside its products";
     eliminated_row = 8000.0, "one of its pivots";
     series_entry = 200.0, "one entry of a vector in a step of lifting a power series, beside its products";

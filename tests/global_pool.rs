@@ -92,7 +92,7 @@ fn use_readings(engine: &Engine) -> Result<()> {
     for text in [Text::new("sparse", sparse).of_matrix(), Text::new("equations", "x + y = 1; x = sqrt(2)*y")] {
         let reading = look_at(engine.read(text))?;
         _ = (reading.matrix(), reading.system(), reading.dialect(), reading.domain(), reading.skipped());
-        _ = (reading.variables(), reading.to_string(), reading.to_values(engine)?);
+        _ = (reading.variables(), reading.to_string(), reading.values());
     }
     look_at(engine.read_matrix(Text::new("column", "[1, 2]").of_length(2), Shape::Any)).map(drop)
 }

@@ -1,4 +1,4 @@
-"""Every command in every domain, dense and sparse, with and without --factor and --work-dir, on inputs of middling size."""
+"""Every command in every domain, dense and sparse, with and without --factor and --work-dir, at a middling size."""
 
 import itertools
 import random

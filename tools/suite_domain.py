@@ -11,7 +11,6 @@ from cases import Case
 from systems import PRIME
 from workloads import Maker, square
 
-
 # Each relation is in one new generator, and has its degree.
 Tower = dict[str, tuple[str, int]]
 SQUARE_ROOTS: Tower = {"w": ("w^2-2", 2), "v": ("v^2-3", 2), "u": ("u^2-5", 2)}

@@ -1,4 +1,4 @@
-"""Matrices and polynomials of residues, against FLINT. As for the peer, reading the input is not timed; the check is."""
+"""Matrices and polynomials of residues, against FLINT. Reading is not timed, as for the peer; the check is."""
 
 import json
 import random

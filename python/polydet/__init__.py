@@ -4,13 +4,12 @@ There is a function for each command of the program. A result has the kind of it
 symbols or ring. Every function takes the keywords of `Options`.
 """
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from ._boundary import boundary
 from ._call import Call
-from ._kind import Kind, integer_text
+from ._kind import Kind
 from ._native import __version__
 from ._solving import equations_of
 from ._strings import Role
@@ -110,13 +109,7 @@ def det(matrix: Any, **options: "Unpack[Options]") -> Any:
     5
     """
     call = Call(options)
-    given = call.matrix(matrix, may_scale=True)
-    if call.scales:
-        # The scaled matrix's determinant over the scales is a matrix of one entry, which gets the options.
-        scaled = call.without("factor", "denominator").run("det", [given]) or []
-        divisors = (f"/{integer_text(scale)}^{count}" for scale, count in Counter(call.scales.values()).items())
-        given = (f"[[({Expression(scaled[0], call.symbols)}){''.join(divisors)}]]",)
-    return call.result("det", [given])
+    return call.result("det", [call.matrix(matrix)])
 
 
 @boundary
@@ -147,8 +140,7 @@ def solve(a: Any, b: Any = None, *unknowns: Any, only: Any = None, **options: "U
     equations = equations_of(a, b, unknowns, call)
     if equations is None:
         # Scales go by the row, so B must have those of A.
-        may_scale = not any(isinstance(m, str | Expression) for m in (a, b)) and call.shape(a)[0] == call.shape(b)[0]
-        matrices = [call.matrix(a, may_scale), call.matrix(b, is_right_side=True)]
+        matrices = [call.matrix(a), call.matrix(b, is_right_side=True)]
         return call.result("solve", matrices, [str(row) for row in only or []])
     values = call.run("equations", [equations], call.names([b, *unknowns] if unknowns else b), call.names(only))
     if values is None or options.get("denominator") == "common":
@@ -186,7 +178,7 @@ def rank(matrix: Any, **options: "Unpack[Options]") -> int:
     1
     """
     call = Call(options)
-    given = call.matrix(matrix, may_scale=True)
+    given = call.matrix(matrix)
     values = call.without("factor", "denominator").run("rank", [given]) or []
     return int(convert(values[0], Kind(call.symbols)))
 
@@ -199,7 +191,7 @@ def rref(matrix: Any, **options: "Unpack[Options]") -> Any:
     [[1, 2], [0, 0]]
     """
     call = Call(options)
-    return call.result("rref", [call.matrix(matrix, may_scale=True)])
+    return call.result("rref", [call.matrix(matrix)])
 
 
 @boundary
@@ -210,7 +202,7 @@ def nullspace(matrix: Any, **options: "Unpack[Options]") -> Any:
     [[-2, 1]]
     """
     call = Call(options)
-    return call.result("nullspace", [call.matrix(matrix, may_scale=True)])
+    return call.result("nullspace", [call.matrix(matrix)])
 
 
 @boundary

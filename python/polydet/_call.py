@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native, _relations
 from ._boundary import note
-from ._kind import Kind, complex_text, decimal_text, fraction_text, integer_text, packed_integers
+from ._kind import Kind, complex_text, decimal_text, fraction_text, packed_integers
 from ._progress import Progress
 from ._run import run
 from ._sparse import Sparse
@@ -40,8 +40,6 @@ class Call:
         self.variables: list[str] = []
         """Those in which the input must be a polynomial."""
         self.has_new_variable = False
-        self.scales: dict[int, int] = {}
-        """What rows of the first matrix were multiplied by, to keep it sparse."""
         self.inherited: list[str] = []
         """The relations of the earlier results among the input."""
         if (modulus := self.options.get("mod")) is not None:
@@ -118,11 +116,8 @@ class Call:
     def written(self, text: str) -> "Input":
         return text if self.has_strings else (text,)
 
-    def matrix(
-        self, value: Any, may_scale: bool = False, may_pack: bool = True, is_right_side: bool = False
-    ) -> "Input":
-        """With `may_scale`, the rows of this and any further matrix may be multiplied by `scales`. Without `may_pack`
-        the result is text."""
+    def matrix(self, value: Any, may_pack: bool = True, is_right_side: bool = False) -> "Input":
+        """Without `may_pack` the result is text."""
         if isinstance(value, str | Expression):
             text = self.text(value)
             shape = value._value.shape if isinstance(value, Expression) else None
@@ -134,20 +129,20 @@ class Call:
         is_row = height > 1 and not is_right_side and self.is_flat(value) and self.reads_flat_as_row()
         if is_row:
             height, width = width, height
-        may_pack = may_pack and not self.scales
         if may_pack and (sparse := kind.sparse(value)):
-            scales = (sparse := sparse.transposed() if is_row else sparse).scales()
-            if scales is not None and (may_scale or not scales):
-                self.scales = scales
-                return (sparse.matrix_market(scales),)
-        elif may_pack and (packed := kind.packed(value)):
+            sparse = sparse.transposed() if is_row else sparse
+            if all(type(entry) is int for _, _, entry in sparse.entries):
+                return (sparse.matrix_market(),)
+            entries = (f"({i + 1},{j + 1})={self.text(entry, Role.ENTRY)}" for i, j, entry in sparse.entries)
+            return (f"Matrix({height},{width},{{{','.join(entries)}}})",)
+        if may_pack and (packed := kind.packed(value)):
             return height, width, packed
         rows = [list(itertools.chain(*self.rows(value)))] if is_row else self.rows(value)
         if may_pack and width and all(len(row) == width for row in rows) and (packed := self.packed(rows)):
             return height, width, packed
         if self.options.get("dialect") == "decimal-comma":
             rows = [[with_point(entry) if isinstance(entry, str) else entry for entry in row] for row in rows]
-        text = "[" + ",\n".join(itertools.starmap(self.row_text, enumerate(rows))) + "]"
+        text = "[" + ",\n".join(map(self.row_text, rows)) + "]"
         return (text,) if self.options.get("dialect") == "decimal-comma" else self.written(text)
 
     def packed(self, rows: list[list[Any]]) -> bytes | None:
@@ -163,11 +158,8 @@ class Call:
             note(FLAT)
         return dialect == "row"
 
-    def row_text(self, index: int, row: list[Any]) -> str:
-        texts = [self.text(entry, Role.ENTRY) for entry in row]
-        if index in self.scales:
-            texts = [f"{integer_text(self.scales[index])}*({text})" for text in texts]
-        return "[" + ",".join(texts) + "]"
+    def row_text(self, row: list[Any]) -> str:
+        return "[" + ",".join(self.text(entry, Role.ENTRY) for entry in row) + "]"
 
     def is_row(self, item: Any) -> bool:
         """For an item of a list."""
@@ -251,8 +243,6 @@ class Call:
         modulus = self.symbols.modulus
         if modulus is not None and not 0 <= modulus < 2**64:
             raise InputError(f"the modulus {modulus} is not a prime below 2^64")
-        if modulus and any(scale % modulus == 0 for scale in self.scales.values()):
-            raise InputError(f"the modulus {modulus} divides a denominator of the matrix")
         return modulus
 
     def relations(self, operation: str, inputs: list["Input"], options: dict[str, Any]) -> list[str]:
@@ -313,4 +303,4 @@ def in_bytes(size: str) -> int:
 
 def without_entries(height: int, width: int, may_pack: bool) -> "Input":
     """Brackets could not show the width of a matrix without rows."""
-    return (height, width, b"") if may_pack else (Sparse(height, width, []).matrix_market({}),)
+    return (height, width, b"") if may_pack else (Sparse(height, width, []).matrix_market(),)

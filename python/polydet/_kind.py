@@ -122,6 +122,10 @@ class Kind:
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
         return rows
 
+    def sparse_matrix(self, sparse: Sparse, zero: Any) -> Any:
+        """For a large result that is mostly zeros."""
+        return self.matrix(sparse.rows(zero), sparse.width)
+
     def key(self, name: str) -> Any:
         """For an unknown in a dictionary."""
         return self.symbols.shown_name(name)

@@ -205,6 +205,12 @@ class Sage(Kind):
             return matrix(self.ring, len(rows), columns, sparse=self.has_sparse)
         return matrix(len(rows), columns, entries, sparse=self.has_sparse)
 
+    def sparse_matrix(self, sparse: Sparse, zero: Any) -> Any:
+        places = {(i, j): entry for i, j, entry in sparse.entries}
+        if not (places and self.has_sparse and all(isinstance(entry, Element) for entry in places.values())):
+            return super().sparse_matrix(sparse, zero)
+        return matrix(sparse.height, sparse.width, places, sparse=True)
+
     def key(self, name: str) -> Any:
         if self.symbolic:
             return self.symbolic.key(name)._sage_()

@@ -1,8 +1,6 @@
 """Any library's sparse matrix."""
 
-import math
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .errors import LimitError
@@ -20,28 +18,18 @@ class Sparse(NamedTuple):
     def transposed(self) -> "Sparse":
         return Sparse(self.width, self.height, [(j, i, entry) for i, j, entry in self.entries])
 
-    def rows(self) -> list[list[Any]]:
+    def rows(self, zero: Any = 0) -> list[list[Any]]:
         if self.height * self.width > MAX_PLACES:
             shape = f"{self.height}×{self.width}"
-            raise LimitError(f"here a {shape} matrix of other entries than integers must be dense, and is too large")
-        rows: list[list[Any]] = [[0] * self.width for _ in range(self.height)]
+            raise LimitError(f"here a {shape} matrix must be dense, and is too large")
+        rows: list[list[Any]] = [[zero] * self.width for _ in range(self.height)]
         for i, j, entry in self.entries:
             rows[i][j] = entry
         return rows
 
-    def scales(self) -> dict[int, int] | None:
-        """What rows must be multiplied by to hold integers, which alone the engine keeps sparse."""
-        scales: dict[int, int] = {}
-        for i, _, entry in self.entries:
-            if type(entry) is Fraction:
-                if entry.denominator > 1:
-                    scales[i] = math.lcm(scales.get(i, 1), entry.denominator)
-            elif type(entry) is not int:
-                return None
-        return scales
-
-    def matrix_market(self, scales: dict[int, int]) -> str:
+    def matrix_market(self) -> str:
+        """For integers."""
         head = f"%%MatrixMarket matrix coordinate integer general\n{self.height} {self.width} {len(self.entries)}\n"
         # Unlike an `int`, a `Decimal` prints with any number of digits.
-        lines = (f"{i + 1} {j + 1} {Decimal(int(entry * scales.get(i, 1)))}\n" for i, j, entry in self.entries)
+        lines = (f"{i + 1} {j + 1} {Decimal(entry)}\n" for i, j, entry in self.entries)
         return head + "".join(lines)

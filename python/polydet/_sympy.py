@@ -251,6 +251,10 @@ class SymPy(Kind):
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
         return self.matrix_type(len(rows), columns, [entry for row in rows for entry in row])
 
+    def sparse_matrix(self, sparse: Sparse, zero: Any) -> Any:
+        places = {(i, j): entry for i, j, entry in sparse.entries}
+        return self.matrix_type(sympy.SparseMatrix(sparse.height, sparse.width, places))
+
 
 def as_rational(exponent: Any) -> Any:
     """A float is its decimal, unless that is past the engine's limits. Anything else gives `None`."""

@@ -13,6 +13,7 @@ from . import _native
 from ._boundary import boundary, note
 from ._kind import Kind, Terms, fraction_text
 from ._run import run
+from ._sparse import Sparse
 from ._symbols import NAME, Symbols, replacer
 from .errors import InputError
 
@@ -204,4 +205,7 @@ def convert(value: _native.Value, kind: Kind) -> Any:
         entries = [Expression(native, kind.symbols) if entry is None else entry for entry, native in pairs]
     if shape is None:
         return entries[0]
+    if (places := value.places(kind.symbols.resources)) is not None:
+        triples = [(i, j, entry) for (i, j), entry in zip(places, entries, strict=True)]
+        return kind.sparse_matrix(Sparse(*shape, triples), converted(([], [(1, (0,) * len(names))])))
     return kind.matrix([entries[i * shape[1] : (i + 1) * shape[1]] for i in range(shape[0])], shape[1])

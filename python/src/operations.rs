@@ -170,7 +170,7 @@ impl Request {
                     (text, ["equations"]) => text.of_equations(),
                     _ => return Err(Error::input("the kind must be `matrix` or `equations`")),
                 };
-                return self.value_of(engine.read(text))?.to_values(engine).map(Some);
+                return Ok(Some(self.value_of(engine.read(text))?.values().to_vec()));
             }
             "variable" => return Ok(Some(vec![Value::from(&Expression::from_terms(first, [(1.into(), vec![1])])?)])),
             "evaluate" => {

@@ -134,15 +134,32 @@ fn is_number(expression: &Expression) -> bool {
     expression.term_count() <= 2 && expression.numerator().iter().chain(&expression.denominator()).all(is_constant)
 }
 
+/// The entries that are not zero, if the value is a large matrix that has few.
+pub fn listed(value: &Value) -> Option<Vec<(usize, usize, Value)>> {
+    const LEAST_PLACES: usize = 250_000;
+    const PLACES_PER_ENTRY: usize = 4;
+    let places = value.shape().map(|(rows, columns)| rows * columns).filter(|&places| places > LEAST_PLACES)?;
+    Some(value.triples()).filter(|triples| PLACES_PER_ENTRY * triples.len() < places)
+}
+
+/// Those entries, or all of another matrix, or the one expression.
+pub fn parts(value: &Value) -> Vec<Value> {
+    match listed(value) {
+        Some(triples) => triples.into_iter().map(|triple| triple.2).collect(),
+        None if value.shape().is_some() => value.entries(),
+        None => vec![value.clone()],
+    }
+}
+
 /// An outline, and then lists of terms, which together are those of every polynomial in turn.
 ///
-/// The outline has an item for each entry of a matrix, or for the one expression. That of a quotient is the pair of its
+/// The outline has an item for each of the `parts`. That of a quotient is the pair of its
 /// numbers of terms. That of a sum of products is a list of lists of factors, each a number of terms with an exponent.
 /// An entry that is not wanted is `None`.
 pub fn pickles(value: &Value, wanted: Wanted, engine: &Engine) -> Result<Vec<Vec<u8>>> {
     let most_terms = engine.memory().max(HARMLESS_BYTES) as usize / (TERM_BYTES + 8 * value.variables().len());
     let mut packer = Packer { outline: Pickle::new(), full: Vec::new(), current: Pickle::new(), terms: 0, most_terms };
-    let entries = if value.shape().is_some() { value.entries() } else { vec![value.clone()] };
+    let entries = parts(value);
     let only_numbers = wanted == Wanted::Numbers;
     // Either all entries are in factors, or none is.
     let is_factored = wanted != Wanted::Quotients && entries.first().is_some_and(|entry| entry.products().is_some());

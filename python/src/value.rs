@@ -60,8 +60,15 @@ impl Value {
     }
 
     fn entries<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
-        let entries = self.work(options, |value, _| Ok(value.entries()))?;
+        let entries = self.work(options, |value, _| Ok(terms::parts(&value)))?;
         list(options.py(), entries.into_iter().map(|entry| Bound::new(options.py(), Self(entry))))
+    }
+
+    /// The rows and columns of the entries, if the zeros are left out.
+    fn places(&self, options: &Bound<'_, PyDict>) -> PyResult<Option<Vec<(usize, usize)>>> {
+        self.work(options, |value, _| {
+            Ok(terms::listed(&value).map(|all| all.iter().map(|(i, j, _)| (*i, *j)).collect()))
+        })
     }
 
     /// Whether it is one product of factors.

@@ -191,6 +191,15 @@ def test_what_one_string_may_hold():
     assert polydet.read([["1,5", "2"], [1, 5]], dialect="decimal-comma") == [[Fraction(3, 2), 2], [1, 5]]
 
 
+def test_a_sparse_matrix_of_symbols_has_a_sparse_inverse():
+    order, a = 20_000, sympy.Symbol("a")
+    diagonal = {(i, i): sympy.S.One for i in range(order)}
+    inverse = polydet.inverse(sympy.SparseMatrix(order, order, diagonal | {(3, 3): a, (0, 7): a}), memory="200M")
+    assert inverse.todok() == diagonal | {(3, 3): 1 / a, (0, 7): -a}
+    rows = polydet.rref(scipy.sparse.eye_array(600, dtype=int) * 3)
+    assert (rows == numpy.eye(600, dtype=int)).all()
+
+
 def test_sparse_matrices_of_fractions():
     order = 20_000
     half = sympy.SparseMatrix(order, order, {(i, i): Rational(1, 2) for i in range(order)})

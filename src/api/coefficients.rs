@@ -18,9 +18,6 @@ use crate::text::{self, Source, StoredDomain};
 use crate::{Error, Result, poly};
 use std::sync::Arc;
 
-/// The least that an entry of a solution takes.
-const SOLUTION_ENTRY_BYTES: f64 = 400.0;
-
 /// The one modulus that these give, if any does.
 pub(super) fn common_modulus(moduli: impl IntoIterator<Item = Option<u64>>) -> Result<Option<u64>> {
     let mut moduli = moduli.into_iter().flatten();
@@ -122,36 +119,38 @@ fn resolved_matrices<const N: usize>(
     let stored = StoredDomain::modulo(common_modulus(matrices.map(|operand| operand.1))?);
     let is_plain = matrices.iter().all(|operand| is_rational(&operand.0.names, &stored, context));
     let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
-    let is_sparse = |matrix: &Matrix| matches!(*matrix.0.entries, Entries::Sparse(_));
+    let (order, first) = (matrices[0].shape().0, &matrices[0].0.entries);
+    // With a variable of its own, an operation has sparse methods of its own for integers alone, and only over Z.
+    let is_better_dense = !traits.needed.is_empty()
+        && !(is_plain && first.is_light())
+        && has_numbers
+        && text::may_be_dense(order, context.memory);
     let stays_sparse = traits.takes_sparse
-        // An operation that brings a variable of its own has sparse methods over the integers alone.
-        && (is_plain || traits.needed.is_empty())
-        && is_sparse(matrices[0])
+        && first.is_sparse()
+        && !is_better_dense
         && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
     let with_needed = |matrix: &Matrix| {
         let own = poly::System { names: matrix.0.names.clone(), expressions: Vec::new() };
         matrix.0.in_names(&with_names(own, traits.needed).names)
     };
     let mut given = matrices.map(with_needed);
-    for (place, matrix) in given.iter_mut().enumerate() {
-        // The right-hand sides of a sparse system are as long as it is, and are limited by their entries alone.
-        let (rows, columns) = matrix.entries.shape();
-        let is_affordable = place == 0 || rows as f64 * columns as f64 * SOLUTION_ENTRY_BYTES <= context.memory;
-        if !(stays_sparse && is_affordable) {
-            matrix.entries = text::densified(&matrix.entries, context.memory)?;
-        }
+    for matrix in given.iter_mut().filter(|_| !stays_sparse) {
+        matrix.entries = text::densified(&matrix.entries, context.memory)?;
     }
     if is_plain {
         return Ok((given, context.clone()));
     }
-    // Integers modulo a prime keep their light form, and so does a sparse matrix in any domain.
-    let all_are_light = has_numbers
-        && context.options.relations.is_empty()
-        && given.iter().all(|matrix| !matches!(*matrix.entries, Entries::General(_)));
+    // Integers modulo a prime keep their light form, and sparse ones do in any domain.
+    let all_are_light =
+        has_numbers && context.options.relations.is_empty() && given.iter().all(|matrix| matrix.entries.is_light());
     let is_light = |matrix: &NamedMatrix| all_are_light || matches!(*matrix.entries, Entries::Sparse(_));
-    let to_resolve = |matrix: &NamedMatrix| match is_light(matrix) {
-        true => poly::System { names: matrix.names.clone(), expressions: Vec::new() },
-        false => text::entries_of(matrix.clone()),
+    let to_resolve = |matrix: &NamedMatrix| {
+        let expressions = match &*matrix.entries {
+            _ if is_light(matrix) => Vec::new(),
+            Entries::SparseGeneral(sparse) => sparse.values().cloned().collect(),
+            entries => entries.to_fractions().into_entries(),
+        };
+        poly::System { names: matrix.names.clone(), expressions }
     };
     let entries = poly::System::join(given.iter().map(to_resolve).collect());
     let (poly::System { names, expressions }, context) =
@@ -166,6 +165,9 @@ fn resolved_matrices<const N: usize>(
         let entries = match &*matrix.entries {
             Entries::Sparse(sparse) => {
                 Entries::Sparse(sparse.filter_map(|entry| Some(reduced(entry)).filter(|entry| !entry.is_zero())))
+            }
+            Entries::SparseGeneral(sparse) => {
+                Entries::sparse(sparse.with_values(&mut expressions, |entry| !entry.is_zero()))
             }
             Entries::Integers(grid) if all_are_light && grid.entries().iter().all(is_reduced) => {
                 return NamedMatrix { names: names.clone(), ..matrix };

@@ -9,8 +9,7 @@ use super::system::System;
 use super::value::Value;
 use crate::domain::atom::is_atom;
 use crate::domain::{Context, Quotient};
-use crate::matrix::{Entries, Grid, SparseMatrix};
-use crate::text::{self, Dialect, Printable, Skipped, StoredDomain, TextForm};
+use crate::text::{Dialect, Format, Printable, Printer, Skipped, StoredDomain, TextForm};
 use crate::{Result, poly};
 use std::fmt;
 
@@ -24,7 +23,9 @@ pub struct Reading {
     domain: String,
     variables: Vec<String>,
     /// In the normal form of the domain. A sparse matrix has none, since it is never filled in unasked.
-    values: Option<Vec<Value>>,
+    values: Vec<Value>,
+    /// A sparse matrix, by its entries.
+    listing: Option<String>,
 }
 
 impl Reading {
@@ -58,41 +59,40 @@ impl Reading {
         &self.skipped
     }
 
-    /// The matrix, or the difference of each equation's sides, for [`Engine::write`]. A sparse matrix gets its zeros,
-    /// within the limits on a dense one.
-    pub fn to_values(&self, engine: &Engine) -> Result<Vec<Value>> {
-        match &self.values {
-            Some(values) => Ok(values.clone()),
-            None => engine.perform(|context| Ok(normal_values(&self.input, context)?.0))?.into_value(),
-        }
-    }
-
-    fn sparse_matrix(&self) -> Option<&SparseMatrix> {
-        if let Entries::Sparse(sparse) = &*self.matrix()?.0.entries { Some(sparse) } else { None }
+    /// The matrix, or the difference of each equation's sides, for [`Engine::write`].
+    pub fn values(&self) -> &[Value] {
+        &self.values
     }
 }
 
 fn normal_values(input: &Input, context: &Context) -> Result<(Vec<Value>, Context)> {
-    let (system, shape) = match input {
+    let (system, pattern) = match input {
         Input::Matrix(matrix) => {
-            let expressions = text::densified(&matrix.0.entries, context.memory)?.to_fractions().into_entries();
-            (poly::System { names: matrix.0.names.clone(), expressions }, Some(matrix.shape()))
+            let present = matrix.0.entries.present();
+            let expressions = present.values().cloned().collect();
+            (poly::System { names: matrix.0.names.clone(), expressions }, Some(present))
         }
         Input::System(system) => (system.0.clone(), None),
     };
     let stored = StoredDomain::modulo(input.modulus());
     let (poly::System { names, expressions }, context) = resolved(system, &stored, &[], context)?;
     let quotients = expressions.into_iter().map(|expression| Quotient::from_fraction(expression, &context));
-    let quotients = quotients.collect::<Result<Vec<_>>>()?;
-    let printables = match shape {
-        Some((rows, columns)) => vec![Printable::Matrix(Grid::new(rows, columns, quotients))],
-        None => quotients.into_iter().map(Printable::Quotient).collect(),
+    let mut quotients = quotients.collect::<Result<Vec<_>>>()?.into_iter();
+    let printables = match pattern {
+        Some(pattern) => vec![Printable::Matrix(pattern.with_values(&mut quotients, |entry| !entry.is_zero()))],
+        None => quotients.map(Printable::Quotient).collect(),
     };
     Ok((printables.into_iter().map(|printable| Value::new(&names, printable).of_domain(&context)).collect(), context))
 }
 
+fn listing(value: &Value, context: &Context) -> Result<String> {
+    let mut bytes = Vec::new();
+    Printer::new(Format::Text, &value.names, context).listed(&*value.held(context)?, &mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into())
+}
+
 fn domain_in_words(input: &Input, context: &Context) -> String {
-    let is_whole = matches!(input, Input::Matrix(matrix) if !matches!(*matrix.0.entries, Entries::General(_)));
+    let is_whole = matches!(input, Input::Matrix(matrix) if matrix.0.entries.is_light());
     let mut words = match input.modulus().or(context.options.modulus) {
         Some(modulus) => format!("integers modulo {modulus}"),
         None if is_whole => "integers".into(),
@@ -113,14 +113,14 @@ fn domain_in_words(input: &Input, context: &Context) -> String {
 
 impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let values = self.values.as_deref().unwrap_or_default();
+        let values = &self.values;
         writeln!(f, "dialect: {} ({})", format!("{:?}", self.dialect).to_lowercase(), self.form)?;
-        match (self.matrix().map(Matrix::shape), self.sparse_matrix()) {
-            (Some((rows, columns)), Some(sparse)) => {
-                writeln!(f, "shape: {rows}×{columns} matrix, sparse with {} entries", sparse.triples().count())
+        match self.matrix().map(|matrix| (matrix.shape(), &matrix.0.entries)) {
+            Some(((rows, columns), entries)) if entries.is_sparse() => {
+                writeln!(f, "shape: {rows}×{columns} matrix, sparse with {} entries", entries.count_present())
             }
-            (Some((rows, columns)), None) => writeln!(f, "shape: {rows}×{columns} matrix"),
-            (None, _) => writeln!(f, "shape: {} equation{}", values.len(), if values.len() == 1 { "" } else { "s" }),
+            Some(((rows, columns), _)) => writeln!(f, "shape: {rows}×{columns} matrix"),
+            None => writeln!(f, "shape: {} equation{}", values.len(), if values.len() == 1 { "" } else { "s" }),
         }?;
         writeln!(f, "domain: {}", self.domain)?;
         writeln!(
@@ -129,12 +129,8 @@ impl fmt::Display for Reading {
             if self.variables.is_empty() { "none".into() } else { self.variables.join(", ") }
         )?;
         self.skipped.iter().try_for_each(|skipped| writeln!(f, "{skipped}"))?;
-        if let Some(sparse) = self.sparse_matrix() {
-            write!(f, "Matrix({}, {}, {{", sparse.rows.len(), sparse.columns)?;
-            for (index, (row, column, value)) in sparse.triples().enumerate() {
-                write!(f, "{}({}, {}) = {value}", if index > 0 { ", " } else { "" }, row + 1, column + 1)?;
-            }
-            return writeln!(f, "}})");
+        if let Some(listing) = &self.listing {
+            return writeln!(f, "{listing}");
         }
         values.iter().try_for_each(|value| writeln!(f, "{value}{}", if self.system().is_some() { " = 0" } else { "" }))
     }
@@ -160,19 +156,16 @@ impl Engine {
     /// assert_eq!(reading.skipped().len(), 2);
     ///
     /// let mut converted = Vec::new();
-    /// engine.write(&reading.to_values(&engine)?, polydet::Format::Gp, &mut converted)?;
+    /// engine.write(reading.values(), polydet::Format::Gp, &mut converted)?;
     /// assert_eq!(converted, b"Mat([x, 1; 2*y, 0])\n");
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn read(&self, text: Text) -> Result<Outcome<Reading>> {
         self.perform(|context| {
             let (input, source) = text.read_either(context)?;
-            let is_sparse = matches!(&input, Input::Matrix(matrix) if matches!(*matrix.0.entries, Entries::Sparse(_)));
-            let (values, context) = if is_sparse {
-                (None, context.clone())
-            } else {
-                normal_values(&input, context).map(|(values, context)| (Some(values), context))?
-            };
+            let is_sparse = matches!(&input, Input::Matrix(matrix) if matrix.0.entries.is_sparse());
+            let (values, context) = normal_values(&input, context)?;
+            let listing = is_sparse.then(|| listing(&values[0], &context)).transpose()?;
             let variables = input.names().iter().filter(|name| !is_atom(name)).cloned().collect();
             Ok(Reading {
                 dialect: source.shown_dialect(),
@@ -181,6 +174,7 @@ impl Engine {
                 domain: domain_in_words(&input, &context),
                 variables,
                 values,
+                listing,
                 input,
             })
         })

@@ -7,7 +7,7 @@ use super::system::System;
 use super::value::{Content, Value, in_factors};
 use crate::domain::{Context, Quotient};
 use crate::jobs::factor;
-use crate::matrix::Grid;
+use crate::matrix::SparseMatrix;
 use crate::poly::Names;
 use crate::text::{Printable, StoredDomain};
 use crate::{Error, ErrorKind, Result};
@@ -86,11 +86,12 @@ impl Engine {
     }
 }
 
-pub(super) fn matrix_in_factors(matrix: Grid<Quotient>, names: &Names, context: &Context) -> Result<Value> {
-    let rows = matrix.rows();
-    let columns = matrix.columns();
-    let entries = matrix.into_entries().into_iter().map(|entry| entry.into_fraction(context)).collect::<Result<_>>()?;
-    let factored = factor::factored(entries, names, &context.expanding())?;
-    let products = factored.into_iter().map(|entry| Printable::products(vec![entry]));
-    Ok(Value::new(names, Printable::FactoredMatrix(Grid::new(rows, columns, products.collect()))).of_domain(context))
+pub(super) fn matrix_in_factors(matrix: SparseMatrix<Quotient>, names: &Names, context: &Context) -> Result<Value> {
+    let factor = |entries: Vec<Quotient>| {
+        let entries = entries.into_iter().map(|entry| entry.into_fraction(context)).collect::<Result<_>>()?;
+        let factored = factor::factored(entries, names, &context.expanding())?;
+        Result::Ok(factored.into_iter().map(|entry| Printable::products(vec![entry])).collect())
+    };
+    let products = matrix.changed(factor, |sum: &Vec<_>| !sum.is_empty())?;
+    Ok(Value::new(names, Printable::FactoredMatrix(products)).of_domain(context))
 }

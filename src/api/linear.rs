@@ -10,28 +10,23 @@ use super::value::{Value, common_context, common_names, in_factors};
 use crate::domain::{Quotient, in_normal_form};
 use crate::jobs::linear::{echelon, equations, over_common_denominator, rank, square};
 use crate::matrix::Grid;
+use crate::matrix::SparseMatrix;
 use crate::plan::Task;
 use crate::poly::{Names, Poly, Var};
 use crate::text::Printable;
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
 
-fn as_matrix(names: &Names, task: Task<Grid<Quotient>>) -> Task<Value> {
+fn as_matrix(names: &Names, task: Task<SparseMatrix<Quotient>>) -> Task<Value> {
     let names = names.clone();
     task.then(move |entries, context| {
         if context.keeps_factors && !names.is_empty() {
             return matrix_in_factors(entries, &names, context);
         }
-        let (rows, columns) = (entries.rows(), entries.columns());
-        let mut entries = entries.into_entries();
-        if context.domain.is_some() {
-            // Zeros are in normal form, and may be nearly all.
-            let places = Vec::from_iter((0..entries.len()).filter(|&place| !echelon::is_zero(&entries[place])));
-            let taken = places.iter().map(|&place| std::mem::replace(&mut entries[place], Poly::zero().into()));
-            let normal = in_normal_form(taken.collect(), context)?;
-            places.into_iter().zip(normal).for_each(|(place, entry)| entries[place] = entry);
-        }
-        let entries = Grid::new(rows, columns, entries);
+        let entries = match context.domain {
+            Some(_) => entries.changed(|values| in_normal_form(values, context), |entry| !entry.is_zero())?,
+            None => entries,
+        };
         Ok(Value::new(&names, Printable::Matrix(entries)).of_domain(context))
     })
 }
@@ -150,7 +145,12 @@ impl Engine {
     pub fn adjugate(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
         self.operate_on([matrix], Traits::DENSE, &|[matrix], context| {
             let rational = context.over_rationals();
-            Ok(as_matrix(&matrix.names, square::adjugate(&matrix, &rational)?.in_context(rational)))
+            Ok(as_matrix(
+                &matrix.names,
+                square::adjugate(&matrix, &rational)?
+                    .in_context(rational)
+                    .then(|grid, _| Ok(Quotient::without_zeros(grid))),
+            ))
         })
     }
 
@@ -210,16 +210,18 @@ impl Engine {
             let context = &common_context(values, context);
             let entries = match values {
                 [value] if value.shape().is_some() => value.quotients(context)?,
-                _ => Grid::new(values.len(), 1, Vec::from_iter(values)).try_map(|value| value.to_quotient(context))?,
+                _ => Quotient::without_zeros(
+                    Grid::new(values.len(), 1, Vec::from_iter(values)).try_map(|value| value.to_quotient(context))?,
+                ),
             };
             let (numerators, denominator) = context
-                .stage("lowest terms", || over_common_denominator(&Vec::from_iter(entries.entries()), context))?;
-            let mut numerators = Vec::from_iter(numerators.into_iter().map(Quotient::from));
+                .stage("lowest terms", || over_common_denominator(&Vec::from_iter(entries.values()), context))?;
+            let mut numerators = numerators.into_iter().map(Quotient::from);
             let above = match values {
                 [value] if value.label.is_none() && value.shape().is_none() => {
-                    Printable::Quotient(numerators.remove(0))
+                    Printable::Quotient(numerators.next().unwrap_or_else(|| Poly::zero().into()))
                 }
-                _ => Printable::Matrix(Grid::new(entries.rows(), entries.columns(), numerators)),
+                _ => Printable::Matrix(entries.with_values(&mut numerators, |entry| !entry.is_zero())),
             };
             let labels = Vec::from_iter(values.iter().filter_map(Value::label));
             if !labels.is_empty() {

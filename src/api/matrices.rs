@@ -9,7 +9,7 @@ use super::value::{Value, as_value};
 use crate::domain::in_normal_form;
 use crate::factor::integer;
 use crate::jobs::{charpoly, det, pollaczek, prime_field};
-use crate::matrix::Entries;
+use crate::matrix::{Entries, NamedMatrix};
 use crate::plan::Task;
 use crate::text::{self, Printable};
 use crate::{Error, Result, poly};
@@ -54,6 +54,12 @@ impl Engine {
         self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[matrix], context| {
             require_free(&needed[0], context)?;
             let var = matrix.names.iter().position(|name| *name == needed[0]).expect("it is needed") as poly::Var;
+            let matrix = match &*matrix.entries {
+                Entries::Sparse(_) if context.domain.is_some() => {
+                    NamedMatrix { entries: Entries::SparseGeneral(matrix.entries.present()).into(), ..matrix }
+                }
+                _ => matrix,
+            };
             let direct = prime_field::characteristic(&matrix, var, context)?;
             as_value(&matrix.names, direct.map_or_else(|| charpoly::plan(&matrix, &needed[0], context), Ok)?, context)
         })
@@ -68,7 +74,7 @@ impl Engine {
     /// ```
     pub fn pollaczek_matrix(&self, h: u64) -> Result<Outcome<Value>> {
         self.operate(|context| {
-            let entries = Printable::matrix(pollaczek::matrix(h)?.entries.to_fractions(), context)?;
+            let entries = Printable::matrix(&pollaczek::matrix(h)?.entries, context)?;
             Ok(Task::ready(Value::new(&pollaczek::names(), entries)))
         })
     }

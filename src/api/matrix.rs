@@ -78,7 +78,10 @@ impl Matrix {
         let build = |context: &Context| {
             let System { names, expressions } = joined(triples.iter().map(|triple| &triple.2));
             let places = triples.iter().map(|&(i, j, _)| (i, j));
-            Ok(Self::new(names, text::dense_entries(rows, columns, places.zip(expressions).collect(), context.memory)?))
+            Ok(Self::new(
+                names,
+                text::listed_entries(rows, columns, places.zip(expressions).collect(), context.memory)?,
+            ))
         };
         Engine::shared()?.perform(build)?.into_value()
     }
@@ -113,9 +116,7 @@ impl FromStr for Matrix {
 
 impl fmt::Display for Matrix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display(f, &self.0.names, &|context| {
-            Printable::matrix(text::densified(&self.0.entries, context.memory)?.to_fractions(), context)
-        })
+        display(f, &self.0.names, &|context| Printable::matrix(&self.0.entries, context))
     }
 }
 

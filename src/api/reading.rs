@@ -325,7 +325,7 @@ impl Engine {
             for result in results {
                 let mut values = entries.by_ref().take(result.entries.expressions.len()).collect::<Result<Vec<_>>>()?;
                 let value = match result.shape {
-                    Some((rows, columns)) => Printable::Matrix(Grid::new(rows, columns, values)),
+                    Some((rows, columns)) => Printable::of_grid(Grid::new(rows, columns, values)),
                     None => Printable::Quotient(values.remove(0)),
                 };
                 evaluated.push(Value::new(&all.names, value).of_domain(context).labelled(result.label));

@@ -171,11 +171,13 @@ impl Engine {
         let measure = |context: &Context| match &*value.content {
             Content::Held(Printable::Quotient(quotient)) => Summary::of_quotient(quotient, context),
             Content::Held(Printable::Matrix(matrix)) => {
-                let entries = matrix.try_map(|entry| Summary::of_quotient(entry, context))?.into_entries();
+                let entries =
+                    matrix.values().map(|entry| Summary::of_quotient(entry, context)).collect::<Result<_>>()?;
                 Ok(Summary::of_parts(entries))
             }
             Content::Held(Printable::FactoredMatrix(matrix)) => {
-                let entries = matrix.try_map(|entry| Summary::of_numerators(entry, context))?.into_entries();
+                let entries =
+                    matrix.values().map(|entry| Summary::of_numerators(entry, context)).collect::<Result<_>>()?;
                 Ok(Summary::of_parts(entries))
             }
             Content::Held(Printable::Factored(products)) if value.is_factored => {

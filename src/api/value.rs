@@ -8,12 +8,12 @@ use crate::factor::integer;
 use crate::field::Field;
 use crate::jobs::discriminant::generic::{Generic, MAX_SORTED_DEGREE};
 use crate::jobs::{discriminant, factor};
-use crate::matrix::{Entries, Grid};
+use crate::matrix::{Entries, SparseMatrix};
 use crate::plan::Task;
-use crate::poly::{Fraction, Names, System, Var};
+use crate::poly::{Fraction, Names, Poly, System, Var};
 use crate::reconstruct::Terms;
 use crate::sys::parallel::*;
-use crate::text::{Printable, Product};
+use crate::text::{Printable, Product, is_sparse};
 use crate::{Error, Result};
 use std::borrow::Cow;
 use std::fmt;
@@ -104,31 +104,44 @@ impl Value {
     /// The rows and the columns, if it is a matrix.
     pub fn shape(&self) -> Option<(usize, usize)> {
         match &*self.content {
-            Content::Held(Printable::Matrix(entries)) => Some((entries.rows(), entries.columns())),
-            Content::Held(Printable::FactoredMatrix(entries)) => Some((entries.rows(), entries.columns())),
+            Content::Held(Printable::Matrix(entries)) => Some(entries.shape()),
+            Content::Held(Printable::FactoredMatrix(entries)) => Some(entries.shape()),
             _ => None,
         }
     }
 
     /// A matrix's entries, row after row; none for any other value.
     pub fn entries(&self) -> Vec<Self> {
-        let entry = |printable: Printable, is_factored: bool| Self {
-            domain: self.domain.clone(),
-            is_factored,
-            ..Self::new(&self.names, printable)
+        let (rows, columns) = self.shape().unwrap_or_default();
+        let zero = match &*self.content {
+            Content::Held(Printable::FactoredMatrix(_)) => Printable::Factored(Vec::new()),
+            _ => Printable::Quotient(Poly::zero().into()),
         };
+        let mut entries = vec![self.part(zero, false); rows * columns];
+        self.triples().into_iter().for_each(|(i, j, entry)| entries[i * columns + j] = entry);
+        entries
+    }
+
+    /// A matrix's entries that are not zero, each after its row and its column, which count from 0.
+    pub fn triples(&self) -> Vec<(usize, usize, Self)> {
         match &*self.content {
-            Content::Held(Printable::Matrix(grid)) => {
-                grid.entries().iter().map(|cell| entry(Printable::Quotient(cell.clone()), false)).collect()
-            }
-            Content::Held(Printable::FactoredMatrix(grid)) => {
-                grid.entries().iter().map(|cell| entry(Printable::Factored(cell.clone()), !cell.is_empty())).collect()
-            }
+            Content::Held(Printable::Matrix(matrix)) => matrix
+                .triples()
+                .map(|(i, j, cell)| (i, j, self.part(Printable::Quotient(cell.clone()), false)))
+                .collect(),
+            Content::Held(Printable::FactoredMatrix(matrix)) => matrix
+                .triples()
+                .map(|(i, j, cell)| (i, j, self.part(Printable::Factored(cell.clone()), true)))
+                .collect(),
             _ => Vec::new(),
         }
     }
 
-    pub(super) fn quotients(&self, context: &Context) -> Result<Grid<Quotient>> {
+    fn part(&self, printable: Printable, is_factored: bool) -> Self {
+        Self { domain: self.domain.clone(), is_factored, ..Self::new(&self.names, printable) }
+    }
+
+    pub(super) fn quotients(&self, context: &Context) -> Result<SparseMatrix<Quotient>> {
         match &*self.content {
             Content::Held(Printable::Matrix(entries)) => Ok(entries.clone()),
             Content::Held(Printable::FactoredMatrix(entries)) => {
@@ -226,7 +239,12 @@ impl Engine {
         let entries = self
             .perform(|context| value.quotients(context)?.try_map(|entry| entry.clone().into_fraction(context)))?
             .into_value()?;
-        Ok(Matrix(Matrix::new(value.names.clone(), Entries::General(entries)).0, value.modulus()))
+        let (rows, columns) = entries.shape();
+        let entries = match is_sparse(rows, columns, entries.entry_count()) {
+            true => Entries::sparse(entries),
+            false => Entries::General(entries.into_grid(Fraction::ZERO)),
+        };
+        Ok(Matrix(Matrix::new(value.names.clone(), entries).0, value.modulus()))
     }
 }
 

@@ -44,7 +44,7 @@ impl Args {
         let Some(reading) = outcome.value().filter(|_| session.flags.is_format_given) else {
             return session.print_text(&session.value_of(outcome)?.to_string());
         };
-        let values = reading.to_values(&session.engine)?;
+        let values = reading.values().to_vec();
         values.first().filter(|_| session.flags.format != Format::Binary).into_iter().for_each(note_lost_domain);
         session.finish(outcome.map(|_| values))
     }

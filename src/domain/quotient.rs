@@ -5,6 +5,7 @@ use crate::Result;
 use crate::field::Field;
 use crate::integer::Int;
 use crate::matrix::Grid;
+use crate::matrix::SparseMatrix;
 use crate::poly::{Fraction, Point, Poly, Var};
 use crate::reconstruct::Terms;
 use crate::sys::parallel::*;
@@ -62,6 +63,18 @@ impl From<Poly> for Quotient {
 }
 
 impl Quotient {
+    pub fn is_zero(&self) -> bool {
+        match &self.numerator {
+            Terms::Expanded(poly) => poly.is_zero(),
+            Terms::Factored(product) => product.is_zero(),
+            _ => false,
+        }
+    }
+
+    pub fn without_zeros(entries: Grid<Self>) -> SparseMatrix<Self> {
+        SparseMatrix::from_grid(entries, |entry| !entry.is_zero())
+    }
+
     pub fn from_fraction(fraction: Fraction, context: &Context) -> Result<Self> {
         if context.keeps_factors {
             return Ok(Self { numerator: Terms::Factored(fraction), denominator: Poly::one() });
@@ -120,7 +133,16 @@ pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Q
         let point = (domain.field.is_none() && !domain.relations.is_empty())
             .then(|| domain.random_point(&mut context.random()))
             .flatten();
+        let is_residue = |result: &Quotient| {
+            let Terms::Expanded(poly) = &result.numerator else { return false };
+            let number = poly.as_constant().and_then(Int::small).zip(domain.field);
+            result.denominator.is_one()
+                && number.is_some_and(|(value, field)| value > 0 && (value as u64) < field.prime())
+        };
         let normal = |result: Quotient| {
+            if is_residue(&result) {
+                return Ok(result);
+            }
             let given = result.into_fraction(context)?;
             let before = point.as_ref().and_then(|point| point.fraction(&given));
             let normal = domain.lowest_terms(given)?;

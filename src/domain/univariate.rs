@@ -2,8 +2,10 @@
 
 use super::Domain;
 use crate::Result;
+use crate::field::Field;
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
+use crate::upoly::UPoly;
 
 /// Coefficients in normal form, from the lowest and with no leading zero.
 #[derive(Clone, Default)]
@@ -29,6 +31,10 @@ impl Univariate {
         Self(poly.coefficients_in(var).into_iter().map(Fraction::from).collect())
     }
 
+    fn of_image(image: &UPoly) -> Self {
+        Self(image.lifted().into_iter().map(Fraction::from).collect())
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -47,6 +53,16 @@ impl Univariate {
 }
 
 impl Domain {
+    /// The polynomials in the prime field's own form, if all their coefficients lie in it.
+    fn images<const N: usize>(&self, polys: [&Univariate; N]) -> Option<[UPoly; N]> {
+        let field = self.field?;
+        let residue = |number: &Fraction| {
+            number.as_constant().filter(|number| number.is_integer()).map(|number| field.of(number.numerator()))
+        };
+        let image = |poly: &&Univariate| Some(UPoly::new(field, poly.0.iter().map(residue).collect::<Option<_>>()?));
+        polys.iter().map(image).collect::<Option<Vec<_>>>()?.try_into().ok()
+    }
+
     /// The value at a variable, in normal form.
     pub fn value_at(&self, a: &Univariate, var: Var) -> Result<Fraction> {
         self.normal(a.joined(var, self)?)
@@ -72,6 +88,9 @@ impl Domain {
 
     /// a − b·c.
     pub fn less_product(&self, a: &Univariate, b: &Univariate, c: &Univariate) -> Result<Univariate> {
+        if let Some([a, b, c]) = self.images([a, b, c]) {
+            return Ok(Univariate::of_image(&(&a - &(&b * &c))));
+        }
         let coefficient = |k: usize| {
             let products =
                 b.0.iter()
@@ -88,6 +107,10 @@ impl Domain {
 
     /// The quotient and the remainder; `b` is not zero.
     pub fn div_rem(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
+        if let Some([a, b]) = self.images([a, b]) {
+            let (quotient, remainder) = a.div_rem(&b);
+            return Ok((Univariate::of_image(&quotient), Univariate::of_image(&remainder)));
+        }
         let (degree, mut rest) = (b.degree(), a.0.clone());
         let inverse = self.reciprocal(&b.0[degree])?;
         let mut quotient = vec![Fraction::ZERO; rest.len().saturating_sub(degree)];
@@ -103,6 +126,9 @@ impl Domain {
 
     /// Monic.
     pub fn gcd(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
+        if let Some([a, b]) = self.images([a, b]) {
+            return Ok(Univariate::of_image(&a.gcd(&b)));
+        }
         let (mut a, mut b) = (self.monic(a)?, self.monic(b)?);
         while !b.is_zero() {
             a = self.monic(&self.div_rem(&a, &b)?.1)?;
@@ -113,6 +139,15 @@ impl Domain {
 
     /// The monic gcd, and the factor of least degree that takes `a` to it modulo `b`, which is not zero.
     pub fn gcd_with_cofactor(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
+        if let Some([a, b]) = self.images([a, b]) {
+            let common = a.gcd(&b);
+            let modulus = &b / &common;
+            let cofactor = (modulus.degree() > 0).then(|| (&a / &common).inverse_mod(&modulus)).flatten();
+            return Ok((
+                Univariate::of_image(&common),
+                cofactor.as_ref().map(Univariate::of_image).unwrap_or_default(),
+            ));
+        }
         let mut remainders = [self.monic(b)?, self.div_rem(a, b)?.1];
         let mut cofactors = [Univariate::default(), Univariate(vec![Fraction::ONE])];
         while let Some(lead) = remainders[1].0.last() {

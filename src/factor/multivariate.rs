@@ -4,6 +4,7 @@
 use super::lifting::IntegerPoint;
 use super::univariate;
 use crate::domain::Context;
+use crate::field::Field;
 use crate::field::{PrimeField, WORD_PRIME_BITS};
 use crate::gcd::divisors::Held;
 use crate::gcd::{content_in, divisors};
@@ -65,7 +66,7 @@ fn split(poly: &Poly, identity: Digest, context: &Context) -> Result<Vec<(Poly, 
     for attempt in 0..ATTEMPTS {
         let others = degrees.iter().map(|degree| degree.0).filter(|&var| var != main).collect();
         let start = IntegerPoint::random(main, others, last as usize + 1, first_bits + 3 * attempt, &mut random);
-        if let Some(found) = from_start(poly, &start, context)? {
+        if let Some(found) = from_start(poly, &start, identity.with([attempt.into()]), context)? {
             return Ok(found);
         }
     }
@@ -86,7 +87,12 @@ fn has_indecomposable_polytope(poly: &Poly) -> bool {
 }
 
 /// `None` if the point is unlucky.
-fn from_start(poly: &Poly, start: &IntegerPoint, context: &Context) -> Result<Option<Vec<(Poly, i64)>>> {
+fn from_start(
+    poly: &Poly,
+    start: &IntegerPoint,
+    identity: Digest,
+    context: &Context,
+) -> Result<Option<Vec<(Poly, i64)>>> {
     let (main, degrees) = (start.main, poly.degrees());
     let widest = start.others.iter().map(|&var| poly.degree_in(var)).max().unwrap_or(0);
     if (poly.degree_in(main) + 1).saturating_mul(widest + 1) > MAX_PLANE {
@@ -105,10 +111,13 @@ fn from_start(poly: &Poly, start: &IntegerPoint, context: &Context) -> Result<Op
     let has_rest = largest.map(|place| images.remove(place)).is_some();
 
     let max_bits = poly.log2_norm() + degrees.iter().map(|degree| degree.1 as f64).sum::<f64>();
-    let (mut random, mut for_primes) = (context.random(), context.random());
+    let mut random = context.random();
+    let mut for_primes = context.replayed_random(identity)?;
     let rounds = Rounds::within_bits(2.0 * max_bits, WORD_PRIME_BITS, move || PrimeField::random(&mut for_primes));
     let found = start.factors(&images, poly.leading_coefficient(), rounds, |origin, seeds| {
-        Ok(divisors::lift(&Held::new(poly, origin), origin, seeds, &mut random))
+        let images = seeds.iter().flat_map(|seed| seed.image.iter().map(|&term| origin.field.lift(term)));
+        let step = identity.with(images.chain([origin.field.prime()]));
+        Ok(context.memo(step, || divisors::lift(&Held::new(poly, origin), origin, seeds, &mut random)))
     })?;
     let Some(mut found) = found else { return Ok(None) };
     found.order_by_key(|factor| std::cmp::Reverse(factor.0.total_degree()));

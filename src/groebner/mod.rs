@@ -18,9 +18,14 @@ use std::cmp::Reverse;
 /// Terms in any order. Those that an `Ideal` returns descend, and none of them is zero.
 pub type Sparse = Vec<(Monomial, u64)>;
 
-pub fn multiple(m: &ScalarField, poly: &[(Monomial, u64)], (monomial, factor): (Monomial, u64)) -> Sparse {
+pub fn multiple(m: &impl CheckField, poly: &[(Monomial, u64)], (monomial, factor): (Monomial, u64)) -> Sparse {
     poly.iter().map(|&(term, value)| (term.times(monomial), m.mul(value, factor))).collect()
 }
+
+/// A field of the checks.
+pub trait CheckField: Field<Element = u64> + Copy {}
+
+impl<F: Field<Element = u64> + Copy> CheckField for F {}
 
 /// Two polynomials whose S-polynomial is still to be reduced.
 struct CriticalPair {
@@ -30,8 +35,8 @@ struct CriticalPair {
 
 stored_by_fields!(CriticalPair { lcm, polys });
 
-pub struct Ideal {
-    reducer: BasisReducer,
+pub struct Ideal<F = ScalarField> {
+    reducer: BasisReducer<F>,
     /// The lowest is the last.
     pairs: Vec<CriticalPair>,
     /// In the search for a minimal polynomial, the remainder of the last power.
@@ -39,13 +44,13 @@ pub struct Ideal {
     snapshots: Option<Snapshots>,
 }
 
-impl Ideal {
-    pub fn zero(field: ScalarField, allowance: usize) -> Self {
+impl<F: CheckField> Ideal<F> {
+    pub fn zero(field: F, allowance: usize) -> Self {
         Self { reducer: BasisReducer::new(field, allowance), pairs: Vec::new(), power: None, snapshots: None }
     }
 
     /// With a complete basis, and an allowance that has no end. It goes on from its snapshot in a work directory.
-    pub fn generated_by(field: ScalarField, generators: Vec<Sparse>, runtime: &Runtime) -> Self {
+    pub fn generated_by(field: F, generators: Vec<Sparse>, runtime: &Runtime) -> Self {
         let snapshots = runtime.snapshots(runtime.identity("ideal", |digest| {
             digest.number(field.prime());
             digest.stored(&generators);

@@ -3,8 +3,7 @@
 
 use super::monomial::Monomial;
 use super::trace::{Derivation, Multiple, Reduction, Trace};
-use super::{ScalarField, Sparse};
-use crate::field::Field;
+use super::{CheckField, Sparse};
 use crate::store::record::{Reader, Writer};
 use crate::store::{Stored, stored_by_fields};
 use std::collections::{BinaryHeap, HashMap};
@@ -32,8 +31,8 @@ struct BasisPoly {
 stored_by_fields!(Column { monomial, row, searched });
 stored_by_fields!(BasisPoly { columns, values, is_superseded });
 
-pub struct BasisReducer {
-    pub field: ScalarField,
+pub struct BasisReducer<F> {
+    pub field: F,
     pub allowance: usize,
     columns: Vec<Column>,
     column_of: HashMap<Monomial, u32>,
@@ -52,8 +51,8 @@ pub struct BasisReducer {
 
 const ABSENT: u64 = u64::MAX;
 
-impl BasisReducer {
-    pub fn new(field: ScalarField, allowance: usize) -> Self {
+impl<F: CheckField> BasisReducer<F> {
+    pub fn new(field: F, allowance: usize) -> Self {
         Self {
             field,
             allowance,
@@ -79,7 +78,7 @@ impl BasisReducer {
         self.inputs.write(out);
     }
 
-    pub fn read(field: ScalarField, input: &mut Reader) -> Option<Self> {
+    pub fn read(field: F, input: &mut Reader) -> Option<Self> {
         let columns = Vec::<Column>::read(input)?;
         Some(Self {
             column_of: columns.iter().map(|column| column.monomial).zip(0..).collect(),

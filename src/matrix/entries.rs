@@ -14,14 +14,42 @@ pub enum Entries {
     General(Grid<Fraction>),
     /// Large integer matrices that are mostly zeros.
     Sparse(SparseMatrix),
+    /// The same for any entries.
+    SparseGeneral(SparseMatrix<Fraction>),
 }
 
 impl Entries {
+    /// In the light form if they are all integers.
+    pub fn sparse(matrix: SparseMatrix<Fraction>) -> Self {
+        let integer = |entry: &Fraction| {
+            entry.as_constant().filter(|number| number.is_integer()).map(|number| number.numerator().clone()).ok_or(())
+        };
+        matrix.try_map(integer).map_or(Self::SparseGeneral(matrix), Self::Sparse)
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        matches!(self, Self::Sparse(_) | Self::SparseGeneral(_))
+    }
+
+    /// Whether the form is one for integers alone.
+    pub fn is_light(&self) -> bool {
+        matches!(self, Self::Integers(_) | Self::Sparse(_))
+    }
+
+    pub fn with_zeros(&self) -> Self {
+        match self {
+            Self::Integers(grid) => Self::Integers(grid.clone()),
+            Self::Sparse(matrix) => Self::Integers(matrix.to_dense()),
+            _ => Self::General(self.to_fractions()),
+        }
+    }
+
     pub fn shape(&self) -> (usize, usize) {
         match self {
             Self::Integers(grid) => (grid.rows(), grid.columns()),
             Self::General(grid) => (grid.rows(), grid.columns()),
-            Self::Sparse(matrix) => (matrix.rows.len(), matrix.columns),
+            Self::Sparse(matrix) => matrix.shape(),
+            Self::SparseGeneral(matrix) => matrix.shape(),
         }
     }
 
@@ -29,7 +57,8 @@ impl Entries {
         match self {
             Self::Integers(grid) => grid[(row, column)].is_zero(),
             Self::General(grid) => grid[(row, column)].is_zero(),
-            Self::Sparse(matrix) => matrix.get(row, column).is_zero(),
+            Self::Sparse(matrix) => matrix.find(row, column).is_none(),
+            Self::SparseGeneral(matrix) => matrix.find(row, column).is_none(),
         }
     }
 
@@ -39,6 +68,7 @@ impl Entries {
             Self::Integers(grid) => grid.entries().iter().filter(|entry| !entry.is_zero()).count(),
             Self::General(grid) => grid.entries().iter().filter(|entry| !entry.is_zero()).count(),
             Self::Sparse(matrix) => matrix.entry_count(),
+            Self::SparseGeneral(matrix) => matrix.entry_count(),
         }
     }
 
@@ -48,6 +78,7 @@ impl Entries {
             Self::Integers(grid) => SparseMatrix::of_dense(grid).map(|entry| entry.clone().into()),
             Self::General(grid) => SparseMatrix::of_present(grid, |entry| !entry.is_zero()),
             Self::Sparse(matrix) => matrix.map(|entry| entry.clone().into()),
+            Self::SparseGeneral(matrix) => matrix.clone(),
         }
     }
 
@@ -58,6 +89,9 @@ impl Entries {
             Self::Sparse(matrix) => Self::Integers(Grid::par_from_fn(rows.len(), columns.len(), |i, j| {
                 matrix.get(rows[i], columns[j]).clone()
             })),
+            Self::SparseGeneral(matrix) => Self::General(Grid::from_fn(rows.len(), columns.len(), |i, j| {
+                matrix.find(rows[i], columns[j]).cloned().unwrap_or_default()
+            })),
         }
     }
 
@@ -66,6 +100,7 @@ impl Entries {
             Self::Integers(grid) => Self::Integers(grid.transposed()),
             Self::General(grid) => Self::General(grid.transposed()),
             Self::Sparse(matrix) => Self::Sparse(matrix.transposed()),
+            Self::SparseGeneral(matrix) => Self::SparseGeneral(matrix.transposed()),
         }
     }
 
@@ -73,6 +108,7 @@ impl Entries {
         match self {
             Self::Integers(grid) => grid.par_map(|entry| entry.clone().into()),
             Self::Sparse(matrix) => matrix.to_dense().into_map(Fraction::from),
+            Self::SparseGeneral(matrix) => matrix.clone().into_grid(Fraction::ZERO),
             Self::General(grid) => Grid::new(
                 grid.rows(),
                 grid.columns(),
@@ -81,10 +117,19 @@ impl Entries {
         }
     }
 
+    /// The values of the entries that are not zero. `None` at a pole.
+    pub fn present_at(&self, point: &Point) -> Option<SparseMatrix<u64>> {
+        match self {
+            Self::Sparse(matrix) => Some(matrix.map(|entry| point.field.of(entry))),
+            Self::SparseGeneral(matrix) => matrix.value_at(point),
+            _ => Some(SparseMatrix::from_grid(self.value_at(point)?, |&value| value != 0)),
+        }
+    }
+
     /// `None` at a pole.
     pub fn value_at(&self, point: &Point) -> Option<Grid<u64>> {
         let values = match self {
-            Self::Sparse(matrix) => return Self::Integers(matrix.to_dense()).value_at(point),
+            Self::Sparse(_) | Self::SparseGeneral(_) => return Some(self.present_at(point)?.into_grid(0)),
             Self::Integers(grid) => {
                 grid.entries().par_iter().with_min_len(grid.rows()).map(|entry| point.field.of(entry)).collect()
             }
@@ -108,11 +153,13 @@ pub struct NamedMatrix {
 impl NamedMatrix {
     /// The same matrix in these names, among which are its own.
     pub fn in_names(&self, names: &Names) -> Self {
+        let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
+        let indices = Vec::from_iter(self.names.iter().map(index));
+        let renamed = |entry: &Fraction| entry.clone().renamed(&indices);
         let entries = match &*self.entries {
-            Entries::General(grid) if *names != self.names => {
-                let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
-                let indices = Vec::from_iter(self.names.iter().map(index));
-                Entries::General(grid.map(|entry| entry.clone().renamed(&indices))).into()
+            Entries::General(grid) if *names != self.names => Entries::General(grid.map(renamed)).into(),
+            Entries::SparseGeneral(matrix) if *names != self.names => {
+                Entries::SparseGeneral(matrix.map(renamed)).into()
             }
             _ => self.entries.clone(),
         };

@@ -14,7 +14,7 @@ pub use arithmetic::Arithmetic;
 pub use echelon::echelon;
 pub use entries::{Entries, NamedMatrix};
 pub use grid::{Grid, Lines, is_odd};
-pub use markowitz::{FillGrowth, Markowitz, Pivot, Rules, overfilled};
+pub use markowitz::{Markowitz, Pivot, Rules, overfilled};
 pub use modular::{Goal, IntMatrix, ModMatrix};
 pub use sparse::{SparseMatrix, is_mostly_zeros};
 pub use sparse_form::SparseForm;

@@ -3,6 +3,7 @@
 use super::Grid;
 use crate::field::Field;
 use crate::integer::{Int, log2_sum};
+use crate::poly::{Fraction, Point};
 use rustc_hash::FxHashMap;
 
 /// Whether a matrix with so many entries that are not zero is likely to be eliminated faster without its zeros.
@@ -25,6 +26,38 @@ impl<T: Clone> SparseMatrix<T> {
             (0..).zip(matrix.row(i)).filter(|entry| is_present(entry.1)).map(|(j, value)| (j, value.clone())).collect()
         };
         Self { columns: matrix.columns(), rows: (0..matrix.rows()).map(row).collect() }
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows.len(), self.columns)
+    }
+
+    /// The entries, row after row.
+    pub fn values(&self) -> impl Iterator<Item = &T> + Clone {
+        self.rows.iter().flatten().map(|entry| &entry.1)
+    }
+
+    /// Lets `change` replace all the entries at once, in that order. Those that are then absent are dropped.
+    pub fn changed<U, E>(
+        self,
+        change: impl FnOnce(Vec<T>) -> Result<Vec<U>, E>,
+        is_present: impl Fn(&U) -> bool,
+    ) -> Result<SparseMatrix<U>, E> {
+        let pattern = self.map(|_| ());
+        let values = change(self.rows.into_iter().flatten().map(|entry| entry.1).collect())?;
+        Ok(pattern.with_values(&mut values.into_iter(), is_present))
+    }
+
+    /// The same pattern with the next `values`, without those that are absent.
+    pub fn with_values<U>(
+        &self,
+        values: &mut impl Iterator<Item = U>,
+        is_present: impl Fn(&U) -> bool,
+    ) -> SparseMatrix<U> {
+        let row = |row: &Vec<(u32, T)>| {
+            row.iter().map(|entry| entry.0).zip(&mut *values).filter(|entry| is_present(&entry.1)).collect()
+        };
+        SparseMatrix { columns: self.columns, rows: self.rows.iter().map(row).collect() }
     }
 
     pub fn triples(&self) -> impl Iterator<Item = (usize, usize, &T)> {
@@ -86,6 +119,13 @@ impl<T: Clone> SparseMatrix<T> {
             row.into_iter().for_each(|(j, value)| grid[(i, j as usize)] = value);
         }
         grid
+    }
+}
+
+impl SparseMatrix<Fraction> {
+    /// `None` at a pole.
+    pub fn value_at(&self, point: &Point) -> Option<SparseMatrix<u64>> {
+        self.try_map(|entry| point.fraction(entry).ok_or(())).ok()
     }
 }
 

@@ -71,6 +71,11 @@ impl Fraction {
         self.constant.is_zero()
     }
 
+    /// Whether the two are written alike but for their signs.
+    pub fn is_negative_of(&self, other: &Self) -> bool {
+        self.constant == -other.constant.clone() && self.monomial == other.monomial && self.factors == other.factors
+    }
+
     pub fn as_constant(&self) -> Option<&Rational> {
         (self.monomial.is_empty() && self.factors.is_empty()).then_some(&self.constant)
     }

@@ -22,6 +22,13 @@ pub fn natural_order(a: &str, b: &str) -> Ordering {
             }
         })
     }
+    // Most names that are compared differ only in an index at their end.
+    let [(a_stem, a_index), (b_stem, b_index)] = [a, b]
+        .map(|name| name.as_bytes().split_at(name.len() - name.bytes().rev().take_while(u8::is_ascii_digit).count()));
+    let is_plain = |index: &[u8]| index.first() != Some(&b'0');
+    if is_plain(a_index) && is_plain(b_index) && a_stem.iter().eq(b_stem) {
+        return a_index.len().cmp(&b_index.len()).then_with(|| a_index.iter().cmp(b_index));
+    }
     pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))
 }
 
@@ -40,8 +47,11 @@ impl System {
         names.dedup();
         let index = |name: &String| names.partition_point(|known| natural_order(known, name).is_lt()) as Var;
         let renamed = |system: Self| {
-            let indices: Vec<Var> = system.names.iter().map(index).collect();
-            system.expressions.into_iter().map(move |expression| expression.renamed(&indices))
+            let indices = (*system.names != *names).then(|| Vec::from_iter(system.names.iter().map(index)));
+            system.expressions.into_iter().map(move |expression| match &indices {
+                Some(indices) => expression.renamed(indices),
+                None => expression,
+            })
         };
         Self { expressions: systems.into_iter().flat_map(renamed).collect(), names: names.into() }
     }

@@ -81,11 +81,13 @@ pub fn may_be_dense(order: usize, budget: f64) -> bool {
 
 /// For an operation that needs the zeros too.
 pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
-    let (Entries::Sparse(sparse), (rows, columns)) = (&**entries, entries.shape()) else { return Ok(entries.clone()) };
-    check_shape(rows, columns).map_err(|error| {
-        error.hint("only det, rank, solve, nullspace, rref and, over the integers, charpoly keep a matrix sparse")
-    })?;
-    check_dense(rows, columns, size_of::<Int>(), budget).map(|()| Entries::Integers(sparse.to_dense()).into())
+    if !entries.is_sparse() {
+        return Ok(entries.clone());
+    }
+    let (rows, columns) = entries.shape();
+    check_filled(rows, columns)
+        .map_err(|error| error.hint("this command or method needs the matrix with its zeros"))?;
+    check_fillable(rows, columns, entries.is_light(), budget).map(|()| entries.with_zeros().into())
 }
 
 /// Before one more level of brackets. The stack is measured too, since the size of a frame is the compiler's choice,

@@ -7,10 +7,11 @@ use super::input::spelling::is_writable;
 use super::limits::{self, MAX_EXPANSION};
 use super::matrix::shapes;
 use super::matrix::system::results;
-use super::{Shape, Source, entries_of, read_matrix, read_name, read_system};
+use super::{Shape, Source, read_matrix, read_name, read_system};
 use crate::integer::Rational;
 use crate::poly::{Fraction, Names, System};
 use crate::sys::parallel::*;
+use crate::text::densified;
 use crate::{Error, Result};
 use std::io::{BufRead, Read};
 
@@ -281,7 +282,14 @@ impl Evaluator<'_> {
         if reading.is_matrix() {
             let matrix = self.parse(reading.text, line, |source| read_matrix(source, Shape::Any))?;
             let shape = Some(matrix.entries.shape());
-            return Ok(Some(Evaluated { label, shape, entries: self.substituted(entries_of(matrix))? }));
+            return Ok(Some(Evaluated {
+                label,
+                shape,
+                entries: self.substituted(System {
+                    expressions: densified(&matrix.entries, self.budget)?.to_fractions().into_entries(),
+                    names: matrix.names,
+                })?,
+            }));
         }
         let below = reading.numerator_end.filter(|_| reading.in_numerator).map(|end| reading.text.split_off(end));
         reading.pieces.push(reading.text);

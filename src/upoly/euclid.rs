@@ -29,11 +29,9 @@ impl<F: Field> Remainders<F> {
             checkpoint();
             let [first, second] = euclid.remainders.each_ref().map(UPoly::degree);
             // The quotients that remove `drop` from the degree depend only on the first 2·`drop` + 1 coefficients.
-            let left = first.saturating_sub(len);
-            let most = if 3 * left <= first { left } else { 2 * left / 3 };
+            let most = first.saturating_sub(len).min(first / 2);
             let drop = most.checked_ilog2().map_or(0, |level| (1usize << level).saturating_sub(SPARE_DEGREES));
             if drop + SPARE_DEGREES >= euclid.remainders[0].field.transform_len().div_ceil(2)
-                && 2 * drop <= first
                 && (first - drop..=first).contains(&second)
             {
                 euclid.half_gcd(drop);
@@ -47,7 +45,6 @@ impl<F: Field> Remainders<F> {
     fn step(&mut self) {
         let [dividend, divisor] = &mut self.remainders;
         let quotient = dividend.reduce_by(divisor);
-
         self.remainders.swap(0, 1);
         for [earlier, later] in &mut self.cofactors {
             earlier.subtract_product(&quotient, later);

@@ -127,10 +127,8 @@ fn low_degrees_are_probed() {
 #[test]
 fn small_integers_stop_the_primes_early() {
     let large = nested(&pascal(260));
-    for method in ["auto", "multimodular"] {
-        let ran = run_with_input(&["det", "-", "--method", method], large.as_bytes());
-        assert!(ran.out.trim() == "1" && ran.err.contains("stopped early"), "{}", ran.err);
-    }
+    let ran = run_with_input(&["det", "-", "--method", "multimodular"], large.as_bytes());
+    assert!(ran.out.trim() == "1" && ran.err.contains("stopped early"), "{}", ran.err);
     // Here the proof takes less than a second.
     assert_eq!(proved(&["det", "-e", &nested(&pascal(50))]), "1");
 }

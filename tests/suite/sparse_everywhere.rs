@@ -148,3 +148,61 @@ fn a_long_band_of_polynomials_has_its_determinant() {
     let band = square(300, |i, j| ["x", "1", "0"][i.abs_diff(j).min(2)]);
     assert_eq!(expanded(&det(&nested(&band)).replace('x', "(2)")), "301");
 }
+
+fn listed(height: usize, width: usize, triples: impl Iterator<Item = (usize, usize, String)>) -> String {
+    let entries = Vec::from_iter(triples.map(|(i, j, value)| format!("({}, {}) = {value}", i + 1, j + 1)));
+    format!("Matrix({height}, {width}, {{{}}})", entries.join(", "))
+}
+
+/// Blocks [[1, e], [0, 2]] along the diagonal. With its zeros, such a matrix would take 40 GB.
+#[test]
+fn entries_of_every_domain_stay_sparse_from_the_reader_to_the_printer() {
+    let order = 20_000;
+    let blocks = |entries: [&str; 3]| {
+        let block = |k: usize| [(k, k), (k, k + 1), (k + 1, k + 1)].into_iter().zip(entries);
+        listed(order, order, (0..order).step_by(2).flat_map(block).map(|((i, j), entry)| (i, j, entry.into())))
+    };
+    for (flags, entry, inverse) in [
+        (&[][..], "1/3", ["1", "-1/6", "1/2"]),
+        (&[], "a", ["1", "-1/2*a", "1/2"]),
+        (&[], "sqrt(8)", ["1", "-sqrt(2)", "1/2"]),
+        (&["--mod=7"], "a", ["1", "3*a", "4"]),
+        (&["--where=w^2-2"], "w^3", ["1", "-w", "1/2"]),
+    ] {
+        let run = |command: &str| answer(&[&[command, "--memory=300M"], flags].concat(), &blocks(["1", entry, "2"]));
+        assert_eq!(run("rank"), order.to_string());
+        assert!(run("inverse") == blocks(inverse), "{entry} {flags:?}");
+        assert!(run("rref") == listed(order, order, (0..order).map(|i| (i, i, "1".into()))));
+        assert_eq!(run("det"), ok(&[&["eval", "-e", "2^10000"], flags].concat()));
+    }
+    let factored = answer(&["charpoly", "--factor", "--memory=300M"], &blocks(["1", "b", "a"]));
+    assert_eq!(expanded(&factored.replace("^10000", "")), expanded("(x - 1)*(x - a)"));
+}
+
+#[test]
+fn a_wide_null_space_is_written_by_its_entries() {
+    let width = 30_000;
+    let row = listed(1, width, [(0, 0, "a".into()), (0, 1, "b".into())].into_iter());
+    let first = [(0, 0, "-b".into()), (0, 1, "a".into())];
+    let expected = listed(width - 1, width, first.into_iter().chain((2..width).map(|j| (j - 1, j, "1".into()))));
+    assert!(answer(&["nullspace"], &row) == expected);
+    let python = answer(&["nullspace", "--format=python"], &row);
+    assert!(python.starts_with("SparseMatrix(29999, 30000, {(0, 0): -b, (0, 1): a, (1, 2): 1"));
+    assert!(answer(&["read"], &python).ends_with(&expected));
+    fails(&["nullspace", "--format=json", "-e", &row], 3, "by its entries");
+}
+
+#[test]
+fn each_system_s_sparse_matrix_is_read() {
+    for text in [
+        "SparseArray[{{1, 2} -> x, {2, 1} -> -1/2}, {2, 3}]",
+        "SparseArray[{{2,3}->0, {2,1}->-1/2, {1,2}->x, {_, _} -> 0}]",
+        "SparseMatrix(2, 3, {(0, 1): x, (1, 0): -1/2})",
+        "Matrix(2, 3, {(2, 1) = -1/2, (1, 2) = x})",
+    ] {
+        assert_eq!(ok(&["read", "--format=text", "-e", text]), "[[0, x, 0], [-1/2, 0, 0]]");
+    }
+    fails(&["rank", "-e", "SparseArray[{{1, 1} -> x, {1, 1} -> y}]"], 2, "given twice");
+    fails(&["rank", "-e", "SparseArray[{{0, 1} -> x}, {2, 2}]"], 2, "outside the stated size");
+    fails(&["rank", "-e", "SparseArray[{{1, 1} -> x}, {2, 2}, 5]"], 2, "the rules and the size");
+}

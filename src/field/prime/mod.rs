@@ -11,6 +11,9 @@ use std::ops::Range;
 
 /// Shorter lists do not repay the call of a kernel.
 const LEAST_LANE_LEN: usize = 16;
+/// A product of whole words takes four on the lanes. That repays only so many lanes, and lists of this length.
+const WORD_LANES: usize = 8;
+const LEAST_WORD_LANE_LEN: usize = 48;
 
 /// An element of a `PrimeField`, in Montgomery form.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, TransparentWrapper)]
@@ -117,7 +120,7 @@ impl Field for PrimeField {
 
     #[inline]
     fn add(&self, a: Residue, b: Residue) -> Residue {
-        Residue(self.modulus.sub(a.0, self.prime() - b.0))
+        Residue(self.modulus.add(a.0, b.0))
     }
 
     #[inline]
@@ -152,8 +155,15 @@ impl Field for PrimeField {
             let [a, b] = [a, b].map(|list| Residue::peel_slice(&list[..len]));
             return Residue(self.modulus.reduce(kernel::dot(self.simd, self.prime() as u32, a, b)));
         }
+        let mut first = Residue::ZERO;
+        let mut done = 0;
+        if len >= LEAST_WORD_LANE_LEN && self.simd.width() == WORD_LANES {
+            done = len - len % WORD_LANES;
+            let [a, b] = [a, b].map(|list| Residue::peel_slice(&list[..done]));
+            first = Residue(kernel::word_dot(self.simd, &self.modulus, a, b));
+        }
         let run = self.modulus.products_per_sum();
-        a[..len].chunks(run).zip(b[..len].chunks(run)).fold(Residue::ZERO, |total, (a, b)| {
+        a[done..len].chunks(run).zip(b[done..len].chunks(run)).fold(first, |total, (a, b)| {
             // Two sums keep the multiplier busy.
             let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<2>(), b.as_chunks::<2>());
             let rest = a_rest.iter().zip(b_rest).map(|(a, b)| wide_product(a, b)).sum();

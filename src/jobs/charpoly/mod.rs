@@ -12,7 +12,7 @@ use crate::bounds::{bits_of_lengths, log2_lengths};
 use crate::domain::{Context, Growth, Quotient};
 use crate::field::Field;
 use crate::integer::{Int, Rational, log2_sum};
-use crate::matrix::{Entries, Grid, NamedMatrix};
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::plan::{Choice, Task, interpolation_with_growth, may_beat};
 use crate::poly::{Fraction, Poly, Var};
 use crate::reconstruct::Magnitude;
@@ -44,6 +44,10 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
     let n = matrix.order()?;
     let NamedMatrix { names, entries } = matrix.clone();
     let var = names.iter().position(|known| known == name).expect("it is among them") as Var;
+    if let Entries::SparseGeneral(matrix) = &*entries {
+        let entries = Entries::SparseGeneral(shifted(matrix, var, context)?).into();
+        return det::plan(&NamedMatrix { names, entries }, context);
+    }
     let tasks = context.stage("bounds", || {
         let successors: Vec<Vec<usize>> = match &*entries {
             Entries::Sparse(matrix) => {
@@ -83,6 +87,21 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
         })
     });
     Ok(task)
+}
+
+/// x·I − A.
+fn shifted(matrix: &SparseMatrix<Fraction>, var: Var, context: &Context) -> Result<SparseMatrix<Fraction>> {
+    let mut shifted = matrix.map(|entry| -entry.clone());
+    for (i, row) in (0..).zip(&mut shifted.rows) {
+        match row.binary_search_by_key(&i, |entry| entry.0) {
+            Ok(place) => {
+                let parts = vec![std::mem::take(&mut row[place].1), Fraction::variable(var)];
+                row[place].1 = Fraction::sum(parts, context.memory)?;
+            }
+            Err(place) => row.insert(place, (i, Fraction::variable(var))),
+        }
+    }
+    Ok(shifted)
 }
 
 /// Kimura's bound: Hadamard's, with the variable's coefficient added on the diagonal. The engine's result is the
@@ -151,7 +170,7 @@ fn plan_block(block: Entries, var: Var, names: &[String], context: &Context) -> 
         Entries::Integers(matrix) => {
             Numbers::new(matrix.clone(), vec![Int::ONE; n].into(), var, names).offer(&mut choice, context)
         }
-        Entries::Sparse(_) => unreachable!("a selection is dense"),
+        Entries::Sparse(_) | Entries::SparseGeneral(_) => unreachable!("a selection is dense"),
         Entries::General(matrix) => offer_cleared(&mut choice, matrix.clone(), var, names, context)?,
     }
     for method in [Method::Newton, Method::Lagrange, Method::Minors, Method::Bareiss] {
@@ -217,7 +236,7 @@ fn offer_cleared(
 fn identify(block: &Entries, digest: &mut Digest) {
     match block {
         Entries::Integers(matrix) => matrix.entries().iter().for_each(|entry| digest.integer(entry)),
-        Entries::Sparse(_) => unreachable!("a selection is dense"),
+        Entries::Sparse(_) | Entries::SparseGeneral(_) => unreachable!("a selection is dense"),
         Entries::General(matrix) => matrix.entries().iter().for_each(|entry| digest.fraction(entry)),
     }
 }

@@ -32,8 +32,13 @@ use crate::plan::Task;
 use crate::poly::{Expansion, Fraction, Poly};
 use crate::reconstruct::Terms;
 use crate::runtime::Method;
+use crate::units::bytes;
 use crate::{Error, Result, check};
 
+/// A smaller block of numbers is given its zeros at once.
+const LEAST_SPARSE_ORDER: usize = 500;
+/// What the methods for a block take for each of its places, even an empty one.
+const PLACE_BYTES: f64 = 32.0;
 /// For an expanded result, a symmetry is looked for from this order on, and used in a job of over so many seconds.
 const LEAST_HALVED_ORDER: usize = 8;
 const LEAST_HALVED_SECONDS: f64 = 0.02;
@@ -81,7 +86,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Quotient>> {
             return Ok(result);
         }
         result.checked(matrix.names.len(), context, |point| match &mostly_zeros {
-            Some(present) => sparse::scalar_determinant(sparse::values_at(present, point)?, point.field, f64::INFINITY),
+            Some(present) => sparse::scalar_determinant(present.value_at(point)?, point.field, context).ok(),
             None => Some(check::determinant(&point.field, matrix.entries.value_at(point)?)),
         })
     }))
@@ -99,15 +104,14 @@ pub fn of_sparse(matrix: &SparseMatrix, may_be_dense: bool, context: &Context) -
 /// The determinant of such a matrix equals its own negative. Elimination would show that only at its last step.
 fn is_odd_skew(entries: &Entries) -> bool {
     let n = entries.shape().0;
-    let are_opposite = |i: usize, j: usize| match entries {
-        Entries::Integers(matrix) => matrix[(i, j)] == -&matrix[(j, i)],
-        Entries::Sparse(matrix) => *matrix.get(i, j) == -matrix.get(j, i),
-        Entries::General(matrix) => {
-            let (a, b) = (&matrix[(i, j)], &matrix[(j, i)]);
-            *a.constant() == -b.constant().clone() && a.monomial() == b.monomial() && a.factors() == b.factors()
+    let all_pairs = |holds: &dyn Fn(usize, usize) -> bool| (0..n).all(|i| (0..=i).all(|j| holds(i, j)));
+    n % 2 == 1
+        && match entries {
+            Entries::Integers(matrix) => all_pairs(&|i, j| matrix[(i, j)] == -&matrix[(j, i)]),
+            Entries::General(matrix) => all_pairs(&|i, j| matrix[(i, j)].is_negative_of(&matrix[(j, i)])),
+            Entries::Sparse(matrix) => matrix.triples().all(|(i, j, entry)| *entry == -matrix.get(j, i)),
+            Entries::SparseGeneral(matrix) => pfaffian::is_skew(matrix),
         }
-    };
-    n % 2 == 1 && (0..n).all(|i| (0..=i).all(|j| are_opposite(i, j)))
 }
 
 /// `factor` times the determinant, without a check, for jobs that check their own results.
@@ -151,16 +155,34 @@ fn of_present(
             halves => halves,
         };
         let Cleared { factor, polys, .. } = factors::clear_present(block, context)?;
-        let task = match polys.try_map(|entry| entry.as_constant().cloned().ok_or(())) {
-            Ok(integers) => of_integers(integers.to_dense(), context)?,
-            Err(()) => polynomial::plan(PolyMatrix::of_present(polys), names, context)?,
-        };
+        let task = of_cleared(polys, names, context)?;
         let task = match halves.filter(|_| factor.factors().is_empty() && task.seconds() > LEAST_HALVED_SECONDS) {
             Some(halves) => or_multiplied(task, by_halves(halves), factor.clone()),
             None => task,
         };
         Ok((factor, Some(task)))
     })
+}
+
+fn of_cleared(polys: SparseMatrix<Poly>, names: &[String], context: &Context) -> Result<Task<Terms>> {
+    let n = polys.columns;
+    let dense_bytes = PLACE_BYTES * n as f64 * n as f64;
+    let integers = polys.try_map(|entry| entry.as_constant().cloned().ok_or(())).ok();
+    if let Some(integers) = integers.as_ref().filter(|_| n >= LEAST_SPARSE_ORDER)
+        && sparse::suits(n, n, integers.entry_count(), context)
+        && !context.plans_as_format(2)
+        && let Some(task) = of_sparse(integers, dense_bytes <= context.memory, &context.over_rationals())?
+    {
+        return Ok(task.then(|value, _| Ok(value.numerator)).in_context(context.over_rationals()));
+    }
+    if n >= LEAST_SPARSE_ORDER && dense_bytes > context.memory {
+        let sizes = format!("{}, over the memory budget of {}", bytes(dense_bytes), bytes(context.memory));
+        return Err(Error::limit(format!("a block of order {n} does not split, and needs about {sizes}")));
+    }
+    match integers {
+        Some(integers) => of_integers(integers.to_dense(), context),
+        None => polynomial::plan(PolyMatrix::of_present(polys), names, context),
+    }
 }
 
 /// The `whole` task, unless it is quicker to find the `halves` and to multiply their product out, over the `factor`.

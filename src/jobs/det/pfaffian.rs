@@ -22,10 +22,10 @@ type Subset = u128;
 /// Plans the determinant if the matrix is skew, and has so many variables that expansion suits it.
 pub fn squared(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Option<Task<Fraction>>> {
     let n = matrix.columns;
-    let may_be_skew = (2..=Subset::BITS as usize).contains(&n) && matrix.triples().all(|(i, j, _)| i != j);
-    let dense = may_be_skew.then(|| matrix.clone().into_grid(Fraction::ZERO));
-    let Some(matrix) = dense.filter(is_skew_in_many_variables) else { return Ok(None) };
-    let matrix = matrix.try_map(|entry| entry.clone().expand(context.memory))?;
+    if !(2..=Subset::BITS as usize).contains(&n) || !is_skew(matrix) || !has_many_variables(matrix) {
+        return Ok(None);
+    }
+    let matrix = matrix.try_map(|entry| entry.clone().expand(context.memory))?.into_grid(Poly::zero());
     let Some(levels) = levels(&matrix) else { return Ok(None) };
     let mut counts = FxHashMap::from_iter([(0, 1.0)]);
     for &subset in levels.iter().rev().flatten() {
@@ -43,15 +43,14 @@ pub fn squared(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Opt
     Ok(task.fits(context).then(|| task.titled(format!("{n}×{n} Pfaffian"))))
 }
 
-fn is_skew_in_many_variables(matrix: &Grid<Fraction>) -> bool {
-    let are_opposite = |a: &Fraction, b: &Fraction| {
-        *a.constant() == -b.constant().clone() && a.monomial() == b.monomial() && a.factors() == b.factors()
-    };
-    let present = || matrix.entries().iter().filter(|entry| !entry.is_zero());
-    (0..matrix.rows()).all(|i| (0..=i).all(|j| are_opposite(&matrix[(i, j)], &matrix[(j, i)])))
-        && present().all(|entry| entry.is_polynomial() && entry.constant().is_integer())
-        && present().count() / 2
-            <= ENTRIES_PER_VARIABLE * FxHashSet::from_iter(present().flat_map(Fraction::variables)).len()
+pub fn is_skew(matrix: &SparseMatrix<Fraction>) -> bool {
+    matrix.triples().all(|(i, j, entry)| matrix.find(j, i).is_some_and(|other| entry.is_negative_of(other)))
+}
+
+fn has_many_variables(matrix: &SparseMatrix<Fraction>) -> bool {
+    let variables = FxHashSet::from_iter(matrix.values().flat_map(Fraction::variables));
+    matrix.values().all(|entry| entry.is_polynomial() && entry.constant().is_integer())
+        && matrix.entry_count() / 2 <= ENTRIES_PER_VARIABLE * variables.len()
 }
 
 /// For each index that the first can be paired with: whether the sign is negative, their entry, and the indices left.

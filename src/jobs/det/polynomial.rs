@@ -18,7 +18,7 @@ use crate::runtime::Method;
 use std::sync::Arc;
 
 /// Constant pivots take at most this share of the best estimate, and these seconds.
-const PIVOT_SHARE: f64 = 0.25;
+const PIVOT_SHARE: f64 = 0.08;
 const MAX_PIVOT_SECONDS: f64 = 20.0;
 /// Pivots that multiply the terms by more than this make every method slower, though its bounds fall.
 const MAX_PIVOT_GROWTH: f64 = 1.25;

@@ -7,7 +7,7 @@ use super::equations::Equations;
 use super::slices::{Collected, choices, on_line, too_high};
 use crate::Result;
 use crate::domain::{Context, Domain};
-use crate::field::{Field, PrimeField, ScalarField};
+use crate::field::{Field, PlainField, PrimeField, ScalarField};
 use crate::groebner::{Ideal, Monomial, Sparse};
 use crate::poly::{Point, Poly};
 use crate::random::Random;
@@ -18,12 +18,7 @@ const FIELD_BITS: f64 = 20.0;
 /// The unknowns are followed by the extension's generator, the line's coordinate and the mark.
 const FURTHER_VARIABLES: usize = 3;
 
-type Image = UPoly<ScalarField>;
-
-/// Whether Gröbner bases can be had in a domain's characteristic.
-pub fn are_available(domain: &Domain) -> bool {
-    domain.field.is_none_or(|field| (3..1 << 60).contains(&field.prime()))
-}
+type Image = UPoly<PlainField>;
 
 /// Whether two polynomials have the same zeros in the algebraic closure.
 pub fn have_same_zeros<F: Field>(a: &UPoly<F>, b: &UPoly<F>) -> bool {
@@ -71,7 +66,8 @@ pub struct Line<'a> {
 impl<'a> Line<'a> {
     pub fn new(equations: &Equations, domain: &'a Domain, trial: usize, context: &Context) -> Result<Self> {
         let mut random = choices(equations, "line over a domain", [0, trial], context)?;
-        let m = domain.field.map_or_else(|| ScalarField::random(&mut random), |field| ScalarField::new(field.prime()));
+        let m =
+            PlainField(domain.field.map_or_else(|| ScalarField::random(&mut random).prime(), |field| field.prime()));
         let degree = (FIELD_BITS / (m.prime() as f64).log2()).ceil() as usize;
         let modulus =
             UPoly::of(m, &irreducible(PrimeField::new(m.prime(), context.simd), degree, &mut random).lifted());

@@ -5,7 +5,7 @@
 //! of the norm. Gröbner bases in the domain itself decide.
 
 use super::equations::{Equations, substituted};
-use super::lines::{self, Line, Marks, have_same_zeros};
+use super::lines::{Line, Marks, have_same_zeros};
 use super::rational::{self, SECTIONS, admit_probable, resultant_of, several_conditions};
 use super::slices::choices;
 use crate::domain::{Context, Domain};
@@ -92,18 +92,14 @@ impl Related {
             Some(field) if self.domain.relations.is_empty() => {
                 on_axes(&Point::<PrimeField>::random_in(field, self.names.len(), &mut random), [a, b], &self.domain)
             }
-            Some(_) if lines::are_available(&self.domain) => {
+            Some(_) => {
                 let line = Line::new(&self.equations, &self.domain, 0, context)?;
                 line.marks(&self.condition(a), context)?.agree(&line.marks(&self.condition(b), context)?)
             }
-            Some(_) => true,
         })
     }
 
     fn probably(&self, context: &Context) -> Result<Poly> {
-        if !lines::are_available(&self.domain) {
-            return Err(Error::limit("this elimination needs Gröbner bases, which take an odd modulus below 2^60"));
-        }
         admit_probable(context)?;
         let section = |trial: usize| {
             let line = Line::new(&self.equations, &self.domain, trial, context)?;

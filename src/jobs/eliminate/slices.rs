@@ -6,6 +6,7 @@
 use super::equations::Equations;
 use crate::domain::Context;
 use crate::field::{Field, ScalarField};
+use crate::groebner::CheckField;
 use crate::groebner::{Ideal, Monomial, Sparse, Trace};
 use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::random::Random;
@@ -46,7 +47,7 @@ impl Collected {
         equations.polys.iter().map(collect).collect::<Result<_>>().map(Self)
     }
 
-    pub fn at(&self, point: &Point) -> Vec<Sparse> {
+    pub fn at<F: CheckField>(&self, point: &Point<F>) -> Vec<Sparse> {
         self.0.iter().map(|poly| poly.iter().map(|term| (term.0, point.poly(&term.1))).collect()).collect()
     }
 }
@@ -125,7 +126,7 @@ impl Section {
     }
 }
 
-pub fn on_line(field: ScalarField, poly: &Poly, line: &[UPoly<ScalarField>]) -> UPoly<ScalarField> {
+pub fn on_line<F: CheckField>(field: F, poly: &Poly, line: &[UPoly<F>]) -> UPoly<F> {
     poly.terms().fold(UPoly::zero(field), |sum, (key, coefficient)| {
         let mut term = sum.sibling(vec![field.of(coefficient)]);
         poly.for_each_power(key, |var, power| term = &term * &line[var as usize].pow(power));

@@ -1,15 +1,14 @@
 //! Parts of matrices, vectors over one denominator, and products of matrices.
 
+use crate::Result;
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::{Field, ScalarField};
 use crate::gcd::gcd;
 use crate::integer::Int;
-use crate::matrix::{Entries, Grid, Lines, NamedMatrix, SparseMatrix};
+use crate::matrix::{Entries, Grid, Lines, NamedMatrix};
 use crate::poly::{Fraction, Poly};
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
-use crate::units::bytes;
-use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 
 /// The indices below `count` that are not among the `sorted` ones.
@@ -20,27 +19,6 @@ pub fn others(count: usize, sorted: &[usize]) -> Vec<usize> {
 /// Another matrix in the same variables.
 pub fn with_entries(matrix: &NamedMatrix, entries: Entries) -> NamedMatrix {
     NamedMatrix { names: matrix.names.clone(), entries: entries.into() }
-}
-
-/// For the dense methods. Integers get their light form.
-pub fn with_zeros(matrix: SparseMatrix<Fraction>) -> Entries {
-    let integer = |entry: &Fraction| {
-        entry.as_constant().filter(|number| number.is_integer()).map(|number| number.numerator().clone()).ok_or(())
-    };
-    match matrix.try_map(integer) {
-        Ok(integers) => Entries::Integers(integers.to_dense()),
-        Err(()) => Entries::General(matrix.into_grid(Fraction::ZERO)),
-    }
-}
-
-/// Fails unless a result of this shape, which is held with its zeros, fits in memory.
-pub fn require_room(rows: usize, columns: usize, context: &Context) -> Result<()> {
-    let needed = 2.0 * rows as f64 * columns as f64 * size_of::<Quotient>() as f64;
-    if needed <= context.memory {
-        return Ok(());
-    }
-    let sizes = format!("about {}, over the memory budget of {}", bytes(needed), bytes(context.memory));
-    Err(Error::limit(format!("the result is a {rows}×{columns} matrix, which takes {sizes}")))
 }
 
 pub fn without_last_column(matrix: &NamedMatrix) -> NamedMatrix {

@@ -8,6 +8,7 @@ use super::regular::probe;
 use crate::domain::atom::{is_atom, is_pi};
 use crate::domain::{Context, Domain, atom};
 use crate::gcd::{gcd, gcd_of};
+use crate::matrix::SparseForm;
 use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::poly::{Fraction, Names, Poly, Var, variables_of};
 use crate::runtime::Method;
@@ -117,7 +118,7 @@ fn residuals(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result
     let (height, width) = matrix.entries.shape();
     let left = without_last_column(matrix);
     let mut rows = match over_domain(&with_entries(matrix, left.entries.transposed()), true, context) {
-        Some(task) => task.run(context)?.pivots,
+        Some(task) => task.run(context)?.form.pivots,
         None => probe(&left, context).rows,
     };
     rows.sort_unstable();
@@ -128,8 +129,9 @@ fn residuals(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result
         if task.seconds() > MAX_SECONDS {
             return Ok(None);
         }
-        let form = task.run(context)?;
-        for (&pivot, value) in form.pivots.iter().zip(form.entries.column(form.free.len() - 1)) {
+        let SparseForm { pivots, entries } = task.run(context)?.form;
+        for (row, pivot) in pivots.into_iter().enumerate() {
+            let Some(value) = entries.find(row, width - 1) else { continue };
             solution[pivot] = -domain.lowest_terms(value.clone().into_fraction(context)?)?;
         }
     }

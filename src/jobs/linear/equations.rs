@@ -1,7 +1,7 @@
 //! Linear equations, in any number and of any rank.
 
 use super::common::{over_common_denominator, without_last_column};
-use super::echelon::{Echelon, is_zero, on_profile, over_domain};
+use super::echelon::{Echelon, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
 use super::{conditions, factored, rank};
 use crate::domain::{Context, Quotient};
@@ -9,7 +9,7 @@ use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::jobs::sparse;
-use crate::matrix::{Entries, Grid, NamedMatrix, SparseForm, SparseMatrix};
+use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names, Point, Poly, PolyBuilder, System, Var};
 use crate::runtime::Method;
@@ -22,12 +22,7 @@ use std::sync::Arc;
 pub type Solution = Option<Vec<(Var, Quotient)>>;
 
 /// The echelon form of the equations, which may lack the rows that are not wanted. `None` if there is no solution.
-type Solved = Option<SolvedRows>;
-
-struct SolvedRows {
-    form: SparseForm<Quotient>,
-    free: Vec<usize>,
-}
+type Solved = Option<Echelon>;
 
 /// Plans the `wanted` ones of the `unknowns`, in that order. The last unknowns are the free ones.
 pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context) -> Result<Task<Solution>> {
@@ -47,7 +42,7 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
     };
     let unknowns = unknowns.to_vec();
     Ok(task.then(move |solved, context| {
-        let Some(SolvedRows { form, free }) = solved else {
+        let Some(Echelon { form, free }) = solved else {
             conditions::note(&matrix, &names, &factors, &|var| places[var as usize].is_some(), &context.expanding())?;
             return Ok(None);
         };
@@ -87,16 +82,9 @@ fn of_sparse(matrix: Arc<SparseMatrix<Fraction>>, names: Names, wanted: Vec<usiz
         if form.pivots.last() == Some(&(matrix.columns - 1)) {
             return Ok(None);
         }
-        let free = form.free();
-        let SparseForm { pivots, entries: SparseMatrix { columns, rows } } = form;
-        let mut is_wanted = vec![false; columns];
+        let mut is_wanted = vec![false; matrix.columns];
         wanted.into_iter().for_each(|column| is_wanted[column] = true);
-        let (pivots, rows): (Vec<_>, Vec<_>) = pivots.into_iter().zip(rows).filter(|pair| is_wanted[pair.0]).unzip();
-        let expanded = |row: Vec<(u32, Fraction)>| {
-            row.into_iter().map(|(j, value)| Ok((j, Quotient::of_reduced(value, context)?))).collect::<Result<Vec<_>>>()
-        };
-        let rows = rows.into_par_iter().map(expanded).collect::<Result<_>>()?;
-        Ok(Some(SolvedRows { form: SparseForm { pivots, entries: SparseMatrix { columns, rows } }, free }))
+        Echelon::of_sparse(form, &|pivot| is_wanted[pivot], context).map(Some)
     })
 }
 
@@ -110,22 +98,18 @@ fn of_dense(
     let has_parameters = matrix.triples().any(|entry| entry.2.as_constant().is_none());
     let entries = Entries::General(matrix.clone().into_grid(Fraction::ZERO));
     let matrix = NamedMatrix { names: names.clone(), entries: entries.into() };
-    let task = match over_domain(&matrix, false, context) {
-        Some(task) => task.then(move |echelon, _| Ok((!echelon.pivots.contains(&(columns - 1))).then_some(echelon))),
+    match over_domain(&matrix, false, context) {
+        Some(task) => {
+            Ok(task.then(move |echelon, _| Ok((!echelon.form.pivots.contains(&(columns - 1))).then_some(echelon))))
+        }
         None => {
             let names = if has_parameters { names.clone() } else { Names::default() };
             let plan = move |matrix: &NamedMatrix, profile: Profile, context: &Context| {
                 on_pivots(matrix, profile, &wanted, context)
             };
-            with_profile(&NamedMatrix { names, ..matrix }, context, Box::new(plan))?
+            with_profile(&NamedMatrix { names, ..matrix }, context, Box::new(plan))
         }
-    };
-    let without_zeros = move |Echelon { pivots, free, entries }| {
-        let mut rows = SparseMatrix::from_grid(entries, |entry| !is_zero(entry)).rows;
-        rows.iter_mut().flatten().for_each(|entry| entry.0 = free[entry.0 as usize] as u32);
-        SolvedRows { form: SparseForm { pivots, entries: SparseMatrix { columns, rows } }, free }
-    };
-    Ok(task.then(move |echelon, _| Ok(echelon.map(without_zeros))))
+    }
 }
 
 /// The inner `None` means that there is no solution.

@@ -8,8 +8,8 @@ use super::common::{others, over_common_denominator, polynomial_rows, with_entri
 use super::regular;
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::{Field, InField, JobField, in_growing_fields};
+use crate::jobs::det;
 use crate::jobs::det::Profile;
-use crate::jobs::{det, prime_field};
 use crate::matrix::{Grid, NamedMatrix, echelon};
 use crate::poly::{Fraction, Point, Poly};
 use crate::runtime::Method;
@@ -31,15 +31,6 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         return Err(doubt.clone());
     }
     let (height, width) = matrix.entries.shape();
-    if let Some(field) = domain.field
-        && let Some(numbers) = prime_field::Residues::of(&matrix.entries, field)
-    {
-        if is_rank_enough {
-            return Ok((prime_field::pivots_and_product(&numbers, context)?.0, Grid::new(0, 0, Vec::new())));
-        }
-        let (pivots, entries) = prime_field::reduced_rows(&numbers, context)?;
-        return Ok((pivots, entries.par_map(|&entry| Poly::constant(entry.into()).into())));
-    }
     if let Some(field) = domain.field.filter(|_| domain.relations.is_empty()) {
         return in_growing_fields(
             field,
@@ -137,7 +128,8 @@ fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Resul
 }
 
 fn lifted(context: &Context) -> Context {
-    context.over_rationals().with_method(Method::Auto).without_work_dir()
+    let lifted = context.over_rationals().with_method(Method::Auto);
+    if context.plans_as_format(2) { lifted.without_work_dir() } else { lifted }
 }
 
 /// The entries of the form, if these are its pivots. Their minor must be a unit.

@@ -5,7 +5,6 @@ use crate::domain::{Context, Quotient};
 use crate::jobs::det::{coprime_base, over_base, share_denominators};
 use crate::matrix::Grid;
 use crate::poly::{Fraction, Poly, Var};
-use crate::sys::parallel::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Minus the row times the `unknowns` and a one.
@@ -27,24 +26,10 @@ fn sum(mut parts: Vec<Fraction>, context: &Context) -> Result<Fraction> {
     Fraction::sum(parts, context.memory)
 }
 
-/// A vector of coprime polynomials for each `free` column of an echelon form, which has these `entries` there.
-pub fn null_space(
-    pivots: &[usize],
-    free: &[usize],
-    entries: &Grid<Quotient>,
-    context: &Context,
-) -> Result<Grid<Fraction>> {
-    let width = pivots.len() + free.len();
-    let vector = |(place, &column): (usize, &usize)| {
-        let mut vector = vec![Fraction::ZERO; width];
-        vector[column] = Fraction::ONE;
-        for (&pivot, entry) in pivots.iter().zip(entries.column(place)) {
-            vector[pivot] = -entry.clone().into_fraction(context)?;
-        }
-        without_denominators(vector)
-    };
-    let vectors: Vec<Vec<Fraction>> = free.par_iter().enumerate().map(vector).collect::<Result<_>>()?;
-    Ok(Grid::new(free.len(), width, vectors.into_iter().flatten().collect()))
+/// The null vector of coprime polynomials for a free column with these entries. That column's own comes last.
+pub fn null_vector(column: &[&Quotient], context: &Context) -> Result<Vec<Fraction>> {
+    let entries = column.iter().map(|&entry| Ok(-entry.clone().into_fraction(context)?));
+    without_denominators(entries.chain([Ok(Fraction::ONE)]).collect::<Result<_>>()?)
 }
 
 /// Times their least common denominator. They are in lowest terms, and one of them is one.

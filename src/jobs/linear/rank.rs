@@ -22,8 +22,7 @@ const MAX_MATCHED_ORDER: usize = 500;
 
 pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
     // Rationals that come with their zeros are few enough for a dense probe.
-    let is_probed =
-        context.domain.is_none() && matrix.names.is_empty() && !matches!(*matrix.entries, Entries::Sparse(_));
+    let is_probed = context.domain.is_none() && matrix.names.is_empty() && !matrix.entries.is_sparse();
     let Some(present) = (!is_probed).then(|| sparse::view(&matrix.entries, context)).flatten() else {
         return of_dense(matrix, context);
     };
@@ -37,7 +36,7 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
 
 fn of_dense(matrix: &NamedMatrix, context: &Context) -> Result<Task<usize>> {
     if let Some(task) = over_domain(matrix, true, context) {
-        return Ok(task.then(|echelon, _| Ok(echelon.pivots.len())));
+        return Ok(task.then(|echelon, _| Ok(echelon.form.pivots.len())));
     }
     let plan = |matrix: &NamedMatrix, profile: Profile, context: &Context| {
         let rank = profile.rank();
@@ -96,16 +95,17 @@ fn minor_bounds(matrix: &Entries, order: usize) -> (f64, f64) {
             [bits + *exponent as f64 * factor.log2_norm(), degree + *exponent as f64 * factor.total_degree() as f64]
         })
     };
+    let of_fractions = |row: &mut dyn Iterator<Item = &Fraction>| {
+        let sizes = Vec::from_iter(row.map(|entry| (size(entry.numerator()), size(entry.denominator()))));
+        [0, 1].map(|k| {
+            sizes.iter().map(|size| size.0[k]).fold(0.0, f64::max) + sizes.iter().map(|size| size.1[k]).sum::<f64>()
+        })
+    };
     let of_row = |i: usize| match matrix {
         Entries::Integers(grid) => [grid.row(i).iter().map(Int::bits).max().unwrap_or(0) as f64, 0.0],
         Entries::Sparse(matrix) => [matrix.rows[i].iter().map(|entry| entry.1.bits()).max().unwrap_or(0) as f64, 0.0],
-        Entries::General(grid) => {
-            let sizes =
-                Vec::from_iter(grid.row(i).iter().map(|entry| (size(entry.numerator()), size(entry.denominator()))));
-            [0, 1].map(|k| {
-                sizes.iter().map(|size| size.0[k]).fold(0.0, f64::max) + sizes.iter().map(|size| size.1[k]).sum::<f64>()
-            })
-        }
+        Entries::General(grid) => of_fractions(&mut grid.row(i).iter()),
+        Entries::SparseGeneral(matrix) => of_fractions(&mut matrix.rows[i].iter().map(|entry| &entry.1)),
     };
     let [bits, degree] =
         (0..matrix.shape().0).map(of_row).fold([0.0; 2], |all, row| [all[0] + row[0], all[1] + row[1]]);

@@ -92,17 +92,21 @@ pub fn quotients(solution: &Solution, wanted: &[usize]) -> Grid<Quotient> {
     })
 }
 
-/// The entries' values; `None` at a pole.
+/// `None` at a pole.
 pub fn values_at(matrix: &Grid<Quotient>, point: &Point, context: &Context) -> Option<Grid<u64>> {
-    let parts = |entry: &Quotient| match entry.is_product() {
+    let values = quotients_at(&Vec::from_iter(matrix.entries()), point, context)?;
+    Some(Grid::new(matrix.rows(), matrix.columns(), values))
+}
+
+pub fn quotients_at(quotients: &[&Quotient], point: &Point, context: &Context) -> Option<Vec<u64>> {
+    let parts = |entry: &&Quotient| match entry.is_product() {
         true => Some((entry.value_at(point, context).ok()??, point.field.one())),
         false => Some((entry.numerator.short_value_at(point, context).ok()?, point.poly(&entry.denominator))),
     };
     let (above, below): (Vec<u64>, Vec<u64>) =
-        matrix.entries().par_iter().map(parts).collect::<Option<_>>()?.into_iter().unzip();
-    let values =
-        point.field.inverses(&below)?.into_iter().zip(above).map(|(inverse, above)| point.field.mul(above, inverse));
-    Some(Grid::new(matrix.rows(), matrix.columns(), values.collect()))
+        quotients.par_iter().map(parts).collect::<Option<_>>()?.into_iter().unzip();
+    let inverses = point.field.inverses(&below)?;
+    Some(inverses.into_iter().zip(above).map(|(inverse, above)| point.field.mul(above, inverse)).collect())
 }
 
 /// For a random combination of the right-hand sides. Where some unknowns are missing, a random combination of the others

@@ -8,7 +8,9 @@ use crate::domain::{Context, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
+use crate::jobs::prime_field::Residues;
 use crate::jobs::{det, sparse};
+use crate::matrix::SparseMatrix;
 use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names, Point, Poly, System};
@@ -17,13 +19,19 @@ use crate::sys::parallel::*;
 use crate::{Error, Result, check};
 use std::sync::Arc;
 
+/// More right-hand sides that are sparse are eliminated with the matrix, since their solution may be sparse too.
+const MAX_LIFTED_SIDES: usize = 8;
+
+/// Beyond this order, sparse elimination is used even if only a few unknowns are wanted.
+const MAX_ORDER_FOR_FEW: usize = 2000;
+
 /// Plans the `wanted` rows of the X with A·X = B, or all. Returns its names too.
 pub fn solve(
     a: &NamedMatrix,
     b: &NamedMatrix,
     wanted: Option<&[usize]>,
     context: &Context,
-) -> Result<(Names, Task<Grid<Quotient>>)> {
+) -> Result<(Names, Task<SparseMatrix<Quotient>>)> {
     let (height, n) = a.entries.shape();
     let b = &match b.entries.shape() {
         (rows, _) if rows == height => b.clone(),
@@ -44,6 +52,7 @@ pub fn solve(
     if height == n
         && matches!(*a.entries, Entries::Sparse(_))
         && context.domain.is_none()
+        && (!b.entries.is_sparse() || b.entries.shape().1 <= MAX_LIFTED_SIDES)
         && let Some((b, scale)) = numbers::over_one_denominator(&b.entries)
     {
         let a = a.entries.clone();
@@ -52,7 +61,7 @@ pub fn solve(
                 let Entries::Sparse(a) = &*a else { unreachable!("it was matched") };
                 let mut solution = sparse::solve(a, &b, context)?.ok_or_else(numbers::singular)?;
                 solution.denominator = &solution.denominator * &scale;
-                Ok(regular::quotients(&solution, &wanted))
+                Ok(Quotient::without_zeros(regular::quotients(&solution, &wanted)))
             });
         return Ok((Names::default(), task));
     }
@@ -65,18 +74,23 @@ pub fn solve(
     }
     // Lifting finds out by itself whether a matrix of numbers is regular.
     if context.domain.is_none()
+        && !a.entries.is_sparse()
         && (names.is_empty() || numbers::has_only_numbers(&a.entries) && numbers::has_only_numbers(&b))
     {
         let task = context.stage("bounds", || regular::plan(a.entries, b, wanted, &names, context))?;
-        return Ok((Names::default(), task));
+        return Ok((Names::default(), task.then(|solution, _| Ok(Quotient::without_zeros(solution)))));
     }
     Ok((names, unless_singular(&a, b, wanted, |_, _| numbers::singular(), context)?))
 }
 
 /// The echelon form of A with B beside it.
-fn side_by_side(a: &NamedMatrix, b: &Entries, context: &Context) -> Result<Task<Echelon>> {
+fn side_by_side(a: &NamedMatrix, b: &Arc<Entries>, context: &Context) -> Result<Task<Echelon>> {
     if let Some(left) = sparse::view(&a.entries, context) {
         return Ok(echelon::of_sparse(left.beside(b.present()), b.shape().1, &a.names));
+    }
+    let field = context.domain.as_ref().filter(|domain| domain.doubt.is_none()).and_then(|domain| domain.field);
+    if let Some((left, right)) = field.and_then(|field| Residues::of(&a.entries, field).zip(Residues::of(b, field))) {
+        return Ok(echelon::of_residues(left.beside(right), false));
     }
     let left = a.entries.to_fractions();
     let right = b.to_fractions();
@@ -86,10 +100,16 @@ fn side_by_side(a: &NamedMatrix, b: &Entries, context: &Context) -> Result<Task<
 }
 
 /// Of many solutions, the one whose free unknowns are zero.
-fn rectangular(a: &NamedMatrix, b: &Entries, wanted: Vec<usize>, context: &Context) -> Result<Task<Grid<Quotient>>> {
+fn rectangular(
+    a: &NamedMatrix,
+    b: &Arc<Entries>,
+    wanted: Vec<usize>,
+    context: &Context,
+) -> Result<Task<SparseMatrix<Quotient>>> {
     let (n, sides) = (a.entries.shape().1, b.shape().1);
-    Ok(side_by_side(a, b, context)?.then(move |Echelon { pivots, free, entries }, context| {
-        if let Some(pivot) = pivots.iter().find(|&&pivot| pivot >= n) {
+    Ok(side_by_side(a, b, context)?.then(move |echelon, context| {
+        let free = &echelon.free;
+        if let Some(pivot) = echelon.form.pivots.iter().find(|&&pivot| pivot >= n) {
             let column = pivot - n + 1;
             return Err(Error::input(format!("A·X = B has no solution: column {column} of B is no combination of A's")));
         }
@@ -100,10 +120,7 @@ fn rectangular(a: &NamedMatrix, b: &Entries, wanted: Vec<usize>, context: &Conte
                 "there are many solutions; this one is 0 in the free unknowns ({listed}), and `nullspace` of A gives the rest"
             ));
         }
-        Ok(Grid::from_fn(wanted.len(), sides, |i, j| match pivots.binary_search(&wanted[i]) {
-            Ok(row) => entries[(row, first_side + j)].clone(),
-            Err(_) => Poly::zero().into(),
-        }))
+        Ok(echelon.into_solution(&wanted, n))
     }))
 }
 
@@ -114,39 +131,48 @@ fn unless_singular(
     wanted: Vec<usize>,
     singular: fn(usize, usize) -> Error,
     context: &Context,
-) -> Result<Task<Grid<Quotient>>> {
+) -> Result<Task<SparseMatrix<Quotient>>> {
     let n = a.order()?;
     // Elimination finds every unknown, and the dense methods are left to find a few.
-    let is_sparse = matches!(*a.entries, Entries::Sparse(_))
-        || !a.names.is_empty() && wanted.len() == n && sparse::suits(n, n, a.entries.count_present(), context);
+    let has_symbols = !a.names.is_empty() && !a.entries.is_light();
+    let is_sparse = match has_symbols && wanted.len() < n {
+        true => a.entries.is_sparse() && n > MAX_ORDER_FOR_FEW,
+        false => {
+            a.entries.is_sparse() || !a.names.is_empty() && sparse::suits(n, n, a.entries.count_present(), context)
+        }
+    };
     if context.domain.is_some() || is_sparse {
         return Ok(side_by_side(a, &b, context)?.then(move |echelon, _| {
-            match echelon.pivots.partition_point(|&pivot| pivot < n) {
+            match echelon.form.pivots.partition_point(|&pivot| pivot < n) {
                 rank if rank < n => Err(singular(rank, n)),
-                _ => Ok(echelon.entries.select(&wanted, &Vec::from_iter(0..echelon.free.len()))),
+                _ => Ok(echelon.into_solution(&wanted, n)),
             }
         }));
     }
+    let b = if b.is_sparse() { b.with_zeros().into() } else { b };
     let plan = move |a: &NamedMatrix, profile: Profile, context: &Context| match profile.rank() {
         rank if rank < n => Ok(rank::is_maximal(a, profile, context)?
             .then(move |holds, _| if holds { Err(singular(rank, n)) } else { Ok(None) })),
         _ => Ok(regular::plan(a.entries.clone(), b.clone(), wanted.clone(), &a.names, context)?
-            .then(|solution, _| Ok(Some(solution)))),
+            .then(|solution, _| Ok(Some(Quotient::without_zeros(solution))))),
     };
-    with_profile(a, context, Box::new(plan))
+    let dense = a.entries.is_sparse().then(|| with_entries(a, a.entries.with_zeros()));
+    with_profile(dense.as_ref().unwrap_or(a), context, Box::new(plan))
 }
 
 fn identity(n: usize) -> Arc<Entries> {
     Entries::Integers(Grid::from_fn(n, n, |i, j| Int::from(i64::from(i == j)))).into()
 }
 
-pub fn inverse(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Quotient>>> {
+pub fn inverse(matrix: &NamedMatrix, context: &Context) -> Result<Task<SparseMatrix<Quotient>>> {
     let singular = |rank: usize, order: usize| {
         Error::input(format!("the matrix is singular: it has rank {rank} and order {order}, so it has no inverse"))
             .hint("`nullspace` gives its null space, and `adjugate` works for any square matrix")
     };
     let n = matrix.order()?;
-    unless_singular(matrix, identity(n), (0..n).collect(), singular, context)
+    let sparse = || Entries::Sparse(SparseMatrix::from_triples(n, n, (0..n).map(|i| (i, i, Int::ONE)))).into();
+    let identity = if matrix.entries.is_sparse() { sparse() } else { identity(n) };
+    unless_singular(matrix, identity, (0..n).collect(), singular, context)
 }
 
 /// The inverse times the determinant. Each cofactor is linear in any one entry, so the adjugate of a matrix whose rank

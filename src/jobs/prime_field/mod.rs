@@ -14,6 +14,7 @@ pub use resultant::{discriminant, resultant};
 use crate::Result;
 use crate::domain::{Context, Quotient};
 use crate::field::PrimeField;
+use crate::matrix::is_mostly_zeros;
 use crate::matrix::{Entries, NamedMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Poly, Var};
@@ -39,9 +40,12 @@ fn estimate(method: Method, products: f64, entries: usize, field: PrimeField, co
 pub fn determinant(matrix: &NamedMatrix, context: &Context) -> Result<Option<Task<Quotient>>> {
     let order = matrix.order()?;
     let Some(field) = field_of(context).filter(|_| order > 0) else { return Ok(None) };
+    let is_sparse = || is_mostly_zeros(order, order, matrix.entries.count_present());
     let Some(numbers) = Residues::of(&matrix.entries, field) else {
         return match &*matrix.entries {
-            Entries::General(entries) if !context.plans_for_shards() => points::determinant(entries, field, context),
+            Entries::General(entries) if !context.plans_for_shards() && !is_sparse() => {
+                points::determinant(entries, field, context)
+            }
             _ => Ok(None),
         };
     };

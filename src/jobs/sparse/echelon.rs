@@ -7,13 +7,13 @@ use crate::field::Field;
 use crate::integer::Int;
 use crate::matrix::{Entries, SparseForm, SparseMatrix, is_mostly_zeros, overfilled};
 use crate::poly::{Fraction, Names, Point, Var};
+use crate::rates::SECONDS;
 use crate::runtime::Method;
 use crate::sys::parallel::*;
 use crate::{Result, check};
 use std::collections::BTreeSet;
 
-/// What the dense methods take for one place of a matrix of fractions before they eliminate, in seconds and in bytes.
-const DENSE_PLACE_SECONDS: f64 = 1e-6;
+/// What the dense methods take for one place of a matrix of fractions.
 const DENSE_PLACE_BYTES: f64 = 300.0;
 /// Exact elimination may take this share of the eliminations that a dense method would need.
 const DENSE_SHARE: f64 = 0.25;
@@ -26,7 +26,7 @@ pub fn suits(height: usize, width: usize, entries: usize, context: &Context) -> 
 /// The entries that are not zero, if the matrix is for the sparse methods.
 pub fn view(entries: &Entries, context: &Context) -> Option<SparseMatrix<Fraction>> {
     let (height, width) = entries.shape();
-    let is_sparse = matches!(entries, Entries::Sparse(_)) || suits(height, width, entries.count_present(), context);
+    let is_sparse = entries.is_sparse() || suits(height, width, entries.count_present(), context);
     is_sparse.then(|| entries.present())
 }
 
@@ -111,7 +111,7 @@ pub fn rank(matrix: &SparseMatrix<Fraction>, names: &Names, context: &Context) -
     let full = matrix.rows.len().min(matrix.columns);
     let is_full = || {
         let point = Point::random(names.len(), &mut context.random());
-        let rank = values_at(matrix, &point).map(|values| residues::unchecked_rank(values, point.field, context));
+        let rank = matrix.value_at(&point).map(|values| residues::unchecked_rank(values, point.field, context));
         Result::Ok(rank.transpose()? == Some(full))
     };
     if domain.is_none() && context.stage("elimination", is_full)? && context.stage("check", is_full)? {
@@ -127,7 +127,7 @@ fn dense_patience(matrix: &SparseMatrix<Fraction>, context: &Context) -> Option<
     let places = matrix.rows.len() as f64 * matrix.columns as f64;
     let products = places * matrix.rows.len().min(matrix.columns) as f64 / 3.0;
     (places * DENSE_PLACE_BYTES <= context.memory).then(|| Patience {
-        seconds: places * DENSE_PLACE_SECONDS,
+        seconds: places * SECONDS.dense_place,
         seconds_per_word: DENSE_SHARE * products * context.seconds_per_product(),
         ..Patience::ENDLESS
     })
@@ -143,11 +143,6 @@ fn integer_rows(matrix: &SparseMatrix<Fraction>) -> Option<SparseMatrix> {
     Some(SparseMatrix { columns: matrix.columns, rows: matrix.rows.iter().map(cleared).collect::<Option<_>>()? })
 }
 
-/// `None` at a pole.
-pub fn values_at(matrix: &SparseMatrix<Fraction>, point: &Point) -> Option<SparseMatrix<u64>> {
-    matrix.try_map(|entry| point.fraction(entry).ok_or(())).ok()
-}
-
 /// Whether the matrix has the form's rank, and vanishes on a random vector on which the form does.
 fn holds_at(
     matrix: &SparseMatrix<Fraction>,
@@ -156,7 +151,7 @@ fn holds_at(
     context: &Context,
 ) -> Result<Option<bool>> {
     let m = point.field;
-    let Some((given, entries)) = values_at(matrix, point).zip(values_at(&form.entries, point)) else { return Ok(None) };
+    let Some((given, entries)) = matrix.value_at(point).zip(form.entries.value_at(point)) else { return Ok(None) };
     let mut vector = m.random_units(matrix.columns, &mut context.random());
     form.pivots.iter().zip(entries.times(&m, &vector)).for_each(|(&pivot, sum)| vector[pivot] = m.neg(sum));
     let vanishes = given.times(&m, &vector).into_iter().all(|value| value == 0);

@@ -10,6 +10,6 @@ mod solutions;
 
 pub use black_box::SparseElimination;
 pub use determinant::determinant;
-pub use echelon::{form, rank, suits, values_at, view};
+pub use echelon::{form, rank, suits, view};
 pub use residues::scalar_determinant;
 pub use solutions::solve;

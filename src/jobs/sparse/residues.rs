@@ -3,54 +3,90 @@
 use crate::domain::Context;
 use crate::field::{Element, Field, PlainField, PrimeField, Residue};
 use crate::integer::Int;
-use crate::matrix::{FillGrowth, Grid, Markowitz, Pivot, Rules, SparseForm, SparseMatrix, echelon, overfilled};
+use crate::jobs::prime_field::{Residues, pivots_and_product, reduced_rows};
+use crate::matrix::{Entries, Grid, Markowitz, Pivot, Rules, SparseForm, SparseMatrix, echelon, overfilled};
 use crate::plan::{Estimate, Task};
 use crate::runtime::Method;
 use crate::store::record::Digest;
 use crate::{Result, check};
+use std::sync::OnceLock;
 
 /// A wrong result modulo a small prime passes its check with a chance below 2 to minus this.
 const CHECKED_BITS: u32 = 30;
+/// A dense block of this order goes to the kernels.
+const LEAST_KERNEL_ORDER: usize = 100;
 
 pub fn image<F: Field>(matrix: &SparseMatrix, field: &F) -> SparseMatrix<F::Element> {
     matrix.filter_map(|entry| Some(field.of(entry)).filter(|residue| !residue.is_zero()))
 }
 
-/// The one way to a dense elimination. It leaves the rows in echelon form.
-fn of_dense<F: Field>(field: &F, rows: &mut [Vec<F::Element>]) -> (Vec<usize>, F::Element) {
-    echelon(field, rows, false)
+/// `None` for a block that is too small for the kernels.
+fn for_kernels<F: Field>(block: &Grid<F::Element>, field: &F, context: &Context) -> Option<Residues> {
+    (block.rows().min(block.columns()) >= LEAST_KERNEL_ORDER).then(|| {
+        let integers = Entries::Integers(block.par_map(|&entry| field.lift(entry).into()));
+        Residues::of(&integers.into(), PrimeField::new(field.prime(), context.simd)).expect("they are numbers")
+    })
 }
 
-/// All the pivots, with those of the dense block. `None` beyond `budget` bytes.
-pub fn pivots<F: Field>(
+/// The pivots' columns, and their rows of an echelon form.
+fn dense_form<F: Field>(
+    block: &Grid<F::Element>,
+    field: &F,
+    context: &Context,
+) -> Result<(Vec<usize>, Vec<Vec<F::Element>>)> {
+    let Some(numbers) = for_kernels(block, field, context) else {
+        let mut rows = block.to_rows();
+        return Ok((echelon(field, &mut rows, false).0, rows));
+    };
+    let (pivots, entries) = reduced_rows(&numbers, context)?;
+    let row = |(i, &pivot): (usize, &usize)| {
+        let mut free = entries.row(i).iter();
+        let entry = |j: usize| match pivots.binary_search(&j) {
+            Ok(_) => field.residue((j == pivot).into()),
+            Err(_) => field.residue(*free.next().expect("each free column has an entry")),
+        };
+        (0..block.columns()).map(entry).collect()
+    };
+    let rows = pivots.iter().enumerate().map(row).collect();
+    Ok((pivots, rows))
+}
+
+/// All the pivots, with those of the dense block.
+fn pivots<F: Field>(
     matrix: SparseMatrix<F::Element>,
     ordered_from: usize,
     field: F,
-    budget: f64,
-) -> Option<Vec<Pivot<F>>> {
+    context: &Context,
+) -> Result<Vec<Pivot<F>>> {
     let rules = Rules { ordered_from, ..Rules::WITH_DENSE_REST };
-    let Markowitz { mut pivots, dense, dense_lines: [lines, columns], .. } =
-        Markowitz::by(rules, matrix, field, &|growth| growth.bytes <= budget)?;
-    let mut rows = dense.map_or_else(Vec::new, |dense| dense.to_rows());
-    for ((place, entries), row) in of_dense(&field, &mut rows).0.into_iter().zip(rows).zip(lines) {
+    let Markowitz { mut pivots, dense, dense_lines: [lines, columns], .. } = eliminated(rules, matrix, field, context)?;
+    let (places, rows) = dense.map(|block| dense_form(&block, &field, context)).transpose()?.unwrap_or_default();
+    for ((place, entries), row) in places.into_iter().zip(rows).zip(lines) {
         let upper = columns.iter().copied().zip(entries.iter().copied()).skip(place + 1);
         let upper = upper.filter(|entry| !entry.1.is_zero()).collect();
         pivots.push(Pivot { row, column: columns[place], inverse: field.inv(entries[place]), upper });
     }
-    Some(pivots)
+    Ok(pivots)
+}
+
+fn eliminated<F: Field>(
+    rules: Rules,
+    matrix: SparseMatrix<F::Element>,
+    field: F,
+    context: &Context,
+) -> Result<Markowitz<F>> {
+    Markowitz::by(rules, matrix, field, &|growth| growth.bytes <= context.memory)
+        .ok_or_else(|| overfilled(context.memory))
 }
 
 pub fn unchecked_rank<F: Field>(matrix: SparseMatrix<F::Element>, field: F, context: &Context) -> Result<usize> {
-    let found = pivots(matrix, usize::MAX, field, context.memory);
-    found.map(|pivots| pivots.len()).ok_or_else(|| overfilled(context.memory))
+    Ok(pivots(matrix, usize::MAX, field, context)?.len())
 }
 
 pub fn rank(matrix: &SparseMatrix, field: PrimeField, context: &Context) -> Result<usize> {
     context
         .kept(identity("sparse rank in a field", matrix, field, context), || {
-            let found =
-                context.stage("elimination", || pivots(image(matrix, &field), usize::MAX, field, context.memory));
-            let found = found.ok_or_else(|| overfilled(context.memory))?;
+            let found = context.stage("elimination", || pivots(image(matrix, &field), usize::MAX, field, context))?;
             let rows = found.iter().rev().map(|pivot| (pivot.column as usize, pivot.inverse, &pivot.upper[..]));
             check_null_vectors(matrix, &Vec::from_iter(rows), field, context)?;
             Ok(Int::from(found.len() as u64))
@@ -64,10 +100,12 @@ pub fn unchecked_form(
     field: PrimeField,
     context: &Context,
 ) -> Result<SparseForm<Residue>> {
-    let eliminate = |matrix, ordered_from| pivots(matrix, ordered_from, field, context.memory);
+    let failure = OnceLock::new();
+    let eliminate =
+        |matrix, ordered_from| pivots(matrix, ordered_from, field, context).map_err(|error| failure.set(error)).ok();
     context
         .stage("elimination", || SparseForm::new(image(matrix, &field), sides, &field, &eliminate, context.memory))
-        .ok_or_else(|| overfilled(context.memory))
+        .ok_or_else(|| failure.get().cloned().unwrap_or_else(|| overfilled(context.memory)))
 }
 
 pub fn form(matrix: &SparseMatrix, sides: usize, field: PrimeField, context: &Context) -> Result<SparseForm<Residue>> {
@@ -97,29 +135,46 @@ fn check_null_vectors(matrix: &SparseMatrix, rows: &[PivotRow], field: PrimeFiel
     context.stage("check", || (0..rounds).all(|_| holds())).then_some(()).ok_or_else(check::mismatch)
 }
 
-/// By the scalar code of the checks. `None` beyond `budget` bytes.
-pub fn scalar_determinant<F: Field<Element = u64>>(matrix: SparseMatrix<u64>, field: F, budget: f64) -> Option<u64> {
-    let eliminated = Markowitz::by(Rules::WITH_DENSE_REST, matrix, field, &|growth| growth.bytes <= budget)?;
-    Some(eliminated.determinant(|rest| check::determinant(&field, rest)))
+/// `of_small` takes a dense block that is too small for the kernels. Their factors of a larger one are checked.
+fn determinant_in<F: Field>(
+    matrix: SparseMatrix<F::Element>,
+    field: F,
+    of_small: impl FnOnce(Grid<F::Element>) -> F::Element,
+    context: &Context,
+) -> Result<F::Element> {
+    let mut failure = Ok(());
+    let value = eliminated(Rules::WITH_DENSE_REST, matrix, field, context)?.determinant(|block| {
+        let Some(numbers) = for_kernels(&block, &field, context) else { return of_small(block) };
+        let (pivots, product) =
+            pivots_and_product(&numbers, context).map_err(|error| failure = Err(error)).unwrap_or_default();
+        field.residue(if pivots.len() == block.rows() { product } else { 0 })
+    });
+    failure.map(|()| value)
+}
+
+/// For a check.
+pub fn scalar_determinant<F: Field<Element = u64>>(
+    matrix: SparseMatrix<u64>,
+    field: F,
+    context: &Context,
+) -> Result<u64> {
+    determinant_in(matrix, field, |block| check::determinant(&field, block), context)
 }
 
 /// The check eliminates the transpose, so that it takes other steps.
 pub fn determinant(matrix: SparseMatrix, field: PrimeField) -> Task<Int> {
     Task::new(Estimate::unknown(Method::Sparse).detail("primes", 1), move |context| {
         context.kept(identity("sparse determinant in a field", &matrix, field, context), || {
-            let of_rest = |rest: Grid<Residue>| {
-                let (pivots, product) = of_dense(&field, &mut rest.to_rows());
-                if pivots.len() == rest.rows() { product } else { Residue::ZERO }
+            let of_small = |block: Grid<Residue>| {
+                let (pivots, product) = echelon(&field, &mut block.to_rows(), false);
+                if pivots.len() == block.rows() { product } else { Residue::ZERO }
             };
-            let value = context.stage("elimination", || {
-                let fits = |growth: FillGrowth| growth.bytes <= context.memory;
-                Some(Markowitz::by(Rules::WITH_DENSE_REST, image(&matrix, &field), field, &fits)?.determinant(of_rest))
-            });
-            let value = field.lift(value.ok_or_else(|| overfilled(context.memory))?);
+            let value =
+                context.stage("elimination", || determinant_in(image(&matrix, &field), field, of_small, context))?;
             let plain = PlainField(field.prime());
-            let expected = || scalar_determinant(image(&matrix.transposed(), &plain), plain, context.memory);
-            let expected = context.stage("check", expected).ok_or_else(|| overfilled(context.memory))?;
-            if value == expected { Ok(Int::from(value)) } else { Err(check::mismatch()) }
+            let expected =
+                context.stage("check", || scalar_determinant(image(&matrix.transposed(), &plain), plain, context))?;
+            if field.lift(value) == expected { Ok(Int::from(expected)) } else { Err(check::mismatch()) }
         })
     })
 }

@@ -147,6 +147,30 @@ pub fn divide_by_radix(simd: Simd, modulus: &WordModulus, words: &mut [u64]) {
     words[whole..].iter_mut().for_each(|word| *word = modulus.reduce((*word).into()));
 }
 
+/// Σ a[i]·b[i] / R for any words, over the whole vectors of lists that are shorter than 2³¹.
+pub fn word_dot(simd: Simd, modulus: &WordModulus, a: &[u64], b: &[u64]) -> u64 {
+    on_lanes!(simd, V => {
+        // For each power of 2³², the products' sum wraps, and that of their high halves tells by how much.
+        let (mut wrapped, mut highs) = ([V::zero(); 3], [V::zero(); 3]);
+        for (a, b) in a.chunks_exact(V::WIDTH).zip(b.chunks_exact(V::WIDTH)) {
+            let (a, b) = (V::from_words(a), V::from_words(b));
+            let (a, b) = ([a, a.high()], [b, b.high()]);
+            unrolled!(k < 4 => {
+                let (product, power) = (a[k / 2].mul_low(b[k % 2]), k / 2 + k % 2);
+                wrapped[power] = wrapped[power].add(product);
+                highs[power] = highs[power].add(product.high());
+            });
+        }
+        let mut sums = [0; 3];
+        unrolled!(power < 3 => {
+            let high = highs[power].sum_lanes();
+            sums[power] = (u128::from(high) << 32) + u128::from(wrapped[power].sum_lanes().wrapping_sub(high << 32));
+        });
+        let [low, middle, high] = [sums[0], sums[1] << 32, sums[2]].map(|sum| modulus.reduce_sum(sum));
+        modulus.add(modulus.add(low, middle), modulus.residue(high))
+    })
+}
+
 /// Adds (a·source[k + 1] + b·source[k]) / 2³² to each target[k], for an odd modulus below 2²⁹. It takes whole vectors, and
 /// returns how many entries those have.
 pub fn add_linear_multiple(

@@ -52,6 +52,11 @@ impl WordModulus {
     }
 
     #[inline]
+    pub fn add(&self, a: u64, b: u64) -> u64 {
+        self.sub(a, self.value - b)
+    }
+
+    #[inline]
     pub fn sub(&self, a: u64, b: u64) -> u64 {
         let (difference, borrows) = a.overflowing_sub(b);
         select_unpredictable(borrows, difference.wrapping_add(self.value), difference)

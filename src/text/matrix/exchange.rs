@@ -1,5 +1,6 @@
 //! The exchange formats of numerical matrices: Matrix Market and SMS.
 
+use super::listed::listed_entries;
 use crate::integer::Rational;
 use crate::matrix::{Entries, Grid, SparseMatrix};
 use crate::poly::Fraction;
@@ -231,6 +232,15 @@ impl<'a> EntryCollector<'a> {
         if is_whole && limits::is_sparse(rows, columns, 2 * self.entries.len()) {
             let triples = self.mirrored().map(|((i, j), value)| (i, j, value.into_parts().0));
             return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
+        }
+        if limits::is_sparse(rows, columns, 2 * self.entries.len()) {
+            let budget = self.source.budget;
+            return listed_entries(
+                rows,
+                columns,
+                self.mirrored().map(|(place, value)| (place, value.into())).collect(),
+                budget,
+            );
         }
         limits::check_fillable(rows, columns, is_whole, self.source.budget)?;
         Ok(if is_whole {

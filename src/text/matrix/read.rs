@@ -1,16 +1,17 @@
 //! From text to matrices: find the cells, collect the names, then parse the cells in parallel.
 
 use super::exchange;
-use super::shapes::{self, ABSENT, Row, Shape};
+use super::listed::listed_entries;
+use super::shapes::{self, ABSENT, Cells, Listed, Row, Shape};
 use crate::Result;
 use crate::domain::atom::is_atom;
 use crate::integer::Int;
-use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
+use crate::matrix::{Entries, Grid, NamedMatrix};
 use crate::poly::{Fraction, Names, System};
 use crate::sys::parallel::*;
 use crate::text::decimal::plain_integer;
 use crate::text::expr::names::Variables;
-use crate::text::expr::parser::{Parser, as_integer};
+use crate::text::expr::parser::Parser;
 use crate::text::input::greek;
 use crate::text::input::scan::{Span, in_order};
 use crate::text::{Source, TextForm, limits};
@@ -28,7 +29,20 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
     }
     source.is_square = shape == Shape::Square;
     source.recognise_roots_of_unity();
-    let rows = shapes::rows(source)?;
+    let rows = match shapes::cells(source)? {
+        Cells::Listed(Listed { shape: (rows, columns), cells, .. })
+            if limits::is_sparse(rows, columns, cells.len()) =>
+        {
+            if shape == Shape::Square && rows != columns {
+                return Err(
+                    source.error(0..1, format!("the matrix is not square: it has {rows} rows of {columns} entries"))
+                );
+            }
+            let matrix = sparse(source, (rows, columns), &cells)?;
+            return source.account_for(source.runs(cells.iter().map(|cell| &cell.1))).map(|()| matrix);
+        }
+        cells => cells.into_rows(source)?,
+    };
     let (source, columns) =
         (&*source, rows.first().map_or(source.width.get().copied().unwrap_or(0), |row| row.cells.len()));
     if let Some(index) = rows.iter().position(|row| row.cells.len() != columns) {
@@ -41,21 +55,43 @@ pub fn read_matrix(source: &mut Source, shape: Shape) -> Result<NamedMatrix> {
             .error(rows[rows.len().min(columns + 1) - 1].span.clone(), message)
             .hint("a matrix looks like [[1, x], [x, 1]]"));
     }
-    let (names, entries) = match integers(source, &rows, columns) {
-        Some(integers) => (Names::default(), Entries::Integers(Grid::new(rows.len(), columns, integers))),
-        None => {
-            let cells: Vec<&Span> = rows.iter().flat_map(|row| &row.cells).collect();
-            let present = Vec::from_iter(cells.iter().copied().filter(|cell| **cell != ABSENT));
-            let parse = |variables: &Variables| in_order(&cells, |cell| parse_cell(source, variables, cell));
-            let System { names, expressions } =
-                Variables::parsing(source, &present, first_atoms(source, &present), &parse)?;
-            (names, Entries::General(Grid::new(rows.len(), columns, expressions)))
+    let matrix = match integers(source, &rows, columns) {
+        Some(integers) => {
+            let entries = Entries::Integers(Grid::new(rows.len(), columns, integers));
+            NamedMatrix { names: Names::default(), entries: entries.into() }
         }
+        None => of_rows(source, &rows, columns)?,
     };
     source.account_for(rows.par_iter().flat_collect(|row| source.runs(&row.cells)))?;
-    note_missing_value(source, &names, &rows);
-    note_stray_word(source, &names);
-    Ok(NamedMatrix { names, entries: Arc::new(entries) })
+    note_missing_value(source, &matrix.names, &rows);
+    note_stray_word(source, &matrix.names);
+    Ok(matrix)
+}
+
+fn of_rows(source: &Source, rows: &[Row], columns: usize) -> Result<NamedMatrix> {
+    let is_present = |cell: &Span| *cell != ABSENT && (cell.len() != 1 || source.text.as_bytes()[cell.start] != b'0');
+    let cells = || rows.iter().flat_map(|row| &row.cells);
+    if rows.len().max(columns) <= limits::MAX_ORDER
+        && limits::is_sparse(rows.len(), columns, cells().filter(|cell| is_present(cell)).count())
+    {
+        let present = cells().enumerate().filter(|cell| is_present(cell.1));
+        let listed = Vec::from_iter(present.map(|(index, cell)| ((index / columns, index % columns), cell.clone())));
+        return sparse(source, (rows.len(), columns), &listed);
+    }
+    let System { names, expressions } = parsed(source, &Vec::from_iter(cells()))?;
+    Ok(NamedMatrix { names, entries: Entries::General(Grid::new(rows.len(), columns, expressions)).into() })
+}
+
+fn sparse(source: &Source, (rows, columns): (usize, usize), cells: &[((usize, usize), Span)]) -> Result<NamedMatrix> {
+    let System { names, expressions } = parsed(source, &Vec::from_iter(cells.iter().map(|cell| &cell.1)))?;
+    let given = cells.iter().map(|cell| cell.0).zip(expressions).collect();
+    Ok(NamedMatrix { names, entries: listed_entries(rows, columns, given, source.budget)?.into() })
+}
+
+fn parsed(source: &Source, cells: &[&Span]) -> Result<System> {
+    let present = Vec::from_iter(cells.iter().copied().filter(|cell| **cell != ABSENT));
+    let parse = |variables: &Variables| in_order(cells, |cell| parse_cell(source, variables, cell));
+    Variables::parsing(source, &present, first_atoms(source, &present), &parse)
 }
 
 pub fn parse_cell(source: &Source, variables: &Variables, cell: &Span) -> Result<Fraction> {
@@ -65,11 +101,6 @@ pub fn parse_cell(source: &Source, variables: &Variables, cell: &Span) -> Result
     } else {
         Parser::parse(source, variables, cell.clone())
     }
-}
-
-/// A matrix's entries, row after row.
-pub fn entries_of(matrix: NamedMatrix) -> System {
-    System { expressions: matrix.entries.to_fractions().into_entries(), names: matrix.names }
 }
 
 /// In a table or in quotes `n/a` is refused. In a list it may well be a quotient.
@@ -125,30 +156,4 @@ fn integers(source: &Source, rows: &[Row], columns: usize) -> Option<Vec<Int>> {
         values.iter_mut().zip(&row.cells).try_for_each(|(value, cell)| integer(cell).map(|read| *value = read))
     };
     all.par_chunks_mut(columns.max(1)).zip(rows.par_iter()).all(|pair| row(pair).is_some()).then_some(all)
-}
-
-/// A matrix from its entries' places and values, within the limits on input. Values for one place add up.
-pub fn dense_entries(
-    rows: usize,
-    columns: usize,
-    given: Vec<((usize, usize), Fraction)>,
-    budget: f64,
-) -> Result<Entries> {
-    let integers: Option<Vec<&Int>> = given.iter().map(|entry| as_integer(&entry.1)).collect();
-    if let Some(integers) = integers.as_ref().filter(|_| limits::is_sparse(rows, columns, given.len())) {
-        limits::check_sparse(rows, columns, budget)?;
-        let triples = given.iter().zip(integers).map(|(&((i, j), _), &value)| (i, j, value.clone()));
-        return Ok(Entries::Sparse(SparseMatrix::from_triples(rows, columns, triples)));
-    }
-    limits::check_fillable(rows, columns, integers.is_some(), budget)?;
-    if let Some(integers) = integers {
-        let mut matrix = Grid::from_fn(rows, columns, |_, _| Int::ZERO);
-        given.iter().zip(integers).for_each(|((place, _), value)| matrix[*place] = &matrix[*place] + value);
-        return Ok(Entries::Integers(matrix));
-    }
-    let mut matrix = Grid::from_fn(rows, columns, |_, _| Fraction::ZERO);
-    for (place, value) in given {
-        matrix[place] = Fraction::sum(vec![std::mem::take(&mut matrix[place]), value], budget)?;
-    }
-    Ok(Entries::General(matrix))
 }

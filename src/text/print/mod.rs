@@ -1,6 +1,7 @@
 //! Results in each format. Long polynomials are rendered in parallel, a chunk at a time, and written in order.
 
 mod atoms;
+mod matrix;
 mod monomial;
 mod names;
 mod sum;
@@ -15,6 +16,7 @@ use crate::domain::{Context, Domain, Quotient, atom};
 use crate::field::Field;
 use crate::integer::{Denominator, Int};
 use crate::matrix::Grid;
+use crate::matrix::{Entries, SparseMatrix};
 use crate::poly::{Fraction, Poly, Var};
 use crate::reconstruct::Terms;
 use crate::runtime::pipeline;
@@ -23,9 +25,6 @@ use rustc_hash::FxHashSet;
 use std::io::Write;
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
-
-/// A matrix is rendered in this many pieces for each thread.
-const MATRIX_PIECES: usize = 128;
 
 /// How results are written.
 // A checkpoint stores a format by its place in this list.
@@ -57,19 +56,23 @@ pub type Product = Vec<(Poly, i64)>;
 #[derive(Clone)]
 pub enum Printable {
     Quotient(Quotient),
-    Matrix(Grid<Quotient>),
+    Matrix(SparseMatrix<Quotient>),
     /// A sum of products, which are not multiplied out.
     Factored(Vec<Product>),
-    /// Each entry is a sum of one product, or of none.
-    FactoredMatrix(Grid<Vec<Product>>),
+    /// Each entry is a sum of one product.
+    FactoredMatrix(SparseMatrix<Vec<Product>>),
 }
 
 /// One result, with a name if its command has several kinds.
 pub type Item<'a> = (Option<&'a str>, &'a Printable);
 
 impl Printable {
-    pub fn matrix(entries: Grid<Fraction>, context: &Context) -> Result<Self> {
-        entries.try_map(|entry| Quotient::from_fraction(entry.clone(), context)).map(Self::Matrix)
+    pub fn matrix(entries: &Entries, context: &Context) -> Result<Self> {
+        entries.present().try_map(|entry| Quotient::from_fraction(entry.clone(), context)).map(Self::Matrix)
+    }
+
+    pub fn of_grid(entries: Grid<Quotient>) -> Self {
+        Self::Matrix(Quotient::without_zeros(entries))
     }
 
     /// Each fraction with its factors as they stand.
@@ -91,18 +94,6 @@ impl Printable {
         };
         fractions.into_iter().filter(|fraction| !fraction.is_zero()).map(product).collect()
     }
-}
-
-/// For numbers over one long denominator, as a solution has them.
-fn cancelling_part(entries: &[Quotient]) -> Option<Int> {
-    let mut fractions = entries.iter().filter(|entry| !entry.denominator.is_one());
-    let (first, _) = fractions.next().zip(fractions.next())?;
-    let value = first.denominator.as_constant().filter(|value| value.small().is_none())?;
-    let numerators = entries.iter().filter(|entry| !entry.denominator.is_one()).map(|entry| match &entry.numerator {
-        Terms::Expanded(poly) if entry.denominator == first.denominator => poly.as_constant(),
-        _ => None,
-    });
-    Some(Denominator::cancelling_part(value, &numerators.collect::<Option<Vec<_>>>()?))
 }
 
 fn note_renamed_labels(format: Format, labels: &[&str], spelled: &[String], context: &Context) {
@@ -312,16 +303,8 @@ impl<'a> Printer<'a> {
     pub fn value(&self, value: &Printable, out: Out) -> Result<()> {
         match value {
             Printable::Quotient(quotient) => self.quotient(quotient, None, out),
-            Printable::Matrix(matrix) => {
-                let cancelling = (self.format != Format::Binary).then(|| cancelling_part(matrix.entries())).flatten();
-                let entry = |index: usize, out: Out| self.quotient(&matrix.entries()[index], cancelling.as_ref(), out);
-                self.matrix(matrix.rows(), matrix.columns(), &entry, out)
-            }
             Printable::Factored(products) => self.sum_of_products(products, out),
-            Printable::FactoredMatrix(matrix) => {
-                let entry = |index: usize, out: Out| self.sum_of_products(&matrix.entries()[index], out);
-                self.matrix(matrix.rows(), matrix.columns(), &entry, out)
-            }
+            _ => self.matrix(value, false, out),
         }
     }
 
@@ -331,46 +314,6 @@ impl<'a> Printer<'a> {
         } else {
             self.products(products, out)
         }
-    }
-
-    /// `entry` writes the entry with an index, counted row after row.
-    fn matrix(
-        &self,
-        rows: usize,
-        columns: usize,
-        entry: &(dyn Fn(usize, Out) -> Result<()> + Sync),
-        out: Out,
-    ) -> Result<()> {
-        let [open, between, next_row, close] = self.marks.matrix;
-        let shape = BinaryFrame::Matrix(rows as u64, columns as u64);
-        let count = rows * columns;
-        if count == 0 {
-            let empty_rows = vec!["[]"; rows].join(", ");
-            let text = match self.format {
-                Format::Json => format!("\"matrix\":[{empty_rows}]"),
-                Format::Latex => format!("{open}{close}"),
-                Format::Gp => format!("matrix({rows}, {columns})"),
-                _ => format!("[{empty_rows}]"),
-            };
-            return self.put(shape, &text, out);
-        }
-        // GP's `Mat` takes a list without semicolons for one row, and leaves a matrix as it is.
-        self.put(shape, open, out)?;
-        let len = count.div_ceil(MATRIX_PIECES * self.context.threads);
-        let render = |piece: usize| {
-            let mut text = Vec::new();
-            for index in piece * len..count.min((piece + 1) * len) {
-                entry(index, &mut text)?;
-                text.extend_from_slice(match self.format {
-                    Format::Binary => b"",
-                    _ if index + 1 == count => close.as_bytes(),
-                    _ if (index + 1) % columns == 0 => next_row.as_bytes(),
-                    _ => between.as_bytes(),
-                });
-            }
-            Ok(text)
-        };
-        pipeline(count.div_ceil(len), self.window(), render, |text| Ok(out.write_all(&text)?))
     }
 
     fn quotient(&self, quotient: &Quotient, cancelling: Option<&Int>, out: Out) -> Result<()> {

@@ -131,6 +131,10 @@ impl Cell {
                 Vec::from_iter(arguments.iter().chain(self.domain.flags).copied().chain(factor).chain(["--threads=1"]));
             let output = ok(&command);
             assert!(holds(&self.domain.point, &output), "{command:?}: {output}");
+            // It computes nothing that could be kept.
+            if arguments[0] == "eval" {
+                continue;
+            }
             let folder = tempfile::tempdir().unwrap();
             assert_eq!(
                 ok(&[&command[..], &["--work-dir", folder.path().to_str().unwrap()]].concat()),

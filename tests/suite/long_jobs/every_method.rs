@@ -62,7 +62,7 @@ fn runs_that_are_stopped_later_and_later_end_in_the_same_result() {
         "({})*(x^16 - 136*x^14 + 6476*x^12 - 141912*x^10 + 1513334*x^8 - 7453176*x^6 + 13950764*x^4 - 5596840*x^2 + 46225) + x - x",
         polynomial(90)
     );
-    let cases: [(Method, Operation); 12] = [
+    let cases: [(Method, Operation); 13] = [
         (Method::Hensel, det_of(numbers(150, 3))),
         (Method::Hensel, det_of(numbers(30, 100))),
         (Method::Bareiss, det_of(numbers(30, 20))),
@@ -79,6 +79,10 @@ fn runs_that_are_stopped_later_and_later_end_in_the_same_result() {
         (Method::Hensel, bezout_of(format!("{}, {}", polynomial(20), polynomial(21)))),
         (Method::Hensel, bezout_of("(x + a)^4 - b, (x - b)^3 + a*x".into())),
         (Method::Auto, factors_of(product)),
+        (
+            Method::Auto,
+            Box::new(|engine| engine.inverse(&matrix(5, &[0, 1], 3, 8).replacen("[[", "[[sqrt(2) + ", 1).parse()?)),
+        ),
         (Method::Auto, factors_of("1000000000039*1000000000000000003".into())),
         (Method::Groebner, eliminant_of("x = s^3 - 3*s*t^2 - 3*s, y = t^3 - 3*s^2*t - 3*t, z = s^2 - t^2")),
     ];

@@ -54,7 +54,8 @@ fn written(engine: &Engine, values: &[Value], format: Format) -> Vec<u8> {
 
 #[track_caller]
 fn values(engine: &Engine, bytes: &[u8], kind: fn(Text) -> Text) -> Vec<Value> {
-    let read = engine.read(kind(Text::new("test", bytes))).and_then(|outcome| outcome.into_value()?.to_values(engine));
+    let read =
+        engine.read(kind(Text::new("test", bytes))).and_then(|outcome| Ok(outcome.into_value()?.values().to_vec()));
     read.unwrap_or_else(|error| panic!("{}\n{error}", String::from_utf8_lossy(bytes)))
 }
 

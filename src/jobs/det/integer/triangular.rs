@@ -9,6 +9,7 @@ use crate::integer::long::product_seconds;
 use crate::integer::{Int, reconstruct_all};
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::matrix::{Grid, IntMatrix};
+use crate::rates::COST;
 use crate::rates::SECONDS;
 use crate::reconstruct::Crt;
 use crate::reconstruct::lifting::{self, Factored};
@@ -26,8 +27,6 @@ const SHORT_SHARE: f64 = 0.1;
 /// How much longer than the probed rows another may be.
 const ROW_GROWTH: f64 = 1.125;
 const SLACK_BITS: f64 = 32.0;
-/// A multiply-add in one row at a time costs as much as this many in a product of matrices.
-const ROW_PRODUCT_COST: f64 = 6.0;
 /// A residue of W is held by prime, by entry, and as part of an integer.
 const RESIDUE_BYTES: f64 = 12.0;
 
@@ -49,7 +48,7 @@ pub fn determinant(matrix: &Grid<Int>, bits: f64, seconds: f64, context: &Contex
     let needed = longest + longest.max(growth_bits(matrix) as f64) + SLACK_BITS;
     let primes = (needed / f64::from(PRIME_BITS - 1)).ceil() as usize;
     let entries = (n * n) as f64 / 2.0;
-    let own_seconds = primes as f64 * entries * n as f64 * ROW_PRODUCT_COST * context.seconds_per_product()
+    let own_seconds = primes as f64 * entries * n as f64 * COST.row_product * context.seconds_per_product()
         + Crt::seconds(primes, entries)
         + 4.0 * entries * (SECONDS.long_operation + product_seconds(needed, longest));
     if own_seconds > WHOLE_SHARE * seconds || RESIDUE_BYTES * entries * primes as f64 > context.memory {

@@ -24,8 +24,12 @@ const LONG_ENTRY_BITS: f64 = 5000.0;
 const LIFTING_SHARE: f64 = 0.03;
 
 pub fn has_only_numbers(matrix: &Entries) -> bool {
-    let Entries::General(grid) = matrix else { return true };
-    grid.entries().iter().all(|entry| entry.as_constant().is_some() || rational(entry).is_some())
+    let is_number = |entry: &Fraction| entry.as_constant().is_some() || rational(entry).is_some();
+    match matrix {
+        Entries::General(grid) => grid.entries().iter().all(is_number),
+        Entries::SparseGeneral(matrix) => matrix.values().all(is_number),
+        _ => true,
+    }
 }
 
 /// The variables of an entry may cancel.
@@ -37,7 +41,7 @@ fn rational(entry: &Fraction) -> Option<Rational> {
 fn rationals(matrix: &Entries) -> Option<Grid<Rational>> {
     match matrix {
         Entries::Integers(grid) => Some(grid.par_map(|entry| entry.clone().into())),
-        Entries::Sparse(matrix) => Some(matrix.to_dense().into_map(Rational::from)),
+        Entries::Sparse(_) | Entries::SparseGeneral(_) => rationals(&matrix.with_zeros()),
         Entries::General(grid) => grid.try_map(|entry| rational(entry).ok_or(())).ok(),
     }
 }

@@ -1,7 +1,7 @@
 //! Matrices built by a constructor, such as `Matrix(R, 2, 2, [...])`, and Singular's two forms.
 
 use super::lists::{self, Flat};
-use super::{Row, TextForm, column, filled, filled_in_order};
+use super::{Cells, TextForm, column, filled, filled_in_order};
 use crate::Result;
 use crate::text::input::ledger::Reason;
 use crate::text::input::rings;
@@ -9,7 +9,7 @@ use crate::text::input::scan::Span;
 use crate::text::input::spelling::is_name;
 use crate::text::{Dialect, Source};
 
-const CONSTRUCTORS: [&str; 11] = [
+const CONSTRUCTORS: [&str; 15] = [
     "vector",
     "col",
     "matrix",
@@ -21,6 +21,10 @@ const CONSTRUCTORS: [&str; 11] = [
     "immutabledensematrix",
     "immutablematrix",
     "asarray",
+    "sparsematrix",
+    "mutablesparsematrix",
+    "immutablesparsematrix",
+    "sparsearray",
 ];
 /// Options that do not change the entries.
 const HARMLESS: [&str; 8] = ["datatype", "storage", "order", "dtype", "sparse", "immutable", "attributes", "readonly"];
@@ -49,7 +53,7 @@ fn flat_list(name: &str) -> Flat {
 }
 
 /// `None` if the text is not a call of a constructor.
-pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
+pub fn cells(source: &mut Source, body: &Span) -> Result<Option<Cells>> {
     let Some(name) = constructor(source.at(body)) else { return Ok(None) };
     let rest = source.trimmed(body.start + name.len()..body.end);
     let mut flat = flat_list(name);
@@ -59,7 +63,7 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         source.has_whole_names = source.dialect == Dialect::Auto;
         source.recognise(Dialect::Macaulay2);
         source.take_as_layout(body.start..rest.start);
-        return lists::bracketed(source, &rest, "{", flat).map(Some);
+        return lists::bracketed(source, &rest, "{", flat).map(|rows| Some(Cells::Rows(rows)));
     }
     source.walk(rest.clone(), false, |_, _| {})?;
     // Anything after the bracket, such as `.T`, would change the matrix. Without a bracket at the end it may be a
@@ -73,6 +77,10 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         };
     };
     source.take_as_layout(body.start..rest.start);
+    if source.at(body).starts_with("SparseArray") {
+        source.recognise(Dialect::Mathematica);
+        return sparse_array(source, inside).map(Some);
+    }
     let (mut sizes, mut data, mut scalars) = (Vec::new(), Vec::new(), Vec::new());
     for argument in source.split(inside, b',')? {
         let text = source.at(&argument);
@@ -121,7 +129,7 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
         }
         let only = [sizes, scalars].concat();
         return if only.len() == 1 && source.at(body).starts_with("Mat(") {
-            Ok(Some(column(only)))
+            Ok(Some(Cells::Rows(column(only))))
         } else {
             Err(source.error(body.clone(), "this matrix has no list of entries"))
         };
@@ -133,10 +141,11 @@ pub fn rows(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
     }
     if data.len() > 1 {
         source.recognise(Dialect::Maxima);
-        return lists::from_rows(source, &data, "[", false).map(Some);
+        return lists::from_rows(source, &data, "[", false).map(|rows| Some(Cells::Rows(rows)));
     }
     match &sizes[..] {
-        [] => lists::bracketed(source, &data[0], if source.at(&data[0]).starts_with('(') { "(" } else { "[{" }, flat),
+        [] => lists::bracketed(source, &data[0], if source.at(&data[0]).starts_with('(') { "(" } else { "[{" }, flat)
+            .map(Cells::Rows),
         [len] if is_vector => sized_vector(source, len, &data[0], flat),
         _ => sized(source, &sizes, &data[0]),
     }
@@ -160,8 +169,39 @@ fn items(source: &Source, list: &Span, openers: &str) -> Result<Vec<Span>> {
     source.split(inside.ok_or_else(|| source.error(list.clone(), "expected a list of entries"))?, b',')
 }
 
+/// Mathematica's `SparseArray[{{1, 2} -> x}, {2, 2}]`. Without a size, the last row and column are those with an entry.
+fn sparse_array(source: &Source, arguments: Span) -> Result<Cells> {
+    let in_braces = |pair: &Span| place(source, source.inside_whole(pair, "{").unwrap_or(pair.clone()));
+    let rule = |item: Span| match source.at(&item).split_once("->") {
+        Some((indices, value)) => {
+            let [indices, value] = [indices, value].map(|part| source.span_of(part.trim()));
+            source.take_as_layout(indices.end..value.start);
+            Ok((in_braces(&indices)?, value))
+        }
+        None => Err(source.error(item, "expected a rule such as {1, 2} -> x").hint("ArrayRules gives them")),
+    };
+    let parts = source.split(arguments.clone(), b',')?;
+    let ([rules] | [rules, _]) = &parts[..] else {
+        return Err(source.error(arguments, "expected the rules and the size").hint("ArrayRules gives the rules"));
+    };
+    let mut entries = Vec::new();
+    for item in items(source, rules, "{")? {
+        if source.at(&item).replace(' ', "") == "{_,_}->0" {
+            source.take_as_layout(item);
+        } else {
+            entries.push(rule(item)?);
+        }
+    }
+    let last = match parts.get(1) {
+        Some(size) => in_braces(size)?,
+        None => entries.iter().fold((0, 0), |last, ((i, j), _)| (last.0.max(*i), last.1.max(*j))),
+    };
+    let size = parts.get(1).map_or(rules.start..rules.start + 1, Span::clone);
+    filled(source, size, (last.0.wrapping_add(1), last.1.wrapping_add(1)), &mut entries.into_iter())
+}
+
 /// Maple's `Vector(3, [a, b, c])` and `Vector(3, {(1) = a})`.
-fn sized_vector(source: &Source, len: &Span, data: &Span, flat: Flat) -> Result<Vec<Row>> {
+fn sized_vector(source: &Source, len: &Span, data: &Span, flat: Flat) -> Result<Cells> {
     let oriented = |along: usize, across: usize| if flat == Flat::Row { (across, along) } else { (along, across) };
     let entry = |(index, item): (usize, Span)| match &source.split(item.clone(), b'=')?[..] {
         [place, value] => {
@@ -175,7 +215,7 @@ fn sized_vector(source: &Source, len: &Span, data: &Span, flat: Flat) -> Result<
     filled(source, len.clone(), oriented(source.count(len)?, 1), &mut entries.into_iter())
 }
 
-fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
+fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Cells> {
     let (size, rows, columns) = (
         sizes[0].start..sizes[sizes.len() - 1].end,
         source.count(&sizes[0])?,
@@ -188,7 +228,15 @@ fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
             [indices, value] => {
                 Ok((place(source, source.inside(indices, "(").unwrap_or(indices.clone()))?, value.clone()))
             }
-            _ => Err(source.error(item, "expected an entry such as (1, 2) = x")),
+            _ => match &source.split(item.clone(), b':')?[..] {
+                // Python counts from zero.
+                [indices, value] => {
+                    let (i, j) = place(source, source.inside(indices, "(").unwrap_or(indices.clone()))?;
+                    source.take_as_layout(indices.end..value.start);
+                    Ok(((i.wrapping_add(1), j.wrapping_add(1)), value.clone()))
+                }
+                _ => Err(source.error(item, "expected an entry such as (1, 2) = x")),
+            },
         };
         let entries = items.into_iter().map(entry).collect::<Result<Vec<_>>>()?;
         return filled(source, size, padded, &mut entries.into_iter());
@@ -208,7 +256,7 @@ fn sized(source: &Source, sizes: &[Span], data: &Span) -> Result<Vec<Row>> {
 }
 
 /// `matrix M[2][2] = a, b, c, d`, or one `M[1,1]=a` a line; `None` if it is neither.
-pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Vec<Row>>> {
+pub fn singular(source: &mut Source, body: &Span) -> Result<Option<Cells>> {
     let text = source.at(body);
     let Some((head, _)) = text.get(..text.len().min(100)).and_then(|start| start.split_once('=')) else {
         return Ok(None);

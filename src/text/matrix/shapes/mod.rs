@@ -6,6 +6,7 @@ mod latex;
 mod lists;
 mod table;
 
+use crate::slices::Sorting;
 use crate::text::input::ledger::Reason;
 use crate::text::input::scan::Span;
 use crate::text::input::spreadsheet;
@@ -30,39 +31,69 @@ pub struct Row {
     pub cells: Vec<Span>,
 }
 
-pub fn rows(source: &mut Source) -> Result<Vec<Row>> {
+/// The cells of a matrix of a stated size, with their places, in the order of the rows.
+pub struct Listed {
+    size: Span,
+    pub shape: (usize, usize),
+    pub cells: Vec<((usize, usize), Span)>,
+}
+
+pub enum Cells {
+    Rows(Vec<Row>),
+    Listed(Listed),
+}
+
+impl Cells {
+    pub fn into_rows(self, source: &Source) -> Result<Vec<Row>> {
+        let Listed { size, shape: (rows, columns), cells } = match self {
+            Self::Rows(rows) => return Ok(rows),
+            Self::Listed(listed) => listed,
+        };
+        let located = |error: Error| source.locate(error, size.clone());
+        if rows.max(1).saturating_mul(columns.max(1)) > MAX_FILLED {
+            return Err(located(Error::limit(format!("the stated size is over the limit of {MAX_FILLED} entries"))));
+        }
+        limits::check_dense(rows, columns, size_of::<Span>(), source.budget).map_err(located)?;
+        _ = source.width.set(columns);
+        let mut all: Vec<Row> = (0..rows).map(|_| Row { span: size.clone(), cells: vec![ABSENT; columns] }).collect();
+        cells.into_iter().for_each(|((i, j), cell)| all[i].cells[j] = cell);
+        Ok(all)
+    }
+}
+
+pub fn cells(source: &mut Source) -> Result<Cells> {
     let body = source.body()?;
     if source.answers > 1 {
         let message = format!("this session holds the output of {} commands, and not one matrix", source.answers);
         return Err(source.error(body, message).hint("paste only the one that is meant"));
     }
     if let Some(rows) = latex::rows(source, &body)? {
-        return Ok(rows);
+        return Ok(Cells::Rows(rows));
     }
-    if let Some(rows) = calls::singular(source, &body)? {
-        return Ok(rows);
+    if let Some(cells) = calls::singular(source, &body)? {
+        return Ok(cells);
     }
     let named = source.assignment(&body).filter(|named| !["sep", "Unnamed"].contains(&named.name));
     named.iter().for_each(|named| source.record(named.head.clone(), Reason::NAME));
-    rows_in(source, named.map_or(body, |named| named.value))
+    cells_in(source, named.map_or(body, |named| named.value))
 }
 
-/// The rows of a matrix without a name.
-pub fn rows_in(source: &mut Source, body: Span) -> Result<Vec<Row>> {
+/// The cells of a matrix without a name.
+pub fn cells_in(source: &mut Source, body: Span) -> Result<Cells> {
     let mut body = without_element_type(source, body);
     // R's vector would be an indexed variable anywhere else.
     if source.height > Some(1) && source.at(&body).starts_with("c(") {
         source.take_as_layout(body.start..body.start + 1);
         body.start += 1;
     }
-    if let Some(rows) = calls::rows(source, &body)? {
+    if let Some(cells) = calls::cells(source, &body)? {
         source.form = TextForm::Constructor;
-        return Ok(rows);
+        return Ok(cells);
     }
     if matches!(source.dialect, Dialect::Table | Dialect::Labelled | Dialect::DecimalComma) {
-        return table::rows(source, body);
+        return table::rows(source, body).map(Cells::Rows);
     }
-    lists::rows(source, &body)?.map_or_else(|| table::rows(source, body), Ok)
+    lists::rows(source, &body)?.map_or_else(|| table::rows(source, body), Ok).map(Cells::Rows)
 }
 
 /// Whether a text starts with a list or a constructor of matrices.
@@ -95,31 +126,22 @@ fn filled(
     size: Span,
     (rows, columns): (usize, usize),
     cells: &mut dyn Iterator<Item = ((usize, usize), Span)>,
-) -> Result<Vec<Row>> {
-    if rows.max(1).saturating_mul(columns.max(1)) > MAX_FILLED {
-        return Err(
-            source.locate(Error::limit(format!("the stated size is over the limit of {MAX_FILLED} entries")), size)
-        );
-    }
-    limits::check_dense(rows, columns, size_of::<Span>(), source.budget)
-        .map_err(|error| source.locate(error, size.clone()))?;
+) -> Result<Cells> {
+    limits::check_sparse(rows, columns, source.budget).map_err(|error| source.locate(error, size.clone()))?;
     source.take_as_layout(size.clone());
-    _ = source.width.set(columns);
-    let mut all: Vec<Row> = (0..rows).map(|_| Row { span: size.clone(), cells: vec![ABSENT; columns] }).collect();
-    for ((i, j), cell) in cells {
-        match all.get_mut(i).and_then(|row| row.cells.get_mut(j)) {
-            Some(place) if *place == ABSENT => *place = cell,
-            Some(_) => return Err(source.error(cell, format!("entry ({}, {}) is given twice", i + 1, j + 1))),
-            None => {
-                return Err(source.error(cell, format!("this entry lies outside the stated size of {rows}×{columns}")));
-            }
-        }
+    let mut cells = Vec::from_iter(cells);
+    if let Some((_, cell)) = cells.iter().find(|((i, j), _)| *i >= rows || *j >= columns) {
+        return Err(source.error(cell.clone(), format!("this entry lies outside the stated size of {rows}×{columns}")));
     }
-    Ok(all)
+    cells.order_by_key(|cell| (cell.0, cell.1.start));
+    if let Some(((i, j), cell)) = cells.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| &pair[1]) {
+        return Err(source.error(cell.clone(), format!("entry ({}, {}) is given twice", i + 1, j + 1)));
+    }
+    Ok(Cells::Listed(Listed { size, shape: (rows, columns), cells }))
 }
 
 /// The same from cells that come row after row.
-fn filled_in_order(source: &Source, size: Span, shape: (usize, usize), cells: Vec<Span>) -> Result<Vec<Row>> {
+fn filled_in_order(source: &Source, size: Span, shape: (usize, usize), cells: Vec<Span>) -> Result<Cells> {
     let width = shape.1.max(1);
     filled(source, size, shape, &mut (0..).map(|index| (index / width, index % width)).zip(cells))
 }

@@ -102,9 +102,9 @@ fn entry_by_entry(source: &mut Source, left: &Span, right: &Span) -> Result<Vec<
     }
     // Either way round, a flat list gives the same equations.
     let layout = std::mem::replace(&mut source.layout, Dialect::Column);
-    let left_rows = shapes::rows_in(source, left.clone())?;
+    let left_rows = shapes::cells_in(source, left.clone())?.into_rows(source)?;
     let is_zero = source.at(right) == "0";
-    let right_rows = if is_zero { Vec::new() } else { shapes::rows_in(source, right.clone())? };
+    let right_rows = if is_zero { Vec::new() } else { shapes::cells_in(source, right.clone())?.into_rows(source)? };
     source.layout = layout;
     let widths = |rows: &[shapes::Row]| Vec::from_iter(rows.iter().map(|row| row.cells.len()));
     if !is_zero && widths(&left_rows) != widths(&right_rows) {
