@@ -1,9 +1,11 @@
 """Matrices and polynomials of residues, against FLINT. Reading is not timed, as for the peer; the check is."""
 
+import functools
 import json
 import random
 import re
 import subprocess
+import tempfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -48,9 +50,13 @@ def of_prime(rng: random.Random, name: str, prime: int) -> Iterator[Case]:
     text, square = matrix(1500, 1500)
     yield case("det, order 1500", ["det"], text, square.det, (int, int))
     yield case("rank, order 1500", ["rank"], text, square.rank, (int, int))
-    text, augmented = matrix(1500, 1501)
-    sums = (lambda output: sum(map(int, re.findall(r"\d+", output))), lambda form: sum(map(int, form[0].entries())))
-    yield case("solve by rref, order 1500", ["rref"], text, augmented.rref, sums)
+    side_text, side = matrix(1500, 1)
+    while not square.det():
+        text, square = matrix(1500, 1500)
+    sums = (lambda output: sum(map(int, re.findall(r"\d+", output))), lambda found: sum(map(int, found.entries())))
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(side_text, file=file, flush=True)
+        yield case("solve, order 1500", ["solve", file.name], text, functools.partial(square.solve, side), sums)
     text, square = matrix(600, 600)
     sums = (sum_of_terms, lambda poly: sum(map(int, poly.coeffs())))
     yield case("charpoly, order 600", ["charpoly"], text, square.charpoly, sums)

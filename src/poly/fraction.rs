@@ -412,6 +412,6 @@ impl<F: Field> Point<F> {
             let part = &mut parts[usize::from(exponent < 0)];
             *part = m.mul(*part, m.pow(base, exponent.unsigned_abs()));
         }
-        m.div(parts[0], parts[1])
+        if parts[1] == m.one() { Some(parts[0]) } else { m.div(parts[0], parts[1]) }
     }
 }

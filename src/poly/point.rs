@@ -10,13 +10,15 @@ use std::sync::OnceLock;
 
 /// Powers below this are looked up, and those below its square take two lookups.
 const TABLE: usize = 64;
+/// Of more variables than this, as in large linear systems, only a few powers are looked up at once.
+const MANY_VARIABLES: usize = 256;
+const FEW_POWERS: usize = 4;
 
 /// More terms than this repay `ByteTables`, which serve keys of up to two words.
 const TABLED_TERMS: usize = 1000;
 const KEY_BYTES: usize = 16;
 
 type Table<F> = [<F as Field>::Element; TABLE];
-type Powers<F> = (Table<F>, OnceLock<Box<Table<F>>>);
 
 /// Each bit of a key stands for a power of one variable, so each of its bytes in use has a table of products.
 /// Neighbouring terms share their first bytes, and the product of those.
@@ -48,16 +50,16 @@ impl<F: Field> ByteTables<F> {
 #[derive(Clone)]
 pub struct Point<F: Field = ScalarField> {
     pub field: F,
-    /// For each variable, its first `TABLE` powers, and as many of the next power.
-    powers: Vec<Powers<F>>,
+    /// For each variable, its first powers.
+    powers: Vec<F::Element>,
+    table_len: usize,
+    /// For each variable, the first powers of the next power.
+    high_powers: Vec<OnceLock<Box<Table<F>>>>,
 }
 
-fn first_powers<F: Field>(field: &F, value: F::Element) -> Table<F> {
+fn write_powers<F: Field>(field: &F, value: F::Element, powers: &mut [F::Element]) {
     let mut power = field.one();
-    [(); TABLE].map(|()| {
-        let next = field.mul(power, value);
-        std::mem::replace(&mut power, next)
-    })
+    powers.iter_mut().for_each(|place| (*place, power) = (power, field.mul(power, value)));
 }
 
 impl Point {
@@ -73,15 +75,20 @@ impl<F: Field> Point<F> {
     }
 
     pub fn new(field: F, values: impl IntoIterator<Item = F::Element>) -> Self {
-        Self { field, powers: values.into_iter().map(|value| (first_powers(&field, value), OnceLock::new())).collect() }
+        let values = Vec::from_iter(values);
+        let table_len = if values.len() > MANY_VARIABLES { FEW_POWERS } else { TABLE };
+        let mut powers = vec![Element::ZERO; table_len * values.len()];
+        powers.chunks_exact_mut(table_len).zip(&values).for_each(|(table, &value)| write_powers(&field, value, table));
+        Self { field, powers, table_len, high_powers: vec![OnceLock::new(); values.len()] }
     }
 
     pub fn set(&mut self, var: Var, value: F::Element) {
-        self.powers[var as usize] = (first_powers(&self.field, value), OnceLock::new());
+        write_powers(&self.field, value, &mut self.powers[var as usize * self.table_len..][..self.table_len]);
+        self.high_powers[var as usize] = OnceLock::new();
     }
 
     pub fn values(&self) -> Vec<F::Element> {
-        self.powers.iter().map(|powers| powers.0[1]).collect()
+        self.powers.chunks_exact(self.table_len).map(|table| table[1]).collect()
     }
 
     /// The point of the inverse coordinates.
@@ -90,21 +97,29 @@ impl<F: Field> Point<F> {
     }
 
     pub fn get(&self, var: Var) -> F::Element {
-        self.powers[var as usize].0[1]
+        self.power(var, 1)
     }
 
     #[inline]
     pub fn power(&self, var: Var, exponent: u64) -> F::Element {
-        self.powers[var as usize].0.get(exponent as usize).copied().unwrap_or_else(|| self.high_power(var, exponent))
+        match exponent < self.table_len as u64 {
+            true => self.powers[var as usize * self.table_len + exponent as usize],
+            false => self.high_power(var, exponent),
+        }
     }
 
     fn high_power(&self, var: Var, exponent: u64) -> F::Element {
         let field = &self.field;
-        let (low, high) = &self.powers[var as usize];
-        let steps = exponent / TABLE as u64;
-        let high = high.get_or_init(|| first_powers(field, field.mul(low[TABLE - 1], low[1])).into());
+        let low = &self.powers[var as usize * self.table_len..][..self.table_len];
+        let high = self.high_powers[var as usize].get_or_init(|| {
+            let mut high = Box::new([Element::ZERO; TABLE]);
+            write_powers(field, field.mul(low[low.len() - 1], low[1]), &mut *high);
+            high
+        });
+        // The length is a power of two.
+        let steps = exponent >> low.len().ilog2();
         field.mul(
-            low[exponent as usize % TABLE],
+            low[exponent as usize & (low.len() - 1)],
             high.get(steps as usize).copied().unwrap_or_else(|| field.pow(high[1], steps)),
         )
     }
@@ -135,7 +150,7 @@ impl<F: Field> Point<F> {
         let field = &self.field;
         let mut bits = vec![None; 64 * layout.words()];
         // A variable that is in the layout alone may have no value.
-        for slot in layout.slots().iter().filter(|slot| (slot.var as usize) < self.powers.len()) {
+        for slot in layout.slots().iter().filter(|slot| (slot.var as usize) < self.high_powers.len()) {
             let squares = std::iter::successors(Some(self.get(slot.var)), |&power| Some(field.mul(power, power)));
             bits[slot.places()].iter_mut().zip(squares).for_each(|(bit, power)| *bit = Some(power));
         }
@@ -157,7 +172,7 @@ impl<F: Field> Point<F> {
     pub fn part(&self, poly: &Poly, range: Range<usize>) -> F::Element {
         let field = &self.field;
         // A variable that is in the layout alone may have no value.
-        let has_value = |slot: &&Slot| (slot.var as usize) < self.powers.len();
+        let has_value = |slot: &&Slot| (slot.var as usize) < self.high_powers.len();
         let slots = poly.layout().slots();
         let Some(slot) = slots.first().filter(has_value).filter(|_| slots.len() == 1) else {
             return self.terms(poly, range).fold(Element::ZERO, |sum, term| field.add(sum, term));

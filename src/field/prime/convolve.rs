@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// The least lengths at which transforms win, for primes of up to so many bits. A longer prime needs more transforms, but
 /// one that does not fit a lane has no tiles.
-pub const TRANSFORM_LENS: [(u32, usize); 4] = [(7, 200), (21, 350), (PRIME_BITS, 500), (64, 64)];
+pub const TRANSFORM_LENS: [(u32, usize); 4] = [(7, 200), (21, 350), (PRIME_BITS, 500), (64, 128)];
 /// `convolution_cost` is for so many primes.
 const COSTED_PRIMES: f64 = 3.0;
 /// A part of a product that is this many times longer than the short factor is taken in pieces.
@@ -111,9 +111,9 @@ impl PrimeField {
     ) -> Option<Vec<[Vec<Residue>; 2]>> {
         let [short, long] =
             [&columns[..], vectors].map(|pairs| pairs.iter().flatten().map(|poly| poly.len()).max().unwrap_or(0));
-        // A transform serves two products or more, so it wins at half the length.
+        // A transform serves two products or more, so it wins at less than half the length.
         let period =
-            Some(short + long).filter(|&len| 2 * short.min(long) >= self.transform_len() && len <= MAX_PERIOD)? - 1;
+            Some(short + long).filter(|&len| 3 * short.min(long) >= self.transform_len() && len <= MAX_PERIOD)? - 1;
         checkpoint();
         let operands = Vec::from_iter(columns.iter().chain(vectors).flatten().copied().map(Residue::peel_slice));
         let pairs = |sum: usize| [0, 1].map(|k| [2 * k + sum % 2, 4 + sum / 2 * 2 + k]);

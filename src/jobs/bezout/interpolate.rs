@@ -58,7 +58,7 @@ impl Cofactors {
             }
         };
         let distinct = pair.distinct.iter().cloned().chain(corners).chain([Poly::one(), Poly::zero()]).collect();
-        Self { bounds: PolyMatrix { distinct, slots: Grid::from_fn(m + n, m + n, slot) }, pair }
+        Self { bounds: PolyMatrix::of_slots(distinct, Grid::from_fn(m + n, m + n, slot)), pair }
     }
 }
 

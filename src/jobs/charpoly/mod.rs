@@ -214,13 +214,13 @@ fn offer_cleared(
         choice.offer_if(method == Method::Hessenberg && promising, method, || {
             let polys = polys.clone()?;
             let bound = |norms: &[f64]| {
-                let logs = polys.slots.map(|&slot| norms[slot as usize]);
+                let logs = polys.slots().map(|&slot| norms[slot as usize]);
                 magnitude(log2_lengths(&logs), |i| logs[(i, i)], &denominators)
             };
             let magnitude = bound(&Vec::from_iter(polys.distinct.iter().map(Poly::log2_norm)));
             let growth = Growth { degree: n as u64, bits: &|norms| bound(norms).bits };
             let black_box =
-                CharpolyCoefficients { method, slots: polys.slots.clone(), denominators: denominators.clone() };
+                CharpolyCoefficients { method, slots: polys.slots().clone(), denominators: denominators.clone() };
             let problem = Arc::new(Characteristic::new(polys.clone(), black_box));
             let (task, below) = interpolation_with_growth(problem, magnitude, &growth, rival_seconds, names, context)?;
             let block = DiagonalBlock { over: &block.over * &below, ..block.clone() };

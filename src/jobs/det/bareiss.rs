@@ -1,7 +1,7 @@
 //! Fraction-free elimination: every entry stays a minor, so each division is exact.
 
+use super::PolyMatrix;
 use super::growth::{Growth, Size};
-use super::interpolate::PolyMatrix;
 use crate::Result;
 use crate::domain::Context;
 use crate::integer::{Int, long};
@@ -162,7 +162,7 @@ pub fn integers(matrix: Arc<Grid<Int>>, bits: f64) -> Task<Int> {
 pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
     let n = matrix.order();
     let sizes = growth.sizes(0..matrix.order());
-    let all_terms: usize = matrix.slots.entries().iter().map(|&slot| matrix.distinct[slot as usize].len()).sum();
+    let all_terms: usize = matrix.present().values().map(|&slot| matrix.distinct[slot as usize].len()).sum();
     let mut terms = 1.0;
     let mut model = Vec::new();
     let mut bytes = 0.0f64;

@@ -1,6 +1,6 @@
 //! How large the minors of a polynomial matrix may grow, for the cost models of the sparse methods.
 
-use super::interpolate::PolyMatrix;
+use super::PolyMatrix;
 use crate::integer::{Int, long};
 use crate::poly::{Poly, Var, merge_powers, monomial_count, par_polys};
 use crate::rates::SECONDS;
@@ -54,7 +54,7 @@ impl Growth {
         let row = |i: usize| {
             let mut row = RowSize { degrees: Vec::new(), range: (i64::MAX, 0), bits: 0.0, entries: 0 };
             for (degrees, lowest, highest, bits) in
-                matrix.slots.row(i).iter().filter_map(|&slot| shapes[slot as usize].as_ref())
+                matrix.present().rows[i].iter().filter_map(|&(_, slot)| shapes[slot as usize].as_ref())
             {
                 row.degrees.extend(degrees);
                 row.range = (row.range.0.min(*lowest), row.range.1.max(*highest));

@@ -1,19 +1,18 @@
 //! Matrices in one variable that 1/x turns into themselves, as in Alexander's polynomials and Bloch's Hamiltonians. The
 //! coefficients of their determinants read the same from both ends.
 
-use crate::matrix::{Grid, SparseMatrix};
+use crate::matrix::SparseMatrix;
 use crate::poly::{Poly, Var, variables_of};
 use crate::reconstruct::Mirror;
 
 /// The matrix may be transposed, and its rows or its columns may be reversed. Each line may gain a sign and a power of
-/// x. Entry (i, j) is `distinct[slots[(i, j)]]`.
-pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
+/// x. The matrix holds the places of its entries among the `distinct` ones.
+pub fn find(distinct: &[Poly], by_rows: &SparseMatrix<u32>) -> Option<Mirror> {
     let [var] = variables_of(distinct)[..] else { return None };
-    let n = slots.rows();
-    let entry = |i: usize, j: usize| &distinct[slots[(i, j)] as usize];
+    let n = by_rows.columns;
+    let zero = Poly::zero();
+    let entry = |i: usize, j: usize| by_rows.find(i, j).map_or(&zero, |&slot| &distinct[slot as usize]);
     // If the entries that are present have their images, the zeros have theirs.
-    let is_present = Vec::from_iter(distinct.iter().map(|entry| !entry.is_zero()));
-    let by_rows = SparseMatrix::of_present(slots, |&slot| is_present[slot as usize]);
     let by_columns = by_rows.transposed();
     let mut ways = (0..8).map(|way| [way & 1 == 1, way & 2 == 2, way & 4 == 4]);
     ways.find_map(|[transposes, reverses_rows, reverses_columns]| {
@@ -23,7 +22,7 @@ pub fn find(distinct: &[Poly], slots: &Grid<u32>) -> Option<Mirror> {
             if transposes { entry(j, i) } else { entry(i, j) }
         };
         let is_odd = reverses_rows != reverses_columns && n / 2 % 2 == 1;
-        let lines = of_lines(&by_rows, &by_columns, |i, j| between(entry(i, j), image(i, j), var))?;
+        let lines = of_lines(by_rows, &by_columns, |i, j| between(entry(i, j), image(i, j), var))?;
         Some(lines.times(Mirror { degree: 0, is_negative: is_odd }))
     })
 }

@@ -11,6 +11,7 @@ mod minors;
 mod mirror;
 mod pfaffian;
 mod pivots;
+mod poly_matrix;
 mod polynomial;
 mod profile;
 mod series;
@@ -20,7 +21,7 @@ mod symmetry;
 pub use bareiss::rank_within;
 pub use blocks::components;
 pub use factors::{Cleared, clear, coprime_base, over_base, share_denominators};
-pub use interpolate::PolyMatrix;
+pub use poly_matrix::PolyMatrix;
 pub use polynomial::plan as of_block;
 pub use profile::{PROBES, Profile};
 

@@ -1,6 +1,6 @@
 //! Cheap elimination on constant pivots, which shrinks sparse matrices and those that are mostly numbers.
 
-use super::interpolate::PolyMatrix;
+use super::PolyMatrix;
 use crate::integer::{Int, Rational};
 use crate::matrix::{SparseMatrix, is_odd};
 use crate::poly::Poly;
@@ -9,6 +9,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// A pivot with variables in its row and its column may create at most this many terms.
 const MAX_NEW_TERMS: usize = 20_000;
+
+/// A pivot whose row has variables does the job's own work, and saves little. Its time counts so many times over.
+const SYMBOLIC_WEIGHT: f64 = 12.0;
 
 struct PivotMatrix {
     rows: Vec<BTreeMap<usize, Poly>>,
@@ -51,8 +54,10 @@ pub fn eliminate_constants(
         let entries =
             sparse.rows.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |(&j, entry)| (i, j, entry)));
         let Some((row, column)) = cheapest_pivot(n, entries) else { break };
-        seconds -= SECONDS.scanned_entry * sparse.rows.iter().map(BTreeMap::len).sum::<usize>() as f64
+        let is_numeric = sparse.rows[row].values().all(Poly::is_constant);
+        let spent = SECONDS.scanned_entry * sparse.rows.iter().map(BTreeMap::len).sum::<usize>() as f64
             + sparse.eliminate(row, column, &mut above, &mut below);
+        seconds -= if is_numeric { spent } else { SYMBOLIC_WEIGHT * spent };
         rows.push(row);
         columns.push(column);
     }

@@ -1,12 +1,11 @@
 //! The choice of method for one block of polynomials.
 
 use super::growth::Growth;
-use super::interpolate::{Determinant, PolyMatrix};
+use super::interpolate::Determinant;
 use super::minors::Minors;
 use super::series::SeriesDeterminant;
-use super::{bareiss, pivots};
+use super::{PolyMatrix, bareiss, pivots};
 use crate::Result;
-use crate::bounds::hadamard_bits;
 use crate::domain::{self, Context};
 use crate::integer::Rational;
 use crate::jobs::factor;
@@ -18,14 +17,14 @@ use crate::runtime::Method;
 use std::sync::Arc;
 
 /// Constant pivots take at most this share of the best estimate, and these seconds.
-const PIVOT_SHARE: f64 = 0.08;
+const PIVOT_SHARE: f64 = 0.25;
 const MAX_PIVOT_SECONDS: f64 = 20.0;
 /// Pivots that multiply the terms by more than this make every method slower, though its bounds fall.
 const MAX_PIVOT_GROWTH: f64 = 1.25;
 
 pub fn plan(matrix: PolyMatrix, names: &[String], context: &Context) -> Result<Task<Terms>> {
     let matrix = Arc::new(matrix);
-    let bits = hadamard_bits(&matrix.measure(Poly::log2_norm));
+    let bits = matrix.coefficient_bits();
     let task = choose(&matrix, bits, names, context)?;
     let problem = || Arc::new(Determinant::new(matrix, f64::INFINITY, context)) as Arc<dyn Problem>;
     Ok(factor::or_in_factors(task, problem, Magnitude::unscaled(bits), |product, _| Ok(product), context))
@@ -52,7 +51,7 @@ fn choose(matrix: &Arc<PolyMatrix>, bits: f64, names: &[String], context: &Conte
         && let Some((scale, smaller)) = pivots::eliminate_constants(matrix, seconds, most, growth)
     {
         let smaller = Arc::new(PolyMatrix::of_present(smaller));
-        let bits = bits.min(hadamard_bits(&smaller.measure(Poly::log2_norm)) + scale.log2());
+        let bits = bits.min(smaller.coefficient_bits() + scale.log2());
         offer_methods(
             &mut choice,
             &smaller,
@@ -94,7 +93,7 @@ fn offer_methods(
                 context,
             ));
             if method == Method::Newton && context.tower.is_some() && magnitude.scale == Rational::ONE {
-                let bits = |norms: &[f64]| hadamard_bits(&matrix.slots.map(|&slot| norms[slot as usize]));
+                let bits = |norms: &[f64]| matrix.hadamard_bits(norms);
                 let growth = domain::Growth { degree: matrix.order() as u64, bits: &bits };
                 let (task, below) =
                     interpolation_with_growth(problem, magnitude.clone(), &growth, rival_seconds, &names, context)?;

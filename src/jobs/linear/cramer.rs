@@ -3,7 +3,6 @@
 
 use super::common::bordered;
 use crate::Result;
-use crate::bounds::hadamard_bits;
 use crate::domain::Context;
 use crate::integer::{Int, log2_sum};
 use crate::jobs::det;
@@ -75,7 +74,7 @@ impl Cramer {
         let largest = |i: usize| (n..self.system.columns).map(|j| norm(i, j)).fold(f64::NEG_INFINITY, f64::max);
         let by_rows: f64 =
             (0..n).map(|i| log2_sum((0..n).map(|j| norm(i, j)).chain([largest(i)]).map(|log| 2.0 * log)) / 2.0).sum();
-        Magnitude::unscaled(by_rows.min(hadamard_bits(&self.envelope.measure(Poly::log2_norm))))
+        Magnitude::unscaled(by_rows.min(self.envelope.coefficient_bits()))
     }
 
     /// With powers of two more variables in the border, one determinant holds all the outputs. The context's method

@@ -2,9 +2,10 @@
 
 mod triangular;
 
+use super::PolyMatrix;
 use super::bareiss;
 use super::growth::Growth;
-use super::interpolate::{Elimination, PolyMatrix};
+use super::interpolate::Elimination;
 use super::minors::Minors;
 use crate::Result;
 use crate::bounds::{bits_of_lengths, cholesky_bits, integer_lengths};

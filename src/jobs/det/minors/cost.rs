@@ -2,8 +2,8 @@
 
 use super::frontier::Frontier;
 use super::sample::terms_of_minors;
+use crate::jobs::det::PolyMatrix;
 use crate::jobs::det::growth::Growth;
-use crate::jobs::det::interpolate::PolyMatrix;
 use crate::plan::Estimate;
 use crate::poly::monomial_count;
 use crate::rates::SECONDS;

@@ -6,7 +6,7 @@ use super::frontier::{Columns, Frontier, MinorSource};
 use super::sum::{self, ClassProduct, ClassSum};
 use crate::domain::Context;
 use crate::integer::{Int, log2_sum};
-use crate::jobs::det::interpolate::PolyMatrix;
+use crate::jobs::det::PolyMatrix;
 use crate::matrix::is_odd;
 use crate::plan::{Runner, Turn};
 use crate::poly::{CLASS_COUNTS, Layout, Poly, WordTable, class_of};
@@ -182,12 +182,14 @@ impl MinorExpansion {
         }
         let row = self.frontier.rows[step];
         let count = self.class_count;
-        let entries = (0..order).map(|column| self.matrix.entry(row, column));
+        let present = &self.matrix.present().rows[row];
+        let entries = present.iter().map(|&(_, slot)| &self.matrix.distinct[slot as usize]);
         let entries: Vec<_> = entries.map(|entry| (entry.keys_in(&self.layout), entry)).collect();
+        let entry_of = |source: &MinorSource| &entries[present.partition_point(|entry| entry.0 < source.column)];
         // A new minor that is just one term times an old one takes over its storage, once the others have read it.
         let mut heirs: Vec<Option<(Columns, MinorSource)>> = vec![None; self.minors.len()];
         next.retain_mut(|(columns, sources)| match sources[..] {
-            [only] if entries[only.column as usize].1.len() == 1 && heirs[only.minor as usize].is_none() => {
+            [only] if entry_of(&only).1.len() == 1 && heirs[only.minor as usize].is_none() => {
                 heirs[only.minor as usize] = Some((std::mem::take(columns), only));
                 false
             }
@@ -198,7 +200,7 @@ impl MinorExpansion {
             let sources = &next[unit / count].1;
             let class = unit % count;
             let products = sources.iter().flat_map(|source| {
-                let (keys, entry) = &entries[source.column as usize];
+                let (keys, entry) = entry_of(source);
                 let minor = &self.minors[source.minor as usize];
                 keys.chunks_exact(words).zip(entry.coefficients()).map(move |(key, coefficient)| ClassProduct {
                     key,
@@ -211,7 +213,7 @@ impl MinorExpansion {
         let mut classes = self.in_parts(&next, class, &used, context)?.into_iter();
         let inherit = |(mut minor, heir): (Minor, Option<(Columns, MinorSource)>)| {
             let (columns, source) = heir?;
-            let (key, entry) = &entries[source.column as usize];
+            let (key, entry) = entry_of(&source);
             let coefficient = entry.leading_coefficient();
             minor.multiply_by(key, &if source.negative { -coefficient } else { coefficient.clone() }, format);
             used.fetch_add(minor.classes.iter().map(Class::bytes).sum(), Relaxed);
@@ -310,6 +312,8 @@ impl Runner<Poly> for MinorExpansion {
     fn remaining_seconds(&self) -> f64 {
         let per_row = self.shortfall.min(1.0).powf(1.0 / (self.step + 1) as f64);
         let shortfalls = std::iter::successors(Some(self.shortfall), |shortfall| Some(shortfall * per_row));
+        // Smaller ones would become subnormal, which is slow.
+        let shortfalls = shortfalls.take_while(|&shortfall| shortfall > f64::MIN_POSITIVE.sqrt());
         self.model[self.step..].iter().zip(shortfalls).map(|(step, shortfall)| step.seconds * shortfall).sum()
     }
 

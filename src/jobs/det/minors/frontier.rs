@@ -1,8 +1,9 @@
 //! Which minors an expansion visits: the order of the rows, and the sets of columns after each.
 
-use crate::jobs::det::interpolate::PolyMatrix;
+use crate::jobs::det::PolyMatrix;
 use crate::poly::Poly;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// A set of columns, as bits.
 pub type Columns = Box<[u64]>;
@@ -35,7 +36,7 @@ impl Frontier {
         let terms: Vec<usize> = (0..n).map(|i| entries[i].iter().map(|&j| matrix.entry(i, j).len()).sum()).collect();
         let mut rows_of = vec![Vec::new(); n];
         let mut opened = vec![false; n];
-        let mut taken = vec![false; n];
+
         (0..n).for_each(|i| entries[i].iter().for_each(|&j| rows_of[j].push(i)));
         let mut left: Vec<usize> = rows_of.iter().map(Vec::len).collect();
         // The columns that each row would open, less those that it would close.
@@ -44,13 +45,16 @@ impl Frontier {
         let is_disjoint = disjoint_rows(matrix, &entries);
         let place = |i: usize| if is_disjoint[i] { 2 * n - i } else { i };
         let mut frontier = Self { rows: Vec::new(), is_disjoint: Vec::new(), entries: Vec::new(), closing: Vec::new() };
-        while let Some(row) = (0..n).filter(|&i| !taken[i]).min_by_key(|&i| (growth[i], terms[i], place(i))) {
-            taken[row] = true;
+        let key = |i: usize, growth: i64| (growth, terms[i], place(i), i);
+        let mut waiting = BTreeSet::from_iter((0..n).map(|i| key(i, growth[i])));
+        while let Some((.., row)) = waiting.pop_first() {
             for &j in &entries[row] {
                 left[j] -= 1;
                 let change = i64::from(!std::mem::replace(&mut opened[j], true)) + i64::from(left[j] == 1);
-                if change > 0 {
-                    rows_of[j].iter().for_each(|&i| growth[i] -= change);
+                for &i in rows_of[j].iter().filter(|_| change > 0) {
+                    let waits = waiting.remove(&key(i, growth[i]));
+                    growth[i] -= change;
+                    waiting.extend(waits.then(|| key(i, growth[i])));
                 }
             }
             frontier.closing.push(entries[row].iter().copied().filter(|&j| left[j] == 0).collect());

@@ -7,8 +7,8 @@ mod frontier;
 mod sample;
 mod sum;
 
+use super::PolyMatrix;
 use super::growth::Growth;
-use super::interpolate::PolyMatrix;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Layout, Poly};
 use expansion::MinorExpansion;

@@ -1,6 +1,6 @@
 //! How many terms the minors have when symbols repeat, as in a Hankel matrix, from the collisions among random terms.
 
-use crate::jobs::det::interpolate::PolyMatrix;
+use crate::jobs::det::PolyMatrix;
 use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use std::ops::RangeInclusive;
@@ -27,7 +27,7 @@ pub fn terms_of_minors(matrix: &PolyMatrix, rows: &[usize], seconds: f64) -> Vec
     let hashes: Vec<u64> = matrix.distinct.iter().map(|entry| hash(entry.degrees())).collect();
     let mut columns = Vec::from_iter(0..n);
     random.shuffle(&mut columns);
-    let entry = |i: usize, j: usize| hashes[matrix.slots[(rows[i], columns[j])] as usize];
+    let entry = |i: usize, j: usize| hashes[matrix.slots()[(rows[i], columns[j])] as usize];
     // A few for each minor are little beside the expansion, whatever the time allows.
     let samples = ((seconds / (SECONDS.sampled_factor * n as f64)).clamp(SAMPLES.0, SAMPLES.1) as usize).min(2 << n);
     let mut levels = vec![vec![0; samples]; n];
