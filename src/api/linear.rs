@@ -129,7 +129,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits { takes_sparse: false, ..Traits::SOLUTION }, &|[matrix], context| {
+        self.operate_on([matrix], Traits::SOLUTION, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, square::inverse(&matrix, context)?))
         })
     }

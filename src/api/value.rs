@@ -104,8 +104,7 @@ impl Value {
     /// The rows and the columns, if it is a matrix.
     pub fn shape(&self) -> Option<(usize, usize)> {
         match &*self.content {
-            Content::Held(Printable::Matrix(entries)) => Some(entries.shape()),
-            Content::Held(Printable::FactoredMatrix(entries)) => Some(entries.shape()),
+            Content::Held(printable) => printable.shape(),
             _ => None,
         }
     }

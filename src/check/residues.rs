@@ -50,7 +50,7 @@ impl Vectors {
         let pairs = row.iter().zip(words).map(|(&entry, &word)| (entry.into(), word));
         let Some(bits) = self.bits else { return self.field.add(start, self.field.dot_of(pairs)) };
         let sum = pairs.fold(start, |sum, (entry, word)| sum.wrapping_add(entry.wrapping_mul(word)));
-        self.shifts().map(|shift| (sum >> shift & u64::MAX >> (u64::BITS - bits)) % self.field.0 << shift).sum()
+        self.shifts().map(|shift| (((sum >> shift) & (u64::MAX >> (u64::BITS - bits))) % self.field.0) << shift).sum()
     }
 
     pub fn negated(&self, word: u64) -> u64 {

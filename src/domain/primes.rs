@@ -82,9 +82,10 @@ impl Congruences {
     pub fn random_prime(&self, special: bool, budget: &mut usize, random: &mut Random) -> Option<u64> {
         let mut order = self.conductor;
         if special {
-            // Half of them suit the deepest chain that there can be.
+            // Half of them suit the deepest chain that there can be, or one that is a step shorter. If all suited a
+            // longer chain than there is, its next root would seem to be in the field.
             let deepest = u64::from(self.nested.min(MAX_MODULUS.ilog2()));
-            let halvings = random.u64(0..2 * deepest + 1).min(deepest);
+            let halvings = random.u64(0..2 * deepest + 1).min(deepest).saturating_sub(random.u64(0..2));
             order = common_multiple(order, self.orders.iter().copied().chain([8 << halvings]));
         }
         if self.radicands.is_empty() {

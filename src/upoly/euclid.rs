@@ -14,6 +14,10 @@ fn slices<F: Field>(pair: &Pair<F>) -> [&[F::Element]; 2] {
     pair.each_ref().map(|poly| &poly[..])
 }
 
+fn to_polys<F: Field>(field: F, pair: [Vec<F::Element>; 2]) -> Pair<F> {
+    pair.map(|coefficients| UPoly::new(field, coefficients))
+}
+
 struct Remainders<F: Field> {
     remainders: Pair<F>,
     /// Pairs that take the same steps as the remainders.
@@ -69,10 +73,9 @@ impl<F: Field> Remainders<F> {
             low.resize(low.len().max(shift + top.len()), Element::ZERO);
             low[shift..].iter_mut().zip(top.iter()).for_each(|(sum, &term)| *sum = field.add(*sum, term));
         }
-        let to_polys = |pair: [Vec<F::Element>; 2]| pair.map(|coefficients| UPoly::new(field, coefficients));
-        self.remainders = to_polys(next);
+        self.remainders = to_polys(field, next);
         // Two pairs of cofactors start as the identity.
-        self.cofactors = if is_first { columns } else { products.map(to_polys).collect() };
+        self.cofactors = if is_first { columns } else { products.map(|pair| to_polys(field, pair)).collect() };
         self.quotients.extend(quotients);
     }
 }

@@ -16,6 +16,8 @@ const CHECKED_BITS: u32 = 30;
 /// A dense block of this order goes to the kernels.
 const LEAST_KERNEL_ORDER: usize = 100;
 
+type Rows<F> = Vec<Vec<<F as Field>::Element>>;
+
 pub fn image<F: Field>(matrix: &SparseMatrix, field: &F) -> SparseMatrix<F::Element> {
     matrix.filter_map(|entry| Some(field.of(entry)).filter(|residue| !residue.is_zero()))
 }
@@ -29,11 +31,7 @@ fn for_kernels<F: Field>(block: &Grid<F::Element>, field: &F, context: &Context)
 }
 
 /// The pivots' columns, and their rows of an echelon form.
-fn dense_form<F: Field>(
-    block: &Grid<F::Element>,
-    field: &F,
-    context: &Context,
-) -> Result<(Vec<usize>, Vec<Vec<F::Element>>)> {
+fn dense_form<F: Field>(block: &Grid<F::Element>, field: &F, context: &Context) -> Result<(Vec<usize>, Rows<F>)> {
     let Some(numbers) = for_kernels(block, field, context) else {
         let mut rows = block.to_rows();
         return Ok((echelon(field, &mut rows, false).0, rows));

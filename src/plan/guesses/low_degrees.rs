@@ -22,7 +22,7 @@ const MAX_VARIABLES: usize = 40;
 enum DegreeStage {
     /// Between two probes: one for each variable, and then one for the total degree.
     Ready,
-    Probing(DegreeProbe),
+    Probing(Box<DegreeProbe>),
     Probed,
     Interpolating(Box<Attempt>),
     OneMonomial(Task<Vec<Terms>>),
@@ -61,7 +61,7 @@ impl LowDegrees {
 
     fn probe(&mut self, mut probe: DegreeProbe) -> Result<Option<DegreeStage>> {
         let (low, high) = match if_lucky(probe.extend(self.subject.sampler()))?.unwrap_or(Degrees::None) {
-            Degrees::Unknown => return Ok(Some(DegreeStage::Probing(probe))),
+            Degrees::Unknown => return Ok(Some(DegreeStage::Probing(probe.into()))),
             Degrees::Between(low, high) if low <= high && high <= probe.bounds.1 => (low, high),
             _ => return Ok(None),
         };
@@ -161,10 +161,12 @@ impl Runner<Vec<Terms>> for LowDegrees {
                 let random = &mut sampler.random()?;
                 self.counted_variables().filter(|_| sampler.variables.len() <= MAX_VARIABLES).map(|counted| {
                     let field = safe_field(&self.subject.magnitude.avoid, sampler, random);
-                    DegreeStage::Probing(DegreeProbe::new(&*self.subject.problem, sampler, counted, field, random))
+                    DegreeStage::Probing(
+                        DegreeProbe::new(&*self.subject.problem, sampler, counted, field, random).into(),
+                    )
                 })
             }
-            DegreeStage::Probing(probe) => context.stage("probes", || self.probe(probe))?,
+            DegreeStage::Probing(probe) => context.stage("probes", || self.probe(*probe))?,
             DegreeStage::Probed => context.stage("bounds", || self.plan(context))?,
             DegreeStage::OneMonomial(task) => {
                 return Ok(self.confirmed(task.run(context)?, context)?.unwrap_or(Turn::GaveUp));

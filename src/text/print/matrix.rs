@@ -31,6 +31,16 @@ fn cancelling_part(entries: &SparseMatrix<Quotient>) -> Option<Int> {
     Some(Denominator::cancelling_part(value, &numerators.collect::<Option<Vec<_>>>()?))
 }
 
+/// Fails if the value is a matrix that the format could write only with too many zeros.
+pub fn require_writable(value: &Printable, format: Format) -> Result<()> {
+    let (rows, columns) = value.shape().unwrap_or_default();
+    if rows.saturating_mul(columns) <= MAX_PLACES || matches!(format, Format::Text | Format::Python) {
+        return Ok(());
+    }
+    let message = format!("this format would write all the zeros of a {rows}×{columns} matrix");
+    Err(Error::limit(message).hint("`text` and `python` write it by its entries"))
+}
+
 impl Printer<'_> {
     /// A matrix by its entries, whatever its size.
     pub fn listed(&self, value: &Printable, out: Out) -> Result<()> {
@@ -123,14 +133,8 @@ impl Printer<'_> {
     /// As Maple or SymPy writes a sparse matrix.
     fn by_entries<T: Clone + Sync>(&self, matrix: &SparseMatrix<T>, entry: WriteEntry<T>, out: Out) -> Result<()> {
         let (rows, columns) = matrix.shape();
-        let (name, first, sign) = match self.format {
-            Format::Text => ("Matrix", 1, " = "),
-            Format::Python => ("SparseMatrix", 0, ": "),
-            _ => {
-                let message = format!("this format would write all the zeros of a {rows}×{columns} matrix");
-                return Err(Error::limit(message).hint("`text` and `python` write it by its entries"));
-            }
-        };
+        let (name, first, sign) =
+            if self.format == Format::Python { ("SparseMatrix", 0, ": ") } else { ("Matrix", 1, " = ") };
         write!(out, "{name}({rows}, {columns}, {{")?;
         let triples = Vec::from_iter(matrix.triples());
         let len = triples.len().div_ceil(PIECES * self.context.threads).max(1);

@@ -71,6 +71,15 @@ impl Printable {
         entries.present().try_map(|entry| Quotient::from_fraction(entry.clone(), context)).map(Self::Matrix)
     }
 
+    /// The rows and the columns of a matrix.
+    pub fn shape(&self) -> Option<(usize, usize)> {
+        match self {
+            Self::Matrix(entries) => Some(entries.shape()),
+            Self::FactoredMatrix(entries) => Some(entries.shape()),
+            _ => None,
+        }
+    }
+
     pub fn of_grid(entries: Grid<Quotient>) -> Self {
         Self::Matrix(Quotient::without_zeros(entries))
     }
@@ -206,6 +215,7 @@ impl<'a> Printer<'a> {
         context: &Context,
         out: Out,
     ) -> Result<()> {
+        items.iter().try_for_each(|item| matrix::require_writable(item.1, format))?;
         let mut merger = atoms::Merger::new(names).filter(|_| !matches!(format, Format::Binary | Format::Json));
         let merged = merger.as_mut().map(|merger| Vec::from_iter(items.iter().map(|item| merger.value(item.1))));
         let items = Vec::from_iter(

@@ -85,7 +85,7 @@ impl Cell {
         loop {
             let mut entry = |i: usize, j: usize| match (
                 self.is_sparse,
-                i % 8 == 0 && j == (i + 8) % order || j == i + 1 && i % 5 == 0,
+                i.is_multiple_of(8) && j == (i + 8) % order || j == i + 1 && i.is_multiple_of(5),
             ) {
                 (false, _) | (true, true) => self.entry(),
                 _ => u8::from(i == j).to_string(),

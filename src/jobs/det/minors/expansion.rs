@@ -169,7 +169,6 @@ impl MinorExpansion {
         let format = self.format;
         let words = self.format.key_words;
         let step = self.step;
-        let order = self.matrix.order();
         let longest = self.minors.iter().map(|minor| minor.len(format)).max().unwrap_or(0);
         let expected = self.products(&next).take(16).max().unwrap_or(0).max(longest).min(8 * longest);
         let per_class = if format.limbs == 1 { WORD_TERMS_PER_CLASS } else { TERMS_PER_CLASS };
