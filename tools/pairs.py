@@ -24,6 +24,7 @@ DOMAINS: dict[str, tuple[list[str], list[str]]] = {
 }
 OF_MATRICES = ["det", "charpoly", "inverse", "adjugate", "solve", "rank", "rref", "nullspace"]
 OF_POLYNOMIALS = ["resultant", "discriminant", "bezout", "apart", "rationalize", "factor", "eliminate"]
+GIVING_NUMBERS = ["det", "solve", "resultant", "discriminant", "bezout"]
 CLIFF_RATIO = 10
 LARGER_ANSWER_RATIO = 2
 # A shorter time counts as this, since it is mostly the start of the process.
@@ -90,7 +91,8 @@ def job(cell: Cell) -> tuple[list[str], str]:
 
 
 def run(program: str, cell: Cell, limit: float) -> tuple[float, int | None]:
-    """The seconds, and the bytes of the answer. There is none after a refusal or at the limit."""
+    """The seconds, and the bytes of the answer. There is none after a refusal or at the limit. An input that happens to
+    be singular has the error for its answer."""
     arguments, text = job(cell)
     with tempfile.TemporaryDirectory() as folder:
         arguments += DOMAINS[cell.domain][0] + ["--factor"] * cell.in_factors
@@ -100,7 +102,8 @@ def run(program: str, cell: Cell, limit: float) -> tuple[float, int | None]:
             done = subprocess.run(command, input=text.encode(), capture_output=True, timeout=limit, check=False)
         except subprocess.TimeoutExpired:
             return limit, None
-        return time.perf_counter() - start, None if done.returncode else len(done.stdout)
+        is_singular = done.returncode == 2 and any(word in done.stderr for word in (b"singular", b"share the factor"))
+        return time.perf_counter() - start, None if done.returncode and not is_singular else len(done.stdout)
 
 
 def cliffs(program: str, only: str, limit: float) -> list[str]:
@@ -109,6 +112,9 @@ def cliffs(program: str, only: str, limit: float) -> list[str]:
     both = [False, True]
     for cell in itertools.starmap(Cell, itertools.product(OF_MATRICES + OF_POLYNOMIALS, DOMAINS, *[both] * 4)):
         if only not in str(cell):
+            continue
+        # The primes of a long integer are a problem of their own, whose cost the answer's size does not show.
+        if cell.in_factors and cell.domain == "Q" and not cell.has_parameter and cell.command in GIVING_NUMBERS:
             continue
         neighbours = [results[other] for other in cell.neighbours() if other in results]
         # A cell whose plainer one has no answer tells nothing new.

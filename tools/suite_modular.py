@@ -7,6 +7,7 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import cases
@@ -14,6 +15,7 @@ from cases import Case
 from systems import Outcome
 
 PRIMES = {"3": 3, "65537": 65537, "2^61-1": 2**61 - 1}
+FOLDER = tempfile.TemporaryDirectory()
 UNTIMED_STAGES = ("reading", "printing")
 
 
@@ -54,9 +56,9 @@ def of_prime(rng: random.Random, name: str, prime: int) -> Iterator[Case]:
     while not square.det():
         text, square = matrix(1500, 1500)
     sums = (lambda output: sum(map(int, re.findall(r"\d+", output))), lambda found: sum(map(int, found.entries())))
-    with tempfile.NamedTemporaryFile("w") as file:
-        print(side_text, file=file, flush=True)
-        yield case("solve, order 1500", ["solve", file.name], text, functools.partial(square.solve, side), sums)
+    side_path = Path(FOLDER.name, name)
+    side_path.write_text(side_text)
+    yield case("solve, order 1500", ["solve", str(side_path)], text, functools.partial(square.solve, side), sums)
     text, square = matrix(600, 600)
     sums = (sum_of_terms, lambda poly: sum(map(int, poly.coeffs())))
     yield case("charpoly, order 600", ["charpoly"], text, square.charpoly, sums)

@@ -1,7 +1,11 @@
 //! Gcds over a number field with parameters. Euclid's algorithm swells in the parameters, so they get random values, and
 //! the gcd is interpolated (Brown).
 
+use super::embedding::Embedding;
 use super::{Domain, Univariate};
+use crate::ErrorKind;
+use crate::field::{InField, JobField, PrimeField, in_growing_fields};
+use crate::gcd::finite;
 use crate::gcd::gcd_of;
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Poly, Var, variables_of};
@@ -17,6 +21,28 @@ const MAX_DEGREE: u64 = 1 << 16;
 
 fn unlucky() -> Error {
     Error::limit("no values of the parameters suit a gcd over the roots")
+}
+
+struct InFiniteField<'a> {
+    polys: &'a [Poly],
+    base: PrimeField,
+    domain: &'a Domain,
+}
+
+impl InField for InFiniteField<'_> {
+    type Output = Poly;
+
+    /// A monic gcd has its coefficients in the field of the polynomials.
+    fn run<F: JobField>(&mut self, field: F) -> Result<Option<Poly>> {
+        let random = &mut Random::fixed(field.order());
+        let embedding = Embedding::new(field, self.base, self.domain, random)?;
+        let mut common = Poly::zero();
+        for poly in self.polys {
+            let Some(next) = finite::gcd(field, &common, &embedding.image(poly), random)? else { return Ok(None) };
+            common = next;
+        }
+        Ok(Some(embedding.preimage(&common)))
+    }
 }
 
 impl Domain {
@@ -92,11 +118,18 @@ impl Domain {
     pub fn common_divisor(&self, polys: &[Poly]) -> Result<Poly> {
         if !polys.iter().any(|poly| self.has_generator(poly)) {
             return match self.field {
-                Some(field) => {
-                    polys.iter().try_fold(Poly::zero(), |all, poly| crate::gcd::finite::modulo(field, &all, poly))
-                }
+                Some(field) => polys.iter().try_fold(Poly::zero(), |all, poly| finite::modulo(field, &all, poly)),
                 None => gcd_of(polys),
             };
+        }
+        if let Some(base) = self.field {
+            let least_order = polys.iter().map(finite::least_order).min().unwrap_or(0);
+            match in_growing_fields(base, self.degree(), least_order, &mut InFiniteField { polys, base, domain: self })
+            {
+                // The relations give no field, or one that is too large.
+                Err(error) if error.kind() == ErrorKind::Limit => {}
+                common => return common,
+            }
         }
         let shortest = polys.iter().min_by_key(|poly| poly.len()).expect("one has a generator");
         let mut parameters = shortest.variables().into_iter().filter(|&var| !self.is_generator(var));

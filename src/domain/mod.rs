@@ -10,6 +10,8 @@ pub mod atom;
 mod conjugates;
 mod context;
 mod disc;
+mod embedded;
+pub mod embedding;
 mod gcd;
 mod lowest_terms;
 mod modulo;

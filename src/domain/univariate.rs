@@ -111,23 +111,31 @@ impl Domain {
             let (quotient, remainder) = a.div_rem(&b);
             return Ok((Univariate::of_image(&quotient), Univariate::of_image(&remainder)));
         }
-        let (degree, mut rest) = (b.degree(), a.0.clone());
+        let degree = b.degree();
         let inverse = self.reciprocal(&b.0[degree])?;
-        let mut quotient = vec![Fraction::ZERO; rest.len().saturating_sub(degree)];
-        for (k, coefficient) in quotient.iter_mut().enumerate().rev() {
-            *coefficient = self.product(&rest[k + degree], &inverse)?;
-            for (value, term) in rest[k..k + degree].iter_mut().zip(&b.0) {
-                *value = self.minus_product(value, coefficient, term)?;
-            }
+        let mut quotient = vec![Fraction::ZERO; a.0.len().saturating_sub(degree)];
+        let present = Vec::from_iter(b.0[..degree].iter().enumerate().filter(|term| !term.1.is_zero()));
+        // Each coefficient is one sum, so that it is brought to lowest terms once.
+        let rest = |power: usize, quotient: &[Fraction]| {
+            let product = |&(low, term): &(usize, &Fraction)| {
+                Some(-quotient.get(power.checked_sub(low)?)?.clone().times(term.clone()))
+            };
+            self.sum(present.iter().filter_map(product).chain([a.0[power].clone()]).collect())
+        };
+        for power in (0..quotient.len()).rev() {
+            quotient[power] = self.product(&rest(power + degree, &quotient)?, &inverse)?;
         }
-        rest.truncate(degree);
-        Ok((Univariate::new(quotient), Univariate::new(rest)))
+        let remainder = (0..degree.min(a.0.len())).map(|power| rest(power, &quotient)).collect::<Result<_>>()?;
+        Ok((Univariate::new(quotient), Univariate::new(remainder)))
     }
 
     /// Monic.
     pub fn gcd(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
         if let Some([a, b]) = self.images([a, b]) {
             return Ok(Univariate::of_image(&a.gcd(&b)));
+        }
+        if let Some(common) = self.embedded_gcd(a, b)? {
+            return Ok(common);
         }
         let (mut a, mut b) = (self.monic(a)?, self.monic(b)?);
         while !b.is_zero() {
@@ -147,6 +155,9 @@ impl Domain {
                 Univariate::of_image(&common),
                 cofactor.as_ref().map(Univariate::of_image).unwrap_or_default(),
             ));
+        }
+        if let Some(inverse) = self.embedded_inverse(a, b)? {
+            return Ok((Univariate(vec![Fraction::ONE]), inverse));
         }
         let mut remainders = [self.monic(b)?, self.div_rem(a, b)?.1];
         let mut cofactors = [Univariate::default(), Univariate(vec![Fraction::ONE])];

@@ -2,13 +2,18 @@
 
 use super::{finite, multivariate};
 use crate::domain::{Context, Domain, Univariate};
+use crate::field::{Field, PrimeField};
 use crate::gcd::gcd;
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
+use crate::upoly::UPoly;
 use crate::{Error, Result};
 
 const MAX_NORM_DEGREE: u64 = 2000;
 const SHIFTS: i64 = 40;
+/// So many images may try to show that a polynomial is irreducible, up to this degree.
+const POINTS: usize = 12;
+const MAX_IMAGE_DEGREE: usize = 20_000;
 
 /// A normal form as a product of irreducible factors. Where generators depend on parameters, as sines do, factors are not
 /// unique, and they are those of a polynomial in all the symbols.
@@ -45,7 +50,14 @@ fn leading_number(poly: &Poly, numbers: &Domain) -> Poly {
 fn over_numbers(mut rest: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
     let mut product = Fraction::ONE;
     while let Some(var) = rest.variables().into_iter().find(|&var| !domain.is_generator(var)) {
-        let mut poly = Univariate::of_poly(&rest.numerator().expand(context.memory)?, var);
+        let whole = rest.numerator().expand(context.memory)?;
+        if is_shown_irreducible(&whole, var, domain, context)? {
+            let lead = leading_number(&whole, domain);
+            let monic = domain.normal(Fraction::from(whole).over(lead.clone().into()))?;
+            let number = Fraction::from(lead).over(monic.denominator()).over(rest.denominator());
+            return Ok(product.times(monic.numerator()).times(domain.normal(number)?));
+        }
+        let mut poly = Univariate::of_poly(&whole, var);
         let simple = domain.div_rem(&poly, &domain.interpolated_gcd(&poly, &domain.derivative(&poly)?)?)?.0;
         for factor in over_extension(&simple, domain, context)? {
             let whole = without_content(&factor, var, domain, context)?;
@@ -59,6 +71,30 @@ fn over_numbers(mut rest: Fraction, domain: &Domain, context: &Context) -> Resul
         rest = domain.normal(poly.0.remove(0).over(rest.denominator()))?;
     }
     Ok(product.times(domain.normal(rest)?))
+}
+
+/// Whether it has no content in `var`, and its images modulo primes leave no degree for a factor (Musser).
+fn is_shown_irreducible(poly: &Poly, var: Var, domain: &Domain, context: &Context) -> Result<bool> {
+    let degree = poly.degree_in(var) as usize;
+    let mut random = context.random();
+    let mut is_possible = vec![true; degree + 1];
+    let points = std::iter::repeat_with(|| domain.random_point(&mut random)).take(POINTS).map_while(|point| point);
+    for point in points.take_while(|_| degree > 1 && degree <= MAX_IMAGE_DEGREE) {
+        let image = UPoly::of(PrimeField::new(point.field.prime(), context.simd), &point.image(poly, var).lifted());
+        if image.degree() < degree || image.square_free().degree() < degree {
+            return Ok(false);
+        }
+        let mut sums = Vec::from_iter((0..=degree).map(|sum| sum == 0));
+        for part in image.monic().by_degree().degrees() {
+            (part..=degree).rev().for_each(|sum| sums[sum] |= sums[sum - part]);
+        }
+        is_possible.iter_mut().zip(sums).for_each(|(is_possible, is_sum)| *is_possible &= is_sum);
+        if !is_possible[1..degree].contains(&true) {
+            break;
+        }
+    }
+    let content = || domain.common_divisor(&Vec::from_iter(poly.split(var).into_values()));
+    Ok(!is_possible[1..degree].contains(&true) && domain.is_number(&content()?))
 }
 
 /// A monic factor times its least denominator. That of the normal form is a norm, and may have conjugates to spare.

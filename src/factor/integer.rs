@@ -10,6 +10,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 const TRIAL_LIMIT: u32 = 1 << 16;
 /// Rho's steps on a number of one limb; longer numbers get fewer. It finds factors up to about their square.
@@ -24,6 +25,21 @@ const PROVED_BITS: u64 = 80;
 /// A composite passes a random base with a chance of at most a quarter (Rabin).
 const RANDOM_BASES: usize = 56;
 
+static TRIAL_PRIMES: LazyLock<Vec<u32>> = LazyLock::new(|| {
+    let mut is_composite = vec![false; TRIAL_LIMIT as usize];
+    let sieve = |&number: &usize| {
+        let is_prime = !is_composite[number];
+        is_composite
+            .iter_mut()
+            .skip(number * number)
+            .step_by(number)
+            .filter(|_| is_prime)
+            .for_each(|mark| *mark = true);
+        is_prime
+    };
+    (2..TRIAL_LIMIT as usize).filter(sieve).map(|prime| prime as u32).collect()
+});
+
 /// The sign, if it is negative, and the prime powers in order. A part that resists is kept whole, with a note.
 pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
     let mut rest = value.big().magnitude().clone();
@@ -31,8 +47,7 @@ pub fn factors(value: &Int, context: &Context) -> Vec<(Poly, i64)> {
     if rest.is_zero() {
         return vec![(Poly::zero(), 1)];
     }
-    let if_prime = |candidate: usize| is_prime(candidate as u64).then_some(candidate as u32);
-    for prime in (2..TRIAL_LIMIT as usize).into_par_iter().flat_collect(if_prime) {
+    for &prime in TRIAL_PRIMES.iter() {
         while !rest.is_one() && (&rest % prime).is_zero() {
             rest /= prime;
             *found.entry(BigUint::from(prime)).or_insert(0) += 1;

@@ -16,16 +16,15 @@ use reducer::BasisReducer;
 use std::cmp::Reverse;
 
 /// Terms in any order. Those that an `Ideal` returns descend, and none of them is zero.
-pub type Sparse = Vec<(Monomial, u64)>;
+pub type Sparse<F = ScalarField> = Vec<(Monomial, <F as Field>::Element)>;
 
-pub fn multiple(m: &impl CheckField, poly: &[(Monomial, u64)], (monomial, factor): (Monomial, u64)) -> Sparse {
+pub fn multiple<F: Field>(
+    m: &F,
+    poly: &[(Monomial, F::Element)],
+    (monomial, factor): (Monomial, F::Element),
+) -> Sparse<F> {
     poly.iter().map(|&(term, value)| (term.times(monomial), m.mul(value, factor))).collect()
 }
-
-/// A field of the checks.
-pub trait CheckField: Field<Element = u64> + Copy {}
-
-impl<F: Field<Element = u64> + Copy> CheckField for F {}
 
 /// Two polynomials whose S-polynomial is still to be reduced.
 struct CriticalPair {
@@ -35,7 +34,7 @@ struct CriticalPair {
 
 stored_by_fields!(CriticalPair { lcm, polys });
 
-pub struct Ideal<F = ScalarField> {
+pub struct Ideal<F: Field = ScalarField> {
     reducer: BasisReducer<F>,
     /// The lowest is the last.
     pairs: Vec<CriticalPair>,
@@ -44,15 +43,15 @@ pub struct Ideal<F = ScalarField> {
     snapshots: Option<Snapshots>,
 }
 
-impl<F: CheckField> Ideal<F> {
+impl<F: Field<Element: Stored>> Ideal<F> {
     pub fn zero(field: F, allowance: usize) -> Self {
         Self { reducer: BasisReducer::new(field, allowance), pairs: Vec::new(), power: None, snapshots: None }
     }
 
     /// With a complete basis, and an allowance that has no end. It goes on from its snapshot in a work directory.
-    pub fn generated_by(field: F, generators: Vec<Sparse>, runtime: &Runtime) -> Self {
+    pub fn generated_by(field: F, generators: Vec<Sparse<F>>, runtime: &Runtime) -> Self {
         let snapshots = runtime.snapshots(runtime.identity("ideal", |digest| {
-            digest.number(field.prime());
+            digest.number(field.order());
             digest.stored(&generators);
         }));
         let restored = snapshots.restore(|input| {
@@ -86,19 +85,19 @@ impl<F: CheckField> Ideal<F> {
     }
 
     /// The normal form.
-    pub fn reduce(&mut self, poly: Sparse) -> Option<Sparse> {
+    pub fn reduce(&mut self, poly: Sparse<F>) -> Option<Sparse<F>> {
         self.reducer.normal_form(poly)
     }
 
     /// The normal form of a product.
-    pub fn product(&mut self, a: &Sparse, b: &Sparse) -> Option<Sparse> {
+    pub fn product(&mut self, a: &Sparse<F>, b: &Sparse<F>) -> Option<Sparse<F>> {
         self.reducer.spend(a.len() * b.len())?;
         self.reduce(a.iter().flat_map(|&term| multiple(&self.reducer.field, b, term)).collect())
     }
 
     /// Adds generators, and completes the basis.
-    pub fn extend(&mut self, generators: Vec<Sparse>) -> Option<()> {
-        let highest = |poly: &Sparse| poly.iter().map(|term| term.0).max();
+    pub fn extend(&mut self, generators: Vec<Sparse<F>>) -> Option<()> {
+        let highest = |poly: &Sparse<F>| poly.iter().map(|term| term.0).max();
         let mut waiting = Vec::from_iter(generators.iter().map(|poly| (highest(poly), self.reducer.input(poly))));
         waiting.order_by_key(|item| Reverse(item.0));
         while !self.is_whole_ring() {
@@ -147,7 +146,7 @@ impl<F: CheckField> Ideal<F> {
 
     /// Whether `poly` vanishes at every zero of the ideal. The last variable must be unused: by Rabinowitsch's trick it
     /// becomes the inverse of `poly`, and the ideal is of no use afterwards.
-    pub fn radical_holds(&mut self, poly: &Sparse) -> Option<bool> {
+    pub fn radical_holds(&mut self, poly: &Sparse<F>) -> Option<bool> {
         let m = self.reducer.field;
         let mut inverted = multiple(&m, poly, (Monomial::variable(MAX_VARIABLES - 1), m.one()));
         inverted.push((Monomial::default(), m.neg(m.one())));
@@ -160,7 +159,7 @@ impl<F: CheckField> Ideal<F> {
     ///
     /// Each power of the variable is reduced by the basis and by the lower powers. Tagged terms keep account of the
     /// polynomial that a remainder stands for, and once only they are left, it is in the ideal.
-    pub fn minimal_polynomial(mut self, variable: usize) -> Option<(Vec<u64>, Trace)> {
+    pub fn minimal_polynomial(mut self, variable: usize) -> Option<(Vec<F::Element>, Trace)> {
         loop {
             let multiple = match self.power {
                 Some(power) => (power, Monomial::variable(variable)),

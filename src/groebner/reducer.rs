@@ -1,9 +1,10 @@
 //! Reduction by a basis. Each monomial that has occurred is a column, and each multiple of a polynomial is kept as a row
 //! of columns, so the inner loop compares no monomials. Every reduction that leaves something is recorded.
 
+use super::Sparse;
 use super::monomial::Monomial;
 use super::trace::{Derivation, Multiple, Reduction, Trace};
-use super::{CheckField, Sparse};
+use crate::field::{Element, Field};
 use crate::store::record::{Reader, Writer};
 use crate::store::{Stored, stored_by_fields};
 use std::collections::{BinaryHeap, HashMap};
@@ -21,22 +22,33 @@ struct Column {
     searched: usize,
 }
 
-struct BasisPoly {
+struct BasisPoly<E> {
     columns: Vec<u32>,
-    values: Vec<u64>,
+    values: Vec<E>,
     /// A later polynomial of the basis has a leading monomial that divides this one's.
     is_superseded: bool,
 }
 
 stored_by_fields!(Column { monomial, row, searched });
-stored_by_fields!(BasisPoly { columns, values, is_superseded });
 
-pub struct BasisReducer<F> {
+impl<E: Stored> Stored for BasisPoly<E> {
+    fn write(&self, out: &mut Writer) {
+        self.columns.write(out);
+        self.values.write(out);
+        self.is_superseded.write(out);
+    }
+
+    fn read(input: &mut Reader) -> Option<Self> {
+        Some(Self { columns: Stored::read(input)?, values: Stored::read(input)?, is_superseded: Stored::read(input)? })
+    }
+}
+
+pub struct BasisReducer<F: Field> {
     pub field: F,
     pub allowance: usize,
     columns: Vec<Column>,
     column_of: HashMap<Monomial, u32>,
-    polys: Vec<BasisPoly>,
+    polys: Vec<BasisPoly<F::Element>>,
     /// Monic polynomials, by ascending index.
     pub basis: Vec<usize>,
     rows: Vec<Multiple>,
@@ -44,14 +56,13 @@ pub struct BasisReducer<F> {
     origins: Vec<Derivation>,
     /// The terms of the generators so far.
     inputs: u32,
-    /// By column, the coefficient in the polynomial under reduction, or `ABSENT`.
-    sums: Vec<u64>,
+    /// By column, the coefficient in the polynomial under reduction, and whether that column is pending.
+    sums: Vec<F::Element>,
+    is_pending: Vec<bool>,
     pending: BinaryHeap<(Monomial, u32)>,
 }
 
-const ABSENT: u64 = u64::MAX;
-
-impl<F: CheckField> BasisReducer<F> {
+impl<F: Field<Element: Stored>> BasisReducer<F> {
     pub fn new(field: F, allowance: usize) -> Self {
         Self {
             field,
@@ -64,6 +75,7 @@ impl<F: CheckField> BasisReducer<F> {
             origins: Vec::new(),
             inputs: 0,
             sums: Vec::new(),
+            is_pending: Vec::new(),
             pending: BinaryHeap::new(),
         }
     }
@@ -82,7 +94,8 @@ impl<F: CheckField> BasisReducer<F> {
         let columns = Vec::<Column>::read(input)?;
         Some(Self {
             column_of: columns.iter().map(|column| column.monomial).zip(0..).collect(),
-            sums: vec![ABSENT; columns.len()],
+            sums: vec![Element::ZERO; columns.len()],
+            is_pending: vec![false; columns.len()],
             columns,
             polys: Stored::read(input)?,
             basis: Stored::read(input)?,
@@ -109,18 +122,19 @@ impl<F: CheckField> BasisReducer<F> {
     fn column(&mut self, monomial: Monomial) -> u32 {
         *self.column_of.entry(monomial).or_insert_with(|| {
             self.columns.push(Column { monomial, row: None, searched: 0 });
-            self.sums.push(ABSENT);
+            self.sums.push(Element::ZERO);
+            self.is_pending.push(false);
             self.columns.len() as u32 - 1
         })
     }
 
-    fn store(&mut self, (columns, values): (Vec<u32>, Vec<u64>), origin: Derivation) -> usize {
+    fn store(&mut self, (columns, values): (Vec<u32>, Vec<F::Element>), origin: Derivation) -> usize {
         self.polys.push(BasisPoly { columns, values, is_superseded: false });
         self.origins.push(origin);
         self.polys.len() - 1
     }
 
-    pub fn input(&mut self, poly: &[(Monomial, u64)]) -> usize {
+    pub fn input(&mut self, poly: &[(Monomial, F::Element)]) -> usize {
         let terms = poly.iter().map(|&(monomial, value)| (self.column(monomial), value)).unzip();
         self.inputs += poly.len() as u32;
         self.store(terms, Derivation::Inputs((self.inputs - poly.len() as u32..self.inputs).collect()))
@@ -173,14 +187,13 @@ impl<F: CheckField> BasisReducer<F> {
     }
 
     /// Adds a multiple of a row, from one of its terms on.
-    fn add_row(&mut self, row: u32, first: usize, factor: u64) -> Option<()> {
+    fn add_row(&mut self, row: u32, first: usize, factor: F::Element) -> Option<()> {
         let m = self.field;
         let Multiple { poly, columns } = &self.rows[row as usize];
         for (&column, &value) in columns.iter().zip(&self.polys[*poly].values).skip(first) {
             let sum = &mut self.sums[column as usize];
-            if *sum == ABSENT {
+            if !std::mem::replace(&mut self.is_pending[column as usize], true) {
                 self.pending.push((self.columns[column as usize].monomial, column));
-                *sum = 0;
             }
             *sum = m.add(*sum, m.mul(value, factor));
         }
@@ -188,13 +201,14 @@ impl<F: CheckField> BasisReducer<F> {
     }
 
     /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used and the columns that vanished.
-    fn drain(&mut self, used: &mut Vec<u32>, vanishing: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<u64>)> {
+    fn drain(&mut self, used: &mut Vec<u32>, vanishing: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<F::Element>)> {
         crate::sys::checkpoint();
         let mut remainder = (Vec::new(), Vec::new());
         while let Some((_, column)) = self.pending.pop() {
             self.spend(LOOKUP_COST)?;
-            let value = std::mem::replace(&mut self.sums[column as usize], ABSENT);
-            if value == 0 {
+            self.is_pending[column as usize] = false;
+            let value = std::mem::replace(&mut self.sums[column as usize], Element::ZERO);
+            if value.is_zero() {
                 vanishing.push(column);
                 continue;
             }
@@ -209,13 +223,12 @@ impl<F: CheckField> BasisReducer<F> {
         Some(remainder)
     }
 
-    pub fn normal_form(&mut self, poly: Sparse) -> Option<Sparse> {
+    pub fn normal_form(&mut self, poly: Sparse<F>) -> Option<Sparse<F>> {
         for (monomial, value) in poly {
             let column = self.column(monomial);
             let sum = &mut self.sums[column as usize];
-            if *sum == ABSENT {
+            if !std::mem::replace(&mut self.is_pending[column as usize], true) {
                 self.pending.push((monomial, column));
-                *sum = 0;
             }
             *sum = self.field.add(*sum, value);
         }
@@ -238,10 +251,10 @@ impl<F: CheckField> BasisReducer<F> {
     }
 
     /// The last polynomial, which has one variable, from its lowest coefficient; and the record that leads to it.
-    pub fn into_result(self, last: usize, variable: usize) -> (Vec<u64>, Trace) {
+    pub fn into_result(self, last: usize, variable: usize) -> (Vec<F::Element>, Trace) {
         let BasisPoly { columns, values, .. } = &self.polys[last];
         let exponents = Vec::from_iter(columns.iter().map(|&column| self.monomial(column).exponent(variable)));
-        let mut coefficients = vec![0; exponents[0] + 1];
+        let mut coefficients = vec![Element::ZERO; exponents[0] + 1];
         exponents.iter().zip(values).for_each(|(&exponent, &value)| coefficients[exponent] = value);
         (coefficients, Trace::new(&self.rows, &self.origins, exponents))
     }

@@ -30,7 +30,7 @@ pub use integers::Images;
 pub use kept_elimination::eliminated;
 pub use lattice::{Lattice, difference};
 pub use problem::{Magnitude, Mirror, Problem, intern};
-pub use rounds::Rounds;
+pub use rounds::{Rounds, small_fractions};
 pub use runs::{Run, Runs};
 pub use sampler::Sampler;
 pub use sparse::if_lucky;

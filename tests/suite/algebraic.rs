@@ -110,3 +110,34 @@ fn eliminations_that_are_refused() {
     fails(&["eliminate", "-e", "x = a, x = b, x = sqrt(2)", "--var", "x"], 2, "two or more conditions");
     fails(&["eliminate", "-e", "x = w, x = 1", "--var", "x", "--where", "w^2 - 1"], 2, "which factor vanishes");
 }
+
+/// The factors have a degree at which gcds and inverses come from the embeddings.
+#[test]
+fn planted_factors_and_partial_fractions_over_number_fields() {
+    for (root, flags) in
+        [("sqrt(2)", &[][..]), ("w", &["--where=w^3-2"]), ("cos(2*pi/7)", &[]), ("w", &["--where=w^2+1", "--mod=7"])]
+    {
+        for parameter in ["3", "a"] {
+            let run = |command: &[&str], text: &str| ok(&[command, &["-e", text], flags].concat());
+            let [f, g] = [format!("(x^5 - {root}*x - {parameter})"), format!("(x^4 + {root}*x^3 + {parameter}*x + 1)")];
+            let product = run(&["eval"], &format!("{f}^2*{g}"));
+            let factors = run(&["factor"], &product);
+            assert_eq!(run(&["eval"], &factors), product);
+            assert!(factors.contains(")^2") && factors.contains(")*(") || factors.contains(")^2*("), "{factors}");
+            let parts = run(&["apart", "--var=x"], &format!("1/({product})"));
+            assert_eq!(run(&["eval"], &format!("({parts})*({product})")), "1");
+        }
+    }
+}
+
+#[test]
+fn singular_matrices_over_number_fields_and_finite_ones() {
+    for flags in [&["--where=w^3-2"][..], &["--where=w^2+1", "--mod=7"], &["--where=w^2+w+1", "--mod=2"]] {
+        // It is unit triangular but for its last column, which is w times the first.
+        let entry = |i: usize, j: usize| if i < j { "0".into() } else { format!("(w + {j})^{}", i - j) };
+        let rows = crate::naive::square(9, |i, j| if j == 8 { format!("w*{}", entry(i, 0)) } else { entry(i, j) });
+        let run = |command: &str| ok(&[&[command, "-e", &crate::naive::nested(&rows)], flags].concat());
+        assert_eq!(run("rank"), "8");
+        assert!(run("rref").starts_with("[[1, 0, 0, 0, 0, 0, 0, 0, w], [0, 1, 0, 0, 0, 0, 0, 0, 0]"));
+    }
+}

@@ -2,16 +2,15 @@
 //!
 //! The work is done in a field that has enough points. Factors that are conjugate there are then multiplied together.
 
-mod embedding;
 mod lifted;
 
+use crate::Result;
+use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain};
 use crate::field::{Field, InField, JobField, PrimeField, in_growing_fields};
 use crate::gcd::finite::least_order;
 use crate::poly::Poly;
 use crate::random::Random;
-use crate::{Error, Result};
-use embedding::Embedding;
 
 /// The monic irreducible factors with their multiplicities. The polynomial is reduced by the domain's relations, which are
 /// between numbers, and it has no monomial content.
@@ -21,9 +20,7 @@ pub fn factors(poly: &Poly, field: PrimeField, domain: &Domain, context: &Contex
         digest.stored(poly);
         domain.relations.iter().for_each(|relation| digest.stored(&relation.poly));
     });
-    let degree =
-        domain.relations.iter().try_fold(1u32, |all, relation| all.checked_mul(relation.degree.try_into().ok()?));
-    let degree = degree.ok_or_else(|| Error::limit("its field has more than 2^64 elements"))?;
+    let degree = domain.degree();
     let parameters = poly.variables().into_iter().filter(|&var| !domain.is_generator(var)).count();
     context.kept(identity, || {
         let mut job = Factoring { poly, domain, base: field, random: context.replayed_random(identity)?, context };

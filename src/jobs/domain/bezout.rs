@@ -11,6 +11,9 @@ use crate::poly::{Fraction, System, Var};
 use crate::runtime::Method;
 use crate::{Error, ErrorKind, Result, check};
 
+/// Below this degree, Euclid's algorithm has few steps in which to swell.
+const LEAST_LIFTED_DEGREE: usize = 2;
+
 fn in_variable(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
     let InVariable { factor, coefficients } = InVariable::new(expression, var, &domain.names, context)?;
     domain.scaled(&Univariate(coefficients.into_iter().map(Fraction::from).collect()), &factor)
@@ -23,13 +26,46 @@ fn expressions<'a, const N: usize>(system: &'a System, wanted: &str) -> Result<&
 }
 
 /// Of `a` modulo `b`.
-fn inverse(a: &Univariate, b: &Univariate, var: Var, domain: &Domain) -> Result<Univariate> {
+fn inverse(a: &Univariate, b: &Univariate, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
+    if let Some(inverse) = lifted_inverse(a, b, var, domain, context)? {
+        return Ok(inverse);
+    }
     let (common, cofactor) = if b.is_zero() { (a.clone(), b.clone()) } else { domain.gcd_with_cofactor(a, b)? };
     if common.degree() == 0 && !b.is_zero() {
         return Ok(cofactor);
     }
     let factor = domain.numerator_at(&common, var)?.describe(&domain.names);
     Err(Error::input(format!("the polynomials share the factor {factor}, so there is no inverse")))
+}
+
+/// With parameters, Euclid's algorithm would swell. The inverse over the integers, with the generators taken for
+/// variables, is the one over the domain if its denominator is a unit there.
+fn lifted_inverse(
+    a: &Univariate,
+    b: &Univariate,
+    var: Var,
+    domain: &Domain,
+    context: &Context,
+) -> Result<Option<Univariate>> {
+    let mut variables = a.0.iter().chain(&b.0).flat_map(Fraction::variables);
+    if a.degree().min(b.degree()) < LEAST_LIFTED_DEGREE || variables.all(|other| domain.is_generator(other)) {
+        return Ok(None);
+    }
+    let expressions = vec![domain.balanced(a.joined(var, domain)?), domain.balanced(b.joined(var, domain)?)];
+    let context = &context.over_rationals().with_method(Method::Auto);
+    let inverse = || {
+        let system = System { names: domain.names.clone(), expressions };
+        let [above, _, below] = over_integers::plan(&system, var, context)?.run(context)?;
+        let coefficients = above.coefficients_in(var).into_iter().map(|part| domain.normal(part.into()));
+        domain.scaled(
+            &Univariate(coefficients.collect::<Result<_>>()?),
+            &domain.reciprocal(&domain.normal(below.into())?)?,
+        )
+    };
+    match inverse() {
+        Err(error) if error.kind() == ErrorKind::Input => Ok(None),
+        inverse => inverse.map(Some),
+    }
 }
 
 fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<T> {
@@ -88,7 +124,7 @@ pub fn bezout(system: &System, var: Var, domain: &Domain, context: &Context) -> 
         Some(cofactors) => cofactors,
         None => {
             let (f, g) = (in_variable(first, var, domain, context)?, in_variable(second, var, domain, context)?);
-            let b = inverse(&g, &f, var, domain)?;
+            let b = inverse(&g, &f, var, domain, context)?;
             let a = domain.div_rem(&domain.less_product(&Univariate(vec![Fraction::ONE]), &b, &g)?, &f)?.0;
             [domain.normal(a.joined(var, domain)?)?, domain.normal(b.joined(var, domain)?)?]
         }
@@ -115,7 +151,7 @@ pub fn rationalize(system: &System, var: Var, domain: &Domain, context: &Context
     if modulus.degree() == 0 {
         return Err(Error::input(format!("the minimal polynomial does not have {}", domain.names[var as usize])));
     }
-    let value = domain.div_rem(&domain.times(&above, &inverse(&below, &modulus, var, domain)?)?, &modulus)?.1;
+    let value = domain.div_rem(&domain.times(&above, &inverse(&below, &modulus, var, domain, context)?)?, &modulus)?.1;
     let error = domain.div_rem(&domain.less_product(&above, &value, &below)?, &modulus)?.1;
     checked(domain.value_at(&value, var)?, error.0, domain, context)
 }
@@ -153,15 +189,19 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         let factor = Fraction::from(factor);
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
-        let inverse = inverse(&domain.div_rem(&below, &power)?.0, &power, var, domain)?;
-        let mut rest = domain.div_rem(&domain.times(&above, &inverse)?, &power)?.1;
+        let cofactor = domain.div_rem(&below, &power)?.0;
+        let inverse = inverse(&cofactor, &base, var, domain, context)?;
+        let mut rest = above.clone();
         let start = terms.len();
+        // Each term leaves a numerator that the factor divides.
         for k in (1..=exponent).rev() {
-            let (quotient, digit) = domain.div_rem(&rest, &base)?;
+            let digit = domain.div_rem(&domain.times(&domain.div_rem(&rest, &base)?.1, &inverse)?, &base)?.1;
+            if k > 1 {
+                rest = domain.div_rem(&domain.less_product(&rest, &digit, &cofactor)?, &base)?.0;
+            }
             let digit = domain.value_at(&digit, var)?;
             let numerator = Fraction::from(digit.numerator().expand(context.memory)?);
             terms.insert(start, numerator.over(digit.denominator()).over(factor.clone().pow(k)));
-            rest = quotient;
         }
     }
     terms.retain(|term| !term.is_zero());

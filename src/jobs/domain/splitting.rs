@@ -16,7 +16,7 @@ use num_integer::Integer;
 /// What is no square in the field is none at half of the points, so this many seldom miss that.
 const POINTS: usize = 40;
 /// In a field of a larger degree the points are not even, and a miss may end in a refusal.
-const LARGE_DEGREE: u64 = 256;
+const LARGE_DEGREE: u32 = 256;
 const MANY_POINTS: usize = 200;
 /// A generator that is wrongly thought needless only costs time.
 const HASTY_POINTS: usize = 12;
@@ -153,7 +153,7 @@ fn has_irreducible_image(field: &Domain, poly: &Univariate, context: &Context) -
 /// xⁿ − a is irreducible unless a is a power of a prime that divides n, or −4 times a fourth power. A point modulo a
 /// prime at which it is not shows that it is not in the field either.
 pub fn may_be_reducible(field: &Domain, radicand: &Fraction, index: u64, context: &Context) -> bool {
-    let degree = field.relations.iter().fold(1u64, |all, relation| all.saturating_mul(relation.degree));
+    let degree = field.degree();
     is_power(field, radicand, index, if degree > LARGE_DEGREE { MANY_POINTS } else { POINTS }, context) != Some(false)
 }
 

@@ -10,6 +10,7 @@ use super::rational::{self, SECTIONS, admit_probable, resultant_of, several_cond
 use super::slices::choices;
 use crate::domain::{Context, Domain};
 use crate::field::{Field, PrimeField};
+use crate::field::{InField, JobField, in_growing_fields};
 use crate::integer::Int;
 use crate::poly::{Fraction, Names, Point, Poly, Var};
 use crate::runtime::Method;
@@ -18,6 +19,41 @@ use crate::{Error, ErrorKind, Result, check};
 
 /// The multiples of the generators by which parameters are shifted stay below this, since they lengthen the norm.
 const MAX_SHIFT: u64 = 100;
+
+/// A line is drawn from a field of about so many elements, or more. An unlucky one only makes a right candidate fail.
+const LEAST_ORDER: u64 = 1 << 14;
+/// So many fields are tried, each larger than the last.
+const FIELDS: usize = 2;
+
+struct Sections<'a> {
+    system: &'a Related,
+    attempts: usize,
+    context: &'a Context,
+}
+
+impl InField for Sections<'_> {
+    type Output = Option<Poly>;
+
+    fn run<F: JobField>(&mut self, field: F) -> Result<Option<Self::Output>> {
+        self.attempts += 1;
+        Ok(Some(self.system.by_sections(field, self.context)?)
+            .filter(|found| found.is_some() || self.attempts == FIELDS))
+    }
+}
+
+/// Whether two polynomials have the same zeros on a line.
+struct SameZeros<'a>(&'a Related, [&'a Poly; 2], &'a Context);
+
+impl InField for SameZeros<'_> {
+    type Output = bool;
+
+    fn run<F: JobField>(&mut self, field: F) -> Result<Option<bool>> {
+        let Self(system, polys, context) = *self;
+        let line = Line::new(&system.equations, &system.domain, field, &mut context.random());
+        let [a, b] = polys.map(|poly| line.marks(&system.condition(poly), context));
+        Ok(Some(a?.agree(&b?)))
+    }
+}
 
 pub struct Related {
     pub equations: Equations,
@@ -92,32 +128,47 @@ impl Related {
             Some(field) if self.domain.relations.is_empty() => {
                 on_axes(&Point::<PrimeField>::random_in(field, self.names.len(), &mut random), [a, b], &self.domain)
             }
-            Some(_) => {
-                let line = Line::new(&self.equations, &self.domain, 0, context)?;
-                line.marks(&self.condition(a), context)?.agree(&line.marks(&self.condition(b), context)?)
-            }
+            Some(field) => in_growing_fields(field, 1, LEAST_ORDER, &mut SameZeros(self, [a, b], context))?,
         })
     }
 
     fn probably(&self, context: &Context) -> Result<Poly> {
         admit_probable(context)?;
+        let found = match self.domain.field {
+            Some(field) => {
+                in_growing_fields(field, 1, LEAST_ORDER, &mut Sections { system: self, attempts: 0, context })?
+            }
+            None => {
+                self.by_sections(PrimeField::random(&mut choices(&self.equations, "prime", [0; 2], context)?), context)?
+            }
+        };
+        found.ok_or_else(|| {
+            Error::limit("these equations degenerate by the relations or the modulus, and no eliminant was found")
+                .hint("leave out an equation that follows from the others")
+        })
+    }
+
+    /// `None` if no candidate agrees with the bases on lines over this field.
+    fn by_sections<F: JobField>(&self, field: F, context: &Context) -> Result<Option<Poly>> {
         let section = |trial: usize| {
-            let line = Line::new(&self.equations, &self.domain, trial, context)?;
+            let random = &mut choices(&self.equations, "line over a domain", [0, trial], context)?;
+            let line = Line::new(&self.equations, &self.domain, field, random);
             Ok((line.marks(&self.equations, context)?, line))
         };
-        let sections: Vec<(Marks, Line)> =
+        let sections: Vec<(Marks<F>, Line<F>)> =
             context.stage("sections", || (0..SECTIONS).into_par_iter().map(section).collect::<Result<_>>())?;
         let agrees = |candidate: &Poly| {
             let condition = self.condition(candidate);
-            let on_line = |(marks, line): &(Marks, Line)| Result::Ok(line.marks(&condition, context)?.agree(marks));
+            let on_line =
+                |(marks, line): &(Marks<F>, Line<F>)| Result::Ok(line.marks(&condition, context)?.agree(marks));
             context
                 .stage("check", || sections.iter().try_fold(true, |all, section| Result::Ok(all && on_line(section)?)))
         };
         if agrees(&Poly::zero())? {
-            return Ok(Poly::zero());
+            return Ok(Some(Poly::zero()));
         } else if agrees(&Poly::one())? {
             let is_solvable = sections[0].1.is_ever_solvable(&self.equations, context)?;
-            return if is_solvable { Err(several_conditions()) } else { Ok(Poly::one()) };
+            return if is_solvable { Err(several_conditions()) } else { Ok(Some(Poly::one())) };
         }
         let mut fields =
             vec![self.domain.restricted(|_| false), self.domain.numbers(), self.domain.restricted(|_| true)];
@@ -128,11 +179,10 @@ impl Related {
                 multiple => self.domain.square_free(multiple?)?,
             };
             if agrees(&candidate)? {
-                return Ok(candidate);
+                return Ok(Some(candidate));
             }
         }
-        Err(Error::limit("these equations degenerate by the relations or the modulus, and no eliminant was found")
-            .hint("leave out an equation that follows from the others"))
+        Ok(None)
     }
 
     /// From norms over the `eliminated` relations. After a shift of the parameters by multiples of the generators, and the

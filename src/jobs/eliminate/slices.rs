@@ -6,7 +6,7 @@
 use super::equations::Equations;
 use crate::domain::Context;
 use crate::field::{Field, ScalarField};
-use crate::groebner::CheckField;
+
 use crate::groebner::{Ideal, Monomial, Sparse, Trace};
 use crate::poly::{Point, Poly, PolyBuilder, Var};
 use crate::random::Random;
@@ -47,7 +47,7 @@ impl Collected {
         equations.polys.iter().map(collect).collect::<Result<_>>().map(Self)
     }
 
-    pub fn at<F: CheckField>(&self, point: &Point<F>) -> Vec<Sparse> {
+    pub fn at<F: Field>(&self, point: &Point<F>) -> Vec<Sparse<F>> {
         self.0.iter().map(|poly| poly.iter().map(|term| (term.0, point.poly(&term.1))).collect()).collect()
     }
 }
@@ -96,7 +96,7 @@ impl Section {
         let line = Vec::from_iter((0..equations.variable_count).map(|_| UPoly::new(m, m.random_units(2, &mut random))));
         let mut generators = Vec::new();
         for poly in Collected::new(equations, &[])?.0 {
-            let mut terms = Sparse::new();
+            let mut terms: Sparse = Vec::new();
             for (mut monomial, coefficient) in poly {
                 Monomial::new(&[coefficient.total_degree()]).ok_or_else(too_high)?;
                 for value in on_line(m, &coefficient, &line).into_coefficients() {
@@ -126,7 +126,7 @@ impl Section {
     }
 }
 
-pub fn on_line<F: CheckField>(field: F, poly: &Poly, line: &[UPoly<F>]) -> UPoly<F> {
+pub fn on_line<F: Field>(field: F, poly: &Poly, line: &[UPoly<F>]) -> UPoly<F> {
     poly.terms().fold(UPoly::zero(field), |sum, (key, coefficient)| {
         let mut term = sum.sibling(vec![field.of(coefficient)]);
         poly.for_each_power(key, |var, power| term = &term * &line[var as usize].pow(power));

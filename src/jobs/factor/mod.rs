@@ -11,6 +11,7 @@ use crate::sys::parallel::*;
 use crate::{ErrorKind, Result, check};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
+use std::sync::Mutex;
 
 /// By degree, then by coefficients.
 pub fn display_order(a: &Poly, b: &Poly) -> Ordering {
@@ -34,8 +35,9 @@ fn unless_over_limit<T>(factors: Result<T>, poly: &Poly, names: &[String], conte
 /// random point. A part that is over a limit is kept whole, with a note.
 pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -> Result<Vec<Fraction>> {
     if let Some(domain) = &context.domain {
+        let known = Known::default();
         return context.stage("factoring", || {
-            fractions.into_par_iter().map(|fraction| over_domain(fraction, domain, context)).collect()
+            fractions.into_par_iter().map(|fraction| over_domain(fraction, domain, &known, context)).collect()
         });
     }
     let distinct = FxHashSet::from_iter(fractions.iter().flat_map(Fraction::factors).map(|factor| &factor.0));
@@ -60,10 +62,31 @@ pub fn factored(fractions: Vec<Fraction>, names: &[String], context: &Context) -
     Ok(products)
 }
 
-/// Each part is put in normal form and factored by itself. An exact product checks it.
-fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
+/// The factors of the polynomials so far. The entries of a matrix share their denominators.
+type Known = Mutex<FxHashMap<Poly, Fraction>>;
+
+/// Of a polynomial in normal form. An exact product checks them.
+fn of_normal(poly: &Poly, domain: &Domain, known: &Known, context: &Context) -> Result<Fraction> {
+    let known = || known.lock().expect("no panic under this lock");
+    if let Some(factors) = known().get(poly) {
+        return Ok(factors.clone());
+    }
+    let factors = unless_over_limit(extension::factors(poly, domain, context), poly, &domain.names, context)?;
+    let factors = factors.unwrap_or_else(|| match domain.field {
+        Some(field) => Fraction::from(poly.monic_in(field)).times(poly.leading_coefficient().clone().into()),
+        None => poly.clone().into(),
+    });
+    if !domain.sum(vec![domain.normal(factors.clone())?, -Fraction::from(poly.clone())])?.is_zero() {
+        return Err(check::mismatch());
+    }
+    known().insert(poly.clone(), factors.clone());
+    Ok(factors)
+}
+
+/// Each part is put in normal form and factored by itself.
+fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Context) -> Result<Fraction> {
     if domain.is_abbreviated(&fraction) {
-        return over_domain(fraction, &domain.abbreviated(), context);
+        return over_domain(fraction, &domain.abbreviated(), &Known::default(), context);
     }
     let has_divisors = domain.keeps_denominators() && !fraction.is_polynomial();
     let fraction = if has_divisors { domain.lowest_terms(fraction)? } else { fraction };
@@ -79,15 +102,7 @@ fn over_domain(fraction: Fraction, domain: &Domain, context: &Context) -> Result
         }
         let mut rebuilt = Fraction::term(normal.constant().clone(), normal.monomial().to_vec());
         for (poly, power) in normal.factors() {
-            let factors = unless_over_limit(extension::factors(poly, domain, context), poly, &domain.names, context)?;
-            let factors = factors.unwrap_or_else(|| match domain.field {
-                Some(field) => Fraction::from(poly.monic_in(field)).times(poly.leading_coefficient().clone().into()),
-                None => poly.clone().into(),
-            });
-            rebuilt = rebuilt.times(factors.pow(*power));
-        }
-        if !domain.sum(vec![domain.normal(rebuilt.clone())?, -normal])?.is_zero() {
-            return Err(check::mismatch());
+            rebuilt = rebuilt.times(of_normal(poly, domain, known, context)?.pow(*power));
         }
         product = product.times(rebuilt.pow(exponent));
     }

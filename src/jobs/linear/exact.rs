@@ -6,11 +6,16 @@
 
 use super::common::{others, over_common_denominator, polynomial_rows, with_entries};
 use super::regular;
+use crate::ErrorKind;
+use crate::check::residues::residue_count;
+use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::{Field, InField, JobField, in_growing_fields};
+use crate::field::{PrimeField, Residue};
 use crate::jobs::det;
 use crate::jobs::det::Profile;
 use crate::matrix::{Grid, NamedMatrix, echelon};
+use crate::poly::Var;
 use crate::poly::{Fraction, Point, Poly};
 use crate::runtime::Method;
 use crate::slices::Sorting;
@@ -31,13 +36,14 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         return Err(doubt.clone());
     }
     let (height, width) = matrix.entries.shape();
-    if let Some(field) = domain.field.filter(|_| domain.relations.is_empty()) {
-        return in_growing_fields(
-            field,
-            1,
-            LEAST_PROBED_ORDER,
-            &mut AtPoint { matrix, is_rank_enough, domain, context },
-        );
+    if let Some(field) = domain.field.filter(|_| !domain.has_functions() && !domain.keeps_denominators()) {
+        let job = &mut AtPoint { matrix, is_rank_enough, base: field, domain, context };
+        let has_numbers = (0..matrix.names.len() as Var).all(|var| domain.is_generator(var));
+        match in_growing_fields(field, domain.degree(), if has_numbers { 0 } else { LEAST_PROBED_ORDER }, job) {
+            // The relations give no field, or one that is too large.
+            Err(error) if error.kind() == ErrorKind::Limit && !domain.relations.is_empty() => {}
+            reduced => return reduced,
+        }
     }
     let entries = matrix.entries.to_fractions();
     let free_entries = |(pivots, rows): (Vec<usize>, Vec<Vec<Fraction>>)| {
@@ -47,15 +53,12 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     };
     let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators();
     if is_lifted && let Some(profile) = unit_minor(matrix, domain, context)? {
-        let is_full = profile.rank() == height.min(width);
-        if is_full && is_rank_enough {
+        if profile.rank() == height.min(width) && is_rank_enough {
             return Ok((profile.columns, Grid::new(0, 0, Vec::new())));
         }
-        if is_full || domain.keeps_denominators() {
-            let solution = solved(matrix, &profile, context)?;
-            if is_echelon_form(matrix, &profile, &solution, domain, context)? {
-                return Ok((profile.columns, solution));
-            }
+        let solution = solved(matrix, &profile, context)?;
+        if is_echelon_form(matrix, &profile, &solution, domain, context)? {
+            return Ok((profile.columns, solution));
         }
     }
     let normal = entries.try_map(|entry| domain.normal(entry.clone()))?;
@@ -70,6 +73,7 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
 struct AtPoint<'a> {
     matrix: &'a NamedMatrix,
     is_rank_enough: bool,
+    base: PrimeField,
     domain: &'a Domain,
     context: &'a Context,
 }
@@ -78,24 +82,49 @@ impl InField for AtPoint<'_> {
     type Output = Reduced;
 
     fn run<F: JobField>(&mut self, field: F) -> Result<Option<Reduced>> {
-        let Self { matrix, is_rank_enough, domain, context } = *self;
+        let Self { matrix, is_rank_enough, base, domain, context } = *self;
+        let embedding = Embedding::new(field, base, domain, &mut context.random())?;
         let point = Point::random_in(field, matrix.names.len(), &mut context.random());
         let entries = matrix.entries.to_fractions();
-        // An extension takes the coefficients from zero up.
+
         let value = |entry: &Fraction| {
             let [above, below] =
                 [entry.numerator(), entry.denominator()].map(|part| domain.normal(part)?.expand(context.memory));
-            Ok(field.div(point.poly(&above?), point.poly(&below?)))
+            Ok(field.div(point.poly(&embedding.image(&above?)), point.poly(&embedding.image(&below?))))
         };
         let values: Vec<_> = entries.entries().par_iter().map(value).collect::<Result<_>>()?;
         let Some(values) = values.into_iter().collect::<Option<_>>() else { return Ok(None) };
-        let profile = profile_of(&field, &Grid::new(entries.rows(), entries.columns(), values));
+        let values = Grid::new(entries.rows(), entries.columns(), values);
+        if (0..matrix.names.len() as Var).all(|var| domain.is_generator(var)) {
+            let (pivots, entries) = of_numbers(&values, field, context)?;
+            let preimage = |&entry: &Residue| embedding.preimage(&Poly::constant(field.lift(entry).into())).into();
+            return Ok(Some((pivots, entries.par_map(preimage))));
+        }
+        let profile = profile_of(&field, &values);
         if is_rank_enough && profile.rank() == entries.rows().min(entries.columns()) {
             return Ok(Some((profile.columns, Grid::new(0, 0, Vec::new()))));
         }
         let solution = solved(matrix, &profile, context)?;
         Ok(is_echelon_form(matrix, &profile, &solution, domain, context)?.then_some((profile.columns, solution)))
     }
+}
+
+/// The form in a finite field. The matrix must vanish on random vectors on which the form does.
+fn of_numbers<F: JobField>(matrix: &Grid<Residue>, field: F, context: &Context) -> Result<(Vec<usize>, Grid<Residue>)> {
+    let mut rows = matrix.to_rows();
+    let pivots = context.stage("elimination", || echelon(&field, &mut rows, true).0);
+    let free = others(matrix.columns(), &pivots);
+    let entries = Grid::from_fn(pivots.len(), free.len(), |i, j| rows[i][free[j]]);
+    let mut random = context.random();
+    let holds = |_| {
+        let weights = Vec::from_iter(free.iter().map(|_| field.random_element(&mut random)));
+        let mut vector = vec![Residue::default(); matrix.columns()];
+        free.iter().zip(&weights).for_each(|(&column, &weight)| vector[column] = field.neg(weight));
+        (0..).zip(&pivots).for_each(|(i, &pivot)| vector[pivot] = field.dot(entries.row(i), &weights));
+        (0..matrix.rows()).all(|i| field.dot(matrix.row(i), &vector) == Residue::default())
+    };
+    let is_right = context.stage("check", || (0..residue_count(field.order())).all(holds));
+    if is_right { Ok((pivots, entries)) } else { Err(check::mismatch()) }
 }
 
 /// The first rows and the first columns that are independent.

@@ -109,7 +109,7 @@ impl Slice<'_> {
         if place == self.free.len() {
             return Some(vec![(Monomial::default(), terms[0].1)]);
         }
-        let (m, mut sum) = (&self.point.field, Sparse::new());
+        let (m, mut sum) = (&self.point.field, Vec::new());
         let mut runs = terms.chunk_by(|a, b| a.0[place] == b.0[place]).rev().peekable();
         while let Some(run) = runs.next() {
             sum.extend(self.normal_form(ideal, run, place + 1)?);

@@ -1,6 +1,6 @@
 //! A prime field with relations, as a part of a larger field.
 
-use crate::domain::Domain;
+use super::Domain;
 use crate::field::{Element, Field, JobField, PrimeField, Residue};
 use crate::matrix::echelon;
 use crate::poly::{Poly, PolyBuilder, Var};
@@ -23,6 +23,15 @@ pub struct Embedding<F: JobField> {
 
 fn reducible() -> Error {
     Error::limit("a relation is reducible modulo the prime, so the coefficients are no field")
+}
+
+impl Domain {
+    /// The product of the relations' degrees, or the largest number if that is more.
+    pub fn degree(&self) -> u32 {
+        self.relations
+            .iter()
+            .fold(1, |all, relation| all.saturating_mul(relation.degree.try_into().unwrap_or(u32::MAX)))
+    }
 }
 
 impl<F: JobField> Embedding<F> {
