@@ -115,12 +115,15 @@ impl Domain {
         let inverse = self.reciprocal(&b.0[degree])?;
         let mut quotient = vec![Fraction::ZERO; a.0.len().saturating_sub(degree)];
         let present = Vec::from_iter(b.0[..degree].iter().enumerate().filter(|term| !term.1.is_zero()));
-        // Each coefficient is one sum, so that it is brought to lowest terms once.
+        // Numbers are brought to lowest terms once for each coefficient. Rational functions would swell without that.
+        let has_numbers = a.0.iter().chain(&b.0).flat_map(Fraction::variables).all(|var| self.is_generator(var));
         let rest = |power: usize, quotient: &[Fraction]| {
-            let product = |&(low, term): &(usize, &Fraction)| {
-                Some(-quotient.get(power.checked_sub(low)?)?.clone().times(term.clone()))
-            };
-            self.sum(present.iter().filter_map(product).chain([a.0[power].clone()]).collect())
+            let mut pairs = present.iter().filter_map(|&(low, term)| Some((quotient.get(power.checked_sub(low)?)?, term)));
+            let start = a.0[power].clone();
+            match has_numbers {
+                true => self.sum(pairs.map(|(a, b)| -a.clone().times(b.clone())).chain([start]).collect()),
+                false => pairs.try_fold(start, |rest, (a, b)| self.minus_product(&rest, a, b)),
+            }
         };
         for power in (0..quotient.len()).rev() {
             quotient[power] = self.product(&rest(power + degree, &quotient)?, &inverse)?;

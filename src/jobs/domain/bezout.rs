@@ -12,7 +12,9 @@ use crate::runtime::Method;
 use crate::{Error, ErrorKind, Result, check};
 
 /// Below this degree, Euclid's algorithm has few steps in which to swell.
-const LEAST_LIFTED_DEGREE: usize = 2;
+const LEAST_LIFTED_DEGREE: usize = 4;
+/// Partial fractions take the inverse modulo a whole power of up to this degree.
+const MAX_INVERTED_DEGREE: usize = 6;
 
 fn in_variable(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
     let InVariable { factor, coefficients } = InVariable::new(expression, var, &domain.names, context)?;
@@ -190,15 +192,8 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
         let cofactor = domain.div_rem(&below, &power)?.0;
-        let inverse = inverse(&cofactor, &base, var, domain, context)?;
-        let mut rest = above.clone();
         let start = terms.len();
-        // Each term leaves a numerator that the factor divides.
-        for k in (1..=exponent).rev() {
-            let digit = domain.div_rem(&domain.times(&domain.div_rem(&rest, &base)?.1, &inverse)?, &base)?.1;
-            if k > 1 {
-                rest = domain.div_rem(&domain.less_product(&rest, &digit, &cofactor)?, &base)?.0;
-            }
+        for (k, digit) in (1..=exponent).rev().zip(digits(&above, &cofactor, [&base, &power], var, domain, context)?) {
             let digit = domain.value_at(&digit, var)?;
             let numerator = Fraction::from(digit.numerator().expand(context.memory)?);
             terms.insert(start, numerator.over(digit.denominator()).over(factor.clone().pow(k)));
@@ -206,4 +201,32 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     }
     terms.retain(|term| !term.is_zero());
     verified(terms)
+}
+
+/// The digits of `above` over `below` modulo a power of the base, from the lowest. The inverse modulo a high power would
+/// be long, so there each digit is found by itself.
+fn digits(
+    above: &Univariate,
+    below: &Univariate,
+    [base, power]: [&Univariate; 2],
+    var: Var,
+    domain: &Domain,
+    context: &Context,
+) -> Result<Vec<Univariate>> {
+    let modulus = if power.degree() <= MAX_INVERTED_DEGREE { power } else { base };
+    let inverse = inverse(below, modulus, var, domain, context)?;
+    let (mut rest, mut digits) = (above.clone(), Vec::new());
+    loop {
+        let low = domain.div_rem(&domain.times(&rest, &inverse)?, modulus)?.1;
+        let mut left = low.clone();
+        for _ in 0..modulus.degree() / base.degree() {
+            let (quotient, digit) = domain.div_rem(&left, base)?;
+            digits.push(digit);
+            left = quotient;
+        }
+        if digits.len() * base.degree() == power.degree() {
+            return Ok(digits);
+        }
+        rest = domain.div_rem(&domain.less_product(&rest, &low, below)?, modulus)?.0;
+    }
 }
