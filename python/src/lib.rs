@@ -1,5 +1,5 @@
-//! The native half of the Python module: a client of the public API. It takes text and gives terms, and `polydet/` converts
-//! those from and to each library's objects.
+//! The native half of the Python module: a client of the public API. It takes text and gives terms, and `polydet/`
+//! converts those from and to each library's objects.
 
 #[path = "../../src/cli/mod.rs"]
 mod cli;

@@ -25,8 +25,8 @@ pub struct Running<T> {
 }
 
 impl Engine {
-    /// Starts a job of any number of operations on the engine's own threads, for a host that must outlive it, such as an
-    /// interpreter. The job gets this engine with a cancellation of its own. A panic in it becomes an error.
+    /// Starts a job of any number of operations on the engine's own threads, for a host that must outlive it, such as
+    /// an interpreter. The job gets this engine with a cancellation of its own. A panic in it becomes an error.
     ///
     /// If [`MemoryGuard`](crate::MemoryGuard) is the global allocator, the job fails with
     /// [`ErrorKind::Limit`](crate::ErrorKind::Limit) where it passes the budget or the system has no more, and the

@@ -26,7 +26,8 @@ const ASSUMED_COST: f64 = 2e4;
 
 type Function = dyn for<'a> Fn(&[Residues<'a>]) -> Vec<Residues<'a>> + Send + Sync;
 
-/// Rational functions that are known only by a program that evaluates them. [`Engine::reconstruct`] finds their formulas.
+/// Rational functions that are known only by a program that evaluates them. [`Engine::reconstruct`] finds their
+/// formulas.
 #[derive(Clone)]
 pub struct BlackBox {
     names: Names,
@@ -200,8 +201,9 @@ fn fractions(marked: Fingerprinted, context: &Context) -> Result<Vec<Value>> {
 }
 
 impl Engine {
-    /// A black box's outputs as rational functions over the rationals, each in lowest terms. Without [bounds](BlackBox::with_bounds)
-    /// they are probable: they agree with the black box at fresh points modulo fresh primes.
+    /// A black box's outputs as rational functions over the rationals, each in lowest terms. Without
+    /// [bounds](BlackBox::with_bounds) they are probable: they agree with the black box at fresh points modulo
+    /// fresh primes.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;

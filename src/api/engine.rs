@@ -51,7 +51,8 @@ impl Engine {
         }
     }
 
-    /// For `parse` and `Display`, which need large stacks but have no engine of their own. It is started once in each process.
+    /// For `parse` and `Display`, which need large stacks but have no engine of their own. It is started once in each
+    /// process.
     pub(super) fn shared() -> Result<&'static Self> {
         // A child of `fork` has none of its parent's threads, so it starts its own.
         static SHARED: Mutex<Option<(u32, &'static Engine)>> = Mutex::new(None);
@@ -285,8 +286,8 @@ fn note_recalled_results(context: &Context) {
 fn note_unused_parts(context: &Context) {
     if let Some(count) = context.work_dir.as_ref().map(|dir| dir.unused("part-")).filter(|&count| count > 0) {
         context.monitor.note(format!(
-            "{count} parts in the work directory were not used, and the job was computed without them: they were \
-             made for other steps, as happens when runs differ in --factor or in their release"
+            "{count} parts in the work directory were not used, and the job was computed without them: they were made \
+             for other steps, as happens when runs differ in --factor or in their release"
         ));
     }
 }

@@ -62,8 +62,8 @@ impl Map {
         let degree = invariants::reachable_degree(&self.0, max_degree);
         let monomials = basis.map_or(monomial_count(state as f64, degree as f64), |basis| basis.len() as f64);
         format!(
-            "method: implicit interpolation\nstate variables: {state}\nparameters: {parameters}\n\
-             monomials and orbit points, at most: {monomials}\n"
+            "method: implicit interpolation\nstate variables: {state}\nparameters: {parameters}\nmonomials and orbit \
+             points, at most: {monomials}\n"
         )
     }
 }
@@ -85,8 +85,8 @@ impl Engine {
         })
     }
 
-    /// Independent conserved quantities, each proved, under the labels `H1`, `H2` and so on. Surfaces follow as `S1` and
-    /// so on.
+    /// Independent conserved quantities, each proved, under the labels `H1`, `H2` and so on. Surfaces follow as `S1`
+    /// and so on.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;

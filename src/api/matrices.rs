@@ -14,8 +14,9 @@ use crate::plan::Task;
 use crate::text::{self, Printable};
 use crate::{Error, Result, poly};
 
-const PROVES: &str = "modulo any prime that does not divide this number, the five minors have no common zero other than 0 and \
-    the zeros of their cyclotomic factors; this is the computational step of Pollaczek's criterion, not the whole proof";
+const PROVES: &str = "modulo any prime that does not divide this number, the five minors have no common zero other \
+                      than 0 and the zeros of their cyclotomic factors; this is the computational step of Pollaczek's \
+                      criterion, not the whole proof";
 const PROVES_NOTHING: &str = "every resultant is zero, so these five minors prove nothing for this h";
 
 impl Engine {

@@ -133,7 +133,8 @@ impl fmt::Display for Plan {
         match steps.len() {
             0 => writeln!(
                 f,
-                "method: none is needed; the result follows from the input's structure or from a probe, and has no estimate"
+                "method: none is needed; the result follows from the input's structure or from a probe, and has no \
+                 estimate"
             ),
             1 => Ok(()),
             count => match self.chosen().filter(|estimate| estimate.seconds == 0.0).count() {

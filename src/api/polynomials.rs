@@ -98,9 +98,9 @@ impl Engine {
         self.operate_on_equations(polynomial, Traits::DETERMINANT, &|mut polynomial, context| {
             let var = system::variable(&mut polynomial, variable, context)?;
             if let Some(task) = prime_field::discriminant(&polynomial, var, context) {
-return as_value(&polynomial.names, task, context);
-}
-let Some(generic) =
+                return as_value(&polynomial.names, task, context);
+            }
+            let Some(generic) =
                 discriminant::as_generic(&polynomial, var, checks, context)?.filter(|_| context.domain.is_none())
             else {
                 return as_value(&polynomial.names, discriminant::plan(&polynomial, var, checks, context)?, context);
@@ -108,7 +108,8 @@ let Some(generic) =
             context.options.check_weights(&polynomial.names)?;
             if context.work_dir.as_ref().is_some_and(|dir| !context.is_shard() && dir.unused("recurrence.pass-") > 0) {
                 context.monitor.note(
-                    "the passes in the work directory serve only --summary and --coefficient, and spare no work on the terms",
+                    "the passes in the work directory serve only --summary and --coefficient, and spare no work on \
+                     the terms",
                 );
             }
             Ok(Task::of_step(generic.step(context), move |context| {

@@ -1,7 +1,7 @@
 //! A tight bound on a determinant, from a Cholesky factorisation in floats.
 //!
-//! The factor L of G = A·Aᵀ is computed with the diagonal raised by more than all the rounding errors together. L·Lᵀ − G
-//! is then positive semidefinite, so the product of L's diagonal is at least |det A|.
+//! The factor L of G = A·Aᵀ is computed with the diagonal raised by more than all the rounding errors together. L·Lᵀ −
+//! G is then positive semidefinite, so the product of L's diagonal is at least |det A|.
 
 use crate::integer::Int;
 use crate::kernel::FloatView;

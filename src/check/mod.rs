@@ -1,5 +1,5 @@
-//! The last line of defence: scalar code that shares nothing with the kernels. With it every result is compared with its
-//! definition at a fresh random point, modulo a fresh prime.
+//! The last line of defence: scalar code that shares nothing with the kernels. With it every result is compared with
+//! its definition at a fresh random point, modulo a fresh prime.
 
 pub mod certificate;
 pub mod residues;

@@ -63,8 +63,8 @@ impl Vectors {
     }
 }
 
-/// The signed product of the pivots, which is not zero; `None` unless these are the matrix's factors. So the matrix has their
-/// rank, and a regular one has that determinant.
+/// The signed product of the pivots, which is not zero; `None` unless these are the matrix's factors. So the matrix has
+/// their rank, and a regular one has that determinant.
 pub fn product_of_pivots<F: RowField>(
     prime: u64,
     matrix: &Grid<F::Entry>,
@@ -104,7 +104,8 @@ pub fn plain_determinant(prime: u64, matrix: Grid<u64>) -> u64 {
     field.lift(determinant(&field, matrix.map(|&entry| field.residue(entry))))
 }
 
-/// Polynomials modulo a random monic one, as lists of its degree. That is like a point of an extension of the prime's field.
+/// Polynomials modulo a random monic one, as lists of its degree. That is like a point of an extension of the prime's
+/// field.
 pub struct RandomRing {
     pub field: PlainField,
     /// What the leading power stands for.

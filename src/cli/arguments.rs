@@ -46,8 +46,8 @@ impl Setting {
         OF_THE_RUN.contains(&self.id.as_str())
     }
 
-    /// Whether runs in one work directory may differ in it. These leave the values of the parts as they are, and earlier
-    /// releases did not record them.
+    /// Whether runs in one work directory may differ in it. These leave the values of the parts as they are, and
+    /// earlier releases did not record them.
     pub fn is_adjustable(&self) -> bool {
         match self.id.as_str() {
             "denominator" => self.words != ["--denominator=plain"],

@@ -11,9 +11,8 @@ pub enum Command {
     #[command(after_help = "Examples:\n  polydet det -e '[[x, 1/2], [y, x - 1]]'\n  polydet det matrix.txt --plan")]
     Det(InputFlags),
     /// The characteristic polynomial, det(x·I − A)
-    #[command(
-        after_help = "Examples:\n  polydet charpoly -e '[[1, 2], [3, 4]]'\n  polydet charpoly -e '[[x, 1], [1, y]]' --var t"
-    )]
+    #[command(after_help = "Examples:\n  polydet charpoly -e '[[1, 2], [3, 4]]'\n  polydet charpoly -e '[[x, 1], [1, \
+                            y]]' --var t")]
     Charpoly {
         #[command(flatten)]
         input: InputFlags,
@@ -23,9 +22,8 @@ pub enum Command {
     },
     Solve(solve::Args),
     /// The inverse of a matrix
-    #[command(
-        after_help = "Examples:\n  polydet inverse -e '[[a, b], [c, d]]'\n  polydet inverse stiffness.txt --denominator common"
-    )]
+    #[command(after_help = "Examples:\n  polydet inverse -e '[[a, b], [c, d]]'\n  polydet inverse stiffness.txt \
+                            --denominator common")]
     Inverse(InputFlags),
     /// The adjugate of a square matrix, which may be singular
     #[command(after_help = "Examples:\n  polydet adjugate -e '[[a, b], [c, d]]'")]
@@ -40,9 +38,8 @@ pub enum Command {
     #[command(after_help = "Examples:\n  polydet nullspace -e '[[x, 1, 0], [1, x, 1]]'")]
     Nullspace(InputFlags),
     /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
-    #[command(
-        after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e 'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y"
-    )]
+    #[command(after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e \
+                            'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y")]
     Resultant {
         #[command(flatten)]
         input: InputFlags,

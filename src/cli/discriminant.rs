@@ -4,9 +4,8 @@ use polydet::{Result, System};
 
 /// The discriminant of a polynomial, or of the generic one of some degree
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  polydet discriminant -e 'x^3 + p*x + q' --var x\n  polydet discriminant --generic 14 --summary"
-)]
+#[command(after_help = "Examples:\n  polydet discriminant -e 'x^3 + p*x + q' --var x\n  polydet discriminant \
+                        --generic 14 --summary")]
 pub struct Args {
     #[command(flatten)]
     pub input: InputFlags,

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 /// Conserved quantities of a rational map or a recurrence
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  polydet invariants -e \"u' = v, v' = (alpha*v + 1)/(u*v)\"\n  polydet invariants -e 'u[n+1] = (u[n] + a)/u[n-1]' --relations"
-)]
+#[command(after_help = "Examples:\n  polydet invariants -e \"u' = v, v' = (alpha*v + 1)/(u*v)\"\n  polydet \
+                        invariants -e 'u[n+1] = (u[n] + a)/u[n-1]' --relations")]
 pub struct Args {
     #[command(flatten)]
     pub input: InputFlags,

@@ -15,8 +15,8 @@ static MESSAGE: OnceLock<String> = OnceLock::new();
 
 pub fn hold_to(budget: u64) {
     let message = format!(
-        "error: the job needs more memory than the budget of {:.0} MiB\n\
-         hint: --memory sets the budget, within what ulimit and the cgroup allow",
+        "error: the job needs more memory than the budget of {:.0} MiB\nhint: --memory sets the budget, within what \
+         ulimit and the cgroup allow",
         budget as f64 / f64::from(1 << 20)
     );
     _ = MESSAGE.set(message);

@@ -9,9 +9,8 @@ use std::path::PathBuf;
 
 /// The result of a job that was run in shards
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  polydet det m.txt --work-dir job --shard 0/2\n  polydet det m.txt --work-dir job --shard 1/2\n  polydet merge job -o result.txt"
-)]
+#[command(after_help = "Example:\n  polydet det m.txt --work-dir job --shard 0/2\n  polydet det m.txt --work-dir job \
+                        --shard 1/2\n  polydet merge job -o result.txt")]
 pub struct Args {
     /// The shards' work directory
     dir: PathBuf,

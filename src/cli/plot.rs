@@ -28,8 +28,8 @@ fn ticks(low: f64, high: f64, least_step: f64) -> impl Iterator<Item = f64> {
 impl Plot {
     pub fn new(title: &str, labels: [&str; 2], low: Point, high: Point, least_x_step: f64) -> Self {
         let svg = format!(
-            "<svg xmlns='http://www.w3.org/2000/svg' width='{WIDTH}' height='{HEIGHT}' viewBox='0 0 {WIDTH} {HEIGHT}' font-family='sans-serif' \
-             font-size='13'>\n<rect width='100%' height='100%' fill='white'/>\n"
+            "<svg xmlns='http://www.w3.org/2000/svg' width='{WIDTH}' height='{HEIGHT}' viewBox='0 0 {WIDTH} {HEIGHT}' \
+             font-family='sans-serif' font-size='13'>\n<rect width='100%' height='100%' fill='white'/>\n"
         );
         let mut plot = Self { svg, low, high };
         for x in ticks(low.0, high.0, least_x_step) {

@@ -1,5 +1,5 @@
-//! A tower's embeddings in the complex numbers. An element's values there bound its coordinates, and grow far more slowly
-//! in a product than its coefficients suggest.
+//! A tower's embeddings in the complex numbers. An element's values there bound its coordinates, and grow far more
+//! slowly in a product than its coefficients suggest.
 
 use super::Relation;
 use super::disc::Disc;

@@ -50,8 +50,8 @@ impl Context {
         Self { domain: None, tower: None, keeps_factors: false, ..self.clone() }
     }
 
-    /// Fails unless `holds` does at a random point of the domain. It returns `None` where the point is of no use, as at a
-    /// pole.
+    /// Fails unless `holds` does at a random point of the domain. It returns `None` where the point is of no use, as at
+    /// a pole.
     pub fn verify(&self, variables: usize, holds: impl Fn(&Point) -> Result<Option<bool>>) -> Result<()> {
         self.verify_by(variables, &holds)
     }

@@ -1,5 +1,5 @@
-//! Gcds and inverses of polynomials over a number field, from their images in every embedding modulo primes at which the
-//! relations split (Langemyr and McCallum). Euclid's algorithm over the field itself would swell.
+//! Gcds and inverses of polynomials over a number field, from their images in every embedding modulo primes at which
+//! the relations split (Langemyr and McCallum). Euclid's algorithm over the field itself would swell.
 
 use super::tower::Tower;
 use super::{Domain, Univariate};

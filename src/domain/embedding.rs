@@ -17,7 +17,8 @@ pub struct Embedding<F: JobField> {
     pub order: u64,
     /// A root in the larger field for each generator.
     roots: Vec<(Var, Residue)>,
-    /// The reduced monomials in the generators, each with the linear form that gives its share from an element's digits.
+    /// The reduced monomials in the generators, each with the linear form that gives its share from an element's
+    /// digits.
     basis: Vec<(Monomial, Vec<Residue>)>,
 }
 

@@ -1,5 +1,5 @@
-//! Gcds over a number field with parameters. Euclid's algorithm swells in the parameters, so they get random values, and
-//! the gcd is interpolated (Brown).
+//! Gcds over a number field with parameters. Euclid's algorithm swells in the parameters, so they get random values,
+//! and the gcd is interpolated (Brown).
 
 use super::embedding::Embedding;
 use super::{Domain, Univariate};
@@ -67,8 +67,8 @@ impl Domain {
         Err(unlucky())
     }
 
-    /// The gcd with the leading coefficient of `a`, which makes it a polynomial within the parameters' `degrees` in `a`.
-    /// Unlucky values give a wrong one, but never one of too low a degree.
+    /// The gcd with the leading coefficient of `a`, which makes it a polynomial within the parameters' `degrees` in
+    /// `a`. Unlucky values give a wrong one, but never one of too low a degree.
     fn interpolated(
         &self,
         a: &Univariate,

@@ -73,8 +73,8 @@ impl Domain {
         self.with_relations(Vec::new()).normal(fraction)
     }
 
-    /// With the roots of `numbers` out of the denominator, except in a factor that has a function. The conjugates of that
-    /// would bring poles: cos t − √3·sin t has none where cos t + √3·sin t has.
+    /// With the roots of `numbers` out of the denominator, except in a factor that has a function. The conjugates of
+    /// that would bring poles: cos t − √3·sin t has none where cos t + √3·sin t has.
     fn rationalised(&self, fraction: Fraction, numbers: &Self) -> Result<Fraction> {
         let mut rest = fraction.clone();
         let mut kept = Fraction::ONE;

@@ -51,7 +51,8 @@ struct Level<'a> {
     new: Vec<Var>,
 }
 
-/// A search modulo one prime. It goes back to try other roots, since one path in 2ⁿ leads through n nested square roots.
+/// A search modulo one prime. It goes back to try other roots, since one path in 2ⁿ leads through n nested square
+/// roots.
 struct Search<'a> {
     field: PrimeField,
     values: Vec<Residue>,

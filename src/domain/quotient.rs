@@ -158,8 +158,8 @@ pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Q
 }
 
 impl Quotient {
-    /// Whether the kernels' factors of a large matrix bear out this determinant or, with a `variable`, this characteristic
-    /// polynomial. If not, a scalar elimination must decide.
+    /// Whether the kernels' factors of a large matrix bear out this determinant or, with a `variable`, this
+    /// characteristic polynomial. If not, a scalar elimination must decide.
     pub fn is_certified(&self, matrix: &Grid<Int>, variable: Option<Var>, context: &Context) -> Result<bool> {
         let verify = || check::certificate::verify(matrix, variable, &|point| self.value_at(point, context), context);
         Ok(context.tower.is_none() && context.stage("check", verify)?)

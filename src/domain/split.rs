@@ -83,8 +83,8 @@ impl Split {
         (magnitude, denominator)
     }
 
-    /// The given bound holds before reduction. It grows by the number of monomials in the generators, and by the size of
-    /// the largest at these radii.
+    /// The given bound holds before reduction. It grows by the number of monomials in the generators, and by the size
+    /// of the largest at these radii.
     fn log2_monomials(&self, radii: &[f64]) -> f64 {
         let weights = Vec::from_iter(radii.iter().map(|radius| (radius * WEIGHT_SCALE).ceil() as i64));
         let degree_in = |var: u32| {

@@ -6,8 +6,8 @@ use crate::poly::{Fraction, Poly, Var};
 use crate::{Error, Result};
 
 impl Domain {
-    /// Reduced, and scaled so that its leading coefficient is a positive integer, or 1 modulo a prime. Functions count as
-    /// variables.
+    /// Reduced, and scaled so that its leading coefficient is a positive integer, or 1 modulo a prime. Functions count
+    /// as variables.
     pub fn square_free(&self, poly: Poly) -> Result<Poly> {
         let poly = self.numerator_of(poly.into())?;
         if poly.is_zero() {

@@ -25,8 +25,8 @@ impl Domain {
     }
 }
 
-/// Modulo a prime at which a tower splits, by embedding: each basis monomial's value, and the coordinates of the element
-/// that is 1 there and 0 in the others. Both are in Montgomery's form.
+/// Modulo a prime at which a tower splits, by embedding: each basis monomial's value, and the coordinates of the
+/// element that is 1 there and 0 in the others. Both are in Montgomery's form.
 pub struct Embeddings {
     pub values: Vec<Vec<u32>>,
     pub idempotents: Vec<Vec<u32>>,

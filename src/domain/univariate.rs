@@ -118,7 +118,8 @@ impl Domain {
         // Numbers are brought to lowest terms once for each coefficient. Rational functions would swell without that.
         let has_numbers = a.0.iter().chain(&b.0).flat_map(Fraction::variables).all(|var| self.is_generator(var));
         let rest = |power: usize, quotient: &[Fraction]| {
-            let mut pairs = present.iter().filter_map(|&(low, term)| Some((quotient.get(power.checked_sub(low)?)?, term)));
+            let mut pairs =
+                present.iter().filter_map(|&(low, term)| Some((quotient.get(power.checked_sub(low)?)?, term)));
             let start = a.0[power].clone();
             match has_numbers {
                 true => self.sum(pairs.map(|(a, b)| -a.clone().times(b.clone())).chain([start]).collect()),

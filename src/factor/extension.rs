@@ -15,8 +15,8 @@ const SHIFTS: i64 = 40;
 const POINTS: usize = 12;
 const MAX_IMAGE_DEGREE: usize = 20_000;
 
-/// A normal form as a product of irreducible factors. Where generators depend on parameters, as sines do, factors are not
-/// unique, and they are those of a polynomial in all the symbols.
+/// A normal form as a product of irreducible factors. Where generators depend on parameters, as sines do, factors are
+/// not unique, and they are those of a polynomial in all the symbols.
 pub fn factors(poly: &Poly, domain: &Domain, context: &Context) -> Result<Fraction> {
     let product = |factors: Vec<(Poly, i64)>| {
         factors.into_iter().fold(Fraction::ONE, |all, (factor, power)| all.times(Fraction::from(factor).pow(power)))

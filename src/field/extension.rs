@@ -43,8 +43,8 @@ pub fn in_growing_fields<J: InField>(
     Err(Error::limit("no point suits it in any field that fits a word"))
 }
 
-/// Polynomials in z modulo the prime, and modulo zᵏ less a `tail`. Each is known by its *code*: the integer whose digits in
-/// base p are its coefficients. The prime is below 2³², since k is at least two.
+/// Polynomials in z modulo the prime, and modulo zᵏ less a `tail`. Each is known by its *code*: the integer whose
+/// digits in base p are its coefficients. The prime is below 2³², since k is at least two.
 struct Codes {
     prime: u64,
     /// ⌊2⁶⁴/p⌋, or one less.
@@ -114,8 +114,8 @@ impl Codes {
         })
     }
 
-    /// Rabin's test. Once z is fixed by the last power of Frobenius, the ring is a product of subfields, so a unit shows
-    /// by its power. The code of z is p.
+    /// Rabin's test. Once z is fixed by the last power of Frobenius, the ring is a product of subfields, so a unit
+    /// shows by its power. The code of z is p.
     fn is_field(&self) -> bool {
         let (z, degree) = (self.prime, self.tail.len() as u32);
         let is_moved = |part: u32| self.pow(self.sub(self.pow(z, z.pow(part)), z), self.order - 1) == 1;

@@ -1,5 +1,5 @@
-//! Gcds over a finite field, by the same lifting as over the integers. A result is proved by division, and by the degree of
-//! an image in one variable.
+//! Gcds over a finite field, by the same lifting as over the integers. A result is proved by division, and by the
+//! degree of an image in one variable.
 
 use super::divisors::{self, Held, Origin, Seed};
 use crate::field::{InField, JobField, PrimeField, in_growing_fields};

@@ -1,5 +1,5 @@
-//! Reduction by a basis. Each monomial that has occurred is a column, and each multiple of a polynomial is kept as a row
-//! of columns, so the inner loop compares no monomials. Every reduction that leaves something is recorded.
+//! Reduction by a basis. Each monomial that has occurred is a column, and each multiple of a polynomial is kept as a
+//! row of columns, so the inner loop compares no monomials. Every reduction that leaves something is recorded.
 
 use super::Sparse;
 use super::monomial::Monomial;
@@ -200,7 +200,8 @@ impl<F: Field<Element: Stored>> BasisReducer<F> {
         self.spend(columns.len() / ROW_TERMS)
     }
 
-    /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used and the columns that vanished.
+    /// Clears what it can of the pending terms. Gives the rest, and notes the rows that it used and the columns that
+    /// vanished.
     fn drain(&mut self, used: &mut Vec<u32>, vanishing: &mut Vec<u32>) -> Option<(Vec<u32>, Vec<F::Element>)> {
         crate::sys::checkpoint();
         let mut remainder = (Vec::new(), Vec::new());

@@ -2,8 +2,8 @@
 
 use super::{Arithmetic, SparseMatrix};
 
-/// A row counts as long beside another if it has this many times its entries, and more than `LEAST_LONG_ROW`. It is then
-/// never passed over as a whole, or a row that meets every column would make the time quadratic.
+/// A row counts as long beside another if it has this many times its entries, and more than `LEAST_LONG_ROW`. It is
+/// then never passed over as a whole, or a row that meets every column would make the time quadratic.
 const LONG_ROW_RATIO: usize = 16;
 const LEAST_LONG_ROW: usize = 256;
 

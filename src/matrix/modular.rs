@@ -20,8 +20,8 @@ const PIECE: usize = 48;
 pub enum Goal {
     /// The determinant and the rank: n³/3 products.
     Rank,
-    /// The same, with the factors of A·P = L·U for the permutation P of the columns. The pivots of each panel are a block. U
-    /// is the pivots' rows, which are zero before their block and the identity in it.
+    /// The same, with the factors of A·P = L·U for the permutation P of the columns. The pivots of each panel are a
+    /// block. U is the pivots' rows, which are zero before their block and the identity in it.
     Factors,
     /// The reduced echelon form in the columns that have no pivot: n³/2.
     Echelon,
@@ -192,7 +192,8 @@ impl<F: RowField> ModMatrix<F> {
         self.eliminate_from(0, goal, threaded, &mut |_, _| ());
     }
 
-    /// The same if the rows before `done` have had their turns. `pause` gets the matrix and that number after each panel.
+    /// The same if the rows before `done` have had their turns. `pause` gets the matrix and that number after each
+    /// panel.
     pub fn eliminate_from(&mut self, done: usize, goal: Goal, threaded: bool, pause: &mut dyn FnMut(&Self, usize)) {
         let mut run = EliminationRun {
             goal,
@@ -216,7 +217,8 @@ impl<F: RowField> ModMatrix<F> {
         }
     }
 
-    /// For the pivots from `first` on, which these `rows` have given. They were the `panel`, with the columns in that `order`.
+    /// For the pivots from `first` on, which these `rows` have given. They were the `panel`, with the columns in that
+    /// `order`.
     fn keep_multipliers(&mut self, rows: Range<usize>, first: usize, panel: &[F::Entry], order: &[usize]) {
         let (width, pivots) = (self.rows.min(self.columns), first..self.rank());
         self.lower.resize(self.rows * width, 0.into());

@@ -1,7 +1,7 @@
 //! The reduced row echelon form from pivots that were chosen for their fill.
 //!
-//! Any pivots give a basis of the null space. The echelon form of that basis, taken from the right, has its pivots in the
-//! free columns of the matrix's own form, and the same entries but for their signs.
+//! Any pivots give a basis of the null space. The echelon form of that basis, taken from the right, has its pivots in
+//! the free columns of the matrix's own form, and the same entries but for their signs.
 
 use super::active::Line;
 use super::{Arithmetic, Pivot, SparseMatrix};

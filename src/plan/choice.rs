@@ -176,8 +176,9 @@ impl<'a, T: Send + 'static> Choice<'a, T> {
         }
     }
 
-    /// The chosen method, which the others race. If it reaches a limit while running, the next one that fits takes over.
-    /// If none fits, planning succeeds, so that the estimates can be shown, and running refuses after the race.
+    /// The chosen method, which the others race. If it reaches a limit while running, the next one that fits takes
+    /// over. If none fits, planning succeeds, so that the estimates can be shown, and running refuses after the
+    /// race.
     pub fn decide(self) -> Result<Task<T>> {
         let Self { context, title, offered, candidates, refusal, record_name, stored, .. } = self;
         let untyped = Choice { context, title, offered, candidates, refusal, record_name, stored, result: PhantomData };

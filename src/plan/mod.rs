@@ -1,5 +1,5 @@
-//! Deciding before computing: tasks with their estimates, the choice among methods, and their race. The estimates' rates are in
-//! `rates.rs`, since the layers below choose by them too.
+//! Deciding before computing: tasks with their estimates, the choice among methods, and their race. The estimates'
+//! rates are in `rates.rs`, since the layers below choose by them too.
 
 mod choice;
 mod few_primes;

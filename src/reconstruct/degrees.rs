@@ -102,7 +102,8 @@ impl DegreeProbe {
         Ok(Degrees::Unknown)
     }
 
-    /// The differences have vanished, which gives the highest degree. Taking them again from there down gives the lowest.
+    /// The differences have vanished, which gives the highest degree. Taking them again from there down gives the
+    /// lowest.
     fn degrees(&self) -> Degrees {
         let field = &self.points.start.field;
         let span = self.values.len() as i64 - 1;

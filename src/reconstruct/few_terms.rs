@@ -2,8 +2,8 @@
 //! degrees or the number of variables.
 //!
 //! Along a progression a polynomial's values satisfy a linear recurrence, whose roots are its nodes; 2T + 2 points find
-//! it. Multiplying the start by powers of one unit multiplies each term by a power that spells its exponents. The result
-//! is only likely to be right, so callers prove or confirm it.
+//! it. Multiplying the start by powers of one unit multiplies each term by a power that spells its exponents. The
+//! result is only likely to be right, so callers prove or confirm it.
 
 use super::sparse::{self, Attempt, MAX_PASSES, Monomials, Progression, Setback, SparseImage, for_polys, require_luck};
 use super::{Sampler, if_lucky};

@@ -73,8 +73,8 @@ impl Images {
         Self { magnitude, solve: Arc::new(solve), width, identity }
     }
 
-    /// The same for one large matrix, which takes the primes in turn with the lanes along its rows. `solve` gets its image,
-    /// and whether to use threads. `kind` tells apart what is computed from one matrix.
+    /// The same for one large matrix, which takes the primes in turn with the lanes along its rows. `solve` gets its
+    /// image, and whether to use threads. `kind` tells apart what is computed from one matrix.
     pub fn prime_by_prime(
         kind: &str,
         matrix: Arc<Grid<Int>>,

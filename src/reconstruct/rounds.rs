@@ -133,8 +133,8 @@ impl Rounds<PrimeField, Vec<Poly>> {
         Self::drawn((bits / f64::from(prime_bits - 1)) as usize + SPARE_PRIMES, 1, draw)
     }
 
-    /// A small, primitive polynomial of which one of the images is a multiple modulo each prime. It needs a proof. `lead`
-    /// is likely to be a multiple of its leading coefficient, which may save half the primes.
+    /// A small, primitive polynomial of which one of the images is a multiple modulo each prime. It needs a proof.
+    /// `lead` is likely to be a multiple of its leading coefficient, which may save half the primes.
     pub fn candidate(&self, index: usize, lead: &Int) -> Option<Poly> {
         // A prime that divides a coefficient shows other terms.
         let last = &self.images.last()?[index];

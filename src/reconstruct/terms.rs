@@ -19,8 +19,8 @@ pub enum Terms {
     Expanded(Poly),
     /// The chunks times one term.
     Stream(Arc<dyn Chunks>, Poly),
-    /// A product, for a runtime that keeps factors. It has no chunks. In a quotient it may have negative powers, and need
-    /// not be in lowest terms.
+    /// A product, for a runtime that keeps factors. It has no chunks. In a quotient it may have negative powers, and
+    /// need not be in lowest terms.
     Factored(Fraction),
 }
 

@@ -1,8 +1,8 @@
 //! How a job keeps its progress in a work directory, and shares its work among shards. Without a directory, everything
 //! here just computes.
 //!
-//! A job resumes by running again from the start. It draws the same random choices, so it asks for the same results, and
-//! finds those that are kept.
+//! A job resumes by running again from the start. It draws the same random choices, so it asks for the same results,
+//! and finds those that are kept.
 
 use super::Runtime;
 use crate::random::Random;

@@ -58,7 +58,8 @@ pub struct Limits {
     pub chunk_terms: usize,
     /// Integer matrices up to this order may get a prime in each lane.
     pub order_across_primes: usize,
-    /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that will.
+    /// The recurrence writes a checkpoint once the work since the last has taken this many times longer than that
+    /// will.
     pub checkpoint_ratio: f64,
     /// Scales the least work that is worth a snapshot or a record in the journal.
     pub saving_scale: f64,
@@ -113,8 +114,8 @@ impl Runtime {
         })
     }
 
-    /// For arithmetic that is called without a job's runtime, such as a gcd. It works on the caller's threads, stops with
-    /// the caller's job, and keeps nothing.
+    /// For arithmetic that is called without a job's runtime, such as a gcd. It works on the caller's threads, stops
+    /// with the caller's job, and keeps nothing.
     pub fn ambient(random: Random) -> Self {
         Self {
             options: Options::default(),

@@ -3,8 +3,8 @@
 use crate::kernel::SimdLevel;
 use crate::{Error, Result};
 
-/// An algorithm. One that does not apply to the job is an error or gets a note. All give the same result, except that eliminants of
-/// several polynomials may differ in their extraneous factors.
+/// An algorithm. One that does not apply to the job is an error or gets a note. All give the same result, except that
+/// eliminants of several polynomials may differ in their extraneous factors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]

@@ -1,7 +1,7 @@
 //! Parallel loops over rayon's producers and threads.
 //!
-//! Rayon compiles its scheduler anew for each loop, which would be a third of this crate's code. These loops split their
-//! work as rayon's do, but they all meet in one [`join`] that is not generic.
+//! Rayon compiles its scheduler anew for each loop, which would be a third of this crate's code. These loops split
+//! their work as rayon's do, but they all meet in one [`join`] that is not generic.
 
 use rayon::iter::plumbing::{Producer, ProducerCallback};
 use rayon::prelude::*;
@@ -10,8 +10,8 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// The threads of the pool that the caller is in. Outside a pool all loops are serial, since rayon would start its global
-/// one, which no option bounds and which hangs after `fork`.
+/// The threads of the pool that the caller is in. Outside a pool all loops are serial, since rayon would start its
+/// global one, which no option bounds and which hangs after `fork`.
 pub fn thread_count() -> usize {
     if rayon::current_thread_index().is_some() { rayon::current_num_threads() } else { 1 }
 }

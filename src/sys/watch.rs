@@ -1,5 +1,5 @@
-//! What a pool's threads know of the jobs on it: whether those are cancelled, and how much memory they may hold. It lies
-//! this low so that arithmetic and the allocator can ask without a context.
+//! What a pool's threads know of the jobs on it: whether those are cancelled, and how much memory they may hold. It
+//! lies this low so that arithmetic and the allocator can ask without a context.
 
 use std::cell::{Cell, OnceCell};
 use std::sync::atomic::Ordering::Relaxed;

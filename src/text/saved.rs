@@ -253,7 +253,8 @@ impl Evaluator<'_> {
         }
         let note = |source: &mut Source| {
             source.note(format!(
-                "`{spelled}` is kept as a label, and takes no values; to evaluate an equation, write it as Eq(left, right)"
+                "`{spelled}` is kept as a label, and takes no values; to evaluate an equation, write it as Eq(left, \
+                 right)"
             ));
             Ok(spelled)
         };

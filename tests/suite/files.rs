@@ -61,7 +61,8 @@ fn an_interruption_says_only_what_is_so() {
     // This job waits to open its output, and its method keeps no parts.
     let printed = script(
         "mkfifo out; \"$0\" det -e '[[x, 1], [1, x]]' --method minors --work-dir job -o out &
-        for _ in {1..9000}; do grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$!/status && [ -e job/input ] && break; sleep 0.01; done
+        for _ in {1..9000}; do grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$!/status && [ -e job/input ] && break; sleep \
+         0.01; done
         kill -TERM $!; wait $!",
     );
     assert!(printed.contains("job holds no part of this job") && !printed.contains("kept"), "{printed}");

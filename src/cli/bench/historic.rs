@@ -4,8 +4,8 @@ use serde_json::json;
 
 const PAPER_H: u64 = 53;
 const PAPER_SECONDS: f64 = 120.0;
-const CAVEAT: &str =
-    "Suzuki reports 120 s for h = 53 on a HITAC S-820/80 in 1992. That program computed five minors at once,
+const CAVEAT: &str = "Suzuki reports 120 s for h = 53 on a HITAC S-820/80 in 1992. That program computed five minors \
+                      at once,
 and the paper does not say which: the 1992 rows are unknown. So both one minor and five are set against it.
 Its 200-digit coefficients belong to a larger case that it does not name, and are not reproduced here.
 `vandermonde` is the paper's own algorithm (points 0..m, a cubic solve) on today's kernels, so its ratio is

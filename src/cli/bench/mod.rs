@@ -16,9 +16,8 @@ const REMINDER: Duration = Duration::from_secs(2);
 
 /// Timing reports
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  polydet bench 1992\n  polydet bench scaling --threads 1,2,4 --plot scaling.svg\n  polydet bench kernels --json"
-)]
+#[command(after_help = "Examples:\n  polydet bench 1992\n  polydet bench scaling --threads 1,2,4 --plot \
+                        scaling.svg\n  polydet bench kernels --json")]
 pub struct Args {
     #[command(subcommand)]
     report: Benchmark,

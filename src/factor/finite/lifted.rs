@@ -1,8 +1,9 @@
 //! Factors over a field that has enough points, by Hensel lifting.
 //!
-//! An image in one variable has more factors than the polynomial. Those that belong together show on a random plane: for a
-//! true factor g of F, the series F·g′/g ends at the degree of F, and it is a sum over the factors of g's image (Lecerf).
-//! So every true factor is a solution of a linear system. If the system's classes lift to divisors, those are irreducible.
+//! An image in one variable has more factors than the polynomial. Those that belong together show on a random plane:
+//! for a true factor g of F, the series F·g′/g ends at the degree of F, and it is a sum over the factors of g's image
+//! (Lecerf). So every true factor is a solution of a linear system. If the system's classes lift to divisors, those are
+//! irreducible.
 
 use crate::domain::Context;
 use crate::factor::by_degree::by_degree;

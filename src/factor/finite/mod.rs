@@ -12,8 +12,8 @@ use crate::gcd::finite::least_order;
 use crate::poly::Poly;
 use crate::random::Random;
 
-/// The monic irreducible factors with their multiplicities. The polynomial is reduced by the domain's relations, which are
-/// between numbers, and it has no monomial content.
+/// The monic irreducible factors with their multiplicities. The polynomial is reduced by the domain's relations, which
+/// are between numbers, and it has no monomial content.
 pub fn factors(poly: &Poly, field: PrimeField, domain: &Domain, context: &Context) -> Result<Vec<(Poly, i64)>> {
     let identity = context.identity("factors over a finite field", |digest| {
         digest.number(field.prime());

@@ -1,4 +1,5 @@
-//! Factors modulo a power of a prime, by quadratic lifting in a tree. Polynomials are lists from the lowest coefficient.
+//! Factors modulo a power of a prime, by quadratic lifting in a tree. Polynomials are lists from the lowest
+//! coefficient.
 
 use crate::field::Field;
 use crate::integer::Int;

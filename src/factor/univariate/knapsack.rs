@@ -1,8 +1,8 @@
 //! Which factors modulo a prime power belong together (van Hoeij).
 //!
 //! For a true factor g, the coefficients of f·g′/g are small, and they are sums over g's local factors. So the 0–1
-//! vectors of the true factors are short in a lattice with a column for each such coefficient. The columns are fed a few
-//! bits at a time (Novocin), and rows that no short vector can use are dropped.
+//! vectors of the true factors are short in a lattice with a column for each such coefficient. The columns are fed a
+//! few bits at a time (Novocin), and rows that no short vector can use are dropped.
 
 use super::hensel::reduced;
 use super::lll;
@@ -25,7 +25,8 @@ pub struct LatticeColumn {
     pub available: u64,
 }
 
-/// The coefficients from the top of f·g′/g, by Newton's sums of powers. Reversed polynomials give those from the bottom.
+/// The coefficients from the top of f·g′/g, by Newton's sums of powers. Reversed polynomials give those from the
+/// bottom.
 pub struct LogDerivatives {
     /// From the highest coefficient. The factors are monic.
     poly: Vec<Int>,

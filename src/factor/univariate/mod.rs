@@ -75,8 +75,8 @@ fn centred(poly: &Poly, var: Var) -> Option<(Int, Poly)> {
     Some((offset, centred)).filter(|(_, centred)| 2 * centred.len() <= poly.len() + 1)
 }
 
-/// A polynomial in xᵏ is first factored as one in x, and a prime factor of k is put back at a time. Such a step splits an
-/// irreducible polynomial only if it leaves a factor of the old degree (Capelli).
+/// A polynomial in xᵏ is first factored as one in x, and a prime factor of k is put back at a time. Such a step splits
+/// an irreducible polynomial only if it leaves a factor of the old degree (Capelli).
 fn by_inflation(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> {
     let mut stride =
         poly.terms().flat_map(|(key, _)| poly.powers(key)).fold(0, |common, power| num_integer::gcd(common, power.1));

@@ -9,8 +9,8 @@ use crate::sys::checkpoint;
 use bytemuck::{TransparentWrapper, TransparentWrapperAlloc};
 use std::ops::Range;
 
-/// The least lengths at which transforms win, for primes of up to so many bits. A longer prime needs more transforms, but
-/// one that does not fit a lane has no tiles.
+/// The least lengths at which transforms win, for primes of up to so many bits. A longer prime needs more transforms,
+/// but one that does not fit a lane has no tiles.
 pub const TRANSFORM_LENS: [(u32, usize); 4] = [(7, 200), (21, 350), (PRIME_BITS, 500), (64, 128)];
 /// `convolution_cost` is for so many primes.
 const COSTED_PRIMES: f64 = 3.0;

@@ -37,8 +37,8 @@ pub type NextPlanes<'a> = Box<dyn FnMut(usize) -> Option<Vec<Plane>> + 'a>;
 
 /// A polynomial modulo the prime of one origin.
 pub trait Planes<F: JobField = PrimeField> {
-    /// The planes of the main variable and `others[stage]`. The variables before that are at `count` of the `points`, and those
-    /// after it at the origin.
+    /// The planes of the main variable and `others[stage]`. The variables before that are at `count` of the `points`,
+    /// and those after it at the origin.
     fn through<'a>(&'a self, stage: usize, points: &'a Progression<F>, count: usize) -> NextPlanes<'a>;
 }
 

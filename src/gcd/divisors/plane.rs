@@ -47,7 +47,8 @@ fn divide_rows<F: JobField>(field: F, rows: &mut [Vec<Residue>], centre: Residue
 
 impl<F: JobField> Series<F> {
     /// For each monic factor f of the polynomial F at the centre, the series F·f′/f with the derivative in x. Only the
-    /// `powers` are given, one after another, each with a coefficient for every power of x. `None` unless the factors are simple.
+    /// `powers` are given, one after another, each with a coefficient for every power of x. `None` unless the factors
+    /// are simple.
     pub fn logarithmic_derivatives(&mut self, factors: &[UPoly<F>], powers: Range<usize>) -> Option<Vec<Vec<Residue>>> {
         let width = self.rows[0].len();
         let rows = Vec::from_iter((0..powers.end).map(|power| self.coefficient(power, 0)));

@@ -120,7 +120,8 @@ fn product<'a>(powers: impl Iterator<Item = &'a (Poly, i64)>) -> Fraction {
         .fold(Fraction::ONE, |product, (factor, exponent)| product.times(Fraction::from(factor.clone()).pow(*exponent)))
 }
 
-/// The terms of one factor Dᵏ, by ascending power. They depend on the numerator N and the other factors Q only modulo Dᵏ.
+/// The terms of one factor Dᵏ, by ascending power. They depend on the numerator N and the other factors Q only modulo
+/// Dᵏ.
 fn terms_at(index: usize, powers: &[(Poly, i64)], numerator: &Fraction, ring: &QuotientRing) -> Result<Vec<Fraction>> {
     ring.context.monitor.stop_if_cancelled();
     let (factor, exponent) = &powers[index];

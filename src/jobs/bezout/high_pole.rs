@@ -27,7 +27,8 @@ pub fn digits(y: &Fraction, first: Fraction, count: i64, ring: &QuotientRing) ->
     let slope = &s * &ring.modulus.derivative(x);
     let inverse = ring.inverse_of_product([(slope.clone(), 1)].iter())?.ok_or_else(check::mismatch)?;
     let mut digits = vec![first];
-    // The digits before number j leave S·y′ − T·y = error·D^(j − 1). A digit r adds j·S·D′·r + (S·r′ − T·r)·D to the error.
+    // The digits before number j leave S·y′ − T·y = error·D^(j − 1). A digit r adds j·S·D′·r + (S·r′ − T·r)·D to the
+    // error.
     let mut carried = Fraction::ZERO;
     for place in 1..count {
         ring.context.monitor.stop_if_cancelled();

@@ -136,8 +136,11 @@ fn coprime(f: Poly, g: Poly, var: Var, names: &[String], context: &Context) -> R
         let lifted = lifted(seconds);
         Ok(Task::new(Estimate::new(Method::Hensel, shown, 0.0).detail("lifts", until), move |context| {
             lifted(context).ok_or_else(|| {
-                Error::limit("the identity is too large to interpolate within the memory budget, and lifting did not find a small one")
-                    .hint("--method hensel goes on lifting, and --plan shows the estimates")
+                Error::limit(
+                    "the identity is too large to interpolate within the memory budget, and lifting did not find a \
+                     small one",
+                )
+                .hint("--method hensel goes on lifting, and --plan shows the estimates")
             })
         }))
     });

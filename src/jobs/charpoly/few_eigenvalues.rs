@@ -85,8 +85,8 @@ impl Sparse {
         Self { order: matrix.rows(), rows, entries: Digits::new(entries.len(), |index| entries[index]), norm_bits }
     }
 
-    /// The recurrence of uᵀAᵏv, from its lowest coefficient; `None` if its degree is over `most`. The vectors are fixed,
-    /// since an unlucky choice only makes the proof fail.
+    /// The recurrence of uᵀAᵏv, from its lowest coefficient; `None` if its degree is over `most`. The vectors are
+    /// fixed, since an unlucky choice only makes the proof fail.
     fn annihilator(&self, field: &LaneField, most: usize) -> Option<Vec<u32>> {
         let prime = field.prime(0);
         let mut random = Random::fixed(0);

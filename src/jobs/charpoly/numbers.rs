@@ -165,7 +165,8 @@ impl Numbers {
             choice.offer(Method::Krylov, || Ok(self.stretched_block().after(task).variant(STRUCTURED)));
         }
 
-        // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe below.
+        // Planning a determinant passes over the whole matrix several times, which costs about as much as the probe
+        // below.
         let probe_seconds = low_rank::probe_seconds(self.order(), context);
         let matrix = &self.numerators;
         let best_seconds = choice.best_seconds();

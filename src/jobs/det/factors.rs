@@ -13,7 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MAX_REFINED: usize = 400;
 /// Lines whose smallest entries are larger than this are not searched for a hidden factor.
 const MAX_GCD_DEGREE: u64 = 200;
-/// An entry is derived from its neighbour if it has this many factors for each one that differs, and the neighbour is short.
+/// An entry is derived from its neighbour if it has this many factors for each one that differs, and the neighbour is
+/// short.
 const LONG_PRODUCT: usize = 8;
 const MAX_REUSED_TERMS: usize = 2000;
 

@@ -2,7 +2,8 @@
 //! identity.
 //!
 //! Euclid's normal forms have the conjugates' poles. So where denominators keep their generators, the job is first done
-//! over the integers with those taken for variables. That holds unless one of its denominators vanishes by the relations.
+//! over the integers with those taken for variables. That holds unless one of its denominators vanishes by the
+//! relations.
 
 use crate::domain::{Context, Domain, Univariate};
 use crate::jobs::resultant::pair::InVariable;
@@ -203,8 +204,8 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     verified(terms)
 }
 
-/// The digits of `above` over `below` modulo a power of the base, from the lowest. The inverse modulo a high power would
-/// be long, so there each digit is found by itself.
+/// The digits of `above` over `below` modulo a power of the base, from the lowest. The inverse modulo a high power
+/// would be long, so there each digit is found by itself.
 fn digits(
     above: &Univariate,
     below: &Univariate,

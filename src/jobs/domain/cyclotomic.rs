@@ -1,8 +1,8 @@
 //! The minimal polynomials of roots of unity and of their cosines, over square roots of integers.
 //!
-//! The conjugates of a root of unity are its powers, and the power h takes √D to √D times the Jacobi symbol (D/h). So the
-//! factors are known without a search: each collects the powers with the same symbols. Their coefficients are found modulo
-//! primes that have the roots of unity, where each √D is a Gauss sum.
+//! The conjugates of a root of unity are its powers, and the power h takes √D to √D times the Jacobi symbol (D/h). So
+//! the factors are known without a search: each collects the powers with the same symbols. Their coefficients are found
+//! modulo primes that have the roots of unity, where each √D is a Gauss sum.
 
 use super::pass::Rotation;
 use crate::domain::is_negated;

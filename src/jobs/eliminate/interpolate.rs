@@ -1,5 +1,5 @@
-//! The eliminant from its values. With one parameter free, a recorded Gröbner basis is a black box for the monic product
-//! of the factors that have this parameter. Its coefficients are fractions in the others.
+//! The eliminant from its values. With one parameter free, a recorded Gröbner basis is a black box for the monic
+//! product of the factors that have this parameter. Its coefficients are fractions in the others.
 
 use super::equations::Equations;
 use super::slices::{Collected, choices, least_polynomial};

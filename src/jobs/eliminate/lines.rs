@@ -52,7 +52,8 @@ impl<F: JobField> Marks<F> {
 pub struct Line<'a, F: JobField> {
     domain: &'a Domain,
     field: F,
-    /// By variable, a parameter as a polynomial in the line's coordinate. The constant term is a generator's weight in the mark.
+    /// By variable, a parameter as a polynomial in the line's coordinate. The constant term is a generator's weight in
+    /// the mark.
     course: Vec<UPoly<F>>,
     /// Where these have no solution, the line has only isolated ones. Else the search for those would not end.
     general_points: [Residue; 2],

@@ -1,8 +1,8 @@
 //! The eliminant over a domain with relations or a modulus.
 //!
 //! Candidates come from eliminants over the rationals. The first takes the generators for parameters, which is right
-//! unless the equations degenerate by the relations. The others eliminate the generators too, and take one conjugate out
-//! of the norm. Gröbner bases in the domain itself decide.
+//! unless the equations degenerate by the relations. The others eliminate the generators too, and take one conjugate
+//! out of the norm. Gröbner bases in the domain itself decide.
 
 use super::equations::{Equations, substituted};
 use super::lines::{Line, Marks, have_same_zeros};
@@ -185,8 +185,8 @@ impl Related {
         Ok(None)
     }
 
-    /// From norms over the `eliminated` relations. After a shift of the parameters by multiples of the generators, and the
-    /// shift back, only the true factor of the norm is as it was (Trager).
+    /// From norms over the `eliminated` relations. After a shift of the parameters by multiples of the generators, and
+    /// the shift back, only the true factor of the norm is as it was (Trager).
     fn candidate(&self, eliminated: &Domain, context: &Context) -> Result<Poly> {
         let Equations { polys, unknowns, variable_count, .. } = &self.equations;
         let relations = eliminated.relations.iter();

@@ -36,8 +36,8 @@ pub fn admit_probable(context: &Context) -> Result<()> {
         return Err(Error::limit("this eliminant can be found only as a probable result").hint("leave out --prove"));
     }
     context.monitor.mark_probable(format!(
-        "the eliminant is probable, not proved: it agrees with {SECTIONS} Gröbner bases modulo fresh primes, \
-         a test for which no bound on the chance of error is known"
+        "the eliminant is probable, not proved: it agrees with {SECTIONS} Gröbner bases modulo fresh primes, a test \
+         for which no bound on the chance of error is known"
     ));
     Ok(())
 }

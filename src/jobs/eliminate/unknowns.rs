@@ -1,4 +1,5 @@
-//! Unknowns inside roots and functions. An angle t gives way to cos t and sin t, and their relation becomes an equation.
+//! Unknowns inside roots and functions. An angle t gives way to cos t and sin t, and their relation becomes an
+//! equation.
 
 use crate::domain::Domain;
 use crate::domain::atom::{Atom, is_atom};

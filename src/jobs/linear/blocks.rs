@@ -21,7 +21,8 @@ const MAX_CHAIN_LINKS: usize = 2;
 struct Subsystem {
     /// Its rows.
     unknowns: Vec<usize>,
-    /// Its columns: the right-hand sides that are not zero in the block, and then the coefficients of earlier unknowns.
+    /// Its columns: the right-hand sides that are not zero in the block, and then the coefficients of earlier
+    /// unknowns.
     sides: Vec<usize>,
     earlier: Vec<usize>,
 }

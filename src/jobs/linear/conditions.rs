@@ -1,6 +1,7 @@
 //! Values of the parameters at which equations have a solution, though in general they have none.
 //!
-//! A largest set of independent equations is solved. That solution serves wherever it is defined and satisfies the rest.
+//! A largest set of independent equations is solved. That solution serves wherever it is defined and satisfies the
+//! rest.
 
 use super::common::{others, with_entries, without_last_column};
 use super::echelon::{self, over_domain};

@@ -103,7 +103,8 @@ impl Echelon {
         are_orthogonal(&polynomial_rows(&matrix.entries, rows, context)?, &vectors, context)
     }
 
-    /// A row for each free column. `vector` makes its entries from that column's, with the one for the column itself last.
+    /// A row for each free column. `vector` makes its entries from that column's, with the one for the column itself
+    /// last.
     fn null_vectors<T: Send>(&self, vector: impl Fn(&[&Quotient]) -> Result<Vec<T>> + Sync) -> Result<SparseMatrix<T>> {
         let by_column = self.form.entries.map(|entry| entry).transposed();
         let row = |&free: &usize| {

@@ -158,8 +158,8 @@ fn combined(row: &[(u32, Quotient)], unknowns: &[Var], context: &Context) -> Res
     Ok(Quotient { numerator: (-sum).into(), denominator })
 }
 
-/// An equation's coefficients, by the place of the unknown and with the constant term last, without the factors that have no unknown; and
-/// the numerator of those.
+/// An equation's coefficients, by the place of the unknown and with the constant term last, without the factors that
+/// have no unknown; and the numerator of those.
 fn coefficients(
     equation: &Fraction,
     number: usize,

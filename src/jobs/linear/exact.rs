@@ -69,7 +69,8 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
     free_entries((profile.columns, rows))
 }
 
-/// The form modulo a prime, on the pivots that a random point shows. The point lies in an extension if the prime is small.
+/// The form modulo a prime, on the pivots that a random point shows. The point lies in an extension if the prime is
+/// small.
 struct AtPoint<'a> {
     matrix: &'a NamedMatrix,
     is_rank_enough: bool,

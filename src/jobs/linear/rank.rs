@@ -1,5 +1,5 @@
-//! Ranks. A minor that is not zero at a point proves a lower bound, and a null space proves the upper one. Where that is
-//! too costly, the rank at further random points makes it probable.
+//! Ranks. A minor that is not zero at a point proves a lower bound, and a null space proves the upper one. Where that
+//! is too costly, the rank at further random points makes it probable.
 
 use super::common::with_entries;
 use super::echelon::{check_minor, on_profile, over_domain};

@@ -109,8 +109,8 @@ pub fn quotients_at(quotients: &[&Quotient], point: &Point, context: &Context) -
     Some(inverses.into_iter().zip(above).map(|(inverse, above)| point.field.mul(above, inverse)).collect())
 }
 
-/// For a random combination of the right-hand sides. Where some unknowns are missing, a random combination of the others
-/// is compared with a quotient of determinants.
+/// For a random combination of the right-hand sides. Where some unknowns are missing, a random combination of the
+/// others is compared with a quotient of determinants.
 fn substitution_holds(
     a: &Entries,
     b: &Entries,

@@ -111,13 +111,16 @@ fn rectangular(
         let free = &echelon.free;
         if let Some(pivot) = echelon.form.pivots.iter().find(|&&pivot| pivot >= n) {
             let column = pivot - n + 1;
-            return Err(Error::input(format!("A·X = B has no solution: column {column} of B is no combination of A's")));
+            return Err(Error::input(format!(
+                "A·X = B has no solution: column {column} of B is no combination of A's"
+            )));
         }
         let first_side = free.len() - sides;
         if first_side > 0 {
             let listed = Vec::from_iter(free[..first_side].iter().map(|unknown| (unknown + 1).to_string())).join(", ");
             context.monitor.note(format!(
-                "there are many solutions; this one is 0 in the free unknowns ({listed}), and `nullspace` of A gives the rest"
+                "there are many solutions; this one is 0 in the free unknowns ({listed}), and `nullspace` of A gives \
+                 the rest"
             ));
         }
         Ok(echelon.into_solution(&wanted, n))

@@ -24,7 +24,8 @@ macro_rules! on_rows {
     };
 }
 
-/// The pivots' columns in ascending order, and the product that is the determinant of a regular matrix. Both are checked.
+/// The pivots' columns in ascending order, and the product that is the determinant of a regular matrix. Both are
+/// checked.
 pub fn pivots_and_product(matrix: &Residues, context: &Context) -> Result<(Vec<usize>, u64)> {
     on_rows!(matrix.field, by_factors(matrix, context))
 }

@@ -1,5 +1,5 @@
-//! Jobs that run in the field of the user's prime itself. Each planner gives `None` for a job that must be lifted to the
-//! integers instead: one with relations, with several variables, or with a method that is forced.
+//! Jobs that run in the field of the user's prime itself. Each planner gives `None` for a job that must be lifted to
+//! the integers instead: one with relations, with several variables, or with a method that is forced.
 
 mod characteristic;
 mod elimination;

@@ -1,7 +1,7 @@
 //! Resultants and discriminants in one variable, by half-gcds.
 //!
-//! The quotients of Euclid's algorithm are the certificate. They give back both polynomials, which is checked modulo a random
-//! one, and their degrees and leading coefficients give the resultant.
+//! The quotients of Euclid's algorithm are the certificate. They give back both polynomials, which is checked modulo a
+//! random one, and their degrees and leading coefficients give the resultant.
 
 use super::characteristic::plain;
 use super::numbers::residue;

@@ -58,8 +58,8 @@ impl Bezoutian {
         Some(Self { polys, sizes, excess })
     }
 
-    /// The number of primes in the base that takes least time, and that time. Each costs an extended Euclid's algorithm,
-    /// and they share the products with the matrix.
+    /// The number of primes in the base that takes least time, and that time. Each costs an extended Euclid's
+    /// algorithm, and they share the products with the matrix.
     fn best_base(&self, context: &Context) -> (usize, f64) {
         let n = self.sizes.order as f64;
         let product = context.seconds_per_product();
@@ -135,7 +135,8 @@ impl Bezoutian {
         BezoutImage { products: CyclicProducts::new(simd, prime, 4 * self.sizes.order), polys: self.residues(prime) }
     }
 
-    /// For each of one vector of primes, the inverse's entries along its border; `None` if the prime divides the resultant.
+    /// For each of one vector of primes, the inverse's entries along its border; `None` if the prime divides the
+    /// resultant.
     fn inverses(&self, simd: Simd, primes: &[Prime]) -> Vec<Option<Vec<u32>>> {
         let field = LaneField::across(simd, primes);
         let width = simd.width();

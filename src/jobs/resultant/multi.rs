@@ -35,7 +35,8 @@ pub fn plan(system: &System, variables: &[Var], context: &Context) -> Result<Tas
                 Verdict::Unknown => context.monitor.note(PARTLY_CHECKED),
             }
         }
-        // Its content counts: modulo a prime that divides that, the polynomials may have solutions that they lack over Z.
+        // Its content counts: modulo a prime that divides that, the polynomials may have solutions that they lack over
+        // Z.
         if let Some(domain) = &context.domain
             && domain.vanishes(&value)?
         {
@@ -66,14 +67,15 @@ fn description(claim: Claim, is_zero: bool) -> &'static str {
             "the resultant itself is zero: the polynomials always have a common solution, perhaps only at infinity"
         }
         (_, true) => {
-            "this elimination gives zero, which is no condition; there may still be one, and another --method may find it"
+            "this elimination gives zero, which is no condition; there may still be one, and another --method may find \
+             it"
         }
         (Claim::AllSolutions, false) => {
             "this eliminant vanishes wherever there is a common solution, but it may carry extraneous factors"
         }
         (Claim::IsolatedSolutions, false) => {
-            "the resultant itself is zero at infinity; this is its lowest term under a perturbation, \
-             which is sure to vanish only at isolated solutions, and may carry extraneous factors"
+            "the resultant itself is zero at infinity; this is its lowest term under a perturbation, which is sure to \
+             vanish only at isolated solutions, and may carry extraneous factors"
         }
     }
 }

@@ -70,8 +70,8 @@ pub fn image(point: &Point, expression: &Fraction, var: Var) -> Option<UPoly<Sca
     (!below.is_zero()).then(|| &above / &below)
 }
 
-/// The powers whose product is a polynomial in `var`, as it was written. What is free of `var` is one of them, unless it
-/// is one. `None` if `var` is in a denominator or nowhere.
+/// The powers whose product is a polynomial in `var`, as it was written. What is free of `var` is one of them, unless
+/// it is one. `None` if `var` is in a denominator or nowhere.
 pub fn factors_in(expression: &Fraction, var: Var) -> Option<Vec<(Fraction, i64)>> {
     let (inside, outside) = expression.clone().partition(&[var]);
     let variable = inside.monomial().iter().map(|&(_, exponent)| (Fraction::variable(var), exponent));

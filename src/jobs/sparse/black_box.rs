@@ -1,4 +1,5 @@
-//! The determinant of a sparse matrix as a black box. One elimination chooses the pivots, and the lanes repeat its steps.
+//! The determinant of a sparse matrix as a black box. One elimination chooses the pivots, and the lanes repeat its
+//! steps.
 
 use crate::field::{Field, PrimeField, Residue, ScalarField};
 use crate::kernel::{Batch, LaneField, Replay};

@@ -46,7 +46,8 @@ fn by_products(matrix: Arc<SparseMatrix>, context: &Context) -> Task<Int> {
     })
 }
 
-/// The first elimination is also the check: it is scalar and modulo a 60-bit prime, so it shares nothing with the lanes.
+/// The first elimination is also the check: it is scalar and modulo a 60-bit prime, so it shares nothing with the
+/// lanes.
 fn by_elimination(matrix: Arc<SparseMatrix>, context: &Context) -> Result<Task<Int>> {
     let m = ScalarField::random(&mut context.random());
     let first = Markowitz::of_integers(&matrix, m, true, context.memory)?;

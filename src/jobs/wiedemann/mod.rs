@@ -1,7 +1,7 @@
 //! Characteristic polynomials from the moments U·Aᵏ·V of an integer matrix, for random blocks U and V.
 //!
-//! A prime at which no pivot vanishes gives the true image, so the result is proved. A matrix with an eigenspace of more
-//! dimensions than the block has vectors fails at every prime, and is left to another method.
+//! A prime at which no pivot vanishes gives the true image, so the result is proved. A matrix with an eigenspace of
+//! more dimensions than the block has vectors fails at every prime, and is left to another method.
 
 pub mod dense;
 mod short;

@@ -128,7 +128,8 @@ impl BlackBox for Products {
     }
 }
 
-/// det(`shift`·I − A) by scalar arithmetic, for checks. A regular matrix is taken for singular with a chance near n²/2⁶⁰.
+/// det(`shift`·I − A) by scalar arithmetic, for checks. A regular matrix is taken for singular with a chance near
+/// n²/2⁶⁰.
 pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &ScalarField, context: &Context) -> u64 {
     let (n, mut random) = (matrix.columns, context.random());
     let [scales, projection, mut vector] = [(); 3].map(|()| Vec::from_iter((0..n).map(|_| m.random_unit(&mut random))));

@@ -9,27 +9,29 @@ use crate::kernel::{Batch, LaneField};
 /// The same inputs and outputs as `hessenberg`.
 pub fn danilevsky(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => {
-    let m = Montgomery::<V>::new(field);
-    let groups = batch.groups;
-    let inputs = batch.inputs.vectors::<V>();
-    let outputs = batch.outputs.vectors_mut::<V>((order + 1) * groups);
-            let work = batch.scratch.vectors_mut::<V>(work_len(order));
-            for group in 0..groups {
-                for (entry, &slot) in work.iter_mut().zip(slots) {
-                    *entry = inputs[slot as usize * groups + group];
-                }
-                let apart = companion(&m, order, work);
-                for degree in 0..=order {
-                    outputs[degree * groups + group] = work[order * order + degree];
-                }
-                for lane in lanes_in(apart) {
-                    let entries = slots.iter().map(|&slot| Scalar::splat(inputs[slot as usize * groups + group].words()[lane]));
-                    for (degree, coefficient) in redo_apart(&field.lane(lane), order, entries.collect()).iter().enumerate() {
-                        outputs[degree * groups + group].words_mut()[lane] = coefficient.words()[0];
-                    }
+        let m = Montgomery::<V>::new(field);
+        let groups = batch.groups;
+        let inputs = batch.inputs.vectors::<V>();
+        let outputs = batch.outputs.vectors_mut::<V>((order + 1) * groups);
+        let work = batch.scratch.vectors_mut::<V>(work_len(order));
+        for group in 0..groups {
+            for (entry, &slot) in work.iter_mut().zip(slots) {
+                *entry = inputs[slot as usize * groups + group];
+            }
+            let apart = companion(&m, order, work);
+            for degree in 0..=order {
+                outputs[degree * groups + group] = work[order * order + degree];
+            }
+            for lane in lanes_in(apart) {
+                let entries =
+                    slots.iter().map(|&slot| Scalar::splat(inputs[slot as usize * groups + group].words()[lane]));
+                for (degree, coefficient) in redo_apart(&field.lane(lane), order, entries.collect()).iter().enumerate()
+                {
+                    outputs[degree * groups + group].words_mut()[lane] = coefficient.words()[0];
                 }
             }
-        })
+        }
+    })
 }
 
 fn work_len(order: usize) -> usize {

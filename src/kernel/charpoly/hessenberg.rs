@@ -20,29 +20,32 @@ const TOGETHER: usize = 4;
 /// `slots[i * order + j]`.
 pub fn hessenberg(field: &LaneField, order: usize, slots: &[u32], batch: &mut Batch) {
     on_lanes!(field.simd(), V => {
-    let m = Montgomery::<V>::new(field);
-    let groups = batch.groups;
-    let size = order * order;
-            let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, groups);
-    let inputs = batch.inputs.vectors::<V>();
-    let outputs = batch.outputs.vectors_mut::<V>((order + 1) * groups);
-            for first in (0..groups).step_by(lockstep) {
-                let count = lockstep.min(groups - first);
-                let (matrices, work) = batch.scratch.vectors_mut::<V>(count * size + (order + TOGETHER + 1) * (order + 1) + 2 * count).split_at_mut(count * size);
-                for (member, matrix) in matrices.chunks_exact_mut(size).enumerate() {
-                    for (entry, &slot) in matrix.iter_mut().zip(slots) {
-                        *entry = inputs[slot as usize * groups + first + member];
-                    }
-                }
-                reduce(&m, order, order, matrices, work);
-                for (member, matrix) in matrices.chunks_exact(size).enumerate() {
-                    expand(&m, order, order, matrix, order + 1, work);
-                    for degree in 0..=order {
-                        outputs[degree * groups + first + member] = work[degree * (order + 1) + order];
-                    }
+        let m = Montgomery::<V>::new(field);
+        let groups = batch.groups;
+        let size = order * order;
+        let lockstep = (LOCKSTEP_BYTES / (size * size_of::<V>())).clamp(1, groups);
+        let inputs = batch.inputs.vectors::<V>();
+        let outputs = batch.outputs.vectors_mut::<V>((order + 1) * groups);
+        for first in (0..groups).step_by(lockstep) {
+            let count = lockstep.min(groups - first);
+            let (matrices, work) = batch
+                .scratch
+                .vectors_mut::<V>(count * size + (order + TOGETHER + 1) * (order + 1) + 2 * count)
+                .split_at_mut(count * size);
+            for (member, matrix) in matrices.chunks_exact_mut(size).enumerate() {
+                for (entry, &slot) in matrix.iter_mut().zip(slots) {
+                    *entry = inputs[slot as usize * groups + first + member];
                 }
             }
-        })
+            reduce(&m, order, order, matrices, work);
+            for (member, matrix) in matrices.chunks_exact(size).enumerate() {
+                expand(&m, order, order, matrix, order + 1, work);
+                for degree in 0..=order {
+                    outputs[degree * groups + first + member] = work[degree * (order + 1) + order];
+                }
+            }
+        }
+    })
 }
 
 /// The same for one matrix in Montgomery form, whose rows lie `stride` apart, padded with zeros to a multiple of

@@ -1,7 +1,8 @@
 //! Characteristic polynomials from a matrix's *moments* Mₖ = U·Aᵏ·V, one matrix a lane (block Wiedemann).
 //!
-//! Chebyshev's algorithm builds the matrix polynomials Pₖ whose products σₖₗ = Σ Mₗ₊ⱼ·Pₖⱼ vanish for l < k. If every σₖₖ
-//! is regular, the vectors Aʲ·V are a basis, and the last polynomial's determinant is the characteristic polynomial.
+//! Chebyshev's algorithm builds the matrix polynomials Pₖ whose products σₖₗ = Σ Mₗ₊ⱼ·Pₖⱼ vanish for l < k. If every
+//! σₖₖ is regular, the vectors Aʲ·V are a basis, and the last polynomial's determinant is the characteristic
+//! polynomial.
 
 use crate::kernel::lanes::Lanes;
 use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
@@ -46,15 +47,17 @@ impl MomentShape {
     }
 }
 
-/// The inputs are the moments by rows, and the outputs the coefficients from the lowest, for one group. Returns the lanes
-/// in which a pivot vanished, whose outputs are meaningless.
+/// The inputs are the moments by rows, and the outputs the coefficients from the lowest, for one group. Returns the
+/// lanes in which a pivot vanished, whose outputs are meaningless.
 pub fn polynomial_of_moments(field: &LaneField, shape: MomentShape, batch: &mut Batch) -> u32 {
     let MomentShape { block, degree } = shape;
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
         let table = batch.scratch.vectors_mut::<V>(shape.scratch());
         table.fill(V::zero());
-        for (row, given) in table.chunks_exact_mut(2 * block).zip(batch.inputs.vectors::<V>()[..shape.entries()].chunks_exact(block)) {
+        for (row, given) in
+        table.chunks_exact_mut(2 * block).zip(batch.inputs.vectors::<V>()[..shape.entries()].chunks_exact(block))
+        {
             row[..block].copy_from_slice(given);
         }
         (0..block).for_each(|i| table[(3 * degree * block + i) * 2 * block + i] = m.one);

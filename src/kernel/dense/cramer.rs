@@ -43,7 +43,8 @@ impl CramerSystem {
     }
 }
 
-/// Output 0 is det A, and the wanted rows of adj(A)·B follow. If it is zero a pivot has vanished, and the rest is wrong.
+/// Output 0 is det A, and the wanted rows of adj(A)·B follow. If it is zero a pivot has vanished, and the rest is
+/// wrong.
 pub fn cramer(field: &LaneField, system: &CramerSystem, batch: &mut Batch) {
     on_lanes!(field.simd(), V => cramer_on::<V>(field, system, batch))
 }
@@ -197,7 +198,9 @@ pub fn polynomial_values(field: &LaneField, polys: &[Vec<u32>], nodes: &[u32], b
                 powers[k][group] = m.mul(powers[k - 1][group], V::load(&nodes[group * V::WIDTH..]));
             }
         }
-        for (values, poly) in batch.inputs.vectors_mut::<V>(polys.len() * TILE).as_chunks_mut::<TILE>().0.iter_mut().zip(polys) {
+        for (values, poly) in
+        batch.inputs.vectors_mut::<V>(polys.len() * TILE).as_chunks_mut::<TILE>().0.iter_mut().zip(polys)
+        {
             let mut sums = [V::zero(); TILE];
             for (coefficients, powers) in poly.chunks(run).zip(powers.chunks(run)) {
                 for (&coefficient, powers) in coefficients.iter().zip(powers) {

@@ -34,7 +34,9 @@ impl Panel {
             let strips = self.strips.vectors_mut::<V>(self.depth * self.width / V::WIDTH);
             for (index, strip) in strips.chunks_exact_mut(self.depth * tile).enumerate() {
                 for (packed, row) in strip.chunks_exact_mut(tile).zip(rows) {
-                    for (packed, entries) in packed.iter_mut().zip(row[index * tile * V::WIDTH..].chunks_exact(V::WIDTH)) {
+                    for (packed, entries) in
+                    packed.iter_mut().zip(row[index * tile * V::WIDTH..].chunks_exact(V::WIDTH))
+                    {
                         *packed = m.mul(V::load(entries), V::factor(factor));
                     }
                 }
@@ -158,10 +160,10 @@ fn combine_on<V: Lanes, const VECTORS: usize>(
                 let part = &rows[at..at + width];
                 let factor = V::factor(factor);
                 unrolled!(j in [0, 1, 2, 3, 4, 5, 6, 7] < VECTORS => {
-                let entries = V::from_pairs(&part[2 * V::WIDTH * j..]);
-                let [even, odd] = sums[j];
-                                    sums[j] = [even.add(entries.mul_low(factor)), odd.add(entries.high().mul_low(factor))];
-                                });
+                    let entries = V::from_pairs(&part[2 * V::WIDTH * j..]);
+                    let [even, odd] = sums[j];
+                    sums[j] = [even.add(entries.mul_low(factor)), odd.add(entries.high().mul_low(factor))];
+                });
                 at += stride;
             }
             for sum in sums.as_flattened_mut() {

@@ -10,20 +10,22 @@ use crate::kernel::{Batch, Buffer, LaneField, Limbs};
 pub fn divide_rows(field: &LaneField, slots: &[u32], denominators: &[impl Limbs], batch: &mut Batch) {
     let (order, groups) = (denominators.len(), batch.groups);
     on_lanes!(field.simd(), V => {
-            let m = Montgomery::<V>::new(field);
-            let (inverses, prefixes) = batch.outputs.vectors_mut::<V>(2 * order).split_at_mut(order);
-            for (inverse, denominator) in inverses.iter_mut().zip(denominators) {
-                *inverse = V::load(&std::array::from_fn::<_, MAX_WIDTH, _>(|lane| field.prime(lane).montgomery(field.prime(lane).residue(denominator))));
+        let m = Montgomery::<V>::new(field);
+        let (inverses, prefixes) = batch.outputs.vectors_mut::<V>(2 * order).split_at_mut(order);
+        for (inverse, denominator) in inverses.iter_mut().zip(denominators) {
+            *inverse = V::load(&std::array::from_fn::<_, MAX_WIDTH, _>(|lane| {
+                field.prime(lane).montgomery(field.prime(lane).residue(denominator))
+            }));
+        }
+        m.invert_all(inverses, prefixes);
+        let inputs = batch.inputs.vectors::<V>();
+        let divided = batch.scratch.vectors_mut::<V>(slots.len() * groups);
+        for (index, (entries, &slot)) in divided.chunks_exact_mut(groups).zip(slots).enumerate() {
+            for (entry, input) in entries.iter_mut().zip(&inputs[slot as usize * groups..]) {
+                *entry = m.mul(*input, inverses[index / order]);
             }
-            m.invert_all(inverses, prefixes);
-    let inputs = batch.inputs.vectors::<V>();
-    let divided = batch.scratch.vectors_mut::<V>(slots.len() * groups);
-            for (index, (entries, &slot)) in divided.chunks_exact_mut(groups).zip(slots).enumerate() {
-                for (entry, input) in entries.iter_mut().zip(&inputs[slot as usize * groups..]) {
-                    *entry = m.mul(*input, inverses[index / order]);
-                }
-            }
-        });
+        }
+    });
     std::mem::swap(&mut batch.inputs, &mut batch.scratch);
 }
 
@@ -38,14 +40,22 @@ pub fn mix(
     out: &mut Buffer,
 ) {
     on_lanes!(field.simd(), V => {
-    let m = Montgomery::<V>::new(field);
-    let source = source.vectors::<V>();
-            for (row, out) in rows.iter().zip(out.vectors_mut::<V>(rows.len() * groups).chunks_exact_mut(groups)) {
-                for (group, value) in out.iter_mut().enumerate() {
-                    *value = m.inner_product(V::zero(), row.len(), #[inline(always)] |k| {
-                        (source[row[k].0 as usize * groups + group], V::from_words(&factors[row[k].1 as usize * V::WIDTH..]))
-                    });
-                }
+        let m = Montgomery::<V>::new(field);
+        let source = source.vectors::<V>();
+        for (row, out) in rows.iter().zip(out.vectors_mut::<V>(rows.len() * groups).chunks_exact_mut(groups)) {
+            for (group, value) in out.iter_mut().enumerate() {
+                *value = m.inner_product(
+                    V::zero(),
+                    row.len(),
+                    #[inline(always)]
+                    |k| {
+                        (
+                            source[row[k].0 as usize * groups + group],
+                            V::from_words(&factors[row[k].1 as usize * V::WIDTH..]),
+                        )
+                    },
+                );
             }
-        })
+        }
+    })
 }

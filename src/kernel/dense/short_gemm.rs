@@ -83,7 +83,11 @@ impl RowField for ShortField {
         on_lanes!(self.simd, _V => {
             for (step, pair) in rows.chunks(2).enumerate() {
                 // A last row without a partner meets zeros in the other factor.
-                let tiles = pair[0].as_chunks::<TILE_COLUMNS>().0.iter().zip(pair[pair.len() - 1].as_chunks::<TILE_COLUMNS>().0);
+                let tiles = pair[0]
+                    .as_chunks::<TILE_COLUMNS>()
+                    .0
+                    .iter()
+                    .zip(pair[pair.len() - 1].as_chunks::<TILE_COLUMNS>().0);
                 for (strip, (low, high)) in tiles.enumerate() {
                     let packed = &mut words[strip * strip_len + step * TILE_COLUMNS..][..TILE_COLUMNS];
                     (0..TILE_COLUMNS).for_each(|k| packed[k] = primes.wrapping_sub(high[k] << 16 | low[k]));
@@ -100,14 +104,17 @@ impl RowField for ShortField {
             for (packed, row) in pairs.chunks_exact_mut(depth).zip(left.chunks_exact(panel.depth)) {
                 packed.as_flattened_mut().iter_mut().zip(row).for_each(|(short, &entry)| *short = entry as i16);
             }
-            for (strip, right) in panel.strips.chunks_exact(depth * TILE_COLUMNS).take(panel.width / TILE_COLUMNS).enumerate() {
+            for (strip, right) in
+            panel.strips.chunks_exact(depth * TILE_COLUMNS).take(panel.width / TILE_COLUMNS).enumerate()
+            {
                 let factors = ShortFactors { left: &pairs, right, depth, stride: TILE_COLUMNS, width: TILE_COLUMNS };
                 self.products.multiply(factors, &mut product);
                 let sums: &[u32] = bytemuck::cast_slice(&product);
                 for row in 0..rows {
                     let entries = &mut target[row * stride + first + strip * TILE_COLUMNS..][..TILE_COLUMNS];
                     for (index, entries) in entries.chunks_exact_mut(2 * V::WIDTH).enumerate() {
-                        let sum = V::from_pairs(&sums[row * TILE_COLUMNS + index * 2 * V::WIDTH..]).add(V::from_pairs(entries));
+                        let sum = V::from_pairs(&sums[row * TILE_COLUMNS + index * 2 * V::WIDTH..])
+                            .add(V::from_pairs(entries));
                         entries.copy_from_slice(bytemuck::cast_slice(self.reduce(sum).words()));
                     }
                 }

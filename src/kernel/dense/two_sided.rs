@@ -37,19 +37,26 @@ impl<'a> TwoSided<'a> {
         let vector = self.vector;
         let mut totals = [0; Self::MAX_ROWS];
         on_lanes!(self.field.simd(), V => {
-        let m = Montgomery::<V>::new(self.field);
-        let sums = self.sums.vectors_mut::<V>(vector.len() / V::WIDTH);
-                    let whole = factors.len() - factors.len() % TOGETHER;
-                    for row in (0..whole).step_by(TOGETHER) {
-                        add_rows::<V, TOGETHER>(&m, &rows[row * vector.len()..], vector, &factors[row..], sums, &mut totals[row..]);
-                    }
-                    for row in whole..factors.len() {
-                        add_rows::<V, 1>(&m, &rows[row * vector.len()..], vector, &factors[row..], sums, &mut totals[row..]);
-                    }
-                    for sum in sums {
-                        *sum = m.fold(*sum);
-                    }
-                });
+            let m = Montgomery::<V>::new(self.field);
+            let sums = self.sums.vectors_mut::<V>(vector.len() / V::WIDTH);
+            let whole = factors.len() - factors.len() % TOGETHER;
+            for row in (0..whole).step_by(TOGETHER) {
+                add_rows::<V, TOGETHER>(
+                    &m,
+                    &rows[row * vector.len()..],
+                    vector,
+                    &factors[row..],
+                    sums,
+                    &mut totals[row..],
+                );
+            }
+            for row in whole..factors.len() {
+                add_rows::<V, 1>(&m, &rows[row * vector.len()..], vector, &factors[row..], sums, &mut totals[row..]);
+            }
+            for sum in sums {
+                *sum = m.fold(*sum);
+            }
+        });
         products.iter_mut().zip(totals).for_each(|(product, total)| *product = prime.reduce(total));
     }
 

@@ -28,7 +28,8 @@ pub struct WordField {
 
 #[derive(Default)]
 pub struct WordPanel {
-    /// For each strip of one tile's width, each point's values. A shallow panel has its columns here, in Montgomery form.
+    /// For each strip of one tile's width, each point's values. A shallow panel has its columns here, in Montgomery
+    /// form.
     strips: Buffer,
     depth: usize,
     width: usize,

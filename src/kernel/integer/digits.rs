@@ -110,24 +110,30 @@ impl Digits {
             if self.longest > RUN { prime.montgomery(prime.pow(2, (RUN as u32 * PRIME_BITS).into())) } else { 0 };
         let reduce = |(band, residues): (&DigitBand, &mut [u32])| {
             on_lanes!(field.simd(), V => {
-                            let m = Montgomery::<V>::new(field);
-                            for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
-                                for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
-                                    let mut magnitude = V::zero();
-                                    let (short, long) = if digits.len() <= SHORT_PRODUCTS { (digits, &[][..]) } else { (&[][..], digits) };
-                                    for (row, &power) in short.iter().zip(&powers) {
-                                        magnitude = magnitude.add(V::load(&row[lane..]).mul_low(V::factor(power)));
-                                    }
-                                    magnitude = m.reduce_short(magnitude);
-                                    for run in long.chunks(RUN).rev() {
-            let higher = magnitude.mul_low(V::factor(stride));
-            let powers = &powers[..run.len()];
-                                        magnitude = m.inner_product(higher, run.len(), #[inline(always)] |k| (V::load(&run[k][lane..]), V::factor(powers[k])));
-                                    }
-                                    signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
-                                }
-                            }
-                        })
+                let m = Montgomery::<V>::new(field);
+                for ((signs, digits), residues) in band.blocks().zip(residues.chunks_exact_mut(MAX_WIDTH)) {
+                    for lane in (0..MAX_WIDTH).step_by(V::WIDTH) {
+                        let mut magnitude = V::zero();
+                        let (short, long) =
+                            if digits.len() <= SHORT_PRODUCTS { (digits, &[][..]) } else { (&[][..], digits) };
+                        for (row, &power) in short.iter().zip(&powers) {
+                            magnitude = magnitude.add(V::load(&row[lane..]).mul_low(V::factor(power)));
+                        }
+                        magnitude = m.reduce_short(magnitude);
+                        for run in long.chunks(RUN).rev() {
+                            let higher = magnitude.mul_low(V::factor(stride));
+                            let powers = &powers[..run.len()];
+                            magnitude = m.inner_product(
+                                higher,
+                                run.len(),
+                                #[inline(always)]
+                                |k| (V::load(&run[k][lane..]), V::factor(powers[k])),
+                            );
+                        }
+                        signed(&m, magnitude, V::load(&signs[lane..])).store(&mut residues[lane..]);
+                    }
+                }
+            })
         };
         let bands = self.shared_out(residues);
         if threaded { Vec::from_iter(bands).into_par_iter().for_each(reduce) } else { bands.for_each(reduce) }
@@ -143,27 +149,27 @@ impl Digits {
     /// One vector for each integer: its Montgomery form modulo each lane's prime.
     pub fn reduce_across(&self, field: &LaneField, table: &mut Buffer, residues: &mut Buffer) {
         on_lanes!(field.simd(), V => {
-                    let m = Montgomery::<V>::new(field);
-                    // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent
-                    // products.
-        let powers = table.vectors_mut::<V>(self.longest.clamp(1, RUN));
-        let mut step = m.mul(V::factor(1 << PRIME_BITS), m.radix);
-                    let stride = if self.longest > RUN { m.pow(step, RUN) } else { V::zero() };
-                    powers[0] = m.radix;
-                    for k in 1..powers.len() {
-                        powers[k] = m.mul(powers[k - (1 << k.ilog2())], step);
-                        if (k + 1).is_power_of_two() {
-                            step = m.mul(step, step);
-                        }
-                    }
-                    let blocks = self.bands.iter().flat_map(DigitBand::blocks);
-                    for ((signs, digits), residues) in blocks.zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
-                        let magnitudes = across(&m, digits, powers, stride);
-                        for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {
-                            *residue = signed(&m, magnitude, V::factor(sign));
-                        }
-                    }
-                })
+            let m = Montgomery::<V>::new(field);
+            // Power k is 2^(29k)·R, in Montgomery form. Each doubling of the table is one round of independent
+            // products.
+            let powers = table.vectors_mut::<V>(self.longest.clamp(1, RUN));
+            let mut step = m.mul(V::factor(1 << PRIME_BITS), m.radix);
+            let stride = if self.longest > RUN { m.pow(step, RUN) } else { V::zero() };
+            powers[0] = m.radix;
+            for k in 1..powers.len() {
+                powers[k] = m.mul(powers[k - (1 << k.ilog2())], step);
+                if (k + 1).is_power_of_two() {
+                    step = m.mul(step, step);
+                }
+            }
+            let blocks = self.bands.iter().flat_map(DigitBand::blocks);
+            for ((signs, digits), residues) in blocks.zip(residues.vectors_mut::<V>(self.len).chunks_mut(MAX_WIDTH)) {
+                let magnitudes = across(&m, digits, powers, stride);
+                for ((residue, magnitude), &sign) in residues.iter_mut().zip(magnitudes).zip(signs) {
+                    *residue = signed(&m, magnitude, V::factor(sign));
+                }
+            }
+        })
     }
 }
 

@@ -24,46 +24,46 @@ pub fn combination(
     // Taking this multiple of the high half away leaves the low half plus less than 2⁶¹.
     let fold_by = (u32::MAX / modulus) * modulus;
     on_lanes!(simd, V => {
-            for (tile, out) in sums.chunks_exact_mut(VECTORS * V::WIDTH).enumerate() {
-    let mut sums = [V::zero(); VECTORS];
-    let mut at = tile * VECTORS * V::WIDTH;
-                let is_sliding = stride == 1 && factors.len() >= LEAST_SLIDING * V::WIDTH;
-                // Factors that are a vector apart share all their operands but one, which saves loads across cache lines.
-                for first in (0..V::WIDTH).filter(|_| is_sliding) {
-                    let mut window = [V::zero(); VECTORS];
-                    for (index, vector) in window[1..].iter_mut().enumerate() {
-                        *vector = V::from_words(&source[at + first + index * V::WIDTH..]);
-                    }
-                    let mut next = at + first + (VECTORS - 1) * V::WIDTH;
-                    for run in factors[first..].chunks(PRODUCTS_PER_FOLD * V::WIDTH) {
-                        for &factor in run.iter().step_by(V::WIDTH) {
-                            window = [window[1], window[2], window[3], V::from_words(&source[next..next + V::WIDTH])];
-                            for (sum, vector) in sums.iter_mut().zip(window) {
-                                *sum = sum.add(vector.mul_low(V::splat(factor)));
-                            }
-                            next += V::WIDTH;
-                        }
-                        for sum in &mut sums {
-                            *sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
-                        }
-                    }
+        for (tile, out) in sums.chunks_exact_mut(VECTORS * V::WIDTH).enumerate() {
+            let mut sums = [V::zero(); VECTORS];
+            let mut at = tile * VECTORS * V::WIDTH;
+            let is_sliding = stride == 1 && factors.len() >= LEAST_SLIDING * V::WIDTH;
+            // Factors that are a vector apart share all their operands but one, which saves loads across cache lines.
+            for first in (0..V::WIDTH).filter(|_| is_sliding) {
+                let mut window = [V::zero(); VECTORS];
+                for (index, vector) in window[1..].iter_mut().enumerate() {
+                    *vector = V::from_words(&source[at + first + index * V::WIDTH..]);
                 }
-                for run in factors.chunks(PRODUCTS_PER_FOLD).filter(|_| !is_sliding) {
-                    for &factor in run {
-    let window = &source[at..at + VECTORS * V::WIDTH];
-    let factor = V::splat(factor);
-                        for (index, sum) in sums.iter_mut().enumerate() {
-                            *sum = sum.add(V::from_words(&window[index * V::WIDTH..]).mul_low(factor));
+                let mut next = at + first + (VECTORS - 1) * V::WIDTH;
+                for run in factors[first..].chunks(PRODUCTS_PER_FOLD * V::WIDTH) {
+                    for &factor in run.iter().step_by(V::WIDTH) {
+                        window = [window[1], window[2], window[3], V::from_words(&source[next..next + V::WIDTH])];
+                        for (sum, vector) in sums.iter_mut().zip(window) {
+                            *sum = sum.add(vector.mul_low(V::splat(factor)));
                         }
-                        at += stride;
+                        next += V::WIDTH;
                     }
                     for sum in &mut sums {
                         *sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
                     }
                 }
-                out.copy_from_slice(bytemuck::cast_slice(&sums));
             }
-        })
+            for run in factors.chunks(PRODUCTS_PER_FOLD).filter(|_| !is_sliding) {
+                for &factor in run {
+                    let window = &source[at..at + VECTORS * V::WIDTH];
+                    let factor = V::splat(factor);
+                    for (index, sum) in sums.iter_mut().enumerate() {
+                        *sum = sum.add(V::from_words(&window[index * V::WIDTH..]).mul_low(factor));
+                    }
+                    at += stride;
+                }
+                for sum in &mut sums {
+                    *sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+                }
+            }
+            out.copy_from_slice(bytemuck::cast_slice(&sums));
+        }
+    })
 }
 
 /// Sets `sums[n][k]` to Σ factors[n][i]·rows[i·stride + k], which must fit a word. Up to four lists of factors, all of
@@ -111,18 +111,18 @@ fn exact_combinations_on<V: Lanes, const LISTS: usize, const WIDE: usize>(
 pub fn add_multiple(simd: Simd, modulus: u32, factor: u32, source: &[u64], target: &mut [u64]) {
     let quotient = ((u64::from(factor) << 32) / u64::from(modulus)) as u32;
     on_lanes!(simd, V => {
-    let p = V::splat(modulus.into()).opaque();
-    let whole = source.len() / V::WIDTH * V::WIDTH;
-            for (slot, other) in target.chunks_exact_mut(V::WIDTH).zip(source.chunks_exact(V::WIDTH)) {
-                let other = V::from_words(other);
-                let product = other.mul_low(V::factor(factor)).sub(other.mul_low(V::factor(quotient)).high().mul_low(p));
-                let sum = product.min_halves(product.sub(p)).add(V::from_words(slot));
-                slot.copy_from_slice(sum.min_halves(sum.sub(p)).words());
-            }
-            for (slot, &other) in target[whole..].iter_mut().zip(&source[whole..]) {
-                *slot = (*slot + other * u64::from(factor)) % u64::from(modulus);
-            }
-        })
+        let p = V::splat(modulus.into()).opaque();
+        let whole = source.len() / V::WIDTH * V::WIDTH;
+        for (slot, other) in target.chunks_exact_mut(V::WIDTH).zip(source.chunks_exact(V::WIDTH)) {
+            let other = V::from_words(other);
+            let product = other.mul_low(V::factor(factor)).sub(other.mul_low(V::factor(quotient)).high().mul_low(p));
+            let sum = product.min_halves(product.sub(p)).add(V::from_words(slot));
+            slot.copy_from_slice(sum.min_halves(sum.sub(p)).words());
+        }
+        for (slot, &other) in target[whole..].iter_mut().zip(&source[whole..]) {
+            *slot = (*slot + other * u64::from(factor)) % u64::from(modulus);
+        }
+    })
 }
 
 /// `t / 2³²` for `t` below 2³² times an odd modulus, whose `inverse` is that modulo 2³².
@@ -171,8 +171,8 @@ pub fn word_dot(simd: Simd, modulus: &WordModulus, a: &[u64], b: &[u64]) -> u64 
     })
 }
 
-/// Adds (a·source[k + 1] + b·source[k]) / 2³² to each target[k], for an odd modulus below 2²⁹. It takes whole vectors, and
-/// returns how many entries those have.
+/// Adds (a·source[k + 1] + b·source[k]) / 2³² to each target[k], for an odd modulus below 2²⁹. It takes whole vectors,
+/// and returns how many entries those have.
 pub fn add_linear_multiple(
     simd: Simd,
     modulus: &WordModulus,
@@ -197,15 +197,15 @@ pub fn add_linear_multiple(
 pub fn dot(simd: Simd, modulus: u32, a: &[u64], b: &[u64]) -> u128 {
     let fold_by = (u32::MAX / modulus) * modulus;
     on_lanes!(simd, V => {
-    let whole = a.len() / V::WIDTH * V::WIDTH;
-    let mut sum = V::zero();
-            for (a, b) in a[..whole].chunks(PRODUCTS_PER_FOLD * V::WIDTH).zip(b.chunks(PRODUCTS_PER_FOLD * V::WIDTH)) {
-                for (a, b) in a.chunks_exact(V::WIDTH).zip(b.chunks_exact(V::WIDTH)) {
-                    sum = sum.add(V::from_words(a).mul_low(V::from_words(b)));
-                }
-                sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+        let whole = a.len() / V::WIDTH * V::WIDTH;
+        let mut sum = V::zero();
+        for (a, b) in a[..whole].chunks(PRODUCTS_PER_FOLD * V::WIDTH).zip(b.chunks(PRODUCTS_PER_FOLD * V::WIDTH)) {
+            for (a, b) in a.chunks_exact(V::WIDTH).zip(b.chunks_exact(V::WIDTH)) {
+                sum = sum.add(V::from_words(a).mul_low(V::from_words(b)));
             }
-            let rest: u64 = a[whole..].iter().zip(&b[whole..]).map(|(a, b)| a * b).sum();
-            u128::from(sum.sum_lanes()) + u128::from(rest)
-        })
+            sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+        }
+        let rest: u64 = a[whole..].iter().zip(&b[whole..]).map(|(a, b)| a * b).sum();
+        u128::from(sum.sum_lanes()) + u128::from(rest)
+    })
 }

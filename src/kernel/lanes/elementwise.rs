@@ -23,16 +23,16 @@ pub fn scale_row(field: &LaneField, row: &mut [u32], factor: u32) {
 pub fn divide_by_first(field: &LaneField, count: usize, batch: &mut Batch) {
     let groups = batch.groups;
     on_lanes!(field.simd(), V => {
-    let m = Montgomery::<V>::new(field);
-    let outputs = batch.outputs.vectors_mut::<V>(count * groups);
-            let (inverses, prefixes) = batch.scratch.vectors_mut::<V>(2 * groups).split_at_mut(groups);
-            for (group, inverse) in inverses.iter_mut().enumerate() {
-                *inverse = outputs[group];
-                batch.failed |= u64::from(inverse.zero_lanes()) << (group * V::WIDTH);
-            }
-            m.invert_all(inverses, prefixes);
-            for place in 0..(count - 1) * groups {
-                outputs[place] = m.mul(outputs[place + groups], inverses[place % groups]);
-            }
-        })
+        let m = Montgomery::<V>::new(field);
+        let outputs = batch.outputs.vectors_mut::<V>(count * groups);
+        let (inverses, prefixes) = batch.scratch.vectors_mut::<V>(2 * groups).split_at_mut(groups);
+        for (group, inverse) in inverses.iter_mut().enumerate() {
+            *inverse = outputs[group];
+            batch.failed |= u64::from(inverse.zero_lanes()) << (group * V::WIDTH);
+        }
+        m.invert_all(inverses, prefixes);
+        for place in 0..(count - 1) * groups {
+            outputs[place] = m.mul(outputs[place + groups], inverses[place % groups]);
+        }
+    })
 }

@@ -66,7 +66,9 @@ impl Convolution<'_> {
     /// values, aligned as a `Buffer` is. `block` is their place among the blocks of their length; the whole is 0.
     pub fn run(&self, a: &mut [u32], b: &mut [u32], block: usize) {
         if a.len() <= CACHED {
-            return on_lanes!(self.simd, V => self.in_cache::<V>(bytemuck::cast_slice_mut(a), bytemuck::cast_slice_mut(b), block));
+            return on_lanes!(self.simd, V => {
+                self.in_cache::<V>(bytemuck::cast_slice_mut(a), bytemuck::cast_slice_mut(b), block)
+            });
         }
         self.pass::<true>(a, block);
         self.pass::<true>(b, block);
@@ -109,7 +111,9 @@ impl Convolution<'_> {
     /// One operand's transform alone, for an operand of several products. Forward, it leaves residues in `[0, p)`.
     pub fn transform<const FORWARD: bool>(&self, values: &mut [u32], block: usize) {
         if values.len() <= CACHED {
-            return on_lanes!(self.simd, V => self.levels::<V, FORWARD>(&Montgomery::new(self.field), bytemuck::cast_slice_mut(values), block));
+            return on_lanes!(self.simd, V => {
+                self.levels::<V, FORWARD>(&Montgomery::new(self.field), bytemuck::cast_slice_mut(values), block)
+            });
         }
         if FORWARD {
             self.pass::<true>(values, block);

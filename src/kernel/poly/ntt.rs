@@ -57,39 +57,39 @@ impl Ntt {
         }
         let paired = self.paired(field.prime(0));
         on_lanes!(field.simd(), V => {
-                    let m = Montgomery::<V>::new(field);
-                    for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
-                        let (packed, second) = run.split_at_mut(run.len() / 2);
-                        // The blocks in each half.
-                        let mut blocks = 2 - self.len.ilog2() as usize % 2;
-                        if blocks == 1 {
-                            for (a, b) in packed.iter_mut().zip(&*second) {
-                                *a = a.add(*b).add(a.add(m.neg_factor(*b)).raised());
-                            }
-                        } else {
-                            first_two_passes(&m, paired[0][3], packed, second);
+            let m = Montgomery::<V>::new(field);
+            for run in data.vectors_mut::<V>(count * self.len * groups).chunks_exact_mut(self.len * groups) {
+                let (packed, second) = run.split_at_mut(run.len() / 2);
+                // The blocks in each half.
+                let mut blocks = 2 - self.len.ilog2() as usize % 2;
+                if blocks == 1 {
+                    for (a, b) in packed.iter_mut().zip(&*second) {
+                        *a = a.add(*b).add(a.add(m.neg_factor(*b)).raised());
+                    }
+                } else {
+                    first_two_passes(&m, paired[0][3], packed, second);
+                }
+                while 2 * blocks < self.len {
+                    let twiddles = paired[..blocks].iter().zip(&paired[blocks..]);
+                    let len = packed.len() / blocks;
+                    if len == 4 {
+                        for (block, (low, high)) in packed.as_chunks_mut::<4>().0.iter_mut().zip(twiddles) {
+                            two_passes(&m, [low, high], block);
                         }
-                        while 2 * blocks < self.len {
-        let twiddles = paired[..blocks].iter().zip(&paired[blocks..]);
-        let len = packed.len() / blocks;
-                            if len == 4 {
-                                for (block, (low, high)) in packed.as_chunks_mut::<4>().0.iter_mut().zip(twiddles) {
-                                    two_passes(&m, [low, high], block);
-                                }
-                            } else {
-                                for (index, (low, high)) in twiddles.enumerate() {
-                                    two_passes(&m, [low, high], &mut packed[index * len..][..len]);
-                                }
-                            }
-                            blocks *= 4;
-                        }
-                        for (low, high) in packed.iter_mut().zip(second) {
-                            let halves = below_twice(&m, *low);
-                            let halves = halves.min_halves(halves.sub_halves(m.moduli));
-                            (*low, *high) = (halves.and(V::splat(u32::MAX.into())), halves.high());
+                    } else {
+                        for (index, (low, high)) in twiddles.enumerate() {
+                            two_passes(&m, [low, high], &mut packed[index * len..][..len]);
                         }
                     }
-                })
+                    blocks *= 4;
+                }
+                for (low, high) in packed.iter_mut().zip(second) {
+                    let halves = below_twice(&m, *low);
+                    let halves = halves.min_halves(halves.sub_halves(m.moduli));
+                    (*low, *high) = (halves.and(V::splat(u32::MAX.into())), halves.high());
+                }
+            }
+        })
     }
 
     /// The inverse of `forward`, times `len`.

@@ -1,5 +1,5 @@
-//! Sums of products of polynomials modulo any prime below 2⁶⁴, by transforms modulo as many other primes as the sums need:
-//! one for a tiny prime, and six at most. An operand is transformed once for all its products.
+//! Sums of products of polynomials modulo any prime below 2⁶⁴, by transforms modulo as many other primes as the sums
+//! need: one for a tiny prime, and six at most. An operand is transformed once for all its products.
 
 use super::convolution::{Convolution, PIECE, TASK};
 use crate::kernel::lanes::Lanes;
@@ -118,7 +118,10 @@ impl ResidueProducts {
             }
             let (prime, whole) = (field.prime(0), operand.len() / V::WIDTH * V::WIDTH);
             let inverse = prime.montgomery_inverse();
-            used[whole..].iter_mut().zip(&operand[whole..]).for_each(|(entry, &word)| *entry = prime.mul(prime.reduce(word), inverse));
+            used[whole..]
+                .iter_mut()
+                .zip(&operand[whole..])
+                .for_each(|(entry, &word)| *entry = prime.mul(prime.reduce(word), inverse));
         })
     }
 
@@ -153,7 +156,8 @@ impl ResidueProducts {
             for start in (first..range.end).step_by(V::WIDTH) {
                 let mut share = V::splat(1 << 59);
                 for index in 0..count {
-                    parts[index] = fields[index].mul(V::load(&images[index * stride + start..]), V::factor(scales[index]));
+                    parts[index] =
+                        fields[index].mul(V::load(&images[index * stride + start..]), V::factor(scales[index]));
                     share = share.add(parts[index].mul_low(V::factor(shares[index])));
                 }
                 parts[count] = share.high().mul_low(V::factor(16)).high();

@@ -18,37 +18,37 @@ pub fn sparse_moments(
     let strips = shape.block / BLOCK_ALIGNMENT;
     let mut random = fastrand::Rng::with_seed(seed);
     on_lanes!(field.simd(), V => {
-    let m = Montgomery::<V>::new(field);
-    let inputs = batch.inputs.vectors::<V>();
-            let moments = moments.vectors_mut::<V>(shape.entries()).as_chunks_mut::<BLOCK_ALIGNMENT>().0;
-            let mut vectors = vec![[V::zero(); BLOCK_ALIGNMENT]; rows.len()];
-            let mut products = vectors.clone();
-            for strip in 0..strips {
-                for entry in vectors.as_flattened_mut() {
-                    *entry = m.mul(V::splat(random.u32(..).into()), m.one);
-                }
-                for moment in moments.chunks_exact_mut(shape.block * strips) {
-                    for (product, row) in products.iter_mut().zip(rows) {
-                        let mut sums = [V::zero(); BLOCK_ALIGNMENT];
-                        for part in row.chunks(PRODUCTS_PER_FOLD) {
-                            for &(column, input) in part {
-                                for (sum, entry) in sums.iter_mut().zip(&vectors[column as usize]) {
-                                    *sum = sum.add(entry.mul_low(inputs[input as usize]));
-                                }
-                            }
-                            for sum in &mut sums {
-                                *sum = m.fold(*sum);
-                            }
-                        }
-                        for (entry, sum) in product.iter_mut().zip(sums) {
-                            *entry = m.reduce_short(sum);
-                        }
-                    }
-                    for (row, product) in moment.chunks_exact_mut(strips).zip(&products[n..]) {
-                        row[strip] = *product;
-                    }
-                    std::mem::swap(&mut vectors, &mut products);
-                }
+        let m = Montgomery::<V>::new(field);
+        let inputs = batch.inputs.vectors::<V>();
+        let moments = moments.vectors_mut::<V>(shape.entries()).as_chunks_mut::<BLOCK_ALIGNMENT>().0;
+        let mut vectors = vec![[V::zero(); BLOCK_ALIGNMENT]; rows.len()];
+        let mut products = vectors.clone();
+        for strip in 0..strips {
+            for entry in vectors.as_flattened_mut() {
+                *entry = m.mul(V::splat(random.u32(..).into()), m.one);
             }
-        })
+            for moment in moments.chunks_exact_mut(shape.block * strips) {
+                for (product, row) in products.iter_mut().zip(rows) {
+                    let mut sums = [V::zero(); BLOCK_ALIGNMENT];
+                    for part in row.chunks(PRODUCTS_PER_FOLD) {
+                        for &(column, input) in part {
+                            for (sum, entry) in sums.iter_mut().zip(&vectors[column as usize]) {
+                                *sum = sum.add(entry.mul_low(inputs[input as usize]));
+                            }
+                        }
+                        for sum in &mut sums {
+                            *sum = m.fold(*sum);
+                        }
+                    }
+                    for (entry, sum) in product.iter_mut().zip(sums) {
+                        *entry = m.reduce_short(sum);
+                    }
+                }
+                for (row, product) in moment.chunks_exact_mut(strips).zip(&products[n..]) {
+                    row[strip] = *product;
+                }
+                std::mem::swap(&mut vectors, &mut products);
+            }
+        }
+    })
 }

@@ -71,8 +71,8 @@ impl Replay {
         self.row(self.rows[row as usize].first_value, columns, self.rows[row as usize].round)
     }
 
-    /// Reduces the row `start`, and returns the row of the columns that are `left`. That is stored over minus its pivot, so
-    /// that it can clear a column by additions alone. An output is stored as it is.
+    /// Reduces the row `start`, and returns the row of the columns that are `left`. That is stored over minus its
+    /// pivot, so that it can clear a column by additions alone. An output is stored as it is.
     pub fn reduce(
         &mut self,
         start: u32,
@@ -137,35 +137,43 @@ impl Replay {
         let groups = batch.groups;
         let widest = self.widest_round();
         on_lanes!(field.simd(), V => {
-                    let m = Montgomery::<V>::new(field);
-        let inputs = batch.inputs.vectors::<V>();
-        let outputs = batch.outputs.vectors_mut::<V>(self.outputs() * groups);
-                    let (sums, rest) = batch.scratch.vectors_mut::<V>(self.columns + self.values + 2 * widest).split_at_mut(self.columns);
-                    let (values, rest) = rest.split_at_mut(self.values);
-                    let (inverses, prefixes) = rest.split_at_mut(widest);
-                    sums.fill(V::zero());
-                    for group in 0..groups {
-                        self.inputs.iter().for_each(|&[input, value]| values[value as usize] = inputs[input as usize * groups + group]);
-                        let mut product = m.one;
-                        for round in self.rounds() {
-                            for (step, inverse) in round.iter().zip(&mut *inverses) {
-                                self.step(&m, step, sums, values);
-                                *inverse = if step.is_output { m.one } else { values[self.values(step.result).start] };
-                                product = m.mul(product, *inverse);
-                            }
-                            m.invert_all(&mut inverses[..round.len()], prefixes);
-                            for (step, &inverse) in round.iter().zip(&*inverses).filter(|(step, _)| !step.is_output) {
-                                let scale = m.neg(inverse).opaque();
-                                for value in &mut values[self.values(step.result)] {
-                                    *value = m.mul(*value, scale);
-                                }
-                            }
-                        }
-                        outputs[group] = product;
-                        let results = self.outputs.iter().flat_map(|&row| &values[self.values(row)]);
-                        outputs.iter_mut().skip(groups + group).step_by(groups).zip(results).for_each(|(output, value)| *output = *value);
+            let m = Montgomery::<V>::new(field);
+            let inputs = batch.inputs.vectors::<V>();
+            let outputs = batch.outputs.vectors_mut::<V>(self.outputs() * groups);
+            let (sums, rest) =
+                batch.scratch.vectors_mut::<V>(self.columns + self.values + 2 * widest).split_at_mut(self.columns);
+            let (values, rest) = rest.split_at_mut(self.values);
+            let (inverses, prefixes) = rest.split_at_mut(widest);
+            sums.fill(V::zero());
+            for group in 0..groups {
+                self.inputs
+                    .iter()
+                    .for_each(|&[input, value]| values[value as usize] = inputs[input as usize * groups + group]);
+                let mut product = m.one;
+                for round in self.rounds() {
+                    for (step, inverse) in round.iter().zip(&mut *inverses) {
+                        self.step(&m, step, sums, values);
+                        *inverse = if step.is_output { m.one } else { values[self.values(step.result).start] };
+                        product = m.mul(product, *inverse);
                     }
-                })
+                    m.invert_all(&mut inverses[..round.len()], prefixes);
+                    for (step, &inverse) in round.iter().zip(&*inverses).filter(|(step, _)| !step.is_output) {
+                        let scale = m.neg(inverse).opaque();
+                        for value in &mut values[self.values(step.result)] {
+                            *value = m.mul(*value, scale);
+                        }
+                    }
+                }
+                outputs[group] = product;
+                let results = self.outputs.iter().flat_map(|&row| &values[self.values(row)]);
+                outputs
+                    .iter_mut()
+                    .skip(groups + group)
+                    .step_by(groups)
+                    .zip(results)
+                    .for_each(|(output, value)| *output = *value);
+            }
+        })
     }
 
     /// Leaves all the sums zero again.

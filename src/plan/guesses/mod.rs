@@ -1,5 +1,5 @@
-//! Runners for polynomials, whose cost follows the result's true size, and not its bound. Each finds a candidate, and confirms it at
-//! random primes and points, so its result is probable.
+//! Runners for polynomials, whose cost follows the result's true size, and not its bound. Each finds a candidate, and
+//! confirms it at random primes and points, so its result is probable.
 
 mod few_terms;
 mod low_degrees;

@@ -1,4 +1,5 @@
-//! One polynomial while a variable y is set free: for each power of y, a *band* of coefficients in the earlier variables.
+//! One polynomial while a variable y is set free: for each power of y, a *band* of coefficients in the earlier
+//! variables.
 //!
 //! Its values lie on a grid. Line k puts the earlier variables at point k of a progression, and row j puts y at gʲ.
 //! Differences down the rows remove one band after another, so that difference l has only the bands from l on. It is

@@ -1,8 +1,8 @@
 //! Rational functions over their least common denominator, from a black box that has no bounds.
 //!
 //! The first prime finds the monomials, with about one probe for each term of the denominator and of the longest
-//! numerator. Later primes reuse them, and leave out the outputs that have settled. The result is only likely to be right,
-//! so callers prove or confirm it.
+//! numerator. Later primes reuse them, and leave out the outputs that have settled. The result is only likely to be
+//! right, so callers prove or confirm it.
 
 mod bands;
 mod denominator;

@@ -17,7 +17,8 @@ use crate::sys::parallel::*;
 /// With fewer terms than this, an image does not keep several threads busy.
 const PARALLEL_TERMS: usize = 2000;
 
-/// For each polynomial its coefficients, scaled so that the denominator's last is one. Those of a settled one are empty.
+/// For each polynomial its coefficients, scaled so that the denominator's last is one. Those of a settled one are
+/// empty.
 type Image = Vec<Vec<u32>>;
 /// Numerators with their common denominator.
 type Coefficients = (Vec<Int>, Int);

@@ -1,5 +1,5 @@
-//! Fractions modulo one prime, one variable after another (Zippel). The variables that are not yet free stay at a random
-//! *anchor*, and each is scaled so that it is one there.
+//! Fractions modulo one prime, one variable after another (Zippel). The variables that are not yet free stay at a
+//! random *anchor*, and each is scaled so that it is one there.
 
 use super::bands::{BandPass, Bands, Rows, take_differences};
 use super::denominator::DenominatorSearch;
@@ -86,8 +86,9 @@ impl Zippel {
         for_polys(self.polys.len(), self.polys.iter().map(SparseImage::len).max().unwrap_or(0), map)
     }
 
-    /// The bands of the next variable. Its line shows their exponents, and a total degree limits their monomials. If that
-    /// is not given, the highest seen so far may stand in for it. The flag tells whether such a guess was made.
+    /// The bands of the next variable. Its line shows their exponents, and a total degree limits their monomials. If
+    /// that is not given, the highest seen so far may stand in for it. The flag tells whether such a guess was
+    /// made.
     fn bands(&self, total_degrees: Option<&[usize]>) -> (Vec<Bands>, bool) {
         let of_poly = |poly: usize| {
             let known = &self.polys[poly];
@@ -135,7 +136,8 @@ impl Zippel {
         Ok(outputs.iter().zip(&values[1..]).all(|(&output, &numerator)| field.mul(output, values[0]) == numerator))
     }
 
-    /// The terms that `keeps` takes, given their polynomial, their monomial's index, their exponent and their coefficient.
+    /// The terms that `keeps` takes, given their polynomial, their monomial's index, their exponent and their
+    /// coefficient.
     fn collect(&self, bands: &[Bands], keeps: impl Fn(usize, usize, u32, Residue) -> bool + Sync) -> Vec<SparseImage> {
         self.for_each(|poly| {
             let Bands { exponents, order, coefficients, .. } = &bands[poly];

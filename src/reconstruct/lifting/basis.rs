@@ -1,7 +1,7 @@
 //! Vectors of integers by their residues modulo a few primes, and the change from one set of primes to another.
 //!
-//! With M the product of the primes, an integer is Σ yᵢ·M/pᵢ − e·M. Its *parts* are the residues yᵢ and the excess e, which
-//! is the nearest integer to Σ yᵢ/pᵢ. A vector has a row for each part.
+//! With M the product of the primes, an integer is Σ yᵢ·M/pᵢ − e·M. Its *parts* are the residues yᵢ and the excess e,
+//! which is the nearest integer to Σ yᵢ/pᵢ. A vector has a row for each part.
 
 use crate::integer::Int;
 use crate::kernel::combination;

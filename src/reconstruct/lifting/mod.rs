@@ -131,7 +131,8 @@ pub trait Stepper: Send {
     fn radix(&self) -> Radix;
     /// Whether it lifts the transposed system too, as one more side.
     fn is_two_sided(&self) -> bool;
-    /// Appends the next digit of each unknown to each side's list, and divides what is left of the residuals by the base.
+    /// Appends the next digit of each unknown to each side's list, and divides what is left of the residuals by the
+    /// base.
     fn step(&mut self, digits: &mut [Vec<i32>]);
     /// Whether the residuals are zero.
     fn is_exact(&self) -> bool;

@@ -145,7 +145,8 @@ impl Band {
     }
 }
 
-/// A matrix times a vector. The first `kept` rows of the product stay in digits for the next, and the rest are integers.
+/// A matrix times a vector. The first `kept` rows of the product stay in digits for the next, and the rest are
+/// integers.
 pub fn digit_product(bands: &[Band], simd: Simd, vector: &[DigitVector], kept: usize) -> (Vec<DigitVector>, Vec<Int>) {
     /// A sum is below 2^87, so its carries end within this many further digits.
     const CARRY_DIGITS: usize = 3;

@@ -1,7 +1,7 @@
 //! A divisor of the determinant of a symmetric matrix that is known only by its products with vectors.
 //!
-//! It is the denominator of uᵀ·A⁻¹·u. With A·d + M·r′ = r, the number rᵀ·A⁻¹·r is d·(r + M·r′) + M²·r′ᵀ·A⁻¹·r′. So a step in
-//! the base M gives two digits of that number, and no digit of the solution is kept.
+//! It is the denominator of uᵀ·A⁻¹·u. With A·d + M·r′ = r, the number rᵀ·A⁻¹·r is d·(r + M·r′) + M²·r′ᵀ·A⁻¹·r′. So a
+//! step in the base M gives two digits of that number, and no digit of the solution is kept.
 
 use super::basis::{Basis, Conversion};
 use super::reconstruct::{WEIGHT_BITS, evident_denominator, fraction, from_digits, squarings, unknown_weights};

@@ -84,7 +84,10 @@ pub fn side_by_side(source: &Source, first: Token, last: Token, next: Token, div
         source.note("factors side by side are read as a product, from left to right; `*` confirms that");
     }
     if source.stated == Dialect::Auto && is_number(last) && source.text[next.start..].starts_with("\\frac") {
-        source.note("a number before \\frac is read as a factor, and not as the whole part of a mixed number; --from latex confirms that");
+        source.note(
+            "a number before \\frac is read as a factor, and not as the whole part of a mixed number; --from latex \
+             confirms that",
+        );
     }
     if source.stated == Dialect::Auto {
         if !gap.is_empty() && !dialect.multiplies_by_blank() {
@@ -151,6 +154,9 @@ pub fn exponent_letter(source: &Source, variables: &Variables, number: Token) ->
 #[cold]
 pub fn tower(source: &Source) {
     if source.dialect == Dialect::Auto {
-        source.note("`a^b^c` is read as a^(b^c); --from singular, macaulay2 or matlab reads it as (a^b)^c, and --from plain confirms");
+        source.note(
+            "`a^b^c` is read as a^(b^c); --from singular, macaulay2 or matlab reads it as (a^b)^c, and --from plain \
+             confirms",
+        );
     }
 }

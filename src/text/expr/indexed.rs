@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Functions that are often applied to integers.
 const SPECIAL: &str = "gamma zeta beta psi eta erf erfc si ci ei li root nthroot real_root floor ceil ceiling sign \
-    max min gcd lcm log2 log10 atan2 asinh acosh atanh besselj bessely besseli besselk polylog lambertw complex sym qq zz";
+                       max min gcd lcm log2 log10 atan2 asinh acosh atanh besselj bessely besseli besselk polylog \
+                       lambertw complex sym qq zz";
 
 pub fn are_integers(index: &str) -> bool {
     index.split(',').all(|part| part.trim().parse::<i32>().is_ok())

@@ -297,7 +297,8 @@ fn check(source: &Source, spelling: &str, name: &str, span: Span) -> Result<()> 
         && source.dialect == Dialect::Auto
     {
         source.note(format!(
-            "`{stem}(…)` with integers is read as an indexed variable; --from plain reads it as the value of a function"
+            "`{stem}(…)` with integers is read as an indexed variable; --from plain reads it as the value of a \
+             function"
         ));
     }
     Ok(())

@@ -121,11 +121,15 @@ impl<'a> ShortForm<'a> {
         if source.has_short_form() {
             if let Some(name) = long().find(|spelling| self.split(spelling).is_none()) {
                 source.note(format!(
-                    "`{name}` is read as one variable, though it could be a product; write products with `*` to be sure"
+                    "`{name}` is read as one variable, though it could be a product; write products with `*` to be \
+                     sure"
                 ));
             }
         } else if let Some(name) = long().filter(|_| source.dialect == Dialect::Auto).find(is_suspect) {
-            source.note(format!("`{name}` is read as one variable; --from singular reads it as a product of powers, and --from plain confirms"));
+            source.note(format!(
+                "`{name}` is read as one variable; --from singular reads it as a product of powers, and --from plain \
+                 confirms"
+            ));
         }
     }
 }

@@ -141,7 +141,10 @@ impl Source {
         let calls = ["exp(", "Exp[", "E^(", "\\exp\\left("];
         if calls.into_iter().flat_map(|call| self.text.match_indices(call)).any(is_root_of_unity) {
             self.is_complex = true;
-            self.note("`I` is read as the imaginary unit, since it stands beside pi in an exponential; --from plain reads it as a variable, and --complex confirms");
+            self.note(
+                "`I` is read as the imaginary unit, since it stands beside pi in an exponential; --from plain reads \
+                 it as a variable, and --complex confirms",
+            );
         }
     }
 
@@ -235,11 +238,17 @@ impl Source {
             let visible = |c: char| if c.is_control() { ' ' } else { c };
             let left: String = before.chars().skip(column.saturating_sub(CONTEXT)).map(visible).collect();
             let right: String = after.chars().take(CONTEXT).map(visible).collect();
-            let [cut_left, cut_right] = [column > CONTEXT, after.chars().nth(CONTEXT).is_some()].map(|cut| if cut { "..." } else { "" });
+            let [cut_left, cut_right] =
+                [column > CONTEXT, after.chars().nth(CONTEXT).is_some()].map(|cut| if cut { "..." } else { "" });
             let carets = "^".repeat(right[..right.ceil_char_boundary(span.len())].width().max(1));
-let gutter = " ".repeat(line.to_string().len());
-let indent = " ".repeat(cut_left.len() + left.width());
-            format!("{gutter}--> {}:{line}:{}\n{gutter} |\n{line} | {cut_left}{left}{right}{cut_right}\n{gutter} | {indent}{carets}", self.name, column + 1)
+            let gutter = " ".repeat(line.to_string().len());
+            let indent = " ".repeat(cut_left.len() + left.width());
+            format!(
+                "{gutter}--> {}:{line}:{}\n{gutter} |\n{line} | {cut_left}{left}{right}{cut_right}\n{gutter} | \
+                 {indent}{carets}",
+                self.name,
+                column + 1
+            )
         })
     }
 }

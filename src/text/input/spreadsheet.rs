@@ -3,8 +3,8 @@
 use crate::text::Dialect;
 
 /// The months' abbreviations in English, and those that differ in German, French, Spanish and Italian.
-const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec mrz mär mai okt dez janv févr mars avr juin juil \
-    août déc ene abr ago dic gen mag giu lug set ott";
+const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec mrz mär mai okt dez janv févr mars avr \
+                      juin juil août déc ene abr ago dic gen mag giu lug set ott";
 
 /// The code at the start of a text, such as `#NAME?`, `#DIV/0!` or `#N/A`, or the signs that fill a narrow column.
 pub fn error_code(text: &str) -> Option<&str> {
@@ -56,7 +56,8 @@ pub fn damage(cell: &str, stated: Dialect) -> Option<(&'static str, &'static str
         ),
         _ if cell.len() <= MAX_LEN && stated != Dialect::Plain && is_date(cell) => (
             "this looks like a date, but could be arithmetic",
-            "a spreadsheet may have turned a fraction into one; format the cells as text, or use --from plain to read it as arithmetic",
+            "a spreadsheet may have turned a fraction into one; format the cells as text, or use --from plain to read \
+             it as arithmetic",
         ),
         _ if has_decimal_commas && cell.contains('.') => {
             ("with decimal commas, a point would separate thousands", "remove it")

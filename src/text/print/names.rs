@@ -9,9 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Python's keywords and built-in functions, and the names that `sympify` gives a meaning of its own (SymPy 1.14).
 const TAKEN_IN_PYTHON: &str = include_str!("taken_in_python.txt");
 /// Python's keywords, and the names that the format itself needs.
-const NOT_ASSIGNABLE_IN_PYTHON: &str = "False None True and as assert async await break class continue def del elif else \
-    except finally for from global if import in is lambda nonlocal not or pass raise return try while with yield \
-    Symbol Rational";
+const NOT_ASSIGNABLE_IN_PYTHON: &str = "False None True and as assert async await break class continue def del elif \
+                                        else except finally for from global if import in is lambda nonlocal not or \
+                                        pass raise return try while with yield Symbol Rational";
 /// The functions and constants of PARI/GP 2.15.
 const TAKEN_IN_GP: &str = include_str!("taken_in_gp.txt");
 

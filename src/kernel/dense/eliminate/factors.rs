@@ -140,11 +140,11 @@ impl<V: Lanes> CroutFactors<'_, V> {
                 unrolled!(i < LINES => unrolled!(j < W => sums[i][j] = m.reduce_loosely(sums[i][j])));
             }
             unrolled!(i < LINES => {
-                            // Read where they are needed, the multipliers take no registers.
-            let multiplier = std::hint::black_box(multiplier);
-            let row = std::mem::replace(&mut sums[i], [V::zero(); W]);
-                            unrolled!(k < W => unrolled!(j < W => sums[i][j] = sums[i][j].add(row[k].mul_low(multiplier[k][j]))));
-                        });
+                // Read where they are needed, the multipliers take no registers.
+                let multiplier = std::hint::black_box(multiplier);
+                let row = std::mem::replace(&mut sums[i], [V::zero(); W]);
+                unrolled!(k < W => unrolled!(j < W => sums[i][j] = sums[i][j].add(row[k].mul_low(multiplier[k][j]))));
+            });
             self.store(m, tile, sums, W + W * products / SHORT_PRODUCTS);
         }
     }

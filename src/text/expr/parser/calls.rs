@@ -109,7 +109,10 @@ impl Parser<'_> {
         let value = match (name.as_str(), &arguments[..]) {
             ("sqrt", [radicand]) if index > 0 => {
                 if index % 2 == 1 && radicand.as_constant().is_some_and(|number| number.numerator().is_negative()) {
-                    self.source.note_guess("an odd root of a negative number is read as the complex one; for the real one, write the sign before the root");
+                    self.source.note_guess(
+                        "an odd root of a negative number is read as the complex one; for the real one, write the \
+                         sign before the root",
+                    );
                 }
                 self.root(arguments.remove(0), index as u64)
             }
@@ -135,7 +138,10 @@ impl Parser<'_> {
             }
             ("mod", [value, modulus]) if spelling == "Mod" && self.source.dialect != Dialect::Mathematica => {
                 if value.as_constant().is_none() {
-                    self.source.note_guess("`Mod` puts the whole input modulo its prime, as in PARI/GP, and is not a remainder; --from pari confirms that");
+                    self.source.note_guess(
+                        "`Mod` puts the whole input modulo its prime, as in PARI/GP, and is not a remainder; --from \
+                         pari confirms that",
+                    );
                 }
                 let number = positive(modulus).and_then(|value| u64::try_from(value.big().as_ref()).ok());
                 let unfit = || {

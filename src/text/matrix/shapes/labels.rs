@@ -263,7 +263,10 @@ fn question_border(source: &Source, rows: &[Row], has_column_labels: bool) -> Re
         && inside().any(is_number)
         && !inside().any(|cell| header.0.contains(&cell))
     {
-        source.note("the first row and the first column were read as variables; --from labelled skips them, and --from table confirms");
+        source.note(
+            "the first row and the first column were read as variables; --from labelled skips them, and --from table \
+             confirms",
+        );
     }
     Ok(())
 }

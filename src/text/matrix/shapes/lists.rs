@@ -248,11 +248,17 @@ fn side_by_side(source: &mut Source, lists: &[Span], whole: &Span) -> Result<Vec
     let are_blocks = match source.dialect {
         Dialect::Julia | Dialect::Matlab => true,
         Dialect::Auto if has_separators => {
-            source.note("lists side by side are read as columns, as in Julia; --from numpy reads them as rows, --from matlab as one row, and --from julia confirms");
+            source.note(
+                "lists side by side are read as columns, as in Julia; --from numpy reads them as rows, --from matlab \
+                 as one row, and --from julia confirms",
+            );
             true
         }
         _ => {
-            source.note_guess("lists side by side are read as rows; --from julia puts them beside each other, and --from numpy confirms");
+            source.note_guess(
+                "lists side by side are read as rows; --from julia puts them beside each other, and --from numpy \
+                 confirms",
+            );
             false
         }
     };

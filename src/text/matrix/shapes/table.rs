@@ -167,7 +167,10 @@ pub fn rows(source: &mut Source, body: Span) -> Result<Vec<Row>> {
         labels::drop_headings(source, &mut rows)?;
     }
     if source.stated == Dialect::Auto && resembles_coordinates(source, &rows) {
-        source.note("this is read as a table; as a list of sparse entries it needs its `%%MatrixMarket` line, and --from table confirms the table");
+        source.note(
+            "this is read as a table; as a list of sparse entries it needs its `%%MatrixMarket` line, and --from \
+             table confirms the table",
+        );
     }
     rows.iter().flat_map(|row| &row.cells).try_for_each(|cell| refuse_damage(source, cell))?;
     Ok(rows)
@@ -179,8 +182,14 @@ fn refuse_placeholders(source: &Source, rows: &[Row]) -> Result<()> {
         for (j, cell) in (1..).zip(&row.cells).filter(|(_, cell)| source.at(cell).ends_with(']')) {
             if source.at(cell).strip_suffix(&format!("[{i},{j}]")).is_some_and(is_name) {
                 return Err(source
-                    .error(cell.clone(), "this could be a variable, or the mark of a long entry that Singular's `print` left out")
-                    .hint("in Singular, type the matrix's name alone to list every entry; --from plain reads it as a variable"));
+                    .error(
+                        cell.clone(),
+                        "this could be a variable, or the mark of a long entry that Singular's `print` left out",
+                    )
+                    .hint(
+                        "in Singular, type the matrix's name alone to list every entry; --from plain reads it as a \
+                         variable",
+                    ));
             }
         }
     }

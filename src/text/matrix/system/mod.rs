@@ -153,8 +153,8 @@ fn listed_generators(source: &Source, parts: &[Span]) -> Option<Vec<Span>> {
     (1..).zip(parts).map(value).collect()
 }
 
-/// Maxima, Macaulay2 and Maple display exponents on a line of their own, which would be read as one more expression. The
-/// bar of a fraction would be read as signs.
+/// Maxima, Macaulay2 and Maple display exponents on a line of their own, which would be read as one more expression.
+/// The bar of a fraction would be read as signs.
 fn refuse_raised_exponents(source: &Source, parts: &[Span]) -> Result<()> {
     const HINT: &str = "print on one line: `display2d: false` in Maxima, `toString` in Macaulay2, `lprint` in Maple";
     for part in parts.iter().filter(|part| source.holds(part, "---")) {

@@ -46,8 +46,8 @@ impl<'a> PassCheck<'a> {
         powers.fold(1, |value, (&exponent, powers)| self.prime.mul(value, powers[usize::from(exponent)][column]))
     }
 
-    /// A leaf's share, below 2^78, from its `len` residues. The first `mirrored` have e₀ > eₙ. This spoils the residues,
-    /// and a round after them.
+    /// A leaf's share, below 2^78, from its `len` residues. The first `mirrored` have e₀ > eₙ. This spoils the
+    /// residues, and a round after them.
     pub fn sum_leaf(&self, block: Block, residues: &mut [u32], len: usize, mirrored: usize, sums: &mut [u128]) {
         let table = self.tables[self.region.schedule.blocks.leaf_index(block)].get_or_init(|| {
             let monomials: &[Monomial] = &self.region.leaf(block).monomials;
