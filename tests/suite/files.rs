@@ -61,8 +61,7 @@ fn an_interruption_says_only_what_is_so() {
     // This job waits to open its output, and its method keeps no parts.
     let printed = script(
         "mkfifo out; \"$0\" det -e '[[x, 1], [1, x]]' --method minors --work-dir job -o out &
-        for _ in {1..9000}; do grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$!/status && [ -e job/input ] && break; sleep \
-         0.01; done
+        for _ in {1..9000}; do grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$!/status && [ -e job/input ] && break; sleep 0.01; done
         kill -TERM $!; wait $!",
     );
     assert!(printed.contains("job holds no part of this job") && !printed.contains("kept"), "{printed}");
@@ -72,7 +71,7 @@ fn an_interruption_says_only_what_is_so() {
 fn a_real_cap_on_memory_gives_an_answer_or_status_3() {
     let header = r"printf '%%%%MatrixMarket matrix coordinate integer general\n9000 9000 1\n1 1 1\n' > m;";
     let printed =
-        script(&format!("{header} ulimit -v 600000; \"$0\" inverse m; echo $?; \"$0\" pollaczek 8 --summary"));
+        script(&format!("{header} ulimit -v 600000; \"$0\" adjugate m; echo $?; \"$0\" pollaczek 8 --summary"));
     assert!(printed.starts_with("3\n{\"terms\":") && printed.contains("9000×9000"), "{printed}");
     // Nothing foresees this one: the reader itself multiplies the powers out.
     let printed = script("ulimit -v 300000; \"$0\" det -e '[[(x + 3)^60000 + 1]]' --memory 8G; echo $?");

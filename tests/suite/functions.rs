@@ -62,8 +62,8 @@ fn identities_are_zero() {
         "exp(2*pi*I/256)^32 - (1 + I)/sqrt(2)",
         "exp(2*pi*I/21)^7 + 1/2 - sqrt(-3)/2 + exp(2*pi*I/7) + exp(4*pi*I/7) + exp(8*pi*I/7) + 1/2 - sqrt(-7)/2",
         "(4*cos(pi/5) - 1)*8*sin(pi/7)*sin(2*pi/7)*sin(3*pi/7) - sqrt(35)",
-        "16*cos(2*pi/17) + 1 - sqrt(17) - sqrt(34 - 2*sqrt(17)) - 2*sqrt(17 + 3*sqrt(17) - sqrt(34 - 2*sqrt(17)) - \
-         2*sqrt(34 + 2*sqrt(17)))",
+        "16*cos(2*pi/17) + 1 - sqrt(17) - sqrt(34 - 2*sqrt(17)) \
+         - 2*sqrt(17 + 3*sqrt(17) - sqrt(34 - 2*sqrt(17)) - 2*sqrt(34 + 2*sqrt(17)))",
         // Branches.
         "sqrt(-1/x)*sqrt(-x) + 1",
         "2^(1/3)*(-4)^(1/4) - 2^(1/3)*(1 + I)",

@@ -66,8 +66,7 @@ fn kimuras_examples() {
         assert_eq!(det_in("[[x + y, 2], [3, x*y]]", &setup).unwrap(), "x^2*y + x*y^2 - 6");
         assert_eq!(det_in("[[x + y, 1], [2, x*y]]", &setup).unwrap(), "x^2*y + x*y^2 - 2");
     }
-    let text = "[[f/a, f*(f-1)/(a*(b-1)), f*h/(a*(c+5))], [(g+f-4)*(g+1)/c, (g+1)*g/c^2, (g^2-1)/c^2], [c/g, \
-                b^2/(f-b), (a+b+h)/(c-2)]]";
+    let text = "[[f/a, f*(f-1)/(a*(b-1)), f*h/(a*(c+5))], [(g+f-4)*(g+1)/c, (g+1)*g/c^2, (g^2-1)/c^2], [c/g, b^2/(f-b), (a+b+h)/(c-2)]]";
     assert!(det(text).ends_with(&format!(")/({})", expanded("a*c^2*g*(b-1)*(b-f)*(c-2)*(c+5)"))));
 }
 

@@ -47,8 +47,7 @@ pub fn polynomial(random: &mut Rng, parameters: &[usize]) -> Naive {
     }
 }
 
-/// A matrix that may have a low rank, over the integers or only modulo the engine's primes; a factor in a row; or
-/// zeros.
+/// A matrix that may have a low rank, over the integers or only modulo the engine's primes; a factor in a row; or zeros.
 pub fn matrix(random: &mut Rng, n: usize, variables: &[usize]) -> Vec<Vec<Naive>> {
     let mut full = square(n, |_, _| small(random, variables));
     let rank = random.usize(1..n.max(2));

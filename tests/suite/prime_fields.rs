@@ -68,8 +68,7 @@ fn factors_in_several_variables() {
     }
 }
 
-/// A polynomial of degree one in a variable, with a constant term of one and a coefficient that is a monomial, is
-/// irreducible.
+/// A polynomial of degree one in a variable, with a constant term of one and a coefficient that is a monomial, is irreducible.
 #[test]
 fn planted_factors_are_found_and_cancel() {
     let mut random = fastrand::Rng::with_seed(2);

@@ -166,8 +166,8 @@ fn degenerate_systems() {
 #[test]
 fn an_elimination_in_sekis_style() {
     let system = "a^3 - b^3 - 271, b^3 - c^3 - 217, c^3 - d^3 - 60.8, d^3 - e^3 - 326.2, e^3 - f^3 - 61, \
-                  a^2*d^2*(b^2+c^2+e^2+f^2-a^2-d^2) + b^2*e^2*(a^2+c^2+d^2+f^2-b^2-e^2) + \
-                  c^2*f^2*(a^2+b^2+d^2+e^2-c^2-f^2) - a^2*b^2*f^2 - a^2*c^2*e^2 - b^2*c^2*d^2 - d^2*e^2*f^2";
+        a^2*d^2*(b^2+c^2+e^2+f^2-a^2-d^2) + b^2*e^2*(a^2+c^2+d^2+f^2-b^2-e^2) + c^2*f^2*(a^2+b^2+d^2+e^2-c^2-f^2) \
+        - a^2*b^2*f^2 - a^2*c^2*e^2 - b^2*c^2*d^2 - d^2*e^2*f^2";
     let terms = eliminant(system, "b,c,d,e,f", "auto").out.parse::<Expression>().unwrap().numerator();
     assert_eq!((terms.len(), terms[0].1[0]), (487, 1458));
     let sign_at = |digits: u64| {

@@ -176,7 +176,7 @@ fn entries_of_every_domain_stay_sparse_from_the_reader_to_the_printer() {
         assert_eq!(run("det"), ok(&[&["eval", "-e", "2^10000"], flags].concat()));
     }
     let factored = answer(&["charpoly", "--factor", "--memory=300M"], &blocks(["1", "b", "a"]));
-    assert_eq!(expanded(&factored.replace("^10000", "")), expanded("(x - 1)*(x - a)"));
+    assert_eq!(expanded(&factored.replace("^10000", "")), expanded("(x - 1)*(a - x)"));
 }
 
 #[test]

@@ -19,8 +19,8 @@ const RATIONAL: &[&str] = &[
     "m = {{x^2 + 15*^-1 y, -7.}, (* second row *) {x y, 1/(x - 1)}};",
     "{{x^2 + 1500\\\n  0 y/10000, -7}, {x y, 1/(x - 1)}}",
     "M := Matrix([[x^2+3/2*y, -7], [x*y, 1/(x-1)]]);",
-    "Matrix(2,2,{(1, 1) = x^2+3/2*y, (1, 2) = -7, (2, 1) = x*y, (2, 2) = 1/(x-1)},datatype = anything,storage = \
-     rectangular,order = Fortran_order,shape = [])",
+    "Matrix(2,2,{(1, 1) = x^2+3/2*y, (1, 2) = -7, (2, 1) = x*y, (2, 2) = 1/(x-1)},datatype = anything,\
+     storage = rectangular,order = Fortran_order,shape = [])",
     "Matrix(2,2,[[x^2+.15e1*y, -7], [x*y, 1/(x-1)]])",
     "<x^2+3/2*y, x*y | -7, 1/(x-1)>",
     "[x^2 + 3/2*y, -7; y*x, 1/(x - 1)]",

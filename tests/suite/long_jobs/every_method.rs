@@ -59,8 +59,7 @@ fn runs_that_are_stopped_later_and_later_end_in_the_same_result() {
     let pair = format!("{}, {}", polynomial(90), polynomial(71));
     // The second factor splits into many modulo every prime, so it needs the lattice.
     let product = format!(
-        "({})*(x^16 - 136*x^14 + 6476*x^12 - 141912*x^10 + 1513334*x^8 - 7453176*x^6 + 13950764*x^4 - 5596840*x^2 + \
-         46225) + x - x",
+        "({})*(x^16 - 136*x^14 + 6476*x^12 - 141912*x^10 + 1513334*x^8 - 7453176*x^6 + 13950764*x^4 - 5596840*x^2 + 46225) + x - x",
         polynomial(90)
     );
     let cases: [(Method, Operation); 13] = [

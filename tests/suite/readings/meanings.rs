@@ -221,9 +221,9 @@ fn labels_and_constants_are_spelled_for_the_format() {
 #[test]
 fn read_describes_the_input() {
     let described = ok(&["read", "-e", "Stiffness\na,b\n1,sqrt(2) # first\n3,x"]);
-    let expected = "dialect: table (cells between delimiters)\nshape: 2×2 matrix\ndomain: rationals with \
-                    sqrt(2)\nvariables: x\nline 1: `Stiffness` was skipped as a title\nline 2: `a,b` was skipped as a \
-                    header\nline 3: `# first` was skipped as a comment\n[[1, sqrt(2)], [3, x]]";
+    let expected = "dialect: table (cells between delimiters)\nshape: 2×2 matrix\ndomain: rationals with sqrt(2)\n\
+        variables: x\nline 1: `Stiffness` was skipped as a title\nline 2: `a,b` was skipped as a header\n\
+        line 3: `# first` was skipped as a comment\n[[1, sqrt(2)], [3, x]]";
     assert_eq!(described, expected);
     for (text, shape) in [
         ("x + y = 1\nx = y", "2 equations"),
