@@ -136,6 +136,7 @@ fn long_chains_of_equations_have_their_closed_forms() {
     let adds = |k: usize| format!("u{k} = u{} + b", k - 1);
     assert_eq!(last("u0 = a", &adds, &[]), "u3000 = a + 3000*b");
     assert_eq!(last("u0 = a", &adds, &["--mod", "7"]), "u3000 = a + 4*b");
+    assert_eq!(last("u0 = sqrt(8)", &adds, &["--where=b^2-3"]), "u3000 = 3000*b + 2*sqrt(2)");
     assert_eq!(last("u1 = u0 + b", &adds, &[]), "u2999 = -b + u3000");
     assert_eq!(last("u1 = u0", &adds, &[]), "no solution");
     let scales = |k: usize| format!("(x + {k})*u{k} = (x + {})*u{}", k - 1, k - 1);

@@ -18,6 +18,8 @@ use rustc_hash::FxHashSet;
 
 /// Each level of nesting takes at most three.
 const MAX_PASSES: usize = 200;
+/// Learning more names than this one by one would take longer than a pass.
+const MANY_NAMES: usize = 500;
 
 /// The form in which expressions are wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,9 +61,12 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     sort_roots(&mut order, &system.names, request)?;
     let mut lessons = Lessons::default();
     // Plain names are known at once. A pass that learns them copies the list for each.
-    if request.relations.is_empty() && request.values.is_empty() && !system.names.iter().any(|name| atom::is_atom(name))
-    {
-        lessons.names = order.iter().map(|&var| system.names[var as usize].clone()).collect();
+    let is_plain = request.relations.is_empty()
+        && request.values.is_empty()
+        && !system.names.iter().any(|name| atom::is_atom(name));
+    if is_plain || system.names.len() > MANY_NAMES {
+        let names = order.iter().map(|&var| &system.names[var as usize]);
+        lessons.names = names.filter(|name| !atom::is_atom(name)).cloned().collect();
     }
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
