@@ -108,7 +108,8 @@ def run(program: str, cell: Cell, limit: float) -> tuple[float, int | None]:
 
 def cliffs(program: str, only: str, limit: float) -> list[str]:
     """Prints and returns the cells that fail, or are far slower than a neighbour without a larger answer."""
-    results, found = {}, []
+    results: dict[Cell, tuple[float, int | None]] = {}
+    found = []
     both = [False, True]
     for cell in itertools.starmap(Cell, itertools.product(OF_MATRICES + OF_POLYNOMIALS, DOMAINS, *[both] * 4)):
         if only not in str(cell):
