@@ -119,15 +119,8 @@ fn resolved_matrices<const N: usize>(
     let stored = StoredDomain::modulo(common_modulus(matrices.map(|operand| operand.1))?);
     let is_plain = matrices.iter().all(|operand| is_rational(&operand.0.names, &stored, context));
     let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
-    let (order, first) = (matrices[0].shape().0, &matrices[0].0.entries);
-    // With a variable of its own, an operation has sparse methods of its own for integers alone, and only over Z.
-    let is_better_dense = !traits.needed.is_empty()
-        && !(is_plain && first.is_light())
-        && has_numbers
-        && text::may_be_dense(order, context.memory);
     let stays_sparse = traits.takes_sparse
-        && first.is_sparse()
-        && !is_better_dense
+        && matrices[0].0.entries.is_sparse()
         && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
     let with_needed = |matrix: &Matrix| {
         let own = poly::System { names: matrix.0.names.clone(), expressions: Vec::new() };

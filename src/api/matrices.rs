@@ -8,8 +8,8 @@ use super::system::{System, require_free};
 use super::value::{Value, as_value};
 use crate::domain::in_normal_form;
 use crate::factor::integer;
-use crate::jobs::{charpoly, det, pollaczek, prime_field};
-use crate::matrix::{Entries, NamedMatrix};
+use crate::jobs::{charpoly, det, extension_field, pollaczek, prime_field};
+use crate::matrix::Entries;
 use crate::plan::Task;
 use crate::text::{self, Printable};
 use crate::{Error, Result, poly};
@@ -36,7 +36,8 @@ impl Engine {
                 }
                 matrix.entries = text::densified(&matrix.entries, context.memory)?;
             }
-            let direct = prime_field::determinant(&matrix, context)?;
+            let direct =
+                prime_field::determinant(&matrix, context)?.or_else(|| extension_field::determinant(&matrix, context));
             as_value(&matrix.names, direct.map_or_else(|| det::plan(&matrix, context), Ok)?, context)
         })
     }
@@ -52,16 +53,22 @@ impl Engine {
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
         let needed = &[self.name(variable)?];
         charpoly::require_absent(&matrix.0, &needed[0])?;
-        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[matrix], context| {
+        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[mut matrix], context| {
             require_free(&needed[0], context)?;
             let var = matrix.names.iter().position(|name| *name == needed[0]).expect("it is needed") as poly::Var;
-            let matrix = match &*matrix.entries {
-                Entries::Sparse(_) if context.domain.is_some() => {
-                    NamedMatrix { entries: Entries::SparseGeneral(matrix.entries.present()).into(), ..matrix }
+            let is_whole = matches!(*matrix.entries, Entries::Sparse(_)) && context.domain.is_none();
+            if matrix.entries.is_sparse() {
+                let present = matrix.entries.present();
+                let has_symbols = present.values().any(|entry| entry.as_constant().is_none());
+                let must_stay = !is_whole && !text::may_be_dense(matrix.order()?, context.memory);
+                if has_symbols || must_stay || charpoly::is_thin(&present, context) {
+                    matrix.entries = Entries::SparseGeneral(present).into();
+                } else if !is_whole {
+                    matrix.entries = text::densified(&matrix.entries, context.memory)?;
                 }
-                _ => matrix,
-            };
-            let direct = prime_field::characteristic(&matrix, var, context)?;
+            }
+            let direct = prime_field::characteristic(&matrix, var, context)?
+                .or_else(|| extension_field::characteristic(&matrix, var, context));
             as_value(&matrix.names, direct.map_or_else(|| charpoly::plan(&matrix, &needed[0], context), Ok)?, context)
         })
     }

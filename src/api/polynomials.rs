@@ -11,6 +11,7 @@ use crate::jobs::bezout::{apart, rationalize};
 use crate::jobs::discriminant::generic;
 use crate::jobs::discriminant::generic::MAX_SORTED_DEGREE;
 use crate::jobs::eliminate::Unknowns;
+use crate::jobs::extension_field;
 use crate::jobs::prime_field;
 use crate::jobs::{bezout, discriminant, domain, eliminate, factor, resultant};
 use crate::plan::{Estimate, Task};
@@ -47,7 +48,8 @@ impl Engine {
             if is_for_several {
                 context.monitor.take_up(method);
             }
-            let direct = prime_field::resultant(&system, &variables, context);
+            let direct = prime_field::resultant(&system, &variables, context)
+                .or_else(|| extension_field::resultant(&system, &variables, context));
             as_value(&system.names, direct.map_or_else(|| resultant::plan(&system, &variables, context), Ok)?, context)
         })
     }
@@ -97,7 +99,8 @@ impl Engine {
     pub fn discriminant(&self, polynomial: &System, variable: Option<&str>, checks: usize) -> Result<Outcome<Value>> {
         self.operate_on_equations(polynomial, Traits::DETERMINANT, &|mut polynomial, context| {
             let var = system::variable(&mut polynomial, variable, context)?;
-            if let Some(task) = prime_field::discriminant(&polynomial, var, context) {
+            let direct = prime_field::discriminant(&polynomial, var, context);
+            if let Some(task) = direct.or_else(|| extension_field::discriminant(&polynomial, var, context)) {
                 return as_value(&polynomial.names, task, context);
             }
             let Some(generic) =

@@ -2,7 +2,11 @@
 
 use super::Domain;
 use crate::field::{Element, Field, JobField, PrimeField, Residue};
+use crate::field::{ExtensionField, MAX_TABLED_ORDER};
+use crate::integer::Int;
+use crate::matrix::SparseMatrix;
 use crate::matrix::echelon;
+use crate::poly::Fraction;
 use crate::poly::{Poly, PolyBuilder, Var};
 use crate::random::Random;
 use crate::{Error, Result};
@@ -11,7 +15,7 @@ use rustc_hash::FxHashMap;
 type Monomial = Vec<(Var, u64)>;
 
 pub struct Embedding<F: JobField> {
-    field: F,
+    pub field: F,
     base: PrimeField,
     /// Of the smaller field.
     pub order: u64,
@@ -26,7 +30,27 @@ fn reducible() -> Error {
     Error::limit("a relation is reducible modulo the prime, so the coefficients are no field")
 }
 
+/// Roots in a field without tables are slow to find beyond this degree.
+const MAX_EMBEDDED_DEGREE: u32 = 8;
+
 impl Domain {
+    /// Whether it is a prime field, or has relations between numbers whose roots are quickly found in an extension.
+    pub fn is_embeddable(&self) -> bool {
+        let Some(order) = self.field.and_then(|field| field.prime().checked_pow(self.degree())) else { return false };
+        !self.keeps_denominators()
+            && self.doubt.is_none()
+            && (self.degree() <= MAX_EMBEDDED_DEGREE || order <= MAX_TABLED_ORDER)
+    }
+
+    /// The finite field that its relations give, if they do.
+    pub fn extension(&self) -> Option<&Embedding<ExtensionField>> {
+        let embedding = || {
+            let base = self.field.filter(|_| self.degree() > 1 && self.is_embeddable())?;
+            Embedding::new(ExtensionField::new(base, self.degree() as usize), base, self, &mut Random::fixed(0)).ok()
+        };
+        self.extension.get_or_init(embedding).as_ref()
+    }
+
     /// The product of the relations' degrees, or the largest number if that is more.
     pub fn degree(&self) -> u32 {
         self.relations
@@ -73,6 +97,38 @@ impl<F: JobField> Embedding<F> {
         let prime = self.base.prime();
         let code = self.field.lift(element);
         (0..self.field.order().ilog(prime)).map(|place| self.base.residue(code / prime.pow(place))).collect()
+    }
+
+    /// `None` unless it is a polynomial in the generators alone.
+    pub fn element(&self, number: &Fraction) -> Option<Residue> {
+        let field = self.field;
+        let integer = |value: &Int| field.residue(self.base.lift(self.base.of(value)));
+        let power =
+            |var: Var, exponent: u64| Some(field.pow(self.roots.iter().find(|root| root.0 == var)?.1, exponent));
+        let term = |value, powers: Vec<(Var, u64)>| {
+            powers
+                .into_iter()
+                .try_fold(value, |product, (var, exponent)| Some(field.mul(product, power(var, exponent)?)))
+        };
+        number.is_polynomial().then_some(())?;
+        let constant = field.div(integer(number.constant().numerator()), integer(number.constant().denominator()))?;
+        let start = term(constant, number.monomial().iter().map(|&(var, exponent)| (var, exponent as u64)).collect())?;
+        number.factors().iter().try_fold(start, |product, (poly, exponent)| {
+            let mut terms = poly.terms().map(|(key, value)| term(integer(value), poly.powers(key)));
+            let sum = terms.try_fold(Residue::ZERO, |sum, term| Some(field.add(sum, term?)))?;
+            Some(field.mul(product, field.pow(sum, *exponent as u64)))
+        })
+    }
+
+    /// `None` unless each entry has an element.
+    pub fn matrix(&self, matrix: &SparseMatrix<Fraction>) -> Option<SparseMatrix<Residue>> {
+        let image = matrix.try_map(|entry| self.element(entry).ok_or(())).ok()?;
+        Some(image.filter_map(|&entry| Some(entry).filter(|entry| !entry.is_zero())))
+    }
+
+    /// Of an element of the smaller field.
+    pub fn number(&self, element: Residue) -> Poly {
+        self.preimage(&Poly::constant(self.field.lift(element).into()))
     }
 
     /// With the roots in place of the generators.

@@ -122,7 +122,7 @@ impl Domain {
                 None => gcd_of(polys),
             };
         }
-        if let Some(base) = self.field {
+        if let Some(base) = self.field.filter(|_| self.is_embeddable()) {
             let least_order = polys.iter().map(finite::least_order).min().unwrap_or(0);
             match in_growing_fields(base, self.degree(), least_order, &mut InFiniteField { polys, base, domain: self })
             {

@@ -30,10 +30,12 @@ pub use split::{Growth, Split};
 pub use tower::Tower;
 pub use univariate::Univariate;
 
+use crate::field::ExtensionField;
 use crate::field::PrimeField;
 use crate::poly::{Fraction, Names, Point, Poly, Var};
 use crate::sys::checkpoint;
 use crate::{Error, Result};
+use embedding::Embedding;
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, OnceLock};
 
@@ -82,6 +84,7 @@ pub struct Domain {
     /// By generator and exponent: the reduced form of that power times lead^k, and k. `lead` is its relation's.
     powers: Mutex<FxHashMap<(Var, u64), (Poly, u64)>>,
     witness: OnceLock<Option<Point>>,
+    extension: OnceLock<Option<Embedding<ExtensionField>>>,
 }
 
 impl Domain {
@@ -100,6 +103,7 @@ impl Domain {
             budget,
             powers: Mutex::default(),
             witness: OnceLock::new(),
+            extension: OnceLock::new(),
         }
     }
 
@@ -145,6 +149,7 @@ impl Domain {
     pub fn adjoin(&mut self, var: Var, poly: &Univariate) -> Result<()> {
         self.relations.push(self.relation(var, poly)?);
         self.witness.take();
+        self.extension.take();
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! The polynomial that has the zeros of another, each once.
 
 use super::Domain;
+use crate::Result;
 use crate::field::Field;
 use crate::poly::{Fraction, Poly, Var};
-use crate::{Error, Result};
 
 impl Domain {
     /// Reduced, and scaled so that its leading coefficient is a positive integer, or 1 modulo a prime. Functions count
@@ -22,6 +22,13 @@ impl Domain {
         let lead = numbers.leading_number(&simple);
         let monic = self.numerator_of(Fraction::from(simple).over(lead.into()))?;
         Ok(if self.field.is_some() { monic } else { monic.primitive() })
+    }
+
+    fn power_of(&self, base: &Fraction, exponent: u64) -> Result<Fraction> {
+        (0..=exponent.ilog2()).rev().try_fold(Fraction::ONE, |power, bit| {
+            let square = self.product(&power, &power)?;
+            if exponent >> bit & 1 == 1 { self.product(&square, base) } else { Ok(square) }
+        })
     }
 
     fn numerator_of(&self, fraction: Fraction) -> Result<Poly> {
@@ -51,13 +58,18 @@ impl Domain {
             return Ok(simple);
         }
         let monic = over(&repeated, &self.leading_number(&repeated))?;
-        if self.has_generator(&monic) {
-            return Err(Error::limit(format!("a factor is repeated {} times over the relations", field.prime())));
-        }
+        // In a field of pᵏ elements, a number's root is its power pᵏ⁻¹.
+        let raised = |number: Fraction, _| self.power_of(&number, field.prime());
+        let root_of = |var: Var| match self.is_generator(var) {
+            true => (1..self.degree()).try_fold(Fraction::variable(var), raised),
+            false => Ok(Fraction::variable(var)),
+        };
+        let roots: Vec<Fraction> = (0..self.names.len() as Var).map(root_of).collect::<Result<_>>()?;
         let root = monic.map_terms(|coefficient, powers: &mut Vec<(Var, u64)>| {
-            powers.iter_mut().for_each(|power| power.1 /= field.prime());
+            powers.iter_mut().filter(|power| !self.is_generator(power.0)).for_each(|power| power.1 /= field.prime());
             coefficient.clone()
         });
+        let root = self.numerator_of(Fraction::from(root).composed(&roots, self.budget)?.expect("it has no pole"))?;
         self.numerator_of((&simple * &self.distinct_factors(root)?).into())
     }
 }

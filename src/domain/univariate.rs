@@ -3,6 +3,7 @@
 use super::Domain;
 use crate::Result;
 use crate::field::Field;
+use crate::field::{JobField, Residue};
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
 use crate::upoly::UPoly;
@@ -31,10 +32,6 @@ impl Univariate {
         Self(poly.coefficients_in(var).into_iter().map(Fraction::from).collect())
     }
 
-    fn of_image(image: &UPoly) -> Self {
-        Self(image.lifted().into_iter().map(Fraction::from).collect())
-    }
-
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -52,15 +49,58 @@ impl Univariate {
     }
 }
 
+/// Work on polynomials that is done in a finite field, if all their coefficients lie in one.
+#[derive(Clone, Copy)]
+enum Operation {
+    LessProduct,
+    DivRem,
+    Gcd,
+    GcdWithCofactor,
+}
+
+impl Operation {
+    fn apply<F: JobField>(self, polys: &[UPoly<F>]) -> [UPoly<F>; 2] {
+        let (a, b, zero) = (&polys[0], &polys[1], UPoly::zero(polys[0].field));
+        match self {
+            Self::LessProduct => [a - &(b * &polys[2]), zero],
+            Self::DivRem => a.div_rem(b).into(),
+            Self::Gcd => [a.gcd(b), zero],
+            Self::GcdWithCofactor => {
+                let common = a.gcd(b);
+                let modulus = b / &common;
+                let cofactor = (modulus.degree() > 0).then(|| (a / &common).inverse_mod(&modulus)).flatten();
+                [common, cofactor.unwrap_or(zero)]
+            }
+        }
+    }
+
+    /// `None` unless each coefficient has an `element`.
+    fn in_field<F: JobField>(
+        self,
+        field: F,
+        polys: &[&Univariate],
+        element: &dyn Fn(&Fraction) -> Option<Residue>,
+        number: &dyn Fn(Residue) -> Fraction,
+    ) -> Option<(Univariate, Univariate)> {
+        let image = |poly: &&Univariate| Some(UPoly::new(field, poly.0.iter().map(element).collect::<Option<_>>()?));
+        let images: Vec<_> = polys.iter().map(image).collect::<Option<_>>()?;
+        Some(self.apply(&images).map(|image| Univariate(image.iter().map(|&term| number(term)).collect())).into())
+    }
+}
+
 impl Domain {
-    /// The polynomials in the prime field's own form, if all their coefficients lie in it.
-    fn images<const N: usize>(&self, polys: [&Univariate; N]) -> Option<[UPoly; N]> {
-        let field = self.field?;
+    fn in_finite_field(&self, operation: Operation, polys: &[&Univariate]) -> Option<(Univariate, Univariate)> {
+        let base = self.field?;
         let residue = |number: &Fraction| {
-            number.as_constant().filter(|number| number.is_integer()).map(|number| field.of(number.numerator()))
+            number.as_constant().filter(|number| number.is_integer()).map(|number| base.of(number.numerator()))
         };
-        let image = |poly: &&Univariate| Some(UPoly::new(field, poly.0.iter().map(residue).collect::<Option<_>>()?));
-        polys.iter().map(image).collect::<Option<Vec<_>>>()?.try_into().ok()
+        operation.in_field(base, polys, &residue, &|element| Int::from(base.lift(element)).into()).or_else(|| {
+            // Inverses in the domain are found by short polynomials, which do not repay the embedding.
+            let is_long = polys.iter().any(|poly| poly.degree() > self.degree() as usize);
+            let embedding = is_long.then(|| self.extension()).flatten()?;
+            let number = |element| embedding.number(element).into();
+            operation.in_field(embedding.field, polys, &|number| embedding.element(number), &number)
+        })
     }
 
     /// The value at a variable, in normal form.
@@ -88,8 +128,8 @@ impl Domain {
 
     /// a − b·c.
     pub fn less_product(&self, a: &Univariate, b: &Univariate, c: &Univariate) -> Result<Univariate> {
-        if let Some([a, b, c]) = self.images([a, b, c]) {
-            return Ok(Univariate::of_image(&(&a - &(&b * &c))));
+        if let Some((difference, _)) = self.in_finite_field(Operation::LessProduct, &[a, b, c]) {
+            return Ok(difference);
         }
         let coefficient = |k: usize| {
             let products =
@@ -107,9 +147,8 @@ impl Domain {
 
     /// The quotient and the remainder; `b` is not zero.
     pub fn div_rem(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
-        if let Some([a, b]) = self.images([a, b]) {
-            let (quotient, remainder) = a.div_rem(&b);
-            return Ok((Univariate::of_image(&quotient), Univariate::of_image(&remainder)));
+        if let Some(both) = self.in_finite_field(Operation::DivRem, &[a, b]) {
+            return Ok(both);
         }
         let degree = b.degree();
         let inverse = self.reciprocal(&b.0[degree])?;
@@ -135,8 +174,8 @@ impl Domain {
 
     /// Monic.
     pub fn gcd(&self, a: &Univariate, b: &Univariate) -> Result<Univariate> {
-        if let Some([a, b]) = self.images([a, b]) {
-            return Ok(Univariate::of_image(&a.gcd(&b)));
+        if let Some((common, _)) = self.in_finite_field(Operation::Gcd, &[a, b]) {
+            return Ok(common);
         }
         if let Some(common) = self.embedded_gcd(a, b)? {
             return Ok(common);
@@ -151,14 +190,8 @@ impl Domain {
 
     /// The monic gcd, and the factor of least degree that takes `a` to it modulo `b`, which is not zero.
     pub fn gcd_with_cofactor(&self, a: &Univariate, b: &Univariate) -> Result<(Univariate, Univariate)> {
-        if let Some([a, b]) = self.images([a, b]) {
-            let common = a.gcd(&b);
-            let modulus = &b / &common;
-            let cofactor = (modulus.degree() > 0).then(|| (&a / &common).inverse_mod(&modulus)).flatten();
-            return Ok((
-                Univariate::of_image(&common),
-                cofactor.as_ref().map(Univariate::of_image).unwrap_or_default(),
-            ));
+        if let Some(both) = self.in_finite_field(Operation::GcdWithCofactor, &[a, b]) {
+            return Ok(both);
         }
         if let Some(inverse) = self.embedded_inverse(a, b)? {
             return Ok((Univariate(vec![Fraction::ONE]), inverse));

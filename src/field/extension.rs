@@ -1,15 +1,21 @@
 //! The fields of pᵏ elements that fit a word. Algorithms that need random points turn to them when a prime has too few.
 
+use super::dots;
 use super::{Element, Field, JobField, PrimeField, Residue};
 use crate::integer::Int;
+use crate::kernel::Simd;
 use crate::random::Random;
 use crate::{Error, Result};
 use std::fmt;
+use std::iter::repeat_n;
+use std::ops::Range;
 use std::sync::Mutex;
 
 /// A field of up to this many elements works on logarithms.
-const MAX_TABLED_ORDER: u64 = 1 << 18;
+pub const MAX_TABLED_ORDER: u64 = 1 << 18;
 const MAX_DEGREE: usize = 63;
+/// Products over the prime's field win from this length on, for each digit if there are tables.
+const LEN_PER_DIGIT: usize = 12;
 /// The sizes of the fields that a job tries in turn, in bits. A small field is fast, and a large one rarely unlucky.
 const SIZES: [u32; 6] = [10, 15, 22, 30, 44, 63];
 
@@ -51,6 +57,7 @@ struct Codes {
     reciprocal: u64,
     order: u64,
     tail: Vec<u64>,
+    tail_code: u64,
 }
 
 impl Codes {
@@ -70,6 +77,9 @@ impl Codes {
     }
 
     fn sub(&self, a: u64, b: u64) -> u64 {
+        if self.prime == 2 {
+            return a ^ b;
+        }
         let mut difference = a.wrapping_sub(b);
         let mut place = 1;
         for (a, b) in self.digits(a).zip(self.digits(b)) {
@@ -82,9 +92,18 @@ impl Codes {
 
     fn mul(&self, a: u64, b: u64) -> u64 {
         match self.tail.len() {
+            _ if self.prime == 2 => self.binary_product(a, b),
             ..=4 => self.product::<8>(a, b),
             _ => self.product::<{ 2 * MAX_DEGREE }>(a, b),
         }
+    }
+
+    /// By Horner's rule on the bits of `a`.
+    fn binary_product(&self, a: u64, b: u64) -> u64 {
+        (0..u64::BITS - a.leading_zeros()).rev().fold(0, |sum, bit| {
+            let doubled = if sum << 1 < self.order { sum << 1 } else { sum << 1 ^ self.order ^ self.tail_code };
+            doubled ^ (b * (a >> bit & 1))
+        })
     }
 
     /// `ROOM` is at least twice the degree.
@@ -195,8 +214,9 @@ impl ExtensionField {
         let is_small = order <= MAX_TABLED_ORDER;
         let mut random = fastrand::Rng::with_seed(order);
         let candidates = std::iter::repeat_with(|| {
-            let tail = (0..degree).map(|_| random.u64(..prime)).collect();
-            Codes { prime, reciprocal: u64::MAX / prime, order, tail }
+            let tail = Vec::from_iter((0..degree).map(|_| random.u64(..prime)));
+            let tail_code = tail.iter().rev().fold(0, |code, digit| code * prime + digit);
+            Codes { prime, reciprocal: u64::MAX / prime, order, tail, tail_code }
         });
         let suits = |codes: &Codes| codes.is_field() && (!is_small || codes.is_generated_by_z());
         let codes = candidates.into_iter().find(suits).expect("there is no last candidate");
@@ -272,6 +292,33 @@ impl Field for ExtensionField {
     fn add_multiple(&self, target: &mut [Residue], source: &[Residue], factor: Residue) {
         let minus_factor = self.neg(factor);
         target.iter_mut().zip(source).for_each(|(sum, &term)| *sum = self.sub(*sum, self.mul(minus_factor, term)));
+    }
+
+    /// Long polynomials are multiplied over the prime's field, with room between their coefficients' digits (Kronecker).
+    fn convolve(&self, a: &[Residue], b: &[Residue], range: Range<usize>) -> Vec<Residue> {
+        if a.len().min(b.len()).min(range.len()) < self.transform_len() {
+            return dots::by_dots(self, a, b, range);
+        }
+        let (codes, base) = (&self.0.codes, PrimeField::new(self.prime(), Simd::best()));
+        let degree = codes.tail.len();
+        let spread = |poly: &[Residue]| {
+            let digits =
+                poly.iter().flat_map(|&element| codes.digits(self.lift(element)).chain(repeat_n(0, degree - 1)));
+            Vec::from_iter(digits.map(|digit| base.residue(digit)))
+        };
+        let stride = 2 * degree - 1;
+        let element = |digits: &[Residue]| {
+            self.decoded(digits.iter().rev().fold(0, |code, &digit| code * self.prime() + base.lift(digit)))
+        };
+        let overflow = self.pow(self.decoded(self.prime()), degree as u64);
+        let product = base.convolve(&spread(a), &spread(b), range.start * stride..range.end * stride);
+        let joined =
+            |digits: &[Residue]| self.add(element(&digits[..degree]), self.mul(element(&digits[degree..]), overflow));
+        product.chunks_exact(stride).map(joined).collect()
+    }
+
+    fn transform_len(&self) -> usize {
+        if self.0.logarithms.is_some() { LEN_PER_DIGIT * self.0.codes.tail.len() } else { LEN_PER_DIGIT }
     }
 
     fn random_unit(&self, random: &mut Random) -> Residue {

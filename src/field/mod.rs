@@ -10,7 +10,7 @@ mod plain;
 mod prime;
 mod scalar;
 
-pub use extension::{InField, in_growing_fields};
+pub use extension::{ExtensionField, InField, MAX_TABLED_ORDER, in_growing_fields};
 pub use plain::PlainField;
 pub use prime::{PrimeField, Residue};
 pub use scalar::ScalarField;

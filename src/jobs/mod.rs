@@ -26,4 +26,5 @@ pub mod sparse;
 
 pub mod wiedemann;
 
+pub mod extension_field;
 pub mod factor;

@@ -129,9 +129,9 @@ impl SparseMatrix<Fraction> {
     }
 }
 
-impl SparseMatrix<u64> {
-    /// The product with a vector, in a field of the checks.
-    pub fn times(&self, field: &impl Field<Element = u64>, vector: &[u64]) -> Vec<u64> {
+impl<T: Copy> SparseMatrix<T> {
+    /// The product with a vector.
+    pub fn times(&self, field: &impl Field<Element = T>, vector: &[T]) -> Vec<T> {
         self.rows.iter().map(|row| field.dot_of(row.iter().map(|&(j, value)| (value, vector[j as usize])))).collect()
     }
 }

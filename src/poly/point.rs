@@ -220,7 +220,7 @@ impl Poly {
     }
 
     /// The polynomial in `var` whose coefficients are those of the image, as integers in `[0, p)`.
-    pub fn of_image(var: Var, image: &UPoly) -> Self {
+    pub fn of_image(var: Var, image: &UPoly<impl Field>) -> Self {
         Self::univariate(var, image.lifted())
     }
 }

@@ -160,8 +160,15 @@ impl<F: Field> UPoly<F> {
         if self.degree() == 0 {
             return Element::ZERO;
         }
-        let quotient = self.field.mul(self.resultant(&self.derivative()), self.field.inv(self.lead()));
-        if self.degree() / 2 % 2 == 1 { self.field.neg(quotient) } else { quotient }
+        self.field.mul(self.resultant(&self.derivative()), self.discriminant_scale())
+    }
+
+    /// What takes the resultant with the derivative to the discriminant. The prime may lower the derivative's degree, and
+    /// each step below the formal one brings the leading coefficient.
+    pub fn discriminant_scale(&self) -> F::Element {
+        let (field, steps) = (self.field, self.degree() - self.derivative().len());
+        let scale = field.mul(field.pow(self.lead(), steps as u64), field.inv(self.lead()));
+        if self.degree() / 2 % 2 == 1 { field.neg(scale) } else { scale }
     }
 }
 

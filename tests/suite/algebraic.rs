@@ -141,3 +141,50 @@ fn singular_matrices_over_number_fields_and_finite_ones() {
         assert!(run("rref").starts_with("[[1, 0, 0, 0, 0, 0, 0, 0, w], [0, 1, 0, 0, 0, 0, 0, 0, 0]"));
     }
 }
+
+#[test]
+fn powers_of_roots_keep_their_brackets_inside_others() {
+    for text in ["sqrt(1 + 2^(2/3))", "sin(a^(2/3))", "f(a^(3/5)*b, 1/a^(2/5))", "sqrt(2 + sqrt(2))*2^(1/4)"] {
+        assert_eq!(eval(&format!("{} - {text}", eval(text))), "0");
+    }
+    assert_eq!(eval("sqrt(1 + 2^(2/3))"), "sqrt((2^(1/3))^2 + 1)");
+    assert!(ok(&["eval", "-e", "sin(2^(2/3))", "--format=python"]).contains("(2**Rational(1, 3))**2"));
+}
+
+#[test]
+fn eliminants_of_equations_that_meet_only_modulo_the_prime() {
+    for (equations, unknowns, prime, expected) in [
+        ("(x + 300)*(x + 400), (x + 300)*(x + 500), x^2 - c", "x", "65537", "c - 90000"),
+        ("(x + 2)*(x + 1), (x + 2)*(x + 3), x^2 - c", "x", "7", "c - 4"),
+        ("x + y + b*y, a*x*y + 1, x^2 + a*x", "x,y", "2", "a^3 + b + 1"),
+        ("x + x*y, x - 1 + 300*a, 1 + 300*x^2 + 300*y*x^2 + x", "x,y", "65537", "a - 1/150"),
+    ] {
+        let expected = ok(&["eval", "-e", expected, "--mod", prime]);
+        assert_eq!(ok(&["eliminate", "-e", equations, "--var", unknowns, "--mod", prime]), expected);
+    }
+    assert_eq!(ok(&["eliminate", "-e", "a^2 + w, a + x*a*b", "--var=x", "--mod=2", "--where=w^2+w+1"]), "a + w + 1");
+}
+
+#[test]
+fn a_unit_determinant_is_enough_beside_zero_divisors() {
+    let inverse = ok(&["inverse", "-e", "[[w + 1, w - 1], [w - 1, w + 1]]", "--where=w^2-1"]);
+    assert_eq!(inverse, "[[1/4*w + 1/4, 1/4*w - 1/4], [1/4*w - 1/4, 1/4*w + 1/4]]");
+}
+
+/// A forced method lifts the job to the integers.
+#[test]
+fn jobs_in_a_finite_field_agree_with_the_lifted_ones() {
+    for field in [["--mod=2", "--where=w^3+w+1"], ["--mod=4099", "--where=w^2+1"]] {
+        for (command, text, method) in [
+            ("resultant", "(x + w)^70 + x^3 + 1, (x + 1)^61 + x + w", "--method=newton"),
+            ("resultant", "x^3*(x^2 + w), x^3 + w*x + 1", "--method=newton"),
+            ("resultant", "x^3 + w*x + 1, w*x^3", "--method=newton"),
+            ("discriminant", "w*x^6 + x^3 + (w + 1)*x", "--method=newton"),
+            ("det", "[[w, 1, 0], [w^2, 0, 3], [1, w + 1, w]]", "--method=bareiss"),
+            ("charpoly", "[[w, 0, 0, 1], [0, 1, w, 0], [0, w^2, 3, 0], [1, 0, 0, w]]", "--method=bareiss"),
+        ] {
+            let arguments = [&[command, "-e", text], &field[..]].concat();
+            assert_eq!(ok(&arguments), ok(&[&arguments[..], &[method]].concat()), "{text}");
+        }
+    }
+}

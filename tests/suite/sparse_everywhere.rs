@@ -207,3 +207,11 @@ fn each_system_s_sparse_matrix_is_read() {
     fails(&["rank", "-e", "SparseArray[{{0, 1} -> x}, {2, 2}]"], 2, "outside the stated size");
     fails(&["rank", "-e", "SparseArray[{{1, 1} -> x}, {2, 2}, 5]"], 2, "the rules and the size");
 }
+
+#[test]
+fn a_long_cycle_has_a_binomial_for_its_characteristic_polynomial() {
+    let order = 12_000;
+    let cycle = market(order, order, (0..order).map(|i| (i, (i + 1) % order, if i == 0 { 3 } else { 1 })));
+    assert_eq!(answer(&["charpoly"], &cycle), "x^12000 - 3");
+    assert_eq!(answer(&["charpoly", "--mod=7"], &cycle), "x^12000 + 4");
+}

@@ -7,6 +7,7 @@ mod lifted;
 use crate::Result;
 use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain};
+use crate::field::ExtensionField;
 use crate::field::{Field, InField, JobField, PrimeField, in_growing_fields};
 use crate::gcd::finite::least_order;
 use crate::poly::Poly;
@@ -26,6 +27,9 @@ pub fn factors(poly: &Poly, field: PrimeField, domain: &Domain, context: &Contex
         let mut job = Factoring { poly, domain, base: field, random: context.replayed_random(identity)?, context };
         match (parameters, degree) {
             (..=1, 1) => Ok(job.run(field)?.expect("one variable takes no point")),
+            (..=1, _) if domain.is_embeddable() => {
+                Ok(job.run(ExtensionField::new(field, degree as usize))?.expect("one variable takes no point"))
+            }
             (..=1, _) => in_growing_fields(field, degree, 0, &mut job),
             _ => in_growing_fields(field, degree, least_order(poly), &mut job),
         }

@@ -89,6 +89,21 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
     Ok(task)
 }
 
+/// Whether each diagonal block is tiny, or hardly more than one cycle. The determinant of x·I − A is then the quickest way.
+pub fn is_thin(matrix: &SparseMatrix<Fraction>, context: &Context) -> bool {
+    const TINY_ORDER: usize = 12;
+    const ENTRIES_PER_ROW: f64 = 1.1;
+    let off_diagonal = |(i, row): (usize, &Vec<(u32, Fraction)>)| {
+        row.iter().map(|entry| entry.0 as usize).filter(|&j| j != i).collect()
+    };
+    let successors: Vec<Vec<usize>> = matrix.rows.iter().enumerate().map(off_diagonal).collect();
+    let holds = |block: &Vec<usize>| {
+        let entries: usize = block.iter().map(|&i| successors[i].len()).sum();
+        block.len() <= TINY_ORDER || entries as f64 <= ENTRIES_PER_ROW * block.len() as f64
+    };
+    context.options.method == Method::Auto && !context.plans_as_format(2) && components(&successors).iter().all(holds)
+}
+
 /// x·I − A.
 fn shifted(matrix: &SparseMatrix<Fraction>, var: Var, context: &Context) -> Result<SparseMatrix<Fraction>> {
     let mut shifted = matrix.map(|entry| -entry.clone());

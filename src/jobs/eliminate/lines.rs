@@ -39,6 +39,12 @@ pub enum Marks<F: JobField> {
 }
 
 impl<F: JobField> Marks<F> {
+    /// Whether these are some of the `others`, or it cannot be told.
+    pub fn may_lie_in(&self, others: &Self) -> bool {
+        let (Self::Isolated(own), Self::Isolated(others)) = (self, others) else { return true };
+        have_same_zeros(&own.gcd(others), own)
+    }
+
     pub fn agree(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Everywhere(a), Self::Everywhere(b)) | (Self::Isolated(a), Self::Isolated(b)) => {

@@ -9,6 +9,7 @@ use super::lines::{Line, Marks, have_same_zeros};
 use super::rational::{self, SECTIONS, admit_probable, resultant_of, several_conditions};
 use super::slices::choices;
 use crate::domain::{Context, Domain};
+use crate::factor::extension;
 use crate::field::{Field, PrimeField};
 use crate::field::{InField, JobField, in_growing_fields};
 use crate::integer::Int;
@@ -173,22 +174,74 @@ impl Related {
         let mut fields =
             vec![self.domain.restricted(|_| false), self.domain.numbers(), self.domain.restricted(|_| true)];
         fields.dedup_by_key(|field| field.relations.len());
-        for eliminated in fields {
-            let candidate = match self.candidate(&eliminated, context) {
+        let is_true = |factor: &Poly| {
+            let (marks, line) = &sections[0];
+            Ok(line.marks(&self.condition(factor), context)?.may_lie_in(marks))
+        };
+        let systems = [Ok(self.equations.polys.clone()), self.combinations(0, context), self.combinations(1, context)];
+        for (polys, eliminated) in systems.iter().flat_map(|polys| fields.iter().map(move |field| (polys, field))) {
+            let candidate = match self.candidate(polys.as_ref().map_err(Error::clone)?, eliminated, context) {
                 Err(error) if error.kind() == ErrorKind::Input => continue,
                 multiple => self.domain.square_free(multiple?)?,
             };
             if agrees(&candidate)? {
                 return Ok(Some(candidate));
             }
+            if let Some(part) = self.part_of(&candidate, &is_true, context)?
+                && agrees(&part)?
+            {
+                return Ok(Some(part));
+            }
         }
         Ok(None)
     }
 
+    /// One more equation than there are unknowns, each a random combination of the given ones. Those may have no common zero
+    /// over the rationals, but the condition for these has the true one as a factor.
+    fn combinations(&self, trial: usize, context: &Context) -> Result<Vec<Poly>> {
+        let Equations { polys, unknowns, .. } = &self.equations;
+        let mut random = choices(&self.equations, "combinations", [trial, 0], context)?;
+        let (first, rest) = polys.split_at(polys.len().min(unknowns.len() + 1));
+        let combined = |poly: &Poly| {
+            let multiples = rest.iter().map(|other| other.clone().scaled(&random.u64(1..MAX_SHIFT).into()));
+            // A multiple of the prime changes nothing in the domain, and ends a dependence that only the integers have.
+            let sum = Poly::sum_of(multiples.chain([poly.clone()]).collect());
+            let prime = self.domain.field.filter(|_| trial > 0).map_or(0, |field| field.prime());
+            &sum + &Poly::constant(&Int::from(prime) * &random.u64(1..MAX_SHIFT).into())
+        };
+        Ok(first.iter().map(combined).collect())
+    }
+
+    /// The product of a candidate's true factors. `None` if it has no others, or cannot be factored.
+    fn part_of(
+        &self,
+        candidate: &Poly,
+        is_true: &dyn Fn(&Poly) -> Result<bool>,
+        context: &Context,
+    ) -> Result<Option<Poly>> {
+        if candidate.is_zero() || self.domain.has_functions() {
+            return Ok(None);
+        }
+        let mut product = Fraction::from(candidate.clone());
+        for (poly, _) in product.take_factors() {
+            match extension::factors(&poly, &self.domain, context) {
+                Err(error) if error.kind() == ErrorKind::Limit => return Ok(None),
+                factors => product = product.times(factors?),
+            }
+        }
+        let factors = product.powers().into_iter().filter(|factor| factor.1 > 0).map(|factor| factor.0);
+        let mut kept = Vec::new();
+        for factor in factors.filter(|factor| !self.domain.is_number(factor)) {
+            kept.extend(is_true(&factor)?.then_some(factor));
+        }
+        let part = self.domain.square_free(Poly::product(kept))?;
+        Ok((part != *candidate).then_some(part))
+    }
+
     /// From norms over the `eliminated` relations. After a shift of the parameters by multiples of the generators, and
     /// the shift back, only the true factor of the norm is as it was (Trager).
-    fn candidate(&self, eliminated: &Domain, context: &Context) -> Result<Poly> {
-        let Equations { polys, unknowns, variable_count, .. } = &self.equations;
+    fn candidate(&self, polys: &[Poly], eliminated: &Domain, context: &Context) -> Result<Poly> {
+        let Equations { unknowns, variable_count, .. } = &self.equations;
         let relations = eliminated.relations.iter();
         let polys = Vec::from_iter(polys.iter().chain(relations.clone().map(|relation| &relation.poly)).cloned());
         let unknowns = Vec::from_iter(unknowns.iter().copied().chain(relations.map(|relation| relation.var)));

@@ -11,6 +11,7 @@ use crate::sys::parallel::*;
 use crate::{ErrorKind, Result, check};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
+use std::collections::VecDeque;
 use std::sync::Mutex;
 
 /// By degree, then by coefficients.
@@ -76,11 +77,23 @@ fn of_normal(poly: &Poly, domain: &Domain, known: &Known, context: &Context) -> 
         Some(field) => Fraction::from(poly.monic_in(field)).times(poly.leading_coefficient().clone().into()),
         None => poly.clone().into(),
     });
-    if !domain.sum(vec![domain.normal(factors.clone())?, -Fraction::from(poly.clone())])?.is_zero() {
+    if !domain.sum(vec![multiplied(&factors, domain)?, -Fraction::from(poly.clone())])?.is_zero() {
         return Err(check::mismatch());
     }
     known().insert(poly.clone(), factors.clone());
     Ok(factors)
+}
+
+/// The normal form of a product. It is taken by halves, since there may be thousands of factors.
+fn multiplied(product: &Fraction, domain: &Domain) -> Result<Fraction> {
+    let mut rest = product.clone();
+    let factors = rest.take_factors().into_iter().map(|(factor, power)| Fraction::from(factor).pow(power));
+    let mut parts = VecDeque::from_iter(factors);
+    while parts.len() > 1 {
+        let pair = parts.drain(..2).fold(Fraction::ONE, Fraction::times);
+        parts.push_back(domain.normal(pair)?);
+    }
+    domain.normal(parts.into_iter().fold(rest, Fraction::times))
 }
 
 /// Each part is put in normal form and factored by itself.

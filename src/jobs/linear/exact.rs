@@ -6,21 +6,17 @@
 
 use super::common::{others, over_common_denominator, polynomial_rows, with_entries};
 use super::regular;
-use crate::ErrorKind;
-use crate::check::residues::residue_count;
 use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain, Quotient};
-use crate::field::{Field, InField, JobField, in_growing_fields};
-use crate::field::{PrimeField, Residue};
-use crate::jobs::det;
+use crate::field::{Field, InField, JobField, PrimeField, in_growing_fields};
 use crate::jobs::det::Profile;
+use crate::jobs::{det, sparse};
 use crate::matrix::{Grid, NamedMatrix, echelon};
-use crate::poly::Var;
 use crate::poly::{Fraction, Point, Poly};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
-use crate::{Result, check};
+use crate::{ErrorKind, Result, check};
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;
@@ -36,10 +32,18 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         return Err(doubt.clone());
     }
     let (height, width) = matrix.entries.shape();
-    if let Some(field) = domain.field.filter(|_| !domain.has_functions() && !domain.keeps_denominators()) {
+    if let Some(embedding) = domain.extension()
+        && let Some(image) = embedding.matrix(&matrix.entries.present())
+    {
+        let form = sparse::form_in_extension(image, 0, embedding.field, context)?;
+        let free = form.free();
+        let entry =
+            |i: usize, j: usize| embedding.number(form.entries.find(i, free[j]).copied().unwrap_or_default()).into();
+        return Ok((form.pivots.clone(), Grid::from_fn(form.pivots.len(), free.len(), entry)));
+    }
+    if let Some(field) = domain.field.filter(|_| domain.is_embeddable() || domain.relations.is_empty()) {
         let job = &mut AtPoint { matrix, is_rank_enough, base: field, domain, context };
-        let has_numbers = (0..matrix.names.len() as Var).all(|var| domain.is_generator(var));
-        match in_growing_fields(field, domain.degree(), if has_numbers { 0 } else { LEAST_PROBED_ORDER }, job) {
+        match in_growing_fields(field, domain.degree(), LEAST_PROBED_ORDER, job) {
             // The relations give no field, or one that is too large.
             Err(error) if error.kind() == ErrorKind::Limit && !domain.relations.is_empty() => {}
             reduced => return reduced,
@@ -52,17 +56,25 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         Ok((pivots, entries.try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?))
     };
     let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators();
-    if is_lifted && let Some(profile) = unit_minor(matrix, domain, context)? {
+    let by_minor = || {
+        let Some(profile) = unit_minor(matrix, domain, context)? else { return Ok(None) };
         if profile.rank() == height.min(width) && is_rank_enough {
-            return Ok((profile.columns, Grid::new(0, 0, Vec::new())));
+            return Ok(Some((profile.columns, Grid::new(0, 0, Vec::new()))));
         }
         let solution = solved(matrix, &profile, context)?;
-        if is_echelon_form(matrix, &profile, &solution, domain, context)? {
-            return Ok((profile.columns, solution));
-        }
+        Result::Ok(
+            is_echelon_form(matrix, &profile, &solution, domain, context)?.then_some((profile.columns, solution)),
+        )
+    };
+    if is_lifted && let Some(reduced) = by_minor()? {
+        return Ok(reduced);
     }
     let normal = entries.try_map(|entry| domain.normal(entry.clone()))?;
-    let (profile, rows) = eliminated(&normal, domain, context)?;
+    let (profile, rows) = match eliminated(&normal, domain, context) {
+        // A minor may be a unit though each of its entries divides zero.
+        Err(error) if error.kind() == ErrorKind::Input && !is_lifted => return by_minor()?.ok_or(error),
+        eliminated => eliminated?,
+    };
     if domain.keeps_denominators() && !is_rank_enough {
         return solved(matrix, &profile, context).map(|solution| (profile.columns, solution));
     }
@@ -96,11 +108,6 @@ impl InField for AtPoint<'_> {
         let values: Vec<_> = entries.entries().par_iter().map(value).collect::<Result<_>>()?;
         let Some(values) = values.into_iter().collect::<Option<_>>() else { return Ok(None) };
         let values = Grid::new(entries.rows(), entries.columns(), values);
-        if (0..matrix.names.len() as Var).all(|var| domain.is_generator(var)) {
-            let (pivots, entries) = of_numbers(&values, field, context)?;
-            let preimage = |&entry: &Residue| embedding.preimage(&Poly::constant(field.lift(entry).into())).into();
-            return Ok(Some((pivots, entries.par_map(preimage))));
-        }
         let profile = profile_of(&field, &values);
         if is_rank_enough && profile.rank() == entries.rows().min(entries.columns()) {
             return Ok(Some((profile.columns, Grid::new(0, 0, Vec::new()))));
@@ -108,24 +115,6 @@ impl InField for AtPoint<'_> {
         let solution = solved(matrix, &profile, context)?;
         Ok(is_echelon_form(matrix, &profile, &solution, domain, context)?.then_some((profile.columns, solution)))
     }
-}
-
-/// The form in a finite field. The matrix must vanish on random vectors on which the form does.
-fn of_numbers<F: JobField>(matrix: &Grid<Residue>, field: F, context: &Context) -> Result<(Vec<usize>, Grid<Residue>)> {
-    let mut rows = matrix.to_rows();
-    let pivots = context.stage("elimination", || echelon(&field, &mut rows, true).0);
-    let free = others(matrix.columns(), &pivots);
-    let entries = Grid::from_fn(pivots.len(), free.len(), |i, j| rows[i][free[j]]);
-    let mut random = context.random();
-    let holds = |_| {
-        let weights = Vec::from_iter(free.iter().map(|_| field.random_element(&mut random)));
-        let mut vector = vec![Residue::default(); matrix.columns()];
-        free.iter().zip(&weights).for_each(|(&column, &weight)| vector[column] = field.neg(weight));
-        (0..).zip(&pivots).for_each(|(i, &pivot)| vector[pivot] = field.dot(entries.row(i), &weights));
-        (0..matrix.rows()).all(|i| field.dot(matrix.row(i), &vector) == Residue::default())
-    };
-    let is_right = context.stage("check", || (0..residue_count(field.order())).all(holds));
-    if is_right { Ok((pivots, entries)) } else { Err(check::mismatch()) }
 }
 
 /// The first rows and the first columns that are independent.

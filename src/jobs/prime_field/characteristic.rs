@@ -5,7 +5,7 @@
 
 use crate::check::residues::{RandomRing, Vectors};
 use crate::domain::Context;
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Element, Field, JobField, PrimeField, Residue};
 use crate::matrix::Grid;
 use crate::store::{Stored, stored_by_fields};
 use crate::sys::parallel::*;
@@ -30,18 +30,24 @@ stored_by_fields!(Similarity { order, lower, upper, starts });
 
 /// Of a matrix of plain residues that is not empty.
 pub fn polynomial(matrix: &Grid<u64>, field: PrimeField, context: &Context) -> Result<UPoly> {
-    let similarity = context.stage("elimination", || Similarity::of(matrix, field, context));
+    let entry = |i, j| field.residue(matrix[(i, j)]);
+    let similarity = context.stage("elimination", || Similarity::of(matrix.rows(), entry, field, context));
     let polynomial = context.stage("recurrence", || similarity.polynomial(field));
     let is_right =
         context.stage("check", || similarity.holds(matrix, field, context) && similarity.has(&polynomial, context));
     if is_right { Ok(polynomial) } else { Err(check::mismatch()) }
 }
 
+/// The same in any field, without a check.
+pub fn unchecked<F: JobField>(matrix: &Grid<Residue>, field: F, context: &Context) -> UPoly<F> {
+    Similarity::of(matrix.rows(), |i, j| matrix[(i, j)], field, context).polynomial(field)
+}
+
 impl Similarity {
-    fn of(matrix: &Grid<u64>, field: PrimeField, context: &Context) -> Self {
-        let n = matrix.rows();
+    fn of(n: usize, entry: impl Fn(usize, usize) -> Residue + Sync, field: impl JobField, context: &Context) -> Self {
         let mut snapshots = context.snapshots(context.identity("Hessenberg form in a field", |digest| {
-            *digest = digest.with(matrix.entries().iter().copied().chain([field.prime()]));
+            *digest =
+                digest.with((0..n * n).map(|place| field.lift(entry(place / n, place % n))).chain([field.order()]));
         }));
         let mut state = snapshots.restore(Self::read).unwrap_or_else(|| Self {
             order: (0..n).collect(),
@@ -49,7 +55,7 @@ impl Similarity {
             upper: Vec::new(),
             starts: vec![true],
         });
-        let mut permuted = Grid::par_from_fn(n, n, |i, j| field.residue(matrix[(state.order[i], state.order[j])]));
+        let mut permuted = Grid::par_from_fn(n, n, |i, j| entry(state.order[i], state.order[j]));
         let mut inverses = Vec::new();
         context.monitor.expect((n - state.upper.len()) as u64);
         context.steps(state.upper.len()..n, |step| {
@@ -63,7 +69,7 @@ impl Similarity {
     }
 
     /// Finds the next column of H and of N. `inverses` are those of N's diagonal.
-    fn advance(&mut self, matrix: &mut Grid<Residue>, inverses: &[Residue], field: PrimeField) {
+    fn advance(&mut self, matrix: &mut Grid<Residue>, inverses: &[Residue], field: impl JobField) {
         let (n, k) = (matrix.rows(), self.upper.len());
         let column = Vec::from_iter(self.lower[k..].iter().map(|row| row[k]));
         let product = |i: usize| field.dot(&matrix.row(i)[k..], &column);
@@ -96,7 +102,7 @@ impl Similarity {
     }
 
     /// That of each leading minor of H is x times the one before, less a combination of those in its block.
-    fn polynomial(&self, field: PrimeField) -> UPoly {
+    fn polynomial<F: JobField>(&self, field: F) -> UPoly<F> {
         let n = self.order.len();
         // List d has the coefficient of xᵈ in the minors of order d and up.
         let mut by_power = vec![vec![field.one()]];

@@ -7,6 +7,7 @@ mod numbers;
 mod points;
 mod resultant;
 
+pub use characteristic::unchecked as unchecked_characteristic;
 pub use elimination::{pivots_and_product, reduced_rows};
 pub use numbers::Residues;
 pub use resultant::{discriminant, resultant};

@@ -55,9 +55,7 @@ pub fn discriminant(system: &System, var: Var, context: &Context) -> Option<Task
     if slope.is_zero() {
         return Some(Task::ready(Poly::zero().into()));
     }
-    // The prime may lower the derivative's degree. Each step below the formal one brings the leading coefficient.
-    let scale = field.mul(field.pow(poly.lead(), (poly.degree() - slope.len()) as u64), field.inv(poly.lead()));
-    let scale = if poly.degree() / 2 % 2 == 1 { field.neg(scale) } else { scale };
+    let scale = poly.discriminant_scale();
     Some(task([poly, slope], scale, context))
 }
 

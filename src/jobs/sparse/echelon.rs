@@ -2,8 +2,10 @@
 
 use super::exact::{ExactValues, Patience};
 use super::{residues, solutions};
+use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain};
 use crate::field::Field;
+use crate::field::{Element, InField, JobField, PrimeField, in_growing_fields};
 use crate::integer::Int;
 use crate::matrix::{Entries, SparseForm, SparseMatrix, is_mostly_zeros, overfilled};
 use crate::poly::{Fraction, Names, Point, Var};
@@ -17,6 +19,9 @@ use std::collections::BTreeSet;
 const DENSE_PLACE_BYTES: f64 = 300.0;
 /// Exact elimination may take this share of the eliminations that a dense method would need.
 const DENSE_SHARE: f64 = 0.25;
+
+/// A point for a rank comes from a finite field of about so many elements, or more.
+const LEAST_PROBED_ORDER: u64 = 1 << 14;
 
 /// Whether a matrix of this shape is for the sparse methods.
 pub fn suits(height: usize, width: usize, entries: usize, context: &Context) -> bool {
@@ -76,6 +81,12 @@ fn form_in_all_names(
         let SparseForm { pivots, entries } = residues::form(integers, sides, field, context)?;
         return Ok(Some(SparseForm { pivots, entries: entries.map(|&entry| Int::from(field.lift(entry)).into()) }));
     }
+    if let Some(embedding) = domain.and_then(Domain::extension)
+        && let Some(image) = embedding.matrix(matrix)
+    {
+        let SparseForm { pivots, entries } = residues::form_in_extension(image, sides, embedding.field, context)?;
+        return Ok(Some(SparseForm { pivots, entries: entries.map(|&entry| embedding.number(entry).into()) }));
+    }
     let dense = dense_patience(matrix, context);
     let patience = if integers.is_some() { solutions::SHORT_NUMBERS } else { dense.unwrap_or(Patience::ENDLESS) };
     let form = match context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides)) {
@@ -109,17 +120,58 @@ pub fn rank(matrix: &SparseMatrix<Fraction>, names: &Names, context: &Context) -
     }
     // A full rank at a point is proved, and a second point checks it.
     let full = matrix.rows.len().min(matrix.columns);
-    let is_full = || {
-        let point = Point::random(names.len(), &mut context.random());
-        let rank = matrix.value_at(&point).map(|values| residues::unchecked_rank(values, point.field, context));
-        Result::Ok(rank.transpose()? == Some(full))
-    };
-    if domain.is_none() && context.stage("elimination", is_full)? && context.stage("check", is_full)? {
+    let is_full = || Result::Ok(rank_at_a_point(matrix, names, context)? == Some(full));
+    if context.stage("elimination", is_full)? && context.stage("check", is_full)? {
         return Ok(Some(full));
     }
     // The side with the fewer lines has the smaller null space.
     let transposed = (matrix.columns > matrix.rows.len()).then(|| matrix.transposed());
     Ok(form(transposed.as_ref().unwrap_or(matrix), 0, names, context)?.map(|form| form.pivots.len()))
+}
+
+/// At most the true rank. `None` at a pole, and where no point speaks for the whole domain.
+fn rank_at_a_point(matrix: &SparseMatrix<Fraction>, names: &Names, context: &Context) -> Result<Option<usize>> {
+    let random = &mut context.random();
+    let point = match context.domain.as_deref() {
+        None => Some(Point::random(names.len(), random)),
+        Some(domain @ Domain { field: Some(base), .. }) if domain.is_embeddable() => {
+            let job = &mut RankInField { matrix, base: *base, domain, context };
+            return Ok(in_growing_fields(*base, domain.degree(), LEAST_PROBED_ORDER, job).ok().flatten());
+        }
+        // Beside the user's own relations, what is not zero at one point may be so at another.
+        Some(domain) if domain.field.is_some() || !domain.stated.is_empty() || domain.doubt.is_some() => None,
+        Some(domain) => domain.random_point(random),
+    };
+    let values = point.and_then(|point| Some((matrix.value_at(&point)?, point.field)));
+    values
+        .map(|(values, field)| {
+            residues::unchecked_rank(values.filter_map(|&value| (value != 0).then_some(value)), field, context)
+        })
+        .transpose()
+}
+
+struct RankInField<'a> {
+    matrix: &'a SparseMatrix<Fraction>,
+    base: PrimeField,
+    domain: &'a Domain,
+    context: &'a Context,
+}
+
+impl InField for RankInField<'_> {
+    type Output = Option<usize>;
+
+    fn run<F: JobField>(&mut self, field: F) -> Result<Option<Self::Output>> {
+        let Self { matrix, base, domain, context } = *self;
+        let embedding = Embedding::new(field, base, domain, &mut context.random())?;
+        let point = Point::random_in(field, domain.names.len(), &mut context.random());
+        let value = |entry: &Fraction| {
+            let (above, below) = entry.clone().expand_parts(context.memory).map_err(drop)?;
+            field.div(point.poly(&embedding.image(&above)), point.poly(&embedding.image(&below))).ok_or(())
+        };
+        let values =
+            matrix.try_map(value).ok().map(|values| values.filter_map(|&value| (!value.is_zero()).then_some(value)));
+        values.map(|values| residues::unchecked_rank(values, field, context)).transpose().map(Some)
+    }
 }
 
 /// How long exact elimination may go on before a dense method takes over; `None` if none would fit in memory.

@@ -11,5 +11,5 @@ mod solutions;
 pub use black_box::SparseElimination;
 pub use determinant::determinant;
 pub use echelon::{form, rank, suits, view};
-pub use residues::scalar_determinant;
+pub use residues::{determinant_in, form_in_extension, scalar_determinant};
 pub use solutions::solve;

@@ -1,6 +1,9 @@
 //! Sparse matrices modulo any prime: elimination while they stay sparse, and a dense block after that.
 
+use crate::check::residues::residue_count;
 use crate::domain::Context;
+use crate::field::ExtensionField;
+use crate::field::JobField;
 use crate::field::{Element, Field, PlainField, PrimeField, Residue};
 use crate::integer::Int;
 use crate::jobs::prime_field::{Residues, pivots_and_product, reduced_rows};
@@ -22,9 +25,9 @@ pub fn image<F: Field>(matrix: &SparseMatrix, field: &F) -> SparseMatrix<F::Elem
     matrix.filter_map(|entry| Some(field.of(entry)).filter(|residue| !residue.is_zero()))
 }
 
-/// `None` for a block that is too small for the kernels.
+/// `None` for a block that is too small for the kernels, or lies in an extension.
 fn for_kernels<F: Field>(block: &Grid<F::Element>, field: &F, context: &Context) -> Option<Residues> {
-    (block.rows().min(block.columns()) >= LEAST_KERNEL_ORDER).then(|| {
+    (block.rows().min(block.columns()) >= LEAST_KERNEL_ORDER && field.order() == field.prime()).then(|| {
         let integers = Entries::Integers(block.par_map(|&entry| field.lift(entry).into()));
         Residues::of(&integers.into(), PrimeField::new(field.prime(), context.simd)).expect("they are numbers")
     })
@@ -92,24 +95,43 @@ pub fn rank(matrix: &SparseMatrix, field: PrimeField, context: &Context) -> Resu
         .map(|rank| rank.to_i128() as usize)
 }
 
-pub fn unchecked_form(
-    matrix: &SparseMatrix,
+pub fn unchecked_form<F: JobField>(
+    matrix: SparseMatrix<Residue>,
     sides: usize,
-    field: PrimeField,
+    field: F,
     context: &Context,
 ) -> Result<SparseForm<Residue>> {
     let failure = OnceLock::new();
     let eliminate =
         |matrix, ordered_from| pivots(matrix, ordered_from, field, context).map_err(|error| failure.set(error)).ok();
     context
-        .stage("elimination", || SparseForm::new(image(matrix, &field), sides, &field, &eliminate, context.memory))
+        .stage("elimination", || SparseForm::new(matrix, sides, &field, &eliminate, context.memory))
         .ok_or_else(|| failure.get().cloned().unwrap_or_else(|| overfilled(context.memory)))
 }
 
 pub fn form(matrix: &SparseMatrix, sides: usize, field: PrimeField, context: &Context) -> Result<SparseForm<Residue>> {
-    let form = unchecked_form(matrix, sides, field, context)?;
+    let form = unchecked_form(image(matrix, &field), sides, field, context)?;
     let rows = form.pivots.iter().zip(&form.entries.rows).map(|(&pivot, row)| (pivot, field.one(), &row[..]));
     check_null_vectors(matrix, &Vec::from_iter(rows), field, context).map(|()| form)
+}
+
+/// The form in an extension of a prime field. The matrix must vanish on random vectors on which the form does.
+pub fn form_in_extension(
+    matrix: SparseMatrix<Residue>,
+    sides: usize,
+    field: ExtensionField,
+    context: &Context,
+) -> Result<SparseForm<Residue>> {
+    let form = unchecked_form(matrix.clone(), sides, field, context)?;
+    let mut random = context.random();
+    let holds = |_| {
+        let mut vector = Vec::from_iter((0..matrix.columns).map(|_| field.random_element(&mut random)));
+        let sums = form.entries.times(&field, &vector);
+        form.pivots.iter().zip(sums).for_each(|(&pivot, sum)| vector[pivot] = field.neg(sum));
+        matrix.times(&field, &vector).iter().all(|sum| sum.is_zero())
+    };
+    let is_right = context.stage("check", || (0..residue_count(field.order())).all(holds));
+    if is_right { Ok(form) } else { Err(check::mismatch()) }
 }
 
 /// A pivot's column, its inverse and the rest of its row.
@@ -134,7 +156,7 @@ fn check_null_vectors(matrix: &SparseMatrix, rows: &[PivotRow], field: PrimeFiel
 }
 
 /// `of_small` takes a dense block that is too small for the kernels. Their factors of a larger one are checked.
-fn determinant_in<F: Field>(
+pub fn determinant_in<F: Field>(
     matrix: SparseMatrix<F::Element>,
     field: F,
     of_small: impl FnOnce(Grid<F::Element>) -> F::Element,

@@ -190,7 +190,7 @@ pub fn form(
         if may_be_dense && context.stage("elimination", fills_in) {
             return Ok(None);
         }
-        let image = residues::unchecked_form(matrix, sides, field, context)?;
+        let image = residues::unchecked_form(residues::image(matrix, &field), sides, field, context)?;
         let mut free = image.free();
         free.retain(|&j| !columns.rows[j].is_empty());
         if (free.len() * (height + matrix.columns) * size_of::<Fraction>()) as f64 > context.memory {

@@ -392,8 +392,9 @@ impl<'a> Printer<'a> {
             self.polynomial(&base.clone().into(), Denominator::ONE, &mut text)?;
             let mut text = String::from_utf8_lossy(&text).into_owned();
             let alone = *exponent == 1 && product.len() == 1 && !in_sum;
-            if !alone && !base.is_constant() && base.variables().first().is_none_or(|&var| base != Poly::variable(var))
-            {
+            let is_bare = base.variables().first().is_some_and(|&var| base == Poly::variable(var))
+                && (exponent.abs() == 1 || !monomial::is_power(&text));
+            if !alone && !base.is_constant() && !is_bare {
                 text = format!("{}{text}{}", self.marks.brackets[0], self.marks.brackets[1]);
             }
             if exponent.abs() > 1 {

@@ -9,6 +9,16 @@ const BLOCK: usize = 16;
 /// The texts of lower powers are remembered.
 const REMEMBERED: usize = 16;
 
+/// Whether a name is written as a power, as a cube root is. Its own powers then need brackets.
+pub fn is_power(name: &str) -> bool {
+    let mut depth = 0;
+    name.ends_with(')')
+        && name.bytes().any(|byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            depth == 0 && matches!(byte, b'^' | b'*') && !name.starts_with('\\')
+        })
+}
+
 pub struct PrintedMonomial<'a> {
     marks: &'a Marks,
     names: &'a [String],
@@ -58,7 +68,8 @@ impl<'a> PrintedMonomial<'a> {
         let start = self.text.len();
         let name = &self.names[self.layout.slots()[slot].var as usize];
         let put = |text: &mut Vec<u8>, mark: &str| mark.bytes().for_each(|byte| text.push(byte));
-        [self.marks.times, name].into_iter().for_each(|mark| put(&mut self.text, mark));
+        let [open, close] = if exponent > 1 && is_power(name) { self.marks.brackets } else { [""; 2] };
+        [self.marks.times, open, name, close].into_iter().for_each(|mark| put(&mut self.text, mark));
         if exponent > 1 {
             put(&mut self.text, self.marks.power[0]);
             decimal::write_word(exponent, &mut self.text);
