@@ -188,3 +188,16 @@ fn jobs_in_a_finite_field_agree_with_the_lifted_ones() {
         }
     }
 }
+
+/// The norms of these denominators have 24 and 63 times their degree.
+#[test]
+fn partial_fractions_start_from_the_typed_denominator() {
+    let binary = ["--mod=2", "--where=w^63+w+1"];
+    for (text, field) in
+        [("1/((x^2 - sin(2*pi/7))*(x - sqrt(10 - 2*sqrt(5))))", &[][..]), ("1/(x*(x + w)*(w*x + 1))", &binary)]
+    {
+        let terms = ok(&[&["apart", "--var=x", "-e", text], field].concat());
+        assert_eq!(ok(&[&["eval", "-e", &format!("{terms} - {text}"), "--at=x=3"], field].concat()), "0");
+    }
+    assert_eq!(ok(&["apart", "-e", "(x - sqrt(2))/(x^2 - 2)", "--var=x"]), "1/(sqrt(2) + x)");
+}

@@ -16,6 +16,7 @@ use crate::{Error, ErrorKind, Result, check};
 const LEAST_LIFTED_DEGREE: usize = 4;
 /// Partial fractions take the inverse modulo a whole power of up to this degree.
 const MAX_INVERTED_DEGREE: usize = 6;
+const MAX_SEPARATE_FACTORS: usize = 8;
 
 fn in_variable(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Univariate> {
     let InVariable { factor, coefficients } = InVariable::new(expression, var, &domain.names, context)?;
@@ -72,7 +73,18 @@ fn lifted_inverse(
 }
 
 fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<T> {
-    if domain.vanishes(&Fraction::sum(vanishing, context.memory)?)? { Ok(result) } else { Err(check::mismatch()) }
+    if domain.vanishes(&summed(vanishing, domain, context)?)? { Ok(result) } else { Err(check::mismatch()) }
+}
+
+/// By halves. Many denominators are multiplied in the domain, since their product would swell outside it.
+fn summed(mut parts: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<Fraction> {
+    if parts.len() <= MAX_SEPARATE_FACTORS || domain.keeps_denominators() {
+        return Fraction::sum(parts, context.memory);
+    }
+    let second = parts.split_off(parts.len() / 2);
+    let sum = Fraction::sum(vec![summed(parts, domain, context)?, summed(second, domain, context)?], context.memory)?;
+    let below = Some(sum.denominator()).filter(|below| below.factors().len() > MAX_SEPARATE_FACTORS);
+    Ok(domain.normal(sum.numerator())?.over(below.map_or_else(|| Ok(sum.denominator()), |below| domain.normal(below))?))
 }
 
 /// The result of a job over the integers; `None` if the domain has no need of that, or if it meets a common factor.
@@ -166,10 +178,10 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         let vanishing = terms.iter().cloned().chain([-expression.clone()]).collect();
         checked(terms, vanishing, domain, context)
     };
-    let factored =
-        |denominator: Fraction| Result::Ok(factor::factored(vec![denominator], &domain.names, context)?.remove(0));
+
+    let in_domain = context;
     let terms = lifted(domain, context, |context| {
-        let expressions = vec![expression.numerator().over(factored(expression.denominator())?)];
+        let expressions = vec![expression.numerator().over(factored(expression.denominator(), domain, in_domain)?)];
         let terms = over_integers::apart::plan(&System { names: system.names.clone(), expressions }, var, context)?;
         let in_lowest_terms = |term: Fraction| {
             let below = term.denominator().partition(&[var]).0;
@@ -180,15 +192,30 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
     if let Some(terms) = terms {
         return verified(terms.into_iter().filter(|term| !term.is_zero()).collect());
     }
-    // The factors of a normal form's denominator have no generator, so they share nothing by the relations.
-    let expression = domain.normal(expression.clone())?;
+    // A normal form's denominator is a norm, whose degree is many times the typed one's.
+    if !domain.keeps_denominators() && !domain.vanishes(&expression.denominator())? {
+        match by_factors(expression, var, domain, context) {
+            Err(error) if error.kind() == ErrorKind::Input => {}
+            terms => return verified(terms?),
+        }
+    }
+    // Its factors have no generator, so they share nothing by the relations.
+    verified(by_factors(&domain.normal(expression.clone())?, var, domain, context)?)
+}
+
+fn factored(denominator: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
+    Ok(factor::factored(vec![denominator], &domain.names, context)?.remove(0))
+}
+
+/// The terms of `apart`, without a check.
+fn by_factors(expression: &Fraction, var: Var, domain: &Domain, context: &Context) -> Result<Vec<Fraction>> {
     let above = in_variable(&expression.numerator(), var, domain, context)?;
     let below = in_variable(&expression.denominator(), var, domain, context)?;
     let (whole, above) = domain.div_rem(&above, &below)?;
     let mut terms = Vec::from_iter(
         (0..whole.0.len()).rev().map(|k| whole.0[k].clone().times(Fraction::variable(var).pow(k as i64))),
     );
-    for (factor, exponent) in factored(expression.denominator())?.partition(&[var]).0.powers() {
+    for (factor, exponent) in factored(expression.denominator(), domain, context)?.partition(&[var]).0.powers() {
         let factor = Fraction::from(factor);
         let base = in_variable(&factor, var, domain, context)?;
         let power = (1..exponent).try_fold(base.clone(), |power, _| domain.times(&power, &base))?;
@@ -201,7 +228,7 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         }
     }
     terms.retain(|term| !term.is_zero());
-    verified(terms)
+    Ok(terms)
 }
 
 /// The digits of `above` over `below` modulo a power of the base, from the lowest. The inverse modulo a high power
