@@ -73,6 +73,8 @@ pub use kernel::SimdLevel;
 pub use runtime::{Cancellation, Method, Options, Progress};
 pub use store::{Destination, Job, Shard, WorkDir};
 pub use sys::MemoryGuard;
+pub use sys::span::StageWork;
+pub use sys::topology::Placement;
 pub use text::{Dialect, Format, Shape, Skipped};
 
 /// Runs the guide's examples with the documentation tests.

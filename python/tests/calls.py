@@ -104,7 +104,6 @@ FUNCTIONS = {
     "eliminate": Function(
         lambda e, **options: polydet.eliminate([e, "x + 5"], "x", **options),
         lambda **options: polydet.eliminate([dense(5, "xyzt", seed) for seed in range(3)], "x y", **options),
-        takes_modulus=False,
     ),
     "bezout": Function(
         lambda e, **options: polydet.bezout(e, "x + 5", "x", **options),

@@ -100,7 +100,7 @@ def test_any_name_works_everywhere(name):
     assert (str(kept), kept.variables, kept.subs({name: 3}), kept.subs({s: 2})) == (f"{name}^2 - 1", (name,), 8, 3)
     assert polydet.det([[kept, Symbol("E")], [0, Symbol("E_")]]) == ((s**2 - 1) * Symbol("E_")).expand()
     with pytest.raises(polydet.InputError) as error:
-        polydet.resultant(sqrt(s) + s, s, s)
+        polydet.discriminant(sqrt(s) + s, s)
     assert f"`{name}` is inside" in str(error.value)
 
 

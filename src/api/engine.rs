@@ -75,6 +75,11 @@ impl Engine {
         self.context.simd.level()
     }
 
+    /// The name of this machine's processor.
+    pub fn processor() -> String {
+        crate::sys::processor::name()
+    }
+
     /// The memory budget in bytes, within the limits of the process.
     pub fn memory(&self) -> u64 {
         self.context.memory as u64

@@ -8,8 +8,19 @@ use clap::{Arg, ArgMatches, CommandFactory};
 use std::ffi::{OsStr, OsString};
 
 /// The options that only say how a run is carried out or printed.
-const OF_THE_RUN: [&str; 12] = [
-    "threads", "no_pin", "simd", "memory", "seed", "work_dir", "shard", "plan", "timings", "output", "format",
+const OF_THE_RUN: [&str; 13] = [
+    "threads",
+    "no_pin",
+    "placement",
+    "simd",
+    "memory",
+    "seed",
+    "work_dir",
+    "shard",
+    "plan",
+    "timings",
+    "output",
+    "format",
     "summary",
 ];
 /// The arguments that give the input, whose bytes a work directory stores instead.

@@ -3,7 +3,7 @@
 use super::input::{InputFlags, trimmed};
 use super::session::{Session, number};
 use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, solve};
-use polydet::{Error, Result, Shape, Text};
+use polydet::{Result, Shape, Text};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -106,11 +106,15 @@ pub enum Command {
 const VARIABLE_HELP: &str = "The variable; may be left out if the input has only one";
 
 impl Command {
-    pub fn takes_work_dir(&self) -> bool {
-        !matches!(self, Self::Read(_) | Self::Eval(_))
+    pub fn has_session(&self) -> bool {
+        !matches!(self, Self::Merge(_) | Self::Bench(_) | Self::Completions { .. } | Self::Man)
     }
 
-    /// Reads the input for a work directory, unless it is `stored` there.
+    pub fn takes_work_dir(&self) -> bool {
+        self.has_session() && !matches!(self, Self::Read(_) | Self::Eval(_))
+    }
+
+    /// Reads the input and keeps it, unless it is `stored` in a work directory or by an earlier run.
     pub fn hold_input(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
         match self {
             Self::Det(input)
@@ -127,10 +131,10 @@ impl Command {
             | Self::Bezout { input, .. }
             | Self::Rationalize { input, .. }
             | Self::Apart { input, .. }
+            | Self::Read(read::Args { input, .. })
             | Self::Invariants(invariants::Args { input, .. }) => input.hold(stored),
             Self::Solve(args) => args.hold(stored),
-            Self::Pollaczek(_) => Ok(Vec::new()),
-            _ => Err(Error::input("--work-dir applies only to the commands that compute a result")),
+            _ => Ok(Vec::new()),
         }
     }
 
@@ -168,7 +172,7 @@ impl Command {
             Self::Pollaczek(args) => return args.run(session),
             Self::Read(args) => return args.run(session),
             Self::Eval(args) => return args.run(session),
-            Self::Merge(_) | Self::Bench(_) | Self::Completions { .. } | Self::Man => unreachable!("it has no session"),
+            _ => unreachable!("it has no session"),
         };
         session.finish_one(outcome)
     }

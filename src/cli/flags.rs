@@ -1,6 +1,6 @@
 //! The options that every command takes.
 
-use polydet::{Dialect, Error, Format, Method, Options, Result, Shard, SimdLevel};
+use polydet::{Dialect, Error, Format, Method, Options, Placement, Result, Shard, SimdLevel};
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
@@ -13,6 +13,9 @@ pub struct Flags {
     /// Leave threads unpinned
     #[arg(long, global = true)]
     no_pin: bool,
+    /// Which cores the threads are pinned to
+    #[arg(long, global = true, value_name = "WAY", default_value = "cores", conflicts_with = "no_pin")]
+    pub placement: Placement,
     /// Instruction set; a level that the processor lacks is an error
     #[arg(long, global = true, value_name = "LEVEL", default_value = "auto")]
     pub simd: SimdLevel,
@@ -134,7 +137,7 @@ impl Flags {
     pub fn options_for(&self, threads: Option<usize>) -> Options {
         let mut options = Options::default();
         options.threads = threads;
-        options.pin = !self.no_pin;
+        (options.pin, options.placement) = (!self.no_pin, self.placement);
         options.simd = self.simd;
         options.method = self.method;
         options.weights.clone_from(&self.weights);

@@ -54,7 +54,7 @@ impl InputFlags {
 
     /// Reads the input now, unless it is `stored`, and keeps it: standard input cannot be read twice.
     pub fn hold(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
-        self.held = if self.is_given() { Some(self.bytes()?) } else { stored };
+        self.held = if self.is_given() && stored.is_none() { Some(self.bytes()?) } else { stored };
         Ok(self.held.clone().unwrap_or_default())
     }
 

@@ -1,5 +1,6 @@
 //! Arguments in, text out. `commands.rs` lists the commands. There is no mathematics here.
 
+mod activity;
 mod arguments;
 mod bench;
 mod commands;
@@ -26,6 +27,7 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
 use commands::Command;
 use flags::Flags;
+use polydet::Error;
 use polydet::{ErrorKind, Job, Result};
 use session::{Session, Start};
 use std::ffi::OsString;
@@ -60,13 +62,16 @@ struct Invocation {
 impl Invocation {
     fn start(self) -> Result<()> {
         let Cli { mut command, mut flags } = self.parsed();
-        flags.is_format_given = self.matches.value_source("format") == Some(ValueSource::CommandLine);
+
         let arguments = || Arguments::of(&self.matches);
         if let Command::Merge(args) = command {
             return args.run(arguments());
         }
         let mut job = None;
         if let Some(dir) = flags.work_dir.clone() {
+            if !command.takes_work_dir() {
+                return Err(Error::input("--work-dir applies only to the commands that compute a result"));
+            }
             let input = command.hold_input(self.stored_input.clone())?;
             let arguments = join(&arguments(), &dir, &mut flags);
             job = Some(Job { arguments, input });
@@ -74,7 +79,7 @@ impl Invocation {
         match command {
             Command::Completions { shell } => return manual::completions(shell, &flags),
             Command::Man => return manual::man_page(&flags),
-            Command::Bench(args) => return args.run(&flags),
+            Command::Bench(args) => return args.run(&flags, &self.matches),
             _ => {}
         }
         let adds_factoring =
@@ -89,7 +94,9 @@ impl Invocation {
     }
 
     fn parsed(&self) -> Cli {
-        Cli::from_arg_matches(&self.matches).unwrap_or_else(|error| error.exit())
+        let mut parsed = Cli::from_arg_matches(&self.matches).unwrap_or_else(|error| error.exit());
+        parsed.flags.is_format_given = self.matches.value_source("format") == Some(ValueSource::CommandLine);
+        parsed
     }
 }
 
@@ -126,7 +133,7 @@ fn parse(arguments: Vec<OsString>) -> ArgMatches {
                 arguments.iter().skip(1).find_map(|word| Some(all.find_subcommand(word)?.get_name().to_owned()));
             help::parser(all, command.as_deref()).get_matches_from(arguments)
         }
-        _ => error.exit(),
+        _ => bench::with_command_set_off(arguments, &Cli::command()).map_or_else(|| error.exit(), parse),
     })
 }
 

@@ -1,6 +1,5 @@
 use super::input::InputFlags;
 use super::session::Session;
-use super::tell;
 use polydet::{Format, Result, Value};
 
 /// The input as polydet understands it, with all that was skipped; --format converts it
@@ -11,7 +10,7 @@ use polydet::{Format, Result, Value};
   polydet read matrix.mtx --format python")]
 pub struct Args {
     #[command(flatten)]
-    input: InputFlags,
+    pub input: InputFlags,
     /// What the input is [default: decided from its form]
     #[arg(long = "as", value_name = "KIND")]
     kind: Option<InputKind>,
@@ -24,12 +23,12 @@ enum InputKind {
 }
 
 /// Only the binary format holds the domain.
-fn note_lost_domain(value: &Value) {
+fn note_lost_domain(value: &Value, session: &Session) {
     if let Some(modulus) = value.modulus() {
-        tell(format_args!("note: this format keeps no modulus; read it with --mod {modulus}"));
+        session.note(format_args!("this format keeps no modulus; read it with --mod {modulus}"));
     }
     if value.variables().iter().any(|name| name == "sqrt(-1)") {
-        tell("note: this format has a name for the imaginary unit; read it with --complex");
+        session.note("this format has a name for the imaginary unit; read it with --complex");
     }
 }
 
@@ -45,7 +44,11 @@ impl Args {
             return session.print_text(&session.value_of(outcome)?.to_string());
         };
         let values = reading.values().to_vec();
-        values.first().filter(|_| session.flags.format != Format::Binary).into_iter().for_each(note_lost_domain);
+        values
+            .first()
+            .filter(|_| session.flags.format != Format::Binary)
+            .into_iter()
+            .for_each(|value| note_lost_domain(value, session));
         session.finish(outcome.map(|_| values))
     }
 }

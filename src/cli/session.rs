@@ -7,14 +7,19 @@ use polydet::{
     Certainty, Destination, Dialect, Engine, Error, Expression, Format, Job, Matrix, Method, Outcome, Result, Shape,
     Summary, System, Text, Value, WorkDir,
 };
+use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::io::Write;
 use std::time::Instant;
 
 pub struct Session {
     /// With `--plan` it only plans.
     pub engine: Engine,
     pub flags: Flags,
-    destination: Destination,
+    /// A run that is timed has none, and tells nothing.
+    destination: Option<Destination>,
+    /// Inputs and results. The end of the process frees millions of terms faster than dropping them would.
+    spent: RefCell<Vec<Box<dyn Any>>>,
     timings: RefCell<Vec<(&'static str, f64)>>,
     /// Whether the command has asked the engine for more than reading.
     has_operated: Cell<bool>,
@@ -55,14 +60,7 @@ impl Start<'_> {
             });
         }
         let session = progress::shown(engine, |engine| {
-            let mut session = Session {
-                engine: engine.clone(),
-                flags,
-                destination,
-                timings: RefCell::default(),
-                has_operated: false.into(),
-                finds_parts: None,
-            };
+            let mut session = Session::new(engine.clone(), flags, Some(destination));
             // Keeping factors may split a job into other steps than the shards took. It is then factored afterwards.
             let factors_afterwards = rehearsal.is_some_and(|command| {
                 !session.rehearse(command, &engine.in_factors()) && session.rehearse(command, &engine)
@@ -93,6 +91,30 @@ pub fn tell_if_forced(method: Method) {
 }
 
 impl Session {
+    fn new(engine: Engine, flags: Flags, destination: Option<Destination>) -> Self {
+        let (spent, timings, has_operated) = Default::default();
+        Self { engine, flags, destination, spent, timings, has_operated, finds_parts: None }
+    }
+
+    /// For a run that is timed. Its result is put into text, which goes nowhere.
+    pub fn silent(engine: &Engine, flags: Flags) -> Self {
+        Self::new(if flags.factor { engine.in_factors() } else { engine.clone() }, flags, None)
+    }
+
+    /// A note on the result, which a silent session leaves out.
+    pub fn note(&self, note: impl std::fmt::Display) {
+        if self.destination.is_some() {
+            tell(format_args!("note: {note}"));
+        }
+    }
+
+    fn write<T>(&self, content: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
+        match &self.destination {
+            Some(destination) => destination.write(content),
+            None => content(&mut std::io::sink()),
+        }
+    }
+
     /// Whether the command, as this engine plans it, would use parts of the work directory.
     fn rehearse(&mut self, command: Rehearsal, engine: &Engine) -> bool {
         self.engine = engine.planning();
@@ -107,7 +129,7 @@ impl Session {
         if self.finds_parts.is_some() {
             return;
         }
-        outcome.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
+        outcome.notes().iter().for_each(|note| self.note(note));
         self.timings.borrow_mut().extend(outcome.timings());
     }
 
@@ -128,8 +150,7 @@ impl Session {
 
     pub fn accept(&self, reading: Outcome<Matrix>) -> Result<Matrix> {
         let matrix = self.value_of(reading)?;
-        // The end of the process frees millions of entries faster than dropping them would.
-        std::mem::forget(self.finds_parts.is_none().then(|| matrix.clone()));
+        self.spent.borrow_mut().push(Box::new(self.finds_parts.is_none().then(|| matrix.clone())));
         Ok(matrix)
     }
 
@@ -161,7 +182,7 @@ impl Session {
     }
 
     pub fn print_text(&self, text: &str) -> Result<()> {
-        self.destination.write(|out| Ok(out.write_all(text.as_bytes())?))
+        self.write(|out| Ok(out.write_all(text.as_bytes())?))
     }
 
     /// Prints the plan, the summary, or else the chosen coefficients.
@@ -202,8 +223,10 @@ impl Session {
             };
             self.print_text(&values.iter().map(line).collect::<Result<String>>()?)?;
         } else {
-            if let Some(bytes) =
-                values.iter().find_map(Value::streamed_bytes).filter(|_| self.flags.writes_to_terminal())
+            if let Some(bytes) = values
+                .iter()
+                .find_map(Value::streamed_bytes)
+                .filter(|_| self.destination.is_some() && self.flags.writes_to_terminal())
             {
                 return Err(Error::limit(format!(
                     "the result is about {:.1} GB of text, too much for a terminal",
@@ -211,10 +234,9 @@ impl Session {
                 ))
                 .hint("use --summary, or --output FILE, perhaps with --format binary"));
             }
-            self.heed(&self.destination.write(|out| self.engine.write(&values, self.flags.format, out))?);
+            self.heed(&self.write(|out| self.engine.write(&values, self.flags.format, out))?);
         }
-        // The process is about to end, which frees millions of terms faster than dropping them would.
-        std::mem::forget(values);
+        self.spent.borrow_mut().push(Box::new(values));
         Ok(())
     }
 }

@@ -34,10 +34,15 @@ use crate::field::ExtensionField;
 use crate::field::PrimeField;
 use crate::poly::{Fraction, Names, Point, Poly, Var};
 use crate::sys::checkpoint;
+use crate::sys::made_once;
 use crate::{Error, Result};
 use embedding::Embedding;
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, OnceLock};
+
+const LOW_POWERS: u64 = 64;
+
+type Power = (Poly, u64);
 
 /// A polynomial that vanishes. It is reduced by the earlier relations, and its leading coefficient in `var` has none of
 /// their generators.
@@ -82,7 +87,9 @@ pub struct Domain {
     /// Limits each product, in bytes.
     budget: f64,
     /// By generator and exponent: the reduced form of that power times lead^k, and k. `lead` is its relation's.
-    powers: Mutex<FxHashMap<(Var, u64), (Poly, u64)>>,
+    powers: Mutex<FxHashMap<(Var, u64), Power>>,
+    /// The same for the exponents of a product of two reduced elements, which threads read without a lock.
+    low_powers: OnceLock<FxHashMap<Var, Vec<OnceLock<Power>>>>,
     witness: OnceLock<Option<Point>>,
     extension: OnceLock<Option<Embedding<ExtensionField>>>,
 }
@@ -102,6 +109,7 @@ impl Domain {
             abbreviated_relations: Vec::new(),
             budget,
             powers: Mutex::default(),
+            low_powers: OnceLock::new(),
             witness: OnceLock::new(),
             extension: OnceLock::new(),
         }
@@ -148,6 +156,7 @@ impl Domain {
     /// Adds a root of a polynomial in `var`, which is new.
     pub fn adjoin(&mut self, var: Var, poly: &Univariate) -> Result<()> {
         self.relations.push(self.relation(var, poly)?);
+        self.low_powers.take();
         self.witness.take();
         self.extension.take();
         Ok(())
@@ -182,7 +191,20 @@ impl Domain {
         self.relations.iter().any(|relation| poly.degree_in(relation.var) > 0)
     }
 
-    fn power(&self, relation: &Relation, exponent: u64) -> (Poly, u64) {
+    fn power(&self, relation: &Relation, exponent: u64) -> Power {
+        let empty =
+            |relation: &Relation| (relation.var, vec![OnceLock::new(); relation.degree.min(LOW_POWERS) as usize]);
+        let tables = made_once(&self.low_powers, || self.relations.iter().map(empty).collect());
+        let place =
+            exponent.checked_sub(relation.degree).and_then(|place| tables.get(&relation.var)?.get(place as usize));
+        match place {
+            _ if exponent < relation.degree => (Poly::variable(relation.var).pow(exponent), 0),
+            Some(place) => made_once(place, || self.shared_power(relation, exponent)).clone(),
+            None => self.shared_power(relation, exponent),
+        }
+    }
+
+    fn shared_power(&self, relation: &Relation, exponent: u64) -> Power {
         let key = (relation.var, exponent);
         if let Some(known) = self.powers.lock().expect("no panic under this lock").get(&key) {
             return known.clone();

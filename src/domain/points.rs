@@ -1,9 +1,11 @@
 //! Points modulo primes at which a domain's relations hold.
 
+use super::Univariate;
 use super::primes::Congruences;
 use super::{Domain, Relation};
 use crate::field::{Element, Field, PrimeField, Residue, ScalarField};
 use crate::kernel::Simd;
+use crate::poly::Fraction;
 use crate::poly::{Point, Var};
 use crate::random::Random;
 use crate::sys::checkpoint;
@@ -18,6 +20,9 @@ const CANDIDATES: usize = 1 << 23;
 const GENERAL_PRIMES: usize = 32;
 /// So many roots of unity are tried for a relation that one of them, or its cosine, satisfies.
 const ROOTS_OF_UNITY: usize = 64;
+/// A typical polynomial of degree n is irreducible at one point in n.
+const IRREDUCIBILITY_POINTS: usize = 40;
+const MAX_TESTED_DEGREE: u64 = 32;
 
 pub(super) fn point_on(relations: &[Relation], variables: usize, random: &mut Random) -> Option<Point> {
     let congruences = Congruences::of(relations);
@@ -115,5 +120,33 @@ impl Domain {
     /// One such point for all who only need to see that something is not zero.
     pub fn witness(&self) -> Option<&Point> {
         self.witness.get_or_init(|| self.field.is_none().then(|| self.random_point(&mut Random::fixed(0)))?).as_ref()
+    }
+}
+
+impl Domain {
+    /// An image that is irreducible proves the polynomial to be.
+    pub fn has_irreducible_image(&self, poly: &Univariate, random: &mut Random) -> bool {
+        for _ in 0..IRREDUCIBILITY_POINTS {
+            let Some(point) = self.random_point(random) else { break };
+            let residues = PrimeField::new(point.field.prime(), Simd::best());
+            let residue =
+                |coefficient: &Fraction| Some(residues.residue(point.field.lift(point.fraction(coefficient)?)));
+            let image = poly.0.iter().map(residue).collect::<Option<_>>().map(|image| UPoly::new(residues, image));
+            if image.is_some_and(|image| image.len() == poly.0.len() && matches!(image.factors(random)[..], [(_, 1)])) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether an element that is not zero at one of its points is a unit. Beside a reducible relation of the user's, it
+    /// may be zero at another.
+    pub fn has_telling_points(&self, random: &mut Random) -> bool {
+        let is_irreducible = |(count, relation): (usize, &Relation)| {
+            let earlier = self.with_relations(self.relations[..count].to_vec());
+            relation.degree <= MAX_TESTED_DEGREE
+                && earlier.has_irreducible_image(&Univariate::of_poly(&relation.poly, relation.var), random)
+        };
+        self.field.is_none() && (self.stated.is_empty() || self.relations.iter().enumerate().all(is_irreducible))
     }
 }

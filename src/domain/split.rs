@@ -170,8 +170,9 @@ impl BlackBox for Embedded {
         let width = field.simd().width();
         let groups = batch.groups;
         let outputs = self.inner.outputs();
-        let embeddings: [_; MAX_WIDTH] =
-            std::array::from_fn(|lane| self.tower.embeddings(field.prime(lane)).expect("only such primes are taken"));
+        let embeddings: [_; MAX_WIDTH] = std::array::from_fn(|lane| {
+            self.tower.local_embeddings(field.prime(lane)).expect("only such primes are taken")
+        });
         let table = |entry: &dyn Fn(&Embeddings, usize) -> u32, len: usize| {
             let lanes = |index: usize| embeddings[..width].iter().map(move |lane| u64::from(entry(lane, index)));
             Vec::from_iter((0..len).flat_map(lanes))

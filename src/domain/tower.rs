@@ -6,11 +6,16 @@ use super::primes::Congruences;
 use super::{Domain, Relation};
 use crate::field::{Element, Field, PrimeField, Residue};
 use crate::integer::{Int, log2_sum};
+use crate::kernel::MAX_WIDTH;
 use crate::kernel::{Prime, Simd};
 use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
 use crate::upoly::UPoly;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// A change of basis takes the square of the degree. Further generators stay variables.
@@ -27,9 +32,20 @@ impl Domain {
 
 /// Modulo a prime at which a tower splits, by embedding: each basis monomial's value, and the coordinates of the
 /// element that is 1 there and 0 in the others. Both are in Montgomery's form.
+#[derive(Clone)]
 pub struct Embeddings {
     pub values: Vec<Vec<u32>>,
     pub idempotents: Vec<Vec<u32>>,
+}
+
+static TOWERS: AtomicU64 = AtomicU64::new(0);
+
+/// A tower's serial number, a prime, and its embeddings.
+type Recent = (u64, Prime, Rc<Embeddings>);
+
+thread_local! {
+    /// For as many primes as there are lanes.
+    static RECENT: RefCell<VecDeque<Recent>> = const { RefCell::new(VecDeque::new()) };
 }
 
 /// A ring of algebraic numbers, with the products of its generators' first powers as a basis.
@@ -38,6 +54,8 @@ pub struct Tower {
     pub congruences: Congruences,
     variables: usize,
     simd: Simd,
+    /// No other tower has had it.
+    serial: u64,
     embeddings: Mutex<FxHashMap<u32, Arc<Embeddings>>>,
     conjugates: OnceLock<Option<Conjugates>>,
 }
@@ -60,6 +78,7 @@ impl Tower {
                 relations,
                 variables,
                 simd,
+                serial: TOWERS.fetch_add(1, Relaxed),
                 embeddings: Mutex::default(),
                 conjugates: OnceLock::new(),
             })
@@ -150,6 +169,19 @@ impl Tower {
         multipliers.retain(|_, multiplier| !multiplier.is_one());
         let polys = polys.iter().filter(|_| !multipliers.is_empty());
         polys.fold(Int::ONE, |all, poly| all.lcm(&denominator(poly, &Int::ONE, &multipliers)))
+    }
+
+    /// This thread's own copy of the embeddings, so that a batch takes no lock and reads no other node's memory.
+    pub fn local_embeddings(&self, prime: Prime) -> Option<Rc<Embeddings>> {
+        let is_it = |known: &&Recent| (known.0, known.1) == (self.serial, prime);
+        RECENT.with_borrow(|recent| Some(recent.iter().find(is_it)?.2.clone())).or_else(|| {
+            let copy = Rc::new(Embeddings::clone(&*self.embeddings(prime)?));
+            RECENT.with_borrow_mut(|recent| {
+                recent.truncate(MAX_WIDTH - 1);
+                recent.push_front((self.serial, prime, copy.clone()));
+            });
+            Some(copy)
+        })
     }
 
     /// `None` unless every relation has distinct roots in the prime's field.

@@ -1,5 +1,6 @@
 //! What every job runs on: its options, its threads, its memory budget, its progress and its cancellation.
 
+mod dealer;
 mod keeping;
 mod monitor;
 mod options;
@@ -20,7 +21,9 @@ use crate::store::WorkDir;
 use crate::sys::affinity::available_cores;
 use crate::sys::memory;
 use crate::sys::parallel::*;
+use crate::sys::span;
 use crate::{Error, Result};
+use dealer::Dealer;
 use std::sync::{Arc, Mutex};
 
 /// One value for each thread.
@@ -98,7 +101,7 @@ impl Runtime {
         let cores = available_cores();
         let affordable = || cores.min(pool::affordable_threads());
         let threads = options.threads.unwrap_or_else(affordable);
-        let pool = Arc::new(pool::Pool::new(threads, options.pin, maker)?);
+        let pool = Arc::new(pool::Pool::new(threads, options.pin.then_some(options.placement), maker)?);
         Ok(Self {
             options: options.clone(),
             simd,
@@ -180,7 +183,7 @@ impl Runtime {
             result.is_none()
         };
         pace::run(&mut next, |job| {
-            if let Some(pool) = self.pool.as_ref().filter(|_| self.threads > 1) {
+            if let Some(pool) = self.pool.as_ref().filter(|_| self.threads > 1 && !span::is_recording()) {
                 pool.install_alone(job)
             }
         });
@@ -227,6 +230,8 @@ impl Runtime {
 
     /// Not generic, since each instance of a parallel loop is much code to compile.
     fn for_each_unit(&self, count: usize, unit: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
-        self.install(|| (0..count).into_par_iter().with_max_len(1).try_for_each(unit))
+        let dealer = Dealer::new(count, self.threads, self.pool.as_ref().map_or(&[], |pool| &pool.nodes));
+        let next = |_| unit(dealer.take(rayon::current_thread_index().unwrap_or(0)));
+        self.install(|| (0..count).into_par_iter().with_max_len(1).try_for_each(next))
     }
 }

@@ -1,6 +1,7 @@
 //! What a running job tells its caller: progress, time per stage, and notes. It also learns here that it is cancelled.
 
 use super::Method;
+use crate::sys::span;
 use crate::sys::{Stopped, Switch, Watch};
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -85,9 +86,12 @@ impl Monitor {
     }
 
     pub fn time<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        let outer = span::enter_stage(name);
         self.begin(name);
         let start = Instant::now();
         let result = stage();
+        span::enter_stage(outer);
+
         self.record(name, start.elapsed().as_secs_f64());
         result
     }

@@ -1,6 +1,7 @@
 //! What a caller may choose.
 
 use crate::kernel::SimdLevel;
+use crate::sys::topology::Placement;
 use crate::{Error, Result};
 
 /// An algorithm. One that does not apply to the job is an error or gets a note. All give the same result, except that
@@ -74,6 +75,8 @@ pub struct Options {
     pub threads: Option<usize>,
     /// Whether threads are pinned to cores. On by default.
     pub pin: bool,
+    /// Which cores they are pinned to.
+    pub placement: Placement,
     /// The instruction set.
     pub simd: SimdLevel,
     /// The algorithm.
@@ -115,6 +118,7 @@ impl Default for Options {
         Self {
             threads: None,
             pin: true,
+            placement: Placement::Cores,
             simd: SimdLevel::Auto,
             method: Method::Auto,
             early_stop: false,

@@ -4,6 +4,7 @@
 //! a time, and every step then waits for that thread. If all the threads together get no more done than one, the steps
 //! go to a single thread for a while, which the system may put on any core.
 
+use crate::sys::clock::process_seconds;
 use std::time::{Duration, Instant};
 
 /// The steps of this long are judged together. One step that is longer does not suffer from a lost time slice.
@@ -42,14 +43,8 @@ impl Pace {
     }
 }
 
-#[cfg(target_os = "linux")]
 fn processor_time() -> Option<Duration> {
-    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().ok()
-}
-
-#[cfg(not(target_os = "linux"))]
-fn processor_time() -> Option<Duration> {
-    None
+    process_seconds().map(Duration::from_secs_f64)
 }
 
 /// Calls `step` until it returns false. `alone` runs a job on the single thread, or does nothing if there is none.

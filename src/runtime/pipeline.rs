@@ -2,6 +2,7 @@
 //! is due consumes it, and each one consumed lets another start.
 
 use crate::Result;
+use crate::sys::span::Fork;
 use rayon::ScopeFifo;
 use rustc_hash::FxHashMap;
 use std::sync::{Mutex, MutexGuard};
@@ -10,6 +11,7 @@ struct Pipeline<T, P, C> {
     count: usize,
     window: usize,
     produce: P,
+    fork: Fork,
     queue: Mutex<Queue<T, C>>,
 }
 
@@ -29,7 +31,7 @@ pub fn pipeline<T: Send>(
     consume: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
     let queue = Mutex::new(Queue { ready: FxHashMap::default(), due: 0, consume: Some(consume), outcome: Ok(()) });
-    let pipeline = Pipeline { count, window, produce, queue };
+    let pipeline = Pipeline { count, window, produce, fork: Fork::open(), queue };
     rayon::scope_fifo(|scope| (0..window).for_each(|index| pipeline.start(index, scope)));
     pipeline.queue().outcome.clone()
 }
@@ -41,7 +43,11 @@ impl<T: Send, P: Fn(usize) -> Result<T> + Sync, C: FnMut(T) -> Result<()> + Send
 
     fn start<'a>(&'a self, index: usize, scope: &ScopeFifo<'a>) {
         if index < self.count {
-            scope.spawn_fifo(move |scope| self.finish(index, (self.produce)(index), scope));
+            scope.spawn_fifo(move |scope| {
+                let mut result = None;
+                self.fork.branch(&mut || result = Some((self.produce)(index)));
+                self.finish(index, result.expect("it has been produced"), scope)
+            });
         }
     }
 
@@ -52,7 +58,8 @@ impl<T: Send, P: Fn(usize) -> Result<T> + Sync, C: FnMut(T) -> Result<()> + Send
         for due in queue.due.. {
             let Some(result) = queue.ready.remove(&due) else { break };
             drop(queue);
-            let outcome = result.and_then(&mut consume);
+            let (mut result, mut outcome) = (Some(result), Ok(()));
+            self.fork.in_turn(&mut || outcome = result.take().expect("it is consumed once").and_then(&mut consume));
             queue = self.queue();
             if outcome.is_err() {
                 queue.outcome = outcome;

@@ -2,6 +2,8 @@
 
 use super::Runtime;
 use crate::sys::affinity::{Affinity, Claim, claim_cores};
+use crate::sys::span::Fork;
+use crate::sys::topology::{Placement, Processor};
 use crate::sys::{Watch, memory};
 use crate::{Error, Result};
 use core_affinity::CoreId;
@@ -32,6 +34,8 @@ pub enum Maker {
 pub struct Pool {
     threads: rayon::ThreadPool,
     _claims: Vec<Claim>,
+    /// The NUMA node of each thread, if they are pinned.
+    pub nodes: Vec<usize>,
     /// One more thread, which is not pinned. It starts when it is first needed.
     spare: OnceLock<Option<rayon::ThreadPool>>,
     allowed: Affinity,
@@ -56,12 +60,17 @@ fn has_room_for(threads: usize) -> bool {
 }
 
 impl Pool {
-    pub fn new(threads: usize, pin: bool, maker: Maker) -> Result<Self> {
+    /// Without a `placement`, the threads are not pinned.
+    pub fn new(threads: usize, placement: Option<Placement>, maker: Maker) -> Result<Self> {
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::input(format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}")));
         }
-        let (cores, claims): (Vec<CoreId>, _) = if pin { claim_cores(threads) } else { Vec::new() }.into_iter().unzip();
-        let pin = move |thread: usize| _ = cores.get(thread).map(|&core| core_affinity::set_for_current(core));
+        let claimed = placement.map(|placement| claim_cores(threads, placement));
+        let (cores, claims): (Vec<Processor>, _) = claimed.into_iter().flatten().unzip();
+        let nodes = cores.iter().map(|core| core.node).collect();
+        let pin = move |thread: usize| {
+            _ = cores.get(thread).map(|core| core_affinity::set_for_current(CoreId { id: core.id }))
+        };
         let watch = Arc::default();
         let mut builder = builder(threads, &watch, pin.clone());
         let allowed = Affinity::current();
@@ -85,6 +94,7 @@ impl Pool {
         Ok(Self {
             threads,
             _claims: claims,
+            nodes,
             spare: OnceLock::new(),
             allowed,
             watch,
@@ -97,7 +107,8 @@ impl Pool {
     }
 
     pub fn install(&self, job: &mut (dyn FnMut() + Send)) {
-        self.threads.install(job)
+        let fork = Fork::open();
+        self.threads.install(|| fork.branch(job))
     }
 
     /// Runs `job` and all its tasks on the spare thread, unless that cannot start.

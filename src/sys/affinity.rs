@@ -1,6 +1,6 @@
 //! Which cores the process may use, and which of them no other polydet run has taken.
 
-use core_affinity::CoreId;
+use super::topology::{self, Placement, Processor};
 
 /// The cores that the affinity mask and the cgroup's quota allow.
 pub fn available_cores() -> usize {
@@ -25,22 +25,26 @@ impl Affinity {
     }
 }
 
-/// A core for each thread, or none if too few are free: then the system places the threads better than we can.
-pub fn claim_cores(threads: usize) -> Vec<(CoreId, Claim)> {
-    let mut cores = core_affinity::get_core_ids().unwrap_or_default();
-    if threads < cores.len() {
-        // The scheduler has just chosen a core for this process, probably an idle one.
-        let current = current_core().and_then(|id| cores.iter().position(|core| core.id == id));
-        cores.rotate_left(current.unwrap_or(0));
-        // Hyperthreads of a core that is taken already come last.
-        let mut seen = std::collections::HashSet::new();
-        if threads > 1 {
-            let (first, siblings): (Vec<_>, Vec<_>) = cores.iter().partition(|core| seen.insert(siblings_of(core.id)));
-            cores = [first, siblings].concat();
-        }
+/// A processor for each thread, or none if too few are free: then the system places the threads better than we can.
+/// Those of one node are neighbours.
+pub fn claim_cores(threads: usize, placement: Placement) -> Vec<(Processor, Claim)> {
+    let allowed = Vec::from_iter(core_affinity::get_core_ids().unwrap_or_default().into_iter().map(|core| core.id));
+    if threads > allowed.len() {
+        return Vec::new();
     }
-    let claimed: Vec<_> = cores.into_iter().filter_map(|core| Some((core, claim(core)?))).take(threads).collect();
-    if claimed.len() == threads { claimed } else { Vec::new() }
+    // One thread stays where it is, and need not wait for a description of hundreds of cores.
+    let processors = match (threads, placement) {
+        (1, Placement::Cores) => allowed.into_iter().map(Processor::alone).collect(),
+        _ => topology::read("/sys/devices".as_ref(), &allowed),
+    };
+    let order = placement.order(&processors, current_core()).into_iter();
+    let mut claimed =
+        Vec::from_iter(order.filter_map(|processor| Some((processor, claim(processor.id)?))).take(threads));
+    let Some(first) = claimed.first().filter(|_| claimed.len() == threads).map(|first| first.0.node) else {
+        return Vec::new();
+    };
+    claimed.sort_by_key(|(processor, _)| processor.node.wrapping_sub(first));
+    claimed
 }
 
 #[cfg(target_os = "linux")]
@@ -53,28 +57,23 @@ fn current_core() -> Option<usize> {
     None
 }
 
-fn siblings_of(core: usize) -> String {
-    let path = format!("/sys/devices/system/cpu/cpu{core}/topology/thread_siblings_list");
-    std::fs::read_to_string(path).unwrap_or_else(|_| core.to_string())
-}
-
 /// A name in Linux's abstract socket namespace: a lock that leaves no file and ends with the process.
 /// Nothing is ever sent to it.
 #[cfg(target_os = "linux")]
 pub type Claim = std::os::unix::net::UnixDatagram;
 
 #[cfg(target_os = "linux")]
-fn claim(core: CoreId) -> Option<Claim> {
+fn claim(core: usize) -> Option<Claim> {
     use std::os::{linux::net::SocketAddrExt, unix::net::SocketAddr};
-    Claim::bind_addr(&SocketAddr::from_abstract_name(format!("polydet-core-{}", core.id)).ok()?).ok()
+    Claim::bind_addr(&SocketAddr::from_abstract_name(format!("polydet-core-{core}")).ok()?).ok()
 }
 
 #[cfg(not(target_os = "linux"))]
 pub type Claim = std::fs::File;
 
 #[cfg(not(target_os = "linux"))]
-fn claim(core: CoreId) -> Option<Claim> {
-    let file = Claim::create(std::env::temp_dir().join(format!("polydet-core-{}.lock", core.id))).ok()?;
+fn claim(core: usize) -> Option<Claim> {
+    let file = Claim::create(std::env::temp_dir().join(format!("polydet-core-{core}.lock"))).ok()?;
     file.try_lock().ok().map(|()| file)
 }
 
@@ -85,10 +84,10 @@ mod tests {
     #[test]
     fn two_claims_never_share_a_core_and_stay_in_the_mask() {
         let allowed = core_affinity::get_core_ids().unwrap();
-        let claims = [claim_cores(1), claim_cores(1)];
-        let cores: Vec<CoreId> = claims.iter().flatten().map(|claim| claim.0).collect();
-        assert!(cores.iter().all(|core| allowed.contains(core) && claim(*core).is_none()));
+        let claims = [claim_cores(1, Placement::Cores), claim_cores(1, Placement::Spread)];
+        let cores = Vec::from_iter(claims.iter().flatten().map(|claim| claim.0.id));
+        assert!(cores.iter().all(|&id| allowed.iter().any(|core| core.id == id) && claim(id).is_none()));
         assert!(cores.len() < 2 || cores[0] != cores[1]);
-        assert!(claim_cores(allowed.len() + 1).is_empty());
+        assert!(claim_cores(allowed.len() + 1, Placement::Compact).is_empty());
     }
 }

@@ -58,8 +58,17 @@ pub fn widen_stack(_bytes: usize) -> bool {
     false
 }
 
+#[cfg(target_os = "linux")]
 fn available() -> Option<f64> {
     kibibytes("/proc/meminfo", "MemAvailable:")
+}
+
+/// These systems count as used what they would compress or page out, so half the memory is always counted on.
+#[cfg(not(target_os = "linux"))]
+fn available() -> Option<f64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    Some(system.available_memory().max(system.total_memory() / 2) as f64).filter(|&bytes| bytes > 0.0)
 }
 
 /// The figure after a label, in bytes.

@@ -4,10 +4,14 @@
 
 pub mod affinity;
 mod cgroup;
+pub mod clock;
 mod heap;
 pub mod memory;
 mod once;
 pub mod parallel;
+pub mod processor;
+pub mod span;
+pub mod topology;
 mod watch;
 
 pub use heap::allocator::{MemoryGuard, keep_spare_memory};

@@ -3,6 +3,7 @@
 //! Rayon compiles its scheduler anew for each loop, which would be a third of this crate's code. These loops split
 //! their work as rayon's do, but they all meet in one [`join`] that is not generic.
 
+use super::span::Fork;
 use rayon::iter::plumbing::{Producer, ProducerCallback};
 use rayon::prelude::*;
 use std::convert::Infallible;
@@ -29,7 +30,11 @@ fn fork<A: Send, B: Send>(first: impl FnOnce(bool) -> A + Send, second: impl FnO
             first(false);
             return second(false);
         }
-        rayon::join_context(|place| first(place.migrated()), |place| second(place.migrated()));
+        let fork = Fork::open();
+        rayon::join_context(
+            |place| fork.branch(&mut || first(place.migrated())),
+            |place| fork.branch(&mut || second(place.migrated())),
+        );
     }
     let (mut first, mut second) = (Some(first), Some(second));
     let (mut left, mut right) = (None, None);

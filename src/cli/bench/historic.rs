@@ -22,7 +22,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, flags: &Flags, activity: &Activity) -> Result<Report> {
-        let engine = Engine::new(&flags.options()?)?;
+        let engine = activity.following(&Engine::new(&flags.options()?)?);
         let mut runs = Vec::new();
         for (method, minors) in
             [Method::Newton, Method::Vandermonde].into_iter().flat_map(|method| [(method, 1), (method, 5)])
@@ -54,6 +54,7 @@ impl Args {
                 "runs": runs.iter().map(as_json).collect::<Vec<_>>(), "caveat": CAVEAT.trim().replace('\n', " "),
             }),
             text: format!("h = {}, {} threads, {simd}\n\n{}\n{CAVEAT}", self.h, engine.threads(), table(&rows)),
-        })
+        }
+        .signed(simd.into(), engine.threads().into()))
     }
 }

@@ -36,13 +36,13 @@ impl Args {
     }
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(unix)]
 fn processor_seconds() -> Option<f64> {
     let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
     Duration::try_from(time).ok().map(|time| time.as_secs_f64())
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(not(unix))]
 fn processor_seconds() -> Option<f64> {
     None
 }
@@ -82,20 +82,22 @@ fn kernels(flags: &Flags, time: Duration, activity: &Activity) -> Result<Report>
     }
     let text =
         format!("10^9 multiply-adds a second on one core, and the share of that level's peak\n\n{}", table(&rows));
-    Ok(Report { json: json!({"kernels": records}), text })
+    Ok(Report { json: json!({"kernels": records}), text }
+        .signed(levels.iter().map(|level| level.name()).collect(), 1.into()))
 }
 
 fn rates(flags: &Flags, time: Duration) -> Result<Report> {
     let mut text = format!("{:26} {:>9} {:>9}  nanoseconds for\n", "rate", "assumed", "measured");
     let mut records = Vec::new();
-    for rate in Engine::new(&flags.options_for(Some(1)))?.rates(time)? {
+    let engine = Engine::new(&flags.options_for(Some(1)))?;
+    for rate in engine.rates(time)? {
         let measured = rate.measured_seconds.map_or("-".into(), |seconds| format!("{:.3}", seconds * 1e9));
         text += &format!("{:26} {:9.3} {measured:>9}  {}\n", rate.name, rate.assumed_seconds * 1e9, rate.unit);
         records.push(json!({
             "rate": rate.name, "unit": rate.unit, "assumed_seconds": rate.assumed_seconds, "measured_seconds": rate.measured_seconds,
         }));
     }
-    Ok(Report { json: json!({"rates": records}), text })
+    Ok(Report { json: json!({"rates": records}), text }.signed(engine.simd().name().into(), 1.into()))
 }
 
 #[cfg(test)]

@@ -1,23 +1,29 @@
 //! Timing reports.
 
+mod compare;
 mod historic;
 mod kernels;
+mod prediction;
 mod scaling;
+mod timed_job;
 
+use super::activity::Activity;
 use super::flags::Flags;
 use super::session::{tell_if_forced, write_text};
-use super::tell;
-use polydet::{Destination, Result};
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::time::{Duration, Instant};
-
-/// A report says what it is running at this interval. A progress bar would take time from the job that is measured.
-const REMINDER: Duration = Duration::from_secs(2);
+use clap::ArgMatches;
+use polydet::{Destination, Engine, Result};
+use serde_json::json;
+use std::ffi::OsString;
+use std::time::Instant;
 
 /// Timing reports
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  polydet bench 1992\n  polydet bench scaling --threads 1,2,4 --plot \
-                        scaling.svg\n  polydet bench kernels --json")]
+#[command(after_help = "Examples:
+  polydet bench 1992
+  polydet bench scaling --threads 1,2,4 --plot scaling.svg
+  polydet bench scaling --predict 8,64,256 -- resultant pair.txt --var x
+  polydet bench kernels --json -o new.json
+  polydet bench compare old.json new.json")]
 pub struct Args {
     #[command(subcommand)]
     report: Benchmark,
@@ -32,6 +38,7 @@ enum Benchmark {
     Historic(historic::Args),
     Scaling(scaling::Args),
     Kernels(kernels::Args),
+    Compare(compare::Args),
 }
 
 /// The same figures for scripts and for people.
@@ -40,8 +47,33 @@ struct Report {
     text: String,
 }
 
+impl Report {
+    /// Adds what the figures were measured on. `simd` and `threads` are lists where the report has several.
+    fn signed(mut self, simd: serde_json::Value, threads: serde_json::Value) -> Self {
+        let setting = json!({"processor": Engine::processor(), "simd": simd, "threads": threads, "version": env!("CARGO_PKG_VERSION")});
+        self.text += &format!("\n{}\n", signature(&setting));
+        setting.as_object().into_iter().flatten().for_each(|(key, value)| self.json[key] = value.clone());
+        self
+    }
+}
+
+/// What a report was measured on, in one line.
+fn signature(report: &serde_json::Value) -> String {
+    let shown = |key: &str| match &report[key] {
+        serde_json::Value::Null => "unknown".into(),
+        value => value.to_string().replace(['"', '[', ']'], ""),
+    };
+    format!(
+        "processor: {}; level: {}; threads: {}; version: {}",
+        shown("processor"),
+        shown("simd"),
+        shown("threads"),
+        shown("version")
+    )
+}
+
 impl Args {
-    pub fn run(self, flags: &Flags) -> Result<()> {
+    pub fn run(self, flags: &Flags, matches: &ArgMatches) -> Result<()> {
         Destination::open(flags.output.as_deref())?;
         if !matches!(self.report, Benchmark::Scaling(_)) {
             tell_if_forced(flags.method);
@@ -49,41 +81,21 @@ impl Args {
         let activity = Activity::shown();
         let report = match self.report {
             Benchmark::Historic(args) => args.run(flags, &activity),
-            Benchmark::Scaling(args) => args.run(flags, &activity),
+            Benchmark::Scaling(args) => args.run(flags, matches, &activity),
             Benchmark::Kernels(args) => args.run(flags, &activity),
+            Benchmark::Compare(args) => args.run(),
         }?;
         drop(activity);
         write_text(flags.output.as_deref(), &if self.json { format!("{}\n", report.json) } else { report.text })
     }
 }
 
-/// What is being timed. A report that takes long names it on standard error, until this is dropped.
-struct Activity(Sender<String>);
-
-impl Activity {
-    fn shown() -> Self {
-        let (sender, changes) = channel();
-        std::thread::spawn(move || {
-            let start = Instant::now();
-            let mut due = REMINDER;
-            let mut current = String::from("preparing");
-            loop {
-                match changes.recv_timeout(due.saturating_sub(start.elapsed())) {
-                    Ok(next) => current = next,
-                    Err(RecvTimeoutError::Timeout) => {
-                        tell(format_args!("{:4} s: {current}", start.elapsed().as_secs()));
-                        due = start.elapsed() + REMINDER;
-                    }
-                    Err(RecvTimeoutError::Disconnected) => return,
-                }
-            }
-        });
-        Self(sender)
-    }
-
-    fn begin(&self, activity: String) {
-        _ = self.0.send(activity);
-    }
+/// The arguments of `bench scaling` with the `--` that a command to be timed lacks, if it does.
+pub fn with_command_set_off(mut arguments: Vec<OsString>, parser: &clap::Command) -> Option<Vec<OsString>> {
+    let start = arguments.iter().position(|word| word == "scaling").filter(|_| !arguments.contains(&"--".into()))?;
+    let command = (start..arguments.len()).find(|&place| parser.find_subcommand(&arguments[place]).is_some())?;
+    arguments.insert(command, "--".into());
+    Some(arguments)
 }
 
 /// The seconds that `job` takes, and its value.
@@ -99,4 +111,8 @@ fn table(rows: &[Vec<String>]) -> String {
         if column == 0 { format!("{text:<0$}", width(0)) } else { format!("{text:>0$}", width(column) + 2) }
     };
     rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
+}
+
+fn heading<const N: usize>(labels: [&str; N]) -> Vec<Vec<String>> {
+    vec![labels.map(String::from).to_vec()]
 }

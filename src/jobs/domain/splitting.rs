@@ -7,9 +7,8 @@ use super::branch;
 use super::pass::{Meaning, Pass};
 use crate::domain::{Context, Domain, Relation, Univariate};
 use crate::factor::over_extension;
-use crate::field::{Field, PrimeField};
+use crate::field::Field;
 use crate::poly::{Fraction, Var};
-use crate::upoly::UPoly;
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -57,7 +56,7 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
 /// The factor of a square-free polynomial that vanishes at the generator.
 pub fn minimal_polynomial(pass: &Pass, name: &str, meaning: &Meaning, poly: Univariate) -> Result<Univariate> {
     let field = ground_field(pass, &Vec::from_iter(poly.0.iter().flat_map(Fraction::variables)));
-    if poly.degree() == 1 || pass.is_stale() || has_irreducible_image(&field, &poly, pass.context) {
+    if poly.degree() == 1 || pass.is_stale() || field.has_irreducible_image(&poly, &mut pass.context.random()) {
         return Ok(poly);
     }
     choose(pass, name, meaning, over_extension(&poly, &field, pass.context)?)
@@ -134,20 +133,6 @@ fn ground_field(pass: &Pass, variables: &[Var]) -> Domain {
         is_private(relation.var) && relation.poly.degrees().into_iter().any(is_parameter)
     };
     field.restricted(|relation| !is_rational(relation))
-}
-
-/// An image that is irreducible proves the polynomial to be.
-fn has_irreducible_image(field: &Domain, poly: &Univariate, context: &Context) -> bool {
-    let mut random = context.random();
-    let points = std::iter::repeat_with(|| field.random_point(&mut random)).take(POINTS).map_while(|point| point);
-    points.into_iter().any(|point| {
-        let residues = PrimeField::new(point.field.prime(), context.simd);
-        let residue = |coefficient: &Fraction| Some(residues.residue(point.field.lift(point.fraction(coefficient)?)));
-        let image = poly.0.iter().map(residue).collect::<Option<_>>().map(|image| UPoly::new(residues, image));
-        let factors =
-            image.filter(|image| image.len() == poly.0.len()).map(|image| image.factors(&mut context.random()));
-        factors.is_some_and(|factors| matches!(factors[..], [(_, 1)]))
-    })
 }
 
 /// xⁿ − a is irreducible unless a is a power of a prime that divides n, or −4 times a fourth power. A point modulo a

@@ -126,8 +126,7 @@ fn profile_of<F: Field>(field: &F, values: &Grid<F::Element>) -> Profile {
 /// A minor that is a unit, and most likely gives the pivots; `None` if none is found quickly.
 fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Result<Option<Profile>> {
     let (height, width) = matrix.entries.shape();
-    // Beside the user's own relations, what is not zero at one point may be so at another.
-    let has_points = domain.field.is_none() && domain.stated.is_empty();
+    let has_points = domain.has_telling_points(&mut context.random());
     if let Some(point) = has_points.then(|| domain.random_point(&mut context.random())).flatten()
         && let Some(values) = matrix.entries.value_at(&point)
     {

@@ -138,8 +138,7 @@ fn rank_at_a_point(matrix: &SparseMatrix<Fraction>, names: &Names, context: &Con
             let job = &mut RankInField { matrix, base: *base, domain, context };
             return Ok(in_growing_fields(*base, domain.degree(), LEAST_PROBED_ORDER, job).ok().flatten());
         }
-        // Beside the user's own relations, what is not zero at one point may be so at another.
-        Some(domain) if domain.field.is_some() || !domain.stated.is_empty() || domain.doubt.is_some() => None,
+        Some(domain) if domain.doubt.is_some() || !domain.has_telling_points(random) => None,
         Some(domain) => domain.random_point(random),
     };
     let values = point.and_then(|point| Some((matrix.value_at(&point)?, point.field)));

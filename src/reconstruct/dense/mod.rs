@@ -25,6 +25,7 @@ use crate::Result;
 use crate::kernel::{MAX_WIDTH, Prime};
 use crate::runtime::{Round, Runtime};
 use crate::store::{Region, Storage};
+use crate::sys::span;
 use evaluator::InputEvaluator;
 use sampler::GridSampler;
 use std::time::Instant;
@@ -118,6 +119,7 @@ fn sample(
         .next_multiple_of(plan.vectors_per_batch * MAX_WIDTH);
     let blocks = points.div_ceil(block);
     runtime.monitor.begin("evaluation");
+    let outer = span::enter_stage("evaluation");
     let start = Instant::now();
     let times = runtime.units(primes.len() * blocks, |sampler: &mut GridSampler, unit| {
         let started = Instant::now();
@@ -127,6 +129,7 @@ fn sample(
         values[unit / blocks].write(first * plan.width(), residues)?;
         Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
     })?;
+    span::enter_stage(outer);
     // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
     let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());
     let elapsed = start.elapsed().as_secs_f64();

@@ -13,6 +13,9 @@ const UNREPORTED_BYTES: isize = 1 << 18;
 /// What the system's allocator adds to each block, on average.
 const BLOCK_OVERHEAD: isize = 16;
 
+/// This part of the room under the ceiling may be taken without asking. Earlier blocks may fill the rest with pages.
+const UNCHECKED_DIVISOR: isize = 16;
+
 /// The arena takes at most this part of the ceiling, and these bytes.
 const ARENA_DIVISOR: u64 = 32;
 const MAX_ARENA_BYTES: u64 = 64 << 20;
@@ -93,13 +96,20 @@ fn resident_bytes() -> Option<isize> {
 pub struct MemoryGuard {
     used: AtomicIsize,
     ceiling: AtomicIsize,
+    /// The bytes that may still be taken before the system is asked again what the process holds.
+    unchecked: AtomicIsize,
     on_excess: fn() -> !,
 }
 
 impl MemoryGuard {
     /// `on_excess` runs in the thread that asked for too much, with the ceiling lifted. It must not unwind.
     pub const fn new(on_excess: fn() -> !) -> Self {
-        Self { used: AtomicIsize::new(0), ceiling: AtomicIsize::new(isize::MAX), on_excess }
+        Self {
+            used: AtomicIsize::new(0),
+            ceiling: AtomicIsize::new(isize::MAX),
+            unchecked: AtomicIsize::new(0),
+            on_excess,
+        }
     }
 
     /// Sets the most bytes that the process may hold. The first call also sets aside a thirty-second of them,
@@ -149,7 +159,11 @@ impl MemoryGuard {
         // they matter.
         let is_over = || {
             used > ceiling
-                || used > ceiling / 4 && resident_bytes().is_some_and(|held| held.saturating_add(bytes) > ceiling)
+                || used > ceiling / 4 && self.unchecked.fetch_sub(bytes, Relaxed) < bytes && {
+                    let room = resident_bytes().map_or(ceiling, |held| ceiling - held.saturating_add(bytes));
+                    self.unchecked.store(room / UNCHECKED_DIVISOR, Relaxed);
+                    room < 0
+                }
         };
         if bytes > 0 && is_over() {
             self.give_up();
