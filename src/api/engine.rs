@@ -67,7 +67,7 @@ impl Engine {
 
     /// The number of threads.
     pub fn threads(&self) -> usize {
-        self.context.threads
+        self.context.pool_size()
     }
 
     /// The instruction set, which is never `Auto`.
@@ -265,6 +265,9 @@ impl Engine {
         let monitor = Arc::new(Monitor::new(self.on_progress.clone(), self.cancellation.clone()));
         let mut context = self.context.clone();
         context.monitor = monitor.clone();
+        if crate::sys::span::is_recording() {
+            context.threads = context.pool_size();
+        }
         let result = context.install(|| monitor.supervise(|| job(&context)));
         // A job that was stopped keeps its last results too.
         if let Some(dir) = &context.work_dir {

@@ -19,8 +19,10 @@ pub fn primes(radix: u32) -> impl Iterator<Item = u32> {
 }
 
 /// With thresholds so low that a small job takes the paths of a large one, and keeps its progress at every step.
+/// It is cut for all the threads, however few the cores.
 pub fn in_small_pieces(engine: &Engine) -> Engine {
     let mut engine = engine.clone();
+    engine.context.threads = engine.threads();
     let limits = &mut engine.context.limits;
     (limits.task_words, limits.expanded_bytes, limits.chunk_terms, limits.order_across_primes) = (24, 0.0, 5, 0);
     (limits.checkpoint_ratio, limits.saving_scale) = (0.0, 0.0);

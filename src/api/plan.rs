@@ -33,8 +33,7 @@ struct Machine {
 
 impl Plan {
     pub(super) fn of_steps(steps: Vec<Step>, context: &Context) -> Self {
-        let threads = context.threads;
-        let busy_threads = context.threads.min(context.cores);
+        let (threads, busy_threads) = (context.pool_size(), context.threads);
         Self(PlanContent::Steps(
             steps,
             Machine { threads, busy_threads, simd: context.simd.level(), memory: context.memory },

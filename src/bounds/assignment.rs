@@ -15,7 +15,14 @@ pub fn heaviest_assignment(rows: &[Vec<(usize, i64)>]) -> Option<Vec<usize>> {
     let mut distance = vec![i64::MAX; n];
     let mut reached_from = vec![(FREE, 0); n];
     let (mut queue, mut touched) = (BinaryHeap::new(), Vec::new());
-    for start in 0..n {
+    // At first there are no prices, so a row may take any free column that has its highest weight.
+    for (row, edges) in rows.iter().enumerate() {
+        let highest = edges.iter().map(|edge| edge.1).max()?;
+        let mut best = edges.iter().filter(|edge| edge.1 == highest);
+        let Some(&(column, _)) = best.find(|edge| row_of[edge.0] == FREE) else { break };
+        (column_of[row], row_of[column], matched_weight[row]) = (column, row, highest);
+    }
+    for start in column_of.iter().take_while(|&&column| column != FREE).count()..n {
         let (mut row, mut offset) = (start, 0);
         let (end, length) = loop {
             for &(column, weight) in &rows[row] {

@@ -9,29 +9,32 @@ use crate::field::{Field, random_prime};
 use crate::integer::Int;
 use crate::matrix::{Goal, Grid, ModMatrix};
 use crate::poly::{Point, Var};
+use crate::random::Random;
 use crate::runtime::Runtime;
+use crate::sys::parallel::*;
 
 /// Together they are about as long as the prime of any other check.
 const PRIMES: usize = 2;
 /// Below this order, or with fewer than one entry in so many, the scalar elimination is as quick.
 const LEAST_ORDER: usize = 300;
 const PLACES_PER_ENTRY: usize = 4;
+/// For one prime, with as much to spare.
+const ENTRY_BYTES: f64 = 24.0;
 
 /// Fails if the result is not the determinant or, with a `variable`, the characteristic polynomial in that. Returns
 /// `false` if the scalar elimination must decide.
 pub fn verify(
     matrix: &Grid<Int>,
     variable: Option<Var>,
-    result: &dyn Fn(&Point) -> Result<Option<u64>>,
+    result: &(dyn Fn(&Point) -> Result<Option<u64>> + Sync),
     runtime: &Runtime,
 ) -> Result<bool> {
-    let (n, mut random) = (matrix.rows(), runtime.random());
+    let n = matrix.rows();
     let is_dense = || matrix.entries().iter().filter(|entry| !entry.is_zero()).nth(n * n / PLACES_PER_ENTRY).is_some();
     if n < LEAST_ORDER || !is_dense() {
         return Ok(false);
     }
-    // A wrong polynomial may pass at as many points as its degree, which one more prime makes up for.
-    for _ in 0..PRIMES + usize::from(variable.is_some()) {
+    let holds = |mut random: Random| {
         let prime = random_prime(&mut random);
         let point = random_point(prime, variable.map_or(0, |var| var as usize + 1), &mut random);
         let mut image = ModMatrix::zero(runtime.simd, prime, n, n);
@@ -43,22 +46,22 @@ pub fn verify(
         if let Some(var) = variable {
             (0..n).for_each(|i| values[(i, i)] = m.add(values[(i, i)].into(), m.lift(point.get(var))) as u32);
         }
-        (0..n).for_each(|i| image.row_mut(i).copy_from_slice(values.row(i)));
+        image.fill_rows(|i, row| row.copy_from_slice(values.row(i)));
         image.eliminate(Goal::Factors, true);
         let product = product_of_pivots(prime.into(), &values, &image, &mut random).filter(|_| image.rank() == n);
-        if product != Some(m.lift(claimed)) {
-            return Err(super::mismatch());
-        }
-    }
-    Ok(true)
+        if product == Some(m.lift(claimed)) { Ok(true) } else { Err(super::mismatch()) }
+    };
+    // A wrong polynomial may pass at as many points as its degree, which one more prime makes up for.
+    let streams = Vec::from_iter((0..PRIMES + usize::from(variable.is_some())).map(|_| runtime.random()));
+    let has_room = runtime.serial_weight() > 1.0 && runtime.threads_with_room(ENTRY_BYTES * (n * n) as f64) > PRIMES;
+    let streams = streams.into_par_iter().with_min_len(if has_room { 1 } else { usize::MAX });
+    Ok(streams.map(holds).collect::<Result<Vec<_>>>()?.into_iter().all(|holds| holds))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::poly::Poly;
-    use crate::random::Random;
-    use crate::runtime::Runtime;
 
     /// The matrix of min(i, j), counted from one, has determinant one.
     #[test]

@@ -9,6 +9,7 @@ use crate::matrix::echelon;
 use crate::poly::Fraction;
 use crate::poly::{Poly, PolyBuilder, Var};
 use crate::random::Random;
+use crate::sys::made_once;
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
 
@@ -48,7 +49,7 @@ impl Domain {
             let base = self.field.filter(|_| self.degree() > 1 && self.is_embeddable())?;
             Embedding::new(ExtensionField::new(base, self.degree() as usize), base, self, &mut Random::fixed(0)).ok()
         };
-        self.extension.get_or_init(embedding).as_ref()
+        made_once(&self.extension, embedding).as_ref()
     }
 
     /// The product of the relations' degrees, or the largest number if that is more.

@@ -9,6 +9,7 @@ use crate::poly::Fraction;
 use crate::poly::{Point, Var};
 use crate::random::Random;
 use crate::sys::checkpoint;
+use crate::sys::made_once;
 use crate::upoly::UPoly;
 
 /// A relation draws the parameters that are new in it this often.
@@ -119,7 +120,7 @@ impl Domain {
 
     /// One such point for all who only need to see that something is not zero.
     pub fn witness(&self) -> Option<&Point> {
-        self.witness.get_or_init(|| self.field.is_none().then(|| self.random_point(&mut Random::fixed(0)))?).as_ref()
+        made_once(&self.witness, || self.field.is_none().then(|| self.random_point(&mut Random::fixed(0)))?).as_ref()
     }
 }
 

@@ -10,6 +10,7 @@ use crate::kernel::MAX_WIDTH;
 use crate::kernel::{Prime, Simd};
 use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
+use crate::sys::made_once;
 use crate::upoly::UPoly;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -104,7 +105,7 @@ impl Tower {
 
     /// `None` if floating point cannot tell them apart.
     pub(super) fn conjugates(&self) -> Option<&Conjugates> {
-        self.conjugates.get_or_init(|| Conjugates::of(&self.relations, self.variables)).as_ref()
+        made_once(&self.conjugates, || Conjugates::of(&self.relations, self.variables)).as_ref()
     }
 
     /// The first generator's exponent runs fastest.

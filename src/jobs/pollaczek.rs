@@ -32,7 +32,9 @@ fn exponents(h: u64) -> Result<Grid<u64>> {
     }
     let rows: Vec<i64> = (1..=2 * h as i64).filter(|m| m.gcd(&(h as i64)) == 1).collect();
     let inverses: Vec<i64> = rows.iter().map(|m| (h as i64).extended_gcd(m).x).collect();
-    Ok(Grid::from_fn(rows.len(), rows.len() / 2, |i, j| ((rows[j] * inverses[i] - 1).rem_euclid(rows[i]) + 1) as u64))
+    Ok(Grid::par_from_fn(rows.len(), rows.len() / 2, |i, j| {
+        ((rows[j] * inverses[i] - 1).rem_euclid(rows[i]) + 1) as u64
+    }))
 }
 
 pub fn names() -> Names {
@@ -40,7 +42,7 @@ pub fn names() -> Names {
 }
 
 fn in_x(exponents: Grid<u64>) -> NamedMatrix {
-    let entries = exponents.map(|&exponent| Fraction::variable(0).pow(exponent as i64));
+    let entries = exponents.par_map(|&exponent| Fraction::variable(0).pow(exponent as i64));
     NamedMatrix { names: names(), entries: Arc::new(Entries::General(entries)) }
 }
 
@@ -84,8 +86,8 @@ fn later_estimates(h: u64, context: &Context) -> Result<[Estimate; 2]> {
         let products = primes as f64 * kernel::resultant_cost(degrees[0] as usize, degree as usize);
         products * context.seconds_per_product() + Crt::seconds(primes, 1.0)
     };
-    // The cyclotomic factors are divided out one at a time, each with a few operations for every coefficient.
-    let dividing_seconds = spans.iter().sum::<f64>() * order * order * SECONDS.long_operation;
+    // The cyclotomic factors are a quotient of a few binomials for each row, and each of those takes one pass.
+    let dividing_seconds = spans.iter().sum::<f64>() * 3.0 * order * SECONDS.long_operation;
     Ok([
         Estimate::new(Method::Auto, dividing_seconds, bytes),
         Estimate::new(Method::Euclid, degrees[1..].iter().map(resultant_seconds).sum(), bytes)
@@ -106,10 +108,10 @@ pub fn criterion(h: u64, context: &Context) -> Result<Task<Int>> {
             minors.into_par_iter().map(|minor| cofactor(minor, context)).collect::<Result<Vec<_>>>()
         })?;
         let context = &context.with_method(Method::Auto);
-        cofactors[1..].iter().try_fold(Int::ZERO, |gcd, other| {
-            let resultant = resultant::of_two([&cofactors[0], other], 0, None, &names(), context)?
-                .run(context)?
-                .into_fraction(context)?;
+        let plan = |other: &Fraction| resultant::of_two([&cofactors[0], other], 0, None, &names(), context);
+        let resultants = Task::all(cofactors[1..].par_iter().map(plan).collect::<Result<_>>()?).run(context)?;
+        resultants.into_iter().try_fold(Int::ZERO, |gcd, resultant| {
+            let resultant = resultant.into_fraction(context)?;
             Ok(context.stage("gcd", || gcd.gcd(resultant.constant().numerator())))
         })
     }))

@@ -78,7 +78,7 @@ impl Entries {
             Self::Integers(grid) => SparseMatrix::of_dense(grid).map(|entry| entry.clone().into()),
             Self::General(grid) => SparseMatrix::of_present(grid, |entry| !entry.is_zero()),
             Self::Sparse(matrix) => matrix.map(|entry| entry.clone().into()),
-            Self::SparseGeneral(matrix) => matrix.clone(),
+            Self::SparseGeneral(matrix) => matrix.par_map(Fraction::clone),
         }
     }
 

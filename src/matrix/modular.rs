@@ -163,6 +163,12 @@ impl<F: RowField> ModMatrix<F> {
         &mut self.entries[row * self.stride..][..self.columns]
     }
 
+    /// Sets all the rows, in parallel.
+    pub fn fill_rows(&mut self, fill: impl Fn(usize, &mut [F::Entry]) + Sync) {
+        let rows = self.entries.par_chunks_mut(self.stride).enumerate().with_min_len(PIECE);
+        rows.for_each(|(i, row)| fill(i, &mut row[..self.columns]));
+    }
+
     /// With the zeros that fill its last tile.
     pub fn padded_row_mut(&mut self, row: usize) -> &mut [F::Entry] {
         &mut self.entries[row * self.stride..][..self.stride]
@@ -308,10 +314,12 @@ impl<F: RowField> ModMatrix<F> {
         checkpoint();
         let pivots = first..self.rank();
         let stride = self.stride;
-        let live = Self::live_column(run, first);
+        let live = Self::live_column(run, pivots.end);
         if pivots.is_empty() || targets.iter().all(Range::is_empty) {
             return;
         }
+        // A panel needs at least one tile.
+        let live = live.min(stride - ROW_ALIGNMENT);
         let sources: Vec<&[F::Entry]> =
             self.pivot_rows[first..].iter().map(|row| &self.entries[row * stride..][live..stride]).collect();
         self.field.pack(&mut run.panel, &sources);

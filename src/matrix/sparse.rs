@@ -4,6 +4,7 @@ use super::Grid;
 use crate::field::Field;
 use crate::integer::{Int, log2_sum};
 use crate::poly::{Fraction, Point};
+use crate::sys::parallel::*;
 use rustc_hash::FxHashMap;
 
 /// Whether a matrix with so many entries that are not zero is likely to be eliminated faster without its zeros.
@@ -20,14 +21,26 @@ pub struct SparseMatrix<T = Int> {
     pub rows: Vec<Vec<(u32, T)>>,
 }
 
-impl<T: Clone> SparseMatrix<T> {
-    pub fn of_present(matrix: &Grid<T>, is_present: impl Fn(&T) -> bool) -> Self {
+/// So many are worth a task, if each takes as long as copying a short polynomial.
+const TASK_ENTRIES: usize = 512;
+
+impl<T: Clone + Send + Sync> SparseMatrix<T> {
+    pub fn of_present(matrix: &Grid<T>, is_present: impl Fn(&T) -> bool + Sync) -> Self {
         let row = |i: usize| {
             (0..).zip(matrix.row(i)).filter(|entry| is_present(entry.1)).map(|(j, value)| (j, value.clone())).collect()
         };
-        Self { columns: matrix.columns(), rows: (0..matrix.rows()).map(row).collect() }
+        let rows = (0..matrix.rows()).into_par_iter().with_min_len(TASK_ENTRIES / matrix.columns().max(1));
+        Self { columns: matrix.columns(), rows: rows.map(row).collect() }
     }
 
+    pub fn par_map<U: Send>(&self, map: impl Fn(&T) -> U + Sync) -> SparseMatrix<U> {
+        let row = |row: &Vec<(u32, T)>| row.iter().map(|(j, value)| (*j, map(value))).collect();
+        let least = TASK_ENTRIES * self.rows.len() / (self.entry_count() + 1);
+        SparseMatrix { columns: self.columns, rows: self.rows.par_iter().with_min_len(least).map(row).collect() }
+    }
+}
+
+impl<T: Clone> SparseMatrix<T> {
     pub fn shape(&self) -> (usize, usize) {
         (self.rows.len(), self.columns)
     }

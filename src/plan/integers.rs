@@ -48,7 +48,7 @@ pub fn across_primes(
         + SECONDS.prime_setup * primes as f64
         + magnitude.scale_seconds()
         + Crt::seconds(primes, outputs);
-    let bytes = working_bytes * context.threads.min(primes.div_ceil(width)) as f64
+    let bytes = working_bytes * context.threads_with_room(working_bytes).min(primes.div_ceil(width)) as f64
         + 8.0 * digits
         + RESIDUE_BYTES * outputs * primes as f64;
     task_of(Images::across_primes(inputs, black_box, magnitude, context), seconds, bytes, context)
@@ -69,7 +69,7 @@ pub fn prime_by_prime(
     let digits = digit_count(&matrix);
     let per_prime = cost + ALONG_ROWS.per_digit * digits + ALONG_ROWS.per_integer * count;
     let seconds = per_prime * primes as f64 * context.seconds_per_product() + Crt::seconds(primes, outputs as f64);
-    let bytes = 8.0 * count * context.threads.min(primes) as f64
+    let bytes = 8.0 * count * context.threads_with_room(8.0 * count).min(primes) as f64
         + 4.0 * (digits + count)
         + RESIDUE_BYTES * (outputs * primes) as f64;
     task_of(

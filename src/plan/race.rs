@@ -12,7 +12,8 @@ use std::sync::{Arc, OnceLock};
 
 /// A job that is planned to be shorter than this has little to gain.
 const LEAST_RACED_SECONDS: f64 = 0.015;
-/// All rivals together get this share of the planned time, before they must show evidence.
+/// All rivals together get this share of the planned time, before they must show evidence. Their first turns are
+/// serial, so on many threads they get less.
 const TRIAL_SHARE: f64 = 0.03;
 /// The trials of a job that would otherwise be refused, and the most that each shard spends on them.
 const PATIENCE_SECONDS: f64 = 2.0;
@@ -137,7 +138,7 @@ pub fn admitted(mut entrants: Vec<Entrant>, planned_seconds: f64, context: &Cont
 }
 
 pub fn trial_seconds(planned_seconds: f64, context: &Context) -> f64 {
-    let share = TRIAL_SHARE * planned_seconds;
+    let share = TRIAL_SHARE * planned_seconds / context.serial_weight();
     if planned_seconds.is_finite() && !context.plans_for_shards() { share } else { share.min(PATIENCE_SECONDS) }
 }
 

@@ -1,14 +1,23 @@
 //! Work that is planned but not yet run.
 
 use super::race::{self, Entrant, Failure, Findings, Finish, Role, Runner, Turn, Untyped};
+use crate::check;
 use crate::domain::Context;
+use crate::domain::Quotient;
+use crate::poly::Point;
 use crate::reconstruct::Magnitude;
 use crate::runtime::Method;
 use crate::slices::Sorting;
+use crate::sys::parallel::*;
 use crate::units::duration;
 use crate::{Error, Result};
 use std::marker::PhantomData;
 use std::sync::{Arc, Mutex};
+
+/// A task that takes longer on all the threads loses little at its barriers, and shows its own progress.
+const OVERLAPPED_SECONDS: f64 = 0.25;
+/// The share of the budget that tasks may take side by side. Their rivals need room too.
+const OVERLAPPED_SHARE: f64 = 0.1;
 
 /// What one method would cost.
 #[derive(Clone, Debug)]
@@ -191,13 +200,17 @@ impl<T: Send + 'static> Task<T> {
         self.under_method(method)
     }
 
-    /// One after another, each with its own race.
+    /// Each with its own race. Short ones run side by side, so that the serial stages of one fall in the others' parallel ones.
     pub fn all(mut tasks: Vec<Self>) -> Task<Vec<T>> {
         if tasks.len() == 1 {
             return tasks.remove(0).then(|result, _| Ok(vec![result]));
         }
         let steps = tasks.iter().flat_map(|task| task.steps.clone()).collect();
         let run = |context: &Context| {
+            if may_overlap(&Vec::from_iter(tasks.iter().flat_map(|task| &task.steps)), context) {
+                let run_all = || tasks.into_par_iter().map(|task| task.run(context)).collect::<Vec<_>>();
+                return context.monitor.overlapping(run_all).into_iter().collect();
+            }
             let mut results = Vec::new();
             for task in tasks {
                 // A shard goes on to do its share of the later tasks too.
@@ -240,6 +253,27 @@ impl<T: Send + 'static> Task<T> {
 
     pub fn seconds(&self) -> f64 {
         self.steps.iter().map(|step| step.estimates[0].seconds).sum()
+    }
+}
+
+impl Task<Quotient> {
+    /// With a check against `expected`, which is a long serial step. A spare thread takes it during the job.
+    pub fn checked_beside(
+        self,
+        variables: usize,
+        expected: impl Fn(&Point, &Context) -> u64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_steps(self.steps.clone(), move |context| {
+            if context.threads == 1 || context.is_shard() || context.tower.is_some() || !self.fits(context) {
+                return self.run(context)?.checked(variables, context, |point| Some(expected(point, context)));
+            }
+            let point = Point::random(variables, &mut context.random());
+            let value = || context.monitor.time_aside("check", || expected(&point, context));
+
+            let (value, result) = context.monitor.overlapping(|| join(value, || self.run(context)));
+            let result = result?;
+            if result.value_at(&point, context)? == Some(value) { Ok(result) } else { Err(check::mismatch()) }
+        })
     }
 }
 
@@ -301,6 +335,20 @@ impl Task<()> {
         let entrants = self.entrants.into_iter().map(continued).collect();
         Self { entrants, run: Box::new(move |context| next((self.run)(context)?, context)), ..self }
     }
+}
+
+/// Whether all these steps are short, and fit in memory together.
+fn may_overlap(steps: &[&Step], context: &Context) -> bool {
+    let mut bytes = 0.0;
+    let is_short = |step: &Step| {
+        let estimate = &step.estimates[0];
+        bytes += estimate.bytes + estimate.sequel.bytes;
+        estimate.seconds > 0.0 && estimate.seconds <= OVERLAPPED_SECONDS * context.threads as f64
+    };
+    context.threads > 1
+        && context.work_dir.is_none()
+        && steps.iter().copied().all(is_short)
+        && bytes <= OVERLAPPED_SHARE * context.memory
 }
 
 fn untyped<T: 'static>(value: T) -> Untyped {

@@ -21,6 +21,9 @@ pub struct Images {
     solve: Arc<Solve>,
     /// The primes that one thread takes at once.
     pub width: usize,
+    /// What one thread holds meanwhile.
+    pub scratch_bytes: f64,
+
     identity: Digest,
 }
 
@@ -46,6 +49,8 @@ impl Images {
         runtime: &Runtime,
     ) -> Self {
         let wiring = || [black_box.wiring(), vec![black_box.outputs() as u32]].concat();
+        let scratch_bytes =
+            ((inputs.entries().len() + black_box.scratch()) * size_of::<u64>() * runtime.simd.width()) as f64;
         let digits = OnceLock::new();
         let identity = identity("integers", &inputs, &magnitude, wiring, runtime);
         let solve = move |primes: &[Prime], (batch, table): &mut Scratch, runtime: &Runtime| {
@@ -70,7 +75,7 @@ impl Images {
         };
         // What is kept must not depend on the machine.
         let width = if runtime.work_dir.is_some() { MAX_WIDTH } else { runtime.simd.width() };
-        Self { magnitude, solve: Arc::new(solve), width, identity }
+        Self { magnitude, solve: Arc::new(solve), width, scratch_bytes, identity }
     }
 
     /// The same for one large matrix, which takes the primes in turn with the lanes along its rows. `solve` gets its
@@ -83,6 +88,7 @@ impl Images {
         solve: impl Fn(ModMatrix, bool) -> Result<Vec<u32>> + Send + Sync + 'static,
     ) -> Self {
         let digits = OnceLock::new();
+        let scratch_bytes = (matrix.entries().len() * size_of::<u64>()) as f64;
         let identity = identity(kind, &matrix, &magnitude, Vec::new, runtime);
         let solve = move |primes: &[Prime], _: &mut Scratch, runtime: &Runtime| {
             // Threads that find no prime left help with the last ones.
@@ -90,7 +96,7 @@ impl Images {
             let threaded = runtime.threads > 1;
             primes.iter().map(|&prime| solve(digits.modulo(runtime.simd, prime, threaded), threaded)).collect()
         };
-        Self { magnitude, solve: Arc::new(solve), width: 1, identity }
+        Self { magnitude, solve: Arc::new(solve), width: 1, scratch_bytes, identity }
     }
 
     fn solve(&self, primes: &[Prime], round: Round, runtime: &Runtime) -> Result<Vec<Vec<u32>>> {
@@ -108,7 +114,7 @@ impl Images {
             Ok(images)
         };
         Ok(runtime
-            .stage("elimination", || runtime.parts(round, chunks.len(), key, part))?
+            .stage("elimination", || runtime.with_room_for(self.scratch_bytes).parts(round, chunks.len(), key, part))?
             .into_iter()
             .flatten()
             .collect())

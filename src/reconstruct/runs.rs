@@ -5,7 +5,7 @@ use super::terms::Chunks;
 use crate::Result;
 use crate::integer::Int;
 use crate::poly::{Layout, Poly};
-use crate::slices::Sorting;
+
 use crate::store::{Region, Storage};
 use crate::sys::parallel::*;
 use std::cmp::Reverse;
@@ -85,27 +85,34 @@ impl Runs {
     /// The sum of runs that share no key, in chunks of about `chunk_terms` terms.
     pub fn merge(layout: Arc<Layout>, mut runs: Vec<Run>, chunk_terms: usize) -> Result<Terms> {
         const SAMPLES_PER_CHUNK: usize = 8;
+        const RUNS_PER_TASK: usize = 16;
         runs.retain(|run| run.len > 0);
         // Runs that do not overlap then give their chunks in order.
         runs.sort_by_cached_key(|run| Reverse(run.key(0).ok()));
         let gap = chunk_terms.div_ceil(SAMPLES_PER_CHUNK);
         let mut random = fastrand::Rng::with_seed(0);
-        let mut samples = Vec::new();
-        for run in &runs {
-            for index in (random.usize(..gap)..run.len).step_by(gap) {
-                samples.push(run.key(index)?);
-            }
-        }
-        samples.order_by(|a, b| b.cmp(a));
+        let starts = Vec::from_iter(runs.iter().map(|_| random.usize(..gap)));
+        let sampled =
+            |(run, &start): (&Run, &usize)| Vec::from_iter((start..run.len).step_by(gap).map(|index| run.key(index)));
+        let samples = runs.par_iter().zip(starts.par_iter()).with_min_len(RUNS_PER_TASK).flat_collect(sampled);
+        let mut samples = samples.into_iter().collect::<Result<Vec<_>>>()?;
+        samples.sort_unstable_by(|a, b| b.cmp(a));
         // The highest key of each chunk but the first.
         let splitters: Vec<_> = samples.into_iter().step_by(SAMPLES_PER_CHUNK).skip(1).collect();
         let mut chunks = vec![Vec::new(); splitters.len() + 1];
-        for (first, some) in (0..).step_by(256).zip(runs.chunks(256)) {
-            for (run, shares) in (first..)
-                .zip(some.par_iter().with_max_len(2).map(|run| run.shares(&splitters)).collect::<Result<Vec<_>>>()?)
-            {
-                shares.into_iter().for_each(|(chunk, terms)| chunks[chunk].push((run, terms)));
-            }
+        let (group, wave) = (chunks.len().div_ceil(thread_count()).max(RUNS_PER_TASK), (8 * thread_count()).max(256));
+        for (first_run, some) in (0..).step_by(wave).zip(runs.chunks(wave)) {
+            let shares: Vec<_> =
+                some.par_iter().with_max_len(2).map(|run| run.shares(&splitters)).collect::<Result<_>>()?;
+            chunks.par_chunks_mut(group).enumerate().for_each(|(index, chunks)| {
+                for (run, shares) in (first_run..).zip(&shares) {
+                    let [start, end] =
+                        [index, index + 1].map(|index| shares.partition_point(|share| share.0 < index * group));
+                    shares[start..end]
+                        .iter()
+                        .for_each(|(chunk, terms)| chunks[chunk % group].push((run, terms.clone())));
+                }
+            });
         }
         Ok(Terms::stream(Self { layout, runs, chunks }))
     }

@@ -51,8 +51,8 @@ impl Dealer {
         Self { shares: (0..count).map(share).collect(), threads }
     }
 
-    /// It may be called once for each unit.
-    pub fn take(&self, thread: usize) -> usize {
+    /// `None` once all are dealt.
+    pub fn take(&self, thread: usize) -> Option<usize> {
         let count = self.shares.len();
         let home = thread % self.threads * count / self.threads;
         let own = &self.shares[home];
@@ -62,10 +62,9 @@ impl Dealer {
                 Some(&self.shares[(home + step) % count]).filter(|share| step >= count || share.node == own.node)?;
             Some((step, share.take(step > 0)?))
         };
-        let (step, unit) =
-            (own.searched.load(Relaxed)..2 * count).find_map(from).expect("a unit is left for each call");
+        let (step, unit) = (own.searched.load(Relaxed)..2 * count).find_map(from)?;
         own.searched.store(step, Relaxed);
-        unit
+        Some(unit)
     }
 }
 
@@ -76,7 +75,7 @@ mod tests {
     #[test]
     fn a_thread_leaves_its_node_last() {
         let dealer = Dealer::new(8, 4, &[0, 0, 1, 1]);
-        assert_eq!([1; 8].map(|thread| dealer.take(thread)), [2, 3, 1, 0, 5, 4, 7, 6]);
+        assert_eq!(Vec::from_iter(std::iter::from_fn(|| dealer.take(1))), [2, 3, 1, 0, 5, 4, 7, 6]);
     }
 
     #[test]
@@ -84,7 +83,7 @@ mod tests {
         for (units, threads) in [(6, 1), (6, 50), (6000, 6), (6000, 7)] {
             let dealer = &Dealer::new(units, threads, &[0, 0, 0, 1, 1, 2]);
             let mut dealt = std::thread::scope(|scope| {
-                let hand = |thread| scope.spawn(move || Vec::from_iter((0..units / 6).map(|_| dealer.take(thread))));
+                let hand = |thread| scope.spawn(move || Vec::from_iter(std::iter::from_fn(|| dealer.take(thread))));
                 Vec::from_iter([0, 1, 2, 3, 4, 49].map(hand).into_iter().flat_map(|hand| hand.join().unwrap()))
             });
             dealt.sort_unstable();

@@ -22,9 +22,14 @@ use crate::sys::affinity::available_cores;
 use crate::sys::memory;
 use crate::sys::parallel::*;
 use crate::sys::span;
+use crate::sys::span::Fork;
 use crate::{Error, Result};
 use dealer::Dealer;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
+
+/// The share of the budget that the scratch of all threads may take.
+const SCRATCH_SHARE: f64 = 0.5;
 
 /// One value for each thread.
 type States<S> = Vec<Mutex<Option<S>>>;
@@ -34,9 +39,8 @@ type States<S> = Vec<Mutex<Option<S>>>;
 pub struct Runtime {
     pub options: Options,
     pub simd: Simd,
+    /// The threads that work is cut for, and that hold scratch. Those of the pool that have no core are left out.
     pub threads: usize,
-    /// The cores of the process. A pinned thread that asked would see only its own.
-    pub cores: usize,
     /// The memory budget in bytes.
     pub memory: f64,
     pub monitor: Arc<Monitor>,
@@ -101,12 +105,11 @@ impl Runtime {
         let cores = available_cores();
         let affordable = || cores.min(pool::affordable_threads());
         let threads = options.threads.unwrap_or_else(affordable);
-        let pool = Arc::new(pool::Pool::new(threads, options.pin.then_some(options.placement), maker)?);
+        let pool = Arc::new(pool::Pool::new(threads, cores, options.pin.then_some(options.placement), maker)?);
         Ok(Self {
             options: options.clone(),
             simd,
-            threads,
-            cores,
+            threads: threads.min(cores),
             memory: memory::budget(options.memory),
             monitor: Arc::default(),
             limits: Limits::default(),
@@ -124,7 +127,7 @@ impl Runtime {
             options: Options::default(),
             simd: Simd::best(),
             threads: thread_count(),
-            cores: thread_count(),
+
             memory: f64::INFINITY,
             monitor: Arc::default(),
             limits: Limits::default(),
@@ -211,8 +214,8 @@ impl Runtime {
         unit: impl Fn(&mut S, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         self.monitor.expect(count as u64);
-        let run = |index| {
-            let slot = &states[rayon::current_thread_index().unwrap_or(0) % states.len()];
+        let run = |seat: usize, index| {
+            let slot = &states[seat % states.len()];
             let mut state = slot.lock().expect("no panic under this lock").take().unwrap_or_default();
             let result = unit(&mut state, index);
             *slot.lock().expect("no panic under this lock") = Some(state);
@@ -220,18 +223,51 @@ impl Runtime {
             result
         };
         let results: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
-        self.for_each_unit(count, &|index| {
-            let result = run(index)?;
+        self.for_each_unit(count, &|seat, index| {
+            let result = run(seat, index)?;
             *results[index].lock().expect("no panic under this lock") = Some(result);
             Ok(())
         })?;
         Ok(results.into_iter().map(|result| result.into_inner().ok().flatten().expect("every unit has run")).collect())
     }
 
-    /// Not generic, since each instance of a parallel loop is much code to compile.
-    fn for_each_unit(&self, count: usize, unit: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
-        let dealer = Dealer::new(count, self.threads, self.pool.as_ref().map_or(&[], |pool| &pool.nodes));
-        let next = |_| unit(dealer.take(rayon::current_thread_index().unwrap_or(0)));
-        self.install(|| (0..count).into_par_iter().with_max_len(1).try_for_each(next))
+    /// No more than `threads` units run at once. Each is told the seat of its thread among those. This is not generic,
+    /// since each instance of a parallel loop is much code to compile.
+    fn for_each_unit(&self, count: usize, unit: &(dyn Fn(usize, usize) -> Result<()> + Sync)) -> Result<()> {
+        if count <= 1 || self.threads == 1 {
+            return self.install(|| (0..count).try_for_each(|index| unit(0, index)));
+        }
+        let whole_pool = self.pool.as_ref().filter(|pool| pool.size() == self.threads);
+        let dealer = Dealer::new(count, self.threads, whole_pool.map_or(&[], |pool| &pool.nodes));
+        let workers = self.threads.min(count);
+        let has_failed = AtomicBool::new(false);
+        let fork = Fork::open();
+        let work = |worker: usize| {
+            let seat = whole_pool.and(rayon::current_thread_index()).unwrap_or(worker * self.threads / workers);
+            let mut outcome = Ok(());
+            while let Some(index) = dealer.take(seat).filter(|_| !has_failed.load(Relaxed)) {
+                fork.branch(&mut || outcome = unit(seat, index));
+                if outcome.is_err() {
+                    has_failed.store(true, Relaxed);
+                    break;
+                }
+            }
+            outcome
+        };
+        self.install(|| (0..workers).into_par_iter().with_max_len(1).try_for_each(work))
+    }
+
+    /// The same runtime for units that each take this much scratch, with as many threads as the budget has room for.
+    pub fn with_room_for(&self, scratch_bytes: f64) -> Self {
+        Self { threads: self.threads_with_room(scratch_bytes), ..self.clone() }
+    }
+
+    pub fn threads_with_room(&self, scratch_bytes: f64) -> usize {
+        ((SCRATCH_SHARE * self.memory / scratch_bytes) as usize).clamp(1, self.threads)
+    }
+
+    /// How many times less a serial step may take, beside a parallel job, than it might on two threads.
+    pub fn serial_weight(&self) -> f64 {
+        if self.work_dir.is_some() { 1.0 } else { (self.threads as f64 / 2.0).max(1.0) }
     }
 }

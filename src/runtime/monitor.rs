@@ -86,12 +86,27 @@ impl Monitor {
     }
 
     pub fn time<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
-        let outer = span::enter_stage(name);
         self.begin(name);
-        let start = Instant::now();
+        self.time_aside(name, stage)
+    }
+
+    /// Runs work whose stages overlap. The time on the wall is shared out among them.
+    pub fn overlapping<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (start, before) = (Instant::now(), Vec::from_iter(self.log().seconds.iter().map(|stage| stage.1)));
+        let result = work();
+        let before = || before.iter().copied().chain(std::iter::repeat(0.0));
+        let mut log = self.log();
+        let added: f64 = log.seconds.iter().zip(before()).map(|(stage, before)| stage.1 - before).sum();
+        let scale = (start.elapsed().as_secs_f64() / added).min(1.0);
+        log.seconds.iter_mut().zip(before()).for_each(|(stage, before)| stage.1 = before + (stage.1 - before) * scale);
+        result
+    }
+
+    /// Times a stage that runs beside another, and leaves the progress to that one.
+    pub fn time_aside<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        let (outer, start) = (span::enter_stage(name), Instant::now());
         let result = stage();
         span::enter_stage(outer);
-
         self.record(name, start.elapsed().as_secs_f64());
         result
     }

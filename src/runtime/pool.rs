@@ -4,7 +4,7 @@ use super::Runtime;
 use crate::sys::affinity::{Affinity, Claim, claim_cores};
 use crate::sys::span::Fork;
 use crate::sys::topology::{Placement, Processor};
-use crate::sys::{Watch, memory};
+use crate::sys::{Watch, memory, parallel};
 use crate::{Error, Result};
 use core_affinity::CoreId;
 use rayon::ThreadPoolBuilder;
@@ -61,15 +61,16 @@ fn has_room_for(threads: usize) -> bool {
 
 impl Pool {
     /// Without a `placement`, the threads are not pinned.
-    pub fn new(threads: usize, placement: Option<Placement>, maker: Maker) -> Result<Self> {
+    pub fn new(threads: usize, cores: usize, placement: Option<Placement>, maker: Maker) -> Result<Self> {
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::input(format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}")));
         }
         let claimed = placement.map(|placement| claim_cores(threads, placement));
-        let (cores, claims): (Vec<Processor>, _) = claimed.into_iter().flatten().unzip();
-        let nodes = cores.iter().map(|core| core.node).collect();
+        let (processors, claims): (Vec<Processor>, _) = claimed.into_iter().flatten().unzip();
+        let nodes = processors.iter().map(|processor| processor.node).collect();
         let pin = move |thread: usize| {
-            _ = cores.get(thread).map(|core| core_affinity::set_for_current(CoreId { id: core.id }))
+            parallel::set_cores(cores);
+            _ = processors.get(thread).map(|processor| core_affinity::set_for_current(CoreId { id: processor.id }));
         };
         let watch = Arc::default();
         let mut builder = builder(threads, &watch, pin.clone());
@@ -102,6 +103,10 @@ impl Pool {
         })
     }
 
+    pub fn size(&self) -> usize {
+        self.threads.current_num_threads()
+    }
+
     pub fn is_current(&self) -> bool {
         self.threads.current_thread_index().is_some()
     }
@@ -124,6 +129,11 @@ impl Pool {
 impl Runtime {
     fn own_pool(&self) -> &Pool {
         self.pool.as_ref().expect("an engine has a pool of its own")
+    }
+
+    /// All of them, with a core or without.
+    pub fn pool_size(&self) -> usize {
+        self.own_pool().size()
     }
 
     /// Starts `job` on these threads, and does not wait for it.

@@ -3,18 +3,40 @@
 //! Rayon compiles its scheduler anew for each loop, which would be a third of this crate's code. These loops split
 //! their work as rayon's do, but they all meet in one [`join`] that is not generic.
 
-use super::span::Fork;
+use super::span::{Fork, is_recording};
 use rayon::iter::plumbing::{Producer, ProducerCallback};
 use rayon::prelude::*;
+use std::cell::Cell;
 use std::convert::Infallible;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// The threads of the pool that the caller is in. Outside a pool all loops are serial, since rayon would start its
-/// global one, which no option bounds and which hangs after `fork`.
+/// With more threads than cores, a loop has at most this many tasks for each core.
+const TASKS_PER_SHARED_CORE: usize = 8;
+
+thread_local! {
+    static CORES: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// Tells a thread how many cores its pool has.
+pub fn set_cores(cores: usize) {
+    CORES.set(cores);
+}
+
+/// The threads that work is cut for: those of the caller's pool that have a core, or all of them in a recording of its
+/// span. Outside a pool all loops are serial, since rayon would start its global one, which no option bounds and which
+/// hangs after `fork`.
 pub fn thread_count() -> usize {
-    if rayon::current_thread_index().is_some() { rayon::current_num_threads() } else { 1 }
+    match rayon::current_thread_index().map(|_| rayon::current_num_threads()) {
+        Some(threads) if threads > CORES.get() && !is_recording() => CORES.get(),
+        threads => threads.unwrap_or(1),
+    }
+}
+
+/// Each task wakes a thread, and one without a core only takes another's away.
+fn is_crowded() -> bool {
+    rayon::current_thread_index().is_some() && thread_count() < rayon::current_num_threads()
 }
 
 /// Runs both, on two threads if one is free.
@@ -387,12 +409,16 @@ impl Share {
     fn whole(len: usize, min_len: usize, max_len: usize) -> Self {
         let min_len = min_len.max(1);
         let threads = thread_count();
-        Self { first: 0, len, min_len, splits: (len / max_len.max(1)).max(if threads > 1 { threads } else { 0 }) }
+        let splits = match is_crowded() {
+            true => (len / max_len.max(1)).clamp(threads, TASKS_PER_SHARED_CORE * threads / 2),
+            false => (len / max_len.max(1)).max(if threads > 1 { threads } else { 0 }),
+        };
+        Self { first: 0, len, min_len, splits }
     }
 
     /// A theft shows that threads are idle, so the stolen share may be split for all of them again.
     fn halves(self, is_stolen: bool) -> Option<[Self; 2]> {
-        let half = self.len / 2;
+        let (half, is_stolen) = (self.len / 2, is_stolen && !is_crowded());
         let splits = (self.splits / 2).max(if is_stolen { thread_count() } else { 0 });
         (half >= self.min_len && (is_stolen || self.splits > 0)).then_some([
             Self { len: half, splits, ..self },

@@ -65,21 +65,25 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
     })?;
     let variables = names.len();
     let task = Task::all(tasks).then(move |mut blocks, context| {
-        let result = if blocks.len() == 1 {
-            blocks.remove(0)
-        } else {
-            let times = |product: Fraction, block: Quotient| Result::Ok(product.times(block.into_fraction(context)?));
-            Quotient::from_fraction(blocks.into_iter().try_fold(Fraction::ONE, times)?, context)?
-        };
+        if blocks.len() == 1 {
+            return Ok(blocks.remove(0));
+        }
+        let times = |product: Fraction, block: Quotient| Result::Ok(product.times(block.into_fraction(context)?));
+        Quotient::from_fraction(blocks.into_iter().try_fold(Fraction::ONE, times)?, context)
+    });
+    if matches!(*entries, Entries::Sparse(_)) {
+        return Ok(task.checked_beside(variables, move |point, context| {
+            let Entries::Sparse(matrix) = &*entries else { unreachable!("it was just matched") };
+            wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.field, context)
+        }));
+    }
+    let task = task.then(move |result, context| {
         if let Entries::Integers(integers) = &*entries
             && result.is_certified(integers, Some(var), context)?
         {
             return Ok(result);
         }
         result.checked(variables, context, |point| {
-            if let Entries::Sparse(matrix) = &*entries {
-                return Some(wiedemann::sparse::scalar_determinant(matrix, point.get(var), &point.field, context));
-            }
             let m = &point.field;
             let values = entries.value_at(point)?;
             let shifted = Grid::from_fn(n, n, |i, j| m.sub(if i == j { point.get(var) } else { 0 }, values[(i, j)]));

@@ -12,6 +12,7 @@ use crate::random::Random;
 use crate::rates::SECONDS;
 use crate::reconstruct::{BlackBox, Lattice, difference, intern};
 use crate::store::record::Digest;
+use crate::sys::made_once;
 use crate::sys::parallel::*;
 use std::sync::OnceLock;
 
@@ -21,6 +22,7 @@ const LEAST_SPARSITY: usize = 4;
 /// The search for pivots takes at most this share of another method's time, and these seconds.
 const SEARCH_SHARE: f64 = 0.05;
 const MAX_SEARCH_SECONDS: f64 = 2.0;
+const TASK_ENTRIES: usize = 4096;
 
 /// A square matrix whose equal entries are stored once.
 pub struct PolyMatrix {
@@ -65,13 +67,14 @@ impl PolyMatrix {
     }
 
     pub fn slots(&self) -> &Grid<u32> {
-        self.slots.get_or_init(|| self.present().clone().into_grid(self.zero_slot().unwrap_or(0)))
+        made_once(&self.slots, || self.present().clone().into_grid(self.zero_slot().unwrap_or(0)))
     }
 
     /// The slots of the entries that are not zero.
     pub fn present(&self) -> &SparseMatrix<u32> {
-        self.present
-            .get_or_init(|| SparseMatrix::of_present(self.slots(), |&slot| !self.distinct[slot as usize].is_zero()))
+        made_once(&self.present, || {
+            SparseMatrix::of_present(self.slots(), |&slot| !self.distinct[slot as usize].is_zero())
+        })
     }
 
     /// Hadamard's bound, from log₂ of the magnitude of each distinct entry.
@@ -159,7 +162,12 @@ impl PolyMatrix {
     fn weighted_rows(&self, weight: impl Fn(&Poly) -> Option<i64> + Send + Sync) -> Vec<Vec<(usize, i64)>> {
         let weights: Vec<Option<i64>> = par_polys(&self.distinct).map(weight).collect();
         let weighted = |&(j, slot): &(u32, u32)| Some((j as usize, weights[slot as usize]?));
-        self.present().rows.iter().map(|row| row.iter().filter_map(weighted).collect()).collect()
+        let rows = self
+            .present()
+            .rows
+            .par_iter()
+            .with_min_len(1 + TASK_ENTRIES * self.order() / (self.present().entry_count() + 1));
+        rows.map(|row| row.iter().filter_map(weighted).collect()).collect()
     }
 
     /// The determinant's weighted degree is at most that of the heaviest permutation.

@@ -42,7 +42,7 @@ fn choose(matrix: &Arc<PolyMatrix>, bits: f64, names: &[String], context: &Conte
     }
     let (seconds, most) = match choice.stored_variant() {
         Some(pivots) => (f64::INFINITY, pivots as usize),
-        None => ((choice.best_seconds() * PIVOT_SHARE).min(MAX_PIVOT_SECONDS), usize::MAX),
+        None => ((choice.best_seconds() * PIVOT_SHARE / context.serial_weight()).min(MAX_PIVOT_SECONDS), usize::MAX),
     };
     let growth =
         if context.plans_as_format(1) || choice.stored_variant().is_some() { f64::INFINITY } else { MAX_PIVOT_GROWTH };

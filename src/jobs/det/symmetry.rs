@@ -19,8 +19,15 @@ pub fn halves(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Opti
     if !(2..=MAX_ORDER).contains(&n) {
         return Ok(None);
     }
-    let hashes = matrix.map(|entry| FxBuildHasher.hash_one((entry.constant(), entry.monomial(), entry.factors())));
+    let hashes = matrix.par_map(|entry| FxBuildHasher.hash_one((entry.constant(), entry.monomial(), entry.factors())));
     let diagonal = Vec::from_iter((0..n).map(|i| hashes.find(i, i).copied().unwrap_or(0)));
+    let mut sums: Vec<u64> =
+        hashes.rows.iter().map(|row| row.iter().fold(0, |sum: u64, entry| sum.wrapping_add(entry.1))).collect();
+    sums.sort_unstable();
+    // Two rows that change places have the same entries.
+    if sums.windows(2).all(|pair| pair[0] != pair[1]) {
+        return Ok(None);
+    }
     let mut search = SymmetrySearch { matrix, hashes, visits: 0 };
     let Some(image) = search.involution([diagonal.clone(), diagonal]) else { return Ok(None) };
     let entry = |i: usize, j: usize| matrix.find(i, j).cloned().unwrap_or_default();

@@ -28,7 +28,7 @@ pub fn assemble(
     // A piece is held about three times while it is sorted.
     let affordable = (runtime.working_bytes() / (3.0 * term_bytes + 8.0 * primes.len() as f64)) as usize;
     let piece = (affordable / plan.width())
-        .min(points.div_ceil(16 * runtime.threads - 12))
+        .min(points.div_ceil((16 * runtime.threads - 12).min(4 * runtime.threads + 64)))
         .max(256usize.div_ceil(plan.width()).min(runtime.limits.chunk_terms));
     let polys = |index: usize| piece_of(plan, &crt, &coefficients, index * piece..points.min((index + 1) * piece));
     let outputs = 0..plan.black_box.outputs();
@@ -40,10 +40,13 @@ pub fn assemble(
     }
     let stored = |index| polys(index)?.iter().map(|poly| Run::store(poly, storage)).collect::<Result<Vec<Run>>>();
     let mut pieces = runtime.units(points.div_ceil(piece), |(), index| Ok(stored(index)?.into_iter()))?;
-    drop(coefficients);
-    let chunk_terms = (affordable / 2).clamp(1, 4 * runtime.limits.chunk_terms);
+
+    let for_each_thread =
+        (points * plan.width() / (2 * runtime.threads)).max(runtime.limits.chunk_terms / term_bytes as usize);
+    let chunk_terms = (affordable / 2).min(for_each_thread).clamp(1, 4 * runtime.limits.chunk_terms);
     let by_output: Vec<Vec<Run>> = outputs.map(|_| pieces.iter_mut().filter_map(Iterator::next).collect()).collect();
-    by_output.into_par_iter().map(|runs| Runs::merge(layout.clone(), runs, chunk_terms)).collect()
+    let merge = || by_output.into_par_iter().map(|runs| Runs::merge(layout.clone(), runs, chunk_terms)).collect();
+    join(|| drop(coefficients), merge).1
 }
 
 fn piece_of(plan: &DensePlan, crt: &Crt, coefficients: &[Region], points: Range<usize>) -> Result<Vec<Poly>> {

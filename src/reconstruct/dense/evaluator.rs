@@ -9,6 +9,8 @@ use crate::slices::split_into;
 use crate::sys::parallel::*;
 use rustc_hash::FxHashSet;
 
+const TASK_TERMS: usize = 1 << 14;
+
 /// Putting in one outer axis: new term `i` sums the old terms of row `i`, whose columns index `exponents`.
 struct Stage {
     rows: Rows,
@@ -55,7 +57,7 @@ impl InputEvaluator {
             exponents.sort_unstable();
             let column = |term| exponents.partition_point(|&known| known < exponent(term)) as u32;
             let mut rows =
-                Rows { columns: order.par_iter().with_min_len(1 << 14).map(column).collect(), ..Rows::default() };
+                Rows { columns: order.par_iter().with_min_len(TASK_TERMS).map(column).collect(), ..Rows::default() };
             let mut merged = Vec::new();
             for run in order.chunk_by(|&a, &b| terms.same_tail(a, b, depth + 1)) {
                 rows.ends.push(rows.ends.last().unwrap_or(&0) + run.len() as u32);
@@ -66,11 +68,33 @@ impl InputEvaluator {
         }
         let variables = terms.axes - split;
         let mut table = PowerTable::new(variables);
-        let columns =
-            order.iter().map(|&term| table.entry(terms.tail(term, split).iter().copied().enumerate())).collect();
-        ends.fill(0);
-        order.iter().for_each(|&term| ends[terms.origins[term].0 as usize * radix + class(term)] += 1);
-        (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
+        // Inputs mostly share their monomials. One that repeats the input before it takes that one's columns.
+        let of_inputs = Vec::from_iter(order.chunk_by(|&a, &b| terms.origins[a].0 == terms.origins[b].0));
+        let repeats = |index: usize| {
+            let (own, before) = (of_inputs[index], of_inputs[index.saturating_sub(1)]);
+            let is_same = |(&a, &b): (&usize, &usize)| terms.tail(a, split).iter().eq(terms.tail(b, split));
+            index > 0 && own.len() == before.len() && own.iter().zip(before).all(is_same)
+        };
+        let least = 1 + TASK_TERMS * of_inputs.len() / (order.len() + 1);
+        let repeats: Vec<bool> = (0..of_inputs.len()).into_par_iter().with_min_len(least).map(repeats).collect();
+        let mut columns = Vec::with_capacity(order.len());
+        for (own, repeats) in of_inputs.into_iter().zip(repeats) {
+            match repeats {
+                true => columns.extend_from_within(columns.len() - own.len()..),
+                false => columns
+                    .extend(own.iter().map(|&term| table.entry(terms.tail(term, split).iter().copied().enumerate()))),
+            }
+        }
+        if split > 0 {
+            ends.fill(0);
+            order.iter().for_each(|&term| ends[terms.origins[term].0 as usize * radix + class(term)] += 1);
+            (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
+        } else {
+            let starts = [0].into_iter().chain(terms.ends.iter().copied());
+            ends.chunks_mut(radix)
+                .zip(starts)
+                .for_each(|(ends, start)| ends.iter_mut().for_each(|end| *end += start as u32));
+        }
         let rows = Rows { ends, columns, ..Rows::default() }.find_twins(radix);
         Self { coefficients, stages, inner: Formulas { variables, steps: table.steps, rows } }
     }

@@ -32,6 +32,10 @@ use std::time::Instant;
 
 /// A unit of sampling should take about this many multiply-adds: short enough for even loads and steady progress.
 const UNIT_COST: f64 = 3e8;
+/// For each thread.
+const LEAST_UNITS: usize = 8;
+/// Each round of primes ends at a barrier, so it gives each pair of threads but the first this much work.
+const ROUND_SECONDS: f64 = 0.02;
 
 /// The outputs. They are proved, unless they are stable within `guessable` primes and random points confirm them.
 pub fn run(plan: &DensePlan, guessable: usize, runtime: &Runtime) -> Result<Vec<Terms>> {
@@ -61,7 +65,9 @@ pub fn candidates(plan: &DensePlan, guessable: usize, runtime: &Runtime) -> Resu
             Some(dir) => {
                 let parts = Parts::new(plan, primes);
                 dir.require_space(parts.missing_bytes(dir) + spilled.map_or(0.0, |_| plan.stored_bytes()))?;
-                runtime.stage("evaluation", || parts.sample(&evaluator, dir, &values, runtime))?;
+                runtime.stage("evaluation", || {
+                    parts.sample(&evaluator, dir, &values, &runtime.with_room_for(plan.thread_bytes()))
+                })?;
             }
             None => sample(plan, &evaluator, primes, &values, runtime)?,
         }
@@ -88,7 +94,9 @@ pub fn candidates(plan: &DensePlan, guessable: usize, runtime: &Runtime) -> Resu
             Ok(prime.add(sum, fingerprint(prime, &block, start as u64)))
         })
     };
-    let mut rounds: Rounds<Prime, Region> = Rounds::new(plan.primes()?, 1);
+    let seconds_per_prime = plan.cost.total() * runtime.seconds_per_product();
+    let batch = 1 + ((runtime.serial_weight() - 1.0) * ROUND_SECONDS / seconds_per_prime) as usize;
+    let mut rounds: Rounds<Prime, Region> = Rounds::new(plan.primes()?, batch);
     if rounds.run(guessable, solve, |rounds| Ok(rounds.is_stable_by(digest)?.then_some(())))?.is_none() {
         rounds.take(rounds.left, solve)?;
     }
@@ -112,23 +120,27 @@ fn sample(
         .min((plan.cost.sampling / plan.cost.setup) as usize + 1)
         .max((plan.cost.sampling / UNIT_COST) as usize)
         .max(1);
-    let block = points
-        .div_ceil(blocks)
-        .min(runtime.limits.task_words / plan.width())
-        .max(1)
-        .next_multiple_of(plan.vectors_per_batch * MAX_WIDTH);
+    let block =
+        points.div_ceil(blocks).min(runtime.limits.task_words / plan.width()).max(1).next_multiple_of(MAX_WIDTH);
+    // Whole batches, unless the threads would then have too few units.
+    let batch = plan.vectors_per_batch * MAX_WIDTH;
+    let is_scarce = primes.len() * points.div_ceil(batch) < LEAST_UNITS * runtime.threads && runtime.threads > 1;
+    let block = if is_scarce { block.next_power_of_two().min(batch) } else { block.next_multiple_of(batch) };
     let blocks = points.div_ceil(block);
     runtime.monitor.begin("evaluation");
     let outer = span::enter_stage("evaluation");
     let start = Instant::now();
-    let times = runtime.units(primes.len() * blocks, |sampler: &mut GridSampler, unit| {
-        let started = Instant::now();
-        let first = unit % blocks * block;
-        let (residues, in_black_box) =
-            sampler.sample(plan, evaluator, runtime.simd, primes[unit / blocks], first..points.min(first + block));
-        values[unit / blocks].write(first * plan.width(), residues)?;
-        Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
-    })?;
+    let times = runtime.with_room_for(plan.thread_bytes()).units(
+        primes.len() * blocks,
+        |sampler: &mut GridSampler, unit| {
+            let started = Instant::now();
+            let first = unit % blocks * block;
+            let (residues, in_black_box) =
+                sampler.sample(plan, evaluator, runtime.simd, primes[unit / blocks], first..points.min(first + block));
+            values[unit / blocks].write(first * plan.width(), residues)?;
+            Ok([in_black_box, started.elapsed()].map(|time| time.as_secs_f64()))
+        },
+    )?;
     span::enter_stage(outer);
     // The two stages alternate inside each unit, so the wall time is shared out by their processor times.
     let [inside, all] = [0, 1].map(|which| times.iter().map(|time| time[which]).sum::<f64>());

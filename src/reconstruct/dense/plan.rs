@@ -220,7 +220,9 @@ impl DensePlan {
     pub fn working_bytes(&self, runtime: &Runtime) -> f64 {
         let solve = if self.is_consecutive() { 4.0 * (self.points.len() as f64).powi(2) } else { 0.0 };
         // Indexing the sorted runs takes a little for every term.
-        (self.thread_bytes() + solve) * runtime.threads as f64 + self.stored_bytes() / 400.0
+        self.thread_bytes() * runtime.threads_with_room(self.thread_bytes()) as f64
+            + solve * runtime.threads as f64
+            + self.stored_bytes() / 400.0
     }
 
     pub fn memory_bytes(&self, runtime: &Runtime) -> f64 {

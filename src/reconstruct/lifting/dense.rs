@@ -106,29 +106,31 @@ impl<'a> DenseSteps<'a> {
     fn products(&self, matrices: &[&ModMatrix], sides: &[Vec<u32>]) -> Vec<Vec<u32>> {
         let n = self.lifting.matrix.rows();
         let stride = self.stride;
-        let least_rows = LEAST_TASK_PRODUCTS / (stride * sides.len()) + 1;
+        let least_rows = (LEAST_TASK_PRODUCTS / (stride * sides.len())).max(BAND_ROWS);
         let height = (n * matrices.len()).div_ceil(thread_count()).max(least_rows).next_multiple_of(4);
         let tops = |index: usize| (0..n).step_by(height).map(move |top| (index, top..n.min(top + height)));
         let tasks = Vec::from_iter((0..matrices.len()).flat_map(tops));
-        let run = |(index, rows): &(usize, Range<usize>)| {
+        let add = |total: &mut Products, (index, rows): &(usize, Range<usize>)| {
             let vectors = Vec::from_iter(sides.iter().map(|side| &side[index * stride..][..stride]));
-            partial_products(self.simd, matrices[*index], rows.clone(), &vectors)
+            let (of_rows, combination) = partial_products(self.simd, matrices[*index], rows.clone(), &vectors);
+            let part = Products { of_rows: vec![of_rows], combinations: vec![(matrices[*index].prime(), combination)] };
+            *total = std::mem::take(total).followed_by(part);
         };
-        let partials: Vec<_> = tasks.par_iter().with_min_len(least_rows.div_ceil(n.max(1))).map(run).collect();
+        let shared = tasks.par_iter().with_min_len(least_rows.div_ceil(n.max(1)));
+        let Products { of_rows, combinations } = shared.fold(Products::default, add, Products::followed_by);
 
         let mut products = vec![vec![0; matrices.len() * stride]; sides.len()];
         let (transposed, direct) = products.split_last_mut().expect("there is the transposed side");
-        for ((index, rows), (of_rows, combination)) in tasks.into_iter().zip(partials) {
-            let prime = matrices[index].prime();
+        for ((index, rows), of_rows) in tasks.into_iter().zip(of_rows) {
             let places = &matrices[index].column_order[rows];
             for (product, sums) in direct.iter_mut().zip(of_rows.chunks_exact(places.len())) {
                 places.iter().zip(sums).for_each(|(place, &value)| product[index * stride + place] = value);
             }
-            transposed[index * stride..]
-                .iter_mut()
-                .zip(combination)
-                .for_each(|(sum, term)| *sum = prime.add(*sum, term));
         }
+        transposed
+            .chunks_mut(stride)
+            .zip(combinations)
+            .for_each(|(row, (_, sums))| row.copy_from_slice(&sums[..stride]));
         products
     }
 
@@ -155,6 +157,27 @@ impl<'a> DenseSteps<'a> {
             }
         }
         self.spare.set_excess(&mut side.short);
+    }
+}
+
+/// What some neighbouring tasks have found.
+#[derive(Default)]
+struct Products {
+    of_rows: Vec<Vec<u32>>,
+    /// Their share of the transposed product, for each matrix.
+    combinations: Vec<(Prime, Vec<u32>)>,
+}
+
+impl Products {
+    fn followed_by(mut self, later: Self) -> Self {
+        self.of_rows.extend(later.of_rows);
+        for (prime, terms) in later.combinations {
+            match self.combinations.last_mut().filter(|last| last.0 == prime) {
+                Some((_, sums)) => sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum = prime.add(*sum, term)),
+                None => self.combinations.push((prime, terms)),
+            }
+        }
+        self
     }
 }
 

@@ -20,7 +20,10 @@ use crate::rates::{COST, SECONDS};
 use crate::reconstruct::lifting::{Factored, LiftingWork};
 use crate::reconstruct::{Magnitude, lifting};
 use crate::runtime::Method;
+use crate::sys::made_once;
+use crate::sys::parallel::join;
 use std::sync::Arc;
+use std::sync::OnceLock;
 
 /// A job shorter than this is not worth testing for singularity first.
 const QUICK_SECONDS: f64 = 0.002;
@@ -35,6 +38,8 @@ const LEAST_TIGHTENED_ORDER: usize = 100;
 const TIGHTENING_COST: f64 = 2.0;
 /// A cofactor of at most this many bits is known from its residue modulo the lifting's prime.
 const ONE_PRIME_BITS: f64 = 24.0;
+/// With this much budget for each entry, the tight bound is found beside the lifting.
+const OVERLAPPED_BYTES: f64 = 200.0;
 
 pub fn plan(matrix: Grid<Int>, context: &Context) -> Result<Task<Int>> {
     let n = matrix.rows();
@@ -150,12 +155,16 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
         estimate.detail("primes", format!("about {} for the cofactor", (spare_bits / 28.0).ceil())),
         move |context| {
             let identity = context.identity("divisor", |digest| digest.integers(matrix.entries()));
-            let Some((divisor, short_cofactor)) = context.kept(identity, || lifted_divisor(&matrix, context))? else {
-                return Ok(Int::ZERO);
+            let tight = OnceLock::new();
+            let tighten = || {
+                let bound = || Ok(context.monitor.time_aside("bounds", || cholesky_bits(&matrix)).to_bits());
+                made_once(&tight, || {
+                    if is_tightened { context.kept(identity.with([1]), bound) } else { Ok(bits.to_bits()) }
+                })
             };
-            let tight = || Ok(context.stage("bounds", || cholesky_bits(&matrix)).to_bits());
-            let bits =
-                if is_tightened { f64::from_bits(context.kept(identity.with([1]), tight)?).min(bits) } else { bits };
+            let lifted = || lifted_divisor(&matrix, &|| _ = tighten(), context);
+            let Some((divisor, short_cofactor)) = context.kept(identity, lifted)? else { return Ok(Int::ZERO) };
+            let bits = f64::from_bits(tighten().clone()?).min(bits);
             if bits - divisor.log2() <= ONE_PRIME_BITS {
                 return Ok(&divisor * &i64::from(short_cofactor).into());
             }
@@ -169,11 +178,15 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
     )
 }
 
-/// A divisor of the determinant, and the cofactor modulo one prime; `None` if the matrix is singular.
-fn lifted_divisor(matrix: &Grid<Int>, context: &Context) -> Result<Option<(Int, i32)>> {
+/// A divisor of the determinant, and the cofactor modulo one prime; `None` if the matrix is singular. The
+/// steps of lifting leave many threads idle, so the work that is `ahead` is done meanwhile if there is room.
+fn lifted_divisor(matrix: &Grid<Int>, ahead: &(dyn Fn() + Sync), context: &Context) -> Result<Option<(Int, i32)>> {
     let Factored::Regular(lifting) = lifting::factor(matrix, usize::MAX, context)? else { return Ok(None) };
     let mut random = fastrand::Rng::with_seed(0);
-    let divisor = lifting.denominator((0..matrix.rows()).map(|_| random.i64(-1000..=1000).into()).collect(), context);
+    let side = (0..matrix.rows()).map(|_| random.i64(-1000..=1000).into()).collect();
+    let has_room = context.serial_weight() > 1.0 && OVERLAPPED_BYTES * matrix.entries().len() as f64 <= context.memory;
+    let both = || join(|| lifting.denominator(side, context), || has_room.then(ahead));
+    let (divisor, _) = context.monitor.overlapping(both);
     let (prime, image) = lifting.determinant_image();
     let cofactor = prime.balanced(prime.mul(image, prime.inv(prime.residue(&divisor))));
     Ok(Some((divisor, cofactor)))

@@ -118,10 +118,11 @@ impl<'a> Store<'a> {
         Ok(())
     }
 
-    pub fn release(&mut self, index: usize) {
-        if self.held.remove(&index).is_some_and(|held| held.resident.is_some()) {
-            self.resident_bytes -= self.bytes(index);
-        }
+    /// Returns the values if they were in memory.
+    pub fn release(&mut self, index: usize) -> Option<Arc<WideInts>> {
+        let values = self.held.remove(&index)?.resident?;
+        self.resident_bytes -= self.bytes(index);
+        Some(values)
     }
 
     fn write(&mut self, dir: &WorkDir, index: usize, values: &WideInts) -> Result<(u64, u32)> {

@@ -74,7 +74,9 @@ pub fn run(
             .collect::<Result<_>>()?
             .into_iter()
             .unzip();
-        spent.into_iter().flatten().for_each(|index| store.release(index));
+        // Giving pages back to the system takes long enough to be shared.
+        let released = Vec::from_iter(spent.into_iter().flatten().filter_map(|index| store.release(index)));
+        released.into_par_iter().with_min_len(least).for_each(drop);
         for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
             store.insert(*index, values.clone())?;
         }
