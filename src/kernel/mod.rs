@@ -26,7 +26,7 @@ pub use charpoly::moments::{BLOCK_ALIGNMENT, MomentShape, polynomial_of_moments}
 pub use dense::cramer::{CramerSystem, cramer, polynomial_values};
 pub use dense::eliminate::{determinant_cost, determinants};
 pub use dense::float::FloatView;
-pub use dense::gemm::combine_rows;
+pub use dense::gemm::{TILE_ROWS, combine_rows};
 pub use dense::matvec::{PAIR_ALIGNMENT, row_products};
 pub use dense::row_field::RowField;
 pub use dense::rows::{divide_rows, mix};

@@ -6,7 +6,7 @@
 use super::Grid;
 use crate::field::{Field, PrimeField};
 use crate::integer::Int;
-use crate::kernel::{self, Aligned, Digits, LaneField, Prime, ROW_ALIGNMENT, RowField, Simd, scale_row};
+use crate::kernel::{self, Aligned, Digits, LaneField, Prime, ROW_ALIGNMENT, RowField, Simd, TILE_ROWS, scale_row};
 use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::sys::parallel::*;
@@ -273,7 +273,8 @@ impl<F: RowField> ModMatrix<F> {
         if rows.len() == 1 {
             return self.pivot(run, rows.start);
         }
-        let middle = rows.start + rows.len() / 2;
+        // The halves fill whole tiles where they can.
+        let middle = rows.start + (rows.len() / 2).next_multiple_of(if rows.len() > TILE_ROWS { TILE_ROWS } else { 1 });
         for (half, other) in [(rows.start..middle, middle..rows.end), (middle..rows.end, rows.start..middle)] {
             let first = self.rank();
             self.reduce_panel(run, half);

@@ -2,14 +2,14 @@
 
 use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD, SHORT_PRODUCTS};
 use crate::kernel::lanes::simd::on_lanes;
-use crate::kernel::lanes::{Lanes, unrolled};
-use crate::kernel::{Buffer, LaneField, ROW_ALIGNMENT};
+use crate::kernel::lanes::{Lanes, prefetch, unrolled};
+use crate::kernel::{Buffer, LaneField, ROW_ALIGNMENT, scale_row};
 
-/// The deepest product whose packed strip stays in the first-level cache.
+/// A deeper product gains little on its reductions, and its panel takes longer to eliminate.
 pub const MAX_DEPTH: usize = 2 * PRODUCTS_PER_FOLD;
-const TILE_ROWS: usize = 4;
+pub const TILE_ROWS: usize = 4;
 
-/// The right-hand factor, negated, in Montgomery form, and cut into strips one tile wide.
+/// The right-hand factor, cut into strips one tile wide. A lane holds two entries as they lie in memory.
 #[derive(Default)]
 pub struct Panel {
     strips: Buffer,
@@ -17,28 +17,24 @@ pub struct Panel {
     width: usize,
 }
 
+/// Each has two sums in each row of a tile, and sixteen need the 32 registers that come with eight lanes.
 #[inline(always)]
 fn tile_vectors<V: Lanes>() -> usize {
-    if V::WIDTH == 8 { 4 } else { 2 }
+    if V::WIDTH == 8 { 2 } else { 1 }
 }
 
 impl Panel {
     /// `rows` hold plain residues, and their common length is a multiple of `ROW_ALIGNMENT`.
     pub fn pack(&mut self, field: &LaneField, rows: &[&[u32]]) {
-        let prime = field.prime(0);
-        let factor = prime.neg(prime.montgomery(prime.montgomery(1)));
         (self.depth, self.width) = (rows.len(), rows[0].len());
         on_lanes!(field.simd(), V => {
-            let m = Montgomery::<V>::new(field);
-            let tile = tile_vectors::<V>();
-            let strips = self.strips.vectors_mut::<V>(self.depth * self.width / V::WIDTH);
+            let (tile, len) = (tile_vectors::<V>(), self.depth * self.width / (2 * V::WIDTH));
+            // The high halves are read from a little further on.
+            let strips = &mut self.strips.vectors_mut::<V>(len + 1)[..len];
             for (index, strip) in strips.chunks_exact_mut(self.depth * tile).enumerate() {
                 for (packed, row) in strip.chunks_exact_mut(tile).zip(rows) {
-                    for (packed, entries) in
-                    packed.iter_mut().zip(row[index * tile * V::WIDTH..].chunks_exact(V::WIDTH))
-                    {
-                        *packed = m.mul(V::load(entries), V::factor(factor));
-                    }
+                    let entries = &row[index * tile * 2 * V::WIDTH..][..tile * 2 * V::WIDTH];
+                    packed.iter_mut().zip(entries.chunks_exact(2 * V::WIDTH)).for_each(|(pairs, entries)| *pairs = V::from_pairs(entries));
                 }
             }
         })
@@ -46,84 +42,91 @@ impl Panel {
 
     /// As `RowField::subtract_product`.
     pub fn subtract_product(&self, field: &LaneField, left: &[u32], target: &mut [u32], stride: usize, first: usize) {
+        let prime = field.prime(0);
+        // Negated and in Montgomery form, so that a reduced sum is what the target gains.
+        let mut factors = Vec::with_capacity(left.len().next_multiple_of(ROW_ALIGNMENT));
+        factors.extend_from_slice(left);
+        factors.resize(left.len().next_multiple_of(ROW_ALIGNMENT), 0);
+        scale_row(field, &mut factors, prime.neg(prime.montgomery(1)));
+        let left = &factors[..left.len()];
         on_lanes!(field.simd(), V => {
             let m = Montgomery::<V>::new(field);
-            if tile_vectors::<V>() == 4 {
-                self.subtract_on::<V, 4>(&m, left, target, stride, first)
+            if tile_vectors::<V>() == 2 {
+                self.add_on::<V, 2>(&m, left, &mut target[first..], stride)
             } else {
-                self.subtract_on::<V, 2>(&m, left, target, stride, first)
+                self.add_on::<V, 1>(&m, left, &mut target[first..], stride)
             }
         })
     }
 
     #[inline(always)]
-    fn subtract_on<V: Lanes, const VECTORS: usize>(
-        &self,
-        m: &Montgomery<V>,
-        left: &[u32],
-        target: &mut [u32],
-        stride: usize,
-        first: usize,
-    ) {
-        let depth = self.depth;
-        let rows = left.len() / self.depth;
-        let strips = self.strips.vectors::<V>()[..depth * self.width / V::WIDTH].as_chunks::<VECTORS>().0;
-        for (index, strip) in strips.chunks_exact(depth).enumerate() {
-            let column = first + index * VECTORS * V::WIDTH;
-            let whole = rows - rows % TILE_ROWS;
+    fn add_on<V: Lanes, const VECTORS: usize>(&self, m: &Montgomery<V>, left: &[u32], target: &mut [u32], stride: usize) {
+        let (depth, rows) = (self.depth, left.len() / self.depth);
+        let whole = rows - rows % TILE_ROWS;
+        for index in 0..self.width / (2 * V::WIDTH * VECTORS) {
+            let strip = &self.strips.vectors::<V>()[index * depth * VECTORS..][..depth * VECTORS + 1];
+            let target = &mut target[index * 2 * V::WIDTH * VECTORS..];
             for row in (0..whole).step_by(TILE_ROWS) {
-                tile::<V, TILE_ROWS, VECTORS>(
-                    m,
-                    &left[row * depth..],
-                    strip,
-                    &mut target[row * stride + column..],
-                    stride,
-                );
+                tile::<V, TILE_ROWS, VECTORS>(m, &left[row * depth..], strip, &mut target[row * stride..], stride);
             }
-            for row in whole..rows {
-                tile::<V, 1, VECTORS>(m, &left[row * depth..], strip, &mut target[row * stride + column..], stride);
+            if rows % TILE_ROWS >= 2 {
+                tile::<V, 2, VECTORS>(m, &left[whole * depth..], strip, &mut target[whole * stride..], stride);
+            }
+            if rows % 2 == 1 {
+                tile::<V, 1, VECTORS>(m, &left[(rows - 1) * depth..], strip, &mut target[(rows - 1) * stride..], stride);
             }
         }
     }
 }
 
+/// The `strip` is followed by one spare vector.
 #[inline(always)]
 fn tile<V: Lanes, const ROWS: usize, const VECTORS: usize>(
     m: &Montgomery<V>,
     left: &[u32],
-    strip: &[[V; VECTORS]],
+    strip: &[V],
     target: &mut [u32],
     stride: usize,
 ) {
-    let mut sums = [[V::zero(); VECTORS]; ROWS];
-    for (i, sums) in sums.iter_mut().enumerate() {
-        let row = &target[i * stride..][..VECTORS * V::WIDTH];
-        for (j, sum) in sums.iter_mut().enumerate() {
-            *sum = V::load(&row[j * V::WIDTH..]).mul_low(m.one);
-        }
-    }
-    for (chunk, part) in strip.chunks(PRODUCTS_PER_FOLD).enumerate() {
+    let depth = (strip.len() - 1) / VECTORS;
+    let mut sums = [[[V::zero(); 2]; VECTORS]; ROWS];
+    // The target is needed last, and may have to come from memory.
+    unrolled!(i < ROWS => unrolled!(j < VECTORS => prefetch(target.as_ptr().wrapping_add(i * stride + j * 2 * V::WIDTH))));
+    let (mut done, mut folded) = (0, 0);
+    let products = loop {
+        let len = PRODUCTS_PER_FOLD.min(depth - done);
         let mut factors = [&left[..0]; ROWS];
-        for (i, factors) in factors.iter_mut().enumerate() {
-            *factors = &left[i * strip.len() + chunk * PRODUCTS_PER_FOLD..][..part.len()];
+        unrolled!(i < ROWS => factors[i] = &left[i * depth + done..][..len]);
+        let lows = &strip[done * VECTORS..].as_chunks::<VECTORS>().0[..len];
+        let highs: &[u32] = &bytemuck::cast_slice(&strip[done * VECTORS..])[1..][..len * VECTORS * 2 * V::WIDTH];
+        for (step, (lows, highs)) in lows.iter().zip(highs.chunks_exact(VECTORS * 2 * V::WIDTH)).enumerate() {
+            unrolled!(i < ROWS => {
+                let factor = V::factor(factors[i][step]);
+                unrolled!(j < VECTORS => {
+                    let [even, odd] = sums[i][j];
+                    let high = V::from_pairs(&highs[j * 2 * V::WIDTH..]);
+                    sums[i][j] = [even.add(lows[j].mul_low(factor)), odd.add(high.mul_low(factor))];
+                });
+            });
         }
-        for (step, right) in part.iter().enumerate() {
-            for (sums, factors) in sums.iter_mut().zip(factors) {
-                for (sum, right) in sums.iter_mut().zip(right) {
-                    *sum = sum.add(right.mul_low(V::factor(factors[step])));
-                }
-            }
+        done += len;
+        if done == depth {
+            break folded + len;
         }
-        for sum in sums.as_flattened_mut() {
+        folded = SHORT_PRODUCTS;
+        for sum in sums.as_flattened_mut().as_flattened_mut() {
             *sum = m.fold(*sum);
         }
-    }
-    for (i, sums) in sums.iter().enumerate() {
-        let row = &mut target[i * stride..][..VECTORS * V::WIDTH];
-        for (j, sum) in sums.iter().enumerate() {
-            m.reduce_short(*sum).store(&mut row[j * V::WIDTH..]);
+    };
+    let mut gains = [[V::zero(); VECTORS]; ROWS];
+    m.reduce_pairs(sums.as_flattened(), products, gains.as_flattened_mut());
+    unrolled!(i < ROWS => {
+        let row = &mut target[i * stride..][..VECTORS * 2 * V::WIDTH];
+        for (entries, gain) in row.chunks_exact_mut(2 * V::WIDTH).zip(gains[i]) {
+            let sum = V::from_pairs(entries).add(gain);
+            entries.copy_from_slice(bytemuck::cast_slice(&[sum.min_halves(sum.sub_halves(m.moduli))]));
         }
-    }
+    });
 }
 
 /// Sets `out` to Σ factors[k]·row k, over R. The rows lie `stride` apart, and the length is a multiple of

@@ -4,7 +4,7 @@
 use super::matvec::block_len;
 use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use crate::kernel::lanes::simd::on_lanes;
-use crate::kernel::lanes::{Lanes, unrolled};
+use crate::kernel::lanes::{Lanes, prefetch, unrolled};
 use crate::kernel::{Buffer, LaneField};
 
 /// With their factors and the vector, the sums of this many rows fill sixteen registers.
@@ -112,14 +112,6 @@ fn add_rows<V: Lanes, const ROWS: usize>(
     unrolled!(row < ROWS => totals[row] = products[row].sum_lanes());
 }
 
-#[inline(always)]
-fn prefetch(_address: *const u32) {
-    // SAFETY: a prefetch is only a hint and never faults, and every x86-64 processor has it.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast())
-    }
-}
 
 #[cfg(test)]
 mod tests {

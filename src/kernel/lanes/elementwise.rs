@@ -13,8 +13,9 @@ pub fn scale_row(field: &LaneField, row: &mut [u32], factor: u32) {
     let factor = field.prime(0).montgomery(factor);
     on_lanes!(field.simd(), V => {
         let m = Montgomery::<V>::new(field);
-        for entries in row.chunks_exact_mut(V::WIDTH) {
-            m.mul(V::load(entries), V::factor(factor)).store(entries);
+        for entries in row.chunks_exact_mut(2 * V::WIDTH) {
+            let pairs = m.mul_halves(V::from_pairs(entries), V::factor(factor));
+            entries.copy_from_slice(bytemuck::cast_slice(&[pairs.min_halves(pairs.sub_halves(m.moduli))]));
         }
     })
 }

@@ -136,6 +136,15 @@ pub trait Lanes: bytemuck::Pod {
     }
 }
 
+#[inline(always)]
+pub fn prefetch<T>(_address: *const T) {
+    // SAFETY: a prefetch is only a hint and never faults, and every x86-64 processor has it.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast())
+    }
+}
+
 /// The indices of the set bits of a lane mask.
 pub fn lanes_in(mask: u32) -> impl Iterator<Item = usize> {
     (0..MAX_WIDTH).filter(move |lane| mask >> lane & 1 == 1)

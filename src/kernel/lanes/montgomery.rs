@@ -1,7 +1,7 @@
 //! Montgomery arithmetic on lanes, with R = 2^32 and reduction delayed over sums of products.
 
 use super::prime::word_inverse;
-use super::{Lanes, MAX_WIDTH};
+use super::{Lanes, MAX_WIDTH, unrolled};
 use crate::kernel::{PRIME_BITS, Prime, Simd};
 
 /// How many products may be added to a folded sum: 2^61 + 56·2^58 = 2^64.
@@ -258,16 +258,35 @@ impl<V: Lanes> Montgomery<V> {
         for bit in 0..self.bits {
             // All ones in the low half where the bit is set.
             let set = V::zero().sub(exponent.and(V::splat(1 << bit))).high();
-            power = self.mul(power, self.one.add(a.sub(self.one).and(set)));
-            a = self.mul(a, a);
+            
+            power = self.reduce_loosely(power.mul_low(self.one.add(a.sub(self.one).and(set))));
+            a = self.reduce_loosely(a.mul_low(a));
+            // A product of two values below 2p is again below 2p, unless p is over R/4.
+            if self.bits > PRIME_BITS {
+                (power, a) = (self.canonical(power), self.canonical(a));
+            }
         }
-        power
+        self.canonical(power)
     }
 
     /// `a` with one in place of zero.
     #[inline(always)]
     pub fn or_one(&self, a: V) -> V {
         a.add(self.one.and(a.sub(V::splat(1)).high()))
+    }
+
+    /// As `invert_all`, by a tree of products, which takes less than half as many steps one after another.
+    #[inline(always)]
+    pub fn invert_eight(&self, values: &mut [V; 8]) {
+        // Node k has the children 2k and 2k + 1.
+        let mut tree = [self.one; 16];
+        unrolled!(k in [0, 1, 2, 3, 4, 5, 6, 7] < 8 => tree[8 + k] = self.or_one(values[k]));
+        unrolled!(k in [7, 6, 5, 4, 3, 2, 1] < 8 => tree[k] = self.mul(tree[2 * k], tree[2 * k + 1]));
+        tree[1] = self.invert(tree[1]);
+        unrolled!(k in [1, 2, 3, 4, 5, 6, 7] < 8 => {
+            (tree[2 * k], tree[2 * k + 1]) = (self.mul(tree[k], tree[2 * k + 1]), self.mul(tree[k], tree[2 * k]));
+        });
+        values.copy_from_slice(&tree[8..]);
     }
 
     /// Inverts every vector for the price of one inversion (Montgomery's trick). Zeros become one.

@@ -92,13 +92,18 @@ fn inner_products_on<V: Lanes, const GROUPS: usize>(
     out: &mut [V],
 ) {
     let (table, mut out) = (table.as_chunks::<GROUPS>().0, out.as_chunks_mut::<GROUPS>().0);
-    // More groups share the loads of the coefficients instead, and take the registers.
-    let blocks = if GROUPS <= 2 { &rows.twins.blocks[..] } else { &[] };
+    // Eight groups share the loads of the coefficients well enough.
+    let blocks = if GROUPS <= 4 { &rows.twins.blocks[..] } else { &[] };
     let mut first = 0;
     for run in blocks.chunk_by(|&a, &b| !a && !b) {
         let of_run = out.split_off_mut(..run.len() * TWINS * rows.twins.period).expect("the blocks are among the rows");
-        if run[0] {
-            twin_rows(m, rows, first, coefficients, table, of_run);
+        if run[0] && GROUPS == 4 && V::WIDTH < 8 {
+            // Sixteen sums need the 32 registers that come with eight lanes.
+            for half in [0, 2] {
+                twin_rows::<V, GROUPS, 2>(m, rows, first, coefficients, (table, half), of_run);
+            }
+        } else if run[0] {
+            twin_rows::<V, GROUPS, GROUPS>(m, rows, first, coefficients, (table, 0), of_run);
         } else {
             single_rows(m, rows, first, coefficients, table, of_run);
         }
@@ -107,14 +112,14 @@ fn inner_products_on<V: Lanes, const GROUPS: usize>(
     single_rows(m, rows, first, coefficients, table, out);
 }
 
-/// One block of twins, from row `first` on.
+/// One block of twins, from row `first` on, in `SPAN` of the groups from `group` on.
 #[inline(always)]
-fn twin_rows<V: Lanes, const GROUPS: usize>(
+fn twin_rows<V: Lanes, const GROUPS: usize, const SPAN: usize>(
     m: &Montgomery<V>,
     rows: &Rows,
     first: usize,
     coefficients: &[u32],
-    table: &[[V; GROUPS]],
+    (table, group): (&[[V; GROUPS]], usize),
     out: &mut [[V; GROUPS]],
 ) {
     let period = rows.twins.period;
@@ -127,11 +132,11 @@ fn twin_rows<V: Lanes, const GROUPS: usize>(
     for (row, &end) in rows.ends[first..][..period].iter().enumerate() {
         let end = len.min(end as usize - base);
         let needs_fold = end - start > SHORT_PRODUCTS;
-        let mut sums = [[V::zero(); GROUPS]; TWINS];
+        let mut sums = [[V::zero(); SPAN]; TWINS];
         while start < end {
             let stop = end.min(start + PRODUCTS_PER_FOLD);
             for term in start..stop {
-                let powers = &table[columns[term] as usize];
+                let powers = table[columns[term] as usize][group..].first_chunk().expect("the span is within the groups");
                 unrolled!(k < TWINS => add_term(&mut sums[k], powers, of_twins[k][term]));
             }
             if needs_fold {
@@ -141,7 +146,7 @@ fn twin_rows<V: Lanes, const GROUPS: usize>(
             }
             start = stop;
         }
-        unrolled!(k < TWINS => for (out, sum) in out[k * period + row].iter_mut().zip(sums[k]) {
+        unrolled!(k < TWINS => for (out, sum) in out[k * period + row][group..].iter_mut().zip(sums[k]) {
             *out = m.reduce_short(sum);
         });
     }
@@ -258,7 +263,7 @@ mod tests {
         assert_eq!(rows.twins.blocks, [true, false, false, true]);
         let mut large = |len: usize| Vec::from_iter((0..len).map(|_| prime.get() - 1 - random.u32(..100)));
         let coefficients = large(rows.columns.len());
-        for (simd, groups) in Simd::all().flat_map(|simd| [1, 2, 4].map(|groups| (simd, groups))) {
+        for (simd, groups) in Simd::all().flat_map(|simd| [1, 2, 4, 8].map(|groups| (simd, groups))) {
             let lanes = groups * simd.width();
             let mut table = Buffer::default();
             let mut out = Buffer::default();

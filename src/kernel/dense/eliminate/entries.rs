@@ -3,56 +3,63 @@
 use crate::kernel::lanes::unrolled;
 use std::borrow::Cow;
 
-/// Invariant: `slots` has `order`² members, and each times `groups`, plus `group`, is an index into `inputs`.
-#[derive(Clone)]
+/// Invariant: `offsets` has `order`² members, and each is that in bytes of a vector of `inputs`.
 pub struct LaneEntries<'a, V> {
     inputs: &'a [V],
-    slots: Cow<'a, [u32]>,
+    offsets: Cow<'a, [usize]>,
     order: usize,
-    groups: usize,
-    group: usize,
 }
 
-impl<'a, V: bytemuck::Pod> LaneEntries<'a, V> {
+/// Where the entries of the batch's first matrix lie. The others' follow them.
+pub struct Places<'a, V> {
+    inputs: &'a [V],
+    offsets: Vec<usize>,
+    order: usize,
+    groups: usize,
+}
+
+impl<'a, V: bytemuck::Pod> Places<'a, V> {
     #[inline(always)]
-    pub fn new(inputs: &'a [V], slots: &'a [u32], order: usize, groups: usize) -> Self {
+    pub fn new(inputs: &'a [V], slots: &[u32], order: usize, groups: usize) -> Self {
+        let mut offsets = vec![0; slots.len()];
         let mut highest = 0;
-        for &slot in slots {
-            highest = highest.max(slot);
+        for (offset, &slot) in offsets.iter_mut().zip(slots) {
+            (*offset, highest) = ((slot as usize).wrapping_mul(groups * size_of::<V>()), highest.max(slot));
         }
         assert!(order.checked_mul(order) == Some(slots.len()) && (highest as usize) < inputs.len() / groups);
-        Self { inputs, slots: slots.into(), order, groups, group: 0 }
+        Self { inputs, offsets, order, groups }
     }
 
-    /// The same matrix for another vector of the batch.
     #[inline(always)]
-    pub fn of_group(&self, group: usize) -> Self {
+    pub fn of_group(&self, group: usize) -> LaneEntries<'_, V> {
         assert!(group < self.groups);
-        Self { group, ..self.clone() }
+        LaneEntries { inputs: &self.inputs[group..], offsets: Cow::Borrowed(&self.offsets), order: self.order }
     }
+}
 
+impl<V: bytemuck::Pod> LaneEntries<'_, V> {
     /// Checking each entry's place would take a tenth of the elimination's time.
     #[inline(always)]
     pub fn rectangle<const ROWS: usize, const COLUMNS: usize>(&self, top: usize, left: usize) -> [[V; COLUMNS]; ROWS] {
         assert!(top < self.order && ROWS <= self.order - top && left < self.order && COLUMNS <= self.order - left);
         let mut rectangle = [[V::zeroed(); COLUMNS]; ROWS];
-        unrolled!(i < ROWS => unrolled!(j < COLUMNS => {
-            // SAFETY: the place lies in the matrix, so by the invariant both indices are in range.
-            rectangle[i][j] = unsafe {
-                let slot = *self.slots.get_unchecked((top + i) * self.order + left + j);
-                *self.inputs.get_unchecked(self.group..).get_unchecked(slot as usize * self.groups)
-            };
-        }));
+        let mut row = self.offsets.as_ptr().wrapping_add(top * self.order + left);
+        unrolled!(i < ROWS => {
+            // SAFETY: the place lies in the matrix, so by the invariant it has an offset, which is that of a vector.
+            unrolled!(j < COLUMNS => rectangle[i][j] = unsafe { *self.inputs.as_ptr().byte_add(*row.add(j)) });
+            row = row.wrapping_add(self.order);
+        });
+        _ = row;
         rectangle
     }
 
     #[inline(always)]
     pub fn get(&self, row: usize, column: usize) -> V {
-        self.inputs[self.slots[row * self.order + column] as usize * self.groups + self.group]
+        self.rectangle::<1, 1>(row, column)[0][0]
     }
 
     pub fn swap_rows(&mut self, [a, b]: [usize; 2]) {
-        let slots = self.slots.to_mut();
-        (0..self.order).for_each(|j| slots.swap(a * self.order + j, b * self.order + j));
+        let offsets = self.offsets.to_mut();
+        (0..self.order).for_each(|j| offsets.swap(a * self.order + j, b * self.order + j));
     }
 }

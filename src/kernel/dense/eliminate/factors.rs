@@ -102,7 +102,10 @@ impl<V: Lanes> CroutFactors<'_, V> {
                 *rows = self.sums::<2, BLOCK>(m, Tile { side: Triangle::Lower, block, line: 2 * half, stage }).0;
             }
         }
-        unrolled!(i < BLOCK => tile[i].iter_mut().for_each(#[inline(always)] |entry| *entry = m.reduce_short(m.fold(*entry))));
+        if 2 * self.blocks.depth(stage) > SHORT_PRODUCTS {
+            unrolled!(i < BLOCK => unrolled!(j < BLOCK => tile[i][j] = m.fold(tile[i][j])));
+        }
+        unrolled!(i < BLOCK => unrolled!(j < BLOCK => tile[i][j] = m.reduce_short(tile[i][j])));
         tile
     }
 
@@ -132,7 +135,7 @@ impl<V: Lanes> CroutFactors<'_, V> {
         };
         for tile in pieces.clone().map(|piece| tile(Triangle::Upper, piece)) {
             let (sums, products) = self.sums::<LINES, W>(m, tile);
-            self.store(m, tile, sums, products);
+            self.store(m, tile, sums, (stage > 0).then_some(products));
         }
         for tile in pieces.map(|piece| tile(Triangle::Lower, piece)) {
             let (mut sums, products) = self.sums::<LINES, W>(m, tile);
@@ -145,8 +148,18 @@ impl<V: Lanes> CroutFactors<'_, V> {
                 let row = std::mem::replace(&mut sums[i], [V::zero(); W]);
                 unrolled!(k < W => unrolled!(j < W => sums[i][j] = sums[i][j].add(row[k].mul_low(multiplier[k][j]))));
             });
-            self.store(m, tile, sums, W + W * products / SHORT_PRODUCTS);
+            self.store(m, tile, sums, Some(W + W * products / SHORT_PRODUCTS));
         }
+    }
+
+    #[inline(always)]
+    fn entries_of<const LINES: usize, const W: usize>(&self, side: Triangle, along: usize, across: usize) -> [[V; W]; LINES] {
+        if side == Triangle::Lower {
+            return self.entries.rectangle(along, across);
+        }
+        let (rows, mut columns) = (self.entries.rectangle::<W, LINES>(across, along), [[V::zero(); W]; LINES]);
+        unrolled!(i < LINES => unrolled!(j < W => columns[i][j] = rows[j][i]));
+        columns
     }
 
     /// A tile's entries plus the products of the earlier stages, and how many products such a sum is worth at most.
@@ -163,14 +176,9 @@ impl<V: Lanes> CroutFactors<'_, V> {
         let other_side = if side == Triangle::Lower { Triangle::Upper } else { Triangle::Lower };
         let mut near = &self.steps[panel(block, side)..][..depth + 1];
         let mut other = &self.steps[panel(stage, other_side)..][..depth + 1];
-        let mut sums = [[V::zero(); W]; LINES];
-        if side == Triangle::Lower {
-            sums = self.entries.rectangle(along, across);
-        } else {
-            let rows = self.entries.rectangle::<W, LINES>(across, along);
-            unrolled!(i < LINES => unrolled!(j < W => sums[i][j] = rows[j][i]));
-        }
-        let mut folded = 0;
+        // Entries mostly come from the second-level cache. With registers to spare, they are best added last.
+        let mut sums = if Self::WHOLE_TILES { [[V::zero(); W]; LINES] } else { self.entries_of(side, along, across) };
+let mut folded = 0;
         loop {
             let len = STEPS_PER_FOLD.min(near.len() - 1);
             for (near, other) in near[..len + 1].windows(2).zip(other[..len + 1].windows(2)) {
@@ -188,6 +196,10 @@ impl<V: Lanes> CroutFactors<'_, V> {
                 }
             }
             if len + 1 == near.len() {
+                if Self::WHOLE_TILES {
+                    let entries = self.entries_of::<LINES, W>(side, along, across);
+                    unrolled!(i < LINES => unrolled!(j < W => sums[i][j] = sums[i][j].add(entries[i][j])));
+                }
                 return (sums, folded + 2 * len);
             }
             for sum in sums.as_flattened_mut() {
@@ -197,16 +209,25 @@ impl<V: Lanes> CroutFactors<'_, V> {
         }
     }
 
-    #[inline(always)]
+    /// Sums of no `products` are residues already.
+#[inline(always)]
     fn store<const LINES: usize, const W: usize>(
         &mut self,
         m: &Montgomery<V>,
         Tile { side, block, line, stage }: Tile,
         sums: [[V; W]; LINES],
-        products: usize,
+        products: Option<usize>,
     ) {
         let mut packed = [V::zero(); 2 * BLOCK];
-        m.reduce_pairs(sums.as_flattened().as_chunks().0, products, &mut packed[..LINES * W / 2]);
+        let pairs = sums.as_flattened().as_chunks().0;
+        match products {
+            Some(products) => m.reduce_pairs(pairs, products, &mut packed[..LINES * W / 2]),
+            None => {
+                for (packed, [low, high]) in packed.iter_mut().zip(pairs) {
+                    *packed = low.add(high.raised());
+                }
+            }
+        }
         let steps = &mut self.steps[panel(block, side) + self.blocks.depth(stage)..][..W / 2];
         for (k, step) in steps.iter_mut().enumerate() {
             for (i, pair) in step[line..][..LINES].iter_mut().enumerate() {

@@ -11,7 +11,7 @@ use crate::kernel::lanes::montgomery::Montgomery;
 use crate::kernel::lanes::simd::on_lanes;
 use crate::kernel::lanes::{Lanes, lanes_in};
 use crate::kernel::{Batch, LaneField};
-use entries::LaneEntries;
+use entries::{LaneEntries, Places};
 use factors::{CroutFactors, PivotBlocks, Step};
 use pivot::RowSearch;
 
@@ -43,7 +43,7 @@ fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], bat
         return outputs.fill(m.one);
     }
     let blocks = PivotBlocks::new(order);
-    let entries = LaneEntries::new(inputs, slots, order, groups);
+    let entries = Places::new(inputs, slots, order, groups);
     // This makes up for the factor 1/R in each row past the first block.
     outputs.fill(m.pow(m.radix, order - blocks.first));
     let lockstep = (LOCKSTEP_BYTES / (blocks.steps() * size_of::<Step<V>>())).clamp(1, MAX_LOCKSTEP.min(groups));
@@ -51,7 +51,7 @@ fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], bat
     let mut cofactors = [[[V::zero(); BLOCK]; BLOCK]; MAX_LOCKSTEP];
     let mut members = Vec::with_capacity(lockstep);
     for (steps, cofactors) in steps.chunks_exact_mut(blocks.steps()).zip(&mut cofactors) {
-        let factors = CroutFactors { blocks, entries: entries.clone(), steps };
+        let factors = CroutFactors { blocks, entries: entries.of_group(0), steps };
         members.push(Member { factors, cofactors, apart: 0 });
     }
     for (first, results) in (0..).step_by(lockstep).zip(outputs.chunks_mut(lockstep)) {
@@ -126,9 +126,11 @@ fn advance<V: Lanes, const W: usize>(
     if last {
         return;
     }
-    m.invert_all(&mut pivots[..members.len()], &mut [V::zero(); MAX_LOCKSTEP]);
+    m.invert_eight(&mut pivots);
     for ((member, result), inverse) in members.iter_mut().zip(results).zip(pivots) {
         if result.zero_lanes() != V::all_lanes() {
+            // The first rows of U are the entries as they are, so their share of 1/R goes to L.
+            let inverse = if stage == 0 { m.reduce_short(inverse) } else { inverse };
             let mut multiplier = pivot::minus_inverse::<V, W>(m, member.cofactors, inverse);
             // The line that pads the block belongs to the next, and must add nothing.
             if blocks.width(stage) < W {
