@@ -65,6 +65,7 @@ mod error;
 mod random;
 mod rates;
 mod slices;
+mod tuning;
 mod units;
 
 pub use api::*;

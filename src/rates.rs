@@ -1,7 +1,8 @@
 //! The cost model's rates. A method counts its operations, and these turn the counts into time.
 //!
 //! They steer the choice of method and nothing else, so a rate that is off by half costs speed and never exactness.
-//! They are constants, so that a plan depends on the input and the SIMD level alone.
+//! They are constants, so that a choice is the same on every machine of one SIMD level. A profile scales only the
+//! times that a plan shows.
 
 macro_rules! rates {
     ($($name:ident = $seconds:expr, $unit:literal;)*) => {

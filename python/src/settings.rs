@@ -1,8 +1,9 @@
 //! The keywords that `polydet.Options` lists.
 
 use crate::exceptions::InputError;
-use polydet::{Dialect, Options};
+use polydet::{Dialect, Options, Profile};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::PyDict;
 
 #[derive(Clone, Default)]
@@ -30,6 +31,12 @@ pub fn choice<T: clap::ValueEnum>(option: &str, name: &str) -> PyResult<T> {
 
 impl Settings {
     pub fn of(given: &Bound<'_, PyDict>) -> PyResult<Self> {
+        static PROFILE: PyOnceLock<()> = PyOnceLock::new();
+        PROFILE.get_or_try_init(given.py(), || {
+            let profile = Profile::read(None).map_err(|error| InputError::new_err(error.to_string()))?;
+            _ = profile.map(|profile| profile.install());
+            PyResult::Ok(())
+        })?;
         let mut settings = Self::default();
         let options = &mut settings.options;
         options.pin = false;

@@ -115,7 +115,7 @@ impl Engine {
                      the terms",
                 );
             }
-            Ok(Task::of_step(generic.step(context), move |context| {
+            Ok(Task::of_step(generic.step_with_terms(context), move |context| {
                 if context.is_shard() && generic.degree() > MAX_SORTED_DEGREE {
                     return Err(generic::cannot_be_split());
                 }

@@ -42,9 +42,9 @@ fn speed(workload: &mut Workload, time: Duration) -> f64 {
 }
 
 /// The workloads take turns in slices of equal length. The best of each counts, since noise only ever slows one down.
-fn speeds(workloads: &mut [Workload], time: Duration) -> Vec<f64> {
-    let mut best = vec![0.0f64; workloads.len()];
-    for _ in 0..time.as_nanos().div_ceil(SLICE.as_nanos()).max(1) {
+pub(super) fn speeds(workloads: &mut [Workload], time: Duration) -> Vec<f64> {
+    let (mut best, start) = (vec![0.0f64; workloads.len()], Instant::now());
+    while best.contains(&0.0) || start.elapsed() < time.saturating_mul(workloads.len() as u32) {
         best.iter_mut()
             .zip(&mut *workloads)
             .for_each(|(best, workload)| *best = best.max(speed(workload, SLICE.min(time))));

@@ -50,7 +50,8 @@ pub fn kernels(simd: Simd) -> Vec<Workload> {
         ends: (1..=polynomials).map(|row| (row * len) as u32).collect(),
         columns: (0..len as u32).cycle().take(polynomials * len).collect(),
         ..Rows::default()
-    }.find_twins(1);
+    }
+    .find_twins(1);
     let products = polynomials * len * 4 * width;
     all.push(workload("evaluation, Horner", products, move || {
         kernel::horner(&field, len, &coefficients, &points, &mut out)

@@ -8,10 +8,11 @@ use clap::{Arg, ArgMatches, CommandFactory};
 use std::ffi::{OsStr, OsString};
 
 /// The options that only say how a run is carried out or printed.
-const OF_THE_RUN: [&str; 13] = [
+const OF_THE_RUN: [&str; 14] = [
     "threads",
     "no_pin",
     "placement",
+    "profile",
     "simd",
     "memory",
     "seed",

@@ -2,7 +2,7 @@
 
 use super::input::{InputFlags, trimmed};
 use super::session::{Session, number};
-use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, solve};
+use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, solve, tune};
 use polydet::{Result, Shape, Text};
 
 #[derive(clap::Subcommand)]
@@ -95,6 +95,7 @@ pub enum Command {
     Eval(eval::Args),
     Merge(merge::Args),
     Bench(bench::Args),
+    Tune(tune::Args),
     /// A completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -107,7 +108,7 @@ const VARIABLE_HELP: &str = "The variable; may be left out if the input has only
 
 impl Command {
     pub fn has_session(&self) -> bool {
-        !matches!(self, Self::Merge(_) | Self::Bench(_) | Self::Completions { .. } | Self::Man)
+        !matches!(self, Self::Merge(_) | Self::Bench(_) | Self::Tune(_) | Self::Completions { .. } | Self::Man)
     }
 
     pub fn takes_work_dir(&self) -> bool {

@@ -16,6 +16,9 @@ pub struct Flags {
     /// Which cores the threads are pinned to
     #[arg(long, global = true, value_name = "WAY", default_value = "cores", conflicts_with = "no_pin")]
     pub placement: Placement,
+    /// Block sizes and rates from `polydet tune` [default: the file in POLYDET_PROFILE, if any]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub profile: Option<PathBuf>,
     /// Instruction set; a level that the processor lacks is an error
     #[arg(long, global = true, value_name = "LEVEL", default_value = "auto")]
     pub simd: SimdLevel,

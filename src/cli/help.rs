@@ -31,6 +31,7 @@ fn methods(command: &str) -> &'static str {
 fn applies(option: &str, command: &str) -> bool {
     match command {
         "completions" | "man" => option == "output",
+        "tune" => ["output", "simd", "no_pin", "placement"].contains(&option),
         "read" | "eval" => !OF_COMPUTING.contains(&option),
         "merge" | "bench" => !OF_READING.contains(&option) && !["work_dir", "shard"].contains(&option),
         "pollaczek" => !["from", "where", "complex"].contains(&option),

@@ -21,6 +21,7 @@ mod report;
 mod session;
 mod signals;
 mod solve;
+mod tune;
 
 use arguments::Arguments;
 use clap::parser::ValueSource;
@@ -28,6 +29,7 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser};
 use commands::Command;
 use flags::Flags;
 use polydet::Error;
+use polydet::Profile;
 use polydet::{ErrorKind, Job, Result};
 use session::{Session, Start};
 use std::ffi::OsString;
@@ -67,6 +69,11 @@ impl Invocation {
         if let Command::Merge(args) = command {
             return args.run(arguments());
         }
+        if !matches!(command, Command::Tune(_) | Command::Completions { .. } | Command::Man)
+            && let Some(note) = Profile::read(flags.profile.as_deref())?.and_then(|profile| profile.install())
+        {
+            tell(format_args!("note: {note}"));
+        }
         let mut job = None;
         if let Some(dir) = flags.work_dir.clone() {
             if !command.takes_work_dir() {
@@ -79,6 +86,7 @@ impl Invocation {
         match command {
             Command::Completions { shell } => return manual::completions(shell, &flags),
             Command::Man => return manual::man_page(&flags),
+            Command::Tune(args) => return args.run(&flags),
             Command::Bench(args) => return args.run(&flags, &self.matches),
             _ => {}
         }

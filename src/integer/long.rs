@@ -3,6 +3,7 @@
 use crate::kernel::{Simd, add_long_product, long_product_cost};
 use crate::rates::SECONDS;
 use crate::sys::checkpoint;
+use crate::tuning::INTEGER_THRESHOLD;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
@@ -44,7 +45,8 @@ fn unsigned_product(a: &BigUint, b: &BigUint) -> BigUint {
     let by_transforms = a.bits().min(b.bits()) > 1500 && {
         let [direct, transforms] = both_seconds(a.bits() as f64, b.bits() as f64);
         let simd = Simd::best();
-        transforms * simd.seconds_per_product() < direct * SECONDS.lane_product_avx512
+        INTEGER_THRESHOLD.get() as f64 / 100.0 * transforms * simd.seconds_per_product()
+            < direct * SECONDS.lane_product_avx512
     };
     if !by_transforms {
         return a * b;

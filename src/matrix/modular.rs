@@ -10,10 +10,8 @@ use crate::kernel::{self, Aligned, Digits, LaneField, Prime, ROW_ALIGNMENT, RowF
 use crate::slices::Sorting;
 use crate::sys::checkpoint;
 use crate::sys::parallel::*;
+use crate::tuning::PRODUCT_ROWS;
 use std::ops::Range;
-
-/// Rows in one parallel piece of a product.
-const PIECE: usize = 48;
 
 /// How far elimination goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -165,7 +163,7 @@ impl<F: RowField> ModMatrix<F> {
 
     /// Sets all the rows, in parallel.
     pub fn fill_rows(&mut self, fill: impl Fn(usize, &mut [F::Entry]) + Sync) {
-        let rows = self.entries.par_chunks_mut(self.stride).enumerate().with_min_len(PIECE);
+        let rows = self.entries.par_chunks_mut(self.stride).enumerate().with_min_len(PRODUCT_ROWS.get());
         rows.for_each(|(i, row)| fill(i, &mut row[..self.columns]));
     }
 
@@ -335,10 +333,10 @@ impl<F: RowField> ModMatrix<F> {
         for rows in targets {
             let entries = &mut self.entries[rows.start * stride..rows.end * stride];
             if run.threaded && rows.len() >= 16 {
-                let piece = rows.len().div_ceil(thread_count()).next_multiple_of(8).min(PIECE);
+                let piece = rows.len().div_ceil(thread_count()).next_multiple_of(8).min(PRODUCT_ROWS.get());
                 entries.par_chunks_mut(piece * stride).with_max_len(1).for_each(update);
             } else {
-                entries.chunks_mut(PIECE * stride).for_each(update);
+                entries.chunks_mut(PRODUCT_ROWS.get() * stride).for_each(update);
             }
         }
     }

@@ -23,6 +23,7 @@ use crate::sys::memory;
 use crate::sys::parallel::*;
 use crate::sys::span;
 use crate::sys::span::Fork;
+use crate::tuning::TASK_KIB;
 use crate::{Error, Result};
 use dealer::Dealer;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -81,7 +82,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            task_words: 1 << 17,
+            task_words: (TASK_KIB.get() << 10) / size_of::<u32>(),
             expanded_bytes: 12e6,
             chunk_terms: 1 << 14,
             order_across_primes: 500,

@@ -42,6 +42,7 @@ pub struct Pool {
     watch: Arc<Watch>,
     /// The limit on the address space when the threads started.
     limit: Option<f64>,
+    maker: Maker,
 }
 
 /// For threads that know their `watch`, and run `prepare` first.
@@ -100,6 +101,7 @@ impl Pool {
             allowed,
             watch,
             limit: memory::address_space_limit(),
+            maker,
         })
     }
 
@@ -129,6 +131,11 @@ impl Pool {
 impl Runtime {
     fn own_pool(&self) -> &Pool {
         self.pool.as_ref().expect("an engine has a pool of its own")
+    }
+
+    /// Whether the process does little but this engine's one job.
+    pub fn is_whole_program(&self) -> bool {
+        self.own_pool().maker == Maker::Works
     }
 
     /// All of them, with a core or without.

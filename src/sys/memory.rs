@@ -20,6 +20,11 @@ pub fn budget(wanted: Option<u64>) -> f64 {
         .fold(wanted.unwrap_or(FALLBACK), f64::min)
 }
 
+/// The most that the process has held so far, where the system tells.
+pub fn peak_resident() -> Option<f64> {
+    kibibytes("/proc/self/status", "VmHWM:")
+}
+
 /// What is left of the limit on the address space, if there is one.
 pub fn unmapped() -> Option<f64> {
     address_space_limit().map(|limit| (limit - kibibytes("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0))

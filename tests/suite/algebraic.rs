@@ -165,6 +165,14 @@ fn eliminants_of_equations_that_meet_only_modulo_the_prime() {
     assert_eq!(ok(&["eliminate", "-e", "a^2 + w, a + x*a*b", "--var=x", "--mod=2", "--where=w^2+w+1"]), "a + w + 1");
 }
 
+/// The second relation is reducible, and the matrix has a smaller rank at one of its roots.
+#[test]
+fn only_an_irreducible_relation_has_its_rank_at_a_point() {
+    let matrix = "[[1, 2, 3, 4], [0, 1, w, 1], [0, 0, 1, 5], [1, 2, 3, 3 + w]]";
+    assert_eq!(ok(&["rank", "-e", matrix, "--where=w^3-2"]), "4");
+    (0..8).for_each(|_| fails(&["rank", "-e", matrix, "--where=w^3-1"], 2, "has the factor"));
+}
+
 #[test]
 fn a_unit_determinant_is_enough_beside_zero_divisors() {
     let inverse = ok(&["inverse", "-e", "[[w + 1, w - 1], [w - 1, w + 1]]", "--where=w^2-1"]);

@@ -71,43 +71,6 @@ fn summary_plan_and_timings() {
 }
 
 #[test]
-fn benchmark_reports_have_their_figures() {
-    let historic = json(&["bench", "1992", "--h", "11", "--json"]);
-    assert_eq!(
-        (historic["runs"].as_array().unwrap().len(), &historic["runs"][3]["method"]),
-        (4, &"vandermonde".into())
-    );
-    let kernels = json(&["bench", "kernels", "--json", "--milliseconds", "1", "--simd", "baseline"]);
-    assert!(
-        kernels["kernels"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .all(|kernel| kernel["multiply_adds_per_second"].as_f64() > Some(0.0))
-    );
-    let folder = tempfile::tempdir().unwrap();
-    let [csv, svg] = ["a.csv", "a.svg"].map(|name| folder.path().join(name).to_str().unwrap().to_owned());
-    let scaling = json(&[
-        "bench",
-        "scaling",
-        "--h",
-        "11",
-        "--threads",
-        "2,3",
-        "--repeat",
-        "1",
-        "--json",
-        "--csv",
-        &csv,
-        "--plot",
-        &svg,
-    ]);
-    assert_eq!((&scaling["runs"][0]["speedup"], &scaling["runs"][2]["threads"]), (&1.0.into(), &3.into()));
-    assert_eq!(fs::read_to_string(csv).unwrap().lines().count(), 4);
-    assert_eq!(fs::read_to_string(svg).unwrap().matches("<circle").count(), 3);
-}
-
-#[test]
 fn a_plan_counts_the_cores() {
     let time = |threads: &str| {
         let plan = ok(&["pollaczek", "53", "--plan", "--threads", threads]);

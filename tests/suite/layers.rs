@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the top.
-const LAYERS: [&str; 25] = [
+const LAYERS: [&str; 26] = [
     "api",
     "text",
     "jobs",
@@ -30,6 +30,7 @@ const LAYERS: [&str; 25] = [
     "random",
     "rates",
     "slices",
+    "tuning",
     "units",
 ];
 

@@ -13,7 +13,7 @@ use std::ffi::OsString;
 /// In a command, this stands for the number of threads that the job has grown for.
 pub const PLACEHOLDER: &str = "{threads}";
 /// The options that belong to the report, or that would make a second run differ from the first.
-const NOT_OF_THE_JOB: [&str; 5] = ["threads", "output", "work_dir", "shard", "plan"];
+const NOT_OF_THE_JOB: [&str; 6] = ["threads", "output", "profile", "work_dir", "shard", "plan"];
 
 pub enum TimedJob {
     Minors {
@@ -44,7 +44,7 @@ impl TimedJob {
         let own = Arguments::parse(&words).map_err(wrong)?;
         if let Some(setting) = NOT_OF_THE_JOB.into_iter().find_map(|id| own.find(id)) {
             return Err(Error::input(format!("the command to be timed takes no {}", setting.shown()))
-                .hint("--threads and --output go before it"));
+                .hint("--threads, --output and --profile go before it"));
         }
         let is_inherited = |id: &str| own.find(id).is_none() && !NOT_OF_THE_JOB.contains(&id) && id != "json";
         let inherited = Arguments::of(outer).words(|setting| is_inherited(&setting.id)).into_iter().skip(1);

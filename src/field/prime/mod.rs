@@ -6,6 +6,7 @@ use super::{Element, Field, dots, random_word_prime};
 use crate::integer::Int;
 use crate::kernel::{self, PRIME_BITS, Prime, Simd, WordModulus};
 use crate::random::Random;
+use crate::tuning::POLYNOMIAL_THRESHOLD;
 use bytemuck::{TransparentWrapper, TransparentWrapperAlloc};
 use std::ops::Range;
 
@@ -269,6 +270,6 @@ impl Field for PrimeField {
         convolve::TRANSFORM_LENS
             .iter()
             .find(|(bits, _)| self.prime().ilog2() < *bits)
-            .map_or(usize::MAX, |(_, len)| *len)
+            .map_or(usize::MAX, |(_, len)| len * POLYNOMIAL_THRESHOLD.get() / 100)
     }
 }

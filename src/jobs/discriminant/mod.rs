@@ -70,7 +70,7 @@ pub fn plan(system: &System, var: Var, checks: usize, context: &Context) -> Resu
     let task = match by_factors(system, var, context)? {
         Some(task) => task,
         None => context.stage("bounds", || match as_generic(system, var, checks, context)? {
-            Some(generic) => Ok(Task::of_step(generic.step(context), move |context| {
+            Some(generic) => Ok(Task::of_step(generic.step_with_terms(context), move |context| {
                 let numerator = context.stage("recurrence", || generic.gathered(context))?;
                 Ok(Quotient { numerator, denominator: Poly::one() })
             })),

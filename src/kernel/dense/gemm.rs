@@ -60,7 +60,13 @@ impl Panel {
     }
 
     #[inline(always)]
-    fn add_on<V: Lanes, const VECTORS: usize>(&self, m: &Montgomery<V>, left: &[u32], target: &mut [u32], stride: usize) {
+    fn add_on<V: Lanes, const VECTORS: usize>(
+        &self,
+        m: &Montgomery<V>,
+        left: &[u32],
+        target: &mut [u32],
+        stride: usize,
+    ) {
         let (depth, rows) = (self.depth, left.len() / self.depth);
         let whole = rows - rows % TILE_ROWS;
         for index in 0..self.width / (2 * V::WIDTH * VECTORS) {
@@ -73,7 +79,13 @@ impl Panel {
                 tile::<V, 2, VECTORS>(m, &left[whole * depth..], strip, &mut target[whole * stride..], stride);
             }
             if rows % 2 == 1 {
-                tile::<V, 1, VECTORS>(m, &left[(rows - 1) * depth..], strip, &mut target[(rows - 1) * stride..], stride);
+                tile::<V, 1, VECTORS>(
+                    m,
+                    &left[(rows - 1) * depth..],
+                    strip,
+                    &mut target[(rows - 1) * stride..],
+                    stride,
+                );
             }
         }
     }

@@ -112,7 +112,6 @@ fn add_rows<V: Lanes, const ROWS: usize>(
     unrolled!(row < ROWS => totals[row] = products[row].sum_lanes());
 }
 
-
 #[cfg(test)]
 mod tests {
     use super::*;

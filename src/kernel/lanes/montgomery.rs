@@ -258,7 +258,7 @@ impl<V: Lanes> Montgomery<V> {
         for bit in 0..self.bits {
             // All ones in the low half where the bit is set.
             let set = V::zero().sub(exponent.and(V::splat(1 << bit))).high();
-            
+
             power = self.reduce_loosely(power.mul_low(self.one.add(a.sub(self.one).and(set))));
             a = self.reduce_loosely(a.mul_low(a));
             // A product of two values below 2p is again below 2p, unless p is over R/4.

@@ -136,7 +136,8 @@ fn twin_rows<V: Lanes, const GROUPS: usize, const SPAN: usize>(
         while start < end {
             let stop = end.min(start + PRODUCTS_PER_FOLD);
             for term in start..stop {
-                let powers = table[columns[term] as usize][group..].first_chunk().expect("the span is within the groups");
+                let powers =
+                    table[columns[term] as usize][group..].first_chunk().expect("the span is within the groups");
                 unrolled!(k < TWINS => add_term(&mut sums[k], powers, of_twins[k][term]));
             }
             if needs_fold {

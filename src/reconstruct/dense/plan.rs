@@ -9,12 +9,13 @@ use crate::reconstruct::support::{Cut, Frame, LowerSet, Support};
 use crate::reconstruct::{BlackBox, Crt, Magnitude, Mirror, Problem};
 use crate::runtime::Runtime;
 use crate::store::record::Digest;
+use crate::tuning::BATCH_KIB;
 use std::sync::Arc;
 
 /// What the process takes before it holds any data.
 const PROGRAM_BYTES: f64 = 8e6;
 pub const MAX_RADIX: usize = 1 << 16;
-/// A batch's inputs should stay in the second-level cache.
+/// The cost model takes larger inputs of one vector to be past the second-level cache.
 const BATCH_BYTES: f64 = 700e3;
 
 /// A stored part costs about this many multiply-adds, a fifth of a second.
@@ -133,7 +134,7 @@ impl DensePlan {
         let batch_bytes = model.batch_bytes(radix, split);
         let vectors_per_batch = [8, 4, 2]
             .into_iter()
-            .find(|&vectors| vectors as f64 * batch_bytes <= BATCH_BYTES / 2.0 && vectors * radix <= 16)
+            .find(|&vectors| vectors as f64 * batch_bytes <= (BATCH_KIB.get() << 10) as f64 && vectors * radix <= 16)
             .unwrap_or(1);
         let lines = frame
             .axes

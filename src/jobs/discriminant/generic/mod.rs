@@ -155,7 +155,7 @@ impl Generic {
         self.schedule.total() as f64 * (4.6 * self.degree() as f64 - 4.0)
     }
 
-    pub fn step(&self, context: &Context) -> Step {
+    fn step(&self, context: &Context) -> Step {
         let total = self.schedule.total() as f64;
         let per_coefficient = SECONDS.recurrence_coefficient
             + self.checks as f64 * SECONDS.audited_coefficient
@@ -180,6 +180,15 @@ impl Generic {
             .detail("writing the result", format!("about {} more on one core", duration(total * SECONDS.finished_term)))
             .detail("checks", self.checks);
         self.step_of(estimate)
+    }
+
+    /// The same for a job that gathers the terms, if it is small enough to.
+    pub fn step_with_terms(&self, context: &Context) -> Step {
+        let mut step = self.step(context);
+        if self.degree() <= MAX_SORTED_DEGREE {
+            step.estimates[0].sequel.seconds = self.schedule.total() as f64 * SECONDS.finished_term;
+        }
+        step
     }
 
     fn step_of(&self, estimate: Estimate) -> Step {

@@ -153,7 +153,12 @@ impl<V: Lanes> CroutFactors<'_, V> {
     }
 
     #[inline(always)]
-    fn entries_of<const LINES: usize, const W: usize>(&self, side: Triangle, along: usize, across: usize) -> [[V; W]; LINES] {
+    fn entries_of<const LINES: usize, const W: usize>(
+        &self,
+        side: Triangle,
+        along: usize,
+        across: usize,
+    ) -> [[V; W]; LINES] {
         if side == Triangle::Lower {
             return self.entries.rectangle(along, across);
         }
@@ -178,7 +183,7 @@ impl<V: Lanes> CroutFactors<'_, V> {
         let mut other = &self.steps[panel(stage, other_side)..][..depth + 1];
         // Entries mostly come from the second-level cache. With registers to spare, they are best added last.
         let mut sums = if Self::WHOLE_TILES { [[V::zero(); W]; LINES] } else { self.entries_of(side, along, across) };
-let mut folded = 0;
+        let mut folded = 0;
         loop {
             let len = STEPS_PER_FOLD.min(near.len() - 1);
             for (near, other) in near[..len + 1].windows(2).zip(other[..len + 1].windows(2)) {
@@ -210,7 +215,7 @@ let mut folded = 0;
     }
 
     /// Sums of no `products` are residues already.
-#[inline(always)]
+    #[inline(always)]
     fn store<const LINES: usize, const W: usize>(
         &mut self,
         m: &Montgomery<V>,

@@ -11,14 +11,13 @@ use crate::kernel::lanes::montgomery::Montgomery;
 use crate::kernel::lanes::simd::on_lanes;
 use crate::kernel::lanes::{Lanes, lanes_in};
 use crate::kernel::{Batch, LaneField};
+use crate::tuning::LOCKSTEP_KIB;
 use entries::{LaneEntries, Places};
 use factors::{CroutFactors, PivotBlocks, Step};
 use pivot::RowSearch;
 
 const BLOCK: usize = 4;
 const MAX_LOCKSTEP: usize = 8;
-/// The factors of the matrices in lockstep; half of them are in use at once, and should fit the second-level cache.
-const LOCKSTEP_BYTES: usize = 1100 << 10;
 
 type Block<V> = [[V; BLOCK]; BLOCK];
 
@@ -46,7 +45,8 @@ fn determinants_on<V: Lanes>(field: &LaneField, order: usize, slots: &[u32], bat
     let entries = Places::new(inputs, slots, order, groups);
     // This makes up for the factor 1/R in each row past the first block.
     outputs.fill(m.pow(m.radix, order - blocks.first));
-    let lockstep = (LOCKSTEP_BYTES / (blocks.steps() * size_of::<Step<V>>())).clamp(1, MAX_LOCKSTEP.min(groups));
+    let lockstep =
+        ((LOCKSTEP_KIB.get() << 10) / (blocks.steps() * size_of::<Step<V>>())).clamp(1, MAX_LOCKSTEP.min(groups));
     let steps = batch.scratch.vectors_mut::<V>(lockstep * blocks.steps() * BLOCK).as_chunks_mut().0;
     let mut cofactors = [[[V::zero(); BLOCK]; BLOCK]; MAX_LOCKSTEP];
     let mut members = Vec::with_capacity(lockstep);
