@@ -47,7 +47,7 @@ pub fn verify(
             (0..n).for_each(|i| values[(i, i)] = m.add(values[(i, i)].into(), m.lift(point.get(var))) as u32);
         }
         image.fill_rows(|i, row| row.copy_from_slice(values.row(i)));
-        image.eliminate(Goal::Factors, true);
+        runtime.in_short_steps(|| image.eliminate(Goal::Factors, true));
         let product = product_of_pivots(prime.into(), &values, &image, &mut random).filter(|_| image.rank() == n);
         if product == Some(m.lift(claimed)) { Ok(true) } else { Err(super::mismatch()) }
     };

@@ -178,7 +178,7 @@ fn within_bounds(
     let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
     let set = may_fold.then(|| support.points.clone());
     let spacing = spacing(&support.frame);
-    let plan = DensePlan::new(problem, magnitude, support, spacing, None);
+    let plan = DensePlan::new(problem, magnitude, support, spacing, None, context.serial_weight());
     let folded =
         set.and_then(|set| folding::plan(&plan, &set, |estimate| with_bounds(estimate, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);

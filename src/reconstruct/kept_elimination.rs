@@ -14,7 +14,7 @@ pub fn eliminated<F: RowField<Entry: Stored>>(
     runtime: &Runtime,
 ) -> ModMatrix<F> {
     if runtime.work_dir.is_none() {
-        image.eliminate(goal, true);
+        runtime.in_short_steps(|| image.eliminate(goal, true));
         return image;
     }
     let identity = identity.with([F::DEPTH as u64, size_of::<F::Entry>() as u64]);

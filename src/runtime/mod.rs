@@ -26,11 +26,14 @@ use crate::sys::span::Fork;
 use crate::tuning::TASK_KIB;
 use crate::{Error, Result};
 use dealer::Dealer;
+use pool::Spare;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 /// The share of the budget that the scratch of all threads may take.
 const SCRATCH_SHARE: f64 = 0.5;
+
+const FREED_PER_TASK: usize = 2;
 
 /// One value for each thread.
 type States<S> = Vec<Mutex<Option<S>>>;
@@ -174,6 +177,18 @@ impl Runtime {
         self.monitor.time(name, stage)
     }
 
+    /// Runs a job that forks very often. In a crowded pool each fork would wake threads that search all the others' queues
+    /// in vain, so there it gets a pool of one thread for each core.
+    pub fn in_short_steps<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+        let (mut job, mut result) = (Some(job), None);
+        let mut run = || result = job.take().map(|job| job());
+        let pool = self.pool.as_ref().filter(|_| thread_count() > 1 && is_crowded());
+        if !pool.is_some_and(|pool| pool.install_apart(Spare::OnePerCore, &mut run)) {
+            run();
+        }
+        result.expect("the job has run")
+    }
+
     /// Takes a step for each item in turn, until one has a result. For steps that are short and parallel within.
     pub fn steps<I, T: Send>(
         &self,
@@ -186,10 +201,9 @@ impl Runtime {
             result = step(item);
             result.is_none()
         };
-        pace::run(&mut next, |job| {
-            if let Some(pool) = self.pool.as_ref().filter(|_| self.threads > 1 && !span::is_recording()) {
-                pool.install_alone(job)
-            }
+        let pool = self.pool.as_ref().filter(|_| thread_count() > 1 && !span::is_recording());
+        self.in_short_steps(|| {
+            pace::run(&mut next, |job| _ = pool.map(|pool| pool.install_apart(Spare::OneThread, job)))
         });
         result
     }
@@ -200,7 +214,11 @@ impl Runtime {
         count: usize,
         unit: impl Fn(&mut S, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        self.units_with(&self.states(), count, unit)
+        let states = self.states();
+        let results = self.units_with(&states, count, unit);
+        // Freeing the scratch of hundreds of threads takes long.
+        states.into_par_iter().with_min_len(FREED_PER_TASK).for_each(drop);
+        results
     }
 
     pub fn states<S>(&self) -> States<S> {
@@ -255,6 +273,8 @@ impl Runtime {
             }
             outcome
         };
+        let is_full = workers == self.threads && workers >= thread_count();
+        let work = |worker| if is_full { on_one_core(|| work(worker)) } else { work(worker) };
         self.install(|| (0..workers).into_par_iter().with_max_len(1).try_for_each(work))
     }
 

@@ -31,13 +31,20 @@ pub enum Maker {
     Works,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spare {
+    OneThread,
+    OnePerCore,
+}
+
 pub struct Pool {
     threads: rayon::ThreadPool,
     _claims: Vec<Claim>,
     /// The NUMA node of each thread, if they are pinned.
     pub nodes: Vec<usize>,
-    /// One more thread, which is not pinned. It starts when it is first needed.
-    spare: OnceLock<Option<rayon::ThreadPool>>,
+    /// Pools of one thread, and of one for each core. They are not pinned, and start when they are first needed.
+    spares: [OnceLock<Option<rayon::ThreadPool>>; 2],
+    cores: usize,
     allowed: Affinity,
     watch: Arc<Watch>,
     /// The limit on the address space when the threads started.
@@ -97,7 +104,8 @@ impl Pool {
             threads,
             _claims: claims,
             nodes,
-            spare: OnceLock::new(),
+            spares: Default::default(),
+            cores,
             allowed,
             watch,
             limit: memory::address_space_limit(),
@@ -110,7 +118,8 @@ impl Pool {
     }
 
     pub fn is_current(&self) -> bool {
-        self.threads.current_thread_index().is_some()
+        let spares = self.spares.iter().filter_map(|spare| spare.get()?.as_ref());
+        spares.chain([&self.threads]).any(|pool| pool.current_thread_index().is_some())
     }
 
     pub fn install(&self, job: &mut (dyn FnMut() + Send)) {
@@ -118,13 +127,12 @@ impl Pool {
         self.threads.install(|| fork.branch(job))
     }
 
-    /// Runs `job` and all its tasks on the spare thread, unless that cannot start.
-    pub fn install_alone(&self, job: &mut (dyn FnMut() + Send)) {
-        let allowed = self.allowed;
-        let start = || has_room_for(1).then(|| builder(1, &self.watch, move |_| allowed.adopt()).build().ok())?;
-        if let Some(spare) = self.spare.get_or_init(start) {
-            spare.install(job);
-        }
+    /// Runs `job` and all its tasks on a spare pool. Returns whether that could start.
+    pub fn install_apart(&self, spare: Spare, job: &mut (dyn FnMut() + Send)) -> bool {
+        let (allowed, threads) = (self.allowed, if spare == Spare::OneThread { 1 } else { self.cores });
+        let start =
+            || has_room_for(threads).then(|| builder(threads, &self.watch, move |_| allowed.adopt()).build().ok())?;
+        self.spares[spare as usize].get_or_init(start).as_ref().map(|pool| pool.install(job)).is_some()
     }
 }
 

@@ -34,8 +34,20 @@ pub fn thread_count() -> usize {
     }
 }
 
+/// Runs one of as many jobs as there are cores. In a crowded pool it forks no further, since no core is left for that.
+pub fn on_one_core<T>(job: impl FnOnce() -> T) -> T {
+    struct Restore(usize);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            CORES.set(self.0);
+        }
+    }
+    let _restore = is_crowded().then(|| Restore(CORES.replace(1)));
+    job()
+}
+
 /// Each task wakes a thread, and one without a core only takes another's away.
-fn is_crowded() -> bool {
+pub fn is_crowded() -> bool {
     rayon::current_thread_index().is_some() && thread_count() < rayon::current_num_threads()
 }
 
@@ -48,7 +60,7 @@ pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnO
 fn fork<A: Send, B: Send>(first: impl FnOnce(bool) -> A + Send, second: impl FnOnce(bool) -> B + Send) -> (A, B) {
     #[inline(never)]
     fn schedule(first: &mut (dyn FnMut(bool) + Send), second: &mut (dyn FnMut(bool) + Send)) {
-        if rayon::current_thread_index().is_none() {
+        if rayon::current_thread_index().is_none() || CORES.get() == 1 && !is_recording() {
             first(false);
             return second(false);
         }

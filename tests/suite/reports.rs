@@ -145,8 +145,11 @@ fn a_job_that_is_cut_for_many_threads_has_the_same_result() {
             .map(|_| Vec::from_iter((0..order).map(|_| entry(random.i64(-99..99), random.i64(0..3)))).join(","));
         format!("[[{}]]", Vec::from_iter(rows).join("],[")).parse::<polydet::Matrix>().unwrap()
     };
-    let matrices =
-        [matrix(310, &|a, _| a.to_string()), matrix(12, &|a, k| format!("{a}*x^{k} + y^2 + ({a})^2*y*z^{k}"))];
+    let matrices = [
+        matrix(310, &|a, _| a.to_string()),
+        matrix(60, &|a, k| format!("{a}*x^{} + x^40 - {k}", 13 * k)),
+        matrix(12, &|a, k| format!("{a}*x^{k} + y^2 + ({a})^2*y*z^{k}")),
+    ];
     let results = |threads: usize| {
         let mut options = Options::default();
         options.threads = Some(threads);

@@ -25,6 +25,9 @@ const MAX_COEFFICIENTS: f64 = 1e8;
 
 /// The matrix is singular at a random root with a chance far below one in this many, unless it is so everywhere.
 const ATTEMPTS: usize = 3;
+/// From so many threads on they share the points of one prime, in tasks of this many multiply-adds.
+const LEAST_SHARING_THREADS: usize = 16;
+const TASK_PRODUCTS: usize = 300_000;
 
 pub struct SeriesDeterminant {
     matrix: Arc<PolyMatrix>,
@@ -114,7 +117,11 @@ fn bits_on_circle(side_by_side: &Grid<Int>, stride: usize) -> Option<f64> {
 fn conversion(from: &Nodes, to: &Nodes) -> Vec<Vec<u32>> {
     let field = from.master().field;
     let in_lanes = |factor: Residue| field.lane_prime().montgomery(field.lift(factor) as u32);
-    to.points.iter().map(|&point| from.basis_at(point).into_iter().map(in_lanes).collect()).collect()
+    to.points
+        .par_iter()
+        .with_min_len(1 + TASK_PRODUCTS / (COST.scalar_operation as usize * from.len()))
+        .map(|&point| from.basis_at(point).into_iter().map(in_lanes).collect())
+        .collect()
 }
 
 /// One prime's matrices at the roots and the spare points. It solves the transposed system, whose determinant is the
@@ -131,6 +138,7 @@ struct SeriesLifting {
     dividers: Vec<u32>,
     to_roots: Vec<Vec<u32>>,
     to_spares: Vec<Vec<u32>>,
+    points_per_task: usize,
 }
 
 impl SeriesLifting {
@@ -157,9 +165,13 @@ impl SeriesLifting {
         let divider = |value: Residue| prime.montgomery(field.lift(field.inv(value)) as u32);
         let dividers = Vec::from_iter(spare.values_of(roots.master()).into_iter().map(divider));
         let scaled = |(&point, &divider): (&Residue, &u32)| at(point, prime.neg(prime.montgomery(divider)), n + 1);
+        // A few threads are kept busy by the primes alone.
+        let is_shared = threaded && thread_count() >= LEAST_SHARING_THREADS;
+        let least = if is_shared { 1 } else { degree };
         Some(Self {
-            inverses: roots.points.iter().map(invert).collect::<Option<_>>()?,
-            spares: spare.points.iter().zip(&dividers).map(scaled).collect(),
+            inverses: roots.points.par_iter().with_min_len(least).map(invert).collect::<Option<_>>()?,
+            spares: spare.points.par_iter().zip(dividers.par_iter()).with_min_len(least).map(scaled).collect(),
+            points_per_task: least.max(TASK_PRODUCTS.div_ceil(stride * (n + degree))),
             to_roots: conversion(&spare, roots),
             to_spares: conversion(roots, &spare),
             lanes,
@@ -174,20 +186,26 @@ impl SeriesLifting {
         let lanes = &self.lanes;
         let stride = self.stride;
         let n = self.inverses[0].rank();
-        let mut converted = vec![0; stride + 1];
-        let mut factors = vec![0; n];
-        for ((inverse, weights), digit) in self.inverses.iter().zip(&self.to_roots).zip(digit.chunks_exact_mut(stride))
-        {
-            combine_rows(lanes, weights, residual, stride, &mut converted[..stride]);
-            factors.iter_mut().zip(&inverse.column_order).for_each(|(factor, &place)| *factor = converted[place]);
-            combine_rows(lanes, &factors, inverse.entries().0, stride, digit);
-        }
-        for (point, residual) in residual.chunks_exact_mut(stride).enumerate() {
-            combine_rows(lanes, &self.to_spares[point], digit, stride, &mut converted[..stride]);
-            converted[n] = self.dividers[point];
-            self.spares[point].padded_row_mut(n).copy_from_slice(residual);
-            combine_rows(lanes, &converted[..=n], self.spares[point].entries().0, stride, residual);
-        }
+        let len = self.points_per_task;
+        let sources = self.inverses.par_chunks(len).zip(self.to_roots.par_chunks(len));
+        sources.zip(digit.par_chunks_mut(len * stride)).for_each(|((inverses, weights), digits)| {
+            let (mut converted, mut factors) = (vec![0; stride], vec![0; n]);
+            for ((inverse, weights), digit) in inverses.iter().zip(weights).zip(digits.chunks_exact_mut(stride)) {
+                combine_rows(lanes, weights, residual, stride, &mut converted);
+                factors.iter_mut().zip(&inverse.column_order).for_each(|(factor, &place)| *factor = converted[place]);
+                combine_rows(lanes, &factors, inverse.entries().0, stride, digit);
+            }
+        });
+        let tasks = self.spares.par_chunks_mut(len).zip(residual.par_chunks_mut(len * stride)).enumerate();
+        tasks.for_each(|(task, (spares, residuals))| {
+            let mut converted = vec![0; stride + 1];
+            for ((point, spare), residual) in (task * len..).zip(spares).zip(residuals.chunks_exact_mut(stride)) {
+                combine_rows(lanes, &self.to_spares[point], digit, stride, &mut converted[..stride]);
+                converted[n] = self.dividers[point];
+                spare.padded_row_mut(n).copy_from_slice(residual);
+                combine_rows(lanes, &converted[..=n], spare.entries().0, stride, residual);
+            }
+        });
     }
 }
 
@@ -228,5 +246,6 @@ fn determinant(image: &ModMatrix, n: usize, bound: usize, simd: Simd, threaded: 
 fn joined(digits: &[UPoly], powers: &[UPoly]) -> UPoly {
     let Some(level) = (digits.len() - 1).checked_ilog2() else { return digits[0].clone() };
     let (low, high) = digits.split_at(1 << level);
-    &joined(low, powers) + &(&joined(high, powers) * &powers[level as usize])
+    let (low, high) = join(|| joined(low, powers), || &joined(high, powers) * &powers[level as usize]);
+    &low + &high
 }

@@ -140,8 +140,7 @@ pub fn scalar_determinant(matrix: &SparseMatrix, shift: u64, m: &ScalarField, co
     let rows = Vec::from_iter(matrix.rows.iter().enumerate().map(row));
     let term = |_| {
         context.monitor.stop_if_cancelled();
-        let times =
-            |row: &Vec<(usize, u64)>| row.iter().fold(0, |sum, &(j, value)| m.add(sum, m.mul(value, vector[j])));
+        let times = |row: &Vec<(usize, u64)>| m.dot_of(row.iter().map(|&(j, value)| (value, vector[j])));
         vector = rows.par_iter().with_min_len(1 << 12).map(times).collect();
         m.dot(&projection, &vector)
     };

@@ -92,7 +92,7 @@ impl LowDegrees {
                 context,
             ))));
         }
-        let plan = DensePlan::new(Arc::new(narrowed), magnitude.clone(), support, Spacing::Geometric, None);
+        let plan = DensePlan::new(Arc::new(narrowed), magnitude.clone(), support, Spacing::Geometric, None, 1.0);
         let seconds = plan.seconds(context);
         let fits = plan.memory_bytes(context) <= context.memory;
         let is_far_smaller = self.proof_seconds.is_finite() && seconds * PROOF_RATIO <= self.proof_seconds;

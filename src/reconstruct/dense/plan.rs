@@ -87,12 +87,14 @@ impl Cost {
 }
 
 impl DensePlan {
+    /// The `serial_weight` is the runtime's.
     pub fn new(
         problem: Arc<dyn Problem>,
         magnitude: Magnitude,
         support: Support,
         spacing: Spacing,
         kept: Option<Decisions>,
+        serial_weight: f64,
     ) -> Self {
         let Support { frame, points, cuts } = support;
         let terms = InputTerms::new(problem.inputs(), &frame.axes);
@@ -129,8 +131,12 @@ impl DensePlan {
             .filter(possible)
             .flat_map(|radix| (0..axes).map(move |split| (radix, split)));
         let costs = shapes.map(|(radix, split)| (radix, split, model.cost(radix, split)));
+        // At the end, the other threads wait for one thread's last vector of points.
+        let waiting =
+            2.0 * (serial_weight - 1.0) * MAX_WIDTH as f64 * black_box.cost() / magnitude.prime_count() as f64;
+        let with_waiting = |&(radix, _, cost): &(usize, usize, Cost)| cost.total() + waiting * radix as f64;
         let (radix, split, cost) =
-            costs.min_by(|a, b| a.2.total().total_cmp(&b.2.total())).expect("some radix is possible");
+            costs.min_by(|a, b| with_waiting(a).total_cmp(&with_waiting(b))).expect("some radix is possible");
         let batch_bytes = model.batch_bytes(radix, split);
         let vectors_per_batch = [8, 4, 2]
             .into_iter()

@@ -61,6 +61,7 @@ pub fn decode(
         support,
         spacing,
         Some(Decisions { radix, part_points, primes }),
+        1.0,
     );
     let is_suitable =
         |prime: &Prime| plan.lines.iter().all(|line| line.suits(*prime)) && prime.residue(&magnitude.avoid) != 0;

@@ -157,7 +157,12 @@ fn hensel(matrix: Arc<Grid<Int>>, bits: f64, context: &Context) -> Task<Int> {
             let identity = context.identity("divisor", |digest| digest.integers(matrix.entries()));
             let tight = OnceLock::new();
             let tighten = || {
-                let bound = || Ok(context.monitor.time_aside("bounds", || cholesky_bits(&matrix)).to_bits());
+                let bound = || {
+                    Ok(context
+                        .monitor
+                        .time_aside("bounds", || context.in_short_steps(|| cholesky_bits(&matrix)))
+                        .to_bits())
+                };
                 made_once(&tight, || {
                     if is_tightened { context.kept(identity.with([1]), bound) } else { Ok(bits.to_bits()) }
                 })

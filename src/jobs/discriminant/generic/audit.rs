@@ -81,6 +81,12 @@ impl Audit {
         Findings { terms: 0, largest: 0, values: vec![0; self.points()] }
     }
 
+    pub fn total(&self, parts: Vec<Option<Findings>>) -> Findings {
+        let mut total = self.nothing();
+        parts.iter().flatten().for_each(|part| self.merge(&mut total, part));
+        total
+    }
+
     pub fn merge(&self, total: &mut Findings, part: &Findings) {
         (total.terms, total.largest) = (total.terms + part.terms, total.largest.max(part.largest));
         total.values.iter_mut().zip(&part.values).for_each(|(sum, &value)| *sum = self.modulus.add(*sum, value));

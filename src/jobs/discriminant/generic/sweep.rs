@@ -12,7 +12,7 @@ use crate::sys::parallel::*;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Takes a batch of slabs, each with its index, and the findings on their pieces.
+/// Takes a batch of slabs, each with its index, and the findings on them.
 type Finished<'a> = dyn FnMut(&mut Store, &[(usize, Arc<WideInts>)], &[Findings]) -> Result<()> + Send + 'a;
 
 /// Computes the slabs from `first` on. Each piece of one is audited by the thread that made it.
@@ -32,7 +32,7 @@ pub fn run(
     let mut step = |batch: Range<usize>| {
         let total: usize = schedule.slabs[batch.clone()].iter().map(|slab| slab.len).sum();
         let piece_len = if context.threads > 1 {
-            (total / (6 * context.threads)).max(context.limits.chunk_terms / 2)
+            (total / (6 * context.threads).min(2 * context.threads + 32)).max(context.limits.chunk_terms / 2)
         } else {
             total
         };
@@ -46,7 +46,7 @@ pub fn run(
                 .collect();
             let (found, values) = if schedule.is_seed(slab) {
                 let seed = seeds[usize::from(slab.divisor)].clone();
-                (vec![inspect(index, 0, &seed)], seed)
+                (inspect(index, 0, &seed), seed)
             } else {
                 let sources = sources
                     .into_iter()
@@ -58,15 +58,15 @@ pub fn run(
                 };
                 let pieces = schedule.blocks.pieces(slab.block, piece_len, |block| schedule.blocks.len(block));
                 let pieces = pieces.into_par_iter().with_max_len(1);
-                let (found, pieces) = pieces.map(piece).collect::<Result<_>>()?.into_iter().unzip();
-                (found, WideInts::concat(pieces).into())
+                let (found, pieces): (Vec<_>, _) = pieces.map(piece).collect::<Result<_>>()?.into_iter().unzip();
+                (audit.map(|audit| audit.total(found)), WideInts::concat(pieces).into())
             };
             context.monitor.advance(slab.len as u64);
             Ok((found, ((index, values), spent)))
         };
         // Small batches are not worth waking another thread for.
         let least = if total < 4000 { batch.len() } else { 1 };
-        let (found, (slabs, spent)): (Vec<Vec<_>>, (Vec<_>, Vec<_>)) = batch
+        let (found, (slabs, spent)): (Vec<_>, (Vec<_>, Vec<_>)) = batch
             .into_par_iter()
             .with_min_len(least)
             .with_max_len(least)
@@ -80,7 +80,7 @@ pub fn run(
         for (index, values) in slabs.iter().filter(|slab| schedule.slabs[slab.0].last_use > slab.0) {
             store.insert(*index, values.clone())?;
         }
-        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten().flatten()))
+        finished(store, &slabs, &Vec::from_iter(found.into_iter().flatten()))
     };
     let batches = schedule.batches(batch_len).into_iter().filter(|batch| batch.start >= first);
     context.steps(batches, |batch| step(batch).err()).map_or(Ok(()), Err)

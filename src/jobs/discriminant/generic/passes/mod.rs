@@ -122,6 +122,10 @@ impl Passes {
         let seeds = self.region.schedule.level + 1;
         let seeds = sweep::layers(seeds, extra_digits(seeds), context)?;
         context.monitor.expect((in_shard.len() * self.len()) as u64);
+        // One pass has many short steps, so on many threads they all run at once, if there is room.
+        let has_room = context.serial_weight() > 1.0 && 2.0 * self.memory() * in_shard.len() as f64 <= context.memory;
+        let ahead = in_shard[..if has_room { in_shard.len() } else { 0 }].par_iter();
+        let mut ahead = ahead.map(|&index| self.pass(index, &seeds, context)).collect::<Result<Vec<_>>>()?.into_iter();
         for &index in &in_shard {
             let stored = dir.and_then(|dir| PassRecord::load(dir, index, self.primes[index], &self.chosen));
             let pass = match stored.filter(|pass| pass.checks >= self.checks_of(index)) {
@@ -132,7 +136,7 @@ impl Passes {
                 }
                 None => {
                     dir.map_or(Ok(()), |dir| dir.require_space(self.zero_bytes()))?;
-                    let pass = self.pass(index, &seeds, context)?;
+                    let pass = ahead.next().map_or_else(|| self.pass(index, &seeds, context), Ok)?;
                     dir.map_or(Ok(()), |dir| pass.save(dir, index, self.primes[index], &self.chosen))?;
                     pass
                 }
