@@ -19,6 +19,7 @@ mod progress;
 mod read;
 mod report;
 mod session;
+#[cfg_attr(not(unix), expect(dead_code, reason = "only Unix reports an interruption"))]
 mod signals;
 mod solve;
 mod tune;

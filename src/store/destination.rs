@@ -1,7 +1,7 @@
 //! Where results go. A file is there whole or not at all; a stream is written in place.
 
 use super::unfinished;
-use super::whole_file::{WholeFile, is_same_file};
+use super::whole_file::WholeFile;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -14,6 +14,7 @@ const MAX_LINKS: usize = 40;
 
 enum Place {
     StandardOutput,
+    #[cfg(unix)]
     StandardError,
     /// A device, a pipe or an open descriptor. Replacing its file would cut off whoever has it open.
     Stream(PathBuf),
@@ -53,6 +54,7 @@ impl Place {
     /// The stream that is redirected to this file, if any. Writing through it keeps one position in the file.
     #[cfg(unix)]
     fn standard_stream(path: &Path) -> Option<Self> {
+        use super::whole_file::is_same_file;
         use std::os::fd::{AsFd, BorrowedFd};
         let leads_there =
             |stream: BorrowedFd| stream.try_clone_to_owned().is_ok_and(|copy| is_same_file(&copy.into(), path));
@@ -122,6 +124,7 @@ impl Destination {
         };
         match &self.place {
             Place::StandardOutput => buffered(&mut std::io::stdout()),
+            #[cfg(unix)]
             Place::StandardError => buffered(&mut std::io::stderr()),
             Place::Stream(path) => {
                 buffered(&mut File::options().append(true).open(path).map_err(|error| cannot_write(path, error))?)

@@ -107,11 +107,6 @@ pub fn is_same_file(file: &File, path: &Path) -> bool {
     identity(file.metadata()).is_some_and(|opened| Some(opened) == identity(path.metadata()))
 }
 
-#[cfg(not(unix))]
-pub fn is_same_file(_: &File, _: &Path) -> bool {
-    false
-}
-
 /// On this advice Linux starts to write the pages out, and does not wait for them.
 #[cfg(target_os = "linux")]
 fn start_sending(file: &File, bytes: Range<u64>) {
