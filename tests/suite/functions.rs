@@ -177,6 +177,8 @@ fn null_vectors_have_no_common_factor() {
     assert_eq!(null("[[1 + sin(t), 1]]"), "[[-1, sin(t) + 1]]");
     assert_eq!(null("[[sin(t)^2, a*sin(t)]]"), "[[-a, sin(t)]]");
     assert_eq!(ok(&["nullspace", "-e", "[[x + w, 1]]", "--where", "w^2 + 1", "--mod", "7"]), "[[6, w + x]]");
+    assert_eq!(ok(&["nullspace", "-e", "[[w + 1, 0], [1, 1 - w]]", "--where", "w^2 - 1"]), "[[w - 1, 1]]");
+    assert_eq!(ok(&["nullspace", "-e", "[[w, 0], [1, w]]", "--where", "w^2"]), "[[-w, 1]]");
 }
 
 #[test]

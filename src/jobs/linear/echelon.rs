@@ -238,7 +238,10 @@ fn check_exactly(
     let mut random = context.random();
     let mut columns = vec![Vec::new(); basis.columns];
     for mut row in matrix.entries.present().rows {
-        Fraction::take_common_factor(&mut Vec::from_iter(row.iter_mut().map(|entry| &mut entry.1)));
+        // Under a stated relation, what a row's entries share may be a zero divisor.
+        if domain.stated.is_empty() {
+            Fraction::take_common_factor(&mut Vec::from_iter(row.iter_mut().map(|entry| &mut entry.1)));
+        }
         let weight = Fraction::from(Int::from(random.u64(1..1 << 30)));
         row.into_iter().for_each(|(j, entry)| columns[j as usize].push(entry.times(weight.clone())));
     }
