@@ -82,8 +82,10 @@ fn later_estimates(h: u64, context: &Context) -> Result<[Estimate; 2]> {
     let bits = COFACTOR_BITS * order * order.log2();
     let bytes = spans.iter().sum::<f64>() * Int::footprint_of(bits);
     let resultant_seconds = |&degree: &f64| {
-        let primes = Magnitude::unscaled((degrees[0] + degree) * bits).prime_count();
-        let products = primes as f64 * kernel::resultant_cost(degrees[0] as usize, degree as usize);
+        // The cofactors are palindromes, whose resultant is the square of one of half the degrees.
+        let halves = [degrees[0] / 2.0, degree / 2.0];
+        let primes = Magnitude::unscaled((halves[0] + halves[1]) * bits).prime_count();
+        let products = primes as f64 * kernel::resultant_cost(halves[0] as usize, halves[1] as usize);
         products * context.seconds_per_product() + Crt::seconds(primes, 1.0)
     };
     // The cyclotomic factors are a quotient of a few binomials for each row, and each of those takes one pass.

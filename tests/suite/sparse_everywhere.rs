@@ -99,6 +99,23 @@ fn rational_forms_agree_with_the_dense_methods() {
 }
 
 #[test]
+fn independent_blocks_agree_with_the_dense_methods() {
+    let (blocks, order, mut random) = (24, 5, Rng::with_seed(9));
+    let n = blocks * order;
+    let mut entry = |i: usize, j: usize| if i % blocks == j % blocks { random.i64(1..1 << 40) } else { 0 };
+    let mut rows = Vec::from_iter((0..n).map(|i| Vec::from_iter((0..n).map(|j| entry(i, j)))));
+    let agrees = |command: &str, rows: &Rows| {
+        let text = nested(rows);
+        assert!(answer(&[command], &text) == answer(&[command, "--method=multimodular"], &text), "{command}");
+    };
+    ["inverse", "adjugate"].into_iter().for_each(|command| agrees(command, &rows));
+    rows[blocks] = rows[0].clone();
+    rows[1].fill(0);
+    ["rref", "nullspace"].into_iter().for_each(|command| agrees(command, &rows));
+    assert!(run_with_input(&["inverse", "-"], nested(&rows).as_bytes()).err.contains(&format!("rank {}", n - 2)));
+}
+
+#[test]
 fn forms_with_parameters_agree_with_the_dense_methods() {
     let mut random = Rng::with_seed(4);
     let rows = scattered(100, 104, 1, 9, &mut random);

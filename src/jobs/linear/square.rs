@@ -140,9 +140,8 @@ fn unless_singular(
     let has_symbols = !a.names.is_empty() && !a.entries.is_light();
     let is_sparse = match has_symbols && wanted.len() < n {
         true => a.entries.is_sparse() && n > MAX_ORDER_FOR_FEW,
-        false => {
-            a.entries.is_sparse() || !a.names.is_empty() && sparse::suits(n, n, a.entries.count_present(), context)
-        }
+        false if a.names.is_empty() => a.entries.is_sparse() || has_independent_parts(&a.entries, context),
+        false => a.entries.is_sparse() || sparse::suits(n, n, a.entries.count_present(), context),
     };
     if context.domain.is_some() || is_sparse {
         return Ok(side_by_side(a, &b, context)?.then(move |echelon, _| {
@@ -161,6 +160,10 @@ fn unless_singular(
     };
     let dense = a.entries.is_sparse().then(|| with_entries(a, a.entries.with_zeros()));
     with_profile(dense.as_ref().unwrap_or(a), context, Box::new(plan))
+}
+
+fn has_independent_parts(entries: &Entries, context: &Context) -> bool {
+    sparse::view(entries, context).is_some_and(|present| sparse::independent_rows(&present, 0).is_some())
 }
 
 fn identity(n: usize) -> Arc<Entries> {
@@ -237,7 +240,10 @@ fn of_regular(matrix: &NamedMatrix, context: &Context) -> Result<Task<Grid<Fract
     let n = matrix.order()?;
     let determinant =
         det::plan(matrix, &context.with_method(Method::Auto))?.then(|value, _| Ok(Grid::new(1, 1, vec![value])));
-    let inverse = regular::plan(matrix.entries.clone(), identity(n), (0..n).collect(), &matrix.names, context)?;
+    let inverse = match matrix.names.is_empty() && has_independent_parts(&matrix.entries, context) {
+        true => inverse(matrix, context)?.then(|inverse, _| Ok(inverse.into_grid(Poly::zero().into()))),
+        false => regular::plan(matrix.entries.clone(), identity(n), (0..n).collect(), &matrix.names, context)?,
+    };
     Ok(Task::all(vec![determinant, inverse]).then(move |mut both, context| {
         let inverse = both.remove(1).into_entries();
         let determinant = both.remove(0).into_entries().remove(0).into_fraction(context)?;

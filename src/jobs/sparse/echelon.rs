@@ -1,7 +1,7 @@
 //! Echelon forms and ranks of sparse matrices in every domain: the choice of a way, and the check.
 
 use super::exact::{ExactValues, Patience};
-use super::{residues, solutions};
+use super::{parts, residues, solutions};
 use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain};
 use crate::field::Field;
@@ -93,6 +93,10 @@ fn form_in_all_names(
         // A dense method may find pivots that avoid the trouble.
         Err(_) if dense.is_some() => None,
         form => form?,
+    };
+    let form = match (form, &integers) {
+        (None, Some(integers)) => parts::form(integers, sides, context)?,
+        (form, _) => form,
     };
     let form = match (form, &integers) {
         (Some(form), _) => form,

@@ -5,11 +5,13 @@ mod black_box;
 mod determinant;
 mod echelon;
 mod exact;
+mod parts;
 mod residues;
 mod solutions;
 
 pub use black_box::SparseElimination;
 pub use determinant::determinant;
 pub use echelon::{form, rank, suits, view};
+pub use parts::independent_rows;
 pub use residues::{determinant_in, form_in_extension, scalar_determinant};
 pub use solutions::solve;
