@@ -208,7 +208,9 @@ impl<T: Send + 'static> Task<T> {
         let steps = tasks.iter().flat_map(|task| task.steps.clone()).collect();
         let run = |context: &Context| {
             if may_overlap(&Vec::from_iter(tasks.iter().flat_map(|task| &task.steps)), context) {
-                let run_all = || tasks.into_par_iter().map(|task| task.run(context)).collect::<Vec<_>>();
+                let is_full = tasks.len() >= thread_count();
+                let run = |task: Self| if is_full { on_one_core(|| task.run(context)) } else { task.run(context) };
+                let run_all = || tasks.into_par_iter().map(run).collect::<Vec<_>>();
                 return context.monitor.overlapping(run_all).into_iter().collect();
             }
             let mut results = Vec::new();

@@ -69,7 +69,8 @@ fn predictions_follow_from_the_work_and_the_span_and_stand_apart() {
     for (prediction, cores) in report["predictions"].as_array().unwrap().iter().zip([8.0, 64.0]) {
         assert_eq!((number(&prediction["cores"]), &prediction["predicted"]), (cores, &true.into()));
         let [low, high] = ["speedup_low", "speedup_high"].map(|key| number(&prediction[key]));
-        assert!(low <= high && high <= cores && (alone / low - work.max(alone) / cores - span).abs() < 1e-9);
+        assert!(low <= high && high <= cores && high <= work / span * (1.0 + 1e-9));
+        assert!((number(&prediction["seconds_high"]) - work.max(alone) / cores - span).abs() < 1e-9);
     }
     let plot = fs::read_to_string(svg).unwrap();
     assert_eq!(["<circle", "<polygon"].map(|shape| plot.matches(shape).count()), [2, 1]);
@@ -131,6 +132,15 @@ fn reports_say_what_they_were_measured_on_and_can_be_compared() {
         report[list][0][figure] = (2.0 * number(&report[list][0][figure])).into();
         let compared = json(&["bench", "compare", "--json", &paths[paths.len() - 1], &save("other", &report)]);
         assert!((number(&compared["figures"][0]["speedup"]) - speedup).abs() < 1e-9);
+    }
+    let timed = |name: &str, arguments: &[&str]| save(name, &scaling(arguments));
+    let plain = timed("plain", &["-e", "[[x, 1], [2, x]]"]);
+    for (arguments, is_same) in [
+        (&["-e", "[[x, 1], [2, x]]", "--simd=scalar"][..], true),
+        (&["-e", "[[x, 1], [3, x]]"], false),
+        (&["-e", "[[x, 1], [2, x]]", "--mod=7"], false),
+    ] {
+        assert_eq!(json(&["bench", "compare", "--json", &plain, &timed("other", arguments)])["same_job"], is_same);
     }
     fails(&["bench", "compare", &paths[0], &paths[2]], 2, "no measurement in common");
     fails(&["bench", "compare", &paths[0], &save("list", &Value::from([1, 2]))], 2, "is no report");

@@ -73,7 +73,8 @@ impl Args {
         alone.extend(names.filter(|&name| first.figures.iter().all(|other| other.0 != name)));
         let [a, b] = [&first, &second].map(|saved| signature(&saved.report));
         let mut text = format!("first:  {a}\nsecond: {b}\n\n{}", table(&rows));
-        let is_same_job = ["job", "h", "weak"].into_iter().all(|key| first.report[key] == second.report[key]);
+        let is_same_job =
+            ["job", "identity", "h", "weak"].into_iter().all(|key| first.report[key] == second.report[key]);
         if !is_same_job {
             text += "\nwarning: the two reports are of different jobs\n";
         }

@@ -1,4 +1,4 @@
-use super::{Activity, Flags, Report, table, timed};
+use super::{Activity, Flags, Report, counted, table, timed};
 use polydet::{Engine, Method, Result};
 use serde_json::json;
 
@@ -53,7 +53,12 @@ impl Args {
                 "h": self.h, "threads": engine.threads(), "simd": simd, "paper_seconds": PAPER_SECONDS,
                 "runs": runs.iter().map(as_json).collect::<Vec<_>>(), "caveat": CAVEAT.trim().replace('\n', " "),
             }),
-            text: format!("h = {}, {} threads, {simd}\n\n{}\n{CAVEAT}", self.h, engine.threads(), table(&rows)),
+            text: format!(
+                "h = {}, {}, {simd}\n\n{}\n{CAVEAT}",
+                self.h,
+                counted(engine.threads(), "thread"),
+                table(&rows)
+            ),
         }
         .signed(simd.into(), engine.threads().into()))
     }

@@ -113,6 +113,10 @@ fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
 }
 
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn heading<const N: usize>(labels: [&str; N]) -> Vec<Vec<String>> {
     vec![labels.map(String::from).to_vec()]
 }

@@ -23,10 +23,11 @@ impl Prediction {
         [(work.min(self.alone) / cores).max(span), work.max(self.alone) / cores + span]
     }
 
-    /// The least and the most.
+    /// The least and the most. A slow run on one thread does not lift them above work/span.
     pub fn speedups(&self, cores: f64) -> [f64; 2] {
         let [least, most] = self.seconds(cores);
-        [self.alone / most, (self.alone / least).min(cores)]
+        let highest = (self.alone / least).min(cores).min(self.parallelism.work() / self.parallelism.span());
+        [(self.alone / most).min(highest), highest]
     }
 
     pub fn report(&self, counts: &[usize]) -> Report {

@@ -1,6 +1,6 @@
 use super::prediction::Prediction;
 use super::timed_job::{PLACEHOLDER, TimedJob};
-use super::{Activity, Flags, Report, heading, table, timed, write_text};
+use super::{Activity, Flags, Report, counted, heading, table, timed, write_text};
 use crate::cli::input::InputFlags;
 use crate::cli::plot::{COLOURS, Plot};
 use clap::ArgMatches;
@@ -114,7 +114,8 @@ impl Args {
             return Ok(TimedJob::Minors { h: self.h, count: self.minors.into() });
         }
         let text = self.input.load()?.in_dialect(flags.from);
-        Engine::new(&flags.options_for(None))?.read_matrix(text, Shape::Square)?.into_value().map(TimedJob::Determinant)
+        let matrix = Engine::new(&flags.options_for(None))?.read_matrix(text, Shape::Square)?.into_value()?;
+        Ok(TimedJob::Determinant { checksum: crc32fast::hash(matrix.to_string().as_bytes()), matrix })
     }
 
     /// Before any time is known.
@@ -130,6 +131,10 @@ impl Args {
 
     pub fn run(mut self, flags: &Flags, matches: &ArgMatches, activity: &Activity) -> Result<Report> {
         [&self.csv, &self.plot].into_iter().try_for_each(|path| Destination::open(path.as_deref()).map(drop))?;
+        let files = Vec::from_iter([&self.csv, &self.plot, &flags.output].into_iter().flatten());
+        if let Some(place) = (1..files.len()).find(|&place| files[..place].contains(&files[place])) {
+            return Err(Error::input(format!("{} is named for two outputs", files[place].display())));
+        }
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let mut counts = if flags.threads.is_empty() {
             (0..=cores.ilog2()).map(|power| 1 << power).chain([cores]).collect()
@@ -172,7 +177,8 @@ impl Args {
         let shortest = recordings.into_iter().min_by(|a, b| a.span().total_cmp(&b.span()));
         let prediction =
             shortest.zip(recorded_threads).map(|(parallelism, threads)| Prediction { parallelism, threads, alone });
-        let report = self.report(&job, cores, &runs, prediction.as_ref())?;
+        let mut report = self.report(&job, cores, &runs, prediction.as_ref())?;
+        report.json["identity"] = job.identity(matches).into();
         Ok(report.signed(engine(1)?.simd().name().into(), counts.into()))
     }
 
@@ -203,8 +209,8 @@ impl Args {
                 );
             }
         }
-        let title =
-            format!("{}{}, on {cores} cores", job.title(), if self.weak { ", growing with the threads" } else { "" });
+        let growth = if self.weak { ", growing with the threads" } else { "" };
+        let title = format!("{}{growth}, on {}", job.title(), counted(cores, "core"));
         let mut report = Report {
             json: json!({"job": job.title(), "cores": cores, "runs": records}),
             text: format!(

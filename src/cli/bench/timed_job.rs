@@ -1,6 +1,6 @@
 //! The job that `bench scaling` runs again and again.
 
-use crate::cli::arguments::Arguments;
+use crate::cli::arguments::{Arguments, Setting};
 use crate::cli::commands::Command;
 use crate::cli::flags::Flags;
 use crate::cli::session::Session;
@@ -20,7 +20,10 @@ pub enum TimedJob {
         h: u64,
         count: usize,
     },
-    Determinant(Matrix),
+    Determinant {
+        matrix: Matrix,
+        checksum: u32,
+    },
     /// With its reading and its printing.
     Command {
         title: String,
@@ -36,6 +39,9 @@ impl TimedJob {
         };
         let words = Vec::from_iter(words.iter().map(filled));
         let wrong = |error: clap::Error| {
+            if !error.use_stderr() {
+                return Error::input("a command's help cannot be timed").hint("run the command alone to see it");
+            }
             let message = error.to_string();
             let cause = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
             Error::input(format!("the command to be timed is wrong: {cause}"))
@@ -73,9 +79,22 @@ impl TimedJob {
     pub fn title(&self) -> String {
         match self {
             Self::Minors { h, count } => format!("Pollaczek h = {h}, {count} minors"),
-            Self::Determinant(matrix) => format!("{0}×{0} determinant", matrix.shape().0),
+            Self::Determinant { matrix, .. } => format!("{0}×{0} determinant", matrix.shape().0),
             Self::Command { title, .. } => title.clone(),
         }
+    }
+
+    /// What decides the result beside the title: a checksum of the input, and the options.
+    pub fn identity(&self, outer: &ArgMatches) -> String {
+        let (matches, checksum) = match self {
+            Self::Minors { .. } => (outer, 0),
+            Self::Determinant { checksum, .. } => (outer, *checksum),
+            Self::Command { invocation, .. } => {
+                (&invocation.matches, crc32fast::hash(invocation.stored_input.as_deref().unwrap_or_default()))
+            }
+        };
+        let is_binding = |setting: &Setting| !setting.is_of_the_run() && !setting.is_default && setting.id != "json";
+        format!("{checksum:08x} {}", Arguments::of(matches).words(is_binding).join(" ".as_ref()).display())
     }
 
     pub fn flags(&self, outer: &Flags) -> Flags {
@@ -86,7 +105,7 @@ impl TimedJob {
     pub fn prepared<'a>(&'a self, engine: &'a Engine) -> Result<Box<dyn FnOnce() -> Result<Box<dyn Any>> + 'a>> {
         Ok(match self {
             &Self::Minors { h, count } => Box::new(move || Ok(Box::new(engine.pollaczek_minors(h, count)?))),
-            Self::Determinant(matrix) => Box::new(|| Ok(Box::new(engine.det(matrix)?))),
+            Self::Determinant { matrix, .. } => Box::new(|| Ok(Box::new(engine.det(matrix)?))),
             Self::Command { invocation, .. } => {
                 let Cli { mut command, flags } = invocation.parsed();
                 command.hold_input(invocation.stored_input.clone())?;
