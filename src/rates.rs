@@ -134,6 +134,7 @@ costs! {
     series_row = 6000.0, "starting that vector";
     series_node_pair = 2000.0, "one entry of the tables that convert between its points";
     // Sparse elimination.
+    taped_word = 1.0, "one word of the code of a straight-line program";
     replayed_update = 2.0, "one update of a recorded elimination";
     replayed_entry = 16.0, "one entry of its factors";
     replayed_pivot = 55.0, "one of its pivots";

@@ -57,4 +57,6 @@ pub use poly::ntt::Ntt;
 pub use poly::residue_products::{MAX_PERIOD, ResidueProducts};
 pub use poly::toeplitz::Toeplitz;
 pub use sparse::moments::sparse_moments;
+pub use sparse::program::{Instruction, Node, Program};
 pub use sparse::replay::Replay;
+pub use sparse::tape::Tape;

@@ -1,7 +1,7 @@
 //! The one thing that the engine needs of a job: its values modulo primes.
 
 use crate::field::{Element, Field, PrimeField, Residue};
-use crate::kernel::{self, Batch, LaneField};
+use crate::kernel::{self, Batch, LaneField, Tape};
 use crate::rates::COST;
 use std::sync::Arc;
 
@@ -20,11 +20,48 @@ pub trait BlackBox: Send + Sync {
     /// Vectors of scratch.
     fn scratch(&self) -> usize;
 
+    /// Fewer vectors of points than this take as long.
+    fn least_groups(&self) -> usize {
+        1
+    }
+
     /// Which input goes where, to tell apart stored values of jobs with the same inputs.
     fn wiring(&self) -> Vec<u32>;
 
     /// Fills the batch's outputs, and marks the lanes that have no value. A black box with bounds has one everywhere.
     fn evaluate(&self, field: &LaneField, batch: &mut Batch);
+}
+
+impl BlackBox for Tape {
+    fn outputs(&self) -> usize {
+        self.outputs.len()
+    }
+
+    fn cost(&self) -> f64 {
+        self.cost()
+    }
+
+    fn scratch(&self) -> usize {
+        self.scratch()
+    }
+
+    fn least_groups(&self) -> usize {
+        Self::GROUPS
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        let checksum = |words: &[u32]| crc32fast::hash(bytemuck::cast_slice(words));
+        vec![
+            self.code.len() as u32,
+            checksum(self.inputs.as_flattened()),
+            checksum(&self.code),
+            checksum(&self.outputs),
+        ]
+    }
+
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
+        self.run(field, batch);
+    }
 }
 
 /// Another black box's later outputs over its first.
