@@ -39,14 +39,16 @@ pub fn shown<T>(engine: Engine, job: impl FnOnce(Engine) -> T) -> T {
     })
 }
 
-fn draw(bar: &ProgressBar, Progress { stage, done, total, .. }: Progress) {
+fn draw(bar: &ProgressBar, Progress { stage, done, total, probes, functions, .. }: Progress) {
     let is_new_stage = bar.length() != Some(total) || bar.message() != stage || done < bar.position();
     let template = if total == 0 || is_new_stage {
-        "{msg:14} {elapsed}"
+        "{msg:14} {elapsed}{prefix}"
     } else {
-        "{msg:14} [{bar:30}] {percent:>3}%  {elapsed} so far, about {eta} left"
+        "{msg:14} [{bar:30}] {percent:>3}%  {elapsed} so far, about {eta} left{prefix}"
     };
     bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> "));
+    let counts = |(done, all): (u64, u64)| format!("; {probes} probes, {done} of {all} coefficients");
+    bar.set_prefix(functions.map(counts).unwrap_or_default());
     bar.set_length(total);
     bar.set_position(done);
     bar.set_message(stage);

@@ -10,5 +10,5 @@ mod reducer;
 
 pub use ball::Ball;
 pub use int::{Int, log2_sum};
-pub use rational::{Denominator, Rational, reconstruct_all};
+pub use rational::{Denominator, Rational, reconstruct_all, small_denominator};
 pub use reducer::Reducer;

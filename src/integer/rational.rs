@@ -148,3 +148,14 @@ pub fn reconstruct_all(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int
     let numerators: Vec<Int> = residues.iter().map(|residue| (residue * &denominator).symmetric_mod(modulus)).collect();
     numerators.iter().all(|numerator| numerator.bits() <= half).then_some((numerators, denominator))
 }
+
+/// The denominator of a small fraction with this residue, which may be far shorter than its numerator. `None` unless
+/// the two together are well inside the modulus.
+pub fn small_denominator(residue: &Int, modulus: &Int) -> Option<Int> {
+    const SLACK_BITS: u64 = 8;
+    let room = modulus.bits().checked_sub(SLACK_BITS)?;
+    [room / 2, room * 4 / 5].into_iter().find_map(|numerator_bits| {
+        let (numerator, denominator) = euclid::reconstruct(&residue.big(), &modulus.big(), numerator_bits);
+        (numerator.bits() + denominator.bits() <= room).then(|| denominator.into())
+    })
+}

@@ -36,6 +36,36 @@ pub struct Samples {
     pub failed: Vec<usize>,
 }
 
+/// A round's values as the lanes have them, in Montgomery form.
+pub struct Words {
+    /// Each has the values at `len` points, or at the last ones, by output and then by point.
+    parts: Vec<Vec<u32>>,
+    len: usize,
+    outputs: usize,
+}
+
+impl Words {
+    /// One output at all the points.
+    pub fn of(&self, output: usize) -> impl Iterator<Item = u32> {
+        self.parts.iter().flat_map(move |words| {
+            let count = words.len() / self.outputs;
+            words[output * count..][..count].iter().copied()
+        })
+    }
+
+    /// The points that have no value.
+    pub fn failed(&self) -> Vec<usize> {
+        self.of(0).enumerate().filter(|&(_, word)| word == FAILED).map(|(point, _)| point).collect()
+    }
+
+    /// Gives a point a value for each output.
+    pub fn set(&mut self, point: usize, values: impl Iterator<Item = u32>) {
+        let words = &mut self.parts[point / self.len];
+        let count = words.len() / self.outputs;
+        words.iter_mut().skip(point % self.len).step_by(count).zip(values).for_each(|(word, value)| *word = value);
+    }
+}
+
 /// A black box whose inputs are polynomials. A power table and inner products evaluate those.
 pub struct Sampler<'a> {
     /// A point has one coordinate for each of these.
@@ -50,7 +80,7 @@ pub struct Sampler<'a> {
     pub point_cost: f64,
     prime_cost: f64,
     pub(super) identity: Digest,
-    random: Mutex<Option<Random>>,
+    random: Arc<Mutex<Option<Random>>>,
 }
 
 /// For blocks of `len` points that follow one another: each block that `range` meets, and the points that it has there.
@@ -94,7 +124,11 @@ impl<'a> Sampler<'a> {
             *digest = digest.with(black_box.wiring().into_iter().map(u64::from).chain([black_box.outputs() as u64]));
         });
         Self {
-            groups: if black_box.scratch() + table.steps.len() < SMALL_SCRATCH { PACKED_GROUPS } else { 1 },
+            groups: if black_box.scratch() + table.steps.len() < SMALL_SCRATCH {
+                PACKED_GROUPS
+            } else {
+                black_box.least_groups()
+            },
             point_cost: black_box.cost()
                 + COST.sampled_term * coefficients.len() as f64
                 + COST.table_entry * (table.steps.len() + inputs.len()) as f64
@@ -103,11 +137,21 @@ impl<'a> Sampler<'a> {
             coefficients: Digits::new(coefficients.len(), |index| coefficients[index]),
             formulas: Formulas { variables: variables.len(), steps: table.steps, rows },
             runtime: runtime.clone(),
-            random: Mutex::default(),
+            random: Arc::default(),
             variables,
             black_box,
             identity,
         }
+    }
+
+    /// With choices of its own for each attempt, in a work directory too.
+    pub fn for_attempt(self, attempt: usize) -> Self {
+        Self { identity: self.identity.with([attempt as u64]), ..self }
+    }
+
+    /// With another's stream of choices, so that one that is made again does not repeat an unlucky choice.
+    pub fn drawing_from(self, other: &Sampler) -> Self {
+        Self { random: other.random.clone(), ..self }
     }
 
     pub fn outputs(&self) -> usize {
@@ -137,6 +181,18 @@ impl<'a> Sampler<'a> {
 
     /// A round of points modulo one prime of the lanes.
     pub fn sample(&self, field: PrimeField, count: usize, points: &Points) -> Result<Samples> {
+        let words = self.sample_words(field, count, points)?;
+        let values = |output: usize| {
+            let mut values = Vec::with_capacity(count);
+            words.of(output).for_each(|word| values.push(field.of_lane(word)));
+            values
+        };
+        let outputs = (0..self.outputs()).into_par_iter().with_min_len(1 + MAX_PARTS / count.max(1));
+        Ok(Samples { values: outputs.map(values).collect(), failed: words.failed() })
+    }
+
+    /// The same without a change of form.
+    pub fn sample_words(&self, field: PrimeField, count: usize, points: &Points) -> Result<Words> {
         let (lanes, coefficients) = self.setup(field);
         // Parts do not depend on the machine, so that any other finds them in the journal.
         let len = ((PART_COST / self.point_cost) as usize).max(count / MAX_PARTS).max(1);
@@ -153,19 +209,11 @@ impl<'a> Sampler<'a> {
                 self.inputs(field, &lanes, &coefficients, &coordinates[start * self.variables.len()..], len, scratch);
                 self.evaluate(&lanes, &mut scratch.batch, len, &mut words[start..], count);
             }
+            self.runtime.monitor.count_probes(count);
             Ok(words)
         };
-        let parts: Vec<Vec<u32>> = self.runtime.parts(Round::Inner, count.div_ceil(len), key, part)?;
-        let words_of = |output: usize| {
-            parts
-                .iter()
-                .enumerate()
-                .flat_map(move |(part, words)| &words[output * range(part).len()..][..range(part).len()])
-        };
-        let values = |output: usize| words_of(output).map(|&word| field.of_lane(word)).collect();
-        let failed = (0..count).zip(words_of(0)).filter(|(_, word)| **word == FAILED).map(|(point, _)| point).collect();
-        let outputs = (0..self.outputs()).into_par_iter().with_min_len(1 + MAX_PARTS / count.max(1));
-        Ok(Samples { values: outputs.map(values).collect(), failed })
+        let runtime = self.runtime.with_room_for((self.black_box.scratch() * MAX_WIDTH * size_of::<u64>()) as f64);
+        Ok(Words { parts: runtime.parts(Round::Inner, count.div_ceil(len), key, part)?, len, outputs: self.outputs() })
     }
 
     /// As `sample`, with all the coordinates in one list.

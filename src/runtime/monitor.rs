@@ -23,6 +23,10 @@ pub struct Progress {
     pub done: u64,
     /// Its units in all, or zero if it does not count them.
     pub total: u64,
+    /// The points at which the job has evaluated a black box, if it finds its degrees as it goes.
+    pub probes: u64,
+    /// If it finds many functions one by one: how many are done, and how many there are.
+    pub functions: Option<(u64, u64)>,
 }
 
 pub type ProgressCallback = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -45,6 +49,7 @@ pub struct Monitor {
     cancellation: Cancellation,
     done: AtomicU64,
     total: AtomicU64,
+    probes: AtomicU64,
     log: Mutex<Log>,
 }
 
@@ -53,6 +58,7 @@ struct Log {
     stage: &'static str,
     seconds: Vec<(&'static str, f64)>,
     notes: Vec<String>,
+    functions: Option<(u64, u64)>,
     is_probable: bool,
     forced_methods: Vec<Method>,
 }
@@ -146,9 +152,21 @@ impl Monitor {
     fn report(&self, done: u64, total: u64) {
         if let Some(callback) = &self.on_progress {
             // Stages that run side by side share the counters.
-            let progress = Progress { stage: self.log().stage, done: done.min(total), total };
-            callback(progress);
+            let Log { stage, functions, .. } = *self.log();
+            callback(Progress { stage, done: done.min(total), total, probes: self.probes(), functions });
         }
+    }
+
+    pub fn count_probes(&self, more: usize) {
+        self.probes.fetch_add(more as u64, Relaxed);
+    }
+
+    pub fn probes(&self) -> u64 {
+        self.probes.load(Relaxed)
+    }
+
+    pub fn count_functions(&self, done: usize, all: usize) {
+        self.log().functions = Some((done as u64, all as u64));
     }
 
     /// Something that the user should know about the result.

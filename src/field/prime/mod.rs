@@ -21,6 +21,14 @@ const LEAST_WORD_LANE_LEN: usize = 48;
 #[repr(transparent)]
 pub struct Residue(pub(super) u64);
 
+impl Residue {
+    /// The element that has this plain residue for its word, which takes no product to make.
+    #[inline]
+    pub fn over_radix(residue: u32) -> Self {
+        Self(residue.into())
+    }
+}
+
 impl Element for Residue {
     const ZERO: Self = Self(0);
 }

@@ -38,12 +38,21 @@ pub struct Probe<'a> {
     /// The weights of the *mixture*, a random combination of the outputs, which has their least common denominator.
     pub weights: Vec<Residue>,
     pub max_degree: usize,
+    /// The points with which a line starts, where its degrees are about known.
+    pub least_points: usize,
     pub random: Random,
 }
 
 impl<'a> Probe<'a> {
     pub fn new(sampler: &'a Sampler<'a>, field: PrimeField, max_degree: usize, mut random: Random) -> Self {
-        Self { sampler, field, weights: field.random_units(sampler.outputs(), &mut random), max_degree, random }
+        Self {
+            sampler,
+            field,
+            weights: field.random_units(sampler.outputs(), &mut random),
+            max_degree,
+            least_points: 1,
+            random,
+        }
     }
 
     pub fn random_point(&mut self) -> Vec<Residue> {
@@ -83,7 +92,8 @@ impl<'a> Probe<'a> {
                 let limit = self.max_degree;
                 return Err(Error::limit(format!("the function is not rational, or has a degree over {limit}")).into());
             }
-            let step = (MAX_WIDTH / open.len()).max(len / GROWTH_DIVISOR).max(1);
+            let step =
+                (MAX_WIDTH / open.len()).max(len / GROWTH_DIVISOR).max(self.least_points.saturating_sub(len)).max(1);
             let mut points = Vec::new();
             for (line, Course { base, direction }) in &open {
                 for node in field.powers(line.ratio).skip(len).take(step) {

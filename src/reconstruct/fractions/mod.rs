@@ -6,7 +6,7 @@
 
 mod bands;
 mod denominator;
-mod line;
+pub(super) mod line;
 mod primes;
 mod zippel;
 
