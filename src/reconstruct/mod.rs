@@ -19,6 +19,8 @@ mod problem;
 mod rounds;
 mod runs;
 mod sampler;
+pub mod scalings;
+pub mod shared;
 pub mod sparse;
 pub mod support;
 mod terms;
