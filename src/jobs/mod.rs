@@ -12,6 +12,8 @@ pub mod eliminate;
 
 pub mod bezout;
 
+pub mod reduce;
+
 pub mod linear;
 
 pub mod charpoly;
@@ -23,6 +25,8 @@ pub mod resultant;
 pub mod det;
 
 pub mod sparse;
+
+pub mod replay;
 
 pub mod wiedemann;
 

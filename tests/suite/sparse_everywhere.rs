@@ -131,6 +131,23 @@ fn forms_with_parameters_agree_with_the_dense_methods() {
     }
 }
 
+/// Exact elimination gives up on a mesh, and a recorded one takes over.
+#[test]
+fn meshes_with_parameters_agree_with_the_dense_methods() {
+    let (side, mut random) = (10, Rng::with_seed(4));
+    let n = side * side;
+    let mut entry = |i: usize, j: usize| match i.abs_diff(j) {
+        0 => *random.choice(&["5", "5", "4", "6", "7", "5", "4", "6", "3", "a", "b"]).unwrap(),
+        step if step == side || step == 1 && i / side == j / side => "-1",
+        _ => "0",
+    };
+    let wide = Vec::from_iter((0..n).map(|i| Vec::from_iter((0..n + 2).map(|j| entry(i, j)))));
+    let text = nested(&wide);
+    let ran = run_with_input(&["rref", "-", "--timings"], text.as_bytes());
+    assert!(ran.err.contains("recording") && !ran.err.contains("probable"), "{}", ran.err);
+    assert!(ran.out.trim() == answer(&["rref", "--method=newton"], &text));
+}
+
 #[test]
 fn a_hub_that_meets_every_line_fills_nothing() {
     let order = 20_000;

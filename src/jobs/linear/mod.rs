@@ -32,3 +32,4 @@ mod numbers;
 mod common;
 
 pub use common::over_common_denominator;
+pub use regular::quotients_at;

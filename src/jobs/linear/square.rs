@@ -139,7 +139,7 @@ fn unless_singular(
     // Elimination finds every unknown, and the dense methods are left to find a few.
     let has_symbols = !a.names.is_empty() && !a.entries.is_light();
     let is_sparse = match has_symbols && wanted.len() < n {
-        true => a.entries.is_sparse() && n > MAX_ORDER_FOR_FEW,
+        true => a.entries.is_sparse() && (n > MAX_ORDER_FOR_FEW || sparse::may_replay(&a.names, context)),
         false if a.names.is_empty() => a.entries.is_sparse() || has_independent_parts(&a.entries, context),
         false => a.entries.is_sparse() || sparse::suits(n, n, a.entries.count_present(), context),
     };

@@ -1,7 +1,7 @@
 //! Echelon forms and ranks of sparse matrices in every domain: the choice of a way, and the check.
 
 use super::exact::{ExactValues, Patience};
-use super::{parts, residues, solutions};
+use super::{parts, replayed, residues, solutions};
 use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain};
 use crate::field::Field;
@@ -19,6 +19,9 @@ use std::collections::BTreeSet;
 const DENSE_PLACE_BYTES: f64 = 300.0;
 /// Exact elimination may take this share of the eliminations that a dense method would need.
 const DENSE_SHARE: f64 = 0.25;
+
+/// Exact elimination may take so many operations for each entry before a recorded one is tried.
+const SHORT_OPERATIONS: f64 = 20.0;
 
 /// A point for a rank comes from a finite field of about so many elements, or more.
 const LEAST_PROBED_ORDER: u64 = 1 << 14;
@@ -87,6 +90,13 @@ fn form_in_all_names(
         let SparseForm { pivots, entries } = residues::form_in_extension(image, sides, embedding.field, context)?;
         return Ok(Some(SparseForm { pivots, entries: entries.map(|&entry| embedding.number(entry).into()) }));
     }
+    if integers.is_none()
+        && replayed::suits(names, context)
+        && let Some(form) = short_or_replayed(matrix, sides, names, context)?
+    {
+        context.verify(names.len(), |point| holds_at(matrix, &form, point, context))?;
+        return Ok(Some(form));
+    }
     let dense = dense_patience(matrix, context);
     let patience = if integers.is_some() { solutions::SHORT_NUMBERS } else { dense.unwrap_or(Patience::ENDLESS) };
     let form = match context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides)) {
@@ -107,10 +117,33 @@ fn form_in_all_names(
         (None, None) => return dense.map(|_| None).ok_or_else(|| overfilled(context.memory)),
     };
     match domain.filter(|_| integers.is_none()) {
-        Some(domain) => context.stage("check", || check_exactly(matrix, &form, domain, context))?,
+        Some(_) if context.stage("check", || spans(matrix, &form, domain, context))? => {}
+        Some(_) => return Err(check::mismatch()),
         None => context.verify(names.len(), |point| holds_at(matrix, &form, point, context))?,
     }
     Ok(Some(form))
+}
+
+/// Exact elimination while its values are short, and then a recorded one, whose result is proved by substitution.
+fn short_or_replayed(
+    matrix: &SparseMatrix<Fraction>,
+    sides: usize,
+    names: &Names,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    // A long value times a short one costs less for each word than reconstructing it would.
+    let patience = Patience {
+        seconds: SHORT_OPERATIONS * SECONDS.polynomial_operation * matrix.entry_count() as f64,
+        seconds_per_word_made: SECONDS.interpolated_term,
+        ..Patience::ENDLESS
+    };
+    if let Ok(Some(form)) =
+        context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides))
+    {
+        return Ok(Some(form));
+    }
+    let is_proved = |form: &SparseForm<_>| context.stage("proof", || spans(matrix, form, None, context));
+    replayed::form(matrix, sides, names, &is_proved, context)
 }
 
 /// The checked rank. `None` if a dense method is better.
@@ -213,14 +246,14 @@ fn holds_at(
     Ok(Some(vanishes && form.has_its_shape() && residues::unchecked_rank(given, m, context)? == form.pivots.len()))
 }
 
-/// Checks that each row is the combination of the form's rows that its entries in the pivots' columns give.
-fn check_exactly(
+/// Whether each row is the combination of the form's rows that its entries in the pivots' columns give.
+fn spans(
     matrix: &SparseMatrix<Fraction>,
     form: &SparseForm<Fraction>,
-    domain: &Domain,
+    domain: Option<&Domain>,
     context: &Context,
-) -> Result<()> {
-    matrix.rows.par_iter().try_for_each(|row| {
+) -> Result<bool> {
+    let holds = |row: &Vec<(u32, Fraction)>| {
         let mut parts = Vec::new();
         for (j, entry) in row {
             match form.pivots.binary_search(&(*j as usize)) {
@@ -231,10 +264,14 @@ fn check_exactly(
             }
         }
         parts.sort_by_key(|part| part.0);
-        parts.chunk_by_mut(|a, b| a.0 == b.0).try_for_each(|column| {
+        for column in parts.chunk_by_mut(|a, b| a.0 == b.0) {
             let sum =
                 Fraction::sum(column.iter_mut().map(|part| std::mem::take(&mut part.1)).collect(), context.memory)?;
-            (sum.is_zero() || domain.vanishes(&sum)?).then_some(()).ok_or_else(check::mismatch)
-        })
-    })
+            if !sum.is_zero() && !domain.map_or(Ok(false), |domain| domain.vanishes(&sum))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    };
+    Ok(!matrix.rows.par_iter().map(holds).collect::<Result<Vec<bool>>>()?.contains(&false))
 }

@@ -19,11 +19,14 @@ pub struct Patience {
     pub seconds: f64,
     /// More for each word of the longest value so far, since a modular method would need a point or a prime for it.
     pub seconds_per_word: f64,
+    /// And more for each word of all the values so far.
+    pub seconds_per_word_made: f64,
     pub most_words: usize,
 }
 
 impl Patience {
-    pub const ENDLESS: Self = Self { seconds: f64::INFINITY, seconds_per_word: 0.0, most_words: usize::MAX };
+    pub const ENDLESS: Self =
+        Self { seconds: f64::INFINITY, seconds_per_word: 0.0, seconds_per_word_made: 0.0, most_words: usize::MAX };
 }
 
 /// Rational functions over a context's domain.
@@ -36,6 +39,7 @@ pub struct ExactValues<'a> {
     patience: Patience,
     start: Instant,
     longest: Cell<usize>,
+    made: Cell<usize>,
     unclocked: Cell<usize>,
     failure: RefCell<Option<Error>>,
 }
@@ -52,6 +56,7 @@ impl<'a> ExactValues<'a> {
             patience,
             start: Instant::now(),
             longest: Cell::new(0),
+            made: Cell::new(0),
             unclocked: Cell::new(0),
             failure: RefCell::new(None),
         }
@@ -101,11 +106,14 @@ impl<'a> ExactValues<'a> {
         let value = self.unless_failed(value.and_then(|value| self.normalised(value)))?;
         let words = <&Self>::words(&value);
         self.longest.set(self.longest.get().max(words));
+        self.made.set(self.made.get() + words);
         self.unclocked.set(self.unclocked.get() + 1 + words);
         if self.unclocked.get() >= WORDS_PER_READING {
             self.unclocked.set(0);
             checkpoint();
-            let allowed = self.patience.seconds + self.patience.seconds_per_word * self.longest.get() as f64;
+            let allowed = self.patience.seconds
+                + self.patience.seconds_per_word * self.longest.get() as f64
+                + self.patience.seconds_per_word_made * self.made.get() as f64;
             (self.start.elapsed().as_secs_f64() <= allowed).then_some(())?;
         }
         (words <= self.patience.most_words).then_some(value)

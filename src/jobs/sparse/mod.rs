@@ -6,6 +6,7 @@ mod determinant;
 mod echelon;
 mod exact;
 mod parts;
+mod replayed;
 mod residues;
 mod solutions;
 
@@ -13,5 +14,6 @@ pub use black_box::SparseElimination;
 pub use determinant::determinant;
 pub use echelon::{form, rank, suits, view};
 pub use parts::independent_rows;
+pub use replayed::suits as may_replay;
 pub use residues::{determinant_in, form_in_extension, scalar_determinant};
 pub use solutions::solve;

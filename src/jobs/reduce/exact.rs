@@ -1,0 +1,62 @@
+//! The rules from a proved echelon form, in any domain.
+
+use super::{Job, Rules};
+use crate::Result;
+use crate::domain::{Context, Quotient, in_normal_form};
+use crate::jobs::linear::echelon;
+use crate::matrix::{SparseForm, SparseMatrix};
+use crate::poly::Fraction;
+use crate::sys::parallel::*;
+
+/// From the `chosen` equations alone.
+pub fn rules(job: &Job, chosen: &[u32], context: &Context) -> Result<Rules> {
+    let equations = &job.equations;
+    let mut columns = job.targets.clone();
+    columns.extend(chosen.iter().flat_map(|&equation| equations.get(equation)).map(|term| term[0]));
+    columns.sort_unstable();
+    columns.dedup();
+    // An echelon form has its pivots on the left.
+    columns.reverse();
+    let place = |column: u32| columns.partition_point(|&other| other > column);
+    let row = |&equation: &u32| {
+        let mut terms = equations.get(equation).to_vec();
+        terms.sort_unstable();
+        let mut row = Vec::new();
+        for alike in terms.chunk_by(|a, b| a[0] == b[0]).rev() {
+            let parts = alike.iter().map(|term| equations.coefficients[term[1] as usize].clone());
+            let mut sum = Fraction::sum(parts.collect(), context.memory)?;
+            if let Some(domain) = context.domain.as_ref().filter(|_| alike.len() > 1) {
+                sum = domain.normal(sum)?;
+            }
+            row.extend((!sum.is_zero()).then(|| (place(alike[0][0]) as u32, sum)));
+        }
+        Ok(row)
+    };
+    let matrix = SparseMatrix { columns: columns.len(), rows: chosen.par_iter().map(row).collect::<Result<_>>()? };
+    let SparseForm { pivots, mut entries } = echelon::of_sparse(matrix, 0, &job.names).run(context)?.form;
+    let (mut reduced, mut rows, mut masters) = (Vec::new(), Vec::new(), Vec::new());
+    for &target in &job.targets {
+        match pivots.binary_search(&place(target)) {
+            Ok(row) => {
+                reduced.push(target);
+                rows.push(std::mem::take(&mut entries.rows[row]));
+            }
+            Err(_) => masters.push(target),
+        }
+    }
+    let normal = |values: Vec<Quotient>| {
+        let negated = |value: Quotient| Quotient::of_reduced(-value.into_fraction(context)?, context);
+        in_normal_form(values.into_par_iter().map(negated).collect::<Result<_>>()?, context)
+    };
+    let mut coefficients = SparseMatrix { columns: columns.len(), rows }.changed(normal, |value| !value.is_zero())?;
+    masters.extend(coefficients.triples().map(|(_, place, _)| columns[place]));
+    masters.sort_unstable();
+    masters.dedup();
+    for row in &mut coefficients.rows {
+        row.reverse();
+        row.iter_mut()
+            .for_each(|entry| entry.0 = masters.partition_point(|&master| master < columns[entry.0 as usize]) as u32);
+    }
+    coefficients.columns = masters.len();
+    Ok(if job.only_masters { Rules::of_masters(masters) } else { Rules::new(reduced, masters, coefficients) })
+}

@@ -1,0 +1,222 @@
+//! Targets in terms of the simplest unknowns of a homogeneous system, the *masters*.
+
+mod check;
+mod exact;
+
+use super::replay::{ATTEMPTS, Circuit, Equations, Lesson, Recorder, learn, record};
+use crate::domain::{Context, Domain, Quotient, in_normal_form};
+use crate::field::{Field, PrimeField};
+use crate::matrix::SparseMatrix;
+use crate::plan::{Estimate, Task};
+use crate::poly::{Fraction, Names, Point, Var};
+use crate::random::Random;
+use crate::reconstruct::if_lucky;
+use crate::reconstruct::sparse::{Attempt, Setback, require_luck};
+use crate::runtime::Method;
+use crate::sys::parallel::*;
+use crate::{Error, Result};
+
+/// Modulo a smaller prime a random point is too often unlucky to choose the equations.
+const LEAST_TELLING_PRIME: u64 = 1 << 50;
+
+#[derive(Clone)]
+pub struct Job {
+    pub equations: Equations,
+    pub names: Names,
+    /// Columns, ascending.
+    pub targets: Vec<u32>,
+    /// A variable, and the highest order that is wanted in it.
+    pub series: Option<(Var, i64)>,
+    pub only_masters: bool,
+    /// In a prime field, the coefficients as they were before they were reduced.
+    pub rational: Option<Vec<Fraction>>,
+}
+
+pub struct Rules {
+    /// The targets that are no masters, ascending. Each has a row, unless only the masters are wanted.
+    pub reduced: Vec<u32>,
+    /// Those that the targets come to, ascending.
+    pub masters: Vec<u32>,
+    /// For each column of the coefficients: its master's place, and its order in a series.
+    pub columns: Vec<(usize, i64)>,
+    pub coefficients: SparseMatrix<Quotient>,
+}
+
+impl Rules {
+    fn new(reduced: Vec<u32>, masters: Vec<u32>, coefficients: SparseMatrix<Quotient>) -> Self {
+        Self { columns: (0..masters.len()).map(|master| (master, 0)).collect(), reduced, masters, coefficients }
+    }
+
+    fn of_masters(masters: Vec<u32>) -> Self {
+        let coefficients = SparseMatrix { columns: masters.len(), rows: Vec::new() };
+        Self::new(Vec::new(), masters, coefficients)
+    }
+}
+
+/// Whether the coefficients are rational functions of independent variables.
+fn is_free(context: &Context) -> bool {
+    let is_free = |domain: &Domain| domain.field.is_none() && domain.relations.is_empty() && domain.doubt.is_none();
+    context.domain.as_deref().is_none_or(is_free)
+}
+
+pub fn plan(job: Job, context: &Context) -> Result<Task<Rules>> {
+    let replays = is_free(context) && !context.options.prove;
+    if job.series.is_some() && !replays {
+        return Err(Error::input(
+            "--series is for rational coefficients, and takes no roots, relations, modulus or --prove",
+        ));
+    }
+    let estimate = Estimate::unknown(if replays { Method::Reduced } else { Method::Sparse })
+        .detail("equations", job.equations.len())
+        .detail("unknowns", job.equations.columns)
+        .detail("targets", job.targets.len())
+        .detail("cost", "follows the result's size");
+    Ok(Task::new(estimate.shareable(), move |context| {
+        if replays {
+            return job.by_replay(context);
+        }
+        job.through_rationals(context)?.map_or_else(|| job.exactly(context), Ok)
+    }))
+}
+
+impl Job {
+    /// A point at which the equations have the pivots that they have in their domain, by all chances.
+    fn telling_point(&self, random: &mut Random, context: &Context) -> Option<Point<PrimeField>> {
+        let Some(domain) = context.domain.as_deref().filter(|_| !is_free(context)) else {
+            return Some(Point::random_in(PrimeField::random(random), self.names.len(), random));
+        };
+        if let Some(field) = domain.field {
+            let is_telling = domain.relations.is_empty() && field.prime() >= LEAST_TELLING_PRIME;
+            return is_telling.then(|| Point::random_in(field, self.names.len(), random));
+        }
+        (domain.doubt.is_none() && domain.stated.is_empty() && domain.has_telling_points(random)).then_some(())?;
+        let point = domain.random_point(random)?;
+        let field = PrimeField::new(point.field.prime(), context.simd);
+        Some(Point::new(field, point.values().into_iter().map(|value| field.residue(point.field.lift(value)))))
+    }
+
+    /// `None` if there is no telling point, or if it is a pole.
+    fn lesson(&self, attempt: usize, context: &Context) -> Result<Option<Lesson>> {
+        let identity = context.identity("lesson 1", |digest| {
+            self.equations.identify(digest);
+            *digest = digest.with(self.targets.iter().map(|&target| target.into()).chain([attempt as u64]));
+        });
+        let mut random = context.replayed_random(identity)?;
+        let Some(point) = self.telling_point(&mut random, context) else { return Ok(None) };
+        let Some(values) = self.equations.at(&point) else { return Ok(None) };
+        let learnt = || {
+            let order = self.equations.simplest_first();
+            learn(&self.equations, &order, &self.targets, (point.field, &values), &mut random, context.memory)
+        };
+        context.stage("learning", || context.kept(identity, learnt)).map(Some)
+    }
+
+    fn exactly(&self, context: &Context) -> Result<Rules> {
+        let lesson = if context.options.prove { None } else { self.lesson(0, context)? };
+        let Some(lesson) = lesson else {
+            return exact::rules(self, &Vec::from_iter(0..self.equations.len() as u32), context);
+        };
+        context.monitor.mark_probable(check::MASTERS_NOTE);
+        if self.only_masters {
+            Ok(Rules::of_masters(lesson.masters))
+        } else {
+            exact::rules(self, &lesson.proof, context)
+        }
+    }
+
+    /// If the equations have the same pivots modulo the prime, which a point can show, their rules are the rational ones.
+    fn through_rationals(&self, context: &Context) -> Result<Option<Rules>> {
+        let field = context.domain.as_ref().and_then(|domain| domain.field).filter(|_| !context.options.prove);
+        let Some((field, coefficients)) = field.zip(self.rational.clone()) else { return Ok(None) };
+        let job = Self { equations: Equations { coefficients, ..self.equations.clone() }, ..self.clone() };
+        let (rationals, mut random) = (&context.over_rationals(), context.random());
+        let Some(lesson) = job.lesson(0, rationals)? else { return Ok(None) };
+        let order = self.equations.simplest_first();
+        for _ in 0..ATTEMPTS {
+            let Some(values) = self.equations.at(&Point::random_in(field, self.names.len(), &mut random)) else {
+                continue;
+            };
+            let modular = || learn(&self.equations, &order, &[], (field, &values), &mut random, context.memory);
+            if context.stage("learning", modular)?.pivots == lesson.pivots {
+                let mut rules = job.by_replay(rationals)?;
+                rules.coefficients =
+                    rules.coefficients.changed(|values| in_normal_form(values, context), |value| !value.is_zero())?;
+                return Ok(Some(rules));
+            }
+        }
+        Ok(None)
+    }
+
+    fn by_replay(&self, context: &Context) -> Result<Rules> {
+        let mut attempts = (0..ATTEMPTS).filter_map(|attempt| if_lucky(self.attempt(attempt, context)).transpose());
+        attempts.next().unwrap_or_else(|| Err(crate::check::mismatch()))
+    }
+
+    fn attempt(&self, attempt: usize, context: &Context) -> Attempt<Rules> {
+        let lesson = self.lesson(attempt, context)?.ok_or(Setback::Unlucky)?;
+        if self.only_masters {
+            // A second point checks the first.
+            let second = self.lesson(ATTEMPTS + attempt, context)?.ok_or(Setback::Unlucky)?;
+            require_luck(second.masters == lesson.masters)?;
+            context.monitor.mark_probable(check::MASTERS_NOTE);
+            return Ok(Rules::of_masters(lesson.masters));
+        }
+        let recorder = || Recorder::new(self.names.len(), &mut context.random(), context.memory);
+        let (circuit, pattern) = context.stage("recording", || record(&self.equations, &lesson, recorder()))?;
+        let rules = match self.series {
+            None => {
+                let values = quotients(circuit.reconstruct(attempt, context)?, context)?;
+                require_luck(check::functions(self, &lesson, &pattern, &values, context)?)?;
+                Rules::new(lesson.reduced, lesson.masters, pattern.with_values(&mut values.into_iter(), |_| true))
+            }
+            Some((var, order)) => {
+                let (expanded, places) =
+                    context.stage("recording", || self.expansion(&circuit, recorder(), context))?;
+                let values = quotients(expanded.reconstruct(attempt, context)?, context)?;
+                let claim = check::Expansion { circuit: &circuit, var, order, places: &places, values: &values };
+                require_luck(check::series(self, &lesson, &pattern, claim, context)?)?;
+                in_series(lesson, &pattern, &places, values)
+            }
+        };
+        context.monitor.mark_probable(check::NOTE);
+        Ok(rules)
+    }
+
+    fn expansion(
+        &self,
+        circuit: &Circuit,
+        recorder: Recorder,
+        context: &Context,
+    ) -> Result<(Circuit, Vec<(usize, i64)>)> {
+        let (var, order) = self.series.expect("a series is wanted");
+        let mut random = context.random();
+        let point = Point::random_in(PrimeField::random(&mut random), self.names.len(), &mut random);
+        circuit.expanded(var, order, &circuit.series_at(&point, var, order, context.memory)?, recorder)
+    }
+}
+
+fn quotients(fractions: Vec<Fraction>, context: &Context) -> Result<Vec<Quotient>> {
+    let quotient = |fraction| Quotient::of_solution(fraction, context);
+    context.stage("lowest terms", || fractions.into_par_iter().map(quotient).collect())
+}
+
+/// Each value belongs to an entry of the pattern and an order, as its place says.
+fn in_series(lesson: Lesson, pattern: &SparseMatrix<()>, places: &[(usize, i64)], values: Vec<Quotient>) -> Rules {
+    let entries = Vec::from_iter(pattern.triples().map(|(row, master, _)| (row, master)));
+    // Masters are printed from the last, and the orders of each from the lowest.
+    let key = |&(entry, order): &(usize, i64)| (entries[entry].1, -order);
+    let mut keys = Vec::from_iter(places.iter().map(key));
+    keys.sort_unstable();
+    keys.dedup();
+    let mut rows = vec![Vec::new(); pattern.rows.len()];
+    for (place, value) in places.iter().zip(values) {
+        rows[entries[place.0].0].push((keys.partition_point(|&other| other < key(place)) as u32, value));
+    }
+    rows.iter_mut().for_each(|row| row.sort_by_key(|entry| entry.0));
+    Rules {
+        reduced: lesson.reduced,
+        masters: lesson.masters,
+        coefficients: SparseMatrix { columns: keys.len(), rows },
+        columns: keys.into_iter().map(|(master, order)| (master, -order)).collect(),
+    }
+}
