@@ -23,6 +23,8 @@ pub struct Source {
     pub name: String,
     /// After cleaning.
     pub text: String,
+    /// The line of its file on which the text begins, if that is not the first.
+    pub first_line: usize,
     /// Where continued lines were joined, so that errors give the line in the file.
     pub joins: Vec<usize>,
     pub ledger: Mutex<Ledger>,
@@ -83,6 +85,17 @@ impl Source {
             ledger: Mutex::new(ledger),
             commands,
             answers,
+            budget: f64::INFINITY,
+            ..Self::default()
+        }
+    }
+
+    /// For text that needs no cleaning, and keeps its places.
+    pub fn verbatim(name: &str, text: String) -> Self {
+        Self {
+            name: name.into(),
+            census: ByteCensus::of(text.as_bytes()),
+            text,
             budget: f64::INFINITY,
             ..Self::default()
         }
@@ -231,7 +244,7 @@ impl Source {
         error.excerpt(|| {
             let start = self.text.floor_char_boundary(span.start.min(self.text.trim_end().len()));
             let (before, after) = self.text.split_at(start);
-            let line = self.line_at(start, &mut LineCounter::default());
+            let line = self.line_at(start, &mut LineCounter::default()) + self.first_line.saturating_sub(1);
             let before = &before[before.rfind('\n').map_or(0, |newline| newline + 1)..];
             let column = before.chars().count();
             let after = after.lines().next().unwrap_or("");

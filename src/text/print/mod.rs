@@ -4,9 +4,11 @@ mod atoms;
 mod matrix;
 mod monomial;
 mod names;
+mod rules;
 mod sum;
 mod terms;
 
+pub use rules::RuleTable;
 pub use sum::OpenSum;
 
 use super::binary::{self, BinaryFrame, StoredDomain};
@@ -48,6 +50,24 @@ pub enum Format {
     /// For PARI/GP.
     #[cfg_attr(feature = "cli", value(alias = "pari"))]
     Gp,
+    /// For reductions: a list of Mathematica's rules.
+    Mathematica,
+    /// For reductions: FORM's `id` statements.
+    Form,
+    /// For reductions: equations as Kira reads them.
+    Kira,
+}
+
+impl Format {
+    /// Whether only a reduction can be written in it.
+    pub fn is_for_reductions(self) -> bool {
+        matches!(self, Self::Mathematica | Self::Form | Self::Kira)
+    }
+
+    pub(crate) fn require_general(self) -> Result<()> {
+        let error = || crate::Error::input("the formats mathematica, form and kira are for `reduce` alone");
+        (!self.is_for_reductions()).then_some(()).ok_or_else(error)
+    }
 }
 
 /// Powers of polynomials and integers; an exponent may be negative.
@@ -131,7 +151,7 @@ fn marks(format: Format) -> Marks {
         power: ["^", ""],
     };
     match format {
-        Format::Text | Format::Binary => text,
+        Format::Text | Format::Binary | Format::Mathematica | Format::Form | Format::Kira => text,
         Format::Terms => {
             Marks { fraction: ["(\n", "\n)/(\n", "\n)"], matrix: ["[[\n", "\n,\n", "\n], [\n", "\n]]"], ..text }
         }

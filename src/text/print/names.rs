@@ -29,7 +29,8 @@ pub fn spelled(format: Format, names: &[String]) -> Vec<String> {
             // `a1` and `a_1` would look the same.
             if FxHashSet::from_iter(&spelled).len() < names.len() { each(&verbatim) } else { spelled }
         }
-        Format::Text | Format::Terms | Format::Binary => names.to_vec(),
+        Format::Mathematica | Format::Form => alphanumeric(format, names),
+        Format::Text | Format::Terms | Format::Binary | Format::Kira => names.to_vec(),
     }
 }
 
@@ -97,6 +98,21 @@ fn json_string(name: &str) -> String {
 /// GP has no way to quote a name, so one that it cannot take gives way to a similar one.
 fn in_gp(names: &[String]) -> Vec<String> {
     identifiers(names, TAKEN_IN_GP, |_| false)
+}
+
+/// An underscore makes a pattern in Mathematica, and a built-in name in FORM.
+pub fn alphanumeric(format: Format, names: &[String]) -> Vec<String> {
+    let reserved: &[&str] = if format == Format::Form { &["num", "den"] } else { &[] };
+    let mut used: FxHashSet<String> = names.iter().cloned().collect();
+    let spell = |(name, ascii): (&String, String)| {
+        let mut spelled = ascii.replace('_', "");
+        while reserved.contains(&spelled.as_str()) || spelled != *name && used.contains(&spelled) {
+            spelled.push('x');
+        }
+        used.insert(spelled.clone());
+        spelled
+    };
+    names.iter().zip(identifiers(names, "", |_| false)).map(spell).collect()
 }
 
 /// Distinct names that are not among the `reserved` words. Those that are not valid as they stand are spelled in ASCII.
