@@ -22,7 +22,7 @@ DOMAINS: dict[str, tuple[list[str], list[str]]] = {
     "cos(2*pi/7)": ([], ["cos(2*pi/7)"]),
     "sin(t)": ([], ["sin(t)", "cos(t)"]),
 }
-OF_MATRICES = ["det", "charpoly", "inverse", "adjugate", "solve", "rank", "rref", "nullspace"]
+OF_MATRICES = ["det", "charpoly", "inverse", "adjugate", "solve", "rank", "rref", "nullspace", "reduce"]
 OF_POLYNOMIALS = ["resultant", "discriminant", "bezout", "apart", "rationalize", "factor", "eliminate"]
 GIVING_NUMBERS = ["det", "solve", "resultant", "discriminant", "bezout"]
 CLIFF_RATIO = 10
@@ -85,6 +85,9 @@ def job(cell: Cell) -> tuple[list[str], str]:
     if cell.command == "solve":
         sums = ["+".join(f"{value}*z{j}" for j, value in enumerate(row) if value != "0") for row in rows]
         return [f"--var={','.join(f'z{j}' for j in range(n))}"], ",\n".join(f"{left} = 1" for left in sums)
+    if cell.command == "reduce":
+        terms = [[f"{j + 1}*({value})\n" for j, value in enumerate(row) if value != "0"] for row in rows]
+        return [], "".join("".join(equation) + "0*(1)\n\n" for equation in terms)
     if cell.command in ("rank", "rref", "nullspace"):
         rows[-1] = [f"{a}+{b}" for a, b in zip(rows[0], rows[1], strict=True)]
     return [], nested(rows)

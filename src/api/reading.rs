@@ -228,7 +228,7 @@ fn system_in(source: &mut Source) -> Result<System> {
 }
 
 /// Passes on the notes of a text that has been read, and refuses a divisor that is zero.
-fn heed(source: &Source, values: &[(String, Rational)], context: &Context) -> Result<()> {
+pub(super) fn heed(source: &Source, values: &[(String, Rational)], context: &Context) -> Result<()> {
     source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
     source
         .take_divisors()

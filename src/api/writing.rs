@@ -26,6 +26,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn write(&self, values: &[Value], format: Format, out: &mut (dyn Write + Send)) -> Result<Outcome<()>> {
+        format.require_general()?;
         let names = &common_names(values)?[..];
         self.perform(|context| {
             let context = &common_context(values, context);

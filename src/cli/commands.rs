@@ -2,7 +2,7 @@
 
 use super::input::{InputFlags, trimmed};
 use super::session::{Session, number};
-use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, solve, tune};
+use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, reduce, solve, tune};
 use polydet::{Result, Shape, Text};
 
 #[derive(clap::Subcommand)]
@@ -37,6 +37,7 @@ pub enum Command {
     /// A basis of the null space, with a vector in each row
     #[command(after_help = "Examples:\n  polydet nullspace -e '[[x, 1, 0], [1, x, 1]]'")]
     Nullspace(InputFlags),
+    Reduce(reduce::Args),
     /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
     #[command(after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e \
                             'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y")]
@@ -135,6 +136,7 @@ impl Command {
             | Self::Read(read::Args { input, .. })
             | Self::Invariants(invariants::Args { input, .. }) => input.hold(stored),
             Self::Solve(args) => args.hold(stored),
+            Self::Reduce(args) => args.hold(stored),
             _ => Ok(Vec::new()),
         }
     }
@@ -168,6 +170,7 @@ impl Command {
             }
             Self::Apart { input, var } => engine.apart(&expressions(input, 1)?, var.as_deref())?,
             Self::Solve(args) => return args.run(session),
+            Self::Reduce(args) => return args.run(session),
             Self::Discriminant(args) => return args.run(session),
             Self::Invariants(args) => return args.run(session),
             Self::Pollaczek(args) => return args.run(session),

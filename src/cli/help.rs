@@ -36,6 +36,7 @@ fn applies(option: &str, command: &str) -> bool {
         "merge" | "bench" => !OF_READING.contains(&option) && !["work_dir", "shard"].contains(&option),
         "pollaczek" => !["from", "where", "complex"].contains(&option),
         "invariants" => !["modulus", "where", "complex", "method", "weights"].contains(&option),
+        "reduce" => !["method", "weights", "early_stop", "denominator"].contains(&option),
         "factor" => !["factor", "method", "weights"].contains(&option),
         _ => true,
     }

@@ -17,6 +17,7 @@ mod plot;
 mod pollaczek;
 mod progress;
 mod read;
+mod reduce;
 mod report;
 mod session;
 #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix reports an interruption"))]
@@ -74,6 +75,9 @@ impl Invocation {
             && let Some(note) = Profile::read(flags.profile.as_deref())?.and_then(|profile| profile.install())
         {
             tell(format_args!("note: {note}"));
+        }
+        if flags.format.is_for_reductions() && command.has_session() && !matches!(command, Command::Reduce(_)) {
+            return Err(Error::input("the formats mathematica, form and kira are for `reduce` alone"));
         }
         let mut job = None;
         if let Some(dir) = flags.work_dir.clone() {

@@ -108,7 +108,12 @@ impl Session {
         }
     }
 
-    fn write<T>(&self, content: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
+    /// Keeps a value until the process ends.
+    pub fn spend(&self, value: impl Any) {
+        self.spent.borrow_mut().push(Box::new(value));
+    }
+
+    pub fn write<T>(&self, content: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
         match &self.destination {
             Some(destination) => destination.write(content),
             None => content(&mut std::io::sink()),
@@ -150,7 +155,7 @@ impl Session {
 
     pub fn accept(&self, reading: Outcome<Matrix>) -> Result<Matrix> {
         let matrix = self.value_of(reading)?;
-        self.spent.borrow_mut().push(Box::new(self.finds_parts.is_none().then(|| matrix.clone())));
+        self.spend(self.finds_parts.is_none().then(|| matrix.clone()));
         Ok(matrix)
     }
 
@@ -236,7 +241,7 @@ impl Session {
             }
             self.heed(&self.write(|out| self.engine.write(&values, self.flags.format, out))?);
         }
-        self.spent.borrow_mut().push(Box::new(values));
+        self.spend(values);
         Ok(())
     }
 }

@@ -37,6 +37,7 @@ mod planted;
 mod prime_fields;
 mod profiles;
 mod readings;
+mod reduce;
 mod released;
 mod reports;
 mod resultants;

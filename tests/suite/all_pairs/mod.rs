@@ -2,7 +2,7 @@
 //!
 //! Each domain maps into a finite field, in which naive code gives the value that the printed result must have.
 
-mod field;
+pub mod field;
 
 use crate::harness::*;
 use crate::naive::nested;
@@ -216,6 +216,26 @@ fn jobs_on_singular_matrices() {
             let [vector] = &point.matrix(output)[..] else { return false };
             let column = vector.iter().map(|entry| vec![entry.clone()]).collect();
             !vector.iter().all(is_zero) && field.product(a, &column).iter().flatten().all(is_zero)
+        });
+    });
+}
+
+/// A weight for each column, the last one lowest. The rules must give a null vector.
+#[test]
+fn reductions() {
+    for_each_cell(|cell| {
+        let texts = cell.singular();
+        let (a, last) = (&cell.values(&texts), texts.len() - 1);
+        let term = |(j, entry): (usize, &String)| format!("{}*({entry})\n", last - j);
+        let text =
+            Vec::from_iter(texts.iter().map(|row| row.iter().enumerate().map(term).collect::<String>())).join("\n");
+        cell.check(&["reduce", "-e", &text], |point, output| {
+            let mut vector = vec![vec![point.value("1")]; a.len()];
+            for (target, rule) in output.lines().map(|line| line.split_once(" = ").unwrap()) {
+                let coefficient = rule.split_once("W[").map_or(rule.into(), |(factor, _)| format!("{factor}1"));
+                vector[last - target[2..target.len() - 1].parse::<usize>().unwrap()] = vec![point.value(&coefficient)];
+            }
+            output.lines().count() == last && point.field.product(a, &vector).iter().flatten().all(is_zero)
         });
     });
 }
