@@ -11,6 +11,7 @@ from ._boundary import boundary
 from ._call import Call
 from ._kind import Kind
 from ._native import __version__
+from ._reducing import Unknowns
 from ._solving import equations_of
 from ._strings import Role
 from .errors import Error, InputError, LimitError, Note
@@ -45,6 +46,7 @@ __all__ = [
     "rank",
     "rationalize",
     "read",
+    "reduce",
     "resultant",
     "rref",
     "solve",
@@ -203,6 +205,46 @@ def nullspace(matrix: Any, **options: "Unpack[Options]") -> Any:
     """
     call = Call(options)
     return call.result("nullspace", [call.matrix(matrix)])
+
+
+@boundary
+def reduce(
+    equations: Any,
+    targets: Any = None,
+    *,
+    prefer: Any = None,
+    masters: bool = False,
+    at: Mapping[Any, Any] | None = None,
+    series: tuple[Any, int] | None = None,
+    families: Any = None,
+    **options: "Unpack[Options]",
+) -> Any:
+    """A dictionary that gives each target in terms of the masters, or with `masters` the list of those.
+
+    The equations are paths, text, or SymPy's in unknowns such as `J[1, 0]` or `J(1, 0)`. `families` names the bases or
+    the functions that are unknowns, if not all are. For SymPy's a rule is an expression. Otherwise it is a dictionary
+    of coefficients by master or, with `series=(variable, order)`, by master and order.
+
+    >>> reduce("{2 m G[2] == (d - 2) G[1]}")
+    {'G[2]': {'G[1]': (d - 2)/(2*m)}}
+    """
+    call = Call(options)
+    if options.get("denominator") == "common":
+        raise InputError("reduce gives each coefficient its own denominator")
+    unknowns, values = Unknowns(call), at or {}
+    texts, paths = unknowns.sources(equations, families)
+    lists = [[call.name(name) for name in values], [call.text(value, Role.ENTRY) for value in values.values()], paths]
+    lists += [unknowns.listed(targets), unknowns.listed(prefer)]
+    lists += [[call.name(series[0]), str(series[1])] if series else [], ["masters"] * masters]
+    matrix, *coefficients = call.run("reduce", texts, *lists) or []
+    reduced, basis, places = matrix.legend or ([], [], [])
+    if masters:
+        return list(map(unknowns.shown, basis))
+    rules: list[list[tuple[str, int, Any]]] = [[] for _ in reduced]
+    for (row, master, order), value in zip(places, coefficients, strict=True):
+        rules[row].append((basis[master], order, call.convert(value)))
+    combinations = (unknowns.combination(terms, series[0] if series else None) for terms in rules)
+    return dict(zip(map(unknowns.shown, reduced), combinations, strict=True))
 
 
 @boundary

@@ -46,9 +46,10 @@ fn run(
     // This thread holds the input too, so that the engine's need not let go of Python's objects.
     let inputs = Arc::<[Input]>::from(inputs);
     let request = Request::new(operation, inputs.clone(), names, settings.clone());
-    let (result, notes) = worker::run(options.py(), &settings.options, progress, |engine| Ok(request.answer(engine)))?;
+    let (result, notes, mut legend) =
+        worker::run(options.py(), &settings.options, progress, |engine| Ok(request.answer(engine)))?;
     notes.into_iter().try_for_each(|text| note.call1((text,)).map(drop))?;
-    Ok(result.map_err(raised)?.map(|values| values.into_iter().map(Value).collect()))
+    Ok(result.map_err(raised)?.map(|values| values.into_iter().map(|value| Value(value, legend.take())).collect()))
 }
 
 /// The program's exit status.

@@ -1,10 +1,17 @@
 //! From an operation's name to the engine's method.
 
 use crate::settings::Settings;
+use crate::value::Legend;
 use num_bigint::BigInt;
-use polydet::{Dialect, Engine, Error, Expression, Matrix, Outcome, Result, Search, Shape, System, Text, Value};
+use polydet::{
+    Dialect, Engine, Error, Expression, Goal, IndexedSystem, Matrix, Outcome, Result, Search, Shape, System, Text,
+    Value,
+};
 use pyo3::FromPyObject;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// It stays in Python's memory. Only a job copies it, since only a job can fail cleanly for want of room.
@@ -29,6 +36,7 @@ pub struct Request {
     names: Vec<Vec<String>>,
     settings: Settings,
     notes: Vec<String>,
+    legend: Option<Legend>,
 }
 
 fn number(integer: BigInt) -> Value {
@@ -41,16 +49,16 @@ fn count(word: Option<&&str>) -> Result<usize> {
 
 impl Request {
     pub fn new(operation: String, inputs: Arc<[Input]>, names: Vec<Vec<String>>, settings: Settings) -> Self {
-        Self { operation, inputs, taken: 0, names, settings, notes: Vec::new() }
+        Self { operation, inputs, taken: 0, names, settings, notes: Vec::new(), legend: None }
     }
 
-    /// With the notes of every step.
-    pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Vec<String>) {
+    /// With the notes of every step, and the legend of the first value.
+    pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Vec<String>, Option<Legend>) {
         let engine = &if self.settings.is_factored { engine.in_factors() } else { engine.clone() };
         let result =
             self.compute(engine).and_then(|values| values.map(|values| self.finish(values, engine)).transpose());
         self.notes.extend(result.as_ref().err().into_iter().flat_map(Error::notes).cloned());
-        (result, self.notes)
+        (result, self.notes, self.legend)
     }
 
     fn value_of<T>(&mut self, outcome: Result<Outcome<T>>) -> Result<T> {
@@ -107,6 +115,54 @@ impl Request {
             Ok((name.clone(), engine.to_expression(&engine.det(&matrix)?.into_value()?)?))
         };
         self.names[0].iter().zip(&self.names[1]).map(read).collect()
+    }
+
+    /// The inputs' equations, and those of the files in the third list.
+    fn indexed_system(&mut self, engine: &Engine) -> Result<IndexedSystem> {
+        type Named<'a> = Result<(String, Box<dyn Read + 'a>)>;
+        let paths =
+            self.names[2].iter().map(|path| IndexedSystem::files(Path::new(path))).collect::<Result<Vec<_>>>()?;
+        let open = |path: PathBuf| -> Named {
+            let file =
+                File::open(&path).map_err(|error| Error::input(format!("cannot read {}: {error}", path.display())))?;
+            Ok((path.display().to_string(), Box::new(file)))
+        };
+        let inputs = self.inputs.clone();
+        let texts = inputs.iter().map(|input| -> Named {
+            let (Input::Pasted(text) | Input::Written((text,))) = input else {
+                return Err(Error::input("expected equations"));
+            };
+            Ok(("the input".into(), Box::new(text.as_bytes())))
+        });
+        let is_written = inputs.iter().any(|input| matches!(input, Input::Written(_)));
+        let dialect = if is_written { Dialect::Plain } else { self.settings.dialect };
+        self.value_of(engine.read_indexed(paths.concat().into_iter().map(open).chain(texts), dialect))
+    }
+
+    /// The matrix of coefficients, and then each that is not zero. After the values and the files, the lists have the
+    /// targets, the preferred masters, the series, and a word if only the masters are wanted.
+    fn reduce(&mut self, engine: &Engine) -> Result<Vec<Value>> {
+        let [_, _, _, targets, preferred, series, only_masters] = &self.names[..] else {
+            return Err(Error::input("expected seven lists"));
+        };
+        let mut goal =
+            self.assignments(engine)?.into_iter().fold(Goal::default(), |goal, (name, value)| goal.at(&name, value));
+        goal = targets.iter().try_fold(goal, |goal, list| goal.targets("the targets", list))?;
+        goal = preferred.iter().try_fold(goal, |goal, list| goal.preferring("the preferred masters", list))?;
+        if let [name, order] = &series[..] {
+            goal = goal.series(name, order.parse().map_err(|_| Error::input("the order of a series is an integer"))?);
+        }
+        goal = if only_masters.is_empty() { goal } else { goal.only_masters() };
+        let system = self.indexed_system(engine)?;
+        let reduction = self.value_of(engine.reduce(&system, &goal))?;
+        let (mut places, mut values) = (Vec::new(), vec![reduction.coefficients().clone()]);
+        for (row, column, value) in reduction.coefficients().triples() {
+            let (master, order) = reduction.columns()[column];
+            places.push((row, master, order));
+            values.push(value);
+        }
+        self.legend = Some((reduction.targets(), reduction.masters(), places));
+        Ok(values)
     }
 
     fn compute(&mut self, engine: &Engine) -> Result<Option<Vec<Value>>> {
@@ -172,6 +228,7 @@ impl Request {
                 };
                 return Ok(Some(self.value_of(engine.read(text))?.values().to_vec()));
             }
+            "reduce" => return self.reduce(engine).map(Some),
             "variable" => return Ok(Some(vec![Value::from(&Expression::from_terms(first, [(1.into(), vec![1])])?)])),
             "evaluate" => {
                 let Input::Saved(bytes) = &self.inputs[0] else {

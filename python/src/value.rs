@@ -7,7 +7,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
 
 #[pyclass(frozen, module = "polydet._native")]
-pub struct Value(pub polydet::Value);
+pub struct Value(pub polydet::Value, pub Option<Legend>);
+
+/// Of a reduction: its targets, its masters, and for each coefficient the places of those two and its order.
+pub type Legend = (Vec<String>, Vec<String>, Vec<(usize, usize, i64)>);
 
 /// Unlike `PyBytes::new`, this does not panic for want of memory.
 fn bytes<'py>(py: Python<'py>, content: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
@@ -45,6 +48,11 @@ impl Value {
     }
 
     #[getter]
+    fn legend(&self) -> Option<Legend> {
+        self.1.clone()
+    }
+
+    #[getter]
     fn variables(&self) -> &[String] {
         self.0.variables()
     }
@@ -61,7 +69,7 @@ impl Value {
 
     fn entries<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
         let entries = self.work(options, |value, _| Ok(terms::parts(&value)))?;
-        list(options.py(), entries.into_iter().map(|entry| Bound::new(options.py(), Self(entry))))
+        list(options.py(), entries.into_iter().map(|entry| Bound::new(options.py(), Self(entry, None))))
     }
 
     /// The rows and columns of the entries, if the zeros are left out.

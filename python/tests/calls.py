@@ -49,6 +49,10 @@ def dense(degree, names="xyz", seed=0):
     return "(" + "+".join(f"{numbers.randrange(1, 99)}*{text}" for text, _ in monomials) + ")"
 
 
+def chain(length):
+    return "\n".join(f"J[{k + 1}]*(1)\nJ[{k}]*(x+{k}*y+z+t+{k * k})\nJ[{k - 1}]*(1)\n" for k in range(2, length))
+
+
 def generic(degree, **options):
     """It is computed only when it is used, so that each method has all the work."""
     return polydet.discriminant("+".join(f"a{k}*x^{k}" for k in range(degree + 1)), "x", convert=False, **options)
@@ -92,6 +96,11 @@ FUNCTIONS = {
     ),
     "rref": on_row(polydet.rref),
     "nullspace": on_row(polydet.nullspace),
+    "reduce": Function(
+        lambda e, **options: polydet.reduce(f"J[2]*(-1)\nJ[1]*({e})", **options),
+        lambda **options: polydet.reduce(chain(80), **options),
+        takes_expressions=False,
+    ),
     "factor": Function(polydet.factor, lambda **options: polydet.factor((2**521 - 1) * (2**607 - 1), **options)),
     "resultant": Function(
         lambda e, **options: polydet.resultant(e, "x + 5", "x", **options),
