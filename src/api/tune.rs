@@ -176,7 +176,7 @@ impl Engine {
     }
 
     fn turn_to_best(&self, knob: &'static Knob, jobs: &[(Method, Job)], time: Duration) -> Result<usize> {
-        self.perform(|context| Ok(context.stage(knob.name, || ())))?;
+        self.perform(|context| context.stage(knob.name, || Ok(())))?;
         let work = Rc::new(RefCell::new(self.work_of(knob, jobs)));
         let trial = |&value: &usize| {
             let work = work.clone();

@@ -2,6 +2,7 @@
 
 mod active;
 mod arithmetic;
+mod components;
 mod echelon;
 mod entries;
 mod grid;
@@ -11,6 +12,7 @@ mod sparse;
 mod sparse_form;
 
 pub use arithmetic::Arithmetic;
+pub use components::components;
 pub use echelon::echelon;
 pub use entries::{Entries, NamedMatrix};
 pub use grid::{Grid, Lines, is_odd};

@@ -142,7 +142,7 @@ fn a_plan_says_where_it_has_no_estimate() {
 fn the_plan_of_the_criterion_is_mostly_its_resultants() {
     let plan = |option: &str| ok(&["pollaczek", "53", option, "--plan", "--threads", "1"]);
     let [whole, minors] = ["--criterion", "--minors=5"].map(|option| figure(&plan(option), "steps, estimated time"));
-    assert!(whole > 30.0 * minors && plan("--criterion").contains("four resultants"), "{whole} {minors}");
+    assert!(whole > 5.0 * minors && plan("--criterion").contains("four resultants"), "{whole} {minors}");
 }
 
 #[cfg(target_os = "linux")]

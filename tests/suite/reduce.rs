@@ -185,6 +185,7 @@ fn bad_input_names_its_line() {
         ("J[1]*(1)\nJ[a]*(1)", "-e:2: this is no unknown"),
         ("18446744073709551615*(1)", "-e:1: this is no unknown"),
         ("J[1]*(x", "-e:1: this coefficient is cut off"),
+        ("1*(x)\r2*(y)", "a line of its own"),
         ("J[1]*(x) + 1", "is not in brackets"),
         ("J[1]*(1)\nJ[2]*(x*J[1])", "-e:2: this coefficient holds an unknown"),
         ("\nJ[1]*(1)\nJ[2]*(1/(x - x))", "-e:3:"),

@@ -15,6 +15,8 @@ pub const PLACEHOLDER: &str = "{threads}";
 /// The options that belong to the report, or that would make a second run differ from the first.
 const NOT_OF_THE_JOB: [&str; 6] = ["threads", "output", "profile", "work_dir", "shard", "plan"];
 
+type PreparedRun<'a> = Box<dyn FnOnce() -> Result<Box<dyn Any>> + 'a>;
+
 pub enum TimedJob {
     Minors {
         h: u64,
@@ -102,7 +104,7 @@ impl TimedJob {
     }
 
     /// A run that is ready to start. What it returns is to be dropped once the clock has stopped.
-    pub fn prepared<'a>(&'a self, engine: &'a Engine) -> Result<Box<dyn FnOnce() -> Result<Box<dyn Any>> + 'a>> {
+    pub fn prepared<'a>(&'a self, engine: &'a Engine) -> Result<PreparedRun<'a>> {
         Ok(match self {
             &Self::Minors { h, count } => Box::new(move || Ok(Box::new(engine.pollaczek_minors(h, count)?))),
             Self::Determinant { matrix, .. } => Box::new(|| Ok(Box::new(engine.det(matrix)?))),

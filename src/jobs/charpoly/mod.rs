@@ -6,12 +6,13 @@ mod krylov;
 mod low_rank;
 mod numbers;
 
-use super::det::{self, PolyMatrix, components, share_denominators};
+use super::det::{self, PolyMatrix, share_denominators};
 use super::wiedemann;
 use crate::bounds::{bits_of_lengths, log2_lengths};
 use crate::domain::{Context, Growth, Quotient};
 use crate::field::Field;
 use crate::integer::{Int, Rational, log2_sum};
+use crate::matrix::components;
 use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::plan::{Choice, Task, interpolation_with_growth, may_beat};
 use crate::poly::{Fraction, Poly, Var};

@@ -19,7 +19,7 @@ mod series;
 mod symmetry;
 
 pub use bareiss::rank_within;
-pub use blocks::components;
+
 pub use factors::{Cleared, clear, coprime_base, over_base, share_denominators};
 pub use poly_matrix::PolyMatrix;
 pub use polynomial::plan as of_block;

@@ -229,7 +229,7 @@ impl Related {
                 factors => product = product.times(factors?),
             }
         }
-        let factors = product.powers().into_iter().filter(|factor| factor.1 > 0).map(|factor| factor.0);
+        let factors = product.powers().filter(|factor| factor.1 > 0).map(|factor| factor.0);
         let mut kept = Vec::new();
         for factor in factors.filter(|factor| !self.domain.is_number(factor)) {
             kept.extend(is_true(&factor)?.then_some(factor));

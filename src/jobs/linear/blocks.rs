@@ -7,6 +7,7 @@ use crate::bounds::heaviest_assignment;
 use crate::domain::Context;
 use crate::jobs::det;
 use crate::matrix::Grid;
+use crate::matrix::components;
 use crate::plan::Task;
 use crate::poly::Fraction;
 use crate::sys::parallel::*;
@@ -60,8 +61,7 @@ pub fn plan(
     let mut used = FxHashSet::from_iter(wanted.iter().copied());
     let mut parts = Vec::new();
     let mut tasks = Vec::new();
-    for component in
-        det::components(&depends_on).into_iter().rev().filter(|component| !depends_on[component[0]].is_empty())
+    for component in components(&depends_on).into_iter().rev().filter(|component| !depends_on[component[0]].is_empty())
     {
         let rows = Vec::from_iter(component.iter().map(|&unknown| equation_of[unknown]));
         let sides = Vec::from_iter((0..count).filter(|&j| rows.iter().any(|&i| !b[(i, j)].is_zero())));
@@ -92,7 +92,7 @@ pub fn plan(
 }
 
 fn is_chain(depends_on: &[Vec<usize>]) -> bool {
-    det::components(depends_on).iter().all(|component| {
+    components(depends_on).iter().all(|component| {
         let used = FxHashSet::from_iter(component.iter().flat_map(|&unknown| &depends_on[unknown]));
         used.len() <= component.len() + MAX_CHAIN_LINKS
     })

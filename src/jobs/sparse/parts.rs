@@ -4,7 +4,8 @@
 use super::solutions;
 use crate::Result;
 use crate::domain::Context;
-use crate::jobs::det;
+use crate::matrix::components;
+
 use crate::matrix::{SparseForm, SparseMatrix};
 use crate::poly::Fraction;
 use crate::sys::parallel::*;
@@ -23,7 +24,7 @@ pub fn independent_rows<T: Clone>(matrix: &SparseMatrix<T>, sides: usize) -> Opt
         neighbours[row].push(first);
         neighbours[first].push(row);
     }
-    Some(det::components(&neighbours)).filter(|parts| parts.iter().all(|part| LEAST_PARTS * part.len() <= height))
+    Some(components(&neighbours)).filter(|parts| parts.iter().all(|part| LEAST_PARTS * part.len() <= height))
 }
 
 /// The reduced echelon form. `None` if there are no such parts, or if one has no solution, since its pivot among the

@@ -51,17 +51,19 @@ pub struct Collector {
     budget: f64,
 }
 
-/// Whether it is one product, in which all brackets close.
+/// Whether it is one product with a sign between its factors, in which all brackets close. Two terms on a line are not.
 fn is_product(text: &[u8]) -> bool {
-    let (mut depth, mut follows_operand) = (0, false);
+    let (mut depth, mut before) = (0, b'*');
     for &byte in text.iter().filter(|byte| !byte.is_ascii_whitespace()) {
-        depth += i32::from(b"([".contains(&byte)) - i32::from(b")]".contains(&byte));
-        if depth < 0 || depth == 0 && follows_operand && b"+-".contains(&byte) {
+        let starts_another =
+            b"+-".contains(&byte) && !b"+-*/^".contains(&before) || before == b')' && !b"*/^".contains(&byte);
+        if depth < 0 || depth == 0 && starts_another {
             return false;
         }
-        follows_operand = !b"+-*/^".contains(&byte);
+        depth += i32::from(b"([".contains(&byte)) - i32::from(b")]".contains(&byte));
+        before = byte;
     }
-    depth == 0 && follows_operand
+    depth == 0 && !b"+-*/^".contains(&before)
 }
 
 impl Collector {
@@ -100,8 +102,9 @@ impl Collector {
 
     fn add_coefficient(&mut self, spelled: &[u8], is_of_list: bool) -> Result<u32> {
         let text = str::from_utf8(spelled).map_err(|_| self.error("this coefficient is not UTF-8", spelled))?;
-        if !is_product(spelled) {
-            return Err(self.error("this coefficient is cut off, or is not in brackets", spelled));
+        if !is_of_list && !is_product(spelled) {
+            let error = self.error("this coefficient is cut off, or is not in brackets", spelled);
+            return Err(error.hint("each term has a line of its own, which ends with LF or CRLF"));
         }
         self.has_lists |= is_of_list;
         let start = self.text.len();

@@ -14,7 +14,7 @@ const MAX_ITEM_BYTES: usize = 1 << 28;
 const FREE_BYTES: u64 = 1 << 28;
 const MAX_RATIO: u64 = 300;
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 struct Counted<'a, R>(R, &'a Cell<u64>);
 

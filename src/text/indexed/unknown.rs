@@ -1,5 +1,6 @@
 //! Indexed unknowns and weights, in Laporta's order.
 
+use super::stream::BYTE_ORDER_MARK;
 use crate::text::input::spelling::is_name;
 use crate::{Error, Result};
 use std::fmt;
@@ -127,13 +128,13 @@ impl fmt::Display for Unknown {
 
 /// Unknowns on lines of their own or between commas, perhaps in braces. A `#` begins a comment.
 pub fn read_list(name: &str, text: &[u8]) -> Result<Vec<Unknown>> {
-    let mut unknowns = Vec::new();
+    let (mut unknowns, text) = (Vec::new(), text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text));
     for (number, line) in (1..).zip(text.split(|&byte| byte == b'\n')) {
         let line = line.split(|&byte| byte == b'#').next().unwrap_or_default();
         let mut depth = 0;
         let is_between = |&byte: &u8| {
             depth += i32::from(byte == b'[') - i32::from(byte == b']');
-            depth == 0 && b",{}".contains(&byte)
+            depth == 0 && b",;{}\r".contains(&byte)
         };
         for item in line.split(is_between).filter(|item| !item.trim_ascii().is_empty()) {
             let unfit = || {
