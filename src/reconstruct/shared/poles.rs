@@ -3,18 +3,21 @@
 //! Factors that have the same power in every output form a *class*, which is found as one polynomial. A few outputs,
 //! the *witnesses*, are enough to tell the classes apart on any other line.
 
-use crate::field::{Field, PrimeField, random_prime};
+use crate::field::{Element, Field, PrimeField, Residue, random_prime};
 use crate::random::Random;
 use crate::reconstruct::Sampler;
 use crate::reconstruct::fractions::SearchLimits;
 use crate::reconstruct::fractions::line::{Course, Line, Probe};
 use crate::reconstruct::sparse::{Attempt, for_polys, require_luck};
-use crate::upoly::UPoly;
+use crate::upoly::{UPoly, series_quotient};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each line factors its common denominator, and a grid has matrices of the numerators' degree.
 const MAX_DENOMINATOR_DEGREE: usize = 400;
 const MAX_NUMERATOR_DEGREE: usize = 1500;
+
+/// A factor seldom stands above an output to a higher power.
+const USUAL_POWER_ABOVE: i32 = 2;
 
 pub struct Poles {
     /// By output, the power below it of each variable and then of each class. One that stands above is negative.
@@ -42,6 +45,38 @@ fn take_out(poly: &mut UPoly, factor: &UPoly) -> i32 {
     times
 }
 
+/// Finds a factor's power in many polynomials by inner products. A sequence with the recurrence of qᵏ is orthogonal to
+/// the multiples of qᵏ, and a random one to hardly anything else.
+struct PowerTest<'a> {
+    factor: &'a UPoly,
+    /// For each power from the first, two such sequences.
+    sequences: Vec<[Vec<Residue>; 2]>,
+}
+
+impl<'a> PowerTest<'a> {
+    /// For polynomials of up to `len` coefficients, in which the power is mostly below `highest`.
+    fn new(factor: &'a UPoly, highest: i32, len: usize, random: &mut Random) -> Self {
+        let field = factor.field;
+        let powers = std::iter::successors(Some(factor.clone()), |power| Some(power * factor));
+        let of_power = |power: UPoly| {
+            let reversed = Vec::from_iter(power.iter().rev().copied());
+            [(); 2].map(|()| series_quotient(&field, &field.random_units(power.degree(), random), &reversed, len))
+        };
+        Self {
+            factor,
+            sequences: powers.take(if factor.degree() > 0 { highest as usize } else { 0 }).map(of_power).collect(),
+        }
+    }
+
+    fn power_in(&self, poly: &UPoly) -> i32 {
+        let divides = |pair: &[Vec<Residue>; 2]| pair.iter().all(|sequence| poly.field.dot(sequence, poly).is_zero());
+        match self.sequences.iter().rposition(divides) {
+            Some(last) if last + 1 == self.sequences.len() => take_out(&mut poly.clone(), self.factor),
+            found => found.map_or(0, |last| last as i32 + 1),
+        }
+    }
+}
+
 /// The outputs along a line, in factors.
 struct Split {
     /// The variables, and then the irreducible factors of what they leave of the denominator. All are monic.
@@ -61,12 +96,21 @@ impl Split {
             factors.push(factor);
             below.push(power as i32);
         }
+        let len = line.values[0].len();
+        let test = |(factor, below): (_, &i32)| PowerTest::new(factor, below + USUAL_POWER_ABOVE + 1, len, random);
+        let tests = Vec::from_iter(factors.iter().zip(&below).map(test));
         let of_output = |output: usize| {
-            let mut numerator = line.polys[1 + output].clone();
-            let powers = factors.iter().zip(&below).map(|(factor, below)| below - take_out(&mut numerator, factor));
-            (powers.collect(), numerator.degree())
+            let numerator = &line.polys[1 + output];
+            let above = Vec::from_iter(tests.iter().map(|test| test.power_in(numerator)));
+            let taken: usize =
+                factors.iter().zip(&above).map(|(factor, &power)| factor.degree() * power as usize).sum();
+            (
+                below.iter().zip(above).map(|(below, above)| below - above).collect(),
+                numerator.degree().saturating_sub(taken),
+            )
         };
-        Ok(Self { outputs: for_polys(line.values.len(), line.values[0].len(), of_output), factors })
+        let outputs = for_polys(line.values.len(), len, of_output);
+        Ok(Self { outputs, factors })
     }
 
     fn powers_of(&self, factor: usize) -> Vec<i32> {

@@ -20,8 +20,29 @@ fn is_in_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$' || !byte.is_ascii()
 }
 
+/// For each byte, one if it opens a bracket, and minus one if it closes one.
+const BRACKETS: [i8; 256] = {
+    let (mut table, mut kind) = ([0; 256], 0);
+    while kind < 3 {
+        table[b"([{"[kind] as usize] = 1;
+        table[b")]}"[kind] as usize] = -1;
+        kind += 1;
+    }
+    table
+};
+
+/// Whether a byte is no bracket, backslash or control character.
+const IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], b' ' as usize);
+    while byte < 256 {
+        table[byte] = BRACKETS[byte] == 0 && byte != b'\\' as usize;
+        byte += 1;
+    }
+    table
+};
+
 fn change_of_depth(byte: u8) -> isize {
-    isize::from(matches!(byte, b'(' | b'[' | b'{')) - isize::from(matches!(byte, b')' | b']' | b'}'))
+    BRACKETS[usize::from(byte)].into()
 }
 
 /// The place after the bracket that closes the one at `open`. The brackets are balanced.
@@ -82,6 +103,13 @@ impl List {
         self.item.clear();
         let (mut at, mut first, mut depth, mut comments) = (0, None, 0, 0);
         while at < text.len() {
+            // Within brackets, only a few bytes matter.
+            if depth > 0 && comments == 0 {
+                let plain =
+                    text[at..].iter().take_while(|&&byte| IS_PLAIN[usize::from(byte)]).count().min(text.len() - 1 - at);
+                self.item.extend(&text[at..at + plain]);
+                at += plain;
+            }
             let byte = text[at];
             at += match (byte, text.get(at + 1)) {
                 (b'(', Some(b'*')) => {
@@ -112,7 +140,7 @@ impl List {
 
     fn find_unknowns(&mut self) {
         let item = &self.item;
-        let mut heads = Vec::new();
+        let mut heads = Vec::with_capacity(self.unknowns.len());
         for open in memchr::memchr_iter(b'[', item) {
             let name = item[..open].trim_ascii_end();
             let start = name.iter().rposition(|&byte| !is_in_name(byte)).map_or(0, |before| before + 1);
@@ -149,7 +177,7 @@ impl List {
         match sign {
             Some(sign)
                 if sign.is_empty()
-                    || item[..sign.start].iter().map(|&byte| change_of_depth(byte)).sum::<isize>() != 0 =>
+                    || item[sign.end..].iter().map(|&byte| change_of_depth(byte)).sum::<isize>() != 0 =>
             {
                 return Err(collector.error("this is no equation", item));
             }
@@ -165,15 +193,18 @@ impl List {
 
     /// Adds the terms of a sum, each with these texts around its coefficient.
     fn sum(&self, span: Range<usize>, around: [&[u8]; 2], nesting: usize, collector: &mut Collector) -> Result<()> {
-        let (mut start, mut depth, mut follows_operand) = (span.start, 0, false);
+        let (mut start, mut follows_operand) = (span.start, false);
         let mut coefficient = Vec::new();
-        for (at, &byte) in span.clone().zip(&self.item[span.clone()]).filter(|&(_, &byte)| byte != b' ') {
-            if matches!(byte, b'+' | b'-') && depth == 0 && follows_operand {
+        let mut at = span.start;
+        while at < span.end {
+            let byte = self.item[at];
+            if matches!(byte, b'+' | b'-') && follows_operand {
                 self.term(start..at, around, nesting, &mut coefficient, collector)?;
                 start = at;
             }
-            depth += change_of_depth(byte);
-            follows_operand = !b"+-*/^".contains(&byte);
+            follows_operand =
+                if byte == b' ' { follows_operand } else { !matches!(byte, b'+' | b'-' | b'*' | b'/' | b'^') };
+            at = if change_of_depth(byte) > 0 { after_group(&self.item, at) } else { at + 1 };
         }
         self.term(start..span.end, around, nesting, &mut coefficient, collector)
     }
