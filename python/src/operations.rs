@@ -142,11 +142,10 @@ impl Request {
     /// The matrix of coefficients, and then each that is not zero. After the values and the files, the lists have the
     /// targets, the preferred masters, the series, and a word if only the masters are wanted.
     fn reduce(&mut self, engine: &Engine) -> Result<Vec<Value>> {
-        let [_, _, _, targets, preferred, series, only_masters] = &self.names[..] else {
+        let [names, values, _, targets, preferred, series, only_masters] = &self.names[..] else {
             return Err(Error::input("expected seven lists"));
         };
-        let mut goal =
-            self.assignments(engine)?.into_iter().fold(Goal::default(), |goal, (name, value)| goal.at(&name, value));
+        let mut goal = names.iter().zip(values).fold(Goal::default(), |goal, (name, value)| goal.at(name, value));
         goal = targets.iter().try_fold(goal, |goal, list| goal.targets("the targets", list))?;
         goal = preferred.iter().try_fold(goal, |goal, list| goal.preferring("the preferred masters", list))?;
         if let [name, order] = &series[..] {

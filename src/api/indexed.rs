@@ -1,7 +1,7 @@
 //! Large systems in indexed unknowns, and what is wanted of them.
 
 use super::engine::Engine;
-use super::expression::Expression;
+
 use super::outcome::Outcome;
 use super::reading::heed;
 use crate::text::Dialect;
@@ -57,7 +57,7 @@ impl FromStr for IndexedSystem {
 pub struct Goal {
     pub(super) targets: Option<Vec<Unknown>>,
     pub(super) preferred: Vec<Unknown>,
-    pub(super) values: Vec<(String, Expression)>,
+    pub(super) values: Vec<(String, String)>,
     pub(super) series: Option<(String, i64)>,
     pub(super) only_masters: bool,
 }
@@ -76,8 +76,8 @@ impl Goal {
     }
 
     /// Sets a parameter first. All values are put in at once, and may have parameters of their own.
-    pub fn at(mut self, parameter: &str, value: Expression) -> Self {
-        self.values.push((parameter.into(), value));
+    pub fn at(mut self, parameter: &str, value: &str) -> Self {
+        self.values.push((parameter.into(), value.into()));
         self
     }
 

@@ -17,6 +17,7 @@ mod matrices;
 mod matrix;
 mod outcome;
 mod parallelism;
+mod parameters;
 mod plan;
 mod polynomials;
 mod profile;

@@ -1,19 +1,19 @@
 //! Reductions to masters.
 
-use super::coefficients::resolved;
 use super::engine::Engine;
 use super::factors::matrix_in_factors;
 use super::indexed::{Goal, IndexedSystem};
 use super::outcome::Outcome;
+use super::parameters::Coefficients;
 use super::system::require_free;
 use super::value::{Content, Value};
 use crate::domain::Context;
-use crate::domain::atom::is_atom;
+
 use crate::jobs::reduce::{self, Job, Rules};
 use crate::jobs::replay::{Equations, series};
-use crate::poly::{self, Fraction, Var};
+use crate::poly::{self, Var};
 use crate::text::indexed::Unknown;
-use crate::text::{self, Format, Printable, RuleTable, StoredDomain};
+use crate::text::{self, Format, Printable, RuleTable};
 use crate::{Error, Result};
 use std::io::Write;
 
@@ -68,66 +68,12 @@ fn note_unknowns(unknowns: &[&Unknown], what: &str, context: &Context) {
     }
 }
 
-struct Coefficients {
-    system: poly::System,
-    /// With parameters and a modulus, they are also kept as they were before it.
-    rational: Option<Vec<Fraction>>,
-}
-
-/// The coefficients with the goal's values put in, over their domain.
-fn with_values(system: &IndexedSystem, goal: &Goal, context: &Context) -> Result<(Coefficients, Context)> {
-    let given = poly::System { names: system.0.names.clone(), expressions: system.0.equations.coefficients.clone() };
-    let alone = |(_, value): &(String, super::Expression)| poly::System {
-        names: value.names.clone(),
-        expressions: vec![value.fraction.clone()],
-    };
-    let poly::System { names, mut expressions } =
-        poly::System::join([given].into_iter().chain(goal.values.iter().map(alone)).collect());
-    let values = expressions.split_off(expressions.len() - goal.values.len());
-    let mut substitutes = Vec::from_iter((0..names.len() as Var).map(Fraction::variable));
-    let (mut numbers, mut seen) = (Vec::new(), Vec::new());
-    for ((spelled, _), value) in goal.values.iter().zip(values) {
-        let name = text::read_name(spelled)?;
-        let is_enclosed = names.iter().any(|atom| is_atom(atom) && text::words(atom).any(|word| word == name));
-        if seen.contains(&name) {
-            return Err(Error::input(format!("`{name}` is given a second value")));
-        }
-        match value.as_constant() {
-            Some(number) if is_enclosed => numbers.push((name.clone(), number.clone())),
-            None if is_enclosed => {
-                return Err(Error::input(format!(
-                    "`{name}` is inside a root or a function, so its value must be a number"
-                )));
-            }
-            _ if !system.0.names.contains(&name) => {
-                context.monitor.note(format!("the parameter {name} is in no equation"))
-            }
-            _ => {}
-        }
-        names.iter().position(|known| *known == name).into_iter().for_each(|place| substitutes[place] = value.clone());
-        seen.push(name);
-    }
-    for coefficient in expressions.iter_mut().filter(|_| !seen.is_empty()) {
-        let pole = || {
-            Error::input("a coefficient has a pole at these values").hint("leave the parameter free, or use a series")
-        };
-        *coefficient = coefficient.clone().reduced()?.composed(&substitutes, context.memory)?.ok_or_else(pole)?;
-    }
-    let given = poly::System { names, expressions };
-    let (system, context) = resolved(given.clone(), &StoredDomain::default(), &numbers, context)?;
-    let is_prime_field =
-        context.domain.as_ref().is_some_and(|domain| domain.field.is_some() && domain.relations.is_empty());
-    let has_parameters = || given.expressions.iter().any(|coefficient| coefficient.as_constant().is_none());
-    let rational = (is_prime_field && system.names == given.names && has_parameters()).then_some(given.expressions);
-    Ok((Coefficients { system, rational }, context))
-}
-
 /// The variable of a series, and its highest order.
 fn series_of(goal: &Goal, system: &mut poly::System, context: &Context) -> Result<Option<(Var, i64)>> {
     let Some((spelled, order)) = &goal.series else { return Ok(None) };
     let name = text::read_name(spelled)?;
     if order.unsigned_abs() >= series::MAX_TERMS as u64 {
-        return Err(Error::limit(format!("the order of a series must be below {}", series::MAX_TERMS)));
+        return Err(Error::limit(format!("the order of a series must be between -{0} and {0}", series::MAX_TERMS)));
     }
     require_free(&name, context)?;
     let var = system.names.iter().position(|known| *known == name).map(|place| place as Var);
@@ -163,11 +109,11 @@ impl Engine {
     /// ```
     pub fn reduce(&self, system: &IndexedSystem, goal: &Goal) -> Result<Outcome<Reduction>> {
         let prepare = |context: &Context| {
-            let (coefficients, mut context) = with_values(system, goal, context)?;
+            let (coefficients, mut context) = Coefficients::of(system, goal, context)?;
             context.keeps_factors = self.wants_factors && context.domain.is_none();
             Ok((coefficients, context))
         };
-        self.operate_with(prepare, |Coefficients { system: mut coefficients, rational }, context| {
+        self.operate_with(prepare, |Coefficients { system: mut coefficients, generic }, context| {
             let unknowns = &system.0.unknowns;
             let series = series_of(goal, &mut coefficients, context)?;
             let order = column_order(unknowns, goal, context);
@@ -185,14 +131,15 @@ impl Engine {
                     .binary_search(target)
                     .map_or_else(|_| absent.push(target), |place| targets.push(columns[place]));
             }
+            if goal.targets.as_ref().is_some_and(Vec::is_empty) {
+                context.monitor.note("the list of targets is empty");
+            }
             targets.sort_unstable();
             targets.dedup();
             note_unknowns(&absent, "these targets are in no equation, and stay as they are", context);
             let (names, only_masters) = (coefficients.names, goal.only_masters);
-            let task = reduce::plan(
-                Job { equations, names: names.clone(), targets, series, only_masters, rational },
-                context,
-            )?;
+            let task =
+                reduce::plan(Job { equations, names: names.clone(), targets, series, only_masters, generic }, context)?;
             let (system, wants_factors) = (system.clone(), self.wants_factors);
             Ok(task.then(move |Rules { reduced, masters, columns, coefficients }, context| {
                 let named = |columns: Vec<u32>| {

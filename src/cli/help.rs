@@ -23,6 +23,7 @@ fn methods(command: &str) -> &'static str {
         }
         "discriminant" => "euclid hensel sylvester bezout minors bareiss newton lagrange multimodular cayley",
         "eliminate" => "groebner",
+        "reduce" => "reduced",
         "bezout" | "rationalize" | "apart" => "interpolate hensel",
         _ => "",
     }
@@ -36,7 +37,7 @@ fn applies(option: &str, command: &str) -> bool {
         "merge" | "bench" => !OF_READING.contains(&option) && !["work_dir", "shard"].contains(&option),
         "pollaczek" => !["from", "where", "complex"].contains(&option),
         "invariants" => !["modulus", "where", "complex", "method", "weights"].contains(&option),
-        "reduce" => !["method", "weights", "early_stop", "denominator"].contains(&option),
+        "reduce" => !["weights", "early_stop", "denominator"].contains(&option),
         "factor" => !["factor", "method", "weights"].contains(&option),
         _ => true,
     }

@@ -68,12 +68,14 @@ pub fn trimmed(names: &[String]) -> Vec<&str> {
     names.iter().map(|name| name.trim()).collect()
 }
 
+/// The name and the value in one item of `--at`.
+pub fn sides(assignment: &str) -> Result<(&str, &str)> {
+    let unfit = || Error::input(format!("`{assignment}` in --at has no value")).hint("write --at x=2,y=1/3");
+    assignment.split_once('=').ok_or_else(unfit)
+}
+
 /// The values of `--at`.
 pub fn values(assignments: &[String]) -> Result<Vec<(String, Expression)>> {
-    let value = |assignment: &String| {
-        let unfit = || Error::input(format!("`{assignment}` in --at has no value")).hint("write --at x=2,y=1/3");
-        let (name, value) = assignment.split_once('=').ok_or_else(unfit)?;
-        Ok((name.into(), value.parse()?))
-    };
+    let value = |assignment: &String| sides(assignment).and_then(|(name, value)| Ok((name.into(), value.parse()?)));
     assignments.iter().map(value).collect()
 }

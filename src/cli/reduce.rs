@@ -101,7 +101,9 @@ impl Args {
         if let Some(path) = &self.prefer {
             goal = goal.preferring(&input::name_of(path), bytes(1, &self.prefer)?)?;
         }
-        goal = input::values(&self.at)?.into_iter().fold(goal, |goal, (name, value)| goal.at(&name, value));
+        for assignment in &self.at {
+            goal = input::sides(assignment).map(|(name, value)| goal.at(name, value))?;
+        }
         if let Some(series) = &self.series {
             let parts = series.rsplit_once(':').and_then(|(name, order)| Some((name, order.trim().parse().ok()?)));
             let unfit = || Error::input(format!("`{series}` in --series has no order")).hint("write --series eps:2");

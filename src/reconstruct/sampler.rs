@@ -5,7 +5,7 @@ use super::black_box::SMALL_SCRATCH;
 use super::power_table::{Formulas, PowerTable};
 use super::{BlackBox, Problem};
 use crate::Result;
-use crate::field::{Field, PrimeField, Residue};
+use crate::field::{Field, PrimeField, Residue, random_prime};
 use crate::integer::Int;
 use crate::kernel::{Batch, Buffer, Digits, LaneField, MAX_WIDTH, PACKED_GROUPS, PRIME_BITS, Prime, Rows};
 use crate::poly::{Poly, Var, variables_of};
@@ -214,6 +214,13 @@ impl<'a> Sampler<'a> {
         };
         let runtime = self.runtime.with_room_for((self.black_box.scratch() * MAX_WIDTH * size_of::<u64>()) as f64);
         Ok(Words { parts: runtime.parts(Round::Inner, count.div_ceil(len), key, part)?, len, outputs: self.outputs() })
+    }
+
+    /// Whether the black box has its values at a random point.
+    pub fn has_values(&self) -> Result<bool> {
+        let mut random = self.random()?;
+        let field = self.field(random_prime(&mut random));
+        Ok(self.sample_at(field, 1, &field.random_units(self.variables.len(), &mut random))?.failed.is_empty())
     }
 
     /// As `sample`, with all the coordinates in one list.

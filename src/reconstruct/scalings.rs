@@ -64,6 +64,10 @@ impl Scalings {
         Ok(Self(found))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// With one for each fixed variable.
     pub fn fix(&self, poly: &Poly) -> Poly {
         poly.map_terms(|coefficient, powers| {

@@ -11,10 +11,15 @@ use std::io::Write;
 const TADPOLE: &str = "T[2]*(2*m)\nT[1]*(2 - d)\n\nT[3]*(4*m)\nT[2]*(4 - d)\n";
 const TADPOLE_RULES: &str = "T[2] = (d - 2)/(2*m)*T[1]\nT[3] = (d^2 - 6*d + 8)/(8*m^2)*T[1]";
 
+/// A small system is eliminated exactly, unless the replay is forced.
 fn reduced(text: &str, options: &[&str]) -> String {
-    let ran = run_with_input(&[&["reduce", "-"], options].concat(), text.as_bytes());
-    assert_eq!(ran.status, 0, "{options:?}: {}", ran.err);
-    ran.out.trim().to_owned()
+    let [auto, replayed] = ["--method=auto", "--method=reduced"].map(|method| {
+        let ran = run_with_input(&[&["reduce", "-", method], options].concat(), text.as_bytes());
+        assert_eq!(ran.status, 0, "{options:?}: {}", ran.err);
+        ran.out.trim().to_owned()
+    });
+    assert!(auto == replayed, "{options:?}");
+    auto
 }
 
 /// The identities of the bubble with the squared masses m and n.
@@ -78,7 +83,7 @@ fn identities_in_any_order_have_the_same_rules_at_every_level() {
     let rules = reduced(&equations.join("\n"), &[]);
     assert_solves(&equations.join("\n"), &rules);
     assert_solves(&equations.join("\n"), &reduced(&equations.join("\n"), &["--factor"]));
-    for (Setup { engine, .. }, seed) in setups(&[Method::Auto]).into_iter().zip(0..) {
+    for (Setup { engine, .. }, seed) in setups(&[Method::Reduced]).into_iter().zip(0..) {
         Rng::with_seed(seed).shuffle(&mut equations);
         let reduction =
             engine.reduce(&equations.join("\n").parse().unwrap(), &Goal::default()).unwrap().into_value().unwrap();
@@ -242,6 +247,22 @@ fn masters_follow_laportas_order_unless_others_are_preferred() {
 }
 
 #[test]
+fn values_meet_every_domain() {
+    assert_eq!(reduced("{(x^2 + 1) J[2] == J[1]}", &["--at=x=I", "--complex"]), "J[1] = 0");
+    assert_eq!(reduced("{J[2] == (w^2 + a) J[1]}", &["--at=a=2", "--where=w^2 + a"]), "J[2] = 0");
+    assert_eq!(reduced("{(x - y) J[2] == J[1]}", &["--at=x=2*y,y=4"]), "J[2] = (1)/(2*y - 4)*J[1]");
+    fails(&["reduce", "-e", "{(x - y) J[2] == J[1]}", "--at=x=sqrt(y),y=4"], 2, "is also inside a root");
+    assert_eq!(reduced("2*(Mod(3, 7))\n1*(-1)\n", &[]), "W[2] = 5*W[1]");
+    // Its pivot vanishes where the homogeneous result would be sampled.
+    assert_eq!(reduced("{(d - 1) J[2] == (d - 1) m^3 J[1]}", &[]), "J[2] = m^3*J[1]");
+    let text = bubble(2).join("\n");
+    for domain in [&["--at=s=sqrt(8),m=1,n=2"][..], &["--at=s=w,m=1,n=3", "--where=w^2 + w + 1"], &["--mod=101"]] {
+        let options = [domain, &["--only=J[2,2]"]].concat();
+        assert!(reduced(&text, &options) == reduced(&text, &[&options[..], &["--prove"]].concat()), "{domain:?}");
+    }
+}
+
+#[test]
 fn series_survive_poles_and_cancellation() {
     assert_eq!(
         reduced("1*(x^2*(a - x))\n0*(-1)", &["--series=x:0"]),
@@ -272,7 +293,7 @@ fn shards_and_a_merge_need_no_input_and_repeat_no_probe() {
         ["a.kira", "list", "job"].map(|name| folder.path().join(name).to_str().unwrap().to_owned());
     fs::write(&input, bubble(4).join("\n")).unwrap();
     fs::write(&list, "J[4,4]  # the hardest\nJ[2,3]\n").unwrap();
-    let command = ["reduce", &input, "--targets", &list, "--at=n=2"];
+    let command = ["reduce", &input, "--targets", &list, "--at=n=2", "--method=reduced"];
     let expected = ok(&command);
     for shard in ["--shard=0/2", "--shard=1/2"] {
         assert_eq!(ok(&[&command[..], &["--work-dir", &job, shard]].concat()), "");

@@ -8,6 +8,7 @@ use crate::domain::{Context, Domain, Quotient};
 use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
+use crate::jobs::sparse::Rival;
 use crate::jobs::{prime_field, sparse};
 use crate::matrix::{Entries, Grid, NamedMatrix, SparseForm, SparseMatrix};
 use crate::plan::{Estimate, Task};
@@ -16,6 +17,11 @@ use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
 use crate::{Result, check};
+
+/// A dense method that is planned to take less for each free column is not worth a recorded sparse elimination. Beyond
+/// so many places it is not even planned.
+const QUICK_SECONDS: f64 = 0.3;
+const MAX_QUICK_PLACES: usize = 200_000;
 
 /// A reduced form, which may lack the rows that are not wanted, and its columns without a pivot.
 pub struct Echelon {
@@ -161,14 +167,36 @@ pub fn plan(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {
 /// The last `sides` columns are right-hand sides.
 pub fn of_sparse(matrix: SparseMatrix<Fraction>, sides: usize, names: &Names) -> Task<Echelon> {
     let names = names.clone();
-    Task::new(Estimate::unknown(Method::Sparse), move |context| match sparse::form(&matrix, sides, &names, context)? {
-        Some(form) => Echelon::of_sparse(form, &|_| true, context),
-        None => {
-            let context = &context.with_method(Method::Auto);
-            of_dense(&NamedMatrix { names, entries: Entries::sparse(matrix).with_zeros().into() }, context)?
-                .run(context)
-        }
+    Task::new(Estimate::unknown(Method::Sparse), move |context| {
+        let dense = |context: &Context| {
+            let entries = Entries::sparse(matrix.clone()).with_zeros().into();
+            of_dense(&NamedMatrix { names: names.clone(), entries }, context)
+        };
+        sparse_or_dense(&matrix, sides, &names, &|form| Echelon::of_sparse(form, &|_| true, context), &dense, context)
     })
+}
+
+/// What `of_form` makes of the sparse form, or else the result of the `dense` plan.
+pub fn sparse_or_dense<T: Send + 'static>(
+    matrix: &SparseMatrix<Fraction>,
+    sides: usize,
+    names: &Names,
+    of_form: &dyn Fn(SparseForm<Fraction>) -> Result<T>,
+    dense: &dyn Fn(&Context) -> Result<Task<T>>,
+    context: &Context,
+) -> Result<T> {
+    let auto = &context.with_method(Method::Auto);
+    let is_small = matrix.rows.len() * matrix.columns <= MAX_QUICK_PLACES;
+    let free = matrix.columns.saturating_sub(matrix.rows.len()).max(1);
+    let is_quick = || is_small && dense(auto).is_ok_and(|task| task.seconds() < QUICK_SECONDS * free as f64);
+    match sparse::form(matrix, sides, Rival::Dense(&is_quick), names, context)? {
+        Some(form) => of_form(form),
+        None => dense(auto).and_then(|task| task.run(auto)).or_else(|error| {
+            // Exact elimination goes by the true sizes, and may get through where the bounds are too large.
+            let exact = || sparse::form(matrix, sides, Rival::None, names, context).ok().flatten();
+            error.is_limit_of_method().then(exact).flatten().map_or(Err(error), of_form)
+        }),
+    }
 }
 
 pub fn of_dense(matrix: &NamedMatrix, context: &Context) -> Result<Task<Echelon>> {

@@ -1,6 +1,7 @@
 //! Linear equations, in any number and of any rank.
 
 use super::common::{over_common_denominator, without_last_column};
+use super::echelon::sparse_or_dense;
 use super::echelon::{Echelon, on_profile, over_domain};
 use super::regular::{probe, values_at, with_profile};
 use super::{conditions, factored, rank};
@@ -9,6 +10,7 @@ use crate::field::Field;
 use crate::integer::Int;
 use crate::jobs::det::Profile;
 use crate::jobs::sparse;
+use crate::matrix::SparseForm;
 use crate::matrix::{Entries, Grid, NamedMatrix, SparseMatrix};
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names, Point, Poly, PolyBuilder, System, Var};
@@ -76,15 +78,14 @@ pub fn plan(system: &System, unknowns: &[Var], wanted: &[Var], context: &Context
 
 fn of_sparse(matrix: Arc<SparseMatrix<Fraction>>, names: Names, wanted: Vec<usize>) -> Task<Solved> {
     Task::new(Estimate::unknown(Method::Sparse), move |context| {
-        let Some(form) = sparse::form(&matrix, 1, &names, context)? else {
-            return of_dense(&matrix, &names, wanted, context)?.run(context);
-        };
-        if form.pivots.last() == Some(&(matrix.columns - 1)) {
-            return Ok(None);
-        }
         let mut is_wanted = vec![false; matrix.columns];
-        wanted.into_iter().for_each(|column| is_wanted[column] = true);
-        Echelon::of_sparse(form, &|pivot| is_wanted[pivot], context).map(Some)
+        wanted.iter().for_each(|&column| is_wanted[column] = true);
+        let of_form = |form: SparseForm<Fraction>| {
+            let is_solvable = form.pivots.last() != Some(&(matrix.columns - 1));
+            is_solvable.then(|| Echelon::of_sparse(form, &|pivot| is_wanted[pivot], context)).transpose()
+        };
+        let dense = |context: &Context| of_dense(&matrix, &names, wanted.clone(), context);
+        sparse_or_dense(&matrix, 1, &names, &of_form, &dense, context)
     })
 }
 

@@ -3,13 +3,40 @@
 use super::{Job, Rules};
 use crate::Result;
 use crate::domain::{Context, Quotient, in_normal_form};
-use crate::jobs::linear::echelon;
+use crate::jobs::linear::echelon::{self, Echelon};
+use crate::jobs::sparse;
 use crate::matrix::{SparseForm, SparseMatrix};
 use crate::poly::Fraction;
 use crate::sys::parallel::*;
 
+/// Exact elimination is tried first on equations with at most so many terms. It may take as long as so many
+/// operations, and one for each term.
+const MAX_SHORT_TERMS: usize = 5000;
+const SHORT_OPERATIONS: usize = 2000;
+/// It may take so many times as long where there are many parameters, since each makes interpolation dearer.
+const MANY_PARAMETERS: usize = 5;
+const PATIENCE_WITH_MANY: f64 = 50.0;
+
+type Eliminate<'a> = &'a dyn Fn(SparseMatrix<Fraction>) -> Result<Option<Echelon>>;
+
 /// From the `chosen` equations alone.
 pub fn rules(job: &Job, chosen: &[u32], context: &Context) -> Result<Rules> {
+    let eliminate = |matrix| echelon::of_sparse(matrix, 0, &job.names).run(context).map(Some);
+    Ok(rules_by(job, chosen, &eliminate, context)?.expect("it never gives up"))
+}
+
+/// The same, as long as that is quick.
+pub fn rules_if_short(job: &Job, chosen: &[u32], context: &Context) -> Result<Option<Rules>> {
+    let terms: usize = chosen.iter().map(|&equation| job.equations.get(equation).len()).sum();
+    let patience = if job.names.len() >= MANY_PARAMETERS { PATIENCE_WITH_MANY } else { 1.0 };
+    let eliminate = |matrix| {
+        let form = sparse::short_form(&matrix, 0, patience * (SHORT_OPERATIONS + terms) as f64, &job.names, context)?;
+        form.map(|form| Echelon::of_sparse(form, &|_| true, context)).transpose()
+    };
+    if terms + job.targets.len() <= MAX_SHORT_TERMS { rules_by(job, chosen, &eliminate, context) } else { Ok(None) }
+}
+
+fn rules_by(job: &Job, chosen: &[u32], eliminate: Eliminate, context: &Context) -> Result<Option<Rules>> {
     let equations = &job.equations;
     let mut columns = job.targets.clone();
     columns.extend(chosen.iter().flat_map(|&equation| equations.get(equation)).map(|term| term[0]));
@@ -33,7 +60,9 @@ pub fn rules(job: &Job, chosen: &[u32], context: &Context) -> Result<Rules> {
         Ok(row)
     };
     let matrix = SparseMatrix { columns: columns.len(), rows: chosen.par_iter().map(row).collect::<Result<_>>()? };
-    let SparseForm { pivots, mut entries } = echelon::of_sparse(matrix, 0, &job.names).run(context)?.form;
+    let Some(SparseForm { pivots, mut entries }) = eliminate(matrix)?.map(|echelon| echelon.form) else {
+        return Ok(None);
+    };
     let (mut reduced, mut rows, mut masters) = (Vec::new(), Vec::new(), Vec::new());
     for &target in &job.targets {
         match pivots.binary_search(&place(target)) {
@@ -45,7 +74,7 @@ pub fn rules(job: &Job, chosen: &[u32], context: &Context) -> Result<Rules> {
         }
     }
     let normal = |values: Vec<Quotient>| {
-        let negated = |value: Quotient| Quotient::of_reduced(-value.into_fraction(context)?, context);
+        let negated = |value: Quotient| Quotient::of_solution(-value.into_fraction(context)?, context);
         in_normal_form(values.into_par_iter().map(negated).collect::<Result<_>>()?, context)
     };
     let mut coefficients = SparseMatrix { columns: columns.len(), rows }.changed(normal, |value| !value.is_zero())?;
@@ -58,5 +87,5 @@ pub fn rules(job: &Job, chosen: &[u32], context: &Context) -> Result<Rules> {
             .for_each(|entry| entry.0 = masters.partition_point(|&master| master < columns[entry.0 as usize]) as u32);
     }
     coefficients.columns = masters.len();
-    Ok(if job.only_masters { Rules::of_masters(masters) } else { Rules::new(reduced, masters, coefficients) })
+    Ok(Some(if job.only_masters { Rules::of_masters(masters) } else { Rules::new(reduced, masters, coefficients) }))
 }

@@ -3,7 +3,7 @@
 mod check;
 mod exact;
 
-use super::replay::{ATTEMPTS, Circuit, Equations, Lesson, Recorder, learn, record};
+use super::replay::{ATTEMPTS, Circuit, Equations, LEAST_TELLING_PRIME, Lesson, Recorder, learn, record};
 use crate::domain::{Context, Domain, Quotient, in_normal_form};
 use crate::field::{Field, PrimeField};
 use crate::matrix::SparseMatrix;
@@ -16,8 +16,8 @@ use crate::runtime::Method;
 use crate::sys::parallel::*;
 use crate::{Error, Result};
 
-/// Modulo a smaller prime a random point is too often unlucky to choose the equations.
-const LEAST_TELLING_PRIME: u64 = 1 << 50;
+/// In a small field many points lower the rank, so this many are tried.
+const POINTS_IN_DOMAIN: usize = 24;
 
 #[derive(Clone)]
 pub struct Job {
@@ -28,8 +28,16 @@ pub struct Job {
     /// A variable, and the highest order that is wanted in it.
     pub series: Option<(Var, i64)>,
     pub only_masters: bool,
-    /// In a prime field, the coefficients as they were before they were reduced.
-    pub rational: Option<Vec<Fraction>>,
+    pub generic: Option<Generic>,
+}
+
+/// The coefficients over the rationals, with every root and function taken for a free variable.
+#[derive(Clone)]
+pub struct Generic {
+    pub names: Names,
+    pub coefficients: Vec<Fraction>,
+    /// What each name is in the domain.
+    pub images: Vec<Fraction>,
 }
 
 pub struct Rules {
@@ -75,21 +83,20 @@ pub fn plan(job: Job, context: &Context) -> Result<Task<Rules>> {
         if replays {
             return job.by_replay(context);
         }
-        job.through_rationals(context)?.map_or_else(|| job.exactly(context), Ok)
+        job.through_generic(context)?.map_or_else(|| job.exactly(context), Ok)
     }))
 }
 
 impl Job {
-    /// A point at which the equations have the pivots that they have in their domain, by all chances.
-    fn telling_point(&self, random: &mut Random, context: &Context) -> Option<Point<PrimeField>> {
+    /// A random point of the domain, if its points speak for all of it.
+    fn point(&self, random: &mut Random, context: &Context) -> Option<Point<PrimeField>> {
         let Some(domain) = context.domain.as_deref().filter(|_| !is_free(context)) else {
             return Some(Point::random_in(PrimeField::random(random), self.names.len(), random));
         };
         if let Some(field) = domain.field {
-            let is_telling = domain.relations.is_empty() && field.prime() >= LEAST_TELLING_PRIME;
-            return is_telling.then(|| Point::random_in(field, self.names.len(), random));
+            return domain.relations.is_empty().then(|| Point::random_in(field, self.names.len(), random));
         }
-        (domain.doubt.is_none() && domain.stated.is_empty() && domain.has_telling_points(random)).then_some(())?;
+        (domain.doubt.is_none() && domain.has_telling_points(random)).then_some(())?;
         let point = domain.random_point(random)?;
         let field = PrimeField::new(point.field.prime(), context.simd);
         Some(Point::new(field, point.values().into_iter().map(|value| field.residue(point.field.lift(value)))))
@@ -102,7 +109,8 @@ impl Job {
             *digest = digest.with(self.targets.iter().map(|&target| target.into()).chain([attempt as u64]));
         });
         let mut random = context.replayed_random(identity)?;
-        let Some(point) = self.telling_point(&mut random, context) else { return Ok(None) };
+        let point = self.point(&mut random, context).filter(|point| point.field.prime() >= LEAST_TELLING_PRIME);
+        let Some(point) = point else { return Ok(None) };
         let Some(values) = self.equations.at(&point) else { return Ok(None) };
         let learnt = || {
             let order = self.equations.simplest_first();
@@ -124,24 +132,33 @@ impl Job {
         }
     }
 
-    /// If the equations have the same pivots modulo the prime, which a point can show, their rules are the rational ones.
-    fn through_rationals(&self, context: &Context) -> Result<Option<Rules>> {
-        let field = context.domain.as_ref().and_then(|domain| domain.field).filter(|_| !context.options.prove);
-        let Some((field, coefficients)) = field.zip(self.rational.clone()) else { return Ok(None) };
-        let job = Self { equations: Equations { coefficients, ..self.equations.clone() }, ..self.clone() };
+    /// If the generic equations have the same pivots, which a point of the domain can show, their rules hold there too.
+    fn through_generic(&self, context: &Context) -> Result<Option<Rules>> {
+        let Some(Generic { names, coefficients, images }) = self.generic.clone().filter(|_| !context.options.prove)
+        else {
+            return Ok(None);
+        };
+        let job = Self { equations: Equations { coefficients, ..self.equations.clone() }, names, ..self.clone() };
         let (rationals, mut random) = (&context.over_rationals(), context.random());
         let Some(lesson) = job.lesson(0, rationals)? else { return Ok(None) };
         let order = self.equations.simplest_first();
-        for _ in 0..ATTEMPTS {
-            let Some(values) = self.equations.at(&Point::random_in(field, self.names.len(), &mut random)) else {
-                continue;
-            };
-            let modular = || learn(&self.equations, &order, &[], (field, &values), &mut random, context.memory);
-            if context.stage("learning", modular)?.pivots == lesson.pivots {
+        for _ in 0..POINTS_IN_DOMAIN {
+            let Some(point) = self.point(&mut random, context) else { break };
+            let Some(values) = self.equations.at(&point) else { continue };
+            let special = || learn(&self.equations, &order, &[], (point.field, &values), &mut random, context.memory);
+            if context.stage("learning", special)?.pivots == lesson.pivots {
                 let mut rules = job.by_replay(rationals)?;
-                rules.coefficients =
-                    rules.coefficients.changed(|values| in_normal_form(values, context), |value| !value.is_zero())?;
+                let image = |value: Quotient| {
+                    let image = value.into_fraction(context)?.composed(&images, context.memory)?;
+                    Quotient::of_reduced(image.ok_or_else(crate::check::mismatch)?, context)
+                };
+                let normal = |values: Vec<Quotient>| {
+                    in_normal_form(values.into_par_iter().map(image).collect::<Result<_>>()?, context)
+                };
+                rules.coefficients = rules.coefficients.changed(normal, |value| !value.is_zero())?;
                 return Ok(Some(rules));
+            } else if point.field.prime() >= LEAST_TELLING_PRIME {
+                break;
             }
         }
         Ok(None)
@@ -160,6 +177,13 @@ impl Job {
             require_luck(second.masters == lesson.masters)?;
             context.monitor.mark_probable(check::MASTERS_NOTE);
             return Ok(Rules::of_masters(lesson.masters));
+        }
+        if self.series.is_none()
+            && context.options.method != Method::Reduced
+            && let Some(rules) = exact::rules_if_short(self, &lesson.proof, context)?
+        {
+            context.monitor.mark_probable(check::MASTERS_NOTE);
+            return Ok(rules);
         }
         let recorder = || Recorder::new(self.names.len(), &mut context.random(), context.memory);
         let (circuit, pattern) = context.stage("recording", || record(&self.equations, &lesson, recorder()))?;

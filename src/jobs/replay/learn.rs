@@ -17,6 +17,8 @@ use std::ops::Range;
 
 /// The solution is brought up to date once the updates that were in vain are this many for each column that it lacks.
 const WASTE_PER_STALE_COLUMN: f64 = 1.5;
+/// Modulo a smaller prime, too much vanishes by chance. Only the pivots of a lesson are then right, for its own point.
+pub const LEAST_TELLING_PRIME: u64 = 1 << 45;
 const NO_ROW: u32 = u32::MAX;
 
 /// What the targets need. Columns are in ascending order.
@@ -153,7 +155,7 @@ impl Learner {
             self.sums[column as usize] = field.add(self.sums[column as usize], value);
             self.touched.extend(self.left.insert(column).then_some(column));
         }
-        let (mut is_tested, mut updates) = (false, 0);
+        let (mut is_tested, mut updates) = (field.prime() < LEAST_TELLING_PRIME, 0);
         while let Some(column) = self.left.pop() {
             if !is_tested && (column as usize) < self.stale {
                 is_tested = true;

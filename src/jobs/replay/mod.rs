@@ -10,7 +10,7 @@ pub mod series;
 mod solution;
 
 pub use equations::Equations;
-pub use learn::{Lesson, learn};
+pub use learn::{LEAST_TELLING_PRIME, Lesson, learn};
 pub use record::record;
 pub use recorder::{Circuit, Recorder};
 pub use solution::random_solution;
@@ -18,7 +18,7 @@ pub use solution::random_solution;
 use crate::domain::Context;
 use crate::gcd::cancel;
 use crate::kernel::Tape;
-use crate::poly::Fraction;
+use crate::poly::{Fraction, Poly};
 use crate::reconstruct::fractions::{Fractions, SearchLimits};
 use crate::reconstruct::scalings::Scalings;
 use crate::reconstruct::sparse::Attempt;
@@ -47,13 +47,14 @@ impl Circuit {
         }
         context.monitor.count_functions(0, self.outputs.len());
         let tape = Arc::new(context.stage("recording", || Tape::new(&self.program, &self.outputs)));
-        let sampler = |inputs| Sampler::new(inputs, tape.clone(), context).for_attempt(attempt);
+        let sampler = |inputs: &[Poly]| Sampler::new(inputs, tape.clone(), context).for_attempt(attempt);
+        let fixed = |scalings: &Scalings| Vec::from_iter(self.inputs.iter().map(|input| scalings.fix(input)));
+        let mut scalings = context.stage("degrees", || Scalings::of(&sampler(&self.inputs)))?;
         // A pivot need not be homogeneous, and may vanish wherever a variable is one.
-        let scalings = match attempt < ATTEMPTS / 3 {
-            true => context.stage("degrees", || Scalings::of(&sampler(&self.inputs)))?,
-            false => Scalings::default(),
-        };
-        let inputs = Vec::from_iter(self.inputs.iter().map(|input| scalings.fix(input)));
+        if !scalings.is_empty() && !sampler(&fixed(&scalings)).has_values()? {
+            scalings = Scalings::default();
+        }
+        let inputs = fixed(&scalings);
         let fractions = match shared::reconstruct(&inputs, &sampler(&inputs))? {
             Some(fractions) => fractions,
             None if declines(&sampler(&inputs)) => return Ok(None),

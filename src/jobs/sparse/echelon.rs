@@ -38,10 +38,19 @@ pub fn view(entries: &Entries, context: &Context) -> Option<SparseMatrix<Fractio
     is_sparse.then(|| entries.present())
 }
 
+/// What else there is for a matrix that is not of numbers.
+#[derive(Clone, Copy)]
+pub enum Rival<'a> {
+    /// The dense methods, and whether they would be quick.
+    Dense(&'a dyn Fn() -> bool),
+    None,
+}
+
 /// The checked form of a matrix whose last `sides` columns are right-hand sides. `None` if a dense method is better.
 pub fn form(
     matrix: &SparseMatrix<Fraction>,
     sides: usize,
+    rival: Rival,
     names: &Names,
     context: &Context,
 ) -> Result<Option<SparseForm<Fraction>>> {
@@ -50,7 +59,7 @@ pub fn form(
         return Err(doubt);
     }
     if domain.is_some_and(|domain| !domain.relations.is_empty() || domain.keeps_denominators()) {
-        return form_in_all_names(matrix, sides, names, context);
+        return form_in_all_names(matrix, sides, rival, names, context);
     }
     // A gcd's points have a coordinate for each name, and most names of equations are their unknowns.
     let used = Vec::from_iter(BTreeSet::from_iter(matrix.triples().flat_map(|entry| written_variables(entry.2))));
@@ -59,7 +68,8 @@ pub fn form(
     let names: Names = used.iter().map(|&var| names[var as usize].clone()).collect();
     let mut context = context.clone();
     context.domain = domain.map(|domain| Domain::new(names.clone(), domain.field, context.memory).into());
-    let mut form = form_in_all_names(&matrix.map(|entry| entry.clone().renamed(&places)), sides, &names, &context)?;
+    let mut form =
+        form_in_all_names(&matrix.map(|entry| entry.clone().renamed(&places)), sides, rival, &names, &context)?;
     for (_, entry) in form.iter_mut().flat_map(|form| &mut form.entries.rows).flatten() {
         *entry = std::mem::take(entry).renamed(&used);
     }
@@ -75,6 +85,7 @@ fn written_variables(entry: &Fraction) -> impl Iterator<Item = Var> {
 fn form_in_all_names(
     matrix: &SparseMatrix<Fraction>,
     sides: usize,
+    rival: Rival,
     names: &Names,
     context: &Context,
 ) -> Result<Option<SparseForm<Fraction>>> {
@@ -90,14 +101,14 @@ fn form_in_all_names(
         let SparseForm { pivots, entries } = residues::form_in_extension(image, sides, embedding.field, context)?;
         return Ok(Some(SparseForm { pivots, entries: entries.map(|&entry| embedding.number(entry).into()) }));
     }
-    if integers.is_none()
+    let dense = dense_patience(matrix, context).filter(|_| matches!(rival, Rival::Dense(_)));
+    if let Rival::Dense(is_quick) = rival
+        && integers.is_none()
         && replayed::suits(names, context)
-        && let Some(form) = short_or_replayed(matrix, sides, names, context)?
+        && let Some(form) = short_or_replayed(matrix, sides, &|| dense.is_some() && is_quick(), names, context)?
     {
-        context.verify(names.len(), |point| holds_at(matrix, &form, point, context))?;
         return Ok(Some(form));
     }
-    let dense = dense_patience(matrix, context);
     let patience = if integers.is_some() { solutions::SHORT_NUMBERS } else { dense.unwrap_or(Patience::ENDLESS) };
     let form = match context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides)) {
         // A dense method may find pivots that avoid the trouble.
@@ -124,26 +135,64 @@ fn form_in_all_names(
     Ok(Some(form))
 }
 
-/// Exact elimination while its values are short, and then a recorded one, whose result is proved by substitution.
-fn short_or_replayed(
+/// The checked form by exact elimination, if that takes no longer than so many operations on short polynomials.
+pub fn short_form(
     matrix: &SparseMatrix<Fraction>,
     sides: usize,
+    operations: f64,
     names: &Names,
     context: &Context,
 ) -> Result<Option<SparseForm<Fraction>>> {
     // A long value times a short one costs less for each word than reconstructing it would.
     let patience = Patience {
-        seconds: SHORT_OPERATIONS * SECONDS.polynomial_operation * matrix.entry_count() as f64,
+        seconds: operations * SECONDS.polynomial_operation,
         seconds_per_word_made: SECONDS.interpolated_term,
         ..Patience::ENDLESS
     };
-    if let Ok(Some(form)) =
-        context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides))
-    {
+    exact_form(matrix, sides, patience, names, context)
+}
+
+/// `None` if it gives up or fails, since the other ways may not.
+fn exact_form(
+    matrix: &SparseMatrix<Fraction>,
+    sides: usize,
+    patience: Patience,
+    names: &Names,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    let form = context.stage("elimination", || ExactValues::new(names, patience, context).form(matrix, sides));
+    checked(form.ok().flatten(), matrix, names, context)
+}
+
+fn checked(
+    form: Option<SparseForm<Fraction>>,
+    matrix: &SparseMatrix<Fraction>,
+    names: &Names,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    form.iter().try_for_each(|form| context.verify(names.len(), |point| holds_at(matrix, form, point, context)))?;
+    Ok(form)
+}
+
+/// Exact elimination while its values are short, and then a recorded one, whose result is proved by substitution.
+fn short_or_replayed(
+    matrix: &SparseMatrix<Fraction>,
+    sides: usize,
+    is_dense_quick: &dyn Fn() -> bool,
+    names: &Names,
+    context: &Context,
+) -> Result<Option<SparseForm<Fraction>>> {
+    let operations = SHORT_OPERATIONS * matrix.entry_count() as f64;
+    // Planning a dense method would take longer than a trivial elimination.
+    let patience = Patience { seconds: operations * SECONDS.polynomial_operation, ..Patience::ENDLESS };
+    let trivial = exact_form(matrix, sides, patience, names, context)?;
+    if trivial.is_some() || is_dense_quick() {
+        return Ok(trivial);
+    } else if let Some(form) = short_form(matrix, sides, operations, names, context)? {
         return Ok(Some(form));
     }
     let is_proved = |form: &SparseForm<_>| context.stage("proof", || spans(matrix, form, None, context));
-    replayed::form(matrix, sides, names, &is_proved, context)
+    checked(replayed::form(matrix, sides, names, &is_proved, context)?, matrix, names, context)
 }
 
 /// The checked rank. `None` if a dense method is better.
@@ -163,7 +212,9 @@ pub fn rank(matrix: &SparseMatrix<Fraction>, names: &Names, context: &Context) -
     }
     // The side with the fewer lines has the smaller null space.
     let transposed = (matrix.columns > matrix.rows.len()).then(|| matrix.transposed());
-    Ok(form(transposed.as_ref().unwrap_or(matrix), 0, names, context)?.map(|form| form.pivots.len()))
+    // A dense rank needs no null space, which may be far longer on this side than on the other.
+    let form = form(transposed.as_ref().unwrap_or(matrix), 0, Rival::Dense(&|| true), names, context)?;
+    Ok(form.map(|form| form.pivots.len()))
 }
 
 /// At most the true rank. `None` at a pole, and where no point speaks for the whole domain.

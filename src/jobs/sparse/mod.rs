@@ -12,7 +12,7 @@ mod solutions;
 
 pub use black_box::SparseElimination;
 pub use determinant::determinant;
-pub use echelon::{form, rank, suits, view};
+pub use echelon::{Rival, form, rank, short_form, suits, view};
 pub use parts::independent_rows;
 pub use replayed::suits as may_replay;
 pub use residues::{determinant_in, form_in_extension, scalar_determinant};

@@ -31,10 +31,11 @@ pub fn form(
     context: &Context,
 ) -> Result<Option<SparseForm<Fraction>>> {
     for attempt in 0..ATTEMPTS {
-        match if_lucky(candidate(matrix, sides, names, attempt, context))? {
-            Some(Some(form)) if form.has_its_shape() && is_proved(&form)? => return Ok(Some(form)),
-            Some(None) => break,
-            _ => {}
+        match if_lucky(candidate(matrix, sides, names, attempt, context)) {
+            Ok(Some(Some(form))) if form.has_its_shape() && is_proved(&form)? => return Ok(Some(form)),
+            Ok(Some(None)) => break,
+            Err(error) if error.is_limit_of_method() => break,
+            unlucky => drop(unlucky?),
         }
     }
     Ok(None)

@@ -168,7 +168,8 @@ impl<'a> Fractions<'a> {
             }
             State::Searching(field, mut zippel) => {
                 if self.next_grid(&zippel).0 > self.limits.terms {
-                    return Err(Error::limit(format!("the function has over {} terms", self.limits.terms)).into());
+                    let message = format!("the function has over {} terms over one denominator", self.limits.terms);
+                    return Err(Error::limit(message).hint("a larger memory budget allows more").into());
                 }
                 let mut degrees = self.total_degrees.clone();
                 let mut probe = self.probe(Some(field))?;

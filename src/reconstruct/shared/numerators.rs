@@ -19,6 +19,10 @@ use crate::{Error, Result};
 const FIRST_TRIED: usize = 8;
 /// A residue that is this many bits short of the modulus is taken for an integer.
 const SLACK_BITS: u64 = 5;
+/// With more than a few primes, so many numerators are tried in turn, until more than so many in a row have failed.
+const FEW_PRIMES: usize = 3;
+const NEIGHBOURS: usize = 128;
+const MAX_FAILURES: usize = 1;
 /// What is held for one value of a prime, with the residues of the earlier primes.
 const VALUE_BYTES: f64 = 24.0;
 
@@ -68,9 +72,9 @@ impl Numerator {
     }
 
     /// The denominator is mostly far shorter than the coefficients, so it is taken from the shortest of them.
-    fn reconstruct(&self, crt: &Crt, primes: &[Prime]) -> Option<(Vec<Int>, Int)> {
+    fn reconstruct(&self, crt: &Crt, primes: &[Prime], mut denominator: Int) -> Option<(Vec<Int>, Int)> {
         let (count, modulus) = (self.places.len(), crt.modulus());
-        let mut denominator = Int::ONE;
+
         let mut step = count.div_ceil(FIRST_TRIED).max(1);
         loop {
             let integers = self.scaled(crt, primes, (0..count).step_by(step), &denominator);
@@ -96,6 +100,21 @@ impl Numerator {
             let below = field.of(denominator);
             !below.is_zero() && field.dot_of(terms) == field.mul(value, below)
         })
+    }
+}
+
+/// A long denominator is dear to find, and neighbours tend to share theirs, or to need more primes together.
+fn find_candidates(neighbours: &mut [&mut Numerator], crt: &Crt, primes: &[Prime]) {
+    let (mut likely, mut failures) = (None, 0);
+    for numerator in neighbours {
+        let over = |denominator: Int| numerator.reconstruct(crt, primes, denominator);
+        numerator.candidate = likely.clone().and_then(over).or_else(|| over(Int::ONE));
+        match &numerator.candidate {
+            _ if primes.len() <= FEW_PRIMES => {}
+            Some((_, denominator)) => (likely, failures) = (Some(denominator.clone()), 0),
+            None if failures == MAX_FAILURES => return,
+            None => failures += 1,
+        }
     }
 }
 
@@ -133,12 +152,9 @@ pub fn find<'a>(source: &'a Source<'a>, (set, tiles): (LowerSet, Vec<Tile>)) -> 
         })?;
         if rounds.primes.len() > known {
             let crt = Crt::new(&rounds.primes);
-            let attempt = |numerator: &mut Numerator| {
-                if !numerator.is_settled {
-                    numerator.candidate = numerator.reconstruct(&crt, &rounds.primes);
-                }
-            };
-            runtime.stage("CRT", || lifting.numerators.par_iter_mut().for_each(attempt));
+            let mut open = Vec::from_iter(lifting.numerators.iter_mut().filter(|numerator| !numerator.is_settled));
+            let attempt = |neighbours: &mut [&mut Numerator]| find_candidates(neighbours, &crt, &rounds.primes);
+            runtime.stage("CRT", || open.par_chunks_mut(NEIGHBOURS).for_each(attempt));
         }
     }
     Ok(runtime.stage("CRT", || lifting.into_fractions()))

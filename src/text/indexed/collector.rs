@@ -24,6 +24,8 @@ pub struct IndexedSystem {
     pub unknowns: Vec<Unknown>,
     pub names: Names,
     pub equations: Equations,
+    /// That of a ring which a coefficient names.
+    pub modulus: Option<u64>,
 }
 
 /// Where a coefficient first occurs.
@@ -188,7 +190,7 @@ impl Collector {
             terms: self.terms.into(),
             coefficients: expressions,
         };
-        Ok((IndexedSystem { unknowns, names, equations }, all))
+        Ok((IndexedSystem { unknowns, names, equations, modulus: all.modulus.get().copied() }, all))
     }
 
     /// An unknown within a coefficient would be read as a parameter.

@@ -1,5 +1,6 @@
 //! Mathematica's lists of equations, rules or bare expressions, which may be nested.
 
+use super::unknown::FORMS;
 use super::{Collector, Unknown};
 use crate::Result;
 use crate::text::input::spelling::is_function;
@@ -222,7 +223,8 @@ impl List {
         let [first, end] = [span.start, span.end].map(|at| self.unknowns.partition_point(|unknown| unknown.start < at));
         if first == end {
             let is_zero = text.ends_with(b"0") && text.iter().all(|byte| b"+- 0".contains(byte));
-            let error = || collector.error("this term has no unknown, but the equations must be homogeneous", text);
+            let error =
+                || collector.error("this term has no unknown, but the equations must be homogeneous", text).hint(FORMS);
             return is_zero.then_some(()).ok_or_else(error);
         }
         let (mut factor, mut depth) = (self.unknowns[first].clone(), 0);

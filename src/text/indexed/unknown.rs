@@ -7,7 +7,8 @@ use std::fmt;
 use std::sync::Arc;
 
 pub const MAX_INDICES: usize = 128;
-pub const FORMS: &str = "an unknown is written as fam[1,0,-2], as fam@31, or as a weight from 0 to 2^64 - 2";
+pub const FORMS: &str =
+    "an unknown is written as fam[1,0,-2] with integers of 32 bits, as fam@31, or as a weight from 0 to 2^64 - 2";
 /// How a weight is printed, and how Kira prints it for Mathematica.
 const WEIGHT: &str = "W[";
 const KIRA_WEIGHT: &str = "Tuserweight[";
