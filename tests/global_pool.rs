@@ -3,8 +3,8 @@
 
 use num_bigint::BigInt;
 use polydet::{
-    BlackBox, Engine, Expression, Format, Job, Matrix, Options, Outcome, Result, Search, Shape, System, Text, Value,
-    WorkDir,
+    BlackBox, Engine, Expression, Format, Goal, IndexedSystem, Job, Matrix, Options, Outcome, Parallelism, Result,
+    Search, Shape, System, Text, Value, WorkDir,
 };
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -97,6 +97,19 @@ fn use_readings(engine: &Engine) -> Result<()> {
     look_at(engine.read_matrix(Text::new("column", "[1, 2]").of_length(2), Shape::Any)).map(drop)
 }
 
+fn use_reductions(engine: &Engine) -> Result<()> {
+    _ = IndexedSystem::files("examples".as_ref());
+    let text = "J[2]*(2*m)\nJ[1]*(2 - d)\n\nJ[3]*(4*m)\nJ[2]*(4 - d)\n";
+    let system = look_at(engine.read_indexed([Ok(("tadpole".into(), text.as_bytes()))], Default::default()))?;
+    let goal = Goal::default().targets("targets", "J[3]")?.preferring("masters", "J[1]")?.at("m", "3");
+    for goal in [goal.clone().series("d", 1), goal.only_masters()] {
+        let reduction = look_at(engine.reduce(&system, &goal))?;
+        _ = (reduction.masters(), reduction.coefficients(), reduction.columns(), reduction.probes());
+        look_at(engine.write_reduction(&reduction, Format::Form, &mut Vec::new()))?;
+    }
+    Ok(())
+}
+
 fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {
     _ = (engine.threads(), engine.simd(), engine.memory());
     let folder = tempfile::tempdir()?;
@@ -109,7 +122,10 @@ fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {
     assert!(!running.is_halted());
     let black_box =
         BlackBox::new(&["x"], |z| vec![if z[0].is_zero() { z[0] } else { z[0].constant(3) / z[0].pow(2) }])?;
-    look_at(engine.reconstruct(&black_box))?;
+    let (outcome, parallelism) = Parallelism::of(|| engine.reconstruct(&black_box));
+    _ = (look_at(outcome)?, parallelism.work(), parallelism.span(), parallelism.stages(), Engine::processor());
+    look_at(engine.reconstruct(&BlackBox::new(&["x"], |z| vec![z[0].pow(2)])?.with_bounds(2, 1)))?;
+    engine.tune(Duration::ZERO)?.install();
     engine.kernel_speeds(Duration::ZERO)?;
     engine.rates(Duration::ZERO).map(drop)
 }
@@ -168,6 +184,7 @@ fn the_whole_api_leaves_the_global_pool_alone() -> Result<()> {
     matrices.iter().try_for_each(|matrix| use_matrix(matrix, &engine))?;
     use_polynomials(&engine)?;
     use_readings(&engine)?;
+    use_reductions(&engine)?;
     use_the_rest(&engine, &options)?;
     // The threads of the free functions may have been ending meanwhile.
     assert!(threads() <= before, "an engine of one thread has started others");
