@@ -142,10 +142,11 @@ fn meshes_with_parameters_agree_with_the_dense_methods() {
         _ => "0",
     };
     let wide = Vec::from_iter((0..n).map(|i| Vec::from_iter((0..n + 2).map(|j| entry(i, j)))));
-    let text = nested(&wide);
-    let ran = run_with_input(&["rref", "-", "--timings"], text.as_bytes());
+    // With these rows the matrix is too large for a dense method to count as quick.
+    let padded = [wide.clone(), vec![vec!["0"; n + 2]; 20 * n]].concat();
+    let ran = run_with_input(&["rref", "-", "--timings"], nested(&padded).as_bytes());
     assert!(ran.err.contains("recording") && !ran.err.contains("probable"), "{}", ran.err);
-    assert!(ran.out.trim() == answer(&["rref", "--method=newton"], &text));
+    assert!(ran.out.starts_with(answer(&["rref", "--method=newton"], &nested(&wide)).strip_suffix(']').unwrap()));
 }
 
 #[test]
