@@ -10,7 +10,7 @@ use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::domain;
 use crate::jobs::domain::{Form, Request};
-use crate::matrix::{Entries, Grid, NamedMatrix};
+use crate::matrix::{Entries, Grid, NamedMatrix, limits};
 use crate::plan::Task;
 use crate::runtime::Method;
 use crate::sys::parallel::*;
@@ -111,24 +111,20 @@ fn with_names(system: poly::System, names: &[String]) -> poly::System {
 }
 
 /// Like `resolved`, for matrices. They get common names.
-fn resolved_matrices<const N: usize>(
-    matrices: [&Matrix; N],
-    traits: Traits,
-    context: &Context,
-) -> Result<([NamedMatrix; N], Context)> {
-    let stored = StoredDomain::modulo(common_modulus(matrices.map(|operand| operand.1))?);
+fn resolved_matrices(matrices: &[&Matrix], traits: Traits, context: &Context) -> Result<(Vec<NamedMatrix>, Context)> {
+    let stored = StoredDomain::modulo(common_modulus(matrices.iter().map(|operand| operand.1))?);
     let is_plain = matrices.iter().all(|operand| is_rational(&operand.0.names, &stored, context));
     let has_numbers = matrices.iter().all(|matrix| matrix.0.names.is_empty());
-    let stays_sparse = traits.takes_sparse
-        && matrices[0].0.entries.is_sparse()
-        && matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
+    let suits_method = matches!(context.options.method, Method::Auto | Method::Sparse | Method::Wiedemann);
+    let stays_sparse =
+        traits.takes_any_method || traits.takes_sparse && matrices[0].0.entries.is_sparse() && suits_method;
     let with_needed = |matrix: &Matrix| {
         let own = poly::System { names: matrix.0.names.clone(), expressions: Vec::new() };
         matrix.0.in_names(&with_names(own, traits.needed).names)
     };
-    let mut given = matrices.map(with_needed);
+    let mut given = Vec::from_iter(matrices.iter().copied().map(with_needed));
     for matrix in given.iter_mut().filter(|_| !stays_sparse) {
-        matrix.entries = text::densified(&matrix.entries, context.memory)?;
+        matrix.entries = limits::densified(&matrix.entries, context.memory)?;
     }
     if is_plain {
         return Ok((given, context.clone()));
@@ -170,7 +166,7 @@ fn resolved_matrices<const N: usize>(
         };
         NamedMatrix { names: names.clone(), entries: entries.into() }
     };
-    Ok((given.map(matrix), context))
+    Ok((given.into_iter().map(matrix).collect(), context))
 }
 
 /// For an operation that has no meaning over other coefficients.
@@ -192,15 +188,24 @@ pub(super) struct Traits<'a> {
     pub solves: bool,
     /// Its matrices may stay sparse.
     pub takes_sparse: bool,
+    /// Whether they do so whatever method is forced.
+    pub takes_any_method: bool,
     pub form: Form,
     /// Variables that it needs even if they do not occur.
     pub needed: &'a [String],
 }
 
 impl Traits<'_> {
-    pub const DENSE: Self =
-        Self { multiplies: false, solves: false, takes_sparse: false, form: Form::Input, needed: &[] };
+    pub const DENSE: Self = Self {
+        multiplies: false,
+        solves: false,
+        takes_sparse: false,
+        takes_any_method: false,
+        form: Form::Input,
+        needed: &[],
+    };
     pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
+    pub const ALGEBRA: Self = Self { takes_any_method: true, ..Self::SPARSE };
     /// Its entries are rationalised as in the work directories of every release.
     pub const DETERMINANT: Self = Self { multiplies: true, form: Form::Result, ..Self::SPARSE };
     pub const SOLUTION: Self = Self { solves: true, form: Form::TypedInput, ..Self::SPARSE };
@@ -216,6 +221,16 @@ impl Engine {
         matrices: [&Matrix; N],
         traits: Traits,
         plan: Planner<[NamedMatrix; N], T>,
+    ) -> Result<Outcome<T>> {
+        self.operate_on_all(&matrices, traits, &|all, context| plan(std::array::from_fn(|k| all[k].clone()), context))
+    }
+
+    /// The same for any number of them.
+    pub(super) fn operate_on_all<T: Send + 'static>(
+        &self,
+        matrices: &[&Matrix],
+        traits: Traits,
+        plan: Planner<Vec<NamedMatrix>, T>,
     ) -> Result<Outcome<T>> {
         let prepare = |context: &Context| {
             let (matrices, context) = resolved_matrices(matrices, traits, context)?;
@@ -255,9 +270,6 @@ impl Engine {
     /// A job that only `multiplies` may keep its factors, and may reduce by the relations between numbers as it goes.
     fn suited(&self, mut context: Context, Traits { multiplies, solves, .. }: Traits) -> Context {
         context.keeps_factors = self.wants_factors && (multiplies || solves && context.domain.is_none());
-        if multiplies {
-            context.tower = context.domain.as_ref().and_then(|domain| domain.tower(context.simd));
-        }
-        context
+        if multiplies { context.multiplying() } else { context }
     }
 }

@@ -3,8 +3,9 @@
 use super::coefficients::resolved;
 use super::engine::Engine;
 use super::matrix::Matrix;
+use super::operand::Operand;
 use super::outcome::Outcome;
-use super::reading::{Input, Text};
+use super::reading::Text;
 use super::system::System;
 use super::value::Value;
 use crate::domain::atom::is_atom;
@@ -16,7 +17,7 @@ use std::fmt;
 /// What [`Engine::read`] made of a text. `Display` describes it in lines for people.
 #[derive(Clone)]
 pub struct Reading {
-    input: Input,
+    input: Operand,
     dialect: Dialect,
     form: TextForm,
     skipped: Vec<Skipped>,
@@ -31,12 +32,12 @@ pub struct Reading {
 impl Reading {
     /// The matrix, if the text is one.
     pub fn matrix(&self) -> Option<&Matrix> {
-        if let Input::Matrix(matrix) = &self.input { Some(matrix) } else { None }
+        if let Operand::Matrix(matrix) = &self.input { Some(matrix) } else { None }
     }
 
     /// The equations or expressions, if the text is no matrix.
     pub fn system(&self) -> Option<&System> {
-        if let Input::System(system) = &self.input { Some(system) } else { None }
+        if let Operand::Expressions(system) = &self.input { Some(system) } else { None }
     }
 
     /// The dialect that was stated or recognised; `Plain` for a spelling that many systems share.
@@ -65,14 +66,14 @@ impl Reading {
     }
 }
 
-fn normal_values(input: &Input, context: &Context) -> Result<(Vec<Value>, Context)> {
+fn normal_values(input: &Operand, context: &Context) -> Result<(Vec<Value>, Context)> {
     let (system, pattern) = match input {
-        Input::Matrix(matrix) => {
+        Operand::Matrix(matrix) => {
             let present = matrix.0.entries.present();
             let expressions = present.values().cloned().collect();
             (poly::System { names: matrix.0.names.clone(), expressions }, Some(present))
         }
-        Input::System(system) => (system.0.clone(), None),
+        Operand::Expressions(system) => (system.0.clone(), None),
     };
     let stored = StoredDomain::modulo(input.modulus());
     let (poly::System { names, expressions }, context) = resolved(system, &stored, &[], context)?;
@@ -91,8 +92,8 @@ fn listing(value: &Value, context: &Context) -> Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-fn domain_in_words(input: &Input, context: &Context) -> String {
-    let is_whole = matches!(input, Input::Matrix(matrix) if matrix.0.entries.is_light());
+fn domain_in_words(input: &Operand, context: &Context) -> String {
+    let is_whole = matches!(input, Operand::Matrix(matrix) if matrix.0.entries.is_light());
     let mut words = match input.modulus().or(context.options.modulus) {
         Some(modulus) => format!("integers modulo {modulus}"),
         None if is_whole => "integers".into(),
@@ -163,7 +164,7 @@ impl Engine {
     pub fn read(&self, text: Text) -> Result<Outcome<Reading>> {
         self.perform(|context| {
             let (input, source) = text.read_either(context)?;
-            let is_sparse = matches!(&input, Input::Matrix(matrix) if matrix.0.entries.is_sparse());
+            let is_sparse = matches!(&input, Operand::Matrix(matrix) if matrix.0.entries.is_sparse());
             let (values, context) = normal_values(&input, context)?;
             let listing = is_sparse.then(|| listing(&values[0], &context)).transpose()?;
             let variables = input.names().iter().filter(|name| !is_atom(name)).cloned().collect();

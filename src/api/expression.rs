@@ -42,11 +42,14 @@ pub(super) fn terms_of(poly: &Poly, variables: usize) -> Vec<Term> {
 pub(super) fn display(
     f: &mut fmt::Formatter<'_>,
     names: &[String],
+    style: text::Style,
     value: &(dyn Fn(&Context) -> Result<Printable> + Sync),
 ) -> fmt::Result {
     let mut bytes = Vec::new();
-    let print =
-        |context: &Context| Printer::write(Format::Text, names, &[(None, &value(context)?)], true, context, &mut bytes);
+    let print = |context: &Context| {
+        let item = text::Item { label: None, value: &value(context)?, style };
+        Printer::write(Format::Text, names, &[item], true, context, &mut bytes)
+    };
     Engine::shared().and_then(|engine| engine.perform(print)).map_err(|_| fmt::Error)?;
     f.pad(&String::from_utf8_lossy(&bytes))
 }
@@ -201,7 +204,7 @@ impl FromStr for Expression {
 
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display(f, &self.names, &|_| Ok(Printable::Quotient(self.expanded())))
+        display(f, &self.names, Default::default(), &|_| Ok(Printable::Quotient(self.expanded())))
     }
 }
 

@@ -42,6 +42,7 @@ impl Engine {
         self.perform(|context| {
             let context = &value.context(context);
             let factored = match &*value.content {
+                _ if value.digits().is_some() || value.is_count => return Ok(value.clone()),
                 Content::Held(Printable::Quotient(quotient)) => quotient
                     .clone()
                     .into_fraction(context)

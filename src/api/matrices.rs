@@ -4,14 +4,13 @@ use super::coefficients::{Traits, require_rational};
 use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
-use super::system::{System, require_free};
+use super::system::{System, new_variable};
 use super::value::{Value, as_value};
 use crate::domain::in_normal_form;
 use crate::factor::integer;
-use crate::jobs::{charpoly, det, extension_field, pollaczek, prime_field};
-use crate::matrix::Entries;
+use crate::jobs::{charpoly, pollaczek, square};
 use crate::plan::Task;
-use crate::text::{self, Printable};
+use crate::text::Printable;
 use crate::{Error, Result, poly};
 
 const PROVES: &str = "modulo any prime that does not divide this number, the five minors have no common zero other \
@@ -28,17 +27,8 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DETERMINANT, &|[mut matrix], context| {
-            if let Entries::Sparse(sparse) = &*matrix.entries {
-                let may_be_dense = text::may_be_dense(matrix.order()?, context.memory);
-                if let Some(task) = det::of_sparse(sparse, may_be_dense, context)? {
-                    return as_value(&matrix.names, task, context);
-                }
-                matrix.entries = text::densified(&matrix.entries, context.memory)?;
-            }
-            let direct =
-                prime_field::determinant(&matrix, context)?.or_else(|| extension_field::determinant(&matrix, context));
-            as_value(&matrix.names, direct.map_or_else(|| det::plan(&matrix, context), Ok)?, context)
+        self.operate_on([matrix], Traits::DETERMINANT, &|[matrix], context| {
+            as_value(&matrix.names.clone(), square::determinant(matrix, context)?, context)
         })
     }
 
@@ -52,24 +42,10 @@ impl Engine {
     /// ```
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
         let needed = &[self.name(variable)?];
-        charpoly::require_absent(&matrix.0, &needed[0])?;
-        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[mut matrix], context| {
-            require_free(&needed[0], context)?;
-            let var = matrix.names.iter().position(|name| *name == needed[0]).expect("it is needed") as poly::Var;
-            let is_whole = matches!(*matrix.entries, Entries::Sparse(_)) && context.domain.is_none();
-            if matrix.entries.is_sparse() {
-                let present = matrix.entries.present();
-                let has_symbols = present.values().any(|entry| entry.as_constant().is_none());
-                let must_stay = !is_whole && !text::may_be_dense(matrix.order()?, context.memory);
-                if has_symbols || must_stay || charpoly::is_thin(&present, context) {
-                    matrix.entries = Entries::SparseGeneral(present).into();
-                } else if !is_whole {
-                    matrix.entries = text::densified(&matrix.entries, context.memory)?;
-                }
-            }
-            let direct = prime_field::characteristic(&matrix, var, context)?
-                .or_else(|| extension_field::characteristic(&matrix, var, context));
-            as_value(&matrix.names, direct.map_or_else(|| charpoly::plan(&matrix, &needed[0], context), Ok)?, context)
+        charpoly::require_absent(&matrix.0.names, &needed[0])?;
+        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[matrix], context| {
+            let var = new_variable(&needed[0], &matrix.names, context)?;
+            as_value(&matrix.names.clone(), square::characteristic(matrix, var, context)?, context)
         })
     }
 

@@ -4,6 +4,7 @@ use super::coefficients::{require_nonzero, resolved};
 use super::engine::Engine;
 use super::expression::Expression;
 use super::matrix::Matrix;
+use super::operand::Operand;
 use super::outcome::Outcome;
 use super::system::System;
 use super::value::Value;
@@ -25,29 +26,6 @@ pub struct Text {
     has_equations: bool,
     is_matrix: bool,
     height: Option<usize>,
-}
-
-/// What a text holds.
-#[derive(Clone)]
-pub(super) enum Input {
-    Matrix(Matrix),
-    System(System),
-}
-
-impl Input {
-    pub fn names(&self) -> &[String] {
-        match self {
-            Self::Matrix(matrix) => &matrix.0.names,
-            Self::System(system) => system.variables(),
-        }
-    }
-
-    pub fn modulus(&self) -> Option<u64> {
-        match self {
-            Self::Matrix(matrix) => matrix.1,
-            Self::System(system) => system.1,
-        }
-    }
 }
 
 impl Text {
@@ -115,7 +93,7 @@ impl Text {
     }
 
     /// A binary result as input. A label and its value make an equation.
-    fn read_binary(&self, context: &Context) -> Result<Input> {
+    fn read_binary(&self, context: &Context) -> Result<Operand> {
         let evaluator = Evaluator {
             name: &self.name,
             values: &[],
@@ -132,7 +110,7 @@ impl Text {
         if let [Evaluated { shape: Some((rows, columns)), .. }] = results[..] {
             let poly::System { names, expressions } = results.remove(0).entries;
             let matrix = Matrix::new(names, Entries::General(Grid::new(rows, columns, expressions)));
-            return Ok(Input::Matrix(Matrix(matrix.0, stored.modulus)));
+            return Ok(Operand::Matrix(Matrix(matrix.0, stored.modulus)));
         }
         let equation = |result: Evaluated| match result {
             Evaluated { shape: Some(_), .. } => {
@@ -147,11 +125,11 @@ impl Text {
             Evaluated { entries, .. } => Ok(entries),
         };
         let equations = results.into_iter().map(equation).collect::<Result<_>>()?;
-        Ok(Input::System(System(poly::System::join(equations), stored.modulus)))
+        Ok(Operand::Expressions(System(poly::System::join(equations), stored.modulus)))
     }
 
     /// A matrix or equations, whichever the text is stated or seen to be, and the source with its ledger.
-    pub(super) fn read_either(self, context: &Context) -> Result<(Input, Source)> {
+    pub(super) fn read_either(self, context: &Context) -> Result<(Operand, Source)> {
         if self.is_binary() {
             let mut source = Source::new(&self.name, String::new());
             source.form = TextForm::Binary;
@@ -159,11 +137,11 @@ impl Text {
         }
         let as_matrix = |text: Self| {
             let mut source = text.into_source(context)?;
-            Ok((matrix_in(&mut source, Shape::Any).map(Input::Matrix), source))
+            Ok((matrix_in(&mut source, Shape::Any).map(Operand::Matrix), source))
         };
         let as_system = |text: Self| {
             let mut source = text.of_equations().into_source(context)?;
-            Ok((system_in(&mut source).map(Input::System), source))
+            Ok((system_in(&mut source).map(Operand::Expressions), source))
         };
         let (input, source) =
             context.stage("reading", || match (self.is_matrix, self.has_equations || self.has_sequences) {
@@ -177,7 +155,7 @@ impl Text {
 }
 
 /// One way to read a text.
-type Attempt = (Result<Input>, Source);
+type Attempt = (Result<Operand>, Source);
 
 /// Brackets within brackets, a constructor or a table of numbers make a matrix. One row or column of expressions is
 /// likelier to be a list of them.
@@ -185,12 +163,11 @@ fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> 
     let (read, source) = &as_matrix;
     let has_sign = || text::has_equation_sign(source);
     let is_plain = matches!(source.form, TextForm::Table { .. } | TextForm::FlatList);
-    let Ok(Input::Matrix(matrix)) = read else {
+    let Ok(Operand::Matrix(matrix)) = read else {
         let other = as_system()?;
         // A number is no polynomial that anyone would list.
         let has_number = |system: &System| system.0.expressions.iter().any(|value| value.as_constant().is_some());
-        let is_list =
-            matches!(&other.0, Ok(Input::System(system)) if source.form == TextForm::Json || !has_number(system));
+        let is_list = matches!(&other.0, Ok(Operand::Expressions(system)) if source.form == TextForm::Json || !has_number(system));
         return Ok(if is_list || has_sign() { other } else { as_matrix });
     };
     let is_scalar_result = source.form == TextForm::Json && !source.text.contains("[[");
@@ -199,7 +176,7 @@ fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> 
         return Ok(as_matrix);
     }
     let other = as_system()?;
-    let Ok(Input::System(system)) = &other.0 else { return Ok(as_matrix) };
+    let Ok(Operand::Expressions(system)) = &other.0 else { return Ok(as_matrix) };
     let (rows, columns) = matrix.shape();
     // Columns of sums would be set apart by more than one blank.
     let has_spaced_sums = source.form == TextForm::Table { has_delimiters: false }
@@ -252,6 +229,18 @@ pub(super) fn rational_values(given: &[(String, Expression)]) -> Result<Vec<(Str
 }
 
 impl Engine {
+    /// Reads a matrix or expressions, whichever the text is.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let operand = engine.read_operand(polydet::Text::new("input", "sqrt(2) + 1"))?.into_value()?;
+    /// assert_eq!(engine.minpoly(operand, "x")?.into_value()?.to_string(), "x^2 - 2*x - 1");
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn read_operand(&self, text: Text) -> Result<Outcome<Operand>> {
+        self.perform(|context| Ok(text.read_either(context)?.0))
+    }
+
     /// Reads a matrix as any system prints it. Unlike `parse`, this tells of its guesses.
     ///
     /// ```
@@ -264,9 +253,11 @@ impl Engine {
     pub fn read_matrix(&self, text: Text, shape: Shape) -> Result<Outcome<Matrix>> {
         self.perform(|context| match text.is_binary().then(|| text.read_binary(context)).transpose()? {
             None => text.read(context, |source| matrix_in(source, shape)),
-            Some(Input::Matrix(matrix)) if shape == Shape::Square => matrix.0.order().map(|_| matrix),
-            Some(Input::Matrix(matrix)) => Ok(matrix),
-            Some(Input::System(_)) => Err(Error::input(format!("{} is a binary result, but no matrix", text.name))),
+            Some(Operand::Matrix(matrix)) if shape == Shape::Square => matrix.0.order().map(|_| matrix),
+            Some(Operand::Matrix(matrix)) => Ok(matrix),
+            Some(Operand::Expressions(_)) => {
+                Err(Error::input(format!("{} is a binary result, but no matrix", text.name)))
+            }
         })
     }
 
@@ -281,8 +272,8 @@ impl Engine {
     pub fn read_system(&self, text: Text) -> Result<Outcome<System>> {
         self.perform(|context| match text.is_binary().then(|| text.read_binary(context)).transpose()? {
             None => text.read(context, system_in),
-            Some(Input::System(system)) => Ok(system),
-            Some(Input::Matrix(_)) => Err(Error::input(format!("{} is a binary result with a matrix", text.name))),
+            Some(Operand::Expressions(system)) => Ok(system),
+            Some(Operand::Matrix(_)) => Err(Error::input(format!("{} is a binary result with a matrix", text.name))),
         })
     }
 

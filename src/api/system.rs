@@ -87,6 +87,11 @@ pub(super) fn free_variables(system: &poly::System, context: &Context) -> Vec<Va
     (0..).zip(system.names.iter()).filter(|named| is_free(named.1)).map(|named| named.0).collect()
 }
 
+/// The variable of a name that the operation has said it needs.
+pub(super) fn new_variable(name: &str, names: &[String], context: &Context) -> Result<Var> {
+    require_free(name, context).map(|()| names.iter().position(|known| known == name).expect("it is needed") as Var)
+}
+
 /// A variable in which an operation takes polynomials must be free of the domain.
 pub(super) fn require_free(name: &str, context: &Context) -> Result<()> {
     let Some(domain) = &context.domain else { return Ok(()) };

@@ -13,7 +13,7 @@ use crate::plan::Task;
 use crate::poly::{Fraction, Names, Poly, System, Var};
 use crate::reconstruct::Terms;
 use crate::sys::parallel::*;
-use crate::text::{Printable, Product, is_sparse};
+use crate::text::{Printable, Product, Style};
 use crate::{Error, Result};
 use std::borrow::Cow;
 use std::fmt;
@@ -32,6 +32,9 @@ pub struct Value {
     /// Whether it is one product of irreducible factors.
     pub(super) is_factored: bool,
     pub(super) domain: Option<Arc<Domain>>,
+    pub(super) style: Style,
+    /// Whether it holds counts, which are not to be factored.
+    pub(super) is_count: bool,
 }
 
 pub(super) enum Content {
@@ -56,7 +59,15 @@ impl Value {
     }
 
     pub(super) fn of_content(names: Names, content: Content) -> Self {
-        Self { label: None, names, content: content.into(), is_factored: false, domain: None }
+        Self {
+            label: None,
+            names,
+            content: content.into(),
+            is_factored: false,
+            domain: None,
+            style: Style::default(),
+            is_count: false,
+        }
     }
 
     /// The quotient, reduced by the relations of the context's domain.
@@ -82,6 +93,14 @@ impl Value {
         self.domain.as_ref()?.field.map(|field| field.prime())
     }
 
+    pub(super) fn as_count(&self) -> Self {
+        Self { is_count: true, ..self.clone() }
+    }
+
+    pub(super) fn rounded_to(self, digits: Option<usize>) -> Self {
+        Self { style: Style { digits, main: None }, ..self }
+    }
+
     pub(super) fn labelled(self, label: Option<String>) -> Self {
         Self { label, ..self }
     }
@@ -89,6 +108,11 @@ impl Value {
     /// Its name, if the operation has results of several kinds, such as `A`, `B` and `C`.
     pub fn label(&self) -> Option<&str> {
         self.label.as_deref()
+    }
+
+    /// If its numbers are rounded, to how many significant digits. It holds those decimals exactly.
+    pub fn digits(&self) -> Option<usize> {
+        self.style.digits
     }
 
     /// The same value, to be written without a name.
@@ -137,7 +161,7 @@ impl Value {
     }
 
     fn part(&self, printable: Printable, is_factored: bool) -> Self {
-        Self { domain: self.domain.clone(), is_factored, ..Self::new(&self.names, printable) }
+        Self { domain: self.domain.clone(), style: self.style, is_factored, ..Self::new(&self.names, printable) }
     }
 
     pub(super) fn quotients(&self, context: &Context) -> Result<SparseMatrix<Quotient>> {
@@ -238,11 +262,7 @@ impl Engine {
         let entries = self
             .perform(|context| value.quotients(context)?.try_map(|entry| entry.clone().into_fraction(context)))?
             .into_value()?;
-        let (rows, columns) = entries.shape();
-        let entries = match is_sparse(rows, columns, entries.entry_count()) {
-            true => Entries::sparse(entries),
-            false => Entries::General(entries.into_grid(Fraction::ZERO)),
-        };
+        let entries = Entries::fitting(entries);
         Ok(Matrix(Matrix::new(value.names.clone(), entries).0, value.modulus()))
     }
 }
@@ -256,7 +276,7 @@ impl From<&Expression> for Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display(f, &self.names, &|context| self.held(context).map(Cow::into_owned))
+        display(f, &self.names, self.style, &|context| self.held(context).map(Cow::into_owned))
     }
 }
 
@@ -270,20 +290,23 @@ impl fmt::Debug for Value {
 pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -> Result<Task<Value>> {
     context.options.check_weights(names)?;
     let names = names.clone();
-    Ok(task.then(move |quotient, context| {
-        if !context.keeps_factors {
-            return Value::in_normal_form(&names, quotient, context);
+    Ok(task.then(move |quotient, context| finished(quotient, &names, context)))
+}
+
+/// In normal form, or in factors if the context keeps those.
+pub(super) fn finished(quotient: Quotient, names: &Names, context: &Context) -> Result<Value> {
+    if !context.keeps_factors {
+        return Value::in_normal_form(names, quotient, context);
+    }
+    // A result that is too long to factor is kept as it is.
+    let kept = matches!(quotient.numerator, Terms::Stream(..)).then(|| quotient.clone());
+    match (quotient.into_fraction(context), kept) {
+        (Err(error), Some(kept)) if error.is_limit_of_method() => {
+            context.monitor.note(format!("the result is not factored: {error}"));
+            Ok(Value::new(names, Printable::Quotient(kept)))
         }
-        // A result that is too long to factor is kept as it is.
-        let kept = matches!(quotient.numerator, Terms::Stream(..)).then(|| quotient.clone());
-        match (quotient.into_fraction(context), kept) {
-            (Err(error), Some(kept)) if error.is_limit_of_method() => {
-                context.monitor.note(format!("the result is not factored: {error}"));
-                Ok(Value::new(&names, Printable::Quotient(kept)))
-            }
-            (fraction, _) => in_factors(fraction?, &names, &context.expanding()),
-        }
-    }))
+        (fraction, _) => in_factors(fraction?, names, &context.expanding()),
+    }
 }
 
 /// The variables of values that belong together.

@@ -38,7 +38,11 @@ impl Engine {
                 return context.stage("recurrence", || Stream::write(context, format, names, out, expected, produce));
             }
             let held = values.iter().map(|value| value.held(context)).collect::<Result<Vec<_>>>()?;
-            let items: Vec<Item> = values.iter().zip(&held).map(|(value, held)| (value.label(), &**held)).collect();
+            let items: Vec<Item> = values
+                .iter()
+                .zip(&held)
+                .map(|(value, held)| Item { label: value.label(), value: held, style: value.style })
+                .collect();
             context.stage("printing", || Printer::write(format, names, &items, false, context, out))
         })
     }

@@ -6,6 +6,8 @@ use crate::integer::Int;
 use crate::poly::{Fraction, Poly, System};
 
 pub const IMAGINARY_UNIT: &str = "sqrt(-1)";
+/// The function for a power whose exponent is no number. Only results have it.
+pub const POWER: &str = "Pow";
 /// An argument is part of a name, so a longer one is refused.
 const MAX_ARGUMENT_BYTES: f64 = 1e8;
 
@@ -13,6 +15,9 @@ pub struct Atom {
     pub function: String,
     pub arguments: System,
 }
+
+/// Gives what the name of a root or a function stands for.
+pub type ReadAtom = fn(&str) -> Result<Atom>;
 
 pub fn is_atom(name: &str) -> bool {
     name.contains('(')

@@ -45,6 +45,11 @@ impl Context {
         Self { keeps_factors: false, ..self.clone() }
     }
 
+    /// The same context for a result that is a polynomial in its input, and so may be reduced on its way.
+    pub fn multiplying(&self) -> Self {
+        Self { tower: self.domain.as_ref().and_then(|domain| domain.tower(self.simd)), ..self.clone() }
+    }
+
     /// The same context for work on polynomials over the integers as they stand.
     pub fn over_rationals(&self) -> Self {
         Self { domain: None, tower: None, keeps_factors: false, ..self.clone() }

@@ -15,6 +15,7 @@ pub mod embedding;
 mod gcd;
 mod lowest_terms;
 mod modulo;
+mod place;
 mod points;
 mod primes;
 mod quotient;
@@ -24,6 +25,8 @@ mod tower;
 mod univariate;
 
 pub use context::Context;
+pub(crate) use place::at_place;
+pub use place::{Place, Scalars};
 pub use primes::is_negated;
 pub use quotient::{Quotient, in_normal_form};
 pub use split::{Growth, Split};
@@ -121,6 +124,16 @@ impl Domain {
         let has_plain_denominators = self.has_plain_denominators;
         let new = Self::new(self.names.clone(), self.field, self.budget);
         Self { relations, stated, has_plain_denominators, ..new }
+    }
+
+    /// The same domain, to which names and relations can be added.
+    pub fn copied(&self) -> Self {
+        Self { has_pi: self.has_pi, ..self.with_relations(self.relations.clone()) }
+    }
+
+    /// The same coefficients in other names, between which nothing is reduced.
+    pub fn in_free_names(&self, names: Names) -> Self {
+        Self { names, has_pi: self.has_pi, ..self.with_relations(Vec::new()) }
     }
 
     /// The domain of the relations that `keeps` takes, less those that rest on any other.

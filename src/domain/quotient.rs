@@ -77,9 +77,14 @@ impl Quotient {
 
     pub fn from_fraction(fraction: Fraction, context: &Context) -> Result<Self> {
         if context.keeps_factors {
-            return Ok(Self { numerator: Terms::Factored(fraction), denominator: Poly::one() });
+            return Ok(Self::of_product(fraction));
         }
         Self::of_reduced(fraction.reduced()?, context)
+    }
+
+    /// Held as it stands.
+    pub fn of_product(fraction: Fraction) -> Self {
+        Self { numerator: Terms::Factored(fraction), denominator: Poly::one() }
     }
 
     /// For a fraction that is in lowest terms already.

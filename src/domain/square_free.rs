@@ -1,6 +1,6 @@
 //! The polynomial that has the zeros of another, each once.
 
-use super::Domain;
+use super::{Domain, Univariate};
 use crate::Result;
 use crate::field::Field;
 use crate::poly::{Fraction, Poly, Var};
@@ -18,10 +18,32 @@ impl Domain {
         if !self.stated.is_empty() {
             numbers.reciprocal(&numbers.leading_number(&poly).into())?;
         }
-        let simple = numbers.distinct_factors(poly)?;
-        let lead = numbers.leading_number(&simple);
-        let monic = self.numerator_of(Fraction::from(simple).over(lead.into()))?;
+        self.with_integer_lead(numbers.distinct_factors(poly)?)
+    }
+
+    /// The multiple by a number that is primitive and leads with a positive integer, or with 1 modulo a prime.
+    pub fn with_integer_lead(&self, poly: Poly) -> Result<Poly> {
+        let lead = self.numbers().leading_number(&poly);
+        let monic = self.numerator_of(Fraction::from(poly).over(lead.into()))?;
         Ok(if self.field.is_some() { monic } else { monic.primitive() })
+    }
+
+    /// Monic parts that are square-free and coprime, each with its multiplicity (Musser). Modulo a prime they lack the
+    /// factors whose derivative vanishes, or whose multiplicity the prime divides.
+    pub fn square_free_parts(&self, poly: &Univariate) -> Result<Vec<(Univariate, usize)>> {
+        let mut repeated = self.interpolated_gcd(poly, &self.derivative(poly)?)?;
+        let (mut distinct, mut parts) = (self.div_rem(poly, &repeated)?.0, Vec::new());
+        for multiplicity in 1.. {
+            if distinct.degree() == 0 {
+                break;
+            }
+            let further = self.interpolated_gcd(&distinct, &repeated)?;
+            if further.degree() < distinct.degree() {
+                parts.push((self.monic(&self.div_rem(&distinct, &further)?.0)?, multiplicity));
+            }
+            (repeated, distinct) = (self.div_rem(&repeated, &further)?.0, further);
+        }
+        Ok(parts)
     }
 
     fn power_of(&self, base: &Fraction, exponent: u64) -> Result<Fraction> {

@@ -1,36 +1,35 @@
 //! Complex numbers in floating point of any precision, each with a bound on its error.
 
-use super::{Int, Rational, log2_sum};
+use super::{Dyadic, Int, Rational, WideFloat, log2_sum, long};
 use num_bigint::BigInt;
 use num_complex::Complex64;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::Zero;
 
-/// An exponential's argument is halved until it is below 2 to minus this, so each term of the series gains as much.
-const SERIES_GAIN: f64 = 16.0;
 /// The exponential of anything longer would overflow the exponent.
 const MAX_ARGUMENT_BITS: f64 = 40.0;
 /// A root's first guess, in machine floats, has at least this many right bits.
 const GUESSED_BITS: u64 = 16;
 
-/// The disc around (re + i·im)·2^exponent.
+/// A bound on a magnitude is raised by so many bits, for the roundings of floats.
+const SLACK_BITS: f64 = 1e-3;
+
+/// A disc.
 #[derive(Clone)]
 pub struct Ball {
-    re: BigInt,
-    im: BigInt,
-    exponent: i64,
-    log2_radius: f64,
-    /// The parts are cut to this many bits.
+    pub centre: Dyadic,
+    pub log2_radius: f64,
+    /// The centre's parts are cut to this many bits.
     precision: u64,
 }
 
-fn shifted(value: &BigInt, places: i64) -> BigInt {
-    if places >= 0 { value << places } else { value >> -places }
-}
-
 impl Ball {
+    pub fn new(centre: Dyadic, log2_radius: f64, precision: u64) -> Self {
+        Self { centre, log2_radius, precision }.rounded()
+    }
+
     /// The number `mantissa`·2^`exponent`.
     pub fn real(mantissa: BigInt, exponent: i64, precision: u64) -> Self {
-        Self { re: mantissa, im: BigInt::ZERO, exponent, log2_radius: f64::NEG_INFINITY, precision }.rounded()
+        Self::new(Dyadic::real(mantissa, exponent), f64::NEG_INFINITY, precision)
     }
 
     pub fn integer(value: &Int, precision: u64) -> Self {
@@ -54,13 +53,14 @@ impl Ball {
         Self::real(arccot(5) * 16 - arccot(239) * 4, -(precision as i64), precision).widened(log2_error)
     }
 
-    fn bits(&self) -> u64 {
-        self.re.bits().max(self.im.bits())
+    /// Just above log₂ of the centre's magnitude.
+    pub fn log2_size(&self) -> f64 {
+        self.centre.to_float().log2() + SLACK_BITS
     }
 
-    /// The midpoint's magnitude is below 2 to this, and at least a quarter of that.
-    fn log2_size(&self) -> f64 {
-        if self.bits() == 0 { f64::NEG_INFINITY } else { (self.exponent + self.bits() as i64) as f64 + 0.5 }
+    /// No point of the disc has a magnitude above 2 to this.
+    pub fn log2_bound(&self) -> f64 {
+        log2_sum([self.log2_size(), self.log2_radius])
     }
 
     fn widened(self, log2_error: f64) -> Self {
@@ -68,12 +68,12 @@ impl Ball {
     }
 
     fn rounded(self) -> Self {
-        let excess = self.bits().saturating_sub(self.precision);
+        let excess = self.centre.bits().saturating_sub(self.precision);
         if excess == 0 {
             return self;
         }
-        let exponent = self.exponent + excess as i64;
-        Self { re: self.re >> excess, im: self.im >> excess, exponent, ..self }.widened(exponent as f64 + 0.5)
+        let unit = self.centre.exponent + excess as i64;
+        Self { centre: self.centre.in_units(unit), ..self }.widened(unit as f64 + 1.0)
     }
 
     fn midpoint(self) -> Self {
@@ -85,105 +85,146 @@ impl Ball {
         self.log2_size() > self.log2_radius + 8.0
     }
 
+    pub fn may_be_zero(&self) -> bool {
+        self.log2_size() - 2.0 * SLACK_BITS <= self.log2_radius
+    }
+
     /// Whether the disc meets the real axis.
     pub fn may_be_real(&self) -> bool {
-        self.im.is_zero() || (self.exponent + self.im.bits() as i64 - 1) as f64 <= self.log2_radius
+        let Dyadic { im, exponent, .. } = &self.centre;
+        im.is_zero() || (exponent + im.bits() as i64 - 1) as f64 <= self.log2_radius
     }
 
     /// Whether the midpoint's real part is negative.
     pub fn is_negative(&self) -> bool {
-        self.re < BigInt::ZERO
+        self.centre.re < BigInt::ZERO
+    }
+
+    /// It holds the real part of each point.
+    pub fn real_part(&self) -> Self {
+        Self { centre: Dyadic::real(self.centre.re.clone(), self.centre.exponent), ..*self }
     }
 
     pub fn plus(&self, other: &Self) -> Self {
         let largest = self.log2_size().max(other.log2_size());
-        let exponent = if largest.is_finite() { largest as i64 - self.precision as i64 } else { 0 };
-        let sum = |a: &BigInt, b: &BigInt| shifted(a, self.exponent - exponent) + shifted(b, other.exponent - exponent);
-        Self { re: sum(&self.re, &other.re), im: sum(&self.im, &other.im), exponent, ..*self }
+        let unit = if largest.is_finite() { largest as i64 - self.precision as i64 } else { 0 };
+        Self { centre: self.centre.plus_in_units(&other.centre, unit), ..*self }
             .widened(other.log2_radius)
             .widened(largest - self.precision as f64 + 3.0)
             .rounded()
     }
 
+    pub fn negated(&self) -> Self {
+        Self { centre: self.centre.negated(), ..*self }
+    }
+
     pub fn minus(&self, other: &Self) -> Self {
-        self.plus(&other.times_i().times_i())
+        self.plus(&other.negated())
     }
 
     pub fn times_i(&self) -> Self {
-        Self { re: -&self.im, im: self.re.clone(), ..*self }
+        let Dyadic { re, im, exponent } = &self.centre;
+        Self { centre: Dyadic { re: -im, im: re.clone(), exponent: *exponent }, ..*self }
     }
 
     /// Times 2^`places`.
-    pub fn scaled(self, places: i64) -> Self {
-        Self { exponent: self.exponent + places, log2_radius: self.log2_radius + places as f64, ..self }
+    pub fn scaled(mut self, places: i64) -> Self {
+        self.centre.exponent += places;
+        Self { log2_radius: self.log2_radius + places as f64, ..self }
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let product = Self {
-            re: &self.re * &other.re - &self.im * &other.im,
-            im: &self.re * &other.im + &self.im * &other.re,
-            exponent: self.exponent + other.exponent,
-            log2_radius: self.log2_radius + other.log2_radius,
-            precision: self.precision,
-        };
-        product.widened(self.log2_size() + other.log2_radius).widened(other.log2_size() + self.log2_radius).rounded()
+        Self { centre: self.centre.times(&other.centre), log2_radius: self.log2_radius + other.log2_radius, ..*self }
+            .widened(self.log2_size() + other.log2_radius)
+            .widened(other.log2_size() + self.log2_radius)
+            .rounded()
     }
 
     /// `None` if the disc is near zero.
     pub fn reciprocal(&self) -> Option<Self> {
         self.is_nonzero().then(|| {
-            let norm = &self.re * &self.re + &self.im * &self.im;
-            let places = self.precision + self.bits();
-            let exponent = -self.exponent - places as i64;
-            let log2_radius = self.log2_radius - 2.0 * self.log2_size() + 5.0;
-            Self { re: (&self.re << places) / &norm, im: -(&self.im << places) / &norm, exponent, log2_radius, ..*self }
-                .widened(exponent as f64 + 0.5)
-                .rounded()
+            let Dyadic { re, im, exponent } = &self.centre;
+            let norm = long::product(re, re) + long::product(im, im);
+            let places = self.precision + self.centre.bits();
+            let exponent = -exponent - places as i64;
+            let [re, im] = [re << places, -(im << places)].map(|part| long::div_mod(&part, &norm).0);
+            let log2_radius = self.log2_radius - 2.0 * self.log2_size() + 0.1;
+            Self { centre: Dyadic { re, im, exponent }, log2_radius, ..*self }.widened(exponent as f64 + 1.0).rounded()
         })
     }
 
     pub fn pow(&self, exponent: u64) -> Self {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::real(1.into(), 0, self.precision), |power, bit| {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(self.number(1), |power, bit| {
             let square = power.times(&power);
             if exponent >> bit & 1 == 1 { square.times(self) } else { square }
         })
     }
 
-    /// The principal root, by Newton's iteration. A disc on the negative axis counts as lying on its upper side.
-    /// `None` if the disc is near zero.
+    /// With the same precision.
+    pub fn number(&self, value: i64) -> Self {
+        Self::real(value.into(), 0, self.precision)
+    }
+
+    /// The centre's principal logarithm in floats: its real part over ln 2, and its imaginary part. A disc on the negative
+    /// axis counts as lying on its upper side.
+    fn rough_log(&self) -> [f64; 2] {
+        let float = self.centre.to_float();
+        let is_below_axis = !self.may_be_real() && self.centre.im < BigInt::ZERO;
+        [float.log2(), float.mantissa.arg().abs().copysign(if is_below_axis { -1.0 } else { 1.0 })]
+    }
+
+    /// So many steps of Newton's iteration lead from a guess in floats to the full precision.
+    fn newton_steps(&self) -> u32 {
+        (self.precision / GUESSED_BITS).max(1).ilog2() + 2
+    }
+
+    /// The principal root, by Newton's iteration. `None` if the disc is near zero.
     pub fn root(&self, index: u64) -> Option<Self> {
         self.is_nonzero().then_some(())?;
-        let im = if self.may_be_real() { BigInt::ZERO } else { self.im.clone() };
-        let is_below_axis = im < BigInt::ZERO;
-        let radicand = Self { im, ..self.clone() }.midpoint();
-        let top = self.exponent + self.bits() as i64;
-        let leading = |part: &BigInt| shifted(part, 53 - self.bits() as i64).to_f64().unwrap_or(0.0) / 53f64.exp2();
-        let height = leading(&radicand.im).abs().copysign(if is_below_axis { -1.0 } else { 1.0 });
-        let guess = Complex64::new(leading(&radicand.re), height).powf(1.0 / index as f64)
-            * (top.rem_euclid(index as i64) as f64 / index as f64).exp2();
-        let [re, im] = [guess.re, guess.im].map(|part| BigInt::from((part * 50f64.exp2()) as i64));
-        let mut root = Self { re, im, exponent: top.div_euclid(index as i64) - 50, ..radicand };
+        let [size, angle] = self.rough_log().map(|part| part / index as f64);
+        let guess = WideFloat { mantissa: Complex64::from_polar(size.fract().exp2(), angle), exponent: size as i64 };
+        let mut root = Self::new(Dyadic::of_float(guess), f64::NEG_INFINITY, self.precision);
         let share = Self::rational(&Rational::new(&Int::ONE, &index.into()), self.precision);
-        for _ in 0..=(self.precision / GUESSED_BITS).ilog2() + 1 {
-            let quotient = radicand.times(&root.pow(index - 1).reciprocal()?);
-            root = root.plus(&quotient.minus(&root).times(&share)).midpoint();
+        let excess = |root: &Self| Some(self.times(&root.pow(index).reciprocal()?).minus(&self.number(1)));
+        for _ in 0..self.newton_steps() {
+            root = root.plus(&root.times(&excess(&root)?).times(&share)).midpoint();
         }
-        let relative_error = (self.log2_radius - self.log2_size()).max(-(self.precision as f64)) + 8.0;
-        let log2_error = root.log2_size() + relative_error;
+        // A root of 1 + ε is within |ε| of one, if that is small.
+        let log2_excess = Some(excess(&root)?.log2_bound()).filter(|&bits| bits < -2.0)?;
+        let log2_error = root.log2_size() + log2_excess;
         Some(root.widened(log2_error))
+    }
+
+    /// The principal logarithm, by Newton's iteration. `None` if the disc is near zero.
+    pub fn log(&self) -> Option<Self> {
+        self.is_nonzero().then_some(())?;
+        let [size, angle] = self.rough_log();
+        let guess = WideFloat { mantissa: Complex64::new(size * std::f64::consts::LN_2, angle), exponent: 0 };
+        let mut log = Self::new(Dyadic::of_float(guess), f64::NEG_INFINITY, self.precision);
+        let excess = |log: &Self| Some(self.times(&log.negated().exp()?).minus(&self.number(1)));
+        for _ in 0..self.newton_steps() {
+            log = log.plus(&excess(&log)?).midpoint();
+        }
+        // The logarithm of 1 + ε is below 2·|ε|, if that is small.
+        let log2_excess = Some(excess(&log)?.log2_bound()).filter(|&bits| bits < -2.0)?;
+        Some(log.widened(log2_excess + 1.0))
     }
 
     /// `None` if it is absurdly large or small.
     pub fn exp(&self) -> Option<Self> {
         let log2_size = self.log2_size().max(self.log2_radius);
         (log2_size < MAX_ARGUMENT_BITS).then_some(())?;
-        let halvings = (log2_size + SERIES_GAIN + 1.0).max(0.0) as i64;
-        let small = self.clone().scaled(-halvings);
-        let one = Self::real(1.into(), 0, self.precision);
-        let series = (1..=self.precision / SERIES_GAIN as u64 + 1).rev().try_fold(one.clone(), |tail, k| {
-            Some(one.plus(&tail.times(&small).times(&Self::real(k.into(), 0, self.precision).reciprocal()?)))
+        // Each term of the series gains this much, and each bit of that takes a squaring.
+        let gain = (self.precision as f64).sqrt();
+        let halvings = (log2_size + gain + 1.0).max(0.0) as i64;
+        let precision = self.precision + halvings as u64;
+        let small = Self { precision, ..self.clone().scaled(-halvings) };
+        let one = small.number(1);
+        let series = (1..=(precision as f64 / gain) as i64 + 1).rev().try_fold(one.clone(), |tail, k| {
+            Some(one.plus(&tail.times(&small).times(&small.number(k).reciprocal()?)))
         })?;
-        Some((0..halvings).fold(series.widened(-(self.precision as f64)), |power, _| power.times(&power)))
+        let power = (0..halvings).fold(series.widened(-(precision as f64)), |power, _| power.times(&power));
+        Some(Self::new(power.centre, power.log2_radius, self.precision))
     }
 }
 
@@ -207,6 +248,8 @@ mod tests {
     fn identities_hold_within_the_radius() {
         let pi = Ball::pi(PRECISION);
         assert_close(&pi.times_i().exp().unwrap(), &number(-1));
+        assert_close(&number(-1).log().unwrap(), &pi.times_i());
+        assert_close(&number(7).scaled(900).log().unwrap().exp().unwrap().scaled(-900), &number(7));
         assert_close(&number(-4).root(2).unwrap(), &number(2).times_i());
         assert_close(&number(-1).root(8).unwrap(), &pi.times_i().scaled(-3).exp().unwrap());
         assert_close(&number(7).root(1001).unwrap().pow(1001), &number(7));

@@ -1,5 +1,7 @@
 //! The jobs. Each gives its bounds, its black box, its methods and its check. A job may use those listed after it.
 
+pub mod square;
+
 pub mod pollaczek;
 
 pub mod prime_field;
@@ -7,6 +9,8 @@ pub mod prime_field;
 pub mod invariants;
 
 pub mod domain;
+
+pub mod numerics;
 
 pub mod eliminate;
 

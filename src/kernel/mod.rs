@@ -55,6 +55,7 @@ pub use poly::euclid::{resultant_cost, resultants, resultants_in_power, resultan
 pub use poly::evaluate::{Rows, horner, inner_products, power_table};
 pub use poly::ntt::Ntt;
 pub use poly::residue_products::{MAX_PERIOD, ResidueProducts};
+pub use poly::secular::Secular;
 pub use poly::toeplitz::Toeplitz;
 pub use sparse::moments::sparse_moments;
 pub use sparse::program::{Instruction, Node, Program};

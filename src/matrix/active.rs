@@ -59,9 +59,21 @@ impl<A: Arithmetic> ActivePart<A> {
         self.rows[row as usize].iter().filter(|entry| !self.is_cleared[entry.0 as usize])
     }
 
-    /// Each column may be asked for once.
+    /// At least as many as the row has entries.
+    pub fn row_len(&self, row: u32) -> usize {
+        self.rows[row as usize].len()
+    }
+
+    /// The rows that are left, in all the columns.
+    pub fn into_rest(mut self) -> SparseMatrix<A::Value> {
+        for row in &mut self.rows {
+            row.retain(|(column, value)| !self.is_cleared[*column as usize] && !A::is_nought(value));
+        }
+        SparseMatrix { columns: self.counts.len(), rows: self.rows }
+    }
+
     pub fn members(&mut self, column: u32) -> Members<A> {
-        let mut listed = std::mem::take(&mut self.columns[column as usize]);
+        let listed = &mut self.columns[column as usize];
         if !self.keeps_pattern {
             // An entry that has cancelled and come back is listed twice.
             listed.sort_unstable();
@@ -71,7 +83,7 @@ impl<A: Arithmetic> ActivePart<A> {
             let row = &self.rows[i as usize];
             Some((i, row[place_in(row, column)?].1.clone()))
         };
-        listed.into_iter().filter_map(member).collect()
+        listed.iter().copied().filter_map(member).collect()
     }
 
     /// The place of the member whose row would add the fewest entries to the others; `None` if all are zero.
@@ -93,6 +105,7 @@ impl<A: Arithmetic> ActivePart<A> {
     /// Takes a pivot's row out, without the pivot. Its column must then be cleared from every other member.
     pub fn take(&mut self, row: u32, column: u32) -> Line<A> {
         self.is_cleared[column as usize] = true;
+        self.columns[column as usize] = Vec::new();
         self.entries -= self.counts[column as usize] as usize;
         self.height -= 1;
         let mut line = std::mem::take(&mut self.rows[row as usize]);

@@ -27,6 +27,16 @@ impl Entries {
         matrix.try_map(integer).map_or(Self::SparseGeneral(matrix), Self::Sparse)
     }
 
+    /// In the form that a reader would give them.
+    pub fn fitting(matrix: SparseMatrix<Fraction>) -> Self {
+        let stays_sparse = super::limits::is_sparse(matrix.rows.len(), matrix.columns, matrix.entry_count());
+        match Self::sparse(matrix) {
+            entries if stays_sparse => entries,
+            Self::SparseGeneral(matrix) => Self::General(matrix.into_grid(Fraction::ZERO)),
+            entries => entries.with_zeros(),
+        }
+    }
+
     pub fn is_sparse(&self) -> bool {
         matches!(self, Self::Sparse(_) | Self::SparseGeneral(_))
     }

@@ -6,11 +6,13 @@ mod components;
 mod echelon;
 mod entries;
 mod grid;
+pub mod limits;
 mod markowitz;
 mod modular;
 mod sparse;
 mod sparse_form;
 
+pub use active::ActivePart;
 pub use arithmetic::Arithmetic;
 pub use components::components;
 pub use echelon::echelon;

@@ -123,6 +123,30 @@ impl ModMatrix {
         free.into_iter().map(vector).collect()
     }
 
+    /// The products of each of the first rows with each of the rest, by rows.
+    pub fn inner_products(&self, first_rows: usize) -> Vec<u32> {
+        let width = self.rows - first_rows;
+        let mut product = Self::zero_in(self.field, first_rows, width);
+        let (stride, mut panel) = (product.stride, Default::default());
+        for start in (0..self.columns).step_by(LaneField::DEPTH) {
+            checkpoint();
+            let depth = start..self.columns.min(start + LaneField::DEPTH);
+            let mut negated = vec![0; depth.len() * stride];
+            for j in 0..width {
+                let entries = self.row(first_rows + j)[depth.clone()].iter();
+                entries.enumerate().for_each(|(k, &entry)| negated[k * stride + j] = self.prime().neg(entry));
+            }
+            self.field.pack(&mut panel, &Vec::from_iter(negated.chunks_exact(stride)));
+            let piece = PRODUCT_ROWS.get();
+            product.entries.par_chunks_mut(piece * stride).enumerate().for_each(|(index, target)| {
+                let rows = (index * piece..).take(target.len() / stride);
+                let left = Vec::from_iter(rows.flat_map(|i| &self.row(i)[depth.clone()]).copied());
+                self.field.subtract_product(&panel, &left, target, stride, 0);
+            });
+        }
+        (0..first_rows).flat_map(|i| product.row(i)).copied().collect()
+    }
+
     pub fn rank_of(simd: Simd, prime: Prime, rows: &[Vec<u32>]) -> usize {
         let mut matrix = Self::of_rows(simd, prime, rows, rows.first().map_or(0, Vec::len));
         matrix.eliminate(Goal::Rank, false);

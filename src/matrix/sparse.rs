@@ -41,6 +41,15 @@ impl<T: Clone + Send + Sync> SparseMatrix<T> {
 }
 
 impl<T: Clone> SparseMatrix<T> {
+    pub fn zero(height: usize, columns: usize) -> Self {
+        Self { columns, rows: vec![Vec::new(); height] }
+    }
+
+    /// With this entry all along the diagonal.
+    pub fn scalar(order: usize, entry: T) -> Self {
+        Self { columns: order, rows: (0..order as u32).map(|i| vec![(i, entry.clone())]).collect() }
+    }
+
     pub fn shape(&self) -> (usize, usize) {
         (self.rows.len(), self.columns)
     }
@@ -109,6 +118,25 @@ impl<T: Clone> SparseMatrix<T> {
         Self { columns: self.rows.len(), rows }
     }
 
+    /// These rows and these columns, which are distinct, in the order given.
+    pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
+        let places: FxHashMap<u32, u32> = columns.iter().map(|&column| column as u32).zip(0..).collect();
+        let is_sorted = columns.is_sorted();
+        let part = |&i: &usize| {
+            let kept = self.rows[i].iter().filter_map(|(j, entry)| Some((*places.get(j)?, entry.clone())));
+            let mut row = Vec::from_iter(kept);
+            if !is_sorted {
+                row.sort_unstable_by_key(|entry| entry.0);
+            }
+            row
+        };
+        Self { columns: columns.len(), rows: rows.iter().map(part).collect() }
+    }
+
+    pub fn select_rows(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+        Self { columns: self.columns, rows: rows.into_iter().map(|i| self.rows[i].clone()).collect() }
+    }
+
     /// With the columns of another matrix after its own.
     pub fn beside(mut self, right: Self) -> Self {
         for (row, more) in self.rows.iter_mut().zip(right.rows) {
@@ -174,15 +202,6 @@ impl SparseMatrix {
         let mut dense = Grid::par_from_fn(self.rows.len(), self.columns, |_, _| Int::ZERO);
         self.triples().for_each(|(i, j, value)| dense[(i, j)] = value.clone());
         dense
-    }
-
-    /// The rows and the columns with these indices.
-    pub fn principal(&self, indices: &[usize]) -> Self {
-        let places = FxHashMap::from_iter(indices.iter().map(|&index| index as u32).zip(0..));
-        let entries =
-            indices.iter().enumerate().flat_map(|(i, &row)| self.rows[row].iter().map(move |entry| (i, entry)));
-        let kept = entries.filter_map(|(i, (j, value))| Some((i, *places.get(j)?, value.clone())));
-        Self::from_triples(indices.len(), indices.len(), kept)
     }
 
     /// One row times a vector.

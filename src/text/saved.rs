@@ -11,7 +11,6 @@ use super::{Shape, Source, read_matrix, read_name, read_system};
 use crate::integer::Rational;
 use crate::poly::{Fraction, Names, System};
 use crate::sys::parallel::*;
-use crate::text::densified;
 use crate::{Error, Result};
 use std::io::{BufRead, Read};
 
@@ -287,7 +286,7 @@ impl Evaluator<'_> {
                 label,
                 shape,
                 entries: self.substituted(System {
-                    expressions: densified(&matrix.entries, self.budget)?.to_fractions().into_entries(),
+                    expressions: limits::densified(&matrix.entries, self.budget)?.to_fractions().into_entries(),
                     names: matrix.names,
                 })?,
             }));

@@ -28,12 +28,10 @@ use std::sync::Arc;
 /// A smaller block of a sparse matrix is given its zeros, since the methods for structure need them.
 const LEAST_SPARSE_ORDER: usize = 2500;
 
-pub fn require_absent(matrix: &NamedMatrix, name: &str) -> Result<()> {
-    if matrix.names.iter().any(|known| known == name) {
-        let free = ["t", "lambda", "x_"]
-            .into_iter()
-            .find(|free| matrix.names.iter().all(|known| known != free))
-            .unwrap_or("NAME");
+pub fn require_absent(names: &[String], name: &str) -> Result<()> {
+    if names.iter().any(|known| known == name) {
+        let free =
+            ["t", "lambda", "x_"].into_iter().find(|free| names.iter().all(|known| known != free)).unwrap_or("NAME");
         return Err(Error::input(format!("`{name}` occurs in the matrix"))
             .hint(format!("give the polynomial another variable, such as --var {free}")));
     }
@@ -58,7 +56,7 @@ pub fn plan(matrix: &NamedMatrix, name: &str, context: &Context) -> Result<Task<
         };
         let block = |indices: &Vec<usize>| match &*entries {
             Entries::Sparse(matrix) if indices.len() >= LEAST_SPARSE_ORDER => {
-                Ok(numbers::of_sparse(matrix.principal(indices), var, &names, context))
+                Ok(numbers::of_sparse(matrix.select(indices, indices), var, &names, context))
             }
             _ => plan_block(entries.select(indices, indices), var, &names, context),
         };

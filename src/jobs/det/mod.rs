@@ -9,7 +9,7 @@ pub mod integer;
 mod interpolate;
 mod minors;
 mod mirror;
-mod pfaffian;
+pub mod pfaffian;
 mod pivots;
 mod poly_matrix;
 mod polynomial;

@@ -1,4 +1,4 @@
-//! The determinant of a skew matrix as the square of its Pfaffian, which has far fewer terms.
+//! Pfaffians by expansion, and the determinant of a skew matrix as the square of one, which has far fewer terms.
 
 use crate::Result;
 use crate::domain::Context;
@@ -22,11 +22,19 @@ type Subset = u128;
 /// Plans the determinant if the matrix is skew, and has so many variables that expansion suits it.
 pub fn squared(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Option<Task<Fraction>>> {
     let n = matrix.columns;
-    if !(2..=Subset::BITS as usize).contains(&n) || !is_skew(matrix) || !has_many_variables(matrix) {
+    if n > Subset::BITS as usize || !is_skew(matrix) || !has_many_variables(matrix) {
         return Ok(None);
     }
-    let matrix = matrix.try_map(|entry| entry.clone().expand(context.memory))?.into_grid(Poly::zero());
-    let Some(levels) = levels(&matrix) else { return Ok(None) };
+    let task = by_expansion(&matrix.try_map(|entry| entry.clone().expand(context.memory))?);
+    let squared = |task: Task<Poly>| task.then(|pfaffian, _| Ok(Fraction::from(pfaffian).pow(2)));
+    Ok(task.filter(|task| task.fits(context)).map(|task| squared(task).titled(format!("{n}×{n} Pfaffian"))))
+}
+
+/// Plans the Pfaffian, with each smaller one found once. `None` if those are too many.
+pub fn by_expansion(matrix: &SparseMatrix<Poly>) -> Option<Task<Poly>> {
+    let matrix =
+        (2..=Subset::BITS as usize).contains(&matrix.columns).then(|| matrix.clone().into_grid(Poly::zero()))?;
+    let levels = levels(&matrix)?;
     let mut counts = FxHashMap::from_iter([(0, 1.0)]);
     for &subset in levels.iter().rev().flatten() {
         let terms: f64 = pairings(&matrix, subset).map(|(_, entry, rest)| entry.len() as f64 * counts[&rest]).sum();
@@ -35,12 +43,10 @@ pub fn squared(matrix: &SparseMatrix<Fraction>, context: &Context) -> Result<Opt
     let terms: f64 = counts.values().sum();
     let estimate =
         Estimate::new(Method::Minors, terms * (SECONDS.term_product + SECONDS.sorted_term), terms * TERM_BYTES);
-    let task = Task::new(estimate, move |context| {
+    Some(Task::new(estimate, move |context| {
         let identity = context.identity("pfaffian", |digest| digest.polys(matrix.entries()));
-        let pfaffian = context.kept(identity, || context.stage("minors", || expanded(&matrix, &levels, context)))?;
-        Ok(Fraction::from(pfaffian).pow(2))
-    });
-    Ok(task.fits(context).then(|| task.titled(format!("{n}×{n} Pfaffian"))))
+        context.kept(identity, || context.stage("minors", || expanded(&matrix, &levels, context)))
+    }))
 }
 
 pub fn is_skew(matrix: &SparseMatrix<Fraction>) -> bool {

@@ -8,7 +8,7 @@ use super::pass::{Angle, Meaning, Pass};
 use crate::domain::Univariate;
 use crate::domain::atom::is_pi;
 use crate::integer::{Ball, Rational};
-use crate::poly::{Fraction, Poly, Var};
+use crate::poly::{Fraction, Var};
 use num_bigint::{BigInt, Sign};
 use rustc_hash::FxHashMap;
 
@@ -70,19 +70,7 @@ impl<'a> BranchValues<'a> {
     }
 
     fn fraction(&mut self, element: &Fraction) -> Option<Ball> {
-        element.powers().try_fold(Ball::rational(element.constant(), self.precision), |product, (base, exponent)| {
-            let power = self.poly(&base)?.pow(exponent.unsigned_abs());
-            Some(product.times(&if exponent < 0 { power.reciprocal()? } else { power }))
-        })
-    }
-
-    fn poly(&mut self, poly: &Poly) -> Option<Ball> {
-        self.pass.context.monitor.stop_if_cancelled();
-        poly.terms().try_fold(Ball::real(BigInt::ZERO, 0, self.precision), |sum, (key, coefficient)| {
-            let start = Ball::integer(coefficient, self.precision);
-            let times = |term: Ball, (var, exponent): (Var, u64)| Some(term.times(&self.variable(var)?.pow(exponent)));
-            Some(sum.plus(&poly.powers(key).into_iter().try_fold(start, times)?))
-        })
+        crate::jobs::numerics::value_of(element, self.precision, &mut |var| self.variable(var))
     }
 
     fn variable(&mut self, var: Var) -> Option<Ball> {

@@ -227,7 +227,7 @@ impl Pass<'_> {
         }
         self.context.monitor.stop_if_cancelled();
         let Atom { function, arguments: given } = (request.read)(name)?;
-        if self.domain.field.is_some() {
+        if self.domain.field.is_some() && function != atom::POWER {
             return Err(Error::input(format!("{name} has no meaning modulo a prime"))
                 .hint("for a root, name it and give its relation with --where"));
         }
@@ -244,6 +244,9 @@ impl Pass<'_> {
                 unity::function(self, "exp", &order.constant().pow(-1))?
             }
             ("root", [radicand, _], Some(index)) => roots::root(self, radicand, index as u64)?,
+            (atom::POWER, [base, exponent], _) if exponent.as_constant().is_some() => {
+                roots::power(self, base, exponent.constant())?
+            }
             (function, [angle], _) if angles::FUNCTIONS.contains(&function) => angles::function(self, function, angle)?,
             _ => Fraction::variable(self.symbol(function, arguments)?),
         };

@@ -5,7 +5,7 @@ use super::pass::{Meaning, Pass};
 use super::{branch, splitting};
 use crate::domain::atom::IMAGINARY_UNIT;
 use crate::domain::{Univariate, atom};
-use crate::integer::{Int, Rational};
+use crate::integer::{Int, Rational, divide_out};
 use crate::poly::Fraction;
 use crate::{Error, Result};
 use num_integer::Integer;
@@ -40,6 +40,14 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
     pass.domain.lowest_terms(value)
 }
 
+/// The principal value.
+pub fn power(pass: &mut Pass, base: &Fraction, exponent: &Rational) -> Result<Fraction> {
+    let small = |part: &Int| part.small().ok_or_else(|| Error::limit("this exponent is too large"));
+    let (above, index) = (small(exponent.numerator())?, small(exponent.denominator())?);
+    let power = crate::poly::checked_power(root(pass, base, index as u64)?, above.unsigned_abs() as usize)?;
+    if above < 0 { pass.domain.reciprocal(&power) } else { Ok(power) }
+}
+
 /// A number as powers of the radicands, which are refined to allow that. They are no perfect powers, and small primes
 /// divide them at most once, so their roots are independent (Besicovitch).
 fn over_coprime_radicands(pass: &mut Pass, number: Int) -> Vec<(Int, u64)> {
@@ -71,10 +79,6 @@ fn over_coprime_radicands(pass: &mut Pass, number: Int) -> Vec<(Int, u64)> {
     }
     let mut rest = number;
     base.iter().map(|member| (member.clone(), divide_out(&mut rest, member))).filter(|power| power.1 > 0).collect()
-}
-
-fn divide_out(number: &mut Int, divisor: &Int) -> u64 {
-    std::iter::from_fn(|| number.div_exact(divisor).map(|quotient| *number = quotient)).count() as u64
 }
 
 /// The radicand to the power `exponent`/`index`.

@@ -32,4 +32,5 @@ mod numbers;
 mod common;
 
 pub use common::over_common_denominator;
+pub use numbers::plan as of_numbers;
 pub use regular::quotients_at;

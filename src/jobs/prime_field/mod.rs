@@ -9,7 +9,7 @@ mod resultant;
 
 pub use characteristic::unchecked as unchecked_characteristic;
 pub use elimination::{pivots_and_product, reduced_rows};
-pub use numbers::Residues;
+pub use numbers::{Residues, residue};
 pub use resultant::{discriminant, resultant};
 
 use crate::Result;

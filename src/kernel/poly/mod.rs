@@ -5,4 +5,5 @@ pub mod euclid;
 pub mod evaluate;
 pub mod ntt;
 pub mod residue_products;
+pub mod secular;
 pub mod toeplitz;

@@ -108,36 +108,39 @@ impl Tape {
     pub fn run(&self, field: &LaneField, batch: &mut Batch) {
         let groups = batch.groups;
         on_lanes!(field.simd(), V => {
-            let m = Montgomery::<V>::new(field);
-            let inputs = batch.inputs.vectors::<V>();
-            let outputs = batch.outputs.vectors_mut::<V>(self.outputs.len() * groups);
-            let (slots, spare) = batch.scratch.vectors_mut::<V>(self.scratch()).split_at_mut(self.slots);
-            for low in (0..groups).step_by(Self::GROUPS) {
-                let high = (low + 1).min(groups - 1);
-                for &[input, slot] in &self.inputs {
-                    let first = input as usize * groups;
-                    slots[slot as usize] = inputs[first + low].add(inputs[first + high].raised());
-                }
-                let mut code = &self.code[..];
-                for &Stretch { products, steps } in &self.stretches {
-                    let words = (1 + 2 * products as usize).max(2);
-                    let own = code.split_off(..words * steps as usize).expect("the stretches divide the code");
-                    match products {
-                        0 => {
-                            let failed = invert(&m, own.as_chunks().0, slots, spare);
-                            batch.failed |= failed[0] << (low * V::WIDTH) | failed[1] << (high * V::WIDTH);
+                    let m = Montgomery::<V>::new(field);
+                    let inputs = batch.inputs.vectors::<V>();
+                    let outputs = batch.outputs.vectors_mut::<V>(self.outputs.len() * groups);
+                    let (slots, spare) = batch.scratch.vectors_mut::<V>(self.scratch()).split_at_mut(self.slots);
+                    for low in (0..groups).step_by(Self::GROUPS) {
+                        let high = (low + 1).min(groups - 1);
+                        for &[input, slot] in &self.inputs {
+                            let first = input as usize * groups;
+                            slots[slot as usize] = inputs[first + low].add(inputs[first + high].raised());
                         }
-                        1 => add_up(&m, own, 3, slots),
-                        2 => add_up(&m, own, 5, slots),
-                        3 => add_up(&m, own, 7, slots),
-                        _ => add_up(&m, own, words, slots),
+                        let mut code = &self.code[..];
+                        for &Stretch { products, steps } in &self.stretches {
+                            let words = (1 + 2 * products as usize).max(2);
+                            let own = code.split_off(..words * steps as usize).expect("the stretches divide the code");
+                            match products {
+                                0 => {
+                                    let failed = invert(&m, own.as_chunks().0, slots, spare);
+                                    // A caller with more lanes than the mask has must see a failure in the outputs.
+        for (lanes, group) in failed.into_iter().zip([low, high]) {
+         batch.failed |= lanes.unbounded_shl((group * V::WIDTH) as u32);
+        }
+                                }
+                                1 => add_up(&m, own, 3, slots),
+                                2 => add_up(&m, own, 5, slots),
+                                3 => add_up(&m, own, 7, slots),
+                                _ => add_up(&m, own, words, slots),
+                            }
+                        }
+                        for (output, &slot) in outputs.chunks_exact_mut(groups).zip(&self.outputs) {
+                            [output[low], output[high]] = halves(slots[slot as usize]);
+                        }
                     }
-                }
-                for (output, &slot) in outputs.chunks_exact_mut(groups).zip(&self.outputs) {
-                    [output[low], output[high]] = halves(slots[slot as usize]);
-                }
-            }
-        })
+                })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Format, Printable, Printer, Product};
 use crate::Result;
-use crate::domain::atom::{Atom, IMAGINARY_UNIT, is_pi};
+use crate::domain::atom::{Atom, IMAGINARY_UNIT, POWER, is_pi};
 use crate::domain::{Context, Quotient};
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
@@ -47,6 +47,18 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
                 (Format::Latex, power) => format!("{base}^{{{power}/{index}}}"),
                 (Format::Python, power) => format!("{base}**Rational({power}, {index})"),
                 (_, power) => format!("{base}^({power}/{index})"),
+            }
+        }
+        (POWER, [base, exponent], _) => {
+            let bracketed = |text: &String| match format {
+                _ if is_simple(text) => text.clone(),
+                Format::Latex => format!("\\left({text}\\right)"),
+                _ => format!("({text})"),
+            };
+            match format {
+                Format::Latex => format!("{}^{{{exponent}}}", bracketed(base)),
+                Format::Python => format!("{}**{}", bracketed(base), bracketed(exponent)),
+                _ => format!("{}^{}", bracketed(base), bracketed(exponent)),
             }
         }
         (_, _, Format::Latex) => {

@@ -1,6 +1,7 @@
 //! Results in each format. Long polynomials are rendered in parallel, a chunk at a time, and written in order.
 
 mod atoms;
+mod decimals;
 mod matrix;
 mod monomial;
 mod names;
@@ -83,8 +84,23 @@ pub enum Printable {
     FactoredMatrix(SparseMatrix<Vec<Product>>),
 }
 
-/// One result, with a name if its command has several kinds.
-pub type Item<'a> = (Option<&'a str>, &'a Printable);
+/// One result.
+#[derive(Clone, Copy)]
+pub struct Item<'a> {
+    /// Its name, if its command has several kinds.
+    pub label: Option<&'a str>,
+    pub value: &'a Printable,
+    pub style: Style,
+}
+
+/// How one result differs from the usual way.
+#[derive(Clone, Copy, Default)]
+pub struct Style {
+    /// To how many its numbers were rounded, if they were.
+    pub digits: Option<usize>,
+    /// A variable by whose powers the terms go first.
+    pub main: Option<Var>,
+}
 
 impl Printable {
     pub fn matrix(entries: &Entries, context: &Context) -> Result<Self> {
@@ -175,6 +191,8 @@ pub struct Printer<'a> {
     marks: Marks,
     /// As the format spells them.
     names: Vec<String>,
+    /// That of the item that is being written.
+    style: Style,
     context: &'a Context,
 }
 
@@ -218,7 +236,7 @@ impl<'a> Printer<'a> {
         if !renamed.is_empty() {
             context.monitor.note(format!("PARI/GP cannot take some names, so this writes {}", renamed.join(", ")));
         }
-        Self { format, marks: marks(format), names: spelled, context }
+        Self { format, marks: marks(format), names: spelled, style: Style::default(), context }
     }
 
     /// How many pieces of text may wait to be written.
@@ -230,38 +248,46 @@ impl<'a> Printer<'a> {
     pub fn write(
         format: Format,
         names: &[String],
-        items: &[Item],
+        items: &[Item<'a>],
         is_bare: bool,
         context: &Context,
         out: Out,
     ) -> Result<()> {
-        items.iter().try_for_each(|item| matrix::require_writable(item.1, format))?;
+        items.iter().try_for_each(|item| matrix::require_writable(item.value, format))?;
         let mut merger = atoms::Merger::new(names).filter(|_| !matches!(format, Format::Binary | Format::Json));
-        let merged = merger.as_mut().map(|merger| Vec::from_iter(items.iter().map(|item| merger.value(item.1))));
-        let items = Vec::from_iter(
-            items.iter().enumerate().map(|(index, item)| (item.0, merged.as_ref().map_or(item.1, |all| &all[index]))),
-        );
-        let labels = Vec::from_iter(items.iter().filter_map(|item| item.0));
+        let merged = merger.as_mut().map(|merger| Vec::from_iter(items.iter().map(|item| merger.value(item.value))));
+        let labels = Vec::from_iter(items.iter().filter_map(|item| item.label));
         let spelled = names::labels(format, &labels, if labels.is_empty() { &[] } else { names });
         note_renamed_labels(format, &labels, &spelled, context);
         let mut spelled = spelled.iter().map(String::as_str);
-        let items = Vec::from_iter(items.into_iter().map(|(label, value)| (label.and_then(|_| spelled.next()), value)));
+        let as_written = |(index, item): (usize, &Item<'a>)| Item {
+            label: item.label.and_then(|_| spelled.next()),
+            value: merged.as_ref().map_or(item.value, |all| &all[index]),
+            style: item.style,
+        };
+        let items = Vec::from_iter(items.iter().enumerate().map(as_written));
         let printer = Printer::new(format, merger.as_ref().map_or(names, |merger| &merger.names), context);
-        if is_bare { printer.value(items[0].1, out) } else { printer.document(&items, out) }
+        if is_bare {
+            Printer { style: items[0].style, ..printer }.value(items[0].value, out)
+        } else {
+            printer.document(&items, out)
+        }
     }
 
     /// The labels are spelled for the format.
     fn document(mut self, items: &[Item], out: Out) -> Result<()> {
         // In GP a label is an assignment. A quote keeps a variable of the same name free.
-        let labels = FxHashSet::from_iter(items.iter().filter_map(|item| item.0).filter(|_| self.format == Format::Gp));
+        let labels =
+            FxHashSet::from_iter(items.iter().filter_map(|item| item.label).filter(|_| self.format == Format::Gp));
         let is_label = |name: &String| labels.contains(name.as_str());
         self.names =
             self.names.iter().map(|name| if is_label(name) { format!("'{name}") } else { name.clone() }).collect();
-        let has_factored_matrix = items.iter().any(|item| matches!(item.1, Printable::FactoredMatrix(_)));
+        let has_factored_matrix = items.iter().any(|item| matches!(item.value, Printable::FactoredMatrix(_)));
         self.open(has_factored_matrix, out)?;
-        for (index, (label, value)) in items.iter().enumerate() {
-            self.open_item(index, *label, out)?;
-            self.value(value, out)?;
+        for (index, item) in items.iter().enumerate() {
+            self.style = item.style;
+            self.open_item(index, item.label, out)?;
+            self.value(item.value, out)?;
             self.close_item(out)?;
         }
         self.close(out)
@@ -291,8 +317,9 @@ impl<'a> Printer<'a> {
     fn open_item(&self, index: usize, label: Option<&str>, out: Out) -> Result<()> {
         let text = match (self.format, label) {
             (Format::Json, name) => format!(
-                "{{{}\"variables\":[{}],",
+                "{{{}{}\"variables\":[{}],",
                 name.map_or(String::new(), |name| format!("\"name\":{name},")),
+                self.style.digits.map_or(String::new(), |digits| format!("\"digits\":{digits},")),
                 self.names.join(",")
             ),
             (Format::Terms, name) => format!(
@@ -347,6 +374,12 @@ impl<'a> Printer<'a> {
     }
 
     fn quotient(&self, quotient: &Quotient, cancelling: Option<&Int>, out: Out) -> Result<()> {
+        let digits = self.style.digits.filter(|_| !matches!(self.format, Format::Json | Format::Binary));
+        if let Some(text) =
+            digits.and_then(|digits| decimals::complex(quotient, digits, self.format, &self.names, self.marks.times))
+        {
+            return Ok(out.write_all(text.as_bytes())?);
+        }
         self.put(BinaryFrame::Quotient, if self.format == Format::Json { "\"terms\":" } else { "" }, out)?;
         if let Some(value) = quotient.denominator.as_constant().filter(|_| self.format != Format::Binary) {
             return self.polynomial(
@@ -387,6 +420,7 @@ impl<'a> Printer<'a> {
             format: if self.format == Format::Terms { Format::Text } else { self.format },
             marks: marks(self.format),
             names: self.names.clone(),
+            style: Style::default(),
             context: self.context,
         };
         let mut sum = OpenSum::new(self.format);
@@ -444,8 +478,18 @@ impl<'a> Printer<'a> {
         let json = self.format == Format::Json;
         let mut sum = OpenSum::new(self.format);
         out.write_all(if json { b"[" } else { b"" })?;
-        match self.format {
-            Format::Binary => binary::write_terms(terms, 2 * self.context.threads, out)?,
+        match (self.format, self.style.main, terms) {
+            (Format::Binary, ..) => binary::write_terms(terms, 2 * self.context.threads, out)?,
+            (_, Some(main), Terms::Expanded(poly)) => {
+                for (exponent, part) in poly.split(main).into_iter().rev() {
+                    self.more_terms(
+                        &part.times(&Poly::variable(main).pow(exponent)).into(),
+                        denominator,
+                        &mut sum,
+                        out,
+                    )?;
+                }
+            }
             _ => self.more_terms(terms, denominator, &mut sum, out)?,
         }
         sum.finish(out)?;

@@ -13,6 +13,7 @@ pub fn read_atom(name: &str) -> Result<Atom> {
     let (function, arguments) = name.strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(unfit)?;
     let mut source = Source::new(name, arguments.into()).stating(Dialect::Plain);
     (source.sequences, source.has_equations) = (true, true);
+    source.is_result = name.contains(crate::domain::atom::POWER);
     let spans = source.split(0..source.text.len(), b',')?;
     if spans.is_empty() {
         return Err(unfit());

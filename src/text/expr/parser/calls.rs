@@ -34,6 +34,7 @@ impl Parser<'_> {
                 place.into_iter().for_each(|place| self.variables.mark_base(place));
                 self.applied("exp", &[exponent]).map(Factor::from)
             }
+            None if self.source.is_result => self.applied(atom::POWER, &[base, exponent]).map(Factor::from),
             None => self.integer_exponent(exponent.into(), start).map(|_| base.into()),
             Some(number) => {
                 let [power, index] = [number.numerator(), number.denominator()]
