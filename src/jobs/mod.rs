@@ -1,5 +1,11 @@
 //! The jobs. Each gives its bounds, its black box, its methods and its check. A job may use those listed after it.
 
+pub mod lu;
+
+pub mod minors;
+
+pub mod pseudoinverse;
+
 pub mod algebra;
 
 pub mod square;
