@@ -4,6 +4,8 @@ pub mod lu;
 
 pub mod minors;
 
+pub mod pfaffian;
+
 pub mod pseudoinverse;
 
 pub mod algebra;
