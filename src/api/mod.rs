@@ -1,5 +1,6 @@
 //! The public API: the one way into every operation, for the program as for any other client.
 
+mod algebra;
 mod background;
 mod black_box;
 mod coefficients;
