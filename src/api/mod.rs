@@ -26,6 +26,7 @@ mod profile;
 mod reading;
 mod reduction;
 mod residues;
+mod spectrum;
 mod speed;
 mod stream;
 mod summary;

@@ -1,0 +1,93 @@
+//! The minimal polynomial. Random vectors at a place show which powers of the factors it needs. That it needs no more is
+//! proved exactly, on a few unit vectors whose orbits span the space.
+
+use super::Spectrum;
+use super::operator::Image;
+use crate::Result;
+use crate::domain::{Scalars, at_place};
+use crate::jobs::algebra::{Rows, Span};
+use crate::poly::Fraction;
+
+pub fn unit_vectors(places: &[usize], len: usize) -> Rows {
+    Rows { columns: len, rows: places.iter().map(|&place| vec![(place as u32, Fraction::ONE)]).collect() }
+}
+
+/// The same order in every run, so that results are too.
+pub fn shuffle(places: &mut [usize]) {
+    fastrand::Rng::with_seed(0).shuffle(places);
+}
+
+impl Spectrum {
+    /// The exponent of each factor in the minimal polynomial.
+    pub fn minimal_exponents(&self) -> Result<Vec<usize>> {
+        let (algebra, matrix) = (self.algebra(), &self.operator.matrix);
+        let is_mirrored = |(i, j, entry): (usize, usize, &Fraction)| {
+            matrix.find(j, i).is_some_and(|other| entry.is_negative_of(&-other.clone()))
+        };
+        // A symmetric matrix has a basis of eigenvectors for all real values of its parameters.
+        let is_real_symmetric = algebra.context.domain.is_none() && matrix.triples().all(is_mirrored);
+        if is_real_symmetric || self.factors.iter().all(|factor| factor.multiplicity == 1) {
+            return Ok(vec![1; self.factors.len()]);
+        }
+        algebra.probe(matrix, |place| {
+            let probed = || at_place!(place, scalars => self.probed_exponents(&Image::new(scalars, matrix)?));
+            let (exponents, generators) = algebra.context.stage("probing", probed)?;
+            if self.factors.iter().zip(&exponents).all(|(factor, &exponent)| factor.multiplicity == exponent) {
+                return Ok(Some(exponents));
+            }
+            let powers = self.factors.iter().map(|factor| &factor.poly).zip(exponents.iter().copied());
+            let rest = self.operator.apply_product(powers, unit_vectors(&generators, matrix.columns))?;
+            Ok((rest.entry_count() == 0).then_some(exponents))
+        })
+    }
+
+    /// With the places of the unit vectors.
+    fn probed_exponents<S: Scalars>(&self, image: &Image<S>) -> Result<(Vec<usize>, Vec<usize>)> {
+        let (scalars, n) = (image.scalars, self.operator.order());
+        let mut random = self.algebra().context.random();
+        let vectors = Vec::from_iter((0..scalars.repeats()).map(|_| scalars.random_vector(n, &mut random)));
+        // How often the product of these factors must act, each at most to its multiplicity, until nothing is left.
+        let steps_to_vanish = |places: &[usize], mut vector: Vec<S::Value>| {
+            let most = places.iter().map(|&k| self.factors[k].multiplicity).max().unwrap_or(0);
+            for step in 0..most {
+                if vector.iter().all(S::is_zero) {
+                    return Ok(step);
+                }
+                let acting = places.iter().map(|&k| &self.factors[k]).filter(|factor| factor.multiplicity > step);
+                vector = image.apply_product(acting.map(|factor| (&factor.poly, 1)), vector)?;
+            }
+            Result::Ok(most)
+        };
+        let all = Vec::from_iter(0..self.factors.len());
+        let highest = vectors.iter().try_fold(1, |highest: usize, vector| {
+            steps_to_vanish(&all, vector.clone()).map(|steps| highest.max(steps))
+        })?;
+        let mut exponents = vec![1; all.len()];
+        for k in all.iter().copied().filter(|&k| highest.min(self.factors[k].multiplicity) > 1) {
+            for vector in &vectors {
+                let others = all.iter().filter(|&&other| other != k).map(|&other| &self.factors[other]);
+                let part = image.apply_product(
+                    others.map(|other| (&other.poly, other.multiplicity.min(highest))),
+                    vector.clone(),
+                )?;
+                exponents[k] = exponents[k].max(steps_to_vanish(&[k], part)?.min(highest));
+            }
+        }
+        let (mut span, mut places, mut generators) = (Span::new(scalars), Vec::from_iter(0..n), Vec::new());
+        shuffle(&mut places);
+        for place in places {
+            if span.insert_orbit(&image.matrix, scalars.vector(&[(place as u32, Fraction::ONE)], n)?)? > 0 {
+                generators.push(place);
+            }
+        }
+        Ok((exponents, generators))
+    }
+
+    /// As a product.
+    pub fn minimal_polynomial(&self) -> Result<Fraction> {
+        let mut powers = self.factors.iter().zip(self.minimal_exponents()?);
+        powers.try_fold(Fraction::ONE, |all, (factor, exponent)| {
+            Ok(all.times(self.algebra().joined(&factor.poly, self.var)?.pow(exponent as i64)))
+        })
+    }
+}
