@@ -8,6 +8,7 @@ mod description;
 mod engine;
 mod expression;
 mod factors;
+mod forms;
 mod functions;
 mod indexed;
 #[doc(hidden)]
