@@ -1,8 +1,8 @@
 //! The commands. One that is more than a single call of the engine has a file of its own.
 
-use super::input::{InputFlags, trimmed};
+use super::input::{InputFlags, VARIABLE_HELP, trimmed};
 use super::session::{Session, number};
-use super::{bench, discriminant, eval, invariants, merge, pollaczek, read, reduce, solve, tune};
+use super::{algebra, bench, discriminant, eval, invariants, merge, pollaczek, read, reduce, solve, spectrum, tune};
 use polydet::{Result, Shape, Text};
 
 #[derive(clap::Subcommand)]
@@ -38,6 +38,10 @@ pub enum Command {
     #[command(after_help = "Examples:\n  polydet nullspace -e '[[x, 1, 0], [1, x, 1]]'")]
     Nullspace(InputFlags),
     Reduce(reduce::Args),
+    #[command(flatten)]
+    Spectrum(spectrum::Command),
+    #[command(flatten)]
+    Algebra(algebra::Command),
     /// The resultant of two polynomials, or the eliminant of k + 1 polynomials in k variables
     #[command(after_help = "Examples:\n  polydet resultant -e 'x^2 + y^2 - 1, x - y' --var x\n  polydet resultant -e \
                             'x + y - a, x*y - b, x^2 + y^2 - c' --var x,y")]
@@ -105,8 +109,6 @@ pub enum Command {
     Man,
 }
 
-const VARIABLE_HELP: &str = "The variable; may be left out if the input has only one";
-
 impl Command {
     pub fn has_session(&self) -> bool {
         !matches!(self, Self::Merge(_) | Self::Bench(_) | Self::Tune(_) | Self::Completions { .. } | Self::Man)
@@ -136,6 +138,8 @@ impl Command {
             | Self::Read(read::Args { input, .. })
             | Self::Invariants(invariants::Args { input, .. }) => input.hold(stored),
             Self::Solve(args) => args.hold(stored),
+            Self::Spectrum(command) => command.input().hold(stored),
+            Self::Algebra(command) => command.hold(stored),
             Self::Reduce(args) => args.hold(stored),
             _ => Ok(Vec::new()),
         }
@@ -170,6 +174,8 @@ impl Command {
             }
             Self::Apart { input, var } => engine.apart(&expressions(input, 1)?, var.as_deref())?,
             Self::Solve(args) => return args.run(session),
+            Self::Spectrum(command) => return command.run(session),
+            Self::Algebra(command) => return command.run(session),
             Self::Reduce(args) => return args.run(session),
             Self::Discriminant(args) => return args.run(session),
             Self::Invariants(args) => return args.run(session),

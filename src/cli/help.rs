@@ -10,11 +10,33 @@ const OF_READING: [&str; 4] = ["from", "modulus", "where", "complex"];
 const OF_COMPUTING: [&str; 9] =
     ["method", "weights", "plan", "early_stop", "prove", "work_dir", "shard", "denominator", "factor"];
 
+/// What the program's `-h` shows in place of a line for each command.
+pub const OVERVIEW: &str = "{about}
+
+{usage-heading} {usage}
+
+Commands:
+  Determinants      det, charpoly, pfaffian, minors, pollaczek
+  Linear systems    solve, inverse, adjugate, pinv, rank, rref, nullspace, reduce
+  Eigenvalues       eigen, minpoly, jordan, exp, power
+  Matrix forms      smith, hermite, lu, multiply
+  Elimination       resultant, eliminate, discriminant, bezout, invariants
+  Expressions       factor, roots, gcd, cancel, apart, rationalize, diff
+  Input and results read, eval, merge
+  This machine      bench, tune, completions, man
+
+`polydet --help` says what each does, and `polydet COMMAND -h` shows its options.
+";
+
 /// Besides `auto`.
 fn methods(command: &str) -> &'static str {
     match command {
         "det" | "pollaczek" => "newton lagrange vandermonde krylov minors bareiss multimodular hensel sparse wiedemann",
-        "charpoly" => "hessenberg danilevsky wiedemann krylov newton lagrange minors bareiss",
+        "pfaffian" => "newton lagrange minors",
+        "minors" => "minors",
+        "charpoly" | "minpoly" | "eigen" | "jordan" | "exp" | "power" => {
+            "hessenberg danilevsky wiedemann krylov newton lagrange minors bareiss"
+        }
         "solve" | "inverse" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
         "rank" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
         "adjugate" | "rref" | "nullspace" => "newton lagrange reduced minors bareiss hensel multimodular",
@@ -39,6 +61,10 @@ fn applies(option: &str, command: &str) -> bool {
         "invariants" => !["modulus", "where", "complex", "method", "weights"].contains(&option),
         "reduce" => !["weights", "early_stop", "denominator"].contains(&option),
         "factor" => !["factor", "method", "weights"].contains(&option),
+        "roots" => !["modulus", "where", "factor", "method", "weights", "early_stop", "denominator"].contains(&option),
+        "smith" | "hermite" | "lu" | "pinv" | "multiply" | "cancel" | "gcd" | "diff" => {
+            !["method", "weights"].contains(&option)
+        }
         _ => true,
     }
 }

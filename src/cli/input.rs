@@ -4,6 +4,8 @@ use polydet::{Error, Expression, Result, Text};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+pub const VARIABLE_HELP: &str = "The variable; may be left out if the input has only one";
+
 #[derive(clap::Args)]
 pub struct InputFlags {
     /// The input file, or - for standard input
@@ -60,6 +62,36 @@ impl InputFlags {
 
     pub fn load(&self) -> Result<Text> {
         Ok(Text::new(self.name(), self.bytes()?))
+    }
+}
+
+/// Separates the inputs in a work directory. No text holds it in any encoding.
+const SEPARATOR: &[u8] = b"\0\0\0\0polydet\0\0\0\0";
+
+/// Several inputs, from files and then from the command line. It is empty unless they were read ahead.
+#[derive(Default)]
+pub struct Inputs(Vec<Vec<u8>>);
+
+impl Inputs {
+    fn read(files: &[PathBuf], texts: &[String]) -> Result<Vec<Vec<u8>>> {
+        files.iter().map(|path| read(path)).chain(texts.iter().map(|text| Ok(text.clone().into()))).collect()
+    }
+
+    /// Reads them now, unless they are `stored`, and keeps them.
+    pub fn hold(&mut self, files: &[PathBuf], texts: &[String], stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
+        let split = |all: Vec<u8>| {
+            let mut start = 0;
+            let ends = memchr::memmem::find_iter(&all, SEPARATOR).chain([all.len()]);
+            Ok(ends.map(|end| all[std::mem::replace(&mut start, end + SEPARATOR.len())..end].to_vec()).collect())
+        };
+        self.0 = stored.map_or_else(|| Self::read(files, texts), split)?;
+        Ok(self.0.join(SEPARATOR))
+    }
+
+    pub fn load(self, files: &[PathBuf], texts: &[String]) -> Result<Vec<Text>> {
+        let inputs = if self.0.is_empty() { Self::read(files, texts)? } else { self.0 };
+        let names = files.iter().map(|path| name_of(path)).chain(std::iter::repeat("-e".into()));
+        Ok(names.zip(inputs).map(|(name, bytes)| Text::new(name, bytes)).collect())
     }
 }
 

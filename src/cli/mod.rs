@@ -1,6 +1,7 @@
 //! Arguments in, text out. `commands.rs` lists the commands. There is no mathematics here.
 
 mod activity;
+mod algebra;
 mod arguments;
 mod bench;
 mod commands;
@@ -23,6 +24,7 @@ mod session;
 #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix reports an interruption"))]
 mod signals;
 mod solve;
+mod spectrum;
 mod tune;
 
 use arguments::Arguments;
@@ -144,7 +146,9 @@ fn parse(arguments: Vec<OsString>) -> ArgMatches {
             let all = Cli::command();
             let command =
                 arguments.iter().skip(1).find_map(|word| Some(all.find_subcommand(word)?.get_name().to_owned()));
-            help::parser(all, command.as_deref()).get_matches_from(arguments)
+            let is_overview = command.is_none() && arguments.iter().any(|word| word == "-h");
+            let parser = help::parser(all, command.as_deref());
+            if is_overview { parser.help_template(help::OVERVIEW) } else { parser }.get_matches_from(arguments)
         }
         _ => bench::with_command_set_off(arguments, &Cli::command()).map_or_else(|| error.exit(), parse),
     })

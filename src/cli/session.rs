@@ -167,6 +167,10 @@ impl Session {
         self.value_of(self.engine.read_system(text.of_equations().in_dialect(dialect))?)
     }
 
+    pub fn operand(&self, text: Text) -> Result<polydet::Operand> {
+        self.value_of(self.engine.read_operand(text.in_dialect(self.flags.from))?)
+    }
+
     pub fn system(&self, text: Text) -> Result<System> {
         self.value_of(self.engine.read_system(text.in_dialect(self.flags.from))?)
     }

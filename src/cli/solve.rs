@@ -3,9 +3,6 @@ use super::session::Session;
 use polydet::{Error, Matrix, Outcome, Result, Shape, Text};
 use std::path::PathBuf;
 
-/// Separates the two inputs in a work directory. No text holds it in any encoding.
-const SEPARATOR: &[u8] = b"\0\0\0\0polydet\0\0\0\0";
-
 /// The solution of A·X = B, or all solutions of linear equations
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,34 +24,17 @@ pub struct Args {
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
     #[arg(skip)]
-    held: Vec<Vec<u8>>,
+    held: input::Inputs,
 }
 
 impl Args {
     /// Reads the inputs now, unless they are `stored`, and keeps them.
     pub fn hold(&mut self, stored: Option<Vec<u8>>) -> Result<Vec<u8>> {
-        self.held = match stored {
-            Some(all) => match all.windows(SEPARATOR.len()).position(|window| window == SEPARATOR) {
-                Some(end) => vec![all[..end].to_vec(), all[end + SEPARATOR.len()..].to_vec()],
-                None => vec![all],
-            },
-            None => self.inputs()?,
-        };
-        Ok(self.held.join(SEPARATOR))
-    }
-
-    fn inputs(&self) -> Result<Vec<Vec<u8>>> {
-        self.files
-            .iter()
-            .map(|path| input::read(path))
-            .chain(self.texts.iter().map(|text| Ok(text.clone().into())))
-            .collect()
+        self.held.hold(&self.files, &self.texts, stored)
     }
 
     pub fn run(self, session: &Session) -> Result<()> {
-        let inputs = if self.held.is_empty() { self.inputs()? } else { self.held };
-        let names = self.files.iter().map(|path| input::name_of(path)).chain(std::iter::repeat("-e".into()));
-        let mut texts = Vec::from_iter(names.zip(inputs).map(|(name, bytes)| Text::new(name, bytes)));
+        let mut texts = self.held.load(&self.files, &self.texts)?;
         let [unknowns, only] = [&self.var, &self.only].map(|names| input::trimmed(names));
         match texts.len() {
             1 => solve_equations(texts.remove(0), &unknowns, &only, session),
