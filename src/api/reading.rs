@@ -154,6 +154,8 @@ impl Text {
     }
 }
 
+const READ_AS_EXPRESSIONS: &str = "the input is read as expressions; --as matrix reads it as a matrix";
+
 /// One way to read a text.
 type Attempt = (Result<Operand>, Source);
 
@@ -189,7 +191,7 @@ fn likelier(as_matrix: Attempt, as_system: impl FnOnce() -> Result<Attempt>) -> 
         || has_spaced_sums
         || rows == 1 && source.form != TextForm::Table { has_delimiters: false };
     if is_list && !has_sign() && !is_scalar_result {
-        other.1.note("the input is read as expressions; --as matrix reads it as a matrix");
+        other.1.note(READ_AS_EXPRESSIONS);
     } else if !is_list && system.0.expressions.len() == rows {
         source.note("the input is read as a matrix; --as equations reads each line as one expression");
     }
@@ -238,7 +240,12 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn read_operand(&self, text: Text) -> Result<Outcome<Operand>> {
-        self.perform(|context| Ok(text.read_either(context)?.0))
+        let mut outcome = self.perform(|context| Ok(text.read_either(context)?.0))?;
+        // One expression has the same result as a matrix of it.
+        if matches!(outcome.value(), Some(Operand::Expressions(system)) if system.0.expressions.len() == 1) {
+            outcome.notes.retain(|note| note != READ_AS_EXPRESSIONS);
+        }
+        Ok(outcome)
     }
 
     /// Reads a matrix as any system prints it. Unlike `parse`, this tells of its guesses.

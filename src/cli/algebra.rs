@@ -1,6 +1,6 @@
 //! The commands for normal forms and the rest of matrix algebra.
 
-use super::input::{InputFlags, Inputs, trimmed};
+use super::input::{InputFlags, Inputs, OperandFlags, trimmed};
 use super::session::Session;
 use polydet::{Result, Shape};
 use std::path::PathBuf;
@@ -60,7 +60,7 @@ pub enum Command {
     },
     /// Expressions or a matrix in lowest terms
     #[command(after_help = "Examples:\n  polydet cancel -e '(x^2 - 1)/(x^2 + x)'")]
-    Cancel(InputFlags),
+    Cancel(OperandFlags),
     /// The greatest common divisor of any number of polynomials
     #[command(after_help = "Examples:\n  polydet gcd -e 'x^2 - y^2, x^3 - y^3'")]
     Gcd(InputFlags),
@@ -70,7 +70,7 @@ pub enum Command {
     )]
     Diff {
         #[command(flatten)]
-        input: InputFlags,
+        input: OperandFlags,
         /// The variables, one after another; may be left out if the input has only one
         #[arg(long, value_name = "NAMES", value_delimiter = ',')]
         var: Vec<String>,
@@ -87,9 +87,8 @@ impl Command {
             | Self::Pinv(input)
             | Self::Pfaffian(input)
             | Self::Minors { input, .. }
-            | Self::Cancel(input)
-            | Self::Gcd(input)
-            | Self::Diff { input, .. } => input.hold(stored),
+            | Self::Gcd(input) => input.hold(stored),
+            Self::Cancel(operand) | Self::Diff { input: operand, .. } => operand.input.hold(stored),
             Self::Multiply { files, texts, held } => held.hold(files, texts, stored),
         }
     }

@@ -1,6 +1,6 @@
 //! The commands. One that is more than a single call of the engine has a file of its own.
 
-use super::input::{InputFlags, VARIABLE_HELP, trimmed};
+use super::input::{InputFlags, OperandFlags, VARIABLE_HELP, trimmed};
 use super::session::{Session, number};
 use super::{algebra, bench, discriminant, eval, invariants, merge, pollaczek, read, reduce, solve, spectrum, tune};
 use polydet::{Result, Shape, Text};
@@ -135,7 +135,7 @@ impl Command {
             | Self::Bezout { input, .. }
             | Self::Rationalize { input, .. }
             | Self::Apart { input, .. }
-            | Self::Read(read::Args { input, .. })
+            | Self::Read(read::Args { input: OperandFlags { input, .. } })
             | Self::Invariants(invariants::Args { input, .. }) => input.hold(stored),
             Self::Solve(args) => args.hold(stored),
             Self::Spectrum(command) => command.input().hold(stored),

@@ -17,6 +17,33 @@ pub struct InputFlags {
     held: Option<Vec<u8>>,
 }
 
+/// For a command that takes a matrix or expressions alike.
+#[derive(clap::Args)]
+pub struct OperandFlags {
+    #[command(flatten)]
+    pub input: InputFlags,
+    /// What the input is [default: decided from its form]
+    #[arg(long = "as", value_name = "KIND")]
+    kind: Option<InputKind>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum InputKind {
+    Matrix,
+    #[value(alias = "expressions")]
+    Equations,
+}
+
+impl OperandFlags {
+    pub fn load(&self) -> Result<Text> {
+        self.input.load().map(|text| match self.kind {
+            Some(InputKind::Matrix) => text.of_matrix(),
+            Some(InputKind::Equations) => text.of_equations(),
+            None => text,
+        })
+    }
+}
+
 pub fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }

@@ -1,4 +1,4 @@
-use super::input::InputFlags;
+use super::input::OperandFlags;
 use super::session::Session;
 use polydet::{Format, Result, Value};
 
@@ -10,16 +10,7 @@ use polydet::{Format, Result, Value};
   polydet read matrix.mtx --format python")]
 pub struct Args {
     #[command(flatten)]
-    pub input: InputFlags,
-    /// What the input is [default: decided from its form]
-    #[arg(long = "as", value_name = "KIND")]
-    kind: Option<InputKind>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum InputKind {
-    Matrix,
-    Equations,
+    pub input: OperandFlags,
 }
 
 /// Only the binary format holds the domain.
@@ -34,12 +25,7 @@ fn note_lost_domain(value: &Value, session: &Session) {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<()> {
-        let text = self.input.load()?.in_dialect(session.flags.from);
-        let outcome = session.engine.read(match self.kind {
-            Some(InputKind::Matrix) => text.of_matrix(),
-            Some(InputKind::Equations) => text.of_equations(),
-            None => text,
-        })?;
+        let outcome = session.engine.read(self.input.load()?.in_dialect(session.flags.from))?;
         let Some(reading) = outcome.value().filter(|_| session.flags.is_format_given) else {
             return session.print_text(&session.value_of(outcome)?.to_string());
         };

@@ -1,6 +1,6 @@
 //! The commands for eigenvalues, roots and functions of a matrix.
 
-use super::input::InputFlags;
+use super::input::{InputFlags, OperandFlags, VARIABLE_HELP};
 use super::session::Session;
 use polydet::{Result, Shape};
 
@@ -14,7 +14,7 @@ pub enum Command {
     )]
     Minpoly {
         #[command(flatten)]
-        input: InputFlags,
+        input: OperandFlags,
         #[arg(long, value_name = "NAME", help = NEW_VARIABLE_HELP)]
         var: Option<String>,
     },
@@ -44,7 +44,7 @@ pub enum Command {
     Roots {
         #[command(flatten)]
         input: InputFlags,
-        #[arg(long, value_name = "NAME", help = super::input::VARIABLE_HELP)]
+        #[arg(long, value_name = "NAME", help = VARIABLE_HELP)]
         var: Option<String>,
         /// The significant digits of each real and imaginary part
         #[arg(long, value_name = "N", default_value_t = 15)]
@@ -72,7 +72,7 @@ pub enum Command {
 impl Command {
     pub fn input(&mut self) -> &mut InputFlags {
         match self {
-            Self::Minpoly { input, .. }
+            Self::Minpoly { input: OperandFlags { input, .. }, .. }
             | Self::Eigen { input, .. }
             | Self::Jordan(input)
             | Self::Roots { input, .. }
@@ -82,7 +82,8 @@ impl Command {
     }
 
     pub fn run(mut self, session: &Session) -> Result<()> {
-        let (engine, text) = (&session.engine, self.input().load()?);
+        let engine = &session.engine;
+        let text = if let Self::Minpoly { input, .. } = &self { input.load()? } else { self.input().load()? };
         let square = |text| session.matrix(text, Shape::Square);
         match self {
             Self::Minpoly { var, .. } => session.finish_one(engine.minpoly(session.operand(text)?, var.as_deref())?),

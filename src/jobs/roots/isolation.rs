@@ -26,6 +26,8 @@ const FLOAT_BITS: i64 = 54;
 const RANGE_BITS: f64 = 200.0;
 /// Nodes of about one size share a unit, which is a multiple of this power of two.
 const UNIT_STEP: i64 = 128;
+/// Moving nodes changes all the corrections. If under one in this many move, the others are looked at only that seldom.
+const FEW_NODES: usize = 8;
 /// Each round gains some 40 bits of a condition number, so this many mean a fault.
 const MAX_ROUNDS: usize = 200_000;
 
@@ -203,7 +205,7 @@ pub fn isolate(polynomial: &mut Polynomial, identity: Digest, context: &Context)
     let points: Vec<Dyadic> = stored.unwrap_or_else(|| starting_points(&polynomial.coefficients));
     let mut nodes = Vec::from_iter(points.into_iter().map(Node::new));
     let mut open = Vec::from_iter(0..nodes.len());
-    for _ in 0..MAX_ROUNDS {
+    for round in 1..MAX_ROUNDS {
         snapshots.offer(|out| {
             let stored =
                 |Node { exact, .. }: &Node| ([exact.re.clone().into(), exact.im.clone().into()], exact.exponent);
@@ -230,7 +232,10 @@ pub fn isolate(polynomial: &mut Polynomial, identity: Digest, context: &Context)
         }
         let is_rough = |found: &Correction| found.weight.log2() + POLISHED_BITS > found.root.log2_gap;
         let rough = Vec::from_iter(corrections.into_iter().filter(is_rough));
-        open = rough.iter().map(|found| found.index).collect();
+        open = match rough.len() * FEW_NODES < nodes.len() && round % FEW_NODES > 0 {
+ true => rough.iter().map(|found| found.index).collect(),
+ false => (0..nodes.len()).collect(),
+};
         for (index, point) in
             clusters(&nodes, rough).par_iter().flat_collect(|cluster| improved(&nodes, cluster, context))
         {
