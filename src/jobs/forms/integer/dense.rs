@@ -39,7 +39,8 @@ fn of_regular(mut matrix: Grid<Int>, context: &Context) -> Result<Triangular> {
     let mut rest = det::integer::plan(matrix.clone(), context)?.run(context)?.abs();
     // The columns are the same in every run, so that a work directory has their solutions.
     let mut random = fastrand::Rng::with_seed(1);
-    let (mut form, mut columns, mut idle_rounds) = (Triangular::identity(n), FIRST_COLUMNS, 0);
+    let (given, mut parts, mut columns, mut idle_rounds) =
+        (SparseMatrix::of_dense(&matrix), Vec::new(), FIRST_COLUMNS, 0);
     while !rest.is_one() {
         let whole = Modulus::new(rest.clone(), context.simd);
         let part = if whole.fits_lanes() {
@@ -67,9 +68,13 @@ fn of_regular(mut matrix: Grid<Int>, context: &Context) -> Result<Triangular> {
                 part.essential.iter().zip(row).for_each(|(&j, entry)| matrix[(i, j)] = entry);
             }
         }
-        form = context.stage("kernel", || part.times(&form));
+        parts.push(part);
     }
-    Ok(form)
+    // Reducing a product changes it by a unimodular factor on the left, so nothing may multiply it there afterwards.
+    let form = context.stage("kernel", || parts.into_iter().rev().reduce(|later, part| later.times(&part)));
+    let form = form.unwrap_or_else(|| Triangular::identity(n));
+    // It has the matrix's determinant, so it is proved if it divides the matrix.
+    context.stage("check", || form.quotients(&given, context)).map(|_| form)
 }
 
 /// The rows and the columns of a regular minor of this order, or of the order that a probe shows. Both ascend.

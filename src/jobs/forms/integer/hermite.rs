@@ -8,10 +8,9 @@ use crate::domain::Context;
 use crate::integer::Int;
 use crate::jobs::algebra::integers::product;
 use crate::jobs::linear::{echelon, over_common_denominator};
-use crate::matrix::{SparseMatrix, is_mostly_zeros};
+use crate::matrix::{Grid, SparseMatrix, is_mostly_zeros};
 use crate::sys::parallel::*;
 use crate::{Result, check};
-use std::collections::BTreeMap;
 
 /// With its rows of zeros, and with its check.
 pub fn hermite(matrix: &SparseMatrix, context: &Context) -> Result<SparseMatrix> {
@@ -23,7 +22,7 @@ pub fn hermite(matrix: &SparseMatrix, context: &Context) -> Result<SparseMatrix>
         Some((dense, minor)) => lattice(&dense, &minor.rows, context)?.to_sparse(),
         None => by_echelon_form(matrix, is_sparse, context)?,
     };
-    let holds = context.stage("check", || is_reduced(&form) && spans(&form, matrix, context));
+    let holds = is_reduced(&form) && context.stage("check", || spans(&form, matrix, context))?;
     holds.then_some(()).ok_or_else(check::mismatch)?;
     form.rows.resize(height, Vec::new());
     Ok(form)
@@ -95,20 +94,20 @@ fn is_reduced(form: &SparseMatrix) -> bool {
         && form.rows.iter().all(|row| row[0].1 > Int::ZERO && row[1..].iter().all(is_below))
 }
 
-/// Whether the form's rows give a random combination of the matrix's.
-fn spans(form: &SparseMatrix, matrix: &SparseMatrix, context: &Context) -> bool {
+/// Whether the form's rows give some random combinations of the matrix's. Each misses a fault with a chance of up to a half.
+fn spans(form: &SparseMatrix, matrix: &SparseMatrix, context: &Context) -> Result<bool> {
+    const COMBINATIONS: usize = 16;
     let mut random = context.random();
-    let mut vector: BTreeMap<u32, Int> = BTreeMap::new();
-    let add = |vector: &mut BTreeMap<u32, Int>, factor: &Int, row: &[(u32, Int)]| {
-        for (j, entry) in row {
-            let sum = vector.entry(*j).or_default();
-            *sum = &*sum + &(factor * entry);
+    let weights = Grid::from_fn(COMBINATIONS, matrix.rows.len(), |_, _| random.u64(0..1 << 8).into());
+    let is_spanned = |combination: Vec<(u32, Int)>| {
+        let mut vector = vec![Int::ZERO; matrix.columns];
+        combination.into_iter().for_each(|(j, entry)| vector[j as usize] = entry);
+        for row in &form.rows {
+            let quotient = &vector[row[0].0 as usize] / &row[0].1;
+            row.iter().for_each(|(j, entry)| vector[*j as usize] = &vector[*j as usize] - &(&quotient * entry));
         }
+        vector.iter().all(Int::is_zero)
     };
-    matrix.rows.iter().for_each(|row| add(&mut vector, &random.u64(0..1 << 30).into(), row));
-    for row in &form.rows {
-        let quotient = vector.get(&row[0].0).map_or(Int::ZERO, |entry| entry / &row[0].1);
-        add(&mut vector, &-quotient, row);
-    }
-    vector.values().all(Int::is_zero)
+    let combinations = product(&SparseMatrix::of_dense(&weights), matrix, context)?.rows;
+    Ok(!combinations.into_par_iter().map(is_spanned).collect::<Vec<_>>().contains(&false))
 }
