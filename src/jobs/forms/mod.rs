@@ -5,6 +5,7 @@ mod polynomial;
 mod transforms;
 
 use super::algebra::{Algebra, Rows};
+use super::linear::echelon;
 use crate::domain::atom::is_atom;
 use crate::matrix::{Entries, SparseMatrix};
 use crate::poly::{Fraction, Var};
@@ -23,6 +24,11 @@ fn integers(entries: &Entries) -> SparseMatrix {
         Entries::Sparse(matrix) => matrix.clone(),
         _ => entries.present().map(|entry| entry.constant().numerator().clone()),
     }
+}
+
+/// Whether it has entries, and none has the variable.
+fn is_constant(matrix: &Rows, var: Var) -> bool {
+    matrix.entry_count() > 0 && matrix.values().all(|entry| !entry.variables().contains(&var))
 }
 
 impl Ring {
@@ -77,6 +83,14 @@ impl Ring {
         }
     }
 
+    /// With functions, lowest terms may leave the variable in a denominator. The normal form cancels it if anything does.
+    fn cancelled(&self, matrix: &Rows) -> Result<Rows> {
+        let is_open = |entry: &Fraction| self.var.is_some() && !self.contains(entry);
+        self.algebra.mapped(matrix, |entry| {
+            if is_open(entry) { self.algebra.domain.normal(entry.clone()) } else { Ok(entry.clone()) }
+        })
+    }
+
     /// With its rows of zeros.
     pub fn hermite(&self, entries: &Entries) -> Result<Rows> {
         match self.var {
@@ -93,10 +107,14 @@ impl Ring {
     }
 
     fn hermite_of_polynomials(&self, matrix: &Rows, var: Var) -> Result<Rows> {
+        if is_constant(matrix, var) {
+            let context = &self.algebra.context;
+            return self.algebra.of_quotients(&echelon::rref(&self.algebra.named(matrix), context)?.run(context)?);
+        }
         let is_regular =
             matrix.rows.len() == matrix.columns && self.algebra.profile(matrix)?[0].len() == matrix.columns;
         if is_regular && matrix.columns > 0 {
-            return polynomial::hermite(matrix, var, &self.algebra);
+            return self.cancelled(&polynomial::hermite(matrix, var, &self.algebra)?);
         }
         self.hermite_with_transform(matrix).map(|[form, _]| form)
     }
@@ -119,6 +137,9 @@ impl Ring {
     fn invariant_polynomials(&self, mut matrix: Rows, var: Var) -> Result<Vec<Fraction>> {
         let mut units = Vec::new();
         while matrix.entry_count() > 0 {
+            if is_constant(&matrix, var) {
+                return Ok([units, vec![Fraction::ONE; self.algebra.rank(&matrix)?]].concat());
+            }
             for turned in
                 [matrix.clone(), matrix.transposed()].iter().filter(|turned| turned.rows.len() == turned.columns)
             {

@@ -10,6 +10,20 @@ use crate::matrix::Entries;
 use crate::poly::Fraction;
 use crate::{Result, check};
 
+/// The comparisons of Batcher's merge exchange, in order.
+fn sorting_network(len: usize) -> Vec<[usize; 2]> {
+    let halvings =
+        |first: usize| std::iter::successors(Some(first), |size| Some(size / 2)).take_while(|&size| size > 0);
+    let (top, mut pairs) = (len.next_power_of_two() / 2, Vec::new());
+    for bit in halvings(top) {
+        let merges = halvings(top).take_while(|&size| size > bit).map(|size| (size - bit, bit));
+        for (distance, wanted) in [(bit, 0)].into_iter().chain(merges) {
+            pairs.extend((0..len - distance).filter(|i| i & bit == wanted).map(|i| [i, i + distance]));
+        }
+    }
+    pairs
+}
+
 impl Ring {
     /// H and U with U·A = H.
     pub fn hermite_with_transform(&self, matrix: &Rows) -> Result<[Rows; 2]> {
@@ -23,10 +37,11 @@ impl Ring {
             let others = Vec::from_iter(all.iter().copied().filter(|i| rows.binary_search(i).is_err()));
             let regular = matrix.select(&all, &pivots).beside(identity(height).select(&all, &others));
             let square = match self.var {
-                Some(var) => polynomial::hermite(&regular, var, algebra)?,
+                Some(var) => self.cancelled(&polynomial::hermite(&regular, var, algebra)?)?,
                 None => self.hermite(&Entries::sparse(regular.clone()))?,
             };
-            let transform = algebra.solve(&regular.transposed(), &square.transposed())?.transposed();
+            let transform =
+                self.cancelled(&algebra.solve(&regular.transposed(), &square.transposed())?.transposed())?;
             if !transform.values().all(|entry| self.contains(entry)) {
                 break;
             }
@@ -54,10 +69,14 @@ impl Ring {
             }
         }
         let mut diagonal = Vec::from_iter(form.values().cloned());
-        for (i, j) in (0..diagonal.len()).flat_map(|i| (i + 1..form.entry_count()).map(move |j| (i, j))) {
+        // The gcd and the lcm sort each prime's exponents. Entries grow with the depth of the network, so that is small.
+        for [i, j] in sorting_network(diagonal.len()) {
             if diagonal[i].as_constant() != Fraction::ONE.as_constant() {
                 self.put_in_chain([i, j], &mut diagonal, &mut transforms)?;
             }
+        }
+        for pair in diagonal.windows(2) {
+            self.divides(&pair[0], &pair[1])?.then_some(()).ok_or_else(check::mismatch)?;
         }
         let mut form = Rows::zero(matrix.rows.len(), matrix.columns);
         (0..).zip(diagonal).for_each(|(i, entry)| form.rows[i as usize].push((i, entry)));
@@ -67,25 +86,45 @@ impl Ring {
         Ok([form, left, right])
     }
 
+    fn divides(&self, a: &Fraction, b: &Fraction) -> Result<bool> {
+        let quotient = Rows::scalar(1, self.algebra.normal(b.clone().over(a.clone()))?);
+        Ok(self.cancelled(&quotient)?.values().all(|entry| self.contains(entry)))
+    }
+
+    /// The gcd, and the s and t that make it s·a + t·b.
+    fn extended_gcd(&self, a: &Fraction, b: &Fraction) -> Result<[Fraction; 3]> {
+        if self.var.is_none() {
+            let [a, b] = [a, b].map(|entry| entry.constant().numerator());
+            let common = a.gcd(b);
+            let modulus = b / &common;
+            let s = (a / &common).inverse_mod(&modulus).unwrap_or_default().symmetric_mod(&modulus);
+            let t = &(&common - &(&s * a)) / b;
+            return Ok([common, s, t].map(Fraction::from));
+        }
+        let [common, bezout] =
+            self.hermite_with_transform(&Rows { columns: 1, rows: vec![row_of([a.clone()]), row_of([b.clone()])] })?;
+        let [s, t] = [0, 1].map(|j| bezout.find(0, j).cloned().unwrap_or_default());
+        Ok([common.rows[0][0].1.clone(), s, t])
+    }
+
     /// Replaces two entries by their gcd and their lcm.
     fn put_in_chain(&self, places: [usize; 2], diagonal: &mut [Fraction], transforms: &mut [Rows; 2]) -> Result<()> {
         let algebra = &self.algebra;
         let [a, b] = places.map(|place| diagonal[place].clone());
-        if self.contains(&algebra.normal(b.clone().over(a.clone()))?) {
+        if self.divides(&a, &b)? {
             return Ok(());
         }
-        let [common, bezout] =
-            self.hermite_with_transform(&Rows { columns: 1, rows: vec![row_of([a.clone()]), row_of([b.clone()])] })?;
-        let common = common.rows[0][0].1.clone();
-        let [s, t] = [0, 1].map(|j| bezout.find(0, j).cloned().unwrap_or_default());
+        let [common, s, t] = self.extended_gcd(&a, &b)?;
         let [a, b] = [a, b].map(|entry| entry.over(common.clone()));
         let steps = [
             [[s.clone(), t.clone()], [-b.clone(), a.clone()]],
             [[Fraction::ONE, Fraction::ONE], [-t.times(b.clone()), s.times(a.clone())]],
         ];
         for (transform, step) in transforms.iter_mut().zip(steps) {
-            let step = algebra
-                .mapped(&Rows { columns: 2, rows: step.map(row_of).into() }, |entry| algebra.normal(entry.clone()))?;
+            let step =
+                self.cancelled(&algebra.mapped(&Rows { columns: 2, rows: step.map(row_of).into() }, |entry| {
+                    algebra.normal(entry.clone())
+                })?)?;
             let rows = algebra.unchecked_times(&step, &algebra.right_factor(transform.select_rows(places)))?.rows;
             places.into_iter().zip(rows).for_each(|(place, row)| transform.rows[place] = row);
         }
