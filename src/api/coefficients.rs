@@ -10,7 +10,7 @@ use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::domain;
 use crate::jobs::domain::{Form, Request};
-use crate::matrix::{Entries, Grid, NamedMatrix, limits};
+use crate::matrix::{Entries, Grid, NamedMatrix, densified};
 use crate::plan::Task;
 use crate::runtime::Method;
 use crate::sys::parallel::*;
@@ -72,7 +72,7 @@ fn resolved_as(
         values,
         needed,
         form,
-        read: &text::read_atom,
+        read: text::read_atom,
     };
     let (system, domain) = context.stage("coefficients", || domain::resolve(&system, &request, context))?;
     let mut context = context.clone();
@@ -124,7 +124,7 @@ fn resolved_matrices(matrices: &[&Matrix], traits: Traits, context: &Context) ->
     };
     let mut given = Vec::from_iter(matrices.iter().copied().map(with_needed));
     for matrix in given.iter_mut().filter(|_| !stays_sparse) {
-        matrix.entries = limits::densified(&matrix.entries, context.memory)?;
+        matrix.entries = densified(&matrix.entries, context.memory)?;
     }
     if is_plain {
         return Ok((given, context.clone()));

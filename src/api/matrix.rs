@@ -94,7 +94,7 @@ impl Matrix {
     /// The rows.
     pub fn to_rows(&self) -> Result<Vec<Vec<Expression>>> {
         let expand = |context: &Context| {
-            let entries = crate::matrix::limits::densified(&self.0.entries, context.memory)?
+            let entries = crate::matrix::densified(&self.0.entries, context.memory)?
                 .to_fractions()
                 .try_map(|entry| Expression::new(self.0.names.clone(), entry.clone(), context))?;
             Ok((0..entries.rows()).map(|row| entries.row(row).to_vec()).collect())

@@ -213,7 +213,7 @@ impl Ball {
     /// `None` if it is absurdly large or small.
     pub fn exp(&self) -> Option<Self> {
         let log2_size = self.log2_size().max(self.log2_radius);
-        (log2_size < MAX_ARGUMENT_BITS).then_some(())?;
+        (self.real_part().log2_bound() < MAX_ARGUMENT_BITS && log2_size < self.precision as f64).then_some(())?;
         // Each term of the series gains this much, and each bit of that takes a squaring.
         let gain = (self.precision as f64).sqrt();
         let halvings = (log2_size + gain + 1.0).max(0.0) as i64;

@@ -123,7 +123,7 @@ fn expanded(matrix: &Rows, size: usize, algebra: &Algebra) -> Result<Vec<Fractio
 /// The first choice leaves out the last line.
 fn cofactors(matrix: &Rows, algebra: &Algebra) -> Result<Vec<Fraction>> {
     let (context, mut named) = (&algebra.context, algebra.named(matrix));
-    named.entries = crate::matrix::limits::densified(&named.entries, context.memory)?;
+    named.entries = crate::matrix::densified(&named.entries, context.memory)?;
     let adjugate = linear::square::adjugate(&named, context)?.run(context)?;
     let lines = || (0..matrix.columns).rev();
     let minor = |(i, j): (usize, usize)| {

@@ -3,8 +3,8 @@
 use super::{charpoly, det, extension_field, prime_field};
 use crate::Result;
 use crate::domain::{Context, Quotient};
-use crate::matrix::limits::{densified, may_be_dense};
 use crate::matrix::{Entries, NamedMatrix};
+use crate::matrix::{densified, limits::may_be_dense};
 use crate::plan::Task;
 use crate::poly::Var;
 

@@ -1,5 +1,6 @@
 //! Matrices as they are given, with the names of their variables.
 
+use super::limits;
 use super::{Grid, SparseMatrix};
 use crate::field::Field;
 use crate::integer::Int;
@@ -29,7 +30,7 @@ impl Entries {
 
     /// In the form that a reader would give them.
     pub fn fitting(matrix: SparseMatrix<Fraction>) -> Self {
-        let stays_sparse = super::limits::is_sparse(matrix.rows.len(), matrix.columns, matrix.entry_count());
+        let stays_sparse = limits::is_sparse(matrix.rows.len(), matrix.columns, matrix.entry_count());
         match Self::sparse(matrix) {
             entries if stays_sparse => entries,
             Self::SparseGeneral(matrix) => Self::General(matrix.into_grid(Fraction::ZERO)),
@@ -183,4 +184,15 @@ impl NamedMatrix {
             (rows, columns) => Err(Error::input(format!("the matrix is {rows}×{columns}, not square"))),
         }
     }
+}
+
+/// For an operation that needs the zeros too.
+pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
+    if !entries.is_sparse() {
+        return Ok(entries.clone());
+    }
+    let (rows, columns) = entries.shape();
+    limits::check_filled(rows, columns)
+        .map_err(|error| error.hint("this command or method needs the matrix with its zeros"))?;
+    limits::check_fillable(rows, columns, entries.is_light(), budget).map(|()| entries.with_zeros().into())
 }

@@ -1,11 +1,9 @@
 //! Which matrices are stored with their zeros, and how large they may be.
 
-use super::Entries;
 use crate::integer::Int;
 use crate::poly::Fraction;
 use crate::units::bytes;
 use crate::{Error, Result};
-use std::sync::Arc;
 
 /// The rows or columns of a matrix that is stored with its zeros.
 pub const MAX_ORDER: usize = 10_000;
@@ -64,15 +62,4 @@ pub fn check_sparse(rows: usize, columns: usize, budget: f64) -> Result<()> {
 
 pub fn may_be_dense(order: usize, budget: f64) -> bool {
     check_shape(order, order).and_then(|()| check_dense(order, order, 2 * size_of::<Int>(), budget)).is_ok()
-}
-
-/// For an operation that needs the zeros too.
-pub fn densified(entries: &Arc<Entries>, budget: f64) -> Result<Arc<Entries>> {
-    if !entries.is_sparse() {
-        return Ok(entries.clone());
-    }
-    let (rows, columns) = entries.shape();
-    check_filled(rows, columns)
-        .map_err(|error| error.hint("this command or method needs the matrix with its zeros"))?;
-    check_fillable(rows, columns, entries.is_light(), budget).map(|()| entries.with_zeros().into())
 }

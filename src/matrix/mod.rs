@@ -16,7 +16,7 @@ pub use active::ActivePart;
 pub use arithmetic::Arithmetic;
 pub use components::components;
 pub use echelon::echelon;
-pub use entries::{Entries, NamedMatrix};
+pub use entries::{Entries, NamedMatrix, densified};
 pub use grid::{Grid, Lines, is_odd};
 pub use markowitz::{Markowitz, Pivot, Rules, overfilled};
 pub use modular::{Goal, IntMatrix, ModMatrix};

@@ -286,7 +286,7 @@ impl Evaluator<'_> {
                 label,
                 shape,
                 entries: self.substituted(System {
-                    expressions: limits::densified(&matrix.entries, self.budget)?.to_fractions().into_entries(),
+                    expressions: crate::matrix::densified(&matrix.entries, self.budget)?.to_fractions().into_entries(),
                     names: matrix.names,
                 })?,
             }));

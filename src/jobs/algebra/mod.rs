@@ -24,6 +24,7 @@ use std::sync::Arc;
 
 /// A matrix, or a list of vectors. No entry vanishes by the relations.
 pub type Rows = SparseMatrix<Fraction>;
+type Row = Vec<(u32, Fraction)>;
 
 #[derive(Clone)]
 pub struct Algebra {
@@ -95,7 +96,7 @@ impl Algebra {
         if factor.is_zero() {
             return Ok(matrix);
         }
-        let merged = |(row, added): (Vec<(u32, Fraction)>, &Vec<(u32, Fraction)>)| {
+        let merged = |(row, added): (Row, &Row)| {
             let (mut rest, mut sum) = (row.into_iter().peekable(), Vec::new());
             for (j, entry) in added {
                 sum.extend(std::iter::from_fn(|| rest.next_if(|given| given.0 < *j)));
@@ -151,7 +152,7 @@ impl Algebra {
         }
         let (a, mut b) = (self.named(a), self.named(b));
         if !a.entries.is_sparse() {
-            b.entries = crate::matrix::limits::densified(&b.entries, self.context.memory)?;
+            b.entries = crate::matrix::densified(&b.entries, self.context.memory)?;
         }
         self.of_quotients(&linear::square::solve(&a, &b, None, &self.context)?.1.run(&self.context)?)
     }

@@ -34,6 +34,17 @@ impl Algebra {
         self.normal(poly.joined(var, &self.domain)?)
     }
 
+    /// Whether a point shows that two polynomials share no factor in `var`.
+    pub fn are_evidently_coprime(&self, a: &Poly, b: &Poly, var: Var) -> bool {
+        let point = self.domain.field.is_none().then(|| self.domain.witness()).flatten();
+        point.filter(|_| self.domain.stated.is_empty()).is_some_and(|point| {
+            let image = point.image(a, var);
+            image.degree() as u64 == a.degree_in(var)
+                && !image.is_zero()
+                && image.gcd(&point.image(b, var)).degree() == 0
+        })
+    }
+
     /// The numerator as powers of coprime polynomials that are square-free in `var`, up to a factor without it. The
     /// domain has no modulus. A product over the integers is not multiplied out.
     pub fn square_free_parts(&self, element: &Fraction, var: Var) -> Result<Vec<(Poly, usize)>> {
@@ -43,6 +54,9 @@ impl Algebra {
         let product = product.clone().over(Fraction::term(crate::integer::Rational::ONE, product.monomial().to_vec()));
         if product.factors().iter().any(|factor| domain.has_generator(&factor.0)) {
             let whole = domain.normal(product)?.numerator().expand(budget)?;
+            if self.are_evidently_coprime(&whole, &whole.derivative(var), var) {
+                return Ok([parts, vec![(whole, 1)]].concat());
+            }
             for (part, multiplicity) in domain.square_free_parts(&Univariate::of_poly(&whole, var))? {
                 parts.push((domain.numerator_at(&part, var)?, multiplicity));
             }

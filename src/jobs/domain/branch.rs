@@ -6,8 +6,8 @@
 
 use super::pass::{Angle, Meaning, Pass};
 use crate::domain::Univariate;
-use crate::domain::atom::is_pi;
 use crate::integer::{Ball, Rational};
+use crate::jobs::numerics::{Numerics, value_of};
 use crate::poly::{Fraction, Var};
 use num_bigint::{BigInt, Sign};
 use rustc_hash::FxHashMap;
@@ -70,7 +70,7 @@ impl<'a> BranchValues<'a> {
     }
 
     fn fraction(&mut self, element: &Fraction) -> Option<Ball> {
-        crate::jobs::numerics::value_of(element, self.precision, &mut |var| self.variable(var))
+        value_of(element, self.precision, &mut |var| self.variable(var))
     }
 
     fn variable(&mut self, var: Var) -> Option<Ball> {
@@ -78,12 +78,17 @@ impl<'a> BranchValues<'a> {
             let name = &self.pass.names[var as usize];
             let value = match self.pass.meanings.get(&var) {
                 Some(meaning) => self.meaning(meaning)?,
-                None if is_pi(name) => Ball::pi(self.precision),
-                None => falling_with(name, self.precision).scaled(PARAMETER_BITS),
+                None => self.constant(var).unwrap_or_else(|| falling_with(name, self.precision).scaled(PARAMETER_BITS)),
             };
             self.known.insert(var, value);
         }
         self.known.get(&var).cloned()
+    }
+
+    /// The value of π, or of a function of numbers such as `log(2)`.
+    fn constant(&self, var: Var) -> Option<Ball> {
+        let mut numerics = Numerics::new(self.precision, self.pass.read, &|_| None);
+        numerics.value(&Fraction::variable(var), &self.pass.names).ok().flatten()
     }
 
     fn meaning(&mut self, meaning: &Meaning) -> Option<Ball> {
@@ -122,7 +127,7 @@ impl<'a> BranchValues<'a> {
                 self.is_constant(inner)
             }
             Some(Meaning::Stated) => false,
-            None => is_pi(&self.pass.names[var as usize]),
+            None => self.constant(var).is_some(),
         })
     }
 }

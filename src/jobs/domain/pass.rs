@@ -1,6 +1,7 @@
 //! The state of one pass over an input's roots and functions.
 
 use crate::Result;
+use crate::domain::atom::ReadAtom;
 use crate::domain::{Context, Domain, atom};
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Var};
@@ -58,6 +59,7 @@ pub enum Meaning {
 pub struct Pass<'a> {
     pub context: &'a Context,
     pub domain: Domain,
+    pub read: ReadAtom,
     pub lessons: Lessons,
     /// The lessons as the last pass left them.
     earlier: &'a Lessons,
@@ -79,10 +81,11 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(domain: Domain, earlier: &'a Lessons, context: &'a Context) -> Self {
+    pub fn new(domain: Domain, earlier: &'a Lessons, read: ReadAtom, context: &'a Context) -> Self {
         Self {
             context,
             domain,
+            read,
             names: earlier.names.clone(),
             lessons: earlier.clone(),
             earlier,

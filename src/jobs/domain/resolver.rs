@@ -8,7 +8,7 @@ use super::{angles, basis, roots, splitting, stated, unity};
 use crate::domain::atom::{Atom, is_pi};
 use crate::domain::{Context, Domain, Univariate, atom, pole};
 use crate::field::PrimeField;
-use crate::integer::Rational;
+use crate::integer::{Int, Rational};
 use crate::kernel::is_prime;
 use crate::poly::{Fraction, Poly, System, Var, natural_order};
 use crate::slices::Sorting;
@@ -16,6 +16,8 @@ use crate::sys::parallel::*;
 use crate::{Error, Result};
 use rustc_hash::FxHashSet;
 
+/// Modulo a prime, binomial coefficients of numbers are worked out if they choose fewer than this.
+const MAX_BINOMIAL_COUNT: i64 = 100_000;
 /// Each level of nesting takes at most three.
 const MAX_PASSES: usize = 200;
 /// Learning more names than this one by one would take longer than a pass.
@@ -40,7 +42,7 @@ pub struct Request<'a> {
     pub needed: &'a [String],
     pub form: Form,
     /// What the name of a root or a function stands for.
-    pub read: &'a dyn Fn(&str) -> Result<Atom>,
+    pub read: atom::ReadAtom,
 }
 
 /// The expressions in their domain's names.
@@ -70,7 +72,7 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     }
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
-        let mut pass = Pass::new(domain, &lessons, context);
+        let mut pass = Pass::new(domain, &lessons, request.read, context);
         let values = pass.values_of(request, &system.names, &order);
         // A pass that learns something had generators that depend on each other, so its errors do not count either.
         if pass.is_stale() {
@@ -227,12 +229,31 @@ impl Pass<'_> {
         }
         self.context.monitor.stop_if_cancelled();
         let Atom { function, arguments: given } = (request.read)(name)?;
-        if self.domain.field.is_some() && function != atom::POWER {
+        if self.domain.field.is_some() && ![atom::POWER, "binomial"].contains(&function.as_str()) {
             return Err(Error::input(format!("{name} has no meaning modulo a prime"))
                 .hint("for a root, name it and give its relation with --where"));
         }
         self.domain.enclosed.extend(given.names.iter().cloned());
-        let arguments = self.arguments(request, &given)?;
+        require_unbound(&function, &given, request)?;
+        let mut arguments = self.arguments(request, &given)?;
+        if self.domain.field.is_some() {
+            // An exponent is an integer, and no residue. So are the arguments of a binomial coefficient.
+            let values = Vec::from_iter(
+                given.names.iter().map(|name| Some(&request.values.iter().find(|value| value.0 == *name)?.1)),
+            );
+            for (argument, given) in
+                arguments.iter_mut().zip(&given.expressions).skip(usize::from(function == atom::POWER))
+            {
+                let value = given.substituted(&values).ok_or_else(pole)?;
+                if value.as_constant().is_some() {
+                    *argument = value;
+                } else if argument.as_constant().is_some() || value.variables() != given.variables() {
+                    return Err(Error::input(format!(
+                        "modulo a prime, {name} needs a value for all of its exponent, or for none"
+                    )));
+                }
+            }
+        }
         let integer = arguments.get(1).and_then(Fraction::as_constant).filter(|number| number.is_integer());
         let index = integer.and_then(|number| number.numerator().small()).filter(|&index| index > 0);
         let value = match (function.as_str(), &arguments[..], index) {
@@ -246,6 +267,13 @@ impl Pass<'_> {
             ("root", [radicand, _], Some(index)) => roots::root(self, radicand, index as u64)?,
             (atom::POWER, [base, exponent], _) if exponent.as_constant().is_some() => {
                 roots::power(self, base, exponent.constant())?
+            }
+            ("binomial", [top, _], Some(count @ ..MAX_BINOMIAL_COUNT))
+                if self.domain.field.is_some() && top.as_constant().is_some() =>
+            {
+                let factor =
+                    |k: i64| &(top.constant() + &Int::from(-k).into()) * &Rational::new(&Int::ONE, &(k + 1).into());
+                self.domain.normal((0..count).fold(Rational::ONE, |product, k| &product * &factor(k)).into())?
             }
             (function, [angle], _) if angles::FUNCTIONS.contains(&function) => angles::function(self, function, angle)?,
             _ => Fraction::variable(self.symbol(function, arguments)?),
@@ -280,5 +308,21 @@ impl Pass<'_> {
         let var = self.variable(&name);
         self.symbols.push((function, arguments, var));
         Ok(var)
+    }
+}
+
+/// The variable of a sum over roots can have no value.
+fn require_unbound(function: &str, arguments: &System, request: &Request) -> Result<()> {
+    let bound =
+        arguments.expressions.first().filter(|_| function == "Lambda").map_or_else(Vec::new, Fraction::variables);
+    match bound
+        .into_iter()
+        .map(|var| &arguments.names[var as usize])
+        .find(|name| request.values.iter().any(|value| value.0 == **name))
+    {
+        Some(name) => {
+            Err(Error::input(format!("`{name}` runs over the roots of a RootSum, so it cannot be given a value")))
+        }
+        None => Ok(()),
     }
 }

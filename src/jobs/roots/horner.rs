@@ -56,7 +56,7 @@ impl FixedPoint {
             bytes.push(borrow as u8);
             BigInt::from_signed_bytes_le(&bytes)
         });
-        Dyadic { re, im, exponent: self.lowest * DIGIT_BITS }
+        Dyadic { re, im, exponent: if self.digits.is_empty() { 0 } else { self.lowest * DIGIT_BITS } }
     }
 
     fn trim(&mut self) {

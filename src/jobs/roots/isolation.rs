@@ -233,9 +233,9 @@ pub fn isolate(polynomial: &mut Polynomial, identity: Digest, context: &Context)
         let is_rough = |found: &Correction| found.weight.log2() + POLISHED_BITS > found.root.log2_gap;
         let rough = Vec::from_iter(corrections.into_iter().filter(is_rough));
         open = match rough.len() * FEW_NODES < nodes.len() && round % FEW_NODES > 0 {
- true => rough.iter().map(|found| found.index).collect(),
- false => (0..nodes.len()).collect(),
-};
+            true => rough.iter().map(|found| found.index).collect(),
+            false => (0..nodes.len()).collect(),
+        };
         for (index, point) in
             clusters(&nodes, rough).par_iter().flat_collect(|cluster| improved(&nodes, cluster, context))
         {

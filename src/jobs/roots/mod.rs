@@ -13,8 +13,8 @@ mod secular;
 use super::algebra::Algebra;
 use super::numerics::{Conjugation, Numerics};
 use crate::domain::Univariate;
-use crate::domain::atom::ReadAtom;
-use crate::integer::{Ball, Int, Rational};
+use crate::domain::atom::{ReadAtom, is_atom};
+use crate::integer::{Ball, Dyadic, Int, Rational};
 use crate::poly::{Fraction, Poly, Var};
 use crate::runtime::Round;
 use crate::slices::Sorting;
@@ -32,6 +32,20 @@ pub struct Wanted {
     pub digits: usize,
     pub only_real: bool,
     pub read: ReadAtom,
+}
+
+impl Wanted {
+    /// For numbers in these variables. Functions are slow to evaluate, and may obey relations that no precision gets past.
+    fn most_precision(&self, variables: &[Var], algebra: &Algebra) -> u64 {
+        const SPARE_BITS_OF_FUNCTIONS: u64 = 1 << 14;
+        let is_function = |&var: &Var| {
+            algebra.names.get(var as usize).is_some_and(|name| is_atom(name) && !algebra.domain.is_numeric(var))
+        };
+        match variables.iter().any(is_function) {
+            true => 4 * decimal::bits_for(self.digits) as u64 + SPARE_BITS_OF_FUNCTIONS,
+            false => polynomial::MAX_PRECISION,
+        }
+    }
 }
 
 pub struct Root {
@@ -116,6 +130,8 @@ impl Search<'_> {
         if self.is_rational(poly) {
             let common = gcd::gcd(poly, other)?;
             return Ok([common.clone(), poly.div_exact(&common).expect("a gcd divides")]);
+        } else if self.algebra.are_evidently_coprime(poly, other, self.var) {
+            return Ok([Poly::one(), poly.clone()]);
         }
         let (domain, [a, b]) = (&self.algebra.domain, [poly, other].map(|poly| Univariate::of_poly(poly, self.var)));
         let common = domain.interpolated_gcd(&a, &b)?;
@@ -166,7 +182,8 @@ impl Search<'_> {
     fn roots_of(&self, piece: &Piece) -> Result<Vec<[Rational; 2]>> {
         let context = &self.algebra.context;
         let source = |precision: u64| self.coefficients(piece, precision);
-        let mut polynomial = Polynomial::new(&source)?;
+        let mut polynomial =
+            Polynomial::new(&source, self.wanted.most_precision(&piece.poly.variables(), self.algebra))?;
         let identity = context.identity("roots", |digest| digest.polys(std::slice::from_ref(&piece.poly)));
         let mut roots = context.stage("isolation", || isolate(&mut polynomial, identity, context))?;
         context.stage("check", || check_vieta(&polynomial, &roots))?;
@@ -211,7 +228,22 @@ impl Search<'_> {
 
     /// Each part as a numerator and a denominator. `None` if the coefficients are too rough.
     fn digits(&self, mut root: IsolatedRoot, piece: &Piece, polynomial: &Polynomial) -> Result<Option<[[Int; 2]; 2]>> {
-        let bits = decimal::bits_for(self.wanted.digits);
+        let mut found = None;
+        for guard in decimal::GUARD_DIGITS {
+            let bits = decimal::bits_for(self.wanted.digits + guard - decimal::GUARD_DIGITS[0]);
+            let Some(centre) = Self::refined(&mut root, bits, piece, polynomial)? else { return Ok(None) };
+            let parts = centre.parts().map(|part| decimal::rounded(&part, self.wanted.digits, guard));
+            let has_tie = parts.iter().any(|part| part.1);
+            found = Some(parts.map(|part| part.0.into_parts().into()));
+            if !has_tie {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    /// The root with so many right bits in each part, and without a part that is zero.
+    fn refined(root: &mut IsolatedRoot, bits: f64, piece: &Piece, polynomial: &Polynomial) -> Result<Option<Dyadic>> {
         let is_dropped = |part: usize| piece.axes[part] == Axis::Mirror && root.centre.parts()[part].is_zero();
         let is_known_zero = [0, 1].map(is_dropped);
         let mut is_zero = is_known_zero;
@@ -233,8 +265,9 @@ impl Search<'_> {
                 }
             }
         }
+        let mut root = root.clone();
         (0..2).filter(|&part| is_zero[part]).for_each(|part| root.drop_part(part));
-        Ok(Some(root.centre.parts().map(|part| decimal::rounded(&part, self.wanted.digits).into_parts().into())))
+        Ok(Some(root.centre))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Parser, read_atom};
 use crate::Result;
-use crate::domain::atom::{Atom, is_atom};
+use crate::domain::atom::{Atom, is_atom, is_pi};
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly};
 use num_traits::ToPrimitive;
@@ -34,7 +34,9 @@ fn of_integer(integer: &Int) -> Option<Approximation> {
 
 /// Parameters count as positive.
 fn of_name(name: &str) -> Option<Approximation> {
-    if !is_atom(name) {
+    if is_pi(name) {
+        return Some(Approximation { value: std::f64::consts::PI, has_parameters: false });
+    } else if !is_atom(name) {
         return Some(Approximation { has_parameters: true, ..Approximation::ONE });
     }
     let Atom { function, arguments } = read_atom(name).ok()?;
@@ -45,6 +47,20 @@ fn of_name(name: &str) -> Option<Approximation> {
             Some(Approximation::ONE.times_power(radicand, 1.0 / index.value))
         }
         ("exp", &[exponent]) => Some(Approximation { value: exponent.value.exp(), ..exponent }),
+        (function, &[Approximation { value, has_parameters: false }]) if value.abs() < 1.0 / LEAST_SURE_PART.sqrt() => {
+            let applied: fn(f64) -> f64 = match function {
+                "sin" => f64::sin,
+                "cos" => f64::cos,
+                "tan" => f64::tan,
+                "sinh" => f64::sinh,
+                "cosh" => f64::cosh,
+                "tanh" => f64::tanh,
+                "log" => f64::ln,
+                _ => return None,
+            };
+            Some(Approximation { value: applied(value), has_parameters: false })
+                .filter(|found| found.value.abs() > LEAST_SURE_PART)
+        }
         _ => None,
     }
 }
