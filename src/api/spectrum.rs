@@ -222,7 +222,11 @@ impl Engine {
                 let matrices = spectrum.jordan_form(&mut symbols)?;
                 let renaming = symbols.finish();
                 let algebra = renamed_algebra(&renaming);
-                let [form, basis] = matrices.map(|rows| algebra.mapped(&rows, |entry| renaming.apply(entry)));
+                let entry_of = |entry: &Fraction| match algebra.domain.field {
+                    Some(_) => algebra.normal(renaming.apply(entry)?),
+                    None => renaming.apply(entry),
+                };
+                let [form, basis] = matrices.map(|rows| algebra.mapped(&rows, entry_of));
                 labelled_matrices(["J", "P"], [form?, basis?], &algebra)
             },
         )

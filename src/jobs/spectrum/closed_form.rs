@@ -5,7 +5,7 @@ use super::laurent::Pole;
 use super::radicals::Radicals;
 use super::{Factor, Spectrum, Symbols};
 use crate::domain::atom::{self, POWER};
-use crate::domain::{Scalars, at_place};
+use crate::domain::{Scalars, Univariate, at_place};
 use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::algebra::{Rows, identity};
@@ -14,6 +14,9 @@ use crate::matrix::SparseMatrix;
 use crate::poly::{Fraction, Var};
 use crate::sys::parallel::*;
 use crate::{Error, Result, check};
+
+/// A minimal polynomial gives the inverse of z − A if the order is at least so many times its degree.
+const ORDER_PER_DEGREE: usize = 4;
 
 pub enum Function {
     /// Of the matrix times this factor.
@@ -91,6 +94,14 @@ impl Spectrum {
     /// (z − A)⁻¹, with its products kept.
     fn resolvent(&self) -> Result<Rows> {
         let (algebra, matrix) = (self.algebra(), &self.operator.matrix);
+        let is_short = |degree: usize| degree * ORDER_PER_DEGREE <= matrix.columns;
+        if is_short(self.factors.iter().map(Factor::degree).sum()) {
+            let minimal = self.minimal_polynomial()?;
+            let coefficients = algebra.coefficients_in(&minimal, self.var)?;
+            if is_short(coefficients.degree()) {
+                return self.resolvent_by(&coefficients, minimal);
+            }
+        }
         let shifted = algebra.plus_multiple(
             Rows::scalar(matrix.columns, Fraction::variable(self.var)),
             &-Fraction::ONE,
@@ -100,6 +111,18 @@ impl Spectrum {
         context.keeps_factors = context.domain.is_none();
         let inverse = linear::square::inverse(&algebra.named(&shifted), &context)?.run(&context)?;
         algebra.mapped(&inverse, |entry| entry.clone().into_fraction(&context))
+    }
+
+    /// The same as (m(z) − m(A))/(z − A) over the minimal polynomial m, by Horner's rule.
+    fn resolvent_by(&self, coefficients: &Univariate, minimal: Fraction) -> Result<Rows> {
+        let (algebra, matrix) = (self.algebra(), &self.operator.matrix);
+        let (unit, variable) = (identity(matrix.columns), Fraction::variable(self.var));
+        let (mut partial, mut sum) = (unit.clone(), unit.clone());
+        for coefficient in coefficients.0[1..coefficients.degree()].iter().rev() {
+            partial = algebra.plus_multiple(algebra.times(matrix, &partial)?, coefficient, &unit)?;
+            sum = algebra.plus_multiple(partial.clone(), &variable, &sum)?;
+        }
+        Ok(sum.par_map(|entry| entry.clone().over(minimal.clone())))
     }
 
     /// What the j-th derivative over j! is, as a multiple of the function, for each j below `order`.

@@ -1,13 +1,14 @@
 //! The monic irreducible factors of a polynomial in one variable, over all the other symbols and their relations.
 
-use crate::domain::Univariate;
+use crate::domain::{Relation, Univariate};
 use crate::factor::over_extension;
+use crate::field::Field;
 use crate::jobs::algebra::Algebra;
 use crate::jobs::factor::{display_order, factored};
 use crate::poly::{Fraction, Poly, Var};
 use crate::slices::Sorting;
 use crate::upoly::UPoly;
-use crate::{ErrorKind, Result};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone)]
 pub struct Factor {
@@ -33,6 +34,31 @@ fn with_variable(product: &Fraction, var: Var) -> Vec<(Poly, usize)> {
     powers.map(|(base, exponent)| (base, exponent as usize)).collect()
 }
 
+/// Beside a reducible relation of the user's, two eigenvalues may be equal at one of its roots and differ at another.
+pub fn require_field(algebra: &Algebra) -> Result<()> {
+    let domain = &algebra.domain;
+    if domain.stated.is_empty() || domain.has_telling_points(&mut algebra.context.random()) {
+        return Ok(());
+    }
+    for (count, relation) in domain.relations.iter().enumerate().filter(|(_, relation)| relation.degree > 1) {
+        let mut context = algebra.context.clone();
+        let is_earlier = |other: &Relation| domain.relations[..count].iter().any(|earlier| earlier.var == other.var);
+        context.domain = Some(domain.restricted(is_earlier).into());
+        let found = factors(
+            relation.poly.clone().into(),
+            relation.var,
+            Splitting::All,
+            &Algebra::new(&algebra.names, &context),
+        )?;
+        if found.iter().all(|factor| (factor.degree() as u64) < relation.degree) {
+            let text = relation.poly.describe(&algebra.names);
+            return Err(Error::input(format!("the relation {text} is reducible, and eigenvalues need a field"))
+                .hint("give one of its factors with --where"));
+        }
+    }
+    Ok(())
+}
+
 /// By degree. Rational roots ascend.
 pub fn factors(polynomial: Fraction, var: Var, splitting: Splitting, algebra: &Algebra) -> Result<Vec<Factor>> {
     let (context, domain) = (&algebra.context, &algebra.domain);
@@ -55,6 +81,12 @@ pub fn factors(polynomial: Fraction, var: Var, splitting: Splitting, algebra: &A
         of_symbols.domain = domain.field.map(|_| domain.numbers().into());
     }
     parts.extend(with_variable(&factored(vec![product.partition(&[var]).0], &algebra.names, &of_symbols)?[0], var));
+    let is_too_large = domain.field.is_some_and(|field| field.prime().checked_pow(domain.numbers().degree()).is_none());
+    if is_too_large && parts.iter().any(|part| part.0.degree_in(var) > 1) {
+        return Err(Error::limit(
+            "the eigenvalues need factors over a field of more than 2^64 elements, which is the limit",
+        ));
+    }
     let monic = |(poly, multiplicity): &(Poly, usize)| {
         Ok(Factor { poly: domain.monic(&Univariate::of_poly(poly, var))?, multiplicity: *multiplicity })
     };
@@ -78,7 +110,7 @@ fn are_distinct(parts: &[(Poly, usize)], var: Var, algebra: &Algebra) -> bool {
     let Some(point) = domain.field.is_none().then(|| domain.witness()).flatten() else {
         return !domain.has_functions();
     };
-    let field = crate::field::PrimeField::new(crate::field::Field::prime(&point.field), algebra.context.simd);
+    let field = crate::field::PrimeField::new(point.field.prime(), algebra.context.simd);
     let product =
         parts.iter().fold(UPoly::one(field), |all, part| &all * &UPoly::of(field, &point.image(&part.0, var).lifted()));
     product.square_free().degree() as u64 == parts.iter().map(|part| part.0.degree_in(var)).sum::<u64>()

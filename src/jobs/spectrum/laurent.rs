@@ -82,7 +82,13 @@ impl Pole {
     }
 
     fn product(&self, a: &Series, b: &Series) -> Result<Series> {
-        (0..a.len()).map(|k| self.convolved(a, &b[..=k])).collect()
+        let [a_len, b_len] =
+            [a, b].map(|series| series.iter().rposition(|term| !term.is_zero()).map_or(0, |last| last + 1));
+        let term = |k: usize| match k + 1 < a_len + b_len {
+            true => self.convolved(&a[..a_len], &b[..=k]),
+            false => Ok(Fraction::ZERO),
+        };
+        (0..a.len()).map(term).collect()
     }
 
     fn inverse(&self, series: &Series) -> Result<Series> {

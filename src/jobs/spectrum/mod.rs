@@ -44,6 +44,7 @@ pub fn plan(
     if let Some(doubt) = &algebra.domain.doubt {
         return Err(doubt.clone());
     }
+    factors::require_field(&algebra)?;
     let mut inner = context.multiplying();
     inner.keeps_factors = true;
     let named = crate::matrix::NamedMatrix { names: algebra.names.clone(), ..algebra.named(&matrix) };

@@ -72,6 +72,8 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
             };
             format!("{command}\\left({}\\right)", texts.join(", "))
         }
+        ("Lambda", [bound, body], Format::Gp) => format!("{bound} -> {body}"),
+        ("RootSum", [poly, function, ..], Format::Gp) => format!("vecsum(apply({function}, polroots({poly})))"),
         ("log", [argument, base], Format::Gp) => format!("(log({argument})/log({base}))"),
         (_, _, Format::Python | Format::Gp) => format!("{}({})", short_name(&function), texts.join(", ")),
         _ => format!("{function}({})", texts.join(", ")),
