@@ -105,20 +105,24 @@ impl Engine {
             Ok(in_steps("rank, products and one linear system", move |context| {
                 let (rows, conjugation) =
                     (rows_of(&matrix, &algebra)?, Conjugation::new(&algebra.domain, text::read_atom)?);
-                if let Some(var) = rows
-                    .values()
-                    .find_map(|entry| conjugation.unknown(entry))
-                    .filter(|_| algebra.domain.field.is_none())
-                {
-                    context.monitor.note(format!(
-                        "{} is taken as real, since its conjugate is not known",
-                        algebra.names[var as usize]
-                    ));
+                let is_regular = rows.rows.len() == rows.columns && algebra.rank(&rows)? == rows.columns;
+                if !is_regular && algebra.domain.field.is_none() {
+                    conjugation.admit_as_real(
+                        rows.values().flat_map(Fraction::variables).collect(),
+                        &algebra.domain,
+                        context,
+                    )?;
                 }
                 if algebra.has_parameters(&rows) {
-                    context
-                        .monitor
-                        .note("this holds for real values of the parameters at which the rank is the generic one");
+                    let roots = if algebra.domain.has_functions() && !is_regular {
+                        ", and its roots and functions are real"
+                    } else {
+                        ""
+                    };
+                    let note = format!(
+                        "this holds for real values of the parameters at which the rank is the generic one{roots}"
+                    );
+                    context.monitor.note(note);
                 }
                 let conjugate = |entry: &Fraction| algebra.normal(conjugation.of(entry, context.memory)?);
                 matrix_value(pseudoinverse::of(&rows, &conjugate, &algebra)?, &algebra)
@@ -263,7 +267,16 @@ impl Engine {
 }
 
 fn derivatives(mut system: poly::System, variables: &[&str], context: &Context) -> Result<poly::System> {
-    let mut names = variables.iter().map(|spelled| text::read_name(spelled)).collect::<Result<Vec<_>>>()?;
+    // A function of which nothing is known may be the variable, as q(t) is in Lagrange's equations.
+    let name_of = |spelled: &&str| {
+        let unblanked = |name: &str| name.replace(' ', "");
+        let function = system
+            .names
+            .iter()
+            .find(|name| unblanked(name) == unblanked(spelled) && derivative::is_unknown_function(name));
+        function.cloned().map_or_else(|| text::read_name(spelled), Ok)
+    };
+    let mut names = variables.iter().map(name_of).collect::<Result<Vec<_>>>()?;
     let related = Vec::from_iter(context.options.relations.iter().flat_map(|relation| text::words(relation)));
     let is_free = |name: &&String| {
         !crate::domain::atom::is_atom(name) && !crate::domain::atom::is_pi(name) && !related.contains(&name.as_str())

@@ -40,13 +40,17 @@ fn formula(function: &str, arguments: usize) -> Option<&'static str> {
     })
 }
 
+pub fn is_unknown_function(name: &str) -> bool {
+    name.split_once('(').is_some_and(|(function, _)| (1..=2).all(|arguments| formula(function, arguments).is_none()))
+}
+
 fn constant(value: Fraction) -> System {
     System { names: Default::default(), expressions: vec![value] }
 }
 
 /// The derivative of a variable, a root or a function, as one expression.
 fn of_name(name: &str, variable: &str, read: ReadAtom, context: &Context) -> Result<System> {
-    if !is_atom(name) {
+    if !is_atom(name) || name == variable {
         return Ok(constant(if name == variable { Fraction::ONE } else { Fraction::ZERO }));
     }
     let Atom { function, arguments } = read(name)?;
@@ -58,6 +62,9 @@ fn of_name(name: &str, variable: &str, read: ReadAtom, context: &Context) -> Res
     let expressions_of = |text: &str| read(&format!("list({text})")).map(|list| list.arguments);
     let Some(formula) = formula(&function, arguments.expressions.len()) else {
         let differentiated = name.strip_prefix("Derivative(").and_then(|rest| rest.strip_suffix(')'));
+        if differentiated.is_some() && is_atom(variable) {
+            return Ok(constant(Fraction::ZERO));
+        }
         return expressions_of(&format!("Derivative({}, {variable})", differentiated.unwrap_or(name)));
     };
     let text = |place: usize| atom::name("", &arguments.expressions[place..=place], &arguments.names);

@@ -1,13 +1,21 @@
 //! P·A = L·U. Each pivot is the first entry of its column that is not zero.
 
-use super::algebra::{Algebra, Rows};
-use crate::Result;
+use super::algebra::{Algebra, Rows, identity};
+use crate::domain::Context;
 use crate::field::{Element, Field, PrimeField, Residue};
 use crate::gcd::gcd_of;
-use crate::integer::Int;
+use crate::integer::{Int, Rational};
 use crate::jobs::prime_field;
+use crate::kernel::Simd;
+use crate::matrix::{Grid, ModMatrix, is_mostly_zeros};
+use crate::plan::prime_by_prime;
 use crate::poly::{Fraction, Poly};
+use crate::reconstruct::Magnitude;
 use crate::sys::parallel::*;
+use crate::{Error, Result};
+
+/// From this order on, a dense matrix of numbers is eliminated modulo primes.
+const LEAST_MODULAR_ORDER: usize = 16;
 
 /// A row that is being eliminated.
 trait Row: Default + Send + Sync {
@@ -127,16 +135,79 @@ pub fn factors(matrix: &Rows, algebra: &Algebra) -> Result<[Rows; 3]> {
         return Err(doubt.clone());
     }
     let residues = |field| matrix.try_map(|entry| prime_field::residue(entry, field).ok_or(())).ok();
-    let [permutation, lower, upper] =
-        algebra.context.stage("elimination", || match algebra.domain.field.and_then(residues) {
-            Some(residues) => eliminated(residues.rows.into_iter().map(ResidueRow).collect(), matrix.columns, algebra),
-            None => {
-                let rows = matrix.rows.par_iter().map(|row| ScaledRow::of(row, algebra.context.memory));
-                eliminated::<ScaledRow>(rows.collect::<Result<_>>()?, matrix.columns, algebra)
-            }
-        })?;
+    let [permutation, lower, upper] = by_primes(matrix, &algebra.context)?.map_or_else(
+        || {
+            algebra.context.stage("elimination", || match algebra.domain.field.and_then(residues) {
+                Some(residues) => {
+                    eliminated(residues.rows.into_iter().map(ResidueRow).collect(), matrix.columns, algebra)
+                }
+                None => {
+                    let rows = matrix.rows.par_iter().map(|row| ScaledRow::of(row, algebra.context.memory));
+                    eliminated::<ScaledRow>(rows.collect::<Result<_>>()?, matrix.columns, algebra)
+                }
+            })
+        },
+        Ok,
+    )?;
     algebra.check_products(&[&permutation, matrix], &[&lower, &upper])?;
     Ok([permutation, lower, upper])
+}
+
+/// The entries of fraction-free elimination modulo a prime, each as it last changed. They are minors.
+fn bordered_minors(image: &ModMatrix, height: usize, simd: Simd) -> Result<Vec<u32>> {
+    let field = PrimeField::of_lanes(image.prime(), simd);
+    let row = |i: usize| Vec::from_iter(image.row(i).iter().map(|&entry| field.residue(entry.into())));
+    let (mut rows, mut leading) = (Vec::from_iter((0..height).map(row)), field.one());
+    for k in 0..height.min(rows[0].len()) {
+        crate::sys::checkpoint();
+        let (pivot, lower) = rows[k..].split_first_mut().expect("there is such a row");
+        let inverse = field.div(field.neg(field.one()), pivot[k]).or(lower.is_empty().then_some(Residue::ZERO));
+        let inverse = inverse.ok_or_else(|| Error::limit("a leading minor vanishes"))?;
+        for row in lower {
+            let factor = field.mul(row[k], inverse);
+            field.add_multiple(&mut row[k + 1..], &pivot[k + 1..], factor);
+            row[k] = field.mul(row[k], leading);
+        }
+        pivot[k..].iter_mut().for_each(|entry| *entry = field.mul(*entry, leading));
+        leading = pivot[k];
+    }
+    Ok(rows.concat().into_iter().map(|entry| field.lift(entry) as u32).collect())
+}
+
+/// For a dense matrix of rationals that needs no exchange of rows. `None` for any other.
+fn by_primes(matrix: &Rows, context: &Context) -> Result<Option<[Rows; 3]>> {
+    let (height, width) = matrix.shape();
+    let is_dense = height.min(width) >= LEAST_MODULAR_ORDER && !is_mostly_zeros(height, width, matrix.entry_count());
+    let numbers = || matrix.try_map(|entry| entry.as_constant().cloned().ok_or(())).ok();
+    let Some(numbers) = (is_dense && context.domain.is_none()).then(numbers).flatten() else { return Ok(None) };
+    let scale = |row: &Vec<(u32, Rational)>| row.iter().fold(Int::ONE, |all, entry| all.lcm(entry.1.denominator()));
+    let scales = Vec::from_iter(numbers.rows.iter().map(scale));
+    let mut cleared = numbers.triples().map(|(i, _, entry)| entry.numerator() * &(&scales[i] / entry.denominator()));
+    let integers = numbers.with_values(&mut cleared, |_| true);
+    let (magnitude, simd) = (Magnitude::unscaled(integers.minor_bits()), context.simd);
+    let cost = (height * width * height.min(width)) as f64;
+    let solve = move |image: ModMatrix, _| bordered_minors(&image, height, simd);
+    let minors = match prime_by_prime(integers.to_dense().into(), cost, height * width, magnitude, context, solve)
+        .run(context)
+    {
+        Err(error) if error.is_limit_of_method() => return Ok(None),
+        minors => Grid::new(height, width, minors?),
+    };
+    let row = |i: usize| {
+        let lower = (0..i.min(width))
+            .map(|k| (k, Rational::new(&(&minors[(i, k)] * &scales[k]), &(&minors[(k, k)] * &scales[i]))));
+        let below = &scales[i] * if (1..=width).contains(&i) { &minors[(i - 1, i - 1)] } else { &Int::ONE };
+        let upper = (i..width).map(|j| (j, Rational::new(&minors[(i, j)], &below)));
+        let present = |entries: Vec<(usize, Rational)>| {
+            Vec::from_iter(
+                entries.into_iter().filter(|entry| !entry.1.is_zero()).map(|(j, entry)| (j as u32, entry.into())),
+            )
+        };
+        (present(lower.chain([(i, Rational::ONE)]).collect()), present(upper.collect()))
+    };
+    let rows: Vec<_> = context.stage("lowest terms", || (0..height).into_par_iter().map(row).collect());
+    let (lower, upper) = rows.into_iter().unzip();
+    Ok(Some([identity(height), Rows { columns: height, rows: lower }, Rows { columns: width, rows: upper }]))
 }
 
 fn eliminated<R: Row>(mut rows: Vec<R>, width: usize, algebra: &Algebra) -> Result<[Rows; 3]> {

@@ -1,7 +1,7 @@
 //! The numerical values of expressions, as discs that hold them. A root or a function gets its value from its name.
 
-use crate::domain::Domain;
 use crate::domain::atom::{Atom, IMAGINARY_UNIT, ReadAtom, is_atom, is_pi};
+use crate::domain::{Context, Domain};
 use crate::integer::Ball;
 use crate::poly::{Fraction, Poly, Var};
 use crate::{Error, Result};
@@ -141,6 +141,28 @@ impl Conjugation {
     /// A variable of the element whose conjugate is not known, if there is one.
     pub fn unknown(&self, element: &Fraction) -> Option<Var> {
         element.variables().into_iter().find(|&var| self.images[var as usize].is_none())
+    }
+
+    /// Takes any of these variables whose conjugate is not known as real, with a note, unless its relation forbids that.
+    pub fn admit_as_real(&self, mut variables: Vec<Var>, domain: &Domain, context: &Context) -> Result<()> {
+        let relations = domain.relations_under(variables.clone());
+        let is_unknown = |var: &Var| self.images[*var as usize].is_none();
+        if let Some(relation) =
+            relations.iter().find(|relation| is_unknown(&relation.var) && !self.fixes(&relation.poly.clone().into()))
+        {
+            return Err(Error::input(format!(
+                "the conjugate of {} is not among the input's roots",
+                domain.names[relation.var as usize]
+            ))
+            .hint("write that root by its real and its imaginary part"));
+        }
+        variables.retain(is_unknown);
+        if let Some(&var) = variables.first() {
+            context
+                .monitor
+                .note(format!("{} is taken as real, since its conjugate is not known", domain.names[var as usize]));
+        }
+        Ok(())
     }
 
     pub fn fixes(&self, element: &Fraction) -> bool {
