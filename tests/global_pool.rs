@@ -97,6 +97,36 @@ fn use_readings(engine: &Engine) -> Result<()> {
     look_at(engine.read_matrix(Text::new("column", "[1, 2]").of_length(2), Shape::Any)).map(drop)
 }
 
+fn use_spectra_and_forms(engine: &Engine) -> Result<()> {
+    let (matrix, poly): (Matrix, System) = ("[[0, 2], [-2, 0]]".parse()?, "x^3 - 2".parse()?);
+    let operand = look_at(engine.read_operand(Text::new("number", "sqrt(2) + 1")))?;
+    let single = [
+        engine.minpoly(operand, "x"),
+        engine.exp(&matrix),
+        engine.power(&matrix, "n"),
+        engine.smith(&matrix, None),
+        engine.hermite(&matrix, Some("x")),
+        engine.pfaffian(&matrix),
+        engine.pinv(&matrix),
+        engine.multiply(&[matrix.clone(), matrix.clone()]),
+        engine.gcd(&poly),
+    ];
+    single.into_iter().try_for_each(|outcome| use_value(&look_at(outcome)?, engine))?;
+    let several = [
+        engine.eigen(&matrix, "x", None),
+        engine.eigenvalues(&matrix, "x", Some(5)),
+        engine.roots(&poly, None, 30),
+        engine.real_roots(&poly, None, 30),
+        engine.minors(&matrix, 1),
+        engine.cancel(&poly),
+        engine.diff(&poly, &[]),
+    ];
+    several.into_iter().try_for_each(|outcome| look_at(outcome).map(|values| _ = values[0].digits()))?;
+    _ = (look_at(engine.jordan(&matrix))?, look_at(engine.lu(&matrix))?);
+    look_at(engine.smith_with_transforms(&matrix, None))?;
+    look_at(engine.hermite_with_transform(&matrix, None)).map(drop)
+}
+
 fn use_reductions(engine: &Engine) -> Result<()> {
     _ = IndexedSystem::files("examples".as_ref());
     let text = "J[2]*(2*m)\nJ[1]*(2 - d)\n\nJ[3]*(4*m)\nJ[2]*(4 - d)\n";
@@ -185,6 +215,7 @@ fn the_whole_api_leaves_the_global_pool_alone() -> Result<()> {
     use_polynomials(&engine)?;
     use_readings(&engine)?;
     use_reductions(&engine)?;
+    use_spectra_and_forms(&engine)?;
     use_the_rest(&engine, &options)?;
     // The threads of the free functions may have been ending meanwhile.
     assert!(threads() <= before, "an engine of one thread has started others");

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import suite_domain
 import suite_eliminate
 import suite_factor
+import suite_forms
 import suite_integers
 import suite_linear
 import suite_modular
@@ -83,6 +84,7 @@ SUITES: dict[str, Suite] = {
     "modular": suite_modular.modular,
     "eliminate": suite_eliminate.eliminate,
     "integers": suite_integers.integers,
+    "forms": suite_forms.forms,
     "overview": overview,
 }
 

@@ -23,8 +23,11 @@ DOMAINS: dict[str, tuple[list[str], list[str]]] = {
     "sin(t)": ([], ["sin(t)", "cos(t)"]),
 }
 OF_MATRICES = ["det", "charpoly", "inverse", "adjugate", "solve", "rank", "rref", "nullspace", "reduce"]
+OF_MATRICES += ["minpoly", "eigen", "jordan", "exp", "power", "smith", "hermite"]
+OF_MATRICES += ["pfaffian", "minors", "multiply", "pinv", "lu"]
 OF_POLYNOMIALS = ["resultant", "discriminant", "bezout", "apart", "rationalize", "factor", "eliminate"]
-GIVING_NUMBERS = ["det", "solve", "resultant", "discriminant", "bezout"]
+OF_POLYNOMIALS += ["roots", "cancel", "gcd", "diff"]
+GIVING_NUMBERS = ["det", "solve", "resultant", "discriminant", "bezout", "pfaffian", "minors"]
 CLIFF_RATIO = 10
 LARGER_ANSWER_RATIO = 2
 # A shorter time counts as this, since it is mostly the start of the process.
@@ -44,6 +47,12 @@ class Cell:
         """The cells that lack one of its features."""
         plainer = [replace(self, domain="Q"), replace(self, in_factors=False), replace(self, has_directory=False)]
         return [cell for cell in plainer if cell != self]
+
+    def is_refused(self) -> bool:
+        """The manual lists these, with their reasons."""
+        flags = "".join(DOMAINS[self.domain][0])
+        has_no_digits = bool(flags) or self.has_parameter or self.domain == "sin(t)"
+        return self.command == "roots" and has_no_digits or self.command == "exp" and "--mod" in flags
 
     def __str__(self) -> str:
         marks = {"a parameter": self.has_parameter, "sparse": self.is_sparse}
@@ -74,10 +83,16 @@ def job(cell: Cell) -> tuple[list[str], str]:
             "apart": (in_x, f"1/({polynomial(3)}*{polynomial(4)}^2)"),
             "rationalize": ([*in_x, f"--minpoly={polynomial(8)}"], f"1/{polynomial(5)}"),
             "factor": ([], f"{polynomial(6)}*{polynomial(7)}+x-x"),
+            "roots": (["--digits=30"], polynomial(25)),
+            "cancel": ([], "({0}*{1}+x-x)/({0}*{2}+x-x)".format(*(polynomial(degree) for degree in (6, 7, 8)))),
+            "gcd": ([], "{0}*{1}+x-x, {0}*{2}+x-x".format(*(polynomial(degree) for degree in (6, 7, 8)))),
+            "diff": (in_x, f"{polynomial(6)}/{polynomial(7)}"),
             "eliminate": (["--var=u,v"], f"x-u^3-{entry()}*v, y-v^2-{entry()}*u, u*v-{entry()}"),
         }[cell.command]
     is_symbolic = cell.has_parameter or cell.domain == "sin(t)"
     n = (8 if is_symbolic else 40) * (6 if cell.is_sparse else 1)
+    if cell.command in ("exp", "power", "smith", "hermite", "minors") and not cell.is_sparse:
+        n //= 2 if is_symbolic else 4
     if cell.is_sparse:
         rows = square(n, lambda i, j: entry() if i % 6 == 0 and j in (i + 1, (i + 6) % n) else str(int(i == j)))
     else:
@@ -88,9 +103,15 @@ def job(cell: Cell) -> tuple[list[str], str]:
     if cell.command == "reduce":
         terms = [[f"{j + 1}*({value})\n" for j, value in enumerate(row) if value != "0"] for row in rows]
         return [], "".join("".join(equation) + "0*(1)\n\n" for equation in terms)
-    if cell.command in ("rank", "rref", "nullspace"):
+    if cell.command == "pfaffian":
+        upper = [[value if j > i else "0" for j, value in enumerate(row)] for i, row in enumerate(rows)]
+        rows = square(n, lambda i, j: f"{upper[i][j]}-{upper[j][i]}+({(j - i) * (i // 2 == j // 2)})")
+    if cell.command in ("smith", "hermite"):
+        return ["--var=x"], nested(square(n, lambda i, j: rows[i][j] + "+x" * (i == j)))
+    if cell.command in ("rank", "rref", "nullspace", "pinv"):
         rows[-1] = [f"{a}+{b}" for a, b in zip(rows[0], rows[1], strict=True)]
-    return [], nested(rows)
+    flags = {"power": ["--exponent=n"], "minors": [f"--size={n - 1}"], "multiply": ["-e", nested(rows)]}
+    return flags.get(cell.command, []), nested(rows)
 
 
 def run(program: str, cell: Cell, limit: float) -> tuple[float, int | None]:
@@ -115,7 +136,7 @@ def cliffs(program: str, only: str, limit: float) -> list[str]:
     found = []
     both = [False, True]
     for cell in itertools.starmap(Cell, itertools.product(OF_MATRICES + OF_POLYNOMIALS, DOMAINS, *[both] * 4)):
-        if only not in str(cell):
+        if only not in str(cell) or cell.is_refused():
             continue
         # The primes of a long integer are a problem of their own, whose cost the answer's size does not show.
         if cell.in_factors and cell.domain == "Q" and not cell.has_parameter and cell.command in GIVING_NUMBERS:

@@ -5,7 +5,7 @@ use crate::harness::*;
 const SCREEN_LINES: usize = 32;
 
 fn commands() -> Vec<String> {
-    let help = ok(&["-h"]);
+    let help = ok(&["--help"]);
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
     listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").map(String::from).collect()
 }
@@ -16,7 +16,9 @@ fn the_short_help_fits_on_a_screen() {
     for help in commands().iter().map(|command| ok(&[command, "-h"])) {
         assert!(help.lines().count() <= SCREEN_LINES, "{help}");
     }
-    assert!(ok(&["-h"]).lines().count() <= commands().len() + 12);
+    let overview = ok(&["-h"]);
+    let words = Vec::from_iter(overview.split([' ', ',', '\n']));
+    assert!(overview.lines().count() <= SCREEN_LINES && commands().iter().all(|name| words.contains(&name.as_str())));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! One test program, so that the kernels are linked once.
 
+mod algebra;
 mod algebraic;
 mod all_pairs;
 mod api;
@@ -16,6 +17,7 @@ mod factors;
 #[cfg(target_os = "linux")]
 mod files;
 mod fixtures;
+mod forms;
 mod functions;
 mod generic;
 mod harness;
@@ -41,7 +43,9 @@ mod reduce;
 mod released;
 mod reports;
 mod resultants;
+mod roots;
 mod sparse;
 mod sparse_everywhere;
+mod spectra;
 mod spellings;
 mod structure;

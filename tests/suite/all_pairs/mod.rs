@@ -3,6 +3,7 @@
 //! Each domain maps into a finite field, in which naive code gives the value that the printed result must have.
 
 pub mod field;
+mod spectra;
 
 use crate::harness::*;
 use crate::naive::nested;

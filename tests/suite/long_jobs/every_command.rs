@@ -37,6 +37,19 @@ fn kills_and_shards_change_no_byte() {
         &["rationalize", "-e", "1/(w^2 + a*w + b)", "--minpoly", "w^5 - w - 1", "--var", "w"],
         &["invariants", "-e", "u[n+1] = (u[n] + a)/u[n-1]"],
         &["invariants", "-e", "x'+y'=y; x'-y'=x"],
+        &["eigen", &numbers, "--summary"],
+        &["smith", &numbers],
+        &["hermite", &numbers],
+        &["multiply", &numbers, &numbers, &side],
+        &["minors", "-e", &polys, "--size", "3"],
+        &[
+            "pfaffian",
+            "-e",
+            "[[0, x^9 + y, 2, y], [-x^9 - y, 0, x, 1], [-2, -x, 0, y^7], [-y, -1, -y^7, 0]]",
+            "--method",
+            "newton",
+        ],
+        &["roots", "-e", "x^60 - 2*(1000*x - 1)^2", "--digits", "300"],
         &["factor", "-e", "x^300 + x + 1", "--mod", "1000003"],
     ] {
         let (folder, begin) = (Folder::new(), Instant::now());
