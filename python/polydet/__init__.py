@@ -4,15 +4,18 @@ There is a function for each command of the program. A result has the kind of it
 symbols or ring. Every function takes the keywords of `Options`.
 """
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypedDict
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
+from ._algebra import cancel, diff, gcd, hermite, lu, minors, multiply, pfaffian, pinv, smith
 from ._boundary import boundary
 from ._call import Call
 from ._kind import Kind
 from ._native import __version__
+from ._options import Options
 from ._reducing import Unknowns
 from ._solving import equations_of
+from ._spectra import eigen, eigenvals, eigenvects, exp, jordan, minpoly, power, roots
 from ._strings import Role
 from .errors import Error, InputError, LimitError, Note
 from .expression import Expression, convert
@@ -33,51 +36,42 @@ __all__ = [
     "adjugate",
     "apart",
     "bezout",
+    "cancel",
     "charpoly",
     "det",
+    "diff",
     "discriminant",
+    "eigen",
+    "eigenvals",
+    "eigenvects",
     "eliminate",
+    "exp",
     "factor",
+    "gcd",
     "generic_coefficient",
+    "hermite",
     "invariants",
     "inverse",
+    "jordan",
+    "lu",
+    "minors",
+    "minpoly",
+    "multiply",
     "nullspace",
+    "pfaffian",
+    "pinv",
     "pollaczek",
+    "power",
     "rank",
     "rationalize",
     "read",
     "reduce",
     "resultant",
+    "roots",
     "rref",
+    "smith",
     "solve",
 ]
-
-
-class Options(TypedDict, total=False):
-    """The program's options as keywords."""
-
-    threads: int
-    method: str
-    simd: str
-    memory: int | str
-    """In bytes, or as in "500M" and "8G"."""
-    seed: int
-    prove: bool
-    early_stop: bool
-    factor: bool
-    denominator: str
-    """With "common", the result is the pair of the numerators and their denominator. With "plain", roots of
-    numbers stay in denominators."""
-    mod: int
-    where: Any
-    """One relation, or a list of them."""
-    complex: bool
-    dialect: str
-    """The system that wrote pasted text, or another value of the program's `--from`, such as "row"."""
-    convert: bool
-    """If false, the result stays an `Expression`, which suits a very long one."""
-    progress: bool | Callable[[str, int, int], None]
-    """Whether a long job shows its progress, or a function of the stage, its units done and all its units."""
 
 
 @boundary
@@ -92,10 +86,7 @@ def read(given: Any, kind: str | None = None, **options: "Unpack[Options]") -> A
     [x^2 + y^2 - 1, x*y - 2]
     """
     call = Call(options)
-    if kind is None and isinstance(given, Expression):
-        kind = "matrix" if given._value.shape else None
-    elif kind is None and not isinstance(given, str):
-        kind = "matrix" if call.is_matrix(given) else "equations"
+    kind = kind or call.kind_of_operand(given)
     text = call.matrix(given, may_pack=False) if kind == "matrix" else call.system(given)
     values = call.run("read", [text], [kind] if kind else []) or []
     if options.get("denominator") == "common":

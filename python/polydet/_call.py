@@ -176,6 +176,19 @@ class Call:
             return all(map(self.is_row, value))
         return self.kind_of(value).shape(value) is not None
 
+    def kind_of_operand(self, given: Any) -> str | None:
+        """Whether it is a "matrix" or "equations"; `None` if only its text can tell."""
+        if isinstance(given, Expression):
+            return "matrix" if given._value.shape else None
+        return None if isinstance(given, str) else "matrix" if self.is_matrix(given) else "equations"
+
+    def operand(self, given: Any, kind: str | None) -> tuple["Input", list[str]]:
+        """A matrix or expressions, and the word that says which."""
+        if kind not in (None, "matrix", "equations"):
+            raise InputError("the kind must be `matrix` or `equations`")
+        kind = kind or self.kind_of_operand(given)
+        return self.matrix(given) if kind == "matrix" else self.system(given), [kind] if kind else []
+
     def shape(self, matrix: Any) -> tuple[int, int]:
         """A flat list is a column. Lists have the width of the first."""
         if isinstance(matrix, list | tuple):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import flint
@@ -111,6 +112,12 @@ class Flint(Kind):
             return [(flint.fmpz(number), power) for number, power in numbers]
         unit = math.prod((flint.fmpq(number) ** power for number, power in numbers), start=flint.fmpq(1))
         return unit if unit.q != 1 else unit.p, others
+
+    def decimal(self, parts: list[Fraction], digits: int) -> Any:
+        """A ball that holds the number."""
+        with flint.ctx.workdps(digits + 5):
+            centres = [flint.arb(flint.fmpq(part.numerator, part.denominator)) for part in parts]
+            return flint.acb(*(centre * flint.arb(1, flint.arb(10) ** (1 - digits)) for centre in centres))
 
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
         entries = [entry for row in rows for entry in row]

@@ -4,7 +4,7 @@ import re
 
 SWITCHES = ("prove", "complex", "factor", "early-stop")
 CHOICES = {"from": "dialect", "as": "kind", "method": "method", "denominator": "denominator", "simd": "simd"}
-VALUES = ("mod", "where", "memory", "threads", "seed", "only", "at", "max-degree")
+VALUES = ("mod", "where", "memory", "threads", "seed", "only", "at", "max-degree", "digits")
 PROGRAM_ONLY = ("plan", "work-dir", "shard", "summary", "coefficient", "format")
 UNKNOWNS = {"solve": "the second argument", "eliminate": "`unknowns`"}
 """What stands for `--var` in the functions that have no `variable`."""

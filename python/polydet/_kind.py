@@ -3,7 +3,9 @@
 import array
 import numbers
 import re
+import sys
 from collections.abc import Iterable, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context
 from fractions import Fraction
 from typing import Any
 
@@ -70,6 +72,7 @@ class Kind:
     raises `NotImplementedError`, and stays an `Expression`."""
 
     holds_only_numbers = True
+    holds_functions = False
 
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
@@ -118,6 +121,15 @@ class Kind:
 
     def products(self, products: list[list[tuple[Terms, int]]], names: list[str]) -> Any:
         raise NotImplementedError
+
+    def decimal(self, parts: list[Fraction], digits: int) -> Any:
+        """A number whose real and imaginary part were rounded to so many digits."""
+        fits = all(not part or sys.float_info.min < abs(part) < sys.float_info.max for part in parts)
+        if digits <= sys.float_info.dig and fits:
+            return complex(*map(float, parts)) if parts[1] else float(parts[0])
+        if parts[1]:
+            raise NotImplementedError
+        return Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(parts[0].numerator, parts[0].denominator)
 
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
         return rows

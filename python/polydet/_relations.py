@@ -9,7 +9,7 @@ from ._boundary import INDEPENDENT, note
 from ._symbols import NAME, Symbols, replacer
 from .errors import InputError
 
-LINEAR_ALGEBRA = ("det", "charpoly", "inverse", "adjugate", "rank", "rref", "nullspace", "solve", "equations")
+LINEAR_ALGEBRA = "det charpoly inverse adjugate rank rref nullspace solve equations pfaffian minors multiply lu".split()
 """These take any relation. The other operations may need a field, or the rationals."""
 WITH_ONE_VARIABLE = ("resultant", "discriminant", "bezout", "rationalize", "apart")
 """Unless it is named, their variable is the only one of their last input."""

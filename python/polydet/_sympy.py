@@ -24,7 +24,8 @@ FUNCTIONS = {name: getattr(sympy, name) for name in "exp sin cos tan cot sec csc
 INVERSES = {
     f"{prefix}{name}": getattr(sympy, f"a{name}") for name in FUNCTIONS.keys() - {"exp"} for prefix in ("a", "arc")
 }
-RESULT_FUNCTIONS = FUNCTIONS | INVERSES | {name: getattr(sympy, name) for name in ("sqrt", "root", "log", "atan2")}
+OTHERS = "sqrt root log atan2 binomial Pow Lambda RootSum Derivative".split()
+RESULT_FUNCTIONS = FUNCTIONS | INVERSES | {name: getattr(sympy, name) for name in OTHERS}
 """Those of pasted text that SymPy knows. Any other is an undefined function."""
 MAX_ROOT_INDEX = 4096
 """The engine's limit."""
@@ -35,6 +36,7 @@ LONG_SUM = 30
 
 class SymPy(Kind):
     holds_only_numbers = False
+    holds_functions = True
 
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
@@ -247,6 +249,12 @@ class SymPy(Kind):
             return Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 else number * rest
 
         return Add(*map(product, products)) if len(products) != 1 else product(products[0])
+
+    def decimal(self, parts: list[Fraction], digits: int) -> Any:
+        real, imaginary = (
+            sympy.Float(Rational(part.numerator, part.denominator), digits) if part else 0 for part in parts
+        )
+        return real + sympy.I * imaginary
 
     def matrix(self, rows: list[list[Any]], columns: int) -> Any:
         return self.matrix_type(len(rows), columns, [entry for row in rows for entry in row])

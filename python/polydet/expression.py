@@ -185,10 +185,14 @@ def unpacked(value: _native.Value, symbols: Symbols, wanted: str) -> list[Any]:
 
 def convert(value: _native.Value, kind: Kind) -> Any:
     """As that kind of object. What it cannot hold stays an `Expression`."""
-    names, shape = value.variables, value.shape
+    names, shape, digits = value.variables, value.shape, value.digits
 
     def converted(item: Any) -> Any:
         try:
+            if digits:
+                above, ((below, _),) = item
+                parts = [sum(c for c, powers in above if any(powers) == is_imaginary) for is_imaginary in (False, True)]
+                return kind.decimal([Fraction(part, below) for part in parts], digits)
             return (
                 kind.products(item, names)
                 if isinstance(item, list)
@@ -197,7 +201,7 @@ def convert(value: _native.Value, kind: Kind) -> Any:
         except NotImplementedError:
             return None
 
-    items = unpacked(value, kind.symbols, "numbers" if kind.holds_only_numbers else "anything")
+    items = unpacked(value, kind.symbols, "numbers" if kind.holds_only_numbers and not digits else "anything")
     entries = [converted(item) for item in items]
     if any(entry is None for entry in entries):
         natives = [value] if shape is None else value.entries(kind.symbols.resources)

@@ -4,8 +4,8 @@ use crate::settings::Settings;
 use crate::value::Legend;
 use num_bigint::BigInt;
 use polydet::{
-    Dialect, Engine, Error, Expression, Goal, IndexedSystem, Matrix, Outcome, Result, Search, Shape, System, Text,
-    Value,
+    Dialect, Engine, Error, Expression, Goal, IndexedSystem, Matrix, Operand, Outcome, Result, Search, Shape, System,
+    Text, Value,
 };
 use pyo3::FromPyObject;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
@@ -107,6 +107,18 @@ impl Request {
         self.value_of(engine.read_system(text))
     }
 
+    /// A `kind` may state that it is a "matrix" or "equations".
+    fn operand(&mut self, kind: &[&str], engine: &Engine) -> Result<Operand> {
+        match kind {
+            ["matrix"] => self.matrix(Shape::Any, engine).map(Operand::Matrix),
+            ["equations"] => self.system(|text| text, engine).map(Operand::Expressions),
+            _ => {
+                let text = self.text()?;
+                self.value_of(engine.read_operand(text))
+            }
+        }
+    }
+
     /// Pairs of a name and a number, from the first two lists.
     fn assignments(&self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
         let read = |(name, text): (&String, &String)| {
@@ -192,6 +204,18 @@ impl Request {
             "discriminant" => engine.discriminant(&self.system(single, engine)?, variable, 1),
             "rationalize" => engine.rationalize(&self.system(single, engine)?, &self.system(single, engine)?, variable),
             "apart" => engine.apart(&self.system(single, engine)?, variable),
+            "minpoly" => engine.minpoly(self.operand(&list(1), engine)?, variable),
+            "exp" => engine.exp(&self.matrix(Shape::Square, engine)?),
+            "power" => engine.power(&self.matrix(Shape::Square, engine)?, variable.unwrap_or_default()),
+            "smith" => engine.smith(&self.matrix(Shape::Any, engine)?, variable),
+            "hermite" => engine.hermite(&self.matrix(Shape::Any, engine)?, variable),
+            "pfaffian" => engine.pfaffian(&self.matrix(Shape::Square, engine)?),
+            "pinv" => engine.pinv(&self.matrix(Shape::Any, engine)?),
+            "gcd" => engine.gcd(&self.system(|text| text, engine)?),
+            "multiply" => {
+                let factors = (0..self.inputs.len()).map(|_| self.matrix(Shape::Any, engine));
+                engine.multiply(&factors.collect::<Result<Vec<_>>>()?)
+            }
             "criterion" => engine.pollaczek_criterion(count(variables.first())? as u64),
             _ => return self.compute_several(&variables, &list(1), engine),
         };
@@ -199,7 +223,26 @@ impl Request {
     }
 
     fn compute_several(&mut self, first: &[&str], second: &[&str], engine: &Engine) -> Result<Option<Vec<Value>>> {
+        let variable = first.first().copied();
+        let digits = || second.first().map(|digits| count(Some(digits))).transpose();
         let outcome = match self.operation.as_str() {
+            "eigen" => engine.eigen(&self.matrix(Shape::Square, engine)?, variable, digits()?),
+            "eigenvalues" => engine.eigenvalues(&self.matrix(Shape::Square, engine)?, variable, digits()?),
+            "jordan" => Ok(engine.jordan(&self.matrix(Shape::Square, engine)?)?.map(Vec::from)),
+            "roots" => engine.roots(&self.system(|text| text.of_length(1), engine)?, variable, count(second.first())?),
+            "real roots" => {
+                engine.real_roots(&self.system(|text| text.of_length(1), engine)?, variable, count(second.first())?)
+            }
+            "smith transforms" => {
+                Ok(engine.smith_with_transforms(&self.matrix(Shape::Any, engine)?, variable)?.map(Vec::from))
+            }
+            "hermite transform" => {
+                Ok(engine.hermite_with_transform(&self.matrix(Shape::Any, engine)?, variable)?.map(Vec::from))
+            }
+            "lu" => Ok(engine.lu(&self.matrix(Shape::Any, engine)?)?.map(Vec::from)),
+            "minors" => engine.minors(&self.matrix(Shape::Any, engine)?, count(first.first())?),
+            "cancel" => engine.cancel(self.operand(second, engine)?),
+            "diff" => engine.diff(self.operand(second, engine)?, first),
             "equations" => {
                 let outcome = engine.solve_equations(&self.system(Text::of_equations, engine)?, first, second);
                 return self.value_of(outcome);

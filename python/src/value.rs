@@ -63,6 +63,11 @@ impl Value {
     }
 
     #[getter]
+    fn digits(&self) -> Option<usize> {
+        self.0.digits()
+    }
+
+    #[getter]
     fn modulus(&self) -> Option<u64> {
         self.0.modulus()
     }

@@ -71,6 +71,24 @@ def on_row(function):
     )
 
 
+def on_triangle(function, *arguments):
+    return Function(
+        lambda e, **options: function([[e, 10], [0, 1]], *arguments, **options),
+        lambda **options: function(linear(60, 60), *arguments, **options),
+    )
+
+
+def negated(expression):
+    return f"-({expression})" if isinstance(expression, str | polydet.Expression) else -expression
+
+
+def skew(order):
+    def entry(i, j):
+        return "+".join(f"({(i - j) * pow(i + j + 2, k + 2, 97)})*{name}" for k, name in enumerate("xyzt1"))
+
+    return [[entry(i, j) for j in range(order)] for i in range(order)]
+
+
 FUNCTIONS = {
     "read": Function(
         lambda e, **options: polydet.read([[e, 10]], **options),
@@ -96,6 +114,46 @@ FUNCTIONS = {
     ),
     "rref": on_row(polydet.rref),
     "nullspace": on_row(polydet.nullspace),
+    "minpoly": on_triangle(polydet.minpoly, "t"),
+    "eigen": on_triangle(polydet.eigen, "t"),
+    "eigenvals": on_triangle(polydet.eigenvals),
+    "eigenvects": on_triangle(polydet.eigenvects),
+    "jordan": on_triangle(polydet.jordan),
+    "power": on_triangle(polydet.power, 3),
+    "lu": on_triangle(polydet.lu),
+    "pinv": on_triangle(polydet.pinv),
+    "minors": on_triangle(polydet.minors, 2),
+    "exp": Function(
+        lambda e, **options: polydet.exp([[0, e, 1], [0, 0, 1], [0, 0, 0]], **options),
+        lambda **options: polydet.exp(linear(30, 30), **options),
+    ),
+    "roots": Function(
+        lambda e, **options: polydet.roots("x^2 - 2" if e is SMALL else e, "x", **options),
+        lambda **options: polydet.roots(dense(3000, "x"), digits=3000, **options),
+        takes_modulus=False,
+    ),
+    "smith": Function(
+        lambda e, **options: polydet.smith([[e]], "x", **options),
+        lambda **options: polydet.smith(linear(70, 70), "x", **options),
+    ),
+    "hermite": Function(
+        lambda e, **options: polydet.hermite([[e]], "x", **options),
+        lambda **options: polydet.hermite(linear(70, 70), "x", **options),
+    ),
+    "pfaffian": Function(
+        lambda e, **options: polydet.pfaffian([[0, e], [negated(e), 0]], **options),
+        lambda **options: polydet.pfaffian(skew(120), **options),
+    ),
+    "multiply": Function(
+        lambda e, **options: polydet.multiply([[e]], [[2]], **options),
+        lambda **options: polydet.multiply(*[linear(30, 30)] * 30, **options),
+    ),
+    "cancel": Function(polydet.cancel, lambda **options: polydet.cancel(f"{dense(20)}^6 + 1", **options)),
+    "gcd": Function(polydet.gcd, lambda **options: polydet.gcd(f"{dense(20)}^6 + 1", "x", **options)),
+    "diff": Function(
+        lambda e, **options: polydet.diff(e, "x", **options),
+        lambda **options: polydet.diff(f"{dense(20)}^7", "x", **options),
+    ),
     "reduce": Function(
         lambda e, **options: polydet.reduce(f"J[2]*(-1)\nJ[1]*({e})", **options),
         lambda **options: polydet.reduce(chain(80), **options),

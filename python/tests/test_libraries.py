@@ -21,7 +21,7 @@ def is_zero(value):
 
 
 def test_the_examples_in_the_docstrings():
-    for module in (polydet, polydet.expression):
+    for module in (polydet, polydet.expression, polydet._algebra, polydet._spectra):
         result = doctest.testmod(module)
         assert result.attempted and not result.failed
 

@@ -117,7 +117,7 @@ def test_a_modulus_is_kept_or_refused(name):
             result = str(function.of(expression, convert=False, **options))
             assert result == str(function.of(SMALL, mod=7)) != str(function.of(SMALL))
         else:
-            with pytest.raises(polydet.InputError, match="rational"):
+            with pytest.raises(polydet.InputError, match="rational|no digits modulo"):
                 function.of(expression, **options)
     for source in sources:
         with pytest.raises(polydet.InputError, match="both 5 and 7"):
