@@ -110,23 +110,24 @@ def eigenvects(matrix: Any, **options: "Unpack[Options]") -> list[tuple[Any, int
     call = Call(options)
     found = []
     for factor in factors(call, "eigen", matrix, None):
+        kind = call.kind if options.get("convert", True) else Kind(call.symbols)
         sizes, roots = convert(factor["B"], Kind(call.symbols))[0], roots_of(call, factor)
         entries = factor["V"].entries(call.symbols.resources)
         order = len(entries) // len(sizes)
         for place, root in enumerate(roots):
-            if call.kind.holds_functions:
+            if len(roots) == 1:
+                at_root = list(map(call.convert, entries))
+            elif call.kind.holds_functions:
                 at_root = [
                     convert(entry, call.kind).xreplace({call.kind.key(ROOT): root}).expand() for entry in entries
                 ]
-            elif len(roots) == 1:
-                at_root = list(map(call.convert, entries))
             else:
                 put_in = replacer({ROOT: f"({text_of(factor['X'].entries(call.symbols.resources)[place], call)})"})
                 texts = ",\n".join(put_in(text_of(entry, call)) for entry in entries)
                 values = _native.run("cancel", [(texts,)], [[], ["equations"]], call.symbols.resources, note, None)
                 at_root = list(map(call.convert, values or []))
             columns = [[[entry] for entry in at_root[start : start + order]] for start in range(0, len(entries), order)]
-            found.append((root, sum(sizes), [call.kind.matrix(column, 1) for column in columns]))
+            found.append((root, sum(sizes), [kind.matrix(column, 1) for column in columns]))
     return found
 
 

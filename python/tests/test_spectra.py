@@ -59,7 +59,7 @@ def test_results_have_the_callers_kind():
     assert polydet.minpoly(sqrt(2) + sympy.cbrt(3), x) == sympy.minpoly(sqrt(2) + sympy.cbrt(3), x)
     assert polydet.minpoly(flint.fmpz_mat([[2, 0], [0, 2]])) == flint.fmpz_poly([-2, 1])
     assert polydet.minpoly(Matrix([[x]])) == t - x
-    assert polydet.roots(x**2 - 2, digits=40)[1] == sqrt(2).evalf(40)
+    assert str(polydet.roots(x**2 - 2, digits=40)[1]) == str(sqrt(2).evalf(40))
     assert polydet.roots("x^2 - 2", digits=20)[1] == Decimal("1.4142135623730950488")
     poly = flint.fmpz_poly([1, 1, 0, 0, 0, 1])
     assert all(any(own.overlaps(root) for own in polydet.roots(poly)) for root, _ in poly.complex_roots())
