@@ -42,3 +42,15 @@ pub fn matrix_products<F: Field>(
     };
     vectors.iter().map(|vector| [0, 1].map(|row| entry(row, vector))).collect()
 }
+
+/// By one inner product for each entry.
+pub fn gathered<F: Field, const WIDTH: usize>(
+    field: &F,
+    factors: &[F::Element],
+    places: &[u32],
+    rows: &[[F::Element; WIDTH]],
+) -> [F::Element; WIDTH] {
+    std::array::from_fn(|k| {
+        field.dot_of(factors.iter().zip(places).map(|(&factor, &place)| (factor, rows[place as usize][k])))
+    })
+}

@@ -10,6 +10,7 @@ mod plain;
 mod prime;
 mod scalar;
 
+pub use crate::kernel::GATHERED_WIDTH;
 pub use extension::{ExtensionField, InField, MAX_TABLED_ORDER, in_growing_fields};
 pub use plain::PlainField;
 pub use prime::{PrimeField, Residue};
@@ -165,6 +166,21 @@ pub trait Field: Copy + Debug + Send + Sync + 'static {
     /// Σ factors[i]·rows[i], for rows of `len` elements that follow one another.
     fn combination(&self, factors: &[Self::Element], rows: &[Self::Element], len: usize) -> Vec<Self::Element> {
         dots::combination_by_dots(self, factors, rows, len)
+    }
+
+    /// Σ factors[i]·rows[places[i]].
+    fn gathered(
+        &self,
+        factors: &[Self::Element],
+        places: &[u32],
+        rows: &[[Self::Element; GATHERED_WIDTH]],
+    ) -> [Self::Element; GATHERED_WIDTH] {
+        dots::gathered(self, factors, places, rows)
+    }
+
+    /// The same field, if its elements are residues that fit a lane.
+    fn on_lanes(&self) -> Option<PrimeField> {
+        None
     }
 
     /// Some coefficients of the product of two polynomials. Those past its degree are zero.

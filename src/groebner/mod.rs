@@ -1,65 +1,70 @@
-//! Gröbner bases modulo a prime, by Buchberger's algorithm in the graded reverse lexicographic order.
-//! Every operation draws on an allowance, and gives `None` once that is spent.
+//! Gröbner bases over a finite field, by Faugère's F4 in the graded reverse lexicographic order. Each run is recorded, so
+//! that the lanes can repeat it. Every operation draws on an allowance, and gives `None` once that is spent.
 
+mod basis;
+mod matrix;
 mod monomial;
-mod reducer;
-mod trace;
+mod powers;
+mod quotient;
+mod record;
 
 pub use monomial::{MAX_VARIABLES, Monomial};
-pub use trace::Trace;
+pub use powers::Trace;
+pub use quotient::{Image, Multiplication};
 
-use crate::field::{Field, ScalarField};
+use crate::field::{Element, Field, ScalarField};
+use crate::random::Random;
 use crate::runtime::{Runtime, Snapshots};
 use crate::slices::Sorting;
-use crate::store::{Stored, stored_by_fields};
-use reducer::BasisReducer;
-use std::cmp::Reverse;
+use crate::store::Stored;
+use basis::Basis;
+use matrix::Matrix;
+use monomial::{Id, Monomials};
+use powers::Powers;
+use record::{Record, Row};
+
+/// So many entries of a matrix, or products in its reduction, count as one operation of the allowance.
+const ENTRIES_PER_OPERATION: usize = 2;
+const PRODUCTS_PER_OPERATION: usize = 32;
 
 /// Terms in any order. Those that an `Ideal` returns descend, and none of them is zero.
 pub type Sparse<F = ScalarField> = Vec<(Monomial, <F as Field>::Element)>;
 
-pub fn multiple<F: Field>(
-    m: &F,
-    poly: &[(Monomial, F::Element)],
-    (monomial, factor): (Monomial, F::Element),
-) -> Sparse<F> {
-    poly.iter().map(|&(term, value)| (term.times(monomial), m.mul(value, factor))).collect()
+pub fn multiple<F: Field>(m: &F, poly: &Sparse<F>, (monomial, factor): &(Monomial, F::Element)) -> Sparse<F> {
+    poly.iter().map(|(term, value)| (term.times(monomial), m.mul(*value, *factor))).collect()
 }
-
-/// Two polynomials whose S-polynomial is still to be reduced.
-struct CriticalPair {
-    lcm: Monomial,
-    polys: [usize; 2],
-}
-
-stored_by_fields!(CriticalPair { lcm, polys });
 
 pub struct Ideal<F: Field = ScalarField> {
-    reducer: BasisReducer<F>,
-    /// The lowest is the last.
-    pairs: Vec<CriticalPair>,
-    /// In the search for a minimal polynomial, the remainder of the last power.
-    power: Option<usize>,
+    field: F,
+    basis: Basis<F::Element>,
+    /// The generators that no matrix has taken yet.
+    waiting: Vec<Row<F::Element>>,
+    record: Record,
+    /// How far the search for a minimal polynomial has come.
+    powers: Powers<F::Element>,
+    allowance: usize,
+    random: Random,
     snapshots: Option<Snapshots>,
 }
 
 impl<F: Field<Element: Stored>> Ideal<F> {
-    pub fn zero(field: F, allowance: usize) -> Self {
-        Self { reducer: BasisReducer::new(field, allowance), pairs: Vec::new(), power: None, snapshots: None }
+    pub fn zero(field: F, variables: usize, allowance: usize, random: Random) -> Self {
+        let (waiting, record, powers) = (Vec::new(), Record::default(), Powers::default());
+        Self { field, basis: Basis::new(variables), waiting, record, powers, allowance, random, snapshots: None }
     }
 
     /// With a complete basis, and an allowance that has no end. It goes on from its snapshot in a work directory.
-    pub fn generated_by(field: F, generators: Vec<Sparse<F>>, runtime: &Runtime) -> Self {
-        let snapshots = runtime.snapshots(runtime.identity("ideal", |digest| {
-            digest.number(field.order());
+    pub fn generated_by(field: F, variables: usize, generators: Vec<Sparse<F>>, runtime: &Runtime) -> Self {
+        let snapshots = runtime.snapshots(runtime.identity("F4", |digest| {
+            digest.stored(&[field.order(), variables as u64]);
             digest.stored(&generators);
         }));
-        let restored = snapshots.restore(|input| {
-            let reducer = BasisReducer::read(field, input)?;
-            Some(Self { reducer, pairs: Stored::read(input)?, power: Stored::read(input)?, snapshots: None })
-        });
+        let mut ideal = Self::zero(field, variables, usize::MAX, runtime.random());
+        let restored = snapshots.restore(Stored::read);
         let missing = if restored.is_some() { Vec::new() } else { generators };
-        let mut ideal = restored.unwrap_or_else(|| Self::zero(field, usize::MAX));
+        if let Some(state) = restored {
+            ((ideal.basis, ideal.waiting), (ideal.record, ideal.powers)) = state;
+        }
         ideal.snapshots = Some(snapshots);
         ideal.extend(missing).expect("the allowance has no end");
         ideal
@@ -68,110 +73,111 @@ impl<F: Field<Element: Stored>> Ideal<F> {
     fn offer_snapshot(&mut self) {
         let Some(snapshots) = &mut self.snapshots else { return };
         snapshots.offer(|out| {
-            self.reducer.write(out);
-            self.pairs.write(out);
-            self.power.write(out);
+            self.basis.write(out);
+            self.waiting.write(out);
+            self.record.write(out);
+            self.powers.write(out);
         });
     }
 
-    /// The operations on terms that are left.
+    /// The operations that are left.
     pub fn allowance(&self) -> usize {
-        self.reducer.allowance
+        self.allowance.saturating_sub(self.record.operations / PRODUCTS_PER_OPERATION)
+    }
+
+    fn spend(&mut self, operations: usize) -> Option<()> {
+        (operations <= self.allowance()).then(|| self.allowance -= operations)
+    }
+
+    fn matrix(&mut self, rows: Vec<Row<F::Element>>, further: &[Id]) -> Option<Matrix<F>> {
+        let most_entries = self.allowance().saturating_mul(ENTRIES_PER_OPERATION);
+        let matrix = Matrix::new(self.field, &mut self.basis, rows, further, most_entries)?;
+        self.spend(matrix.entries() / ENTRIES_PER_OPERATION + matrix.monomials.len()).map(|()| matrix)
+    }
+
+    fn generator(&mut self, poly: &Sparse<F>) -> Row<F::Element> {
+        let (columns, values) =
+            poly.iter().map(|(monomial, value)| (self.basis.monomials.of(monomial), *value)).unzip();
+        self.record.generator(columns, values)
     }
 
     /// Whether it holds 1, so that its polynomials have no common zero.
     pub fn is_whole_ring(&self) -> bool {
-        self.reducer.basis.last().is_some_and(|&poly| self.reducer.lead(poly) == Monomial::default())
+        self.basis.divisor(Monomials::ONE).is_some()
     }
 
     /// The normal form.
     pub fn reduce(&mut self, poly: Sparse<F>) -> Option<Sparse<F>> {
-        self.reducer.normal_form(poly)
+        let row = self.generator(&poly);
+        let matrix = self.matrix(vec![row], &[])?;
+        let sums = matrix.remainder(&matrix.rows[0], &mut self.record).sums;
+        let terms = matrix.monomials.iter().zip(sums).filter(|term| !term.1.is_zero());
+        Some(terms.map(|(&monomial, value)| (self.basis.monomials.monomial(monomial), value)).collect())
     }
 
     /// The normal form of a product.
     pub fn product(&mut self, a: &Sparse<F>, b: &Sparse<F>) -> Option<Sparse<F>> {
-        self.reducer.spend(a.len() * b.len())?;
-        self.reduce(a.iter().flat_map(|&term| multiple(&self.reducer.field, b, term)).collect())
+        self.spend(a.len() * b.len())?;
+        self.reduce(a.iter().flat_map(|term| multiple(&self.field, b, term)).collect())
     }
 
     /// Adds generators, and completes the basis.
     pub fn extend(&mut self, generators: Vec<Sparse<F>>) -> Option<()> {
-        let highest = |poly: &Sparse<F>| poly.iter().map(|term| term.0).max();
-        let mut waiting = Vec::from_iter(generators.iter().map(|poly| (highest(poly), self.reducer.input(poly))));
-        waiting.order_by_key(|item| Reverse(item.0));
-        while !self.is_whole_ring() {
-            if waiting.is_empty() {
-                self.offer_snapshot();
+        for poly in generators.iter().filter(|poly| !poly.is_empty()) {
+            let row = self.generator(poly);
+            self.waiting.push(row);
+        }
+        while let Some(rows) = self.lowest_rows() {
+            let matrix = self.matrix(rows, &[])?;
+            for poly in matrix.new_polynomials(&mut self.record, &mut self.random) {
+                self.spend(self.basis.minimal.len())?;
+                self.basis.insert(poly);
             }
-            let remainder = if let Some((_, generator)) = waiting.pop() {
-                self.reducer.reduce(&[(generator, Monomial::default())])?
-            } else if let Some(CriticalPair { lcm, polys }) = self.pairs.pop() {
-                self.reducer.reduce(&polys.map(|poly| (poly, lcm.over(self.reducer.lead(poly)))))?
-            } else {
-                break;
-            };
-            if let Some(poly) = remainder {
-                self.reducer.spend(self.pairs.len() + self.reducer.basis.len().pow(2) / 4)?;
-                self.update_pairs(poly);
-                self.reducer.admit(poly);
-            }
+            self.offer_snapshot();
         }
         Some(())
     }
 
-    /// Gebauer and Möller's criteria, for a new polynomial of the basis.
-    fn update_pairs(&mut self, new: usize) {
-        let reducer = &self.reducer;
-        let lead = self.reducer.lead(new);
-        self.pairs.retain(|pair| {
-            !lead.divides(&pair.lcm) || pair.polys.iter().any(|&poly| reducer.lead(poly).lcm(lead) == pair.lcm)
-        });
-        // A pair with coprime leading monomials reduces to zero, so it comes first among those of its lcm.
-        let candidate = |&poly: &usize| {
-            let lcm = lead.lcm(reducer.lead(poly));
-            (lcm, lcm != lead.times(reducer.lead(poly)), poly)
+    /// The generators of the least degree that is left, and the two halves of each such pair. `None` once it is complete.
+    fn lowest_rows(&mut self) -> Option<Vec<Row<F::Element>>> {
+        let is_whole_ring = self.is_whole_ring();
+        let Self { basis, waiting, .. } = self;
+        let degree_of = |row: &Row<_>| row.columns.iter().map(|&term| basis.monomials.degree(term)).max().unwrap_or(0);
+        let of_pairs = basis.pairs.iter().map(|pair| basis.monomials.degree(pair.lcm));
+        let degree = waiting.iter().map(degree_of).chain(of_pairs).min().filter(|_| !is_whole_ring)?;
+        let mut rows = Vec::from_iter(waiting.extract_if(.., |row| degree_of(row) == degree));
+        let pairs = basis.pairs.extract_if(.., |pair| basis.monomials.degree(pair.lcm) == degree);
+        let mut halves = Vec::from_iter(pairs.flat_map(|pair| pair.polys.map(|poly| (pair.lcm, poly))));
+        // The lower a row begins, the fewer multiples it needs.
+        halves.order_by(|a, b| basis.monomials.compare(a.0, b.0).then(b.1.cmp(&a.1)));
+        halves.dedup();
+        halves.retain(|&(lcm, poly)| basis.divisor(lcm) != Some(poly));
+        rows.extend(halves.into_iter().map(|(lcm, poly)| basis.multiple(poly, lcm)));
+        Some(rows)
+    }
+
+    /// Each monomial less its normal form. They are distinct, and the basis divides each.
+    fn rules(&mut self, monomials: &[Id]) -> Option<Vec<Row<F::Element>>> {
+        let mut matrix = self.matrix(Vec::new(), monomials)?;
+        let mut reducers = std::mem::take(&mut matrix.reducers);
+        let place = |&monomial: &Id| {
+            let compare = |row: &Row<_>| self.basis.monomials.compare(monomial, matrix.monomials[row.lead() as usize]);
+            reducers.binary_search_by(compare).expect("it has a reducer")
         };
-        let mut candidates = Vec::from_iter(reducer.basis.iter().map(candidate));
-        let mut minimal = Vec::<Monomial>::new();
-        candidates.sort_unstable();
-        for (lcm, is_needed, poly) in candidates {
-            if !minimal.iter().any(|lower| lower.divides(&lcm)) {
-                minimal.push(lcm);
-                self.pairs.extend(is_needed.then_some(CriticalPair { lcm, polys: [poly, new] }));
-            }
-        }
-        self.pairs.sort_by_key(|pair| Reverse(pair.lcm));
+        let places = Vec::from_iter(monomials.iter().map(place));
+        let mut ascending = places.clone();
+        ascending.order_by(|a, b| b.cmp(a));
+        ascending.into_iter().for_each(|row| matrix.reduce_tail(&mut reducers, row, &mut self.record));
+        Some(places.into_iter().map(|row| matrix.polynomial(&reducers[row])).collect())
     }
 
     /// Whether `poly` vanishes at every zero of the ideal. The last variable must be unused: by Rabinowitsch's trick it
     /// becomes the inverse of `poly`, and the ideal is of no use afterwards.
     pub fn radical_holds(&mut self, poly: &Sparse<F>) -> Option<bool> {
-        let m = self.reducer.field;
-        let mut inverted = multiple(&m, poly, (Monomial::variable(MAX_VARIABLES - 1), m.one()));
+        let m = self.field;
+        let mut inverted = multiple(&m, poly, &(Monomial::variable(self.basis.monomials.variables - 1), m.one()));
         inverted.push((Monomial::default(), m.neg(m.one())));
         self.extend(vec![inverted])?;
         Some(self.is_whole_ring())
-    }
-
-    /// The monic polynomial of the least degree in one variable that the ideal holds, from its lowest coefficient, and
-    /// the record of how it follows from the generators. There must be one.
-    ///
-    /// Each power of the variable is reduced by the basis and by the lower powers. Tagged terms keep account of the
-    /// polynomial that a remainder stands for, and once only they are left, it is in the ideal.
-    pub fn minimal_polynomial(mut self, variable: usize) -> Option<(Vec<F::Element>, Trace)> {
-        loop {
-            let multiple = match self.power {
-                Some(power) => (power, Monomial::variable(variable)),
-                None => (self.reducer.ones(&[Monomial::default(), Monomial::tag()]), Monomial::default()),
-            };
-            let power = self.reducer.reduce(&[multiple])?.expect("the highest tagged term stays");
-            if self.reducer.lead(power).is_tagged() {
-                return Some(self.reducer.into_result(power, variable));
-            }
-            self.reducer.admit_without_multiples(power);
-            self.power = Some(power);
-            self.offer_snapshot();
-        }
     }
 }

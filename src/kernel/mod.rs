@@ -39,8 +39,8 @@ pub use integer::long_product::{add_long_product, convolution_cost, long_product
 pub use lanes::MAX_WIDTH;
 pub use lanes::buffer::{Aligned, Batch, Buffer};
 pub use lanes::combination::{
-    COMBINATION_TILE, add_linear_multiple, add_multiple, combination, divide_by_radix, dot, exact_combinations,
-    word_dot,
+    COMBINATION_TILE, GATHERED_WIDTH, add_linear_multiple, add_multiple, combination, divide_by_radix, dot,
+    exact_combinations, gathered, word_dot,
 };
 pub use lanes::elementwise::{ROW_ALIGNMENT, divide_by_first, scale_row};
 pub use lanes::montgomery::LaneField;

@@ -1,8 +1,9 @@
 //! The one thing that the engine needs of a job: its values modulo primes.
 
 use crate::field::{Element, Field, PrimeField, Residue};
-use crate::kernel::{self, Batch, LaneField, Tape};
+use crate::kernel::{self, Batch, LaneField, Replay, Tape};
 use crate::rates::COST;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// With fewer vectors of scratch than this, several vectors of points go together and share their inversions.
@@ -141,5 +142,52 @@ impl BlackBox for Pointwise<'_> {
                 *word = field.to_lane(results.as_ref().map_or(Residue::ZERO, |values| values[output])).into();
             }
         }
+    }
+}
+
+/// The outputs at one point, from those of a replay and from the further inputs.
+pub type Sequel<'a> = dyn Fn(PrimeField, &[Residue], &[Residue]) -> Option<Vec<Residue>> + Send + Sync + 'a;
+
+/// A recorded elimination on the lanes, whose outputs are then taken one lane at a time. It fails where the record does.
+pub struct Replayed<'a> {
+    pub replay: &'a Replay,
+    /// The inputs that the sequel needs.
+    pub further: Range<usize>,
+    pub outputs: usize,
+    /// Of the sequel.
+    pub cost: f64,
+    pub wiring: Vec<u32>,
+    pub sequel: Box<Sequel<'a>>,
+}
+
+impl BlackBox for Replayed<'_> {
+    fn outputs(&self) -> usize {
+        self.outputs
+    }
+
+    fn cost(&self) -> f64 {
+        self.replay.cost() + self.cost
+    }
+
+    fn scratch(&self) -> usize {
+        self.replay.scratch()
+    }
+
+    fn wiring(&self) -> Vec<u32> {
+        self.wiring.clone()
+    }
+
+    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
+        self.replay.run(field, batch);
+        let (lanes, replayed) = (batch.groups * field.simd().width(), self.replay.outputs());
+        let inputs = replayed + self.further.len();
+        let further = &batch.inputs.words()[self.further.start * lanes..self.further.end * lanes];
+        batch.outputs.words_mut(inputs * lanes)[replayed * lanes..].copy_from_slice(further);
+        std::mem::swap(&mut batch.inputs, &mut batch.outputs);
+        let function = |field: PrimeField, values: &[Residue]| {
+            (!values[0].is_zero()).then(|| (self.sequel)(field, &values[1..replayed], &values[replayed..]))?
+        };
+        Pointwise { inputs, outputs: self.outputs, cost: 0.0, wiring: Vec::new(), function: Box::new(function) }
+            .evaluate(field, batch);
     }
 }

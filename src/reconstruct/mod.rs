@@ -25,9 +25,9 @@ pub mod sparse;
 pub mod support;
 mod terms;
 
-pub use black_box::{BlackBox, OverFirst, Pointwise};
+pub use black_box::{BlackBox, OverFirst, Pointwise, Replayed};
 pub use confirm::{PROOF_RATIO, PROOF_SECONDS, confirms, may_guess, trials};
-pub use crt::Crt;
+pub use crt::{BATCH, Crt, by_integer};
 pub use integers::Images;
 pub use kept_elimination::eliminated;
 pub use lattice::{Lattice, difference};

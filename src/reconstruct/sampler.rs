@@ -27,7 +27,7 @@ const FAILED: u32 = u32::MAX;
 pub type Points<'a> = dyn Fn(Range<usize>) -> Vec<Residue> + Sync + 'a;
 
 /// A point with a prime of its own.
-type Pair = (PrimeField, Vec<Residue>);
+pub type Pair = (PrimeField, Vec<Residue>);
 
 pub struct Samples {
     /// By output, and then by point.
@@ -231,7 +231,7 @@ impl<'a> Sampler<'a> {
 
     /// A round in which each point has a prime of its own. For each it gives the outputs, if there are any. They are
     /// kept in the work directory of `runtime`.
-    pub(super) fn sample_pairs(&self, pairs: &[Pair], runtime: &Runtime) -> Result<Vec<Option<Vec<Residue>>>> {
+    pub fn sample_pairs(&self, pairs: &[Pair], runtime: &Runtime) -> Result<Vec<Option<Vec<Residue>>>> {
         let chunks = Vec::from_iter(pairs.chunks(MAX_WIDTH));
         let simd = self.runtime.simd;
         let key =

@@ -4,7 +4,7 @@ mod convolve;
 
 use super::{Element, Field, dots, random_word_prime};
 use crate::integer::Int;
-use crate::kernel::{self, PRIME_BITS, Prime, Simd, WordModulus};
+use crate::kernel::{self, GATHERED_WIDTH, PRIME_BITS, Prime, Simd, WordModulus};
 use crate::random::Random;
 use crate::tuning::POLYNOMIAL_THRESHOLD;
 use bytemuck::{TransparentWrapper, TransparentWrapperAlloc};
@@ -26,6 +26,12 @@ impl Residue {
     #[inline]
     pub fn over_radix(residue: u32) -> Self {
         Self(residue.into())
+    }
+
+    /// Its word, in a field that fits the lanes.
+    #[inline]
+    pub fn short_word(self) -> u32 {
+        self.0 as u32
     }
 }
 
@@ -71,6 +77,13 @@ impl PrimeField {
 
     pub fn fits_lanes(&self) -> bool {
         self.prime() >> PRIME_BITS == 0
+    }
+
+    /// The products of rows with a vector, all as `short_word` gives them and padded as `kernel::row_products` needs.
+    pub fn row_products(&self, rows: &[u32], vector: &[u32], products: &mut [Residue]) {
+        kernel::row_products(self.simd, rows, vector.len(), vector, |row, sum| {
+            products[row] = Residue(self.modulus.reduce(sum))
+        });
     }
 
     /// Whether lists of this length are for the kernels.
@@ -241,6 +254,24 @@ impl Field for PrimeField {
         } else {
             dots::combination_by_dots(self, factors, rows, len)
         }
+    }
+
+    fn gathered(
+        &self,
+        factors: &[Residue],
+        places: &[u32],
+        rows: &[[Residue; GATHERED_WIDTH]],
+    ) -> [Residue; GATHERED_WIDTH] {
+        if !self.fits_lanes() {
+            return dots::gathered(self, factors, places, rows);
+        }
+        let rows = Residue::peel_slice(rows.as_flattened()).as_chunks().0;
+        kernel::gathered(self.simd, self.prime() as u32, Residue::peel_slice(factors), places, rows)
+            .map(|sum| Residue(self.modulus.reduce(sum.into())))
+    }
+
+    fn on_lanes(&self) -> Option<PrimeField> {
+        self.fits_lanes().then_some(*self)
     }
 
     /// With one reduction for many products of coefficients.

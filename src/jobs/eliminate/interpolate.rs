@@ -5,12 +5,10 @@ use super::equations::Equations;
 use super::slices::{Collected, choices, least_polynomial};
 use crate::Result;
 use crate::domain::Context;
-use crate::field::{Element, Field, PrimeField, Residue};
-use crate::groebner::Trace;
-use crate::kernel::{Batch, LaneField};
+use crate::field::{Element, PrimeField, Residue};
 use crate::poly::{Point, Poly, Var};
 use crate::reconstruct::fractions::{Fractions, SearchLimits};
-use crate::reconstruct::{BlackBox, Pointwise, Sampler};
+use crate::reconstruct::{Replayed, Sampler};
 use crate::slices::Sorting;
 use crate::upoly::UPoly;
 use std::sync::Arc;
@@ -45,75 +43,24 @@ fn new_factors(equations: &Equations, main: Var, known: &Poly, bound: usize, con
     if degree == 0 {
         return Ok(Poly::one());
     }
-    let terms = collected.0.into_iter().flatten().map(|(_, coefficient)| coefficient);
-    let mut inputs = Vec::from_iter(terms.chain([Poly::one()]));
+    let mut inputs = collected.into_inputs();
     let first_known = inputs.len();
     inputs.extend(known.coefficients_in(main));
-    let shape = FactorShape {
-        has_repeated_factors: simple.degree() < least.degree(),
-        known: first_known..inputs.len(),
-        degree,
+    let has_repeated_factors = simple.degree() < least.degree();
+    // It gives the coefficients of the monic product below its leading one, from the lowest.
+    let sequel = |field: PrimeField, terms: &[Residue], known: &[Residue]| {
+        let mut least = vec![Residue::ZERO; trace.exponents[0] + 1];
+        trace.exponents.iter().zip(terms).for_each(|(&exponent, &term)| least[exponent] = term);
+        let least = UPoly::new(field, least);
+        let simple = if has_repeated_factors { least.square_free() } else { least };
+        let factors = simple.without_common_part(&simple.sibling(known.to_vec()));
+        (factors.degree() == degree).then(|| factors[..degree].to_vec())
     };
-    let sampler = Sampler::new(&inputs, Arc::new(NewFactors { trace, main, shape }), context);
+    let (further, sequel) = (first_known..inputs.len(), Box::new(sequel));
+    let black_box = Replayed { replay: &trace.replay, further, outputs: degree, cost: 0.0, wiring: vec![main], sequel };
+    let sampler = Sampler::new(&inputs, Arc::new(black_box), context);
     let mut fractions = Fractions::new(sampler, SearchLimits { degree: bound, ..SearchLimits::default() });
     let mut coefficients = context.stage("interpolation", || fractions.run())?;
     coefficients.rotate_left(1);
     Ok(Poly::from_coefficients(main, coefficients))
-}
-
-struct FactorShape {
-    has_repeated_factors: bool,
-    /// The inputs that are the coefficients of the earlier rounds' factors, which are divided out.
-    known: std::ops::Range<usize>,
-    /// Of this round's factors, in the main parameter.
-    degree: usize,
-}
-
-/// The coefficients of the monic product below its leading one, from the lowest.
-struct NewFactors {
-    trace: Trace,
-    main: Var,
-    shape: FactorShape,
-}
-
-impl BlackBox for NewFactors {
-    fn outputs(&self) -> usize {
-        self.shape.degree
-    }
-
-    fn cost(&self) -> f64 {
-        self.trace.replay.cost()
-    }
-
-    fn scratch(&self) -> usize {
-        self.trace.replay.scratch()
-    }
-
-    fn wiring(&self) -> Vec<u32> {
-        vec![self.main]
-    }
-
-    fn evaluate(&self, field: &LaneField, batch: &mut Batch) {
-        let (Trace { replay, exponents }, shape) = (&self.trace, &self.shape);
-        replay.run(field, batch);
-        let new_factors = |field: PrimeField, values: &[Residue]| {
-            let pivots = values[0];
-            let terms = &values[1..replay.outputs()];
-            let known = &values[replay.outputs()..];
-            let mut least = vec![Residue::ZERO; exponents[0] + 1];
-            exponents.iter().zip(terms).for_each(|(&exponent, &term)| least[exponent] = term);
-            let least = (!field.mul(pivots, terms[0]).is_zero()).then(|| UPoly::new(field, least))?;
-            let simple = if shape.has_repeated_factors { least.square_free() } else { least };
-            let factors = simple.without_common_part(&simple.sibling(known.to_vec()));
-            (factors.degree() == shape.degree).then(|| factors[..shape.degree].to_vec())
-        };
-        // The rest is done lane by lane, on the record's outputs and the known factors.
-        let lanes = batch.groups * field.simd().width();
-        let inputs = replay.outputs() + shape.known.len();
-        let known = &batch.inputs.words()[shape.known.start * lanes..shape.known.end * lanes];
-        batch.outputs.words_mut(inputs * lanes)[replay.outputs() * lanes..].copy_from_slice(known);
-        std::mem::swap(&mut batch.inputs, &mut batch.outputs);
-        Pointwise { inputs, outputs: shape.degree, cost: 0.0, wiring: Vec::new(), function: Box::new(new_factors) }
-            .evaluate(field, batch);
-    }
 }

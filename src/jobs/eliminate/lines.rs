@@ -87,7 +87,7 @@ impl<'a, F: JobField> Line<'a, F> {
         let m = self.field;
         let generators =
             Collected::new(&all, &all.parameters)?.at(&Point::new(m, vec![Residue::default(); all.variable_count]));
-        Ok(!Ideal::generated_by(m, generators, context).is_whole_ring())
+        Ok(!Ideal::generated_by(m, all.unknowns.len() + all.parameters.len(), generators, context).is_whole_ring())
     }
 
     pub fn marks(&self, equations: &Equations, context: &Context) -> Result<Marks<F>> {
@@ -101,24 +101,26 @@ impl<'a, F: JobField> Line<'a, F> {
             let mut terms = Sparse::<F>::new();
             for (monomial, coefficient) in poly {
                 Monomial::new(&[coefficient.total_degree()]).ok_or_else(too_high)?;
-                let powers = std::iter::successors(Some(monomial), |power| Some(power.times(coordinate)));
+                let powers = std::iter::successors(Some(monomial), |power| Some(power.times(&coordinate)));
                 let restricted = on_line(m, &coefficient, &self.course).into_coefficients();
                 terms.extend(restricted.into_iter().zip(powers).map(|(value, power)| (power, value)));
             }
             terms.retain(|term| !term.1.is_zero());
             generators.extend(Some(terms).filter(|terms| !terms.is_empty()));
         }
-        let mut marking = vec![(mark, m.one()), (coordinate, m.one())];
+        let mut marking = vec![(mark, m.one()), (coordinate.clone(), m.one())];
         for (place, &var) in all.unknowns.iter().enumerate().filter(|unknown| self.domain.is_generator(*unknown.1)) {
             marking.push((Monomial::variable(place), self.course[var as usize][0]));
         }
         generators.push(marking);
         let least = |generators: Vec<Sparse<F>>| {
-            let found = Ideal::generated_by(m, generators, context).minimal_polynomial(first + 1);
+            let found =
+                Ideal::generated_by(m, first + FURTHER_VARIABLES, generators, context).minimal_polynomial(first + 1);
             UPoly::new(m, found.expect("the allowance has no end").0)
         };
-        let at =
-            |point| least([&generators[..], &[vec![(coordinate, m.one()), (Monomial::default(), point)]]].concat());
+        let at = |point| {
+            least([&generators[..], &[vec![(coordinate.clone(), m.one()), (Monomial::default(), point)]]].concat())
+        };
         let at_points = &at(self.general_points[0]) * &at(self.general_points[1]);
         Ok(if at_points.degree() > 0 { Marks::Everywhere(at_points) } else { Marks::Isolated(least(generators)) })
     }

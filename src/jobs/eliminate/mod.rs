@@ -8,6 +8,7 @@ mod rational;
 mod slices;
 mod unknowns;
 
+pub use slices::Collected;
 pub use unknowns::Unknowns;
 
 use crate::domain::{Context, Quotient};

@@ -19,14 +19,17 @@ use rustc_hash::FxHashMap;
 pub struct Collected(pub Vec<Vec<(Monomial, Poly)>>);
 
 pub fn too_high() -> Error {
-    Error::limit("the degree of these equations is too high for an elimination")
+    Error::limit("the degree of these equations is too high for a Gröbner basis")
 }
 
 impl Collected {
     /// The unknowns and these parameters are free, in that order.
     pub fn new(equations: &Equations, parameters: &[Var]) -> Result<Self> {
         equations.require_room(parameters.len())?;
-        let free = [&equations.unknowns, parameters].concat();
+        Self::of(&equations.polys, &[&equations.unknowns, parameters].concat())
+    }
+
+    pub fn of(polys: &[Poly], free: &[Var]) -> Result<Self> {
         let collect = |poly: &Poly| {
             let mut coefficients = FxHashMap::<Monomial, PolyBuilder>::default();
             for (key, coefficient) in poly.terms() {
@@ -41,14 +44,19 @@ impl Collected {
             }
             let mut terms =
                 Vec::from_iter(coefficients.into_iter().map(|(monomial, builder)| (monomial, builder.finish())));
-            terms.order_by_key(|term| term.0);
+            terms.order_by(|a, b| a.0.cmp(&b.0));
             Ok(terms)
         };
-        equations.polys.iter().map(collect).collect::<Result<_>>().map(Self)
+        polys.iter().map(collect).collect::<Result<_>>().map(Self)
+    }
+
+    /// Those of a basis's replay.
+    pub fn into_inputs(self) -> Vec<Poly> {
+        self.0.into_iter().flatten().map(|(_, coefficient)| coefficient).chain([Poly::one()]).collect()
     }
 
     pub fn at<F: Field>(&self, point: &Point<F>) -> Vec<Sparse<F>> {
-        self.0.iter().map(|poly| poly.iter().map(|term| (term.0, point.poly(&term.1))).collect()).collect()
+        self.0.iter().map(|poly| poly.iter().map(|term| (term.0.clone(), point.poly(&term.1))).collect()).collect()
     }
 }
 
@@ -65,7 +73,7 @@ pub fn is_solvable(equations: &Equations, free: &[Var], trial: usize, context: &
     let mut random = choices(equations, "solvability", [free.len(), trial], context)?;
     let point = Point::random(equations.variable_count, &mut random);
     let generators = Collected::new(equations, free)?.at(&point);
-    Ok(!Ideal::generated_by(point.field, generators, context).is_whole_ring())
+    Ok(!Ideal::generated_by(point.field, equations.unknowns.len() + free.len(), generators, context).is_whole_ring())
 }
 
 /// The least polynomial in the variable after the unknowns that the generators imply, and its record.
@@ -75,7 +83,8 @@ pub fn least_polynomial(
     generators: Vec<Sparse>,
     context: &Context,
 ) -> (UPoly<ScalarField>, Trace) {
-    let found = Ideal::generated_by(m, generators, context).minimal_polynomial(equations.unknowns.len());
+    let found = Ideal::generated_by(m, equations.unknowns.len() + 1, generators, context)
+        .minimal_polynomial(equations.unknowns.len());
     let (least, trace) = found.expect("the allowance has no end");
     (UPoly::new(m, least), trace)
 }
@@ -100,8 +109,8 @@ impl Section {
             for (mut monomial, coefficient) in poly {
                 Monomial::new(&[coefficient.total_degree()]).ok_or_else(too_high)?;
                 for value in on_line(m, &coefficient, &line).into_coefficients() {
-                    terms.push((monomial, value));
-                    monomial = monomial.times(Monomial::variable(equations.unknowns.len()));
+                    terms.push((monomial.clone(), value));
+                    monomial = monomial.times(&Monomial::variable(equations.unknowns.len()));
                 }
             }
             generators.push(terms);

@@ -42,7 +42,7 @@ pub fn check(forms: &Forms, eliminant: &Fraction, reach: Reach, seconds: f64, co
     let mut allowance = (seconds / SECONDS.groebner_term) as usize;
     for count in 0..=parameters.len() {
         let slice = Slice { point: &point, free: [&forms.variables, &parameters[..count]].concat() };
-        let mut ideal = Ideal::zero(point.field, allowance);
+        let mut ideal = Ideal::zero(point.field, slice.free.len() + 1, allowance, random.fork());
         if slice.free.len() >= MAX_VARIABLES || slice.generate(&mut ideal, &forms.polys).is_none() {
             return verdict;
         }
@@ -114,7 +114,7 @@ impl Slice<'_> {
         while let Some(run) = runs.next() {
             sum.extend(self.normal_form(ideal, run, place + 1)?);
             for _ in runs.peek().map_or(0, |lower| lower[0].0[place])..run[0].0[place] {
-                sum = ideal.reduce(multiple(m, &sum, (Monomial::variable(place), m.one())))?;
+                sum = ideal.reduce(multiple(m, &sum, &(Monomial::variable(place), m.one())))?;
                 if sum.is_empty() {
                     break;
                 }

@@ -66,6 +66,38 @@ pub fn combination(
     })
 }
 
+/// The entries of a row that `gathered` takes.
+pub const GATHERED_WIDTH: usize = 16;
+
+/// Numbers congruent to the entries of Σ factors[i]·rows[places[i]]. The modulus is below 2²⁹.
+pub fn gathered(
+    simd: Simd,
+    modulus: u32,
+    factors: &[u64],
+    places: &[u32],
+    rows: &[[u64; GATHERED_WIDTH]],
+) -> [u64; GATHERED_WIDTH] {
+    let fold_by = (u32::MAX / modulus) * modulus;
+    let mut out = [0; GATHERED_WIDTH];
+    on_lanes!(simd, V => {
+        let mut all = [V::zero(); GATHERED_WIDTH];
+        let sums = &mut all[..GATHERED_WIDTH / V::WIDTH];
+        for (factors, places) in factors.chunks(PRODUCTS_PER_FOLD).zip(places.chunks(PRODUCTS_PER_FOLD)) {
+            for (&factor, &place) in factors.iter().zip(places) {
+                let row = &rows[place as usize];
+                for (index, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.add(V::from_words(&row[index * V::WIDTH..]).mul_low(V::splat(factor)));
+                }
+            }
+            for sum in &mut *sums {
+                *sum = sum.sub(sum.high().mul_low(V::factor(fold_by)));
+            }
+        }
+        out.copy_from_slice(bytemuck::cast_slice(sums));
+    });
+    out
+}
+
 /// Sets `sums[n][k]` to Σ factors[n][i]·rows[i·stride + k], which must fit a word. Up to four lists of factors, all of
 /// one length, share the loads of the rows.
 pub fn exact_combinations<const LISTS: usize>(

@@ -1,9 +1,9 @@
 //! A sparse elimination that was recorded once, repeated with other values in each lane. Each row in turn is spread out
 //! and takes multiples of earlier ones, so the memory follows the fill, and sums are reduced late.
 
-use crate::kernel::lanes::Lanes;
 use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
 use crate::kernel::lanes::simd::on_lanes;
+use crate::kernel::lanes::{Lanes, lanes_in};
 use crate::kernel::{Batch, LaneField};
 use crate::rates::COST;
 use crate::slices::Sorting;
@@ -91,6 +91,11 @@ impl Replay {
         result
     }
 
+    /// Makes a stored row the next output.
+    pub fn output(&mut self, row: u32) {
+        self.outputs.push(row);
+    }
+
     /// Ends the recording.
     pub fn finish(mut self) -> Self {
         self.steps.order_by_key(|step| step.round);
@@ -132,7 +137,8 @@ impl Replay {
         *first_value..first_value + columns.len()
     }
 
-    /// Where the product of the pivots is zero, one has vanished by chance, and the other outputs are wrong.
+    /// The product of the pivots is zero where one has vanished by chance, or where a column that should vanish has not.
+    /// The other outputs are then wrong.
     pub fn run(&self, field: &LaneField, batch: &mut Batch) {
         let groups = batch.groups;
         let widest = self.widest_round();
@@ -152,7 +158,8 @@ impl Replay {
                 let mut product = m.one;
                 for round in self.rounds() {
                     for (step, inverse) in round.iter().zip(&mut *inverses) {
-                        self.step(&m, step, sums, values);
+                        let strays = self.step(&m, step, sums, values);
+                        lanes_in(V::all_lanes() & !strays.zero_lanes()).for_each(|lane| product.words_mut()[lane] = 0);
                         *inverse = if step.is_output { m.one } else { values[self.values(step.result).start] };
                         product = m.mul(product, *inverse);
                     }
@@ -176,9 +183,9 @@ impl Replay {
         })
     }
 
-    /// Leaves all the sums zero again.
+    /// Leaves all the sums zero again. Returns the sum of what was in the vanishing columns.
     #[inline(always)]
-    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &ReplayStep, sums: &mut [V], values: &mut [V]) {
+    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &ReplayStep, sums: &mut [V], values: &mut [V]) -> V {
         for (&column, value) in self.columns(step.start).iter().zip(&values[self.values(step.start)]) {
             sums[column as usize] = m.fold(sums[column as usize].add(value.mul_low(m.one)));
         }
@@ -186,7 +193,7 @@ impl Replay {
         for (run, rows) in clearing.chunks(PRODUCTS_PER_FOLD).enumerate() {
             if run > 0 {
                 let later = clearing[run * PRODUCTS_PER_FOLD..].iter().map(|&row| &self.columns(row)[0]);
-                for &column in later.chain(self.columns(step.result)) {
+                for &column in later.chain(self.columns(step.result)).chain(&self.indices[step.vanishing.clone()]) {
                     sums[column as usize] = m.fold(sums[column as usize]);
                 }
             }
@@ -199,11 +206,13 @@ impl Replay {
                 }
             }
         }
+        let mut strays = V::zero();
         for &column in &self.indices[step.vanishing.clone()] {
-            sums[column as usize] = V::zero();
+            strays = strays.add(m.reduce_short(m.fold(std::mem::replace(&mut sums[column as usize], V::zero()))));
         }
         for (&column, value) in self.columns(step.result).iter().zip(&mut values[self.values(step.result)]) {
             *value = m.reduce_short(m.fold(std::mem::replace(&mut sums[column as usize], V::zero())));
         }
+        strays
     }
 }
