@@ -16,5 +16,5 @@ pub use coprime::{coprime_base, divide_out};
 pub use dyadic::{Dyadic, WideFloat, power_of_two};
 pub use int::{Int, log2_sum};
 pub use product_sum::ProductSum;
-pub use rational::{Denominator, Rational, reconstruct_all, small_denominator};
+pub use rational::{Denominator, Rational, reconstruct_all, short_fraction, small_denominator};
 pub use reducer::Reducer;

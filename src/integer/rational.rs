@@ -161,6 +161,20 @@ pub fn reconstruct_all(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int
     numerators.iter().all(|numerator| numerator.bits() <= half).then_some((numerators, denominator))
 }
 
+/// The numerator and the denominator of a fraction that is well inside the modulus, and whose denominator is the shorter.
+/// The residue is the one of least magnitude.
+pub fn short_fraction(residue: &Int, modulus: &Int) -> Option<(Int, Int)> {
+    const SLACK_BITS: u64 = 28;
+    let room = modulus.bits().checked_sub(SLACK_BITS)?;
+    if residue.bits() <= room {
+        return Some((residue.clone(), Int::ONE));
+    }
+    [room / 32, room / 8, room / 4, room / 2].into_iter().find_map(|bits| {
+        let (numerator, denominator) = euclid::reconstruct(&residue.big(), &modulus.big(), room - bits);
+        (numerator.bits() + denominator.bits() <= room).then(|| (numerator.into(), denominator.into()))
+    })
+}
+
 /// The denominator of a small fraction with this residue, which may be far shorter than its numerator. `None` unless
 /// the two together are well inside the modulus.
 pub fn small_denominator(residue: &Int, modulus: &Int) -> Option<Int> {

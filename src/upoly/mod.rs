@@ -11,7 +11,7 @@ mod residue_ring;
 pub use divide::series_quotient;
 pub use factor::ByDegree;
 pub use nodes::{Nodes, extended_sums, power_sums};
-pub use recurrence::{Recurrence, Ring};
+pub use recurrence::{Recurrence, Ring, common_annihilator};
 pub use residue_ring::ResidueRing;
 
 use crate::field::{Element, Field, PrimeField};

@@ -74,6 +74,37 @@ impl<F: Field> Recurrence<F> {
     }
 }
 
+/// The least monic polynomial that annihilates all these sequences, which have one length (Schmidt and Sidorenko). With m
+/// independent ones, a degree d shows after d + d/m terms.
+pub fn common_annihilator<F: Field>(field: &F, sequences: &[Vec<F::Element>]) -> Vec<F::Element> {
+    let mut annihilator = vec![field.one()];
+    // For each sequence: an earlier annihilator, the terms that it first failed on, and minus the inverse of its error.
+    let mut fallbacks = vec![(Vec::new(), 0, field.one()); sequences.len()];
+    for count in 1..=sequences[0].len() {
+        checkpoint();
+        for (terms, (fallback, failed_at, scale)) in sequences.iter().zip(&mut fallbacks) {
+            let Some(start) = count.checked_sub(annihilator.len()) else { continue };
+            let error = field.dot(&annihilator, &terms[start..count]);
+            if error.is_zero() {
+                continue;
+            }
+            // The fallback must be shifted so that it meets its own error, as this one does at `start`.
+            let (factor, own_start) = (field.mul(error, *scale), *failed_at as isize - fallback.len().max(1) as isize);
+            match usize::try_from(own_start - start as isize) {
+                Ok(shift) => field.add_multiple(&mut annihilator[shift..], fallback, factor),
+                Err(_) => {
+                    let mut longer =
+                        [&vec![Element::ZERO; (start as isize - own_start) as usize][..], &annihilator].concat();
+                    field.add_multiple(&mut longer, fallback, factor);
+                    (*fallback, *failed_at, *scale) =
+                        (std::mem::replace(&mut annihilator, longer), count, field.neg(field.inv(error)));
+                }
+            }
+        }
+    }
+    annihilator
+}
+
 impl<F: Field> Ring for F {
     type Term = F::Element;
 
@@ -117,6 +148,25 @@ mod tests {
             let nodes = Nodes::random(field, 150, &mut Random::fixed(1));
             let sums = crate::upoly::power_sums(field, &nodes.points, &[field.one(); 150], 310);
             assert_eq!(Recurrence::of(sums, &field).annihilator, nodes.master()[..]);
+        }
+    }
+
+    #[test]
+    fn several_sequences_show_a_polynomial_sooner() {
+        let mut random = crate::random::Random::fixed(1);
+        let field = crate::field::PrimeField::random(&mut random);
+        for (degree, count) in [(1, 1), (9, 1), (12, 2), (20, 3), (31, 8), (3, 5)] {
+            let nodes = field.random_units(degree, &mut random);
+            let sums = |_| {
+                super::super::power_sums(
+                    field,
+                    &nodes,
+                    &field.random_units(degree, &mut random),
+                    degree + degree.div_ceil(count),
+                )
+            };
+            let found = common_annihilator(&field, &Vec::from_iter((0..count).map(sums)));
+            assert!(found[..] == super::super::Nodes::new(field, nodes).unwrap().master()[..], "{degree} from {count}");
         }
     }
 }

@@ -21,7 +21,12 @@ impl<'a, S: Scalars> Span<'a, S> {
     }
 
     /// False if the vector was in the span already.
-    pub fn insert(&mut self, mut vector: Vec<S::Value>) -> Result<bool> {
+    pub fn insert(&mut self, vector: Vec<S::Value>) -> Result<bool> {
+        self.reduced(vector).and_then(|rest| self.insert_reduced(rest))
+    }
+
+    /// The vector less the combination of the basis that clears the basis's first entries.
+    pub fn reduced(&self, mut vector: Vec<S::Value>) -> Result<Vec<S::Value>> {
         crate::sys::checkpoint();
         for (lead, tail) in &self.basis {
             if !S::is_zero(&vector[*lead]) {
@@ -29,6 +34,10 @@ impl<'a, S: Scalars> Span<'a, S> {
                 self.scalars.add_multiple(&mut vector[*lead..], tail, &factor)?;
             }
         }
+        Ok(vector)
+    }
+
+    pub fn insert_reduced(&mut self, vector: Vec<S::Value>) -> Result<bool> {
         let Some(lead) = vector.iter().position(|entry| !S::is_zero(entry)) else { return Ok(false) };
         let end = vector.iter().rposition(|entry| !S::is_zero(entry)).unwrap_or(lead) + 1;
         let mut tail = vec![S::ZERO; end - lead];
