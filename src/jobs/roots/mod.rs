@@ -9,6 +9,9 @@ mod isolation;
 mod polynomial;
 mod refinement;
 mod secular;
+mod values;
+
+pub use values::{Decimal, decimal_of, values_at_roots};
 
 use super::algebra::Algebra;
 use super::numerics::{Conjugation, Numerics};
@@ -216,9 +219,7 @@ impl Search<'_> {
         for parts in found {
             let [re, im] = parts.map(|[above, below]| Rational::new(&above, &below));
             if piece.axes[0] == Axis::Unknown && (re.is_zero() || im.is_zero()) {
-                context
-                    .monitor
-                    .mark_probable("a part that is left out is far below the last digit, but not proved to be zero");
+                doubt_zero(context);
             }
             all.extend((has_pairs && !im.is_zero()).then(|| [re.clone(), -im.clone()]));
             all.extend((!self.wanted.only_real || im.is_zero()).then_some([re, im]));
@@ -269,6 +270,10 @@ impl Search<'_> {
         (0..2).filter(|&part| is_zero[part]).for_each(|part| root.drop_part(part));
         Ok(Some(root.centre))
     }
+}
+
+fn doubt_zero(context: &crate::domain::Context) {
+    context.monitor.mark_probable("a part that is left out is far below the last digit, but not proved to be zero");
 }
 
 /// The discs must allow the sum and the product of the roots that the coefficients give.

@@ -52,7 +52,7 @@ pub fn require_field(algebra: &Algebra) -> Result<()> {
         )?;
         if found.iter().all(|factor| (factor.degree() as u64) < relation.degree) {
             let text = relation.poly.describe(&algebra.names);
-            return Err(Error::input(format!("the relation {text} is reducible, and eigenvalues need a field"))
+            return Err(Error::input(format!("the relation {text} is reducible, and this job needs a field"))
                 .hint("give one of its factors with --where"));
         }
     }

@@ -14,8 +14,9 @@ mod radicals;
 mod symbols;
 
 pub use chains::block_sizes;
-pub use factors::{Factor, Splitting, factors};
+pub use factors::{Factor, Splitting, factors, require_field};
 pub use operator::Operator;
+pub use radicals::Radicals;
 pub use symbols::{Renaming, Symbols};
 
 use super::algebra::{Algebra, Rows};
@@ -44,7 +45,7 @@ pub fn plan(
     if let Some(doubt) = &algebra.domain.doubt {
         return Err(doubt.clone());
     }
-    factors::require_field(&algebra)?;
+    require_field(&algebra)?;
     let mut inner = context.multiplying();
     inner.keeps_factors = true;
     let named = crate::matrix::NamedMatrix { names: algebra.names.clone(), ..algebra.named(&matrix) };
