@@ -40,6 +40,8 @@ enum Signal {
     LeftToMerge,
     /// A limit that no other method would get round.
     ForEveryMethod,
+    /// The input would suit a job that does not need it linear.
+    Nonlinear,
 }
 
 impl Error {
@@ -113,6 +115,15 @@ impl Error {
     pub(crate) fn for_every_method(mut self) -> Self {
         self.0.signal = Some(Signal::ForEveryMethod);
         self
+    }
+
+    pub(crate) fn nonlinear(mut self) -> Self {
+        self.0.signal = Some(Signal::Nonlinear);
+        self
+    }
+
+    pub(crate) fn is_nonlinear(&self) -> bool {
+        self.0.signal == Some(Signal::Nonlinear)
     }
 
     /// Whether it is a limit that another method may not meet.

@@ -1,5 +1,7 @@
 //! The jobs. Each gives its bounds, its black box, its methods and its check. A job may use those listed after it.
 
+pub mod systems;
+
 pub mod forms;
 
 pub mod spectrum;

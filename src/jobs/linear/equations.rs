@@ -172,6 +172,7 @@ fn coefficients(
     let not_linear = |cause: String| {
         Error::input(format!("equation {number} is not linear in the unknowns: it has {cause}"))
             .hint("--var lists the unknowns, and every other name is a parameter")
+            .nonlinear()
     };
     let is_unknown = |var: Var| places[var as usize].is_some();
     let own = Vec::from_iter(equation.variables().into_iter().filter(|&var| is_unknown(var)));

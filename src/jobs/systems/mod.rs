@@ -1,0 +1,75 @@
+//! All solutions of polynomial equations that have finitely many.
+//!
+//! A Gröbner basis gives the matrix of a linear form T that separates the solutions. Its minimal polynomial is factored,
+//! and each factor gives a line, on which the unknowns are rational functions of T.
+
+mod action;
+mod check;
+mod completeness;
+mod dependence;
+mod equations;
+mod finite;
+mod learning;
+mod line;
+mod rational;
+mod recovery;
+mod representation;
+
+pub use equations::{Equations, infinitely_many};
+pub use line::Line;
+
+use crate::domain::Context;
+use crate::jobs::factor::display_order;
+use crate::plan::{Estimate, Task};
+use crate::runtime::Method;
+use crate::slices::Sorting;
+use crate::{Error, Result};
+use std::sync::Arc;
+
+fn reducible_relation() -> Error {
+    Error::input("a relation is reducible, and the solutions differ between its roots")
+        .hint("give one of its factors with --where")
+}
+
+/// The lines by their degrees, and the number of distinct solutions. Unless it `wants_lines`, there may be only that.
+pub fn plan(equations: Arc<Equations>, wants_lines: bool, context: &Context) -> Result<Task<(Vec<Line>, usize)>> {
+    if let Some(doubt) = &equations.domain.doubt {
+        return Err(doubt.clone());
+    }
+    if let (Some(_), Some(&parameter)) = (equations.domain.field, equations.parameters.first()) {
+        let name = &equations.names[parameter as usize];
+        return Err(Error::input(format!(
+            "modulo a prime, equations that are not linear can have no parameter, and `{name}` is one"
+        ))
+        .hint("list it in --var, give it a value, or solve without the modulus"));
+    }
+    let mut over = context.clone();
+    over.domain = context.domain.as_ref().map(|_| equations.domain.copied().into());
+    crate::jobs::spectrum::require_field(&crate::jobs::algebra::Algebra::new(&equations.names, &over))?;
+    let sizes =
+        format!("{} in {} unknowns, with denominators and roots", equations.polys.len(), equations.unknowns.len());
+    let estimate = Estimate::unknown(Method::Groebner)
+        .shareable()
+        .detail("equations", sizes)
+        .detail("cost", "shows only as the work goes on");
+    Ok(Task::new(estimate, move |context| {
+        let context = &context.expanding().with_method(Method::Auto);
+        let (mut lines, count) = match equations.domain.field {
+            Some(field) => finite::solve(&equations, field, context).map(|lines| {
+                let count = lines.iter().map(|line| line.degree).sum();
+                (lines, count)
+            })?,
+            None => rational::solve(&equations, wants_lines, context)?,
+        };
+        let polys = |line: &Line| Vec::from_iter([line.poly.clone()].into_iter().chain(line.coordinates.concat()));
+        lines.order_by(|a, b| {
+            let first_difference =
+                || polys(a).iter().zip(&polys(b)).map(|(a, b)| display_order(a, b)).find(|order| order.is_ne());
+            a.degree
+                .cmp(&b.degree)
+                .then_with(|| display_order(&a.poly, &b.poly))
+                .then_with(|| first_difference().unwrap_or(std::cmp::Ordering::Equal))
+        });
+        Ok((lines, count))
+    }))
+}
