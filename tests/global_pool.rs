@@ -122,6 +122,11 @@ fn use_spectra_and_forms(engine: &Engine) -> Result<()> {
         engine.diff(&poly, &[]),
     ];
     several.into_iter().try_for_each(|outcome| look_at(outcome).map(|values| _ = values[0].digits()))?;
+    let query = polydet::Query::of(&["x"]).only(&["x"]);
+    for query in [query.clone(), query.clone().digits(5).only_real(), query.only_count()] {
+        let found = look_at(engine.solve_system(&poly, &query))?;
+        look_at(engine.write_solutions(&found.lines, Default::default(), &mut Vec::new()))?;
+    }
     _ = (look_at(engine.jordan(&matrix))?, look_at(engine.lu(&matrix))?);
     look_at(engine.smith_with_transforms(&matrix, None))?;
     look_at(engine.hermite_with_transform(&matrix, None)).map(drop)

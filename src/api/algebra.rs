@@ -248,7 +248,7 @@ impl Engine {
         let operand = operand.into();
         let derived = self.perform(|context| match &operand {
             Operand::Expressions(system) => {
-                Ok(Operand::Expressions(System(derivatives(system.0.clone(), variables, context)?, system.1)))
+                Ok(Operand::Expressions(System(derivatives(system.0.clone(), variables, context)?, system.1, None)))
             }
             Operand::Matrix(matrix) => {
                 let rows = matrix.0.entries.present();

@@ -75,7 +75,7 @@ impl Engine {
         if count > pollaczek::MINORS {
             return Err(Error::input(format!("there are only {} minors", pollaczek::MINORS)));
         }
-        let system = System(poly::System { names: pollaczek::names(), expressions: Vec::new() }, None);
+        let system = System(poly::System { names: pollaczek::names(), expressions: Vec::new() }, None, None);
         self.operate_on_system(&system, false, &|poly::System { names, .. }, context| {
             if names != pollaczek::names() {
                 return Err(Error::input("a relation for Pollaczek's minors must be in x alone"));

@@ -9,7 +9,8 @@ pub enum Certainty {
     /// Bounds or exact arithmetic prove it.
     Proved,
     /// A note says which step was not proved. It is wrong with a chance below 2⁻¹⁰⁰, whatever the input, except that
-    /// [`Engine::eliminate`](crate::Engine::eliminate) has no such bound.
+    /// [`Engine::eliminate`](crate::Engine::eliminate) has no such bound, nor has a polynomial system
+    /// whose note says so.
     Probable,
 }
 

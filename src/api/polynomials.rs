@@ -166,6 +166,7 @@ impl Engine {
         let both = System(
             poly::System::join(vec![expression.0.clone(), minimal.0.clone()]),
             common_modulus([expression.1, minimal.1])?,
+            None,
         );
         self.operate_on_system(&both, false, &|mut system, context| {
             let var = system::variable(&mut system, variable, context)?;

@@ -75,7 +75,7 @@ impl Text {
     fn into_source(self, context: &Context) -> Result<Source> {
         let mut source = Source::from_bytes(&self.name, self.bytes)?.with_json_as_text()?.stating(self.dialect);
         source.sequences = self.has_sequences;
-        source.has_equations = self.has_equations;
+        (source.has_equations, source.keeps_divisors) = (self.has_equations, self.has_equations);
         source.height = self.height;
         source.budget = context.memory;
         source.is_complex = context.options.complex;
@@ -125,7 +125,7 @@ impl Text {
             Evaluated { entries, .. } => Ok(entries),
         };
         let equations = results.into_iter().map(equation).collect::<Result<_>>()?;
-        Ok(Operand::Expressions(System(poly::System::join(equations), stored.modulus)))
+        Ok(Operand::Expressions(System(poly::System::join(equations), stored.modulus, None)))
     }
 
     /// A matrix or equations, whichever the text is stated or seen to be, and the source with its ledger.
@@ -203,7 +203,9 @@ fn matrix_in(source: &mut Source, shape: Shape) -> Result<Matrix> {
 }
 
 fn system_in(source: &mut Source) -> Result<System> {
-    Ok(System(text::read_system(source)?, source.modulus.get().copied()))
+    let system = text::read_system(source)?;
+    let divisors = source.divisors.lock().expect("no panic under this lock").clone();
+    Ok(System(system, source.modulus.get().copied(), divisors))
 }
 
 /// Passes on the notes of a text that has been read, and refuses a divisor that is zero.

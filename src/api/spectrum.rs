@@ -372,25 +372,38 @@ impl Engine {
     }
 }
 
-fn decimals(roots: Vec<Root>, wanted: Wanted, context: &Context) -> Result<Vec<Value>> {
-    let multiple = (1..).zip(&roots).filter(|(_, root)| root.multiplicity > 1);
-    let named =
-        Vec::from_iter(multiple.map(|(number, root)| format!("root {number} has multiplicity {}", root.multiplicity)));
-    match &roots[..] {
-        [] => context.monitor.note(if wanted.only_real { "there is no real root" } else { "there is no root" }),
-        [first, _, ..]
-            if first.multiplicity > 1 && roots.iter().all(|root| root.multiplicity == first.multiplicity) =>
-        {
-            context.monitor.note(format!("each root has multiplicity {}", first.multiplicity))
+/// For a list of roots or solutions, which count from 1.
+pub(super) fn note_multiplicities(noun: &str, multiplicities: &[usize], context: &Context) {
+    let multiple = (1..).zip(multiplicities).filter(|(_, multiplicity)| **multiplicity > 1);
+    let named = Vec::from_iter(
+        multiple.map(|(number, multiplicity)| format!("{noun} {number} has multiplicity {multiplicity}")),
+    );
+    match multiplicities {
+        [first @ (2..), _, ..] if multiplicities.iter().all(|multiplicity| multiplicity == first) => {
+            context.monitor.note(format!("each {noun} has multiplicity {first}"))
         }
         _ if !named.is_empty() => context.monitor.note(named.join(", ")),
         _ => {}
     }
+}
+
+/// The first of the names is the imaginary unit, if the number needs it.
+pub(super) fn decimal_value(
+    [re, im]: roots::Decimal,
+    names: &Names,
+    wanted: Wanted,
+    context: &Context,
+) -> Result<Value> {
+    let sum = Fraction::sum(vec![re.into(), Fraction::variable(0).times(im.into())], context.memory)?;
+    Ok(Value::new(names, Printable::Quotient(Quotient::of_reduced(sum, context)?)).rounded_to(Some(wanted.digits)))
+}
+
+fn decimals(roots: Vec<Root>, wanted: Wanted, context: &Context) -> Result<Vec<Value>> {
+    if roots.is_empty() {
+        context.monitor.note(if wanted.only_real { "there is no real root" } else { "there is no root" });
+    }
+    note_multiplicities("root", &Vec::from_iter(roots.iter().map(|root| root.multiplicity)), context);
     let is_complex = roots.iter().any(|root| !root.parts[1].is_zero());
     let names: Names = is_complex.then(|| IMAGINARY_UNIT.to_owned()).into_iter().collect();
-    let value = |Root { parts: [re, im], .. }: Root| {
-        let sum = Fraction::sum(vec![re.into(), Fraction::variable(0).times(im.into())], context.memory)?;
-        Ok(Value::new(&names, Printable::Quotient(Quotient::of_reduced(sum, context)?)).rounded_to(Some(wanted.digits)))
-    };
-    roots.into_iter().map(value).collect()
+    roots.into_iter().map(|root| decimal_value(root.parts, &names, wanted, context)).collect()
 }

@@ -30,12 +30,14 @@ pub struct System(
     pub(super) poly::System,
     /// The modulus, if the input named one, as `GF(7)` does.
     pub(super) Option<u64>,
+    /// What the text of equations divides by, also where that has cancelled.
+    pub(super) Option<poly::System>,
 );
 
 impl System {
     /// The one polynomial aN·x^N + … + a1·x + a0.
     pub fn generic_polynomial(degree: usize) -> Result<Self> {
-        Ok(Self(in_a_pool(|| generic_polynomial(degree))?, None))
+        Ok(Self(in_a_pool(|| generic_polynomial(degree))?, None, None))
     }
 
     /// The names of the variables, in natural order.
@@ -101,14 +103,15 @@ pub(super) fn require_free(name: &str, context: &Context) -> Result<()> {
     {
         return Err(Error::input(format!(
             "`{name}` is inside a root, a function or a relation, so the input is no polynomial in it"
-        )));
+        ))
+        .nonlinear());
     }
     Ok(())
 }
 
 impl<'a> FromIterator<&'a Expression> for System {
     fn from_iter<I: IntoIterator<Item = &'a Expression>>(expressions: I) -> Self {
-        Self(joined(expressions), None)
+        Self(joined(expressions), None, None)
     }
 }
 
@@ -117,6 +120,8 @@ impl FromStr for System {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut source = Source::new("input", text.into());
-        Engine::shared()?.perform(|_| Ok(Self(text::read_system(&mut source)?, source.modulus.take())))?.into_value()
+        Engine::shared()?
+            .perform(|_| Ok(Self(text::read_system(&mut source)?, source.modulus.take(), None)))?
+            .into_value()
     }
 }

@@ -37,7 +37,8 @@ fn methods(command: &str) -> &'static str {
         "charpoly" | "minpoly" | "eigen" | "jordan" | "exp" | "power" => {
             "hessenberg danilevsky wiedemann krylov newton lagrange minors bareiss"
         }
-        "solve" | "inverse" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
+        "solve" => "newton lagrange reduced minors bareiss hensel multimodular sparse groebner",
+        "inverse" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
         "rank" => "newton lagrange reduced minors bareiss hensel multimodular sparse",
         "adjugate" | "rref" | "nullspace" => "newton lagrange reduced minors bareiss hensel multimodular",
         "resultant" => {

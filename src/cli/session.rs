@@ -214,6 +214,26 @@ impl Session {
         self.result_of(outcome)?.map_or(Ok(()), |values| self.print_values(values, certainty))
     }
 
+    /// The same for the solutions of equations that are not linear.
+    pub fn finish_solutions(&self, outcome: Outcome<Vec<polydet::Solution>>) -> Result<()> {
+        let certainty = outcome.certainty();
+        let Some(mut lines) = self.result_of(outcome)? else { return Ok(()) };
+        if self.flags.denominator == DenominatorStyle::Common {
+            return Err(Error::input("--denominator common is for the solutions of linear equations"));
+        } else if self.flags.summary {
+            let values = lines.into_iter().flat_map(|line| line.values.into_iter().chain(line.relation));
+            return self.print_values(values.collect(), certainty);
+        }
+        // A number would be split into its primes.
+        let is_factored = |value: &&mut Value| self.flags.factor && value.digits().is_none();
+        for value in lines.iter_mut().flat_map(|line| &mut line.values).filter(is_factored) {
+            *value = self.value_of(self.engine.factor(value)?)?;
+        }
+        self.heed(&self.write(|out| self.engine.write_solutions(&lines, self.flags.format, out))?);
+        self.spend(lines);
+        Ok(())
+    }
+
     fn print_values(&self, mut values: Vec<Value>, mut certainty: Certainty) -> Result<()> {
         if self.flags.denominator == DenominatorStyle::Common {
             values = self.value_of(self.engine.over_common_denominator(&values)?)?.into();

@@ -1,14 +1,14 @@
 use super::input;
-use super::session::Session;
-use polydet::{Error, Matrix, Outcome, Result, Shape, Text};
+use super::session::{Session, number};
+use polydet::{Error, Format, Matrix, Outcome, Query, Result, Shape, Text};
 use std::path::PathBuf;
 
-/// The solution of A·X = B, or all solutions of linear equations
+/// The solution of A·X = B, or all solutions of equations
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   polydet solve a.mtx b.txt
-  polydet solve -e '[[2, 1], [1, 3]]' -e '[1, 2]'
   polydet solve -e 'a*x + y = 1, x = b*y' --var x,y
+  polydet solve -e 'u^2 + v^2 = 5, u*v = 2'
   polydet solve circuit.txt --var v1,v2,out --only out")]
 pub struct Args {
     /// The files of A and of B, or one of equations; - is standard input
@@ -23,6 +23,15 @@ pub struct Args {
     /// Just these unknowns, at less cost; with A and B, their numbers from 1
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
+    /// Each solution as decimals, with so many certified digits
+    #[arg(long, value_name = "N")]
+    digits: Option<usize>,
+    /// Only the real solutions, as decimals
+    #[arg(long)]
+    real: bool,
+    /// Only the number of distinct solutions
+    #[arg(long)]
+    count: bool,
     #[arg(skip)]
     held: input::Inputs,
 }
@@ -37,7 +46,20 @@ impl Args {
         let mut texts = self.held.load(&self.files, &self.texts)?;
         let [unknowns, only] = [&self.var, &self.only].map(|names| input::trimmed(names));
         match texts.len() {
-            1 => solve_equations(texts.remove(0), &unknowns, &only, session),
+            1 => {
+                let query = self.digits.into_iter().fold(Query::of(&unknowns).only(&only), Query::digits);
+                let query = if self.real { query.only_real() } else { query };
+                solve_equations(
+                    texts.remove(0),
+                    &unknowns,
+                    if self.count { query.only_count() } else { query },
+                    self.count,
+                    session,
+                )
+            }
+            2 if self.digits.is_some() || self.real || self.count => {
+                Err(Error::input("--digits, --real and --count are for equations, and not for A and B"))
+            }
             2 if unknowns.is_empty() => {
                 let (a, b) = sides(texts.remove(0), texts.remove(0), session)?;
                 let rows = only.iter().map(|number| row_of(number)).collect::<Result<Vec<_>>>()?;
@@ -78,14 +100,19 @@ fn row_of(number: &str) -> Result<usize> {
     })
 }
 
-fn solve_equations(text: Text, unknowns: &[&str], only: &[&str], session: &Session) -> Result<()> {
+fn solve_equations(text: Text, unknowns: &[&str], query: Query, only_count: bool, session: &Session) -> Result<()> {
     let is_matrix = || unknowns.is_empty() && session.engine.read_matrix(text.clone(), Shape::Square).is_ok();
     let equations =
         session.equations(text.clone(), unknowns).map_err(|error| if is_matrix() { usage() } else { error })?;
-    let outcome = session.engine.solve_equations(&equations, unknowns, only)?;
-    if outcome.value().is_some_and(Option::is_none) {
-        session.result_of(outcome)?;
-        return session.print_text("no solution\n");
+    let outcome = session.engine.solve_system(&equations, &query)?;
+    // In a format for programs, no solution is no line.
+    let is_for_reading = matches!(session.flags.format, Format::Text | Format::Latex) && !session.flags.summary;
+    match outcome.value() {
+        _ if only_count => session.finish_one(outcome.map(|found| number(found.count.into()))),
+        Some(found) if found.lines.is_empty() && (found.is_linear || is_for_reading) => {
+            session.result_of(outcome).and_then(|_| session.print_text("no solution\n"))
+        }
+        Some(found) if !found.is_linear => session.finish_solutions(outcome.map(|found| found.lines)),
+        _ => session.finish(outcome.map(|found| found.lines.into_iter().flat_map(|line| line.values).collect())),
     }
-    session.finish(outcome.map(Option::unwrap_or_default))
 }

@@ -22,5 +22,7 @@ pub use matrix::listed::listed_entries;
 pub use matrix::read::{has_equation_sign, read_matrix};
 pub use matrix::shapes::Shape;
 pub use matrix::system::{read_name, read_system};
-pub use print::{Format, Item, OpenSum, Out, Printable, Printer, Product, RuleTable, Style};
+pub use print::{
+    Format, Item, OpenSum, Out, Printable, Printer, Product, RuleTable, SolutionLine, Style, write_solutions,
+};
 pub use saved::{Evaluated, Evaluator};

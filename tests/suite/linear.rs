@@ -86,7 +86,9 @@ fn equations_as_people_write_them() {
     assert_eq!(solve("x + a*y = 1; 2*x + 2*a*y = 2"), "x = -a*y + 1");
     assert_eq!(solve("x + y = a; x + y = b"), "no solution");
     assert_eq!(ok(&["solve", "-e", "x + y = a; x - y = a", "--var", "x,y", "--only", "y"]), "y = 0");
-    fails(&["solve", "-e", "x*y = 1; x = 2", "--var", "x,y"], 2, "x*y");
+    let engine = setup(polydet::Method::Auto).engine;
+    let error = engine.solve_equations(&"x*y = 1; x = 2".parse().unwrap(), &["x", "y"], &[]).unwrap_err();
+    assert!(error.to_string().contains("the term x*y"));
     fails(&["solve", "-e", "[[x, x], [1, 1]]", "-e", "[1, 2]"], 2, "--var");
 }
 
@@ -96,7 +98,7 @@ fn an_unknown_that_does_not_occur_is_free() {
     assert_eq!(ran.out, "u = -v + 1\n");
     assert!(ran.err.contains("v, w are free") && ran.err.contains("w does not occur"), "{}", ran.err);
     assert_eq!(ok(&["solve", "-e", "u*sin(t) = 1", "--var", "E,u"]), "u = (1)/(sin(t))");
-    fails(&["solve", "-e", "u*sin(t) = 1", "--var", "u,t"], 2, "inside");
+    fails(&["solve", "-e", "u*sin(t) = 1", "--var", "u,t"], 2, "infinitely many");
 }
 
 #[test]

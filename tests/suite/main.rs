@@ -49,3 +49,4 @@ mod sparse_everywhere;
 mod spectra;
 mod spellings;
 mod structure;
+mod systems;

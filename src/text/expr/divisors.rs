@@ -5,7 +5,7 @@ use crate::poly::{Fraction, Names, Poly, System, Var};
 use rustc_hash::FxHashSet;
 use std::sync::Mutex;
 
-/// The distinct factors that may vanish by a relation. Rational input without relations has none.
+/// The distinct factors that may vanish by a relation, or at a solution. Other rational input has none.
 #[derive(Default)]
 pub struct Divisors {
     /// By variable; empty if none may be in a relation.
@@ -14,8 +14,8 @@ pub struct Divisors {
 }
 
 impl Divisors {
-    pub fn new(names: &[String], has_relations: bool) -> Self {
-        let is_related = Vec::from_iter(names.iter().map(|name| has_relations || is_atom(name)));
+    pub fn new(names: &[String], wants_all: bool) -> Self {
+        let is_related = Vec::from_iter(names.iter().map(|name| wants_all || is_atom(name)));
         if is_related.contains(&true) { Self { is_related, ..Self::default() } } else { Self::default() }
     }
 

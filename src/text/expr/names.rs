@@ -174,7 +174,7 @@ impl<'a> Variables<'a> {
             let var = var(letter.encode_utf8(&mut [0; 4])).filter(|_| letter.is_ascii_alphabetic())?;
             powers.get(&[byte as u8][..]).is_none_or(|meaning| meaning[..] == [(var, 1)]).then_some(var)
         });
-        let divisors = Divisors::new(&names, source.has_relations);
+        let divisors = Divisors::new(&names, source.has_relations || source.keeps_divisors);
         Ok(Self { powers, letters, divisors, names: names.into(), ..Self::none() })
     }
 

@@ -57,6 +57,8 @@ pub struct Source {
     pub sequences: bool,
     /// Whether `x = 1` is always an equation.
     pub has_equations: bool,
+    /// Whether all its divisors are wanted, since a solution must not make one of them zero.
+    pub keeps_divisors: bool,
     /// Whether the text is input for a system that has the short form only in its display.
     pub has_whole_names: bool,
     /// Whether the layout is that of Singular's `print`, though no dialect is certain.

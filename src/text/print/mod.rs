@@ -6,10 +6,12 @@ mod matrix;
 mod monomial;
 mod names;
 mod rules;
+mod solutions;
 mod sum;
 mod terms;
 
 pub use rules::RuleTable;
+pub use solutions::{SolutionLine, write_solutions};
 pub use sum::OpenSum;
 
 use super::binary::{self, BinaryFrame, StoredDomain};

@@ -168,3 +168,22 @@ fn digits_need_numbers_and_an_exponential_needs_the_rationals() {
         }
     }
 }
+
+#[test]
+fn polynomial_systems() {
+    for_each_cell(|cell| {
+        let (first, value) = (cell.domain.elements[0], cell.entry());
+        if cell.is_sparse || cell.domain.flags.contains(&"--mod") && cell.domain.elements.concat().contains('a') {
+            return;
+        }
+        let equations = format!("(x - {first})*(x - {first} - 1), y = x*{value}");
+        cell.check(&["solve", "-e", &equations, "--var=x,y"], |point, output| {
+            let holds = |shift: u8| {
+                let expected = [format!("{first} + {shift}"), format!("({first} + {shift})*{value}")]
+                    .map(|text| point.value(&text));
+                output.lines().any(|line| line.split(", ").map(|part| point.value(&part[4..])).eq(expected.clone()))
+            };
+            output.lines().count() == 2 && holds(0) && holds(1)
+        });
+    });
+}

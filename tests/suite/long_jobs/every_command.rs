@@ -31,6 +31,8 @@ fn kills_and_shards_change_no_byte() {
         &["solve", &numbers, &side],
         &["inverse", "-e", &polys, "--method", "reduced"],
         &["eliminate", "-e", "x = s^3 - 3*s*t^2 - 3*s, y = t^3 - 3*s^2*t - 3*t, z = s^2 - t^2", "--var", "s,t"],
+        &["solve", "-e", "x^3 - y*z - 1, y^3 - 5*x + z, z^3 - x*y - 7"],
+        &["solve", "-e", "x^2 - a*y - 1, y^2 - x - b", "--var", "x,y"],
         &["factor", "-e", "(x + y + z + 1)^12 - (x - 2*y*z + 3)^12"],
         &["bezout", "-e", "(x + a)^6 - b, (x - b)^5 + a*x", "--var", "x"],
         &["apart", "-e", "1/((x^3 - a)*(x^2 + b*x + 1)^2)", "--var", "x"],

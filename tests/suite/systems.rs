@@ -1,0 +1,125 @@
+//! Polynomial systems, against published counts, planted solutions and searches through small fields.
+
+use crate::harness::*;
+use polydet::{Certainty, Method, Query};
+
+fn solve(text: &str, flags: &[&str]) -> Vec<String> {
+    ok(&[&["solve", "-e", text], flags].concat()).lines().map(String::from).collect()
+}
+
+fn katsura(n: i32) -> String {
+    let pairs = |m: i32| Vec::from_iter((m - n..=n).map(|k| format!("x{}*x{}", k.abs(), (m - k).abs()))).join(" + ");
+    let sum = Vec::from_iter((-n..=n).map(|k| format!("x{}", k.abs()))).join(" + ");
+    Vec::from_iter((0..n).map(|m| format!("{} = x{m}", pairs(m))).chain([format!("{sum} = 1")])).join(", ")
+}
+
+fn cyclic(n: usize) -> String {
+    let run = |start: usize, len: usize| Vec::from_iter((0..len).map(|k| format!("x{}", (start + k) % n))).join("*");
+    let sum = |len: usize| Vec::from_iter((0..n).map(|start| run(start, len))).join(" + ");
+    Vec::from_iter((1..n).map(sum).chain([format!("{} = 1", run(0, n))])).join(", ")
+}
+
+#[test]
+fn published_counts_at_every_level() {
+    for (text, count) in [(katsura(6), 64), (cyclic(5), 70), ("x^3 - y*z, y^3 - x*z, z^3 - x*y".into(), 17)] {
+        let mut outputs = Vec::new();
+        for setup in setups(&[Method::Auto]) {
+            let found =
+                setup.engine.solve_system(&text.parse().unwrap(), &Query::default()).unwrap().into_value().unwrap();
+            assert_eq!(found.count, count, "{}", describe(&setup));
+            outputs.push(Vec::new());
+            setup.engine.write_solutions(&found.lines, Default::default(), outputs.last_mut().unwrap()).unwrap();
+        }
+        assert!(outputs.iter().all(|output| *output == outputs[0]));
+        assert_eq!(solve(&text, &["--count"]), [count.to_string()]);
+        assert_eq!(solve(&text, &["--digits=8"]).len(), count);
+        assert_eq!(solve(&text, &["--count", "--mod=32003"]), [count.to_string()]);
+    }
+    assert_eq!(solve(&katsura(7), &["--real", "--count"]), ["44"]);
+    assert_eq!(solve(&cyclic(5), &["--real", "--count"]), ["10"]);
+}
+
+#[test]
+fn each_kind_of_line() {
+    assert_eq!(
+        solve("u^2 + v^2 = 5, u*v = 2", &[]),
+        ["u = -2, v = -1", "u = -1, v = -2", "u = 1, v = 2", "u = 2, v = 1"]
+    );
+    assert_eq!(solve("x^2 = a, y = 1", &["--var=x,y"]), ["x = -sqrt(a), y = 1", "x = sqrt(a), y = 1"]);
+    assert_eq!(solve("x^5 = x + 1, y = x^2", &["--var=y,x"]), ["y = T^2, x = T, where T^5 - T - 1 = 0"]);
+    assert_eq!(solve("x^3 = T", &["--var=x"]), ["x = T1, where T1^3 - T = 0"]);
+    assert_eq!(solve("x^3 = sqrt(2)", &[]), ["x = T, where T^3 - sqrt(2) = 0"]);
+    assert_eq!(solve("x^2 = 1, x*y = 3, y^2 = 4", &[]), ["no solution"]);
+    assert_eq!(solve("x^2 = 1, x^3 = 1, x*y = 3", &["--only=y"]), ["y = 3"]);
+}
+
+#[test]
+fn poles_and_angles() {
+    assert_eq!(solve("(x^3 - x)/(x - 1)", &[]), ["x = -1", "x = 0"]);
+    assert_eq!(solve("(x^3 - x)/(x - 1) = 2", &[]), ["x = -2"]);
+    assert_eq!(solve("x*y/x = 1, x^2 = x", &[]), ["x = 1, y = 1"]);
+    assert_eq!(solve("tan(t)*cos(t) = 1", &["--var=t"]), ["no solution"]);
+    assert_eq!(solve("exp(t)^2 = 4", &["--var=t", "--real", "--count"]), ["1"]);
+    assert_eq!(solve("x^2 = 1, x = 2", &["--format=json"]), [""; 0]);
+    assert_eq!(solve("1/x + 1/y = 1, x = y", &[]), ["x = 2, y = 2"]);
+    assert_eq!(solve("sqrt(x) + x = 6", &[]), ["x = 4, sqrt(x) = 2", "x = 9, sqrt(x) = -3"]);
+    assert_eq!(solve("cos(t) = 3/5", &[]), ["sin(t) = -4/5, cos(t) = 3/5", "sin(t) = 4/5, cos(t) = 3/5"]);
+}
+
+#[test]
+fn multiplicities_have_a_note() {
+    for flags in [&[][..], &["--mod=2"], &["--mod=65537"]] {
+        let ran = run(&[&["solve", "-e", "x^2*(x - 1), y^2"], flags].concat());
+        assert_eq!(ran.out, "x = 0, y = 0\nx = 1, y = 0\n");
+        assert!(ran.err.contains("solution 1 has multiplicity 4, solution 2 has multiplicity 2"), "{}", ran.err);
+    }
+}
+
+#[test]
+fn a_part_is_left_out_only_if_it_is_zero() {
+    let found = solve("x^2 = 2, y^2 = -3", &["--digits=3"]);
+    assert_eq!([&found[0], &found[3]], ["x = -1.41, y = -1.73*I", "x = 1.41, y = 1.73*I"]);
+    assert_eq!(solve("(x - 1/10^90)^2 = -4", &["--digits=3"])[1], "x = 1e-90 + 2*I");
+    assert_eq!(solve("3*x = sqrt(2), y = pi", &["--digits=4", "--var=x,y"]), ["x = 0.4714, y = 3.142"]);
+}
+
+#[test]
+fn a_search_through_small_fields_finds_the_same() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for prime in [2, 3, 5].repeat(4) {
+        let forms = [(); 2].map(|()| [(); 5].map(|()| random.u64(..prime)));
+        let text = |[a, b, c, d, e]: [u64; 5]| format!("{a}*x*y + {b}*y*z + {c}*x*z^2 + {d}*y + {e}");
+        let value = |[a, b, c, d, e]: [u64; 5], [x, y, z]: [u64; 3]| {
+            (a * x * y + b * y * z + c * x * z * z + d * y + e) % prime
+        };
+        let points = (0..prime.pow(3)).map(|k| [k / prime / prime, k / prime % prime, k % prime]);
+        let zeros = points.filter(|&point| forms.iter().all(|&form| value(form, point) == 0));
+        let mut expected = Vec::from_iter(zeros.map(|[x, y, z]| format!("x = {x}, y = {y}, z = {z}")));
+        expected.extend(expected.is_empty().then(|| "no solution".into()));
+        let equations = format!("{}, x^{prime} - x, y^{prime} - y, z^{prime} - z", forms.map(text).join(", "));
+        assert_eq!(solve(&equations, &[&format!("--mod={prime}")]), expected, "{equations}");
+    }
+    assert_eq!(solve("x^2 + x + 1, y^3 + y + 1", &["--mod=2", "--count"]), ["6"]);
+}
+
+#[test]
+fn small_systems_are_proved() {
+    let engine = setup(Method::Auto).engine;
+    for text in ["x*y = 1, x^2 + y = 3", "x^2 + y^2 = 1, (x - 2)^2 + y^2 = 1", "x*y = 1, x*y^2 = 0"] {
+        assert_eq!(
+            engine.solve_system(&text.parse().unwrap(), &Query::default()).unwrap().certainty(),
+            Certainty::Proved
+        );
+    }
+}
+
+#[test]
+fn errors_name_the_cause() {
+    fails(&["solve", "-e", "x^2 + y^2 + z^2 = 1"], 2, "dimension 2");
+    fails(&["solve", "-e", &cyclic(4)], 2, "take x3 as a parameter");
+    fails(&["solve", "-e", "x + y = 1", "--count"], 2, "dimension 1");
+    fails(&["solve", "-e", "x^2 = a", "--var=x", "--digits=5"], 2, "parameter");
+    fails(&["solve", "-e", "x^2 = a", "--var=x", "--mod=7"], 2, "no parameter");
+    fails(&["solve", "-e", "x^1000 = 2, y^1000 = 3"], 3, "over 20000 solutions");
+    fails(&["solve", "-e", "t = cos(t)", "--var=t"], 2, "occurs in both");
+}
