@@ -14,6 +14,7 @@ from ._kind import Kind
 from ._native import __version__
 from ._options import Options
 from ._reducing import Unknowns
+from ._solutions import solutions
 from ._solving import equations_of
 from ._spectra import eigen, eigenvals, eigenvects, exp, jordan, minpoly, power, roots
 from ._strings import Role
@@ -117,8 +118,19 @@ def charpoly(matrix: Any, variable: Any = "x", **options: "Unpack[Options]") -> 
 
 
 @boundary
-def solve(a: Any, b: Any = None, *unknowns: Any, only: Any = None, **options: "Unpack[Options]") -> Any:
+def solve(
+    a: Any,
+    b: Any = None,
+    *unknowns: Any,
+    only: Any = None,
+    digits: int | None = None,
+    real: bool = False,
+    count: bool = False,
+    **options: "Unpack[Options]",
+) -> Any:
     """The X with A·X = B, or a dictionary that solves linear equations `a` for the unknowns `b`.
+
+    Other equations give a list of such dictionaries, and so do `digits` and `real`. `count` gives their number.
 
     The dictionary lacks the free unknowns, which are the last ones, and is `None` if there is no solution. `only` lists
     the unknowns that are wanted; for matrices it lists rows, from 0. As in SymPy, the unknowns may be separate
@@ -128,17 +140,21 @@ def solve(a: Any, b: Any = None, *unknowns: Any, only: Any = None, **options: "U
     [[1], [1]]
     >>> solve(["a*x + y = 1", "x = y"], ["x", "y"], only="y")
     {'y': (1)/(a + 1)}
+    >>> solve(["x^2 = 4", "x*y = 2"])
+    [{'x': -2, 'y': -1}, {'x': 2, 'y': 1}]
     """
     call = Call(options)
     equations = equations_of(a, b, unknowns, call)
     if equations is None:
+        if digits is not None or real or count:
+            raise InputError("digits, real and count are for equations, and not for A and B")
         # Scales go by the row, so B must have those of A.
         matrices = [call.matrix(a), call.matrix(b, is_right_side=True)]
         return call.result("solve", matrices, [str(row) for row in only or []])
-    values = call.run("equations", [equations], call.names([b, *unknowns] if unknowns else b), call.names(only))
-    if values is None or options.get("denominator") == "common":
-        return values and tuple(map(call.convert, values))
-    return {call.kind.key(value.label or ""): call.convert(value) for value in values}
+    names = [call.names([b, *unknowns] if unknowns else b), call.names(only), [] if digits is None else [str(digits)]]
+    words = [word for word, is_set in (("real", real), ("count", count)) if is_set]
+    total, *values = call.run("equations", [equations], *names, words) or []
+    return convert(total, Kind(call.symbols)) if count else solutions(total, values, call)
 
 
 @boundary

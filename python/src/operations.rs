@@ -151,6 +151,26 @@ impl Request {
         self.value_of(engine.read_indexed(paths.concat().into_iter().map(open).chain(texts), dialect))
     }
 
+    /// The count, and then each line's values and relation. The lists have the unknowns, those that are wanted, the digits,
+    /// and any of the words `real` and `count`. The legend has the root's name unless the equations are linear, and for each
+    /// line its number of values and of relations, and its multiplicity.
+    fn solve_system(&mut self, engine: &Engine) -> Result<Vec<Value>> {
+        let system = self.system(Text::of_equations, engine)?;
+        let list = |index: usize| Vec::from_iter(self.names.get(index).into_iter().flatten().map(String::as_str));
+        let mut query = polydet::Query::of(&list(0)).only(&list(1));
+        if let Some(digits) = list(2).first() {
+            query = query.digits(digits.parse().map_err(|_| Error::input("the number of digits must be positive"))?);
+        }
+        query = if list(3).contains(&"real") { query.only_real() } else { query };
+        query = if list(3).contains(&"count") { query.only_count() } else { query };
+        let found = self.value_of(engine.solve_system(&system, &query))?;
+        let sizes =
+            found.lines.iter().map(|line| (line.values.len(), line.relation.iter().len(), line.multiplicity as _));
+        self.legend = Some((Vec::from_iter((!found.is_linear).then_some(found.root)), Vec::new(), sizes.collect()));
+        let values = found.lines.into_iter().flat_map(|line| line.values.into_iter().chain(line.relation));
+        Ok([number(found.count.into())].into_iter().chain(values).collect())
+    }
+
     /// The matrix of coefficients, and then each that is not zero. After the values and the files, the lists have the
     /// targets, the preferred masters, the series, and a word if only the masters are wanted.
     fn reduce(&mut self, engine: &Engine) -> Result<Vec<Value>> {
@@ -243,10 +263,7 @@ impl Request {
             "minors" => engine.minors(&self.matrix(Shape::Any, engine)?, count(first.first())?),
             "cancel" => engine.cancel(self.operand(second, engine)?),
             "diff" => engine.diff(self.operand(second, engine)?, first),
-            "equations" => {
-                let outcome = engine.solve_equations(&self.system(Text::of_equations, engine)?, first, second);
-                return self.value_of(outcome);
-            }
+            "equations" => return self.solve_system(engine).map(Some),
             "bezout" => engine
                 .bezout(&self.system(|text| text, engine)?, first.first().copied())
                 .map(|parts| parts.map(Vec::from)),
