@@ -17,6 +17,7 @@ import suite_forms
 import suite_integers
 import suite_linear
 import suite_modular
+import suite_systems
 import systems
 import workloads
 from cases import Case
@@ -85,6 +86,7 @@ SUITES: dict[str, Suite] = {
     "eliminate": suite_eliminate.eliminate,
     "integers": suite_integers.integers,
     "forms": suite_forms.forms,
+    "systems": suite_systems.systems,
     "overview": overview,
 }
 
