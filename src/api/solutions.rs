@@ -252,7 +252,7 @@ impl Engine {
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
-    /// let found = engine.solve_system(&"x^5 = x + 1, y = x^2".parse()?, &polydet::Query::of(&["y", "x"]))?.into_value()?;
+    /// let found = engine.solve_system(&"x^5 - x - 1, y - x^2".parse()?, &polydet::Query::of(&["y", "x"]))?.into_value()?;
     /// let mut out = Vec::new();
     /// engine.write_solutions(&found.lines, polydet::Format::Text, &mut out)?;
     /// assert_eq!(out, b"y = T^2, x = T, where T^5 - T - 1 = 0\n");
