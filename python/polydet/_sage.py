@@ -166,6 +166,10 @@ class Sage(Kind):
         own = [self.symbols.shown_name(name) for name in used]
         if not own:
             return ring(terms[0][0] if terms else 0)
+        if ring.base_ring() is inner and 1 < len(own) == ring.ngens():
+            # Without Singular, Sage converts between rings of as many variables by places, and not by names.
+            places = [own.index(name) for name in ring.variable_names()]
+            return ring({tuple(exponents[place] for place in places): c for c, exponents in terms})
         flat = PolynomialRing(inner, len(own), own)
         poly = flat({exponents: c for c, exponents in terms})
         if ring.base_ring() is inner:
