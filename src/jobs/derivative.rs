@@ -62,7 +62,8 @@ fn of_name(name: &str, variable: &str, read: ReadAtom, context: &Context) -> Res
     let expressions_of = |text: &str| read(&format!("list({text})")).map(|list| list.arguments);
     let Some(formula) = formula(&function, arguments.expressions.len()) else {
         let differentiated = name.strip_prefix("Derivative(").and_then(|rest| rest.strip_suffix(')'));
-        if differentiated.is_some() && is_atom(variable) {
+        // As in Lagrange's equations, a function's own derivatives are independent of it.
+        if is_atom(variable) && differentiated.is_some_and(|inner| inner.starts_with(&format!("{variable},"))) {
             return Ok(constant(Fraction::ZERO));
         }
         return expressions_of(&format!("Derivative({}, {variable})", differentiated.unwrap_or(name)));

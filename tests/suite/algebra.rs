@@ -140,6 +140,8 @@ fn gcds_and_derivatives() {
         assert_eq!(ok(&["cancel", "-e", &difference]), "0", "{given}");
     }
     assert_eq!(ok(&["diff", "-e", "f(x)", "--var=x,x"]), "Derivative(f(x), x, 2)");
+    assert_eq!(ok(&["diff", "-e", "f(q(t))", "--var=q(t),q(t)"]), "Derivative(f(q(t)), q(t), 2)");
+    assert_eq!(ok(&["diff", "-e", "q(t)^2", "--var=t,q(t)"]), "2*Derivative(q(t), t)");
     fails(&["diff", "-e", "w*x", "--where=w^2 - x", "--var=x"], 2, "in a relation");
 }
 
