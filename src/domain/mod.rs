@@ -329,12 +329,12 @@ impl Domain {
         let Some(relation) = self.relations.iter().rev().find(|relation| poly.degree_in(relation.var) > 0) else {
             return Ok(outside.pow(-1));
         };
-        let [element, modulus] = [&poly, &relation.poly].map(|poly| poly.coefficients_in(relation.var));
-        if let ([a, b], [_, middle, lead]) = (&element[..], &modulus[..]) {
-            let conjugate = Poly::from_coefficients(relation.var, [&(a * lead) - &(b * middle), -(b * lead)]);
-            let (norm, below) = self.reduce(&poly * &conjugate);
+        // Euclid's algorithm swells with parameters. Numbers have images modulo primes instead.
+        if relation.degree == 2 || self.field.is_none() && !(self.is_number(&poly) && self.is_numeric(relation.var)) {
+            let [cofactor, product] = poly.rationalised_by(&relation.poly, relation.var);
+            let (norm, below) = self.reduce(product);
             if !norm.is_zero() {
-                return self.normal(Fraction::from(conjugate).times(below).over(norm.into()).over(outside));
+                return self.normal(Fraction::from(cofactor).times(below).over(norm.into()).over(outside));
             }
         }
         let [element, modulus] = [&poly, &relation.poly].map(|poly| Univariate::of_poly(poly, relation.var));

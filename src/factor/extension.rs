@@ -6,6 +6,7 @@ use crate::field::{Field, PrimeField};
 use crate::gcd::gcd;
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
+use crate::sys::parallel::*;
 use crate::upoly::UPoly;
 use crate::{Error, Result};
 
@@ -46,11 +47,13 @@ fn leading_number(poly: &Poly, numbers: &Domain) -> Poly {
     parameters.fold(poly.clone(), |lead, var| lead.leading_in(var))
 }
 
-/// The factors that have the first parameter are found over the fractions in the others. What is left lacks it.
+/// The factors that have the parameter of least degree are found over the fractions in the others. What is left lacks it.
 fn over_numbers(mut rest: Fraction, domain: &Domain, context: &Context) -> Result<Fraction> {
     let mut product = Fraction::ONE;
-    while let Some(var) = rest.variables().into_iter().find(|&var| !domain.is_generator(var)) {
+    loop {
         let whole = rest.numerator().expand(context.memory)?;
+        let parameters = whole.degrees().into_iter().filter(|power| !domain.is_generator(power.0));
+        let Some((var, _)) = parameters.min_by_key(|power| power.1) else { break };
         if is_shown_irreducible(&whole, var, domain, context)? {
             let lead = leading_number(&whole, domain);
             let monic = domain.normal(Fraction::from(whole).over(lead.clone().into()))?;
@@ -58,6 +61,13 @@ fn over_numbers(mut rest: Fraction, domain: &Domain, context: &Context) -> Resul
             return Ok(product.times(monic.numerator()).times(domain.normal(number)?));
         }
         let mut poly = Univariate::of_poly(&whole, var);
+        let content = domain.common_divisor(&Vec::from_iter(whole.split(var).into_values()))?;
+        if !domain.is_number(&content) {
+            let primitive = domain.normal(rest.over(content.clone().into()))?;
+            return [primitive, content.into()]
+                .into_iter()
+                .try_fold(product, |all, part| Ok(all.times(over_numbers(part, domain, context)?)));
+        }
         let simple = domain.div_rem(&poly, &domain.interpolated_gcd(&poly, &domain.derivative(&poly)?)?)?.0;
         for factor in over_extension(&simple, domain, context)? {
             let whole = without_content(&factor, var, domain, context)?;
@@ -139,10 +149,11 @@ pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> 
                 .map(|(k, generator)| Poly::variable(generator.var).scaled(&Int::from(attempt).pow(k)))
                 .collect(),
         );
-        let mut norm = shifted(&whole, &shift)?.numerator().expand(context.memory)?;
+        let moved = shifted(&whole, &shift)?.numerator().expand(context.memory)?;
+        let mut norm = moved.clone();
         for relation in domain.relations.iter().rev() {
             norm = domain
-                .normal(norm_by(&norm, &relation.poly, relation.var).into())?
+                .normal(super::norm::of(&norm, var, relation, context)?.into())?
                 .numerator()
                 .expand(context.memory)?;
         }
@@ -156,28 +167,13 @@ pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> 
         if factors.len() == 1 {
             return Ok(vec![domain.monic(poly)?]);
         }
+        let moved = Univariate::of_poly(&moved, var);
         let shared = |(factor, _): (Poly, i64)| {
-            let back = shifted(&factor, &-shift.clone())?.numerator().expand(context.memory)?;
-            domain.interpolated_gcd(poly, &Univariate::of_poly(&back, var))
+            let common = domain.interpolated_gcd(&moved, &Univariate::of_poly(&factor, var))?;
+            let back = shifted(&domain.numerator_at(&common, var)?, &-shift.clone())?;
+            domain.monic(&Univariate::of_poly(&back.numerator().expand(context.memory)?, var))
         };
-        return factors.into_iter().map(shared).collect();
+        return factors.into_par_iter().map(shared).collect();
     }
     Err(Error::limit("no shift makes its norm square-free, so a relation is reducible"))
-}
-
-/// The resultant with a relation, up to a power of its leading coefficient, by subresultants (Collins).
-fn norm_by(poly: &Poly, relation: &Poly, var: Var) -> Poly {
-    let mut a = relation.clone();
-    let mut b = poly.clone();
-    let mut lead = Poly::one();
-    let mut scale = Poly::one();
-    let exact = |above: Poly, below: Poly| above.div_exact(&below).expect("subresultants are polynomials");
-    while b.degree_in(var) > 0 {
-        let gap = a.degree_in(var) - b.degree_in(var);
-        let (rest, steps) = a.pseudo_remainder(&b, var);
-        let next_lead = b.leading_in(var);
-        (a, b) = (b, exact(rest.times(&next_lead.pow(gap + 1 - steps)), lead.times(&scale.pow(gap))));
-        (scale, lead) = (exact(next_lead.pow(gap), scale.pow(gap - 1)), next_lead);
-    }
-    exact(b.pow(a.degree_in(var)), scale.pow(a.degree_in(var) - 1))
 }

@@ -7,6 +7,7 @@ pub mod finite;
 pub mod integer;
 pub mod lifting;
 pub mod multivariate;
+mod norm;
 pub mod univariate;
 
 pub use extension::over_extension;

@@ -13,6 +13,7 @@ mod multiply;
 mod point;
 mod root;
 mod sort;
+mod subresultants;
 mod system;
 mod variable;
 mod word_table;

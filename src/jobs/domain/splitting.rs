@@ -8,7 +8,7 @@ use super::pass::{Meaning, Pass};
 use crate::domain::{Context, Domain, Relation, Univariate};
 use crate::factor::over_extension;
 use crate::field::Field;
-use crate::poly::{Fraction, Var};
+use crate::poly::{Fraction, Poly, Var};
 use crate::{Error, Result};
 use num_integer::Integer;
 
@@ -30,6 +30,16 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
     if pass.is_stale() || !may_be_reducible(&field, &radicand, index, pass.context) {
         return Ok(binomial);
     }
+    // An evident power leaves the radicand, which may then lie in a far smaller field.
+    let power = |(base, exponent): (Poly, i64)| Fraction::from(base).pow(exponent / index as i64);
+    let evident = radicand.powers().map(power).fold(Fraction::ONE, Fraction::times);
+    let radicand = radicand.over(evident.clone().pow(index as i64));
+    let scaled = |factor: Univariate| {
+        let term = |(term, gap): (&Fraction, usize)| field.product(term, &evident.clone().pow(gap as i64));
+        factor.0.iter().zip((0..=factor.degree()).rev()).map(term).collect::<Result<_>>().map(Univariate)
+    };
+    let chosen =
+        |factors: Vec<Univariate>| choose(pass, name, meaning, factors.into_iter().map(scaled).collect::<Result<_>>()?);
     let needed = Vec::from_iter(field.relations_under(radicand.variables()).into_iter().map(|relation| relation.var));
     let others = field.relations.iter().rev().filter(|relation| !needed.contains(&relation.var));
     let subfield = others.fold(field.restricted(|_| true), |least, dropped| {
@@ -37,7 +47,7 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
         if is_power(&smaller, &radicand, index, HASTY_POINTS, pass.context) == Some(true) { smaller } else { least }
     });
     if let Some(factors) = kummer_factors(pass, &subfield, &radicand, index)? {
-        let factor = choose(pass, name, meaning, factors)?;
+        let factor = chosen(factors)?;
         return match &factor.0[..] {
             [_, middle @ .., _] if factor.degree() > 1 && middle.iter().all(Fraction::is_zero) => {
                 of_binomial(pass, name, meaning, factor)
@@ -45,7 +55,7 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
             _ => minimal_polynomial(pass, name, meaning, factor),
         };
     }
-    let factor = choose(pass, name, meaning, over_extension(&binomial, &subfield, pass.context)?)?;
+    let factor = chosen(over_extension(&Univariate::binomial(&radicand, index), &subfield, pass.context)?)?;
     if subfield.relations.len() == field.relations.len() {
         Ok(factor)
     } else {

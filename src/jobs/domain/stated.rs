@@ -47,7 +47,9 @@ pub fn doubt(pass: &Pass) -> Option<Error> {
         let poly = Univariate::of_poly(&relations[place].poly, relations[place].var);
         let is_sine = matches!(pass.meanings[&relations[place].var], Meaning::Function(..))
             && !pass.domain.is_number(&relations[place].poly);
-        is_sine || crate::factor::over_extension(&poly, &earlier, pass.context).is_ok_and(|factors| factors.len() == 1)
+        is_sine
+            || earlier.has_irreducible_image(&poly, &mut pass.context.random())
+            || crate::factor::over_extension(&poly, &earlier, pass.context).is_ok_and(|factors| factors.len() == 1)
     };
     let place = (0..relations.len()).find(|&place| !is_irreducible(place))?;
     let message = format!(
