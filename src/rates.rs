@@ -86,6 +86,7 @@ rates! {
     fraction_probe = 5e-7, "one probe's share in finding a denominator";
     fraction_term = 2.5e-7, "one term of a fraction modulo one prime";
     line_pair = 2e-8, "one pair of points in finding the degrees along a line";
+    factored_byte = 1e-7, "factoring an expanded result, for each byte that finding it takes";
     substituted_word = 3e-8, "one word of a product in the substitution of a solution";
     groebner_term = 1e-7, "one operation on a term in a Gröbner basis";
     // The generic discriminant.

@@ -14,8 +14,8 @@ use crate::{Error, ErrorKind, Result};
 
 impl Engine {
     /// An engine whose determinants, characteristic polynomials, resultants, discriminants and partial fractions come
-    /// in irreducible factors. So do solutions, inverses and null spaces that have variables and rational
-    /// coefficients. A product that is larger than its factors is never formed.
+    /// in irreducible factors. So do solutions, inverses and null spaces that have variables and no
+    /// functions. A product that is larger than its factors is never formed.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;

@@ -107,15 +107,17 @@ impl Engine {
             Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, context| {
                 let Some(solution) = solution else { return Ok(None) };
                 let (solved, values): (Vec<Var>, Vec<Quotient>) = solution.into_iter().unzip();
+                let has_products = values.iter().any(Quotient::is_product);
                 let value = |(var, value): (Var, Quotient)| {
                     let label = system.names[var as usize].clone();
-                    let value = match value.is_product() {
+                    let value = match value.is_product() || has_products && context.domain.is_some() {
                         true => in_factors(value.into_fraction(context)?, &system.names, &context.expanding())?,
                         false => Value::new(&system.names, Printable::Quotient(value)).of_domain(context),
                     };
                     Ok(value.labelled(Some(label)))
                 };
-                solved.into_iter().zip(in_normal_form(values, context)?).map(value).collect::<Result<_>>().map(Some)
+                let values = if has_products { values } else { in_normal_form(values, context)? };
+                solved.into_iter().zip(values).map(value).collect::<Result<_>>().map(Some)
             }))
         })
     }

@@ -41,6 +41,11 @@ impl Domain {
             || !self.relations.is_empty() && (self.has_plain_denominators || has_atoms())
     }
 
+    /// Whether irreducible factors put a quotient in lowest terms.
+    pub fn has_unique_factors(&self) -> bool {
+        !self.keeps_denominators() && self.doubt.is_none()
+    }
+
     /// Whether a variable is a function, or a root of something that is no number.
     fn is_function(&self, var: Var) -> bool {
         (is_atom(&self.names[var as usize]) || self.is_generator(var)) && !self.is_numeric(var)

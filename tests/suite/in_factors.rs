@@ -147,3 +147,12 @@ fn resultants_of_palindromes_and_of_binomials() {
         assert_eq!(by("auto"), by("euclid"));
     }
 }
+
+#[test]
+fn solutions_keep_their_factors_in_a_domain() {
+    let row = |i: usize| format!("[{}]", Vec::from_iter((0..9).map(|j| format!("x{i}^{j}"))).join(", "));
+    let matrix = format!("[{}]", Vec::from_iter((0..9).map(row)).join(", "));
+    let last = ok(&["solve", "-e", &matrix, "-e", "[1, 0, 0, 0, 0, 0, 0, 0, 0]", "--only=9", "--factor", "--mod=3"]);
+    let differences = Vec::from_iter((1..9).map(|i| format!("(x0 + 2*x{i})")));
+    assert_eq!(last, format!("[[1/({})]]", differences.join("*")));
+}

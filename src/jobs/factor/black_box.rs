@@ -44,7 +44,8 @@ pub fn or_in_factors<T: Send + 'static>(
     convert: impl FnOnce(Terms, &Context) -> Result<T> + Send + 'static,
     context: &Context,
 ) -> Task<T> {
-    let seconds = if task.fits(context) { task.seconds() } else { f64::INFINITY };
+    let bytes: f64 = task.steps.iter().map(|step| step.estimates[0].bytes).sum();
+    let seconds = if task.fits(context) { task.seconds() + SECONDS.factored_byte * bytes } else { f64::INFINITY };
     if !context.keeps_factors || context.options.method != Method::Auto || !may_guess(seconds, context) {
         return task;
     }

@@ -6,6 +6,7 @@ pub use black_box::or_in_factors;
 
 use crate::domain::{Context, Domain};
 use crate::factor::{extension, multivariate};
+use crate::field::PrimeField;
 use crate::poly::{Fraction, Poly};
 use crate::sys::parallel::*;
 use crate::{ErrorKind, Result, check};
@@ -96,6 +97,26 @@ fn multiplied(product: &Fraction, domain: &Domain) -> Result<Fraction> {
     domain.normal(parts.into_iter().fold(rest, Fraction::times))
 }
 
+/// A long product in several variables splits far faster over the integers than modulo a prime.
+fn split_over_integers(fraction: Fraction, field: PrimeField, context: &Context) -> Fraction {
+    const LEAST_TERMS: usize = 500;
+    const LEAST_VARIABLES: usize = 3;
+    let is_long = |poly: &Poly| poly.len() >= LEAST_TERMS && poly.variables().len() >= LEAST_VARIABLES;
+    let rationals = context.over_rationals();
+    let split = |(base, exponent): (Poly, i64)| {
+        let base = if base == field.residues(&base) { field.balanced_residues(&base) } else { base };
+        let factors =
+            is_long(&base).then(|| multivariate::factors(&base.clone().primitive(), &rationals).ok()).flatten();
+        let power = |(factor, power): (Poly, i64)| Fraction::from(factor.primitive()).pow(power);
+        let product = |factors: Vec<_>| factors.into_iter().map(power).fold(base.content().into(), Fraction::times);
+        factors.map_or_else(|| base.clone().into(), product).pow(exponent)
+    };
+    if !fraction.factors().iter().any(|factor| is_long(&factor.0)) {
+        return fraction;
+    }
+    fraction.powers().map(split).fold(fraction.constant().clone().into(), Fraction::times)
+}
+
 /// Each part is put in normal form and factored by itself.
 fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Context) -> Result<Fraction> {
     if domain.is_abbreviated(&fraction) {
@@ -103,6 +124,7 @@ fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Con
     }
     let has_divisors = domain.keeps_denominators() && !fraction.is_polynomial();
     let fraction = if has_divisors { domain.lowest_terms(fraction)? } else { fraction };
+    let fraction = domain.field.into_iter().fold(fraction, |whole, field| split_over_integers(whole, field, context));
     let term = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());
     let terms = [(term.numerator(), 1), (term.denominator(), -1)];
     let mut product = Fraction::ONE;

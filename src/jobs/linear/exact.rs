@@ -10,6 +10,7 @@ use crate::domain::embedding::Embedding;
 use crate::domain::{Context, Domain, Quotient};
 use crate::field::{Field, InField, JobField, PrimeField, in_growing_fields};
 use crate::jobs::det::Profile;
+use crate::jobs::factor::factored;
 use crate::jobs::{det, sparse};
 use crate::matrix::{Grid, NamedMatrix, echelon};
 use crate::poly::{Fraction, Point, Poly};
@@ -153,12 +154,23 @@ fn lifted(context: &Context) -> Context {
 /// The entries of the form, if these are its pivots. Their minor must be a unit.
 fn solved(matrix: &NamedMatrix, Profile { rows, columns }: &Profile, context: &Context) -> Result<Grid<Quotient>> {
     let free = others(matrix.entries.shape().1, columns);
-    let lifted = lifted(context);
+    let mut lifted = lifted(context);
     if free.is_empty() || rows.is_empty() {
         return Ok(Grid::new(rows.len(), free.len(), Vec::new()));
     }
     let [minor, right] = [columns, &free].map(|columns| matrix.entries.select(rows, columns).into());
-    regular::plan(minor, right, (0..rows.len()).collect(), &matrix.names, &lifted)?.run(&lifted)
+    // Any other form needs a proof, which would multiply the products out.
+    let leads = rows.len() == matrix.entries.shape().0 && columns.iter().copied().eq(0..rows.len());
+    lifted.keeps_factors = context.keeps_factors && leads;
+    let entries = regular::plan(minor, right, (0..rows.len()).collect(), &matrix.names, &lifted)?.run(&lifted)?;
+    if !entries.entries().iter().any(Quotient::is_product) {
+        return Ok(entries);
+    }
+    // Their factors may split further in the domain, and cancel.
+    let products =
+        entries.into_entries().into_iter().map(|entry| entry.into_fraction(context)).collect::<Result<_>>()?;
+    let factored = factored(products, &matrix.names, &context.expanding())?;
+    Ok(Grid::new(rows.len(), free.len(), factored.into_iter().map(Quotient::of_product).collect()))
 }
 
 /// Whether the solution on these pivots has zeros before them, and gives the other rows too.
