@@ -95,3 +95,15 @@ fn a_pasted_ring_sets_the_modulus() {
         assert_eq!(ok(&["discriminant", "-e", text]), "1");
     }
 }
+
+#[test]
+fn a_cyclotomic_field_splits_its_binomial() {
+    let relation = Vec::from_iter((0..13).map(|k| format!("w^{k}"))).join(" + ");
+    assert_eq!(ok(&["factor", "-e", "x^13 - 1", "--where", &relation]).matches('x').count(), 13);
+}
+
+#[test]
+fn short_partial_fractions_keep_their_grouping() {
+    let expression = "1/((a^2 - b^2)*(2*x + a))";
+    assert_eq!(ok(&["apart", "-e", expression, "--var=x", "--mod=7"]), "1/((a^2 + 6*b^2)*(a + 2*x))");
+}

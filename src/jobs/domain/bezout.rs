@@ -12,6 +12,11 @@ use crate::poly::{Fraction, System, Var};
 use crate::runtime::Method;
 use crate::{Error, ErrorKind, Result, check};
 
+/// A short expression has at most so many variables, this degree in each, and a field of this degree.
+const MAX_SHORT_VARIABLES: usize = 3;
+const MAX_SHORT_DEGREE: f64 = 12.0;
+const MAX_SHORT_FIELD: u32 = 2;
+
 /// Below this degree, Euclid's algorithm has few steps in which to swell.
 const LEAST_LIFTED_DEGREE: usize = 4;
 /// Partial fractions take the inverse modulo a whole power of up to this degree.
@@ -179,6 +184,14 @@ pub fn apart(system: &System, var: Var, domain: &Domain, context: &Context) -> R
         checked(terms, vanishing, domain, context)
     };
 
+    // Users rely on the way in which this groups the denominators, and a short expression needs nothing faster.
+    let is_short = |expression: &Fraction| {
+        let parameters = expression.variables().into_iter().filter(|&other| !domain.is_generator(other)).count();
+        parameters <= MAX_SHORT_VARIABLES && expression.max_degree() <= MAX_SHORT_DEGREE
+    };
+    if !domain.keeps_denominators() && domain.degree() <= MAX_SHORT_FIELD && is_short(expression) {
+        return verified(by_factors(&domain.normal(expression.clone())?, var, domain, context)?);
+    }
     let in_domain = context;
     let terms = lifted(domain, context, |context| {
         let expressions = vec![expression.numerator().over(factored(expression.denominator(), domain, in_domain)?)];
