@@ -28,7 +28,8 @@ impl Activity {
                     Progress { stage, total: 0, .. } => format!(", {stage}"),
                     Progress { stage, done, total, .. } => format!(", {stage} {}%", 100 * done / total),
                 };
-                tell(format_args!("{:4} s: {activity}{stage}", start.elapsed().as_secs()));
+                let part = progress.part.map(|(part, count)| format!(", part {part} of {count}")).unwrap_or_default();
+                tell(format_args!("{:4} s: {activity}{part}{stage}", start.elapsed().as_secs()));
             }
         });
         Self { latest, _running: running }

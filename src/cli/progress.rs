@@ -39,7 +39,7 @@ pub fn shown<T>(engine: Engine, job: impl FnOnce(Engine) -> T) -> T {
     })
 }
 
-fn draw(bar: &ProgressBar, Progress { stage, done, total, probes, functions, .. }: Progress) {
+fn draw(bar: &ProgressBar, Progress { stage, done, total, probes, functions, part, .. }: Progress) {
     let is_new_stage = bar.length() != Some(total) || bar.message() != stage || done < bar.position();
     let template = if total == 0 || is_new_stage {
         "{msg:14} {elapsed}{prefix}"
@@ -48,7 +48,8 @@ fn draw(bar: &ProgressBar, Progress { stage, done, total, probes, functions, .. 
     };
     bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> "));
     let counts = |(done, all): (u64, u64)| format!("; {probes} probes, {done} of {all} coefficients");
-    bar.set_prefix(functions.map(counts).unwrap_or_default());
+    let part = part.map(|(part, count)| format!("; part {part} of {count}")).unwrap_or_default();
+    bar.set_prefix(part + &functions.map(counts).unwrap_or_default());
     bar.set_length(total);
     bar.set_position(done);
     bar.set_message(stage);

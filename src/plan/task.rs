@@ -213,10 +213,10 @@ impl<T: Send + 'static> Task<T> {
                 let run_all = || tasks.into_par_iter().map(run).collect::<Vec<_>>();
                 return context.monitor.overlapping(run_all).into_iter().collect();
             }
-            let mut results = Vec::new();
-            for task in tasks {
+            let (mut results, count) = (Vec::new(), tasks.len());
+            for (index, task) in tasks.into_iter().enumerate() {
                 // A shard goes on to do its share of the later tasks too.
-                match task.run(context) {
+                match context.monitor.part(index, count, || task.run(context)) {
                     Err(error) if !error.is_left_to_merge() => return Err(error),
                     result => results.push(result),
                 }

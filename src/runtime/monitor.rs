@@ -27,6 +27,8 @@ pub struct Progress {
     pub probes: u64,
     /// If it finds many functions one by one: how many are done, and how many there are.
     pub functions: Option<(u64, u64)>,
+    /// If it has parts that each go through the stages, as minors do: the current one, from 1, and how many there are.
+    pub part: Option<(u64, u64)>,
 }
 
 pub type ProgressCallback = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -59,6 +61,9 @@ struct Log {
     seconds: Vec<(&'static str, f64)>,
     notes: Vec<String>,
     functions: Option<(u64, u64)>,
+    part: Option<(u64, u64)>,
+    /// How many pieces of work have stages that overlap.
+    overlaps: usize,
     is_probable: bool,
     forced_methods: Vec<Method>,
 }
@@ -99,12 +104,25 @@ impl Monitor {
     /// Runs work whose stages overlap. The time on the wall is shared out among them.
     pub fn overlapping<T>(&self, work: impl FnOnce() -> T) -> T {
         let (start, before) = (Instant::now(), Vec::from_iter(self.log().seconds.iter().map(|stage| stage.1)));
+        self.log().overlaps += 1;
         let result = work();
+        self.log().overlaps -= 1;
         let before = || before.iter().copied().chain(std::iter::repeat(0.0));
         let mut log = self.log();
         let added: f64 = log.seconds.iter().zip(before()).map(|(stage, before)| stage.1 - before).sum();
         let scale = (start.elapsed().as_secs_f64() / added).min(1.0);
         log.seconds.iter_mut().zip(before()).for_each(|(stage, before)| stage.1 = before + (stage.1 - before) * scale);
+        result
+    }
+
+    /// Runs one of several parts of a job. Only the outermost are counted.
+    pub fn part<T>(&self, index: usize, count: usize, work: impl FnOnce() -> T) -> T {
+        let is_outermost = Some(self.log())
+            .filter(|log| log.part.is_none() && log.overlaps == 0)
+            .map(|mut log| log.part = Some((index as u64 + 1, count as u64)))
+            .is_some();
+        let result = work();
+        self.log().part.take_if(|_| is_outermost);
         result
     }
 
@@ -151,9 +169,10 @@ impl Monitor {
 
     fn report(&self, done: u64, total: u64) {
         if let Some(callback) = &self.on_progress {
-            // Stages that run side by side share the counters.
-            let Log { stage, functions, .. } = *self.log();
-            callback(Progress { stage, done: done.min(total), total, probes: self.probes(), functions });
+            let Log { stage, functions, part, overlaps, .. } = *self.log();
+            // Stages that run side by side share the counters, which then say nothing.
+            let total = if overlaps > 0 { 0 } else { total };
+            callback(Progress { stage, done: done.min(total), total, probes: self.probes(), functions, part });
         }
     }
 

@@ -22,7 +22,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, flags: &Flags, activity: &Activity) -> Result<Report> {
-        let engine = activity.following(&Engine::new(&flags.options()?)?);
+        let options = flags.options()?;
+        let engine = activity.following(&Engine::new(&options)?);
         let mut runs = Vec::new();
         for (method, minors) in
             [Method::Newton, Method::Vandermonde].into_iter().flat_map(|method| [(method, 1), (method, 5)])
@@ -31,7 +32,7 @@ impl Args {
             let (seconds, outcome) = timed(|| engine.with_method(method).pollaczek_minors(self.h, minors))?;
             runs.push((method.name(), minors, seconds, outcome.timings().to_vec()));
         }
-        let ratio = |seconds: f64| (self.h == PAPER_H).then_some(PAPER_SECONDS / seconds);
+        let ratio = |seconds: f64| (self.h == PAPER_H && options.modulus.is_none()).then_some(PAPER_SECONDS / seconds);
         let row = |label: &str, cell: &dyn Fn(usize) -> String| {
             [label.to_owned()].into_iter().chain((0..runs.len()).map(cell)).collect::<Vec<_>>()
         };
@@ -50,12 +51,13 @@ impl Args {
         let simd = engine.simd().name();
         Ok(Report {
             json: json!({
-                "h": self.h, "threads": engine.threads(), "simd": simd, "paper_seconds": PAPER_SECONDS,
+                "h": self.h, "modulus": options.modulus, "threads": engine.threads(), "simd": simd, "paper_seconds": PAPER_SECONDS,
                 "runs": runs.iter().map(as_json).collect::<Vec<_>>(), "caveat": CAVEAT.trim().replace('\n', " "),
             }),
             text: format!(
-                "h = {}, {}, {simd}\n\n{}\n{CAVEAT}",
+                "h = {}{}, {}, {simd}\n\n{}\n{CAVEAT}",
                 self.h,
+                options.modulus.map(|prime| format!(" modulo {prime}")).unwrap_or_default(),
                 counted(engine.threads(), "thread"),
                 table(&rows)
             ),
