@@ -208,7 +208,6 @@ fn bad_input_names_its_line() {
         (&["--only=T[1"][..], "is no unknown"),
         (&["--series=eps:1"], "is in no coefficient"),
         (&["--series=d"], "has no order"),
-        (&["--series=d:1", "--mod=7"], "--series is for rational"),
         (&["--at=d=1,d=2"], "second value"),
         (&["--format=latex"], "a reduction is written as"),
     ] {
@@ -301,4 +300,12 @@ fn shards_and_a_merge_need_no_input_and_repeat_no_probe() {
     [&input, &list].into_iter().for_each(|file| fs::remove_file(file).unwrap());
     assert!(ok(&["merge", &job]) == expected);
     assert_eq!(json(&["merge", &job, "--summary", "--simd=scalar"])["probes"], 0);
+}
+
+#[test]
+fn series_take_every_domain() {
+    let rule = "1*(x*(w^2 - 2 + x))\n0*(-1 - x)";
+    assert_eq!(reduced(rule, &["--series=x:-1", "--where=w^2 - 2"]), "W[1] = x^(-2)*W[0] + x^(-1)*W[0]");
+    assert_eq!(reduced(rule, &["--series=x:0", "--at=w=2", "--mod=5"]), "W[1] = 3*x^(-1)*W[0] + 4*W[0]");
+    assert_eq!(reduced(rule, &["--series=x:2", "--prove"]), reduced(rule, &["--series=x:2"]));
 }

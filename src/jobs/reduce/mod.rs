@@ -2,8 +2,10 @@
 
 mod check;
 mod exact;
+mod series;
 
 use super::replay::{ATTEMPTS, Circuit, Equations, LEAST_TELLING_PRIME, Lesson, Recorder, learn, record};
+use crate::Result;
 use crate::domain::{Context, Domain, Quotient, in_normal_form};
 use crate::field::{Field, PrimeField};
 use crate::matrix::SparseMatrix;
@@ -14,7 +16,6 @@ use crate::reconstruct::if_lucky;
 use crate::reconstruct::sparse::{Attempt, Setback, require_luck};
 use crate::runtime::Method;
 use crate::sys::parallel::*;
-use crate::{Error, Result};
 
 /// In a small field many points lower the rank, so this many are tried.
 const POINTS_IN_DOMAIN: usize = 24;
@@ -67,13 +68,8 @@ fn is_free(context: &Context) -> bool {
     context.domain.as_deref().is_none_or(is_free)
 }
 
-pub fn plan(job: Job, context: &Context) -> Result<Task<Rules>> {
+pub fn plan(mut job: Job, context: &Context) -> Result<Task<Rules>> {
     let replays = is_free(context) && !context.options.prove;
-    if job.series.is_some() && !replays {
-        return Err(Error::input(
-            "--series is for rational coefficients, and takes no roots, relations, modulus or --prove",
-        ));
-    }
     let estimate = Estimate::unknown(if replays { Method::Reduced } else { Method::Sparse })
         .detail("equations", job.equations.len())
         .detail("unknowns", job.equations.columns)
@@ -83,7 +79,12 @@ pub fn plan(job: Job, context: &Context) -> Result<Task<Rules>> {
         if replays {
             return job.by_replay(context);
         }
-        job.through_generic(context)?.map_or_else(|| job.exactly(context), Ok)
+        let wanted = job.series.take().filter(|_| !job.only_masters);
+        let rules = job.through_generic(context)?.map_or_else(|| job.exactly(context), Ok)?;
+        match wanted {
+            Some((var, order)) => series::of_functions(rules, var, order, &job.names, context),
+            None => Ok(rules),
+        }
     }))
 }
 
@@ -199,7 +200,7 @@ impl Job {
                 let values = quotients(expanded.reconstruct(attempt, context)?, context)?;
                 let claim = check::Expansion { circuit: &circuit, var, order, places: &places, values: &values };
                 require_luck(check::series(self, &lesson, &pattern, claim, context)?)?;
-                in_series(lesson, &pattern, &places, values)
+                series::of_coefficients([lesson.reduced, lesson.masters], &pattern, &places, values)
             }
         };
         context.monitor.mark_probable(check::NOTE);
@@ -222,25 +223,4 @@ impl Job {
 fn quotients(fractions: Vec<Fraction>, context: &Context) -> Result<Vec<Quotient>> {
     let quotient = |fraction| Quotient::of_solution(fraction, context);
     context.stage("lowest terms", || fractions.into_par_iter().map(quotient).collect())
-}
-
-/// Each value belongs to an entry of the pattern and an order, as its place says.
-fn in_series(lesson: Lesson, pattern: &SparseMatrix<()>, places: &[(usize, i64)], values: Vec<Quotient>) -> Rules {
-    let entries = Vec::from_iter(pattern.triples().map(|(row, master, _)| (row, master)));
-    // Masters are printed from the last, and the orders of each from the lowest.
-    let key = |&(entry, order): &(usize, i64)| (entries[entry].1, -order);
-    let mut keys = Vec::from_iter(places.iter().map(key));
-    keys.sort_unstable();
-    keys.dedup();
-    let mut rows = vec![Vec::new(); pattern.rows.len()];
-    for (place, value) in places.iter().zip(values) {
-        rows[entries[place.0].0].push((keys.partition_point(|&other| other < key(place)) as u32, value));
-    }
-    rows.iter_mut().for_each(|row| row.sort_by_key(|entry| entry.0));
-    Rules {
-        reduced: lesson.reduced,
-        masters: lesson.masters,
-        coefficients: SparseMatrix { columns: keys.len(), rows },
-        columns: keys.into_iter().map(|(master, order)| (master, -order)).collect(),
-    }
 }
