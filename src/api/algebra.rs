@@ -105,7 +105,8 @@ impl Engine {
             Ok(in_steps("rank, products and one linear system", move |context| {
                 let (rows, conjugation) =
                     (rows_of(&matrix, &algebra)?, Conjugation::new(&algebra.domain, text::read_atom)?);
-                let is_regular = rows.rows.len() == rows.columns && algebra.rank(&rows)? == rows.columns;
+                let rank = algebra.rank(&rows)?;
+                let is_regular = rows.shape() == (rank, rank);
                 if !is_regular && algebra.domain.field.is_none() {
                     conjugation.admit_as_real(
                         rows.values().flat_map(Fraction::variables).collect(),
@@ -125,7 +126,7 @@ impl Engine {
                     context.monitor.note(note);
                 }
                 let conjugate = |entry: &Fraction| algebra.normal(conjugation.of(entry, context.memory)?);
-                matrix_value(pseudoinverse::of(&rows, &conjugate, &algebra)?, &algebra)
+                matrix_value(pseudoinverse::of(&rows, rank, &conjugate, &algebra)?, &algebra)
             }))
         })
     }

@@ -8,12 +8,12 @@ use crate::{Error, ErrorKind, Result, check};
 /// `conjugate` gives an entry's complex conjugate.
 pub fn of(
     matrix: &Rows,
+    rank: usize,
     conjugate: &(dyn Fn(&Fraction) -> Result<Fraction> + Sync),
     algebra: &Algebra,
 ) -> Result<Rows> {
     let (height, width) = matrix.shape();
     let adjoint = |matrix: &Rows| algebra.mapped(&matrix.transposed(), conjugate);
-    let rank = algebra.rank(matrix)?;
     let mut profiles = (0..PROBES).map(|_| algebra.profile(matrix));
     let found = profiles.find(|profile| profile.as_ref().map_or(true, |[rows, _]| rows.len() == rank));
     let [rows, columns] = found.ok_or_else(check::mismatch)??;

@@ -63,7 +63,7 @@ impl<'a, S: Scalars> Span<'a, S> {
 /// The first rows that are independent, and the first such columns.
 pub fn profile<S: Scalars>(scalars: &S, matrix: &Rows) -> Result<[Vec<usize>; 2]> {
     let (mut span, mut rows) = (Span::new(scalars), Vec::new());
-    for (i, row) in matrix.rows.iter().enumerate() {
+    for (i, row) in matrix.rows.iter().enumerate().filter(|(_, row)| !row.is_empty()) {
         if span.dimension() < matrix.columns && span.insert(scalars.vector(row, matrix.columns)?)? {
             rows.push(i);
         }

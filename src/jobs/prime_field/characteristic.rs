@@ -28,6 +28,35 @@ struct Similarity {
 
 stored_by_fields!(Similarity { order, lower, upper, starts });
 
+/// A vector with at most one entry in this many places is multiplied by those entries alone.
+const PLACES_PER_ENTRY: usize = 32;
+
+/// A vector that knows where it is not zero. Large eigenspaces give mostly unit vectors.
+#[derive(Default)]
+struct Vector {
+    entries: Vec<Residue>,
+    present: Vec<usize>,
+}
+
+impl Vector {
+    fn push(&mut self, entry: Residue) {
+        self.present.extend((!entry.is_zero()).then_some(self.entries.len()));
+        self.entries.push(entry);
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.present.len() * PLACES_PER_ENTRY <= self.entries.len()
+    }
+
+    /// The row is no shorter.
+    fn dot(&self, row: &[Residue], field: impl JobField) -> Residue {
+        match self.is_sparse() {
+            true => field.dot_of(self.present.iter().map(|&place| (row[place], self.entries[place]))),
+            false => field.dot(row, &self.entries),
+        }
+    }
+}
+
 /// Of a matrix of plain residues that is not empty.
 pub fn polynomial(matrix: &Grid<u64>, field: PrimeField, context: &Context) -> Result<UPoly> {
     let entry = |i, j| field.residue(matrix[(i, j)]);
@@ -71,17 +100,18 @@ impl Similarity {
     /// Finds the next column of H and of N. `inverses` are those of N's diagonal.
     fn advance(&mut self, matrix: &mut Grid<Residue>, inverses: &[Residue], field: impl JobField) {
         let (n, k) = (matrix.rows(), self.upper.len());
-        let column = Vec::from_iter(self.lower[k..].iter().map(|row| row[k]));
-        let product = |i: usize| field.dot(&matrix.row(i)[k..], &column);
-        let mut shares: Vec<Residue> =
+        let (mut column, mut shares) = (Vector::default(), Vector::default());
+        self.lower[k..].iter().for_each(|row| column.push(row[k]));
+        let product = |i: usize| column.dot(&matrix.row(i)[k..], field);
+        let products: Vec<Residue> =
             (0..k + 1).into_par_iter().with_min_len(1 + TASK_PRODUCTS / (n - k)).map(product).collect();
-        for i in 0..=k {
-            shares[i] = field.mul(field.sub(shares[i], field.dot(&self.lower[i][..i], &shares)), inverses[i]);
+        for (i, product) in products.into_iter().enumerate() {
+            shares.push(field.mul(field.sub(product, shares.dot(&self.lower[i], field)), inverses[i]));
         }
         self.lower[k + 1..].par_iter_mut().enumerate().with_min_len(1 + TASK_PRODUCTS / n).for_each(|(below, row)| {
-            row.push(field.sub(product(k + 1 + below), field.dot(row, &shares)));
+            row.push(field.sub(product(k + 1 + below), shares.dot(row, field)));
         });
-        self.upper.push(shares);
+        self.upper.push(shares.entries);
         let pivot = (k + 1..n).find(|&i| !self.lower[i][k + 1].is_zero());
         self.starts.push(pivot.is_none());
         match pivot {

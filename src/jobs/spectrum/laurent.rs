@@ -14,6 +14,7 @@ pub struct Pole {
     /// With the variable for a root.
     field: Domain,
     var: Var,
+    is_at_zero: bool,
     /// Whether the root may stay in denominators. That is far shorter, if it never gets a value.
     keeps_denominators: bool,
     budget: f64,
@@ -40,7 +41,16 @@ impl Pole {
     pub fn new(poly: &Univariate, var: Var, keeps_denominators: bool, domain: &Domain, budget: f64) -> Result<Self> {
         let mut field = domain.copied();
         field.adjoin(var, poly)?;
-        Ok(Self { field, var, keeps_denominators, budget, orders: Mutex::default(), inverses: Mutex::default() })
+        let is_at_zero = poly.degree() == 1 && poly.0[0].is_zero();
+        Ok(Self {
+            field,
+            var,
+            is_at_zero,
+            keeps_denominators,
+            budget,
+            orders: Mutex::default(),
+            inverses: Mutex::default(),
+        })
     }
 
     /// Only a denominator with the root is rationalised, since any other would gain poles.
@@ -63,6 +73,17 @@ impl Pole {
             product
         });
         self.field.normal(lowered.into())
+    }
+
+    /// Those coefficients for a range of powers. At zero they are the polynomial's own.
+    fn expansion(&self, poly: &Poly, powers: std::ops::Range<usize>) -> Result<Series> {
+        if !self.is_at_zero {
+            return powers.map(|k| self.taylor(poly, k)).collect();
+        }
+        let mut parts = poly.split(self.var);
+        powers
+            .map(|k| parts.remove(&(k as u64)).map_or(Ok(Fraction::ZERO), |part| self.field.normal(part.into())))
+            .collect()
     }
 
     /// `None` if it vanishes by the relations.
@@ -120,7 +141,7 @@ impl Pole {
         let mut series = vec![Fraction::ZERO; len];
         series[0] = outside;
         for (base, exponent, own) in factors {
-            let unit = || (own..own + len).map(|k| self.taylor(&base, k)).collect::<Result<Series>>();
+            let unit = || self.expansion(&base, own..own + len);
             let mut square = if exponent < 0 {
                 cached(&self.inverses, (base.clone(), len), || self.inverse(&unit()?))?
             } else {
