@@ -9,6 +9,8 @@ use num_traits::Zero;
 const MAX_ARGUMENT_BITS: f64 = 40.0;
 /// A root's first guess, in machine floats, has at least this many right bits.
 const GUESSED_BITS: u64 = 16;
+/// Each of Newton's steps works with so many more bits than it aims at, for a large exponent or index.
+const SPARE_NEWTON_BITS: u64 = 128;
 
 /// A bound on a magnitude is raised by so many bits, for the roundings of floats.
 const SLACK_BITS: f64 = 1e-3;
@@ -173,9 +175,27 @@ impl Ball {
         [float.log2(), float.mantissa.arg().abs().copysign(if is_below_axis { -1.0 } else { 1.0 })]
     }
 
-    /// So many steps of Newton's iteration lead from a guess in floats to the full precision.
-    fn newton_steps(&self) -> u32 {
-        (self.precision / GUESSED_BITS).max(1).ilog2() + 2
+    /// This number at the precisions of Newton's steps, which lead from a guess in floats to the full one.
+    fn newton_steps(&self) -> impl Iterator<Item = Self> {
+        let halvings = (0..(self.precision / GUESSED_BITS).max(1).ilog2() + 2).rev();
+        let precision = |halvings: u32| ((self.precision >> halvings) + SPARE_NEWTON_BITS).min(self.precision);
+        halvings.map(move |halvings| self.with_precision(precision(halvings)))
+    }
+
+    fn with_precision(&self, precision: u64) -> Self {
+        Self::new(self.centre.clone(), self.log2_radius, precision)
+    }
+
+    /// Over a positive integer.
+    fn over(&self, divisor: u64) -> Self {
+        let places = (self.precision + u64::from(u64::BITS)).saturating_sub(self.centre.bits());
+        let Dyadic { re, im, exponent } = &self.centre;
+        let centre =
+            Dyadic { re: (re << places) / divisor, im: (im << places) / divisor, exponent: exponent - places as i64 };
+        let log2_rounding = if centre.is_zero() { f64::NEG_INFINITY } else { centre.exponent as f64 + 1.0 };
+        Self { centre, log2_radius: self.log2_radius - f64::from(divisor.ilog2()), ..*self }
+            .widened(log2_rounding)
+            .rounded()
     }
 
     /// The principal root, by Newton's iteration. `None` if the disc is near zero.
@@ -184,13 +204,14 @@ impl Ball {
         let [size, angle] = self.rough_log().map(|part| part / index as f64);
         let guess = WideFloat { mantissa: Complex64::from_polar(size.fract().exp2(), angle), exponent: size as i64 };
         let mut root = Self::new(Dyadic::of_float(guess), f64::NEG_INFINITY, self.precision);
-        let share = Self::rational(&Rational::new(&Int::ONE, &index.into()), self.precision);
-        let excess = |root: &Self| Some(self.times(&root.pow(index).reciprocal()?).minus(&self.number(1)));
-        for _ in 0..self.newton_steps() {
-            root = root.plus(&root.times(&excess(&root)?).times(&share)).midpoint();
+        let excess =
+            |power: &Self, root: &Self| Some(power.times(&root.pow(index).reciprocal()?).minus(&self.number(1)));
+        for power in self.newton_steps() {
+            root = root.with_precision(power.precision).midpoint();
+            root = root.plus(&root.times(&excess(&power, &root)?).over(index)).midpoint();
         }
         // A root of 1 + ε is within |ε| of one, if that is small.
-        let log2_excess = Some(excess(&root)?.log2_bound()).filter(|&bits| bits < -2.0)?;
+        let log2_excess = Some(excess(self, &root)?.log2_bound()).filter(|&bits| bits < -2.0)?;
         let log2_error = root.log2_size() + log2_excess;
         Some(root.widened(log2_error))
     }
@@ -201,12 +222,13 @@ impl Ball {
         let [size, angle] = self.rough_log();
         let guess = WideFloat { mantissa: Complex64::new(size * std::f64::consts::LN_2, angle), exponent: 0 };
         let mut log = Self::new(Dyadic::of_float(guess), f64::NEG_INFINITY, self.precision);
-        let excess = |log: &Self| Some(self.times(&log.negated().exp()?).minus(&self.number(1)));
-        for _ in 0..self.newton_steps() {
-            log = log.plus(&excess(&log)?).midpoint();
+        let excess = |power: &Self, log: &Self| Some(power.times(&log.negated().exp()?).minus(&self.number(1)));
+        for power in self.newton_steps() {
+            log = log.with_precision(power.precision).midpoint();
+            log = log.plus(&excess(&power, &log)?).midpoint();
         }
         // The logarithm of 1 + ε is below 2·|ε|, if that is small.
-        let log2_excess = Some(excess(&log)?.log2_bound()).filter(|&bits| bits < -2.0)?;
+        let log2_excess = Some(excess(self, &log)?.log2_bound()).filter(|&bits| bits < -2.0)?;
         Some(log.widened(log2_excess + 1.0))
     }
 
@@ -220,9 +242,8 @@ impl Ball {
         let precision = self.precision + halvings as u64;
         let small = Self { precision, ..self.clone().scaled(-halvings) };
         let one = small.number(1);
-        let series = (1..=(precision as f64 / gain) as i64 + 1).rev().try_fold(one.clone(), |tail, k| {
-            Some(one.plus(&tail.times(&small).times(&small.number(k).reciprocal()?)))
-        })?;
+        let terms = (1..=(precision as f64 / gain) as u64 + 1).rev();
+        let series = terms.fold(one.clone(), |tail, k| one.plus(&tail.times(&small).over(k)));
         let power = (0..halvings).fold(series.widened(-(precision as f64)), |power, _| power.times(&power));
         Some(Self::new(power.centre, power.log2_radius, self.precision))
     }
