@@ -117,7 +117,7 @@ impl Replay {
 
     /// Vectors of scratch.
     pub fn scratch(&self) -> usize {
-        self.columns + self.values + 2 * self.widest_round()
+        self.columns + self.values.div_ceil(2) + 2 * self.widest_round()
     }
 
     /// Multiply-adds for one lane.
@@ -132,9 +132,11 @@ impl Replay {
         &self.indices[self.rows[row as usize].columns.clone()]
     }
 
-    fn values(&self, row: u32) -> Range<usize> {
+    /// The values are stored as bare residues, since reading them is most of the work.
+    #[inline(always)]
+    fn values<V: Lanes>(&self, row: u32) -> Range<usize> {
         let ReplayRow { first_value, columns, .. } = &self.rows[row as usize];
-        *first_value..first_value + columns.len()
+        first_value * V::WIDTH..(first_value + columns.len()) * V::WIDTH
     }
 
     /// The product of the pivots is zero where one has vanished by chance, or where a column that should vanish has not.
@@ -146,48 +148,49 @@ impl Replay {
             let m = Montgomery::<V>::new(field);
             let inputs = batch.inputs.vectors::<V>();
             let outputs = batch.outputs.vectors_mut::<V>(self.outputs() * groups);
-            let (sums, rest) =
-                batch.scratch.vectors_mut::<V>(self.columns + self.values + 2 * widest).split_at_mut(self.columns);
-            let (values, rest) = rest.split_at_mut(self.values);
-            let (inverses, prefixes) = rest.split_at_mut(widest);
+            let (sums, rest) = batch.scratch.vectors_mut::<V>(self.scratch()).split_at_mut(self.columns);
+            let (inverses, rest) = rest.split_at_mut(widest);
+            let (prefixes, values) = rest.split_at_mut(widest);
+            let values: &mut [u32] = bytemuck::cast_slice_mut(values);
             sums.fill(V::zero());
             for group in 0..groups {
                 self.inputs
                     .iter()
-                    .for_each(|&[input, value]| values[value as usize] = inputs[input as usize * groups + group]);
+                    .for_each(|&[input, value]| inputs[input as usize * groups + group].store(&mut values[value as usize * V::WIDTH..]));
                 let mut product = m.one;
                 for round in self.rounds() {
                     for (step, inverse) in round.iter().zip(&mut *inverses) {
                         let strays = self.step(&m, step, sums, values);
                         lanes_in(V::all_lanes() & !strays.zero_lanes()).for_each(|lane| product.words_mut()[lane] = 0);
-                        *inverse = if step.is_output { m.one } else { values[self.values(step.result).start] };
+                        *inverse = if step.is_output { m.one } else { V::load(&values[self.values::<V>(step.result)]) };
                         product = m.mul(product, *inverse);
                     }
                     m.invert_all(&mut inverses[..round.len()], prefixes);
                     for (step, &inverse) in round.iter().zip(&*inverses).filter(|(step, _)| !step.is_output) {
                         let scale = m.neg(inverse).opaque();
-                        for value in &mut values[self.values(step.result)] {
-                            *value = m.mul(*value, scale);
+                        for value in values[self.values::<V>(step.result)].chunks_exact_mut(V::WIDTH) {
+                            m.mul(V::load(value), scale).store(value);
                         }
                     }
                 }
                 outputs[group] = product;
-                let results = self.outputs.iter().flat_map(|&row| &values[self.values(row)]);
-                outputs
-                    .iter_mut()
-                    .skip(groups + group)
-                    .step_by(groups)
-                    .zip(results)
-                    .for_each(|(output, value)| *output = *value);
+                let mut places = outputs.iter_mut().skip(groups + group).step_by(groups);
+                for &row in &self.outputs {
+                    for (value, output) in values[self.values::<V>(row)].chunks_exact(V::WIDTH).zip(&mut places) {
+                        *output = V::load(value);
+                    }
+                }
             }
         })
     }
 
     /// Leaves all the sums zero again. Returns the sum of what was in the vanishing columns.
     #[inline(always)]
-    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &ReplayStep, sums: &mut [V], values: &mut [V]) -> V {
-        for (&column, value) in self.columns(step.start).iter().zip(&values[self.values(step.start)]) {
-            sums[column as usize] = m.fold(sums[column as usize].add(value.mul_low(m.one)));
+    fn step<V: Lanes>(&self, m: &Montgomery<V>, step: &ReplayStep, sums: &mut [V], values: &mut [u32]) -> V {
+        for (&column, value) in
+            self.columns(step.start).iter().zip(values[self.values::<V>(step.start)].chunks_exact(V::WIDTH))
+        {
+            sums[column as usize] = m.fold(sums[column as usize].add(V::load(value).mul_low(m.one)));
         }
         let clearing = &self.indices[step.clearing.clone()];
         for (run, rows) in clearing.chunks(PRODUCTS_PER_FOLD).enumerate() {
@@ -201,8 +204,10 @@ impl Replay {
                 let columns = self.columns(row);
                 let factor =
                     m.reduce_short(m.fold(std::mem::replace(&mut sums[columns[0] as usize], V::zero()))).opaque();
-                for (&column, value) in columns[1..].iter().zip(&values[self.values(row)][1..]) {
-                    sums[column as usize] = sums[column as usize].add(value.mul_low(factor));
+                for (&column, value) in
+                    columns[1..].iter().zip(values[self.values::<V>(row)][V::WIDTH..].chunks_exact(V::WIDTH))
+                {
+                    sums[column as usize] = sums[column as usize].add(V::load(value).mul_low(factor));
                 }
             }
         }
@@ -210,8 +215,10 @@ impl Replay {
         for &column in &self.indices[step.vanishing.clone()] {
             strays = strays.add(m.reduce_short(m.fold(std::mem::replace(&mut sums[column as usize], V::zero()))));
         }
-        for (&column, value) in self.columns(step.result).iter().zip(&mut values[self.values(step.result)]) {
-            *value = m.reduce_short(m.fold(std::mem::replace(&mut sums[column as usize], V::zero())));
+        for (&column, value) in
+            self.columns(step.result).iter().zip(values[self.values::<V>(step.result)].chunks_exact_mut(V::WIDTH))
+        {
+            m.reduce_short(m.fold(std::mem::replace(&mut sums[column as usize], V::zero()))).store(value);
         }
         strays
     }
