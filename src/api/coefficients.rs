@@ -45,15 +45,14 @@ pub(super) fn resolved(
     values: &[(String, Rational)],
     context: &Context,
 ) -> Result<(poly::System, Context)> {
-    resolved_as(Form::Result, system, stored, values, &[], context)
+    resolved_as(Traits { form: Form::Result, ..Traits::DENSE }, system, stored, values, context)
 }
 
-fn resolved_as(
-    form: Form,
+pub(super) fn resolved_as(
+    Traits { form, needed, unknowns, relates_logarithms, .. }: Traits,
     system: poly::System,
     stored: &StoredDomain,
     values: &[(String, Rational)],
-    needed: &[String],
     context: &Context,
 ) -> Result<(poly::System, Context)> {
     if is_rational(&system.names, stored, context) {
@@ -72,6 +71,8 @@ fn resolved_as(
         values,
         needed,
         form,
+        unknowns,
+        relates_logarithms,
         read: text::read_atom,
     };
     let (system, domain) = context.stage("coefficients", || domain::resolve(&system, &request, context))?;
@@ -142,8 +143,7 @@ fn resolved_matrices(matrices: &[&Matrix], traits: Traits, context: &Context) ->
         poly::System { names: matrix.names.clone(), expressions }
     };
     let entries = poly::System::join(given.iter().map(to_resolve).collect());
-    let (poly::System { names, expressions }, context) =
-        resolved_as(traits.form, entries, &stored, &[], traits.needed, context)?;
+    let (poly::System { names, expressions }, context) = resolved_as(traits, entries, &stored, &[], context)?;
     let field = context.domain.as_ref().and_then(|domain| domain.field);
     let reduced = |entry: &Int| field.map_or_else(|| entry.clone(), |field| field.balanced(field.of(entry)));
     let is_reduced =
@@ -184,7 +184,7 @@ pub(super) fn require_rational(operation: &str, system: &System, context: &Conte
 pub(super) struct Traits<'a> {
     /// Its result is a polynomial in its input, so it may keep factors and reduce by relations on its way.
     pub multiplies: bool,
-    /// Its result comes from a linear system, which keeps its factors over the rationals.
+    /// Its result comes from a linear system, which keeps its factors where those are unique.
     pub solves: bool,
     /// Its matrices may stay sparse.
     pub takes_sparse: bool,
@@ -193,6 +193,10 @@ pub(super) struct Traits<'a> {
     pub form: Form,
     /// Variables that it needs even if they do not occur.
     pub needed: &'a [String],
+    /// Those whose roots keep all their values.
+    pub unknowns: &'a [String],
+    /// Whether log 4 is 2·log 2.
+    pub relates_logarithms: bool,
 }
 
 impl Traits<'_> {
@@ -203,8 +207,11 @@ impl Traits<'_> {
         takes_any_method: false,
         form: Form::Input,
         needed: &[],
+        unknowns: &[],
+        relates_logarithms: false,
     };
     pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
+    pub const NUMERIC: Self = Self { relates_logarithms: true, ..Self::DENSE };
     pub const ALGEBRA: Self = Self { takes_any_method: true, ..Self::SPARSE };
     /// Its entries are rationalised as in the work directories of every release.
     pub const DETERMINANT: Self = Self { multiplies: true, form: Form::Result, ..Self::SPARSE };
@@ -252,13 +259,13 @@ impl Engine {
     pub(super) fn operate_on_equations<T: Send + 'static>(
         &self,
         system: &System,
-        traits @ Traits { form, needed, .. }: Traits,
+        traits: Traits,
         plan: Planner<poly::System, T>,
     ) -> Result<Outcome<T>> {
         let stored = StoredDomain::modulo(system.1);
         let prepare = |context: &Context| {
             let (mut system, context) =
-                resolved_as(form, with_names(system.0.clone(), needed), &stored, &[], needed, context)?;
+                resolved_as(traits, with_names(system.0.clone(), traits.needed), &stored, &[], context)?;
             if traits.multiplies {
                 system.expressions = for_lifting(system.expressions, &context);
             }
@@ -269,7 +276,8 @@ impl Engine {
 
     /// A job that only `multiplies` may keep its factors, and may reduce by the relations between numbers as it goes.
     fn suited(&self, mut context: Context, Traits { multiplies, solves, .. }: Traits) -> Context {
-        context.keeps_factors = self.wants_factors && (multiplies || solves && context.domain.is_none());
+        let has_unique_factors = context.domain.as_ref().is_none_or(|domain| domain.has_unique_factors());
+        context.keeps_factors = self.wants_factors && (multiplies || solves && has_unique_factors);
         if multiplies { context.multiplying() } else { context }
     }
 }

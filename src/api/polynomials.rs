@@ -58,7 +58,7 @@ impl Engine {
     fn encloses(&self, system: &System, variables: &[&str]) -> Result<bool> {
         for atom in system.0.names.iter().filter(|name| is_atom(name)) {
             for name in variables.iter().filter_map(|spelled| self.name(spelled).ok()).filter(|name| name != atom) {
-                if self.context.install(|| Unknowns::depends(atom, &name, &text::read_atom))? {
+                if self.context.install(|| crate::domain::atom::depends(atom, &name, text::read_atom))? {
                     return Ok(true);
                 }
             }
@@ -217,7 +217,7 @@ fn unknowns_of(system: &mut poly::System, names: &[&str], context: &Context) -> 
     for &name in names {
         named.push(system::variable(system, Some(name), &free)?);
     }
-    Unknowns::new(system, named, context.domain.as_deref(), &text::read_atom)
+    Unknowns::new(system, named, context.domain.as_deref(), text::read_atom)
 }
 
 fn by_euclid<T: Send + 'static>(job: impl FnOnce(&Context) -> Result<T> + Send + 'static) -> Task<T> {

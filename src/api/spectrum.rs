@@ -350,7 +350,7 @@ impl Engine {
                 polynomial.0.expressions.len()
             )));
         }
-        self.operate_on_equations(polynomial, Traits::DENSE, &|mut system, context| {
+        self.operate_on_equations(polynomial, Traits::NUMERIC, &|mut system, context| {
             roots::require_digits(wanted.digits, &Algebra::new(&system.names, context))?;
             let mut free = free_variables(&system, context);
             free.retain(|&var| !is_pi(&system.names[var as usize]));

@@ -46,3 +46,11 @@ pub fn name_of_root(radicand: &Fraction, index: u64, names: &[String]) -> Result
     let arguments = [radicand.clone(), Int::from(index).into()];
     if index == 2 { name("sqrt", &arguments[..1], names) } else { name("root", &arguments, names) }
 }
+
+/// Whether a variable is the `inner` one, or has it inside.
+pub fn depends(name: &str, inner: &str, read: ReadAtom) -> Result<bool> {
+    if name == inner || !is_atom(name) {
+        return Ok(name == inner);
+    }
+    read(name)?.arguments.names.iter().try_fold(false, |found, name| Ok(found || depends(name, inner, read)?))
+}

@@ -1,12 +1,12 @@
 //! Dense polynomials in one variable over a domain, with Euclid's algorithm.
 
 use super::Domain;
-use crate::Result;
 use crate::field::Field;
 use crate::field::{JobField, Residue};
 use crate::integer::Int;
 use crate::poly::{Fraction, Poly, Var};
 use crate::upoly::UPoly;
+use crate::{Error, Result};
 
 /// Coefficients in normal form, from the lowest and with no leading zero.
 #[derive(Clone, Default)]
@@ -170,6 +170,21 @@ impl Domain {
         }
         let remainder = (0..degree.min(a.0.len())).map(|power| rest(power, &quotient)).collect::<Result<_>>()?;
         Ok((Univariate::new(quotient), Univariate::new(remainder)))
+    }
+
+    /// The sum of a function of `var` over the roots of a polynomial. It is the residue at infinity of that function times
+    /// the polynomial's logarithmic derivative.
+    pub fn sum_over_roots(&self, function: &Fraction, poly: &Fraction, var: Var) -> Result<Fraction> {
+        let dense = |part: Fraction| Result::Ok(Univariate::of_poly(&part.expand(self.budget)?, var));
+        let modulus = self.monic(&dense(poly.numerator())?)?;
+        let (common, inverse) = self.gcd_with_cofactor(&dense(function.denominator())?, &modulus)?;
+        if common.degree() > 0 {
+            return Err(Error::input("division by zero: a RootSum has a pole at one of its roots"));
+        }
+        let above = self.div_rem(&dense(function.numerator())?, &modulus)?.1;
+        let product = self.times(&self.times(&above, &inverse)?, &self.derivative(&modulus)?)?;
+        let rest = self.div_rem(&product, &modulus)?.1;
+        self.lowest_terms(rest.0.get(modulus.degree() - 1).cloned().unwrap_or_default())
     }
 
     /// Monic.

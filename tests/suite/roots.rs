@@ -98,3 +98,8 @@ fn functions_of_numbers_have_their_own_signs() {
     fails(&["roots", "-e", "x - log(6) + log(2) + log(3)"], 3, "from zero");
     fails(&["roots", "-e", "x - exp(10^10)"], 3, "the limit for digits");
 }
+
+#[test]
+fn logarithms_of_numbers_are_related() {
+    assert_eq!(ok(&["roots", "-e", "x^2 - (log(4) + 2*log(2))*x + log(2)*log(16)", "--digits=5"]), "1.3863");
+}

@@ -177,3 +177,10 @@ fn few_eigenvalues_in_a_large_matrix() {
     let power = |exponent| ok(&["power", "-e", &complete, "--exponent", exponent]);
     assert_eq!(ok(&["eval", "-e", &power("n"), "--at=n=5"]), power("5"));
 }
+
+#[test]
+fn a_sum_over_roots_has_a_value() {
+    let matrix = "[[0, 1, 0], [0, 0, 1], [1, 1, 0]]";
+    let power = |exponent: &str| ok(&["power", "-e", matrix, "--exponent", exponent]);
+    assert_eq!(ok(&["eval", "-e", &power("n"), "--at=n=10"]), power("10"));
+}

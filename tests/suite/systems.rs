@@ -62,7 +62,6 @@ fn poles_and_angles() {
     assert_eq!(solve("exp(t)^2 = 4", &["--var=t", "--real", "--count"]), ["1"]);
     assert_eq!(solve("x^2 = 1, x = 2", &["--format=json"]), [""; 0]);
     assert_eq!(solve("1/x + 1/y = 1, x = y", &[]), ["x = 2, y = 2"]);
-    assert_eq!(solve("sqrt(x) + x = 6", &[]), ["x = 4, sqrt(x) = 2", "x = 9, sqrt(x) = -3"]);
     assert_eq!(solve("cos(t) = 3/5", &[]), ["sin(t) = -4/5, cos(t) = 3/5", "sin(t) = 4/5, cos(t) = 3/5"]);
 }
 
@@ -122,4 +121,29 @@ fn errors_name_the_cause() {
     fails(&["solve", "-e", "x^2 = a", "--var=x", "--mod=7"], 2, "no parameter");
     fails(&["solve", "-e", "x^1000 = 2, y^1000 = 3"], 3, "over 20000 solutions");
     fails(&["solve", "-e", "t = cos(t)", "--var=t"], 2, "occurs in both");
+}
+
+#[test]
+fn a_root_of_an_unknown_is_the_principal_one() {
+    assert_eq!(solve("sqrt(x) + x = 6", &[]), ["x = 4"]);
+    assert_eq!(solve("sqrt(x^2) = 2", &[]), ["x = -2", "x = 2"]);
+    assert_eq!(solve("sqrt(x) = -2", &[]), ["no solution"]);
+    assert_eq!(solve("sqrt(x) = x - 1", &[]), ["x = 1/2*sqrt(5) + 3/2"]);
+    assert_eq!(solve("x^(1/3) = x", &[]), ["x = 0", "x = 1"]);
+    assert_eq!(solve("sqrt(x/y) = 2, x*y = 4", &[]), ["x = -4, y = -1", "x = 4, y = 1"]);
+    assert_eq!(solve("sqrt(x) = x^2 - 3", &["--digits=5"]), ["x = 2.1101"]);
+    assert_eq!(solve("sqrt(x) = x^2 - 3", &["--count"]), ["1"]);
+    assert_eq!(solve("sqrt(x) = a", &["--var=x"]), ["x = a^2, sqrt(x) = a"]);
+}
+
+#[test]
+fn what_cancels_is_not_forgotten() {
+    assert_eq!(solve("(x^2 - 1)/(x - 1) = 2", &[]), ["no solution"]);
+    assert_eq!(solve("(x^2 - 1)/(x - 1) = 3", &[]), ["x = 2"]);
+    assert_eq!(solve("x^2 = sin(a)^2", &["--var=x"]), ["x = sin(a)", "x = -sin(a)"]);
+}
+
+#[test]
+fn one_solution_may_have_a_high_multiplicity() {
+    assert_eq!(solve("x^60, y^40", &[]), ["x = 0, y = 0"]);
 }

@@ -1,24 +1,27 @@
 //! All solutions of equations of any degree.
 
+mod branches;
+mod shown;
+
 use super::coefficients::Traits;
 use super::engine::Engine;
 use super::outcome::{Ending, Outcome};
-use super::spectrum::{decimal_value, note_multiplicities};
+use super::spectrum::note_multiplicities;
 use super::system::{self, System, new_variable};
 use super::value::{Value, common_context, common_names};
-use crate::domain::atom::{IMAGINARY_UNIT, is_atom, is_pi};
-use crate::domain::{Context, Quotient};
+use crate::domain::Context;
+use crate::domain::atom::{is_atom, is_pi};
 use crate::jobs::algebra::Algebra;
-use crate::jobs::eliminate::Unknowns;
 use crate::jobs::numerics::Numerics;
-use crate::jobs::roots::{self, Decimal, Wanted};
-use crate::jobs::spectrum::{Radicals, Symbols};
+use crate::jobs::roots::{self, Wanted};
 use crate::jobs::systems::{self, Equations, Line};
-use crate::poly::{self, Fraction, Names, Var};
+use crate::poly::{self, Fraction};
 use crate::slices::Sorting;
 use crate::sys::parallel::*;
-use crate::text::{self, Format, Item, Printable, SolutionLine};
+use crate::text::{self, Format, Item, SolutionLine};
 use crate::{Error, Result};
+use branches::{Branches, TELLING_DIGITS};
+use shown::{Shown, decimals_of, unknowns_of};
 use std::io::Write;
 use std::sync::Arc;
 
@@ -131,10 +134,13 @@ impl Engine {
         }
         let is_exact = query.wanted().is_none() && !query.only_count;
         let only = if is_exact { borrowed(&query.only) } else { Vec::new() };
-        let outcome = match self.solve_equations(equations, &borrowed(&query.unknowns), &only) {
+        let mut outcome = match self.solve_equations(equations, &borrowed(&query.unknowns), &only) {
             Err(error) if error.is_nonlinear() => return self.solve_nonlinear(equations, query, root),
             outcome => outcome?,
         };
+        if outcome.value().is_some_and(Option::is_some) && self.has_only_poles(equations, query, &root) {
+            outcome.ending = Ending::Value(None);
+        }
         let mut outcome = outcome.map(|values| {
             let lines = Vec::from_iter(values.map(|values| Solution { values, relation: None, multiplicity: 1 }));
             Solutions { count: lines.len(), lines, root, is_linear: is_exact }
@@ -145,6 +151,18 @@ impl Engine {
             outcome.notes.extend(finished.notes);
         }
         Ok(outcome)
+    }
+
+    /// Whether equations that became linear as a denominator cancelled hold only where that vanishes.
+    fn has_only_poles(&self, equations: &System, query: &Query, root: &str) -> bool {
+        let Some(divisors) = &equations.2 else { return false };
+        let names = divisors.expressions.iter().flat_map(Fraction::variables).map(|var| &divisors.names[var as usize]);
+        let is_unknown = |name: &String| !is_atom(name) && (query.unknowns.is_empty() || query.unknowns.contains(name));
+        let mut counter = self.clone();
+        counter.context.work_dir = None;
+        let count = Query { unknowns: query.unknowns.clone(), only_count: true, ..Query::default() };
+        let has_none = |found: Outcome<Solutions>| found.value().is_some_and(|found| found.count == 0);
+        names.into_iter().any(is_unknown) && counter.solve_nonlinear(equations, &count, root.into()).is_ok_and(has_none)
     }
 
     /// The count or the digits of the solution of linear equations.
@@ -192,10 +210,14 @@ impl Engine {
         if let Some(pair) = needed.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(Error::input(format!("the unknown {} is named twice", pair[0])));
         }
-        // A pole may cancel as the coefficients are worked out, as in tan(t)·cos(t). So each goes along by itself.
+        let words = equations.0.names.iter().flat_map(|name| text::words(name)).filter(|word| !is_pi(word));
+        let unknowns = if named.is_empty() { words.map(String::from).collect() } else { named.clone() };
+        // A pole may cancel as the coefficients are worked out, as in tan(t)·cos(t), and so may a sine, as in sin(a)². So
+        // each goes along by itself.
+        let is_parameter = |name: &str| text::words(name).all(|word| !unknowns.iter().any(|unknown| unknown == word));
         let atoms = (0..)
             .zip(equations.0.names.iter())
-            .filter(|(_, name)| has_poles(name))
+            .filter(|(_, name)| has_poles(name) || name.starts_with("sin(") && is_parameter(name))
             .map(|(var, _)| Fraction::variable(var));
         let atoms = poly::System { names: equations.0.names.clone(), expressions: atoms.collect() };
         let divisors = equations.2.iter().map(|divisors| {
@@ -208,42 +230,28 @@ impl Engine {
             equations.1,
             None,
         );
-        self.operate_on_equations(&all, Traits { needed: &needed, ..Traits::DENSE }, &|mut system, context| {
+        let traits = Traits { needed: &needed, unknowns: &unknowns, ..Traits::NUMERIC };
+        self.operate_on_equations(&all, traits, &|mut system, context| {
             let var = new_variable(&root, &system.names, context)?;
             let (unknowns, shown) = unknowns_of(&system, &named, &only, var, context)?;
-            let with_poles = system.expressions.split_off(given);
-            let equations = Arc::new(Equations::new(&system, &with_poles, &unknowns, var, context)?);
-            let mut over = context.expanding();
-            over.domain = context.domain.as_ref().map(|_| equations.domain.copied().into());
-            let (algebra, query, root) = (Algebra::new(&system.names, &over), query.clone(), root.clone());
-            if let Some(wanted) = query.wanted() {
-                roots::require_digits(wanted.digits, &algebra)?;
-                let mut numerics = Numerics::new(64, text::read_atom, &|_| None);
-                equations
-                    .parameters
-                    .iter()
-                    .try_for_each(|&var| numerics.value(&Fraction::variable(var), &system.names).map(drop))?;
-            }
-            let wants_lines = !query.only_count || query.only_real;
-            Ok(systems::plan(equations.clone(), wants_lines, context)?.then(move |(lines, count), context| {
-                if equations.parameters.iter().any(|&var| !is_pi(&equations.names[var as usize]))
-                    && query.wanted().is_none()
-                {
-                    context.monitor.note("this holds for generic values of the parameters");
+            let beside = system.expressions.split_off(given);
+            let equations = Arc::new(Equations::new(&system, &beside, &unknowns, var, context)?);
+            let algebra = Algebra::new(&system.names, &equations.over_coefficients(context));
+            let mut branches = Branches::of(&shown.labels);
+            match (require_numbers(&equations, query.wanted().unwrap_or(TELLING_DIGITS), &algebra), query.wanted()) {
+                (Err(error), Some(_)) => return Err(error),
+                (Err(_), None) if !branches.is_empty() => {
+                    context
+                        .monitor
+                        .note("a root of an unknown may take any of its values, and each solution says which");
+                    branches = Branches::default();
                 }
-                let mut lines = match query.wanted() {
-                    _ if !wants_lines => Vec::new(),
-                    Some(wanted) => {
-                        shown.decimals(decimals_of(&lines, &equations, wanted, &algebra)?, wanted, context)?
-                    }
-                    None => context.stage("lowest terms", || shown.exact(&lines, equations.root, &algebra))?,
-                };
-                let count = if query.only_real { lines.len() } else { count };
-                lines.retain(|_| !query.only_count);
-                let noun = if lines.iter().any(|line| line.relation.is_some()) { "line" } else { "solution" };
-                note_multiplicities(noun, &Vec::from_iter(lines.iter().map(|line| line.multiplicity)), context);
-                Ok(Solutions { lines, count, root, is_linear: false })
-            }))
+                _ => {}
+            }
+            let wants_lines = !query.only_count || query.only_real || !branches.is_empty();
+            let task = systems::plan(equations.clone(), wants_lines, context)?;
+            let answer = Answer { query: query.clone(), root: root.clone(), equations, shown, branches, algebra };
+            Ok(task.then(move |(lines, count), _| answer.of_lines(lines, count)))
         })
     }
 
@@ -286,6 +294,77 @@ impl Engine {
     }
 }
 
+/// Fails unless the solutions have digits.
+fn require_numbers(equations: &Equations, wanted: Wanted, algebra: &Algebra) -> Result<()> {
+    roots::require_digits(wanted.digits, algebra)?;
+    let mut numerics = Numerics::new(64, text::read_atom, &|_| None);
+    equations
+        .parameters
+        .iter()
+        .try_for_each(|&var| numerics.value(&Fraction::variable(var), &equations.names).map(drop))
+}
+
+/// What turns the lines of a system into the answer to a query.
+struct Answer {
+    query: Query,
+    root: String,
+    equations: Arc<Equations>,
+    shown: Shown,
+    branches: Branches,
+    algebra: Algebra,
+}
+
+impl Answer {
+    /// For each solution of a line, whether its roots are the principal ones.
+    fn verdicts(&self, line: &Line) -> Result<Vec<bool>> {
+        if self.branches.is_empty() {
+            return Ok(vec![true; line.degree]);
+        }
+        let wanted = Wanted { only_real: self.query.only_real, ..TELLING_DIGITS };
+        let solutions = decimals_of(std::slice::from_ref(line), &self.equations, wanted, &self.algebra)?;
+        Ok(solutions.iter().map(|(values, _)| self.branches.admit(values, &self.algebra.context)).collect())
+    }
+
+    fn of_lines(mut self, lines: Vec<Line>, mut count: usize) -> Result<Solutions> {
+        let verdicts = lines.iter().map(|line| self.verdicts(line)).collect::<Result<Vec<_>>>()?;
+        let (lines, verdicts): (Vec<_>, Vec<_>) =
+            lines.into_iter().zip(verdicts).filter(|(_, verdicts)| verdicts.contains(&true)).unzip();
+        let Self { query, equations, shown, branches, algebra, .. } = &mut self;
+        let context = &algebra.context;
+        if !branches.is_empty() {
+            count = verdicts.iter().flatten().filter(|&&holds| holds).count();
+        }
+        let is_mixed = |verdicts: &Vec<bool>| verdicts.len() > 2 && verdicts.contains(&false);
+        if query.wanted().is_none() && !query.only_count && verdicts.iter().any(is_mixed) {
+            context
+                .monitor
+                .note("a line holds only where its roots are the principal ones; --digits lists those solutions");
+        } else {
+            shown.places.retain(|&place| !branches.has_place(place));
+        }
+        if query.wanted().is_none() && equations.parameters.iter().any(|&var| !is_pi(&equations.names[var as usize])) {
+            context.monitor.note("this holds for generic values of the parameters");
+        }
+        let mut lines = match query.wanted() {
+            _ if query.only_count && !query.only_real => Vec::new(),
+            Some(wanted) => {
+                let mut all = Vec::new();
+                for (line, verdicts) in lines.chunks(1).zip(verdicts) {
+                    let solutions = decimals_of(line, equations, wanted, algebra)?.into_iter().zip(verdicts);
+                    all.extend(solutions.filter_map(|(solution, holds)| holds.then_some(solution)));
+                }
+                shown.decimals(all, wanted, context)?
+            }
+            None => context.stage("lowest terms", || shown.exact(&lines, equations.root, branches, algebra))?,
+        };
+        let count = if query.only_real { lines.len() } else { count };
+        lines.retain(|_| !query.only_count);
+        let noun = if lines.iter().any(|line| line.relation.is_some()) { "line" } else { "solution" };
+        note_multiplicities(noun, &Vec::from_iter(lines.iter().map(|line| line.multiplicity)), context);
+        Ok(Solutions { lines, count, root: self.root, is_linear: false })
+    }
+}
+
 fn has_poles(name: &str) -> bool {
     name.split_once('(')
         .is_some_and(|(function, _)| ["tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch"].contains(&function))
@@ -293,175 +372,4 @@ fn has_poles(name: &str) -> bool {
 
 fn no_unknown(name: &str) -> Error {
     Error::input(format!("{name} is asked for, but it is no unknown")).hint("list it in --var too")
-}
-
-/// The names of a line's coordinates, and the places of those that are shown.
-struct Shown {
-    labels: Vec<String>,
-    places: Vec<usize>,
-}
-
-/// An angle gives way to its sine and its cosine, even if the equations have only one of them.
-fn unknowns_of(
-    system: &poly::System,
-    named: &[String],
-    only: &[String],
-    root: Var,
-    context: &Context,
-) -> Result<(Unknowns, Shown)> {
-    let (names, domain) = (&system.names, context.domain.as_deref());
-    let place = |name: &String| names.iter().position(|known| known == name).map(|var| var as Var);
-    let is_stated = |var: Var| domain.is_some_and(|domain| domain.is_generator(var));
-    let mut variables = Vec::from_iter(named.iter().filter_map(place));
-    if let Some(&var) = variables.iter().find(|&&var| is_stated(var)) {
-        return Err(Error::input(format!("`{}` is given by a relation, so it is no unknown", names[var as usize])));
-    }
-    let mut system = system.clone();
-    if named.is_empty() {
-        let mut all = Vec::from_iter(names.iter().chain(domain.iter().flat_map(|domain| &domain.enclosed)).cloned());
-        all.retain(|name| {
-            !is_atom(name) && !is_pi(name) && place(name).is_none_or(|var| var != root && !is_stated(var))
-        });
-        all.order_by(|a, b| poly::natural_order(a, b));
-        all.dedup();
-        variables = all.iter().map(|name| system.variable(Some(name))).collect::<Result<_>>()?;
-    }
-    let is_sine = |var: &Var| names[*var as usize].starts_with("sin(") || names[*var as usize].starts_with("sinh(");
-    system.expressions.extend(
-        domain
-            .iter()
-            .flat_map(|domain| &domain.relations)
-            .map(|relation| relation.var)
-            .filter(is_sine)
-            .map(Fraction::variable),
-    );
-    let unknowns = Unknowns::new(&system, variables.clone(), domain, &text::read_atom)?;
-    let labels = Vec::from_iter(unknowns.variables.iter().map(|&var| system.names[var as usize].clone()));
-    if labels.iter().any(|label| label.starts_with("sqrt(") || label.starts_with("root(")) {
-        context.monitor.note("a root of an unknown may take any of its values, and each solution says which");
-    }
-    let order = Vec::from_iter(variables.iter().map(|&var| system.names[var as usize].clone()));
-    let mut places = Vec::new();
-    for name in if only.is_empty() { &order[..] } else { only } {
-        order.contains(name).then_some(()).ok_or_else(|| no_unknown(name))?;
-        let mut own = Vec::new();
-        for (place, label) in labels.iter().enumerate().filter(|(place, _)| !places.contains(place)) {
-            own.extend(Unknowns::depends(label, name, &text::read_atom)?.then_some(place));
-        }
-        own.order_by_key(|&place| !labels[place].starts_with("sin"));
-        places.extend(own);
-    }
-    Ok((unknowns, Shown { labels, places }))
-}
-
-/// Each solution with its multiplicity.
-fn decimals_of(
-    lines: &[Line],
-    equations: &Equations,
-    wanted: Wanted,
-    algebra: &Algebra,
-) -> Result<Vec<(Vec<Decimal>, usize)>> {
-    let variables = [equations.root, equations.unknowns[equations.wanted().start]];
-    let mut all = Vec::new();
-    for line in lines {
-        let number = |coordinate| roots::decimal_of(&algebra.normal(quotient(coordinate))?, wanted, algebra);
-        let found = match line.degree {
-            1 => vec![line.coordinates.iter().map(number).collect::<Result<_>>()?],
-            _ => roots::values_at_roots(&line.poly, &line.coordinates, variables, wanted, algebra)?,
-        };
-        all.extend(found.into_iter().map(|values| (values, line.multiplicity)));
-    }
-    Ok(all)
-}
-
-fn quotient([above, below]: &[poly::Poly; 2]) -> Fraction {
-    Fraction::from(above.clone()).over(below.clone().into())
-}
-
-impl Shown {
-    fn solution(
-        &self,
-        value: impl Fn(usize) -> Result<Value> + Sync,
-        relation: Option<Value>,
-        multiplicity: usize,
-    ) -> Result<Solution> {
-        let labelled = |&place: &usize| Ok(value(place)?.labelled(Some(self.labels[place].clone())));
-        Ok(Solution { values: self.places.par_iter().map(labelled).collect::<Result<_>>()?, relation, multiplicity })
-    }
-
-    /// By their parts, from the first unknown's real one.
-    fn decimals(
-        &self,
-        mut all: Vec<(Vec<Decimal>, usize)>,
-        wanted: Wanted,
-        context: &Context,
-    ) -> Result<Vec<Solution>> {
-        // These functions of a real unknown are positive.
-        let is_real = |([re, im], label): (&Decimal, &String)| {
-            im.is_zero()
-                && !(re.numerator().is_negative()
-                    && ["exp(", "cosh("].iter().any(|function| label.starts_with(function)))
-        };
-        all.retain(|(values, _)| !wanted.only_real || values.iter().zip(&self.labels).all(is_real));
-        all.order_by(|a, b| {
-            self.places.iter().map(|&place| &a.0[place]).cmp(self.places.iter().map(|&place| &b.0[place]))
-        });
-        let is_complex = all.iter().flat_map(|solution| &solution.0).any(|value| !value[1].is_zero());
-        let names: Names =
-            is_complex.then(|| IMAGINARY_UNIT.to_owned()).into_iter().chain(self.labels.iter().cloned()).collect();
-        let context = &context.over_rationals();
-        let solution = |(values, multiplicity): &(Vec<Decimal>, usize)| {
-            self.solution(|place| decimal_value(values[place].clone(), &names, wanted, context), None, *multiplicity)
-        };
-        all.iter().map(solution).collect()
-    }
-
-    /// A line of degree two gives two solutions, with a square root.
-    fn exact(&self, lines: &[Line], root: Var, algebra: &Algebra) -> Result<Vec<Solution>> {
-        let mut symbols = Symbols::new(algebra, text::read_atom);
-        let mut all: Vec<(Vec<Fraction>, Option<Fraction>, usize)> = Vec::new();
-        for line in lines {
-            let monic = || algebra.domain.monic(&algebra.coefficients_in(&line.poly.clone().into(), root)?);
-            let radicals = if line.degree == 2 { Radicals::of(&monic()?, root, algebra)? } else { None };
-            if let Some(radicals) = radicals {
-                let polys =
-                    line.coordinates.iter().map(|coordinate| algebra.coefficients_in(&quotient(coordinate), root));
-                let polys: Vec<_> = polys.collect::<Result<_>>()?;
-                for value in radicals.roots(&mut symbols)? {
-                    all.push((
-                        polys.iter().map(|poly| symbols.value(poly, &value)).collect::<Result<_>>()?,
-                        None,
-                        line.multiplicity,
-                    ));
-                }
-            } else {
-                // A denominator in T stays as it is: its conjugates would multiply its degree.
-                let lowest = |coordinate| {
-                    if line.degree == 1 { algebra.normal(quotient(coordinate)) } else { quotient(coordinate).reduced() }
-                };
-                let values = line.coordinates.par_iter().map(lowest).collect::<Result<_>>()?;
-                all.push((values, (line.degree > 1).then(|| line.poly.clone().into()), line.multiplicity));
-            }
-        }
-        let numbers = |values: &[Fraction]| {
-            self.places.iter().map(|&place| values[place].as_constant().cloned()).collect::<Option<Vec<_>>>()
-        };
-        all.order_by_key(|(values, relation, _)| numbers(values).filter(|_| relation.is_none()).ok_or(()));
-        let renaming = symbols.finish();
-        let value = |element: &Fraction, main: Option<Var>| {
-            let quotient = Quotient::of_reduced(renaming.apply(element)?, &renaming.context)?;
-            let value = Value::new(&renaming.names, Printable::Quotient(quotient)).of_domain(&renaming.context);
-            Ok(Value { style: text::Style { digits: None, main }, ..value })
-        };
-        let main = renaming.apply(&Fraction::variable(root))?.variables().pop();
-        let solution = |(values, relation, multiplicity): &(Vec<Fraction>, Option<Fraction>, usize)| {
-            let main = main.filter(|_| relation.is_some());
-            self.solution(
-                |place| value(&values[place], main),
-                relation.as_ref().map(|poly| value(poly, main)).transpose()?,
-                *multiplicity,
-            )
-        };
-        all.iter().map(solution).collect()
-    }
 }

@@ -60,6 +60,7 @@ pub struct Pass<'a> {
     pub context: &'a Context,
     pub domain: Domain,
     pub read: ReadAtom,
+    pub unknowns: &'a [String],
     pub lessons: Lessons,
     /// The lessons as the last pass left them.
     earlier: &'a Lessons,
@@ -86,6 +87,7 @@ impl<'a> Pass<'a> {
             context,
             domain,
             read,
+            unknowns: &[],
             names: earlier.names.clone(),
             lessons: earlier.clone(),
             earlier,
@@ -125,6 +127,12 @@ impl<'a> Pass<'a> {
     /// An element as text, in brackets.
     pub fn text(&self, element: &Fraction) -> Result<String> {
         atom::name("", std::slice::from_ref(element), &self.names)
+    }
+
+    /// Whether an element depends on any of the unknowns.
+    pub fn has_unknown(&self, element: &Fraction) -> bool {
+        let has = |var: Var, unknown| atom::depends(&self.names[var as usize], unknown, self.read).unwrap_or(false);
+        element.variables().into_iter().any(|var| self.unknowns.iter().any(|unknown| has(var, unknown)))
     }
 
     /// Whether an element rests on a root of the user's own relations.

@@ -18,6 +18,8 @@ use rustc_hash::FxHashSet;
 
 /// Modulo a prime, binomial coefficients of numbers are worked out if they choose fewer than this.
 const MAX_BINOMIAL_COUNT: i64 = 100_000;
+/// A sum over roots is worked out up to this degree.
+const MAX_SUMMED_DEGREE: f64 = 1e6;
 /// Each level of nesting takes at most three.
 const MAX_PASSES: usize = 200;
 /// Learning more names than this one by one would take longer than a pass.
@@ -41,6 +43,10 @@ pub struct Request<'a> {
     /// Variables that the job needs even if they do not occur.
     pub needed: &'a [String],
     pub form: Form,
+    /// If equations are to be solved: their unknowns, of which a root keeps all its values.
+    pub unknowns: &'a [String],
+    /// Whether logarithms of numbers are written in independent ones, where released output has no say.
+    pub relates_logarithms: bool,
     /// What the name of a root or a function stands for.
     pub read: atom::ReadAtom,
 }
@@ -73,6 +79,7 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
     for _ in 0..MAX_PASSES {
         let domain = Domain::new(lessons.names.clone().into(), field, context.memory);
         let mut pass = Pass::new(domain, &lessons, request.read, context);
+        pass.unknowns = request.unknowns;
         let values = pass.values_of(request, &system.names, &order);
         // A pass that learns something had generators that depend on each other, so its errors do not count either.
         if pass.is_stale() {
@@ -229,6 +236,11 @@ impl Pass<'_> {
         }
         self.context.monitor.stop_if_cancelled();
         let Atom { function, arguments: given } = (request.read)(name)?;
+        if function == "RootSum"
+            && let Some(sum) = self.sum_over_roots(request, &given)?
+        {
+            return Ok(sum);
+        }
         if self.domain.field.is_some() && ![atom::POWER, "binomial"].contains(&function.as_str()) {
             return Err(Error::input(format!("{name} has no meaning modulo a prime"))
                 .hint("for a root, name it and give its relation with --where"));
@@ -275,11 +287,50 @@ impl Pass<'_> {
                     |k: i64| &(top.constant() + &Int::from(-k).into()) * &Rational::new(&Int::ONE, &(k + 1).into());
                 self.domain.normal((0..count).fold(Rational::ONE, |product, k| &product * &factor(k)).into())?
             }
+            ("log", [argument], _)
+                if request.relates_logarithms
+                    && argument.as_constant().is_some_and(|number| *number > Rational::ZERO) =>
+            {
+                self.logarithm(argument.constant())?
+            }
             (function, [angle], _) if angles::FUNCTIONS.contains(&function) => angles::function(self, function, angle)?,
             _ => Fraction::variable(self.symbol(function, arguments)?),
         };
         self.known.insert(name.into(), value.clone());
         Ok(value)
+    }
+
+    /// Of a positive number, by the logarithms of coprime ones.
+    fn logarithm(&mut self, number: &Rational) -> Result<Fraction> {
+        let mut terms = Vec::new();
+        for (part, sign) in [(number.numerator(), 1), (number.denominator(), -1)] {
+            for (base, exponent) in roots::over_coprime_radicands(self, part.clone()) {
+                let logarithm = Fraction::variable(self.variable(&format!("log({base})")));
+                terms.push(logarithm.times(Int::from(sign * exponent as i64).into()));
+            }
+        }
+        Fraction::sum(terms, self.context.memory)
+    }
+
+    /// The value of a `RootSum` with these arguments, if its summand is a rational function of the root.
+    fn sum_over_roots(&mut self, request: &Request, given: &System) -> Result<Option<Fraction>> {
+        let lambda = given.expressions.get(1).filter(|lambda| lambda.is_variable());
+        let lambda = lambda.map(|lambda| &given.names[lambda.variables()[0] as usize]);
+        let Some(lambda) = lambda.filter(|name| name.starts_with("Lambda(")) else { return Ok(None) };
+        let lambda = (request.read)(lambda)?.arguments;
+        require_unbound("Lambda", &lambda, request)?;
+        let poly = System { names: given.names.clone(), expressions: given.expressions[..1].into() };
+        let arguments = self.arguments(request, &System::join(vec![poly, lambda]))?;
+        let [poly, root, summand] = &arguments[..] else { return Ok(None) };
+        let Some(var) = root.variables().pop().filter(|_| root.is_variable()) else { return Ok(None) };
+        for other in [poly, summand].into_iter().flat_map(Fraction::variables).filter(|&other| other != var) {
+            if atom::depends(&self.names[other as usize], &self.names[var as usize], request.read)? {
+                return Ok(None);
+            }
+        }
+        let is_dense = poly.max_degree().max(summand.max_degree()) <= MAX_SUMMED_DEGREE;
+        let is_polynomial = poly.variables().contains(&var) && !poly.denominator().variables().contains(&var);
+        (is_dense && is_polynomial).then(|| self.domain.sum_over_roots(summand, poly, var)).transpose()
     }
 
     /// The variable for a function that has no relations. Equal arguments are written alike, unless a denominator has a

@@ -29,7 +29,8 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
     let above = Fraction::from(if constant.numerator().is_negative() { -above } else { above });
     let below = Fraction::from(below);
     // The root of a quotient is the quotient of the roots only where the denominator is positive.
-    let parts = match below.as_constant().map_or_else(|| branch::is_negative(pass, &below), |_| Some(false)) {
+    let sign_of_below = || branch::is_negative(pass, &below).filter(|_| !pass.has_unknown(&below));
+    let parts = match below.as_constant().map_or_else(sign_of_below, |_| Some(false)) {
         Some(false) => [above, below],
         Some(true) => [-above, -below],
         None => [above.over(below), Fraction::ONE],
@@ -50,7 +51,7 @@ pub fn power(pass: &mut Pass, base: &Fraction, exponent: &Rational) -> Result<Fr
 
 /// A number as powers of the radicands, which are refined to allow that. They are no perfect powers, and small primes
 /// divide them at most once, so their roots are independent (Besicovitch).
-fn over_coprime_radicands(pass: &mut Pass, number: Int) -> Vec<(Int, u64)> {
+pub fn over_coprime_radicands(pass: &mut Pass, number: Int) -> Vec<(Int, u64)> {
     let mut waiting = Vec::new();
     let mut rest = number.clone();
     for prime in (2..TRIAL_LIMIT).map(Int::from) {
@@ -139,10 +140,11 @@ fn adjoin_root(pass: &mut Pass, name: &str, radicand: &Fraction, index: u64) -> 
             .meanings
             .values()
             .all(|other| !matches!(other, Meaning::Root(other, index) if !is_plain(other, *index)));
-    // A root of the user's own has no value to choose a factor by. If that matters, a division says so.
+    // A root of the user's own has no value to choose a factor by. If that matters, a division says so. Which factor
+    // vanishes at a root of an unknown differs from solution to solution.
     let meaning = Meaning::Root(radicand.clone(), index);
     let mut poly = Univariate::binomial(radicand, index);
-    if !is_independent && !pass.has_stated_root(radicand) {
+    if !is_independent && !pass.has_stated_root(radicand) && !pass.has_unknown(radicand) {
         poly = splitting::of_binomial(pass, name, &meaning, poly)?;
     }
     let value = adjoin(pass, name, meaning, poly)?;

@@ -2,12 +2,9 @@
 //! equation.
 
 use crate::domain::Domain;
-use crate::domain::atom::{Atom, is_atom};
+use crate::domain::atom::{ReadAtom, depends};
 use crate::poly::{Fraction, Poly, System, Var};
 use crate::{Error, Result};
-
-/// What a name of a root or a function stands for.
-type Reader<'a> = &'a dyn Fn(&str) -> Result<Atom>;
 
 #[derive(Default)]
 pub struct Unknowns {
@@ -20,7 +17,7 @@ pub struct Unknowns {
 
 impl Unknowns {
     /// The variables of a system that depend on the `named` ones.
-    pub fn new(system: &System, named: Vec<Var>, domain: Option<&Domain>, read: Reader) -> Result<Self> {
+    pub fn new(system: &System, named: Vec<Var>, domain: Option<&Domain>, read: ReadAtom) -> Result<Self> {
         let Some(domain) = domain else { return Ok(Self { variables: named, ..Self::default() }) };
         let name = |var: Var| system.names[var as usize].as_str();
         let mut occurring = Vec::from_iter(system.expressions.iter().flat_map(Fraction::variables));
@@ -34,7 +31,7 @@ impl Unknowns {
         for unknown in named {
             let mut carriers = Vec::new();
             for &var in &occurring {
-                carriers.extend(Self::depends(name(var), name(unknown), read)?.then_some(var));
+                carriers.extend(depends(name(var), name(unknown), read)?.then_some(var));
             }
             // No polynomial relates t and sin t, and yet they cannot be chosen apart.
             let carrier = match carriers[..] {
@@ -56,15 +53,6 @@ impl Unknowns {
             }
         }
         Ok(unknowns)
-    }
-
-    /// Whether a variable is the unknown, or has it inside.
-    pub fn depends(name: &str, unknown: &str, read: Reader) -> Result<bool> {
-        if name == unknown || !is_atom(name) {
-            return Ok(name == unknown);
-        }
-        let inner = read(name)?.arguments.names;
-        inner.iter().try_fold(false, |found, inner| Ok(found || Self::depends(inner, unknown, read)?))
     }
 
     /// The system, and then the relations.

@@ -76,17 +76,9 @@ impl<'a> Completeness<'a> {
                     learned.action.characteristic(field, table).square_free().degree() <= learned.count()
                 }
                 false => {
-                    let mut random = Random::fixed(seed);
-                    let found = Representation::new(
-                        &learned.action,
-                        field,
-                        table,
-                        learned.action.dimension,
-                        0,
-                        &[],
-                        &mut random,
-                    );
-                    found.without_repeated_roots().poly.degree() <= learned.count()
+                    let found =
+                        Representation::of_any_degree(&learned.action, field, table, 0, &mut Random::fixed(seed));
+                    found.poly.degree() <= learned.count()
                 }
             };
             holds.then(|| vec![field.one()])

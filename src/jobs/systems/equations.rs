@@ -28,17 +28,17 @@ pub struct Equations {
 }
 
 impl Equations {
-    /// No solution may be a pole of the system, or of the expressions `with_poles`.
+    /// No solution may be a pole of the system, or of the expressions `beside` it, whose roots belong to its field too.
     pub fn new(
         system: &System,
-        with_poles: &[Fraction],
+        beside: &[Fraction],
         unknowns: &Unknowns,
         root: Var,
         context: &Context,
     ) -> Result<Self> {
         let wanted = &unknowns.variables;
         let mut poles = Vec::from_iter(unknowns.units.iter().copied().map(Poly::variable));
-        for expression in system.expressions.iter().chain(with_poles) {
+        for expression in system.expressions.iter().chain(beside) {
             for (pole, _) in expression.denominator().partition(wanted).0.powers() {
                 poles.extend((!poles.contains(&pole)).then_some(pole));
             }
@@ -50,12 +50,9 @@ impl Equations {
         let names = system.names.clone();
         let domain = match &context.domain {
             Some(domain) => {
-                let under = Vec::from_iter(
-                    domain
-                        .relations_under(variables_of(&[&polys[..], &poles].concat()))
-                        .iter()
-                        .map(|relation| relation.var),
-                );
+                let mut occurring = variables_of(&[&polys[..], &poles].concat());
+                occurring.extend(beside.iter().flat_map(Fraction::variables));
+                let under = Vec::from_iter(domain.relations_under(occurring).iter().map(|relation| relation.var));
                 // A stated relation belongs to the field even where no coefficient has it.
                 let is_stated = |var: Var| !crate::domain::atom::is_atom(&names[var as usize]);
                 domain.restricted(|relation| {
@@ -158,6 +155,13 @@ impl Equations {
             None => self.names[self.unknowns.get(place).copied().unwrap_or(self.root) as usize].clone(),
         };
         infinitely_many(&Vec::from_iter(free.iter().map(name)))
+    }
+
+    /// The context with the coefficients' domain.
+    pub fn over_coefficients(&self, context: &Context) -> Context {
+        let mut over = context.expanding();
+        over.domain = context.domain.as_ref().map(|_| self.domain.copied().into());
+        over
     }
 
     /// Each variable stands for itself.

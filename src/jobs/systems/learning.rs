@@ -52,8 +52,7 @@ impl<F: JobField> Learned<F> {
             context.stage("Gröbner basis", || ideal.multiplication(MAX_SOLUTIONS)).ok_or_else(too_many)?;
         let action = Action::new(&multiplication);
         let solutions = context.stage("sequences", || {
-            Representation::new(&action, point.field, &table, action.dimension, equations.unknowns.len(), &[], random)
-                .without_repeated_roots()
+            Representation::of_any_degree(&action, point.field, &table, equations.unknowns.len(), random)
         });
         Ok(Self { form, inputs, replay: multiplication.replay, action, table, solutions, projections: Vec::new() })
     }
@@ -76,6 +75,8 @@ impl<F: JobField> Learned<F> {
     pub fn multiplicities(&self, factors: &[UPoly<F>]) -> Vec<usize> {
         if self.is_simple() {
             return vec![1; factors.len()];
+        } else if let [only] = factors {
+            return vec![self.action.dimension / only.degree()];
         }
         let characteristic = self.action.characteristic(self.solutions.poly.field, &self.table);
         let exponent = |factor: &UPoly<F>| {

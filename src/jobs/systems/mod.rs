@@ -43,8 +43,7 @@ pub fn plan(equations: Arc<Equations>, wants_lines: bool, context: &Context) -> 
         ))
         .hint("list it in --var, give it a value, or solve without the modulus"));
     }
-    let mut over = context.clone();
-    over.domain = context.domain.as_ref().map(|_| equations.domain.copied().into());
+    let over = equations.over_coefficients(context);
     crate::jobs::spectrum::require_field(&crate::jobs::algebra::Algebra::new(&equations.names, &over))?;
     let sizes =
         format!("{} in {} unknowns, with denominators and roots", equations.polys.len(), equations.unknowns.len());

@@ -59,6 +59,18 @@ impl<F: JobField> Representation<F> {
         Self { poly: minimal, degree, numerators }
     }
 
+    /// Where no degree is known. Multiple solutions may make it far lower than the dimension, so short sequences come first.
+    pub fn of_any_degree(action: &Action, field: F, table: &[Residue], unknowns: usize, random: &mut Random) -> Self {
+        /// Each guess is this many times the last, and must exceed the degree that it shows by this much.
+        const GROWTH: usize = 16;
+        const MARGIN: usize = 64;
+        let mut within = |degree: usize| Self::new(action, field, table, degree, unknowns, &[], random);
+        let guesses = [GROWTH * GROWTH, GROWTH].map(|share| action.dimension / share);
+        let mut guesses = guesses.into_iter().filter(|&guess| guess > MARGIN);
+        let short = guesses.find_map(|guess| Some(within(guess)).filter(|found| found.degree + MARGIN <= guess));
+        short.unwrap_or_else(|| within(action.dimension)).without_repeated_roots()
+    }
+
     pub fn without_repeated_roots(self) -> Self {
         Self { poly: self.poly.square_free(), ..self }
     }
