@@ -47,6 +47,8 @@ mod store;
 
 mod bounds;
 
+mod formula;
+
 mod matrix;
 
 mod poly;

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the top.
-const LAYERS: [&str; 26] = [
+const LAYERS: [&str; 27] = [
     "api",
     "text",
     "jobs",
@@ -19,6 +19,7 @@ const LAYERS: [&str; 26] = [
     "runtime",
     "store",
     "bounds",
+    "formula",
     "matrix",
     "poly",
     "upoly",

@@ -1,0 +1,98 @@
+//! Horner's rule in several variables. Each term goes with the factor that it shares with the most others.
+
+use super::{Builder, Signed};
+use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+
+/// A product of powers, whose exponents may be negative. Its coefficient is one of the bases.
+pub struct Term {
+    is_negative: bool,
+    /// By ascending step.
+    powers: Vec<(u32, i64)>,
+}
+
+/// A step, and whether it divides.
+type Base = (u32, bool);
+
+impl Term {
+    pub fn new(given: impl IntoIterator<Item = (Signed, i64)>) -> Self {
+        let mut term = Self { is_negative: false, powers: Vec::new() };
+        for (base, exponent) in given {
+            term.is_negative ^= base.is_negative() && exponent % 2 != 0;
+            term.powers.extend((base.abs() != Signed::ONE).then_some((base.step() as u32, exponent)));
+        }
+        term.powers.sort_unstable();
+        // A step that both multiplies and divides stays twice, so that 0/0 is no 1.
+        term.powers.dedup_by(|next, kept| {
+            let is_like = next.0 == kept.0 && (next.1 < 0) == (kept.1 < 0);
+            kept.1 += if is_like { next.1 } else { 0 };
+            is_like
+        });
+        term.powers.retain(|power| power.1 != 0);
+        term
+    }
+
+    fn bases(&self) -> impl Iterator<Item = Base> {
+        self.powers.iter().map(|&(step, exponent)| (step, exponent < 0))
+    }
+
+    /// Removes a base that it has, and returns the magnitude of its exponent.
+    fn take(&mut self, base: Base) -> u64 {
+        let place = self.bases().position(|own| own == base).expect("the term has it");
+        self.powers.remove(place).1.unsigned_abs()
+    }
+}
+
+impl Builder {
+    pub fn term(&mut self, term: &Term) -> Signed {
+        let [above, below] = [1, -1].map(|sign| {
+            let side = term.powers.iter().filter(|power| power.1.signum() == sign);
+            let powers = side.map(|&(step, exponent)| self.power(Signed::of(step as usize), exponent.unsigned_abs()));
+            let powers = powers.collect();
+            self.product_of(powers)
+        });
+        self.quotient(above, below).negated_if(term.is_negative)
+    }
+
+    /// The sum of the terms.
+    pub fn polynomial(&mut self, mut terms: Vec<Term>) -> Signed {
+        crate::sys::checkpoint();
+        let mut parts = Vec::new();
+        // A term whose partners have all gone with other factors tries again, among those that are left.
+        while terms.len() > 1 {
+            let mut counts: FxHashMap<Base, usize> = FxHashMap::default();
+            terms.iter().flat_map(Term::bases).for_each(|base| *counts.entry(base).or_default() += 1);
+            let mut groups: FxHashMap<Option<Base>, Vec<Term>> = FxHashMap::default();
+            for term in terms.drain(..) {
+                let shared = term.bases().filter(|base| counts[base] > 1);
+                groups.entry(shared.min_by_key(|base| (Reverse(counts[base]), *base))).or_default().push(term);
+            }
+            let mut groups = Vec::from_iter(groups);
+            groups.sort_unstable_by_key(|group| group.0);
+            for (base, mut group) in groups {
+                match base {
+                    None => parts.extend(group.iter().map(|term| self.term(term))),
+                    Some(_) if group.len() == 1 => terms.append(&mut group),
+                    Some(base) => parts.push(self.by_powers(base, group)),
+                }
+            }
+        }
+        parts.extend(terms.iter().map(|term| self.term(term)));
+        self.sum_of(parts)
+    }
+
+    /// For terms that all have the base.
+    fn by_powers(&mut self, base: Base, terms: Vec<Term>) -> Signed {
+        let mut terms = Vec::from_iter(terms.into_iter().map(|mut term| (term.take(base), term)));
+        terms.sort_by_key(|term| term.0);
+        let mut sum = Signed::ZERO;
+        while let Some(&(exponent, _)) = terms.last() {
+            let alike = terms.drain(terms.partition_point(|term| term.0 < exponent)..).map(|term| term.1).collect();
+            let coefficient = self.polynomial(alike);
+            let gap = exponent - terms.last().map_or(0, |term| term.0);
+            let (inner, power) = (self.sum(sum, coefficient), self.power(Signed::of(base.0 as usize), gap));
+            sum = if base.1 { self.quotient(inner, power) } else { self.product(inner, power) };
+        }
+        sum
+    }
+}
