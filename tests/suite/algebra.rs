@@ -167,3 +167,10 @@ fn a_conjugate_that_is_not_known_is_not_guessed() {
 fn an_unknown_function_may_be_the_variable() {
     assert_eq!(ok(&["diff", "-e", "q(t)^2*t + sin(q(t))", "--var=q(t)"]), "cos(q(t)) + 2*q(t)*t");
 }
+
+#[test]
+fn a_gcd_sees_the_relations_of_functions() {
+    let gcd = |polynomials: &str| crate::harness::ok(&["gcd", "-e", polynomials]);
+    assert_eq!(gcd("x^2 - a, y*x + y*sqrt(a)"), "sqrt(a) + x");
+    assert_eq!(gcd("(x^2 + cos(p)^2 - 1)*y, (x - sin(p))*y^2"), "sin(p)*y - x*y");
+}

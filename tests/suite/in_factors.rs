@@ -156,3 +156,9 @@ fn solutions_keep_their_factors_in_a_domain() {
     let differences = Vec::from_iter((1..9).map(|i| format!("(x0 + 2*x{i})")));
     assert_eq!(last, format!("[[1/({})]]", differences.join("*")));
 }
+
+#[test]
+fn conjugates_cancel_over_a_number_field() {
+    let inverse = crate::harness::ok(&["inverse", "-e", "[[a + sqrt(2), b], [1, sqrt(2)*a]]", "--factor"]);
+    assert_eq!(inverse.matches("a^2").count(), 4, "{inverse}");
+}

@@ -95,7 +95,8 @@ fn functions_of_numbers_have_their_own_signs() {
         assert_eq!(roots(&format!("x - {number}"), &["--digits=4"]), [digits]);
     }
     assert_eq!(roots("x^5 + sin(1)*x^3 + pi*x^2 + sqrt(2)*x + exp(1)", &[]).len(), 5);
-    fails(&["roots", "-e", "x - log(6) + log(2) + log(3)"], 3, "from zero");
+    assert_eq!(roots("x - log(6) + log(2) + log(3)", &[]), ["0"]);
+    fails(&["roots", "-e", "x - 4*atan(1) + pi"], 3, "from zero");
     fails(&["roots", "-e", "x - exp(10^10)"], 3, "the limit for digits");
 }
 

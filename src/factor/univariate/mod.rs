@@ -14,7 +14,7 @@ use crate::field::Field;
 use crate::field::{Element, PrimeField};
 use crate::gcd::gcd;
 use crate::integer::Int;
-use crate::kernel::Prime;
+use crate::kernel::{Prime, is_prime};
 use crate::poly::{Poly, Var};
 use crate::upoly::UPoly;
 use crate::{Error, Result};
@@ -96,6 +96,19 @@ fn by_inflation(poly: Poly, var: Var, context: &Context) -> Result<Vec<Poly>> {
     Ok(found)
 }
 
+/// Whether a small prime divides all coefficients but that at one end, and its square does not divide that at the other.
+/// That settles xⁿ − 2 at once.
+fn meets_eisenstein(coefficients: &[Int]) -> bool {
+    const LEAST_UNTRIED: u64 = 100;
+    let [first, inner @ .., last] = coefficients else { return false };
+    let divides = |divisor: u64, number: &Int| (number % &divisor.into()).is_zero();
+    (2..LEAST_UNTRIED).filter(|&prime| is_prime(prime)).any(|prime| {
+        let suits =
+            |lead: &Int, end: &Int| divides(prime, end) && !divides(prime * prime, end) && !divides(prime, lead);
+        (suits(first, last) || suits(last, first)) && inner.iter().all(|term| divides(prime, term))
+    })
+}
+
 /// If it is reducible, it has a factor of the `telling` degree.
 fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Context) -> Result<Vec<Poly>> {
     let degree = poly.total_degree() as usize;
@@ -106,6 +119,9 @@ fn of_square_free(poly: Poly, telling: Option<usize>, var: Var, context: &Contex
         return Err(Error::limit(format!("its degree is over the limit of {MAX_DEGREE} for factoring")));
     }
     let coefficients = poly.dense();
+    if meets_eisenstein(&coefficients) {
+        return Ok(vec![poly]);
+    }
     let identity = context.identity("local factors", |digest| digest.stored(&coefficients));
     // Only modulo primes with the roots of unity can a power be told from other residues.
     let suits = |prime: &Prime| telling.is_none_or(|part| (prime.get() as usize - 1).is_multiple_of(degree / part));

@@ -117,6 +117,43 @@ fn split_over_integers(fraction: Fraction, field: PrimeField, context: &Context)
     fraction.powers().map(split).fold(fraction.constant().clone().into(), Fraction::times)
 }
 
+/// Over a number field a denominator is a norm, and the numerator has the conjugates that made it one. Their gcd takes far
+/// less than the factors of that norm.
+fn without_conjugates(mut fraction: Fraction, domain: &Domain) -> Result<Fraction> {
+    let is_norm = |(poly, power): &(Poly, i64)| *power < 0 && poly.total_degree() > 1 && !domain.has_generator(poly);
+    for (norm, below) in Vec::from_iter(fraction.factors().iter().filter(|factor| is_norm(factor)).cloned()) {
+        let above = fraction.factors().iter().filter(|(poly, power)| *power > 0 && domain.has_generator(poly));
+        for (poly, above) in Vec::from_iter(above.map(|(poly, power)| (poly.clone(), *power))) {
+            let common = domain.common_divisor(&[domain.remainder(poly.clone()), norm.clone()])?;
+            if domain.is_number(&common) {
+                continue;
+            }
+            for (whole, power) in [(poly, above), (norm.clone(), below)] {
+                let rest = domain.normal(Fraction::from(whole.clone()).over(common.clone().into()))?;
+                fraction = fraction.times(rest.times(common.clone().into()).over(whole.into()).pow(power));
+            }
+            break;
+        }
+    }
+    Ok(fraction)
+}
+
+/// Factors above and below that differ by a number cancel.
+fn without_associates(mut product: Fraction, domain: &Domain) -> Result<Fraction> {
+    if product.is_polynomial() {
+        return Ok(product);
+    }
+    let mut seen: FxHashMap<Poly, Poly> = FxHashMap::default();
+    for (poly, power) in product.factors().to_vec().into_iter().filter(|factor| !domain.is_number(&factor.0)) {
+        let first = seen.entry(domain.with_integer_lead(poly.clone())?).or_insert_with(|| poly.clone());
+        if *first != poly {
+            let ratio = Fraction::from(poly).over(first.clone().into());
+            product = product.times(domain.normal(ratio.clone())?.over(ratio).pow(power));
+        }
+    }
+    Ok(product)
+}
+
 /// Each part is put in normal form and factored by itself.
 fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Context) -> Result<Fraction> {
     if domain.is_abbreviated(&fraction) {
@@ -125,6 +162,12 @@ fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Con
     let has_divisors = domain.keeps_denominators() && !fraction.is_polynomial();
     let fraction = if has_divisors { domain.lowest_terms(fraction)? } else { fraction };
     let fraction = domain.field.into_iter().fold(fraction, |whole, field| split_over_integers(whole, field, context));
+    let is_number_field = domain.field.is_none() && !domain.relations.is_empty() && !domain.has_functions();
+    // A stated relation may be reducible, and then there is no gcd.
+    let fraction = match is_number_field {
+        true => without_conjugates(fraction.clone(), domain).unwrap_or(fraction),
+        false => fraction,
+    };
     let term = Fraction::term(fraction.constant().clone(), fraction.monomial().to_vec());
     let terms = [(term.numerator(), 1), (term.denominator(), -1)];
     let mut product = Fraction::ONE;
@@ -140,6 +183,9 @@ fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Con
             rebuilt = rebuilt.times(of_normal(poly, domain, known, context)?.pow(*power));
         }
         product = product.times(rebuilt.pow(exponent));
+    }
+    if is_number_field {
+        product = without_associates(product.clone(), domain).unwrap_or(product);
     }
     // The algebraic numbers come together in one factor.
     let parameters = Vec::from_iter(product.variables().into_iter().filter(|&var| !domain.is_numeric(var)));

@@ -3,7 +3,7 @@
 use super::Rules;
 use crate::Result;
 use crate::domain::{Context, Quotient};
-use crate::jobs::algebra::{Algebra, Rows};
+use crate::jobs::algebra::{Algebra, Rows, row_of};
 use crate::matrix::SparseMatrix;
 use crate::poly::{Fraction, Names, Poly, Var};
 use crate::sys::parallel::*;
@@ -63,6 +63,17 @@ fn laurent_terms(function: Fraction, var: Var, order: i64, algebra: &Algebra) ->
     };
     let side = |k: u64| Vec::from_iter(above.get(&(first_above + k)).map(|term| entry(0, term)));
     let products = Rows { columns: len as usize, rows: (0..len).map(product).collect() };
-    let terms = algebra.solve(&products, &Rows { columns: 1, rows: (0..len).map(side).collect() })?;
+    let sides = Rows { columns: 1, rows: (0..len).map(side).collect() };
+    let mut found: Vec<Fraction> = Vec::new();
+    for (row, side) in products.rows.iter().zip(&sides.rows) {
+        crate::sys::checkpoint();
+        let (diagonal, earlier) = row.split_last().expect("the lowest term is not zero");
+        let known = earlier.iter().map(|(column, entry)| -entry.clone().times(found[*column as usize].clone()));
+        let rest =
+            Fraction::sum(known.chain(side.iter().map(|entry| entry.1.clone())).collect(), algebra.context.memory)?;
+        found.push(algebra.normal(rest.over(diagonal.1.clone()))?);
+    }
+    let terms = Rows { columns: 1, rows: found.into_iter().map(|term| row_of([term])).collect() };
+    algebra.check_products(&[&products, &terms], &[&sides])?;
     Ok(algebra.quotients(terms)?.triples().map(|(k, _, term)| (lowest + k as i64, term.clone())).collect())
 }

@@ -154,7 +154,16 @@ impl Equations {
             Some(pole) => pole.describe(&self.names),
             None => self.names[self.unknowns.get(place).copied().unwrap_or(self.root) as usize].clone(),
         };
-        infinitely_many(&Vec::from_iter(free.iter().map(name)))
+        let is_root = |place: usize| ["sqrt(", "root("].iter().any(|start| name(&place).starts_with(start));
+        let free = Vec::from_iter(free.iter().map(name));
+        if !self.wanted().any(is_root) {
+            return infinitely_many(&free);
+        }
+        Error::input(format!(
+            "with every value of their roots, the equations have infinitely many solutions, which form a set of dimension {}",
+            free.len()
+        ))
+        .hint("polydet cannot pick the principal ones from such a set; add equations, or list fewer unknowns in --var")
     }
 
     /// The context with the coefficients' domain.
