@@ -3,7 +3,7 @@
 
 use crate::Result;
 use crate::integer::Int;
-use crate::poly::{Fraction, Poly, System};
+use crate::poly::{Fraction, Poly, System, merge_powers};
 
 pub const IMAGINARY_UNIT: &str = "sqrt(-1)";
 /// The function for a power whose exponent is no number. Only results have it.
@@ -11,6 +11,7 @@ pub const POWER: &str = "Pow";
 /// An argument is part of a name, so a longer one is refused.
 const MAX_ARGUMENT_BYTES: f64 = 1e8;
 
+#[derive(Clone)]
 pub struct Atom {
     pub function: String,
     pub arguments: System,
@@ -53,4 +54,34 @@ pub fn depends(name: &str, inner: &str, read: ReadAtom) -> Result<bool> {
         return Ok(name == inner);
     }
     read(name)?.arguments.names.iter().try_fold(false, |found, name| Ok(found || depends(name, inner, read)?))
+}
+
+/// A group is a sum in brackets that is kept as it was typed. Its name is that text, so it is the function without a name.
+pub fn is_group(name: &str) -> bool {
+    name.starts_with('(')
+}
+
+/// Whether it is one sum of terms, whose exponents may be negative.
+pub fn can_be_grouped(value: &Fraction) -> bool {
+    matches!(value.factors(), [(_, 1)])
+}
+
+/// Each term has its own denominator, so that no further brackets are needed.
+pub fn name_of_group(sum: &Fraction, names: &[String]) -> String {
+    let poly = &sum.factors()[0].0;
+    let term = |(key, coefficient): (&[u64], &Int)| {
+        let number = sum.constant() * &coefficient.clone().into();
+        let sign = if number.numerator().is_negative() { '-' } else { '+' };
+        let mut text = format!(" {sign} {}/{}", number.numerator().abs(), number.denominator());
+        let own = Vec::from_iter(poly.powers(key).into_iter().map(|(var, exponent)| (var, exponent as i64)));
+        for (var, exponent) in merge_powers(&own, sum.monomial(), |a, b| a + b) {
+            text += &match exponent {
+                0 => continue,
+                1 => format!("*{}", names[var as usize]),
+                _ => format!("*{}^({exponent})", names[var as usize]),
+            };
+        }
+        text
+    };
+    format!("({})", String::from_iter(poly.terms().map(term)).trim_start())
 }

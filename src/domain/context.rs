@@ -13,6 +13,8 @@ pub struct Context {
     runtime: Runtime,
     /// Whether the result is wanted in factors, so that no product is multiplied out for its own sake.
     pub keeps_factors: bool,
+    /// Whether input is kept as it was typed, and an elimination gives its steps.
+    pub is_unexpanded: bool,
     /// The coefficients, if they are more than the rationals. Jobs take its generators for variables.
     pub domain: Option<Arc<Domain>>,
     /// Relations by which a result may be reduced on its way, so that it is right only where they hold.
@@ -25,7 +27,13 @@ impl Context {
     }
 
     pub fn for_maker(options: &Options, maker: Maker) -> Result<Self> {
-        Ok(Self { runtime: Runtime::new(options, maker)?, keeps_factors: false, domain: None, tower: None })
+        Ok(Self {
+            runtime: Runtime::new(options, maker)?,
+            keeps_factors: false,
+            is_unexpanded: false,
+            domain: None,
+            tower: None,
+        })
     }
 
     /// The same context for a subproblem, with its own choice of method.

@@ -1,5 +1,9 @@
 //! The jobs. Each gives its bounds, its black box, its methods and its check. A job may use those listed after it.
 
+pub mod formulas;
+
+pub mod substitution;
+
 pub mod systems;
 
 pub mod forms;

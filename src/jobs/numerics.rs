@@ -32,7 +32,7 @@ pub fn short_name(function: &str) -> String {
 }
 
 /// `None` for a function that is not known, and `Some(None)` if the precision is too low or it has a pole there.
-fn applied(function: &str, x: &Ball) -> Option<Option<Ball>> {
+pub fn applied(function: &str, x: &Ball) -> Option<Option<Ball>> {
     let over = |a: Option<Ball>, b: Option<Ball>| Some(a?.times(&b?.reciprocal()?));
     let mean =
         |x: &Ball, sign: i64| x.exp().and_then(|up| Some(up.plus(&up.reciprocal()?.times(&x.number(sign))).scaled(-1)));
@@ -56,6 +56,7 @@ fn applied(function: &str, x: &Ball) -> Option<Option<Ball>> {
             over(Some(one.clone()), applied(&direct, x)?)
         }
         "asinh" => asinh(x),
+        "acosh" => x.plus(&one).root(2).zip(x.minus(&one).root(2)).and_then(|(a, b)| x.plus(&a.times(&b)).log()),
         "atanh" => atanh(x),
         "asin" => over_i(asinh(&turned)),
         "atan" => over_i(atanh(&turned)),
@@ -216,6 +217,7 @@ fn kind_of(name: &str, read: ReadAtom) -> Result<Kind> {
         ("root", _) if argument.is_negative_of(&Fraction::ONE) => Kind::OnUnitCircle,
         ("sqrt" | "root" | "log", Some(true) | None) => Kind::Unknown,
         ("asin" | "acos" | "atanh", _) if !is_inside() => Kind::Unknown,
+        ("acosh", _) if sign(value.as_ref().map(|value| value.minus(&value.number(1)))) != Some(false) => Kind::Unknown,
         _ => Kind::Real,
     })
 }

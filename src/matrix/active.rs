@@ -95,7 +95,7 @@ impl<A: Arithmetic> ActivePart<A> {
         short().flat_map(row).for_each(|entry| self.shared[entry.0 as usize] += 1);
         let cost = |&place: &usize| {
             let fill: usize = row(place).iter().map(|entry| members.len() - self.shared[entry.0 as usize]).sum();
-            (fill, A::words(&members[place].1), row(place).len())
+            (!A::is_preferred(&members[place].1), fill, A::words(&members[place].1), row(place).len())
         };
         let best = short().filter(is_candidate).min_by_key(cost);
         short().flat_map(row).for_each(|entry| self.shared[entry.0 as usize] = 0);

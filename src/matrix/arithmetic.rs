@@ -17,6 +17,11 @@ pub trait Arithmetic {
         0
     }
 
+    /// Whether it goes before the other pivots of its column, whatever they fill in.
+    fn is_preferred(_: &Self::Value) -> bool {
+        false
+    }
+
     fn negated(&self, value: Self::Value) -> Self::Value;
 
     fn reciprocal(&self, value: &Self::Value) -> Option<Self::Value>;

@@ -18,7 +18,7 @@ pub use components::components;
 pub use echelon::echelon;
 pub use entries::{Entries, NamedMatrix, densified};
 pub use grid::{Grid, Lines, is_odd};
-pub use markowitz::{Markowitz, Pivot, Rules, overfilled};
+pub use markowitz::{FillGrowth, Markowitz, Pivot, Rules, overfilled};
 pub use modular::{Goal, IntMatrix, ModMatrix};
 pub use sparse::{SparseMatrix, is_mostly_zeros};
 pub use sparse_form::SparseForm;

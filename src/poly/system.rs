@@ -56,6 +56,22 @@ impl System {
         Self { expressions: systems.into_iter().flat_map(renamed).collect(), names: names.into() }
     }
 
+    /// With only these names. The others must not occur.
+    pub fn restricted(self, keeps: impl Fn(Var, &String) -> bool) -> Self {
+        let (mut names, mut values) = (Vec::new(), Vec::new());
+        for (var, name) in (0..).zip(self.names.iter()) {
+            values.push(Fraction::variable(names.len() as Var));
+            names.extend(keeps(var, name).then(|| name.clone()));
+        }
+        if names.len() == self.names.len() {
+            return self;
+        }
+        let renamed = |expression: &Fraction| {
+            expression.composed(&values, f64::INFINITY).ok().flatten().expect("it only renames")
+        };
+        Self { names: names.into(), expressions: self.expressions.iter().map(renamed).collect() }
+    }
+
     /// The variable with this name; without a name, the only one. Input without variables gets the one asked for.
     pub fn variable(&mut self, name: Option<&str>) -> Result<Var> {
         if self.names.is_empty() {

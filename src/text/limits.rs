@@ -11,6 +11,8 @@ use std::cell::Cell;
 pub const MAX_NESTING: usize = 5000;
 /// Roots and functions within their kind. Each level takes another pass over the text.
 pub const MAX_FUNCTION_NESTING: usize = 64;
+/// Deeper brackets of typed input are multiplied out, which leaves passes for the functions.
+pub const MAX_GROUP_NESTING: usize = 40;
 /// The degree in any one variable.
 pub const MAX_DEGREE: u64 = u32::MAX as u64;
 /// The size of a number that a power or a decimal exponent stands for: five million digits.

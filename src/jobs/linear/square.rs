@@ -25,22 +25,18 @@ const MAX_LIFTED_SIDES: usize = 8;
 /// Beyond this order, sparse elimination is used even if only a few unknowns are wanted.
 const MAX_ORDER_FOR_FEW: usize = 2000;
 
-/// Plans the `wanted` rows of the X with A·X = B, or all. Returns its names too.
-pub fn solve(
-    a: &NamedMatrix,
-    b: &NamedMatrix,
-    wanted: Option<&[usize]>,
-    context: &Context,
-) -> Result<(Names, Task<SparseMatrix<Quotient>>)> {
-    let (height, n) = a.entries.shape();
-    let b = &match b.entries.shape() {
-        (rows, _) if rows == height => b.clone(),
-        (1, columns) if columns == height => with_entries(b, b.entries.transposed()),
-        (rows, _) => {
-            return Err(Error::input(format!("A has {height} rows, but B has {rows}"))
-                .hint("write a column as [[1], [2]] or as [1, 2]"));
-        }
-    };
+/// B for an A of this height. A row stands for a column.
+pub fn as_sides(b: &NamedMatrix, height: usize) -> Result<NamedMatrix> {
+    match b.entries.shape() {
+        (rows, _) if rows == height => Ok(b.clone()),
+        (1, columns) if columns == height => Ok(with_entries(b, b.entries.transposed())),
+        (rows, _) => Err(Error::input(format!("A has {height} rows, but B has {rows}"))
+            .hint("write a column as [[1], [2]] or as [1, 2]")),
+    }
+}
+
+/// The `wanted` ones of n unknowns, or all.
+pub fn rows_asked(wanted: Option<&[usize]>, n: usize) -> Result<Vec<usize>> {
     let wanted = wanted.map_or_else(|| (0..n).collect(), <[usize]>::to_vec);
     let mut is_asked = vec![false; n];
     for &row in &wanted {
@@ -49,6 +45,18 @@ pub fn solve(
             return Err(Error::input(format!("unknown number {} is asked for, {cause}", row + 1)));
         }
     }
+    Ok(wanted)
+}
+
+/// Plans the `wanted` rows of the X with A·X = B, or all. Returns its names too.
+pub fn solve(
+    a: &NamedMatrix,
+    b: &NamedMatrix,
+    wanted: Option<&[usize]>,
+    context: &Context,
+) -> Result<(Names, Task<SparseMatrix<Quotient>>)> {
+    let (height, n) = a.entries.shape();
+    let (b, wanted) = (&as_sides(b, height)?, rows_asked(wanted, n)?);
     if height == n
         && matches!(*a.entries, Entries::Sparse(_))
         && context.domain.is_none()

@@ -11,7 +11,9 @@ mod refinement;
 mod secular;
 mod values;
 
-pub use values::{Decimal, decimal_of, values_at_roots};
+pub use decimal::bits_for;
+pub use polynomial::require_moderate;
+pub use values::{Decimal, Part, decimal_of, part_of, values_at_roots};
 
 use super::algebra::Algebra;
 use super::numerics::{Conjugation, Numerics};
@@ -28,7 +30,7 @@ use polynomial::Polynomial;
 pub const MAX_DIGITS: usize = 100_000;
 pub const MAX_DEGREE: u64 = 100_000;
 /// Where no symmetry decides, a part counts as zero if it is so many bits below what the digits need.
-const DOUBTED_BITS: f64 = 2000.0;
+pub const DOUBTED_BITS: f64 = 2000.0;
 
 #[derive(Clone, Copy)]
 pub struct Wanted {
@@ -272,7 +274,7 @@ impl Search<'_> {
     }
 }
 
-fn doubt_zero(context: &crate::domain::Context) {
+pub fn doubt_zero(context: &crate::domain::Context) {
     context.monitor.mark_probable("a part that is left out is far below the last digit, but not proved to be zero");
 }
 

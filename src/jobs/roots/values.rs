@@ -22,14 +22,14 @@ const MAX_RESULTANT_BITS: f64 = 2e7;
 pub type Decimal = [Rational; 2];
 
 /// What a disc shows of one part.
-enum Part {
+pub enum Part {
     Known(Rational),
     /// So many bits below the whole, it may still be zero.
     Small(f64),
     Rough,
 }
 
-fn part_of(value: &Ball, part: usize, digits: usize) -> Part {
+pub fn part_of(value: &Ball, part: usize, digits: usize) -> Part {
     let own = &value.centre.parts()[part];
     let bits = own.to_float().log2() - value.log2_radius;
     if own.is_zero() || bits <= 1.0 {

@@ -33,8 +33,8 @@ pub struct Variables<'a> {
     powers: FxHashMap<&'a [u8], Vec<(Var, i64)>>,
     /// One-letter names, which need no hashing.
     letters: [Option<Var>; 128],
-    /// Roots and functions that the parser has met, and that are not among the names yet.
-    missing: Mutex<Vec<String>>,
+    /// Roots and functions that the parser has met, and that are not among the names yet, each with its number.
+    missing: Mutex<FxHashMap<String, usize>>,
     unnamed: AtomicUsize,
     /// Which of the names for Euler's number the parser has met as the base of an exponential.
     is_base: [AtomicBool; 3],
@@ -69,7 +69,7 @@ impl<'a> Variables<'a> {
         loop {
             let variables = Self { passes, ..Self::of(source, cells, &atoms, euler)? };
             let expressions = parse(&variables)?;
-            let missing = variables.missing.into_inner().expect("no panic under this lock");
+            let missing = Vec::from_iter(variables.missing.into_inner().expect("no panic under this lock").into_keys());
             let spellings = variables.powers.keys().filter_map(|spelling| str::from_utf8(spelling).ok());
             let is_base = variables.is_base.map(AtomicBool::into_inner);
             let learnt = euler.updated(source, is_base, spellings, atoms.iter().chain(&missing));
@@ -105,10 +105,8 @@ impl<'a> Variables<'a> {
             || Err(UNNAMED + self.unnamed.fetch_add(1, Relaxed)),
             |name| {
                 self.names.binary_search_by(|known| natural_order(known, &name)).map_err(|_| {
-                    missing.iter().position(|known| *known == name).unwrap_or_else(|| {
-                        missing.push(name);
-                        missing.len() - 1
-                    })
+                    let next = missing.len();
+                    *missing.entry(name).or_insert(next)
                 })
             },
         );

@@ -51,6 +51,8 @@ pub struct Source {
     pub width: OnceLock<usize>,
     /// Whether it is taken for one of our own results, which have a sign for every product but in LaTeX.
     pub is_result: bool,
+    /// Whether sums in brackets are kept as groups, and not multiplied out.
+    pub is_typed: bool,
     /// The words of a ring's declaration.
     pub declared: Vec<String>,
     /// Whether `u[n+1]` and `u(n+1)` are names.
@@ -220,6 +222,10 @@ impl Source {
         if notes.len() < MOST && !notes.contains(&note) {
             notes.push(note);
         }
+    }
+
+    pub fn retain_notes(&self, keeps: impl Fn(&String) -> bool) {
+        self.notes.lock().expect("no panic under this lock").retain(keeps);
     }
 
     pub fn take_notes(&self) -> Vec<String> {

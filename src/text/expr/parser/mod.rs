@@ -18,6 +18,7 @@ use super::lexer::{Lexer, Token, TokenKind};
 use super::names::Variables;
 use super::sum::{Product, Sum};
 use super::{ambiguity, plain};
+use crate::domain::atom;
 use crate::integer::{Int, Rational};
 use crate::poly::{Fraction, Var};
 use crate::text::input::scan::{Span, in_order};
@@ -426,7 +427,7 @@ impl<'a> Parser<'a> {
             TokenKind::Call => self.call(token),
             TokenKind::Function => self.function(token).map(Factor::from),
             _ => {
-                let mut value = Factor::from(self.sum()?);
+                let mut value = self.bracketed_sum()?;
                 if self.token.kind == TokenKind::Over {
                     self.advance();
                     let below = self.sum()?;
@@ -435,6 +436,16 @@ impl<'a> Parser<'a> {
                 self.close().map(|()| value)
             }
         }
+    }
+
+    /// In typed input it becomes a group, which is a variable.
+    fn bracketed_sum(&mut self) -> Result<Factor> {
+        let sum = self.sum()?;
+        if !self.source.is_typed || self.depth > limits::MAX_GROUP_NESTING || !atom::can_be_grouped(&sum) {
+            return Ok(sum.into());
+        }
+        let group = self.variables.atom(&|names| Ok(atom::name_of_group(&sum, names)), std::slice::from_ref(&sum))?;
+        Ok(Factor::Power(group.monomial()[0].0, 1))
     }
 
     fn decimal(&self, token: Token) -> Result<Fraction> {

@@ -106,7 +106,10 @@ impl Parser<'_> {
         }
         let is_negative = match radicand.as_constant() {
             Some(number) => Some(number.numerator().is_negative()),
-            None => of_fraction(&radicand, names).map(|estimate| estimate.value.is_sign_negative()),
+            // An unknown, or a variable that is to get a value, may have either sign.
+            None => of_fraction(&radicand, names)
+                .filter(|estimate| !estimate.has_parameters || !self.source.has_equations || estimate.value < 0.0)
+                .map(|estimate| estimate.value.is_sign_negative()),
         };
         match is_negative {
             Some(true) => {
