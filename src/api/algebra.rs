@@ -12,7 +12,7 @@ use crate::domain::{Context, Quotient};
 use crate::jobs::algebra::{Algebra, Rows};
 use crate::jobs::numerics::Conjugation;
 use crate::jobs::{derivative, divisor, lu, minors, pfaffian, pseudoinverse};
-use crate::matrix::{Entries, NamedMatrix};
+use crate::matrix::NamedMatrix;
 use crate::plan::{Estimate, Task};
 use crate::poly::{self, Fraction, Names};
 use crate::runtime::Method;
@@ -246,24 +246,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn diff(&self, operand: impl Into<Operand>, variables: &[&str]) -> Result<Outcome<Vec<Value>>> {
-        let operand = operand.into();
-        let derived = self.perform(|context| match &operand {
-            Operand::Expressions(system) => {
-                Ok(Operand::Expressions(System(derivatives(system.0.clone(), variables, context)?, system.1, None)))
-            }
-            Operand::Matrix(matrix) => {
-                let rows = matrix.0.entries.present();
-                let entries =
-                    poly::System { names: matrix.0.names.clone(), expressions: rows.values().cloned().collect() };
-                let poly::System { names, expressions } = derivatives(entries, variables, context)?;
-                let entries =
-                    Entries::fitting(rows.with_values(&mut expressions.into_iter(), |entry| !entry.is_zero()));
-                Ok(Operand::Matrix(Matrix(Matrix::new(names, entries).0, matrix.1)))
-            }
-        })?;
-        let (notes, timings) = (derived.notes.clone(), derived.timings.clone());
-        let outcome = self.cancel(derived.into_value()?)?;
-        Ok(Outcome { notes: [notes, outcome.notes].concat(), timings: [timings, outcome.timings].concat(), ..outcome })
+        self.changed(&operand.into(), &|system, context| derivatives(system, variables, context))
     }
 }
 

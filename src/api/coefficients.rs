@@ -5,11 +5,12 @@ use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::System;
 use crate::domain::Context;
-use crate::domain::atom::is_atom;
+use crate::domain::atom::{is_atom, is_group};
 use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::domain;
 use crate::jobs::domain::{Form, Request};
+use crate::jobs::substitution::Substitution;
 use crate::matrix::{Entries, Grid, NamedMatrix, densified};
 use crate::plan::Task;
 use crate::runtime::Method;
@@ -38,6 +39,14 @@ fn is_rational(names: &[String], stored: &StoredDomain, context: &Context) -> bo
         && !names.iter().any(|name| is_atom(name))
 }
 
+/// With the sums that were kept as they were typed multiplied out.
+pub(super) fn ungrouped(system: poly::System, context: &Context) -> Result<poly::System> {
+    match system.names.iter().any(|name| is_group(name)) {
+        true => Substitution::new(text::read_atom, context).apply(&system),
+        false => Ok(system),
+    }
+}
+
 /// The expressions in lowest terms, and the context with their domain. Rational ones stay as they are.
 pub(super) fn resolved(
     system: poly::System,
@@ -45,7 +54,7 @@ pub(super) fn resolved(
     values: &[(String, Rational)],
     context: &Context,
 ) -> Result<(poly::System, Context)> {
-    resolved_as(Traits { form: Form::Result, ..Traits::DENSE }, system, stored, values, context)
+    resolved_as(Traits::RESULT, system, stored, values, context)
 }
 
 pub(super) fn resolved_as(
@@ -55,6 +64,7 @@ pub(super) fn resolved_as(
     values: &[(String, Rational)],
     context: &Context,
 ) -> Result<(poly::System, Context)> {
+    let system = ungrouped(system, context)?;
     if is_rational(&system.names, stored, context) {
         return Ok((system, context.clone()));
     }
@@ -210,6 +220,7 @@ impl Traits<'_> {
         unknowns: &[],
         relates_logarithms: false,
     };
+    pub const RESULT: Self = Self { form: Form::Result, ..Self::DENSE };
     pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
     pub const NUMERIC: Self = Self { relates_logarithms: true, ..Self::DENSE };
     pub const ALGEBRA: Self = Self { takes_any_method: true, ..Self::SPARSE };

@@ -57,7 +57,10 @@ impl Engine {
         self.solve_rows(a, b, Some(rows))
     }
 
-    fn solve_rows(&self, a: &Matrix, b: &Matrix, rows: Option<&[usize]>) -> Result<Outcome<Value>> {
+    pub(super) fn solve_rows(&self, a: &Matrix, b: &Matrix, rows: Option<&[usize]>) -> Result<Outcome<Value>> {
+        if self.context.is_unexpanded {
+            return self.unexpanded_solution(a, Some(b), rows);
+        }
         self.operate_on([a, b], Traits::SOLUTION, &|[a, b], context| {
             square::solve(&a, &b, rows, context).map(|(names, task)| as_matrix(&names, task))
         })
@@ -81,6 +84,9 @@ impl Engine {
         unknowns: &[&str],
         only: &[&str],
     ) -> Result<Outcome<Option<Vec<Value>>>> {
+        if self.context.is_unexpanded {
+            return self.unexpanded_equations(equations, unknowns, only);
+        }
         let known: FxHashSet<&str> = equations.variables().iter().map(String::as_str).collect();
         let name = |&spelled: &&str| if known.contains(spelled) { Ok(spelled.into()) } else { self.name(spelled) };
         let needed = &unknowns.iter().map(name).collect::<Result<Vec<_>>>()?;
@@ -131,6 +137,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn inverse(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
+        if self.context.is_unexpanded {
+            return self.unexpanded_solution(matrix, None, None);
+        }
         self.operate_on([matrix], Traits::SOLUTION, &|[matrix], context| {
             Ok(as_matrix(&matrix.names, square::inverse(&matrix, context)?))
         })

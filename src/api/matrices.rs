@@ -27,6 +27,9 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn det(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
+        if self.context.is_unexpanded {
+            return self.unexpanded_det(matrix);
+        }
         self.operate_on([matrix], Traits::DETERMINANT, &|[matrix], context| {
             as_value(&matrix.names.clone(), square::determinant(matrix, context)?, context)
         })

@@ -1,11 +1,14 @@
 //! The public API: the one way into every operation, for the program as for any other client.
 
 mod algebra;
+mod arithmetic;
 mod background;
 mod black_box;
 mod coefficients;
+mod compiled;
 mod description;
 mod engine;
+mod evaluation;
 mod expression;
 mod factors;
 mod forms;
@@ -35,12 +38,15 @@ mod summary;
 mod survey;
 mod system;
 mod tune;
+mod unexpanded;
 mod value;
 mod workloads;
 mod writing;
 
+pub use arithmetic::Operator;
 pub use background::Running;
 pub use black_box::BlackBox;
+pub use compiled::Compiled;
 pub use description::Reading;
 pub use engine::Engine;
 pub use expression::{Expression, Term};

@@ -80,9 +80,13 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn eliminate(&self, equations: &System, unknowns: &[&str]) -> Result<Outcome<Value>> {
-        self.operate_on_system(equations, false, &|mut system, context| {
+        let named = unknowns.iter().map(|name| self.name(name)).collect::<Result<Vec<_>>>()?;
+        let given = equations.0.expressions.len();
+        let traits = Traits { unknowns: &named, ..Traits::DENSE };
+        self.operate_on_equations(&equations.with_poles(Vec::new()), traits, &|mut system, context| {
+            let beside = system.expressions.split_off(given);
             let unknowns = unknowns_of(&mut system, unknowns, context)?;
-            as_value(&system.names, eliminate::plan(&system, &unknowns, context)?, context)
+            as_value(&system.names, eliminate::plan(&system, &beside, &unknowns, context)?, context)
         })
     }
 

@@ -1,20 +1,18 @@
 //! Reading input, and saved results.
 
-use super::coefficients::{require_nonzero, resolved};
+use super::coefficients::require_nonzero;
 use super::engine::Engine;
 use super::expression::Expression;
 use super::matrix::Matrix;
 use super::operand::Operand;
 use super::outcome::Outcome;
 use super::system::System;
-use super::value::Value;
-use crate::domain::{Context, Quotient};
+use crate::domain::Context;
 use crate::integer::Rational;
 use crate::matrix::{Entries, Grid};
 use crate::poly::{self, Fraction};
-use crate::text::{self, Dialect, Evaluated, Evaluator, Printable, Shape, Source, TextForm};
+use crate::text::{self, Dialect, Evaluated, Evaluator, Shape, Source, TextForm};
 use crate::{Error, Result};
-use std::io::BufRead;
 
 /// Input as a file or a paste holds it, in any of the usual encodings.
 #[derive(Clone, Debug)]
@@ -78,7 +76,7 @@ impl Text {
         (source.has_equations, source.keeps_divisors) = (self.has_equations, self.has_equations);
         source.height = self.height;
         source.budget = context.memory;
-        source.is_complex = context.options.complex;
+        (source.is_complex, source.is_typed) = (context.options.complex, context.is_unexpanded);
         source.has_relations = !context.options.relations.is_empty();
         Ok(source)
     }
@@ -100,6 +98,7 @@ impl Text {
             budget: context.memory,
             is_complex: false,
             has_relations: false,
+            is_typed: false,
             heed: &|_| Ok(()),
         };
         let (mut results, stored) = context.stage("reading", || evaluator.read(&mut &self.bytes[..]))?;
@@ -211,8 +210,10 @@ fn system_in(source: &mut Source) -> Result<System> {
 /// Passes on the notes of a text that has been read, and refuses a divisor that is zero.
 pub(super) fn heed(source: &Source, values: &[(String, Rational)], context: &Context) -> Result<()> {
     source.take_notes().into_iter().for_each(|note| context.monitor.note(note));
+    // In typed input the check would multiply them out.
     source
         .take_divisors()
+        .filter(|_| !source.is_typed)
         .map_or(Ok(()), |divisors| require_nonzero(divisors, source.modulus.get().copied(), values, context))
 }
 
@@ -283,54 +284,6 @@ impl Engine {
             None => text.read(context, system_in),
             Some(Operand::Expressions(system)) => Ok(system),
             Some(Operand::Matrix(_)) => Err(Error::input(format!("{} is a binary result with a matrix", text.name))),
-        })
-    }
-
-    /// Reads saved results in any format as a stream, and puts rational values in for some of
-    /// the variables. Errors refer to the stream by `name`.
-    ///
-    /// ```
-    /// # let engine = polydet::Engine::new(&Default::default())?;
-    /// let outcome = engine.evaluate("saved", &mut &b"x^2 - y"[..], &[("x".into(), "1/2".parse()?)])?;
-    /// assert_eq!(outcome.into_value()?[0].to_string(), "-y + 1/4");
-    /// # Ok::<(), polydet::Error>(())
-    /// ```
-    pub fn evaluate(
-        &self,
-        name: &str,
-        saved: &mut (dyn BufRead + Send),
-        values: &[(String, Expression)],
-    ) -> Result<Outcome<Vec<Value>>> {
-        self.operate_as_described("method: one pass over the saved result\n".into(), |context| {
-            let values = rational_values(values)?;
-            let evaluator = Evaluator {
-                name,
-                values: &values,
-                budget: context.memory,
-                is_complex: context.options.complex,
-                has_relations: !context.options.relations.is_empty(),
-                heed: &|source| heed(source, &values, context),
-            };
-            let (results, stored) = context.stage("reading", || evaluator.read(saved))?;
-            let all = poly::System::join(results.iter().map(|result| result.entries.clone()).collect());
-            let given = all.names.clone();
-            let (all, context) = resolved(all, &stored, &values, context)?;
-            let (context, enclosed) = (&context, context.domain.as_ref().map_or(&[][..], |domain| &domain.enclosed));
-            for (name, _) in values.iter().filter(|value| !given.contains(&value.0) && !enclosed.contains(&value.0)) {
-                context.monitor.note(format!("`{name}` does not occur in the result"));
-            }
-            let mut entries =
-                all.expressions.into_iter().map(|expression| Quotient::from_fraction(expression, context));
-            let mut evaluated = Vec::new();
-            for result in results {
-                let mut values = entries.by_ref().take(result.entries.expressions.len()).collect::<Result<Vec<_>>>()?;
-                let value = match result.shape {
-                    Some((rows, columns)) => Printable::of_grid(Grid::new(rows, columns, values)),
-                    None => Printable::Quotient(values.remove(0)),
-                };
-                evaluated.push(Value::new(&all.names, value).of_domain(context).labelled(result.label));
-            }
-            Ok(evaluated)
         })
     }
 }

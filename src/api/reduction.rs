@@ -166,7 +166,15 @@ impl Engine {
         })
     }
 
-    /// Writes the rules, or the masters if only those were wanted, as text, Mathematica, FORM, Kira or JSON.
+    /// The same reduction, whose coefficients are written as [`Engine::collect`] describes.
+    pub fn collect_reduction(&self, reduction: &Reduction, variable: &str) -> Result<Outcome<Reduction>> {
+        Ok(self
+            .collect(&reduction.coefficients, variable)?
+            .map(|coefficients| Reduction { coefficients, ..reduction.clone() }))
+    }
+
+    /// Writes the rules, or the masters if only those were wanted, as text, Mathematica, FORM, Kira or JSON. A format for
+    /// code gives a function whose values are the coefficients.
     ///
     /// ```
     /// # let engine = polydet::Engine::new(&Default::default())?;
@@ -183,6 +191,15 @@ impl Engine {
         out: &mut (dyn Write + Send),
     ) -> Result<Outcome<()>> {
         let value = &reduction.coefficients;
+        if format.is_code() && !reduction.only_masters {
+            let (targets, masters) = (reduction.targets(), reduction.masters());
+            let labelled = |(row, column, entry): (usize, usize, Value)| {
+                let (master, order) = reduction.columns[column];
+                let order = reduction.series.map_or(String::new(), |_| format!(" at order {order}"));
+                entry.labelled(Some(format!("{} in {}{order}", masters[master], targets[row])))
+            };
+            return self.write(&Vec::from_iter(value.triples().into_iter().map(labelled)), format, out);
+        }
         let row = |row: usize| match &*value.content {
             Content::Held(Printable::Matrix(matrix)) => {
                 matrix.rows[row].iter().map(|(column, entry)| (*column, Printable::Quotient(entry.clone()))).collect()
@@ -199,6 +216,7 @@ impl Engine {
             columns,
             series: reduction.series,
             row: &row,
+            style: value.style,
         };
         self.perform(|context| {
             let context = &value.context(context);

@@ -183,7 +183,8 @@ impl Engine {
             };
             let count = |count: usize| Fraction::from(Int::from(count as u64));
             let main = renaming.apply(&Fraction::variable(spectrum.var))?.variables().pop();
-            let by_powers = |value: Value| Value { style: text::Style { digits: None, main }, ..value };
+            let by_powers =
+                |value: Value| Value { style: text::Style { digits: None, main, is_collected: false }, ..value };
             let mut values = Vec::new();
             for (k, space) in (1..).zip(spaces) {
                 let mut push = |letter: char, value: Value| values.push(value.labelled(Some(format!("{letter}{k}"))));

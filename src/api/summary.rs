@@ -187,6 +187,7 @@ impl Engine {
                 [product] => Summary::of_product(product, context),
                 _ => Summary::of_numerators(products, context),
             },
+            Content::Held(Printable::Unexpanded(_)) => Err(super::value::not_expanded()),
             Content::Generic(Deferred { generic, .. }) => {
                 let census = generic.census(&[], context).run(context)?;
                 Ok(Summary::of_census(census, generic.degree(), self.wants_factors))

@@ -6,7 +6,7 @@ use super::expression::{Expression, joined};
 use crate::domain::Context;
 use crate::domain::atom::is_atom;
 use crate::jobs::discriminant::generic_polynomial;
-use crate::poly::{self, Poly, Var};
+use crate::poly::{self, Fraction, Poly, Var};
 use crate::text::{self, Source};
 use crate::{Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -43,6 +43,17 @@ impl System {
     /// The names of the variables, in natural order.
     pub fn variables(&self) -> &[String] {
         &self.0.names
+    }
+
+    /// The equations, then the `further` expressions, and then the reciprocal of each divisor, which may have cancelled.
+    pub(super) fn with_poles(&self, further: Vec<Fraction>) -> Self {
+        let own =
+            poly::System { names: self.0.names.clone(), expressions: [&self.0.expressions[..], &further].concat() };
+        let reciprocals = self.2.iter().map(|divisors| poly::System {
+            names: divisors.names.clone(),
+            expressions: divisors.expressions.iter().map(|divisor| divisor.clone().pow(-1)).collect(),
+        });
+        Self(poly::System::join([own].into_iter().chain(reciprocals).collect()), self.1, None)
     }
 }
 

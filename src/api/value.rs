@@ -6,6 +6,7 @@ use super::matrix::Matrix;
 use crate::domain::{Context, Domain, Quotient, in_normal_form};
 use crate::factor::integer;
 use crate::field::Field;
+use crate::formula::{Signed, Unexpanded};
 use crate::jobs::discriminant::generic::{Generic, MAX_SORTED_DEGREE};
 use crate::jobs::{discriminant, factor};
 use crate::matrix::{Entries, SparseMatrix};
@@ -13,7 +14,7 @@ use crate::plan::Task;
 use crate::poly::{Fraction, Names, Poly, System, Var};
 use crate::reconstruct::Terms;
 use crate::sys::parallel::*;
-use crate::text::{Printable, Product, Style};
+use crate::text::{Printable, Product, Style, as_fraction};
 use crate::{Error, Result};
 use std::borrow::Cow;
 use std::fmt;
@@ -98,7 +99,7 @@ impl Value {
     }
 
     pub(super) fn rounded_to(self, digits: Option<usize>) -> Self {
-        Self { style: Style { digits, main: None }, ..self }
+        Self { style: Style { digits, ..Style::default() }, ..self }
     }
 
     pub(super) fn labelled(self, label: Option<String>) -> Self {
@@ -133,6 +134,11 @@ impl Value {
         }
     }
 
+    /// Whether it is the steps of an elimination, as [`Engine::unexpanded`] gives them.
+    pub fn is_unexpanded(&self) -> bool {
+        matches!(*self.content, Content::Held(Printable::Unexpanded(_)))
+    }
+
     /// A matrix's entries, row after row; none for any other value.
     pub fn entries(&self) -> Vec<Self> {
         let (rows, columns) = self.shape().unwrap_or_default();
@@ -156,6 +162,15 @@ impl Value {
                 .triples()
                 .map(|(i, j, cell)| (i, j, self.part(Printable::Factored(cell.clone()), true)))
                 .collect(),
+            Content::Held(Printable::Unexpanded(whole @ Unexpanded { shape: Some((_, columns)), .. })) => {
+                let present =
+                    whole.outputs.clone().enumerate().filter(|place| whole.formula.outputs[place.1] != Signed::ZERO);
+                let entry = |(place, output): (usize, usize)| {
+                    let own = Unexpanded { formula: whole.formula.clone(), outputs: output..output + 1, shape: None };
+                    (place / columns, place % columns, self.part(Printable::Unexpanded(own), false))
+                };
+                present.map(entry).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -170,6 +185,7 @@ impl Value {
             Content::Held(Printable::FactoredMatrix(entries)) => {
                 entries.try_map(|entry| multiplied_out(entry, &self.context(context)))
             }
+            Content::Held(Printable::Unexpanded(_)) => Err(not_expanded()),
             _ => Err(Error::input("the value is no matrix")),
         }
     }
@@ -204,6 +220,17 @@ impl Value {
             Printable::Matrix(_) | Printable::FactoredMatrix(_) => {
                 Err(Error::input("the value is a matrix, and no single expression"))
             }
+            Printable::Unexpanded(_) => Err(not_expanded()),
+        }
+    }
+
+    /// A product stays one.
+    pub(super) fn to_fraction(&self, context: &Context) -> Result<Fraction> {
+        match &*self.content {
+            Content::Held(Printable::Factored(products)) => {
+                Fraction::sum(products.iter().map(as_fraction).collect(), context.memory)
+            }
+            _ => self.to_quotient(context)?.into_fraction(context),
         }
     }
 
@@ -286,6 +313,10 @@ impl fmt::Debug for Value {
     }
 }
 
+pub(super) fn not_expanded() -> Error {
+    Error::input("the value is unexpanded, so it has no terms").hint("`eval` multiplies its lines out")
+}
+
 /// The task's quotient as a value in these variables.
 pub(super) fn as_value(names: &Names, task: Task<Quotient>, context: &Context) -> Result<Task<Value>> {
     context.options.check_weights(names)?;
@@ -324,13 +355,8 @@ pub(super) fn common_context(values: &[Value], context: &Context) -> Context {
 }
 
 pub(super) fn multiplied_out(products: &[Product], context: &Context) -> Result<Quotient> {
-    let multiplied = |product: &Product| {
-        product
-            .iter()
-            .fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
-    };
     let sum =
-        Quotient::from_fraction(Fraction::sum(products.iter().map(multiplied).collect(), context.memory)?, context)?;
+        Quotient::from_fraction(Fraction::sum(products.iter().map(as_fraction).collect(), context.memory)?, context)?;
     Ok(in_normal_form(vec![sum], context)?.remove(0))
 }
 

@@ -31,7 +31,7 @@ impl Engine {
         self.perform(|context| {
             let context = &common_context(values, context);
             if let [value] = values
-                && let Some(deferred) = value.streamed()
+                && let Some(deferred) = value.streamed().filter(|_| !format.is_code())
             {
                 let expected = |point: &_| discriminant::value_at(&deferred.polynomial, deferred.var, point);
                 let produce = |stream: &mut Stream| deferred.generic.stream(Some(stream), context).map(drop);

@@ -8,7 +8,7 @@ use clap::{Arg, ArgMatches, CommandFactory};
 use std::ffi::{OsStr, OsString};
 
 /// The options that only say how a run is carried out or printed.
-const OF_THE_RUN: [&str; 14] = [
+const OF_THE_RUN: [&str; 15] = [
     "threads",
     "no_pin",
     "placement",
@@ -23,6 +23,7 @@ const OF_THE_RUN: [&str; 14] = [
     "output",
     "format",
     "summary",
+    "collect",
 ];
 /// The arguments that give the input, whose bytes a work directory stores instead.
 const OF_THE_INPUT: [&str; 4] = ["file", "text", "files", "texts"];

@@ -3,7 +3,7 @@
 use super::input::{InputFlags, OperandFlags, VARIABLE_HELP, trimmed};
 use super::session::{Session, number};
 use super::{algebra, bench, discriminant, eval, invariants, merge, pollaczek, read, reduce, solve, spectrum, tune};
-use polydet::{Result, Shape, Text};
+use polydet::{Error, Result, Shape, Text};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -147,6 +147,10 @@ impl Command {
 
     pub fn run(self, session: &Session) -> Result<()> {
         let engine = &session.engine;
+        if session.flags.unexpanded && !matches!(self, Self::Det(_) | Self::Solve(_) | Self::Inverse(_) | Self::Eval(_))
+        {
+            return Err(Error::input("--unexpanded is for det, solve, inverse and eval"));
+        }
         let matrix = |input: InputFlags, shape: Shape| session.matrix(input.load()?, shape);
         let expressions = |input: InputFlags, count: usize| session.system(input.load()?.of_length(count));
         let outcome = match self {

@@ -55,6 +55,12 @@ pub struct Flags {
     /// With `common`, print the numerators N and one denominator D; with `plain`, leave roots in denominators
     #[arg(long, global = true, value_name = "FORM", default_value = "each")]
     pub denominator: DenominatorStyle,
+    /// Print the steps of the elimination as lines t1 = …, with the entries as they are typed
+    #[arg(long, global = true, conflicts_with_all = ["factor", "denominator", "summary", "collect"])]
+    pub unexpanded: bool,
+    /// Group the terms by the powers of this variable
+    #[arg(long, global = true, value_name = "NAME")]
+    pub collect: Option<String>,
     /// Instead of each result, one line of JSON with its size
     #[arg(long, global = true)]
     pub summary: bool,

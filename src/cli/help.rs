@@ -54,6 +54,7 @@ fn methods(command: &str) -> &'static str {
 
 fn applies(option: &str, command: &str) -> bool {
     match command {
+        _ if option == "unexpanded" => ["det", "solve", "inverse", "eval"].contains(&command),
         "completions" | "man" => option == "output",
         "tune" => ["output", "simd", "no_pin", "placement"].contains(&option),
         "read" | "eval" => !OF_COMPUTING.contains(&option),

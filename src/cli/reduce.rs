@@ -136,8 +136,8 @@ impl Args {
 
     pub fn run(self, session: &Session) -> Result<()> {
         let (engine, flags) = (&session.engine, &session.flags);
-        if !flags.format.is_for_reductions() && !matches!(flags.format, Format::Text | Format::Json) {
-            return Err(Error::input("a reduction is written as text, mathematica, form, kira or json"));
+        if matches!(flags.format, Format::Python | Format::Latex | Format::Terms | Format::Binary | Format::Gp) {
+            return Err(Error::input("a reduction is written as text, mathematica, form, kira or json, or as code"));
         } else if flags.denominator == super::flags::DenominatorStyle::Common {
             return Err(Error::input(
                 "`reduce` gives each coefficient its own denominator, and takes no --denominator common",
@@ -147,7 +147,10 @@ impl Args {
         let system = self.read(session)?;
         let outcome = engine.reduce(&system, &goal)?;
         let certainty = outcome.certainty();
-        let Some(reduction) = session.result_of(outcome)? else { return Ok(()) };
+        let Some(mut reduction) = session.result_of(outcome)? else { return Ok(()) };
+        if let Some(variable) = &flags.collect {
+            reduction = session.value_of(engine.collect_reduction(&reduction, variable)?)?;
+        }
         if flags.summary {
             let summary = session.value_of(engine.summarize(reduction.coefficients())?)?;
             let mut json = report::summary(None, &summary, certainty);

@@ -66,6 +66,7 @@ impl Start<'_> {
                 !session.rehearse(command, &engine.in_factors()) && session.rehearse(command, &engine)
             });
             let engine = if session.flags.factor && !factors_afterwards { engine.in_factors() } else { engine };
+            let engine = if session.flags.unexpanded { engine.unexpanded() } else { engine };
             session.engine = if session.flags.plan { engine.planning() } else { engine };
             command(&session).map(|()| session)
         });
@@ -98,7 +99,8 @@ impl Session {
 
     /// For a run that is timed. Its result is put into text, which goes nowhere.
     pub fn silent(engine: &Engine, flags: Flags) -> Self {
-        Self::new(if flags.factor { engine.in_factors() } else { engine.clone() }, flags, None)
+        let engine = if flags.factor { engine.in_factors() } else { engine.clone() };
+        Self::new(if flags.unexpanded { engine.unexpanded() } else { engine }, flags, None)
     }
 
     /// A note on the result, which a silent session leaves out.
@@ -208,6 +210,12 @@ impl Session {
         self.finish(outcome.map(|value| vec![value]))
     }
 
+    /// A count is not to be factored.
+    pub fn finish_count(&self, outcome: Outcome<usize>) -> Result<()> {
+        let certainty = outcome.certainty();
+        self.result_of(outcome)?.map_or(Ok(()), |count| self.print_as_they_are(vec![number(count.into())], certainty))
+    }
+
     /// Prints the plan, the summaries or the values.
     pub fn finish(&self, outcome: Outcome<Vec<Value>>) -> Result<()> {
         let certainty = outcome.certainty();
@@ -229,8 +237,19 @@ impl Session {
         for value in lines.iter_mut().flat_map(|line| &mut line.values).filter(is_factored) {
             *value = self.value_of(self.engine.factor(value)?)?;
         }
+        self.collect(lines.iter_mut().flat_map(|line| line.values.iter_mut().chain(&mut line.relation)))?;
         self.heed(&self.write(|out| self.engine.write_solutions(&lines, self.flags.format, out))?);
         self.spend(lines);
+        Ok(())
+    }
+
+    /// The values of one result have the same variables, so the first has all the notes.
+    pub fn collect<'a>(&self, values: impl IntoIterator<Item = &'a mut Value>) -> Result<()> {
+        let Some(variable) = &self.flags.collect else { return Ok(()) };
+        for (index, value) in values.into_iter().enumerate() {
+            let outcome = self.engine.collect(value, variable.trim())?;
+            *value = if index == 0 { self.value_of(outcome) } else { outcome.into_value() }?;
+        }
         Ok(())
     }
 
@@ -243,6 +262,11 @@ impl Session {
             certainty = certainty.max(factored.certainty());
             *value = self.value_of(factored)?;
         }
+        self.collect(&mut values)?;
+        self.print_as_they_are(values, certainty)
+    }
+
+    fn print_as_they_are(&self, values: Vec<Value>, certainty: Certainty) -> Result<()> {
         if self.flags.summary {
             let line = |value: &Value| {
                 Ok(format!(

@@ -1,5 +1,5 @@
 use super::input;
-use super::session::{Session, number};
+use super::session::Session;
 use polydet::{Error, Format, Matrix, Outcome, Query, Result, Shape, Text};
 use std::path::PathBuf;
 
@@ -108,7 +108,7 @@ fn solve_equations(text: Text, unknowns: &[&str], query: Query, only_count: bool
     // In a format for programs, no solution is no line.
     let is_for_reading = matches!(session.flags.format, Format::Text | Format::Latex) && !session.flags.summary;
     match outcome.value() {
-        _ if only_count => session.finish_one(outcome.map(|found| number(found.count.into()))),
+        _ if only_count => session.finish_count(outcome.map(|found| found.count)),
         Some(found) if found.lines.is_empty() && (found.is_linear || is_for_reading) => {
             session.result_of(outcome).and_then(|_| session.print_text("no solution\n"))
         }

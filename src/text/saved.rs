@@ -33,6 +33,8 @@ pub struct Evaluator<'a> {
     pub budget: f64,
     pub is_complex: bool,
     pub has_relations: bool,
+    /// Whether sums in brackets are kept as groups.
+    pub is_typed: bool,
     /// Is shown each piece of text once it has been read, for its notes and divisors.
     pub heed: &'a (dyn Fn(&Source) -> Result<()> + Sync),
 }
@@ -236,7 +238,7 @@ impl Evaluator<'_> {
         // With this, `f(t)` is a function, and no member of a sequence.
         source.has_equations = true;
         source.is_complex = self.is_complex;
-        source.has_relations = self.has_relations;
+        (source.has_relations, source.is_typed) = (self.has_relations, self.is_typed);
         let value = read(&mut source)?;
         (self.heed)(&source).map(|()| value)
     }

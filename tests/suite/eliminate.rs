@@ -70,3 +70,18 @@ fn an_msolve_file() {
     assert_eq!(ok(&["eliminate", "-e", "x, y\n0\nx^2 + y^2 - 1,\nx*y - 2\n", "--var", "x"]), "y^4 - y^2 + 4");
     assert_eq!(ok(&["eliminate", "-e", "x, y\n101\nx^2 + y^2 - 1,\nx*y - 2\n", "--var", "x"]), "y^4 + 100*y^2 + 4");
 }
+
+#[test]
+fn cancelled_poles_every_branch_and_roots_of_parameters() {
+    let eliminant = |equations: &str| crate::harness::ok(&["eliminate", "-e", equations, "--var=t"]);
+    assert_eq!(eliminant("x = (t^2 - 1)/(t - 1), t = 1"), "1");
+    assert_eq!(eliminant("x = t^2/t, x*y = 0"), "y");
+    assert_eq!(eliminant("x = sqrt(t^2), t = -2"), "x^2 - 4");
+    for (equations, solution) in [
+        ("y = sqrt(a)*t, z = sqrt(a*b)*t^2", "a=4,b=9,y=10,z=150"),
+        ("y = sqrt(a)*t^2 + t, z = a*t^2", "a=4,y=55,z=100"),
+    ] {
+        let at = |values: &str| crate::harness::ok(&["eval", "-e", &eliminant(equations), "--at", values]);
+        assert!(at(solution) == "0" && at(&format!("{solution}1")) != "0");
+    }
+}

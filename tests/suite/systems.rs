@@ -147,3 +147,19 @@ fn what_cancels_is_not_forgotten() {
 fn one_solution_may_have_a_high_multiplicity() {
     assert_eq!(solve("x^60, y^40", &[]), ["x = 0, y = 0"]);
 }
+
+#[test]
+fn a_name_inside_a_root_is_an_unknown_where_it_must_be() {
+    assert_eq!(ok(&["solve", "-e", "y = sqrt(x), x = 4"]), "x = 4, y = 2");
+    assert_eq!(ok(&["solve", "-e", "x = cos(t), y = sin(t), x = y", "--count", "--factor"]), "2");
+    assert!(run(&["solve", "-e", "cbrt(x) = -2"]).err.contains("principal root"));
+    fails(&["solve", "-e", "sqrt(x) + sqrt(y) = 0, x = y", "--var=x,y"], 2, "with every value of their roots");
+}
+
+#[test]
+fn a_grid_of_solutions_and_a_high_binomial() {
+    let grid = Vec::from_iter((0..7).map(|k| format!("x{k}^2 = x{k}"))).join(", ");
+    assert_eq!(ok(&["solve", "-e", &grid]).lines().count(), 128);
+    assert_eq!(ok(&["factor", "-e", "x^9000 - 6*x + 10"]), "x^9000 - 6*x + 10");
+    assert_eq!(ok(&["factor", "-e", "x^4 + 4"]), "(x^2 - 2*x + 2)*(x^2 + 2*x + 2)");
+}

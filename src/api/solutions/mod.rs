@@ -129,15 +129,30 @@ impl Engine {
             text::read_atom(atom)
                 .is_ok_and(|atom| atom.arguments.names.iter().any(|name| !is_atom(name) && !is_pi(name)))
         };
-        if query.unknowns.is_empty() && plain.iter().all(|name| is_enclosed(name)) && atoms.iter().any(has_inner_name) {
+        let (is_exact, is_unexpanded) = (query.wanted().is_none() && !query.only_count, self.context.is_unexpanded);
+        if is_unexpanded && !is_exact {
+            return Err(Error::input("an unexpanded solution has no digits and no count"));
+        }
+        let is_all_enclosed = query.unknowns.is_empty() && plain.iter().all(|name| is_enclosed(name));
+        if !is_unexpanded && is_all_enclosed && atoms.iter().any(has_inner_name) {
             return self.solve_nonlinear(equations, query, root);
         }
-        let is_exact = query.wanted().is_none() && !query.only_count;
         let only = if is_exact { borrowed(&query.only) } else { Vec::new() };
         let mut outcome = match self.solve_equations(equations, &borrowed(&query.unknowns), &only) {
-            Err(error) if error.is_nonlinear() => return self.solve_nonlinear(equations, query, root),
+            Err(error) if error.is_nonlinear() && !is_unexpanded => {
+                return self.solve_nonlinear(equations, query, root);
+            }
             outcome => outcome?,
         };
+        // Linear equations take a name inside a function for a parameter. If that leaves no solution, it is an unknown.
+        if query.unknowns.is_empty() && !is_unexpanded && atoms.iter().any(has_inner_name) {
+            if outcome.value().is_some_and(Option::is_none) {
+                return self.solve_nonlinear(equations, query, root);
+            }
+            outcome
+                .notes
+                .push("a name inside a root or a function is a parameter here; --var lists the unknowns".into());
+        }
         if outcome.value().is_some_and(Option::is_some) && self.has_only_poles(equations, query, &root) {
             outcome.ending = Ending::Value(None);
         }
@@ -219,17 +234,7 @@ impl Engine {
             .zip(equations.0.names.iter())
             .filter(|(_, name)| has_poles(name) || name.starts_with("sin(") && is_parameter(name))
             .map(|(var, _)| Fraction::variable(var));
-        let atoms = poly::System { names: equations.0.names.clone(), expressions: atoms.collect() };
-        let divisors = equations.2.iter().map(|divisors| {
-            let reciprocals = divisors.expressions.iter().map(|divisor| divisor.clone().pow(-1));
-            poly::System { names: divisors.names.clone(), expressions: reciprocals.collect() }
-        });
-        let given = equations.0.expressions.len();
-        let all = System(
-            poly::System::join([equations.0.clone(), atoms].into_iter().chain(divisors).collect()),
-            equations.1,
-            None,
-        );
+        let (given, all) = (equations.0.expressions.len(), equations.with_poles(atoms.collect()));
         let traits = Traits { needed: &needed, unknowns: &unknowns, ..Traits::NUMERIC };
         self.operate_on_equations(&all, traits, &|mut system, context| {
             let var = new_variable(&root, &system.names, context)?;

@@ -170,7 +170,7 @@ impl Shown {
         let value = |element: &Fraction, main: Option<Var>| {
             let quotient = Quotient::of_reduced(renaming.apply(element)?, &renaming.context)?;
             let value = Value::new(&renaming.names, Printable::Quotient(quotient)).of_domain(&renaming.context);
-            Ok(Value { style: text::Style { digits: None, main }, ..value })
+            Ok(Value { style: text::Style { digits: None, main, is_collected: false }, ..value })
         };
         let renamed = Algebra::new(&renaming.names, &renaming.context);
         let mut principal = Vec::new();

@@ -18,11 +18,10 @@ pub struct Equations {
     strides: Vec<u64>,
 }
 
-/// The numerators. Poles, and the zeros of the `units`, are left out by one more unknown, which is the inverse of all
+/// The numerators. Poles, and the zeros of the further `poles`, are left out by one more unknown, which is the inverse of all
 /// denominators. It comes after the system's names.
-pub fn cleared(system: &System, units: &[Var], context: &Context) -> Result<Vec<Poly>> {
+pub fn cleared(system: &System, mut poles: Vec<Poly>, context: &Context) -> Result<Vec<Poly>> {
     let mut polys = Vec::new();
-    let mut poles = Vec::from_iter(units.iter().copied().map(Poly::variable));
     for expression in &system.expressions {
         let reduced: Fraction = expression.clone().reduced()?;
         let below = reduced.denominator();

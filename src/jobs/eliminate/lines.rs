@@ -9,7 +9,7 @@ use crate::Result;
 use crate::domain::{Context, Domain};
 use crate::field::{Element, Field, JobField, Residue};
 use crate::groebner::{Ideal, Monomial, Sparse};
-use crate::poly::{Point, Poly};
+use crate::poly::{Point, Poly, Var};
 use crate::random::Random;
 use crate::upoly::UPoly;
 
@@ -69,6 +69,15 @@ impl<'a, F: JobField> Line<'a, F> {
     pub fn new(equations: &Equations, domain: &'a Domain, field: F, random: &mut Random) -> Self {
         let course = (0..equations.variable_count).map(|_| UPoly::new(field, field.random_units(2, random))).collect();
         Self { domain, field, course, general_points: [(); 2].map(|()| field.random_unit(random)) }
+    }
+
+    /// The same line, on which the parameters inside roots and functions keep one general value.
+    pub fn at_general_coefficients(&self) -> Self {
+        let fixed = |(var, course): (Var, &UPoly<F>)| match self.domain.is_related(var) {
+            true => UPoly::new(self.field, vec![course[0]]),
+            false => course.clone(),
+        };
+        Self { course: (0..).zip(&self.course).map(fixed).collect(), ..*self }
     }
 
     /// The equations with the relations, whose generators are the last unknowns.

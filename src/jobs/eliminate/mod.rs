@@ -13,13 +13,14 @@ pub use unknowns::Unknowns;
 
 use crate::domain::{Context, Quotient};
 use crate::plan::{Estimate, Task};
-use crate::poly::{System, Var, variables_of};
+use crate::poly::{Fraction, Poly, System, Var, variables_of};
 use crate::runtime::Method;
 use crate::{Error, Result};
 use equations::Equations;
 use over_domain::Related;
 
-pub fn plan(system: &System, unknowns: &Unknowns, context: &Context) -> Result<Task<Quotient>> {
+/// The poles of the expressions `beside` the system do not count either.
+pub fn plan(system: &System, beside: &[Fraction], unknowns: &Unknowns, context: &Context) -> Result<Task<Quotient>> {
     let method = context.options.method;
     if !matches!(method, Method::Auto | Method::Groebner) {
         return Err(Error::input(format!("the method {} does not apply to eliminate", method.name()))
@@ -28,7 +29,11 @@ pub fn plan(system: &System, unknowns: &Unknowns, context: &Context) -> Result<T
     if let Some(doubt) = context.domain.as_ref().and_then(|domain| domain.doubt.clone()) {
         return Err(doubt);
     }
-    let polys = equations::cleared(&unknowns.with_relations(system), &unknowns.units, context)?;
+    let poles = beside
+        .iter()
+        .flat_map(|expression| expression.denominator().partition(&unknowns.variables).0.powers().collect::<Vec<_>>());
+    let poles = unknowns.units.iter().copied().map(Poly::variable).chain(poles.map(|pole| pole.0));
+    let polys = equations::cleared(&unknowns.with_relations(system), poles.collect(), context)?;
     let names = system.names.clone();
     let variables = [&[names.len() as Var], &unknowns.variables[..]].concat();
     let coefficients = context.domain.as_ref().map(|domain| {

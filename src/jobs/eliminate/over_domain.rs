@@ -178,6 +178,16 @@ impl Related {
             let (marks, line) = &sections[0];
             Ok(line.marks(&self.condition(factor), context)?.may_lie_in(marks))
         };
+        let holds_in_general = |candidate: &Poly| {
+            let condition = self.condition(candidate);
+            sections.iter().try_fold(true, |all, (marks, line)| {
+                let general = line.at_general_coefficients();
+                Result::Ok(
+                    all && marks.may_lie_in(&line.marks(&condition, context)?)
+                        && general.marks(&condition, context)?.agree(&general.marks(&self.equations, context)?),
+                )
+            })
+        };
         let systems = [Ok(self.equations.polys.clone()), self.combinations(0, context), self.combinations(1, context)];
         for (polys, eliminated) in systems.iter().flat_map(|polys| fields.iter().map(move |field| (polys, field))) {
             let candidate = match self.candidate(polys.as_ref().map_err(Error::clone)?, eliminated, context) {
@@ -191,6 +201,11 @@ impl Related {
                 && agrees(&part)?
             {
                 return Ok(Some(part));
+            }
+            // Polynomials in a root and its parameter need not have a factor for each part of their zeros.
+            if self.domain.has_functions() && !candidate.is_zero() && holds_in_general(&candidate)? {
+                context.monitor.note("the eliminant may also vanish at special values inside the roots and functions");
+                return Ok(Some(candidate));
             }
         }
         Ok(None)
@@ -219,12 +234,12 @@ impl Related {
         is_true: &dyn Fn(&Poly) -> Result<bool>,
         context: &Context,
     ) -> Result<Option<Poly>> {
-        if candidate.is_zero() || self.domain.has_functions() {
+        if candidate.is_zero() {
             return Ok(None);
         }
         let mut product = Fraction::from(candidate.clone());
         for (poly, _) in product.take_factors() {
-            match extension::factors(&poly, &self.domain, context) {
+            match extension::factors(&poly, &self.domain.numbers(), context) {
                 Err(error) if error.kind() == ErrorKind::Limit => return Ok(None),
                 factors => product = product.times(factors?),
             }

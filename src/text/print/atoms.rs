@@ -37,8 +37,13 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
         Ok(String::from_utf8_lossy(&text).into_owned())
     };
     let texts = arguments.expressions.iter().map(text).collect::<Result<Vec<_>>>()?;
+    Ok(call(&function, &texts, format))
+}
+
+/// A root or a function of arguments that are spelled already.
+pub fn call(function: &str, texts: &[String], format: Format) -> String {
     let is_simple = |text: &str| text.chars().all(|c| c.is_alphanumeric() || c == '_');
-    Ok(match (function.as_str(), &texts[..], format) {
+    match (function, texts, format) {
         ("sqrt", [radicand], Format::Latex) => format!("\\sqrt{{{radicand}}}"),
         ("root", [radicand, index, power @ ..], _) => {
             let base = if is_simple(radicand) { radicand.clone() } else { format!("({radicand})") };
@@ -62,9 +67,8 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
             }
         }
         (_, _, Format::Latex) => {
-            let is_command = is_function(&function)
-                && !["abs", "factorial", "binomial", "asin", "acos", "atan", "sech", "csch"]
-                    .contains(&function.as_str());
+            let is_command = is_function(function)
+                && !["abs", "factorial", "binomial", "asin", "acos", "atan", "sech", "csch"].contains(&function);
             let command = if is_command {
                 format!("\\{function}")
             } else {
@@ -75,9 +79,9 @@ pub fn spelled(name: &str, format: Format, constants: Constants, context: &Conte
         ("Lambda", [bound, body], Format::Gp) => format!("{bound} -> {body}"),
         ("RootSum", [poly, function, ..], Format::Gp) => format!("vecsum(apply({function}, polroots({poly})))"),
         ("log", [argument, base], Format::Gp) => format!("(log({argument})/log({base}))"),
-        (_, _, Format::Python | Format::Gp) => format!("{}({})", short_name(&function), texts.join(", ")),
+        (_, _, Format::Python | Format::Gp) => format!("{}({})", short_name(function), texts.join(", ")),
         _ => format!("{function}({})", texts.join(", ")),
-    })
+    }
 }
 
 /// SymPy and PARI/GP write `asin` for `arcsin` and Mathematica's `ArcSin`, and `gamma` for its `Gamma`.
@@ -185,6 +189,7 @@ impl Merger {
             Printable::Quotient(quotient) => Printable::Quotient(self.quotient(quotient)),
             Printable::Matrix(matrix) => Printable::Matrix(matrix.map(|entry| self.quotient(entry))),
             Printable::Factored(products) => Printable::Factored(self.products(products)),
+            Printable::Unexpanded(_) => value.clone(),
             Printable::FactoredMatrix(matrix) => Printable::FactoredMatrix(matrix.map(|entry| self.products(entry))),
         }
     }

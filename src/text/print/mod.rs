@@ -1,7 +1,11 @@
 //! Results in each format. Long polynomials are rendered in parallel, a chunk at a time, and written in order.
 
 mod atoms;
+mod code;
 mod decimals;
+mod formula;
+mod languages;
+mod lines;
 mod matrix;
 mod monomial;
 mod names;
@@ -10,6 +14,8 @@ mod solutions;
 mod sum;
 mod terms;
 
+pub use formula::is_temporary;
+pub use lines::{float_formula, output_count, require_few_outputs};
 pub use rules::RuleTable;
 pub use solutions::{SolutionLine, write_solutions};
 pub use sum::OpenSum;
@@ -19,6 +25,7 @@ use crate::Result;
 use crate::domain::atom::is_atom;
 use crate::domain::{Context, Domain, Quotient, atom};
 use crate::field::Field;
+use crate::formula::Unexpanded;
 use crate::integer::{Denominator, Int};
 use crate::matrix::Grid;
 use crate::matrix::{Entries, SparseMatrix};
@@ -59,12 +66,27 @@ pub enum Format {
     Form,
     /// For reductions: equations as Kira reads them.
     Kira,
+    /// A function in C99.
+    C,
+    /// A function of NumPy's arrays.
+    Numpy,
+    /// A function in Julia.
+    Julia,
+    /// A module with a function, in Fortran 2008.
+    Fortran,
+    /// A function in Rust.
+    Rust,
 }
 
 impl Format {
     /// Whether only a reduction can be written in it.
     pub fn is_for_reductions(self) -> bool {
         matches!(self, Self::Mathematica | Self::Form | Self::Kira)
+    }
+
+    /// Whether it is a function of floats in a programming language.
+    pub(crate) fn is_code(self) -> bool {
+        matches!(self, Self::C | Self::Numpy | Self::Julia | Self::Fortran | Self::Rust)
     }
 
     pub(crate) fn require_general(self) -> Result<()> {
@@ -76,6 +98,10 @@ impl Format {
 /// Powers of polynomials and integers; an exponent may be negative.
 pub type Product = Vec<(Poly, i64)>;
 
+pub fn as_fraction(product: &Product) -> Fraction {
+    product.iter().fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
+}
+
 #[derive(Clone)]
 pub enum Printable {
     Quotient(Quotient),
@@ -84,6 +110,7 @@ pub enum Printable {
     Factored(Vec<Product>),
     /// Each entry is a sum of one product.
     FactoredMatrix(SparseMatrix<Vec<Product>>),
+    Unexpanded(Unexpanded),
 }
 
 /// One result.
@@ -102,6 +129,8 @@ pub struct Style {
     pub digits: Option<usize>,
     /// A variable by whose powers the terms go first.
     pub main: Option<Var>,
+    /// Whether each of those powers stands once, before a bracket.
+    pub is_collected: bool,
 }
 
 impl Printable {
@@ -114,6 +143,7 @@ impl Printable {
         match self {
             Self::Matrix(entries) => Some(entries.shape()),
             Self::FactoredMatrix(entries) => Some(entries.shape()),
+            Self::Unexpanded(value) => value.shape,
             _ => None,
         }
     }
@@ -169,7 +199,6 @@ fn marks(format: Format) -> Marks {
         power: ["^", ""],
     };
     match format {
-        Format::Text | Format::Binary | Format::Mathematica | Format::Form | Format::Kira => text,
         Format::Terms => {
             Marks { fraction: ["(\n", "\n)/(\n", "\n)"], matrix: ["[[\n", "\n,\n", "\n], [\n", "\n]]"], ..text }
         }
@@ -185,6 +214,7 @@ fn marks(format: Format) -> Marks {
             times: " ",
             power: ["^{", "}"],
         },
+        _ => text,
     }
 }
 
@@ -255,6 +285,11 @@ impl<'a> Printer<'a> {
         context: &Context,
         out: Out,
     ) -> Result<()> {
+        if format.is_code() {
+            return code::write(format, names, items, context, out);
+        } else if items.iter().any(|item| matches!(item.value, Printable::Unexpanded(_))) {
+            return lines::write(format, names, items, is_bare, context, out);
+        }
         items.iter().try_for_each(|item| matrix::require_writable(item.value, format))?;
         let mut merger = atoms::Merger::new(names).filter(|_| !matches!(format, Format::Binary | Format::Json));
         let merged = merger.as_mut().map(|merger| Vec::from_iter(items.iter().map(|item| merger.value(item.value))));
@@ -422,7 +457,7 @@ impl<'a> Printer<'a> {
             format: if self.format == Format::Terms { Format::Text } else { self.format },
             marks: marks(self.format),
             names: self.names.clone(),
-            style: Style::default(),
+            style: if self.style.is_collected { self.style } else { Style::default() },
             context: self.context,
         };
         let mut sum = OpenSum::new(self.format);
@@ -484,18 +519,33 @@ impl<'a> Printer<'a> {
             (Format::Binary, ..) => binary::write_terms(terms, 2 * self.context.threads, out)?,
             (_, Some(main), Terms::Expanded(poly)) => {
                 for (exponent, part) in poly.split(main).into_iter().rev() {
-                    self.more_terms(
-                        &part.times(&Poly::variable(main).pow(exponent)).into(),
-                        denominator,
-                        &mut sum,
-                        out,
-                    )?;
+                    let power = Poly::variable(main).pow(exponent);
+                    if self.style.is_collected
+                        && exponent > 0
+                        && part.len() > 1
+                        && !json
+                        && self.format != Format::Terms
+                    {
+                        sum.push(self.collected(power, part, denominator)?, out)?;
+                    } else {
+                        self.more_terms(&part.times(&power).into(), denominator, &mut sum, out)?;
+                    }
                 }
             }
             _ => self.more_terms(terms, denominator, &mut sum, out)?,
         }
         sum.finish(out)?;
         self.put(BinaryFrame::EndOfTerms, if json { "]" } else { "" }, out)
+    }
+
+    /// A power times its coefficient in brackets, as one term of a sum.
+    fn collected(&self, power: Poly, coefficient: Poly, denominator: Denominator) -> Result<Vec<u8>> {
+        let mut text = vec![self.format.separator(), b'+', b' '];
+        self.polynomial(&power.into(), Denominator::ONE, &mut text)?;
+        text.extend([self.marks.times, self.marks.brackets[0]].concat().bytes());
+        self.polynomial(&coefficient.into(), denominator, &mut text)?;
+        text.extend(self.marks.brackets[1].bytes());
+        Ok(text)
     }
 
     /// Continues a polynomial.

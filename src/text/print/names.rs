@@ -30,7 +30,7 @@ pub fn spelled(format: Format, names: &[String]) -> Vec<String> {
             if FxHashSet::from_iter(&spelled).len() < names.len() { each(&verbatim) } else { spelled }
         }
         Format::Mathematica | Format::Form => alphanumeric(format, names),
-        Format::Text | Format::Terms | Format::Binary | Format::Kira => names.to_vec(),
+        _ => names.to_vec(),
     }
 }
 
@@ -116,15 +116,15 @@ pub fn alphanumeric(format: Format, names: &[String]) -> Vec<String> {
 }
 
 /// Distinct names that are not among the `reserved` words. Those that are not valid as they stand are spelled in ASCII.
-fn identifiers(names: &[String], reserved: &str, is_valid: fn(&str) -> bool) -> Vec<String> {
+pub fn identifiers(names: &[String], reserved: &str, is_valid: fn(&str) -> bool) -> Vec<String> {
     let reserved = FxHashSet::from_iter(reserved.split_ascii_whitespace());
     let mut used: FxHashSet<String> = names.iter().cloned().collect();
     let spell = |name: &String| {
         let letters = |c: char| match c {
             _ if c.is_ascii_alphanumeric() || c == '_' => c.into(),
             '\'' => "_prime".into(),
-            '[' => "_".into(),
-            ']' => String::new(),
+            '[' | '(' | ',' => "_".into(),
+            ']' | ')' | ' ' => String::new(),
             '+' => "p".into(),
             '-' => "m".into(),
             _ => greek::command(&c.to_string()).map_or_else(|| format!("u{:04x}", u32::from(c)), String::from),

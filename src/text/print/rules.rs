@@ -1,6 +1,6 @@
 //! A reduction as rules for other programs.
 
-use super::{Format, Out, Printable, Printer, Product, names};
+use super::{Format, Out, Printable, Printer, Product, Style, names};
 use crate::domain::atom::is_atom;
 use crate::domain::{Context, Quotient};
 use crate::poly::{Poly, Var};
@@ -16,6 +16,7 @@ pub struct RuleTable<'a> {
     pub targets: &'a [Unknown],
     pub columns: Vec<(&'a Unknown, i64)>,
     pub series: Option<Var>,
+    pub style: Style,
     /// Gives a row's entries by ascending column.
     pub row: &'a (dyn Fn(usize) -> Vec<(u32, Printable)> + Sync),
 }
@@ -57,7 +58,7 @@ fn in_mathematica(atom: &str, names: &FxHashMap<&str, &str>) -> String {
 impl RuleTable<'_> {
     pub fn write(&self, format: Format, context: &Context, out: Out) -> Result<()> {
         if !format.is_for_reductions() && !matches!(format, Format::Text | Format::Json) {
-            return Err(Error::input("a reduction is written as text, mathematica, form, kira or json"));
+            return Err(Error::input("a reduction is written as text, mathematica, form, kira or json, or as code"));
         }
         let writer = RuleWriter::new(format, self, context);
         let [open, between, close] = match format {
@@ -90,6 +91,7 @@ impl<'a> RuleWriter<'a> {
     fn new(format: Format, table: &'a RuleTable<'a>, context: &'a Context) -> Self {
         let mut printer =
             Printer::new(if format == Format::Json { format } else { Format::Text }, table.names, context);
+        printer.style = table.style;
         let mut heads = FxHashMap::default();
         if matches!(format, Format::Mathematica | Format::Form) {
             let unknowns = table.targets.iter().chain(table.columns.iter().map(|column| column.0));

@@ -31,7 +31,7 @@ pub fn write_solutions(
     context: &Context,
     out: Out,
 ) -> Result<()> {
-    if matches!(format, Format::Terms | Format::Binary) {
+    if matches!(format, Format::Terms | Format::Binary) || format.is_code() {
         let items = lines.iter().flat_map(|line| {
             line.values.iter().copied().chain(line.relation.map(|item| Item { label: Some("where"), ..item }))
         });

@@ -1,0 +1,86 @@
+//! Results as functions of floats.
+
+use super::engine::Engine;
+use super::outcome::Outcome;
+use super::value::{Value, common_context, common_names};
+use crate::formula::{Float, FloatProgram, UNIT};
+use crate::{Error, Result, text};
+use num_complex::Complex64;
+use std::sync::Arc;
+
+/// Values that are ready to be evaluated in floating point, at many points at once. It computes what the formats for
+/// code print, on the caller's thread.
+#[derive(Clone)]
+pub struct Compiled {
+    program: Arc<FloatProgram>,
+    variables: Vec<String>,
+    is_complex: bool,
+}
+
+impl Engine {
+    /// The values of one operation as one function of the variables that occur in them.
+    ///
+    /// ```
+    /// # let engine = polydet::Engine::new(&Default::default())?;
+    /// let value = engine.det(&"[[x, 1], [y, x]]".parse()?)?.into_value()?;
+    /// let function = engine.compile(&[value])?.into_value()?;
+    /// assert_eq!(function.real(&[&[1.0, 2.0, 3.0], &[0.5]])?, [0.5, 3.5, 8.5]);
+    /// # Ok::<(), polydet::Error>(())
+    /// ```
+    pub fn compile(&self, values: &[Value]) -> Result<Outcome<Compiled>> {
+        let names = common_names(values)?;
+        self.perform(|context| {
+            let context = &common_context(values, context);
+            let held = values.iter().map(|value| value.held(context)).collect::<Result<Vec<_>>>()?;
+            let formula = text::float_formula(&Vec::from_iter(held.iter().map(|value| &**value)), &names, context)?;
+            let is_complex = formula.functions().any(|function| function == UNIT);
+            Ok(Compiled { program: FloatProgram::new(&formula).into(), variables: formula.variables, is_complex })
+        })
+    }
+}
+
+impl Compiled {
+    /// Its arguments, in natural order. A function for which there is no formula, such as `q(t)`, is one.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// Whether it has the imaginary unit, and so needs [`Compiled::complex`].
+    pub fn is_complex(&self) -> bool {
+        self.is_complex
+    }
+
+    /// The operations for one point.
+    pub fn operation_count(&self) -> usize {
+        self.program.operation_count()
+    }
+
+    /// Each argument has a value for each point, or one for all. The result has all values at the first point, a matrix
+    /// row after row, then all at the second, and so on.
+    pub fn real(&self, arguments: &[&[f64]]) -> Result<Vec<f64>> {
+        if self.is_complex {
+            return Err(Error::input("the function has the imaginary unit, so its values are complex"));
+        }
+        self.run(arguments, |value| value)
+    }
+
+    /// The same for numbers with a real and an imaginary part.
+    pub fn complex(&self, arguments: &[&[[f64; 2]]]) -> Result<Vec<[f64; 2]>> {
+        let values = self.run(arguments, |[re, im]| Complex64::new(re, im))?;
+        Ok(values.into_iter().map(|value| [value.re, value.im]).collect())
+    }
+
+    fn run<G: Copy, T: Float>(&self, arguments: &[&[G]], convert: impl Fn(G) -> T) -> Result<Vec<T>> {
+        let (given, wanted) = (arguments.len(), self.variables.len());
+        let mut lengths = arguments.iter().map(|argument| argument.len()).filter(|&len| len != 1);
+        let points = lengths.next().unwrap_or(1);
+        if given != wanted {
+            return Err(Error::input(format!("the function takes {wanted} arguments, and not {given}")));
+        } else if let Some(other) = lengths.find(|&len| len != points) {
+            return Err(Error::input(format!("one argument has {points} values, and another has {other}")));
+        }
+        let input =
+            |variable: usize, point: usize| convert(arguments[variable][point.min(arguments[variable].len() - 1)]);
+        Ok(self.program.run(points, input, wanted))
+    }
+}
