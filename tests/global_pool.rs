@@ -145,6 +145,21 @@ fn use_reductions(engine: &Engine) -> Result<()> {
     Ok(())
 }
 
+fn use_formulas(engine: &Engine) -> Result<()> {
+    let matrix: Matrix = "[[x, sin(y)], [1, x]]".parse()?;
+    let values = [engine.det(&matrix)?.into_value()?];
+    let lines = engine.unexpanded().inverse(&matrix)?.into_value()?;
+    let function = engine.compile(std::slice::from_ref(&lines))?.into_value()?;
+    _ = (lines.is_unexpanded(), function.variables(), function.is_complex(), function.operation_count());
+    _ = (function.real(&[&[1.0], &[2.0]])?, function.complex(&[&[[1.0, 1.0]], &[[2.0, 0.0]]])?);
+    look_at(engine.combine(engine.to_operand(&values)?, polydet::Operator::Times, &matrix))?;
+    look_at(engine.coefficient(&matrix, "x", 1))?;
+    look_at(engine.collect(&values[0], "x"))?;
+    look_at(engine.evaluate_to_digits("saved", &mut &b"sin(1)"[..], &[], 5))?;
+    let reduction = engine.reduce(&"f[2]*(2*m)\nf[1]*(2 - d)".parse()?, &Default::default())?.into_value()?;
+    engine.collect_reduction(&reduction, "d").map(drop)
+}
+
 fn use_the_rest(engine: &Engine, options: &Options) -> Result<()> {
     _ = (engine.threads(), engine.simd(), engine.memory());
     let folder = tempfile::tempdir()?;
@@ -193,7 +208,11 @@ fn use_without_engine(options: &Options) -> Result<Vec<Matrix>> {
 /// The names of the functions that `src/api` offers to its users.
 fn public_functions() -> BTreeSet<String> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/api")).unwrap();
-    let files = folder.map(|entry| entry.unwrap().path());
+    let inside = |path: std::path::PathBuf| match std::fs::read_dir(&path) {
+        Ok(inner) => inner.map(|entry| entry.unwrap().path()).collect(),
+        Err(_) => vec![path],
+    };
+    let files = folder.flat_map(|entry| inside(entry.unwrap().path()));
     let is_hidden = |path: &std::path::PathBuf| ["internal.rs", "workloads.rs"].iter().any(|name| path.ends_with(name));
     let text: String =
         files.filter(|path| !is_hidden(path)).map(|path| std::fs::read_to_string(path).unwrap()).collect();
@@ -221,6 +240,7 @@ fn the_whole_api_leaves_the_global_pool_alone() -> Result<()> {
     use_readings(&engine)?;
     use_reductions(&engine)?;
     use_spectra_and_forms(&engine)?;
+    use_formulas(&engine)?;
     use_the_rest(&engine, &options)?;
     // The threads of the free functions may have been ending meanwhile.
     assert!(threads() <= before, "an engine of one thread has started others");

@@ -7,6 +7,8 @@ mod api;
 mod bezout;
 mod black_boxes;
 mod cli;
+#[cfg(unix)]
+mod code;
 mod determinants;
 mod differential;
 mod domains;
@@ -50,3 +52,4 @@ mod spectra;
 mod spellings;
 mod structure;
 mod systems;
+mod unexpanded;
