@@ -14,6 +14,7 @@ from ._kind import Kind
 from ._native import __version__
 from ._options import Options
 from ._reducing import Unknowns
+from ._run import certainty
 from ._solutions import solutions
 from ._solving import equations_of
 from ._spectra import eigen, eigenvals, eigenvects, exp, jordan, minpoly, power, roots
@@ -24,7 +25,7 @@ from .expression import Expression, convert
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._native import Input
+    from ._call import Input
 
 __all__ = [
     "Error",
@@ -38,6 +39,7 @@ __all__ = [
     "apart",
     "bezout",
     "cancel",
+    "certainty",
     "charpoly",
     "det",
     "diff",

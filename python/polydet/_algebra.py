@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ._boundary import boundary
 from ._call import Call
 from ._options import Options
+from .expression import Expression
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -122,6 +123,7 @@ def gcd(*polynomials: Any, **options: "Unpack[Options]") -> Any:
 def own_derivative(given: Any, symbol: Any) -> Any:
     if isinstance(given, list | tuple):
         return [own_derivative(item, symbol) for item in given]
+    given = given.to_sympy() if isinstance(given, Expression) else given
     return given.diff(symbol) if hasattr(given, "diff") else 0
 
 

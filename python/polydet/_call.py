@@ -4,10 +4,10 @@ import copy
 import importlib
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from . import _native, _relations
 from ._boundary import note
@@ -21,11 +21,24 @@ from .errors import InputError
 from .expression import Expression, convert
 
 if TYPE_CHECKING:
-    from ._native import Input
+    from ._native import Input as NativeInput
 
 LIBRARIES = {"sympy": "SymPy", "sage": "Sage", "flint": "Flint", "numpy": "NumPy"}
 """A result has the kind of the first of these among the input. None is imported until one of its objects comes."""
 FLAT = 'a flat list is read as a column; dialect="row" reads it as a row, and dialect="column" confirms'
+
+
+class Earlier(NamedTuple):
+    """A result as input. It goes to the engine as it is, if its names turn out to mean the same in this call."""
+
+    result: Expression
+    renamed: Callable[[str], str]
+
+    def text(self) -> str:
+        return self.renamed(self.result._written("text").decode().rstrip("\n"))
+
+
+Input: TypeAlias = "NativeInput | Earlier"
 
 
 class Call:
@@ -72,30 +85,32 @@ class Call:
         if isinstance(value, Expression):
             if role is Role.ENTRY and value._value.shape:
                 raise InputError("a matrix cannot be an entry")
-            return self.text_of_result(value)
+            return self.earlier(value).text()
         if type(value) in (float, Decimal):
             return decimal_text(str(value))
         if type(value) is complex:
             return complex_text(value)
         return self.kind_of(value).text(value)
 
-    def rational(self, value: Any) -> Fraction:
-        """A number of any library. This call takes its modulus."""
+    def rational(self, value: Any) -> Fraction | None:
+        """A rational number of any library, and `None` for anything else. This call takes its modulus."""
         if isinstance(value, int | Fraction):
             return Fraction(value)
         text = None if isinstance(value, str | float | Decimal) else self.text(value)
         try:
             return Fraction(text if text and self.symbols.modulus else str(value))
         except ValueError:
-            raise InputError(f"the value `{value}` is not a rational number; substitute in to_sympy()") from None
+            return None
 
-    def text_of_result(self, value: Expression) -> str:
+    def earlier(self, value: Expression, expands: bool = True) -> Earlier:
         """In this call's names, which may differ from those of the call that made it."""
+        value = value.expand() if expands and value._value.is_unexpanded else value
         earlier, variables = value._symbols, value._value.variables
+        self.symbols.is_probable |= earlier.is_probable
         if value._value.modulus:
             self.symbols.set_modulus(value._value.modulus)
         spellings = earlier.spellings()
-        typed = {*variables, *_relations.names_in(earlier.relations)} - earlier.objects.keys()
+        typed = {*variables, *_relations.names_in([*variables, *earlier.relations])} - earlier.objects.keys()
         table = {name: quoted(name) for name in typed if name.isidentifier()}
         for name, symbol in earlier.objects.items():
             if name == PI:
@@ -110,18 +125,20 @@ class Call:
         renamed = replacer({name: new for name, new in table.items() if name != new})
         self.inherited += [text for text in map(renamed, earlier.relations) if text not in self.inherited]
         self.symbols.constants |= {table[name]: renamed(text) for name, text in earlier.constants.items()}
-        text = value._written("text").decode().rstrip("\n")
-        return renamed(text) if earlier.objects or "sqrt(-1)" in variables else quoted(text)
+        return Earlier(value, renamed if earlier.objects or "sqrt(-1)" in variables else quoted)
 
     def written(self, text: str) -> "Input":
         return text if self.has_strings else (text,)
 
     def matrix(self, value: Any, may_pack: bool = True, is_right_side: bool = False) -> "Input":
         """Without `may_pack` the result is text."""
-        if isinstance(value, str | Expression):
-            text = self.text(value)
-            shape = value._value.shape if isinstance(value, Expression) else None
-            return without_entries(*shape, may_pack) if shape and 0 in shape else text
+        if isinstance(value, Expression):
+            earlier, shape = self.earlier(value), value.shape
+            return (
+                without_entries(*shape, may_pack) if shape and 0 in shape else earlier if may_pack else earlier.text()
+            )
+        if isinstance(value, str):
+            return self.text(value)
         kind, (height, width) = self.kind_of(value), self.shape(value)
         is_listed = isinstance(value, list | tuple)
         if not height or not (width or is_listed):
@@ -216,6 +233,8 @@ class Call:
 
     def system(self, *arguments: Any) -> "Input":
         """A string is pasted text if it is an argument, and one equation if it is in a list."""
+        if len(arguments) == 1 and isinstance(arguments[0], Expression):
+            return self.earlier(arguments[0])
         texts = (
             self.text(item, Role.PASTED if item is argument else Role.EQUATION)
             for argument in arguments
@@ -241,8 +260,15 @@ class Call:
     def finished(self, text: str) -> str:
         return unquoted(text, self.symbols)
 
-    def finished_input(self, given: "Input") -> "Input":
+    def finished_input(self, given: "Input") -> "NativeInput":
         match given:
+            case Earlier(result, renamed):
+                names = " ".join(result._value.variables)
+                has_relations = self.inherited or self.symbols.negated
+                if not has_relations and self.finished(renamed(names)) == names:
+                    return result._value
+                text = self.symbols.with_signs(self.finished(given.text()))
+                return text if result.shape or self.has_strings else (text,)
             case str(text):
                 return self.symbols.with_signs(self.finished(text))
             case (str(text),):
@@ -258,31 +284,31 @@ class Call:
             raise InputError(f"the modulus {modulus} is not a prime below 2^64")
         return modulus
 
-    def relations(self, operation: str, inputs: list["Input"], options: dict[str, Any]) -> list[str]:
-        contents = (given if isinstance(given, str) else given[0] for given in inputs)
+    def relations(self, operation: str, inputs: list["NativeInput"], options: dict[str, Any]) -> list[str]:
+        contents = (given[0] if isinstance(given, tuple) else given for given in inputs)
         texts = [content for content in contents if isinstance(content, str)]
         variables = set(self.finished_list(self.variables))
         inherited = list(dict.fromkeys(self.finished_list(self.inherited)))
         return _relations.of_call(operation, texts, variables, inherited, options, self.symbols)
 
     def run(self, operation: str, inputs: list["Input"], *names: list[str]) -> list[_native.Value] | None:
-        options = {key: value for key, value in self.options.items() if key not in ("convert", "progress")}
+        options = {key: value for key, value in self.options.items() if key not in ("convert", "progress", "floats")}
         where = options.get("where")
         stated = self.finished_list([self.text(relation) for relation in self.items([] if where is None else where)])
         options["mod"] = self.modulus()
         for name in self.finished_list(self.variables):
             self.symbols.require_free(name)
             self.symbols.new_variable = name if self.has_new_variable else None
-        inputs, lists = list(map(self.finished_input, inputs)), list(map(self.finished_list, names))
+        natives, lists = list(map(self.finished_input, inputs)), list(map(self.finished_list, names))
         options["where"] = [text for text in stated if text]
-        relations = self.relations(operation, inputs, options)
+        relations = self.relations(operation, natives, options)
         wanted = self.options.get("progress")
         progress = Progress() if wanted is True or wanted is None and Progress.is_wanted() else None
         report = wanted if callable(wanted) else progress
 
         def attempt(where: list[str]) -> list[_native.Value] | None:
             signed = {"where": list(map(self.symbols.with_signs, where))}
-            return run(operation, inputs, lists, options | signed, self.symbols, report)
+            return run(operation, natives, lists, options | signed, self.symbols, report)
 
         try:
             values = _relations.with_constants(attempt, relations, operation, options, self.symbols)
@@ -299,11 +325,27 @@ class Call:
         return next((self.kinds[library] for library in LIBRARIES if library in self.kinds), Kind(self.symbols))
 
     def convert(self, value: _native.Value) -> Any:
-        return convert(value, self.kind) if self.options.get("convert", True) else Expression(value, self.symbols)
+        if not self.options.get("convert", True) or value.is_unexpanded:
+            return Expression(value, self.symbols)
+        return convert(value, self.kind, bool(self.options.get("floats")))
+
+    def gives_cse(self, values: list[_native.Value]) -> bool:
+        wanted = self.options.get("unexpanded") and self.options.get("convert", True)
+        return bool(wanted and values and "sympy" in self.kinds)
+
+    def as_cse(self, values: list[_native.Value]) -> Any:
+        from ._lines import as_cse
+
+        if not values[0].is_unexpanded:
+            return [], list(map(self.convert, values))
+        return as_cse(values, self.kinds["sympy"], bool(self.options.get("floats")))
 
     def result(self, operation: str, inputs: list["Input"], *names: list[str]) -> Any:
         """The one value, or a tuple of several."""
-        values = [self.convert(value) for value in self.run(operation, inputs, *names) or []]
+        found = self.run(operation, inputs, *names) or []
+        if self.gives_cse(found):
+            return self.as_cse(found)
+        values = list(map(self.convert, found))
         return values[0] if len(values) == 1 else tuple(values)
 
 

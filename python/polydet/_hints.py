@@ -2,7 +2,7 @@
 
 import re
 
-SWITCHES = ("prove", "complex", "factor", "early-stop")
+SWITCHES = ("prove", "complex", "factor", "early-stop", "unexpanded")
 CHOICES = {"from": "dialect", "as": "kind", "method": "method", "denominator": "denominator", "simd": "simd"}
 VALUES = ("mod", "where", "memory", "threads", "seed", "only", "at", "max-degree", "digits")
 PROGRAM_ONLY = ("plan", "work-dir", "shard", "summary", "coefficient", "format")

@@ -12,7 +12,7 @@ from typing import Any
 from ._boundary import note
 from ._sparse import Sparse
 from ._symbols import Symbols
-from .errors import InputError
+from .errors import InputError, LimitError
 
 Terms = list[tuple[int, tuple[int, ...]]]
 
@@ -55,6 +55,12 @@ def polynomial_text(terms: Iterable[tuple[str, Sequence[int]]], names: Sequence[
         return "*".join([coefficient, *(f"{name}^{k}" for name, k in zip(names, exponents, strict=True) if k)])
 
     return "(" + ("+".join(term(*own) for own in terms) or "0") + ")"
+
+
+def as_float(number: Fraction) -> float:
+    if number and not sys.float_info.min <= abs(number) <= sys.float_info.max:
+        raise LimitError("a number of the result is beyond the range of floats\nhint: leave floats=True out")
+    return float(number)
 
 
 def used_names(terms: Terms, names: list[str]) -> tuple[Terms, list[str]]:
@@ -121,6 +127,15 @@ class Kind:
 
     def products(self, products: list[list[tuple[Terms, int]]], names: list[str]) -> Any:
         raise NotImplementedError
+
+    def float_quotient(self, above: Terms, below: Terms, names: list[str]) -> Any:
+        """With floats for its numbers."""
+        if any(any(exponents) for _, exponents in (*above, *below)):
+            raise NotImplementedError
+        return as_float(Fraction(above[0][0] if above else 0, below[0][0]))
+
+    def float_matrix(self, rows: list[list[Any]], columns: int) -> Any:
+        return rows
 
     def decimal(self, parts: list[Fraction], digits: int) -> Any:
         """A number whose real and imaginary part were rounded to so many digits."""

@@ -58,6 +58,10 @@ class NumPy(Kind):
             array[index, :] = row
         return array
 
+    def float_matrix(self, rows: list[list[Any]], columns: int) -> Any:
+        are_numbers = all(isinstance(entry, float | complex) for row in rows for entry in row)
+        return numpy.array(rows).reshape(len(rows), columns) if are_numbers else self.matrix(rows, columns)
+
 
 def as_integers(array: Any) -> Any:
     """The same numbers as machine integers, or `None`."""

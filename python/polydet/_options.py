@@ -27,5 +27,9 @@ class Options(TypedDict, total=False):
     """The system that wrote pasted text, or another value of the program's `--from`, such as "row"."""
     convert: bool
     """If false, the result stays an `Expression`, which suits a very long one."""
+    unexpanded: bool
+    """For `det`, `solve` and `inverse`: the steps of the elimination, as `sympy.cse` would give them."""
+    floats: bool
+    """If true, the exact result's numbers come back as floats."""
     progress: bool | Callable[[str, int, int], None]
     """Whether a long job shows its progress, or a function of the stage, its units done and all its units."""

@@ -9,7 +9,7 @@ from ._strings import quoted
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from ._native import Input
+    from ._call import Input
 
 
 def is_path(given: Any) -> bool:

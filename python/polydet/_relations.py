@@ -85,7 +85,7 @@ def joined(stated: list[str], inherited: list[str], options: dict[str, Any], sym
 
     def is_zero(text: str, where: list[str]) -> bool:
         settings = symbols.resources | {key: options.get(key) for key in ("mod", "complex")} | {"where": where}
-        values = _native.run("read", [text], [["equations"]], settings, lambda _: None, None) or []
+        values = _native.run("read", [text], [["equations"]], settings, lambda _: None, None)[0] or []
         return all(value.write("text", symbols.resources).strip() == b"0" for value in values)
 
     def independent(relations: list[str]) -> list[str]:

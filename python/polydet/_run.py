@@ -1,6 +1,7 @@
 """One operation of the engine, with its messages in the caller's names."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from . import _native
@@ -10,6 +11,8 @@ from .errors import Error
 
 if TYPE_CHECKING:
     from ._native import Input
+
+WAS_PROBABLE: ContextVar[bool] = ContextVar("was_probable", default=False)
 
 
 def run(
@@ -24,7 +27,20 @@ def run(
         note(symbols.shown(text))
 
     try:
-        return _native.run(operation, inputs, names, symbols.resources | options, pass_on, progress)
+        values, is_probable = _native.run(operation, inputs, names, symbols.resources | options, pass_on, progress)
     except Error as error:
         error.args = (symbols.shown(str(error)),)
         raise
+    symbols.is_probable |= is_probable
+    WAS_PROBABLE.set(symbols.is_probable)
+    return values
+
+
+def certainty() -> str:
+    """Whether the last result in this thread or task is "proved" or "probable". An `Expression` keeps its own.
+
+    >>> import polydet
+    >>> polydet.det([[2, 1], [1, 3]]), polydet.certainty()
+    (5, 'proved')
+    """
+    return "probable" if WAS_PROBABLE.get() else "proved"

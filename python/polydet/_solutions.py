@@ -11,6 +11,8 @@ def solutions(count: _native.Value, values: list[_native.Value], call: Call) -> 
     roots, _, sizes = count.legend or ([], [], [])
     if not roots and sizes and call.options.get("denominator") == "common":
         return values and tuple(map(call.convert, values))
+    if call.gives_cse(values):
+        return call.as_cse(values)
     found, rest = [], iter(values)
     for length, relations, _ in sizes:
         own = [next(rest) for _ in range(length)]

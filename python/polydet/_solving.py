@@ -10,7 +10,7 @@ from .errors import InputError
 from .expression import Expression
 
 if TYPE_CHECKING:
-    from ._native import Input
+    from ._call import Input
 
 AUGMENTED = (
     "the matrix is read as augmented, as in linsolve; solve(M, [[x], [y]]) takes the symbols as B in A·X = B, "

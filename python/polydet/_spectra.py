@@ -10,7 +10,7 @@ from ._kind import Kind
 from ._options import Options
 from ._symbols import replacer
 from .errors import InputError
-from .expression import Expression, convert
+from .expression import FLOAT_DIGITS, Expression, convert
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -60,6 +60,8 @@ def factors(call: Call, operation: str, matrix: Any, digits: int | None) -> Iter
     """Each factor's values by their letters."""
     given = call.matrix(matrix)
     call.options = call.without("factor", "denominator").options
+    if call.options.get("floats") and operation == "eigenvalues" and not (call.symbols.objects or call.has_strings):
+        digits = digits or FLOAT_DIGITS
     found = call.run(operation, [given], [ROOT], [] if digits is None else [str(digits)]) or []
     labelled = {value.label or "": value for value in found}
     for number in (label[1:] for label in labelled if label[0] == "F"):
@@ -124,8 +126,10 @@ def eigenvects(matrix: Any, **options: "Unpack[Options]") -> list[tuple[Any, int
             else:
                 put_in = replacer({ROOT: f"({text_of(factor['X'].entries(call.symbols.resources)[place], call)})"})
                 texts = ",\n".join(put_in(text_of(entry, call)) for entry in entries)
-                values = _native.run("cancel", [(texts,)], [[], ["equations"]], call.symbols.resources, note, None)
+                values, _ = _native.run("cancel", [(texts,)], [[], ["equations"]], call.symbols.resources, note, None)
                 at_root = list(map(call.convert, values or []))
+            if options.get("floats") and call.kind.holds_functions:
+                root, at_root = root.evalf(), [entry.evalf() for entry in at_root]
             columns = [[[entry] for entry in at_root[start : start + order]] for start in range(0, len(entries), order)]
             found.append((root, sum(sizes), [kind.matrix(column, 1) for column in columns]))
     return found
@@ -161,7 +165,7 @@ def closed_form(call: Call, operation: str, matrix: Any, *exponent: Any) -> Any:
     """Its entries are sums of products of functions, which few kinds hold."""
     given = call.matrix(matrix)
     values = call.run(operation, [given], [call.name(name) for name in exponent]) or []
-    is_held = call.kind.holds_functions or getattr(call.kind, "symbolic", None)
+    is_held = call.kind.holds_functions or getattr(call.kind, "symbolic", None) or call.options.get("floats")
     results = [call.convert(value) if is_held else Expression(value, call.symbols) for value in values]
     return results[0] if len(results) == 1 else tuple(results)
 

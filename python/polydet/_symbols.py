@@ -56,6 +56,8 @@ class Symbols:
         """For the name of an algebraic constant, such as (-1)^k, its relation."""
         self.resources: dict[str, object] = {}
         """The threads and the memory with which a result is converted."""
+        self.is_probable = False
+        """Whether the result, or an earlier one among the input, is not proved."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An older pickle lacks some of the attributes."""

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -24,7 +25,7 @@ FUNCTIONS = {name: getattr(sympy, name) for name in "exp sin cos tan cot sec csc
 INVERSES = {
     f"{prefix}{name}": getattr(sympy, f"a{name}") for name in FUNCTIONS.keys() - {"exp"} for prefix in ("a", "arc")
 }
-OTHERS = "sqrt root log atan2 binomial Pow Lambda RootSum Derivative".split()
+OTHERS = "sqrt root log atan2 binomial Pow Lambda RootSum Derivative Tuple".split()
 RESULT_FUNCTIONS = FUNCTIONS | INVERSES | {name: getattr(sympy, name) for name in OTHERS}
 """Those of pasted text that SymPy knows. Any other is an undefined function."""
 MAX_ROOT_INDEX = 4096
@@ -250,6 +251,24 @@ class SymPy(Kind):
 
         return Add(*map(product, products)) if len(products) != 1 else product(products[0])
 
+    def float_quotient(self, above: Terms, below: Terms, names: list[str]) -> Any:
+        """The denominator starts with 1, so that long coefficients cancel."""
+        if any(self.key(name).is_number for name in names):
+            return sympy.nfloat(
+                self.polynomial(above, names, below[0][0]).evalf() / self.polynomial(below, names, below[0][0]).evalf()
+            )
+
+        def side(terms: Terms) -> Any:
+            monomials = (Mul(*map(Pow, map(self.key, names), exponents)) for _, exponents in terms)
+            return Add(
+                *(sympy.Float(Rational(c, below[0][0])) * own for (c, _), own in zip(terms, monomials, strict=True))
+            )
+
+        return side(above) / side(below) if any(below[0][1]) else side(above)
+
+    def float_matrix(self, rows: list[list[Any]], columns: int) -> Any:
+        return self.matrix(rows, columns)
+
     def decimal(self, parts: list[Fraction], digits: int) -> Any:
         real, imaginary = (
             sympy.Float(Rational(part.numerator, part.denominator), digits) if part else 0 for part in parts
@@ -262,6 +281,17 @@ class SymPy(Kind):
     def sparse_matrix(self, sparse: Sparse, zero: Any) -> Any:
         places = {(i, j): entry for i, j, entry in sparse.entries}
         return self.matrix_type(sympy.SparseMatrix(sparse.height, sparse.width, places))
+
+
+def numerically(function: Any, given: Mapping[Any, Any]) -> Any:
+    """The values of a function that the engine took for a symbol; `None` if SymPy has none either."""
+    if function.has(AppliedUndef, sympy.Derivative, sympy.Indexed):
+        return None
+    if function.is_number:
+        return complex(function) if not function.is_real else float(function)
+    symbols = list(function.free_symbols)
+    values = [given.get(symbol, given.get(str(symbol))) for symbol in symbols]
+    return None if any(value is None for value in values) else sympy.lambdify(symbols, function)(*values)
 
 
 def as_rational(exponent: Any) -> Any:

@@ -4,8 +4,8 @@ use crate::settings::Settings;
 use crate::value::Legend;
 use num_bigint::BigInt;
 use polydet::{
-    Dialect, Engine, Error, Expression, Goal, IndexedSystem, Matrix, Operand, Outcome, Result, Search, Shape, System,
-    Text, Value,
+    Certainty, Dialect, Engine, Error, Expression, Format, Goal, IndexedSystem, Matrix, Operand, Operator, Outcome,
+    Result, Search, Shape, System, Text, Value,
 };
 use pyo3::FromPyObject;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
@@ -25,6 +25,18 @@ pub enum Input {
     Integers((usize, usize, PyBackedBytes)),
     /// A result in the binary format.
     Saved(PyBackedBytes),
+    /// An earlier result, whose names mean the same in this call.
+    Held(crate::Value),
+}
+
+/// What there is to say about the values.
+#[derive(Default)]
+pub struct Remarks {
+    /// Those of every step.
+    pub notes: Vec<String>,
+    /// That of the first value.
+    pub legend: Option<Legend>,
+    pub is_probable: bool,
 }
 
 pub struct Request {
@@ -35,8 +47,7 @@ pub struct Request {
     /// The operation's variables, and any further lists that it takes.
     names: Vec<Vec<String>>,
     settings: Settings,
-    notes: Vec<String>,
-    legend: Option<Legend>,
+    remarks: Remarks,
 }
 
 fn number(integer: BigInt) -> Value {
@@ -47,23 +58,46 @@ fn count(word: Option<&&str>) -> Result<usize> {
     word.and_then(|word| word.parse().ok()).ok_or_else(|| Error::input("expected a count"))
 }
 
+fn operator(sign: &[&str]) -> Operator {
+    match sign {
+        ["+"] => Operator::Plus,
+        ["-"] => Operator::Minus,
+        ["*"] => Operator::Times,
+        ["/"] => Operator::Over,
+        _ => Operator::Power,
+    }
+}
+
 impl Request {
     pub fn new(operation: String, inputs: Arc<[Input]>, names: Vec<Vec<String>>, settings: Settings) -> Self {
-        Self { operation, inputs, taken: 0, names, settings, notes: Vec::new(), legend: None }
+        Self { operation, inputs, taken: 0, names, settings, remarks: Remarks::default() }
     }
 
-    /// With the notes of every step, and the legend of the first value.
-    pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Vec<String>, Option<Legend>) {
-        let engine = &if self.settings.is_factored { engine.in_factors() } else { engine.clone() };
-        let result =
-            self.compute(engine).and_then(|values| values.map(|values| self.finish(values, engine)).transpose());
-        self.notes.extend(result.as_ref().err().into_iter().flat_map(Error::notes).cloned());
-        (result, self.notes, self.legend)
+    pub fn answer(mut self, engine: &Engine) -> (Result<Option<Vec<Value>>>, Remarks) {
+        let result = self
+            .suited(engine)
+            .and_then(|engine| self.compute(&engine)?.map(|values| self.finish(values, &engine)).transpose());
+        self.remarks.notes.extend(result.as_ref().err().into_iter().flat_map(Error::notes).cloned());
+        (result, self.remarks)
+    }
+
+    fn suited(&self, engine: &Engine) -> Result<Engine> {
+        let Settings { is_factored, is_unexpanded, has_common_denominator, .. } = self.settings;
+        let eliminates = ["det", "solve", "equations", "inverse", "evaluate"].contains(&self.operation.as_str());
+        match (is_unexpanded, is_factored) {
+            (true, _) if is_factored || has_common_denominator || !eliminates => {
+                Err(Error::input("unexpanded=True is for det, solve and inverse, without `factor` and `denominator`"))
+            }
+            (true, _) => Ok(engine.unexpanded()),
+            (_, true) => Ok(engine.in_factors()),
+            _ => Ok(engine.clone()),
+        }
     }
 
     fn value_of<T>(&mut self, outcome: Result<Outcome<T>>) -> Result<T> {
         outcome.and_then(|outcome| {
-            self.notes.extend_from_slice(outcome.notes());
+            self.remarks.notes.extend_from_slice(outcome.notes());
+            self.remarks.is_probable |= outcome.certainty() == Certainty::Probable;
             outcome.into_value()
         })
     }
@@ -79,11 +113,27 @@ impl Request {
         }
     }
 
-    fn text(&mut self) -> Result<Text> {
+    /// The next input, if it is an earlier result of this kind.
+    fn held(&mut self, is_matrix: bool, engine: &Engine) -> Result<Option<Operand>> {
+        match &self.inputs[self.taken] {
+            Input::Held(value) if value.0.shape().is_some() == is_matrix => {
+                self.taken += 1;
+                engine.to_operand(std::slice::from_ref(&value.0)).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn text(&mut self, engine: &Engine) -> Result<Text> {
         self.taken += 1;
         match &self.inputs[self.taken - 1] {
             Input::Pasted(text) => Ok(Text::new("the input", text.as_bytes()).in_dialect(self.settings.dialect)),
             Input::Written((text,)) => Ok(Text::new("the input", text.as_bytes()).in_dialect(Dialect::Plain)),
+            Input::Held(value) => {
+                let mut text = Vec::new();
+                engine.write(&[value.0.clone().without_label()], Format::Text, &mut text)?;
+                Ok(Text::new("the input", text))
+            }
             _ => Err(Error::input("expected expressions, and not a matrix")),
         }
     }
@@ -98,12 +148,18 @@ impl Request {
             let entries = bytes.as_chunks().0.iter().map(|&word| i64::from_le_bytes(word));
             return Matrix::from_integers(*rows, *columns, entries);
         }
-        let text = kind(self.text()?);
+        if let Some(Operand::Matrix(matrix)) = self.held(true, engine)? {
+            return Ok(matrix);
+        }
+        let text = kind(self.text(engine)?);
         self.value_of(engine.read_matrix(text, shape))
     }
 
     fn system(&mut self, kind: impl Fn(Text) -> Text, engine: &Engine) -> Result<System> {
-        let text = kind(self.text()?);
+        if let Some(Operand::Expressions(system)) = self.held(false, engine)? {
+            return Ok(system);
+        }
+        let text = kind(self.text(engine)?);
         self.value_of(engine.read_system(text))
     }
 
@@ -112,16 +168,20 @@ impl Request {
         match kind {
             ["matrix"] => self.matrix(Shape::Any, engine).map(Operand::Matrix),
             ["equations"] => self.system(|text| text, engine).map(Operand::Expressions),
+            _ if matches!(self.inputs[self.taken], Input::Held(_)) => self.operand(&["equations"], engine),
             _ => {
-                let text = self.text()?;
+                let text = self.text(engine)?;
                 self.value_of(engine.read_operand(text))
             }
         }
     }
 
-    /// Pairs of a name and a number, from the first two lists.
+    /// Pairs of a name and a value, from the first two lists.
     fn assignments(&self, engine: &Engine) -> Result<Vec<(String, Expression)>> {
         let read = |(name, text): (&String, &String)| {
+            if self.settings.is_unexpanded {
+                return Ok((name.clone(), text.parse()?));
+            }
             let matrix =
                 engine.read_matrix(Text::new("the value", format!("[[{text}]]")), Shape::Square)?.into_value()?;
             Ok((name.clone(), engine.to_expression(&engine.det(&matrix)?.into_value()?)?))
@@ -166,7 +226,8 @@ impl Request {
         let found = self.value_of(engine.solve_system(&system, &query))?;
         let sizes =
             found.lines.iter().map(|line| (line.values.len(), line.relation.iter().len(), line.multiplicity as _));
-        self.legend = Some((Vec::from_iter((!found.is_linear).then_some(found.root)), Vec::new(), sizes.collect()));
+        self.remarks.legend =
+            Some((Vec::from_iter((!found.is_linear).then_some(found.root)), Vec::new(), sizes.collect()));
         let values = found.lines.into_iter().flat_map(|line| line.values.into_iter().chain(line.relation));
         Ok([number(found.count.into())].into_iter().chain(values).collect())
     }
@@ -192,7 +253,7 @@ impl Request {
             places.push((row, master, order));
             values.push(value);
         }
-        self.legend = Some((reduction.targets(), reduction.masters(), places));
+        self.remarks.legend = Some((reduction.targets(), reduction.masters(), places));
         Ok(values)
     }
 
@@ -263,6 +324,14 @@ impl Request {
             "minors" => engine.minors(&self.matrix(Shape::Any, engine)?, count(first.first())?),
             "cancel" => engine.cancel(self.operand(second, engine)?),
             "diff" => engine.diff(self.operand(second, engine)?, first),
+            "combine" => {
+                let (left, right) = (self.operand(&second[..1], engine)?, self.operand(&second[1..], engine)?);
+                engine.combine(left, operator(first), right)
+            }
+            "coefficient" => {
+                let power = first[1].parse().map_err(|_| Error::input("the power must be an integer"))?;
+                engine.coefficient(self.operand(second, engine)?, first[0], power)
+            }
             "equations" => return self.solve_system(engine).map(Some),
             "bezout" => engine
                 .bezout(&self.system(|text| text, engine)?, first.first().copied())
@@ -279,7 +348,7 @@ impl Request {
                 engine.invariants(&self.value_of(map)?, &search)
             }
             "read" => {
-                let text = match (self.text()?, first) {
+                let text = match (self.text(engine)?, first) {
                     (text, []) => text,
                     (text, ["matrix"]) => text.of_matrix(),
                     (text, ["equations"]) => text.of_equations(),
@@ -293,7 +362,13 @@ impl Request {
                 let Input::Saved(bytes) = &self.inputs[0] else {
                     return Err(Error::input("expected a saved result"));
                 };
-                engine.evaluate("the result", &mut &bytes[..], &self.assignments(engine)?)
+                let (saved, values) = (&mut &bytes[..], self.assignments(engine)?);
+                match self.names.get(2).and_then(|list| list.first()) {
+                    Some(digits) => {
+                        engine.evaluate_to_digits("the result", saved, &values, count(Some(&digits.as_str()))?)
+                    }
+                    None => engine.evaluate("the result", saved, &values),
+                }
             }
             other => Err(Error::input(format!("there is no operation `{other}`"))),
         };

@@ -11,6 +11,7 @@ pub struct Settings {
     pub options: Options,
     pub dialect: Dialect,
     pub is_factored: bool,
+    pub is_unexpanded: bool,
     pub has_common_denominator: bool,
 }
 
@@ -54,6 +55,7 @@ impl Settings {
                 "method" => options.method = choice("method", &value.extract::<String>()?)?,
                 "dialect" => settings.dialect = choice("dialect", &value.extract::<String>()?)?,
                 "factor" => settings.is_factored = value.is_truthy()?,
+                "unexpanded" => settings.is_unexpanded = value.is_truthy()?,
                 "denominator" => {
                     let form: Denominator = choice("form of denominator", &value.extract::<String>()?)?;
                     settings.has_common_denominator = form == Denominator::Common;

@@ -1,12 +1,14 @@
 //! A result. Each method that does any work takes the options for the engine that does it.
 
+use crate::function::Function;
 use crate::settings::{Settings, choice};
 use crate::{terms, worker};
 use polydet::{Engine, Format};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
 
-#[pyclass(frozen, module = "polydet._native")]
+#[pyclass(frozen, from_py_object, module = "polydet._native")]
+#[derive(Clone)]
 pub struct Value(pub polydet::Value, pub Option<Legend>);
 
 /// Of a reduction: its targets, its masters, and for each coefficient the places of those two and its order.
@@ -68,6 +70,11 @@ impl Value {
     }
 
     #[getter]
+    fn is_unexpanded(&self) -> bool {
+        self.0.is_unexpanded()
+    }
+
+    #[getter]
     fn modulus(&self) -> Option<u64> {
         self.0.modulus()
     }
@@ -98,11 +105,33 @@ impl Value {
 
     /// Without its label.
     fn write<'py>(&self, format: &str, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyBytes>> {
-        let format = choice::<Format>("format", format)?;
-        let write = move |value: polydet::Value, engine: &Engine| {
-            let mut out = Vec::new();
-            engine.write(&[value.without_label()], format, &mut out).map(|_| out)
-        };
-        bytes(options.py(), &self.work(options, write)?)
+        write(vec![Self(self.0.clone().without_label(), None)], format, options)
     }
+
+    fn compile(&self, options: &Bound<'_, PyDict>) -> PyResult<Function> {
+        self.work(options, |value, engine| engine.compile(&[value])?.into_value()).map(Function)
+    }
+
+    fn collected(&self, variable: String, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        self.work(options, move |value, engine| Ok(Self(engine.collect(&value, &variable)?.into_value()?, None)))
+    }
+
+    /// The entries that are not zero, each after its row and its column.
+    fn triples(&self, options: &Bound<'_, PyDict>) -> PyResult<Vec<(usize, usize, Self)>> {
+        self.work(options, |value, _| {
+            Ok(value.triples().into_iter().map(|(i, j, entry)| (i, j, Self(entry, None))).collect())
+        })
+    }
+}
+
+/// The values of one operation as one document.
+#[pyfunction]
+pub fn write<'py>(values: Vec<Value>, format: &str, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyBytes>> {
+    let format = choice::<Format>("format", format)?;
+    let values = Vec::from_iter(values.into_iter().map(|value| value.0));
+    let write = move |engine: &Engine| {
+        let mut out = Vec::new();
+        engine.write(&values, format, &mut out).map(|_| out)
+    };
+    bytes(options.py(), &worker::run(options.py(), &Settings::of(options)?.options, None, write)?)
 }

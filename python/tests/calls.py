@@ -216,9 +216,41 @@ METHODS = {
     "__eq__": lambda value: value == 1,
     "__hash__": hash,
     "__reduce__": lambda value: pickle.loads(pickle.dumps(value)),
+    "shape": lambda value: value.shape,
+    "certainty": lambda value: value.certainty,
+    "expand": lambda value: value.expand(),
+    "diff": lambda value: value.diff(value.variables[0]),
+    "coeff": lambda value: value.coeff("x", 2),
+    "collect": lambda value: value.collect(value.variables[0]),
+    "_sympy_": lambda value: value._sympy_(),
+    "__add__": lambda value: value + 1,
+    "__radd__": lambda value: 1 + value,
+    "__sub__": lambda value: value - 1,
+    "__rsub__": lambda value: 1 - value,
+    "__mul__": lambda value: value * value,
+    "__rmul__": lambda value: 2 * value,
+    "__matmul__": lambda value: ((value * [[1, 2]]) @ [[1], [1]])[0],
+    "__rmatmul__": lambda value: ([[1, 2]] @ (value * [[1], [1]]))[0],
+    "__truediv__": lambda value: value / 2,
+    "__rtruediv__": lambda value: 2 / value,
+    "__pow__": lambda value: value**2,
+    "__neg__": lambda value: -value,
+    "__pos__": lambda value: +value,
+    "__getitem__": lambda value: (value * [[1, 2]])[0, 1],
+    "__iter__": lambda value: next(iter(value * [[1, 2]])),
+    "__call__": lambda value: value(dict.fromkeys(value.variables, 0.5)),
+    "evalf": lambda value: value.evalf(5, dict.fromkeys(value.variables, "1/3")),
+    "__float__": lambda value: float(value.coeff("x", 2)),
+    "__complex__": lambda value: complex(value.coeff("x", 2)),
 }
-IDLE = ["variables"]
-"""It does no work that could be interrupted, or could need memory."""
+IDLE = ["variables", "shape", "certainty", "__pos__"]
+"""They do no work that could be interrupted, or could need memory."""
+ALIKE = [
+    f"__{name}__" for name in "radd sub rsub mul rmul matmul rmatmul truediv rtruediv pow neg getitem iter".split()
+]
+ALIKE += ["__float__", "__complex__", "_sympy_"]
+"""Their work is that of another method."""
+IN_FLOATS = ["__call__", "evalf", "__float__", "__complex__"]
 
 
 def small(name, **options):

@@ -18,7 +18,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 PATIENCE = 120
 """In seconds, so that a hang fails."""
 EVERYTHING = [*FUNCTIONS, *METHODS]
-WORKING = [name for name in EVERYTHING if name not in calls.IDLE]
+WORKING = [name for name in EVERYTHING if name not in calls.IDLE + calls.ALIKE]
 ON_EXPRESSIONS = [name for name, function in FUNCTIONS.items() if function.takes_expressions]
 
 
@@ -33,7 +33,7 @@ def script(text):
 
 
 def test_nothing_is_left_out():
-    assert set(FUNCTIONS) == {name for name in polydet.__all__ if inspect.isfunction(getattr(polydet, name))}
+    assert {*FUNCTIONS, "certainty"} == {name for name in polydet.__all__ if inspect.isfunction(getattr(polydet, name))}
     members = vars(polydet.Expression).items()
     methods = {name for name, member in members if inspect.isfunction(member) or isinstance(member, property)}
     assert set(METHODS) == {name for name in methods if name[0] != "_" or name[-1] == "_"} - {"__init__"}
@@ -126,6 +126,10 @@ def test_a_modulus_is_kept_or_refused(name):
 
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_keeps_the_modulus(name):
+    if name in calls.IN_FLOATS:
+        with pytest.raises((polydet.InputError, TypeError), match="modulo a prime"):
+            METHODS[name](polydet.det([[SMALL]], mod=7))
+        return
     result = METHODS[name](polydet.det([[SMALL]], mod=7))
     if isinstance(result, polydet.Expression):
         assert polydet.rank([[result, 0], [0, 7]]) == 1
