@@ -24,9 +24,9 @@ DOMAINS: dict[str, tuple[list[str], list[str]]] = {
 }
 OF_MATRICES = ["det", "charpoly", "inverse", "adjugate", "solve", "rank", "rref", "nullspace", "reduce"]
 OF_MATRICES += ["minpoly", "eigen", "jordan", "exp", "power", "smith", "hermite"]
-OF_MATRICES += ["pfaffian", "minors", "multiply", "pinv", "lu"]
+OF_MATRICES += ["pfaffian", "minors", "multiply", "pinv", "lu", "inverse unexpanded"]
 OF_POLYNOMIALS = ["resultant", "discriminant", "bezout", "apart", "rationalize", "factor", "eliminate"]
-OF_POLYNOMIALS += ["roots", "cancel", "gcd", "diff"]
+OF_POLYNOMIALS += ["roots", "cancel", "gcd", "diff", "solve nonlinear"]
 GIVING_NUMBERS = ["det", "solve", "resultant", "discriminant", "bezout", "pfaffian", "minors"]
 CLIFF_RATIO = 10
 LARGER_ANSWER_RATIO = 2
@@ -52,7 +52,12 @@ class Cell:
         """The manual lists these, with their reasons."""
         flags = "".join(DOMAINS[self.domain][0])
         has_no_digits = bool(flags) or self.has_parameter or self.domain == "sin(t)"
-        return self.command == "roots" and has_no_digits or self.command == "exp" and "--mod" in flags
+        return {
+            "roots": has_no_digits,
+            "exp": "--mod" in flags,
+            "solve nonlinear": "--mod" in flags and self.has_parameter,
+            "inverse unexpanded": self.in_factors,
+        }.get(self.command, False)
 
     def __str__(self) -> str:
         marks = {"a parameter": self.has_parameter, "sparse": self.is_sparse}
@@ -87,6 +92,7 @@ def job(cell: Cell) -> tuple[list[str], str]:
             "cancel": ([], "({0}*{1}+x-x)/({0}*{2}+x-x)".format(*(polynomial(degree) for degree in (6, 7, 8)))),
             "gcd": ([], "{0}*{1}+x-x, {0}*{2}+x-x".format(*(polynomial(degree) for degree in (6, 7, 8)))),
             "diff": (in_x, f"{polynomial(6)}/{polynomial(7)}"),
+            "solve nonlinear": (["--var=u,v"], f"u^3-{entry()}*v-1, v^2-{entry()}*u*v-{entry()}"),
             "eliminate": (["--var=u,v"], f"x-u^3-{entry()}*v, y-v^2-{entry()}*u, u*v-{entry()}"),
         }[cell.command]
     is_symbolic = cell.has_parameter or cell.domain == "sin(t)"
@@ -111,6 +117,7 @@ def job(cell: Cell) -> tuple[list[str], str]:
     if cell.command in ("rank", "rref", "nullspace", "pinv"):
         rows[-1] = [f"{a}+{b}" for a, b in zip(rows[0], rows[1], strict=True)]
     flags = {"power": ["--exponent=n"], "minors": [f"--size={n - 1}"], "multiply": ["-e", nested(rows)]}
+    flags["inverse unexpanded"] = ["--unexpanded"]
     return flags.get(cell.command, []), nested(rows)
 
 
@@ -120,7 +127,10 @@ def run(program: str, cell: Cell, limit: float) -> tuple[float, int | None]:
     arguments, text = job(cell)
     with tempfile.TemporaryDirectory() as folder:
         arguments += DOMAINS[cell.domain][0] + ["--factor"] * cell.in_factors
-        command = [program, cell.command, "-", "--threads=1", *arguments] + ["--work-dir", folder] * cell.has_directory
+        command = [program, cell.command.split()[0], "-", "--threads=1", *arguments] + [
+            "--work-dir",
+            folder,
+        ] * cell.has_directory
         start = time.perf_counter()
         try:
             done = subprocess.run(command, input=text.encode(), capture_output=True, timeout=limit, check=False)
