@@ -65,11 +65,15 @@ class Expression:
         """Multiplied out, if it is in factors or unexpanded."""
         return self._evaluated({})[0]
 
+    def _keywords(self) -> Any:
+        """For a call whose result is like this one."""
+        return self._symbols.resources | {"convert": False}
+
     def _computed(self, operation: str, operands: list[Any], *names: Any) -> "Expression":
         """The operands are read in one call, and so are `names`, of which the first may be a variable."""
         from ._call import Call
 
-        call = Call({**self._symbols.resources, "convert": False})
+        call = Call(self._keywords())
         inputs, kinds = zip(
             *(call.operand(own, call.kind_of_operand(own) or "equations") for own in operands), strict=True
         )
@@ -120,7 +124,7 @@ class Expression:
     def __pow__(self, exponent: Any) -> Any:
         from ._spectra import power
 
-        return power(self, exponent, convert=False) if self.shape else self._combined("^", self, exponent)
+        return power(self, exponent, **self._keywords()) if self.shape else self._combined("^", self, exponent)
 
     def __neg__(self) -> Any:
         return -1 * self
@@ -161,7 +165,7 @@ class Expression:
         """The derivative by each of the variables in turn."""
         from ._algebra import diff
 
-        result: Expression = diff(self, *variables, convert=False)
+        result: Expression = diff(self, *variables, **self._keywords())
         return result
 
     @boundary

@@ -219,7 +219,7 @@ METHODS = {
     "shape": lambda value: value.shape,
     "certainty": lambda value: value.certainty,
     "expand": lambda value: value.expand(),
-    "diff": lambda value: value.diff(value.variables[0]),
+    "Expression.diff": lambda value: value.diff(value.variables[0]),
     "coeff": lambda value: value.coeff("x", 2),
     "collect": lambda value: value.collect(value.variables[0]),
     "_sympy_": lambda value: value._sympy_(),

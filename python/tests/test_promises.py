@@ -36,7 +36,8 @@ def test_nothing_is_left_out():
     assert {*FUNCTIONS, "certainty"} == {name for name in polydet.__all__ if inspect.isfunction(getattr(polydet, name))}
     members = vars(polydet.Expression).items()
     methods = {name for name, member in members if inspect.isfunction(member) or isinstance(member, property)}
-    assert set(METHODS) == {name for name in methods if name[0] != "_" or name[-1] == "_"} - {"__init__"}
+    listed = {name.removeprefix("Expression.") for name in METHODS}
+    assert listed == {name for name in methods if name[0] != "_" or name[-1] == "_"} - {"__init__"}
 
 
 def printed(name):

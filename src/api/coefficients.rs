@@ -4,8 +4,8 @@ use super::engine::Engine;
 use super::matrix::Matrix;
 use super::outcome::Outcome;
 use super::system::System;
-use crate::domain::Context;
 use crate::domain::atom::{is_atom, is_group};
+use crate::domain::{Context, Domain};
 use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::jobs::domain;
@@ -286,9 +286,18 @@ impl Engine {
     }
 
     /// A job that only `multiplies` may keep its factors, and may reduce by the relations between numbers as it goes.
-    fn suited(&self, mut context: Context, Traits { multiplies, solves, .. }: Traits) -> Context {
+    fn suited(&self, mut context: Context, Traits { multiplies, solves, form, .. }: Traits) -> Context {
         let has_unique_factors = context.domain.as_ref().is_none_or(|domain| domain.has_unique_factors());
         context.keeps_factors = self.wants_factors && (multiplies || solves && has_unique_factors);
+        // The norm that would rationalise a denominator would only have to be factored again.
+        let has_norms =
+            |domain: &&Arc<Domain>| domain.field.is_none() && (1..domain.names.len()).contains(&domain.relations.len());
+        let is_solution = context.keeps_factors && form == Form::TypedInput;
+        if let Some(domain) = context.domain.as_ref().filter(|_| is_solution).filter(has_norms) {
+            let mut plain = domain.copied();
+            plain.has_plain_denominators = true;
+            context.domain = Some(plain.into());
+        }
         if multiplies { context.multiplying() } else { context }
     }
 }

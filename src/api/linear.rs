@@ -113,7 +113,8 @@ impl Engine {
             Ok(equations::plan(&system, &unknowns, &wanted, context)?.then(move |solution, context| {
                 let Some(solution) = solution else { return Ok(None) };
                 let (solved, values): (Vec<Var>, Vec<Quotient>) = solution.into_iter().unzip();
-                let has_products = values.iter().any(Quotient::is_product);
+                let is_plain = context.domain.as_ref().is_some_and(|domain| domain.has_plain_denominators);
+                let has_products = values.iter().any(Quotient::is_product) || context.keeps_factors && is_plain;
                 let value = |(var, value): (Var, Quotient)| {
                     let label = system.names[var as usize].clone();
                     let value = match value.is_product() || has_products && context.domain.is_some() {

@@ -190,5 +190,7 @@ fn over_domain(fraction: Fraction, domain: &Domain, known: &Known, context: &Con
     // The algebraic numbers come together in one factor.
     let parameters = Vec::from_iter(product.variables().into_iter().filter(|&var| !domain.is_numeric(var)));
     let (inside, outside) = product.partition(&parameters);
-    Ok(inside.times(domain.lowest_terms(outside)?).sorted_by(display_order))
+    let is_rationalised = domain.has_plain_denominators && !context.options.plain_denominators;
+    let number = if is_rationalised { domain.normal(outside) } else { domain.lowest_terms(outside) }?;
+    Ok(inside.times(number).sorted_by(display_order))
 }
