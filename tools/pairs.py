@@ -55,7 +55,7 @@ class Cell:
         return {
             "roots": has_no_digits,
             "exp": "--mod" in flags,
-            "solve nonlinear": "--mod" in flags and self.has_parameter,
+            "solve nonlinear": self.domain in ("GF(49)", "mod 3") and self.has_parameter,
             "inverse unexpanded": self.in_factors,
         }.get(self.command, False)
 

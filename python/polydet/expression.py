@@ -73,7 +73,7 @@ class Expression:
         """The operands are read in one call, and so are `names`, of which the first may be a variable."""
         from ._call import Call
 
-        call = Call(self._keywords())
+        call = Call(self._keywords() | {"mod": self._value.modulus})
         inputs, kinds = zip(
             *(call.operand(own, call.kind_of_operand(own) or "equations") for own in operands), strict=True
         )

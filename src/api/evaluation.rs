@@ -38,15 +38,15 @@ struct Saved {
     numbers: Vec<(String, Rational)>,
 }
 
-/// A line defines a value if it has a label such as `t1` that a later line uses.
-fn definitions(lines: &[Evaluated]) -> Vec<bool> {
+/// A line defines a value if it has a label such as `t1` that a later line uses, and that was given no value.
+fn definitions(lines: &[Evaluated], values: &[(String, System)]) -> Vec<bool> {
     let mut used = FxHashSet::default();
     let mut defines = Vec::from_iter(lines.iter().rev().map(|line| {
         let is_used = line.shape.is_none() && line.label.as_ref().is_some_and(|label| used.remove(label.as_str()));
         used.extend(
             line.entries.names.iter().flat_map(|name| text::words(name)).filter(|word| text::is_temporary(word)),
         );
-        is_used
+        is_used && values.iter().all(|value| Some(&value.0) != line.label.as_ref())
     }));
     defines.reverse();
     defines
@@ -93,7 +93,7 @@ impl Saved {
         let is_free = |name: &str| words.contains(name) && !values.iter().any(|value| value.0 == name);
         let constants = Vec::from_iter(constants.iter().filter(|constant| is_free(constant.0)));
         values.extend(constants.into_iter().map(|(name, atom)| (name.to_string(), lone_variable(atom))));
-        Ok(Self { defines: definitions(&lines), lines, stored, values, numbers })
+        Ok(Self { defines: definitions(&lines, &values), lines, stored, values, numbers })
     }
 
     fn results(&self) -> impl Iterator<Item = &Evaluated> {
@@ -129,6 +129,7 @@ impl Saved {
             match line.label.as_ref().filter(|_| defines) {
                 Some(label) if is_enclosed => substitution.define(label, entries),
                 label => {
+                    label.into_iter().for_each(|label| substitution.forget(label));
                     labels.extend(std::iter::repeat_n(label, entries.expressions.len()));
                     systems.push(entries);
                 }

@@ -149,13 +149,32 @@ impl Domain {
         Ok(self.normal(common)?.expand_parts(self.budget)?.0)
     }
 
+    /// For a domain without points. Only the other parameters get values. Euclid's algorithm fails on a zero divisor, so
+    /// its verdict holds at every root of a reducible relation.
+    fn is_coprime_at_some_point(&self, polys: &[Poly], first: &Poly, var: Var) -> bool {
+        const POINTS: usize = 3;
+        let mut random = Random::fixed(1);
+        let mut is_coprime = || {
+            let values = Vec::from_iter(self.names.iter().map(|_| Int::from(random.u64(1..VALUES))));
+            let value = |other: Var| values.get(other as usize).filter(|_| other != var && !self.is_generator(other));
+            let image =
+                |poly: &Poly| Univariate::of_poly(&self.residues(poly.substitute(|other| value(other).cloned())), var);
+            let start =
+                self.monic(&Some(image(first)).filter(|start| start.degree() as u64 == first.degree_in(var))?).ok()?;
+            Some(polys.iter().try_fold(start, |common, poly| self.gcd(&common, &image(poly))).ok()?.degree() == 0)
+        };
+        (0..POINTS).any(|_| is_coprime() == Some(true))
+    }
+
     /// False if images show that no common divisor has `var`.
     fn may_share(&self, polys: &[Poly], first: &Poly, var: Var) -> bool {
         if polys.iter().any(|poly| poly.degree_in(var) == 0) {
             return false;
         }
         let is_low = polys.iter().all(|poly| poly.degree_in(var) <= MAX_DEGREE);
-        let Some(point) = self.witness().filter(|_| is_low) else { return true };
+        let Some(point) = self.witness().filter(|_| is_low) else {
+            return !is_low || !self.is_coprime_at_some_point(polys, first, var);
+        };
         let start = point.image(first, var);
         start.degree() as u64 != first.degree_in(var)
             || polys.iter().fold(start, |common, poly| common.gcd(&point.image(poly, var))).degree() > 0

@@ -329,8 +329,11 @@ impl Domain {
         let Some(relation) = self.relations.iter().rev().find(|relation| poly.degree_in(relation.var) > 0) else {
             return Ok(outside.pow(-1));
         };
-        // Euclid's algorithm swells with parameters. Numbers have images modulo primes instead.
-        if relation.degree == 2 || self.field.is_none() && !(self.is_number(&poly) && self.is_numeric(relation.var)) {
+        // Euclid's algorithm swells with parameters, and numbers have images modulo primes instead. But a long element is
+        // mostly a product of conjugates, whose inverse is short. Only Euclid's steps find that, as they cancel.
+        const MAX_SUBRESULTANT_TERMS: usize = 60;
+        let is_number = self.is_number(&poly) && self.is_numeric(relation.var);
+        if relation.degree == 2 || self.field.is_none() && !is_number && poly.len() <= MAX_SUBRESULTANT_TERMS {
             let [cofactor, product] = poly.rationalised_by(&relation.poly, relation.var);
             let (norm, below) = self.reduce(product);
             if !norm.is_zero() {

@@ -29,9 +29,16 @@ impl<'a> Substitution<'a> {
         Self { keeps_groups: true, ..self }
     }
 
-    /// The name must not have occurred yet.
+    /// No root or function with the name may have occurred yet, unless the name had another value there.
     pub fn define(&mut self, name: &str, value: System) {
+        self.forget(name);
         self.given.insert(name.into(), value);
+    }
+
+    pub fn forget(&mut self, name: &str) {
+        if self.given.remove(name).is_some() {
+            self.atoms.clear();
+        }
     }
 
     /// Plain names that have no value stay listed, whether they occur or not.

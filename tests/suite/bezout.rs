@@ -131,3 +131,18 @@ fn a_part_that_resists_factoring_stays() {
     assert_eq!(ran.out.trim(), format!("2^2 * 3 * {}", expanded("(2^127-1)*(2^107-1)")));
     assert!(ran.err.contains("composite"), "{}", ran.err);
 }
+
+#[test]
+fn long_denominators_in_a_domain_are_no_obstacle() {
+    use crate::harness::ok;
+    let expression = "1/((x - sin(p + q))^3*(x^2 + y)^2*(x - 1))";
+    let value = |text: &str| ok(&["eval", "-e", text, "--at=x=3,y=2,p=pi/2,q=pi/2"]);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("parts").display().to_string();
+    ok(&["apart", "-e", expression, "--var=x", "-o", &path]);
+    assert_eq!(ok(&["eval", &path, "--at=x=3,y=2,p=pi/2,q=pi/2"]), value(expression));
+    let equations = "y = x + a*x^2, z = (a + w*x)*(b + a*x)";
+    let flags = ["--where=w^3 - 2", "--mod=65537"];
+    let eliminant = ok(&[&["eliminate", "-e", equations, "--var=x"][..], &flags].concat());
+    assert_eq!(ok(&[&["eval", "-e", &eliminant, "--at=y=1 + a,z=(a + w)*(b + a)"][..], &flags].concat()), "0");
+}

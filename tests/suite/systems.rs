@@ -118,7 +118,7 @@ fn errors_name_the_cause() {
     fails(&["solve", "-e", &cyclic(4)], 2, "take x3 as a parameter");
     fails(&["solve", "-e", "x + y = 1", "--count"], 2, "dimension 1");
     fails(&["solve", "-e", "x^2 = a", "--var=x", "--digits=5"], 2, "parameter");
-    fails(&["solve", "-e", "x^2 = a", "--var=x", "--mod=7"], 2, "no parameter");
+    assert_eq!(solve("x^2 = a", &["--var=x", "--mod=7"]), ["x = T, where T^2 + 6*a = 0"]);
     fails(&["solve", "-e", "x^1000 = 2, y^1000 = 3"], 3, "over 20000 solutions");
     fails(&["solve", "-e", "t = cos(t)", "--var=t"], 2, "occurs in both");
 }
@@ -162,4 +162,16 @@ fn a_grid_of_solutions_and_a_high_binomial() {
     assert_eq!(ok(&["solve", "-e", &grid]).lines().count(), 128);
     assert_eq!(ok(&["factor", "-e", "x^9000 - 6*x + 10"]), "x^9000 - 6*x + 10");
     assert_eq!(ok(&["factor", "-e", "x^4 + 4"]), "(x^2 - 2*x + 2)*(x^2 + 2*x + 2)");
+}
+
+#[test]
+fn parameters_modulo_a_prime() {
+    let flags = |modulus: &'static str| ["--var=x,y", modulus];
+    assert_eq!(ok(&["solve", "-e", "x^3 + y = a, x*y^2 = b", "--var=x,y", "--mod=65537", "--count"]), "7");
+    // −1 is a square modulo 5, and none modulo 7.
+    assert_eq!(solve("x^2 + a^2 = 0, y = x + b", &flags("--mod=5")), ["x = 2*a, y = 2*a + b", "x = 3*a, y = 3*a + b"]);
+    assert_eq!(solve("x^2 + a^2 = 0, y = x + b", &flags("--mod=7")).len(), 1);
+    assert_eq!(solve("x^2 = a, x^2 = b, y = 1", &flags("--mod=7")), ["no solution"]);
+    fails(&["solve", "-e", "x^2 = a, y = x", "--var=x,y", "--mod=2"], 3, "degenerate");
+    fails(&["solve", "-e", "x*y = a, 3*x*y = 3*a", "--var=x,y", "--mod=5"], 2, "infinitely many");
 }

@@ -119,6 +119,9 @@ fn values_are_put_in_all_at_once() {
     assert_eq!(ok(&["eval", "-e", "x*exp(y)", "--at=x=y + 1,y=0"]), "y + 1");
     assert_eq!(ok(&["eval", "-e", "s^2 + 1", "--at=s=I*w", "--complex"]), "-w^2 + 1");
     assert_eq!(ok(&["eval", "-e", "t1 = a + b\nt2 = sin(t1)\nu = t2^2 + cos(t1)^2\nt3 = a"]), "u = 1\nt3 = a");
+    let twice = "t1 = pi/2\nu = sin(t1)\nt1 = pi/6\nv = sin(t1)\nt1 = 3\nw = t1";
+    assert_eq!(ok(&["eval", "-e", twice]), "u = 1\nv = 1/2\nw = 3");
+    assert_eq!(ok(&["eval", "-e", twice, "--digits=3"]), "u = 1\nv = 0.5\nw = 3");
 }
 
 /// The digits are from published tables.

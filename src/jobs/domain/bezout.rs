@@ -1,11 +1,11 @@
-//! Bezout identities, inverses and partial fractions over a domain, by Euclid's algorithm. Each is checked by an exact
+//! Bezout identities, inverses and partial fractions over a domain, by Euclid's algorithm. Each is checked by its
 //! identity.
 //!
 //! Euclid's normal forms have the conjugates' poles. So where denominators keep their generators, the job is first done
 //! over the integers with those taken for variables. That holds unless one of its denominators vanishes by the
 //! relations.
 
-use crate::domain::{Context, Domain, Univariate};
+use crate::domain::{Context, Domain, Scalars, Univariate, at_place};
 use crate::jobs::resultant::pair::InVariable;
 use crate::jobs::{bezout as over_integers, factor};
 use crate::poly::{Fraction, System, Var};
@@ -78,12 +78,24 @@ fn lifted_inverse(
 }
 
 fn checked<T>(result: T, vanishing: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<T> {
-    if domain.vanishes(&summed(vanishing, domain, context)?)? { Ok(result) } else { Err(check::mismatch()) }
+    // Denominators with functions are not unique, so their product may be far longer than the result.
+    let holds = match domain.keeps_denominators() {
+        true => domain.at_lucky_place(true, &mut context.random(), |place| {
+            at_place!(place, scalars => has_zero_sum(&vanishing, scalars)).map(Some)
+        }),
+        false => domain.vanishes(&summed(vanishing, domain, context)?),
+    };
+    holds?.then_some(result).ok_or_else(check::mismatch)
+}
+
+fn has_zero_sum<S: Scalars>(parts: &[Fraction], scalars: &S) -> Result<bool> {
+    let row = parts.iter().map(|part| Ok((0, scalars.of(part)?))).collect::<Result<Vec<_>>>()?;
+    Ok(S::is_zero(&scalars.row_times(&row, &[scalars.of(&Fraction::ONE)?])?))
 }
 
 /// By halves. Many denominators are multiplied in the domain, since their product would swell outside it.
 fn summed(mut parts: Vec<Fraction>, domain: &Domain, context: &Context) -> Result<Fraction> {
-    if parts.len() <= MAX_SEPARATE_FACTORS || domain.keeps_denominators() {
+    if parts.len() <= MAX_SEPARATE_FACTORS {
         return Fraction::sum(parts, context.memory);
     }
     let second = parts.split_off(parts.len() / 2);

@@ -66,8 +66,7 @@ impl<'a> Translator<'a> {
 
     /// From now on the name stands for the value, also inside functions.
     pub fn define(&mut self, name: &str, value: Signed) {
-        self.defined.insert(name.into(), value);
-        if self.known.contains_key(name) {
+        if self.defined.insert(name.into(), value).is_some() || self.known.contains_key(name) {
             self.known.clear();
         }
     }

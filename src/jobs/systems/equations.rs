@@ -2,7 +2,7 @@
 //! are further unknowns, each with an equation of its own.
 
 use crate::domain::{Context, Domain};
-use crate::field::Field;
+use crate::field::{Field, PrimeField};
 use crate::groebner::{Ideal, MAX_VARIABLES};
 use crate::jobs::eliminate::{Collected, Unknowns};
 use crate::poly::{Fraction, Names, Point, Poly, System, Var, variables_of};
@@ -81,6 +81,22 @@ impl Equations {
         parameters.retain(|var| !unknowns.contains(var));
         let generator_degrees = domain.relations.iter().map(|relation| relation.degree as usize).collect();
         Ok(Self { polys, given, poles, unknowns, generator_degrees, parameters, root, names, domain })
+    }
+
+    /// Over the rationals, with the shortest coefficients. There must be no generator.
+    pub fn lifted(&self, field: PrimeField, context: &Context) -> Self {
+        let balanced =
+            |polys: &[Poly]| polys.iter().map(|poly| field.balanced_residues(&field.residues(poly))).collect();
+        Self {
+            polys: balanced(&self.polys),
+            poles: balanced(&self.poles),
+            unknowns: self.unknowns.clone(),
+            generator_degrees: Vec::new(),
+            parameters: self.parameters.clone(),
+            names: self.names.clone(),
+            domain: Domain::new(self.names.clone(), None, context.memory),
+            ..*self
+        }
     }
 
     pub fn given(&self) -> &[Poly] {

@@ -10,6 +10,7 @@ mod dependence;
 mod equations;
 mod finite;
 mod learning;
+mod lifted;
 mod line;
 mod rational;
 mod recovery;
@@ -36,13 +37,6 @@ pub fn plan(equations: Arc<Equations>, wants_lines: bool, context: &Context) -> 
     if let Some(doubt) = &equations.domain.doubt {
         return Err(doubt.clone());
     }
-    if let (Some(_), Some(&parameter)) = (equations.domain.field, equations.parameters.first()) {
-        let name = &equations.names[parameter as usize];
-        return Err(Error::input(format!(
-            "modulo a prime, equations that are not linear can have no parameter, and `{name}` is one"
-        ))
-        .hint("list it in --var, give it a value, or solve without the modulus"));
-    }
     let over = equations.over_coefficients(context);
     crate::jobs::spectrum::require_field(&crate::jobs::algebra::Algebra::new(&equations.names, &over))?;
     let sizes =
@@ -54,10 +48,12 @@ pub fn plan(equations: Arc<Equations>, wants_lines: bool, context: &Context) -> 
     Ok(Task::new(estimate, move |context| {
         let context = &context.expanding().with_method(Method::Auto);
         let (mut lines, count) = match equations.domain.field {
-            Some(field) => finite::solve(&equations, field, context).map(|lines| {
+            Some(field) => {
+                let solve = if equations.parameters.is_empty() { finite::solve } else { lifted::solve };
+                let lines = solve(&equations, field, context)?;
                 let count = lines.iter().map(|line| line.degree).sum();
                 (lines, count)
-            })?,
+            }
             None => rational::solve(&equations, wants_lines, context)?,
         };
         let polys = |line: &Line| Vec::from_iter([line.poly.clone()].into_iter().chain(line.coordinates.concat()));

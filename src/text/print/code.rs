@@ -174,9 +174,11 @@ impl Code {
             Vec::from_iter(headers.iter().filter(|header| header.0).map(|header| format!("#include <{}.h>", header.1)));
         lines.push(String::new());
         for (name, statements) in self.parts(";") {
-            // With external linkage, a part that is called once is not merged into its caller.
             lines.extend(
-                [format!("void {name}({kind} *work)"), "{".into()].into_iter().chain(statements).chain(["}\n".into()]),
+                [format!("static void {name}({kind} *work)"), "{".into()]
+                    .into_iter()
+                    .chain(statements)
+                    .chain(["}\n".into()]),
             );
         }
         let mut parameters = Vec::from_iter(self.language.arguments.iter().map(|name| format!("{kind} {name}")));
