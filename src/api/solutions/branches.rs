@@ -18,7 +18,7 @@ pub const TELLING_DIGITS: Wanted = Wanted { digits: 17, only_real: false, read: 
 pub struct Branches(Vec<(usize, u64)>);
 
 impl Branches {
-    pub fn of(labels: &[String]) -> Self {
+    pub(super) fn of(labels: &[String]) -> Self {
         let index = |label: &String| match label.split_once('(')?.0 {
             "sqrt" => Some(2),
             "root" => label.strip_suffix(')')?.rsplit_once(", ")?.1.parse().ok(),
@@ -27,21 +27,21 @@ impl Branches {
         Self(labels.iter().enumerate().filter_map(|(place, label)| Some((place, index(label)?))).collect())
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub fn has_place(&self, place: usize) -> bool {
+    pub(super) fn has_place(&self, place: usize) -> bool {
         self.0.iter().any(|root| root.0 == place)
     }
 
     /// Whether each root is the principal one in this solution.
-    pub fn admit(&self, values: &[Decimal], context: &Context) -> bool {
+    pub(super) fn admit(&self, values: &[Decimal], context: &Context) -> bool {
         self.0.iter().all(|&(place, index)| is_principal(&values[place], index, context))
     }
 
     /// The same for exact values, which `value` gives by their places.
-    pub fn admit_exact(&self, value: &dyn Fn(usize) -> Result<Fraction>, algebra: &Algebra) -> Result<bool> {
+    pub(super) fn admit_exact(&self, value: &dyn Fn(usize) -> Result<Fraction>, algebra: &Algebra) -> Result<bool> {
         self.0.iter().try_fold(true, |all, &(place, index)| {
             Ok(all
                 && is_principal(&roots::decimal_of(&value(place)?, TELLING_DIGITS, algebra)?, index, &algebra.context))

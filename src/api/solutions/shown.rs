@@ -24,7 +24,7 @@ pub struct Shown {
 }
 
 /// An angle gives way to its sine and its cosine, even if the equations have only one of them.
-pub fn unknowns_of(
+pub(super) fn unknowns_of(
     system: &poly::System,
     named: &[String],
     only: &[String],
@@ -74,7 +74,7 @@ pub fn unknowns_of(
 }
 
 /// Each solution with its multiplicity.
-pub fn decimals_of(
+pub(super) fn decimals_of(
     lines: &[Line],
     equations: &Equations,
     wanted: Wanted,
@@ -109,7 +109,7 @@ impl Shown {
     }
 
     /// By their parts, from the first unknown's real one.
-    pub fn decimals(
+    pub(super) fn decimals(
         &self,
         mut all: Vec<(Vec<Decimal>, usize)>,
         wanted: Wanted,
@@ -136,7 +136,13 @@ impl Shown {
     }
 
     /// A line of degree two gives two solutions, with a square root.
-    pub fn exact(&self, lines: &[Line], root: Var, branches: &Branches, algebra: &Algebra) -> Result<Vec<Solution>> {
+    pub(super) fn exact(
+        &self,
+        lines: &[Line],
+        root: Var,
+        branches: &Branches,
+        algebra: &Algebra,
+    ) -> Result<Vec<Solution>> {
         let mut symbols = Symbols::new(algebra, text::read_atom);
         let mut all: Vec<(Vec<Fraction>, Option<Fraction>, usize)> = Vec::new();
         for line in lines {
