@@ -279,6 +279,7 @@ impl Engine {
         digits: usize,
     ) -> Result<Outcome<Vec<Value>>> {
         self.operate_as_described(PLAN.into(), |context| {
+            // With `is_unexpanded` the brackets stay, which changes only the time.
             let saved = Saved::read((name, saved), values, &CONSTANTS, context)?;
             roots::require_digits(digits, &Algebra::new(&Names::default(), &saved.bare_domain(context)?))?;
             let decimals = saved.decimals(digits, context)?;

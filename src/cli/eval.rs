@@ -20,7 +20,7 @@ pub struct Args {
     #[arg(long, value_name = "VAR=VALUE,...")]
     at: Vec<String>,
     /// As decimals, with so many certified digits
-    #[arg(long, value_name = "N", conflicts_with = "unexpanded")]
+    #[arg(long, value_name = "N")]
     digits: Option<usize>,
 }
 

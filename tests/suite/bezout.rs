@@ -140,7 +140,7 @@ fn long_denominators_in_a_domain_are_no_obstacle() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("parts").display().to_string();
     ok(&["apart", "-e", expression, "--var=x", "-o", &path]);
-    assert_eq!(ok(&["eval", &path, "--at=x=3,y=2,p=pi/2,q=pi/2"]), value(expression));
+    assert_eq!(value(&ok(&["eval", &path, "--unexpanded"])), value(expression));
     let equations = "y = x + a*x^2, z = (a + w*x)*(b + a*x)";
     let flags = ["--where=w^3 - 2", "--mod=65537"];
     let eliminant = ok(&[&["eliminate", "-e", equations, "--var=x"][..], &flags].concat());

@@ -146,5 +146,5 @@ fn every_kind_of_result_is_evaluated() {
     }
     assert_eq!(ok(&["eval", "-e", "A = x + 1\nB = -x", "--at", "x=0.5"]), "A = 3/2\nB = -1/2");
     fails(&["eval", "-e", "(x)/(x - 1)", "--at", "x=1"], 2, "pole");
-    fails(&["eval", "-e", "x", "--at", "x=y"], 2, "not a rational");
+    assert_eq!(ok(&["eval", "-e", "x", "--at", "x=y"]), "y");
 }

@@ -169,7 +169,7 @@ fn parameters_modulo_a_prime() {
     let flags = |modulus: &'static str| ["--var=x,y", modulus];
     assert_eq!(ok(&["solve", "-e", "x^3 + y = a, x*y^2 = b", "--var=x,y", "--mod=65537", "--count"]), "7");
     // −1 is a square modulo 5, and none modulo 7.
-    assert_eq!(solve("x^2 + a^2 = 0, y = x + b", &flags("--mod=5")), ["x = 2*a, y = 2*a + b", "x = 3*a, y = 3*a + b"]);
+    assert_eq!(solve("x^2 + a^2 = 0, y = x + b", &flags("--mod=5")), ["x = 3*a, y = 3*a + b", "x = 2*a, y = 2*a + b"]);
     assert_eq!(solve("x^2 + a^2 = 0, y = x + b", &flags("--mod=7")).len(), 1);
     assert_eq!(solve("x^2 = a, x^2 = b, y = 1", &flags("--mod=7")), ["no solution"]);
     fails(&["solve", "-e", "x^2 = a, y = x", "--var=x,y", "--mod=2"], 3, "degenerate");

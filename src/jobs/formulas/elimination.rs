@@ -49,7 +49,8 @@ struct Job<'a> {
     context: &'a Context,
 }
 
-/// The determinant, or the solution row after row, or only its `wanted` rows. `None` if the matrix seems to be singular.
+/// The determinant, or the solution row after row, or only its `wanted` rows. `None` if the matrix seems to be singular,
+/// or a divisor to be zero.
 /// The context has the domain.
 pub fn unexpanded(
     problem: Problem,
@@ -69,14 +70,14 @@ pub fn unexpanded(
     let mut random = context.random();
     let is_singular = Cell::new(false);
     let found = algebra.domain.at_lucky_place(true, &mut random, |place| {
-        let found =
-            context.stage("elimination", || at_place!(place, scalars => job.eliminate_at(scalars, &builder)))?;
-        is_singular.set(found.is_none());
-        Ok(found)
+        let found = context.stage("elimination", || at_place!(place, scalars => job.eliminate_at(scalars, &builder)));
+        is_singular.set(matches!(found, Ok(None)));
+        // Another place would not mend an error.
+        Ok(found.transpose())
     });
     let (formula, lines) = match found {
         Err(_) if is_singular.get() => return Ok(None),
-        found => found?,
+        found => found??,
     };
     let holds = algebra.domain.at_lucky_place(true, &mut random, |place| {
         context.stage("check", || at_place!(place, scalars => job.holds_at(scalars, &formula, &lines))).map(Some)
@@ -151,9 +152,11 @@ fn leaves_of(names: &[String], formula: &Formula, read: ReadAtom) -> Result<Name
 
 impl Job<'_> {
     fn eliminate_at<S: Scalars>(&self, scalars: &S, builder: &Builder) -> Result<Option<(Formula, [Vec<usize>; 2])>> {
-        let (mut place, mut values) = (AtPlace::new(scalars, &self.leaves, &self.elements, self.read)?, Vec::new());
-        // A divisor of the input that is zero shows here, and not as a singular matrix.
-        builder.formula.catch_up(&mut values, &mut place)?;
+        let Ok(mut place) = AtPlace::new(scalars, &self.leaves, &self.elements, self.read) else { return Ok(None) };
+        let mut values = Vec::new();
+        if builder.formula.catch_up(&mut values, &mut place).is_err() {
+            return Ok(None);
+        }
         let mut witness = |formula: &Formula, operand: Signed| {
             formula.catch_up(&mut values, &mut place).map(|()| S::is_zero(&values[operand.step()]))
         };

@@ -302,6 +302,14 @@ impl Interpretation for Translator<'_> {
                 Signed::ZERO
             }
             ("exp" | "cos" | "cosh", &[Signed::ZERO]) => Signed::ONE,
+            ("abs", &[value]) if self.builder.as_number(value).is_some() => value.abs(),
+            // No disc can get past a branch point.
+            ("acos" | "acosh", &[Signed::ONE]) => Signed::ZERO,
+            ("acos", &[end]) if end.abs() == Signed::ONE => self.builder.call(PI, &[]),
+            ("asin", &[end]) if end.abs() == Signed::ONE => {
+                let [pi, two] = [self.builder.call(PI, &[]), self.builder.number(Int::from(2u64).into())];
+                self.builder.quotient(pi, two).negated_if(end.is_negative())
+            }
             ("log", &[value]) if value.is_negative() && self.builder.as_number(value).is_some() => {
                 let [real, unit, pi] =
                     [self.call("log", &[-value])?, self.builder.call(UNIT, &[]), self.builder.call(PI, &[])];
