@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ._boundary import boundary
 from ._call import Call
 from ._options import Options
+from .errors import InputError
 from .expression import Expression
 
 if TYPE_CHECKING:
@@ -74,7 +75,11 @@ def pinv(matrix: Any, **options: "Unpack[Options]") -> Any:
     [[Fraction(1, 2)], [Fraction(1, 2)]]
     """
     call = Call(options)
-    return call.result("pinv", [call.matrix(matrix)])
+    given = call.matrix(matrix)
+    for constant in call.symbols.opaque:
+        if constant.is_number and not constant.is_real:
+            raise InputError(f"the conjugate of {constant} is not known\nhint: write it by its real and imaginary part")
+    return call.result("pinv", [given])
 
 
 @boundary
@@ -123,7 +128,7 @@ def gcd(*polynomials: Any, **options: "Unpack[Options]") -> Any:
 def own_derivative(given: Any, symbol: Any) -> Any:
     if isinstance(given, list | tuple):
         return [own_derivative(item, symbol) for item in given]
-    given = given.to_sympy() if isinstance(given, Expression) else given
+    given = given._sympy_() if isinstance(given, Expression) else given
     return given.diff(symbol) if hasattr(given, "diff") else 0
 
 
@@ -134,6 +139,9 @@ def diff(given: Any, *variables: Any, kind: str | None = None, **options: "Unpac
     >>> diff("x^3*y", "x", "x")
     6*x*y
     """
+    if isinstance(given, Expression) and (given._symbols.opaque or given._symbols.negated):
+        options = {"convert": False, **options}
+        given = given._sympy_()
     call = Call(options)
     text, kinds = call.operand(given, kind)
     names = [name for variable in variables for name in call.names(variable)]

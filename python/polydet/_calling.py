@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from . import _native
-from ._symbols import Symbols
+from ._symbols import PI, Symbols
 from .errors import InputError
 
 OPERATIONS_AT_ONCE = 10**8
@@ -31,6 +31,9 @@ class Function:
         for key in (symbol, spelling):
             if key in given:
                 return given[key]
+        for key, value in given.items():
+            if isinstance(symbol, str) and str(key) == spelling:
+                return value
         if any(symbol is function for function in self.symbols.opaque):
             from ._sympy import numerically
 
@@ -41,6 +44,8 @@ class Function:
         )
 
     def __call__(self, given: Mapping[Any, Any]) -> Any:
+        if PI in given and PI not in self.spellings and given[PI] != math.pi:
+            raise InputError("in a call, `pi` is the constant\nhint: subs gives it another value")
         arguments = [
             self.argument(name, spelling, given) for name, spelling in zip(self.names, self.spellings, strict=True)
         ]

@@ -58,7 +58,7 @@ def polynomial_text(terms: Iterable[tuple[str, Sequence[int]]], names: Sequence[
 
 
 def as_float(number: Fraction) -> float:
-    if number and not sys.float_info.min <= abs(number) <= sys.float_info.max:
+    if abs(number) > sys.float_info.max:
         raise LimitError("a number of the result is beyond the range of floats\nhint: leave floats=True out")
     return float(number)
 

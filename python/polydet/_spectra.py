@@ -92,6 +92,9 @@ def eigenvals(matrix: Any, *, digits: int | None = None, **options: "Unpack[Opti
     call = Call(options)
     counts: dict[Any, int] = {}
     for factor in factors(call, "eigenvalues", matrix, digits):
+        if "X" in factor and factor["X"].digits:
+            # python-flint's balls cannot be keys.
+            call.kinds.pop("flint", None)
         for root in roots_of(call, factor):
             counts[root] = counts.get(root, 0) + convert(factor["M"], Kind(call.symbols))
     return counts

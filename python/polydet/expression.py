@@ -42,6 +42,10 @@ class Expression:
     (x^4 - 2*x^2*y + 2*x^2 - 2*x + y^2 - 2*y + 1, -1, -1.75)
     """
 
+    # With these, SymPy's and NumPy's operators leave the work to ours.
+    _op_priority = 20.0
+    __array_ufunc__ = None
+
     def __init__(self, value: _native.Value, symbols: Symbols) -> None:
         self._value, self._symbols = value, symbols
 
@@ -237,13 +241,29 @@ class Expression:
         call = Call(self._symbols.resources)
         earlier = call.earlier(self, expands=False)
         lists = [list(map(call.name, values)), [call.text(value, Role.ENTRY) for value in values.values()]]
-        for name in call.finished_list(lists[0]):
-            call.symbols.require_free(name)
+        for place, name in enumerate(call.finished_list(lists[0])):
+            if name in call.symbols.negated:
+                lists[0][place], lists[1][place] = call.symbols.negated[name], f"-({lists[1][place]})"
+            else:
+                call.symbols.require_free(name)
+        lists[1] = [call.symbols.with_signs(text) for text in call.finished_list(lists[1])]
         stays_unexpanded = self._value.is_unexpanded and digits is None
         call.options["unexpanded"] = stays_unexpanded
         saved = call.symbols.with_signs(call.finished(earlier.text())).encode()
         (value,) = call.run("evaluate", [saved], *lists, [] if digits is None else [str(digits)]) or []
         return Expression(value, call.symbols) if stays_unexpanded else convert(value, Kind(call.symbols))
+
+    def _through_sympy(self, values: Mapping[Any, Any]) -> Any:
+        """The engine takes some functions for symbols, and cannot put values into those."""
+        import sympy
+
+        from ._algebra import cancel
+
+        whole = self._sympy_()
+        symbols = {str(symbol): symbol for symbol in whole.free_symbols}
+        pairs = {symbols.get(key, key): sympy.sympify(value, symbols, rational=True) for key, value in values.items()}
+        result = cancel(whole.subs(pairs, simultaneous=True), **self._keywords())
+        return convert(result._value, Kind(result._symbols))
 
     @boundary
     def evalf(self, digits: int = FLOAT_DIGITS, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
@@ -276,6 +296,9 @@ class Expression:
         # A call of its own finds the modulus of any value.
         reader, symbols, given = Call({}), self._symbols, {}
         values = {**(values or {}), **named}
+        inside = {str(symbol) for function in symbols.opaque for symbol in function.free_symbols}
+        if not inside.isdisjoint(map(str, values)):
+            return self._through_sympy(values)
         for key, value in values.items():
             name, number = self._name(key), reader.rational(value)
             if number is None:

@@ -39,7 +39,7 @@ def test_arithmetic_agrees_with_sympy():
     agree(a.subs({x: odd, odd: x * y}), f.subs({x: odd, odd: x * y}, simultaneous=True))
     agree(b.coeff(y, 2), sin(x))
     agree(b.coeff(sin(x)), y**2)
-    assert z + b == z + g
+    agree(z + b, z + g)
     with pytest.raises(polydet.InputError, match="division by zero"):
         a / (held(sin(x)) ** 2 + cos(x) ** 2 - 1)
     with pytest.raises(polydet.InputError, match="denominator has"):
@@ -53,6 +53,10 @@ def test_symbols_that_are_spelled_alike_stay_apart():
 
 def test_a_derivative_sees_into_other_functions():
     agree(held(x * sympy.log(x)).diff(x), sympy.log(x) + 1)
+    agree(held(x * sympy.log(x)).subs(x=y + 1), (y + 1) * sympy.log(y + 1))
+    p = sympy.Symbol("p", negative=True)
+    agree(held(sqrt(-p)).diff("p"), sqrt(-p).diff(p))
+    assert held(sqrt(-p)).evalf(5, p=-4) == 2
 
 
 def test_relations_and_moduli_go_along():
@@ -67,6 +71,7 @@ def test_matrices():
     assert m.shape == (2, 3) and m[0, 2] == 0 and m[-1, 0].to_sympy() == y and m[0][1] == 1
     agree(m[:, 1:], given[:, 1:])
     agree(m @ given.T - 2 * m[:, :2] ** 2 / x, given * given.T - 2 * given[:, :2] ** 2 / x)
+    agree(given.T * m - np.ones((3, 2), int) @ m, (given.T - sympy.ones(3, 2)) * given)
     assert [str(entry) for entry in m[1]] == ["y", "2", "z"]
     with pytest.raises(polydet.InputError, match="does not take"):
         m + 1
@@ -103,6 +108,20 @@ def test_a_long_transfer_function_does_not_overflow():
     f = polydet.cancel("1/(" + "*".join(f"(s/({pole}) + 1)" for pole in poles) + ")")
     s = 1j * np.logspace(0, 14, 50)
     assert np.allclose(f(s=s) * np.prod([s / float(pole) + 1 for pole in poles], 0), 1)
+
+
+def test_products_and_powers_stay_in_range():
+    assert polydet.det("[[1/(1 + R*C*s)^50]]")(R=1e3, C=1e-12, s=1e9) == pytest.approx(2.0**-50, abs=0)
+    assert polydet.cancel("(s + 10^6)^60/(s + 2*10^6)^60", factor=True)(s=0.0) == pytest.approx(2.0**-60, abs=0)
+    assert polydet.cancel("10^360/(s + 10^6)^60", factor=True)({sympy.Symbol("s"): 1e6}) == pytest.approx(
+        2.0**-60, abs=0
+    )
+    assert polydet.cancel("x + exp(-800)")(x=1) == 1
+
+
+def test_pinv_refuses_a_constant_without_a_conjugate():
+    with pytest.raises(polydet.InputError, match="conjugate"):
+        polydet.pinv(Matrix([[sympy.CRootOf(x**3 - x - 1, 1), 1]]))
 
 
 def operations(replacements, results):

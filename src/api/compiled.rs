@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::outcome::Outcome;
 use super::value::{Value, common_context, common_names};
-use crate::formula::{Float, FloatProgram, UNIT};
+use crate::formula::{Float, FloatProgram};
 use crate::{Error, Result, text};
 use num_complex::Complex64;
 use std::sync::Arc;
@@ -33,7 +33,7 @@ impl Engine {
             let context = &common_context(values, context);
             let held = values.iter().map(|value| value.held(context)).collect::<Result<Vec<_>>>()?;
             let formula = text::float_formula(&Vec::from_iter(held.iter().map(|value| &**value)), &names, context)?;
-            let is_complex = formula.functions().any(|function| function == UNIT);
+            let is_complex = formula.is_complex();
             Ok(Compiled { program: FloatProgram::new(&formula).into(), variables: formula.variables, is_complex })
         })
     }
@@ -45,7 +45,7 @@ impl Compiled {
         &self.variables
     }
 
-    /// Whether it has the imaginary unit, and so needs [`Compiled::complex`].
+    /// Whether it has a constant that is not real, and so needs [`Compiled::complex`].
     pub fn is_complex(&self) -> bool {
         self.is_complex
     }
@@ -59,7 +59,7 @@ impl Compiled {
     /// row after row, then all at the second, and so on.
     pub fn real(&self, arguments: &[&[f64]]) -> Result<Vec<f64>> {
         if self.is_complex {
-            return Err(Error::input("the function has the imaginary unit, so its values are complex"));
+            return Err(Error::input("the function has a constant that is not real, so its values are complex"));
         }
         self.run(arguments, |value| value)
     }

@@ -7,7 +7,7 @@ use super::outcome::Outcome;
 use super::reading::heed;
 use super::unexpanded::values_of;
 use super::value::Value;
-use crate::domain::atom::{IMAGINARY_UNIT, is_atom};
+use crate::domain::atom::{IMAGINARY_UNIT, is_atom, is_group};
 use crate::domain::{Context, Quotient};
 use crate::formula::Formula;
 use crate::integer::Rational;
@@ -77,7 +77,8 @@ impl Saved {
             budget: context.memory,
             is_complex: context.options.complex,
             has_relations: !context.options.relations.is_empty(),
-            is_typed: context.is_unexpanded,
+            // Digits need nothing multiplied out.
+            is_typed: context.is_unexpanded || !constants.is_empty(),
             heed: &|source| {
                 // The remark that `I` is a variable would not be true.
                 source.retain_notes(|note| constants.is_empty() || !note.starts_with("`I` is read as"));
@@ -93,7 +94,27 @@ impl Saved {
         let is_free = |name: &str| words.contains(name) && !values.iter().any(|value| value.0 == name);
         let constants = Vec::from_iter(constants.iter().filter(|constant| is_free(constant.0)));
         values.extend(constants.into_iter().map(|(name, atom)| (name.to_string(), lone_variable(atom))));
-        Ok(Self { defines: definitions(&lines, &values), lines, stored, values, numbers })
+        let mut saved = Self { defines: definitions(&lines, &values), lines, stored, values, numbers };
+        saved.keep_steps_apart(context).map(|()| saved)
+    }
+
+    /// Gives the steps other names if a value has a name like theirs.
+    fn keep_steps_apart(&mut self, context: &Context) -> Result<()> {
+        let of_values = self.values.iter().flat_map(|value| value.1.names.iter().map(String::as_str));
+        if !of_values.clone().flat_map(text::words).any(text::is_temporary) {
+            return Ok(());
+        }
+        let of_lines = self.lines.iter().flat_map(|line| line.entries.names.iter().chain(&line.label));
+        let stem = text::stem_of_temporaries(of_values.chain(of_lines.map(String::as_str)));
+        let mut renaming = Substitution::new(text::read_atom, context).keeping_groups();
+        for (number, (line, &defines)) in self.lines.iter_mut().zip(&self.defines).enumerate() {
+            line.entries = renaming.apply(&line.entries)?;
+            if let Some(label) = line.label.as_mut().filter(|_| defines) {
+                let old = std::mem::replace(label, format!("{stem}{number}"));
+                renaming.define(&old, lone_variable(label));
+            }
+        }
+        Ok(())
     }
 
     fn results(&self) -> impl Iterator<Item = &Evaluated> {
@@ -108,7 +129,8 @@ impl Saved {
 
     /// The entries of all results in lowest terms, and the context with their domain.
     fn exact(&self, traits: Traits, context: &Context) -> Result<(System, Context)> {
-        if !self.defines.contains(&true) && self.numbers.len() == self.values.len() {
+        let has_groups = self.lines.iter().any(|line| line.entries.names.iter().any(|name| is_group(name)));
+        if !has_groups && !self.defines.contains(&true) && self.numbers.len() == self.values.len() {
             let all = System::join(self.lines.iter().map(|line| line.entries.clone()).collect());
             return resolved_as(traits, all, &self.stored, &self.numbers, context);
         }
@@ -198,8 +220,9 @@ impl Saved {
         let formula = |digits: usize| self.formula(Opening::Digits(digits), context);
         let verdicts = context.stage("digits", || digits::verdicts(&formula, digits))?;
         let has_functions = self.lines.iter().map(|line| &line.entries).chain(self.values.iter().map(|value| &value.1));
-        let has_functions =
-            has_functions.flat_map(|system| system.names.iter()).any(|name| is_atom(name) && name != IMAGINARY_UNIT);
+        let has_functions = has_functions
+            .flat_map(|system| system.names.iter())
+            .any(|name| is_atom(name) && !is_group(name) && name != IMAGINARY_UNIT);
         let may_be_slow = self.defines.contains(&true) && has_functions && !context.options.prove;
         // A sum over roots is a mere symbol to exact arithmetic.
         let is_opaque =
@@ -279,7 +302,6 @@ impl Engine {
         digits: usize,
     ) -> Result<Outcome<Vec<Value>>> {
         self.operate_as_described(PLAN.into(), |context| {
-            // With `is_unexpanded` the brackets stay, which changes only the time.
             let saved = Saved::read((name, saved), values, &CONSTANTS, context)?;
             roots::require_digits(digits, &Algebra::new(&Names::default(), &saved.bare_domain(context)?))?;
             let decimals = saved.decimals(digits, context)?;

@@ -46,7 +46,8 @@ fn eliminated(
     context: &Context,
 ) -> Result<Option<Vec<Value>>> {
     let resolve = |leaves| resolved_as(Traits::NUMERIC, leaves, &StoredDomain::modulo(modulus), &[], context);
-    let found = elimination::unexpanded(problem, names, wanted, (text::read_atom, &resolve), context)?;
+    let is_plain = modulus.or(context.options.modulus).is_none() && context.options.relations.is_empty();
+    let found = elimination::unexpanded(problem, names, wanted, (text::read_atom, &resolve, is_plain), context)?;
     Ok(found.map(|(formula, context)| values_of(formula, results, &context)))
 }
 

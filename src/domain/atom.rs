@@ -72,16 +72,17 @@ pub fn name_of_group(sum: &Fraction, names: &[String]) -> String {
     let term = |(key, coefficient): (&[u64], &Int)| {
         let number = sum.constant() * &coefficient.clone().into();
         let sign = if number.numerator().is_negative() { '-' } else { '+' };
-        let mut text = format!(" {sign} {}/{}", number.numerator().abs(), number.denominator());
         let own = Vec::from_iter(poly.powers(key).into_iter().map(|(var, exponent)| (var, exponent as i64)));
-        for (var, exponent) in merge_powers(&own, sum.monomial(), |a, b| a + b) {
-            text += &match exponent {
-                0 => continue,
-                1 => format!("*{}", names[var as usize]),
-                _ => format!("*{}^({exponent})", names[var as usize]),
-            };
+        let powers = merge_powers(&own, sum.monomial(), |a, b| a + b).into_iter().filter(|power| power.1 != 0);
+        let mut factors = Vec::from_iter(powers.map(|(var, exponent)| match exponent {
+            1 => names[var as usize].clone(),
+            _ => format!("{}^({exponent})", names[var as usize]),
+        }));
+        let (above, below) = (number.numerator().abs(), number.denominator());
+        if !below.is_one() || !above.is_one() || factors.is_empty() {
+            factors.insert(0, if below.is_one() { above.to_string() } else { format!("{above}/{below}") });
         }
-        text
+        format!(" {sign} {}", factors.join("*"))
     };
-    format!("({})", String::from_iter(poly.terms().map(term)).trim_start())
+    format!("({})", String::from_iter(poly.terms().map(term)).trim_start_matches([' ', '+']))
 }

@@ -20,8 +20,8 @@ enum Operation {
 pub struct Builder {
     /// It has no outputs yet.
     pub formula: Formula,
-    /// Whether a power is one step. Else it is a chain of products, which share their links.
-    has_powers: bool,
+    /// Whether it is for people and algebra systems, where a power is one step. For numbers that is a chain of products.
+    is_exact: bool,
     indices: FxHashMap<Step, u32>,
     places: FxHashMap<String, u32>,
     /// So that equal lists are bracketed alike.
@@ -38,10 +38,10 @@ fn step_of(operation: Operation, a: Signed, b: Signed) -> (Step, bool) {
 }
 
 impl Builder {
-    pub fn new(has_powers: bool) -> Self {
+    pub fn new(is_exact: bool) -> Self {
         let formula = Formula { steps: Vec::new(), variables: Vec::new(), outputs: Vec::new() };
         let (indices, places, lists) = Default::default();
-        let mut builder = Self { formula, has_powers, indices, places, lists };
+        let mut builder = Self { formula, is_exact, indices, places, lists };
         builder.number(Rational::ZERO);
         builder.number(Rational::ONE);
         builder
@@ -87,6 +87,16 @@ impl Builder {
         (bits(a)? + bits(b)? <= FOLDED_BITS).then(|| self.as_number(a).zip(self.as_number(b)))?
     }
 
+    /// The x of an operand that is 1/x, which may then not be needed. In floats a product is the cheaper, so there is none.
+    fn reciprocal_of(&self, operand: Signed) -> Option<Signed> {
+        match self.formula.steps[operand.step()] {
+            Step::Quotient([Signed::ONE, x]) if self.is_exact && x != Signed::ZERO => {
+                Some(x.negated_if(operand.is_negative()))
+            }
+            _ => None,
+        }
+    }
+
     pub fn sum(&mut self, a: Signed, b: Signed) -> Signed {
         match self.short_numbers(a, b) {
             Some((a, b)) => self.number(&a + &b),
@@ -104,7 +114,11 @@ impl Builder {
         match self.short_numbers(a, b) {
             Some((a, b)) => self.number(&a * &b),
             None if a.abs() == Signed::ONE => b.negated_if(a.is_negative()),
-            None => self.push(step_of(Operation::Product, a, b)),
+            None => match [a, b].map(|factor| self.reciprocal_of(factor)) {
+                [_, Some(divisor)] => self.quotient(a, divisor),
+                [Some(divisor), _] => self.quotient(b, divisor),
+                _ => self.push(step_of(Operation::Product, a, b)),
+            },
         }
     }
 
@@ -116,7 +130,10 @@ impl Builder {
             Some((a, b)) => self.number(&a * &b.pow(-1)),
             None if a == Signed::ZERO || b.abs() == Signed::ONE => a.negated_if(b.is_negative()),
             None if a.abs() == b.abs() => Signed::ONE.negated_if(is_negative),
-            None => self.push((Step::Quotient([a.abs(), b.abs()]), is_negative)),
+            None => match self.reciprocal_of(b) {
+                Some(factor) => self.product(a, factor),
+                None => self.push((Step::Quotient([a.abs(), b.abs()]), is_negative)),
+            },
         }
     }
 
@@ -124,7 +141,7 @@ impl Builder {
         match exponent {
             0 => Signed::ONE,
             1 => base,
-            _ if self.has_powers && base.abs() > Signed::ONE => {
+            _ if self.is_exact && base.abs() > Signed::ONE => {
                 self.push((Step::Power(base.abs(), exponent), base.is_negative() && exponent % 2 == 1))
             }
             _ => {

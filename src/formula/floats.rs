@@ -131,6 +131,21 @@ pub struct FloatProgram {
     slot_count: usize,
 }
 
+impl Formula {
+    /// Whether it has the imaginary unit, or a constant that is not real, as the root of 1 − √2 is.
+    pub fn is_complex(&self) -> bool {
+        let mut is_constant = Vec::new();
+        for step in &self.steps {
+            let has_constants = step.operands().iter().all(|operand| is_constant[operand.step()]);
+            is_constant.push(has_constants && !matches!(step, Step::Variable(_)));
+        }
+        let calls =
+            (0..self.steps.len()).filter(|&step| is_constant[step] && matches!(self.steps[step], Step::Call(_)));
+        let constants = self.restricted_to(&Vec::from_iter(calls.map(Signed::of)));
+        FloatProgram::new(&constants).run(1, |_, _| 0f64, 0).into_iter().any(f64::is_nan)
+    }
+}
+
 impl FloatProgram {
     /// The formula has no powers.
     pub fn new(formula: &Formula) -> Self {

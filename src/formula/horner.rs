@@ -36,21 +36,43 @@ impl Term {
         self.powers.iter().map(|&(step, exponent)| (step, exponent < 0))
     }
 
-    /// Removes a base that it has, and returns the magnitude of its exponent.
-    fn take(&mut self, base: Base) -> u64 {
-        let place = self.bases().position(|own| own == base).expect("the term has it");
-        self.powers.remove(place).1.unsigned_abs()
+    /// Its magnitude, which is zero if the term lacks the base.
+    fn exponent_of(&self, base: Base) -> u64 {
+        let place = self.powers.binary_search_by_key(&(base.0, !base.1), |power| (power.0, power.1 > 0));
+        place.map_or(0, |place| self.powers[place].1.unsigned_abs())
+    }
+
+    /// The powers that both have.
+    fn gcd(&self, other: &Self) -> Self {
+        let least = |&(step, exponent): &(u32, i64)| {
+            (step, exponent.signum() * exponent.abs().min(other.exponent_of((step, exponent < 0)) as i64))
+        };
+        Self { is_negative: false, powers: self.powers.iter().map(least).filter(|power| power.1 != 0).collect() }
+    }
+
+    /// For a term that divides it.
+    fn over(mut self, divisor: &Self) -> Self {
+        for (step, exponent) in &mut self.powers {
+            *exponent -= exponent.signum() * divisor.exponent_of((*step, *exponent < 0)) as i64;
+        }
+        self.powers.retain(|power| power.1 != 0);
+        self
     }
 }
 
 impl Builder {
     pub fn term(&mut self, term: &Term) -> Signed {
+        self.times_term(Signed::ONE, term)
+    }
+
+    fn times_term(&mut self, factor: Signed, term: &Term) -> Signed {
         let [above, below] = [1, -1].map(|sign| {
             let side = term.powers.iter().filter(|power| power.1.signum() == sign);
             let powers = side.map(|&(step, exponent)| self.power(Signed::of(step as usize), exponent.unsigned_abs()));
             let powers = powers.collect();
             self.product_of(powers)
         });
+        let above = self.product(factor, above);
         self.quotient(above, below).negated_if(term.is_negative)
     }
 
@@ -81,18 +103,21 @@ impl Builder {
         self.sum_of(parts)
     }
 
-    /// For terms that all have the base.
+    /// For terms that all have the base. Each step also takes out what all the higher terms share. So a polynomial in R·C·s
+    /// is evaluated in that product, whose powers stay in range where those of R would not.
     fn by_powers(&mut self, base: Base, terms: Vec<Term>) -> Signed {
-        let mut terms = Vec::from_iter(terms.into_iter().map(|mut term| (term.take(base), term)));
+        let mut terms = Vec::from_iter(terms.into_iter().map(|term| (term.exponent_of(base), term)));
         terms.sort_by_key(|term| term.0);
-        let mut sum = Signed::ZERO;
+        // The terms so far, from the highest power down, are `sum` times `shared`.
+        let (mut sum, mut shared) = (Signed::ZERO, None::<Term>);
         while let Some(&(exponent, _)) = terms.last() {
-            let alike = terms.drain(terms.partition_point(|term| term.0 < exponent)..).map(|term| term.1).collect();
-            let coefficient = self.polynomial(alike);
-            let gap = exponent - terms.last().map_or(0, |term| term.0);
-            let (inner, power) = (self.sum(sum, coefficient), self.power(Signed::of(base.0 as usize), gap));
-            sum = if base.1 { self.quotient(inner, power) } else { self.product(inner, power) };
+            let alike =
+                Vec::from_iter(terms.drain(terms.partition_point(|term| term.0 < exponent)..).map(|term| term.1));
+            let common = alike.iter().chain(&shared).fold(alike[0].gcd(&alike[0]), |all, term| all.gcd(term));
+            let higher = shared.map_or(Signed::ZERO, |shared| self.times_term(sum, &shared.over(&common)));
+            let coefficient = self.polynomial(alike.into_iter().map(|term| term.over(&common)).collect());
+            (sum, shared) = (self.sum(higher, coefficient), Some(common));
         }
-        sum
+        shared.map_or(sum, |shared| self.times_term(sum, &shared))
     }
 }

@@ -80,7 +80,7 @@ impl<'a> Substitution<'a> {
     }
 
     /// The variable of a sum over roots or of a derivative can neither have a value nor stand in one.
-    fn require_unbound(&self, function: &str, arguments: &System) -> Result<()> {
+    pub fn require_unbound(&self, function: &str, arguments: &System) -> Result<()> {
         let (bound, role) = match function {
             "Lambda" => (&arguments.expressions[..1], "runs over the roots of a RootSum"),
             "Derivative" => (&arguments.expressions[1..], "is the variable of a derivative"),

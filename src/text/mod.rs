@@ -24,6 +24,6 @@ pub use matrix::shapes::Shape;
 pub use matrix::system::{read_name, read_system};
 pub use print::{
     Format, Item, OpenSum, Out, Printable, Printer, Product, RuleTable, SolutionLine, Style, as_fraction,
-    float_formula, is_temporary, output_count, require_few_outputs, write_solutions,
+    float_formula, is_temporary, output_count, require_few_outputs, stem_of_temporaries, write_solutions,
 };
 pub use saved::{Evaluated, Evaluator};

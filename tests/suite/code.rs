@@ -151,6 +151,7 @@ fn functions_and_complex_numbers_keep_their_principal_values() {
     check(&["eval", "-e", real, "--unexpanded"], &[("x", [0.75, 0.0])]);
     let complex = "[[sqrt(-x), log(-x), (-x)^(1/3), I*atan2(x, -1)*abs(x + I), (-2)^(1/3), exp(I*x)/(x - I)]]";
     check(&["eval", "-e", complex, "--unexpanded", "--complex"], &[("x", [0.75, 0.0])]);
+    check(&["det", "-e", "[[x, sqrt(1 - sqrt(2))], [1, x]]"], &[("x", [0.75, 0.0])]);
     check(&["exp", "-e", "[[0, t, 0], [0, 0, t], [t, t, 0]]"], &[("t", [0.5, 0.0])]);
     check(&["power", "-e", "[[2, 1], [0, 2]]", "--exponent=n"], &[("n", [5.0, 0.0])]);
 }

@@ -152,3 +152,31 @@ fn collected_results_read_back() {
     assert_eq!(ok(&["eval", "-e", "(a*s + b)*(s - 1)/2", "--collect=s"]), "1/2*a*s^2 + s*(-1/2*a + 1/2*b) - 1/2*b");
     assert_eq!(ok(&["factor", "-e", "x*(a*s + b*s + 1)", "--collect=s"]), "x*(s*(a + b) + 1)");
 }
+
+#[test]
+fn names_and_brackets_keep_their_meaning() {
+    assert_eq!(ok(&["eval", "-e", "(2^n)^2"]), "(2^n)^2");
+    assert_eq!(ok(&["eval", "-e", "t1 = a + 1\nu = t1*y", "--at=y=t1"]), "u = a*t1 + t1");
+    fails(&["eval", "-e", "RootSum(x^3 - x - 1, Lambda(x, exp(x)))", "--at=x=2", "--digits=5"], 2, "runs over");
+    assert_eq!(ok(&["eval", "-e", "exp(x) - 1 + acot(0) - asin(1)", "--at=x=1e-5000", "--digits=3"]), "1e-5000");
+    let sum = Vec::from_iter((1..=40).map(|k| format!("1/(sqrt({k}) + sqrt({}))", k - 1))).join(" + ");
+    assert_eq!(ok(&["eval", "-e", &sum, "--digits=6"]), "6.32456");
+}
+
+#[test]
+fn many_roots_need_no_common_field() {
+    let row = |i: usize| Vec::from_iter((1..=5).map(|j| format!("sqrt(x + {})", 5 * i + j))).join(", ");
+    let matrix = format!("[[{}]]", Vec::from_iter((0..5).map(row)).join("], ["));
+    // A corner that is zero only by the relations must be no pivot.
+    let matrix = matrix.replacen("sqrt(x + 1),", "sqrt(4*x + 8) - 2*sqrt(x + 2),", 1);
+    let lines = ok(&[
+        "solve",
+        "-e",
+        &matrix,
+        "-e",
+        &format!("[{}]", Vec::from_iter((1..=5).map(|i| format!("sqrt(x + {})", 5 * i))).join(", ")),
+        "--unexpanded",
+        "--only=5",
+    ]);
+    assert_eq!(ok(&["eval", "-e", &lines, "--at=x=1", "--digits=20"]), "[[1]]");
+}

@@ -1,26 +1,29 @@
 //! Certified decimals of a formula's outputs, by evaluating it in discs at rising precision.
 
 use crate::domain::atom::{POWER, is_atom};
-use crate::formula::{Formula, Interpretation, PI, REAL, ROUNDED, UNIT};
+use crate::formula::{Formula, Interpretation, PI, REAL, ROUNDED, Step, UNIT};
 use crate::integer::{Ball, Rational, log2_sum};
 use crate::jobs::numerics::applied;
 use crate::jobs::roots::{DOUBTED_BITS, Decimal, Part, bits_for, part_of, require_moderate};
 use crate::{Error, Result};
+use rustc_hash::FxHashMap;
 
 /// The first precision has so many bits more than the digits need, and the last one about so many.
 const FIRST_SPARE_BITS: u64 = 64;
 const LAST_SPARE_BITS: u64 = 1 << 14;
 
 #[derive(Clone)]
-struct Enclosure {
-    ball: Ball,
+pub struct Enclosure {
+    pub ball: Ball,
     /// Whether it is proved to be real.
     is_real: bool,
 }
 
 /// A value is `None` where the precision is too low, or at a pole.
-struct Discs {
-    precision: u64,
+pub struct Discs<'a> {
+    pub precision: u64,
+    /// Those of the variables.
+    pub values: &'a FxHashMap<String, Ball>,
 }
 
 fn enclosure(ball: Option<Ball>, is_real: bool) -> Result<Option<Enclosure>> {
@@ -50,7 +53,7 @@ fn stays_real(function: &str, x: &Ball) -> bool {
     }
 }
 
-impl Interpretation for Discs {
+impl Interpretation for Discs<'_> {
     type Value = Option<Enclosure>;
 
     fn number(&mut self, number: &Rational) -> Result<Self::Value> {
@@ -58,6 +61,9 @@ impl Interpretation for Discs {
     }
 
     fn variable(&mut self, name: &str) -> Result<Self::Value> {
+        if let Some(value) = self.values.get(name) {
+            return enclosure(Some(value.clone()), false);
+        }
         Err(match is_atom(name) {
             true => Error::input(format!("polydet knows no digits of {name}")),
             false => Error::input(format!("there are no digits of something with a parameter, and `{name}` is one"))
@@ -112,13 +118,14 @@ pub enum Verdict {
     Unknown,
 }
 
-fn verdict(value: &Enclosure, digits: usize) -> Verdict {
+/// A part seems to be zero if it is below the whole by `doubted` bits.
+fn verdict(value: &Enclosure, digits: usize, doubted: f64) -> Verdict {
     let ball = &value.ball;
     let mut is_likely = false;
     let mut part = |part: usize| match part_of(ball, part, digits) {
         Part::Known(decimal) => Some(decimal),
         _ if part == 1 && value.is_real || ball.log2_radius == f64::NEG_INFINITY => Some(Rational::ZERO),
-        Part::Small(bits) if bits > DOUBTED_BITS || ball.may_be_zero() && ball.log2_radius < -4.0 * DOUBTED_BITS => {
+        Part::Small(bits) if bits > doubted || ball.may_be_zero() && ball.log2_radius < -4.0 * doubted => {
             is_likely = true;
             Some(Rational::ZERO)
         }
@@ -139,16 +146,23 @@ pub fn verdicts(formula: &dyn Fn(usize) -> Result<Formula>, digits: usize) -> Re
     let digits_at = |precision: u64| (precision as f64 * 2f64.log10()) as usize;
     let mut current = formula(digits_at(precision))?;
     verdicts.resize(current.outputs.len(), Verdict::Unknown);
+    // A value may be as small as a few powers of the numbers in it.
+    let bits = |step: &Step| {
+        if let Step::Number(number) = step { number.numerator().bits().max(number.denominator().bits()) } else { 0 }
+    };
+    let longest = current.steps.iter().map(bits).max().unwrap_or(0) as f64;
     loop {
         let open = Vec::from_iter((0..verdicts.len()).filter(|&place| matches!(verdicts[place], Verdict::Unknown)));
-        if open.is_empty() || precision > 2 * (needed + LAST_SPARE_BITS) {
+        if open.is_empty() || precision > 2 * (needed + LAST_SPARE_BITS + 4 * longest as u64) {
             return Ok(verdicts);
         }
         let part = current.restricted_to(&Vec::from_iter(open.iter().map(|&place| current.outputs[place])));
-        for (place, value) in open.into_iter().zip(part.evaluate(&mut Discs { precision })?) {
+        for (place, value) in
+            open.into_iter().zip(part.evaluate(&mut Discs { precision, values: &FxHashMap::default() })?)
+        {
             if let Some(value) = value {
                 require_moderate(&value.ball)?;
-                verdicts[place] = verdict(&value, digits);
+                verdicts[place] = verdict(&value, digits, DOUBTED_BITS + longest);
             }
         }
         precision *= 2;

@@ -1,20 +1,23 @@
 //! Determinants, solutions and inverses as the formulas of their eliminations.
 
 use super::check::AtPlace;
+use super::digits::Discs;
 use super::linear_forms::LinearForms;
 use super::recorder::{Factors, Witness, mirrors};
 use super::{Opening, Translator};
 use crate::domain::atom::{ReadAtom, is_group};
 use crate::domain::{Context, Scalars, at_place};
 use crate::formula::{Builder, Formula, Interpretation, Signed};
-use crate::integer::Rational;
+use crate::integer::{Ball, Int, Rational};
 use crate::jobs::algebra::{Algebra, Rows};
+use crate::jobs::numerics::Numerics;
 use crate::matrix::{FillGrowth, SparseMatrix};
 use crate::poly::{Fraction, Names, System, natural_order};
 use crate::units::bytes;
 use crate::{Error, Result, check};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cell::Cell;
+use std::hash::BuildHasher;
 
 /// What a step takes in the builder, the witness, the finished formula and its text.
 const STEP_BYTES: f64 = 160.0;
@@ -45,29 +48,37 @@ struct Job<'a> {
     /// The names that are no groups, with their elements.
     leaves: Names,
     elements: Vec<Fraction>,
+    /// If the roots were given random values, their true ones and the others', and the precision of those.
+    discs: Option<(FxHashMap<String, Ball>, u64)>,
     read: ReadAtom,
     context: &'a Context,
 }
 
 /// The determinant, or the solution row after row, or only its `wanted` rows. `None` if the matrix seems to be singular,
 /// or a divisor to be zero.
-/// The context has the domain.
+/// The context has the domain. That `is_plain` if it has no modulus and no stated relation.
 pub fn unexpanded(
     problem: Problem,
     names: &[String],
     wanted: Option<&[usize]>,
-    (read, resolve): (ReadAtom, Resolve),
+    (read, resolve, is_plain): (ReadAtom, Resolve, bool),
     context: &Context,
 ) -> Result<Option<(Formula, Context)>> {
     let mut translator = Translator::new(Opening::Groups, read, context);
     let (matrix, sides) = context.stage("entries", || translated(&problem, names, &mut translator))?;
     let builder = translator.builder;
     let leaves = leaves_of(names, &builder.formula, read)?;
-    let variables = (0..leaves.len() as u32).map(Fraction::variable).collect();
+    let discs = is_plain.then(|| discs_of(&leaves, matrix.columns, read, context)).flatten();
+    let mut random = context.random();
+    let element = |(var, name): (u32, &String)| match discs.is_some() && is_root(name) {
+        true => Int::from(random.u64(1..u64::MAX)).into(),
+        false => Fraction::variable(var),
+    };
+    let variables = (0..).zip(leaves.iter()).map(element).collect();
     let (elements, context) = resolve(System { names: leaves.clone(), expressions: variables })?;
     let algebra = Algebra::new(&elements.names, &context);
-    let job = Job { problem, names, matrix, sides, leaves, elements: elements.expressions, read, context: &context };
-    let mut random = context.random();
+    let job =
+        Job { problem, names, matrix, sides, leaves, elements: elements.expressions, discs, read, context: &context };
     let is_singular = Cell::new(false);
     let found = algebra.domain.at_lucky_place(true, &mut random, |place| {
         let found = context.stage("elimination", || at_place!(place, scalars => job.eliminate_at(scalars, &builder)));
@@ -91,6 +102,34 @@ pub fn unexpanded(
     let mut translator = Translator::new(Opening::Functions, read, &context);
     let outputs = formula.evaluate(&mut translator)?;
     Ok(Some((translator.builder.formula.restricted_to(&outputs), context.clone())))
+}
+
+fn is_root(name: &str) -> bool {
+    name.starts_with("sqrt(") || name.starts_with("root(")
+}
+
+/// Each root halves the share of points at which all relations hold. So many roots are taken for free variables, and a
+/// pivot must also differ from zero in discs. These are the values at some real point; `None` if they are not needed.
+fn discs_of(
+    leaves: &[String],
+    order: usize,
+    read: ReadAtom,
+    context: &Context,
+) -> Option<(FxHashMap<String, Ball>, u64)> {
+    const MANY_ROOTS: usize = 6;
+    /// The radii grow by a few bits with each pivot.
+    const BITS_PER_PIVOT: usize = 8;
+    const SPARE_BITS: usize = 128;
+    (leaves.iter().filter(|name| is_root(name)).count() >= MANY_ROOTS).then_some(())?;
+    let (precision, seed) = ((SPARE_BITS + BITS_PER_PIVOT * order) as u64, context.random().u64(0..u64::MAX));
+    let between_two_and_three = |name: &str| {
+        let drawn = FxBuildHasher.hash_one((seed, name)) >> 32;
+        Some(Ball::real((drawn + (2 << 32)).into(), -32, precision))
+    };
+    let mut numerics = Numerics::new(precision, read, &between_two_and_three);
+    let value =
+        |(var, name): (u32, &String)| Some((name.clone(), numerics.value(&Fraction::variable(var), leaves).ok()??));
+    Some(((0..).zip(leaves).map(value).collect::<Option<_>>()?, precision))
 }
 
 fn too_long(context: &Context) -> Error {
@@ -157,8 +196,13 @@ impl Job<'_> {
         if builder.formula.catch_up(&mut values, &mut place).is_err() {
             return Ok(None);
         }
+        let mut enclosures = Vec::new();
         let mut witness = |formula: &Formula, operand: Signed| {
-            formula.catch_up(&mut values, &mut place).map(|()| S::is_zero(&values[operand.step()]))
+            formula.catch_up(&mut values, &mut place)?;
+            let Some((discs, precision)) = &self.discs else { return Ok(S::is_zero(&values[operand.step()])) };
+            formula.catch_up(&mut enclosures, &mut Discs { precision: *precision, values: discs })?;
+            let is_nonzero = enclosures[operand.step()].as_ref().is_some_and(|value| value.ball.is_nonzero());
+            Ok(!is_nonzero || S::is_zero(&values[operand.step()]))
         };
         // An unlucky place must leave no step behind.
         self.eliminate(&mut builder.clone(), &mut witness)

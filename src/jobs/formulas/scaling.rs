@@ -1,7 +1,7 @@
 //! Expanded results as formulas that stay within the range of floats.
 //!
 //! Long coefficients are scaled by powers of two, which loses nothing. Those of a transfer function fall steadily with
-//! the degree, so the variables are scaled too. Where x is scaled far, or a denominator has a high degree in it, each
+//! the degree, so the variables are scaled too. Where one x is scaled far, or a denominator has a high degree in it, each
 //! polynomial is made homogeneous in x/m and 1/m, for m = max(1, |x|), and the powers of m cancel.
 
 use super::Translator;
@@ -44,14 +44,10 @@ fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
 
 /// By variable, the bits that a coefficient gains with each power of it, in the sense of least squares.
 fn slopes(polys: &[&Poly], variables: usize) -> Vec<i64> {
-    let is_steep = |poly: &&&Poly| {
-        let (low, high) = extremes(poly.coefficients().iter().map(Int::log2));
-        high - low > HARMLESS_BITS
-    };
     // For each variable and polynomial, the terms that have it, with their exponents.
     let mut columns: Vec<FxHashMap<usize, Vec<(usize, f64)>>> = vec![FxHashMap::default(); variables];
     let mut residuals = Vec::new();
-    for (index, poly) in polys.iter().filter(is_steep).enumerate() {
+    for (index, poly) in polys.iter().enumerate() {
         residuals.push(Vec::from_iter(poly.coefficients().iter().map(Int::log2)));
         for (term, (key, _)) in poly.terms().enumerate() {
             poly.for_each_power(key, |var, exponent| {
@@ -93,6 +89,8 @@ struct Scaled {
 struct Scaler<'a, 'b> {
     translator: &'a mut Translator<'b>,
     variables: Vec<Scaled>,
+    /// The factors of the products that have long coefficients.
+    long: FxHashSet<&'a Poly>,
     /// Each polynomial over a power of two and the powers of the bounds, with the exponent of two.
     known: FxHashMap<&'a Poly, (Signed, i64)>,
 }
@@ -107,7 +105,8 @@ impl<'a> Scaler<'a, '_> {
             poly.powers(key).into_iter().map(|(var, exponent)| variables[var as usize].slope * exponent as i64).sum()
         };
         let (low, high) = extremes(poly.terms().map(|(key, coefficient)| coefficient.log2() - tilt(key) as f64));
-        let centre = if high.max(-low) > HARMLESS_BITS { ((low + high) / 2.0) as i64 } else { 0 };
+        let centre =
+            if self.long.contains(poly) || high.max(-low) > HARMLESS_BITS { ((low + high) / 2.0) as i64 } else { 0 };
         let bounded = poly
             .degrees()
             .into_iter()
@@ -149,11 +148,13 @@ impl<'a> Scaler<'a, '_> {
         let (mut above, mut below): (Vec<_>, Vec<_>) = powers.into_iter().partition(|power| power.1 > 0);
         let mut value = Signed::ONE;
         while !above.is_empty() || !below.is_empty() {
-            let ratio = above.pop().into_iter().chain(below.pop());
-            value = ratio.fold(value, |value, (base, exponent)| {
-                let power = builder.power(base, exponent.unsigned_abs());
-                if exponent < 0 { builder.quotient(value, power) } else { builder.product(value, power) }
-            });
+            let [(a, up), (b, down)] = [above.pop(), below.pop()].map(|power| power.unwrap_or((Signed::ONE, 0)));
+            let both = up.min(-down);
+            let ratio = builder.quotient(a, b);
+            let [ratio, a, b] = [(ratio, both), (a, up - both), (b, -down - both)]
+                .map(|(base, exponent)| builder.power(base, exponent as u64));
+            value = [ratio, a].into_iter().fold(value, |value, factor| builder.product(value, factor));
+            value = builder.quotient(value, b);
         }
         let whole_bits = if fraction.is_zero() { 0 } else { fraction.constant().log2() as i64 };
         let of_constant = if whole_bits.abs() as f64 > HARMLESS_BITS { whole_bits } else { 0 };
@@ -185,6 +186,30 @@ impl<'a> Scaler<'a, '_> {
     }
 }
 
+/// The sum of a measure over a product's factors, each as often as it occurs.
+fn total(product: &Fraction, measure: &dyn Fn(&Poly) -> f64) -> f64 {
+    product.factors().iter().map(|(poly, exponent)| measure(poly) * exponent.abs() as f64).sum()
+}
+
+/// The one variable whose powers may overflow. Of several, some may be small where others are large, and bounds on each
+/// would make all terms underflow.
+fn variable_to_bound(sums: &[Vec<Fraction>], slopes: &[i64]) -> Option<Var> {
+    let mut high = FxHashSet::default();
+    for product in sums.iter().flatten() {
+        let mut degrees: FxHashMap<(Var, bool), u64> = FxHashMap::default();
+        for (poly, exponent) in product.factors() {
+            for (var, degree) in poly.degrees() {
+                *degrees.entry((var, *exponent < 0)).or_default() += degree * exponent.unsigned_abs();
+            }
+        }
+        let may_overflow = |&((var, is_below), degree): &((Var, bool), u64)| {
+            is_below && degree >= HIGH_DEGREE || slopes[var as usize].abs() as f64 * degree as f64 > HARMLESS_BITS
+        };
+        high.extend(degrees.into_iter().filter(may_overflow).map(|((var, _), _)| var));
+    }
+    high.iter().next().copied().filter(|_| high.len() == 1)
+}
+
 /// The value of each sum of products.
 pub fn sums(
     sums: &[Vec<Fraction>],
@@ -192,17 +217,17 @@ pub fn sums(
     translator: &mut Translator,
     context: &Context,
 ) -> Result<Vec<Signed>> {
-    let factors = || sums.iter().flatten().flat_map(Fraction::factors);
-    let mut seen = FxHashSet::default();
-    let polys = Vec::from_iter(factors().map(|factor| &factor.0).filter(|&poly| seen.insert(poly)));
-    let slopes = slopes(&polys, names.len());
-    let mut high = FxHashSet::default();
-    for (poly, exponent) in FxHashSet::from_iter(factors().map(|(poly, exponent)| (poly, exponent.signum()))) {
-        let may_overflow = |&(var, degree): &(Var, u64)| {
-            exponent < 0 && degree >= HIGH_DEGREE || slopes[var as usize].abs() as f64 * degree as f64 > HARMLESS_BITS
-        };
-        high.extend(poly.degrees().into_iter().filter(may_overflow).map(|power| power.0));
-    }
+    let factors_of = |is_wanted: &dyn Fn(&Fraction) -> bool| {
+        let mut seen = FxHashSet::default();
+        let factors = sums.iter().flatten().filter(|product| is_wanted(product)).flat_map(Fraction::factors);
+        Vec::from_iter(factors.map(|factor| &factor.0).filter(|&poly| seen.insert(poly)))
+    };
+    let spread =
+        |poly: &Poly| Some(extremes(poly.coefficients().iter().map(Int::log2))).map_or(0.0, |(low, high)| high - low);
+    let slopes = slopes(&factors_of(&|product| total(product, &spread) > HARMLESS_BITS), names.len());
+    let long =
+        factors_of(&|product| total(product, &|poly| poly.max_bits() as f64) > HARMLESS_BITS).into_iter().collect();
+    let bounded = variable_to_bound(sums, &slopes);
     let occurring = FxHashSet::from_iter(sums.iter().flatten().flat_map(Fraction::variables));
     let (mut plain, mut variables) = (Vec::new(), Vec::new());
     for ((var, name), slope) in (0..).zip(names).zip(slopes) {
@@ -210,14 +235,26 @@ pub fn sums(
         let builder = &mut translator.builder;
         let scale = builder.number(two_to(slope));
         let base = builder.product(value, scale);
-        let bound = high.contains(&var).then(|| builder.call(AT_LEAST_ONE, &[base]));
+        let bound = (bounded == Some(var)).then(|| builder.call(AT_LEAST_ONE, &[base]));
         let base = builder.quotient(base, bound.unwrap_or(Signed::ONE));
         variables.push(Scaled { base, slope, bound: bound.map(|bound| [bound, builder.quotient(Signed::ONE, bound)]) });
         plain.push(value);
     }
-    let mut scaler = Scaler { translator, variables, known: FxHashMap::default() };
+    let mut scaler = Scaler { translator, variables, long, known: FxHashMap::default() };
     let mut values = Vec::new();
     for sum in sums {
+        // Each term gets back its own denominator, so that x + exp(-800) is no quotient of infinities.
+        let is_laurent = |product: &Fraction| {
+            matches!(product.factors(), [(poly, 1)] if !scaler.long.contains(poly))
+                && product.monomial().iter().any(|power| power.1 < 0)
+                && product.constant().log2().abs() < HARMLESS_BITS
+        };
+        if let [product] = &sum[..]
+            && is_laurent(product)
+        {
+            values.push(scaler.translator.expression(product, names)?);
+            continue;
+        }
         let terms = sum.iter().map(|product| scaler.product(product)).collect::<Result<_>>()?;
         values.push(scaler.translator.builder.sum_of(terms));
     }

@@ -15,6 +15,9 @@ use rustc_hash::FxHashMap;
 const EVEN: [&str; 4] = ["cos", "cosh", "sec", "sech"];
 const ODD: [&str; 8] = ["sin", "sinh", "tan", "tanh", "cot", "coth", "csc", "csch"];
 const OTHERS: [&str; 10] = ["sqrt", "exp", "log", "abs", "asin", "acos", "atan", "asinh", "acosh", "atanh"];
+/// Each is the other function of the reciprocal.
+const OF_RECIPROCALS: [(&str, &str); 6] =
+    [("acot", "atan"), ("asec", "acos"), ("acsc", "asin"), ("acoth", "atanh"), ("asech", "acosh"), ("acsch", "asinh")];
 /// A binomial coefficient that chooses up to so many is written as a product.
 const MAX_CHOSEN: i64 = 1000;
 /// Floats get the roots under a `RootSum` to so many digits.
@@ -47,7 +50,9 @@ pub struct Translator<'a> {
 
 fn is_known(function: &str, arguments: usize) -> bool {
     match arguments {
-        1 => [&EVEN[..], &ODD, &OTHERS].iter().any(|list| list.contains(&short_name(function).as_str())),
+        1 => [&EVEN[..], &ODD, &OTHERS, &OF_RECIPROCALS.map(|pair| pair.0)]
+            .iter()
+            .any(|list| list.contains(&short_name(function).as_str())),
         2 => ["root", "log", "atan2", POWER].contains(&function),
         _ => false,
     }
@@ -128,6 +133,7 @@ impl<'a> Translator<'a> {
         let Some(root) = root.variables().pop().map(|var| &names[var as usize]) else {
             return Ok(self.builder.variable(name));
         };
+        self.values.require_unbound("Lambda", &System { names: names.clone(), expressions: expressions.clone() })?;
         let poly =
             self.values.apply(&System { names: given.names.clone(), expressions: given.expressions[..1].into() })?;
         let mut occurring = poly.expressions[0].variables().into_iter().map(|var| &poly.names[var as usize]);
@@ -321,7 +327,14 @@ impl Interpretation for Translator<'_> {
                 let value = self.call(&direct, arguments)?;
                 self.builder.quotient(Signed::ONE, value)
             }
-            (function, _) => self.builder.call(function, arguments),
+            ("acot", &[Signed::ZERO]) => self.call("asin", &[Signed::ONE])?,
+            (function, _) => match OF_RECIPROCALS.iter().find(|pair| pair.0 == function) {
+                Some((_, other)) => {
+                    let reciprocal = self.builder.quotient(Signed::ONE, arguments[0]);
+                    self.call(other, &[reciprocal])?
+                }
+                None => self.builder.call(function, arguments),
+            },
         })
     }
 }

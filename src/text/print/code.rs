@@ -7,7 +7,7 @@ use super::{Format, Item, Out};
 use crate::Result;
 use crate::domain::Context;
 use crate::domain::atom::is_atom;
-use crate::formula::{Schedule, Signed, UNIT};
+use crate::formula::{Schedule, Signed};
 
 /// A compiler's time grows faster than a function's length, so one of more operations and values is cut into parts.
 const MAX_WHOLE: usize = 2000;
@@ -38,7 +38,7 @@ pub fn write(format: Format, names: &[String], items: &[Item], context: &Context
     let parts = Vec::from_iter((1..=most_parts).filter(|_| is_long).map(|number| format!("formula_part{number}")));
     let arguments = argument_names(format, &formula.variables, &parts.join(" "));
     let stem = (!is_long || format == Format::Numpy).then(|| stem_of_temporaries(arguments.iter().map(String::as_str)));
-    let is_complex = context.options.complex || formula.functions().any(|function| function == UNIT);
+    let is_complex = context.options.complex || formula.is_complex();
     let language = Language { format, is_complex, arguments, stem };
     let offset = formula.variables.len() + schedule.slot_count;
     let phrases = Phrases { formula: &formula, schedule: &schedule, syntax: &language };

@@ -106,7 +106,7 @@ impl Language {
     /// Adding a complex zero turns an imaginary part of −0 into +0, which is the principal side of a cut.
     fn on_upper_side(&self, argument: Phrase) -> Phrase {
         let zero = match self.format {
-            _ if !self.is_complex || argument.0.parse::<f64>().is_ok_and(|number| number > 0.0) => return argument,
+            _ if !self.is_complex => return argument,
             Format::C => "(double complex)0".into(),
             Format::Numpy => "0j".into(),
             Format::Julia => "zero(Scalar)".into(),
@@ -177,7 +177,7 @@ impl Syntax for Language {
     }
 
     fn call(&self, function: &str, mut arguments: Vec<Phrase>) -> Phrase {
-        if ["sqrt", "log", POWER].contains(&function) {
+        if ["sqrt", "log", POWER, "asin", "acos", "acosh", "atanh"].contains(&function) {
             let first = self.on_upper_side(arguments.remove(0));
             arguments.insert(0, first);
         }

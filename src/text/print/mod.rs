@@ -14,7 +14,7 @@ mod solutions;
 mod sum;
 mod terms;
 
-pub use formula::is_temporary;
+pub use formula::{is_temporary, stem_of_temporaries};
 pub use lines::{float_formula, output_count, require_few_outputs};
 pub use rules::RuleTable;
 pub use solutions::{SolutionLine, write_solutions};

@@ -12,11 +12,10 @@ const REMEMBERED: usize = 16;
 /// Whether a name is written as a power, as a cube root is. Its own powers then need brackets.
 pub fn is_power(name: &str) -> bool {
     let mut depth = 0;
-    name.ends_with(')')
-        && name.bytes().any(|byte| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            depth == 0 && matches!(byte, b'^' | b'*') && !name.starts_with('\\')
-        })
+    name.bytes().any(|byte| {
+        depth += i32::from(matches!(byte, b'(' | b'{')) - i32::from(matches!(byte, b')' | b'}'));
+        depth == 0 && matches!(byte, b'^' | b'*')
+    })
 }
 
 pub struct PrintedMonomial<'a> {
