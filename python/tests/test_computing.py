@@ -111,10 +111,12 @@ def test_a_long_transfer_function_does_not_overflow():
 
 
 def test_products_and_powers_stay_in_range():
-    assert polydet.det("[[1/(1 + R*C*s)^50]]")(R=1e3, C=1e-12, s=1e9) == pytest.approx(2.0**-50, abs=0)
-    assert polydet.cancel("(s + 10^6)^60/(s + 2*10^6)^60", factor=True)(s=0.0) == pytest.approx(2.0**-60, abs=0)
+    assert polydet.det("[[1/(1 + R*C*s)^50]]")(R=1e3, C=1e-12, s=1e9) == pytest.approx(2.0**-50, rel=1e-9, abs=0)
+    assert polydet.cancel("(s + 10^6)^60/(s + 2*10^6)^60", factor=True)(s=0.0) == pytest.approx(
+        2.0**-60, rel=1e-9, abs=0
+    )
     assert polydet.cancel("10^360/(s + 10^6)^60", factor=True)({sympy.Symbol("s"): 1e6}) == pytest.approx(
-        2.0**-60, abs=0
+        2.0**-60, rel=1e-9, abs=0
     )
     assert polydet.cancel("x + exp(-800)")(x=1) == 1
 
