@@ -151,6 +151,7 @@ fn one_solution_may_have_a_high_multiplicity() {
 #[test]
 fn a_name_inside_a_root_is_an_unknown_where_it_must_be() {
     assert_eq!(ok(&["solve", "-e", "y = sqrt(x), x = 4"]), "x = 4, y = 2");
+    assert_eq!(ok(&["solve", "-e", "x = f(t), x = g(t)"]), "no solution");
     assert_eq!(ok(&["solve", "-e", "x = cos(t), y = sin(t), x = y", "--count", "--factor"]), "2");
     assert!(run(&["solve", "-e", "cbrt(x) = -2"]).err.contains("principal root"));
     fails(&["solve", "-e", "sqrt(x) + sqrt(y) = 0, x = y", "--var=x,y"], 2, "with every value of their roots");

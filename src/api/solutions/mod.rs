@@ -146,8 +146,11 @@ impl Engine {
         };
         // Linear equations take a name inside a function for a parameter. If that leaves no solution, it is an unknown.
         if query.unknowns.is_empty() && !is_unexpanded && atoms.iter().any(has_inner_name) {
-            if outcome.value().is_some_and(Option::is_none) {
-                return self.solve_nonlinear(equations, query, root);
+            let has_none = outcome.value().is_some_and(Option::is_none);
+            match has_none.then(|| self.solve_nonlinear(equations, query, root.clone())) {
+                Some(Err(error)) if error.kind() == crate::ErrorKind::Input => {}
+                Some(found) => return found,
+                None => {}
             }
             outcome
                 .notes
