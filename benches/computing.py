@@ -43,9 +43,9 @@ def eliminations() -> None:
     systems = {f"Pendulum of {links} links": pendulum(links)[:2] for links in (3, 4, 5)}
     systems["8×8 of distinct symbols"] = sympy.Matrix(8, 8, sympy.symbols("a:64")), sympy.Matrix(sympy.symbols("b:8"))
     grid = sympy.Matrix(
-        25, 25, lambda i, j: x + 4 * y if i == j else -y * int(abs(i // 5 - j // 5) + abs(i % 5 - j % 5) == 1)
+        9, 9, lambda i, j: x + 4 * y if i == j else -y * int(abs(i // 3 - j // 3) + abs(i % 3 - j % 3) == 1)
     )
-    systems["5×5 grid of resistors"] = grid, sympy.eye(25)[:, 0]
+    systems["3×3 grid of resistors"] = grid, sympy.eye(9)[:, 0]
     print("| Operations to solve | polydet | `LUsolve` with `cse` |\n| --- | ---: | ---: |")
     for name, (a, b) in systems.items():
         own, theirs = polydet.solve(a, b, unexpanded=True), sympy.cse(a.LUsolve(b))

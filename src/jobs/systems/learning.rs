@@ -160,18 +160,12 @@ impl Learned {
     }
 }
 
-/// Each unknown but the last alone, and then ever larger weights. Powers of a base come early, since they separate the
-/// points of a grid, where random weights would have to be long.
+/// Each unknown but the last alone, and then ever larger weights.
 fn small_weights(len: usize) -> impl Iterator<Item = Vec<i64>> {
-    const FIRST_RANDOM: usize = 6;
-    const BASES: [i64; 2] = [2, 3];
     let mut random = fastrand::Rng::with_seed(1);
     let alone = (0..len - 1).rev().map(move |place| (0..len).map(|k| i64::from(k == place)).collect());
     let bounds = std::iter::successors(Some(1), |bound: &i64| Some(bound + 1 + bound / 4))
         .take(MAX_FORMS / 2)
         .flat_map(|bound| [bound; 2]);
-    let mut drawn = bounds.map(move |bound| (0..len).map(|_| random.i64(-bound..=bound)).collect());
-    let first: Vec<Vec<i64>> = drawn.by_ref().take(FIRST_RANDOM).collect();
-    let powers = BASES.into_iter().filter_map(move |base| (0..len as u32).map(|k| base.checked_pow(k)).collect());
-    alone.chain(first).chain(powers).chain(drawn)
+    alone.chain(bounds.map(move |bound| (0..len).map(|_| random.i64(-bound..=bound)).collect()))
 }
