@@ -24,6 +24,10 @@ pub fn is_atom(name: &str) -> bool {
     name.contains('(')
 }
 
+pub fn is_root(name: &str) -> bool {
+    name.starts_with("sqrt(") || name.starts_with("root(")
+}
+
 /// Whether a variable of this name is the constant π inside a circular or exponential function.
 pub fn is_pi(name: &str) -> bool {
     ["pi", "Pi", "π"].contains(&name)

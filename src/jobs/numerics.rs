@@ -31,6 +31,11 @@ pub fn short_name(function: &str) -> String {
     name.strip_prefix("arc").map_or(name.clone(), |direct| format!("a{direct}"))
 }
 
+/// For `cot`, `sec`, `csc` and their hyperbolic kin: the function that is one over it.
+pub fn reciprocal_function(function: &str) -> String {
+    function.replace("cot", "tan").replace("sec", "cos").replace("csc", "sin")
+}
+
 /// `None` for a function that is not known, and `Some(None)` if the precision is too low or it has a pole there.
 pub fn applied(function: &str, x: &Ball) -> Option<Option<Ball>> {
     let over = |a: Option<Ball>, b: Option<Ball>| Some(a?.times(&b?.reciprocal()?));
@@ -52,8 +57,7 @@ pub fn applied(function: &str, x: &Ball) -> Option<Option<Ball>> {
         "sin" => over_i(mean(&turned, -1)),
         "tan" => over_i(over(mean(&turned, -1), mean(&turned, 1))),
         "cot" | "coth" | "sec" | "sech" | "csc" | "csch" => {
-            let direct = function.replace("cot", "tan").replace("sec", "cos").replace("csc", "sin");
-            over(Some(one.clone()), applied(&direct, x)?)
+            over(Some(one.clone()), applied(&reciprocal_function(function), x)?)
         }
         "asinh" => asinh(x),
         "acosh" => x.plus(&one).root(2).zip(x.minus(&one).root(2)).and_then(|(a, b)| x.plus(&a.times(&b)).log()),

@@ -107,7 +107,7 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
 
 /// Puts the roots of lower degree first. So √(ab) is √a·√b, where the other way √b would get a pole at a = 0.
 fn sort_roots(order: &mut [Var], names: &[String], request: &Request) -> Result<()> {
-    let is_root = |var: &&mut Var| ["sqrt(", "root("].iter().any(|start| names[**var as usize].starts_with(start));
+    let is_root = |var: &&mut Var| atom::is_root(&names[**var as usize]);
     let places = Vec::from_iter(order.iter_mut().filter(is_root));
     let with_degree = |var: &&mut Var| {
         let arguments = (request.read)(&names[**var as usize])?.arguments;

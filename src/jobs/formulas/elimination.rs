@@ -5,7 +5,7 @@ use super::digits::Discs;
 use super::linear_forms::LinearForms;
 use super::recorder::{Factors, Witness, mirrors};
 use super::{Opening, Translator};
-use crate::domain::atom::{ReadAtom, is_group};
+use crate::domain::atom::{ReadAtom, is_group, is_root};
 use crate::domain::{Context, Scalars, at_place};
 use crate::formula::{Builder, Formula, Interpretation, Signed};
 use crate::integer::{Ball, Int, Rational};
@@ -102,10 +102,6 @@ pub fn unexpanded(
     let mut translator = Translator::new(Opening::Functions, read, &context);
     let outputs = formula.evaluate(&mut translator)?;
     Ok(Some((translator.builder.formula.restricted_to(&outputs), context.clone())))
-}
-
-fn is_root(name: &str) -> bool {
-    name.starts_with("sqrt(") || name.starts_with("root(")
 }
 
 /// Each root halves the share of points at which all relations hold. So many roots are taken for free variables, and a

@@ -5,7 +5,7 @@ use crate::domain::atom::{self, Atom, IMAGINARY_UNIT, POWER, ReadAtom, is_atom, 
 use crate::formula::{Builder, Interpretation, PI, REAL, ROUNDED, Signed, Term, UNIT};
 use crate::integer::{Int, Rational};
 use crate::jobs::algebra::Algebra;
-use crate::jobs::numerics::short_name;
+use crate::jobs::numerics::{reciprocal_function, short_name};
 use crate::jobs::roots::{self, Wanted};
 use crate::jobs::substitution::Substitution;
 use crate::poly::{Fraction, Poly, System, Var, merge_powers};
@@ -323,8 +323,7 @@ impl Interpretation for Translator<'_> {
                 self.builder.sum(real, half_turn)
             }
             (inverse @ ("cot" | "coth" | "sec" | "sech" | "csc" | "csch"), _) => {
-                let direct = inverse.replace("cot", "tan").replace("sec", "cos").replace("csc", "sin");
-                let value = self.call(&direct, arguments)?;
+                let value = self.call(&reciprocal_function(inverse), arguments)?;
                 self.builder.quotient(Signed::ONE, value)
             }
             ("acot", &[Signed::ZERO]) => self.call("asin", &[Signed::ONE])?,

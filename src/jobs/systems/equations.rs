@@ -1,7 +1,7 @@
 //! A system as polynomials over the integers. The inverses of its denominators and the generators of its coefficients
 //! are further unknowns, each with an equation of its own.
 
-use crate::domain::{Context, Domain};
+use crate::domain::{Context, Domain, atom};
 use crate::field::{Field, PrimeField};
 use crate::groebner::{Ideal, MAX_VARIABLES};
 use crate::jobs::eliminate::{Collected, Unknowns};
@@ -54,7 +54,7 @@ impl Equations {
                 occurring.extend(beside.iter().flat_map(Fraction::variables));
                 let under = Vec::from_iter(domain.relations_under(occurring).iter().map(|relation| relation.var));
                 // A stated relation belongs to the field even where no coefficient has it.
-                let is_stated = |var: Var| !crate::domain::atom::is_atom(&names[var as usize]);
+                let is_stated = |var: Var| !atom::is_atom(&names[var as usize]);
                 domain.restricted(|relation| {
                     (under.contains(&relation.var) || is_stated(relation.var)) && !wanted.contains(&relation.var)
                 })
@@ -170,7 +170,7 @@ impl Equations {
             Some(pole) => pole.describe(&self.names),
             None => self.names[self.unknowns.get(place).copied().unwrap_or(self.root) as usize].clone(),
         };
-        let is_root = |place: usize| ["sqrt(", "root("].iter().any(|start| name(&place).starts_with(start));
+        let is_root = |place: usize| atom::is_root(&name(&place));
         let free = Vec::from_iter(free.iter().map(name));
         if !self.wanted().any(is_root) {
             return infinitely_many(&free);
