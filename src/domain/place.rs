@@ -205,7 +205,11 @@ impl Domain {
             };
             return Some(Place::Scalar(point));
         };
-        let least_order = if has_parameters || self.has_functions() { LEAST_ORDER } else { 0 };
+        self.finite_place(base, if has_parameters || self.has_functions() { LEAST_ORDER } else { 0 }, random)
+    }
+
+    /// A random point in a field of at least so many elements, if one that fits a word has any.
+    pub fn finite_place(&self, base: PrimeField, least_order: u64, random: &mut Random) -> Option<Place<'_>> {
         let step = self.numbers().degree();
         let mut orders = (1..).map_while(|k: u32| {
             k.checked_mul(step).and_then(|degree| Some((degree, base.prime().checked_pow(degree)?)))

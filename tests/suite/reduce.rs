@@ -262,6 +262,18 @@ fn values_meet_every_domain() {
 }
 
 #[test]
+fn a_tiny_prime_has_masters_of_its_own() {
+    let text = bubble(3).join("\n");
+    for prime in ["--mod=2", "--mod=3", "--mod=5"] {
+        for options in [&[prime, "--at=m=1"][..], &[prime, "--at=m=1", "--masters"]] {
+            assert!(reduced(&text, options) == reduced(&text, &[options, &["--prove"]].concat()), "{options:?}");
+        }
+    }
+    // The pivots are those of the rationals, but one master's coefficient vanishes.
+    assert_eq!(reduced("{J[3] == 3 d J[2] + J[1]}", &["--mod=3", "--only=J[3]", "--masters"]), "J[1]");
+}
+
+#[test]
 fn series_survive_poles_and_cancellation() {
     assert_eq!(
         reduced("1*(x^2*(a - x))\n0*(-1)", &["--series=x:0"]),

@@ -2,12 +2,15 @@
 
 mod check;
 mod exact;
+mod generic;
 mod series;
 
-use super::replay::{ATTEMPTS, Circuit, Equations, LEAST_TELLING_PRIME, Lesson, Recorder, learn, record};
+pub use generic::Generic;
+
+use super::replay::{ATTEMPTS, Circuit, Equations, Lesson, Recorder, learn, record};
 use crate::Result;
-use crate::domain::{Context, Domain, Quotient, in_normal_form};
-use crate::field::{Field, PrimeField};
+use crate::domain::{Context, Domain, Place, Quotient, Scalars};
+use crate::field::{Field, JobField, PrimeField};
 use crate::matrix::SparseMatrix;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names, Point, Var};
@@ -15,10 +18,11 @@ use crate::random::Random;
 use crate::reconstruct::if_lucky;
 use crate::reconstruct::sparse::{Attempt, Setback, require_luck};
 use crate::runtime::Method;
+use crate::store::record::Digest;
 use crate::sys::parallel::*;
 
-/// In a small field many points lower the rank, so this many are tried.
-const POINTS_IN_DOMAIN: usize = 24;
+/// Modulo a prime, a lesson is learnt in a field of at least so many elements. Every prime has one that fits a word.
+const LEAST_TELLING_ORDER: u64 = 1 << 31;
 
 #[derive(Clone)]
 pub struct Job {
@@ -30,15 +34,6 @@ pub struct Job {
     pub series: Option<(Var, i64)>,
     pub only_masters: bool,
     pub generic: Option<Generic>,
-}
-
-/// The coefficients over the rationals, with every root and function taken for a free variable.
-#[derive(Clone)]
-pub struct Generic {
-    pub names: Names,
-    pub coefficients: Vec<Fraction>,
-    /// What each name is in the domain.
-    pub images: Vec<Fraction>,
 }
 
 pub struct Rules {
@@ -80,7 +75,7 @@ pub fn plan(mut job: Job, context: &Context) -> Result<Task<Rules>> {
             return job.by_replay(context);
         }
         let wanted = job.series.take().filter(|_| !job.only_masters);
-        let rules = job.through_generic(context)?.map_or_else(|| job.exactly(context), Ok)?;
+        let rules = job.in_domain(context)?;
         match wanted {
             Some((var, order)) => series::of_functions(rules, var, order, &job.names, context),
             None => Ok(rules),
@@ -90,79 +85,78 @@ pub fn plan(mut job: Job, context: &Context) -> Result<Task<Rules>> {
 
 impl Job {
     /// A random point of the domain, if its points speak for all of it.
-    fn point(&self, random: &mut Random, context: &Context) -> Option<Point<PrimeField>> {
+    fn place<'a>(&self, random: &mut Random, context: &'a Context) -> Option<Place<'a>> {
         let Some(domain) = context.domain.as_deref().filter(|_| !is_free(context)) else {
-            return Some(Point::random_in(PrimeField::random(random), self.names.len(), random));
+            return Some(Place::Prime(Point::random_in(PrimeField::random(random), self.names.len(), random)));
         };
+        domain.doubt.is_none().then_some(())?;
         if let Some(field) = domain.field {
-            return domain.relations.is_empty().then(|| Point::random_in(field, self.names.len(), random));
+            let is_field = domain.relations.is_empty() || domain.extension().is_some();
+            return is_field.then(|| domain.finite_place(field, LEAST_TELLING_ORDER, random))?;
         }
-        (domain.doubt.is_none() && domain.has_telling_points(random)).then_some(())?;
-        let point = domain.random_point(random)?;
+        let point = domain.has_telling_points(random).then(|| domain.random_point(random))??;
         let field = PrimeField::new(point.field.prime(), context.simd);
-        Some(Point::new(field, point.values().into_iter().map(|value| field.residue(point.field.lift(value)))))
+        let values = point.values().into_iter().map(|value| field.residue(point.field.lift(value)));
+        Some(Place::Prime(Point::new(field, values)))
     }
 
     /// `None` if there is no telling point, or if it is a pole.
     fn lesson(&self, attempt: usize, context: &Context) -> Result<Option<Lesson>> {
-        let identity = context.identity("lesson 1", |digest| {
+        let identity = context.identity("lesson 2", |digest| {
             self.equations.identify(digest);
             *digest = digest.with(self.targets.iter().map(|&target| target.into()).chain([attempt as u64]));
         });
         let mut random = context.replayed_random(identity)?;
-        let point = self.point(&mut random, context).filter(|point| point.field.prime() >= LEAST_TELLING_PRIME);
-        let Some(point) = point else { return Ok(None) };
-        let Some(values) = self.equations.at(&point) else { return Ok(None) };
+        match self.place(&mut random, context) {
+            Some(Place::Prime(point)) => self.lesson_at(&point, identity, &mut random, context),
+            Some(Place::Extension(point)) => self.lesson_at(&point, identity, &mut random, context),
+            _ => Ok(None),
+        }
+    }
+
+    fn lesson_at<F: JobField>(
+        &self,
+        point: &Point<F>,
+        identity: Digest,
+        random: &mut Random,
+        context: &Context,
+    ) -> Result<Option<Lesson>> {
+        let values = self.equations.coefficients.iter().map(|coefficient| point.of(coefficient).ok());
+        let Some(values) = values.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        // Another domain may have the same equations.
+        let identity =
+            identity.with(point.values().into_iter().map(|value| point.field.lift(value)).chain([point.field.order()]));
         let learnt = || {
             let order = self.equations.simplest_first();
-            learn(&self.equations, &order, &self.targets, (point.field, &values), &mut random, context.memory)
+            learn(&self.equations, &order, &self.targets, (point.field, &values), random, context.memory)
         };
         context.stage("learning", || context.kept(identity, learnt)).map(Some)
     }
 
-    fn exactly(&self, context: &Context) -> Result<Rules> {
-        let lesson = if context.options.prove { None } else { self.lesson(0, context)? };
+    /// A lesson on which two points agree.
+    fn confirmed_lesson(&self, context: &Context) -> Result<Option<Lesson>> {
+        let mut lessons = Vec::new();
+        for attempt in 0..ATTEMPTS {
+            match self.lesson(attempt, context)? {
+                Some(lesson) if lessons.contains(&lesson) => return Ok(Some(lesson)),
+                lesson => lessons.extend(lesson),
+            }
+        }
+        Ok(None)
+    }
+
+    /// With relations, a modulus, or a proof.
+    fn in_domain(&self, context: &Context) -> Result<Rules> {
+        let lesson = if context.options.prove { None } else { self.confirmed_lesson(context)? };
         let Some(lesson) = lesson else {
             return exact::rules(self, &Vec::from_iter(0..self.equations.len() as u32), context);
         };
         context.monitor.mark_probable(check::MASTERS_NOTE);
-        if self.only_masters {
-            Ok(Rules::of_masters(lesson.masters))
-        } else {
-            exact::rules(self, &lesson.proof, context)
+        match &self.generic {
+            _ if self.only_masters => Ok(Rules::of_masters(lesson.masters)),
+            Some(generic) => generic.rules(self, lesson, context),
+            None => exact::rules(self, &lesson.proof, context),
         }
-    }
-
-    /// If the generic equations have the same pivots, which a point of the domain can show, their rules hold there too.
-    fn through_generic(&self, context: &Context) -> Result<Option<Rules>> {
-        let Some(Generic { names, coefficients, images }) = self.generic.clone().filter(|_| !context.options.prove)
-        else {
-            return Ok(None);
-        };
-        let job = Self { equations: Equations { coefficients, ..self.equations.clone() }, names, ..self.clone() };
-        let (rationals, mut random) = (&context.over_rationals(), context.random());
-        let Some(lesson) = job.lesson(0, rationals)? else { return Ok(None) };
-        let order = self.equations.simplest_first();
-        for _ in 0..POINTS_IN_DOMAIN {
-            let Some(point) = self.point(&mut random, context) else { break };
-            let Some(values) = self.equations.at(&point) else { continue };
-            let special = || learn(&self.equations, &order, &[], (point.field, &values), &mut random, context.memory);
-            if context.stage("learning", special)?.pivots == lesson.pivots {
-                let mut rules = job.by_replay(rationals)?;
-                let image = |value: Quotient| {
-                    let image = value.into_fraction(context)?.composed(&images, context.memory)?;
-                    Quotient::of_reduced(image.ok_or_else(crate::check::mismatch)?, context)
-                };
-                let normal = |values: Vec<Quotient>| {
-                    in_normal_form(values.into_par_iter().map(image).collect::<Result<_>>()?, context)
-                };
-                rules.coefficients = rules.coefficients.changed(normal, |value| !value.is_zero())?;
-                return Ok(Some(rules));
-            } else if point.field.prime() >= LEAST_TELLING_PRIME {
-                break;
-            }
-        }
-        Ok(None)
     }
 
     fn by_replay(&self, context: &Context) -> Result<Rules> {

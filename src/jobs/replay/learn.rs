@@ -7,21 +7,19 @@
 use super::Equations;
 use super::descending::Descending;
 use crate::Result;
-use crate::field::{Element, Field, PrimeField, Residue};
+use crate::field::{Element, JobField, Residue};
 use crate::matrix::overfilled;
 use crate::random::Random;
-use crate::store::record::Digest;
 use crate::store::stored_by_fields;
 use crate::sys::checkpoint;
 use std::ops::Range;
 
 /// The solution is brought up to date once the updates that were in vain are this many for each column that it lacks.
 const WASTE_PER_STALE_COLUMN: f64 = 1.5;
-/// Modulo a smaller prime, too much vanishes by chance. Only the pivots of a lesson are then right, for its own point.
-pub const LEAST_TELLING_PRIME: u64 = 1 << 45;
 const NO_ROW: u32 = u32::MAX;
 
 /// What the targets need. Columns are in ascending order.
+#[derive(PartialEq)]
 pub struct Lesson {
     /// The equations to replay, in their order, each with the column of its pivot.
     pub steps: Vec<[u32; 2]>,
@@ -33,8 +31,8 @@ pub struct Lesson {
     pub passed: Vec<u32>,
     /// The equations from which the result follows. Among them are those which show that a column vanishes.
     pub proof: Vec<u32>,
-    /// A digest of all the columns that have a pivot.
-    pub pivots: u64,
+    /// Their pivots' columns.
+    pub pivots: Vec<u32>,
 }
 
 stored_by_fields!(Lesson { steps, reduced, masters, passed, proof, pivots });
@@ -48,8 +46,8 @@ struct Row {
     sources: Range<usize>,
 }
 
-struct Learner {
-    field: PrimeField,
+struct Learner<F> {
+    field: F,
     rows: Vec<Row>,
     row_of: Vec<u32>,
     columns: Vec<u32>,
@@ -65,12 +63,13 @@ struct Learner {
     touched: Vec<u32>,
 }
 
-/// Takes the equations in this `order`, given their coefficients' `values`. The `targets` ascend.
-pub fn learn(
+/// Takes the equations in this `order`, given their coefficients' `values`. The `targets` ascend. The field must be
+/// so large that nothing vanishes by chance.
+pub fn learn<F: JobField>(
     equations: &Equations,
     order: &[u32],
     targets: &[u32],
-    (field, values): (PrimeField, &[Residue]),
+    (field, values): (F, &[Residue]),
     random: &mut Random,
     budget: f64,
 ) -> Result<Lesson> {
@@ -108,8 +107,8 @@ pub fn learn(
     Ok(learner.lesson(targets, random))
 }
 
-impl Learner {
-    fn new(field: PrimeField, columns: usize, random: &mut Random) -> Self {
+impl<F: JobField> Learner<F> {
+    fn new(field: F, columns: usize, random: &mut Random) -> Self {
         let (rows, entry_columns, values, sources, touched) = Default::default();
         Self {
             field,
@@ -155,7 +154,7 @@ impl Learner {
             self.sums[column as usize] = field.add(self.sums[column as usize], value);
             self.touched.extend(self.left.insert(column).then_some(column));
         }
-        let (mut is_tested, mut updates) = (field.prime() < LEAST_TELLING_PRIME, 0);
+        let (mut is_tested, mut updates) = (false, 0);
         while let Some(column) = self.left.pop() {
             if !is_tested && (column as usize) < self.stale {
                 is_tested = true;
@@ -237,11 +236,13 @@ impl Learner {
     fn lesson(&self, targets: &[u32], random: &mut Random) -> Lesson {
         let has_pivot = |column: &u32| self.row(*column).is_some();
         let (passed, masters): (Vec<u32>, _) = self.way(targets, true, random).into_iter().partition(has_pivot);
+        let (proof, pivots) =
+            self.with_sources(&self.way(targets, false, random)).map(|row| (row.equation, row.pivot)).unzip();
         Lesson {
             steps: self.with_sources(&passed).map(|row| [row.equation, row.pivot]).collect(),
             reduced: targets.iter().copied().filter(has_pivot).collect(),
-            proof: self.with_sources(&self.way(targets, false, random)).map(|row| row.equation).collect(),
-            pivots: Digest::default().with((0..self.sums.len() as u32).filter(has_pivot).map(u64::from)).word(),
+            proof,
+            pivots,
             masters,
             passed,
         }

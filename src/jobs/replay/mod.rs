@@ -10,7 +10,7 @@ pub mod series;
 mod solution;
 
 pub use equations::Equations;
-pub use learn::{LEAST_TELLING_PRIME, Lesson, learn};
+pub use learn::{Lesson, learn};
 pub use record::record;
 pub use recorder::{Circuit, Recorder};
 pub use solution::random_solution;
