@@ -2,10 +2,15 @@
 
 use super::{Domain, Tower};
 use crate::Result;
+use crate::field::{Field, ScalarField};
+use crate::kernel::{PRIME_BITS, Prime};
 use crate::poly::Point;
 use crate::runtime::{Maker, Method, Options, Runtime};
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
+
+/// A smaller prime has too few points for a check, and a larger one does not fit a lane.
+const REDUCING_PRIMES: Range<u64> = 1 << 6..1 << PRIME_BITS;
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -19,6 +24,8 @@ pub struct Context {
     pub domain: Option<Arc<Domain>>,
     /// Relations by which a result may be reduced on its way, so that it is right only where they hold.
     pub tower: Option<Arc<Tower>>,
+    /// Likewise a prime.
+    pub modulus: Option<Prime>,
 }
 
 impl Context {
@@ -33,6 +40,7 @@ impl Context {
             is_unexpanded: false,
             domain: None,
             tower: None,
+            modulus: None,
         })
     }
 
@@ -55,12 +63,28 @@ impl Context {
 
     /// The same context for a result that is a polynomial in its input, and so may be reduced on its way.
     pub fn multiplying(&self) -> Self {
-        Self { tower: self.domain.as_ref().and_then(|domain| domain.tower(self.simd)), ..self.clone() }
+        self.domain.as_ref().map_or_else(|| self.clone(), |domain| self.reducing_in(domain))
+    }
+
+    /// The same context for a result that is needed only in this domain.
+    pub fn reducing_in(&self, domain: &Domain) -> Self {
+        let prime = domain.field.map(|field| field.prime()).filter(|_| !self.plans_as_format(2));
+        let modulus = prime.filter(|prime| REDUCING_PRIMES.contains(prime)).map(|prime| Prime::new(prime as u32));
+        Self { tower: domain.tower(self.simd), modulus, ..self.clone() }
+    }
+
+    /// The same context for results that are not reduced on their way.
+    pub fn unreduced(&self) -> Self {
+        Self { tower: None, modulus: None, ..self.clone() }
+    }
+
+    pub fn may_reduce(&self) -> bool {
+        self.tower.is_some() || self.modulus.is_some()
     }
 
     /// The same context for work on polynomials over the integers as they stand.
     pub fn over_rationals(&self) -> Self {
-        Self { domain: None, tower: None, keeps_factors: false, ..self.clone() }
+        Self { domain: None, keeps_factors: false, ..self.unreduced() }
     }
 
     /// Fails unless `holds` does at a random point of the domain. It returns `None` where the point is of no use, as at
@@ -79,10 +103,27 @@ impl Context {
             None => Some(Point::random(variables, &mut random)),
         };
         let mut verdicts = (0..ATTEMPTS).filter_map(|_| holds(&point()?).transpose());
-        match self.stage("check", || verdicts.next()).transpose()? {
-            Some(true) => Ok(()),
-            _ => Err(crate::check::mismatch()),
-        }
+        let holds = self.stage("check", || match verdicts.next().transpose()? {
+            Some(true) => Ok(true),
+            _ => self.modulus.map_or(Ok(false), |prime| self.holds_modulo(prime, variables, holds)),
+        })?;
+        holds.then_some(()).ok_or_else(crate::check::mismatch)
+    }
+
+    /// A small field takes several points, and has many that are of no use.
+    fn holds_modulo(
+        &self,
+        prime: Prime,
+        variables: usize,
+        holds: &dyn Fn(&Point) -> Result<Option<bool>>,
+    ) -> Result<bool> {
+        const CHECKED_BITS: f64 = 48.0;
+        const ATTEMPTS: usize = 200;
+        let (field, mut random) = (ScalarField::new(prime.into()), self.random());
+        let needed = (CHECKED_BITS / prime.bits()).ceil() as usize;
+        let verdicts =
+            (0..ATTEMPTS).filter_map(|_| holds(&Point::random_in(field, variables, &mut random)).transpose());
+        Ok(verdicts.take(needed).collect::<Result<Vec<bool>>>()? == vec![true; needed])
     }
 }
 

@@ -7,7 +7,7 @@ use crate::integer::{Int, Rational};
 use crate::kernel::{self, Batch, Buffer, LaneField, MAX_WIDTH};
 use crate::poly::{Poly, PolyBuilder};
 use crate::rates::COST;
-use crate::reconstruct::{BlackBox, Lattice, Magnitude, Problem};
+use crate::reconstruct::{BlackBox, Lattice, Magnitude, Problem, UsablePrimes};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -78,7 +78,7 @@ impl Split {
             bits: bits + denominator.log2(),
             scale: &given.scale * &Rational::from(denominator.clone()),
             avoid: given.avoid.clone(),
-            splits: Some(Arc::new(move |prime| tower.embeddings(prime).is_some())),
+            usable: UsablePrimes::Passing(Arc::new(move |prime| tower.embeddings(prime).is_some())),
         };
         (magnitude, denominator)
     }

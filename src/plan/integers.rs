@@ -83,7 +83,7 @@ pub fn prime_by_prime(
 fn task_of(images: Images, seconds: f64, bytes: f64, context: &Context) -> Task<Vec<Int>> {
     let estimate = Estimate::new(Method::Multimodular, seconds, bytes).shareable().with_primes(&images.magnitude);
     let few_primes = FewPrimes::new(images.clone(), seconds, context);
-    let may_guess = images.magnitude.splits.is_none();
+    let may_guess = images.magnitude.usable.are_any();
     let task = Task::new(estimate, move |context| {
         let magnitude = &images.magnitude;
         images

@@ -13,7 +13,7 @@ use crate::rates::SECONDS;
 use crate::reconstruct::dense::{DensePlan, Parts, Spacing, stored_plan};
 use crate::reconstruct::support::Frame;
 use crate::reconstruct::support::{Support, SupportShape};
-use crate::reconstruct::{Magnitude, Problem, Terms, dense};
+use crate::reconstruct::{Magnitude, Problem, Terms, UsablePrimes, dense};
 use crate::runtime::Method;
 use crate::{Error, Result, units};
 use std::sync::Arc;
@@ -24,6 +24,8 @@ const MAX_PLANNED_POINTS: f64 = 1e15;
 const MAX_PRIME_GAP: usize = 4000;
 /// So many of those that meet a tower's congruences are tested.
 const MAX_SPLITTING_TRIALS: f64 = 2000.0;
+/// A job that takes fewer primes over the integers stays there, where it may be folded and its factors cancel early.
+const LEAST_SPARED_PRIMES: usize = 3;
 /// The peak for one term of a solution, with its share of the denominators, and for each prime of its coefficient.
 const SOLUTION_TERM_BYTES: f64 = 110.0;
 const SOLUTION_RESIDUE_BYTES: f64 = 22.0;
@@ -117,7 +119,12 @@ fn with_guesses(
     let has_variables = problem.inputs().iter().any(|input| !input.is_constant());
     let subject = (context.options.method == Method::Auto && has_variables)
         .then(|| Subject::new(problem.clone(), magnitude.clone(), names));
-    let planned = within_bounds(problem, magnitude, method, rival_seconds, names, context);
+    let plan = |magnitude| within_bounds(problem.clone(), magnitude, method, rival_seconds, names, context);
+    let modulus = context.modulus.filter(|_| has_variables && method != Method::Vandermonde);
+    let in_field = modulus
+        .filter(|_| magnitude.prime_count() >= LEAST_SPARED_PRIMES)
+        .and_then(|prime| plan(Magnitude { usable: UsablePrimes::Only(prime), ..magnitude.clone() }).ok());
+    let planned = in_field.map_or_else(|| plan(magnitude), Ok);
     let Some(subject) = subject else { return planned };
     // The bounds may rule out dense interpolation for a result that is small.
     let task = planned.unwrap_or_else(|error| {
@@ -167,7 +174,11 @@ fn within_bounds(
         );
         return Err(Error::limit(message).hint("--method minors suits sparse results"));
     }
+    let too_few_points = || Error::limit("the prime's own field has too few points");
     if support.frame.axes.is_empty() {
+        if let UsablePrimes::Only(_) = magnitude.usable {
+            return Err(too_few_points());
+        }
         return Ok(single_monomial(problem, magnitude, &support, context));
     }
     if method == Method::Vandermonde && support.frame.ranges().count() > 1 {
@@ -175,10 +186,13 @@ fn within_bounds(
             Error::input("the method vandermonde needs a matrix in one variable").hint("use newton or lagrange")
         );
     }
-    let may_fold = method == Method::Newton && magnitude.splits.is_none() && support.frame.axes.len() > 1;
+    let may_fold = method == Method::Newton && magnitude.usable.are_any() && support.frame.axes.len() > 1;
     let set = may_fold.then(|| support.points.clone());
     let spacing = spacing(&support.frame);
     let plan = DensePlan::new(problem, magnitude, support, spacing, None, context.serial_weight());
+    if matches!(plan.magnitude.usable, UsablePrimes::Only(prime) if !plan.suits(prime)) {
+        return Err(too_few_points());
+    }
     let folded =
         set.and_then(|set| folding::plan(&plan, &set, |estimate| with_bounds(estimate, &plan, names), context));
     let dense = task_of(plan, record_name, names, context);

@@ -266,7 +266,7 @@ impl Task<Quotient> {
         expected: impl Fn(&Point, &Context) -> u64 + Send + Sync + 'static,
     ) -> Self {
         Self::of_steps(self.steps.clone(), move |context| {
-            if context.threads == 1 || context.is_shard() || context.tower.is_some() || !self.fits(context) {
+            if context.threads == 1 || context.is_shard() || context.may_reduce() || !self.fits(context) {
                 return self.run(context)?.checked(variables, context, |point| Some(expected(point, context)));
             }
             let point = Point::random(variables, &mut context.random());

@@ -31,7 +31,7 @@ pub use crt::{BATCH, Crt, by_integer};
 pub use integers::Images;
 pub use kept_elimination::eliminated;
 pub use lattice::{Lattice, difference};
-pub use problem::{Magnitude, Mirror, Problem, intern};
+pub use problem::{Magnitude, Mirror, Problem, UsablePrimes, intern};
 pub use rounds::{Rounds, small_fractions};
 pub use runs::{Run, Runs};
 pub use sampler::Sampler;

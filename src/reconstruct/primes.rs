@@ -1,7 +1,7 @@
 //! Which primes a job with a bound uses.
 
-use super::Magnitude;
 use super::confirm::{PROOF_RATIO, may_guess, trials};
+use super::{Magnitude, UsablePrimes};
 use crate::kernel::Prime;
 use crate::rates::SECONDS;
 use crate::runtime::Runtime;
@@ -16,16 +16,32 @@ const BITS_PER_PRIME: f64 = 28.98;
 impl Magnitude {
     /// About how many primes prove the result.
     pub fn prime_count(&self) -> usize {
-        ((self.bits.max(0.0) + SPARE_BITS) / BITS_PER_PRIME).ceil() as usize
+        match self.usable {
+            UsablePrimes::Only(_) => 1,
+            _ => ((self.bits.max(0.0) + SPARE_BITS) / BITS_PER_PRIME).ceil() as usize,
+        }
+    }
+
+    /// Whether enough primes are 1 modulo `radix`, a power of two.
+    pub fn allows_radix(&self, radix: usize) -> bool {
+        match self.usable {
+            UsablePrimes::Only(prime) => prime.get() as usize % radix == 1,
+            // About one in 10·radix of the numbers in range is such a prime, so this leaves a wide margin.
+            _ => radix * self.prime_count() < 1 << 24,
+        }
     }
 
     /// Enough primes to prove the result, each 1 modulo `radix` and `suitable`.
     pub fn primes(&self, radix: usize, suitable: impl Fn(Prime) -> bool) -> Result<Vec<Prime>> {
+        let passes: &dyn Fn(Prime) -> bool = match &self.usable {
+            UsablePrimes::Any => &|_| true,
+            UsablePrimes::Passing(test) => &**test,
+            UsablePrimes::Only(prime) => return Ok(vec![*prime]),
+        };
         let mut missing = self.bits.max(0.0) * (1.0 + 1e-9) + SPARE_BITS;
         let mut primes = Vec::new();
-        let splits = |prime: Prime| self.splits.as_ref().is_none_or(|splits| splits(prime));
         for prime in Prime::descending(radix as u32)
-            .filter(|&prime| prime.residue(&self.avoid) != 0 && suitable(prime) && splits(prime))
+            .filter(|&prime| prime.residue(&self.avoid) != 0 && suitable(prime) && passes(prime))
         {
             primes.push(prime);
             missing -= prime.bits();
@@ -38,7 +54,7 @@ impl Magnitude {
 
     /// After how many primes a stable result may still end a job whose proof takes `proof_seconds`.
     pub fn guessable_primes(&self, proof_seconds: f64, runtime: &Runtime) -> usize {
-        if self.splits.is_some() {
+        if !self.usable.are_any() {
             0
         } else if runtime.options.early_stop && !runtime.options.prove {
             usize::MAX

@@ -63,8 +63,22 @@ pub struct Magnitude {
     pub scale: Rational,
     /// No prime that divides this may be used.
     pub avoid: Int,
-    /// Only the primes that pass this may be used. Random ones then confirm nothing, so the result is always proved.
-    pub splits: Option<Arc<dyn Fn(Prime) -> bool + Send + Sync>>,
+    pub usable: UsablePrimes,
+}
+
+/// Unless any prime may be used, random ones confirm nothing, so the result is always proved.
+#[derive(Clone)]
+pub enum UsablePrimes {
+    Any,
+    Passing(Arc<dyn Fn(Prime) -> bool + Send + Sync>),
+    /// The result is wanted modulo this prime alone.
+    Only(Prime),
+}
+
+impl UsablePrimes {
+    pub fn are_any(&self) -> bool {
+        matches!(self, Self::Any)
+    }
 }
 
 impl Magnitude {
@@ -73,7 +87,7 @@ impl Magnitude {
     }
 
     pub fn scaled(bits: f64, scale: Rational) -> Self {
-        Self { bits, avoid: scale.denominator().clone(), scale, splits: None }
+        Self { bits, avoid: scale.denominator().clone(), scale, usable: UsablePrimes::Any }
     }
 }
 

@@ -104,3 +104,33 @@ fn a_rank_that_falls_only_modulo_the_prime() {
     assert_eq!([ok(&["rank", "-e", matrix]), ok(&["rank", "-e", matrix, "--mod", "3"])], ["3", "2"]);
     assert_eq!(ok(&["nullspace", "-e", "[[x + 1, x^2 + 1], [1, x + 1]]", "--mod", "2"]), "[[x + 1, 1]]");
 }
+
+#[test]
+fn interpolation_modulo_the_prime_alone_agrees_with_other_methods() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut linear = || {
+        let [a, b, c] = [(); 3].map(|()| random.i64(-1 << 40..1 << 40));
+        format!("({a}*x + ({b})*y + ({c}))")
+    };
+    let matrix = nested(&square(14, |_, _| linear()));
+    let mut poly = || Vec::from_iter((0..8).map(|k| format!("{}*t^{k}", linear()))).join(" + ");
+    let (f, g) = (poly(), poly());
+    let (both, side) = (format!("{f}, {g}"), format!("{:?}", [[1]; 14]));
+    for prime in ["67", "257", "32003", "536870909"] {
+        let jobs: [&[&str]; 5] = [
+            &["det", "-e", &matrix],
+            &["charpoly", "-e", &matrix, "--var=t"],
+            &["solve", "-e", &matrix, "-e", &side],
+            &["resultant", "-e", &both, "--var=t"],
+            &["discriminant", "-e", &f, "--var=t"],
+        ];
+        for job in jobs {
+            let modular = [job, &["--mod", prime]].concat();
+            let reduced = run_with_input(&["eval", "-", "--mod", prime], ok(job).as_bytes());
+            assert!(ok(&modular) == reduced.out.trim_end(), "{} modulo {prime}", job[0]);
+        }
+        let plan = ok(&["det", "-e", &matrix, "--mod", prime, "--method=newton", "--plan"]);
+        let primes = plan.lines().find(|line| line.trim_start().starts_with("primes")).unwrap();
+        assert_eq!(primes.split_whitespace().last(), Some("1"), "{plan}");
+    }
+}

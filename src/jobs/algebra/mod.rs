@@ -51,8 +51,7 @@ pub fn stacked(columns: usize, parts: impl IntoIterator<Item = Rows>) -> Rows {
 impl Algebra {
     /// A method that is forced is for a job's first step alone, so these choose their own.
     pub fn new(names: &Names, context: &Context) -> Self {
-        let mut context = context.with_method(Method::Auto).expanding();
-        context.tower = None;
+        let context = context.with_method(Method::Auto).expanding().unreduced();
         let domain = context.domain.clone().unwrap_or_else(|| Domain::new(names.clone(), None, context.memory).into());
         Self { names: names.clone(), domain, context }
     }

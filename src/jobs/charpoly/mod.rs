@@ -132,7 +132,7 @@ fn magnitude(mut lengths: [Vec<f64>; 2], diagonal: impl Fn(usize) -> f64, denomi
         lengths.iter_mut().for_each(|lines| lines[i] = log2_sum(squares(lines[i])) / 2.0);
     }
     let product = Int::product(denominators);
-    Magnitude { bits: bits_of_lengths(&lengths), scale: product.clone().into(), avoid: product, splits: None }
+    Magnitude { avoid: product.clone(), ..Magnitude::scaled(bits_of_lengths(&lengths), product.into()) }
 }
 
 /// The way back from the coefficients of `over` times the polynomial of `stretch`·A.

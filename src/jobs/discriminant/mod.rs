@@ -60,9 +60,12 @@ pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -
     }
 }
 
-/// The value that the discriminant must take at a point.
+/// The value that the discriminant must take at a point. `None` at a pole, and where the degree falls.
 pub fn value_at(system: &System, var: Var, point: &Point) -> Option<u64> {
-    Some(image(point, &system.expressions[0], var)?.discriminant())
+    let [expression, ..] = &system.expressions[..] else { return None };
+    let image = image(point, expression, var)?;
+    let degree: i64 = expression.powers().map(|(base, exponent)| base.degree_in(var) as i64 * exponent).sum();
+    (expression.is_zero() || image.len() as i64 == degree + 1).then(|| image.discriminant())
 }
 
 /// Plans the discriminant, with this many checks. That of a constant is zero.

@@ -105,9 +105,7 @@ impl Related {
                 if !leads.any(|lead| self.domain.is_number(&lead) && require_unit(lead).is_ok()) {
                     return Ok(None);
                 }
-                let mut context = context.clone();
-                context.tower = self.domain.tower(context.simd);
-                Some(resultant_of([f, g], var, &self.names, &context)?)
+                Some(resultant_of([f, g], var, &self.names, &context.reducing_in(&self.domain))?)
             }
             _ => None,
         })

@@ -137,9 +137,8 @@ fn unit_minor(matrix: &NamedMatrix, domain: &Domain, context: &Context) -> Resul
         return holds.then_some(Some(profile)).ok_or_else(check::mismatch);
     }
     let first = Vec::from_iter(0..height.min(width));
-    let mut lifted = lifted(context);
+    let lifted = lifted(context).reducing_in(domain);
     let minor = with_entries(matrix, matrix.entries.select(&first, &first));
-    lifted.tower = domain.tower(context.simd);
     let determinant = det::plan(&minor, &lifted)?.run(&lifted)?.into_fraction(&lifted)?.numerator();
     let is_unit =
         !domain.vanishes(&determinant)? && (domain.stated.is_empty() || domain.reciprocal(&determinant).is_ok());
@@ -162,6 +161,8 @@ fn solved(matrix: &NamedMatrix, Profile { rows, columns }: &Profile, context: &C
     // Any other form needs a proof, which would multiply the products out.
     let leads = rows.len() == matrix.entries.shape().0 && columns.iter().copied().eq(0..rows.len());
     lifted.keeps_factors = context.keeps_factors && leads;
+    // The factors that it would keep are those over the integers.
+    lifted.modulus = context.multiplying().modulus.filter(|_| !lifted.keeps_factors);
     let entries = regular::plan(minor, right, (0..rows.len()).collect(), &matrix.names, &lifted)?.run(&lifted)?;
     if !entries.entries().iter().any(Quotient::is_product) {
         return Ok(entries);

@@ -115,7 +115,6 @@ impl DensePlan {
                 .sum(),
         };
         let last = AxisLine::new(&frame.axes[axes - 1], 1);
-        // About one in 10·radix of the numbers in range is a prime that has the roots of unity; leave a wide margin.
         let possible = |&radix: &usize| match &kept {
             Some(kept) => radix == kept.radix,
             None => {
@@ -123,7 +122,7 @@ impl DensePlan {
                     || spacing != Spacing::Consecutive
                         && last.stride % 2 == 1
                         && radix <= last.len
-                        && radix * magnitude.prime_count() < 1 << 24
+                        && magnitude.allows_radix(radix)
             }
         };
         let shapes = (0..=MAX_RADIX.ilog2())
@@ -171,8 +170,13 @@ impl DensePlan {
     }
 
     pub fn primes(&self) -> Result<Vec<Prime>> {
-        let choose = || self.magnitude.primes(self.radix(), |prime| self.lines.iter().all(|line| line.suits(prime)));
+        let choose = || self.magnitude.primes(self.radix(), |prime| self.suits(prime));
         self.stored_primes.clone().map_or_else(choose, Ok)
+    }
+
+    /// Whether this prime has enough nodes for every axis, and the scale has a value modulo it.
+    pub fn suits(&self, prime: Prime) -> bool {
+        prime.residue(&self.magnitude.avoid) != 0 && self.lines.iter().all(|line| line.suits(prime))
     }
 
     pub fn is_consecutive(&self) -> bool {

@@ -5,7 +5,7 @@ use super::plan::{Decisions, DensePlan, MAX_RADIX, Spacing};
 use crate::Result;
 use crate::kernel::{PRIME_BITS, Prime};
 use crate::reconstruct::support::{Cut, Frame, LowerSet, Support};
-use crate::reconstruct::{Magnitude, Problem};
+use crate::reconstruct::{Magnitude, Problem, UsablePrimes};
 use crate::runtime::Method;
 use crate::store::WorkDir;
 use crate::store::record::{Digest, Reader, Writer};
@@ -19,6 +19,9 @@ pub fn name(problem: &dyn Problem, magnitude: &Magnitude, method: Method) -> Str
     [magnitude.scale.numerator(), magnitude.scale.denominator()].into_iter().for_each(|part| digest.integer(part));
     black_box.wiring().into_iter().for_each(|slot| digest.number(slot.into()));
     digest.number(black_box.outputs() as u64);
+    if let UsablePrimes::Only(prime) = magnitude.usable {
+        digest.number(prime.into());
+    }
     format!("plan-{}-{}", method.name(), digest.hex())
 }
 
@@ -49,10 +52,13 @@ pub fn decode(
         Some(Cut { weights, budget: input.number()? }).filter(|cut| cut.weights.len() == frame.axes.len())
     })?;
     let radix = input.number::<usize>().filter(|radix| radix.is_power_of_two() && *radix <= MAX_RADIX)?;
-    let fits = |prime: &u32| (1 << 26..1 << PRIME_BITS).contains(prime) && *prime as usize % radix.max(2) == 1;
+    let prime = |value: u32| match magnitude.usable {
+        UsablePrimes::Only(prime) => (prime.get() == value).then_some(prime),
+        _ => Some(value).filter(|value| (1 << 26..1 << PRIME_BITS).contains(value)).and_then(Prime::if_prime),
+    };
+    let has_roots = |value: &u32| *value as usize % radix.max(2) == 1;
     let part_points = input.number()?;
-    let primes =
-        input.list(|input| Prime::if_prime(input.number().filter(fits)?)).filter(|primes| !primes.is_empty())?;
+    let primes = input.list(|input| prime(input.number().filter(has_roots)?)).filter(|primes| !primes.is_empty())?;
     let spacing = spacing(&frame);
     let support = Support { points: LowerSet::new(&frame.lengths(), &cuts)?, frame, cuts };
     let plan = DensePlan::new(
@@ -63,9 +69,7 @@ pub fn decode(
         Some(Decisions { radix, part_points, primes }),
         1.0,
     );
-    let is_suitable =
-        |prime: &Prime| plan.lines.iter().all(|line| line.suits(*prime)) && prime.residue(&magnitude.avoid) != 0;
-    plan.primes().ok()?.iter().all(is_suitable).then_some(plan)
+    plan.primes().ok()?.iter().all(|&prime| plan.suits(prime)).then_some(plan)
 }
 
 /// Stores the plan. If another process has stored one meanwhile, that is returned in its place.
