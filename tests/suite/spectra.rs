@@ -179,6 +179,14 @@ fn few_eigenvalues_in_a_large_matrix() {
 }
 
 #[test]
+fn the_minimal_polynomial_of_a_star_modulo_a_prime() {
+    let edges = Vec::from_iter((2..=300).map(|leaf| format!("(1,{leaf})=1,({leaf},1)=1"))).join(",");
+    let star = format!("Matrix(300,300,{{{edges}}})");
+    assert_eq!(ok(&["minpoly", "-e", &star, "--mod=2"]), "x^3 + x");
+    assert_eq!(ok(&["minpoly", "-e", &star, "--mod=13"]), "x^3");
+}
+
+#[test]
 fn a_sum_over_roots_has_a_value() {
     let matrix = "[[0, 1, 0], [0, 0, 1], [1, 1, 0]]";
     let power = |exponent: &str| ok(&["power", "-e", matrix, "--exponent", exponent]);

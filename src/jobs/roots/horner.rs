@@ -10,6 +10,11 @@ const HALF: i128 = 1 << (DIGIT_BITS - 1);
 /// A point may have so many bits.
 pub const MAX_POINT_BITS: u64 = DIGIT_BITS as u64 * 30_000;
 
+/// A product of balls costs about as much as this many steps.
+const STEPS_PER_PRODUCT: usize = 12;
+/// Powers of balls take so many bits more than their sum needs.
+const GUARD_BITS: f64 = 64.0;
+
 /// The real and the imaginary digit at each place from `lowest` up. The highest are not both zero.
 #[derive(Default)]
 struct FixedPoint {
@@ -113,6 +118,8 @@ pub struct Horner {
     coefficients: Vec<FixedPoint>,
     /// For those that are not exact: the power, and log₂ of the error.
     errors: Vec<(usize, f64)>,
+    /// Those that are not zero, with their powers, if they are so few that raising to each is quicker.
+    few_terms: Option<Vec<(usize, Ball)>>,
     is_real: bool,
 }
 
@@ -120,7 +127,25 @@ impl Horner {
     pub fn new(coefficients: &[Ball]) -> Self {
         let errors = coefficients.iter().map(|ball| ball.log2_radius).enumerate().filter(|error| error.1.is_finite());
         let fixed = Vec::from_iter(coefficients.iter().map(|ball| FixedPoint::of(&ball.centre)));
-        Self { is_real: fixed.iter().all(|number| number.is_real), coefficients: fixed, errors: errors.collect() }
+        let is_present = |ball: &Ball| !ball.centre.is_zero() || ball.log2_radius.is_finite();
+        let terms = coefficients.iter().enumerate().filter(|term| is_present(term.1));
+        let products: u32 = terms.clone().map(|(power, _)| 2 * (power + 2).ilog2()).sum();
+        let few_terms = (STEPS_PER_PRODUCT * (products as usize) < coefficients.len())
+            .then(|| terms.map(|(power, ball)| (power, ball.clone())).collect());
+        let is_real = fixed.iter().all(|number| number.is_real);
+        Self { is_real, coefficients: fixed, errors: errors.collect(), few_terms }
+    }
+
+    fn by_powers(&self, point: &Dyadic, log2_size: f64, log2_error: f64) -> Option<Dyadic> {
+        let terms = self.few_terms.as_ref()?;
+        let bound = log2_sum(terms.iter().map(|(power, ball)| ball.log2_bound() + *power as f64 * log2_size));
+        let precision = ((bound - log2_error).max(0.0) + GUARD_BITS) as u64;
+        let z = Ball::new(point.clone(), f64::NEG_INFINITY, precision);
+        let term = |(power, ball): &(usize, Ball)| {
+            z.pow(*power as u64).times(&Ball::new(ball.centre.clone(), ball.log2_radius, precision))
+        };
+        let sum = terms.iter().map(term).reduce(|sum, term| sum.plus(&term))?;
+        (sum.log2_radius < log2_error).then_some(sum.centre)
     }
 
     /// A disc of radius 2^`log2_error` that holds the value. `None` if the coefficients are too rough for that.
@@ -130,6 +155,9 @@ impl Horner {
         let log2_size = (point.to_float().log2() + 1e-9).max(f64::from(i32::MIN));
         let inherited = log2_sum(self.errors.iter().map(|&(power, error)| error + power as f64 * log2_size));
         (inherited < log2_error - 1.0).then_some(())?;
+        if let Some(value) = self.by_powers(point, log2_size, log2_error) {
+            return Some(Ball::new(value, log2_error, precision));
+        }
         let share = log2_error - (4.0 * ((z.digits.len() + 2) * self.coefficients.len()) as f64).log2();
         let step =
             if self.is_real && z.is_real { FixedPoint::set_to_step::<true> } else { FixedPoint::set_to_step::<false> };
@@ -156,7 +184,10 @@ mod tests {
             Dyadic { re, im, exponent: random.i64(-300..100) }
         };
         for case in 0..400 {
-            let coefficients = Vec::from_iter((0..1 + case % 9).map(|_| number(case % 2 == 0)));
+            let mut coefficients = Vec::from_iter((0..1 + case % 9).map(|_| number(case % 2 == 0)));
+            if case % 45 == 1 {
+                coefficients.splice(1..1, vec![Dyadic::default(); 300]);
+            }
             let point = number(case % 4 == 0);
             let exact =
                 coefficients.iter().rfold(Dyadic::default(), |sum, term| sum.times(&point).minus(&term.negated()));

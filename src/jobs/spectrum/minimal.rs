@@ -4,9 +4,10 @@
 use super::Spectrum;
 use super::operator::Image;
 use crate::Result;
-use crate::domain::{Scalars, at_place};
+use crate::domain::{Scalars, Univariate, at_place};
 use crate::jobs::algebra::{Rows, Span};
 use crate::poly::Fraction;
+use crate::sys::parallel::*;
 
 pub fn unit_vectors(places: &[usize], len: usize) -> Rows {
     Rows { columns: len, rows: places.iter().map(|&place| vec![(place as u32, Fraction::ONE)]).collect() }
@@ -35,10 +36,28 @@ impl Spectrum {
             if self.factors.iter().zip(&exponents).all(|(factor, &exponent)| factor.multiplicity == exponent) {
                 return Ok(Some(exponents));
             }
-            let powers = self.factors.iter().map(|factor| &factor.poly).zip(exponents.iter().copied());
-            let rest = self.operator.apply_product(powers, unit_vectors(&generators, matrix.columns))?;
-            Ok((rest.entry_count() == 0).then_some(exponents))
+            // A place holds the numbers of a finite field exactly.
+            let vanishes = if algebra.domain.field.is_some() && !algebra.has_parameters(matrix) {
+                at_place!(place, scalars => self.annihilates(&exponents, &generators, &Image::new(scalars, matrix)?))?
+            } else {
+                let generators = unit_vectors(&generators, matrix.columns);
+                self.operator.apply_product(self.powers(&exponents), generators)?.entry_count() == 0
+            };
+            Ok(vanishes.then_some(exponents))
         })
+    }
+
+    fn powers<'a>(&'a self, exponents: &'a [usize]) -> impl Iterator<Item = (&'a Univariate, usize)> {
+        self.factors.iter().map(|factor| &factor.poly).zip(exponents.iter().copied())
+    }
+
+    /// Whether those powers take the unit vectors at these places to zero.
+    fn annihilates<S: Scalars>(&self, exponents: &[usize], places: &[usize], image: &Image<S>) -> Result<bool> {
+        let is_annihilated = |&place: &usize| {
+            let unit = image.scalars.vector(&[(place as u32, Fraction::ONE)], self.operator.order())?;
+            Ok(image.apply_product(self.powers(exponents), unit)?.iter().all(S::is_zero))
+        };
+        Ok(!places.par_iter().map(is_annihilated).collect::<Result<Vec<bool>>>()?.contains(&false))
     }
 
     /// With the places of the unit vectors.

@@ -65,7 +65,8 @@ fn lowest_coefficients(
         across_primes(inputs.into(), Arc::new(black_box), magnitude.clone(), context)
     };
     let first = attempt(shapes.next().expect("there are shapes"), context);
-    let estimate = Estimate { method: Method::Wiedemann, ..first.steps[0].estimates[0].clone() };
+    let estimate = Estimate { method: Method::Wiedemann, ..first.steps[0].estimates[0].clone() }
+        .detail("takes longer", "if an eigenvalue has many eigenvectors");
     let wider = Vec::from_iter(shapes);
     Task::new(estimate, move |context| {
         let tasks = [first].into_iter().chain(wider.into_iter().map(|shape| attempt(shape, context)));
