@@ -166,6 +166,16 @@ fn a_grid_of_solutions_and_a_high_binomial() {
 }
 
 #[test]
+fn short_rational_solutions_stand_beside_others() {
+    let lines =
+        solve("(3*x - 1)*(x + 7)*x*(x - 123456789012)*(x^2 + x + 1) = 0, y*(y^2 - 1)*(y - 2) = 0, 4*z^2 = 1", &[]);
+    assert_eq!(lines.len(), 48);
+    for line in ["x = 1/3, y = -1, z = -1/2", "x = 123456789012, y = 2, z = 1/2", "x = 0, y = 0, z = 1/2"] {
+        assert!(lines.iter().any(|found| found == line), "{line}");
+    }
+}
+
+#[test]
 fn parameters_modulo_a_prime() {
     let flags = |modulus: &'static str| ["--var=x,y", modulus];
     assert_eq!(ok(&["solve", "-e", "x^3 + y = a, x*y^2 = b", "--var=x,y", "--mod=65537", "--count"]), "7");

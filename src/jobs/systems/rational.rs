@@ -10,10 +10,11 @@ use super::representation::{Component, Representation};
 use crate::domain::Context;
 use crate::field::{Field, PrimeField, random_prime};
 use crate::gcd::content_in;
+use crate::integer::Rational;
 use crate::jobs::factor::factored;
 use crate::poly::{Point, Poly};
 use crate::sys::parallel::*;
-use crate::upoly::UPoly;
+use crate::upoly::{Nodes, UPoly};
 use crate::{Error, ErrorKind, Result};
 
 /// An unlucky prime or point is rare, so this many mean a fault.
@@ -93,16 +94,7 @@ fn lines_of(
     context: &Context,
 ) -> Result<Option<Vec<Line>>> {
     let (root, count) = (equations.root, learned.count());
-    let lower = |solutions: &Representation, _| Some(solutions.poly[..count].to_vec());
-    let Some(mut coefficients) = recovery.fractions(&Poly::one(), count, &lower)? else { return Ok(None) };
-    coefficients.rotate_left(1);
-    let product = factored(
-        vec![Poly::from_coefficients(root, coefficients).into()],
-        &equations.names,
-        &context.over_rationals(),
-    )?
-    .remove(0);
-    let factors = Vec::from_iter(product.powers().map(|power| power.0).filter(|factor| factor.degree_in(root) > 0));
+    let factors = factors_of(equations, count, recovery, context)?;
     let images = Vec::from_iter(factors.iter().map(|factor| point.image(factor, root).monic()));
     if images.iter().map(UPoly::degree).sum::<usize>() != count {
         return Ok(None);
@@ -128,6 +120,34 @@ fn lines_of(
         lines.push(Line { poly, multiplicity, of_form: primitive.map(|_| factor), ..line });
     }
     Ok(Some(lines))
+}
+
+/// The irreducible factors of T's polynomial, which has this degree. Some are missing if the record does not repeat.
+fn factors_of(equations: &Equations, degree: usize, recovery: &mut Recovery, context: &Context) -> Result<Vec<Poly>> {
+    let (root, short) = (equations.root, recovery.short_roots()?);
+    let linear = |value: &Rational| Poly::univariate(root, vec![-value.numerator(), value.denominator().clone()]);
+    let mut factors = Vec::from_iter(short.iter().map(linear));
+    let left = degree - short.len();
+    let lower = |solutions: &Representation, _| {
+        let field = solutions.poly.field;
+        let residue = |value: &Rational| field.div(field.of(value.numerator()), field.of(value.denominator()));
+        let rest = match short.iter().map(residue).collect::<Option<Vec<_>>>()? {
+            roots if roots.is_empty() => solutions.poly.clone(),
+            roots => {
+                Some(solutions.poly.div_rem(Nodes::new(field, roots)?.master())).filter(|parts| parts.1.is_zero())?.0
+            }
+        };
+        Some(rest[..left].to_vec())
+    };
+    if left > 0
+        && let Some(mut coefficients) = recovery.fractions(&Poly::one(), left, &lower)?
+    {
+        coefficients.rotate_left(1);
+        let rest = Poly::from_coefficients(root, coefficients).into();
+        let product = factored(vec![rest], &equations.names, &context.over_rationals())?.remove(0);
+        factors.extend(product.powers().map(|power| power.0).filter(|factor| factor.degree_in(root) > 0));
+    }
+    Ok(factors)
 }
 
 /// The unknown that is to be T, unless the form stays that, and the coordinates that go over the derivative.

@@ -5,8 +5,8 @@ use super::learning::Learned;
 use super::representation::Representation;
 use crate::Result;
 use crate::domain::Context;
-use crate::field::{Field, PrimeField, Residue, random_prime};
-use crate::integer::{Int, short_fraction};
+use crate::field::{Element, Field, PrimeField, Residue, random_prime};
+use crate::integer::{Int, Rational, short_fraction};
 use crate::kernel::{Batch, Buffer, Digits, LaneField, MAX_WIDTH, Prime};
 use crate::poly::{Poly, Var, variables_of};
 use crate::random::Random;
@@ -25,6 +25,9 @@ const MAX_PRIMES: usize = 1_000_000;
 const COST_PER_ENTRY: f64 = 200.0;
 /// The tables that wait for that may take this share of the memory budget.
 const TABLE_SHARE: f64 = 0.25;
+
+/// A polynomial of lower degree is found whole in a few primes, whatever its roots.
+const LEAST_SEARCHED_DEGREE: usize = 32;
 
 /// The residues that are wanted of a representation and of the monic image of a known polynomial.
 pub type Outputs<'a> = &'a (dyn Fn(&Representation, UPoly) -> Option<Vec<Residue>> + Sync);
@@ -67,6 +70,23 @@ impl<'a> Recovery<'a> {
         let table = if is_costly { Table::Sought(Vec::new()) } else { Table::Unwanted };
         let rounds = Rounds::drawn(MAX_PRIMES, 1, move || random_prime(&mut random));
         Self { learned, unknowns, root, seed, identity, context, rounds, inputs, table, witnesses: Some(0) }
+    }
+
+    /// The roots of T's polynomial that are so short that one prime shows them, and that a second bears out. The others
+    /// then need only as many primes as their own product.
+    pub fn short_roots(&mut self) -> Result<Vec<Rational>> {
+        if self.inputs.is_none() || self.learned.count() < LEAST_SEARCHED_DEGREE || !self.take_round()? {
+            return Ok(Vec::new());
+        }
+        let (first, second) = (&self.learned.solutions.poly, &self.rounds.images[0].poly);
+        let field = second.field;
+        let is_root = |&(above, below): &(i64, i64)| {
+            let root = field.div(field.of(&above.into()), field.of(&below.into()));
+            root.is_some_and(|root| second.value(root).is_zero())
+        };
+        let short = |&root: &Residue| fractions_with_residue(first.field, root).find(is_root);
+        let roots: Vec<_> = first.roots(&mut Random::fixed(self.seed)).par_iter().map(short).collect();
+        Ok(roots.into_iter().flatten().map(|(above, below)| Rational::new(&above.into(), &below.into())).collect())
     }
 
     /// The common denominator of so many outputs, and then their numerators. `None` if the record does not repeat.
@@ -208,6 +228,12 @@ impl<'a> Recovery<'a> {
         }
         Ok(rounds.primes.len() > before)
     }
+}
+
+/// The numerators and denominators that Euclid's algorithm meets. Among them is any pair whose product is below half the prime.
+fn fractions_with_residue(field: PrimeField, residue: Residue) -> impl Iterator<Item = (i64, i64)> {
+    let step = |&[(a, s), (b, t)]: &[(i64, i64); 2]| (b > 1).then(|| [(b, t), (a % b, s - a / b * t)]);
+    std::iter::successors(Some([(field.prime() as i64, 0), (field.lift(residue) as i64, 1)]), step).map(|pair| pair[1])
 }
 
 /// Each row of the exact table has minus its denominator in front.
