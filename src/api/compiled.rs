@@ -8,6 +8,9 @@ use crate::{Error, Result, text};
 use num_complex::Complex64;
 use std::sync::Arc;
 
+/// An imaginary part of at most this share of the real one comes from rounding.
+const IMAGINARY_NOISE: f64 = 1e-13;
+
 /// Values that are ready to be evaluated in floating point, at many points at once. It computes what the formats for
 /// code print, on the caller's thread.
 #[derive(Clone)]
@@ -61,7 +64,16 @@ impl Compiled {
         if self.is_complex {
             return Err(Error::input("the function has a constant that is not real, so its values are complex"));
         }
-        self.run(arguments, |value| value)
+        let mut values = self.run(arguments, |value| value)?;
+        if values.iter().any(|value| value.is_nan()) {
+            // Roots of negative numbers may still give a real value.
+            for (value, complex) in values.iter_mut().zip(self.run(arguments, Complex64::from)?) {
+                if value.is_nan() && complex.im.abs() <= IMAGINARY_NOISE * complex.re.abs() {
+                    *value = complex.re;
+                }
+            }
+        }
+        Ok(values)
     }
 
     /// The same for numbers with a real and an imaginary part.

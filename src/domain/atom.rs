@@ -90,3 +90,10 @@ pub fn name_of_group(sum: &Fraction, names: &[String]) -> String {
     };
     format!("({})", String::from_iter(poly.terms().map(term)).trim_start_matches([' ', '+']))
 }
+
+/// The variable and the summand of a `RootSum` with these arguments. `None` if its second is no `Lambda`.
+pub fn lambda_of(arguments: &System, read: ReadAtom) -> Result<Option<System>> {
+    let second = arguments.expressions.get(1).filter(|second| second.is_variable());
+    let name = second.map(|second| &arguments.names[second.variables()[0] as usize]);
+    name.filter(|name| name.starts_with("Lambda(")).map(|name| Ok(read(name)?.arguments)).transpose()
+}

@@ -100,6 +100,8 @@ pub struct Options {
     pub complex: bool,
     /// Whether roots of numbers stay in denominators, as functions and roots of parameters always do.
     pub plain_denominators: bool,
+    /// Whether the root of a quotient stays one root. As a quotient of two, it may leave the real numbers on its way.
+    pub whole_radicands: bool,
 }
 
 impl Options {
@@ -130,6 +132,7 @@ impl Default for Options {
             relations: Vec::new(),
             complex: false,
             plain_denominators: false,
+            whole_radicands: false,
         }
     }
 }

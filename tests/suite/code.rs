@@ -157,6 +157,17 @@ fn functions_and_complex_numbers_keep_their_principal_values() {
 }
 
 #[test]
+fn the_normal_form_costs_no_digits_and_stays_real() {
+    let point = [("x", [0.125, 0.0]), ("y", [-2.5, 0.0])];
+    let matrices = [
+        "[[cos(60*x), sin(41*x)], [y, cos(x)]]",
+        "[[1/(2 + cos(50*x)), cosh(40*y/100)], [cosh(y/100), sin(x)]]",
+        "[[sqrt((1 + x)/(1 - x)), 1], [1, y]]",
+    ];
+    matrices.iter().for_each(|matrix| check_in(&["c", "numpy"], &["det", "-e", matrix], &point));
+}
+
+#[test]
 fn names_stay_valid_and_distinct() {
     let names =
         ["A", "M_PI", "Self", "a", "alpha", "end", "formula", "int", "lambda", "numpy", "out", "t1", "work", "α"];

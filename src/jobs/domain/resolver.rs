@@ -314,10 +314,7 @@ impl Pass<'_> {
 
     /// The value of a `RootSum` with these arguments, if its summand is a rational function of the root.
     fn sum_over_roots(&mut self, request: &Request, given: &System) -> Result<Option<Fraction>> {
-        let lambda = given.expressions.get(1).filter(|lambda| lambda.is_variable());
-        let lambda = lambda.map(|lambda| &given.names[lambda.variables()[0] as usize]);
-        let Some(lambda) = lambda.filter(|name| name.starts_with("Lambda(")) else { return Ok(None) };
-        let lambda = (request.read)(lambda)?.arguments;
+        let Some(lambda) = atom::lambda_of(given, request.read)? else { return Ok(None) };
         require_unbound("Lambda", &lambda, request)?;
         let poly = System { names: given.names.clone(), expressions: given.expressions[..1].into() };
         let arguments = self.arguments(request, &System::join(vec![poly, lambda]))?;

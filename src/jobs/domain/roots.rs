@@ -29,7 +29,9 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
     let above = Fraction::from(if constant.numerator().is_negative() { -above } else { above });
     let below = Fraction::from(below);
     // The root of a quotient is the quotient of the roots only where the denominator is positive.
-    let sign_of_below = || branch::is_negative(pass, &below).filter(|_| !pass.has_unknown(&below));
+    let stays_whole =
+        pass.context.options.whole_radicands && below.variables().iter().any(|&var| !pass.domain.is_numeric(var));
+    let sign_of_below = || branch::is_negative(pass, &below).filter(|_| !stays_whole && !pass.has_unknown(&below));
     let parts = match below.as_constant().map_or_else(sign_of_below, |_| Some(false)) {
         Some(false) => [above, below],
         Some(true) => [-above, -below],

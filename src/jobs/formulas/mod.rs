@@ -3,6 +3,7 @@
 mod check;
 pub mod digits;
 pub mod elimination;
+pub mod harmonics;
 mod linear_forms;
 mod recorder;
 pub mod scaling;

@@ -123,17 +123,13 @@ impl<'a> Translator<'a> {
 
     /// The summand at each root in turn.
     fn sum_over_roots(&mut self, name: &str, given: &System) -> Result<Signed> {
-        let lambda = given.expressions.get(1).filter(|lambda| lambda.is_variable());
-        let lambda = lambda.map(|lambda| &given.names[lambda.variables()[0] as usize]);
-        let lambda = lambda.filter(|name| name.starts_with("Lambda(")).map(|name| (self.read)(name)).transpose()?;
-        let Some(System { names, expressions }) = lambda.as_ref().map(|lambda| &lambda.arguments) else {
-            return Ok(self.builder.variable(name));
-        };
+        let Some(lambda) = atom::lambda_of(given, self.read)? else { return Ok(self.builder.variable(name)) };
+        let System { names, expressions } = &lambda;
         let [root, summand] = &expressions[..] else { return Ok(self.builder.variable(name)) };
         let Some(root) = root.variables().pop().map(|var| &names[var as usize]) else {
             return Ok(self.builder.variable(name));
         };
-        self.values.require_unbound("Lambda", &System { names: names.clone(), expressions: expressions.clone() })?;
+        self.values.require_unbound("Lambda", &lambda)?;
         let poly =
             self.values.apply(&System { names: given.names.clone(), expressions: given.expressions[..1].into() })?;
         let mut occurring = poly.expressions[0].variables().into_iter().map(|var| &poly.names[var as usize]);

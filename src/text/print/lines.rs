@@ -5,7 +5,7 @@ use super::{Format, Item, Out, Printable, Printer, atoms, names};
 use crate::domain::{Context, Quotient};
 use crate::formula::{Formula, Schedule, Signed};
 use crate::integer::Rational;
-use crate::jobs::formulas::{Opening, Translator, scaling};
+use crate::jobs::formulas::{Opening, Translator, harmonics, scaling};
 use crate::poly::{Fraction, Poly};
 use crate::text::read_atom;
 use crate::{Error, Result};
@@ -43,9 +43,13 @@ fn joint_formula(values: &[&Printable], names: &[String], opening: Opening, cont
     require_few_outputs(values.iter().map(|value| output_count(value.shape())).fold(0, usize::saturating_add))?;
     let mut translator = Translator::new(opening, read_atom, context);
     let sums = values.iter().map(|value| sums(value, context)).collect::<Result<Vec<_>>>()?;
-    let sums = Vec::from_iter(sums.into_iter().flatten());
+    let mut sums = Vec::from_iter(sums.into_iter().flatten());
     let expanded = match opening {
-        Opening::Floats => scaling::sums(&sums, names, &mut translator, context)?,
+        Opening::Floats => {
+            let mut names = names.to_vec();
+            harmonics::rewrite(&mut sums, &mut names, read_atom, context)?;
+            scaling::sums(&sums, &names, &mut translator, context)?
+        }
         _ => sums.iter().map(|products| translator.sum_of_products(products, names)).collect::<Result<_>>()?,
     };
     let (mut expanded, mut outputs) = (expanded.into_iter(), Vec::new());

@@ -3,19 +3,23 @@
 mod atoms;
 mod code;
 mod decimals;
+mod format;
 mod formula;
 mod languages;
 mod lines;
 mod matrix;
 mod monomial;
 mod names;
+mod printable;
 mod rules;
 mod solutions;
 mod sum;
 mod terms;
 
+pub use format::Format;
 pub use formula::{is_temporary, stem_of_temporaries};
 pub use lines::{float_formula, output_count, require_few_outputs};
+pub use printable::{Item, Printable, Product, Style, as_fraction};
 pub use rules::RuleTable;
 pub use solutions::{SolutionLine, write_solutions};
 pub use sum::OpenSum;
@@ -25,11 +29,8 @@ use crate::Result;
 use crate::domain::atom::is_atom;
 use crate::domain::{Context, Domain, Quotient, atom};
 use crate::field::Field;
-use crate::formula::Unexpanded;
 use crate::integer::{Denominator, Int};
-use crate::matrix::Grid;
-use crate::matrix::{Entries, SparseMatrix};
-use crate::poly::{Fraction, Poly, Var};
+use crate::poly::{Poly, Var};
 use crate::reconstruct::Terms;
 use crate::runtime::pipeline;
 use atoms::Constants;
@@ -37,141 +38,6 @@ use rustc_hash::FxHashSet;
 use std::io::Write;
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
-
-/// How results are written.
-// A checkpoint stores a format by its place in this list.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Format {
-    /// One line a result, with `*` and `^`.
-    #[default]
-    Text,
-    /// For SymPy.
-    Python,
-    /// For LaTeX's math mode, with amsmath.
-    Latex,
-    /// One object a result, with each term's coefficient and exponents.
-    Json,
-    /// One term a line.
-    Terms,
-    /// Compact and checksummed; `polydet eval` reads it.
-    Binary,
-    /// For PARI/GP.
-    #[cfg_attr(feature = "cli", value(alias = "pari"))]
-    Gp,
-    /// For reductions: a list of Mathematica's rules.
-    Mathematica,
-    /// For reductions: FORM's `id` statements.
-    Form,
-    /// For reductions: equations as Kira reads them.
-    Kira,
-    /// A function in C99.
-    C,
-    /// A function of NumPy's arrays.
-    Numpy,
-    /// A function in Julia.
-    Julia,
-    /// A module with a function, in Fortran 2008.
-    Fortran,
-    /// A function in Rust.
-    Rust,
-}
-
-impl Format {
-    /// Whether only a reduction can be written in it.
-    pub fn is_for_reductions(self) -> bool {
-        matches!(self, Self::Mathematica | Self::Form | Self::Kira)
-    }
-
-    /// Whether it is a function of floats in a programming language.
-    pub(crate) fn is_code(self) -> bool {
-        matches!(self, Self::C | Self::Numpy | Self::Julia | Self::Fortran | Self::Rust)
-    }
-
-    pub(crate) fn require_general(self) -> Result<()> {
-        let error = || crate::Error::input("the formats mathematica, form and kira are for `reduce` alone");
-        (!self.is_for_reductions()).then_some(()).ok_or_else(error)
-    }
-}
-
-/// Powers of polynomials and integers; an exponent may be negative.
-pub type Product = Vec<(Poly, i64)>;
-
-pub fn as_fraction(product: &Product) -> Fraction {
-    product.iter().fold(Fraction::ONE, |all, (base, exponent)| all.times(Fraction::from(base.clone()).pow(*exponent)))
-}
-
-#[derive(Clone)]
-pub enum Printable {
-    Quotient(Quotient),
-    Matrix(SparseMatrix<Quotient>),
-    /// A sum of products, which are not multiplied out.
-    Factored(Vec<Product>),
-    /// Each entry is a sum of one product.
-    FactoredMatrix(SparseMatrix<Vec<Product>>),
-    Unexpanded(Unexpanded),
-}
-
-/// One result.
-#[derive(Clone, Copy)]
-pub struct Item<'a> {
-    /// Its name, if its command has several kinds.
-    pub label: Option<&'a str>,
-    pub value: &'a Printable,
-    pub style: Style,
-}
-
-/// How one result differs from the usual way.
-#[derive(Clone, Copy, Default)]
-pub struct Style {
-    /// To how many its numbers were rounded, if they were.
-    pub digits: Option<usize>,
-    /// A variable by whose powers the terms go first.
-    pub main: Option<Var>,
-    /// Whether each of those powers stands once, before a bracket.
-    pub is_collected: bool,
-}
-
-impl Printable {
-    pub fn matrix(entries: &Entries, context: &Context) -> Result<Self> {
-        entries.present().try_map(|entry| Quotient::from_fraction(entry.clone(), context)).map(Self::Matrix)
-    }
-
-    /// The rows and the columns of a matrix.
-    pub fn shape(&self) -> Option<(usize, usize)> {
-        match self {
-            Self::Matrix(entries) => Some(entries.shape()),
-            Self::FactoredMatrix(entries) => Some(entries.shape()),
-            Self::Unexpanded(value) => value.shape,
-            _ => None,
-        }
-    }
-
-    pub fn of_grid(entries: Grid<Quotient>) -> Self {
-        Self::Matrix(Quotient::without_zeros(entries))
-    }
-
-    /// Each fraction with its factors as they stand.
-    pub fn factored(fractions: Vec<Fraction>) -> Self {
-        Self::Factored(Self::products(fractions))
-    }
-
-    pub fn products(fractions: Vec<Fraction>) -> Vec<Product> {
-        let product = |fraction: Fraction| {
-            let numbers = [(fraction.constant().numerator(), 1), (fraction.constant().denominator(), -1)];
-            let numbers = numbers
-                .into_iter()
-                .filter(|number| !number.0.is_one())
-                .map(|(number, exponent)| (Poly::constant(number.clone()), exponent));
-            numbers
-                .chain(fraction.monomial().iter().map(|&(var, exponent)| (Poly::variable(var), exponent)))
-                .chain(fraction.factors().iter().cloned())
-                .collect()
-        };
-        fractions.into_iter().filter(|fraction| !fraction.is_zero()).map(product).collect()
-    }
-}
 
 fn note_renamed_labels(format: Format, labels: &[&str], spelled: &[String], context: &Context) {
     let renamed = labels.iter().zip(spelled).filter(|(label, spelled)| *label != spelled);
