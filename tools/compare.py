@@ -40,12 +40,10 @@ class Row:
         ratio, sign = self.ratio(), "" if any(self.peers.values()) else "> "
         return f"{sign}{ratio:.{0 if ratio >= 10 else 1}f}×" if ratio >= 1 else f"{1 / ratio:.1f}× slower"
 
-    def markdown(self, columns: list[str]) -> str:
-        def time(seconds: float | None) -> str:
-            return f"{seconds:.3f}" if seconds else f"> {self.limit:g}"
-
-        times = [time(self.own), *(time(self.peers[name]) if name in self.peers else "" for name in columns)]
-        return "| " + " | ".join([self.name, *times, self.verdict()]) + " |"
+    def markdown(self) -> str:
+        finished = [(seconds, name) for name, seconds in self.peers.items() if seconds]
+        peer = "{:.3f} | {}".format(*min(finished)) if finished else f"> {self.limit:g} | {', '.join(self.peers)}"
+        return f"| {self.name} | {self.own:.3f} | {peer} | {self.verdict()} |"
 
 
 def of_workloads(make: Callable[[int], list[workloads.Workload]]) -> Suite:
@@ -124,17 +122,18 @@ def main() -> None:
         "--sweep", dest="suite", action="store_const", const="sweep", help="the suite of extreme shapes"
     )
     parser.add_argument("--only", default="", help="only the workloads whose names contain this")
+    parser.add_argument("--losses", action="store_true", help="print only those that a peer wins")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--limit", type=float, default=10, help="the seconds after which a peer is stopped")
     parser.add_argument("--plot", metavar="FILE.svg")
     options = parser.parse_args()
     chosen = [work for work in SUITES[options.suite](options.seed) if options.only in work.name]
-    columns, rows = list(dict.fromkeys(name for work in chosen for name in work.peers)), []
-    print("| Workload | polydet | " + " | ".join(columns) + " | Against the fastest |")
-    print("| --- " + "| ---: " * (len(columns) + 2) + "|")
+    print("| Workload | polydet | Fastest peer | | Ratio |\n| --- | ---: | ---: | --- | ---: |")
+    rows = []
     for work in chosen:
         rows.append(race(options.program, work, options.limit))
-        print(rows[-1].markdown(columns), flush=True)
+        if not options.losses or rows[-1].ratio() < 1:
+            print(rows[-1].markdown(), flush=True)
     if options.plot:
         plot(rows, options.plot)
 

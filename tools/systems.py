@@ -5,6 +5,7 @@ alone; polydet's is that of the whole process, with reading, checking and printi
 """
 
 import contextlib
+import ctypes
 import functools
 import multiprocessing
 import subprocess
@@ -12,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from workloads import Workload
@@ -98,7 +100,7 @@ def singular(work: Workload, limit: float) -> Outcome | None:
 
 
 def bareiss(rows: list[list[Any]]) -> Any:
-    """python-flint has no matrices of polynomials, so fraction-free elimination runs on its polynomials."""
+    """FLINT has no matrices of polynomials in several variables, so fraction-free elimination runs on those."""
     previous, sign = None, 1
     while len(rows) > 1:
         place = next((i for i, row in enumerate(rows) if row[0] != 0), None)
@@ -124,6 +126,33 @@ def minors(rows: list[list[Any]]) -> Any:
     return known.popitem()[1]
 
 
+def polynomial_matrix(rows: list[list[Any]]) -> Callable[[], Callable[[], Any]]:
+    """FLINT's own determinant in one variable, which python-flint ships and does not wrap. The call computes it, and
+    what that returns fetches it."""
+    import flint
+
+    library = ctypes.CDLL(str(next((Path(flint.__file__).parents[1] / "python_flint.libs").glob("libflint*"))))
+    library.fmpz_poly_mat_entry.restype, library.fmpz_poly_get_str.restype = ctypes.c_void_p, ctypes.c_char_p
+    # Either structure has a few words.
+    matrix, result = ((ctypes.c_int64 * 8)() for _ in range(2))
+    library.fmpz_poly_mat_init(matrix, *[ctypes.c_int64(len(rows))] * 2)
+    library.fmpz_poly_init(result)
+    for i, row in enumerate(rows):
+        for j, poly in enumerate(row):
+            place = ctypes.c_void_p(library.fmpz_poly_mat_entry(matrix, ctypes.c_int64(i), ctypes.c_int64(j)))
+            if poly != 0:
+                library.fmpz_poly_set_str(place, f"{len(poly)}  {' '.join(map(str, poly.coeffs()))}".encode())
+
+    def fetch() -> Any:
+        return flint.fmpz_poly(list(map(flint.fmpz, library.fmpz_poly_get_str(result).decode().split()[1:])))
+
+    def compute() -> Callable[[], Any]:
+        library.fmpz_poly_mat_det(result, matrix)
+        return fetch
+
+    return compute
+
+
 def in_flint(work: Workload, send: Callable[[object], None]) -> None:
     import flint
 
@@ -138,15 +167,19 @@ def in_flint(work: Workload, send: Callable[[object], None]) -> None:
 
     rows = [[read(entry) for entry in row] for row in work.rows]
     numbers = None if work.variables else flint.fmpz_mat(rows)
+    own = polynomial_matrix(rows) if work.command == "det" and len(work.variables) == 1 else None
     send(None)
     start = time.perf_counter()
-    if numbers is not None:
+    if own:
+        fetch = own()
+    elif numbers is not None:
         result = getattr(numbers, work.command)()
     elif work.command == "det":
         result = minors(rows) if len(work.variables) > 2 else bareiss(rows)
     else:
         result = getattr(rows[0][0], work.command)(*rows[0][1:], *(["x"] if len(work.variables) > 1 else []))
     send(time.perf_counter() - start)
+    result = fetch() if own else result
     values = [point(work)[name] for name in work.variables or ["x"]]
     send(int((result(*values) if callable(result) else result) % PRIME))
 
