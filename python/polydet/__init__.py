@@ -242,6 +242,11 @@ def reduce(
         raise InputError("reduce gives each coefficient its own denominator")
     unknowns, values = Unknowns(call), at or {}
     texts, paths = unknowns.sources(equations, families)
+    if unknowns.hides_any(values):
+        given = unknowns.substituted(equations, values)
+        return reduce(given, targets, prefer=prefer, masters=masters, series=series, families=families, **options)
+    if series and unknowns.hides_any(series[:1]):
+        raise InputError(f"there is no series in `{series[0]}`, since it stands inside a root or a function")
     lists = [[call.name(name) for name in values], [call.text(value, Role.ENTRY) for value in values.values()], paths]
     lists += [unknowns.listed(targets), unknowns.listed(prefer)]
     lists += [[call.name(series[0]), str(series[1])] if series else [], ["masters"] * masters]

@@ -1,6 +1,7 @@
 """The equations and the unknowns of `reduce`, as files, as text or as SymPy's objects."""
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -66,6 +67,22 @@ class Unknowns:
             self.label(family)
         kind.texts |= {atom: self.text(atom) for atom in found}
         return "{" + ",\n".join(map(self.call.text, equations)) + "}"
+
+    def hides_any(self, variables: Iterable[Any]) -> bool:
+        """Whether one of these stands where the engine cannot see it: in an independent symbol, or behind a sign."""
+        symbols = self.call.symbols
+        hidden = {symbol for function in symbols.opaque for symbol in function.free_symbols}
+        hidden |= {symbols.objects[name] for name in symbols.negated}
+        return not set(map(str, hidden)).isdisjoint(map(str, variables))
+
+    def substituted(self, equations: Any, values: Mapping[Any, Any]) -> list[Any]:
+        """SymPy's equations with all the values put in at once."""
+        from sympy import sympify
+
+        items = list(map(sympify, self.call.items(equations)))
+        known = {str(symbol): symbol for item in items for symbol in item.free_symbols}
+        exact = {known.get(str(key), key): sympify(value, known, rational=True) for key, value in values.items()}
+        return [item.subs(exact, simultaneous=True) for item in items]
 
     def label(self, family: Any) -> str:
         return self.labels.setdefault(family, f"f{len(self.labels):06}")

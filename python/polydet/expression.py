@@ -180,7 +180,7 @@ class Expression:
     @boundary
     def collect(self, variable: Any) -> "Expression":
         """The same, to be printed with its terms grouped by the powers of a variable."""
-        return Expression(self._value.collected(self._name(variable), self._symbols.resources), self._symbols)
+        return Expression(self._expanded().collected(self._name(variable), self._symbols.resources), self._symbols)
 
     @functools.cached_property
     def _function(self) -> Function:

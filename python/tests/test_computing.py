@@ -214,3 +214,17 @@ def test_certainty_can_be_read_and_is_inherited():
     assert probable.certainty == polydet.certainty() == "probable"
     assert (probable + 1).certainty == probable.subs(x=1).certainty == "probable"
     assert polydet.det("[[x]]").certainty == polydet.certainty() == "proved"
+
+
+def test_an_entry_takes_a_new_variable():
+    entry = polydet.inverse("[[1, x], [2, 2]]")[0][0]
+    agree(entry * polydet.det("[[y]]"), -y / (x - 1))
+    agree(polydet.inverse("[[z, x], [z, 2]]", unexpanded=True)[1, 1].collect("x"), 1 / (2 - x))
+
+
+def test_a_call_keeps_its_digits_where_the_normal_form_is_long():
+    u, v = np.linspace(-0.9, 0.9, 7), 0.2
+    waves = polydet.det("[[cos(60*x), cos(x)], [-cos(60*y), cos(y)]]")
+    assert np.allclose(waves(x=u, y=v), np.cos(60 * u) * np.cos(v) + np.cos(u) * np.cos(60 * v))
+    assert np.allclose(polydet.det("[[sqrt(2 + cos(60*x)), 1], [cos(x), 1]]")(x=u), np.sqrt(2 + np.cos(60 * u)) - np.cos(u))
+    assert np.allclose(polydet.det("[[sqrt((1 + x)/(1 - x))]]")(x=u), np.sqrt((1 + u) / (1 - u)))

@@ -45,3 +45,12 @@ def test_files_and_text_give_coefficients_by_master(tmp_path):
     assert polydet.reduce(TADPOLE, []) == {}
     with pytest.raises(polydet.InputError, match="cannot read"):
         polydet.reduce(tmp_path / "absent")
+
+
+@pytest.mark.filterwarnings("ignore::polydet.Note")
+def test_values_reach_inside_functions():
+    f, k, n = sympy.Function("f"), sympy.Symbol("k"), sympy.Symbol("n", negative=True)
+    assert polydet.reduce([f(2) * (-1) ** k * k - f(1)], at={k: 3}) == {f(2): -f(1) / 3}
+    assert polydet.reduce([f(2) * sympy.sqrt(-n) - f(1) * n], at={n: -4}) == {f(2): -2 * f(1)}
+    with pytest.raises(polydet.InputError, match="inside a root or a function"):
+        polydet.reduce([f(2) * sympy.gamma(k) - f(1)], series=(k, 1))

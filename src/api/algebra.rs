@@ -157,7 +157,7 @@ impl Engine {
     /// # Ok::<(), polydet::Error>(())
     /// ```
     pub fn pfaffian(&self, matrix: &Matrix) -> Result<Outcome<Value>> {
-        self.operate_on([matrix], Traits::DETERMINANT, &|[matrix], context| {
+        self.operate_on([matrix], Traits::FORMAL, &|[matrix], context| {
             as_value(&matrix.names, pfaffian::plan(&matrix, context)?, context)
         })
     }

@@ -58,7 +58,7 @@ pub(super) fn resolved(
 }
 
 pub(super) fn resolved_as(
-    Traits { form, needed, unknowns, relates_logarithms, .. }: Traits,
+    Traits { form, needed, unknowns, relates_logarithms, is_formal, .. }: Traits,
     system: poly::System,
     stored: &StoredDomain,
     values: &[(String, Rational)],
@@ -83,6 +83,7 @@ pub(super) fn resolved_as(
         form,
         unknowns,
         relates_logarithms,
+        keeps_functions: is_formal && context.options.functions_as_typed,
         read: text::read_atom,
     };
     let (system, domain) = context.stage("coefficients", || domain::resolve(&system, &request, context))?;
@@ -207,6 +208,8 @@ pub(super) struct Traits<'a> {
     pub unknowns: &'a [String],
     /// Whether log 4 is 2·log 2.
     pub relates_logarithms: bool,
+    /// It never asks whether something is zero, so its result holds with no relations between the functions.
+    pub is_formal: bool,
 }
 
 impl Traits<'_> {
@@ -219,6 +222,7 @@ impl Traits<'_> {
         needed: &[],
         unknowns: &[],
         relates_logarithms: false,
+        is_formal: false,
     };
     pub const RESULT: Self = Self { form: Form::Result, ..Self::DENSE };
     pub const SPARSE: Self = Self { takes_sparse: true, ..Self::DENSE };
@@ -226,6 +230,7 @@ impl Traits<'_> {
     pub const ALGEBRA: Self = Self { takes_any_method: true, ..Self::SPARSE };
     /// Its entries are rationalised as in the work directories of every release.
     pub const DETERMINANT: Self = Self { multiplies: true, form: Form::Result, ..Self::SPARSE };
+    pub const FORMAL: Self = Self { is_formal: true, ..Self::DETERMINANT };
     pub const SOLUTION: Self = Self { solves: true, form: Form::TypedInput, ..Self::SPARSE };
 }
 

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use std::sync::Arc;
 
 /// An imaginary part of at most this share of the real one comes from rounding.
-const IMAGINARY_NOISE: f64 = 1e-13;
+const IMAGINARY_NOISE: f64 = 1e-9;
 
 /// Values that are ready to be evaluated in floating point, at many points at once. It computes what the formats for
 /// code print, on the caller's thread.

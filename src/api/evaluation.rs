@@ -270,7 +270,7 @@ impl Engine {
         self.operate_as_described(PLAN.into(), |context| {
             let mut saved = Saved::read((name, saved), values, &[], context)?;
             if !context.is_unexpanded {
-                let (all, context) = saved.exact(Traits::RESULT, context)?;
+                let (all, context) = saved.exact(Traits { is_formal: true, ..Traits::RESULT }, context)?;
                 return saved.assembled(all, &context);
             }
             // A function that has no formula stays a name, so its arguments get their values first.

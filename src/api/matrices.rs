@@ -30,7 +30,7 @@ impl Engine {
         if self.context.is_unexpanded {
             return self.unexpanded_det(matrix);
         }
-        self.operate_on([matrix], Traits::DETERMINANT, &|[matrix], context| {
+        self.operate_on([matrix], Traits::FORMAL, &|[matrix], context| {
             as_value(&matrix.names.clone(), square::determinant(matrix, context)?, context)
         })
     }
@@ -46,7 +46,7 @@ impl Engine {
     pub fn charpoly(&self, matrix: &Matrix, variable: &str) -> Result<Outcome<Value>> {
         let needed = &[self.name(variable)?];
         charpoly::require_absent(&matrix.0.names, &needed[0])?;
-        self.operate_on([matrix], Traits { needed, ..Traits::DETERMINANT }, &|[matrix], context| {
+        self.operate_on([matrix], Traits { needed, ..Traits::FORMAL }, &|[matrix], context| {
             let var = new_variable(&needed[0], &matrix.names, context)?;
             as_value(&matrix.names.clone(), square::characteristic(matrix, var, context)?, context)
         })

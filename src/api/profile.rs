@@ -102,7 +102,7 @@ impl Profile {
 }
 
 fn setting(line: &str) -> Option<(&str, &str)> {
-    line.split_once('=').map(|(name, value)| (name.trim(), value.trim()))
+    line.split_once('=').map(|(name, value)| (name.trim(), value.split('#').next().unwrap_or(value).trim()))
 }
 
 /// Of the lines that are neither blank nor comments.

@@ -155,7 +155,7 @@ impl Flags {
         options.seed = self.seed;
         (options.modulus, options.relations, options.complex) = (self.modulus, self.relations.clone(), self.complex);
         options.plain_denominators = self.denominator == DenominatorStyle::Plain;
-        options.whole_radicands = self.format.is_code();
+        options.functions_as_typed = self.format.is_code();
         options.memory = self.memory;
         options
     }

@@ -79,6 +79,7 @@ pub fn parser(all: Command, command: Option<&str>) -> Command {
         let listed = methods(command).replace(' ', ", ");
         let arg = match option.as_str() {
             "method" if !listed.is_empty() => arg.hide_possible_values(true).help(format!("auto, {listed}")),
+            "method" => arg.hide_possible_values(true),
             _ => arg,
         };
         arg.hide(!applies(&option, command)).hide_short_help(!EVERYDAY.contains(&option.as_str()))

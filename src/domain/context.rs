@@ -69,7 +69,9 @@ impl Context {
     /// The same context for a result that is needed only in this domain.
     pub fn reducing_in(&self, domain: &Domain) -> Self {
         let prime = domain.field.map(|field| field.prime()).filter(|_| !self.plans_as_format(2));
-        let modulus = prime.filter(|prime| REDUCING_PRIMES.contains(prime)).map(|prime| Prime::new(prime as u32));
+        // The check needs points of the field that are no poles.
+        let suits = |prime: &u64| REDUCING_PRIMES.contains(prime) && domain.pole_degree < prime / 2;
+        let modulus = prime.filter(suits).map(|prime| Prime::new(prime as u32));
         Self { tower: domain.tower(self.simd), modulus, ..self.clone() }
     }
 

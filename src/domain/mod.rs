@@ -81,6 +81,8 @@ pub struct Domain {
     pub has_pi: bool,
     /// Whether results keep the roots of numbers in their denominators.
     pub has_plain_denominators: bool,
+    /// Modulo a prime, the degree of the product of the input's distinct denominators.
+    pub pole_degree: u64,
     /// Why it cannot be told that an element is not zero, if there may be relations that the domain lacks.
     pub doubt: Option<Error>,
     /// Variables that stand for functions as they were typed, each with its expansion. No relation has any.
@@ -107,6 +109,7 @@ impl Domain {
             enclosed: Vec::new(),
             has_pi: false,
             has_plain_denominators: false,
+            pole_degree: 0,
             doubt: None,
             abbreviations: Vec::new(),
             abbreviated_relations: Vec::new(),
@@ -123,7 +126,7 @@ impl Domain {
         let stated = self.stated.clone();
         let has_plain_denominators = self.has_plain_denominators;
         let new = Self::new(self.names.clone(), self.field, self.budget);
-        Self { relations, stated, has_plain_denominators, ..new }
+        Self { relations, stated, has_plain_denominators, pole_degree: self.pole_degree, ..new }
     }
 
     /// The same domain, to which names and relations can be added.

@@ -17,7 +17,10 @@ const MAX_DEGREE: usize = 63;
 /// Products over the prime's field win from this length on, for each digit if there are tables.
 const LEN_PER_DIGIT: usize = 12;
 /// The sizes of the fields that a job tries in turn, in bits. A small field is fast, and a large one rarely unlucky.
-const SIZES: [u32; 6] = [10, 15, 22, 30, 44, 63];
+const SIZES: [u32; 5] = [15, 22, 30, 44, 63];
+/// Before those, it tries the least extension of this many elements, or a prime field of that many.
+const FIRST_ORDER: u64 = 1 << 10;
+const LEAST_TRIED_ORDER: u64 = 1 << 6;
 
 /// Work that is written once for every field.
 pub trait InField {
@@ -39,8 +42,12 @@ pub fn in_growing_fields<J: InField>(
     let fitting = (degree..).step_by(degree as usize).map_while(|degree| Some((degree, prime.checked_pow(degree)?)));
     let degrees = Vec::from_iter(fitting);
     let largest = degrees.last().ok_or_else(|| Error::limit("its field has more than 2^64 elements"))?;
-    for bits in SIZES.into_iter().filter(|&bits| least_order >> bits == 0 || bits == SIZES[SIZES.len() - 1]) {
-        let (degree, _) = *degrees.iter().find(|(_, order)| order >> bits > 0).unwrap_or(largest);
+    // The base field is so much faster than any other that it is tried whenever it has enough elements.
+    let first =
+        if degree == 1 && prime >= least_order.max(LEAST_TRIED_ORDER) { prime } else { least_order.max(FIRST_ORDER) };
+    let larger = SIZES.into_iter().map(|bits| 1 << bits).filter(|&order| order > first);
+    for wanted in [first].into_iter().chain(larger) {
+        let (degree, _) = *degrees.iter().find(|&&(_, order)| order >= wanted).unwrap_or(largest);
         let result = if degree == 1 { job.run(base)? } else { job.run(ExtensionField::new(base, degree as usize))? };
         if let Some(result) = result {
             return Ok(result);

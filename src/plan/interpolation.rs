@@ -10,7 +10,7 @@ use crate::integer::Int;
 use crate::kernel::Prime;
 use crate::poly::{Poly, Var, variables_of};
 use crate::rates::SECONDS;
-use crate::reconstruct::dense::{DensePlan, Parts, Spacing, stored_plan};
+use crate::reconstruct::dense::{DensePlan, Spacing, stored_plan};
 use crate::reconstruct::support::Frame;
 use crate::reconstruct::support::{Support, SupportShape};
 use crate::reconstruct::{Magnitude, Problem, Terms, UsablePrimes, dense};
@@ -207,7 +207,7 @@ fn within_bounds(
 fn task_of(plan: DensePlan, record_name: Option<String>, names: &[String], context: &Context) -> Task<Vec<Terms>> {
     let mut estimate = estimate(&plan, context, names);
     if let Some(dir) = &context.work_dir {
-        estimate.is_begun = plan.primes().is_ok_and(|primes| Parts::new(&plan, &primes).stored(dir) > 0);
+        estimate.is_begun = stored_plan::is_begun(&plan, dir);
     }
     // Shards do not see the whole result, so they cannot tell when it is stable. The method of 1992 is a yardstick.
     let proof_seconds = if context.plans_for_shards() || plan.is_consecutive() { 0.0 } else { estimate.seconds };

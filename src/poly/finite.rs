@@ -4,11 +4,15 @@ use super::{Layout, Poly, Var, merge_powers};
 use crate::field::{Element, Field};
 use crate::integer::Int;
 use crate::sys::checkpoint;
+use crate::upoly::UPoly;
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 
-/// A polynomial in one variable is divided as a dense one if it has one term in this many.
-const DENSE_RATIO: usize = 64;
+/// A polynomial is divided as a dense one if it has a term in one of this many cells of its degrees' box.
+const DENSE_RATIO: f64 = 64.0;
+/// In several variables the box has at most so many cells. The divisor has so many terms, or sums by key are as quick.
+const MAX_CELLS: f64 = 3e7;
+const LEAST_DENSE_TERMS: usize = 16;
 
 type Key = Box<[u64]>;
 
@@ -101,12 +105,10 @@ impl Poly {
         }
         let degrees = self.degrees();
         divisor.degrees().iter().all(|&(var, degree)| degree <= self.degree_in(var)).then_some(())?;
-        if let [(var, degree)] = degrees[..]
-            && degree as usize <= DENSE_RATIO * self.len()
-        {
-            let [above, below] = [self, divisor].map(|poly| poly.image(field, var, |_, _| field.one()));
-            let (quotient, remainder) = above.div_rem(&below);
-            return remainder.is_zero().then(|| Self::univariate(var, quotient.lifted()));
+        let cells: f64 = degrees.iter().map(|degree| degree.1 as f64 + 1.0).product();
+        let is_worthwhile = degrees.len() == 1 || cells <= MAX_CELLS && divisor.len() >= LEAST_DENSE_TERMS;
+        if is_worthwhile && cells <= DENSE_RATIO * self.len() as f64 {
+            return self.dense_quotient_in(field, divisor, &degrees);
         }
         let layout = Layout::new(degrees.iter().copied());
         let [above, below] = [self, divisor].map(|poly| Terms::new(field, poly, &layout));
@@ -129,5 +131,33 @@ impl Poly {
             coefficients.push(field.lift(factor).into());
         }
         Some(Self::from_terms(layout, keys, coefficients))
+    }
+
+    /// Each monomial within the dividend's `degrees` becomes a power of one variable (Kronecker). The quotient of those
+    /// images is the true one if its degrees leave room for the divisor's, since no product then carries.
+    fn dense_quotient_in<F: Field>(&self, field: F, divisor: &Self, degrees: &[(Var, u64)]) -> Option<Self> {
+        let [above, below] = [self, divisor].map(|poly| {
+            let (cell, mut dense) = (poly.cells_in(degrees), Vec::new());
+            for (key, code) in poly.terms() {
+                dense.resize(dense.len().max(cell(key) + 1), Element::ZERO);
+                dense[cell(key)] = field.of(code);
+            }
+            UPoly::new(field, dense)
+        });
+        let (quotient, remainder) = above.div_rem(&below);
+        remainder.is_zero().then_some(())?;
+        let layout = Layout::new(degrees.iter().copied());
+        let spare = Vec::from_iter(degrees.iter().map(|&(var, degree)| degree - divisor.degree_in(var)));
+        let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
+        for (cell, &value) in quotient.iter().enumerate().rev().filter(|term| !term.1.is_zero()) {
+            let (start, mut rest) = (keys.len(), cell as u64);
+            keys.resize(start + layout.words(), 0);
+            for ((slot, &(_, degree)), &most) in layout.slots().iter().zip(degrees).zip(&spare).rev() {
+                slot.add(&mut keys[start..], Some(rest % (degree + 1)).filter(|&exponent| exponent <= most)?);
+                rest /= degree + 1;
+            }
+            coefficients.push(field.lift(value).into());
+        }
+        Some(Self::from_sorted(layout, keys, coefficients))
     }
 }

@@ -291,8 +291,10 @@ impl Poly {
 
     /// The same polynomial after its variables were given new indices in the same order.
     pub fn renamed(mut self, new_index: &[Var]) -> Self {
-        self.layout =
-            Layout::new(self.layout.slots().iter().map(|slot| (new_index[slot.var as usize], slot.capacity())));
+        // A job's own variable may have left an empty slot behind the named ones. It stays behind them.
+        let end = new_index.last().map_or(0, |last| last + 1);
+        let index = |var: Var| new_index.get(var as usize).copied().unwrap_or_else(|| end + var);
+        self.layout = Layout::new(self.layout.slots().iter().map(|slot| (index(slot.var), slot.capacity())));
         self
     }
 }

@@ -100,8 +100,9 @@ pub struct Options {
     pub complex: bool,
     /// Whether roots of numbers stay in denominators, as functions and roots of parameters always do.
     pub plain_denominators: bool,
-    /// Whether the root of a quotient stays one root. As a quotient of two, it may leave the real numbers on its way.
-    pub whole_radicands: bool,
+    /// Whether roots and functions of parameters are rewritten as little as the job allows. That suits a result for
+    /// floats, in which a normal form may lose digits or leave the real numbers.
+    pub functions_as_typed: bool,
 }
 
 impl Options {
@@ -132,7 +133,7 @@ impl Default for Options {
             relations: Vec::new(),
             complex: false,
             plain_denominators: false,
-            whole_radicands: false,
+            functions_as_typed: false,
         }
     }
 }

@@ -163,8 +163,18 @@ fn the_normal_form_costs_no_digits_and_stays_real() {
         "[[cos(60*x), sin(41*x)], [y, cos(x)]]",
         "[[1/(2 + cos(50*x)), cosh(40*y/100)], [cosh(y/100), sin(x)]]",
         "[[sqrt((1 + x)/(1 - x)), 1], [1, y]]",
+        "[[cos(60*x), cos(x)], [-cos(60*y), cos(y)]]",
+        "[[sqrt(2 + cos(60*x)), y], [cos(x), 1]]",
     ];
-    matrices.iter().for_each(|matrix| check_in(&["c", "numpy"], &["det", "-e", matrix], &point));
+    for matrix in matrices {
+        check_in(&["c", "numpy"], &["det", "-e", matrix], &point);
+        check_in(&["c"], &["inverse", "-e", matrix], &point);
+    }
+    check_in(
+        &["c"],
+        &["det", "-e", "[[exp(-100*(x - 3)^2), 0], [1, sinh(20*(x - y))]]"],
+        &[("x", [3.0, 0.0]), ("y", [3.0625, 0.0])],
+    );
 }
 
 #[test]

@@ -71,6 +71,15 @@ fn twenty_kills_lose_nothing_that_was_finished() {
 }
 
 #[test]
+fn a_run_that_may_not_stop_early_takes_the_rounds_of_one_that_may() {
+    let (folder, text) = (Folder::new(), matrix(5, &[0, 1], 4, 60));
+    let args = ["det", "-e", &text, "--method", "newton", "--early-stop", "--work-dir", &folder.path("job")];
+    let (expected, parts) = (ok(&args), folder.parts());
+    assert_eq!(ok(&[&args[..], &["--prove"]].concat()), expected);
+    assert!(folder.parts() == parts);
+}
+
+#[test]
 fn damaged_parts_are_recomputed() {
     let (folder, text) = (Folder::new(), matrix(5, &[0, 1], 4, 30));
     let args = ["det", "-e", &text, "--method", "newton", "--work-dir", &folder.path("job")];

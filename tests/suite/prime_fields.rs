@@ -134,3 +134,26 @@ fn interpolation_modulo_the_prime_alone_agrees_with_other_methods() {
         assert_eq!(primes.split_whitespace().last(), Some("1"), "{plan}");
     }
 }
+
+#[test]
+fn a_check_finds_points_where_factors_vanish_on_the_whole_field() {
+    let coefficients = (0..7).map(|k| format!("({}*a + {}*b + {k})*x^{k}", 20 + k * k, 31 - 3 * k));
+    let poly = format!("(a^67 - a)*({})", Vec::from_iter(coefficients).join(" + "));
+    let entry = |i: usize, j: usize| format!("({}*a + {}*b + {})/(a^67 - a)", 7 * i * i + j, i * j * j + 29, i + 30);
+    let matrix = nested(&square(16, entry));
+    for job in [&["discriminant", "-e", &poly, "--var=x"][..], &["det", "-e", &matrix]] {
+        let [newton, bareiss] =
+            ["--method=newton", "--method=bareiss"].map(|method| ok(&[job, &["--mod=67", method]].concat()));
+        assert!(newton == bareiss, "{}", job[0]);
+    }
+}
+
+#[test]
+fn long_factors_in_several_variables_cancel() {
+    let [f, g, h] = ["(x + 2*y + 3*z + 1)^5 + x*y", "(x - y + 5*z + 2)^4 + z", "(3*x + y - z + 7)^4 + y"];
+    for prime in ["--mod=3", "--mod=32003", "--mod=2305843009213693951"] {
+        let [above, below] = [g, h].map(|other| expanded(&format!("({f})*({other})")));
+        let cancelled = ok(&["cancel", "-e", &format!("({above})/({below})"), prime]);
+        assert_eq!(cancelled, ok(&["cancel", "-e", &format!("({g})/({h})"), prime]));
+    }
+}

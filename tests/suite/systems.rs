@@ -173,6 +173,11 @@ fn short_rational_solutions_stand_beside_others() {
     for line in ["x = 1/3, y = -1, z = -1/2", "x = 123456789012, y = 2, z = 1/2", "x = 0, y = 0, z = 1/2"] {
         assert!(lines.iter().any(|found| found == line), "{line}");
     }
+    // Zero is one root, and no other may be taken for it.
+    for seed in ["--seed=1", "--seed=4", "--seed=5"] {
+        assert_eq!(solve("x^32 = 2*x", &[seed]), ["x = 0", "x = T, where T^31 - 2 = 0"]);
+        assert_eq!(std::collections::BTreeSet::from_iter(solve("x^7 = x, y^7 = y", &[seed])).len(), 49);
+    }
 }
 
 #[test]

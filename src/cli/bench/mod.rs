@@ -74,6 +74,9 @@ fn signature(report: &serde_json::Value) -> String {
 
 impl Args {
     pub fn run(self, flags: &Flags, matches: &ArgMatches) -> Result<()> {
+        if flags.plan {
+            return Err(polydet::Error::input("`bench` runs its job, and takes no --plan"));
+        }
         Destination::open(flags.output.as_deref())?;
         if !matches!(self.report, Benchmark::Scaling(_)) {
             tell_if_forced(flags.method);

@@ -106,9 +106,7 @@ fn seconds_of(job: &TimedJob, copies: usize, engine: &Engine) -> Result<f64> {
 
 impl Args {
     fn job(&self, flags: &Flags, matches: &ArgMatches) -> Result<TimedJob> {
-        if flags.plan {
-            return Err(Error::input("`bench scaling` runs the job, and takes no --plan"));
-        } else if !self.command.is_empty() {
+        if !self.command.is_empty() {
             return TimedJob::of_command(&self.command, matches, 1);
         } else if !self.input.is_given() {
             return Ok(TimedJob::Minors { h: self.h, count: self.minors.into() });

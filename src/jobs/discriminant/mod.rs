@@ -6,6 +6,7 @@ use super::det;
 use super::resultant::pair::InVariable;
 use super::resultant::{Pair, factors_in, image, log2_length, of_two, pair, raised};
 use crate::domain::{Context, Quotient};
+use crate::field::Field;
 use crate::integer::{Int, Rational};
 use crate::plan::Task;
 use crate::poly::{Fraction, Point, Poly, System, Var, checked_power};
@@ -60,12 +61,17 @@ pub fn as_generic(system: &System, var: Var, checks: usize, context: &Context) -
     }
 }
 
-/// The value that the discriminant must take at a point. `None` at a pole, and where the degree falls.
+/// The value that the discriminant must take at a point, where the degree may fall.
 pub fn value_at(system: &System, var: Var, point: &Point) -> Option<u64> {
-    let [expression, ..] = &system.expressions[..] else { return None };
-    let image = image(point, expression, var)?;
+    let expression = &system.expressions[0];
+    let (image, field) = (image(point, expression, var)?, point.field);
     let degree: i64 = expression.powers().map(|(base, exponent)| base.degree_in(var) as i64 * exponent).sum();
-    (expression.is_zero() || image.len() as i64 == degree + 1).then(|| image.discriminant())
+    Some(match degree + 1 - image.len() as i64 {
+        0 => image.discriminant(),
+        1 if degree == 1 => field.one(),
+        1 => field.mul(field.mul(image.lead(), image.lead()), image.discriminant()),
+        _ => 0,
+    })
 }
 
 /// Plans the discriminant, with this many checks. That of a constant is zero.

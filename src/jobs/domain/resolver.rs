@@ -47,6 +47,8 @@ pub struct Request<'a> {
     pub unknowns: &'a [String],
     /// Whether logarithms of numbers are written in independent ones, where released output has no say.
     pub relates_logarithms: bool,
+    /// Whether the functions of parameters stay as they were typed. Only a job that never asks what is zero can do so.
+    pub keeps_functions: bool,
     /// What the name of a root or a function stands for.
     pub read: atom::ReadAtom,
 }
@@ -99,7 +101,10 @@ pub fn resolve(system: &System, request: &Request, context: &Context) -> Result<
             if form == Form::Result { domain.lowest_terms(composed) } else { domain.input_form(composed) }
         };
         let expressions: Vec<Result<Fraction>> = system.expressions.par_iter().map(in_form).collect();
-        let expressions = expressions.into_iter().collect::<Result<_>>()?;
+        let expressions: Vec<Fraction> = expressions.into_iter().collect::<Result<_>>()?;
+        let factors = expressions.iter().filter(|_| field.is_some()).flat_map(Fraction::factors);
+        let poles = FxHashSet::from_iter(factors.filter(|factor| factor.1 < 0).map(|factor| &factor.0));
+        domain.pole_degree = poles.into_iter().map(Poly::total_degree).fold(0, u64::saturating_add);
         return Ok((System { names: domain.names.clone(), expressions }, domain));
     }
     Err(Error::limit("the roots and functions are nested too deeply"))
@@ -269,6 +274,9 @@ impl Pass<'_> {
         let integer = arguments.get(1).and_then(Fraction::as_constant).filter(|number| number.is_integer());
         let index = integer.and_then(|number| number.numerator().small()).filter(|&index| index > 0);
         let value = match (function.as_str(), &arguments[..], index) {
+            _ if request.keeps_functions && self.may_stay_as_typed(&function, &arguments) => {
+                Fraction::variable(self.variable(&atom::name(&function, &arguments, &self.names)?))
+            }
             ("sqrt", [radicand], _) => roots::root(self, radicand, 2)?,
             // Beside multiples of π, a root of −1 joins their field.
             ("root", [radicand, order], Some(_))
@@ -298,6 +306,15 @@ impl Pass<'_> {
         };
         self.known.insert(name.into(), value.clone());
         Ok(value)
+    }
+
+    /// The sine and the cosine of a plain variable stay related, which shortens a result and costs no digits.
+    fn may_stay_as_typed(&self, function: &str, arguments: &[Fraction]) -> bool {
+        let is_parameter = |var: Var| !self.domain.is_numeric(var) && !is_pi(&self.names[var as usize]);
+        let is_plain = ["sin", "cos"].contains(&function) && arguments.iter().all(Fraction::is_variable);
+        let has_number_exponent =
+            function == atom::POWER && arguments[1..].iter().all(|own| own.as_constant().is_some());
+        !is_plain && !has_number_exponent && arguments.iter().flat_map(Fraction::variables).any(is_parameter)
     }
 
     /// Of a positive number, by the logarithms of coprime ones.

@@ -29,8 +29,8 @@ pub fn root(pass: &mut Pass, radicand: &Fraction, index: u64) -> Result<Fraction
     let above = Fraction::from(if constant.numerator().is_negative() { -above } else { above });
     let below = Fraction::from(below);
     // The root of a quotient is the quotient of the roots only where the denominator is positive.
-    let stays_whole =
-        pass.context.options.whole_radicands && below.variables().iter().any(|&var| !pass.domain.is_numeric(var));
+    let has_parameters = below.variables().iter().any(|&var| !pass.domain.is_numeric(var));
+    let stays_whole = pass.context.options.functions_as_typed && index == 2 && has_parameters;
     let sign_of_below = || branch::is_negative(pass, &below).filter(|_| !stays_whole && !pass.has_unknown(&below));
     let parts = match below.as_constant().map_or_else(sign_of_below, |_| Some(false)) {
         Some(false) => [above, below],

@@ -1,5 +1,6 @@
 //! From expressions, whose roots and functions are names, to the steps of a formula.
 
+use super::harmonics;
 use crate::domain::Context;
 use crate::domain::atom::{self, Atom, IMAGINARY_UNIT, POWER, ReadAtom, is_atom, is_group, is_pi};
 use crate::formula::{Builder, Interpretation, PI, REAL, ROUNDED, Signed, Term, UNIT};
@@ -114,11 +115,19 @@ impl<'a> Translator<'a> {
                 }))
             }
             (function, ..) if self.opening != Opening::Groups && is_known(function, expressions.len()) => {
-                let values = expressions.iter().map(|argument| self.expression(argument, names));
+                let values = expressions.iter().map(|argument| self.argument(argument, names));
                 values.collect::<Result<Vec<_>>>().and_then(|values| self.call(function, &values))
             }
             _ => Ok(self.builder.variable(name)),
         }
+    }
+
+    fn argument(&mut self, argument: &Fraction, names: &[String]) -> Result<Signed> {
+        let (mut sums, mut names) = ([vec![argument.clone()]], names.to_vec());
+        if self.opening == Opening::Floats {
+            harmonics::rewrite(&mut sums, &mut names, self.read, self.context)?;
+        }
+        self.expression(&sums[0][0], &names)
     }
 
     /// The summand at each root in turn.

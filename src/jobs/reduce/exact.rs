@@ -13,9 +13,10 @@ use crate::sys::parallel::*;
 /// operations, and one for each term.
 const MAX_SHORT_TERMS: usize = 5000;
 const SHORT_OPERATIONS: usize = 2000;
-/// It may take so many times as long where there are many parameters, since each makes interpolation dearer.
+/// It may take so many times as long where there are many parameters, since each makes interpolation dearer. So it may in a
+/// domain, whose rules over the rationals may be far longer.
 const MANY_PARAMETERS: usize = 5;
-const PATIENCE_WITH_MANY: f64 = 50.0;
+const GREAT_PATIENCE: f64 = 50.0;
 
 type Eliminate<'a> = &'a dyn Fn(SparseMatrix<Fraction>) -> Result<Option<Echelon>>;
 
@@ -28,7 +29,8 @@ pub fn rules(job: &Job, chosen: &[u32], context: &Context) -> Result<Rules> {
 /// The same, as long as that is quick.
 pub fn rules_if_short(job: &Job, chosen: &[u32], context: &Context) -> Result<Option<Rules>> {
     let terms: usize = chosen.iter().map(|&equation| job.equations.get(equation).len()).sum();
-    let patience = if job.names.len() >= MANY_PARAMETERS { PATIENCE_WITH_MANY } else { 1.0 };
+    let is_replay_dear = job.names.len() >= MANY_PARAMETERS || !super::is_free(context);
+    let patience = if is_replay_dear { GREAT_PATIENCE } else { 1.0 };
     let eliminate = |matrix| {
         let form = sparse::short_form(&matrix, 0, patience * (SHORT_OPERATIONS + terms) as f64, &job.names, context)?;
         form.map(|form| Echelon::of_sparse(form, &|_| true, context)).transpose()

@@ -11,6 +11,8 @@ use super::replay::{ATTEMPTS, Circuit, Equations, Lesson, Recorder, learn, recor
 use crate::Result;
 use crate::domain::{Context, Domain, Place, Quotient, Scalars};
 use crate::field::{Field, JobField, PrimeField};
+use crate::jobs::algebra::Algebra;
+use crate::jobs::spectrum::require_field;
 use crate::matrix::SparseMatrix;
 use crate::plan::{Estimate, Task};
 use crate::poly::{Fraction, Names, Point, Var};
@@ -91,7 +93,9 @@ impl Job {
         };
         domain.doubt.is_none().then_some(())?;
         if let Some(field) = domain.field {
-            let is_field = domain.relations.is_empty() || domain.extension().is_some();
+            // Factoring modulo a prime does not see through one relation to split another.
+            let is_irreducible = || require_field(&Algebra::new(&self.names, context)).is_ok();
+            let is_field = domain.extension().is_some() || domain.relations.len() <= 1 && is_irreducible();
             return is_field.then(|| domain.finite_place(field, LEAST_TELLING_ORDER, random))?;
         }
         let point = domain.has_telling_points(random).then(|| domain.random_point(random))??;
@@ -152,11 +156,22 @@ impl Job {
             return exact::rules(self, &Vec::from_iter(0..self.equations.len() as u32), context);
         };
         context.monitor.mark_probable(check::MASTERS_NOTE);
+        if self.only_masters {
+            return Ok(Rules::of_masters(lesson.masters));
+        }
         match &self.generic {
-            _ if self.only_masters => Ok(Rules::of_masters(lesson.masters)),
-            Some(generic) => generic.rules(self, lesson, context),
+            // What vanishes in the domain does not over the rationals, where the rules may then be far longer.
+            Some(generic) => match self.rules_if_short(&lesson, context)? {
+                Some(rules) => Ok(rules),
+                None => generic.rules(self, lesson, context),
+            },
             None => exact::rules(self, &lesson.proof, context),
         }
+    }
+
+    fn rules_if_short(&self, lesson: &Lesson, context: &Context) -> Result<Option<Rules>> {
+        let is_wanted = self.series.is_none() && context.options.method != Method::Reduced;
+        if is_wanted { exact::rules_if_short(self, &lesson.proof, context) } else { Ok(None) }
     }
 
     fn by_replay(&self, context: &Context) -> Result<Rules> {
@@ -173,10 +188,7 @@ impl Job {
             context.monitor.mark_probable(check::MASTERS_NOTE);
             return Ok(Rules::of_masters(lesson.masters));
         }
-        if self.series.is_none()
-            && context.options.method != Method::Reduced
-            && let Some(rules) = exact::rules_if_short(self, &lesson.proof, context)?
-        {
+        if let Some(rules) = self.rules_if_short(&lesson, context)? {
             context.monitor.mark_probable(check::MASTERS_NOTE);
             return Ok(rules);
         }

@@ -127,12 +127,8 @@ fn form_in_all_names(
         },
         (None, None) => return dense.map(|_| None).ok_or_else(|| overfilled(context.memory)),
     };
-    match domain.filter(|_| integers.is_none()) {
-        Some(_) if context.stage("check", || spans(matrix, &form, domain, context))? => {}
-        Some(_) => return Err(check::mismatch()),
-        None => context.verify(names.len(), |point| holds_at(matrix, &form, point, context))?,
-    }
-    Ok(Some(form))
+    // The form of rational numbers holds without any relation.
+    checked(Some(form), matrix, names, &if integers.is_some() { context.over_rationals() } else { context.clone() })
 }
 
 /// The checked form by exact elimination, if that takes no longer than so many operations on short polynomials.
@@ -170,7 +166,13 @@ fn checked(
     names: &Names,
     context: &Context,
 ) -> Result<Option<SparseForm<Fraction>>> {
-    form.iter().try_for_each(|form| context.verify(names.len(), |point| holds_at(matrix, form, point, context)))?;
+    let domain = context.domain.as_deref().filter(|domain| domain.field.is_some() || !domain.relations.is_empty());
+    match (&form, domain) {
+        (None, _) => {}
+        (Some(form), None) => context.verify(names.len(), |point| holds_at(matrix, form, point, context))?,
+        (Some(form), Some(_)) if context.stage("check", || spans(matrix, form, domain, context))? => {}
+        (Some(_), Some(_)) => return Err(check::mismatch()),
+    }
     Ok(form)
 }
 

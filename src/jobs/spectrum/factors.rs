@@ -1,14 +1,17 @@
 //! The monic irreducible factors of a polynomial in one variable, over all the other symbols and their relations.
 
-use crate::domain::{Relation, Univariate};
+use crate::domain::{Place, Relation, Univariate};
 use crate::factor::over_extension;
-use crate::field::Field;
+use crate::field::{Field, PrimeField};
 use crate::jobs::algebra::Algebra;
 use crate::jobs::factor::{display_order, factored};
 use crate::poly::{Fraction, Poly, Var};
 use crate::slices::Sorting;
 use crate::upoly::UPoly;
 use crate::{Error, ErrorKind, Result};
+
+/// In a field of this many elements, distinct roots rarely meet.
+const LEAST_TELLING_ORDER: u64 = 1 << 24;
 
 #[derive(Clone)]
 pub struct Factor {
@@ -107,12 +110,24 @@ pub fn factors(polynomial: Fraction, var: Var, splitting: Splitting, algebra: &A
 /// Whether no root is met twice, as far as a point shows. Modulo a prime that is so for irreducible factors.
 fn are_distinct(parts: &[(Poly, usize)], var: Var, algebra: &Algebra) -> bool {
     let domain = &algebra.domain;
-    let Some(point) = domain.field.is_none().then(|| domain.witness()).flatten() else {
-        return !domain.has_functions();
+    let Some(field) = domain.field else {
+        return domain.witness().map_or(!domain.has_functions(), |point| {
+            let field = PrimeField::new(point.field.prime(), algebra.context.simd);
+            have_simple_roots(parts, var, field, |part| UPoly::of(field, &point.image(part, var).lifted()))
+        });
     };
-    let field = crate::field::PrimeField::new(point.field.prime(), algebra.context.simd);
-    let product =
-        parts.iter().fold(UPoly::one(field), |all, part| &all * &UPoly::of(field, &point.image(&part.0, var).lifted()));
+    !domain.has_functions()
+        || match domain.finite_place(field, LEAST_TELLING_ORDER, &mut algebra.context.random()) {
+            Some(Place::Prime(at)) => have_simple_roots(parts, var, field, |part| at.image(part, var)),
+            Some(Place::Extension(at)) => {
+                have_simple_roots(parts, var, at.field, |part| at.image(&field.residues(part), var))
+            }
+            _ => false,
+        }
+}
+
+fn have_simple_roots<F: Field>(parts: &[(Poly, usize)], var: Var, field: F, image: impl Fn(&Poly) -> UPoly<F>) -> bool {
+    let product = parts.iter().fold(UPoly::one(field), |all, part| &all * &image(&part.0));
     product.square_free().degree() as u64 == parts.iter().map(|part| part.0.degree_in(var)).sum::<u64>()
 }
 

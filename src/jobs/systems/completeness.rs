@@ -60,7 +60,8 @@ impl<'a> Completeness<'a> {
     /// Of so many forms with the weights s, s², s³ and so on, one tells one more solution from all the others.
     fn forms(&self) -> usize {
         let count = self.learned.count();
-        if self.learned.is_simple() { 1 } else { self.equations.weighted().len() * count * (count + 1) / 2 + 1 }
+        // Apart from zero, two solutions agree at fewer values of s than there are weights.
+        if self.learned.is_simple() { 1 } else { (self.equations.weighted().len() - 1) * count * (count + 1) / 2 + 1 }
     }
 
     fn points(&self) -> f64 {
@@ -118,8 +119,11 @@ impl<'a> Completeness<'a> {
             let round = Vec::from_iter(primes.by_ref().take(count).map(|prime| sampler.field(prime)));
             let mut pairs = Vec::new();
             for &field in &round {
-                // Each coordinate runs through neighbouring values from a random start.
-                let starts = field.random_units(self.equations.parameters.len() + 1, &mut random);
+                // Each coordinate runs through neighbouring values from a random start. The form's s never meets zero.
+                let mut starts = field.random_units(self.equations.parameters.len() + 1, &mut random);
+                if field.lift(starts[0]) + self.forms() as u64 > field.prime() {
+                    starts[0] = field.one();
+                }
                 let along = |axis: usize, step: usize| field.add(starts[axis], field.residue(step as u64));
                 let coordinate = |var: Var, index: usize| match self.equations.parameters.binary_search(&var) {
                     Ok(axis) => along(axis + 1, index / self.forms() / side.pow(axis as u32) % side),

@@ -37,10 +37,15 @@ pub fn solve(equations: &Equations, base: PrimeField, context: &Context) -> Resu
     let first = search.learn(base, None, false)?;
     search.most = first.action.dimension;
     let mut found = first.is_simple().then(|| search.lines(&first)).transpose()?;
+    // Without the multiplicities, a smaller field will do.
+    if first.count() < first.solutions.degree {
+        search.take_radical()?;
+    }
     if found.is_none() && base.prime() >= LEAST_SEARCHED_ORDER {
         found = search.run(base)?;
     }
-    let lines = found.map_or_else(|| in_growing_fields(base, 1, search.ample_order(), &mut search), Ok)?;
+    // In a field of that order, over half the forms separate the solutions.
+    let lines = found.map_or_else(|| in_growing_fields(base, 1, (search.most as u64).pow(2), &mut search), Ok)?;
     let is_all = lines.iter().map(|line| line.degree).sum::<usize>() * equations.extension_degree() == search.most;
     let verdicts: Result<Vec<bool>> =
         context.stage("check", || lines.par_iter().map(|line| search.holds(line)).collect());

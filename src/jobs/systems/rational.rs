@@ -96,7 +96,8 @@ fn lines_of(
     let (root, count) = (equations.root, learned.count());
     let factors = factors_of(equations, count, recovery, context)?;
     let images = Vec::from_iter(factors.iter().map(|factor| point.image(factor, root).monic()));
-    if images.iter().map(UPoly::degree).sum::<usize>() != count {
+    // So the factors are distinct, and none is missing.
+    if images.iter().fold(UPoly::one(point.field), |all, image| &all * image) != learned.solutions.poly {
         return Ok(None);
     }
     let multiplicities = context.stage("multiplicities", || learned.multiplicities(&images));

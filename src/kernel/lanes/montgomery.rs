@@ -123,6 +123,13 @@ impl<V: Lanes> Montgomery<V> {
         a.min_halves(a.sub(self.modulus))
     }
 
+    /// A sum less R·p, if it is that large. A product of residues is smaller, so a sum that is trimmed after each never
+    /// grows. It suits sums that lie scattered in memory, where a pass to fold them would cost more.
+    #[inline(always)]
+    pub fn trimmed(&self, sum: V) -> V {
+        sum.min_halves(sum.sub_halves(self.modulus.raised()))
+    }
+
     /// `p − a`, in `(0, p]`: the negative, good enough for a factor.
     #[inline(always)]
     pub fn neg_factor(&self, a: V) -> V {

@@ -1,7 +1,7 @@
 //! A sparse elimination that was recorded once, repeated with other values in each lane. Each row in turn is spread out
 //! and takes multiples of earlier ones, so the memory follows the fill, and sums are reduced late.
 
-use crate::kernel::lanes::montgomery::{Montgomery, PRODUCTS_PER_FOLD};
+use crate::kernel::lanes::montgomery::Montgomery;
 use crate::kernel::lanes::simd::on_lanes;
 use crate::kernel::lanes::{Lanes, lanes_in};
 use crate::kernel::{Batch, LaneField};
@@ -192,23 +192,13 @@ impl Replay {
         {
             sums[column as usize] = m.fold(sums[column as usize].add(V::load(value).mul_low(m.one)));
         }
-        let clearing = &self.indices[step.clearing.clone()];
-        for (run, rows) in clearing.chunks(PRODUCTS_PER_FOLD).enumerate() {
-            if run > 0 {
-                let later = clearing[run * PRODUCTS_PER_FOLD..].iter().map(|&row| &self.columns(row)[0]);
-                for &column in later.chain(self.columns(step.result)).chain(&self.indices[step.vanishing.clone()]) {
-                    sums[column as usize] = m.fold(sums[column as usize]);
-                }
-            }
-            for &row in rows {
-                let columns = self.columns(row);
-                let factor =
-                    m.reduce_short(m.fold(std::mem::replace(&mut sums[columns[0] as usize], V::zero()))).opaque();
-                for (&column, value) in
-                    columns[1..].iter().zip(values[self.values::<V>(row)][V::WIDTH..].chunks_exact(V::WIDTH))
-                {
-                    sums[column as usize] = sums[column as usize].add(V::load(value).mul_low(factor));
-                }
+        for &row in &self.indices[step.clearing.clone()] {
+            let columns = self.columns(row);
+            let factor = m.reduce_short(m.fold(std::mem::replace(&mut sums[columns[0] as usize], V::zero()))).opaque();
+            for (&column, value) in
+                columns[1..].iter().zip(values[self.values::<V>(row)][V::WIDTH..].chunks_exact(V::WIDTH))
+            {
+                sums[column as usize] = m.trimmed(sums[column as usize].add(V::load(value).mul_low(factor)));
             }
         }
         let mut strays = V::zero();

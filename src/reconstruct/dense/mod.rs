@@ -95,9 +95,17 @@ pub fn candidates(plan: &DensePlan, guessable: usize, runtime: &Runtime) -> Resu
         })
     };
     let seconds_per_prime = plan.cost.total() * runtime.seconds_per_product();
-    let batch = 1 + ((runtime.serial_weight() - 1.0) * ROUND_SECONDS / seconds_per_prime) as usize;
+    // Stored parts are named by the primes of their round, so the rounds must be the same in every run.
+    let (in_rounds, batch) = match runtime.work_dir.as_deref().filter(|_| !runtime.plans_as_format(2)) {
+        Some(_) if runtime.plans_for_shards() => (0, 1),
+        Some(dir) => (stored_plan::agree_on_rounds(plan, guessable, dir)?, 1),
+        None => (guessable, 1 + ((runtime.serial_weight() - 1.0) * ROUND_SECONDS / seconds_per_prime) as usize),
+    };
     let mut rounds: Rounds<Prime, Region> = Rounds::new(plan.primes()?, batch);
-    if rounds.run(guessable, solve, |rounds| Ok(rounds.is_stable_by(digest)?.then_some(())))?.is_none() {
+    let may_stop = |rounds: &mut Rounds<Prime, Region>| {
+        Ok((rounds.primes.len() <= guessable && rounds.is_stable_by(digest)?).then_some(()))
+    };
+    if rounds.run(in_rounds, solve, may_stop)?.is_none() {
         rounds.take(rounds.left, solve)?;
     }
     let note = (rounds.left > 0).then(|| rounds.early_stop_note());

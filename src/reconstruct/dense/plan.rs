@@ -13,7 +13,7 @@ use crate::tuning::BATCH_KIB;
 use std::sync::Arc;
 
 /// What the process takes before it holds any data.
-const PROGRAM_BYTES: f64 = 8e6;
+const PROGRAM_BYTES: f64 = 16e6;
 pub const MAX_RADIX: usize = 1 << 16;
 /// The cost model takes larger inputs of one vector to be past the second-level cache.
 const BATCH_BYTES: f64 = 700e3;

@@ -1,6 +1,7 @@
 //! An interpolation's plan as a record in a work directory. Whoever works there follows it, whatever their machine
 //! or their cost model would choose, so every stored part stays of use.
 
+use super::Parts;
 use super::plan::{Decisions, DensePlan, MAX_RADIX, Spacing};
 use crate::Result;
 use crate::kernel::{PRIME_BITS, Prime};
@@ -83,4 +84,27 @@ pub fn agree(plan: DensePlan, name: &str, dir: &WorkDir) -> Result<DensePlan> {
         Some(other) => Ok(other),
         None => dir.save(name, &proposed).map(|()| plan),
     }
+}
+
+fn name_of_rounds(plan: &DensePlan) -> String {
+    let mut digest = Digest::default();
+    plan.identify(&mut digest);
+    format!("plan-rounds-{}", digest.hex())
+}
+
+/// How many primes are taken in rounds before all the rest are taken at once. The first run in the directory decides.
+pub fn agree_on_rounds(plan: &DensePlan, proposed: usize, dir: &WorkDir) -> Result<usize> {
+    let proposed = if is_begun_whole(plan, dir) { 0 } else { proposed.min(plan.primes()?.len()) };
+    let mut out = Writer::default();
+    out.number(proposed as i64);
+    Ok(Reader(&dir.agree(&name_of_rounds(plan), out.0)?).number().unwrap_or(proposed))
+}
+
+/// Whether the directory has parts of a run that took all the primes at once.
+fn is_begun_whole(plan: &DensePlan, dir: &WorkDir) -> bool {
+    plan.primes().is_ok_and(|primes| Parts::new(plan, &primes).stored(dir) > 0)
+}
+
+pub fn is_begun(plan: &DensePlan, dir: &WorkDir) -> bool {
+    dir.has(&name_of_rounds(plan)) || is_begun_whole(plan, dir)
 }

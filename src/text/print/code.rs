@@ -219,7 +219,10 @@ impl Code {
             (true, is_scalar) => (
                 vec![
                     format!("let mut work = vec![{zero}; {}];", offset + count),
-                    format!("let work: &mut [{kind}; {}] = (&mut work[..]).try_into().unwrap();", offset + count),
+                    format!(
+                        "let work = <&mut [{kind}; {}] as std::convert::TryFrom<_>>::try_from(&mut work[..]).unwrap();",
+                        offset + count
+                    ),
                 ],
                 if is_scalar { self.scalar().into() } else { format!("work[{offset}..].to_vec()") },
             ),
