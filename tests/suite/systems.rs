@@ -181,6 +181,17 @@ fn short_rational_solutions_stand_beside_others() {
 }
 
 #[test]
+fn solutions_with_equal_coordinates_are_all_there_once() {
+    let grid = Vec::from_iter((0..6).map(|k| format!("x{k}^2 = 2"))).join(", ");
+    let lines = std::collections::BTreeSet::from_iter(solve(&grid, &[]));
+    assert!(lines.len() == 64 && lines.iter().all(|line| line.matches("sqrt(2)").count() == 6));
+    // Noonburg's system in four unknowns has 3⁴ − 8 solutions.
+    let others = |i: usize| Vec::from_iter((0..4).filter(|&j| j != i).map(|j| format!("x{j}^2"))).join(" + ");
+    let noonburg = Vec::from_iter((0..4).map(|i| format!("10*x{i}*({}) - 11*x{i} + 10", others(i)))).join(", ");
+    assert_eq!(std::collections::BTreeSet::from_iter(solve(&noonburg, &["--digits=12", "--prove"])).len(), 73);
+}
+
+#[test]
 fn parameters_modulo_a_prime() {
     let flags = |modulus: &'static str| ["--var=x,y", modulus];
     assert_eq!(ok(&["solve", "-e", "x^3 + y = a, x*y^2 = b", "--var=x,y", "--mod=65537", "--count"]), "7");

@@ -5,9 +5,11 @@
 
 mod action;
 mod check;
+mod coincidences;
 mod completeness;
 mod dependence;
 mod equations;
+mod factors;
 mod finite;
 mod learning;
 mod lifted;

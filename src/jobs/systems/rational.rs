@@ -3,6 +3,7 @@
 use super::check;
 use super::completeness::{Completeness, UNBOUNDED_WITNESSES};
 use super::equations::Equations;
+use super::factors::irreducible_factors;
 use super::learning::Learned;
 use super::line::{Line, LineImage, MAX_RENAMED_DEGREE};
 use super::recovery::Recovery;
@@ -10,11 +11,9 @@ use super::representation::{Component, Representation};
 use crate::domain::Context;
 use crate::field::{Field, PrimeField, random_prime};
 use crate::gcd::content_in;
-use crate::integer::Rational;
-use crate::jobs::factor::factored;
 use crate::poly::{Point, Poly};
 use crate::sys::parallel::*;
-use crate::upoly::{Nodes, UPoly};
+use crate::upoly::UPoly;
 use crate::{Error, ErrorKind, Result};
 
 /// An unlucky prime or point is rare, so this many mean a fault.
@@ -93,8 +92,8 @@ fn lines_of(
     recovery: &mut Recovery,
     context: &Context,
 ) -> Result<Option<Vec<Line>>> {
-    let (root, count) = (equations.root, learned.count());
-    let factors = factors_of(equations, count, recovery, context)?;
+    let root = equations.root;
+    let Some(factors) = irreducible_factors(equations, &learned.solutions, recovery, context)? else { return Ok(None) };
     let images = Vec::from_iter(factors.iter().map(|factor| point.image(factor, root).monic()));
     // So the factors are distinct, and none is missing.
     if images.iter().fold(UPoly::one(point.field), |all, image| &all * image) != learned.solutions.poly {
@@ -121,34 +120,6 @@ fn lines_of(
         lines.push(Line { poly, multiplicity, of_form: primitive.map(|_| factor), ..line });
     }
     Ok(Some(lines))
-}
-
-/// The irreducible factors of T's polynomial, which has this degree. Some are missing if the record does not repeat.
-fn factors_of(equations: &Equations, degree: usize, recovery: &mut Recovery, context: &Context) -> Result<Vec<Poly>> {
-    let (root, short) = (equations.root, recovery.short_roots()?);
-    let linear = |value: &Rational| Poly::univariate(root, vec![-value.numerator(), value.denominator().clone()]);
-    let mut factors = Vec::from_iter(short.iter().map(linear));
-    let left = degree - short.len();
-    let lower = |solutions: &Representation, _| {
-        let field = solutions.poly.field;
-        let residue = |value: &Rational| field.div(field.of(value.numerator()), field.of(value.denominator()));
-        let rest = match short.iter().map(residue).collect::<Option<Vec<_>>>()? {
-            roots if roots.is_empty() => solutions.poly.clone(),
-            roots => {
-                Some(solutions.poly.div_rem(Nodes::new(field, roots)?.master())).filter(|parts| parts.1.is_zero())?.0
-            }
-        };
-        Some(rest[..left].to_vec())
-    };
-    if left > 0
-        && let Some(mut coefficients) = recovery.fractions(&Poly::one(), left, &lower)?
-    {
-        coefficients.rotate_left(1);
-        let rest = Poly::from_coefficients(root, coefficients).into();
-        let product = factored(vec![rest], &equations.names, &context.over_rationals())?.remove(0);
-        factors.extend(product.powers().map(|power| power.0).filter(|factor| factor.degree_in(root) > 0));
-    }
-    Ok(factors)
 }
 
 /// The unknown that is to be T, unless the form stays that, and the coordinates that go over the derivative.

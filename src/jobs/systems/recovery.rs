@@ -26,9 +26,6 @@ const COST_PER_ENTRY: f64 = 200.0;
 /// The tables that wait for that may take this share of the memory budget.
 const TABLE_SHARE: f64 = 0.25;
 
-/// A polynomial of lower degree is found whole in a few primes, whatever its roots.
-const LEAST_SEARCHED_DEGREE: usize = 32;
-
 /// The residues that are wanted of a representation and of the monic image of a known polynomial.
 pub type Outputs<'a> = &'a (dyn Fn(&Representation, UPoly) -> Option<Vec<Residue>> + Sync);
 
@@ -72,10 +69,10 @@ impl<'a> Recovery<'a> {
         Self { learned, unknowns, root, seed, identity, context, rounds, inputs, table, witnesses: Some(0) }
     }
 
-    /// The roots of T's polynomial that are so short that one prime shows them, and that a second bears out. The others
-    /// then need only as many primes as their own product.
+    /// The roots of T's polynomial that are so short that one prime shows them, and that a second bears out. There is no
+    /// parameter.
     pub fn short_roots(&mut self) -> Result<Vec<Rational>> {
-        if self.inputs.is_none() || self.learned.count() < LEAST_SEARCHED_DEGREE || !self.take_round()? {
+        if !self.take_round()? {
             return Ok(Vec::new());
         }
         let (first, second) = (&self.learned.solutions.poly, &self.rounds.images[0].poly);
