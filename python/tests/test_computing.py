@@ -226,5 +226,7 @@ def test_a_call_keeps_its_digits_where_the_normal_form_is_long():
     u, v = np.linspace(-0.9, 0.9, 7), 0.2
     waves = polydet.det("[[cos(60*x), cos(x)], [-cos(60*y), cos(y)]]")
     assert np.allclose(waves(x=u, y=v), np.cos(60 * u) * np.cos(v) + np.cos(u) * np.cos(60 * v))
-    assert np.allclose(polydet.det("[[sqrt(2 + cos(60*x)), 1], [cos(x), 1]]")(x=u), np.sqrt(2 + np.cos(60 * u)) - np.cos(u))
+    assert np.allclose(
+        polydet.det("[[sqrt(2 + cos(60*x)), 1], [cos(x), 1]]")(x=u), np.sqrt(2 + np.cos(60 * u)) - np.cos(u)
+    )
     assert np.allclose(polydet.det("[[sqrt((1 + x)/(1 - x))]]")(x=u), np.sqrt((1 + u) / (1 - u)))

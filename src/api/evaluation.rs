@@ -157,7 +157,8 @@ impl Saved {
                 }
             }
         }
-        let (mut all, inner) = resolved(System::join(systems), &self.stored, &[], context)?;
+        let first = Traits { is_formal: traits.is_formal, ..Traits::RESULT };
+        let (mut all, inner) = resolved_as(first, System::join(systems), &self.stored, &[], context)?;
         let algebra = Algebra::new(&all.names, &inner);
         let mut values = Vec::from_iter((0..all.names.len() as Var).map(Fraction::variable));
         let mut results = Vec::new();

@@ -178,6 +178,12 @@ fn the_normal_form_costs_no_digits_and_stays_real() {
 }
 
 #[test]
+fn a_value_that_is_put_in_leaves_the_function_as_typed() {
+    let code = ok(&["eval", "-e", "tanh(x - y)", "--at=x=2*z", "--format=c"]);
+    assert!(code.contains("tanh(") && !code.contains("exp("), "{code}");
+}
+
+#[test]
 fn names_stay_valid_and_distinct() {
     let names =
         ["A", "M_PI", "Self", "a", "alpha", "end", "formula", "int", "lambda", "numpy", "out", "t1", "work", "α"];

@@ -71,11 +71,12 @@ fn twenty_kills_lose_nothing_that_was_finished() {
 }
 
 #[test]
-fn a_run_that_may_not_stop_early_takes_the_rounds_of_one_that_may() {
+fn a_run_that_would_take_its_primes_in_rounds_keeps_to_the_stored_parts() {
     let (folder, text) = (Folder::new(), matrix(5, &[0, 1], 4, 60));
     let args = ["det", "-e", &text, "--method", "newton", "--early-stop", "--work-dir", &folder.path("job")];
-    let (expected, parts) = (ok(&args), folder.parts());
-    assert_eq!(ok(&[&args[..], &["--prove"]].concat()), expected);
+    ok(&[&args[..], &["--shard=0/1"]].concat());
+    let parts = folder.parts();
+    assert_eq!(ok(&args), det(&text));
     assert!(folder.parts() == parts);
 }
 
