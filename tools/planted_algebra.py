@@ -1,5 +1,6 @@
 """Cases for linear algebra in each coefficient domain, factors, `eliminate` and sparse matrices."""
 
+import contextlib
 import json
 import math
 import subprocess
@@ -120,10 +121,11 @@ def factor_cases(planter: Planter) -> Iterator[Case]:
         (part() ** rng.choice([1, 1, 2, 3]) for _ in range(rng.randrange(1, 4))), start=RING.constant(1)
     )
     if not product.is_constant():
-        expected = sorted((int(factor.total_degree()), int(power)) for factor, power in product.factor()[1])
-        yield Case(
-            ["factor", "--summary", "-e", str(product)], ["auto"], lambda out: str(int(degrees(out) == expected))
-        )
+        # python-flint cannot sort factors that differ only in a long coefficient.
+        with contextlib.suppress(OverflowError):
+            expected = sorted((int(factor.total_degree()), int(power)) for factor, power in product.factor()[1])
+            summary = ["factor", "--summary", "-e", str(product)]
+            yield Case(summary, ["auto"], lambda out: str(int(degrees(out) == expected)))
         yield Case(["factor", "-e", str(product)], ["auto"], equals(product))
     above, below = (part() * part() for _ in range(2))
     if above != 0 and below != 0:

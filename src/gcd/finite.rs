@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 /// After this many unlucky points, a larger field is more likely to help.
 pub const ATTEMPTS: usize = 4;
-const POINTS_PER_DEGREE: u64 = 16;
+const POINTS_PER_DEGREE: u64 = 2;
 /// Images in one variable and in two are dense.
 const MAX_PLANE: u64 = 1 << 22;
 
@@ -32,7 +32,7 @@ pub fn modulo(field: PrimeField, a: &Poly, b: &Poly) -> Result<Poly> {
     in_growing_fields(field, 1, least_order(a).min(least_order(b)), &mut Gcd(a, b))
 }
 
-/// In a smaller field, many points are unlucky for this polynomial.
+/// A smaller field has too few points for this polynomial.
 pub fn least_order(poly: &Poly) -> u64 {
     poly.total_degree().saturating_mul(POINTS_PER_DEGREE)
 }

@@ -31,6 +31,10 @@ impl Monomial {
         Self((0..=index).map(|place| u32::from(place == index)).collect())
     }
 
+    pub fn exponents(&self) -> &[u32] {
+        &self.0
+    }
+
     pub fn times(&self, other: &Self) -> Self {
         let exponent = |monomial: &Self, place: usize| monomial.0.get(place).copied().unwrap_or(0);
         Self((0..self.0.len().max(other.0.len())).map(|place| exponent(self, place) + exponent(other, place)).collect())

@@ -10,9 +10,9 @@ use std::collections::BinaryHeap;
 
 /// A polynomial is divided as a dense one if it has a term in one of this many cells of its degrees' box.
 const DENSE_RATIO: f64 = 64.0;
-/// In several variables the box has at most so many cells. The divisor has so many terms, or sums by key are as quick.
+/// In several variables the box has at most so many cells. Each digit of a cell costs as much as so many products of terms.
 const MAX_CELLS: f64 = 3e7;
-const LEAST_DENSE_TERMS: usize = 16;
+const PRODUCTS_PER_DIGIT: f64 = 60.0;
 
 type Key = Box<[u64]>;
 
@@ -106,7 +106,9 @@ impl Poly {
         let degrees = self.degrees();
         divisor.degrees().iter().all(|&(var, degree)| degree <= self.degree_in(var)).then_some(())?;
         let cells: f64 = degrees.iter().map(|degree| degree.1 as f64 + 1.0).product();
-        let is_worthwhile = degrees.len() == 1 || cells <= MAX_CELLS && divisor.len() >= LEAST_DENSE_TERMS;
+        let digits = f64::from(2 * field.order().ilog(field.prime()) - 1);
+        let is_quicker = PRODUCTS_PER_DIGIT * digits * cells <= self.len() as f64 * divisor.len() as f64;
+        let is_worthwhile = degrees.len() == 1 || cells <= MAX_CELLS && is_quicker;
         if is_worthwhile && cells <= DENSE_RATIO * self.len() as f64 {
             return self.dense_quotient_in(field, divisor, &degrees);
         }

@@ -150,7 +150,7 @@ fn a_check_finds_points_where_factors_vanish_on_the_whole_field() {
 
 #[test]
 fn long_factors_in_several_variables_cancel() {
-    let [f, g, h] = ["(x + 2*y + 3*z + 1)^5 + x*y", "(x - y + 5*z + 2)^4 + z", "(3*x + y - z + 7)^4 + y"];
+    let [f, g, h] = ["(x + 2*y + 3*z + 1)^13 + x*y", "(x - y + 5*z + 2)^4 + z", "(3*x + y - z + 7)^4 + y"];
     for prime in ["--mod=3", "--mod=32003", "--mod=2305843009213693951"] {
         let [above, below] = [g, h].map(|other| expanded(&format!("({f})*({other})")));
         let cancelled = ok(&["cancel", "-e", &format!("({above})/({below})"), prime]);

@@ -192,6 +192,15 @@ fn solutions_with_equal_coordinates_are_all_there_once() {
 }
 
 #[test]
+fn multiple_solutions_in_many_unknowns_modulo_a_small_prime() {
+    let ring = Vec::from_iter((0..6).map(|k| format!("x{k}^2 + 3*x{} + 2", (k + 1) % 6))).join(", ");
+    let ran = run(&["solve", "-e", &ring, "--mod=13"]);
+    assert!(ran.status == 0 && ran.err.contains("multiplicit"), "{}", ran.err);
+    // At this fixed point, x ↦ −(x² + 2)/3 has a slope whose sixth power is one.
+    assert!(ran.out.contains(&Vec::from_iter((0..6).map(|k| format!("x{k} = 11"))).join(", ")));
+}
+
+#[test]
 fn parameters_modulo_a_prime() {
     let flags = |modulus: &'static str| ["--var=x,y", modulus];
     assert_eq!(ok(&["solve", "-e", "x^3 + y = a, x*y^2 = b", "--var=x,y", "--mod=65537", "--count"]), "7");

@@ -8,7 +8,8 @@ use super::line::{Line, LineImage, MAX_RENAMED_DEGREE};
 use super::representation::Component;
 use crate::domain::Context;
 use crate::field::{Field, InField, JobField, PlainField, PrimeField, Residue, in_growing_fields};
-use crate::poly::{Point, Poly};
+use crate::groebner::{Monomial, multiple};
+use crate::poly::{Point, Poly, PolyBuilder};
 use crate::random::Random;
 use crate::sys::parallel::*;
 use crate::upoly::UPoly;
@@ -95,11 +96,23 @@ impl Search<'_> {
     fn take_radical(&mut self) -> Result<()> {
         let point = Point::new(self.base, vec![Residue::default(); self.equations.variable_count()]);
         let (mut ideal, _) = self.equations.ideal(&[], None, &point, self.context)?;
-        for (place, &var) in self.equations.unknowns.iter().enumerate() {
+        for place in 0..self.equations.unknowns.len() {
             let least = UPoly::new(self.base, ideal.minimal_polynomial(place).expect("the allowance has no end").0);
             let simple =
                 least.factors(&mut self.random).iter().fold(UPoly::one(self.base), |all, factor| &all * &factor.0);
-            self.radical.push(Poly::of_image(var, &simple));
+            // By Horner's rule in normal forms. A high power would bring all monomials of lower degree into one matrix.
+            let mut normal = Vec::new();
+            for &coefficient in simple.iter().rev() {
+                let mut terms = multiple(&self.base, &normal, &(Monomial::variable(place), self.base.one()));
+                terms.push((Monomial::default(), coefficient));
+                normal = ideal.reduce(terms).expect("the allowance has no end");
+            }
+            let mut poly = PolyBuilder::default();
+            for (monomial, coefficient) in normal {
+                let powers = self.equations.unknowns.iter().zip(monomial.exponents()).filter(|power| *power.1 > 0);
+                poly.push(self.base.lift(coefficient).into(), powers.map(|(&var, &exponent)| (var, exponent.into())));
+            }
+            self.radical.push(poly.finish());
         }
         self.learn(self.base, None, true).map(|learned| self.most = learned.action.dimension)
     }
