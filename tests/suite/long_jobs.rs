@@ -72,11 +72,11 @@ fn twenty_kills_lose_nothing_that_was_finished() {
 
 #[test]
 fn a_run_that_would_take_its_primes_in_rounds_keeps_to_the_stored_parts() {
-    let (folder, text) = (Folder::new(), matrix(5, &[0, 1], 4, 60));
-    let args = ["det", "-e", &text, "--method", "newton", "--early-stop", "--work-dir", &folder.path("job")];
-    ok(&[&args[..], &["--shard=0/1"]].concat());
-    let parts = folder.parts();
-    assert_eq!(ok(&args), det(&text));
+    let (folder, text) = (Folder::new(), matrix(20, &[0, 1], 4, 60));
+    let args = ["det", "-e", &text, "--method=newton", "--summary", "--work-dir", &folder.path("job")];
+    let (expected, parts) = (ok(&args), folder.parts());
+    // Without lanes the proof is planned to take over a second, so the job may try to stop early.
+    assert_eq!(ok(&[&args[..], &["--simd=scalar"]].concat()), expected);
     assert!(folder.parts() == parts);
 }
 
