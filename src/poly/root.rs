@@ -1,7 +1,9 @@
 //! Polynomials that are powers of others.
 
-use super::Poly;
+use super::{Point, Poly, index_limit};
+use crate::field::Field;
 use crate::integer::Int;
+use crate::random::Random;
 use crate::sys::checkpoint;
 use num_integer::Integer;
 
@@ -20,7 +22,12 @@ impl Poly {
             .filter(|&prime| common.is_multiple_of(prime) && (2..prime).all(|divisor| !prime.is_multiple_of(divisor)));
         primes.find_map(|prime| {
             let primitive = self.clone().primitive();
-            primitive.likely_root(prime).filter(|root| root.pow(prime) == primitive).map(|root| (root, prime))
+            // Multiplying the root out takes far longer than finding it, so a point comes first.
+            let is_root = |root: &Self| {
+                let point = Point::random(index_limit(&self.variables()), &mut Random::fixed(0));
+                point.field.pow(point.poly(root), prime) == point.poly(&primitive) && root.pow(prime) == primitive
+            };
+            primitive.likely_root(prime).filter(is_root).map(|root| (root, prime))
         })
     }
 
