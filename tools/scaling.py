@@ -47,21 +47,35 @@ def scattered(order: int) -> str:
     return market(order, [(i, j, chance.randint(1, 9)) for i in range(order) for j in chance.sample(range(order), 5)])
 
 
-def jobs() -> Iterator[Job]:
-    """All but the first two take about ten processor seconds on a Zen 5."""
+def jobs(is_short: bool) -> Iterator[Job]:
+    """The long ones take about ten processor seconds on a Zen 5, and the short ones under one."""
     make = workloads.Maker(1)
+
+    def size(long: int, short: int) -> int:
+        return short if is_short else long
+
+    def determinant(order: int, variables: int, degree: int, bits: int) -> Job:
+        entries = f"{variables} var, degree {degree}" if variables else "integers"
+        name = f"det {order}×{order}, {entries}"
+        return of_workload(name, lambda: make.matrix(order, variables, degree, bits), "det")
+
+    def resultant(variables: int, degree: int, bits: int) -> Job:
+        name = f"resultant, {variables} var, degree {degree}"
+        return of_workload(name, lambda: make.pair(variables, degree, bits), "resultant", "--var=x")
+
+    side, order, generic = size(125, 60), size(3500, 1000), size(15, 13)
     yield Job("Five minors, h = 53", ["pollaczek", "53", "--minors=5"])
-    yield Job("One minor, h = 113", ["pollaczek", "113"])
-    yield Job("One minor, h = 179", ["pollaczek", "179"])
-    yield of_workload("det 64×64, 1 var, degree 200", lambda: make.matrix(64, 1, 200, 40), "det")
-    yield of_workload("det 64×64, 2 var, degree 5", lambda: make.matrix(64, 2, 5, 8), "det")
-    yield of_workload("det 14×14, 5 var, degree 4", lambda: make.matrix(14, 5, 4, 4), "det")
-    yield of_workload("resultant, 2 var, degree 150", lambda: make.pair(2, 150, 16), "resultant", "--var=x")
-    yield of_workload("resultant, 3 var, degree 36", lambda: make.pair(3, 36, 8), "resultant", "--var=x")
-    yield Job("det of a 125×125 grid", ["det"], lambda: grid(125))
-    yield Job("charpoly, sparse, order 3500", ["charpoly"], lambda: scattered(3500))
-    yield Job("generic discriminant, degree 15", ["discriminant", "--generic=15", "--summary"])
-    yield of_workload("det 3600×3600, integers", lambda: make.matrix(3600, 0, 0, 8), "det")
+    for h in [89] if is_short else [113, 179]:
+        yield Job(f"One minor, h = {h}", ["pollaczek", str(h)])
+    yield determinant(size(64, 32), 1, size(200, 150), 40)
+    yield determinant(size(64, 32), 2, 5, 8)
+    yield determinant(size(14, 8), 5, 4, 4)
+    yield resultant(2, size(150, 75), 16)
+    yield resultant(3, size(36, 21), 8)
+    yield Job(f"det of a {side}×{side} grid", ["det"], lambda: grid(side))
+    yield Job(f"charpoly, sparse, order {order}", ["charpoly"], lambda: scattered(order))
+    yield Job(f"generic discriminant, degree {generic}", ["discriminant", f"--generic={generic}", "--summary"])
+    yield determinant(size(3600, 1200), 0, 0, 8)
 
 
 def row(program: str, job: Job, rounds: int, folder: Path) -> str:
@@ -91,11 +105,12 @@ def main() -> None:
     parser.add_argument("program", help="the polydet to run")
     parser.add_argument("--only", default="", help="only the jobs whose names contain this")
     parser.add_argument("--rounds", type=int, default=2, help="the best of so many counts")
+    parser.add_argument("--short", action="store_true", help="smaller jobs, for many rounds")
     options = parser.parse_args()
     print("| Job | Seconds | Two threads | Predicted | Work | Work/span | Span is in | 64 cores, predicted |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | --- | ---: |")
     with tempfile.TemporaryDirectory() as folder:
-        for job in jobs():
+        for job in jobs(options.short):
             if options.only in job.name:
                 print(row(options.program, job, options.rounds, Path(folder)), flush=True)
 

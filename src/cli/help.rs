@@ -71,14 +71,21 @@ fn applies(option: &str, command: &str) -> bool {
     }
 }
 
+/// With its values for its help. The first is the default.
+fn listing(arg: Arg, values: &str) -> Arg {
+    arg.hide_possible_values(true).hide_default_value(true).help(values.replacen(',', " (default),", 1))
+}
+
 /// A parser for printing the help of `command`, or of the program.
 pub fn parser(all: Command, command: Option<&str>) -> Command {
     all.mut_args(|arg: Arg| {
         let option = arg.get_id().to_string();
         let Some(command) = command else { return arg.hide_short_help(true) };
         let listed = methods(command).replace(' ', ", ");
+        let formats = Vec::from_iter(arg.get_possible_values().iter().map(|value| value.get_name().to_owned()));
         let arg = match option.as_str() {
-            "method" if !listed.is_empty() => arg.hide_possible_values(true).help(format!("auto, {listed}")),
+            "method" if !listed.is_empty() => listing(arg, &format!("auto, {listed}")),
+            "format" => listing(arg, &formats.join(", ")),
             "method" => arg.hide_possible_values(true),
             _ => arg,
         };

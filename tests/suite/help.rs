@@ -3,6 +3,7 @@
 use crate::harness::*;
 
 const SCREEN_LINES: usize = 32;
+const SCREEN_COLUMNS: usize = 160;
 
 fn commands() -> Vec<String> {
     let help = ok(&["--help"]);
@@ -15,6 +16,7 @@ fn the_short_help_fits_on_a_screen() {
     assert!(commands().len() > 20);
     for help in commands().iter().map(|command| ok(&[command, "-h"])) {
         assert!(help.lines().count() <= SCREEN_LINES, "{help}");
+        assert!(help.lines().all(|line| line.chars().count() <= SCREEN_COLUMNS), "{help}");
     }
     let overview = ok(&["-h"]);
     let words = Vec::from_iter(overview.split([' ', ',', '\n']));

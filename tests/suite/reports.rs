@@ -70,7 +70,9 @@ fn predictions_follow_from_the_work_and_the_span_and_stand_apart() {
         assert_eq!((number(&prediction["cores"]), &prediction["predicted"]), (cores, &true.into()));
         let [low, high] = ["speedup_low", "speedup_high"].map(|key| number(&prediction[key]));
         assert!(low <= high && high <= cores && high <= work / span * (1.0 + 1e-9));
-        assert!((number(&prediction["seconds_high"]) - work.max(alone) / cores - span).abs() < 1e-9);
+        let share = number(&report["most_work"]).max(alone) / cores / number(&report["host_efficiency"]);
+        assert!(number(&report["most_work"]) >= work && number(&report["host_efficiency"]) <= 1.0);
+        assert!((number(&prediction["seconds_high"]) - share - span).abs() < 1e-9);
     }
     let plot = fs::read_to_string(svg).unwrap();
     assert_eq!(["<circle", "<polygon"].map(|shape| plot.matches(shape).count()), [2, 1]);
@@ -142,6 +144,10 @@ fn reports_say_what_they_were_measured_on_and_can_be_compared() {
     ] {
         assert_eq!(json(&["bench", "compare", "--json", &plain, &timed("other", arguments)])["same_job"], is_same);
     }
+    // An older release named its job by the title alone.
+    let mut older = scaling(&["-e", "[[x, 1], [2, x]]"]);
+    older.as_object_mut().unwrap().remove("identity");
+    assert_eq!(json(&["bench", "compare", "--json", &plain, &save("older", &older)])["same_job"], true);
     fails(&["bench", "compare", &paths[0], &paths[2]], 2, "no measurement in common");
     fails(&["bench", "compare", &paths[0], &save("list", &Value::from([1, 2]))], 2, "is no report");
 }

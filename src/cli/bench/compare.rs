@@ -73,8 +73,10 @@ impl Args {
         alone.extend(names.filter(|&name| first.figures.iter().all(|other| other.0 != name)));
         let [a, b] = [&first, &second].map(|saved| signature(&saved.report));
         let mut text = format!("first:  {a}\nsecond: {b}\n\n{}", table(&rows));
+        // A report of an older release has only some of the names of its job.
+        let agrees = |key: &str| first.report.get(key).zip(second.report.get(key)).is_none_or(|(a, b)| a == b);
         let is_same_job =
-            ["job", "identity", "h", "weak"].into_iter().all(|key| first.report[key] == second.report[key]);
+            ["job", "identity", "h"].into_iter().all(agrees) && first.report["weak"] == second.report["weak"];
         if !is_same_job {
             text += "\nwarning: the two reports are of different jobs\n";
         }

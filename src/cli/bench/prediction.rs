@@ -10,17 +10,24 @@ pub struct Prediction {
     pub threads: usize,
     /// The measured time on one thread.
     pub alone: f64,
+    /// The most work that any round has recorded.
+    pub most_work: f64,
+    /// The share of each core that the host gave a plain busy loop on all the measured ones.
+    pub host_efficiency: f64,
 }
 
 impl Prediction {
     /// The least and the most, by Brent's bounds. Cutting a job for many threads adds to its work, as their contention
-    /// does. The best case is spared that.
+    /// does. The best case is spared that, and what the host withholds.
     pub fn seconds(&self, cores: f64) -> [f64; 2] {
         let (work, span) = (self.parallelism.work(), self.parallelism.span());
         if cores <= 1.0 {
             return [self.alone; 2];
         }
-        [(work.min(self.alone) / cores).max(span), work.max(self.alone) / cores + span]
+        [
+            (work.min(self.alone) / cores).max(span),
+            self.most_work.max(self.alone) / (cores * self.host_efficiency) + span,
+        ]
     }
 
     /// The least and the most. A slow run on one thread does not lift them above work/span.
@@ -56,6 +63,7 @@ impl Prediction {
             json: json!({
                 "work": work, "span": span, "parallelism": work / span, "recorded_threads": self.threads,
                 "limiting_stage": stages[0].name, "stages": stage_records, "predictions": records,
+                "most_work": self.most_work, "host_efficiency": self.host_efficiency,
             }),
             text: format!(
                 "Cut for {} threads, the job has a work of {work:.4} s and a span of {span:.4} s: {:.1} times as much.\n\

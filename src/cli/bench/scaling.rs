@@ -172,9 +172,12 @@ impl Args {
         }
         let alone = runs[0].seconds;
         runs.iter_mut().filter(|run| run.grown.is_none()).for_each(|run| run.alone = alone * run.copies as f64);
+        let most_work = recordings.iter().map(Parallelism::work).fold(0.0, f64::max);
+        let widest = runs.iter().rfind(|run| run.threads <= cores).unwrap_or(&runs[0]);
+        let host_efficiency = (runs[0].busy_seconds / widest.busy_seconds / widest.threads as f64).min(1.0);
         let shortest = recordings.into_iter().min_by(|a, b| a.span().total_cmp(&b.span()));
-        let prediction =
-            shortest.zip(recorded_threads).map(|(parallelism, threads)| Prediction { parallelism, threads, alone });
+        let predicted = |(parallelism, threads)| Prediction { parallelism, threads, alone, most_work, host_efficiency };
+        let prediction = shortest.zip(recorded_threads).map(predicted);
         let mut report = self.report(&job, cores, &runs, prediction.as_ref())?;
         report.json["identity"] = job.identity(matches).into();
         Ok(report.signed(engine(1)?.simd().name().into(), counts.into()))
