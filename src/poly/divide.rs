@@ -1,7 +1,8 @@
 //! Exact division and powers. Both find their result's terms from the highest down, and add each
 //! term's consequences to a table of what is still owed.
 
-use super::{Accumulator, Layout, Poly, Var, merge_powers};
+use super::kronecker::push_key;
+use super::{Accumulator, LEAST_PACKED_DIVIDEND_BITS, Layout, Poly, Var, merge_powers};
 use crate::integer::{Int, long};
 use crate::sys::checkpoint;
 use num_bigint::BigInt;
@@ -106,18 +107,8 @@ fn in_box(
             continue;
         }
         checkpoint();
-        let first = keys.len();
-        let mut code = start as u64;
         let coefficient = owed / lead;
-        keys.resize(first + layout.words(), 0);
-        for ((slot, &(_, degree)), &(_, most)) in layout.slots().iter().zip(degrees).zip(spare).rev() {
-            if code % (degree + 1) > most {
-                return Ok(None);
-            }
-            slot.add(&mut keys[first..], code % (degree + 1));
-            code /= degree + 1;
-        }
-        if coefficient * lead != owed {
+        if coefficient * lead != owed || !push_key(&mut keys, start, &layout, degrees, spare) {
             return Ok(None);
         }
         let coefficient =
@@ -141,7 +132,7 @@ impl Poly {
             return None;
         }
         self.coefficients.last()?.div_exact(divisor.coefficients.last()?)?;
-        if self.max_bits() >= 60
+        if self.max_bits() >= LEAST_PACKED_DIVIDEND_BITS
             && !degrees.is_empty()
             && let Some(quotient) = super::kronecker::divide_if_dense(self, divisor, &degrees)
         {
@@ -149,7 +140,7 @@ impl Poly {
         }
         if let [(var, degree)] = degrees[..]
             && degree < 4 * self.len() as u64
-            && self.max_bits() >= 60
+            && self.max_bits() >= LEAST_PACKED_DIVIDEND_BITS
         {
             return dense_quotient(self, divisor).map(|quotient| Self::univariate(var, quotient));
         }

@@ -1,12 +1,15 @@
 //! Polynomials over a finite field. Their coefficients are the integers that `Field::lift` gives.
 
+use super::kronecker::push_key;
 use super::{Layout, Poly, Var, merge_powers};
-use crate::field::{Element, Field};
+use crate::field::{Element, Field, PrimeField};
 use crate::integer::Int;
+use crate::kernel::Simd;
 use crate::sys::checkpoint;
 use crate::upoly::UPoly;
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
+use std::hash::{Hash, Hasher};
 
 /// A polynomial is divided as a dense one if it has a term in one of this many cells of its degrees' box.
 const DENSE_RATIO: f64 = 64.0;
@@ -14,7 +17,42 @@ const DENSE_RATIO: f64 = 64.0;
 const MAX_CELLS: f64 = 3e7;
 const PRODUCTS_PER_DIGIT: f64 = 60.0;
 
-type Key = Box<[u64]>;
+/// The first word stands apart, so that a key of one word needs no allocation.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Key(u64, Option<Box<[u64]>>);
+
+impl Hash for Key {
+    /// A key fills its words from the top, and the hasher mixes only upwards.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.words().for_each(|word| state.write_u64(word.swap_bytes()));
+    }
+}
+
+impl Key {
+    fn new(words: &[u64]) -> Self {
+        Self(words.first().copied().unwrap_or(0), words.get(1..).filter(|rest| !rest.is_empty()).map(Box::from))
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        [self.0].into_iter().chain(self.1.iter().flatten().copied())
+    }
+
+    #[inline]
+    fn set_to_sum(&mut self, a: &[u64], b: &[u64]) {
+        self.0 = a[0] + b[0];
+        if let Some(rest) = &mut self.1 {
+            rest.iter_mut().zip(a[1..].iter().zip(&b[1..])).for_each(|(word, (a, b))| *word = a + b);
+        }
+    }
+}
+
+/// The prime field of an extension, if that holds all the coefficients. Its arithmetic is far quicker.
+fn subfield<'a>(field: impl Field, polys: impl IntoIterator<Item = &'a Poly>) -> Option<PrimeField> {
+    let prime = Int::from(field.prime());
+    let is_in_it = |poly: &Poly| poly.coefficients().iter().all(|code| *code < prime);
+    (field.order() > field.prime() && polys.into_iter().all(is_in_it))
+        .then(|| PrimeField::new(field.prime(), Simd::best()))
+}
 
 /// A polynomial's terms, with the keys in another layout.
 struct Terms<F: Field> {
@@ -47,18 +85,18 @@ impl<F: Field> Sums<F> {
         &mut self,
         (shift, factor): (&[u64], F::Element),
         terms: impl Iterator<Item = (&'a [u64], F::Element)>,
-        mut on_new: impl FnMut(&[u64]),
+        mut on_new: impl FnMut(&Key),
     ) {
         checkpoint();
-        let mut moved = shift.to_vec();
+        let mut moved = Key::new(shift);
         for (key, value) in terms {
-            moved.iter_mut().zip(key.iter().zip(shift)).for_each(|(word, (a, b))| *word = a + b);
+            moved.set_to_sum(key, shift);
             let product = self.field.mul(factor, value);
-            if let Some(sum) = self.values.get_mut(&moved[..]) {
+            if let Some(sum) = self.values.get_mut(&moved) {
                 *sum = self.field.sub(*sum, product);
             } else {
                 on_new(&moved);
-                self.values.insert(moved[..].into(), self.field.neg(product));
+                self.values.insert(moved.clone(), self.field.neg(product));
             }
         }
     }
@@ -86,6 +124,9 @@ impl Poly {
 
     /// Σ a·b.
     pub fn products_in<F: Field>(field: F, pairs: &[[&Self; 2]]) -> Self {
+        if let Some(base) = subfield(field, pairs.iter().flatten().copied()) {
+            return Self::products_in(base, pairs);
+        }
         let degrees = pairs.iter().map(|[a, b]| merge_powers(&a.degrees(), &b.degrees(), |a, b| a + b));
         let layout = Layout::new(degrees.fold(Vec::new(), |all, degrees| merge_powers(&all, &degrees, u64::max)));
         let mut sums = Sums { field, values: FxHashMap::default() };
@@ -93,12 +134,15 @@ impl Poly {
             let [a, b] = pair.map(|poly| Terms::new(field, poly, &layout));
             a.iter().for_each(|(key, value)| sums.subtract((key, field.neg(value)), b.iter(), |_| ()));
         }
-        let keys = sums.values.keys().flatten().copied().collect();
+        let keys = sums.values.keys().flat_map(Key::words).collect();
         Self::from_terms(layout, keys, sums.values.values().map(|&value| field.lift(value).into()).collect())
     }
 
     /// The quotient, if there is one. The divisor is not zero.
     pub fn quotient_in<F: Field>(&self, field: F, divisor: &Self) -> Option<Self> {
+        if let Some(base) = subfield(field, [divisor, self]) {
+            return self.quotient_in(base, divisor);
+        }
         let inverse = field.inv(field.of(divisor.leading_coefficient()));
         if self.is_zero() || divisor.is_constant() {
             return Some(self.mapped_in(field, |coefficient| field.mul(coefficient, inverse)));
@@ -120,15 +164,16 @@ impl Poly {
             (slot, slot.get(lead)..=slot.get(lead) + degree - divisor.degree_in(var))
         };
         let ranges = Vec::from_iter(layout.slots().iter().zip(&degrees).map(range));
-        let mut rest = Sums { field, values: above.iter().map(|(key, value)| (key.into(), value)).collect() };
+        let mut rest = Sums { field, values: above.iter().map(|(key, value)| (Key::new(key), value)).collect() };
         let mut pending: BinaryHeap<Key> = rest.values.keys().cloned().collect();
         let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
-        while let Some(mut key) = pending.pop() {
-            let Some(value) = rest.values.remove(&key).filter(|value| !value.is_zero()) else { continue };
+        while let Some(highest) = pending.pop() {
+            let Some(value) = rest.values.remove(&highest).filter(|value| !value.is_zero()) else { continue };
+            let mut key = Vec::from_iter(highest.words());
             ranges.iter().all(|(slot, range)| range.contains(&slot.get(&key))).then_some(())?;
             key.iter_mut().zip(lead).for_each(|(word, lead)| *word -= lead);
             let factor = field.mul(value, inverse);
-            rest.subtract((&key, factor), below.iter().skip(1), |new| pending.push(new.into()));
+            rest.subtract((&key, factor), below.iter().skip(1), |new| pending.push(new.clone()));
             keys.extend_from_slice(&key);
             coefficients.push(field.lift(factor).into());
         }
@@ -149,15 +194,10 @@ impl Poly {
         let (quotient, remainder) = above.div_rem(&below);
         remainder.is_zero().then_some(())?;
         let layout = Layout::new(degrees.iter().copied());
-        let spare = Vec::from_iter(degrees.iter().map(|&(var, degree)| degree - divisor.degree_in(var)));
+        let spare = Vec::from_iter(degrees.iter().map(|&(var, degree)| (var, degree - divisor.degree_in(var))));
         let (mut keys, mut coefficients) = (Vec::new(), Vec::new());
         for (cell, &value) in quotient.iter().enumerate().rev().filter(|term| !term.1.is_zero()) {
-            let (start, mut rest) = (keys.len(), cell as u64);
-            keys.resize(start + layout.words(), 0);
-            for ((slot, &(_, degree)), &most) in layout.slots().iter().zip(degrees).zip(&spare).rev() {
-                slot.add(&mut keys[start..], Some(rest % (degree + 1)).filter(|&exponent| exponent <= most)?);
-                rest /= degree + 1;
-            }
+            push_key(&mut keys, cell, &layout, degrees, &spare).then_some(())?;
             coefficients.push(field.lift(value).into());
         }
         Some(Self::from_sorted(layout, keys, coefficients))

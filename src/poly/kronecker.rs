@@ -6,6 +6,10 @@ use crate::rates::SECONDS;
 use crate::sys::parallel::*;
 use num_bigint::{BigInt, BigUint, Sign};
 
+/// A quotient costs about this many products. Shorter coefficients than these are divided in words.
+pub const PRODUCTS_PER_QUOTIENT: f64 = 4.0;
+pub const LEAST_PACKED_DIVIDEND_BITS: u64 = 60;
+
 /// The rough time for a product with this box of degrees and coefficients of this length.
 pub fn kronecker_seconds(cells: f64, bits: f64) -> f64 {
     let half = cells * (bits / 32.0).ceil() * 16.0;
@@ -32,8 +36,7 @@ pub fn multiply_if_dense(short: &Poly, long: &Poly, degrees: &[(Var, u64)]) -> O
 
 /// Whether there is a quotient, if one long division can tell that. `degrees` are the dividend's.
 pub fn divide_if_dense(dividend: &Poly, divisor: &Poly, degrees: &[(Var, u64)]) -> Option<Option<Poly>> {
-    /// A quotient costs about this many products, and a factor's coefficients may be this many bits longer than usual.
-    const PRODUCTS: f64 = 4.0;
+    /// A factor's coefficients may be this many bits longer than usual.
     const SPARE_BITS: u64 = 24;
     let cells: f64 = degrees.iter().map(|&(_, degree)| degree as f64 + 1.0).product();
     let digits = (dividend.max_bits().max(divisor.max_bits()) + SPARE_BITS).div_ceil(32) as usize;
@@ -42,7 +45,7 @@ pub fn divide_if_dense(dividend: &Poly, divisor: &Poly, degrees: &[(Var, u64)]) 
             .max(divisor.len().min(dividend.len().saturating_sub(divisor.len())) / degrees.len().pow(2));
     let pair_seconds =
         long::product_seconds(divisor.max_bits() as f64, dividend.max_bits().saturating_sub(divisor.max_bits()) as f64);
-    if PRODUCTS * kronecker_seconds(cells, 32.0 * digits as f64) > pairs as f64 * pair_seconds {
+    if PRODUCTS_PER_QUOTIENT * kronecker_seconds(cells, 32.0 * digits as f64) > pairs as f64 * pair_seconds {
         return None;
     }
     let (quotient, remainder) = long::div_mod(&pack(dividend, degrees, digits), &pack(divisor, degrees, digits));
@@ -70,12 +73,7 @@ fn unpack(packed: BigInt, degrees: &[(Var, u64)], digits: usize) -> Poly {
             packed[cell * digits..][..digits].clone_into(&mut field);
             let coefficient = &Int::from_twos_complement(&mut field) + &borrow.into();
             if !coefficient.is_zero() {
-                let (start, mut rest) = (keys.len(), cell as u64);
-                keys.resize(start + layout.words(), 0);
-                for (slot, &(_, degree)) in layout.slots().iter().zip(degrees).rev() {
-                    slot.add(&mut keys[start..], rest % (degree + 1));
-                    rest /= degree + 1;
-                }
+                push_key(&mut keys, cell, &layout, degrees, degrees);
                 coefficients.push(coefficient.negated_if(sign == Sign::Minus));
             }
         }
@@ -93,6 +91,25 @@ fn pack(poly: &Poly, degrees: &[(Var, u64)], digits: usize) -> BigInt {
     }
     let [positive, negative] = parts.map(|part| BigInt::from(BigUint::new(part)));
     positive - negative
+}
+
+/// Adds the key of a cell in the box of these `degrees`, which the layout has. False if an exponent is over the `most`.
+#[inline]
+pub(super) fn push_key(
+    keys: &mut Vec<u64>,
+    cell: usize,
+    layout: &Layout,
+    degrees: &[(Var, u64)],
+    most: &[(Var, u64)],
+) -> bool {
+    let (start, mut rest) = (keys.len(), cell as u64);
+    keys.resize(start + layout.words(), 0);
+    layout.slots().iter().zip(degrees).zip(most).rev().all(|((slot, &(_, degree)), &(_, most))| {
+        let exponent = rest % (degree + 1);
+        rest /= degree + 1;
+        slot.add(&mut keys[start..], exponent);
+        exponent <= most
+    })
 }
 
 impl Poly {

@@ -23,7 +23,7 @@ pub use builder::PolyBuilder;
 pub use classes::{CLASS_COUNTS, class_of};
 pub use expansion::{Expansion, monomial_count, monomials_up_to};
 pub use fraction::{Fraction, checked_power};
-pub use kronecker::kronecker_seconds;
+pub use kronecker::{LEAST_PACKED_DIVIDEND_BITS, PRODUCTS_PER_QUOTIENT, kronecker_seconds};
 pub use layout::{Layout, Slot, Var, merge_powers};
 pub use point::Point;
 pub use system::{Names, System, natural_order};

@@ -225,3 +225,13 @@ fn a_long_sparse_product_has_every_pair_of_terms() {
     };
     assert_eq!(at(&det(&matrix)), at(&a.to_string()) * at(&b.to_string()));
 }
+
+#[test]
+fn dense_products_keep_the_estimate_of_bareiss_low() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut entry = || Vec::from_iter((0..700).map(|k| format!("{}*x^{k}", random.u16(1..)))).join("+");
+    let rows = Vec::from_iter((0..5).map(|_| Vec::from_iter((0..5).map(|_| entry())).join(",")));
+    let plan =
+        run_with_input(&["det", "-", "--method=bareiss", "--plan"], format!("[[{}]]", rows.join("],[")).as_bytes());
+    assert!(plan.out.lines().any(|line| line.contains("estimated time") && line.ends_with(" ms")), "{}", plan.out);
+}

@@ -7,7 +7,7 @@ use crate::domain::Context;
 use crate::integer::{Int, long};
 use crate::matrix::Grid;
 use crate::plan::{Estimate, Findings, Runner, Task, Turn};
-use crate::poly::{Expansion, Poly, kronecker_seconds};
+use crate::poly::{Expansion, LEAST_PACKED_DIVIDEND_BITS, PRODUCTS_PER_QUOTIENT, Poly, kronecker_seconds};
 use crate::rates::SECONDS;
 use crate::runtime::{Method, Snapshots};
 use crate::store::Stored;
@@ -170,11 +170,14 @@ pub fn polynomials(matrix: Arc<PolyMatrix>, growth: &Growth) -> Task<Poly> {
         terms = (terms * all_terms as f64 / (n * n) as f64 * k as f64).clamp(1.0, size.monomials);
         let entries = ((n - k) * (n - k)) as f64;
         let by_terms = terms * terms * Size { bits: 2.0 * size.bits, ..*size }.product_seconds(size.bits);
-        // The first step divides by one, and its products may be dense.
-        let step = match &sizes[..] {
-            [_, next, ..] if k == 1 => 2.0 * by_terms.min(kronecker_seconds(next.cells, next.bits)),
-            _ => 3.0 * by_terms,
+        let packed = kronecker_seconds(size.square_cells, 2.0 * size.bits);
+        // The first step divides by one.
+        let division = match k {
+            1 => 0.0,
+            _ if 2.0 * size.bits < LEAST_PACKED_DIVIDEND_BITS as f64 => by_terms,
+            _ => by_terms.min(PRODUCTS_PER_QUOTIENT * packed),
         };
+        let step = 2.0 * by_terms.min(packed) + division;
         let sorted = sizes.get(k).map_or(terms, |next| next.monomials.min(terms * terms).max(terms));
         model.push(StepModel {
             terms,

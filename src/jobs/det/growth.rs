@@ -11,8 +11,9 @@ type Degrees = Vec<(Var, u64)>;
 /// Bounds for a minor on the first rows.
 #[derive(Clone, Copy)]
 pub struct Size {
-    /// The box of its degrees, and the monomials in that which its total degree allows.
-    pub cells: f64,
+    /// The box of the degrees of its square.
+    pub square_cells: f64,
+    /// Those within its own degrees that its total degree allows.
     pub monomials: f64,
     pub bits: f64,
     pub key_words: f64,
@@ -85,11 +86,12 @@ impl Growth {
             (lowest, highest) = (lowest + row.range.0 as f64, highest + row.range.1 as f64);
             // A typical size, not a bound: sums of random signs grow by the square root of their number.
             bits += row.bits + 0.25 * (row.entries.clamp(1, k + 1) as f64).log2();
-            let cells: f64 = degrees.iter().map(|degree| degree.1 as f64 + 1.0).product();
+            let [cells, square_cells]: [f64; 2] =
+                [1.0, 2.0].map(|power| degrees.iter().map(|degree| power * degree.1 as f64 + 1.0).product());
             let free = (degrees.len() as f64 - f64::from(lowest == highest)).max(0.0);
             let key_bits: u32 = degrees.iter().map(|degree| degree.1.ilog2() + 1).sum();
             let key_words = f64::from(key_bits.div_ceil(64).max(1));
-            Size { cells, monomials: cells.min(monomial_count(free, highest)), bits, key_words }
+            Size { square_cells, monomials: cells.min(monomial_count(free, highest)), bits, key_words }
         };
         rows.into_iter().enumerate().map(size).collect()
     }

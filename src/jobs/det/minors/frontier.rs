@@ -51,7 +51,8 @@ impl Frontier {
             for &j in &entries[row] {
                 left[j] -= 1;
                 let change = i64::from(!std::mem::replace(&mut opened[j], true)) + i64::from(left[j] == 1);
-                for &i in rows_of[j].iter().filter(|_| change > 0) {
+                // A full column changes all the rows alike, and so not their order.
+                for &i in rows_of[j].iter().filter(|_| change > 0 && rows_of[j].len() < n) {
                     let waits = waiting.remove(&key(i, growth[i]));
                     growth[i] -= change;
                     waiting.extend(waits.then(|| key(i, growth[i])));
