@@ -2,11 +2,13 @@
 //! degree of an image in one variable.
 
 use super::divisors::{self, Held, Origin, Seed};
+use super::images::coordinates_for;
 use crate::field::{InField, JobField, PrimeField, in_growing_fields};
-use crate::poly::{Poly, Var, merge_powers};
+use crate::poly::{Point, Poly, Var, merge_powers};
 use crate::random::Random;
 use crate::slices::Sorting;
 use crate::{Error, Result};
+use rustc_hash::FxHashMap;
 
 /// After this many unlucky points, a larger field is more likely to help.
 pub const ATTEMPTS: usize = 4;
@@ -30,6 +32,37 @@ pub fn modulo(field: PrimeField, a: &Poly, b: &Poly) -> Result<Poly> {
         return gcd(field, a, b, &mut Random::fixed(0)).map(|common| common.expect("it takes no point"));
     }
     in_growing_fields(field, 1, least_order(a).min(least_order(b)), &mut Gcd(a, b))
+}
+
+/// For each divisor, whether it shares nothing with any factor above. That is so if their images in each of its variables
+/// are coprime, and its own keep their degrees.
+pub fn are_evidently_coprime(field: PrimeField, above: &[(Poly, i64)], below: &[(Poly, i64)]) -> Result<Vec<bool>> {
+    struct Images<'a>([&'a [(Poly, i64)]; 2]);
+
+    impl InField for Images<'_> {
+        type Output = Vec<bool>;
+
+        fn run<F: JobField>(&mut self, field: F) -> Result<Option<Vec<bool>>> {
+            let [above, below] = self.0;
+            let count = coordinates_for(above.iter().chain(below).map(|factor| &factor.0));
+            let point = Point::random_in(field, count, &mut Random::fixed(field.order()));
+            let mut images = FxHashMap::default();
+            let mut is_coprime_in = |divisor: &Poly, (var, degree): (Var, u64)| {
+                let is_low = |poly: &Poly| poly.degree_in(var) <= MAX_PLANE;
+                let image = |poly: &Poly| is_low(poly).then(|| point.image(poly, var));
+                let others =
+                    images.entry(var).or_insert_with(|| Vec::from_iter(above.iter().map(|factor| image(&factor.0))));
+                image(divisor).filter(|own| own.degree() as u64 == degree).is_some_and(|own| {
+                    others.iter().all(|other| other.as_ref().is_some_and(|other| own.gcd(other).degree() == 0))
+                })
+            };
+            let is_coprime =
+                |(divisor, _): &(Poly, i64)| divisor.degrees().into_iter().all(|power| is_coprime_in(divisor, power));
+            Ok(Some(below.iter().map(is_coprime).collect()))
+        }
+    }
+
+    in_growing_fields(field, 1, 0, &mut Images([above, below]))
 }
 
 /// A smaller field has too few points for this polynomial.
@@ -59,23 +92,35 @@ pub fn gcd<F: JobField>(field: F, a: &Poly, b: &Poly, random: &mut Random) -> Re
     let Some(&(main, _)) = shared.iter().filter(|degree| degree.1 > 0).max_by_key(|degree| degree.1) else {
         return Ok(Some(Poly::one().shifted(&monomial)));
     };
+    // A variable that only one of them has is in no common divisor.
+    let lone = |poly: &Poly, other: &Poly| poly.variables().into_iter().find(|&var| other.degree_in(var) == 0);
+    if let Some((var, poly, other)) = [(&a, &b), (&b, &a)].into_iter().find_map(|(a, b)| Some((lone(a, b)?, a, b))) {
+        let parts = poly.split(var).into_values().chain([other.clone()]).collect();
+        return Ok(gcd_of(field, parts, random)?.map(|common| common.shifted(&monomial)));
+    }
     let mut attempts = (0..ATTEMPTS).filter_map(|_| primitive_part(field, &a, &b, main, random).transpose());
     let Some([mut common, a, b]) = attempts.next().transpose()? else { return Ok(None) };
     // What the cofactors still share lacks the main variable.
-    let mut coefficients = Vec::from_iter(a.split(main).into_values().chain(b.split(main).into_values()));
-    coefficients.order_by_key(Poly::len);
-    let mut content = Poly::zero();
-    for coefficient in &coefficients {
-        let Some(next) = gcd(field, &content, coefficient, random)? else { return Ok(None) };
-        content = next;
-        if content.is_one() {
-            break;
-        }
-    }
+    let coefficients = a.split(main).into_values().chain(b.split(main).into_values()).collect();
+    let Some(content) = gcd_of(field, coefficients, random)? else { return Ok(None) };
     if !content.is_one() {
         common = Poly::products_in(field, &[[&common, &content]]);
     }
     Ok(Some(common.monic_in(field).shifted(&monomial)))
+}
+
+/// The same for any number of polynomials.
+pub fn gcd_of<F: JobField>(field: F, mut polys: Vec<Poly>, random: &mut Random) -> Result<Option<Poly>> {
+    polys.order_by_key(Poly::len);
+    let mut common = Poly::zero();
+    for poly in &polys {
+        let Some(next) = gcd(field, &common, poly, random)? else { return Ok(None) };
+        common = next;
+        if common.is_one() {
+            break;
+        }
+    }
+    Ok(Some(common))
 }
 
 /// A common divisor that has the gcd's degree in `main`, and the two cofactors.
