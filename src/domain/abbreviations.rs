@@ -13,7 +13,7 @@ impl Domain {
     pub fn abbreviate(&mut self, var: Var, expansion: Fraction) {
         self.abbreviations.push((var, expansion));
         self.witness.take();
-        self.extension.take();
+        self.extension = Default::default();
     }
 
     pub fn is_abbreviation(&self, var: Var) -> bool {

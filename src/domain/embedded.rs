@@ -57,7 +57,12 @@ impl Pair {
         polys.iter().all(|poly| poly.degree() >= LEAST_DEGREE).then_some(())?;
         let variables = polys.iter().flat_map(|poly| &poly.0).flat_map(Fraction::variables).collect();
         let needed = Vec::from_iter(domain.relations_under(variables).into_iter().map(|relation| relation.var));
-        let tower = domain.restricted(|relation| needed.contains(&relation.var)).tower(Simd::best())?;
+        let towers = || domain.towers.lock().expect("no panic under this lock");
+        let known = towers().get(&needed).cloned();
+        let tower =
+            known.unwrap_or_else(|| domain.restricted(|relation| needed.contains(&relation.var)).tower(Simd::best()));
+        towers().insert(needed, tower.clone());
+        let tower = tower?;
         let basis = tower.basis();
         let places = FxHashMap::from_iter(basis.iter().map(|monomial| monomial.powers(monomial.key(0))).zip(0..));
         let coordinates = |number: &Fraction| {

@@ -32,7 +32,7 @@ fn reducible() -> Error {
 }
 
 /// Roots in a field without tables are slow to find beyond this degree.
-const MAX_EMBEDDED_DEGREE: u32 = 8;
+const MAX_EMBEDDED_DEGREE: u32 = 16;
 
 impl Domain {
     /// Whether it is a prime field, or has relations between numbers whose roots are quickly found in an extension.

@@ -16,6 +16,8 @@ use crate::{Error, Result};
 const VALUES: u64 = 1 << 20;
 /// This many unlucky values or wrong gcds in a row mean a fault.
 const ATTEMPTS: u64 = 20;
+/// A finite field of this order has enough points of its own.
+const LEAST_OWN_ORDER: u64 = 1 << 10;
 /// Images in one variable are dense.
 const MAX_DEGREE: u64 = 1 << 16;
 
@@ -29,19 +31,21 @@ struct InFiniteField<'a> {
     domain: &'a Domain,
 }
 
+impl<F: JobField> Embedding<F> {
+    /// A monic gcd has its coefficients in the field of the polynomials. `None` if the points were unlucky.
+    fn gcd(&self, polys: &[Poly], random: &mut Random) -> Result<Option<Poly>> {
+        let images = polys.iter().map(|poly| self.image(poly)).collect();
+        Ok(finite::gcd_of(self.field, images, random)?.map(|common| self.preimage(&common)))
+    }
+}
+
 impl InField for InFiniteField<'_> {
     type Output = Poly;
 
-    /// A monic gcd has its coefficients in the field of the polynomials.
     fn run<F: JobField>(&mut self, field: F) -> Result<Option<Poly>> {
         let random = &mut Random::fixed(field.order());
         let embedding = Embedding::new(field, self.base, self.domain, random)?;
-        let mut common = Poly::zero();
-        for poly in self.polys {
-            let Some(next) = finite::gcd(field, &common, &embedding.image(poly), random)? else { return Ok(None) };
-            common = next;
-        }
-        Ok(Some(embedding.preimage(&common)))
+        embedding.gcd(self.polys, random)
     }
 }
 
@@ -124,8 +128,10 @@ impl Domain {
         }
         if let Some(base) = self.field.filter(|_| self.is_embeddable()) {
             let least_order = polys.iter().map(finite::least_order).min().unwrap_or(0);
-            match in_growing_fields(base, self.degree(), least_order, &mut InFiniteField { polys, base, domain: self })
-            {
+            let own = self.extension().filter(|embedding| embedding.order >= least_order.max(LEAST_OWN_ORDER));
+            let in_own = own.and_then(|embedding| embedding.gcd(polys, &mut Random::fixed(0)).transpose());
+            let job = &mut InFiniteField { polys, base, domain: self };
+            match in_own.unwrap_or_else(|| in_growing_fields(base, self.degree(), least_order, job)) {
                 // The relations give no field, or one that is too large.
                 Err(error) if error.kind() == ErrorKind::Limit => {}
                 common => return common,
@@ -134,6 +140,12 @@ impl Domain {
         let shortest = polys.iter().min_by_key(|poly| poly.len()).expect("one has a generator");
         let mut parameters = shortest.variables().into_iter().filter(|&var| !self.is_generator(var));
         let Some(var) = parameters.find(|&var| self.may_share(polys, shortest, var)) else { return Ok(Poly::one()) };
+        // What is shared mostly lacks the generators, and a gcd over the integers finds that far sooner.
+        let plain = if self.field.is_none() { gcd_of(&self.coordinates(polys))? } else { Poly::one() };
+        if !plain.is_constant() {
+            let rest = Vec::from_iter(polys.iter().map(|poly| poly.div_exact(&plain).expect("a gcd divides")));
+            return Ok(self.common_divisor(&rest)?.times(&plain));
+        }
         if polys.iter().any(|poly| poly.degree_in(var) > MAX_DEGREE) {
             return Err(Error::limit("the degrees are too high to bring a fraction to lowest terms"));
         }
@@ -147,6 +159,37 @@ impl Domain {
         let excess = content(std::slice::from_ref(&multiple))?;
         let common = Fraction::from(multiple).over(excess.into()).times(content(polys)?.into());
         Ok(self.normal(common)?.expand_parts(self.budget)?.0)
+    }
+
+    /// The coefficients of all the monomials in the generators.
+    fn coordinates(&self, polys: &[Poly]) -> Vec<Poly> {
+        self.relations.iter().fold(polys.to_vec(), |parts, relation| {
+            parts.iter().flat_map(|part| part.split(relation.var).into_values()).collect()
+        })
+    }
+
+    /// Over a finite field with relations, without what a plain quotient's parts share. The conjugates that clear its
+    /// denominator would multiply the degree of that.
+    pub(super) fn cancelled_in_extension(&self, fraction: Fraction) -> Result<Fraction> {
+        let has = |sign: i64| {
+            let suits = |base: &Poly| self.has_generator(base) && !self.is_number(base);
+            fraction.factors().iter().any(|(base, power)| *power == sign && suits(base))
+        };
+        let is_plain = || has(-1) && has(1) && fraction.factors().iter().all(|factor| factor.1.abs() == 1);
+        let Some(embedding) = self.field.filter(|_| is_plain()).and_then(|_| self.extension()) else {
+            return Ok(fraction);
+        };
+        let (inside, outside) = fraction.clone().partition(&self.generators());
+        let parts = <[Poly; 2]>::from(inside.expand_parts(self.budget)?);
+        let images = parts.each_ref().map(|part| embedding.image(part));
+        if images.iter().any(Poly::is_zero) {
+            return Ok(fraction);
+        }
+        let common = embedding.image(&self.common_divisor(&parts.map(|part| self.remainder(part)))?);
+        let rest =
+            |image: Poly| embedding.preimage(&image.quotient_in(embedding.field, &common).expect("a gcd divides"));
+        let [above, below] = images.map(rest).map(Fraction::from);
+        Ok(above.over(below).times(outside))
     }
 
     /// For a domain without points. Only the other parameters get values. Euclid's algorithm fails on a zero divisor, so

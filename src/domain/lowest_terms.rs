@@ -153,7 +153,7 @@ impl Domain {
         if normal.is_zero() {
             return Err(pole());
         }
-        if !self.stated.is_empty() {
+        if !self.stated.is_empty() && self.extension().is_none() {
             self.reciprocal(&normal)?;
         }
         Ok(normal)

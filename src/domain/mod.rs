@@ -12,6 +12,7 @@ mod context;
 mod disc;
 mod embedded;
 pub mod embedding;
+mod frobenius;
 mod gcd;
 mod lowest_terms;
 mod modulo;
@@ -41,7 +42,7 @@ use crate::sys::made_once;
 use crate::{Error, Result};
 use embedding::Embedding;
 use rustc_hash::FxHashMap;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 const LOW_POWERS: u64 = 64;
 
@@ -95,8 +96,11 @@ pub struct Domain {
     powers: Mutex<FxHashMap<(Var, u64), Power>>,
     /// The same for the exponents of a product of two reduced elements, which threads read without a lock.
     low_powers: OnceLock<FxHashMap<Var, Vec<OnceLock<Power>>>>,
+    /// Those of some of the generators, which keep their embeddings.
+    towers: Mutex<FxHashMap<Vec<Var>, Option<Arc<Tower>>>>,
     witness: OnceLock<Option<Point>>,
-    extension: OnceLock<Option<Embedding<ExtensionField>>>,
+    /// Domains with the same relations share it.
+    extension: Arc<OnceLock<Option<Embedding<ExtensionField>>>>,
 }
 
 impl Domain {
@@ -116,8 +120,9 @@ impl Domain {
             budget,
             powers: Mutex::default(),
             low_powers: OnceLock::new(),
+            towers: Mutex::default(),
             witness: OnceLock::new(),
-            extension: OnceLock::new(),
+            extension: Arc::default(),
         }
     }
 
@@ -149,7 +154,9 @@ impl Domain {
                 dropped.push(relation.var);
             }
         }
-        self.with_relations(kept)
+        // What makes this domain no finite field may be absent from the other.
+        let is_same = dropped.is_empty() && self.is_embeddable();
+        Self { extension: if is_same { self.extension.clone() } else { Arc::default() }, ..self.with_relations(kept) }
     }
 
     /// The domain of the relations between numbers.
@@ -174,7 +181,7 @@ impl Domain {
         self.relations.push(self.relation(var, poly)?);
         self.low_powers.take();
         self.witness.take();
-        self.extension.take();
+        self.extension = Arc::default();
         Ok(())
     }
 
@@ -277,7 +284,7 @@ impl Domain {
     /// The normal form. A denominator that is zero or a zero divisor is an error.
     pub fn normal(&self, fraction: Fraction) -> Result<Fraction> {
         let generators = self.generators();
-        let (inside, mut outside) = self.expanded(fraction)?.partition(&generators);
+        let (inside, mut outside) = self.cancelled_in_extension(self.expanded(fraction)?)?.partition(&generators);
         let mut product = Poly::one();
         for (base, exponent) in inside.powers() {
             self.check_growth(&base, exponent)?;
@@ -336,6 +343,9 @@ impl Domain {
         // mostly a product of conjugates, whose inverse is short. Only Euclid's steps find that, as they cancel.
         const MAX_SUBRESULTANT_TERMS: usize = 60;
         let is_number = self.is_number(&poly) && self.is_numeric(relation.var);
+        if let Some(inverse) = (!is_number).then(|| self.inverse_by_conjugates(&poly)).flatten() {
+            return Ok(inverse.over(outside));
+        }
         if relation.degree == 2 || self.field.is_none() && !is_number && poly.len() <= MAX_SUBRESULTANT_TERMS {
             let [cofactor, product] = poly.rationalised_by(&relation.poly, relation.var);
             let (norm, below) = self.reduce(product);

@@ -9,8 +9,6 @@ use crate::poly::{Fraction, Point, Poly};
 use crate::random::Random;
 use crate::{Error, Result};
 
-/// The parameters of a finite field take their values in one of at least so many elements.
-const LEAST_ORDER: u64 = 1 << 24;
 /// So many points may fail to have roots of the relations, and so many places may be unlucky.
 const DRAWS: usize = 40;
 const ATTEMPTS: usize = 8;
@@ -134,7 +132,7 @@ impl Scalars for Domain {
     }
 
     fn random(&self, random: &mut Random) -> Fraction {
-        Int::from(random.u64(0..self.field.map_or(LEAST_ORDER, |field| field.prime()))).into()
+        Int::from(random.u64(0..self.field.map_or(Place::LEAST_ORDER, |field| field.prime()))).into()
     }
 
     fn repeats(&self) -> usize {
@@ -161,6 +159,12 @@ pub enum Place<'a> {
     Prime(Point<PrimeField>),
     Extension(Point<ExtensionField>),
     Exact(&'a Domain),
+}
+
+impl Place<'_> {
+    /// The parameters of a finite field take their values in one of at least so many elements, where a point is rarely
+    /// unlucky.
+    pub const LEAST_ORDER: u64 = 1 << 24;
 }
 
 /// Evaluates `$body` with `$scalars` standing for the arithmetic of a place.
@@ -205,7 +209,7 @@ impl Domain {
             };
             return Some(Place::Scalar(point));
         };
-        self.finite_place(base, if has_parameters || self.has_functions() { LEAST_ORDER } else { 0 }, random)
+        self.finite_place(base, if has_parameters || self.has_functions() { Place::LEAST_ORDER } else { 0 }, random)
     }
 
     /// A random point in a field of at least so many elements, if one that fits a word has any.

@@ -1,6 +1,7 @@
 //! Results as quotients, and what needs gcds to become one.
 
 use super::Context;
+use super::{Place, Scalars, at_place};
 use crate::Result;
 use crate::field::Field;
 use crate::integer::Int;
@@ -8,9 +9,11 @@ use crate::matrix::Grid;
 use crate::matrix::SparseMatrix;
 use crate::poly::{Fraction, Point, Poly, Var};
 use crate::reconstruct::Terms;
+use crate::sys::made_once;
 use crate::sys::parallel::*;
 use crate::units::bytes;
 use crate::{Error, check};
+use std::sync::OnceLock;
 
 impl Terms {
     pub fn into_poly(self, context: &Context) -> Result<Poly> {
@@ -131,13 +134,21 @@ impl Quotient {
     }
 }
 
+/// A larger finite field would take longer to set up than a short job does.
+const LEAST_CHECKED_ORDER: u64 = 1 << 6;
+
 /// The results in lowest terms in the context's domain, checked at a point where its relations hold.
 pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Quotient>> {
     let Some(domain) = &context.domain else { return Ok(results) };
     context.stage("normal form", || {
-        let point = (domain.field.is_none() && !domain.relations.is_empty())
-            .then(|| domain.random_point(&mut context.random()))
-            .flatten();
+        let place = OnceLock::new();
+        let new_place = || match domain.field {
+            None if domain.relations.is_empty() => None,
+            None => domain.random_point(&mut context.random()).map(Place::Scalar),
+            Some(field) => domain
+                .is_embeddable()
+                .then(|| domain.finite_place(field, LEAST_CHECKED_ORDER, &mut context.random()))?,
+        };
         let is_residue = |result: &Quotient| {
             let Terms::Expanded(poly) = &result.numerator else { return false };
             let number = poly.as_constant().and_then(Int::small).zip(domain.field);
@@ -149,14 +160,16 @@ pub fn in_normal_form(results: Vec<Quotient>, context: &Context) -> Result<Vec<Q
                 return Ok(result);
             }
             let given = result.into_fraction(context)?;
-            let before = point.as_ref().and_then(|point| point.fraction(&given));
-            let normal = domain.lowest_terms(given)?;
-            let after = point.as_ref().and_then(|point| point.fraction(&normal));
-            if before.zip(after).is_some_and(|(a, b)| a != b) {
-                Err(check::mismatch())
-            } else {
-                Quotient::of_reduced(normal, context)
-            }
+            let is_plain = domain.relations.is_empty() && given.is_polynomial();
+            let place = (!is_plain).then(|| made_once(&place, new_place).as_ref()).flatten();
+            let Some(place) = place else { return Quotient::of_reduced(domain.lowest_terms(given)?, context) };
+            let normal = at_place!(place, scalars => {
+                let before = scalars.of(&given).ok();
+                let normal = domain.lowest_terms(given)?;
+                let values = before.zip(scalars.of(&normal).ok());
+                values.map_or(Ok(true), |(a, b)| scalars.are_equal(vec![a], &[b]))?.then_some(normal)
+            });
+            Quotient::of_reduced(normal.ok_or_else(check::mismatch)?, context)
         };
         results.into_par_iter().map(normal).collect()
     })

@@ -101,6 +101,7 @@ impl Codes {
         match self.tail.len() {
             _ if self.prime == 2 => self.binary_product(a, b),
             ..=4 => self.product::<8>(a, b),
+            5..=16 => self.product::<32>(a, b),
             _ => self.product::<{ 2 * MAX_DEGREE }>(a, b),
         }
     }

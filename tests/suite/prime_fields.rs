@@ -157,3 +157,55 @@ fn long_factors_in_several_variables_cancel() {
         assert_eq!(cancelled, ok(&["cancel", "-e", &format!("({g})/({h})"), prime]));
     }
 }
+
+#[test]
+fn fractions_over_extensions() {
+    let [f, g, h] = ["(x + w*y + z + 1)^3 + w^2*x*y", "(x - y + w*z)^2 + w", "w*x^2 + y*z - w^2"];
+    let [f, h] = [f, h].map(|text| format!("2*({text}) + 4*u*x"));
+    let (f, h) = (f.as_str(), h.as_str());
+    for domain in [
+        ["--mod=3", "--where=w^3 + 2*w + 1", "--where=u - w"],
+        ["--mod=223", "--where=w^3 + 7*w + 1", "--where=u - 1"],
+        ["--mod=7", "--where=w^2 + 1", "--where=u^2 - w - 2"],
+        ["--mod=2305843009213693951", "--where=w^3 - 5", "--where=u - 1"],
+    ] {
+        let within = |command: &str, text: &str| ok(&[&[command, "-e", text], &domain[..]].concat());
+        let [above, below] = [g, h].map(|other| within("cancel", &format!("({f})*({other})")));
+        let quotient = within("cancel", &format!("({above})/({below})"));
+        assert_eq!(within("cancel", &format!("({quotient})*({h})")), within("cancel", g));
+        // The norm of a product of conjugates has each factor more than once.
+        let inverse = within("cancel", "1/(x^2 + w*x + w^3*x + w^4)");
+        assert_eq!(within("cancel", &format!("({inverse})*(x + w)*(x + w^3)")), "1");
+        let matrix = format!("[[{above}, {below}, {f}], [x, w*y, 1]]");
+        let null = within("nullspace", &matrix);
+        let column = format!("[[{}]]", null.trim_matches(['[', ']']).replace(", ", "], ["));
+        assert_eq!(ok(&[&["multiply", "-e", &matrix, "-e", &column], &domain[..]].concat()), "[[0], [0]]");
+    }
+}
+
+#[test]
+fn forms_over_an_extension_that_no_word_holds() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut matrix = |height: usize, width: usize| {
+        let mut entry = || format!("{}*w + {}", random.i64(-9..9), random.i64(-9..9));
+        let rows = (0..height).map(|_| Vec::from_iter((0..width).map(|_| entry())).join(", "));
+        format!("[[{}]]", Vec::from_iter(rows).join("], ["))
+    };
+    let low_rank = ok(&["multiply", "-e", &matrix(6, 4), "-e", &matrix(4, 7)]);
+    // The second relation is reducible.
+    for relation in ["--where=w^2 + 1", "--where=w^2 - 4"] {
+        for command in ["rank", "rref", "nullspace"] {
+            let arguments = [command, "-e", &low_rank, "--mod=2305843009213693951", relation];
+            assert_eq!(ok(&arguments), ok(&[&arguments[..], &["--method=bareiss"]].concat()));
+        }
+    }
+}
+
+#[test]
+fn a_quotient_keeps_its_number_when_its_parts_cancel() {
+    let domain = ["--mod=101", "--where=w^2 + 18*w + 19"];
+    let matrix = "[[1, 1, 0, 0], [0, 1, 5*w^2, 0], [0, 0, 1, 0], [4 + w*a^2, 0, 0, a + w]]";
+    let inverse = ok(&[&["inverse", "-e", matrix], &domain[..]].concat());
+    let product = ok(&[&["multiply", "-e", matrix, "-e", &inverse], &domain[..]].concat());
+    assert_eq!(product, "[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]");
+}

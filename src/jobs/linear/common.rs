@@ -1,9 +1,9 @@
 //! Parts of matrices, vectors over one denominator, and products of matrices.
 
 use crate::Result;
-use crate::domain::{Context, Domain, Quotient};
+use crate::domain::{Context, Quotient};
 use crate::field::{Field, ScalarField};
-use crate::gcd::gcd;
+use crate::gcd::{finite, gcd};
 use crate::integer::Int;
 use crate::matrix::{Entries, Grid, Lines, NamedMatrix};
 use crate::poly::{Fraction, Poly};
@@ -53,11 +53,8 @@ pub fn times_vector(field: &ScalarField, matrix: &Grid<u64>, vector: &[u64]) -> 
 
 /// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
 pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
-    let Some(domain) = &context.domain else { return over_integers(quotients, context) };
-    let (mut parts, denominator) = match domain.field {
-        Some(_) => modulo(quotients, &domain.restricted(|_| !domain.keeps_denominators()), context)?,
-        None => over_integers(quotients, context)?,
-    };
+    let (mut parts, denominator) = in_all_symbols(quotients, context)?;
+    let Some(domain) = &context.domain else { return Ok((parts, denominator)) };
     parts.push(denominator);
     let mut parts = domain.reduced_together(parts)?;
     if parts.last().is_some_and(|denominator| denominator.leading_coefficient().is_negative()) {
@@ -67,17 +64,14 @@ pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Re
     Ok((parts, denominator))
 }
 
-fn modulo(quotients: &[&Quotient], domain: &Domain, context: &Context) -> Result<(Vec<Poly>, Poly)> {
-    let fractions = quotients.iter().map(|&entry| entry.clone().into_fraction(context)).collect::<Result<Vec<_>>>()?;
-    let common = fractions
-        .iter()
-        .try_fold(Fraction::ONE, |all, entry| domain.product(&all, &domain.product(entry, &all)?.denominator()))?;
-    let numerators =
-        fractions.iter().map(|entry| domain.product(entry, &common)?.expand(context.memory)).collect::<Result<_>>()?;
-    Ok((numerators, common.expand(context.memory)?))
-}
-
-fn over_integers(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
+/// The same without the relations.
+fn in_all_symbols(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
+    let field = context.domain.as_ref().and_then(|domain| domain.field);
+    let residues = |poly: Poly| field.map(|field| field.residues(&poly)).unwrap_or(poly);
+    let over = |above: &Poly, below: &Poly| {
+        let quotient = field.map_or_else(|| above.div_exact(below), |field| above.quotient_in(field, below));
+        quotient.expect("it is a multiple")
+    };
     let mut cofactors: FxHashMap<&Poly, Poly> =
         quotients.iter().map(|quotient| (&quotient.denominator, Poly::one())).collect();
     let mut distinct = Vec::from_iter(cofactors.keys().copied());
@@ -85,13 +79,19 @@ fn over_integers(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly
     let mut common = Poly::one();
     for denominator in distinct {
         context.monitor.stop_if_cancelled();
-        common = common.clone().times(&denominator.div_exact(&gcd(&common, denominator)?).expect("a gcd divides"));
+        let denominator = residues(denominator.clone());
+        let shared =
+            field.map_or_else(|| gcd(&common, &denominator), |field| finite::modulo(field, &common, &denominator))?;
+        common = residues(common.times(&over(&denominator, &shared)));
+    }
+    if let Some(field) = field {
+        common = common.monic_in(field);
     }
     Vec::from_iter(&mut cofactors)
         .into_par_iter()
-        .for_each(|(denominator, cofactor)| *cofactor = common.div_exact(denominator).expect("it is a multiple"));
+        .for_each(|(denominator, cofactor)| *cofactor = over(&common, &residues((*denominator).clone())));
     let numerator = |quotient: &&Quotient| {
-        Ok(quotient.numerator.clone().into_poly(context)?.times(&cofactors[&quotient.denominator]))
+        Ok(residues(quotient.numerator.clone().into_poly(context)?.times(&cofactors[&quotient.denominator])))
     };
     let numerators: Vec<Poly> = quotients.par_iter().map(numerator).collect::<Result<_>>()?;
     // A denominator that is a number need not be in lowest terms.

@@ -5,9 +5,9 @@
 //! inverts each exactly, so one that is a zero divisor shows.
 
 use super::common::{others, over_common_denominator, polynomial_rows, with_entries};
-use super::regular;
+use super::{regular, restricted};
 use crate::domain::embedding::Embedding;
-use crate::domain::{Context, Domain, Quotient};
+use crate::domain::{Context, Domain, Place, Quotient};
 use crate::field::{Field, InField, JobField, PrimeField, in_growing_fields};
 use crate::jobs::det::Profile;
 use crate::jobs::factor::factored;
@@ -21,8 +21,6 @@ use crate::{ErrorKind, Result, check};
 
 /// Smaller matrices of numbers are eliminated at once.
 const LEAST_LIFTED_ORDER: usize = 4;
-/// An unlucky point costs a whole solution, so it is taken from a field of at least this many elements.
-const LEAST_PROBED_ORDER: u64 = 1 << 24;
 
 /// The pivots' columns, and the entries of their rows in the other columns. Those need not be in lowest terms.
 pub type Reduced = (Vec<usize>, Grid<Quotient>);
@@ -42,9 +40,12 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
             |i: usize, j: usize| embedding.number(form.entries.find(i, free[j]).copied().unwrap_or_default()).into();
         return Ok((form.pivots.clone(), Grid::from_fn(form.pivots.len(), free.len(), entry)));
     }
+    if let Some(reduced) = restricted::reduced_rows(matrix, domain, context)? {
+        return Ok(reduced);
+    }
     if let Some(field) = domain.field.filter(|_| domain.is_embeddable() || domain.relations.is_empty()) {
         let job = &mut AtPoint { matrix, is_rank_enough, base: field, domain, context };
-        match in_growing_fields(field, domain.degree(), LEAST_PROBED_ORDER, job) {
+        match in_growing_fields(field, domain.degree(), Place::LEAST_ORDER, job) {
             // The relations give no field, or one that is too large.
             Err(error) if error.kind() == ErrorKind::Limit && !domain.relations.is_empty() => {}
             reduced => return reduced,
@@ -56,7 +57,8 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         let entries = Grid::from_fn(rows.len(), free.len(), |i, j| &rows[i][free[j]]);
         Ok((pivots, entries.try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?))
     };
-    let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators();
+    let has_parameters = || entries.entries().iter().flat_map(Fraction::variables).any(|var| !domain.is_generator(var));
+    let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators() || has_parameters();
     let by_minor = || {
         let Some(profile) = unit_minor(matrix, domain, context)? else { return Ok(None) };
         if profile.rank() == height.min(width) && is_rank_enough {
@@ -189,8 +191,7 @@ fn is_echelon_form(
         if later == pivots.len() && rest.rows() == 0 {
             return Ok(true);
         }
-        let (numerators, denominator) =
-            over_common_denominator(&Vec::from_iter(solution.column(place)), &context.over_rationals())?;
+        let (numerators, denominator) = over_common_denominator(&Vec::from_iter(solution.column(place)), context)?;
         let residual = |i: usize| {
             let products = pivots.iter().zip(&numerators).map(|(&pivot, numerator)| &rest[(i, pivot)] * numerator);
             &Poly::sum_of(products.collect()) - &(&rest[(i, free)] * &denominator)

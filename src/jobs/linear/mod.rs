@@ -13,6 +13,8 @@ pub mod echelon;
 
 mod exact;
 
+mod restricted;
+
 mod factored;
 
 mod regular;

@@ -10,9 +10,6 @@ use crate::slices::Sorting;
 use crate::upoly::UPoly;
 use crate::{Error, ErrorKind, Result};
 
-/// In a field of this many elements, distinct roots rarely meet.
-const LEAST_TELLING_ORDER: u64 = 1 << 24;
-
 #[derive(Clone)]
 pub struct Factor {
     pub poly: Univariate,
@@ -117,7 +114,7 @@ fn are_distinct(parts: &[(Poly, usize)], var: Var, algebra: &Algebra) -> bool {
         });
     };
     !domain.has_functions()
-        || match domain.finite_place(field, LEAST_TELLING_ORDER, &mut algebra.context.random()) {
+        || match domain.finite_place(field, Place::LEAST_ORDER, &mut algebra.context.random()) {
             Some(Place::Prime(at)) => have_simple_roots(parts, var, field, |part| at.image(part, var)),
             Some(Place::Extension(at)) => {
                 have_simple_roots(parts, var, at.field, |part| at.image(&field.residues(part), var))
