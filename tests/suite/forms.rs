@@ -185,3 +185,17 @@ fn functions_as_coefficients_and_constants_over_a_field() {
     assert_eq!(ok(&["smith", "-e", "[[1, 1, 0], [0, 1, 1], [1, 0, 1]]", "--mod=2"]), "[[1, 1, 0]]");
     assert_eq!(ok(&["hermite", "-e", "[[2, 1], [4, 2]]", "--var=x"]), "[[1, 1/2], [0, 0]]");
 }
+
+#[test]
+fn a_sparse_matrix_of_polynomials_loses_its_units_first() {
+    let block = |k: usize| {
+        let (i, j, corner) = (2 * k + 1, 2 * k + 2, ["0", "a", "a^2 - a", "1"][k % 4]);
+        // The second row is twice the first, but for its corner.
+        format!("({i},{i})=a+1,({i},{j})=3,({j},{i})=2*a+2+{corner},({j},{j})=6")
+    };
+    let matrix = format!("Matrix(200,200,{{{}}})", Vec::from_iter((0..100).map(block)).join(","));
+    for (flags, last) in [(&[][..], "a^2 - a"), (&["--mod=5"], "a^2 + 4*a")] {
+        let expected = [vec!["1"; 125], vec!["a"; 25], vec![last; 25], vec!["0"; 25]].concat().join(", ");
+        assert_eq!(ok(&[&["smith", "-e", &matrix], flags].concat()), format!("[[{expected}]]"));
+    }
+}

@@ -6,8 +6,9 @@ mod transforms;
 
 use super::algebra::{Algebra, Rows};
 use super::linear::echelon;
+use super::sparse::{ExactValues, Patience};
 use crate::domain::atom::is_atom;
-use crate::matrix::{Entries, SparseMatrix};
+use crate::matrix::{Entries, SparseMatrix, is_mostly_zeros};
 use crate::poly::{Fraction, Var};
 use crate::{Error, Result};
 
@@ -146,6 +147,18 @@ impl Ring {
                 if let Some(factors) = polynomial::invariant_factors(turned, var, &self.algebra)? {
                     return Ok([units, factors].concat());
                 }
+            }
+            let Algebra { names, context, .. } = &self.algebra;
+            if is_mostly_zeros(matrix.rows.len(), matrix.columns, matrix.entry_count())
+                && let (count @ 1.., rest) =
+                    ExactValues::new(names, Patience::ENDLESS, context).without_units(&matrix)?
+            {
+                let rest = self.algebra.mapped(&rest, |entry| self.algebra.normal(entry.clone()))?;
+                let rank = |matrix: &Rows| if matrix.entry_count() == 0 { Ok(0) } else { self.algebra.rank(matrix) };
+                (rank(&matrix)? == count + rank(&rest)?).then_some(()).ok_or_else(crate::check::mismatch)?;
+                units.resize(units.len() + count, Fraction::ONE);
+                matrix = rest;
+                continue;
             }
             let form = self.hermite_of_polynomials(&matrix, var)?;
             let leading = form.rows.iter().map_while(|row| row.first()).enumerate();

@@ -3,9 +3,12 @@
 
 use crate::domain::{Context, Domain};
 use crate::integer::Rational;
-use crate::matrix::{Arithmetic, Markowitz, Pivot, Rules, SparseForm, SparseMatrix};
+use crate::matrix::{
+    ActivePart, Arithmetic, Markowitz, Members, Peeling, Pivot, Rules, SparseForm, SparseMatrix, peel,
+};
 use crate::poly::{Fraction, Names, Poly};
 use crate::sys::checkpoint;
+use crate::sys::parallel::*;
 use crate::{Error, Result};
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
@@ -31,7 +34,8 @@ impl Patience {
 
 /// Rational functions over a context's domain.
 pub struct ExactValues<'a> {
-    /// Values are in its normal form. It lacks the relations if results keep their denominators.
+    /// Results are in its normal form, and values too if it has relations. It lacks those if results keep their
+    /// denominators.
     normal: Domain,
     /// The whole domain, if a value that is not written as zero may vanish there.
     relations: Option<&'a Domain>,
@@ -66,13 +70,33 @@ impl<'a> ExactValues<'a> {
     pub fn form(self, matrix: &SparseMatrix<Fraction>, sides: usize) -> Result<Option<SparseForm<Fraction>>> {
         let eliminate = |matrix, ordered_from| self.pivots(matrix, ordered_from);
         let form = SparseForm::new(self.in_form(matrix), sides, &&self, &eliminate, self.budget);
-        self.failure.into_inner().map_or(Ok(form), Err)
+        let Self { normal, failure, .. } = self;
+        let mut form = failure.into_inner().map_or(Ok(form), Err)?;
+        if let Some(SparseForm { entries, .. }) =
+            form.as_mut().filter(|_| normal.field.is_some() && normal.relations.is_empty())
+        {
+            let entries = Vec::from_iter(entries.rows.iter_mut().flatten()).into_par_iter();
+            entries.try_for_each(|(_, entry)| normal.normal(std::mem::take(entry)).map(|value| *entry = value))?;
+        }
+        Ok(form)
     }
 
     /// `None` if it gives up.
     pub fn rank(self, matrix: &SparseMatrix<Fraction>) -> Result<Option<usize>> {
         let rank = self.pivots(self.in_form(matrix), usize::MAX).map(|pivots| pivots.len());
         self.failure.into_inner().map_or(Ok(rank), Err)
+    }
+
+    /// How many rows and columns go with pivots that are rational numbers and add no entries, and the other lines that
+    /// are not zero.
+    pub fn without_units(self, matrix: &SparseMatrix<Fraction>) -> Result<(usize, SparseMatrix<Fraction>)> {
+        let peeled = peel(self.in_form(matrix), &&self, false, f64::INFINITY);
+        let (count, mut rest) = peeled.map_or_else(|| (0, matrix.clone()), |(steps, rest)| (steps.len(), rest));
+        for _ in 0..2 {
+            rest.rows.retain(|row| !row.is_empty());
+            rest = rest.transposed();
+        }
+        self.failure.into_inner().map_or(Ok((count, rest)), Err)
     }
 
     fn in_form(&self, matrix: &SparseMatrix<Fraction>) -> SparseMatrix<Fraction> {
@@ -89,11 +113,13 @@ impl<'a> ExactValues<'a> {
     }
 
     fn normalised(&self, value: Fraction) -> Result<Fraction> {
-        let is_rational = self.normal.field.is_none() && self.normal.relations.is_empty();
-        let value = match is_rational {
-            true if value.factors().iter().all(|factor| factor.1 > 0) => value,
-            true => value.reduced()?,
-            false => self.normal.normal(value)?,
+        let value = match (self.normal.field, self.normal.relations.is_empty()) {
+            (None, true) if value.factors().iter().all(|factor| factor.1 > 0) => value,
+            (None, true) => value.reduced()?,
+            (Some(field), true) => {
+                value.clone().reduced_modulo(field)?.map_or_else(|| self.normal.normal(value), Ok)?
+            }
+            (_, false) => self.normal.normal(value)?,
         };
         match self.relations {
             Some(domain) if !value.factors().is_empty() && domain.vanishes(&value)? => Ok(Fraction::ZERO),
@@ -161,5 +187,17 @@ impl Arithmetic for &ExactValues<'_> {
             return self.finished(Ok((a + &-(b * c)).into()));
         }
         self.finished(Fraction::sum(vec![a, -b.clone().times(c.clone())], self.budget))
+    }
+}
+
+impl Peeling for &ExactValues<'_> {
+    fn pivot(&self, members: &Members<Self>, active: &ActivePart<Self>) -> Option<(u32, Fraction)> {
+        let numbers = members.iter().filter(|member| member.1.as_constant().is_some());
+        let adds_none = |len: usize| (len - 1) * (members.len() - 1) < len + members.len();
+        numbers.min_by_key(|member| active.row_len(member.0)).filter(|best| adds_none(active.row_len(best.0))).cloned()
+    }
+
+    fn ratio(&self, member: &Fraction, pivot: &Fraction) -> Option<Fraction> {
+        self.finished(Ok(member.clone().over(pivot.clone())))
     }
 }
