@@ -321,3 +321,13 @@ fn series_take_every_domain() {
     assert_eq!(reduced(rule, &["--series=x:0", "--at=w=2", "--mod=5"]), "W[1] = 3*x^(-1)*W[0] + 4*W[0]");
     assert_eq!(reduced(rule, &["--series=x:2", "--prove"]), reduced(rule, &["--series=x:2"]));
 }
+
+#[test]
+fn further_masters_of_a_prime_are_found_by_exact_elimination() {
+    let text = bubble(4).join("\n");
+    let [usual, own] =
+        [&[][..], &["--mod=3"]].map(|prime| reduced(&text, &[&["--masters"], prime].concat()).lines().count());
+    assert!(own > usual);
+    // A congruent system has other rules over the rationals.
+    assert!(reduced(&text, &["--mod=3"]) == reduced(&text.replace("(d-", "(4*d+3*s-"), &["--mod=3"]));
+}

@@ -22,9 +22,21 @@ pub struct Generic {
 }
 
 impl Generic {
-    pub(super) fn rules(&self, job: &Job, lesson: Lesson, context: &Context) -> Result<Rules> {
+    /// Whether a prime field has masters that the rationals lack. The rules for those over the rationals may be far longer
+    /// than the result, so exact elimination is the safer way.
+    pub(super) fn is_detour(&self, job: &Job, lesson: &Lesson, context: &Context) -> Result<bool> {
+        if context.domain.as_ref().is_none_or(|domain| !domain.relations.is_empty()) {
+            return Ok(false);
+        }
+        let equations = Equations { coefficients: self.coefficients.clone(), ..job.equations.clone() };
+        let free = Job { equations, names: self.names.clone(), generic: None, ..job.clone() };
+        let usual = free.lesson(0, &context.over_rationals())?;
+        Ok(usual.is_some_and(|usual| lesson.masters.iter().any(|master| usual.masters.binary_search(master).is_err())))
+    }
+
+    pub(super) fn rules(&self, job: &Job, lesson: &Lesson, context: &Context) -> Result<Rules> {
         let Rules { masters, mut coefficients, .. } =
-            self.square_job(job, &lesson).by_replay(&context.over_rationals())?;
+            self.square_job(job, lesson).by_replay(&context.over_rationals())?;
         coefficients.rows.iter_mut().flatten().for_each(|entry| entry.0 = masters[entry.0 as usize]);
         coefficients.columns = lesson.masters.len();
         let image = |value: Quotient| {
@@ -33,7 +45,11 @@ impl Generic {
         };
         let normal =
             |values: Vec<Quotient>| in_normal_form(values.into_par_iter().map(image).collect::<Result<_>>()?, context);
-        Ok(Rules::new(lesson.reduced, lesson.masters, coefficients.changed(normal, |value| !value.is_zero())?))
+        Ok(Rules::new(
+            lesson.reduced.clone(),
+            lesson.masters.clone(),
+            coefficients.changed(normal, |value| !value.is_zero())?,
+        ))
     }
 
     /// The lesson's equations, with its masters for the first columns and its pivots for the others. No other column

@@ -159,13 +159,11 @@ impl Job {
         if self.only_masters {
             return Ok(Rules::of_masters(lesson.masters));
         }
-        match &self.generic {
-            // What vanishes in the domain does not over the rationals, where the rules may then be far longer.
-            Some(generic) => match self.rules_if_short(&lesson, context)? {
-                Some(rules) => Ok(rules),
-                None => generic.rules(self, lesson, context),
-            },
-            None => exact::rules(self, &lesson.proof, context),
+        let Some(generic) = &self.generic else { return exact::rules(self, &lesson.proof, context) };
+        match self.rules_if_short(&lesson, context)? {
+            Some(rules) => Ok(rules),
+            None if generic.is_detour(self, &lesson, context)? => exact::rules(self, &lesson.proof, context),
+            None => generic.rules(self, &lesson, context),
         }
     }
 
