@@ -104,3 +104,14 @@ fn functions_of_numbers_have_their_own_signs() {
 fn logarithms_of_numbers_are_related() {
     assert_eq!(ok(&["roots", "-e", "x^2 - (log(4) + 2*log(2))*x + log(2)*log(16)", "--digits=5"]), "1.3863");
 }
+
+#[test]
+fn binomials_begin_at_their_roots() {
+    assert_eq!(roots("x^2000 - 2", &["--digits=12", "--real"]), ["-1.00034663365", "1.00034663365"]);
+    // A factor hides that it is a binomial.
+    for binomial in ["x^12 - 1", "x^9 + 1", "3*x^8 + 5", "x^7 - sqrt(-1)", "x^6/10^90 - 7"] {
+        let mut hidden = roots(&format!("({binomial})*x + ({binomial})*10^40"), &[]);
+        hidden.remove(0);
+        assert_eq!(roots(binomial, &[]), hidden, "{binomial}");
+    }
+}

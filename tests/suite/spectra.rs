@@ -192,3 +192,15 @@ fn a_sum_over_roots_has_a_value() {
     let power = |exponent: &str| ok(&["power", "-e", matrix, "--exponent", exponent]);
     assert_eq!(ok(&["eval", "-e", &power("n"), "--at=n=10"]), power("10"));
 }
+
+#[test]
+fn the_minimal_polynomial_of_a_permutation_modulo_its_cycles_lengths() {
+    let mut entries = Vec::new();
+    for len in [1, 2, 4, 6, 12, 5, 40, 7] {
+        let start = entries.len();
+        entries.extend((0..len).map(|k| format!("({},{})=1", start + k + 1, start + (k + 1) % len + 1)));
+    }
+    let matrix = format!("Matrix(77,77,{{{}}})", entries.join(","));
+    let lcm = "(x + 1)^8*(x^2 + x + 1)^4*(x^4 + x^3 + x^2 + x + 1)^8*(x^7 + 1)/(x + 1)";
+    assert_eq!(ok(&["minpoly", "-e", &matrix, "--mod=2"]), ok(&["cancel", "-e", lcm, "--mod=2"]));
+}

@@ -98,7 +98,16 @@ fn starting_points(coefficients: &[Ball]) -> Vec<Dyadic> {
         hull.push(point);
     }
     // Successive circles are turned by the golden angle, and none is symmetric about an axis.
-    let turn = |edge: usize| 0.7 + edge as f64 * TAU * 0.618_033_988_75;
+    let mut first_turn = 0.7;
+    if let [constant, middle @ .., lead] = coefficients
+        && !middle.is_empty()
+        && middle.iter().all(|term| !term.log2_size().is_finite())
+    {
+        // The roots of a binomial are known, and the nodes begin just beside them.
+        let [constant, lead] = [constant, lead].map(|term| term.centre.to_float().mantissa);
+        first_turn = (-constant * lead.conj()).arg() / (middle.len() + 1) as f64 + power_of_two(-RESOLVED_BITS as i64);
+    }
+    let turn = |edge: usize| first_turn + edge as f64 * TAU * 0.618_033_988_75;
     let circle = |(edge, ends): (usize, &[(f64, f64)])| {
         let count = ends[1].0 - ends[0].0;
         let log2_radius = (ends[0].1 - ends[1].1) / count;

@@ -235,7 +235,7 @@ fn all_values(
     algebra: &Algebra,
 ) -> Result<Vec<Decimal>> {
     let naming = &(below * &Poly::variable(spare)) - above;
-    let context = &algebra.context.over_rationals();
+    let context = &algebra.context.over_rationals().reducing_in(&algebra.domain);
     let values = match naming.degree_in(var) {
         0 => naming.into(),
         _ => {

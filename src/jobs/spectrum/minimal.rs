@@ -64,33 +64,19 @@ impl Spectrum {
     fn probed_exponents<S: Scalars>(&self, image: &Image<S>) -> Result<(Vec<usize>, Vec<usize>)> {
         let (scalars, n) = (image.scalars, self.operator.order());
         let mut random = self.algebra().context.random();
-        let vectors = Vec::from_iter((0..scalars.repeats()).map(|_| scalars.random_vector(n, &mut random)));
-        // How often the product of these factors must act, each at most to its multiplicity, until nothing is left.
-        let steps_to_vanish = |places: &[usize], mut vector: Vec<S::Value>| {
-            let most = places.iter().map(|&k| self.factors[k].multiplicity).max().unwrap_or(0);
-            for step in 0..most {
-                if vector.iter().all(S::is_zero) {
-                    return Ok(step);
-                }
-                let acting = places.iter().map(|&k| &self.factors[k]).filter(|factor| factor.multiplicity > step);
-                vector = image.apply_product(acting.map(|factor| (&factor.poly, 1)), vector)?;
-            }
-            Result::Ok(most)
-        };
         let all = Vec::from_iter(0..self.factors.len());
-        let highest = vectors.iter().try_fold(1, |highest: usize, vector| {
-            steps_to_vanish(&all, vector.clone()).map(|steps| highest.max(steps))
-        })?;
         let mut exponents = vec![1; all.len()];
-        for k in all.iter().copied().filter(|&k| highest.min(self.factors[k].multiplicity) > 1) {
-            for vector in &vectors {
-                let others = all.iter().filter(|&&other| other != k).map(|&other| &self.factors[other]);
-                let part = image.apply_product(
-                    others.map(|other| (&other.poly, other.multiplicity.min(highest))),
-                    vector.clone(),
-                )?;
-                exponents[k] = exponents[k].max(steps_to_vanish(&[k], part)?.min(highest));
+        for _ in 0..scalars.repeats() {
+            let rest = image.apply_product(self.powers(&exponents), scalars.random_vector(n, &mut random))?;
+            let spare = |k: usize| self.factors[k].multiplicity - exponents[k];
+            // No factor must act more often than all of them together.
+            let (mut left, mut steps) = (rest.clone(), 0);
+            while !left.iter().all(S::is_zero) && all.iter().any(|&k| spare(k) > steps) {
+                let acting = all.iter().filter(|&&k| spare(k) > steps).map(|&k| (&self.factors[k].poly, 1));
+                (left, steps) = (image.apply_product(acting, left)?, steps + 1);
             }
+            let bounds = Vec::from_iter(all.iter().map(|&k| (k, spare(k).min(steps))).filter(|bound| bound.1 > 0));
+            self.raise(&mut exponents, &bounds, rest, image)?;
         }
         let (mut span, mut places, mut generators) = (Span::new(scalars), Vec::from_iter(0..n), Vec::new());
         shuffle(&mut places);
@@ -100,6 +86,31 @@ impl Spectrum {
             }
         }
         Ok((exponents, generators))
+    }
+
+    /// Adds the least exponents with which some factors take a vector to zero. `bounds` has each one's place, and an
+    /// exponent that is enough.
+    fn raise<S: Scalars>(
+        &self,
+        exponents: &mut [usize],
+        bounds: &[(usize, usize)],
+        mut vector: Vec<S::Value>,
+        image: &Image<S>,
+    ) -> Result<()> {
+        if let [(k, most)] = *bounds {
+            let end = exponents[k] + most;
+            while exponents[k] < end && !vector.iter().all(S::is_zero) {
+                vector = image.apply_product([(&self.factors[k].poly, 1)], vector)?;
+                exponents[k] += 1;
+            }
+        } else if !bounds.is_empty() && !vector.iter().all(S::is_zero) {
+            let (first, second) = bounds.split_at(bounds.len() / 2);
+            for (own, others) in [(first, second), (second, first)] {
+                let powers = others.iter().map(|&(k, most)| (&self.factors[k].poly, most));
+                self.raise(exponents, own, image.apply_product(powers, vector.clone())?, image)?;
+            }
+        }
+        Ok(())
     }
 
     /// As a product.
