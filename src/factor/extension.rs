@@ -12,6 +12,8 @@ use crate::{Error, Result};
 
 const MAX_NORM_DEGREE: u64 = 2000;
 const SHIFTS: i64 = 40;
+/// A root of unity of any degree that can be factored over has at most this many times that for its order.
+const ORDER_PER_DEGREE: u64 = 6;
 /// So many images may try to show that a polynomial is irreducible, up to this degree.
 const POINTS: usize = 12;
 const MAX_IMAGE_DEGREE: usize = 20_000;
@@ -120,9 +122,54 @@ fn without_content(factor: &Univariate, var: Var, domain: &Domain, context: &Con
     )
 }
 
-/// The monic irreducible factors of a square-free polynomial. After a shift by the generators its norm is square-free,
-/// and each factor of that shares one of them.
+/// The monic irreducible factors of a square-free polynomial.
 pub fn over_extension(poly: &Univariate, domain: &Domain, context: &Context) -> Result<Vec<Univariate>> {
+    let (mut found, mut rest) = (Vec::new(), poly.clone());
+    for root in likely_roots(poly, domain) {
+        let linear = Univariate(vec![domain.normal(-root)?, Fraction::ONE]);
+        if let (quotient, remainder) = domain.div_rem(&rest, &linear)?
+            && remainder.is_zero()
+            && quotient.degree() > 0
+        {
+            found.push(linear);
+            rest = quotient;
+        }
+    }
+    found.extend(by_norms(&rest, domain, context)?);
+    Ok(found)
+}
+
+/// The generators' powers and their negatives that are roots at one point. In a cyclotomic field those are all the
+/// roots of unity, whose norms would have the square of its degree.
+fn likely_roots(poly: &Univariate, domain: &Domain) -> Vec<Fraction> {
+    let Some(point) = (poly.degree() > 2).then(|| domain.witness()).flatten() else { return Vec::new() };
+    let Some(image) = poly.0.iter().map(|term| point.fraction(term)).collect::<Option<Vec<_>>>() else {
+        return Vec::new();
+    };
+    let field = &point.field;
+    let is_root = |value| image.iter().rev().fold(0, |sum, &term| field.add(field.mul(sum, value), term)) == 0;
+    let mut roots = Vec::new();
+    for relation in domain.relations.iter().filter(|relation| domain.is_numeric(relation.var)) {
+        let generator = Fraction::variable(relation.var);
+        let powers = point.fraction(&generator).into_iter().flat_map(|value| field.powers(value));
+        let before_one = (0..(ORDER_PER_DEGREE * relation.degree) as i64)
+            .zip(powers)
+            .take_while(|power| power.0 == 0 || power.1 != field.one());
+        for (exponent, value) in before_one {
+            let power = generator.clone().pow(exponent);
+            roots.extend(
+                [(power.clone(), value), (-power, field.neg(value))]
+                    .into_iter()
+                    .filter(|root| is_root(root.1))
+                    .map(|root| root.0),
+            );
+        }
+    }
+    roots
+}
+
+/// After a shift by the generators the norm is square-free, and each factor of that shares one of the polynomial's.
+fn by_norms(poly: &Univariate, domain: &Domain, context: &Context) -> Result<Vec<Univariate>> {
     let var = domain.names.len() as Var;
     let context = &context.over_rationals();
     if poly.degree() <= 1 {

@@ -34,42 +34,80 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
     let power = |(base, exponent): (Poly, i64)| Fraction::from(base).pow(exponent / index as i64);
     let evident = radicand.powers().map(power).fold(Fraction::ONE, Fraction::times);
     let radicand = radicand.over(evident.clone().pow(index as i64));
-    let scaled = |factor: Univariate| {
-        let term = |(term, gap): (&Fraction, usize)| field.product(term, &evident.clone().pow(gap as i64));
-        factor.0.iter().zip((0..=factor.degree()).rev()).map(term).collect::<Result<_>>().map(Univariate)
-    };
+    let scaled = |factor: Univariate| with_roots_times(&factor, &evident, &field);
     let chosen =
         |factors: Vec<Univariate>| choose(pass, name, meaning, factors.into_iter().map(scaled).collect::<Result<_>>()?);
-    let needed = Vec::from_iter(field.relations_under(radicand.variables()).into_iter().map(|relation| relation.var));
-    let others = field.relations.iter().rev().filter(|relation| !needed.contains(&relation.var));
-    let subfield = others.fold(field.restricted(|_| true), |least, dropped| {
-        let smaller = least.restricted(|relation| relation.var != dropped.var);
-        if is_power(&smaller, &radicand, index, HASTY_POINTS, pass.context) == Some(true) { smaller } else { least }
-    });
-    if let Some(factors) = kummer_factors(pass, &subfield, &radicand, index)? {
-        let factor = chosen(factors)?;
+    let has_root = |field: &Domain| is_power(field, &radicand, index, HASTY_POINTS, pass.context) == Some(true);
+    let subfield = least_subfield(&field, radicand.variables(), &has_root);
+    if let Some(found) = kummer_factors(pass, &subfield, &radicand, index)? {
+        let factor = chosen(found)?;
         return match &factor.0[..] {
             [_, middle @ .., _] if factor.degree() > 1 && middle.iter().all(Fraction::is_zero) => {
                 of_binomial(pass, name, meaning, factor)
             }
-            _ => minimal_polynomial(pass, name, meaning, factor),
+            _ => of_binomial_factor(pass, name, meaning, factor, &field),
         };
     }
     let factor = chosen(over_extension(&Univariate::binomial(&radicand, index), &subfield, pass.context)?)?;
     if subfield.relations.len() == field.relations.len() {
         Ok(factor)
     } else {
-        minimal_polynomial(pass, name, meaning, factor)
+        of_binomial_factor(pass, name, meaning, factor, &field)
     }
+}
+
+/// The roots of a binomial's factor are one element times roots of unity. Without that element it may split in a far smaller
+/// field.
+fn of_binomial_factor(
+    pass: &Pass,
+    name: &str,
+    meaning: &Meaning,
+    factor: Univariate,
+    field: &Domain,
+) -> Result<Univariate> {
+    let trace = factor.0[factor.degree() - 1].clone();
+    if factor.degree() == 1 || trace.is_zero() {
+        return minimal_polynomial(pass, name, meaning, factor);
+    }
+    let plain = with_roots_times(&factor, &field.reciprocal(&trace)?, field)?;
+    let may_split = |field: &Domain| !field.has_irreducible_image(&plain, &mut pass.context.random());
+    if !may_split(field) {
+        return Ok(factor);
+    }
+    let variables = Vec::from_iter(plain.0.iter().flat_map(Fraction::variables));
+    let mut parts = Vec::new();
+    for part in over_extension(&plain, &least_subfield(field, variables, &may_split), pass.context)? {
+        parts.extend(factors(pass, part)?);
+    }
+    choose(pass, name, meaning, parts.iter().map(|part| with_roots_times(part, &trace, field)).collect::<Result<_>>()?)
+}
+
+/// Without the generators that these variables do not need, as long as what is left `suffices`.
+fn least_subfield(field: &Domain, variables: Vec<Var>, suffices: &dyn Fn(&Domain) -> bool) -> Domain {
+    let needed = Vec::from_iter(field.relations_under(variables).into_iter().map(|relation| relation.var));
+    let others = field.relations.iter().rev().filter(|relation| !needed.contains(&relation.var));
+    others.fold(field.restricted(|_| true), |least, dropped| {
+        let smaller = least.restricted(|relation| relation.var != dropped.var);
+        if suffices(&smaller) { smaller } else { least }
+    })
+}
+
+fn with_roots_times(poly: &Univariate, scale: &Fraction, field: &Domain) -> Result<Univariate> {
+    let term = |(term, gap): (&Fraction, usize)| field.product(term, &scale.clone().pow(gap as i64));
+    poly.0.iter().zip((0..=poly.degree()).rev()).map(term).collect::<Result<_>>().map(Univariate)
 }
 
 /// The factor of a square-free polynomial that vanishes at the generator.
 pub fn minimal_polynomial(pass: &Pass, name: &str, meaning: &Meaning, poly: Univariate) -> Result<Univariate> {
+    choose(pass, name, meaning, factors(pass, poly)?)
+}
+
+fn factors(pass: &Pass, poly: Univariate) -> Result<Vec<Univariate>> {
     let field = ground_field(pass, &Vec::from_iter(poly.0.iter().flat_map(Fraction::variables)));
     if poly.degree() == 1 || pass.is_stale() || field.has_irreducible_image(&poly, &mut pass.context.random()) {
-        return Ok(poly);
+        return Ok(vec![poly]);
     }
-    choose(pass, name, meaning, over_extension(&poly, &field, pass.context)?)
+    over_extension(&poly, &field, pass.context)
 }
 
 /// The one of these factors that vanishes at the generator.
