@@ -211,3 +211,11 @@ fn parameters_modulo_a_prime() {
     fails(&["solve", "-e", "x^2 = a, y = x", "--var=x,y", "--mod=2"], 3, "degenerate");
     fails(&["solve", "-e", "x*y = a, 3*x*y = 3*a", "--var=x,y", "--mod=5"], 2, "infinitely many");
 }
+
+#[test]
+fn solutions_stay_apart_where_a_prime_joins_the_values_of_a_form() {
+    for prime in ["--mod=2", "--mod=5", "--mod=7", "--mod=19"] {
+        assert_eq!(ok(&["solve", "-e", "x^3 = a, u^3 = a", "--var=x,u", "--count", prime]), "9", "{prime}");
+    }
+    assert_eq!(ok(&["solve", "-e", "x^2 = a, y^2 = a, z^2 = a", "--var=x,y,z", "--count", "--mod=3"]), "8");
+}

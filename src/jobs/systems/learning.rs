@@ -129,12 +129,13 @@ impl Learned {
     /// length is that of the result. The second has a general form, and is there if some solutions are multiple.
     pub fn separating(
         equations: &Equations,
+        preferred: Option<&Poly>,
         point: &Point<PrimeField>,
         random: &mut Random,
         context: &Context,
     ) -> Result<Option<(Self, Option<Self>)>> {
         let mut learn = |form| Self::new(equations, &[], form, point, random, context);
-        let first = learn(None)?;
+        let first = learn(preferred.cloned())?;
         if first.is_simple() {
             return Ok(Some((first, None)));
         }

@@ -27,6 +27,7 @@ use crate::plan::{Estimate, Task};
 use crate::runtime::Method;
 use crate::slices::Sorting;
 use crate::{Error, Result};
+use rational::Wanted;
 use std::sync::Arc;
 
 fn reducible_relation() -> Error {
@@ -56,7 +57,7 @@ pub fn plan(equations: Arc<Equations>, wants_lines: bool, context: &Context) -> 
                 let count = lines.iter().map(|line| line.degree).sum();
                 (lines, count)
             }
-            None => rational::solve(&equations, wants_lines, context)?,
+            None => rational::solve(&equations, if wants_lines { Wanted::Lines } else { Wanted::Count }, context)?,
         };
         let polys = |line: &Line| Vec::from_iter([line.poly.clone()].into_iter().chain(line.coordinates.concat()));
         lines.order_by(|a, b| {

@@ -26,11 +26,20 @@ const MAX_PROOF_SECONDS: f64 = 1e5;
 const CHECKED_POINTS: usize = 3;
 const MAX_UNLUCKY_POINTS: usize = 20;
 
+/// What is wanted of the solutions.
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    Count,
+    Lines,
+    /// With this form for T on every line. It must separate the solutions.
+    LinesIn(&'a Poly),
+}
+
 /// The lines, and the number of solutions. There are none if only that is wanted and it shows without them.
-pub fn solve(equations: &Equations, wants_lines: bool, context: &Context) -> Result<(Vec<Line>, usize)> {
+pub fn solve(equations: &Equations, wanted: Wanted, context: &Context) -> Result<(Vec<Line>, usize)> {
     let mut is_doubted = false;
     for attempt in 0..ATTEMPTS {
-        match attempted(equations, wants_lines, attempt, context) {
+        match attempted(equations, wanted, attempt, context) {
             // Infinitely many solutions must show at a second prime too.
             Err(error) if error.kind() == ErrorKind::Input && !is_doubted => is_doubted = true,
             Ok(None) => {}
@@ -42,17 +51,20 @@ pub fn solve(equations: &Equations, wants_lines: bool, context: &Context) -> Res
 
 fn attempted(
     equations: &Equations,
-    wants_lines: bool,
+    wanted: Wanted,
     attempt: u64,
     context: &Context,
 ) -> Result<Option<(Vec<Line>, usize)>> {
+    let wants_lines = !matches!(wanted, Wanted::Count);
+    let form = if let Wanted::LinesIn(form) = wanted { Some(form) } else { None };
     let mut random = context.replayed_random(context.identity("system", |digest| {
         digest.polys(&equations.polys);
         digest.number(attempt);
     }))?;
     let field = PrimeField::of_lanes(random_prime(&mut random), context.simd);
     let point = Point::random_in(field, equations.variable_count(), &mut random);
-    let Some((mut learned, general)) = Learned::separating(equations, &point, &mut random.fork(), context)? else {
+    let Some((mut learned, general)) = Learned::separating(equations, form, &point, &mut random.fork(), context)?
+    else {
         return Ok(None);
     };
     if wants_lines {
@@ -69,7 +81,9 @@ fn attempted(
         }
     } else if learned.count() > 0 {
         let mut recovery = Recovery::new(&learned, equations.root, random, context);
-        let Some(found) = lines_of(equations, &learned, &point, &mut recovery, context)? else { return Ok(None) };
+        let Some(found) = lines_of(equations, &learned, form.is_none(), &point, &mut recovery, context)? else {
+            return Ok(None);
+        };
         (lines, repeated) = (found, recovery.witnesses.unwrap_or(0));
         let last = Poly::variable(equations.unknowns[equations.unknowns.len() - 1]);
         if !context
@@ -88,6 +102,7 @@ fn attempted(
 fn lines_of(
     equations: &Equations,
     learned: &Learned,
+    may_rename: bool,
     point: &Point<PrimeField>,
     recovery: &mut Recovery,
     context: &Context,
@@ -103,7 +118,7 @@ fn lines_of(
     let mut lines = Vec::new();
     for ((factor, image), multiplicity) in factors.into_iter().zip(images).zip(multiplicities) {
         let Some(component) = learned.solutions.component(image) else { return Ok(None) };
-        let (primitive, is_scaled) = layout(&component, learned.form.is_some(), equations)?;
+        let (primitive, is_scaled) = layout(&component, may_rename && learned.form.is_some(), equations)?;
         let outputs = |solutions: &Representation, factor: UPoly| {
             let component = solutions.component(factor)?;
             let primitive = primitive.map(|place| &component.coordinates[place]);
@@ -123,10 +138,11 @@ fn lines_of(
 }
 
 /// The unknown that is to be T, unless the form stays that, and the coordinates that go over the derivative.
-fn layout(component: &Component, has_form: bool, equations: &Equations) -> Result<(Option<usize>, Vec<bool>)> {
+fn layout(component: &Component, may_rename: bool, equations: &Equations) -> Result<(Option<usize>, Vec<bool>)> {
     let (field, degree) = (component.ring.modulus.field, component.ring.degree());
     let unscaled = vec![false; equations.wanted().len()];
-    let renamed = equations.wanted().rev().filter(|_| has_form && (2..=MAX_RENAMED_DEGREE).contains(&degree)).map(Some);
+    let renamed =
+        equations.wanted().rev().filter(|_| may_rename && (2..=MAX_RENAMED_DEGREE).contains(&degree)).map(Some);
     let with = |primitive: Option<usize>| {
         let image = LineImage::new(
             component,

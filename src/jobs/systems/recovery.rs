@@ -39,6 +39,8 @@ pub struct Recovery<'a> {
     rounds: Rounds<Prime, Representation>,
     inputs: Option<Digits>,
     table: Table,
+    /// How many lists of numbers have been sought.
+    searches: u64,
     /// The random primes at which the record has repeated, unless it has failed at any.
     pub witnesses: Option<usize>,
 }
@@ -66,7 +68,19 @@ impl<'a> Recovery<'a> {
         let is_costly = learned.replay.cost() > (COST_PER_ENTRY * learned.table.len() as f64).max(learned.cost() / 2.0);
         let table = if is_costly { Table::Sought(Vec::new()) } else { Table::Unwanted };
         let rounds = Rounds::drawn(MAX_PRIMES, 1, move || random_prime(&mut random));
-        Self { learned, unknowns, root, seed, identity, context, rounds, inputs, table, witnesses: Some(0) }
+        Self {
+            learned,
+            unknowns,
+            root,
+            seed,
+            identity,
+            context,
+            rounds,
+            inputs,
+            table,
+            searches: 0,
+            witnesses: Some(0),
+        }
     }
 
     /// The roots of T's polynomial that are so short that one prime shows them, and that a second bears out. There is no
@@ -103,7 +117,10 @@ impl<'a> Recovery<'a> {
                 Some(Vec::from_iter(found.into_iter().map(|term| field.lift(term) as u32)))
             };
             let bits = known.iter().map(Poly::max_bits).max().unwrap_or(0);
-            return self.numbers(&at_prime, bits, known[known.len() - 1].leading_coefficient());
+            self.searches += 1;
+            let mut identity = self.identity.with([self.searches, count as u64]);
+            identity.polys(&known);
+            return self.numbers(&at_prime, identity, bits, known[known.len() - 1].leading_coefficient());
         }
         let inputs = [&learned.inputs[..], &known].concat();
         let (unknowns, seed) = (self.unknowns, self.seed);
@@ -130,6 +147,7 @@ impl<'a> Recovery<'a> {
     fn numbers(
         &mut self,
         at_prime: &(dyn Fn(&Representation) -> Option<Vec<u32>> + Sync),
+        identity: Digest,
         bits: u64,
         likely: &Int,
     ) -> Result<Option<Vec<Poly>>> {
@@ -140,8 +158,9 @@ impl<'a> Recovery<'a> {
                 return Ok(None);
             }
             let next = used..if bits > 1 { wanted.min(self.rounds.primes.len()) } else { self.rounds.primes.len() };
-            let found: Vec<_> =
-                context.stage("lines", || self.rounds.images[next.clone()].par_iter().map(at_prime).collect());
+            let key = |part: usize| identity.with([self.rounds.primes[used + part].into()]);
+            let part = |(): &mut (), part: usize| Ok(at_prime(&self.rounds.images[used + part]));
+            let found = context.stage("lines", || context.parts(Round::Inner, next.len(), key, part))?;
             for (&prime, image) in self.rounds.primes[next.clone()].iter().zip(found) {
                 primes.extend(image.is_some().then_some(prime));
                 images.extend(image);
