@@ -4,6 +4,7 @@ use super::engine::Engine;
 use super::outcome::Outcome;
 use super::value::{Value, common_context, common_names};
 use crate::formula::{Float, FloatProgram};
+use crate::integer::WideFloat;
 use crate::{Error, Result, text};
 use num_complex::Complex64;
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 const IMAGINARY_NOISE: f64 = 1e-9;
 
 /// Values that are ready to be evaluated in floating point, at many points at once. It computes what the formats for
-/// code print, on the caller's thread.
+/// code print, on the caller's thread. Where a product would leave the range of floats, it takes wider ones.
 #[derive(Clone)]
 pub struct Compiled {
     program: Arc<FloatProgram>,
@@ -64,25 +65,25 @@ impl Compiled {
         if self.is_complex {
             return Err(Error::input("the function has a constant that is not real, so its values are complex"));
         }
-        let mut values = self.run(arguments, |value| value)?;
-        if values.iter().any(|value| value.is_nan()) {
-            // Roots of negative numbers may still give a real value.
-            for (value, complex) in values.iter_mut().zip(self.run(arguments, Complex64::from)?) {
-                if value.is_nan() && complex.im.abs() <= IMAGINARY_NOISE * complex.re.abs() {
-                    *value = complex.re;
-                }
-            }
-        }
-        Ok(values)
+        // Roots of negative numbers may still give a real value.
+        let real =
+            |value: Complex64| if value.im.abs() <= IMAGINARY_NOISE * value.re.abs() { value.re } else { f64::NAN };
+        self.run(arguments, |value| value, real)
     }
 
     /// The same for numbers with a real and an imaginary part.
     pub fn complex(&self, arguments: &[&[[f64; 2]]]) -> Result<Vec<[f64; 2]>> {
-        let values = self.run(arguments, |[re, im]| Complex64::new(re, im))?;
+        let values = self.run(arguments, |[re, im]| Complex64::new(re, im), |value| value)?;
         Ok(values.into_iter().map(|value| [value.re, value.im]).collect())
     }
 
-    fn run<G: Copy, T: Float>(&self, arguments: &[&[G]], convert: impl Fn(G) -> T) -> Result<Vec<T>> {
+    /// A point at which a value is NaN goes again in wide complex floats, which `narrow` takes back.
+    fn run<G: Copy, T: Float + Into<WideFloat>>(
+        &self,
+        arguments: &[&[G]],
+        convert: impl Fn(G) -> T,
+        narrow: impl Fn(Complex64) -> T,
+    ) -> Result<Vec<T>> {
         let (given, wanted) = (arguments.len(), self.variables.len());
         let mut lengths = arguments.iter().map(|argument| argument.len()).filter(|&len| len != 1);
         let points = lengths.next().unwrap_or(1);
@@ -93,6 +94,18 @@ impl Compiled {
         }
         let input =
             |variable: usize, point: usize| convert(arguments[variable][point.min(arguments[variable].len() - 1)]);
-        Ok(self.program.run(points, input, wanted))
+        let mut values = self.program.run(points, input, wanted);
+        let len = (values.len() / points.max(1)).max(1);
+        let is_open = |point: &(usize, &mut [T])| point.1.iter().any(|value| value.size().is_nan());
+        let (places, open): (Vec<usize>, Vec<_>) = values.chunks_mut(len).enumerate().filter(is_open).unzip();
+        let again = self.program.run::<WideFloat>(
+            places.len(),
+            |variable, place| input(variable, places[place]).into(),
+            wanted,
+        );
+        for (value, wide) in open.into_iter().flatten().zip(again).filter(|pair| pair.0.size().is_nan()) {
+            *value = narrow(wide.into());
+        }
+        Ok(values)
     }
 }

@@ -27,10 +27,24 @@ pub fn to_float(number: &Rational) -> f64 {
 pub trait Float:
     Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
+    /// What its functions work on.
+    type Argument: Into<Self> + From<Self>;
+
     fn over(self, divisor: Self) -> Self;
 
     /// It ignores the arguments that it does not take.
-    fn function(name: &str) -> fn(Self, Self) -> Self;
+    fn function(name: &str) -> fn(Self::Argument, Self::Argument) -> Self::Argument;
+
+    /// About its magnitude, as far as that limits its range.
+    fn size(self) -> f64;
+
+    /// The product, or NaN if it leaves the range, since a later step could hide a zero or an infinity.
+    #[inline]
+    fn times(self, other: Self) -> Self {
+        let is_ordinary = |value: Self| (value.size() >= f64::MIN_POSITIVE) & (value.size() <= f64::MAX);
+        let product = self * other;
+        if is_ordinary(self) & is_ordinary(other) & !is_ordinary(product) { f64::NAN.into() } else { product }
+    }
 }
 
 /// The functions that real and complex numbers name alike, after those `$own` to one kind.
@@ -58,6 +72,13 @@ macro_rules! functions {
 }
 
 impl Float for f64 {
+    type Argument = Self;
+
+    #[inline]
+    fn size(self) -> f64 {
+        self.abs()
+    }
+
     #[inline]
     fn over(self, divisor: Self) -> Self {
         self / divisor
@@ -81,6 +102,13 @@ fn on_upper_side(x: Complex64) -> Complex64 {
 }
 
 impl Float for Complex64 {
+    type Argument = Self;
+
+    #[inline]
+    fn size(self) -> f64 {
+        self.l1_norm()
+    }
+
     /// The divisor is scaled first, since its square may overflow.
     #[inline]
     fn over(self, divisor: Self) -> Self {
@@ -213,11 +241,13 @@ impl FloatProgram {
                 match instruction.operation {
                     Operation::Add => instruction.apply(&mut slots, |a, b| a + b),
                     Operation::Subtract => instruction.apply(&mut slots, |a, b| a - b),
-                    Operation::Multiply => instruction.apply(&mut slots, |a, b| a * b),
+                    Operation::Multiply => instruction.apply(&mut slots, T::times),
                     Operation::Divide => instruction.apply(&mut slots, T::over),
                     Operation::Call(place, [first, second]) => {
                         let function = functions[usize::from(place)];
-                        instruction.apply(&mut slots, |a, b| function(signed(a, first), signed(b, second)));
+                        instruction.apply(&mut slots, |a, b| {
+                            function(signed(a, first).into(), signed(b, second).into()).into()
+                        });
                     }
                 }
             }

@@ -4,6 +4,9 @@ use super::{Builder, Signed};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 
+/// From this exponent on, equal powers are those of one product, which may stay in range where they would not.
+const LEAST_JOINT_EXPONENT: u64 = 8;
+
 /// A product of powers, whose exponents may be negative. Its coefficient is one of the bases.
 pub struct Term {
     is_negative: bool,
@@ -68,8 +71,14 @@ impl Builder {
     fn times_term(&mut self, factor: Signed, term: &Term) -> Signed {
         let [above, below] = [1, -1].map(|sign| {
             let side = term.powers.iter().filter(|power| power.1.signum() == sign);
-            let powers = side.map(|&(step, exponent)| self.power(Signed::of(step as usize), exponent.unsigned_abs()));
-            let powers = powers.collect();
+            let (mut high, low): (Vec<&(u32, i64)>, Vec<_>) =
+                side.partition(|power| power.1.unsigned_abs() >= LEAST_JOINT_EXPONENT);
+            high.sort_by_key(|power| power.1);
+            let power = |alike: &[&(u32, i64)]| {
+                let base = self.product_of(alike.iter().map(|power| Signed::of(power.0 as usize)).collect());
+                self.power(base, alike[0].1.unsigned_abs())
+            };
+            let powers = low.chunks(1).chain(high.chunk_by(|a, b| a.1 == b.1)).map(power).collect();
             self.product_of(powers)
         });
         let above = self.product(factor, above);

@@ -4,6 +4,7 @@ mod builder;
 mod floats;
 mod horner;
 mod schedule;
+mod wide;
 
 pub use builder::Builder;
 pub use floats::{Float, FloatProgram, to_float};

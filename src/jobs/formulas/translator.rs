@@ -123,10 +123,12 @@ impl<'a> Translator<'a> {
     }
 
     fn argument(&mut self, argument: &Fraction, names: &[String]) -> Result<Signed> {
-        let (mut sums, mut names) = ([vec![argument.clone()]], names.to_vec());
-        if self.opening == Opening::Floats {
-            harmonics::rewrite(&mut sums, &mut names, self.read, self.context)?;
+        let has_atom = argument.variables().into_iter().any(|var| atom::is_atom(&names[var as usize]));
+        if self.opening != Opening::Floats || !has_atom {
+            return self.expression(argument, names);
         }
+        let (mut sums, mut names) = ([vec![argument.clone()]], names.to_vec());
+        harmonics::rewrite(&mut sums, &mut names, self.read, self.context)?;
         self.expression(&sums[0][0], &names)
     }
 
