@@ -36,6 +36,29 @@ struct Saved {
     values: Vec<(String, System)>,
     /// Those of the values that are rational.
     numbers: Vec<(String, Rational)>,
+    /// Those among them whose names are in a relation.
+    related: Vec<(String, Rational)>,
+}
+
+/// A relation takes only numbers, and could not tell its own name from one that a value brings back.
+fn in_relations(
+    values: &[(String, System)],
+    numbers: &[(String, Rational)],
+    relations: [&[String]; 2],
+) -> Result<Vec<(String, Rational)>> {
+    let related = FxHashSet::from_iter(relations.into_iter().flatten().flat_map(|relation| text::words(relation)));
+    let returning = values.iter().flat_map(|value| value.1.names.iter()).flat_map(|name| text::words(name));
+    let returning = FxHashSet::from_iter(returning);
+    let number = |(name, _): &(String, System)| {
+        let number = numbers.iter().find(|number| number.0 == *name && !returning.contains(name.as_str()));
+        number.cloned().ok_or_else(|| {
+            Error::input(format!(
+                "`{name}` is in a relation, so it takes only a rational value, and is in no other value"
+            ))
+            .hint("write the root itself, as in sqrt(x)")
+        })
+    };
+    values.iter().filter(|value| related.contains(value.0.as_str())).map(number).collect()
 }
 
 /// A line defines a value if it has a label such as `t1` that a later line uses, and that was given no value.
@@ -86,15 +109,18 @@ impl Saved {
             },
         };
         let (lines, stored) = context.stage("reading", || evaluator.read(input))?;
+        let related = in_relations(&values, &numbers, [&stored.relations, &context.options.relations])?;
         let words = lines.iter().flat_map(|line| line.entries.names.iter());
         let words = FxHashSet::from_iter(words.flat_map(|name| text::words(name).chain([name.as_str()])));
         for (name, _) in values.iter().filter(|value| !words.contains(value.0.as_str())) {
-            context.monitor.note(format!("`{name}` does not occur in the result"));
+            if related.iter().all(|number| number.0 != *name) {
+                context.monitor.note(format!("`{name}` does not occur in the result"));
+            }
         }
         let is_free = |name: &str| words.contains(name) && !values.iter().any(|value| value.0 == name);
         let constants = Vec::from_iter(constants.iter().filter(|constant| is_free(constant.0)));
         values.extend(constants.into_iter().map(|(name, atom)| (name.to_string(), lone_variable(atom))));
-        let mut saved = Self { defines: definitions(&lines, &values), lines, stored, values, numbers };
+        let mut saved = Self { defines: definitions(&lines, &values), lines, stored, values, numbers, related };
         saved.keep_steps_apart(context).map(|()| saved)
     }
 
@@ -158,7 +184,7 @@ impl Saved {
             }
         }
         let first = Traits { is_formal: traits.is_formal, ..Traits::RESULT };
-        let (mut all, inner) = resolved_as(first, System::join(systems), &self.stored, &[], context)?;
+        let (mut all, inner) = resolved_as(first, System::join(systems), &self.stored, &self.related, context)?;
         let algebra = Algebra::new(&all.names, &inner);
         let mut values = Vec::from_iter((0..all.names.len() as Var).map(Fraction::variable));
         let mut results = Vec::new();
@@ -174,7 +200,7 @@ impl Saved {
         all.expressions = results;
         let occurring = FxHashSet::from_iter(all.expressions.iter().flat_map(Fraction::variables));
         let all = all.restricted(|var, name| occurring.contains(&var) || !text::is_temporary(name));
-        resolved_as(traits, all, &self.stored, &[], context)
+        resolved_as(traits, all, &self.stored, &self.related, context)
     }
 
     /// Its outputs are the entries of all results.
@@ -211,7 +237,7 @@ impl Saved {
 
     /// The context with the modulus and the relations alone.
     fn bare_domain(&self, context: &Context) -> Result<Context> {
-        resolved(System { names: Names::default(), expressions: Vec::new() }, &self.stored, &[], context)
+        resolved(System { names: Names::default(), expressions: Vec::new() }, &self.stored, &self.related, context)
             .map(|found| found.1)
     }
 

@@ -35,6 +35,7 @@ fn formula(function: &str, arguments: usize) -> Option<&'static str> {
         ("acosh", 1) => "1/(sqrt(# - 1)*sqrt(# + 1))",
         ("atanh" | "acoth", 1) => "1/(1 - #^2)",
         ("log", 2) => "1/(#*log(@)), -log(#)/(@*log(@)^2)",
+        ("pow", 2) => "@*$/#, $*log(#)",
         ("atan2", 2) => "@/(#^2 + @^2), -#/(#^2 + @^2)",
         _ => return None,
     })
@@ -60,6 +61,16 @@ fn of_name(name: &str, variable: &str, read: ReadAtom, context: &Context) -> Res
         return Ok(constant(Fraction::ZERO));
     }
     let expressions_of = |text: &str| read(&format!("list({text})")).map(|list| list.arguments);
+    let text = |system: &System, place: usize| atom::name("", &system.expressions[place..=place], &system.names);
+    // Roots that do not move leave only the summand to change.
+    if function == "RootSum"
+        && varying == [1]
+        && let Some(lambda) = atom::lambda_of(&arguments, read)?
+    {
+        let rates = derivatives(&lambda, variable, read, context)?;
+        let [poly, root, rate] = [text(&arguments, 0)?, text(&lambda, 0)?, text(&rates, rates.expressions.len() - 1)?];
+        return expressions_of(&format!("RootSum({poly}, Lambda({root}, {rate}))"));
+    }
     let Some(formula) = formula(&function, arguments.expressions.len()) else {
         let differentiated = name.strip_prefix("Derivative(").and_then(|rest| rest.strip_suffix(')'));
         // As in Lagrange's equations, a function's own derivatives are independent of it.
@@ -68,10 +79,9 @@ fn of_name(name: &str, variable: &str, read: ReadAtom, context: &Context) -> Res
         }
         return expressions_of(&format!("Derivative({}, {variable})", differentiated.unwrap_or(name)));
     };
-    let text = |place: usize| atom::name("", &arguments.expressions[place..=place], &arguments.names);
     let spelled = formula.chars().map(|letter| match letter {
-        '#' => text(0),
-        '@' => text(1),
+        '#' => text(&arguments, 0),
+        '@' => text(&arguments, 1),
         '$' => Ok(name.into()),
         _ => Ok(letter.into()),
     });

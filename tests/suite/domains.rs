@@ -107,3 +107,30 @@ fn short_partial_fractions_keep_their_grouping() {
     let expression = "1/((a^2 - b^2)*(2*x + a))";
     assert_eq!(ok(&["apart", "-e", expression, "--var=x", "--mod=7"]), "1/((a^2 + 6*b^2)*(a + 2*x))");
 }
+
+#[test]
+fn cube_roots_of_a_quotient_and_of_its_reciprocal() {
+    let typed = "((1 + y)/(2 - sqrt(x)))^(2/3) + ((2 - sqrt(x))/(1 + y))^(1/3)";
+    // The quotient is −8 there, and its principal cube root 1 + √−3.
+    let [value, expected] = [&ok(&["eval", "-e", typed]), "(1 + sqrt(-3))^2 + (1 + sqrt(-3))/4 + 0*x*y"]
+        .map(|text| ok(&["eval", "-e", text, "--at=x=9,y=7", "--digits=12"]));
+    assert_eq!(value, expected);
+}
+
+#[test]
+fn roots_of_unity_split_off_in_their_own_field() {
+    let relation = format!("--where={}", Vec::from_iter((0..13).map(|k| format!("w^{k}"))).join(" + "));
+    let typed = "(x^26 - 1)*(x^3 - 2*w)";
+    let factored = ok(&["factor", "-e", &expanded(typed), &relation]);
+    assert_eq!(factored.matches('(').count(), 27);
+    assert_eq!(ok(&["cancel", "-e", &factored, &relation]), ok(&["cancel", "-e", typed, &relation]));
+}
+
+#[test]
+fn a_value_reaches_the_relations_or_is_refused() {
+    let at = |values| ["eval", "-e", "w^2*y + x", "--where=w^2 - x", "--at", values];
+    assert_eq!(ok(&at("x=2,y=z")), "2*z + 2");
+    for values in ["x=2*z", "x=2,y=x", "w=z"] {
+        fails(&at(values), 2, "is in a relation");
+    }
+}
