@@ -154,6 +154,9 @@ def solve(
         matrices = [call.matrix(a), call.matrix(b, is_right_side=True)]
         return call.result("solve", matrices, [str(row) for row in only or []])
     names = [call.names([b, *unknowns] if unknowns else b), call.names(only), [] if digits is None else [str(digits)]]
+    # A root of an unknown is the principal one whatever its sign.
+    for name in call.finished_list(names[0]):
+        call.symbols.negated.pop(name, None)
     words = [word for word, is_set in (("real", real), ("count", count)) if is_set]
     total, *values = call.run("equations", [equations], *names, words) or []
     return convert(total, Kind(call.symbols)) if count else solutions(total, values, call)

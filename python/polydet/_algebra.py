@@ -145,6 +145,8 @@ def diff(given: Any, *variables: Any, kind: str | None = None, **options: "Unpac
     call = Call(options)
     text, kinds = call.operand(given, kind)
     names = [name for variable in variables for name in call.names(variable)]
+    for name in call.finished_list(names):
+        call.require_unrelated(name, "so it is no free variable")
     if (call.symbols.opaque or call.symbols.negated) and not call.has_strings:
         # The engine takes such a function for a symbol, so only the caller's library knows its derivative.
         free = {symbol for item in call.items(given) for symbol in getattr(item, "free_symbols", ())}

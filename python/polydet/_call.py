@@ -257,6 +257,11 @@ class Call:
         name = None if isinstance(variable, str) else self.kind_of(variable).variable(variable)
         return name or quoted(str(variable))
 
+    def require_unrelated(self, name: str, consequence: str) -> None:
+        """For a finished name, and the relations of the earlier results."""
+        if name in _relations.names_in(self.finished_list(self.inherited)):
+            raise InputError(f"`{self.symbols.shown_name(name)}` is in a relation, {consequence}")
+
     def finished(self, text: str) -> str:
         return unquoted(text, self.symbols)
 

@@ -51,7 +51,7 @@ class Function:
         ]
         if not all(isinstance(value, float | int | complex) for value in (*arguments, *given.values())):
             return self.on_arrays(arguments, given)
-        is_complex = self.compiled.is_complex or any(isinstance(value, complex) for value in arguments)
+        is_complex = self.compiled.is_complex or any(isinstance(x, complex) for x in (*arguments, *given.values()))
         found: list[Any] = self.compiled.at([[x.real, x.imag] if is_complex else [x] for x in arguments], is_complex)
         values = list(map(complex, found[::2], found[1::2])) if is_complex else found
         if self.shape is None:
@@ -72,7 +72,7 @@ class Function:
             raise InputError(f"the values are no numbers, or no arrays that broadcast together: {error}") from None
         if any(array.dtype.kind not in "biufc" for array in arrays):
             raise InputError("the values must be numbers, or arrays of numbers")
-        is_complex = self.compiled.is_complex or any(array.dtype.kind == "c" for array in arrays)
+        is_complex = self.compiled.is_complex or any(map(numpy.iscomplexobj, (*arrays, *given.values())))
         dtype = complex if is_complex else float
         flat = [(array if array.size == 1 else numpy.broadcast_to(array, shape)).reshape(-1) for array in arrays]
         results = numpy.empty((math.prod(shape), math.prod(self.shape or ())), dtype)

@@ -2,31 +2,25 @@
 
 import copy
 import functools
-import itertools
-import json
-import pickle
-import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from . import _native
-from ._boundary import boundary, note
+from ._boundary import boundary
 from ._calling import Function
-from ._kind import Kind, Terms, as_float, fraction_text
+from ._kind import Kind, as_float, fraction_text
 from ._relations import names_in
 from ._run import run
+from ._showing import for_notebook, formatted, shortened
 from ._sparse import Sparse
 from ._strings import Role
-from ._symbols import NAME, PI, Symbols, replacer
+from ._symbols import PI, Symbols, replacer
+from ._terms import decimal_parts, unpacked
 from .errors import InputError
 
-SHOWN = 2000
-"""The characters of a longer result that `repr` and a notebook show."""
 FLOAT_DIGITS = 15
 """So many digits of a number come back as a float."""
-CODE = ("c", "numpy", "julia", "fortran", "rust")
-"""These formats spell the names in their own way."""
 
 
 class Expression:
@@ -242,6 +236,8 @@ class Expression:
         earlier = call.earlier(self, expands=False)
         lists = [list(map(call.name, values)), [call.text(value, Role.ENTRY) for value in values.values()]]
         for place, name in enumerate(call.finished_list(lists[0])):
+            if digits is None:
+                call.require_unrelated(name, "so it takes only a rational value, beside other such values")
             if name in call.symbols.negated:
                 lists[0][place], lists[1][place] = call.symbols.negated[name], f"-({lists[1][place]})"
             else:
@@ -329,35 +325,16 @@ class Expression:
     @boundary
     def __format__(self, format: str) -> str:
         """In one of the program's formats, such as `f"{d:latex}"`."""
-        format = format.lower() or "text"
-        text = self._written(format).decode().rstrip("\n")
-        if format in CODE:
-            return text
-        return self._symbols.shown(text) if format == "text" else replacer(spellings(self._symbols, format))(text)
+        return formatted(self._value, self._symbols, format.lower() or "text")
 
     def __str__(self) -> str:
         return format(self)
 
     def __repr__(self) -> str:
-        text = str(self)
-        return text if len(text) <= SHOWN else f"{text[:SHOWN].rsplit(' ', 2)[0]} … ({len(text):,} characters)"
+        return shortened(str(self))
 
     def _repr_latex_(self) -> str | None:
-        if self._value.is_unexpanded:
-            return None
-        text = format(self, "latex")
-        if len(text) <= SHOWN:
-            return f"${text}$"
-        if self._value.shape:
-            return None
-        start = re.split(r" [+-] (?=[^+-]*$)", text[:SHOWN])[0]
-        closers: list[str] = []
-        for mark in re.findall(r"\\frac\{|\\left\(|\\right\)|[{}]", start):
-            if mark in ("}", r"\right)"):
-                closers.pop()
-            else:
-                closers.append({"{": "}", r"\left(": r"\right)"}.get(mark, r"}{\ldots}"))
-        return "$" + start + r" + \ldots" + "".join(reversed(closers)) + "$"
+        return None if self._value.is_unexpanded else for_notebook(format(self, "latex"), bool(self._value.shape))
 
     def __eq__(self, other: object) -> bool:
         return str(self) == str(other) if isinstance(other, Expression | int | Fraction) else NotImplemented
@@ -376,26 +353,6 @@ class Expression:
         return restore, (self._written("binary"), self._symbols)
 
 
-def spellings(symbols: Symbols, format: str) -> dict[str, str]:
-    """From what a format writes for each invented name, to what it writes for the caller's. Code keeps an invented name
-    where the caller's is no identifier."""
-
-    def written(name: str) -> str:
-        value = (_native.run("variable", [], [[name]], symbols.resources, note, None)[0] or [])[0]
-        return value.write(format, symbols.resources).decode().strip()
-
-    table = symbols.spellings()
-    if format == "json":
-        return {name: json.dumps(spelling, ensure_ascii=False)[1:-1] for name, spelling in table.items()}
-    names = {name: spelling for name, spelling in table.items() if re.fullmatch(NAME, spelling)}
-    if format == "terms":
-        return names
-    others = {written(name): table[name] for name in table.keys() - names.keys()} if format == "latex" else {}
-    for name, negation in symbols.negated.items():
-        others[written(negation)] = f"(-{written(names.get(name, name))})"
-    return others | {written(name): written(spelling) for name, spelling in names.items()}
-
-
 @boundary
 def restore(saved: bytes | str, symbols: Symbols) -> Expression:
     operation, given = ("evaluate", saved) if isinstance(saved, bytes) else ("factor", (saved,))
@@ -410,36 +367,10 @@ def restore_lines(saved: bytes, symbols: Symbols) -> Expression:
     return Expression((values or [])[0], symbols)
 
 
-def decimal_parts(item: Any) -> list[Fraction]:
-    """The real and the imaginary part of a rounded number."""
-    above, ((below, _),) = item
-    return [
-        Fraction(sum(c for c, powers in above if any(powers) == is_imaginary), below) for is_imaginary in (False, True)
-    ]
-
-
 def as_number(entry: Any) -> Any:
     """An `Expression` without variables as a float or a complex number."""
     is_number = isinstance(entry, Expression) and not set(entry._function.names)
     return entry._number() if is_number else entry
-
-
-def unpacked(value: _native.Value, symbols: Symbols, wanted: str) -> list[Any]:
-    """For each entry, or for the one expression: a pair of the terms above and below, or a list of products. With
-    `wanted` as "quotients" there are no products, and with "numbers" anything else is `None`."""
-    outline, *pickles = value.pickles(wanted, symbols.resources)
-    # A generator, unlike `map`, lets Ctrl-C in between two pickles.
-    terms = itertools.chain.from_iterable(pickle.loads(chunk) for chunk in pickles)
-
-    def take(count: int) -> Terms:
-        return list(itertools.islice(terms, count))
-
-    def filled(item: Any) -> Any:
-        if isinstance(item, list):
-            return [[(take(count), power) for count, power in factors] for factors in item]
-        return item and (take(item[0]), take(item[1]))
-
-    return [filled(item) for item in pickle.loads(outline)]
 
 
 def convert(value: _native.Value, kind: Kind, floats: bool = False) -> Any:

@@ -230,3 +230,32 @@ def test_a_call_keeps_its_digits_where_the_normal_form_is_long():
         polydet.det("[[sqrt(2 + cos(60*x)), 1], [cos(x), 1]]")(x=u), np.sqrt(2 + np.cos(60 * u)) - np.cos(u)
     )
     assert np.allclose(polydet.det("[[sqrt((1 + x)/(1 - x))]]")(x=u), np.sqrt((1 + u) / (1 - u)))
+
+
+def test_a_call_takes_wider_floats_where_a_power_leaves_their_range():
+    low_pass = polydet.cancel("1/(1 + (R*C*s)^28 + R^28*C^29*s^27)", convert=False)
+    assert np.isclose(low_pass(R=1e3, C=1e-12, s=1e9), 0.5)
+    butterworth = polydet.cancel("1/(1 + (s/w)^64)", convert=False)
+    assert np.allclose(butterworth(s=np.array([1, 1e10, 2e10] * 3), w=1e10), [1, 0.5, 0] * 3)
+    assert np.isclose(butterworth(s=1e10j, w=1e10), 0.5)
+    assert polydet.cancel("sqrt(y)", convert=False)(x=1j, y=-1) == 1j
+
+
+def test_a_variable_of_a_relation_is_not_free():
+    product = polydet.cancel("w*x", where="w^2 - x", convert=False)
+    for job in (lambda: product.diff("x"), lambda: product.diff("w"), lambda: product.subs(x=y + 1)):
+        with pytest.raises(polydet.InputError, match="is in a relation"):
+            job()
+    assert product.subs(x=2) ** 2 == 8
+
+
+def test_closed_forms_have_derivatives():
+    matrix = "[[0, 1, 0], [0, 0, 1], [1, 1, 0]]"
+    flow = polydet.exp(matrix.replace("1", "t"))
+    assert np.allclose(flow.diff("t")(t=0.3), np.array(eval(matrix)) @ flow(t=0.3))
+    assert np.isclose(polydet.power("[[2, 1], [0, 2]]", "n").diff("n")(n=3)[0, 0], 8 * np.log(2))
+
+
+def test_a_negative_unknown_under_a_root():
+    n = sympy.Symbol("n", negative=True)
+    assert polydet.solve([sqrt(-n) - 2, y**2 - 1], [n, y]) == [{n: -4, y: -1}, {n: -4, y: 1}]
