@@ -134,3 +134,11 @@ fn a_value_reaches_the_relations_or_is_refused() {
         fails(&at(values), 2, "is in a relation");
     }
 }
+
+#[test]
+fn a_sixth_root_that_other_roots_partly_give() {
+    let typed = "(a - 1)^(1/3) + (1 - a)^(1/3)*(a + 1)^(1/6) + (a^2 - 1)^(1/6)";
+    let [value, expected] =
+        [&ok(&["eval", "-e", typed]), typed].map(|text| ok(&["eval", "-e", text, "--at=a=7", "--digits=12"]));
+    assert_eq!(value, expected);
+}

@@ -40,24 +40,20 @@ pub fn of_binomial(pass: &Pass, name: &str, meaning: &Meaning, binomial: Univari
     let has_root = |field: &Domain| is_power(field, &radicand, index, HASTY_POINTS, pass.context) == Some(true);
     let subfield = least_subfield(&field, radicand.variables(), &has_root);
     if let Some(found) = kummer_factors(pass, &subfield, &radicand, index)? {
-        let factor = chosen(found)?;
-        return match &factor.0[..] {
-            [_, middle @ .., _] if factor.degree() > 1 && middle.iter().all(Fraction::is_zero) => {
-                of_binomial(pass, name, meaning, factor)
-            }
-            _ => of_binomial_factor(pass, name, meaning, factor, &field),
-        };
+        return of_binomial_factor(pass, name, meaning, chosen(found)?, &field);
     }
     let factor = chosen(over_extension(&Univariate::binomial(&radicand, index), &subfield, pass.context)?)?;
     if subfield.relations.len() == field.relations.len() {
         Ok(factor)
+    } else if factor.degree() as u64 == index {
+        minimal_polynomial(pass, name, meaning, factor)
     } else {
         of_binomial_factor(pass, name, meaning, factor, &field)
     }
 }
 
-/// The roots of a binomial's factor are one element times roots of unity. Without that element it may split in a far smaller
-/// field.
+/// The same for a monic factor of a binomial. That is a polynomial in some power of x, whose roots are one element times
+/// roots of unity. Without that element it may split in a far smaller field.
 fn of_binomial_factor(
     pass: &Pass,
     name: &str,
@@ -65,21 +61,35 @@ fn of_binomial_factor(
     factor: Univariate,
     field: &Domain,
 ) -> Result<Univariate> {
-    let trace = factor.0[factor.degree() - 1].clone();
-    if factor.degree() == 1 || trace.is_zero() {
+    let step =
+        (0..=factor.degree()).filter(|&power| !factor.0[power].is_zero()).fold(0, |step, power| power.gcd(&step));
+    if step == factor.degree() {
+        return if step == 1 { Ok(factor) } else { of_binomial(pass, name, meaning, factor) };
+    }
+    let deflated = Univariate(factor.0.iter().step_by(step).cloned().collect());
+    let trace = deflated.0[deflated.degree() - 1].clone();
+    if trace.is_zero() {
         return minimal_polynomial(pass, name, meaning, factor);
     }
-    let plain = with_roots_times(&factor, &field.reciprocal(&trace)?, field)?;
+    let plain = with_roots_times(&deflated, &field.reciprocal(&trace)?, field)?;
     let may_split = |field: &Domain| !field.has_irreducible_image(&plain, &mut pass.context.random());
-    if !may_split(field) {
-        return Ok(factor);
-    }
     let variables = Vec::from_iter(plain.0.iter().flat_map(Fraction::variables));
-    let mut parts = Vec::new();
-    for part in over_extension(&plain, &least_subfield(field, variables, &may_split), pass.context)? {
-        parts.extend(factors(pass, part)?);
+    let parts = match may_split(field) {
+        true => over_extension(&plain, &least_subfield(field, variables, &may_split), pass.context)?,
+        false => Vec::new(),
+    };
+    if parts.len() <= 1 {
+        return minimal_polynomial(pass, name, meaning, factor);
     }
-    choose(pass, name, meaning, parts.iter().map(|part| with_roots_times(part, &trace, field)).collect::<Result<_>>()?)
+    let parts = parts.iter().map(|part| Ok(inflated(with_roots_times(part, &trace, field)?, step)));
+    of_binomial_factor(pass, name, meaning, choose(pass, name, meaning, parts.collect::<Result<_>>()?)?, field)
+}
+
+/// With x^`step` for x.
+fn inflated(poly: Univariate, step: usize) -> Univariate {
+    let mut coefficients = vec![Fraction::ZERO; poly.degree() * step + 1];
+    coefficients.iter_mut().step_by(step).zip(poly.0).for_each(|(place, coefficient)| *place = coefficient);
+    Univariate(coefficients)
 }
 
 /// Without the generators that these variables do not need, as long as what is left `suffices`.
@@ -99,15 +109,11 @@ fn with_roots_times(poly: &Univariate, scale: &Fraction, field: &Domain) -> Resu
 
 /// The factor of a square-free polynomial that vanishes at the generator.
 pub fn minimal_polynomial(pass: &Pass, name: &str, meaning: &Meaning, poly: Univariate) -> Result<Univariate> {
-    choose(pass, name, meaning, factors(pass, poly)?)
-}
-
-fn factors(pass: &Pass, poly: Univariate) -> Result<Vec<Univariate>> {
     let field = ground_field(pass, &Vec::from_iter(poly.0.iter().flat_map(Fraction::variables)));
     if poly.degree() == 1 || pass.is_stale() || field.has_irreducible_image(&poly, &mut pass.context.random()) {
-        return Ok(vec![poly]);
+        return Ok(poly);
     }
-    over_extension(&poly, &field, pass.context)
+    choose(pass, name, meaning, over_extension(&poly, &field, pass.context)?)
 }
 
 /// The one of these factors that vanishes at the generator.
@@ -144,14 +150,7 @@ fn kummer_factors(pass: &Pass, field: &Domain, radicand: &Fraction, index: u64) 
             // Their variable is the monomial times x^step.
             let factors = over_extension(&Univariate::binomial(&twisted, prime), &ground, pass.context)?;
             let step = (index / prime) as usize;
-            let in_x = |factor: &Univariate| {
-                let mut coefficients = vec![Fraction::ZERO; factor.degree() * step + 1];
-                for (exponent, coefficient) in factor.0.iter().enumerate() {
-                    let scale = monomial.clone().pow(exponent as i64 - factor.degree() as i64);
-                    coefficients[exponent * step] = field.product(coefficient, &scale)?;
-                }
-                Ok(Univariate(coefficients))
-            };
+            let in_x = |factor| Ok(inflated(with_roots_times(factor, &monomial.clone().pow(-1), field)?, step));
             if factors.len() > 1 {
                 return factors.iter().map(in_x).collect::<Result<_>>().map(Some);
             }
