@@ -209,3 +209,9 @@ fn a_quotient_keeps_its_number_when_its_parts_cancel() {
     let product = ok(&[&["multiply", "-e", matrix, "-e", &inverse], &domain[..]].concat());
     assert_eq!(product, "[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]");
 }
+
+#[test]
+fn a_null_vector_beside_zero_divisors_has_a_plain_last_entry() {
+    let arguments = ["nullspace", "-e", "[[b^2*w + b, a*b^2 + 2*a*b]]", "--mod=3", "--where=w^3 - w"];
+    assert_eq!(ok(&arguments), "[[a*b^2*w^2 + 2*a*b^2 + 2*a*b*w + a, b + 1]]");
+}

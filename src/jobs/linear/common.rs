@@ -1,7 +1,7 @@
 //! Parts of matrices, vectors over one denominator, and products of matrices.
 
 use crate::Result;
-use crate::domain::{Context, Quotient};
+use crate::domain::{Context, Domain, Quotient, in_normal_form};
 use crate::field::{Field, ScalarField};
 use crate::gcd::{finite, gcd};
 use crate::integer::Int;
@@ -53,7 +53,19 @@ pub fn times_vector(field: &ScalarField, matrix: &Grid<u64>, vector: &[u64]) -> 
 
 /// The numerators over the least common denominator, and that denominator. Its leading coefficient is positive.
 pub fn over_common_denominator(quotients: &[&Quotient], context: &Context) -> Result<(Vec<Poly>, Poly)> {
-    let (mut parts, denominator) = in_all_symbols(quotients, context)?;
+    // Beside zero divisors no gcd would take out a common factor later, so the quotients are normal first.
+    let may_be_no_field = |domain: &Domain| {
+        domain.field.is_some()
+            && !domain.relations.is_empty()
+            && !domain.keeps_denominators()
+            && domain.extension().is_none()
+    };
+    let (mut parts, denominator) = if context.domain.as_deref().is_some_and(may_be_no_field) {
+        let normal = in_normal_form(quotients.iter().copied().cloned().collect(), context)?;
+        in_all_symbols(&Vec::from_iter(&normal), context)?
+    } else {
+        in_all_symbols(quotients, context)?
+    };
     let Some(domain) = &context.domain else { return Ok((parts, denominator)) };
     parts.push(denominator);
     let mut parts = domain.reduced_together(parts)?;

@@ -58,7 +58,9 @@ pub fn reduced_rows(matrix: &NamedMatrix, is_rank_enough: bool, domain: &Domain,
         Ok((pivots, entries.try_map(|&entry| Quotient::of_reduced(entry.clone(), context))?))
     };
     let has_parameters = || entries.entries().iter().flat_map(Fraction::variables).any(|var| !domain.is_generator(var));
-    let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER || domain.keeps_denominators() || has_parameters();
+    let is_lifted = height.min(width) >= LEAST_LIFTED_ORDER
+        || domain.keeps_denominators()
+        || has_parameters() && domain.has_telling_points(&mut context.random());
     let by_minor = || {
         let Some(profile) = unit_minor(matrix, domain, context)? else { return Ok(None) };
         if profile.rank() == height.min(width) && is_rank_enough {
