@@ -78,7 +78,7 @@ def test_assumptions_choose_the_branch(sign):
             assert abs((result.subs(point) - expected).n()) < 1e-9
     assert polydet.det([[sqrt(-a), 1], [a, 1]], convert=False).subs({a: -4}) == 6
     with pytest.raises(polydet.InputError, match="inside a root"):
-        polydet.solve([sqrt(a) + a + x], [a, x])
+        polydet.resultant(sqrt(a) + a + x, a**2 - x, a)
 
 
 @pytest.mark.filterwarnings("error")
